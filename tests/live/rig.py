@@ -102,6 +102,12 @@ class Rig:
             assert self._turn.wait_for(lambda: self._frames >= self._allowed, PATIENCE_S)
             return self._joined(self._blocks[first:])
 
+    def nudge(self):
+        """Let the device take one more block, if one comes."""
+        with self._turn:
+            self._allowed = self._frames + 1
+            self._turn.notify_all()
+
     def settled(self):
         """The sound once a change has had time to arrive."""
         self.run(0.2)
@@ -144,9 +150,7 @@ class Rig:
         deadline = time.monotonic() + PATIENCE_S
         while wait([future], 0.005).not_done:
             assert time.monotonic() < deadline, "the engine is stuck"
-            with self._turn:
-                self._allowed = self._frames + 1
-                self._turn.notify_all()
+            self.nudge()
         future.result()
         with self._turn:
             self._allowed = self._frames

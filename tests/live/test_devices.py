@@ -2,7 +2,8 @@
 
 import pytest
 
-from live.rig import device, peak, session_of, track, until
+from cupola.live.player import Player
+from live.rig import click_db, device, peak, session_of, track, until
 
 
 @pytest.fixture
@@ -103,3 +104,24 @@ def test_a_bad_hrtf_is_explained_and_nothing_else_is_played(start, session, tmp_
     rig.monitor(hrtf=None)
     assert rig.status.problem is None
     assert peak(rig.settled()) > 0.02
+
+
+def test_a_resting_engine_renders_nothing_and_wakes_to_play(start, session, monkeypatch):
+    rig = start(session)
+    rig.run(3)
+    with monkeypatch.context() as patched:
+        rendered = []
+        patched.setattr(Player, "next_block", rendered.append)
+        assert not rig.run(0.5).any()
+        assert not rendered
+    rig.play(1)
+    assert click_db(rig.run(0.3)) < -50
+    assert peak(rig.settled()) > 0.02
+
+
+def test_a_resting_engine_notices_that_its_device_has_gone(start, plug, session):
+    rig = start(session)
+    rig.run(3)
+    plug()
+    until(lambda: rig.status.problem, rig.nudge)
+    assert rig.status.problem.kind == "device"

@@ -79,6 +79,16 @@ def test_the_recording_matches_the_export(session, target, server_log, tmp_path)
     pytest.skip(f"the machine is too busy: dropouts or xruns spoilt {TAKES} takes")
 
 
+def test_it_plays_again_after_resting(session, tmp_path):
+    expected = exported(session, tmp_path, "binaural")
+    with closing(Playback(session, Monitor(device=jack.DEVICE, buffer_ms=300))) as playback:
+        until(lambda: playback.status, playback.supervise)
+        until(lambda: playback.meters.blocks > 471, playback.supervise)  # 2.5 s, and some naps
+        heard = take(playback, tmp_path / "take.wav", expected)
+        assert peak(heard) == pytest.approx(peak(expected), rel=0.3)
+        assert (playback.status.problem, playback.restarts) == (None, 0)
+
+
 def test_the_play_command(session, tmp_path):
     cupola.save_session(session, tmp_path / "a.cupola")
     command = [sys.executable, "-m", "cupola", "play", str(tmp_path / "a.cupola"), "--json"]

@@ -81,3 +81,14 @@ def test_the_scope_and_the_meter_show_the_track_after_its_compressor(start, tone
     assert rig.meters.compression_db[:2] == pytest.approx([0, 6], abs=0.2)
     shown = band_levels_db(rig.meters.scope(), RATE, np.array([TONE_HZ]))
     assert shown == pytest.approx(-18, abs=0.3)
+
+
+def test_the_master_and_the_protection_share_one_look_ahead(start, tone):
+    """The monitor level lifts the master's ceiling over the device's, so both limiters work."""
+    rig = start(session_of(track(tone, gain_db=20), master=Master(ceiling_db=-3)), level_db=6)
+    rig.play(1.0)
+    assert peak(rig.settled()) == pytest.approx(0.98, rel=0.01)
+    assert rig.meters.limiting_db == pytest.approx(3.18, abs=0.1)
+    assert click_db(rig.sound) < -50
+    queue, filters, look_ahead = 0.0213, 0.0027, 0.0015
+    assert rig.status.latency_s == pytest.approx(queue + filters + look_ahead, abs=2e-4)

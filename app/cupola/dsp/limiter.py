@@ -1,5 +1,7 @@
 """A look-ahead peak limiter with one gain for all channels, so that the image holds still."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from cupola.arrays import Floats, Samples
@@ -54,6 +56,16 @@ def _running_maximum(values: Floats, width: int) -> Floats:
     return values
 
 
+class Riding(NamedTuple):
+    """The work of an earlier limiter with the same look-ahead, so that the two share one delay.
+
+    `gains` is for the frames that come out now. Those that go in now will get `at_most`.
+    """
+
+    gains: Samples
+    at_most: Samples
+
+
 class Limiter:
     """Nothing above `ceiling`, and nothing but numbers, comes out.
 
@@ -70,12 +82,16 @@ class Limiter:
     def reduction_db(self) -> float:
         return self._gain.reduction_db
 
-    def process(self, block: Samples) -> Samples:
+    def process(self, block: Samples, riding: Riding | None = None) -> Samples:
         peak = np.abs(block).max()
         if not peak <= _LARGEST:
             block = np.clip(np.nan_to_num(block, posinf=0, neginf=0), -_LARGEST, _LARGEST)
         delayed = self._delay.process(block)
+        if riding:
+            gains, at_most = (np.nan_to_num(each, posinf=0, neginf=0) for each in riding)
+            block, delayed = block * at_most, delayed * gains
+            peak = np.abs(block).max()
         if peak <= self._ceiling and self._gain.is_idle:
-            return delayed
+            return np.clip(delayed, -self._ceiling, self._ceiling) if riding else delayed
         limited = delayed * self._gain.gains(np.abs(block).max(axis=0), self._ceiling)
         return np.clip(limited, -self._ceiling, self._ceiling, out=limited)  # rounding only

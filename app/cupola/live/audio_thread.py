@@ -10,6 +10,8 @@ from cupola.live.meters import Meters
 from cupola.live.player import Player
 from cupola.render.mixer import BLOCK
 
+_AWAKE_S = 2.5  # of silence, in which the meters fall smoothly out of sight
+
 
 class AudioThread(threading.Thread):
     """Runs until `finish`. The `player` may be swapped while it is quiet."""
@@ -27,33 +29,55 @@ class AudioThread(threading.Thread):
         self._meters = meters
         self._on_failure = on_failure
         self._finishing = False
+        self._woken = threading.Event()
+
+    def wake(self) -> None:
+        """Call it after asking anything of the player."""
+        self._woken.set()
 
     def finish(self) -> None:
         self._finishing = True
+        self.wake()
         self.join()
         self.sink.close()
 
     def run(self) -> None:
-        meters = self._meters
+        quiet_s = 0.0
         while not self._finishing:
             player, sink = self.player, self.sink
-            if not player.is_quiet:
-                sink.wait_for_room()
-            began = time.perf_counter()
-            missed = sink.dropouts + player.stalls
-            sounding = not player.is_quiet
-            block = player.next_block()
-            load = (time.perf_counter() - began) * sink.rate / BLOCK
-            meters.load += 0.02 * (load - meters.load)
-            self._publish_position(player)
+            if self._woken.is_set() or player.wanted or not player.is_quiet:
+                self._woken.clear()
+                quiet_s = 0.0
             try:
-                sink.write(block)
+                if quiet_s < _AWAKE_S:
+                    self._play_block(player, sink)
+                    quiet_s += BLOCK / sink.rate
+                else:
+                    self._rest(player, sink)
             except DeviceError as error:
                 self.sink = Clock(sink.rate)
                 self._on_failure(error.problem)
-            if sounding:
-                meters.dropouts += sink.dropouts + player.stalls - missed
-            meters.blocks += 1
+            self._meters.blocks += 1
+
+    def _play_block(self, player: Player, sink: SoundCard | Clock) -> None:
+        meters = self._meters
+        if not player.is_quiet:
+            sink.wait_for_room()
+        began = time.perf_counter()
+        missed = sink.dropouts + player.stalls
+        sounding = not player.is_quiet
+        block = player.next_block()
+        load = (time.perf_counter() - began) * sink.rate / BLOCK
+        meters.load += 0.02 * (load - meters.load)
+        self._publish_position(player)
+        sink.write(block)
+        if sounding:
+            meters.dropouts += sink.dropouts + player.stalls - missed
+
+    def _rest(self, player: Player, sink: SoundCard | Clock) -> None:
+        began = time.perf_counter()
+        sink.rest(self._woken)
+        player.rest(time.perf_counter() - began)
 
     def _publish_position(self, player: Player) -> None:
         """The time that is being heard, which is behind the one that is being rendered."""

@@ -2,8 +2,10 @@
 
 import os
 import re
+import threading
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any
 
@@ -12,13 +14,13 @@ import numpy as np
 from cupola.arrays import Samples
 from cupola.errors import CupolaError
 from cupola.live.messages import Device, Problem
-from cupola.live.queued_stream import QueuedStream
+from cupola.live.queued_stream import POLL_S, QueuedStream
 from cupola.render.mixer import BLOCK
 
-_CARD_NUMBER = re.compile(
-    r"(?<=\(hw:)\d+"
-)  # in ALSA's names; it changes with the order of plugging
-_POLL_S = 0.0007
+# In ALSA's names. It changes with the order of plugging.
+_CARD_NUMBER = re.compile(r"(?<=\(hw:)\d+")
+_NAP_S = 0.25
+_SILENT_BLOCKS = 2  # written at once while resting: a start may have to wait for them
 
 
 class DeviceError(CupolaError):
@@ -111,6 +113,10 @@ class Clock:
         self._due = max(self._due, now - 0.25) + block.shape[1] / self.rate
         time.sleep(max(self._due - now, 0))
 
+    def rest(self, woken: threading.Event) -> None:
+        woken.wait(_NAP_S)
+        self._due = time.perf_counter()
+
     def close(self) -> None:
         pass
 
@@ -140,6 +146,7 @@ class SoundCard:
             raise DeviceError(Problem("device", message))
         self.rate = attempt
         self._frames = np.zeros((BLOCK, channels), np.float32)
+        self._silence = np.zeros((_SILENT_BLOCKS * BLOCK, channels), np.float32)
         self._capacity = self._measure_capacity(buffer_ms)
         self.queued_s = max(self._capacity / self.rate, float(self._stream.latency))
 
@@ -148,7 +155,7 @@ class SoundCard:
         give_up_at = time.perf_counter() + 1.5 * BLOCK / self.rate
         with suppress(_portaudio().PortAudioError):  # the write reports it
             while self._stream.write_available < BLOCK and time.perf_counter() < give_up_at:
-                time.sleep(_POLL_S)
+                time.sleep(POLL_S)
 
     def write(self, block: Samples) -> None:
         """Queue a block (channels or fewer, BLOCK), waiting for room.
@@ -159,20 +166,35 @@ class SoundCard:
         self._frames[:, : len(block)] = block.T
         self._frames[:, len(block) :] = 0
         late = self._runs_dry_at is not None and time.perf_counter() > self._runs_dry_at
-        try:
+        with self._failure_explained():
             underflowed = self._stream.write(self._frames)
             queued = max(self._capacity - self._stream.write_available, BLOCK)
-        except _portaudio().PortAudioError as error:
-            message = f"{self.device.label} has stopped: {error}."
-            raise DeviceError(Problem("device", message)) from error
         self.dropouts += self._runs_dry_at is not None and (late or underflowed)
         self._runs_dry_at = time.perf_counter() + (queued + BLOCK / 2) / self.rate
+
+    def rest(self, woken: threading.Event) -> None:
+        """Play silence for a moment, cheaply. Only our own queue may be left to run dry."""
+        self._runs_dry_at = None
+        with self._failure_explained():
+            if self.device.host == "JACK":
+                self._stream.drain()
+                woken.wait(_NAP_S)
+            else:
+                self._stream.write(self._silence)
 
     def close(self) -> None:
         """Play out what is queued, so that a fade is not cut short."""
         with suppress(_portaudio().PortAudioError):
             self._stream.stop()
         self._stream.close()
+
+    @contextmanager
+    def _failure_explained(self) -> Iterator[None]:
+        try:
+            yield
+        except _portaudio().PortAudioError as error:
+            message = f"{self.device.label} has stopped: {error}."
+            raise DeviceError(Problem("device", message)) from error
 
     def _measure_capacity(self, buffer_ms: float) -> int:
         """The room in the queue once it has run empty. No call reports it."""

@@ -61,9 +61,18 @@ class Engine:
     def apply(self, wanted: Wanted) -> None:
         """Call it again now and then, as a decoder may have been finished meanwhile."""
         wanted = self._playable(wanted)
-        if wanted == self._wanted:
-            return
-        before, self._wanted = self._wanted, wanted
+        if wanted != self._wanted:
+            before, self._wanted = self._wanted, wanted
+            self._change(before, wanted)
+            self._audio.wake()
+
+    def close(self) -> None:
+        self._fade_out()
+        self._audio.finish()
+        self._disk.retire(self._files)
+        self._disk.finish()
+
+    def _change(self, before: Wanted, wanted: Wanted) -> None:
         rate = self._rate
         resume = self._reconnect(before, wanted)
         reread = wanted.reload != before.reload or self._rate != rate
@@ -88,12 +97,6 @@ class Engine:
             self._start_voice(feed.route.frame(feed.along(played)), anchor)
         elif wanted.session != before.session or player.output is not voice.mixer.output:
             self._hand_over(voice.feed)
-
-    def close(self) -> None:
-        self._fade_out()
-        self._audio.finish()
-        self._disk.retire(self._files)
-        self._disk.finish()
 
     @property
     def _rate(self) -> int:

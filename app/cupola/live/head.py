@@ -39,6 +39,11 @@ class Head:
         if self._axes is not self._wanted:
             self._axes = self._step()
 
+    def jump_to(self, angles: Floats) -> None:
+        """In silence there is nothing to glide for."""
+        self.follow(angles)
+        self._was = self._axes = self._wanted
+
     def turn(self, field: Samples) -> Samples:
         if self._was is self._axes is _AHEAD:
             return field

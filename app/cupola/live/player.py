@@ -22,8 +22,9 @@ from cupola.render.strips import Strips
 from cupola.session.processing import Master
 
 CEILING = 0.98
-_JUMP_S = 0.005  # start, stop and seek: short, to keep an attack
-_GLIDE_S = 0.011  # an edit: most of the time between mouse events, so that a drag is a line
+_JUMP_S = 0.005  # start, stop, seek and a lone edit: short, to keep an attack and to be prompt
+_GLIDE_S = 0.011  # most of the time between mouse events, so that a drag is a line
+_DRAG_S = 0.1  # an edit that follows another so soon is part of a drag
 _LEVEL_S = 0.02
 _POINTS = np.arange(0, BLOCK + 1, STEP)
 
@@ -69,6 +70,7 @@ class Player:
         self._leaving: Voice | None = None
         self._rises: list[Samples] = []
         self._ringing = 0
+        self._drag_ends = 0
         jump, glide = (
             min(BLOCK * max(1, round(s * rate / BLOCK)), LONGEST_FADE) for s in (_JUMP_S, _GLIDE_S)
         )
@@ -85,11 +87,16 @@ class Player:
 
     @property
     def latency(self) -> int:
-        return self.output.latency + self._master.latency + self._limiter.latency
+        return self.output.latency + self._limiter.latency
 
     @property
     def is_quiet(self) -> bool:
         return self._ringing <= 0 and not self._is_sounding
+
+    def rest(self, seconds: float) -> None:
+        """Let time pass while it is quiet, in place of asking for blocks."""
+        self._meters.fall(seconds)
+        self._head.jump_to(self._meters.head)
 
     @property
     def _is_sounding(self) -> bool:
@@ -115,13 +122,13 @@ class Player:
         bus = self._bus()
         self.noise.add_to(bus)
         decoded = self.chains.process(bus, self._head.turn)
-        decoded = self._master.process(decoded, bus[-1:], self._master_design)
+        mastered = self._master.process(decoded, bus[-1:], self._master_design)
         self._meter_bus(bus)
-        hold(self._meters.mix, peaks(decoded.reshape(1, -1)))
-        self._loudness.process(decoded, self.chains.present.monitoring.output)
+        hold(self._meters.mix, peaks(mastered.reshape(1, -1)))
+        self._loudness.process(mastered, self.chains.present.monitoring.output)
         if self._routes is not None:
             decoded = self._routes @ decoded
-        block = self._limiter.process(self._at_monitor_level(decoded))
+        block = self._limiter.process(self._at_monitor_level(decoded), self._master.riding)
         hold(self._meters.outputs, peaks(block))
         np.fmax(self._meters.limiting_db, self._limiter.reduction_db, out=self._meters.limiting_db)
         return block
@@ -138,7 +145,9 @@ class Player:
         carries_on = present and chosen and chosen.feed.anchor is not None
         if chosen and chosen.feed.anchor is None:
             chosen.feed.anchor = self.played
-        self._rises = list(self._glide if carries_on else self._jump)
+        is_dragged = carries_on and self.played < self._drag_ends
+        self._drag_ends = self.played + round(_DRAG_S * self._rate)
+        self._rises = list(self._glide if is_dragged else self._jump)
         self._leaving, self.voice = present, chosen
         self._strips = {present.feed: self._strips[present.feed]} if present else {}
         if chosen:

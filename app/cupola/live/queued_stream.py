@@ -13,7 +13,9 @@ import numpy as np
 from cupola.arrays import Samples
 from cupola.render.mixer import BLOCK
 
-_POLL_S = 0.0007
+POLL_S = 0.0007
+"""Between two looks for room in a queue."""
+
 _FEWEST_PERIODS = 3
 _LONGEST_PERIOD = 8192
 
@@ -65,9 +67,15 @@ class QueuedStream:
         self._queue.write(frames)
         return ran_dry
 
-    def stop(self) -> None:
+    def drain(self) -> None:
+        """Play out the queue. The server then gets silence, with no work of ours, until a write."""
+        self._wait()
         while self._playing in self._stream.actions:
             self._wait()
+        self._playing = None
+
+    def stop(self) -> None:
+        self.drain()
         self._stream.stop()
 
     def close(self) -> None:
@@ -76,4 +84,4 @@ class QueuedStream:
     def _wait(self) -> None:
         if not self._stream.active:
             raise self._error("the JACK server has gone")
-        time.sleep(_POLL_S)
+        time.sleep(POLL_S)

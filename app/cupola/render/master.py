@@ -8,7 +8,7 @@ from cupola.arrays import Samples
 from cupola.dsp.compressor import Compressors, Tuning, hop_peaks
 from cupola.dsp.delay import Delay
 from cupola.dsp.levels import to_gain
-from cupola.dsp.limiter import LimiterGain
+from cupola.dsp.limiter import LimiterGain, Riding
 from cupola.render.output import Output
 from cupola.session.processing import Master, working
 
@@ -33,14 +33,14 @@ class MasterDynamics:
     """The compressor listens to the plain sum of the tracks, so it works alike on every output.
 
     The limiter looks at the output itself. `gains` is what the latest block was multiplied by,
-    or None for 1.
+    or None for 1. With `riding`, a later limiter can take the undelayed signal and do the same.
     """
 
     def __init__(self, design: MasterDesign, output: Output) -> None:
         self._compressor = Compressors(design.tuning)
         self._limiter = LimiterGain(design.rate)
         self.latency = self._limiter.latency
-        self.gains: Samples | None = None
+        self.riding: Riding | None = None
         self._decoded = Delay(output.channels, self.latency)
         self._decoder_delay = Delay(1, output.latency, fill=1)
         self._limiter_delay = Delay(1, self.latency, fill=1)
@@ -49,6 +49,10 @@ class MasterDynamics:
     def retune(self, design: MasterDesign) -> None:
         """Start the compressor afresh. This may only be done in silence."""
         self._compressor = Compressors(design.tuning)
+
+    @property
+    def gains(self) -> Samples | None:
+        return self.riding.gains if self.riding else None
 
     @property
     def compression_db(self) -> float:
@@ -66,10 +70,12 @@ class MasterDynamics:
         elif self._settling > 0:
             self._settling -= block.shape[1]
         else:
-            self.gains = None
+            self.riding = None
             return block
         compression = self._compressor.gains(hop_peaks(key), design.tuning)
         compression = self._decoder_delay.process(compression)
-        limiting = self._limiter.gains(np.abs(decoded).max(axis=0) * compression[0], design.ceiling)
-        self.gains = self._limiter_delay.process(compression) * limiting
-        return block * self.gains
+        peaks = np.abs(decoded).max(axis=0) * compression[0]
+        limiting = self._limiter.gains(peaks, design.ceiling)
+        gains = self._limiter_delay.process(compression) * limiting
+        self.riding = Riding(gains, compression / np.maximum(peaks / design.ceiling, 1))
+        return block * gains

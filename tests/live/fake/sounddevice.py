@@ -60,6 +60,9 @@ class OutputStream:
         deliver(self, frames)
         return False
 
+    def drain(self):
+        """For when it stands in for the JACK stream."""
+
     def stop(self):
         pass
 
