@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cupola.dsp.iacc import excerpt_iacc, iacc
+from cupola.dsp.iacc import iacc
 from signals import RATE, noise, tone
 
 
@@ -26,7 +26,7 @@ def test_a_delay_counts_within_a_millisecond_and_polarity_does_not(frames, expec
 
 def test_each_band_has_its_own_value():
     ears = noise(2, channels=2) + tone(1000, 2, amplitude=1)
-    bands = excerpt_iacc(ears, RATE).bands
+    bands = iacc(ears * np.hanning(ears.shape[1]), RATE).bands
     assert bands[3] > 0.99
     assert np.delete(bands, 3).max() < 0.2
 

@@ -47,14 +47,6 @@ def iacc(
     return iacc_of_spectra(spectra[None], rate, centres_hz, octaves)
 
 
-def excerpt_iacc(ears: Floats, rate: float) -> Iacc:
-    """For a meter, of the latest 100 ms or more. With less, the lowest bands read high.
-
-    The excerpt is faded in and out, or its cut ends would put a loud bass into every band.
-    """
-    return iacc(ears * np.hanning(ears.shape[1]), rate)
-
-
 def iacc_of_spectra(
     spectra: Spectra, rate: float, centres_hz: Sequence[float] = OCTAVES_HZ, octaves: float = 1.0
 ) -> Iacc:

@@ -14,8 +14,9 @@ from msgspec.structs import replace
 from cupola.errors import FileError
 from cupola.files.atomic import write_atomically
 from cupola.files.folders import cache_folder
-from cupola.spatial.decoders import design_decoder
+from cupola.spatial.decoders import design_decoder, design_panner
 from cupola.spatial.decoding import Decoding, Design
+from cupola.spatial.harmonics import channel_count
 from cupola.spatial.layout import Layout, Speaker
 
 _VERSION = 3  # raise it when the optimiser changes
@@ -49,12 +50,14 @@ def _designed(layout: Layout, order: int, decoding: Decoding) -> Design:
     if decoding.method != "optimised":
         return design_decoder(layout, order, decoding)
     path = _path(layout, order, decoding)
-    start = design_decoder(layout, order, replace(decoding, method="allrad"))
+    shape = len(layout.speakers), channel_count(order)
     with suppress(OSError, ValueError, EOFError, BadZipFile):
         bands = np.load(io.BytesIO(path.read_bytes()), allow_pickle=False)
-        if bands.shape[1:] == start.matrix.shape and np.isfinite(bands).all():
-            low = bands[1] if len(bands) > 1 else None
-            return Design(bands[0], start.panner, low, start.crossover_hz)
+        if bands.shape[1:] == shape and np.isfinite(bands).all():
+            panner = design_panner(layout, decoding)
+            if len(bands) > 1 and decoding.dual_band_hz:
+                return Design(bands[0], panner, bands[1], decoding.dual_band_hz)
+            return Design(bands[0], panner)
     design = design_decoder(layout, order, decoding)
     content = io.BytesIO()
     np.save(content, [band for band in (design.matrix, design.low_matrix) if band is not None])

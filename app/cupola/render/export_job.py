@@ -16,7 +16,7 @@ from threadpoolctl import threadpool_limits
 from cupola.dsp.zero_phase import Grid
 from cupola.errors import FileError
 from cupola.files.batch import Batch
-from cupola.render.arrangement import arrange
+from cupola.render.arrangement import Arrangement, arrange
 from cupola.render.clips import OpenFiles
 from cupola.render.export_names import stem_sessions
 from cupola.render.export_plan import AdmPlan, Plan
@@ -120,7 +120,7 @@ def _alike(outcomes: list[Outcome]) -> list[list[Outcome]]:
 def _works(alike: list[Outcome]) -> Iterator[_Work]:
     session = alike[0].plan.session
     takes = [(outcome, partial(MasterTake, outcome)) for outcome in alike]
-    mix = partial(_render, session, takes, _mix_block(alike), True)
+    mix = partial(_render, session, alike[0].plan.arrangement, takes, _mix_block(alike), True)
     files = sum(len(outcome.plan.master) for outcome in alike)
     yield _Work(mix, _cost(alike, len(session.tracks)), files=files)
     for outcome in alike:
@@ -133,13 +133,13 @@ def _works(alike: list[Outcome]) -> Iterator[_Work]:
         for name, part in stem_sessions(session, by).items() if wanting else ():
             own = [(outcome, partial(StemTake, outcome, name)) for outcome in wanting]
             files = sum(len(outcome.plan.stems[name]) for outcome in wanting)
-            stem = partial(_render, part, own, _STEM_BLOCK, False)
+            stem = partial(_render, part, None, own, _STEM_BLOCK, False)
             yield _Work(stem, _cost(wanting, len(part.tracks)), waits, files)
 
 
 def _mix_block(alike: list[Outcome]) -> int:
     session, grid = alike[0].plan.session, Grid(alike[0].plan.session.sample_rate)
-    parts = arrange(session, session.sample_rate).parts
+    parts = alike[0].plan.arrangement.parts
     rows = sum(outcome.plan.output.bus_channels for outcome in alike)
     rows += sum(part.channels * working_rows(session.tracks[part.track], grid) for part in parts)
     shortest, longest = _MIX_BLOCKS
@@ -170,13 +170,14 @@ def _run(works: list[_Work], progress: Callable[[float], None]) -> None:
 
 def _render(
     session: Session,
+    arrangement: Arrangement | None,
     takes: Sequence[tuple[Outcome, Callable[[ExitStack], Take]]],
     block: int,
     in_parallel: bool,
     advance: Advance,
 ) -> None:
     wanted = [(outcome.plan.output, outcome.plan.span) for outcome, _ in takes]
-    render = Render(session, arrange(session, session.sample_rate), wanted, block)
+    render = Render(session, arrangement or arrange(session, session.sample_rate), wanted, block)
     with ExitStack() as stack:
         begun = [begin(stack) for _, begin in takes]
         files = stack.enter_context(closing(OpenFiles(session.sample_rate)))
