@@ -12,6 +12,7 @@ from cupola.ui.speakers.rig import Rig
 from cupola.ui.speakers.walk import Walk
 from cupola.ui.track_spectrum import TrackSpectrum
 from cupola.ui.transport import Transport
+from cupola.ui.turns import Turns
 from cupola.ui.visualisers.analyser import Analyser
 
 
@@ -20,6 +21,7 @@ class Studio:
 
     def __init__(self) -> None:
         self.document = Document()
+        self.turns = Turns()
         self.media = Media()
         self.preferences = Preferences()
         self.transport = Transport(self.document, self.media, self.preferences)
@@ -38,6 +40,7 @@ class Studio:
         self.spectrum = TrackSpectrum(self.document, self.transport)
 
     def close(self) -> None:
+        self.turns.close()
         self.walk.stop()
         self.osc.close()
         self.decoders.close()
