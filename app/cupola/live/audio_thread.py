@@ -2,7 +2,8 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from cupola.live.devices import Clock, DeviceError, SoundCard
 from cupola.live.messages import Problem
@@ -11,6 +12,7 @@ from cupola.live.player import Player
 from cupola.render.mixer import BLOCK
 
 _AWAKE_S = 2.5  # of silence, in which the meters fall smoothly out of sight
+_SPARE = 1 / 6  # the share of a full queue that may run out while an edit is waited for
 
 
 class AudioThread(threading.Thread):
@@ -29,7 +31,20 @@ class AudioThread(threading.Thread):
         self._meters = meters
         self._on_failure = on_failure
         self._finishing = False
-        self._woken = threading.Event()
+        self._woken, self._unedited = threading.Event(), threading.Event()
+        self._unedited.set()
+
+    @contextmanager
+    def editing(self) -> Iterator[None]:
+        """For brief work on a new voice. A block that is due waits a little, so as to have it.
+
+        That costs the block next to nothing, as the two would share the interpreter lock.
+        """
+        self._unedited.clear()
+        try:
+            yield
+        finally:
+            self._unedited.set()
 
     def wake(self) -> None:
         """Call it after asking anything of the player."""
@@ -61,8 +76,8 @@ class AudioThread(threading.Thread):
 
     def _play_block(self, player: Player, sink: SoundCard | Clock) -> None:
         meters = self._meters
-        if not player.is_quiet:
-            sink.wait_for_room()
+        if not player.is_quiet and sink.wait_for_room():
+            self._unedited.wait(min(sink.queued_s * _SPARE, BLOCK / sink.rate))
         began = time.perf_counter()
         missed = sink.dropouts + player.stalls
         sounding = not player.is_quiet

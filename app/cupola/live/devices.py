@@ -105,8 +105,8 @@ class Clock:
         self.rate = rate
         self._due = time.perf_counter()
 
-    def wait_for_room(self) -> None:
-        pass
+    def wait_for_room(self) -> bool:
+        return False
 
     def write(self, block: Samples) -> None:
         now = time.perf_counter()
@@ -150,12 +150,14 @@ class SoundCard:
         self._capacity = self._measure_capacity(buffer_ms)
         self.queued_s = max(self._capacity / self.rate, float(self._stream.latency))
 
-    def wait_for_room(self) -> None:
-        """A block that is made before it can be queued only makes the controls later."""
-        give_up_at = time.perf_counter() + 1.5 * BLOCK / self.rate
+    def wait_for_room(self) -> bool:
+        """Whether the queue was full. A block that is made too early only makes controls later."""
+        give_up_at, was_full = time.perf_counter() + 1.5 * BLOCK / self.rate, False
         with suppress(_portaudio().PortAudioError):  # the write reports it
             while self._stream.write_available < BLOCK and time.perf_counter() < give_up_at:
+                was_full = True
                 time.sleep(POLL_S)
+        return was_full
 
     def write(self, block: Samples) -> None:
         """Queue a block (channels or fewer, BLOCK), waiting for room.

@@ -96,7 +96,8 @@ class Engine:
             anchor = None if feed.anchor is None else played
             self._start_voice(feed.route.frame(feed.along(played)), anchor)
         elif wanted.session != before.session or player.output is not voice.mixer.output:
-            self._hand_over(voice.feed)
+            with self._audio.editing():
+                player.wanted = Voice(voice.feed, self._mixer(player.output))
 
     @property
     def _rate(self) -> int:
@@ -194,10 +195,7 @@ class Engine:
             return
         clips = ClipReader(self._arrangement, self._files)
         route, reach = Route(frame, self._loop()), Grid(self._rate).reach
-        self._hand_over(Feed(clips, route, transport.serial, anchor, reach))
-
-    def _hand_over(self, feed: Feed) -> None:
-        player = self._audio.player
+        feed, player = Feed(clips, route, transport.serial, anchor, reach), self._audio.player
         voice = player.voice
         self._disk.serve(feed, voice.feed if voice else None)
         player.wanted = Voice(feed, self._mixer(player.output))
