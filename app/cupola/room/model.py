@@ -4,6 +4,7 @@ Times are from the arrival of the direct sound, and levels are against it. Direc
 so that it comes from azimuth 0. Stored signals begin `LEAD_S` before it.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Literal, get_args
 
@@ -21,6 +22,8 @@ CONVENTIONS: tuple[InputConvention, ...] = get_args(InputConvention)
 PRESETS = ("studio", "chamber", "hall", "church")
 
 LEAD_S = 0.005
+HANDOVER_S = 0.005
+"""The length of the crossfade from the early part to the late."""
 LONGEST_S = 30.0
 MAX_REFLECTIONS = 24
 MAX_PRE_DELAY_MS = 250.0
@@ -155,3 +158,15 @@ def lead_frames(rate: int) -> int:
 def times_of(frames: int, rate: int) -> Floats:
     """The time of each frame of a stored signal."""
     return (np.arange(frames) - lead_frames(rate)) / rate
+
+
+def early_end_s(mixing_time_s: float, reflections: Sequence[Reflection]) -> float:
+    """Where the late part takes over: at the mixing time, or after the last distinct reflection."""
+    return max([mixing_time_s, *(reflection.time_s + 0.0015 for reflection in reflections)])
+
+
+def fitted(signals: Samples, frames: int) -> Samples:
+    """A copy, cut or padded to a length."""
+    result = np.zeros((*signals.shape[:-1], frames), np.float32)
+    result[..., : signals.shape[-1]] = signals[..., :frames]
+    return result

@@ -1,0 +1,152 @@
+"""A room from wherever it is: a preset, a `.room` file, or a recorded impulse response."""
+
+import os
+import re
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from cupola.arrays import Samples
+from cupola.bundle import DEFAULT_HRTF
+from cupola.errors import CupolaError, FileError
+from cupola.files.audio import AudioReader, probe
+from cupola.files.room_file import MAX_CHANNELS, MAX_SAMPLES, RATE_RANGE, is_room_file, read_room
+from cupola.files.sofa import read_sofa
+from cupola.files.stamp import Stamp, stamp_of
+from cupola.room import presets
+from cupola.room.analysis import analyse
+from cupola.room.capture import Capture, NoResponseError, capture
+from cupola.room.conventions import possible
+from cupola.room.model import (
+    CONVENTIONS,
+    METHODS,
+    PRESETS,
+    UNSHAPED,
+    InputConvention,
+    Method,
+    Room,
+    Shaping,
+)
+from cupola.room.portrait import Portrait, portray
+from cupola.spatial.binaural import design_magls
+from cupola.spatial.fields import FUMA_CHANNELS
+from cupola.spatial.harmonics import order_of
+
+_PART = re.compile(r"(.*?)(\d\d+)-(\d\d+)ch", re.I)
+_LONGEST_FILE_S = 120.0
+_Parts = tuple[tuple[Path, Stamp], ...]
+
+
+def open_room(
+    source: str | os.PathLike[str],
+    convention: InputConvention | None = None,
+    method: Method = "combined",
+) -> Room:
+    """The room of a preset's name, a `.room` file, or an Ambisonic impulse response.
+
+    A response's `convention` is guessed unless it is given. A `.room` file keeps the method that
+    it was made with. The same arguments give the same object until the file changes.
+    """
+    for value, choices in ((method, METHODS), (convention or CONVENTIONS[0], CONVENTIONS)):
+        if value not in choices:
+            raise CupolaError(f'"{value}" is not one of {", ".join(choices)}.')
+    if isinstance(source, str) and source in PRESETS:
+        return _preset(source, method)
+    path = Path(source).absolute()
+    stamp = stamp_of(path)
+    if is_room_file(path):
+        return _saved(path, stamp)
+    return _analysed(tuple((p, stamp_of(p)) for p in response_files(path)), convention, method)
+
+
+def room_portrait(room: Room, shaping: Shaping = UNSHAPED) -> Portrait:
+    """What the editor draws, with the IACC of the default head. It is not instant."""
+    return portray(room, shaping, _ears(room.rate))
+
+
+def response_files(path: Path) -> list[Path]:
+    """It alone, or all the parts of a response that is split as `x_01-08ch`, `x_09-16ch`."""
+    if not (own := _PART.fullmatch(path.stem)):
+        return [path]
+    try:
+        names = [other for other in path.parent.iterdir() if other.suffix == path.suffix]
+    except OSError:
+        return [path]
+    parts = sorted(
+        (int(match[2]), int(match[3]), other)
+        for other in names
+        if (match := _PART.fullmatch(other.stem)) and match[1] == own[1]
+    )
+    following = 1
+    for first, last, _ in parts:
+        if first != following:
+            cause = f"is part of a response, and the file that begins with channel {following}"
+            raise FileError(path, f"{cause} is not beside it")
+        following = last + 1
+    return [other for _, _, other in parts] or [path]
+
+
+@lru_cache(maxsize=8)
+def _preset(name: str, method: Method) -> Room:
+    field = presets.simulate(presets.SHOEBOXES[name])
+    return analyse(capture(field, presets.RATE, "sn3d"), method, name.title(), _ears(presets.RATE))
+
+
+@lru_cache(maxsize=8)
+def _saved(path: Path, stamp: Stamp) -> Room:
+    """`stamp` is here to key the cache."""
+    return read_room(path)
+
+
+@lru_cache(maxsize=12)
+def _analysed(parts: _Parts, convention: InputConvention | None, method: Method) -> Room:
+    path = parts[0][0]
+    name = match[1].rstrip("_- ") if (match := _PART.fullmatch(path.stem)) else path.stem
+    captured = _captured([part for part, _ in parts], convention)
+    return analyse(captured, method, _printable(name or path.stem), _ears(captured.rate))
+
+
+def _captured(paths: list[Path], convention: InputConvention | None) -> Capture:
+    path, infos = paths[0], [probe(part) for part in paths]
+    rate, frames = infos[0].rate, max(info.frames for info in infos)
+    channels = sum(info.channels for info in infos)
+    if any(info.rate != rate for info in infos):
+        raise FileError(path, "has another sample rate than the other parts of its response")
+    if is_amb := path.suffix.lower() == ".amb" and channels in FUMA_CHANNELS:
+        convention = convention or "fuma"
+    if not (is_amb and convention == "fuma"):  # only there are mixed orders known
+        _check_channels(path, channels, convention)
+    if not RATE_RANGE[0] <= rate <= RATE_RANGE[1]:
+        raise FileError(path, f"has a rate of {rate} Hz; a room needs from 8 to 768 kHz")
+    if frames > min(_LONGEST_FILE_S * rate, MAX_SAMPLES // max(channels, 4)):
+        raise FileError(path, f"lasts {frames / rate:.0f} s, too long for an impulse response")
+    recording = []
+    for part in paths:
+        with AudioReader(part, rate) as reader:
+            recording.append(reader.read(0, frames))
+    try:
+        return capture(np.vstack(recording), rate, convention, path.name)
+    except NoResponseError as error:
+        raise FileError(path, str(error)) from error
+
+
+def _check_channels(path: Path, channels: int, convention: InputConvention | None) -> None:
+    if not order_of(channels) or channels > MAX_CHANNELS:
+        raise FileError(
+            path,
+            f"has {channels} channel{'s' * (channels != 1)}, but a room needs an Ambisonic "
+            f"response: 4 channels (B-format), or 9, 16, 25 and so on up to {MAX_CHANNELS}",
+        )
+    if convention and convention not in possible(channels):
+        raise FileError(path, f"has {channels} channels, but FuMa has 16 at most")
+
+
+def _printable(name: str) -> str:
+    """A file's name may hold bytes that are no text."""
+    return name.encode(errors="replace").decode()
+
+
+@lru_cache(maxsize=4)
+def _ears(rate: int) -> Samples:
+    return design_magls(read_sofa(DEFAULT_HRTF), 1, rate).taps

@@ -1,0 +1,69 @@
+"""From a measured response to a room, by any of the methods."""
+
+import numpy as np
+
+from cupola.arrays import Samples, read_only
+from cupola.room import rsao, sirr
+from cupola.room.bands import Bank
+from cupola.room.capture import Capture, direct_window
+from cupola.room.decay import measure_decay, measured_gains
+from cupola.room.measures import measure
+from cupola.room.model import (
+    HANDOVER_S,
+    Decay,
+    Method,
+    Room,
+    early_end_s,
+    fitted,
+    lead_frames,
+    times_of,
+)
+
+_EARLIEST_S, _LATEST_S = 0.02, 0.1
+_MOST_EARLY_FRAMES = 9600  # so that a combined room is small at any rate
+
+
+def analyse(capture: Capture, method: Method, name: str, ears: Samples) -> Room:
+    """`ears` is as for `measures.measure`. Every method finds the same reflections."""
+    field, rate = capture.field, capture.rate
+    reach_s = float(np.clip(_MOST_EARLY_FRAMES / rate, _EARLIEST_S, _LATEST_S))
+    direct, reflections = rsao.find_arrivals(capture, reach_s)
+    diffuseness, decay = sirr.diffuseness_curve(field, rate), measure_decay(field[0], rate)
+    mixing_s = (
+        rsao.mixing_time_s(field[0], rate) if method == "rsao" else sirr.mixing_time_s(diffuseness)
+    )
+    mixing_s = round(float(np.clip(mixing_s, _EARLIEST_S, reach_s)), 4)
+
+    if method == "rsao":
+        kept = field[:1, :0]
+    elif method == "combined":
+        end_s = early_end_s(mixing_s, reflections)
+        kept = fitted(field[:4], lead_frames(rate) + round((end_s + HANDOVER_S) * rate))
+    else:
+        kept = _without_noise(field if method == "convolution" else field[:4], decay, rate)
+    tiles = np.zeros((3, 0, 0), np.uint8)
+    if method in ("sirr", "combined"):
+        tiles = sirr.analyse_tiles(kept * (1 - direct_window(times_of(kept.shape[1], rate))), rate)
+        # As the file will hold it, so that a room sounds the same once it is saved.
+        kept = kept[:1].astype(np.float16 if method == "combined" else np.float32)
+    return Room(
+        name=name,
+        method=method,
+        rate=rate,
+        origin=capture.origin,
+        direct=direct,
+        reflections=reflections,
+        mixing_time_s=mixing_s,
+        measured=measure(field, rate, ears),
+        diffuseness=diffuseness,
+        decay=decay,
+        signals=read_only(kept.astype(np.float32)),
+        tiles=tiles,
+        notes=capture.notes,
+    )
+
+
+def _without_noise(field: Samples, decay: Decay, rate: int) -> Samples:
+    frames = min(field.shape[1], lead_frames(rate) + round(float(decay.limits_s.max()) * rate))
+    bank, gains = Bank(frames, rate), measured_gains(decay)
+    return np.array([bank.scaled(channel, gains) for channel in field])

@@ -1,0 +1,167 @@
+"""A recording made ready for analysis: found, checked, converted, turned and scaled."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy import fft
+from numpy.lib.stride_tricks import sliding_window_view
+
+from cupola.arrays import Floats, Samples, read_only
+from cupola.dsp.levels import smooth_rise
+from cupola.errors import CupolaError
+from cupola.room.bands import to_db
+from cupola.room.conventions import NAMES, Clues, directional_gain, guess_convention, to_sn3d
+from cupola.room.model import LEAD_S, LONGEST_S, InputConvention, Origin, lead_frames, times_of
+from cupola.spatial.coordinates import normalised, to_angles
+from cupola.spatial.fields import turned
+from cupola.spatial.harmonics import order_of
+
+DIRECT_S = 0.002
+"""By when the direct sound has faded into the room's."""
+
+_WEAKEST_DIRECT = 0.18  # of the highest peak: a focused reflection can be louder
+_SHORTEST_S = 0.04
+_BLOCK_S = 0.01
+_LEAST_FALL_DB = 15.0
+_MIDDLE_HZ = (200.0, 4000.0)  # where real microphones keep to their patterns
+_TAIL_S = (0.01, 0.25)
+_TOLERATED_DB = 1.0
+
+
+class NoResponseError(CupolaError):
+    """The message goes on from a file's name."""
+
+
+@dataclass(frozen=True, eq=False)
+class Capture:
+    """An AmbiX `field` on the axes of `room.model`, whose direct sound comes from `elevation`."""
+
+    field: Samples
+    rate: int
+    elevation: float
+    origin: Origin
+    notes: tuple[str, ...]
+
+
+def capture(
+    recording: Samples, rate: int, convention: InputConvention | None, hint: str = ""
+) -> Capture:
+    """With no `convention` it is guessed, and words in `hint`, the file's name, count a little."""
+    signals = _trimmed(recording)
+    onset, lead = _onset(signals[0], rate), lead_frames(rate)
+    _require_decay(signals[0, onset:], rate)
+    signals = np.pad(signals, [(0, 0), (lead, 0)])[:, onset : onset + round(LONGEST_S * rate)]
+    times = times_of(signals.shape[1], rate)
+    signals[:, :lead] *= smooth_rise(2 * (times[:lead] / LEAD_S + 1))
+    direct = signals[:, times < DIRECT_S] * direct_window(times[times < DIRECT_S])
+    tail = signals[:, (times > _TAIL_S[0]) & (times < _TAIL_S[1])]
+    clues = Clues(_covariance(direct, rate), _covariance(tail, rate))
+    _require_directions(clues)
+
+    notes = []
+    if convention is None:
+        convention = guess_convention(clues, hint)
+        notes.append(f"It was read as {NAMES[convention]}, which is a guess.")
+    matrix = to_sn3d(convention, len(signals))
+    w_gain_db = float(-20 * np.log10(directional_gain(clues, matrix)))
+    if abs(w_gain_db) > _TOLERATED_DB:
+        matrix[1:] *= 10 ** (w_gain_db / 20)
+        way = "louder" if w_gain_db > 0 else "quieter"
+        notes.append(
+            f"W is {abs(w_gain_db):.1f} dB {way} than {NAMES[convention]} has it, "
+            "so the other channels were matched to it."
+        )
+    else:
+        w_gain_db = 0.0
+    if recording.shape[1] - onset > LONGEST_S * rate:
+        notes.append(f"Only the first {LONGEST_S:g} s were used.")
+
+    pressure, y, z, x = (matrix @ direct)[:4]
+    azimuth, elevation = map(
+        float, to_angles(normalised([x, y, z] @ pressure / clues.direct[0, 0]))
+    )
+    gain = float(matrix[0, 0] * np.sqrt(clues.direct[0, 0]))
+    matrix = turn(order_of(len(matrix)) or 0, -azimuth) @ matrix / gain
+    origin = Origin(
+        convention=convention,
+        onset=onset,
+        frames=recording.shape[1],
+        gain=gain,
+        azimuth=azimuth,
+        w_gain_db=round(w_gain_db, 2),
+    )
+    field = read_only(matrix.astype(np.float32) @ signals)
+    return Capture(field, rate, elevation, origin, tuple(notes))
+
+
+def direct_window(times: Floats) -> Samples:
+    return smooth_rise(2 * (1 - times / DIRECT_S))
+
+
+def turn(order: int, azimuth: float) -> Samples:
+    return turned(order, np.array(azimuth), np.array(0.0)).astype(np.float32)
+
+
+def _trimmed(recording: Samples) -> Samples:
+    """Without the padding at its end, which would pass for a perfect noise floor, or an offset."""
+    if not (sounding := np.flatnonzero(np.abs(recording[0]) > 1e-12)).size:
+        raise NoResponseError("is silent" + " in its first channel, W" * bool(recording.any()))
+    signals = recording[:, : sounding[-1] + 1]
+    end = signals[:, -max(signals.shape[1] // 10, 1) :]
+    offsets = end.mean(axis=1, keepdims=True)
+    is_offset = (np.abs(offsets) > end.std(axis=1, keepdims=True)) & (end.shape[1] > 100)
+    return np.asarray(signals - offsets * is_offset, np.float32)
+
+
+def _onset(pressure: Samples, rate: int) -> int:
+    """The first peak that is not the run-up to a higher one, nor far below the highest."""
+    sizes, reach = np.abs(pressure), round(0.001 * rate)
+    first = int(np.argmax(sizes >= _WEAKEST_DIRECT * sizes.max()))
+    ahead = sliding_window_view(np.pad(sizes[first : first + 20 * reach], (0, reach)), reach + 1)
+    return first + int(np.argmax(ahead.argmax(axis=1) == 0))
+
+
+def _require_decay(pressure: Samples, rate: int) -> None:
+    if len(pressure) < _SHORTEST_S * rate:
+        raise NoResponseError(
+            f"holds no room: it ends within {1000 * _SHORTEST_S:g} ms of its first sound"
+        )
+    block = round(_BLOCK_S * rate)
+    blocks = pressure[: len(pressure) // block * block].reshape(-1, block)
+    powers = np.square(blocks, dtype=float).mean(axis=1)
+    end = powers[-max(len(powers) // 10, 1) :].mean()
+    # A decay has spent half its energy in under a third of the time that nine tenths take.
+    spent = np.maximum.accumulate(np.cumsum(powers - min(end, np.median(powers))))
+    half_s, most_s = np.searchsorted(spent, spent[-1] * np.array([0.5, 0.9])) * _BLOCK_S
+    levels = to_db(np.convolve(powers, np.ones(5))[: len(powers)])
+    rises = levels - np.minimum.accumulate(np.where(np.arange(len(levels)) < 5, np.inf, levels))
+    if to_db(powers.max()) - to_db(end) < _LEAST_FALL_DB or half_s > max(0.25, 0.43 * most_s):
+        cause = "it does not die away"
+    elif ((rises > 12) & (levels > levels.max() - 6))[round(0.4 / _BLOCK_S) :].any():
+        cause = "it holds more than one sound"
+    else:
+        return
+    raise NoResponseError(
+        f"is not an impulse response: {cause}. A sweep has to be deconvolved first"
+    )
+
+
+def _require_directions(clues: Clues) -> None:
+    both = clues.direct + clues.tail
+    powers = np.diag(both)[:4]
+    if powers[0] < 1e-24:
+        raise NoResponseError("has no sound between 200 Hz and 4 kHz")
+    if powers[1:].sum() < 1e-3 * powers[0]:
+        raise NoResponseError("is not B-format: all its channels but the first are nearly silent")
+    if np.allclose(both, both[0, 0], 1e-4, 0):
+        raise NoResponseError("is not B-format: all its channels are the same")
+
+
+def _covariance(signals: Floats, rate: int) -> Floats:
+    """Between the channels, as a mean over the middle frequencies: 1 for a unit impulse."""
+    size = max(signals.shape[1], rate // 50)
+    hertz = fft.rfftfreq(size, 1 / rate)
+    spectra = fft.rfft(signals.astype(float), size)
+    spectra = spectra[:, (hertz >= _MIDDLE_HZ[0]) & (hertz <= _MIDDLE_HZ[1])]
+    covariance: Floats = (spectra @ spectra.conj().T).real / spectra.shape[1]
+    return covariance

@@ -1,0 +1,57 @@
+"""What each method rebuilds from its own parameters, before any noise is added."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from cupola.arrays import Floats, Samples, read_only
+from cupola.dsp.levels import smooth_rise
+from cupola.room import rsao, sirr
+from cupola.room.bands import MIDDLES_S, SILENCE, Bank
+from cupola.room.capture import DIRECT_S, direct_window
+from cupola.room.decay import levels_db
+from cupola.room.model import HANDOVER_S, Room, early_end_s, fitted, lead_frames, times_of
+from cupola.spatial.coordinates import to_vectors
+from cupola.spatial.harmonics import channel_count, harmonics
+
+
+def late_share(room: Room, times: Floats) -> Samples:
+    """From 0 while the early part lasts, to 1."""
+    return smooth_rise((times - early_end_s(room.mixing_time_s, room.reflections)) / HANDOVER_S)
+
+
+@lru_cache(maxsize=2)
+def rebuilt_parts(room: Room, order: int) -> tuple[Samples, Samples]:
+    """The direct sound and the rest, as AmbiX at the room's rate, each of its own length.
+
+    Convolution has no more channels than were measured.
+    """
+    rate = room.rate
+    field = _arrivals(room, order) if room.method == "rsao" else room.signals
+    field = field[: channel_count(order)]
+    times = times_of(field.shape[1], rate)
+    window = direct_window(times)
+    direct, rest = (field * window)[:, times < DIRECT_S], field * (1 - window)
+    if room.method == "combined":
+        rest *= np.sqrt(1 - late_share(room, times))
+    if room.method in ("sirr", "combined"):
+        gains = harmonics(order, to_vectors(0.0, room.direct.elevation)).astype(np.float32)
+        direct, rest = gains[:, None] * direct, sirr.synthesise(rest[0], room.tiles, order, rate)
+    return read_only(direct), read_only(rest)
+
+
+def _arrivals(room: Room, order: int) -> Samples:
+    """RSAO's, with no more in any band than was measured.
+
+    Eight poles cannot follow a loudspeaker's bass, and the noise can only add what is missing.
+    """
+    end_s = early_end_s(room.mixing_time_s, room.reflections) + 2 * HANDOVER_S
+    frames = lead_frames(room.rate) + round(end_s * room.rate)
+    bank, wanted = Bank(frames, room.rate), 10 ** (levels_db(room.decay) / 10)
+    field = rsao.synthesise((room.direct, *room.reflections), order, room.rate, frames)
+    for _ in range(2):
+        gains = np.sqrt(wanted / (bank.powers(field[0]) + SILENCE))
+        # The direct sound has no noise to help it, so it may also be raised.
+        most = np.where(MIDDLES_S < DIRECT_S, 2.0, 1.0)
+        field = bank.scaled(field, np.minimum(gains, most))
+    return fitted(field, frames)

@@ -1,0 +1,55 @@
+"""Where a decay sinks into its noise (Lundeby, Vigran, Bietz and Vorländer, 1995)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cupola.arrays import Floats
+from cupola.room.bands import to_db
+
+STEP_S = 0.002
+
+_FIRST_BLOCK_S = 0.03
+_CLEAR_DB = 5.0  # above the noise, where the late decay's line ends
+_LINE_DB = 20.0
+_DEEPEST = 1e-11  # of the peak: below this is the rounding of single precision
+_ROUNDS = 5
+
+
+class Floor(NamedTuple):
+    """The late decay falls by `slope_db` a second, and meets the noise's `level_db` at `time_s`."""
+
+    time_s: float
+    level_db: float
+    slope_db: float
+
+
+def find_floor(powers: Floats) -> Floor | None:
+    """From a power every `STEP_S`. None if nothing stands out of the noise and then decays."""
+    length_s, last = len(powers) * STEP_S, len(powers) * 9 // 10
+    block_s, floor = min(_FIRST_BLOCK_S, length_s / 10), None
+    for _ in range(_ROUNDS):
+        quiet = last if floor is None else int((floor.time_s + 10 / floor.slope_db) / STEP_S)
+        noise_db = float(to_db(max(powers[min(quiet, last) :].mean(), powers.max() * _DEEPEST)))
+        block = max(round(block_s / STEP_S), 1)
+        levels = to_db(powers[: len(powers) // block * block].reshape(-1, block).mean(axis=1))
+        peak, stop = int(levels.argmax()), leading(levels > noise_db + _CLEAR_DB)
+        start = peak
+        if floor is not None:
+            start = max(peak, min(leading(levels > noise_db + _CLEAR_DB + _LINE_DB), stop - 4))
+        if stop - start < 3:
+            block_s /= 2
+            continue
+        times = (np.arange(start, stop) + 0.5) * block * STEP_S
+        slope, first = np.polyfit(times, levels[start:stop], 1)
+        if slope > -1:
+            break
+        time_s = min(max((noise_db - first) / slope, times[-1]), length_s)
+        floor = Floor(float(time_s), float(first + slope * time_s), float(-slope))
+        block_s = min(2 / floor.slope_db, length_s / 10)
+    return floor
+
+
+def leading(truths: Floats | np.typing.NDArray[np.bool_]) -> int:
+    """The count at which they turn from mostly true to mostly false. A stray one is outvoted."""
+    return int(np.argmax(np.concatenate([[0], np.cumsum(np.where(truths, 1, -1))])))

@@ -1,0 +1,134 @@
+"""Spatial impulse response rendering (Merimaa and Pulkki, 2005), encoded rather than panned."""
+
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cupola.arrays import Floats, Indices, Samples, Spectra, read_only
+from cupola.dsp import fourier, stft
+from cupola.room.floor import leading
+from cupola.room.model import DIFFUSENESS_STEP_S, lead_frames
+from cupola.spatial import dirac
+from cupola.spatial.coordinates import to_angles, to_vectors
+from cupola.spatial.diffuse import design_diffuse
+from cupola.spatial.harmonics import channel_count, harmonics
+
+_TILE_S = 128 / 48_000
+_BANDS = 20
+_NEIGHBOURS = np.array([1, 3, 4, 3, 1]) / 12
+_SPANS = np.array([360, 180, 1])[:, None, None]  # of azimuth, elevation and diffuseness
+_LOWEST = np.array([-180, -90, 0])[:, None, None]
+_CURVE_S = 0.3
+_CURVE_TOP_HZ = 6000  # real capsules are too far apart for more
+_PLATEAU_S = (0.08, 0.25)
+_MIXED = 0.9
+_LEVELLING_S = 0.005
+
+
+def tile_size(rate: int) -> int:
+    return int(max(2 ** round(np.log2(_TILE_S * rate)), 32))
+
+
+def tile_shape(frames: int, rate: int) -> tuple[int, int, int]:
+    """Of the parameters for a signal."""
+    size = tile_size(rate)
+    return 3, -(-frames // (size // 2)) + 1, len(_band_starts(size))
+
+
+def analyse_tiles(field: Samples, rate: int) -> NDArray[np.uint8]:
+    """Azimuth, elevation and diffuseness, each as a byte across its range."""
+    found = _analysed(_tiles(field[:4], rate))
+    values = np.array([*to_angles(found.directions), found.diffuseness])
+    return read_only(np.rint((values - _LOWEST) / _SPANS * 255).astype(np.uint8))
+
+
+def diffuseness_curve(field: Samples, rate: int) -> Floats:
+    """The mean over frequency, every `DIFFUSENESS_STEP_S` from the direct sound."""
+    size, lead = tile_size(rate), lead_frames(rate)
+    tiles = _tiles(field[:4, : lead + round(_CURVE_S * rate)], rate)
+    starts = _band_starts(size)
+    widths = np.diff(starts, append=size // 2 + 1) * (starts * rate / size < _CURVE_TOP_HZ)
+    curve = _analysed(tiles).diffuseness @ widths / widths.sum()
+    times = (np.arange(len(curve)) * (size // 2) - lead) / rate
+    wanted = np.arange(0, times[-2], DIFFUSENESS_STEP_S)
+    return read_only(np.interp(wanted, times, curve).astype(np.float16).astype(np.float32))
+
+
+def mixing_time_s(curve: Floats) -> float:
+    """From when the diffuseness stays near its plateau, which no microphone brings to 1."""
+    first, last = (round(seconds / DIFFUSENESS_STEP_S) for seconds in _PLATEAU_S)
+    plateau = np.median(curve[min(first, len(curve) // 2) : last])
+    return leading(curve < _MIXED * plateau) * DIFFUSENESS_STEP_S
+
+
+def synthesise(pressure: Samples, tiles: NDArray[np.uint8], order: int, rate: int) -> Samples:
+    """AmbiX (channels, frames), a little longer than `pressure`, which is its W exactly.
+
+    Each tile's plane wave is encoded at the full order, and the rest is decorrelated.
+    """
+    size, frames = tile_size(rate), len(pressure)
+    azimuth, elevation, diffuseness = (tiles / 255 * _SPANS + _LOWEST).astype(np.float32)
+    bands = np.searchsorted(_band_starts(size), np.arange(size // 2 + 1), "right") - 1
+    spectra = _tiles(pressure[None], rate)[0]
+    plane, rest = (spectra * np.sqrt(share)[:, bands] for share in (1 - diffuseness, diffuseness))
+    gains = harmonics(order, to_vectors(azimuth, elevation).astype(np.float32))
+    filters = design_diffuse(order, rate)
+    field = np.zeros((channel_count(order), frames + filters.shape[1]), np.float32)
+    field[0, :frames] = pressure
+
+    def signal(spectra: Spectra) -> Samples:
+        return stft.synthesise(spectra[None], size // 2)[0, :frames]
+
+    directional = signal(plane)
+    for n in range(1, order + 1):
+        waves = np.array([signal(plane * own[:, bands]) for own in gains[n * n : (n + 1) ** 2]])
+        # Overlapping tiles from different directions partly cancel.
+        field[n * n : (n + 1) ** 2, :frames] = waves * _levelling(waves, directional, rate)
+    _add_filtered(field[1:], signal(rest), filters[1:])
+    return field
+
+
+def _tiles(signals: Samples, rate: int) -> Spectra:
+    return stft.analyse(signals, tile_size(rate), tile_size(rate) // 2)
+
+
+@cache
+def _band_starts(size: int) -> Indices:
+    bins = np.rint(np.geomspace(2, size // 2, _BANDS)[:-1]).astype(np.intp)
+    return read_only(np.unique(np.append(bins, 0)))
+
+
+def _analysed(tiles: Spectra) -> dirac.Field:
+    def average(values: Floats) -> Floats:
+        bands = np.add.reduceat(values, _band_starts(2 * tiles.shape[2] - 2), axis=-1)
+        steps, reach = bands.shape[-2], len(_NEIGHBOURS) // 2
+        padded = np.pad(bands, [(0, 0)] * (bands.ndim - 2) + [(reach, reach), (0, 0)])
+        shifted = (share * padded[..., k : k + steps, :] for k, share in enumerate(_NEIGHBOURS))
+        return np.asarray(sum(shifted))
+
+    return dirac.analyse(tiles, average)
+
+
+def _levelling(signals: Samples, model: Samples, rate: int) -> Samples:
+    """The gain for each frame that gives `signals` together the power of `model`."""
+    starts = np.arange(0, len(model), round(_LEVELLING_S * rate))
+    have, want = (
+        np.add.reduceat(power, starts) for power in (np.square(signals).sum(axis=0), model**2)
+    )
+    gains = np.minimum(np.sqrt(want / (have + 1e-30)), 2)
+    middles = starts + _LEVELLING_S * rate / 2
+    return np.interp(np.arange(len(model)), middles, gains).astype(np.float32)
+
+
+def _add_filtered(field: Samples, signal: Samples, filters: Samples) -> None:
+    """By overlap-add, in pieces that stay in the processor's cache."""
+    taps = filters.shape[1]
+    size = 8 * taps
+    spectra = np.fft.rfft(filters, size).astype(np.complex64)
+    for start in range(0, len(signal), size - taps):
+        piece = signal[start : start + size - taps]
+        filtered = fourier.inverse(
+            spectra * fourier.forward(np.pad(piece, (0, size - len(piece)))), size
+        )
+        field[:, start : start + len(piece) + taps] += filtered[:, : len(piece) + taps]
