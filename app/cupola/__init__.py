@@ -32,6 +32,8 @@ if TYPE_CHECKING:
     from cupola.session.processing import Compressor, EqBand, Equaliser, Master
     from cupola.spatial.decoding import Decoding
     from cupola.spatial.layout import Layout, Speaker
+    from cupola.upmix.converting import UpmixReport, upmix_stereo
+    from cupola.upmix.settings import Upmixing
 
 __all__ = [
     "AmbiguousLayoutError",
@@ -60,6 +62,8 @@ __all__ = [
     "SpectralPan",
     "Tempo",
     "Track",
+    "UpmixReport",
+    "Upmixing",
     "Zone",
     "collect_session",
     "export",
@@ -71,6 +75,7 @@ __all__ = [
     "report_layout",
     "save_layout",
     "save_session",
+    "upmix_stereo",
 ]
 
 # Lightest first. They load on first use, so that `cupola --help` does not wait for scipy.
@@ -82,6 +87,7 @@ _HOMES = (
     "session.processing",
     "session.model",
     "session.delivery",
+    "upmix.settings",
     "files.layout_reading",
     "files.layout_file",
     "files.session_file",
@@ -89,6 +95,7 @@ _HOMES = (
     "files.layout_report",
     "files.importing",
     "render.export",
+    "upmix.converting",
     "live.play",
 )
 

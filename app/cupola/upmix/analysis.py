@@ -1,0 +1,47 @@
+"""Stereo as one signal, with a direction and a diffuseness for each of its tiles."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cupola.arrays import Samples, Spectra
+from cupola.dsp import stft
+from cupola.spatial.dirac import Field
+from cupola.upmix.analytic import Analytic
+from cupola.upmix.cues import CueFinder
+from cupola.upmix.downmix import Downmix
+from cupola.upmix.learned import PATCH_STEPS, Learned
+from cupola.upmix.pairs import Pair
+from cupola.upmix.settings import Method
+from cupola.upmix.tiles import hop_at
+
+
+class Parts(NamedTuple):
+    """W's tiles (steps, bins), and where they came from."""
+
+    pressure: Spectra
+    field: Field
+
+
+def block_at(rate: int) -> int:
+    """The frames that are analysed and rebuilt at a time."""
+    return PATCH_STEPS * hop_at(rate)
+
+
+class Analyser:
+    """Takes the blocks (2, frames) of a signal."""
+
+    def __init__(self, method: Method, pair: Pair, rate: int) -> None:
+        self._tiles = stft.Analyser(2, 2 * hop_at(rate), hop_at(rate))
+        self._cues, self._downmix = CueFinder(pair, rate), Downmix()
+        steering = self._cues.steering
+        self._method = Learned(steering, pair) if method == "learned" else Analytic(steering)
+
+    def process(self, block: Samples) -> Parts:
+        tiles = self._tiles.process(block)
+        directions, diffuseness = self._method(self._cues.process(tiles))
+        # What is too high to be heard follows the highest bin that is not.
+        above = (0, tiles.shape[2] - diffuseness.shape[1])
+        directions = np.pad(directions, [(0, 0), above, (0, 0)], "edge")
+        field = Field(directions, np.pad(diffuseness, [(0, 0), above], "edge"))
+        return Parts(self._downmix(tiles), field)

@@ -1,0 +1,26 @@
+"""The analytic method: a tile is direct as far as it fits a plane wave from its likeliest azimuth."""
+
+import numpy as np
+
+from cupola.spatial.coordinates import to_vectors
+from cupola.spatial.dirac import Field
+from cupola.upmix.cues import FLOOR, Cues, Steering
+from cupola.upmix.tiles import Memory, across_bins
+
+# The best of many azimuths fits even pure ambience a little, and none fits a source exactly.
+_BY_CHANCE, _EXACT = 0.35, 0.97
+
+
+class Analytic:
+    """Takes the cues of a signal, block after block."""
+
+    def __init__(self, steering: Steering) -> None:
+        self._steering = steering
+        self._directions = to_vectors(steering.azimuths, 0.0).astype(np.float32)
+        self._fitting, self._energy = Memory(0.06), Memory(0.06)
+
+    def __call__(self, cues: Cues) -> Field:
+        fitting = self._fitting(across_bins(self._steering.fit(cues.state, cues.azimuth), 2))
+        share = fitting / (self._energy(across_bins(cues.energy, 2)) + FLOOR)
+        diffuseness = np.clip((_EXACT - share) / (_EXACT - _BY_CHANCE), 0, 1)
+        return Field(self._directions.take(cues.azimuth, axis=0), diffuseness)

@@ -1,0 +1,112 @@
+"""A stereo file to an AmbiX file, block by block."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import msgspec
+import numpy as np
+
+from cupola.arrays import keep_freed_memory
+from cupola.dsp.levels import to_decibels
+from cupola.errors import CupolaError, FileError
+from cupola.files.audio_writer import AudioWriter, encoding_for
+from cupola.files.batch import Batch
+from cupola.files.reading import explain
+from cupola.render.export import Progress
+from cupola.spatial.harmonics import channel_count
+from cupola.upmix.analysis import Analyser, block_at
+from cupola.upmix.guessing import guess_pair
+from cupola.upmix.pairs import PAIRS
+from cupola.upmix.settings import Method, PairName, Upmixing
+from cupola.upmix.stereo_file import Span, StereoFile
+from cupola.upmix.synthesis import Synthesiser
+
+
+@dataclass(frozen=True, kw_only=True)
+class UpmixReport:
+    """What was written, and the `pair` that was given or guessed."""
+
+    file: Path
+    method: Method
+    pair: PairName
+    channels: int
+    sample_rate: int
+    frames: int
+    peak_db: float
+    warnings: tuple[str, ...]
+
+
+def upmix_stereo(
+    source: str | os.PathLike[str],
+    path: str | os.PathLike[str],
+    settings: Upmixing | None = None,
+    *,
+    span: Span = None,
+    progress: Progress | None = None,
+) -> UpmixReport:
+    """Write `source` to `path` as AmbiX, at the same rate and in step with it.
+
+    The file appears only once it is complete.
+    """
+    source, path, settings = Path(source), Path(path), _checked(settings or Upmixing())
+    keep_freed_memory()
+    with StereoFile(source, span) as file, Batch([path]) as batch:
+        if path.exists() and path.samefile(source):
+            raise FileError(path, "is the stereo file itself; choose another name")
+        encoding = encoding_for(path, channel_count(settings.order), file.rate, file.frames)
+        if encoding.is_b_format:
+            raise FileError(path, "would be read as FuMa, and an upmix is AmbiX; use .wav or .caf")
+        batch.check_room({path: encoding.size})
+        pair = settings.pair or guess_pair(file)
+        analyser = Analyser(settings.method, PAIRS[pair], file.rate)
+        synthesiser = Synthesiser(settings, PAIRS[pair], file.rate)
+        size, late = block_at(file.rate), synthesiser.latency
+        peak, mid, side = 0.0, 0.0, 0.0
+        with AudioWriter(path, batch.draft(path), encoding) as writer:
+            for start in range(0, file.frames + late, size):
+                left, right = stereo = file.read(start, size)
+                block = synthesiser.process(analyser.process(stereo))
+                block = block[:, max(late - start, 0) : file.frames + late - start]
+                writer.write(block)
+                peak = max(peak, float(np.abs(block).max()))
+                mid += float(np.square(left + right).sum())
+                side += float(np.square(left - right).sum())
+                if progress:
+                    progress(min((start + size) / (file.frames + late), 1.0))
+        batch.publish()
+    return UpmixReport(
+        file=path,
+        method=settings.method,
+        pair=pair,
+        channels=encoding.channels,
+        sample_rate=file.rate,
+        frames=file.frames,
+        peak_db=to_decibels(peak),
+        warnings=(*_oddities(source, mid, side), *_overload(peak, encoding.bits)),
+    )
+
+
+def _checked(settings: Upmixing) -> Upmixing:
+    try:
+        # A script's numbers may be numpy's.
+        members = msgspec.to_builtins(settings, enc_hook=lambda number: np.asarray(number).item())
+        return msgspec.convert(members, Upmixing)
+    except msgspec.ValidationError as error:
+        raise CupolaError(explain(error, Upmixing)) from error
+
+
+def _oddities(source: Path, mid: float, side: float) -> Iterator[str]:
+    if not mid + side:
+        yield f"{source.name} is silent."
+    elif side < 1e-6 * mid:
+        yield f"{source.name} is mono, so all of it is in front."
+    elif mid < 0.1 * side:
+        yield f"The channels of {source.name} are out of phase. Is one of them inverted?"
+
+
+def _overload(peak: float, bits: int) -> Iterator[str]:
+    if peak > 1:
+        result = "The float file holds it undistorted" if bits == 32 else "The file is clipped"
+        yield f"The peak is {to_decibels(peak):+.1f} dBFS, as W carries both channels. {result}."

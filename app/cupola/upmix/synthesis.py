@@ -1,0 +1,57 @@
+"""AmbiX from an analysis: the direct part is encoded, and the ambience is decorrelated."""
+
+from math import sqrt
+
+import numpy as np
+
+from cupola.arrays import Samples
+from cupola.dsp import stft
+from cupola.dsp.convolution import MatrixConvolver
+from cupola.spatial import dirac
+from cupola.spatial.diffuse import design_diffuse
+from cupola.spatial.harmonics import channel_count, harmonics
+from cupola.upmix.analysis import Parts, block_at
+from cupola.upmix.pairs import Pair
+from cupola.upmix.settings import Upmixing
+from cupola.upmix.shaping import ambience_speakers, placed
+from cupola.upmix.tiles import frequencies, hop_at
+
+
+class Synthesiser:
+    """Takes the parts of one block at a time. Its blocks are `latency` frames behind the stereo.
+
+    Both parts of a tile are one signal. Decorrelated at any phase, the ambience would comb with the
+    direct part and pull a held note aside. So W is left whole, and in the other channels the
+    ambience is 90° from it at every frequency, where it adds energy but no direction.
+    """
+
+    def __init__(self, settings: Upmixing, pair: Pair, rate: int) -> None:
+        self._settings, self._pair, self._hz = settings, pair, frequencies(rate)
+        hop = hop_at(rate)
+        self._frames = stft.Synthesiser(channel_count(settings.order) + 2, 2 * hop, hop)
+        speakers, shares = ambience_speakers(settings)
+        filters = design_diffuse(settings.order, rate, speakers, shares)
+        # What the loudspeakers have in common must stay in step with W, to be heard as a direction.
+        self._common = (harmonics(settings.order, speakers) @ shares)[1:, None].astype(np.float32)
+        unrelated = filters[1:] - self._common * filters[0]
+        odd = np.hstack([-unrelated[:, :0:-1], 0 * unrelated[:, :1], unrelated[:, 1:]]) * sqrt(0.5)
+        self._decorrelators = MatrixConvolver(odd[:, None], block_at(rate))
+        self._waiting = np.zeros((len(filters) + 1, odd.shape[1] // 2), np.float32)
+        self.latency = hop + odd.shape[1] // 2
+
+    def process(self, parts: Parts) -> Samples:
+        pressure, (directions, diffuseness) = parts
+        if self._settings.ambience_db:
+            ambience = diffuseness * 10 ** (self._settings.ambience_db / 10)
+            total = 1 - diffuseness + ambience
+            pressure, diffuseness = pressure * np.sqrt(total), ambience / total
+        field = dirac.Field(placed(directions, self._hz, self._pair, self._settings), diffuseness)
+        tiles = dirac.direct_part(pressure, field, self._settings.order)
+        tiles[0] = pressure
+        rest = np.stack([pressure * diffuseness, dirac.diffuse_part(pressure, field)])
+        signals = self._frames.process(np.concatenate([tiles, rest]))
+        delayed = np.hstack([self._waiting, signals[:-1]])
+        delayed, self._waiting = np.hsplit(delayed, [signals.shape[1]])
+        block, common = delayed[:-1], delayed[-1]
+        block[1:] += self._decorrelators.process(signals[-1:]) + self._common * common
+        return block

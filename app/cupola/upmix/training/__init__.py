@@ -1,0 +1,1 @@
+"""Makes the model of the learned method. Only this package needs PyTorch."""
