@@ -19,6 +19,7 @@ from cupola.errors import FileError
 from cupola.files.atomic import write_atomically
 from cupola.files.reading import convert, decoded, parse_json, read_bytes
 from cupola.room import sirr
+from cupola.room.balance import GAIN_RANGE
 from cupola.room.bands import MIDDLES_S, band_count
 from cupola.room.decay import RT60_RANGE_S
 from cupola.room.model import (
@@ -80,7 +81,8 @@ def save_room(room: Room, path: str | os.PathLike[str]) -> None:
     text, decay = json.dumps(msgspec.to_builtins(header), separators=",:").encode(), room.decay
     arrays = room.diffuseness, decay.levels_db, decay.limits_s, decay.late_rt60_s
     content = [_LENGTH.pack(len(text)), text]
-    for array, (kind, _) in zip((*arrays, room.signals, room.tiles), _layout(header), strict=True):
+    kept = room.balance, room.signals, room.tiles
+    for array, (kind, _) in zip((*arrays, *kept), _layout(header), strict=True):
         content.append(array.astype(kind).tobytes())
     write_atomically(Path(path), SIGNATURE + zlib.compress(b"".join(content)))
 
@@ -100,7 +102,7 @@ def read_room(path: Path) -> Room:
         raise FileError(path, "is not a Cupola room file")
     stream = _Stream(path, content[len(SIGNATURE) :])
     header = _read_header(path, stream)
-    diffuseness, levels, limits, rt60s, signals, tiles = (
+    diffuseness, levels, limits, rt60s, balance, signals, tiles = (
         np.frombuffer(stream.take(prod(shape) * np.dtype(kind).itemsize), kind).reshape(shape)
         for kind, shape in _layout(header)
     )
@@ -123,6 +125,7 @@ def read_room(path: Path) -> Room:
         decay=decay,
         signals=checked("response", signals, -_LOUDEST, _LOUDEST),
         tiles=tiles,
+        balance=checked("balance", balance, *GAIN_RANGE),
         **{name: getattr(header, name) for name in _SHARED},
     )
 
@@ -135,6 +138,7 @@ def _layout(header: _Header) -> list[tuple[str, tuple[int, ...]]]:
         ("<f2", (bands, header.segments)),
         ("<f4", (bands,)),
         ("<f4", (bands,)),
+        ("<f2", (2, 3, bands)),
         ("<f2" if header.method == "combined" else "<f4", (header.channels, header.frames)),
         ("u1", sirr.tile_shape(header.frames, header.rate) if has_tiles else (3, 0, 0)),
     ]

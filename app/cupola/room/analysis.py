@@ -1,9 +1,12 @@
 """From a measured response to a room, by any of the methods."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from cupola.arrays import Samples, read_only
 from cupola.room import rsao, sirr
+from cupola.room.balance import measure_balance
 from cupola.room.bands import Bank
 from cupola.room.capture import Capture, direct_window
 from cupola.room.decay import measure_decay, measured_gains
@@ -46,7 +49,7 @@ def analyse(capture: Capture, method: Method, name: str, ears: Samples) -> Room:
         tiles = sirr.analyse_tiles(kept * (1 - direct_window(times_of(kept.shape[1], rate))), rate)
         # As the file will hold it, so that a room sounds the same once it is saved.
         kept = kept[:1].astype(np.float16 if method == "combined" else np.float32)
-    return Room(
+    room = Room(
         name=name,
         method=method,
         rate=rate,
@@ -59,8 +62,10 @@ def analyse(capture: Capture, method: Method, name: str, ears: Samples) -> Room:
         decay=decay,
         signals=read_only(kept.astype(np.float32)),
         tiles=tiles,
+        balance=np.ones((2, 3, len(decay.limits_s)), np.float32),
         notes=capture.notes,
     )
+    return replace(room, balance=measure_balance(room, field)) if tiles.size else room
 
 
 def _without_noise(field: Samples, decay: Decay, rate: int) -> Samples:

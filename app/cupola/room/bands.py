@@ -88,8 +88,9 @@ class Bank:
         return noises
 
     def _glides(self, gains: Floats) -> Iterator[Samples]:
-        for row, times in zip(gains, self._times, strict=False):
-            yield np.interp(times, MIDDLES_S, row).astype(np.float32)
+        """The table may be from another rate, and so have more bands or fewer."""
+        for band, times in enumerate(self._times):
+            yield np.interp(times, MIDDLES_S, gains[min(band, len(gains) - 1)]).astype(np.float32)
 
     def _split(self, signals: Samples) -> Iterator[Spectra]:
         padded = np.zeros((*signals.shape[:-1], self._size), np.float32)

@@ -53,6 +53,8 @@ def guess_convention(clues: Clues, file_name: str) -> InputConvention:
         matrix = to_sn3d(convention, len(clues.direct))
         error_db = 20 * np.log10(directional_gain(clues, matrix))
         by_level = 0.6 * _bell(error_db, 0.5) + 0.4 * _bell(error_db, 3.5)
+        if convention == "fuma":  # many leave W at full level
+            by_level += 0.2 * _bell(error_db + 3, 0.5)
         is_named = re.search(_WORDS[convention], file_name, re.I)
         prior = _COMMONNESS[convention] * (_NAMED_ODDS if is_named else 1)
         return prior * by_level * _by_direction(matrix @ clues.direct[0])

@@ -14,7 +14,8 @@ _MARGIN_DB = 3.0  # the last of the decay is more noise than room
 _SHORTEST_LIMIT_S = 0.03
 _RESOLUTION_DB = 0.25  # finer levels would only make the file larger
 _NEPERS = np.log(10) / 10
-_DEPTH_DB = 66.0
+_SLOWEST_LATE = 1.5  # times the whole decay's reverberation time
+_DEPTH_DB = 60.0
 _SHORTEST_S = 0.15
 _SCALES_HZ = (250.0, 1000.0, 4000.0)
 
@@ -32,6 +33,9 @@ def measure_decay(pressure: Samples, rate: int) -> Decay:
             row[index] = floor.level_db + floor.slope_db * (floor.time_s - MIDDLES_S[index])
             row[index] = min(row[index], row[max(index - 3, 0) : index].max())
         row[index:] = row[index]
+    # A floor that sinks slowly, as a sweep's does, can pass for a late decay of many seconds.
+    falls_db = np.maximum(levels[:, 1:].max(axis=1) - levels[:, -1], 1)
+    rt60s = np.minimum(rt60s, _SLOWEST_LATE * 60 * MIDDLES_S[last] / falls_db)
     return Decay(
         (np.round(levels / _RESOLUTION_DB) * _RESOLUTION_DB).astype(np.float32),
         MIDDLES_S[last].astype(np.float32),
@@ -80,8 +84,8 @@ def stretch_db(decay: Decay, shaping: Shaping) -> Floats:
 def length_s(levels: Floats) -> float:
     """Until no audible band has anything left that would be missed."""
     centres = CENTRES_HZ[: len(levels)]
-    curves = remaining_db(levels)[(centres > 50) & (centres < 17_000), 1:]
-    # A band that is weak from the start need not be followed so far down.
-    starts = np.maximum(curves[:, :1], curves.max() - 15)
-    heard = int((curves > starts - _DEPTH_DB).sum(axis=1).max())
-    return float(np.clip(EDGES_S[heard + 1], _SHORTEST_S, LONGEST_S))
+    curves = remaining_db(levels)[(centres > 50) & (centres < 17_000)]
+    # A band that is weak beside the others, or beside its direct sound, is not followed so far.
+    starts = np.maximum(curves[:, 1], np.maximum(curves[:, 0] - 6, curves[:, 1].max() - 10))
+    heard = int((curves > starts[:, None] - _DEPTH_DB).sum(axis=1).max())
+    return float(np.clip(EDGES_S[heard], _SHORTEST_S, LONGEST_S))

@@ -7,6 +7,7 @@ import numpy as np
 from cupola.arrays import Floats, Samples, read_only
 from cupola.dsp.levels import smooth_rise
 from cupola.room import rsao, sirr
+from cupola.room.balance import apply_balance
 from cupola.room.bands import MIDDLES_S, SILENCE, Bank
 from cupola.room.capture import DIRECT_S, direct_window
 from cupola.room.decay import levels_db
@@ -36,8 +37,17 @@ def rebuilt_parts(room: Room, order: int) -> tuple[Samples, Samples]:
         rest *= np.sqrt(1 - late_share(room, times))
     if room.method in ("sirr", "combined"):
         gains = harmonics(order, to_vectors(0.0, room.direct.elevation)).astype(np.float32)
-        direct, rest = gains[:, None] * direct, sirr.synthesise(rest[0], room.tiles, order, rate)
+        direct, rest = gains[:, None] * direct, _spatialised(rest[0], room, order)
     return read_only(direct), read_only(rest)
+
+
+def _spatialised(pressure: Samples, room: Room, order: int) -> Samples:
+    field = sirr.diffuse_sound(pressure, room.tiles, order, room.rate)
+    apply_balance(field, room, room.rate)
+    field[:, : len(pressure)] += sirr.plane_waves(pressure, room.tiles, order, room.rate)
+    # The two parts have W's energy, but would smear it. W itself is known, so it is kept.
+    field[0] = fitted(pressure, field.shape[1])
+    return field
 
 
 def _arrivals(room: Room, order: int) -> Samples:

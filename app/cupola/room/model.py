@@ -132,7 +132,8 @@ class Room:
 
     `signals` (channels, frames) is what the method keeps of the measurement: every channel for
     convolution, W for SIRR, W's beginning for combined, and no frames for RSAO. `tiles` is SIRR's
-    azimuth, elevation and diffuseness (3, steps, bands). `diffuseness` has a value every
+    azimuth, elevation and diffuseness (3, steps, bands), and `balance` the gains of its diffuse
+    sound (early and late, Y Z X, bands of `room.bands`). `diffuseness` has a value every
     `DIFFUSENESS_STEP_S`. `notes` say what was assumed or corrected.
     """
 
@@ -148,6 +149,7 @@ class Room:
     decay: Decay
     signals: Samples
     tiles: NDArray[np.uint8]
+    balance: Floats
     notes: tuple[str, ...] = ()
 
 

@@ -12,7 +12,7 @@ from cupola.room.model import DIFFUSENESS_STEP_S, lead_frames
 from cupola.spatial import dirac
 from cupola.spatial.coordinates import to_angles, to_vectors
 from cupola.spatial.diffuse import design_diffuse
-from cupola.spatial.harmonics import channel_count, harmonics
+from cupola.spatial.harmonics import harmonics
 
 _TILE_S = 128 / 48_000
 _BANDS = 20
@@ -62,31 +62,37 @@ def mixing_time_s(curve: Floats) -> float:
     return leading(curve < _MIXED * plateau) * DIFFUSENESS_STEP_S
 
 
-def synthesise(pressure: Samples, tiles: NDArray[np.uint8], order: int, rate: int) -> Samples:
-    """AmbiX (channels, frames), a little longer than `pressure`, which is its W exactly.
-
-    Each tile's plane wave is encoded at the full order, and the rest is decorrelated.
-    """
-    size, frames = tile_size(rate), len(pressure)
-    azimuth, elevation, diffuseness = (tiles / 255 * _SPANS + _LOWEST).astype(np.float32)
-    bands = np.searchsorted(_band_starts(size), np.arange(size // 2 + 1), "right") - 1
-    spectra = _tiles(pressure[None], rate)[0]
-    plane, rest = (spectra * np.sqrt(share)[:, bands] for share in (1 - diffuseness, diffuseness))
+def plane_waves(pressure: Samples, tiles: NDArray[np.uint8], order: int, rate: int) -> Samples:
+    """AmbiX (channels, frames) of each tile's plane wave, encoded at the full order."""
+    azimuth, elevation, diffuseness = _unpacked(tiles)
+    bands = _band_of_bins(tile_size(rate))
+    plane = _tiles(pressure[None], rate)[0] * np.sqrt(1 - diffuseness)[:, bands]
     gains = harmonics(order, to_vectors(azimuth, elevation).astype(np.float32))
-    filters = design_diffuse(order, rate)
-    field = np.zeros((channel_count(order), frames + filters.shape[1]), np.float32)
-    field[0, :frames] = pressure
-
-    def signal(spectra: Spectra) -> Samples:
-        return stft.synthesise(spectra[None], size // 2)[0, :frames]
-
-    directional = signal(plane)
+    field = np.array([_signal(plane * own[:, bands], len(pressure)) for own in gains])
     for n in range(1, order + 1):
-        waves = np.array([signal(plane * own[:, bands]) for own in gains[n * n : (n + 1) ** 2]])
         # Overlapping tiles from different directions partly cancel.
-        field[n * n : (n + 1) ** 2, :frames] = waves * _levelling(waves, directional, rate)
-    _add_filtered(field[1:], signal(rest), filters[1:])
+        waves = field[n * n : (n + 1) ** 2]
+        waves *= _levelling(waves, field[0], rate)
     return field
+
+
+def diffuse_sound(pressure: Samples, tiles: NDArray[np.uint8], order: int, rate: int) -> Samples:
+    """AmbiX of the rest of each tile, decorrelated, and so a little longer than `pressure`."""
+    share = _unpacked(tiles)[2][:, _band_of_bins(tile_size(rate))]
+    rest = _signal(_tiles(pressure[None], rate)[0] * np.sqrt(share), len(pressure))
+    return _filtered(rest, design_diffuse(order, rate))
+
+
+def _unpacked(tiles: NDArray[np.uint8]) -> Samples:
+    return np.asarray(tiles / 255 * _SPANS + _LOWEST, np.float32)
+
+
+def _signal(spectra: Spectra, frames: int) -> Samples:
+    return stft.synthesise(spectra[None], spectra.shape[1] - 1)[0, :frames]
+
+
+def _band_of_bins(size: int) -> Indices:
+    return np.searchsorted(_band_starts(size), np.arange(size // 2 + 1), "right") - 1
 
 
 def _tiles(signals: Samples, rate: int) -> Spectra:
@@ -121,10 +127,10 @@ def _levelling(signals: Samples, model: Samples, rate: int) -> Samples:
     return np.interp(np.arange(len(model)), middles, gains).astype(np.float32)
 
 
-def _add_filtered(field: Samples, signal: Samples, filters: Samples) -> None:
+def _filtered(signal: Samples, filters: Samples) -> Samples:
     """By overlap-add, in pieces that stay in the processor's cache."""
     taps = filters.shape[1]
-    size = 8 * taps
+    size, field = 8 * taps, np.zeros((len(filters), len(signal) + taps), np.float32)
     spectra = np.fft.rfft(filters, size).astype(np.complex64)
     for start in range(0, len(signal), size - taps):
         piece = signal[start : start + size - taps]
@@ -132,3 +138,4 @@ def _add_filtered(field: Samples, signal: Samples, filters: Samples) -> None:
             spectra * fourier.forward(np.pad(piece, (0, size - len(piece)))), size
         )
         field[:, start : start + len(piece) + taps] += filtered[:, : len(piece) + taps]
+    return field

@@ -173,7 +173,6 @@ def _stretched(known: Samples, room: Room, gains_db: Floats, rate: int) -> Sampl
     gains = to_gain(np.minimum(gains_db, _GREATEST_STRETCH_DB))
     if room.method in ("sirr", "convolution"):
         gains = np.where(measured_gains(room.decay) > 0, gains, np.minimum(gains, 1))
-    gains = np.pad(gains, [(0, 24), (0, 0)], "edge")  # for the bands of a higher rate
     bank = Bank(known.shape[1], rate)
     return np.array([bank.scaled(channel, gains) for channel in known])
 

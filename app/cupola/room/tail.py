@@ -9,6 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from cupola.arrays import Floats, Samples, read_only
+from cupola.room.balance import apply_balance
 from cupola.room.bands import EDGES_S, MIDDLES_S, SILENCE, Bank, to_db
 from cupola.room.capture import direct_window
 from cupola.room.decay import length_s, levels_db, measured_gains
@@ -48,7 +49,7 @@ def stretched_tail(room: Room, gains_db: Floats, seconds: float) -> Samples:
 
 
 def all_round(room: Room, pressure: Samples, order: int, rate: int) -> Samples:
-    """A diffuse AmbiX field that has this W.
+    """A diffuse AmbiX field that has this W, and the room's balance.
 
     Unrelated noises on evenly spread loudspeakers encode to unrelated channels, so those are made
     directly.
@@ -56,6 +57,7 @@ def all_round(room: Room, pressure: Samples, order: int, rate: int) -> Samples:
     bank, orders = Bank(len(pressure), rate), channel_orders(order)
     field = np.empty((len(orders), len(pressure)), np.float32)
     field[0], field[1:] = pressure, bank.noise(bank.powers(pressure), len(orders) - 1, _AROUND_SEED)
+    apply_balance(field, room, rate)
     gate = _gate(room, min(len(pressure), rate), rate)
     field[1:, : len(gate)] *= gate
     field *= ((2.0 * orders + 1) ** -0.5).astype(np.float32)[:, None]
