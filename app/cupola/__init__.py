@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from cupola.files.layout_file import open_layout, save_layout
     from cupola.files.layout_reading import AmbiguousLayoutError, Answers
     from cupola.files.layout_report import LayoutReport, report_layout
+    from cupola.files.room_report import RoomReport, analyse_room
     from cupola.files.session_file import open_session, save_session
     from cupola.live.play import PlayReport, play
     from cupola.render.export import ExportReport, export, export_all
@@ -57,6 +58,7 @@ __all__ = [
     "PatternBand",
     "PlayReport",
     "Position",
+    "RoomReport",
     "Session",
     "Speaker",
     "SpectralPan",
@@ -65,6 +67,7 @@ __all__ = [
     "UpmixReport",
     "Upmixing",
     "Zone",
+    "analyse_room",
     "collect_session",
     "export",
     "export_all",
@@ -94,6 +97,7 @@ _HOMES = (
     "files.collecting",
     "files.layout_report",
     "files.importing",
+    "files.room_report",
     "render.export",
     "upmix.converting",
     "live.play",

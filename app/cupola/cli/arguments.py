@@ -6,6 +6,7 @@ from pathlib import Path
 
 from cupola.cli import commands, media
 from cupola.cli.export_options import add_export_options
+from cupola.cli.room import add_room_options, room
 from cupola.cli.upmix import add_upmix_options, upmix
 from cupola.cli.venue_options import add_venue_options
 from cupola.session.values import MAX_ORDER, MAX_SECONDS
@@ -34,6 +35,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     _export_options(command(commands.export))
     _play_options(command(commands.play))
     _layout_options(command(commands.layout))
+    _room_options(command(room))
     _upmix_options(command(upmix))
     media.add_relink_options(command(media.relink))
     media.add_collect_options(command(media.collect))
@@ -83,6 +85,11 @@ def _layout_options(parser: argparse.ArgumentParser) -> None:
 def _upmix_options(parser: argparse.ArgumentParser) -> None:
     add_upmix_options(parser)
     _order_option(parser, "3")
+
+
+def _room_options(parser: argparse.ArgumentParser) -> None:
+    add_room_options(parser)
+    _order_option(parser, "1 for --impulse, or with convolution the response's own")
 
 
 def _order_option(parser: argparse.ArgumentParser, default: str) -> None:

@@ -1,7 +1,6 @@
 """The `.room` file: a signature, then one zlib stream with a JSON header and plain arrays."""
 
 import json
-import os
 import struct
 import zlib
 from itertools import pairwise
@@ -68,8 +67,12 @@ class _Header(Value, frozen=True, kw_only=True):
 _SHARED = [name for name in _Header.__struct_fields__ if name in Room.__dataclass_fields__]
 
 
-def save_room(room: Room, path: str | os.PathLike[str]) -> None:
-    """Write a `.room` file. If that fails, the old one is intact."""
+def save_room(room: Room, path: Path) -> None:
+    """If that fails, the old file is intact."""
+    write_atomically(path, room_bytes(room))
+
+
+def room_bytes(room: Room) -> bytes:
     header = _Header(
         format=FORMAT,
         diffuseness_steps=len(room.diffuseness),
@@ -84,7 +87,7 @@ def save_room(room: Room, path: str | os.PathLike[str]) -> None:
     kept = room.balance, room.signals, room.tiles
     for array, (kind, _) in zip((*arrays, *kept), _layout(header), strict=True):
         content.append(array.astype(kind).tobytes())
-    write_atomically(Path(path), SIGNATURE + zlib.compress(b"".join(content)))
+    return SIGNATURE + zlib.compress(b"".join(content))
 
 
 def is_room_file(path: Path) -> bool:

@@ -73,6 +73,8 @@ def capture(
         )
     else:
         w_gain_db = 0.0
+    if np.ptp(peaks := np.abs(recording).max(axis=1)) < 1e-3 * peaks[0]:
+        notes.append("Each channel seems to have been normalised alone, which distorts directions.")
     if recording.shape[1] - onset > LONGEST_S * rate:
         notes.append(f"Only the first {LONGEST_S:g} s were used.")
 
