@@ -8,7 +8,7 @@ from cupola.arrays import Samples, read_only
 from cupola.room import rsao, sirr
 from cupola.room.balance import measure_balance
 from cupola.room.bands import Bank
-from cupola.room.capture import Capture, direct_window
+from cupola.room.capture import Capture
 from cupola.room.decay import measure_decay, measured_gains
 from cupola.room.measures import measure
 from cupola.room.model import (
@@ -19,7 +19,6 @@ from cupola.room.model import (
     early_end_s,
     fitted,
     lead_frames,
-    times_of,
 )
 
 _EARLIEST_S, _LATEST_S = 0.02, 0.1
@@ -46,7 +45,8 @@ def analyse(capture: Capture, method: Method, name: str, ears: Samples) -> Room:
         kept = _without_noise(field if method == "convolution" else field[:4], decay, rate)
     tiles = np.zeros((3, 0, 0), np.uint8)
     if method in ("sirr", "combined"):
-        tiles = sirr.analyse_tiles(kept * (1 - direct_window(times_of(kept.shape[1], rate))), rate)
+        _, windows = rsao.strong_arrivals(direct, reflections, rate)
+        tiles = sirr.analyse_tiles(sirr.without_arrivals(kept, windows), rate)
         # As the file will hold it, so that a room sounds the same once it is saved.
         kept = kept[:1].astype(np.float16 if method == "combined" else np.float32)
     room = Room(
@@ -69,6 +69,6 @@ def analyse(capture: Capture, method: Method, name: str, ears: Samples) -> Room:
 
 
 def _without_noise(field: Samples, decay: Decay, rate: int) -> Samples:
-    frames = min(field.shape[1], lead_frames(rate) + round(float(decay.limits_s.max()) * rate))
+    frames = lead_frames(rate) + round(max(float(decay.limits_s.max()), 2 * _LATEST_S) * rate)
     bank, gains = Bank(frames, rate), measured_gains(decay)
     return np.array([bank.scaled(channel, gains) for channel in field])

@@ -7,7 +7,7 @@ play them from all round. That loses up to half of a narrow room's lateral fract
 import numpy as np
 
 from cupola.arrays import Floats, Samples
-from cupola.room import sirr
+from cupola.room import rsao, sirr
 from cupola.room.bands import MIDDLES_S, SILENCE, WIDTHS_S, Bank
 from cupola.room.capture import DIRECT_S
 from cupola.room.model import Room, early_end_s, lead_frames
@@ -21,7 +21,9 @@ def measure_balance(room: Room, field: Samples) -> Floats:
     """For `Room.balance`, from the measured `field` and the room that is otherwise complete."""
     frames = min(field.shape[1], lead_frames(room.rate) + round(_MEASURED_S * room.rate))
     bank = Bank(frames, room.rate)
-    pressure = room.signals[0, :frames]
+    _, windows = rsao.strong_arrivals(room.direct, room.reflections, room.rate)
+    field = sirr.without_arrivals(field[:4, :frames], windows)
+    pressure = sirr.without_arrivals(room.signals[0, :frames], windows)
     tiles = room.tiles[:, : sirr.tile_shape(len(pressure), room.rate)[1]]
     planes = sirr.plane_waves(pressure, tiles, 1, room.rate)
     rest = sirr.diffuse_sound(pressure, tiles, 1, room.rate)

@@ -31,22 +31,30 @@ def rebuilt_parts(room: Room, order: int) -> tuple[Samples, Samples]:
     field = _arrivals(room, order) if room.method == "rsao" else room.signals
     field = field[: channel_count(order)]
     times = times_of(field.shape[1], rate)
-    window = direct_window(times)
-    direct, rest = (field * window)[:, times < DIRECT_S], field * (1 - window)
     if room.method == "combined":
-        rest *= np.sqrt(1 - late_share(room, times))
+        field = field * np.sqrt(1 - late_share(room, times))
+    window = direct_window(times)
+    direct = field[:, times < DIRECT_S] * window[times < DIRECT_S]
     if room.method in ("sirr", "combined"):
         gains = harmonics(order, to_vectors(0.0, room.direct.elevation)).astype(np.float32)
-        direct, rest = gains[:, None] * direct, _spatialised(rest[0], room, order)
+        direct, rest = gains[:, None] * direct, _spatialised(field[0], room, order)
+    else:
+        rest = field * (1 - window)
     return read_only(direct), read_only(rest)
 
 
 def _spatialised(pressure: Samples, room: Room, order: int) -> Samples:
-    field = sirr.diffuse_sound(pressure, room.tiles, order, room.rate)
+    directions, windows = rsao.strong_arrivals(room.direct, room.reflections, room.rate)
+    windows = windows[:, : len(pressure)]
+    rest = sirr.without_arrivals(pressure, windows)
+    field = sirr.diffuse_sound(rest, room.tiles, order, room.rate)
     apply_balance(field, room, room.rate)
-    field[:, : len(pressure)] += sirr.plane_waves(pressure, room.tiles, order, room.rate)
-    # The two parts have W's energy, but would smear it. W itself is known, so it is kept.
+    field[:, : len(rest)] += sirr.plane_waves(rest, room.tiles, order, room.rate)
+    head = pressure[: windows.shape[1]]
+    field[:, : len(head)] += harmonics(order, directions[1:]) @ windows[1:] * head
+    # The parts have W's energy, but would smear it. W itself is known, so it is kept.
     field[0] = fitted(pressure, field.shape[1])
+    field[0, : len(head)] -= windows[0] * head
     return field
 
 
@@ -64,4 +72,7 @@ def _arrivals(room: Room, order: int) -> Samples:
         # The direct sound has no noise to help it, so it may also be raised.
         most = np.where(MIDDLES_S < DIRECT_S, 2.0, 1.0)
         field = bank.scaled(field, np.minimum(gains, most))
-    return fitted(field, frames)
+    # The bass has rung out to both ends.
+    return field * smooth_rise(
+        np.minimum(range(frames), range(frames, 0, -1)) / lead_frames(room.rate)
+    )

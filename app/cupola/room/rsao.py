@@ -13,7 +13,7 @@ from cupola.dsp.fourier import fast_size
 from cupola.dsp.levels import smooth_rise
 from cupola.room.bands import to_db
 from cupola.room.capture import DIRECT_S, Capture, direct_window
-from cupola.room.model import MAX_REFLECTIONS, Reflection, lead_frames, times_of
+from cupola.room.model import MAX_REFLECTIONS, Reflection, early_end_s, lead_frames, times_of
 from cupola.spatial.coordinates import to_angles, to_vectors
 from cupola.spatial.grids import even_rings
 from cupola.spatial.harmonics import channel_count, harmonics
@@ -30,6 +30,7 @@ _FAINTEST = 10 ** (-42 / 10)  # of the direct sound
 _RINGING = 0.1  # what an arrival leaves just after it, and less with time
 _RINGING_S = 0.0003
 _ALWAYS_KEPT = 10
+_STRONG_DB = 6.0  # below the direct sound
 _BEFORE_S, _AFTER_S, _EDGE_S = 0.0005, 0.001, 0.0002
 _STEERING_DEGREES = 2.0
 _DENSITY_WINDOW_S = 0.02
@@ -59,6 +60,19 @@ def windows(arrivals_s: Floats, times: Floats) -> Samples:
     ends = np.minimum(arrivals_s + _AFTER_S, np.append(between, np.inf))[:, None]
     opened, closed = (smooth_rise((times - edges) / _EDGE_S + 0.5) for edges in (starts, ends))
     return opened - closed
+
+
+def strong_arrivals(
+    direct: Reflection, reflections: Sequence[Reflection], rate: int
+) -> tuple[Floats, Samples]:
+    """The directions (arrivals, 3) and windows of the direct sound and its loudest reflections."""
+    end_s = early_end_s(DIRECT_S, reflections)
+    times = times_of(lead_frames(rate) + round(end_s * rate) + 1, rate)
+    strong = [k for k, one in enumerate(reflections) if one.level_db > direct.level_db - _STRONG_DB]
+    arrivals, first = [direct, *(reflections[k] for k in strong)], direct_window(times)
+    others = windows(np.array([one.time_s for one in reflections]), times)[strong]
+    directions = to_vectors([one.azimuth for one in arrivals], [one.elevation for one in arrivals])
+    return directions, np.vstack([first, others * (1 - first)])
 
 
 def mixing_time_s(pressure: Samples, rate: int) -> float:

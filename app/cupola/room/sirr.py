@@ -26,6 +26,13 @@ _MIXED = 0.9
 _LEVELLING_S = 0.005
 
 
+def without_arrivals(signals: Samples, windows: Samples) -> Samples:
+    """What is left for the tiles, which would blur a strong arrival with its neighbours."""
+    rest = signals.copy()
+    rest[..., : windows.shape[1]] *= 1 - windows.sum(axis=0)[: rest.shape[-1]]
+    return rest
+
+
 def tile_size(rate: int) -> int:
     return int(max(2 ** round(np.log2(_TILE_S * rate)), 32))
 
