@@ -241,6 +241,7 @@ def try_gestures(hand, window, is_playing):
         hand.press("F")
     with hand.doing("save"):
         hand.press("Ctrl+S")
+        wait_for(lambda: not window.files.saving.is_busy, hand)
     with editing("autosave"):
         hand.press("F6")
         hand.rest(3.5)
@@ -250,7 +251,8 @@ def gesture_table(window, folder, cases, profiled):
     studio, columns = window.studio, {}
     for case in cases:
         studio.document.load(large_session(folder, "moving" in case))
-        studio.document.save(folder / "large.cupola")
+        window.files.saving.start(folder / "large.cupola")
+        window.files.saving.finish()
         wait_for(lambda: has_waveforms(studio) and studio.transport.status)
         try_gestures(hand := Hand(profiled), window, "playing" in case)
         columns[case] = hand.worst

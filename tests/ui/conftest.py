@@ -13,6 +13,7 @@ from cupola.live.messages import Device, Status
 from cupola.live.meters import Meters
 from cupola.session.model import Session
 from cupola.ui import theme
+from cupola.ui.saving import Saving
 from cupola.ui.window import MainWindow
 from gestures import audio_file, press, settle
 
@@ -124,7 +125,9 @@ def open_window(themed, qtbot, dialogs, tmp_path, monkeypatch, request):
     (stubs / "sounddevice.py").write_text("raise OSError('PortAudio library not found')")
     monkeypatch.setenv("PYTHONPATH", str(stubs), prepend=os.pathsep)
     monkeypatch.setattr(Path, "home", lambda: tmp_path)
-    opened = []
+    opened, start = [], Saving.start
+    if "held_save" not in request.fixturenames:  # a test may read the file straight after Ctrl+S
+        monkeypatch.setattr(Saving, "start", lambda own, path: (start(own, path), own.finish()))
 
     def open_one():
         opened.append(window := MainWindow())

@@ -11,6 +11,7 @@ from cupola.files.claims import Claim
 from cupola.files.recovery import Autosaver, Origin
 from cupola.ui.document import Document
 from cupola.ui.parameters import Parameters
+from cupola.ui.saving import Saving
 from cupola.ui.widgets.notices import Notices
 
 _TAKE_MS = 1000
@@ -78,10 +79,16 @@ class FileWatch(QObject):
     """Looks at the session's file whenever the user comes back to the window."""
 
     def __init__(
-        self, document: Document, window: QWidget, notices: Notices, reload: Callable[[], object]
+        self,
+        document: Document,
+        saving: Saving,
+        window: QWidget,
+        notices: Notices,
+        reload: Callable[[], object],
     ) -> None:
         super().__init__(window)
         self._document, self._notices, self._reload = document, notices, reload
+        self._saving = saving
         window.installEventFilter(self)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
@@ -90,6 +97,8 @@ class FileWatch(QObject):
         return False
 
     def look(self) -> None:
+        if self._saving.is_busy:  # the change would be our own
+            return
         path = self._document.path
         if path is None or not self._document.is_overtaken:
             self._notices.post("overtaken", None)

@@ -7,7 +7,6 @@ from msgspec.structs import replace
 from PySide6.QtCore import QObject, Signal
 
 from cupola.files.recovery import digest_of
-from cupola.files.session_file import save_with_backup
 from cupola.files.session_rules import fault_of_edit
 from cupola.session.edits import ClipKey, change_tracks, labelled
 from cupola.session.history import History
@@ -78,11 +77,9 @@ class Document(QObject):
         self.selection_changed.emit()
         self.replaced.emit()
 
-    def save(self, path: Path) -> None:
-        self.interrupting.emit()
-        save_with_backup(self.session, path)
-        self.digest = digest_of(path)
-        self.path, self.title, self._saved = path, path.stem, self.session
+    def mark_saved(self, session: Session, path: Path, digest: str | None) -> None:
+        """The file now holds that version of the session, which need not be the present one."""
+        self.path, self.title, self.digest, self._saved = path, path.stem, digest, session
         self.changed.emit()
 
     def mark_unsaved(self) -> None:

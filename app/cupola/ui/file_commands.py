@@ -23,6 +23,7 @@ from cupola.ui.dialogs.progress import wait_for
 from cupola.ui.dialogs.prompts import Answer
 from cupola.ui.media_commands import MediaCommands
 from cupola.ui.recovering import Recovering
+from cupola.ui.saving import Saving
 from cupola.ui.speakers.venue_files import VenueFiles
 from cupola.ui.studio import Studio
 from cupola.ui.widgets.notices import Notices
@@ -46,8 +47,11 @@ class FileCommands:
         self._window = window
         self._notices = notices
         self.venues = VenueFiles(studio, window, notices)
+        self.saving = Saving(studio.document, window)
+        self.saving.succeeded.connect(self._note_save)
+        self.saving.failed.connect(self._show_failed_save)
         self.autosave = Autosave(studio.document, studio.parameters, notices)
-        self._watch = FileWatch(studio.document, window, notices, self._reopen)
+        self._watch = FileWatch(studio.document, self.saving, window, notices, self._reopen)
         self.recovering = Recovering(
             studio, window, notices, self.autosave, self._watch, self.may_discard
         )
@@ -98,6 +102,8 @@ class FileCommands:
             self._demo = self._document.session
 
     def save(self) -> bool:
+        """Whether a save has begun."""
+        self.saving.finish()
         path = self._document.path
         if path is None:
             return self.save_as()
@@ -120,7 +126,11 @@ class FileCommands:
 
     def may_discard(self) -> bool:
         """Whether the session may be closed, after offering to save it."""
-        if self._is_leaving or not self._document.is_modified:
+        if self._is_leaving:
+            return True
+        if not self.saving.finish():
+            return False
+        if not self._document.is_modified:
             return True
         answer = prompts.ask(
             self._window,
@@ -128,13 +138,16 @@ class FileCommands:
             Answer.Save | Answer.Discard | Answer.Cancel,
             Answer.Save,
         )
-        return self.save() if answer == Answer.Save else answer == Answer.Discard
+        if answer == Answer.Save:
+            return self.save() and self.saving.finish() and not self._document.is_modified
+        return answer == Answer.Discard
 
     def leave_unasked(self) -> None:
         """The system is ending the program. What is unsaved is offered at the next start."""
         self._is_leaving = True
 
     def close(self) -> None:
+        self.saving.finish()
         self.autosave.close(is_discarded=not self._is_leaving)
 
     def add_files(self) -> None:
@@ -232,15 +245,18 @@ class FileCommands:
         self._document.load(session, path, title)
 
     def _save_to(self, path: Path) -> bool:
-        try:
-            self._document.save(path)
-        except CupolaError as error:
-            prompts.show_error(self._window, "The session was not saved. Try Save As.", error)
-            return False
-        self.autosave.flush()
+        self.saving.start(path)
+        return True
+
+    def _note_save(self, path: Path) -> None:
+        if not self._document.is_modified:
+            self.autosave.flush()  # or a kill would leave a copy of what is saved, to be offered
         self._notices.post("overtaken", None)
         self._studio.preferences.remember(path)
-        return True
+
+    def _show_failed_save(self, error: CupolaError) -> None:
+        if not self._is_leaving:  # nobody is there to answer, and the work is offered next time
+            prompts.show_error(self._window, "The session was not saved. Try Save As.", error)
 
     def _folder(self) -> Path:
         recent = self._studio.preferences.settings.recent

@@ -1,0 +1,68 @@
+"""Writes the session's file from a thread, so that a large session or a slow disk stops nothing."""
+
+from concurrent.futures import Future, ThreadPoolExecutor
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from cupola.errors import CupolaError
+from cupola.files.recovery import digest_of
+from cupola.files.session_file import save_with_backup
+from cupola.session.model import Session
+from cupola.ui.document import Document
+
+_POLL_MS = 10
+
+
+class Saving(QObject):
+    """One save at a time. The document counts as saved only once its file is on the disk.
+
+    What is edited meanwhile is not in the file, and stays unsaved.
+    """
+
+    succeeded = Signal(object)  # the path
+    failed = Signal(object)  # the CupolaError
+
+    def __init__(self, document: Document, parent: QObject) -> None:
+        super().__init__(parent)
+        self._document = document
+        self._running: tuple[Session, Path, Future[str | None]] | None = None
+        self._polling = QTimer(self, interval=_POLL_MS)
+        self._polling.timeout.connect(self._poll)
+        document.replacing.connect(self.finish)
+
+    @property
+    def is_busy(self) -> bool:
+        return self._running is not None
+
+    def start(self, path: Path) -> None:
+        self.finish()
+        self._document.interrupting.emit()
+        session, thread = self._document.session, ThreadPoolExecutor(1, "save")
+        self._running = session, path, thread.submit(_write, session, path)
+        thread.shutdown(wait=False)
+        self._polling.start()
+
+    def finish(self) -> bool:
+        """Wait for the save that is under way, if any. False if it fails."""
+        if self._running is None:
+            return True
+        (session, path, future), self._running = self._running, None
+        self._polling.stop()
+        try:
+            digest = future.result()
+        except CupolaError as error:
+            self.failed.emit(error)
+            return False
+        self._document.mark_saved(session, path, digest)
+        self.succeeded.emit(path)
+        return True
+
+    def _poll(self) -> None:
+        if self._running and self._running[2].done():
+            self.finish()
+
+
+def _write(session: Session, path: Path) -> str | None:
+    save_with_backup(session, path)
+    return digest_of(path)
