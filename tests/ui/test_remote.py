@@ -5,6 +5,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QToolButton
 from pythonosc.osc_message import OscMessage
 
+from cupola.errors import CupolaError
 from cupola.files.session_file import checked
 from cupola.files.settings import load_settings
 from cupola.live.osc.port import Port
@@ -18,13 +19,13 @@ from osc import bundle, message, own_socket, port_of
 class Sender:
     """Its own socket is also where answers come. The window's frames pass only in `send`."""
 
-    def __init__(self, studio, socket):
-        self.studio, self.socket = studio, socket
+    def __init__(self, studio, socket, ports):
+        self.studio, self.socket, self._ports = studio, socket, ports
 
     def post(self, *datagrams):
         inbox = self.studio.osc.inbox
         count, deadline = inbox.received + 1, time.monotonic() + 20
-        self.socket.sendto(bundle(*datagrams), ("127.0.0.1", self.studio.osc.port_number))
+        self.socket.sendto(bundle(*datagrams), ("127.0.0.1", self._ports[-1].number))
         while inbox.received < count:  # with no events, as when the window is busy
             assert time.monotonic() < deadline
             time.sleep(0.001)
@@ -42,25 +43,32 @@ class Sender:
 
 
 @pytest.fixture
-def hosts(monkeypatch):
+def ports():
+    """Those that the window has opened."""
+    return []
+
+
+@pytest.fixture
+def hosts(ports, monkeypatch):
     """Whatever the window asks for, it gets a free port on loopback. These are what it asked."""
     asked = []
 
     def on_loopback(host, _number, receive):
         asked.append(host)
-        return Port("127.0.0.1", 0, receive)
+        ports.append(Port("127.0.0.1", 0, receive))
+        return ports[-1]
 
     monkeypatch.setattr(link, "Port", on_loopback)
     return asked
 
 
 @pytest.fixture
-def sender(hosts, monkeypatch, request):
+def sender(hosts, ports, monkeypatch, request):
     monkeypatch.setattr(link, "_FRAME_MS", 10**8)
     studio = request.getfixturevalue("mix").studio
     with own_socket() as socket:
         studio.preferences.set_osc(enabled=True, reply_port=port_of(socket))
-        yield Sender(studio, socket)
+        yield Sender(studio, socket, ports)
 
 
 def test_the_head_is_turned_by_hand_and_is_no_edit(mix, document, engine):
@@ -164,7 +172,7 @@ def test_touch_and_latch_record(sender, mix, document, engine, one_step, keys, a
     assert "is automated" in mix.studio.osc.inbox.entries()[-1].fault
 
 
-def test_it_is_off_at_first_and_opens_only_after_a_warning(hosts, window, dialogs):
+def test_it_is_off_at_first_and_opens_only_after_a_warning(hosts, ports, window, dialogs):
     press("Alt+H")
     remote = window.remote
     assert hosts == []
@@ -177,7 +185,7 @@ def test_it_is_off_at_first_and_opens_only_after_a_warning(hosts, window, dialog
     assert (hosts[-1], window.health.listening.osc.text()) == ("0.0.0.0", "OSC 4001, open")
     type_into(remote.radius, "350 cm")
     window.close()
-    assert not window.studio.osc.port_number
+    Port("127.0.0.1", ports[-1].number, print).close()  # it has been given back
     assert load_settings().osc == window.studio.preferences.osc
     assert load_settings().osc.radius_m == 3.5
 
@@ -191,5 +199,6 @@ def test_a_busy_port_is_reported_and_recovers(engine, open_window, qtbot, monkey
         click(window.remote.enabled)
         assert f"port {number}: another program" in window.notices.text("osc")
         assert "Turn OSC Off" in [each.text() for each in window.notices.findChildren(QToolButton)]
-    qtbot.waitUntil(lambda: window.studio.osc.port_number == number)
-    assert window.notices.text("osc") is None
+    qtbot.waitUntil(lambda: window.notices.text("osc") is None)
+    with pytest.raises(CupolaError, match="another program"):
+        Port("127.0.0.1", number, print)

@@ -61,11 +61,6 @@ class OscLink(QObject):
         self._count_tracks()
         self._open()
 
-    @property
-    def port_number(self) -> int | None:
-        """None unless it is listening."""
-        return self._port.number if self._port else None
-
     def tick(self) -> None:
         """One frame: all that has arrived since the last is one edit."""
         if self._is_user_dragging():
