@@ -1,6 +1,5 @@
 """Starts the window, and ends it when the system says so."""
 
-import gc
 import os
 import signal
 import socket
@@ -16,11 +15,13 @@ from PySide6.QtWidgets import QApplication
 from cupola.errors import CupolaError
 from cupola.ui import theme
 from cupola.ui.desktop import join_desktop
+from cupola.ui.editors.track_editor import TrackEditor
+from cupola.ui.housekeeping import keep_house
 from cupola.ui.unexpected import Unexpected, log_crashes
 from cupola.ui.window import MainWindow
 
 _ENDINGS = ("SIGTERM", "SIGHUP", "SIGBREAK")
-_SETTLED_MS = 400  # the window is up by then, and the hand has yet to reach it
+_SETTLED_MS = 200  # the window is up by then, and the hand has yet to reach it
 
 
 def run(paths: Sequence[Path], demo: bool = False) -> None:
@@ -49,12 +50,21 @@ def open_window(application: QApplication) -> MainWindow:
         lambda _: window.files.autosave.flush(), Qt.ConnectionType.DirectConnection
     )
     join_desktop(application, window.files.receive)
+    # Importing pyqtgraph cannot be done in pieces, nor safely on another thread, as Qt's classes
+    # are set up at their first use. Any later, it would freeze a window that looks ready.
+    window.decoder.view.ensurePolished()
     window.show()
-    window.decoder.prepare(_SETTLED_MS)
-    # Or full collections would walk all the modules and the whole session, in the middle of a drag.
-    gc.freeze()
-    gc.set_threshold(2000, 10, 200)
+    keep_house(window.studio.turns)
+    QTimer.singleShot(_SETTLED_MS, window, partial(_prepare, window))
     return window
+
+
+def _prepare(window: MainWindow) -> None:
+    """What is out of sight is built now, a piece at a time, so that the first visit is quick."""
+    for editor in window.findChildren(TrackEditor):
+        window.studio.turns.ask(editor.prepare)
+    for hidden in (window.layout_editor, window.speaker_panels):
+        window.studio.turns.ask(hidden.grab)  # which lays it out, and loads its fonts and icons
 
 
 @contextmanager

@@ -41,6 +41,8 @@ class Media(QObject):
         self._arrivals: deque[tuple[tuple[Path, bool], Peaks | FileError | None]] = deque()
         self._layouts: dict[str, Layout | CupolaError] = {}
         self._beds: dict[tuple[Path, tuple[int, ...], str], BedFormat | FileError | None] = {}
+        # By identity: an edit asks several times for each clip, and a path is slow to hash.
+        self._seconds: dict[int, tuple[Path, float]] = {}
         self._worker = ThreadPoolExecutor(1, "peaks")
         self._abandoned = threading.Event()
         self._loaded.connect(self._store)
@@ -68,8 +70,12 @@ class Media(QObject):
         return peaks if isinstance(peaks, Peaks) else None
 
     def file_seconds(self, clip: Clip) -> float:
-        info = self.info(clip.file)
-        return info.seconds if info else clip.offset + (clip.length or _UNKNOWN_LENGTH_S)
+        if found := self._seconds.get(id(clip.file)):
+            return found[1]
+        if not (info := self.info(clip.file)):
+            return clip.offset + (clip.length or _UNKNOWN_LENGTH_S)
+        self._seconds[id(clip.file)] = clip.file, info.seconds
+        return info.seconds
 
     def end(self, clip: Clip) -> float:
         return clip.start + clip_length(clip, self.file_seconds(clip))
@@ -145,6 +151,7 @@ class Media(QObject):
             del self._found[file], self._stamps[file]
             self._peaks.pop((file, False), None)
             self._peaks.pop((file, True), None)
+        self._seconds.clear()
         self._layouts.clear()
         self._beds.clear()
         if stale:
@@ -155,6 +162,7 @@ class Media(QObject):
         self._abandoned.set()
         self._abandoned = threading.Event()
         self._found, self._stamps, self._peaks, self._layouts = {}, {}, {}, {}
+        self._seconds.clear()
         self._beds.clear()
 
     def close(self) -> None:

@@ -4,7 +4,8 @@ from functools import cache
 from string import Template
 
 import qtawesome
-from PySide6.QtGui import QColor, QFont, QIcon, QPalette, QPixmap
+from PySide6.QtCore import QRect, QSize
+from PySide6.QtGui import QColor, QFont, QIcon, QIconEngine, QPainter, QPalette, QPixmap
 from PySide6.QtWidgets import QApplication, QWidget
 
 from cupola.bundle import RESOURCES
@@ -72,8 +73,29 @@ def font(pixels: int, bold: bool = False) -> QFont:
 @cache
 def icon(name: str, dim: bool = False) -> QIcon:
     """One of the Material Design icons."""
-    made: QIcon = qtawesome.icon(f"mdi6.{name}", color=DIM if dim else TEXT, color_disabled=FAINT)
-    return made
+    colour = DIM if dim else TEXT
+    return QIcon(_KeptIcon(qtawesome.icon(f"mdi6.{name}", color=colour, color_disabled=FAINT)))
+
+
+class _KeptIcon(QIconEngine):
+    """qtawesome sets its glyph anew, in Python, each time that a button is painted."""
+
+    def __init__(self, source: QIcon) -> None:
+        super().__init__()
+        self._source = source
+        self._kept: dict[tuple[int, int, QIcon.Mode], QPixmap] = {}
+
+    def pixmap(self, size: QSize, mode: QIcon.Mode, state: QIcon.State) -> QPixmap:
+        if (key := (size.width(), size.height(), mode)) not in self._kept:
+            self._kept[key] = self._source.pixmap(size, 1.0, mode)
+        return self._kept[key]
+
+    def paint(self, painter: QPainter, rect: QRect, mode: QIcon.Mode, state: QIcon.State) -> None:
+        size = rect.size() * painter.device().devicePixelRatioF()
+        painter.drawPixmap(rect, self.pixmap(size, mode, state))
+
+    def clone(self) -> QIconEngine:
+        return _KeptIcon(self._source)
 
 
 def track_colour(track: Track) -> QColor:

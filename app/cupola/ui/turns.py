@@ -8,18 +8,23 @@ from PySide6.QtCore import QObject, Qt, QTimer
 CROWD = 64
 """With more tracks than this, an edit and each view's drawing of it are worth a turn apiece."""
 
-_PAUSE_MS = 2
-_LATE_S = 0.012
+_PAUSE_MS = 4
+_BUSY_S = 0.002  # of processor time, in a pause
+_PATIENCE = 4  # busy pauses in a row
 
 
 class Turns(QObject):
-    """First come, first served. To ask again for what is waiting changes nothing."""
+    """First come, first served. To ask again for what is waiting changes nothing.
+
+    Work waits for a pause in which the thread had nothing else to do. If none comes, as in a fast
+    drag, it is done anyway, a piece after each event.
+    """
 
     def __init__(self) -> None:
         super().__init__()
         self._waiting: dict[Callable[[], object], None] = {}
-        self._paused_at = 0.0
-        self._has_given_way = False
+        self._spent_s = 0.0
+        self._busy_pauses = 0
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._pause.setTimerType(Qt.TimerType.PreciseTimer)
         self._pause.timeout.connect(self._serve)
@@ -34,18 +39,16 @@ class Turns(QObject):
         self._waiting.clear()
 
     def _begin_pause(self) -> None:
-        self._paused_at = time.monotonic()
+        self._spent_s = time.thread_time()
         self._pause.start()
 
     def _serve(self) -> None:
-        # If something else took up the pause, input has had no turn yet. It gets one more chance
-        # only, or a drag would keep the views from ever being drawn.
-        is_late = time.monotonic() - self._paused_at > _LATE_S
-        self._has_given_way = is_late and not self._has_given_way
+        was_busy = time.thread_time() - self._spent_s > _BUSY_S
+        self._busy_pauses = self._busy_pauses + 1 if was_busy else 0
         try:
-            if self._waiting and not self._has_given_way:
+            if self._waiting and not 0 < self._busy_pauses <= _PATIENCE:
                 del self._waiting[work := next(iter(self._waiting))]
                 work()
         finally:
-            if self._waiting:
+            if self._waiting or was_busy:
                 self._begin_pause()

@@ -34,6 +34,10 @@ class DecoderMap(SphereMap):
             values, outside_deg, weakness = (
                 np.take_along_axis(each, rows, 0) for each in (values, outside_deg, weakness)
             )
+        if self._regions and self.values is not None:
+            shown = self.values, *self._regions
+            if all(map(np.array_equal, shown, (values, outside_deg, weakness))):
+                return  # as on each return to the workspace
         self._regions, self._overlay = (outside_deg, weakness), QImage()
         self.set_values(values)
 

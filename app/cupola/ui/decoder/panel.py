@@ -21,7 +21,7 @@ _GESTURES = {
 
 
 class DecoderPanel(Deferred["Desk"]):
-    """It is built after the window has opened, and works only while it is shown."""
+    """It works only while it is shown."""
 
     def __init__(self, studio: Studio) -> None:
         super().__init__(self._desk)

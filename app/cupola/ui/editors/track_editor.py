@@ -13,7 +13,7 @@ from cupola.ui.widgets.controls import label
 class TrackEditor(QWidget):
     """A subclass fills `body` in `build`, and draws in `show_track`.
 
-    Out of view it does no work, and it is not built until it is first shown.
+    Out of view it does no work, and it is not built until it is first shown, or prepared.
     """
 
     def __init__(self, studio: Studio) -> None:
@@ -43,12 +43,16 @@ class TrackEditor(QWidget):
         """What to say instead, about a track that this editor has no use for."""
         return None
 
-    def refresh(self) -> None:
-        if not self.isVisible():
-            return
+    def prepare(self) -> None:
         if not self.is_built:
             self.is_built = True
             self.build()
+            self.body.ensurePolished()
+
+    def refresh(self) -> None:
+        if not self.isVisible():
+            return
+        self.prepare()
         track = self.studio.document.track
         excuse = self.why_not(track) if track else "Select a track, in the scene or the timeline."
         self.empty.setText(excuse or "")

@@ -54,7 +54,8 @@ def kind_of(track: Track, session: Session, channels: set[int]) -> Kind:
 class Markers:
     """The markers of one version of the session. `channels` are those of each track's clips.
 
-    An `earlier` version lends its curves, if no track has been moved since.
+    An `earlier` version lends its curves, if no track has been moved since. Otherwise they are
+    made when a place is first asked for, which an edit need not wait for.
     """
 
     def __init__(
@@ -70,11 +71,8 @@ class Markers:
         self._placing: object = [
             (t.position, t.width, t.spread, t.automation) for t in session.tracks
         ]
-        self._curves: Curves = (
-            earlier._curves
-            if earlier and earlier._placing == self._placing
-            else Curves(session.tracks, (*PLACE, "width", "spread"))
-        )
+        is_unmoved = earlier and earlier._placing == self._placing
+        self._curves: Curves | None = earlier._curves if earlier and is_unmoved else None
         self._heard = audible(session)
         sources = {i: t for i, t in enumerate(session.tracks) if self.kinds[i] == "source"}
         self.stereo = {index for index in sources if 2 in channels[index]}
@@ -93,6 +91,7 @@ class Markers:
         return np.asarray(frames[self._directive.index(index)])
 
     def _placed(self, moment: Floats) -> list[Marker]:
+        self._curves = self._curves or Curves(self.session.tracks, (*PLACE, "width", "spread"))
         values = self._curves.at(moment)[:, 0].T
         for row, track, kind in zip(values, self.session.tracks, self.kinds, strict=True):
             if kind == "bed":

@@ -1,40 +1,45 @@
-"""Keeps a crowded scene from taking the processor that the sound needs."""
+"""Keeps a crowded scene from holding up the user, or taking the processor that the sound needs."""
 
 import math
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 
-from PySide6.QtCore import QTimer
-from PySide6.QtGui import QRegion
+from PySide6.QtGui import QPainter, QPixmap, QRegion
 from PySide6.QtWidgets import QWidget
+
+from cupola.ui import theme
+from cupola.ui.studio import Studio
+from cupola.ui.turns import CROWD
 
 _ALLOWANCE_S = 0.003  # of each frame
 _MOST_FRAMES = 3
 _SLOW_S = 0.008
-_LATER_MS = 5
 
 
 class Pace:
-    """A view that is slow to paint lets some of the transport's frames pass while it plays."""
+    """A view that is slow to `draw` lets some of the transport's frames pass while it plays.
 
-    def __init__(self, view: QWidget) -> None:
-        self._view = view
+    A crowd is drawn only in its turn, and kept for whenever else Qt wants the view painted.
+    """
+
+    def __init__(self, view: QWidget, studio: Studio, draw: Callable[[QPainter], None]) -> None:
+        self._view, self._studio, self._draw = view, studio, draw
         self._cost_s = 0.0
         self._frames = 0
         self._stale = QRegion()
-        self._later = QTimer(view, singleShot=True, interval=_LATER_MS)
-        self._later.timeout.connect(self._repaint)
-        # The pause begins once the event and the other views' painting are over.
-        self._after_others = QTimer(view, singleShot=True, interval=0)
-        self._after_others.timeout.connect(self._later.start)
+        self._kept: QPixmap | None = None
 
-    @contextmanager
-    def painting(self, region: QRegion) -> Iterator[None]:
-        self._stale, self._frames = self._stale.subtracted(region), 0
-        start = time.thread_time()
-        yield
-        self._cost_s += 0.2 * (time.thread_time() - start - self._cost_s)
+    def paint(self, region: QRegion) -> None:
+        view = self._view
+        if not self._is_crowded():
+            self._stale, self._kept = self._stale.subtracted(region), None
+            self._draw_on(view)
+            return
+        if self._kept is None or self._kept.size() != view.size() * view.devicePixelRatioF():
+            self._kept = theme.canvas(view)
+            self._draw_on(self._kept)
+        with QPainter(view) as painter:
+            painter.drawPixmap(0, 0, self._kept)
 
     def update(self) -> None:
         self._ask_for(QRegion(self._view.rect()))
@@ -47,14 +52,25 @@ class Pace:
             self._frames = 0
             self._ask_for(QRegion(self._view.rect()) - self._view.childrenRegion())
 
+    def _is_crowded(self) -> bool:
+        return len(self._studio.document.session.tracks) > CROWD
+
+    def _draw_on(self, device: QWidget | QPixmap) -> None:
+        self._frames, start = 0, time.thread_time()
+        with QPainter(device) as painter:
+            self._draw(painter)
+        self._cost_s += 0.2 * (time.thread_time() - start - self._cost_s)
+
     def _ask_for(self, region: QRegion) -> None:
         """A slow view is painted after the others, so that input is taken in between."""
-        self._stale = self._stale.united(region)
-        if self._cost_s < _SLOW_S:
-            self._repaint()
-        elif not (self._after_others.isActive() or self._later.isActive()):
-            self._after_others.start()
+        if self._is_crowded() or self._cost_s > _SLOW_S:
+            self._stale = self._stale.united(region)
+            self._studio.turns.ask(self._repaint)
+        else:
+            self._view.update(region)
 
     def _repaint(self) -> None:
-        self._view.update(self._stale)
-        self._stale = QRegion()
+        stale, self._stale = self._stale, QRegion()
+        if self._view.isVisible():
+            self._kept = None
+            self._view.repaint(stale)

@@ -52,7 +52,7 @@ class SceneView(QWidget):
         self.paths = PathCommands(studio, self)
         self.path_editor = PathEditor(studio)
         self.overlays = Overlays(studio)
-        self._pace = Pace(self)
+        self._pace = Pace(self, studio, self._draw)
         self._studio, self._document = studio, studio.document
         self._pointer = Pointer(studio, self.path_editor)
         self._markers: Markers | None = None
@@ -118,18 +118,10 @@ class SceneView(QWidget):
             self.path_editor.release()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        picture, head = self.picture(), self._studio.head
-        axes = head_axes(*head.angles) if head.is_turned else None
-        with self._pace.painting(event.region()), QPainter(self) as painter:
-            painter.drawPixmap(0, 0, self._still_part(picture))
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            self.overlays.paint(painter, picture, picture.named(self._hover))
-            stage.paint_listener(painter, self.camera, axes)
-            picture.paint(painter, self._studio.transport.meters, self._hover)
-            if self.paths.is_drawing and picture.chosen:
-                self.paths.pen.paint(painter, self.camera, picture.chosen)
+        self._pace.paint(event.region())
 
     def showEvent(self, event: QShowEvent) -> None:
+        self._pace.update()
         self.overlays.set_in_sight(True)
 
     def hideEvent(self, event: QHideEvent) -> None:
@@ -260,6 +252,18 @@ class SceneView(QWidget):
                 for index in islice(moving, _MOST_PATHS)
             }
         return self._paths
+
+    def _draw(self, painter: QPainter) -> None:
+        picture, head = self.picture(), self._studio.head
+        painter.drawPixmap(0, 0, self._still_part(picture))
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        self.overlays.paint(painter, picture, picture.named(self._hover))
+        stage.paint_listener(
+            painter, self.camera, head_axes(*head.angles) if head.is_turned else None
+        )
+        picture.paint(painter, self._studio.transport.meters, self._hover)
+        if self.paths.is_drawing and picture.chosen:
+            self.paths.pen.paint(painter, self.camera, picture.chosen)
 
     def _still_part(self, picture: Picture) -> QPixmap:
         """All that stands still while the session plays, or while it is mixed."""

@@ -35,6 +35,14 @@ from cupola.ui.widgets.switch import paint_switch
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 _Role = Qt.ItemDataRole
+# Combining flags is slow in Python, and these are asked for in every cell of every frame.
+_FIXED = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+_TYPED = _FIXED | Qt.ItemFlag.ItemIsEditable
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+_ALIGNMENTS = {
+    "number": Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter,
+    "switch": Qt.AlignmentFlag.AlignCenter,
+}
 
 
 class SpeakerModel(QAbstractTableModel):
@@ -102,12 +110,9 @@ class SpeakerModel(QAbstractTableModel):
         return True
 
     def flags(self, index: Index) -> Qt.ItemFlag:
-        flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
         column = self.columns[index.column()]
         is_typed = index.isValid() and column.enter and column.kind != "switch"
-        if is_typed and column.applies(self.speaker(index.row())):
-            flags |= Qt.ItemFlag.ItemIsEditable
-        return flags
+        return _TYPED if is_typed and column.applies(self.speaker(index.row())) else _FIXED
 
     def headerData(
         self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole
@@ -197,6 +202,4 @@ class Cells(QStyledItemDelegate):
 
 
 def _alignment(column: Column) -> Qt.AlignmentFlag:
-    flags = Qt.AlignmentFlag
-    side = {"number": flags.AlignRight, "switch": flags.AlignHCenter}.get(column.kind)
-    return (side or flags.AlignLeft) | flags.AlignVCenter
+    return _ALIGNMENTS.get(column.kind, _LEFT)

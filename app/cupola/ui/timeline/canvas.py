@@ -33,6 +33,7 @@ from cupola.ui.timeline.magnet import Magnet
 from cupola.ui.timeline.pictures import Pictures
 from cupola.ui.timeline.surface import CTRL, Gesture, Surface
 from cupola.ui.timeline.viewport import Row, Viewport
+from cupola.ui.turns import CROWD
 from cupola.ui.widgets.controls import show_hint
 
 _EMPTY = "Drop audio files or a folder of stems here\nor choose File ▸ Add Audio Files"
@@ -69,6 +70,7 @@ class Canvas(Surface):
         self._lanes, self._clips = lanes, ClipGestures(self)
         self._pictures = Pictures()
         self._frame: list[tuple[int, QPixmap]] | None = None
+        self._framed = self.document.session.tracks
         self._playhead_x = 0
         self._hovered: ClipKey | None = None
         self._marquee: QRectF | None = None
@@ -148,7 +150,7 @@ class Canvas(Surface):
         if self._frame is None or any(
             picture.devicePixelRatio() != self.devicePixelRatioF() for _, picture in self._frame[:1]
         ):
-            self._frame = self._rows_as_pictures()
+            self._frame, self._framed = self._rows_as_pictures(), self.document.session.tracks
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), theme.GROUND)
             for y, picture in self._frame:
@@ -198,9 +200,19 @@ class Canvas(Surface):
             self.update()
 
     def _redraw(self) -> None:
-        self._frame = self._hovered = None
+        """An edit of a crowd of tracks has taken long enough, so it is drawn in a later turn."""
+        self._hovered = None
+        edited = set(map(id, self.document.session.tracks)) - set(map(id, self._framed))
+        if len(edited) > CROWD and self.isVisible():
+            self.studio.turns.ask(self._catch_up)
+        else:
+            self._frame = None
+            self.update()
         self._move_playhead()
-        self.update()
+
+    def _catch_up(self) -> None:
+        self._frame = None
+        self.repaint()
 
     def _move_playhead(self) -> None:
         self.update(self._playhead_x - 1, 0, 3, self.height())

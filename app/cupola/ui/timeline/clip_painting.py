@@ -68,13 +68,13 @@ def paint_handles(painter: QPainter, view: Viewport, clip: Clip, box: QRectF) ->
             painter.fillRect(handle, theme.TEXT)
 
 
-def _gains(clip: Clip, since: Floats, length_s: float) -> Floats:
+def _gains(clip: Clip, since: Floats, length_s: float) -> Samples:
     gains = np.full(len(since), to_gain(clip.gain_db))
     if clip.fade_in:
         gains *= fade(since / clip.fade_in, clip.fade_in_shape)
     if clip.fade_out:
         gains *= fade((length_s - since) / clip.fade_out, clip.fade_out_shape)
-    return gains
+    return gains.astype(np.float32)
 
 
 def _paint_fades(painter: QPainter, view: Viewport, clip: Clip, box: QRectF) -> None:
@@ -117,6 +117,9 @@ def _paint_caption(painter: QPainter, shown: QRectF, text: str) -> None:
     painter.drawText(plate, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextSingleLine, elided)
 
 
+_envelope = lru_cache(maxsize=256)(Peaks.envelope)  # a new fade or gain leaves it the same
+
+
 @lru_cache(maxsize=256)
 def _outline(
     peaks: Peaks, clip: Clip, span: tuple[float, float], column_s: float, columns: int, is_low: bool
@@ -126,8 +129,8 @@ def _outline(
     It is kept, as moving, selecting or muting a clip leaves it the same.
     """
     begins_s, length_s = span
-    envelope = peaks.envelope(clip.offset + begins_s, column_s, columns, clip.channels)
-    envelope *= _gains(clip, begins_s + (np.arange(columns) + 0.5) * column_s, length_s)
+    gains = _gains(clip, begins_s + (np.arange(columns) + 0.5) * column_s, length_s)
+    envelope = gains * _envelope(peaks, clip.offset + begins_s, column_s, columns, clip.channels)
     if is_low and len(envelope) > 1:
         envelope = np.array([[envelope[:, 0].min(axis=0), envelope[:, 1].max(axis=0)]])
     # A square-root scale: on a linear one, most stems are a flat line in so low a row.

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
-from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
@@ -11,7 +10,7 @@ View = TypeVar("View", bound=QWidget)
 
 
 class Deferred(QWidget, Generic[View]):
-    """`make` imports what it needs, so that the window opens without waiting for pyqtgraph."""
+    """`make` imports what it needs, so that nothing waits for a view that is never opened."""
 
     def __init__(self, make: Callable[[], View]) -> None:
         super().__init__()
@@ -27,10 +26,6 @@ class Deferred(QWidget, Generic[View]):
             self._column.addWidget(self.made)
             self.made.show()
         return self.made
-
-    def prepare(self, after_ms: int) -> None:
-        """Make the view while nothing else is going on, so that the first visit is quick."""
-        QTimer.singleShot(after_ms, self, lambda: self.view.ensurePolished())
 
     def showEvent(self, event: QShowEvent) -> None:
         self.view.show()

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import NDArray
-from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QLinearGradient, QMouseEvent, QPainter, QPen, QResizeEvent
 
 from cupola.arrays import Floats
@@ -46,7 +46,7 @@ class SphereMap(Canvas):
         self.markers: Sequence[Marker] = ()
         self.colour_scale = scale
         self.projection = FlatMap(1, 1)
-        self.box = QRectF()
+        self.box, self._fitted = QRectF(), QSize()
         self._graticule = [polygon(run) for run in self.projection.graticule()]
         super().__init__()
         self.setMinimumSize(150 + self._bar_room, 100)
@@ -55,6 +55,8 @@ class SphereMap(Canvas):
         self.set_scale(scale)
 
     def set_scale(self, scale: Scale) -> None:
+        if scale == self.colour_scale and self._image.lut is not None:
+            return
         self.colour_scale = scale
         self._image.setLookupTable(scale.table)
         self._image.setLevels((scale.low, scale.high))
@@ -106,6 +108,9 @@ class SphereMap(Canvas):
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         super().resizeEvent(event)
+        if self.size() == self._fitted:  # pyqtgraph calls this for its own reasons too
+            return
+        self._fitted = self.size()
         self.projection = FlatMap(self.width() - self._bar_room, self.height())
         self.box = polygon(self.projection.outlines()[0]).boundingRect()
         self._graticule = [polygon(run[[0, -1]]) for run in self.projection.graticule()]
@@ -178,9 +183,19 @@ class SphereMap(Canvas):
                 for colour, width in ((theme.GROUND, 4), (marker.colour, 2)):
                     painter.setPen(QPen(colour, width))
                     painter.drawEllipse(QPointF(x, y), size + 3, size + 3)
-            for colour, shift in ((theme.GROUND, 1), (theme.TEXT, 0)) if marker.label else ():
-                painter.setPen(colour)
-                painter.drawText(QPointF(x + size + 5 + shift, y + 4 + shift), marker.label)
+            if marker.label:
+                self._paint_label(painter, marker.label, QPointF(x, y), size + 5)
+
+    def _paint_label(self, painter: QPainter, text: str, at: QPointF, gap: float) -> None:
+        """To the right of its marker, or to the left where it would leave the map."""
+        box, metrics = self.box, painter.fontMetrics()
+        width, left = metrics.horizontalAdvance(text) + 2, at.x() + gap
+        if left + width > box.right():
+            left = max(at.x() - gap - width, box.left() + 2)
+        baseline = min(max(at.y() + 4, box.top() + metrics.ascent()), box.bottom() - 3)
+        for colour, shift in ((theme.GROUND, 1), (theme.TEXT, 0)):
+            painter.setPen(colour)
+            painter.drawText(QPointF(left + shift, baseline + shift), text)
 
 
 def cell(grid: NDArray[np.generic], azimuth: float, elevation: float) -> tuple[int, int]:
