@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from cupola.session.automation import limited
 from cupola.session.crossfades import Edges, clip_length, edges_of, refitted
 from cupola.session.edits import ClipKey, add_tracks, with_tracks
+from cupola.session.identity_cache import identity_cache
 from cupola.session.model import Clip, Session, Track
 from cupola.session.values import MAX_SECONDS
 
@@ -182,8 +183,18 @@ def amplified(clip: Clip, gain_db: float) -> Clip:
     return replace(clip, gain_db=limited("gain_db", round(gain_db, 2)))
 
 
-def _edges(clips: Sequence[Clip], file_s: FileSeconds) -> list[Edges]:
-    return edges_of(clips, [file_s(clip) for clip in clips])
+def _edges(clips: tuple[Clip, ...], file_s: FileSeconds) -> list[Edges]:
+    """Kept, as each step of a drag starts from the same clips."""
+    known, files_s = _known_edges(clips), tuple(map(file_s, clips))
+    if files_s not in known:
+        known[files_s] = edges_of(clips, files_s)
+    return known[files_s]
+
+
+@identity_cache
+def _known_edges(_clips: tuple[Clip, ...]) -> dict[tuple[float, ...], list[Edges]]:
+    """By the lengths of the clips' files, which may change on the disk."""
+    return {}
 
 
 def _room(

@@ -92,7 +92,7 @@ def _touching(clips: Sequence[Clip], ends: Sequence[float]) -> Iterator[tuple[in
 
 def _are_in_step(first: Clip, second: Clip) -> bool:
     lag = (first.start - first.offset) - (second.start - second.offset)
-    return (first.file, first.channels) == (second.file, second.channels) and abs(lag) < SAME_S
+    return abs(lag) < SAME_S and (first.file, first.channels) == (second.file, second.channels)
 
 
 def _cut(unplayed_s: float) -> Edge:

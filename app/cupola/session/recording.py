@@ -1,6 +1,8 @@
 """Turning a performance into a lane with few points."""
 
+from bisect import bisect_left
 from copy import copy
+from operator import itemgetter
 
 import numpy as np
 
@@ -95,12 +97,12 @@ class Take:
 def _until(points: Lane, seconds: float) -> Lane:
     """A single point only says what is held, so it is not kept."""
     cut = cut_at(points, seconds) if len(points) > 1 else ()
-    return tuple(point for point in cut if point[0] < seconds - 1e-4)
+    return cut[: bisect_left(cut, seconds - 1e-4, key=itemgetter(0))]
 
 
 def _onwards(points: Lane, seconds: float) -> Lane:
     cut = cut_at(points, seconds) if len(points) > 1 else ((seconds, points[0][1]),)
-    return tuple(point for point in cut if point[0] >= seconds)
+    return cut[bisect_left(cut, seconds, key=itemgetter(0)) :]
 
 
 def _nearest_turn(points: Lane, value: float, parameter: Parameter) -> Lane:
@@ -108,4 +110,4 @@ def _nearest_turn(points: Lane, value: float, parameter: Parameter) -> Lane:
     turns = round((value - points[0][1]) / 360) if parameter in TURNING else 0
     if not turns:
         return points
-    return tuple((time, angle + 360 * turns, *bend) for time, angle, *bend in points)
+    return tuple([(point[0], point[1] + 360 * turns, *point[2:]) for point in points])

@@ -17,7 +17,7 @@ from cupola.session.automation import (
 from cupola.session.model import Lane, Parameter, Point, Track
 from cupola.session.recording import RETURN_S, spliced
 from cupola.session.values import MAX_DISTANCE, MAX_SECONDS
-from cupola.session.waypoints import free_parameters, waypoint_times
+from cupola.session.waypoints import free_parameters
 from cupola.spatial.coordinates import to_angles, to_vectors
 from cupola.spatial.distance import NEAR
 
@@ -102,13 +102,13 @@ def with_trajectory(track: Track, trajectory: Trajectory) -> Track:
     """
     start, end = trajectory["azimuth"][0][0], trajectory["azimuth"][-1][0]
     leaves, returns = max(start - RETURN_S, 0.0), min(end + RETURN_S, MAX_SECONDS)
-    others = waypoint_times(track)
-    earliest = 0.0 if (others < leaves).any() else start
-    latest = MAX_SECONDS if (others > returns).any() else end
+    moving = [points for each in PLACE if len(points := curve(track, each)) > 1]
+    earliest = 0.0 if any(points[0][0] < leaves for points in moving) else start
+    latest = MAX_SECONDS if any(points[-1][0] > returns for points in moving) else end
     for parameter in free_parameters(track):
         joined = spliced(curve(track, parameter), trajectory[parameter], parameter)
-        points = tuple(point for point in joined if earliest <= point[0] <= latest)
-        if len({point[1] for point in points}) > 1:
+        points = tuple([point for point in joined if earliest <= point[0] <= latest])
+        if any(point[1] != points[0][1] for point in points):
             track = with_lane(track, parameter, points)
         else:
             track = with_value(with_lane(track, parameter, ()), parameter, points[0][1])
