@@ -1,4 +1,4 @@
-"""Compares VBAP gains with those of the EBU ADM Renderer, inside its triangles of real speakers.
+"""Compares VBAP with the EBU ADM Renderer: in its triangles of real speakers, and all round.
 
 EAR 2.1 needs numpy 1, so give the Python of an environment of its own:
 
@@ -15,6 +15,7 @@ import sys
 import numpy as np
 
 PER_TRIANGLE = 200
+ANYWHERE = 1500
 TABLED = ("4+5+0", "3+7+0", "9+10+3")
 
 
@@ -38,22 +39,28 @@ def ask_ear():
                 sources = np.transpose([-np.sin(a) * np.cos(e), np.cos(a) * np.cos(e), np.sin(e)])
                 gains = [panner.handle(source).tolist() for source in sources]
                 triangles.append((corners.tolist(), angles.tolist(), gains))
-        answers[name] = places, triangles
+        anywhere = np.random.default_rng(1).normal(size=(ANYWHERE, 3))
+        anywhere /= np.linalg.norm(anywhere, axis=1, keepdims=True)
+        gains = [panner.handle(np.array([-y, x, z])).tolist() for x, y, z in anywhere]
+        answers[name] = places, triangles, (anywhere.tolist(), gains)
     print(json.dumps(answers))
 
 
 def compare(python, with_table):
     from cupola.spatial.coordinates import to_vectors
-    from cupola.spatial.vbap import Vbap
+    from cupola.spatial.shadows import ShadowedVbap
 
     answers = json.loads(subprocess.check_output([python, "-W", "ignore", __file__, "--ear"]))
-    for name, (places, triangles) in answers.items():
-        panner = Vbap(to_vectors(*np.transpose(places)))
+    for name, (places, triangles, (anywhere, theirs)) in answers.items():
+        panner = ShadowedVbap(to_vectors(*np.transpose(places)), np.zeros((0, 3)))
         errors = [
             np.abs(panner.gains(to_vectors(*np.transpose(angles))).T - gains).max()
             for _, angles, gains in triangles
         ]
         print(f"{name:7}{len(errors):3} triangles, gains within {max(errors, default=0):.1e}")
+        print(
+            f"  all round, within {np.abs(panner.gains(np.array(anywhere)).T - theirs).max():.1e}"
+        )
         for (corners, angles, gains), error in zip(triangles, errors, strict=True):
             if error > 1e-9:
                 print("  differs between", [places[corner] for corner in corners])

@@ -22,8 +22,8 @@ from cupola.spatial.methods import (
 )
 from cupola.spatial.optimised import optimise
 from cupola.spatial.planar import design_planar
+from cupola.spatial.shadows import ShadowedVbap
 from cupola.spatial.textbook import design_textbook
-from cupola.spatial.vbap import Vbap
 from cupola.spatial.weights import channel_weights
 
 _LOUDEST = 10.0  # in power: no direction may be more than 10 dB over unity
@@ -63,16 +63,20 @@ def design_decoder(layout: Layout, order: int, decoding: Decoding) -> Design:
     )
 
 
-def design_panner(layout: Layout, decoding: Decoding) -> Vbap | FoldedPanner:
+def design_panner(layout: Layout, decoding: Decoding) -> ShadowedVbap | FoldedPanner:
     """What plays the VBAP tracks."""
     speakers = layout.directions()
     if decoding.method == "downmix" and (fold := fold_down(speakers)) is not None:
         return FoldedPanner(fold)
-    return Vbap(speakers, layout.directions("imaginary"))
+    return ShadowedVbap(speakers, layout.directions("imaginary"))
 
 
 def _band(
-    layout: Layout, panner: Vbap | FoldedPanner, order: int, decoding: Decoding, kind: Weights
+    layout: Layout,
+    panner: ShadowedVbap | FoldedPanner,
+    order: int,
+    decoding: Decoding,
+    kind: Weights,
 ) -> Floats:
     speakers, method = layout.directions(), chosen_method(layout, decoding.method)
     weights = channel_weights(kind, order, decoding.vertical_order)
@@ -80,11 +84,11 @@ def _band(
     if isinstance(panner, FoldedPanner):
         matrix = panner.fold @ design_allrad(nine_panner(), order, weights)
     elif is_planar(layout, decoding):
-        matrix = design_planar(method, panner, speakers, order, kind)
+        matrix = design_planar(method, panner.plain, speakers, order, kind)
     elif method in TEXTBOOK:
         matrix = design_textbook(method, speakers, order, weights)
     else:
-        return design_allrad(panner, order, weights)
+        return design_allrad(panner.plain, order, weights)
     return matrix * _to_unit_power(matrix, Coverage(speakers))
 
 

@@ -25,7 +25,7 @@ _HOLE = np.cos(np.radians(72))
 SAME_PLACE = np.cos(np.radians(0.5))
 _SAME_HOLE = np.cos(np.radians(30))
 _FLAT = 1e-6
-_WIDEST_CEILING_GAP = 150.0
+_WIDEST_GAP = 150.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +69,12 @@ def triangulate(directions: Floats, imaginary: Floats | None = None) -> Triangul
         read_only(solid[used]),
         read_only(np.linalg.norm(points[used], axis=1)),
     )
+
+
+def surrounds(points: Floats) -> bool:
+    """Whether, seen from above, they stand all round the listener."""
+    azimuths = np.sort(np.degrees(np.arctan2(points[:, 1], points[:, 0])))
+    return bool(np.diff(azimuths, append=azimuths[0] + 360).max() < _WIDEST_GAP)
 
 
 def _merge_coincident(directions: Floats) -> tuple[Floats, Floats]:
@@ -142,10 +148,7 @@ def _polygon_middles(points: Floats) -> tuple[Floats, NDArray[np.bool]]:
 
 def _is_ceiling(corners: Floats) -> bool:
     """Whether they are level, and stand well round the zenith. A floor is treated alike."""
-    x, y, z = corners.T
-    azimuths = np.sort(np.degrees(np.arctan2(y, x)))
-    widest_gap = np.diff(azimuths, append=azimuths[0] + 360).max()
-    return bool(np.ptp(z) < _FLAT and widest_gap < _WIDEST_CEILING_GAP)
+    return bool(np.ptp(corners[:, 2]) < _FLAT) and surrounds(corners)
 
 
 def _merge(directions: Floats, cosine: float) -> Floats:
