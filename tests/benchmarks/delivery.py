@@ -21,10 +21,11 @@ from reference_scene import on_one_core, scene
 
 import cupola
 from cupola import Delivery
+from cupola.dsp.loudness import StepMeter
 from cupola.live.loudness import LoudnessTap
 from cupola.live.meters import Meters
 from cupola.render.output import design_output
-from signals import RATE, noise, track, write
+from signals import RATE, noise, read, track, write
 
 TARGETS = [Delivery(to=to) for to in ("ambix", "binaural", "speakers")]
 
@@ -65,8 +66,20 @@ def live_meter():
         print(f"Live meter, {output.channels} channels: {load:.1%} of a core")
 
 
+def binned_lufs(file):
+    """Our blocks, gated as FFmpeg does: they and the gate are rounded down to 0.01 LU."""
+    samples = read(file).astype(np.float32)
+    weights = np.float32([1, 1, 1, 0, 1.41, 1.41][: len(samples)])
+    powers = np.convolve(StepMeter(weights, RATE).process(samples), [0.25] * 4, "valid")
+    levels = 10 * np.log10(powers + 1e-30) - 0.691
+    levels = levels[levels >= -70]
+    gate = 10 * np.log10(np.mean(10 ** (levels / 10))) - 10
+    bins = np.floor(100 * levels)
+    return 10 * np.log10(np.mean(10 ** (bins[bins >= np.floor(100 * gate)] / 1000)))
+
+
 def against_ffmpeg(files, out):
-    worst = np.zeros(3)
+    worst, apart, binned = np.zeros(3), [], []
     for file in files:
         for options in ({"to": "stereo"}, {"to": "binaural"}, {"to": "speakers", "layout": "5.1"}):
             session = cupola.Session(order=3, tracks=(track(file, 70),))
@@ -92,6 +105,10 @@ def against_ffmpeg(files, out):
             theirs = loudness[-1], spread[-1], 20 * np.log10(peak.max())
             ours = report.loudness_lufs, report.loudness_range_lu or 0, report.true_peak_db
             worst = np.maximum(worst, np.abs(np.subtract(ours, theirs)))
+            apart.append(abs(report.loudness_lufs - loudness[-1]))
+            binned.append(abs(binned_lufs(report.files[0]) - loudness[-1]))
+    print(f"{np.sum(np.less(apart, 0.011))} of {len(apart)} exports are within 0.01 LU of FFmpeg")
+    print(f"With its histogram for a gate, all are within {max(binned):.3f} LU")
     print("Most from FFmpeg: {:.3f} LU, range {:.3f} LU, true peak {:.3f} dB".format(*worst))
 
 
