@@ -191,7 +191,7 @@ def _read_header(path: Path, stream: _Stream) -> _Header:
         or (header.method != "rsao" and header.frames < 0.01 * header.rate),
         "onset": header.origin.frames - header.origin.onset < 0.01 * header.rate,
         "direct sound": header.direct.time_s != 0,
-        "list of reflections": any(a > b for a, b in pairwise([0.001, *times, 0.11])),
+        "list of reflections": any(a > b for a, b in pairwise([0.0003, *times, 0.11])),
     }
     for what, is_wrong in faults.items():
         if is_wrong:

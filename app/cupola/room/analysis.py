@@ -8,7 +8,7 @@ from cupola.arrays import Samples, read_only
 from cupola.room import rsao, sirr
 from cupola.room.balance import measure_balance
 from cupola.room.bands import Bank
-from cupola.room.capture import Capture
+from cupola.room.capture import EARLY_RANGE_S, Capture, early_reach_s
 from cupola.room.decay import measure_decay, measured_gains
 from cupola.room.measures import measure
 from cupola.room.model import (
@@ -21,20 +21,16 @@ from cupola.room.model import (
     lead_frames,
 )
 
-_EARLIEST_S, _LATEST_S = 0.02, 0.1
-_MOST_EARLY_FRAMES = 9600  # so that a combined room is small at any rate
-
 
 def analyse(capture: Capture, method: Method, name: str, ears: Samples) -> Room:
     """`ears` is as for `measures.measure`. Every method finds the same reflections."""
     field, rate = capture.field, capture.rate
-    reach_s = float(np.clip(_MOST_EARLY_FRAMES / rate, _EARLIEST_S, _LATEST_S))
-    direct, reflections = rsao.find_arrivals(capture, reach_s)
+    direct, reflections = rsao.describe_arrivals(capture)
     diffuseness, decay = sirr.diffuseness_curve(field, rate), measure_decay(field[0], rate)
     mixing_s = (
         rsao.mixing_time_s(field[0], rate) if method == "rsao" else sirr.mixing_time_s(diffuseness)
     )
-    mixing_s = round(float(np.clip(mixing_s, _EARLIEST_S, reach_s)), 4)
+    mixing_s = round(float(np.clip(mixing_s, EARLY_RANGE_S[0], early_reach_s(rate))), 4)
 
     if method == "rsao":
         kept = field[:1, :0]
@@ -69,6 +65,7 @@ def analyse(capture: Capture, method: Method, name: str, ears: Samples) -> Room:
 
 
 def _without_noise(field: Samples, decay: Decay, rate: int) -> Samples:
-    frames = lead_frames(rate) + round(max(float(decay.limits_s.max()), 2 * _LATEST_S) * rate)
-    bank, gains = Bank(frames, rate), measured_gains(decay)
-    return np.array([bank.scaled(channel, gains) for channel in field])
+    frames = lead_frames(rate) + round(
+        max(float(decay.limits_s.max()), 2 * EARLY_RANGE_S[1]) * rate
+    )
+    return Bank(frames, rate).scaled(field, measured_gains(decay))

@@ -9,8 +9,7 @@ import numpy as np
 from cupola.arrays import Floats, Samples
 from cupola.room import rsao, sirr
 from cupola.room.bands import MIDDLES_S, SILENCE, WIDTHS_S, Bank
-from cupola.room.capture import DIRECT_S
-from cupola.room.model import Room, early_end_s, lead_frames
+from cupola.room.model import DIRECT_S, Room, early_end_s, lead_frames
 
 GAIN_RANGE = (0.25, 2.0)
 

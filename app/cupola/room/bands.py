@@ -27,6 +27,7 @@ SILENCE = 1e-30
 
 _MARGIN_S = 0.06  # on both sides, for the bands to ring into
 _SLOWEST_RATE = 400
+_AT_ONCE = 4  # the transforms fill a vector register, and still stay in the cache
 
 
 def band_count(rate: int) -> int:
@@ -68,8 +69,12 @@ class Bank:
 
     def scaled(self, signals: Samples, gains: Floats) -> Samples:
         """With a gain for each band that glides from the middle of one segment to the next."""
-        bands = zip(self._split(signals), self._glides(gains), strict=True)
-        return self._joined((band * glide for band, glide in bands), signals.shape[:-1])
+        glides, rows = list(self._glides(gains)), signals.reshape(-1, signals.shape[-1])
+        result = np.empty((len(rows), self.frames), np.float32)
+        for first in range(0, len(rows), _AT_ONCE):
+            some = slice(first, first + _AT_ONCE)
+            self._join(self._split(rows[some]), glides, result[some])
+        return result.reshape(*signals.shape[:-1], self.frames)
 
     def noise(self, powers: Floats, count: int, seed: int) -> Samples:
         """Unrelated noises (count, frames), which have these `powers` on average."""
@@ -80,11 +85,10 @@ class Bank:
             passed = max(float(np.square(window).sum()), 1e-9) / len(times)
             glide *= (3 * (times[1] - times[0]) / passed) ** 0.5
         noises = np.empty((count, self.frames), np.float32)
-        for index, noise in enumerate(noises):
-            random = np.random.default_rng([seed, index])
-            white = (random.random(2 * len(glide), np.float32) - 0.5 for glide in glides)
-            bands = (w.view(np.complex64) * g for w, g in zip(white, glides, strict=True))
-            noise[:] = self._joined(bands, ())
+        for first in range(0, count, _AT_ONCE):
+            some = noises[first : first + _AT_ONCE]
+            randoms = [np.random.default_rng([seed, first + k]) for k in range(len(some))]
+            self._join((_white(randoms, len(glide)) for glide in glides), glides, some)
         return noises
 
     def _glides(self, gains: Floats) -> Iterator[Samples]:
@@ -100,8 +104,13 @@ class Bank:
         for bins, window, times in zip(self._bins, self._windows, self._times, strict=True):
             yield fft.ifft(spectra[..., bins] * window, len(times), norm="ortho")
 
-    def _joined(self, bands: Iterable[Spectra], shape: tuple[int, ...]) -> Samples:
-        spectra = np.zeros((*shape, self._size // 2 + 1), np.complex64)
-        for band, bins, window in zip(bands, self._bins, self._windows, strict=True):
-            spectra[..., bins] += fft.fft(band, norm="ortho")[..., : len(window)] * window
-        return fourier.inverse(spectra, self._size)[..., self._margin : self._margin + self.frames]
+    def _join(self, bands: Iterable[Spectra], glides: list[Samples], result: Samples) -> None:
+        spectra = np.zeros((len(result), self._size // 2 + 1), np.complex64)
+        for band, glide, bins, window in zip(bands, glides, self._bins, self._windows, strict=True):
+            spectra[:, bins] += fft.fft(band * glide, norm="ortho")[:, : len(window)] * window
+        result[:] = fourier.inverse(spectra, self._size)[:, self._margin :][:, : self.frames]
+
+
+def _white(randoms: list[np.random.Generator], count: int) -> Spectra:
+    parts = np.array([random.random(2 * count, np.float32) for random in randoms])
+    return (parts - np.float32(0.5)).view(np.complex64)

@@ -6,23 +6,35 @@ import numpy as np
 from numpy import fft
 from numpy.lib.stride_tricks import sliding_window_view
 
-from cupola.arrays import Floats, Samples, read_only
+from cupola.arrays import Floats, Indices, Samples, read_only
 from cupola.dsp.levels import smooth_rise
 from cupola.errors import CupolaError
 from cupola.room.bands import to_db
 from cupola.room.conventions import NAMES, Clues, directional_gain, guess_convention, to_sn3d
-from cupola.room.model import LEAD_S, LONGEST_S, InputConvention, Origin, lead_frames, times_of
-from cupola.spatial.coordinates import normalised, to_angles
+from cupola.room.model import (
+    DIRECT_S,
+    LEAD_S,
+    LONGEST_S,
+    InputConvention,
+    Origin,
+    direct_window,
+    lead_frames,
+    times_of,
+)
+from cupola.room.peaks import find_peaks
+from cupola.spatial.coordinates import to_angles
 from cupola.spatial.fields import turned
 from cupola.spatial.harmonics import order_of
 
-DIRECT_S = 0.002
-"""By when the direct sound has faded into the room's."""
+EARLY_RANGE_S = (0.02, 0.1)
 
+_MOST_EARLY_FRAMES = 9600  # so that a combined room is small at any rate
 _WEAKEST_DIRECT = 0.18  # of the highest peak: a focused reflection can be louder
-_SHORTEST_S = 0.04
+_RUN_UP = 0.6  # of a peak within the next millisecond
+_SHORTEST_S = 0.025
 _BLOCK_S = 0.01
-_LEAST_FALL_DB = 15.0
+_LEAST_FALL = 10 ** (15 / 10)
+_LEAST_CREST = 10 ** (20 / 10)
 _MIDDLE_HZ = (200.0, 4000.0)  # where real microphones keep to their patterns
 _TAIL_S = (0.01, 0.25)
 _TOLERATED_DB = 1.0
@@ -34,11 +46,15 @@ class NoResponseError(CupolaError):
 
 @dataclass(frozen=True, eq=False)
 class Capture:
-    """An AmbiX `field` on the axes of `room.model`, whose direct sound comes from `elevation`."""
+    """An AmbiX `field` on the axes of `room.model`, whose direct sound comes from `elevation`.
+
+    `peaks` are the frames of its reflections.
+    """
 
     field: Samples
     rate: int
     elevation: float
+    peaks: Indices
     origin: Origin
     notes: tuple[str, ...]
 
@@ -73,16 +89,16 @@ def capture(
         )
     else:
         w_gain_db = 0.0
-    if np.ptp(peaks := np.abs(recording).max(axis=1)) < 1e-3 * peaks[0]:
+    if np.ptp(highest := np.abs(recording).max(axis=1)) < 1e-3 * highest[0]:
         notes.append("Each channel seems to have been normalised alone, which distorts directions.")
     if recording.shape[1] - onset > LONGEST_S * rate:
         notes.append(f"Only the first {LONGEST_S:g} s were used.")
 
-    pressure, y, z, x = (matrix @ direct)[:4]
-    azimuth, elevation = map(
-        float, to_angles(normalised([x, y, z] @ pressure / clues.direct[0, 0]))
-    )
-    gain = float(matrix[0, 0] * np.sqrt(clues.direct[0, 0]))
+    peaks = find_peaks(np.asarray(matrix[:4], np.float32) @ signals, rate, early_reach_s(rate))
+    direct = matrix[:4] @ signals[:, times < DIRECT_S]
+    direct *= direct_window(times[times < DIRECT_S], times[peaks])
+    azimuth, elevation = map(float, to_angles(direct[[3, 1, 2]] @ direct[0]))
+    gain = float(np.sqrt(_covariance(direct, rate)[0, 0]))
     matrix = turn(order_of(len(matrix)) or 0, -azimuth) @ matrix / gain
     origin = Origin(
         convention=convention,
@@ -93,11 +109,12 @@ def capture(
         w_gain_db=round(w_gain_db, 2),
     )
     field = read_only(matrix.astype(np.float32) @ signals)
-    return Capture(field, rate, elevation, origin, tuple(notes))
+    return Capture(field, rate, elevation, peaks, origin, tuple(notes))
 
 
-def direct_window(times: Floats) -> Samples:
-    return smooth_rise(2 * (1 - times / DIRECT_S))
+def early_reach_s(rate: int) -> float:
+    """The latest that a reflection or the mixing time can be."""
+    return float(np.clip(_MOST_EARLY_FRAMES / rate, *EARLY_RANGE_S))
 
 
 def turn(order: int, azimuth: float) -> Samples:
@@ -120,7 +137,8 @@ def _onset(pressure: Samples, rate: int) -> int:
     sizes, reach = np.abs(pressure), round(0.001 * rate)
     first = int(np.argmax(sizes >= _WEAKEST_DIRECT * sizes.max()))
     ahead = sliding_window_view(np.pad(sizes[first : first + 20 * reach], (0, reach)), reach + 1)
-    return first + int(np.argmax(ahead.argmax(axis=1) == 0))
+    is_peak = ahead[:, : reach // 4 + 1].argmax(axis=1) == 0
+    return first + int(np.argmax(is_peak & (ahead[:, 0] >= _RUN_UP * ahead.max(axis=1))))
 
 
 def _require_decay(pressure: Samples, rate: int) -> None:
@@ -137,7 +155,9 @@ def _require_decay(pressure: Samples, rate: int) -> None:
     half_s, most_s = np.searchsorted(spent, spent[-1] * np.array([0.5, 0.9])) * _BLOCK_S
     levels = to_db(np.convolve(powers, np.ones(5))[: len(powers)])
     rises = levels - np.minimum.accumulate(np.where(np.arange(len(levels)) < 5, np.inf, levels))
-    if to_db(powers.max()) - to_db(end) < _LEAST_FALL_DB or half_s > max(0.25, 0.43 * most_s):
+    # A short simulation has not fallen far when it is cut off, but is far peakier than noise.
+    falls = powers.max() > _LEAST_FALL * end or np.square(pressure).max() > _LEAST_CREST * end
+    if not falls or half_s > max(0.25, 0.43 * most_s):
         cause = "it does not die away"
     elif ((rises > 12) & (levels > levels.max() - 6))[round(0.4 / _BLOCK_S) :].any():
         cause = "it holds more than one sound"

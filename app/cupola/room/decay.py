@@ -11,7 +11,7 @@ from cupola.room.model import LEAD_S, LONGEST_S, Decay, Shaping
 RT60_RANGE_S = (0.02, 30.0)
 
 _MARGIN_DB = 3.0  # the last of the decay is more noise than room
-_SHORTEST_LIMIT_S = 0.03
+_SHORTEST_LIMIT_S = 0.13  # sparse early reflections can look like a noise floor
 _RESOLUTION_DB = 0.25  # finer levels would only make the file larger
 _NEPERS = np.log(10) / 10
 _SLOWEST_LATE = 1.5  # times the whole decay's reverberation time

@@ -9,9 +9,17 @@ from cupola.dsp.levels import smooth_rise
 from cupola.room import rsao, sirr
 from cupola.room.balance import apply_balance
 from cupola.room.bands import MIDDLES_S, SILENCE, Bank
-from cupola.room.capture import DIRECT_S, direct_window
 from cupola.room.decay import levels_db
-from cupola.room.model import HANDOVER_S, Room, early_end_s, fitted, lead_frames, times_of
+from cupola.room.model import (
+    DIRECT_S,
+    HANDOVER_S,
+    Room,
+    direct_window,
+    early_end_s,
+    fitted,
+    lead_frames,
+    times_of,
+)
 from cupola.spatial.coordinates import to_vectors
 from cupola.spatial.harmonics import channel_count, harmonics
 
@@ -33,7 +41,7 @@ def rebuilt_parts(room: Room, order: int) -> tuple[Samples, Samples]:
     times = times_of(field.shape[1], rate)
     if room.method == "combined":
         field = field * np.sqrt(1 - late_share(room, times))
-    window = direct_window(times)
+    window = direct_window(times, [reflection.time_s for reflection in room.reflections])
     direct = field[:, times < DIRECT_S] * window[times < DIRECT_S]
     if room.method in ("sirr", "combined"):
         gains = harmonics(order, to_vectors(0.0, room.direct.elevation)).astype(np.float32)

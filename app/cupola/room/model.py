@@ -13,6 +13,7 @@ from msgspec import Meta
 from numpy.typing import NDArray
 
 from cupola.arrays import Floats, Samples
+from cupola.dsp.levels import smooth_rise
 from cupola.schema import Value
 
 Method = Literal["combined", "sirr", "rsao", "convolution"]
@@ -22,6 +23,8 @@ CONVENTIONS: tuple[InputConvention, ...] = get_args(InputConvention)
 PRESETS = ("studio", "chamber", "hall", "church")
 
 LEAD_S = 0.005
+DIRECT_S = 0.002
+"""By when the direct sound has faded into the room's."""
 HANDOVER_S = 0.005
 """The length of the crossfade from the early part to the late."""
 LONGEST_S = 30.0
@@ -160,6 +163,12 @@ def lead_frames(rate: int) -> int:
 def times_of(frames: int, rate: int) -> Floats:
     """The time of each frame of a stored signal."""
     return (np.arange(frames) - lead_frames(rate)) / rate
+
+
+def direct_window(times: Floats, arrivals_s: Sequence[float] | Floats = ()) -> Samples:
+    """Cuts the direct sound out. It closes sooner if a reflection arrives by then."""
+    end_s = min([DIRECT_S, *(0.8 * time_s for time_s in arrivals_s)])
+    return smooth_rise(2 * (1 - times / end_s))
 
 
 def early_end_s(mixing_time_s: float, reflections: Sequence[Reflection]) -> float:

@@ -9,8 +9,7 @@ from numpy import fft
 from cupola.arrays import Floats, Samples
 from cupola.dsp.fourier import fast_size
 from cupola.room.bands import CENTRES_HZ, MIDDLES_S, Bank, band_count
-from cupola.room.capture import direct_window
-from cupola.room.model import OCTAVES_HZ, lead_frames, times_of
+from cupola.room.model import OCTAVES_HZ, direct_window, lead_frames, times_of
 from cupola.spatial.harmonics import channel_orders, harmonics
 
 RATE = 48_000

@@ -4,16 +4,23 @@ from collections.abc import Sequence
 from math import erfc
 
 import numpy as np
-from msgspec.structs import replace
 from numpy import fft
 from numpy.lib.stride_tricks import sliding_window_view
 
-from cupola.arrays import Floats, Indices, Samples
+from cupola.arrays import Floats, Samples
 from cupola.dsp.fourier import fast_size
 from cupola.dsp.levels import smooth_rise
 from cupola.room.bands import to_db
-from cupola.room.capture import DIRECT_S, Capture, direct_window
-from cupola.room.model import MAX_REFLECTIONS, Reflection, early_end_s, lead_frames, times_of
+from cupola.room.capture import Capture, early_reach_s
+from cupola.room.model import (
+    DIRECT_S,
+    Reflection,
+    direct_window,
+    early_end_s,
+    lead_frames,
+    times_of,
+)
+from cupola.room.peaks import sharpened
 from cupola.spatial.coordinates import to_angles, to_vectors
 from cupola.spatial.grids import even_rings
 from cupola.spatial.harmonics import channel_count, harmonics
@@ -22,35 +29,29 @@ LPC_ORDER = 8
 PULSE_S = 0.004
 """How long an arrival's filter may ring."""
 
-_BASS_HZ = 300.0  # below this, arrivals overlap too much to have a time or a direction
-_PULSE_REACH_S = 0.00015
-_SURROUNDINGS_S = 0.004
-_PROMINENCE = 5.0
-_FAINTEST = 10 ** (-42 / 10)  # of the direct sound
-_RINGING = 0.1  # what an arrival leaves just after it, and less with time
-_RINGING_S = 0.0003
-_ALWAYS_KEPT = 10
+_STEERED_S = 0.00025
 _STRONG_DB = 6.0  # below the direct sound
-_BEFORE_S, _AFTER_S, _EDGE_S = 0.0005, 0.001, 0.0002
+_BEFORE_S, _AFTER_S, _EDGE_S = 0.0005, 0.001, 0.0001
 _STEERING_DEGREES = 2.0
 _DENSITY_WINDOW_S = 0.02
 
 
-def find_arrivals(capture: Capture, reach_s: float) -> tuple[Reflection, tuple[Reflection, ...]]:
-    """The direct sound, and the distinct reflections up to `reach_s`, in order of time."""
-    rate, lead = capture.rate, lead_frames(capture.rate)
-    field = capture.field[:4, : lead + round((reach_s + 2 * _SURROUNDINGS_S) * rate)].astype(float)
-    times, sharp = times_of(field.shape[1], rate), _without_bass(field, rate)
-    peaks = _peaks(sharp[0], rate)
-    peaks = peaks[times[peaks] <= reach_s]
-    own = field[0] * direct_window(times)
-    direct = _described(own, lead, rate, to_vectors(0.0, capture.elevation))
+def describe_arrivals(capture: Capture) -> tuple[Reflection, tuple[Reflection, ...]]:
+    """The direct sound, and the distinct reflections in order of time."""
+    rate, peaks = capture.rate, capture.peaks
+    sharp = sharpened(capture.field, rate, early_reach_s(rate))
+    times, pressure = (
+        times_of(sharp.shape[1], rate),
+        capture.field[0, : sharp.shape[1]].astype(float),
+    )
+    first, ahead = direct_window(times, times[peaks]), to_vectors(0.0, capture.elevation)
+    gaps_s = np.diff(times[peaks], prepend=0, append=np.inf)
+    reaches_s = np.minimum(np.minimum(gaps_s[:-1], gaps_s[1:]) / 3, _STEERED_S)
     reflections = []
-    for peak, window in zip(peaks, windows(times[peaks], times), strict=True):
-        near = np.abs(times - times[peak]) <= 1.5 * _PULSE_REACH_S
-        direction = _steered(sharp[:, near] * window[near])
-        reflections.append(_described(field[0] * window, peak, rate, direction))
-    return replace(direct, azimuth=0.0), tuple(reflections)
+    for peak, window, reach_s in zip(peaks, windows(times[peaks], times), reaches_s, strict=True):
+        direction = _steered(sharp[:, np.abs(times - times[peak]) <= reach_s])
+        reflections.append(_described(pressure * window * (1 - first), peak, rate, direction))
+    return _described(pressure * first, lead_frames(rate), rate, ahead), tuple(reflections)
 
 
 def windows(arrivals_s: Floats, times: Floats) -> Samples:
@@ -69,8 +70,9 @@ def strong_arrivals(
     end_s = early_end_s(DIRECT_S, reflections)
     times = times_of(lead_frames(rate) + round(end_s * rate) + 1, rate)
     strong = [k for k, one in enumerate(reflections) if one.level_db > direct.level_db - _STRONG_DB]
-    arrivals, first = [direct, *(reflections[k] for k in strong)], direct_window(times)
-    others = windows(np.array([one.time_s for one in reflections]), times)[strong]
+    arrivals = [direct, *(reflections[k] for k in strong)]
+    arrivals_s = np.array([one.time_s for one in reflections])
+    first, others = direct_window(times, arrivals_s), windows(arrivals_s, times)[strong]
     directions = to_vectors([one.azimuth for one in arrivals], [one.elevation for one in arrivals])
     return directions, np.vstack([first, others * (1 - first)])
 
@@ -101,41 +103,6 @@ def synthesise(arrivals: Sequence[Reflection], order: int, rate: int, frames: in
         place = field[:, start : start + taps]
         place += np.outer(-gains if arrival.inverted else gains, pulse)[:, : place.shape[1]]
     return field
-
-
-def _without_bass(field: Floats, rate: int) -> Floats:
-    size = 2 * fast_size(field.shape[1])
-    gains = 1 - np.exp(-np.square(fft.rfftfreq(size, 1 / rate) / _BASS_HZ))
-    return fft.irfft(fft.rfft(field, size) * gains)[:, : field.shape[1]]
-
-
-def _peaks(pressure: Floats, rate: int) -> Indices:
-    """As in DYPSA, candidates are where the energy-weighted group delay falls through zero.
-
-    Of those, the ones are kept that stand out from their surroundings and from earlier ringing.
-    """
-    reach, lead = max(round(_PULSE_REACH_S * rate), 2), lead_frames(rate)
-    lags, powers = np.arange(-reach, reach + 1), np.square(pressure)
-    shape = np.cos(np.pi / 2 * lags / (reach + 1))
-    energies = np.convolve(powers, shape, "same")
-    delays = np.correlate(powers, lags * shape, "same")
-    candidates = np.flatnonzero((delays[:-1] > 0) & (delays[1:] <= 0))
-    around = round(_SURROUNDINGS_S * rate)
-    found = {lead: float(energies[lead - reach : lead + reach].max())}
-    for candidate in candidates[np.argsort(-energies[candidates])]:
-        if candidate < lead + 0.75 * DIRECT_S * rate:
-            continue
-        usual = np.median(energies[candidate - around : candidate + around])
-        gaps_s = np.abs(candidate - np.array(list(found))) / rate
-        ringing = _RINGING * np.array(list(found.values())) * (_RINGING_S / (gaps_s + 1e-9)) ** 2
-        least = max(_PROMINENCE * usual, _FAINTEST * found[lead], ringing.max())
-        if energies[candidate] > least and gaps_s.min() * rate > 1.5 * reach:
-            found[candidate] = energies[candidate]
-    in_time = sorted(found)[1:]
-    strongest = sorted(in_time[_ALWAYS_KEPT:], key=lambda frame: -found[frame])
-    kept = sorted([*in_time[:_ALWAYS_KEPT], *strongest][:MAX_REFLECTIONS])
-    half = reach // 2
-    return np.array([k - half + powers[k - half : k + half + 1].argmax() for k in kept], np.intp)
 
 
 def _steered(field: Floats) -> Floats:

@@ -11,10 +11,9 @@ import numpy as np
 from cupola.arrays import Floats, Samples, read_only
 from cupola.room.balance import apply_balance
 from cupola.room.bands import EDGES_S, MIDDLES_S, SILENCE, Bank, to_db
-from cupola.room.capture import direct_window
 from cupola.room.decay import length_s, levels_db, measured_gains
 from cupola.room.early import late_share, rebuilt_parts
-from cupola.room.model import LEAD_S, LONGEST_S, Room, fitted, lead_frames, times_of
+from cupola.room.model import LEAD_S, LONGEST_S, Room, direct_window, fitted, lead_frames, times_of
 from cupola.spatial.harmonics import channel_orders
 
 _ROUNDS = 8
