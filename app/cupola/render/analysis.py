@@ -15,9 +15,9 @@ from cupola.files.beds import BedFormat
 from cupola.render.arrangement import Part, arrange
 from cupola.render.beds import BedPart
 from cupola.render.clips import ClipReader, OpenFiles
+from cupola.render.fans import ray_mix
 from cupola.render.output import Output, design_output
 from cupola.render.pinned import is_pinned, pinned_gains
-from cupola.render.rays import fan, ray_mix
 from cupola.render.sources import Sources
 from cupola.session.automation import value_at
 from cupola.session.model import Position, Session, Track
@@ -76,7 +76,7 @@ def _panning_at(track: Track, seconds: float) -> Track:
         ),
         width=at("width"),
         spread=at("spread"),
-        spectral_pan=track.spectral_pan,
+        spectral_pan=track.spectral_pan and replace(track.spectral_pan, phase=at("phase")),
         bed=track.bed,
     )
 
@@ -91,9 +91,10 @@ def _image(output: Output, session: Session, track: Track, part: Part) -> Image:
     elif is_pinned(track, session):
         gains = pinned_gains(track, part.channels, session, output)
     else:
-        rays = Sources([part], [track], np.ones(1), output, grid).gains.first(output)
-        gains = rays.reshape(len(rays) * part.channels, -1) @ ray_mix(fan(track, grid), grid)
-        gains = gains.reshape(len(rays), -1)
+        source = Sources([part], [track], np.ones(1), output, grid)
+        by_channel = np.split(source.gains.first(output), part.channels, axis=1)
+        mixes = (ray_mix(own, grid) for own in source.rays.fans)
+        gains = np.hstack([rays @ mix for rays, mix in zip(by_channel, mixes, strict=True)])
     powers = np.square(output.speaker_gains(gains.astype(np.float32))).sum(axis=1)
     assert output.layout
     heard = normalised(np.sqrt(powers))[[s.channel - 1 for s in output.layout.speakers]]

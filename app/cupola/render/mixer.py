@@ -14,10 +14,12 @@ from cupola.render.beds import BedPart
 from cupola.render.master import MasterDesign
 from cupola.render.output import Output
 from cupola.render.pinned import LfeSends, Pinned, is_pinned, sends_to_lfe
+from cupola.render.points import ThroughPoints
 from cupola.render.sources import Sources
 from cupola.render.strips import StripDesign
 from cupola.session.groups import audible, group_gains_db
 from cupola.session.model import Session
+from cupola.session.stage import goes_through_points
 
 STEP = 128
 """Frames between control points. Gains are exact at each, and ramp in between."""
@@ -53,6 +55,8 @@ class Mixer:
         heard = [part for part in arrangement.parts if gains[part.track]]
         pinned = [p for p in heard if not p.bed and is_pinned(tracks[p.track], session)]
         placed = [p for p in heard if not p.bed and not is_pinned(tracks[p.track], session)]
+        staged = [part for part in placed if goes_through_points(tracks[part.track], session)]
+        placed = [part for part in placed if not goes_through_points(tracks[part.track], session)]
         sending = [part for part in heard if sends_to_lfe(tracks[part.track])]
 
         def trims(parts: list[Part]) -> Floats:
@@ -64,6 +68,8 @@ class Mixer:
         if placed:
             own = [tracks[part.track] for part in placed]
             self._stages.append(Sources(placed, own, trims(placed), output, grid))
+        if staged:
+            self._stages.append(ThroughPoints(staged, session, trims(staged), output, grid))
         if pinned:
             self._stages.append(Pinned(pinned, session, trims(pinned), output, grid))
         self._sends = LfeSends(sending, session, trims(sending), output, grid) if sending else None

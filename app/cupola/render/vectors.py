@@ -13,8 +13,8 @@ from msgspec.structs import replace
 from cupola.arrays import Floats, Samples
 from cupola.dsp.zero_phase import Grid
 from cupola.render.arrangement import Part
+from cupola.render.fans import ray_mix
 from cupola.render.output import Output
-from cupola.render.rays import fan, ray_mix
 from cupola.render.sources import Sources
 from cupola.session.model import Track
 
@@ -92,14 +92,9 @@ class SourceVectors:
         parts, grid = [Part(row, 0, count) for row, count in enumerate(counts)], Grid(rate)
         self._output = output
         self._sources = Sources(parts, tracks, np.ones(len(parts)), output, grid)
-        owners = self._sources.rays.owners
-        mixes = [
-            ray_mix(fan(tracks[owner], grid), grid)
-            for owner in dict.fromkeys(owners.tolist())
-            for _ in range(counts[owner])
-        ]
+        mixes = [ray_mix(own, grid) for own in self._sources.rays.fans]
         self._from_noises = sparse.block_diag(mixes, "csr", np.float32)
-        self._owners = owners
+        self._owners = self._sources.rays.owners
 
     def at(self, seconds: float) -> Vectors:
         """A row for each of `tracks`."""

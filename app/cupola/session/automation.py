@@ -4,6 +4,7 @@ from bisect import bisect
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import chain, pairwise
+from operator import itemgetter
 from typing import get_args
 
 import numpy as np
@@ -20,7 +21,7 @@ from cupola.spatial.coordinates import wrapped
 ALL_PARAMETERS: tuple[Parameter, ...] = get_args(Parameter)
 PLACE: tuple[Parameter, ...] = ("azimuth", "elevation", "distance")
 OF_DIRECTIVITY: tuple[Parameter, ...] = ("yaw", "pitch", "sharpness", "amount")
-TURNING: tuple[Parameter, ...] = ("azimuth", "yaw")
+TURNING: tuple[Parameter, ...] = ("azimuth", "yaw", "phase")
 """Angles whose lanes are not wrapped: 0 to 720 is two turns."""
 
 LIMITS: dict[Parameter, tuple[float, float]] = {
@@ -34,10 +35,12 @@ LIMITS: dict[Parameter, tuple[float, float]] = {
     "pitch": (-90.0, 90.0),
     "sharpness": (1.0, 10.0),
     "amount": (0.0, 1.0),
+    "phase": (-1e8, 1e8),
     "lfe_db": (SILENT_DB, MAX_GAIN_DB),
 }
 STEEPEST_BEND = 6.0
-_ALONG_A_BEND = np.linspace(0, 1, 48, endpoint=False)
+BEND_PIECES = 48
+_ALONG_A_BEND = np.linspace(0, 1, BEND_PIECES, endpoint=False)
 _DEFAULT_DIRECTIVITY = Directivity()
 
 
@@ -57,6 +60,8 @@ def curve(track: Track, parameter: Parameter) -> Lane:
         return lane(track, parameter)
     if parameter in OF_DIRECTIVITY:
         return ((0.0, getattr(track.directivity or _DEFAULT_DIRECTIVITY, parameter)),)
+    if parameter == "phase":
+        return ((0.0, track.spectral_pan.phase if track.spectral_pan else 0.0),)
     return ((0.0, getattr(track.position if parameter in PLACE else track, parameter)),)
 
 
@@ -94,13 +99,19 @@ def polyline(points: Lane) -> Floats:
 def lane_value(points: Lane, seconds: float) -> float:
     if len(points) == 1:
         return points[0][1]
-    times, values = polyline(points).T
-    return float(np.interp(seconds, times, values))
+    index = max(bisect(points, seconds, key=itemgetter(0)), 1)
+    around = points[index - 1 : index + 1]  # a long lane would take longer to hash than to search
+    (start, value, *bend), (end, target, *_) = around[0], around[-1]
+    if not start <= seconds < end:
+        return float(value)
+    if not any(bend):
+        return (target - value) / (end - start) * (seconds - start) + value
+    return float(np.interp(seconds, *polyline(around).T))
 
 
 def cut_at(points: Lane, seconds: float) -> Lane:
     """The same curve, with a point at that time. A bend is shared out between the two pieces."""
-    index = bisect(points, seconds, key=lambda point: point[0])
+    index = bisect(points, seconds, key=itemgetter(0))
     if index and points[index - 1][0] == seconds:
         return points
     before, new = points[:index], (seconds, round(lane_value(points, seconds), 4))
@@ -140,6 +151,9 @@ def with_value(track: Track, parameter: Parameter, value: float, seconds: float 
     change = {parameter: limited(parameter, value)}
     if parameter in PLACE:
         return replace(track, position=replace(track.position, **change))
+    if parameter == "phase":
+        pan = track.spectral_pan
+        return replace(track, spectral_pan=pan and replace(pan, phase=wrapped(value)))
     if parameter not in OF_DIRECTIVITY:
         return replace(track, **change)
     if track.directivity is None:

@@ -14,6 +14,7 @@ from cupola.spatial.coordinates import to_vectors
 from cupola.spatial.directivity import Pattern
 
 Facing = Literal["listener", "free", "path"]
+Pan = Annotated[float, Meta(ge=-1, le=1)]
 Mirror = Literal["left_right", "front_back", "up_down"]
 
 
@@ -54,7 +55,11 @@ class SpectralPan(Value, frozen=True, kw_only=True):
     """Swings each frequency to the left or right of the source, within `width` degrees in all.
 
     `curve` has points of (hertz, pan), with 1 at the left and -1 at the right. `lobes` and `phase`
-    (in degrees) belong to the sinusoid. What is below `bass_hz` stays in place.
+    (in degrees) belong to the sinusoid. What is below `bass_hz` stays in place. With an
+    `envelope` of (hertz, pan, pan), the sinusoid swings between those two pans.
+
+    A stereo clip swings as a "pair", or keeps its channels where they are and shifts the "balance"
+    between them, which holds its loudness on two speakers.
     """
 
     model: Literal["sinusoid", "curve"] = "sinusoid"
@@ -62,8 +67,10 @@ class SpectralPan(Value, frozen=True, kw_only=True):
     depth: Share = 1.0
     lobes: Annotated[float, Meta(ge=0.5, le=16)] = 6.0
     phase: Annotated[float, Meta(ge=-720, le=720)] = 0.0
-    curve: tuple[tuple[Hertz, Annotated[float, Meta(ge=-1, le=1)]], ...] = ()
+    curve: tuple[tuple[Hertz, Pan], ...] = ()
     bass_hz: Annotated[float, Meta(ge=20, le=2000)] = 200.0
+    envelope: Annotated[tuple[tuple[Hertz, Pan, Pan], ...], Meta(max_length=100)] = ()
+    stereo: Literal["pair", "balance"] = "pair"
     bypass: bool = False
 
 
@@ -88,13 +95,23 @@ class Bed(Value, frozen=True, kw_only=True):
     zones: Annotated[tuple[Zone, ...], Meta(max_length=8)] = ()
 
 
-def swings(pan: SpectralPan, hertz: Floats) -> Floats:
-    """How many degrees to the left of its source each frequency is."""
+def pans(pan: SpectralPan, hertz: Floats, phase: float | None = None) -> Floats:
+    """From 1 at the left to -1 at the right. A `phase` is used in the place of its own."""
     if pan.model == "curve":
         shape = spectral.drawn_curve(hertz, pan.curve)
     else:
-        shape = spectral.erb_sinusoid(hertz, pan.lobes, pan.phase)
-    return shape * spectral.bass_envelope(hertz, pan.bass_hz) * (pan.depth * pan.width / 2)
+        shape = spectral.erb_sinusoid(hertz, pan.lobes, pan.phase if phase is None else phase)
+        if pan.envelope:
+            low, high = (
+                spectral.drawn_curve(hertz, [(p[0], p[n]) for p in pan.envelope]) for n in (1, 2)
+            )
+            shape = low + (high - low) * (shape + 1) / 2
+    return shape * spectral.bass_envelope(hertz, pan.bass_hz) * pan.depth
+
+
+def swings(pan: SpectralPan, hertz: Floats) -> Floats:
+    """How many degrees to the left of its source each frequency is."""
+    return pans(pan, hertz) * (pan.width / 2)
 
 
 def own_axes(bed: Bed) -> Floats:

@@ -10,6 +10,7 @@ from cupola.schema import Value
 from cupola.session.imaging import Bed, Directivity, SpectralPan
 from cupola.session.processing import Compressor, Equaliser, Master
 from cupola.session.values import (
+    MAX_LISTENING_POINTS,
     MAX_ORDER,
     Arc,
     Azimuth,
@@ -26,7 +27,7 @@ from cupola.spatial.layout import MAX_OUTPUTS, Layout
 Panner = Literal["ambisonic", "vbap", "head_locked", "direct"]
 Parameter = Literal[
     "gain_db", "azimuth", "elevation", "distance", "width", "spread",
-    "yaw", "pitch", "sharpness", "amount", "lfe_db",
+    "yaw", "pitch", "sharpness", "amount", "phase", "lfe_db",
 ]  # fmt: skip
 Channel = Annotated[int, Meta(ge=0, le=MAX_OUTPUTS)]
 Point = Annotated[tuple[float, ...], Meta(min_length=2, max_length=3)]
@@ -56,6 +57,7 @@ class Automation(Value, frozen=True, kw_only=True):
     pitch: Lane = ()
     sharpness: Lane = ()
     amount: Lane = ()
+    phase: Lane = ()
     lfe_db: Lane = ()
     bypassed: tuple[Parameter, ...] = ()
 
@@ -84,7 +86,8 @@ class Track(Value, frozen=True, kw_only=True):
 
     A mono clip is a point at `position`, a stereo clip is a pair `width` degrees apart about it,
     and a clip of more channels is a bed, whose front is turned to it. The "direct" panner plays
-    from the layout's `output`, and a stereo clip's right channel from the next.
+    from the layout's `output`, and a stereo clip's right channel from the next. A track that goes
+    `through_points` is heard only as the session's listening points hear it.
     """
 
     name: str = ""
@@ -101,6 +104,7 @@ class Track(Value, frozen=True, kw_only=True):
     spread: Arc = 0.0
     air: bool = True
     doppler: bool = False
+    through_points: bool = False
     lfe_db: Decibels = SILENT_DB
     eq: Equaliser = Equaliser()
     compressor: Compressor | None = None
@@ -147,5 +151,6 @@ class Session(Value, frozen=True, kw_only=True):
     tempo: Tempo = Tempo()
     markers: tuple[Marker, ...] = ()
     master: Master = Master()
+    listening_points: Annotated[tuple[Position, ...], Meta(max_length=MAX_LISTENING_POINTS)] = ()
     groups: tuple[Group, ...] = ()
     tracks: tuple[Track, ...] = ()

@@ -7,6 +7,9 @@ import numpy as np
 from cupola.arrays import Floats
 from cupola.dsp.levels import smooth_rise
 
+MID_HZ = (500.0, 2000.0)
+"""Where masking matters most."""
+
 _TOP_HZ = 20_000.0
 _BASS_RISE = 2.5  # the envelope is complete at this multiple of where it begins
 
@@ -38,10 +41,17 @@ def bass_envelope(hertz: Floats, bass_hz: float) -> Floats:
     return smooth_rise(np.log(np.maximum(hertz, 1) / bass_hz) / np.log(_BASS_RISE))
 
 
+def balance_gains(pans: Floats) -> Floats:
+    """The gains (2, ...) of a left and a right channel. Their squares sum to 2."""
+    angles = np.pi / 4 * (1 - pans)
+    gains: Floats = np.sqrt(2) * np.array([np.cos(angles), np.sin(angles)])
+    return gains
+
+
 def split_by_swing(swings: Floats, step: float) -> tuple[Floats, Floats]:
     """Share out frequencies among directions that are at most `step` degrees apart.
 
-    From a swing per frequency come the directions' swings, and their gains (directions,
+    From a swing per frequency come the directions' swings, and their gains (directions, ...,
     frequencies), which sum to 1. One direction is straight on, for the bass.
     """
     left, right = (

@@ -106,5 +106,6 @@ PARAMETERS: dict[Parameter, tuple[str, Quantity]] = {
     "pitch": ("Pitch", ELEVATION),
     "sharpness": ("Sharpness", Quantity("", (1, 10), 3, decimals=2, step=0.25)),
     "amount": ("Amount", SHARE),
+    "phase": ("Pan phase", AZIMUTH),
     "lfe_db": ("LFE send", Quantity("dB", GAIN.limits, SILENT_DB, _FADER, step=0.5)),
 }
