@@ -8,6 +8,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from cupola.automix.run import AutomixReport, automix_session
+    from cupola.automix.settings import AutomixSettings
     from cupola.errors import CupolaError
     from cupola.files.collecting import collect_session
     from cupola.files.importing import new_session
@@ -40,6 +42,8 @@ __all__ = [
     "AmbiguousLayoutError",
     "Answers",
     "Automation",
+    "AutomixReport",
+    "AutomixSettings",
     "Bed",
     "Clip",
     "Compressor",
@@ -68,6 +72,7 @@ __all__ = [
     "Upmixing",
     "Zone",
     "analyse_room",
+    "automix_session",
     "collect_session",
     "export",
     "export_all",
@@ -101,6 +106,7 @@ _HOMES = (
     "render.export",
     "upmix.converting",
     "live.play",
+    "automix.run",
 )
 
 

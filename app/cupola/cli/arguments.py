@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from cupola.cli import commands, media
+from cupola.cli import automix, commands, media
 from cupola.cli.export_options import add_export_options
 from cupola.cli.room import add_room_options, room
 from cupola.cli.upmix import add_upmix_options, upmix
@@ -37,6 +37,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     _layout_options(command(commands.layout))
     _room_options(command(room))
     _upmix_options(command(upmix))
+    automix.add_automix_options(command(automix.automix))
     media.add_relink_options(command(media.relink))
     media.add_collect_options(command(media.collect))
 

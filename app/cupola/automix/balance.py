@@ -1,0 +1,55 @@
+"""The stereo balance (Tom, 2019, 4.4.2): from 0 at the right to 1 at the left."""
+
+import numpy as np
+
+from cupola.arrays import Floats
+from cupola.automix.bands import Bands
+
+LIMITS = 0.45, 0.55
+BANDS_HZ = ((500, 1000), (1000, 2000), (2000, 3000), (5000, 10_000), (10_000, 20_000))
+
+_SHARE_OF_LIMIT = 0.6  # that is used, as the model is not the renderer
+
+
+def balances(energies: Floats, bands: Bands) -> Floats:
+    """Of the RMS over all, and then of the energy in each of `BANDS_HZ`, from (bands, 2).
+
+    A silent band is in balance.
+    """
+    sums = np.array([energies.sum(axis=0), *(bands.share_within(*b) @ energies for b in BANDS_HZ)])
+    sums += 1e-30
+    sums[0] = np.sqrt(sums[0])
+    balance: Floats = np.arctan2(sums[:, 0], sums[:, 1]) * (2 / np.pi)
+    return balance
+
+
+class BalanceLimits:
+    """Unless it `is_centred`, a mix may stay as lopsided as at the `start` (bands, 2).
+
+    The octave about each band's centre is held too, so that the balance does not hang on where
+    exactly a band ends.
+    """
+
+    def __init__(self, start: Floats, bands: Bands, is_centred: bool) -> None:
+        centres = np.mean(BANDS_HZ, axis=1)
+        spans = [(0, np.inf), *BANDS_HZ, (2000, 5000), *(centres[:, None] * [0.5**0.5, 2**0.5])]
+        self._sums = np.array([bands.share_within(*span) for span in spans])
+        self._floor = start.sum() * 1e-9 + 1e-30  # what is not heard has no balance
+        limits_db = np.full(len(spans), 10 * np.log10(np.tan(LIMITS[1] * np.pi / 2)))
+        limits_db[0] *= 2  # of RMS, not of energy
+        limits_db *= _SHARE_OF_LIMIT
+        before_db = self.leanings_db(start) * (not is_centred)
+        self._low_db, self._high_db = (
+            np.minimum(-limits_db, before_db),
+            np.maximum(limits_db, before_db),
+        )
+
+    def leanings_db(self, energies: Floats) -> Floats:
+        """To the left, (..., spans), from energies (..., bands, 2)."""
+        sums = self._sums @ energies + self._floor
+        leanings: Floats = 10 * np.log10(sums[..., 0] / sums[..., 1])
+        return leanings
+
+    def excess_db(self, energies: Floats) -> Floats:
+        leanings = self.leanings_db(energies)
+        return leanings - np.clip(leanings, self._low_db, self._high_db)

@@ -1,0 +1,100 @@
+"""How much the voices hide each other: what the swarm lowers (Tom, 2019, 4.4.2, as mended)."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cupola.arrays import Floats
+from cupola.automix.bands import Bands
+from cupola.automix.ensemble import Ensemble
+from cupola.spatial.spectral import MID_HZ, erb_number
+
+_HEARD_HZ = 100.0, 16_000.0
+_MID_WEIGHT = 1.5
+_OFFSET_DB = -10.0  # a sound is half hidden when it is this far below the rest
+_SLOPES_DB = 20.0, 10.0  # per ERB, by which masking falls off downwards and upwards
+_FAIRNESS = 0.1
+_LEAD_SHARE = 0.5  # of all the others' weight together
+_TILES = 512  # per band, over all voices
+_CLEAREST = 3
+
+
+def maskers(powers: Floats, bands: Bands) -> Floats:
+    """The power (..., bands) that each band would need to be half hidden by these."""
+    away = erb_number(bands.hertz) - erb_number(bands.hertz)[:, None]
+    spread = 10 ** (np.minimum(away * _SLOPES_DB[0], -away * _SLOPES_DB[1]) / 10)
+    spread *= spread > 1e-6
+    spread *= 10 ** (_OFFSET_DB / 10) / spread.sum(axis=1, keepdims=True)
+    return powers @ spread.astype(np.float32)
+
+
+class Cost:
+    """A voice's masking is the share rest / (rest + own), at the output where it is clearest.
+
+    It is the mean over a sample of the tiles in which that voice is active, so a long song costs
+    no more than a short one, and a rare sound is sampled as well as a constant one.
+    """
+
+    def __init__(
+        self,
+        ensemble: Ensemble,
+        lead: int | None,
+        random: np.random.Generator,
+        frames: slice = slice(None),
+    ) -> None:
+        bands, voices = ensemble.bands, len(ensemble)
+        self.bands = bands.one_per_erb(*_HEARD_HZ)
+        powers, active = ensemble.powers[:, frames], ensemble.active[:, frames][..., self.bands]
+        hiding = maskers(powers, bands)[..., self.bands]
+        count = int(np.clip(_TILES // voices, 4, 64))
+        self._ratios = np.zeros((len(self.bands), voices, count, voices), np.float32)
+        for band, voice in np.argwhere(active.any(axis=1).T):
+            tiles = _evenly(active[voice, :, band], count, random)
+            own = powers[voice, tiles, self.bands[band]]
+            self._ratios[band, voice] = (hiding[:, tiles, band] / own).T
+            self._ratios[band, voice, :, voice] = 0
+        self._ratios[self._ratios < 1e-6] = 0  # before their products become denormal
+        is_mid = (bands.hertz[self.bands] >= MID_HZ[0]) & (bands.hertz[self.bands] <= MID_HZ[1])
+        tiles_per_band = active.sum(axis=1) * np.where(is_mid, _MID_WEIGHT, 1)
+        presence = tiles_per_band.sum(axis=1)
+        self._band_weights = (tiles_per_band.T / np.maximum(presence, 1) / count).astype(np.float32)
+        self.is_present = presence > 0
+        weights = np.sqrt(presence)
+        if lead is not None and presence[lead]:
+            weights[lead] = max(weights.sum() * _LEAD_SHARE, 2 * weights.max())
+        self._weights = weights / max(weights.sum(), 1e-9)
+
+    def shares(self, gains: Floats) -> Floats:
+        """(particles, voices), from power gains (particles, voices, `bands`, outputs)."""
+        particles, voices, bands, outputs = gains.shape
+        own = np.ascontiguousarray(gains.transpose(2, 1, 3, 0), np.float32)
+        own += np.float32(1e-9)
+        if outputs <= _CLEAREST + 1:
+            flat = self._ratios.reshape(bands, -1, voices) @ own.reshape(bands, voices, -1)
+        else:  # far from its loudest speakers, a voice is clear only in theory
+            loudest = np.argsort(own.sum(axis=0), axis=1)[:, -_CLEAREST:]
+            picks = (loudest * particles + np.arange(particles)).reshape(voices, -1)
+            at_each = own.reshape(bands, voices, -1).take(picks, axis=2).transpose(0, 2, 1, 3)
+            flat = self._ratios @ at_each
+            own = at_each[:, range(voices), range(voices)].reshape(bands, voices, -1, particles)
+        rest = flat.reshape(bands, voices, -1, *own.shape[2:])
+        rest /= own[:, :, None]
+        least = rest[..., 0, :].copy()
+        for output in range(1, rest.shape[3]):
+            np.minimum(least, rest[..., output, :], out=least)
+        least /= least + 1
+        shares: Floats = np.einsum("bvtp,bv->pv", least, self._band_weights)
+        return shares
+
+    def __call__(self, gains: Floats) -> Floats:
+        """The RMS of the shares, and a part of their range so that none pays for the others."""
+        shares = self.shares(gains)
+        unfairness = np.ptp(shares[:, self.is_present], axis=1) if self.is_present.any() else 0
+        costs: Floats = np.sqrt(np.square(shares) @ self._weights) + _FAIRNESS * unfairness
+        return costs
+
+
+def _evenly(
+    is_active: NDArray[np.bool], count: int, random: np.random.Generator
+) -> NDArray[np.intp]:
+    frames = np.flatnonzero(is_active)
+    return frames[((np.arange(count) + random.random(count)) * len(frames) / count).astype(np.intp)]

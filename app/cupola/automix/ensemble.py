@@ -1,0 +1,79 @@
+"""The tracks that are heard in a session, at their faders' levels. Each is a *voice*."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cupola.arrays import Floats
+from cupola.automix.spectra import Reading
+from cupola.dsp.levels import to_gain
+from cupola.render.mixer import track_trims
+from cupola.session.automation import Curves
+from cupola.session.model import Session
+
+_RANGE_DB = 60.0  # below a track's loudest tile, it is taken to be resting
+
+
+class Ensemble:
+    """`indices` are the voices' tracks. `powers` is (voices, frames, bands), before the panner."""
+
+    def __init__(self, session: Session, reading: Reading) -> None:
+        self.session, self.timeline = session, reading.timeline
+        self.bands = self.timeline.bands
+        faders = np.square(fader_gains(session, self.timeline.seconds), dtype=np.float32)
+        powers = {i: own.powers * faders[:, i, None] for i, own in reading.tracks.items()}
+        self.indices = [i for i, own in powers.items() if (own > self.bands.quiet).any()]
+        self.spectra = [reading.tracks[index] for index in self.indices]
+        self.tracks = [session.tracks[index] for index in self.indices]
+        shape = len(self), len(faders), len(self.bands.hertz)
+        self.powers: Floats = np.array([powers[i] for i in self.indices], np.float32).reshape(shape)
+
+    def __len__(self) -> int:
+        return len(self.indices)
+
+    @cached_property
+    def active(self) -> NDArray[np.bool]:
+        """The tiles in which each voice has something to be heard."""
+        floors = self.powers.max(axis=(1, 2), keepdims=True, initial=0) * 10 ** (-_RANGE_DB / 10)
+        is_active: NDArray[np.bool] = self.powers > np.maximum(floors, self.bands.quiet)
+        return is_active
+
+    @cached_property
+    def mean_powers(self) -> Floats:
+        """(voices, bands)."""
+        means: Floats = self.powers.mean(axis=1, dtype=float)
+        return means
+
+    @cached_property
+    def loud_powers(self) -> Floats:
+        """`mean_powers`, weighted for loudness."""
+        return self.mean_powers * self.bands.mean(self.bands.loudness)
+
+    @cached_property
+    def typical_s(self) -> Floats:
+        """For each voice, the time by which half of its energy has played."""
+        played = self.powers.sum(axis=2, dtype=float).cumsum(axis=1)
+        middles: Floats = self.timeline.seconds[(played < played[:, -1:] / 2).sum(axis=1)]
+        return middles
+
+    def coherence(self, voice: int) -> Floats:
+        """The covariance (channels, channels, bands) of a voice's channels, at unit power."""
+        pooled = self.spectra[voice].covariance @ self.bands.members
+        pooled += np.eye(len(pooled))[..., None] * 1e-30
+        shares: Floats = pooled / np.trace(pooled)
+        return shares
+
+    def sections(self, seconds: float, most: int) -> list[slice]:
+        """The frames, in equal stretches of at least about this length."""
+        frames = self.powers.shape[1]
+        count = int(np.clip(round(frames * self.timeline.frame_s / seconds), 1, most))
+        return [slice(n * frames // count, (n + 1) * frames // count) for n in range(count)]
+
+
+def fader_gains(session: Session, seconds: Floats) -> Floats:
+    """(times, tracks), with the groups' and the master's."""
+    gains: Floats = to_gain(Curves(session.tracks, ["gain_db"]).at(seconds)[0]) * track_trims(
+        session
+    )
+    return gains

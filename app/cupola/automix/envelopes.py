@@ -1,0 +1,86 @@
+"""How far each voice swings at each frequency: Tom's ρ, and what keeps the mix in balance."""
+
+import numpy as np
+
+from cupola.arrays import Floats
+from cupola.automix.pan_model import PanModel
+from cupola.spatial.spectral import MID_HZ, drawn_curve
+
+KNOTS_HZ = np.array([float(f"{hz:.2g}") for hz in np.geomspace(250, 16_000, 19)])
+"""An envelope is (2, voices, knots): the farthest pan to the right, and to the left."""
+
+_LEAST_MID_DEPTH = 0.7
+_LEAN_HZ = (400.0, 750.0, 1500.0, 2500.0, 4000.0, 7500.0, 15_000.0)
+_PER_DB = 10.0
+_ROUNDS, _LENGTHS = 12, (0, 0.1, 0.25, 0.5, 1, 2)
+_PROBE = 0.05  # several of the model's steps
+
+
+def widest(model: PanModel, hidden: Floats) -> Floats:
+    """The more a voice is `hidden`, the farther its midrange swings. The treble swings fully."""
+    is_near = _between(KNOTS_HZ, model.ensemble.bands.hertz) > 0.25
+    reach = np.where(is_near, np.abs(model.reach)[:, :, None], 1).min(axis=-1)
+    depths = _LEAST_MID_DEPTH + (1 - _LEAST_MID_DEPTH) * hidden / max(hidden.max(), 1e-9)
+    rho = np.where(MID_HZ[1] >= KNOTS_HZ, depths[:, None], 1)
+    envelope: Floats = np.minimum(reach, rho) * np.array([-1, 1])[:, None, None]
+    return envelope
+
+
+def per_band(model: PanModel, envelope: Floats) -> Floats:
+    return envelope @ _between(KNOTS_HZ, model.ensemble.bands.hertz)
+
+
+def balanced(
+    model: PanModel, envelope: Floats, depth: float, places: Floats, powers: Floats
+) -> Floats:
+    """Where the mix leans to one side, the voices that are loud there swing less to that side.
+
+    `places` and `powers` are for each section of the song.
+    """
+    bands = model.ensemble.bands
+    loud = powers.sum(axis=0) @ _between(KNOTS_HZ, bands.hertz).T * (np.ptp(envelope, axis=0) > 0)
+    blame = np.sqrt(loud / np.maximum(loud.max(axis=0), 1e-30))
+    to_knots = _between(np.array(_LEAN_HZ), KNOTS_HZ)
+
+    def leaning(leans: Floats) -> Floats:
+        """Envelopes (2, trials, voices, knots), from leans to the left (trials, `_LEAN_HZ`)."""
+        low, high = envelope
+        shift = (leans @ to_knots)[:, None] * blame * (high - low)
+        return np.array([low + np.maximum(shift, 0), high + np.minimum(shift, 0)])
+
+    def residuals(leans: Floats) -> Floats:
+        trials = depth * per_band(model, leaning(leans))
+        energies = [
+            model.energies(model.gains(place, trials), power)
+            for place, power in zip(places, powers, strict=True)
+        ]
+        return np.hstack([leans, _PER_DB * model.limits.excess_db(np.sum(energies, axis=0))])
+
+    # Gauss and Newton's method, taking the best of several lengths of each step.
+    leans = np.zeros(len(_LEAN_HZ))
+    for _ in range(_ROUNDS):
+        probes = np.where(leans > 0.5, -_PROBE, _PROBE)
+        here, *probed = residuals(np.vstack([leans, leans + np.diag(probes)]))
+        step = np.linalg.lstsq((probed - here).T / probes, -here)[0]
+        trials = np.clip(leans + np.outer(_LENGTHS, step), -1, 1)
+        if not (best := np.argmin(np.square(residuals(trials)).sum(axis=1))):
+            break
+        leans = trials[best]
+    return leaning(leans[None])[:, 0]
+
+
+def as_points(envelope: Floats) -> tuple[tuple[float, float, float], ...]:
+    """One voice's (2, knots), without the points that say nothing."""
+    rounded = envelope.round(2) + 0.0
+    if (rounded == [[-1], [1]]).all():
+        return ()
+    differs = np.diff(rounded, axis=1).any(axis=0)
+    kept = np.append(differs, not differs.any()) | np.append(False, differs)
+    return tuple(zip(KNOTS_HZ[kept].tolist(), *rounded[:, kept].tolist(), strict=True))
+
+
+def _between(knots_hz: Floats, hertz: Floats) -> Floats:
+    """The matrix (knots, hertz) that interpolates as a drawn curve does."""
+    return np.array(
+        [drawn_curve(hertz, list(zip(knots_hz, own, strict=True))) for own in np.eye(len(knots_hz))]
+    )

@@ -1,0 +1,112 @@
+"""A quick model of what panning by frequency does on two speakers, for a whole swarm at once."""
+
+import numpy as np
+from msgspec.structs import replace
+
+from cupola.arrays import Floats
+from cupola.automix.balance import BalanceLimits
+from cupola.automix.ensemble import Ensemble
+from cupola.automix.hearing import gains_at
+from cupola.automix.units import Units
+from cupola.render.output import Output
+from cupola.session.automation import extremes, value_at
+from cupola.session.edits import change_tracks
+from cupola.session.imaging import SpectralPan
+from cupola.spatial.coordinates import swung, wrapped
+from cupola.spatial.spectral import balance_gains, bass_envelope, erb_angle, split_by_swing
+
+PLAIN = SpectralPan()
+
+_PANS = np.linspace(-1, 1, 257)
+_MIDDLE = len(_PANS) // 2
+_RAY_STEP = 15.0
+_FRONT, _WIDE = 15.0, 40.0
+_NOTCH_DB, _COLOUR_DB = -3.1, 1.5
+
+
+class PanModel:
+    """`before` has the gains (voices, bands, 2) as the session is, and `unpanned` with no swing.
+
+    A wide pair in front already fills two speakers, so it `shifts_balance` instead of swinging.
+    Its channels may be unequal. So `reach` (2, voices, bands) has the farthest pans to the right
+    and the left at which a voice keeps its tone, in stereo and in the mono sum.
+    """
+
+    def __init__(self, ensemble: Ensemble, units: Units, output: Output) -> None:
+        self.ensemble, self.units = ensemble, units
+        session, voices, bands = ensemble.session, units.voices, ensemble.bands
+        self.before = gains_at(ensemble, session, output)
+        is_centred = all(extremes(track, "azimuth") == (0, 0) for track in ensemble.tracks)
+        is_free = is_centred and len(voices) == len(ensemble)
+        self.limits = BalanceLimits(self.energies(self.before), bands, is_free)
+        self.shifts_balance = [self._is_wide_in_front(voice) for voice in range(len(ensemble))]
+        indices = [ensemble.indices[voice] for voice in voices]
+        bare = change_tracks(session, indices, lambda track: replace(track, spectral_pan=None))
+        self.unpanned = self.before if bare == session else gains_at(ensemble, bare, output)
+        table = np.repeat(self.unpanned[:, :, None], len(_PANS), axis=2)
+        self.reach = np.zeros((2, *table.shape[:2]))
+        for voice in voices:
+            *sides, mono = self._by_pan(voice, output)
+            power = np.sum(sides, axis=0)
+            level = self.unpanned[voice].sum(axis=1) / power[:, _MIDDLE]
+            table[voice] = np.stack(sides, axis=-1) * level[:, None, None]
+            self.reach[:, voice] = _reach(power, mono, self.shifts_balance[voice])
+        self._table = table.astype(np.float32).reshape(-1, 2)
+        self._rows = np.arange(0, len(self._table), len(_PANS)).reshape(len(ensemble), -1)
+        self._angles = erb_angle(bands.hertz, 1).astype(np.float32)
+        self._above_bass = bass_envelope(bands.hertz, PLAIN.bass_hz)
+
+    def gains(self, places: Floats, envelope: Floats) -> Floats:
+        """(..., voices, bands, 2), from lobes and phases (..., units, 2).
+
+        Each voice swings between the two pans of the `envelope` (2, ..., voices, bands).
+        """
+        lobes, phases = np.moveaxis(places.astype(np.float32)[..., None], -2, 0)
+        # A voice that is in no unit has the same gains at every pan, so any unit's will do.
+        waves = np.sin(self._angles * lobes + np.radians(phases))[..., self.units.of_voice, :]
+        low, high = (envelope * (self._above_bass * _MIDDLE / 2)).astype(np.float32)
+        steps = (waves * (high - low) + (high + low + _MIDDLE + 0.5)).astype(np.intp)
+        gains: Floats = self._table.take(self._rows + steps, axis=0)
+        return gains
+
+    def energies(self, gains: Floats, powers: Floats | None = None) -> Floats:
+        """Of the mix, (..., bands, 2), for the voices' mean powers or others (voices, bands)."""
+        powers = self.ensemble.mean_powers if powers is None else powers
+        energies: Floats = (gains * powers.astype(np.float32)[..., None].repeat(2, 2)).sum(axis=-3)
+        return energies
+
+    def _place(self, voice: int) -> tuple[float, float, float]:
+        track, seconds = self.ensemble.tracks[voice], float(self.ensemble.typical_s[voice])
+        azimuth, elevation, width = (
+            value_at(track, name, seconds) for name in ("azimuth", "elevation", "width")
+        )
+        return wrapped(azimuth), elevation, width
+
+    def _is_wide_in_front(self, voice: int) -> bool:
+        azimuth, _, width = self._place(voice)
+        is_pair = self.ensemble.spectra[voice].main.channels == 2
+        return is_pair and abs(azimuth) <= _FRONT and abs(width) >= _WIDE
+
+    def _by_pan(self, voice: int, output: Output) -> Floats:
+        """Power gains (3, bands, pans): to the left, to the right, and to their sum."""
+        assert output.panner
+        coherence = self.ensemble.coherence(voice)
+        azimuth, elevation, width = self._place(voice)
+        sides = width * ((len(coherence) - 1) / 2 - np.arange(len(coherence)))
+        if self.shifts_balance[voice]:
+            pair = output.panner.gains(swung(azimuth, elevation, sides))
+            gains = pair[..., None] * balance_gains(_PANS)
+        else:
+            angles, shares = split_by_swing(_PANS * PLAIN.width / 2, _RAY_STEP)
+            gains = output.panner.gains(swung(azimuth, elevation, sides[:, None] + angles)) @ shares
+        gains = np.concatenate([gains, gains.sum(axis=0, keepdims=True)])
+        powers: Floats = np.einsum("ocp,odp,cdb->obp", gains, gains, coherence, optimize=True)
+        return np.maximum(powers, 0) + 1e-9
+
+
+def _reach(power: Floats, mono: Floats, holds_colour: bool) -> Floats:
+    """(2, bands), from gains (bands, pans). A swing changes the colour on two speakers only."""
+    power_db, mono_db = (10 * np.log10(each / each[:, _MIDDLE, None]) for each in (power, mono))
+    is_good = (mono_db > _NOTCH_DB) & ((np.abs(power_db) < _COLOUR_DB) | (not holds_colour))
+    right, left = (is_good[:, _MIDDLE::way].cumprod(axis=1).sum(axis=1) - 1 for way in (-1, 1))
+    return np.array([-right / _MIDDLE, left / _MIDDLE])

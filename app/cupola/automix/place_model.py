@@ -1,0 +1,99 @@
+"""What a swarm of placements sounds like, with each voice's loudness and treble held."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from cupola.arrays import Floats, Indices
+from cupola.automix.audience import Audience, Pose
+from cupola.automix.cost import Cost
+from cupola.automix.ensemble import Ensemble
+from cupola.automix.freedom import SHARPNESS, Freedom
+from cupola.spatial.directivity import template
+
+_TREBLE_HZ = np.geomspace(4000, 16_000, 5, dtype=np.float32)
+_SOFTENINGS = np.array([1, 0.6, 0.35, 0.2, 0.1, 0.04, 0], np.float32)
+_SLACK_DB = 0.55  # by which a voice's loudness may differ from monitor to monitor, either way
+_PER_DB = 0.02
+_BASS_HZ = 150.0
+_LEANING, _PER_LEANING = 0.1, 0.3
+
+
+class PlaceModel:
+    """The voices that do not move are heard as the renderer plays them now."""
+
+    def __init__(
+        self,
+        ensemble: Ensemble,
+        audiences: Sequence[Audience],
+        bands: Indices,
+        freedom: Freedom,
+        treble_loss_db: float,
+    ) -> None:
+        self._audiences, self._move, self._turn = audiences, freedom.moves, freedom.turns
+        self._soften = freedom.is_free[:, SHARPNESS]
+        self._least_treble = 10 ** (-treble_loss_db / 10) - 1e-6
+        hertz = ensemble.bands.hertz
+        self._hertz = hertz[bands].astype(np.float32)
+        nearest = np.abs(np.log(hertz[:, None] / self._hertz)).argmin(axis=1)
+        loud = ensemble.loud_powers / ensemble.loud_powers.sum(axis=1, keepdims=True)
+        self._loud = (loud @ np.eye(len(bands))[nearest]).astype(np.float32)
+        self._before = [each.before[:, bands].astype(np.float32) for each in audiences]
+        self._levels = [(each.before.sum(axis=2) * loud).sum(axis=1) + 1e-12 for each in audiences]
+        bass = ensemble.mean_powers[:, hertz < _BASS_HZ].sum(axis=1)
+        weights = np.array([ensemble.loud_powers.sum(axis=1), bass]) * self._levels[0]
+        self._weights = (
+            weights / np.maximum(weights.sum(axis=1, keepdims=True), weights.sum() / 100)
+        ).T
+
+    def cost_before(self, cost: Cost) -> float:
+        return float(np.mean([cost(gains[None]) for gains in self._before]))
+
+    def held(self, pose: Pose) -> tuple[Pose, Floats]:
+        """Sharpness is lowered until the treble is within its bound. Any excess is in dB."""
+        audience = self._audiences[0]
+        cosines = audience.cosines(pose)
+        shares = audience.gains(pose)[:, :, -1] if cosines.shape[-1] > 1 else np.ones(cosines.shape)
+        softer = np.where(self._soften, _SOFTENINGS[:, None, None], 1)
+        tried = 1 + (pose.sharpness - 1) * self._turn * softer
+        treble = np.square(template(tried[..., None], cosines, _TREBLE_HZ)).mean(axis=-1)
+        treble = (treble * shares).sum(axis=-1) / shares.sum(axis=-1)
+        first = np.argmax(treble >= self._least_treble, axis=0)[None]
+        sharpness, kept = (np.take_along_axis(each, first, 0)[0] for each in (tried, treble))
+        excess_db = np.maximum(10 * np.log10(self._least_treble / kept), 0)
+        return pose._replace(sharpness=sharpness), excess_db
+
+    def trims_db(self, pose: Pose) -> Floats:
+        """(particles, voices): the gains that hold each voice's loudness."""
+        trims: Floats = self._heard(self.held(pose)[0])[1].mean(axis=0)
+        return trims
+
+    def costs(self, cost: Cost, pose: Pose, trims_db: Floats) -> Floats:
+        """Where `trims_db` (voices,) is NaN, the voice's fader is free to hold its loudness."""
+        pose, excess_db = self.held(pose)
+        gains, losses_db = self._heard(pose)
+        trims_db = np.where(np.isnan(trims_db), losses_db.mean(axis=0), trims_db)
+        excess_db += np.maximum(np.abs(losses_db - trims_db) - _SLACK_DB, 0).max(axis=0)
+        trims = (10 ** (trims_db / 10)).astype(np.float32)[..., None, None]
+        costs = []
+        for heard, before in zip(gains, self._before, strict=True):
+            heard *= trims
+            heard[:, ~self._move] = before[~self._move]
+            costs.append(cost(heard))
+        # Unchecked, the swarm would put the bass on one side, or the whole mix.
+        lefts = np.sin(np.radians(pose.azimuth)) * np.cos(np.radians(pose.elevation))
+        leaning = np.maximum(np.abs(lefts @ self._weights) - _LEANING, 0).sum(axis=1)
+        penalty = _PER_DB * excess_db[:, self._move & cost.is_present].sum(axis=1)
+        total: Floats = np.mean(costs, axis=0) + penalty + _PER_LEANING * leaning
+        return total
+
+    def _heard(self, pose: Pose) -> tuple[list[Floats], Floats]:
+        """For each audience, the gains, and how much quieter than before each voice is in dB."""
+        gains, losses_db = [], []
+        cosines = self._audiences[0].cosines(pose)
+        tone = np.square(template(pose.sharpness[..., None], cosines, self._hertz)).swapaxes(2, 3)
+        for audience, level in zip(self._audiences, self._levels, strict=True):
+            gains.append(heard := audience.gains(pose) * tone)
+            now = (self._loud[:, None] @ heard).sum(axis=(2, 3))
+            losses_db.append(10 * np.log10(level / (now + 1e-12)))
+        return gains, np.array(losses_db)

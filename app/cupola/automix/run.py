@@ -1,0 +1,196 @@
+"""An automix from start to end: read, search, hold the loudness, and check."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import msgspec
+import numpy as np
+from msgspec.structs import replace
+from threadpoolctl import threadpool_limits
+
+from cupola.arrays import Floats, keep_freed_memory
+from cupola.automix import hearing, remarks
+from cupola.automix.balance import balances
+from cupola.automix.ensemble import Ensemble
+from cupola.automix.pan_model import PanModel
+from cupola.automix.panning import pan_apart
+from cupola.automix.placing import Placing
+from cupola.automix.settings import AutomixSettings
+from cupola.automix.spectra import Reader, Reading
+from cupola.automix.swarm import Watcher
+from cupola.automix.units import Units, units_of
+from cupola.errors import CupolaError
+from cupola.files.reading import explain
+from cupola.files.session_file import checked
+from cupola.render.output import Output, Target, design_output
+from cupola.session.automation import value_at, with_value
+from cupola.session.edits import with_tracks
+from cupola.session.model import Session
+from cupola.session.stage import ring_of_points
+
+Progress = Callable[[float], None]
+
+_READING, _SEARCHING = 0.35, 0.5  # shares of the progress
+_PANNING_SLACK_DB = 0.5
+
+
+@dataclass(frozen=True)
+class AutomixReport:
+    """The new `session`, and how it compares with the old. docs/python.md describes each figure."""
+
+    session: Session
+    changed: tuple[int, ...]
+    masking_before: float
+    masking_after: float
+    track_masking: dict[int, tuple[float, float]]
+    costs: tuple[float, ...]
+    balance: tuple[float, ...]
+    loudness_change_db: float
+    warnings: tuple[str, ...]
+
+
+def automix_session(
+    session: Session,
+    settings: AutomixSettings | None = None,
+    *,
+    hrtf: str | Path | None = None,
+    progress: Progress | None = None,
+) -> AutomixReport:
+    """Unmask a session's tracks. Nothing is written."""
+    session, tell = checked(session), progress or (lambda _: None)
+    settings = checked_settings(settings or AutomixSettings(), session)
+    outputs = judged_on(session, settings, None if hrtf is None else Path(hrtf))
+    reading = Reader().read(session, lambda done: tell(done * _READING))
+    return unmask(
+        session, reading, settings, outputs, lambda done: tell(_READING + done * (1 - _READING))
+    )
+
+
+def checked_settings(settings: AutomixSettings, session: Session) -> AutomixSettings:
+    try:
+        members = msgspec.to_builtins(settings, enc_hook=lambda number: number.tolist())
+        settings = msgspec.convert(members, AutomixSettings)
+    except msgspec.ValidationError as error:
+        raise CupolaError(explain(error, AutomixSettings)) from error
+    named = [*(settings.tracks or ()), *(i for i, _ in settings.locks), *sum(settings.groups, ())]
+    for index in named if settings.lead is None else [*named, settings.lead]:
+        if not 0 <= index < len(session.tracks):
+            raise CupolaError(f"There is no track with the index {index}.")
+    return settings
+
+
+def judged_on(session: Session, settings: AutomixSettings, hrtf: Path | None) -> list[Output]:
+    """Panning alone is judged in stereo, and anything that moves tracks on the monitor."""
+    targets: list[Target] = ["stereo"]
+    if settings.method == "directivity" or settings.blend:
+        targets = ["speakers", "binaural"] if settings.to == "both" else [settings.to]
+    return [design_output(session, target, session.sample_rate, hrtf) for target in targets]
+
+
+def unmask(
+    session: Session,
+    reading: Reading,
+    settings: AutomixSettings,
+    outputs: Sequence[Output],
+    progress: Progress,
+    on_cost: Callable[[float], None] = lambda _: None,
+) -> AutomixReport:
+    """The part after the reading. `on_cost` is told each cost of the search as it falls."""
+    keep_freed_memory()
+    before = Ensemble(session, reading)
+    units, costs = units_of(before, settings), []
+    warnings = [*reading.problems, *remarks.on_tracks(before, units, settings)]
+
+    def watch(done: float, cost: float) -> None:
+        costs.append(round(cost, 5))
+        on_cost(cost)
+        progress(done * (_SEARCHING / (1 - _READING)))
+
+    def check_in() -> None:
+        progress(_SEARCHING / (1 - _READING))
+
+    with threadpool_limits(1):
+        result = _searched(before, reading, units, settings, outputs, watch)
+        result, moves_db, mix_db = _with_loudness_held(before, result, settings, outputs)
+        after = Ensemble(result, reading)
+        was, now = (_masking(each, outputs, check_in) for each in (before, after))
+        stereo = hearing.gains_at(
+            after, result, design_output(result, "stereo", result.sample_rate)
+        )
+    balance = balances((stereo * after.mean_powers[..., None]).sum(axis=0), after.bands)
+    changed = tuple(i for i, track in enumerate(result.tracks) if track != session.tracks[i])
+    progress(1.0)
+    return AutomixReport(
+        session=result,
+        changed=changed,
+        masking_before=sum(was.values()),
+        masking_after=sum(now.values()),
+        track_masking={index: (masked, now.get(index, 0.0)) for index, masked in was.items()},
+        costs=tuple(costs),
+        balance=tuple(balance.round(3).tolist()),
+        loudness_change_db=mix_db,
+        warnings=(*warnings, *remarks.on_result(before, settings, changed, moves_db, balance)),
+    )
+
+
+def _searched(
+    ensemble: Ensemble,
+    reading: Reading,
+    units: Units,
+    settings: AutomixSettings,
+    outputs: Sequence[Output],
+    watch: Watcher,
+) -> Session:
+    """In a blend the pans come first, while two speakers can still tell the tracks' sides."""
+    session, random = ensemble.session, np.random.default_rng(settings.seed)
+    if len(ensemble) < 2 or not len(units):
+        return session
+    split = 0.0 if not settings.panning_amount else 0.5 if settings.placing_amount else 1.0
+    if settings.panning_amount:
+        model = PanModel(ensemble, units, design_output(session, "stereo", session.sample_rate))
+        panned = pan_apart(model, settings, random, lambda done, cost: watch(done * split, cost))
+        session = with_tracks(session, panned)
+    if settings.placing_amount:
+        staged = session
+        if settings.points and len(session.listening_points) != settings.points:
+            staged = replace(session, listening_points=ring_of_points(settings.points))
+        placing = Placing(Ensemble(staged, reading), units, outputs, settings, random)
+        if placed := placing.run(lambda done, cost: watch(split + done * (1 - split), cost)):
+            session = with_tracks(staged, placed)
+    return session
+
+
+def _with_loudness_held(
+    ensemble: Ensemble, result: Session, settings: AutomixSettings, outputs: Sequence[Output]
+) -> tuple[Session, Floats, float]:
+    """Also how far each voice's loudness has still moved at worst, and the whole mix's."""
+    if result == ensemble.session:
+        return result, np.zeros(len(ensemble)), 0.0
+    was_db, now_db = (
+        np.array([hearing.loudness_db(ensemble, hearing.gains_at(ensemble, s, o)) for o in outputs])
+        for s in (ensemble.session, result)
+    )
+    trims_db = (was_db - now_db).mean(axis=0)
+    if not settings.placing_amount:  # a fader that need not move is left alone
+        trims_db -= np.clip(trims_db, -_PANNING_SLACK_DB, _PANNING_SLACK_DB)
+    trims_db = trims_db.round(1) * [not settings.is_locked(i, "gain_db") for i in ensemble.indices]
+    trimmed = {
+        index: with_value(track, "gain_db", round(value_at(track, "gain_db", 0) + trim_db, 4))
+        for index, trim_db in zip(ensemble.indices, trims_db.tolist(), strict=True)
+        if trim_db and (track := result.tracks[index])
+    }
+    now_db += trims_db
+    mix_db = 10 * np.log10((10 ** (now_db / 10)).sum() / (10 ** (was_db / 10)).sum())
+    return (
+        with_tracks(result, trimmed),
+        np.abs(now_db - was_db).max(axis=0),
+        round(float(mix_db), 2),
+    )
+
+
+def _masking(
+    ensemble: Ensemble, outputs: Sequence[Output], check_in: Callable[[], None]
+) -> dict[int, float]:
+    metrics = np.mean([hearing.masking(ensemble, output, check_in) for output in outputs], axis=0)
+    return dict(zip(ensemble.indices, metrics.round(4).tolist(), strict=True))

@@ -1,0 +1,177 @@
+"""Reads each track once, after its equaliser and compressor, into a summary of bounded size."""
+
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from msgspec.structs import replace
+from threadpoolctl import threadpool_limits
+
+from cupola.arrays import Floats, Indices, Samples, Spectra
+from cupola.automix import mpeg
+from cupola.automix.bands import Bands, bands_at
+from cupola.dsp import stft
+from cupola.files.stamp import stamp_of
+from cupola.render.arrangement import Arrangement, Part, arrange
+from cupola.render.clips import ClipReader, OpenFiles
+from cupola.render.offline import strip_windows
+from cupola.render.pipeline import Advance, cores, run_together
+from cupola.render.strips import StripDesign
+from cupola.session.groups import audible
+from cupola.session.model import Session, Track
+
+_MOST_FRAMES = 2048
+_MOMENTS = 96
+_STEPS_AT_ONCE = 128
+_MOST_THREADS = 4
+_SILENT = 1e-6
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """A session's length, cut into frames that each pool some steps of the STFT."""
+
+    rate: int
+    length: int
+
+    @property
+    def bands(self) -> Bands:
+        return bands_at(self.rate)
+
+    @property
+    def hop(self) -> int:
+        return self.bands.size // 2
+
+    @property
+    def pooled(self) -> int:
+        return max(-(-self.length // (self.hop * _MOST_FRAMES)), 2)
+
+    @property
+    def frame_s(self) -> float:
+        return self.pooled * self.hop / self.rate
+
+    @property
+    def seconds(self) -> Floats:
+        """The middle of each frame."""
+        return (np.arange(self.length // (self.pooled * self.hop) + 1) + 0.5) * self.frame_s
+
+    @property
+    def moments(self) -> Indices:
+        """Where the excerpts for the check begin. The golden ratio keeps them off the beat."""
+        order = np.arange(_MOMENTS)
+        along = (order + order * (5**0.5 - 1) / 2 % 1) / _MOMENTS
+        starts: Indices = (along * self.length / self.hop).astype(np.intp) * self.hop
+        return starts
+
+
+@dataclass(frozen=True, eq=False)
+class TrackSpectra:
+    """`powers` is (frames, bands). `excerpts` are MPEG's lines, (rows, moments, bins).
+
+    `covariance` (channels, channels, bins) is the mean over all time, for the loudest of its
+    `parts`, which is `main`. A bed counts as one channel.
+    """
+
+    parts: tuple[Part, ...]
+    main: Part
+    powers: Floats
+    covariance: Floats
+    excerpts: Spectra
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """`tracks` has those that are heard, by their index. `problems` are of files."""
+
+    timeline: Timeline
+    tracks: dict[int, TrackSpectra]
+    problems: tuple[str, ...]
+
+
+class Reader:
+    """Reads again only the tracks whose sound has changed since it last read."""
+
+    def __init__(self) -> None:
+        self._known: dict[object, TrackSpectra | None] = {}
+
+    def read(self, session: Session, progress: Callable[[float], None]) -> Reading:
+        rate = session.sample_rate
+        whole = arrange(replace(session, tracks=tuple(map(_dry, session.tracks))), rate)
+        timeline, problems = Timeline(rate, whole.frames), dict.fromkeys(whole.problems)
+        keys = {index: _key(session, index, whole) for index in {p.track for p in whole.parts}}
+        known = self._known = {key: self._known[key] for key in keys.values() if key in self._known}
+        heard = audible(session)
+        keys = {index: key for index, key in sorted(keys.items()) if heard[index]}
+        unread = {key: session.tracks[index] for index, key in keys.items() if key not in known}
+        done = 0.0
+
+        def read(key: object, track: Track, advance: Advance) -> None:
+            with closing(OpenFiles(rate)) as files:
+                known[key] = _summary(_dry(track), timeline, files, advance)
+                problems.update(dict.fromkeys(files.problems.values()))
+
+        def advance(share: float) -> None:
+            nonlocal done
+            done += share / len(unread)
+            progress(min(done, 1.0))
+
+        tasks = [partial(read, key, track) for key, track in unread.items()]
+        with threadpool_limits(1):
+            run_together(tasks, min(cores(), _MOST_THREADS), advance)
+        found = {index: spectra for index, key in keys.items() if (spectra := known[key])}
+        return Reading(timeline, found, tuple(problems))
+
+
+def _dry(track: Track) -> Track:
+    return Track(clips=track.clips, eq=track.eq, compressor=track.compressor, bed=track.bed)
+
+
+def _key(session: Session, index: int, whole: Arrangement) -> object:
+    files = {region.file for part in whole.parts if part.track == index for region in part.regions}
+    return _dry(session.tracks[index]), whole.rate, whole.frames, frozenset(map(stamp_of, files))
+
+
+def _summary(
+    track: Track, timeline: Timeline, files: OpenFiles, advance: Advance
+) -> TrackSpectra | None:
+    """None if it is silent."""
+    session, bands, hop = Session(tracks=(track,)), timeline.bands, timeline.hop
+    arrangement = arrange(session, timeline.rate)
+    parts, moments = arrangement.parts, timeline.moments
+    starts = range(0, arrangement.frames, hop * _STEPS_AT_ONCE)
+    powers = np.zeros((len(timeline.seconds), len(bands.hertz)), np.float32)
+    excerpts = np.zeros((arrangement.rows, len(moments), len(bands.bins)), np.complex64)
+    sums = [np.zeros((n, n, len(bands.bins))) for n in (1 if p.bed else p.channels for p in parts)]
+    clips, design = ClipReader(arrangement, files), StripDesign(session, arrangement)
+    # The strips' window reaches a hop beyond its block on both sides.
+    for start, window in zip(starts, strip_windows(clips, design, starts), strict=True):
+        advance(1 / len(starts))
+        if max(window.max(), -window.min()) < _SILENT:
+            continue
+        for index in np.flatnonzero((moments >= start) & (moments < start + starts.step)):
+            excerpts[:, index] = mpeg.lines(window[:, moments[index] - start :][:, : bands.size])
+        frames = np.minimum(
+            (start // hop + np.arange(_STEPS_AT_ONCE)) // timeline.pooled, len(powers) - 1
+        )
+        for part, total in zip(parts, sums, strict=True):
+            signals = _channels(part, window[:, :-hop])
+            tiles = stft.Analyser(len(signals), bands.size, hop).process(signals)[:, 1:]
+            squares = np.square(tiles.real) + np.square(tiles.imag)
+            np.add.at(powers, frames, squares.sum(axis=0) @ bands.members)
+            total[range(len(tiles)), range(len(tiles))] += squares.sum(axis=1)
+            if len(tiles) == 2:
+                total[[0, 1], [1, 0]] += (tiles[0] * tiles[1].conj()).real.sum(axis=0)
+    # As mean squares, with the negative frequencies counted in.
+    powers *= 2 / (hop * timeline.pooled)
+    if not (powers > bands.quiet).any():
+        return None
+    loudest = int(np.argmax([np.trace(total).sum() for total in sums]))
+    covariance = sums[loudest] * (2 / (hop * timeline.pooled * len(powers)))
+    return TrackSpectra(parts, parts[loudest], powers, covariance, excerpts)
+
+
+def _channels(part: Part, block: Samples) -> Samples:
+    rows = block[part.omni_rows.start : part.omni_rows.stop]
+    return rows.sum(axis=0, keepdims=True) if part.bed else rows

@@ -1,0 +1,100 @@
+"""Particle swarms (Tom, 2019, appendix A). A place is an array (units, parameters)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cupola.arrays import Floats
+
+Scorer = Callable[[Floats], Floats]
+"""The costs (particles,) of a whole swarm's places."""
+
+Watcher = Callable[[float, float], None]
+"""Told the share of the work that is done, and the lowest cost so far."""
+
+_PARTICLES = 24
+_INERTIA, _PULL = 0.73, 1.5
+_UNIT_MOVES = 2
+_GAIN = 1e-4  # a smaller fall in cost is not worth a change
+
+
+@dataclass(frozen=True, eq=False)
+class Bounds:
+    """A parameter whose two bounds are equal is locked. One that `is_round` wraps at 360."""
+
+    low: Floats
+    high: Floats
+    is_round: NDArray[np.bool]
+
+    def hold(self, places: Floats) -> Floats:
+        wrapped = (places - self.low) % 360 + self.low
+        return np.where(self.is_round, wrapped, np.clip(places, self.low, self.high))
+
+    def way(self, origin: Floats, goal: Floats) -> Floats:
+        return np.where(self.is_round, (goal - origin + 180) % 360 - 180, goal - origin)
+
+
+def search(
+    score: Scorer,
+    start: Floats,
+    bounds: Bounds,
+    scorings: int,
+    random: np.random.Generator,
+    watch: Watcher,
+) -> Floats:
+    """The best place that about so many `scorings` find. It is never worse than `start`.
+
+    One swarm moves everything at once, as Tom's does. In scores of dimensions it soon settles, so
+    each unit then gets small swarms of its own (van den Bergh and Engelbrecht, 2004).
+    """
+    is_free = bounds.high > bounds.low
+    units, together = np.flatnonzero(is_free.any(axis=1)), scorings // 10
+    best, done = bounds.hold(start), 0
+    if not len(units):
+        return best
+    flights = [(is_free, together)] if together > _UNIT_MOVES else []
+    turns = max((scorings - together) // _UNIT_MOVES, len(units))
+    for unit in np.resize(random.permutation(units), turns):
+        flights.append((is_free & (np.arange(len(start)) == unit)[:, None], _UNIT_MOVES))
+    total = sum(moves for _, moves in flights)
+
+    def tell(cost: float) -> None:
+        nonlocal done
+        done += 1
+        watch(done / total, cost)
+
+    for moving, moves in flights:
+        best = _fly(score, best, bounds, moving, moves, random, tell)
+    return best
+
+
+def _fly(
+    score: Scorer,
+    start: Floats,
+    bounds: Bounds,
+    moving: NDArray[np.bool],
+    moves: int,
+    random: np.random.Generator,
+    tell: Callable[[float], None],
+) -> Floats:
+    """The first particle is at the start, and the others ever farther from it."""
+    shape = _PARTICLES, *start.shape
+    reach = np.minimum(np.linspace(0, 2, _PARTICLES), 1)[:, None, None] ** 2 * moving
+    places = start + reach * bounds.way(start, random.uniform(bounds.low, bounds.high, shape))
+    places, speeds = bounds.hold(places), np.zeros(shape)
+    own_best, own_costs = places.copy(), score(places)
+    own_costs[0] -= _GAIN
+    for _ in range(moves - 1):
+        tell(float(own_costs.min()))
+        goals = own_best, own_best[np.argmin(own_costs)]
+        pulls = sum(random.random(shape) * bounds.way(places, goal) for goal in goals)
+        speeds = _INERTIA * speeds + _PULL * pulls
+        places = bounds.hold(places + speeds)
+        costs = score(places)
+        better = costs < own_costs
+        own_best[better], own_costs[better] = places[better], costs[better]
+    tell(float(own_costs.min()))
+    found: Floats = own_best[np.argmin(own_costs)]
+    return found
