@@ -30,7 +30,9 @@ def find_floor(powers: Floats) -> Floor | None:
     block_s, floor = min(_FIRST_BLOCK_S, length_s / 10), None
     for _ in range(_ROUNDS):
         quiet = last if floor is None else int((floor.time_s + 10 / floor.slope_db) / STEP_S)
-        noise_db = float(to_db(max(powers[min(quiet, last) :].mean(), powers.max() * _DEEPEST)))
+        # Bounded, or a line that is too steep by chance would take more decay for noise each round.
+        noise = min(powers[min(quiet, last) :].mean(), 1.5 * powers[last:].mean())
+        noise_db = float(to_db(max(noise, powers.max() * _DEEPEST)))
         block = max(round(block_s / STEP_S), 1)
         levels = to_db(powers[: len(powers) // block * block].reshape(-1, block).mean(axis=1))
         peak, stop = int(levels.argmax()), leading(levels > noise_db + _CLEAR_DB)
@@ -46,7 +48,7 @@ def find_floor(powers: Floats) -> Floor | None:
             break
         time_s = min(max((noise_db - first) / slope, times[-1]), length_s)
         floor = Floor(float(time_s), float(first + slope * time_s), float(-slope))
-        block_s = min(2 / floor.slope_db, length_s / 10)
+        block_s = min(3 / floor.slope_db, length_s / 10)
     return floor
 
 

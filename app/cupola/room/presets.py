@@ -8,7 +8,7 @@ from numpy import fft
 
 from cupola.arrays import Floats, Samples
 from cupola.dsp.fourier import fast_size
-from cupola.room.bands import CENTRES_HZ, MIDDLES_S, Bank, band_count
+from cupola.room.bands import CENTRES_HZ, MIDDLES_S, SILENCE, Bank, band_count
 from cupola.room.model import OCTAVES_HZ, direct_window, lead_frames, times_of
 from cupola.spatial.harmonics import channel_orders, harmonics
 
@@ -16,7 +16,7 @@ RATE = 48_000
 
 _SPEED = 343.0
 _IMAGES_S = 0.12
-_BOUNCES = 4
+_BOUNCES = 6
 _AIR_HZ, _AIR_SCALE = 16_000.0, 0.5  # the top octave decays this much faster than the last given
 
 
@@ -71,7 +71,11 @@ def simulate(box: Shoebox) -> Samples:
     bounces = np.maximum(MIDDLES_S, 0) * _SPEED / _mean_free_path(box)
     scattered = np.where(MIDDLES_S < _IMAGES_S, 1 - (1 - box.scattering) ** bounces, 1)
     scattered[bounces > _BOUNCES] = 1
-    noise = bank.noise(powers * scattered, 4, seed=0) * (1 - direct_window(times_of(frames, RATE)))
+    noise = bank.noise(powers * scattered, 4, seed=0)
+    for _ in range(2):  # or chance would decide the decay of the bass
+        gains = np.sqrt(powers * scattered / (bank.powers(noise[0]) + SILENCE))
+        noise[0] = bank.scaled(noise[0], np.minimum(gains, 2))
+    noise *= 1 - direct_window(times_of(frames, RATE))
     return np.asarray(specular + noise / np.sqrt(2 * channel_orders(1) + 1)[:, None], np.float32)
 
 

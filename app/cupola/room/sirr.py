@@ -23,6 +23,7 @@ _CURVE_S = 0.3
 _CURVE_TOP_HZ = 6000  # real capsules are too far apart for more
 _PLATEAU_S = (0.08, 0.25)
 _MIXED = 0.9
+_DIFFUSE_DELAY_S = 0.001
 _LEVELLING_S = 0.005
 
 
@@ -87,7 +88,9 @@ def diffuse_sound(pressure: Samples, tiles: NDArray[np.uint8], order: int, rate:
     """AmbiX of the rest of each tile, decorrelated, and so a little longer than `pressure`."""
     share = _unpacked(tiles)[2][:, _band_of_bins(tile_size(rate))]
     rest = _signal(_tiles(pressure[None], rate)[0] * np.sqrt(share), len(pressure))
-    return _filtered(rest, design_diffuse(order, rate))
+    # A little late, or the filters' first taps would stay in step with W and give it a direction.
+    filters = np.pad(design_diffuse(order, rate), [(0, 0), (round(_DIFFUSE_DELAY_S * rate), 0)])
+    return _filtered(rest, filters)
 
 
 def _unpacked(tiles: NDArray[np.uint8]) -> Samples:
@@ -137,7 +140,7 @@ def _levelling(signals: Samples, model: Samples, rate: int) -> Samples:
 def _filtered(signal: Samples, filters: Samples) -> Samples:
     """By overlap-add, in pieces that stay in the processor's cache."""
     taps = filters.shape[1]
-    size, field = 8 * taps, np.zeros((len(filters), len(signal) + taps), np.float32)
+    size, field = fourier.fast_size(7 * taps), np.zeros((len(filters), len(signal) + taps), np.float32)
     spectra = np.fft.rfft(filters, size).astype(np.complex64)
     for start in range(0, len(signal), size - taps):
         piece = signal[start : start + size - taps]
