@@ -12,6 +12,7 @@ from cupola.render.panning import pan, pans_by_amplitude
 from cupola.session.automation import value_at
 from cupola.session.stage import point_places
 from cupola.spatial.coordinates import frames, swung, to_vectors
+from cupola.spatial.directivity import template
 from cupola.spatial.stage import heard_from
 
 STEP = 5
@@ -36,11 +37,14 @@ class Audience(Protocol):
 
     before: Floats
 
-    def cosines(self, pose: Pose) -> Floats:
-        """Off each voice's axis: (particles, voices, outputs or 1)."""
+    def radiated(self, pose: Pose, hertz: Floats) -> Floats:
+        """The power that reaches it: (..., particles, voices, hertz, outputs or 1).
 
-    def gains(self, pose: Pose) -> Floats:
-        """Of power, for omnidirectional voices: (particles, voices, bands or 1, outputs)."""
+        The pose's sharpness may have more axes in front.
+        """
+
+    def panned(self, pose: Pose) -> Floats | float:
+        """The power gains from there to its outputs: (particles, voices, bands or 1, outputs)."""
 
 
 class Monitor:
@@ -61,11 +65,11 @@ class Monitor:
             tables.append(np.maximum(table, 0, dtype=np.float32))
         self._table = np.array(tables)
 
-    def cosines(self, pose: Pose) -> Floats:
-        cosines: Floats = np.cos(np.radians(pose.yaw)) * np.cos(np.radians(pose.pitch))
-        return cosines[..., None]
+    def radiated(self, pose: Pose, hertz: Floats) -> Floats:
+        cosines = np.cos(np.radians(pose.yaw)) * np.cos(np.radians(pose.pitch))
+        return np.square(template(pose.sharpness, cosines, hertz))[..., None]
 
-    def gains(self, pose: Pose) -> Floats:
+    def panned(self, pose: Pose) -> Floats | float:
         round_ = np.rint(pose.azimuth / STEP).astype(np.intp) % len(_AZIMUTHS)
         up = np.rint((pose.elevation + 90) / STEP).astype(np.intp)
         return self._table[range(len(self._table)), round_ * len(_ELEVATIONS) + up]
@@ -97,23 +101,27 @@ class Points:
         shared = gains_at(ensemble, ensemble.session, output).sum(axis=2, keepdims=True)
         self.before: Floats = shared.repeat(len(self._places), axis=2) / len(self._places)
         self._sides = np.zeros((2, 1, len(ensemble)))
-        self._coherences = np.zeros((2, 2, len(ensemble)))
+        self._coherences = np.zeros((2, 2, len(ensemble)), np.float32)
         for voice in range(len(ensemble)):
             sides = _sides(ensemble, voice)
             self._sides[: len(sides), 0, voice] = sides
             self._coherences[: len(sides), : len(sides), voice] = _broad_coherence(ensemble, voice)
 
-    def cosines(self, pose: Pose) -> Floats:
-        sources = to_vectors(pose.azimuth, pose.elevation) * pose.distance[..., None]
+    def radiated(self, pose: Pose, hertz: Floats) -> Floats:
+        channels = swung(pose.azimuth, pose.elevation, self._sides) * pose.distance[..., None]
         facing_in = frames(pose.azimuth + 180, -pose.elevation)
         axes = (to_vectors(pose.yaw, pose.pitch)[..., None, :] @ facing_in)[..., 0, :]
-        return heard_from(self._places, sources, axes)[0]
+        cosines, _, gains = heard_from(self._places, channels, axes)
+        left, right = (
+            template(pose.sharpness[..., None], cosine, hertz) * gain.astype(np.float32)[..., None]
+            for cosine, gain in zip(cosines, gains, strict=True)
+        )
+        (lefts, both), (_, rights) = self._coherences[..., None, None]
+        powers: Floats = left * (lefts * left + 2 * both * right) + rights * right * right
+        return np.maximum(powers, 1e-9).swapaxes(-1, -2)
 
-    def gains(self, pose: Pose) -> Floats:
-        channels = swung(pose.azimuth, pose.elevation, self._sides) * pose.distance[..., None]
-        each = heard_from(self._places, channels, np.zeros(3))[2]
-        powers: Floats = np.einsum("cpvo,dpvo,cdv->pvo", each, each, self._coherences)
-        return np.maximum(powers, 1e-9, dtype=np.float32)[:, :, None]
+    def panned(self, pose: Pose) -> Floats | float:
+        return 1.0
 
 
 def _sides(ensemble: Ensemble, voice: int) -> tuple[float, ...]:

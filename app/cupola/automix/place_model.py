@@ -9,9 +9,8 @@ from cupola.automix.audience import Audience, Pose
 from cupola.automix.cost import Cost
 from cupola.automix.ensemble import Ensemble
 from cupola.automix.freedom import SHARPNESS, Freedom
-from cupola.spatial.directivity import template
 
-_TREBLE_HZ = np.geomspace(4000, 16_000, 5, dtype=np.float32)
+_BASS_AND_TREBLE_HZ = np.array([0, *np.geomspace(4000, 16_000, 5)], np.float32)
 _SOFTENINGS = np.array([1, 0.6, 0.35, 0.2, 0.1, 0.04, 0], np.float32)
 _SLACK_DB = 0.55  # by which a voice's loudness may differ from monitor to monitor, either way
 _PER_DB = 0.02
@@ -51,13 +50,10 @@ class PlaceModel:
 
     def held(self, pose: Pose) -> tuple[Pose, Floats]:
         """Sharpness is lowered until the treble is within its bound. Any excess is in dB."""
-        audience = self._audiences[0]
-        cosines = audience.cosines(pose)
-        shares = audience.gains(pose)[:, :, -1] if cosines.shape[-1] > 1 else np.ones(cosines.shape)
         softer = np.where(self._soften, _SOFTENINGS[:, None, None], 1)
         tried = 1 + (pose.sharpness - 1) * self._turn * softer
-        treble = np.square(template(tried[..., None], cosines, _TREBLE_HZ)).mean(axis=-1)
-        treble = (treble * shares).sum(axis=-1) / shares.sum(axis=-1)
+        powers = self._audiences[0].radiated(pose._replace(sharpness=tried), _BASS_AND_TREBLE_HZ)
+        treble = powers[..., 1:, :].mean(axis=(-1, -2)) / powers[..., 0, :].mean(axis=-1)
         first = np.argmax(treble >= self._least_treble, axis=0)[None]
         sharpness, kept = (np.take_along_axis(each, first, 0)[0] for each in (tried, treble))
         excess_db = np.maximum(10 * np.log10(self._least_treble / kept), 0)
@@ -90,10 +86,9 @@ class PlaceModel:
     def _heard(self, pose: Pose) -> tuple[list[Floats], Floats]:
         """For each audience, the gains, and how much quieter than before each voice is in dB."""
         gains, losses_db = [], []
-        cosines = self._audiences[0].cosines(pose)
-        tone = np.square(template(pose.sharpness[..., None], cosines, self._hertz)).swapaxes(2, 3)
+        radiated = self._audiences[0].radiated(pose, self._hertz)
         for audience, level in zip(self._audiences, self._levels, strict=True):
-            gains.append(heard := audience.gains(pose) * tone)
+            gains.append(heard := audience.panned(pose) * radiated)
             now = (self._loud[:, None] @ heard).sum(axis=(2, 3))
             losses_db.append(10 * np.log10(level / (now + 1e-12)))
         return gains, np.array(losses_db)
