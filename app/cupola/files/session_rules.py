@@ -14,7 +14,7 @@ from cupola.files.reading import explain
 from cupola.schema import MAX_NAME
 from cupola.session.automation import LIMITS
 from cupola.session.model import Automation, Lane, Parameter, Point, Session, Track
-from cupola.session.values import MAX_SECONDS
+from cupola.session.values import MAX_ROOMS, MAX_SECONDS
 from cupola.spatial.layout import Layout
 
 MAX_TRACKS = 2048
@@ -55,7 +55,7 @@ def _new_layout(before: Session, after: Session) -> str | Layout:
 
 def _schema_fault(value: Session | Track) -> str | None:
     def plain(item: object) -> object:
-        return item.tolist() if hasattr(item, "tolist") else None  # from numpy, or else a path
+        return item.tolist() if hasattr(item, "tolist") else ""  # from numpy, or else a path
 
     anywhere = Path()
     try:
@@ -85,21 +85,27 @@ def _faults(session: Session, sound: Session) -> Iterator[str]:
         yield "layout: expected a preset's name or the path of a file"
     if isinstance(layout := _new_layout(sound, session), Layout) and (problem := layout.fault()):
         yield f"layout: {problem}"
-    for key in ("tracks", "groups", "markers"):
+    for key in ("tracks", "groups", "markers", "rooms"):
         for index, each in enumerate(getattr(session, key)):
             if len(each.name) > MAX_NAME:
                 yield f"{key}[{index}].name: has over {MAX_NAME} characters"
-    groups: set[str | None] = {None}
-    for index, group in enumerate(session.groups):
-        if group.name in groups:
-            yield f'groups[{index}].name: there is a group "{group.name}" already'
-        groups.add(group.name)
-    for index, track in enumerate(session.tracks):
-        if track.group not in groups:
-            yield f'tracks[{index}].group: there is no "{track.group}" under "groups"'
+    yield from _naming_faults(session, "group")
+    yield from _naming_faults(session, "room")
     for index, old, track in _changed_tracks(sound, session):
         for problem in _track_faults(track, old):
             yield f"tracks[{index}].{problem}"
+
+
+def _naming_faults(session: Session, kind: str) -> Iterator[str]:
+    """Tracks refer to groups and to rooms by name."""
+    names: set[str | None] = {None}
+    for index, each in enumerate(getattr(session, f"{kind}s")):
+        if each.name in names:
+            yield f'{kind}s[{index}].name: there is a {kind} "{each.name}" already'
+        names.add(each.name)
+    for index, name in enumerate(map(attrgetter(kind), session.tracks)):
+        if name not in names:
+            yield f'tracks[{index}].{kind}: there is no "{name}" under "{kind}s"'
 
 
 def _excesses(session: Session) -> Iterator[str]:
@@ -108,6 +114,7 @@ def _excesses(session: Session) -> Iterator[str]:
     for things, count, most in (
         ("tracks", len(tracks), MAX_TRACKS),
         ("groups", len(session.groups), MAX_TRACKS),
+        ("rooms", len(session.rooms), MAX_ROOMS),
         ("markers", len(session.markers), MAX_MARKERS),
         ("clips", sum(len(track.clips) for track in tracks), MAX_CLIPS),
         ("automation points", points, MAX_POINTS),

@@ -37,6 +37,7 @@ LIMITS: dict[Parameter, tuple[float, float]] = {
     "amount": (0.0, 1.0),
     "phase": (-1e8, 1e8),
     "lfe_db": (SILENT_DB, MAX_GAIN_DB),
+    "room_db": (SILENT_DB, MAX_GAIN_DB),
 }
 STEEPEST_BEND = 6.0
 BEND_PIECES = 48

@@ -27,11 +27,13 @@ class Delivery(Value, frozen=True, kw_only=True):
     """One target of an export: its master, its stems, or both. None is the session's own value.
 
     32 `bits` are float. With both `loudness_lufs` and `true_peak_db`, the peak is a ceiling.
+    With `rooms_apart`, the stems are dry, and each room is a stem of its own.
     """
 
     to: Kind = "ambix"
     master: bool = True
     stems: Stems | None = None
+    rooms_apart: bool = False
     order: Annotated[int, Meta(ge=1, le=MAX_ORDER)] | None = None
     layout: str | Layout | None = None
     decoder: Method | None = None

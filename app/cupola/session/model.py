@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from msgspec import Meta
 
 from cupola.dsp.levels import SILENT_DB, FadeShape
+from cupola.room.model import UNSHAPED, InputConvention, Method, Shaping
 from cupola.schema import Value
 from cupola.session.imaging import Bed, Directivity, SpectralPan
 from cupola.session.processing import Compressor, Equaliser, Master
@@ -27,8 +28,9 @@ from cupola.spatial.layout import MAX_OUTPUTS, Layout
 Panner = Literal["ambisonic", "vbap", "head_locked", "direct"]
 Parameter = Literal[
     "gain_db", "azimuth", "elevation", "distance", "width", "spread",
-    "yaw", "pitch", "sharpness", "amount", "phase", "lfe_db",
+    "yaw", "pitch", "sharpness", "amount", "phase", "lfe_db", "room_db",
 ]  # fmt: skip
+RoomPreset = Literal["studio", "chamber", "hall", "church"]
 Channel = Annotated[int, Meta(ge=0, le=MAX_OUTPUTS)]
 Point = Annotated[tuple[float, ...], Meta(min_length=2, max_length=3)]
 """(seconds, value), or (seconds, value, bend) where the way to the next point is curved."""
@@ -59,6 +61,7 @@ class Automation(Value, frozen=True, kw_only=True):
     amount: Lane = ()
     phase: Lane = ()
     lfe_db: Lane = ()
+    room_db: Lane = ()
     bypassed: tuple[Parameter, ...] = ()
 
 
@@ -88,6 +91,9 @@ class Track(Value, frozen=True, kw_only=True):
     and a clip of more channels is a bed, whose front is turned to it. The "direct" panner plays
     from the layout's `output`, and a stereo clip's right channel from the next. A track that goes
     `through_points` is heard only as the session's listening points hear it.
+
+    It sends to the `room` of that name, at `room_db`. With no name, it sends to the first room,
+    unless it is a bed, head-locked or direct.
     """
 
     name: str = ""
@@ -106,6 +112,8 @@ class Track(Value, frozen=True, kw_only=True):
     doppler: bool = False
     through_points: bool = False
     lfe_db: Decibels = SILENT_DB
+    room: str | None = None
+    room_db: Decibels = 0.0
     eq: Equaliser = Equaliser()
     compressor: Compressor | None = None
     directivity: Directivity | None = None
@@ -123,6 +131,23 @@ class Group(Value, frozen=True, kw_only=True):
     mute: bool = False
     solo: bool = False
     linked: bool = True
+
+
+class RoomBus(Value, frozen=True, kw_only=True):
+    """A room that tracks send to: that of the `file`, or with no file the `preset`.
+
+    The file is a `.room`, which keeps the method that made it, or an Ambisonic impulse response,
+    whose `convention` is guessed unless it is given. `gain_db` and `mute` act on the return.
+    """
+
+    name: Annotated[str, Meta(min_length=1)] = "Room"
+    preset: RoomPreset = "chamber"
+    file: Path | None = None
+    convention: InputConvention | None = None
+    method: Method = "combined"
+    shaping: Shaping = UNSHAPED
+    gain_db: Decibels = 0.0
+    mute: bool = False
 
 
 class Marker(Value, frozen=True, kw_only=True):
@@ -152,5 +177,6 @@ class Session(Value, frozen=True, kw_only=True):
     markers: tuple[Marker, ...] = ()
     master: Master = Master()
     listening_points: Annotated[tuple[Position, ...], Meta(max_length=MAX_LISTENING_POINTS)] = ()
+    rooms: tuple[RoomBus, ...] = ()
     groups: tuple[Group, ...] = ()
     tracks: tuple[Track, ...] = ()

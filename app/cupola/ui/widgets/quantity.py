@@ -108,4 +108,5 @@ PARAMETERS: dict[Parameter, tuple[str, Quantity]] = {
     "amount": ("Amount", SHARE),
     "phase": ("Pan phase", AZIMUTH),
     "lfe_db": ("LFE send", Quantity("dB", GAIN.limits, SILENT_DB, _FADER, step=0.5)),
+    "room_db": ("Room send", GAIN),
 }
