@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cupola.arrays import Floats, Indices
-from cupola.spatial.coordinates import normalised, to_angles, to_vectors, wrapped
+from cupola.spatial.coordinates import normalised, to_angles, to_vectors
 from cupola.spatial.triangulation import Triangulation, surrounds
 from cupola.spatial.vbap import Vbap
 
@@ -66,7 +66,8 @@ def _shadows(
         return ring[:0], speakers[:0]
     layer = (side * (elevations - level) > _RING_DEG) & (side * elevations <= _POLAR_DEG)
     height = elevations[layer].mean() if layer.any() else level + side * _STEP_DEG
-    apart = np.abs(wrapped(azimuths[ring, None] - azimuths[layer])).min(axis=1, initial=180)
+    turns = (azimuths[ring, None] - azimuths[layer]) % 360
+    apart = np.minimum(turns, 360 - turns).min(axis=1, initial=180)
     places = to_vectors(azimuths[ring], np.full(len(ring), height))
     wanted = (apart >= _CLEARANCE_DEG) & ~_would_break(mesh, beyond, places)
     return ring[wanted], places[wanted]
