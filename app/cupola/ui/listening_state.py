@@ -25,10 +25,13 @@ class ListeningState(QWidget):
         # A tracker changes the text all the time, and the hint beside it must not shake.
         self.head.setFixedWidth(self.fontMetrics().horizontalAdvance("Head −180° −90° −180°") + 18)
         self.osc = button("", open_remote, "Head tracking and OSC")
+        tip = "This is not in the session until it is kept. Click to switch Before and After."
+        self.audition = button("", studio.audition.toggle, tip)
+        studio.audition.changed.connect(self._show)
         line = QHBoxLayout(self)
         line.setContentsMargins(0, 0, 8, 0)
         line.setSpacing(4)
-        for each in (self.head, self.virtual, self.osc):
+        for each in (self.audition, self.head, self.virtual, self.osc):
             theme.set_role(each, "reminder")
             line.addWidget(each)
         for signal in (preferences.monitor_changed, studio.head.changed, studio.osc.state_changed):
@@ -39,6 +42,8 @@ class ListeningState(QWidget):
         studio = self._studio
         monitor, osc = studio.preferences.monitor, studio.preferences.osc
         self.virtual.setVisible(monitor.hears_virtual_speakers)
+        proposal, side = studio.audition.proposal, "After" if studio.audition.is_after else "Before"
+        _remind(self.audition, bool(proposal), f"{proposal.label}: {side}" if proposal else "")
         angles = " ".join(f"{round(angle)}°" for angle in studio.head.angles).replace("-", "−")
         _remind(self.head, studio.head.is_turned and monitor.target == "binaural", f"Head {angles}")
         state = ", open" if osc.open_to_network else ""

@@ -9,7 +9,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QApplication, QMenu
 
-from cupola.ui import theme
+from cupola.ui import audition, theme
 from cupola.ui.command import Command, Offer
 from cupola.ui.desktop import as_on_keyboard, free_key
 from cupola.ui.dialogs.help import show_about, show_keys
@@ -181,6 +181,13 @@ def _commands(window: "MainWindow") -> dict[str, list[Command | None]]:
             Command("forward", "Skip Forward", partial(skip, 1), "Right"),
             None,
             Command("monitor", "Switch Headphones and Speakers", switch_monitor, "Ctrl+H"),
+            Command(
+                "audition",
+                "Switch Before and After",
+                studio.audition.toggle,
+                audition.KEY,
+                enabled=lambda: studio.audition.proposal,
+            ),
         ],
         "Automation": [
             Command(
@@ -233,6 +240,7 @@ class Menus:
             document.changed,
             document.selection_changed,
             transport.state_changed,
+            window.studio.audition.changed,
             window.studio.parameters.mode_changed,
             window.timeline.lanes.selection_changed,
             window.layout_editor.sight_changed,

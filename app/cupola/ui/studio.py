@@ -1,5 +1,6 @@
 """The state that every view shares."""
 
+from cupola.ui.audition import Audition
 from cupola.ui.decoders import Decoders
 from cupola.ui.document import Document
 from cupola.ui.head import Head
@@ -21,10 +22,11 @@ class Studio:
 
     def __init__(self) -> None:
         self.document = Document()
+        self.audition = Audition(self.document)
         self.turns = Turns()
         self.media = Media()
         self.preferences = Preferences()
-        self.transport = Transport(self.document, self.media, self.preferences)
+        self.transport = Transport(self.document, self.audition, self.media, self.preferences)
         self.parameters = Parameters(self.document, self.transport)
         self.head = Head(self.transport.playback)
         self.osc = OscLink(
@@ -33,7 +35,7 @@ class Studio:
         self.rig = Rig(self.document, self.media)
         self.walk = Walk(self.rig, self.document, self.transport, self.preferences)
         self.decoders = Decoders(self.document)
-        self.roster = Roster(self.document, self.media)
+        self.roster = Roster(self.audition, self.media)
         self.analyser = Analyser(
             self.transport, self.preferences, self.decoders, self.roster, self.head
         )

@@ -6,6 +6,7 @@ from cupola.live.messages import Status
 from cupola.live.meters import Meters
 from cupola.live.playback import Playback
 from cupola.session.model import Clip
+from cupola.ui.audition import Audition
 from cupola.ui.document import Document
 from cupola.ui.media import Media
 from cupola.ui.preferences import Preferences
@@ -25,13 +26,16 @@ class Transport(QObject):
     status_changed = Signal()
     restarted = Signal()
 
-    def __init__(self, document: Document, media: Media, preferences: Preferences) -> None:
+    def __init__(
+        self, document: Document, audition: Audition, media: Media, preferences: Preferences
+    ) -> None:
         super().__init__()
         self.position_s = 0.0
         self.end_s = 0.0  # of the last clip
         self.status: Status | None = None
         self.playback = Playback(document.session, preferences.monitor)
         self._document = document
+        self._audition = audition
         self._media = media
         self._began_s = 0.0
         self._names: list[str] = []
@@ -40,6 +44,7 @@ class Transport(QObject):
         self._timer.timeout.connect(self.tick)
         self._timer.start()
         document.changed.connect(self._follow_session)
+        audition.changed.connect(self._follow_session)
         document.replaced.connect(self._start_over)
         media.changed.connect(self._measure_anew)
         preferences.monitor_changed.connect(lambda: self.playback.set_monitor(preferences.monitor))
@@ -129,7 +134,7 @@ class Transport(QObject):
         if names != self._names:  # the peaks are held by row, and may be another track's now
             self._names = names
             self.meters.held.fill(0)
-        self.playback.set_session(self._document.session)
+        self.playback.set_session(self._audition.heard)
         self._measure()
 
     def _measure(self) -> None:

@@ -15,7 +15,7 @@ from cupola.session.model import Session, Track
 from cupola.session.radiation import Orientations, working_directivity
 from cupola.spatial.coordinates import swung
 from cupola.spatial.layout import Layout
-from cupola.ui.document import Document
+from cupola.ui.audition import Audition
 from cupola.ui.media import Media
 from cupola.ui.scene.camera import SPEAKER_SHELL_M
 
@@ -122,10 +122,10 @@ class Markers:
 
 
 class Roster:
-    """The open session's markers. An edit of the clips alone leaves them the same object."""
+    """The markers of what is heard. An edit of the clips alone leaves them the same object."""
 
-    def __init__(self, document: Document, media: Media) -> None:
-        self._document, self._media = document, media
+    def __init__(self, audition: Audition, media: Media) -> None:
+        self._audition, self._media = audition, media
         self._seen: Session | None = None
         self._made: tuple[object, Markers] | None = None
         media.changed.connect(self._forget)
@@ -133,7 +133,7 @@ class Roster:
     @property
     def markers(self) -> Markers:
         """The tracks in them have no clips."""
-        session = self._document.session
+        session = self._audition.session
         if self._made is None or session is not self._seen:
             self._seen = session
             found = self._media.layout(session.layout)

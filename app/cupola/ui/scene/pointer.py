@@ -79,6 +79,8 @@ class Pointer:
         if target == HEAD:
             head, angles, rolls = self._studio.head, self._studio.head.angles, bool(keys & _SHIFT)
             return lambda pixel: head.set(*head_turned(angles, pixel - pressed, rolls))
+        if self._studio.audition.refuses_drag(target.index):
+            return None
         self._document.focus_track(target.index)
         marker, shift = picture.markers[target.index], self._studio.parameters.shift
         if target.part == "aim" and marker.axis is not None:
@@ -106,6 +108,8 @@ class Pointer:
         track, is_source = self._document.track, picture.markers[target.index].kind == "source"
         if not (track and is_source and target.index in picture.selected) or target.part == "path":
             return False
+        if self._studio.audition.refuses_drag(target.index):
+            return True
         seconds = target.seconds if target.waypoint else picture.seconds
         self._wheeled += max(value_at(track, "distance", seconds), 0.1) * (1.06**notches - 1)
         shifts: dict[Parameter, float] = {"distance": self._wheeled}

@@ -70,7 +70,7 @@ class SceneView(QWidget):
         self._add_controls()
         KeyClaim(self, ESCAPE, self._escape, lambda: self.paths.is_drawing or self.path_editor.held)
         KeyClaim(self, DELETE, self._delete_waypoint, lambda: self.path_editor.held)
-        for changed in (self._document.changed, studio.media.changed):
+        for changed in (self._document.changed, studio.audition.changed, studio.media.changed):
             changed.connect(self._follow_markers)
         for signal in (self._document.selection_changed, self.path_editor.changed):
             signal.connect(self._refresh)

@@ -60,6 +60,7 @@ class LiveView(QWidget):
         self._soon = QTimer(self, singleShot=True, interval=_EDIT_MS)
         self._soon.timeout.connect(self._refresh_if_in_sight)
         studio.document.changed.connect(self._follow_edit)
+        studio.audition.changed.connect(self._follow_edit)
         studio.transport.moved.connect(self._follow_seek)
 
     @property
