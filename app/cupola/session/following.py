@@ -1,101 +1,159 @@
-"""Automation that follows the clips above it."""
+"""Automation that follows the clips above it.
+
+All the lanes concerned are one table, as a drag of every clip moves hundreds at each step.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import compress
-from operator import itemgetter
-from typing import NamedTuple
+from itertools import chain, pairwise
 
 import numpy as np
+from msgspec.structs import replace
 from numpy.typing import NDArray
 
 from cupola.arrays import Floats
-from cupola.session.automation import ALL_PARAMETERS, lane, polyline, with_lane
-from cupola.session.clips import FileSeconds, Placed, clip_at
+from cupola.session.automation import ALL_PARAMETERS, BEND_PIECES, STEEPEST_BEND, lane
+from cupola.session.clips import FileSeconds, Placed
 from cupola.session.crossfades import clip_length
 from cupola.session.edits import ClipKey, with_tracks
-from cupola.session.model import Clip, Lane, Session
+from cupola.session.model import Lane, Parameter, Session
 from cupola.session.values import MAX_SECONDS
 
 _SLACK_S = 1e-6  # a point that was snapped to a clip's edge stays with it, despite rounding
 _INSET_S = 0.001  # so that clips which meet can each have a value of their own there
 _SAME = 1e-3
 
-
-class _Span(NamedTuple):
-    """Where a clip was, and how much later it or its copy is now."""
-
-    first: float
-    last: float
-    by: float = 0.0
+_Span = tuple[float, float, float]
+"""Where a clip began and ended, and how much later it or its copy is now."""
 
 
 def with_points_carried(
     before: Session, keys: Sequence[ClipKey], placed: Placed, file_s: FileSeconds
 ) -> Session:
     """Move or copy points as the clips at `keys` were `placed`, unless those changed track."""
-
-    def span(clip: Clip, by: float = 0.0) -> _Span:
-        return _Span(clip.start, clip.start + clip_length(clip, file_s(clip)), by)
-
     after, new_keys = placed
-    travelled: dict[int, dict[int, _Span]] = defaultdict(dict)
-    for key, new_key in zip(keys, new_keys, strict=True):
-        clip = clip_at(before, key)
-        if key[0] == new_key[0] and (by := clip_at(after, new_key).start - clip.start):
-            travelled[key[0]][new_key[1]] = span(clip, by)
-    tracks = {}
-    for index, moving in travelled.items():
-        track = after.tracks[index]
-        if not (used := [each for each in ALL_PARAMETERS if lane(track, each)]):
-            continue
-        still = [span(clip) for i, clip in enumerate(track.clips) if i not in moving]
-        are_copies = len(track.clips) > len(before.tracks[index].clips)
-        for parameter in used:
-            carried = _carried(lane(track, parameter), list(moving.values()), still, are_copies)
-            tracks[index] = track = with_lane(track, parameter, carried) if carried else track
+    origins: dict[int, dict[int, int]] = defaultdict(dict)
+    for (index, old), (new_index, new) in zip(keys, new_keys, strict=True):
+        if index == new_index:
+            origins[index][new] = old
+    owners: list[tuple[int, Parameter]] = []
+    spans: list[list[_Span]] = []
+    for index, origin in origins.items():
+        track, were = after.tracks[index], before.tracks[index].clips
+        if used := [(index, each) for each in ALL_PARAMETERS if lane(track, each)]:
+            olds = [were[origin[i]] if i in origin else clip for i, clip in enumerate(track.clips)]
+            own = [
+                (old.start, old.start + clip_length(old, file_s(old)), clip.start - old.start)
+                for old, clip in zip(olds, track.clips, strict=True)
+            ]
+            if any(by for _, _, by in own):
+                owners += used
+                spans += [own] * len(used)
+    if not owners:
+        return after
+    lanes = [lane(after.tracks[index], parameter) for index, parameter in owners]
+    are_copies = [len(after.tracks[i].clips) > len(before.tracks[i].clips) for i, _ in owners]
+    changes: dict[int, dict[str, Lane]] = defaultdict(dict)
+    for number, points in _carried(lanes, spans, np.array(are_copies)).items():
+        index, parameter = owners[number]
+        changes[index][parameter] = points
+    tracks = {
+        i: replace(after.tracks[i], automation=replace(after.tracks[i].automation, **new))
+        for i, new in changes.items()
+    }
     return with_tracks(after, tracks)
 
 
-def _carried(old: Lane, moving: Sequence[_Span], still: Sequence[_Span], are_copies: bool) -> Lane:
-    """The points under the clips replace those where they land. If there are none, it is empty."""
-    firsts, lasts, shifts = np.array(moving).T
+def _carried(
+    lanes: Sequence[Lane], spans: Sequence[Sequence[_Span]], are_copies: NDArray[np.bool]
+) -> dict[int, Lane]:
+    """The points under the clips replace those where they land. Lanes with none are left out."""
+    old = _Points.of(lanes)
+    above = np.repeat(np.arange(len(lanes)), [len(own) for own in spans])
+    firsts, lasts, shifts = np.fromiter(chain(*chain(*spans)), float).reshape(-1, 3).T
+    moves = shifts != 0
+    by = np.zeros(len(lanes))
+    by[above[moves]] = shifts[moves]  # the clips of one edit all go as far
+    begins = np.sort(_keys(above, firsts - _SLACK_S)[moves])
+    ends = np.sort(_keys(above, lasts + _SLACK_S)[moves])
 
-    def held(seconds: Floats) -> NDArray[np.bool]:
-        """Whether each time (n, 1) was under each moving clip."""
-        return np.asarray((firsts - _SLACK_S <= seconds) & (seconds <= lasts + _SLACK_S))
+    def held(numbers: NDArray[np.intp], seconds: Floats) -> NDArray[np.bool]:
+        """Whether each time, in the lane of that number, was under a moving clip."""
+        keys = _keys(numbers, seconds)
+        return np.asarray(begins.searchsorted(keys, "right") > ends.searchsorted(keys))
 
-    times = np.array([point[0] for point in old])[:, None]
-    carriers = held(times)
-    is_carried = np.asarray(carriers.any(axis=1))
-    if not is_carried.any():
-        return ()
-    is_kept = np.asarray((are_copies | ~is_carried) & ~held(times - shifts).any(axis=1))
-    arrivals = _tidy(times[:, 0] + shifts[carriers.argmax(axis=1)])
-    landed = compress(((t, *p[1:]) for t, p in zip(arrivals, old, strict=True)), is_carried)
-    spans = np.array([*moving, *still])
-    then, by = (spans[:, :2] + (_INSET_S, -_INSET_S)).ravel(), spans[:, 2].repeat(2)
-    matters = (by != 0) | ~held(then[:, None] - shifts).any(axis=1)
-    values = np.interp(then[matters], *polyline(old).T)
-    wanted = dict(zip((then + by)[matters].tolist(), values.tolist(), strict=True))
-    return _through(_in_order((*compress(old, is_kept), *landed)), wanted)
+    is_carried = held(old.numbers, old.times)
+    is_covered = held(old.numbers, old.times - by[old.numbers])
+    is_kept = (are_copies[old.numbers] | ~is_carried) & ~is_covered
+    landed = old.table[:, is_carried]
+    landed[1] = _tidy(landed[1] + by[old.numbers[is_carried]])
+    new = _Points(old.table[:, is_kept], landed)
+
+    # A point's new neighbour would tilt the curve under a clip, so each edge gets its value back.
+    numbers, shifts = above.repeat(2), shifts.repeat(2)
+    then = np.column_stack([firsts + _INSET_S, lasts - _INSET_S]).ravel()
+    matters = (shifts != 0) | ~held(numbers, then - by[numbers])
+    numbers, then, now = numbers[matters], then[matters], _tidy(then + shifts)[matters]
+    _, once = np.unique(_keys(numbers, now), return_index=True)
+    wanted = np.array([numbers, now, old.at(numbers, then), np.zeros(len(now))])[:, once]
+    changed = np.unique(old.numbers[is_carried])
+    return _through(new, wanted[:, np.isin(wanted[0], changed)]).lanes(changed)
 
 
-def _through(points: Lane, wanted: dict[float, float]) -> Lane:
-    """With those of the `wanted` points that the curve misses.
+class _Points:
+    """Many lanes. The rows of `table` are a lane's number, the time, the value and the bend."""
 
-    A point's new neighbour would otherwise tilt the curve under a clip that has not moved.
-    """
-    times, values = np.reshape(list(wanted.items()), (-1, 2)).T
-    while (missed := np.abs(np.interp(times, *polyline(points).T) - values) > _SAME).any():
-        added = zip(_tidy(times[missed]), values[missed].round(4).tolist(), strict=True)
-        points, times, values = _in_order((*points, *added)), times[~missed], values[~missed]
+    def __init__(self, *tables: Floats) -> None:
+        table = np.hstack(tables)
+        keys = _keys(table[0], table[1])
+        order = keys.argsort(kind="stable")
+        self.table, self._keys = table[:, order], keys[order]
+        self.numbers, self.times = self.table[0].astype(np.intp), self.table[1]
+
+    @classmethod
+    def of(cls, lanes: Sequence[Lane]) -> "_Points":
+        points = list(chain(*lanes))
+        sizes = np.fromiter(map(len, points), np.intp)
+        flat, starts = np.fromiter(chain.from_iterable(points), float), sizes.cumsum() - sizes
+        numbers = np.repeat(np.arange(len(lanes)), [len(each) for each in lanes])
+        bends = np.where(sizes > 2, flat[starts + sizes - 1], 0)
+        return cls(np.array([numbers, flat[starts], flat[starts + 1], bends]))
+
+    def at(self, numbers: NDArray[np.intp] | Floats, seconds: Floats) -> Floats:
+        """The values that play, which are those of `automation.polyline`."""
+        first = self.table[0].searchsorted(numbers)
+        last = self.table[0].searchsorted(numbers, "right") - 1
+        later = self._keys.searchsorted(_keys(numbers, seconds), "right")
+        _, start, value, bend = self.table[:, np.clip(later - 1, first, last)]
+        _, end, target, _ = self.table[:, np.clip(later, first, last)]
+        progress = (seconds - start) / np.where(end > start, end - start, np.inf)
+        piece, within = np.divmod(progress * BEND_PIECES, 1)
+        rate = STEEPEST_BEND * np.where(bend, bend, 1e-9)
+        low, high = np.expm1(rate * np.array([piece, piece + 1]) / BEND_PIECES) / np.expm1(rate)
+        return np.asarray(value + (target - value) * (low + (high - low) * within))
+
+    def lanes(self, numbers: NDArray[np.intp]) -> dict[int, Lane]:
+        points: list[tuple[float, ...]] = list(zip(*self.table[1:3].tolist(), strict=True))
+        bent = np.flatnonzero(self.table[3])
+        for index, bend in zip(bent.tolist(), self.table[3, bent].tolist(), strict=True):
+            points[index] += (bend,)
+        bounds = list(pairwise([0, *np.bincount(self.numbers).cumsum().tolist()]))
+        return {number: tuple(points[slice(*bounds[number])]) for number in numbers.tolist()}
+
+
+def _through(points: _Points, wanted: Floats) -> _Points:
+    """With those columns of the table `wanted` that the curves miss."""
+    while (missed := np.abs(points.at(wanted[0], wanted[1]) - wanted[2]) > _SAME).any():
+        added, wanted = wanted[:, missed], wanted[:, ~missed]
+        added[2] = added[2].round(4)
+        points = _Points(points.table, added)
     return points
 
 
-def _in_order(points: Lane) -> Lane:
-    return tuple(sorted(points, key=itemgetter(0)))
+def _keys(numbers: NDArray[np.intp] | Floats, seconds: Floats) -> NDArray[np.complex128]:
+    """Complex numbers sort by one part and then the other: here by lane, and then by time."""
+    return np.asarray(numbers + 1j * seconds)
 
 
-def _tidy(seconds: Floats) -> list[float]:
-    return [*seconds.round(9).clip(0, MAX_SECONDS).tolist()]
+def _tidy(seconds: Floats) -> Floats:
+    return np.asarray(seconds.round(9).clip(0, MAX_SECONDS))
