@@ -32,6 +32,8 @@ from cupola.ui.widgets.quantity import GAIN
 _SESSIONS = prompts.file_filter("Cupola session", [SUFFIX])
 _OPENED = prompts.file_filter("Cupola session or ADM master", [SUFFIX, ".wav", ".bw64"])
 _SLOW_XML_BYTES = 100_000
+_SLOW_TO_OPEN = ".m4a", ".mp4", ".aac"  # their ends are decoded, to find their true length
+_FEW_FILES = 8
 _HEADROOM = (
     f"The master fader is at {GAIN.text(HEADROOM_DB)}, to leave room for the sum of these stems. "
     "It is in the Mixer (Ctrl+M), and applies to exports too."
@@ -219,6 +221,8 @@ class FileCommands:
         work = partial(import_files, session, files, start)
         if sum(map(metadata_bytes, files)) > _SLOW_XML_BYTES:
             return wait_for(self._window, "Reading the objects and their movement…", work)
+        if sum(file.suffix.lower() in _SLOW_TO_OPEN for file in files) > _FEW_FILES:
+            return wait_for(self._window, f"Opening {len(files)} files…", work)
         return work()
 
     def _give_up_headroom(self) -> None:

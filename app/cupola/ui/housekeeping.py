@@ -21,8 +21,13 @@ def keep_house(turns: Turns) -> None:
     # A frame gives up the interpreter lock hundreds of times. Beside a thread that is saving or
     # importing, it would wait 5 ms for it each time.
     sys.setswitchinterval(_TURN_S)
+
+    def look() -> None:
+        if gc.get_count()[0] > _WORTH_A_SWEEP:
+            turns.ask(_sweep)
+
     timer = QTimer(turns, interval=_SWEEP_MS)
-    timer.timeout.connect(lambda: gc.get_count()[0] > _WORTH_A_SWEEP and turns.ask(_sweep))
+    timer.timeout.connect(look)
     timer.start()
 
 
