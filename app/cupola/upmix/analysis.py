@@ -40,7 +40,7 @@ class Analyser:
     def process(self, block: Samples) -> Parts:
         tiles = self._tiles.process(block)
         directions, diffuseness = self._method(self._cues.process(tiles))
-        # What is too high to be heard follows the highest bin that is not.
+        # The little that is too high to be analysed follows the highest bin that is not.
         above = (0, tiles.shape[2] - diffuseness.shape[1])
         directions = np.pad(directions, [(0, 0), above, (0, 0)], "edge")
         field = Field(directions, np.pad(diffuseness, [(0, 0), above], "edge"))

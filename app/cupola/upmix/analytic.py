@@ -1,4 +1,4 @@
-"""The analytic method: a tile is direct as far as it fits a plane wave from its likeliest azimuth."""
+"""The analytic method: a tile is direct as far as it is one wave, from its likeliest azimuth."""
 
 import numpy as np
 
@@ -7,8 +7,8 @@ from cupola.spatial.dirac import Field
 from cupola.upmix.cues import FLOOR, Cues, Steering
 from cupola.upmix.tiles import Memory, across_bins
 
-# The best of many azimuths fits even pure ambience a little, and none fits a source exactly.
-_BY_CHANCE, _EXACT = 0.35, 0.97
+# Over so few tiles even ambience looks a little like a wave, and no source looks exactly so.
+_BY_CHANCE, _EXACT = 0.35, 0.96
 
 
 class Analytic:
@@ -20,7 +20,10 @@ class Analytic:
         self._fitting, self._energy = Memory(0.06), Memory(0.06)
 
     def __call__(self, cues: Cues) -> Field:
-        fitting = self._fitting(across_bins(self._steering.fit(cues.state, cues.azimuth), 2))
+        # By its fit alone, a held note that a room has turned aside would be all ambience.
+        pure = cues.energy * np.sqrt(np.square(cues.steady_state).sum(axis=0))
+        fitting = (self._steering.fit(cues.state, cues.azimuth) + pure) / 2
+        fitting = self._fitting(across_bins(fitting, 2))
         share = fitting / (self._energy(across_bins(cues.energy, 2)) + FLOOR)
         diffuseness = np.clip((_EXACT - share) / (_EXACT - _BY_CHANCE), 0, 1)
         return Field(self._directions.take(cues.azimuth, axis=0), diffuseness)

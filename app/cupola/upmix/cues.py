@@ -16,15 +16,16 @@ from cupola.spatial.coordinates import to_vectors
 from cupola.upmix.pairs import Pair
 from cupola.upmix.tiles import Memory, across_bins, frequencies, power
 
-TOP_HZ = 20_000.0
+TOP_HZ = 16_000.0
 """Higher bins are not analysed."""
 FLOOR = 1e-20
 
-_AZIMUTHS = 121
+_AZIMUTHS = 91
 _VOTERS = 64  # the bins of each step that say where the sources are
 _SHARPNESS = 60.0  # a vote falls by 1/e at about 10° on the sphere of states
-_DOUBT = 0.06  # keeps even the purest tile from outweighing the scene without limit
-_BINS_AT_ONCE = 16
+_DOUBT = 0.06  # keeps even the purest tile from outweighing the others without limit
+_TILE, _NEIGHBOURS, _ONSETS, _SCENE = 8.0, 15.0, 30.0, 2.2  # the say of each witness
+_BAND = 8  # bins
 
 
 class Cues(NamedTuple):
@@ -58,7 +59,7 @@ class Steering(NamedTuple):
 @lru_cache(maxsize=16)
 def steering(pair: Pair, rate: int) -> Steering:
     hz = frequencies(rate)
-    hz = hz[hz <= TOP_HZ]
+    hz = hz[: np.count_nonzero(hz <= TOP_HZ) // _BAND * _BAND]
     azimuths = np.linspace(-pair.reach, pair.reach, _AZIMUTHS)
     coherence = 0.9 * pair.coherence(hz)  # real microphones have noise, and are not quite alike
     scales = (np.stack([1 + coherence, 1 - coherence])[:, None] ** -0.5).astype(np.float32)
@@ -68,52 +69,75 @@ def steering(pair: Pair, rate: int) -> Steering:
 
 
 class CueFinder:
-    """Takes the tiles (2, steps, bins) of a signal, block after block."""
+    """Takes the tiles (2, steps, bins) of a signal, block after block.
+
+    A tile's azimuth is weighed from four witnesses: the tile, the bands round it, their last
+    onsets, and the whole scene. In a room a held note is pure and yet points anywhere, so the more
+    live the moment, the more the onsets count: the room had not yet answered them.
+    """
 
     def __init__(self, pair: Pair, rate: int) -> None:
         self.steering = steering(pair, rate)
         self._steady_energy, self._steady_state = Memory(0.02), Memory(0.02)
-        self._recent = Memory(0.15)
-        self._moment, self._scene = Memory(0.1), Memory(1.0)
+        self._recent, self._liveness = Memory(0.15), Memory(0.02)
+        self._onset_fits, self._onset_weights = Memory(0.4), Memory(0.4)
+        self._scene = Memory(1.0)
 
     def process(self, tiles: Spectra) -> Cues:
         energy, state = stokes(tiles[..., : len(self.steering.hz)], self.steering.scales)
         near_energy, near_state = across_bins(energy), across_bins(state)
         steady = self._steady_state(near_state) / (self._steady_energy(near_energy) + FLOOR)
         recent = self._recent(near_energy)
-        votes = self._votes(near_energy, near_state, recent)
-        scene = self._scene(votes) + 0.3 * self._moment(votes) + FLOOR
-        scene /= scene.max(axis=1, keepdims=True)
-        return Cues(energy, state, steady, recent, self._likeliest(steady, scene), scene)
+        rise, amplitude = np.square(near_energy / (recent + FLOOR)), np.sqrt(near_energy)
+        impurity = 1 - np.minimum(np.square(steady).sum(axis=0), 1)
+        impure, total = self._liveness(np.sum([amplitude * impurity, amplitude], 2, keepdims=True))
+        liveness = impure / (total + FLOOR)
+        clarity = 1 / (_DOUBT + liveness)
 
-    def _votes(self, energy: Floats, state: Floats, recent: Floats) -> Floats:
-        """(steps, azimuths). Onsets count most, as the room has not answered them yet."""
+        scene = self._scene(clarity * self._votes(near_energy, near_state, rise)) + FLOOR
+        scene /= scene.max(axis=1, keepdims=True)
+        point = state / (energy + FLOOR)
+        onsets = clarity * amplitude * np.square(np.square(rise))
+        weights = self._onset_weights(_banded(onsets).sum(axis=2, keepdims=True)) + FLOOR
+        fits = self._onset_fits(self._band_fits(point * onsets))
+        hearsay = _across_bands(fits, 1) * (_ONSETS * liveness / _across_bands(weights, 1))
+        hearsay += _across_bands(self._band_fits(point * (_NEIGHBOURS / _BAND)), 2)
+        hearsay += _SCENE * np.log(scene + 0.02)
+        evidence = _TILE * point + steady / (_DOUBT + liveness + impurity)
+        return Cues(energy, state, steady, recent, self._likeliest(evidence, hearsay), scene)
+
+    def _votes(self, energy: Floats, state: Floats, rise: Floats) -> Floats:
+        """(steps, azimuths), from the bins that are loud, pure and rising."""
         hz, _, _, states = self.steering
         state = state / (energy + FLOOR)
-        purity = np.linalg.norm(state, axis=0)
-        onset = (energy / (recent + FLOOR)) ** 2
-        weights = (energy * hz.astype(np.float32)) ** 0.25 * onset * purity**4
+        purity = np.square(state).sum(axis=0)
+        weights = (energy * hz.astype(np.float32)) ** 0.15 * rise * np.square(purity)
         count = min(_VOTERS, len(hz))
         voters = np.argpartition(weights, -count, axis=1)[:, -count:]
         steps = np.arange(len(voters))[:, None]
-        points = np.moveaxis((state / (purity + FLOOR))[:, steps, voters], 0, -1)
-        fits = np.exp(_SHARPNESS * ((points[:, :, None] @ states[voters])[:, :, 0] - 1))
+        points = np.moveaxis(
+            state[:, steps, voters] / np.sqrt(purity[steps, voters] + FLOOR), 0, -1
+        )
+        fits = (points[:, :, None] @ states[voters])[:, :, 0]
+        fits = np.exp(np.maximum(_SHARPNESS * (fits - 1), -30))
         # A bin that fits many azimuths shares its vote out, and one that fits none has no say.
         shares = weights[steps, voters] / (fits.sum(axis=2) + 2)
         votes: Floats = (shares[:, None] @ fits)[:, 0]
         return votes
 
-    def _likeliest(self, steady: Floats, scene: Floats) -> Indices:
-        """A pure tile speaks for itself. The scene settles the rest, and phases that have wrapped."""
-        certainty = 1 / (1 + _DOUBT - np.minimum((steady**2).sum(axis=0), 1))
-        evidence = np.ascontiguousarray((steady * certainty).T)
-        prior = np.log(scene + 0.02)
+    def _band_fits(self, state: Floats) -> Floats:
+        """(bands, steps, azimuths), summed over the bins of each band."""
+        rows = _banded(np.moveaxis(state, 0, -1))
+        return rows @ self.steering.states.reshape(len(rows), -1, _AZIMUTHS)
+
+    def _likeliest(self, evidence: Floats, hearsay: Floats) -> Indices:
+        evidence = np.ascontiguousarray(evidence.T)
         best = np.empty(evidence.shape[:2], np.intp)
-        for first in range(0, len(best), _BINS_AT_ONCE):
-            some = slice(first, first + _BINS_AT_ONCE)
-            scores = evidence[some] @ self.steering.states[some]
-            scores += prior
-            scores.argmax(axis=2, out=best[some])
+        for band, heard in enumerate(hearsay):  # one at a time, to stay in the processor's cache
+            bins = slice(band * _BAND, (band + 1) * _BAND)
+            scores = evidence[bins] @ self.steering.states[bins]
+            scores += heard
+            scores.argmax(axis=2, out=best[bins])
         return np.ascontiguousarray(best.T)
 
 
@@ -122,3 +146,12 @@ def stokes(tiles: Spectra, scales: Floats) -> tuple[Floats, Floats]:
     mid, side = (tiles[0] + tiles[1]) * scales[0], (tiles[0] - tiles[1]) * scales[1]
     cross, in_mid, in_side = 2 * mid * side.conj(), power(mid), power(side)
     return in_mid + in_side, np.stack([in_mid - in_side, cross.real, cross.imag])
+
+
+def _banded(values: Floats) -> Floats:
+    """From (steps, bins, ...) to (bands, steps, all that a band holds)."""
+    return values.reshape(len(values), values.shape[1] // _BAND, -1).swapaxes(0, 1)
+
+
+def _across_bands(values: Floats, reach: int) -> Floats:
+    return across_bins(values.T, reach).T

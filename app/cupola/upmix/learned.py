@@ -23,9 +23,9 @@ PATCH_STEPS, PATCH_BINS = 32, 48
 class Learned:
     """Takes the cues of a signal, block after block."""
 
-    def __init__(self, steering: Steering, pair: Pair, model: Path = MODEL) -> None:
+    def __init__(self, steering: Steering, pair: Pair) -> None:
         self._steering, self._pair = steering, pair
-        self._session = _load(model)
+        self._session = _load(MODEL)
 
     def __call__(self, cues: Cues) -> Field:
         maps = features(cues, self._steering, self._pair)
@@ -42,7 +42,7 @@ class Learned:
         return Field(field[..., :3], field[..., 3])
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=1)
 def _load(model: Path) -> Any:
     require("The learned upmix", "onnxruntime")
     import onnxruntime

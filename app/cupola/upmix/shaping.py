@@ -11,7 +11,7 @@ from cupola.upmix.settings import Upmixing
 _WRAPPED = 150.0  # where full wrap-around takes the edge of the image
 _RAISED = 45.0  # where full height takes the treble
 _RISE_HZ = (500.0, 8000.0)
-_LEAN = 0.2  # any more, and ambience all round would lift the image in a live room
+_LEAN = 0.15  # any more, and ambience all round would lift the image in a live room
 
 
 def placed(directions: Floats, hz: Floats, pair: Pair, settings: Upmixing) -> Floats:

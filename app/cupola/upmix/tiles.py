@@ -25,13 +25,15 @@ def power(tiles: Spectra) -> Floats:
 
 
 def across_bins(values: Floats, reach: int = 1) -> Floats:
-    """The mean of each bin and of `reach` on either side."""
-    bins = values.shape[-1]
-    padded = np.pad(values, [(0, 0)] * (values.ndim - 1) + [(reach, reach)], "edge")
-    total = padded[..., :bins].copy()
-    for first in range(1, 2 * reach + 1):
-        total += padded[..., first : first + bins]
-    return total / (2 * reach + 1)
+    """The mean of each bin and of `reach` on either side. The first and last are repeated."""
+    total = values.copy(order="K")
+    for shift in range(1, reach + 1):
+        total[..., shift:] += values[..., :-shift]
+        total[..., :-shift] += values[..., shift:]
+        total[..., :shift] += values[..., :1]
+        total[..., -shift:] += values[..., -1:]
+    total *= 1 / (2 * reach + 1)
+    return total
 
 
 class Memory:

@@ -60,8 +60,10 @@ def train(
     began -= done * 60 * plan.minutes
 
     rng = Fold.VALIDATION.generator(0)
-    scenes = (random_scene(Fold.VALIDATION, validation_sounds, rng) for _ in range(10**9))
-    held_out = [patches(next(scenes), 4, rng) for _ in range(plan.validation_scenes)]
+    held_out = [
+        patches(random_scene(Fold.VALIDATION, validation_sounds, rng), 4, rng)
+        for _ in range(plan.validation_scenes)
+    ]
     validation = torch.from_numpy(np.concatenate(held_out))
     pool = _Pool(sounds, Fold.TRAINING.generator(step))
     norms: list[float] = []
@@ -84,13 +86,13 @@ def train(
         done = min(max((time.monotonic() - began) / (60 * plan.minutes), step / plan.steps), 1)
         if int(done * _CHECKS) > int(before * _CHECKS):
             chord, miss = _validate(model, validation)
-            say(f"{done:4.0%}  step {step}  direction {chord:.4f}  diffuseness {miss:.4f}")
             state = {"size": plan.size, "model": model.state_dict()}
             if chord + miss < least:
                 least = chord + miss
                 _save(state, best)
             progress = {"step": step, "done": done, "least": least}
             _save(state | progress | {"optimiser": optimiser.state_dict()}, last)
+            say(f"{done:4.0%}  step {step}  direction {chord:.4f}  diffuseness {miss:.4f}")
     return best
 
 
@@ -100,7 +102,7 @@ def to_onnx(checkpoint: Path) -> bytes:
     model.load_state_dict(saved["model"])
     free, file = {0: "batch", 2: "steps", 3: "bins"}, BytesIO()
     with warnings.catch_warnings():
-        # The newer exporter needs another package, and writes the paths of the source into the file.
+        # The newer exporter needs another package, and writes source paths into the file.
         warnings.simplefilter("ignore", DeprecationWarning)
         torch.onnx.export(
             model.eval(),

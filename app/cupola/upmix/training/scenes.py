@@ -9,6 +9,7 @@ import numpy as np
 from cupola.arrays import Floats, Samples, Spectra
 from cupola.dsp import fourier, stft
 from cupola.spatial.coordinates import to_vectors
+from cupola.spatial.distance import SPEED_OF_SOUND
 from cupola.spatial.harmonics import harmonics
 from cupola.upmix.pairs import PAIRS, Pair
 from cupola.upmix.tiles import frequencies, hop_at
@@ -64,7 +65,9 @@ def record(
     for sound, azimuth, elevation, travel in sources:
         dry = _tiles(sound[None])[0]
         path = to_vectors(azimuth + np.linspace(0, travel, len(dry) if travel else 1), elevation)
-        tiles[:2] += pair.response(path, hz).astype(np.complex64) * dry
+        # The wave is spherical, so it is a little louder at the nearer microphone.
+        nearness = 1 / (1 + pair.delays_s(path)[..., None] * SPEED_OF_SOUND / rng.uniform(1.2, 6))
+        tiles[:2] += (nearness * pair.response(path, hz)).astype(np.complex64) * dry
         tiles[2:] += harmonics(1, path.astype(np.float32))[..., None] * dry
         if room:
             response = rooms.reflections(room, path[0], pair, rng)
@@ -77,12 +80,12 @@ def record(
 
 
 def random_scene(fold: Fold, recordings: Sequence[Samples], rng: np.random.Generator) -> Scene:
-    """One to four sources, mostly in front and in a room, through microphones that are not ideal."""
+    """One to four sources, mostly in front and in a room, through imperfect microphones."""
     pair = list(PAIRS.values())[rng.choice(len(PAIRS), p=[0.2, 0.17, 0.08, 0.17, 0.07, 0.08, 0.23])]
     count = rng.choice([1, 2, 3, 4], p=[0.35, 0.45, 0.12, 0.08])
     sources = [_random_source(fold, recordings, pair, rng) for _ in range(count)]
     # Some are nearly all reverberation, or the model would never hear pure ambience.
-    direct_db = rng.uniform(-4, 14) if rng.random() < 0.88 else rng.uniform(-30, -8)
+    direct_db = rng.triangular(-10, -2, 16) if rng.random() < 0.92 else rng.uniform(-30, -12)
     room = rooms.random_room(rng, direct_db) if rng.random() < 0.75 else None
     scene = record(sources, pair, room, rng)
     stereo = scene.stereo * (10 ** rng.normal(0, 0.1 / 20, (2, 1, 1))).astype(np.float32)

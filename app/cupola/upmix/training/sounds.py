@@ -34,7 +34,7 @@ def recordings(folders: Iterable[Path]) -> list[Samples]:
 
 
 def synthetic(rng: np.random.Generator) -> Samples:
-    """Coloured noise or a voice-like tone, steady or in notes."""
+    """Coloured noise or a voice-like tone, steady, pulsing or in notes."""
     time = np.arange(FRAMES) / RATE
     notes = np.cumsum(rng.uniform(0.08, 0.6, 32)) - 0.6
     note = np.maximum(np.searchsorted(notes, time) - 1, 0)
@@ -48,6 +48,8 @@ def synthetic(rng: np.random.Generator) -> Samples:
     if rng.random() < 0.65:
         age = np.maximum(time - notes[note], 0)
         sound *= np.exp(-age * rng.uniform(2, 40)) * np.minimum(age / rng.uniform(0.001, 0.04), 1)
+    elif rng.random() < 0.5:
+        sound *= np.maximum(np.sin(2 * np.pi * rng.uniform(1, 6) * time + rng.uniform(0, 7)), 0.05)
     return levelled(sound)
 
 
