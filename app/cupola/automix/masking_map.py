@@ -1,5 +1,7 @@
 """Who hides whom, at which frequency and time, and how the mix lies between two speakers."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from cupola.arrays import Floats, Indices
@@ -22,7 +24,9 @@ class MaskingMap:
     that all the others hide together.
     """
 
-    def __init__(self, ensemble: Ensemble, output: Output) -> None:
+    def __init__(
+        self, ensemble: Ensemble, output: Output, progress: Callable[[float], None] = lambda _: None
+    ) -> None:
         self.indices, self.hertz = ensemble.indices, ensemble.bands.hertz
         step = -(-ensemble.powers.shape[1] // _MOST_COLUMNS)
         firsts = np.arange(0, ensemble.powers.shape[1], step)
@@ -34,6 +38,7 @@ class MaskingMap:
         self.similarity = similarities(ensemble)
         self.hidden, self.hides = np.zeros(len(ensemble)), np.zeros_like(self.similarity)
         for voice in range(len(ensemble)):
+            progress(voice / len(ensemble))
             ratios = self._ratios(voice)
             self.hidden[voice] = _share(ratios.sum(axis=0).min(axis=0)).mean()
             self.hides[voice] = _share(ratios.min(axis=1)).mean(axis=1)
