@@ -5,7 +5,7 @@ from cupola.live.head import head_axes
 from cupola.render.analysis import speaker_image
 from cupola.render.ears import Ears
 from cupola.render.output import Decoder, design_output
-from cupola.render.vectors import SourceVectors, Vectors, moments, panning_of
+from cupola.render.vectors import SourceVectors, Vectors, moments
 from cupola.session.model import Automation, Position, Session, Track
 from cupola.spatial.coordinates import to_vectors
 from cupola.spatial.decoding import Decoding
@@ -57,8 +57,7 @@ def test_the_batch_agrees_with_each_source_alone():
         7: (Track(position=place, width=90), 2),
         8: (Track(position=Position(azimuth=90, distance=0.05)), 1),
     }
-    bare = {index: (panning_of(track), count) for index, (track, count) in sources.items()}
-    batch = SourceVectors(bare, design_output(session, "speakers", RATE), RATE)
+    batch = SourceVectors(sources, design_output(session, "speakers", RATE), RATE)
     alone = [speaker_image(session, t, 1, count).energy_vector for t, count in sources.values()]
     assert batch.tracks == tuple(sources)
     assert batch.at(1).energy == pytest.approx(np.array(alone), abs=1e-4)

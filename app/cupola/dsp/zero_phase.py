@@ -55,9 +55,14 @@ class Grid:
 
     def synthesise(self, spectra: Spectra, responses: Floats | Spectra) -> Samples:
         """The block (channels, frames). `responses` are given once, or at every hop's ends."""
-        hops = self._centres(spectra * responses[: len(spectra)])
-        if len(responses) > 1:
-            hops += (self._centres(spectra * responses[1:]) - hops) * _RISE
+        ends = spectra * responses[1:] if len(responses) > 1 else None
+        return self.faded(spectra * responses[: len(spectra)], ends)
+
+    def faded(self, starts: Spectra, ends: Spectra | None) -> Samples:
+        """The block, from each hop's spectra as they are filtered at its start and at its end."""
+        hops = self._centres(starts)
+        if ends is not None:
+            hops += (self._centres(ends) - hops) * _RISE
         return hops.transpose(1, 0, 2).reshape(hops.shape[1], -1)
 
     def _centres(self, spectra: Spectra) -> Samples:

@@ -21,12 +21,14 @@ from cupola.render.beds import BedPart
 from cupola.render.mixer import track_trims
 from cupola.render.output import Output
 from cupola.render.pinned import LfeSends, is_pinned, sends_to_lfe
+from cupola.render.points import ThroughPoints
 from cupola.render.sources import Sources
 from cupola.session.automation import Curves, with_value, without_lane
 from cupola.session.edits import track_name
 from cupola.session.imaging import own_axes, zone_gains
 from cupola.session.model import Session
-from cupola.spatial.coordinates import frames, to_angles, to_vectors
+from cupola.session.stage import goes_through_points
+from cupola.spatial.coordinates import frames, to_angles, to_vectors, wrapped
 from cupola.spatial.fields import Convention, to_ambix
 from cupola.spatial.harmonics import channel_count, order_of
 from cupola.spatial.layout import Layout
@@ -37,6 +39,8 @@ _REMARKS = {
     "spread": "Spread becomes extent, which a renderer does not decorrelate",
     "near": "The opening out within 0.5 m becomes an ADM distance under 1, of about the same width",
     "swung": "Panning by frequency becomes an object for each of its directions",
+    "points": "A track that goes through listening points becomes a still object at each point, "
+    "so its own place and movement are not in the file",
     "head_locked": "Head-locked tracks become objects in front, or at ±30°, that are marked "
     "headLocked. A renderer that ignores the mark plays them from there",
     "direct": "Direct outs become channels at their speakers' places, with no output numbers",
@@ -61,7 +65,7 @@ class AdmMixer:
         self._session, self._span, self._grid = session, span, Grid(arrangement.rate)
         self._trims = track_trims(session)
         self._remarked: dict[str, dict[str, None]] = {}
-        tracks, placed, self._stages = session.tracks, [], []
+        tracks, placed, staged, self._stages = session.tracks, [], [], []
         heard = [part for part in arrangement.parts if self._trims[part.track]]
         for part in arrangement.parts:
             if not self._trims[part.track]:
@@ -70,8 +74,12 @@ class AdmMixer:
                 self._stages.append((self._channel_bed if part.bed.outputs else self._field)(part))
             elif is_pinned(tracks[part.track], session):
                 self._stages.append(self._pinned(part))
+            elif goes_through_points(tracks[part.track], session):
+                staged.append(part)
             else:
                 placed.append(part)
+        if staged:
+            self._stages.append(self._through_points(staged))
         if placed:
             self._stages.append(self._objects(placed))
         if sending := [part for part in heard if sends_to_lfe(tracks[part.track])]:
@@ -130,6 +138,18 @@ class AdmMixer:
             if applies:
                 self._remark(what, part)
         return self._item(part, flights)
+
+    def _through_points(self, parts: list[Part]) -> _Stage:
+        points, items = self._session.listening_points, []
+        paths = [np.array([[0.0, wrapped(p.azimuth), p.elevation, 1, 0]]) for p in points]
+        for part in parts:
+            self._remark("points", part)
+            name = self._name(part)
+            flights = [Flight(f"{name} point {n}", path) for n, path in enumerate(paths, 1)]
+            items.append((part.track, self._item(part, flights)))
+        trims = self._trims_of(parts)
+        heard = ThroughPoints(parts, self._session, trims, _FIRST_ORDER, self._grid)
+        return _Stage(items, heard.signals)
 
     def _pinned(self, part: Part) -> _Stage:
         track, name = self._session.tracks[part.track], self._name(part)

@@ -15,13 +15,15 @@ from cupola.files.beds import BedFormat
 from cupola.render.arrangement import Part, arrange
 from cupola.render.beds import BedPart
 from cupola.render.clips import ClipReader, OpenFiles
-from cupola.render.fans import ray_mix
+from cupola.render.fans import ray_mixes
 from cupola.render.output import Output, design_output
 from cupola.render.pinned import is_pinned, pinned_gains
+from cupola.render.points import PointNoises
 from cupola.render.sources import Sources
 from cupola.session.automation import value_at
 from cupola.session.model import Position, Session, Track
-from cupola.spatial.coordinates import angle_between, normalised
+from cupola.session.stage import goes_through_points
+from cupola.spatial.coordinates import angle_between, normalised, wrapped
 from cupola.spatial.distance import NEAR
 from cupola.spatial.fields import Convention, to_ambix
 from cupola.spatial.harmonics import channel_orders, order_of
@@ -61,6 +63,9 @@ def speaker_image(
     A bad layout raises CupolaError.
     """
     output = design_output(session, "speakers", session.sample_rate)
+    if goes_through_points(track, session) and not (bed or is_pinned(track, session)):
+        noises = PointNoises([(track, channels)], session.listening_points, output)
+        return _played(output, noises.at(seconds))
     bare = Session(sample_rate=session.sample_rate, layout=session.layout)
     return _image(output, bare, _panning_at(track, seconds), Part(0, 0, channels, bed=bed))
 
@@ -68,6 +73,7 @@ def speaker_image(
 def _panning_at(track: Track, seconds: float) -> Track:
     """Only what moves sound between speakers, so that most moments find their image cached."""
     at = partial(value_at, track, seconds=seconds)
+    phase = round(wrapped(at("phase")), 1)
     return Track(
         panner=track.panner,
         output=track.output,
@@ -76,7 +82,7 @@ def _panning_at(track: Track, seconds: float) -> Track:
         ),
         width=at("width"),
         spread=at("spread"),
-        spectral_pan=track.spectral_pan and replace(track.spectral_pan, phase=at("phase")),
+        spectral_pan=track.spectral_pan and replace(track.spectral_pan, phase=phase),
         bed=track.bed,
     )
 
@@ -93,8 +99,13 @@ def _image(output: Output, session: Session, track: Track, part: Part) -> Image:
     else:
         source = Sources([part], [track], np.ones(1), output, grid)
         by_channel = np.split(source.gains.first(output), part.channels, axis=1)
-        mixes = (ray_mix(own, grid) for own in source.rays.fans)
+        mixes = (ray_mixes(own, grid)[0] for own in source.rays.fans)
         gains = np.hstack([rays @ mix for rays, mix in zip(by_channel, mixes, strict=True)])
+    return _played(output, gains)
+
+
+def _played(output: Output, gains: Floats) -> Image:
+    """From the gains (bus, noises) of unrelated noises."""
     powers = np.square(output.speaker_gains(gains.astype(np.float32))).sum(axis=1)
     assert output.layout
     heard = normalised(np.sqrt(powers))[[s.channel - 1 for s in output.layout.speakers]]

@@ -141,7 +141,9 @@ def _mix_block(alike: list[Outcome]) -> int:
     session, grid = alike[0].plan.session, Grid(alike[0].plan.session.sample_rate)
     parts = alike[0].plan.arrangement.parts
     rows = sum(outcome.plan.output.bus_channels for outcome in alike)
-    rows += sum(part.channels * working_rows(session.tracks[part.track], grid) for part in parts)
+    for part in parts:
+        track, points = session.tracks[part.track], len(session.listening_points)
+        rows += part.channels * working_rows(track, part.channels, points, grid)
     shortest, longest = _MIX_BLOCKS
     return min(_MIX_SAMPLES // rows // shortest * shortest, longest) or _SHORTEST_BLOCK
 

@@ -47,24 +47,38 @@ def fans(track: Track, channels: int, grid: Grid) -> list[Fan]:
     pan = None if track.spectral_pan is None or track.spectral_pan.bypass else track.spectral_pan
     opens = extremes(track, "spread")[1] > 0 or extremes(track, "distance")[0] < NEAR
     lowest, highest = extremes(track, "phase") if pan and pan.model == "sinusoid" else (0.0, 0.0)
-    phase = lowest if lowest == highest else None
-    return [_fan(pan, phase, opens, (channels - 1) / 2 - c, grid) for c in range(channels)]
+    if lowest == highest:
+        return _still_fans(pan, lowest, opens, channels, grid)
+    return _turning_fans(pan, None, opens, channels, grid)
 
 
-@lru_cache(maxsize=256)
-def _fan(pan: SpectralPan | None, phase: float | None, opens: bool, side: float, grid: Grid) -> Fan:
+def _design(
+    pan: SpectralPan | None, phase: float | None, opens: bool, channels: int, grid: Grid
+) -> list[Fan]:
+    sides = [(channels - 1) / 2 - channel for channel in range(channels)]
     angles: Floats = np.zeros(1)
-    filters: Floats | Spectra = np.ones((1, 1, len(grid.hertz)))
+    filters: Floats = np.ones((1, 1, len(grid.hertz)))
     if pan:
-        wanted = np.array(
-            [pans(pan, grid.hertz, p) for p in (PHASES if phase is None else [phase])]
-        )
-        if side and pan.stereo == "balance":
-            filters = balance_gains(wanted)[[int(side < 0)]]
-        else:
-            angles, filters = split_by_swing(wanted * (pan.width / 2), _SWING_STEP * (1 + opens))
-    if not opens and (filters == 1).all():
-        return Fan(side, angles, [WHOLE], None)
+        phases = PHASES if phase is None else [phase]
+        wanted = np.array([pans(pan, grid.hertz, each) for each in phases])
+        if channels == 2 and pan.stereo == "balance":
+            by_side = zip(sides, balance_gains(wanted), strict=True)
+            return [Fan(side, *_rays(angles, gains[None], opens, grid)) for side, gains in by_side]
+        angles, filters = split_by_swing(wanted * (pan.width / 2), _SWING_STEP * (1 + opens))
+    rays = _rays(angles, filters, opens, grid)
+    return [Fan(side, *rays) for side in sides]
+
+
+_still_fans = lru_cache(maxsize=256)(_design)
+_turning_fans = lru_cache(maxsize=64)(_design)  # each is as large as one for every phase
+
+
+def _rays(
+    angles: Floats, filters: Floats | Spectra, opens: bool, grid: Grid
+) -> tuple[Floats, list[int], Spectra | None]:
+    """A fan's swings, corners and filters, from the responses (angles, phases, hertz)."""
+    if not opens and np.allclose(filters, 1, rtol=1e-9):
+        return angles, [WHOLE], None
     corners = [WHOLE] * len(angles)
     if opens:
         parts = fft.rfft(part_filters(grid.rate, grid.size))
@@ -72,17 +86,24 @@ def _fan(pan: SpectralPan | None, phase: float | None, opens: bool, side: float,
         corners = list(range(len(ALL_ROUND))) * len(angles)
         angles = angles.repeat(len(ALL_ROUND))
     designed = grid.shortened(filters.transpose(1, 0, 2)).astype(np.complex64)
-    return Fan(side, angles, corners, read_only(designed))
+    return angles, corners, read_only(designed)
 
 
-@lru_cache(maxsize=8)
-def ray_mix(rays: Fan, grid: Grid) -> Floats:
-    """The matrix that makes one channel's rays out of independent noises of equal power."""
-    filters = rays.filters
-    if filters is None:
-        return np.ones((1, 1))
+@lru_cache(maxsize=128)
+def ray_mixes(rays: Fan, grid: Grid) -> Floats:
+    """For each of its phases, the `noise_mix` of one channel's rays when it plays pink noise."""
+    if rays.filters is None:
+        return np.ones((1, 1, 1))
     pink = ((grid.hertz > 60) & (grid.hertz < 16_000)) / np.maximum(grid.hertz, 1)
-    shared = ((filters * pink) @ filters.conj().transpose(0, 2, 1)).real.mean(axis=0)
-    powers, noises = np.linalg.eigh(shared)
-    mix: Floats = noises * np.sqrt(np.maximum(powers, 0))
+    return noise_mix(rays.filters, pink)
+
+
+def noise_mix(filters: Floats | Spectra, powers: Floats) -> Floats:
+    """The matrices (..., n, n) that make n filtered copies of a noise out of n unrelated ones.
+
+    `filters` are (..., n, hertz), and `powers` is the spectrum of the noise.
+    """
+    shared = ((filters * (powers / powers.sum())) @ filters.conj().swapaxes(-1, -2)).real
+    strengths, noises = np.linalg.eigh(shared)
+    mix: Floats = noises * np.sqrt(np.maximum(strengths, 0))[..., None, :]
     return mix

@@ -23,11 +23,21 @@ from cupola.spatial.spread import ALL_ROUND
 _MOST_RAYS = 16_384  # at 48 kHz. They take up to 4 GB, half of which grows with the rate.
 
 
-def working_rows(track: Track, grid: Grid) -> int:
-    """About how many copies of each of its channels are in memory at once."""
-    own = fans(track, 2, grid)
+def working_rows(track: Track, channels: int, points: int, grid: Grid) -> int:
+    """About how many copies of each channel are in memory at once, with so many `points`."""
+    if track.through_points and points:
+        return points * 3 * Grid(grid.rate, coarse=not rings_long(track)).size // HOP
+    own = fans(track, min(channels, 2), grid)
     filtered = _grid_for(track, own, grid)
     return len(own[0].swings) * (3 * filtered.size // HOP if filtered else 1)
+
+
+def rings_long(track: Track) -> bool:
+    """Whether its directivity needs the fine grid."""
+    model = working_directivity(track)
+    return model is not None and (
+        model.model == "bands" or (model.model == "array" and model.length > 1)
+    )
 
 
 class Rays:
@@ -46,7 +56,8 @@ class Rays:
         ordered = [index for some in by_grid.values() for index in some]
         owners, self.fans = zip(*((i, own) for i in ordered for own in split[i]), strict=True)
         counts = [len(own.swings) for own in self.fans]
-        _check_count(sum(counts), grid.rate)
+        # A filter for every phase takes as much memory again.
+        _check_count(sum(len(own.swings) * (1 + own.turns) for own in self.fans), grid.rate)
         self.owners = np.repeat(owners, counts)
         self.sides = np.repeat([own.side for own in self.fans], counts)
         self.swings = np.concatenate([own.swings for own in self.fans])
@@ -84,9 +95,7 @@ def _check_count(rays: int, rate: int) -> None:
 
 def _grid_for(track: Track, own: Sequence[Fan], fine: Grid) -> Grid | None:
     """It depends on this track alone, so that a stem is filtered just as it is in the mix."""
-    model = working_directivity(track)
-    is_long = model and (model.model == "bands" or (model.model == "array" and model.length > 1))
-    if is_long or any(fan.filters is not None for fan in own):
+    if rings_long(track) or any(fan.filters is not None for fan in own):
         return fine
     return Grid(fine.rate, coarse=True) if is_coloured(track) else None
 
@@ -113,6 +122,7 @@ class _Filters:
         )
         turning = [own.filters for own in split if own.filters is not None and own.turns]
         self._by_phase = np.concatenate(turning, axis=1) if turning else None
+        self._radiated = None if self._radiation.moving else self._radiation.at(np.zeros(1))
         self._latest = 0.0, self._responses(np.zeros(1))
 
     def process(self, window: Samples, seconds: Floats) -> Samples:
@@ -130,7 +140,8 @@ class _Filters:
         return self._grid.synthesise(spectra, responses)
 
     def _responses(self, seconds: Floats) -> NDArray[Any]:
-        responses = self._radiation.at(seconds)[:, self._radiators]
+        radiated = self._radiation.at(seconds) if self._radiated is None else self._radiated
+        responses = radiated[:, self._radiators]
         if self._by_phase is None:
             return responses
         steps, past = np.divmod(self._phases.at(seconds)[0], PHASES[1])
@@ -139,7 +150,8 @@ class _Filters:
             self._by_phase[(steps.astype(np.intp) + ahead) % len(PHASES), rays] for ahead in (0, 1)
         )
         share = (past / PHASES[1]).astype(np.float32)[..., None]
-        turned = responses.astype(np.complex64)
+        turned = np.empty((len(seconds), *responses.shape[1:]), np.complex64)
+        turned[:] = responses
         turned[:, self._turning] *= before + (after - before) * share
         return turned
 

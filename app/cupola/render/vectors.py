@@ -4,19 +4,21 @@ With speaker signals s from directions u, rE is Σ⟨s²⟩u / Σ⟨s²⟩, and 
 Σs. For one signal with gains, these are the usual definitions.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from msgspec.structs import replace
 
-from cupola.arrays import Floats, Samples
+from cupola.arrays import Floats, Indices, Samples
 from cupola.dsp.zero_phase import Grid
 from cupola.render.arrangement import Part
-from cupola.render.fans import ray_mix
+from cupola.render.fans import PHASES, ray_mixes
 from cupola.render.output import Output
+from cupola.render.points import PointNoises
 from cupola.render.sources import Sources
-from cupola.session.model import Track
+from cupola.session.automation import Curves
+from cupola.session.model import Position, Track
 
 _CANCELLED = 1e-9  # of the energy: where the pressure is less, rV has no meaning
 
@@ -65,8 +67,8 @@ def moments(output: Output, field: Samples, feeds: Samples | None) -> Floats:
     return np.array([one_and_direction @ np.square(high), low * low[0]]).transpose(2, 0, 1)
 
 
-def panning_of(track: Track) -> Track:
-    """Only what shares a source among speakers, so that even a silent one has its vectors."""
+def _panning_of(track: Track) -> Track:
+    """Only what shares a source among speakers."""
     return Track(
         panner=track.panner,
         position=track.position,
@@ -81,27 +83,63 @@ def panning_of(track: Track) -> Track:
 class SourceVectors:
     """Of all the `sources` at once, for pink noise that is different on each of their channels.
 
-    They are given by track number, each as its `panning_of` and its one or two channels.
+    They are given by track number, each with its one or two channels. Even a silent one has its
+    vectors. `points` are the session's listening points.
     """
 
-    def __init__(self, sources: Mapping[int, tuple[Track, int]], output: Output, rate: int) -> None:
-        from scipy import sparse  # slow to import
-
-        self.tracks = tuple(sources)
-        tracks, counts = zip(*sources.values(), strict=True)
-        parts, grid = [Part(row, 0, count) for row, count in enumerate(counts)], Grid(rate)
-        self._output = output
-        self._sources = Sources(parts, tracks, np.ones(len(parts)), output, grid)
-        mixes = [ray_mix(own, grid) for own in self._sources.rays.fans]
-        self._from_noises = sparse.block_diag(mixes, "csr", np.float32)
-        self._owners = self._sources.rays.owners
+    def __init__(
+        self,
+        sources: Mapping[int, tuple[Track, int]],
+        output: Output,
+        rate: int,
+        points: Sequence[Position] = (),
+    ) -> None:
+        self.tracks, self._output = tuple(sources), output
+        listed = list(sources.values())
+        is_staged = np.array([bool(points) and track.through_points for track, _ in listed])
+        self._kinds: list[tuple[Indices, PointNoises | _RayNoises]] = []
+        if len(rows := np.flatnonzero(is_staged)):
+            self._kinds.append((rows, PointNoises([listed[i] for i in rows], points, output)))
+        if len(rows := np.flatnonzero(~is_staged)):
+            self._kinds.append((rows, _RayNoises([listed[i] for i in rows], output, Grid(rate))))
 
     def at(self, seconds: float) -> Vectors:
         """A row for each of `tracks`."""
-        output = self._output
-        self._sources.move_to(np.array([seconds]))
-        bus = self._sources.gains.first(output).astype(np.float32) @ self._from_noises
-        sums = np.zeros((len(self.tracks), 2, 4))
-        each = moments(output, bus[output.ambisonic_rows], bus[output.feed_rows])
-        np.add.at(sums, self._owners, each)
+        output, sums = self._output, np.zeros((len(self.tracks), 2, 4))
+        for rows, noises in self._kinds:
+            bus = noises.at(seconds).astype(np.float32)
+            each = moments(output, bus[output.ambisonic_rows], bus[output.feed_rows])
+            np.add.at(sums, rows[noises.owners], each)
         return Vectors.of(sums)
+
+
+class _RayNoises:
+    """As `PointNoises`, for sources that are panned."""
+
+    def __init__(self, sources: Sequence[tuple[Track, int]], output: Output, grid: Grid) -> None:
+        from scipy import sparse  # slow to import
+
+        tracks = [_panning_of(track) for track, _ in sources]
+        parts = [Part(row, 0, count) for row, (_, count) in enumerate(sources)]
+        self._output = output
+        self._sources = Sources(parts, tracks, np.ones(len(parts)), output, grid)
+        rays = self._sources.rays
+        self.owners = rays.owners
+        self._mixes = [ray_mixes(own, grid) for own in rays.fans]
+        firsts = np.cumsum([0, *(len(own.swings) for own in rays.fans[:-1])])
+        self._phases = Curves([tracks[owner] for owner in rays.owners[firsts]], ["phase"])
+        blocks = [np.ones(mix.shape[1:]) for mix in self._mixes]
+        self._from_noises = sparse.block_diag(blocks, "csr", np.float32)
+        self._steps: list[int] = []
+
+    def at(self, seconds: float) -> Floats:
+        now = np.array([seconds])
+        steps = np.rint(self._phases.at(now)[0, 0] / PHASES[1]).astype(int).tolist()
+        if steps != self._steps:
+            self._steps = steps
+            self._from_noises.data[:] = np.concatenate(
+                [mix[step % len(mix)].ravel() for mix, step in zip(self._mixes, steps, strict=True)]
+            )
+        self._sources.move_to(now)
+        bus: Floats = self._sources.gains.first(self._output).astype(np.float32) @ self._from_noises
+        return bus

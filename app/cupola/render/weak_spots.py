@@ -1,7 +1,7 @@
 """The moments at which a mix passes through directions that its speakers play badly."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Literal
@@ -16,7 +16,8 @@ from cupola.render.pinned import is_pinned
 from cupola.session.automation import Curves
 from cupola.session.edits import track_name
 from cupola.session.groups import audible, group_gains_db
-from cupola.session.model import Session, Track
+from cupola.session.model import Position, Session, Track
+from cupola.session.stage import point_places
 from cupola.spatial.advice import BLURRED_RE, MISPLACED_DEG, UNEVEN_DB, place_in_words
 from cupola.spatial.coordinates import swung, to_angles
 from cupola.spatial.coverage import Coverage
@@ -80,9 +81,10 @@ def weak_spots(session: Session) -> list[WeakSpot]:
     for part in arrange(session, session.sample_rate).parts:
         track = session.tracks[part.track]
         if heard[part.track] and not part.bed and not is_pinned(track, session):
+            points = session.listening_points if track.through_points else ()
             for seconds in _stretches(part, session.sample_rate):
                 own = chart(track.panner == "ambisonic")
-                spots += _along(track, part, seconds, trims_db[part.track], own)
+                spots += _along(track, part, seconds, trims_db[part.track], own, points)
     return sorted(spots, key=lambda spot: (spot.start, spot.track))
 
 
@@ -126,31 +128,41 @@ def _stretches(part: Part, rate: int) -> Iterator[Floats]:
 
 
 def _along(
-    track: Track, part: Part, seconds: Floats, trim_db: float, chart: _Chart
+    track: Track,
+    part: Part,
+    seconds: Floats,
+    trim_db: float,
+    chart: _Chart,
+    points: Sequence[Position],
 ) -> Iterator[WeakSpot]:
     curves = Curves([track], ("gain_db", "distance", "spread", "azimuth", "elevation", "width"))
     if not curves.moving:
         seconds = seconds[[0, -1]]
     gain_db, distance, spread, azimuth, elevation, width = curves.at(seconds)[..., 0]
     sides = np.array([[0.5], [-0.5]] if part.channels == 2 else [[0.0]])
-    azimuths, elevations = to_angles(swung(azimuth, elevation, width * sides))
-    counts = (gain_db + trim_db > _INAUDIBLE_DB) & (distance >= NEAR)
-    severity = chart.severity[chart.cells(azimuths, elevations)]
-    severity = severity * (counts & (spread < _DIFFUSE_SPREAD_DEG))
+    counts = gain_db + trim_db > _INAUDIBLE_DB
+    if points:
+        ways = point_places(points)[:, None].repeat(len(seconds), axis=1)
+        kinds = [f"Listening point {number + 1} of " for number in range(len(points))]
+    else:
+        ways = swung(azimuth, elevation, width * sides)
+        kinds = ["The left channel of ", "The right channel of "] if len(sides) > 1 else [""]
+        counts &= (distance >= NEAR) & (spread < _DIFFUSE_SPREAD_DEG)
+    azimuths, elevations = to_angles(ways)
+    severity = chart.severity[chart.cells(azimuths, elevations)] * counts
     weak = np.flatnonzero(severity.any(axis=0))
     if not len(weak):
         return
     breaks = (np.diff(weak) > 1) & (np.diff(seconds[weak]) > _JOINED_S)
     for run in np.split(weak, np.flatnonzero(breaks) + 1):
-        side, step = np.unravel_index(np.argmax(severity[:, run]), (len(sides), len(run)))
+        side, step = np.unravel_index(np.argmax(severity[:, run]), (len(ways), len(run)))
         worst = side, run[step]
         cell = chart.cells(azimuths[worst], elevations[worst])
         cause, place = (
             _CAUSES[chart.causes[cell]],
             (float(azimuths[worst]), float(elevations[worst])),
         )
-        name = f"“{track_name(track, part.track)}”"
-        who = f"The {('left', 'right')[side]} channel of {name}" if len(sides) > 1 else name
+        who = f"{kinds[side]}“{track_name(track, part.track)}”"
         text = f"{who}, {place_in_words(*place)}, {_WORDS[cause].format(chart.figures[cell])}."
         start, end, at = seconds[[run[0], run[-1], run[step]]].tolist()
         yield WeakSpot(part.track, start, end, at, *place, cause, text)

@@ -16,7 +16,7 @@ from cupola.errors import CupolaError
 from cupola.live.head import head_axes
 from cupola.render.ears import Ears
 from cupola.render.output import Output, design_output, speaker_encoder
-from cupola.render.vectors import SourceVectors, Vectors, moments, panning_of
+from cupola.render.vectors import SourceVectors, Vectors, moments
 from cupola.spatial.energy import covariance, energy_map_db
 from cupola.spatial.harmonics import channel_count
 from cupola.ui.decoders import Decoders
@@ -101,12 +101,12 @@ class Analyser(QObject):
         markers, output, now = self._roster.markers, self._speakers(), self._transport.position_s
         if self._batch[0] != (markers, output):
             placed = {
-                index: (panning_of(track), 1 + (index in markers.stereo))
+                index: (track, 1 + (index in markers.stereo))
                 for index, track in enumerate(markers.session.tracks)
                 if markers.kinds[index] == "source"
             }
-            rate = markers.session.sample_rate
-            batch = SourceVectors(placed, output, rate) if placed and output else None
+            rate, points = markers.session.sample_rate, markers.session.listening_points
+            batch = SourceVectors(placed, output, rate, points) if placed and output else None
             self._batch = (markers, output), batch
         if self._latest[0] != (key := (batch := self._batch[1], now)):
             found = batch and batch.at(now)
