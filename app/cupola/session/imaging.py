@@ -13,6 +13,8 @@ from cupola.spatial import fields, spectral
 from cupola.spatial.coordinates import to_vectors
 from cupola.spatial.directivity import Pattern
 
+MAX_ENVELOPE = 100
+
 Facing = Literal["listener", "free", "path"]
 Pan = Annotated[float, Meta(ge=-1, le=1)]
 Mirror = Literal["left_right", "front_back", "up_down"]
@@ -69,7 +71,7 @@ class SpectralPan(Value, frozen=True, kw_only=True):
     phase: Annotated[float, Meta(ge=-720, le=720)] = 0.0
     curve: tuple[tuple[Hertz, Pan], ...] = ()
     bass_hz: Annotated[float, Meta(ge=20, le=2000)] = 200.0
-    envelope: Annotated[tuple[tuple[Hertz, Pan, Pan], ...], Meta(max_length=100)] = ()
+    envelope: Annotated[tuple[tuple[Hertz, Pan, Pan], ...], Meta(max_length=MAX_ENVELOPE)] = ()
     stereo: Literal["pair", "balance"] = "pair"
     bypass: bool = False
 
@@ -97,16 +99,25 @@ class Bed(Value, frozen=True, kw_only=True):
 
 def pans(pan: SpectralPan, hertz: Floats, phase: float | None = None) -> Floats:
     """From 1 at the left to -1 at the right. A `phase` is used in the place of its own."""
+    return outline(pan, hertz, phase) * spectral.bass_envelope(hertz, pan.bass_hz) * pan.depth
+
+
+def outline(pan: SpectralPan, hertz: Floats, phase: float | None = None) -> Floats:
+    """The pans, before the depth and the bass."""
     if pan.model == "curve":
         shape = spectral.drawn_curve(hertz, pan.curve)
     else:
         shape = spectral.erb_sinusoid(hertz, pan.lobes, pan.phase if phase is None else phase)
         if pan.envelope:
-            low, high = (
-                spectral.drawn_curve(hertz, [(p[0], p[n]) for p in pan.envelope]) for n in (1, 2)
-            )
-            shape = low + (high - low) * (shape + 1) / 2
-    return shape * spectral.bass_envelope(hertz, pan.bass_hz) * pan.depth
+            right, left = corridor(pan, hertz)
+            shape = right + (left - right) * (shape + 1) / 2
+    return shape
+
+
+def corridor(pan: SpectralPan, hertz: Floats) -> Floats:
+    """The right and the left edge (2, hertz) of the sinusoid, before its depth and the bass."""
+    points = pan.envelope or ((1000.0, -1.0, 1.0),)
+    return np.array([spectral.drawn_curve(hertz, [(p[0], p[n]) for p in points]) for n in (1, 2)])
 
 
 def swings(pan: SpectralPan, hertz: Floats) -> Floats:

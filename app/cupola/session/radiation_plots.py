@@ -3,6 +3,7 @@
 Levels are in dB, relative to an omni in the same place with no air in the way.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -16,7 +17,8 @@ from cupola.session.directivity_edits import narrow_band, narrowing, nearest_ban
 from cupola.session.imaging import Directivity
 from cupola.session.model import Position, Track
 from cupola.session.radiation import Orientations, Radiation, Radiators, radiated
-from cupola.spatial.coordinates import frames, to_angles, to_vectors
+from cupola.session.stage import Pickup, point_places
+from cupola.spatial.coordinates import frames, normalised, to_angles, to_vectors
 from cupola.spatial.distance import NEAR, SPEED_OF_SOUND, air_loss_db
 
 _EDGE_DB = -6.0
@@ -34,7 +36,8 @@ class Pose:
     """A source with its automation read at one time.
 
     `axis` is a unit vector in the room. `bearing` is the azimuth that it would have if the source
-    were level and not pitched, so that it turns one for one with the yaw.
+    were level and not pitched, so that it turns one for one with the yaw. `points` are the
+    listening points that it is heard through, in metres.
     """
 
     model: Directivity
@@ -42,6 +45,7 @@ class Pose:
     air: bool
     axis: tuple[float, ...]
     bearing: float
+    points: tuple[tuple[float, ...], ...] = ()
 
     @property
     def distance(self) -> float:
@@ -51,7 +55,15 @@ class Pose:
     @property
     def listener_angle(self) -> float:
         """Degrees between the axis and the listener: positive if to the source's left."""
-        way = -to_vectors(self.place.azimuth, self.place.elevation)
+        return self._angle_of(-to_vectors(self.place.azimuth, self.place.elevation))
+
+    @property
+    def point_angles(self) -> list[float]:
+        """The same for each listening point."""
+        source = to_vectors(self.place.azimuth, self.place.elevation) * self.place.distance
+        return [self._angle_of(normalised(point - source)) for point in self.points]
+
+    def _angle_of(self, way: Floats) -> float:
         angle = float(np.degrees(np.arccos(np.clip(way @ self.axis, -1, 1))))
         return angle if way @ to_vectors(self.bearing + 90, 0) > -1e-9 else -angle
 
@@ -68,16 +80,18 @@ class Pose:
         return to_vectors(self.place.azimuth, 0)[:2] * self.place.distance
 
 
-def pose_at(track: Track, seconds: float) -> Pose:
+def pose_at(track: Track, seconds: float, points: Sequence[Position] = ()) -> Pose:
+    """`points` are those that the track goes through."""
     now = {name: value_at(track, name, seconds) for name in OF_DIRECTIVITY}
     reference = Orientations([track]).references(np.array([seconds]))[0, 0]
     left, _ = to_angles(reference[1])  # which stays level, even if the source is overhead
     return Pose(
         replace(track.directivity or Directivity(), **now),
         Position(**{name: value_at(track, name, seconds) for name in PLACE}),
-        track.air,
+        track.air and not points,
         tuple((to_vectors(now["yaw"], now["pitch"]) @ reference).tolist()),
         float(left) - 90 + now["yaw"],
+        tuple(map(tuple, point_places(points).tolist())),
     )
 
 
@@ -120,6 +134,27 @@ class Heard:
     def levels_db(self, seconds: float) -> Floats:
         response = self._radiation.at(np.array([seconds]))[0, 0]
         return _levels(np.interp(self._hertz, self._known, response))
+
+
+class HeardAtPoints:
+    """What a track's directivity does at each listening point, as it is rendered."""
+
+    def __init__(
+        self, track: Track, channels: int, points: Sequence[Position], hertz: Floats, rate: int
+    ) -> None:
+        grid = Grid(rate)
+        self._hertz, self._known = hertz, grid.hertz
+        self._pickup = Pickup(
+            [(track, channels)], points, grid.hertz, lambda fixed: grid.shortened(fixed).real
+        )
+
+    def levels_db(self, seconds: float) -> Floats:
+        """(1 + points, hertz). The first is of their summed power, where the nearer count more."""
+        gains, shapes = (each[0] for each in self._pickup.at(np.array([seconds])))
+        omni = np.square(gains)[..., None]
+        heard, omni = (omni * np.abs(shapes) ** 2).sum(axis=0), omni.sum(axis=0)
+        rows = np.sqrt(np.vstack([heard.sum(axis=0) / omni.sum(), heard / omni]))
+        return _levels(np.array([np.interp(self._hertz, self._known, row) for row in rows]))
 
 
 @lru_cache(maxsize=16)

@@ -18,6 +18,7 @@ RETURN_S = 0.25
 _TOLERANCES: dict[Parameter, float] = {
     "gain_db": 0.15, "lfe_db": 0.15, "room_db": 0.15,
     "distance": 0.01, "sharpness": 0.05, "amount": 0.01,
+    "phase": 1.5,
 }  # fmt: skip
 _DEGREES = 0.75
 _PAUSE_S = 0.1  # a control that is silent for longer was standing still

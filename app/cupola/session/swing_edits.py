@@ -1,4 +1,8 @@
-"""Edits to panning by frequency. A point of a curve is (hertz, pan), with 1 at the left."""
+"""Edits to panning by frequency. A point of a curve is (hertz, pan), with 1 at the left.
+
+A sinusoid is edited by the same functions as a curve. Its points are those of its envelope's two
+edges: the right and then the left, at each frequency in turn.
+"""
 
 from collections.abc import Sequence
 from typing import Literal
@@ -6,11 +10,10 @@ from typing import Literal
 import numpy as np
 from msgspec.structs import replace
 
-from cupola.session.imaging import SpectralPan
+from cupola.session.imaging import MAX_ENVELOPE, SpectralPan, corridor, outline
 from cupola.session.model import Track
 from cupola.session.recording import thinned
-from cupola.spatial.coordinates import wrapped
-from cupola.spatial.spectral import erb_angle, erb_sinusoid
+from cupola.spatial.spectral import drawn_curve, erb_angle
 
 CurvePoint = tuple[float, float]
 
@@ -26,20 +29,23 @@ def with_swing_model(track: Track, model: Literal["sinusoid", "curve"] | None) -
     return replace(track, spectral_pan=model and replace(pan, model=model, bypass=False))
 
 
+def has_sinusoid(track: Track) -> bool:
+    return track.spectral_pan is not None and track.spectral_pan.model == "sinusoid"
+
+
 def sinusoid_as_curve(pan: SpectralPan) -> SpectralPan:
     """A curve that sounds the same, with the depth in its points."""
     if pan.model == "curve":
         return pan
-    hertz = np.geomspace(*AUDIBLE_HZ, 600)
-    pans = pan.depth * erb_sinusoid(hertz, pan.lobes, pan.phase)
+    hertz = np.union1d(np.geomspace(*AUDIBLE_HZ, 600), [hz for hz, _, _ in pan.envelope])
+    pans = pan.depth * outline(pan, hertz)
     points = _thinned(list(zip(hertz.tolist(), pans.tolist(), strict=True)))
     return replace(pan, model="curve", depth=1.0, curve=points)
 
 
-def slid_sinusoid(pan: SpectralPan, from_hz: float, to_hz: float) -> SpectralPan:
-    """Change the phase, so that the part of the wave at one frequency comes to the other."""
-    shift = np.degrees(erb_angle(from_hz, pan.lobes) - erb_angle(to_hz, pan.lobes))
-    return replace(pan, phase=round(wrapped(pan.phase + float(shift)), 1))
+def phase_slide(pan: SpectralPan, from_hz: float, to_hz: float) -> float:
+    """The change of phase that brings the part of the wave at one frequency to the other."""
+    return float(np.degrees(erb_angle(from_hz, pan.lobes) - erb_angle(to_hz, pan.lobes)))
 
 
 def stretched_sinusoid(pan: SpectralPan, from_hz: float, to_hz: float) -> SpectralPan:
@@ -48,14 +54,33 @@ def stretched_sinusoid(pan: SpectralPan, from_hz: float, to_hz: float) -> Spectr
     return replace(pan, lobes=round(min(max(lobes, LOBES[0]), LOBES[1]), 2))
 
 
+def curve_points(pan: SpectralPan) -> tuple[CurvePoint, ...]:
+    if pan.model == "curve":
+        return pan.curve
+    return tuple((hertz, edge) for hertz, *edges in pan.envelope for edge in edges)
+
+
 def with_curve_point(pan: SpectralPan, point: CurvePoint) -> tuple[SpectralPan, int]:
     """It takes the place of any point at that frequency. Its index comes back too."""
     point = _tidy(point)
+    if pan.model == "sinusoid":
+        right, left = corridor(pan, np.array(point[:1]))[:, 0].round(3).tolist()
+        return _with_edges(pan, point, (right, left), _nearer_edge(pan, point))
     curve = tuple(sorted([*(p for p in pan.curve if p[0] != point[0]), point]))
     return replace(pan, curve=curve), curve.index(point)
 
 
+def with_point_moved(pan: SpectralPan, index: int, to: CurvePoint) -> tuple[SpectralPan, int]:
+    """In an envelope the other edge keeps its pan, unless it is pushed."""
+    others = without_curve_point(pan, index)
+    if pan.model == "curve":
+        return with_curve_point(others, to)
+    return _with_edges(others, _tidy(to), pan.envelope[index // 2][1:], index % 2)
+
+
 def without_curve_point(pan: SpectralPan, index: int) -> SpectralPan:
+    if pan.model == "sinusoid":
+        return replace(pan, envelope=pan.envelope[: index // 2] + pan.envelope[index // 2 + 1 :])
     return replace(pan, curve=pan.curve[:index] + pan.curve[index + 1 :])
 
 
@@ -71,6 +96,34 @@ def with_stroke(pan: SpectralPan, stroke: Sequence[CurvePoint]) -> SpectralPan:
     drawn = _thinned(sorted(line), _HAND)
     kept = (p for p in pan.curve if not drawn[0][0] <= p[0] <= drawn[-1][0])
     return replace(pan, model="curve", curve=tuple(sorted([*kept, *drawn])))
+
+
+def with_edge_stroke(pan: SpectralPan, stroke: Sequence[CurvePoint]) -> SpectralPan:
+    """Draw over the edge of the envelope that the stroke begins nearer to. It pushes the other."""
+    side = _nearer_edge(pan, stroke[0])
+    edges = [tuple(sorted(curve_points(pan)[each::2])) for each in (0, 1)]
+    edges[side] = with_stroke(replace(pan, curve=edges[side]), stroke).curve
+    corners = [hz for edge in edges if edge for hz, _ in _thinned(edge, 0.1)]
+    hertz = np.unique(corners)
+    if len(hertz) > MAX_ENVELOPE:
+        hertz = np.unique(np.geomspace(hertz[0], hertz[-1], MAX_ENVELOPE // 2).round())
+    drawn, other = drawn_curve(hertz, edges[side]), corridor(pan, hertz)[1 - side]
+    right, left = (np.minimum(other, drawn), drawn) if side else (drawn, np.maximum(other, drawn))
+    rows = zip(hertz.tolist(), right.round(3).tolist(), left.round(3).tolist(), strict=True)
+    return replace(pan, envelope=tuple(rows))
+
+
+def _nearer_edge(pan: SpectralPan, point: CurvePoint) -> int:
+    return int(point[1] >= corridor(pan, np.array(point[:1])).mean())
+
+
+def _with_edges(
+    pan: SpectralPan, point: CurvePoint, edges: tuple[float, float], side: int
+) -> tuple[SpectralPan, int]:
+    (hertz, new), (right, left) = point, edges
+    row = (hertz, min(right, new), new) if side else (hertz, new, max(left, new))
+    envelope = tuple(sorted([*(each for each in pan.envelope if each[0] != hertz), row]))
+    return replace(pan, envelope=envelope), 2 * envelope.index(row) + side
 
 
 def _thinned(points: Sequence[CurvePoint], slack: float = 1.0) -> tuple[CurvePoint, ...]:

@@ -19,6 +19,7 @@ from cupola.session.edits import with_tracks
 from cupola.session.groups import with_companions
 from cupola.session.model import Lane, Parameter, Session, Track
 from cupola.session.recording import Take
+from cupola.session.swing_edits import has_sinusoid
 from cupola.spatial.coordinates import wrapped
 from cupola.ui.document import Document
 from cupola.ui.transport import Transport
@@ -112,7 +113,7 @@ class Parameters(QObject):
             is_same = abs(wrapped(change) if parameter in TURNING else change) < 1e-6
             if is_same and key not in self._takes:
                 continue  # or a packed message would start lanes for what never moves
-            if self._records(track, parameter):
+            if self.records(track, parameter):
                 self._record(key, value, gesture)
                 self._heard_s[key] = now
             elif is_automated(track, parameter):
@@ -168,7 +169,7 @@ class Parameters(QObject):
         session = self._document.session
         changed: dict[int, Track] = {}
         for (index, parameter), value in values.items():
-            if self._records(session.tracks[index], parameter):
+            if self.records(session.tracks[index], parameter):
                 self._record((index, parameter), value)
                 self._heard_s.pop((index, parameter), None)
             else:
@@ -178,9 +179,11 @@ class Parameters(QObject):
             self._document.edit(label, with_tracks(session, changed), gesture)
         self._write({key: self._takes[key].so_far() for key in values if key in self._takes})
 
-    def _records(self, track: Track, parameter: Parameter) -> bool:
+    def records(self, track: Track, parameter: Parameter) -> bool:
+        """Whether moving that control now would be recorded."""
         is_armed = self.mode != "read" and self._transport.playing
         is_missing = parameter in OF_DIRECTIVITY and track.directivity is None
+        is_missing |= parameter == "phase" and not has_sinusoid(track)
         return is_armed and not is_missing and parameter not in track.automation.bypassed
 
     def _record(self, key: _Key, value: float, step: object = None) -> None:

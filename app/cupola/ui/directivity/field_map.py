@@ -15,6 +15,7 @@ from cupola.ui import theme
 from cupola.ui.directivity import marks
 from cupola.ui.directivity.subject import Subject
 from cupola.ui.directivity.turntable import Turntable
+from cupola.ui.widgets.dot import paint_listening_point
 
 BOTTOM_DB, TOP_DB = -24.0, 12.0
 
@@ -49,12 +50,12 @@ class FieldMap(Turntable):
         assert self.pose
         length = self.pose.model.length if self.pose.model.model == "array" else 0
         span = max(1.7 * self.pose.distance, length + self.pose.distance, 1.5)
+        span = max(span, 2.4 * float(np.abs(self._points() - self._middle()).max(initial=0)))
         return min(self.area.width(), self.area.height()) / span
 
     def point(self, metres: Floats) -> QPointF:
         """From the listener: to the front, and to the left."""
-        assert self.pose
-        front, left = (metres - self.pose.source * _TOWARDS_SOURCE) * self.scale
+        front, left = (metres - self._middle()) * self.scale
         return self.area.center() - QPointF(left, front)
 
     def source_point(self) -> QPointF:
@@ -72,8 +73,24 @@ class FieldMap(Turntable):
         self._paint_key(painter)
         painter.setClipRect(self.area)
         self._paint_ruler(painter)
-        marks.paint_listener(painter, self.point(np.zeros(2)))
+        for number, point in enumerate(self._points(), 1):
+            paint_listening_point(painter, self.point(point), number)
+        if not pose.points:
+            marks.paint_listener(painter, self.point(np.zeros(2)))
         self._paint_source(painter, pose)
+
+    def _points(self) -> Floats:
+        """The listening points, as they lie over or under the plane."""
+        assert self.pose
+        return self.pose.flattened(np.reshape(self.pose.points, (-1, 3)))
+
+    def _middle(self) -> Floats:
+        assert self.pose
+        if not self.pose.points:
+            return self.pose.source * _TOWARDS_SOURCE
+        shown = np.vstack([self._points(), self.pose.source])
+        middle: Floats = (shown.min(axis=0) + shown.max(axis=0)) / 2
+        return middle
 
     def _picture(self, pose: Pose) -> QImage:
         """It is coarser while it changes under the playhead, and sharpens when that stops."""
@@ -96,7 +113,7 @@ class FieldMap(Turntable):
             (0.5 - (np.arange(count) + 0.5) / count) * side / self.scale
             for count, side in zip(counts, sides, strict=True)
         )
-        points = np.stack(np.meshgrid(*lines, indexing="ij"), -1) + pose.source * _TOWARDS_SOURCE
+        points = np.stack(np.meshgrid(*lines, indexing="ij"), -1) + self._middle()
         steps = _steps(field_db(pose, self.hertz, points)).tobytes()
         return QImage(steps, columns, rows, columns, QImage.Format.Format_Indexed8).copy()
 

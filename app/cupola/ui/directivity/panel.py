@@ -97,8 +97,9 @@ class DirectivityEditor(TrackEditor):
         return None
 
     def show_track(self, track: Track) -> None:
-        model, pose = track.directivity, pose_at(track, self.studio.transport.position_s)
-        self.shape.show_track(track, is_on_axis=abs(pose.listener_angle) < 1)
+        points = self.studio.document.session.listening_points if track.through_points else ()
+        model, pose = track.directivity, pose_at(track, self.studio.transport.position_s, points)
+        self.shape.show_track(track, pose)
         self._right.setCurrentIndex(1 if model else 0)
         if model is None:
             return
@@ -109,7 +110,7 @@ class DirectivityEditor(TrackEditor):
         colour = theme.FAINT if model.bypass else theme.track_colour(track)
         self.polar.show_pose(pose, colour)
         self.field.show_pose(pose, colour)
-        self.response.show_track(track, colour)
+        self.response.show_track(track, points, colour)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         if self.is_built:

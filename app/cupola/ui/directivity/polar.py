@@ -19,7 +19,7 @@ from cupola.ui.directivity import marks
 from cupola.ui.directivity.subject import Subject
 from cupola.ui.directivity.turntable import Turntable
 from cupola.ui.widgets.controls import show_hint
-from cupola.ui.widgets.dot import paint_dot
+from cupola.ui.widgets.dot import paint_dot, paint_listening_point
 from cupola.ui.widgets.shapes import as_array, polygon
 
 RANGE_DB = 30.0
@@ -76,19 +76,25 @@ class PolarPlot(Turntable):
     def paint_pose(self, painter: QPainter, pose: Pose) -> None:
         self._paint_grid(painter)
         self._paint_curves(painter, pose)
-        centre, angle = self.source_point(), pose.listener_angle
-        head = self._beyond_rim(angle, 9)
-        painter.setPen(QPen(theme.DIM, 1, Qt.PenStyle.DashLine))
-        painter.drawLine(centre, head)
-        marks.paint_listener(painter, head)
+        centre, angles = self.source_point(), pose.point_angles or [pose.listener_angle]
+        for number, angle in enumerate(angles, 1):
+            hearer = self._beyond_rim(angle, 9)
+            painter.setPen(QPen(theme.DIM, 1, Qt.PenStyle.DashLine))
+            painter.drawLine(centre, hearer)
+            if pose.points:
+                paint_listening_point(painter, hearer, number)
+            else:
+                marks.paint_listener(painter, hearer)
         marks.paint_axis(painter, centre, self._beyond_rim(0, -8), self.colour, self.is_turning)
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(theme.TEXT)
-        painter.drawEllipse(self.curve_point(angle), 2.5, 2.5)
+        for angle in angles:
+            painter.drawEllipse(self.curve_point(angle), 2.5, 2.5)
         for handle in self.lobe_handles():
             is_held = self._pull is not None
             paint_dot(painter, handle, 4.5, self.colour, filled=is_held, is_picked=is_held)
-        marks.paint_heading(painter, self.width(), "Pattern", f"{abs(angle):.0f}° off axis")
+        ends = dict.fromkeys(f"{end(map(abs, angles)):.0f}°" for end in (min, max))
+        marks.paint_heading(painter, self.width(), "Pattern", f"{' to '.join(ends)} off axis")
         self._paint_legend(painter, telling_octaves(pose.model))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:

@@ -1,5 +1,6 @@
 """The response that reaches the listener, with the chosen frequency and the bands as handles."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -11,15 +12,16 @@ from PySide6.QtWidgets import QMenu
 from cupola.arrays import Floats
 from cupola.session.directivity_edits import Bands, narrowing
 from cupola.session.imaging import Directivity, PatternBand
-from cupola.session.model import Track
+from cupola.session.model import Position, Track
 from cupola.session.radiation import radiated
-from cupola.session.radiation_plots import Heard
+from cupola.session.radiation_plots import Heard, HeardAtPoints
 from cupola.spatial.directivity import PATTERNS
 from cupola.ui import theme
 from cupola.ui.directivity import marks
 from cupola.ui.directivity.subject import DEFAULT_HZ, Subject
 from cupola.ui.track_spectrum import HERTZ as SPECTRUM_HERTZ
 from cupola.ui.widgets.controls import show_hint
+from cupola.ui.widgets.dot import paint_listening_point
 from cupola.ui.widgets.frequency_plot import HIGHEST_HZ, LOWEST_HZ, FrequencyPlot
 from cupola.ui.widgets.keys import DELETE, KeyClaim
 from cupola.ui.widgets.quantity import FREQUENCY
@@ -43,13 +45,17 @@ class _BandDrag:
 
 
 class ResponsePlot(FrequencyPlot):
-    """Directivity and air, over the track's spectrum. A band hangs lower as it is narrower."""
+    """Directivity and air, over the track's spectrum. A band hangs lower as it is narrower.
+
+    Through listening points, `levels_db` is of them all, and `at_points_db` of each.
+    """
 
     def __init__(self, subject: Subject) -> None:
         super().__init__(-36, 6, {0: "0 dB", -12: "−12", -24: "−24", -36: "−36"})
         self.levels_db: Floats = np.zeros(len(HERTZ))
+        self.at_points_db: Floats = np.zeros((0, len(HERTZ)))
         self._subject = subject
-        self._heard: tuple[Track, int, Heard] | None = None
+        self._heard: tuple[object, Heard | HeardAtPoints] | None = None
         self._shown: tuple[Bands, float, QColor] = (), subject.hertz, theme.DIM
         self._drag: _BandDrag | None = None
         self._is_tuning = False
@@ -70,15 +76,21 @@ class ResponsePlot(FrequencyPlot):
     def handle(self, band: PatternBand) -> QPointF:
         return self.point(FREQUENCY.limited(band.hz), _FULL_DB * narrowing(band))
 
-    def show_track(self, track: Track, colour: QColor) -> None:
+    def show_track(self, track: Track, points: Sequence[Position], colour: QColor) -> None:
+        """`points` are the listening points that it goes through."""
         studio, model = self._subject.studio, self._subject.model
-        rate = studio.document.session.sample_rate
-        if self._heard is None or self._heard[:2] != (track, rate):
-            self._heard = track, rate, Heard(track, HERTZ, rate)
-        levels = self._heard[2].levels_db(studio.transport.position_s)
+        rate, channels = (
+            studio.document.session.sample_rate,
+            1 + (2 in studio.media.channels(track)),
+        )
+        if self._heard is None or self._heard[0] != (track, points, rate, channels):
+            heard = HeardAtPoints(track, channels, points, HERTZ, rate) if points else None
+            self._heard = (track, points, rate, channels), heard or Heard(track, HERTZ, rate)
+        levels = np.atleast_2d(self._heard[1].levels_db(studio.transport.position_s))
+        before = np.vstack([self.levels_db, self.at_points_db])
         shown = model.bands if model.model == "bands" else (), self._subject.hertz, colour
-        if shown != self._shown or np.abs(levels - self.levels_db).max() > 0.005:
-            self._shown, self.levels_db = shown, levels
+        if shown != self._shown or len(levels) != len(before) or abs(levels - before).max() > 0.005:
+            self._shown, self.levels_db, self.at_points_db = shown, levels[0], levels[1:]
             self.update()
 
     def paint_contents(self, painter: QPainter) -> None:
@@ -86,6 +98,7 @@ class ResponsePlot(FrequencyPlot):
         level = float(np.interp(hertz, HERTZ, self.levels_db))
         if (spectrum := self._subject.studio.spectrum.long_term()) is not None:
             self.paint_spectrum(painter, SPECTRUM_HERTZ, spectrum, theme.faded(theme.DIM, 0.14))
+        self._paint_points(painter, colour)
         self.paint_curve(painter, HERTZ, self.levels_db.clip(self.bottom), colour)
         cursor = self.point(hertz, max(level, self.bottom))
         x, top = cursor.x(), area.top()
@@ -98,7 +111,8 @@ class ResponsePlot(FrequencyPlot):
         for index, band in enumerate(bands):
             self._paint_band(painter, band, colour, index == self._subject.band_index)
         reading = f"{marks.level_text(level)} at {marks.hertz_text(hertz)}"
-        marks.paint_heading(painter, self.width(), "At the listener", reading)
+        title = "At the points, together" if len(self.at_points_db) else "At the listener"
+        marks.paint_heading(painter, self.width(), title, reading)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         at, is_left = event.position(), event.button() == Qt.MouseButton.LeftButton
@@ -174,6 +188,15 @@ class ResponsePlot(FrequencyPlot):
             if marks.is_near(handle := self.handle(band), point)
         }
         return min(near, key=near.__getitem__, default=None)
+
+    def _paint_points(self, painter: QPainter, colour: QColor) -> None:
+        """Their numbers are staggered through the treble, where the curves part."""
+        curves = self.at_points_db.clip(self.bottom)
+        for levels in curves:
+            self.paint_curve(painter, HERTZ, levels, theme.faded(colour, 0.5), 1)
+        for index, hertz in enumerate(np.geomspace(16_000, 4000, len(curves)).tolist()):
+            at = self.point(hertz, float(np.interp(hertz, HERTZ, curves[index])))
+            paint_listening_point(painter, at, index + 1, theme.DIM)
 
     def _paint_band(
         self, painter: QPainter, band: PatternBand, colour: QColor, is_chosen: bool

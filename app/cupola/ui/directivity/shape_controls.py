@@ -17,6 +17,7 @@ from cupola.session.directivity_edits import (
 from cupola.session.directivity_presets import PRESETS, preset_name, with_preset
 from cupola.session.imaging import Directivity
 from cupola.session.model import Track
+from cupola.session.radiation_plots import Pose
 from cupola.spatial.directivity import PATTERNS
 from cupola.ui import theme
 from cupola.ui.directivity.subject import Subject
@@ -74,7 +75,7 @@ class ShapeControls(QWidget):
         chosen = cast(Model | None, model)
         self._document.edit_selected("Change directivity", lambda t: with_model(t, chosen))
 
-    def show_track(self, track: Track, is_on_axis: bool) -> None:
+    def show_track(self, track: Track, pose: Pose) -> None:
         model = track.directivity
         kind, preset = (model.model, preset_name(model)) if model else (None, None)
         self.model.show_value(kind)
@@ -82,7 +83,7 @@ class ShapeControls(QWidget):
         for control, kinds in self._rows.items():
             if control.isHidden() == (kind in kinds):
                 self._form.setRowVisible(control, kind in kinds)
-        text, role = _note(track, preset, is_on_axis)
+        text, role = _note(track, preset, pose)
         self.note.setText(text)
         theme.set_role(self.note, role)
         if model and kind == "bands":
@@ -150,7 +151,7 @@ class ShapeControls(QWidget):
         self._document.edit_selected("Choose directivity preset", lambda t: with_preset(t, name))
 
 
-def _note(track: Track, preset: str | None, is_on_axis: bool) -> tuple[str, str]:
+def _note(track: Track, preset: str | None, pose: Pose) -> tuple[str, str]:
     """What most needs saying, and its look."""
     model = track.directivity
     if model is None:
@@ -159,5 +160,7 @@ def _note(track: Track, preset: str | None, is_on_axis: bool) -> tuple[str, str]
         return "Bypassed: the source is heard as an omni.", "warning"
     if model.facing == "path" and not has_path(track):
         return "This track has no path, so it faces the listener until it is given one.", "warning"
+    if pose.points:
+        return "It is heard only through the listening points, the numbered diamonds.", "dim"
     about = f"An approximation. {PRESETS[preset].note}" if preset else MODELS[model.model][1]
-    return about + (" Turn it away to hear it." if is_on_axis else ""), "dim"
+    return about + (" Turn it away to hear it." if abs(pose.listener_angle) < 1 else ""), "dim"

@@ -163,4 +163,4 @@ class PositionSection(PanningSection):
 
 def _in_a_sentence(parameter: Parameter) -> str:
     name = PARAMETERS[parameter][0]
-    return name.lower() if name.istitle() else name
+    return name.lower() if name[1:].islower() else name

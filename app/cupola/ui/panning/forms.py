@@ -8,6 +8,7 @@ from cupola.files.beds import formats_for
 from cupola.session.bed_edits import with_mirror
 from cupola.session.imaging import Mirror
 from cupola.session.model import Track
+from cupola.session.stage import goes_through_points
 from cupola.ui.inspector.track import PanningSection
 from cupola.ui.media import bed_wording
 from cupola.ui.studio import Studio
@@ -45,6 +46,7 @@ class SourceForm(PanningSection):
     def show_track(self, track: Track) -> None:
         super().show_track(track)
         self.show_row(self._switches, not self.fields["distance"].isHidden())
+        self.air.setVisible(not goes_through_points(track, self._document.session))
         self.doppler.setVisible(track.panner != "direct")  # even one that has lost its output
 
 

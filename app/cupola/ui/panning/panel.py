@@ -11,6 +11,7 @@ from cupola.files.beds import BedFormat
 from cupola.render.analysis import Image, speaker_image
 from cupola.render.pinned import is_pinned
 from cupola.session.model import Track
+from cupola.session.stage import goes_through_points
 from cupola.ui import theme
 from cupola.ui.command import Command, Offer
 from cupola.ui.editors.track_editor import TrackEditor
@@ -31,8 +32,15 @@ _GESTURES = {
     "Double-click a bed's sphere": "Add a zone",
     "Drag the sinusoid": "Phase and depth; lobes with Ctrl or the wheel",
     "Drag or click over the spectrum": "Draw the curve, or add a point",
+    "The same, with Envelope on": "Draw the nearer edge of the envelope, or add a point",
     "Right-click a point or a zone": "Remove it",
 }
+_ABOUT_POINTS = (
+    "This track is heard through the listening points, the numbered diamonds. Each hears it by its "
+    "distance and its directivity, and plays from its own direction.\n\n"
+    "It has no spread, air or panning by frequency. To move the points, drag them in the scene, "
+    "or press Points there."
+)
 _ABOUT_RE = (
     "The energy vector rE on the session's speakers, drawn as a cross. Its length is 1 from a\n"
     "single speaker, and less as the image blurs. The error is its angle from the source."
@@ -61,6 +69,8 @@ class PanningEditor(TrackEditor):
         self.readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.fault = label(role="error", wrap=True)
         self.fault.setContentsMargins(10, 0, 10, 0)
+        self.staged = label(_ABOUT_POINTS, "dim", wrap=True)
+        self.staged.setContentsMargins(14, 4, 10, 0)
         self._lay_out()
         self._project(Hemispheres)
         self.zones.picked_changed.connect(self.refresh)
@@ -89,9 +99,11 @@ class PanningEditor(TrackEditor):
         is_mixed = min(counts, default=1) <= 2 < max(counts, default=1)
         as_bed = self.show_beds.isChecked() if is_mixed else media.is_bed(track)
         is_placed = not as_bed and not is_pinned(track, self.studio.document.session)
+        is_staged = is_placed and goes_through_points(track, self.studio.document.session)
+        self.staged.setVisible(is_staged)
         parts: dict[SourceForm | SwingForm | BedForm | ZoneForm, bool] = {
             self.source: not as_bed,
-            self.swing: is_placed,
+            self.swing: is_placed and not is_staged,
             self.bed: as_bed,
             self.zones: as_bed,
         }
@@ -153,6 +165,7 @@ class PanningEditor(TrackEditor):
         middle.addLayout(top)
         middle.addWidget(self.view, 1)
         right.addWidget(self.fault)
+        right.addWidget(self.staged)
         right.addWidget(self.swing, 1)
         right.addWidget(self.zones)
         for form in (self.source, self.bed):
@@ -166,7 +179,7 @@ class PanningEditor(TrackEditor):
         columns.setSpacing(0)
         for column, stretch in ((left, 0), (middle, 21), (right, 20)):
             columns.addLayout(column, stretch)
-        for part in (self.bed, self.zones, self.fault):
+        for part in (self.bed, self.zones, self.fault, self.staged):
             part.hide()
 
 

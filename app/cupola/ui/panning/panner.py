@@ -5,11 +5,13 @@ from functools import partial
 from cupola.errors import CupolaError
 from cupola.render.pinned import is_pinned
 from cupola.session.model import Parameter, Track
+from cupola.session.stage import goes_through_points, with_through_points
+from cupola.session.swing_edits import has_sinusoid
 from cupola.spatial.layout import Layout, Speaker
 from cupola.ui import theme
 from cupola.ui.editors.controls import TrackControls
 from cupola.ui.studio import Studio
-from cupola.ui.widgets.controls import Choice, label
+from cupola.ui.widgets.controls import Choice, label, tick_box
 from cupola.ui.widgets.section import Section
 
 _PANNERS = (
@@ -19,6 +21,10 @@ _PANNERS = (
     ("direct", "Direct out"),
 )
 _TIP = "On speakers, Ambisonic moves most smoothly, and VBAP is sharpest"
+_ABOUT_POINTS = (
+    "It is heard only as the listening points in the scene hear it, each from its own direction.\n"
+    "It then has no spread, air or panning by frequency."
+)
 
 
 def parameters_in_use(studio: Studio, track: Track, as_bed: bool) -> set[Parameter]:
@@ -28,7 +34,11 @@ def parameters_in_use(studio: Studio, track: Track, as_bed: bool) -> set[Paramet
         return always | {"azimuth", "elevation"}
     if is_pinned(track, studio.document.session):
         return always
-    placed: set[Parameter] = {"azimuth", "elevation", "distance", "spread"}
+    placed: set[Parameter] = {"azimuth", "elevation", "distance"}
+    if not goes_through_points(track, studio.document.session):
+        placed.add("spread")
+        if has_sinusoid(track):
+            placed.add("phase")
     if 2 in studio.media.channels(track):
         placed.add("width")
     return always | placed
@@ -41,7 +51,7 @@ def speaker_wording(speaker: Speaker, layout: Layout) -> str:
 
 
 class PannerRows:
-    """The panner, a direct out's output, and a note on what they do."""
+    """The panner, a direct out's output, the switch for listening points, and a note on them."""
 
     def __init__(self, studio: Studio, section: Section, controls: TrackControls) -> None:
         self._studio, self._section = studio, section
@@ -53,6 +63,8 @@ class PannerRows:
             choice.setAccessibleName(name)
             choice.chosen.connect(partial(controls.set, name, name.lower()))
             section.add(choice, name, tip)
+        self.through_points = tick_box("Through points", self._switch_points, _ABOUT_POINTS)
+        section.add(self.through_points, " ")
         self.note = label(role="dim", wrap=True)
         section.add(self.note)
 
@@ -65,15 +77,26 @@ class PannerRows:
         self.panner.set_options(_PANNERS[:2] if as_bed else _PANNERS)
         # To a bed, every panner but the Ambisonic one is VBAP.
         self.panner.show_value("vbap" if as_bed and track.panner != "ambisonic" else track.panner)
+        session = self._studio.document.session
+        is_placed = not as_bed and not is_pinned(track, session)
+        self._section.show_row(self.through_points, is_placed)
+        self.through_points.setChecked(track.through_points)
         note, role = "", "dim"
         if is_direct:
             note, role = self._show_outputs(track)
         elif track.panner == "head_locked" and not as_bed:
             where = "at ±30°" if 2 in media.channels(track) else "in front"
             note = f"Straight to the ears on headphones, and {where} on speakers."
+        elif is_placed and track.through_points and not session.listening_points:
+            note, role = "There are no listening points, so it is panned as usual.", "warning"
         self.note.setText(note)
         self.note.setVisible(bool(note))
         theme.set_role(self.note, role)
+
+    def _switch_points(self, is_on: bool) -> None:
+        document = self._studio.document
+        switched = with_through_points(document.session, document.selected_tracks, is_on)
+        document.edit("Change listening through points", switched)
 
     def _show_outputs(self, track: Track) -> tuple[str, str]:
         """Fill the list, and give the note with its role."""

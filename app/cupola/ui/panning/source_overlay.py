@@ -8,15 +8,16 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPen
 
 from cupola.arrays import Floats
-from cupola.session.imaging import swings
+from cupola.session.imaging import pans
 from cupola.session.model import Parameter, Track
-from cupola.spatial.coordinates import angle_between, swung, to_vectors
+from cupola.session.stage import point_places
+from cupola.spatial.coordinates import angle_between, normalised, swung, to_vectors
 from cupola.spatial.layout import Speaker
 from cupola.ui import theme
 from cupola.ui.panning.overlay import Drag, Grip, Overlay
 from cupola.ui.studio import Studio
 from cupola.ui.track_spectrum import HERTZ
-from cupola.ui.widgets.dot import paint_dot
+from cupola.ui.widgets.dot import paint_dot, paint_listening_point
 from cupola.ui.widgets.projections import rim
 from cupola.ui.widgets.quantity import PARAMETERS
 from cupola.ui.widgets.sphere_view import SphereView
@@ -31,7 +32,9 @@ class SourceOverlay(Overlay):
     def __init__(self, studio: Studio, track: Track, channels: int) -> None:
         super().__init__(studio, track)
         self._sides = np.array([0.5, -0.5] if channels == 2 else [0.0])
-        self._offsets, self._spread = self._sides * self.value("width"), self.value("spread")
+        self._points = studio.document.session.listening_points if track.through_points else ()
+        self._offsets = self._sides * self.value("width")
+        self._spread = 0.0 if self._points else self.value("spread")
         self._channels = self._swung(self._offsets)
 
     def paint_under(self, view: SphereView, painter: QPainter) -> None:
@@ -39,15 +42,24 @@ class SourceOverlay(Overlay):
             view.paint_field(painter, self._cap_opacity, self.colour)
         for edge in self._rims():
             view.paint_line(painter, edge, QPen(theme.faded(self.colour, 0.7), 1))
-        if (pan := self.track.spectral_pan) and not pan.bypass:
-            reach = swings(pan, HERTZ)
-            pen = QPen(theme.faded(self.colour, 0.4), 9, c=Qt.PenCapStyle.RoundCap)
-            for offset in self._offsets:
-                view.paint_line(painter, self._arc(offset + reach.min(), offset + reach.max()), pen)
+        pen = QPen(theme.faded(self.colour, 0.4), 9, c=Qt.PenCapStyle.RoundCap)
+        for swing in self.swings():
+            view.paint_line(painter, self._arc(swing.min(), swing.max()), pen)
         if len(self._sides) == 2:
             view.paint_line(painter, self._arc(*self._offsets), QPen(self.colour, 1.5))
 
+    def swings(self) -> list[Floats]:
+        """The degrees to the left of each frequency, for each channel or for their balance."""
+        if (pan := self.track.spectral_pan) is None or pan.bypass or self._points:
+            return []
+        shares = pans(pan, HERTZ, self.value("phase"))
+        if pan.stereo == "balance" and len(self._sides) == 2:
+            return [shares * self._offsets[0]]
+        return [offset + shares * pan.width / 2 for offset in self._offsets]
+
     def paint_over(self, view: SphereView, painter: QPainter) -> None:
+        for number, way in enumerate(normalised(point_places(self._points)), 1):
+            paint_listening_point(painter, view.point(way), number)
         if len(self._sides) == 2:
             for name, direction in zip("LR", self._channels, strict=True):
                 paint_dot(painter, view.point(direction), 6.5, self.colour, name, filled=False)

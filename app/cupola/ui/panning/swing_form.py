@@ -6,10 +6,12 @@ from msgspec.structs import replace
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from cupola.session import swing_edits
+from cupola.session.automation import value_at
 from cupola.session.model import Track
+from cupola.spatial.coordinates import wrapped
 from cupola.ui.editors.controls import TrackControls
 from cupola.ui.panning.shown_track import edit_shown
-from cupola.ui.panning.swing_plot import BASS, LOBES, SwingPlot, full_swing
+from cupola.ui.panning.swing_plot import BASS, LOBES, SwingPlot
 from cupola.ui.studio import Studio
 from cupola.ui.widgets.controls import Choice, button, label, row
 from cupola.ui.widgets.number_field import NumberEntry, NumberField
@@ -17,9 +19,14 @@ from cupola.ui.widgets.quantity import FREQUENCY, SHARE, Quantity
 
 _MODELS = ((None, "Off"), ("sinusoid", "Sinusoid"), ("curve", "Curve"))
 _WIDTH = Quantity("°", (0, 360), 60, (0, 90, 180, 360), step=5, other_units={"deg": 1.0})
-_PHASE = Quantity("°", (-720, 720), step=15, other_units={"deg": 1.0})
+_STEREO = (("pair", "Pair"), ("balance", "Balance"))
 _SWING = Quantity("°", (-180, 180), other_units={"deg": 1.0})
+_BALANCE = Quantity("%", (-100, 100), decimals=0, step=5)
 _ENTRY_WIDTH = 58
+_ABOUT_STEREO = (
+    "Pair: both channels of a stereo clip swing together.\n"
+    "Balance: they stay in place, and the level shifts between them at constant power."
+)
 
 
 class SwingForm(QWidget):
@@ -27,7 +34,7 @@ class SwingForm(QWidget):
 
     def __init__(self, studio: Studio) -> None:
         super().__init__()
-        self._document = studio.document
+        self._studio, self._document = studio, studio.document
         self._controls = TrackControls(studio)
         self.fields: dict[str, NumberField] = {}
         self.plot = SwingPlot(studio)
@@ -35,7 +42,14 @@ class SwingForm(QWidget):
         self.model.setAccessibleName("Panning by frequency")
         self.model.setMinimumWidth(96)
         self.model.chosen.connect(self._set_model)
-        self.convert = button("To Curve", self._convert, "Turn the sinusoid into points to edit")
+        tip = "Turn the sinusoid, as it is at the playhead, into points to edit"
+        self.convert = button("To Curve", self._convert, tip)
+        tip = "Edit how far the sinusoid swings to each side, at each frequency"
+        self.envelope = button("Envelope", self._switch_envelope, tip, checkable=True)
+        self.stereo = self._controls.choice("Stereo", "spectral_pan.stereo", _STEREO)
+        self.stereo.setToolTip(_ABOUT_STEREO)
+        self.stereo.setMinimumWidth(84)
+        self.fields["phase"] = self._controls.parameter("phase")
         self.clear = button("Clear", self._clear, "Remove every point")
         self.bypass = self._controls.switch("Bypass", "spectral_pan.bypass")
         self.point_hz, self.point_swing = NumberEntry(FREQUENCY), NumberEntry(_SWING)
@@ -51,55 +65,67 @@ class SwingForm(QWidget):
         self._point = row(label("Point", "dim"), self.point_hz, self.point_swing)
         self._wave = row(
             self._number("Lobes", "lobes", LOBES, "How often it swings out, up to 20 kHz"),
-            self._number("Phase", "phase", _PHASE, "Set two similar tracks 180° apart"),
+            _captioned("Phase", self.fields["phase"], "Set two similar tracks 180° apart"),
             spacing=10,
         )
-        width = self._number("Width", "width", _WIDTH, "From furthest left to right", slider=True)
+        self._width = self._number(
+            "Width", "width", _WIDTH, "From furthest left to right", slider=True
+        )
         depth = self._number("Depth", "depth", SHARE, "The share of the width in use", slider=True)
         bass = self._number("Bass", "bass_hz", BASS, "Nothing below this moves")
         bass.setFixedWidth(bass.sizeHint().width())
         # These stay when it is off, or the plot would shrink under the stroke that turns it on.
         settings = (
-            row(width, depth, spacing=10),
+            row(self._width, depth, self.stereo, spacing=10),
             row(bass, None, self._wave, self._point, spacing=5),
         )
         title = label("By frequency", "dim")
+        buttons = self.envelope, self.convert, self.clear
         column = QVBoxLayout(self)
         column.setContentsMargins(10, 0, 10, 0)
         column.setSpacing(4)
-        column.addWidget(row(title, self.model, self.convert, self.clear, None, self.bypass))
+        column.addWidget(row(title, self.model, *buttons, None, self.bypass, spacing=4))
         column.addWidget(self.plot, 1)
         for line in settings:
             column.addWidget(line)
 
     def show_track(self, track: Track) -> None:
-        pan = track.spectral_pan
+        pan, plot, channels = track.spectral_pan, self.plot, self._studio.media.channels(track)
         model = pan.model if pan else None
+        # A mono clip has no balance, and so swings.
+        is_balance = bool(pan and pan.stereo == "balance" and channels & {1, 2} == {2})
         self._controls.show(track)
-        self.plot.show_track(track)
+        plot.show_track(track, is_balance)
         self.model.show_value(model)
-        self.bypass.setVisible(pan is not None)
-        for part in (self.convert, self._wave):
-            part.setVisible(model == "sinusoid")
-        self.clear.setVisible(model == "curve")
-        self.clear.setEnabled(bool(pan and pan.curve))
-        self._point.setVisible(self.plot.picked is not None)
-        if pan and self.plot.picked is not None:
-            hertz, height = pan.curve[self.plot.picked]
+        on_envelope = model == "sinusoid" and plot.edits_envelope
+        shown = {
+            self.bypass: pan is not None,
+            self.envelope: model == "sinusoid",
+            self.convert: model == "sinusoid" and not on_envelope,
+            self.clear: model == "curve" or on_envelope,
+            self.stereo: 2 in channels,
+            self._width: not is_balance,
+            self._wave: model == "sinusoid" and plot.picked is None,
+            self._point: plot.picked is not None,
+        }
+        for part in sorted(shown, key=shown.__getitem__):  # or the window would grow to hold all
+            part.setVisible(shown[part])
+        self.clear.setEnabled(bool(plot.points))
+        if plot.picked is not None:
+            hertz, height = plot.points[plot.picked]
             self.point_hz.show_value(hertz)
-            self.point_swing.show_value(height * full_swing(pan))
-            self.point_swing.setEnabled(full_swing(pan) > 0)
+            self.point_swing.quantity = _BALANCE if is_balance else _SWING
+            self.point_swing.show_value(height * plot.full_swing)
+            self.point_swing.setEnabled(plot.full_swing > 0)
 
     def _number(
         self, name: str, key: str, quantity: Quantity, tip: str, slider: bool = False
     ) -> QWidget:
         field = self.fields[key] = self._controls.number(name, f"spectral_pan.{key}", quantity)
-        field.slider.setVisible(slider)
-        field.entry.setFixedWidth(_ENTRY_WIDTH)
-        caption = label(name, "dim")
-        caption.setToolTip(tip)
-        caption.setMinimumWidth(35)
-        return row(caption, field, spacing=4)
+        return _captioned(name, field, tip, slider)
+
+    def _switch_envelope(self) -> None:
+        self.plot.edit_envelope(self.envelope.isChecked())
 
     def _set_model(self, model: Literal["sinusoid", "curve"] | None) -> None:
         self._document.edit_selected(
@@ -108,18 +134,32 @@ class SwingForm(QWidget):
 
     def _convert(self) -> None:
         def convert(track: Track) -> Track:
-            pan = track.spectral_pan
-            return replace(track, spectral_pan=pan and swing_edits.sinusoid_as_curve(pan))
+            if (pan := track.spectral_pan) is None or pan.model == "curve":
+                return track
+            phase = wrapped(value_at(track, "phase", self._studio.transport.position_s))
+            return replace(
+                track, spectral_pan=swing_edits.sinusoid_as_curve(replace(pan, phase=phase))
+            )
 
         self._document.edit_selected("Turn sinusoid into curve", convert)
 
     def _clear(self) -> None:
         if (track := self._document.track) and (pan := track.spectral_pan):
-            edit_shown(self._document, "Clear panning curve", spectral_pan=replace(pan, curve=()))
+            what = "curve" if pan.model == "curve" else "envelope"
+            cleared = replace(pan, **{what: ()})
+            edit_shown(self._document, f"Clear panning {what}", spectral_pan=cleared)
 
     def _type_point(self, hertz: float | None = None, swing: float | None = None) -> None:
-        track = self._document.track
-        if track and (pan := track.spectral_pan) and self.plot.picked is not None:
-            was_hz, was_height = pan.curve[self.plot.picked]
-            height = was_height if swing is None else swing / full_swing(pan)
+        if self.plot.picked is not None:
+            was_hz, was_height = self.plot.points[self.plot.picked]
+            height = was_height if swing is None else swing / self.plot.full_swing
             self.plot.move_picked((hertz or was_hz, height))
+
+
+def _captioned(name: str, field: NumberField, tip: str, slider: bool = False) -> QWidget:
+    field.slider.setVisible(slider)
+    field.entry.setFixedWidth(_ENTRY_WIDTH)
+    caption = label(name, "dim")
+    caption.setToolTip(tip)
+    caption.setMinimumWidth(35)
+    return row(caption, field, spacing=4)

@@ -5,14 +5,15 @@ from collections.abc import Callable
 import numpy as np
 from msgspec.structs import replace
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QMouseEvent, QPainter, QPen, QWheelEvent
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen, QWheelEvent
 
 from cupola.arrays import Floats
 from cupola.session import swing_edits
-from cupola.session.imaging import SpectralPan, swings
+from cupola.session.automation import value_at, with_value
+from cupola.session.imaging import SpectralPan, corridor, outline
 from cupola.session.model import Track
 from cupola.session.swing_edits import CurvePoint
-from cupola.spatial.spectral import drawn_curve
+from cupola.spatial.spectral import bass_envelope
 from cupola.ui import theme
 from cupola.ui.panning.press import Press
 from cupola.ui.panning.shown_track import edit_shown
@@ -23,6 +24,7 @@ from cupola.ui.widgets.dot import paint_dot
 from cupola.ui.widgets.frequency_plot import FrequencyPlot
 from cupola.ui.widgets.keys import DELETE, KeyClaim
 from cupola.ui.widgets.quantity import FREQUENCY, SHARE, Quantity
+from cupola.ui.widgets.shapes import polygon
 
 BASS = Quantity("Hz", (20, 2000), 200, decimals=0, step=10, other_units=FREQUENCY.other_units)
 LOBES = Quantity("", swing_edits.LOBES, 6, decimals=2, step=0.25)
@@ -35,24 +37,22 @@ _HINTS = {
     "Ctrl-drag or scroll for the lobes.",
     "curve": "Drag to draw, or click to add a point. Up is to the left.",
 }
-
-
-def full_swing(pan: SpectralPan) -> float:
-    """The degrees at the top of the plot. A curve's depth is in this, to keep it on its points."""
-    return pan.width / 2 * (pan.depth if pan.model == "curve" else 1)
+_ON_ENVELOPE = "Drag to draw the nearer edge of the envelope, or click to add a point to it."
 
 
 class SwingPlot(FrequencyPlot):
-    """`picked` is the index of a point of the curve."""
+    """`picked` is the index of one of `points`: a curve's, or an envelope's while it is edited."""
 
     picked_changed = Signal()
 
     def __init__(self, studio: Studio) -> None:
         super().__init__(-1, 1, {})
         self.picked: int | None = None
+        self.edits_envelope = False
+        self.is_balance = False
         self._studio = studio
-        self._track: Track | None = None
         self._pan: SpectralPan | None = None
+        self._phase = 0.0
         self._colour = theme.DIM
         self._drag: _Drag | None = None
         self._press = Press()
@@ -60,20 +60,34 @@ class SwingPlot(FrequencyPlot):
         studio.spectrum.changed.connect(self.update)
         studio.document.selection_changed.connect(self._start_over)
 
-    def show_track(self, track: Track) -> None:
-        if track is self._track:  # only the playhead has moved
-            return
-        self._track, self._colour = track, theme.track_colour(track)
-        pan = self._pan = track.spectral_pan
-        if self.picked is not None and self.picked >= len(self._points):
-            self.picked = None
-        reach = f"{full_swing(pan or SpectralPan()):.0f}"
-        self.labels = {1: f"L {reach}°", 0: "0°", -1: f"R {reach}°"}
-        self.update()
+    @property
+    def points(self) -> tuple[CurvePoint, ...]:
+        return swing_edits.curve_points(self._pan) if self._pan and self._is_drawn_on else ()
+
+    @property
+    def full_swing(self) -> float:
+        """The top of the plot, in degrees or in per cent of the balance.
+
+        Where there are points the depth is in this, to keep the line on them.
+        """
+        pan = self._pan or SpectralPan()
+        return (100 if self.is_balance else pan.width / 2) * (pan.depth if self._is_drawn_on else 1)
+
+    def show_track(self, track: Track, is_balance: bool) -> None:
+        phase = value_at(track, "phase", self._studio.transport.position_s)
+        shown = track.spectral_pan, phase, theme.track_colour(track), is_balance
+        if shown != (self._pan, self._phase, self._colour, self.is_balance):
+            self._pan, self._phase, self._colour, self.is_balance = shown
+            self._rescale()
+
+    def edit_envelope(self, is_on: bool) -> None:
+        self.edits_envelope, self.picked = is_on, None
+        self._rescale()
+        self.picked_changed.emit()
 
     def move_picked(self, point: CurvePoint) -> None:
         if self._pan and self.picked is not None:
-            self._put(swing_edits.without_curve_point(self._pan, self.picked), point)
+            self._put(swing_edits.with_point_moved(self._pan, self.picked, point))
 
     def paint_contents(self, painter: QPainter) -> None:
         if (levels := self._studio.spectrum.long_term()) is not None:
@@ -87,11 +101,15 @@ class SwingPlot(FrequencyPlot):
             return
         self._paint_bass(painter, pan)
         colour = theme.FAINT if pan.bypass else self._colour
+        scale = bass_envelope(HERTZ, pan.bass_hz) * (1 if self._is_drawn_on else pan.depth)
+        if pan.model == "sinusoid" and (pan.envelope or self.edits_envelope):
+            self._paint_corridor(painter, corridor(pan, HERTZ), scale, colour)
         painter.setBrush(Qt.BrushStyle.NoBrush)
+        heights = outline(pan, HERTZ, self._phase)
         if pan.model == "curve":  # as drawn, which differs from what plays in the bass
-            self.paint_curve(painter, HERTZ, drawn_curve(HERTZ, pan.curve), theme.FAINT, 1)
-        self.paint_curve(painter, HERTZ, _heights(pan), colour)
-        for index, point in enumerate(self._points):
+            self.paint_curve(painter, HERTZ, heights, theme.FAINT, 1)
+        self.paint_curve(painter, HERTZ, heights * scale, colour)
+        for index, point in enumerate(self.points):
             is_picked = index == self.picked
             paint_dot(
                 painter, self.point(*point), 3.5 + is_picked, theme.TEXT if is_picked else colour
@@ -109,11 +127,14 @@ class SwingPlot(FrequencyPlot):
             self._drag = self._moving_point(pan, index)
         elif pan and self._is_on_bass(at):
             self._drag = self._moving_bass(pan)
-        elif pan and pan.model == "sinusoid":
+        elif pan and not self._is_drawn_on:
             stretches = bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
             self._drag = self._shaping_sinusoid(pan, at, stretches)
         else:
-            self._drag, self._press = self._drawing(pan or SpectralPan(), at), Press(at)
+            self._drag, self._press = (
+                self._drawing(pan or SpectralPan(model="curve"), at),
+                Press(at),
+            )
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         at = event.position()
@@ -126,7 +147,7 @@ class SwingPlot(FrequencyPlot):
         if event.button() != Qt.MouseButton.LeftButton:
             return
         if self._drag and self._pan and not (self._press.is_on_a_grip or self._press.is_drag):
-            self._put(self._pan, self.reading(self._press.at))
+            self._put(swing_edits.with_curve_point(self._pan, self.reading(self._press.at)))
         self._drag = None
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
@@ -138,12 +159,14 @@ class SwingPlot(FrequencyPlot):
         ):
             return
         if self.picked is not None:
-            self.move_picked((pan.curve[self.picked][0], 0.0))
+            home = 0.0 if pan.model == "curve" else (-1.0, 1.0)[self.picked % 2]
+            self.move_picked((self.points[self.picked][0], home))
         elif self._is_on_bass(event.position()):
             self._edit("Change bass limit", replace(pan, bass_hz=usual.bass_hz))
-        elif pan.model == "sinusoid":
-            reset = replace(pan, lobes=usual.lobes, phase=usual.phase, depth=usual.depth)
-            self._edit("Reset sinusoid", reset)
+        elif not self._is_drawn_on and (track := self._studio.document.track):
+            track = replace(track, spectral_pan=replace(pan, lobes=usual.lobes, depth=usual.depth))
+            now = self._studio.transport.position_s
+            self._edit_wave("Reset sinusoid", with_value(track, "phase", usual.phase, now))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         if (pan := self._pan) and pan.model == "sinusoid":
@@ -151,22 +174,29 @@ class SwingPlot(FrequencyPlot):
             self._edit("Change lobes", replace(pan, lobes=lobes))
 
     @property
-    def _points(self) -> tuple[CurvePoint, ...]:
-        return self._pan.curve if self._pan and self._pan.model == "curve" else ()
+    def _is_drawn_on(self) -> bool:
+        return self._pan is not None and (self._pan.model == "curve" or self.edits_envelope)
+
+    def _rescale(self) -> None:
+        if self.picked is not None and self.picked >= len(self.points):
+            self.picked = None
+        unit = "" if self.is_balance else "°"
+        reach = f"{self.full_swing:.0f}{unit}"
+        self.labels = {1: f"L {reach}", 0: f"0{unit}", -1: f"R {reach}"}
+        self.update()
 
     def _point_at(self, at: QPointF) -> int | None:
-        distances = [QLineF(self.point(*point), at).length() for point in self._points]
+        distances = [QLineF(self.point(*point), at).length() for point in self.points]
         return int(np.argmin(distances)) if min(distances, default=np.inf) <= _REACH else None
 
     def _is_on_bass(self, at: QPointF) -> bool:
         return bool(self._pan and abs(self.point(self._pan.bass_hz, 0).x() - at.x()) <= _REACH - 2)
 
     def _moving_point(self, pan: SpectralPan, index: int) -> _Drag:
-        others = swing_edits.without_curve_point(pan, index)
-        offset = self.point(*pan.curve[index]) - self._press.at
+        offset = self.point(*self.points[index]) - self._press.at
 
         def move(at: QPointF) -> None:
-            self._put(others, self.reading(at + offset), move)
+            self._put(swing_edits.with_point_moved(pan, index, self.reading(at + offset)), move)
 
         return move
 
@@ -178,17 +208,27 @@ class SwingPlot(FrequencyPlot):
         return move
 
     def _shaping_sinusoid(self, pan: SpectralPan, start: QPointF, stretches: bool) -> _Drag:
-        from_hz, from_height = self.reading(start)
-        outwards = 1 if from_height >= 0 else -1
+        (from_hz, from_height), label = self.reading(start), "Shape sinusoid"
+        outwards, from_phase = 1 if from_height >= 0 else -1, self._phase
+        document, parameters = self._studio.document, self._studio.parameters
+        track, seconds = document.track, self._studio.transport.position_s
 
         def shape(at: QPointF) -> None:
+            assert track
             hertz, height = self.reading(at)
             if stretches:
-                shaped = swing_edits.stretched_sinusoid(pan, from_hz, hertz)
-            else:
-                depth = SHARE.limited(round(pan.depth + outwards * (height - from_height), 2))
-                shaped = replace(swing_edits.slid_sinusoid(pan, from_hz, hertz), depth=depth)
-            self._edit("Shape sinusoid", shaped, shape)
+                self._edit(label, swing_edits.stretched_sinusoid(pan, from_hz, hertz), shape)
+                return
+            depth = SHARE.limited(round(pan.depth + outwards * (height - from_height), 2))
+            phase = round(from_phase + swing_edits.phase_slide(pan, from_hz, hertz), 1)
+            deeper = replace(pan, depth=depth)
+            if parameters.records(track, "phase"):
+                parameters.set("phase", phase, shape, document.selected_tracks[-1:])
+                self._edit(label, deeper, shape)
+            elif document.track:
+                lanes = replace(document.track.automation, phase=track.automation.phase)
+                shaped = replace(document.track, spectral_pan=deeper, automation=lanes)
+                self._edit_wave(label, with_value(shaped, "phase", phase, seconds), shape)
 
         return shape
 
@@ -197,13 +237,18 @@ class SwingPlot(FrequencyPlot):
 
         def draw(at: QPointF) -> None:
             stroke.append(self.reading(at))
-            self._edit("Draw panning curve", swing_edits.with_stroke(pan, stroke), draw)
+            if pan.model == "curve":
+                self._edit("Draw panning curve", swing_edits.with_stroke(pan, stroke), draw)
+            else:
+                self._edit("Draw envelope", swing_edits.with_edge_stroke(pan, stroke), draw)
 
         return draw
 
-    def _put(self, pan: SpectralPan, point: CurvePoint, gesture: object = None) -> None:
-        pan, index = swing_edits.with_curve_point(pan, point)
-        self._edit("Change panning curve", pan, gesture)
+    def _put(self, edited: tuple[SpectralPan, int], gesture: object = None) -> None:
+        pan, index = edited
+        self._edit(
+            "Change panning curve" if pan.model == "curve" else "Change envelope", pan, gesture
+        )
         self._pick(index)
 
     def _remove_picked(self) -> None:
@@ -217,7 +262,13 @@ class SwingPlot(FrequencyPlot):
         self._edit("Remove point", swing_edits.without_curve_point(self._pan, index))
 
     def _edit(self, label: str, pan: SpectralPan, gesture: object = None) -> None:
-        edit_shown(self._studio.document, label, gesture, spectral_pan=pan)
+        step = self._studio.parameters.step_for(gesture)
+        edit_shown(self._studio.document, label, step, spectral_pan=pan)
+
+    def _edit_wave(self, label: str, track: Track, gesture: object = None) -> None:
+        """The phase may be in a lane."""
+        changes = {"spectral_pan": track.spectral_pan, "automation": track.automation}
+        edit_shown(self._studio.document, label, gesture, **changes)
 
     def _pick(self, index: int | None) -> None:
         if index != self.picked:
@@ -233,15 +284,29 @@ class SwingPlot(FrequencyPlot):
         model = self._pan.model if self._pan else None
         hint, cursor = _HINTS[model], Qt.CursorShape.CrossCursor
         if self._point_at(at) is not None:
-            hint = "Drag the point. Double-click centres it, and right-click removes it."
+            hint = "Drag the point. Double-click resets it, and right-click removes it."
             cursor = Qt.CursorShape.OpenHandCursor
         elif self._is_on_bass(at):
             hint = "Drag the bass limit. Nothing below it moves."
             cursor = Qt.CursorShape.SizeHorCursor
+        elif model == "sinusoid" and self.edits_envelope:
+            hint = _ON_ENVELOPE
         elif model == "sinusoid":
             cursor = Qt.CursorShape.SizeAllCursor
         show_hint(self, hint)
         self.setCursor(cursor)
+
+    def _paint_corridor(
+        self, painter: QPainter, edges: Floats, scale: Floats, colour: QColor
+    ) -> None:
+        """Shaded as it plays. While it is edited, its edges are as they were drawn."""
+        right, left = edges * scale
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(theme.faded(colour, 0.16))
+        around = self._pixels(np.append(HERTZ, HERTZ[::-1]), np.append(right, left[::-1]))
+        painter.drawPolygon(polygon(around))
+        for edge in edges if self.edits_envelope else (right, left):
+            self.paint_curve(painter, HERTZ, edge, theme.faded(colour, 0.55), 1)
 
     def _paint_bass(self, painter: QPainter, pan: SpectralPan) -> None:
         area, x = self.area, self.point(pan.bass_hz, 0).x()
@@ -253,9 +318,3 @@ class SwingPlot(FrequencyPlot):
             corner = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignTop
             painter.drawText(held.adjusted(0, 3, -7, 0), corner, "Bass stays")
         painter.fillRect(QRectF(x - 2, area.top(), 4, 18), theme.DIM)
-
-
-def _heights(pan: SpectralPan) -> Floats:
-    """Where the swings are on the plot, which is the same at any width."""
-    at_one = replace(pan, width=2.0, depth=1.0 if pan.model == "curve" else pan.depth)
-    return swings(at_one, HERTZ)

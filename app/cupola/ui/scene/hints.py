@@ -23,6 +23,7 @@ GESTURES = {
     "Drag a point of the path": "Move it, with the same keys as a source",
     "Drag or double-click the path": "Add a point",
     "Double-click a point, or Del": "Delete it",
+    "Drag a diamond": "Move a listening point, with the same keys as a source",
     "Drag the head": "Turn the listener; with Shift, roll. Double-click faces the front",
     "Right-click": "Draw, generate or clear a path",
     "Drag the background": "Orbit",
@@ -30,6 +31,10 @@ GESTURES = {
 }
 RESTING = "Drag a source to place it  ·  Drag the background to orbit  ·  Wheel to zoom"
 ON_HEAD = "Drag to turn your head, on headphones  ·  Shift-drag: roll  ·  Double-click recentres"
+ON_POINT = (
+    "A listening point. Drag to move it  ·  Shift-drag: up and down  ·  Ctrl-drag: distance  ·  "
+    "Double-click resets it"
+)
 
 _MODIFIERS = "Shift-drag: up and down  ·  Ctrl-drag or wheel: distance"
 _OF_PARTS: dict[Part, str] = {

@@ -13,6 +13,7 @@ from cupola.session.automation import PLACE, Curves
 from cupola.session.groups import audible
 from cupola.session.model import Session, Track
 from cupola.session.radiation import Orientations, working_directivity
+from cupola.session.stage import goes_through_points
 from cupola.spatial.coordinates import swung
 from cupola.spatial.layout import Layout
 from cupola.ui.audition import Audition
@@ -101,6 +102,8 @@ class Markers:
                 row[:] = (
                     (speaker.azimuth, speaker.elevation, SPEAKER_SHELL_M, 0, 0) if speaker else 0
                 )
+            elif goes_through_points(track, self.session):
+                row[4] = 0
         azimuth, elevation, distance, width, _ = values.T[..., None]
         arcs = swung(azimuth, elevation, width * _ARC) * distance[..., None]
         pointing = self._orientations.axes(moment)[0] if self._directive else []

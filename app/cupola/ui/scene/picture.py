@@ -6,34 +6,40 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF
-from PySide6.QtGui import QPainter
+from PySide6.QtCore import QLineF, QPointF, Qt
+from PySide6.QtGui import QPainter, QPen
 
 from cupola.arrays import Floats
 from cupola.live.meters import Meters
 from cupola.session.groups import with_companions
+from cupola.session.stage import point_places
 from cupola.session.waypoints import Waypoint
+from cupola.ui import theme
 from cupola.ui.scene import balloon, names, sources, speakers, stage
 from cupola.ui.scene.camera import Camera
 from cupola.ui.scene.markers import Marker, Markers
 from cupola.ui.scene.paths import POINT, Path
+from cupola.ui.widgets.dot import paint_listening_point
 from cupola.ui.widgets.shapes import as_array
 
-Part = Literal["dot", "elevation", "distance", "aim", "front", "waypoint", "path", "head"]
+Part = Literal["dot", "elevation", "distance", "aim", "front", "waypoint", "path", "head", "point"]
 
 
 @dataclass(frozen=True)
 class Target:
-    """A part of the track at `index`. On its path, there is a time or a waypoint too."""
+    """A part of the track at `index`. On its path, there is a time or a waypoint too.
+
+    The head and a listening `point` belong to no track, and their index is -1.
+    """
 
     index: int
     part: Part = "dot"
     seconds: float = 0.0
     waypoint: Waypoint | None = None
+    point: int = 0
 
 
 HEAD = Target(-1, "head")
-"""The listener, who belongs to no track."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +52,7 @@ class Picture:
     selected: tuple[int, ...]
     path: Path | None
     is_drawing: bool
+    held_point: int | None = None
 
     @property
     def markers(self) -> list[Marker]:
@@ -58,6 +65,12 @@ class Picture:
     @cached_property
     def places(self) -> dict[int, QPointF]:
         return sources.places(self.camera, self.markers, self.tracks.layout)
+
+    @cached_property
+    def points(self) -> list[QPointF]:
+        """The listening points' pixels."""
+        pixels = self.camera.project(point_places(self.tracks.session.listening_points))[0]
+        return [sources.in_view(self.camera, QPointF(x, y)) for x, y in pixels.tolist()]
 
     @cached_property
     def handles(self) -> Mapping[Part, QPointF]:
@@ -89,6 +102,10 @@ class Picture:
         nearest = min(reversed(gaps), key=gaps.__getitem__, default=None)
         if self.is_drawing:
             return None
+        if nearest is None or gaps[nearest] > sources.DOT - 1:
+            for number, at in enumerate(self.points):
+                if gap(at) <= sources.HANDLE + 1:
+                    return Target(-1, "point", point=number)
         is_on_head = gap(QPointF(*self.camera.centre.tolist())) <= stage.head_radius(self.camera)
         if is_on_head and (nearest is None or gaps[nearest] > sources.DOT):
             return HEAD
@@ -119,7 +136,8 @@ class Picture:
             speakers.paint_speakers(painter, camera, self.tracks.layout, meters.speakers)
         if chosen:
             self._paint_about(painter, chosen, hover)
-        avoided = list(self.handles.values())
+        avoided = [*self.handles.values(), *self.points]
+        self._paint_points(painter)
         selected = set(self.selected)
         sources.paint_plumb_lines(painter, camera, markers, at, selected)
         sources.paint_arcs(painter, camera, markers, selected)
@@ -137,6 +155,18 @@ class Picture:
             sources.paint_handles(painter, at[chosen.index])
         elif chosen and chosen.kind == "bed":
             sources.paint_front(painter, camera, chosen)
+
+    def _paint_points(self, painter: QPainter) -> None:
+        """They are joined to the selected source if they hear it, and dim if they hear none."""
+        if not self.points:
+            return
+        if (chosen := self.chosen) and chosen.kind == "source" and chosen.track.through_points:
+            colour = theme.faded(theme.track_colour(chosen.track), 0.6)
+            painter.setPen(QPen(colour, 1, Qt.PenStyle.DotLine))
+            painter.drawLines([QLineF(self.places[chosen.index], at) for at in self.points])
+        colour = theme.TEXT if any(m.track.through_points for m in self.markers) else theme.DIM
+        for index, at in enumerate(self.points):
+            paint_listening_point(painter, at, index + 1, colour, index == self.held_point)
 
     def _speaker_boxes(self) -> Floats:
         layout = self.tracks.layout

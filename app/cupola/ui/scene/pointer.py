@@ -12,6 +12,7 @@ from cupola.ui.scene import balloon, hints
 from cupola.ui.scene.dragging import AimDrag, PlaceDrag, head_turned
 from cupola.ui.scene.path_editor import PathEditor
 from cupola.ui.scene.picture import HEAD, Part, Picture, Target
+from cupola.ui.scene.point_editor import PointEditor
 from cupola.ui.scene.sources import FRONT_M
 from cupola.ui.studio import Studio
 from cupola.ui.widgets.quantity import PARAMETERS
@@ -31,13 +32,19 @@ _CHANGED_BY: dict[Part, tuple[Parameter, ...]] = {
 class Pointer:
     """Each drag, and each run of the wheel over one target, is one undo step."""
 
-    def __init__(self, studio: Studio, path_editor: PathEditor) -> None:
+    def __init__(self, studio: Studio, path_editor: PathEditor, points: PointEditor) -> None:
         self._studio, self._document, self._path_editor = studio, studio.document, path_editor
+        self._points = points
         self.end_wheeling()
 
     def press(self, target: Target | None, keys: Qt.KeyboardModifier) -> None:
         if target == HEAD:
             return
+        if target and target.part == "point":
+            self._path_editor.release()
+            self._points.hold(target.point)
+            return
+        self._points.set_open(self._points.is_open and target is None)
         if target and not keys & _CTRL:
             self._document.focus_track(target.index)
         if target:
@@ -46,6 +53,8 @@ class Pointer:
     def click(self, target: Target | None, keys: Qt.KeyboardModifier) -> None:
         if target is None and self._path_editor.held:
             self._path_editor.release()
+        elif target is None and self._points.is_open:
+            self._points.set_open(False)
         elif target is None:
             self._document.select()
         elif target.part == "dot" and keys & _CTRL:
@@ -62,6 +71,8 @@ class Pointer:
 
         if target == HEAD:
             self._studio.head.recentre()
+        elif target.part == "point":
+            self._points.reset(target.point)
         elif target.part == "path":
             self._path_editor.add(target.seconds)
         elif target.part == "waypoint":
@@ -81,6 +92,10 @@ class Pointer:
             return lambda pixel: head.set(*head_turned(angles, pixel - pressed, rolls))
         if self._studio.audition.refuses_drag(target.index):
             return None
+        if target.part == "point":
+            place, number = self._points.place(target.point), target.point
+            held = PlaceDrag(picture.camera, place, pressed, _alone(target.part, keys))
+            return lambda pixel: self._points.move_by(number, held.shifts(pixel), held)
         self._document.focus_track(target.index)
         marker, shift = picture.markers[target.index], self._studio.parameters.shift
         if target.part == "aim" and marker.axis is not None:
@@ -103,7 +118,7 @@ class Pointer:
 
     def wheel(self, target: Target, picture: Picture, notches: float) -> bool:
         """Change the distance of a selected source or a waypoint, and say whether it was one."""
-        if target == HEAD:
+        if target.index < 0:
             return False
         track, is_source = self._document.track, picture.markers[target.index].kind == "source"
         if not (track and is_source and target.index in picture.selected) or target.part == "path":
@@ -127,6 +142,8 @@ class Pointer:
         """The values that dragging the target changes."""
         if target == HEAD:
             return hints.head_readout(self._studio.head.angles)
+        if target.part == "point":
+            return hints.readout(zip(PLACE, self._points.place(target.point).tolist(), strict=True))
         track = picture.markers[target.index].track
         seconds = target.seconds if target.part in ("waypoint", "path") else picture.seconds
         shown = _CHANGED_BY[target.part] if target.part in ("aim", "front") else PLACE

@@ -22,6 +22,7 @@ from PySide6.QtWidgets import QApplication, QHBoxLayout, QToolButton, QVBoxLayou
 
 from cupola.live.head import head_axes
 from cupola.session.automation import PLACE
+from cupola.session.stage import point_places
 from cupola.session.trajectories import to_places
 from cupola.ui import theme
 from cupola.ui.command import Command, Offer
@@ -34,6 +35,7 @@ from cupola.ui.scene.path_commands import DRAW_KEY, PathCommands
 from cupola.ui.scene.path_editor import PathEditor
 from cupola.ui.scene.paths import Path, has_path
 from cupola.ui.scene.picture import HEAD, Picture, Target
+from cupola.ui.scene.point_editor import PointEditor
 from cupola.ui.scene.pointer import Drag, Pointer
 from cupola.ui.studio import Studio
 from cupola.ui.widgets.controls import button, show_hint
@@ -51,10 +53,11 @@ class SceneView(QWidget):
         self.camera = Camera()
         self.paths = PathCommands(studio, self)
         self.path_editor = PathEditor(studio)
+        self.point_editor = PointEditor(studio)
         self.overlays = Overlays(studio)
         self._pace = Pace(self, studio, self._draw)
         self._studio, self._document = studio, studio.document
-        self._pointer = Pointer(studio, self.path_editor)
+        self._pointer = Pointer(studio, self.path_editor, self.point_editor)
         self._markers: Markers | None = None
         self._paths: dict[int, Path] | None = None
         self._backdrop: tuple[object, QPixmap] | None = None
@@ -68,12 +71,13 @@ class SceneView(QWidget):
         self.setMinimumSize(320, 180)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self._add_controls()
-        KeyClaim(self, ESCAPE, self._escape, lambda: self.paths.is_drawing or self.path_editor.held)
-        KeyClaim(self, DELETE, self._delete_waypoint, lambda: self.path_editor.held)
+        KeyClaim(self, ESCAPE, self._escape, lambda: self.paths.is_drawing or self._holds())
+        KeyClaim(self, DELETE, self._delete_held, self._holds)
         for changed in (self._document.changed, studio.audition.changed, studio.media.changed):
             changed.connect(self._follow_markers)
         for signal in (self._document.selection_changed, self.path_editor.changed):
             signal.connect(self._refresh)
+        self.point_editor.changed.connect(self._refresh)
         self.paths.changed.connect(self._change_tool)
         self._document.interrupting.connect(self._let_go)
         studio.transport.moved.connect(self._follow_playhead)
@@ -88,6 +92,12 @@ class SceneView(QWidget):
             Command(view, f"{view} View", partial(self.set_view, view), str(number))
             for number, view in enumerate(VIEWS, 1)
         ]
+        points = self.point_editor
+        views.append(
+            Command(
+                "points", "Listening Points", self._switch_points, checked=lambda: points.is_open
+            )
+        )
         return Offer("Scene", {"View": views, "Automation": self.paths.commands}, hints.GESTURES)
 
     def set_view(self, name: str) -> None:
@@ -98,13 +108,15 @@ class SceneView(QWidget):
         """Zoom so that the farthest source is in view, and the paths that are shown."""
         points = [marker.point for marker in self.picture().markers]
         points += [point for path in self._shown_paths().values() for point in path.points]
+        points += list(point_places(self.point_editor.points))
         reach = np.linalg.norm(np.reshape(points, (-1, 3)), axis=1).max(initial=SPEAKER_SHELL_M)
         self._look(replace(self.camera, zoom=SPEAKER_SHELL_M / float(reach)))
 
     def picture(self) -> Picture:
         selected, now = self._document.selected_tracks, self._studio.transport.position_s
         path = self._shown_paths().get(selected[-1]) if selected else None
-        return Picture(self.camera, self._tracks(), now, selected, path, self.paths.is_drawing)
+        tools = self.paths.is_drawing, self.point_editor.held
+        return Picture(self.camera, self._tracks(), now, selected, path, *tools)
 
     def places(self) -> dict[int, QPointF]:
         return self.picture().places
@@ -132,7 +144,7 @@ class SceneView(QWidget):
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         self._let_go()  # the menu takes the release
-        if (target := self._under(QPointF(event.pos()))) and target != HEAD:
+        if (target := self._under(QPointF(event.pos()))) and target.index >= 0:
             self._document.focus_track(target.index)
         self.paths.menu.popup(event.globalPos())
 
@@ -203,15 +215,17 @@ class SceneView(QWidget):
         self.generate_button = button("Generate", lambda: None, tip, "orbit")
         self.generate_button.setMenu(self.paths.menu)
         self.generate_button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        tip = "Edit the listening points, which tracks can be heard through"
+        self.points_button = button("Points", self._switch_points, tip, "rhombus-outline", "", True)
         top, column = QHBoxLayout(), QVBoxLayout(self)
         top.setSpacing(3)
         for each in (*self.view_buttons.values(), fit):
             top.addWidget(each)
         top.addStretch()
-        for each in (self.draw_button, self.generate_button):
+        for each in (self.points_button, self.draw_button, self.generate_button):
             top.addWidget(each)
         column.addLayout(top)
-        for card in (self.paths.pen, self.path_editor):
+        for card in (self.paths.pen, self.path_editor, self.point_editor):
             column.addWidget(card, 0, Qt.AlignmentFlag.AlignRight)
         column.addStretch()
         foot = QHBoxLayout()
@@ -225,10 +239,19 @@ class SceneView(QWidget):
         self._let_go()
         self.paths.drop_pen()
         self.path_editor.release()
+        self.point_editor.set_open(False)
 
-    def _delete_waypoint(self) -> None:
+    def _switch_points(self) -> None:
+        is_open = self.point_editor.is_open
+        self._escape()
+        self.point_editor.set_open(not is_open)
+
+    def _holds(self) -> bool:
+        return bool(self.path_editor.held) or self.point_editor.is_open
+
+    def _delete_held(self) -> None:
         self._let_go()
-        self.path_editor.delete()
+        (self.path_editor if self.path_editor.held else self.point_editor).delete()
 
     def _look(self, camera: Camera) -> None:
         self.camera = camera
@@ -296,9 +319,11 @@ class SceneView(QWidget):
         self._redraw()
         if hover := self._hover:
             is_stale = hover.waypoint and not self.path_editor.held
-            if is_stale or hover.index >= len(self._document.session.tracks):
+            is_gone = hover.part == "point" and hover.point >= len(self.point_editor.points)
+            if is_stale or is_gone or hover.index >= len(self._document.session.tracks):
                 self._let_go()
                 self._set_hover(None)
+        self.points_button.setChecked(self.point_editor.is_open)
         self.draw_button.setEnabled(self.paths.can_draw())
         self.generate_button.setEnabled(bool(self.paths.movable()))
         self._show_hint()
@@ -324,6 +349,7 @@ class SceneView(QWidget):
         self.draw_button.setChecked(self.paths.is_drawing)
         if self.paths.is_drawing:
             self.path_editor.release()
+            self.point_editor.set_open(False)
             self.setFocus()
         self._hover = None
         self._show_cursor()
@@ -378,6 +404,8 @@ class SceneView(QWidget):
             hint = self._pointer.readout(self._hover, self.picture())
         elif self._hover == HEAD:
             hint = hints.ON_HEAD
+        elif self._hover and self._hover.part == "point":
+            hint = hints.ON_POINT
         elif self._hover:
             marker = self.picture().markers[self._hover.index]
             hint = hints.about(self._hover, marker, self._document.session)

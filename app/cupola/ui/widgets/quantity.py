@@ -106,7 +106,7 @@ PARAMETERS: dict[Parameter, tuple[str, Quantity]] = {
     "pitch": ("Pitch", ELEVATION),
     "sharpness": ("Sharpness", Quantity("", (1, 10), 3, decimals=2, step=0.25)),
     "amount": ("Amount", SHARE),
-    "phase": ("Pan phase", AZIMUTH),
+    "phase": ("Pan phase", Quantity("°", AZIMUTH.limits, 0, AZIMUTH.stops, 1, 15, _DEGREES)),
     "lfe_db": ("LFE send", Quantity("dB", GAIN.limits, SILENT_DB, _FADER, step=0.5)),
     "room_db": ("Room send", GAIN),
 }
