@@ -29,7 +29,8 @@ _GESTURES = {
     "Double-click": "Reset",
 }
 _CONTEXT_MENUS = {
-    "track": "rename, colour, mute, solo, lanes, , add track, duplicate tracks, delete tracks",
+    "track": "rename, colour, mute, solo, lanes, , automix, , "
+    "add track, duplicate tracks, delete tracks",
     "clip": "cut, copy, paste, duplicate, delete, , split",
     "space": "paste, add files",
     "lane": "type points, cut, copy, paste, delete, select all, , bypass lane, clear lane",

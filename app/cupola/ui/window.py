@@ -9,6 +9,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QVBoxLayout, QWidget
 
 from cupola.ui import theme
+from cupola.ui.automix.commands import AutomixCommands
 from cupola.ui.command import Offer
 from cupola.ui.decoder.panel import DecoderPanel
 from cupola.ui.dialogs.audio_settings import AudioSettingsDialog
@@ -50,6 +51,7 @@ class MainWindow(QMainWindow):
         self.strip = StripEditor(studio)
         self.panning = PanningEditor(studio)
         self.directivity = DirectivityEditor(studio)
+        self.automix = AutomixCommands(self)
         self.panels = Panels(
             {
                 "Timeline": (self.timeline, "Alt+1"),
@@ -57,6 +59,7 @@ class MainWindow(QMainWindow):
                 "EQ and Dynamics": (self.strip, "Alt+E"),
                 "Panning": (self.panning, "Alt+P"),
                 "Directivity": (self.directivity, "Alt+D"),
+                "Masking": (self.automix.masking, "Alt+K"),
             }
         )
         self.mixer.edit_requested.connect(lambda: self.panels.present(self.strip))
@@ -106,7 +109,7 @@ class MainWindow(QMainWindow):
             for view in (
                 self.workspaces, self.panels, self.speaker_panels, self.visualisers, self.scene,
                 self.timeline, self.mixer, self.strip, self.panning, self.directivity,
-                self.layout_editor, self.decoder, self.routing, self.remote,
+                self.layout_editor, self.decoder, self.routing, self.remote, self.automix,
             )
         ]  # fmt: skip
 
@@ -141,6 +144,7 @@ class MainWindow(QMainWindow):
         saved = {name: bytes(state.data()) for name, state in states.items()}
         self.studio.preferences.set(window=self.studio.preferences.settings.window | saved)
         self.export_dialog.abandon()
+        self.automix.close()
         self.files.close()
         self.studio.close()
 

@@ -1,0 +1,62 @@
+"""The stereo balance, over all and per band, against its limits."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QWidget
+
+from cupola.automix.balance import BANDS_HZ, LIMITS
+from cupola.ui import theme
+
+_NAMES = ("All", *(f"{low / 1000:g}–{high / 1000:g}k" for low, high in BANDS_HZ))
+_REACH = 0.15  # from the centre to either end
+
+
+class BalanceBars(QWidget):
+    """`balance` runs from 0 at the right to 1 at the left."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.balance: Sequence[float] = ()
+        self.setFixedWidth(164)
+        self.setToolTip(
+            "The balance between two speakers: 0.5 is the centre, and more is to the left.\n"
+            f"The lighter stripe is from {LIMITS[0]} to {LIMITS[1]}, which automatic panning keeps."
+        )
+
+    def show_balance(self, balance: Sequence[float]) -> None:
+        self.balance = balance
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        area = QRectF(self.rect()).adjusted(46, 18, -32, -4)
+        height, middle = area.height() / len(_NAMES), area.center().x()
+        right = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+
+        def x(balance: float) -> float:
+            return middle - min(max((balance - 0.5) / _REACH, -1), 1) * area.width() / 2
+
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), theme.GROUND)
+            painter.fillRect(area, theme.PANEL)
+            allowed = QRectF(x(LIMITS[1]), area.top(), x(LIMITS[0]) - x(LIMITS[1]), area.height())
+            painter.fillRect(allowed, theme.LINE)
+            painter.setFont(theme.font(10))
+            painter.setPen(theme.DIM)
+            heading = QRectF(area.left(), 2, area.width(), 14)
+            painter.drawText(heading, Qt.AlignmentFlag.AlignVCenter, "L")
+            painter.drawText(heading, Qt.AlignmentFlag.AlignCenter, "Balance")
+            painter.drawText(heading, right, "R")
+            for index, name in enumerate(_NAMES):
+                line = QRectF(0, area.top() + index * height, self.width() - 5, height)
+                painter.setPen(theme.DIM)
+                painter.drawText(QRectF(0, line.top(), area.left() - 5, height), right, name)
+                if self.balance:
+                    value = self.balance[index]
+                    is_within = LIMITS[0] <= round(value, 2) <= LIMITS[1]
+                    left, span = min(x(value), middle) - 1, abs(x(value) - middle) + 2
+                    bar = QRectF(left, line.center().y() - 3, span, 6)
+                    painter.fillRect(bar, theme.SIGNAL if is_within else theme.WARNING)
+                    painter.setPen(theme.TEXT if is_within else theme.WARNING)
+                    painter.drawText(line, right, f"{value:.2f}")

@@ -1,0 +1,52 @@
+"""From shares, pans and tracks to pixels. Each picture is (rows, columns, 3) bytes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+from PySide6.QtGui import QColor, QImage
+
+from cupola.arrays import Floats, Indices
+from cupola.ui import theme
+from cupola.ui.widgets.plots import Scale
+
+Pixels = NDArray[np.uint8]
+
+LEFT, RIGHT = theme.ACCENT, QColor("#f5875a")
+
+_HEAT = Scale(0, 1, colours="inferno").table
+
+
+def of_shares(shares: Floats) -> Pixels:
+    """From slate to yellow. Nothing hidden must not look like NaN, which is the ground."""
+    heat = _HEAT[np.rint(np.nan_to_num(shares).clip(0, 1) * 240).astype(np.intp)]
+    lifted = np.where(shares[..., None] < 0.25, np.maximum(heat, _rgb(theme.LINE)), heat)
+    return _grounded(lifted, shares)
+
+
+def of_hiders(shares: Floats, hiders: Indices, colours: Sequence[QColor]) -> Pixels:
+    """Each tile has its hider's colour, as strongly as it is hidden."""
+    return _tinted(np.array([_rgb(colour) for colour in colours])[hiders], shares)
+
+
+def of_pans(pans: Floats) -> Pixels:
+    """The root brings out the small leanings that a whole mix has."""
+    return _tinted(np.where(pans[..., None] > 0, _rgb(LEFT), _rgb(RIGHT)), np.sqrt(np.abs(pans)))
+
+
+def as_image(pixels: Pixels) -> QImage:
+    rows, columns, _ = pixels.shape
+    return QImage(pixels.tobytes(), columns, rows, 3 * columns, QImage.Format.Format_RGB888).copy()
+
+
+def _tinted(colours: Floats, strengths: Floats) -> Pixels:
+    plain = _rgb(theme.LINE)
+    return _grounded(plain + (colours - plain) * strengths[..., None], strengths)
+
+
+def _grounded(pixels: Floats, values: Floats) -> Pixels:
+    return np.where(np.isnan(values)[..., None], _rgb(theme.GROUND), pixels).astype(np.uint8)
+
+
+def _rgb(colour: QColor) -> Floats:
+    return np.array([colour.red(), colour.green(), colour.blue()], float)

@@ -1,0 +1,227 @@
+"""The Automix dialog. It stays open beside the mix, as the result is judged by ear."""
+
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtGui import QHideEvent
+from PySide6.QtWidgets import (
+    QDialog,
+    QProgressBar,
+    QPushButton,
+    QScrollArea,
+    QVBoxLayout,
+    QWidget,
+)
+
+from cupola.automix.run import AutomixReport
+from cupola.automix.settings import AutomixSettings
+from cupola.session.matching import matched
+from cupola.ui import theme
+from cupola.ui.audition import BeforeAfter
+from cupola.ui.automix.balance_bars import BalanceBars
+from cupola.ui.automix.carrying import carried
+from cupola.ui.automix.cast import Cast
+from cupola.ui.automix.cost_plot import CostPlot
+from cupola.ui.automix.form import Form
+from cupola.ui.automix.listening import SharedReader
+from cupola.ui.automix.track_table import TrackTable
+from cupola.ui.automix.trial import READING, Outcome, Trial
+from cupola.ui.studio import Studio
+from cupola.ui.widgets.controls import button, label, row
+from cupola.ui.widgets.text_entry import TextEntry
+
+_WIDTH, _HEIGHT = 400, 720
+_PAUSE_MS = 250
+_MOST_NAMES = 3
+
+
+class AutomixDialog(QDialog):
+    """Closing it discards. `kept` gives the session as it was before."""
+
+    kept = Signal(object)
+
+    def __init__(self, studio: Studio, reader: SharedReader, window: QWidget) -> None:
+        super().__init__(window)
+        self.setWindowTitle("Automix")
+        self.trial = Trial(studio, reader, self)
+        self._studio, self._document = studio, studio.document
+        self._is_outdated = False
+        self.form, self.tracks = Form(studio.preferences), TrackTable(Cast())
+        self.scope = label()
+        tip = "Change the tracks that are selected now, or all if fewer than two are"
+        self.use_selection = button("Use the Selection", self._choose, tip)
+        self.plot, self.balance = CostPlot(), BalanceBars()
+        self.progress = QProgressBar(maximum=1000, textVisible=False)
+        self.summary, self.warnings = label(wrap=True), label(role="warning", wrap=True)
+        self.compare = BeforeAfter(studio.audition)
+        self.run_button, self.keep_button = QPushButton("Run"), QPushButton("Keep")
+        self.close_button = QPushButton("Close")
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._lay_out(window)
+        for signal, slot in (
+            (self._pause.timeout, self._run),
+            (self.run_button.clicked, self._run_or_cancel),
+            (self.keep_button.clicked, self._keep),
+            (self.close_button.clicked, self.reject),
+            (self.form.edited, self._follow_settings),
+            (self.form.lead.chosen, self._set_lead),
+            (self.tracks.edited, self._follow_settings),
+            (self.trial.changed, self._refresh),
+            (self.trial.work.progressed, self._advance),
+            (self._document.changed, self._refresh),
+            (self._document.replacing, self._start_over),
+        ):
+            signal.connect(slot)
+
+    @property
+    def settings(self) -> AutomixSettings:
+        return self.tracks.cast.applied(self.form.settings)
+
+    def present(self) -> None:
+        """To come back to it while it is open changes nothing."""
+        if not self.isVisible():
+            self.show()
+            self._choose()
+            self.run_button.setFocus()  # an entry would take the transport's keys
+        self.raise_()
+        self.activateWindow()
+
+    def abandon(self) -> None:
+        self.reject()
+        self.trial.work.close()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        if not event.spontaneous():  # as it is when the window is minimised
+            self._pause.stop()
+            self.trial.discard()
+
+    def _lay_out(self, window: QWidget) -> None:
+        self.run_button.setToolTip("It always starts from the mix as it is, not from the result")
+        self.keep_button.setToolTip("Make the result part of the session, as one undo step")
+        self.close_button.setToolTip("Leave the session as it is")
+        self.run_button.setDefault(True)
+        self.summary.setFont(theme.font(12, bold=True))
+        self.summary.setToolTip("By the MPEG-1 model 1 metric: lower is clearer")
+        scope, upper, lower = row(self.scope, None, self.use_selection), QWidget(), QWidget()
+        for each in (scope, self.tracks):
+            each.setContentsMargins(10, 0, 10, 0)
+        # The settings scroll when all are unfolded, so that the result stays in sight.
+        scroll = QScrollArea(widgetResizable=True)
+        scroll.setWidget(upper)
+        buttons = row(self.compare, None, self.run_button, self.keep_button, self.close_button)
+        plots = row(self.plot, self.balance, spacing=4)
+        for holder, margins, parts in (
+            (upper, (0, 10, 0, 0), (self.form, self.form.rare, scope, self.tracks)),
+            (lower, (10, 0, 10, 10), (plots, self.progress, self.summary, self.warnings, buttons)),
+            (self, (0, 0, 0, 0), (scroll, lower)),
+        ):
+            column = QVBoxLayout(holder)
+            column.setContentsMargins(*margins)
+            for part in parts:
+                column.addWidget(part, int(part in (scroll, self.tracks)))
+        self.setMinimumWidth(_WIDTH)
+        self.resize(_WIDTH, min(_HEIGHT, window.height() - 110))
+        # Over the inspector, which leaves the scene, the panels and the top bar in sight.
+        corner = window.geometry().topRight()
+        self.move(corner.x() - _WIDTH - 2, corner.y() + 62)
+
+    def _start_over(self) -> None:
+        self.reject()
+        self.tracks.cast = Cast()
+
+    def _choose(self) -> None:
+        self.tracks.cast.follow(self._document.session.tracks)
+        self.tracks.cast.choose(self._document.selected_tracks)
+        self._follow_settings()
+
+    def _set_lead(self, lead: int | None) -> None:
+        self.tracks.cast.set_lead(lead)
+        self._follow_settings()
+
+    def _follow_settings(self) -> None:
+        settings = self.settings
+        self._is_outdated = True
+        if settings.method == "instant" and not settings.blend and self.isVisible():
+            self._pause.start()
+        else:
+            self._pause.stop()
+        self._refresh()
+
+    def _run_or_cancel(self) -> None:
+        if self.trial.work.is_busy:
+            self._is_outdated = True
+            self._pause.stop()
+            self.trial.cancel()
+        else:
+            if isinstance(typing := self.focusWidget(), TextEntry):
+                typing.commit()
+            self._run()
+
+    def _run(self) -> None:
+        self._pause.stop()
+        self._is_outdated = False
+        self.trial.run(self.settings)
+        self._advance(0.0)
+
+    def _keep(self) -> None:
+        before = self._document.session
+        self._studio.audition.keep()
+        self.accept()
+        self.kept.emit(before)
+
+    def _advance(self, done: float) -> None:
+        self.progress.setValue(round(1000 * done))
+        self.plot.show_costs(self.trial.costs)
+        self.summary.setText("Listening to the tracks…" if done < READING else "Unmasking…")
+
+    def _refresh(self) -> None:
+        if not self.isVisible():
+            return
+        trial, tracks = self.trial, self._document.session.tracks
+        outcome, is_busy = trial.outcome, trial.work.is_busy
+        self.tracks.cast.follow(tracks)
+        settings, masking = self.settings, {}
+        if outcome:
+            now, figures = matched(outcome.original.tracks, tracks), outcome.report.track_masking
+            masking = {now[index]: pair for index, pair in figures.items() if index in now}
+        self.tracks.show_cast(settings, masking)
+        self.form.lead.set_options([(None, "None"), *enumerate(track.name for track in tracks)])
+        self.form.lead.show_value(settings.lead)
+        chosen = len(settings.tracks or ())
+        share = "all tracks" if chosen == len(tracks) else f"{chosen} of {len(tracks)} tracks"
+        self.scope.setText(f"Changes {share}")
+        self.run_button.setText("Cancel" if is_busy else "Run")
+        self.run_button.setEnabled(is_busy or bool(tracks))
+        self.keep_button.setEnabled(trial.can_keep and not self._pause.isActive())
+        self.close_button.setText("Discard" if trial.can_keep else "Close")
+        self.plot.show_costs(trial.costs)
+        self.balance.show_balance(outcome.report.balance if outcome else ())
+        if not is_busy:
+            self.progress.reset()
+            ready = "Run it, and compare while the mix plays."
+            self.summary.setText(_summary(outcome.report) if outcome else ready)
+        lines = [trial.problem, *(self._remarks(outcome) if outcome else ())]
+        self.warnings.setText("\n".join(filter(None, lines)))
+        self.warnings.setVisible(any(lines))
+
+    def _remarks(self, outcome: Outcome) -> list[str]:
+        now, lines = self._document.session, list(outcome.report.warnings)
+        if own := carried(outcome.original, outcome.report.session, now)[1]:
+            names = ", ".join(f"“{now.tracks[index].name}”" for index in own[:_MOST_NAMES])
+            more = f" and {len(own) - _MOST_NAMES} more" * (len(own) > _MOST_NAMES)
+            lines.append(f"Left as you have set them since: {names}{more}.")
+        if self.trial.work.is_busy or self._pause.isActive():
+            return lines
+        if self._is_outdated:
+            lines.append("This result is of earlier settings. Run again to apply the new ones.")
+        elif now != outcome.original:
+            lines.append("Your edits since are kept. Run again to measure with them.")
+        return lines
+
+
+def _summary(report: AutomixReport) -> str:
+    before, after = report.masking_before, report.masking_after
+    if not report.changed:
+        return f"Masking {before:.2f}. Nothing was changed."
+    way = (
+        f": {abs(after / before - 1):.0%} {'less' if after <= before else 'more'}" if before else ""
+    )
+    return f"Masking {before:.2f} before, {after:.2f} after{way}"

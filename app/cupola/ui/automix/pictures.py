@@ -1,0 +1,94 @@
+"""The three things that the time-frequency map can show, each with its words."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from PySide6.QtGui import QColor
+
+from cupola.automix.masking_map import MaskingMap
+from cupola.ui.automix import colours
+from cupola.ui.automix.colours import Pixels
+from cupola.ui.automix.tile_map import Tiles
+from cupola.ui.widgets.quantity import clock
+
+Label = tuple[str, QColor]
+"""A voice's name and colour."""
+
+_IN_LEGEND = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """`about` says what a tile holds. `legend` is words, each with a colour or a row of them."""
+
+    tiles: Tiles
+    title: str
+    about: Callable[[int, int], str]
+    legend: Sequence[tuple[str, Pixels | QColor]]
+
+    def readout(self, column: int, band: int) -> str:
+        moment, hertz = clock(self.tiles.seconds[column], 1), self.tiles.hertz[band]
+        pitch = f"{hertz:.0f} Hz" if hertz < 1000 else f"{hertz / 1000:.1f} kHz"
+        return f"{moment}  ·  {pitch}  ·  {self.about(column, band)}"
+
+
+def of_masking(
+    found: MaskingMap, labels: Sequence[Label], voice: int, other: int | None, by_whom: bool
+) -> Picture:
+    """Of one voice, under all the rest or the `other`. A pair `by_whom` is shown both ways."""
+    if other is not None and by_whom:
+        return _of_pair(found, labels, voice, other)
+    name, shares = labels[voice][0], found.hidden_by(voice, other)
+    hiders = found.worst_hider(voice) if other is None else np.full(shares.shape, other)
+    title = f"{name} is {found.hidden[voice]:.0%} hidden"
+    if other is not None:
+        title = f"{labels[other][0]} hides {found.hides[voice, other]:.0%} of {name}"
+
+    def about(column: int, band: int) -> str:
+        if np.isnan(share := shares[column, band]):
+            return f"{name} rests"
+        by = f", {'most ' * (other is None)}by {labels[hiders[column, band]][0]}"
+        return f"{share:.0%} hidden{by if share >= 0.005 else ''}"
+
+    if not by_whom:
+        ramp = colours.of_shares(np.linspace(0, 1, 32)[None])
+        tiles = Tiles(found.seconds, found.hertz, colours.of_shares(shares))
+        return Picture(tiles, title, about, [("Clear to hidden", ramp)])
+    blame = np.bincount(hiders[hiders >= 0], shares[hiders >= 0], len(labels))
+    worst = [labels[each] for each in np.argsort(-blame)[:_IN_LEGEND] if blame[each]]
+    pixels = colours.of_hiders(shares, hiders, [colour for _, colour in labels])
+    return Picture(Tiles(found.seconds, found.hertz, pixels), title, about, worst)
+
+
+def of_stereo(found: MaskingMap) -> Picture:
+    def about(column: int, band: int) -> str:
+        pan, rms = found.panning[column, band], f"RMS {found.panning_rms[column]:.2f}"
+        if np.isnan(pan):
+            return f"silent  ·  {rms}"
+        side = f"{abs(pan):.2f} {'left' if pan > 0 else 'right'}"
+        return f"{side if abs(pan) >= 0.005 else 'centre'}  ·  {rms}"
+
+    tiles = Tiles(found.seconds, found.hertz, colours.of_pans(found.panning), found.panning_rms)
+    legend = [("Left", colours.LEFT), ("Right", colours.RIGHT)]
+    return Picture(tiles, "The whole mix on two speakers", about, legend)
+
+
+def _of_pair(found: MaskingMap, labels: Sequence[Label], voice: int, other: int) -> Picture:
+    """Each tile has the colour of the one that is on top there."""
+    under, over = found.hidden_by(voice, other), found.hidden_by(other, voice)
+    is_under = np.nan_to_num(under, nan=-1) >= np.nan_to_num(over, nan=-1)
+    shares = np.where(np.isnan(under) | np.isnan(over), 0, np.fmax(under, over))
+    shares[np.isnan(under) & np.isnan(over)] = np.nan
+    pair = labels[voice], labels[other]
+
+    def about(column: int, band: int) -> str:
+        if not shares[column, band] > 0:
+            return "they do not meet here"
+        (top, _), (bottom, _) = pair[::-1] if is_under[column, band] else pair
+        return f"{top} hides {shares[column, band]:.0%} of {bottom}"
+
+    if pair[0][1] == pair[1][1]:  # the palette repeats
+        pair = pair[0], (pair[1][0], QColor("white"))
+    pixels = colours.of_hiders(shares, is_under.astype(np.intp), [colour for _, colour in pair])
+    return Picture(Tiles(found.seconds, found.hertz, pixels), "Which is on top", about, pair)

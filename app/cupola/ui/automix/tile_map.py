@@ -1,0 +1,145 @@
+"""A picture over time and frequency, with the playhead, and perhaps a curve under it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt, Signal
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap
+from PySide6.QtWidgets import QSizePolicy, QWidget
+
+from cupola.arrays import Floats
+from cupola.session.snapping import clock_grid
+from cupola.ui import theme
+from cupola.ui.automix.colours import Pixels, as_image
+from cupola.ui.transport import Transport
+from cupola.ui.widgets.quantity import clock
+from cupola.ui.widgets.shapes import polygon
+
+_HERTZ = {100: "100", 300: "300", 1000: "1k", 3000: "3k", 10_000: "10k"}
+_LABEL_PIXELS, _CURVE_PIXELS = 56, 40
+_CENTRE = Qt.AlignmentFlag.AlignCenter
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+
+
+@dataclass(frozen=True, eq=False)
+class Tiles:
+    """`pixels` are (seconds, hertz, 3). `rms` is (seconds), from 0 to 1."""
+
+    seconds: Floats
+    hertz: Floats
+    pixels: Pixels
+    rms: Floats | None = None
+
+    @property
+    def length_s(self) -> float:
+        return float(self.seconds[-1] + self.seconds[0])
+
+
+class TileMap(QWidget):
+    """Bands are equally tall, which is about how the ear spaces them.
+
+    `pointed` is the time's and the band's index under the pointer.
+    """
+
+    pointer_moved = Signal()
+
+    def __init__(self, transport: Transport) -> None:
+        super().__init__()
+        self.tiles: Tiles | None = None
+        self.message = ""
+        self.pointed: tuple[int, int] | None = None
+        self._transport = transport
+        self._still: tuple[object, QPixmap] | None = None
+        self._playhead = 0
+        self.setMinimumSize(160, 80)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setMouseTracking(True)
+        self.setStatusTip("Click to move the playhead")
+        transport.moved.connect(self._follow_playhead)
+
+    @property
+    def area(self) -> QRectF:
+        has_curve = self.tiles is not None and self.tiles.rms is not None
+        return QRectF(self.rect()).adjusted(32, 6, -8, -17 - _CURVE_PIXELS * has_curve)
+
+    def show_tiles(self, tiles: Tiles | None, message: str = "") -> None:
+        if (tiles, message) != (self.tiles, self.message):
+            self.tiles, self.message, self.pointed = tiles, message, None
+            self.update()
+
+    def point(self, seconds: float, hertz: float) -> QPointF:
+        assert self.tiles
+        area, bands = self.area, self.tiles.hertz
+        up = (np.interp(hertz, bands, np.arange(len(bands))) + 0.5) / len(bands)
+        across = seconds / self.tiles.length_s
+        return QPointF(area.left() + across * area.width(), area.bottom() - up * area.height())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        look = self.tiles, self.message, self.size(), self.devicePixelRatioF()
+        if self._still is None or self._still[0] != look:
+            self._still = look, theme.canvas(self)
+            with QPainter(self._still[1]) as painter:
+                self._paint_still(painter)
+        with QPainter(self) as painter:
+            painter.drawPixmap(0, 0, self._still[1])
+            if self.tiles:
+                self._playhead = round(self.point(self._transport.position_s, 0).x())
+                painter.fillRect(self._playhead - 1, 6, 3, self.height() - 23, theme.GROUND)
+                painter.fillRect(self._playhead, 2, 1, self.height() - 17, theme.TEXT)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.mouseMoveEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if not self.tiles:
+            return
+        area, at, (columns, bands, _) = self.area, event.position(), self.tiles.pixels.shape
+        across = min(max((at.x() - area.left()) / area.width(), 0), 1)
+        up = min(max((area.bottom() - at.y()) / area.height(), 0), 1)
+        self.pointed = min(int(across * columns), columns - 1), min(int(up * bands), bands - 1)
+        self.pointer_moved.emit()
+        if event.buttons() & Qt.MouseButton.LeftButton:
+            self._transport.seek(round(across * self.tiles.length_s, 3))
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.pointed = None
+        self.pointer_moved.emit()
+
+    def _follow_playhead(self) -> None:
+        if self.tiles and self.isVisible():
+            x = round(self.point(self._transport.position_s, 0).x())
+            for each in (self._playhead, x) if x != self._playhead else ():
+                self.update(QRect(each - 2, 0, 5, self.height()))
+
+    def _paint_still(self, painter: QPainter) -> None:
+        area, tiles = self.area, self.tiles
+        painter.setPen(theme.DIM)
+        if tiles is None:
+            painter.setFont(theme.font(12))
+            painter.drawText(area, _CENTRE | Qt.TextFlag.TextWordWrap, self.message)
+            return
+        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+        painter.drawImage(area, as_image(tiles.pixels.transpose(1, 0, 2)[::-1]))
+        painter.setFont(theme.font(10))
+        for hertz, text in _HERTZ.items():
+            if hertz < tiles.hertz[-1]:
+                painter.drawText(QRectF(0, self.point(0, hertz).y() - 7, 28, 14), _RIGHT, text)
+        room_s = _LABEL_PIXELS / area.width() * tiles.length_s
+        step_s = clock_grid(room_s).label_s
+        for seconds in np.arange(0, tiles.length_s - room_s / 4, step_s).tolist():
+            box = QRectF(self.point(seconds, 0).x() - 30, self.height() - 15, 60, 14)
+            painter.drawText(box, _CENTRE, clock(seconds, (step_s < 1) + (step_s < 0.1)))
+        if tiles.rms is not None:
+            self._paint_rms(painter, tiles.rms)
+
+    def _paint_rms(self, painter: QPainter, rms: Floats) -> None:
+        """On a fixed scale, so that before and after can be compared."""
+        box = QRectF(self.area.left(), self.area.bottom() + 4, self.area.width(), _CURVE_PIXELS - 4)
+        painter.fillRect(box, theme.PANEL)
+        painter.drawText(QRectF(0, box.top(), 28, box.height()), _RIGHT, "RMS")
+        across = box.left() + (np.arange(len(rms)) + 0.5) / len(rms) * box.width()
+        up = box.bottom() - 1 - np.sqrt(rms) * (box.height() - 2)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(QPen(theme.SIGNAL, 1))
+        painter.drawPolyline(polygon(np.stack([across, up], axis=1)))

@@ -1,0 +1,160 @@
+"""A row for each track: its locks and its group, and how masked it is before and after."""
+
+from collections.abc import Mapping
+from functools import cache, partial
+
+from PySide6.QtCore import QPoint, Qt, Signal
+from PySide6.QtGui import QColor, QIcon, QPixmap
+from PySide6.QtWidgets import (
+    QHeaderView,
+    QMenu,
+    QTableWidget,
+    QTableWidgetItem,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from cupola.automix.settings import AutomixSettings, Lockable
+from cupola.ui import theme
+from cupola.ui.automix.cast import Cast, Role
+from cupola.ui.widgets.controls import button, plain_tip, row
+
+_COLUMNS = {"Track": 0, "Locked": 92, "Group": 48, "Before": 52, "After": 48}
+_LOCKED = 1
+_LOCKS: dict[Lockable, str] = {
+    "all": "Whole track", "gain_db": "Fader", "lobes": "Lobes", "phase": "Phase",
+    "azimuth": "Azimuth", "elevation": "Elevation", "distance": "Distance",
+    "yaw": "Yaw", "pitch": "Pitch", "sharpness": "Sharpness",
+}  # fmt: skip
+
+
+class TrackTable(QWidget):
+    """Its buttons work on its own selected rows. `edited` comes from the user alone."""
+
+    edited = Signal()
+
+    def __init__(self, cast: Cast) -> None:
+        super().__init__()
+        self.cast = cast
+        self._offered: list[Lockable] = []
+        self._shown: list[object] = []
+        table = self.table = QTableWidget(0, len(_COLUMNS))
+        table.setHorizontalHeaderLabels(list(_COLUMNS))
+        table.setAccessibleName("Tracks")
+        table.setSelectionBehavior(QTableWidget.SelectionBehavior.SelectRows)
+        table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
+        table.setShowGrid(False)
+        table.setWordWrap(False)
+        table.setTabKeyNavigation(False)
+        table.setMinimumHeight(110)
+        table.verticalHeader().hide()
+        table.verticalHeader().setMinimumSectionSize(19)
+        table.verticalHeader().setDefaultSectionSize(19)
+        header = table.horizontalHeader()
+        header.setHighlightSections(False)
+        header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        for index, width in enumerate(_COLUMNS.values()):
+            table.setColumnWidth(index, width)
+        header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.menu = QMenu(self)
+        self.menu.aboutToShow.connect(self._fill_menu)
+        tip = "Keep the rows' tracks as they are, or some of their settings"
+        self.lock = button("Lock", lambda: None, tip, "lock-outline")
+        self.lock.setMenu(self.menu)
+        self.lock.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        tip = "Change the rows' tracks as one, such as the microphones of a drum kit"
+        self.group = button("Group", partial(self._group, True), tip)
+        self.ungroup = button("Ungroup", partial(self._group, False), "Change each by itself")
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(4)
+        column.addWidget(table)
+        column.addWidget(row(self.lock, self.group, self.ungroup, None))
+        table.itemSelectionChanged.connect(self._enable)
+        table.cellClicked.connect(self._click)
+
+    def show_cast(
+        self, settings: AutomixSettings, masking: Mapping[int, tuple[float, float]]
+    ) -> None:
+        self._offered = [name for name in _LOCKS if _applies(name, settings)]
+        if len(self.cast.roles) != len(self._shown):
+            self.table.clearSelection()
+            self.table.setRowCount(len(self.cast.roles))
+            self._shown = [None] * len(self.cast.roles)
+        for index, role in enumerate(self.cast.roles):
+            look = self._cells(role, masking.get(index)), role.track.colour
+            if look != self._shown[index]:
+                self._shown[index] = look
+                for column, (text, ink) in enumerate(look[0]):
+                    item = QTableWidgetItem(text)
+                    item.setForeground(ink)
+                    item.setToolTip(plain_tip(text))
+                    if not column:
+                        item.setIcon(_chip(theme.track_colour(role.track).name()))
+                    self.table.setItem(index, column, item)
+        self._enable()
+
+    def _cells(self, role: Role, masking: tuple[float, float] | None) -> list[tuple[str, QColor]]:
+        locks = [_LOCKS[name] for name in self._offered if name in role.locks]
+        locked = _LOCKS["all"] if "all" in role.locks else ", ".join(locks)
+        ink = theme.TEXT if role.is_chosen else theme.FAINT
+        before, after = (f"{value:.2f}" for value in masking) if masking else ("", "")
+        is_better = masking and masking[1] < masking[0]
+        return [
+            (role.track.name + "  (lead)" * role.is_lead, ink),
+            ((locked or "–") if role.is_chosen else "Not chosen", ink if locked else theme.FAINT),
+            (str(role.group or ""), ink),
+            (before, theme.DIM),
+            (after, theme.DIM if before == after else theme.SIGNAL if is_better else theme.WARNING),
+        ]
+
+    def _rows(self) -> list[int]:
+        return [index.row() for index in self.table.selectionModel().selectedRows()]
+
+    def _roles(self) -> list[Role]:
+        return [self.cast.roles[index] for index in self._rows() if index < len(self.cast.roles)]
+
+    def _enable(self) -> None:
+        roles = self._roles()
+        self.lock.setEnabled(bool(roles))
+        self.group.setEnabled(len(roles) > 1)
+        self.ungroup.setEnabled(any(role.group for role in roles))
+
+    def _click(self, line: int, column: int) -> None:
+        if column == _LOCKED and self._rows() == [line]:
+            cell = self.table.visualRect(self.table.model().index(line, column))
+            self.menu.popup(self.table.viewport().mapToGlobal(cell.bottomLeft() + QPoint(0, 1)))
+
+    def _fill_menu(self) -> None:
+        self.menu.clear()
+        for name in self._offered:
+            action = self.menu.addAction(_LOCKS[name])
+            action.setCheckable(True)
+            action.setChecked(all(name in role.locks for role in self._roles()))
+            action.toggled.connect(partial(self._lock, name))
+
+    def _lock(self, name: Lockable, is_locked: bool) -> None:
+        for role in self._roles():
+            (role.locks.add if is_locked else role.locks.discard)(name)
+        self.edited.emit()
+
+    def _group(self, together: bool) -> None:
+        self.cast.group(self._rows(), together)
+        self.edited.emit()
+
+
+def _applies(name: Lockable, settings: AutomixSettings) -> bool:
+    is_directivity = settings.method == "directivity"
+    if name in ("all", "gain_db"):
+        return True
+    if name in ("lobes", "phase"):
+        return not is_directivity or bool(settings.panning_amount)
+    return (is_directivity or bool(settings.blend)) and (name != "distance" or settings.points > 0)
+
+
+@cache
+def _chip(colour: str) -> QIcon:
+    chip = QPixmap(5, 12)
+    chip.fill(QColor(colour))
+    return QIcon(chip)

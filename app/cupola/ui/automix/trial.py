@@ -1,0 +1,105 @@
+"""One automix at a time: it is run, auditioned, and then kept or discarded."""
+
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+
+from cupola.automix.run import AutomixReport, checked_settings, judged_on, unmask
+from cupola.automix.settings import AutomixSettings
+from cupola.render.export import Progress
+from cupola.session.model import Session
+from cupola.ui.audition import Proposal
+from cupola.ui.automix.carrying import carried
+from cupola.ui.automix.latest import Latest
+from cupola.ui.automix.listening import SharedReader, hrtf_of
+from cupola.ui.studio import Studio
+
+READING = 0.3  # of the progress
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """The `report`'s indices are those of the `original`."""
+
+    original: Session
+    report: AutomixReport
+
+    def applied(self, now: Session) -> Session:
+        return carried(self.original, self.report.session, now)[0]
+
+
+class Trial(QObject):
+    """An `outcome` is auditioned until the next is ready. `costs` grows during a run."""
+
+    changed = Signal()
+
+    def __init__(self, studio: Studio, reader: SharedReader, parent: QObject) -> None:
+        super().__init__(parent)
+        self.outcome: Outcome | None = None
+        self.costs: list[float] = []
+        self.problem = ""
+        self.work = Latest(self)
+        self._studio, self._reader, self._audition = studio, reader, studio.audition
+        self._proposal: Proposal | None = None
+        self.work.succeeded.connect(self._take)
+        self.work.failed.connect(self._fail)
+        self._audition.changed.connect(self._follow_audition)
+
+    @property
+    def can_keep(self) -> bool:
+        return self._proposal is not None and not self.work.is_busy
+
+    def run(self, settings: AutomixSettings) -> None:
+        """Always from the document, which a preview never enters."""
+        session, hrtf = self._studio.document.session, hrtf_of(self._studio.preferences.monitor)
+        self.costs, self.problem = [], ""
+        self.work.start(partial(_unmasked, self._reader, session, settings, hrtf, self.costs))
+        self.changed.emit()
+
+    def cancel(self) -> None:
+        self.work.cancel()
+        self.costs = list(self.outcome.report.costs) if self.outcome else []
+        self.changed.emit()
+
+    def discard(self) -> None:
+        self.outcome, self.problem = None, ""
+        proposal, self._proposal = self._proposal, None
+        self._audition.end(proposal)
+        self.cancel()
+
+    def _take(self, outcome: Outcome) -> None:
+        earlier, report, self.outcome = self._proposal, outcome.report, outcome
+        if report.changed:
+            self._proposal = Proposal("Automix", outcome.applied, report.loudness_change_db)
+            self._audition.begin(self._proposal)
+        else:
+            self._proposal = None
+            self._audition.end(earlier)
+        self.changed.emit()
+
+    def _fail(self, cause: str) -> None:
+        self.problem = cause
+        self.cancel()
+
+    def _follow_audition(self) -> None:
+        if self._proposal and self._audition.proposal is not self._proposal:
+            self.discard()
+
+
+def _unmasked(
+    reader: SharedReader,
+    session: Session,
+    settings: AutomixSettings,
+    hrtf: Path | None,
+    costs: list[float],
+    progress: Progress,
+) -> Outcome:
+    def searching(done: float) -> None:
+        progress(READING + done * (1 - READING))
+
+    settings = checked_settings(settings, session)
+    outputs = judged_on(session, settings, hrtf)
+    reading = reader.read(session, lambda done: progress(done * READING))
+    return Outcome(session, unmask(session, reading, settings, outputs, searching, costs.append))

@@ -1,0 +1,211 @@
+"""The Masking panel: the matrix at the left, and the map of the selection at the right."""
+
+from collections.abc import Callable
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtWidgets import QGridLayout, QProgressBar, QSplitter, QStackedLayout, QWidget
+
+from cupola.automix.masking_map import MaskingMap
+from cupola.ui import theme
+from cupola.ui.automix import pictures
+from cupola.ui.automix.balance_bars import BalanceBars
+from cupola.ui.automix.caption import Caption
+from cupola.ui.automix.latest import Latest
+from cupola.ui.automix.listening import PLACES, SharedReader
+from cupola.ui.automix.matrix import Matrix, Row
+from cupola.ui.automix.pictures import Label, Picture
+from cupola.ui.automix.survey import Survey
+from cupola.ui.automix.tile_map import TileMap
+from cupola.ui.studio import Studio
+from cupola.ui.widgets.controls import Choice, button, label, row
+
+_MATRICES = (("hides", "Who hides whom"), ("similarity", "Similarity"))
+_MAPS = (("hidden", "How hidden"), ("hiders", "Hidden by whom"), ("stereo", "Stereo image"))
+_MATRIX_HINT = (
+    "A column hides a row, the more the brighter  ·  Click a cell to select the pair, "
+    "or a name for one track"
+)
+
+
+class MaskingView(QWidget):
+    """It works only while it is seen."""
+
+    def __init__(self, studio: Studio, reader: SharedReader, automix: Callable[[], object]) -> None:
+        super().__init__()
+        self.survey = Survey(studio, reader, self)
+        self.picture: Picture | None = None
+        self._studio = studio
+        self._drawing = Latest(self)
+        self._drawn: object = None
+        self._voices: list[int] = []
+        self.matrix, self.map = Matrix(studio.document), TileMap(studio.transport)
+        self.matrix.setStatusTip(_MATRIX_HINT)
+        self.caption, self.balance = Caption(), BalanceBars()
+        self.empty = label(role="dim", wrap=True)
+        self.progress = QProgressBar(maximum=1000, textVisible=False)
+        self.matrix_kind = self._choice(Choice(_MATRICES), "What the matrix shows")
+        self.map_kind = self._choice(Choice(_MAPS), "What the map shows")
+        self.heard_on = Choice([(False, "On the monitor"), (True, "In stereo")])
+        self.heard_on.chosen.connect(self.survey.set_in_stereo)
+        self._choice(self.heard_on, "Where the masking is judged")
+        tip = "List the most hidden tracks first"
+        self.sort = button("", self._refresh, tip, "sort-descending", checkable=True)
+        tip = "Unmask the selected tracks, or all if fewer than two are selected"
+        self.automix = button("Automix…", automix, tip, "auto-fix")
+        self._lay_out()
+        self.survey.changed.connect(self._refresh)
+        self.survey.work.progressed.connect(self._advance)
+        self._drawing.succeeded.connect(self._show_picture)
+        self.matrix.pointer_moved.connect(self._show_caption)
+        self.map.pointer_moved.connect(self._show_caption)
+        studio.document.selection_changed.connect(self._draw)
+
+    @property
+    def is_busy(self) -> bool:
+        return self.survey.is_busy or self._drawing.is_busy
+
+    def abandon(self) -> None:
+        self.survey.set_seen(False)
+        self.survey.work.close()
+        self._drawing.close()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.survey.set_seen(True)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.survey.set_seen(False)
+
+    def _choice(self, choice: Choice, tip: str) -> Choice:
+        choice.setToolTip(tip)
+        choice.setAccessibleName(tip)
+        choice.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToContents)
+        choice.setMinimumWidth(70)
+        choice.chosen.connect(self._refresh)
+        return choice
+
+    def _lay_out(self) -> None:
+        tools = row(self.matrix_kind, self.sort, self.map_kind, None, self.heard_on, self.automix)
+        tools.setContentsMargins(6, 4, 6, 0)
+        self.empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.empty.setMinimumWidth(100)
+        self._body = QWidget()
+        grid = QGridLayout(self._body)
+        grid.addWidget(self.caption, 0, 0, 1, 2)
+        grid.addWidget(self.map, 1, 0)
+        grid.addWidget(self.balance, 1, 1)
+        self._pages = QStackedLayout()
+        self._pages.addWidget(self.empty)
+        self._pages.addWidget(self._body)
+        right = QWidget()
+        column, whole = QGridLayout(right), QGridLayout(self)
+        column.addWidget(tools, 0, 0)
+        column.addWidget(self.progress, 1, 0)
+        column.setRowMinimumHeight(1, 6)
+        column.addLayout(self._pages, 2, 0)
+        column.setRowStretch(2, 1)
+        splitter = QSplitter()
+        splitter.setChildrenCollapsible(False)
+        splitter.addWidget(self.matrix)
+        splitter.addWidget(right)
+        splitter.setSizes([400, 620])
+        whole.addWidget(splitter)
+        for layout in (grid, column, whole):
+            layout.setContentsMargins(0, 0, 0, 0)
+            layout.setSpacing(0)
+
+    def _advance(self, done: float) -> None:
+        self.progress.setValue(round(1000 * done))
+
+    def _refresh(self) -> None:
+        survey, has_tracks = self.survey, bool(self._studio.document.session.tracks)
+        self.automix.setEnabled(has_tracks)
+        self.progress.setVisible(survey.work.is_busy)
+        if not survey.work.is_busy:
+            self.progress.reset()
+        found = survey.map if survey.tracks else None
+        self.matrix.setVisible(found is not None)
+        self._pages.setCurrentWidget(self._body if found else self.empty)
+        if found:
+            self._show_matrix(found)
+            self.balance.show_balance(found.balance.tolist())
+        elif not has_tracks:
+            self.empty.setText("Drop some stems on the window, to see which hides which.")
+        elif survey.is_busy:
+            self.empty.setText("Listening to the tracks…")
+        else:
+            self.empty.setText(survey.problem or "No track is heard. Unmute one, or add audio.")
+        self._draw()
+
+    def _labels(self, found: MaskingMap) -> list[Label]:
+        tracks, now = self._studio.audition.session.tracks, self.survey.tracks
+        return [
+            (tracks[now[voice]].name, theme.track_colour(tracks[now[voice]]))
+            if voice in now
+            else ("A deleted track", theme.FAINT)
+            for voice in range(len(found.indices))
+        ]
+
+    def _show_matrix(self, found: MaskingMap) -> None:
+        now, labels = self.survey.tracks, self._labels(found)
+        self._voices = voices = sorted(
+            now, key=lambda voice: -found.hidden[voice] if self.sort.isChecked() else now[voice]
+        )
+        values = found.hides if self.matrix_kind.value == "hides" else found.similarity
+        rows = [Row(now[voice], *labels[voice], float(found.hidden[voice])) for voice in voices]
+        self.matrix.show_values(rows, values[np.ix_(voices, voices)])
+
+    def _draw(self) -> None:
+        if not self.isVisible():
+            return
+        found, kind = self.survey.map, self.map_kind.value
+        voices = {track: voice for voice, track in self.survey.tracks.items()}
+        selected = self._studio.document.selected_tracks
+        self.balance.setVisible(kind == "stereo")
+        if found and kind == "stereo":
+            self._ask(pictures.of_stereo, found)
+        elif found and selected and selected[-1] in voices:
+            other = voices.get(selected[0]) if len(selected) == 2 else None
+            subject = voices[selected[-1]], other, kind == "hiders"
+            self._ask(pictures.of_masking, found, self._labels(found), *subject)
+        else:
+            self._drawing.cancel()
+            self._drawn = self.picture = None
+            silent = "The selected track is silent or muted. " * bool(selected)
+            self.map.show_tiles(None, f"{silent}Click a name, or a cell for a pair of tracks.")
+        self._show_caption()
+
+    def _ask(self, draw: Callable[..., Picture], *arguments: object) -> None:
+        if arguments != self._drawn:
+            self._drawn = arguments
+            self._drawing.start(lambda _: draw(*arguments))
+
+    def _show_picture(self, picture: Picture) -> None:
+        self.picture = picture
+        self.map.show_tiles(picture.tiles)
+        self._show_caption()
+
+    def _show_caption(self) -> None:
+        found, picture, audition = self.survey.map, self.picture, self._studio.audition
+        if found and self.survey.tracks and self.matrix.pointed:
+            self.caption.show_text(self._about_cell(found, *self.matrix.pointed))
+        elif picture and self.map.pointed:
+            self.caption.show_text(picture.readout(*self.map.pointed), picture.legend)
+        elif picture:
+            side = ("After: " if audition.is_after else "Before: ") if audition.proposal else ""
+            place = "" if picture.tiles.rms is not None else f" {PLACES[self.survey.target]}"
+            self.caption.show_text(f"{side}{picture.title}{place}", picture.legend)
+        else:
+            self.caption.show_text("")
+
+    def _about_cell(self, found: MaskingMap, line: int, column: int) -> str:
+        under, over = self._voices[line], self._voices[column]
+        name, other = self.matrix.rows[line].name, self.matrix.rows[column].name
+        if under == over:
+            return f"All the others hide {found.hidden[under]:.0%} of {name}"
+        return (
+            f"{other} hides {found.hides[under, over]:.0%} of {name}  ·  "
+            f"{found.hides[over, under]:.0%} the other way  ·  "
+            f"similarity {found.similarity[under, over]:.2f}"
+        )
