@@ -18,6 +18,8 @@ def test_work_is_done_once_and_in_order_though_the_thread_is_never_idle(qtbot, m
     assert not done
     qtbot.waitUntil(lambda: len(done) >= 2, timeout=60_000)
     queue.close()
+    queue.ask(first)
+    qtbot.wait(50)
     assert done == [1, 2]
 
 

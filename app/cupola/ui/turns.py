@@ -25,16 +25,20 @@ class Turns(QObject):
         self._waiting: dict[Callable[[], object], None] = {}
         self._spent_s = 0.0
         self._busy_pauses = 0
+        self._is_closed = False
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._pause.setTimerType(Qt.TimerType.PreciseTimer)
         self._pause.timeout.connect(self._serve)
 
     def ask(self, work: Callable[[], object]) -> None:
+        if self._is_closed:  # a view still asks as it is hidden, and would be gone by its turn
+            return
         self._waiting[work] = None
         if not self._pause.isActive():
             self._begin_pause()
 
     def close(self) -> None:
+        self._is_closed = True
         self._pause.stop()
         self._waiting.clear()
 
