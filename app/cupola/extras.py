@@ -1,5 +1,6 @@
 """The heavy libraries, which are installed only by those who want them."""
 
+import os
 import shlex
 import sys
 from importlib.util import find_spec
@@ -15,7 +16,9 @@ _PACKAGES = {
 
 
 def require(purpose: str, *modules: str) -> None:
-    """Raise an error with the line that installs those that are missing. None is imported."""
+    """Raise an error with the line that installs those that are missing. Import them after it."""
+    # As it loads, onnxruntime would otherwise name this machine and report to its maker.
+    os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
     missing = [_PACKAGES[module] for module in modules if find_spec(module) is None]
     if not missing:
         return

@@ -13,8 +13,8 @@ DESKTOP = HERE.parent / "desktop"
 ICON = None if sys.platform == "linux" else str(DESKTOP / "icons" / "512.png")
 
 UNUSED_MODULES = [
-    "PIL", "PySide6.QtDBus", "PySide6.QtNetwork", "PySide6.QtTest", "pyqtgraph.examples",
-    "pyqtgraph.opengl", "readline", "setuptools", "sqlite3", "tkinter",
+    "PIL", "PySide6.QtDBus", "PySide6.QtNetwork", "PySide6.QtTest", "cupola.upmix.training",
+    "pyqtgraph.examples", "pyqtgraph.opengl", "readline", "setuptools", "sqlite3", "tkinter",
 ]
 UNUSED_FILES = [
     "PySide6/*translations/*",
@@ -25,6 +25,7 @@ UNUSED_FILES = [
     *(f"PySide6/*plugins/platforms/*q{name}*" for name in ("eglfs", "linuxfb", "minimal", "vk", "vnc")),
     "*Qt6EglF*",
     "*Qt6Network*",
+    "onnxruntime/capi/libonnxruntime.*",  # for programs in C; the Python module is whole without it
     "*/direct_url.json",  # names the folder of the build
 ]
 # The rest are the system's own. Above all PortAudio, JACK and ALSA must match its sound server.
@@ -42,7 +43,9 @@ found = Analysis(
     # Cupola imports some of its modules by name, and PyAV's compiled ones import each other.
     hiddenimports=collect_submodules("cupola") + collect_submodules("av"),
     # The metadata holds our version, and the licence of each library.
-    datas=collect_data_files("cupola") + copy_metadata("cupola", recursive=True),
+    datas=collect_data_files("cupola")
+    + copy_metadata("cupola", recursive=True)
+    + collect_data_files("onnxruntime", includes=["LICENSE", "ThirdPartyNotices.txt"]),
     excludes=UNUSED_MODULES,
 )
 if sys.platform == "linux":

@@ -6,6 +6,7 @@ import numpy as np
 
 from cupola.arrays import Samples, Spectra
 from cupola.dsp import stft
+from cupola.spatial.coordinates import normalised
 from cupola.spatial.dirac import Field
 from cupola.upmix.analytic import Analytic
 from cupola.upmix.cues import CueFinder
@@ -14,6 +15,8 @@ from cupola.upmix.learned import PATCH_STEPS, Learned
 from cupola.upmix.pairs import Pair
 from cupola.upmix.settings import Method
 from cupola.upmix.tiles import hop_at
+
+_TOP_BINS = 128
 
 
 class Parts(NamedTuple):
@@ -40,8 +43,12 @@ class Analyser:
     def process(self, block: Samples) -> Parts:
         tiles = self._tiles.process(block)
         directions, diffuseness = self._method(self._cues.process(tiles))
-        # The little that is too high to be analysed follows the highest bin that is not.
-        above = (0, tiles.shape[2] - diffuseness.shape[1])
-        directions = np.pad(directions, [(0, 0), above, (0, 0)], "edge")
-        field = Field(directions, np.pad(diffuseness, [(0, 0), above], "edge"))
+        # The little that is too high to be analysed goes with the highest bins that are not.
+        above = tiles.shape[2] - diffuseness.shape[1]
+        direction = normalised(directions[:, -_TOP_BINS:].mean(axis=1, keepdims=True))
+        ambience = diffuseness[:, -_TOP_BINS:].mean(axis=1, keepdims=True)
+        field = Field(
+            np.hstack([directions, direction.repeat(above, axis=1)]),
+            np.hstack([diffuseness, ambience.repeat(above, axis=1)]),
+        )
         return Parts(self._downmix(tiles), field)

@@ -24,7 +24,7 @@ _AZIMUTHS = 91
 _VOTERS = 64  # the bins of each step that say where the sources are
 _SHARPNESS = 60.0  # a vote falls by 1/e at about 10° on the sphere of states
 _DOUBT = 0.06  # keeps even the purest tile from outweighing the others without limit
-_TILE, _NEIGHBOURS, _ONSETS, _SCENE = 8.0, 15.0, 30.0, 2.2  # the say of each witness
+_TILE, _NEIGHBOURS, _ONSETS, _SCENE = 8.0, 15.0, 30.0, 8.0  # the say of each witness
 _BAND = 8  # bins
 
 
@@ -73,7 +73,7 @@ class CueFinder:
 
     A tile's azimuth is weighed from four witnesses: the tile, the bands round it, their last
     onsets, and the whole scene. In a room a held note is pure and yet points anywhere, so the more
-    live the moment, the more the onsets count: the room had not yet answered them.
+    live the moment, the more the scene counts, and the onsets, which the room had not yet answered.
     """
 
     def __init__(self, pair: Pair, rate: int) -> None:
@@ -102,7 +102,7 @@ class CueFinder:
         fits = self._onset_fits(self._band_fits(point * onsets))
         hearsay = _across_bands(fits, 1) * (_ONSETS * liveness / _across_bands(weights, 1))
         hearsay += _across_bands(self._band_fits(point * (_NEIGHBOURS / _BAND)), 2)
-        hearsay += _SCENE * np.log(scene + 0.02)
+        hearsay += _SCENE * (liveness + 0.02) * np.log(scene + 0.02)
         evidence = _TILE * point + steady / (_DOUBT + liveness + impurity)
         return Cues(energy, state, steady, recent, self._likeliest(evidence, hearsay), scene)
 

@@ -32,8 +32,10 @@ def guess_pair(file: StereoFile) -> PairName:
         total += float((energy * weights).sum())
 
     def fit(name: PairName) -> float:
-        directions = to_vectors(np.linspace(-1, 1, 91) * PAIRS[name].reach, 0.0)
-        energy, state = stokes(PAIRS[name].response(directions, hz[band]), _UNSCALED)
+        # Blumlein's gains are those of every pan, also with one channel inverted.
+        pair = PAIRS["blumlein" if name == "panned" else name]
+        response = pair.response(to_vectors(np.linspace(-90, 90, 91), 0.0), hz[band])
+        energy, state = stokes(response, _UNSCALED)
         fits = np.tensordot(states, state / energy, axes=([1, 2], [0, 2]))
         return float(fits.max(axis=1).sum()) / total + _MARGIN * (name == "panned")
 
