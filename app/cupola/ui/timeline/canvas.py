@@ -76,7 +76,7 @@ class Canvas(Surface):
         self._marquee: QRectF | None = None
         studio.transport.moved.connect(self._move_playhead)
         studio.media.changed.connect(self._pictures.clear)
-        self.document.replaced.connect(self._pictures.clear)
+        self.document.replaced.connect(self._start_over)
         for signal in (
             viewport.changed,
             lanes.selection_changed,
@@ -203,12 +203,17 @@ class Canvas(Surface):
         """An edit of a crowd of tracks has taken long enough, so it is drawn in a later turn."""
         self._hovered = None
         edited = set(map(id, self.document.session.tracks)) - set(map(id, self._framed))
-        if len(edited) > CROWD and self.isVisible():
+        if self._frame and len(edited) > CROWD and self.isVisible():
             self.studio.turns.ask(self._catch_up)
         else:
             self._frame = None
             self.update()
         self._move_playhead()
+
+    def _start_over(self) -> None:
+        self._pictures.clear()
+        self._frame = None
+        self.update()
 
     def _catch_up(self) -> None:
         self._frame = None
