@@ -90,12 +90,12 @@ class Pointer:
         if target == HEAD:
             head, angles, rolls = self._studio.head, self._studio.head.angles, bool(keys & _SHIFT)
             return lambda pixel: head.set(*head_turned(angles, pixel - pressed, rolls))
-        if self._studio.audition.refuses_drag(target.index):
-            return None
         if target.part == "point":
             place, number = self._points.place(target.point), target.point
             held = PlaceDrag(picture.camera, place, pressed, _alone(target.part, keys))
             return lambda pixel: self._points.move_by(number, held.shifts(pixel), held)
+        if self._studio.audition.refuses_drag(target.index):
+            return None
         self._document.focus_track(target.index)
         marker, shift = picture.markers[target.index], self._studio.parameters.shift
         if target.part == "aim" and marker.axis is not None:

@@ -356,7 +356,10 @@ class SceneView(QWidget):
         self._refresh()
 
     def _under(self, at: QPointF) -> Target | None:
-        return self.picture().under(at)
+        """Listening points that are only auditioned cannot be held."""
+        target = self.picture().under(at)
+        are_kept = self._tracks().session.listening_points == self.point_editor.points
+        return None if target and target.part == "point" and not are_kept else target
 
     def _set_hover(self, hover: Target | None) -> None:
         if hover != self._hover:
