@@ -15,13 +15,13 @@ Pixels = NDArray[np.uint8]
 LEFT, RIGHT = theme.ACCENT, QColor("#f5875a")
 
 _HEAT = Scale(0, 1, colours="inferno").table
+_FADE = 0.3  # below this share, the heat fades to slate
 
 
 def of_shares(shares: Floats) -> Pixels:
     """From slate to yellow. Nothing hidden must not look like NaN, which is the ground."""
-    heat = _HEAT[np.rint(np.nan_to_num(shares).clip(0, 1) * 240).astype(np.intp)]
-    lifted = np.where(shares[..., None] < 0.25, np.maximum(heat, _rgb(theme.LINE)), heat)
-    return _grounded(lifted, shares)
+    heat = _HEAT[np.rint(np.interp(np.nan_to_num(shares), (0, 1), (30, 230))).astype(np.intp)]
+    return _tinted(heat.astype(float), np.minimum(shares / _FADE, 1))
 
 
 def of_hiders(shares: Floats, hiders: Indices, colours: Sequence[QColor]) -> Pixels:

@@ -44,7 +44,7 @@ class AutomixDialog(QDialog):
         self.trial = Trial(studio, reader, self)
         self._studio, self._document = studio, studio.document
         self._is_outdated = False
-        self.form, self.tracks = Form(studio.preferences), TrackTable(Cast())
+        self.form, self.tracks = Form(studio.preferences), TrackTable(studio.document)
         self.scope = label()
         tip = "Change the tracks that are selected now, or all if fewer than two are"
         self.use_selection = button("Use the Selection", self._choose, tip)
@@ -76,11 +76,12 @@ class AutomixDialog(QDialog):
         return self.tracks.cast.applied(self.form.settings)
 
     def present(self) -> None:
-        """To come back to it while it is open changes nothing."""
-        if not self.isVisible():
-            self.show()
-            self._choose()
-            self.run_button.setFocus()  # an entry would take the transport's keys
+        was_open = self.isVisible()
+        self.show()
+        self._choose()
+        if not was_open:
+            self._follow_settings()
+        self.run_button.setFocus()  # an entry would take the transport's keys
         self.raise_()
         self.activateWindow()
 
@@ -100,6 +101,7 @@ class AutomixDialog(QDialog):
         self.run_button.setDefault(True)
         self.summary.setFont(theme.font(12, bold=True))
         self.summary.setToolTip("By the MPEG-1 model 1 metric: lower is clearer")
+        self.warnings.setMinimumWidth(100)  # a long path must not widen the dialog
         scope, upper, lower = row(self.scope, None, self.use_selection), QWidget(), QWidget()
         for each in (scope, self.tracks):
             each.setContentsMargins(10, 0, 10, 0)
@@ -129,8 +131,10 @@ class AutomixDialog(QDialog):
 
     def _choose(self) -> None:
         self.tracks.cast.follow(self._document.session.tracks)
+        was = self.settings
         self.tracks.cast.choose(self._document.selected_tracks)
-        self._follow_settings()
+        if self.settings != was:
+            self._follow_settings()
 
     def _set_lead(self, lead: int | None) -> None:
         self.tracks.cast.set_lead(lead)
@@ -211,7 +215,7 @@ class AutomixDialog(QDialog):
         if self.trial.work.is_busy or self._pause.isActive():
             return lines
         if self._is_outdated:
-            lines.append("This result is of earlier settings. Run again to apply the new ones.")
+            lines.append("The settings have changed since. Run again to apply them.")
         elif now != outcome.original:
             lines.append("Your edits since are kept. Run again to measure with them.")
         return lines

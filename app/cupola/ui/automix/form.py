@@ -30,6 +30,7 @@ _METHODS = {
         "Searches for each track's place round the listener, which way it faces, and its beam.",
     ),
 }
+_NAMES = 76
 _PERCENT = Quantity("%", (0, 100), 100, decimals=0, step=5)
 _TREBLE = Quantity("dB", (0, 24), AutomixSettings().treble_loss_db, step=0.5)
 _SEED = Quantity("", (0, 999_999_999), decimals=0)
@@ -49,7 +50,7 @@ class Form(QWidget):
         super().__init__()
         self._preferences = preferences
         self._settings = AutomixSettings()
-        self._on_both = False
+        self._on_both, self._target = False, target_of(preferences.monitor)
         self.method = Choice((key, name) for key, (name, _) in _METHODS.items())
         self.method.chosen.connect(partial(self._set, "method"))
         self.about = label(role="dim", wrap=True)
@@ -62,7 +63,7 @@ class Form(QWidget):
         grid = QGridLayout(self)
         grid.setContentsMargins(10, 0, 10, 0)
         grid.setVerticalSpacing(4)
-        grid.setColumnMinimumWidth(0, 76)
+        grid.setColumnMinimumWidth(0, _NAMES)
         grid.setColumnStretch(1, 1)
         for line, (name, control, tip) in enumerate((
             (label("Method", "dim"), self.method, "How the tracks are told apart"),
@@ -80,16 +81,16 @@ class Form(QWidget):
                 control.setAccessibleName(name.text() or "Blend")
                 grid.addWidget(name, line, 0)
         self._add_rare()
-        preferences.monitor_changed.connect(self._refresh)
+        preferences.monitor_changed.connect(self._follow_monitor)
         self._refresh()
 
     @property
     def settings(self) -> AutomixSettings:
         """A choice that is out of sight has no say."""
-        own, target = self._settings, target_of(self._preferences.monitor)
+        own = self._settings
         return replace(
             own,
-            to="both" if self._on_both else target,
+            to="both" if self._on_both else self._target,
             points=own.points if own.method == "directivity" else 0,
             blend=0.0 if own.method == "directivity" and own.points else own.blend,
         )
@@ -109,6 +110,7 @@ class Form(QWidget):
         self.treble = NumberField(_TREBLE, "Treble loss")
         self.treble.edited.connect(lambda value, _: self._set("treble_loss_db", value))
         self.rare.add(self.treble, "Treble loss", "The most that a track may lose by turning away")
+        self.rare.name_of(self.treble).setMinimumWidth(_NAMES)
         counts = range(2, MAX_LISTENING_POINTS + 1)
         self.points = Choice([(0, "None: one listener"), *((n, f"{n} in a ring") for n in counts)])
         self.points.chosen.connect(partial(self._set, "points"))
@@ -129,6 +131,12 @@ class Form(QWidget):
         ends = list(getattr(self._settings, name))
         ends[end] = value
         self._set(name, tuple(ends))
+
+    def _follow_monitor(self) -> None:
+        was, self._target = self.settings, target_of(self._preferences.monitor)
+        self._refresh()
+        if was != self.settings and was.placing_amount:
+            self.edited.emit()
 
     def _set_both(self, on_both: bool) -> None:
         self._on_both = on_both
@@ -153,15 +161,15 @@ class Form(QWidget):
             "Follow the music" if own.method == "instant" else "Move and turn over time"
         )
         self.over_time.setVisible(places or own.method == "instant")
-        now = PLACES[target_of(self._preferences.monitor)].capitalize()
+        now = PLACES[self._target].capitalize()
         self.heard_on.set_options(
             [(False, f"{now}, as monitored"), (True, "On headphones and the speakers")]
         )
         self.heard_on.show_value(self._on_both)
-        for each in (self.heard_on, self._heard_name):
-            each.setVisible(places)
-        for each in (self.blend, self._blend_name):
-            each.setVisible(not own.points)
+        self.heard_on.setVisible(places)
+        self._heard_name.setVisible(places)
+        self.blend.setVisible(not own.points)
+        self._blend_name.setVisible(not own.points)
         for name, fields in self.bounds.items():
             for field, value in zip(fields, getattr(own, name), strict=True):
                 field.show_value(value)

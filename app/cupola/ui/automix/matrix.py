@@ -57,12 +57,12 @@ class Matrix(QAbstractScrollArea):
         document.selection_changed.connect(self._follow_selection)
 
     def show_values(self, rows: Sequence[Row], values: Floats) -> None:
-        """`values` are (rows, rows), from 0 to 1."""
+        """`values` are (rows, rows), from 0 to 1. Most are small, so their root is drawn."""
         if len(rows) != len(self.rows):
             self.pointed = None
         self.rows = rows
         is_own = np.eye(len(rows), dtype=bool)
-        self._image = colours.as_image(colours.of_shares(np.where(is_own, np.nan, values)))
+        self._image = colours.as_image(colours.of_shares(np.where(is_own, np.nan, values**0.5)))
         self._fit()
 
     def cell(self, row: int, column: int) -> QRectF:

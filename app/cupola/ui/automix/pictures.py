@@ -91,4 +91,4 @@ def _of_pair(found: MaskingMap, labels: Sequence[Label], voice: int, other: int)
     if pair[0][1] == pair[1][1]:  # the palette repeats
         pair = pair[0], (pair[1][0], QColor("white"))
     pixels = colours.of_hiders(shares, is_under.astype(np.intp), [colour for _, colour in pair])
-    return Picture(Tiles(found.seconds, found.hertz, pixels), "Which is on top", about, pair)
+    return Picture(Tiles(found.seconds, found.hertz, pixels), "Which hides the other", about, pair)

@@ -7,7 +7,7 @@ from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from cupola.arrays import Floats
+from cupola.arrays import Floats, Indices
 from cupola.session.snapping import clock_grid
 from cupola.ui import theme
 from cupola.ui.automix.colours import Pixels, as_image
@@ -16,6 +16,7 @@ from cupola.ui.widgets.quantity import clock
 from cupola.ui.widgets.shapes import polygon
 
 _HERTZ = {100: "100", 300: "300", 1000: "1k", 3000: "3k", 10_000: "10k"}
+_ROWS_HZ = np.geomspace(40, 20_000, 256)
 _LABEL_PIXELS, _CURVE_PIXELS = 56, 40
 _CENTRE = Qt.AlignmentFlag.AlignCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -34,12 +35,15 @@ class Tiles:
     def length_s(self) -> float:
         return float(self.seconds[-1] + self.seconds[0])
 
+    @property
+    def bands(self) -> Indices:
+        """The nearest to each row of the picture, from the bottom."""
+        nearest: Indices = np.abs(_ROWS_HZ[:, None] - self.hertz).argmin(axis=1)
+        return nearest
+
 
 class TileMap(QWidget):
-    """Bands are equally tall, which is about how the ear spaces them.
-
-    `pointed` is the time's and the band's index under the pointer.
-    """
+    """`pointed` is the time's and the band's index under the pointer."""
 
     pointer_moved = Signal()
 
@@ -70,8 +74,7 @@ class TileMap(QWidget):
 
     def point(self, seconds: float, hertz: float) -> QPointF:
         assert self.tiles
-        area, bands = self.area, self.tiles.hertz
-        up = (np.interp(hertz, bands, np.arange(len(bands))) + 0.5) / len(bands)
+        area, up = self.area, np.interp(hertz, _ROWS_HZ, np.linspace(0, 1, len(_ROWS_HZ)))
         across = seconds / self.tiles.length_s
         return QPointF(area.left() + across * area.width(), area.bottom() - up * area.height())
 
@@ -94,10 +97,11 @@ class TileMap(QWidget):
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if not self.tiles:
             return
-        area, at, (columns, bands, _) = self.area, event.position(), self.tiles.pixels.shape
+        area, at, columns = self.area, event.position(), len(self.tiles.seconds)
         across = min(max((at.x() - area.left()) / area.width(), 0), 1)
         up = min(max((area.bottom() - at.y()) / area.height(), 0), 1)
-        self.pointed = min(int(across * columns), columns - 1), min(int(up * bands), bands - 1)
+        band = int(self.tiles.bands[round(up * (len(_ROWS_HZ) - 1))])
+        self.pointed = min(int(across * columns), columns - 1), band
         self.pointer_moved.emit()
         if event.buttons() & Qt.MouseButton.LeftButton:
             self._transport.seek(round(across * self.tiles.length_s, 3))
@@ -120,11 +124,10 @@ class TileMap(QWidget):
             painter.drawText(area, _CENTRE | Qt.TextFlag.TextWordWrap, self.message)
             return
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-        painter.drawImage(area, as_image(tiles.pixels.transpose(1, 0, 2)[::-1]))
+        painter.drawImage(area, as_image(tiles.pixels.transpose(1, 0, 2)[tiles.bands[::-1]]))
         painter.setFont(theme.font(10))
         for hertz, text in _HERTZ.items():
-            if hertz < tiles.hertz[-1]:
-                painter.drawText(QRectF(0, self.point(0, hertz).y() - 7, 28, 14), _RIGHT, text)
+            painter.drawText(QRectF(0, self.point(0, hertz).y() - 7, 28, 14), _RIGHT, text)
         room_s = _LABEL_PIXELS / area.width() * tiles.length_s
         step_s = clock_grid(room_s).label_s
         for seconds in np.arange(0, tiles.length_s - room_s / 4, step_s).tolist():

@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from functools import cache, partial
 
-from PySide6.QtCore import QPoint, Qt, Signal
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, QPoint, Qt, Signal
 from PySide6.QtGui import QColor, QIcon, QPixmap
 from PySide6.QtWidgets import (
     QHeaderView,
     QMenu,
+    QSizePolicy,
     QTableWidget,
     QTableWidgetItem,
     QToolButton,
@@ -18,9 +19,10 @@ from PySide6.QtWidgets import (
 from cupola.automix.settings import AutomixSettings, Lockable
 from cupola.ui import theme
 from cupola.ui.automix.cast import Cast, Role
+from cupola.ui.document import Document
 from cupola.ui.widgets.controls import button, plain_tip, row
 
-_COLUMNS = {"Track": 0, "Locked": 92, "Group": 48, "Before": 52, "After": 48}
+_COLUMNS = {"Track": 0, "Locked": 82, "Group": 46, "Before": 50, "After": 44}
 _LOCKED = 1
 _LOCKS: dict[Lockable, str] = {
     "all": "Whole track", "gain_db": "Fader", "lobes": "Lobes", "phase": "Phase",
@@ -30,13 +32,15 @@ _LOCKS: dict[Lockable, str] = {
 
 
 class TrackTable(QWidget):
-    """Its buttons work on its own selected rows. `edited` comes from the user alone."""
+    """Its buttons work on the selected tracks. `edited` comes from the user alone."""
 
     edited = Signal()
 
-    def __init__(self, cast: Cast) -> None:
+    def __init__(self, document: Document) -> None:
         super().__init__()
-        self.cast = cast
+        self.cast = Cast()
+        self._document = document
+        self._is_following = False
         self._offered: list[Lockable] = []
         self._shown: list[object] = []
         table = self.table = QTableWidget(0, len(_COLUMNS))
@@ -47,7 +51,8 @@ class TrackTable(QWidget):
         table.setShowGrid(False)
         table.setWordWrap(False)
         table.setTabKeyNavigation(False)
-        table.setMinimumHeight(110)
+        table.setMinimumHeight(100)
+        table.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         table.verticalHeader().hide()
         table.verticalHeader().setMinimumSectionSize(19)
         table.verticalHeader().setDefaultSectionSize(19)
@@ -71,7 +76,8 @@ class TrackTable(QWidget):
         column.setSpacing(4)
         column.addWidget(table)
         column.addWidget(row(self.lock, self.group, self.ungroup, None))
-        table.itemSelectionChanged.connect(self._enable)
+        table.itemSelectionChanged.connect(self._select)
+        document.selection_changed.connect(self._follow_selection)
         table.cellClicked.connect(self._click)
 
     def show_cast(
@@ -79,7 +85,7 @@ class TrackTable(QWidget):
     ) -> None:
         self._offered = [name for name in _LOCKS if _applies(name, settings)]
         if len(self.cast.roles) != len(self._shown):
-            self.table.clearSelection()
+            self._is_following = True
             self.table.setRowCount(len(self.cast.roles))
             self._shown = [None] * len(self.cast.roles)
         for index, role in enumerate(self.cast.roles):
@@ -93,7 +99,7 @@ class TrackTable(QWidget):
                     if not column:
                         item.setIcon(_chip(theme.track_colour(role.track).name()))
                     self.table.setItem(index, column, item)
-        self._enable()
+        self._follow_selection()
 
     def _cells(self, role: Role, masking: tuple[float, float] | None) -> list[tuple[str, QColor]]:
         locks = [_LOCKS[name] for name in self._offered if name in role.locks]
@@ -115,7 +121,28 @@ class TrackTable(QWidget):
     def _roles(self) -> list[Role]:
         return [self.cast.roles[index] for index in self._rows() if index < len(self.cast.roles)]
 
-    def _enable(self) -> None:
+    def _select(self) -> None:
+        if not self._is_following:
+            self._document.select(self._rows())
+
+    def _follow_selection(self) -> None:
+        if not self.isVisible():
+            return
+        model, wanted, selected = (
+            self.table.model(),
+            QItemSelection(),
+            self._document.selected_tracks,
+        )
+        self._is_following = True
+        if set(selected) != set(self._rows()):
+            for index in selected:
+                wanted.select(model.index(index, 0), model.index(index, len(_COLUMNS) - 1))
+            self.table.selectionModel().select(
+                wanted, QItemSelectionModel.SelectionFlag.ClearAndSelect
+            )
+            if selected:
+                self.table.scrollTo(model.index(selected[-1], 0))
+        self._is_following = False
         roles = self._roles()
         self.lock.setEnabled(bool(roles))
         self.group.setEnabled(len(roles) > 1)

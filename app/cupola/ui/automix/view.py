@@ -96,14 +96,14 @@ class MaskingView(QWidget):
         grid.addWidget(self.map, 1, 0)
         grid.addWidget(self.balance, 1, 1)
         self._pages = QStackedLayout()
-        self._pages.addWidget(self.empty)
-        self._pages.addWidget(self._body)
         right = QWidget()
         column, whole = QGridLayout(right), QGridLayout(self)
         column.addWidget(tools, 0, 0)
         column.addWidget(self.progress, 1, 0)
         column.setRowMinimumHeight(1, 6)
         column.addLayout(self._pages, 2, 0)
+        self._pages.addWidget(self.empty)
+        self._pages.addWidget(self._body)
         column.setRowStretch(2, 1)
         splitter = QSplitter()
         splitter.setChildrenCollapsible(False)
@@ -194,6 +194,7 @@ class MaskingView(QWidget):
             self.caption.show_text(picture.readout(*self.map.pointed), picture.legend)
         elif picture:
             side = ("After: " if audition.is_after else "Before: ") if audition.proposal else ""
+            side = "Updating…  " if self.survey.work.is_busy or self._drawing.is_busy else side
             place = "" if picture.tiles.rms is not None else f" {PLACES[self.survey.target]}"
             self.caption.show_text(f"{side}{picture.title}{place}", picture.legend)
         else:
