@@ -78,7 +78,9 @@ def iso_figures(pressure, rate=RATE, octaves=OCTAVES):
         power = octave(pressure[onset(pressure) :].astype(float), hertz, rate) ** 2
         left = np.cumsum((power - power[-len(power) // 10 :].mean())[::-1])[::-1]
         curve = 10 * np.log10(np.maximum(left / left[0], 1e-12))
-        spans = [slice(np.argmax(curve <= a), np.argmax(curve < b)) for a, b in ((-5, -25), (0, -10))]
+        spans = [
+            slice(np.argmax(curve <= a), np.argmax(curve < b)) for a, b in ((-5, -25), (0, -10))
+        ]
         slopes = [np.polyfit(np.arange(len(curve[s])) / rate, curve[s], 1)[0] for s in spans]
         late = left[rate // 20]
         figures.append([-60 / slopes[0], -60 / slopes[1], 10 * np.log10((left[0] - late) / late)])

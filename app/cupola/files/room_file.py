@@ -1,6 +1,5 @@
 """The `.room` file: a signature, then one zlib stream with a JSON header and plain arrays."""
 
-import json
 import struct
 import zlib
 from itertools import pairwise
@@ -81,7 +80,7 @@ def room_bytes(room: Room) -> bytes:
         frames=room.signals.shape[1],
         **{name: getattr(room, name) for name in _SHARED},
     )
-    text, decay = json.dumps(msgspec.to_builtins(header), separators=",:").encode(), room.decay
+    text, decay = msgspec.json.encode(header), room.decay
     arrays = room.diffuseness, decay.levels_db, decay.limits_s, decay.late_rt60_s
     content = [_LENGTH.pack(len(text)), text]
     kept = room.balance, room.signals, room.tiles
@@ -189,7 +188,7 @@ def _read_header(path: Path, stream: _Stream) -> _Header:
         "length": header.channels * header.frames > MAX_SAMPLES
         or header.frames > (LONGEST_S + 1) * header.rate
         or (header.method != "rsao" and header.frames < 0.01 * header.rate),
-        "onset": header.origin.frames - header.origin.onset < 0.01 * header.rate,
+        "onset": header.origin.onset >= header.origin.frames,
         "direct sound": header.direct.time_s != 0,
         "list of reflections": any(a > b for a, b in pairwise([0.0003, *times, 0.11])),
     }

@@ -5,6 +5,7 @@ play them from all round. That loses up to half of a narrow room's lateral fract
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cupola.arrays import Floats, Samples
 from cupola.room import rsao, sirr
@@ -38,7 +39,7 @@ def measure_balance(room: Room, field: Samples) -> Floats:
     for part in (~is_late, is_late):
         wanted, given = ((p * weights * part).sum(axis=2) for p in (measured - plane, diffuse))
         gains.append(np.sqrt((np.maximum(wanted, 0) + SILENCE) / (given + SILENCE)))
-    return np.clip(gains, *GAIN_RANGE).astype(np.float16).astype(np.float32)
+    return np.asarray(np.clip(gains, *GAIN_RANGE).astype(np.float16), np.float32)
 
 
 def apply_balance(diffuse: Samples, room: Room, rate: int) -> None:
@@ -49,5 +50,5 @@ def apply_balance(diffuse: Samples, room: Room, rate: int) -> None:
             channel[:] = bank.scaled(channel, gains)
 
 
-def _is_late(room: Room) -> np.typing.NDArray[np.bool_]:
+def _is_late(room: Room) -> NDArray[np.bool_]:
     return early_end_s(room.mixing_time_s, room.reflections) < MIDDLES_S

@@ -18,6 +18,7 @@ from cupola.room.model import (
     InputConvention,
     Origin,
     direct_window,
+    fitted,
     lead_frames,
     times_of,
 )
@@ -31,10 +32,11 @@ EARLY_RANGE_S = (0.02, 0.1)
 _MOST_EARLY_FRAMES = 9600  # so that a combined room is small at any rate
 _WEAKEST_DIRECT = 0.18  # of the highest peak: a focused reflection can be louder
 _RUN_UP = 0.6  # of a peak within the next millisecond
-_SHORTEST_S = 0.025
+_SHORTEST_S = 0.2  # a shorter response is padded
+_FAINTEST_ROOM = 1e-6
 _BLOCK_S = 0.01
 _LEAST_FALL = 10 ** (15 / 10)
-_LEAST_CREST = 10 ** (20 / 10)
+_LEAST_CREST = 10 ** (23 / 10)
 _MIDDLE_HZ = (200.0, 4000.0)  # where real microphones keep to their patterns
 _TAIL_S = (0.01, 0.25)
 _TOLERATED_DB = 1.0
@@ -66,7 +68,8 @@ def capture(
     signals = _trimmed(recording)
     onset, lead = _onset(signals[0], rate), lead_frames(rate)
     _require_decay(signals[0, onset:], rate)
-    signals = np.pad(signals, [(0, 0), (lead, 0)])[:, onset : onset + round(LONGEST_S * rate)]
+    frames = np.clip(signals.shape[1] - onset + lead, _SHORTEST_S * rate, LONGEST_S * rate)
+    signals = fitted(np.pad(signals, [(0, 0), (lead, 0)])[:, onset:], round(frames))
     times = times_of(signals.shape[1], rate)
     signals[:, :lead] *= smooth_rise(2 * (times[:lead] / LEAD_S + 1))
     direct = signals[:, times < DIRECT_S] * direct_window(times[times < DIRECT_S])
@@ -142,21 +145,19 @@ def _onset(pressure: Samples, rate: int) -> int:
 
 
 def _require_decay(pressure: Samples, rate: int) -> None:
-    if len(pressure) < _SHORTEST_S * rate:
-        raise NoResponseError(
-            f"holds no room: it ends within {1000 * _SHORTEST_S:g} ms of its first sound"
-        )
-    block = round(_BLOCK_S * rate)
-    blocks = pressure[: len(pressure) // block * block].reshape(-1, block)
-    powers = np.square(blocks, dtype=float).mean(axis=1)
+    energies = np.square(pressure, dtype=float)
+    if energies[round(DIRECT_S * rate) :].sum() < _FAINTEST_ROOM * energies.sum():
+        raise NoResponseError("holds no room: nothing follows its first sound")
+    block = min(round(_BLOCK_S * rate), len(pressure) // 10)
+    powers = energies[: len(energies) // block * block].reshape(-1, block).mean(axis=1)
     end = powers[-max(len(powers) // 10, 1) :].mean()
     # A decay has spent half its energy in under a third of the time that nine tenths take.
     spent = np.maximum.accumulate(np.cumsum(powers - min(end, np.median(powers))))
-    half_s, most_s = np.searchsorted(spent, spent[-1] * np.array([0.5, 0.9])) * _BLOCK_S
+    half_s, most_s = np.searchsorted(spent, spent[-1] * np.array([0.5, 0.9])) * block / rate
     levels = to_db(np.convolve(powers, np.ones(5))[: len(powers)])
     rises = levels - np.minimum.accumulate(np.where(np.arange(len(levels)) < 5, np.inf, levels))
     # A short simulation has not fallen far when it is cut off, but is far peakier than noise.
-    falls = powers.max() > _LEAST_FALL * end or np.square(pressure).max() > _LEAST_CREST * end
+    falls = powers.max() > _LEAST_FALL * end or energies.max() > _LEAST_CREST * np.median(energies)
     if not falls or half_s > max(0.25, 0.43 * most_s):
         cause = "it does not die away"
     elif ((rises > 12) & (levels > levels.max() - 6))[round(0.4 / _BLOCK_S) :].any():

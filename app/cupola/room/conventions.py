@@ -69,7 +69,8 @@ def _by_direction(gains: Floats) -> float:
     level = _bell(direction[2], 0.25) / (2 * np.pi)
     density = float(0.55 * ahead + 0.38 * level + 0.07 / (4 * np.pi))
     if (order_of(len(gains)) or 0) > 1:  # the second order has to point the same way
-        density *= np.exp(8 * normalised(gains[4:9] / gains[0]) @ harmonics(2, direction)[4:])
+        agreement = normalised(gains[4:9] / gains[0]) @ harmonics(2, direction)[4:]
+        density *= float(np.exp(8 * agreement))
     return density
 
 

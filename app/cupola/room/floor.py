@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cupola.arrays import Floats
 from cupola.room.bands import to_db
@@ -14,6 +15,9 @@ _CLEAR_DB = 5.0  # above the noise, where the late decay's line ends
 _LINE_DB = 20.0
 _DEEPEST = 1e-11  # of the peak: below this is the rounding of single precision
 _ROUNDS = 5
+_ECHO_STEPS = 15
+_ECHO_RISE = 30.0
+_FAINTEST_ECHO = 1e-4  # of the whole energy
 
 
 class Floor(NamedTuple):
@@ -25,7 +29,31 @@ class Floor(NamedTuple):
 
 
 def find_floor(powers: Floats) -> Floor | None:
-    """From a power every `STEP_S`. None if nothing stands out of the noise and then decays."""
+    """From a power every `STEP_S`. None if nothing stands out of the noise and then decays.
+
+    Outdoors, an echo can rise out of the noise long after. The floor then comes after the echo.
+    """
+    if (floor := _crossing(powers)) is None:
+        return None
+    start = int(floor.time_s / STEP_S)
+    blocks = _blocks(powers[start:], _ECHO_STEPS)
+    if (loudest := int(blocks.argmax()) if len(blocks) else 0) < 3:
+        return floor
+    faintest = _FAINTEST_ECHO * powers.sum() / _ECHO_STEPS
+    start += loudest * _ECHO_STEPS
+    if blocks[loudest] > max(_ECHO_RISE * np.median(blocks[:loudest]), faintest):
+        start_s, echo_s = start * STEP_S, _ECHO_STEPS * STEP_S
+        later = find_floor(powers[start:]) or floor._replace(time_s=2 * echo_s)
+        return later._replace(time_s=min(start_s + later.time_s, len(powers) * STEP_S))
+    return floor
+
+
+def _blocks(powers: Floats, steps: int) -> Floats:
+    means: Floats = powers[: len(powers) // steps * steps].reshape(-1, steps).mean(axis=1)
+    return means
+
+
+def _crossing(powers: Floats) -> Floor | None:
     length_s, last = len(powers) * STEP_S, len(powers) * 9 // 10
     block_s, floor = min(_FIRST_BLOCK_S, length_s / 10), None
     for _ in range(_ROUNDS):
@@ -34,7 +62,7 @@ def find_floor(powers: Floats) -> Floor | None:
         noise = min(powers[min(quiet, last) :].mean(), 1.5 * powers[last:].mean())
         noise_db = float(to_db(max(noise, powers.max() * _DEEPEST)))
         block = max(round(block_s / STEP_S), 1)
-        levels = to_db(powers[: len(powers) // block * block].reshape(-1, block).mean(axis=1))
+        levels = to_db(_blocks(powers, block))
         peak, stop = int(levels.argmax()), leading(levels > noise_db + _CLEAR_DB)
         start = peak
         if floor is not None:
@@ -43,7 +71,8 @@ def find_floor(powers: Floats) -> Floor | None:
             block_s /= 2
             continue
         times = (np.arange(start, stop) + 0.5) * block * STEP_S
-        slope, first = np.polyfit(times, levels[start:stop], 1)
+        clean = 1 - 10 ** (np.minimum(noise_db - levels[start:stop], -_CLEAR_DB) / 10)
+        slope, first = np.polyfit(times, levels[start:stop] + to_db(clean), 1)
         if slope > -1:
             break
         time_s = min(max((noise_db - first) / slope, times[-1]), length_s)
@@ -52,6 +81,6 @@ def find_floor(powers: Floats) -> Floor | None:
     return floor
 
 
-def leading(truths: Floats | np.typing.NDArray[np.bool_]) -> int:
+def leading(truths: NDArray[np.bool_]) -> int:
     """The count at which they turn from mostly true to mostly false. A stray one is outvoted."""
     return int(np.argmax(np.concatenate([[0], np.cumsum(np.where(truths, 1, -1))])))

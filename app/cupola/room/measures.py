@@ -35,7 +35,7 @@ def measure(field: Samples, rate: int, ears: Samples) -> Measures:
     spectrum = fft.rfft(pressure.astype(float), size)
     spectra = np.array([fft.rfft(piece.astype(float), short) for piece in pieces])
     heard = fft.irfft((fft.rfft(ears, short) * fft.rfft(early, short)).sum(axis=1))
-    rows = []
+    rows: list[list[float | None]] = []
     for hz, likeness in zip(OCTAVES_HZ, iacc(heard, rate, OCTAVES_HZ).bands, strict=True):
         if hz * 2**0.5 > rate / 2:
             rows.append([None] * 5)
@@ -54,7 +54,7 @@ def _octave(hz: float, size: int, rate: int) -> Spectra:
     denominator = np.ones(len(s), complex)
     for pair in range(_POLES // 2):
         denominator *= s * (s + 2 * np.sin(np.pi * (2 * pair + 1) / (2 * _POLES))) + 1
-    return 1 / denominator
+    return np.reciprocal(denominator)
 
 
 def _decay_figures(band: Floats, clear: Floats, rate: int) -> tuple[float, float, float]:

@@ -140,7 +140,10 @@ def _levelling(signals: Samples, model: Samples, rate: int) -> Samples:
 def _filtered(signal: Samples, filters: Samples) -> Samples:
     """By overlap-add, in pieces that stay in the processor's cache."""
     taps = filters.shape[1]
-    size, field = fourier.fast_size(7 * taps), np.zeros((len(filters), len(signal) + taps), np.float32)
+    size, field = (
+        fourier.fast_size(7 * taps),
+        np.zeros((len(filters), len(signal) + taps), np.float32),
+    )
     spectra = np.fft.rfft(filters, size).astype(np.complex64)
     for start in range(0, len(signal), size - taps):
         piece = signal[start : start + size - taps]

@@ -73,7 +73,7 @@ def whole_response(room: Room, order: int, shaping: Shaping = UNSHAPED) -> Sampl
     """
     seconds = _seconds(room, _decay_of(shaping))
     if _decay_of(shaping) == UNSHAPED:
-        seconds = (room.origin.frames - room.origin.onset) / room.rate
+        seconds = max((room.origin.frames - room.origin.onset) / room.rate, _EDITS_REACH_S)
         seconds = min(seconds, len(matched_tail(room)[0]) / room.rate)
     field, _ = _shaped(room, order, room.rate, shaping, seconds)
     direct, _ = rebuilt_parts(room, order)

@@ -38,12 +38,12 @@ def design_diffuse(
     """
     orders = channel_orders(order)
     if directions is None:
-        mixing = np.diag((2.0 * orders + 1) ** -0.5)
+        mixing: Floats = np.diag((2.0 * orders + 1) ** -0.5)
     else:
         shares = np.ones(len(directions)) if weights is None else np.asarray(weights, float)
         mixing = _mixing(harmonics(order, np.asarray(directions, float)), shares / shares.sum())
     copies = _all_passes(channel_count(order), rate, seed)
-    filters = mixing @ copies[: mixing.shape[1]]
+    filters: Floats = mixing @ copies[: mixing.shape[1]]
     if directions is not None:
         starts = np.arange(order + 1) ** 2
         for _ in range(_ROUNDS // 2):
