@@ -53,11 +53,12 @@ def blocks_of(session, target, block):
     from cupola.render.clips import OpenFiles
     from cupola.render.offline import Render
     from cupola.render.output import design_output
+    from cupola.render.rooms import heard_rooms
 
     arrangement = arrange(session, session.sample_rate)
     output = design_output(session, target, session.sample_rate)
     with closing(OpenFiles(session.sample_rate)) as files:
-        frames = arrangement.frames + output.tail
+        frames = arrangement.frames + heard_rooms(session, arrangement).tail + output.tail
         render = Render(session, arrangement, [(output, range(frames))], block)
         for (rendered,) in render.blocks(files, in_parallel=False):
             yield rendered.block

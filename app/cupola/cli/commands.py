@@ -32,7 +32,7 @@ def demo(_: Namespace) -> None:
 
 
 def new(options: Namespace) -> None:
-    """Make a session with a track per audio file."""
+    """Make a session with a track per audio file, and a room per .room file."""
     from cupola.files.importing import find_audio, import_files
     from cupola.files.session_file import SUFFIX, save_with_backup
     from cupola.render.arrangement import arrange
@@ -50,8 +50,10 @@ def new(options: Namespace) -> None:
     for problem in problems:
         warn(problem)
     names = [track.name for track in session.tracks]
-    result = {"session": path, "tracks": names, "warnings": problems}
-    report(options.json, result, f"{path}: {counted(len(names), 'track')}")
+    rooms = [bus.name for bus in session.rooms]
+    result = {"session": path, "tracks": names, "rooms": rooms, "warnings": problems}
+    besides = f" and {counted(len(rooms), 'room')}" if rooms else ""
+    report(options.json, result, f"{path}: {counted(len(names), 'track')}{besides}")
 
 
 def export(options: Namespace) -> None:

@@ -25,6 +25,7 @@ def add_export_options(parser: argparse.ArgumentParser) -> None:
     add("--stems", action="store_true", help="a file per track, in the folder OUT")
     add("--stems-by", choices=("track", "group"), help="the same, or a file per group")
     add("--with-master", action="store_true", help='OUT is the master, with "OUT stems" beside it')
+    add("--rooms-apart", action="store_true", help="dry stems, and one more for each room")
     add("--head-locked", action="store_true", help="for Ambisonics: add head-locked stereo")
     add("--mono-files", action="store_true", help="a folder with a file per channel")
     add("--wav-order", action="store_true", help="for 7.1 and 7.1.4: rear pair first, with a mask")

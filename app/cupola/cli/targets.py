@@ -19,7 +19,7 @@ from cupola.session.model import Session
 
 _OPTIONS = (
     "order", "layout", "decoder", "hrtf", "virtual_speakers", "head_locked", "mono_files",
-    "wav_order", "format", "bits", "sample_rate", "loudness_lufs", "true_peak_db",
+    "wav_order", "format", "bits", "sample_rate", "loudness_lufs", "true_peak_db", "rooms_apart",
 )  # fmt: skip
 _NOT_SAVED = (
     "weights", "vertical_order", "dimensions", "dual_band", "near_field", "align", "bass",
@@ -33,6 +33,8 @@ def chosen_targets(options: Namespace) -> list[Delivery]:
         raise CupolaError("A preset has its own targets: leave out --to.")
     if options.with_master and not (options.stems or options.stems_by):
         raise CupolaError("--with-master goes with --stems or --stems-by.")
+    if options.rooms_apart and not (options.stems or options.stems_by or options.preset):
+        raise CupolaError("--rooms-apart goes with --stems or --stems-by.")
     if options.preset is not None:
         bases = list(load_preset(options.preset))
     else:
@@ -59,6 +61,8 @@ def _suits(option: str, value: object, delivery: Delivery) -> bool:
     match option:
         case "head_locked":
             return delivery.to in AMBISONIC_KINDS
+        case "rooms_apart":
+            return delivery.to != "adm"
         case "wav_order":
             return delivery.to == "speakers"
         case "virtual_speakers" | "hrtf":

@@ -12,7 +12,7 @@ from pathlib import Path
 from cupola.errors import FileError
 from cupola.files.atomic import filling
 from cupola.files.audio_writer import safe_name
-from cupola.files.relinking import files_of, folded, missing_files, relinked
+from cupola.files.relinking import files_of, folded, missing_files, relinked, room_files
 from cupola.files.session_file import SUFFIX, checked, layout_file, save_session
 from cupola.files.stamp import stamp_of
 from cupola.session.edits import labelled
@@ -30,7 +30,7 @@ def collect_session(
     name: str | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> Path:
-    """Copy a session, its audio and its layout file into a new or empty folder.
+    """Copy a session, its audio, its rooms and its layout file into a new or empty folder.
 
     Returns the new session file, which is called `name`, or else as the folder is. If this fails,
     or `progress` raises, nothing is left of it.
@@ -42,6 +42,9 @@ def collect_session(
     real = {file: Path(os.path.realpath(file)) for file in files_of(session)}
     originals = {target: file for file, target in reversed(real.items())}  # each by its first name
     sources = [file for file in real if originals[real[file]] == file]
+    kinds = {layout_file(session): "layout"} | dict.fromkeys(room_files(session), "rooms")
+    # Rooms choose first, as the parts of a split response find each other by name.
+    sources.sort(key=lambda file: kinds.get(file) != "rooms")
     names = dict(zip(sources, portable_names(file.name for file in sources), strict=True))
     total, done = sum(stamp_of(file).size for file in sources), 0
     (own_name,) = portable_names([f"{name or Path(os.path.realpath(folder)).name}{SUFFIX}"])
@@ -50,7 +53,7 @@ def collect_session(
             raise FileError(folder, f"needs {total / 1e6:,.0f} MB, and {free / 1e6:,.0f} are free")
         copies = {}
         for file in sources:
-            kind = "layout" if file == layout_file(session) else "audio"
+            kind = kinds.get(file, "audio")
             copies[real[file]] = draft / kind / names[file]
             (draft / kind).mkdir(exist_ok=True)
             with copies[real[file]].open("xb") as copy, closing(_pieces(file)) as pieces:

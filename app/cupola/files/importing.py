@@ -18,6 +18,7 @@ from cupola.files.session_rules import fault
 from cupola.session.edits import add_tracks
 from cupola.session.model import Clip, Group, Session, Track
 from cupola.session.placement import spread
+from cupola.session.rooms import add_room, set_room
 from cupola.spatial.harmonics import order_of
 
 MAX_FILES = 2000
@@ -40,7 +41,7 @@ class Imported:
 def new_session(paths: Iterable[str | os.PathLike[str]]) -> Session:
     """A session with a track for each audio file, given by name or by its folder.
 
-    An ADM file gives a track for each of its objects and beds.
+    An ADM file gives a track for each of its objects and beds, and a `.room` file gives a room.
     """
     return import_files(Session(), find_audio(paths)).session
 
@@ -65,10 +66,13 @@ def import_files(
     start: float = 0.0,
     progress: Callable[[float], None] | None = None,
 ) -> Imported:
-    """Add the files' tracks. An empty session takes the files' rate, and its beds' order.
+    """Add the files' tracks and rooms. An empty session takes the files' rate, and its beds' order.
 
     A broken file among good ones still gets its track, where the fault can be seen.
     """
+    for file in filter(_is_room, files):
+        session = _with_room(session, file)
+    files = [file for file in files if not _is_room(file)]
     found = {file: inspect(file) for file in files}
     good = {file: info for file, info in found.items() if isinstance(info, AudioInfo)}
     if not good:
@@ -180,6 +184,17 @@ class _Batch:
         group = Group(name=next(name for name in names if name not in taken), linked=False)
         self.session = replace(self.session, groups=(*self.session.groups, group))
         return group.name
+
+
+def _is_room(file: Path) -> bool:
+    return file.suffix.lower() == ".room"
+
+
+def _with_room(session: Session, file: Path) -> Session:
+    from cupola.files.room_import import open_room  # few imports need it
+
+    method = open_room(file).method
+    return set_room(add_room(session, file), len(session.rooms), method=method)
 
 
 def _name_of(file: Path) -> str:

@@ -15,6 +15,7 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
+from cupola.errors import FileError
 from cupola.files.session_file import layout_file
 from cupola.session.model import Session, Track
 
@@ -30,9 +31,21 @@ def folded(name: str) -> str:
 
 
 def files_of(session: Session) -> list[Path]:
-    """Its audio and its layout file, each once."""
+    """Its audio, its rooms' files and its layout file, each once."""
     files = [clip.file for track in session.tracks for clip in track.clips]
-    return list(dict.fromkeys(filter(None, [*files, layout_file(session)])))
+    return list(dict.fromkeys(filter(None, [*files, *room_files(session), layout_file(session)])))
+
+
+def room_files(session: Session) -> list[Path]:
+    """With the other parts of a response that is split over several files."""
+    if not (files := [bus.file for bus in session.rooms if bus.file]):
+        return []
+    from cupola.files.room_import import response_files  # it brings the whole analysis with it
+
+    for file in files[:]:
+        with suppress(FileError):  # opening the room reports a missing part
+            files += response_files(file)
+    return list(dict.fromkeys(files))
 
 
 def missing_files(session: Session) -> list[Path]:
@@ -46,7 +59,8 @@ def relinked(session: Session, links: Mapping[Path, Path]) -> Session:
 
     if (layout := layout_file(session)) and layout in links:
         session = replace(session, layout=str(links[layout]))
-    return replace(session, tracks=tuple(map(moved, session.tracks)))
+    rooms = (replace(r, file=r.file and links.get(r.file, r.file)) for r in session.rooms)
+    return replace(session, rooms=tuple(rooms), tracks=tuple(map(moved, session.tracks)))
 
 
 def find_beside(session: Session, path: Path) -> Links:

@@ -41,8 +41,8 @@ class Engine:
         self._audio = self._open(wanted)
         self._files = OpenFiles(self._rate)
         self._arrangement = arrange(wanted.session, self._rate)
-        self._start_voice(round(wanted.transport.position_s * self._rate))
         self._tune()
+        self._start_voice(round(wanted.transport.position_s * self._rate))
 
     @property
     def status(self) -> Status:
@@ -56,11 +56,14 @@ class Engine:
             problem=self._design_problem or self._mix_problem or self._device_problem,
             file_problems=(*self._arrangement.problems, *self._files.problems.values()),
             optimising=self._optimiser.is_busy,
+            preparing_rooms=player.rooms.is_designing,
+            room_problems=player.rooms.problems,
         )
 
     def apply(self, wanted: Wanted) -> None:
         """Call it again now and then, as a decoder may have been finished meanwhile."""
         wanted = self._playable(wanted)
+        self._audio.player.rooms.sweep()
         if wanted != self._wanted:
             before, self._wanted = self._wanted, wanted
             self._change(before, wanted)
@@ -97,7 +100,7 @@ class Engine:
             self._start_voice(feed.route.frame(feed.along(played)), anchor)
         elif wanted.session != before.session or player.output is not voice.mixer.output:
             with self._audio.editing():
-                player.wanted = Voice(voice.feed, self._mixer(player.output))
+                player.wanted = self._voice(voice.feed)
 
     @property
     def _rate(self) -> int:
@@ -174,6 +177,7 @@ class Engine:
         """Whatever the player glides to by itself."""
         wanted, player = self._wanted, self._audio.player
         player.gain = float(to_gain(wanted.monitor.level_db))
+        player.rooms.follow(wanted.session, wanted.reload)
         player.probe, player.watching = wanted.probe, wanted.watching
         player.noise.want(wanted.noise and burst(*wanted.noise, wanted.session, player.output))
 
@@ -181,6 +185,7 @@ class Engine:
         player = self._audio.player
         voice, player.wanted = player.wanted, None
         player.noise.want(None)
+        player.rooms.is_hushed = True
         while not player.is_quiet:
             time.sleep(0.002)
         if voice is None:
@@ -198,7 +203,13 @@ class Engine:
         feed, player = Feed(clips, route, transport.serial, anchor, reach), self._audio.player
         voice = player.voice
         self._disk.serve(feed, voice.feed if voice else None)
-        player.wanted = Voice(feed, self._mixer(player.output))
+        player.wanted = self._voice(feed)
+
+    def _voice(self, feed: Feed) -> Voice:
+        player = self._audio.player
+        mixer, session = self._mixer(player.output), self._wanted.session
+        sends = {} if self._mix_problem else player.rooms.sends(session, self._arrangement)
+        return Voice(feed, mixer, sends)
 
     def _mixer(self, output: Output) -> Mixer:
         """A mix that is too large plays muted, until an edit makes it smaller."""

@@ -65,7 +65,8 @@ class Problem:
 class Status:
     """`device` is None while the engine runs silently on a clock.
 
-    While it is `optimising` a decoder, AllRAD stands in.
+    While it is `optimising` a decoder, AllRAD stands in. While it is `preparing_rooms`, each plays
+    as it was before, and one that is new is not yet heard.
     """
 
     devices: tuple[Device, ...] = ()
@@ -76,3 +77,5 @@ class Status:
     problem: Problem | None = None
     file_problems: tuple[str, ...] = ()
     optimising: bool = False
+    preparing_rooms: bool = False
+    room_problems: tuple[str, ...] = ()

@@ -17,6 +17,7 @@ from cupola.live.playback import Playback
 from cupola.render.arrangement import arrange
 from cupola.render.export import Progress
 from cupola.render.export_plan import overridden
+from cupola.render.rooms import heard_rooms
 from cupola.session.model import Session
 from cupola.spatial.decoding import Method
 from cupola.spatial.layout import Layout
@@ -64,7 +65,8 @@ def play(
         arrangement = arrange(session, session.sample_rate)
         if not arrangement.frames:
             raise CupolaError(f"There is nothing to play: {arrangement.why_empty}")
-        seconds = arrangement.frames / session.sample_rate + _RING_OUT_S
+        frames = arrangement.frames + heard_rooms(session, arrangement).tail
+        seconds = frames / session.sample_rate + _RING_OUT_S
     hrtf_path = str(Path(hrtf).absolute()) if hrtf else None
     monitor = Monitor(
         target=to,
@@ -77,7 +79,8 @@ def play(
         decoder_for(load_layout(session.layout), session.order, session.decoding)
     warnings: list[str] = []
     with closing(Playback(session, monitor)) as playback:
-        status = _healthy_status(playback)
+        while (status := _healthy_status(playback)).preparing_rooms:
+            time.sleep(_POLL_S)
         playback.play()
         while playback.position_s < seconds:
             time.sleep(_POLL_S)
@@ -114,4 +117,5 @@ def _healthy_status(playback: Playback) -> Status:
 
 def _warnings(status: Status) -> list[str]:
     silent = [f"{status.problem.message} Playing silently, on a clock."] if status.problem else []
-    return silent + [f"{problem}. It is left out." for problem in status.file_problems]
+    problems = (*status.file_problems, *status.room_problems)
+    return silent + [f"{problem}. It is left out." for problem in problems]

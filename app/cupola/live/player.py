@@ -1,5 +1,6 @@
 """What the audio thread does for each block. It knows nothing of devices or of threads."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,9 +16,11 @@ from cupola.live.loudness import LoudnessTap
 from cupola.live.meters import Meters, hold
 from cupola.live.monitoring import Chain, Chains, Monitoring
 from cupola.live.noise import Noise
+from cupola.live.rooms import LiveRoom, Rooms
 from cupola.render.master import MasterDesign, MasterDynamics
 from cupola.render.mixer import BLOCK, STEP, Mixer
 from cupola.render.output import Output
+from cupola.render.room_sends import Send
 from cupola.render.strips import Strips
 from cupola.session.processing import Master
 
@@ -28,6 +31,9 @@ _DRAG_S = 0.1  # an edit that follows another so soon is part of a drag
 _LEVEL_S = 0.02
 _POINTS = np.arange(0, BLOCK + 1, STEP)
 
+_Mixed = tuple[Samples, dict[LiveRoom, Samples]]
+"""A block of the bus, and of what is sent to each room."""
+
 
 @dataclass(frozen=True, eq=False)
 class Voice:
@@ -35,6 +41,7 @@ class Voice:
 
     feed: Feed
     mixer: Mixer
+    sends: Mapping[LiveRoom, Send]
 
 
 class Player:
@@ -48,6 +55,7 @@ class Player:
         output = monitoring.output
         self.chains = Chains(Chain(monitoring))
         self.noise = Noise(rate)
+        self.rooms = Rooms(output.order, rate)
         self.watching = False
         self.wanted: Voice | None = None
         self.gain = gain
@@ -100,7 +108,8 @@ class Player:
 
     @property
     def _is_sounding(self) -> bool:
-        return self.voice is not None or bool(self._rises) or not self.noise.is_quiet
+        is_playing = self.voice is not None or bool(self._rises)
+        return is_playing or not self.noise.is_quiet or self.rooms.is_ringing
 
     def next_block(self) -> Samples:
         """The next (channels, BLOCK) for the device."""
@@ -119,7 +128,8 @@ class Player:
         self._ringing = tail if self._is_sounding else self._ringing - BLOCK
         if self.voice is None and not self._rises and not self.noise.is_quiet:
             self._master_design = self._no_dynamics  # or the noise would not be at its level
-        bus = self._bus()
+        bus, sent = self._bus()
+        self.rooms.add(sent, self.output, bus)
         self.noise.add_to(bus)
         decoded = self.chains.process(bus, self._head.turn)
         mastered = self._master.process(decoded, bus[-1:], self._master_design)
@@ -160,21 +170,24 @@ class Player:
             if not present and not window[:, : -self._reach].any():
                 self._rises = []  # nothing is cut into, so an attack at the very start is kept
 
-    def _bus(self) -> Samples:
+    def _bus(self) -> _Mixed:
         if self.voice is None and not self._rises:
-            return np.zeros((self.output.bus_channels, BLOCK), np.float32)
+            return self._mixed(None, {})
         windows: dict[Feed, Samples] = {}
-        bus = self._mixed(self.voice, windows)
+        bus, sent = self._mixed(self.voice, windows)
         if self._rises:
             rise = self._rises.pop(0)
-            bus = bus * rise + self._mixed(self._leaving, windows) * (1 - rise)
+            old_bus, old_sent = self._mixed(self._leaving, windows)
+            bus = bus * rise + old_bus * (1 - rise)
+            for room in sent.keys() | old_sent.keys():
+                sent[room] = rise * sent.get(room, 0) + (1 - rise) * old_sent.get(room, 0)
         self.played += BLOCK
-        return bus
+        return bus, sent
 
-    def _mixed(self, voice: Voice | None, windows: dict[Feed, Samples]) -> Samples:
+    def _mixed(self, voice: Voice | None, windows: dict[Feed, Samples]) -> _Mixed:
         """Two voices on one feed share its strips, which follow the first: the newer."""
         if voice is None:
-            return np.zeros((self.output.bus_channels, BLOCK), np.float32)
+            return np.zeros((self.output.bus_channels, BLOCK), np.float32), {}
         feed, mixer = voice.feed, voice.mixer
         if feed not in windows:
             windows[feed] = self._strips[feed].process(feed.take(self.played), mixer.strips)
@@ -182,7 +195,7 @@ class Player:
         bus = mixer.process(windows[feed], seconds)
         if voice is self.voice:
             self._meter_tracks(voice, windows[feed])
-        return bus
+        return bus, {room: s.process(windows[feed], seconds) for room, s in voice.sends.items()}
 
     def _meter_bus(self, bus: Samples) -> None:
         meters, master = self._meters, self._master

@@ -21,6 +21,7 @@ from cupola.files.adm.writing import Flight, Item, adm_chunks
 from cupola.files.atomic import replacing
 from cupola.files.bw64 import MAX_CHUNK_BYTES, write_bw64
 from cupola.files.decoding import MAX_CHANNELS
+from cupola.files.relinking import room_files
 from cupola.files.session_file import checked
 from cupola.render.adm_mixer import AdmMixer
 from cupola.render.arrangement import Arrangement, arrange
@@ -31,8 +32,10 @@ from cupola.render.offline import Render, strip_windows
 from cupola.render.output import Output
 from cupola.render.pinned import stray_outs
 from cupola.render.pipeline import ahead
+from cupola.render.rooms import HeardRooms, Returns, heard_rooms
 from cupola.render.strips import StripDesign
 from cupola.session.model import Session
+from cupola.spatial.harmonics import channel_count
 
 _MOST_CHANNELS = 1024  # as many as libsndfile reads
 _SPARE = 1.001  # room for the dither, in a channel that is turned down to fit
@@ -68,9 +71,10 @@ def export_adm(
         raise CupolaError(f"An ADM master has 16 or 24 bits, not {bits}.")
     arrangement = arrange(session, session.sample_rate)
     sources = {os.path.realpath(clip.file) for track in session.tracks for clip in track.clips}
-    if os.path.realpath(path) in sources:
+    if os.path.realpath(path) in sources.union(map(os.path.realpath, room_files(session))):
         raise FileError(path, "is audio that this session plays; export to another name")
-    take = _Take(session, arrangement, _frames(arrangement, span), bits, progress)
+    rooms = heard_rooms(session, arrangement)
+    take = _Take(session, arrangement, rooms, _frames(arrangement, rooms, span), bits, progress)
     with replacing(path) as draft, threadpool_limits(1):
         take.write(draft)
         if take.turn_down_what_clips():
@@ -85,16 +89,17 @@ def export_adm(
     )
 
 
-def _frames(arrangement: Arrangement, span: tuple[float, float] | None) -> range:
+def _frames(arrangement: Arrangement, rooms: HeardRooms, span: tuple[float, float] | None) -> range:
     if not arrangement.frames:
         raise CupolaError(f"There is nothing to export: {arrangement.why_empty}")
+    last = arrangement.frames + rooms.tail
     if span is None:
-        return range(arrangement.frames)
+        return range(last)
     if not 0 <= span[0] < span[1] < np.inf:
         raise CupolaError("A range must begin at 0 or later, and end after that.")
     frames = range(round(span[0] * arrangement.rate), round(span[1] * arrangement.rate))
-    if not frames or frames.start >= arrangement.frames:
-        end = arrangement.frames / arrangement.rate
+    if not frames or frames.start >= last:
+        end = last / arrangement.rate
         raise CupolaError(f"There is nothing in that range: the mix ends at {end:.3f} s.")
     return frames
 
@@ -106,15 +111,19 @@ class _Take:
         self,
         session: Session,
         arrangement: Arrangement,
+        rooms: HeardRooms,
         span: range,
         bits: int,
         progress: Callable[[float], None] | None,
     ) -> None:
         self.span = span
-        self._session, self._arrangement = session, arrangement
+        self._session, self._arrangement, self._rooms = session, arrangement, rooms
         self._bits, self._progress = bits, progress
         self._mixer = AdmMixer(session, arrangement, span)
-        self._owners: list[Item] = [item for item in self._mixer.items for _ in item.channels]
+        harmonics = range(channel_count(session.order))
+        beds = (Item(session.rooms[index].name, harmonics, "", True) for index in rooms.indices)
+        self._items = [*self._mixer.items, *beds]
+        self._owners: list[Item] = [item for item in self._items for _ in item.channels]
         if not self._owners:
             raise CupolaError("There is nothing to export: no track is heard. Are they all muted?")
         if len(self._owners) > _MOST_CHANNELS:
@@ -125,13 +134,13 @@ class _Take:
         self.gains: Floats = np.ones(len(self._owners))
         self.peaks: Samples = np.zeros(len(self._owners), np.float32)
         self._has_dynamics = MasterDesign(session.master, session.sample_rate).is_on
-        self._problems = dict.fromkeys(arrangement.problems)
+        self._problems = dict.fromkeys((*arrangement.problems, *rooms.problems))
         self._xml_bytes = 0
 
     def write(self, path: Path) -> None:
         session, random = self._session, np.random.default_rng(0)
         seconds = len(self.span) / session.sample_rate
-        chunks = adm_chunks(self._mixer.items, self.gains, seconds, self._bits, session)
+        chunks = adm_chunks(self._items, self.gains, seconds, self._bits, session)
         self._xml_bytes = len(chunks[b"axml"])
         self.peaks[:] = 0
         with closing(self._blocks()) as blocks:
@@ -148,6 +157,9 @@ class _Take:
         yield from (f"{problem}. It is left out." for problem in self._problems)
         yield from stray_outs(self._session)
         yield from self._mixer.remarks
+        if self._rooms.indices:
+            names = some(f"“{self._session.rooms[index].name}”" for index in self._rooms.indices)
+            yield f"Rooms become Ambisonic beds, and do not follow later moves of objects: {names}."
         if self._session.master.ceiling_db is not None:
             yield "The limiter acts as on the AmbiX master. A renderer may pass its ceiling."
         if names := self._names(self.gains > 1):
@@ -177,13 +189,19 @@ class _Take:
         mix = Render(session, arrangement, [(Output("ambix", session.order), span)])
         starts = range(mix.starts.start, span.stop, mix.starts.step)
         points, down = np.arange(0, starts.step + 1, STEP), (1 / self.gains).astype(np.float32)
+        returns = Returns(session, arrangement, self._rooms, session.order, starts.step)
+
+        def channels(window: Samples, seconds: Floats) -> Samples:
+            tracks, rooms = self._mixer.process(window, seconds), returns.process(window, seconds)
+            return np.vstack([tracks, *rooms]) if rooms else tracks
+
         with ExitStack() as stack:
             files = stack.enter_context(closing(OpenFiles(arrangement.rate)))
             master = stack.enter_context(closing(_MasterGains(mix, arrangement.rate)))
             design = StripDesign(session, arrangement)
             windows = strip_windows(ClipReader(arrangement, files), design, starts)
             times = ((start + points) / arrangement.rate for start in starts)
-            blocks = stack.enter_context(closing(ahead(map(self._mixer.process, windows, times))))
+            blocks = stack.enter_context(closing(ahead(map(channels, windows, times))))
             for index, (start, whole) in enumerate(zip(starts, blocks, strict=True), 1):
                 block = whole[:, max(span.start - start, 0) : span.stop - start] * down[:, None]
                 if self._has_dynamics:

@@ -18,7 +18,7 @@ from cupola.errors import FileError
 from cupola.files.batch import Batch
 from cupola.render.arrangement import Arrangement, arrange
 from cupola.render.clips import OpenFiles
-from cupola.render.export_names import stem_sessions
+from cupola.render.export_names import Stem, stems_of
 from cupola.render.export_plan import AdmPlan, Plan
 from cupola.render.export_takes import (
     Files,
@@ -33,7 +33,6 @@ from cupola.render.master import MasterDesign
 from cupola.render.offline import Render
 from cupola.render.pipeline import Advance, Task, cores, run_together
 from cupola.render.rays import working_rows
-from cupola.session.model import Session
 
 if TYPE_CHECKING:
     from cupola.render.adm import AdmReport
@@ -120,21 +119,24 @@ def _alike(outcomes: list[Outcome]) -> list[list[Outcome]]:
 def _works(alike: list[Outcome]) -> Iterator[_Work]:
     session = alike[0].plan.session
     takes = [(outcome, partial(MasterTake, outcome)) for outcome in alike]
-    mix = partial(_render, session, alike[0].plan.arrangement, takes, _mix_block(alike), True)
+    mix = partial(_render, Stem(session), alike[0].plan.arrangement, takes, _mix_block(alike), True)
     files = sum(len(outcome.plan.master) for outcome in alike)
     yield _Work(mix, _cost(alike, len(session.tracks)), files=files)
     for outcome in alike:
         if outcome.spool:
             task = partial(_write_spooled, outcome, outcome.spool)
             yield _Work(task, _cost([outcome], 0) / 2, True, len(outcome.plan.master))
-    for by in ("track", "group"):
-        wanting = [outcome for outcome in alike if outcome.plan.delivery.stems == by]
+    splits: dict[object, list[Outcome]] = {}
+    for outcome in alike:
+        delivery = outcome.plan.delivery
+        splits.setdefault((delivery.stems, delivery.rooms_apart), []).append(outcome)
+    for wanting in splits.values():
         waits = any(outcome.tape or outcome.plan.delivery.is_normalised for outcome in wanting)
-        for name, part in stem_sessions(session, by).items() if wanting else ():
+        for name, part in stems_of(session, wanting[0].plan.delivery).items():
             own = [(outcome, partial(StemTake, outcome, name)) for outcome in wanting]
             files = sum(len(outcome.plan.stems[name]) for outcome in wanting)
             stem = partial(_render, part, None, own, _STEM_BLOCK, False)
-            yield _Work(stem, _cost(wanting, len(part.tracks)), waits, files)
+            yield _Work(stem, _cost(wanting, len(part.session.tracks)), waits, files)
 
 
 def _mix_block(alike: list[Outcome]) -> int:
@@ -171,7 +173,7 @@ def _run(works: list[_Work], progress: Callable[[float], None]) -> None:
 
 
 def _render(
-    session: Session,
+    part: Stem,
     arrangement: Arrangement | None,
     takes: Sequence[tuple[Outcome, Callable[[ExitStack], Take]]],
     block: int,
@@ -179,7 +181,9 @@ def _render(
     advance: Advance,
 ) -> None:
     wanted = [(outcome.plan.output, outcome.plan.span) for outcome, _ in takes]
-    render = Render(session, arrangement or arrange(session, session.sample_rate), wanted, block)
+    session, only_rooms = part
+    arrangement = arrangement or arrange(session, session.sample_rate)
+    render = Render(session, arrangement, wanted, block, only_rooms)
     with ExitStack() as stack:
         begun = [begin(stack) for _, begin in takes]
         files = stack.enter_context(closing(OpenFiles(session.sample_rate)))

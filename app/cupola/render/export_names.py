@@ -1,6 +1,6 @@
 """Where an export's files go."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from cupola.errors import FileError
 from cupola.files.audio import AUDIO_SUFFIXES
 from cupola.files.audio_writer import safe_name
 from cupola.files.layout_file import is_preset
-from cupola.session.delivery import FILE_FORMATS, Delivery, Stems
+from cupola.session.delivery import FILE_FORMATS, Delivery
 from cupola.session.edits import track_name
 from cupola.session.groups import audible, with_none_switched
 from cupola.session.model import Session
@@ -23,6 +23,13 @@ class Place(NamedTuple):
     master: Path
     stems: Path
     suffix: str
+
+
+class Stem(NamedTuple):
+    """The part of a session that it plays. That of a room plays the tracks `only_rooms`."""
+
+    session: Session
+    only_rooms: bool = False
 
 
 def places(path: Path, deliveries: Sequence[Delivery]) -> list[Place]:
@@ -86,11 +93,13 @@ def numbered(names: Sequence[str]) -> list[str]:
     ]
 
 
-def stem_sessions(session: Session, by: Stems) -> dict[str, Session]:
+def stems_of(session: Session, delivery: Delivery) -> dict[str, Stem]:
     """By name, without the master's dynamics. A track in no group is a stem of its own.
 
     One that is not heard is silent, so that the stems still sum to the master.
     """
+    if not (by := delivery.stems):
+        return {}
     members: dict[str | int, list[int]] = {}
     for index, track in enumerate(session.tracks):
         members.setdefault((by == "group" and track.group) or index, []).append(index)
@@ -98,7 +107,19 @@ def stem_sessions(session: Session, by: Stems) -> dict[str, Session]:
     heard = audible(session)
     bare = with_none_switched(session, "solo")
     bare = replace(bare, master=Master(gain_db=session.master.gain_db))
-    return {
-        name: replace(bare, tracks=tuple(bare.tracks[index] for index in own if heard[index]))
-        for name, own in zip(numbered(names), members.values(), strict=True)
-    }
+
+    def part(tracks: Iterable[int], rooms: Container[int]) -> Session:
+        return replace(
+            bare,
+            tracks=tuple(bare.tracks[index] for index in tracks if heard[index]),
+            rooms=tuple(
+                r if i in rooms else replace(r, mute=True) for i, r in enumerate(bare.rooms)
+            ),
+        )
+
+    rooms = range(len(session.rooms))
+    stems = [Stem(part(own, () if delivery.rooms_apart else rooms)) for own in members.values()]
+    if delivery.rooms_apart:
+        names += [bus.name for bus in session.rooms]
+        stems += [Stem(part(range(len(heard)), [index]), only_rooms=True) for index in rooms]
+    return dict(zip(numbered(names), stems, strict=True))

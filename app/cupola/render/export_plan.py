@@ -14,10 +14,12 @@ from cupola.errors import CupolaError, FileError
 from cupola.files.audio_writer import Encoding, encoding_for
 from cupola.files.channel_masks import mask_of
 from cupola.files.reading import explain
+from cupola.files.relinking import room_files
 from cupola.files.session_file import checked
 from cupola.render.arrangement import Arrangement, arrange
-from cupola.render.export_names import Place, numbered, places, stem_sessions
+from cupola.render.export_names import Place, numbered, places, stems_of
 from cupola.render.output import Output, design_output
+from cupola.render.rooms import heard_rooms
 from cupola.session.delivery import AMBISONIC_KINDS, KINDS, MAX_FUMA_ORDER, Delivery
 from cupola.session.model import Session
 from cupola.session.values import MAX_SECONDS
@@ -161,7 +163,8 @@ def _plan(
     if not arrangement.frames:
         raise CupolaError(f"There is nothing to export: {arrangement.why_empty}")
     output = _output(session, delivery)
-    last = arrangement.frames + output.tail
+    rooms = heard_rooms(session, arrangement)
+    last = arrangement.frames + rooms.tail + output.tail
     span = range(round(start * rate), last if end is None else round(end * rate))
     if span.start >= last or not span:
         raise CupolaError(f"There is nothing in that range: the mix ends at {last / rate:.3f} s.")
@@ -177,10 +180,11 @@ def _plan(
 
     if delivery.stems and os.path.isfile(place.stems):  # noqa: PTH113 - this never raises
         raise FileError(place.stems, "is a file, and stems need a folder")
-    names = stem_sessions(session, delivery.stems) if delivery.stems else {}
+    names = stems_of(session, delivery)
     master = files(place.master) if delivery.master else ()
     stems = {name: files(place.stems / (name + place.suffix)) for name in names}
-    notes = _notes(delivery, (master or next(iter(stems.values())))[0])
+    notes = [f"{problem}. It is left out." for problem in rooms.problems]
+    notes += _notes(delivery, (master or next(iter(stems.values())))[0])
     return Plan(delivery, session, arrangement, output, span, master, stems, tuple(notes))
 
 
@@ -239,14 +243,17 @@ def _notes(delivery: Delivery, first: File) -> Iterator[str]:
         yield "FLAC fixes the order of 7.1: outputs 7 and 8, the rear pair, come before 5 and 6."
     if delivery.wav_order and not first.encoding.mask:
         yield "WAV order makes no difference: it is for the interleaved feeds of 7.1 and 7.1.4."
+    if delivery.rooms_apart and not delivery.stems:
+        yield "Keeping the rooms apart makes no difference to a master: it is for stems."
     if delivery.head_locked and delivery.to not in AMBISONIC_KINDS:
         yield f"Head-locked stereo makes no difference to {delivery.to}: it is for Ambisonics."
 
 
 def _protect(session: Session, paths: Sequence[Path]) -> None:
     """A file is known by what it is as well as by its name: links, and other spellings, count."""
-    clips = {clip.file for track in session.tracks for clip in track.clips}
-    sources = {identity for file in clips for identity in _identities(file)}
+    played = {clip.file for track in session.tracks for clip in track.clips}
+    played.update(room_files(session))
+    sources = {identity for file in played for identity in _identities(file)}
     taken: set[object] = set()
     for path in paths:
         own = set(_identities(path))

@@ -19,8 +19,10 @@ from cupola.render.mixer import BLOCK, STEP, Mixer
 from cupola.render.output import Decoder, Output
 from cupola.render.pinned import sends_to_lfe
 from cupola.render.pipeline import ahead
+from cupola.render.rooms import Returns, add_return, heard_rooms
 from cupola.render.run_up import run_up_frames
 from cupola.render.strips import StripDesign, Strips
+from cupola.session.edits import set_tracks
 from cupola.session.model import Session
 
 _T = TypeVar("_T")
@@ -36,7 +38,10 @@ class Rendered(NamedTuple):
 
 
 class Render:
-    """A stretch of the timeline, in frames, for each output. It takes `len(starts)` blocks."""
+    """A stretch of the timeline, in frames, for each output. It takes `len(starts)` blocks.
+
+    With `only_rooms`, the tracks are heard through the rooms alone.
+    """
 
     def __init__(
         self,
@@ -44,16 +49,23 @@ class Render:
         arrangement: Arrangement,
         wanted: Sequence[tuple[Output, range]],
         block: int = 8 * BLOCK,
+        only_rooms: bool = False,
     ) -> None:
         if block <= 0 or block % BLOCK:
             raise ValueError(f"a block is a multiple of {BLOCK} frames, and {block} is not")
         self._arrangement = arrangement
-        self._buses = _Buses(session, arrangement, [output for output, _ in wanted])
+        outputs, rooms = [output for output, _ in wanted], heard_rooms(session, arrangement)
+        orders = {output.order for output in outputs} if rooms.indices else ()
+        returns = {n: Returns(session, arrangement, rooms, n, block) for n in orders}
+        self._buses = _Buses(
+            _muted(session) if only_rooms else session, arrangement, outputs, returns
+        )
         master = MasterDesign(session.master, arrangement.rate)
         self._endings = [_Ending(output, span, master, block) for output, span in wanted]
         first = min(span.start for _, span in wanted)
         if first:
-            first = int(max(first - run_up_frames(session, arrangement), 0)) // block * block
+            run_up = run_up_frames(session, arrangement, rooms.tail)
+            first = int(max(first - run_up, 0)) // block * block
         self.starts = range(first, max(ending.late.stop for ending in self._endings), block)
 
     def blocks(self, files: OpenFiles, in_parallel: bool) -> Generator[list[Rendered], None, None]:
@@ -79,10 +91,21 @@ class Render:
         return [end.process(start, bus) for end, bus in zip(self._endings, buses, strict=True)]
 
 
-class _Buses:
-    """A lower order is the first rows of a higher one."""
+def _muted(session: Session) -> Session:
+    return set_tracks(session, range(len(session.tracks)), mute=True)
 
-    def __init__(self, session: Session, arrangement: Arrangement, outputs: list[Output]) -> None:
+
+class _Buses:
+    """A lower order is the first rows of a higher one, but has `returns` of its own."""
+
+    def __init__(
+        self,
+        session: Session,
+        arrangement: Arrangement,
+        outputs: list[Output],
+        returns: dict[int, Returns],
+    ) -> None:
+        self._returns = returns
         sharing = [output for output in outputs if _has_idle_feeds(session, arrangement, output)]
         field = Output("ambix", max(o.order for o in sharing)) if len(sharing) > 1 else None
         self._sources = [(o, field if field and o in sharing else o) for o in outputs]
@@ -92,7 +115,16 @@ class _Buses:
 
     def process(self, window: Samples, seconds: Floats) -> list[Samples]:
         mixed = {source: mixer.process(window, seconds) for source, mixer in self._mixers.items()}
-        return [_fitted(mixed[source], source, output) for output, source in self._sources]
+        buses = [_fitted(mixed[source], source, output) for output, source in self._sources]
+        if not self._returns:
+            return buses
+        fields = {order: rooms.process(window, seconds) for order, rooms in self._returns.items()}
+        if len(buses) > 1:  # some may be one array
+            buses = [bus.copy() for bus in buses]
+        for bus, (output, _) in zip(buses, self._sources, strict=True):
+            for field in fields[output.order]:
+                add_return(field, output, bus)
+        return buses
 
 
 def _has_idle_feeds(session: Session, arrangement: Arrangement, output: Output) -> bool:

@@ -13,7 +13,7 @@ _OUTPUT_S = 3.0  # for the ears' filters, and a venue's delays, crossovers and n
 _LIMITER_S = 5.0  # in which it lets go of 200 dB
 
 
-def run_up_frames(session: Session, arrangement: Arrangement) -> float:
+def run_up_frames(session: Session, arrangement: Arrangement, room_tail: int) -> float:
     """Each stage must have forgotten how it began before the next can, so their memories add.
 
     Gains, Doppler and the zero-phase filters have none. A lossy decoder may never forget.
@@ -27,7 +27,8 @@ def run_up_frames(session: Session, arrangement: Arrangement) -> float:
         for track in session.tracks
     )
     limiter_s = 0 if master.ceiling_db is None else _LIMITER_S
-    return max(strips, default=0) + rate * (_OUTPUT_S + _holding_s(master.compressor) + limiter_s)
+    ending_s = _OUTPUT_S + _holding_s(master.compressor) + limiter_s
+    return max(strips, default=0) + room_tail + rate * ending_s
 
 
 def _ringing(section: Section) -> float:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from cupola.files.batch import size_text
 from cupola.render.export import ExportReport, all_warnings, levels_text
-from cupola.render.export_names import Place, stem_sessions
+from cupola.render.export_names import Place, stems_of
 from cupola.session.delivery import AMBISONIC_KINDS, Delivery
 from cupola.session.model import Session
 from cupola.spatial.harmonics import channel_count
@@ -44,7 +44,7 @@ def estimate(session: Session, delivery: Delivery, layout: Layout | None) -> Est
         channels = layout.outputs if layout else 0
     elif delivery.to == "adm":
         channels = 0
-    mixes = delivery.master + (len(stem_sessions(session, delivery.stems)) if delivery.stems else 0)
+    mixes = delivery.master + len(stems_of(session, delivery))
     bits = delivery.bits or (24 if is_whole_numbers(delivery) else 32)
     size = mixes * channels * (delivery.sample_rate or session.sample_rate) * bits // 8
     if delivery.mono_files:

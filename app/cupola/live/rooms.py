@@ -1,0 +1,148 @@
+"""Rooms as they play. They outlive a voice, so a tail rings through edits, stops and seeks."""
+
+import threading
+from collections.abc import Mapping
+
+import numpy as np
+from msgspec.structs import replace
+
+from cupola.arrays import Samples
+from cupola.dsp.ramps import ramped
+from cupola.errors import CupolaError
+from cupola.render.arrangement import Arrangement
+from cupola.render.mixer import BLOCK
+from cupola.render.output import Output
+from cupola.render.room_sends import Send, send_channels, senders
+from cupola.render.rooms import (
+    RoomConvolver,
+    RoomDesign,
+    add_return,
+    design_room,
+    return_gain,
+    room_problem,
+)
+from cupola.session.model import RoomBus, Session
+
+_LEVEL_S = 0.02
+_SETTLED = 1e-4
+
+
+class LiveRoom:
+    """One bus. The control thread tells it what to `follow`, and a thread of its own designs that.
+
+    Until then it plays its last design, or none, and keeps what is sent to it.
+    """
+
+    def __init__(self, order: int, rate: int) -> None:
+        self.bus = RoomBus()
+        self.wanted_gain = self.gain = 0.0
+        self.convolver = RoomConvolver(order, rate, BLOCK)
+        self.error: CupolaError | None = None
+        self.is_designing = False
+        self._order, self._rate = order, rate
+        self._wanted: tuple[RoomBus, int] | None = None
+        self._lock = threading.Lock()
+        self._silence = np.zeros((send_channels(order), BLOCK), np.float32)
+
+    def follow(self, bus: RoomBus, gain: float, reload: int) -> None:
+        """A new `reload` makes it look at its file again."""
+        self.bus, self.wanted_gain = bus, gain
+        wanted = replace(bus, name=RoomBus().name, gain_db=0.0, mute=False), reload
+        with self._lock:
+            is_new, self._wanted = wanted != self._wanted, wanted
+            if is_new and not self.is_designing:
+                self.is_designing = True
+                threading.Thread(target=self._design, name="room", daemon=True).start()
+
+    def process(self, send: Samples | None, is_hushed: bool) -> Samples | None:
+        """Its sound field, or None once it has rung out."""
+        before, wanted = self.gain, 0.0 if is_hushed else self.wanted_gain
+        if self.convolver.is_idle:
+            self.gain = before = wanted
+        elif abs(wanted - before) < _SETTLED:
+            self.gain = wanted
+        else:
+            self.gain += (wanted - before) * min(1, BLOCK / (_LEVEL_S * self._rate))
+        if send is None and self.convolver.is_idle:
+            return None
+        field = self.convolver.process(self._silence if send is None else send)
+        gains = [before] if before == self.gain else [before, self.gain]
+        field *= ramped(np.array(gains, np.float32), BLOCK)
+        return field
+
+    def _design(self) -> None:
+        """The steps of a drag that come while it works are skipped, but for the last."""
+        done = None
+        while True:
+            with self._lock:
+                if self._wanted is None or self._wanted == done:
+                    self.is_designing = False
+                    return
+                done = self._wanted
+            try:
+                design, self.error = design_room(done[0], self._order, self._rate, BLOCK), None
+            except CupolaError as error:
+                design, self.error = RoomDesign(), error
+            self.convolver.want(design)
+
+
+class Rooms:
+    """All of a player's rooms. Once `is_hushed` they fade out, without waiting for their tails."""
+
+    def __init__(self, order: int, rate: int) -> None:
+        self.is_hushed = False
+        self._order, self._rate = order, rate
+        self._present: list[LiveRoom] = []
+        self._running: tuple[LiveRoom, ...] = ()  # with those that were removed, as they fade out
+
+    @property
+    def is_ringing(self) -> bool:
+        return any(
+            not room.convolver.is_idle and (room.gain or not self.is_hushed)
+            for room in self._running
+        )
+
+    @property
+    def is_designing(self) -> bool:
+        return any(room.is_designing for room in self._present)
+
+    @property
+    def problems(self) -> tuple[str, ...]:
+        return tuple(
+            room_problem(room.bus, error)
+            for room in self._present
+            if (error := room.error) and not room.bus.mute
+        )
+
+    def follow(self, session: Session, reload: int) -> None:
+        """A room is known by its name, or if that is new, by its place in the list."""
+        named = {room.bus.name: room for room in self._present}
+        names = {bus.name for bus in session.rooms}
+        renamed = {i: room for i, room in enumerate(self._present) if room.bus.name not in names}
+        self._present = [
+            named.get(bus.name) or renamed.get(index) or LiveRoom(self._order, self._rate)
+            for index, bus in enumerate(session.rooms)
+        ]
+        for room, bus in zip(self._present, session.rooms, strict=True):
+            room.follow(bus, return_gain(session, bus), reload)
+        self.sweep()
+
+    def sweep(self) -> None:
+        """Call it now and then, to let go of the rooms that were removed and have faded out."""
+        removed = [room for room in self._running if room not in self._present]
+        for room in removed:
+            room.wanted_gain = 0.0
+        fading = (room for room in removed if room.gain and not room.convolver.is_idle)
+        self._running = (*self._present, *fading)
+
+    def sends(self, session: Session, arrangement: Arrangement) -> dict[LiveRoom, Send]:
+        """For a voice of the session that is being followed."""
+        return {
+            self._present[index]: Send(parts, session, self._order, self._rate)
+            for index, parts in senders(session, arrangement).items()
+        }
+
+    def add(self, sends: Mapping[LiveRoom, Samples], output: Output, bus: Samples) -> None:
+        for room in self._running:
+            if (field := room.process(sends.get(room), self.is_hushed)) is not None:
+                add_return(field, output, bus)
