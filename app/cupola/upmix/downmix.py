@@ -28,7 +28,7 @@ class Downmix:
         anchor = _unit((3 * balance[0]) ** 2 + balance[1] ** 2 * turn.conj())
         summed = anchor * (left + turn * right)
         wanted, reached = self._quickly(across_bins(np.stack([powers.sum(axis=0), power(summed)])))
-        pressure: Spectra = summed * np.sqrt(wanted / (reached + 1e-3 * wanted + FLOOR) * 1.0005)
+        pressure: Spectra = summed * np.sqrt(wanted / (np.maximum(reached, 1e-3 * wanted) + FLOOR))
         return pressure
 
 

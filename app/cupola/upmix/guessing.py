@@ -15,7 +15,7 @@ _CANDIDATES: tuple[PairName, ...] = ("panned", "ortf", "din", "nos", "ab40")
 _EXCERPTS = 24
 _EXCERPT_STEPS = 24
 _BAND_HZ = (200.0, 6000.0)
-_MARGIN = 0.08
+_MARGIN = 0.045
 _UNSCALED = np.ones(2, np.float32)
 
 

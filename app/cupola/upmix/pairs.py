@@ -1,7 +1,7 @@
 """The ways in which a sound field becomes two channels."""
 
 from dataclasses import dataclass
-from math import radians, sqrt, tan
+from math import radians, sin, tan
 
 import numpy as np
 
@@ -42,7 +42,7 @@ class Pair:
     def response(self, directions: Floats, hz: Floats) -> Spectra:
         """To plane waves, shaped (2, ..., frequencies)."""
         phases = -2 * np.pi * self.delays_s(directions)[..., None] * hz
-        return self.gains(directions)[..., None] * np.exp(1j * phases)
+        return np.asarray(self.gains(directions)[..., None] * np.exp(1j * phases))
 
     def coherence(self, hz: Floats) -> Floats:
         """Between the channels, of sound from all round."""
@@ -62,7 +62,8 @@ class PanPot(Pair):
     """Constant power, by the tangent law: (L - R) / (L + R) = tan(azimuth) / tan(`HARD_PAN`)."""
 
     def gains(self, directions: Floats) -> Floats:
-        side = np.clip(directions[..., 1], -sqrt(0.75), sqrt(0.75))
+        hardest = sin(radians(HARD_PAN))
+        side = np.clip(directions[..., 1], -hardest, hardest)
         middle = np.sqrt(1 - side**2) * tan(radians(HARD_PAN))
         both = np.stack([middle + side, middle - side])
         gains: Floats = both / np.linalg.norm(both, axis=0)

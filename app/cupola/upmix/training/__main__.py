@@ -20,6 +20,8 @@ def main(arguments: list[str] | None = None) -> None:
     add("--threads", type=int, default=1)
     add("--bfloat16", action="store_true", help="faster, on processors that have it")
     options = parser.parse_args(arguments)
+    if not (options.minutes > 0 and options.threads > 0):
+        parser.error("--minutes and --threads must be above 0")
 
     try:
         require("Training", "torch", "onnx")

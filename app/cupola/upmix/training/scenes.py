@@ -100,7 +100,7 @@ def _random_source(
     fold: Fold, recordings: Sequence[Samples], pair: Pair, rng: np.random.Generator
 ) -> Source:
     recorded = recordings and rng.random() < 0.55
-    sound = recordings[rng.integers(len(recordings))] if recorded else synthetic(rng)
+    sound = recordings[int(rng.integers(len(recordings)))] if recorded else synthetic(rng)
     sound = sound * float(10 ** rng.uniform(-0.4, 0))
     if pair.reach == 90 and rng.random() < 0.04:
         return Source(sound, fold.azimuth(rng, 180), np.degrees(np.arcsin(rng.uniform(-1, 1))))

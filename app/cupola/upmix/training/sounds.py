@@ -39,7 +39,7 @@ def synthetic(rng: np.random.Generator) -> Samples:
     notes = np.cumsum(rng.uniform(0.08, 0.6, 32)) - 0.6
     note = np.maximum(np.searchsorted(notes, time) - 1, 0)
     if rng.random() < 0.55:
-        sound = rng.standard_normal(FRAMES)
+        sound: Floats = rng.standard_normal(FRAMES)
     else:
         pitch = rng.uniform(70, 500) * 2 ** rng.uniform(-0.5, 0.5, 32)[note]
         pitch *= 1 + rng.uniform(0, 0.06) * np.sin(2 * np.pi * rng.uniform(1, 7) * time)
