@@ -14,6 +14,7 @@ from cupola.files.layout_file import OPENED_SUFFIXES
 from cupola.files.session_file import BACKUP_SUFFIX, SUFFIX, open_session
 from cupola.session.clips import add_clips
 from cupola.session.model import Clip, Session
+from cupola.session.rooms import make_first
 from cupola.session.strip_edits import HEADROOM_DB, set_master, with_headroom
 from cupola.ui import import_notes
 from cupola.ui.autosave import Autosave, FileWatch
@@ -61,6 +62,7 @@ class FileCommands:
         self._demo: Session | None = None
         self._is_leaving = False
         self._document.refused.connect(self._show_refusal)
+        studio.audition.changed.connect(lambda: notices.post("refused", None))
         self._document.replaced.connect(self._withdraw_notices)
         self._document.changed.connect(self._withdraw_headroom_notice)
 
@@ -164,7 +166,7 @@ class FileCommands:
 
     def receive(self, paths: Sequence[Path], row: int | None = None, seconds: float = 0.0) -> None:
         """Use each file for what it is. One audio file lands where it was dropped."""
-        audio = []
+        audio, rooms = [], []
         for path in sorted(paths, key=lambda path: path.suffix.lower() != SUFFIX):
             match "" if path.is_dir() else path.suffix.lower():
                 case ".cupola" | ".cupola-bak":
@@ -173,12 +175,26 @@ class FileCommands:
                     self.venues.open_path(path)
                 case ".sofa":
                     use_hrtf(self._window, self._studio.preferences, path)
+                case ".room":
+                    rooms.append(path)
                 case _:
                     audio.append(path)
         if len(paths) == len(audio) == 1 and audio[0].is_file():
             self._add_audio(audio, row, seconds)
         else:  # stems belong together, from the top
             self._add_audio(audio)
+        for path in rooms:  # last, as the stems may have replaced the demo
+            self._add_room(path)
+
+    def _add_room(self, path: Path) -> None:
+        """It becomes the first, so that the mix is heard in it."""
+        session = self._document.session
+        try:
+            added = import_files(session, find_audio([path])).session
+        except CupolaError as error:
+            prompts.show_error(self._window, "The room was not added.", error)
+        else:
+            self._document.edit("Add room", make_first(added, len(session.rooms)))
 
     def _add_audio(
         self, paths: list[Path], row: int | None = None, seconds: float = 0.0, afresh: bool = False

@@ -22,7 +22,7 @@ from cupola.ui.automix.cast import Cast, Role
 from cupola.ui.document import Document
 from cupola.ui.widgets.controls import button, plain_tip, row
 
-_COLUMNS = {"Track": 0, "Locked": 82, "Group": 46, "Before": 50, "After": 44}
+_COLUMNS = {"Track": 0, "Locked": 80, "Group": 50, "Before": 53, "After": 44}
 _LOCKED = 1
 _LOCKS: dict[Lockable, str] = {
     "all": "Whole track", "gain_db": "Fader", "lobes": "Lobes", "phase": "Phase",
@@ -74,7 +74,7 @@ class TrackTable(QWidget):
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(4)
-        column.addWidget(table)
+        column.addWidget(table, 1)
         column.addWidget(row(self.lock, self.group, self.ungroup, None))
         table.itemSelectionChanged.connect(self._select)
         document.selection_changed.connect(self._follow_selection)

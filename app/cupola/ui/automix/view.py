@@ -191,7 +191,7 @@ class MaskingView(QWidget):
         if found and self.survey.tracks and self.matrix.pointed:
             self.caption.show_text(self._about_cell(found, *self.matrix.pointed))
         elif picture and self.map.pointed:
-            self.caption.show_text(picture.readout(*self.map.pointed), picture.legend)
+            self.caption.show_text(picture.readout(*self.map.pointed))
         elif picture:
             side = ("After: " if audition.is_after else "Before: ") if audition.proposal else ""
             side = "Updating…  " if self.survey.work.is_busy or self._drawing.is_busy else side
