@@ -13,8 +13,8 @@ from cupola.render.export import Progress
 from cupola.render.output import Target, design_output
 from cupola.session.matching import matched
 from cupola.session.model import Session, Tempo
-from cupola.ui.automix.latest import Latest
 from cupola.ui.automix.listening import SharedReader, hrtf_of, target_of
+from cupola.ui.latest import Latest
 from cupola.ui.studio import Studio
 
 _PAUSE_MS = 300

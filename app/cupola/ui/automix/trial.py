@@ -12,8 +12,8 @@ from cupola.render.export import Progress
 from cupola.session.model import Session
 from cupola.ui.audition import Proposal
 from cupola.ui.automix.carrying import carried
-from cupola.ui.automix.latest import Latest
 from cupola.ui.automix.listening import SharedReader, hrtf_of
+from cupola.ui.latest import Latest
 from cupola.ui.studio import Studio
 
 READING = 0.3  # of the progress

@@ -12,12 +12,12 @@ from cupola.ui import theme
 from cupola.ui.automix import pictures
 from cupola.ui.automix.balance_bars import BalanceBars
 from cupola.ui.automix.caption import Caption
-from cupola.ui.automix.latest import Latest
 from cupola.ui.automix.listening import PLACES, SharedReader
 from cupola.ui.automix.matrix import Matrix, Row
 from cupola.ui.automix.pictures import Label, Picture
 from cupola.ui.automix.survey import Survey
 from cupola.ui.automix.tile_map import TileMap
+from cupola.ui.latest import Latest
 from cupola.ui.studio import Studio
 from cupola.ui.widgets.controls import Choice, button, label, row
 
