@@ -13,6 +13,7 @@ import numpy as np
 
 from cupola.arrays import Floats, Indices, Spectra, read_only
 from cupola.spatial.coordinates import to_vectors
+from cupola.spatial.distance import SPEED_OF_SOUND
 from cupola.upmix.pairs import Pair
 from cupola.upmix.tiles import Memory, across_bins, frequencies, power
 
@@ -82,6 +83,8 @@ class CueFinder:
         self._recent, self._liveness = Memory(0.15), Memory(0.02)
         self._onset_fits, self._onset_weights = Memory(0.4), Memory(0.4)
         self._scene = Memory(1.0)
+        wavelengths = self.steering.hz[::_BAND, None, None] * pair.spacing_m / SPEED_OF_SOUND
+        self._wrapping = np.minimum(wavelengths / 4, 1.5).astype(np.float32)
 
     def process(self, tiles: Spectra) -> Cues:
         energy, state = stokes(tiles[..., : len(self.steering.hz)], self.steering.scales)
@@ -101,7 +104,9 @@ class CueFinder:
         weights = self._onset_weights(_banded(onsets).sum(axis=2, keepdims=True)) + FLOOR
         fits = self._onset_fits(self._band_fits(point * onsets))
         hearsay = _across_bands(fits, 1) * (_ONSETS * liveness / _across_bands(weights, 1))
-        hearsay += _across_bands(self._band_fits(point * (_NEIGHBOURS / _BAND)), 2)
+        fits = self._band_fits(point * (_NEIGHBOURS / _BAND))
+        # Where the phase wraps, neighbours agree on false delays too. The whole spectrum does not.
+        hearsay += _across_bands(fits, 2) + self._wrapping * fits.mean(axis=0)
         hearsay += _SCENE * (liveness + 0.02) * np.log(scene + 0.02)
         evidence = _TILE * point + steady / (_DOUBT + liveness + impurity)
         return Cues(energy, state, steady, recent, self._likeliest(evidence, hearsay), scene)
