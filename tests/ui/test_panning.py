@@ -5,8 +5,9 @@ from PySide6.QtCore import QPointF
 
 import signals
 from cupola.files.session_file import checked
+from cupola.session.automation import value_at
 from cupola.session.edits import set_tracks
-from cupola.session.imaging import Bed, SpectralPan
+from cupola.session.imaging import Bed, SpectralPan, corridor, pans
 from cupola.session.model import Automation, Clip, Group, Session
 from cupola.spatial.coordinates import to_vectors
 from cupola.spatial.spectral import drawn_curve
@@ -161,6 +162,79 @@ def test_the_sinusoid_is_dragged_typed_and_turned_into_a_curve(panel, document, 
     assert (form.model.value, len(document.track.spectral_pan.curve) > 12) == ("curve", True)
     click(form.bypass, (6, form.bypass.height() / 2))
     assert document.track.spectral_pan.bypass
+
+
+def test_the_envelope_is_shown_drawn_typed_and_cleared(panel, document, one_step):
+    form, plot = panel.swing, panel.swing.plot
+    change(document, spectral_pan=SpectralPan(lobes=0.5, envelope=((1000, -0.5, 0.9),)))
+    inside, outside = (colour_at(plot, plot.point(14_000, pan)) for pan in (-0.3, -0.7))
+    assert inside.red() > outside.red() + 15
+    click(form.envelope)
+    with one_step():
+        drag(plot, plot.point(1000, -0.5), plot.point(2000, 0.2))
+    assert document.track.spectral_pan.envelope[0] == pytest.approx((2000, 0.2, 0.9), rel=0.1)
+    type_into(form.point_hz, "3k")
+    type_into(form.point_swing, "30")
+    assert document.track.spectral_pan.envelope == ((3000, 1, 1),)
+    double_click(plot, plot.point(3000, 1))
+    assert document.track.spectral_pan.envelope == ((3000, -1, 1),)
+    with one_step():
+        drag(plot, plot.point(500, 0.6), plot.point(1500, 0.4))
+    edges = corridor(document.track.spectral_pan, np.array([500, 1500, 3000]))
+    assert edges == pytest.approx(np.array([[-1, -1, -1], [0.6, 0.4, 1]]), abs=0.05)
+    count = len(document.track.spectral_pan.envelope)
+    click(plot, plot.point(9000, -0.5))
+    assert len(document.track.spectral_pan.envelope) == count + 1
+    press("Del")
+    assert len(document.track.spectral_pan.envelope) == count
+    with one_step():
+        click(form.clear)
+    assert document.track.spectral_pan == SpectralPan(lobes=0.5)
+
+
+def test_balance_is_for_stereo_and_has_no_width(panel, document):
+    form = panel.swing
+    assert not form.stereo.isVisible()
+    press("Alt+Down")
+    change(document, spectral_pan=SpectralPan(width=180))
+    choose(form.stereo, "Balance")
+    assert document.track.spectral_pan.stereo == "balance"
+    assert not form.fields["width"].isVisible()
+    (swing,) = panel.view.overlay.swings()
+    assert (swing.min(), swing.max()) == pytest.approx((-30, 30), abs=1)
+
+
+def test_the_phase_follows_its_lane_and_shifts_it(panel, mix, document, one_step):
+    form, plot = panel.swing, panel.swing.plot
+    assert "phase" not in mix.timeline.lanes.offered(0)
+    change(document, spectral_pan=SpectralPan(), automation=Automation(phase=((0, 0), (2, 900))))
+    assert "phase" in mix.timeline.lanes.offered(0)
+    mix.studio.transport.seek(1)
+    settle()
+    assert form.fields["phase"].entry.text() == "90.0°"
+    type_into(form.fields["phase"].entry, "100")
+    assert document.track.automation.phase == ((0, 10), (2, 910))
+    with one_step():
+        drag(plot, plot.point(1200, 0.9), plot.point(1600, 0.4))
+    assert np.ravel(document.track.automation.phase) == pytest.approx([0, -49, 2, 851], abs=6)
+    assert document.track.spectral_pan.depth == pytest.approx(0.5, abs=0.05)
+    hertz = np.geomspace(500, 16_000, 30)
+    heard = pans(document.track.spectral_pan, hertz, value_at(document.track, "phase", 1))
+    click(form.convert)
+    assert pans(document.track.spectral_pan, hertz) == pytest.approx(heard, abs=0.034)
+
+
+def test_touch_records_the_phase_from_the_plot(panel, mix, document, engine, one_step):
+    plot = panel.swing.plot
+    choose(panel.swing.model, "Sinusoid")
+    mix.studio.parameters.set_mode("touch")
+    press("Space")
+    with one_step():
+        start, end = plot.point(1200, 0.9), plot.point(1600, 0.4)
+        drag(plot, start, end, each_step=lambda: engine.advance(0.05))
+        engine.advance(0.05)
+    assert min(value for _, value in document.track.automation.phase) == pytest.approx(-59, abs=6)
+    assert document.track.spectral_pan.depth == pytest.approx(0.5, abs=0.05)
 
 
 def test_a_curve_is_drawn_and_its_points_are_edited(panel, document, one_step):

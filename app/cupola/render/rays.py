@@ -50,10 +50,11 @@ class Rays:
 
     def __init__(self, parts: Sequence[Part], tracks: Sequence[Track], grid: Grid) -> None:
         split = [fans(t, part.channels, grid) for part, t in zip(parts, tracks, strict=True)]
-        by_grid: dict[Grid | None, list[int]] = {}
+        alike: dict[tuple[Grid | None, bool], list[int]] = {}
         for index, track in enumerate(tracks):
-            by_grid.setdefault(_grid_for(track, split[index], grid), []).append(index)
-        ordered = [index for some in by_grid.values() for index in some]
+            kind = _grid_for(track, split[index], grid), split[index][0].turns
+            alike.setdefault(kind, []).append(index)
+        ordered = [index for some in alike.values() for index in some]
         owners, self.fans = zip(*((i, own) for i in ordered for own in split[i]), strict=True)
         counts = [len(own.swings) for own in self.fans]
         # A filter for every phase takes as much memory again.
@@ -71,7 +72,7 @@ class Rays:
                 row_index(row for index in some for row in parts[index].omni_rows),
                 own and _Filters([(tracks[i], split[i]) for i in some], own),
             )
-            for own, some in by_grid.items()
+            for (own, _), some in alike.items()
         ]
 
     def signals(self, window: Samples, seconds: Floats) -> Samples:
@@ -101,7 +102,10 @@ def _grid_for(track: Track, own: Sequence[Fan], fine: Grid) -> Grid | None:
 
 
 class _Filters:
-    """The fans, directivities and air of some sources, each given with its channels' fans."""
+    """The fans, directivities and air of some sources, each given with its channels' fans.
+
+    The phase moves in all of them, or in none.
+    """
 
     def __init__(self, sources: Sequence[tuple[Track, Sequence[Fan]]], grid: Grid) -> None:
         self._grid = grid
@@ -114,23 +118,22 @@ class _Filters:
         self._channels = np.repeat(range(len(split)), counts)
         self._radiators = row_index(np.repeat(owners, counts).tolist())
         self._fans: Spectra | None = None
-        if any(own.filters is not None for own in split):
+        self._turning: _Turning | None = None
+        if split[0].turns:
+            self._turning = _Turning(tracks, owners, split)
+        elif any(own.filters is not None for own in split):
             self._fans = np.concatenate([_fixed_filters(own, grid) for own in split])
-        self._turning = np.flatnonzero(np.repeat([own.turns for own in split], counts))
-        self._phases = Curves(
-            [tracks[i] for i in np.repeat(owners, counts)[self._turning]], ["phase"]
-        )
-        turning = [own.filters for own in split if own.filters is not None and own.turns]
-        self._by_phase = np.concatenate(turning, axis=1) if turning else None
-        self._radiated = None if self._radiation.moving else self._radiation.at(np.zeros(1))
+        self._is_coloured = any(map(is_coloured, tracks))
         self._latest = 0.0, self._responses(np.zeros(1))
 
     def process(self, window: Samples, seconds: Floats) -> Samples:
         spectra = self._grid.analyse(window)
         if self._fans is not None:
             spectra = spectra[:, self._channels] * self._fans
+        elif self._turning:
+            spectra = spectra[:, self._channels]
         then, responses = self._latest
-        if self._radiation.moving or self._phases.moving:
+        if self._radiation.moving or self._turning:
             at_hops = seconds[:: (len(seconds) - 1) // len(spectra)]
             if at_hops[0] == then:  # the block before ended here
                 responses = np.vstack([responses, self._responses(at_hops[1:])])
@@ -140,24 +143,48 @@ class _Filters:
         return self._grid.synthesise(spectra, responses)
 
     def _responses(self, seconds: Floats) -> NDArray[Any]:
-        radiated = self._radiation.at(seconds) if self._radiated is None else self._radiated
-        responses = radiated[:, self._radiators]
-        if self._by_phase is None:
-            return responses
-        steps, past = np.divmod(self._phases.at(seconds)[0], PHASES[1])
-        rays = np.arange(len(self._turning))
+        if self._turning and not self._is_coloured:
+            return self._turning.at(seconds)
+        responses = self._radiation.at(seconds)[:, self._radiators]
+        return responses * self._turning.at(seconds) if self._turning else responses
+
+
+class _Turning:
+    """The filters of fans whose phases move. `owners` has the index of each fan's track."""
+
+    def __init__(
+        self, tracks: Sequence[Track], owners: Sequence[int], split: Sequence[Fan]
+    ) -> None:
+        self._phases = Curves(tracks, ["phase"])
+        # The two channels of a pair have the same filters.
+        designs: list[Spectra] = []
+        rows: dict[tuple[int, int], range] = {}
+        keys = [(owner, id(own.filters)) for owner, own in zip(owners, split, strict=True)]
+        self._owners: list[int] = []
+        for key, own in zip(keys, split, strict=True):
+            if key not in rows and own.filters is not None:
+                designs.append(own.filters)
+                rows[key] = range(len(self._owners), len(self._owners) + len(own.swings))
+                self._owners += [key[0]] * len(own.swings)
+        self._designs = np.concatenate(designs, axis=1)
+        self._rays = row_index(row for key in keys for row in rows[key])
+
+    def at(self, seconds: Floats) -> Spectra:
+        """(times, rays, hertz)."""
+        steps, past = np.divmod(self._phases.at(seconds)[0][:, self._owners] / PHASES[1], 1)
+        rows = np.arange(len(self._owners))
         before, after = (
-            self._by_phase[(steps.astype(np.intp) + ahead) % len(PHASES), rays] for ahead in (0, 1)
+            self._designs[(steps.astype(np.intp) + ahead) % len(PHASES), rows] for ahead in (0, 1)
         )
-        share = (past / PHASES[1]).astype(np.float32)[..., None]
-        turned = np.empty((len(seconds), *responses.shape[1:]), np.complex64)
-        turned[:] = responses
-        turned[:, self._turning] *= before + (after - before) * share
-        return turned
+        after -= before
+        after *= past.astype(np.float32)[..., None]
+        after += before
+        filters: Spectra = after[:, self._rays]
+        return filters
 
 
 def _fixed_filters(own: Fan, grid: Grid) -> Spectra:
-    if own.filters is None or own.turns:
+    if own.filters is None:
         return np.ones((len(own.swings), len(grid.hertz)), np.complex64)
     filters: Spectra = own.filters[0]
     return filters

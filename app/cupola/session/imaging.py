@@ -120,11 +120,6 @@ def corridor(pan: SpectralPan, hertz: Floats) -> Floats:
     return np.array([spectral.drawn_curve(hertz, [(p[0], p[n]) for p in points]) for n in (1, 2)])
 
 
-def swings(pan: SpectralPan, hertz: Floats) -> Floats:
-    """How many degrees to the left of its source each frequency is."""
-    return pans(pan, hertz) * (pan.width / 2)
-
-
 def own_axes(bed: Bed) -> Floats:
     """Mirroring and rolling take a direction to `direction @ axes`."""
     signs = [-1 if axis in bed.mirror else 1 for axis in ("front_back", "left_right", "up_down")]

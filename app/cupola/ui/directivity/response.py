@@ -98,8 +98,8 @@ class ResponsePlot(FrequencyPlot):
         level = float(np.interp(hertz, HERTZ, self.levels_db))
         if (spectrum := self._subject.studio.spectrum.long_term()) is not None:
             self.paint_spectrum(painter, SPECTRUM_HERTZ, spectrum, theme.faded(theme.DIM, 0.14))
-        self._paint_points(painter, colour)
         self.paint_curve(painter, HERTZ, self.levels_db.clip(self.bottom), colour)
+        self._paint_points(painter, colour)
         cursor = self.point(hertz, max(level, self.bottom))
         x, top = cursor.x(), area.top()
         painter.fillRect(QRectF(x - 0.5, top, 1, area.height()), theme.faded(theme.TEXT, 0.6))
@@ -194,7 +194,7 @@ class ResponsePlot(FrequencyPlot):
         curves = self.at_points_db.clip(self.bottom)
         for levels in curves:
             self.paint_curve(painter, HERTZ, levels, theme.faded(colour, 0.5), 1)
-        for index, hertz in enumerate(np.geomspace(16_000, 4000, len(curves)).tolist()):
+        for index, hertz in enumerate(np.geomspace(16_000, 5500, len(curves)).tolist()):
             at = self.point(hertz, float(np.interp(hertz, HERTZ, curves[index])))
             paint_listening_point(painter, at, index + 1, theme.DIM)
 

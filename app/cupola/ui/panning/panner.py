@@ -79,7 +79,8 @@ class PannerRows:
         self.panner.show_value("vbap" if as_bed and track.panner != "ambisonic" else track.panner)
         session = self._studio.document.session
         is_placed = not as_bed and not is_pinned(track, session)
-        self._section.show_row(self.through_points, is_placed)
+        is_offered = is_placed and (track.through_points or not is_direct)
+        self._section.show_row(self.through_points, is_offered)
         self.through_points.setChecked(track.through_points)
         note, role = "", "dim"
         if is_direct:

@@ -40,6 +40,7 @@ class SwingForm(QWidget):
         self.plot = SwingPlot(studio)
         self.model = Choice(_MODELS)
         self.model.setAccessibleName("Panning by frequency")
+        self.model.setToolTip("Panning by frequency")
         self.model.setMinimumWidth(96)
         self.model.chosen.connect(self._set_model)
         tip = "Turn the sinusoid, as it is at the playhead, into points to edit"
@@ -79,12 +80,12 @@ class SwingForm(QWidget):
             row(self._width, depth, self.stereo, spacing=10),
             row(bass, None, self._wave, self._point, spacing=5),
         )
-        title = label("By frequency", "dim")
+        self._title = label("Panning by frequency", "dim")
         buttons = self.envelope, self.convert, self.clear
         column = QVBoxLayout(self)
         column.setContentsMargins(10, 0, 10, 0)
         column.setSpacing(4)
-        column.addWidget(row(title, self.model, *buttons, None, self.bypass, spacing=4))
+        column.addWidget(row(self.model, self._title, *buttons, None, self.bypass, spacing=4))
         column.addWidget(self.plot, 1)
         for line in settings:
             column.addWidget(line)
@@ -99,6 +100,7 @@ class SwingForm(QWidget):
         self.model.show_value(model)
         on_envelope = model == "sinusoid" and plot.edits_envelope
         shown = {
+            self._title: pan is None,
             self.bypass: pan is not None,
             self.envelope: model == "sinusoid",
             self.convert: model == "sinusoid" and not on_envelope,

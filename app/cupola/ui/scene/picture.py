@@ -137,10 +137,9 @@ class Picture:
         if chosen:
             self._paint_about(painter, chosen, hover)
         avoided = [*self.handles.values(), *self.points]
-        self._paint_points(painter)
         selected = set(self.selected)
         sources.paint_plumb_lines(painter, camera, markers, at, selected)
-        sources.paint_arcs(painter, camera, markers, selected)
+        sources.paint_arcs(painter, camera, markers, selected | self.named(hover))
         for index in sorted(at, key=selected.__contains__):
             marker, is_selected = markers[index], index in selected
             if marker.axis is not None:
@@ -149,6 +148,7 @@ class Picture:
                 avoided.append(balloon.arrow_tip(camera, marker.axis, at[index]))
             sources.paint_dot(painter, marker, at[index], meters.track(index), is_selected)
         taken = names.paint_names(painter, markers, at, self.named(hover), avoided)
+        self._paint_points(painter)
         if self.path:
             self.path.paint_times(painter, np.hstack([taken, self._speaker_boxes()]))
         if chosen and "elevation" in self.handles:

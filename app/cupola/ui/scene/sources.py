@@ -26,7 +26,7 @@ FRONT_M = 0.6
 HANDLES: dict[Parameter, QPointF] = {"elevation": QPointF(0, -25), "distance": QPointF(-25, 0)}
 _HANDLE_ICONS = {"elevation": "arrow-up-down", "distance": "arrow-expand-horizontal"}
 _SHADES = 16
-_CROWD = 24
+_CROWD = 12
 _RING = np.linspace(0, 360, 49)
 
 
@@ -84,16 +84,21 @@ def paint_plumb_lines(
 def paint_arcs(
     painter: QPainter, camera: Camera, markers: Sequence[Marker], selected: Collection[int]
 ) -> None:
-    """Of the stereo pairs. A pen that is wider than a pixel is slow, so a crowd goes without."""
+    """Of the stereo pairs. A crowd would bury the dots, so there only the `selected` stand out."""
     pairs = [marker for marker in markers if marker.arc is not None]
     if not pairs:
         return
-    width = 2 if len(pairs) < _CROWD else 1
+    is_crowd = len(pairs) >= _CROWD
+    width = 1 if is_crowd else 2  # a pen that is wider than a pixel is slow
     arcs = camera.project(np.array([marker.arc for marker in pairs]))[0]
     for marker, arc in zip(pairs, map(polygon, arcs), strict=True):
         name, is_heard = marker.track.colour, marker.is_heard
-        painter.setPen(_pen(name, is_heard, 0.9 if marker.index in selected else 0.5, width))
+        is_selected = marker.index in selected
+        opacity = 0.9 if is_selected else 0.2 if is_crowd else 0.5
+        painter.setPen(_pen(name, is_heard, opacity, width))
         painter.drawPolyline(arc)
+        if is_crowd and not is_selected:
+            continue
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(_colour(name, is_heard))
         for end in (arc.first(), arc.last()):

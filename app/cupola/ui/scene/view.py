@@ -222,7 +222,7 @@ class SceneView(QWidget):
         for each in (*self.view_buttons.values(), fit):
             top.addWidget(each)
         top.addStretch()
-        for each in (self.points_button, self.draw_button, self.generate_button):
+        for each in (self.draw_button, self.generate_button):
             top.addWidget(each)
         column.addLayout(top)
         for card in (self.paths.pen, self.path_editor, self.point_editor):
@@ -230,7 +230,7 @@ class SceneView(QWidget):
         column.addStretch()
         foot = QHBoxLayout()
         foot.setSpacing(3)
-        for each in self.overlays.buttons.values():
+        for each in (*self.overlays.buttons.values(), self.points_button):
             foot.addWidget(each)
         foot.addStretch()
         column.addLayout(foot)
