@@ -5,10 +5,8 @@ the way that the source is turned, and is played from its own direction.
 """
 
 from collections.abc import Sequence
-from typing import Any, cast
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cupola.arrays import Floats, Samples, Spectra
 from cupola.dsp.levels import to_gain
@@ -118,7 +116,7 @@ class _Batch:
             return self._latest
         if seconds[0] == self._latest_s:  # the block before ended here
             pairs = zip(self._latest, self._pickup.at(seconds[1:]), strict=True)
-            gains, shapes = (cast(NDArray[Any], np.concatenate(pair)) for pair in pairs)
+            gains, shapes = (np.concatenate(pair) for pair in pairs)
         else:
             gains, shapes = self._pickup.at(seconds)
         self._latest_s, self._latest = float(seconds[-1]), (gains[-1:], shapes[-1:])
