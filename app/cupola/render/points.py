@@ -5,8 +5,10 @@ the way that the source is turned, and is played from its own direction.
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cupola.arrays import Floats, Samples, Spectra
 from cupola.dsp.levels import to_gain
@@ -114,6 +116,8 @@ class _Batch:
     def _picked_up(self, seconds: Floats) -> tuple[Floats, Floats | Spectra]:
         if not self._pickup.moving:
             return self._latest
+        gains: NDArray[Any]
+        shapes: NDArray[Any]
         if seconds[0] == self._latest_s:  # the block before ended here
             pairs = zip(self._latest, self._pickup.at(seconds[1:]), strict=True)
             gains, shapes = (np.concatenate(pair) for pair in pairs)
