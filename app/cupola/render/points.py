@@ -83,7 +83,8 @@ class _Batch:
             lambda fixed: grid.shortened(fixed).real,
         )
         self._firsts = np.flatnonzero(np.diff(self._pickup.owners, prepend=-1))
-        self._latest_s, self._latest = 0.0, self._pickup.at(np.zeros(1))
+        self._latest_s = 0.0
+        self._latest: tuple[NDArray[Any], NDArray[Any]] = self._pickup.at(np.zeros(1))
         self._gains = self._latest[0]
 
     def heard(self, window: Samples, seconds: Floats, apart: bool) -> Samples:
@@ -113,11 +114,9 @@ class _Batch:
         levels: Floats = before + (after - before) * past[:, None]
         return levels
 
-    def _picked_up(self, seconds: Floats) -> tuple[Floats, Floats | Spectra]:
+    def _picked_up(self, seconds: Floats) -> tuple[NDArray[Any], NDArray[Any]]:
         if not self._pickup.moving:
             return self._latest
-        gains: NDArray[Any]
-        shapes: NDArray[Any]
         if seconds[0] == self._latest_s:  # the block before ended here
             pairs = zip(self._latest, self._pickup.at(seconds[1:]), strict=True)
             gains, shapes = (np.concatenate(pair) for pair in pairs)
