@@ -60,6 +60,15 @@ def open_room(
     return _analysed(tuple((p, stamp_of(p)) for p in response_files(path)), convention, method)
 
 
+def is_response(path: Path) -> bool:
+    """Whether `open_room` would take this audio file. It costs a fraction of the analysis."""
+    try:
+        _captured(response_files(path), None)
+    except FileError:
+        return False
+    return True
+
+
 def room_portrait(room: Room, shaping: Shaping = UNSHAPED) -> Portrait:
     """What the editor draws, with the IACC of the default head. It is not instant."""
     return portray(room, shaping, _ears(room.rate))

@@ -6,7 +6,7 @@ so that it comes from azimuth 0. Stored signals begin `LEAD_S` before it.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Final, Literal, get_args
 
 import numpy as np
 from msgspec import Meta
@@ -20,7 +20,7 @@ Method = Literal["combined", "sirr", "rsao", "convolution"]
 METHODS: tuple[Method, ...] = get_args(Method)
 InputConvention = Literal["fuma", "sn3d", "n3d"]
 CONVENTIONS: tuple[InputConvention, ...] = get_args(InputConvention)
-PRESETS = ("studio", "chamber", "hall", "church")
+PRESETS: Final = ("studio", "chamber", "hall", "church")
 
 LEAD_S = 0.005
 DIRECT_S = 0.002

@@ -15,6 +15,7 @@ from cupola.room.model import (
     Reflection,
     Room,
     Shaping,
+    fitted,
     times_of,
 )
 from cupola.room.synthesis import edited_reflections, whole_response
@@ -48,7 +49,10 @@ def portray(room: Room, shaping: Shaping, ears: Samples) -> Portrait:
     field = whole_response(room, 1, shaping)
     times = times_of(field.shape[1], room.rate)
     count = int(np.searchsorted(EDGES_S[:-1], times[-1]))
-    rebuilt = to_db(Bank(len(times), room.rate).powers(field[0]))
+    # The low bands ring round the bank's circle, from before the direct sound into its far end.
+    padded = fitted(field[0], round(1.1 * len(times)) + room.rate)
+    powers = Bank(len(padded), room.rate).powers(padded)
+    rebuilt = to_db(powers * (np.arange(powers.shape[1]) < count))
     return Portrait(
         times_s=times,
         waveform=field[0],

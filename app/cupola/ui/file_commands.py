@@ -14,7 +14,6 @@ from cupola.files.layout_file import OPENED_SUFFIXES
 from cupola.files.session_file import BACKUP_SUFFIX, SUFFIX, open_session
 from cupola.session.clips import add_clips
 from cupola.session.model import Clip, Session
-from cupola.session.rooms import make_first
 from cupola.session.strip_edits import HEADROOM_DB, set_master, with_headroom
 from cupola.ui import import_notes
 from cupola.ui.autosave import Autosave, FileWatch
@@ -24,6 +23,7 @@ from cupola.ui.dialogs.progress import wait_for
 from cupola.ui.dialogs.prompts import Answer
 from cupola.ui.media_commands import MediaCommands
 from cupola.ui.recovering import Recovering
+from cupola.ui.rooms.adding import RoomAdding
 from cupola.ui.saving import Saving
 from cupola.ui.speakers.venue_files import VenueFiles
 from cupola.ui.studio import Studio
@@ -59,6 +59,7 @@ class FileCommands:
             studio, window, notices, self.autosave, self._watch, self.may_discard
         )
         self.media = MediaCommands(studio.document, window, notices, self._folder, self.open_path)
+        self.rooms = RoomAdding(studio, window, notices, self._folder)
         self._demo: Session | None = None
         self._is_leaving = False
         self._document.refused.connect(self._show_refusal)
@@ -158,7 +159,7 @@ class FileCommands:
         names, _ = QFileDialog.getOpenFileNames(
             self._window, "Add Audio Files", str(self._folder()), prompts.AUDIO_FILES
         )
-        self._add_audio([Path(name) for name in names])
+        self._add_audio_and_rooms([Path(name) for name in names])
 
     def add_folder(self) -> None:
         if name := QFileDialog.getExistingDirectory(self._window, "Add a Folder of Stems"):
@@ -166,7 +167,7 @@ class FileCommands:
 
     def receive(self, paths: Sequence[Path], row: int | None = None, seconds: float = 0.0) -> None:
         """Use each file for what it is. One audio file lands where it was dropped."""
-        audio, rooms = [], []
+        audio = []
         for path in sorted(paths, key=lambda path: path.suffix.lower() != SUFFIX):
             match "" if path.is_dir() else path.suffix.lower():
                 case ".cupola" | ".cupola-bak":
@@ -175,26 +176,19 @@ class FileCommands:
                     self.venues.open_path(path)
                 case ".sofa":
                     use_hrtf(self._window, self._studio.preferences, path)
-                case ".room":
-                    rooms.append(path)
                 case _:
                     audio.append(path)
         if len(paths) == len(audio) == 1 and audio[0].is_file():
-            self._add_audio(audio, row, seconds)
+            self._add_audio_and_rooms(audio, row, seconds)
         else:  # stems belong together, from the top
-            self._add_audio(audio)
-        for path in rooms:  # last, as the stems may have replaced the demo
-            self._add_room(path)
+            self._add_audio_and_rooms(audio)
 
-    def _add_room(self, path: Path) -> None:
-        """It becomes the first, so that the mix is heard in it."""
-        session = self._document.session
-        try:
-            added = import_files(session, find_audio([path])).session
-        except CupolaError as error:
-            prompts.show_error(self._window, "The room was not added.", error)
-        else:
-            self._document.edit("Add room", make_first(added, len(session.rooms)))
+    def _add_audio_and_rooms(
+        self, paths: list[Path], row: int | None = None, seconds: float = 0.0
+    ) -> None:
+        if (rooms := self.rooms.pick_out(paths)) is not None:
+            self._add_audio([path for path in paths if path not in rooms], row, seconds)
+            self.rooms.take_the_mix(rooms)  # last, as the stems may have replaced the demo
 
     def _add_audio(
         self, paths: list[Path], row: int | None = None, seconds: float = 0.0, afresh: bool = False

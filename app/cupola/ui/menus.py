@@ -22,7 +22,9 @@ if TYPE_CHECKING:
     from cupola.ui.window import MainWindow
 
 
-_MENUS = ("File", "Edit", "Clip", "Track", "Automation", "Transport", "Speakers", "View", "Help")
+_MENUS = (
+    "File", "Edit", "Clip", "Track", "Automation", "Room", "Transport", "Speakers", "View", "Help",
+)  # fmt: skip
 _GESTURES = {
     "Ctrl-click": "Add to the selection",
     "Shift-drag a slider": "Fine steps",
@@ -37,7 +39,7 @@ _CONTEXT_MENUS = {
     "ruler": "marker, loop, , snap, bars",
 }
 _FINE_S = 0.01
-_MIX_MENUS = ("Edit", "Clip", "Track", "Automation")
+_MIX_MENUS = ("Edit", "Clip", "Track", "Automation", "Room")
 _MARKER_EDITS = ("marker", "name marker", "delete marker")
 _ANYWHERE = ("undo", "redo", *(mode for mode, _ in MODES))
 
@@ -242,6 +244,7 @@ class Menus:
             document.selection_changed,
             transport.state_changed,
             window.studio.audition.changed,
+            window.studio.rooms.selected,
             window.studio.parameters.mode_changed,
             window.timeline.lanes.selection_changed,
             window.layout_editor.sight_changed,

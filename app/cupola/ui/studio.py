@@ -8,6 +8,7 @@ from cupola.ui.media import Media
 from cupola.ui.parameters import Parameters
 from cupola.ui.preferences import Preferences
 from cupola.ui.remote.link import OscLink
+from cupola.ui.rooms.desk import RoomDesk
 from cupola.ui.scene.markers import Roster
 from cupola.ui.speakers.rig import Rig
 from cupola.ui.speakers.walk import Walk
@@ -23,6 +24,7 @@ class Studio:
     def __init__(self) -> None:
         self.document = Document()
         self.audition = Audition(self.document)
+        self.rooms = RoomDesk(self.document)
         self.turns = Turns()
         self.media = Media()
         self.preferences = Preferences()

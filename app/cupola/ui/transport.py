@@ -5,6 +5,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from cupola.live.messages import Status
 from cupola.live.meters import Meters
 from cupola.live.playback import Playback
+from cupola.room.model import LONGEST_S
 from cupola.session.model import Clip
 from cupola.ui.audition import Audition
 from cupola.ui.document import Document
@@ -103,7 +104,10 @@ class Transport(QObject):
         if playback.restarts != restarts:
             self.restarted.emit()
         loop = self._document.session.loop if self.looping else None
-        if self.playing and playback.position_s > max(self.end_s, *loop or (0,)) + _RING_OUT_S:
+        # The playhead runs on, and the loudness is measured, for as long as a room is heard.
+        is_ringing = self._document.session.rooms and self.meters.mix[0] > _UNSEEN
+        last_s = max(self.end_s, *loop or (0,)) + (LONGEST_S if is_ringing else _RING_OUT_S)
+        if self.playing and playback.position_s > last_s:
             playback.stop()
             playback.seek(self._began_s if self._began_s < self.end_s else 0.0)
         if self.playing != was_playing:

@@ -24,6 +24,7 @@ from cupola.ui.mixer.panel import MixerPanel
 from cupola.ui.panels import Panels
 from cupola.ui.panning.panel import PanningEditor
 from cupola.ui.remote.panel import RemoteControl
+from cupola.ui.rooms.commands import RoomCommands
 from cupola.ui.scene.view import SceneView
 from cupola.ui.speakers.editor import LayoutEditor
 from cupola.ui.speakers.routing import RoutingPanel
@@ -51,6 +52,7 @@ class MainWindow(QMainWindow):
         self.strip = StripEditor(studio)
         self.panning = PanningEditor(studio)
         self.directivity = DirectivityEditor(studio)
+        self.rooms = RoomCommands(self)
         self.automix = AutomixCommands(self)
         self.panels = Panels(
             {
@@ -59,6 +61,7 @@ class MainWindow(QMainWindow):
                 "EQ and Dynamics": (self.strip, "Alt+E"),
                 "Panning": (self.panning, "Alt+P"),
                 "Directivity": (self.directivity, "Alt+D"),
+                "Room": (self.rooms.editor, "Alt+O"),
                 "Masking": (self.automix.masking, "Alt+K"),
             }
         )
@@ -110,6 +113,7 @@ class MainWindow(QMainWindow):
                 self.workspaces, self.panels, self.speaker_panels, self.visualisers, self.scene,
                 self.timeline, self.mixer, self.strip, self.panning, self.directivity,
                 self.layout_editor, self.decoder, self.routing, self.remote, self.automix,
+                self.rooms,
             )
         ]  # fmt: skip
 
@@ -145,6 +149,7 @@ class MainWindow(QMainWindow):
         self.studio.preferences.set(window=self.studio.preferences.settings.window | saved)
         self.export_dialog.abandon()
         self.automix.close()
+        self.rooms.close()
         self.files.close()
         self.studio.close()
 

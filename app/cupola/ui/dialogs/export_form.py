@@ -26,6 +26,10 @@ _KINDS = (
     ("stereo", "Stereo"),
     ("adm", "ADM, with objects and beds"),
 )
+_ROOMS = (
+    (False, "Wet: each stem with its own reverberation"),
+    (True, "Apart: a stem for each room"),
+)
 _DEPTHS = ((32, "32-bit float"), (24, "24-bit, dithered"), (16, "16-bit, dithered"))
 _RATES = (44_100, 48_000, 88_200, 96_000, 176_400, 192_000)
 _LOUDNESS = Quantity("LUFS", (-60, 0), -23)
@@ -70,6 +74,8 @@ class TargetForm(QWidget):
         self.stems_by = self._choice(
             "stems", Choice((("track", "by track"), ("group", "by group")))
         )
+        self.rooms = self._choice("rooms_apart", Choice(_ROOMS))
+        self.rooms.setToolTip("Either way, the stems sum to the master")
         self.mono_files = self._box("A mono file for each", "mono_files")
         self.wav_order = self._box("In WAV order", "wav_order")
         self.wav_order.setToolTip(
@@ -97,6 +103,7 @@ class TargetForm(QWidget):
             ("Layout", self.speakers),
             ("Decoder", self.decoder),
             ("Write", self._writing),
+            ("Rooms", self.rooms),
             ("Channels", self._channels),
             ("File type", row(self.format, self.bits, self.rate)),
             ("Normalise", self._levels),
@@ -112,6 +119,7 @@ class TargetForm(QWidget):
         self._show_speakers(delivery)
         self.stems_by.setEnabled(bool(delivery.stems))
         self.stems_by.show_value(delivery.stems or self.stems_by.value)
+        self.rooms.show_value(delivery.rooms_apart)
         self._show_encoding(delivery)
         for box, value in (
             (self.virtual, delivery.virtual_speakers),
@@ -135,6 +143,7 @@ class TargetForm(QWidget):
             (self.head_locked, kind in AMBISONIC_KINDS),
             (self.speakers, delivery.uses_speakers),
             (self.decoder, delivery.uses_speakers),
+            (self.rooms, bool(delivery.stems and session.rooms)),
             *((each, kind != "adm") for each in (self._writing, self._channels, self._levels)),
         ):
             self._form.setRowVisible(part, is_shown)
@@ -197,6 +206,7 @@ class TargetForm(QWidget):
             layout=wanted.layout if wanted.uses_speakers else None,
             decoder=wanted.decoder if method in self._methods(wanted) else "auto",
             head_locked=wanted.head_locked and wanted.to in AMBISONIC_KINDS,
+            rooms_apart=wanted.rooms_apart and bool(wanted.stems),
             wav_order=wanted.wav_order and self._has_other_order(wanted),
             bits=None if wanted.bits == 32 else wanted.bits,
         )

@@ -16,6 +16,7 @@ from cupola.ui.dialogs import prompts
 from cupola.ui.dialogs.listing import ListDialog
 from cupola.ui.dialogs.progress import wait_for
 from cupola.ui.document import Document
+from cupola.ui.rooms.adding import FILES as ROOM_FILES
 
 _HOW = "Choose one, and the others are looked for beside and below it. Or search a folder."
 _LAYOUTS = prompts.file_filter("Speaker layouts", OPENED_SUFFIXES)
@@ -38,6 +39,8 @@ class RelinkDialog(ListDialog):
         session, first = self._document.session, self._lost[self.row]
         lost = self._links.get(first, first)
         kinds = _LAYOUTS if lost == layout_file(session) else prompts.AUDIO_FILES
+        if any(bus.file == lost for bus in session.rooms):
+            kinds = ROOM_FILES
         if found := prompts.choose_file(self, f"Where Is {first.name}?", self._start, kinds):
             self._look(found.parent, partial(find_with, session, lost, found))
 

@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QScrollArea, QVBoxLayout, QWidget
 
 from cupola.ui.inspector.clip import ClipSection
+from cupola.ui.inspector.room import RoomSection
 from cupola.ui.inspector.session import SessionSection
 from cupola.ui.inspector.track import ChannelSection, PositionSection
 from cupola.ui.studio import Studio
@@ -21,9 +22,10 @@ class Inspector(QScrollArea):
         self._document = studio.document
         self.channel = ChannelSection(studio)
         self.position = PositionSection(studio)
+        self.room = RoomSection(studio)
         self.clip = ClipSection(studio)
         self.session = SessionSection(studio)
-        self._track_sections = (self.channel, self.position)
+        self._track_sections = (self.channel, self.position, self.room)
         self._nothing = label(role="dim", wrap=True)
         self._nothing.setMargin(12)
         body = QWidget()
@@ -55,8 +57,8 @@ class Inspector(QScrollArea):
         self._nothing.setText(_SELECT if self._document.session.tracks else _ADD)
         self._nothing.setVisible(track is None)
         for section in self._track_sections:
-            section.setVisible(track is not None)
-            if track:
+            section.setVisible(track is not None and section.applies())
+            if track and section.applies():
                 section.show_track(track)
         self.clip.setVisible(clip is not None)
         if clip:

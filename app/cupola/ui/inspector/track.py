@@ -47,6 +47,9 @@ class TrackSection(Section):
         field = self.fields[parameter] = self.controls.parameter(parameter)
         self.add(field, PARAMETERS[parameter][0], _TIPS.get(parameter, ""))
 
+    def applies(self) -> bool:
+        return True
+
     def show_parameters(self, track: Track) -> None:
         self.controls.show(track)
 

@@ -1,4 +1,4 @@
-"""What a strip stands for: a track, a group or the master. Each says how it looks, and acts."""
+"""What a strip stands for: a track, a group, a room or the master. Each has a look, and acts."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,13 +8,24 @@ from PySide6.QtCore import Qt
 
 from cupola.session.automation import is_automated, value_at
 from cupola.session.groups import Switch, set_group, short_name, with_none_switched
-from cupola.session.model import Group
+from cupola.session.model import Group, RoomBus
 from cupola.session.processing import Compressor, Equaliser, Master
+from cupola.session.rooms import set_room
 from cupola.session.strip_edits import set_master
 from cupola.ui import theme
 from cupola.ui.editors.selection import rename_track, switch_track
+from cupola.ui.rooms.desk import rename_room
+from cupola.ui.rooms.sends import destination
 from cupola.ui.strip.reduction import track_reduction_db
 from cupola.ui.studio import Studio
+
+
+class Send(NamedTuple):
+    """To the room of that name."""
+
+    room: str
+    level_db: float
+    is_automated: bool
 
 
 class Look(NamedTuple):
@@ -32,6 +43,8 @@ class Look(NamedTuple):
     compressor: Compressor | None = None
     linked: bool | None = None
     master: Master | None = None
+    send: Send | None = None
+    is_room: bool = False
 
 
 class Levels(NamedTuple):
@@ -63,13 +76,22 @@ class TrackChannel:
         track = self.studio.document.session.tracks[self.index]
         return value_at(track, "gain_db", self.studio.transport.position_s)
 
+    @property
+    def send(self) -> Send | None:
+        session = self.studio.document.session
+        track = session.tracks[self.index]
+        if (room := destination(self.studio, track)) is None:
+            return None
+        level_db = round(value_at(track, "room_db", self.studio.transport.position_s), 1)
+        return Send(session.rooms[room].name, level_db, is_automated(track, "room_db"))
+
     def look(self, heard: Sequence[bool]) -> Look:
         document = self.studio.document
         track = document.session.tracks[self.index]
         return Look(
             short_name(track), theme.track_colour(track).name(), round(self.gain_db, 1),
             is_automated(track, "gain_db"), track.mute, track.solo, heard[self.index],
-            self.index in document.selected_tracks, track.eq, track.compressor,
+            self.index in document.selected_tracks, track.eq, track.compressor, send=self.send,
         )  # fmt: skip
 
     def levels(self) -> Levels:
@@ -80,6 +102,9 @@ class TrackChannel:
 
     def set_gain(self, decibels: float, drag: object = None) -> None:
         self.studio.parameters.set("gain_db", decibels, drag, None if drag else self.tracks)
+
+    def set_send(self, decibels: float, drag: object = None) -> None:
+        self.studio.parameters.set("room_db", decibels, drag, None if drag else self.tracks)
 
     def switch(self, switch: Switch, keys: Qt.KeyboardModifier) -> None:
         switch_track(self.studio.document, self.index, switch, keys)
@@ -140,6 +165,50 @@ class GroupChannel:
 
 
 @dataclass(frozen=True)
+class RoomChannel:
+    """A room's return. It has no meter."""
+
+    studio: Studio
+    index: int
+    group: None = None
+    tracks: tuple[int, ...] = ()
+
+    @property
+    def bus(self) -> RoomBus:
+        return self.studio.document.session.rooms[self.index]
+
+    @property
+    def name(self) -> str:
+        return self.bus.name
+
+    @property
+    def gain_db(self) -> float:
+        return self.bus.gain_db
+
+    def look(self, heard: Sequence[bool]) -> Look:
+        bus, colour = self.bus, theme.ACCENT.name()
+        return Look(
+            bus.name, colour, bus.gain_db, mute=bus.mute, is_heard=not bus.mute, is_room=True
+        )
+
+    def levels(self) -> None:
+        return None
+
+    def set_gain(self, decibels: float, drag: object = None) -> None:
+        self._set("Change room return", drag, gain_db=decibels)
+
+    def toggle_mute(self) -> None:
+        self._set("Mute room", None, mute=not self.bus.mute)
+
+    def rename(self, name: str) -> None:
+        rename_room(self.studio.document, self.index, name)
+
+    def _set(self, text: str, drag: object, /, **values: object) -> None:
+        document = self.studio.document
+        document.edit(text, set_room(document.session, self.index, **values), drag)
+
+
+@dataclass(frozen=True)
 class MasterChannel:
     """Its meter shows the loudest channel of the mix, before the monitor level."""
 
@@ -167,11 +236,11 @@ class MasterChannel:
         document.edit("Change master gain", set_master(document.session, gain_db=decibels), drag)
 
 
-Channel = TrackChannel | GroupChannel | MasterChannel
+Channel = TrackChannel | GroupChannel | RoomChannel | MasterChannel
 
 
 def channels(studio: Studio) -> list[Channel]:
-    """The tracks in their order, with each group before the first of its own."""
+    """The tracks in their order, with each group before the first of its own. Then the rooms."""
     session = studio.document.session
     waiting: dict[str | None, list[int]] = {group.name: [] for group in session.groups}
     for index, track in enumerate(session.tracks):
@@ -181,4 +250,4 @@ def channels(studio: Studio) -> list[Channel]:
         if track.group and (members := waiting.pop(track.group, None)):
             found.append(GroupChannel(studio, track.group, tuple(members)))
         found.append(TrackChannel(studio, index, track.group))
-    return found
+    return [*found, *(RoomChannel(studio, index) for index in range(len(session.rooms)))]

@@ -1,6 +1,6 @@
 """A row of strips. One widget paints them all, so that hundreds cost no more than a screenful."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import groupby
 
@@ -12,7 +12,14 @@ from cupola.session.groups import audible
 from cupola.ui import theme
 from cupola.ui.dialogs.prompts import choose_colour
 from cupola.ui.editors.selection import extend_selection
-from cupola.ui.mixer.channels import Channel, GroupChannel, Look, MasterChannel, TrackChannel
+from cupola.ui.mixer.channels import (
+    Channel,
+    GroupChannel,
+    Look,
+    MasterChannel,
+    RoomChannel,
+    TrackChannel,
+)
 from cupola.ui.mixer.strip_painting import CAP, WIDTH, paint_held, parts, picture
 from cupola.ui.strip.reduction import paint_reduction
 from cupola.ui.studio import Studio
@@ -23,6 +30,7 @@ from cupola.ui.widgets.quantity import GAIN
 from cupola.ui.widgets.text_entry import TextEntry, open_entry
 
 _BAND = 16
+_SEND_TRAVEL = 160
 _TIPS = {
     "mute": "Mute. Ctrl-click for this alone, or for none.",
     "solo": "Solo. Ctrl-click for this alone, or for none.",
@@ -30,6 +38,8 @@ _TIPS = {
     "fader": "Gain. Hold Shift for fine steps; double-click resets.",
     "gain": "Click to type the gain",
     "thumbnail": "EQ and compressor. Click to edit them.",
+    "send": "Room send. Drag it; double-click resets. Right-click to type it, or choose the room.",
+    "room": "Click to edit the room",
     "linked": "Whether moving one of its tracks in space moves them all",
     "dynamics": "Click to show or hide the master's compressor and limiter",
     "meter": "Peak level, from −60 to 0 dBFS. The master's is that of the loudest output.",
@@ -41,15 +51,16 @@ class Console(QWidget):
     """Shows `channels`, from `offset` pixels along. A band above them names their groups."""
 
     opened = Signal()  # a thumbnail was clicked
+    room_opened = Signal(int)
 
     def __init__(self, studio: Studio) -> None:
         super().__init__()
         self.channels: Sequence[Channel] = ()
         self.offset = 0
         self._document, self._transport = studio.document, studio.transport
-        self._fading: tuple[Channel, SliderDrag] | None = None
+        self._fading: tuple[Callable[[float, object], None], SliderDrag] | None = None
         self._heard: list[bool] | None = None
-        self._pictures: dict[tuple[Look, int, int, float], QPixmap] = {}
+        self._pictures: dict[tuple[Look, int, bool, int, float], QPixmap] = {}
         self.setMinimumSize(WIDTH, 190)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
@@ -83,9 +94,14 @@ class Console(QWidget):
         column = int(x + self.offset) // WIDTH
         return self.channels[column] if 0 <= column < len(self.channels) else None
 
-    def rename(self, channel: TrackChannel | GroupChannel) -> None:
+    def rename(self, channel: TrackChannel | GroupChannel | RoomChannel) -> None:
         box = self.part(self.channels.index(channel), "name").adjusted(0, 3, 60, -3)
         open_entry(self, box, channel.name, channel.rename)
+
+    def type_send(self, channel: TrackChannel) -> None:
+        if send := channel.send:
+            box = self.part(self.channels.index(channel), "send").adjusted(-5, 2, 5, -2)
+            open_entry(self, box, GAIN.text(send.level_db), partial(_type_gain, channel.set_send))
 
     def paintEvent(self, event: QPaintEvent) -> None:
         """Each strip is kept as a picture, so that playing draws little but the meters."""
@@ -97,10 +113,12 @@ class Console(QWidget):
             painter.fillRect(self.rect(), theme.GROUND)
             for column in columns:
                 look = self._look(self.channels[column])
-                key = look, self.height() - top, rate, self.devicePixelRatioF()
+                key = look, self.height() - top, self._has_sends, rate, self.devicePixelRatioF()
                 self._pictures[key] = kept.get(key) or picture(*key)
                 painter.drawPixmap(column * WIDTH - self.offset, top, self._pictures[key])
-                peak, held, reduction_db = self.channels[column].levels()
+                if (levels := self.channels[column].levels()) is None:
+                    continue
+                peak, held, reduction_db = levels
                 paint_meter(painter, self.part(column, "meter"), peak, True, held)
                 paint_held(painter, self.part(column, "held"), held)
                 if look.compressor or look.master:
@@ -122,7 +140,7 @@ class Console(QWidget):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         channel, part = self._under(event.position())
         is_left = event.button() == Qt.MouseButton.LeftButton
-        if isinstance(channel, TrackChannel) and (part == "fader" or not is_left):
+        if isinstance(channel, TrackChannel) and (part in ("fader", "send") or not is_left):
             self._document.focus_track(channel.index)
         if not is_left:
             return
@@ -130,15 +148,24 @@ class Console(QWidget):
             self._document.select()
         elif part == "fader":
             span = self._parts["fader"].height() - CAP
-            self._fading = channel, SliderDrag(GAIN, channel.gain_db, -event.position().y(), span)
+            drag = SliderDrag(GAIN, channel.gain_db, -event.position().y(), span)
+            self._fading = channel.set_gain, drag
+        elif isinstance(channel, TrackChannel) and part == "send" and (send := channel.send):
+            drag = SliderDrag(GAIN, send.level_db, -event.position().y(), _SEND_TRAVEL)
+            self._fading = channel.set_send, drag
         elif part == "gain":
             box = self.part(self.channels.index(channel), "gain").adjusted(-3, -2, 3, 3)
-            open_entry(self, box, GAIN.text(channel.gain_db), partial(_type_gain, channel))
+            open_entry(self, box, GAIN.text(channel.gain_db), partial(_type_gain, channel.set_gain))
         elif part in ("held", "meter"):
             self._transport.clear_peaks()
         elif isinstance(channel, MasterChannel):
             if part == "dynamics":
                 self.opened.emit()
+        elif isinstance(channel, RoomChannel):
+            if part == "mute":
+                channel.toggle_mute()
+            elif part == "room":
+                self.room_opened.emit(channel.index)
         elif part in ("mute", "solo"):
             channel.switch("mute" if part == "mute" else "solo", event.modifiers())
         elif isinstance(channel, GroupChannel) and part == "linked":
@@ -150,8 +177,8 @@ class Console(QWidget):
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self._fading:
-            channel, drag = self._fading
-            channel.set_gain(drag.value(-event.position().y(), event), drag)
+            set_level, drag = self._fading
+            set_level(drag.value(-event.position().y(), event), drag)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         self._fading = None
@@ -163,7 +190,10 @@ class Console(QWidget):
         if channel and part == "fader":
             self._fading = None
             channel.set_gain(GAIN.default)
-        elif isinstance(channel, TrackChannel | GroupChannel) and part == "name":
+        elif isinstance(channel, TrackChannel) and part == "send" and channel.send:
+            self._fading = None
+            channel.set_send(GAIN.default)
+        elif isinstance(channel, TrackChannel | GroupChannel | RoomChannel) and part == "name":
             self.rename(channel)
         elif isinstance(channel, TrackChannel) and part == "colour":
             choose_colour(self, self._document)
@@ -175,8 +205,12 @@ class Console(QWidget):
         return _BAND if self._document.session.groups else 0
 
     @property
+    def _has_sends(self) -> bool:
+        return bool(self._document.session.rooms)
+
+    @property
     def _parts(self) -> dict[str, QRectF]:
-        return parts(self.height() - self._top)
+        return parts(self.height() - self._top, self._has_sends)
 
     def _look(self, channel: Channel) -> Look:
         if self._heard is None:
@@ -192,6 +226,11 @@ class Console(QWidget):
             return next(of_group) if channel and channel.group else channel, ""
         if isinstance(channel, MasterChannel) and within.y() < self._parts["held"].top():
             return channel, "dynamics"
+        if isinstance(channel, RoomChannel):
+            own = ("mute", "fader", "gain", "name")
+            return channel, "room" if part == "thumbnail" else part * (part in own)
+        if part == "send" and not isinstance(channel, TrackChannel):
+            return channel, ""
         is_link = isinstance(channel, GroupChannel) and part == "thumbnail"
         return channel, "linked" if is_link else part if channel else ""
 
@@ -210,6 +249,6 @@ class Console(QWidget):
                 painter.drawText(box, flags, text)
 
 
-def _type_gain(channel: Channel, text: str) -> None:
+def _type_gain(set_level: Callable[[float], None], text: str) -> None:
     if (gain := GAIN.parse(text)) is not None:
-        channel.set_gain(gain)
+        set_level(gain)

@@ -6,6 +6,7 @@ from PySide6.QtCore import QEvent, QObject, QPoint, Qt, Signal
 from PySide6.QtGui import QShowEvent, QWheelEvent
 from PySide6.QtWidgets import QGridLayout, QMenu, QScrollBar, QWidget
 
+from cupola.session.edits import set_tracks
 from cupola.session.groups import Switch, with_none_switched
 from cupola.ui.command import Command, Offer
 from cupola.ui.dialogs.prompts import choose_colour
@@ -14,10 +15,13 @@ from cupola.ui.mixer.console import Console
 from cupola.ui.mixer.grouping import Grouping
 from cupola.ui.mixer.master_controls import MasterControls
 from cupola.ui.mixer.strip_painting import WIDTH
+from cupola.ui.rooms.sends import room_options
 from cupola.ui.studio import Studio
+from cupola.ui.widgets.controls import plain_item
 
 _GESTURES = {
     "Drag a fader": "Gain, of all the selected tracks; with Shift, finely",
+    "Drag a send up or down": "How much the selected tracks send to their rooms",
     "Click a gain": "Type it",
     "Click a meter, or the peak above it": "Clear the held peaks",
     "Click a thumbnail": "Edit the EQ and compressor",
@@ -32,6 +36,7 @@ class MixerPanel(QWidget):
     """The strips scroll. The master stays at the right, and its dynamics fold out beside it."""
 
     edit_requested = Signal()
+    room_requested = Signal()
 
     def __init__(self, studio: Studio) -> None:
         super().__init__()
@@ -58,6 +63,8 @@ class MixerPanel(QWidget):
         self.strips.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.strips.customContextMenuRequested.connect(self._pop_up)
         self.strips.opened.connect(self.edit_requested)
+        self.strips.room_opened.connect(studio.rooms.select)
+        self.strips.room_opened.connect(self.room_requested)
         self.master.opened.connect(lambda: self.dynamics.setVisible(self.dynamics.isHidden()))
         self._document.changed.connect(self._refresh)
         self._document.selection_changed.connect(self._reveal_selected)
@@ -119,6 +126,21 @@ class MixerPanel(QWidget):
                 return column
         return None
 
+    def _offer_rooms(self, menu: QMenu, channel: TrackChannel) -> None:
+        session, rooms = self._document.session, menu.addMenu("Room")
+        track = session.tracks[channel.index]
+        for name, text in room_options(session, track, self._studio.media.is_bed(track)):
+            action = rooms.addAction(plain_item(text), partial(self._send_to, name))
+            action.setCheckable(True)
+            action.setChecked(name == track.room)
+        typing = menu.addAction("Type the Send", partial(self.strips.type_send, channel))
+        typing.setEnabled(channel.send is not None)
+
+    def _send_to(self, room: str | None) -> None:
+        document = self._document
+        sent = set_tracks(document.session, document.selected_tracks, room=room)
+        document.edit("Change room", sent)
+
     def _pop_up(self, point: QPoint) -> None:
         channel, grouping = self.strips.channel_at(point.x()), self.grouping
         if not isinstance(channel, TrackChannel | GroupChannel):
@@ -135,6 +157,8 @@ class MixerPanel(QWidget):
             menu.addAction("Ungroup", partial(grouping.ungroup, channel.tracks))
         else:
             menu.addAction("Colour…", partial(choose_colour, self, self._document))
+            if self._document.session.rooms:
+                self._offer_rooms(menu, channel)
             menu.addSeparator()
             menu.addAction("Group", grouping.group)
             menu.addMenu(grouping.menu).setEnabled(bool(grouping.joinable()))

@@ -11,7 +11,7 @@ from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPen, QPixmap, QPolygo
 from cupola.dsp.levels import to_decibels
 from cupola.session.processing import Equaliser, Master, is_flat, working
 from cupola.ui import theme
-from cupola.ui.mixer.channels import Look
+from cupola.ui.mixer.channels import Look, Send
 from cupola.ui.strip.equaliser import curve_db
 from cupola.ui.widgets.level_meter import FLOOR_DB
 from cupola.ui.widgets.quantity import GAIN
@@ -23,6 +23,7 @@ CAP = 12
 """The height of a fader's cap."""
 
 _THUMBNAIL = QRectF(5, 5, WIDTH - 11, 32)
+_SEND = QRectF(5, 41, WIDTH - 11, 25)
 _THUMBNAIL_DB = 15
 _THUMBNAIL_HERTZ = np.geomspace(20, 20_000, 56)
 _MARKS_DB = (12, 0, -10, -20, -36)
@@ -30,14 +31,17 @@ _CENTRE = Qt.AlignmentFlag.AlignCenter
 
 
 @lru_cache(maxsize=8)
-def parts(height: int) -> dict[str, QRectF]:
+def parts(height: int, has_sends: bool) -> dict[str, QRectF]:
     """The fader takes the height that is left."""
-    top, travel = 67, height - 67 - 52
+    switches = _SEND.bottom() + 4 if has_sends else _SEND.top()
+    top = switches + 26
+    travel = height - top - 52
     return {
         "thumbnail": _THUMBNAIL,
-        "mute": QRectF(5, 41, 26, 17),
-        "solo": QRectF(34, 41, 26, 17),
-        "held": QRectF(33, 60, 30, 12),
+        "send": _SEND if has_sends else QRectF(),
+        "mute": QRectF(5, switches, 26, 17),
+        "solo": QRectF(34, switches, 26, 17),
+        "held": QRectF(33, switches + 19, 30, 12),
         "fader": QRectF(3, top, 41, travel),
         "meter": QRectF(46, top + CAP / 2, 7, travel - CAP),
         "reduction": QRectF(55, top + CAP / 2, 3, travel - CAP),
@@ -47,8 +51,8 @@ def parts(height: int) -> dict[str, QRectF]:
     }
 
 
-def picture(look: Look, height: int, rate: int, ratio: float) -> QPixmap:
-    boxes, colour = parts(height), QColor(look.colour)
+def picture(look: Look, height: int, has_sends: bool, rate: int, ratio: float) -> QPixmap:
+    boxes, colour = parts(height, has_sends), QColor(look.colour)
     made = QPixmap(QSize(WIDTH, height) * ratio)
     made.setDevicePixelRatio(ratio)
     made.fill(theme.SELECTED if look.is_selected else theme.PANEL if look.eq else theme.RAISED)
@@ -60,7 +64,12 @@ def picture(look: Look, height: int, rate: int, ratio: float) -> QPixmap:
             _paint_master(painter, look.master)
         else:
             paint_switch(painter, boxes["mute"], "M", theme.ERROR if look.mute else None)
-            paint_switch(painter, boxes["solo"], "S", theme.WARNING if look.solo else None)
+            if look.is_room:
+                paint_switch(painter, _THUMBNAIL, "Room…", None)
+            else:
+                paint_switch(painter, boxes["solo"], "S", theme.WARNING if look.solo else None)
+        if look.eq and has_sends:
+            _paint_send(painter, look.send, colour)
         if look.eq:
             _paint_thumbnail(painter, look, look.eq, rate)
         if look.linked is not None:
@@ -103,6 +112,25 @@ def _paint_fader(painter: QPainter, box: QRectF, gain_db: float, colour: QColor)
     painter.setBrush(colour)
     painter.drawRoundedRect(QRectF(x - 11, y(gain_db) - CAP / 2, 22, CAP + 1), 3, 3)
     painter.fillRect(QRectF(x - 8, y(gain_db), 16, 1), theme.GROUND)
+
+
+def _paint_send(painter: QPainter, send: Send | None, colour: QColor) -> None:
+    """The room's name over the level, on a bar that is as long as a fader's travel."""
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(theme.GROUND)
+    painter.drawRoundedRect(_SEND, 3, 3)
+    painter.setFont(theme.font(9))
+    if send is None:
+        painter.setPen(theme.FAINT)
+        painter.drawText(_SEND, _CENTRE, "No room")
+        return
+    painter.setBrush(theme.faded(colour, 0.22))
+    unfilled = (1 - GAIN.travel(send.level_db)) * _SEND.width()
+    painter.drawRoundedRect(_SEND.adjusted(0, 0, -unfilled, 0), 3, 3)
+    name, elide = " ".join(send.room.split()), Qt.TextElideMode.ElideRight
+    name = painter.fontMetrics().elidedText(name, elide, int(_SEND.width()) - 4)
+    painter.setPen(theme.ACCENT if send.is_automated else theme.TEXT)
+    painter.drawText(_SEND, _CENTRE, f"{name}\n{GAIN.text(send.level_db)}")
 
 
 def _paint_thumbnail(painter: QPainter, look: Look, eq: Equaliser, rate: int) -> None:

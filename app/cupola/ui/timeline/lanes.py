@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, Signal
 from cupola.session.automation import ALL_PARAMETERS, OF_DIRECTIVITY, lane
 from cupola.session.edits import with_tracks
 from cupola.session.model import Lane, Parameter, Track
+from cupola.session.rooms import room_of
 from cupola.ui.panning.panner import parameters_in_use
 from cupola.ui.studio import Studio
 
@@ -44,6 +45,8 @@ class Lanes(QObject):
         track = self._document.session.tracks[index]
         kinds = {channels > 2 for channels in self._studio.media.channels(track)} or {False}
         in_use = {p for is_bed in kinds for p in parameters_in_use(self._studio, track, is_bed)}
+        if any(room_of(self._document.session, track, is_bed) is not None for is_bed in kinds):
+            in_use.add("room_db")
         if track.directivity and "distance" in in_use:
             in_use.update(OF_DIRECTIVITY)
         return [parameter for parameter in ALL_PARAMETERS if parameter in in_use]

@@ -1,0 +1,1 @@
+"""Rooms in the window: adding them, their editor, and each track's send."""

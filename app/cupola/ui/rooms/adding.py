@@ -1,0 +1,220 @@
+"""Rooms come in: recognised in a drop, analysed in the background, and added in one undo step."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
+
+from cupola.errors import CupolaError, FileError
+from cupola.files.audio import AUDIO_SUFFIXES, probe
+from cupola.render.export import Progress
+from cupola.room.model import LONGEST_S, Room
+from cupola.session.model import Session
+from cupola.session.rooms import Source, add_room, make_first, set_room, set_source
+from cupola.session.values import MAX_ROOMS
+from cupola.ui.dialogs import prompts
+from cupola.ui.dialogs.progress import wait_for
+from cupola.ui.dialogs.prompts import Answer
+from cupola.ui.latest import Latest
+from cupola.ui.rooms.desk import SUFFIX
+from cupola.ui.studio import Studio
+from cupola.ui.widgets.notices import Notices
+
+FILES = prompts.file_filter("Impulse responses and rooms", [*AUDIO_SUFFIXES, SUFFIX])
+
+_TOPIC = "room"
+_FAILED = "The room could not be added."
+_OVERRULE = "To overrule the guess, use “Read as”."
+_MANY_FILES = 4 * MAX_ROOMS  # more than this are stems
+_QUICK_SAMPLES = 2**21  # are judged before a progress dialog could be read
+_LOSSY = ".m4a", ".mp4", ".aac", ".mp3"  # slow to probe, and no one keeps a response in them
+_Placing = Callable[[Session, Source], tuple[Session, int]]
+"""Puts a room in a session, and gives its index."""
+_Opened = dict[Source, Room | CupolaError | None]
+"""A preset cannot fail, and is None."""
+
+
+class RoomAdding(QObject):
+    """`start` gives the folder that a file dialog begins in."""
+
+    editor_wanted = Signal()
+
+    def __init__(
+        self, studio: Studio, window: QWidget, notices: Notices, start: Callable[[], Path]
+    ) -> None:
+        super().__init__(window)
+        self.start = start
+        self._document, self._desk = studio.document, studio.rooms
+        self._window, self._notices = window, notices
+        self._waiting: dict[Source, _Placing] = {}
+        self._told_of: list[Path | None] | None = None
+        self._work = Latest(self)
+        self._work.succeeded.connect(self._finish)
+        self._work.failed.connect(self._fail)
+        self._document.replacing.connect(self.cancel)
+        self._document.changed.connect(self._withdraw_notice)
+
+    def pick_out(self, paths: Sequence[Path]) -> list[Path] | None:
+        """The saved rooms, and the responses that the user wants as rooms. None is Cancel."""
+        saved = [path for path in paths if _is_saved(path) and path.is_file()]
+        sizes = {path: _samples(path) for path in paths} if len(paths) <= _MANY_FILES else {}
+        if not (likely := [path for path, samples in sizes.items() if samples]):
+            return saved
+        work = partial(_responses, likely)
+        is_quick = sum(sizes.values()) < _QUICK_SAMPLES
+        found = work() if is_quick else wait_for(self._window, "Looking at the audio…", work)
+        if not found:
+            return None if found is None else saved
+        question = (
+            f"{found[0].name} looks like an impulse response. Put the mix in that room?\n\n"
+            "Choose No to add it as a track."
+            if len(found) == 1
+            else f"{len(found)} files look like impulse responses. Add them as rooms?\n\n"
+            "Choose No to add them as tracks."
+        )
+        answers = Answer.Yes | Answer.No | Answer.Cancel
+        answer = prompts.ask(self._window, question, answers, Answer.Yes)
+        return {Answer.Yes: saved + found, Answer.No: saved}.get(answer)
+
+    def take_the_mix(self, files: Sequence[Path]) -> None:
+        """Add rooms, of which the first becomes the main room."""
+        self._bring({f.absolute(): _last if place else _first for place, f in enumerate(files)})
+
+    def add(self, source: Source | None = None) -> None:
+        """With no source, a file is asked for."""
+        if source := source or self._choose("Add a Room"):
+            self._bring({source: _last})
+
+    def replace(self, source: Source | None = None) -> None:
+        """The room that is being worked on keeps its tracks, its return and its shaping."""
+        if (bus := self._desk.bus) and (source := source or self._choose("Replace the Room")):
+            self._bring({source: partial(_in_place_of, bus.name)})
+
+    def cancel(self) -> None:
+        self._work.cancel()
+        self._waiting, self._told_of = {}, None
+        self._notices.post(_TOPIC, None)
+
+    def close(self) -> None:
+        self._work.close()
+
+    def _choose(self, title: str) -> Path | None:
+        return prompts.choose_file(self._window, title, self.start(), FILES)
+
+    def _bring(self, placings: dict[Source, _Placing]) -> None:
+        """Only a response takes any time. One that comes meanwhile joins those that wait."""
+        if any(isinstance(source, Path) and not _is_saved(source) for source in placings):
+            self._waiting |= placings
+            self._told_of, name = None, Path(next(iter(self._waiting))).name
+            self._notices.post(_TOPIC, f"Analysing {name}…", [("Cancel", self.cancel)])
+            self._work.start(partial(_opened, list(self._waiting)))
+        elif placings:
+            self._land(placings, _opened(list(placings)))
+
+    def _finish(self, opened: _Opened) -> None:
+        waiting = self._waiting
+        self.cancel()
+        self._land(waiting, opened)
+
+    def _land(self, placings: dict[Source, _Placing], opened: _Opened) -> None:
+        before = session = self._document.session
+        added: dict[str, Room | None] = {}
+        faults = []
+        for source, room in opened.items():
+            try:
+                if isinstance(room, CupolaError):
+                    raise room
+                session, index = placings[source](session, source)
+            except CupolaError as error:
+                faults.append(str(error))
+                continue
+            if room and _is_saved(Path(source)):
+                session = set_room(session, index, method=room.method)
+            added[session.rooms[index].name] = room
+        is_new = len(session.rooms) > len(before.rooms)
+        self._document.edit("Add room" if is_new else "Replace room", session)
+        if added and self._document.session == session:
+            self._present(*next(iter(added.items())))
+        if faults:
+            prompts.show_error(self._window, _FAILED, "\n\n".join(faults))
+
+    def _present(self, name: str, room: Room | None) -> None:
+        self._desk.select([bus.name for bus in self._document.session.rooms].index(name))
+        self.editor_wanted.emit()
+        if room and room.notes and self._desk.is_analysed:
+            self._told_of = self._guessed()
+            text = " ".join([f"“{name}” is now a room.", *room.notes, _OVERRULE])
+            self._notices.post(_TOPIC, text)
+
+    def _fail(self, cause: str) -> None:
+        self.cancel()
+        prompts.show_error(self._window, _FAILED, cause)
+
+    def _guessed(self) -> list[Path | None]:
+        return [bus.file for bus in self._document.session.rooms if not bus.convention]
+
+    def _withdraw_notice(self) -> None:
+        """Once the room is gone, or its guess has been overruled."""
+        if self._told_of is not None and self._told_of != self._guessed():
+            self.cancel()
+
+
+def _is_saved(file: Path) -> bool:
+    return file.suffix.lower() == SUFFIX
+
+
+def _last(session: Session, source: Source) -> tuple[Session, int]:
+    return add_room(session, source), len(session.rooms)
+
+
+def _first(session: Session, source: Source) -> tuple[Session, int]:
+    return make_first(*_last(session, source)), 0
+
+
+def _in_place_of(name: str, session: Session, source: Source) -> tuple[Session, int]:
+    """If that room has gone in the meantime, this one is added."""
+    for index, bus in enumerate(session.rooms):
+        if bus.name == name:
+            return set_source(session, index, source), index
+    return _last(session, source)
+
+
+def _samples(path: Path) -> int:
+    """In all its channels, or 0 if its header rules out a response."""
+    if path.suffix.lower() not in (*_LOSSY, SUFFIX) and path.is_file():
+        with suppress(FileError):
+            info = probe(path)
+            if info.channels > 2 and info.seconds <= 2 * LONGEST_S:
+                return info.channels * info.frames
+    return 0
+
+
+def _responses(files: Sequence[Path], progress: Progress = lambda _: None) -> list[Path]:
+    from cupola.files.room_import import is_response
+
+    found = []
+    for done, file in enumerate(files):
+        progress(done / len(files))
+        found += [file] * is_response(file)
+    return found
+
+
+def _opened(sources: Sequence[Source], progress: Progress = lambda _: None) -> _Opened:
+    """The parts of a split response are one room."""
+    opened: _Opened = {}
+    for done, source in enumerate(sources):
+        progress(done / len(sources))
+        if not isinstance(source, Path):
+            opened[source] = None
+            continue
+        from cupola.files.room_import import open_room
+
+        try:
+            if (room := open_room(source)) not in opened.values():
+                opened[source] = room
+        except CupolaError as error:
+            opened[source] = error
+    return opened

@@ -1,0 +1,122 @@
+"""The editor's top line: which room, by which method, and how its file is read."""
+
+from collections.abc import Mapping
+from functools import partial
+
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QHBoxLayout, QMenu, QToolButton, QWidget
+
+from cupola.room.conventions import NAMES
+from cupola.room.model import PRESETS, Method, Room
+from cupola.session.model import RoomBus
+from cupola.ui.rooms.adding import RoomAdding
+from cupola.ui.rooms.figures import CHARTS
+from cupola.ui.studio import Studio
+from cupola.ui.widgets.controls import Choice, button, label, row
+from cupola.ui.widgets.text_entry import open_entry
+
+_METHODS: dict[Method, tuple[str, str]] = {
+    "combined": ("Combined", "SIRR's early part, and RSAO's tail. For most uses."),
+    "sirr": ("SIRR", "The measured pressure, spread by its direction and diffuseness"),
+    "rsao": ("RSAO", "Clean single reflections, and noise with the measured decay"),
+    "convolution": ("Convolution", "Every channel as it was measured. It adds no order."),
+}
+_SHORT = {convention: name.removeprefix("ACN/") for convention, name in NAMES.items()}
+_COMPARE = "N and Shift+N step through the methods, also while it plays."
+_KEPT = "A room file keeps the method that made it. Add its response to compare the others."
+_ADDING = ("add room", *(f"add {preset}" for preset in PRESETS))
+_ON_ROOM = ("send to room", "main room", "rename room", "reset room", "save room", "remove room")
+
+
+class RoomBar(QWidget):
+    """`actions` are the window's, by name."""
+
+    def __init__(self, studio: Studio, adding: RoomAdding, actions: Mapping[str, QAction]) -> None:
+        super().__init__()
+        self._document, self._desk = studio.document, studio.rooms
+        desk = self._desk
+        self.rooms = _choice("The room to edit", 13)
+        self.rooms.chosen.connect(desk.select)
+        self.mute = button(
+            "M",
+            self._toggle_mute,
+            "Mute the room, to hear the mix dry",
+            role="mute",
+            checkable=True,
+        )
+        self.add = _menu_button("", "plus", "Add an impulse response, a room file or a preset")
+        self.add.menu().addActions([actions[name] for name in _ADDING])
+        self.more = _menu_button("", "dots-horizontal", "Replace, rename, save or remove this room")
+        self.sources = self.more.menu().addMenu("Replace With")
+        self.sources.addAction("An Impulse Response or Room…", partial(adding.replace, None))
+        for preset in PRESETS:
+            self.sources.addAction(f"The {preset.title()}", partial(adding.replace, preset))
+        self.more.menu().addActions([actions[name] for name in _ON_ROOM])
+        self.methods = {
+            method: button(name, partial(self._use, method), checkable=True)
+            for method, (name, _) in _METHODS.items()
+        }
+        self.convention = _choice("The order and scale of the file's channels", 11)
+        self.convention.chosen.connect(desk.read_as)
+        self._reading = row(label("Read as", "dim"), self.convention)
+        self.chart = _choice("What the chart shows, octave by octave", 13)
+        self.chart.set_options(CHARTS)
+        line = QHBoxLayout(self)
+        line.setContentsMargins(0, 0, 0, 0)
+        line.setSpacing(10)
+        line.addWidget(row(self.rooms, self.mute, self.add, self.more, spacing=3))
+        line.addWidget(row(*self.methods.values(), spacing=2))
+        line.addWidget(self._reading)
+        line.addStretch()
+        line.addWidget(self.chart)
+
+    def show_bus(self, bus: RoomBus, room: Room | None) -> None:
+        """`room` is None until it is known to be of this bus."""
+        desk, buses = self._desk, self._document.session.rooms
+        names = [each.name for each in buses]
+        names[0] += " (main)" * (len(names) > 1)
+        self.rooms.set_options(enumerate(names))
+        self.rooms.show_value(desk.index)
+        self.mute.setChecked(bus.mute)
+        heard = room.method if room and not desk.is_analysed else bus.method
+        for method, each in self.methods.items():
+            each.setChecked(method == heard)
+            each.setEnabled(desk.is_analysed or method == heard)
+            each.setToolTip(f"{_METHODS[method][1]}\n{_COMPARE if desk.is_analysed else _KEPT}")
+        self._reading.setVisible(bool(bus.file) and desk.is_analysed)
+        guess = room.origin.convention if room and not bus.convention else None
+        unstated = f"{_SHORT[guess]} (guess)" if guess else "Guess"
+        self.convention.set_options([(None, unstated), *NAMES.items()])
+        self.convention.show_value(bus.convention)
+
+    def rename(self) -> None:
+        if bus := self._desk.bus:
+            box = QRectF(
+                self.rooms.rect().translated(self.rooms.mapTo(self, self.rect().topLeft()))
+            )
+            open_entry(self, box, bus.name, self._desk.rename)
+
+    def _use(self, method: Method) -> None:
+        if self._desk.is_analysed:
+            self._desk.use_method(method)
+        self.methods[method].setChecked(True)  # a click on the one in use has put it out
+
+    def _toggle_mute(self) -> None:
+        self._desk.set("Mute room", mute=self.mute.isChecked())
+
+
+def _choice(tip: str, letters: int) -> Choice:
+    choice = Choice()
+    choice.setToolTip(tip)
+    choice.setAccessibleName(tip)
+    choice.setMinimumContentsLength(letters)
+    choice.setMinimumWidth(90)  # so that a narrow panel squeezes these, and not the buttons
+    return choice
+
+
+def _menu_button(text: str, icon: str, tip: str) -> QToolButton:
+    made = button(text, lambda: None, tip, icon)
+    made.setMenu(QMenu(made))
+    made.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+    return made

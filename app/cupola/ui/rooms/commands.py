@@ -1,0 +1,133 @@
+"""How the window reaches rooms: their commands, and an editor made on demand."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from cupola.errors import CupolaError
+from cupola.files.audio_writer import safe_name
+from cupola.room.model import PRESETS, UNSHAPED
+from cupola.ui.command import Command, Offer
+from cupola.ui.dialogs import prompts
+from cupola.ui.dialogs.progress import wait_for
+from cupola.ui.rooms.desk import SUFFIX
+from cupola.ui.widgets.deferred import Deferred
+
+if TYPE_CHECKING:
+    from cupola.ui.rooms.editor import RoomEditor
+    from cupola.ui.window import MainWindow
+
+_GESTURES = {
+    "Drag a reflection in the waveform": "Its time and level; with Shift, finely",
+    "Drag a reflection on the sphere": "Its direction",
+    "Double-click a reflection": "Put it back as it was measured",
+    "Left, Right": "Select the previous or the next reflection",
+    "Delete": "Mute the reflection, or bring it back",
+    "Wheel over the waveform": "Show more or less time",
+}
+
+
+class RoomCommands:
+    """`editor` is the panel."""
+
+    def __init__(self, window: "MainWindow") -> None:
+        self.editor = Deferred(self._editor)
+        self._window, self._studio, self._adding = window, window.studio, window.files.rooms
+        self._document, self._desk = window.studio.document, window.studio.rooms
+        self._adding.editor_wanted.connect(self.present)
+        window.mixer.room_requested.connect(self.present)
+        self._document.changed.connect(self._watch_files)
+
+    def offer(self) -> Offer:
+        desk, document, adding = self._desk, self._document, self._adding
+        on_room = partial(Command, enabled=lambda: desk.bus)
+        on_method = partial(Command, enabled=lambda: desk.is_analysed)
+        on_tracks = partial(Command, enabled=lambda: desk.bus and document.selected_tracks)
+        commands = [
+            Command("add room", "Add an Impulse Response or Room…", adding.add),
+            *(Command(f"add {p}", f"Add the {p.title()}", partial(adding.add, p)) for p in PRESETS),
+            None,
+            on_method("next method", "Next Method", partial(self._step_method, 1), "N"),
+            on_method("last method", "Previous Method", partial(self._step_method, -1), "Shift+N"),
+            None,
+            on_tracks("send to room", "Send the Selected Tracks Here", desk.send_selected),
+            Command(
+                "main room", "Make It the Main Room", desk.make_main, enabled=lambda: desk.index
+            ),
+            on_room("rename room", "Rename", self._rename),
+            Command(
+                "reset room",
+                "Reset Its Edits",
+                partial(desk.set, "Reset room", shaping=UNSHAPED),
+                enabled=lambda: desk.bus and desk.bus.shaping != UNSHAPED,
+            ),
+            on_room("save room", "Save as a Room File…", self._save),
+            on_room("remove room", "Remove", desk.remove),
+        ]
+        lane = on_tracks("send lane", "Room Send Lane", self._toggle_lane)
+        return Offer("Room", {"Room": commands, "Automation": [lane]}, _GESTURES)
+
+    def present(self) -> None:
+        self._window.panels.present(self.editor)
+
+    def close(self) -> None:
+        self._adding.close()
+        if self.editor.made:
+            self.editor.made.study.close()
+
+    def _editor(self) -> "RoomEditor":
+        from cupola.ui.rooms.editor import RoomEditor
+
+        window = self._window
+        return RoomEditor(
+            self._studio, self._adding, window.menus.actions, window.files.media.relink
+        )
+
+    def _step_method(self, step: int) -> None:
+        self._desk.step_method(step)
+        self.present()  # where the method that is heard can be seen
+
+    def _rename(self) -> None:
+        self.present()
+        self.editor.view.bar.rename()
+
+    def _toggle_lane(self) -> None:
+        timeline, tracks = self._window.timeline, self._document.selected_tracks
+        is_open = timeline.isVisible() and "room_db" in timeline.lanes.shown(tracks[-1])
+        self._window.panels.present(timeline)
+        timeline.lanes.show(tracks, ["room_db"], not is_open)
+        timeline.viewport.reveal(tracks[-1])
+
+    def _save(self) -> None:
+        from cupola.files.room_file import save_room
+        from cupola.files.room_import import open_room
+
+        if not (bus := self._desk.bus):
+            return
+        window, suggested = self._window, self._adding.start() / f"{safe_name(bus.name)}{SUFFIX}"
+        kinds = prompts.file_filter("Cupola room", [SUFFIX])
+        if not (path := prompts.choose_target(window, "Save the Room", suggested, kinds)):
+            return
+        try:
+            room = wait_for(
+                window,
+                f"Saving {path.name}…",
+                lambda _: open_room(bus.file or bus.preset, bus.convention, bus.method),
+            )
+            if room is None:
+                return
+            save_room(room, path)
+        except CupolaError as error:
+            prompts.show_error(window, "The room was not saved.", error)
+            return
+        if self._studio.media.refresh():  # another of the session's rooms may be this file
+            self._studio.transport.playback.reload_files()
+        window.notices.post("room saved", None)
+        if bus.shaping != UNSHAPED:
+            text = f"{path.name} holds the room as it was measured. Your edits stay in the session."
+            window.notices.post("room saved", text)
+
+    def _watch_files(self) -> None:
+        """A file that has been looked at is picked up again when it changes or comes back."""
+        for bus in self._document.session.rooms:
+            if bus.file:
+                self._studio.media.info(bus.file)
