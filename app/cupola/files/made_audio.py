@@ -1,0 +1,31 @@
+"""Where the audio goes that Cupola makes for a session: an upmix, a beam, a converted array."""
+
+import os
+from itertools import count
+from pathlib import Path
+
+from cupola.files.audio_writer import safe_name
+from cupola.files.folders import data_folder
+
+_FOLDER = "Made audio"
+
+
+def made_folder(session_file: Path | None) -> Path:
+    """Beside the session, so that the two move together.
+
+    A session with no file yet, or in a place that cannot be written, uses Cupola's data folder,
+    which is never cleared. The folder itself comes to be when a file is written into it.
+    """
+    if session_file is not None:
+        folder = session_file.absolute().parent / _FOLDER
+        home = folder if os.path.lexists(folder) else folder.parent
+        if (home.is_dir() and os.access(home, os.W_OK)) or not os.path.lexists(home):
+            return folder
+    return data_folder() / _FOLDER
+
+
+def made_path(session_file: Path | None, name: str) -> Path:
+    """A free path for `name`.wav, numbered if need be. Undo leaves a file, as redo needs it."""
+    folder, stem = made_folder(session_file), safe_name(name)
+    paths = (folder / (f"{stem} {n}.wav" if n > 1 else f"{stem}.wav") for n in count(1))
+    return next(path for path in paths if not os.path.lexists(path))
