@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from cupola.files.session_file import open_session, save_session
     from cupola.live.play import PlayReport, play
     from cupola.render.export import ExportReport, export, export_all
+    from cupola.room.model import ReflectionEdit, Shaping
     from cupola.session.delivery import Delivery
     from cupola.session.imaging import Bed, Directivity, PatternBand, SpectralPan, Zone
     from cupola.session.model import (
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
         Group,
         Marker,
         Position,
+        RoomBus,
         Session,
         Tempo,
         Track,
@@ -62,8 +64,11 @@ __all__ = [
     "PatternBand",
     "PlayReport",
     "Position",
+    "ReflectionEdit",
+    "RoomBus",
     "RoomReport",
     "Session",
+    "Shaping",
     "Speaker",
     "SpectralPan",
     "Tempo",
@@ -91,6 +96,7 @@ _HOMES = (
     "errors",
     "spatial.layout",
     "spatial.decoding",
+    "room.model",
     "session.imaging",
     "session.processing",
     "session.model",

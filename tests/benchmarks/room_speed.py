@@ -81,11 +81,12 @@ def main():
     )
     other = design_room(RoomBus(preset="church", shaping=Shaping(late_db=-1)), ORDER, RATE, BLOCK)
     for name, designs in (("Live", [design]), ("Live, under edits", [design, other])):
-        loads = live(designs)
-        slowest = np.median(loads.reshape(-1, CYCLE), axis=0).max()
+        cycles = live(designs).reshape(-1, CYCLE)
+        best, pattern = cycles.mean(axis=1).min(), np.median(cycles, axis=0)
         print(
-            f"{name}: {loads.mean():.1%} ({loads.mean() / reference:.1f} × oaconvolve), "
-            f"slowest block of the cycle {slowest:.1%}, 99th centile {np.percentile(loads, 99):.1%}"
+            f"{name}: {cycles.mean():.1%} ({cycles.mean() / reference:.1f} × oaconvolve), "
+            f"{best:.1%} in the best cycle; its slowest block takes "
+            f"{pattern.max() / pattern.mean():.2f} × the mean"
         )
     for block in (3584, 8192, 28_672):
         load = offline(block)

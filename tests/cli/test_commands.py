@@ -44,6 +44,7 @@ def test_new(run):
     assert json.loads(out) == {
         "session": "other.cupola",
         "tracks": ["bass", "piano"],
+        "rooms": [],
         "warnings": [],
     }
     assert run("new other.cupola audio/bass.wav --force") == (0, "other.cupola: 1 track\n", "")

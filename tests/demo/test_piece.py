@@ -72,6 +72,7 @@ def test_the_session_meets_its_own_schema(session):
     plain = msgspec.json.encode(session, enc_hook=str)
     assert msgspec.json.decode(plain, type=Session, dec_hook=lambda _, x: Path(x)) == session
     assert (session.order, session.layout, len(session.tracks)) == (5, "dome-24", 10)
+    assert [bus.preset for bus in session.rooms] == ["hall"]
 
 
 def test_files_have_headroom_clean_edges_and_no_dc(audio):

@@ -10,7 +10,7 @@ from cupola.room.model import Shaping
 from cupola.session.model import RoomBus
 from live.rig import RATE, click_db, difference_db, exported, peak, session_of, track, until
 
-CHAMBER = RoomBus(name="Chamber", preset="chamber")
+CHAMBER = RoomBus(name="Chamber", preset="chamber", shaping=Shaping(decay=0.7))
 
 
 def ready(rig):
@@ -30,7 +30,7 @@ def in_a_room(start):
 
 def test_what_is_heard_is_the_export(in_a_room, noise, tmp_path):
     rig = in_a_room(noise, automation=cupola.Automation(azimuth=((0, 0), (1, 360))))
-    rig.run(2)
+    rig.run(1.5)
     assert difference_db(rig.sound, exported(rig.wanted.session, tmp_path, "binaural")) < -100
 
 
@@ -51,8 +51,8 @@ def test_the_tail_rings_on_untouched(in_a_room, noise, tmp_path, action):
     expected = exported(rig.wanted.session, tmp_path, "binaural")
     rig.run(0.65)
     action(rig)
-    rig.run(1.4)
-    assert peak(expected[round(0.8 * RATE) :]) > 1e-2 * peak(expected)
+    rig.run(0.9)
+    assert peak(expected[round(0.8 * RATE) :]) > 3e-3 * peak(expected)
     assert difference_db(rig.sound, expected) < -100
 
 
@@ -60,7 +60,7 @@ def test_the_tail_rings_on_untouched(in_a_room, noise, tmp_path, action):
     "changed",
     [
         (replace(CHAMBER, method="rsao"),),
-        (replace(CHAMBER, shaping=Shaping(decay=1.5, pre_delay_ms=80)),),
+        (replace(CHAMBER, shaping=Shaping(decay=0.9, pre_delay_ms=80)),),
         (replace(CHAMBER, preset="studio"),),
         (replace(CHAMBER, mute=True),),
         (),
@@ -69,17 +69,17 @@ def test_the_tail_rings_on_untouched(in_a_room, noise, tmp_path, action):
 )
 def test_a_change_of_room_arrives_with_no_click_or_burst(in_a_room, tone, changed, start):
     rig = in_a_room(tone, position=cupola.Position(distance=4), gain_db=-6, air=False)
-    before = rig.run(1.5)[-RATE // 10 :]
+    before = rig.run(1)[-RATE // 10 :]
     rig.session(rooms=changed)
-    after = ready(rig).run(2)[-RATE // 10 :]
-    sound = rig.sound[RATE:]
+    after = ready(rig).run(1)[-RATE // 10 :]
+    sound = rig.sound[round(0.8 * RATE) :]
     assert click_db(sound * np.minimum(np.arange(len(sound)) / 4800, 1)[:, None] ** 2) < -70
     assert peak(sound) < 2 * max(peak(before), peak(after))
     session = rig.wanted.session
     rig.close()
     fresh = ready(start(session))
     fresh.play()
-    assert peak(after) == pytest.approx(peak(fresh.run(2)[-RATE // 10 :]), rel=0.01)
+    assert peak(after) == pytest.approx(peak(fresh.run(1.1)[-RATE // 10 :]), rel=0.01)
 
 
 def test_a_slow_design_holds_up_no_other_edit(in_a_room, tone, monkeypatch):

@@ -11,6 +11,7 @@ from cupola.session.model import RoomBus, RoomPreset
 from cupola.session.rooms import (
     add_room,
     edit_reflection,
+    make_first,
     remove_room,
     room_of,
     set_room,
@@ -35,6 +36,7 @@ def test_tracks_follow_their_room():
     renamed = set_room(TWO, 1, name="Stage")
     assert [room_of(renamed, track) for track in renamed.tracks] == [0, 1]
     assert set_room(TWO, 1, name="Hall") is TWO
+    assert names(make_first(TWO, 1)) == ["Hall 2", "Hall"]
     for index in (0, 1):
         fewer = remove_room(TWO, index)
         assert [room_of(fewer, track) for track in fewer.tracks] == [0, 0]

@@ -1,4 +1,6 @@
 import json
+import shutil
+from pathlib import Path
 
 import pytest
 from PySide6.QtCore import QEvent, Qt, QUrl
@@ -53,6 +55,15 @@ def test_layouts_and_hrtfs_are_dropped_too(window, engine):
     assert engine.wanted.monitor.hrtf == str(sofa)
     click(window.findChild(OpeningDialog).use_button)
     assert engine.wanted.session.layout.name == "Quad"
+
+
+def test_a_dropped_room_takes_the_mix(window, document, stems, one_step, tmp_path):
+    saved = RESOURCES.parent / "tests" / "samples" / "room-format-1-rsao.room"
+    drop(window, Path(shutil.copy(saved, tmp_path / "Nave.room")), stems)
+    with one_step():
+        drop(window, Path(shutil.copy(saved, tmp_path / "Crypt.room")))
+    assert [bus.name for bus in document.session.rooms] == ["Crypt", "Nave"]
+    assert len(names(document)) == 3
 
 
 def test_the_menu_adds_files_and_folders(window, document, dialogs, stems):

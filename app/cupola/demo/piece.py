@@ -20,6 +20,7 @@ from cupola.session.model import (
     Lane,
     Marker,
     Position,
+    RoomBus,
     Session,
     Tempo,
     Track,
@@ -48,10 +49,12 @@ def demo_session(folder: Path | None = None) -> Session:
 
     tracks = (
         # The rhythm section holds still in front, so that the rest has something to move against.
-        replace(drum("Kick", score.KICK, -14, Position()), panner="vbap"),
+        replace(drum("Kick", score.KICK, -14, Position()), panner="vbap", room_db=-12),
         drum("Snare", score.SNARE, -13, _at(-20, 10, 1.1)),
         drum("Shaker", score.SHAKER, -15, _at(35, 10, 1.2)),
-        Track(name="Bass", clips=clips(score.BASS), gain_db=-12, position=_at(0, 0, 1.3)),
+        Track(
+            name="Bass", clips=clips(score.BASS), gain_db=-12, room_db=-18, position=_at(0, 0, 1.3)
+        ),
         Track(
             name="Keys",
             clips=clips(score.KEYS),
@@ -81,6 +84,7 @@ def demo_session(folder: Path | None = None) -> Session:
         layout="dome-24",
         tempo=Tempo(bpm=TEMPO_BPM),
         markers=tuple(Marker(time=bar * BAR_S, name=name) for name, bar in _SECTIONS.items()),
+        rooms=(RoomBus(name="Hall", preset="hall", gain_db=-2),),
         groups=(Group(name=_DRUMS),),
         tracks=tracks,
     )

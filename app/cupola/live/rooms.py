@@ -7,7 +7,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from cupola.arrays import Samples
-from cupola.dsp.ramps import ramped
+from cupola.dsp.levels import smooth_rise
 from cupola.errors import CupolaError
 from cupola.render.arrangement import Arrangement
 from cupola.render.mixer import BLOCK
@@ -23,8 +23,7 @@ from cupola.render.rooms import (
 )
 from cupola.session.model import RoomBus, Session
 
-_LEVEL_S = 0.02
-_SETTLED = 1e-4
+_RISES = smooth_rise(np.linspace(0, 1, 4 * BLOCK, endpoint=False)).reshape(-1, BLOCK)
 
 
 class LiveRoom:
@@ -35,7 +34,8 @@ class LiveRoom:
 
     def __init__(self, order: int, rate: int) -> None:
         self.bus = RoomBus()
-        self.wanted_gain = self.gain = 0.0
+        self.wanted_gain = self._gain = 0.0
+        self._glide: list[Samples] = []
         self.convolver = RoomConvolver(order, rate, BLOCK)
         self.error: CupolaError | None = None
         self.is_designing = False
@@ -43,6 +43,10 @@ class LiveRoom:
         self._wanted: tuple[RoomBus, int] | None = None
         self._lock = threading.Lock()
         self._silence = np.zeros((send_channels(order), BLOCK), np.float32)
+
+    @property
+    def is_heard(self) -> bool:
+        return not self.convolver.is_idle and bool(self._glide or self._gain)
 
     def follow(self, bus: RoomBus, gain: float, reload: int) -> None:
         """A new `reload` makes it look at its file again."""
@@ -56,18 +60,15 @@ class LiveRoom:
 
     def process(self, send: Samples | None, is_hushed: bool) -> Samples | None:
         """Its sound field, or None once it has rung out."""
-        before, wanted = self.gain, 0.0 if is_hushed else self.wanted_gain
+        wanted = 0.0 if is_hushed else self.wanted_gain
         if self.convolver.is_idle:
-            self.gain = before = wanted
-        elif abs(wanted - before) < _SETTLED:
-            self.gain = wanted
-        else:
-            self.gain += (wanted - before) * min(1, BLOCK / (_LEVEL_S * self._rate))
-        if send is None and self.convolver.is_idle:
-            return None
+            self._gain, self._glide = wanted, []
+            if send is None:
+                return None
+        if not self._glide and wanted != self._gain:
+            self._glide, self._gain = list(self._gain + (wanted - self._gain) * _RISES), wanted
         field = self.convolver.process(self._silence if send is None else send)
-        gains = [before] if before == self.gain else [before, self.gain]
-        field *= ramped(np.array(gains, np.float32), BLOCK)
+        field *= self._glide.pop(0) if self._glide else np.float32(self._gain)
         return field
 
     def _design(self) -> None:
@@ -97,10 +98,10 @@ class Rooms:
 
     @property
     def is_ringing(self) -> bool:
-        return any(
-            not room.convolver.is_idle and (room.gain or not self.is_hushed)
-            for room in self._running
-        )
+        """A muted room counts too, or its tail would wait to be unmuted."""
+        if self.is_hushed:
+            return any(room.is_heard for room in self._running)
+        return not all(room.convolver.is_idle for room in self._running)
 
     @property
     def is_designing(self) -> bool:
@@ -132,7 +133,7 @@ class Rooms:
         removed = [room for room in self._running if room not in self._present]
         for room in removed:
             room.wanted_gain = 0.0
-        fading = (room for room in removed if room.gain and not room.convolver.is_idle)
+        fading = (room for room in removed if room.is_heard)
         self._running = (*self._present, *fading)
 
     def sends(self, session: Session, arrangement: Arrangement) -> dict[LiveRoom, Send]:

@@ -164,7 +164,7 @@ def _opened(bus: RoomBus) -> Room:
     return open_room(bus.file or bus.preset, bus.convention, bus.method)
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=4)
 def _design(room: Room, shaping: Shaping, order: int, rate: int, block: int) -> RoomDesign:
     gain = np.float32(_levelling(room))
     _, early, late = rebuild(room, order, rate, shaping)

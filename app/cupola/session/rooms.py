@@ -43,6 +43,12 @@ def remove_room(session: Session, index: int) -> Session:
     )
 
 
+def make_first(session: Session, index: int) -> Session:
+    """The tracks that name no room then send to this one."""
+    rooms = session.rooms
+    return replace(session, rooms=(rooms[index], *rooms[:index], *rooms[index + 1 :]))
+
+
 def set_room(session: Session, index: int, /, **values: object) -> Session:
     """Change a room. Its tracks follow a new name, which no other room may have."""
     old = session.rooms[index]
