@@ -40,7 +40,7 @@ def test_a_cell_selects_the_pair_and_the_map_says_who_hides_whom(view, window, d
     assert document.selected_tracks == (1, 0)
     rested(view, qtbot)
     hover(view.map, view.map.point(0.5, 1000))
-    assert view.caption.text.endswith("100% hidden, by Loud")
+    assert view.caption.text.endswith("99% hidden, by Loud")  # 40 dB under it
     click(view.map, view.map.point(1.5, 1000))
     assert view.caption.text.endswith(" 0% hidden")
     assert window.studio.transport.position_s == pytest.approx(1.5, abs=0.01)

@@ -8,7 +8,7 @@ from cupola.automix.bands import Bands
 LIMITS = 0.45, 0.55
 BANDS_HZ = ((500, 1000), (1000, 2000), (2000, 3000), (5000, 10_000), (10_000, 20_000))
 
-_SHARE_OF_LIMIT = 0.6  # that is used, as the model is not the renderer
+_SHARE_OF_LIMIT = 0.4  # that is used, as the model is not the renderer
 
 
 def balances(energies: Floats, bands: Bands) -> Floats:

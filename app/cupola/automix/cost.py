@@ -6,15 +6,16 @@ from numpy.typing import NDArray
 from cupola.arrays import Floats
 from cupola.automix.bands import Bands
 from cupola.automix.ensemble import Ensemble
-from cupola.spatial.spectral import MID_HZ, erb_number
+from cupola.spatial.spectral import MID_HZ, drawn_curve, erb_number
 
 _HEARD_HZ = 100.0, 16_000.0
 _MID_WEIGHT = 1.5
-_OFFSET_DB = -10.0  # a sound is half hidden when it is this far below the rest
-_SLOPES_DB = 20.0, 10.0  # per ERB, by which masking falls off downwards and upwards
-_FAIRNESS = 0.1
-_LEAD_SHARE = 0.5  # of all the others' weight together
-_TILES = 512  # per band, over all voices
+_OFFSETS_DB = (1000.0, -15.0), (10_000.0, -4.0)
+"""How far below the rest a sound is half hidden. Treble is mostly noise, which hides easily."""
+_SLOPES_DB = 20.0, 8.0  # per ERB, by which masking falls off downwards and upwards
+_WIDTH_POWER = 2 / 3  # at 0 every ERB would count alike, and at 1 every hertz
+_FAIRNESS = 0.03
+_TILES = 384  # per band, over all voices
 _CLEAREST = 3
 
 
@@ -23,7 +24,8 @@ def maskers(powers: Floats, bands: Bands) -> Floats:
     away = erb_number(bands.hertz) - erb_number(bands.hertz)[:, None]
     spread = 10 ** (np.minimum(away * _SLOPES_DB[0], -away * _SLOPES_DB[1]) / 10)
     spread *= spread > 1e-6
-    spread *= 10 ** (_OFFSET_DB / 10) / spread.sum(axis=1, keepdims=True)
+    spread /= spread.sum(axis=1, keepdims=True)
+    spread *= 10 ** (drawn_curve(bands.hertz, _OFFSETS_DB) / 10)
     return powers @ spread.astype(np.float32)
 
 
@@ -54,13 +56,14 @@ class Cost:
             self._ratios[band, voice, :, voice] = 0
         self._ratios[self._ratios < 1e-6] = 0  # before their products become denormal
         is_mid = (bands.hertz[self.bands] >= MID_HZ[0]) & (bands.hertz[self.bands] <= MID_HZ[1])
-        tiles_per_band = active.sum(axis=1) * np.where(is_mid, _MID_WEIGHT, 1)
+        importance = np.where(is_mid, _MID_WEIGHT, 1) * bands.widths[self.bands] ** _WIDTH_POWER
+        tiles_per_band = active.sum(axis=1) * importance
         presence = tiles_per_band.sum(axis=1)
         self._band_weights = (tiles_per_band.T / np.maximum(presence, 1) / count).astype(np.float32)
         self.is_present = presence > 0
-        weights = np.sqrt(presence)
+        weights = presence.copy()
         if lead is not None and presence[lead]:
-            weights[lead] = max(weights.sum() * _LEAD_SHARE, 2 * weights.max())
+            weights[lead] = 2 * weights.sum()
         self._weights = weights / max(weights.sum(), 1e-9)
 
     def shares(self, gains: Floats) -> Floats:
@@ -77,7 +80,7 @@ class Cost:
             flat = self._ratios @ at_each
             own = at_each[:, range(voices), range(voices)].reshape(bands, voices, -1, particles)
         rest = flat.reshape(bands, voices, -1, *own.shape[2:])
-        rest /= own[:, :, None]
+        rest *= 1 / own[:, :, None]
         least = rest[..., 0, :].copy()
         for output in range(1, rest.shape[3]):
             np.minimum(least, rest[..., output, :], out=least)

@@ -11,6 +11,7 @@ from cupola.arrays import Floats, Indices, Spectra
 from cupola.automix import mpeg
 from cupola.automix.bands import Bands
 from cupola.automix.ensemble import Ensemble, fader_gains
+from cupola.dsp import fourier
 from cupola.render.arrangement import Arrangement, Part
 from cupola.render.mixer import STEP, Mixer
 from cupola.render.output import Output
@@ -116,10 +117,13 @@ def _responses(
     impulses = np.zeros((part.channels, part.channels, 2 * bands.size), np.float32)
     impulses[..., bands.size] = np.eye(part.channels)
     decoder = decoder_response(output, bands)
-    # The impulse is in the middle of the block, and so half a turn late in every other bin.
-    undelayed = np.resize(np.array([1, -1], np.float32), len(bands.bins))[:, None, None]
+    # The impulse is in the middle of the block, and so half a turn late in every other bin. The
+    # transform is unitary, which is undone too.
+    undelayed = np.resize(np.array([1, -1], np.float32) * bands.size**0.5, len(bands.bins))[
+        :, None, None
+    ]
     for kind in range(kinds.max() + 1):
         moments = np.flatnonzero(kinds == kind)
         held = np.full(bands.size // STEP + 1, seconds[moments[0]])
         buses = np.array([mixer.process(impulse, held) for impulse in impulses])
-        yield moments, decoder @ np.fft.rfft(buses).T * undelayed
+        yield moments, decoder @ fourier.forward(buses).T * undelayed

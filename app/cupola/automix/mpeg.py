@@ -9,7 +9,8 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from cupola.arrays import Floats, Indices, Samples, Spectra
+from cupola.arrays import Floats, Indices, Samples, Spectra, read_only
+from cupola.dsp import fourier
 
 FULL_SCALE_DB = 96.0
 """The level that the model gives a full-scale sine."""
@@ -39,9 +40,7 @@ def bark(hertz: Floats) -> Floats:
 
 def lines(frames: Samples) -> Spectra:
     """The spectra of frames of about 21 ms, in which a full-scale sine has a magnitude of 1."""
-    size = frames.shape[-1]
-    window = (np.hanning(size + 1)[:-1] * 4 / size).astype(np.float32)
-    return np.fft.rfft(frames * window).astype(np.complex64)
+    return fourier.forward(frames * _window(frames.shape[-1]))
 
 
 def masked_bands(track: Spectra, rest: Spectra, alone: Spectra, spacing_hz: float) -> Floats:
@@ -104,6 +103,11 @@ class _Scale:
         firsts = np.searchsorted(self.sampled, np.arange(0, self.count, _SUBBAND_LINES))
         lowest: Floats = np.minimum.reduceat(thresholds, firsts, axis=-1)
         return lowest
+
+
+@cache
+def _window(size: int) -> Samples:
+    return read_only((np.hanning(size + 1)[:-1] * 4 / size**0.5).astype(np.float32))
 
 
 def _levels_db(spectra: Spectra) -> Floats:

@@ -12,10 +12,12 @@ from cupola.automix.freedom import SHARPNESS, Freedom
 
 _BASS_AND_TREBLE_HZ = np.array([0, *np.geomspace(4000, 16_000, 5)], np.float32)
 _SOFTENINGS = np.array([1, 0.6, 0.35, 0.2, 0.1, 0.04, 0], np.float32)
-_SLACK_DB = 0.55  # by which a voice's loudness may differ from monitor to monitor, either way
-_PER_DB = 0.02
+_SLACK_DB = 0.8  # by which a voice's loudness may differ from monitor to monitor, either way
+_EARS_SAY = 3
+_PER_DB = 0.03
 _BASS_HZ = 150.0
-_LEANING, _PER_LEANING = 0.1, 0.3
+_LEANINGS = 0.3, 0.15  # of the whole mix and of its bass, where 1 is all at one side
+_PER_LEANING = 0.3
 
 
 class PlaceModel:
@@ -31,6 +33,8 @@ class PlaceModel:
     ) -> None:
         self._audiences, self._move, self._turn = audiences, freedom.moves, freedom.turns
         self._soften = freedom.is_free[:, SHARPNESS]
+        # Two ears separate less than a dome does, and would otherwise have little say.
+        self._say = [_EARS_SAY if each.before.shape[2] == 2 else 1 for each in audiences]
         self._least_treble = 10 ** (-treble_loss_db / 10) - 1e-6
         hertz = ensemble.bands.hertz
         self._hertz = hertz[bands].astype(np.float32)
@@ -46,7 +50,9 @@ class PlaceModel:
         ).T
 
     def cost_before(self, cost: Cost) -> float:
-        return float(np.mean([cost(gains[None]) for gains in self._before]))
+        return float(
+            np.average([cost(gains[None])[0] for gains in self._before], weights=self._say)
+        )
 
     def held(self, pose: Pose) -> tuple[Pose, Floats]:
         """Sharpness is lowered until the treble is within its bound. Any excess is in dB."""
@@ -78,9 +84,9 @@ class PlaceModel:
             costs.append(cost(heard))
         # Unchecked, the swarm would put the bass on one side, or the whole mix.
         lefts = np.sin(np.radians(pose.azimuth)) * np.cos(np.radians(pose.elevation))
-        leaning = np.maximum(np.abs(lefts @ self._weights) - _LEANING, 0).sum(axis=1)
+        leaning = np.maximum(np.abs(lefts @ self._weights) - _LEANINGS, 0).sum(axis=1)
         penalty = _PER_DB * excess_db[:, self._move & cost.is_present].sum(axis=1)
-        total: Floats = np.mean(costs, axis=0) + penalty + _PER_LEANING * leaning
+        total: Floats = np.average(costs, 0, self._say) + penalty + _PER_LEANING * leaning
         return total
 
     def _heard(self, pose: Pose) -> tuple[list[Floats], Floats]:

@@ -1,6 +1,7 @@
 """Unmasking by place, orientation and sharpness (Tom, 2019, chapter 5)."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from msgspec.structs import replace
@@ -15,7 +16,7 @@ from cupola.automix.moves import eased_lane
 from cupola.automix.place_model import PlaceModel
 from cupola.automix.settings import AutomixSettings
 from cupola.automix.similarity import unit_order
-from cupola.automix.swarm import Bounds, Watcher, search
+from cupola.automix.swarm import Watcher, search, search_from_several
 from cupola.automix.units import Units
 from cupola.render.output import Output
 from cupola.session.automation import TURNING, with_bypass, with_lane, with_value
@@ -23,7 +24,7 @@ from cupola.session.imaging import Directivity
 from cupola.session.model import Track
 from cupola.spatial.coordinates import wrapped
 
-_SCORINGS_PER_UNIT, _MOST_SCORINGS, _FULL_EFFORT_VOICES = 16, 400, 26
+_SCORINGS_PER_UNIT, _MOST_SCORINGS, _FULL_EFFORT_VOICES = 36, 520, 26
 _SECTION_S, _MOST_SECTIONS = 8.0, 12
 _SHARE_FIXED = 0.5  # of the work, when it goes on to move
 _GOLDEN = (5**0.5 - 1) / 2
@@ -70,9 +71,10 @@ class Placing:
         share = _SHARE_FIXED if len(sections) > 1 else 1.0
         scorings = min(_SCORINGS_PER_UNIT * len(self._units), _MOST_SCORINGS)
         scorings = round(scorings * min(_FULL_EFFORT_VOICES / len(ensemble), 1) ** 2)
-        place = self._best(
-            self._cost, self._opposed(), freedom.bounds, scorings, lambda d, c: watch(d * share, c)
-        )
+        place = search_from_several(
+            partial(self._costs, self._cost), self._opposed(), freedom.bounds, scorings,
+            self._random, lambda done, cost: watch(done * share, cost),
+        )  # fmt: skip
         places = place[None]
         if len(sections) > 1:
             places = self._moving(place, sections, lambda d, c: watch(share + d * (1 - share), c))
@@ -98,11 +100,6 @@ class Placing:
     def _costs(self, cost: Cost, places: Floats) -> Floats:
         return self._model.costs(cost, self._freedom.pose(places), self._trims_db)
 
-    def _best(
-        self, cost: Cost, start: Floats, bounds: Bounds, scorings: int, watch: Watcher
-    ) -> Floats:
-        return search(lambda p: self._costs(cost, p), start, bounds, scorings, self._random, watch)
-
     def _moving(self, place: Floats, sections: list[slice], watch: Watcher) -> Floats:
         """Each section starts from the one before. The faders stay, so the loudness must too."""
         ensemble, units, fixed = self._ensemble, self._units, place
@@ -119,10 +116,11 @@ class Placing:
             is_present = np.array([cost.is_present[members].any() for members in units.members])
             bounds = motion.within_reach(self._freedom, place, section_s, is_present)
             starts = np.array([place, bounds.hold(place + self._freedom.bounds.way(place, fixed))])
-            place = self._best(
-                cost, starts[np.argmin(self._costs(cost, starts))], bounds, 0, meanwhile
+            score = partial(self._costs, cost)
+            place = search(
+                score, starts[np.argmin(score(starts))], bounds, 0, self._random, meanwhile
             )
-            still, moved = self._costs(cost, np.array([fixed, place])).tolist()
+            still, moved = score(np.array([fixed, place])).tolist()
             overall += (moved - still) / len(sections)
             places.append(place)
         watch(1.0, overall)

@@ -7,7 +7,7 @@ from cupola.automix.ensemble import Ensemble
 from cupola.automix.units import Units
 
 _LEAST_ALIKE = 0.005
-_HEARD_HZ = 100.0, 16_000.0
+_HEARD_HZ = 300.0, 16_000.0  # the bass is not panned
 _MOST_PRODUCTS = 2**26
 
 

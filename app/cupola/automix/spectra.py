@@ -7,12 +7,12 @@ from functools import partial
 
 import numpy as np
 from msgspec.structs import replace
+from numpy.lib.stride_tricks import sliding_window_view
 from threadpoolctl import threadpool_limits
 
 from cupola.arrays import Floats, Indices, Samples, Spectra
 from cupola.automix import mpeg
 from cupola.automix.bands import Bands, bands_at
-from cupola.dsp import stft
 from cupola.files.stamp import stamp_of
 from cupola.render.arrangement import Arrangement, Part, arrange
 from cupola.render.clips import ClipReader, OpenFiles
@@ -27,6 +27,7 @@ _MOMENTS = 96
 _STEPS_AT_ONCE = 128
 _MOST_THREADS = 4
 _SILENT = 1e-6
+_MEAN_SQUARE = 1 / 3  # of a signal, over the sum of its squared lines
 
 
 @dataclass(frozen=True)
@@ -157,18 +158,17 @@ def _summary(
         )
         for part, total in zip(parts, sums, strict=True):
             signals = _channels(part, window[:, :-hop])
-            tiles = stft.Analyser(len(signals), bands.size, hop).process(signals)[:, 1:]
+            tiles = mpeg.lines(sliding_window_view(signals, bands.size, axis=1)[:, ::hop])
             squares = np.square(tiles.real) + np.square(tiles.imag)
             np.add.at(powers, frames, squares.sum(axis=0) @ bands.members)
             total[range(len(tiles)), range(len(tiles))] += squares.sum(axis=1)
             if len(tiles) == 2:
                 total[[0, 1], [1, 0]] += (tiles[0] * tiles[1].conj()).real.sum(axis=0)
-    # As mean squares, with the negative frequencies counted in.
-    powers *= 2 / (hop * timeline.pooled)
+    powers *= _MEAN_SQUARE / timeline.pooled
     if not (powers > bands.quiet).any():
         return None
     loudest = int(np.argmax([np.trace(total).sum() for total in sums]))
-    covariance = sums[loudest] * (2 / (hop * timeline.pooled * len(powers)))
+    covariance = sums[loudest] * (_MEAN_SQUARE / (timeline.pooled * len(powers)))
     return TrackSpectra(parts, parts[loudest], powers, covariance, excerpts)
 
 

@@ -1,4 +1,7 @@
-"""Particle swarms (Tom, 2019, appendix A). A place is an array (units, parameters)."""
+"""Particle swarms (Tom, 2019, appendix A).
+
+A place is an array (units, parameters). The first two parameters say where a unit is heard.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -17,6 +20,8 @@ Watcher = Callable[[float, float], None]
 _PARTICLES = 24
 _INERTIA, _PULL = 0.73, 1.5
 _UNIT_MOVES = 2
+_SHARE_MOVED = 0.7
+_STARTS, _SHARE_OF_STARTS = 4, 0.6
 _GAIN = 1e-4  # a smaller fall in cost is not worth a change
 
 
@@ -34,6 +39,33 @@ class Bounds:
 
     def way(self, origin: Floats, goal: Floats) -> Floats:
         return np.where(self.is_round, (goal - origin + 180) % 360 - 180, goal - origin)
+
+
+def search_from_several(
+    score: Scorer,
+    start: Floats,
+    bounds: Bounds,
+    scorings: int,
+    random: np.random.Generator,
+    watch: Watcher,
+) -> Floats:
+    """Where the loudest unit goes decides the rest, so short searches choose where to begin."""
+    done, lowest = 0.0, np.inf
+
+    def part(place: Floats, share: float) -> Floats:
+        def tell(own_done: float, cost: float) -> None:
+            nonlocal lowest
+            lowest = min(lowest, cost)
+            watch(done + own_done * share, lowest)
+
+        nonlocal done
+        found = search(score, place, bounds, round(scorings * share), random, tell)
+        done += share
+        return found
+
+    starts = [start, *random.uniform(bounds.low, bounds.high, (_STARTS - 1, *start.shape))]
+    ends = np.array([part(each, _SHARE_OF_STARTS / _STARTS) for each in starts])
+    return part(ends[np.argmin(score(ends))], 1 - _SHARE_OF_STARTS)
 
 
 def search(
@@ -79,11 +111,8 @@ def _fly(
     random: np.random.Generator,
     tell: Callable[[float], None],
 ) -> Floats:
-    """The first particle is at the start, and the others ever farther from it."""
-    shape = _PARTICLES, *start.shape
-    reach = np.minimum(np.linspace(0, 2, _PARTICLES), 1)[:, None, None] ** 2 * moving
-    places = start + reach * bounds.way(start, random.uniform(bounds.low, bounds.high, shape))
-    places, speeds = bounds.hold(places), np.zeros(shape)
+    places = bounds.hold(_scattered(start, bounds, moving, random))
+    speeds = np.zeros(shape := places.shape)
     own_best, own_costs = places.copy(), score(places)
     own_costs[0] -= _GAIN
     for _ in range(moves - 1):
@@ -98,3 +127,24 @@ def _fly(
     tell(float(own_costs.min()))
     found: Floats = own_best[np.argmin(own_costs)]
     return found
+
+
+def _scattered(
+    start: Floats, bounds: Bounds, moving: NDArray[np.bool], random: np.random.Generator
+) -> Floats:
+    """The first particle is at the start, and the others ever farther, in some parameters each.
+
+    If one unit moves, a few trade its place for another's, where it could not go by itself.
+    """
+    shape = _PARTICLES, *start.shape
+    reach = np.minimum(np.linspace(0, 2, _PARTICLES), 1)[:, None, None] ** 2
+    reach = reach * moving * (random.random(shape) < _SHARE_MOVED)
+    places: Floats = start + reach * bounds.way(
+        start, random.uniform(bounds.low, bounds.high, shape)
+    )
+    if len(units := np.flatnonzero(moving.any(axis=1))) == 1:
+        others = random.permutation(np.flatnonzero((bounds.high > bounds.low).any(axis=1)))
+        for particle, other in zip(range(2, _PARTICLES, 4), others, strict=False):
+            places[particle] = start
+            places[particle, [units[0], other], :2] = start[[other, units[0]], :2]
+    return places
