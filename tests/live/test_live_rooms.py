@@ -114,3 +114,17 @@ def test_a_missing_room_is_reported_and_the_mix_plays_dry(in_a_room, noise, tmp_
     assert "gone.room" in problem
     rig.session(rooms=(CHAMBER,))
     assert not ready(rig).status.room_problems
+
+
+def test_a_return_is_metered_after_its_own_fader_and_before_the_masters(start, noise):
+    def held(return_db, master_db):
+        buses = RoomBus(name="Unused", preset="studio"), replace(CHAMBER, gain_db=return_db)
+        session = session_of(track(noise, room="Chamber"), rooms=buses, order=1)
+        rig = ready(start(replace(session, master=replace(session.master, gain_db=master_db))))
+        rig.play()
+        rig.run(0.4)
+        return rig.meters.rooms_held[:2].copy()
+
+    unused, plain = held(0, 0)
+    assert unused < 1e-6 < plain
+    assert held(-20, -12)[1] == pytest.approx(plain / 10, rel=0.01)

@@ -7,7 +7,7 @@ import numpy as np
 
 from cupola.arrays import Floats, Samples
 from cupola.dsp.zero_phase import HOP as BLOCK
-from cupola.session.values import MAX_ORDER
+from cupola.session.values import MAX_ORDER, MAX_ROOMS
 from cupola.spatial.harmonics import channel_count
 from cupola.spatial.layout import MAX_OUTPUTS
 
@@ -30,10 +30,11 @@ _RECORD = np.dtype(
         ("steps", float, (_STEPS, 2)),
         ("scope_end", float),
         ("scope", np.float32, 2 * SCOPE_FRAMES),
-        ("held", float, 2 * MAX_OUTPUTS + 1 + MAX_METERED_TRACKS),
+        ("held", float, 2 * MAX_OUTPUTS + 1 + MAX_ROOMS + MAX_METERED_TRACKS),
         ("outputs", float, MAX_OUTPUTS),
         ("mix", float, 1),
         ("speakers", float, MAX_OUTPUTS),
+        ("rooms", float, MAX_ROOMS),
         ("tracks", float, MAX_METERED_TRACKS),
     ]
 )
@@ -75,11 +76,12 @@ class Meters:
         self.outputs: Floats = record["outputs"]
         self.mix: Floats = record["mix"]  # the loudest channel, before the monitor level
         self.speakers: Floats = record["speakers"]
+        self.rooms: Floats = record["rooms"]
         self.tracks: Floats = record["tracks"]
         self._levels: Floats = np.frombuffer(memory, offset=_RECORD.fields["outputs"][1])  # type: ignore[index]
         self.held: Floats = record["held"]
-        self.outputs_held, self.mix_held, self.speakers_held, self._tracks_held = np.split(
-            self.held, np.cumsum([MAX_OUTPUTS, 1, MAX_OUTPUTS])
+        self.outputs_held, self.mix_held, self.speakers_held, self.rooms_held, self._tracks_held = (
+            np.split(self.held, np.cumsum([MAX_OUTPUTS, 1, MAX_OUTPUTS, MAX_ROOMS]))
         )
 
     def track(self, index: int) -> float:

@@ -129,7 +129,7 @@ class Player:
         if self.voice is None and not self._rises and not self.noise.is_quiet:
             self._master_design = self._no_dynamics  # or the noise would not be at its level
         bus, sent = self._bus()
-        self.rooms.add(sent, self.output, bus)
+        self.rooms.add(sent, self.output, bus, self._meters.rooms)
         self.noise.add_to(bus)
         decoded = self.chains.process(bus, self._head.turn)
         mastered = self._master.process(decoded, bus[-1:], self._master_design)

@@ -6,9 +6,10 @@ from collections.abc import Mapping
 import numpy as np
 from msgspec.structs import replace
 
-from cupola.arrays import Samples
-from cupola.dsp.levels import smooth_rise
+from cupola.arrays import Floats, Samples
+from cupola.dsp.levels import smooth_rise, to_gain
 from cupola.errors import CupolaError
+from cupola.live.meters import hold
 from cupola.render.arrangement import Arrangement
 from cupola.render.mixer import BLOCK
 from cupola.render.output import Output
@@ -93,6 +94,7 @@ class Rooms:
     def __init__(self, order: int, rate: int) -> None:
         self.is_hushed = False
         self._order, self._rate = order, rate
+        self._master_gain = 1.0
         self._present: list[LiveRoom] = []
         self._running: tuple[LiveRoom, ...] = ()  # with those that were removed, as they fade out
 
@@ -117,6 +119,7 @@ class Rooms:
 
     def follow(self, session: Session, reload: int) -> None:
         """A room is known by its name, or if that is new, by its place in the list."""
+        self._master_gain = float(to_gain(session.master.gain_db)) or 1.0
         named = {room.bus.name: room for room in self._present}
         names = {bus.name for bus in session.rooms}
         renamed = {i: room for i, room in enumerate(self._present) if room.bus.name not in names}
@@ -143,7 +146,11 @@ class Rooms:
             for index, parts in senders(session, arrangement).items()
         }
 
-    def add(self, sends: Mapping[LiveRoom, Samples], output: Output, bus: Samples) -> None:
-        for room in self._running:
+    def add(
+        self, sends: Mapping[LiveRoom, Samples], output: Output, bus: Samples, meter: Floats
+    ) -> None:
+        """The `meter` has each room's W before the master's fader, as a track's meter is."""
+        for index, room in enumerate(self._running):
             if (field := room.process(sends.get(room), self.is_hushed)) is not None:
                 add_return(field, output, bus)
+                hold(meter[index:], np.abs(field[:1]).max(axis=1) / self._master_gain)

@@ -121,10 +121,8 @@ class Transport(QObject):
         if self.playing or self._timer.interval() == _FRAME_MS:
             self.metered.emit()
         meters = self.meters
-        is_lit = (
-            max(meters.tracks.max(), meters.outputs.max(), meters.mix[0], meters.limiting_db)
-            > _UNSEEN
-        )
+        peaks = (row.max() for row in (meters.tracks, meters.rooms, meters.outputs, meters.mix))
+        is_lit = max(*peaks, meters.limiting_db) > _UNSEEN
         interval = _FRAME_MS if self.playing or is_lit else _IDLE_MS
         if interval != self._timer.interval():
             self._timer.setInterval(interval)

@@ -166,7 +166,7 @@ class GroupChannel:
 
 @dataclass(frozen=True)
 class RoomChannel:
-    """A room's return. It has no meter."""
+    """A room's return. Its meter shows its pressure."""
 
     studio: Studio
     index: int
@@ -191,8 +191,9 @@ class RoomChannel:
             bus.name, colour, bus.gain_db, mute=bus.mute, is_heard=not bus.mute, is_room=True
         )
 
-    def levels(self) -> None:
-        return None
+    def levels(self) -> Levels:
+        meters = self.studio.transport.meters
+        return Levels(float(meters.rooms[self.index]), float(meters.rooms_held[self.index]))
 
     def set_gain(self, decibels: float, drag: object = None) -> None:
         self._set("Change room return", drag, gain_db=decibels)

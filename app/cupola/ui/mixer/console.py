@@ -116,9 +116,7 @@ class Console(QWidget):
                 key = look, self.height() - top, self._has_sends, rate, self.devicePixelRatioF()
                 self._pictures[key] = kept.get(key) or picture(*key)
                 painter.drawPixmap(column * WIDTH - self.offset, top, self._pictures[key])
-                if (levels := self.channels[column].levels()) is None:
-                    continue
-                peak, held, reduction_db = levels
+                peak, held, reduction_db = self.channels[column].levels()
                 paint_meter(painter, self.part(column, "meter"), peak, True, held)
                 paint_held(painter, self.part(column, "held"), held)
                 if look.compressor or look.master:
@@ -227,8 +225,7 @@ class Console(QWidget):
         if isinstance(channel, MasterChannel) and within.y() < self._parts["held"].top():
             return channel, "dynamics"
         if isinstance(channel, RoomChannel):
-            own = ("mute", "fader", "gain", "name")
-            return channel, "room" if part == "thumbnail" else part * (part in own)
+            return channel, {"thumbnail": "room", "send": "", "solo": ""}.get(part, part)
         if part == "send" and not isinstance(channel, TrackChannel):
             return channel, ""
         is_link = isinstance(channel, GroupChannel) and part == "thumbnail"
