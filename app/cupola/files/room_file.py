@@ -85,7 +85,7 @@ def room_bytes(room: Room) -> bytes:
     content = [_LENGTH.pack(len(text)), text]
     kept = room.balance, room.signals, room.tiles
     for array, (kind, _) in zip((*arrays, *kept), _layout(header), strict=True):
-        content.append(array.astype(kind).tobytes())
+        content.append(np.asarray(array, kind).tobytes())
     return SIGNATURE + zlib.compress(b"".join(content))
 
 

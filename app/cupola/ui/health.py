@@ -128,8 +128,8 @@ class Health(QStatusBar):
         self._notices.post("files", message, [self._relink] if is_lost else [])
         rooms = status.room_problems if status else ()
         message = f"{rooms[0]}. Its tracks play dry." if rooms else None
-        is_lost = message != self._notices.text("rooms") and rooms and missing_files(session)
-        self._notices.post("rooms", message, [self._relink] if is_lost else [])
+        is_gone = message != self._notices.text("rooms") and rooms and missing_files(session)
+        self._notices.post("rooms", message, [self._relink] if is_gone else [])
         layout = media.layout(session.layout)
         monitor = self._studio.preferences.monitor
         is_played = monitor.target == "speakers" or monitor.virtual_speakers

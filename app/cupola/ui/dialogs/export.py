@@ -273,9 +273,10 @@ class ExportDialog(QDialog):
         if not obstacle:
             sizes = [words.estimate(document.session, *pair) for pair in pairs]
             names = words.names_text(places(*self._request()), deliveries)
-            self.summary.setText(
-                "\n".join(filter(None, [words.size_line(sizes, end - start), names]))
-            )
+            size = words.size_line(sizes, end - start)
+            if document.session.rooms and self.range.value == "whole":
+                size += ", plus the room's tail"
+            self.summary.setText("\n".join(filter(None, [size, names])))
 
     def _list(self, titles: list[str]) -> None:
         if len(titles) != self.targets.count():
