@@ -4,15 +4,18 @@ Each stage filters its own stretch of the taps by overlap-save, in partitions of
 stage begins so late in the taps that it has a whole period to work out its next output. In the
 period's first blocks it multiplies a few frequencies each, and in the last it transforms a few
 channels each. So every block costs about the same.
+
+Signals and taps are both real, or both complex.
 """
 
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike, NDArray
 
-from cupola.arrays import Indices, Samples, Spectra, read_only
+from cupola.arrays import Indices, Spectra, read_only
 from cupola.dsp import fourier
 from cupola.dsp.levels import smooth_rise
 
@@ -22,9 +25,11 @@ _FADE = 1024
 _CACHED_BINS = 2**15  # so many products stay in the processor's cache
 _AT_ONCE = 4  # transforms fill a vector register
 
+_Signals = NDArray[Any]
+
 
 class _Stretch(NamedTuple):
-    """A stage's `spectra` (outputs, terms, partitions, bins), after `skipped` silent partitions."""
+    """A stage's `spectra` (outputs, partitions, bins), after `skipped` silent partitions."""
 
     skipped: int
     spectra: Spectra
@@ -41,26 +46,41 @@ class Partitions:
 SILENCE = Partitions()
 
 
-def partition(taps: Samples, block: int) -> Partitions:
-    """From `taps` (outputs, terms, length), for blocks of this size."""
-    outputs, terms, length = taps.shape
-    onset = int(np.argmax(taps.any(axis=(0, 1))))
+def partition(taps: _Signals, block: int, one_input: bool) -> Partitions:
+    """From `taps` (outputs, length), for blocks of this size."""
+    outputs, length = taps.shape
+    onset = int(np.argmax(taps.any(axis=0)))
     stretches = []
     for size, start, count in _stages(block, length):
         skipped = min(max(onset - start, 0) // size, count)
         own = taps[..., start + skipped * size : start + count * size]
-        shape = outputs, terms, count - skipped
-        spectra = np.empty((*shape, size + 1), np.complex64)
-        if terms == 1:  # each frequency is then a small matrix, and lies in one piece
-            spectra = np.moveaxis(np.empty((size + 1, *shape), np.complex64), 0, -1)
+        count, bins = count - skipped, _bins(size, taps.dtype)
+        spectra = np.empty((outputs, count, bins), np.complex64)
+        if one_input:  # each frequency is then a small matrix, which should lie in one piece
+            spectra = spectra.reshape(bins, outputs, count).transpose(1, 2, 0)
         for first in range(0, outputs, _AT_ONCE):
             some = own[first : first + _AT_ONCE]
-            whole = np.pad(some, [(0, 0), (0, 0), (0, -own.shape[2] % size)])
-            padded = np.zeros((len(some), *shape[1:], 2 * size), np.float32)
-            padded[..., :size] = whole.reshape(len(some), *shape[1:], size)
-            spectra[first : first + _AT_ONCE] = fourier.forward(padded) * (2 * size) ** 0.5
+            whole = np.pad(some, [(0, 0), (0, -own.shape[1] % size)])
+            padded = np.zeros((len(some), count, 2 * size), taps.dtype)
+            padded[..., :size] = whole.reshape(len(some), count, size)
+            spectra[first : first + _AT_ONCE] = _forward(padded) * (2 * size) ** 0.5
         stretches.append(_Stretch(skipped, read_only(spectra)))
     return Partitions(length, tuple(stretches))
+
+
+def _bins(size: int, dtype: DTypeLike) -> int:
+    return 2 * size if np.dtype(dtype).kind == "c" else size + 1
+
+
+def _forward(signals: _Signals) -> Spectra:
+    return (
+        np.fft.fft(signals, norm="ortho") if np.iscomplexobj(signals) else fourier.forward(signals)
+    )
+
+
+def _inverse(spectra: Spectra, size: int) -> _Signals:
+    is_complex = spectra.shape[-1] == size
+    return np.fft.ifft(spectra, norm="ortho") if is_complex else fourier.inverse(spectra, size)
 
 
 def _stages(block: int, length: int) -> list[tuple[int, int, int]]:
@@ -75,23 +95,23 @@ def _stages(block: int, length: int) -> list[tuple[int, int, int]]:
 
 
 class Convolver:
-    """Each output is the sum of a few filtered inputs, which `wiring` (outputs, terms) picks.
+    """Each output is one of the inputs, which `wiring` (outputs,) picks, through its own filter.
 
     Any thread may assign to `wanted`, filters of up to `longest` taps. Each stage fades to them
     as its next period begins, and they take over all that has been put in so far.
     """
 
-    def __init__(self, wiring: Indices, longest: int, block: int) -> None:
+    def __init__(self, wiring: Indices, longest: int, block: int, dtype: DTypeLike) -> None:
         self.wanted = SILENCE
         self.is_idle = True
         self._stages = [
-            _Stage(index, wiring, block, size, count)
+            _Stage(index, wiring, block, size, count, dtype)
             for index, (size, _, count) in enumerate(_stages(block, longest))
         ]
         self._block = block
         self._silent = 0  # frames since the last block with any input
 
-    def add(self, inputs: Samples, out: Samples) -> None:
+    def add(self, inputs: _Signals, out: _Signals) -> None:
         """Add to `out` (outputs, block). Once it has rung out, silence costs nothing."""
         wanted = self.wanted
         if inputs.any():
@@ -125,17 +145,19 @@ def _schedule(steps: int, outputs: int, bins: int) -> list[tuple[slice | None, s
 
 
 class _Stage:
-    def __init__(self, index: int, wiring: Indices, block: int, size: int, capacity: int) -> None:
-        inputs, outputs = int(wiring.max()) + 1, len(wiring)
+    def __init__(
+        self, index: int, wiring: Indices, block: int, size: int, capacity: int, dtype: DTypeLike
+    ) -> None:
+        inputs, outputs, bins = int(wiring.max()) + 1, len(wiring), _bins(size, dtype)
         self._index, self._block, self._size, self._capacity = index, block, size, capacity
         self._wiring = wiring
-        self._schedule = _schedule(size // block, outputs, size + 1)
-        self._recent = np.zeros((inputs, 2 * size), np.float32)
+        self._schedule = _schedule(size // block, outputs, bins)
+        self._recent = np.zeros((inputs, 2 * size), dtype)
         # Newest first. Each spectrum is kept twice, so that the latest always lie in one run.
-        self._history = np.zeros((inputs, 2 * capacity, size + 1), np.complex64)
+        self._history = np.zeros((inputs, 2 * capacity, bins), np.complex64)
         self._newest = 0
-        self._sums = np.zeros((2, outputs, size + 1), np.complex64)
-        self._playing, self._coming = np.zeros((2, outputs, size), np.float32)
+        self._sums = np.zeros((2, outputs, bins), np.complex64)
+        self._playing, self._coming = np.zeros((2, outputs, size), dtype)
         fade = size * -(-_FADE // size)
         self._rises = smooth_rise(np.arange(fade) / fade).reshape(-1, size)
         self.start_afresh(SILENCE)
@@ -153,7 +175,7 @@ class _Stage:
         self._due: list[tuple[Spectra, Spectra]] = []
         self._is_playing = False
 
-    def add(self, inputs: Samples, wanted: Partitions, out: Samples) -> None:
+    def add(self, inputs: _Signals, wanted: Partitions, out: _Signals) -> None:
         block, steps = self._block, len(self._schedule)
         at = self._size + self._step * block
         self._recent[:, at : at + block] = inputs
@@ -174,7 +196,7 @@ class _Stage:
 
     def _begin_period(self, wanted: Partitions) -> None:
         newest = self._newest = (self._newest - 1) % self._capacity
-        self._history[:, newest :: self._capacity] = fourier.forward(self._recent)[:, None]
+        self._history[:, newest :: self._capacity] = _forward(self._recent)[:, None]
         self._recent[:, : self._size] = self._recent[:, self._size :]
         self._filled = min(self._filled + 1, self._capacity)
         self._length_before = self._leaving.length
@@ -191,26 +213,26 @@ class _Stage:
         if self._index >= len(filters.stretches):
             return nothing, nothing
         skipped, spectra = filters.stretches[self._index]
-        count = max(min(spectra.shape[2], self._filled - skipped), 0)
+        count = max(min(spectra.shape[1], self._filled - skipped), 0)
         first = self._newest + skipped
-        return spectra[:, :, :count], self._history[:, first : first + count]
+        return spectra[:, :count], self._history[:, first : first + count]
 
     def _multiply(self, spectra: Spectra, past: Spectra, sums: Spectra) -> None:
         if not past.size:
             sums[:] = 0
-        elif len(past) == spectra.shape[1] == 1:
+        elif len(past) == 1:
             columns = np.ascontiguousarray(past.T)
-            sums[:] = (spectra[:, 0].transpose(2, 0, 1) @ columns)[..., 0].T
+            sums[:] = (spectra.transpose(2, 0, 1) @ columns)[..., 0].T
         else:
             at_once = max(_CACHED_BINS // spectra[0].size, 1)
             for first in range(0, len(sums), at_once):
                 rows = slice(first, first + at_once)
                 products = past[self._wiring[rows]]
                 products *= spectra[rows]
-                products.sum(axis=(1, 2), out=sums[rows])
+                products.sum(axis=1, out=sums[rows])
 
     def _finish(self, rows: slice) -> None:
-        signals = fourier.inverse(self._sums[: len(self._due), rows], 2 * self._size)
+        signals = _inverse(self._sums[: len(self._due), rows], 2 * self._size)
         result, *before = signals[..., self._size :]
         if before:
             result = before[0] + (result - before[0]) * self._rises[self._fading]

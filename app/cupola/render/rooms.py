@@ -1,9 +1,11 @@
 """From a room's send to the sound field that it returns.
 
-The early part turns with each source. A turn by an angle mixes only the two harmonics that have the
-same order and degree m, by cos(m * angle) and sin(m * angle), and the send carries just those
-weights. So each channel takes two filters, however many sources there are. The late part takes the
-plain sum, and stays where it is.
+The early part turns with each source. Take the cosine and the sine harmonic of one order and degree
+m as the two parts of a complex signal: a turn by an angle then multiplies it by exp(i * m * angle),
+and the send carries just those weights. So each pair of channels takes one complex filter, however
+many sources there are. The late part takes the plain sum, and stays where it is.
+
+Analysis and synthesis are imported late, so that a mix with no room does not wait for them.
 """
 
 import math
@@ -23,7 +25,6 @@ from cupola.render.arrangement import Arrangement
 from cupola.render.output import Output
 from cupola.render.room_sends import Send, senders
 from cupola.room.model import LONGEST_S, MAX_PRE_DELAY_MS, Room, Shaping
-from cupola.room.synthesis import LONGEST_EARLY_S, rebuild
 from cupola.session.model import RoomBus, Session
 from cupola.spatial.grids import quadrature
 from cupola.spatial.harmonics import (
@@ -69,11 +70,16 @@ class RoomConvolver:
     """Any thread may give it another design, which it fades to while it rings on."""
 
     def __init__(self, order: int, rate: int, block: int) -> None:
-        self._shape = channel_count(order), block
-        longest_s = LONGEST_S + MAX_PRE_DELAY_MS / 1000
-        plain = np.zeros((self._shape[0], 1), np.intp)
-        self._early = Convolver(_wiring(order), math.ceil(LONGEST_EARLY_S * rate) + 1, block)
-        self._late = Convolver(plain, math.ceil(longest_s * rate) + 1, block)
+        from cupola.room.synthesis import LONGEST_EARLY_S
+
+        self._channels = channel_count(order)
+        self._real, self._imaginary = _pairs(order)
+        early, late = (
+            math.ceil(seconds * rate) + 1
+            for seconds in (LONGEST_EARLY_S, LONGEST_S + MAX_PRE_DELAY_MS / 1000)
+        )
+        self._early = Convolver(channel_degrees(order)[self._real], early, block, np.complex64)
+        self._late = Convolver(np.zeros(self._channels, np.intp), late, block, np.float32)
 
     @property
     def is_idle(self) -> bool:
@@ -83,10 +89,14 @@ class RoomConvolver:
         self._early.wanted, self._late.wanted = design.early, design.late
 
     def process(self, send: Samples) -> Samples:
-        field = np.zeros(self._shape, np.float32)
-        self._early.add(send, field)
-        self._late.add(send[:1], field)
-        return field
+        block = send.shape[1]
+        circular = np.zeros((len(send) // 2 + 1, block), np.complex64)
+        circular.real[0], circular.real[1:], circular.imag[1:] = send[0], send[1::2], send[2::2]
+        self._early.add(circular, pairs := np.zeros((len(self._real), block), np.complex64))
+        field = np.empty((self._channels + 1, block), np.float32)
+        field[self._real], field[self._imaginary] = pairs.real, pairs.imag
+        self._late.add(send[:1], field[:-1])
+        return field[:-1]
 
 
 def add_return(field: Samples, output: Output, bus: Samples) -> None:
@@ -159,39 +169,53 @@ class Returns:
 
 
 def _opened(bus: RoomBus) -> Room:
-    from cupola.files.room_import import open_room  # a mix with no room starts sooner without it
+    from cupola.files.room_import import open_room
 
     return open_room(bus.file or bus.preset, bus.convention, bus.method)
 
 
+def _rebuilt(room: Room, order: int, rate: int, shaping: Shaping) -> tuple[Samples, Samples]:
+    from cupola.room.synthesis import rebuild
+
+    _, early, late = rebuild(room, order, rate, shaping)
+    return early, late
+
+
 @lru_cache(maxsize=4)
 def _design(room: Room, shaping: Shaping, order: int, rate: int, block: int) -> RoomDesign:
-    gain = np.float32(_levelling(room))
-    _, early, late = rebuild(room, order, rate, shaping)
-    orders, channels = channel_orders(order), np.arange(channel_count(order))
-    signed = channels - orders * (orders + 1)  # negative for a sine harmonic
-    crossed = early[channels - 2 * signed] * -np.sign(signed).astype(np.float32)[:, None]
+    early, late = _rebuilt(room, order, rate, shaping)
+    gain, (real, imaginary) = np.float32(_levelling(room)), _pairs(order)
+    early = np.pad(early * gain, [(0, 1), (0, 0)])
     late *= gain
     return RoomDesign(
-        partition(np.stack([early, crossed], axis=1) * gain, block), partition(late[:, None], block)
+        partition(early[real] + np.complex64(1j) * early[imaginary], block, one_input=False),
+        partition(late, block, one_input=True),
     )
 
 
-def _wiring(order: int) -> Indices:
-    """For each channel, the send's cosine and sine of its degree."""
-    degrees = channel_degrees(order)
-    return np.stack([np.maximum(2 * degrees - 1, 0), 2 * degrees], axis=1)
+def _pairs(order: int) -> Indices:
+    """The channels (2, pairs) that are the real and the imaginary parts.
+
+    Those of degree 0 do not turn, and pair up with each other. An odd one out is paired with a
+    spare channel after the last.
+    """
+    middles = [n * (n + 1) for n in range(order + 1)]
+    turning = [
+        (middle + m, middle - m) for n, middle in enumerate(middles) for m in range(1, n + 1)
+    ]
+    still = zip(middles[::2], [*middles[1::2], channel_count(order)], strict=False)
+    return np.transpose([*still, *turning])
 
 
 @lru_cache(maxsize=32)
 def _length(room: Room, shaping: Shaping, rate: int) -> int:
-    return int(rebuild(room, 1, rate, shaping).late.shape[1])
+    return int(_rebuilt(room, 1, rate, shaping)[1].shape[1])
 
 
 @lru_cache(maxsize=32)
 def _levelling(room: Room) -> float:
     """The gain that brings it to `LEVEL_DB`, however far from the source it was measured."""
-    _, early, late = rebuild(room, 1, room.rate)
+    early, late = _rebuilt(room, 1, room.rate, Shaping())
     pressure = np.zeros(fourier.fast_size(late.shape[1]), np.float32)
     pressure[: late.shape[1]] = late[0]
     pressure[: early.shape[1]] += early[0]
