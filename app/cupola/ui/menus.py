@@ -33,7 +33,7 @@ _GESTURES = {
 _CONTEXT_MENUS = {
     "track": "rename, colour, mute, solo, lanes, , automix, , "
     "add track, duplicate tracks, delete tracks",
-    "clip": "cut, copy, paste, duplicate, delete, , split",
+    "clip": "cut, copy, paste, duplicate, delete, , split, upmix",
     "space": "paste, add files",
     "lane": "type points, cut, copy, paste, delete, select all, , bypass lane, clear lane",
     "ruler": "marker, loop, , snap, bars",

@@ -32,6 +32,7 @@ from cupola.ui.strip.panel import StripEditor
 from cupola.ui.studio import Studio
 from cupola.ui.timeline.panel import Timeline
 from cupola.ui.top_bar import TopBar
+from cupola.ui.upmix.commands import UpmixCommands
 from cupola.ui.visualisers.dock import Visualisers
 from cupola.ui.widgets.notices import Notices
 from cupola.ui.workspaces import Workspace, Workspaces
@@ -54,6 +55,7 @@ class MainWindow(QMainWindow):
         self.directivity = DirectivityEditor(studio)
         self.rooms = RoomCommands(self)
         self.automix = AutomixCommands(self)
+        self.upmix = UpmixCommands(self)
         self.panels = Panels(
             {
                 "Timeline": (self.timeline, "Alt+1"),
@@ -113,7 +115,7 @@ class MainWindow(QMainWindow):
                 self.workspaces, self.panels, self.speaker_panels, self.visualisers, self.scene,
                 self.timeline, self.mixer, self.strip, self.panning, self.directivity,
                 self.layout_editor, self.decoder, self.routing, self.remote, self.automix,
-                self.rooms,
+                self.rooms, self.upmix,
             )
         ]  # fmt: skip
 
@@ -149,6 +151,7 @@ class MainWindow(QMainWindow):
         self.studio.preferences.set(window=self.studio.preferences.settings.window | saved)
         self.export_dialog.abandon()
         self.automix.close()
+        self.upmix.close()
         self.rooms.close()
         self.files.close()
         self.studio.close()

@@ -1,0 +1,1 @@
+"""Stereo clips to Ambisonic beds, in the window."""

@@ -1,0 +1,57 @@
+"""How the window reaches the Upmix dialog, which is made on demand."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cupola.session.model import Session
+from cupola.ui.command import Command, Offer
+
+if TYPE_CHECKING:
+    from cupola.ui.upmix.dialog import UpmixDialog
+    from cupola.ui.window import MainWindow
+
+_TOPIC = "upmix"
+
+
+class UpmixCommands:
+    """`dialog` is None until it is first opened."""
+
+    def __init__(self, window: "MainWindow") -> None:
+        self.dialog: UpmixDialog | None = None
+        self._window, self._document = window, window.studio.document
+        self._kept: Session | None = None
+        self._document.changed.connect(self._withdraw_notice)
+
+    def offer(self) -> Offer:
+        command = Command("upmix", "Upmix to a Bed…", self.present, "U", "", self._can)
+        return Offer("Upmix", {"Clip": [command]})
+
+    def present(self) -> None:
+        if self.dialog is None:
+            from cupola.ui.upmix.dialog import UpmixDialog
+
+            menus = self._window.menus
+            self.dialog = UpmixDialog(self._window.studio, self._window)
+            self.dialog.addActions(menus.listed["Transport"])
+            self.dialog.addActions([menus.actions["undo"], menus.actions["redo"]])
+            self.dialog.keeping.landed.connect(self._announce)
+        self.dialog.present()
+
+    def close(self) -> None:
+        if self.dialog:
+            self.dialog.abandon()
+
+    def _can(self) -> bool:
+        tracks = self._document.session.tracks
+        return any(tracks[index].clips for index in self._document.selected_tracks)
+
+    def _announce(self, files: list[Path]) -> None:
+        self._kept = self._document.session
+        where = files[0] if len(files) == 1 else files[0].parent
+        text = f"The upmix is in {where}. The stereo is on the muted track above it."
+        self._window.notices.post(_TOPIC, text)
+
+    def _withdraw_notice(self) -> None:
+        if self._kept is not None and self._document.session is not self._kept:
+            self._kept = None
+            self._window.notices.post(_TOPIC, None)

@@ -1,0 +1,196 @@
+"""The Upmix dialog. It stays open beside the mix, as the result is judged by ear."""
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QHideEvent
+from PySide6.QtWidgets import QDialog, QProgressBar, QPushButton, QVBoxLayout, QWidget
+
+from cupola.files.batch import size_text
+from cupola.session.clips import clip_at
+from cupola.session.groups import audible
+from cupola.spatial.harmonics import channel_count
+from cupola.ui import theme
+from cupola.ui.audition import BeforeAfter
+from cupola.ui.automix.listening import PLACES, target_of
+from cupola.ui.studio import Studio
+from cupola.ui.upmix.energy import UpmixMap
+from cupola.ui.upmix.form import Form
+from cupola.ui.upmix.keeping import Keeping
+from cupola.ui.upmix.scratch import GRACE_MS, Scratch
+from cupola.ui.upmix.subject import Subject
+from cupola.ui.upmix.trial import Trial
+from cupola.ui.widgets.controls import button, label, row
+from cupola.ui.widgets.text_entry import TextEntry
+
+_WIDTH, _HEIGHT = 400, 590
+_MOST_REMARKS = 4
+_LIMITS = (
+    "Stereo cannot tell front from back, or height. The sources are put in front; "
+    "what goes behind and above is your choice."
+)
+
+
+class UpmixDialog(QDialog):
+    """Closing it discards, and stops a Keep that is under way."""
+
+    def __init__(self, studio: Studio, window: QWidget) -> None:
+        super().__init__(window)
+        self.setWindowTitle("Upmix")
+        self._studio, self._document, self._scratch = studio, studio.document, Scratch(self)
+        subject = self.subject = Subject(studio, self._scratch, self)
+        self.trial = Trial(studio, subject, self._scratch, self)
+        self.keeping = Keeping(self._document, subject, self._scratch)
+        self.form, self.energy = Form(subject), UpmixMap(studio, subject, self._scratch)
+        self.scope, self.status = label(), label(wrap=True)
+        self.warnings = label(role="warning", wrap=True)
+        tip = "Upmix the clips that are selected now"
+        self.use_selection = button("Use the Selection", self._choose, tip)
+        self.progress = QProgressBar(maximum=1000, textVisible=False)
+        self.compare = BeforeAfter(studio.audition)
+        self.keep_button, self.close_button = QPushButton("Keep"), QPushButton("Close")
+        self._sweep = QTimer(self, singleShot=True, interval=GRACE_MS)
+        self._lay_out(window)
+        for signal, slot in (
+            (self.keep_button.clicked, self._keep_or_cancel),
+            (self.close_button.clicked, self.reject),
+            (subject.changed, self._refresh),
+            (subject.work.progressed, self._advance),
+            (self.trial.changed, self._refresh),
+            (self.keeping.changed, self._refresh),
+            (self.keeping.progressed, self._advance),
+            (self.keeping.landed, self.accept),
+            (studio.audition.changed, self._refresh),
+            (studio.preferences.monitor_changed, self._refresh),
+            (self._document.replacing, self.reject),
+            (self._sweep.timeout, self._tidy),
+        ):
+            signal.connect(slot)
+
+    def present(self) -> None:
+        self._sweep.stop()
+        self.show()
+        if not self.keeping.is_busy:
+            self._choose()
+        self.close_button.setFocus()  # an entry would take the transport's keys
+        self.raise_()
+        self.activateWindow()
+
+    def abandon(self) -> None:
+        self.reject()
+        self._tidy()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        if not event.spontaneous():  # as it is when the window is minimised
+            self.keeping.cancel()
+            self.subject.release()
+            self._sweep.start()
+
+    def _lay_out(self, window: QWidget) -> None:
+        self.close_button.setToolTip("Leave the session as it is")
+        for each in (self.keep_button, self.close_button):
+            each.setAutoDefault(False)  # Enter belongs to the entries
+        self.scope.setFont(theme.font(12, bold=True))
+        for text in (self.scope, self.warnings):
+            text.setMinimumWidth(100)  # a long name must not widen the dialog
+        self.warnings.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        heading = row(self.scope, self.use_selection)
+        self.use_selection.setFixedSize(self.use_selection.sizeHint())
+        buttons = row(self.compare, None, self.keep_button, self.close_button)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(10, 10, 10, 10)
+        for part in (
+            heading, self.form, label(_LIMITS, "dim", wrap=True), self.energy, self.warnings,
+            self.status, self.progress, buttons,
+        ):  # fmt: skip
+            column.addWidget(part, int(part is self.energy))
+        self.setMinimumWidth(_WIDTH)
+        self.resize(_WIDTH, _HEIGHT)
+        # Over the inspector, which leaves the scene, the timeline and the top bar in sight.
+        self.move(window.geometry().right() - _WIDTH - 2, window.geometry().top() + 62)
+
+    def _choose(self) -> None:
+        self.keeping.problem = ""
+        self.subject.choose()
+        self.trial.resume()
+
+    def _tidy(self) -> None:
+        self.keeping.close()
+        for work in (self.subject.work, self.trial.work, self.energy.work):
+            work.close()
+        self._scratch.clear()
+
+    def _keep_or_cancel(self) -> None:
+        if self.keeping.is_busy:
+            self.keeping.cancel()
+            return
+        if isinstance(typing := self.focusWidget(), TextEntry):
+            typing.commit()
+        self.subject.refresh()
+        if self.subject.is_ready:
+            self.keeping.start()
+
+    def _advance(self, done: float) -> None:
+        self.progress.setValue(round(1000 * done))
+
+    def _refresh(self) -> None:
+        subject, is_keeping = self.subject, self.keeping.is_busy
+        session = self._document.session
+        if not self.isVisible() or subject.keys_in(session) != subject.keys:
+            return  # the subject has yet to hear of an edit, and will then say so
+        names = [clip_at(session, key).file.name for key in subject.takes]
+        self.scope.setText(names[0] if len(names) == 1 else f"{len(names) or 'No'} stereo clips")
+        for part in (self.form, self.use_selection):
+            part.setEnabled(not is_keeping)
+        self.keep_button.setText("Cancel" if is_keeping else "Keep")
+        self.keep_button.setEnabled(is_keeping or (subject.is_ready and not self.trial.problem))
+        self.keep_button.setToolTip(
+            "Stop rendering" if is_keeping else "Render all of it to a bed, as one undo step"
+        )
+        if not (is_keeping or subject.work.is_busy):
+            self.progress.reset()
+        self.status.setText(self._status())
+        lines = list(dict.fromkeys(filter(None, self._remarks())))
+        if (more := len(lines) - _MOST_REMARKS) > 0:
+            lines[_MOST_REMARKS:] = [f"And {more} more."]
+        self.warnings.setText("\n".join(lines))
+        self.warnings.setVisible(bool(lines))
+
+    def _status(self) -> str:
+        subject, trial, order = self.subject, self.trial, self._document.session.order
+        frames = sum((t.last_s - t.first_s) * t.rate for t in set(subject.takes.values()))
+        size = f"order {order}, {size_text(4 * channel_count(order) * frames)}"
+        if self.keeping.is_busy:
+            return f"Rendering the bed: {size}.\nYou can go on playing and editing."
+        if not subject.takes:
+            return "Select a stereo clip in the timeline, and click Use the Selection."
+        if subject.obstacle or trial.problem:
+            return ""
+        if trial.is_displaced:
+            return "Something else is being compared. To hear the upmix, click Use the Selection."
+        if subject.work.is_busy:
+            doing = "Listening to the clip…"
+        elif trial.is_behind:
+            doing = "Rendering from the playhead…"
+        elif trims := trial.trims_db:
+            gains = " to ".join(dict.fromkeys(f"{db:+z.1f}" for db in (trims[0], trims[-1])))
+            place = PLACES[target_of(self._studio.preferences.monitor)]
+            doing = f"As loud as the original {place}, by {gains.replace('-', '−')} dB."
+        else:
+            doing = "Matching the loudness…"
+        return f"{doing}\nKeep makes a bed of {size}."
+
+    def _remarks(self) -> list[str]:
+        subject, session = self.subject, self._document.session
+        is_heard = audible(session)
+        return [
+            subject.obstacle,
+            self.keeping.problem,
+            self.trial.problem,
+            *subject.faults,
+            *(f"{name} has changed on disk, and was read again." for name in subject.rewritten),
+            *(study.oddity for study in subject.studies.values()),
+            *(
+                f"“{session.tracks[index].name}” is muted, or another track is in solo."
+                for index, _ in subject.takes
+                if not is_heard[index]
+            ),
+        ]

@@ -1,0 +1,84 @@
+"""The settings of an upmix."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QGridLayout, QWidget
+
+from cupola.ui.upmix.subject import Subject
+from cupola.ui.widgets.controls import Choice, label
+from cupola.ui.widgets.number_field import NumberField
+from cupola.ui.widgets.quantity import Quantity
+from cupola.upmix.pairs import PAIRS
+
+_METHODS = (("analytic", "Analytic"), ("learned", "Learned (neural network)"))
+_FIELDS = {
+    "width": (
+        "Width",
+        Quantity("%", (0, 200), 100, decimals=0, step=5),
+        "At 100%, each source is at the angle that the stereo gives it",
+    ),
+    "wrap": (
+        "Wrap-around",
+        Quantity("%", (0, 100), 0, decimals=0, step=5),
+        "Draws the edges of the image round to the back. The middle stays in front.",
+    ),
+    "height": (
+        "Height",
+        Quantity("%", (0, 100), 50, decimals=0, step=5),
+        "The ambience is on the horizon at 0%, all round at 50%, and overhead at 100%.\n"
+        "Above 50%, the sources' treble rises too.",
+    ),
+    "ambience_db": (
+        "Ambience",
+        Quantity("dB", (-24, 12), 0, step=0.5),
+        "The level of what has no one direction, against the sources",
+    ),
+}
+
+
+class Form(QWidget):
+    """It shows the subject's settings, and changes them."""
+
+    def __init__(self, subject: Subject) -> None:
+        super().__init__()
+        self._subject = subject
+        self.method, self.pair = Choice(_METHODS), Choice()
+        self.method.chosen.connect(partial(subject.set, "method"))
+        self.pair.chosen.connect(partial(subject.set, "pair"))
+        self.fields: dict[str, NumberField] = {}
+        lines: list[tuple[str, QWidget, str]] = [
+            ("Method", self.method, "How the direction of each sound is found"),
+            ("Microphones", self.pair, "How the stereo was made, which tells what its angles are"),
+        ]
+        for key, (name, quantity, tip) in _FIELDS.items():
+            field = self.fields[key] = NumberField(quantity, name)
+            field.edited.connect(partial(self._set, key))
+            lines.append((name, field, tip))
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setVerticalSpacing(4)
+        grid.setColumnStretch(1, 1)
+        for line, (name, control, tip) in enumerate(lines):
+            control.setAccessibleName(name)
+            for column, part in enumerate((label(name, "dim"), control)):
+                part.setToolTip(tip)
+                grid.addWidget(part, line, column)
+        subject.changed.connect(self._refresh)
+        self._refresh()
+
+    def _set(self, key: str, value: float, _gesture: object) -> None:
+        self._subject.set(key, value / _scale(key))
+
+    def _refresh(self) -> None:
+        settings = self._subject.settings
+        guesses = {PAIRS[study.pair].title for study in self._subject.studies.values()}
+        guess = "Guess for each clip" if len(guesses) > 1 else ": ".join(["Guess", *guesses])
+        self.pair.set_options([(None, guess), *((key, p.title) for key, p in PAIRS.items())])
+        self.pair.show_value(settings.pair)
+        self.method.show_value(settings.method)
+        for key, field in self.fields.items():
+            field.show_value(getattr(settings, key) * _scale(key))
+
+
+def _scale(key: str) -> int:
+    return 100 if _FIELDS[key][1].unit == "%" else 1

@@ -1,0 +1,52 @@
+"""The files that an audition plays from."""
+
+from collections.abc import Iterable
+from contextlib import ExitStack, suppress
+from itertools import count
+from pathlib import Path
+from threading import Lock
+
+from PySide6.QtCore import QObject, QTimer
+
+from cupola.errors import FileError
+from cupola.files.draft_ledger import draft_in
+from cupola.files.folders import cache_folder
+
+GRACE_MS = 1500
+"""The engine may be fading out of a file that it is no longer asked for, and would miss it."""
+
+
+class Scratch(QObject):
+    """One folder, there only while it is needed. After a kill, the next Cupola removes it."""
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._folder: Path | None = None
+        self._held, self._numbers, self._turn = ExitStack(), count(), Lock()
+
+    def path(self) -> Path:
+        """A name that has never been used. Safe on any thread."""
+        with self._turn:
+            if self._folder is None:
+                self._folder = self._held.enter_context(draft_in(cache_folder()))
+            try:
+                self._folder.mkdir(parents=True, exist_ok=True)
+            except OSError as error:
+                raise FileError(self._folder, error) from error
+            return self._folder / f"upmix-{next(self._numbers)}.caf"
+
+    def retire(self, files: Iterable[Path]) -> None:
+        if listed := list(files):
+            QTimer.singleShot(GRACE_MS, self, lambda: remove(listed))
+
+    def clear(self) -> None:
+        """No work may be writing here."""
+        with self._turn:
+            self._folder = None
+            self._held.close()
+
+
+def remove(files: Iterable[Path]) -> None:
+    for file in files:
+        with suppress(OSError):
+            file.unlink()

@@ -1,0 +1,129 @@
+"""What is upmixed: stretches of stereo, and the clips that play them."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from math import ceil, floor
+from pathlib import Path
+
+from msgspec import structs
+
+from cupola.arrays import Samples
+from cupola.errors import FileError
+from cupola.files.audio import probe
+from cupola.files.audio_writer import AudioWriter, encoding_for
+from cupola.files.picking import channel_count, clip_bed
+from cupola.files.stamp import Stamp, stamp_of
+from cupola.render.arrangement import arrange
+from cupola.render.clips import ClipReader, OpenFiles
+from cupola.session.crossfades import clip_length
+from cupola.session.edits import ClipKey
+from cupola.session.model import Clip, Session, Track
+from cupola.session.values import MAX_GAIN_DB
+from cupola.upmix.stereo_file import StereoFile
+
+_HANDLE_S = 1
+
+
+@dataclass(frozen=True)
+class Take:
+    """Two channels of one version of a file, read at `rate`. Clips that overlap in it share one.
+
+    It begins on a whole second, which is a whole frame at any rate.
+    """
+
+    file: Path
+    channels: tuple[int, ...]
+    stamp: Stamp
+    rate: int
+    first_s: int
+    last_s: float
+
+    @property
+    def clip(self) -> Clip:
+        length = self.last_s - self.first_s
+        return Clip(file=self.file, channels=self.channels, offset=self.first_s, length=length)
+
+    def holds(self, other: "Take") -> bool:
+        is_within = self.first_s <= other.first_s and other.last_s <= self.last_s
+        return is_within and self.is_of_a_file_with(other)
+
+    def plays(self, clip: Clip) -> bool:
+        is_within = self.first_s <= clip.offset < self.last_s
+        return is_within and (clip.file, clip.channels) == (self.file, self.channels)
+
+    def is_of_a_file_with(self, other: "Take") -> bool:
+        return replace(other, first_s=self.first_s, last_s=self.last_s) == self
+
+    def bed_for(self, clip: Clip, file: Path, trim_db: float) -> Clip:
+        """The clip, as it plays from the upmix of this take."""
+        offset, gain_db = round(clip.offset - self.first_s, 9), trimmed(clip, trim_db)
+        return structs.replace(clip, file=file, channels=(), offset=offset, gain_db=gain_db)
+
+
+def trimmed(clip: Clip, trim_db: float) -> float:
+    return min(round(clip.gain_db + trim_db, 4), MAX_GAIN_DB)
+
+
+def played_by(clip: Clip, rate: int) -> Take:
+    """Just what the clip needs. Raises FileError if that is not stereo."""
+    info = probe(clip.file)
+    if (channels := channel_count(clip, info)) == 1:
+        raise FileError(clip.file, "plays in mono, so it has no image to upmix")
+    if channels > 2:
+        raise FileError(clip.file, f"plays {channels} channels, and only stereo is upmixed")
+    clip_bed(clip, info, "auto")  # which refuses channels that the file lacks
+    seconds = info.frames_at(rate) / rate
+    end = min(clip.offset + clip_length(clip, info.seconds), seconds)
+    if (end - clip.offset) * rate < 1:
+        raise FileError(clip.file, "ends before the clip begins")
+    last_s = min(ceil(end), seconds)
+    return Take(clip.file, clip.channels, stamp_of(clip.file), rate, floor(clip.offset), last_s)
+
+
+def takes_of(needs: Mapping[ClipKey, Take], known: Iterable[Take]) -> dict[ClipKey, Take]:
+    """A `known` take serves while it holds a clip. New ones leave room to lengthen the clip."""
+    takes = list(known)
+    made: list[Take] = []
+    for need in sorted(needs.values(), key=lambda take: take.first_s):
+        if any(take.holds(need) for take in takes):
+            continue
+        seconds = probe(need.file).frames_at(need.rate) / need.rate
+        first_s, last_s = max(need.first_s - _HANDLE_S, 0), min(need.last_s + _HANDLE_S, seconds)
+        for near in [t for t in made if t.is_of_a_file_with(need) and t.last_s >= first_s]:
+            made.remove(near)
+            first_s, last_s = min(first_s, near.first_s), max(last_s, near.last_s)
+        made.append(replace(need, first_s=first_s, last_s=last_s))
+    takes = made + takes
+    return {key: next(t for t in takes if t.holds(need)) for key, need in needs.items()}
+
+
+class ClipStereo(StereoFile):
+    """A stereo clip just as the mix reads it, from its own first frame."""
+
+    def __init__(self, clip: Clip, rate: int) -> None:
+        track = Track(clips=(structs.replace(clip, start=0.0),))
+        arrangement = arrange(Session(tracks=(track,)), rate)
+        if not arrangement.parts:
+            played_by(clip, rate)  # which says why
+        self.rate, self.frames = rate, arrangement.frames
+        self._path, self._files = clip.file, OpenFiles(rate)
+        self._clips = ClipReader(arrangement, self._files)
+
+    def __exit__(self, *exception: object) -> None:
+        self._files.close()
+
+    def read(self, start: int, frames: int) -> Samples:
+        block = self._clips.read(start, frames)
+        if problem := self._files.problems.get(self._path):
+            raise FileError(self._path, problem.removeprefix(str(self._path)).lstrip(": "))
+        if len(block) != 2:
+            raise FileError(self._path, "was replaced while it was being read")
+        return block
+
+
+def write_scratch(path: Path, blocks: Iterable[Samples], channels: int, rate: int) -> Path:
+    """CAF has no limit to its length, which need then not be known beforehand."""
+    with AudioWriter(path, path, encoding_for(path, channels, rate, 1)) as writer:
+        for block in blocks:
+            writer.write(block)
+    return path

@@ -1,0 +1,256 @@
+"""The audition. Only what is about to play is rendered, so a change is heard soon at any length."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from math import ceil, floor
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from cupola.render.export import Progress
+from cupola.session.clips import clip_at
+from cupola.session.edits import ClipKey
+from cupola.session.model import Clip, Session
+from cupola.session.upmix_edits import with_beds_heard
+from cupola.ui.audition import Proposal
+from cupola.ui.latest import Latest
+from cupola.ui.studio import Studio
+from cupola.ui.upmix.levels import Bench
+from cupola.ui.upmix.pieces import Cut, Stream
+from cupola.ui.upmix.scratch import Scratch, remove
+from cupola.ui.upmix.study import Study
+from cupola.ui.upmix.subject import Subject
+from cupola.ui.upmix.takes import Take
+from cupola.upmix.settings import Upmixing
+
+_TICK_MS = 120
+_LATE_S = 0.4  # a piece that ends sooner would be over before it was ready
+_SOON_S, _AHEAD_S = 3.0, 12.0
+_SPARE_PIECES = 8
+
+_Slot = tuple[Cut, int]
+
+
+class _Piece(NamedTuple):
+    file: Path
+    settings: Upmixing
+
+
+class _Level(NamedTuple):
+    trim_db: float
+    basis: tuple[Upmixing, Bench]
+
+
+class Trial(QObject):
+    """A piece of earlier settings plays until its successor is there.
+
+    Each proposal makes the engine rebuild its mixer, so pieces are handed over several at a time.
+    """
+
+    changed = Signal()
+
+    def __init__(self, studio: Studio, subject: Subject, scratch: Scratch, parent: QObject) -> None:
+        super().__init__(parent)
+        self.problem = ""
+        self.is_behind = False
+        self.work = Latest(self)
+        self._studio, self._audition = studio, studio.audition
+        self._subject, self._scratch = subject, scratch
+        self._pieces: dict[_Slot, _Piece] = {}
+        self._heard: dict[_Slot, _Piece] = {}
+        self._levels: dict[tuple[int, Take], _Level] = {}
+        self._streams: dict[Cut, Stream] = {}
+        self._task: tuple[object, Callable[[Any], None]] | None = None
+        self._proposal: Proposal | None = None
+        self._timer = QTimer(self, interval=_TICK_MS)
+        self._timer.timeout.connect(self._advance)
+        self.work.succeeded.connect(self._take)
+        self.work.failed.connect(self._fail)
+        subject.changed.connect(self._follow_subject)
+
+    @property
+    def trims_db(self) -> list[float]:
+        return sorted({level.trim_db for level in self._levels.values()})
+
+    @property
+    def is_displaced(self) -> bool:
+        """Whether another assistant has taken over the audition."""
+        return self._proposal is not None and self._audition.proposal is not self._proposal
+
+    def resume(self) -> None:
+        """Take the audition back."""
+        if self.is_displaced:
+            self._proposal = None
+            self._propose()
+
+    def _follow_subject(self) -> None:
+        self.problem = ""
+        if self._subject.takes and not self._subject.obstacle:
+            if not self._timer.isActive():
+                self._timer.start()
+        else:
+            self._timer.stop()
+            self._withdraw()
+
+    def _withdraw(self) -> None:
+        self.work.cancel()
+        proposal, self._proposal, self.is_behind = self._proposal, None, False
+        self._audition.end(proposal)
+        self._scratch.retire(p.file for p in (*self._pieces.values(), *self._heard.values()))
+        self._pieces, self._heard, self._levels, self._streams = {}, {}, {}, {}
+
+    def _advance(self) -> None:
+        if not self._timer.isActive() or self.problem or self.is_displaced:
+            return
+        session, subject = self._studio.document.session, self._subject
+        cuts = {
+            key: Cut.of(clip_at(session, key), take)
+            for key, take in subject.takes.items()
+            if take in subject.studies
+        }
+        wanted: dict[_Slot, float] = {}
+        for wait_s, slot in sorted(self._due(session, cuts), key=lambda due: due[0]):
+            wanted.setdefault(slot, wait_s)
+        soon = [slot for slot, wait_s in wanted.items() if wait_s < _SOON_S]
+        self._forget(wanted, cuts)
+        lacking = [slot for slot in wanted if not self._is_fresh(slot)]
+        if any(self._heard.get(slot) != self._pieces.get(slot) for slot in soon) or (
+            cuts and not soon and not self._proposal
+        ):
+            self._propose()
+        self._work_on(lacking, soon, cuts)
+        if (is_behind := any(wanted[slot] <= _LATE_S for slot in lacking)) != self.is_behind:
+            self.is_behind = is_behind
+            self.changed.emit()
+
+    def _due(self, session: Session, cuts: dict[ClipKey, Cut]) -> Iterator[tuple[float, _Slot]]:
+        """The pieces on the playhead's way, round any loop, each with the time until it plays."""
+        transport = self._studio.transport
+        now = transport.position_s + _LATE_S * transport.playing
+        legs = [(0.0, now, now + _AHEAD_S)]
+        if transport.looping and session.loop and transport.position_s < session.loop[1]:
+            first, last = session.loop
+            left = max(last - now, 0.0)
+            legs = [(0.0, now, min(last, now + _AHEAD_S))]
+            legs.append((left, first, min(last, first + _AHEAD_S - left)))
+        for key, cut in cuts.items():
+            start, piece_s = clip_at(session, key).start, cut.piece_frames / cut.take.rate
+            count = ceil(cut.frames / cut.piece_frames)
+            for wait_s, begin, end in (leg for leg in legs if leg[1] < leg[2]):
+                low, high = floor((begin - start) / piece_s), ceil((end - start) / piece_s)
+                for index in range(max(low, 0), min(high, count)):
+                    yield wait_s + max(start + index * piece_s - begin, 0.0), (cut, index)
+
+    def _is_fresh(self, slot: _Slot) -> bool:
+        piece = self._pieces.get(slot)
+        return piece is not None and piece.settings == self._subject.settings_for(slot[0].take)
+
+    def _forget(self, wanted: dict[_Slot, float], cuts: dict[ClipKey, Cut]) -> None:
+        """The latest few are spared, for the playhead to come back to."""
+        used = set(cuts.values())
+        idle = [slot for slot in self._pieces if slot not in wanted]
+        spared = [slot for slot in idle if slot[0] in used and self._is_fresh(slot)]
+        for slot in set(idle) - set(spared[-_SPARE_PIECES * len(used) :]):
+            self._drop(slot)
+        self._streams = {cut: stream for cut, stream in self._streams.items() if cut in used}
+        owners = {(key[0], cut.take) for key, cut in cuts.items()}
+        self._levels = {owner: level for owner, level in self._levels.items() if owner in owners}
+
+    def _drop(self, slot: _Slot) -> None:
+        if (piece := self._pieces.pop(slot, None)) and piece != self._heard.get(slot):
+            self._scratch.retire([piece.file])
+
+    def _work_on(self, lacking: list[_Slot], soon: list[_Slot], cuts: dict[ClipKey, Cut]) -> None:
+        """What is about to play, then the level, then what comes later."""
+        subject, urgent = self._subject, [slot for slot in lacking if slot in soon]
+        for key, cut in () if urgent else cuts.items():
+            owner, basis = (
+                (key[0], cut.take),
+                (subject.settings_for(cut.take), subject.bench_for(key)),
+            )
+            if owner not in self._levels or self._levels[owner].basis != basis:
+                work = partial(_estimated, subject.studies[cut.take], *basis, self._scratch)
+                self._begin(work, partial(self._set_level, owner, basis))
+                return
+        if lacking:
+            cut, index = slot = lacking[0]
+            settings = subject.settings_for(cut.take)
+            if cut not in self._streams or self._streams[cut].settings != settings:
+                self._streams[cut] = Stream(cut, settings)
+            render = partial(_rendered, self._streams[cut], index, self._scratch)
+            self._begin(render, partial(self._set_piece, slot, settings))
+
+    def _begin(self, work: Callable[[Progress], object], done: Callable[[Any], None]) -> None:
+        """Work that is under way is short, and gives way only to other settings."""
+        controls = self._subject.settings
+        if not (self.work.is_busy and self._task and self._task[0] == controls):
+            self._task = controls, done
+            self.work.start(work)
+
+    def _take(self, result: object) -> None:
+        assert self._task
+        self._task[1](result)
+        self._advance()
+
+    def _fail(self, cause: str) -> None:
+        takes = self._subject.takes
+        self._subject.refresh()  # a file that has gone or changed is explained there
+        if self._subject.takes == takes:
+            self.problem = cause
+            self._withdraw()
+        self.changed.emit()
+
+    def _set_piece(self, slot: _Slot, settings: Upmixing, file: Path) -> None:
+        self._drop(slot)
+        self._pieces[slot] = _Piece(file, settings)
+
+    def _set_level(self, owner: tuple[int, Take], basis: tuple[Upmixing, Bench], db: float) -> None:
+        was, self._levels[owner] = self._levels.get(owner), _Level(db, basis)
+        if was is None or was.trim_db != db:
+            self._propose()
+        self.changed.emit()
+
+    def _propose(self) -> None:
+        if self.is_displaced:
+            return
+        kept = {piece.file for piece in self._pieces.values()}
+        self._scratch.retire(p.file for p in self._heard.values() if p.file not in kept)
+        self._heard = dict(self._pieces)
+        is_after = self._audition.is_after or self._proposal is None
+        self._proposal = Proposal("Upmix", self._applied)
+        self._audition.begin(self._proposal, is_after)
+
+    def _applied(self, session: Session) -> Session:
+        """A clip that is not yet rendered where it now lies is silent, and never the original."""
+        trims = {take: level.trim_db for (_, take), level in self._levels.items()}
+        beds: dict[ClipKey, list[Clip]] = {}
+        for key in self._subject.keys_in(session):
+            clip = clip_at(session, key)
+            for take in self._subject.studies:
+                if not take.plays(clip):
+                    continue
+                own, level = Cut.of(clip, take), self._levels.get((key[0], take))
+                trim_db = level.trim_db if level else trims.get(take, 0.0)
+                beds.setdefault(key, []).extend(
+                    cut.place(index, piece.file, clip, trim_db)
+                    for (cut, index), piece in self._heard.items()
+                    if cut == own
+                )
+        return with_beds_heard(session, beds)
+
+
+def _rendered(stream: Stream, index: int, scratch: Scratch, progress: Progress) -> Path:
+    file = stream.write(index, scratch.path(), progress)
+    try:
+        progress(1.0)
+    except BaseException:  # cancelled, so nobody will hear of the file
+        remove([file])
+        raise
+    return file
+
+
+def _estimated(
+    study: Study, settings: Upmixing, bench: Bench, scratch: Scratch, progress: Progress
+) -> float:
+    return bench.estimate_db(study, settings, scratch.path(), progress)
