@@ -22,13 +22,9 @@ from av.container import InputContainer
 from cupola.arrays import Samples
 from cupola.errors import FileError
 from cupola.files import ogg
+from cupola.files.containers import open_container
 from cupola.files.decoding import AudioInfo, damaged, make_safe, no_audio
 
-# Only containers that hold their own audio: a playlist or a script could name any file or address.
-_CONTAINERS = (
-    "aac,ac3,aiff,amr,ape,asf,au,avi,caf,dts,eac3,flac,loas,matroska,mov,mp3,mpeg,mpegts,mxf,ogg,"
-    "tta,w64,wav,wv"
-)
 _EXACTLY_TIMED = frozenset({"aac", "flac", "mov", "mp3", "wav", "wv"})
 
 # FFmpeg takes these on the strength of a suffix, and only then finds nothing in them.
@@ -104,9 +100,7 @@ class _File:
     options: dict[str, str]
 
     def open(self) -> InputContainer:
-        options = self.options | {"format_whitelist": _CONTAINERS, "protocol_whitelist": "file"}
-        url = f"file:{self.path.absolute()}"
-        return av.open(url, "r", self.format, container_options=options, metadata_errors="ignore")
+        return open_container(self.path, self.format, self.options)
 
     @contextmanager
     def audio(self) -> Iterator[tuple[InputContainer, av.AudioStream]]:

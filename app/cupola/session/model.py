@@ -9,6 +9,7 @@ from cupola.dsp.levels import SILENT_DB, FadeShape
 from cupola.room.model import UNSHAPED, InputConvention, Method, Shaping
 from cupola.schema import Value
 from cupola.session.imaging import Bed, Directivity, SpectralPan
+from cupola.session.picture import Video
 from cupola.session.processing import Compressor, Equaliser, Master
 from cupola.session.values import (
     MAX_LISTENING_POINTS,
@@ -175,6 +176,7 @@ class Session(Value, frozen=True, kw_only=True):
     loop: tuple[Seconds, Seconds] | None = None
     tempo: Tempo = Tempo()
     markers: tuple[Marker, ...] = ()
+    video: Video | None = None
     master: Master = Master()
     listening_points: Annotated[tuple[Position, ...], Meta(max_length=MAX_LISTENING_POINTS)] = ()
     rooms: tuple[RoomBus, ...] = ()

@@ -1,0 +1,219 @@
+"""What a video file holds, found from its headers and its first frame."""
+
+import re
+import struct
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+import av
+from av.container import InputContainer
+from av.sidedata.sidedata import Type as SideData
+
+from cupola.errors import FileError
+from cupola.files.containers import open_container
+from cupola.files.reading import require_file
+from cupola.spatial.lens import Projection
+
+MAX_PIXELS = 16_384 * 8192
+
+_MAX_BAD_PACKETS = 600  # a stream that was cut may begin this long before a key frame
+_STILLS = av.stream.Disposition.attached_pic | av.stream.Disposition.timed_thumbnails
+_EQUIRECTANGULAR, _TOP_BOTTOM = 0, 2  # of FFmpeg's AVSphericalProjection and AVStereo3DType
+_NAMED_360 = re.compile(r"(?<![0-9])360(?![0-9p])|equirect|(?<![a-z])(erp|vr)(?![a-z])")
+_NAMED_STACKED = re.compile(r"top.?bottom|over.?under|(?<![a-z])(tb|ou|3dv)(?![a-z])")
+
+
+class NoPictureError(FileError):
+    """A file of sound alone, or with no more than cover art."""
+
+
+@dataclass(frozen=True)
+class VideoInfo:
+    """A video's facts. Its times count from its first frame.
+
+    `width` and `height` are as displayed: upright, in square pixels, and of both eyes. The stored
+    picture is turned `rotation` degrees anticlockwise, and then `mirrored` from left to right.
+    """
+
+    width: int
+    height: int
+    seconds: float
+    rate: float
+    """Frames a second, on average."""
+    rotation: int
+    mirrored: bool
+    pixel_aspect: float
+    codec: str
+    projection: Projection
+    """A guess, from the spherical metadata, the name and the shape."""
+    origin: float
+    """The container's own time of the first frame."""
+    sound_start: float | None
+    """When the first sample of its sound is heard. None for a silent video."""
+
+    @property
+    def aspect(self) -> float:
+        return self.width / self.height
+
+    @property
+    def has_sound(self) -> bool:
+        return self.sound_start is not None
+
+    def size(self, projection: Projection = "flat", longest: int | None = None) -> tuple[int, int]:
+        """The width and height of one eye, scaled down until neither is over `longest`."""
+        width, height = self.width, self.height / (2 if projection == "top_bottom" else 1)
+        if projection != "flat":  # 360° by 180°, however it was squeezed
+            height = width / 2
+        scale = min(1.0, longest / max(width, height)) if longest else 1.0
+        return max(1, round(width * scale)), max(1, round(height * scale))
+
+
+def probe(path: Path) -> VideoInfo:
+    require_file(path)
+    try:
+        with open_container(path) as container:
+            stream = picture_stream(path, container)
+            first = next(decoded(container, stream), None)
+            if first is None:
+                raise FileError(path, "is damaged: none of its pictures can be decoded")
+            return _described(path, container, stream, first)
+    except av.FFmpegError as error:
+        raise unreadable(path, error) from error
+
+
+def unreadable(path: Path, error: av.FFmpegError) -> FileError:
+    if isinstance(error, FileNotFoundError | PermissionError):
+        return FileError(path, error)
+    return FileError(path, "is damaged, or is not a video in a format that Cupola can read")
+
+
+def picture_stream(path: Path, container: InputContainer) -> av.VideoStream:
+    """The first moving picture. No other stream is read from the disk after this."""
+    moving = [stream for stream in container.streams.video if not stream.disposition & _STILLS]
+    if not moving:
+        art = ", only cover art" if container.streams.video else ""
+        raise NoPictureError(path, f"has no picture{art}")
+    picture = moving[0]
+    if picture.codec_context is None:
+        raise FileError(path, "has a picture in a codec that Cupola cannot decode; convert it")
+    if picture.codec_context.width * picture.codec_context.height > MAX_PIXELS:
+        raise FileError(path, "has a picture larger than 16K; make a smaller copy")
+    picture.codec_context.options = {"max_pixels": str(MAX_PIXELS)}
+    for stream in container.streams:
+        if stream is not picture:
+            stream.discard = av.stream.Discard.all
+    return picture
+
+
+def packets(container: InputContainer, stream: av.VideoStream) -> Iterator[av.Packet | None]:
+    """From where the container stands, and then None, which drains a decoder."""
+    with suppress(av.FFmpegError):  # a file that was cut short ends here
+        yield from (packet for packet in container.demux(stream) if packet.size)
+    yield None
+
+
+def decoded(container: InputContainer, stream: av.VideoStream) -> Iterator[av.VideoFrame]:
+    """Frames from where the container stands. Damaged ones are passed over."""
+    bad = 0
+    for packet in packets(container, stream):
+        try:
+            frames = stream.codec_context.decode(packet)
+        except av.FFmpegError:
+            frames = []
+        bad = 0 if frames else bad + 1
+        if bad > _MAX_BAD_PACKETS:
+            return
+        yield from frames
+
+
+def clock_time(frame: av.VideoFrame, stream: av.VideoStream) -> float | None:
+    """The container's own time of a frame."""
+    tick = frame.best_effort_timestamp
+    return None if tick is None or not stream.time_base else float(tick * stream.time_base)
+
+
+def _described(
+    path: Path, container: InputContainer, stream: av.VideoStream, first: av.VideoFrame
+) -> VideoInfo:
+    side = {kind: bytes(data) for kind, data in first.side_data.items()}
+    rotation, mirrored = _orientation(side.get(SideData.DISPLAYMATRIX))
+    pixel_aspect = min(max(float(stream.sample_aspect_ratio or 1), 0.1), 10.0)
+    width = round(first.width * max(pixel_aspect, 1))  # stretched, so that no detail is lost
+    height = round(first.height / min(pixel_aspect, 1))
+    if rotation % 180:
+        width, height = height, width
+    rate = float(stream.average_rate or stream.guessed_rate or 25)
+    origin = clock_time(first, stream) or 0.0
+    return VideoInfo(
+        width=width,
+        height=height,
+        seconds=max(_end(container, stream, rate) - origin, 1 / rate),
+        rate=rate,
+        rotation=rotation,
+        mirrored=mirrored,
+        pixel_aspect=pixel_aspect,
+        codec=stream.codec_context.codec.canonical_name,
+        projection=_projection(side, path.stem.lower(), width / height),
+        origin=origin,
+        sound_start=_sound_start(path, origin) if container.streams.audio else None,
+    )
+
+
+def _orientation(matrix: bytes | None) -> tuple[int, bool]:
+    """A display matrix takes (x, y), with y downwards, to (ax + cy, bx + dy)."""
+    if matrix is None:
+        return 0, False
+    a, b, _, c, d = struct.unpack_from("=5i", matrix)
+    if mirrored := a * d - b * c < 0:
+        a = -a
+    if abs(a) >= abs(b):
+        return (0 if a >= 0 else 180), mirrored
+    return (90 if b < 0 else 270), mirrored
+
+
+def _end(container: InputContainer, stream: av.VideoStream, rate: float) -> float:
+    """When the last frame ends. Headers may not say, or may tell of what has been cut off."""
+    tick = float(stream.time_base or 0)
+    stated = ((stream.start_time or 0) + (stream.duration or 0)) * tick if stream.duration else None
+    for seeks in (True, False):
+        with suppress(av.FFmpegError):
+            container.seek(2**48 if seeks else 0, stream=stream)
+        ends = (
+            stamp * tick + ((packet.duration or 0) * tick or 1 / rate)
+            for packet in packets(container, stream)
+            if packet and (stamp := packet.dts if packet.pts is None else packet.pts) is not None
+        )
+        if (found := max(ends, default=None)) is not None:
+            return min(found, stated or found)
+    return stated or 0.0
+
+
+def _sound_start(path: Path, origin: float) -> float | None:
+    """The first decoded sample is a clip's first, and FFmpeg may have dropped some before it."""
+    with open_container(path) as container:
+        stream = container.streams.audio[0]
+        if stream.codec_context is None:
+            return None
+        with suppress(av.FFmpegError):
+            for packet in islice(container.demux(stream), _MAX_BAD_PACKETS):
+                with suppress(av.FFmpegError):
+                    for frame in stream.decode(packet):
+                        return 0.0 if frame.time is None else round(frame.time - origin, 6)
+    return None
+
+
+def _projection(side: dict[SideData, bytes], name: str, aspect: float) -> Projection:
+    def kind(of: SideData) -> int | None:
+        return struct.unpack_from("=i", side[of])[0] if of in side else None
+
+    if kind(SideData.SPHERICAL) == _EQUIRECTANGULAR:
+        return "top_bottom" if kind(SideData.STEREO3D) == _TOP_BOTTOM else "equirectangular"
+    is_wide, is_square = abs(aspect - 2) < 0.01, abs(aspect - 1) < 0.01
+    if _NAMED_360.search(name) and aspect > 0.99:
+        return "top_bottom" if is_square or _NAMED_STACKED.search(name) else "equirectangular"
+    if is_square and _NAMED_STACKED.search(name):
+        return "top_bottom"
+    return "equirectangular" if is_wide else "flat"

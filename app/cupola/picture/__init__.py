@@ -1,0 +1,1 @@
+"""Mixing to picture: synchronisation, tracking, and finding sounds for what is seen."""

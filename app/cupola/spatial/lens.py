@@ -1,0 +1,72 @@
+"""From places in a picture to directions in the room, and back.
+
+A place is (x, y): 0 to 1 from the left and from the top, of the one eye that is used. A flat
+picture is a pinhole camera's, so a place's offset from the centre is the tangent of its angle.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cupola.arrays import Floats
+from cupola.spatial.coordinates import frames, normalised, to_angles, to_vectors
+
+Projection = Literal["flat", "equirectangular", "top_bottom"]
+
+
+@dataclass(frozen=True)
+class Lens:
+    """How a picture lies on the sphere, with its centre at `azimuth` and `elevation`.
+
+    A flat one spans `field_of_view` degrees from left to right. `aspect` is width over height.
+    """
+
+    projection: Projection = "equirectangular"
+    field_of_view: float = 60.0
+    aspect: float = 16 / 9
+    azimuth: float = 0.0
+    elevation: float = 0.0
+
+    @property
+    def wraps(self) -> bool:
+        """Whether the left and the right edge are one seam."""
+        return self.projection != "flat"
+
+    @cached_property
+    def axes(self) -> Floats:
+        """Rows (3, 3) of the camera's ahead, left and up."""
+        return frames(self.azimuth, self.elevation)
+
+    def directions(self, places: ArrayLike) -> Floats:
+        """Unit vectors (..., 3) of places (..., 2), which may lie beyond the edges."""
+        x, y = np.moveaxis(0.5 - np.asarray(places, float), -1, 0)
+        if self.wraps:
+            return to_vectors(360 * x, 180 * y) @ self.axes
+        wide, high = self._screen
+        return normalised(np.stack([np.ones_like(x), wide * x, high * y], axis=-1)) @ self.axes
+
+    def angles(self, places: ArrayLike) -> tuple[Floats, Floats]:
+        """The azimuth and the elevation (...) of places (..., 2)."""
+        return to_angles(self.directions(places))
+
+    def places(self, directions: ArrayLike) -> Floats:
+        """Places (..., 2) of vectors (..., 3).
+
+        Beside a flat picture they are outside 0 to 1, and behind its camera they are NaN.
+        """
+        seen = np.asarray(directions, float) @ self.axes.T
+        if self.wraps:
+            azimuth, elevation = to_angles(seen)
+            return 0.5 - np.stack([azimuth / 360, elevation / 180], axis=-1)
+        ahead = np.where(seen[..., :1] > 1e-9, seen[..., :1], np.nan)
+        return 0.5 - seen[..., 1:] / ahead / np.array(self._screen)
+
+    @property
+    def _screen(self) -> tuple[float, float]:
+        """The width and the height of a flat picture that stands at a distance of 1."""
+        wide = 2 * math.tan(math.radians(self.field_of_view / 2))
+        return wide, wide / self.aspect
