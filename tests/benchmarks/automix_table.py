@@ -143,6 +143,7 @@ def panning(song):
         "instant": {"method": "instant"},
         "instant, following": {"method": "instant", "over_time": True},
         "spectral": {"method": "spectral"},
+        "spectral, following": {"method": "spectral", "over_time": True},
     }.items():
         result = song.automixed(**options)
         falls[name] = mono - song.masking(result, output)

@@ -100,7 +100,7 @@ def test_running_again_starts_from_the_original_and_closing_discards(
 
 def test_places_are_judged_on_the_monitor_and_shown_in_the_scene(crowd, document, dialog, finish):
     assert not dialog.form.heard_on.isVisible()
-    assert not dialog.form.over_time.isVisible()
+    assert dialog.form.over_time.text() == "Follow the music"
     choose(dialog.form.method, "Place")
     assert dialog.settings.to == "binaural"
     crowd.studio.preferences.set_monitor(target="speakers")

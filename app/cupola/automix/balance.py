@@ -8,7 +8,7 @@ from cupola.automix.bands import Bands
 LIMITS = 0.45, 0.55
 BANDS_HZ = ((500, 1000), (1000, 2000), (2000, 3000), (5000, 10_000), (10_000, 20_000))
 
-_SHARE_OF_LIMIT = 0.4  # that is used, as the model is not the renderer
+_SHARES_OF_LIMIT = 0.4, 0.75  # for his bands and the others, as the model is not the renderer
 
 
 def balances(energies: Floats, bands: Bands) -> Floats:
@@ -37,7 +37,7 @@ class BalanceLimits:
         self._floor = start.sum() * 1e-9 + 1e-30  # what is not heard has no balance
         limits_db = np.full(len(spans), 10 * np.log10(np.tan(LIMITS[1] * np.pi / 2)))
         limits_db[0] *= 2  # of RMS, not of energy
-        limits_db *= _SHARE_OF_LIMIT
+        limits_db *= np.where(np.arange(len(spans)) <= len(BANDS_HZ), *_SHARES_OF_LIMIT)
         before_db = self.leanings_db(start) * (not is_centred)
         self._low_db, self._high_db = (
             np.minimum(-limits_db, before_db),

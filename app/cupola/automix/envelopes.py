@@ -10,7 +10,6 @@ KNOTS_HZ = np.array([float(f"{hz:.2g}") for hz in np.geomspace(250, 16_000, 19)]
 """An envelope is (2, voices, knots): the farthest pan to the right, and to the left."""
 
 _LEAST_MID_DEPTH = 0.7
-_LEAN_HZ = (400.0, 750.0, 1500.0, 2500.0, 4000.0, 7500.0, 15_000.0)
 _PER_DB = 10.0
 _ROUNDS, _LENGTHS = 12, (0, 0.1, 0.25, 0.5, 1, 2)
 _PROBE = 0.05  # several of the model's steps
@@ -40,12 +39,11 @@ def balanced(
     bands = model.ensemble.bands
     loud = powers.sum(axis=0) @ _between(KNOTS_HZ, bands.hertz).T * (np.ptp(envelope, axis=0) > 0)
     blame = np.sqrt(loud / np.maximum(loud.max(axis=0), 1e-30))
-    to_knots = _between(np.array(_LEAN_HZ), KNOTS_HZ)
 
     def leaning(leans: Floats) -> Floats:
-        """Envelopes (2, trials, voices, knots), from leans to the left (trials, `_LEAN_HZ`)."""
+        """Envelopes (2, trials, voices, knots), from leans to the left (trials, knots)."""
         low, high = envelope
-        shift = (leans @ to_knots)[:, None] * blame * (high - low)
+        shift = leans[:, None] * blame * (high - low)
         return np.array([low + np.maximum(shift, 0), high + np.minimum(shift, 0)])
 
     def residuals(leans: Floats) -> Floats:
@@ -57,7 +55,7 @@ def balanced(
         return np.hstack([leans, _PER_DB * model.limits.excess_db(np.sum(energies, axis=0))])
 
     # Gauss and Newton's method, taking the best of several lengths of each step.
-    leans = np.zeros(len(_LEAN_HZ))
+    leans = np.zeros(len(KNOTS_HZ))
     for _ in range(_ROUNDS):
         probes = np.where(leans > 0.5, -_PROBE, _PROBE)
         here, *probed = residuals(np.vstack([leans, leans + np.diag(probes)]))

@@ -72,7 +72,7 @@ class PanModel:
     def energies(self, gains: Floats, powers: Floats | None = None) -> Floats:
         """Of the mix, (..., bands, 2), for the voices' mean powers or others (voices, bands)."""
         powers = self.ensemble.mean_powers if powers is None else powers
-        energies: Floats = (gains * powers.astype(np.float32)[..., None].repeat(2, 2)).sum(axis=-3)
+        energies: Floats = (gains * powers.astype(np.float32)[..., None].repeat(2, -1)).sum(axis=-3)
         return energies
 
     def _place(self, voice: int) -> tuple[float, float, float]:

@@ -1,5 +1,7 @@
 """Unmasking by panning by frequency (Tom, 2019, chapter 4): in opposition, or by the swarm."""
 
+from functools import partial
+
 import numpy as np
 from msgspec.structs import replace
 
@@ -10,7 +12,7 @@ from cupola.automix.moves import eased_lane
 from cupola.automix.pan_model import PLAIN, PanModel
 from cupola.automix.settings import AutomixSettings
 from cupola.automix.similarity import unit_order
-from cupola.automix.swarm import Bounds, Watcher, search
+from cupola.automix.swarm import Bounds, Watcher, search, search_from_several
 from cupola.session.automation import with_bypass, with_lane
 from cupola.session.imaging import SpectralPan
 from cupola.session.model import Track
@@ -19,58 +21,117 @@ from cupola.spatial.coordinates import wrapped
 LOBES = 4.8, 7.2
 
 _LOBES, _PHASE = 0, 1
-_SCORINGS = 900
-_PER_DB = 0.01  # of cost, for a balance that is beyond its limits
-_SECTION_S, _MOST_SECTIONS, _GLIDE_S = 4.0, 600, 1.0
+_SCORINGS, _FULL_EFFORT_VOICES = 1100, 26
+_SHARE_FIRST = 0.7
+_LOOSELY, _FIRMLY = 0.004, 0.015  # of cost, for each decibel beyond the limits of balance
+_SECTION_S, _GLIDE_S = 4.0, 1.0
+_MOST_SECTIONS, _MOST_SEARCHED_SECTIONS = 150, 40
 
 
-def pan_apart(
-    model: PanModel, settings: AutomixSettings, random: np.random.Generator, watch: Watcher
-) -> dict[int, Track]:
-    """The tracks that change, by their index."""
-    ensemble, units, depth = model.ensemble, model.units, settings.panning_amount
-    cost, bounds = Cost(ensemble, units.lead, random), _bounds(model, settings)
-    watch(0.0, float(cost(model.before[None, :, cost.bands])[0]))
-    is_panned = np.isin(units.of_voice, unit_order(ensemble, units))
-    if not is_panned.any():
-        return {}
-    hidden = cost.shares(model.unpanned[None, :, cost.bands])[0]
-    envelope = envelopes.widest(model, hidden) * is_panned[:, None]
-    swing = depth * envelopes.per_band(model, envelope)
-    is_instant = settings.method == "instant"
-    follows = is_instant and settings.over_time
-    sections = ensemble.sections(_SECTION_S, _MOST_SECTIONS if follows else 1)
-    powers = np.array([ensemble.powers[:, frames].sum(axis=1) for frames in sections])
-    powers /= ensemble.powers.shape[1]
-    places = [bounds.hold(np.tile([PLAIN.lobes, 0.0], (len(units), 1)))]
-    for frames, power in zip(sections, powers, strict=True):
-        order = unit_order(ensemble, units, frames)
-        places.append(_opposed(model, order, places[-1], swing, power, bounds))
-    del places[0]
+class Panning:
+    """One run. Its `places` are (sections, units, 2): the lobes and the phase."""
 
-    def score(swarm: Floats) -> Floats:
-        gains = model.gains(swarm, swing)
-        excess_db = np.abs(model.limits.excess_db(model.energies(gains))).sum(axis=1)
-        costs: Floats = cost(gains[:, :, cost.bands]) + _PER_DB * excess_db
+    def __init__(
+        self, model: PanModel, settings: AutomixSettings, random: np.random.Generator
+    ) -> None:
+        self._model, self._settings, self._random = model, settings, random
+        ensemble, units = model.ensemble, model.units
+        self._cost, self._bounds = Cost(ensemble, units.lead, random), _bounds(model, settings)
+        self._is_panned = np.isin(units.of_voice, unit_order(ensemble, units))
+        hidden = self._cost.shares(model.unpanned[None, :, self._cost.bands])[0]
+        self._envelope = envelopes.widest(model, hidden) * self._is_panned[:, None]
+        self._swing = settings.panning_amount * envelopes.per_band(model, self._envelope)
+        most = _MOST_SECTIONS if settings.method == "instant" else _MOST_SEARCHED_SECTIONS
+        self._sections = ensemble.sections(_SECTION_S, most if settings.over_time else 1)
+        powers = np.array([ensemble.powers[:, frames].sum(axis=1) for frames in self._sections])
+        self._powers = powers / ensemble.powers.shape[1]
+
+    def run(self, watch: Watcher) -> dict[int, Track]:
+        """The tracks that change, by their index."""
+        model = self._model
+        watch(0.0, float(self._cost(model.before[None, :, self._cost.bands])[0]))
+        if not self._is_panned.any():
+            return {}
+        place = self._bounds.hold(np.tile([PLAIN.lobes, 0.0], (len(model.units), 1)))
+        is_instant = self._settings.method == "instant"
+        places = self._opposed_by_section(place) if is_instant else self._searched(place, watch)
+        self._balance(places, self._powers)
+        watch(1.0, self._overall(places))
+        turns_s = [frames.start * model.ensemble.timeline.frame_s for frames in self._sections[1:]]
+        return {
+            model.ensemble.indices[voice]: _panned(
+                model, voice, places, self._envelope[:, voice], turns_s, self._settings
+            )
+            for voice in np.flatnonzero(self._is_panned).tolist()
+        }
+
+    def _balance(self, places: Floats, powers: Floats) -> None:
+        model, depth = self._model, self._settings.panning_amount
+        self._envelope = envelopes.balanced(model, self._envelope, depth, places, powers)
+        self._swing = depth * envelopes.per_band(model, self._envelope)
+
+    def _opposed_by_section(self, place: Floats) -> Floats:
+        model, places = self._model, [place]
+        for frames, powers in zip(self._sections, self._powers, strict=True):
+            order = unit_order(model.ensemble, model.units, frames)
+            places.append(_opposed(model, order, places[-1], self._swing, powers, self._bounds))
+        return np.array(places[1:])
+
+    def _searched(self, place: Floats, watch: Watcher) -> Floats:
+        """Balance counts for little at first. The envelopes then mend it, and it is held.
+
+        That second search is for each section, with the lobes fixed if there are several.
+        """
+        model, sections, random, bounds = self._model, self._sections, self._random, self._bounds
+        ensemble, units, powers = model.ensemble, model.units, model.ensemble.mean_powers
+        effort = min(len(units) / 10, 1, (_FULL_EFFORT_VOICES / len(ensemble)) ** 2)
+        start = _opposed(model, unit_order(ensemble, units), place, self._swing, powers, bounds)
+        score = partial(self._costs, self._cost, _LOOSELY, powers, 0.0)
+        place = search_from_several(
+            score, start, bounds, round(_SCORINGS * effort), random,
+            lambda done, cost: watch(done * _SHARE_FIRST, cost),
+        )  # fmt: skip
+        self._balance(place[None], powers[None])
+        places, overall = np.array([place] * len(sections)), float(score(place[None])[0])
+        is_whole, scorings = len(sections) == 1, _SCORINGS * effort / (len(sections) + 2)
+        for index, frames in enumerate(sections):
+            cost = self._cost if is_whole else Cost(ensemble, units.lead, random, frames)
+            others = np.arange(len(places)) != index
+            rest = model.energies(model.gains(places[others], self._swing), self._powers[others])
+            score = partial(self._costs, cost, _FIRMLY, self._powers[index], rest.sum(axis=0))
+            is_free = np.array([(is_whole, cost.is_present[own].any()) for own in units.members])
+            low, high = (np.where(is_free, each, place) for each in (bounds.low, bounds.high))
+            done = _SHARE_FIRST + (1 - _SHARE_FIRST) * index / len(sections)
+            places[index] = search(
+                score, place, Bounds(low, high, bounds.is_round & is_free), round(scorings),
+                random, partial(_standing, watch, done, overall),
+            )  # fmt: skip
+            overall += float(np.diff(score(np.array([place, places[index]])))[0]) / len(sections)
+        return places
+
+    def _costs(
+        self, cost: Cost, per_db: float, powers: Floats, rest: Floats | float, swarm: Floats
+    ) -> Floats:
+        """The balance is the whole song's: of these `powers`, and of the `rest` of its energy."""
+        model = self._model
+        gains = model.gains(swarm, self._swing)
+        excess_db = np.abs(model.limits.excess_db(model.energies(gains, powers) + rest)).sum(axis=1)
+        costs: Floats = cost(gains[:, :, cost.bands]) + per_db * excess_db
         return costs
 
-    if not is_instant:
-        scorings = round(_SCORINGS * min(len(units) / 10, 1, (26 / len(ensemble)) ** 2))
-        places = [search(score, places[0], bounds, scorings, random, watch)]
-    envelope = envelopes.balanced(model, envelope, depth, np.array(places), powers)
-    gains = model.gains(np.array(places), depth * envelopes.per_band(model, envelope))
-    costs = [
-        (Cost(ensemble, units.lead, random, frames) if follows else cost)(own[None, :, cost.bands])
-        for frames, own in zip(sections, gains, strict=True)
-    ]
-    watch(1.0, float(np.average(np.ravel(costs), weights=powers.sum(axis=(1, 2)))))
-    turns_s = [frames.start * ensemble.timeline.frame_s for frames in sections[1:]]
-    return {
-        ensemble.indices[voice]: _panned(
-            model, voice, np.array(places), envelope[:, voice], turns_s, settings
-        )
-        for voice in np.flatnonzero(is_panned).tolist()
-    }
+    def _overall(self, places: Floats) -> float:
+        """The cost of the first place, less what each section gains by its own."""
+        model, bands = self._model, self._cost.bands
+        gains = model.gains(places, self._swing)[:, :, bands]
+        overall = float(self._cost(gains[:1])[0])
+        for index, frames in enumerate(self._sections[1:], 1):
+            cost = Cost(model.ensemble, model.units.lead, self._random, frames)
+            overall += float(np.diff(cost(gains[[0, index]]))[0]) / len(places)
+        return overall
+
+
+def _standing(watch: Watcher, done: float, cost: float, *_: float) -> None:
+    watch(done, cost)
 
 
 def _bounds(model: PanModel, settings: AutomixSettings) -> Bounds:

@@ -14,7 +14,7 @@ from cupola.automix import hearing, remarks
 from cupola.automix.balance import balances
 from cupola.automix.ensemble import Ensemble
 from cupola.automix.pan_model import PanModel
-from cupola.automix.panning import pan_apart
+from cupola.automix.panning import Panning
 from cupola.automix.placing import Placing
 from cupola.automix.settings import AutomixSettings
 from cupola.automix.spectra import Reader, Reading
@@ -149,7 +149,7 @@ def _searched(
     split = 0.0 if not settings.panning_amount else 0.5 if settings.placing_amount else 1.0
     if settings.panning_amount:
         model = PanModel(ensemble, units, design_output(session, "stereo", session.sample_rate))
-        panned = pan_apart(model, settings, random, lambda done, cost: watch(done * split, cost))
+        panned = Panning(model, settings, random).run(lambda done, cost: watch(done * split, cost))
         session = with_tracks(session, panned)
     if settings.placing_amount:
         staged = session

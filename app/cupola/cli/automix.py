@@ -75,7 +75,7 @@ def add_automix_options(parser: ArgumentParser) -> None:
     add("--seed", type=int, metavar="N", help="the same seed repeats a result; default: 0")
     add("--amount", type=float, metavar="A", help="from 0 to 1; default: 1")
     add("--blend", type=float, metavar="B", help="how much of the other approach; default: 0")
-    add("--over-time", action="store_true", help="instant and directivity: follow the music")
+    add("--over-time", action="store_true", help="follow the music, as automation")
     add = parser.add_argument_group("tracks", "TRACK is a name, or a number from 1").add_argument
     add("--tracks", nargs="+", metavar="TRACK", help="change only these; the others still mask")
     add("--lead", metavar="TRACK", help="is favoured")
@@ -141,7 +141,4 @@ def _idle_options(options: Namespace, settings: "AutomixSettings") -> list[str]:
     idle = [] if settings.placing_amount else list(_FOR_PLACING)
     idle += [] if settings.placing_amount and settings.points else ["distance"]
     given = [key for key in idle if getattr(options, key) is not None]
-    given += ["over_time"] * (
-        settings.over_time and settings.method == "spectral" and not settings.blend
-    )
     return [f"--{key.replace('_', '-')} makes no difference here." for key in given]

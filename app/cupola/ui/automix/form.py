@@ -157,10 +157,7 @@ class Form(QWidget):
         self.amount.show_value(100 * own.amount)
         self.blend.show_value(100 * own.blend)
         self._blend_name.setText("Add panning" if is_directivity else "Add placing")
-        self.over_time.setText(
-            "Follow the music" if own.method == "instant" else "Move and turn over time"
-        )
-        self.over_time.setVisible(places or own.method == "instant")
+        self.over_time.setText("Move and turn over time" if places else "Follow the music")
         now = PLACES[self._target].capitalize()
         self.heard_on.set_options(
             [(False, f"{now}, as monitored"), (True, "On headphones and the speakers")]
