@@ -18,11 +18,13 @@ from cupola.live.meters import Meters
 from cupola.live.monitoring import Chain, Monitoring, design_monitoring
 from cupola.live.noise import burst
 from cupola.live.player import Player, Voice
+from cupola.live.trial import take_of
 from cupola.render.arrangement import arrange, basis
 from cupola.render.clips import ClipReader, OpenFiles
 from cupola.render.mixer import Mixer
 from cupola.render.optimiser import Optimiser
 from cupola.render.output import Output, design_output
+from cupola.session.model import Track
 
 
 class Engine:
@@ -39,7 +41,7 @@ class Engine:
         self._disk = DiskThread()
         self._disk.start()
         self._audio = self._open(wanted)
-        self._files = OpenFiles(self._rate)
+        self._files, self._trial_files = OpenFiles(self._rate), OpenFiles(self._rate)
         self._arrangement = arrange(wanted.session, self._rate)
         self._tune()
         self._start_voice(round(wanted.transport.position_s * self._rate))
@@ -72,6 +74,7 @@ class Engine:
     def close(self) -> None:
         self._fade_out()
         self._audio.finish()
+        self._try_out(None)
         self._disk.retire(self._files)
         self._disk.finish()
 
@@ -87,6 +90,8 @@ class Engine:
             self._arrangement = arrange(wanted.session, self._rate)
 
         self._tune()
+        if wanted.trial != before.trial:
+            self._try_out(wanted.trial[1] if wanted.trial else None)
         player = self._audio.player
         if wanted.transport.serial != before.transport.serial:
             self._start_voice(round(wanted.transport.position_s * self._rate))
@@ -181,10 +186,22 @@ class Engine:
         player.probe, player.watching = wanted.probe, wanted.watching
         player.noise.want(wanted.noise and burst(*wanted.noise, wanted.session, player.output))
 
+    def _try_out(self, track: Track | None) -> None:
+        """Its file is opened anew each time, and closed when it stops."""
+        player, files, take = self._audio.player, OpenFiles(self._rate), None
+        if track:
+            with suppress(CupolaError):  # the mix has the same fault, and reports it
+                take = take_of(track, self._wanted.session, player.output, files, self._rate)
+        player.trial.wanted = take
+        self._disk.serve_aside(take.feed if take else None)
+        self._disk.retire(self._trial_files)
+        self._trial_files = files
+
     def _fade_out(self) -> float | None:
         player = self._audio.player
         voice, player.wanted = player.wanted, None
         player.noise.want(None)
+        player.trial.wanted = None
         player.rooms.is_hushed = True
         while not player.is_quiet:
             time.sleep(0.002)

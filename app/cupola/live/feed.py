@@ -125,6 +125,7 @@ class DiskThread(threading.Thread):
     def __init__(self) -> None:
         super().__init__(name="disk", daemon=True)
         self._feeds: tuple[Feed, ...] = ()
+        self._aside: tuple[Feed, ...] = ()
         self._retired: list[OpenFiles] = []
         self._wake = threading.Event()
         self._finishing = False
@@ -136,6 +137,11 @@ class DiskThread(threading.Thread):
 
     def serve(self, *feeds: Feed | None) -> None:
         self._feeds = tuple(feed for feed in dict.fromkeys(feeds) if feed)
+        self._wake.set()
+
+    def serve_aside(self, feed: Feed | None) -> None:
+        """One more, which has nothing to do with the transport."""
+        self._aside = (feed,) if feed else ()
         self._wake.set()
 
     def retire(self, files: OpenFiles) -> None:
@@ -150,5 +156,6 @@ class DiskThread(threading.Thread):
                 self._retired.pop().close()
             if finishing:
                 return
-            if not sum(feed.fill() for feed in self._feeds):
-                self._wake.wait(0.03 if self._feeds else None)
+            feeds = self._feeds + self._aside
+            if not sum(feed.fill() for feed in feeds):
+                self._wake.wait(0.03 if feeds else None)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from cupola.files.settings import Monitor
-from cupola.session.model import Session
+from cupola.session.model import Session, Track
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,7 @@ class Wanted:
 
     `probe` is the track whose signal goes to the meters' scope, and with `watching` the whole bus
     goes there too. `noise` is the layout's output that plays pink noise, and its RMS level in dB.
+    `trial` is a track to be heard once over the mix, after a number that is new each time.
     """
 
     session: Session = field(default_factory=Session)
@@ -36,6 +37,7 @@ class Wanted:
     probe: int | None = None
     watching: bool = False
     noise: tuple[int, float] | None = None
+    trial: tuple[int, Track] | None = None
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from cupola.files.settings import Monitor
 from cupola.live.connection import Connection, log_file
 from cupola.live.messages import Problem, Status, Wanted
 from cupola.live.meters import Meters
-from cupola.session.model import Session
+from cupola.session.model import Session, Track
 from cupola.session.values import MAX_SECONDS
 
 _HUNG_S = 5.0
@@ -79,6 +79,10 @@ class Playback:
 
     def set_noise(self, noise: tuple[int, float] | None) -> None:
         self._send(replace(self._wanted, noise=noise))
+
+    def try_out(self, track: Track | None) -> None:
+        """Play it once from its start, whatever the transport does. None stops it."""
+        self._send(replace(self._wanted, trial=track and (time.monotonic_ns(), track)))
 
     def set_head(self, yaw: float, pitch: float, roll: float) -> None:
         """In degrees, as `head_axes` takes them. It may be called from any thread."""

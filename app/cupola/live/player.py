@@ -17,6 +17,7 @@ from cupola.live.meters import Meters, hold
 from cupola.live.monitoring import Chain, Chains, Monitoring
 from cupola.live.noise import Noise
 from cupola.live.rooms import LiveRoom, Rooms
+from cupola.live.trial import Trial
 from cupola.render.master import MasterDesign, MasterDynamics
 from cupola.render.mixer import BLOCK, STEP, Mixer
 from cupola.render.output import Output
@@ -55,6 +56,7 @@ class Player:
         output = monitoring.output
         self.chains = Chains(Chain(monitoring))
         self.noise = Noise(rate)
+        self.trial = Trial(rate)
         self.rooms = Rooms(output.order, rate)
         self.watching = False
         self.wanted: Voice | None = None
@@ -109,7 +111,11 @@ class Player:
     @property
     def _is_sounding(self) -> bool:
         is_playing = self.voice is not None or bool(self._rises)
-        return is_playing or not self.noise.is_quiet or self.rooms.is_ringing
+        return is_playing or self._has_extras or self.rooms.is_ringing
+
+    @property
+    def _has_extras(self) -> bool:
+        return not (self.noise.is_quiet and self.trial.is_quiet)
 
     def next_block(self) -> Samples:
         """The next (channels, BLOCK) for the device."""
@@ -126,11 +132,12 @@ class Player:
             return np.zeros((self.monitoring.device_channels, BLOCK), np.float32)
         tail = self.latency + self.chains.present.monitoring.tail
         self._ringing = tail if self._is_sounding else self._ringing - BLOCK
-        if self.voice is None and not self._rises and not self.noise.is_quiet:
-            self._master_design = self._no_dynamics  # or the noise would not be at its level
+        if self.voice is None and not self._rises and self._has_extras:
+            self._master_design = self._no_dynamics  # or they would not be at their level
         bus, sent = self._bus()
         self.rooms.add(sent, self.output, bus, self._meters.rooms)
         self.noise.add_to(bus)
+        self.trial.add_to(bus)
         decoded = self.chains.process(bus, self._head.turn)
         mastered = self._master.process(decoded, bus[-1:], self._master_design)
         self._meter_bus(bus)

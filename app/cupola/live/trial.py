@@ -1,0 +1,69 @@
+"""A sound that is tried over the mix, whether or not that is playing."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cupola.arrays import Samples
+from cupola.dsp.levels import smooth_rise
+from cupola.dsp.zero_phase import Grid
+from cupola.live.feed import Feed, Route
+from cupola.render.arrangement import arrange
+from cupola.render.clips import ClipReader, OpenFiles
+from cupola.render.mixer import BLOCK, STEP, Mixer
+from cupola.render.output import Output
+from cupola.render.strips import Strips
+from cupola.session.model import Session, Track
+
+_FALL = 1 - smooth_rise(np.arange(BLOCK) / BLOCK)
+_POINTS = np.arange(0, BLOCK + 1, STEP)
+
+
+@dataclass(eq=False)
+class Take:
+    """One track in a session of its own, so that no solo, room or master fader reaches it."""
+
+    feed: Feed
+    mixer: Mixer
+    frames: int
+    played: int = 0
+
+
+def take_of(track: Track, session: Session, output: Output, files: OpenFiles, rate: int) -> Take:
+    alone = Session(
+        order=session.order, layout=session.layout, decoding=session.decoding, tracks=(track,)
+    )
+    arrangement, reach = arrange(alone, rate), Grid(rate).reach
+    feed = Feed(ClipReader(arrangement, files), Route(0), 0, 0, reach)
+    return Take(feed, Mixer(alone, arrangement, output), arrangement.frames + reach)
+
+
+class Trial:
+    """Plays the take that is `wanted`, once. One fades out before the next begins."""
+
+    def __init__(self, rate: int) -> None:
+        self.wanted: Take | None = None
+        self._playing: tuple[Take, Strips] | None = None
+        self._rate = rate
+
+    @property
+    def is_quiet(self) -> bool:
+        take = self.wanted
+        return self._playing is None and (take is None or take.played >= take.frames)
+
+    def add_to(self, bus: Samples) -> None:
+        if self._playing is None:
+            take = self.wanted
+            if take is None or take.played >= take.frames or not take.feed.is_ready(take.played):
+                return
+            self._playing = take, Strips(take.mixer.strips)
+            self._playing[1].process(take.feed.run_up(take.played), take.mixer.strips)
+        take, strips = self._playing
+        window = strips.process(take.feed.take(take.played), take.mixer.strips)
+        block = take.mixer.process(window, (take.played + _POINTS) / self._rate)
+        take.played += BLOCK
+        goes_on = take is self.wanted and take.feed.is_ready(take.played)
+        if not goes_on or take.played >= take.frames:  # a disk that stalls ends it too
+            block *= _FALL
+            take.played, self._playing = take.frames, None
+        bus += block
