@@ -28,7 +28,7 @@ def read_chunks(path: Path, names: Collection[bytes]) -> dict[bytes, bytes]:
     try:
         with path.open("rb") as file:
             length = os.fstat(file.fileno()).st_size
-            for name, size in _walk(file):
+            for name, size in walk_chunks(file):
                 if name not in names or name in chunks:
                     continue
                 if file.tell() + size > length:
@@ -46,12 +46,12 @@ def chunk_size(path: Path, name: bytes) -> int:
     """0 if there is no such chunk, or no such file."""
     try:
         with path.open("rb") as file:
-            return next((size for found, size in _walk(file) if found == name), 0)
+            return next((size for found, size in walk_chunks(file) if found == name), 0)
     except OSError:
         return 0
 
 
-def _walk(file: BinaryIO) -> Iterator[tuple[bytes, int]]:
+def walk_chunks(file: BinaryIO) -> Iterator[tuple[bytes, int]]:
     """Each chunk's name and size, with the file at its first byte."""
     head = file.read(12)
     if head[:4] not in (b"RIFF", b"RF64", b"BW64") or head[8:] != b"WAVE":

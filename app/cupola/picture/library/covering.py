@@ -1,0 +1,74 @@
+"""Clips of one sound that cover a stretch of time: cut, looped, or played once."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+
+from cupola.arrays import Floats
+from cupola.files.audio import AudioReader, probe
+from cupola.session.crossfades import CUT_FADE_S
+from cupola.session.model import Clip
+
+_STEP_S = 0.01
+_EXAMINED_S = 120.0
+_SILENCE = 1e-4  # of the greatest power: 40 dB down
+_SHORTEST_LOOP_S = 1.0
+_PARTS = 4
+_STEADY = 10 ** (9 / 10)
+_CROSSFADE_S = 0.25
+_ENTRY_S = 0.1
+
+
+def covering_clips(file: Path, start: float, end: float) -> tuple[Clip, ...]:
+    """The silence round the sound is left out. It is looped if it is too short, and steady.
+
+    Steady means that its quarters are within 9 dB, which footsteps are and a door slam is not.
+    Of a file with more than two channels the first is taken, as only a point can follow anything.
+    """
+    info = probe(file)
+    powers = _powers(file)
+    heard = np.flatnonzero(powers >= _SILENCE * powers.max())
+    first, last = int(heard[0]), int(heard[-1]) + 1
+    offset = round(first * _STEP_S, 6)
+    until = info.seconds if info.seconds > _EXAMINED_S else min(last * _STEP_S, info.seconds)
+    length, wanted = until - offset, end - start
+    is_steady = length >= _SHORTEST_LOOP_S and _is_steady(powers[first:last])
+    stride = length - _CROSSFADE_S
+    count = max(math.ceil((wanted - _CROSSFADE_S) / stride - 1e-9), 1) if is_steady else 1
+    clips = []
+    for turn in range(count):
+        lasts = min(length, wanted - turn * stride)
+        is_cut = is_steady or lasts < length
+        # A steady sound comes in gently. Any other keeps its attack.
+        fade_in = _CROSSFADE_S if turn else _ENTRY_S if is_steady else CUT_FADE_S * (offset > 0)
+        fade_out = _CROSSFADE_S if turn + 1 < count else _ENTRY_S if is_cut else CUT_FADE_S
+        lead = 0.0 if is_steady else min(offset, CUT_FADE_S, start)
+        clips.append(
+            Clip(
+                file=file,
+                channels=(1,) if info.channels > 2 else (),
+                start=round(start + turn * stride - lead, 6),
+                offset=round(offset - lead, 6),
+                length=round(lasts + lead, 6),
+                fade_in=min(fade_in, lasts),
+                fade_out=min(fade_out, lasts),
+            )
+        )
+    return tuple(clips)
+
+
+def _powers(file: Path) -> Floats:
+    """Of each step, in the channels that will play."""
+    info = probe(file)
+    step = _STEP_S * info.rate
+    edges = np.round(np.arange(0, min(info.frames, _EXAMINED_S * info.rate), step)).astype(int)
+    rows = [0, 1] if info.channels == 2 else [0]
+    with AudioReader(file, info.rate) as reader:
+        audio = reader.read_rows(0, int(edges[-1] + step), rows)
+    return np.add.reduceat(np.square(audio, out=audio).sum(axis=0), edges).astype(float)
+
+
+def _is_steady(powers: Floats) -> bool:
+    means = [float(part.mean()) for part in np.array_split(powers, _PARTS)]
+    return 0 < max(means) <= _STEADY * min(means)
