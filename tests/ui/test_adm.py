@@ -2,9 +2,9 @@ import pytest
 from PySide6.QtWidgets import QAbstractButton
 
 from adm_files import audio_object, block, channel, chna, wave
+from cupola.session.channel_lists import channels_text, parse_channels
 from cupola.ui import file_commands
 from cupola.ui.dialogs.listing import ListDialog
-from cupola.ui.widgets.channel_lists import channels_text, parse_channels
 from gestures import click, drop, press, settle, type_into
 from signals import noise, write
 

@@ -43,7 +43,7 @@ def new(options: Namespace) -> None:
         raise FileError(path, f"the new session comes first, and its name ends in {SUFFIX}")
     if path.exists() and not options.force:
         raise FileError(path, "already exists; add --force to replace it")
-    imported = import_files(Session(), find_audio(options.paths))
+    imported = import_files(Session(), find_audio(options.paths), session_file=path)
     session = imported.session
     save_with_backup(session, path)
     problems = (*imported.warnings, *arrange(session, session.sample_rate).problems)

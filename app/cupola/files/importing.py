@@ -1,7 +1,6 @@
 """Audio files and folders of them become tracks."""
 
 import os
-import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -15,6 +14,7 @@ from cupola.files.audio import AUDIO_SUFFIXES, AudioInfo, probe
 from cupola.files.beds import bed_format, formats_for
 from cupola.files.bw64 import chunk_size
 from cupola.files.session_rules import fault
+from cupola.files.split_files import is_part, natural_key
 from cupola.session.edits import add_tracks
 from cupola.session.model import Clip, Group, Session, Track
 from cupola.session.placement import spread
@@ -65,10 +65,12 @@ def import_files(
     files: Sequence[Path],
     start: float = 0.0,
     progress: Callable[[float], None] | None = None,
+    session_file: Path | None = None,
 ) -> Imported:
     """Add the files' tracks and rooms. An empty session takes the files' rate, and its beds' order.
 
     A broken file among good ones still gets its track, where the fault can be seen.
+    Ambisonics that is split over several files is joined into one, beside `session_file`.
     """
     for file in filter(_is_room, files):
         session = _with_room(session, file)
@@ -85,6 +87,8 @@ def import_files(
         session = replace(session, sample_rate=rate) if 44_100 <= rate <= 192_000 else session
     batch = _Batch(session, start, progress)
     for file in files:
+        if is_part(file) and batch.add_split(file, session_file):
+            continue
         if file not in good or not (metadata_bytes(file) and batch.add_adm(file, good[file])):
             batch.add_audio(file, good[file].channels if file in good else 1)
     return Imported(batch.finished(), tuple(batch.notes), batch.is_mixed)
@@ -113,6 +117,22 @@ class _Batch:
     unplaced: list[int] = field(default_factory=list)
     notes: list[tuple[Path, str]] = field(default_factory=list)
     is_mixed: bool = False
+    joined: set[Path] = field(default_factory=set)
+
+    def add_split(self, file: Path, session_file: Path | None) -> bool:
+        """False if the file is no part of a whole Ambisonic recording."""
+        from cupola.files.joining import joined_bed, split_take  # few imports need it
+
+        if file in self.joined:
+            return True
+        if not (take := split_take(file)):
+            return False
+        track, notes = joined_bed(take, session_file, self.start, self.progress)
+        self.joined.update(take.files)
+        self.tracks.append(track)
+        self.notes += [(file, note) for note in notes]
+        self._raise_order(order_of(take.channels) or 1)
+        return True
 
     def add_audio(self, file: Path, channels: int) -> None:
         name, clip = _name_of(file), Clip(file=file, start=self.start)
@@ -212,9 +232,4 @@ def _audio_in(folder: Path) -> list[Path]:
             raise FileError(folder, f"holds over {MAX_FILES} audio files; choose fewer")
     if not files:
         raise FileError(folder, "holds no audio files")
-    return sorted(files, key=_natural)
-
-
-def _natural(path: Path) -> list[str]:
-    """A sort key under which take 2 comes before take 10."""
-    return [re.sub(r"\d+", lambda n: n[0].zfill(12), part.casefold()) for part in path.parts]
+    return sorted(files, key=natural_key)

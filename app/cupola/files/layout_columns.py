@@ -11,7 +11,7 @@ _HEADINGS = {
     "output": "output outputs out channel channels ch chan chn patch kanal canal canale sortie "
     "ausgang salida",
     "number": "# n no nr num number numero nummer id index idx ls speaker spk loudspeaker "
-    "lautsprecher hp",
+    "lautsprecher hp capsule mic microphone",
     "name": "name label nom nome nombre bezeichnung",
     "azimuth": "azimuth azimuths azimut azimute acimut azi azim az bearing horizontal yaw",
     "angle": "angle phi φ ϕ",

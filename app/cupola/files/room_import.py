@@ -1,7 +1,6 @@
 """A room from wherever it is: a preset, a `.room` file, or a recorded impulse response."""
 
 import os
-import re
 from functools import lru_cache
 from pathlib import Path
 
@@ -13,6 +12,7 @@ from cupola.errors import CupolaError, FileError
 from cupola.files.audio import AudioReader, probe
 from cupola.files.room_file import MAX_CHANNELS, MAX_SAMPLES, RATE_RANGE, is_room_file, read_room
 from cupola.files.sofa import read_sofa
+from cupola.files.split_files import parts_of, whole_name
 from cupola.files.stamp import Stamp, stamp_of
 from cupola.room import presets
 from cupola.room.analysis import analyse
@@ -33,7 +33,6 @@ from cupola.spatial.binaural import design_magls
 from cupola.spatial.fields import FUMA_CHANNELS
 from cupola.spatial.harmonics import order_of
 
-_PART = re.compile(r"(.*?)(\d\d+)-(\d\d+)ch", re.I)
 _LONGEST_FILE_S = 120.0
 _Parts = tuple[tuple[Path, Stamp], ...]
 
@@ -76,24 +75,7 @@ def room_portrait(room: Room, shaping: Shaping = UNSHAPED) -> Portrait:
 
 def response_files(path: Path) -> list[Path]:
     """It alone, or all the parts of a response that is split as `x_01-08ch`, `x_09-16ch`."""
-    if not (own := _PART.fullmatch(path.stem)):
-        return [path]
-    try:
-        names = [other for other in path.parent.iterdir() if other.suffix == path.suffix]
-    except OSError:
-        return [path]
-    parts = sorted(
-        (int(match[2]), int(match[3]), other)
-        for other in names
-        if (match := _PART.fullmatch(other.stem)) and match[1] == own[1]
-    )
-    following = 1
-    for first, last, _ in parts:
-        if first != following:
-            cause = f"is part of a response, and the file that begins with channel {following}"
-            raise FileError(path, f"{cause} is not beside it")
-        following = last + 1
-    return [other for _, _, other in parts] or [path]
+    return parts_of(path, "response")
 
 
 @lru_cache(maxsize=8)
@@ -111,9 +93,8 @@ def _saved(path: Path, stamp: Stamp) -> Room:
 @lru_cache(maxsize=12)
 def _analysed(parts: _Parts, convention: InputConvention | None, method: Method) -> Room:
     path = parts[0][0]
-    name = match[1].rstrip("_- ") if (match := _PART.fullmatch(path.stem)) else path.stem
     captured = _captured([part for part, _ in parts], convention)
-    return analyse(captured, method, _printable(name or path.stem), _ears(captured.rate))
+    return analyse(captured, method, _printable(whole_name(path)), _ears(captured.rate))
 
 
 def _captured(paths: list[Path], convention: InputConvention | None) -> Capture:

@@ -12,6 +12,7 @@ from cupola.files.audio import AUDIO_SUFFIXES
 from cupola.files.importing import Imported, find_audio, import_files, metadata_bytes
 from cupola.files.layout_file import OPENED_SUFFIXES
 from cupola.files.session_file import BACKUP_SUFFIX, SUFFIX, open_session
+from cupola.files.split_files import is_part
 from cupola.session.clips import add_clips
 from cupola.session.model import Clip, Session
 from cupola.session.strip_edits import HEADROOM_DB, set_master, with_headroom
@@ -212,6 +213,7 @@ class FileCommands:
         after = imported.session
         import_notes.post_notes(self._window, self._notices, imported.notes)
         is_one_clip = len(after.tracks) == len(before.tracks) + 1 and not imported.is_mixed
+        is_one_clip = is_one_clip and after.tracks[-1].clips[0].file in files  # not a joined bed
         if row is not None and row < len(before.tracks) and is_one_clip:
             after, keys = add_clips(before, [(row, Clip(file=files[0], start=seconds))])
             document.edit("Add clip", after)
@@ -228,7 +230,9 @@ class FileCommands:
 
     def _imported(self, session: Session, files: list[Path], start: float) -> Imported | None:
         """None if it is cancelled."""
-        work = partial(import_files, session, files, start)
+        work = partial(import_files, session, files, start, session_file=self._document.path)
+        if any(map(is_part, files)):
+            return wait_for(self._window, "Joining the parts of the recording…", work)
         if sum(map(metadata_bytes, files)) > _SLOW_XML_BYTES:
             return wait_for(self._window, "Reading the objects and their movement…", work)
         if sum(file.suffix.lower() in _SLOW_TO_OPEN for file in files) > _FEW_FILES:

@@ -10,12 +10,12 @@ from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPen, QPolygonF, QTr
 from cupola.arrays import Floats, Samples
 from cupola.dsp.levels import FadeShape, fade, to_gain
 from cupola.files.peaks import Peaks
+from cupola.session.channel_lists import channels_text
 from cupola.session.model import Clip, Track
 from cupola.ui import theme
 from cupola.ui.media import Media
 from cupola.ui.timeline.clip_shape import handles
 from cupola.ui.timeline.viewport import Viewport
-from cupola.ui.widgets.channel_lists import channels_text
 from cupola.ui.widgets.quantity import GAIN
 from cupola.ui.widgets.shapes import polygon
 

@@ -1,0 +1,88 @@
+"""An Ambisonic file of any convention, or a bed's clip, read as AmbiX."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import cast
+
+import numpy as np
+
+from cupola.arrays import Floats, Samples
+from cupola.errors import CupolaError, FileError
+from cupola.files.audio import probe
+from cupola.files.beds import formats_for
+from cupola.files.picking import channel_count, clip_bed
+from cupola.files.split_files import parts_of
+from cupola.files.takes import Take
+from cupola.room.conventions import NAMES
+from cupola.room.model import InputConvention
+from cupola.session.crossfades import clip_length
+from cupola.session.model import Clip, Track
+from cupola.spatial.fields import Convention, to_ambix
+from cupola.spatial.harmonics import order_of
+
+
+@dataclass(frozen=True, eq=False)
+class FieldFile:
+    """`matrix` is (AmbiX channels, the take's channels)."""
+
+    take: Take
+    matrix: Floats
+
+    @property
+    def order(self) -> int:
+        return order_of(len(self.matrix)) or 0
+
+    @property
+    def is_present(self) -> Floats:
+        """1 for each channel that the file has, and 0 for those that a mixed order leaves out."""
+        return np.asarray(self.matrix.any(axis=1), float)
+
+    def read(self, start: int, frames: int) -> Samples:
+        """While the take is open."""
+        return self.matrix.astype(np.float32) @ self.take.read(start, frames)
+
+
+def open_field(path: str | os.PathLike[str], convention: InputConvention | None) -> FieldFile:
+    """With no `convention`, it is AmbiX, unless it is an .amb file or split over several."""
+    if convention not in (None, *NAMES):
+        raise CupolaError(f'"{convention}" is not one of {", ".join(NAMES)}.')
+    path = Path(path)
+    take = Take(parts_of(path))
+    if convention is None and (len(take.files) > 1 or path.suffix.lower() == ".amb"):
+        convention = take.likely_convention()
+    if convention is None and take.channels == 3:  # which can only be W, X and Y
+        convention = "fuma"
+    name: Convention = "ambix" if convention is None or convention == "sn3d" else convention
+    if name not in formats_for(take.channels):
+        expected = "3 to 9, 11 or 16" if name == "fuma" else "4, 9, 16… up to 121"
+        raise FileError(
+            path,
+            f"has {take.channels} channel{'s' * (take.channels != 1)}, "
+            f"but Ambisonics in {NAMES[convention or 'sn3d']} has {expected}",
+        )
+    return FieldFile(take, to_ambix(name, take.channels))
+
+
+def clip_field(clip: Clip, bed_format: str) -> FieldFile:
+    """What the clip plays under a track's bed format, before the track turns it."""
+    info = probe(clip.file)
+    if not (bed := clip_bed(clip, info, bed_format)) or bed.outputs:
+        raise FileError(clip.file, "is not Ambisonic, so it holds no directions")
+    matrix = to_ambix(cast(Convention, bed.name), channel_count(clip, info))
+    if clip.channels:
+        matrix = matrix @ np.eye(info.channels + 1)[list(clip.channels), 1:]
+    return FieldFile(Take([clip.file]), matrix)
+
+
+def ambisonic_clips(track: Track, seconds: float | None) -> Iterator[Clip]:
+    """Those that play at that time, or with None all of them."""
+    for clip in track.clips:
+        try:
+            take = clip_field(clip, track.bed.format).take
+        except FileError:
+            continue
+        end = clip.start + clip_length(clip, take.frames / take.rate)
+        if seconds is None or clip.start <= seconds <= end:
+            yield clip
