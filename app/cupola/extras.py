@@ -10,6 +10,7 @@ from cupola.errors import CupolaError
 # By the name that is imported: the package that holds it, and the extra that asks for that.
 _PACKAGES = {
     "onnxruntime": ("onnxruntime", "upmix"),
+    "cv2": ("opencv-python-headless", "tracking"),
     "onnx": ("onnx", "train"),
     "torch": ("torch", "train"),
 }

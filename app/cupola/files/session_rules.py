@@ -14,6 +14,7 @@ from cupola.files.reading import explain
 from cupola.schema import MAX_NAME
 from cupola.session.automation import LIMITS
 from cupola.session.model import Automation, Lane, Parameter, Point, Session, Track
+from cupola.session.picture import Video
 from cupola.session.values import MAX_ROOMS, MAX_SECONDS
 from cupola.spatial.layout import Layout
 
@@ -38,7 +39,8 @@ def fault_of_edit(before: Session, after: Session) -> str | None:
 
     Only what differs is looked at, so that this can run on every step of a drag.
     """
-    if problem := _schema_fault(replace(after, tracks=(), layout=_new_layout(before, after))):
+    layout, video = _new_layout(before, after), _new_objects(before, after)
+    if problem := _schema_fault(replace(after, tracks=(), layout=layout, video=video)):
         return problem
     for index, old, track in _changed_tracks(before, after):
         kept = set(map(id, old.clips))
@@ -51,6 +53,13 @@ def fault_of_edit(before: Session, after: Session) -> str | None:
 
 def _new_layout(before: Session, after: Session) -> str | Layout:
     return "" if after.layout is before.layout else after.layout
+
+
+def _new_objects(before: Session, after: Session) -> Video | None:
+    """The video, without its objects if they are as they were."""
+    if before.video and after.video and before.video.objects is after.video.objects:
+        return replace(after.video, objects=())
+    return after.video
 
 
 def _schema_fault(value: Session | Track) -> str | None:
@@ -89,6 +98,9 @@ def _faults(session: Session, sound: Session) -> Iterator[str]:
         for index, each in enumerate(getattr(session, key)):
             if len(each.name) > MAX_NAME:
                 yield f"{key}[{index}].name: has over {MAX_NAME} characters"
+    for index, seen in enumerate(video.objects if (video := _new_objects(sound, session)) else ()):
+        if (times := [box[0] for box in seen.boxes]) != sorted(times):
+            yield f"video.objects[{index}].boxes: times must rise"
     yield from _naming_faults(session, "group")
     yield from _naming_faults(session, "room")
     for index, old, track in _changed_tracks(sound, session):
