@@ -30,7 +30,7 @@ def collect_session(
     name: str | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> Path:
-    """Copy a session, its audio, its rooms and its layout file into a new or empty folder.
+    """Copy a session, its audio, video, rooms and layout file into a new or empty folder.
 
     Returns the new session file, which is called `name`, or else as the folder is. If this fails,
     or `progress` raises, nothing is left of it.
@@ -43,6 +43,7 @@ def collect_session(
     originals = {target: file for file, target in reversed(real.items())}  # each by its first name
     sources = [file for file in real if originals[real[file]] == file]
     kinds = {layout_file(session): "layout"} | dict.fromkeys(room_files(session), "rooms")
+    kinds |= {session.video.file: "video"} if session.video else {}
     # Rooms choose first, as the parts of a split response find each other by name.
     sources.sort(key=lambda file: kinds.get(file) != "rooms")
     names = dict(zip(sources, portable_names(file.name for file in sources), strict=True))

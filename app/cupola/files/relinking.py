@@ -31,8 +31,9 @@ def folded(name: str) -> str:
 
 
 def files_of(session: Session) -> list[Path]:
-    """Its audio, its rooms' files and its layout file, each once."""
+    """Its audio, its video, its rooms' files and its layout file, each once."""
     files = [clip.file for track in session.tracks for clip in track.clips]
+    files += [session.video.file] if session.video else []
     return list(dict.fromkeys(filter(None, [*files, *room_files(session), layout_file(session)])))
 
 
@@ -59,6 +60,8 @@ def relinked(session: Session, links: Mapping[Path, Path]) -> Session:
 
     if (layout := layout_file(session)) and layout in links:
         session = replace(session, layout=str(links[layout]))
+    if (video := session.video) and video.file in links:
+        session = replace(session, video=replace(video, file=links[video.file]))
     rooms = (replace(r, file=r.file and links.get(r.file, r.file)) for r in session.rooms)
     return replace(session, rooms=tuple(rooms), tracks=tuple(map(moved, session.tracks)))
 

@@ -15,24 +15,20 @@ from numpy.typing import NDArray
 
 from cupola.errors import FileError
 from cupola.files.containers import open_container
-from cupola.files.video_probe import (
-    NoPictureError,
-    VideoInfo,
-    clock_time,
-    decoded,
-    picture_stream,
-    probe,
-    unreadable,
-)
+from cupola.files.video_info import NoPictureError, VideoInfo
+from cupola.files.video_probe import clock_time, decoded, picture_stream, probe, unreadable
 from cupola.spatial.lens import Projection
 
-__all__ = ["Frame", "NoPictureError", "VideoInfo", "VideoReader", "frame_at", "frames", "probe"]
+__all__ = [
+    "ROUNDING_S", "Frame", "NoPictureError", "Pixels", "Size", "VideoInfo", "VideoReader",
+    "frame_at", "frames", "probe",
+]  # fmt: skip
 
 Pixels = NDArray[np.uint8]
 Colours = Literal["rgb24", "bgr24", "bgra", "gray"]
 Size = tuple[int, int]
 
-_ROUNDING_S = 6e-4  # Matroska stamps frames in whole milliseconds
+ROUNDING_S = 6e-4  # Matroska stamps frames in whole milliseconds
 _DECODE_ON_S = 0.5  # this near, to decode on is never much slower than to seek
 
 
@@ -65,7 +61,7 @@ def frames(
         reader.go(start)
         due = reader.time
         while reader.time < end:
-            if reader.time >= due - _ROUNDING_S:
+            if reader.time >= due - ROUNDING_S:
                 yield reader.frame(projection, size, colours)
                 due = max(due + spacing, reader.time + spacing / 2)
             if not reader.step():
@@ -118,7 +114,7 @@ class VideoReader:
 
     def go(self, seconds: float, give_up: Callable[[], bool] = lambda: False) -> bool:
         """Go to the frame that is shown at a time. False if it gave up on the way there."""
-        target = min(max(seconds, 0.0), self.info.seconds) + _ROUNDING_S
+        target = min(max(seconds, 0.0), self.info.seconds) + ROUNDING_S
         if target < self.time or self._is_worth_seeking(target):
             self._seek(target)
         while self._next is not None and self._next[0] <= target:

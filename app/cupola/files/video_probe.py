@@ -4,7 +4,6 @@ import re
 import struct
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
@@ -15,6 +14,7 @@ from av.sidedata.sidedata import Type as SideData
 from cupola.errors import FileError
 from cupola.files.containers import open_container
 from cupola.files.reading import require_file
+from cupola.files.video_info import NoPictureError, VideoInfo
 from cupola.spatial.lens import Projection
 
 MAX_PIXELS = 16_384 * 8192
@@ -24,51 +24,6 @@ _STILLS = av.stream.Disposition.attached_pic | av.stream.Disposition.timed_thumb
 _EQUIRECTANGULAR, _TOP_BOTTOM = 0, 2  # of FFmpeg's AVSphericalProjection and AVStereo3DType
 _NAMED_360 = re.compile(r"(?<![0-9])360(?![0-9p])|equirect|(?<![a-z])(erp|vr)(?![a-z])")
 _NAMED_STACKED = re.compile(r"top.?bottom|over.?under|(?<![a-z])(tb|ou|3dv)(?![a-z])")
-
-
-class NoPictureError(FileError):
-    """A file of sound alone, or with no more than cover art."""
-
-
-@dataclass(frozen=True)
-class VideoInfo:
-    """A video's facts. Its times count from its first frame.
-
-    `width` and `height` are as displayed: upright, in square pixels, and of both eyes. The stored
-    picture is turned `rotation` degrees anticlockwise, and then `mirrored` from left to right.
-    """
-
-    width: int
-    height: int
-    seconds: float
-    rate: float
-    """Frames a second, on average."""
-    rotation: int
-    mirrored: bool
-    pixel_aspect: float
-    codec: str
-    projection: Projection
-    """A guess, from the spherical metadata, the name and the shape."""
-    origin: float
-    """The container's own time of the first frame."""
-    sound_start: float | None
-    """When the first sample of its sound is heard. None for a silent video."""
-
-    @property
-    def aspect(self) -> float:
-        return self.width / self.height
-
-    @property
-    def has_sound(self) -> bool:
-        return self.sound_start is not None
-
-    def size(self, projection: Projection = "flat", longest: int | None = None) -> tuple[int, int]:
-        """The width and height of one eye, scaled down until neither is over `longest`."""
-        width, height = self.width, self.height / (2 if projection == "top_bottom" else 1)
-        if projection != "flat":  # 360° by 180°, however it was squeezed
-            height = width / 2
-        scale = min(1.0, longest / max(width, height)) if longest else 1.0
-        return max(1, round(width * scale)), max(1, round(height * scale))
 
 
 def probe(path: Path) -> VideoInfo:

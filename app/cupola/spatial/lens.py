@@ -46,7 +46,7 @@ class Lens:
         x, y = np.moveaxis(0.5 - np.asarray(places, float), -1, 0)
         if self.wraps:
             return to_vectors(360 * x, 180 * y) @ self.axes
-        wide, high = self._screen
+        wide, high = self.screen
         return normalised(np.stack([np.ones_like(x), wide * x, high * y], axis=-1)) @ self.axes
 
     def angles(self, places: ArrayLike) -> tuple[Floats, Floats]:
@@ -59,14 +59,18 @@ class Lens:
         Beside a flat picture they are outside 0 to 1, and behind its camera they are NaN.
         """
         seen = np.asarray(directions, float) @ self.axes.T
+        return np.stack(self.places_from_camera(*np.moveaxis(seen, -1, 0)), axis=-1)
+
+    def places_from_camera(self, ahead: Floats, left: Floats, up: Floats) -> tuple[Floats, Floats]:
+        """The x and the y of vectors along the camera's own axes, in their precision."""
         if self.wraps:
-            azimuth, elevation = to_angles(seen)
-            return 0.5 - np.stack([azimuth / 360, elevation / 180], axis=-1)
-        ahead = np.where(seen[..., :1] > 1e-9, seen[..., :1], np.nan)
-        return 0.5 - seen[..., 1:] / ahead / np.array(self._screen)
+            level = np.sqrt(ahead * ahead + left * left)
+            return 0.5 - np.arctan2(left, ahead) / math.tau, 0.5 - np.arctan2(up, level) / math.pi
+        (wide, high), depth = self.screen, np.where(ahead > 1e-9, ahead, np.nan)
+        return 0.5 - left / depth / wide, 0.5 - up / depth / high
 
     @property
-    def _screen(self) -> tuple[float, float]:
+    def screen(self) -> tuple[float, float]:
         """The width and the height of a flat picture that stands at a distance of 1."""
         wide = 2 * math.tan(math.radians(self.field_of_view / 2))
         return wide, wide / self.aspect

@@ -16,6 +16,7 @@ from cupola.files.layout_file import load_layout
 from cupola.files.peaks import Peaks, load_peaks
 from cupola.files.picking import channel_count, clip_bed
 from cupola.files.stamp import Stamp, stamp_of
+from cupola.files.video_info import VideoInfo
 from cupola.session.crossfades import clip_length
 from cupola.session.identity_cache import identity_cache
 from cupola.session.model import Clip, Session, Track
@@ -36,6 +37,7 @@ class Media(QObject):
     def __init__(self) -> None:
         super().__init__()
         self._found: dict[Path, AudioInfo | FileError] = {}
+        self._videos: dict[Path, tuple[Stamp | None, VideoInfo | FileError]] = {}
         self._stamps: dict[Path, Stamp | None] = {}
         self._peaks: dict[tuple[Path, bool], Peaks | FileError | None] = {}
         self._arrivals: deque[tuple[tuple[Path, bool], Peaks | FileError | None]] = deque()
@@ -134,6 +136,21 @@ class Media(QObject):
         kind = bed_wording(bed.name, count) if bed else ("Mono", "Stereo")[count - 1]
         return f"{kind}, {info.rate / 1000:g} kHz"
 
+    def video(self, file: Path) -> VideoInfo | FileError:
+        if file not in self._videos:
+            from cupola.files.video_probe import probe  # PyAV is slow to load
+
+            try:
+                self._videos[file] = _stamp(file), probe(file)
+            except FileError as error:
+                self._videos[file] = _stamp(file), error
+        return self._videos[file][1]
+
+    def video_end(self, session: Session) -> float:
+        if session.video and isinstance(found := self.video(session.video.file), VideoInfo):
+            return session.video.start + found.seconds
+        return 0.0
+
     def layout(self, name: str | Layout) -> Layout | CupolaError:
         if isinstance(name, Layout):
             return name
@@ -154,7 +171,9 @@ class Media(QObject):
         self._seconds.clear()
         self._layouts.clear()
         self._beds.clear()
-        if stale:
+        videos = self._videos
+        self._videos = {file: seen for file, seen in videos.items() if seen[0] == _stamp(file)}
+        if stale or len(self._videos) < len(videos):
             self.changed.emit()
         return bool(stale)
 
@@ -162,6 +181,7 @@ class Media(QObject):
         self._abandoned.set()
         self._abandoned = threading.Event()
         self._found, self._stamps, self._peaks, self._layouts = {}, {}, {}, {}
+        self._videos.clear()
         self._seconds.clear()
         self._beds.clear()
 

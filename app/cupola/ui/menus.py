@@ -23,7 +23,8 @@ if TYPE_CHECKING:
 
 
 _MENUS = (
-    "File", "Edit", "Clip", "Track", "Automation", "Room", "Transport", "Speakers", "View", "Help",
+    "File", "Edit", "Clip", "Track", "Automation", "Room", "Picture", "Transport", "Speakers",
+    "View", "Help",
 )  # fmt: skip
 _GESTURES = {
     "Ctrl-click": "Add to the selection",
@@ -36,6 +37,7 @@ _CONTEXT_MENUS = {
     "clip": "cut, copy, paste, duplicate, delete, , split, upmix",
     "space": "paste, add files",
     "lane": "type points, cut, copy, paste, delete, select all, , bypass lane, clear lane",
+    "video": "picture, video settings, , add video, remove video",
     "ruler": "marker, loop, , snap, bars",
 }
 _FINE_S = 0.01
@@ -51,6 +53,9 @@ def _commands(window: "MainWindow") -> dict[str, list[Command | None]]:
 
     def has_tracks() -> bool:
         return bool(document.session.tracks)
+
+    def has_media() -> bool:
+        return has_tracks() or document.session.video is not None
 
     def has_selection() -> bool:
         return bool(document.selected_tracks)
@@ -81,8 +86,8 @@ def _commands(window: "MainWindow") -> dict[str, list[Command | None]]:
             Command("save", "Save", files.save, "Ctrl+S"),
             Command("save as", "Save As…", files.save_as, "Ctrl+Shift+S"),
             Command("recover", "Recover Work…", files.recovering.present),
-            Command("relink", "Relink Missing Files…", files.media.relink, enabled=has_tracks),
-            Command("collect", "Collect into a Folder…", files.media.collect, enabled=has_tracks),
+            Command("relink", "Relink Missing Files…", files.media.relink, enabled=has_media),
+            Command("collect", "Collect into a Folder…", files.media.collect, enabled=has_media),
             None,
             Command("add files", "Add Audio Files…", files.add_files, "Ctrl+I Ins"),
             Command("add folder", "Add a Folder of Stems…", files.add_folder, "Ctrl+Shift+I"),
@@ -163,10 +168,8 @@ def _commands(window: "MainWindow") -> dict[str, list[Command | None]]:
             Command("next", "Select Next", partial(edit.select_neighbour, 1), "Alt+Down"),
         ],
         "Transport": [
-            Command("play", "Play or Stop", transport.play_or_stop, "Space", "play", has_tracks),
-            Command(
-                "pause", "Pause or Resume", transport.toggle, "Ctrl+Space", "pause", has_tracks
-            ),
+            Command("play", "Play or Stop", transport.play_or_stop, "Space", "play", has_media),
+            Command("pause", "Pause or Resume", transport.toggle, "Ctrl+Space", "pause", has_media),
             Command(
                 "loop",
                 "Loop",

@@ -6,6 +6,7 @@ from cupola.ui.document import Document
 from cupola.ui.head import Head
 from cupola.ui.media import Media
 from cupola.ui.parameters import Parameters
+from cupola.ui.picture.desk import PictureDesk
 from cupola.ui.preferences import Preferences
 from cupola.ui.remote.link import OscLink
 from cupola.ui.rooms.desk import RoomDesk
@@ -29,6 +30,7 @@ class Studio:
         self.media = Media()
         self.preferences = Preferences()
         self.transport = Transport(self.document, self.audition, self.media, self.preferences)
+        self.picture = PictureDesk(self.document, self.media, self.preferences)
         self.parameters = Parameters(self.document, self.transport)
         self.head = Head(self.transport.playback)
         self.osc = OscLink(

@@ -32,7 +32,7 @@ class Transport(QObject):
     ) -> None:
         super().__init__()
         self.position_s = 0.0
-        self.end_s = 0.0  # of the last clip
+        self.end_s = 0.0  # of the last clip, or of the video
         self.status: Status | None = None
         self.playback = Playback(document.session, preferences.monitor)
         self._document = document
@@ -145,7 +145,8 @@ class Transport(QObject):
         for clips in (track.clips for track in self._document.session.tracks):
             end = known.get(id(clips)) or (clips, max(map(self._media.end, clips), default=0.0))
             self._ends[id(clips)] = end
-        self.end_s = max((end_s for _, end_s in self._ends.values()), default=0.0)
+        ends = (end_s for _, end_s in self._ends.values())
+        self.end_s = max(0.0, self._media.video_end(self._document.session), *ends)
 
     def _measure_anew(self) -> None:
         self._ends.clear()

@@ -23,6 +23,7 @@ from cupola.ui.menus import Menus
 from cupola.ui.mixer.panel import MixerPanel
 from cupola.ui.panels import Panels
 from cupola.ui.panning.panel import PanningEditor
+from cupola.ui.picture.commands import PictureCommands
 from cupola.ui.remote.panel import RemoteControl
 from cupola.ui.rooms.commands import RoomCommands
 from cupola.ui.scene.view import SceneView
@@ -47,6 +48,7 @@ class MainWindow(QMainWindow):
         self.notices = Notices()
         self.files = FileCommands(studio, self, self.notices)
         self.scene = SceneView(studio)
+        self.picture = PictureCommands(self)
         self.timeline = Timeline(studio)
         self.edits = EditCommands(studio, self.timeline)
         self.mixer = MixerPanel(studio)
@@ -115,7 +117,7 @@ class MainWindow(QMainWindow):
                 self.workspaces, self.panels, self.speaker_panels, self.visualisers, self.scene,
                 self.timeline, self.mixer, self.strip, self.panning, self.directivity,
                 self.layout_editor, self.decoder, self.routing, self.remote, self.automix,
-                self.rooms, self.upmix,
+                self.rooms, self.upmix, self.picture,
             )
         ]  # fmt: skip
 
@@ -145,6 +147,7 @@ class MainWindow(QMainWindow):
         if not self.files.may_discard():
             event.ignore()
             return
+        self.picture.close()
         states = {name: splitter.saveState() for name, splitter in self._splitters.items()}
         states["geometry"] = self.saveGeometry()
         saved = {name: bytes(state.data()) for name, state in states.items()}
@@ -158,7 +161,8 @@ class MainWindow(QMainWindow):
 
     def _arrange(self) -> Workspaces:
         across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
-        stage = self._split("stage", across, {self.scene: (600, 3), self.visualisers: (420, 2)})
+        views = self.picture.seating
+        stage = self._split("stage", across, {views: (600, 3), self.visualisers: (420, 2)})
         rows = self._split("rows", down, {stage: (360, 4), self.panels: (300, 3)})
         mix = self._split("columns", across, {rows: (1020, 1), self.inspector: (292, 0)})
         venue = self._split(
@@ -170,7 +174,7 @@ class MainWindow(QMainWindow):
                 "Speakers": Workspace(venue, "speaker-multiple", "Ctrl+2"),
             }
         )
-        for panels in (self.panels, self.speaker_panels, self.visualisers):
+        for panels in (self.panels, self.speaker_panels, self.visualisers, views):
             panels.presented.connect(workspaces.present)
         return workspaces
 

@@ -8,6 +8,7 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QColorDialog, QFileDialog, QMessageBox, QWidget
 
 from cupola.files.audio import AUDIO_SUFFIXES
+from cupola.files.video_info import VIDEO_SUFFIXES
 from cupola.session.edits import PALETTE, set_tracks
 from cupola.ui import theme
 from cupola.ui.document import Document
@@ -20,6 +21,7 @@ def file_filter(name: str, suffixes: Iterable[str]) -> str:
 
 
 AUDIO_FILES = file_filter("Audio", AUDIO_SUFFIXES)
+VIDEO_FILES = file_filter("Video", VIDEO_SUFFIXES)
 
 
 def ask(parent: QWidget, text: str, answers: Answer, default: Answer) -> Answer:

@@ -41,6 +41,8 @@ class RelinkDialog(ListDialog):
         kinds = _LAYOUTS if lost == layout_file(session) else prompts.AUDIO_FILES
         if any(bus.file == lost for bus in session.rooms):
             kinds = ROOM_FILES
+        if session.video and session.video.file == lost:
+            kinds = prompts.VIDEO_FILES
         if found := prompts.choose_file(self, f"Where Is {first.name}?", self._start, kinds):
             self._look(found.parent, partial(find_with, session, lost, found))
 

@@ -37,10 +37,7 @@ class Glow:
         self._box, lookup, rim = _view(camera, len(relative_db))
         strengths = np.clip(1 + relative_db.ravel() / range_db, 0, 1)
         sides = (lookup @ strengths).reshape(2, _CELLS, _CELLS)
-        shades = (255 * sides.max(axis=0) * rim).astype(np.uint8)
-        small = QImage(shades.tobytes(), _CELLS, _CELLS, _CELLS, QImage.Format.Format_Indexed8)
-        small.setColorTable(_COLOURS)
-        self._image = small.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
+        self._image = glow_image(sides.max(axis=0) * rim)
 
     def paint(self, painter: QPainter) -> None:
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
@@ -50,8 +47,6 @@ class Glow:
 @lru_cache(maxsize=1)
 def _view(camera: Camera, rows: int) -> tuple[QRect, "csr_array", Floats]:
     """The pixels in question, the matrix from a map to both sides of each, and their opacity."""
-    from scipy.sparse import csr_array  # slow to import
-
     reach = (
         (1 + _HALO) * SPEAKER_SHELL_M * camera.scale / np.sqrt(1 - min(camera.nearness, 0.9) ** 2)
     )
@@ -59,15 +54,29 @@ def _view(camera: Camera, rows: int) -> tuple[QRect, "csr_array", Floats]:
     last = np.minimum(camera.centre + reach, (camera.width, camera.height)).astype(int)
     across, down = np.linspace(first, last, 2 * _CELLS + 1)[1::2].T
     sides, miss = camera.through_sphere(np.stack(np.meshgrid(across, down), -1), SPEAKER_SHELL_M)
-    azimuth, elevation = to_angles(sides.reshape(-1, 3))
+    box = QRect(QPoint(*first.tolist()), QPoint(*(last - 1).tolist()))
+    return box, map_lookup(sides, rows), np.clip(1 - (miss - 1) / _HALO, 0, 1)
+
+
+def map_lookup(directions: Floats, rows: int) -> "csr_array":
+    """The matrix from an energy map of so many rows, flattened, to each of vectors (..., 3)."""
+    from scipy.sparse import csr_array  # slow to import
+
+    azimuth, elevation = to_angles(directions.reshape(-1, 3))
     columns, step = 2 * rows - 1, 180 / (rows - 1)
     row, up = np.divmod(np.clip((elevation + 90) / step, 0, rows - 1.001), 1)
     column, along = np.divmod(np.clip((azimuth + 180) / step, 0, columns - 1.001), 1)
     corners = (row * columns + column).astype(int)[:, None] + (0, 1, columns, columns + 1)
     weights = np.stack([(1 - up) * (1 - along), (1 - up) * along, up * (1 - along), up * along], 1)
-    lookup = csr_array(
+    return csr_array(
         (weights.ravel(), corners.ravel(), np.arange(0, weights.size + 1, 4)),
         (len(weights), rows * columns),
     )
-    box = QRect(QPoint(*first.tolist()), QPoint(*(last - 1).tolist()))
-    return box, lookup, np.clip(1 - (miss - 1) / _HALO, 0, 1)
+
+
+def glow_image(strengths: Floats) -> QImage:
+    """Of (rows, columns) from 0, which is clear, to 1."""
+    (rows, columns), shades = strengths.shape, (255 * strengths).astype(np.uint8).tobytes()
+    small = QImage(shades, columns, rows, columns, QImage.Format.Format_Indexed8)
+    small.setColorTable(_COLOURS)
+    return small.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)

@@ -43,11 +43,7 @@ class Path:
     ) -> None:
         self.track, self._camera, self._focus_s, self._held = track, camera, focus_s, held
         self._curves = Curves([track], PLACE)
-        corners = _corners(track)
-        turned = np.abs(np.diff(self.places(corners)[:, :2], axis=0)).max(axis=1)
-        counts = np.concatenate([[0], np.cumsum(np.ceil(turned / _STEP_DEGREES) + 1)])
-        along = np.linspace(0, counts[-1], int(min(counts[-1], _MOST_SAMPLES)) + 1)
-        self._times = np.interp(along, counts, corners)
+        self._times = sample_times(track)
         self.points = to_points(self.places(self._times))
         self._pixels = camera.project(self.points)[0]
         steps = np.linalg.norm(np.diff(self._pixels, axis=0), axis=1)
@@ -159,6 +155,16 @@ class Path:
 def has_path(track: Track) -> bool:
     lanes = [points for parameter in PLACE if len(points := curve(track, parameter)) > 1]
     return len({point[0] for points in lanes for point in (points[0], points[-1])}) > 1
+
+
+def sample_times(track: Track) -> Floats:
+    """Enough of them for the track's path to look smooth."""
+    corners = _corners(track)
+    angles = Curves([track], PLACE).at(corners)[:2, :, 0]
+    turned = np.abs(np.diff(angles, axis=1)).max(axis=0)
+    counts = np.concatenate([[0], np.cumsum(np.ceil(turned / _STEP_DEGREES) + 1)])
+    along = np.linspace(0, counts[-1], int(min(counts[-1], _MOST_SAMPLES)) + 1)
+    return np.asarray(np.interp(along, counts, corners))
 
 
 def _corners(track: Track) -> Floats:

@@ -5,6 +5,7 @@ from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QGridLayout, QScrollBar, QWidget
 
 from cupola.ui.command import Offer
+from cupola.ui.picture.lane import LaneHeader, VideoLane
 from cupola.ui.studio import Studio
 from cupola.ui.timeline.canvas import Canvas
 from cupola.ui.timeline.commands import TimelineCommands
@@ -32,7 +33,8 @@ class Timeline(QWidget):
         self.ruler = Ruler(studio, view)
         self.headers = Headers(studio, view, self.lanes)
         self.clips = Canvas(studio, view, self.lanes)
-        self.surfaces = self.ruler, self.headers, self.clips
+        self.video, self.video_header = VideoLane(studio, view), LaneHeader(studio)
+        self.surfaces = self.ruler, self.headers, self.clips, self.video
         commands = self._commands = TimelineCommands(studio, self)
         self._across = QScrollBar(Qt.Orientation.Horizontal)
         self._down = QScrollBar(Qt.Orientation.Vertical)
@@ -59,12 +61,14 @@ class Timeline(QWidget):
         grid.setSpacing(0)
         grid.addWidget(self.tools, 0, 0)
         grid.addWidget(self.ruler, 0, 1)
-        grid.addWidget(self.headers, 1, 0, 2, 1)
-        grid.addWidget(self.clips, 1, 1)
-        grid.addWidget(self._down, 1, 2)
-        grid.addWidget(self._across, 2, 1)
+        grid.addWidget(self.video_header, 1, 0)
+        grid.addWidget(self.video, 1, 1)
+        grid.addWidget(self.headers, 2, 0, 2, 1)
+        grid.addWidget(self.clips, 2, 1)
+        grid.addWidget(self._down, 2, 2)
+        grid.addWidget(self._across, 3, 1)
         grid.setColumnStretch(1, 1)
-        grid.setRowStretch(1, 1)
+        grid.setRowStretch(2, 1)
         self.setMinimumHeight(110)
 
         self._across.valueChanged.connect(lambda steps: view.scroll_to(steps / _STEPS_PER_S))
@@ -94,7 +98,8 @@ class Timeline(QWidget):
         self.lanes.select()  # or Delete would take points that nobody sees
 
     def _follow_session(self) -> None:
-        was_empty, self._is_empty = self._is_empty, not self._studio.document.session.tracks
+        session = self._studio.document.session
+        was_empty, self._is_empty = self._is_empty, not (session.tracks or session.video)
         if was_empty and not self._is_empty:
             self.fit()
         self._show_view()
@@ -134,7 +139,7 @@ class Timeline(QWidget):
         was_in_view = 0 <= view.x(self._playhead_s) <= view.width
         has_jumped = not transport.playing or abs(transport.position_s - self._playhead_s) > 0.5
         self._playhead_s = transport.position_s
-        if self.clips.is_held or self.ruler.is_held:
+        if self.clips.is_held or self.ruler.is_held or self.video.is_held:
             return
         if (was_in_view or has_jumped) and not 0 <= view.x(self._playhead_s) <= view.width:
             view.scroll_to(self._playhead_s - 0.05 * view.span_s)

@@ -1,0 +1,154 @@
+"""Frames for a playhead, decoded on a thread of their own. Only the latest wish counts."""
+
+import os
+import threading
+import time
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
+from cupola.errors import FileError
+from cupola.files.video import ROUNDING_S, Frame, Size, VideoInfo, VideoReader
+from cupola.spatial.lens import Projection
+
+_AHEAD = 4  # frames that are ready before they are due
+_LONGEST_LEAD_S = 8.0
+_SKETCH_PIXELS = 320
+_SKETCH_SPACING_S = 0.2
+_SKETCHES = 240  # about 50 MB
+_PATIENCE_S = 0.06  # a frame that comes sooner than this needs no sketch before it
+
+
+@dataclass(frozen=True)
+class _Wish:
+    seconds: float
+    size: Size
+    is_playing: bool
+
+
+class Projector:
+    """Shows one file. `on_news` is called from its thread, when there is more to `show`.
+
+    A frame that is far from a key frame takes long to reach. Small sketches are kept of the frames
+    that pass on the way, and stand in meanwhile: so the picture follows a scrub in both directions.
+    """
+
+    def __init__(
+        self, file: Path, info: VideoInfo, projection: Projection, on_news: Callable[[], object]
+    ) -> None:
+        self.file, self.info, self.projection = file, info, projection
+        self.problem: str | None = None
+        self._on_news = on_news
+        self._wish: _Wish | None = None
+        self._ready: tuple[Frame, ...] = ()  # replaced whole, so that it is read with no lock
+        self._sketches: dict[int, Frame] = {}
+        self._shown: Frame | None = None
+        self._met_at = time.monotonic()
+        self._lead_s = 0.0
+        self._is_closed = False
+        self._woken = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="picture", daemon=True)
+        self._thread.start()
+
+    def show(self, seconds: float, size: Size, is_playing: bool) -> Frame | None:
+        """The best frame that there is for this time, in BGRA. It never waits for a better one."""
+        now, before = time.monotonic(), self._wish
+        if before is None or (self._shown and covers(self._shown, before.seconds)):
+            self._met_at = now
+        if (wish := _Wish(seconds, size, is_playing)) != before:
+            self._wish = wish
+            self._woken.set()
+        frames = [frame for frame in self._ready if frame.time <= seconds + ROUNDING_S]
+        frames += [self._shown] if self._shown else []
+        nearest = min(frames, key=lambda frame: _miss(frame, seconds), default=None)
+        if now - self._met_at > _PATIENCE_S:
+            sketches = list(self._sketches.values())
+            sketch = min(sketches, key=lambda frame: _miss(frame, seconds), default=None)
+            margin_s = 2 * _SKETCH_SPACING_S if is_playing else 0.0
+            if sketch and (
+                not nearest or _miss(sketch, seconds) + margin_s < _miss(nearest, seconds)
+            ):
+                nearest = sketch
+        self._shown = nearest
+        return nearest
+
+    def rest(self) -> None:
+        """Decode nothing until the next `show`."""
+        self._wish = None
+
+    def close(self) -> None:
+        self._is_closed, self._wish = True, None
+        self._woken.set()
+        self._thread.join()
+
+    def _run(self) -> None:
+        threads = min(max((os.cpu_count() or 1) - 1, 1), 4)  # a core is left for the audio
+        try:
+            with closing(VideoReader(self.file, self.info, threads)) as reader:
+                while True:
+                    self._woken.clear()
+                    if self._is_closed:
+                        return
+                    if not ((wish := self._wish) and self._work(reader, wish)):
+                        self._woken.wait()
+        except FileError as error:
+            self.problem = str(error)
+            self._on_news()
+
+    def _work(self, reader: VideoReader, wish: _Wish) -> bool:
+        """Make one frame. False if none is needed."""
+        seconds = min(wish.seconds, self.info.seconds - 2 * ROUNDING_S)
+        ready = [
+            frame
+            for frame in self._ready
+            if frame.until > seconds + ROUNDING_S and frame.pixels.shape[1::-1] == wish.size
+        ]
+        if not wish.is_playing:
+            self._lead_s = 0.0
+        if not ready or ready[0].time > seconds + self._lead_s + ROUNDING_S:
+            self._reach(reader, wish, seconds + self._lead_s)
+            return True
+        if not wish.is_playing or len(ready) > _AHEAD or ready[-1].until >= self.info.seconds:
+            return False
+        if len(ready) == _AHEAD and covers(ready[0], seconds):
+            self._lead_s = 0.0
+        if reader.time != ready[-1].time:
+            reader.go(ready[-1].time)
+        if not reader.step():
+            return False
+        self._ready = (*ready, reader.frame(self.projection, wish.size, "bgra"))
+        return True
+
+    def _reach(self, reader: VideoReader, wish: _Wish, seconds: float) -> None:
+        def is_overtaken() -> bool:
+            self._sketch(reader)
+            latest = self._wish
+            if latest and latest.is_playing and wish.is_playing:
+                return not wish.seconds <= latest.seconds < seconds + 1.0
+            return latest != wish
+
+        if reader.go(seconds, is_overtaken):
+            self._ready = (reader.frame(self.projection, wish.size, "bgra"),)
+            self._on_news()
+        # A decoder that cannot keep up aims ahead, so that the few frames it makes are on time.
+        latest = self._wish
+        if latest and latest.is_playing and latest.seconds >= reader.until:
+            late_s = min(latest.seconds - reader.time, 2 * self._lead_s + 0.1)
+            self._lead_s = min(self._lead_s + late_s, _LONGEST_LEAD_S)
+
+    def _sketch(self, reader: VideoReader) -> None:
+        if (key := int(reader.time / _SKETCH_SPACING_S)) not in self._sketches:
+            size = self.info.size(self.projection, _SKETCH_PIXELS)
+            self._sketches[key] = reader.frame(self.projection, size, "bgra")
+            if len(self._sketches) > _SKETCHES:
+                del self._sketches[next(iter(self._sketches))]
+            self._on_news()
+
+
+def covers(frame: Frame, seconds: float) -> bool:
+    return frame.time <= seconds + ROUNDING_S < frame.until
+
+
+def _miss(frame: Frame, seconds: float) -> float:
+    return 0.0 if covers(frame, seconds) else abs(frame.time - seconds)

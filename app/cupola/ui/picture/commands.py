@@ -1,0 +1,126 @@
+"""The Picture menu."""
+
+import math
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from msgspec.structs import replace
+
+from cupola.ui.command import Command, Offer
+from cupola.ui.dialogs import prompts
+from cupola.ui.picture.seating import Seating
+
+if TYPE_CHECKING:
+    from cupola.ui.window import MainWindow
+
+_GESTURES = {
+    "Drag a source": "Put it there; with Shift, up and down alone",
+    "Wheel on a selected source": "Distance",
+    "Double-click a source": "Put it in the middle of the picture",
+    "Drag the picture": "Turn the head, or look about the zoomed picture",
+    "Wheel": "Zoom. Double-click resets",
+    "Drag the video's lane": "Move the video with its sound; with Alt, without",
+}
+
+
+class PictureCommands:
+    """`seating` takes the scene's place in the window."""
+
+    def __init__(self, window: "MainWindow") -> None:
+        self._window, self._studio, self._desk = window, window.studio, window.studio.picture
+        self.seating = Seating(window.studio, window.scene, window)
+        self._desk.changed.connect(self._report)
+
+    def offer(self) -> Offer:
+        desk, seating = self._desk, self.seating
+        on_video = partial(Command, enabled=lambda: desk.lens)
+
+        def switch(name: str, text: str, keys: str = "") -> Command:
+            def run() -> None:
+                desk.set_look(**{name: not getattr(desk.look, name)})
+
+            return on_video(
+                f"picture {name}", text, run, keys, checked=lambda: getattr(desk.look, name)
+            )
+
+        commands = [
+            Command("add video", "Add Video…", self._add, "Ctrl+Alt+I"),
+            on_video("video settings", "Video Settings", self._show_form),
+            Command("remove video", "Remove Video", self._remove, enabled=lambda: desk.video),
+            None,
+            Command("picture", "Picture", seating.toggle, "Alt+I", checked=lambda: seating.is_open),
+            Command(
+                "picture instead",
+                "In the Scene's Place",
+                partial(seating.take_seat, "instead"),
+                "Shift+I",
+                checked=lambda: desk.look.seat == "instead",
+            ),
+            Command(
+                "picture detached",
+                "In a Window of Its Own",
+                partial(seating.take_seat, "detached"),
+                checked=lambda: desk.look.seat == "detached",
+            ),
+            on_video(
+                "picture full screen",
+                "Full Screen",
+                seating.toggle_full_screen,
+                "F11",
+                checked=lambda: seating.is_full_screen,
+            ),
+            None,
+            switch("through_window", "Turn with the Head", "Shift+W"),
+            switch("sources", "Sources on the Picture"),
+            switch("paths", "Paths on the Picture"),
+            switch("energy", "Energy on the Picture"),
+            None,
+            on_video("previous frame", "Previous Frame", partial(self._step, -1), "Shift+Left"),
+            on_video("next frame", "Next Frame", partial(self._step, 1), "Shift+Right"),
+        ]
+        return Offer("Picture", {"Picture": commands}, _GESTURES)
+
+    def close(self) -> None:
+        self.seating.shut()
+        self._window.timeline.video.shut()
+
+    def _add(self) -> None:
+        known = self._desk.video.file if self._desk.video else self._studio.document.path
+        folder = known.parent if known else Path.home()
+        if file := prompts.choose_file(self._window, "Add Video", folder, prompts.VIDEO_FILES):
+            self._window.files.receive([file])
+
+    def _show_form(self) -> None:
+        self.seating.present()
+        if (view := self.seating.page.view).form.isHidden():
+            view.toggle_form()
+        view.form.projection.setFocus()
+
+    def _remove(self) -> None:
+        """Its sound stays, as a track like any other."""
+        document = self._studio.document
+        document.edit("Remove video", replace(document.session, video=None))
+
+    def _step(self, frames: int) -> None:
+        """By the frame that is shown, as the rate may vary, and else by the average rate."""
+        video, info, transport = self._desk.video, self._desk.info, self._studio.transport
+        if not (video and info):
+            return
+        now, view = transport.position_s - video.start + 1e-3, self.seating.page.made
+        shown = view.picture.film.frame if view else None
+        if shown and shown.time <= now < shown.until and frames > 0:
+            seconds = shown.until
+        elif shown and shown.time <= now < shown.until:
+            seconds = shown.time - min(1 / info.rate, shown.until - shown.time)
+        else:
+            seconds = (math.floor(now * info.rate) + frames) / info.rate
+        transport.seek(video.start + seconds)
+
+    def _report(self) -> None:
+        problem, files = self._desk.problem, self._window.files
+        video = self._desk.video
+        is_lost = video is not None and not video.file.exists()
+        remedy = ("Relink…", files.media.relink) if is_lost else ("Add Video…", self._add)
+        message = problem and f"{problem}. The picture cannot be shown."
+        self._window.notices.post("video", message, [remedy])

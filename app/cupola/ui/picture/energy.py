@@ -1,0 +1,42 @@
+"""The energy map, as a glow over the picture."""
+
+from functools import lru_cache
+
+import numpy as np
+from PySide6.QtGui import QPainter
+
+from cupola.arrays import Floats
+from cupola.ui.picture.sights import Sight
+from cupola.ui.picture.tools import Overlay
+from cupola.ui.scene.glow import glow_image, map_lookup
+from cupola.ui.visualisers.analyser import Analyser
+
+_CELLS = 96, 54
+
+
+class Energy(Overlay):
+    """It has the range and the smoothing of the energy map."""
+
+    def __init__(self, analyser: Analyser) -> None:
+        self._analyser = analyser
+        self.is_on = False
+
+    def switch(self, is_on: bool) -> None:
+        if is_on != self.is_on:
+            self.is_on = is_on
+            self._analyser.want(self, ["energy"] if is_on else [])
+
+    def paint(self, painter: QPainter, sight: Sight, seconds: float) -> None:
+        if not self.is_on or (levels := self._analyser.relative_db()) is None:
+            return
+        strengths = np.clip(1 + levels.ravel() / self._analyser.options.chosen.range_db, 0, 1)
+        seen = map_lookup(_directions(sight), len(levels)) @ strengths
+        painter.drawImage(sight.box, glow_image(seen.reshape(_CELLS[::-1])))
+
+
+@lru_cache(maxsize=1)
+def _directions(sight: Sight) -> Floats:
+    box, (columns, rows) = sight.box, _CELLS
+    across = box.left() + box.width() * (np.arange(columns) + 0.5) / columns
+    down = box.top() + box.height() * (np.arange(rows) + 0.5) / rows
+    return sight.directions(np.stack(np.meshgrid(across, down), axis=-1))

@@ -1,0 +1,199 @@
+"""The video's lane, above the tracks: a strip of its frames that can be dragged."""
+
+import math
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QHideEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtWidgets import QHBoxLayout, QWidget
+
+from cupola.session.values import MAX_SECONDS
+from cupola.session.video_edits import move_video
+from cupola.ui import theme
+from cupola.ui.studio import Studio
+from cupola.ui.timeline.magnet import Magnet
+from cupola.ui.timeline.pictures import Pictures
+from cupola.ui.timeline.surface import ALT, Gesture, Surface
+from cupola.ui.timeline.viewport import Viewport
+from cupola.ui.widgets.controls import button, label, show_hint
+from cupola.ui.widgets.number_field import entry
+from cupola.ui.widgets.quantity import TIME
+
+if TYPE_CHECKING:
+    from cupola.ui.picture.thumbnails import Thumbnails
+
+_HEIGHT = 38
+_FRAME_HEIGHT = _HEIGHT - 4
+_UNKNOWN_LENGTH_S = 10.0  # room to show the fault in
+_START = replace(TIME, limits=(-MAX_SECONDS, MAX_SECONDS))
+_MOVE = "Move video"
+_HINT = "Drag to move the video and its sound  ·  Alt-drag: the picture alone  ·  Click to go there"
+
+
+class LaneHeader(QWidget):
+    """Where the video starts can be typed here."""
+
+    def __init__(self, studio: Studio) -> None:
+        super().__init__()
+        self._desk, document = studio.picture, studio.document
+        self.start = entry(
+            _START,
+            "Where the video starts. It may be before zero",
+            lambda seconds: document.edit(_MOVE, move_video(document.session, seconds)),
+            width=92,
+        )
+        line = QHBoxLayout(self)
+        line.setContentsMargins(6, 0, 8, 0)
+        tip = "Show the picture (Alt+I)"
+        line.addWidget(button("Video", self._desk.wanted.emit, tip, "filmstrip", "flat"))
+        line.addStretch()
+        line.addWidget(label("Start", "dim"))
+        line.addWidget(self.start)
+        self._desk.changed.connect(self._show)
+        self.hide()
+
+    def _show(self) -> None:
+        self.setVisible(self._desk.video is not None)
+        if self._desk.video:
+            self.start.show_value(self._desk.video.start)
+
+
+class VideoLane(Surface):
+    """It is there only while the session has a video."""
+
+    def __init__(self, studio: Studio, viewport: Viewport) -> None:
+        super().__init__(studio, viewport)
+        self._desk, self._transport = studio.picture, studio.transport
+        self._thumbnails: Thumbnails | None = None
+        self._pictures = Pictures()
+        self.setFixedHeight(_HEIGHT)
+        self.hide()
+        self._desk.changed.connect(self._follow_video)
+        for signal in (viewport.changed, self._transport.moved):
+            signal.connect(self.update)
+
+    def box(self) -> QRectF:
+        video, info = self._desk.video, self._desk.info
+        if video is None:
+            return QRectF()
+        width = (info.seconds if info else _UNKNOWN_LENGTH_S) * self.view.scale
+        return QRectF(self.view.x(video.start), 2, max(width, 2), _FRAME_HEIGHT)
+
+    def shut(self) -> None:
+        if self._thumbnails:
+            self._thumbnails.close()
+        self._thumbnails = None
+
+    def press(self, event: QMouseEvent) -> Gesture | None:
+        point, video, before = event.position(), self._desk.video, self.document.session
+        if event.button() != Qt.MouseButton.LeftButton:
+            return Gesture(click=lambda: self.ask_for_menu("video", point))
+        own = [
+            (row, index)
+            for row, track in enumerate(before.tracks)
+            for index, clip in enumerate(track.clips)
+            if video and clip.file == video.file and not event.modifiers() & ALT
+        ]
+        magnet, box = Magnet(self, event, own), self.box()
+
+        def move(event: QMouseEvent) -> str:
+            assert video
+            edges = [video.start, video.start + box.width() / self.view.scale]
+            start = round(video.start + magnet.shift(edges, event), 6)
+            self.document.edit(_MOVE, move_video(before, start, bool(own)), gesture)
+            return _START.text(start)
+
+        def scrub(event: QMouseEvent) -> None:
+            self._transport.seek(self.view.seconds(event.position().x()))
+
+        is_on_video = box.left() <= point.x() <= box.right()
+        is_on_playhead = abs(point.x() - self.view.x(self._transport.position_s)) <= 4
+        gesture = Gesture(move) if is_on_video and not is_on_playhead else Gesture(scrub)
+        seconds = self.view.seconds(point.x())
+        gesture.click, gesture.scrolls_across = lambda: self._transport.seek(seconds), True
+        return gesture
+
+    def hover(self, point: QPointF) -> Qt.CursorShape:
+        is_on_playhead = abs(point.x() - self.view.x(self._transport.position_s)) <= 4
+        if is_on_playhead or not self.box().left() <= point.x() <= self.box().right():
+            show_hint(self, "Drag to scrub")
+            return Qt.CursorShape.SizeHorCursor
+        show_hint(self, _HINT)
+        return Qt.CursorShape.OpenHandCursor
+
+    def tip(self, point: QPointF) -> str:
+        return self._desk.problem or (str(self._desk.video.file) if self._desk.video else "")
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self._desk.wanted.emit()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        self.view.wheel(event, event.position().x())
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        if self._thumbnails:
+            self._thumbnails.want(())
+        self._pictures.clear()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        self._pictures.begin_frame()
+        ratio = self.devicePixelRatioF()
+        strip = self._pictures.get("strip", self.box(), self.size(), ratio, self._paint_strip)
+        with QPainter(self) as painter:
+            painter.drawPixmap(0, 0, strip)
+            if 0 <= (x := self.view.x(self._transport.position_s)) <= self.width():
+                painter.fillRect(round(x), 0, 1, _HEIGHT, theme.TEXT)
+            self.paint_reading(painter)
+
+    def _follow_video(self) -> None:
+        self.setVisible(self._desk.video is not None)
+        if self._desk.info is None:
+            self.shut()
+        self._redraw()
+
+    def _redraw(self) -> None:
+        self._pictures.clear()
+        self.update()
+
+    def _paint_strip(self, painter: QPainter) -> None:
+        painter.fillRect(0, _HEIGHT - 1, self.width(), 1, theme.LINE)
+        box = self.box() & QRectF(self.rect())
+        if (video := self._desk.video) is None or box.isEmpty():
+            return
+        painter.setClipRect(box)
+        painter.fillRect(box, theme.faded(theme.ERROR, 0.3) if self._desk.problem else theme.RAISED)
+        self._paint_frames(painter, box)
+        painter.setFont(theme.font(10))
+        text = self._desk.problem or video.file.name
+        name = QRectF(box.left(), box.top(), painter.fontMetrics().horizontalAdvance(text) + 8, 13)
+        painter.fillRect(name, theme.faded(theme.GROUND, 0.75))
+        painter.setPen(theme.TEXT)
+        painter.drawText(name, Qt.AlignmentFlag.AlignCenter, text)
+
+    def _paint_frames(self, painter: QPainter, box: QRectF) -> None:
+        """Times are rounded to a power of two, so that most frames outlast a zoom."""
+        from cupola.ui.picture.film import image_of  # a session with no video needs neither
+        from cupola.ui.picture.thumbnails import Thumbnails
+
+        if not ((video := self._desk.video) and (info := self._desk.info)):
+            return
+        across, down = info.size(video.projection)
+        width = min(max(round(_FRAME_HEIGHT * across / down), 12), 4 * _FRAME_HEIGHT)
+        source = video.file, info, video.projection, (2 * width, 2 * _FRAME_HEIGHT)
+        if self._thumbnails is None or self._thumbnails.source != source:
+            self.shut()
+            self._thumbnails = Thumbnails(*source)
+            self._thumbnails.arrived.connect(self._redraw)
+        left, tile_s = self.box().left(), width / self.view.scale
+        tiles = range(int((box.left() - left) // width), math.ceil((box.right() - left) / width))
+        step_s = 2.0 ** math.floor(math.log2(tile_s))
+        times = [
+            min(round((tile + 0.5) * tile_s / step_s) * step_s, info.seconds) for tile in tiles
+        ]
+        self._thumbnails.want(times, step_s)
+        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+        for tile, seconds in zip(tiles, times, strict=True):
+            if frame := self._thumbnails.nearest(seconds):
+                seat = QRectF(round(left + tile * width), box.top(), width - 1, _FRAME_HEIGHT)
+                painter.drawImage(seat, image_of(frame))

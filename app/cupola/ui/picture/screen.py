@@ -1,0 +1,267 @@
+"""The widget that shows the picture and its overlays, and hands them the mouse."""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
+from PySide6.QtGui import (
+    QDragEnterEvent,
+    QDragMoveEvent,
+    QDropEvent,
+    QHideEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+    QShowEvent,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import QApplication, QWidget
+
+from cupola.ui import theme
+from cupola.ui.picture.energy import Energy
+from cupola.ui.picture.film import Film
+from cupola.ui.picture.gaze import Gaze
+from cupola.ui.picture.sights import Sight
+from cupola.ui.picture.sources import Sources
+from cupola.ui.picture.tools import Overlay, Spot
+from cupola.ui.studio import Studio
+from cupola.ui.widgets.controls import show_hint
+from cupola.ui.widgets.keys import ESCAPE, KeyClaim
+from cupola.ui.widgets.quantity import clock
+from cupola.ui.widgets.shapes import as_array
+
+_EMPTY = "Drop a video here, or choose Picture ▸ Add Video."
+_FRAME_S = 0.045  # while frames come faster than this, the overlays move only with them
+
+
+class Screen(QWidget):
+    """`on_drop` takes the drops that no overlay wants."""
+
+    def __init__(self, studio: Studio, on_drop: QWidget) -> None:
+        super().__init__()
+        self._studio, self._desk, self._on_drop = studio, studio.picture, on_drop
+        self.film = Film(studio, self)
+        self.gaze = Gaze(studio)
+        self.sources = Sources(studio)
+        self.sight: Sight | None = None
+        self._energy = Energy(studio.analyser)
+        self._is_seen = False
+        self._holder: Overlay | None = None
+        self._latest: Spot | None = None
+        self._has_moved = False
+        self._painted_at = 0.0
+        self.setMouseTracking(True)
+        self.setAcceptDrops(True)
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.setMinimumSize(240, 120)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        KeyClaim(self, ESCAPE, self._escape, lambda: self._holder or self._desk.tool)
+        document = studio.document
+        for signal in (self._desk.changed, self._desk.look_changed, studio.head.changed):
+            signal.connect(self._look)
+        for signal in (
+            self.film.changed,
+            self._desk.painted_on,
+            document.changed,
+            document.selection_changed,
+            studio.audition.changed,
+        ):
+            signal.connect(self.update)
+        for signal in (studio.transport.moved, studio.transport.metered, studio.analyser.measured):
+            signal.connect(self._keep_up)
+        self._desk.tools_changed.connect(self._change_tool)
+        document.interrupting.connect(self._let_go)
+        document.replacing.connect(self.gaze.reset)
+
+    def zoom(self, notches: float, about: QPointF | None = None) -> None:
+        if self.sight:
+            middle = QRectF(self.rect()).center()
+            self.gaze.zoom(self.sight, middle if about is None else about, notches)
+            self._look()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        self._painted_at = time.monotonic()
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), theme.GROUND)
+            if not (sight := self.sight) or self.film.problem:
+                painter.setPen(theme.WARNING if self._desk.video else theme.DIM)
+                flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+                text = self._desk.problem or self.film.problem or _EMPTY
+                painter.drawText(self.rect().adjusted(20, 0, -20, 0), flags, text)
+                return
+            self.film.paint(painter, sight)
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            for overlay in (*self._overlays(), *filter(None, [self._desk.tool])):
+                painter.save()
+                painter.setClipRect(sight.box)
+                overlay.paint(painter, sight, self._studio.transport.position_s)
+                painter.restore()
+            self._paint_caption(painter)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._is_seen = True
+        self._look()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._is_seen = False  # `isVisible` is true of a minimised window
+        self._let_go()
+        self._look()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._look()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() != Qt.MouseButton.LeftButton:
+            self._let_go()
+        elif spot := self._spot(event.position(), event.modifiers()):
+            self._latest, self._has_moved = spot, False
+            self._holder = next((each for each in self._takers() if each.press(spot)), None)
+            self.update()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if not (spot := self._spot(event.position(), event.modifiers())):
+            return
+        if (holder := self._holder) and self._latest:
+            gone = (spot.pixel - self._latest.pixel).manhattanLength()
+            if self._has_moved or gone >= QApplication.startDragDistance() / 3:
+                self._latest, self._has_moved = spot, True
+                holder.drag(spot)
+                self._look()
+        self._show_hint(spot)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        spot, holder = self._spot(event.position(), event.modifiers()), self._holder
+        if holder and spot and event.button() == Qt.MouseButton.LeftButton:
+            self._holder = None
+            holder.release(spot)
+            self.update()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self._let_go()
+        spot = self._spot(event.position(), event.modifiers())
+        is_left = event.button() == Qt.MouseButton.LeftButton
+        if spot and is_left and any(each.double_click(spot) for each in self._takers()):
+            self._look()
+        else:
+            self.mousePressEvent(event)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        notches, spot = event.angleDelta().y() / 120, self._spot(event.position())
+        if spot and not self._holder and not self.sources.wheel(spot, notches):
+            self.zoom(notches, event.position())
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setDropAction(Qt.DropAction.CopyAction)  # a move would delete the user's files
+        event.accept()  # whether it may land is said at each move
+
+    def dragMoveEvent(self, event: QDragMoveEvent) -> None:
+        event.setDropAction(Qt.DropAction.CopyAction)
+        has_files = any(url.isLocalFile() for url in event.mimeData().urls())
+        event.setAccepted(self._receiver(event) is not None or has_files)
+        self.update()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        if receiver := self._receiver(event):
+            event.setDropAction(Qt.DropAction.CopyAction)
+            event.accept()
+            receiver[0].drop(event.mimeData(), receiver[1])
+        else:
+            nowhere, copy = QPointF(-1, -1), Qt.DropAction.CopyAction
+            passed = QDropEvent(nowhere, copy, event.mimeData(), event.buttons(), event.modifiers())
+            self._on_drop.dropEvent(passed)
+            event.setDropAction(copy)
+            event.accept()
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.DevicePixelRatioChange:
+            self._look()
+        return super().event(event)
+
+    def _overlays(self) -> list[Overlay]:
+        return [self._energy, self.gaze, *self._desk.overlays, self.sources]
+
+    def _takers(self) -> list[Overlay]:
+        return [self._desk.tool] if self._desk.tool else self._overlays()[::-1]
+
+    def _receiver(self, event: QDropEvent) -> tuple[Overlay, Spot] | None:
+        if spot := self._spot(event.position(), event.modifiers()):
+            for overlay in self._overlays()[::-1]:
+                if overlay.accepts(event.mimeData(), spot):
+                    return overlay, spot
+        return None
+
+    def _spot(
+        self, pixel: QPointF, keys: Qt.KeyboardModifier = Qt.KeyboardModifier.NoModifier
+    ) -> Spot | None:
+        if not ((sight := self.sight) and (video := self._desk.video)):
+            return None
+        at, seconds = as_array(pixel), self._studio.transport.position_s
+        place, direction = sight.place(at), sight.directions(at)
+        spot = Spot(sight, pixel, place, direction, seconds, seconds - video.start, keys)
+        if self._holder and self._latest and sight.lens.wraps:
+            turns = np.round(self._latest.place[0] - place[0])
+            return replace(spot, place=place + np.array([turns, 0]))
+        return spot
+
+    def _look(self) -> None:
+        lens = self._desk.lens
+        self.sight = lens and self.gaze.sight(lens, max(self.width(), 1), max(self.height(), 1))
+        if not self.sight:
+            self._let_go()
+        self.film.set_sight(self.sight if self._is_seen else None, self.devicePixelRatioF())
+        self._energy.switch(self._desk.look.energy and self._is_seen and lens is not None)
+        self.update()
+
+    def _keep_up(self) -> None:
+        info, is_playing = self._desk.info, self._studio.transport.playing
+        has_frames = is_playing and info and info.rate * _FRAME_S > 1
+        if not has_frames or time.monotonic() - self._painted_at > 2 * _FRAME_S:
+            self.update()
+
+    def _paint_caption(self, painter: QPainter) -> None:
+        video, info, tool = self._desk.video, self._desk.info, self._desk.tool
+        if not (video and info):
+            return
+        now, text = self._studio.transport.position_s, ""
+        if tool and tool.advice:
+            text = f"{tool.advice}  ·  Esc cancels"
+        elif now < video.start - 1e-6:
+            text = f"The video starts at {clock(video.start)}"
+        elif now >= video.start + info.seconds:
+            text = "The video has ended"
+        if text:
+            painter.setFont(theme.font(12))
+            flags = Qt.AlignmentFlag.AlignHCenter | Qt.TextFlag.TextWordWrap
+            room = self.rect().adjusted(16, 10, -16, 0)
+            box = painter.fontMetrics().boundingRect(room, flags, text)
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(theme.faded(theme.PANEL, 0.85))
+            painter.drawRoundedRect(box.adjusted(-8, -4, 8, 4), 4, 4)
+            painter.setPen(theme.TEXT)
+            painter.drawText(room, flags, text)
+
+    def _show_hint(self, spot: Spot) -> None:
+        tool = self._desk.tool
+        asked = [self._holder] if self._holder else self._takers()
+        owner, hint = next(((each, h) for each in asked if (h := each.hint(spot))), (None, ""))
+        show_hint(self, hint or (tool.advice if tool else ""))
+        if not tool:
+            shapes = Qt.CursorShape
+            self.setCursor(shapes.ArrowCursor if owner is self.gaze else shapes.OpenHandCursor)
+
+    def _change_tool(self) -> None:
+        self._let_go()
+        self.setCursor(self._desk.tool.cursor if self._desk.tool else Qt.CursorShape.ArrowCursor)
+        self.update()
+
+    def _escape(self) -> None:
+        self._let_go()
+        self._desk.choose(None)
+
+    def _let_go(self) -> None:
+        holder, self._holder = self._holder, None
+        if holder:
+            holder.cancel()
+            self.update()

@@ -1,0 +1,151 @@
+"""How the picture lies in its widget: whole, or behind a window that turns with the head."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QPolygonF
+
+from cupola.arrays import Floats
+from cupola.live.head import head_axes
+from cupola.live.pose import Angles
+from cupola.spatial.lens import Lens
+from cupola.ui.widgets.shapes import polygon
+
+_SIDE = np.linspace(0, 1, 17)[:, None]
+
+
+@dataclass(frozen=True)
+class Sight:
+    """Between directions in the room and the pixels of a widget. `lens` is the video's."""
+
+    lens: Lens
+    width: int
+    height: int
+
+    def pixels(self, directions: ArrayLike) -> Floats:
+        """(..., 2) of vectors (..., 3). They may lie off the widget, and are NaN behind it."""
+        raise NotImplementedError
+
+    def directions(self, pixels: ArrayLike) -> Floats:
+        """Unit vectors (..., 3) of pixels (..., 2)."""
+        raise NotImplementedError
+
+    def place(self, pixel: Floats) -> Floats:
+        """Where a pixel is in the picture, as `Lens.places` gives it."""
+        return self.lens.places(self.directions(pixel))
+
+    @property
+    def axes(self) -> Floats:
+        """Rows of ahead, left and up, of the view."""
+        raise NotImplementedError
+
+    @property
+    def box(self) -> QRectF:
+        """The pixels that stand for a direction."""
+        return QRectF(0, 0, self.width, self.height)
+
+    @property
+    def seam(self) -> float:
+        """The pixels in a whole turn, where the picture's two edges meet. Otherwise 0."""
+        return 0.0
+
+    def point(self, direction: ArrayLike) -> QPointF | None:
+        """The pixel of one direction, if it is in view."""
+        at = QPointF(*self.pixels(direction).tolist())
+        return at if 0 <= at.x() <= self.width and 0 <= at.y() <= self.height else None
+
+    def lines(self, directions: ArrayLike) -> list[QPolygonF]:
+        """Polylines through vectors (points, 3). They leave at one edge and enter at the other."""
+        pixels = self.pixels(directions)
+        is_near = (np.abs(pixels) < 50 * max(self.width, self.height)).all(axis=1)
+        if not self.seam:
+            runs = np.split(np.arange(len(pixels)), np.flatnonzero(np.diff(is_near)) + 1)
+            return [polygon(pixels[run]) for run in runs if len(run) > 1 and is_near[run[0]]]
+        turns = -np.round(np.diff(pixels[:, 0]) / self.seam)
+        lines, first, entry = [], 0, pixels[:0]
+        for last in np.flatnonzero(turns).tolist():
+            jump = np.array([turns[last] * self.seam, 0])
+            lines.append(np.vstack([entry, pixels[first : last + 1], pixels[last + 1] + jump]))
+            first, entry = last + 1, pixels[last : last + 1] - jump
+        return [polygon(line) for line in (*lines, np.vstack([entry, pixels[first:]]))]
+
+    def outline(self, left: float, top: float, right: float, bottom: float) -> list[QPolygonF]:
+        """Polylines round a box of the picture. One over the seam has an edge beyond 0 to 1."""
+        corners = np.array([(left, top), (right, top), (right, bottom), (left, bottom)])
+        if self.lens.wraps:  # a pole has no azimuth
+            corners[:, 1] = np.clip(corners[:, 1], 1e-4, 1 - 1e-4)
+        sides = corners[:, None] + _SIDE * (np.roll(corners, -1, axis=0) - corners)[:, None]
+        return self.lines(self.lens.directions(sides.reshape(-1, 2)))
+
+
+@dataclass(frozen=True)
+class Whole(Sight):
+    """The picture as it is stored, `zoom` times the size that fits, about its place `centre`."""
+
+    zoom: float = 1.0
+    centre: tuple[float, float] = (0.5, 0.5)
+
+    @cached_property
+    def frame(self) -> QRectF:
+        """The whole picture's pixels. Zoomed, it leaves no gap that it could fill."""
+        aspect = 2.0 if self.lens.wraps else self.lens.aspect
+        wide = min(self.width, self.height * aspect) * self.zoom
+        size = np.maximum(np.round([wide, wide / aspect]), 1)
+        spare = np.array([self.width, self.height]) - size
+        wanted = (spare + size) / 2 - size * self.centre
+        corner = np.where(spare >= 0, spare // 2, np.clip(wanted, np.minimum(spare, 0), 0))
+        return QRectF(*corner.tolist(), *size.tolist())
+
+    @property
+    def axes(self) -> Floats:
+        return self.lens.axes
+
+    @property
+    def box(self) -> QRectF:
+        return self.frame & super().box if self.lens.wraps else super().box
+
+    @property
+    def seam(self) -> float:
+        return self.frame.width() if self.lens.wraps else 0.0
+
+    def pixels(self, directions: ArrayLike) -> Floats:
+        corner, size = self._layout
+        return corner + self.lens.places(directions) * size
+
+    def directions(self, pixels: ArrayLike) -> Floats:
+        return self.lens.directions(self.place(np.asarray(pixels)))
+
+    def place(self, pixel: Floats) -> Floats:
+        corner, size = self._layout
+        place: Floats = (pixel - corner) / size
+        return np.clip(place, (-np.inf, 0), (np.inf, 1)) if self.lens.wraps else place
+
+    @property
+    def _layout(self) -> Floats:
+        frame = self.frame
+        return np.array([(frame.x(), frame.y()), (frame.width(), frame.height())])
+
+
+@dataclass(frozen=True)
+class Window(Sight):
+    """What a `head` sees through a flat window that is `field_of_view` degrees wide."""
+
+    head: Angles = (0.0, 0.0, 0.0)
+    field_of_view: float = 90.0
+
+    @cached_property
+    def pane(self) -> Lens:
+        return Lens("flat", self.field_of_view, self.width / self.height)
+
+    @cached_property
+    def axes(self) -> Floats:
+        return head_axes(*self.head)
+
+    def pixels(self, directions: ArrayLike) -> Floats:
+        return self.pane.places(np.asarray(directions) @ self.axes.T) * (self.width, self.height)
+
+    def directions(self, pixels: ArrayLike) -> Floats:
+        return self.pane.directions(np.divide(pixels, (self.width, self.height))) @ self.axes

@@ -1,0 +1,190 @@
+"""The sources and their paths over the picture, and what the pointer does to them."""
+
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, Qt
+from PySide6.QtGui import QPainter, QPen, QPolygonF
+
+from cupola.arrays import Floats
+from cupola.session.automation import PLACE, Curves, value_at, with_value
+from cupola.session.model import Parameter, Track
+from cupola.spatial.coordinates import to_angles, to_vectors, wrapped
+from cupola.ui import theme
+from cupola.ui.picture.sights import Sight
+from cupola.ui.picture.tools import Overlay, Spot
+from cupola.ui.scene import hints
+from cupola.ui.scene.markers import Marker
+from cupola.ui.scene.names import paint_names
+from cupola.ui.scene.paths import has_path, sample_times
+from cupola.ui.scene.sources import DOT, paint_dot
+from cupola.ui.scene.stage import paint_arrowhead
+from cupola.ui.studio import Studio
+from cupola.ui.widgets.shapes import as_array
+
+_REACH = DOT + 4
+_EDGE = DOT + 9
+_MOST_PATHS = 8
+_SHIFT, _CTRL = Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.ControlModifier
+_HINT = "Drag it onto what makes the sound  ·  Shift-drag: up and down  ·  Wheel: distance"
+
+
+@dataclass(eq=False)
+class _Hold:
+    """One press on a source. It also stands for the drag in the history."""
+
+    marker: Marker
+    grip: Floats
+    turned: float = 0.0
+    has_moved: bool = False
+
+
+class Sources(Overlay):
+    """A source that is out of view waits at the edge, from where it can be pulled in."""
+
+    def __init__(self, studio: Studio) -> None:
+        self._studio, self._document = studio, studio.document
+        self._hold: _Hold | None = None
+        self._wheeling: tuple[object, object, float] | None = None
+        self._routes: dict[int, tuple[object, Floats]] = {}
+        self._lines: dict[int, tuple[Sight, Floats, list[QPolygonF]]] = {}
+
+    def places(self, sight: Sight, seconds: float) -> dict[int, tuple[QPointF, float | None]]:
+        """By track: the pixel, and if it only waits there, Qt's angle of the way to it."""
+        if not self._studio.picture.look.sources:
+            return {}
+        markers = [m for m in self._studio.roster.markers.at(seconds) if m.kind == "source"]
+        directions = to_vectors(*np.reshape([m.place[:2] for m in markers], (-1, 2)).T)
+        pixels, half = sight.pixels(directions), np.array([sight.width, sight.height]) / 2
+        is_seen = (np.abs(pixels - half) <= half + 0.5).all(axis=1)
+        behind = -(directions @ sight.axes[1:].T) + (1e-6, 0)
+        outward = np.where(np.isnan(pixels), behind, pixels - half)
+        beyond = np.abs(outward / np.maximum(half - _EDGE, 1)).max(axis=1, keepdims=True)
+        pixels = np.where(is_seen[:, None], pixels, half + outward / np.maximum(beyond, 1e-12))
+        angles = np.degrees(np.arctan2(-outward[:, 1], outward[:, 0])).tolist()
+        return {
+            marker.index: (QPointF(*pixels[row].tolist()), None if is_seen[row] else angles[row])
+            for row, marker in enumerate(markers)
+        }
+
+    def paint(self, painter: QPainter, sight: Sight, seconds: float) -> None:
+        if self._studio.picture.look.paths:
+            self._paint_paths(painter, sight)
+        painter.setClipping(False)  # a dot on the seam is shown whole
+        if not (places := self.places(sight, seconds)):
+            return
+        everyone, selected = self._studio.roster.markers.at(seconds), self._document.selected_tracks
+        markers = [everyone[index] for index in sorted(places, key=lambda i: i in selected)]
+        peaks = self._studio.transport.meters.tracks
+        for marker in markers:
+            (at, angle), colour = places[marker.index], theme.track_colour(marker.track)
+            if marker.arc is not None and marker.index in selected and marker.place[2] > 0:
+                painter.setPen(QPen(theme.faded(colour, 0.9), 2))
+                for line in sight.lines(marker.arc):
+                    painter.drawPolyline(line)
+            if angle is not None:
+                painter.setOpacity(0.7)
+                tip = at + QLineF.fromPolar(DOT + 5, angle).p2()
+                paint_arrowhead(painter, tip, angle, 4.5, colour)
+            peak = float(peaks[marker.index]) if marker.index < len(peaks) else 0.0
+            paint_dot(painter, marker, at, peak, marker.index in selected)
+            painter.setOpacity(1.0)
+        pixels = {index: at for index, (at, _) in places.items()}
+        paint_names(painter, markers, pixels, selected[-1:], ())
+
+    def hint(self, spot: Spot) -> str:
+        if self._hold and self._hold.has_moved:
+            track = self._document.session.tracks[self._hold.marker.index]
+            return hints.readout((each, value_at(track, each, spot.seconds)) for each in PLACE)
+        marker = self._under(spot)
+        return f"{marker.track.name}  ·  {_HINT}" if marker else ""
+
+    def press(self, spot: Spot) -> bool:
+        if not (marker := self._under(spot)):
+            return False
+        at = self.places(spot.sight, spot.seconds)[marker.index][0]
+        self._hold = _Hold(marker, as_array(at - spot.pixel))
+        if not spot.keys & _CTRL:
+            self._document.focus_track(marker.index)
+        return True
+
+    def drag(self, spot: Spot) -> None:
+        if not (hold := self._hold) or self._studio.audition.refuses_drag(hold.marker.index):
+            return
+        if not hold.has_moved:
+            hold.has_moved = True
+            self._document.focus_track(hold.marker.index)
+        azimuth, elevation = to_angles(spot.sight.directions(as_array(spot.pixel) + hold.grip))
+        hold.turned += wrapped(float(azimuth - hold.marker.place[0]) - hold.turned)
+        shifts: dict[Parameter, float] = {"elevation": float(elevation - hold.marker.place[1])}
+        if not spot.keys & _SHIFT:
+            shifts["azimuth"] = hold.turned
+        self._studio.parameters.shift("Move source", shifts, hold)
+
+    def release(self, spot: Spot) -> None:
+        hold, self._hold = self._hold, None
+        if hold and not hold.has_moved and spot.keys & _CTRL:
+            self._document.toggle_track(hold.marker.index)
+        elif hold and not hold.has_moved:
+            self._document.select([hold.marker.index])
+
+    def cancel(self) -> None:
+        self._hold = None
+
+    def double_click(self, spot: Spot) -> bool:
+        """It goes to the middle of the picture."""
+
+        def centred(track: Track) -> Track:
+            track = with_value(track, "azimuth", spot.sight.lens.azimuth, spot.seconds)
+            return with_value(track, "elevation", spot.sight.lens.elevation, spot.seconds)
+
+        if marker := self._under(spot):
+            self._document.focus_track(marker.index)
+            self._document.edit_selected("Reset position", centred)
+        return marker is not None
+
+    def wheel(self, spot: Spot, notches: float) -> bool:
+        """Change the distance of a selected source, and say whether there was one."""
+        marker = self._under(spot)
+        if not marker or marker.index not in self._document.selected_tracks:
+            return False
+        if not self._studio.audition.refuses_drag(marker.index):
+            goes_on = self._wheeling and self._wheeling[0] == (spot.pixel, self._document.session)
+            _, gesture, moved = self._wheeling if self._wheeling and goes_on else (0, object(), 0.0)
+            moved += max(float(marker.place[2]), 0.1) * (1.06**notches - 1)
+            self._studio.parameters.shift("Change distance", {"distance": moved}, gesture)
+            self._wheeling = (spot.pixel, self._document.session), gesture, moved
+        return True
+
+    def _under(self, spot: Spot) -> Marker | None:
+        """Of those that lie on each other, one that is selected."""
+        selected = self._document.selected_tracks
+        near = [
+            (gap - _REACH / 2 * (index in selected), index)
+            for index, (at, _) in self.places(spot.sight, spot.seconds).items()
+            if (gap := QLineF(at, spot.pixel).length()) <= _REACH
+        ]
+        return self._studio.roster.markers.at(spot.seconds)[min(near)[1]] if near else None
+
+    def _paint_paths(self, painter: QPainter, sight: Sight) -> None:
+        """Of the tracks that were selected last. Each is worked out again only when it changes."""
+        markers = self._studio.roster.markers
+        tracks, chosen = markers.session.tracks, self._document.selected_tracks[::-1]
+        moving = (i for i in chosen if markers.kinds[i] == "source" and has_path(tracks[i]))
+        routes, lines = {}, {}
+        for index in islice(moving, _MOST_PATHS):
+            track, route = tracks[index], self._routes.get(index)
+            if route is None or route[0] != (track.automation, track.position):
+                azimuth, elevation, _ = Curves([track], PLACE).at(sample_times(track))[:, :, 0]
+                route = (track.automation, track.position), to_vectors(azimuth, elevation)
+            drawn = self._lines.get(index)
+            if drawn is None or drawn[0] != sight or drawn[1] is not route[1]:
+                drawn = sight, route[1], sight.lines(route[1])
+            routes[index], lines[index] = route, drawn
+            # Thin pens, as a wide one is many times slower. The shadow shows on a bright picture.
+            for colour, drop in ((theme.GROUND, 1.0), (theme.track_colour(track), 0.0)):
+                painter.setPen(QPen(colour, 1))
+                for line in drawn[2]:
+                    painter.drawPolyline(line.translated(drop, drop))
+        self._routes, self._lines = routes, lines

@@ -1,0 +1,89 @@
+"""How other parts of the window add to the picture, without knowing its widget.
+
+Subclass `Tool` for a mode of the mouse, or `Overlay` for something that lies over the picture, and
+give it to `studio.picture.add`. Call `studio.picture.repaint()` when what it paints has changed.
+Both paint through a `Sight`, whose `point`, `lines` and `outline` hold in every view and across
+the seam. Menu commands go under "Picture" in an `Offer`, like any others.
+"""
+
+from dataclasses import dataclass
+
+from PySide6.QtCore import QMimeData, QPointF, Qt
+from PySide6.QtGui import QPainter
+
+from cupola.arrays import Floats
+from cupola.ui.picture.sights import Sight
+
+
+@dataclass(frozen=True)
+class Spot:
+    """Where and when the pointer is.
+
+    `place` (x, y) is in the picture, as `Lens.places` gives it. During a drag x runs on past the
+    seam, beyond 0 to 1. `direction` is a unit vector in the room. `seconds` is on the timeline,
+    and `video_s` is the same moment in the video's own time.
+    """
+
+    sight: Sight
+    pixel: QPointF
+    place: Floats
+    direction: Floats
+    seconds: float
+    video_s: float
+    keys: Qt.KeyboardModifier
+
+    @property
+    def is_on_picture(self) -> bool:
+        x, y = self.place.tolist()
+        return 0 <= x <= 1 and 0 <= y <= 1
+
+
+class Overlay:
+    """It is painted over the picture. The one that was added last is on top, and is asked first."""
+
+    def paint(self, painter: QPainter, sight: Sight, seconds: float) -> None:
+        """`seconds` is the playhead's time on the timeline."""
+
+    def hint(self, spot: Spot) -> str:
+        """What the status bar says of a spot, if something of this overlay is there."""
+        return ""
+
+    def press(self, spot: Spot) -> bool:
+        """Whether it takes this press of the left button, and so the drag and the release."""
+        return False
+
+    def drag(self, spot: Spot) -> None:
+        """The pointer has moved, by more than a click may wander."""
+
+    def release(self, spot: Spot) -> None:
+        """The end of a click or a drag."""
+
+    def cancel(self) -> None:
+        """Instead of the release: Esc, Undo or a menu has ended the gesture."""
+
+    def double_click(self, spot: Spot) -> bool:
+        """Whether it takes a double click."""
+        return False
+
+    def accepts(self, data: QMimeData, spot: Spot) -> bool:
+        """Whether what is being dragged may be dropped here. It is asked at every move."""
+        return False
+
+    def drop(self, data: QMimeData, spot: Spot) -> None:
+        """After `accepts`. `data` is gone once this returns."""
+
+
+class Tool(Overlay):
+    """A mode of the mouse, with a button. While it is `studio.picture.tool`, it gets every press.
+
+    It is painted only then. Esc, its button, or `studio.picture.choose(None)` puts it down.
+    `icon` is a Material Design name, and `advice` is shown over the picture.
+    """
+
+    text = ""
+    icon = ""
+    advice = ""
+    cursor = Qt.CursorShape.CrossCursor
+
+    def press(self, spot: Spot) -> bool:
+        return True

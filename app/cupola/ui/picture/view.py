@@ -1,0 +1,107 @@
+"""The picture with its bar of buttons."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout, QWidget
+
+from cupola.ui.picture.desk import Seat
+from cupola.ui.picture.form import VideoForm
+from cupola.ui.picture.screen import Screen
+from cupola.ui.picture.tools import Tool
+from cupola.ui.studio import Studio
+from cupola.ui.widgets.controls import button
+
+_OVERLAYS = {
+    "sources": ("Show the sources", "circle-multiple-outline"),
+    "paths": ("Show the paths of the selected sources", "vector-curve"),
+    "energy": ("Show where the energy comes from, while playing", "blur"),
+}
+_SEATS: dict[Seat, tuple[str, str]] = {
+    "instead": ("Take the scene's place (Shift+I)", "arrow-expand-horizontal"),
+    "detached": ("Move the picture into a window of its own, for a second screen", "open-in-new"),
+}
+
+
+class PictureView(QWidget):
+    """`take_seat` moves it to a seat, or back beside the scene if it is there already."""
+
+    def __init__(self, studio: Studio, window: QWidget, take_seat: Callable[[Seat], None]) -> None:
+        super().__init__()
+        desk = self._desk = studio.picture
+        self.picture = Screen(studio, window)
+        self.form = VideoForm(desk)
+        self.form.hide()
+        look = partial(partial, desk.set_look)
+        tip = "See through a window that turns with the listener's head (Shift+W)"
+        self.buttons = {
+            "whole": button("Whole", look(through_window=False), "See the whole picture"),
+            "window": button("Window", look(through_window=True), tip),
+            **{
+                name: button("", partial(self._switch, name), tip, icon)
+                for name, (tip, icon) in _OVERLAYS.items()
+            },
+            "form": button("", self.toggle_form, "Projection, field of view and facing", "tune"),
+            **{
+                seat: button("", partial(take_seat, seat), tip, icon)
+                for seat, (tip, icon) in _SEATS.items()
+            },
+        }
+        self.tool_buttons: dict[Tool, QToolButton] = {}
+        self._tools = QHBoxLayout()
+        self.bar = QWidget()
+        line = QHBoxLayout(self.bar)
+        line.setContentsMargins(6, 3, 6, 3)
+        line.setSpacing(3)
+        for name, each in self.buttons.items():
+            each.setCheckable(True)
+            if name == "sources":
+                line.addSpacing(6)
+                line.addLayout(self._tools)
+                line.addStretch()
+            elif name == "form":
+                line.addSpacing(6)
+            line.addWidget(each)
+        corner = Qt.AlignmentFlag.AlignTop | Qt.AlignmentFlag.AlignRight
+        QVBoxLayout(self.picture).addWidget(self.form, 0, corner)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addWidget(self.bar)
+        column.addWidget(self.picture, 1)
+        for signal in (desk.changed, desk.look_changed, desk.tools_changed):
+            signal.connect(self._show)
+        self._show()
+
+    def toggle_form(self) -> None:
+        self.form.setVisible(self.form.isHidden())
+        self._show()
+
+    def _switch(self, name: str) -> None:
+        self._desk.set_look(**{name: not getattr(self._desk.look, name)})
+
+    def _toggle_tool(self, tool: Tool) -> None:
+        self._desk.choose(None if tool is self._desk.tool else tool)
+
+    def _show(self) -> None:
+        desk, look = self._desk, self._desk.look
+        if not desk.lens:
+            self.form.hide()
+        states = {
+            "whole": not look.through_window,
+            "window": look.through_window,
+            "form": not self.form.isHidden(),
+            **{name: getattr(look, name) for name in _OVERLAYS},
+            **{seat: look.seat == seat for seat in _SEATS},
+        }
+        for name, each in self.buttons.items():
+            each.setChecked(states[name])
+            each.setEnabled(name in _SEATS or desk.lens is not None)
+        for tool in desk.tools:
+            if tool not in self.tool_buttons:
+                run, tip = partial(self._toggle_tool, tool), tool.advice
+                self.tool_buttons[tool] = button(tool.text, run, tip, tool.icon, checkable=True)
+                self._tools.addWidget(self.tool_buttons[tool])
+            self.tool_buttons[tool].setChecked(tool is desk.tool)
+            self.tool_buttons[tool].setEnabled(desk.lens is not None)
