@@ -32,7 +32,7 @@ def demo(_: Namespace) -> None:
 
 
 def new(options: Namespace) -> None:
-    """Make a session with a track per audio file, and a room per .room file."""
+    """Make a session with a track per audio file, a room per .room file, and a video."""
     from cupola.files.importing import find_audio, import_files
     from cupola.files.session_file import SUFFIX, save_with_backup
     from cupola.render.arrangement import arrange
@@ -51,8 +51,11 @@ def new(options: Namespace) -> None:
         warn(problem)
     names = [track.name for track in session.tracks]
     rooms = [bus.name for bus in session.rooms]
-    result = {"session": path, "tracks": names, "rooms": rooms, "warnings": problems}
+    video = session.video.file if session.video else None
+    held = {"tracks": names, "rooms": rooms, "video": video}
+    result = {"session": path, **held, "warnings": problems}
     besides = f" and {counted(len(rooms), 'room')}" if rooms else ""
+    besides += f", to the picture of {video.name}" if video else ""
     report(options.json, result, f"{path}: {counted(len(names), 'track')}{besides}")
 
 

@@ -15,6 +15,8 @@ from cupola.files.beds import bed_format, formats_for
 from cupola.files.bw64 import chunk_size
 from cupola.files.session_rules import fault
 from cupola.files.split_files import is_part, natural_key
+from cupola.files.video_import import take_video
+from cupola.files.video_info import VIDEO_SUFFIXES
 from cupola.session.edits import add_tracks
 from cupola.session.model import Clip, Group, Session, Track
 from cupola.session.placement import spread
@@ -22,6 +24,7 @@ from cupola.session.rooms import add_room, set_room
 from cupola.spatial.harmonics import order_of
 
 MAX_FILES = 2000
+_TAKEN_FROM_FOLDERS = AUDIO_SUFFIXES | VIDEO_SUFFIXES - {".ts"}  # which is also a kind of source
 _CROWDED = 4  # from this many tracks, stereo pairs start narrower so that they do not all overlap
 
 
@@ -42,6 +45,7 @@ def new_session(paths: Iterable[str | os.PathLike[str]]) -> Session:
     """A session with a track for each audio file, given by name or by its folder.
 
     An ADM file gives a track for each of its objects and beds, and a `.room` file gives a room.
+    The first file with a moving picture becomes the session's video.
     """
     return import_files(Session(), find_audio(paths)).session
 
@@ -74,14 +78,15 @@ def import_files(
     """
     for file in filter(_is_room, files):
         session = _with_room(session, file)
-    files = [file for file in files if not _is_room(file)]
+    films = take_video(session, [file for file in files if not _is_room(file)], start)
+    session, files = films.session, films.audio
     found = {file: inspect(file) for file in files}
     good = {file: info for file, info in found.items() if isinstance(info, AudioInfo)}
     if not good:
         for error in found.values():
             assert isinstance(error, FileError)
             raise error
-        return Imported(session)
+        return Imported(session, tuple(films.notes))
     if not session.tracks:
         rate = Counter(info.rate for info in good.values()).most_common(1)[0][0]
         session = replace(session, sample_rate=rate) if 44_100 <= rate <= 192_000 else session
@@ -91,7 +96,7 @@ def import_files(
             continue
         if file not in good or not (metadata_bytes(file) and batch.add_adm(file, good[file])):
             batch.add_audio(file, good[file].channels if file in good else 1)
-    return Imported(batch.finished(), tuple(batch.notes), batch.is_mixed)
+    return Imported(films.lined_up(batch.finished()), (*films.notes, *batch.notes), batch.is_mixed)
 
 
 def metadata_bytes(file: Path) -> int:
@@ -227,7 +232,7 @@ def _audio_in(folder: Path) -> list[Path]:
         # Hidden files include the "._" twins that macOS leaves on other systems' disks.
         subfolders[:] = [name for name in subfolders if not name.startswith((".", "__MACOSX"))]
         visible = (Path(parent, name) for name in names if not name.startswith("."))
-        files += [file for file in visible if file.suffix.lower() in AUDIO_SUFFIXES]
+        files += [file for file in visible if file.suffix.lower() in _TAKEN_FROM_FOLDERS]
         if len(files) > MAX_FILES:
             raise FileError(folder, f"holds over {MAX_FILES} audio files; choose fewer")
     if not files:

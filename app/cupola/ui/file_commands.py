@@ -214,7 +214,8 @@ class FileCommands:
         import_notes.post_notes(self._window, self._notices, imported.notes)
         is_one_clip = len(after.tracks) == len(before.tracks) + 1 and not imported.is_mixed
         is_one_clip = is_one_clip and after.tracks[-1].clips[0].file in files  # not a joined bed
-        if row is not None and row < len(before.tracks) and is_one_clip:
+        is_video = after.video != before.video
+        if row is not None and row < len(before.tracks) and is_one_clip and not is_video:
             after, keys = add_clips(before, [(row, Clip(file=files[0], start=seconds))])
             document.edit("Add clip", after)
             document.select(clips=keys)
@@ -223,7 +224,7 @@ class FileCommands:
             document.title = paths[0].stem if len(paths) == 1 else paths[0].absolute().parent.name
         if not before.tracks and not imported.is_mixed:
             after = with_headroom(after)
-        document.edit("Add tracks", after)
+        document.edit("Add video" if is_video and len(files) == 1 else "Add tracks", after)
         document.select([len(before.tracks)])
         if after.master != before.master:
             self._notices.post("headroom", _HEADROOM, [("Set to 0 dB", self._give_up_headroom)])

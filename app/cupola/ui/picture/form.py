@@ -31,7 +31,7 @@ class VideoForm(QFrame):
         super().__init__()
         self._desk = desk
         self.setProperty("role", "overlay")
-        self.setFixedWidth(290)
+        self.setFixedWidth(300)
         self.facts = label(role="dim")
         self.projection = Choice(PROJECTIONS.items())
         self.projection.setToolTip("A 360° picture is equirectangular. Of two, the upper is used")
@@ -56,9 +56,9 @@ class VideoForm(QFrame):
     def _show(self) -> None:
         if not ((video := self._desk.video) and (info := self._desk.info)):
             return
-        sound = "with sound" if info.has_sound else "silent"
+        sound = "" if info.has_sound else ", silent"
         size = f"{info.width} × {info.height}"
-        self.facts.setText(f"{size}, {round(info.rate, 2):g} frames/s, {info.codec}, {sound}")
+        self.facts.setText(f"{size}, {round(info.rate, 2):g} frames/s, {info.codec}{sound}")
         self.projection.show_value(video.projection)
         for key, field in self.fields.items():
             field.show_value(getattr(video, key))

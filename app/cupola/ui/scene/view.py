@@ -42,6 +42,7 @@ from cupola.ui.widgets.controls import button, show_hint
 from cupola.ui.widgets.keys import DELETE, ESCAPE, KeyClaim
 from cupola.ui.widgets.shapes import as_array
 
+_NARROW = 460  # as it is beside the picture
 _MOST_PATHS = 8  # more are a tangle, and slow to draw
 
 
@@ -141,6 +142,11 @@ class SceneView(QWidget):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._look(replace(self.camera, width=self.width(), height=self.height()))
+        styles, is_narrow = Qt.ToolButtonStyle, self.width() < _NARROW
+        for each in (self.draw_button, self.generate_button):
+            each.setToolButtonStyle(
+                styles.ToolButtonIconOnly if is_narrow else styles.ToolButtonTextBesideIcon
+            )
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         self._let_go()  # the menu takes the release
