@@ -34,7 +34,7 @@ _GESTURES = {
 _CONTEXT_MENUS = {
     "track": "rename, colour, mute, solo, lanes, , automix, , "
     "add track, duplicate tracks, delete tracks",
-    "clip": "cut, copy, paste, duplicate, delete, , split, upmix",
+    "clip": "cut, copy, paste, duplicate, delete, , split, upmix, locate, beam",
     "space": "paste, add files",
     "lane": "type points, cut, copy, paste, delete, select all, , bypass lane, clear lane",
     "video": "picture, video settings, , add video, remove video",
@@ -91,6 +91,7 @@ def _commands(window: "MainWindow") -> dict[str, list[Command | None]]:
             None,
             Command("add files", "Add Audio Files…", files.add_files, "Ctrl+I Ins"),
             Command("add folder", "Add a Folder of Stems…", files.add_folder, "Ctrl+Shift+I"),
+            Command("import array", "Import an Array Recording…", window.recordings.import_array),
             Command(
                 "export", "Export…", window.export_dialog.present, "Ctrl+E", "export", has_tracks
             ),

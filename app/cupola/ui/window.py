@@ -19,11 +19,13 @@ from cupola.ui.edit_commands import EditCommands
 from cupola.ui.file_commands import FileCommands
 from cupola.ui.health import Health
 from cupola.ui.inspector.panel import Inspector
+from cupola.ui.library.commands import LibraryCommands
 from cupola.ui.menus import Menus
 from cupola.ui.mixer.panel import MixerPanel
 from cupola.ui.panels import Panels
 from cupola.ui.panning.panel import PanningEditor
 from cupola.ui.picture.commands import PictureCommands
+from cupola.ui.recordings.commands import RecordingCommands
 from cupola.ui.remote.panel import RemoteControl
 from cupola.ui.rooms.commands import RoomCommands
 from cupola.ui.scene.view import SceneView
@@ -58,6 +60,7 @@ class MainWindow(QMainWindow):
         self.rooms = RoomCommands(self)
         self.automix = AutomixCommands(self)
         self.upmix = UpmixCommands(self)
+        self.recordings = RecordingCommands(self)
         self.panels = Panels(
             {
                 "Timeline": (self.timeline, "Alt+1"),
@@ -71,6 +74,7 @@ class MainWindow(QMainWindow):
         )
         self.mixer.edit_requested.connect(lambda: self.panels.present(self.strip))
         self.inspector = Inspector(studio)
+        self.library = LibraryCommands(self)
         self.visualisers = Visualisers(studio)
         self.remote = RemoteControl(studio, self)
         self.layout_editor = LayoutEditor(studio, self.files.venues)
@@ -117,7 +121,7 @@ class MainWindow(QMainWindow):
                 self.workspaces, self.panels, self.speaker_panels, self.visualisers, self.scene,
                 self.timeline, self.mixer, self.strip, self.panning, self.directivity,
                 self.layout_editor, self.decoder, self.routing, self.remote, self.automix,
-                self.rooms, self.upmix, self.picture,
+                self.rooms, self.upmix, self.recordings, self.picture, self.library,
             )
         ]  # fmt: skip
 
@@ -128,13 +132,14 @@ class MainWindow(QMainWindow):
 
     def dropEvent(self, event: QDropEvent) -> None:
         clips, view = self.timeline.clips, self.timeline.viewport
-        point = clips.mapFromGlobal(self.mapToGlobal(event.position().toPoint()))
+        point = clips.mapFromGlobal(at := self.mapToGlobal(event.position().toPoint()))
         receive = partial(self.files.receive, _local_paths(event.mimeData()))
         if clips.isVisible() and clips.rect().contains(point):
             receive = partial(receive, view.track_at(point.y()), round(view.seconds(point.x()), 3))
         event.setDropAction(Qt.DropAction.CopyAction)
         event.accept()
-        QTimer.singleShot(0, self, receive)  # a question must not hold up the file manager
+        if not self.library.placing.takes(event.mimeData(), at):
+            QTimer.singleShot(0, self, receive)  # a question must not hold up the file manager
 
     def changeEvent(self, event: QEvent) -> None:
         """On coming back from another program, pick up the files that it changed."""
@@ -155,6 +160,8 @@ class MainWindow(QMainWindow):
         self.export_dialog.abandon()
         self.automix.close()
         self.upmix.close()
+        self.recordings.close()
+        self.library.close()
         self.rooms.close()
         self.files.close()
         self.studio.close()
@@ -164,7 +171,7 @@ class MainWindow(QMainWindow):
         views = self.picture.seating
         stage = self._split("stage", across, {views: (600, 3), self.visualisers: (420, 2)})
         rows = self._split("rows", down, {stage: (360, 4), self.panels: (300, 3)})
-        mix = self._split("columns", across, {rows: (1020, 1), self.inspector: (292, 0)})
+        mix = self._split("columns", across, {rows: (1020, 1), self.library.tabs: (292, 0)})
         venue = self._split(
             "venue", down, {self.layout_editor: (300, 1), self.speaker_panels: (360, 1)}
         )
@@ -174,6 +181,7 @@ class MainWindow(QMainWindow):
                 "Speakers": Workspace(venue, "speaker-multiple", "Ctrl+2"),
             }
         )
+        self.library.tabs.presented.connect(workspaces.present)
         for panels in (self.panels, self.speaker_panels, self.visualisers, views):
             panels.presented.connect(workspaces.present)
         return workspaces

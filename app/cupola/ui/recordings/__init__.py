@@ -1,0 +1,1 @@
+"""Microphone arrays, locating a sound in a bed, and extracting a beam."""

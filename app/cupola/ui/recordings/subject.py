@@ -1,0 +1,49 @@
+"""The Ambisonic clip that a dialog works on."""
+
+from dataclasses import dataclass
+
+from cupola.files.beds import BedFormat
+from cupola.session.matching import matched
+from cupola.session.model import Clip, Session, Track
+from cupola.ui.studio import Studio
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A clip of the track at `index` in that `session`, and a moment within it."""
+
+    session: Session
+    index: int
+    clip: Clip
+    seconds: float
+
+    @property
+    def track(self) -> Track:
+        return self.session.tracks[self.index]
+
+    def index_in(self, now: Session) -> int | None:
+        """Where the track is after any edits. None if the clip has gone, or is read otherwise."""
+        index = matched(self.session.tracks, now.tracks).get(self.index)
+        if index is None or self.clip not in now.tracks[index].clips:
+            return None
+        return index if now.tracks[index].bed.format == self.track.bed.format else None
+
+
+def selected_bed(studio: Studio) -> Subject | None:
+    """The selected track's Ambisonic clip at the playhead, or else the one that is nearest."""
+    document, media, playhead = studio.document, studio.media, studio.transport.position_s
+    if (track := document.track) is None:
+        return None
+
+    def nearest(clip: Clip) -> float:
+        return min(max(playhead, clip.start), media.end(clip))
+
+    clips = [
+        clip
+        for clip in track.clips
+        if isinstance(bed := media.bed(clip, track.bed.format), BedFormat) and not bed.outputs
+    ]
+    if not clips:
+        return None
+    clip = min(clips, key=lambda clip: (abs(nearest(clip) - playhead), clip != document.clip))
+    return Subject(document.session, document.selected_tracks[-1], clip, nearest(clip))
