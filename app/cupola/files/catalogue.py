@@ -165,8 +165,10 @@ def _has_suffix(cell: str) -> bool:
 
 def _file_column(rows: _Rows, headings: list[str], shelf: Shelf) -> int | None:
     """The one that names most files. A track number or a category may match a name by chance."""
-    scores = {}
-    for column in range(max(map(len, rows), default=0)):
+    scores, columns = {}, range(max(map(len, rows), default=0))
+    sample = rows[:_SAMPLE_ROWS]
+    suffixed = Counter(i for row in sample for i, cell in enumerate(row) if _has_suffix(cell))
+    for column in [i for i in columns if 2 * suffixed[i] > len(sample)] or columns:
         cells = {row[column] for row in rows if column < len(row)}
         if found := list(filter(shelf.holds, cells)):
             heading = words_in(headings[column]) if column < len(headings) else []

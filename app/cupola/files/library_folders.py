@@ -43,10 +43,10 @@ def add_folders(added: Iterable[Path]) -> None:
     """A folder within another adds nothing, so only the outer one is listed."""
     folders = library_folders()
     for given in added:
-        if not os.path.isdir(folder := _whole(given)):
-            raise FileError(
-                given, "is not a folder" if os.path.exists(folder) else "no such folder"
-            )
+        try:
+            os.scandir(folder := _whole(given)).close()
+        except OSError as error:
+            raise FileError(given, error) from error
         if not any(_is_within(folder, other) for other in folders):
             folders = [*(other for other in folders if not _is_within(other, folder)), folder]
     _save(folders)
@@ -63,7 +63,7 @@ def remove_folders(removed: Iterable[Path]) -> None:
 
 
 def _whole(folder: Path) -> Path:
-    return Path(os.path.abspath(folder))
+    return Path(os.path.normpath(folder.absolute()))
 
 
 def _is_within(inner: Path, outer: Path) -> bool:

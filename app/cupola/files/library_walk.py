@@ -40,16 +40,18 @@ def holdings_of(root: Path, pulse: Callable[[], object]) -> Holdings:
             if entry.name.startswith((".", "__MACOSX", "$RECYCLE")):
                 continue
             path = folder / entry.name
-            if os.path.isdir(path):  # links wait, so that a folder is known by its own name
-                (waiting.appendleft if os.path.islink(path) else waiting.append)(path)
-            elif (suffix := path.suffix.lower()) in CATALOGUE_SUFFIXES:
-                holdings.catalogues.append(path)
-            elif suffix in AUDIO_SUFFIXES:
-                pulse()
-                try:
+            try:
+                if entry.is_dir():  # links wait, so that a folder is known by its own name
+                    (waiting.appendleft if entry.is_symlink() else waiting.append)(path)
+                elif (suffix := path.suffix.lower()) in CATALOGUE_SUFFIXES:
+                    holdings.catalogues.append(path)
+                elif suffix in AUDIO_SUFFIXES:
+                    pulse()
                     holdings.sounds[path] = stamp_of(path)
-                except FileError as error:
-                    holdings.unreadable.append(error)
+            except OSError as error:
+                holdings.unreadable.append(FileError(path, error))
+            except FileError as error:
+                holdings.unreadable.append(error)
     return holdings
 
 

@@ -4,11 +4,19 @@ import math
 from pathlib import Path
 
 import numpy as np
+from msgspec.structs import replace
 
 from cupola.arrays import Floats
+from cupola.errors import CupolaError
 from cupola.files.audio import AudioReader, probe
+from cupola.files.sound_tags import one_line
+from cupola.schema import MAX_NAME
 from cupola.session.crossfades import CUT_FADE_S
-from cupola.session.model import Clip
+from cupola.session.model import Clip, Track
+from cupola.session.object_paths import follower
+from cupola.session.objects import span_of
+from cupola.session.picture import SeenObject, Video
+from cupola.session.values import MAX_SECONDS
 
 _STEP_S = 0.01
 _EXAMINED_S = 120.0
@@ -18,6 +26,7 @@ _PARTS = 4
 _STEADY = 10 ** (9 / 10)
 _CROSSFADE_S = 0.25
 _ENTRY_S = 0.1
+_SHORTEST_S = 0.5  # a glimpse still gets a sound that can be heard
 
 
 def covering_clips(file: Path, start: float, end: float) -> tuple[Clip, ...]:
@@ -72,3 +81,14 @@ def _powers(file: Path) -> Floats:
 def _is_steady(powers: Floats) -> bool:
     means = [float(part.mean()) for part in np.array_split(powers, _PARTS)]
     return 0 < max(means) <= _STEADY * min(means)
+
+
+def sounding_track(file: Path, video: Video, seen: SeenObject) -> Track:
+    """A track on which the sound follows the object, for the time that it is seen."""
+    first, last = (video.start + seconds for seconds in span_of(seen))
+    if last < 0:
+        raise CupolaError(f"“{seen.name}” is seen only before the timeline begins")
+    start = min(max(first, 0.0), MAX_SECONDS - _SHORTEST_S)
+    clips = covering_clips(file, start, min(max(last, start + _SHORTEST_S), MAX_SECONDS))
+    name = one_line(f"{seen.name or seen.label}: {file.stem}")[:MAX_NAME]
+    return replace(follower(video, seen), name=name, clips=clips)

@@ -152,7 +152,7 @@ def open_index() -> Iterator[Index]:
             raise FileError(path, str(error)) from error
         for ending in ("", "-wal", "-shm"):
             with suppress(OSError):
-                os.remove(f"{path}{ending}")
+                Path(f"{path}{ending}").unlink()
         raise DamagedIndexError(path, f"is damaged ({error})") from error
 
 

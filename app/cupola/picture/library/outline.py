@@ -8,8 +8,12 @@ import numpy as np
 
 from cupola.arrays import Samples
 from cupola.dsp.levels import to_decibels
+from cupola.errors import FileError
 from cupola.files.audio import AudioInfo
+from cupola.files.beds import bed_format
 from cupola.files.peaks import load_peaks
+from cupola.session.crossfades import CUT_FADE_S
+from cupola.session.model import Clip, Track
 
 SAFE_PEAK_DB = -12.0
 
@@ -41,3 +45,28 @@ def outline_of(file: Path, progress: Callable[[float], None]) -> Outline:
     step_s = peaks.info.seconds / _COLUMNS
     lanes = (peaks.envelope(0.0, step_s, _COLUMNS, [n + 1]) for n in range(peaks.lanes))
     return Outline(peaks.info, np.abs(np.concatenate(list(lanes))).max(axis=(0, 1)))
+
+
+def trial_track(file: Path, share: float, progress: Callable[[float], None]) -> Track:
+    """The sound in front, at a safe level, from that `share` of its length.
+
+    A bed plays as one. Of any other file with many channels, the first is heard.
+    """
+    outline = outline_of(file, progress)
+    seconds, channels = outline.info.seconds, outline.info.channels
+    picked: tuple[int, ...] = ()
+    try:
+        if channels > 2:
+            bed_format(file, channels)
+    except FileError:
+        picked = (1,)
+    offset = share * seconds
+    clip = Clip(
+        file=file,
+        channels=picked,
+        offset=offset,
+        length=seconds - offset,
+        gain_db=outline.safe_gain_db,
+        fade_in=CUT_FADE_S if offset else 0.0,
+    )
+    return Track(clips=(clip,))

@@ -1,6 +1,5 @@
 """Bringing the index up to date. Only files that are new or changed are opened."""
 
-import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -74,7 +73,7 @@ def _update(
     if not is_connected(root):
         return False
     known, batch, due = index.below(root), [], time.monotonic() + _BATCH_S
-    unknown = {error.path for error in holdings.unreadable if os.path.isdir(error.path)}
+    unknown = {error.path for error in holdings.unreadable}
     gone = [f for f in known if f not in holdings.sounds and unknown.isdisjoint(f.parents)]
     report.warnings += map(str, holdings.unreadable)
     try:

@@ -42,7 +42,8 @@ def search(text: str, limit: int = 200) -> list[Sound]:
 
 def _sound(entry: Entry) -> Sound:
     file, info, description = entry.file, entry.info, entry.tags.description
-    return Sound(file, description, info.seconds, info.channels, info.rate, os.path.exists(file))
+    is_online = os.access(file, os.R_OK)
+    return Sound(file, description, info.seconds, info.channels, info.rate, is_online)
 
 
 def _tiers(index: Index, runs: list[str], limit: int) -> Iterator[list[int]]:

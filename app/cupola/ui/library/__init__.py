@@ -1,0 +1,1 @@
+"""The Library panel: finding sounds, trying them, and putting them in the mix."""

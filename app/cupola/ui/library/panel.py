@@ -1,0 +1,249 @@
+"""The search field, the results, and what can be done with one."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QHideEvent
+from PySide6.QtWidgets import (
+    QApplication,
+    QFileDialog,
+    QLineEdit,
+    QMenu,
+    QProgressBar,
+    QSizePolicy,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from cupola.files.sound_tags import one_line
+from cupola.ui import theme
+from cupola.ui.dialogs.listing import ListDialog
+from cupola.ui.library.placing import Placing
+from cupola.ui.library.results import Results
+from cupola.ui.library.shelves import MOST_SHOWN, Outlines, Shelves
+from cupola.ui.library.trying import Trying
+from cupola.ui.studio import Studio
+from cupola.ui.widgets.controls import button, label, plain_item, plain_tip, row, tick_box
+from cupola.ui.widgets.keys import DELETE, ESCAPE, KeyClaim
+
+_ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+_STEPS = 1000
+_NO_FOLDERS = "Drop a folder of sounds here, or add one with the folder button above."
+
+
+class LibraryPanel(QWidget):
+    """It scans when it is made, which finds what has changed since the last time."""
+
+    def __init__(self, studio: Studio, placing: Placing) -> None:
+        super().__init__()
+        self._placing = placing
+        self.shelves = Shelves(self)
+        self.trying = Trying(studio.transport.playback, self)
+        self._outlines = Outlines(self)
+        self._shown_text: str | None = None
+        self.field = QLineEdit(placeholderText="Search sounds", clearButtonEnabled=True)
+        self.field.setToolTip("Words from a name, a folder or a description, or a class of object")
+        self.results = Results(self._outlines, self.trying)
+        self._make_controls()
+        self._lay_out()
+        self._claim_keys()
+        self.setAcceptDrops(True)
+        self.field.textChanged.connect(self.shelves.look_for)
+        self.shelves.changed.connect(self._show)
+        self.shelves.found.connect(self._show_results)
+        self.shelves.scanner.progressed.connect(self._advance)
+        self.results.picked.connect(self._pick)
+        self.results.pointed.connect(self.play)
+        self.results.drag_ended.connect(placing.drops.end_drag)
+        self.results.doubleClicked.connect(self.add)
+        self.results.selectionModel().currentChanged.connect(self._show)
+        self.trying.changed.connect(self._show)
+        self.trying.failed.connect(placing.complain)
+        placing.target_changed.connect(self._suggest)
+        self.shelves.rescan()
+        self._suggest()
+
+    def play(self, share: float = 0.0) -> None:
+        if sound := self.results.sound:
+            self.trying.play(sound.file, share)
+
+    def add(self) -> None:
+        if sound := self.results.sound:
+            self.trying.stop()
+            self._placing.at_playhead(sound.file)
+
+    def follow(self) -> None:
+        if sound := self.results.sound:
+            self.trying.stop()
+            self._placing.on_object(sound.file)
+
+    def choose_folder(self) -> None:
+        if name := QFileDialog.getExistingDirectory(self, "Add a Folder to the Library"):
+            self.shelves.add([Path(name)])
+
+    def shut(self) -> None:
+        self.trying.close()
+        self._outlines.close()
+        self.shelves.close()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.trying.stop()  # its button is out of sight
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if event.mimeData().hasUrls():  # its own too, or the window would add them to the mix
+            event.setDropAction(Qt.DropAction.CopyAction)
+            event.accept()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        event.setDropAction(Qt.DropAction.CopyAction)
+        event.accept()
+        urls = [] if event.source() else event.mimeData().urls()
+        if paths := [Path(url.toLocalFile()) for url in urls if url.isLocalFile()]:
+            self.shelves.add(paths)
+
+    def _make_controls(self) -> None:
+        self.folders_menu = QMenu(self)
+        self.folders_menu.aboutToShow.connect(self._list_folders)
+        self.folders_button = button("", lambda: None, "The library's folders", "folder-outline")
+        self.folders_button.setMenu(self.folders_menu)
+        self.folders_button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.play_button = button("", self._play_or_stop, "Play or stop (Right, Left)", "play")
+        self.automatic = tick_box("Auto", lambda _: None, "Play each sound as it is selected")
+        self.automatic.setChecked(True)
+        self.add_button = button("Add", self.add, "Add it as a track, at the playhead (Enter)")
+        self.follow_button = button("Follow", self.follow)
+        self.status = label(role="dim")
+        self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.problem = label(role="warning", wrap=True)
+        self.problem.setMinimumWidth(100)
+        self.bar = QProgressBar(maximum=_STEPS, textVisible=False)
+        self.cancel_button = button(
+            "Cancel", self.shelves.cancel_scan, "Stop scanning", role="flat"
+        )
+        self.notes_button = button("", self._list_notes, "What the scan left out", role="alarm")
+
+    def _lay_out(self) -> None:
+        status = row(self.status, self.bar, self.cancel_button, self.notes_button)
+        status.setFixedHeight(22)
+        actions = row(self.play_button, self.automatic, None, self.follow_button, self.add_button)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(6, 6, 6, 2)
+        column.setSpacing(4)
+        column.addWidget(row(self.field, self.folders_button))
+        column.addWidget(self.problem)
+        column.addWidget(self.results, 1)
+        column.addWidget(actions)
+        column.addWidget(status)
+        self.bar.setFixedWidth(90)
+
+    def _claim_keys(self) -> None:
+        results, key = self.results, Qt.Key
+        KeyClaim(self.field, (key.Key_Down, *_ENTER), self._enter_results)
+        KeyClaim(self.field, ESCAPE, results.setFocus)
+        KeyClaim(results, _ENTER, self._add_or_follow)
+        KeyClaim(results, (key.Key_Right,), self.play)
+        KeyClaim(results, (key.Key_Left, *ESCAPE), self.trying.stop)
+        KeyClaim(results, DELETE, lambda: None)  # it must not take the selected track
+        for each, step in ((key.Key_Up, -1), (key.Key_Down, 1)):
+            KeyClaim(results, (each,), partial(self._step, step))
+
+    def _step(self, rows: int) -> None:
+        index = self.results.model().index(self.results.currentIndex().row() + rows, 0)
+        if index.isValid():
+            self.results.setCurrentIndex(index)
+        elif rows < 0:
+            self.field.setFocus()
+
+    def _enter_results(self) -> None:
+        self.results.setFocus()
+        self._pick()
+
+    def _add_or_follow(self) -> None:
+        is_shifted = QApplication.keyboardModifiers() & Qt.KeyboardModifier.ShiftModifier
+        (self.follow if is_shifted else self.add)()
+
+    def _pick(self) -> None:
+        (self.play if self.automatic.isChecked() else self.trying.stop)()
+
+    def _play_or_stop(self) -> None:
+        (self.trying.stop if self.trying.file else self.play)()
+
+    def _suggest(self) -> None:
+        if words := self._placing.suggestion:
+            self.field.setText(words)
+        self._show()
+
+    def _advance(self, done: float) -> None:
+        self.bar.setValue(round(done * _STEPS))
+
+    def _show_results(self) -> None:
+        text = self.shelves.text
+        self.results.show_sounds(self.shelves.sounds, keep_place=text == self._shown_text)
+        self._shown_text = text
+        self._show()
+
+    def _show(self) -> None:
+        shelves, sound, target = self.shelves, self.results.sound, self._placing.target
+        is_scanning = shelves.scanner.is_busy
+        notes = len(shelves.report.warnings) if shelves.report and not is_scanning else 0
+        self.problem.setText(one_line(shelves.problem or ""))
+        self.problem.setVisible(shelves.problem is not None)
+        self.bar.setVisible(is_scanning)
+        self.cancel_button.setVisible(is_scanning)
+        self.notes_button.setVisible(notes > 0)
+        self.notes_button.setText(f"{notes} warning{'s' * (notes > 1)}")
+        if not is_scanning:
+            self.bar.reset()
+        self.status.setText("Scanning…" if is_scanning else self._count())
+        self.results.empty_text = self._why_empty()
+        self.results.viewport().update()
+        self.play_button.setIcon(theme.icon("stop" if self.trying.file else "play"))
+        self.play_button.setEnabled(bool(sound or self.trying.file))
+        self.add_button.setEnabled(sound is not None)
+        self.follow_button.setEnabled(bool(sound and target))
+        whom = f"“{target.name}”" if target else "the object that is selected in the picture"
+        self.follow_button.setToolTip(
+            plain_tip(f"Add it as a track that follows {whom} (Shift+Enter)")
+        )
+
+    def _count(self) -> str:
+        shown, report = len(self.results.sounds), self.shelves.report
+        if not self.shelves.folders:
+            return ""
+        if report is None:
+            return "The scan is not finished"
+        some = f"First {shown}" if shown == MOST_SHOWN else str(shown)
+        whole = f"{report.sounds:,} sound{'s' * (report.sounds != 1)}"
+        return whole if shown == report.sounds else f"{some} of {whole}"
+
+    def _why_empty(self) -> str:
+        if not self.shelves.folders:
+            return _NO_FOLDERS
+        if self.shelves.scanner.is_busy:
+            return "Sounds appear here as they are read."
+        if self.shelves.text.strip():
+            return "No sound matches. Try other words."
+        return "No sounds were found in the library's folders. Add another."
+
+    def _list_folders(self) -> None:
+        menu = self.folders_menu
+        menu.clear()
+        menu.addAction("Add a Folder…", self.choose_folder)
+        if self.shelves.folders:
+            menu.addAction("Scan Again", lambda: self.shelves.rescan())
+            menu.addSeparator()
+        for folder in self.shelves.folders:
+            text = plain_item(f"Take Out {one_line(str(folder))}")
+            menu.addAction(text).triggered.connect(partial(self._take_out, folder))
+
+    def _take_out(self, folder: Path) -> None:
+        self.shelves.remove(folder)
+
+    def _list_notes(self) -> None:
+        dialog = ListDialog(self, "Warnings of the Scan", ("Warning",))
+        dialog.summary.setText("No file was changed. The next scan tries each of these again.")
+        warnings = self.shelves.report.warnings if self.shelves.report else []
+        dialog.show_rows((one_line(warning),) for warning in warnings)
+        dialog.open()

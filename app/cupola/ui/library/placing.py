@@ -1,0 +1,175 @@
+"""Putting a sound of the library in the mix: at a time, at a place, or on an object."""
+
+import os
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QMimeData, QObject, QPoint, QPointF, QTimer, Signal
+from PySide6.QtGui import QPainter, QPen
+from PySide6.QtWidgets import QWidget
+
+from cupola.arrays import Floats
+from cupola.errors import CupolaError
+from cupola.files.audio import probe
+from cupola.files.importing import import_files
+from cupola.session.clips import add_clips
+from cupola.session.edits import add_tracks, set_tracks
+from cupola.session.model import Clip, Position, Session
+from cupola.session.objects import boxes_at, object_at
+from cupola.session.picture import SeenObject
+from cupola.spatial.coordinates import to_angles
+from cupola.ui import import_notes, theme
+from cupola.ui.picture.sights import Sight
+from cupola.ui.picture.tools import Overlay, Spot
+from cupola.ui.scene.camera import Camera
+from cupola.ui.widgets.shapes import as_array
+
+if TYPE_CHECKING:
+    from cupola.ui.window import MainWindow
+
+SOUND_TYPE = "application/x-cupola-sound"
+
+_TOPIC = "library"
+_NO_CLASS = ("object", "moving")
+
+
+class Placing(QObject):
+    """Each is one undo step. `target` is the object that is selected in the picture."""
+
+    target_changed = Signal()
+
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window)
+        self.target: SeenObject | None = None
+        self._window, self._studio, self._document = window, window.studio, window.studio.document
+        self.drops = _PictureDrops(self, window)
+        self._studio.picture.add(self.drops)
+
+    @property
+    def suggestion(self) -> str:
+        """A box that was drawn by hand has no class, but may have been given a name."""
+        if not (seen := self.target):
+            return ""
+        name = seen.name.rstrip("0123456789 ")
+        words = name if seen.label in _NO_CLASS else seen.label
+        return "" if words.casefold() in _NO_CLASS else words
+
+    def takes(self, data: QMimeData, at: QPoint) -> bool:
+        """Whether a drop on the window, `at` a point of the screen, is a sound of the library."""
+        if not (file := _file_in(data)):
+            return False
+        scene, timeline = self._window.scene, self._window.timeline
+        place: Callable[[], None] = partial(self.at_playhead, file)
+        if (point := _within(scene, at)) is not None:
+            place = partial(self.at_playhead, file, _direction(scene.camera, as_array(point)))
+        elif (point := _within(timeline.clips, at)) is not None:
+            row, seconds = (
+                timeline.viewport.track_at(point.y()),
+                timeline.viewport.seconds(point.x()),
+            )
+            place = partial(self._add, file, round(max(seconds, 0), 3), row=row)
+        QTimer.singleShot(0, self, place)
+        return True
+
+    def at_playhead(self, file: Path, direction: Floats | None = None) -> None:
+        self._add(file, round(self._studio.transport.position_s, 6), direction)
+
+    def on_object(self, file: Path, seen: SeenObject | None = None) -> None:
+        from cupola.picture.library.covering import sounding_track  # few sessions need it
+
+        session, seen = self._document.session, seen or self.target
+        if not (session.video and seen):
+            self.complain("Select an object in the picture, for the sound to follow.")
+            return
+        try:
+            track = sounding_track(file, session.video, seen)
+        except CupolaError as error:
+            self.complain(f"Nothing was added. {error}.")
+        else:
+            self._land("Add sound to object", add_tracks(session, [track]))
+
+    def complain(self, text: str) -> None:
+        self._window.notices.post(_TOPIC, None)
+        self._window.notices.post(_TOPIC, text)
+
+    def _add(
+        self, file: Path, seconds: float, direction: Floats | None = None, row: int | None = None
+    ) -> None:
+        before = self._document.session
+        try:
+            imported = import_files(before, [file], seconds, session_file=self._document.path)
+            is_source = probe(file).channels <= 2 and not imported.is_mixed
+        except CupolaError as error:
+            self.complain(f"Nothing was added. {error}.")
+            return
+        after, count = imported.session, len(before.tracks)
+        import_notes.post_notes(self._window, self._window.notices, imported.notes)
+        if is_source and row is not None and row < count:
+            after, keys = add_clips(before, [(row, Clip(file=file, start=seconds))])
+            self._document.edit("Add clip", after)
+            self._document.select(clips=keys)
+            return
+        if is_source:
+            azimuth, elevation = (0, 0) if direction is None else to_angles(direction)
+            place = Position(azimuth=round(float(azimuth), 1), elevation=round(float(elevation), 1))
+            after = set_tracks(after, [count], position=place)
+        self._land("Add sound", after)
+
+    def _land(self, label: str, session: Session) -> None:
+        count = len(self._document.session.tracks)
+        self._window.notices.post(_TOPIC, None)
+        self._document.edit(label, session)
+        self._document.select([count])
+
+
+class _PictureDrops(Overlay):
+    """A sound that misses every object stays where it was dropped."""
+
+    def __init__(self, placing: Placing, window: "MainWindow") -> None:
+        self._placing, self._desk = placing, window.studio.picture
+        self._aimed_at: SeenObject | None = None
+
+    def accepts(self, data: QMimeData, spot: Spot) -> bool:
+        video, (x, y) = self._desk.video, spot.place.tolist()
+        if not (video and data.hasFormat(SOUND_TYPE)):
+            return False
+        index = object_at(video, (x, y), spot.seconds)
+        self._aimed_at = None if index is None else video.objects[index]
+        return True
+
+    def drop(self, data: QMimeData, spot: Spot) -> None:
+        if file := _file_in(data):
+            if seen := self._aimed_at:
+                self._placing.on_object(file, seen)
+            else:
+                self._placing.at_playhead(file, spot.direction)
+        self.end_drag()
+
+    def end_drag(self) -> None:
+        self._aimed_at = None
+        self._desk.repaint()
+
+    def paint(self, painter: QPainter, sight: Sight, seconds: float) -> None:
+        if (seen := self._aimed_at) and (video := self._desk.video):
+            x, y, width, height = boxes_at(seen, seconds - video.start).tolist()
+            painter.setPen(QPen(theme.TEXT, 4))
+            for line in sight.outline(x - width / 2, y - height / 2, x + width / 2, y + height / 2):
+                painter.drawPolyline(line)
+
+
+def _file_in(data: QMimeData) -> Path | None:
+    name = bytes(data.data(SOUND_TYPE).data())
+    return Path(os.fsdecode(name)) if name else None
+
+
+def _within(view: QWidget, at: QPoint) -> QPointF | None:
+    point = view.mapFromGlobal(at)
+    return QPointF(point) if view.isVisible() and view.rect().contains(point) else None
+
+
+def _direction(camera: Camera, pixel: Floats) -> Floats:
+    """Of the two that a pixel stands for: the far one, unless that is under the floor."""
+    near, far = (camera.on_sphere(pixel, 1.0, side) for side in (True, False))
+    return near if far[2] < min(near[2], 0) - 0.05 else far
