@@ -310,3 +310,10 @@ def test_collecting_takes_every_part_of_a_split_response(tmp_path, hiss):
     session = mix(track(hiss), rooms=(RoomBus(file=first, method="convolution"),), order=1)
     collected = cupola.open_session(cupola.collect_session(session, tmp_path / "all"))
     assert np.abs(room_alone(collected)).max() > 0.01
+
+
+def test_a_room_too_large_for_memory_is_refused(tmp_path, click):
+    room = RoomBus(preset="church", shaping=Shaping(decay=4))
+    session = Session(order=10, sample_rate=96_000, rooms=(room,), tracks=(track(click),))
+    with pytest.raises(cupola.CupolaError, match="limit at this order and sample rate is 9 s"):
+        cupola.export(session, tmp_path / "large.wav")

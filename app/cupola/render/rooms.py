@@ -40,6 +40,7 @@ LEVEL_DB = -10.0
 
 _LEVEL_HZ = 177.0, 5657.0  # the octaves from 250 Hz to 4 kHz
 _MOST_BOOST_DB = 24.0  # a response with less room in it than this has only its noise to give
+_MOST_SAMPLES = 10**8  # in all channels, which take about 2 GB to design
 _STEREO_SIDE = 0.5  # the sine of the speakers' azimuth
 _DESIGNING = threading.Lock()  # so that the stems' threads wait for one design, and share it
 
@@ -183,6 +184,7 @@ def _rebuilt(room: Room, order: int, rate: int, shaping: Shaping) -> tuple[Sampl
 
 @lru_cache(maxsize=4)
 def _design(room: Room, shaping: Shaping, order: int, rate: int, block: int) -> RoomDesign:
+    _check_size(room, shaping, order, rate)
     early, late = _rebuilt(room, order, rate, shaping)
     gain, (real, imaginary) = np.float32(_levelling(room)), _pairs(order)
     early = np.pad(early * gain, [(0, 1), (0, 0)])
@@ -191,6 +193,15 @@ def _design(room: Room, shaping: Shaping, order: int, rate: int, block: int) -> 
         partition(early[real] + np.complex64(1j) * early[imaginary], block, one_input=False),
         partition(late, block, one_input=True),
     )
+
+
+def _check_size(room: Room, shaping: Shaping, order: int, rate: int) -> None:
+    most_s = _MOST_SAMPLES / channel_count(order) / rate
+    if most_s < LONGEST_S and (seconds := _length(room, shaping, rate) / rate) > most_s:
+        raise CupolaError(
+            f"The room rings for {seconds:.0f} s, and the limit at this order and sample rate is "
+            f"{most_s:.0f} s. Shorten its decay, or lower the order."
+        )
 
 
 def _pairs(order: int) -> Indices:
