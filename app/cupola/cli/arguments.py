@@ -6,6 +6,7 @@ from pathlib import Path
 
 from cupola.cli import automix, commands, media
 from cupola.cli.export_options import add_export_options
+from cupola.cli.library import add_library_options, library
 from cupola.cli.room import add_room_options, room
 from cupola.cli.upmix import add_upmix_options, upmix
 from cupola.cli.venue_options import add_venue_options
@@ -38,6 +39,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     _room_options(command(room))
     _upmix_options(command(upmix))
     automix.add_automix_options(command(automix.automix))
+    add_library_options(command(library))
     media.add_relink_options(command(media.relink))
     media.add_collect_options(command(media.collect))
 
