@@ -67,14 +67,16 @@ def bed_track(session: Session, track: Track, clips: Sequence[Clip]) -> Track:
 
 
 def with_beds_heard(session: Session, beds: Beds) -> Session:
-    """For an audition: every track stays at its index, and the beds come last."""
+    """For an audition: tracks keep their indices. Beds take over a track, or come last."""
     tracks = list(session.tracks)
     for index, chosen in _by_track(beds).items():
         track, clips = tracks[index], [clip for n in chosen for clip in beds[index, n]]
-        tracks[index] = replace(track, clips=_others(track, chosen))
-        if clips:
-            name = f"{track_name(track, index)} upmix"
-            tracks.append(replace(bed_track(session, track, clips), name=name))
+        bed, name = bed_track(session, track, clips), track_name(track, index)
+        if others := _others(track, chosen):
+            tracks[index] = replace(track, clips=others)
+            tracks += [replace(bed, name=f"{name} upmix")] * bool(clips)
+        else:
+            tracks[index] = replace(bed, name=name)
     return replace(session, tracks=tuple(tracks))
 
 

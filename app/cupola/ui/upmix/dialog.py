@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QHideEvent
-from PySide6.QtWidgets import QDialog, QProgressBar, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QProgressBar, QPushButton, QSizePolicy, QVBoxLayout, QWidget
 
 from cupola.files.batch import size_text
 from cupola.session.clips import clip_at
@@ -15,13 +15,13 @@ from cupola.ui.studio import Studio
 from cupola.ui.upmix.energy import UpmixMap
 from cupola.ui.upmix.form import Form
 from cupola.ui.upmix.keeping import Keeping
-from cupola.ui.upmix.scratch import GRACE_MS, Scratch
+from cupola.ui.upmix.scratch import Scratch
 from cupola.ui.upmix.subject import Subject
 from cupola.ui.upmix.trial import Trial
 from cupola.ui.widgets.controls import button, label, row
 from cupola.ui.widgets.text_entry import TextEntry
 
-_WIDTH, _HEIGHT = 400, 590
+_WIDTH, _HEIGHT = 400, 540
 _MOST_REMARKS = 4
 _LIMITS = (
     "Stereo cannot tell front from back, or height. The sources are put in front; "
@@ -47,7 +47,7 @@ class UpmixDialog(QDialog):
         self.progress = QProgressBar(maximum=1000, textVisible=False)
         self.compare = BeforeAfter(studio.audition)
         self.keep_button, self.close_button = QPushButton("Keep"), QPushButton("Close")
-        self._sweep = QTimer(self, singleShot=True, interval=GRACE_MS)
+        self._sweep = QTimer(self, singleShot=True, interval=self._scratch.grace_ms)
         self._lay_out(window)
         for signal, slot in (
             (self.keep_button.clicked, self._keep_or_cancel),
@@ -61,14 +61,14 @@ class UpmixDialog(QDialog):
             (studio.audition.changed, self._refresh),
             (studio.preferences.monitor_changed, self._refresh),
             (self._document.replacing, self.reject),
-            (self._sweep.timeout, self._tidy),
+            (self._sweep.timeout, self._tidy_when_idle),
         ):
             signal.connect(slot)
 
     def present(self) -> None:
         self._sweep.stop()
         self.show()
-        if not self.keeping.is_busy:
+        if not (self.keeping.is_busy and self.subject.keys):
             self._choose()
         self.close_button.setFocus()  # an entry would take the transport's keys
         self.raise_()
@@ -89,11 +89,13 @@ class UpmixDialog(QDialog):
         for each in (self.keep_button, self.close_button):
             each.setAutoDefault(False)  # Enter belongs to the entries
         self.scope.setFont(theme.font(12, bold=True))
-        for text in (self.scope, self.warnings):
-            text.setMinimumWidth(100)  # a long name must not widen the dialog
+        for text in (self.scope, self.warnings):  # a long name must not widen the dialog
+            policy = text.sizePolicy()
+            policy.setHorizontalPolicy(QSizePolicy.Policy.Ignored)
+            policy.setHorizontalStretch(1)
+            text.setSizePolicy(policy)
         self.warnings.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         heading = row(self.scope, self.use_selection)
-        self.use_selection.setFixedSize(self.use_selection.sizeHint())
         buttons = row(self.compare, None, self.keep_button, self.close_button)
         column = QVBoxLayout(self)
         column.setContentsMargins(10, 10, 10, 10)
@@ -111,6 +113,9 @@ class UpmixDialog(QDialog):
         self.keeping.problem = ""
         self.subject.choose()
         self.trial.resume()
+
+    def _tidy_when_idle(self) -> None:
+        (self._sweep.start if self.keeping.is_busy else self._tidy)()
 
     def _tidy(self) -> None:
         self.keeping.close()
@@ -173,7 +178,7 @@ class UpmixDialog(QDialog):
         elif trims := trial.trims_db:
             gains = " to ".join(dict.fromkeys(f"{db:+z.1f}" for db in (trims[0], trims[-1])))
             place = PLACES[target_of(self._studio.preferences.monitor)]
-            doing = f"As loud as the original {place}, by {gains.replace('-', '−')} dB."
+            doing = f"As loud as the original {place}, with {gains.replace('-', '−')} dB."
         else:
             doing = "Matching the loudness…"
         return f"{doing}\nKeep makes a bed of {size}."

@@ -12,12 +12,12 @@ from cupola.errors import FileError
 from cupola.files.draft_ledger import draft_in
 from cupola.files.folders import cache_folder
 
-GRACE_MS = 1500
-"""The engine may be fading out of a file that it is no longer asked for, and would miss it."""
-
 
 class Scratch(QObject):
     """One folder, there only while it is needed. After a kill, the next Cupola removes it."""
+
+    # The engine may be fading out of a file that it is no longer asked for, and would miss it.
+    grace_ms = 1500
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -37,7 +37,7 @@ class Scratch(QObject):
 
     def retire(self, files: Iterable[Path]) -> None:
         if listed := list(files):
-            QTimer.singleShot(GRACE_MS, self, lambda: remove(listed))
+            QTimer.singleShot(self.grace_ms, self, lambda: remove(listed))
 
     def clear(self) -> None:
         """No work may be writing here."""

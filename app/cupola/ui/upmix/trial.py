@@ -1,6 +1,6 @@
 """The audition. Only what is about to play is rendered, so a change is heard soon at any length."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 from math import ceil, floor
 from pathlib import Path
@@ -86,12 +86,11 @@ class Trial(QObject):
 
     def _follow_subject(self) -> None:
         self.problem = ""
-        if self._subject.takes and not self._subject.obstacle:
-            if not self._timer.isActive():
-                self._timer.start()
-        else:
+        if not self._subject.takes or self._subject.obstacle:
             self._timer.stop()
             self._withdraw()
+        elif not self._timer.isActive():
+            self._timer.start()
 
     def _withdraw(self) -> None:
         self.work.cancel()
@@ -109,38 +108,41 @@ class Trial(QObject):
             for key, take in subject.takes.items()
             if take in subject.studies
         }
-        wanted: dict[_Slot, float] = {}
-        for wait_s, slot in sorted(self._due(session, cuts), key=lambda due: due[0]):
-            wanted.setdefault(slot, wait_s)
-        soon = [slot for slot, wait_s in wanted.items() if wait_s < _SOON_S]
-        self._forget(wanted, cuts)
+        due = self._due(session, cuts, 0.0)
+        wanted = self._due(session, cuts, _LATE_S * self._studio.transport.playing)
+        self._forget(due | wanted, cuts)
         lacking = [slot for slot in wanted if not self._is_fresh(slot)]
-        if any(self._heard.get(slot) != self._pieces.get(slot) for slot in soon) or (
-            cuts and not soon and not self._proposal
-        ):
-            self._propose()
-        self._work_on(lacking, soon, cuts)
-        if (is_behind := any(wanted[slot] <= _LATE_S for slot in lacking)) != self.is_behind:
+        if self._proposal:
+            soon = (slot for slot, wait_s in due.items() if wait_s < _SOON_S)
+            if any(self._heard.get(slot) != self._pieces.get(slot) for slot in soon):
+                self._propose()
+        elif self._levels and all(slot in self._pieces for slot in due if not due[slot]):
+            self._propose()  # the original plays until the upmix can take over with no gap
+        self._work_on(lacking, any(wanted[slot] < _SOON_S for slot in lacking), cuts)
+        if (is_behind := any(not wanted[slot] for slot in lacking)) != self.is_behind:
             self.is_behind = is_behind
             self.changed.emit()
 
-    def _due(self, session: Session, cuts: dict[ClipKey, Cut]) -> Iterator[tuple[float, _Slot]]:
-        """The pieces on the playhead's way, round any loop, each with the time until it plays."""
+    def _due(self, session: Session, cuts: dict[ClipKey, Cut], skip_s: float) -> dict[_Slot, float]:
+        """The pieces on the playhead's way, round any loop, by the time until they play."""
         transport = self._studio.transport
-        now = transport.position_s + _LATE_S * transport.playing
+        now = transport.position_s + skip_s
         legs = [(0.0, now, now + _AHEAD_S)]
         if transport.looping and session.loop and transport.position_s < session.loop[1]:
             first, last = session.loop
             left = max(last - now, 0.0)
             legs = [(0.0, now, min(last, now + _AHEAD_S))]
             legs.append((left, first, min(last, first + _AHEAD_S - left)))
+        waits: dict[_Slot, float] = {}
         for key, cut in cuts.items():
             start, piece_s = clip_at(session, key).start, cut.piece_frames / cut.take.rate
             count = ceil(cut.frames / cut.piece_frames)
-            for wait_s, begin, end in (leg for leg in legs if leg[1] < leg[2]):
+            for leg_s, begin, end in (leg for leg in legs if leg[1] < leg[2]):
                 low, high = floor((begin - start) / piece_s), ceil((end - start) / piece_s)
                 for index in range(max(low, 0), min(high, count)):
-                    yield wait_s + max(start + index * piece_s - begin, 0.0), (cut, index)
+                    wait_s = leg_s + max(start + index * piece_s - begin, 0.0)
+                    waits[cut, index] = min(wait_s, waits.get((cut, index), wait_s))
+        return dict(sorted(waits.items(), key=lambda item: item[1]))
 
     def _is_fresh(self, slot: _Slot) -> bool:
         piece = self._pieces.get(slot)
@@ -161,15 +163,14 @@ class Trial(QObject):
         if (piece := self._pieces.pop(slot, None)) and piece != self._heard.get(slot):
             self._scratch.retire([piece.file])
 
-    def _work_on(self, lacking: list[_Slot], soon: list[_Slot], cuts: dict[ClipKey, Cut]) -> None:
-        """What is about to play, then the level, then what comes later."""
-        subject, urgent = self._subject, [slot for slot in lacking if slot in soon]
-        for key, cut in () if urgent else cuts.items():
-            owner, basis = (
-                (key[0], cut.take),
-                (subject.settings_for(cut.take), subject.bench_for(key)),
-            )
-            if owner not in self._levels or self._levels[owner].basis != basis:
+    def _work_on(self, lacking: list[_Slot], is_urgent: bool, cuts: dict[ClipKey, Cut]) -> None:
+        """A first level, then what is about to play, then a new level, then what comes later."""
+        subject = self._subject
+        for key, cut in cuts.items():
+            owner = key[0], cut.take
+            level = self._levels.get(owner)
+            basis = subject.settings_for(cut.take), subject.bench_for(key)
+            if level is None or (level.basis != basis and not is_urgent):
                 work = partial(_estimated, subject.studies[cut.take], *basis, self._scratch)
                 self._begin(work, partial(self._set_level, owner, basis))
                 return
@@ -207,7 +208,7 @@ class Trial(QObject):
 
     def _set_level(self, owner: tuple[int, Take], basis: tuple[Upmixing, Bench], db: float) -> None:
         was, self._levels[owner] = self._levels.get(owner), _Level(db, basis)
-        if was is None or was.trim_db != db:
+        if self._proposal and (was is None or was.trim_db != db):
             self._propose()
         self.changed.emit()
 
