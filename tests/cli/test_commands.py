@@ -45,6 +45,7 @@ def test_new(run):
         "session": "other.cupola",
         "tracks": ["bass", "piano"],
         "rooms": [],
+        "video": None,
         "warnings": [],
     }
     assert run("new other.cupola audio/bass.wav --force") == (0, "other.cupola: 1 track\n", "")

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from cupola.errors import FileError
 from cupola.files.containers import open_container
 from cupola.files.video_info import NoPictureError, VideoInfo
-from cupola.files.video_probe import clock_time, decoded, picture_stream, probe, unreadable
+from cupola.files.video_probe import clock_time, decoded, packets, picture_stream, probe, unreadable
 from cupola.spatial.lens import Projection
 
 __all__ = [
@@ -29,6 +29,8 @@ Colours = Literal["rgb24", "bgr24", "bgra", "gray"]
 Size = tuple[int, int]
 
 ROUNDING_S = 6e-4  # Matroska stamps frames in whole milliseconds
+_WAVER_S = 0.5
+_LOOSELY_STAMPED = "avi", "mpeg"
 _DECODE_ON_S = 0.5  # this near, to decode on is never much slower than to seek
 
 
@@ -94,6 +96,9 @@ class VideoReader:
         self.time = 0.0
         self._threads = threads
         self._scaler = VideoReformatter()
+        self._frames: Iterator[av.VideoFrame] = iter(())
+        self._next: tuple[float, av.VideoFrame] | None = None
+        self._hurry_until = self._hurried_until = -math.inf
         self._open()
 
     @property
@@ -117,10 +122,11 @@ class VideoReader:
         target = min(max(seconds, 0.0), self.info.seconds) + ROUNDING_S
         if target < self.time or self._is_worth_seeking(target):
             self._seek(target)
-        while self._next is not None and self._next[0] <= target:
-            if give_up():
-                return False
-            self.step()
+        if not self._walk(target, target - 1.5 / self.info.rate, give_up):
+            return False
+        if self.time < self._hurried_until:  # at a variable rate, it may have been left out
+            self._seek(target)
+            return self._walk(target, -math.inf, give_up)
         return True
 
     def key_time(self, seconds: float) -> float | None:
@@ -161,9 +167,33 @@ class VideoReader:
             self._container.close()
             raise
 
+    def _walk(self, target: float, hurry_until: float, give_up: Callable[[], bool]) -> bool:
+        """Up to `hurry_until`, frames that no other is made from are not decoded."""
+        if self._container.format.name not in _LOOSELY_STAMPED:
+            self._hurry_until = hurry_until
+        try:
+            while self._next is not None and self._next[0] <= target:
+                if give_up():
+                    return False
+                self.step()
+            return True
+        finally:
+            self._hurry_until = -math.inf
+
+    def _packets(self) -> Iterator["av.Packet[av.VideoStream] | None"]:
+        for packet in packets(self._container, self._stream):
+            time = math.inf
+            if packet and packet.pts is not None and packet.time_base:
+                time = float(packet.pts * packet.time_base) - self.info.origin
+            if is_hurried := time < self._hurry_until:
+                self._hurried_until = max(self._hurried_until, time)
+            self._stream.codec_context.skip_frame = "NONREF" if is_hurried else "DEFAULT"
+            yield packet
+
     def _begin(self) -> bool:
-        self._frames = decoded(self._container, self._stream)
-        self._next: tuple[float, av.VideoFrame] | None = self._following(None)
+        self._hurry_until = self._hurried_until = -math.inf
+        self._frames = decoded(self._stream, self._packets())
+        self._next = self._following(None)
         return self.step()
 
     def _following(self, previous: float | None) -> tuple[float, av.VideoFrame] | None:
@@ -172,8 +202,10 @@ class VideoReader:
             return None
         stamp = clock_time(picture, self._stream)
         time = 0.0 if stamp is None else stamp - self.info.origin
-        if previous is not None and time <= previous:  # unstamped, or two recordings joined
-            time = previous + 1 / self.info.rate
+        if previous is not None and time <= previous:
+            # A stamp that wavers is caught up with. Others are missing, or of a joined recording.
+            wavers = stamp is not None and previous - time < _WAVER_S
+            time = previous + (ROUNDING_S / 10 if wavers else 1 / self.info.rate)
         return time, picture
 
     def _tick(self, seconds: float) -> int:
@@ -188,7 +220,8 @@ class VideoReader:
 
     def _seek(self, target: float) -> None:
         # A container may land after the key frame that is needed, or refuse; then aim earlier.
-        for lead in (0.0, 1.0, 4.0, 16.0, 64.0):
+        # Where not every frame is stamped, the first after a seek may have its neighbour's stamp.
+        for lead in (0.0, 1.0, 4.0, 16.0, 64.0)[self._container.format.name == "mpeg" :]:
             with suppress(av.FFmpegError):
                 self._container.seek(self._tick(max(target - lead, 0.0)), stream=self._stream)
                 if self._begin() and self.time <= target:

@@ -2,10 +2,11 @@
 
 import re
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import av
 from av.container import InputContainer
@@ -17,12 +18,17 @@ from cupola.files.reading import require_file
 from cupola.files.video_info import NoPictureError, VideoInfo
 from cupola.spatial.lens import Projection
 
+if TYPE_CHECKING:
+    Packet = av.Packet[av.VideoStream]
+
 MAX_PIXELS = 16_384 * 8192
 
 _MAX_BAD_PACKETS = 600  # a stream that was cut may begin this long before a key frame
 _STILLS = av.stream.Disposition.attached_pic | av.stream.Disposition.timed_thumbnails
 _EQUIRECTANGULAR, _TOP_BOTTOM = 0, 2  # of FFmpeg's AVSphericalProjection and AVStereo3DType
-_NAMED_360 = re.compile(r"(?<![0-9])360(?![0-9p])|equirect|(?<![a-z])(erp|vr)(?![a-z])")
+_NAMED_360 = re.compile(
+    r"(?<![0-9])(?<![0-9]x)360(?![0-9p]|x[0-9])|equirect|(?<![a-z])(erp|vr)(?![a-z])"
+)
 _NAMED_STACKED = re.compile(r"top.?bottom|over.?under|(?<![a-z])(tb|ou|3dv)(?![a-z])")
 
 
@@ -31,7 +37,7 @@ def probe(path: Path) -> VideoInfo:
     try:
         with open_container(path) as container:
             stream = picture_stream(path, container)
-            first = next(decoded(container, stream), None)
+            first = next(decoded(stream, packets(container, stream)), None)
             if first is None:
                 raise FileError(path, "is damaged: none of its pictures can be decoded")
             return _described(path, container, stream, first)
@@ -63,17 +69,17 @@ def picture_stream(path: Path, container: InputContainer) -> av.VideoStream:
     return picture
 
 
-def packets(container: InputContainer, stream: av.VideoStream) -> Iterator[av.Packet | None]:
+def packets(container: InputContainer, stream: av.VideoStream) -> Iterator["Packet | None"]:
     """From where the container stands, and then None, which drains a decoder."""
     with suppress(av.FFmpegError):  # a file that was cut short ends here
         yield from (packet for packet in container.demux(stream) if packet.size)
     yield None
 
 
-def decoded(container: InputContainer, stream: av.VideoStream) -> Iterator[av.VideoFrame]:
-    """Frames from where the container stands. Damaged ones are passed over."""
+def decoded(stream: av.VideoStream, source: Iterable["Packet | None"]) -> Iterator[av.VideoFrame]:
+    """Damaged frames are passed over."""
     bad = 0
-    for packet in packets(container, stream):
+    for packet in source:
         try:
             frames = stream.codec_context.decode(packet)
         except av.FFmpegError:
@@ -86,7 +92,8 @@ def decoded(container: InputContainer, stream: av.VideoStream) -> Iterator[av.Vi
 
 def clock_time(frame: av.VideoFrame, stream: av.VideoStream) -> float | None:
     """The container's own time of a frame."""
-    tick = frame.best_effort_timestamp
+    # AVI stamps frames only in the order of decoding, and FFmpeg's guess at the rest wavers.
+    tick = frame.dts if stream.container.format.name == "avi" else frame.best_effort_timestamp
     return None if tick is None or not stream.time_base else float(tick * stream.time_base)
 
 
@@ -132,18 +139,20 @@ def _orientation(matrix: bytes | None) -> tuple[int, bool]:
 def _end(container: InputContainer, stream: av.VideoStream, rate: float) -> float:
     """When the last frame ends. Headers may not say, or may tell of what has been cut off."""
     tick = float(stream.time_base or 0)
-    stated = ((stream.start_time or 0) + (stream.duration or 0)) * tick if stream.duration else None
-    for seeks in (True, False):
+    stated = ((stream.start_time or 0) + (stream.duration or 0)) * tick
+    has_edits = stream.duration and container.format.name.startswith("mov")
+    for place in (2**48, 0):
         with suppress(av.FFmpegError):
-            container.seek(2**48 if seeks else 0, stream=stream)
-        ends = (
-            stamp * tick + ((packet.duration or 0) * tick or 1 / rate)
-            for packet in packets(container, stream)
-            if packet and (stamp := packet.dts if packet.pts is None else packet.pts) is not None
-        )
-        if (found := max(ends, default=None)) is not None:
-            return min(found, stated or found)
-    return stated or 0.0
+            container.seek(place, stream=stream)
+        found = None
+        for packet in filter(None, packets(container, stream)):
+            stamp = packet.dts if packet.pts is None else packet.pts
+            begins = found if stamp is None else stamp * tick
+            if begins is not None:
+                found = max(begins + ((packet.duration or 0) * tick or 1 / rate), found or begins)
+        if found is not None:
+            return min(found, stated) if has_edits else found
+    return stated
 
 
 def _sound_start(path: Path, origin: float) -> float | None:

@@ -102,7 +102,8 @@ class Projector:
         ready = [
             frame
             for frame in self._ready
-            if frame.until > seconds + ROUNDING_S and frame.pixels.shape[1::-1] == wish.size
+            if frame.until > seconds + ROUNDING_S
+            and (wish.is_playing or frame.pixels.shape[1::-1] == wish.size)
         ]
         if not wish.is_playing:
             self._lead_s = 0.0
@@ -122,8 +123,9 @@ class Projector:
 
     def _reach(self, reader: VideoReader, wish: _Wish, seconds: float) -> None:
         def is_overtaken() -> bool:
-            self._sketch(reader)
             latest = self._wish
+            if not self._lead_s:  # or there is no time to spare
+                self._sketch(reader)
             if latest and latest.is_playing and wish.is_playing:
                 return not wish.seconds <= latest.seconds < seconds + 1.0
             return latest != wish

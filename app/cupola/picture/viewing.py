@@ -39,7 +39,7 @@ class Warp:
         y = np.clip(y * height - 0.5, 0, height - 1)
         # In fixed point, with eight bits of fraction.
         across, down = (x * 256).astype(np.uint32), (y * 256).astype(np.uint32)
-        self._shares = across & 255, down & 255
+        self._shares = across & np.uint32(255), down & np.uint32(255)
         column, row = np.minimum(across >> 8, width - 1), down >> 8
         beside = np.where(column == width - 1, 0, column + 1)
         rows = row * width, np.minimum(row + 1, height - 1) * width

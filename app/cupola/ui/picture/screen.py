@@ -207,7 +207,8 @@ class Screen(QWidget):
 
     def _look(self) -> None:
         lens = self._desk.lens
-        self.sight = lens and self.gaze.sight(lens, max(self.width(), 1), max(self.height(), 1))
+        size = max(self.width(), 1), max(self.height(), 1)
+        self.sight = self.gaze.sight(lens, *size) if lens else None
         if not self.sight:
             self._let_go()
         self.film.set_sight(self.sight if self._is_seen else None, self.devicePixelRatioF())

@@ -60,7 +60,7 @@ class Sight:
     def lines(self, directions: ArrayLike) -> list[QPolygonF]:
         """Polylines through vectors (points, 3). They leave at one edge and enter at the other."""
         pixels = self.pixels(directions)
-        is_near = (np.abs(pixels) < 50 * max(self.width, self.height)).all(axis=1)
+        is_near = np.abs(pixels).max(axis=1) < 50 * max(self.width, self.height)
         if not self.seam:
             runs = np.split(np.arange(len(pixels)), np.flatnonzero(np.diff(is_near)) + 1)
             return [polygon(pixels[run]) for run in runs if len(run) > 1 and is_near[run[0]]]
@@ -113,7 +113,7 @@ class Whole(Sight):
 
     def pixels(self, directions: ArrayLike) -> Floats:
         corner, size = self._layout
-        return corner + self.lens.places(directions) * size
+        return np.asarray(corner + self.lens.places(directions) * size)
 
     def directions(self, pixels: ArrayLike) -> Floats:
         return self.lens.directions(self.place(np.asarray(pixels)))

@@ -34,8 +34,7 @@ class Spot:
 
     @property
     def is_on_picture(self) -> bool:
-        x, y = self.place.tolist()
-        return 0 <= x <= 1 and 0 <= y <= 1
+        return all(0 <= share <= 1 for share in self.place.tolist())
 
 
 class Overlay:

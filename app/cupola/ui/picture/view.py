@@ -35,7 +35,7 @@ class PictureView(QWidget):
         self.form.hide()
         look = partial(partial, desk.set_look)
         tip = "See through a window that turns with the listener's head (Shift+W)"
-        self.buttons = {
+        self.buttons: dict[str, QToolButton] = {
             "whole": button("Whole", look(through_window=False), "See the whole picture"),
             "window": button("Window", look(through_window=True), tip),
             **{
@@ -44,7 +44,7 @@ class PictureView(QWidget):
             },
             "form": button("", self.toggle_form, "Projection, field of view and facing", "tune"),
             **{
-                seat: button("", partial(take_seat, seat), tip, icon)
+                str(seat): button("", partial(take_seat, seat), tip, icon)
                 for seat, (tip, icon) in _SEATS.items()
             },
         }
@@ -93,7 +93,7 @@ class PictureView(QWidget):
             "window": look.through_window,
             "form": not self.form.isHidden(),
             **{name: getattr(look, name) for name in _OVERLAYS},
-            **{seat: look.seat == seat for seat in _SEATS},
+            **{str(seat): look.seat == seat for seat in _SEATS},
         }
         for name, each in self.buttons.items():
             each.setChecked(states[name])
