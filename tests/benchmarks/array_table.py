@@ -27,7 +27,7 @@ LOWEST_HZ = 100
 
 def arrays():
     """A name, the settings, the simulation, and the sources that it is meant for."""
-    sphere = scenes.unit(*random_angles(40))
+    sphere = scenes.unit(*random_angles(24))
     horizon, front = scenes.circle(37, 1), scenes.unit(np.linspace(-60, 60, 25), 0)
     for name in ("ambeo", "tetramic", "h3-vr"):
         own = PRESETS[name].microphone
@@ -48,7 +48,10 @@ def arrays():
     ).items():
         capsules = scenes.unit(*np.transpose(own.capsules))
         yield name, own, scenes.on_a_sphere(capsules, own.radius), sphere
-    for name, count, sources in (("mid/side, within 60°", 2, front), ("double", 3, horizon)):
+    for name, count, sources in (
+        ("mid/side, within 60°", 2, front),
+        ("double mid/side", 3, horizon),
+    ):
         response = scenes.in_the_open(scenes.circle(4)[:count], 0, np.c_[[0.5, 0, 0.5][:count]])
         yield name, PRESETS["mid-side"].microphone, response, sources
 
@@ -76,7 +79,7 @@ def located(folder, field, truth, at_s, rate=RATE):
 
 def shoeboxes(folder, count=50):
     print("\nOrder  Noise  Median  Worst  Within 2°  Warned")
-    for order, noise_db in ((1, -40), (1, -30), (1, -20), (3, -30), (3, -20), (3, -10), (5, -30)):
+    for order, noise_db in ((1, -30), (1, -20), (3, -30), (3, -10)):
         moments = np.random.default_rng(order).uniform(0.4, 0.8, count)
         errors, warned = np.transpose(
             [
@@ -90,9 +93,15 @@ def shoeboxes(folder, count=50):
         )
 
 
+def direct_intensity(response, start, rate, band_hz):
+    band = signal.butter(2, band_hz, "bandpass", fs=rate, output="sos")
+    direct = signal.sosfilt(band, response)[:, max(start - rate // 1000, 0) : start + rate // 1000]
+    return direct[[3, 1, 2]] @ direct[0]
+
+
 def measured_rooms(folder):
     """Nobody surveyed the sources, so the truth is the intensity of the first millisecond."""
-    print(f"\n{'Response':44}Median  Worst, of 10 claps")
+    print(f"\n{'Response':44}Median  Worst  Octaves differ by")
     for file in sorted(RESPONSES.glob("*/*.wav")):
         if "09-16" in file.name:
             continue
@@ -103,17 +112,16 @@ def measured_rooms(folder):
         else:
             response = response[[0, 2, 3, 1]] * np.c_[[2**0.5, 1, 1, 1]]
         start, errors = onset(response[0]), []
-        band = signal.butter(2, (500, 5000), "bandpass", fs=rate, output="sos")
-        direct = signal.sosfilt(band, response)[
-            :, max(start - rate // 1000, 0) : start + rate // 1000
-        ]
+        truth = direct_intensity(response, start, rate, (500, 5000))
+        octaves = [direct_intensity(response, start, rate, (f, 2 * f)) for f in (1000, 2000, 4000)]
+        spread = scenes.apart(np.array(octaves), truth).max()
         for seed in range(10):
             field = signal.fftconvolve(response, scenes.clap(seed, rate)[None])
             field = np.pad(field / np.abs(field).max(), ((0, 0), (rate // 2, 0)))
             field += scenes.diffuse(1, field.shape[1], 0.001, seed)
             at_s = 0.45 + start / rate + 0.02 * seed
-            errors.append(located(folder, field, direct[[3, 1, 2]] @ direct[0], at_s, rate)[0])
-        print(f"{file.name:44}{np.median(errors):5.1f}°{max(errors):6.1f}°")
+            errors.append(located(folder, field, truth, at_s, rate)[0])
+        print(f"{file.name:44}{np.median(errors):5.1f}°{max(errors):6.1f}°{spread:8.1f}°")
 
 
 def speed(folder, seconds=30):

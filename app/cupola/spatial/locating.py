@@ -148,9 +148,11 @@ def _order_trim(steering: Steering, covariance: Floats) -> Floats:
 
     A real microphone's higher orders are weak, which would otherwise look like further sources.
     """
-    modes, ideal = steering.modes, np.square(steering.vectors(steering.grid)).mean(axis=1)
+    # Of a mixed order, the level that is to be expected depends on the direction.
+    ideal = np.square(steering.vectors(strongest(steering, covariance, _NONE))) + 1e-9
+    modes = steering.modes
     shares = np.bincount(modes, np.diag(covariance)) / np.bincount(modes, ideal)
-    gains = np.sqrt(shares.max() / np.maximum(shares, _EMPTY_ORDER * shares.max()))[modes]
+    gains = np.clip(shares / max(shares[0], 1e-300), _EMPTY_ORDER, 1 / _EMPTY_ORDER)[modes] ** -0.5
     trim = np.outer(gains, gains)
     wave = strongest(steering, covariance * trim, _NONE)[None]
     is_single = unexplained(steering, covariance * trim, wave) < _ONE_WAVE

@@ -19,7 +19,9 @@ _ZOOMS = 5
 _MOST_WAVES = 6
 _WEAKEST = 10 ** (-12 / 10)
 _ABOVE_DIFFUSE = 3.0
+_RIVAL = 10 ** (-4 / 10)  # which is listed however diffuse the field is
 _ROUNDS = 8
+_OPPOSITE = np.cos(np.radians(165))
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,8 +49,8 @@ class Steering:
         return to_vectors(np.arange(0, 360, 2), 0) if self.is_flat else even_rings(_GRID_DEG)[0]
 
     def vectors(self, directions: Floats) -> Floats:
-        """(channels, directions), scaled."""
-        return harmonics(self.order, directions)[self.channels] * self.scales[:, None]
+        """(channels, directions), scaled. One direction (3,) gives (channels,)."""
+        return (harmonics(self.order, directions)[self.channels].T * self.scales).T
 
     def response_power(self, covariance: Floats, directions: Floats) -> Floats:
         vectors = self.vectors(directions.reshape(-1, 3))
@@ -111,10 +113,30 @@ def with_more_waves(steering: Steering, covariance: Floats, known: Floats, refit
                 trial[index] = strongest(steering, covariance, np.delete(trial, index, 0))
         own, diffuse = powers(steering, covariance, trial)
         is_apart = (trial @ trial.T - 2 * np.eye(len(trial))).max() < closest
-        if not is_apart or own[-1] < max(_WEAKEST * own.max(), _ABOVE_DIFFUSE * diffuse / size):
+        least = np.clip(_ABOVE_DIFFUSE * diffuse / size, _WEAKEST * own.max(), _RIVAL * own.max())
+        if not is_apart or own[-1] < least:
+            break
+        if _beyond_side_lobes(steering, covariance, known[0], trial[-1]) < _WEAKEST * own.max():
             break
         known = trial
     return known
+
+
+def _beyond_side_lobes(
+    steering: Steering, covariance: Floats, main: Floats, other: Floats
+) -> float:
+    """The power from `other` that no filtering of each order could make of the wave from `main`.
+
+    A microphone's orders differ in level and phase, and that gives it side lobes of its own. They
+    cannot be told from a source right opposite, which gets the benefit of the doubt.
+    """
+    if main @ other < _OPPOSITE:
+        return np.inf
+    by_order = steering.vectors(main)[:, None] * (
+        steering.modes[:, None] == np.unique(steering.modes)
+    )
+    unmixing = np.linalg.pinv(np.column_stack([by_order, steering.vectors(other)]))[-1]
+    return float(unmixing @ covariance @ unmixing)
 
 
 def _rejecting(steering: Steering, directions: Floats) -> Floats:

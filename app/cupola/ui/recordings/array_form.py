@@ -107,6 +107,7 @@ class ArrayForm(QWidget):
         if name in _NUMBERS:
             heading, quantity, tip = _NUMBERS[name]
             number, scale = NumberField(quantity, heading), _MM if name == "radius" else 1
+            number.entry.setFixedWidth(84)
             number.edited.connect(lambda value, _: self._set(name, value / scale))
             return heading, number, tip
         if name in _CHOICES:

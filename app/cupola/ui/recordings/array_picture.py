@@ -60,7 +60,7 @@ class ArrayPicture(QWidget):
     def _paint_capsules(
         self, painter: QPainter, seen: Floats, middle: QPointF, radius: float
     ) -> None:
-        size = 10 if len(seen) < _CROWD else 7.5
+        size = 10 if len(seen) < _CROWD else 8.5
         for index in np.argsort(seen[:, 2]).tolist():
             right, up, near = seen[index].tolist()
             at, is_far = middle + QPointF(right, -up) * radius, near < -0.01

@@ -65,14 +65,15 @@ class BeamDialog(BedDialog):
         self.rendering.failed.connect(self._show_fault)
         self.pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self.pause.timeout.connect(self._render)
+        self.finder.failed.connect(self._change)
         self._add_controls()
 
     def present(self, aim: tuple[float, float] | None = None) -> None:
         """With no `aim`, it points at the strongest sound at the playhead."""
         super().present()
         self.keep_button.setFocus()
-        self.listen_at_playhead()
         self._is_aimed = False
+        self.listen_at_playhead()
         if aim:
             self._aim(*aim)
 
@@ -104,9 +105,7 @@ class BeamDialog(BedDialog):
         self.elevation.show_value(elevation)
         self.keep_button.setEnabled(subject is not None)
         self.progress.setVisible(self.rendering.is_busy)
-        text = (
-            f"The beam is {width:.0f}° wide. The bed stays as it is, and the beam is added to it."
-        )
+        text = f"The beam is {width:.0f}° wide. Keep adds it as a track; the bed stays as it is."
         say(self.remarks, f"{self.fault} {text}".strip() if subject else NO_BED)
 
     def done(self, result: int) -> None:
@@ -170,7 +169,7 @@ class BeamDialog(BedDialog):
 
     def _change(self) -> None:
         self.rendering.cancel()
-        if self.subject:
+        if self.subject and (self._is_aimed or not self.finder.is_busy):
             self.pause.start()
         self.refresh()
 

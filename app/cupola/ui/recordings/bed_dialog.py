@@ -33,6 +33,7 @@ class BedDialog(LiveDialog):
         self.heading.setFont(theme.font(12, bold=True))
         for line in (self.heading, self.remarks):
             line.setMinimumWidth(100)  # a long name must not widen the dialog
+        self.remarks.setFixedHeight(3 * self.remarks.fontMetrics().lineSpacing())
         self.finder = Latest(self)
         self.finder.succeeded.connect(self.take_finding)
         self.finder.failed.connect(self._fail)

@@ -4,11 +4,16 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
+from cupola.ui import theme
 from cupola.ui.widgets.controls import plain_tip
 
 _FILE = Qt.ItemDataRole.UserRole
+_EMPTY = (
+    "Choose the recording, or drop it here:\none multichannel file,\nor a file for each capsule."
+)
 
 
 class CapsuleList(QListWidget):
@@ -44,6 +49,13 @@ class CapsuleList(QListWidget):
             last = first + count - 1
             self.item(row).setText(f"{first}{f'–{last}' * (count > 1)}    {file.name}")
             first = last + 1
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if not self.count():
+            with QPainter(self.viewport()) as painter:
+                painter.setPen(theme.DIM)
+                painter.drawText(self.viewport().rect(), Qt.AlignmentFlag.AlignCenter, _EMPTY)
 
     def shift(self, step: int) -> None:
         files, row = self.files, self.currentRow()

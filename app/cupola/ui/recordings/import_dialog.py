@@ -33,7 +33,6 @@ from cupola.ui.widgets.controls import button, label, row
 from cupola.ui.widgets.notices import Notices
 from cupola.ui.widgets.text_entry import TextEntry
 
-_EMPTY = "Choose or drop the recording: one multichannel file, or a file for each capsule."
 _MOST_NOTES = 4
 
 
@@ -168,8 +167,6 @@ class ImportDialog(QDialog):
             control.setEnabled(bool(is_usable))
         mismatches = take.mismatches if take else []
         notes = [*mismatches, *self.form.notes, *(encoder.notes if encoder else ())]
-        if not count:
-            notes.insert(0, _EMPTY)
         more = [f"And {len(notes) - _MOST_NOTES} more."] * (len(notes) > _MOST_NOTES)
         is_doubtful = (
             fault or mismatches or self.form.questions or not (encoder and encoder.aliasing_hz)

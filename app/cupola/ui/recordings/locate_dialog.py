@@ -48,11 +48,13 @@ class LocateDialog(BedDialog):
             "Turn the Bed", self._turn, "Put the chosen peak at this direction", "rotate-left"
         )
         self.beam_button = button("Extract a Beam…", self._beam, "Make the chosen peak a source")
+        close = button("Close", self.reject, "Close (Esc)")
         for part in (
-            row(self.heading, None, self.again_button), self.map, self.cut, self.peaks, self.remarks,
+            row(self.heading, None, self.again_button),
+            *(self.map, self.cut, self.peaks, self.remarks),
             row(label("Put it at azimuth"), self.azimuth, self.tilt, self.elevation, None),
-            row(self.turn_button, self.beam_button, None, button("Close", self.reject, "Close (Esc)")),
-        ):  # fmt: skip
+            row(self.turn_button, self.beam_button, None, close),
+        ):
             self.form.addRow(part)
 
     def present(self) -> None:

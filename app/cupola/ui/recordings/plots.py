@@ -15,7 +15,7 @@ from cupola.ui.widgets.plots import Plot, Scale, pen
 from cupola.ui.widgets.shapes import as_array, polygon
 from cupola.ui.widgets.sphere_map import SphereMap
 
-_RANGE_DB = 16
+_RANGE_DB = 12
 _ROUND = np.arange(-180.0, 181)
 
 
@@ -73,7 +73,7 @@ class AzimuthPlot(Plot):
         super().__init__(left="dB")
         self.setFixedHeight(100)
         self.setToolTip("The power round the listener, at the elevation of the chosen peak")
-        self.setRange(xRange=(-180, 180), yRange=(-_RANGE_DB, 1), padding=0)
+        self.setRange(xRange=(-180, 180), yRange=(-_RANGE_DB - 2, 2), padding=0)
         self.getPlotItem().invertX()
         self.getAxis("bottom").setTicks(
             [[(a, f"{a}°".replace("-", "−")) for a in range(-135, 180, 45)]]
