@@ -46,6 +46,11 @@ def test_a_code_page_is_told_by_its_words(read, words, encoding):
     assert read(f"07000001.wav,{words}\n", encoding)[0] == Tags(words)
 
 
+def test_a_stray_byte_spoils_no_other_word(read):
+    text = "07000001.wav,Tür über\n07000002.wav,Steps".encode() + b"\xff"
+    assert read(text.decode("latin-1"), "latin-1") == [Tags("Tür über"), Tags("Steps")]
+
+
 def test_columns_are_found_by_their_contents(read):
     assert [tags.description for tags in read(table(row[::-1] for row in ROWS))] == [
         tags.description for tags in EXPECTED

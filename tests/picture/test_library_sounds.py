@@ -52,14 +52,16 @@ def test_the_sound_comes_from_the_object(tmp_path, channels):
     file = signals.write(tmp_path / "in.wav", signals.noise(1.5, channels))
     seen = SeenObject(name="Car", boxes=((0, 0.25, 0.5, 0.1, 0.1), (4, 0.75, 0.5, 0.1, 0.1)))
     video = Video(file=tmp_path / "v.mp4", start=-1, projection="equirectangular")
-    w, y, _, x = signals.exported(tmp_path, sounding_track(file, video, seen), to="ambix", order=1)
+    w, y, _, x = signals.exported(
+        tmp_path, sounding_track(file, "Hum", video, seen), to="ambix", order=1
+    )
     assert len(w) == 3 * RATE
     for seconds in (0.2, 1.0, 2.8):
         near = slice(round((seconds - 0.01) * RATE), round((seconds + 0.01) * RATE))
         azimuth = np.degrees(np.arctan2(w[near] @ y[near], w[near] @ x[near]))
         assert azimuth == pytest.approx(90 - 45 * (seconds + 1), abs=1)
     with pytest.raises(CupolaError, match="before the timeline"):
-        sounding_track(file, Video(file=video.file, start=-5), seen)
+        sounding_track(file, "Hum", Video(file=video.file, start=-5), seen)
 
 
 @pytest.mark.parametrize("channels", [1, 2, 4, 7])

@@ -28,7 +28,7 @@ _DESCRIPTION_HEADINGS = (
     "description", "desc", "beschreibung", "descripcion", "descrizione", "caption",
     "fxname", "title", "label", "labels", "comment", "comments", "notes",
 )  # fmt: skip
-_NO_WORDS = re.compile(r"[\W\d_]*|\w+://\S*|#?n/?a|null|none|nan", re.I)
+_NO_WORDS = re.compile(r"[\W\d_]*(e[-+]\d+)?|\w+://\S*|#?n/?a|null|none|nan", re.I)
 
 _Rows = list[list[str]]
 

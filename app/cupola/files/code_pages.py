@@ -23,6 +23,9 @@ def guess_text(content: bytes) -> tuple[str, str]:
     """The text, and the name of the code page in which most of its words look like words."""
     lines = [line for line in content.splitlines() if not line.isascii()]
     sample = b"\n".join(lines[:_SAMPLE_LINES])
+    as_utf8 = sample.decode(errors="replace")
+    if sum(c > "\x7f" for c in as_utf8) > 2 * as_utf8.count("\ufffd"):
+        return content.decode(errors="ignore").lstrip("\ufeff"), "UTF-8 with stray bytes"
     page = max(_PAGES, key=lambda page: _plausibility(sample.decode(page, "replace")))
     return content.decode(page, "replace"), _PAGES[page]
 

@@ -113,6 +113,5 @@ def _text(field: bytes) -> str:
     content = field.partition(b"\0")[0]
     try:
         return content.decode()
-    except UnicodeDecodeError as error:
-        is_cut_short = error.reason == "unexpected end of data" and not content[:-3].isascii()
-        return content.decode(errors="ignore") if is_cut_short else guess_text(content)[0]
+    except UnicodeDecodeError:
+        return guess_text(content)[0]

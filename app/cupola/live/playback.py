@@ -82,7 +82,7 @@ class Playback:
 
     def try_out(self, track: Track | None) -> None:
         """Play it once from its start, whatever the transport does. None stops it."""
-        self._send(replace(self._wanted, trial=track and (time.monotonic_ns(), track)))
+        self._send(replace(self._wanted, trial=(time.monotonic_ns(), track) if track else None))
 
     def set_head(self, yaw: float, pitch: float, roll: float) -> None:
         """In degrees, as `head_axes` takes them. It may be called from any thread."""

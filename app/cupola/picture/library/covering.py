@@ -9,7 +9,6 @@ from msgspec.structs import replace
 from cupola.arrays import Floats
 from cupola.errors import CupolaError
 from cupola.files.audio import AudioReader, probe
-from cupola.files.sound_tags import one_line
 from cupola.schema import MAX_NAME
 from cupola.session.crossfades import CUT_FADE_S
 from cupola.session.model import Clip, Track
@@ -83,12 +82,12 @@ def _is_steady(powers: Floats) -> bool:
     return 0 < max(means) <= _STEADY * min(means)
 
 
-def sounding_track(file: Path, video: Video, seen: SeenObject) -> Track:
+def sounding_track(file: Path, title: str, video: Video, seen: SeenObject) -> Track:
     """A track on which the sound follows the object, for the time that it is seen."""
     first, last = (video.start + seconds for seconds in span_of(seen))
     if last < 0:
         raise CupolaError(f"“{seen.name}” is seen only before the timeline begins")
     start = min(max(first, 0.0), MAX_SECONDS - _SHORTEST_S)
     clips = covering_clips(file, start, min(max(last, start + _SHORTEST_S), MAX_SECONDS))
-    name = one_line(f"{seen.name or seen.label}: {file.stem}")[:MAX_NAME]
+    name = f"{seen.name or seen.label}: {title}"[:MAX_NAME]
     return replace(follower(video, seen), name=name, clips=clips)

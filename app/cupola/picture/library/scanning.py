@@ -120,7 +120,7 @@ def _listed(
         else:
             cause = "is not used, as no column of it names audio files of this folder"
         if code_page:
-            guess = f"is not Unicode, and was read as {code_page}"
+            guess = f"is not valid Unicode, and was read as {code_page}"
             report.warnings.append(f"{path}: {guess}; if that is wrong, save it as UTF-8")
         elif not entries and path.suffix.lower() != ".txt":
             report.warnings.append(f"{path}: {cause}")

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 
+from cupola.files.sound_tags import one_line
 from cupola.picture.library.classes import SOUNDS, class_among
 from cupola.picture.library.index import Entry, Index, open_index
 from cupola.picture.library.words import runs_in, spellings
@@ -25,6 +26,12 @@ class Sound:
     channels: int
     rate: int
     online: bool
+
+    @property
+    def title(self) -> str:
+        """Its file's name, unless that is only a catalogue number."""
+        name = one_line(self.file.stem)
+        return name if sum(map(str.isalpha, name)) > 2 else self.description or name
 
 
 def search(text: str, limit: int = 200) -> list[Sound]:

@@ -20,7 +20,7 @@ from PySide6.QtWidgets import (
 from cupola.files.sound_tags import one_line
 from cupola.ui import theme
 from cupola.ui.dialogs.listing import ListDialog
-from cupola.ui.library.placing import Placing
+from cupola.ui.library.placing import Pick, Placing
 from cupola.ui.library.results import Results
 from cupola.ui.library.shelves import MOST_SHOWN, Outlines, Shelves
 from cupola.ui.library.trying import Trying
@@ -72,12 +72,12 @@ class LibraryPanel(QWidget):
     def add(self) -> None:
         if sound := self.results.sound:
             self.trying.stop()
-            self._placing.at_playhead(sound.file)
+            self._placing.at_playhead(Pick(sound.file, sound.title))
 
     def follow(self) -> None:
         if sound := self.results.sound:
             self.trying.stop()
-            self._placing.on_object(sound.file)
+            self._placing.on_object(Pick(sound.file, sound.title))
 
     def choose_folder(self) -> None:
         if name := QFileDialog.getExistingDirectory(self, "Add a Folder to the Library"):

@@ -4,9 +4,9 @@ import os
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
-from PySide6.QtCore import QMimeData, QObject, QPoint, QPointF, QTimer, Signal
+from PySide6.QtCore import QMimeData, QObject, QPoint, QPointF, QTimer, QUrl, Signal
 from PySide6.QtGui import QPainter, QPen
 from PySide6.QtWidgets import QWidget
 
@@ -29,10 +29,31 @@ from cupola.ui.widgets.shapes import as_array
 if TYPE_CHECKING:
     from cupola.ui.window import MainWindow
 
-SOUND_TYPE = "application/x-cupola-sound"
-
+_SOUND_TYPE = "application/x-cupola-sound"
+_LONGEST_NAME = 48
 _TOPIC = "library"
 _NO_CLASS = ("object", "moving")
+
+
+class Pick(NamedTuple):
+    """A sound on its way into the mix."""
+
+    file: Path
+    title: str
+
+    @property
+    def name(self) -> str:
+        """For its track."""
+        is_long = len(self.title) > _LONGEST_NAME
+        return f"{self.title[:_LONGEST_NAME].rsplit(' ', 1)[0]}…" if is_long else self.title
+
+
+def drag_data(pick: Pick) -> QMimeData:
+    """Other programs take it as a file."""
+    data = QMimeData()
+    data.setData(_SOUND_TYPE, bytes(pick.file) + b"\0" + pick.title.encode())
+    data.setUrls([QUrl.fromLocalFile(str(pick.file))])
+    return data
 
 
 class Placing(QObject):
@@ -58,25 +79,25 @@ class Placing(QObject):
 
     def takes(self, data: QMimeData, at: QPoint) -> bool:
         """Whether a drop on the window, `at` a point of the screen, is a sound of the library."""
-        if not (file := _file_in(data)):
+        if not (pick := _pick_in(data)):
             return False
         scene, timeline = self._window.scene, self._window.timeline
-        place: Callable[[], None] = partial(self.at_playhead, file)
+        place: Callable[[], None] = partial(self.at_playhead, pick)
         if (point := _within(scene, at)) is not None:
-            place = partial(self.at_playhead, file, _direction(scene.camera, as_array(point)))
+            place = partial(self.at_playhead, pick, _direction(scene.camera, as_array(point)))
         elif (point := _within(timeline.clips, at)) is not None:
             row, seconds = (
                 timeline.viewport.track_at(point.y()),
                 timeline.viewport.seconds(point.x()),
             )
-            place = partial(self._add, file, round(max(seconds, 0), 3), row=row)
+            place = partial(self._add, pick, round(max(seconds, 0), 3), row=row)
         QTimer.singleShot(0, self, place)
         return True
 
-    def at_playhead(self, file: Path, direction: Floats | None = None) -> None:
-        self._add(file, round(self._studio.transport.position_s, 6), direction)
+    def at_playhead(self, pick: Pick, direction: Floats | None = None) -> None:
+        self._add(pick, round(self._studio.transport.position_s, 6), direction)
 
-    def on_object(self, file: Path, seen: SeenObject | None = None) -> None:
+    def on_object(self, pick: Pick, seen: SeenObject | None = None) -> None:
         from cupola.picture.library.covering import sounding_track  # few sessions need it
 
         session, seen = self._document.session, seen or self.target
@@ -84,7 +105,7 @@ class Placing(QObject):
             self.complain("Select an object in the picture, for the sound to follow.")
             return
         try:
-            track = sounding_track(file, session.video, seen)
+            track = sounding_track(pick.file, pick.name, session.video, seen)
         except CupolaError as error:
             self.complain(f"Nothing was added. {error}.")
         else:
@@ -95,26 +116,26 @@ class Placing(QObject):
         self._window.notices.post(_TOPIC, text)
 
     def _add(
-        self, file: Path, seconds: float, direction: Floats | None = None, row: int | None = None
+        self, pick: Pick, seconds: float, direction: Floats | None = None, row: int | None = None
     ) -> None:
         before = self._document.session
         try:
-            imported = import_files(before, [file], seconds, session_file=self._document.path)
-            is_source = probe(file).channels <= 2 and not imported.is_mixed
+            imported = import_files(before, [pick.file], seconds, session_file=self._document.path)
+            is_source = probe(pick.file).channels <= 2 and not imported.is_mixed
         except CupolaError as error:
             self.complain(f"Nothing was added. {error}.")
             return
         after, count = imported.session, len(before.tracks)
         import_notes.post_notes(self._window, self._window.notices, imported.notes)
         if is_source and row is not None and row < count:
-            after, keys = add_clips(before, [(row, Clip(file=file, start=seconds))])
+            after, keys = add_clips(before, [(row, Clip(file=pick.file, start=seconds))])
             self._document.edit("Add clip", after)
             self._document.select(clips=keys)
             return
         if is_source:
             azimuth, elevation = (0, 0) if direction is None else to_angles(direction)
             place = Position(azimuth=round(float(azimuth), 1), elevation=round(float(elevation), 1))
-            after = set_tracks(after, [count], position=place)
+            after = set_tracks(after, [count], name=pick.name, position=place)
         self._land("Add sound", after)
 
     def _land(self, label: str, session: Session) -> None:
@@ -133,18 +154,18 @@ class _PictureDrops(Overlay):
 
     def accepts(self, data: QMimeData, spot: Spot) -> bool:
         video, (x, y) = self._desk.video, spot.place.tolist()
-        if not (video and data.hasFormat(SOUND_TYPE)):
+        if not (video and data.hasFormat(_SOUND_TYPE)):
             return False
         index = object_at(video, (x, y), spot.seconds)
         self._aimed_at = None if index is None else video.objects[index]
         return True
 
     def drop(self, data: QMimeData, spot: Spot) -> None:
-        if file := _file_in(data):
+        if pick := _pick_in(data):
             if seen := self._aimed_at:
-                self._placing.on_object(file, seen)
+                self._placing.on_object(pick, seen)
             else:
-                self._placing.at_playhead(file, spot.direction)
+                self._placing.at_playhead(pick, spot.direction)
         self.end_drag()
 
     def end_drag(self) -> None:
@@ -159,9 +180,9 @@ class _PictureDrops(Overlay):
                 painter.drawPolyline(line)
 
 
-def _file_in(data: QMimeData) -> Path | None:
-    name = bytes(data.data(SOUND_TYPE).data())
-    return Path(os.fsdecode(name)) if name else None
+def _pick_in(data: QMimeData) -> Pick | None:
+    file, _, title = bytes(data.data(_SOUND_TYPE).data()).partition(b"\0")
+    return Pick(Path(os.fsdecode(file)), title.decode(errors="replace")) if file else None
 
 
 def _within(view: QWidget, at: QPoint) -> QPointF | None:

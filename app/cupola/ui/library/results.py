@@ -1,19 +1,14 @@
 """The list of sounds that were found."""
 
-import os
-from pathlib import Path
-
 import numpy as np
 from PySide6.QtCore import (
     QAbstractListModel,
-    QMimeData,
     QModelIndex,
     QPersistentModelIndex,
     QPointF,
     QRectF,
     QSize,
     Qt,
-    QUrl,
     Signal,
 )
 from PySide6.QtGui import QColor, QDrag, QMouseEvent, QPainter, QPaintEvent
@@ -23,7 +18,7 @@ from cupola.files.sound_tags import one_line
 from cupola.picture.library.outline import Outline
 from cupola.picture.library.searching import Sound
 from cupola.ui import theme
-from cupola.ui.library.placing import SOUND_TYPE
+from cupola.ui.library.placing import Pick, drag_data
 from cupola.ui.library.shelves import Outlines
 from cupola.ui.library.trying import Trying
 from cupola.ui.widgets.controls import plain_tip
@@ -41,14 +36,6 @@ _ROOT = QModelIndex()
 def facts_of(sound: Sound) -> str:
     length = f"{sound.seconds:.1f} s" if sound.seconds < 60 else clock(sound.seconds, 0)
     return f"{length} · { {1: 'Mono', 2: 'Stereo'}.get(sound.channels, f'{sound.channels} ch') }"
-
-
-def drag_data(file: Path) -> QMimeData:
-    """Other programs take it as a file."""
-    data = QMimeData()
-    data.setData(SOUND_TYPE, os.fsencode(file))
-    data.setUrls([QUrl.fromLocalFile(str(file))])
-    return data
 
 
 class _Sounds(QAbstractListModel):
@@ -100,7 +87,7 @@ class Results(QListView):
         super().__init__()
         self.empty_text = ""
         self._outlines, self._trying, self._model = outlines, trying, _Sounds()
-        self._is_filling = False
+        self._is_silent = False
         self._pressed_row = -1
         self.setModel(self._model)
         self.setItemDelegate(_Row(self))
@@ -128,22 +115,19 @@ class Results(QListView):
             return
         files, top = [sound.file for sound in sounds], self.verticalScrollBar().value()
         file = self.sound.file if self.sound and keep_place else None
-        self._is_filling = True
+        self._is_silent = True
         self._model.beginResetModel()
         self._model.sounds = sounds
         self._model.endResetModel()
         self.setCurrentIndex(self._model.index(files.index(file) if file in files else 0))
-        self._is_filling = False
+        self._is_silent = False
         self.doItemsLayout()
         self.verticalScrollBar().setValue(top if keep_place else 0)
 
     def paint_sound(self, painter: QPainter, box: QRectF, row: int) -> None:
         sound, inner = self.sounds[row], box.adjusted(_MARGIN, 3, -_MARGIN, 0)
-        name, folder = one_line(sound.file.stem), one_line(sound.file.parent.name)
-        is_coded = sum(map(str.isalpha, name)) < 3  # a catalogue number says nothing
-        first, second = name, sound.description or folder
-        if is_coded and sound.description:
-            first, second = second, first
+        first, name = sound.title, one_line(sound.file.stem)
+        second = name if first != name else sound.description or one_line(sound.file.parent.name)
         painter.fillRect(QRectF(box.left(), box.bottom() - 1, box.width(), 1), theme.PANEL)
         for line, (text, size, colour) in enumerate(
             (
@@ -181,14 +165,14 @@ class Results(QListView):
 
     def currentChanged(self, current: _Index, previous: _Index) -> None:
         super().currentChanged(current, previous)
-        if not self._is_filling and current.isValid():
+        if not self._is_silent and current.isValid():
             self.picked.emit()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         """It plays on release, so that a drag is silent."""
-        self._is_filling, self._pressed_row = True, self.indexAt(event.position().toPoint()).row()
+        self._is_silent, self._pressed_row = True, self.indexAt(event.position().toPoint()).row()
         super().mousePressEvent(event)
-        self._is_filling = False
+        self._is_silent = False
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         super().mouseReleaseEvent(event)
@@ -205,7 +189,7 @@ class Results(QListView):
         self._pressed_row = -1
         if sound := self.sound:
             drag = QDrag(self)
-            drag.setMimeData(drag_data(sound.file))
+            drag.setMimeData(drag_data(Pick(sound.file, sound.title)))
             drag.setPixmap(theme.icon("waveform").pixmap(20))
             drag.exec(Qt.DropAction.CopyAction)
             self.drag_ended.emit()

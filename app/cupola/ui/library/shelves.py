@@ -83,11 +83,10 @@ class Shelves(QObject):
         self.changed.emit()
 
     def _take_sounds(self, sounds: list[Sound] | None) -> None:
-        if sounds is None:
+        self.sounds = sounds or []
+        if sounds is None and self.report and self.report.sounds and not self.scanner.is_busy:
             self.rescan()
-        else:
-            self.sounds = sounds
-            self.found.emit()
+        self.found.emit()
 
     def _fail(self, cause: str) -> None:
         self.problem = cause
@@ -96,8 +95,9 @@ class Shelves(QObject):
 
 
 def _searched(text: str, _progress: Progress) -> list[Sound] | None:
+    """None if the index is empty, as it is after damage, whichever search came upon that."""
     try:
-        return search(text, MOST_SHOWN)
+        return search(text, MOST_SHOWN) or ([] if search("", 1) else None)
     except DamagedIndexError:
         return None
 
