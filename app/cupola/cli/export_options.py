@@ -34,8 +34,8 @@ def add_export_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--format",
         type=str.lower,
-        choices=("wav", "caf", "flac", "w64", "rf64", "amb"),
-        help="default: as OUT's name ends",
+        choices=("wav", "caf", "flac", "w64", "rf64", "amb", "mp4", "mov"),
+        help="default: as OUT's name ends; mp4 and mov are the session's video with the new sound",
     )
     add("--bits", type=int, choices=(16, 24, 32), help="default: 32, float; 24 for FLAC and ADM")
     add(

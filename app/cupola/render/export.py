@@ -166,7 +166,7 @@ def _report(outcome: Outcome) -> ExportReport:
         files=tuple(plan.paths),
         channels=plan.output.channels,
         sample_rate=plan.session.sample_rate,
-        frames=len(plan.span),
+        frames=plan.files[0].encoding.frames,
         peak_db=to_decibels(max(outcome.peaks.values())),
         true_peak_db=to_decibels(outcome.true_peak * outcome.gain),
         loudness_lufs=loudness,
@@ -187,7 +187,9 @@ def _level_warnings(outcome: Outcome) -> Iterator[str]:
     bits = outcome.plan.files[0].encoding.bits
     level = f"The peak{f' of “{stem}”' if stem else ''} is {to_decibels(peak):+.1f} dBFS"
     true_peak_db = to_decibels(outcome.true_peak * outcome.gain)
-    if peak > 1 and bits == 32:
+    if peak > 1 and outcome.plan.delivery.format == "mp4":
+        yield f"{level}, so the video's sound will clip. Turn it down, or normalise it."
+    elif peak > 1 and bits == 32:
         yield (
             f"{level}. The float file holds it undistorted, "
             "but it will clip on a player unless it is turned down."

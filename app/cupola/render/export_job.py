@@ -43,7 +43,7 @@ _SHORTEST_BLOCK = 2048
 _STEM_BLOCK = 8192  # a stem is little work per block, and threads gain only on long calls
 _MOST_THREADS = 16
 _MOST_OPEN_FILES = 200  # macOS allows a program 256
-_FLAC_RATIO = 4  # better than music is ever packed, so that no export that fits is refused
+_PACKING = {"FLAC": 4, "mp4": 12}  # better than is usual, so that no export that fits is refused
 
 
 class _Work(NamedTuple):
@@ -87,8 +87,8 @@ def _sizes(plan: Plan | AdmPlan) -> dict[Path, int]:
     if isinstance(plan, AdmPlan):
         return {plan.path: plan.least_size}
     sizes = {
-        path: encoding.size // (_FLAC_RATIO if encoding.container == "FLAC" else 1)
-        for path, _, encoding in plan.files
+        path: encoding.size // _PACKING.get(encoding.container, 1) + (video.size() if video else 0)
+        for path, _, encoding, video in plan.files
     }
     scratch_rows = _is_taped(plan) + _is_spooled(plan) * plan.output.channels
     sizes[plan.files[0].path] += 4 * scratch_rows * len(plan.span)

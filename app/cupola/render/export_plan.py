@@ -1,11 +1,12 @@
 """All that an export will write, worked out and checked before anything is rendered."""
 
+import dataclasses
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import msgspec
 from msgspec.structs import replace
@@ -20,13 +21,16 @@ from cupola.render.arrangement import Arrangement, arrange
 from cupola.render.export_names import Place, numbered, places, stems_of
 from cupola.render.output import Output, design_output
 from cupola.render.rooms import heard_rooms
-from cupola.session.delivery import AMBISONIC_KINDS, KINDS, MAX_FUMA_ORDER, Delivery
+from cupola.session.delivery import AMBISONIC_KINDS, KINDS, MAX_FUMA_ORDER, VIDEO_FORMATS, Delivery
 from cupola.session.model import Session
 from cupola.session.values import MAX_SECONDS
 from cupola.spatial.decoding import Method
 from cupola.spatial.fields import FUMA_CHANNELS
 from cupola.spatial.harmonics import channel_count
 from cupola.spatial.layout import Layout
+
+if TYPE_CHECKING:
+    from cupola.files.video_writer import Footage
 
 Span = tuple[float, float | None] | Literal["loop"] | None
 """From and to, in seconds, where None is the end; or the session's loop; or the whole."""
@@ -39,11 +43,12 @@ _NOT_FOR_ADM = {
 
 
 class File(NamedTuple):
-    """It holds these `rows` of the output."""
+    """It holds these `rows` of the output, and a video its `footage` too."""
 
     path: Path
     rows: slice | list[int]
     encoding: Encoding
+    footage: "Footage | None" = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +114,9 @@ def plan_export(
     session, deliveries = checked(session), [_checked(delivery) for delivery in deliveries]
     seconds = _seconds(session, span)
     plans = [
-        _plan(_session_for(session, delivery), delivery, place, seconds)
+        _video_plan(session, delivery, place.master, seconds)
+        if place.suffix[1:] in VIDEO_FORMATS
+        else _plan(_session_for(session, delivery), delivery, place, seconds)
         for delivery, place in zip(deliveries, places(path, deliveries), strict=True)
     ]
     _protect(session, [path for plan in plans for path in plan.paths])
@@ -159,10 +166,7 @@ def _plan(
     session: Session, delivery: Delivery, place: Place, seconds: tuple[float, float | None]
 ) -> Plan | AdmPlan:
     rate, (start, end) = session.sample_rate, seconds
-    arrangement = arrange(session, rate)
-    if not arrangement.frames:
-        raise CupolaError(f"There is nothing to export: {arrangement.why_empty}")
-    output = _output(session, delivery)
+    arrangement, output = _arranged(session), _output(session, delivery)
     rooms = heard_rooms(session, arrangement)
     last = arrangement.frames + rooms.tail + output.tail
     span = range(round(start * rate), last if end is None else round(end * rate))
@@ -186,6 +190,31 @@ def _plan(
     notes = [f"{problem}. It is left out." for problem in rooms.problems]
     notes += _notes(delivery, (master or next(iter(stems.values())))[0])
     return Plan(delivery, session, arrangement, output, span, master, stems, tuple(notes))
+
+
+def _video_plan(
+    session: Session, delivery: Delivery, path: Path, seconds: tuple[float, float | None]
+) -> Plan:
+    from cupola.render import export_video  # PyAV is slow to load
+
+    delivery = export_video.for_video(delivery, path)
+    session = _session_for(session, delivery)
+    footage, span, encoding = export_video.planned_footage(session, delivery, path, seconds)
+    assert session.video
+    facing = session.video.azimuth, session.video.elevation
+    arrangement = _arranged(session)
+    output = dataclasses.replace(_output(session, delivery), facing=facing)
+    beyond_s = (arrangement.frames - span.stop) / session.sample_rate if seconds[1] is None else 0
+    notes = tuple(export_video.video_notes(session, delivery, beyond_s))
+    master = (File(path, slice(None), encoding, footage),)
+    return Plan(delivery, session, arrangement, output, span, master, {}, notes)
+
+
+def _arranged(session: Session) -> Arrangement:
+    arrangement = arrange(session, session.sample_rate)
+    if not arrangement.frames:
+        raise CupolaError(f"There is nothing to export: {arrangement.why_empty}")
+    return arrangement
 
 
 def _output(session: Session, delivery: Delivery) -> Output:
@@ -254,9 +283,12 @@ def _protect(session: Session, paths: Sequence[Path]) -> None:
     played = {clip.file for track in session.tracks for clip in track.clips}
     played.update(room_files(session))
     sources = {identity for file in played for identity in _identities(file)}
+    video = set(_identities(session.video.file)) if session.video else set()
     taken: set[object] = set()
     for path in paths:
         own = set(_identities(path))
+        if own & video:
+            raise FileError(path, "is this session's video; export to another name")
         if own & sources:
             raise FileError(path, "is audio that this session plays; export to another name")
         if own & taken:

@@ -1,6 +1,6 @@
 """What becomes of a rendered signal: it is measured, turned up or down, and written."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from functools import partial
@@ -15,7 +15,7 @@ from cupola.dsp.loudness import StepMeter, gain_to_reach
 from cupola.dsp.true_peak import TruePeak
 from cupola.errors import CupolaError, FileError
 from cupola.files.audio_writer import AudioWriter
-from cupola.render.export_plan import Plan
+from cupola.render.export_plan import File, Plan
 from cupola.render.offline import Rendered
 
 _LONGEST = 16_384
@@ -101,8 +101,8 @@ class Files:
         self._outcome, self._stem, self._peak = outcome, stem, 0.0
         self._gain = np.float32(outcome.gain)
         self._writers = [
-            (stack.enter_context(AudioWriter(path, outcome.drafts[path], encoding)), rows)
-            for path, rows, encoding in (plan.stems[stem] if stem else plan.master)
+            (_writer(file, outcome.drafts[file.path], stack), file.rows)
+            for file in (plan.stems[stem] if stem else plan.master)
         ]
 
     def write(self, block: Samples) -> None:
@@ -113,8 +113,16 @@ class Files:
             raise CupolaError("The mix is too loud for any file to hold. Turn its gains down.")
         self._peak = max(self._peak, peak)
         self._outcome.peaks[self._stem] = self._peak
-        for writer, rows in self._writers:
-            writer.write(block[rows])
+        for write, rows in self._writers:
+            write(block[rows])
+
+
+def _writer(file: File, draft: Path, stack: ExitStack) -> Callable[[Samples], None]:
+    if not file.footage:
+        return stack.enter_context(AudioWriter(file.path, draft, file.encoding)).write
+    from cupola.files.video_writer import VideoWriter  # PyAV is slow to load
+
+    return stack.enter_context(VideoWriter(file.path, draft, file.encoding, file.footage)).write
 
 
 class _Chunks:

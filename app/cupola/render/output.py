@@ -26,9 +26,9 @@ from cupola.files.stamp import Stamp, stamp_of
 from cupola.render.venue import Venue, VenuePlayer, design_venue
 from cupola.session.model import Session
 from cupola.spatial.binaural import BinauralFilters, design_magls
-from cupola.spatial.coordinates import to_vectors, wrapped
+from cupola.spatial.coordinates import frames, to_vectors, wrapped
 from cupola.spatial.decoding import Decoding, Panner
-from cupola.spatial.fields import Convention, to_ambix
+from cupola.spatial.fields import Convention, moved, to_ambix
 from cupola.spatial.harmonics import channel_count, harmonics
 from cupola.spatial.layout import Layout
 
@@ -47,7 +47,8 @@ class Output:
 
     With both, the speakers are virtual, and `encoder` (channels, outputs) puts them in the sound
     field that the headphones play. With neither, the field comes out in its `convention`, and if
-    it is `head_locked`, two more channels follow with the tracks that are.
+    it is `head_locked`, two more channels follow with the tracks that are. The field is turned so
+    that the direction `facing` is in front.
     """
 
     target: Target
@@ -59,6 +60,7 @@ class Output:
     encoder: Samples | None = None
     convention: Convention = "ambix"
     head_locked: bool = False
+    facing: tuple[float, float] = (0.0, 0.0)
 
     @property
     def feeds(self) -> int:
@@ -180,6 +182,10 @@ class Decoder:
         self._convolver = output.filters and MatrixConvolver(output.filters.taps, block)
         self._head_locked = Delay(2, output.latency)
         self._converter = None if output.convention == "ambix" else _from_ambix(output)
+        self._facing = None
+        if any(output.facing):
+            order = output.order if output.encoder is None else _VIRTUAL_ORDER
+            self._facing = moved(order, frames(*output.facing).T).astype(np.float32)
 
     def process(self, bus: Samples, turn: Turn | None = None) -> Samples:
         output = self.output
@@ -189,6 +195,10 @@ class Decoder:
             if output.encoder is None:
                 return self.speakers
             field = output.encoder @ self.speakers
+        if self._facing is not None:
+            field = self._facing @ field
+            if not self._convolver:
+                return np.vstack([field, feeds])
         if not self._convolver:
             return bus[:-1] if self._converter is None else self._converter @ bus[:-1]
         ears = self._convolver.process(turn(field) if turn else field)

@@ -14,8 +14,15 @@ Kind = Literal["ambix", "n3d", "fuma", "binaural", "speakers", "stereo", "adm"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
 AMBISONIC_KINDS = ("ambix", "n3d", "fuma")
 
-FileFormat = Literal["wav", "caf", "flac", "w64", "rf64", "amb"]
+FileFormat = Literal["wav", "caf", "flac", "w64", "rf64", "amb", "mp4", "mov"]
 FILE_FORMATS: tuple[FileFormat, ...] = get_args(FileFormat)
+
+VIDEO_FORMATS: tuple[FileFormat, ...] = ("mp4", "mov")
+"""These hold the session's picture too, with sound of one of `VIDEO_KINDS`."""
+VIDEO_KINDS = ("ambix", "binaural")
+VIDEO_RATE = 48_000
+MP4_BITS_PER_S = {2: 320_000, 4: 512_000}
+"""By the number of channels."""
 
 Stems = Literal["track", "group"]
 Bits = Literal[16, 24, 32]
@@ -50,7 +57,13 @@ class Delivery(Value, frozen=True, kw_only=True):
 
     def order_in(self, session: Session) -> int:
         highest = MAX_FUMA_ORDER if self.to == "fuma" else MAX_ORDER
+        if self.is_video and self.to == "ambix":
+            highest = 1
         return self.order or min(session.order, highest)
+
+    @property
+    def is_video(self) -> bool:
+        return self.format in VIDEO_FORMATS
 
     @property
     def uses_speakers(self) -> bool:

@@ -33,6 +33,7 @@ from cupola.ui.speakers.editor import LayoutEditor
 from cupola.ui.speakers.routing import RoutingPanel
 from cupola.ui.strip.panel import StripEditor
 from cupola.ui.studio import Studio
+from cupola.ui.sync.commands import SyncCommands
 from cupola.ui.timeline.panel import Timeline
 from cupola.ui.top_bar import TopBar
 from cupola.ui.upmix.commands import UpmixCommands
@@ -61,6 +62,7 @@ class MainWindow(QMainWindow):
         self.automix = AutomixCommands(self)
         self.upmix = UpmixCommands(self)
         self.recordings = RecordingCommands(self)
+        self.sync = SyncCommands(self)
         self.panels = Panels(
             {
                 "Timeline": (self.timeline, "Alt+1"),
@@ -121,7 +123,7 @@ class MainWindow(QMainWindow):
                 self.workspaces, self.panels, self.speaker_panels, self.visualisers, self.scene,
                 self.timeline, self.mixer, self.strip, self.panning, self.directivity,
                 self.layout_editor, self.decoder, self.routing, self.remote, self.automix,
-                self.rooms, self.upmix, self.recordings, self.picture, self.library,
+                self.rooms, self.upmix, self.recordings, self.picture, self.library, self.sync,
             )
         ]  # fmt: skip
 
@@ -161,6 +163,7 @@ class MainWindow(QMainWindow):
         self.automix.close()
         self.upmix.close()
         self.recordings.close()
+        self.sync.close()
         self.library.close()
         self.rooms.close()
         self.files.close()

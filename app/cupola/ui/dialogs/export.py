@@ -130,6 +130,15 @@ class ExportDialog(QDialog):
         self.open()
         self.start_button.setFocus()
 
+    def present_video(self) -> None:
+        """With the video as its one target: AmbiX if that is of 360°, and else binaural."""
+        video = self._studio.document.session.video
+        if not self._job and not any(each.is_video for each in self._deliveries):
+            kind: Kind = "ambix" if video and video.projection != "flat" else "binaural"
+            self._deliveries, self._chosen = [Delivery(to=kind, format="mp4")], 0
+            self._changed()
+        self.present()
+
     def reject(self) -> None:
         """Cancel the export if one is running, and else close."""
         if self._job:
@@ -210,6 +219,8 @@ class ExportDialog(QDialog):
     def _times(self) -> tuple[float, float]:
         session = self._studio.document.session
         whole = 0.0, self._studio.media.duration(session)
+        if session.video and all(each.is_video for each in self._deliveries):
+            whole = max(session.video.start, 0.0), self._studio.media.video_end(session)
         if self.range.value == "typed":
             return self._typed_range if any(self._typed_range) else whole
         return (session.loop or (0.0, 0.0)) if self.range.value == "loop" else whole
@@ -244,7 +255,7 @@ class ExportDialog(QDialog):
             self,
             "Export To",
             str(self._file()),
-            file_filter("Audio", (f".{name}" for name in FILE_FORMATS)),
+            file_filter("Audio and video", (f".{name}" for name in FILE_FORMATS)),
             options=QFileDialog.Option.DontConfirmOverwrite,
         )
         if name:
@@ -274,7 +285,9 @@ class ExportDialog(QDialog):
             sizes = [words.estimate(document.session, *pair) for pair in pairs]
             names = words.names_text(places(*self._request()), deliveries)
             size = words.size_line(sizes, end - start)
-            if document.session.rooms and self.range.value == "whole":
+            if any(each.is_video for each in deliveries):
+                size += ", plus the picture, which is copied as it is"
+            elif document.session.rooms and self.range.value == "whole":
                 size += ", plus the room's tail"
             self.summary.setText("\n".join(filter(None, [size, names])))
 
@@ -294,6 +307,8 @@ class ExportDialog(QDialog):
         start, end = self._times()
         if not all(each.master or each.stems for each in self._deliveries):
             return "Tick Master or Stems for each target."
+        if any(each.is_video for each in self._deliveries) and not self._studio.picture.video:
+            return "The session has no video. Add one with Picture ▸ Add Video…"
         if self.range.value == "loop" and not self._studio.document.session.loop:
             return "There is no loop. Drag one in the timeline's ruler, or type the times here."
         if self.range.value != "whole" and end <= start:

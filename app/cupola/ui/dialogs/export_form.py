@@ -7,7 +7,15 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
 
 from cupola.files.channel_masks import mask_of
-from cupola.session.delivery import AMBISONIC_KINDS, MAX_FUMA_ORDER, Delivery, FileFormat
+from cupola.session.delivery import (
+    AMBISONIC_KINDS,
+    MAX_FUMA_ORDER,
+    VIDEO_FORMATS,
+    VIDEO_KINDS,
+    VIDEO_RATE,
+    Delivery,
+    FileFormat,
+)
 from cupola.spatial.decoding import Method
 from cupola.spatial.layout import Layout
 from cupola.spatial.methods import DESCRIPTIONS, suitable_methods
@@ -41,11 +49,13 @@ def file_formats(delivery: Delivery) -> list[FileFormat]:
     if delivery.to == "adm":
         return ["wav"]
     others: list[FileFormat] = ["wav", "caf", "flac", "w64", "rf64"]
+    if delivery.to in VIDEO_KINDS:
+        return [*others, *VIDEO_FORMATS]
     return ["amb", *others] if delivery.to == "fuma" else others
 
 
 def is_whole_numbers(delivery: Delivery) -> bool:
-    return delivery.to == "adm" or delivery.format == "flac"
+    return delivery.to == "adm" or delivery.format in ("flac", "mov")
 
 
 class TargetForm(QWidget):
@@ -90,6 +100,8 @@ class TargetForm(QWidget):
         self.to_peak.setToolTip("With a loudness too, this is a ceiling. Nothing is limited.")
         self.stems_by.setMinimumContentsLength(8)
         self.bits.setMinimumContentsLength(12)
+        self.format.setMinimumContentsLength(8)
+        self.format.setToolTip("AmbiX and binaural sound can also go into the session's video")
         self._writing = row(self.master, self.stems, self.stems_by, None, spacing=12)
         self._channels = row(self.mono_files, self.wav_order, None, spacing=12)
         self._levels = row(self.to_loudness, self.loudness, None, self.to_peak, self.peak)
@@ -113,6 +125,9 @@ class TargetForm(QWidget):
     def show_delivery(self, delivery: Delivery) -> None:
         self._delivery, session, kind = delivery, self._studio.document.session, delivery.to
         orders = ORDERS[:MAX_FUMA_ORDER] if kind == "fuma" else ORDERS
+        if delivery.is_video and kind == "ambix":
+            orders = ORDERS[:1]
+        is_plain = kind != "adm" and not delivery.is_video
         self.target.show_value(kind)
         self.order.set_options(orders)
         self.order.show_value(delivery.order_in(session))
@@ -140,11 +155,13 @@ class TargetForm(QWidget):
         for part, is_shown in (
             (self.order, kind != "stereo"),
             (self.virtual, kind == "binaural"),
-            (self.head_locked, kind in AMBISONIC_KINDS),
+            (self.head_locked, kind in AMBISONIC_KINDS and is_plain),
             (self.speakers, delivery.uses_speakers),
             (self.decoder, delivery.uses_speakers),
             (self.rooms, bool(delivery.stems and session.rooms)),
-            *((each, kind != "adm") for each in (self._writing, self._channels, self._levels)),
+            (self._writing, is_plain),
+            (self._channels, is_plain),
+            (self._levels, kind != "adm"),
         ):
             self._form.setRowVisible(part, is_shown)
 
@@ -168,15 +185,21 @@ class TargetForm(QWidget):
 
     def _show_encoding(self, delivery: Delivery) -> None:
         formats, own = file_formats(delivery), self._studio.document.session.sample_rate
-        self.format.set_options((name, name.upper()) for name in formats)
+        self.format.set_options(
+            (name, name.upper() + " video" * (name in VIDEO_FORMATS)) for name in formats
+        )
         self.format.show_value(delivery.format or formats[0])
         depths = _DEPTHS[is_whole_numbers(delivery) :]
         is_plain = delivery.to == "adm"
         self.bits.set_options((n, f"{n}-bit" if is_plain else text) for n, text in depths)
         self.bits.show_value(delivery.bits or depths[0][0])
-        rate = delivery.sample_rate or own
+        rate = delivery.sample_rate or (VIDEO_RATE if delivery.is_video else own)
         self.rate.set_options((n, f"{n / 1000:g} kHz") for n in sorted({*_RATES, own, rate}))
         self.rate.show_value(rate)
+        if is_fixed := delivery.format == "mp4":
+            self.bits.set_options([(32, "Opus" if delivery.to == "ambix" else "AAC")])
+        for choice in (self.bits, self.rate):
+            choice.setEnabled(not is_fixed)
 
     def _methods(self, delivery: Delivery) -> tuple[Method, ...]:
         layout = self.layout_of(delivery)
@@ -198,6 +221,11 @@ class TargetForm(QWidget):
             )
         if wanted.format not in file_formats(wanted):
             wanted = replace(wanted, format=None)
+        if wanted.is_video:
+            wanted = replace(wanted, master=True, stems=None, mono_files=False, head_locked=False)
+            wanted = replace(wanted, order=None if wanted.to == "ambix" else wanted.order)
+        if wanted.format == "mp4":
+            wanted = replace(wanted, bits=None, sample_rate=None)
         method = wanted.decoder or self._studio.document.session.decoding.method
         is_too_high = wanted.to == "fuma" and (wanted.order or 0) > MAX_FUMA_ORDER
         return replace(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from cupola.files.batch import size_text
 from cupola.render.export import ExportReport, all_warnings, levels_text
 from cupola.render.export_names import Place, stems_of
-from cupola.session.delivery import AMBISONIC_KINDS, Delivery
+from cupola.session.delivery import AMBISONIC_KINDS, MP4_BITS_PER_S, Delivery
 from cupola.session.model import Session
 from cupola.spatial.harmonics import channel_count
 from cupola.spatial.layout import Layout
@@ -32,7 +32,7 @@ def title(session: Session, delivery: Delivery, layout: Layout | None) -> str:
     elif delivery.uses_speakers and layout:
         name += f", {layout.name}"
     if not delivery.stems:
-        return name
+        return f"Video: {name}" if delivery.is_video else name
     return f"{name}, with stems" if delivery.master else f"{name}, stems"
 
 
@@ -47,6 +47,8 @@ def estimate(session: Session, delivery: Delivery, layout: Layout | None) -> Est
     mixes = delivery.master + len(stems_of(session, delivery))
     bits = delivery.bits or (24 if is_whole_numbers(delivery) else 32)
     size = mixes * channels * (delivery.sample_rate or session.sample_rate) * bits // 8
+    if delivery.format == "mp4":
+        return Estimate(1, channels, MP4_BITS_PER_S[channels] // 8)
     if delivery.mono_files:
         return Estimate(mixes * channels, 1, size)
     if delivery.to == "fuma" and delivery.head_locked:

@@ -1,0 +1,124 @@
+"""From a match to an edit of the session."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from cupola.errors import CupolaError
+from cupola.files.audio import probe
+from cupola.files.beds import bed_format
+from cupola.session.clips import FileSeconds, change_clips, clip_at, moved
+from cupola.session.crossfades import clip_length
+from cupola.session.edits import ClipKey, with_setting, with_tracks
+from cupola.session.groups import with_none_switched
+from cupola.session.model import Clip, Session, Track
+from cupola.session.video_edits import move_video
+
+
+@dataclass(frozen=True)
+class Camera:
+    """What a recording is matched to: the session's video, or else the clip at `key`.
+
+    Its own time 0 is at `zero` on the timeline, and its sound begins `lead_s` after that.
+    """
+
+    file: Path
+    zero: float
+    lead_s: float = 0.0
+    key: ClipKey | None = None
+
+
+@dataclass(frozen=True)
+class Placing:
+    """The camera starts `offset_s` into the file of the last of the clips at `keys`.
+
+    The others keep their places beside that one. `speed` is its seconds in one of the camera's.
+    """
+
+    keys: tuple[ClipKey, ...]
+    camera: Camera
+    offset_s: float
+    speed: float = 1.0
+    moves_camera: bool = False
+
+
+def file_zero(clip: Clip) -> float:
+    """Where on the timeline its file would begin."""
+    return clip.start - clip.offset
+
+
+def pinned_offset(session: Session, placing: Placing, file_s: FileSeconds) -> float:
+    """The offset that is best if the drift stays: exact halfway through what both have."""
+    clip, offset = clip_at(session, placing.keys[-1]), placing.offset_s
+    first = max(clip.offset - offset, 0.0)
+    last = min(
+        clip.offset + clip_length(clip, file_s(clip)) - offset,
+        file_s(Clip(file=placing.camera.file)),
+    )
+    return offset + (placing.speed - 1) * (first + last) / 2
+
+
+def placed(
+    session: Session,
+    placing: Placing,
+    file_s: FileSeconds,
+    retimed: Mapping[Path, Path] | None = None,
+) -> Session:
+    """`retimed` has the clips' files on the camera's clock. Raises CupolaError if one is lost."""
+    offset = (
+        placing.offset_s / placing.speed if retimed else pinned_offset(session, placing, file_s)
+    )
+    if retimed:
+        for key in placing.keys:
+            session = _relinked(session, key, retimed, placing.speed)
+    camera = placing.camera
+    shift = camera.zero - offset - file_zero(clip_at(session, placing.keys[-1]))
+    if placing.moves_camera and camera.key is None:
+        return move_video(session, round(camera.zero - shift, 9))
+    keys, shift = (
+        ([camera.key], -shift) if placing.moves_camera and camera.key else (placing.keys, shift)
+    )
+    return change_clips(session, keys, lambda clip: _shifted(clip, shift, file_s(clip)), file_s)
+
+
+def side_by_side(session: Session, placing: Placing, file_s: FileSeconds) -> Session:
+    """As `placed`, with the recording and the camera's sound alone to be heard."""
+    session, camera = with_none_switched(placed(session, placing, file_s), "solo"), placing.camera
+    if camera.key:
+        zero = file_zero(clip_at(session, camera.key))
+    else:
+        zero = (session.video.start if session.video else camera.zero) + camera.lead_s
+    clip = Clip(file=camera.file, channels=(1,), start=max(zero, 0.0), offset=max(-zero, 0.0))
+    own = {i: replace(session.tracks[i], solo=True, mute=False) for i, _ in placing.keys}
+    heard = Track(name="Camera", panner="head_locked", solo=True, clips=(clip,))
+    return replace(session, tracks=(*with_tracks(session, own).tracks, heard))
+
+
+def _shifted(clip: Clip, shift: float, file_s: float) -> Clip:
+    """What would lie before the timeline is trimmed off."""
+    if (trim := -(clip.start + shift)) <= 0:
+        return moved(clip, clip.start + shift)
+    if trim >= clip_length(clip, file_s):
+        raise CupolaError(f"{clip.file.name} would end before the timeline begins.")
+    length = None if clip.length is None else clip.length - trim
+    return replace(clip, start=0.0, offset=round(clip.offset + trim, 9), length=length)
+
+
+def _relinked(session: Session, key: ClipKey, files: Mapping[Path, Path], speed: float) -> Session:
+    """A plain WAV file does not tell its bed format or its order of channels, so the track does."""
+    track, old = session.tracks[key[0]], clip_at(session, key)
+    length = None if old.length is None else old.length / speed
+    clip = replace(old, file=files[old.file], offset=old.offset / speed, length=length)
+    clip = moved(clip, file_zero(old) + clip.offset)
+    if (channels := probe(old.file).channels) > 2 and not old.channels:
+        was, now = (bed_format(each.file, channels, track.bed.format) for each in (old, clip))
+        if was.name != now.name:
+            track = with_setting(track, "bed.format", was.name)
+        if was.outputs != tuple(sorted(was.outputs)):
+            clip = replace(
+                clip, channels=tuple(was.outputs.index(n) + 1 for n in sorted(was.outputs))
+            )
+    clips = (*track.clips[: key[1]], clip, *track.clips[key[1] + 1 :])
+    return with_tracks(session, {key[0]: replace(track, clips=clips)})

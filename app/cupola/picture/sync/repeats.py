@@ -1,0 +1,34 @@
+"""Music with its repeats taken out, so that what happens only once can decide a match."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from cupola.arrays import Samples
+from cupola.dsp import stft
+from cupola.picture.sync.sounds import CELL, Sound
+
+_BLOCK = 96 * CELL
+_MARGIN = 2 * CELL
+_LEAST_POWER = 0.004  # flattening alone leaves less of an exact loop
+_LOADING = 1e-4
+
+
+def unrepeated(
+    sound: Sound, periods: Sequence[int], progress: Callable[[float], None]
+) -> Iterator[Samples]:
+    """Blocks of the flat sound, less what can be predicted from a period before or after.
+
+    Each frequency has gains of its own, by least squares, so a period need not be exact.
+    """
+    shifts = [0, *(sign * period for period in periods for sign in (-1, 1))]
+    for start in range(0, sound.frames, _BLOCK):
+        copies = np.stack([sound.flat(start + s - _MARGIN, _BLOCK + 2 * _MARGIN) for s in shifts])
+        tiles = stft.analyse(copies, 2 * CELL, CELL).transpose(2, 1, 0)
+        own, others = tiles[..., :1], tiles[..., 1:]
+        adjoint = others.conj().transpose(0, 2, 1)
+        loading = _LOADING * tiles.shape[1] * np.eye(len(shifts) - 1, dtype=np.float32)
+        rest = own - others @ np.linalg.solve(adjoint @ others + loading, adjoint @ own)
+        block = stft.synthesise(rest.transpose(2, 1, 0), CELL)[0, _MARGIN : _MARGIN + _BLOCK]
+        yield block * (np.square(block).mean() > _LEAST_POWER)
+        progress(min((start + _BLOCK) / sound.frames, 1.0))

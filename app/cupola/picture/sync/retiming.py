@@ -1,0 +1,58 @@
+"""A recording made again on the camera's clock."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import soxr
+
+from cupola.arrays import Samples
+from cupola.errors import FileError
+from cupola.files.audio_writer import encoding_for
+from cupola.files.takes import Progress, Take
+from cupola.picture.sync.matching import SyncReport, sound_start
+
+_BLOCK_SAMPLES = 2**18
+
+
+def check_name(path: Path, *sources: Path) -> None:
+    """What can be refused before the matching."""
+    if any(path.exists() and source.exists() and path.samefile(source) for source in sources):
+        raise FileError(path, "is one of the files that are matched; choose another name")
+    encoding_for(path, 1, 48_000, 1)
+
+
+def write_aligned(
+    recording: Path, path: Path, found: SyncReport, progress: Progress | None = None
+) -> list[str]:
+    """From the camera's start to the recording's end. Gives warnings."""
+    start_s = found.offset_s - sound_start(recording)
+    return write_retimed(recording, path, found.drift_ppm or 0.0, start_s, progress)
+
+
+def write_retimed(
+    recording: Path,
+    path: Path,
+    drift_ppm: float,
+    start_s: float = 0.0,
+    progress: Progress | None = None,
+) -> list[str]:
+    """Its second t is the recording's `start_s + t * (1 + drift_ppm / 1e6)`. Gives warnings."""
+    speed = 1 + drift_ppm * 1e-6
+    with Take([recording]) as take:
+        start = round(start_s * take.rate)
+        frames = round((take.frames - start) / speed)
+        blocks = _resampled(take, start, speed, frames)
+        return take.write(path, (take.channels, frames), blocks, progress)[1]
+
+
+def _resampled(take: Take, start: int, speed: float, frames: int) -> Iterator[Samples]:
+    """With no drift, the samples stay as they are."""
+    stream = soxr.ResampleStream(take.rate * speed, take.rate, take.channels, "float32", "HQ")
+    step = _BLOCK_SAMPLES // take.channels
+    while frames > 0:
+        block = take.read(start, step)
+        if speed != 1:
+            block = stream.resample_chunk(np.ascontiguousarray(block.T)).T
+        yield block[:, :frames]
+        start, frames = start + step, frames - block.shape[1]

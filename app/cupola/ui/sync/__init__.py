@@ -1,0 +1,1 @@
+"""Aligning a recording with the camera, in time and in angle."""

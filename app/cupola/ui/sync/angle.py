@@ -1,0 +1,161 @@
+"""Aligning the angle: the bed turns so that a sound in it comes from where the picture shows it."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import QLineF, QObject, QPointF, Qt
+from PySide6.QtGui import QPainter, QPen
+
+from cupola.arrays import Floats
+from cupola.files.sound_finding import Finding, find_in_clip
+from cupola.session.bed_turning import room_axes, turned_to
+from cupola.session.edits import with_tracks
+from cupola.spatial.coordinates import to_angles
+from cupola.ui import theme
+from cupola.ui.latest import Latest
+from cupola.ui.picture.sights import Sight
+from cupola.ui.picture.tools import Spot, Tool
+from cupola.ui.recordings.subject import Subject, selected_bed
+from cupola.ui.studio import Studio
+from cupola.ui.widgets.quantity import clock
+
+_ADVICE = "Align a bed's angle: put the playhead on a sound, and click where it is in the picture"
+_NO_BED = "Select a track with an Ambisonic clip, to align its angle"
+_RING = 13
+_MOST_PEAKS = 4
+
+
+class AngleTool(Tool):
+    """While it is in hand, it listens to the selected bed wherever the playhead stops."""
+
+    icon = "rotate-360"
+    advice = _ADVICE
+
+    def __init__(self, studio: Studio, parent: QObject) -> None:
+        self.finding: Finding | None = None
+        self.chosen = 0
+        self._studio, self._document, self._desk = studio, studio.document, studio.picture
+        self._asked: Subject | None = None
+        self._gesture: object = None
+        self._finder = Latest(parent)
+        self._finder.succeeded.connect(self._take)
+        self._finder.failed.connect(self._fail)
+        for signal in (
+            self._desk.tools_changed, self._document.changed, self._document.selection_changed,
+            studio.transport.moved, studio.transport.state_changed,
+        ):  # fmt: skip
+            signal.connect(self._follow)
+
+    def close(self) -> None:
+        self._finder.close()
+
+    def paint(self, painter: QPainter, sight: Sight, seconds: float) -> None:
+        painter.setFont(theme.font(12, bold=True))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        for number, at in self._rings(sight).items():
+            for colour, width in (
+                (theme.GROUND, 5),
+                (theme.TEXT if number != self.chosen else theme.WARNING, 2),
+            ):
+                painter.setPen(QPen(colour, width))
+                painter.drawEllipse(at, _RING, _RING)
+            painter.drawText(at + QPointF(-4, 5), str(number + 1))
+
+    def hint(self, spot: Spot) -> str:
+        if (other := self._other_ring(spot)) is not None:
+            return f"Click to align peak {other + 1} instead"
+        return "Click to turn the bed. With Shift it tilts too." if self.finding else ""
+
+    def press(self, spot: Spot) -> bool:
+        if (other := self._other_ring(spot)) is not None:
+            self.chosen = other
+            self._describe()
+        elif self.finding:
+            self._gesture = object()
+            self.drag(spot)
+        return True
+
+    def drag(self, spot: Spot) -> None:
+        if self._gesture is None or not (self.finding and (subject := self._subject())):
+            return
+        azimuth, elevation = map(float, to_angles(spot.direction))
+        session = self._document.history.before(self._gesture)
+        turned = turned_to(
+            session.tracks[subject.index],
+            self.finding.location.directions[self.chosen],
+            subject.seconds,
+            azimuth,
+            elevation if spot.keys & Qt.KeyboardModifier.ShiftModifier else None,
+        )
+        self._document.edit(
+            "Turn bed", with_tracks(session, {subject.index: turned}), self._gesture
+        )
+
+    def release(self, spot: Spot) -> None:
+        self._gesture = None
+
+    def cancel(self) -> None:
+        self._gesture = None
+
+    def _subject(self) -> Subject | None:
+        """At the sound's very start, as a bed that moves has to be turned for that moment."""
+        asked, session = self._asked, self._document.session
+        if not (asked and self.finding) or (index := asked.index_in(session)) is None:
+            return None
+        onset, clip = self.finding.report.onset_s, asked.clip
+        seconds = asked.seconds if onset is None else onset - clip.offset + clip.start
+        return replace(asked, session=session, index=index, seconds=seconds)
+
+    def _rings(self, sight: Sight) -> dict[int, QPointF]:
+        if not (self.finding and (subject := self._subject())):
+            return {}
+        heard: Floats = self.finding.location.directions @ room_axes(subject.track, subject.seconds)
+        points = (sight.point(direction) for direction in heard[:_MOST_PEAKS])
+        return {number: at for number, at in enumerate(points) if at is not None}
+
+    def _other_ring(self, spot: Spot) -> int | None:
+        rings = self._rings(spot.sight).items()
+        near = (
+            n for n, at in rings if n != self.chosen and QLineF(at, spot.pixel).length() < _RING
+        )
+        return next(near, None)
+
+    def _follow(self) -> None:
+        if self._desk.tool is not self:
+            self._finder.cancel()
+            self._asked, self.finding, self.advice = None, None, _ADVICE
+            return
+        asked, now = self._asked, selected_bed(self._studio)
+        is_same_clip = (
+            asked and now and asked.index_in(now.session) == now.index and asked.clip == now.clip
+        )
+        if (
+            asked
+            and now
+            and is_same_clip
+            and (self._studio.transport.playing or asked.seconds == now.seconds)
+        ):
+            self._desk.repaint()
+            return
+        self._finder.cancel()
+        self._asked, self.finding, self.chosen = now, None, 0
+        if now:
+            wanted = now.clip, now.track.bed.format, now.seconds
+            self._finder.start(lambda _: find_in_clip(*wanted))
+        self._say("Listening…" if now else _NO_BED)
+
+    def _take(self, finding: Finding) -> None:
+        self.finding = finding
+        self._describe()
+
+    def _fail(self, cause: str) -> None:
+        file = self._asked.clip.file if self._asked else None
+        self._say(cause.replace(f"{file}:", file.name) if file else cause)
+
+    def _describe(self) -> None:
+        if self.finding and (subject := self._subject()):
+            what = f"the sound at {clock(subject.seconds)} in {subject.track.name}"
+            self._say(" ".join([*self.finding.report.warnings, f"Click where {what} is seen"]))
+
+    def _say(self, advice: str) -> None:
+        self.advice = advice
+        self._desk.repaint()

@@ -1,0 +1,35 @@
+"""The clips that are to be aligned, and what they can be aligned with."""
+
+from typing import TYPE_CHECKING
+
+from cupola.session.clips import clip_at, clip_keys
+from cupola.session.edits import ClipKey
+from cupola.ui.document import Document
+
+if TYPE_CHECKING:
+    from cupola.picture.sync.placing import Camera
+    from cupola.ui.studio import Studio
+
+_MOST_CAMERAS = 64
+
+
+def selected_clips(document: Document) -> tuple[ClipKey, ...]:
+    """Or else all clips of the selected tracks. The last is the one that is matched."""
+    tracks = document.selected_tracks
+    return document.selected_clips or tuple(clip_keys(document.session, tracks))
+
+
+def cameras(studio: "Studio", keys: tuple[ClipKey, ...]) -> list["Camera"]:
+    """The video first, and then the first clip of each other file."""
+    from cupola.picture.sync.placing import Camera, file_zero
+
+    session, video, info = studio.document.session, studio.picture.video, studio.picture.info
+    found = [Camera(video.file, video.start, info.sound_start or 0.0)] if video and info else []
+    taken = {clip_at(session, key).file for key in keys}
+    found = [camera for camera in found if camera.file not in taken]
+    taken.update(camera.file for camera in found)
+    for key in clip_keys(session, range(len(session.tracks))):
+        if (clip := clip_at(session, key)).file not in taken:
+            taken.add(clip.file)
+            found.append(Camera(clip.file, file_zero(clip), key=key))
+    return found[:_MOST_CAMERAS]
