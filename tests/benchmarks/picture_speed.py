@@ -128,7 +128,11 @@ def main():
             ("Whole", False, lambda: None),
             ("Window", True, lambda: None),
             ("Window, head turning", True, lambda: studio.head.set(studio.head.yaw + 1, 10)),
+            ("Whole, looped", False, lambda: None),
         ):
+            if "looped" in title:  # from just before a key frame, which is the longest way
+                studio.document.edit("Loop", replace(studio.document.session, loop=(1.9, 3.5)))
+                studio.transport.set_looping(True)
             studio.picture.set_look(through_window=through_window)
             paints.seen, dropouts = [], float(studio.transport.meters.dropouts)
             load, first = play(window, seconds, each_tick)

@@ -73,6 +73,15 @@ def test_a_silent_video_alone_plays_and_scrubs(window, dialogs, engine, tmp_path
     qtbot.waitUntil(lambda: number_on(screen) == 37, timeout=LONG_MS)
 
 
+def test_the_picture_follows_a_loop_round(mix, screen, document, engine, qtbot):
+    mix.studio.picture.set_look(sources=False)
+    document.edit("Loop", replace(document.session, loop=(1.0, 3.0)))
+    press("R", "Space")
+    for seconds, number in ((2.9, 72), (-1.88, 25), (0.04, 26), (1.8, 71), (-1.84, 25)):
+        engine.advance(seconds)
+        qtbot.waitUntil(lambda: number_on(screen) == number, timeout=LONG_MS)  # noqa: B023
+
+
 def test_the_lane_moves_the_video_with_its_sound(window, document, film, one_step):
     drop(window, film)
     lane = window.timeline.video

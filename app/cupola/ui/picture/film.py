@@ -20,7 +20,10 @@ _MOST_WARPED = 300_000  # pixels in each frame of the window; Qt scales them up 
 
 
 class Film(QObject):
-    """It decodes only while it has a sight. `frame` is None before and after the video."""
+    """It decodes only while it has a sight. `frame` is None before and after the video.
+
+    While a loop plays, a second projector waits at its start, and the two change over there.
+    """
 
     changed = Signal()
     _news = Signal()
@@ -29,7 +32,9 @@ class Film(QObject):
         super().__init__(parent)
         self.frame: Frame | None = None
         self._desk, self._transport = studio.picture, studio.transport
+        self._document = studio.document
         self._projector: Projector | None = None
+        self._cued: Projector | None = None
         self._size: Size | None = None
         self._warp: tuple[object, Warp] | None = None
         self._warped: tuple[Frame, Warp, QImage] | None = None
@@ -56,9 +61,9 @@ class Film(QObject):
         self._advance()
 
     def close(self) -> None:
-        if self._projector:
-            self._projector.close()
-        self._projector = self.frame = self._warped = None
+        for projector in filter(None, (self._projector, self._cued)):
+            projector.close()
+        self._projector = self._cued = self.frame = self._warped = None
 
     def paint(self, painter: QPainter, sight: Sight) -> None:
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
@@ -94,15 +99,28 @@ class Film(QObject):
             self._warped = frame, warp, image.copy()
         return self._warped[2]
 
+    def _change_over(self, shown: Projector, seconds: float, cue_s: float, size: Size) -> Projector:
+        cued = self._cued or Projector(shown.file, shown.info, shown.projection, self._news.emit)
+        if cued.has(seconds) and not shown.has(seconds):
+            shown, cued = cued, shown
+        self._projector, self._cued = shown, cued
+        cued.show(cue_s, size, True)
+        return shown
+
     def _advance(self) -> None:
         """The engine's own position is read: the transport's is up to a frame old."""
         projector, video, is_playing = self._projector, self._desk.video, self._transport.playing
         self._timer.stop()
         if not (projector and video and self._size):
-            if projector:
-                projector.rest()
+            for each in filter(None, (projector, self._cued)):
+                each.rest()
             return
         seconds = self._transport.playback.position_s - video.start + _TO_THE_SCREEN_S * is_playing
+        if is_playing and self._transport.looping and (loop := self._document.session.loop):
+            cue_s = max(loop[0] - video.start, 0.0)
+            projector = self._change_over(projector, max(seconds, 0.0), cue_s, self._size)
+        elif self._cued:
+            self._cued.rest()
         frame = projector.show(max(seconds, 0.0), self._size, is_playing and seconds > -1)
         if not -1e-6 <= seconds < projector.info.seconds:
             frame = None

@@ -39,7 +39,8 @@ class Gaze(Overlay):
 
     def paint(self, painter: QPainter, sight: Sight, seconds: float) -> None:
         """On the whole picture, a cross shows where a turned head is looking."""
-        if not (isinstance(sight, Whole) and self._head.is_turned):
+        is_wanted = self._head.is_turned and self._studio.picture.look.sources
+        if not (isinstance(sight, Whole) and is_wanted):
             return
         if (at := sight.point(head_axes(*self._head.angles)[0])) is not None:
             for colour, width in ((theme.GROUND, 3), (theme.TEXT, 1)):

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QDialog, QSplitter, QVBoxLayout, QWidget
 from cupola.ui.picture.desk import Seat
 from cupola.ui.studio import Studio
 from cupola.ui.widgets.deferred import Deferred
+from cupola.ui.widgets.keys import ESCAPE, KeyClaim
 
 if TYPE_CHECKING:
     from cupola.ui.picture.view import PictureView
@@ -74,6 +75,7 @@ class Seating(QSplitter):
             self.page.view.bar.setVisible(not wanted)
             (self.outside.showFullScreen if wanted else self.outside.showNormal)()
             self.outside.activateWindow()
+            self.page.view.picture.setFocus()
 
     def shut(self) -> None:
         self._remember()
@@ -84,7 +86,12 @@ class Seating(QSplitter):
     def _make(self) -> "PictureView":
         from cupola.ui.picture.view import PictureView  # a session with no video never needs it
 
-        return PictureView(self._studio, self._window, self.take_seat)
+        def fills_screen() -> bool:
+            return self.is_full_screen and not self._desk.tool
+
+        view = PictureView(self._studio, self._window, self.take_seat)
+        KeyClaim(view.picture, ESCAPE, self.toggle_full_screen, fills_screen)
+        return view
 
     def _follow_video(self) -> None:
         if (has_video := self._desk.video is not None) != self._has_video:
