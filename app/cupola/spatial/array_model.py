@@ -54,9 +54,12 @@ class ArrayModel:
     def kernels(self, directions: Floats) -> Floats:
         """(modes, capsules, directions). A ring's hold for sources on the horizon."""
         cosines, n = np.clip(self.capsules @ directions.T, -1, 1), np.arange(_MODES)
+        kernels: Floats
         if self.shape == "ring":
-            return np.moveaxis(chebyshev.chebvander(cosines, _MODES - 1) * (2 - (n == 0)), -1, 0)
-        return np.moveaxis(legendre.legvander(cosines, _MODES - 1) * (2 * n + 1), -1, 0)
+            kernels = chebyshev.chebvander(cosines, _MODES - 1) * (2 - (n == 0))
+        else:
+            kernels = legendre.legvander(cosines, _MODES - 1) * (2 * n + 1)
+        return np.moveaxis(kernels, -1, 0)
 
 
 def equalisers(

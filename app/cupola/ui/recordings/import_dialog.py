@@ -123,8 +123,8 @@ class ImportDialog(QDialog):
         self.resize(860, 560)
 
     def _choose(self) -> None:
-        near = self.files.files or [self._document.path]
-        start = str(near[0].parent if near[0] else Path.home())
+        near = next(iter(self.files.files), self._document.path)
+        start = str(near.parent if near else Path.home())
         names, _ = QFileDialog.getOpenFileNames(
             self, "Choose a Recording", start, prompts.AUDIO_FILES
         )
