@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from cupola.automix.run import AutomixReport, automix_session
     from cupola.automix.settings import AutomixSettings
     from cupola.errors import CupolaError
+    from cupola.files.array_import import ArrayReport, convert_array
+    from cupola.files.beam_file import BeamReport, extract_beam
     from cupola.files.collecting import collect_session
     from cupola.files.importing import new_session
     from cupola.files.layout_file import open_layout, save_layout
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
     from cupola.files.layout_report import LayoutReport, report_layout
     from cupola.files.room_report import RoomReport, analyse_room
     from cupola.files.session_file import open_session, save_session
+    from cupola.files.sound_finding import LocateReport, locate
     from cupola.live.play import PlayReport, play
     from cupola.render.export import ExportReport, export, export_all
     from cupola.room.model import ReflectionEdit, Shaping
@@ -37,15 +40,18 @@ if TYPE_CHECKING:
     from cupola.session.processing import Compressor, EqBand, Equaliser, Master
     from cupola.spatial.decoding import Decoding
     from cupola.spatial.layout import Layout, Speaker
+    from cupola.spatial.microphones import Microphone
     from cupola.upmix.converting import UpmixReport, upmix_stereo
     from cupola.upmix.settings import Upmixing
 
 __all__ = [
     "AmbiguousLayoutError",
     "Answers",
+    "ArrayReport",
     "Automation",
     "AutomixReport",
     "AutomixSettings",
+    "BeamReport",
     "Bed",
     "Clip",
     "Compressor",
@@ -59,8 +65,10 @@ __all__ = [
     "Group",
     "Layout",
     "LayoutReport",
+    "LocateReport",
     "Marker",
     "Master",
+    "Microphone",
     "PatternBand",
     "PlayReport",
     "Position",
@@ -79,8 +87,11 @@ __all__ = [
     "analyse_room",
     "automix_session",
     "collect_session",
+    "convert_array",
     "export",
     "export_all",
+    "extract_beam",
+    "locate",
     "new_session",
     "open_layout",
     "open_session",
@@ -96,6 +107,7 @@ _HOMES = (
     "errors",
     "spatial.layout",
     "spatial.decoding",
+    "spatial.microphones",
     "room.model",
     "session.imaging",
     "session.processing",
@@ -109,6 +121,9 @@ _HOMES = (
     "files.layout_report",
     "files.importing",
     "files.room_report",
+    "files.array_import",
+    "files.sound_finding",
+    "files.beam_file",
     "render.export",
     "upmix.converting",
     "live.play",

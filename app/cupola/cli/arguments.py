@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from cupola.cli import automix, commands, media
+from cupola.cli import arrays, automix, beds, commands, media
 from cupola.cli.export_options import add_export_options
 from cupola.cli.library import add_library_options, library
 from cupola.cli.room import add_room_options, room
@@ -38,6 +38,12 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     _layout_options(command(commands.layout))
     _room_options(command(room))
     _upmix_options(command(upmix))
+    arrays.add_array_options(converting := command(arrays.array))
+    _order_option(converting, "the highest that the array yields")
+    beds.add_locate_options(command(beds.locate))
+    beds.add_turn_options(command(beds.turn))
+    beds.add_beam_options(extracting := command(beds.beam))
+    _order_option(extracting, "the bed's")
     automix.add_automix_options(command(automix.automix))
     add_library_options(command(library))
     media.add_relink_options(command(media.relink))
