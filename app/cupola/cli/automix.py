@@ -103,7 +103,7 @@ def _settings(options: Namespace, session: "Session") -> "AutomixSettings":
     from cupola.automix.settings import LOCKABLE, AutomixSettings
 
     def index(name: str) -> int:
-        return _track(name, session, options.session)
+        return track_index(name, session, options.session)
 
     locks: list[tuple[int, Lockable]] = []
     for track, *parameters in options.lock:
@@ -121,7 +121,7 @@ def _settings(options: Namespace, session: "Session") -> "AutomixSettings":
     )
 
 
-def _track(name: str, session: "Session", path: Path) -> int:
+def track_index(name: str, session: "Session", path: Path) -> int:
     from cupola.session.edits import track_name
 
     names = [track_name(track, index) for index, track in enumerate(session.tracks)]

@@ -1,11 +1,15 @@
 """From a thing in the picture to directions in the room, and to a track's automation."""
 
+from collections.abc import Collection, Sequence
+from functools import partial
+
 import numpy as np
 from msgspec.structs import replace
 
 from cupola.arrays import Floats
 from cupola.session.automation import PLACE, with_bypass, with_lane, with_value
-from cupola.session.model import Track
+from cupola.session.edits import add_tracks, change_tracks
+from cupola.session.model import Session, Track
 from cupola.session.objects import boxes_at, span_of
 from cupola.session.picture import SeenObject, Video, lens_of
 from cupola.session.trajectories import fitted, to_places, with_trajectory
@@ -82,6 +86,23 @@ def following(track: Track, video: Video, seen: SeenObject, distance: float | No
 def follower(video: Video, seen: SeenObject, distance: float | None = None) -> Track:
     """A new track of the object's name and colour, with no clips yet."""
     return following(Track(name=seen.name, colour=seen.colour), video, seen, distance)
+
+
+def with_followers(
+    session: Session, objects: Sequence[tuple[SeenObject, float | None]], tracks: Collection[int]
+) -> Session:
+    """Those tracks follow the objects in turn. With none, each object gets a new track.
+
+    Each object comes with its `distance`, as for `places_at`.
+    """
+    if (video := session.video) is None:
+        return session
+    if not tracks:
+        return add_tracks(session, (follower(video, *each) for each in objects))
+    for seen, distance in sorted(objects, key=lambda each: span_of(each[0])):
+        change = partial(following, video=video, seen=seen, distance=distance)
+        session = change_tracks(session, tracks, change)
+    return session
 
 
 def _median_size(video: Video, seen: SeenObject) -> float:

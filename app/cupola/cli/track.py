@@ -1,0 +1,195 @@
+"""`cupola track`. Imports are local, as in `commands`."""
+
+import math
+import os
+from argparse import ArgumentParser, Namespace
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cupola.cli.automix import track_index
+from cupola.cli.terminal import counted, progress_bar, report, termination_as_interrupt, warn
+from cupola.errors import CupolaError, FileError
+
+if TYPE_CHECKING:
+    from cupola.session.model import Session
+    from cupola.session.picture import SeenObject, Video
+
+_MOST_THREADS = 4
+
+
+def track(options: Namespace) -> None:
+    """Find the things in a video, and their paths in azimuth and elevation."""
+    from msgspec.structs import replace
+
+    from cupola.files.session_file import SUFFIX, open_session, save_with_backup
+    from cupola.live.osc.sending import PathSender, perform
+    from cupola.session.model import Session
+    from cupola.session.object_paths import usual_distance
+    from cupola.session.objects import add_objects, objects_of
+
+    is_tracked = options.video.suffix.lower() == SUFFIX
+    _check(options, is_tracked)
+    source = options.video if is_tracked else options.output
+    session = open_session(source) if is_tracked or (source and source.exists()) else Session()
+    video = _video(options, session, is_tracked)
+    session = replace(session, video=video)
+    target = None if options.on is None else track_index(options.on, session, source)
+    with ExitStack() as stack:
+        stack.enter_context(termination_as_interrupt())
+        sender = options.osc and stack.enter_context(
+            closing(PathSender(options.osc, options.osc_as))
+        )
+        warnings: tuple[str, ...] = ()
+        if not is_tracked:
+            found, warnings = _find(options, video)
+            session = add_objects(
+                session, (s for s in found if not options.only or s.label in options.only)
+            )
+        objects = objects_of(session)[0 if is_tracked else len(video.objects) :]
+        objects = tuple(
+            s for s in objects if not options.only or {s.label, s.name} & {*options.only}
+        )
+        distances = [usual_distance(video, seen) for seen in objects] if options.distance else None
+        if options.output:
+            save_with_backup(_with_tracks(session, objects, distances, target), options.output)
+        for warning in warnings:
+            warn(warning)
+        _report(options, replace(video, objects=objects), distances, warnings)
+        if sender:
+            with progress_bar("Sending") as progress:
+                perform(sender, replace(video, objects=objects), distances, progress)
+
+
+def add_track_options(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("video", type=Path, metavar="VIDEO", help="or a session, for the objects that it has")
+    how = parser.add_mutually_exclusive_group().add_argument
+    how("--model", type=Path, metavar="F.onnx", help="a detector; default: find what moves")
+    how(
+        "--box", type=float, nargs=4, metavar=("X", "Y", "WIDTH", "HEIGHT"),
+        help="follow what is in this box, in pixels from the top left to its top left corner",
+    )  # fmt: skip
+    add("--at", type=float, metavar="SECONDS", help="when the box is there; default: 0")
+    add("--only", nargs="+", metavar="LABEL", help="keep these kinds; in a session, or these names")
+    add(
+        "--projection", choices=("flat", "equirectangular", "top_bottom"),
+        help="default: from the video's metadata, name and shape",
+    )  # fmt: skip
+    add("--fov", type=float, metavar="DEGREES", help="of a flat picture, across; default: 60")
+    add("--distance", action="store_true", help="also give each a distance, from its size")
+    add(
+        "-o", "--output", type=Path, metavar="OUT.cupola",
+        help="add the video, the objects and a track for each to this session, or make it",
+    )  # fmt: skip
+    add("--on", metavar="TRACK", help="move this track (a name or a number), and add none")
+    add("--osc", metavar="[HOST:]PORT", help="then send the paths there, in real time")
+    add(
+        "--osc-as", choices=("adm", "spatgris", "multi-encoder", "stereo-encoder"), default="adm",
+        help="default: adm",
+    )  # fmt: skip
+
+
+def _check(options: Namespace, is_tracked: bool) -> None:
+    from cupola.files.session_file import SUFFIX
+    from cupola.session.picture import MAX_FIELD_OF_VIEW, MIN_FIELD_OF_VIEW
+
+    if options.fov is not None and not MIN_FIELD_OF_VIEW <= options.fov <= MAX_FIELD_OF_VIEW:
+        raise CupolaError(f"--fov is from {MIN_FIELD_OF_VIEW:g} to {MAX_FIELD_OF_VIEW:g} degrees.")
+    if options.at is not None and not options.box:
+        raise CupolaError("--at is the time of a --box.")
+    if options.on is not None and not options.output:
+        raise CupolaError("--on needs the session that has the track, as -o.")
+    if is_tracked and (options.model or options.box):
+        raise FileError(options.video, "is a session; to track more, give its video, and it as -o")
+    if options.output and options.output.suffix.lower() != SUFFIX:
+        raise FileError(options.output, f"the result is a session, and its name ends in {SUFFIX}")
+    if options.output and not options.output.absolute().parent.is_dir():
+        raise FileError(options.output, "there is no such folder")
+
+
+def _video(options: Namespace, session: "Session", is_tracked: bool) -> "Video":
+    """The session's own if it has one, with what the options say of it."""
+    from msgspec.structs import replace
+
+    from cupola.files.video import probe
+    from cupola.session.picture import Video
+
+    video = session.video
+    if video is None and is_tracked:
+        raise FileError(options.video, "has no video")
+    if video is None:
+        video = Video(file=options.video.absolute(), projection=probe(options.video).projection)
+    elif not is_tracked and video.file.resolve() != options.video.resolve():
+        raise FileError(options.output, f"has another video, {video.file.name}")
+    # Only a flat picture has a field of view, so to give one overrules a guess.
+    implied = "flat" if options.fov and not session.video else video.projection
+    return replace(
+        video,
+        projection=options.projection or implied,
+        field_of_view=options.fov or video.field_of_view,
+    )
+
+
+def _find(options: Namespace, video: "Video") -> tuple[tuple["SeenObject", ...], tuple[str, ...]]:
+    from cupola.files.video import probe
+    from cupola.picture.tracking.run import detect_objects, find_moving, follow_box
+
+    with progress_bar("Tracking") as progress:
+        if options.model:
+            threads = min(os.cpu_count() or 1, _MOST_THREADS)
+            found = detect_objects(video, options.model, progress, threads)
+        elif options.box:
+            info, (left, top, wide, high) = probe(video.file), options.box
+            width, height = info.width, info.height / (2 if video.projection == "top_bottom" else 1)
+            x, y = (left + wide / 2) / width, (top + high / 2) / height
+            is_across = 0 <= x <= 1 or (video.projection != "flat" and math.isfinite(x))
+            if not (is_across and 0 <= y <= 1 and 0 < wide <= width and 0 < high <= height):
+                raise FileError(video.file, f"--box must be within its {width} × {height:g} pixels")
+            region = (x % 1 if x > 1 or x < 0 else x, y, wide / width, high / height)
+            found = follow_box(video, region, options.at or 0.0, progress)
+        else:
+            found = find_moving(video, progress)
+    return found.objects, found.warnings
+
+
+def _with_tracks(
+    session: "Session",
+    objects: tuple["SeenObject", ...],
+    distances: list[float] | None,
+    target: int | None,
+) -> "Session":
+    from cupola.session.object_paths import with_followers
+
+    pairs = zip(objects, distances or [None] * len(objects), strict=True)
+    return with_followers(session, list(pairs), [] if target is None else [target])
+
+
+def _report(
+    options: Namespace, video: "Video", distances: list[float] | None, warnings: tuple[str, ...]
+) -> None:
+    from cupola.session.object_paths import path_times, places_at
+
+    is_flat = video.projection == "flat"
+    kind = f"flat, {video.field_of_view:g}° wide" if is_flat else video.projection
+    objects, lines = [], [f"{options.video} ({kind}): {counted(len(video.objects), 'object')}"]
+    for index, seen in enumerate(video.objects):
+        times = path_times(video, seen)
+        places = places_at(video, seen, times, distances[index] if distances else None).round(2) + 0
+        rows = list(zip(times.tolist(), *places.T.tolist(), strict=True))
+        objects.append({"label": seen.label, "name": seen.name, "path": [row[:3] for row in rows]})
+        if distances:
+            objects[-1]["distance"] = [(row[0], row[3]) for row in rows]
+        lines.append(
+            f"  {seen.name}: {times[0]:.1f} to {times[-1]:.1f} s, "
+            f"from azimuth {round(places[0, 0])}° to {round(places[-1, 0])}°"
+        )
+    result = {
+        "video": video.file,
+        "projection": video.projection,
+        "field_of_view": video.field_of_view if is_flat else None,
+        "objects": objects,
+        "session": options.output,
+        "warnings": warnings,
+    }
+    report(options.json, result, "\n".join(lines))

@@ -1,0 +1,202 @@
+"""The three ways to find things in a video. What they need is imported when they are called."""
+
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cupola.errors import CupolaError, FileError
+from cupola.extras import require
+from cupola.files.video import Frame, VideoInfo, VideoReader, probe
+from cupola.session.picture import MAX_OBJECTS, SeenObject, Video
+
+if TYPE_CHECKING:
+    from cupola.picture.tracking.linking import Trail
+    from cupola.picture.tracking.sightings import Canvas
+
+Progress = Callable[[float], None]
+Region = tuple[float, float, float, float]
+"""The centre's x and y, the width and the height, as shares of the picture from its top left."""
+
+_MOTION_RATE, _FOLLOWING_RATE = 15.0, 30.0
+_SHORTEST_SHOT_S = 1.5
+_SEARCH_S = 3.0
+_REVERSED_FRAMES = 48
+
+
+@dataclass(frozen=True)
+class Findings:
+    """`warnings` say what the objects do not: where one was lost, or why there are none."""
+
+    objects: tuple[SeenObject, ...]
+    warnings: tuple[str, ...] = ()
+
+
+def detect_objects(
+    video: Video, model: Path, progress: Progress | None = None, threads: int = 1
+) -> Findings:
+    """Everything that a detector knows, with its label."""
+    require("Tracking with a detector", "cv2", "onnxruntime")
+    from cupola.picture.tracking.linking import Linker
+    from cupola.picture.tracking.mending import mended
+    from cupola.picture.tracking.network import Network
+    from cupola.picture.tracking.scanning import Scanner
+
+    info = probe(video.file)
+    scanner = Scanner(Network(model, threads), info, video.projection)
+    linker = Linker(scanner.canvas, outlines=False)
+    with closing(_Film(video, info, scanner.canvas, progress)) as film:
+        for frame in film.frames(0, info.seconds, scanner.rate):
+            linker.add(frame.time, scanner.sightings(frame.time, frame.pixels))
+            film.report(frame.time / info.seconds)
+    trails = mended(scanner.canvas, linker.trails, linker.crowds, outlines=False)
+    warnings = [] if trails else [f"{model.name} found nothing that it knows."]
+    return _findings(scanner.canvas, trails, warnings)
+
+
+def find_moving(video: Video, progress: Progress | None = None) -> Findings:
+    """Whatever moves while the camera does not."""
+    require("Tracking", "cv2")
+    from cupola.picture.tracking.linking import Linker
+    from cupola.picture.tracking.mending import mended
+    from cupola.picture.tracking.motion import Watcher
+    from cupola.picture.tracking.shots import shots
+
+    info = probe(video.file)
+    canvas = _canvas(video, info, 640 if video.projection == "flat" else 960)
+    sampling = min(max(24 / info.seconds, 2.0), _MOTION_RATE)
+    trails, still, cuts = [], 0.0, []
+    with (
+        closing(_Film(video, info, canvas, progress)) as scout,
+        closing(_Film(video, info, canvas, progress)) as film,
+    ):
+        for shot in shots(scout.frames(0, info.seconds, sampling), canvas.wraps):
+            length = shot.end - shot.start
+            if length >= min(_SHORTEST_SHOT_S, info.seconds / 2):
+                watcher, linker = Watcher(canvas, shot), Linker(canvas, outlines=True)
+                for frame in film.frames(shot.start, shot.end, _MOTION_RATE):
+                    linker.add(frame.time, watcher.sightings(frame.pixels))
+                    scout.report(frame.time / info.seconds)
+                trails += mended(canvas, linker.trails, linker.crowds, outlines=True)
+                still += length + 1 / sampling
+            scout.report(shot.end / info.seconds)
+            cuts += [shot.start] if shot.start > 0 else []
+    trails = [trail for trail in trails if _travels(trail)]
+    advice = "Draw a box round a thing to follow it, or use a detector."
+    warnings = []
+    if cuts and still < info.seconds - 1 / sampling:
+        share = f"{1 - still / info.seconds:.0%} of the video"
+        warnings = [f"The camera moves in {share}, where moving things cannot be found. {advice}"]
+    elif cuts:
+        warnings = [f"The camera moves or cuts at {cuts[0]:.1f} s, and paths end there. {advice}"]
+    elif not trails:
+        warnings = [f"Nothing moves in this video. {advice}"]
+    return _findings(canvas, trails, warnings)
+
+
+def follow_box(
+    video: Video, region: Region, seconds: float, progress: Progress | None = None
+) -> Findings:
+    """What is in the region at that time of the video, forwards and backwards until it is lost."""
+    require("Tracking", "cv2")
+    from cupola.picture.tracking.following import Follower
+    from cupola.picture.tracking.smoothing import seen_object
+
+    info = probe(video.file)
+    if not 0 <= seconds <= info.seconds:
+        raise FileError(video.file, f"has no frame at {seconds:g} s; it lasts {info.seconds:.2f} s")
+    canvas = _canvas(video, info, int(np.clip(40 / max(min(region[2:]), 1e-3), 640, 1920)))
+    box = np.array(region) * np.tile(canvas.size, 2)
+    if box[2:].min() < 4:
+        raise CupolaError("The box is too small to follow. Make it at least 4 pixels each way.")
+    warnings = []
+    with closing(_Film(video, info, canvas, progress)) as film:
+        first = next(film.frames(seconds, seconds, _FOLLOWING_RATE))
+        boxes = {first.time: box}
+        for frames, way, done in (
+            (film.frames(first.time, info.seconds, _FOLLOWING_RATE), "after", 0.0),
+            (film.backwards(first.time, _FOLLOWING_RATE), "before", info.seconds - first.time),
+        ):
+            follower = Follower(canvas, first.time, first.pixels, box)
+            if follower.is_featureless:
+                raise CupolaError("There is nothing in the box to follow. Draw it round a thing.")
+            if follower.is_camouflaged and way == "after":
+                warnings.append("It looks much like what is round it, so check its path.")
+            reached = first.time
+            for frame in (frame for frame in frames if frame.time not in boxes):
+                if (found := follower.find(reached := frame.time, frame.pixels)) is not None:
+                    boxes[frame.time] = found
+                elif abs(frame.time - follower.seen_at) > _SEARCH_S:
+                    break
+                film.report((done + abs(frame.time - first.time)) / info.seconds)
+            if abs(reached - follower.seen_at) > 0.2:
+                fate = "out of the picture" if follower.is_leaving else "lost"
+                warnings.append(f"It is {fate} {way} {follower.seen_at:.1f} s, and is held there.")
+    seen = seen_object(canvas, "object", list(boxes), list(boxes.values()))
+    return Findings((seen,), tuple(warnings))
+
+
+class _Film:
+    """The frames of a video on a canvas. The caller may cancel at each, by `progress` raising."""
+
+    def __init__(
+        self, video: Video, info: VideoInfo, canvas: "Canvas", progress: Progress | None
+    ) -> None:
+        self._reader = VideoReader(video.file, info)
+        self._projection, self._size = video.projection, canvas.size
+        self._progress, self._done = progress, 0.0
+
+    def close(self) -> None:
+        self._reader.close()
+
+    def report(self, done: float) -> None:
+        self._done = min(done, 1.0)
+
+    def frames(self, start: float, end: float, rate: float) -> Iterator[Frame]:
+        """About `rate` a second, and always those that are shown at `start` and at `end`."""
+        reader, due = self._reader, -np.inf
+        reader.go(start)
+        while True:
+            is_last = reader.until > end + 1e-3 or reader.until >= reader.info.seconds - 1e-3
+            if is_last or reader.time >= due - 0.25 / reader.info.rate:
+                due = max(due + 1 / rate, reader.time + 0.75 / rate)
+                if self._progress:
+                    self._progress(self._done)
+                yield reader.frame(self._projection, self._size, "bgr24")
+            if is_last or not reader.step():
+                return
+
+    def backwards(self, start: float, rate: float) -> Iterator[Frame]:
+        """A video decodes only forwards, so stretches of it are read and turned round."""
+        step = _REVERSED_FRAMES / min(rate, self._reader.info.rate)
+        for end in np.arange(start, 0, -step).tolist():
+            yield from reversed([f for f in self.frames(end - step, end, rate) if f.time < end])
+
+
+def _canvas(video: Video, info: VideoInfo, longest: int) -> "Canvas":
+    from cupola.picture.tracking.sightings import Canvas
+
+    width, height = info.size(video.projection, longest)
+    return Canvas(max(width, 16), max(height, 16), video.projection != "flat")
+
+
+def _travels(trail: "Trail") -> bool:
+    """Unlike a flickering screen or a swaying branch: both of its sides move."""
+    boxes = np.array(trail.boxes)[np.equal(trail.weights, 1)]
+    low, high = boxes[:, :2] - boxes[:, 2:] / 2, boxes[:, :2] + boxes[:, 2:] / 2
+    ranges = [np.subtract(*np.percentile(side, [97, 3], axis=0)) for side in (low, high)]
+    return bool((np.minimum(*ranges) > np.maximum(0.25 * np.median(boxes[:, 2:], axis=0), 5)).any())
+
+
+def _findings(canvas: "Canvas", trails: list["Trail"], warnings: list[str]) -> Findings:
+    from cupola.picture.tracking.smoothing import seen_object
+
+    if len(trails) > MAX_OBJECTS:
+        warnings = [*warnings, f"Only the {MAX_OBJECTS} that are seen longest are kept."]
+        trails = sorted(trails, key=lambda trail: -len(trail.times))[:MAX_OBJECTS]
+    trails = sorted(trails, key=lambda trail: (trail.times[0], -len(trail.times)))
+    objects = (seen_object(canvas, t.label, t.times, t.boxes, t.weights) for t in trails)
+    return Findings(tuple(objects), tuple(warnings))

@@ -1,0 +1,164 @@
+"""Showing a frame to the detector, in as many views as it takes and no more often than needed.
+
+A detector knows ordinary photographs of a few hundred pixels. So a 360° frame is shown to it as
+pinhole views all round, which have no seam and no distortion, and a large flat one in pieces too.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import cv2
+import numpy as np
+
+from cupola.arrays import Floats
+from cupola.files.video import Pixels, VideoInfo
+from cupola.picture.tracking.network import Detection, Network
+from cupola.picture.tracking.sightings import Canvas, Sighting, area, look_of
+from cupola.spatial.coordinates import frames, normalised, to_angles
+from cupola.spatial.lens import Lens, Projection
+
+SURE = 0.42
+
+_RING = [(90.0, azimuth, 0.0) for azimuth in range(0, 360, 60)]
+_POLES = [(120.0, 0, 90.0), (120.0, 0, -90.0)]
+_SPHERE = Lens()
+_GLANCE = (104, 104)
+_CHANGE, _STALE_S = 14, 2.0
+
+
+@dataclass
+class _View:
+    """`show` makes it from a frame, and `back` takes a box in it to one on the canvas.
+
+    A box that meets one of its `open_sides` (left, top, right, bottom) may be part of a thing.
+    """
+
+    show: Callable[[Pixels], Pixels]
+    back: Callable[[Floats], Floats]
+    open_sides: tuple[bool, ...]
+    trust: float = 1.0
+    glance: Pixels | None = None
+    looked_at: float = 0.0
+    found: list[tuple[Detection, float, bool]] = field(default_factory=list)
+
+
+class Scanner:
+    """Takes frames of its `canvas`, `rate` times a second."""
+
+    def __init__(self, network: Network, info: VideoInfo, projection: Projection) -> None:
+        self._network = network
+        side = max(network.size)
+        if projection != "flat":
+            self.canvas = Canvas(*info.size(projection, 4 * side), wraps=True)
+            # Something very near is larger than any pinhole view.
+            starts = (self.canvas.width * third // 3 for third in range(3))
+            self._views = [self._piece(start, 0, self.canvas.height, 0.5) for start in starts]
+            self._views += [self._pinhole(*view) for view in (*_RING, *_POLES)]
+        else:
+            self.canvas = Canvas(*info.size(projection, max(3 * side, 640)), wraps=False)
+            self._views = [_View(lambda pixels: pixels, lambda box: box, (False,) * 4)]
+            if max(info.width, info.height) >= 3 * side:
+                short, spare = min(self.canvas.size), np.array(self.canvas.size)
+                spare -= short
+                count = min(int(np.ceil(spare.max() / (0.8 * short))) + 1, 6)
+                corners = np.linspace(0, spare, count).astype(int) if count > 1 else ()
+                self._views += [self._piece(left, top, short, 1.0) for left, top in corners]
+        self.rate = 10.0 if len(self._views) == 1 else 7.5
+
+    def sightings(self, seconds: float, pixels: Pixels) -> list[Sighting]:
+        for view in self._views:
+            self._refresh(view, seconds, view.show(pixels))
+        return [
+            Sighting(
+                each.box, look_of(self.canvas, pixels, each.box), each.label, each.score >= SURE
+            )
+            for each in self._merged([each for view in self._views for each in view.found])
+        ]
+
+    def _refresh(self, view: _View, seconds: float, shown: Pixels) -> None:
+        """What was found in a view stands for as long as nothing in it changes."""
+        glance = np.asarray(cv2.resize(shown, _GLANCE, interpolation=cv2.INTER_AREA), np.uint8)
+        is_fresh = seconds - view.looked_at < _STALE_S * len(self._views)
+        if (
+            view.glance is not None
+            and is_fresh
+            and cv2.absdiff(glance, view.glance).max() < _CHANGE
+        ):
+            return
+        view.glance, view.looked_at, view.found = glance, seconds, []
+        own = Canvas(shown.shape[1], shown.shape[0], wraps=False)
+        for each in self._network.detect(shown):
+            margins = np.tile(each.box[:2], 2) + np.outer([-0.5, 0.5], each.box[2:]).ravel()
+            margins = np.abs(margins / np.tile(own.size, 2) - [0, 0, 1, 1])
+            is_cut = bool((margins[list(view.open_sides)] < 0.02).any())
+            placed = Detection(view.back(each.box), each.score, each.label)
+            view.found.append((placed, view.trust * each.score**2, is_cut))
+
+    def _merged(self, found: list[tuple[Detection, float, bool]]) -> list[Detection]:
+        """One for each thing: the mean of the whole boxes that the views have of it."""
+        groups: list[list[tuple[Detection, float]]] = []
+        for each, weight, is_cut in sorted(found, key=lambda row: (row[2], -row[1])):
+            for group in groups:
+                best = group[0][0]
+                overlap, is_alike = (
+                    self.canvas.overlap(each.box, best.box),
+                    each.label == best.label,
+                )
+                if overlap > (0.55 if is_alike else 0.75):
+                    group += [(each, weight)] if is_alike and not is_cut else []
+                    break
+                if is_cut and self.canvas.covered(each.box, best.box) > (0.5 if is_alike else 0.8):
+                    break
+            else:
+                score = min(each.score, SURE * 0.99) if is_cut else each.score
+                groups.append([(Detection(each.box, score, each.label), weight)])
+        merged = []
+        for group in groups:
+            best, (members, weights) = group[0][0], zip(*group, strict=True)
+            box = np.average([self.canvas.beside(m.box, best.box) for m in members], 0, weights)
+            merged.append(Detection(box, max(m.score for m in members), best.label))
+        return [each for each in merged if not any(self._is_part(each, other) for other in merged)]
+
+    def _is_part(self, part: Detection, whole: Detection) -> bool:
+        """Such as a doubtful box round the upper half of a person who is found whole."""
+        return (
+            part.label == whole.label
+            and part.score < whole.score
+            and area(part.box) > 0.2 * area(whole.box)
+            and self.canvas.covered(part.box, whole.box) > 0.9
+        )
+
+    def _piece(self, left: int, top: int, side: int, trust: float) -> _View:
+        canvas, columns = self.canvas, np.arange(left, left + side) % self.canvas.width
+        right, bottom = left + side < canvas.width, top + side < canvas.height
+        return _View(
+            lambda pixels: pixels[top : top + side].take(columns, axis=1),
+            lambda box: box + np.array([left, top, 0, 0]),
+            (canvas.wraps or left > 0, top > 0, canvas.wraps or right, bottom),
+            trust,
+        )
+
+    def _pinhole(self, field_of_view: float, azimuth: float, elevation: float) -> _View:
+        lens, side = Lens("flat", field_of_view, 1.0, azimuth, elevation), min(self._network.size)
+        steps = (np.arange(side) + 0.5) / side
+        places = _SPHERE.places(lens.directions(np.stack(np.meshgrid(steps, steps), axis=-1)))
+        x, y = (places * self.canvas.size - 0.5).astype(np.float32).transpose(2, 0, 1)
+        maps = cv2.convertMaps(x.copy(), y.clip(0, self.canvas.height - 1), cv2.CV_16SC2)
+
+        def show(pixels: Pixels) -> Pixels:
+            shown = cv2.remap(pixels, *maps, cv2.INTER_LINEAR, borderMode=cv2.BORDER_WRAP)
+            return np.asarray(shown, np.uint8)
+
+        def back(box: Floats) -> Floats:
+            reach = np.array([[-1, 0], [1, 0], [0, -1], [0, 1]]) * box[2:] / 2
+            sides = lens.directions((box[:2] + reach) / side)
+            # The lens stretches a box's outer half, so the middle is found on the sphere.
+            spans = np.linalg.norm(sides[::2] - sides[1::2], axis=1).repeat(2)
+            middle = normalised(spans**2 @ sides)
+            round_, up = to_angles(middle)
+            wide, high = np.ptp(np.arcsin(sides @ frames(round_, up)[1:].T), axis=0)
+            wide /= max(np.cos(np.radians(up)), 0.2)
+            shares = [*_SPHERE.places(middle), wide / (2 * np.pi), high / np.pi]
+            return np.array(shares) * np.tile(self.canvas.size, 2)
+
+        return _View(show, back, (True,) * 4)

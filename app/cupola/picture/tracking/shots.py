@@ -1,0 +1,113 @@
+"""The stretches of a video in which the camera stands still, or only trembles."""
+
+from collections.abc import Iterable, Iterator
+
+import cv2
+import numpy as np
+
+from cupola.arrays import Floats
+from cupola.files.video import Frame, Pixels
+
+_TREMBLE = 0.025  # of the picture's width
+_GRID = (8, 6)
+_MOST_SAMPLES = 32
+
+
+class Shot:
+    """`samples` are spread evenly over it, and lined up with its first frame."""
+
+    def __init__(self, frame: Frame, wraps: bool) -> None:
+        self.start = self.end = frame.time
+        self.samples = [frame.pixels]
+        self.trembles = False
+        self._border = cv2.BORDER_WRAP if wraps else cv2.BORDER_REPLICATE
+        self._grey = _grey(frame.pixels)
+        height, width = self._grey.shape
+        corners = cv2.goodFeaturesToTrack(self._grey, 200, 0.005, width / 30)
+        self._corners = np.zeros((0, 2), np.float32) if corners is None else corners[:, 0]
+        cells = (self._corners / (width, height) * _GRID).astype(int)
+        self._cells = cells[:, 0] * _GRID[1] + cells[:, 1]
+        self._count, self._stride = 1, 1
+
+    def takes(self, frame: Frame) -> bool:
+        """Add the frame, unless the camera has moved or the picture has cut."""
+        shift = self.shift(frame.pixels)
+        if _reach(shift, self._grey) > _TREMBLE * self._grey.shape[1]:
+            return False
+        pixels = self.steadied(frame.pixels, shift)
+        if _is_another(self._grey, _grey(pixels)):
+            return False
+        self.end, self.trembles = frame.time, self.trembles or shift is not None
+        if self._count % self._stride == 0:
+            self.samples.append(pixels)
+        if len(self.samples) > _MOST_SAMPLES:
+            self.samples, self._stride = self.samples[::2], 2 * self._stride
+        self._count += 1
+        return True
+
+    def shift(self, pixels: Pixels) -> Floats | None:
+        """The matrix (2, 3) from the first frame to this one, or None if nothing shows a move."""
+        if len(self._corners) < 12:
+            return None
+        moved, found, _ = cv2.calcOpticalFlowPyrLK(
+            self._grey,
+            _grey(pixels),
+            self._corners,
+            self._corners.copy(),
+            winSize=(15, 15),
+            maxLevel=4,
+        )
+        is_found = found.ravel() > 0
+        stayed = is_found & (np.hypot(*(moved - self._corners).T) < 0.4)
+        if is_found.sum() < 12 or stayed.mean() > 0.3:
+            return None
+        matrix, agree = cv2.estimateAffinePartial2D(
+            self._corners[is_found], moved[is_found], ransacReprojThreshold=1.5
+        )
+        # Corners that move together in one part of the picture are a thing, and not the camera.
+        cells = np.unique(self._cells[is_found][agree.ravel() > 0]) if matrix is not None else ()
+        return np.asarray(matrix, float) if len(cells) >= np.prod(_GRID) / 3 else None
+
+    def steadied(self, pixels: Pixels, shift: Floats | None) -> Pixels:
+        if shift is None:
+            return pixels
+        flags, size = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP, self._grey.shape[::-1]
+        return np.asarray(cv2.warpAffine(pixels, shift, size, None, flags, self._border), np.uint8)
+
+
+def shots(frames: Iterable[Frame], wraps: bool) -> Iterator[Shot]:
+    """Every frame is in one. While the camera moves, they are very short."""
+    shot = None
+    for frame in frames:
+        if shot is None:
+            shot = Shot(frame, wraps)
+        elif not shot.takes(frame):
+            yield shot
+            shot = Shot(frame, wraps)
+    if shot:
+        yield shot
+
+
+def is_everywhere(mask: Pixels) -> bool:
+    cells = cv2.resize(mask * np.uint8(255), _GRID, interpolation=cv2.INTER_AREA)
+    return bool((cells > 40).mean() > 0.7)
+
+
+def _is_another(grey: Pixels, other: Pixels) -> bool:
+    gain = np.median((grey[::8, ::8] + 4.0) / (other[::8, ::8] + 4.0))
+    change = cv2.absdiff(
+        cv2.blur(grey, (3, 3)), cv2.blur(cv2.convertScaleAbs(other, alpha=gain), (3, 3))
+    )
+    return is_everywhere((change > 16).view(np.uint8))
+
+
+def _grey(pixels: Pixels) -> Pixels:
+    return np.asarray(cv2.cvtColor(pixels, cv2.COLOR_BGR2GRAY), np.uint8)
+
+
+def _reach(shift: Floats | None, grey: Pixels) -> float:
+    """How far the shift moves a corner of the picture, at most."""
+    if shift is None:
+        return 0.0
+    corners = np.array([[0, 0], [0, 1], [1, 0], [1, 1]]) * grey.shape[::-1]
+    return float(np.abs(corners @ shift[:, :2].T + shift[:, 2] - corners).max())
