@@ -34,7 +34,7 @@ def read(path, start_s=0.0, seconds=None):
 
 def scenes(data):
     yield "babble", babble(SECONDS)
-    yield "loop with a voice at -15 dB", loop(SECONDS, 2.0) + 0.18 * babble(SECONDS, 5)
+    yield "loop with a voice at -15 dB", loop(SECONDS, 2.0013, 9) + 0.18 * babble(SECONDS, 5)
     for song in sorted(data.glob("multitrack/*/")) if data else ():
         stems = [file for file in song.iterdir() if file.suffix in (".ogg", ".m4a")]
         seconds = min(SECONDS, probe(stems[0]).seconds)

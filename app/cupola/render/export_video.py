@@ -46,7 +46,7 @@ def planned_footage(
 ) -> tuple[Footage, range, Encoding]:
     """The picture within a range, and the frames of the timeline that go with it.
 
-    From 0, a range takes in any picture that lies before the timeline.
+    The whole takes in any picture that lies before the timeline.
     """
     if not (video := session.video):
         raise FileError(path, "is to be a video, but the session has none; add one, or use .wav")
@@ -60,7 +60,7 @@ def planned_footage(
         )
         cause = f"{container.upper()} cannot hold it without encoding it again"
         raise FileError(video.file, f"has a {info.codec} picture, and {cause}; {remedy}")
-    start = max(seconds[0] - video.start, 0.0) if seconds[0] else 0.0
+    start = 0.0 if seconds == (0, None) else max(seconds[0] - video.start, 0.0)
     end = info.seconds if seconds[1] is None else min(seconds[1] - video.start, info.seconds)
     if end <= start or round((video.start + end) * rate) <= 0:
         times = f"{video.start:.3f} to {video.start + info.seconds:.3f} s"

@@ -27,7 +27,10 @@ def write_aligned(
 ) -> list[str]:
     """From the camera's start to the recording's end. Gives warnings."""
     start_s = found.offset_s - sound_start(recording)
-    return write_retimed(recording, path, found.drift_ppm or 0.0, start_s, progress)
+    warnings = write_retimed(recording, path, found.drift_ppm or 0.0, start_s, progress)
+    if recording.suffix.lower() == ".amb":
+        warnings.append(f"{path.name} is still FuMa, which its name no longer tells.")
+    return warnings
 
 
 def write_retimed(

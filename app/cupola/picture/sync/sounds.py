@@ -25,6 +25,7 @@ _SIZE, _HOP = 2 * CELL, CELL
 _AVERAGED = 31  # steps: a second follows a gust or a limiter, and still lets a clap stand out
 _BLOCK = 512 * CELL
 _DEPTH = 1e-8  # a bin this far under the strongest holds only leakage and rounding
+_FADE = 2 * CELL
 _SILENT = 1e-15
 _GLIMPSES, _GLIMPSE_FRAMES = 16, 8192
 
@@ -124,9 +125,17 @@ class Sound:
                 self._file = own
 
     def plain(self, start: int, frames: int) -> Samples:
-        """(frames), zero outside the file."""
+        """(frames), zero outside the file. Its ends are faded, or any two would match by a click."""
         before = min(max(-start, 0), frames)
-        return np.pad(self._decoder.decode(max(start, 0), frames - before)[0], (before, 0))
+        samples = np.pad(self._decoder.decode(max(start, 0), frames - before)[0], (before, 0))
+        if start < _FADE or start + frames > self.frames - _FADE:
+            samples *= np.sin(np.pi / 2 * self.inwards(start, frames, _FADE)) ** 2
+        return samples
+
+    def inwards(self, start: int, frames: int, depth: int) -> Samples:
+        """(frames): 0 outside the file, rising to 1 at `depth` frames from either end."""
+        places = start + np.arange(frames)
+        return (np.minimum(places, self.frames - places) / depth).clip(0, 1).astype(np.float32)
 
     def flat(self, start: int, frames: int) -> Samples:
         """(frames), of about unit power, and zero outside the file."""
