@@ -253,6 +253,8 @@ class Menus:
             window.timeline.lanes.selection_changed,
             window.layout_editor.sight_changed,
             window.studio.rig.selection_changed,
+            window.studio.picture.changed,
+            window.tracking.desk.changed,
         ):
             signal.connect(self._refresh)
         self._refresh()

@@ -17,17 +17,21 @@ class Panels(QTabWidget):
 
     def __init__(self, panels: Mapping[str, tuple[QWidget, str]]) -> None:
         super().__init__()
-        self._panels = panels
+        self._panels: dict[str, tuple[QWidget, str]] = {}
         self._detached: dict[QWidget, QDialog] = {}
         self.setDocumentMode(True)
         self.tabBar().setDrawBase(False)
         self.tabBar().setFocusPolicy(Qt.FocusPolicy.NoFocus)
         for title, (panel, key) in panels.items():
-            self.setTabToolTip(self.addTab(panel, title), key)
+            self.add(title, panel, key)
         tip = "Move this panel into a window of its own"
         self.detach_button = button("", self.detach, tip, "open-in-new", "flat")
         self.setCornerWidget(self.detach_button)
         self.currentChanged.connect(self._take_focus)
+
+    def add(self, title: str, panel: QWidget, key: str) -> None:
+        self._panels[title] = panel, key
+        self.setTabToolTip(self.addTab(panel, title), key)
 
     def offer(self) -> Offer:
         shows = [

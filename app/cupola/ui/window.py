@@ -36,6 +36,7 @@ from cupola.ui.studio import Studio
 from cupola.ui.sync.commands import SyncCommands
 from cupola.ui.timeline.panel import Timeline
 from cupola.ui.top_bar import TopBar
+from cupola.ui.tracking.commands import TrackingCommands
 from cupola.ui.upmix.commands import UpmixCommands
 from cupola.ui.visualisers.dock import Visualisers
 from cupola.ui.widgets.notices import Notices
@@ -77,6 +78,7 @@ class MainWindow(QMainWindow):
         self.mixer.edit_requested.connect(lambda: self.panels.present(self.strip))
         self.inspector = Inspector(studio)
         self.library = LibraryCommands(self)
+        self.tracking = TrackingCommands(self)
         self.visualisers = Visualisers(studio)
         self.remote = RemoteControl(studio, self)
         self.layout_editor = LayoutEditor(studio, self.files.venues)
@@ -124,6 +126,7 @@ class MainWindow(QMainWindow):
                 self.timeline, self.mixer, self.strip, self.panning, self.directivity,
                 self.layout_editor, self.decoder, self.routing, self.remote, self.automix,
                 self.rooms, self.upmix, self.recordings, self.picture, self.library, self.sync,
+                self.tracking,
             )
         ]  # fmt: skip
 
@@ -165,6 +168,7 @@ class MainWindow(QMainWindow):
         self.recordings.close()
         self.sync.close()
         self.library.close()
+        self.tracking.close()
         self.rooms.close()
         self.files.close()
         self.studio.close()

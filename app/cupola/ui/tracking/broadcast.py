@@ -1,0 +1,57 @@
+"""Sending the objects' places by OSC as the playhead moves."""
+
+from PySide6.QtCore import QObject
+
+from cupola.errors import CupolaError
+from cupola.live.osc.sending import PathSender
+from cupola.ui.studio import Studio
+from cupola.ui.tracking.desk import TrackingDesk
+
+
+class Broadcast(QObject):
+    """It is off whenever the window opens, so nothing is sent unasked."""
+
+    def __init__(self, studio: Studio, desk: TrackingDesk) -> None:
+        super().__init__(desk)
+        self._studio, self._desk = studio, desk
+        self._sender: PathSender | None = None
+        self._distances: list[float] | None = None
+        studio.transport.moved.connect(self._send)
+        for signal in (desk.changed, studio.picture.changed, studio.transport.state_changed):
+            signal.connect(self._send_all)
+
+    @property
+    def is_on(self) -> bool:
+        return self._sender is not None
+
+    def switch(self, is_on: bool) -> None:
+        """To switch it on again takes up a new target or convention."""
+        self.close()
+        habits = self._desk.habits
+        try:
+            self._sender = PathSender(habits.target, habits.convention) if is_on else None
+        except CupolaError as error:
+            self._desk.say(str(error), "error")
+            self._desk.wanted.emit()
+        else:
+            self._desk.say(f"The paths are sent to {habits.target}." if is_on else "")
+
+    def close(self) -> None:
+        if self._sender:
+            self._sender.close()
+        self._sender = None
+
+    def _send_all(self) -> None:
+        if self._sender:
+            desk, video = self._desk, self._studio.document.session.video
+            is_deep = video is not None and desk.habits.with_distance
+            self._distances = (
+                list(map(desk.distance_of, video.objects)) if video and is_deep else None
+            )
+            self._sender.forget()
+            self._send()
+
+    def _send(self) -> None:
+        video, distances = self._studio.document.session.video, self._distances
+        if self._sender and video and (distances is None or len(distances) == len(video.objects)):
+            self._sender.send(video, self._studio.transport.position_s, distances)

@@ -1,0 +1,155 @@
+"""The objects over the picture, and the tool that draws a box round a new one."""
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen
+
+from cupola.arrays import Floats
+from cupola.session.objects import boxes_at, in_view, object_at, span_of
+from cupola.session.picture import SeenObject
+from cupola.ui import theme
+from cupola.ui.picture.desk import PictureDesk
+from cupola.ui.picture.sights import Sight
+from cupola.ui.picture.tools import Overlay, Spot, Tool
+from cupola.ui.tracking.desk import TrackingDesk
+
+_TRAIL_S = 10.0  # of a selected object's path, to either side of the playhead
+_WIDEST_TAG = 140
+_LEAST_DRAG = 6
+
+
+def colour_of(seen: SeenObject) -> QColor:
+    return QColor(seen.colour) if seen.colour else theme.ACCENT
+
+
+def name_of(seen: SeenObject) -> str:
+    return seen.name or seen.label
+
+
+class Boxes(Overlay):
+    """A selected object shows its path too, and where it waits while it is out of sight."""
+
+    def __init__(self, desk: TrackingDesk, picture: PictureDesk) -> None:
+        self.is_shown = True
+        self._desk, self._picture = desk, picture
+
+    def toggle(self) -> None:
+        self.is_shown = not self.is_shown
+        self._picture.repaint()
+
+    def paint(self, painter: QPainter, sight: Sight, seconds: float) -> None:
+        if not (self.is_shown and (video := self._picture.video)):
+            return
+        now, present = seconds - video.start, in_view(video, seconds)
+        selected = [index for index in self._desk.selected if index < len(video.objects)]
+        for index in (*(index for index in present if index not in selected), *selected):
+            seen = video.objects[index]
+            pen = QPen(colour_of(seen), 2.5 if index in selected else 1.2)
+            if index in selected:
+                times = np.clip(now + np.linspace(-_TRAIL_S, _TRAIL_S, 300), *span_of(seen))
+                painter.setPen(QPen(colour_of(seen), 1.2))
+                for line in sight.lines(sight.lens.directions(boxes_at(seen, times)[:, :2])):
+                    painter.drawPolyline(line)
+            if index not in present:
+                pen = QPen(colour_of(seen), 1.2, Qt.PenStyle.DashLine)
+            _paint_box(painter, sight, box := boxes_at(seen, now), pen)
+            _paint_tag(painter, sight, box, seen, index in selected)
+
+    def hint(self, spot: Spot) -> str:
+        if (index := self._under(spot)) is None:
+            return ""
+        name = name_of(self._desk.objects[index])
+        return f"{name}: click to select it, or double-click to make the selected track follow it"
+
+    def press(self, spot: Spot) -> bool:
+        desk, adds = self._desk, spot.keys & Qt.KeyboardModifier.ControlModifier
+        if (index := self._under(spot)) is None:
+            desk.select(desk.selected if adds else ())
+            return False
+        others = [each for each in desk.selected if each != index] if adds else []
+        desk.select(others if adds and index in desk.selected else [*others, index])
+        return True
+
+    def double_click(self, spot: Spot) -> bool:
+        if (index := self._under(spot)) is not None:
+            self._desk.select([index])
+            self._desk.automate(on_new_tracks=False)
+        return index is not None
+
+    def _under(self, spot: Spot) -> int | None:
+        video, (x, y) = self._picture.video, spot.place.tolist()
+        return object_at(video, (x, y), spot.seconds) if video and self.is_shown else None
+
+
+class BoxTool(Tool):
+    """The box belongs to the frame at which the drag began."""
+
+    text = "Box"
+    icon = "selection-drag"
+    advice = "Drag a box round the thing to follow"
+
+    def __init__(self, desk: TrackingDesk, picture: PictureDesk) -> None:
+        self._desk, self._picture = desk, picture
+        self._first: Spot | None = None
+        self._box: Floats | None = None
+
+    def paint(self, painter: QPainter, sight: Sight, seconds: float) -> None:
+        if self._box is not None:
+            _paint_box(painter, sight, self._box, QPen(theme.TEXT, 1.5, Qt.PenStyle.DashLine))
+
+    def press(self, spot: Spot) -> bool:
+        self._first, self._box = spot, None
+        return True
+
+    def drag(self, spot: Spot) -> None:
+        if not self._first:
+            return
+        corners, moved = np.array([self._first.place, spot.place]), spot.pixel - self._first.pixel
+        reach = np.inf if spot.sight.lens.wraps else 0
+        corners = np.clip(corners, (-reach, 0), (1 + reach, 1))
+        box = np.concatenate([corners.mean(axis=0), np.ptp(corners, axis=0)])
+        is_box = min(abs(moved.x()), abs(moved.y())) >= _LEAST_DRAG and (box[2:] > 0).all()
+        self._box = box if is_box else None
+
+    def release(self, spot: Spot) -> None:
+        self.drag(spot)
+        first, box, info = self._first, self._box, self._picture.info
+        self.cancel()
+        if box is None or not (first and info):
+            return
+        self._picture.choose(None)
+        if self._desk.job:
+            self._desk.say("Another search is running. Draw the box again after it.", "warning")
+            self._desk.wanted.emit()
+            return
+        x, y, width, height = box.tolist()
+        self._desk.follow((x % 1, y, width, height), min(max(first.video_s, 0), info.seconds))
+
+    def cancel(self) -> None:
+        self._first = self._box = None
+
+
+def _paint_box(painter: QPainter, sight: Sight, box: Floats, pen: QPen) -> None:
+    """On a dark line, so that it shows on any picture."""
+    lines = sight.outline(*(box[:2] - box[2:] / 2), *(box[:2] + box[2:] / 2))
+    for each in (QPen(theme.faded(theme.GROUND, 0.45), pen.widthF() + 2), pen):
+        painter.setPen(each)
+        for line in lines:
+            painter.drawPolyline(line)
+
+
+def _paint_tag(
+    painter: QPainter, sight: Sight, box: Floats, seen: SeenObject, is_selected: bool
+) -> None:
+    top = np.array([box[0], max(box[1] - box[3] / 2, 1e-3)])
+    if (at := sight.point(sight.lens.directions(top))) is None:
+        return
+    painter.setFont(theme.font(11, bold=is_selected))
+    metrics, room = painter.fontMetrics(), sight.box
+    text = metrics.elidedText(name_of(seen), Qt.TextElideMode.ElideRight, _WIDEST_TAG)
+    tag = QRectF(0, 0, metrics.horizontalAdvance(text) + 8, metrics.height() + 1)
+    left = min(max(at.x() - tag.width() / 2, room.left()), room.right() - tag.width())
+    tag.moveTo(QPointF(left, max(at.y() - tag.height(), room.top())))
+    painter.fillRect(tag, colour_of(seen) if is_selected else theme.faded(theme.GROUND, 0.75))
+    painter.setPen(theme.GROUND if is_selected else colour_of(seen))
+    painter.drawText(tag, Qt.AlignmentFlag.AlignCenter, text)

@@ -1,0 +1,155 @@
+"""The Objects tab: find things, list them, and make tracks follow them."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QLineEdit, QProgressBar, QSizePolicy, QVBoxLayout, QWidget
+
+from cupola.session.values import MAX_DISTANCE
+from cupola.ui import theme
+from cupola.ui.studio import Studio
+from cupola.ui.tracking.object_list import ObjectList
+from cupola.ui.widgets.controls import Choice, button, label, plain_tip, row, tick_box
+from cupola.ui.widgets.number_field import entry
+from cupola.ui.widgets.quantity import DISTANCE
+from cupola.ui.widgets.section import Section
+
+if TYPE_CHECKING:
+    from cupola.ui.tracking.commands import TrackingCommands
+
+_STEPS = 1000
+_BUTTONS = {
+    "box": ("Box", "selection-drag", "Draw a box round a thing, and it is followed (Shift+F)"),
+    "moving": ("Moving", "motion", "Find what moves while the camera is still"),
+    "detect": ("Detect", "tag-search-outline", ""),
+    "model": ("", "folder-open-outline", "Detect with another ONNX model…"),
+    "cancel": ("Cancel", "", "Stop the search"),
+    "rename": ("Rename", "", "Rename the selected object (F2)"),
+    "join": ("Join", "", "Make the selected objects one. Where they overlap, the lower one counts"),
+    "delete": ("Delete", "", "Delete the selected objects. Tracks keep their automation"),
+    "selected": ("Selected Track", "", "Write the path on the selected tracks, as automation"),
+    "new": ("New Track", "", "Add a track that follows each selected object"),
+}
+_CONVENTIONS = {
+    "adm": "ADM-OSC",
+    "spatgris": "SpatGRIS",
+    "multi-encoder": "IEM MultiEncoder",
+    "stereo-encoder": "IEM StereoEncoder (the first object)",
+}
+
+
+class ObjectsPanel(QWidget):
+    """From the top down, in the order of the work."""
+
+    def __init__(self, studio: Studio, commands: "TrackingCommands") -> None:
+        super().__init__()
+        desk = self._desk = commands.desk
+        self._studio, self._commands = studio, commands
+        self.list = ObjectList(desk, studio.picture)
+        self.news = label(wrap=True)
+        self.news.setMinimumWidth(100)  # a long path must not widen the window
+        self.bar = QProgressBar(maximum=_STEPS, textVisible=False)
+        actions: dict[str, Callable[[], object]] = {
+            "box": commands.draw_box,
+            "moving": desk.find_moving,
+            "detect": commands.detect,
+            "model": commands.choose_model,
+            "cancel": desk.cancel,
+            "rename": self.list.rename,
+            "join": desk.join,
+            "delete": desk.delete,
+            "selected": partial(desk.automate, on_new_tracks=False),
+            "new": partial(desk.automate, on_new_tracks=True),
+        }
+        self.buttons = {
+            name: button(text, actions[name], tip, icon)
+            for name, (text, icon, tip) in _BUTTONS.items()
+        }
+        self.with_distance = tick_box(
+            "Distance from size",
+            lambda is_on: desk.set_habits(with_distance=is_on),
+            "It comes nearer as it grows in the picture",
+        )
+        metres = replace(DISTANCE, limits=(0.1, MAX_DISTANCE))
+        self.distance = entry(metres, "Its distance at its median size", desk.set_distance)
+        self.progress = row(self.bar, self.buttons["cancel"])
+        self._lay_out()
+        for signal in (desk.changed, studio.picture.changed, studio.document.selection_changed):
+            signal.connect(self._show)
+        desk.progressed.connect(self._advance)
+        self._show()
+
+    def _lay_out(self) -> None:
+        following = Section("Follow it with")
+        following.add(self._buttons("selected", "new"))
+        following.add(row(self.with_distance, None, self.distance))
+        top = QVBoxLayout()
+        top.setContentsMargins(10, 8, 10, 6)
+        top.addWidget(self._buttons("box", "moving", "detect", "model"))
+        for part in (self.news, self.progress):
+            top.addWidget(part)
+        top.addWidget(self.list, 1)
+        top.addWidget(self._buttons("rename", "join", "delete"))
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addLayout(top, 1)
+        column.addWidget(following)
+        column.addWidget(self._osc_section())
+
+    def _buttons(self, *names: str) -> QWidget:
+        buttons = [self.buttons[name] for name in names]
+        for each in filter(lambda each: each.text(), buttons):
+            each.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        return row(*buttons, spacing=4)
+
+    def _osc_section(self) -> Section:
+        tip = "As the playhead moves. Objects are numbered as they are listed"
+        self.sending = tick_box("Send the paths", self._commands.broadcast.switch, tip)
+        self.target = QLineEdit(self._desk.habits.target)
+        self.target.setToolTip("A port on this computer, or HOST:PORT")
+        self.target.setAccessibleName("OSC target")
+        self.target.editingFinished.connect(lambda: self._aim(target=self.target.text().strip()))
+        self.convention = Choice(_CONVENTIONS.items())
+        self.convention.setToolTip("The messages that the receiver understands")
+        self.convention.show_value(self._desk.habits.convention)
+        self.convention.chosen.connect(lambda value: self._aim(convention=value))
+        section = self.osc = Section("OSC", is_open=False)
+        section.add(self.target, "To")
+        section.add(self.convention, "As")
+        section.add(self.sending)
+        return section
+
+    def _aim(self, **values: object) -> None:
+        before = self._desk.habits
+        self._desk.set_habits(**values)
+        if self._commands.broadcast.is_on and self._desk.habits != before:
+            self._commands.broadcast.switch(True)
+
+    def _advance(self, done: float) -> None:
+        self.bar.setValue(round(_STEPS * done))
+
+    def _show(self) -> None:
+        desk, habits = self._desk, self._desk.habits
+        enabled = {
+            **dict.fromkeys(("box", "moving", "detect", "model"), desk.can_search),
+            **dict.fromkeys(("rename", "delete", "new"), bool(desk.selected)),
+            "join": len(desk.selected) > 1,
+            "selected": bool(desk.selected and self._studio.document.selected_tracks),
+        }
+        for name, is_enabled in enabled.items():
+            self.buttons[name].setEnabled(is_enabled)
+        model = Path(habits.model).name or "an ONNX model that you choose, such as a YOLO"
+        self.buttons["detect"].setToolTip(plain_tip(f"Find and label things with {model}"))
+        self.news.setText(desk.news)
+        self.news.setVisible(bool(desk.news))
+        theme.set_role(self.news, desk.tone)
+        self.progress.setVisible(desk.job is not None)
+        self.with_distance.setChecked(habits.with_distance)
+        self.distance.setEnabled(habits.with_distance and desk.current is not None)
+        if seen := desk.current:
+            self.distance.show_value(desk.distance_of(seen))
+        self.sending.setChecked(self._commands.broadcast.is_on)
