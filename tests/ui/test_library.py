@@ -185,3 +185,15 @@ def test_a_drop_on_an_object_follows_it(screen, find, carry, document, one_step)
     carry(screen, right)
     assert not document.track.automation.azimuth
     assert document.track.position.azimuth == pytest.approx(-edge, abs=0.5)
+
+
+def test_a_selected_object_suggests_its_sounds(screen, panel, find, shown, document, one_step):
+    find("rain")
+    assert not panel.follow_button.isEnabled()
+    frame = screen.sight.frame
+    click(screen, frame.topLeft() + QPointF(0.25 * frame.width(), 0.6 * frame.height()))
+    assert (panel.field.text(), shown()) == ("person", ["Footsteps"])
+    with one_step():
+        click(panel.follow_button)
+    press("Ctrl+F", "Down", "Shift+Return")
+    assert [track.name for track in document.session.tracks[3:]] == ["Person 1: Footsteps"] * 2

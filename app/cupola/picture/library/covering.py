@@ -18,7 +18,8 @@ from cupola.session.picture import SeenObject, Video
 from cupola.session.values import MAX_SECONDS
 
 _STEP_S = 0.01
-_EXAMINED_S = 120.0
+_MOST_EXAMINED_S = 120.0
+_LONGEST_LEAD_S = 15.0
 _SILENCE = 1e-4  # of the greatest power: 40 dB down
 _SHORTEST_LOOP_S = 1.0
 _PARTS = 4
@@ -35,11 +36,12 @@ def covering_clips(file: Path, start: float, end: float) -> tuple[Clip, ...]:
     Of a file with more than two channels the first is taken, as only a point can follow anything.
     """
     info = probe(file)
-    powers = _powers(file)
+    examined_s = min(end - start + _LONGEST_LEAD_S, _MOST_EXAMINED_S)
+    powers = _powers(file, examined_s)
     heard = np.flatnonzero(powers >= _SILENCE * powers.max())
     first, last = int(heard[0]), int(heard[-1]) + 1
     offset = round(first * _STEP_S, 6)
-    until = info.seconds if info.seconds > _EXAMINED_S else min(last * _STEP_S, info.seconds)
+    until = info.seconds if info.seconds > examined_s else min(last * _STEP_S, info.seconds)
     length, wanted = until - offset, end - start
     is_steady = length >= _SHORTEST_LOOP_S and _is_steady(powers[first:last])
     stride = length - _CROSSFADE_S
@@ -66,11 +68,11 @@ def covering_clips(file: Path, start: float, end: float) -> tuple[Clip, ...]:
     return tuple(clips)
 
 
-def _powers(file: Path) -> Floats:
+def _powers(file: Path, seconds: float) -> Floats:
     """Of each step, in the channels that will play."""
     info = probe(file)
     step = _STEP_S * info.rate
-    edges = np.round(np.arange(0, min(info.frames, _EXAMINED_S * info.rate), step)).astype(int)
+    edges = np.round(np.arange(0, min(info.frames, seconds * info.rate), step)).astype(int)
     rows = [0, 1] if info.channels == 2 else [0]
     with AudioReader(file, info.rate) as reader:
         audio = reader.read_rows(0, int(edges[-1] + step), rows)

@@ -113,7 +113,7 @@ class LibraryPanel(QWidget):
         self.automatic = tick_box("Auto", lambda _: None, "Play each sound as it is selected")
         self.automatic.setChecked(True)
         self.add_button = button("Add", self.add, "Add it as a track, at the playhead (Enter)")
-        self.follow_button = button("Follow", self.follow)
+        self.follow_button = button("Add to Object", self.follow)
         self.status = label(role="dim")
         self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.problem = label(role="warning", wrap=True)

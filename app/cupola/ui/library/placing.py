@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 _SOUND_TYPE = "application/x-cupola-sound"
 _LONGEST_NAME = 48
 _TOPIC = "library"
-_NO_CLASS = ("object", "moving")
+_NO_CLASS = "object"
 
 
 class Pick(NamedTuple):
@@ -74,8 +74,8 @@ class Placing(QObject):
         if not (seen := self.target):
             return ""
         name = seen.name.rstrip("0123456789 ")
-        words = name if seen.label in _NO_CLASS else seen.label
-        return "" if words.casefold() in _NO_CLASS else words
+        words = name if seen.label == _NO_CLASS else seen.label
+        return "" if words.casefold() == _NO_CLASS else words
 
     def takes(self, data: QMimeData, at: QPoint) -> bool:
         """Whether a drop on the window, `at` a point of the screen, is a sound of the library."""
