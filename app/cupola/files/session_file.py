@@ -36,20 +36,20 @@ def open_session(path: str | os.PathLike[str]) -> Session:
     document = read_json(path)
     _check_format(path, document)
     del document["format"]
-    absolute = cache(partial(_absolute, folder=path.resolve().parent))
+    located = cache(partial(absolute, folder=path.resolve().parent))
 
     def file(_: type, name: object) -> Path:
-        if not isinstance(name, str) or not _is_a_path(name):
+        if not isinstance(name, str) or not is_a_path(name):
             raise TypeError("Expected the name of a file")
-        return absolute(name)
+        return located(name)
 
     session = convert(path, document, Session, file)
     if problem := fault(session):
         raise FileError(path, problem)
     if name := layout_file(session):
-        if not _is_a_path(str(name)):
+        if not is_a_path(str(name)):
             raise FileError(path, "layout: expected a preset's name or the path of a file")
-        session = replace(session, layout=str(absolute(str(name))))
+        session = replace(session, layout=str(located(str(name))))
     return session
 
 
@@ -114,17 +114,17 @@ def layout_file(session: Session) -> Path | None:
 
 def _content(session: Session, path: Path) -> bytes:
     session = checked(session)
-    relative = cache(partial(_relative, folder=Path(os.path.realpath(path)).parent))
+    near = cache(partial(relative, folder=Path(os.path.realpath(path)).parent))
     if file := layout_file(session):
-        name = relative(file)
+        name = near(file)
         is_taken_for_preset = not layout_file(replace(session, layout=name))
         session = replace(session, layout=f"./{name}" if is_taken_for_preset else name)
-    members = msgspec.to_builtins(session, enc_hook=relative)
+    members = msgspec.to_builtins(session, enc_hook=near)
     layout = members.get("layout", session.layout)
     always = {"sample_rate": session.sample_rate, "order": session.order, "layout": layout}
     document = {"format": FORMAT, **always, **members, "tracks": members.get("tracks", [])}
     # A file name that is not valid Unicode becomes an escape, which JSON reads back.
-    content = f"{_formatted(document)}\n".encode(errors="backslashreplace")
+    content = f"{formatted(document)}\n".encode(errors="backslashreplace")
     if len(content) > MAX_TEXT_BYTES:
         raise FileError(path, f"would be over {MAX_TEXT_BYTES >> 20} MB, too large to open again")
     return content
@@ -148,7 +148,7 @@ def _check_format(path: Path, document: dict[str, Any]) -> None:
         raise FileError(path, "tracks: this key is required")
 
 
-def _is_a_path(name: str) -> bool:
+def is_a_path(name: str) -> bool:
     if "\0" in name or len(Path(name).name) > MAX_NAME:  # a track may take its name from it
         return False
     try:
@@ -162,20 +162,20 @@ def _is_foreign(name: str) -> bool:
     return os.name != "nt" and bool(_ON_WINDOWS.match(name))
 
 
-def _absolute(name: str, folder: Path) -> Path:
+def absolute(name: str, folder: Path) -> Path:
     if "\\" in name and not os.path.lexists(folder / name):  # written on Windows
         name = name.replace("\\", "/")
     return Path(name if _is_foreign(name) else os.path.normpath(folder / name))
 
 
-def _relative(file: Path, folder: Path) -> str:
+def relative(file: Path, folder: Path) -> str:
     if not _is_foreign(str(file)):
         with suppress(ValueError):  # on another drive
             return Path(os.path.relpath(file, folder)).as_posix()
     return file.as_posix()
 
 
-def _formatted(value: Any, indent: int = 0) -> str:
+def formatted(value: Any, indent: int = 0) -> str:
     """JSON in which whatever fits on a line, such as a point or a clip, stays on one."""
     if not isinstance(value, _NESTED):
         return _compact(value)
@@ -183,12 +183,12 @@ def _formatted(value: Any, indent: int = 0) -> str:
         return line
     margin = "\n" + " " * (indent + 2)
     if isinstance(value, dict):
-        items = (f'"{key}": {_formatted(item, indent + 2)}' for key, item in value.items())
+        items = (f'"{key}": {formatted(item, indent + 2)}' for key, item in value.items())
         return f"{{{margin}{f',{margin}'.join(items)}{margin[:-2]}}}"
     if set(map(type, value)) == {tuple} and max(map(len, value)) <= 3:  # a lane, in one go
         lines = _compact(value)[1:-1].replace("], [", f"],{margin}[")
     else:
-        lines = f",{margin}".join(_formatted(item, indent + 2) for item in value)
+        lines = f",{margin}".join(formatted(item, indent + 2) for item in value)
     return f"[{margin}{lines}{margin[:-2]}]"
 
 

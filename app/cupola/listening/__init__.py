@@ -1,0 +1,1 @@
+"""Listening tests: their design, the sound of their conditions, the answers and the results."""
