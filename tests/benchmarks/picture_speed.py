@@ -2,8 +2,8 @@
 
 Every frame bears its number. The error is the time from what the engine says is being heard to the
 nearest moment of the frame on show, at the worst instant: just before the next paint. The cost is
-the processor time of the window's process over that of decoding alone. It needs a screen, and
-leaves the user's settings alone.
+the processor time of the window's process over that of decoding alone. It needs a screen and an
+idle computer, and leaves the user's settings alone.
 """
 
 import argparse

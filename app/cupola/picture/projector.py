@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from cupola.errors import FileError
@@ -13,7 +14,9 @@ from cupola.files.video import ROUNDING_S, Frame, Size, VideoInfo, VideoReader
 from cupola.spatial.lens import Projection
 
 _AHEAD = 4  # frames that are ready before they are due
-_LONGEST_LEAD_S = 8.0
+_JUMP_S = 1.0  # a playhead that has moved further than this has not played there
+_CAUTION = 1.25
+_LONGEST_LEAD_S = 4.0
 _SKETCH_PIXELS = 320
 _SKETCH_SPACING_S = 0.2
 _SKETCHES = 240  # about 50 MB
@@ -45,7 +48,7 @@ class Projector:
         self._sketches: dict[int, Frame] = {}
         self._shown: Frame | None = None
         self._met_at = time.monotonic()
-        self._lead_s = 0.0
+        self._lead_s = self._worked_at_s = 0.0
         self._is_closed = False
         self._woken = threading.Event()
         self._thread = threading.Thread(target=self._run, name="picture", daemon=True)
@@ -100,47 +103,38 @@ class Projector:
             self._on_news()
 
     def _work(self, reader: VideoReader, wish: _Wish) -> bool:
-        """Make one frame. False if none is needed."""
+        """Make one frame, if one is needed. False if there is no more to do for this wish."""
         seconds = min(wish.seconds, self.info.seconds - 2 * ROUNDING_S)
-        ready = [
-            frame
-            for frame in self._ready
-            if frame.until > seconds + ROUNDING_S
-            and (wish.is_playing or frame.pixels.shape[1::-1] == wish.size)
-        ]
-        if not wish.is_playing:
+        ready = [frame for frame in self._ready if frame.until > seconds + ROUNDING_S]
+        is_there = bool(ready) and covers(ready[0], seconds)
+        if not (wish.is_playing and 0 <= seconds - self._worked_at_s < _JUMP_S + self._lead_s):
             self._lead_s = 0.0
-        if not ready or ready[0].time > seconds + self._lead_s + ROUNDING_S:
-            self._reach(reader, wish, seconds + self._lead_s)
-            return True
-        if not wish.is_playing or len(ready) > _AHEAD or ready[-1].until >= self.info.seconds:
+            if not (is_there and (wish.is_playing or ready[0].pixels.shape[1::-1] == wish.size)):
+                ready = []
+        self._worked_at_s = seconds
+        if ready and not wish.is_playing:
             return False
-        if len(ready) == _AHEAD and covers(ready[0], seconds):
-            self._lead_s = 0.0
-        if reader.time != ready[-1].time:
-            reader.go(ready[-1].time)
-        if not reader.step():
+        if ready and (len(ready) > _AHEAD or ready[-1].until >= self.info.seconds - ROUNDING_S):
             return False
-        self._ready = (*ready, reader.frame(self.projection, wish.size, "bgra"))
-        return True
+        # It aims at where the playhead will be by then. So a slow decoder leaves frames out.
+        target = max(seconds + self._lead_s, ready[-1].until if ready else 0.0)
+        if reader.go(target, partial(self._is_overtaken, reader, wish, target)):
+            if ready and reader.time <= ready[-1].time:  # the file ends sooner than it says
+                return False
+            self._ready = (*ready, reader.frame(self.projection, wish.size, "bgra"))
+            if not ready:
+                self._on_news()
+        if (latest := self._wish) and wish.is_playing:
+            taken_s = latest.seconds - seconds if latest.seconds < target + _JUMP_S else 0.0
+            self._lead_s = min(max(_CAUTION * taken_s, 0.0), _LONGEST_LEAD_S)
+        return wish.is_playing
 
-    def _reach(self, reader: VideoReader, wish: _Wish, seconds: float) -> None:
-        def is_overtaken() -> bool:
-            latest = self._wish
-            if not self._lead_s:  # or there is no time to spare
-                self._sketch(reader)
-            if latest and latest.is_playing and wish.is_playing:
-                return not wish.seconds <= latest.seconds < seconds + 1.0
-            return latest != wish
-
-        if reader.go(seconds, is_overtaken):
-            self._ready = (reader.frame(self.projection, wish.size, "bgra"),)
-            self._on_news()
-        # A decoder that cannot keep up aims ahead, so that the few frames it makes are on time.
+    def _is_overtaken(self, reader: VideoReader, wish: _Wish, target: float) -> bool:
         latest = self._wish
-        if latest and latest.is_playing and latest.seconds >= reader.until:
-            late_s = min(latest.seconds - reader.time, 2 * self._lead_s + 0.1)
-            self._lead_s = min(self._lead_s + late_s, _LONGEST_LEAD_S)
+        if latest and latest.is_playing and wish.is_playing:
+            return not wish.seconds <= latest.seconds < target + _JUMP_S
+        self._sketch(reader)
+        return latest != wish
 
     def _sketch(self, reader: VideoReader) -> None:
         if (key := int(reader.time / _SKETCH_SPACING_S)) not in self._sketches:
