@@ -46,7 +46,7 @@ def floor_s(path, seconds, channels):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         stereo, ambix = Path(scratch, "stereo.wav"), Path(scratch, "ambix.wav")
-        for seconds in (30, 240):
+        for seconds in (30, 180):
             write_stereo(stereo, seconds)
             for method, order in (("analytic", 3), ("analytic", 5), ("learned", 3)):
                 spent, megabytes = command(

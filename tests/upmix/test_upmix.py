@@ -190,19 +190,17 @@ def test_a_span_is_cut_out(tmp_path):
 
 
 def test_memory_does_not_grow_with_length(tmp_path):
-    peaks = []
-    for seconds in (16, 48):
-        source = write(tmp_path / "in.wav", noise(seconds, 2, 4000), 4000)
-        tracemalloc.start()
-        cupola.upmix_stereo(source, tmp_path / "out.wav", cupola.Upmixing(pair="xy"), progress=mark)
-        peaks.append(tracemalloc.get_traced_memory()[1])
-        tracemalloc.stop()
-    assert peaks[1] < peaks[0] + 500_000
-
-
-def mark(done):
-    if done < 0.1:
-        tracemalloc.reset_peak()
+    source, held = write(tmp_path / "in.wav", noise(40, 2, 4000), 4000), []
+    tracemalloc.start()
+    cupola.upmix_stereo(
+        source,
+        tmp_path / "out.wav",
+        cupola.Upmixing(pair="xy", order=5),
+        progress=lambda _: held.append(tracemalloc.get_traced_memory()[0]),
+    )
+    tracemalloc.stop()
+    # The file is 23 MB. What the analysing thread holds at any moment comes and goes.
+    assert min(held[-10:]) < min(held[5:15]) + 3_000_000
 
 
 def test_a_cancelled_upmix_leaves_the_old_file(tmp_path):

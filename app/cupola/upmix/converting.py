@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from cupola.files.audio_writer import AudioWriter, encoding_for
 from cupola.files.batch import Batch
 from cupola.files.reading import explain
 from cupola.render.export import Progress
+from cupola.render.pipeline import ahead
 from cupola.spatial.harmonics import channel_count
 from cupola.upmix.analysis import Analyser, block_at
 from cupola.upmix.guessing import guess_pair
@@ -64,10 +66,12 @@ def upmix_stereo(
         synthesiser = Synthesiser(settings, PAIRS[pair], file.rate)
         size, late = block_at(file.rate), synthesiser.latency
         peak, mid, side = 0.0, 0.0, 0.0
-        with AudioWriter(path, batch.draft(path), encoding) as writer:
-            for start in range(0, file.frames + late, size):
-                left, right = stereo = file.read(start, size)
-                block = synthesiser.process(analyser.process(stereo))
+        starts = range(0, file.frames + late, size)
+        blocks = (file.read(start, size) for start in starts)
+        analysed = ahead((stereo, analyser.process(stereo)) for stereo in blocks)
+        with AudioWriter(path, batch.draft(path), encoding) as writer, closing(analysed):
+            for start, ((left, right), parts) in zip(starts, analysed, strict=True):
+                block = synthesiser.process(parts)
                 block = block[:, max(late - start, 0) : file.frames + late - start]
                 writer.write(block)
                 peak = max(peak, float(np.abs(block).max()))
