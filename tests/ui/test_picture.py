@@ -145,7 +145,9 @@ def test_the_form_turns_the_picture_and_no_source(mix, screen, document, one_ste
 def test_it_takes_the_scenes_place_and_leaves_the_window(mix, screen, film):
     seating = mix.picture.seating
     assert mix.scene.isVisible()
+    press("Alt+V")
     assert mix.minimumSizeHint().width() <= 1366
+    press("Alt+V")
     press("Shift+I")
     assert not mix.scene.isVisible()
     click(seating.page.view.buttons["detached"])

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
 from cupola.ui.picture.desk import Seat
 from cupola.ui.picture.form import VideoForm
@@ -51,6 +52,7 @@ class PictureView(QWidget):
         self.tool_buttons: dict[Tool, QToolButton] = {}
         self._tools = QHBoxLayout()
         self.bar = QWidget()
+        self.bar.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         line = QHBoxLayout(self.bar)
         line.setContentsMargins(6, 3, 6, 3)
         line.setSpacing(3)
@@ -77,6 +79,22 @@ class PictureView(QWidget):
     def toggle_form(self) -> None:
         self.form.setVisible(self.form.isHidden())
         self._show()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit_bar()
+
+    def _fit_bar(self) -> None:
+        """Beside both the scene and the visualisers, some buttons are left to the menu."""
+        spare = [
+            *(self.buttons[name] for name in (*_OVERLAYS, "detached")),
+            *self.tool_buttons.values(),
+            self.buttons["form"],
+        ]
+        for each in spare:
+            each.show()
+        for each in spare:
+            if self.bar.sizeHint().width() > self.width():
+                each.hide()
 
     def _switch(self, name: str) -> None:
         self._desk.set_look(**{name: not getattr(self._desk.look, name)})
@@ -105,3 +123,4 @@ class PictureView(QWidget):
                 self._tools.addWidget(self.tool_buttons[tool])
             self.tool_buttons[tool].setChecked(tool is desk.tool)
             self.tool_buttons[tool].setEnabled(desk.lens is not None)
+        self._fit_bar()

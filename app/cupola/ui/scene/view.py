@@ -69,7 +69,7 @@ class SceneView(QWidget):
         self._has_moved = False
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
-        self.setMinimumSize(320, 180)
+        self.setMinimumSize(360, 180)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self._add_controls()
         KeyClaim(self, ESCAPE, self._escape, lambda: self.paths.is_drawing or self._holds())
