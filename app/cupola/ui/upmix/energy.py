@@ -22,7 +22,6 @@ from cupola.ui.latest import Latest
 from cupola.ui.studio import Studio
 from cupola.ui.upmix.scratch import Scratch, remove
 from cupola.ui.upmix.subject import Subject
-from cupola.ui.upmix.takes import ClipStereo, Take, write_scratch
 from cupola.ui.widgets.controls import label
 from cupola.ui.widgets.plots import Scale
 from cupola.ui.widgets.quantity import clock
@@ -30,6 +29,7 @@ from cupola.ui.widgets.sphere_map import SphereMap
 from cupola.upmix.analysis import block_at
 from cupola.upmix.preview import Preview
 from cupola.upmix.settings import Upmixing
+from cupola.upmix.takes import ClipStereo, Take, write_scratch
 
 _SCALE = Scale(-24, 0, " dB", colours="inferno")
 _LOOK_MS = 300

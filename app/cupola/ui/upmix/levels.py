@@ -23,10 +23,10 @@ from cupola.session.upmix_edits import bed_track
 from cupola.spatial.decoding import Decoding
 from cupola.ui.automix.listening import hrtf_of, target_of
 from cupola.ui.upmix.scratch import remove
-from cupola.ui.upmix.study import Study
-from cupola.ui.upmix.takes import write_scratch
 from cupola.upmix.preview import Preview
 from cupola.upmix.settings import Upmixing
+from cupola.upmix.study import Study
+from cupola.upmix.takes import write_scratch
 
 _MOST_DB = 18.0
 _BLOCK = 8192

@@ -16,9 +16,9 @@ from cupola.ui.latest import Latest
 from cupola.ui.studio import Studio
 from cupola.ui.upmix.levels import Bench
 from cupola.ui.upmix.scratch import Scratch
-from cupola.ui.upmix.study import Study, study
-from cupola.ui.upmix.takes import Take, played_by, takes_of
 from cupola.upmix.settings import Upmixing
+from cupola.upmix.study import Study, study
+from cupola.upmix.takes import Take, played_by, takes_of
 
 
 class Subject(QObject):

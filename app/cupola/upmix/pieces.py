@@ -10,11 +10,11 @@ from cupola.render.export import Progress
 from cupola.session.crossfades import clip_length
 from cupola.session.model import Clip
 from cupola.spatial.harmonics import channel_count
-from cupola.ui.upmix.takes import ClipStereo, Take, trimmed, write_scratch
 from cupola.upmix.analysis import Analyser, block_at
 from cupola.upmix.pairs import PAIRS
 from cupola.upmix.settings import Upmixing
 from cupola.upmix.synthesis import Synthesiser
+from cupola.upmix.takes import ClipStereo, Take, trimmed, write_scratch
 
 _BLOCKS = 2
 _SEAM = 512  # frames by which pieces cross, as neighbours may differ in settings or in run-up

@@ -7,9 +7,9 @@ import numpy as np
 
 from cupola.errors import FileError
 from cupola.render.export import Progress
-from cupola.ui.upmix.takes import ClipStereo, Take, write_scratch
 from cupola.upmix.guessing import guess_pair
 from cupola.upmix.settings import PairName
+from cupola.upmix.takes import ClipStereo, Take, write_scratch
 
 _BIT_S = 0.5
 _BITS = 8
