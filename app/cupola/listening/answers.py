@@ -56,8 +56,9 @@ class Sitting(Value, frozen=True, kw_only=True, tag="sitting"):
 
 
 class Page(Value, frozen=True, kw_only=True):
-    """What every answer has. `trial` is its place in the listener's order, and `repeat` counts
-    from 1. It took `seconds`. An answer given in `training` does not count.
+    """What every answer has. One that was given in `training` does not count.
+
+    `trial` is its place in the listener's order, and `repeat` counts from 1. It took `seconds`.
     """
 
     trial: Annotated[int, Meta(ge=0)]

@@ -75,13 +75,10 @@ def _members(design: Design, path: Path) -> dict[str, Any]:
         replace(each, layout=f"./{near(name)}") if (name := _layout_file(each)) else each
         for each in design.systems
     )
-    members: dict[str, Any] = msgspec.to_builtins(
-        replace(design, systems=tuple(systems)), enc_hook=near
-    )
+    members = msgspec.to_builtins(replace(design, systems=tuple(systems)), enc_hook=near)
     # Through the schema and back, so that 30 and 30.0 are written alike.
     plain = msgspec.convert(members, Design, dec_hook=lambda _, name: Path(name))
-    members = msgspec.to_builtins(plain, enc_hook=Path.as_posix)
-    return members
+    return dict(msgspec.to_builtins(plain, enc_hook=Path.as_posix))
 
 
 def _layout_file(system: System) -> Path | None:

@@ -1,7 +1,7 @@
 """New, open, save and add audio, with the questions that keep work from being lost."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -61,6 +61,7 @@ class FileCommands:
         )
         self.media = MediaCommands(studio.document, window, notices, self._folder, self.open_path)
         self.rooms = RoomAdding(studio, window, notices, self._folder)
+        self.open_test: Callable[[Path], None] = self.open_path
         self._demo: Session | None = None
         self._is_leaving = False
         self._document.refused.connect(self._show_refusal)
@@ -175,6 +176,8 @@ class FileCommands:
                     self.open_path(path)
                 case suffix if suffix in OPENED_SUFFIXES:
                     self.venues.open_path(path)
+                case ".cupola-test":
+                    self.open_test(path)
                 case ".sofa":
                     use_hrtf(self._window, self._studio.preferences, path)
                 case _:

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 _MENUS = (
     "File", "Edit", "Clip", "Track", "Automation", "Room", "Picture", "Transport", "Speakers",
-    "View", "Help",
+    "Listen", "View", "Help",
 )  # fmt: skip
 _GESTURES = {
     "Ctrl-click": "Add to the selection",
@@ -252,6 +252,7 @@ class Menus:
             window.studio.parameters.mode_changed,
             window.timeline.lanes.selection_changed,
             window.layout_editor.sight_changed,
+            window.listen.changed,
             window.studio.rig.selection_changed,
             window.studio.picture.changed,
             window.tracking.desk.changed,
@@ -301,12 +302,15 @@ class Menus:
     def _in_force(self, command: Command) -> Command:
         """Nothing edits a mix that is out of sight."""
         window, editor = self._window, self._window.layout_editor
-        if command.name not in self._of_the_mix or not editor.isVisible():
+        is_listening = window.listen.isVisible()
+        if is_listening and command.name in ("undo", "redo"):
+            return window.listen.stand_in(command)
+        if command.name not in self._of_the_mix or not (is_listening or editor.isVisible()):
             return command
         if window.timeline.isVisible() or window.mixer.isVisible():  # in a window of its own
             return command
         idle = replace(command, run=lambda: None, enabled=lambda: False)
-        return editor.stand_ins.get(command.name, idle)
+        return idle if is_listening else editor.stand_ins.get(command.name, idle)
 
     def _refresh(self) -> None:
         for command in map(self._in_force, self._commands):
@@ -316,8 +320,8 @@ class Menus:
                 action.setText(command.text)
             if command.checked:
                 action.setChecked(command.checked())
-        studio = self._window.studio
-        history = studio.document.history
+        studio, listen = self._window.studio, self._window.listen
+        history = listen.view.desk if listen.isVisible() else studio.document.history
         self.actions["undo"].setText(f"Undo {history.undo_label or ''}".strip())
         self.actions["redo"].setText(f"Redo {history.redo_label or ''}".strip())
         self.actions["play"].setIcon(theme.icon("stop" if studio.transport.playing else "play"))

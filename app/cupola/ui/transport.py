@@ -39,6 +39,8 @@ class Transport(QObject):
         self._audition = audition
         self._media = media
         self._began_s = 0.0
+        self._preferences = preferences
+        self._lent: tuple[float, bool] | None = None
         self._names: list[str] = []
         self._ends: dict[int, tuple[tuple[Clip, ...], float]] = {}
         self._timer = QTimer(self, interval=_IDLE_MS)
@@ -48,7 +50,7 @@ class Transport(QObject):
         audition.changed.connect(self._follow_session)
         document.replaced.connect(self._start_over)
         media.changed.connect(self._measure_anew)
-        preferences.monitor_changed.connect(lambda: self.playback.set_monitor(preferences.monitor))
+        preferences.monitor_changed.connect(self._follow_monitor)
 
     @property
     def meters(self) -> Meters:
@@ -93,6 +95,23 @@ class Transport(QObject):
         self.playback.set_looping(looping)
         self._announce()
 
+    def lend(self) -> Playback:
+        """Until `take_back`, the engine is the borrower's, and no view hears of what it plays."""
+        self.playback.stop()
+        self._announce()
+        self._lent = self.position_s, self.looping
+        return self.playback
+
+    def take_back(self) -> None:
+        if self._lent:
+            (position_s, looping), self._lent = self._lent, None
+            self.playback.stop()
+            self._follow_session()
+            self._follow_monitor()
+            self.playback.set_looping(looping)
+            self.seek(position_s)
+            self.clear_peaks()
+
     def clear_peaks(self) -> None:
         self.meters.held.fill(0)
         self.metered.emit()
@@ -103,6 +122,8 @@ class Transport(QObject):
         playback.supervise()
         if playback.restarts != restarts:
             self.restarted.emit()
+        if self._lent:
+            return
         loop = self._document.session.loop if self.looping else None
         # The playhead runs on, and the loudness is measured, for as long as a room is heard.
         is_ringing = self._document.session.rooms and self.meters.mix[0] > _UNSEEN
@@ -131,7 +152,13 @@ class Transport(QObject):
         self._timer.stop()
         self.playback.close()
 
+    def _follow_monitor(self) -> None:
+        if not self._lent:
+            self.playback.set_monitor(self._preferences.monitor)
+
     def _follow_session(self) -> None:
+        if self._lent:
+            return
         names = [track.name for track in self._document.session.tracks]
         if names != self._names:  # the peaks are held by row, and may be another track's now
             self._names = names

@@ -20,6 +20,7 @@ from cupola.ui.file_commands import FileCommands
 from cupola.ui.health import Health
 from cupola.ui.inspector.panel import Inspector
 from cupola.ui.library.commands import LibraryCommands
+from cupola.ui.listen.workspace import ListenWorkspace
 from cupola.ui.menus import Menus
 from cupola.ui.mixer.panel import MixerPanel
 from cupola.ui.panels import Panels
@@ -90,6 +91,8 @@ class MainWindow(QMainWindow):
                 "Routing and Calibration": (self.routing, "Alt+3"),
             }
         )
+        self.listen = ListenWorkspace(studio)
+        self.files.open_test = self.listen.open_path
         self._splitters: dict[str, QSplitter] = {}
         self.workspaces = self._arrange()
         self.export_dialog = ExportDialog(studio, self)
@@ -110,6 +113,7 @@ class MainWindow(QMainWindow):
         self._lay_out()
         self.timeline.wanted.connect(lambda: self.panels.present(self.timeline))
         self.layout_editor.wanted.connect(lambda: self.workspaces.present(self.layout_editor))
+        self.listen.wanted.connect(lambda: self.workspaces.present(self.listen))
         self.routing.wanted.connect(lambda: self.speaker_panels.present(self.routing))
         for surface in self.timeline.surfaces:
             surface.menu_wanted.connect(self.menus.pop_up)
@@ -126,7 +130,7 @@ class MainWindow(QMainWindow):
                 self.timeline, self.mixer, self.strip, self.panning, self.directivity,
                 self.layout_editor, self.decoder, self.routing, self.remote, self.automix,
                 self.rooms, self.upmix, self.recordings, self.picture, self.library, self.sync,
-                self.tracking,
+                self.tracking, self.listen,
             )
         ]  # fmt: skip
 
@@ -169,6 +173,7 @@ class MainWindow(QMainWindow):
         self.sync.close()
         self.library.close()
         self.tracking.close()
+        self.listen.finish()
         self.rooms.close()
         self.files.close()
         self.studio.close()
@@ -186,6 +191,7 @@ class MainWindow(QMainWindow):
             {
                 "Mix": Workspace(mix, "tune-vertical", "Ctrl+1"),
                 "Speakers": Workspace(venue, "speaker-multiple", "Ctrl+2"),
+                "Listen": Workspace(self.listen, "ear-hearing", "Ctrl+3"),
             }
         )
         self.library.tabs.presented.connect(workspaces.present)

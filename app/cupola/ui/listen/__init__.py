@@ -1,0 +1,1 @@
+"""The Listen workspace: building a listening test, running it, and its results."""
