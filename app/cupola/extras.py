@@ -11,6 +11,7 @@ from cupola.errors import CupolaError
 _PACKAGES = {
     "onnxruntime": ("onnxruntime", "upmix"),
     "cv2": ("opencv-python-headless", "tracking"),
+    "statsmodels": ("statsmodels", "statistics"),
     "onnx": ("onnx", "train"),
     "torch": ("torch", "train"),
 }

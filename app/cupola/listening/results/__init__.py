@@ -1,0 +1,1 @@
+"""What the answers to a listening test show: statistics, tables and plots."""

@@ -1,0 +1,78 @@
+"""From a test or a CSV file to its report."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from cupola.errors import CupolaError, FileError
+from cupola.extras import require
+from cupola.listening import design_file
+from cupola.listening.design import Kind
+from cupola.listening.results.directions import localisation_findings, matching_findings
+from cupola.listening.results.panel import Panel, panel_of_test
+from cupola.listening.results.panel_csv import read_panel
+from cupola.listening.results.ratings import rating_findings
+from cupola.listening.results.report import Findings, Report
+from cupola.listening.results.vocabulary import vocabulary_findings
+from cupola.listening.results.votes import vote_findings
+
+_TITLES: dict[Kind, str] = {
+    "ab": "A/B test",
+    "abx": "ABX test",
+    "rating": "Rating",
+    "description": "Free description",
+    "localisation": "Localisation",
+    "matching": "Matching game",
+}
+
+
+def results_of(path: Path, screening: bool = True) -> tuple[Panel, Report]:
+    """The answers in a test's folder or in a CSV file, and what they show."""
+    is_test = path.suffix.lower() == design_file.SUFFIX
+    panel = panel_of_test(path) if is_test else read_panel(path)
+    if not (is_test or panel.rows):
+        raise FileError(path, "has a header, but no answers under it")
+    if panel.rows and panel.kind in ("rating", "localisation"):
+        require("Comparing scores", "statsmodels")
+    try:
+        found = _findings(panel, screening)
+    except CupolaError as error:
+        raise FileError(path, str(error)) from error
+    listeners = panel.listeners
+    simulated = [name for name in listeners if name in panel.simulated]
+    notes = [*panel.notes, *found.notes]
+    figures = found.figures | {
+        "name": panel.name,
+        "kind": panel.kind,
+        "finding": found.sentence,
+        "listeners": listeners,
+        "simulated": bool(simulated),
+        "simulated_listeners": simulated,
+        "notes": notes,
+    }
+    subtitle = f"{_TITLES[panel.kind]}, {len(listeners)} listener{'s' * (len(listeners) != 1)}"
+    label = _simulation(len(simulated), len(listeners))
+    return panel, Report(panel.name, subtitle, label, replace(found, figures=figures, notes=notes))
+
+
+def _findings(panel: Panel, screening: bool) -> Findings:
+    if not panel.rows:
+        return Findings("No one has answered yet. Run the test, and the results appear here.")
+    match panel.kind:
+        case "rating":
+            return rating_findings(panel, screening)
+        case "ab" | "abx":
+            return vote_findings(panel)
+        case "description":
+            return vocabulary_findings(panel)
+        case "localisation":
+            return localisation_findings(panel)
+        case "matching":
+            return matching_findings(panel)
+
+
+def _simulation(simulated: int, listeners: int) -> str:
+    if not simulated:
+        return ""
+    if simulated == listeners:
+        return "Simulated listeners: a program gave these answers, and no one listened."
+    return f"Simulated listeners: a program gave the answers of {simulated} of the {listeners}."

@@ -1,0 +1,204 @@
+"""A panel's answers as a CSV file: a row for each, however a spreadsheet has saved it."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from cupola.errors import FileError
+from cupola.files import cells
+from cupola.files.code_pages import guess_text
+from cupola.files.reading import decoded, read_bytes
+from cupola.files.survey_csv import Table, save_table
+from cupola.listening.design import Kind
+from cupola.listening.results.panel import ROWS, Panel, Row, Score, Vote
+from cupola.listening.results.report import listed
+
+_MOST_BYTES = 32 * 2**20
+_ROWS_ABOVE_HEADER = 100
+_MARKS = ",;\t| "
+_COLUMNS = {*(name for row in ROWS.values() for name in row._fields), "iacc", "mono", "simulated"}
+_OTHER_HEADINGS = {
+    "listener": ("listeners", "listener_id", "subject", "participant", "assessor"),
+    "system": ("systems", "condition"),
+    "score": ("scores", "rating"),
+    "stimulus": ("stimuli", "item", "excerpt", "location"),
+    "repeat": ("repeats", "repetition"),
+    "scale": ("attribute",),
+}
+_NO_VALUE = re.compile(r"|[-–—.?]|#?n/?[av]|n\.a\.|nan|null|none|missing|#[A-Z/0]+[!?]", re.I)
+_YES = {"yes", "true", "1", "y", "wahr", "vrai"}
+
+
+class _Header(NamedTuple):
+    kind: Kind
+    columns: dict[str, int]
+    row: cells.Row
+
+
+def save_panel(panel: Panel, path: Path) -> None:
+    save_table(path, _table(panel))
+
+
+def _table(panel: Panel) -> Table:
+    """Every row says whether it is simulated, so that no sorting or copying can lose that."""
+    columns = [name for name in ROWS[panel.kind]._fields if name != "x" or panel.kind == "abx"]
+    yield *columns, *(("iacc", "mono") if panel.kind == "rating" else ()), "simulated"
+    for row in panel.rows:
+        values = [getattr(row, name) for name in columns]
+        if isinstance(row, Score):
+            values += panel.iacc.get((row.system, row.stimulus), ""), _yes(row.system in panel.mono)
+        yield *values, _yes(row.listener in panel.simulated)
+
+
+def _yes(is_so: bool) -> str:
+    return "yes" if is_so else "no"
+
+
+def read_panel(path: Path) -> Panel:
+    """The columns tell the kind of test."""
+    text, notes = _text(path)
+    header, lines = _find_table(path, text)
+    rows: list[Row] = []
+    simulated, mono, iacc, skipped = set(), set(), {}, []
+    for line in lines:
+        if line.cells == header.row.cells:  # where two files were joined
+            continue
+        record = _record(header, line)
+        if (row := _row(path, header, line, record)) is None:
+            skipped += [] if line.is_comment else [str(line.line)]
+            continue
+        rows.append(row)
+        if record.get("simulated", "").lower() in _YES:
+            simulated.add(row.listener)
+        if isinstance(row, Score):
+            if record.get("mono", "").lower() in _YES:
+                mono.add(row.system)
+            if (value := _number(path, line, "iacc", record.get("iacc", ""))) is not None:
+                iacc[row.system, row.stimulus] = value
+    if skipped:
+        notes.append(f"Lines that hold no answer are passed over: {listed(skipped)}.")
+    is_abx = any(isinstance(row, Vote) and row.x for row in rows)
+    return Panel(
+        name=path.stem,
+        kind="abx" if is_abx else header.kind,
+        rows=rows,
+        simulated=frozenset(simulated),
+        iacc=iacc,
+        mono=frozenset(mono),
+        notes=tuple(notes),
+    )
+
+
+def _text(path: Path) -> tuple[str, list[str]]:
+    content, notes = read_bytes(path, _MOST_BYTES), []
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise FileError(path, "is a spreadsheet's own file; save it as CSV")
+    try:
+        text = decoded(path, content)
+    except FileError:
+        text, code_page = guess_text(content)
+        notes.append(f"The file is not UTF-8, and was read as {code_page}.")
+    return unicodedata.normalize("NFC", re.sub(r"\r*\n|\r", "\n", text).replace("\0", "")), notes
+
+
+def _lines(path: Path, text: str, mark: str) -> Iterator[cells.Row]:
+    reader = csv.reader(io.StringIO(text), delimiter=mark, skipinitialspace=True)
+    try:
+        for row in reader:
+            if any(trimmed := [re.sub("[\u200b\ufeff]", "", cell).strip() for cell in row]):
+                yield cells.Row(reader.line_num, trimmed)
+    except csv.Error as error:
+        raise FileError(path, f"line {reader.line_num}: a quotation mark is not closed") from error
+
+
+def _find_table(path: Path, text: str) -> tuple[_Header, Iterator[cells.Row]]:
+    """The mark between cells is the one that makes a header of some line."""
+    nearest: dict[str, int] = {}
+    for mark in _MARKS:
+        lines = _lines(path, text, mark)
+        for line in islice(lines, _ROWS_ABOVE_HEADER):
+            if mark == " " and re.search("[,;]", "".join(line.cells)):
+                continue
+            headings = [_heading(cell) for cell in line.cells]
+            columns = _columns(headings)
+            for kind, row in ROWS.items():
+                if set(_required(row)) <= columns.keys():
+                    if twice := [name for name in columns if headings.count(name) > 1]:
+                        raise FileError(path, f"line {line.line}: two columns are {twice[0]}")
+                    return _Header(kind, columns, line), lines
+            nearest = max(nearest, columns, key=len)
+    missing = " or ".join(name for name in _required(Score) if name not in nearest)
+    raise FileError(
+        path,
+        f"has no column named {missing}. Ratings need a header of listener, system and score, "
+        "and then a row for each score",
+    )
+
+
+def _heading(cell: str) -> str:
+    """Without a remark in brackets, as in "Score (0-100)"."""
+    return "_".join(word for word in cells.words_in(re.split(r"[(\[]", cell)[0]) if word.isalnum())
+
+
+def _columns(headings: list[str]) -> dict[str, int]:
+    columns = {}
+    for name in sorted(_COLUMNS):
+        if known := [each for each in (name, *_OTHER_HEADINGS.get(name, ())) if each in headings]:
+            columns[name] = headings.index(known[0])
+    return columns
+
+
+def _required(row: type[Row]) -> list[str]:
+    return [name for name in row._fields if name not in row._field_defaults]
+
+
+def _record(header: _Header, line: cells.Row) -> dict[str, str]:
+    present = ((name, at) for name, at in header.columns.items() if at < len(line.cells))
+    return {name: cells.unguarded(line.cells[at]) for name, at in present}
+
+
+def _row(path: Path, header: _Header, line: cells.Row, record: dict[str, str]) -> Row | None:
+    """None for a line with no answer in it: a remark, a total, or a score that was left out."""
+    kind = ROWS[header.kind]
+    required = _required(kind)
+    numeric = [name for name, type_ in kind.__annotations__.items() if type_ is float]
+    values: dict[str, Any] = {name: record.get(name, "") for name in kind._fields}
+    empty = [name for name in required if not values[name]]
+    if empty == ["listener"]:
+        raise FileError(path, f"line {line.line} names no listener")
+    if empty or (line.is_comment and not all(cells.number_in(values[n]) for n in numeric)):
+        return None
+    if any(line.cells[len(header.row.cells) :]):
+        raise FileError(
+            path,
+            f"line {line.line} has more cells than the header; "
+            "put quotation marks round a name or a number that has a comma in it",
+        )
+    for name in values:
+        if name in numeric:
+            values[name] = _number(path, line, name, values[name])
+        elif name != "description":
+            values[name] = " ".join(values[name].split())
+    if None in values.values():
+        return None
+    row = kind(**values)
+    if isinstance(row, Vote) and (row.a == row.b or {row.chosen, row.x or row.a} - {row.a, row.b}):
+        cause = "a and b must name two systems, and chosen and x one of those"
+        raise FileError(path, f"line {line.line}: {cause}")
+    return row
+
+
+def _number(path: Path, line: cells.Row, column: str, cell: str) -> float | None:
+    """A single comma or point is the decimal mark, as scores and angles stay under 1000."""
+    if _NO_VALUE.fullmatch(cell):
+        return None
+    if (number := cells.number_in(cell.removesuffix("%"))) is None:
+        raise FileError(path, f"line {line.line}: {column} {cell[:40]!r} is not a number")
+    if column == "iacc" and not 0 <= number.value <= 1:
+        raise FileError(path, f"line {line.line}: iacc {number.value:g} is not between 0 and 1")
+    return number.value

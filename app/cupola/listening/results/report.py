@@ -1,0 +1,72 @@
+"""What an analysis has to show. The terminal, the HTML file and the window all show this."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from cupola.listening.results.drawing import Plot
+
+NOTHING = "–"
+
+
+class Table(NamedTuple):
+    """The first `names` columns hold words, and the rest figures."""
+
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    names: int = 1
+
+
+class Section(NamedTuple):
+    """A string is a paragraph."""
+
+    title: str
+    parts: Sequence[str | Table | Plot]
+
+
+@dataclass(frozen=True)
+class Findings:
+    """`figures` are plain values for JSON. `notes` say what was left out or cannot be shown.
+
+    `p` is the one that the sentence rests on, if there is one.
+    """
+
+    sentence: str
+    sections: list[Section] = field(default_factory=list)
+    figures: dict[str, object] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    p: float | None = None
+
+
+@dataclass(frozen=True)
+class Report:
+    """`simulation` is empty if all the listeners are people."""
+
+    title: str
+    subtitle: str
+    simulation: str
+    findings: Findings
+
+
+def figure(value: float | None, places: int = 2) -> str:
+    return NOTHING if value is None else f"{round(value, places) + 0.0:.{places}f}"
+
+
+def p_figure(p: float | None) -> str:
+    return "< 0.001" if p is not None and p < 0.001 else figure(p, 3)
+
+
+def p_phrase(p: float) -> str:
+    return f"p {'' if p < 0.001 else '= '}{p_figure(p)}"
+
+
+def share(count: int, total: int) -> str:
+    return f"{count} of {total} ({count / total:.0%})" if total else NOTHING
+
+
+def listed(names: Iterable[str], most: int = 8) -> str:
+    """As in "A, B and C"."""
+    shown = list(names)
+    if len(shown) > most:
+        shown[most - 1 :] = [f"{len(shown) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))

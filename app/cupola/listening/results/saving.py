@@ -1,0 +1,24 @@
+"""Writing the answers or the report, but never over the file that they came from."""
+
+from pathlib import Path
+
+from cupola.errors import FileError
+from cupola.listening.results.pages import save_html
+from cupola.listening.results.panel import Panel
+from cupola.listening.results.panel_csv import save_panel
+from cupola.listening.results.report import Report
+
+
+def check_target(path: Path, source: Path) -> None:
+    if path.suffix.lower() not in (".csv", ".html", ".htm"):
+        raise FileError(path, "must end in .html for the report, or in .csv for the answers")
+    if path.exists() and source.exists() and path.samefile(source):
+        raise FileError(path, "is the file that the answers come from; choose another name")
+
+
+def save_results(panel: Panel, report: Report, path: Path, source: Path) -> None:
+    check_target(path, source)
+    if path.suffix.lower() == ".csv":
+        save_panel(panel, path)
+    else:
+        save_html(report, path)
