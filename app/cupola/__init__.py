@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from cupola.files.session_file import open_session, save_session
     from cupola.files.sound_finding import LocateReport, locate
     from cupola.live.play import PlayReport, play
+    from cupola.picture.sync.matching import NoMatchError, SyncReport, sync
     from cupola.render.export import ExportReport, export, export_all
     from cupola.room.model import ReflectionEdit, Shaping
     from cupola.session.delivery import Delivery
@@ -69,6 +70,7 @@ __all__ = [
     "Marker",
     "Master",
     "Microphone",
+    "NoMatchError",
     "PatternBand",
     "PlayReport",
     "Position",
@@ -79,6 +81,7 @@ __all__ = [
     "Shaping",
     "Speaker",
     "SpectralPan",
+    "SyncReport",
     "Tempo",
     "Track",
     "UpmixReport",
@@ -99,6 +102,7 @@ __all__ = [
     "report_layout",
     "save_layout",
     "save_session",
+    "sync",
     "upmix_stereo",
 ]
 
@@ -126,6 +130,7 @@ _HOMES = (
     "files.beam_file",
     "render.export",
     "upmix.converting",
+    "picture.sync.matching",
     "live.play",
     "automix.run",
 )

@@ -8,6 +8,7 @@ from cupola.cli import arrays, automix, beds, commands, media
 from cupola.cli.export_options import add_export_options
 from cupola.cli.library import add_library_options, library
 from cupola.cli.room import add_room_options, room
+from cupola.cli.sync import add_sync_options, sync
 from cupola.cli.upmix import add_upmix_options, upmix
 from cupola.cli.venue_options import add_venue_options
 from cupola.session.values import MAX_ORDER, MAX_SECONDS
@@ -38,6 +39,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     _layout_options(command(commands.layout))
     _room_options(command(room))
     _upmix_options(command(upmix))
+    add_sync_options(command(sync))
     arrays.add_array_options(converting := command(arrays.array))
     _order_option(converting, "the highest that the array yields")
     beds.add_locate_options(command(beds.locate))
