@@ -1,0 +1,1 @@
+"""The results of a listening test, in the window."""
