@@ -1,9 +1,8 @@
 """`cupola track`. Imports are local, as in `commands`."""
 
-import math
-import os
 from argparse import ArgumentParser, Namespace
 from contextlib import ExitStack, closing
+from itertools import zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,8 +14,6 @@ if TYPE_CHECKING:
     from cupola.session.model import Session
     from cupola.session.picture import SeenObject, Video
 
-_MOST_THREADS = 4
-
 
 def track(options: Namespace) -> None:
     """Find the things in a video, and their paths in azimuth and elevation."""
@@ -25,7 +22,7 @@ def track(options: Namespace) -> None:
     from cupola.files.session_file import SUFFIX, open_session, save_with_backup
     from cupola.live.osc.sending import PathSender, perform
     from cupola.session.model import Session
-    from cupola.session.object_paths import usual_distance
+    from cupola.session.object_paths import usual_distance, with_followers
     from cupola.session.objects import add_objects, objects_of
 
     is_tracked = options.video.suffix.lower() == SUFFIX
@@ -34,25 +31,20 @@ def track(options: Namespace) -> None:
     session = open_session(source) if is_tracked or (source and source.exists()) else Session()
     video = _video(options, session, is_tracked)
     session = replace(session, video=video)
-    target = None if options.on is None else track_index(options.on, session, source)
+    targets = [] if options.on is None else [track_index(options.on, session, source)]
     with ExitStack() as stack:
         stack.enter_context(termination_as_interrupt())
         sender = options.osc and stack.enter_context(
             closing(PathSender(options.osc, options.osc_as))
         )
-        warnings: tuple[str, ...] = ()
-        if not is_tracked:
-            found, warnings = _find(options, video)
-            session = add_objects(
-                session, (s for s in found if not options.only or s.label in options.only)
-            )
-        objects = objects_of(session)[0 if is_tracked else len(video.objects) :]
-        objects = tuple(
-            s for s in objects if not options.only or {s.label, s.name} & {*options.only}
-        )
+        found, warnings = ((), ()) if is_tracked else _find(options, video)
+        session = add_objects(session, found)
+        new = objects_of(session)[len(video.objects) :]
+        objects = _wanted(options, video.objects) if is_tracked else new
         distances = [usual_distance(video, seen) for seen in objects] if options.distance else None
         if options.output:
-            save_with_backup(_with_tracks(session, objects, distances, target), options.output)
+            pairs = list(zip_longest(objects, distances or ()))
+            save_with_backup(with_followers(session, pairs, targets), options.output)
         for warning in warnings:
             warn(warning)
         _report(options, replace(video, objects=objects), distances, warnings)
@@ -68,7 +60,7 @@ def add_track_options(parser: ArgumentParser) -> None:
     how("--model", type=Path, metavar="F.onnx", help="a detector; default: find what moves")
     how(
         "--box", type=float, nargs=4, metavar=("X", "Y", "WIDTH", "HEIGHT"),
-        help="follow what is in this box, in pixels from the top left to its top left corner",
+        help="follow what is in this box: its top left corner and its size, in pixels",
     )  # fmt: skip
     add("--at", type=float, metavar="SECONDS", help="when the box is there; default: 0")
     add("--only", nargs="+", metavar="LABEL", help="keep these kinds; in a session, or these names")
@@ -133,36 +125,22 @@ def _video(options: Namespace, session: "Session", is_tracked: bool) -> "Video":
 
 def _find(options: Namespace, video: "Video") -> tuple[tuple["SeenObject", ...], tuple[str, ...]]:
     from cupola.files.video import probe
-    from cupola.picture.tracking.run import detect_objects, find_moving, follow_box
+    from cupola.picture.tracking.run import track_video
 
+    box = None
+    if options.box:
+        info, (left, top, wide, high) = probe(video.file), options.box
+        width, height = info.width, info.height / (2 if video.projection == "top_bottom" else 1)
+        box = (left + wide / 2) / width, (top + high / 2) / height, wide / width, high / height
     with progress_bar("Tracking") as progress:
-        if options.model:
-            threads = min(os.cpu_count() or 1, _MOST_THREADS)
-            found = detect_objects(video, options.model, progress, threads)
-        elif options.box:
-            info, (left, top, wide, high) = probe(video.file), options.box
-            width, height = info.width, info.height / (2 if video.projection == "top_bottom" else 1)
-            x, y = (left + wide / 2) / width, (top + high / 2) / height
-            is_across = 0 <= x <= 1 or (video.projection != "flat" and math.isfinite(x))
-            if not (is_across and 0 <= y <= 1 and 0 < wide <= width and 0 < high <= height):
-                raise FileError(video.file, f"--box must be within its {width} × {height:g} pixels")
-            region = (x % 1 if x > 1 or x < 0 else x, y, wide / width, high / height)
-            found = follow_box(video, region, options.at or 0.0, progress)
-        else:
-            found = find_moving(video, progress)
-    return found.objects, found.warnings
+        found = track_video(
+            video, model=options.model, box=box, at=options.at or 0.0, progress=progress
+        )
+    return _wanted(options, found.objects), found.warnings
 
 
-def _with_tracks(
-    session: "Session",
-    objects: tuple["SeenObject", ...],
-    distances: list[float] | None,
-    target: int | None,
-) -> "Session":
-    from cupola.session.object_paths import with_followers
-
-    pairs = zip(objects, distances or [None] * len(objects), strict=True)
-    return with_followers(session, list(pairs), [] if target is None else [target])
+def _wanted(options: Namespace, objects: tuple["SeenObject", ...]) -> tuple["SeenObject", ...]:
+    return tuple(s for s in objects if not options.only or {s.label, s.name} & {*options.only})
 
 
 def _report(

@@ -52,7 +52,7 @@ def read_model(path: Path) -> bytes:
             for number, value in _fields(message):
                 if (kind, number) == ("tensor", _EXTERNAL_DATA):
                     raise FileError(path, "keeps its weights in other files; export it as one")
-                if (kind, number) == ("node", _OPERATOR) and value == b"EPContext":
+                if (kind, number) == ("node", _OPERATOR) and bytes(value) == b"EPContext":
                     raise FileError(path, "is compiled for other hardware; export plain ONNX")
                 if inner := _NESTED.get(kind, {}).get(number):
                     pending.append((inner, value))

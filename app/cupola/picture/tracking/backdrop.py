@@ -1,6 +1,7 @@
 """What a still shot looks like with nothing in it, and what differs from that in a frame."""
 
 from collections.abc import Sequence
+from itertools import combinations, permutations
 
 import cv2
 import numpy as np
@@ -19,18 +20,25 @@ _SWAY = 6
 class Backdrop:
     """Made from frames that are spread over the shot.
 
-    Their median would keep anything that stands still for half of the time. Where a frame differs
-    from it, the outline of the difference is an edge in whichever of the two holds the thing
+    What they agree on most would keep anything that stands still for long. Where a frame differs
+    from that, the outline of the difference is an edge in whichever of the two holds the thing
     (Connell et al. 2004), so the other one shows what is behind.
     """
 
     def __init__(self, samples: Sequence[Pixels]) -> None:
         self._limit: Pixels = np.full(samples[0].shape[:2], _LEAST_CHANGE + 8, np.uint8)
-        self._picture = _middle(np.stack(samples))
+        self._picture: Pixels = np.sort(samples[::3], axis=0)[len(samples) // 6]
         samples = [self._exposed(sample) for sample in samples]
-        self._picture = _middle(np.stack(samples))
+        self._picture = _commonest(samples)
         for sample in (*samples, *samples[::-2]):
-            self._uncover(sample, samples)
+            self._uncover(sample, samples, self._mask(self._change(sample)))
+        # Where a slow thing touches its own ghost, one is lighter than the picture and one darker.
+        for sample in (samples[0], samples[-1]):
+            lighter, darker = (
+                _largest(cv2.subtract(*pair)) for pair in permutations((sample, self._picture))
+            )
+            for one, other in ((lighter, darker), (darker, lighter)):
+                self._uncover(sample, samples, self._mask(one * (one > other)))
         # Leaves, water and noise differ all the time, and a little. A passer-by does so seldom.
         changes = np.sort([self._change(sample) for sample in samples], axis=0)
         restless = cv2.blur(changes[len(changes) // 2].clip(0, 16), (7, 7)).astype(np.float32)
@@ -84,9 +92,9 @@ class Backdrop:
     def _mask(self, change: Pixels) -> Pixels:
         return np.asarray(cv2.medianBlur((change > self._limit).view(np.uint8), 3), np.uint8)
 
-    def _uncover(self, sample: Pixels, others: Sequence[Pixels]) -> None:
+    def _uncover(self, sample: Pixels, others: Sequence[Pixels], differs: Pixels) -> None:
         """Take from a sample the patches that show what is behind, if another shows the same."""
-        solid = cv2.morphologyEx(self._mask(self._change(sample)), cv2.MORPH_OPEN, _DISC)
+        solid = cv2.morphologyEx(differs, cv2.MORPH_OPEN, _DISC)
         _, patches, figures, _ = cv2.connectedComponentsWithStats(
             cv2.dilate(solid, _DISC, iterations=2)
         )
@@ -101,12 +109,21 @@ class Backdrop:
                 for other in others
                 if other is not sample
             ):
+                # Its soft rim goes too, but not what differs for another reason.
+                is_own &= (differs[part] > 0) | (self._change(sample)[part] < self._limit[part])
                 held[is_own] = shown[is_own]
 
 
-def _middle(samples: Pixels) -> Pixels:
-    middle: Pixels = np.sort(samples, axis=0, kind="stable")[len(samples) // 2].copy()
-    return middle
+def _commonest(samples: Sequence[Pixels]) -> Pixels:
+    """Each pixel from the sample that the others agree with most."""
+    halves = [cv2.pyrDown(sample) for sample in samples]
+    discord = np.zeros((len(samples), *halves[0].shape[:2]), np.float32)
+    for one, other in combinations(range(len(samples)), 2):
+        discord[[one, other]] += np.minimum(_largest(cv2.absdiff(halves[one], halves[other])), 12)
+    best = np.argmin([cv2.blur(each, (3, 3)) for each in discord], axis=0)
+    best = best.repeat(2, axis=0).repeat(2, axis=1)[: len(samples[0]), : samples[0].shape[1]]
+    picture: Pixels = np.take_along_axis(np.stack(samples), best[None, ..., None], axis=0)[0]
+    return picture
 
 
 def _edges(pixels: Pixels) -> Pixels:

@@ -13,7 +13,7 @@ import numpy as np
 
 from cupola.arrays import Floats, Indices
 from cupola.files.video import Pixels
-from cupola.picture.tracking.sightings import Canvas, area
+from cupola.picture.tracking.sightings import Canvas, area, moved
 
 _SIDE = 36  # of a square box, in the template's pixels
 _MARGIN = 1.3  # the outline is all that a plain thing has
@@ -42,7 +42,7 @@ class Follower:
         self._colours = self._counted(pixels, box)
         self._first = self._cut(pixels, box)
         self._template = self._features(self._first)
-        beside = (box + np.array([*(way * box[2:]), 0, 0]) for way in _ROUND)
+        beside = (moved(box, way * box[2:]) for way in _ROUND)
         self.is_camouflaged = any(
             self._search(pixels, self._template, place, 0.3).score > _HOLDS for place in beside
         )
@@ -58,8 +58,7 @@ class Follower:
     def find(self, seconds: float, pixels: Pixels) -> Floats | None:
         """Its box, or None if it cannot be seen."""
         pixels, passed = self._softened(pixels), seconds - self.seen_at
-        coasted = np.clip(passed, -1, 1) * self._velocity
-        expected = self._box + np.array([*coasted, 0, 0])
+        expected = moved(self._box, np.clip(passed, -1, 1) * self._velocity)
         match = self._sized(
             pixels, self._template, self._search(pixels, self._template, expected, 1)
         )
@@ -107,7 +106,7 @@ class Follower:
         counts = [
             np.bincount(bins.ravel(), w.ravel() / w.sum(), _BINS**3) for w in (inside, outside)
         ]
-        cubes = np.reshape(counts, (2, _BINS, _BINS, _BINS))
+        cubes: Floats = np.array(counts, float).reshape(2, _BINS, _BINS, _BINS)
         for axis in (1, 2, 3):
             cubes = 0.6 * cubes + 0.2 * (np.roll(cubes, 1, axis) + np.roll(cubes, -1, axis))
         return cubes.reshape(2, -1)
@@ -130,12 +129,12 @@ class Follower:
         row, column = np.add(np.unravel_index(favoured.argmax(), favoured.shape), 1)
         x = column + _summit(*scores[row, column - 1 : column + 2]) - border
         y = row + _summit(*scores[row - 1 : row + 2, column]) - border
-        moved = np.array([x, y]) * box[2:] * _MARGIN / self._shape
+        step = np.array([x, y]) * box[2:] * _MARGIN / self._shape
         # Correlation ignores contrast, by which a faint stain would pass for the thing.
         seen = features[row : row + self._shape[1], column : column + self._shape[0]]
         contrast = np.sqrt(seen.var(axis=(0, 1)).sum() / (template.var(axis=(0, 1)).sum() + 1e-9))
         score = float(scores[row, column] * min(contrast / 0.6, 1))
-        return _Match(score, box + np.array([*moved, 0, 0]))
+        return _Match(score, moved(box, step))
 
     def _sized(self, pixels: Pixels, template: Floats, match: _Match) -> _Match:
         scores = []
@@ -149,7 +148,8 @@ class Follower:
 
 
 def _bins(patch: Pixels) -> Indices:
-    bins: Indices = (patch // (256 // _BINS)).astype(np.intp) @ [_BINS**2, _BINS, 1]
+    blue, green, red = np.moveaxis(patch // (256 // _BINS), -1, 0).astype(np.intp)
+    bins: Indices = (blue * _BINS + green) * _BINS + red
     return bins
 
 

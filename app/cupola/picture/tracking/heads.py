@@ -131,10 +131,10 @@ def _kind(table: Floats, masks: int, counts: Sequence[int]) -> tuple[_Kind, Floa
                 return kind, rows[:, :columns]
     if _holds_odds(table[4 : down - masks]) and down <= across:
         return "v8", table[: down - masks].T
+    if counts and down <= across and _holds_odds(table[4 : 4 + counts[0]]):  # key points follow
+        return "v8", table[: 4 + counts[0]].T
     if _holds_odds(table[:, 4 : across - masks]):
         return "v5", table[:, : across - masks]
-    if counts and _holds_odds(table[4 : 4 + counts[0]]):  # key points follow
-        return "v8", table[: 4 + counts[0]].T
     raise UnknownHeadError
 
 

@@ -1,8 +1,8 @@
 """From the sightings of each frame to trails, each of one thing.
 
 Sightings go to trails by the Hungarian method, on predicted place, size and colours. Doubtful
-sightings only continue a trail (Zhang et al. 2022, ByteTrack). Things that cross may give a single
-sighting; it belongs to neither, and both coast until they part.
+sightings lengthen a trail but do not prove it (Zhang et al. 2022, ByteTrack). Things that cross
+may give a single sighting; it belongs to neither, and both coast until they part.
 """
 
 from collections import Counter, defaultdict
@@ -13,23 +13,23 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from cupola.arrays import Floats
-from cupola.picture.tracking.sightings import Canvas, Sighting, area, unlikeness
+from cupola.picture.tracking.sightings import Canvas, Sighting, area, moved, unlikeness
 
 _PATIENCE_S = 1.0
 _LONGEST_HIDDEN_S = 8.0
-_FIT_S = 0.45
-_NEVER = 1e6
+_POOR, _NEVER = 1.6, 4.0
 _MOST_SIGHTINGS = 40
 
 
 class Trail:
     """`boxes` at `times`, with x unwrapped. A box that may be two things' has a low weight."""
 
-    def __init__(self, seconds: float, sighting: Sighting) -> None:
+    def __init__(self, seconds: float, sighting: Sighting, fit_s: float) -> None:
+        self._fit_s = fit_s
         self.times, self.boxes, self.weights = [seconds], [sighting.box], [1.0]
         self.first_look = self.look = sighting.look
         self.labels = Counter([sighting.label])
-        self.sure = 1
+        self.sure = int(sighting.is_sure)
         self.velocity: Floats = np.zeros(2)
         self.box, self.placed_at = sighting.box, seconds  # seen or not
 
@@ -38,7 +38,7 @@ class Trail:
         return self.labels.most_common(1)[0][0]
 
     def expected(self, seconds: float) -> Floats:
-        return self.box + np.array([*self.velocity, 0, 0]) * (seconds - self.placed_at)
+        return moved(self.box, self.velocity * (seconds - self.placed_at))
 
     def add(self, seconds: float, box: Floats, sighting: Sighting, is_clear: bool) -> None:
         self.times.append(seconds)
@@ -46,11 +46,15 @@ class Trail:
         self.weights.append(1.0 if is_clear else 0.3)
         self.labels[sighting.label] += 1
         self.sure += sighting.is_sure
-        self.box, self.placed_at = box, seconds
         if is_clear or len(self.times) < 4:
             self.look = self.look + (sighting.look - self.look) * max(1 / len(self.times), 0.15)
             self.first_look = self.look if len(self.times) < 10 else self.first_look
-            self.velocity = velocity(self.times[:-16:-1], self.boxes[:-16:-1])
+            self.velocity = velocity(self.times[:-16:-1], self.boxes[:-16:-1], self._fit_s)
+        else:  # the less the size is its own, the less the box tells of its place
+            expected = self.expected(seconds)
+            trust = 0.6 if np.abs(np.log(box[2:] / expected[2:])).max() < 0.15 else 0.1
+            box = expected + trust * (box - expected) * [1, 1, 0.3, 0.3]
+        self.box, self.placed_at = box, seconds
 
 
 @dataclass(frozen=True)
@@ -71,6 +75,7 @@ class Linker:
         self._canvas, self._outlines = canvas, outlines
         self._active: list[Trail] = []
         self._before = 0.0
+        self._fit_s = 0.45 if outlines else 0.9  # a detector's boxes jitter
 
     def add(self, seconds: float, sightings: Sequence[Sighting]) -> None:
         sightings = sorted(sightings, key=lambda s: (not s.is_sure, -area(s.box)))[:_MOST_SIGHTINGS]
@@ -84,15 +89,22 @@ class Linker:
             if len(members) > 1:
                 self._share(seconds, sighting, members, expected)
             elif owner:
-                others = (box for t, box in expected.items() if t is not owner and t.sure > 2)
+                others = (
+                    box
+                    for trail, box in expected.items()
+                    if trail is not owner and trail.sure > 2 and trail.label == owner.label
+                )
                 is_clear = self._outlines or all(
                     self._canvas.overlap(sighting.box, other) < 0.1 for other in others
                 )
                 owner.add(seconds, self._canvas.beside(sighting.box, owner.box), sighting, is_clear)
-            elif sighting.is_sure:
-                self.trails.append(Trail(seconds, sighting))
+            elif sighting.is_sure or not self._is_taken(sighting, expected):
+                self.trails.append(Trail(seconds, sighting, self._fit_s))
                 self._active.append(self.trails[-1])
         self._before = seconds
+
+    def _is_taken(self, sighting: Sighting, expected: dict[Trail, Floats]) -> bool:
+        return any(self._canvas.covered(sighting.box, box) > 0.3 for box in expected.values())
 
     def _is_awaited(self, trail: Trail, seconds: float) -> bool:
         patience = _PATIENCE_S if len(trail.times) > 2 else _PATIENCE_S / 3
@@ -105,8 +117,10 @@ class Linker:
         costs = np.array(
             [[self._cost(seconds, t, box, s) for s in sightings] for t, box in expected.items()]
         ).reshape(len(expected), len(sightings))
-        pairs = zip(*linear_sum_assignment(np.minimum(costs, 4.0)), strict=True)
-        return {int(s): self._active[t] for t, s in pairs if costs[t, s] < 4.0}
+        # Two poor pairs must not outbid a good one that leaves a trail without a sighting.
+        capped = np.minimum(costs, _POOR) + 0.1 * np.minimum(costs, _NEVER)
+        pairs = zip(*linear_sum_assignment(capped), strict=True)
+        return {int(s): self._active[t] for t, s in pairs if costs[t, s] < _NEVER}
 
     def _cost(self, seconds: float, trail: Trail, expected: Floats, sighting: Sighting) -> float:
         canvas, unseen = self._canvas, seconds - trail.times[-1]
@@ -121,7 +135,7 @@ class Linker:
         )
         growth = abs(np.log(area(sighting.box) / area(expected)))
         is_other_kind = sighting.label != trail.label
-        if overlap < 0.5 and (is_other_kind or (not sighting.is_sure and overlap < 0.2)):
+        if overlap < (0.7 if is_other_kind else 0 if sighting.is_sure else 0.2):
             return _NEVER
         is_continuous = trail.times[-1] == self._before and (
             overlap > 0.25 or canvas.covered(expected, sighting.box) > 0.6
@@ -129,7 +143,7 @@ class Linker:
         if not is_continuous and overlap < 0.6 and (unlike > 0.65 or growth > 1.6):
             return _NEVER
         away = min(miss / (size + doubt * min(unseen, 0.3)), 1.5)
-        penalties = 0.3 * (is_other_kind + (not sighting.is_sure) + (len(trail.times) < 3))
+        penalties = 0.3 * (is_other_kind + (not sighting.is_sure) + (trail.sure < 3))
         return float(away + 2 * unlike + 0.3 * min(growth, 2) + penalties)
 
     def _hidden(
@@ -172,7 +186,7 @@ class Linker:
             self.crowds.append(Crowd(seconds, sighting.box, tuple(members)))
 
 
-def velocity(times: Sequence[float], boxes: Sequence[Floats], span: float = _FIT_S) -> Floats:
+def velocity(times: Sequence[float], boxes: Sequence[Floats], span: float) -> Floats:
     """Pixels a second, fitted to the first two boxes and any more within `span` of the first."""
     count = max(int((np.abs(np.subtract(times, times[0])) <= span).sum()), 2)
     offsets = np.array(times[:count]) - np.mean(times[:count])

@@ -8,7 +8,7 @@ from scipy.ndimage import median_filter
 
 from cupola.arrays import Floats
 from cupola.picture.tracking.linking import Crowd, Trail, velocity, within
-from cupola.picture.tracking.sightings import Canvas, area, unlikeness
+from cupola.picture.tracking.sightings import Canvas, area, moved, union, unlikeness
 
 _LONGEST_GAP_S = 5.0
 _LONGEST_WAIT_S = 60.0  # of something that is found again just where it stood
@@ -20,7 +20,7 @@ def mended(
     canvas: Canvas, trails: Sequence[Trail], crowds: Sequence[Crowd], outlines: bool
 ) -> list[Trail]:
     """Trails come and go in order of their first sighting."""
-    trails = [trail for trail in trails if len(trail.times) > 2]
+    trails = [trail for trail in trails if len(trail.times) > 2 and trail.sure]
     heirs = _joined(canvas, trails)
     whole = [trail for trail in trails if heirs[trail] is trail]
     for trail in whole if not outlines else ():
@@ -31,11 +31,39 @@ def mended(
         trail.times.insert(at, seconds)
         trail.boxes.insert(at, canvas.beside(box, trail.boxes[max(at - 1, 0)]))
         trail.weights.insert(at, 0.3)
-    return [
+    whole = [
         trail
         for trail in whole
         if trail.sure > 2 and np.minimum(np.diff(trail.times), 0.25).sum() >= _SHORTEST_S
     ]
+    if outlines:
+        longest_first = sorted(whole, key=lambda trail: -len(trail.times))
+        for index, piece in enumerate(longest_first):
+            if any(t in whole and _absorbs(canvas, t, piece) for t in longest_first[:index]):
+                whole.remove(piece)
+    return whole
+
+
+def _absorbs(canvas: Canvas, trail: Trail, piece: Trail) -> bool:
+    """Grow a trail by one that keeps just above or below it, as a head does over a pale coat."""
+    if piece.times[0] < trail.times[0] - 0.5 or piece.times[-1] > trail.times[-1] + 0.5:
+        return False
+    _, here, there = np.intersect1d(trail.times, piece.times, return_indices=True)
+    if len(there) < len(piece.times) / 2:
+        return False
+    boxes = np.array(trail.boxes)[here]
+    pieces = np.array([canvas.beside(piece.boxes[i], b) for i, b in zip(there, boxes, strict=True)])
+    offsets, reach = pieces[:, :2] - boxes[:, :2], (pieces[:, 2:] + boxes[:, 2:]) / 2
+    usual, (wide, high) = np.median(offsets, axis=0), np.median(reach, axis=0)
+    stray = np.percentile(np.abs(offsets - usual) / (wide, high), 75, axis=0).max()
+    if abs(usual[0]) > 0.6 * wide or abs(usual[1]) > 2.2 * high or stray > 0.3:
+        return False
+    if len(there) > len(trail.times) / 2:
+        growth = np.array(list(map(union, boxes, pieces))) - boxes
+        for index in range(len(trail.times)):
+            nearest = min(np.searchsorted(here, index), len(here) - 1)
+            trail.boxes[index] = trail.boxes[index] + growth[nearest]
+    return True
 
 
 def _distrust_overlaps(trail: Trail) -> None:
@@ -91,7 +119,7 @@ def _cost(canvas: Canvas, trail: Trail, later: Trail) -> float | None:
     has_left = (canvas.edges_met(last) & (np.concatenate([-leaving, leaving]) > 0.1 * size)).any()
     if gap > (_RETURN_S if has_left else _LONGEST_GAP_S) or size > 2 * min(sizes):
         return None
-    expected = last + np.array([*(leaving + arriving) / 2 * gap, 0, 0])
+    expected = moved(last, (leaving + arriving) / 2 * gap)
     miss = canvas.distance(first, expected) / (size + 0.5 * speed * gap)
     return float(miss + 2 * unlike + gap / _LONGEST_GAP_S) if miss < 1 else None
 
@@ -125,5 +153,5 @@ def _between(trail: Trail, seconds: float) -> Floats:
     at = bisect(trail.times, seconds)
     box, since = trail.boxes[at - 1], seconds - trail.times[at - 1]
     if at == len(trail.times):
-        return box + np.array([*trail.velocity, 0, 0]) * since
+        return moved(box, trail.velocity * since)
     return box + (trail.boxes[at] - box) * since / (trail.times[at] - trail.times[at - 1])

@@ -1,5 +1,6 @@
 """The three ways to find things in a video. What they need is imported when they are called."""
 
+import os
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
@@ -7,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
+from msgspec.structs import replace
 
 from cupola.errors import CupolaError, FileError
 from cupola.extras import require
@@ -24,20 +26,38 @@ Region = tuple[float, float, float, float]
 _MOTION_RATE, _FOLLOWING_RATE = 15.0, 30.0
 _SHORTEST_SHOT_S = 1.5
 _SEARCH_S = 3.0
+_MOST_THREADS = 4
 _REVERSED_FRAMES = 48
 
 
 @dataclass(frozen=True)
-class Findings:
+class TrackingReport:
     """`warnings` say what the objects do not: where one was lost, or why there are none."""
 
     objects: tuple[SeenObject, ...]
     warnings: tuple[str, ...] = ()
 
 
+def track_video(
+    video: Video,
+    *,
+    model: str | os.PathLike[str] | None = None,
+    box: Region | None = None,
+    at: float = 0.0,
+    progress: Progress | None = None,
+) -> TrackingReport:
+    """What a `model` knows, or what is in a `box` `at` a time of the video, or else what moves."""
+    video = replace(video, file=Path(video.file))
+    if model is not None and box is not None:
+        raise CupolaError("Give a model or a box, and not both.")
+    if model is not None:
+        return detect_objects(video, Path(model), progress, min(os.cpu_count() or 1, _MOST_THREADS))
+    return find_moving(video, progress) if box is None else follow_box(video, box, at, progress)
+
+
 def detect_objects(
     video: Video, model: Path, progress: Progress | None = None, threads: int = 1
-) -> Findings:
+) -> TrackingReport:
     """Everything that a detector knows, with its label."""
     require("Tracking with a detector", "cv2", "onnxruntime")
     from cupola.picture.tracking.linking import Linker
@@ -54,10 +74,10 @@ def detect_objects(
             film.report(frame.time / info.seconds)
     trails = mended(scanner.canvas, linker.trails, linker.crowds, outlines=False)
     warnings = [] if trails else [f"{model.name} found nothing that it knows."]
-    return _findings(scanner.canvas, trails, warnings)
+    return _report(scanner.canvas, trails, warnings)
 
 
-def find_moving(video: Video, progress: Progress | None = None) -> Findings:
+def find_moving(video: Video, progress: Progress | None = None) -> TrackingReport:
     """Whatever moves while the camera does not."""
     require("Tracking", "cv2")
     from cupola.picture.tracking.linking import Linker
@@ -84,7 +104,7 @@ def find_moving(video: Video, progress: Progress | None = None) -> Findings:
                 still += length + 1 / sampling
             scout.report(shot.end / info.seconds)
             cuts += [shot.start] if shot.start > 0 else []
-    trails = [trail for trail in trails if _travels(trail)]
+    trails = [trail for trail in trails if _travels(trail, 0.015 * canvas.width)]
     advice = "Draw a box round a thing to follow it, or use a detector."
     warnings = []
     if cuts and still < info.seconds - 1 / sampling:
@@ -93,13 +113,13 @@ def find_moving(video: Video, progress: Progress | None = None) -> Findings:
     elif cuts:
         warnings = [f"The camera moves or cuts at {cuts[0]:.1f} s, and paths end there. {advice}"]
     elif not trails:
-        warnings = [f"Nothing moves in this video. {advice}"]
-    return _findings(canvas, trails, warnings)
+        warnings = [f"Nothing moves far in this video. {advice}"]
+    return _report(canvas, trails, warnings)
 
 
 def follow_box(
     video: Video, region: Region, seconds: float, progress: Progress | None = None
-) -> Findings:
+) -> TrackingReport:
     """What is in the region at that time of the video, forwards and backwards until it is lost."""
     require("Tracking", "cv2")
     from cupola.picture.tracking.following import Follower
@@ -108,6 +128,11 @@ def follow_box(
     info = probe(video.file)
     if not 0 <= seconds <= info.seconds:
         raise FileError(video.file, f"has no frame at {seconds:g} s; it lasts {info.seconds:.2f} s")
+    x, y, width, height = region
+    is_across = 0 <= x <= 1 or (video.projection != "flat" and np.isfinite(x))
+    if not (is_across and 0 <= y <= 1 and 0 < width <= 1 and 0 < height <= 1):
+        size = f"{info.width} × {info.height // (2 if video.projection == 'top_bottom' else 1)}"
+        raise FileError(video.file, f"the box must be within its {size} pixels")
     canvas = _canvas(video, info, int(np.clip(40 / max(min(region[2:]), 1e-3), 640, 1920)))
     box = np.array(region) * np.tile(canvas.size, 2)
     if box[2:].min() < 4:
@@ -136,7 +161,7 @@ def follow_box(
                 fate = "out of the picture" if follower.is_leaving else "lost"
                 warnings.append(f"It is {fate} {way} {follower.seen_at:.1f} s, and is held there.")
     seen = seen_object(canvas, "object", list(boxes), list(boxes.values()))
-    return Findings((seen,), tuple(warnings))
+    return TrackingReport((seen,), tuple(warnings))
 
 
 class _Film:
@@ -183,15 +208,17 @@ def _canvas(video: Video, info: VideoInfo, longest: int) -> "Canvas":
     return Canvas(max(width, 16), max(height, 16), video.projection != "flat")
 
 
-def _travels(trail: "Trail") -> bool:
+def _travels(trail: "Trail", least: float) -> bool:
     """Unlike a flickering screen or a swaying branch: both of its sides move."""
     boxes = np.array(trail.boxes)[np.equal(trail.weights, 1)]
     low, high = boxes[:, :2] - boxes[:, 2:] / 2, boxes[:, :2] + boxes[:, 2:] / 2
     ranges = [np.subtract(*np.percentile(side, [97, 3], axis=0)) for side in (low, high)]
-    return bool((np.minimum(*ranges) > np.maximum(0.25 * np.median(boxes[:, 2:], axis=0), 5)).any())
+    return bool(
+        (np.minimum(*ranges) > np.maximum(0.25 * np.median(boxes[:, 2:], axis=0), least)).any()
+    )
 
 
-def _findings(canvas: "Canvas", trails: list["Trail"], warnings: list[str]) -> Findings:
+def _report(canvas: "Canvas", trails: list["Trail"], warnings: list[str]) -> TrackingReport:
     from cupola.picture.tracking.smoothing import seen_object
 
     if len(trails) > MAX_OBJECTS:
@@ -199,4 +226,4 @@ def _findings(canvas: "Canvas", trails: list["Trail"], warnings: list[str]) -> F
         trails = sorted(trails, key=lambda trail: -len(trail.times))[:MAX_OBJECTS]
     trails = sorted(trails, key=lambda trail: (trail.times[0], -len(trail.times)))
     objects = (seen_object(canvas, t.label, t.times, t.boxes, t.weights) for t in trails)
-    return Findings(tuple(objects), tuple(warnings))
+    return TrackingReport(tuple(objects), tuple(warnings))

@@ -13,7 +13,7 @@ import numpy as np
 from cupola.arrays import Floats
 from cupola.files.video import Pixels, VideoInfo
 from cupola.picture.tracking.network import Detection, Network
-from cupola.picture.tracking.sightings import Canvas, Sighting, area, look_of
+from cupola.picture.tracking.sightings import Canvas, Sighting, area, look_of, moved
 from cupola.spatial.coordinates import frames, normalised, to_angles
 from cupola.spatial.lens import Lens, Projection
 
@@ -133,7 +133,7 @@ class Scanner:
         right, bottom = left + side < canvas.width, top + side < canvas.height
         return _View(
             lambda pixels: pixels[top : top + side].take(columns, axis=1),
-            lambda box: box + np.array([left, top, 0, 0]),
+            lambda box: moved(box, (left, top)),
             (canvas.wraps or left > 0, top > 0, canvas.wraps or right, bottom),
             trust,
         )
@@ -143,10 +143,10 @@ class Scanner:
         steps = (np.arange(side) + 0.5) / side
         places = _SPHERE.places(lens.directions(np.stack(np.meshgrid(steps, steps), axis=-1)))
         x, y = (places * self.canvas.size - 0.5).astype(np.float32).transpose(2, 0, 1)
-        maps = cv2.convertMaps(x.copy(), y.clip(0, self.canvas.height - 1), cv2.CV_16SC2)
+        whole, rest = cv2.convertMaps(x.copy(), y.clip(0, self.canvas.height - 1), cv2.CV_16SC2)
 
         def show(pixels: Pixels) -> Pixels:
-            shown = cv2.remap(pixels, *maps, cv2.INTER_LINEAR, borderMode=cv2.BORDER_WRAP)
+            shown = cv2.remap(pixels, whole, rest, cv2.INTER_LINEAR, borderMode=cv2.BORDER_WRAP)
             return np.asarray(shown, np.uint8)
 
         def back(box: Floats) -> Floats:
@@ -159,6 +159,6 @@ class Scanner:
             wide, high = np.ptp(np.arcsin(sides @ frames(round_, up)[1:].T), axis=0)
             wide /= max(np.cos(np.radians(up)), 0.2)
             shares = [*_SPHERE.places(middle), wide / (2 * np.pi), high / np.pi]
-            return np.array(shares) * np.tile(self.canvas.size, 2)
+            return np.asarray(np.tile(self.canvas.size, 2) * shares, float)
 
         return _View(show, back, (True,) * 4)

@@ -9,7 +9,7 @@ from cupola.arrays import Floats
 from cupola.files.video import Frame, Pixels
 
 _TREMBLE = 0.025  # of the picture's width
-_GRID = (8, 6)
+_GRID = (16, 10)
 _MOST_SAMPLES = 32
 
 
@@ -21,12 +21,10 @@ class Shot:
         self.samples = [frame.pixels]
         self.trembles = False
         self._border = cv2.BORDER_WRAP if wraps else cv2.BORDER_REPLICATE
-        self._grey = _grey(frame.pixels)
-        height, width = self._grey.shape
+        self._grey = self._latest = _grey(frame.pixels)
+        width = self._grey.shape[1]
         corners = cv2.goodFeaturesToTrack(self._grey, 200, 0.005, width / 30)
         self._corners = np.zeros((0, 2), np.float32) if corners is None else corners[:, 0]
-        cells = (self._corners / (width, height) * _GRID).astype(int)
-        self._cells = cells[:, 0] * _GRID[1] + cells[:, 1]
         self._count, self._stride = 1, 1
 
     def takes(self, frame: Frame) -> bool:
@@ -35,7 +33,8 @@ class Shot:
         if _reach(shift, self._grey) > _TREMBLE * self._grey.shape[1]:
             return False
         pixels = self.steadied(frame.pixels, shift)
-        if _is_another(self._grey, _grey(pixels)):
+        before, self._latest = self._latest, _grey(pixels)
+        if _is_another(before, self._latest):
             return False
         self.end, self.trembles = frame.time, self.trembles or shift is not None
         if self._count % self._stride == 0:
@@ -59,14 +58,21 @@ class Shot:
         )
         is_found = found.ravel() > 0
         stayed = is_found & (np.hypot(*(moved - self._corners).T) < 0.4)
-        if is_found.sum() < 12 or stayed.mean() > 0.3:
+        if is_found.sum() < 12 or stayed.mean() > 0.3 or self._is_spread(self._corners[stayed]):
             return None
         matrix, agree = cv2.estimateAffinePartial2D(
             self._corners[is_found], moved[is_found], ransacReprojThreshold=1.5
         )
-        # Corners that move together in one part of the picture are a thing, and not the camera.
-        cells = np.unique(self._cells[is_found][agree.ravel() > 0]) if matrix is not None else ()
-        return np.asarray(matrix, float) if len(cells) >= np.prod(_GRID) / 3 else None
+        if matrix is None or not self._is_spread(self._corners[is_found][agree.ravel() > 0]):
+            return None
+        return np.asarray(matrix, float)
+
+    def _is_spread(self, corners: Floats) -> bool:
+        """Corners that agree in one part of the picture only are a thing, and not the scene."""
+        if len(corners) < max(10, len(self._corners) / 10):
+            return False
+        low, high = np.percentile(corners, [5, 95], axis=0)
+        return bool(((high - low) / self._grey.shape[::-1] > (0.5, 0.25)).all())
 
     def steadied(self, pixels: Pixels, shift: Floats | None) -> Pixels:
         if shift is None:
@@ -90,7 +96,7 @@ def shots(frames: Iterable[Frame], wraps: bool) -> Iterator[Shot]:
 
 def is_everywhere(mask: Pixels) -> bool:
     cells = cv2.resize(mask * np.uint8(255), _GRID, interpolation=cv2.INTER_AREA)
-    return bool((cells > 40).mean() > 0.7)
+    return bool((cells > 40).mean() > 0.75)
 
 
 def _is_another(grey: Pixels, other: Pixels) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import cv2
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from cupola.arrays import Floats
 from cupola.files.video import Pixels
@@ -34,7 +34,7 @@ class Canvas:
         """The box, moved by whole turns to lie nearest to the other."""
         if not self.wraps:
             return box
-        return box + np.array([round((other[0] - box[0]) / self.width) * self.width, 0, 0, 0])
+        return moved(box, (round((other[0] - box[0]) / self.width) * self.width, 0))
 
     def distance(self, box: Floats, other: Floats) -> float:
         return float(np.hypot(*(self.beside(box, other) - other)[:2]))
@@ -69,7 +69,7 @@ class Canvas:
 
 @dataclass(frozen=True)
 class Sighting:
-    """Something in one frame. Only one that `is_sure` can begin an object."""
+    """Something in one frame. An object needs a few of which each `is_sure`."""
 
     box: Floats
     look: Floats
@@ -79,6 +79,10 @@ class Sighting:
 
 def area(box: Floats) -> float:
     return float(box[2] * box[3])
+
+
+def moved(box: Floats, by: ArrayLike) -> Floats:
+    return np.concatenate([box[:2] + np.asarray(by), box[2:]])
 
 
 def union(box: Floats, other: Floats) -> Floats:

@@ -64,7 +64,7 @@ def _completed(canvas: Canvas, seconds: Floats, boxes: Floats) -> Floats:
 def _wholeness(seconds: Floats, boxes: Floats) -> Floats:
     """Nearly 0 where a box shrinks into a gap: its thing is going behind something."""
     trust, areas, steps = np.ones(len(seconds)), boxes[:, 2:].prod(axis=1), np.diff(seconds)
-    for gap in np.flatnonzero(steps > 2.5 * np.median(steps)) if len(steps) else ():
+    for gap in np.flatnonzero(steps > 2.5 * np.median(steps)).tolist() if len(steps) else ():
         for side in (np.arange(gap, max(gap - 24, -1), -1), np.arange(gap + 1, len(seconds))[:24]):
             is_whole = areas[side] > 0.85 * np.percentile(areas[side], 75)
             trust[side[: is_whole.argmax()]] = 1e-4
@@ -79,7 +79,7 @@ def _smooth(
     speeds = np.diff(values) / steps
     between = values[:-2] + (values[2:] - values[:-2]) * steps[:-1] / (steps[:-1] + steps[1:])
     jumps = values[1:-1] - between
-    noise = 1.5 * float(np.median(np.abs(jumps)))
+    noise = float(np.median(np.abs(np.diff(jumps))))  # a steady curve is no noise
     slack = max(slack, 3 * noise)
     # A stray box leaves and comes back, against the speed that its neighbours agree on.
     strays = (speeds - median_filter(speeds, 5, mode="nearest")) * steps
@@ -88,7 +88,7 @@ def _smooth(
     )
     trust = trust * np.concatenate([[1], np.where(is_stray, 1e-3, 1), [1]])
     weights, stiffness = trust * np.median(steps), (2 * np.pi * hertz) ** -4
-    for _ in range(5):
+    for _ in range(6):
         spline = make_smoothing_spline(seconds, values, weights, stiffness)
         is_cut = (np.abs(spline(seconds) - values) > slack) & (trust > 0.1)
         if not is_cut.any():

@@ -29,7 +29,7 @@ from cupola.ui.job import Job
 from cupola.ui.studio import Studio
 
 if TYPE_CHECKING:
-    from cupola.picture.tracking.run import Findings, Region
+    from cupola.picture.tracking.run import Region, TrackingReport
 
 _SAVED_AS = "tracking"
 
@@ -170,7 +170,9 @@ class TrackingDesk(QObject):
         if on_new_tracks:
             document.select(range(count, count + len(chosen)))
 
-    def _search(self, step: str, doing: str, work: Callable[[Video, Progress], "Findings"]) -> None:
+    def _search(
+        self, step: str, doing: str, work: Callable[[Video, Progress], "TrackingReport"]
+    ) -> None:
         if not (self.can_search and (video := self._document.session.video)):
             return
         self._searched = video
@@ -184,7 +186,7 @@ class TrackingDesk(QObject):
         self.progressed.emit(0.0)
         self.wanted.emit()
 
-    def _land(self, step: str, found: "Findings") -> None:
+    def _land(self, step: str, found: "TrackingReport") -> None:
         if self._searched is None:
             self._give_up()
             return

@@ -1,6 +1,6 @@
 """The list of the objects."""
 
-from PySide6.QtCore import QEvent, QItemSelectionModel, QSignalBlocker, Qt
+from PySide6.QtCore import QEvent, QItemSelectionModel, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QIcon, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
@@ -116,6 +116,7 @@ def _fill(row: QTreeWidgetItem, seen: SeenObject, start: float) -> None:
     icon.addPixmap(swatch, QIcon.Mode.Selected)
     row.setFlags(row.flags() | Qt.ItemFlag.ItemIsEditable)
     row.setIcon(0, icon)
+    row.setSizeHint(0, QSize(0, 22))
     row.setToolTip(0, plain_tip(f"{name_of(seen)} ({seen.label}). Double-click to rename it"))
     row.setText(1, " – ".join(clock(max(start + time, 0), 1) for time in span_of(seen)))
     row.setForeground(1, theme.DIM)

@@ -88,6 +88,7 @@ class ObjectsPanel(QWidget):
         following.add(row(self.with_distance, None, self.distance))
         top = QVBoxLayout()
         top.setContentsMargins(10, 8, 10, 6)
+        top.setSpacing(6)
         top.addWidget(self._buttons("box", "moving", "detect", "model"))
         for part in (self.news, self.progress):
             top.addWidget(part)
