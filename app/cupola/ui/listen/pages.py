@@ -1,6 +1,7 @@
 """The workspace's pages: build, run and results."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 
@@ -9,8 +10,10 @@ from cupola.listening.design_file import SUFFIX
 from cupola.ui.dialogs import prompts
 from cupola.ui.listen.desk import ListenDesk
 from cupola.ui.studio import Studio
-from cupola.ui.widgets.controls import label
 from cupola.ui.widgets.deferred import Deferred
+
+if TYPE_CHECKING:
+    from cupola.ui.listen.results.page import ResultsPage
 
 
 class ListenPages(QWidget):
@@ -40,7 +43,10 @@ class ListenPages(QWidget):
 
     def finish(self) -> None:
         """The window is closing."""
+        if self.results.made:
+            self.results.made.finish()
 
-    def _results_page(self) -> QWidget:
-        # The results page plugs in here: import it, and return it made with `self.desk`.
-        return label("There are no results yet.", "dim")
+    def _results_page(self) -> "ResultsPage":
+        from cupola.ui.listen.results.page import ResultsPage
+
+        return ResultsPage(self.desk)
