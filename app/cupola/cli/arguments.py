@@ -8,6 +8,7 @@ from cupola.cli import arrays, automix, beds, commands, media
 from cupola.cli.export_options import add_export_options
 from cupola.cli.library import add_library_options, library
 from cupola.cli.room import add_room_options, room
+from cupola.cli.track import add_track_options, track
 from cupola.cli.sync import add_sync_options, sync
 from cupola.cli.upmix import add_upmix_options, upmix
 from cupola.cli.venue_options import add_venue_options
@@ -48,6 +49,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     _order_option(extracting, "the bed's")
     automix.add_automix_options(command(automix.automix))
     add_library_options(command(library))
+    add_track_options(command(track))
     media.add_relink_options(command(media.relink))
     media.add_collect_options(command(media.collect))
 
