@@ -7,6 +7,7 @@ from pathlib import Path
 from cupola.cli import arrays, automix, beds, commands, media
 from cupola.cli.export_options import add_export_options
 from cupola.cli.library import add_library_options, library
+from cupola.cli.results import add_results_options, results
 from cupola.cli.room import add_room_options, room
 from cupola.cli.track import add_track_options, track
 from cupola.cli.sync import add_sync_options, sync
@@ -50,6 +51,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     automix.add_automix_options(command(automix.automix))
     add_library_options(command(library))
     add_track_options(command(track))
+    add_results_options(command(results))
     media.add_relink_options(command(media.relink))
     media.add_collect_options(command(media.collect))
 
