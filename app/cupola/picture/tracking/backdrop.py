@@ -1,7 +1,7 @@
 """What a still shot looks like with nothing in it, and what differs from that in a frame."""
 
 from collections.abc import Sequence
-from itertools import combinations, permutations
+from itertools import combinations
 
 import cv2
 import numpy as np
@@ -30,15 +30,16 @@ class Backdrop:
         self._picture: Pixels = np.sort(samples[::3], axis=0)[len(samples) // 6]
         samples = [self._exposed(sample) for sample in samples]
         self._picture = _commonest(samples)
+        # A slow thing touches its own ghost. Frames that are far apart agree on the ghost alone.
+        half = len(samples) // 2
+        for one, other in (
+            (samples[0], samples[-1]),
+            *zip(samples[:half:2], samples[half::2], strict=False),
+        ):
+            agree = _largest(cv2.absdiff(one, other)) < _LEAST_CHANGE
+            self._uncover(one, [other], self._mask(self._change(one)) * agree, 300)
         for sample in (*samples, *samples[::-2]):
-            self._uncover(sample, samples, self._mask(self._change(sample)))
-        # Where a slow thing touches its own ghost, one is lighter than the picture and one darker.
-        for sample in (samples[0], samples[-1]):
-            lighter, darker = (
-                _largest(cv2.subtract(*pair)) for pair in permutations((sample, self._picture))
-            )
-            for one, other in ((lighter, darker), (darker, lighter)):
-                self._uncover(sample, samples, self._mask(one * (one > other)))
+            self._uncover(sample, samples, self._mask(self._change(sample)), 30)
         # Leaves, water and noise differ all the time, and a little. A passer-by does so seldom.
         changes = np.sort([self._change(sample) for sample in samples], axis=0)
         restless = cv2.blur(changes[len(changes) // 2].clip(0, 16), (7, 7)).astype(np.float32)
@@ -92,26 +93,27 @@ class Backdrop:
     def _mask(self, change: Pixels) -> Pixels:
         return np.asarray(cv2.medianBlur((change > self._limit).view(np.uint8), 3), np.uint8)
 
-    def _uncover(self, sample: Pixels, others: Sequence[Pixels], differs: Pixels) -> None:
-        """Take from a sample the patches that show what is behind, if another shows the same."""
+    def _uncover(
+        self, sample: Pixels, others: Sequence[Pixels], differs: Pixels, least: int
+    ) -> None:
+        """Take patches of `least` pixels or more that show what is behind, if another agrees."""
         solid = cv2.morphologyEx(differs, cv2.MORPH_OPEN, _DISC)
-        _, patches, figures, _ = cv2.connectedComponentsWithStats(
-            cv2.dilate(solid, _DISC, iterations=2)
-        )
+        grown = cv2.dilate(solid, _DISC, iterations=2)
+        _, patches, figures, _ = cv2.connectedComponentsWithStats(grown)
         for index in 1 + np.argsort(-figures[1:, cv2.CC_STAT_AREA])[:20]:
             left, top, width, height, _ = figures[index]
             part = np.s_[top : top + height, left : left + width]
             shown, held, is_own = sample[part], self._picture[part], patches[part] == index
             is_solid = is_own & (solid[part] > 0)
             outline = cv2.morphologyEx(is_solid.view(np.uint8), cv2.MORPH_GRADIENT, _SQUARE) > 0
-            if _edges(shown)[outline].sum() < 0.7 * _edges(held)[outline].sum() and any(
-                (_largest(cv2.absdiff(shown, other[part]))[is_solid] < _LEAST_CHANGE).mean() > 0.9
-                for other in others
-                if other is not sample
-            ):
-                # Its soft rim goes too, but not what differs for another reason.
-                is_own &= (differs[part] > 0) | (self._change(sample)[part] < self._limit[part])
-                held[is_own] = shown[is_own]
+            here, there = (_edges(each)[outline].sum() for each in (shown, held))
+            if is_solid.sum() < least or here >= 0.7 * there:
+                continue
+            for other in others:
+                agree = _largest(cv2.absdiff(shown, other[part])) < _LEAST_CHANGE
+                if other is not sample and agree[is_solid].mean() > 0.9:
+                    held[is_own & agree] = shown[is_own & agree]
+                    break
 
 
 def _commonest(samples: Sequence[Pixels]) -> Pixels:

@@ -69,7 +69,8 @@ class Watcher:
                 is_stacked = gaps[0] < -0.6 * min(near[2], whole[2])
                 is_piece = is_stacked or area(near) < 0.25 * area(whole) or gaps.max() < 0
                 if is_piece and gaps.max() < 0.15 * np.sqrt(area(whole)):
-                    wholes[index] = union(whole, near)
+                    is_speck = area(near) < 0.01 * area(whole)
+                    wholes[index] = whole if is_speck else union(whole, near)
                     break
             else:
                 wholes.append(box)
