@@ -1,13 +1,12 @@
 """Pink noise on one speaker at a time, for checking the wiring and the levels."""
 
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
-from numpy import fft
 
-from cupola.arrays import Samples, read_only
+from cupola.arrays import Samples
 from cupola.dsp.levels import smooth_rise, to_gain
+from cupola.dsp.noise import LOOP_FRAMES, pink_loop
 from cupola.render.mixer import BLOCK
 from cupola.render.output import Output
 from cupola.render.pinned import is_pinned, pinned_gains
@@ -15,10 +14,8 @@ from cupola.session.model import Session, Track
 
 LOUDEST_DB = -14.0
 
-_FRAMES = 2**17
 _RISE_S = 0.25  # slow enough to stop it, should the amplifiers be wide open
 _FALL_S = 0.03
-_BAND_HZ = (20, 20_000)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +54,7 @@ class Noise:
     def want(self, burst: Burst | None) -> None:
         """Not for the audio thread."""
         if burst:
-            _pink(self._rate)
+            pink_loop(self._rate)
         self.wanted = burst
 
     def add_to(self, bus: Samples) -> None:
@@ -74,16 +71,6 @@ class Noise:
         if wanted and goes_on:
             self._level += 0.1 * (float(to_gain(wanted.level_db)) - self._level)
         progress, level = np.linspace(before, (self._progress, self._level), BLOCK, False).T
-        noise = _pink(self._rate)[self._at : self._at + BLOCK]
+        noise = pink_loop(self._rate)[self._at : self._at + BLOCK]
         bus += playing.gains * (noise * smooth_rise(progress) * level.astype(np.float32))
-        self._at = (self._at + BLOCK) % _FRAMES
-
-
-@cache
-def _pink(rate: int) -> Samples:
-    """A loop with an RMS of 1."""
-    hertz = fft.rfftfreq(_FRAMES, 1 / rate)
-    in_band = (hertz >= _BAND_HZ[0]) & (hertz <= _BAND_HZ[1])
-    phases = np.random.default_rng(0).uniform(0, 2 * np.pi, len(hertz))
-    loop = fft.irfft(in_band / np.sqrt(np.maximum(hertz, 1)) * np.exp(1j * phases))
-    return read_only((loop / loop.std()).astype(np.float32))
+        self._at = (self._at + BLOCK) % LOOP_FRAMES

@@ -1,0 +1,56 @@
+"""From a test to its takes, which are kept from one listener to the next."""
+
+from contextlib import ExitStack
+from pathlib import Path
+
+from cupola.errors import FileError
+from cupola.files.draft_ledger import draft_in
+from cupola.files.folders import cache_folder
+from cupola.listening.bursts import write_bursts
+from cupola.listening.conditions import Programme, plan, sound_fingerprint
+from cupola.listening.design import Design
+from cupola.listening.takes import Takes, render_takes
+from cupola.render.export import Progress
+from cupola.spatial.layout import Layout
+
+
+class Shelf:
+    """Holds the takes of one test, in a folder that goes when it is cleared, or after a kill."""
+
+    def __init__(self) -> None:
+        self._held = ExitStack()
+        self._kept: tuple[object, Takes] | None = None
+
+    def takes_for(
+        self, design: Design, dome: Layout | None, rate: int, hrtf: Path | None, progress: Progress
+    ) -> Takes:
+        """They are rendered anew only if something has changed. Raises CupolaError."""
+        with ExitStack() as held:
+            folder = held.enter_context(draft_in(cache_folder()))
+            try:
+                folder.mkdir(parents=True)
+            except OSError as error:
+                raise FileError(folder, error) from error
+            write_bursts(bursts := folder / "bursts.wav")
+            programme = plan(design, dome, bursts)
+            _check_videos(programme)
+            key = design, dome, rate, hrtf, sound_fingerprint(programme)
+            if self._kept is None or self._kept[0] != key:
+                self.clear()
+                self._kept = key, render_takes(programme, rate, hrtf, folder, progress)
+                self._held = held.pop_all()
+        return self._kept[1]
+
+    def clear(self) -> None:
+        self._kept = None
+        self._held.close()
+
+
+def _check_videos(programme: Programme) -> None:
+    if programme.design.kind == "matching":
+        from cupola.files.video_probe import probe  # PyAV is slow to load
+
+        for file in {
+            each.session.video.file for each in programme.conditions if each.session.video
+        }:
+            probe(file)
