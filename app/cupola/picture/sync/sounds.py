@@ -125,7 +125,7 @@ class Sound:
                 self._file = own
 
     def plain(self, start: int, frames: int) -> Samples:
-        """(frames), zero outside the file. Its ends are faded, or any two would match by a click."""
+        """(frames), zero outside the file. Its ends fade, or any two would match by a click."""
         before = min(max(-start, 0), frames)
         samples = np.pad(self._decoder.decode(max(start, 0), frames - before)[0], (before, 0))
         if start < _FADE or start + frames > self.frames - _FADE:
