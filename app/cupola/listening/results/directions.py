@@ -136,7 +136,7 @@ def matching_findings(panel: Panel) -> Findings:
     if len(rows) > 1:
         rows.append(_bearing_row("All", everything, whole))
     text = (
-        "An error is positive if the sound was left to the left of the picture. Guesses also have "
+        "An error is positive if the sound ended up to the left of the picture. Guesses also have "
         "a median near 0°, so go by the resultant length: 1 if all agree, and near 0 for guesses."
     )
     headings = "Location", "Answers", "Circular mean", "Resultant length", "Rayleigh p"

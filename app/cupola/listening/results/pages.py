@@ -34,10 +34,11 @@ def as_text(report: Report) -> str:
     found = report.findings
     opening = (f"{report.title}: {report.subtitle}", report.simulation, found.sentence)
     blocks = [textwrap.fill(text, _COLUMNS) for text in (*opening, *found.notes) if text]
-    for title, parts in found.sections:
+    for section in found.sections:
+        title = section.heading
         shown = [
             textwrap.fill(part, _COLUMNS) if isinstance(part, str) else _text_table(part)
-            for part in parts
+            for part in section.parts
             if not isinstance(part, Plot)
         ]
         if shown:
@@ -84,9 +85,9 @@ def _elements(report: Report, picture: Callable[[Plot], str]) -> Iterator[str]:
     yield from (_paragraph(note, "note") for note in found.notes)
     # On every heading, so that a page or a screenshot of one part still says so.
     label = ' <span class="simulated">(simulated)</span>' if report.simulation else ""
-    for number, (title, parts) in enumerate(found.sections):
-        yield f'<h2><a id="section-{number}">{escaped(title)}</a>{label}</h2>'
-        for are_plots, run in groupby(parts, lambda part: isinstance(part, Plot)):
+    for number, section in enumerate(found.sections):
+        yield f'<h2><a id="section-{number}">{escaped(section.heading)}</a>{label}</h2>'
+        for are_plots, run in groupby(section.parts, lambda part: isinstance(part, Plot)):
             shown = " ".join(_element(part, picture) for part in run)
             yield f"<p>{shown}</p>" if are_plots else shown
 

@@ -15,7 +15,7 @@ from cupola.files.code_pages import guess_text
 from cupola.files.reading import decoded, read_bytes
 from cupola.files.survey_csv import Table, save_table
 from cupola.listening.design import Kind
-from cupola.listening.results.panel import ROWS, Panel, Row, Score, Vote
+from cupola.listening.results.panel import ROWS, Panel, Row, Score, Vote, distinct, grouped
 from cupola.listening.results.report import listed
 
 _MOST_BYTES = 32 * 2**20
@@ -90,8 +90,19 @@ def read_panel(path: Path) -> Panel:
         simulated=frozenset(simulated),
         iacc=iacc,
         mono=frozenset(mono),
-        notes=tuple(notes),
+        notes=(*notes, *_lookalikes(rows)),
     )
+
+
+def _lookalikes(rows: list[Row]) -> Iterator[str]:
+    """A slip in typing a name makes another listener or system, but "a" and "A" may be meant."""
+    for column in ("listener", "system", "stimulus", "scale"):
+        names = distinct(getattr(row, column, "") for row in rows)
+        alike = grouped(names, lambda n: unicodedata.normalize("NFKC", n).casefold().rstrip("."))
+        for spellings in alike.values():
+            if len(spellings) > 1:
+                quoted = listed(f'"{name}"' for name in spellings)
+                yield f"Under {column}, {quoted} are counted apart, as they are spelled differently."
 
 
 def _text(path: Path) -> tuple[str, list[str]]:

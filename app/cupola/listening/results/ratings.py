@@ -41,9 +41,8 @@ def rating_findings(panel: Panel, screening: bool) -> Findings:
         found = compared[scale] = compare(grid, "score")
         against, correlations = _against_iacc(grid, panel)
         by_scale[scale] = {"finding": found.sentence, **found.figures, "iacc": correlations}
-        prefix = f"{_title(scale)}: " if len(scales) > 1 else ""
-        for title, parts in (*found.sections, *against):
-            sections.append(Section(prefix + title, parts))
+        chapter = _title(scale) if len(scales) > 1 else ""
+        sections += [each._replace(chapter=chapter) for each in (*found.sections, *against)]
     for note in distinct(note for found in compared.values() for note in found.notes):
         where = [_title(scale) for scale, found in compared.items() if note in found.notes]
         notes.append(note if len(where) == len(scales) else f"{listed(where)}. {note}")

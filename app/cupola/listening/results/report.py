@@ -18,10 +18,15 @@ class Table(NamedTuple):
 
 
 class Section(NamedTuple):
-    """A string is a paragraph."""
+    """A string is a paragraph. Sections of one `chapter` share an entry in a list of contents."""
 
     title: str
     parts: Sequence[str | Table | Plot]
+    chapter: str = ""
+
+    @property
+    def heading(self) -> str:
+        return f"{self.chapter}: {self.title}" if self.chapter else self.title
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,15 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QListWidget, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QFrame,
+    QHBoxLayout,
+    QListWidget,
+    QListWidgetItem,
+    QStackedWidget,
+    QVBoxLayout,
+    QWidget,
+)
 
 from cupola.errors import CupolaError
 from cupola.listening.results.report import Report
@@ -16,6 +24,7 @@ from cupola.ui.latest import Latest
 from cupola.ui.listen.desk import ListenDesk
 from cupola.ui.listen.results.view import ReportView
 from cupola.ui.widgets.controls import button, label, plain_tip, row, tick_box
+from cupola.ui.widgets.keys import KeyClaim
 
 if TYPE_CHECKING:
     from cupola.listening.results.panel import Panel
@@ -66,7 +75,7 @@ class ResultsPage(QWidget):
         self.contents = QListWidget()
         self.contents.setAccessibleName("Sections")
         self.contents.setFrameShape(QFrame.Shape.NoFrame)
-        self.contents.setFixedWidth(230)
+        self.contents.setFixedWidth(200)
         self.contents.setStyleSheet(
             "QListWidget { background: transparent } QListWidget::item { padding: 4px }"
         )
@@ -80,6 +89,9 @@ class ResultsPage(QWidget):
 
         self.contents.currentRowChanged.connect(self._go)
         self.contents.clicked.connect(self._go)
+        for part in (self.contents, self.view):  # or the transport would take these keys
+            KeyClaim(part, [Qt.Key.Key_Home], partial(self._go_to_entry, 0))
+            KeyClaim(part, [Qt.Key.Key_End], partial(self._go_to_entry, -1))
         self.work.succeeded.connect(self._show)
         self.work.failed.connect(partial(self._say, role="error"))
         desk.answers_changed.connect(self._follow_desk)
@@ -152,13 +164,18 @@ class ResultsPage(QWidget):
         self._enable()
         if is_new:  # or the reader would lose their place on coming back to the page
             self.view.show_report(report)
-            self.contents.clear()
-            for index, title in enumerate(
-                ["Finding", *(s.title for s in report.findings.sections)]
-            ):
-                self.contents.addItem(title)
-                self.contents.item(index).setToolTip(plain_tip(title))
+            self._list_contents(report)
             self.contents.setCurrentRow(min(section, self.contents.count() - 1))
+
+    def _list_contents(self, report: Report) -> None:
+        entries = {"Finding": -1}
+        for number, section in enumerate(report.findings.sections):
+            entries.setdefault(section.chapter or section.title, number)
+        self.contents.clear()
+        for title, number in entries.items():
+            item = QListWidgetItem(title, self.contents)
+            item.setData(Qt.ItemDataRole.UserRole, number)
+            item.setToolTip(plain_tip(title))
 
     def _enable(self) -> None:
         self.status.clear()
@@ -167,7 +184,12 @@ class ResultsPage(QWidget):
             each.setEnabled(self.report is not None)
 
     def _go(self) -> None:
-        self.view.go_to(self.contents.currentRow() - 1)
+        if item := self.contents.currentItem():
+            self.view.go_to(item.data(Qt.ItemDataRole.UserRole))
+
+    def _go_to_entry(self, index: int) -> None:
+        self.contents.setCurrentRow(index % self.contents.count())
+        self._go()
 
     def _choose(self) -> None:
         start = self._source.parent if self._source else Path.home()
