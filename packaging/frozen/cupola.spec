@@ -45,6 +45,7 @@ found = Analysis(
     # The metadata holds our version, and the licence of each library.
     datas=collect_data_files("cupola")
     + copy_metadata("cupola", recursive=True)
+    + collect_data_files("cv2", includes=["LICENSE*.txt"])
     + collect_data_files("onnxruntime", includes=["LICENSE", "ThirdPartyNotices.txt"]),
     excludes=UNUSED_MODULES,
 )

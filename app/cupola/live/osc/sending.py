@@ -34,11 +34,12 @@ class PathSender:
                 host.strip("[]") or LOOPBACK, int(port), type=socket.SOCK_DGRAM
             )
             # Few receivers listen on IPv6, which "localhost" may give first.
-            family, _, _, _, self._address = min(found, key=lambda each: each[0] != socket.AF_INET)
+            family, *_, address = min(found, key=lambda each: each[0] != socket.AF_INET)
             self._socket = socket.socket(family, socket.SOCK_DGRAM)
         except (OSError, UnicodeError) as error:
             raise CupolaError(f'OSC cannot be sent to "{host}": there is no such host.') from error
         self._socket.setblocking(False)
+        self._address: tuple[object, ...] = address
         self._convention = convention
         self._sent: dict[int, tuple[float, ...]] = {}
 

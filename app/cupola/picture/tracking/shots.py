@@ -24,7 +24,7 @@ class Shot:
         self._grey = self._latest = _grey(frame.pixels)
         width = self._grey.shape[1]
         corners = cv2.goodFeaturesToTrack(self._grey, 200, 0.005, width / 30)
-        self._corners = np.zeros((0, 2), np.float32) if corners is None else corners[:, 0]
+        self._corners = np.asarray([] if corners is None else corners, np.float32).reshape(-1, 2)
         self._count, self._stride = 1, 1
 
     def takes(self, frame: Frame) -> bool:

@@ -62,8 +62,10 @@ def _completed(canvas: Canvas, seconds: Floats, boxes: Floats) -> Floats:
 
 
 def _wholeness(seconds: Floats, boxes: Floats) -> Floats:
-    """Nearly 0 where a box shrinks into a gap: its thing is going behind something."""
+    """Nearly 0 where a box holds only a part of its thing: for a moment, or on the way to a gap."""
     trust, areas, steps = np.ones(len(seconds)), boxes[:, 2:].prod(axis=1), np.diff(seconds)
+    shares = boxes[:, 2:] / median_filter(boxes[:, 2:], (21, 1), mode="nearest")
+    trust[(shares < (0.6, 0.8)).any(axis=1)] = 1e-4  # a stride changes the width
     for gap in np.flatnonzero(steps > 2.5 * np.median(steps)).tolist() if len(steps) else ():
         for side in (np.arange(gap, max(gap - 24, -1), -1), np.arange(gap + 1, len(seconds))[:24]):
             is_whole = areas[side] > 0.85 * np.percentile(areas[side], 75)
