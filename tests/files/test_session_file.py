@@ -145,7 +145,7 @@ def test_unicode_in_any_encoding(tmp_path, encoding):
 
 def test_a_code_page_is_not_guessed_at(tmp_path):
     (tmp_path / "a.cupola").write_text(SAMPLE.read_text("utf-8"), "cp1252")
-    with pytest.raises(CupolaError, match=r"line \d\d is not UTF-8"):
+    with pytest.raises(CupolaError, match=r"line \d{2,3} is not UTF-8"):
         open_session(tmp_path / "a.cupola")
 
 

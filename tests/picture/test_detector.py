@@ -5,6 +5,7 @@ from onnx import TensorProto, helper, numpy_helper
 from cupola.errors import FileError
 from cupola.files.detector_file import COCO, parse_labels
 from cupola.files.video import frame_at
+from cupola.picture.tracking.heads import UnknownHeadError, proposals
 from cupola.picture.tracking.network import Network
 from detectors import SIDE, red_finder, saved
 
@@ -54,6 +55,18 @@ def test_a_size_that_is_left_open_is_read_from_the_metadata(tmp_path):
 )
 def test_lists_of_labels(text):
     assert parse_labels(text) == ("a b", "c")
+
+
+def test_a_count_with_boxes_scores_and_classes_apart():
+    outputs = [[[1]], [[[10, 20, 30, 40], [1, 2, 3, 4]]], [[0.8, 0.7]], [[2, 0]]]
+    found = proposals([np.array(each, float) for each in outputs], (640, 640), [], 0.25)
+    assert (found.corners.tolist(), found.classes.tolist()) == ([[10, 20, 30, 40]], [2])
+
+
+def test_offsets_within_cells_are_not_taken_for_boxes():
+    table = np.random.default_rng(0).uniform([-1] * 4 + [0] * 81, 1, (1, 84, 85))
+    with pytest.raises(UnknownHeadError):
+        proposals([table], (64, 64), [], 0.25)
 
 
 def test_nanodet_finds_the_person(data):

@@ -1,0 +1,24 @@
+"""As from a detector: with jitter and misses, in any order, and one box while two overlap."""
+
+import numpy as np
+import pytest
+
+from cupola.picture.tracking.linking import Linker
+from cupola.picture.tracking.mending import mended
+from cupola.picture.tracking.sightings import Canvas, Sighting
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("meeting", [320, 640], ids=["in the middle", "on the seam"])
+def test_twins_who_cross_keep_their_identities(meeting, seed):
+    canvas, random, look = Canvas(640, 320, wraps=True), np.random.default_rng(seed), np.ones(1)
+    linker = Linker(canvas, outlines=False)
+    for seconds in np.arange(60) / 10:
+        apart = 50 * (seconds - 3)
+        places = random.permutation([apart, -apart]) if abs(apart) > 12 else [apart]
+        boxes = [random.normal(((meeting + x) % 640, 160, 50, 150), 2) for x in places]
+        seen = [box for box in boxes if random.random() > 0.1]
+        linker.add(seconds, [Sighting(box, look, "person", random.random() > 0.2) for box in seen])
+    trails = mended(canvas, linker.trails, linker.crowds, outlines=False)
+    travels = sorted(trail.boxes[-1][0] - trail.boxes[0][0] for trail in trails)
+    assert travels == pytest.approx([-295, 295], abs=25)
