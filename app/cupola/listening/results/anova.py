@@ -115,5 +115,5 @@ def _mauchly(variances: Floats, listeners: int) -> Sphericity:
     weight = (d + 2) * (d - 1) * (d - 2) * (2 * d**3 + 6 * d**2 + 3 * d + 2)
     weight_2 = weight / (288 * (n * d * rho) ** 2)
     df = d * (d + 1) // 2 - 1
-    first, second = stats.chi2.sf(-n * rho * log_w, [df, df + 4])
+    first, second = (stats.chi2.sf(-n * rho * log_w, each) for each in (df, df + 4))
     return Sphericity(float(np.exp(log_w)), min(1.0, float(first + weight_2 * (second - first))))

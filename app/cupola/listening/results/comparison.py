@@ -8,12 +8,12 @@ import numpy as np
 from cupola.arrays import Floats
 from cupola.listening.results import plots
 from cupola.listening.results.anova import ALPHA, Effect, repeated_measures
-from cupola.listening.results.drawing import Plot
 from cupola.listening.results.estimates import Mean, Pair, box_of, mean_of, pairs_of, varies
 from cupola.listening.results.grid import Grid
 from cupola.listening.results.report import (
     NOTHING,
     Findings,
+    Part,
     Section,
     Table,
     figure,
@@ -37,7 +37,7 @@ def compare(grid: Grid, measure: str) -> Findings:
     ticks = plots.ticks_for(
         end for name, m in means.items() for end in (m.low, m.high, *values[name].tolist())
     )
-    parts: list[str | Table | Plot] = [
+    parts: list[Part] = [
         plots.interval_plot(f"Mean {measure}, with its 95% interval", means, ticks),
         plots.box_plot("The listeners' own means", boxes, ticks),
         Table(
@@ -91,8 +91,8 @@ def _complete(grid: Grid, notes: list[str]) -> Floats:
     missing = np.isnan(grid.scores)
     lacks = missing.any(axis=(1, 2))
     if lacks.any() and (~lacks).sum() < 2:
-        whole = ~missing.any(axis=1, keepdims=True)  # the stimuli that have all their systems
-        if (usable := whole.any(axis=(1, 2))).sum() > 1:
+        whole = missing.sum(axis=1, keepdims=True) == 0  # the stimuli that have all their systems
+        if (usable := whole.sum(axis=(1, 2)) > 0).sum() > 1:
             notes.append(
                 "Fewer than two listeners have every condition, so the ANOVA is one-way: on each "
                 "listener's means over the stimuli for which they have every system."
@@ -228,7 +228,7 @@ def _by_stimulus(grid: Grid, scores: Floats | None, places: int) -> tuple[Sectio
     }
     flat = [(name, system, m) for name, each in means.items() for system, m in each.items()]
     ticks = plots.ticks_for(end for *_, m in flat for end in (m.low, m.mean, m.high))
-    parts: list[str | Table | Plot] = [
+    parts: list[Part] = [
         plots.interval_plot(name, means[name], ticks) for name in grid.stimuli[:_MOST_PLOTS]
     ]
     rows = [(name, system, *_mean_cells(mean, places)) for name, system, mean in flat]

@@ -15,6 +15,7 @@ from cupola.listening.results.grid import grid_of
 from cupola.listening.results.panel import Aim, Panel, Score, Turn, grouped
 from cupola.listening.results.report import (
     Findings,
+    Part,
     Section,
     Table,
     figure,
@@ -140,7 +141,7 @@ def matching_findings(panel: Panel) -> Findings:
         "a median near 0°, so go by the resultant length: 1 if all agree, and near 0 for guesses."
     )
     headings = "Location", "Answers", "Circular mean", "Resultant length", "Rayleigh p"
-    parts = [
+    parts: list[Part] = [
         text,
         Table((*headings, f"Within {CLOSE_DEG}°"), rows),
         plots.box_plot("Error in degrees", boxes, plots.HALF_TURNS),

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from cupola.files.atomic import write_atomically
 from cupola.listening.results.drawing import Ink, Plot, escaped, printable
-from cupola.listening.results.report import Report, Table
+from cupola.listening.results.report import Part, Report, Table
 
 _PAPER: dict[Ink, str] = {
     "text": "#1b1f26",
@@ -92,7 +92,7 @@ def _elements(report: Report, picture: Callable[[Plot], str]) -> Iterator[str]:
             yield f"<p>{shown}</p>" if are_plots else shown
 
 
-def _element(part: str | Table | Plot, picture: Callable[[Plot], str]) -> str:
+def _element(part: Part, picture: Callable[[Plot], str]) -> str:
     if isinstance(part, Plot):
         return picture(part)
     if isinstance(part, str):

@@ -132,7 +132,7 @@ def panel_of_test(path: Path) -> Panel:
         )
     if len({sitting.monitor for sitting in sittings}) > 1:
         notes.append("Some sittings were on headphones, and some on speakers.")
-    places = {
+    places: dict[str, list[str]] = {
         "listener": [sheet.listener for sheet in sheets],
         "scale": list(design.scales),
         "stimulus": [each.name for each in design.stimuli],

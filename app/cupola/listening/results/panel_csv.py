@@ -102,7 +102,7 @@ def _lookalikes(rows: list[Row]) -> Iterator[str]:
         for spellings in alike.values():
             if len(spellings) > 1:
                 quoted = listed(f'"{name}"' for name in spellings)
-                yield f"Under {column}, {quoted} are counted apart, as they are spelled differently."
+                yield f"Under {column}, {quoted} are counted apart, as their spellings differ."
 
 
 def _text(path: Path) -> tuple[str, list[str]]:

@@ -17,11 +17,14 @@ class Table(NamedTuple):
     names: int = 1
 
 
+Part = str | Table | Plot
+
+
 class Section(NamedTuple):
     """A string is a paragraph. Sections of one `chapter` share an entry in a list of contents."""
 
     title: str
-    parts: Sequence[str | Table | Plot]
+    parts: Sequence[Part]
     chapter: str = ""
 
     @property

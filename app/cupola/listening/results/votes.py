@@ -7,7 +7,15 @@ from cupola.listening.results import plots
 from cupola.listening.results.anova import ALPHA
 from cupola.listening.results.estimates import Mean, Proportion, proportion_of
 from cupola.listening.results.panel import Panel, Vote, grouped
-from cupola.listening.results.report import Findings, Section, Table, p_figure, p_phrase, share
+from cupola.listening.results.report import (
+    Findings,
+    Part,
+    Section,
+    Table,
+    p_figure,
+    p_phrase,
+    share,
+)
 
 
 def vote_findings(panel: Panel) -> Findings:
@@ -51,7 +59,7 @@ def _pair(first: str, second: str, votes: Sequence[Vote], pairs: int) -> Finding
     }
     method = f"Exact binomial tests against guessing, {'one' if is_abx else 'two'}-sided."
     sentence = _sentence(first, second, whole, p, is_abx)
-    parts = [
+    parts: list[Part] = [
         f"{sentence} {method}" if pairs > 1 else method,
         plots.interval_plot(title, percent, plots.SHARES, reference=50),
         _table("Stimulus", counted, shown),
