@@ -13,7 +13,7 @@ from cupola.automix.freedom import SHARPNESS, Freedom
 _BASS_AND_TREBLE_HZ = np.array([0, *np.geomspace(4000, 16_000, 5)], np.float32)
 _SOFTENINGS = np.array([1, 0.6, 0.35, 0.2, 0.1, 0.04, 0], np.float32)
 _SLACK_DB = 0.8  # by which a voice's loudness may differ from monitor to monitor, either way
-_EARS_SAY = 3
+_EARS_SAY = 2.2
 _PER_DB = 0.03
 _BASS_HZ = 150.0
 _LEANINGS = 0.3, 0.15  # of the whole mix and of its bass, where 1 is all at one side

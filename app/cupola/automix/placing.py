@@ -24,7 +24,7 @@ from cupola.session.imaging import Directivity
 from cupola.session.model import Track
 from cupola.spatial.coordinates import wrapped
 
-_SCORINGS_PER_UNIT, _MOST_SCORINGS, _FULL_EFFORT_VOICES = 36, 520, 26
+_SCORINGS_PER_UNIT, _MOST_SCORINGS, _FULL_EFFORT_VOICES = 50, 520, 26
 _SECTION_S, _MOST_SECTIONS = 8.0, 12
 _SHARE_FIXED = 0.5  # of the work, when it goes on to move
 _GOLDEN = (5**0.5 - 1) / 2
