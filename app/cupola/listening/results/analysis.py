@@ -74,5 +74,5 @@ def _simulation(simulated: int, listeners: int) -> str:
     if not simulated:
         return ""
     if simulated == listeners:
-        return "Simulated listeners: a program gave these answers, and no one listened."
-    return f"Simulated listeners: a program gave the answers of {simulated} of the {listeners}."
+        return "Simulated listeners: these answers are not from a real panel."
+    return f"Simulated listeners: the answers of {simulated} of the {listeners} are not real."
