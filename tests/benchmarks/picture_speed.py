@@ -32,17 +32,18 @@ from cupola.ui import theme
 from cupola.ui.window import MainWindow
 from signals import noise, random_angles, track, write
 
-RATE, SIZE = 30, (1920, 1080)
+RATE = 30
 
 
-def film(path, seconds):
+def film(path, seconds, height):
     """Panning foliage, in effect, with a key frame every two seconds."""
-    grain = np.random.default_rng(0).normal(0, 1, (*SIZE[::-1], 3))
+    width, band = height * 16 // 9, slice(height * 46 // 100, height * 54 // 100)
+    grain = np.random.default_rng(0).normal(0, 1, (height, width, 3))
     backdrop = np.clip(128 + 500 * gaussian_filter(grain, (3, 3, 0)), 0, 255).astype(np.uint8)
 
     def paint(number):
         pixels = np.roll(backdrop, 3 * number, axis=1)
-        pixels[500:580] = counted_video.picture(number, (SIZE[0], 8))[4]
+        pixels[band] = counted_video.picture(number, (width, 8))[4]
         return pixels
 
     return counted_video.write(path, RATE * seconds, RATE, paint=paint, key_every=2 * RATE)
@@ -102,10 +103,11 @@ def scrub_times(window, screen, seconds):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=int, default=8)
-    seconds = parser.parse_args().seconds
+    parser.add_argument("--height", type=int, default=1080)
+    seconds, height = (options := parser.parse_args()).seconds, options.height
     with tempfile.TemporaryDirectory() as name, threadpool_limits(1):
         folder, os.environ["CUPOLA_HOME"] = Path(name), name
-        path, stem = film(folder / "a.mp4", seconds + 3), folder / "a.wav"
+        path, stem = film(folder / "a.mp4", seconds + 3, height), folder / "a.wav"
         write(stem, noise(seconds + 3))
         bare = decoding_load(path, seconds + 3)
         megabits = path.stat().st_size * 8e-6 / (seconds + 3)

@@ -76,9 +76,6 @@ class Projector:
         self._shown = nearest
         return nearest
 
-    def has(self, seconds: float) -> bool:
-        return any(covers(frame, seconds) for frame in self._ready)
-
     def rest(self) -> None:
         """Decode nothing until the next `show`."""
         self._wish = None

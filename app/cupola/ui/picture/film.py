@@ -14,6 +14,7 @@ from cupola.ui.picture.sights import Sight, Whole, Window
 from cupola.ui.studio import Studio
 
 _TO_THE_SCREEN_S = 0.008  # a frame is painted this much before it is due
+_CUED_FOR_S = 1.0  # a window that notices the turn of a loop late is still best served from there
 _RETRY_MS = 20
 _WIDEST = 4096
 _MOST_WARPED = 300_000  # pixels in each frame of the window; Qt scales them up from there
@@ -35,6 +36,7 @@ class Film(QObject):
         self._document = studio.document
         self._projector: Projector | None = None
         self._cued: Projector | None = None
+        self._looped_s = 0.0
         self._size: Size | None = None
         self._warp: tuple[object, Warp] | None = None
         self._warped: tuple[Frame, Warp, QImage] | None = None
@@ -101,9 +103,9 @@ class Film(QObject):
 
     def _change_over(self, shown: Projector, seconds: float, cue_s: float, size: Size) -> Projector:
         cued = self._cued or Projector(shown.file, shown.info, shown.projection, self._news.emit)
-        if cued.has(seconds) and not shown.has(seconds):
+        if seconds < self._looped_s - 1 / shown.info.rate and seconds < cue_s + _CUED_FOR_S:
             shown, cued = cued, shown
-        self._projector, self._cued = shown, cued
+        self._projector, self._cued, self._looped_s = shown, cued, seconds
         cued.show(cue_s, size, True)
         return shown
 
