@@ -22,3 +22,15 @@ def test_twins_who_cross_keep_their_identities(meeting, seed):
     trails = mended(canvas, linker.trails, linker.crowds, outlines=False)
     travels = sorted(trail.boxes[-1][0] - trail.boxes[0][0] for trail in trails)
     assert travels == pytest.approx([-295, 295], abs=25)
+
+
+@pytest.mark.parametrize("side", [6, 40], ids=["a speck", "a smaller thing"])
+def test_a_thing_that_stands_before_another_for_long_stays_itself(side):
+    canvas, look = Canvas(640, 360, wraps=False), np.ones(1)
+    linker = Linker(canvas, outlines=True)
+    for seconds in np.arange(140) / 10:
+        x = 300 + 100 * (min(seconds - 2, 0) + max(seconds - 12, 0))
+        boxes = [(x, 180, 100, 200), *[(300, 180, side, side)] * int(seconds < 1.5)]
+        linker.add(seconds, [Sighting(np.array(box, float), look, "object") for box in boxes])
+    trails = mended(canvas, linker.trails, linker.crowds, outlines=True)
+    assert (trails[0].times[0], trails[0].times[-1]) == (0, 13.9)

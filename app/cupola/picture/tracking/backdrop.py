@@ -112,7 +112,12 @@ class Backdrop:
             for other in others:
                 agree = _largest(cv2.absdiff(shown, other[part])) < _LEAST_CHANGE
                 if other is not sample and agree[is_solid].mean() > 0.9:
-                    held[is_own & agree] = shown[is_own & agree]
+                    # Two frames seldom agree on a sharp edge.
+                    closed = cv2.morphologyEx(
+                        agree.view(np.uint8), cv2.MORPH_CLOSE, _DISC, iterations=2
+                    )
+                    is_own &= closed > 0
+                    held[is_own] = shown[is_own]
                     break
 
 

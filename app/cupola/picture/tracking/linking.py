@@ -17,6 +17,7 @@ from cupola.picture.tracking.sightings import Canvas, Sighting, area, moved, unl
 
 _PATIENCE_S = 1.0
 _LONGEST_HIDDEN_S = 8.0
+_SPECK = 0.04
 _POOR, _NEVER = 1.6, 4.0
 _MOST_SIGHTINGS = 40
 
@@ -168,6 +169,14 @@ class Linker:
         members: list[Trail],
         expected: dict[Trail, Floats],
     ) -> None:
+        *lesser, largest = sorted(members, key=lambda trail: area(trail.box))
+        if seconds - largest.times[-1] > _LONGEST_HIDDEN_S - _PATIENCE_S:  # they are one, then
+            self._active = [trail for trail in self._active if trail not in lesser]
+            lesser = []
+        if all(area(trail.box) < _SPECK * area(largest.box) for trail in lesser):
+            box = self._canvas.beside(sighting.box, largest.box)
+            largest.add(seconds, box, sighting, is_clear=True)
+            return
         coasting = []
         for trail in members:
             crowd, box = self._canvas.beside(sighting.box, trail.box), expected[trail]

@@ -104,7 +104,7 @@ def find_moving(video: Video, progress: Progress | None = None) -> TrackingRepor
                 still += length + 1 / sampling
             scout.report(shot.end / info.seconds)
             cuts += [shot.start] if shot.start > 0 else []
-    trails = [trail for trail in trails if _travels(trail, 0.015 * canvas.width)]
+    trails = [trail for trail in trails if _travels(canvas, trail)]
     advice = "Draw a box round a thing to follow it, or use a detector."
     warnings = []
     if cuts and still < info.seconds - 1 / sampling:
@@ -208,9 +208,11 @@ def _canvas(video: Video, info: VideoInfo, longest: int) -> "Canvas":
     return Canvas(max(width, 16), max(height, 16), video.projection != "flat")
 
 
-def _travels(trail: "Trail", least: float) -> bool:
+def _travels(canvas: "Canvas", trail: "Trail") -> bool:
     """Unlike a flickering screen or a swaying branch: both of its sides move."""
     boxes = np.array(trail.boxes)[np.equal(trail.weights, 1)]
+    # A trembling camera keeps uncovering things at the picture's edge.
+    least = canvas.width * (0.06 if canvas.edges_met(boxes).any(axis=1).all() else 0.015)
     low, high = boxes[:, :2] - boxes[:, 2:] / 2, boxes[:, :2] + boxes[:, 2:] / 2
     ranges = [np.subtract(*np.percentile(side, [97, 3], axis=0)) for side in (low, high)]
     return bool(

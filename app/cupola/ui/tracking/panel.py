@@ -22,9 +22,9 @@ if TYPE_CHECKING:
 
 _STEPS = 1000
 _BUTTONS = {
-    "box": ("Box", "selection-drag", "Draw a box round a thing, and it is followed (Shift+F)"),
-    "moving": ("Moving", "motion", "Find what moves while the camera is still"),
-    "detect": ("Detect", "tag-search-outline", ""),
+    "box": ("Box", "", "Draw a box round a thing, and it is followed (Shift+F)"),
+    "moving": ("Moving", "", "Find what moves while the camera is still"),
+    "detect": ("Detect", "", ""),
     "model": ("", "folder-open-outline", "Detect with another ONNX model…"),
     "cancel": ("Cancel", "", "Stop the search"),
     "rename": ("Rename", "", "Rename the selected object (F2)"),
