@@ -18,7 +18,7 @@ from msgspec import Meta
 
 from cupola.errors import FileError
 from cupola.files.atomic import write_atomically
-from cupola.files.reading import convert, decoded, read_bytes
+from cupola.files.reading import convert, decoded, parse_json, read_bytes
 from cupola.listening.design import Bearing, Direction, Kind, Name, Scale
 from cupola.listening.design_file import check_format
 from cupola.schema import Value
@@ -173,8 +173,8 @@ def read_sheet(path: Path) -> Sheet:
     torn = 0
     for number, line in written:
         try:
-            members = json.loads(line)
-        except (ValueError, RecursionError):
+            members = parse_json(path, line)
+        except FileError:
             torn = torn or number
             continue
         entry = _entry(path, number, members)
@@ -198,6 +198,10 @@ def append(path: Path, entry: Sitting | Answer) -> None:
             raise FileError(path, "has been moved or deleted; put it back to go on")
         write_atomically(path, line)
         return
+    if isinstance(entry, Sitting):  # an editor may have saved it in another encoding since
+        content = read_bytes(path, _MOST_BYTES)
+        if (plain := decoded(path, content).encode()) != content:
+            write_atomically(path, plain)
     try:
         with path.open("ab+") as file:
             size = file.seek(0, os.SEEK_END)
@@ -215,9 +219,9 @@ def append(path: Path, entry: Sitting | Answer) -> None:
         raise FileError(path, error) from error
 
 
-def _entry(path: Path, number: int, members: object) -> Sitting | Answer:
+def _entry(path: Path, number: int, members: dict[str, object]) -> Sitting | Answer:
     try:
-        if isinstance(members, dict) and members.get("type") == "sitting":
+        if members.get("type") == "sitting":
             check_format(path, members.get("format"), FORMAT)
         entry: Sitting | Answer = convert(path, members, Sitting | Answer)  # type: ignore[arg-type]
     except FileError as error:

@@ -49,7 +49,8 @@ class Attempt:
 
     def doubt(self, takes: Takes) -> str | None:
         """How these takes differ from what the last listener heard, if they do."""
-        sittings = [sitting for sheet in self._sheets for sitting in sheet.sittings]
+        peers = [sheet for sheet in self._sheets if sheet.simulated == self._simulated]
+        sittings = [sitting for sheet in peers for sitting in sheet.sittings]
         if not (last := max(sittings, key=lambda sitting: sitting.began, default=None)):
             return None
         if last.monitor != self._sitting_at(takes).monitor:

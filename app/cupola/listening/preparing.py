@@ -35,7 +35,7 @@ class Shelf:
             programme = plan(design, dome, bursts)
             _check_videos(programme)
             key = design, dome, rate, hrtf, sound_fingerprint(programme)
-            if self._kept is None or self._kept[0] != key:
+            if self._kept is None or self._kept[0] != key or _has_gone(self._kept[1]):
                 self.clear()
                 self._kept = key, render_takes(programme, rate, hrtf, folder, progress)
                 self._held = held.pop_all()
@@ -44,6 +44,11 @@ class Shelf:
     def clear(self) -> None:
         self._kept = None
         self._held.close()
+
+
+def _has_gone(takes: Takes) -> bool:
+    """A cache may be emptied at any time."""
+    return not all(take.file.exists() for take in takes.takes.values())
 
 
 def _check_videos(programme: Programme) -> None:

@@ -5,8 +5,9 @@ switch is the engine's ordinary crossfade: nothing is read, designed or restarte
 """
 
 import dataclasses
-from collections.abc import Iterator, Sequence
-from contextlib import closing
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -30,10 +31,15 @@ from cupola.render.output import Output, design_output
 from cupola.session.imaging import Bed
 from cupola.session.model import Clip, Position, Session, Track
 from cupola.session.values import MAX_GAIN_DB
+from cupola.spatial.decoding import Decoding
 
 _FADE_S = 0.02
 _HIGHEST_PEAK_DB = -3.0  # a turned head moves the peaks, and the limiter must stay idle
 _TURNED_ORDER = 7
+_RENDERING = 0.7  # of the work, and the rest is measuring
+
+_Step = tuple[float, list[Samples]]
+"""The share that is done, and a block for each output."""
 
 
 @dataclass(frozen=True)
@@ -72,41 +78,54 @@ def render_takes(
 
     If any take would peak too high at the test's loudness, all are turned down alike.
     """
-    takes, measured, excess_db = [], [], 0.0
+    takes: dict[tuple[str, str], Take] = {}
+    measured, excess_db, total = [], 0.0, len(programme.conditions)
+    for batch in _batches(programme, folder):
+        first, share = len(takes) / total, len(batch) / total
+        peaks = np.zeros(len(batch))
+        for done, blocks in _written(batch, programme, rate):
+            peaks = np.maximum(peaks, [np.abs(block).max(initial=0) for block in blocks])
+            progress(first + share * _RENDERING * done)
+        for count, (take, peak) in enumerate(zip(batch, peaks, strict=True), 1):
+            ears = _ears(take, programme, rate, hrtf)
+            measured.append(found := _measured(take.condition, ears, programme, rate))
+            takes[found.stimulus, found.system] = take
+            peak_db = to_decibels(float(np.abs(ears).max() if programme.is_virtual else peak))
+            excess_db = max(excess_db, peak_db + found.gain_db - _HIGHEST_PEAK_DB)
+            progress(first + share * (_RENDERING + (1 - _RENDERING) * count / len(batch)))
+    measured = [replace(each, gain_db=round(each.gain_db - excess_db, 2)) for each in measured]
+    for each in measured:
+        key = each.stimulus, each.system
+        takes[key] = dataclasses.replace(takes[key], gain_db=each.gain_db)
+    return Takes(programme, rate, takes, tuple(measured), sound_fingerprint(programme))
+
+
+def _batches(programme: Programme, folder: Path) -> Iterable[list[Take]]:
+    """Systems that play the same mix are rendered together, so that it is mixed only once."""
+    batches = defaultdict(list)
     for index, condition in enumerate(programme.conditions):
-        take = Take(condition, folder / f"{index}.caf")
-        peak = 0.0
-        for done, block in _written(take, programme, rate):
-            peak = max(peak, float(np.abs(block).max(initial=0)))
-            progress((index + 0.7 * done) / len(programme.conditions))
-        ears = _ears(take, programme, rate, hrtf)
-        steps = np.array(StepMeter(np.ones(2, np.float32), rate).process(ears))
-        loudness = integrated_lufs(steps)
-        gain_db = gain_to_reach(steps, programme.design.loudness_lufs)
-        if loudness is None or gain_db > MAX_GAIN_DB:
-            raise CupolaError(
-                f"“{condition.stimulus}” is silent, or nearly so, on “{condition.system}”. "
-                "Choose another stretch of it, or see if its tracks are muted."
-            )
-        peak_db = to_decibels(float(np.abs(ears).max()) if programme.is_virtual else peak)
-        excess_db = max(excess_db, peak_db + gain_db - _HIGHEST_PEAK_DB)
-        takes.append(dataclasses.replace(take, gain_db=gain_db))
-        measured.append((round(loudness, 2), round(iacc(ears, rate, ()).whole, 3)))
-    takes = [dataclasses.replace(take, gain_db=take.gain_db - excess_db) for take in takes]
-    named = {(take.condition.stimulus, take.condition.system): take for take in takes}
-    figures = (
-        Measured(
-            stimulus=stimulus,
-            system=system,
-            loudness_lufs=loudness,
-            gain_db=round(take.gain_db, 2),
-            iacc=coefficient,
+        mix = replace(condition.session, order=1, decoding=Decoding())
+        if not any(track.panner == "direct" for track in mix.tracks):
+            mix = replace(mix, layout="")
+        batches[condition.stimulus, mix].append(Take(condition, folder / f"{index}.caf"))
+    return batches.values()
+
+
+def _measured(condition: Condition, ears: Samples, programme: Programme, rate: int) -> Measured:
+    steps = np.array(StepMeter(np.ones(2, np.float32), rate).process(ears))
+    loudness, gain_db = integrated_lufs(steps), gain_to_reach(steps, programme.design.loudness_lufs)
+    if loudness is None or gain_db > MAX_GAIN_DB:
+        raise CupolaError(
+            f"“{condition.stimulus}” is silent, or nearly so, on “{condition.system}”. "
+            "Choose another stretch of it, or see if its tracks are muted."
         )
-        for ((stimulus, system), take), (loudness, coefficient) in zip(
-            named.items(), measured, strict=True
-        )
+    return Measured(
+        stimulus=condition.stimulus,
+        system=condition.system,
+        loudness_lufs=round(loudness, 2),
+        gain_db=gain_db,
+        iacc=round(iacc(ears, rate, ()).whole, 3),
     )
-    return Takes(programme, rate, named, tuple(figures), sound_fingerprint(programme))
 
 
 def _session(
@@ -137,20 +156,25 @@ def _track(take: Take, *channels: int) -> Track:
     return Track(clips=(clip,), gain_db=take.gain_db)
 
 
-def _written(take: Take, programme: Programme, rate: int) -> Iterator[tuple[float, Samples]]:
-    """Each block as it goes into the take's file, after the share that is done."""
-    condition = take.condition
-    if programme.design.kind == "matching":
-        output = Output("ambix", min(condition.session.order, _TURNED_ORDER))
-    else:
-        output = design_output(condition.session, "speakers", rate)
-    first = round(condition.start * rate)
-    span = range(first, first + round(take.seconds * rate))
-    encoding = encoding_for(take.file, output.channels, rate, len(span))
-    with AudioWriter(take.file, take.file, encoding) as writer:
-        for done, block in _blocks(condition.session, output, span, rate):
-            writer.write(block)
-            yield done, block
+def _written(batch: list[Take], programme: Programme, rate: int) -> Iterator[_Step]:
+    """The blocks as they go into the takes' files."""
+    outputs = [
+        Output("ambix", min(take.condition.session.order, _TURNED_ORDER))
+        if programme.design.kind == "matching"
+        else design_output(take.condition.session, "speakers", rate)
+        for take in batch
+    ]
+    first = round(batch[0].condition.start * rate)
+    span = range(first, first + round(batch[0].seconds * rate))
+    with ExitStack() as opened:
+        writers = []
+        for take, output in zip(batch, outputs, strict=True):
+            encoding = encoding_for(take.file, output.channels, rate, len(span))
+            writers.append(opened.enter_context(AudioWriter(take.file, take.file, encoding)))
+        for done, blocks in _blocks(batch[0].condition.session, outputs, span, rate):
+            for writer, block in zip(writers, blocks, strict=True):
+                writer.write(block)
+            yield done, blocks
 
 
 def _ears(take: Take, programme: Programme, rate: int, hrtf: Path | None) -> Samples:
@@ -166,15 +190,13 @@ def _ears(take: Take, programme: Programme, rate: int, hrtf: Path | None) -> Sam
         output, filters=filters, encoder=np.eye(output.feeds, dtype=np.float32)
     )
     span = range(round(take.seconds * rate))
-    return np.hstack([block for _, block in _blocks(session, still, span, rate)])
+    return np.hstack([block for _, (block,) in _blocks(session, [still], span, rate)])
 
 
-def _blocks(
-    session: Session, output: Output, span: range, rate: int
-) -> Iterator[tuple[float, Samples]]:
-    render = Render(session, arrange(session, rate), [(output, span)])
+def _blocks(session: Session, outputs: list[Output], span: range, rate: int) -> Iterator[_Step]:
+    render = Render(session, arrange(session, rate), [(output, span) for output in outputs])
     with closing(OpenFiles(rate)) as files, closing(render.blocks(files, False)) as blocks:
-        for count, (rendered,) in enumerate(blocks, 1):
+        for count, rendered in enumerate(blocks, 1):
             if files.problems:
                 raise CupolaError(next(iter(files.problems.values())))
-            yield count / len(render.starts), rendered.block
+            yield count / len(render.starts), [each.block for each in rendered]

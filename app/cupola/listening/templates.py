@@ -19,7 +19,7 @@ _SYSTEMS = (
     System(name="Mono", layout="mono", decoding=_DOWNMIX, anchor="low"),
     System(name="Stereo", layout="stereo", decoding=_DOWNMIX),
     System(name="5.0", layout="5.0", decoding=_DOWNMIX, anchor="high"),
-    System(name="Octagon", layout="octagon", decoding=Decoding(order=3)),
+    System(name="Dome, first order", decoding=Decoding(order=1)),
     System(name="Dome"),
 )
 # Power's five that real speakers also played, and one behind and one below, for the reversals.

@@ -71,7 +71,7 @@ class Booth(QWidget):
         design, is_new = self.attempt.design, len(self.attempt.left) == len(self.attempt.trials)
         text = "\n\n".join(filter(None, (TASKS[design.kind], design.instructions)))
         title = "Welcome" if is_new else "Welcome back"
-        self._show_interlude(Interlude(title, text, {"Begin" if is_new else "Go On": self._next}))
+        self._show_interlude(Interlude(title, text, {"Begin" if is_new else "Go On": self._begin}))
         self.showFullScreen()
         self.activateWindow()
         for each in self._hidden:
@@ -133,6 +133,10 @@ class Booth(QWidget):
         column.addLayout(self._pages, 1)
         column.addWidget(self._foot)
 
+    def _begin(self) -> None:
+        self.deck.head.recentre()  # whoever presses a button is facing the screen
+        self._next()
+
     def _next(self) -> None:
         self._drop_question()
         attempt = self.attempt
@@ -172,7 +176,7 @@ class Booth(QWidget):
         self.question.begin()
 
     def _confirm(self) -> None:
-        if not (question := self.question) or question.missing():
+        if not (question := self.question) or question.missing() or question.steps_on():
             return
         if self._number in self.attempt.left:
             trial = question.trial
@@ -203,6 +207,7 @@ class Booth(QWidget):
 
         def go_on() -> None:
             self._shown_at = time.monotonic() - spent
+            self.deck.head.recentre()
             if self.question:
                 self._show_interlude(None)
                 self.question.begin()

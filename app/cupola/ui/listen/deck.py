@@ -3,6 +3,7 @@
 from msgspec.structs import replace
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from cupola.dsp.levels import SILENT_DB
 from cupola.listening.takes import Takes
 from cupola.listening.trials import Trial
 from cupola.ui.studio import Studio
@@ -95,6 +96,8 @@ class Deck(QObject):
             problem = f"Nothing can be heard. {status.problem.message.rstrip('.')}."
         elif status and status.file_problems:
             problem = "The test's sound has gone from the disk. Leave the test, and start it again."
+        elif self._studio.preferences.monitor.level_db <= SILENT_DB:
+            problem = "Nothing can be heard. The monitor level is all the way down."
         if problem != self.problem:
             self.problem = problem
             self.changed.emit()

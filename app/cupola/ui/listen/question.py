@@ -53,6 +53,10 @@ class Question(QWidget):
     def answer(self, **page: Any) -> Answer:
         raise NotImplementedError
 
+    def steps_on(self) -> bool:
+        """Whether confirming only led to its next step."""
+        return False
+
     def lingers(self) -> bool:
         """Whether it has something to show, now that its answer is saved."""
         return False

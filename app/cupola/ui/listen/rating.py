@@ -94,10 +94,18 @@ class RatingPage(Question):
 
     def missing(self) -> str | None:
         if self._is_asking:
-            return "Say it in a few words, and press Enter."
+            return None
         pairs = zip(self.letters, self.sliders, strict=True)
         unset = [letter for letter, slider in pairs if slider.score is None]
         return super().missing() or (f"Rate {', '.join(unset)}." if unset else None)
+
+    def steps_on(self) -> bool:
+        if was_asking := self._is_asking:
+            self._is_asking = False
+            self.window().setFocus()
+            self._show_step()
+            self.changed.emit()
+        return was_asking
 
     def answer(self, **page: Any) -> Answer:
         pairs = zip(self.trial.systems, self.sliders, strict=True)
@@ -107,12 +115,7 @@ class RatingPage(Question):
 
     def take_key(self, event: QKeyEvent) -> bool:
         if self._is_asking:
-            if is_done := event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
-                self._is_asking = False
-                self._show_step()
-                self.window().setFocus()
-                self.changed.emit()
-            return is_done
+            return False
         (left, up), place = arrow(event), self.deck.chosen
         if left:
             self.deck.switch(0 if place is None else (place - left) % len(self.players))

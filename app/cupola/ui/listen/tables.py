@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from msgspec.structs import replace
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
 from cupola.errors import CupolaError
@@ -90,10 +91,16 @@ class Table(QWidget):
         rows = [self.row(index, design) for index in range(self.count(design))]
         self._shows = [show for _, show in rows]
         self.cells = [dict(zip(dict(headings), cells, strict=False)) for cells, _ in rows]
+        before = self.previousInFocusChain()
+        while before and not before.focusPolicy() & Qt.FocusPolicy.TabFocus:
+            before = before.previousInFocusChain()
         for line, (cells, _) in enumerate(rows, 1):
             for column, cell in enumerate(cells):
                 self._grid.addWidget(cell, line, column)
                 cell.show()
+                if before and cell.focusPolicy() & Qt.FocusPolicy.TabFocus:
+                    self.setTabOrder(before, cell)  # or Tab would reach new rows last of all
+                    before = cell
 
     def name_entry(self, rename: Callable[..., Design], index: int) -> TextEntry:
         name = TextEntry()
@@ -257,13 +264,13 @@ class VersionTable(Table):
         name = label()
         name.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         choosers = [
-            self.sessions.button("", self.test, partial(take, system), "The Stimulus's Own")
+            self.sessions.button("", self.test, partial(take, system), "No Change")
             for system in range(len(design.systems))
         ]
 
         def show(design: Design) -> None:
             name.setText(stimulus := design.stimuli[index].name)
             for system, chooser in zip(design.systems, choosers, strict=True):
-                show_session(chooser, system.versions.get(stimulus), "Its own")
+                show_session(chooser, system.versions.get(stimulus), "No change")
 
         return (name, *choosers), show
