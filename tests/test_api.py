@@ -50,3 +50,11 @@ def test_exporting_needs_neither_a_screen_nor_a_sound_card():
         "import sys, cupola; cupola.export; print({'PySide6', 'sounddevice'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
+
+
+def test_results_are_a_dictionary(tmp_path):
+    scores = {"a": (10, 30), "b": (20, 50), "c": (30, 40)}
+    rows = (f"{who},{n},{score}" for who, own in scores.items() for n, score in enumerate(own))
+    (file := tmp_path / "ratings.csv").write_text("\n".join(["listener,system,score", *rows]))
+    # The differences 20, 30 and 10 give t² = 12.
+    assert cupola.analyse_results(str(file))["anova"]["system"]["F"] == pytest.approx(12)

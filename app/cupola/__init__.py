@@ -21,8 +21,10 @@ if TYPE_CHECKING:
     from cupola.files.room_report import RoomReport, analyse_room
     from cupola.files.session_file import open_session, save_session
     from cupola.files.sound_finding import LocateReport, locate
+    from cupola.listening.results.analysis import analyse_results
     from cupola.live.play import PlayReport, play
     from cupola.picture.sync.matching import NoMatchError, SyncReport, sync
+    from cupola.picture.tracking.run import TrackingReport, track_video
     from cupola.render.export import ExportReport, export, export_all
     from cupola.room.model import ReflectionEdit, Shaping
     from cupola.session.delivery import Delivery
@@ -38,6 +40,8 @@ if TYPE_CHECKING:
         Tempo,
         Track,
     )
+    from cupola.session.object_paths import follower
+    from cupola.session.picture import SeenObject, Video
     from cupola.session.processing import Compressor, EqBand, Equaliser, Master
     from cupola.spatial.decoding import Decoding
     from cupola.spatial.layout import Layout, Speaker
@@ -77,6 +81,7 @@ __all__ = [
     "ReflectionEdit",
     "RoomBus",
     "RoomReport",
+    "SeenObject",
     "Session",
     "Shaping",
     "Speaker",
@@ -84,9 +89,12 @@ __all__ = [
     "SyncReport",
     "Tempo",
     "Track",
+    "TrackingReport",
     "UpmixReport",
     "Upmixing",
+    "Video",
     "Zone",
+    "analyse_results",
     "analyse_room",
     "automix_session",
     "collect_session",
@@ -94,6 +102,7 @@ __all__ = [
     "export",
     "export_all",
     "extract_beam",
+    "follower",
     "locate",
     "new_session",
     "open_layout",
@@ -103,6 +112,7 @@ __all__ = [
     "save_layout",
     "save_session",
     "sync",
+    "track_video",
     "upmix_stereo",
 ]
 
@@ -115,8 +125,10 @@ _HOMES = (
     "room.model",
     "session.imaging",
     "session.processing",
+    "session.picture",
     "session.model",
     "session.delivery",
+    "session.object_paths",
     "upmix.settings",
     "files.layout_reading",
     "files.layout_file",
@@ -131,8 +143,10 @@ _HOMES = (
     "render.export",
     "upmix.converting",
     "picture.sync.matching",
+    "picture.tracking.run",
     "live.play",
     "automix.run",
+    "listening.results.analysis",
 )
 
 

@@ -14,7 +14,7 @@ ICON = None if sys.platform == "linux" else str(DESKTOP / "icons" / "512.png")
 
 UNUSED_MODULES = [
     "PIL", "PySide6.QtDBus", "PySide6.QtNetwork", "PySide6.QtTest", "cupola.upmix.training",
-    "pyqtgraph.examples", "pyqtgraph.opengl", "readline", "setuptools", "sqlite3", "tkinter",
+    "pyqtgraph.examples", "pyqtgraph.opengl", "readline", "setuptools", "tkinter",
 ]
 UNUSED_FILES = [
     "PySide6/*translations/*",

@@ -100,7 +100,9 @@ def in_stereo(session):
     mix, loudness, spectra = np.zeros((2, arrange(session, RATE).frames), np.float32), [], []
 
     def spectrum(pair):
-        return welch(np.vstack([pair, pair.sum(axis=0)]), RATE, nperseg=8192, noverlap=2048, detrend=False)
+        return welch(
+            np.vstack([pair, pair.sum(axis=0)]), RATE, nperseg=8192, noverlap=2048, detrend=False
+        )
 
     for track in session.tracks:
         stem = np.hstack(list(blocks_of(replace(session, tracks=(track,)), "stereo", 32_768)))

@@ -9,8 +9,8 @@ from cupola.cli.export_options import add_export_options
 from cupola.cli.library import add_library_options, library
 from cupola.cli.results import add_results_options, results
 from cupola.cli.room import add_room_options, room
-from cupola.cli.track import add_track_options, track
 from cupola.cli.sync import add_sync_options, sync
+from cupola.cli.track import add_track_options, track
 from cupola.cli.upmix import add_upmix_options, upmix
 from cupola.cli.venue_options import add_venue_options
 from cupola.session.values import MAX_ORDER, MAX_SECONDS

@@ -1,7 +1,9 @@
 """From a test or a CSV file to its report."""
 
+import os
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from cupola.errors import CupolaError, FileError
 from cupola.extras import require
@@ -23,6 +25,11 @@ _TITLES: dict[Kind, str] = {
     "localisation": "Localisation",
     "matching": "Matching game",
 }
+
+
+def analyse_results(path: str | os.PathLike[str], *, screening: bool = True) -> dict[str, Any]:
+    """What `cupola results --json` prints, for a test or a CSV file."""
+    return results_of(Path(path), screening)[1].findings.figures
 
 
 def results_of(path: Path, screening: bool = True) -> tuple[Panel, Report]:
