@@ -14,6 +14,7 @@ from cupola.files.layout_file import load_layout
 from cupola.listening.answers import append, read_sheet, sheet_path
 from cupola.listening.design import KINDS, Design, Direction, Stimulus, System
 from cupola.listening.design_file import fingerprint, open_design, save_design
+from cupola.listening.edits import set_system
 from cupola.listening.preparing import Shelf
 from cupola.listening.seating import routes_on
 from cupola.listening.templates import TEMPLATES
@@ -187,3 +188,27 @@ def test_what_cannot_be_played_is_explained(tmp_path, takes_of, home):
     with pytest.raises(FileError, match=r"scene\.wav"):
         takes_of(design)
     assert not list(home.rglob("*.caf"))
+
+
+@pytest.mark.parametrize(
+    ("system", "change", "name"),
+    [
+        (System(name="AllRAD", decoding=Decoding(method="allrad")), "epad", "EPAD"),
+        (System(name="AllRAD", decoding=Decoding(method="allrad")), "sampling", "Sampling 2"),
+        (System(name="AllRAD 2", decoding=Decoding(method="allrad")), "epad", "EPAD"),
+        (System(name="Ours", decoding=Decoding(method="allrad")), "epad", "Ours"),
+        (System(name="Order 2", decoding=Decoding(order=2)), 5, "Order 5"),
+        (System(name="Dome, first order", decoding=Decoding(order=1)), 3, "Dome, Order 3"),
+        (System(name="Dome, first order", decoding=Decoding(order=1)), "epad", "Dome, first order"),
+    ],
+)
+def test_a_name_that_tells_the_decoding_follows_it(system, change, name):
+    design = Design(kind="ab", systems=(system, System(name="Sampling")))
+    decoding = replace(system.decoding, **{"order" if change in range(8) else "method": change})
+    assert set_system(design, 0, decoding=decoding).systems[0].name == name
+
+
+def test_a_name_that_tells_the_layout_follows_it():
+    design = Design(kind="ab", systems=(System(name="Mono", layout="mono"), System(name="Dome")))
+    design = set_system(set_system(design, 0, layout=None), 1, layout="stereo")
+    assert [system.name for system in design.systems] == ["Whole layout", "Stereo"]

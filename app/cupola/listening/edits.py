@@ -3,16 +3,21 @@
 from collections.abc import Iterable
 from itertools import count
 from pathlib import Path
+from string import digits
 from typing import Any
 
 from msgspec.structs import replace
 
 from cupola.files.audio_writer import safe_name
+from cupola.files.layout_file import is_preset
+from cupola.files.presets import preset
 from cupola.files.session_file import SUFFIX, save_session
 from cupola.listening.design import MAX_EXCERPT_S, Design, Direction, Kind, Stimulus, System
 from cupola.session.model import Session
+from cupola.spatial.methods import DESCRIPTIONS
 
 _LONGEST_NAME = 90
+_ORDER_WORDS = {None: ("Full order",), 1: ("Order 1", "First order")}
 
 
 def keep_copy(session: Session, title: str, test: Path) -> Path:
@@ -51,9 +56,23 @@ def set_stimulus(design: Design, index: int, **values: Any) -> Design:
 
 
 def set_system(design: Design, index: int, **values: Any) -> Design:
+    """Where its name tells its layout, decoder or order, the name follows a change of that.
+
+    Otherwise the results would credit one decoder with what was heard of another.
+    """
     systems = list(design.systems)
-    systems[index] = replace(systems[index], **values)
-    return replace(design, systems=tuple(systems))
+    old = systems[index]
+    new = systems[index] = replace(old, **values)
+    design = replace(design, systems=tuple(systems))
+    pairs = zip(_told_by(old), _told_by(new), strict=True)
+    changes = {word.lower(): now[0] for was, now in pairs if was != now for word in was}
+
+    def followed(part: str) -> str:
+        unnumbered = part.rstrip(digits).rstrip()  # it may have been made free
+        return changes.get(part.lower()) or changes.get(unnumbered.lower(), part)
+
+    name = ", ".join(map(followed, new.name.split(", ")))
+    return design if name == new.name else rename_system(design, index, name)
 
 
 def set_version(design: Design, system: int, stimulus: str, file: Path | None) -> Design:
@@ -80,6 +99,21 @@ def remove_stimulus(design: Design, index: int) -> Design:
 
 def remove_system(design: Design, index: int) -> Design:
     return replace(design, systems=design.systems[:index] + design.systems[index + 1 :])
+
+
+def _told_by(system: System) -> list[tuple[str, ...]]:
+    """The words for its layout, its decoder and its order. The first of each is the usual one."""
+    layout, decoding = system.layout, system.decoding
+    if isinstance(layout, str):
+        place = preset(layout).layout.name if is_preset(layout) else Path(layout).stem
+    else:
+        place = layout.name if layout else "Whole layout"
+    order = decoding.order if decoding else None
+    return [
+        (place,) if layout else (place, "Dome"),
+        (DESCRIPTIONS[decoding.method][0] if decoding else "Session's decoder",),
+        _ORDER_WORDS.get(order, (f"Order {order}",)),
+    ]
 
 
 def _with_versions_of(design: Design, old: str, new: str | None) -> Design:
