@@ -7,6 +7,7 @@ from msgspec.structs import replace
 from cupola.errors import FileError
 from cupola.files.session_file import open_session, save_session
 from cupola.session.automation import value_at
+from cupola.session.edits import PALETTE
 from cupola.session.model import Automation, Session, Track
 from cupola.session.object_paths import follower, following, usual_distance, with_followers
 from cupola.session.objects import add_objects, boxes_at, join_objects, object_at, objects_of
@@ -87,3 +88,9 @@ def test_objects_are_saved_and_checked(tmp_path):
     path.write_text(path.read_text().replace("2.5", "0.5"))
     with pytest.raises(FileError, match=r"video.objects\[0\].boxes: times must rise"):
         open_session(path)
+
+
+def test_an_object_does_not_take_the_colour_of_a_track():
+    session = Session(tracks=(Track(colour=PALETTE[0]), Track(colour=PALETTE[2])), video=FLAT)
+    found = objects_of(add_objects(session, [seen((0, 0.5))] * 2))
+    assert [each.colour for each in found] == [PALETTE[1], PALETTE[3]]

@@ -54,7 +54,8 @@ def add_objects(session: Session, found: Iterable[SeenObject]) -> Session:
     for seen in found:
         numbered = (f"{seen.label.capitalize()} {number}" for number in count(1))
         names.add(name := seen.name or next(name for name in numbered if name not in names))
-        colour = seen.colour or PALETTE[len(objects) % len(PALETTE)]
+        taken = [each.colour for each in session.tracks] + [each.colour for each in objects]
+        colour = seen.colour or min(PALETTE, key=taken.count)
         objects.append(replace(seen, name=name, colour=colour))
     return _with_objects(session, objects)
 
