@@ -65,6 +65,7 @@ class DeviceChoice(Choice):
     def __init__(self, studio: Studio) -> None:
         super().__init__()
         self._preferences, self._transport = studio.preferences, studio.transport
+        self.setToolTip("The sound card that Cupola plays on")
         self.chosen.connect(lambda name: self._preferences.set_monitor(device=name))
         self._preferences.monitor_changed.connect(self._show)
         self._transport.status_changed.connect(self._show)

@@ -39,6 +39,7 @@ class TopBar(QToolBar):
             key.setIconSize(QSize(20, 20))
             key.setFixedWidth(32)
         self.time = TextEntry(takes_spaces=False)
+        self.time.setAccessibleName("Playhead")
         self.time.setProperty("role", "clock")
         self.time.setFixedWidth(136)
         self.time.setAlignment(Qt.AlignmentFlag.AlignCenter)

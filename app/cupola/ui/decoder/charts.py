@@ -47,6 +47,8 @@ class Charts(QWidget):
             for page, tip in PAGES.items()
         }
         self.measure, self.speaker = Choice(), Choice()
+        self.measure.setToolTip("What is shown")
+        self.speaker.setToolTip("The speaker that is shown")
         for choice, name, letters in ((self.measure, "Measure", 12), (self.speaker, "Speaker", 7)):
             choice.setAccessibleName(name)
             choice.setMinimumContentsLength(letters)

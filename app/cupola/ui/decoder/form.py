@@ -50,6 +50,7 @@ class DecoderForm(QWidget):
         grid.setVerticalSpacing(4)
         grid.setColumnStretch(1, 1)
         self.method = self._choice("Decoder", "method", [(m, DESCRIPTIONS[m][0]) for m in METHODS])
+        self.method.setToolTip("How the sound field is turned into the speakers' feeds")
         self.weights = self._choice("Weights", "weights", WEIGHT_NAMES.items())
         self.order = self._choice("Order", "order")
         self.vertical_order = self._choice("Vertical", "vertical_order")

@@ -76,6 +76,15 @@ class AudioSettingsDialog(LiveDialog):
 
     def _lay_out(self) -> None:
         left, right = self.ears
+        for choice, tip in (
+            (self.buffer, "A longer one has fewer dropouts, and answers later"),
+            (left, "The device's channel for the left ear"),
+            (right, "The device's channel for the right ear"),
+            (self.hrtf, "The measured head that you listen through"),
+            (self.eq, "An impulse response that evens out your headphones"),
+            (self.eq_kind, "Whether the file is the correction, or the headphones' own response"),
+        ):
+            choice.setToolTip(tip)
         self.add_heading("Output")
         self.form.addRow("Device", row(self.device, self.device.rescan_button()))
         self.form.addRow("Buffer", self.buffer)

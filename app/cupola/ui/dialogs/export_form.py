@@ -98,6 +98,7 @@ class TargetForm(QWidget):
         self.to_loudness, self.loudness = self._level("Loudness", "loudness_lufs", _LOUDNESS)
         self.to_peak, self.peak = self._level("True peak", "true_peak_db", _TRUE_PEAK)
         self.to_peak.setToolTip("With a loudness too, this is a ceiling. Nothing is limited.")
+        self._explain()
         self.stems_by.setMinimumContentsLength(8)
         self.bits.setMinimumContentsLength(12)
         self.format.setMinimumContentsLength(8)
@@ -121,6 +122,24 @@ class TargetForm(QWidget):
             ("Normalise", self._levels),
         ):
             form.addRow(name, part)
+
+    def _explain(self) -> None:
+        for control, tip in (
+            (self.target, "What the file's channels are"),
+            (self.order, "A higher Ambisonic order is sharper, and has more channels"),
+            (self.speakers, "The speakers that the channels are for"),
+            (self.decoder, "How the sound field is turned into the speakers' feeds"),
+            (self.master, "Write the whole mix"),
+            (self.stems, "Write its parts, each by itself"),
+            (self.stems_by, "What goes into one stem"),
+            (self.mono_files, "Write each channel to a file of its own"),
+            (self.bits, "How the samples are stored"),
+            (self.rate, "The file's sample rate"),
+            (self.to_loudness, "Turn it up or down to a loudness"),
+            (self.loudness, "The integrated loudness that is wanted"),
+            (self.peak, "The true peak that is wanted"),
+        ):
+            control.setToolTip(tip)
 
     def show_delivery(self, delivery: Delivery) -> None:
         self._delivery, session, kind = delivery, self._studio.document.session, delivery.to

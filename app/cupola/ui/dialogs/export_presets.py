@@ -25,7 +25,8 @@ class PresetBar(QWidget):
         self._latest = ""
         self.choice = Choice([(None, "None")])
         self.save = button("Save…", self._save, "Keep these targets, for `cupola export` too")
-        self.delete = button("Delete", self._delete)
+        self.delete = button("Delete", self._delete, "Forget this preset")
+        self.choice.setToolTip("A list of targets that was saved")
         line = QHBoxLayout(self)
         line.setContentsMargins(0, 0, 0, 0)
         for part in (label("Preset"), self.choice, self.save, self.delete):

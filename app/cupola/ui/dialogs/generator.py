@@ -52,6 +52,27 @@ _NUMBERS = {
     "seed": ("Seed", Quantity("", (0, 999_999), Wander.seed, (1, 100), 0)),
 }  # fmt: skip
 _SWITCHES = {"clockwise": "Clockwise, seen from above", "doppler": "Doppler"}
+_TIPS = {
+    "Orbit": "Circle the listener",
+    "Spiral": "Circle while the height and the distance change",
+    "Fly-by": "Pass in a straight line",
+    "Wander": "Drift about at random",
+    "azimuth": "0° is in front, and 90° is to the left",
+    "elevation": "0° is the horizon, and 90° is overhead",
+    "distance": "From the listener",
+    "end_elevation": "The elevation at which it arrives",
+    "end_distance": "The distance at which it arrives",
+    "turns": "How many times it goes round",
+    "tilt": "Lifts the front of the circle. At 90° it passes overhead",
+    "length": "From one end of the line to the other",
+    "sideways": "How far it strays in azimuth",
+    "upwards": "How far it strays in elevation",
+    "outwards": "How far it strays in distance",
+    "pace": "The time between changes of direction",
+    "seed": "Another number gives another path",
+    "clockwise": "Go the other way",
+    "doppler": "Its pitch follows its speed",
+}
 _PLACES = {
     "Orbit": "It starts from the position above.",
     "Spiral": "It starts from the position above.",
@@ -133,6 +154,9 @@ class GeneratorDialog(QDialog):
         self._form = form = QFormLayout(self)
         form.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)
         form.setVerticalSpacing(5)
+        for controls in (self.kind_buttons, self.numbers, self.switches):
+            for key, control in controls.items():
+                control.setToolTip(_TIPS[key])
         form.addRow(row(*self.kind_buttons.values(), spacing=3))
         for key, field in self.numbers.items():
             field.setMinimumWidth(180)
@@ -141,6 +165,7 @@ class GeneratorDialog(QDialog):
             form.addRow(box)
         for entry, name in ((self.start, "From"), (self.end, "To")):
             entry.setAccessibleName(name)
+            entry.setToolTip("The stretch of time that the path takes")
             entry.setFixedWidth(78)
         times = label("From", "dim"), self.start, label("to", "dim"), self.end
         form.addRow(row(*times, None, self.all_button))

@@ -59,6 +59,7 @@ class ShapeControls(QWidget):
         self.model = Choice([(None, "Off"), *((key, name) for key, (name, _) in MODELS.items())])
         self.model.chosen.connect(self.set_model)
         self.bypass = controls.switch("Bypass", "directivity.bypass")
+        self.bypass.setToolTip("Hear it with no directivity, and keep the settings")
         self.preset = Choice((name, name) for name in PRESETS)
         self.preset.setPlaceholderText("Choose…")
         self.preset.chosen.connect(self._set_preset)
@@ -142,6 +143,7 @@ class ShapeControls(QWidget):
         title.setToolTip(tip)
         title.setMinimumWidth(66)
         control.setAccessibleName(name)
+        control.setToolTip(tip)
         self._form.addRow(title, control)
         if None not in kinds:  # showing a row that has no parent yet would open it as a window
             self._form.setRowVisible(control, False)

@@ -37,7 +37,7 @@ class ClipSection(Section):
             "Those of the file that play, such as 3, or 1-6, or all. 0 is silent"
         )
         self.channels.entered.connect(self._set_channels)
-        self.add(self.channels, "Channels")
+        self.add(self.channels, "Channels", "Which of its file's channels it plays")
         self.gain = NumberField(GAIN, "Clip gain")
         self.gain.edited.connect(self._set_gain)
         self.add(self.gain, "Gain", "It comes before the track's EQ and compressor")
@@ -46,8 +46,8 @@ class ClipSection(Section):
             entry.setAccessibleName(key.replace("_", " ").capitalize())
             entry.setToolTip(entry.accessibleName())
             entry.edited.connect(partial(self._set_time, key))
-        self.add(entries["start"], "Start")
-        self.add(entries["length"], "Length")
+        self.add(entries["start"], "Start", "Where it begins on the timeline")
+        self.add(entries["length"], "Length", "For how long it plays")
         self.add(entries["offset"], "Offset", "How far into its file it begins")
         self.shapes = {key: Choice(_SHAPES) for key in ("fade_in_shape", "fade_out_shape")}
         for key, name in (("fade_in", "Fade in"), ("fade_out", "Fade out")):
@@ -56,7 +56,7 @@ class ClipSection(Section):
             curve.setToolTip("Linear suits a crossfade between copies of one sound")
             curve.chosen.connect(partial(self._set_shape, f"{key}_shape"))
             entries[key].setFixedWidth(64)
-            self.add(row(entries[key], curve, spacing=4), name)
+            self.add(row(entries[key], curve, spacing=4), name, "The fade's length and shape")
 
     def show_clip(self, clip: Clip) -> None:
         track = self._document.session.tracks[self._document.selected_clips[-1][0]]

@@ -13,6 +13,7 @@ from cupola.ui.widgets.quantity import MOMENT, Quantity
 from cupola.ui.widgets.section import Section
 
 _RATES = (44_100, 48_000, 88_200, 96_000, 192_000)
+_TEMPO_NAMES = {"bpm": "Tempo", "beats_per_bar": "Beats in a bar", "start": "Bar 1 at"}
 _TEMPO = {
     "bpm": Quantity("bpm", (10, 999), 120, decimals=2),
     "beats_per_bar": Quantity("beats", (1, 32), 4, decimals=0),
@@ -34,10 +35,12 @@ class SessionSection(Section):
         self.add(self.rate, "Rate", "Files at other rates are converted as they play")
         self.loop = NumberEntry(MOMENT), NumberEntry(MOMENT)
         for end, entry in enumerate(self.loop):
+            entry.setAccessibleName(("Loop start", "Loop end")[end])
             entry.edited.connect(partial(self._set_loop, end))
         self.add(row(*self.loop), "Loop", "From and to. Dragging in the ruler sets it too.")
         tempo = self.tempo = {key: NumberEntry(quantity) for key, quantity in _TEMPO.items()}
         for key, entry in tempo.items():
+            entry.setAccessibleName(_TEMPO_NAMES[key])
             entry.edited.connect(partial(self._set_tempo, key))
         tip = "Beats per minute, and beats in a bar. They set the grid, and move no audio."
         self.add(row(tempo["bpm"], tempo["beats_per_bar"]), "Tempo", tip)

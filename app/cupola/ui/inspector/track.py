@@ -19,6 +19,7 @@ from cupola.ui.widgets.section import Section
 from cupola.ui.widgets.text_entry import TextEntry
 
 _TIPS: dict[Parameter, str] = {
+    "gain_db": "The track's fader",
     "azimuth": "0° is in front, and 90° is to the left",
     "elevation": "0° is the horizon, and 90° is overhead",
     "distance": "Twice as far is 6 dB quieter",
@@ -65,6 +66,8 @@ class ChannelSection(TrackSection):
         self.swatch = button("", lambda: choose_colour(self, self._document), "Colour")
         self.swatch.setFixedSize(22, 22)
         self.name = TextEntry()
+        self.name.setAccessibleName("Name")
+        self.name.setToolTip("The track's name (F2)")
         self.name.entered.connect(self._rename)
         self.mute = button("M", lambda: self._switch("mute"), "Mute", role="mute", checkable=True)
         self.solo = button("S", lambda: self._switch("solo"), "Solo", role="solo", checkable=True)

@@ -97,6 +97,7 @@ class Table(QWidget):
         for line, (cells, _) in enumerate(rows, 1):
             for column, cell in enumerate(cells):
                 self._grid.addWidget(cell, line, column)
+                cell.setAccessibleName(cell.accessibleName() or headings[column][0])
                 cell.show()
                 if before and cell.focusPolicy() & Qt.FocusPolicy.TabFocus:
                     self.setTabOrder(before, cell)  # or Tab would reach new rows last of all
@@ -271,6 +272,6 @@ class VersionTable(Table):
         def show(design: Design) -> None:
             name.setText(stimulus := design.stimuli[index].name)
             for system, chooser in zip(design.systems, choosers, strict=True):
-                show_session(chooser, system.versions.get(stimulus), "No change")
+                show_session(chooser, system.versions.get(stimulus), "No Change")
 
         return (name, *choosers), show

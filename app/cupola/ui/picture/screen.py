@@ -254,6 +254,7 @@ class Screen(QWidget):
 
     def _change_tool(self) -> None:
         self._let_go()
+        show_hint(self, self._desk.tool.advice if self._desk.tool else "")
         self.setCursor(self._desk.tool.cursor if self._desk.tool else Qt.CursorShape.ArrowCursor)
         self.update()
 

@@ -48,6 +48,7 @@ class ImportDialog(QDialog):
         self._take: Take | None = None
         self._encoder: Encoder | None = None
         self.files, self.channels, self.form = CapsuleList(), TextEntry(), ArrayForm()
+        self.channels.setAccessibleName("Channels")
         self.channels.setToolTip("Which channels are the capsules, such as 1-4 or 2, 1, 4, 3")
         self.picture, self.orders = ArrayPicture(), OrderPlot()
         self.summary, self.remarks = label(wrap=True), label(wrap=True)

@@ -41,6 +41,8 @@ class RemoteControl(LiveDialog):
         self._head, self._preferences, self._link = studio.head, studio.preferences, studio.osc
         self.pad = HeadPad(self._head)
         self.angles = {name: NumberField(unit, name.title()) for name, unit in _ANGLES.items()}
+        for name, field in self.angles.items():
+            field.setToolTip(f"The {name} of the listener's head")
         self.recentre = button(
             "Recentre", self._head.recentre, f"Make this the front ({RECENTRE_KEY})", "target"
         )

@@ -212,7 +212,8 @@ class SceneView(QWidget):
 
     def _add_controls(self) -> None:
         self.view_buttons = {
-            name: button(name, partial(self.set_view, name), checkable=True) for name in VIEWS
+            name: button(name, partial(self.set_view, name), f"{name} View ({key})", checkable=True)
+            for key, name in enumerate(VIEWS, 1)
         }
         fit = button("", self.fit, "Zoom to show every source", "fit-to-screen-outline")
         tip = f"Draw the path of the selected source ({DRAW_KEY})"

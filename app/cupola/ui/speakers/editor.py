@@ -27,6 +27,13 @@ _MIRRORS: dict[Mirror, str] = {
     "front_back": "Front and Back",
     "up_down": "Up and Down",
 }
+_MENU_TIPS = {
+    "open": "Start from another layout",
+    "save": "Keep this layout for other sessions or programs",
+    "add": "Add a speaker, a subwoofer or an imaginary speaker",
+    "generate": "Make a ring or a dome from a few figures",
+    "mirror": "Add mirror images of speakers, or flip them",
+}
 _GESTURES = {
     "Type in the table": "Change that value of every selected speaker",
     "Click a heading": "Sort the table",
@@ -51,6 +58,7 @@ class LayoutEditor(QWidget):
         self.table = SpeakerTable(studio, speaker_columns(self._rig))
         self.view = RigView(studio)
         self.name = TextEntry()
+        self.name.setAccessibleName("Name")
         self.name.setPlaceholderText("The layout's name")
         self.name.setToolTip("The layout's name. The device patch is remembered under it.")
         self.remark = label(role="dim")
@@ -203,7 +211,7 @@ class LayoutEditor(QWidget):
         whole.addWidget(splitter)
 
     def _menu_button(self, group: str) -> QToolButton:
-        made = button(f"{group.capitalize()} ▾", lambda: None)
+        made = button(f"{group.capitalize()} ▾", lambda: None, _MENU_TIPS[group])
         made.setMenu(self._menu(self._groups[group]))
         made.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         return made

@@ -24,6 +24,13 @@ _OF_RING = {
     "elevation": ("Elevation", ELEVATION),
     "azimuth": ("First azimuth", replace(AZIMUTH, limits=(-360, 360))),
 }
+_TIPS = {
+    "Speakers": "How many speakers",
+    "Lowest ring": "The elevation of the lowest ring",
+    "Distance": "From the listener to each speaker",
+    "Elevation": "0° is the horizon, and 90° is overhead",
+    "First azimuth": "Of the ring's first speaker. 0° is in front, and 90° is to the left",
+}
 
 
 class ArrayDialog(Preview):
@@ -39,6 +46,7 @@ class ArrayDialog(Preview):
             self.lowest = self._add_field("Lowest ring", _LOWEST, self._spread)
         self.distance = self._add_field("Distance", REACH, self.rebuild)
         self.clockwise = QCheckBox("Number the outputs clockwise")
+        self.clockwise.setToolTip("As seen from above")
         self.clockwise.toggled.connect(self.rebuild)
         self.form.addRow(self.clockwise)
         self._grid = QGridLayout()
@@ -47,7 +55,7 @@ class ArrayDialog(Preview):
             self._grid.addWidget(label(heading, "dim"), 0, column, Qt.AlignmentFlag.AlignRight)
         self._lines: list[list[QWidget]] = []
         self.form.addRow(self._grid)
-        self.add_button = button("Add a Ring", self._add_ring, icon="plus")
+        self.add_button = button("Add a Ring", self._add_ring, "Another layer of speakers", "plus")
         self.form.addRow(row(self.add_button, None))
         if is_dome:
             self._spread()
@@ -63,6 +71,7 @@ class ArrayDialog(Preview):
 
     def _add_field(self, name: str, quantity: Quantity, then: Callable[[], None]) -> NumberField:
         field = NumberField(quantity, name)
+        field.setToolTip(_TIPS[name])
         field.show_value(quantity.default)
         field.edited.connect(lambda value, _: field.show_value(value))
         field.edited.connect(lambda *_: then())
@@ -104,6 +113,8 @@ class ArrayDialog(Preview):
     def _add_line(self, line: int) -> None:
         entries = {field: NumberEntry(quantity) for field, (_, quantity) in _OF_RING.items()}
         for field, entry in entries.items():
+            entry.setAccessibleName(name := _OF_RING[field][0])
+            entry.setToolTip(_TIPS[name])
             entry.edited.connect(partial(self._change_ring, line, field))
         remove = button("", partial(self._remove_ring, line), "Remove this ring", "close", "flat")
         self.entries.append(entries)

@@ -31,6 +31,7 @@ class SpeakerTable(QTableView):
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setShowGrid(False)
+        self.setTabKeyNavigation(False)  # or Tab would never leave. While typing, it still goes on
         self.setMinimumHeight(4 * _ROW)
         self.verticalHeader().hide()
         self.verticalHeader().setMinimumSectionSize(_ROW)

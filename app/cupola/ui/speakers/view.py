@@ -34,7 +34,8 @@ class LayoutView(QWidget):
         self._hover: int | None = None
         self._orbiting: QPointF | None = None
         self.view_buttons = {
-            name: button(name, partial(self.set_view, name), checkable=True) for name in VIEWS
+            name: button(name, partial(self.set_view, name), f"{name} View", checkable=True)
+            for name in VIEWS
         }
         tip = "Show the triangles that sound is panned in"
         self.mesh_button = button("", self._redraw, tip, "vector-triangle", checkable=True)

@@ -28,7 +28,7 @@ class WalkControls(QWidget):
         self._studio, self._rig = studio, studio.rig
         walk = self._walk = studio.walk
         self.start_button = button("Start", walk.toggle, "Alt+W", "play", checkable=True)
-        self.start_button.setFixedWidth(76)
+        self.start_button.setMinimumWidth(self.start_button.sizeHint().width())
         self.previous, self.next = (
             button("", partial(walk.step, way), tip, icon)
             for way, tip, icon in (
@@ -37,7 +37,10 @@ class WalkControls(QWidget):
             )
         )
         self.automatic = QCheckBox("Step every")
+        self.automatic.setToolTip("Go on to the next output by itself")
         self.dwell = NumberEntry(_DWELL)
+        self.dwell.setAccessibleName("Step time")
+        self.dwell.setToolTip("For how long each output plays")
         self.dwell.setFixedWidth(52)
         self.speaker = label()
         self.speaker.setFont(theme.font(17, bold=True))
@@ -46,6 +49,7 @@ class WalkControls(QWidget):
         self.level = NumberField(_LEVEL, "Noise level")
         self.level.setToolTip("RMS, before the trim and the monitor level")
         self.trim = NumberField(TRIM, "Trim")
+        self.trim.setToolTip("The selected speaker's gain")
         form = QFormLayout(self)
         form.setContentsMargins(0, 0, 0, 0)
         steps = (self.previous, self.next, None, self.automatic, self.dwell)

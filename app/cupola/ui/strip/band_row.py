@@ -20,6 +20,7 @@ class BandRow(QWidget):
         self.on = tick_box("Band 1", lambda on: edits.change(bypass=not on), "Untick to bypass it")
         self.shape = Choice(SHAPES.items())
         self.shape.setAccessibleName("Shape")
+        self.shape.setToolTip("The shape of the selected band")
         self.shape.setFixedWidth(92)
         self.shape.chosen.connect(edits.set_shape)
         self.entries = {

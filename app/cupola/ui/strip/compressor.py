@@ -19,6 +19,14 @@ from cupola.ui.widgets.quantity import Quantity
 _DEFAULT = Compressor()
 _SECONDS = {"s": 1000.0}
 _ATTACKS, _RELEASES = (0.5, 1, 3, 10, 30, 100, 300), (10, 30, 70, 150, 400, 1000, 3000)
+_TIPS = {
+    "Threshold": "The level above which it is turned down",
+    "Ratio": "At 4:1, 4 dB over the threshold comes out as 1 dB",
+    "Knee": "The range round the threshold in which the ratio sets in",
+    "Attack": "How quickly it is turned down",
+    "Release": "How quickly it comes back up",
+    "Make-up": "Gain after the compressor",
+}
 SETTINGS = {
     "threshold_db": ("Threshold", THRESHOLD),
     "ratio": ("Ratio", RATIO),
@@ -64,6 +72,7 @@ class CompressorControls(QWidget):
         grid.addWidget(self.curve, 1, 0, len(SETTINGS), 1)
         for line, (name, (text, quantity)) in enumerate(SETTINGS.items(), 1):
             field = self.fields[name] = NumberField(quantity, text)
+            field.setToolTip(_TIPS[text])
             field.slider.setMinimumWidth(56)
             field.edited.connect(partial(self._set, name))
             grid.addWidget(label(text, "dim"), line, 1)

@@ -73,7 +73,7 @@ class SyncDialog(LiveDialog):
         self.form.addRow("Drift", row(self.drift, self.correct, None, spacing=14))
         self.form.addRow("Move", row(self.mover, None))
         self.form.addRow(self.remarks)
-        cancel = button("Cancel", self.reject, "Leave everything where it was (Esc)")
+        cancel = button("Discard", self.reject, "Leave everything where it was (Esc)")
         self.form.addRow(
             row(self.hear_button, BeforeAfter(studio.audition), None, self.keep_button, cancel)
         )

@@ -31,12 +31,14 @@ class Section(QWidget):
         self._fold()
 
     def add(self, control: QWidget, name: str = "", tip: str = "") -> None:
-        """With no name, the control takes the whole width."""
+        """With no name, the control takes the whole width. The row names and explains it."""
         line = self._grid.rowCount()
         if name:
             self._names[control] = label(name, "dim")
             self._names[control].setToolTip(tip)
             self._grid.addWidget(self._names[control], line, 0)
+        control.setToolTip(control.toolTip() or tip)
+        control.setAccessibleName(control.accessibleName() or name.strip())
         self._grid.addWidget(control, line, 1 if name else 0, 1, 1 if name else 2)
 
     def name_of(self, control: QWidget) -> QLabel:
