@@ -9,7 +9,7 @@ from cupola import Decoding, Layout, Speaker
 from cupola.dsp import equaliser
 from cupola.dsp.crossover import gentle_pair
 from cupola.spatial.near_field import compensation
-from signals import RATE, blocks_of, error_db, noise, power_db, read, response, track, write
+from signals import RATE, blocks_of, error_db, noise, power_db, read, response, tone, track, write
 
 HERTZ = np.geomspace(25, 10_000, 40)
 RING = tuple(Speaker(n + 1, 90 * n) for n in range(4))
@@ -100,3 +100,15 @@ def test_a_virtual_speaker_sounds_like_a_source_in_its_place(tmp_path):
 
     centre = ears(track(file, panner="vbap"), virtual_speakers=True)
     assert error_db(centre, (ears(track(file, 30)) + ears(track(file, -30))) / 2**0.5) < -100
+
+
+@pytest.mark.parametrize("layout", ["7.1.4", "ring-12", "dome-24"])
+@pytest.mark.parametrize("order", [1, 5])
+def test_many_virtual_speakers_are_no_louder_than_a_phantom_centre(tmp_path, layout, order):
+    file = write(tmp_path / "in.wav", tone(150, 0.2))
+    session = cupola.Session(tracks=(track(file, 20),), layout=layout, order=order)
+    levels = []
+    for is_virtual in (False, True):
+        cupola.export(session, tmp_path / "out.wav", to="binaural", virtual_speakers=is_virtual)
+        levels.append(power_db(read(tmp_path / "out.wav")[:, :9600]))
+    assert levels[1] - levels[0] == pytest.approx(3, abs=1.5)

@@ -125,10 +125,11 @@ def design_output(
             return Output(target, order, filters=_ears(hrtf, stamp_of(hrtf), order, rate))
         case "binaural":
             layout = load_layout(session.layout)
+            dome = _speakers("speakers", layout, order, session.decoding, rate, is_virtual=True)
             return replace(
-                _speakers("speakers", layout, order, session.decoding, rate, is_virtual=True),
+                dome,
                 filters=_ears(hrtf, stamp_of(hrtf), _VIRTUAL_ORDER, rate),
-                encoder=speaker_encoder(layout, _VIRTUAL_ORDER),
+                encoder=_virtual_encoder(dome),
             )
         case "speakers":
             return _speakers(target, load_layout(session.layout), order, session.decoding, rate)
@@ -145,6 +146,21 @@ def speaker_encoder(layout: Layout, order: int) -> Samples:
     directions = to_vectors([s.azimuth for s in wired], [s.elevation for s in wired])
     encoder[:, [speaker.channel - 1 for speaker in wired]] = harmonics(order, directions)
     return read_only(encoder)
+
+
+@lru_cache(maxsize=8)
+def _virtual_encoder(dome: Output) -> Samples:
+    """Turned down so that a source gains no more than a stereo pair's phantom centre does.
+
+    A decoder keeps the speakers' power, but in the very middle their pressures add up: a large
+    dome would be up to 14 dB louder than plain binaural.
+    """
+    assert dome.layout
+    assert dome.venue
+    sources = speaker_encoder(dome.layout, dome.order)[:, dome.layout.rows()]
+    pressures = (dome.venue.matrix @ sources).sum(axis=0)
+    excess = max(float(np.mean(pressures**2)) / 2, 1.0)
+    return read_only(speaker_encoder(dome.layout, _VIRTUAL_ORDER) / np.float32(excess**0.5))
 
 
 @lru_cache(maxsize=8)
