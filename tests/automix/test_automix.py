@@ -256,3 +256,11 @@ def test_bad_options_are_explained(band, tmp_path, capsys, options, words):
     assert main(["automix", str(source), "-o", str(tmp_path / "out.cupola"), *options]) == 2
     assert words in capsys.readouterr().err
     assert [file.name for file in tmp_path.iterdir()] == ["in.cupola"]
+
+
+def test_panning_a_mix_that_is_already_spread_says_that_placing_may_do_more(band):
+    def advice(session):
+        return [line for line in automixed(session, "instant").warnings if "Placing" in line]
+
+    assert advice(placed(band, [(90, 0), (-90, 0), (85, 0), (-85, 0), (0, 0)]))
+    assert not advice(band)

@@ -10,11 +10,13 @@ from cupola.automix.ensemble import Ensemble
 from cupola.automix.freedom import travels
 from cupola.automix.settings import AutomixSettings
 from cupola.automix.units import Units, has_a_place
+from cupola.session.automation import value_at
 from cupola.session.edits import track_name
 from cupola.session.model import Session
 
 _MOST_NAMES = 6
 _LOUDNESS_DB = 1.0
+_LITTLE_GAIN = 0.95
 
 
 def on_tracks(ensemble: Ensemble, units: Units, settings: AutomixSettings) -> Iterator[str]:
@@ -53,6 +55,19 @@ def on_result(
     if changed and not settings.placing_amount and not LIMITS[0] <= worst <= LIMITS[1]:
         side = "left" if worst > 0.5 else "right"
         yield f"In stereo, the mix leans to the {side} in some band, with a balance of {worst:.2f}."
+
+
+def on_masking(
+    session: Session, settings: AutomixSettings, before: float, after: float
+) -> Iterator[str]:
+    if not settings.placing_amount and is_spread(session) and after > before * _LITTLE_GAIN:
+        yield "Panning gains little, as the tracks are already spread. Placing may do more."
+
+
+def is_spread(session: Session) -> bool:
+    """Whether many tracks lie beyond a pair of speakers, where panning in stereo has no hold."""
+    azimuths = np.array([value_at(track, "azimuth", 0) for track in session.tracks])
+    return 3 * int(np.count_nonzero(np.abs((azimuths + 180) % 360 - 180) > 30)) > len(azimuths)
 
 
 def _names(session: Session, indices: Sequence[int]) -> str:

@@ -120,12 +120,15 @@ def unmask(
         )
     balance = balances((stereo * after.mean_powers[..., None]).sum(axis=0), after.bands)
     changed = tuple(i for i, track in enumerate(result.tracks) if track != session.tracks[i])
+    masked = round(sum(was.values()), 4), round(sum(now.values()), 4)
+    if changed:
+        warnings += remarks.on_masking(session, settings, *masked)
     progress(1.0)
     return AutomixReport(
         session=result,
         changed=changed,
-        masking_before=sum(was.values()),
-        masking_after=sum(now.values()),
+        masking_before=masked[0],
+        masking_after=masked[1],
         track_masking={index: (masked, now.get(index, 0.0)) for index, masked in was.items()},
         costs=tuple(costs),
         balance=tuple(balance.round(3).tolist()),
