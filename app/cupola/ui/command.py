@@ -15,6 +15,7 @@ class Command:
     icon: str = ""
     enabled: Callable[[], object] | None = None
     checked: Callable[[], bool] | None = None
+    submenu: str = ""
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QApplication, QMenu
+from PySide6.QtWidgets import QApplication, QMenu, QWidget
 
 from cupola.ui import audition, theme
 from cupola.ui.command import Command, Offer
@@ -43,6 +43,7 @@ _CONTEXT_MENUS = {
 _FINE_S = 0.01
 _MIX_MENUS = ("Edit", "Clip", "Track", "Automation", "Room")
 _MARKER_EDITS = ("marker", "name marker", "delete marker")
+_BESIDE_THE_MIX = ("undo", "redo", "save", "virtual speakers", "show masking", "keys")
 _ANYWHERE = ("undo", "redo", *(mode for mode, _ in MODES))
 
 
@@ -230,14 +231,17 @@ class Menus:
                 continue
             menu = self._menus[title] = window.menuBar().addMenu(title)
             menu.aboutToShow.connect(self._refresh)
+            self.listed[title], holders = [], {"": menu}
             for command in (command for commands in offered for command in (*commands, None)):
                 if command is None:
                     menu.addSeparator()
-                else:
-                    menu.addAction(self._action(command))
-                    if title in _MIX_MENUS and command.name not in _ANYWHERE:
-                        self._of_the_mix.add(command.name)
-            self.listed[title] = menu.actions()
+                    continue
+                if command.submenu not in holders:
+                    holders[command.submenu] = menu.addMenu(command.submenu)
+                holders[command.submenu].addAction(action := self._action(command))
+                self.listed[title].append(action)
+                if title in _MIX_MENUS and command.name not in _ANYWHERE:
+                    self._of_the_mix.add(command.name)
         window.addActions(list(self.actions.values()))  # for the panels that are detached
         self.recent = QMenu("Open Recent", window)
         self.recent.aboutToShow.connect(self._list_recent)
@@ -266,6 +270,11 @@ class Menus:
             for offer in self._offers
         ]
         show_keys(self._window, self.listed, offers)
+
+    def lend(self, dialog: QWidget, *names: str) -> None:
+        """The keys that go on working in a dialog that stays open beside the mix."""
+        dialog.addActions(self.listed["Transport"])
+        dialog.addActions([self.actions[name] for name in (*_BESIDE_THE_MIX, *names)])
 
     def pop_up(self, context: str, at: QPoint) -> None:
         """The commands for what was right-clicked."""

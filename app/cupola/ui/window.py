@@ -40,6 +40,7 @@ from cupola.ui.top_bar import TopBar
 from cupola.ui.tracking.commands import TrackingCommands
 from cupola.ui.upmix.commands import UpmixCommands
 from cupola.ui.visualisers.dock import Visualisers
+from cupola.ui.widgets.keys import EnterPresses
 from cupola.ui.widgets.notices import Notices
 from cupola.ui.workspaces import Workspace, Workspaces
 
@@ -101,6 +102,7 @@ class MainWindow(QMainWindow):
         self.top_bar = TopBar(studio, self.menus.actions)
         for dialog in (self.audio_dialog, self.remote):
             dialog.addActions(self.menus.listed["Transport"])
+        EnterPresses(self.menus.actions["play"], exempt=self.listen)
         self.health = Health(
             studio,
             self.notices,

@@ -45,10 +45,8 @@ class AutomixCommands:
         if self.dialog is None:
             from cupola.ui.automix.dialog import AutomixDialog
 
-            menus = self._window.menus
             self.dialog = AutomixDialog(self._window.studio, self._reader, self._window)
-            self.dialog.addActions(menus.listed["Transport"])
-            self.dialog.addActions([menus.actions[n] for n in ("undo", "redo", "show masking")])
+            self._window.menus.lend(self.dialog)
             self.dialog.kept.connect(self._offer_editors)
         self.dialog.present()
 

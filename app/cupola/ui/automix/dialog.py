@@ -11,6 +11,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from cupola.automix.remarks import is_spread
 from cupola.automix.run import AutomixReport
 from cupola.automix.settings import AutomixSettings
 from cupola.session.matching import matched
@@ -24,6 +25,7 @@ from cupola.ui.automix.form import Form
 from cupola.ui.automix.listening import SharedReader
 from cupola.ui.automix.track_table import TrackTable
 from cupola.ui.automix.trial import READING, Outcome, Trial
+from cupola.ui.dialogs.live_dialog import put_over_the_inspector
 from cupola.ui.studio import Studio
 from cupola.ui.widgets.controls import button, label, row
 from cupola.ui.widgets.text_entry import TextEntry
@@ -80,6 +82,7 @@ class AutomixDialog(QDialog):
         self.show()
         self._choose()
         if not was_open:
+            self.form.suggest("directivity" if is_spread(self._document.session) else "spectral")
             self._follow_settings()
         self.run_button.setFocus()  # an entry would take the transport's keys
         self.raise_()
@@ -97,7 +100,7 @@ class AutomixDialog(QDialog):
     def _lay_out(self, window: QWidget) -> None:
         self.run_button.setToolTip("It always starts from the mix as it is, not from the result")
         self.keep_button.setToolTip("Make the result part of the session, as one undo step")
-        self.close_button.setToolTip("Leave the session as it is")
+        self.close_button.setToolTip("Leave the session as it is (Esc)")
         self.run_button.setDefault(True)
         self.summary.setFont(theme.font(12, bold=True))
         self.summary.setToolTip("By the MPEG-1 model 1 metric: lower is clearer")
@@ -121,9 +124,7 @@ class AutomixDialog(QDialog):
                 column.addWidget(part, int(part in (scroll, self.tracks)))
         self.setMinimumWidth(_WIDTH)
         self.resize(_WIDTH, min(_HEIGHT, window.height() - 110))
-        # Over the inspector, which leaves the scene, the panels and the top bar in sight.
-        corner = window.geometry().topRight()
-        self.move(corner.x() - _WIDTH - 2, corner.y() + 62)
+        put_over_the_inspector(self, window)
 
     def _start_over(self) -> None:
         self.reject()

@@ -50,9 +50,10 @@ class Form(QWidget):
         super().__init__()
         self._preferences = preferences
         self._settings = AutomixSettings()
+        self._is_method_chosen = False
         self._on_both, self._target = False, target_of(preferences.monitor)
         self.method = Choice((key, name) for key, (name, _) in _METHODS.items())
-        self.method.chosen.connect(partial(self._set, "method"))
+        self.method.chosen.connect(self._choose_method)
         self.about = label(role="dim", wrap=True)
         self.amount = self._share("amount", _PERCENT, "Amount")
         self.blend = self._share("blend", changed(_PERCENT, default=0), "Blend")
@@ -94,6 +95,15 @@ class Form(QWidget):
             points=own.points if own.method == "directivity" else 0,
             blend=0.0 if own.method == "directivity" and own.points else own.blend,
         )
+
+    def suggest(self, method: str) -> None:
+        """Until the user has chosen one."""
+        if not self._is_method_chosen:
+            self._set("method", method)
+
+    def _choose_method(self, method: str) -> None:
+        self._is_method_chosen = True
+        self._set("method", method)
 
     def _add_rare(self) -> None:
         self.rare = Section("", is_open=False)

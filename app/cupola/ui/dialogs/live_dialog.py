@@ -38,3 +38,11 @@ class LiveDialog(QDialog):
 def say(line: QLabel, text: str, is_fault: bool = False) -> None:
     line.setText(text)
     theme.set_role(line, "warning" if is_fault else "dim")
+
+
+def put_over_the_inspector(dialog: QDialog, window: QWidget) -> None:
+    """The scene, the panels and the top bar stay in sight."""
+    if layout := dialog.layout():
+        layout.activate()  # growing after the move would shift it up by its title bar
+    corner = window.geometry().topRight()
+    dialog.move(corner.x() - dialog.width() - 2, corner.y() + 62)

@@ -133,6 +133,8 @@ class BeamDialog(BedDialog):
         self.azimuth.edited.connect(lambda value, _: self._aim(value, self._angles[1]))
         self.elevation = NumberField(ELEVATION, "Elevation")
         self.elevation.edited.connect(lambda value, _: self._aim(self._angles[0], value))
+        for angle in (self.azimuth, self.elevation):
+            angle.setToolTip("Where the beam points, as the bed is heard now")
         self.pattern, self.order = Choice(_PATTERNS), Choice([(1, "1")])
         self.pattern.setToolTip("A narrower beam has stronger side lobes")
         self.order.setToolTip("A lower order is wider, and has less of the microphone's noise")
@@ -144,7 +146,7 @@ class BeamDialog(BedDialog):
         self.progress = QProgressBar(maximum=1000, textVisible=False)
         self.progress.setFixedSize(60, 6)
         self.rendering.progressed.connect(self._advance)
-        self.keep_button = button("Keep", self._keep, "Add the beam as a new track", "check")
+        self.keep_button = button("Keep", self._keep, "Add the beam as a new track")
         discard = button("Discard", self.reject, "Leave the session as it is (Esc)")
         again = button(
             "At the Playhead", self.listen_at_playhead, "Show the sound there", "crosshairs-gps"

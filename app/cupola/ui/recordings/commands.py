@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, TypeVar
 from PySide6.QtWidgets import QDialog
 
 from cupola.ui.command import Command, Offer
+from cupola.ui.dialogs.live_dialog import put_over_the_inspector
 from cupola.ui.recordings.subject import selected_bed
 
 if TYPE_CHECKING:
@@ -70,9 +71,6 @@ class RecordingCommands:
                 dialog.abandon()
 
     def _beside_the_mix(self, dialog: _Dialog) -> _Dialog:
-        """Over the inspector, so that the scene and the ruler stay in reach."""
-        menus, corner = self._window.menus, self._window.geometry().topRight()
-        dialog.addActions(menus.listed["Transport"])
-        dialog.addActions([menus.actions[name] for name in ("undo", "redo", "locate", "beam")])
-        dialog.move(corner.x() - dialog.width() - 2, corner.y() + 62)
+        self._window.menus.lend(dialog, "locate", "beam")
+        put_over_the_inspector(dialog, self._window)
         return dialog

@@ -50,7 +50,7 @@ class RoomAdding(QObject):
         self._document, self._desk = studio.document, studio.rooms
         self._window, self._notices = window, notices
         self._waiting: dict[Source, _Placing] = {}
-        self._told_of: list[Path | None] | None = None
+        self._told_of: Session | None = None
         self._work = Latest(self)
         self._work.succeeded.connect(self._finish)
         self._work.failed.connect(self._fail)
@@ -145,7 +145,7 @@ class RoomAdding(QObject):
         self._desk.select([bus.name for bus in self._document.session.rooms].index(name))
         self.editor_wanted.emit()
         if room and room.notes and self._desk.is_analysed:
-            self._told_of = self._guessed()
+            self._told_of = self._document.session
             text = " ".join([f"“{name}” is now a room.", *room.notes, _OVERRULE])
             self._notices.post(_TOPIC, text)
 
@@ -153,12 +153,9 @@ class RoomAdding(QObject):
         self.cancel()
         prompts.show_error(self._window, _FAILED, cause)
 
-    def _guessed(self) -> list[Path | None]:
-        return [bus.file for bus in self._document.session.rooms if not bus.convention]
-
     def _withdraw_notice(self) -> None:
-        """Once the room is gone, or its guess has been overruled."""
-        if self._told_of is not None and self._told_of != self._guessed():
+        """At the next edit, as the editor's bottom line goes on saying the same."""
+        if self._told_of is not None and self._told_of is not self._document.session:
             self.cancel()
 
 

@@ -30,10 +30,8 @@ class UpmixCommands:
         if self.dialog is None:
             from cupola.ui.upmix.dialog import UpmixDialog
 
-            menus = self._window.menus
             self.dialog = UpmixDialog(self._window.studio, self._window)
-            self.dialog.addActions(menus.listed["Transport"])
-            self.dialog.addActions([menus.actions["undo"], menus.actions["redo"]])
+            self._window.menus.lend(self.dialog)
             self.dialog.keeping.landed.connect(self._announce)
         self.dialog.present()
 

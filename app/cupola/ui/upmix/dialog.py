@@ -11,6 +11,7 @@ from cupola.spatial.harmonics import channel_count
 from cupola.ui import theme
 from cupola.ui.audition import BeforeAfter
 from cupola.ui.automix.listening import PLACES, target_of
+from cupola.ui.dialogs.live_dialog import put_over_the_inspector
 from cupola.ui.studio import Studio
 from cupola.ui.upmix.energy import UpmixMap
 from cupola.ui.upmix.form import Form
@@ -85,7 +86,7 @@ class UpmixDialog(QDialog):
             self._sweep.start()
 
     def _lay_out(self, window: QWidget) -> None:
-        self.close_button.setToolTip("Leave the session as it is")
+        self.close_button.setToolTip("Leave the session as it is (Esc)")
         for each in (self.keep_button, self.close_button):
             each.setAutoDefault(False)  # Enter belongs to the entries
         self.scope.setFont(theme.font(12, bold=True))
@@ -106,8 +107,7 @@ class UpmixDialog(QDialog):
             column.addWidget(part, int(part is self.energy))
         self.setMinimumWidth(_WIDTH)
         self.resize(_WIDTH, _HEIGHT)
-        # Over the inspector, which leaves the scene, the timeline and the top bar in sight.
-        self.move(window.geometry().right() - _WIDTH - 2, window.geometry().top() + 62)
+        put_over_the_inspector(self, window)
 
     def _choose(self) -> None:
         self.keeping.problem = ""
@@ -150,6 +150,7 @@ class UpmixDialog(QDialog):
         self.keep_button.setToolTip(
             "Stop rendering" if is_keeping else "Render all of it to a bed, as one undo step"
         )
+        self.close_button.setText("Discard" if subject.takes else "Close")
         if not (is_keeping or subject.work.is_busy):
             self.progress.reset()
         self.status.setText(self._status())

@@ -68,8 +68,9 @@ class Visualisers(Panels):
                 name, text, run, KEYS[name], checked=lambda: getattr(options.chosen, name)
             )
 
+        one = partial(Command, submenu="One Visualiser")
         tabs = (
-            Command(f"show {title.lower()}", title, partial(self._toggle, page), _TABS[title])
+            one(f"show {title.lower()}", title, partial(self._toggle, page), _TABS[title])
             for title, page in self.pages.items()
         )
         commands = [

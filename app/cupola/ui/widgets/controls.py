@@ -4,13 +4,16 @@ import html
 from collections.abc import Callable, Iterable
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QAction, QStatusTipEvent, QWheelEvent
+from PySide6.QtGui import QAction, QPaintEvent, QStatusTipEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QApplication,
     QCheckBox,
     QComboBox,
     QHBoxLayout,
     QLabel,
+    QStyle,
+    QStyleOptionComboBox,
+    QStylePainter,
     QToolButton,
     QWidget,
 )
@@ -129,6 +132,20 @@ class Choice(QComboBox):
         if value not in (known for known, _ in self._options):
             self.set_options([*self._options, (value, wording or str(value))])
         self.setCurrentIndex([known for known, _ in self._options].index(value))
+
+    def paintEvent(self, e: QPaintEvent) -> None:
+        """A name that is too long loses its middle, where Qt would cut it off unmarked."""
+        option = QStyleOptionComboBox()
+        self.initStyleOption(option)
+        painter, frame = QStylePainter(self), QStyle.ComplexControl.CC_ComboBox
+        painter.drawComplexControl(frame, option)
+        box = self.style().subControlRect(
+            frame, option, QStyle.SubControl.SC_ComboBoxEditField, self
+        )
+        option.currentText = self.fontMetrics().elidedText(
+            self.currentText(), Qt.TextElideMode.ElideMiddle, box.width()
+        )
+        painter.drawControl(QStyle.ControlElement.CE_ComboBoxLabel, option)
 
     def wheelEvent(self, e: QWheelEvent) -> None:
         e.ignore()  # scrolling a panel must not change the mix

@@ -1,13 +1,14 @@
-"""Keys that a view takes before the menus do."""
+"""Keys that a view takes before the menus do, and the key that presses a button."""
 
 from collections.abc import Callable, Collection
 
 from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtGui import QAction, QKeyEvent
+from PySide6.QtWidgets import QAbstractButton, QApplication, QWidget
 
 DELETE = (Qt.Key.Key_Delete, Qt.Key.Key_Backspace)
 ESCAPE = (Qt.Key.Key_Escape,)
+ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
 
 class KeyClaim(QObject):
@@ -34,3 +35,30 @@ class KeyClaim(QObject):
             self._run()
         event.accept()
         return True
+
+
+class EnterPresses(QObject):
+    """In a window where Space is `play`, Enter presses the button or the box that has the focus.
+
+    What is inside `exempt` has its own use for Enter.
+    """
+
+    def __init__(self, play: QAction, exempt: QWidget) -> None:
+        super().__init__(play)
+        self._play, self._exempt = play, exempt
+        application = QApplication.instance()
+        assert isinstance(application, QApplication)
+        application.focusChanged.connect(self._follow)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        is_press = event.type() == QEvent.Type.KeyPress
+        if not (is_press and isinstance(event, QKeyEvent) and event.key() in ENTER):
+            return False
+        if isinstance(watched, QAbstractButton) and not event.isAutoRepeat():
+            watched.click()
+        return True
+
+    def _follow(self, _was: QWidget | None, now: QWidget | None) -> None:
+        is_button = isinstance(now, QAbstractButton) and not self._exempt.isAncestorOf(now)
+        if now and is_button and self._play in now.window().actions():
+            now.installEventFilter(self)
