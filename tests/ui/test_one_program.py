@@ -126,6 +126,16 @@ def test_tab_goes_all_the_way_round(full, workspace):
     assert [name_of(part) for part in wanted] == []
 
 
+def test_enter_presses_a_button_and_space_still_plays(mix, engine):
+    top = mix.scene.view_buttons["Top"]
+    top.setFocus()
+    press("Space")
+    assert engine.wanted.transport.playing
+    assert not top.isChecked()
+    press("Return")
+    assert top.isChecked()
+
+
 def test_tab_goes_to_the_next_cell_while_a_speaker_is_typed(window):
     press("Ctrl+2")
     table = window.layout_editor.table

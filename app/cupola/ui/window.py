@@ -102,7 +102,7 @@ class MainWindow(QMainWindow):
         self.top_bar = TopBar(studio, self.menus.actions)
         for dialog in (self.audio_dialog, self.remote):
             dialog.addActions(self.menus.listed["Transport"])
-        EnterPresses(self.menus.actions["play"], exempt=self.listen)
+        EnterPresses(self.menus.actions["play"])
         self.health = Health(
             studio,
             self.notices,

@@ -3,9 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QAbstractButton, QStackedWidget, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QStackedWidget, QTabWidget, QVBoxLayout, QWidget
 
 from cupola.errors import CupolaError, FileError
 from cupola.listening.answers import read_answers
@@ -100,14 +98,6 @@ class ListenPages(QWidget):
             self.run.made.finish()
         if self.results.made:
             self.results.made.finish()
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        """Enter presses a button, as Space is the transport's."""
-        is_enter = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
-        if is_enter and isinstance(focus := self.focusWidget(), QAbstractButton):
-            focus.click()
-        else:
-            super().keyPressEvent(event)
 
     def _leave_gallery(self) -> None:
         if self.desk.design:

@@ -38,14 +38,11 @@ class KeyClaim(QObject):
 
 
 class EnterPresses(QObject):
-    """In a window where Space is `play`, Enter presses the button or the box that has the focus.
+    """In a window where Space is `play`, Enter presses the button or the box that has the focus."""
 
-    What is inside `exempt` has its own use for Enter.
-    """
-
-    def __init__(self, play: QAction, exempt: QWidget) -> None:
+    def __init__(self, play: QAction) -> None:
         super().__init__(play)
-        self._play, self._exempt = play, exempt
+        self._play = play
         application = QApplication.instance()
         assert isinstance(application, QApplication)
         application.focusChanged.connect(self._follow)
@@ -59,6 +56,5 @@ class EnterPresses(QObject):
         return True
 
     def _follow(self, _was: QWidget | None, now: QWidget | None) -> None:
-        is_button = isinstance(now, QAbstractButton) and not self._exempt.isAncestorOf(now)
-        if now and is_button and self._play in now.window().actions():
+        if isinstance(now, QAbstractButton) and self._play in now.window().actions():
             now.installEventFilter(self)
