@@ -18,6 +18,7 @@ AZIMUTH, ELEVATION, DISTANCE, YAW, PITCH, SHARPNESS = range(6)
 
 _PITCH = 45.0
 _BASS_HZ, _BASS_SHARE = 150.0, 0.7
+_REACH_SHARES = 1, 0.5, 0, 0, 0, 0  # half as far in height as round
 _BASS_REACH, _LEAD_REACH = 60.0, 15.0
 
 
@@ -85,7 +86,7 @@ class Freedom:
         middle = (low + high) / 2
         low, high = np.minimum(low, middle), np.maximum(high, middle)
         own[AZIMUTH] += 360 * np.rint((middle - own)[AZIMUTH] / 360)
-        near = np.clip(own, low, high) + np.outer([-reach, reach], np.ones(len(own)))
+        near = np.clip(own, low, high) + np.outer([-reach, reach], _REACH_SHARES)
         bounds = np.array([low, high])
         bounds[:, :DISTANCE] = np.clip(near, low, high)[:, :DISTANCE]
         return np.where(self.is_free[members].any(axis=0), bounds, own)
