@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from msgspec.structs import replace
@@ -17,7 +16,7 @@ from cupola.files.stamp import stamp_of
 from cupola.render.arrangement import Arrangement, Part, arrange
 from cupola.render.clips import ClipReader, OpenFiles
 from cupola.render.offline import strip_windows
-from cupola.render.pipeline import Advance, cores, run_together
+from cupola.render.pipeline import Advance
 from cupola.render.strips import StripDesign
 from cupola.session.groups import audible
 from cupola.session.model import Session, Track
@@ -25,7 +24,6 @@ from cupola.session.model import Session, Track
 _MOST_FRAMES = 2048
 _MOMENTS = 96
 _STEPS_AT_ONCE = 128
-_MOST_THREADS = 4
 _SILENT = 1e-6
 _MEAN_SQUARE = 1 / 3  # of a signal, over the sum of its squared lines
 
@@ -108,19 +106,17 @@ class Reader:
         unread = {key: session.tracks[index] for index, key in keys.items() if key not in known}
         done = 0.0
 
-        def read(key: object, track: Track, advance: Advance) -> None:
-            with closing(OpenFiles(rate)) as files:
-                known[key] = _summary(_dry(track), timeline, files, advance)
-                problems.update(dict.fromkeys(files.problems.values()))
-
         def advance(share: float) -> None:
             nonlocal done
             done += share / len(unread)
             progress(min(done, 1.0))
 
-        tasks = [partial(read, key, track) for key, track in unread.items()]
+        # On one thread: decoders take the interpreter lock for each packet, so two are slower.
         with threadpool_limits(1):
-            run_together(tasks, min(cores(), _MOST_THREADS), advance)
+            for key, track in unread.items():
+                with closing(OpenFiles(rate)) as files:
+                    known[key] = _summary(_dry(track), timeline, files, advance)
+                    problems.update(dict.fromkeys(files.problems.values()))
         found = {index: spectra for index, key in keys.items() if (spectra := known[key])}
         return Reading(timeline, found, tuple(problems))
 
