@@ -1,0 +1,69 @@
+"""Takes the manual's pictures, in docs/images, from the real window with the demo playing.
+
+Run it after changing the window. With no screen, put `xvfb-run -s "-screen 0 1366x768x24"` first.
+"""
+
+import os
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QEventLoop, QTimer
+from PySide6.QtWidgets import QApplication
+
+from cupola.ui.application import open_window
+from cupola.ui.window import MainWindow
+
+FOLDER = Path(__file__).parents[1] / "docs" / "images"
+SIZE = 1366, 768
+SETTLING_S, PATIENCE_S = 4.0, 120.0
+
+
+def wait(is_ready: Callable[[], object], at_least_s: float = 0.0) -> None:
+    began = time.monotonic()
+    while time.monotonic() - began < at_least_s or not is_ready():
+        if time.monotonic() - began > PATIENCE_S:
+            raise TimeoutError("the window never settled")
+        loop = QEventLoop()
+        QTimer.singleShot(50, loop.quit)
+        loop.exec()
+
+
+def take(window: MainWindow, name: str, is_ready: Callable[[], object] = lambda: True) -> None:
+    wait(is_ready, SETTLING_S)
+    window.grab().save(str(FOLDER / f"{name}.png"))
+
+
+def tour(window: MainWindow) -> None:
+    transport = window.studio.transport
+    window.files.open_demo()
+    wait(lambda: transport.status and transport.end_s)
+    transport.set_looping(True)
+    transport.seek(transport.end_s / 3)
+    transport.toggle()
+    take(window, "window")
+    window.panels.present(window.rooms.editor)
+    take(window, "room")
+    window.panels.present(window.automix.masking)
+    take(window, "masking", lambda: not window.automix.masking.view.is_busy)
+    window.workspaces.present(window.layout_editor)
+    take(window, "speakers")
+    window.workspaces.present(window.listen)
+    take(window, "listen")
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as home:
+        os.environ["CUPOLA_HOME"] = home  # so that no one's own settings are shown, or changed
+        window = open_window(QApplication(["cupola"]))
+        window.showNormal()
+        window.resize(*SIZE)
+        try:
+            tour(window)
+        finally:
+            window.close()
+
+
+if __name__ == "__main__":
+    main()
