@@ -42,6 +42,7 @@ def tour(window: MainWindow) -> None:
     transport.set_looping(True)
     transport.seek(transport.end_s / 3)
     transport.toggle()
+    window.menus.actions["dock"].trigger()
     take(window, "window")
     window.panels.present(window.rooms.editor)
     take(window, "room")
