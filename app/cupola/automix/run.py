@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-import msgspec
 import numpy as np
 from msgspec.structs import replace
 from threadpoolctl import threadpool_limits
@@ -21,7 +20,7 @@ from cupola.automix.spectra import Reader, Reading
 from cupola.automix.swarm import Watcher
 from cupola.automix.units import Units, units_of
 from cupola.errors import CupolaError
-from cupola.files.reading import explain
+from cupola.files.reading import validated
 from cupola.files.session_file import checked
 from cupola.render.output import Output, Target, design_output
 from cupola.session.automation import value_at, with_value
@@ -37,7 +36,7 @@ _PANNING_SLACK_DB = 0.5
 
 @dataclass(frozen=True)
 class AutomixReport:
-    """The new `session`, and how it compares with the old. docs/python.md describes each figure."""
+    """The new `session`, and how it compares. docs/automix.md explains the figures."""
 
     session: Session
     changed: tuple[int, ...]
@@ -68,11 +67,7 @@ def automix_session(
 
 
 def checked_settings(settings: AutomixSettings, session: Session) -> AutomixSettings:
-    try:
-        members = msgspec.to_builtins(settings, enc_hook=lambda number: number.tolist())
-        settings = msgspec.convert(members, AutomixSettings)
-    except msgspec.ValidationError as error:
-        raise CupolaError(explain(error, AutomixSettings)) from error
+    settings = validated(settings, AutomixSettings)
     named = [*(settings.tracks or ()), *(i for i, _ in settings.locks), *sum(settings.groups, ())]
     for index in named if settings.lead is None else [*named, settings.lead]:
         if not 0 <= index < len(session.tracks):
@@ -129,7 +124,7 @@ def unmask(
         changed=changed,
         masking_before=masked[0],
         masking_after=masked[1],
-        track_masking={index: (masked, now.get(index, 0.0)) for index, masked in was.items()},
+        track_masking={index: (own, now.get(index, 0.0)) for index, own in was.items()},
         costs=tuple(costs),
         balance=tuple(balance.round(3).tolist()),
         loudness_change_db=mix_db,

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-import msgspec
 import numpy as np
 from msgspec.structs import replace
 from numpy.typing import NDArray
@@ -15,7 +14,7 @@ from cupola.arrays import Samples, keep_freed_memory
 from cupola.dsp import fourier
 from cupola.errors import CupolaError, FileError
 from cupola.files.layout_reading import listed
-from cupola.files.reading import explain
+from cupola.files.reading import validated
 from cupola.files.split_files import parts_of
 from cupola.files.takes import Progress, Take
 from cupola.room.conventions import NAMES
@@ -91,11 +90,7 @@ def checked_microphone(microphone: Microphone | str) -> Microphone:
         if microphone.lower() not in PRESETS:
             raise CupolaError(f'"{microphone}" is not one of {", ".join(PRESETS)}.')
         return PRESETS[microphone.lower()].microphone
-    try:  # a script's numbers may be numpy's
-        members = msgspec.to_builtins(microphone, enc_hook=lambda own: np.asarray(own).tolist())
-        return msgspec.convert(members, Microphone)
-    except msgspec.ValidationError as error:
-        raise CupolaError(explain(error, Microphone)) from error
+    return validated(microphone, Microphone)
 
 
 def _rows(take: Take, channels: Sequence[int]) -> list[int]:

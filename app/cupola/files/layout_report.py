@@ -4,13 +4,11 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
-import msgspec
-
 from cupola.errors import CupolaError
 from cupola.files.decoder_cache import decoder_for
 from cupola.files.layout_file import checked_suffix, open_layout, save_layout
 from cupola.files.layout_reading import checked_layout
-from cupola.files.reading import explain
+from cupola.files.reading import validated
 from cupola.session.model import Session
 from cupola.session.values import MAX_ORDER
 from cupola.spatial.advice import Advice, advise
@@ -50,10 +48,7 @@ def report_layout(
     suffix = None if output is None else checked_suffix(Path(output))
     reading = open_layout(layout)
     venue = checked_layout(Path(reading.layout.name or "layout"), reading.layout)
-    try:
-        decoding = msgspec.convert(msgspec.to_builtins(decoding or Decoding()), Decoding)
-    except msgspec.ValidationError as error:
-        raise CupolaError(explain(error, Decoding)) from error
+    decoding = validated(decoding or Decoding(), Decoding)
     method = chosen_method(venue, decoding.method)
     if order is None:
         own = venue.matrix.rows[0] if venue.matrix and method == "imported" else ()

@@ -10,8 +10,9 @@ from typing import Any, TypeVar
 
 import msgspec
 import msgspec.inspect
+import numpy as np
 
-from cupola.errors import FileError
+from cupola.errors import CupolaError, FileError
 from cupola.files.stamp import stamp_of
 
 MAX_TEXT_BYTES = 256 * 2**20
@@ -129,6 +130,15 @@ def convert(
         raise FileError(path, explain(error, schema)) from error
     except UnicodeError as error:
         raise FileError(path, "holds text that is not valid Unicode") from error
+
+
+def validated(value: object, schema: type[_T]) -> _T:
+    """A struct that a script has built, held to its schema. Its numbers may be numpy's."""
+    try:
+        members = msgspec.to_builtins(value, enc_hook=lambda own: np.asarray(own).tolist())
+        return msgspec.convert(members, schema)
+    except msgspec.ValidationError as error:
+        raise CupolaError(explain(error, schema)) from error
 
 
 def explain(error: msgspec.ValidationError, schema: type) -> str:

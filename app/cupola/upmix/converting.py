@@ -6,15 +6,14 @@ from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
-import msgspec
 import numpy as np
 
 from cupola.arrays import keep_freed_memory
 from cupola.dsp.levels import to_decibels
-from cupola.errors import CupolaError, FileError
+from cupola.errors import FileError
 from cupola.files.audio_writer import AudioWriter, encoding_for
 from cupola.files.batch import Batch
-from cupola.files.reading import explain
+from cupola.files.reading import validated
 from cupola.render.export import Progress
 from cupola.render.pipeline import ahead
 from cupola.spatial.harmonics import channel_count
@@ -52,7 +51,8 @@ def upmix_stereo(
 
     The file appears only once it is complete.
     """
-    source, path, settings = Path(source), Path(path), _checked(settings or Upmixing())
+    source, path = Path(source), Path(path)
+    settings = validated(settings or Upmixing(), Upmixing)
     keep_freed_memory()
     with StereoFile(source, span) as file, Batch([path]) as batch:
         if path.exists() and path.samefile(source):
@@ -90,15 +90,6 @@ def upmix_stereo(
         peak_db=to_decibels(peak),
         warnings=(*_oddities(source, mid, side), *_overload(peak, encoding.bits)),
     )
-
-
-def _checked(settings: Upmixing) -> Upmixing:
-    try:
-        # A script's numbers may be numpy's.
-        members = msgspec.to_builtins(settings, enc_hook=lambda number: np.asarray(number).item())
-        return msgspec.convert(members, Upmixing)
-    except msgspec.ValidationError as error:
-        raise CupolaError(explain(error, Upmixing)) from error
 
 
 def _oddities(source: Path, mid: float, side: float) -> Iterator[str]:
