@@ -37,7 +37,8 @@ class Panning:
         self._model, self._settings, self._random = model, settings, random
         ensemble, units = model.ensemble, model.units
         self._cost, self._bounds = Cost(ensemble, units.lead, random), _bounds(model, settings)
-        self._is_panned = np.isin(units.of_voice, unit_order(ensemble, units))
+        self._order = unit_order(ensemble, units)
+        self._is_panned = np.isin(units.of_voice, self._order)
         hidden = self._cost.shares(model.unpanned[None, :, self._cost.bands])[0]
         self._envelope = envelopes.widest(model, hidden) * self._is_panned[:, None]
         self._swing = settings.panning_amount * envelopes.per_band(model, self._envelope)
@@ -85,7 +86,7 @@ class Panning:
         model, sections, random, bounds = self._model, self._sections, self._random, self._bounds
         ensemble, units, powers = model.ensemble, model.units, model.ensemble.mean_powers
         effort = min(len(units) / 10, 1, (_FULL_EFFORT_VOICES / len(ensemble)) ** 2)
-        start = _opposed(model, unit_order(ensemble, units), place, self._swing, powers, bounds)
+        start = _opposed(model, self._order, place, self._swing, powers, bounds)
         score = partial(self._costs, self._cost, _LOOSELY, powers, 0.0)
         place = search_from_several(
             score, start, bounds, round(_SCORINGS * effort), random,

@@ -32,10 +32,6 @@ class Spot:
     video_s: float
     keys: Qt.KeyboardModifier
 
-    @property
-    def is_on_picture(self) -> bool:
-        return all(0 <= share <= 1 for share in self.place.tolist())
-
 
 class Overlay:
     """It is painted over the picture. The one that was added last is on top, and is asked first."""
