@@ -12,6 +12,7 @@ from cupola.automix.units import Units
 from cupola.session.automation import PLACE, extremes, is_automated, value_at
 from cupola.session.imaging import Directivity
 from cupola.session.model import Parameter, Track
+from cupola.spatial.coordinates import wrapped
 
 PARAMETERS: tuple[Parameter, ...] = (*PLACE, "yaw", "pitch", "sharpness")
 AZIMUTH, ELEVATION, DISTANCE, YAW, PITCH, SHARPNESS = range(6)
@@ -62,7 +63,7 @@ class Freedom:
         for members in units.members:
             self.is_free[members, :DISTANCE] = self.is_free[members, :DISTANCE].all(axis=0)
             offsets = self.origin[members, :DISTANCE] - self.origin[members[0], :DISTANCE]
-            self._offsets[members, :DISTANCE] = (offsets + 180) % 360 - 180
+            self._offsets[members, :DISTANCE] = wrapped(offsets)
         reaches = _reaches(ensemble, units.lead)
         low, high = np.transpose(
             [self._of_unit(m, reaches[m].min()) for m in units.members], (1, 0, 2)

@@ -1,7 +1,5 @@
 """Who hides whom, at which frequency and time, and how the mix lies between two speakers."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from cupola.arrays import Floats, Indices
@@ -10,6 +8,7 @@ from cupola.automix.cost import maskers
 from cupola.automix.ensemble import Ensemble
 from cupola.automix.hearing import gains_at
 from cupola.automix.similarity import likeness, similarities
+from cupola.progress import Progress, unheeded
 from cupola.render.output import Output, design_output
 
 _MOST_COLUMNS = 720
@@ -24,9 +23,7 @@ class MaskingMap:
     that all the others hide together.
     """
 
-    def __init__(
-        self, ensemble: Ensemble, output: Output, progress: Callable[[float], None] = lambda _: None
-    ) -> None:
+    def __init__(self, ensemble: Ensemble, output: Output, progress: Progress = unheeded) -> None:
         self.indices, self.hertz = ensemble.indices, ensemble.bands.hertz
         step = -(-ensemble.powers.shape[1] // _MOST_COLUMNS)
         firsts = np.arange(0, ensemble.powers.shape[1], step)

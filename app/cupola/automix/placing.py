@@ -131,7 +131,7 @@ class Placing:
         origin = self._freedom.origin
         way = np.stack(self._model.held(self._freedom.pose(places))[0], axis=-1) - origin
         for angle in (AZIMUTH, YAW):
-            way[..., angle] = np.unwrap((way[..., angle] + 180) % 360 - 180, period=360, axis=0)
+            way[..., angle] = np.unwrap(wrapped(way[..., angle]), period=360, axis=0)
         pose = Pose(*np.moveaxis(origin + self._settings.placing_amount * way, -1, 0))
         return np.stack(self._model.held(pose)[0], axis=-1).round(2)
 

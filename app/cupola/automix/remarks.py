@@ -10,9 +10,11 @@ from cupola.automix.ensemble import Ensemble
 from cupola.automix.freedom import travels
 from cupola.automix.settings import AutomixSettings
 from cupola.automix.units import Units, has_a_place
+from cupola.phrases import listed
 from cupola.session.automation import value_at
 from cupola.session.edits import track_name
 from cupola.session.model import Session
+from cupola.spatial.coordinates import wrapped
 
 _MOST_NAMES = 6
 _LOUDNESS_DB = 1.0
@@ -67,10 +69,9 @@ def on_masking(
 def is_spread(session: Session) -> bool:
     """Whether many tracks lie beyond a pair of speakers, where panning in stereo has no hold."""
     azimuths = np.array([value_at(track, "azimuth", 0) for track in session.tracks])
-    return 3 * int(np.count_nonzero(np.abs((azimuths + 180) % 360 - 180) > 30)) > len(azimuths)
+    return 3 * int(np.count_nonzero(np.abs(wrapped(azimuths)) > 30)) > len(azimuths)
 
 
 def _names(session: Session, indices: Sequence[int]) -> str:
-    names = [f"“{track_name(session.tracks[index], index)}”" for index in indices[:_MOST_NAMES]]
-    more = len(indices) - len(names)
-    return ", ".join(names) + (f" and {more} more" if more else "")
+    names = (f"“{track_name(session.tracks[index], index)}”" for index in indices)
+    return listed(names, _MOST_NAMES + 1)

@@ -22,13 +22,12 @@ from cupola.automix.units import Units, units_of
 from cupola.errors import CupolaError
 from cupola.files.reading import validated
 from cupola.files.session_file import checked
+from cupola.progress import Progress, unheeded
 from cupola.render.output import Output, Target, design_output
 from cupola.session.automation import value_at, with_value
 from cupola.session.edits import with_tracks
 from cupola.session.model import Session
 from cupola.session.stage import ring_of_points
-
-Progress = Callable[[float], None]
 
 _READING, _SEARCHING = 0.35, 0.5  # shares of the progress
 _PANNING_SLACK_DB = 0.5
@@ -57,7 +56,7 @@ def automix_session(
     progress: Progress | None = None,
 ) -> AutomixReport:
     """Unmask a session's tracks. Nothing is written."""
-    session, tell = checked(session), progress or (lambda _: None)
+    session, tell = checked(session), progress or unheeded
     settings = checked_settings(settings or AutomixSettings(), session)
     outputs = judged_on(session, settings, None if hrtf is None else Path(hrtf))
     reading = Reader().read(session, lambda done: tell(done * _READING))

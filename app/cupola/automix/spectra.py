@@ -1,6 +1,5 @@
 """Reads each track once, after its equaliser and compressor, into a summary of bounded size."""
 
-from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
 
@@ -13,6 +12,7 @@ from cupola.arrays import Floats, Indices, Samples, Spectra
 from cupola.automix import mpeg
 from cupola.automix.bands import Bands, bands_at
 from cupola.files.stamp import stamp_of
+from cupola.progress import Progress
 from cupola.render.arrangement import Arrangement, Part, arrange
 from cupola.render.clips import ClipReader, OpenFiles
 from cupola.render.offline import strip_windows
@@ -95,7 +95,7 @@ class Reader:
     def __init__(self) -> None:
         self._known: dict[object, TrackSpectra | None] = {}
 
-    def read(self, session: Session, progress: Callable[[float], None]) -> Reading:
+    def read(self, session: Session, progress: Progress) -> Reading:
         rate = session.sample_rate
         whole = arrange(replace(session, tracks=tuple(map(_dry, session.tracks))), rate)
         timeline, problems = Timeline(rate, whole.frames), dict.fromkeys(whole.problems)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cupola.arrays import Floats
+from cupola.spatial.coordinates import wrapped
 
 Scorer = Callable[[Floats], Floats]
 """The costs (particles,) of a whole swarm's places."""
@@ -34,11 +35,11 @@ class Bounds:
     is_round: NDArray[np.bool]
 
     def hold(self, places: Floats) -> Floats:
-        wrapped = (places - self.low) % 360 + self.low
-        return np.where(self.is_round, wrapped, np.clip(places, self.low, self.high))
+        turned = (places - self.low) % 360 + self.low
+        return np.where(self.is_round, turned, np.clip(places, self.low, self.high))
 
     def way(self, origin: Floats, goal: Floats) -> Floats:
-        return np.where(self.is_round, (goal - origin + 180) % 360 - 180, goal - origin)
+        return np.where(self.is_round, wrapped(goal - origin), goal - origin)
 
 
 def search_from_several(

@@ -10,13 +10,13 @@ from cupola.cli.media import opened
 from cupola.cli.terminal import progress_bar, report, termination_as_interrupt, warn
 from cupola.cli.venue_options import number
 from cupola.errors import CupolaError, FileError
+from cupola.progress import Progress
 from cupola.session.values import MAX_SECONDS
 from cupola.spatial.microphones import BeamPattern
 
 if TYPE_CHECKING:
     from cupola.files.beam_file import BeamReport
     from cupola.files.sound_finding import LocateReport
-    from cupola.files.takes import Progress
     from cupola.session.model import Clip, Session
 
 _MOMENT = number(0, MAX_SECONDS, "a time in seconds")

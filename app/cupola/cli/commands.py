@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cupola.cli.media import opened
-from cupola.cli.terminal import counted, progress_bar, report, termination_as_interrupt, warn
+from cupola.cli.terminal import progress_bar, report, termination_as_interrupt, warn
 from cupola.errors import CupolaError, FileError
+from cupola.phrases import counted
 
 if TYPE_CHECKING:
     from cupola.session.model import Session

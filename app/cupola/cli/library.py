@@ -4,8 +4,9 @@ from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cupola.cli.terminal import counted, progress_bar, report, termination_as_interrupt, warn
+from cupola.cli.terminal import progress_bar, report, termination_as_interrupt, warn
 from cupola.errors import CupolaError
+from cupola.phrases import counted
 
 if TYPE_CHECKING:
     from cupola.picture.library.scanning import ScanReport

@@ -5,7 +5,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cupola.cli.terminal import counted, report, termination_as_interrupt, warn
+from cupola.cli.terminal import report, termination_as_interrupt, warn
+from cupola.phrases import counted
 
 if TYPE_CHECKING:
     from cupola.files.room_report import RoomReport

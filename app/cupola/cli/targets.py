@@ -7,11 +7,11 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from cupola.cli.terminal import counted
 from cupola.cli.venue import in_venue
 from cupola.errors import CupolaError
 from cupola.files.export_presets import load_preset
 from cupola.files.layout_file import is_preset
+from cupola.phrases import counted
 from cupola.render.export import ExportReport, levels_text
 from cupola.render.export_names import places
 from cupola.session.delivery import AMBISONIC_KINDS, FILE_FORMATS, MAX_FUMA_ORDER, Delivery

@@ -3,18 +3,16 @@
 import json
 import signal
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
+
+from cupola.progress import Progress
 
 
 def report(as_json: bool, result: object, summary: str) -> None:
     text = json.dumps(result, default=str) if as_json else summary
     encoding = sys.stdout.encoding or "utf-8"
     print(text.encode(encoding, "backslashreplace").decode(encoding))
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"
 
 
 def warn(message: str) -> None:
@@ -33,7 +31,7 @@ def termination_as_interrupt() -> Iterator[None]:
 
 
 @contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[float], None] | None]:
+def progress_bar(label: str) -> Iterator[Progress | None]:
     """A callback that draws a bar, on a terminal only."""
     if not sys.stderr.isatty():
         yield None

@@ -10,6 +10,7 @@ from cupola.errors import CupolaError
 from cupola.files.layout_file import NO_ANSWERS, open_layout
 from cupola.files.layout_reading import Answers
 from cupola.files.layout_report import LayoutReport
+from cupola.phrases import printable
 from cupola.session.model import Session
 from cupola.spatial.coordinates import wrapped
 from cupola.spatial.decoding import Decoding
@@ -108,9 +109,9 @@ def as_object(report: LayoutReport) -> dict[str, object]:
 
 def as_text(report: LayoutReport) -> str:
     layout, figures = report.layout, report.figures
-    lines = [_printable(layout.name), "", "Output  Azimuth  Elevation  Distance"]
+    lines = [printable(layout.name), "", "Output  Azimuth  Elevation  Distance"]
     for s in sorted(layout.members, key=lambda speaker: (not speaker.channel, speaker.channel)):
-        remark = " ".join(filter(None, [_printable(s.name), f"({s.role})" * (s.role != "main")]))
+        remark = " ".join(filter(None, [printable(s.name), f"({s.role})" * (s.role != "main")]))
         place = f"{wrapped(s.azimuth):7.1f}° {s.elevation:9.1f}° {s.distance:7.2f} m"
         lines.append(f"{s.channel or '':>6} {place}  {remark}".rstrip())
     covered = f"over the {report.coverage:.0%} of the sphere that is covered"
@@ -129,7 +130,3 @@ def as_text(report: LayoutReport) -> str:
         text = advice.text.replace("−", "-")  # as in the table; some code pages have no minus
         lines += textwrap.wrap(text, _WIDTH, initial_indent=mark, subsequent_indent="  ")
     return "\n".join(lines)
-
-
-def _printable(name: str) -> str:
-    return "".join(character if character.isprintable() else " " for character in name)

@@ -13,10 +13,11 @@ from numpy.typing import NDArray
 from cupola.arrays import Samples, keep_freed_memory
 from cupola.dsp import fourier
 from cupola.errors import CupolaError, FileError
-from cupola.files.layout_reading import listed
 from cupola.files.reading import validated
 from cupola.files.split_files import parts_of
-from cupola.files.takes import Progress, Take
+from cupola.files.takes import Take
+from cupola.phrases import numbered
+from cupola.progress import Progress
 from cupola.room.conventions import NAMES
 from cupola.spatial.array_encoders import Encoder, design_encoder
 from cupola.spatial.microphones import PRESETS, Microphone
@@ -71,7 +72,7 @@ def convert_array(
     if not is_heard.any():
         notes.append("The recording is silent.")
     elif len(encoder.capsules) and not is_heard.all():
-        silent = listed("channel", [rows[index] + 1 for index in np.flatnonzero(~is_heard)])
+        silent = numbered("channel", [rows[index] + 1 for index in np.flatnonzero(~is_heard)])
         notes.append(f"Directions will be wrong, as there is only silence in {silent}.")
     return ArrayReport(
         file=Path(path),

@@ -11,7 +11,7 @@ import numpy as np
 from cupola.arrays import Floats
 from cupola.errors import CupolaError, FileError
 from cupola.files.field_file import FieldFile, open_field
-from cupola.files.takes import Progress
+from cupola.progress import Progress
 from cupola.room.model import InputConvention
 from cupola.spatial.beams import beam_gains, beam_width
 from cupola.spatial.coordinates import to_vectors

@@ -4,7 +4,7 @@ import os
 import re
 import shutil
 import unicodedata
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 from itertools import count
 from pathlib import Path
@@ -15,6 +15,7 @@ from cupola.files.audio_writer import safe_name
 from cupola.files.relinking import files_of, folded, missing_files, relinked, room_files
 from cupola.files.session_file import SUFFIX, checked, layout_file, save_session
 from cupola.files.stamp import stamp_of
+from cupola.progress import Progress
 from cupola.session.edits import labelled
 from cupola.session.model import Session
 
@@ -28,7 +29,7 @@ def collect_session(
     folder: str | os.PathLike[str],
     *,
     name: str | None = None,
-    progress: Callable[[float], None] | None = None,
+    progress: Progress | None = None,
 ) -> Path:
     """Copy a session, its audio, video, rooms and layout file into a new or empty folder.
 

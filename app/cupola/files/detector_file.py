@@ -6,6 +6,7 @@ from pathlib import Path
 
 from cupola.errors import FileError
 from cupola.files.reading import decoded, read_bytes
+from cupola.phrases import printable
 
 MAX_MODEL_BYTES = 1024 * 2**20
 COCO = tuple(
@@ -84,7 +85,7 @@ def parse_labels(text: str) -> tuple[str, ...]:
         numbered = [re.fullmatch(r"\d+[\s:,]+(.+)", name) for name in names]
         if all(numbered):
             names = [match[1] for match in numbered if match]
-    tidy = (" ".join("".join(c if c.isprintable() else " " for c in n).split()) for n in names)
+    tidy = (" ".join(printable(name).split()) for name in names)
     return tuple(name[:_LONGEST_LABEL] for name in tidy)
 
 

@@ -15,6 +15,7 @@ from cupola.files.beds import formats_for
 from cupola.files.picking import channel_count, clip_bed
 from cupola.files.split_files import parts_of
 from cupola.files.takes import Take
+from cupola.phrases import counted
 from cupola.room.conventions import NAMES
 from cupola.room.model import InputConvention
 from cupola.session.crossfades import clip_length
@@ -59,7 +60,7 @@ def open_field(path: str | os.PathLike[str], convention: InputConvention | None)
         expected = "3 to 9, 11 or 16" if name == "fuma" else "4, 9, 16… up to 121"
         raise FileError(
             path,
-            f"has {take.channels} channel{'s' * (take.channels != 1)}, "
+            f"has {counted(take.channels, 'channel')}, "
             f"but Ambisonics in {NAMES[convention or 'sn3d']} has {expected}",
         )
     return FieldFile(take, to_ambix(name, take.channels))

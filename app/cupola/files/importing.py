@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
@@ -17,6 +17,7 @@ from cupola.files.session_rules import fault
 from cupola.files.split_files import is_part, natural_key
 from cupola.files.video_import import take_video
 from cupola.files.video_info import VIDEO_SUFFIXES
+from cupola.progress import Progress
 from cupola.session.edits import add_tracks
 from cupola.session.model import Clip, Group, Session, Track
 from cupola.session.placement import spread
@@ -68,7 +69,7 @@ def import_files(
     session: Session,
     files: Sequence[Path],
     start: float = 0.0,
-    progress: Callable[[float], None] | None = None,
+    progress: Progress | None = None,
     session_file: Path | None = None,
 ) -> Imported:
     """Add the files' tracks and rooms. An empty session takes the files' rate, and its beds' order.
@@ -117,7 +118,7 @@ class _Batch:
 
     session: Session
     start: float
-    progress: Callable[[float], None] | None
+    progress: Progress | None
     tracks: list[Track] = field(default_factory=list)
     unplaced: list[int] = field(default_factory=list)
     notes: list[tuple[Path, str]] = field(default_factory=list)

@@ -6,7 +6,8 @@ from cupola.errors import FileError
 from cupola.files.beds import formats_for
 from cupola.files.made_audio import made_path
 from cupola.files.split_files import parts_of
-from cupola.files.takes import Progress, Take
+from cupola.files.takes import Take
+from cupola.progress import Progress
 from cupola.room.conventions import NAMES
 from cupola.session.imaging import Bed
 from cupola.session.model import Clip, Track

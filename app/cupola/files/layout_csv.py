@@ -16,10 +16,10 @@ from cupola.files.layout_reading import (
     Reading,
     checked_layout,
     checked_speaker,
-    listed,
     output_number,
 )
 from cupola.files.layout_table import Table
+from cupola.phrases import numbered
 from cupola.spatial.layout import Layout, Matrix, Speaker
 
 _HEADINGS = (
@@ -47,7 +47,7 @@ def read_csv(path: Path, text: str, answers: Answers) -> Reading:
     if named := [
         c for row, c in zip(table.rows, channels, strict=True) if table.is_named_subwoofer(row)
     ]:
-        table.notes.append(f"By their names, these are subwoofers: {listed('output', named)}.")
+        table.notes.append(f"By their names, these are subwoofers: {numbered('output', named)}.")
     layout = Layout(
         _name(table),
         members,

@@ -24,10 +24,10 @@ from cupola.files.layout_reading import (
     as_rows,
     checked_layout,
     checked_speaker,
-    listed,
     output_number,
 )
 from cupola.files.reading import explain, parse_json
+from cupola.phrases import numbered
 from cupola.spatial.coordinates import to_vectors, wrapped
 from cupola.spatial.harmonics import channel_orders, harmonics, order_of
 from cupola.spatial.layout import MAX_OUTPUTS, Crossover, Layout, Matrix, Role, Rows, Speaker
@@ -217,7 +217,7 @@ def _with_matrix(path: Path, layout: Layout, decoder: _Decoder, notes: list[str]
     strays = [c for c, row in zip(channels, rows, strict=True) if c not in mains and row[1:].any()]
     if strays or not kept:
         notes.append(
-            f"Its decoder is left out: it feeds {listed('output', strays or channels)}, "
+            f"Its decoder is left out: it feeds {numbered('output', strays or channels)}, "
             "where the layout has no speaker."
         )
         return layout

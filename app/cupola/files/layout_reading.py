@@ -125,9 +125,3 @@ def checked_layout(path: Path, layout: Layout) -> Layout:
         raise FileError(path, explain(error, Layout)) from error
     except UnicodeError as error:
         raise FileError(path, "holds a name that is not valid Unicode") from error
-
-
-def listed(noun: str, numbers: list[int]) -> str:
-    """Say, for instance, "output 4" or "outputs 4, 10"."""
-    shown = ", ".join(map(str, numbers[:12])) + "…" * (len(numbers) > 12)
-    return f"{noun}{'s' * (len(numbers) > 1)} {shown}"

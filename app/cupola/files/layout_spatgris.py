@@ -23,11 +23,11 @@ from cupola.files.layout_reading import (
     checked_count,
     checked_layout,
     checked_speaker,
-    listed,
     metres_per_unit,
     output_number,
     polar,
 )
+from cupola.phrases import numbered
 from cupola.spatial.coordinates import to_vectors
 from cupola.spatial.layout import Layout, Speaker
 
@@ -211,6 +211,6 @@ def _with_subwoofers(speakers: list[Speaker], notes: list[str]) -> tuple[Speaker
         if not s.high_pass_hz and (are_few or (s.elevation < 15 and s.distance >= inside))
     ]
     if subwoofers:
-        outputs = listed("output", [speaker.channel for speaker in subwoofers])
+        outputs = numbered("output", [speaker.channel for speaker in subwoofers])
         notes.append(f"Of the direct outs, these are taken for subwoofers: {outputs}.")
     return tuple(replace(s, role="subwoofer") if s in subwoofers else s for s in speakers)

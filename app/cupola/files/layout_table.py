@@ -13,7 +13,8 @@ from cupola.files.layout_columns import (
     likely_columns,
     with_units,
 )
-from cupola.files.layout_reading import Answers, Question, checked_count, listed
+from cupola.files.layout_reading import Answers, Question, checked_count
+from cupola.phrases import numbered
 from cupola.spatial.layout import Role
 
 _YES = ("1", "t", "true", "y", "yes", "x", "on", "wahr", "ja", "vrai", "oui", "si", "sí")
@@ -161,7 +162,7 @@ class Table:
         if not rows:
             raise FileError(self.path, "has no row with a speaker's place in it")
         if skipped:
-            self.notes.append(f"No speaker is read from {listed('line', skipped)}.")
+            self.notes.append(f"No speaker is read from {numbered('line', skipped)}.")
         return rows
 
 

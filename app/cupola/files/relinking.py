@@ -17,6 +17,7 @@ from msgspec.structs import replace
 
 from cupola.errors import FileError
 from cupola.files.session_file import layout_file
+from cupola.progress import Progress
 from cupola.session.model import Session, Track
 
 Links = dict[Path, Path]
@@ -84,17 +85,13 @@ def find_beside(session: Session, path: Path) -> Links:
     return links | _matched(relinked(session, links), nearby, is_likely)
 
 
-def find_below(
-    session: Session, folder: Path, progress: Callable[[float], None] | None = None
-) -> Links:
+def find_below(session: Session, folder: Path, progress: Progress | None = None) -> Links:
     """Search a folder and all below it. An exception from `progress` stops the search."""
     folder = Path(os.path.normpath(folder.absolute()))
     return _matched(session, _entries_below(folder, progress), lambda *_: True)
 
 
-def find_with(
-    session: Session, lost: Path, found: Path, progress: Callable[[float], None] | None = None
-) -> Links:
+def find_with(session: Session, lost: Path, found: Path, progress: Progress | None = None) -> Links:
     """Given where one file is, find those that moved with it, or lie beside or below it."""
     links, listing = {lost: found}, cache(_listing)
     steps = min(max(_likeness(lost, found), 1), len(lost.parents), len(found.parents))
@@ -172,7 +169,7 @@ def _listing(folder: Path) -> dict[str, list[str]]:
     return names
 
 
-def _entries_below(folder: Path, progress: Callable[[float], None] | None = None) -> Iterator[Path]:
+def _entries_below(folder: Path, progress: Progress | None = None) -> Iterator[Path]:
     """Nearest first, without hidden folders or links to folders."""
     waiting, done = deque([folder]), 0
     while waiting:

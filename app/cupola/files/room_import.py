@@ -14,6 +14,7 @@ from cupola.files.room_file import MAX_CHANNELS, MAX_SAMPLES, RATE_RANGE, is_roo
 from cupola.files.sofa import read_sofa
 from cupola.files.split_files import parts_of, whole_name
 from cupola.files.stamp import Stamp, stamp_of
+from cupola.phrases import counted
 from cupola.room import presets
 from cupola.room.analysis import analyse
 from cupola.room.capture import Capture, NoResponseError, capture
@@ -125,7 +126,7 @@ def _check_channels(path: Path, channels: int, convention: InputConvention | Non
     if not order_of(channels) or channels > MAX_CHANNELS:
         raise FileError(
             path,
-            f"has {channels} channel{'s' * (channels != 1)}, but a room needs an Ambisonic "
+            f"has {counted(channels, 'channel')}, but a room needs an Ambisonic "
             f"response: 4 channels (B-format), or 9, 16, 25 and so on up to {MAX_CHANNELS}",
         )
     if convention and convention not in possible(channels):

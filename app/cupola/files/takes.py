@@ -3,7 +3,7 @@
 import os
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Self
@@ -17,9 +17,8 @@ from cupola.files.audio import AudioReader, probe
 from cupola.files.audio_writer import AudioWriter, encoding_for
 from cupola.files.batch import Batch
 from cupola.files.split_files import natural_key, whole_name
+from cupola.progress import Progress
 from cupola.room.model import InputConvention
-
-Progress = Callable[[float], None]
 
 _CORNERS = "FLU", "DFR", "BDL", "BRU"  # the letters of each, sorted
 _GLIMPSES, _GLIMPSE_FRAMES = 12, 8192

@@ -10,7 +10,7 @@ from cupola.listening.bursts import write_bursts
 from cupola.listening.conditions import Programme, plan, sound_fingerprint
 from cupola.listening.design import Design
 from cupola.listening.takes import Takes, render_takes
-from cupola.render.export import Progress
+from cupola.progress import Progress
 from cupola.spatial.layout import Layout
 
 

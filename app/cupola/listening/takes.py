@@ -23,9 +23,9 @@ from cupola.files.audio_writer import AudioWriter, encoding_for
 from cupola.listening.answers import Measured
 from cupola.listening.conditions import Condition, Programme, sound_fingerprint
 from cupola.listening.seating import bare, rewired
+from cupola.progress import Progress
 from cupola.render.arrangement import arrange
 from cupola.render.clips import OpenFiles
-from cupola.render.export import Progress
 from cupola.render.offline import Render
 from cupola.render.output import Output, design_output
 from cupola.session.imaging import Bed

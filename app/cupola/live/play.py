@@ -14,8 +14,8 @@ from cupola.files.layout_file import load_layout
 from cupola.files.settings import Monitor
 from cupola.live.messages import Status
 from cupola.live.playback import Playback
+from cupola.progress import Progress
 from cupola.render.arrangement import arrange
-from cupola.render.export import Progress
 from cupola.render.export_plan import overridden
 from cupola.render.rooms import heard_rooms
 from cupola.session.model import Session

@@ -1,7 +1,7 @@
 """A session as an ADM master (ITU-R BS.2076) in a BW64 file."""
 
 import os
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Generator, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
@@ -23,6 +23,7 @@ from cupola.files.bw64 import MAX_CHUNK_BYTES, write_bw64
 from cupola.files.decoding import MAX_CHANNELS
 from cupola.files.relinking import room_files
 from cupola.files.session_file import checked
+from cupola.progress import Progress
 from cupola.render.adm_mixer import AdmMixer
 from cupola.render.arrangement import Arrangement, arrange
 from cupola.render.clips import ClipReader, OpenFiles
@@ -60,7 +61,7 @@ def export_adm(
     span: tuple[float, float] | None = None,
     bits: int = 24,
     rate: int | None = None,
-    progress: Callable[[float], None] | None = None,
+    progress: Progress | None = None,
 ) -> AdmReport:
     """Write the mix, or the `span` of it in seconds, as dithered PCM of 16 or 24 `bits`.
 
@@ -114,7 +115,7 @@ class _Take:
         rooms: HeardRooms,
         span: range,
         bits: int,
-        progress: Callable[[float], None] | None,
+        progress: Progress | None,
     ) -> None:
         self.span = span
         self._session, self._arrangement, self._rooms = session, arrangement, rooms

@@ -1,7 +1,7 @@
 """Masters and stems: the calls, and their report."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from cupola.dsp.levels import to_decibels
 from cupola.dsp.loudness import integrated_lufs, range_lu
 from cupola.files.export_presets import load_preset
+from cupola.progress import Progress, unheeded
 from cupola.render.export_job import carry_out
 from cupola.render.export_plan import AdmPlan, Plan, Span, plan_export
 from cupola.render.export_takes import Outcome
@@ -21,8 +22,6 @@ from cupola.spatial.layout import Layout
 if TYPE_CHECKING:
     from cupola.render.adm import AdmReport
 
-Progress = Callable[[float], None]
-"""Told the share that is done, from 0 to 1. An exception from it cancels the work."""
 
 _UNNOTICED_DB = 0.05
 
@@ -115,7 +114,7 @@ def export_all(
 def export_planned(
     plans: Sequence[Plan | AdmPlan], progress: Progress | None = None
 ) -> tuple[ExportReport, ...]:
-    results = carry_out(plans, progress or (lambda _: None))
+    results = carry_out(plans, progress or unheeded)
     return tuple(
         _report(result) if isinstance(result, Outcome) else _adm_report(result, plan.paths)
         for plan, result in zip(plans, results, strict=True)

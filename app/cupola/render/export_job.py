@@ -16,6 +16,7 @@ from threadpoolctl import threadpool_limits
 from cupola.dsp.zero_phase import Grid
 from cupola.errors import FileError
 from cupola.files.batch import Batch
+from cupola.progress import Progress
 from cupola.render.arrangement import Arrangement, arrange
 from cupola.render.clips import OpenFiles
 from cupola.render.export_names import Stem, stems_of
@@ -55,9 +56,7 @@ class _Work(NamedTuple):
     files: int = 1
 
 
-def carry_out(
-    plans: Sequence[Plan | AdmPlan], progress: Callable[[float], None]
-) -> list["Outcome | AdmReport"]:
+def carry_out(plans: Sequence[Plan | AdmPlan], progress: Progress) -> list["Outcome | AdmReport"]:
     """Files appear only once all are complete."""
     # These products are too small to gain from BLAS threads, which would only fight playback.
     with Batch(p for plan in plans for p in plan.paths) as batch, threadpool_limits(1):
@@ -154,7 +153,7 @@ def _cost(outcomes: list[Outcome], tracks: int) -> float:
     return sum(len(o.plan.span) * (o.plan.output.bus_channels + tracks) for o in outcomes)
 
 
-def _run(works: list[_Work], progress: Callable[[float], None]) -> None:
+def _run(works: list[_Work], progress: Progress) -> None:
     total, done = sum(work.cost for work in works), 0.0
 
     def advance(cost: float) -> None:

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from cupola.arrays import Floats
+from cupola.phrases import numbered
 from cupola.spatial.coordinates import to_angles, wrapped
 from cupola.spatial.coverage import Coverage, is_ring
 from cupola.spatial.decoding import Decoding, Design
@@ -187,9 +188,7 @@ def _on_wiring(layout: Layout) -> Iterator[Advice]:
 def _about(topic: Topic, text: str, speakers: Sequence[Speaker]) -> Advice:
     """A warning, with the speakers' outputs in place of the braces."""
     channels = tuple(speaker.channel for speaker in speakers)
-    names = [str(channel) for channel in channels[:_MOST_NAMED]]
-    if len(channels) > _MOST_NAMED:
-        names.append(f"{len(channels) - _MOST_NAMED} more")
-    listed = f"outputs {', '.join(names[:-1])} and " if len(names) > 1 else "output "
     place = speakers[0].azimuth, speakers[0].elevation
-    return Advice(topic, text.format(listed + names[-1]), True, place, channels)
+    return Advice(
+        topic, text.format(numbered("output", channels, _MOST_NAMED + 1)), True, place, channels
+    )

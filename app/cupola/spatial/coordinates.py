@@ -4,10 +4,14 @@ x is to the front, y to the left and z up. Azimuth is in degrees from the front,
 left; elevation is in degrees above the horizon. Vectors lie along the last axis.
 """
 
+from typing import TypeVar
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cupola.arrays import Floats
+
+_Angle = TypeVar("_Angle", float, Floats)
 
 
 def to_vectors(azimuth: ArrayLike, elevation: ArrayLike) -> Floats:
@@ -58,6 +62,6 @@ def angle_between(directions: Floats, other: Floats) -> Floats:
     return degrees
 
 
-def wrapped(degrees: float) -> float:
+def wrapped(degrees: _Angle) -> _Angle:
     """The same angle, above -180 and up to 180."""
     return 180.0 - (180.0 - degrees) % 360.0

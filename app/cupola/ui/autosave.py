@@ -101,7 +101,7 @@ class FileWatch(QObject):
             return
         path = self._document.path
         if path is None or not self._document.is_overtaken:
-            self._notices.post("overtaken", None)
+            self._notices.withdraw("overtaken")
             return
         if os.path.lexists(path):
             message = f"{path.name} has been changed by another program, or in another window."

@@ -64,6 +64,11 @@ class Document(QObject):
         """Whether something else has changed or removed the file."""
         return self.path is not None and digest_of(self.path) != self.digest
 
+    def until_next_edit(self) -> Callable[[], bool]:
+        """A test that passes while the session is as it is now."""
+        now = self.session
+        return lambda: self.session is now
+
     def load(self, session: Session, path: Path | None = None, title: str = "Untitled") -> None:
         self.interrupting.emit()
         self.replacing.emit()

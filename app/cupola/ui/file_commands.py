@@ -65,7 +65,7 @@ class FileCommands:
         self._demo: Session | None = None
         self._is_leaving = False
         self._document.refused.connect(self._show_refusal)
-        studio.audition.changed.connect(lambda: notices.post("refused", None))
+        studio.audition.changed.connect(lambda: notices.withdraw("refused"))
         self._document.replaced.connect(self._withdraw_notices)
         self._document.changed.connect(self._withdraw_headroom_notice)
 
@@ -230,7 +230,7 @@ class FileCommands:
         document.edit("Add video" if is_video and len(files) == 1 else "Add tracks", after)
         document.select([len(before.tracks)])
         if after.master != before.master:
-            self._notices.post("headroom", _HEADROOM, [("Set to 0 dB", self._give_up_headroom)])
+            self._notices.tell("headroom", _HEADROOM, [("Set to 0 dB", self._give_up_headroom)])
 
     def _imported(self, session: Session, files: list[Path], start: float) -> Imported | None:
         """None if it is cancelled."""
@@ -248,15 +248,15 @@ class FileCommands:
 
     def _withdraw_headroom_notice(self) -> None:
         if self._document.session.master.gain_db != HEADROOM_DB:
-            self._notices.post("headroom", None)
+            self._notices.withdraw("headroom")
 
     def _show_refusal(self, why: str) -> None:
-        self._notices.post("refused", None)
+        self._notices.withdraw("refused")
         self._notices.post("refused", why)
 
     def _withdraw_notices(self) -> None:
         for topic in ("refused", "overtaken", import_notes.TOPIC):
-            self._notices.post(topic, None)
+            self._notices.withdraw(topic)
 
     def _reopen(self) -> None:
         if self._document.path:
@@ -273,7 +273,7 @@ class FileCommands:
     def _note_save(self, path: Path) -> None:
         if not self._document.is_modified:
             self.autosave.flush()  # or a kill would leave a copy of what is saved, to be offered
-        self._notices.post("overtaken", None)
+        self._notices.withdraw("overtaken")
         self._studio.preferences.remember(path)
 
     def _show_failed_save(self, error: CupolaError) -> None:

@@ -72,7 +72,7 @@ class Health(QStatusBar):
         self.device.setText(f"{name}  ·  {status.rate / 1000:g} kHz")
         self._show_load()
         if status.problem is None:
-            self._notices.post("device", None)
+            self._notices.withdraw("device")
             return
         message = f"{status.problem.message.rstrip('.')}. Playback is silent; all else works."
         self._notices.post(
@@ -107,7 +107,7 @@ class Health(QStatusBar):
         theme.set_role(self.load, "warning" if meters.dropouts else "dim")
 
     def _report_restart(self) -> None:
-        self._notices.post("engine", None)
+        self._notices.withdraw("engine")
         self._notices.post(
             "engine", "The audio engine stopped, and was restarted. Nothing is lost."
         )

@@ -13,7 +13,7 @@ TOPIC = "import"
 
 def post_notes(window: QWidget, notices: Notices, notes: Sequence[tuple[Path, str]]) -> None:
     """The first is in the notice, and a button lists them all."""
-    notices.post(TOPIC, None)
+    notices.withdraw(TOPIC)
     if notes:
         (file, first), more = notes[0], len(notes) - 1
         remedies = [(f"Show {more} More", lambda: _list(window, notes))] if more else []

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from PySide6.QtCore import QObject, Signal
 
 from cupola.errors import CupolaError
-from cupola.render.export import Progress
+from cupola.progress import Progress
 
 
 class _CancelledError(Exception):

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QObject, Signal
 
-from cupola.render.export import Progress
+from cupola.progress import Progress
 from cupola.ui.job import Job
 
 

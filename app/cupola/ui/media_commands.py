@@ -33,7 +33,7 @@ class MediaCommands:
         self._document, self._window, self._notices = document, window, notices
         self._start, self._open_path = start, open_path
         document.changed.connect(self._withdraw_relinked)
-        document.replacing.connect(lambda: notices.post("collected", None))
+        document.replacing.connect(lambda: notices.withdraw("collected"))
 
     def relink(self) -> None:
         RelinkDialog(self._document, self._window, self._start()).open()
@@ -44,7 +44,7 @@ class MediaCommands:
         if document.path and (links := find_beside(document.session, document.path)):
             document.edit(_RELINK, relinked(document.session, links))
             document.replaced.emit()  # so that the views fit the audio that was found
-            self._notices.post("relinked", in_words(links), [("Undo", document.undo)])
+            self._notices.tell("relinked", in_words(links), [("Undo", document.undo)])
 
     def collect(self) -> None:
         self._document.interrupting.emit()
@@ -72,13 +72,13 @@ class MediaCommands:
             return
         if path:
             message = f"A copy of the session, with all its files, is in {folder}."
-            self._notices.post(
+            self._notices.tell(
                 "collected", message, [("Open the Copy", lambda: self._open_path(path))]
             )
 
     def _withdraw_relinked(self) -> None:
         if self._document.history.undo_label != _RELINK or not self._document.is_modified:
-            self._notices.post("relinked", None)
+            self._notices.withdraw("relinked")
 
 
 def _vacant_folder(chosen: Path, title: str) -> Path:

@@ -42,7 +42,7 @@ class Recovering:
         """The newest copy, or the newest of the open session."""
         copies = [copy for copy in left_behind() if not copy.origin.is_discarded]
         if not copies:
-            self._notices.post("recovered", None)
+            self._notices.withdraw("recovered")
             return
         path = str(self._studio.document.path)
         copy = next((copy for copy in copies if copy.origin.path == path), copies[0])
@@ -54,7 +54,7 @@ class Recovering:
         if len(copies) > 1:
             message += f" There are {len(copies)} recovered sessions in all."
             remedies.append(("Show All…", partial(self.present)))
-        self._notices.post("recovered", None)  # another copy's may read the same
+        self._notices.withdraw("recovered")  # another copy's may read the same
         self._notices.post("recovered", message, remedies)
 
     def present(self) -> None:

@@ -79,7 +79,7 @@ class Unexpected(QObject):
                 _log(f"That {kind.__name__} has now come {spell.count} times.\n")
 
     def _show(self, summary: str) -> None:
-        self._notices.post("unexpected", None)
+        self._notices.withdraw("unexpected")
         self._notices.post(
             "unexpected",
             f"Something went wrong ({summary}). Your session is intact. "

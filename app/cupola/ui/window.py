@@ -52,6 +52,7 @@ class MainWindow(QMainWindow):
         super().__init__()
         studio = self.studio = Studio()
         self.notices = Notices()
+        studio.document.changed.connect(self.notices.review)
         self.files = FileCommands(studio, self, self.notices)
         self.scene = SceneView(studio)
         self.picture = PictureCommands(self)

@@ -14,7 +14,7 @@ from cupola.errors import FileError
 from cupola.files.audio_writer import AudioWriter, encoding_for
 from cupola.files.batch import Batch
 from cupola.files.reading import validated
-from cupola.render.export import Progress
+from cupola.progress import Progress
 from cupola.render.pipeline import ahead
 from cupola.spatial.harmonics import channel_count
 from cupola.upmix.analysis import Analyser, block_at

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from msgspec.structs import replace
 
-from cupola.render.export import Progress
+from cupola.progress import Progress
 from cupola.session.crossfades import clip_length
 from cupola.session.model import Clip
 from cupola.spatial.harmonics import channel_count

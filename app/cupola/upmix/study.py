@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from cupola.errors import FileError
-from cupola.render.export import Progress
+from cupola.progress import Progress
 from cupola.upmix.guessing import guess_pair
 from cupola.upmix.settings import PairName
 from cupola.upmix.takes import ClipStereo, Take, write_scratch

@@ -4,6 +4,9 @@ import re
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
+from cupola.phrases import listed
+from cupola.spatial.coordinates import wrapped
+
 Kind = Literal["DirectSpeakers", "Matrix", "Objects", "HOA", "Binaural"]
 TYPE_LABELS: dict[Kind, str] = {
     "DirectSpeakers": "0001", "Matrix": "0002", "Objects": "0003", "HOA": "0004", "Binaural": "0005"
@@ -80,7 +83,7 @@ def speaker_label(number: int) -> str:
 
 def speaker_number(spot: Spot) -> int | None:
     """The common channel at that very place. Those that follow a screen's edge have none."""
-    azimuth = round(180 - (180 - spot.azimuth) % 360, 2) if abs(spot.elevation) < 89.99 else 0.0
+    azimuth = round(wrapped(spot.azimuth), 2) if abs(spot.elevation) < 89.99 else 0.0
     place = LFE if spot.is_lfe else Spot(azimuth, round(spot.elevation, 2))
     plain = (n for n in SPEAKERS if not speaker_label(n).endswith(("SC", "Diff")))
     return next((number for number in plain if SPEAKERS[number] == place), None)
@@ -88,9 +91,7 @@ def speaker_number(spot: Spot) -> int | None:
 
 def some(names: Iterable[str]) -> str:
     """The first few, for a warning."""
-    listed = list(dict.fromkeys(names))
-    more = f" and {len(listed) - _NAMED} more" if listed[_NAMED:] else ""
-    return ", ".join(listed[:_NAMED]) + more
+    return listed(dict.fromkeys(names), _NAMED + 1)
 
 
 def pack_channels(preset: str) -> list[int]:

@@ -1,7 +1,7 @@
 """The axml chunk, read within limits into its channels and the elements that link them."""
 
 import io
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element, ParseError
 
@@ -10,6 +10,7 @@ from defusedxml.ElementTree import iterparse
 
 from cupola.files.adm import common
 from cupola.files.adm.blocks import AdmError, Channel, text
+from cupola.progress import Progress
 
 MAX_BLOCKS = 1_000_000
 MAX_DEPTH = 32
@@ -57,7 +58,7 @@ def name_of(element: Element) -> str:
     return " ".join(element.get(f"{element.tag}Name", "")[:_MAX_NAME].split())
 
 
-def parse(axml: bytes, progress: Callable[[float], None] | None = None) -> Document:
+def parse(axml: bytes, progress: Progress | None = None) -> Document:
     if axml.count(b"audioBlockFormatID=") > MAX_BLOCKS:  # at once, and not after a minute's parsing
         raise AdmError(_TOO_MANY.format(MAX_BLOCKS))
     document, opened, held, blocks = Document(), list[Element](), 0, 0
@@ -94,7 +95,7 @@ def parse(axml: bytes, progress: Callable[[float], None] | None = None) -> Docum
 class _Feed(io.BytesIO):
     """The XML on its way to the parser, which starts over on a tag whenever a read cuts it."""
 
-    def __init__(self, axml: bytes, progress: Callable[[float], None] | None) -> None:
+    def __init__(self, axml: bytes, progress: Progress | None) -> None:
         # Writers pad the chunk with zeros, which are not XML. In UTF-16 one may be half a letter.
         is_wide = axml[:2] in (b"\xff\xfe", b"\xfe\xff")
         super().__init__(axml if is_wide else axml.strip(b"\0 \t\r\n"))
@@ -110,7 +111,7 @@ class _Feed(io.BytesIO):
         return super().read(_READ_BYTES)
 
 
-def _events(axml: bytes, progress: Callable[[float], None] | None) -> Iterator[tuple[str, Element]]:
+def _events(axml: bytes, progress: Progress | None) -> Iterator[tuple[str, Element]]:
     feed = _Feed(axml, progress)
     try:
         for event in iterparse(feed, ("start", "end"), forbid_dtd=True):

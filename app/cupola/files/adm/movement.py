@@ -12,7 +12,7 @@ from cupola.files.adm.geometry import apparent_extent, focus_at, from_cube
 from cupola.files.adm.thinning import corners, subdivided
 from cupola.session.model import Lane, Parameter
 from cupola.session.values import MAX_GAIN_DB
-from cupola.spatial.coordinates import normalised, to_angles, to_vectors
+from cupola.spatial.coordinates import normalised, to_angles, to_vectors, wrapped
 from cupola.spatial.distance import NEAR
 
 MAX_POINTS = 4_000_000
@@ -69,7 +69,7 @@ def movement(blocks: Sequence[Block], start: float, end: float, gain: float) -> 
     fading, faded, decibels = _fades(*gains)
     at = times(block, share)
     curves: dict[Parameter, tuple[Floats, Floats]] = {
-        "azimuth": (at, np.unwrap(180 - (180 - azimuth) % 360, period=360)),
+        "azimuth": (at, np.unwrap(wrapped(azimuth), period=360)),
         "elevation": (at, elevation),
         "distance": (at, focus_at(away) * NEAR if is_near else np.ones(len(at))),
         "spread": (at, apparent_extent(extent, np.maximum(away, 1))),
@@ -88,7 +88,7 @@ class _Moves:
         self._cubes = before[:, 4:7], after[:, 4:7]
         self._in_cube = (before[:, 3] > 0) & (after[:, 3] > 0)
         first, last = _polar(before), _polar(after)
-        last[:, 0] = first[:, 0] + (last[:, 0] - first[:, 0] + 180) % 360 - 180
+        last[:, 0] = first[:, 0] + wrapped(last[:, 0] - first[:, 0])
         self._polars = first, last
         self._vectors = a, b = to_vectors(*first.T[:2]), to_vectors(*last.T[:2])
         self.angles = _degrees(a, b)

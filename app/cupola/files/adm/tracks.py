@@ -1,7 +1,7 @@
 """An ADM file as tracks, and a list of what they cannot hold."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
@@ -19,6 +19,7 @@ from cupola.files.adm.selection import Chosen, Selection, Wire, losses, normalis
 from cupola.files.bw64 import read_chunks
 from cupola.files.decoding import AudioInfo
 from cupola.files.layout_file import is_preset
+from cupola.progress import Progress
 from cupola.session.automation import with_lane, with_value
 from cupola.session.imaging import Bed
 from cupola.session.model import Clip, Position, Track
@@ -50,7 +51,7 @@ class AdmTracks:
 
 
 def read_adm(
-    file: Path, info: AudioInfo, at: float = 0.0, progress: Callable[[float], None] | None = None
+    file: Path, info: AudioInfo, at: float = 0.0, progress: Progress | None = None
 ) -> AdmTracks | None:
     """With the file's beginning `at` so many seconds. None if it has no ADM; or AdmError."""
     chunks = read_chunks(file, (b"chna", b"axml", common.OWN_CHUNK))

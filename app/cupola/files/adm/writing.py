@@ -16,6 +16,7 @@ from cupola.files.adm import common
 from cupola.files.adm.common import TYPE_LABELS, Kind, Spot
 from cupola.files.layout_file import is_preset
 from cupola.session.model import Session
+from cupola.spatial.coordinates import wrapped
 from cupola.spatial.harmonics import order_of
 
 _FIRST_OWN = 0x1001  # the IDs below it belong to the common definitions
@@ -183,7 +184,7 @@ def _speaker(key: str, spot: Spot) -> str:
 
 def _position(azimuth: float, elevation: float, distance: float) -> str:
     return (
-        f'<position coordinate="azimuth">{180 - (180 - azimuth) % 360:.4f}</position>'
+        f'<position coordinate="azimuth">{wrapped(azimuth):.4f}</position>'
         f'<position coordinate="elevation">{elevation:.4f}</position>'
     ) + (f'<position coordinate="distance">{distance:.5f}</position>' if distance != 1 else "")
 

@@ -16,6 +16,7 @@ from cupola.listening.results.ratings import rating_findings
 from cupola.listening.results.report import Findings, Report
 from cupola.listening.results.vocabulary import vocabulary_findings
 from cupola.listening.results.votes import vote_findings
+from cupola.phrases import counted
 
 _TITLES: dict[Kind, str] = {
     "ab": "A/B test",
@@ -56,7 +57,7 @@ def results_of(path: Path, screening: bool = True) -> tuple[Panel, Report]:
         "simulated_listeners": simulated,
         "notes": notes,
     }
-    subtitle = f"{_TITLES[panel.kind]}, {len(listeners)} listener{'s' * (len(listeners) != 1)}"
+    subtitle = f"{_TITLES[panel.kind]}, {counted(len(listeners), 'listener')}"
     label = _simulation(len(simulated), len(listeners))
     return panel, Report(panel.name, subtitle, label, replace(found, figures=figures, notes=notes))
 

@@ -17,10 +17,10 @@ from cupola.listening.results.report import (
     Section,
     Table,
     figure,
-    listed,
     p_figure,
     p_phrase,
 )
+from cupola.phrases import listed
 
 FEW_LISTENERS = 5
 _MOST_PLOTS = 24

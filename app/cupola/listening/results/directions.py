@@ -19,11 +19,11 @@ from cupola.listening.results.report import (
     Section,
     Table,
     figure,
-    listed,
     p_figure,
     p_phrase,
     share,
 )
+from cupola.phrases import listed
 from cupola.spatial.coordinates import angle_between, to_vectors, wrapped
 
 MARGIN_DEG = 10  # a target nearer than this to a plane is on neither side of it

@@ -16,7 +16,7 @@ from cupola.files.reading import decoded, read_bytes
 from cupola.files.survey_csv import Table, save_table
 from cupola.listening.design import Kind
 from cupola.listening.results.panel import ROWS, Panel, Row, Score, Vote, distinct, grouped
-from cupola.listening.results.report import listed
+from cupola.phrases import listed
 
 _MOST_BYTES = 32 * 2**20
 _ROWS_ABOVE_HEADER = 100

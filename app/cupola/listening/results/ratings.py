@@ -20,10 +20,10 @@ from cupola.listening.results.report import (
     Section,
     Table,
     figure,
-    listed,
     p_figure,
 )
 from cupola.listening.results.screening import screen
+from cupola.phrases import listed
 
 _TITLES: dict[str, str] = {name: wording.title for name, wording in SCALES.items()}
 

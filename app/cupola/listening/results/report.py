@@ -1,6 +1,6 @@
 """What an analysis has to show. The terminal, the HTML file and the window all show this."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -70,11 +70,3 @@ def p_phrase(p: float) -> str:
 
 def share(count: int, total: int) -> str:
     return f"{count} of {total} ({count / total:.0%})" if total else NOTHING
-
-
-def listed(names: Iterable[str], most: int = 8) -> str:
-    """As in "A, B and C"."""
-    shown = list(names)
-    if len(shown) > most:
-        shown[most - 1 :] = [f"{len(shown) - most + 1} more"]
-    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))

@@ -8,7 +8,8 @@ import numpy as np
 
 from cupola.listening.results.estimates import correlation_of
 from cupola.listening.results.panel import Score, grouped
-from cupola.listening.results.report import Findings, Section, Table, figure, listed
+from cupola.listening.results.report import Findings, Section, Table, figure
+from cupola.phrases import listed
 
 LIMIT = 0.2  # of the scale: Power's rule
 

@@ -6,7 +6,8 @@ from collections import Counter
 
 from cupola.listening.results import plots
 from cupola.listening.results.panel import Panel, Words, grouped
-from cupola.listening.results.report import Findings, Section, Table, listed
+from cupola.listening.results.report import Findings, Section, Table
+from cupola.phrases import listed
 
 FEWEST_USES = 4  # for a word to survive, as Power has it
 _MOST_ROWS, _MOST_BARS = 60, 15

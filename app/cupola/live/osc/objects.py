@@ -9,7 +9,8 @@ import re
 from collections.abc import Sequence
 
 from cupola.dsp.levels import to_decibels
-from cupola.live.osc.packets import Argument, UnusableError, clamped, numbers, printable
+from cupola.live.osc.packets import Argument, UnusableError, clamped, numbers
+from cupola.phrases import printable
 from cupola.session.values import MAX_DISTANCE
 
 Fields = dict[str, float | str]

@@ -8,6 +8,8 @@ from pythonosc.osc_message import OscMessage, ParseError
 from pythonosc.osc_message_builder import OscMessageBuilder
 from pythonosc.parsing import osc_types
 
+from cupola.phrases import printable
+
 Argument = float | int | str
 
 _BUNDLE = b"#bundle\0"
@@ -91,7 +93,3 @@ def numbers(arguments: Sequence[Argument], count: int) -> list[float]:
 
 def clamped(value: float, low: float, high: float) -> float:
     return min(max(value, low), high)
-
-
-def printable(text: str) -> str:
-    return "".join(character if character.isprintable() else " " for character in text)

@@ -2,7 +2,7 @@
 
 import socket
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Literal
 
@@ -11,6 +11,7 @@ import numpy as np
 from cupola.errors import CupolaError
 from cupola.live.osc.packets import Message, encode
 from cupola.live.osc.port import LOOPBACK
+from cupola.progress import Progress
 from cupola.session.object_paths import places_at
 from cupola.session.objects import span_of
 from cupola.session.picture import Video
@@ -85,7 +86,7 @@ def perform(
     sender: PathSender,
     video: Video,
     distances: Sequence[float] | None = None,
-    progress: Callable[[float], None] | None = None,
+    progress: Progress | None = None,
 ) -> None:
     """Send the paths in real time, from the video's start until the last one ends."""
     length, began = max((span_of(seen)[1] for seen in video.objects), default=0.0), time.monotonic()

@@ -1,6 +1,5 @@
 """A sound's waveform in small, and the level at which it is safe to try it."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,6 +11,7 @@ from cupola.errors import FileError
 from cupola.files.audio import AudioInfo
 from cupola.files.beds import bed_format
 from cupola.files.peaks import load_peaks
+from cupola.progress import Progress
 from cupola.session.crossfades import CUT_FADE_S
 from cupola.session.model import Clip, Track
 
@@ -33,7 +33,7 @@ class Outline:
         return min(SAFE_PEAK_DB - to_decibels(float(self.heights.max())), 0.0)
 
 
-def outline_of(file: Path, progress: Callable[[float], None]) -> Outline:
+def outline_of(file: Path, progress: Progress) -> Outline:
     """`progress` may raise, to cancel."""
 
     def is_cancelled() -> bool:
@@ -47,7 +47,7 @@ def outline_of(file: Path, progress: Callable[[float], None]) -> Outline:
     return Outline(peaks.info, np.abs(np.concatenate(list(lanes))).max(axis=(0, 1)))
 
 
-def trial_track(file: Path, share: float, progress: Callable[[float], None]) -> Track:
+def trial_track(file: Path, share: float, progress: Progress) -> Track:
     """The sound in front, at a safe level, from that `share` of its length.
 
     A bed plays as one. Of any other file with many channels, the first is heard.

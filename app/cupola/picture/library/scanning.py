@@ -12,6 +12,7 @@ from cupola.files.library_folders import library_folders
 from cupola.files.library_walk import Holdings, holdings_of, is_connected
 from cupola.files.sound_tags import Tags, read_tags
 from cupola.picture.library.index import DamagedIndexError, Entry, Index, open_index
+from cupola.progress import Progress, unheeded
 
 _BATCH_S = 0.5  # what has been read is stored this often, and can then be searched
 
@@ -32,16 +33,16 @@ class ScanReport:
         return sum(self.folders.values())
 
 
-def scan(progress: Callable[[float], None] | None = None) -> ScanReport:
+def scan(progress: Progress | None = None) -> ScanReport:
     """`progress` may raise, to cancel. The next scan goes on from there."""
     try:
-        return _scan(progress or (lambda _: None), ScanReport())
+        return _scan(progress or unheeded, ScanReport())
     except DamagedIndexError:
         report = ScanReport(warnings=["The index was damaged, and has been made again."])
-        return _scan(progress or (lambda _: None), report)
+        return _scan(progress or unheeded, report)
 
 
-def _scan(progress: Callable[[float], None], report: ScanReport) -> ScanReport:
+def _scan(progress: Progress, report: ScanReport) -> ScanReport:
     roots = library_folders()
     with open_index() as index:
         index.check()

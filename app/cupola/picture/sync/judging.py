@@ -1,14 +1,12 @@
 """Choosing among the ways in which two sounds fit together, or declining to."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 from cupola.picture.sync.fitting import Fit, fitted, likeness, polished
 from cupola.picture.sync.repeats import unrepeated
 from cupola.picture.sync.search import likely_lines
 from cupola.picture.sync.sounds import RATE, Sound
-
-Progress = Callable[[float], None]
+from cupola.progress import Progress, part
 
 _LEAST_SCORE = 8.0  # chance reaches 6.5 in the billions of lines that two hours offer
 _RIVAL_SHARE = 0.65
@@ -25,10 +23,6 @@ class Verdict(NamedTuple):
     margin: float
 
 
-def part(progress: Progress, start: float, share: float) -> Progress:
-    return lambda done: progress(start + share * done)
-
-
 def judged(short: Sound, long: Sound, recording: Sound, progress: Progress) -> Verdict | None:
     """None if nothing fits. `recording` is one of the two, and is taken to be the cleaner."""
     first = _compared(short, long, part(progress, 0, 0.7))
@@ -39,9 +33,9 @@ def judged(short: Sound, long: Sound, recording: Sound, progress: Progress) -> V
     apart = {
         round(abs(fit.line.at(line.anchor) - line.at(line.anchor)) / speed) for fit in first.tied
     }
-    blocks = unrepeated(recording, sorted(apart)[:_MOST_PERIODS], part(progress, 0.7, 0.1))
+    blocks = unrepeated(recording, sorted(apart)[:_MOST_PERIODS], part(progress, 0.7, 0.8))
     with recording.replaced_by(blocks):
-        second = _compared(short, long, part(progress, 0.8, 0.2))
+        second = _compared(short, long, part(progress, 0.8, 1))
     if second is None or second.tied:
         return first
     best = polished(short, long, fitted(short, long, second.best.line))

@@ -10,9 +10,10 @@ from cupola.errors import CupolaError, FileError
 from cupola.files import video_probe
 from cupola.files.audio import probe
 from cupola.picture.sync.arrival import direct_shift
-from cupola.picture.sync.judging import Progress, judged, part
+from cupola.picture.sync.judging import judged
 from cupola.picture.sync.search import Line
 from cupola.picture.sync.sounds import RATE, Sound, mixes
+from cupola.progress import Progress, part, unheeded
 
 NOTICED_SLIP_S = 0.005
 """A drift matters once it adds up to this: two copies of a sound then colour each other."""
@@ -53,7 +54,7 @@ def sync(
     progress: Progress | None = None,
 ) -> SyncReport:
     """Find the time in `recording` at which `camera` starts: its first frame, if it is a video."""
-    paths, tell = (Path(recording), Path(camera)), progress or (lambda _: None)
+    paths, tell = (Path(recording), Path(camera)), progress or unheeded
     leads = [sound_start(path) for path in paths]
     for path in paths:
         if probe(path).seconds < _SHORTEST_S:
@@ -89,11 +90,11 @@ def _matched(
         )
         share = 0.5 * recording.frames / (recording.frames + camera.frames)
         for sound, start, end in ((recording, 0.0, share), (camera, share, 0.5)):
-            sound.flatten(part(progress, start, end - start))
+            sound.flatten(part(progress, start, end))
             if sound.peak < _SILENT:
                 raise NoMatchError(f"No match: {sound.path} is silent.")
         short, long = sorted((camera, recording), key=lambda sound: sound.frames)
-        verdict = judged(short, long, recording, part(progress, 0.5, 0.45))
+        verdict = judged(short, long, recording, part(progress, 0.5, 0.95))
 
         def placed(line: Line) -> tuple[float, float]:
             """The offset, and the recording's seconds in one of the camera's."""

@@ -1,12 +1,13 @@
 """Music with its repeats taken out, so that what happens only once can decide a match."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from cupola.arrays import Samples
 from cupola.dsp import stft
 from cupola.picture.sync.sounds import CELL, Sound
+from cupola.progress import Progress
 
 _BLOCK = 96 * CELL
 _MARGIN = 2 * CELL
@@ -15,9 +16,7 @@ _EDGE = 20 * CELL  # near the ends, flattening has silence in its levels, and re
 _LOADING = 1e-4
 
 
-def unrepeated(
-    sound: Sound, periods: Sequence[int], progress: Callable[[float], None]
-) -> Iterator[Samples]:
+def unrepeated(sound: Sound, periods: Sequence[int], progress: Progress) -> Iterator[Samples]:
     """Blocks of the flat sound, less what can be predicted from a period before or after.
 
     Each frequency has gains of its own, by least squares, so a period need not be exact.

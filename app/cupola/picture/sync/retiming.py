@@ -9,8 +9,9 @@ import soxr
 from cupola.arrays import Samples
 from cupola.errors import FileError
 from cupola.files.audio_writer import encoding_for
-from cupola.files.takes import Progress, Take
+from cupola.files.takes import Take
 from cupola.picture.sync.matching import SyncReport, sound_start
+from cupola.progress import Progress
 
 _BLOCK_SAMPLES = 2**18
 

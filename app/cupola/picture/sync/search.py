@@ -4,7 +4,6 @@ One correlation of the two would be smeared by drift. So each stretch gives its 
 cells, and these are summed along every line that two clocks could draw (a Hough transform).
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +11,7 @@ import numpy as np
 from cupola.arrays import Floats, Samples
 from cupola.dsp import fourier
 from cupola.picture.sync.sounds import CELL, Sound
+from cupola.progress import Progress
 
 MAX_DRIFT = 1.2e-3
 """Crystals differ by under 100 ppm. A pull-up from 29.97 to 30 frames a second is 1000."""
@@ -41,7 +41,7 @@ class Line:
         return range(max(round(first), 0), min(round(last), short.frames))
 
 
-def likely_lines(short: Sound, long: Sound, progress: Callable[[float], None]) -> list[Line]:
+def likely_lines(short: Sound, long: Sound, progress: Progress) -> list[Line]:
     """The best few, each to within a cell or two."""
     starts = np.array(short.liveliest(range(short.frames), _PROBE, _MOST_PROBES))
     if len(starts) == _MOST_PROBES:  # a brief overlap is at one end
@@ -81,9 +81,7 @@ def likely_lines(short: Sound, long: Sound, progress: Callable[[float], None]) -
     return lines
 
 
-def _scores(
-    short: Sound, long: Sound, starts: Floats, progress: Callable[[float], None]
-) -> Samples:
+def _scores(short: Sound, long: Sound, starts: Floats, progress: Progress) -> Samples:
     """(probes, cells): how far each stands out if it begins at `cell * CELL - _PROBE`."""
     probes = np.stack([np.pad(short.flat(int(s), _PROBE), (0, _SIZE - _PROBE)) for s in starts])
     powers = np.square(probes[:, :_PROBE]).reshape(len(starts), -1, CELL).mean(axis=2)

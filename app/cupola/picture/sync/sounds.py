@@ -2,7 +2,7 @@
 
 import math
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
@@ -14,6 +14,7 @@ from cupola.dsp import stft
 from cupola.errors import FileError
 from cupola.files.audio import AudioInfo, AudioReader, probe
 from cupola.files.resample import ResampledDecoder
+from cupola.progress import Progress
 
 RATE = 12_000
 BAND_HZ = 90.0, 5400.0
@@ -93,7 +94,7 @@ class Sound:
         self._decoder.close()
         self._file.close()
 
-    def flatten(self, progress: Callable[[float], None]) -> None:
+    def flatten(self, progress: Progress) -> None:
         """The phase transform (Knapp and Carter 1976), with each bin's level over a second."""
         margin = (_AVERAGED // 2 + 2) * CELL
         activities = []

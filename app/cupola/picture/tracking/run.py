@@ -1,7 +1,7 @@
 """The three ways to find things in a video. What they need is imported when they are called."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,13 +13,13 @@ from msgspec.structs import replace
 from cupola.errors import CupolaError, FileError
 from cupola.extras import require
 from cupola.files.video import Frame, VideoInfo, VideoReader, probe
+from cupola.progress import Progress
 from cupola.session.picture import MAX_OBJECTS, SeenObject, Video
 
 if TYPE_CHECKING:
     from cupola.picture.tracking.linking import Trail
     from cupola.picture.tracking.sightings import Canvas
 
-Progress = Callable[[float], None]
 Region = tuple[float, float, float, float]
 """The centre's x and y, the width and the height, as shares of the picture from its top left."""
 

@@ -3,6 +3,7 @@
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
+from cupola.phrases import counted
 from cupola.session.model import Session
 from cupola.ui.command import Command, Offer
 from cupola.ui.widgets.deferred import Deferred
@@ -32,8 +33,6 @@ class AutomixCommands:
         self.masking = Deferred(self._view)
         self.dialog: AutomixDialog | None = None
         self._window, self._document = window, window.studio.document
-        self._kept: Session | None = None
-        self._document.changed.connect(self._withdraw_offer)
 
     def offer(self) -> Offer:
         command = Command(
@@ -77,17 +76,11 @@ class AutomixCommands:
             if tracks := [i for i, (old, new) in pairs if getattr(old, key) != getattr(new, key)]:
                 remedies.append((name, partial(self._open, editor, tracks)))
         count = sum(old != new for _, (old, new) in pairs)
-        self._kept = now
-        text = f"Automix changed {count} track{'s' * (count != 1)}. It is one undo step."
-        window.notices.post(_TOPIC, text, remedies)
+        text = f"Automix changed {counted(count, 'track')}. It is one undo step."
+        window.notices.tell(_TOPIC, text, remedies, self._document.until_next_edit())
 
     def _open(self, editor: "QWidget", tracks: list[int]) -> None:
         """On one track alone, as an editor changes all that are selected."""
         selected = [index for index in self._document.selected_tracks if index in tracks]
         self._document.select(selected[-1:] or tracks[:1])
         self._window.panels.present(editor)
-
-    def _withdraw_offer(self) -> None:
-        if self._kept is not None and self._document.session is not self._kept:
-            self._kept = None
-            self._window.notices.post(_TOPIC, None)

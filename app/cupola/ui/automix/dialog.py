@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
 from cupola.automix.remarks import is_spread
 from cupola.automix.run import AutomixReport
 from cupola.automix.settings import AutomixSettings
+from cupola.phrases import listed
 from cupola.session.matching import matched
 from cupola.ui import theme
 from cupola.ui.audition import BeforeAfter
@@ -210,9 +211,8 @@ class AutomixDialog(QDialog):
     def _remarks(self, outcome: Outcome) -> list[str]:
         now, lines = self._document.session, list(outcome.report.warnings)
         if own := carried(outcome.original, outcome.report.session, now)[1]:
-            names = ", ".join(f"“{now.tracks[index].name}”" for index in own[:_MOST_NAMES])
-            more = f" and {len(own) - _MOST_NAMES} more" * (len(own) > _MOST_NAMES)
-            lines.append(f"Left as you have set them since: {names}{more}.")
+            names = listed((f"“{now.tracks[index].name}”" for index in own), _MOST_NAMES + 1)
+            lines.append(f"Left as you have set them since: {names}.")
         if self.trial.work.is_busy or self._pause.isActive():
             return lines
         if self._is_outdated:

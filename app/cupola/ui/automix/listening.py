@@ -6,7 +6,7 @@ from typing import Literal
 
 from cupola.automix.spectra import Reader, Reading
 from cupola.files.settings import Monitor
-from cupola.render.export import Progress
+from cupola.progress import Progress
 from cupola.session.model import Session
 
 PLACES = {"binaural": "on headphones", "speakers": "on the speakers", "stereo": "in stereo"}

@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from cupola.automix.ensemble import Ensemble
 from cupola.automix.masking_map import MaskingMap
 from cupola.files.stamp import stamp_of
-from cupola.render.export import Progress
+from cupola.progress import Progress, part
 from cupola.render.output import Target, design_output
 from cupola.session.matching import matched
 from cupola.session.model import Session, Tempo
@@ -132,8 +132,8 @@ def _surveyed(
     reader: SharedReader, session: Session, target: Target, hrtf: Path | None, progress: Progress
 ) -> MaskingMap | None:
     """None if no track is heard."""
-    ensemble = Ensemble(session, reader.read(session, lambda done: progress(0.7 * done)))
+    ensemble = Ensemble(session, reader.read(session, part(progress, 0, 0.7)))
     if not len(ensemble):
         return None
     output = design_output(session, target, session.sample_rate, hrtf)
-    return MaskingMap(ensemble, output, lambda done: progress(0.7 + 0.3 * done))
+    return MaskingMap(ensemble, output, part(progress, 0.7, 1))

@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal
 
 from cupola.automix.run import AutomixReport, checked_settings, judged_on, unmask
 from cupola.automix.settings import AutomixSettings
-from cupola.render.export import Progress
+from cupola.progress import Progress, part
 from cupola.session.model import Session
 from cupola.ui.audition import Proposal
 from cupola.ui.automix.carrying import carried
@@ -101,5 +101,5 @@ def _unmasked(
 
     settings = checked_settings(settings, session)
     outputs = judged_on(session, settings, hrtf)
-    reading = reader.read(session, lambda done: progress(done * READING))
+    reading = reader.read(session, part(progress, 0, READING))
     return Outcome(session, unmask(session, reading, settings, outputs, searching, costs.append))

@@ -21,7 +21,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from cupola.render.export import ExportReport, Progress, export_planned
+from cupola.progress import Progress
+from cupola.render.export import ExportReport, export_planned
 from cupola.render.export_names import places
 from cupola.render.export_plan import AdmPlan, Plan, Span, plan_export
 from cupola.session.delivery import FILE_FORMATS, Delivery, Kind

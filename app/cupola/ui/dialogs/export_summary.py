@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from cupola.files.batch import size_text
+from cupola.phrases import abridged, counted
 from cupola.render.export import ExportReport, all_warnings, levels_text
 from cupola.render.export_names import Place, stems_of
 from cupola.session.delivery import AMBISONIC_KINDS, MP4_BITS_PER_S, Delivery
@@ -59,9 +60,9 @@ def estimate(session: Session, delivery: Delivery, layout: Layout | None) -> Est
 def size_line(estimates: Sequence[Estimate], seconds: float) -> str:
     files = sum(each.files for each in estimates)
     widths = {each.channels for each in estimates}
-    line = f"{files} file{'' if files == 1 else 's'}"
+    line = counted(files, "file")
     if len(widths) == 1 and (channels := widths.pop()):
-        line += f" of {channels} channel{'' if channels == 1 else 's'}"
+        line += f" of {counted(channels, 'channel')}"
     line += f", {clock(seconds, 1)} long"
     if not all(each.bytes_per_s for each in estimates):
         return line
@@ -90,6 +91,4 @@ def outcome_text(reports: Sequence[ExportReport]) -> str:
 
 
 def warnings_text(reports: Sequence[ExportReport]) -> str:
-    lines = all_warnings(reports)
-    rest = len(lines) - _MOST_WARNINGS
-    return "\n".join([*lines[:_MOST_WARNINGS], *[f"And {rest} more."] * (rest > 0)])
+    return abridged(all_warnings(reports), _MOST_WARNINGS)

@@ -6,7 +6,7 @@ from typing import TypeVar
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QVBoxLayout, QWidget
 
 from cupola.errors import CupolaError
-from cupola.render.export import Progress
+from cupola.progress import Progress
 from cupola.ui.job import Job
 from cupola.ui.widgets.controls import label
 

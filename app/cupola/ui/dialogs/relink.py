@@ -10,7 +10,7 @@ from cupola.errors import CupolaError
 from cupola.files.layout_file import OPENED_SUFFIXES
 from cupola.files.relinking import Links, find_below, find_with, missing_files, relinked
 from cupola.files.session_file import layout_file
-from cupola.render.export import Progress
+from cupola.progress import Progress
 from cupola.ui import theme
 from cupola.ui.dialogs import prompts
 from cupola.ui.dialogs.listing import ListDialog

@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
 )
 
 from cupola.files.sound_tags import one_line
+from cupola.phrases import counted
 from cupola.ui import theme
 from cupola.ui.dialogs.listing import ListDialog
 from cupola.ui.library.placing import Pick, Placing
@@ -193,7 +194,7 @@ class LibraryPanel(QWidget):
         self.bar.setVisible(is_scanning)
         self.cancel_button.setVisible(is_scanning)
         self.notes_button.setVisible(notes > 0)
-        self.notes_button.setText(f"{notes} warning{'s' * (notes > 1)}")
+        self.notes_button.setText(counted(notes, "warning"))
         if not is_scanning:
             self.bar.reset()
         self.status.setText("Scanning…" if is_scanning else self._count())
@@ -215,7 +216,7 @@ class LibraryPanel(QWidget):
         if report is None:
             return "The scan is not finished"
         some = f"First {shown}" if shown == MOST_SHOWN else str(shown)
-        whole = f"{report.sounds:,} sound{'s' * (report.sounds != 1)}"
+        whole = counted(report.sounds, "sound")
         return whole if shown == report.sounds else f"{some} of {whole}"
 
     def _why_empty(self) -> str:

@@ -112,7 +112,7 @@ class Placing(QObject):
             self._land("Add sound to object", add_tracks(session, [track]))
 
     def complain(self, text: str) -> None:
-        self._window.notices.post(_TOPIC, None)
+        self._window.notices.withdraw(_TOPIC)
         self._window.notices.post(_TOPIC, text)
 
     def _add(
@@ -140,7 +140,7 @@ class Placing(QObject):
 
     def _land(self, label: str, session: Session) -> None:
         count = len(self._document.session.tracks)
-        self._window.notices.post(_TOPIC, None)
+        self._window.notices.withdraw(_TOPIC)
         self._document.edit(label, session)
         self._document.select([count])
 

@@ -13,7 +13,7 @@ from cupola.picture.library.index import DamagedIndexError
 from cupola.picture.library.outline import Outline, outline_of
 from cupola.picture.library.scanning import ScanReport, scan
 from cupola.picture.library.searching import Sound, search
-from cupola.render.export import Progress
+from cupola.progress import Progress
 from cupola.ui.latest import Latest
 
 MOST_SHOWN = 300

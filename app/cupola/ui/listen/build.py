@@ -10,6 +10,7 @@ from cupola.listening.attempt import has_changed
 from cupola.listening.conditions import twins, why_unfinished
 from cupola.listening.design import Design
 from cupola.listening.trials import page_count
+from cupola.phrases import counted
 from cupola.ui import theme
 from cupola.ui.dialogs import prompts
 from cupola.ui.dialogs.prompts import Answer
@@ -17,7 +18,6 @@ from cupola.ui.listen.desk import ListenDesk
 from cupola.ui.listen.form import DesignForm
 from cupola.ui.listen.sessions import Sessions
 from cupola.ui.listen.tables import StimulusTable, SystemTable, VersionTable
-from cupola.ui.speakers.wording import counted
 from cupola.ui.widgets.controls import button, label, row
 from cupola.ui.widgets.section import Section
 

@@ -84,7 +84,7 @@ class ListenPages(QWidget):
         except CupolaError as error:
             prompts.show_error(self, "The test could not be opened.", error)
             return
-        self.notices.post("refused", None)
+        self.notices.withdraw("refused")
         self._title.setText(path.stem[:_LONGEST_TITLE])
         self._title.setToolTip(plain_tip(str(path)))
         self.tabs.setTabEnabled(self.tabs.indexOf(self.run), True)

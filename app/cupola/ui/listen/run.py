@@ -14,13 +14,13 @@ from cupola.listening.conditions import why_unfinished
 from cupola.listening.preparing import Shelf
 from cupola.listening.takes import Takes
 from cupola.listening.trials import page_count
+from cupola.phrases import counted
 from cupola.ui import theme
 from cupola.ui.dialogs import prompts
 from cupola.ui.dialogs.progress import wait_for
 from cupola.ui.dialogs.prompts import Answer
 from cupola.ui.listen.booth import Booth
 from cupola.ui.listen.desk import ListenDesk
-from cupola.ui.speakers.wording import counted
 from cupola.ui.studio import Studio
 from cupola.ui.widgets.controls import Choice, button, label, row, tick_box
 from cupola.ui.widgets.section import Section

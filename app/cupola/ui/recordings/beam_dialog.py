@@ -18,7 +18,7 @@ from cupola.files.beam_file import BeamReport, write_beam
 from cupola.files.field_file import clip_field
 from cupola.files.made_audio import made_path
 from cupola.files.sound_finding import Finding
-from cupola.files.takes import Progress
+from cupola.progress import Progress
 from cupola.session.beam_tracks import beam_span, beam_track
 from cupola.session.edits import add_tracks
 from cupola.session.model import Session

@@ -17,6 +17,7 @@ from cupola.files.layout_file import OPENED_SUFFIXES
 from cupola.files.made_audio import made_path
 from cupola.files.split_files import is_part, parts_of
 from cupola.files.takes import Take, capsule_order
+from cupola.phrases import abridged
 from cupola.session.channel_lists import channels_text, parse_channels
 from cupola.session.edits import set_tracks
 from cupola.spatial.array_encoders import Encoder, design_encoder, usual_inputs
@@ -168,11 +169,10 @@ class ImportDialog(QDialog):
             control.setEnabled(bool(is_usable))
         mismatches = take.mismatches if take else []
         notes = [*mismatches, *self.form.notes, *(encoder.notes if encoder else ())]
-        more = [f"And {len(notes) - _MOST_NOTES} more."] * (len(notes) > _MOST_NOTES)
         is_doubtful = (
             fault or mismatches or self.form.questions or not (encoder and encoder.aliasing_hz)
         )
-        say(self.remarks, fault or "\n".join(notes[:_MOST_NOTES] + more), bool(is_doubtful))
+        say(self.remarks, fault or abridged(notes, _MOST_NOTES), bool(is_doubtful))
 
     def _import(self) -> None:
         if isinstance(typing := self.focusWidget(), TextEntry):

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 
 from cupola.errors import CupolaError, FileError
 from cupola.files.audio import AUDIO_SUFFIXES, probe
-from cupola.render.export import Progress
+from cupola.progress import Progress, unheeded
 from cupola.room.model import LONGEST_S, Room
 from cupola.session.model import Session
 from cupola.session.rooms import Source, add_room, make_first, set_room, set_source
@@ -50,12 +50,10 @@ class RoomAdding(QObject):
         self._document, self._desk = studio.document, studio.rooms
         self._window, self._notices = window, notices
         self._waiting: dict[Source, _Placing] = {}
-        self._told_of: Session | None = None
         self._work = Latest(self)
         self._work.succeeded.connect(self._finish)
         self._work.failed.connect(self._fail)
         self._document.replacing.connect(self.cancel)
-        self._document.changed.connect(self._withdraw_notice)
 
     def pick_out(self, paths: Sequence[Path]) -> list[Path] | None:
         """The saved rooms, and the responses that the user wants as rooms. None is Cancel."""
@@ -95,8 +93,8 @@ class RoomAdding(QObject):
 
     def cancel(self) -> None:
         self._work.cancel()
-        self._waiting, self._told_of = {}, None
-        self._notices.post(_TOPIC, None)
+        self._waiting = {}
+        self._notices.withdraw(_TOPIC)
 
     def close(self) -> None:
         self._work.close()
@@ -108,7 +106,7 @@ class RoomAdding(QObject):
         """Only a response takes any time. One that comes meanwhile joins those that wait."""
         if any(isinstance(source, Path) and not _is_saved(source) for source in placings):
             self._waiting |= placings
-            self._told_of, name = None, Path(next(iter(self._waiting))).name
+            name = Path(next(iter(self._waiting))).name
             self._notices.post(_TOPIC, f"Analysing {name}…", [("Cancel", self.cancel)])
             self._work.start(partial(_opened, list(self._waiting)))
         elif placings:
@@ -145,18 +143,12 @@ class RoomAdding(QObject):
         self._desk.select([bus.name for bus in self._document.session.rooms].index(name))
         self.editor_wanted.emit()
         if room and room.notes and self._desk.is_analysed:
-            self._told_of = self._document.session
             text = " ".join([f"“{name}” is now a room.", *room.notes, _OVERRULE])
-            self._notices.post(_TOPIC, text)
+            self._notices.tell(_TOPIC, text, holds=self._document.until_next_edit())
 
     def _fail(self, cause: str) -> None:
         self.cancel()
         prompts.show_error(self._window, _FAILED, cause)
-
-    def _withdraw_notice(self) -> None:
-        """At the next edit, as the editor's bottom line goes on saying the same."""
-        if self._told_of is not None and self._told_of is not self._document.session:
-            self.cancel()
 
 
 def _is_saved(file: Path) -> bool:
@@ -189,7 +181,7 @@ def _samples(path: Path) -> int:
     return 0
 
 
-def _responses(files: Sequence[Path], progress: Progress = lambda _: None) -> list[Path]:
+def _responses(files: Sequence[Path], progress: Progress = unheeded) -> list[Path]:
     from cupola.files.room_import import is_response
 
     found = []
@@ -199,7 +191,7 @@ def _responses(files: Sequence[Path], progress: Progress = lambda _: None) -> li
     return found
 
 
-def _opened(sources: Sequence[Source], progress: Progress = lambda _: None) -> _Opened:
+def _opened(sources: Sequence[Source], progress: Progress = unheeded) -> _Opened:
     """The parts of a split response are one room."""
     opened: _Opened = {}
     for done, source in enumerate(sources):

@@ -121,10 +121,10 @@ class RoomCommands:
             return
         if self._studio.media.refresh():  # another of the session's rooms may be this file
             self._studio.transport.playback.reload_files()
-        window.notices.post("room saved", None)
+        window.notices.withdraw("room saved")
         if bus.shaping != UNSHAPED:
             text = f"{path.name} holds the room as it was measured. Your edits stay in the session."
-            window.notices.post("room saved", text)
+            window.notices.tell("room saved", text)
 
     def _watch_files(self) -> None:
         """A file that has been looked at is picked up again when it changes or comes back."""

@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, Signal
 from cupola.errors import FileError
 from cupola.files.room_import import open_room, room_portrait
 from cupola.files.stamp import stamp_of
-from cupola.render.export import Progress
+from cupola.progress import Progress
 from cupola.room.model import DIRECT_S, UNSHAPED, Reflection, Room, Shaping
 from cupola.room.portrait import Portrait
 from cupola.room.synthesis import edited_reflections

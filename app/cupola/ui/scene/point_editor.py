@@ -8,6 +8,7 @@ from msgspec.structs import replace
 from PySide6.QtCore import Signal
 
 from cupola.arrays import Floats
+from cupola.phrases import counted
 from cupola.session.automation import PLACE
 from cupola.session.model import Parameter, Position
 from cupola.session.stage import USUAL_POINTS, ring_of_points, tidy_point, with_new_point
@@ -126,6 +127,6 @@ class PointEditor(Card):
         if not points:
             self.note.setText("Add a point, or type how many to put in a ring.")
         elif count:
-            self.note.setText(f"They hear {count} track{'s' * (count > 1)}.")
+            self.note.setText(f"They hear {counted(count, 'track')}.")
         else:
             self.note.setText("To use them, tick a track's “Through points”.")

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QScrollArea, QSizePolicy, 
 
 from cupola.dsp.levels import to_decibels
 from cupola.errors import CupolaError
+from cupola.phrases import counted
 from cupola.spatial.layout import MAX_OUTPUTS, Layout, Speaker
 from cupola.ui import theme
 from cupola.ui.choices import DeviceChoice
@@ -19,7 +20,6 @@ from cupola.ui.speakers.columns import CROSSOVER, DELAY, REACH, TRIM, Column, En
 from cupola.ui.speakers.patch import Patch, repatched
 from cupola.ui.speakers.table import SpeakerTable
 from cupola.ui.speakers.walk_controls import WalkControls
-from cupola.ui.speakers.wording import counted
 from cupola.ui.studio import Studio
 from cupola.ui.widgets.controls import button, label, row
 from cupola.ui.widgets.number_field import NumberEntry

@@ -9,7 +9,7 @@ from cupola.errors import CupolaError
 from cupola.files.audio_writer import safe_name
 from cupola.files.decoder_cache import decoder_for
 from cupola.files.layout_file import OPENED_SUFFIXES, open_layout, parse_layout, save_layout
-from cupola.render.export import Progress
+from cupola.progress import Progress
 from cupola.ui.dialogs import prompts
 from cupola.ui.job import Job
 from cupola.ui.speakers.opening import OpeningDialog, Read
@@ -27,7 +27,7 @@ class VenueFiles:
         self._rig, self._document = studio.rig, studio.document
         self._window, self._notices = window, notices
         self._last_folder: Path | None = None
-        self._rig.changed.connect(lambda: notices.post("saved layout", None))
+        self._rig.changed.connect(lambda: notices.withdraw("saved layout"))
 
     def open(self) -> None:
         kinds = prompts.file_filter("IEM, SpatGRIS, AmbDec or table", OPENED_SUFFIXES)
@@ -62,9 +62,9 @@ class VenueFiles:
             )
             return " ".join([f"Saved {path.name}, with its decoder.", *caveats])
 
-        self._notices.post("saved layout", None)
+        self._notices.withdraw("saved layout")
         job = Job(write, self._window)
-        job.succeeded.connect(partial(self._notices.post, "saved layout"))
+        job.succeeded.connect(partial(self._notices.tell, "saved layout"))
         job.failed.connect(partial(prompts.show_error, self._window, "The layout was not saved."))
         job.start()
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from cupola.phrases import counted, numbered
 from cupola.spatial.layout import Layout, Role, Speaker
 from cupola.ui.widgets.quantity import AZIMUTH, DISTANCE, ELEVATION
 
@@ -14,15 +15,11 @@ ROLES: dict[Role, str] = {
 _MOST_LISTED = 4
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
-
-
 def outputs(channels: Sequence[int]) -> str:
-    """Such as "output 3", "outputs 3, 4" or "12 outputs"."""
+    """Such as "output 3", "outputs 3 and 4" or "12 outputs"."""
     if len(channels) > _MOST_LISTED:
         return counted(len(channels), "output")
-    return f"output{'s' * (len(channels) > 1)} {', '.join(map(str, sorted(channels)))}"
+    return numbered("output", sorted(channels))
 
 
 def title(speaker: Speaker) -> str:

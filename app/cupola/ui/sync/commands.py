@@ -2,7 +2,6 @@
 
 from typing import TYPE_CHECKING
 
-from cupola.session.model import Session
 from cupola.ui.command import Command, Offer
 from cupola.ui.recordings.subject import selected_bed
 from cupola.ui.sync.angle import AngleTool
@@ -28,10 +27,8 @@ class SyncCommands:
     def __init__(self, window: "MainWindow") -> None:
         self.dialog: SyncDialog | None = None
         self._window, self._studio = window, window.studio
-        self._kept: Session | None = None
         self.angle = AngleTool(window.studio, window)
         self._studio.picture.add(self.angle)
-        self._studio.document.changed.connect(self._withdraw_notice)
 
     def offer(self) -> Offer:
         document = self._studio.document
@@ -68,17 +65,13 @@ class SyncCommands:
         return bool(self._studio.picture.lens and selected_bed(self._studio))
 
     def _align(self) -> None:
-        self._window.notices.post(_TOPIC, None)
+        self._window.notices.withdraw(_TOPIC)
         self._studio.picture.choose(self.angle)
 
     def _announce(self, remarks: list[str]) -> None:
-        self._kept = self._studio.document.session
         remedies = [("Align the Angle", self._align)] if self._can_align() else []
         if remedies:
             remarks = [*remarks, "The bed is in time with the picture. Does it face the same way?"]
-        self._window.notices.post(_TOPIC, " ".join(remarks) or None, remedies)
-
-    def _withdraw_notice(self) -> None:
-        if self._kept is not None and self._studio.document.session is not self._kept:
-            self._kept = None
-            self._window.notices.post(_TOPIC, None)
+        if remarks:
+            holds = self._studio.document.until_next_edit()
+            self._window.notices.tell(_TOPIC, " ".join(remarks), remedies, holds)

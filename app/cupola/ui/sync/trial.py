@@ -1,6 +1,5 @@
 """An alignment that is being found, nudged and heard, until it is kept."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,7 +11,7 @@ from cupola.files.made_audio import made_path
 from cupola.picture.sync.matching import NOTICED_SLIP_S, SyncReport, sound_start, sync
 from cupola.picture.sync.placing import Camera, Placing, file_zero, placed, side_by_side
 from cupola.picture.sync.retiming import write_retimed
-from cupola.render.export import Progress
+from cupola.progress import Progress, part
 from cupola.session.clip_matching import followed
 from cupola.session.clips import clip_at
 from cupola.session.edits import ClipKey
@@ -204,8 +203,8 @@ def _retime(
     made: dict[Path, Path] = {}
     warnings: list[str] = []
 
-    def share(index: int) -> Callable[[float], None]:
-        return lambda done: progress((index + done) / len(files))
+    def share(index: int) -> Progress:
+        return part(progress, index / len(files), (index + 1) / len(files))
 
     try:
         for index, file in enumerate(files):

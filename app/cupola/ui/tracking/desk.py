@@ -12,7 +12,7 @@ from msgspec.structs import replace
 from PySide6.QtCore import QObject, Signal
 
 from cupola.live.osc.sending import Convention
-from cupola.render.export import Progress
+from cupola.progress import Progress
 from cupola.schema import MAX_NAME
 from cupola.session.object_paths import usual_distance, with_followers
 from cupola.session.objects import (

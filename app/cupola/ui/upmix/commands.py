@@ -3,7 +3,6 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cupola.session.model import Session
 from cupola.ui.command import Command, Offer
 
 if TYPE_CHECKING:
@@ -19,8 +18,6 @@ class UpmixCommands:
     def __init__(self, window: "MainWindow") -> None:
         self.dialog: UpmixDialog | None = None
         self._window, self._document = window, window.studio.document
-        self._kept: Session | None = None
-        self._document.changed.connect(self._withdraw_notice)
 
     def offer(self) -> Offer:
         command = Command("upmix", "Upmix to a Bed…", self.present, "U", "", self._can)
@@ -44,12 +41,6 @@ class UpmixCommands:
         return any(tracks[index].clips for index in self._document.selected_tracks)
 
     def _announce(self, files: list[Path]) -> None:
-        self._kept = self._document.session
         where = files[0] if len(files) == 1 else files[0].parent
         text = f"The upmix is in {where}. The stereo is on the muted track above it."
-        self._window.notices.post(_TOPIC, text)
-
-    def _withdraw_notice(self) -> None:
-        if self._kept is not None and self._document.session is not self._kept:
-            self._kept = None
-            self._window.notices.post(_TOPIC, None)
+        self._window.notices.tell(_TOPIC, text, holds=self._document.until_next_edit())

@@ -5,6 +5,7 @@ from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QDialog, QProgressBar, QPushButton, QSizePolicy, QVBoxLayout, QWidget
 
 from cupola.files.batch import size_text
+from cupola.phrases import abridged
 from cupola.session.clips import clip_at
 from cupola.session.groups import audible
 from cupola.spatial.harmonics import channel_count
@@ -155,9 +156,7 @@ class UpmixDialog(QDialog):
             self.progress.reset()
         self.status.setText(self._status())
         lines = list(dict.fromkeys(filter(None, self._remarks())))
-        if (more := len(lines) - _MOST_REMARKS) > 0:
-            lines[_MOST_REMARKS:] = [f"And {more} more."]
-        self.warnings.setText("\n".join(lines))
+        self.warnings.setText(abridged(lines, _MOST_REMARKS))
         self.warnings.setVisible(bool(lines))
 
     def _status(self) -> str:

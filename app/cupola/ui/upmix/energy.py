@@ -11,7 +11,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from cupola.dsp.levels import to_gain
-from cupola.render.export import Progress
+from cupola.progress import Progress
 from cupola.session.automation import value_at
 from cupola.session.clips import clip_at
 from cupola.session.edits import ClipKey

@@ -11,7 +11,7 @@ from PySide6.QtCore import QObject, Signal
 from cupola.arrays import Samples
 from cupola.files.made_audio import made_path
 from cupola.files.session_rules import fault_of_edit
-from cupola.render.export import Progress
+from cupola.progress import Progress, part
 from cupola.session.clips import clip_at
 from cupola.session.upmix_edits import with_beds_kept
 from cupola.ui.document import Document
@@ -131,14 +131,14 @@ def _render_all(
     total, so_far = sum(take.last_s - take.first_s for take in orders), 0.0
     for take, order in orders.items():
         begin, so_far = so_far, so_far + (take.last_s - take.first_s) / total
-        own, stereo = _part(progress, begin, so_far), scratch.path()
+        own, stereo = part(progress, begin, so_far), scratch.path()
         try:
-            write_scratch(stereo, _blocks(take, _part(own, 0, _READ)), 2, take.rate)
+            write_scratch(stereo, _blocks(take, part(own, 0, _READ)), 2, take.rate)
             path = made_path(session_file, f"{take.file.stem} upmix")
-            upmix_stereo(stereo, path, order.settings, progress=_part(own, _READ, _UPMIXED))
+            upmix_stereo(stereo, path, order.settings, progress=part(own, _READ, _UPMIXED))
             order.file = path
             for bench in order.benches:
-                order.trims_db.append(bench.trim_db(stereo, path, _part(own, _UPMIXED, 1)))
+                order.trims_db.append(bench.trim_db(stereo, path, part(own, _UPMIXED, 1)))
         finally:
             remove([stereo])
 
@@ -148,7 +148,3 @@ def _blocks(take: Take, progress: Progress) -> Iterator[Samples]:
         for start in range(0, stereo.frames, _BLOCK):
             progress(start / stereo.frames)
             yield stereo.read(start, min(_BLOCK, stereo.frames - start))
-
-
-def _part(progress: Progress, begin: float, end: float) -> Progress:
-    return lambda done: progress(begin + done * (end - begin))

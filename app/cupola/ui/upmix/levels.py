@@ -13,9 +13,9 @@ from msgspec.structs import replace
 
 from cupola.dsp.loudness import StepMeter, integrated_lufs
 from cupola.files.settings import Monitor
+from cupola.progress import Progress, part
 from cupola.render.arrangement import arrange
 from cupola.render.clips import OpenFiles
-from cupola.render.export import Progress
 from cupola.render.offline import Render
 from cupola.render.output import Target, design_output
 from cupola.session.model import Automation, Clip, Session, Track
@@ -62,10 +62,8 @@ class Bench:
     def trim_db(self, stereo: Path, bed: Path, progress: Progress) -> float:
         (track,) = self.session.tracks
         source, upmix = (Clip(file=file, gain_db=_LIFT_DB) for file in (stereo, bed))
-        before = self._lufs(replace(track, clips=(source,)), lambda done: progress(done / 3))
-        after = self._lufs(
-            bed_track(self.session, track, [upmix]), lambda done: progress((1 + 2 * done) / 3)
-        )
+        before = self._lufs(replace(track, clips=(source,)), part(progress, 0, 1 / 3))
+        after = self._lufs(bed_track(self.session, track, [upmix]), part(progress, 1 / 3, 1))
         if before is None or after is None:
             return 0.0
         return round(min(max(before - after, -_MOST_DB), _MOST_DB), 1)

@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, Signal
 
 from cupola.errors import CupolaError, FileError
 from cupola.extras import require
-from cupola.render.export import Progress
+from cupola.progress import Progress
 from cupola.session.clip_matching import followed
 from cupola.session.clips import clip_at, clip_keys
 from cupola.session.edits import ClipKey

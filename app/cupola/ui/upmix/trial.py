@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from cupola.render.export import Progress
+from cupola.progress import Progress
 from cupola.session.clips import clip_at
 from cupola.session.edits import ClipKey
 from cupola.session.model import Clip, Session

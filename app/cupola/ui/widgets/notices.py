@@ -10,11 +10,16 @@ Remedy = tuple[str, Callable[[], object]]
 
 
 class Notices(QWidget):
-    """At most one notice per topic. One that was dismissed stays away until its text changes."""
+    """At most one notice per topic. One that was dismissed stays away until its text changes.
+
+    A problem is posted, in the warning colour, and stays until it is withdrawn. News of what went
+    well is told, in a calm colour, and gives way to the next.
+    """
 
     def __init__(self) -> None:
         super().__init__()
         self._shown: dict[str, tuple[str, QFrame]] = {}
+        self._news: tuple[str, Callable[[], bool]] | None = None
         self._column = QVBoxLayout(self)
         self._column.setContentsMargins(0, 0, 0, 0)
         self._column.setSpacing(0)
@@ -27,14 +32,39 @@ class Notices(QWidget):
         """With no text, the topic's notice is withdrawn."""
         if text == self.text(topic):
             return
+        self.withdraw(topic)
+        if text is not None:
+            self._show(topic, text, remedies, "notice")
+
+    def tell(
+        self,
+        topic: str,
+        text: str,
+        remedies: Sequence[Remedy] = (),
+        holds: Callable[[], bool] = lambda: True,
+    ) -> None:
+        """The news is withdrawn at the first review at which it no longer holds."""
+        if self._news:
+            self.withdraw(self._news[0])
+        self.withdraw(topic)
+        self._show(topic, text, remedies, "news")
+        self._news = topic, holds
+
+    def review(self) -> None:
+        if self._news and not self._news[1]():
+            self.withdraw(self._news[0])
+
+    def withdraw(self, topic: str) -> None:
+        if self._news and self._news[0] == topic:
+            self._news = None
         if topic in self._shown:
             _, old = self._shown.pop(topic)
             old.hide()
             old.deleteLater()
-        if text is None:
-            return
+
+    def _show(self, topic: str, text: str, remedies: Sequence[Remedy], role: str) -> None:
         frame = QFrame()
-        frame.setProperty("role", "notice")
+        frame.setProperty("role", role)
         line = QHBoxLayout(frame)
         line.setContentsMargins(12, 3, 6, 3)
         message = label(text, wrap=True)

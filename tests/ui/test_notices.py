@@ -1,0 +1,30 @@
+from PySide6.QtWidgets import QFrame
+
+from cupola.session.edits import set_master
+
+
+def colours(notices):
+    """Of each notice that shows, whether it is warm, like a warning."""
+    frames = [each for each in notices.findChildren(QFrame) if each.property("role")]
+    pixels = [each.grab().toImage().pixelColor(2, 2) for each in frames if each.isVisible()]
+    return ["warm" if pixel.red() > pixel.blue() else "calm" for pixel in pixels]
+
+
+def test_news_is_calm_and_gives_way_to_the_next_but_a_problem_stays(window, qtbot):
+    notices = window.notices
+    notices.withdraw("device")
+    notices.post("problem", "A file is missing.")
+    notices.tell("first", "Saved.")
+    notices.tell("second", "Collected.")
+    qtbot.waitUntil(lambda: colours(notices)[-2:] == ["warm", "calm"])
+    assert notices.text("problem")
+    assert notices.text("first") is None
+
+
+def test_news_of_an_edit_goes_at_the_next_edit(window):
+    document = window.studio.document
+    window.notices.tell("news", "Done.", holds=document.until_next_edit())
+    document.mark_unsaved()
+    assert window.notices.text("news") == "Done."
+    document.edit("Change master gain", set_master(document.session, gain_db=-3.0))
+    assert window.notices.text("news") is None
