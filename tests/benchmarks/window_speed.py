@@ -36,15 +36,26 @@ from signals import noise, random_angles, track, write
 SONG = Path(__file__).resolve().parents[3] / "shared/data/multitrack/francium_full"
 TRACKS, CLIPS, FILES = 200, 10, 20
 LIMIT_MS = 50
-# The program as the command starts it, which says when it has first been painted.
+# The program as the command starts it. It says when it has first been painted, and two seconds
+# later gives the longest stall since then.
 UNTIL_PAINTED = """
-import time
+import gc, itertools, time
+gc.disable()  # as the command does before these imports
 from PySide6.QtCore import QCoreApplication, QTimer
 from cupola.ui.scene.view import SceneView
-paint = SceneView.paintEvent
+paint, ticks = SceneView.paintEvent, []
+def tick():
+    if not ticks:
+        print(time.thread_time(), flush=True)
+    ticks.append(time.perf_counter())
+    if ticks[-1] < ticks[0] + 2:
+        return QTimer.singleShot(5, tick)
+    print(max(later - earlier for earlier, later in itertools.pairwise(ticks)), flush=True)
+    QCoreApplication.exit()
 def painted(view, event):
     paint(view, event)
-    QTimer.singleShot(0, lambda: (print(time.thread_time(), flush=True), QCoreApplication.exit()))
+    if not hasattr(view, "is_timed"):
+        view.is_timed = QTimer.singleShot(0, tick)
 SceneView.paintEvent = painted
 from cupola.cli.main import main
 main([])
@@ -275,9 +286,12 @@ def start_up(runs=3):
         began = time.perf_counter()
         with subprocess.Popen([sys.executable, "-c", UNTIL_PAINTED], stdout=subprocess.PIPE) as run:
             processor = float(run.stdout.readline())
-            times.append((time.perf_counter() - began, processor))
-    clock, processor = map(statistics.median, zip(*times, strict=True))
-    print(f"Up and painted in {clock:.2f} s ({processor:.2f} s of processor), median of {runs}")
+            times.append((time.perf_counter() - began, processor, float(run.stdout.readline())))
+    clock, processor, stall = map(statistics.median, zip(*times, strict=True))
+    print(
+        f"Up and painted in {clock:.2f} s ({processor:.2f} s of processor), and then a stall of "
+        f"{stall:.2f} s; medians of {runs}"
+    )
 
 
 def drop_song(window, song):

@@ -1,6 +1,6 @@
 from PySide6.QtWidgets import QFrame
 
-from cupola.session.edits import set_master
+from cupola.session.strip_edits import set_master
 
 
 def colours(notices):

@@ -1,5 +1,6 @@
 """What each command does. Imports are local, so that a command loads only what it needs."""
 
+import gc
 from argparse import Namespace
 from dataclasses import asdict
 from pathlib import Path
@@ -154,6 +155,7 @@ def _session_in_venue(options: Namespace) -> tuple["Session", list[str]]:
 
 
 def _open_window(paths: list[Path], with_demo: bool) -> None:
+    gc.disable()  # nearly all that start-up makes is kept; the window turns it on again
     try:
         from cupola.ui.application import run
     except ImportError as error:

@@ -100,7 +100,17 @@ class _File(_Part, kw_only=True):
 
 
 def read_iem(path: Path, text: str) -> Reading:
+    return _reading(path, _parsed(path, text))
+
+
+def read_preset(path: Path, text: str) -> tuple[str, str, Layout]:
+    """Its family, its description and its layout."""
     file = _parsed(path, text)
+    family = file.cupola.family if file.cupola else ""
+    return family, file.description or "", _reading(path, file).layout
+
+
+def _reading(path: Path, file: _File) -> Reading:
     section, notes = file.loudspeaker_layout or file.generic_layout, list[str]()
     if section:
         layout = Layout(path.stem, _members(path, section))
@@ -115,11 +125,6 @@ def read_iem(path: Path, text: str) -> Reading:
         layout = replace(layout, name=str(file.name or ""), align=ours.align, bass_hz=ours.bass_hz)
         layout = replace(layout, estimated=ours.estimated or layout.estimated)
     return Reading(checked_layout(path, layout), tuple(notes))
-
-
-def family_and_description(path: Path, text: str) -> tuple[str, str]:
-    file = _parsed(path, text)
-    return file.cupola.family if file.cupola else "", file.description or ""
 
 
 def _parsed(path: Path, text: str) -> _File:

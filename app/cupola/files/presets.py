@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from cupola.bundle import LAYOUTS
-from cupola.files.layout_iem import family_and_description, read_iem
+from cupola.files.layout_iem import read_preset
 from cupola.files.reading import read_text
 from cupola.spatial.layout import Layout
 
@@ -68,5 +68,4 @@ def _paths() -> dict[str, Path]:
 
 @cache
 def _read(path: Path) -> Preset:
-    text = read_text(path)
-    return Preset(path.stem, *family_and_description(path, text), read_iem(path, text).layout)
+    return Preset(path.stem, *read_preset(path, read_text(path)))

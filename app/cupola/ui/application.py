@@ -21,7 +21,7 @@ from cupola.ui.unexpected import Unexpected, log_crashes
 from cupola.ui.window import MainWindow
 
 _ENDINGS = ("SIGTERM", "SIGHUP", "SIGBREAK")
-_SETTLED_MS = 200  # the window is up by then, and the hand has yet to reach it
+_SETTLED_MS = 100  # the window is up by then, and the hand has yet to reach it
 
 
 def run(paths: Sequence[Path], demo: bool = False) -> None:
@@ -50,9 +50,6 @@ def open_window(application: QApplication) -> MainWindow:
         lambda _: window.files.autosave.flush(), Qt.ConnectionType.DirectConnection
     )
     join_desktop(application, window.files.receive)
-    # Importing pyqtgraph cannot be done in pieces, nor safely on another thread, as Qt's classes
-    # are set up at their first use. Any later, it would freeze a window that looks ready.
-    window.decoder.view.ensurePolished()
     window.show()
     keep_house(window.studio.turns)
     QTimer.singleShot(_SETTLED_MS, window, partial(_prepare, window))
@@ -61,6 +58,9 @@ def open_window(application: QApplication) -> MainWindow:
 
 def _prepare(window: MainWindow) -> None:
     """What is out of sight is built now, a piece at a time, so that the first visit is quick."""
+    # This imports pyqtgraph, which cannot be done in pieces, nor safely on another thread, as
+    # Qt's classes are set up at their first use. So it comes first.
+    window.studio.turns.ask(lambda: window.decoder.view)
     for editor in window.findChildren(TrackEditor):
         window.studio.turns.ask(editor.prepare)
     for hidden in (window.layout_editor, window.speaker_panels):

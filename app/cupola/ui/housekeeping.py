@@ -17,6 +17,7 @@ _TURN_S = 0.0005
 def keep_house(turns: Turns) -> None:
     """Call it once the window is built: what exists by then is never searched for garbage."""
     gc.freeze()
+    gc.enable()
     gc.set_threshold(_UNSWEPT, *_SWEEPS_PER_AGE)
     # A frame gives up the interpreter lock hundreds of times. Beside a thread that is saving or
     # importing, it would wait 5 ms for it each time.
