@@ -11,13 +11,15 @@ CROWD = 64
 _PAUSE_MS = 4
 _BUSY_S = 0.002  # of processor time, in a pause
 _PATIENCE = 4  # busy pauses in a row
+_HEAVY_S = 0.012
 
 
 class Turns(QObject):
     """First come, first served. To ask again for what is waiting changes nothing.
 
     Work waits for a pause in which the thread had nothing else to do. If none comes, as in a fast
-    drag, it is done anyway, a piece after each event.
+    drag, it is done anyway, a piece after each event. After a heavy event, it lets one more
+    pause go by.
     """
 
     def __init__(self) -> None:
@@ -25,6 +27,7 @@ class Turns(QObject):
         self._waiting: dict[Callable[[], object], None] = {}
         self._spent_s = 0.0
         self._busy_pauses = 0
+        self._has_given_way = False
         self._is_closed = False
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._pause.setTimerType(Qt.TimerType.PreciseTimer)
@@ -47,10 +50,12 @@ class Turns(QObject):
         self._pause.start()
 
     def _serve(self) -> None:
-        was_busy = time.thread_time() - self._spent_s > _BUSY_S
+        spent_s = time.thread_time() - self._spent_s
+        was_busy = spent_s > _BUSY_S
+        self._has_given_way = spent_s > _HEAVY_S and not self._has_given_way
         self._busy_pauses = self._busy_pauses + 1 if was_busy else 0
         try:
-            if self._waiting and not 0 < self._busy_pauses <= _PATIENCE:
+            if self._waiting and not self._has_given_way and not 0 < self._busy_pauses <= _PATIENCE:
                 del self._waiting[work := next(iter(self._waiting))]
                 work()
         finally:

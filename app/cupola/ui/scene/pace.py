@@ -19,11 +19,19 @@ _SLOW_S = 0.008
 class Pace:
     """A view that is slow to `draw` lets some of the transport's frames pass while it plays.
 
-    A crowd is drawn only in its turn, and kept for whenever else Qt wants the view painted.
+    A crowd is drawn only in its turn, and kept for whenever else Qt wants the view painted. If it
+    is slow to `prepare`, that is a turn by itself.
     """
 
-    def __init__(self, view: QWidget, studio: Studio, draw: Callable[[QPainter], None]) -> None:
-        self._view, self._studio, self._draw = view, studio, draw
+    def __init__(
+        self,
+        view: QWidget,
+        studio: Studio,
+        draw: Callable[[QPainter], None],
+        prepare: Callable[[], None],
+    ) -> None:
+        self._view, self._studio, self._draw, self._prepare = view, studio, draw, prepare
+        self._is_put_off = False
         self._cost_s = 0.0
         self._frames = 0
         self._stale = QRegion()
@@ -70,6 +78,13 @@ class Pace:
             self._view.update(region)
 
     def _repaint(self) -> None:
+        start = time.thread_time()
+        if self._view.isVisible() and not self._is_put_off:
+            self._prepare()
+        self._is_put_off = time.thread_time() - start > _SLOW_S
+        if self._is_put_off:
+            self._studio.turns.ask(self._repaint)
+            return
         stale, self._stale = self._stale, QRegion()
         if self._view.isVisible():
             self._kept = None

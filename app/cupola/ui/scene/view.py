@@ -13,7 +13,6 @@ from PySide6.QtGui import (
     QMouseEvent,
     QPainter,
     QPaintEvent,
-    QPixmap,
     QResizeEvent,
     QShowEvent,
     QWheelEvent,
@@ -24,9 +23,9 @@ from cupola.live.head import head_axes
 from cupola.session.automation import PLACE
 from cupola.session.stage import point_places
 from cupola.session.trajectories import to_places
-from cupola.ui import theme
 from cupola.ui.command import Command, Offer
 from cupola.ui.scene import hints, stage
+from cupola.ui.scene.backdrop import Backdrop
 from cupola.ui.scene.camera import SPEAKER_SHELL_M, VIEWS, Camera
 from cupola.ui.scene.markers import Markers
 from cupola.ui.scene.overlays import Overlays
@@ -56,12 +55,12 @@ class SceneView(QWidget):
         self.path_editor = PathEditor(studio)
         self.point_editor = PointEditor(studio)
         self.overlays = Overlays(studio)
-        self._pace = Pace(self, studio, self._draw)
+        self._pace = Pace(self, studio, self._draw, self._prepare)
         self._studio, self._document = studio, studio.document
         self._pointer = Pointer(studio, self.path_editor, self.point_editor)
         self._markers: Markers | None = None
         self._paths: dict[int, Path] | None = None
-        self._backdrop: tuple[object, QPixmap] | None = None
+        self._backdrop = Backdrop(self)
         self._focus_s = 0.0
         self._hover: Target | None = None
         self._pressed: QPointF | None = None
@@ -285,7 +284,7 @@ class SceneView(QWidget):
 
     def _draw(self, painter: QPainter) -> None:
         picture, head = self.picture(), self._studio.head
-        painter.drawPixmap(0, 0, self._still_part(picture))
+        painter.drawPixmap(0, 0, self._backdrop.of(picture, self._shown_paths().values()))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         self.overlays.paint(painter, picture, picture.named(self._hover))
         stage.paint_listener(
@@ -295,19 +294,11 @@ class SceneView(QWidget):
         if self.paths.is_drawing and picture.chosen:
             self.paths.pen.paint(painter, self.camera, picture.chosen)
 
-    def _still_part(self, picture: Picture) -> QPixmap:
-        """All that stands still while the session plays, or while it is mixed."""
-        lines = {p: 0.85 if p is picture.path else 0.4 for p in self._shown_paths().values()}
-        routes = [(p.track.automation, p.track.position, p.track.colour, lines[p]) for p in lines]
-        look = self.camera, self.devicePixelRatioF(), routes
-        if self._backdrop is None or self._backdrop[0] != look:
-            self._backdrop = look, theme.canvas(self)
-            with QPainter(self._backdrop[1]) as painter:
-                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                stage.paint_grid(painter, self.camera)
-                for path, strength in lines.items():
-                    path.paint_line(painter, strength)
-        return self._backdrop[1]
+    def _prepare(self) -> None:
+        """The slow parts of drawing an edit, which are kept for `_draw`."""
+        picture = self.picture()
+        self._backdrop.of(picture, self._shown_paths().values())
+        self._tracks().at(picture.seconds)
 
     def _redraw(self) -> None:
         self._paths = None
