@@ -117,18 +117,18 @@ def choose(choice, wording):
     settle()
 
 
-def drop(widget, *paths, at=None):
+def drop(widget, *paths, at=None, keys=SHIFT):
     """Bring files or URLs from a file manager. Returns the action taken, or None if refused."""
     data = QMimeData()
     data.setUrls([p if isinstance(p, QUrl) else QUrl.fromLocalFile(str(p)) for p in paths])
     window = widget.window()
     point = widget.mapTo(window, _point(widget, at))
     offered = Qt.DropAction.CopyAction | Qt.DropAction.MoveAction
-    entering = QDragEnterEvent(point, offered, data, LEFT, SHIFT)
+    entering = QDragEnterEvent(point, offered, data, LEFT, keys)
     QApplication.sendEvent(window.windowHandle(), entering)
     if not entering.isAccepted():
         return None
-    dropping = QDropEvent(point, offered, data, LEFT, SHIFT)
+    dropping = QDropEvent(point, offered, data, LEFT, keys)
     QApplication.sendEvent(window.windowHandle(), dropping)
     settle()
     return dropping.dropAction()

@@ -13,7 +13,7 @@ from cupola.picture.library import scanning
 from cupola.picture.library.index import index_file
 from cupola.session.picture import SeenObject, Video
 from films import write_film
-from gestures import LEFT, PLAIN, click, drag, drop, press, settle, type_text
+from gestures import LEFT, PLAIN, SHIFT, audio_file, click, drag, drop, press, settle, type_text
 from library_files import bext, wav
 
 WALKER = SeenObject(
@@ -167,6 +167,19 @@ def test_a_drag_to_the_timeline_and_to_the_scene(mix, find, carry, document, one
         carry(mix.scene, QPoint(*pixel.round().astype(int).tolist()))
     assert document.track.name == "Footsteps"
     assert document.track.position.azimuth == pytest.approx(90, abs=1)
+
+
+@pytest.mark.parametrize("source", ["library", "file manager"])
+def test_a_drop_on_the_timeline_snaps(source, mix, find, carry, document, tmp_path):
+    find("foot")
+    view, clips = mix.timeline.viewport, mix.timeline.clips
+    mix.studio.transport.seek(1.234)
+    at = QPoint(round(view.x(1.234)) + 4, view.y(2) + 5)
+    file = audio_file(tmp_path / "dropped.wav")
+    carry(clips, at) if source == "library" else drop(clips, file, at=at, keys=PLAIN)
+    assert document.clip.start == pytest.approx(1.234, abs=1e-6)
+    drop(clips, file, at=at, keys=SHIFT)
+    assert document.clip.start == pytest.approx(view.seconds(at.x()), abs=1e-3)
 
 
 def test_a_drop_on_an_object_follows_it(screen, find, carry, document, one_step):

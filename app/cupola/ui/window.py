@@ -143,14 +143,12 @@ class MainWindow(QMainWindow):
             event.accept()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        clips, view = self.timeline.clips, self.timeline.viewport
-        point = clips.mapFromGlobal(at := self.mapToGlobal(event.position().toPoint()))
-        receive = partial(self.files.receive, _local_paths(event.mimeData()))
-        if clips.isVisible() and clips.rect().contains(point):
-            receive = partial(receive, view.track_at(point.y()), round(view.seconds(point.x()), 3))
+        at = self.mapToGlobal(event.position().toPoint())
+        landing = self.timeline.clips.landing(at, event.modifiers())
+        receive = partial(self.files.receive, _local_paths(event.mimeData()), *landing or ())
         event.setDropAction(Qt.DropAction.CopyAction)
         event.accept()
-        if not self.library.placing.takes(event.mimeData(), at):
+        if not self.library.placing.takes(event.mimeData(), at, landing):
             QTimer.singleShot(0, self, receive)  # a question must not hold up the file manager
 
     def changeEvent(self, event: QEvent) -> None:

@@ -1,14 +1,12 @@
 """Putting a sound of the library in the mix: at a time, at a place, or on an object."""
 
 import os
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from PySide6.QtCore import QMimeData, QObject, QPoint, QPointF, QTimer, QUrl, Signal
 from PySide6.QtGui import QPainter, QPen
-from PySide6.QtWidgets import QWidget
 
 from cupola.arrays import Floats
 from cupola.errors import CupolaError
@@ -77,20 +75,18 @@ class Placing(QObject):
         words = name if seen.label == _NO_CLASS else seen.label
         return "" if words.casefold() == _NO_CLASS else words
 
-    def takes(self, data: QMimeData, at: QPoint) -> bool:
-        """Whether a drop on the window, `at` a point of the screen, is a sound of the library."""
+    def takes(self, data: QMimeData, at: QPoint, landing: tuple[int, float] | None) -> bool:
+        """Whether a drop on the window, `at` a point of the screen, is a sound of the library.
+
+        `landing` is its track and its time, if it is on the timeline.
+        """
         if not (pick := _pick_in(data)):
             return False
-        scene, timeline = self._window.scene, self._window.timeline
-        place: Callable[[], None] = partial(self.at_playhead, pick)
-        if (point := _within(scene, at)) is not None:
-            place = partial(self.at_playhead, pick, _direction(scene.camera, as_array(point)))
-        elif (point := _within(timeline.clips, at)) is not None:
-            row, seconds = (
-                timeline.viewport.track_at(point.y()),
-                timeline.viewport.seconds(point.x()),
-            )
-            place = partial(self._add, pick, round(max(seconds, 0), 3), row=row)
+        scene, place = self._window.scene, partial(self.at_playhead, pick)
+        if landing:
+            place = partial(self._add, pick, landing[1], row=landing[0])
+        elif scene.isVisible() and scene.rect().contains(point := scene.mapFromGlobal(at)):
+            place = partial(place, _direction(scene.camera, as_array(QPointF(point))))
         QTimer.singleShot(0, self, place)
         return True
 
@@ -183,11 +179,6 @@ class _PictureDrops(Overlay):
 def _pick_in(data: QMimeData) -> Pick | None:
     file, _, title = bytes(data.data(_SOUND_TYPE).data()).partition(b"\0")
     return Pick(Path(os.fsdecode(file)), title.decode(errors="replace")) if file else None
-
-
-def _within(view: QWidget, at: QPoint) -> QPointF | None:
-    point = view.mapFromGlobal(at)
-    return QPointF(point) if view.isVisible() and view.rect().contains(point) else None
 
 
 def _direction(camera: Camera, pixel: Floats) -> Floats:

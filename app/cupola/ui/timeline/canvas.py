@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import (
     QColor,
     QMouseEvent,
@@ -92,6 +92,14 @@ class Canvas(Surface):
 
     def lane_in(self, row: Row | None) -> LaneGestures | None:
         return LaneGestures(self, self._lanes, row) if row and row.parameter else None
+
+    def landing(self, at: QPoint, keys: Qt.KeyboardModifier) -> tuple[int, float] | None:
+        """The track and the snapped time of a drop `at` a point of the screen, if that is here."""
+        if not (self.isVisible() and self.rect().contains(point := self.mapFromGlobal(at))):
+            return None
+        none = Qt.MouseButton.NoButton
+        event = QMouseEvent(QMouseEvent.Type.MouseMove, point, at, none, none, keys)
+        return self.view.track_at(point.y()), Magnet(self, event).moment(event)
 
     def press(self, event: QMouseEvent) -> Gesture | None:
         point, document = event.position(), self.document
