@@ -1,6 +1,7 @@
 """What is upmixed: stretches of stereo, and the clips that play them."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from math import ceil, floor
 from pathlib import Path
@@ -127,3 +128,10 @@ def write_scratch(path: Path, blocks: Iterable[Samples], channels: int, rate: in
         for block in blocks:
             writer.write(block)
     return path
+
+
+def remove(files: Iterable[Path]) -> None:
+    """Scratch files, as far as they can be."""
+    for file in files:
+        with suppress(OSError):
+            file.unlink()

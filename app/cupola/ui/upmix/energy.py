@@ -20,7 +20,7 @@ from cupola.spatial import fields
 from cupola.spatial.energy import energy_map_db
 from cupola.ui.latest import Latest
 from cupola.ui.studio import Studio
-from cupola.ui.upmix.scratch import Scratch, remove
+from cupola.ui.upmix.scratch import Scratch
 from cupola.ui.upmix.subject import Subject
 from cupola.ui.widgets.controls import label
 from cupola.ui.widgets.plots import Scale
@@ -29,7 +29,7 @@ from cupola.ui.widgets.sphere_map import SphereMap
 from cupola.upmix.analysis import block_at
 from cupola.upmix.preview import Preview
 from cupola.upmix.settings import Upmixing
-from cupola.upmix.takes import ClipStereo, Take, write_scratch
+from cupola.upmix.takes import ClipStereo, Take, remove, write_scratch
 
 _SCALE = Scale(-24, 0, " dB", colours="inferno")
 _LOOK_MS = 300

@@ -16,12 +16,12 @@ from cupola.session.clips import clip_at
 from cupola.session.upmix_edits import with_beds_kept
 from cupola.ui.document import Document
 from cupola.ui.job import Job
-from cupola.ui.upmix.levels import Bench
-from cupola.ui.upmix.scratch import Scratch, remove
+from cupola.ui.upmix.scratch import Scratch
 from cupola.ui.upmix.subject import Subject
 from cupola.upmix.converting import upmix_stereo
+from cupola.upmix.levels import Bench
 from cupola.upmix.settings import Upmixing
-from cupola.upmix.takes import ClipStereo, Take, write_scratch
+from cupola.upmix.takes import ClipStereo, Take, remove, write_scratch
 
 _READ, _UPMIXED = 0.05, 0.8  # of a take's progress
 _BLOCK = 2**16

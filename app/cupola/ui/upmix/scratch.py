@@ -1,7 +1,7 @@
 """The files that an audition plays from."""
 
 from collections.abc import Iterable
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from itertools import count
 from pathlib import Path
 from threading import Lock
@@ -11,6 +11,7 @@ from PySide6.QtCore import QObject, QTimer
 from cupola.errors import FileError
 from cupola.files.draft_ledger import draft_in
 from cupola.files.folders import cache_folder
+from cupola.upmix.takes import remove
 
 
 class Scratch(QObject):
@@ -44,9 +45,3 @@ class Scratch(QObject):
         with self._turn:
             self._folder = None
             self._held.close()
-
-
-def remove(files: Iterable[Path]) -> None:
-    for file in files:
-        with suppress(OSError):
-            file.unlink()

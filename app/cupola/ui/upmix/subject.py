@@ -12,10 +12,11 @@ from cupola.session.clip_matching import followed
 from cupola.session.clips import clip_at, clip_keys
 from cupola.session.edits import ClipKey
 from cupola.session.model import Session
+from cupola.ui.automix.listening import hrtf_of, target_of
 from cupola.ui.latest import Latest
 from cupola.ui.studio import Studio
-from cupola.ui.upmix.levels import Bench
 from cupola.ui.upmix.scratch import Scratch
+from cupola.upmix.levels import Bench
 from cupola.upmix.settings import Upmixing
 from cupola.upmix.study import Study, study
 from cupola.upmix.takes import Take, played_by, takes_of
@@ -84,8 +85,8 @@ class Subject(QObject):
         return replace(self.settings, pair=pair, order=self._document.session.order)
 
     def bench_for(self, key: ClipKey) -> Bench:
-        session = self._document.session
-        return Bench.of(session, session.tracks[key[0]], self._studio.preferences.monitor)
+        session, monitor = self._document.session, self._studio.preferences.monitor
+        return Bench.of(session, session.tracks[key[0]], target_of(monitor), hrtf_of(monitor))
 
     def keys_in(self, session: Session) -> list[ClipKey]:
         """Others may ask before the document's signal has come here."""

@@ -16,13 +16,13 @@ from cupola.session.upmix_edits import with_beds_heard
 from cupola.ui.audition import Proposal
 from cupola.ui.latest import Latest
 from cupola.ui.studio import Studio
-from cupola.ui.upmix.levels import Bench
-from cupola.ui.upmix.scratch import Scratch, remove
+from cupola.ui.upmix.scratch import Scratch
 from cupola.ui.upmix.subject import Subject
+from cupola.upmix.levels import Bench
 from cupola.upmix.pieces import Cut, Stream
 from cupola.upmix.settings import Upmixing
 from cupola.upmix.study import Study
-from cupola.upmix.takes import Take
+from cupola.upmix.takes import Take, remove
 
 _TICK_MS = 120
 _LATE_S = 0.4  # a piece that ends sooner would be over before it was ready

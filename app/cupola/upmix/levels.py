@@ -12,7 +12,6 @@ import numpy as np
 from msgspec.structs import replace
 
 from cupola.dsp.loudness import StepMeter, integrated_lufs
-from cupola.files.settings import Monitor
 from cupola.progress import Progress, part
 from cupola.render.arrangement import arrange
 from cupola.render.clips import OpenFiles
@@ -21,12 +20,10 @@ from cupola.render.output import Target, design_output
 from cupola.session.model import Automation, Clip, Session, Track
 from cupola.session.upmix_edits import bed_track
 from cupola.spatial.decoding import Decoding
-from cupola.ui.automix.listening import hrtf_of, target_of
-from cupola.ui.upmix.scratch import remove
 from cupola.upmix.preview import Preview
 from cupola.upmix.settings import Upmixing
 from cupola.upmix.study import Study
-from cupola.upmix.takes import write_scratch
+from cupola.upmix.takes import remove, write_scratch
 
 _MOST_DB = 18.0
 _BLOCK = 8192
@@ -42,7 +39,7 @@ class Bench:
     hrtf: Path | None
 
     @classmethod
-    def of(cls, session: Session, track: Track, monitor: Monitor) -> "Bench":
+    def of(cls, session: Session, track: Track, target: Target, hrtf: Path | None) -> "Bench":
         bare = replace(
             track, name="", colour=None, height=None, group=None, gain_db=0.0, mute=False,
             solo=False, doppler=False, room=None, room_db=0.0, compressor=None, clips=(),
@@ -57,7 +54,7 @@ class Bench:
             listening_points=session.listening_points,
             tracks=(bare,),
         )
-        return cls(alone, target_of(monitor), hrtf_of(monitor))
+        return cls(alone, target, hrtf)
 
     def trim_db(self, stereo: Path, bed: Path, progress: Progress) -> float:
         (track,) = self.session.tracks
