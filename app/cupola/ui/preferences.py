@@ -2,7 +2,9 @@
 
 from contextlib import suppress
 from pathlib import Path
+from typing import TypeVar
 
+import msgspec
 from msgspec.structs import replace
 from PySide6.QtCore import QObject, QTimer, Signal
 
@@ -10,6 +12,7 @@ from cupola.errors import FileError
 from cupola.files.settings import Monitor, Osc, Settings, load_settings, save_settings
 
 _RECENT = 10
+_State = TypeVar("_State", bound=msgspec.Struct)
 
 
 class Preferences(QObject):
@@ -50,6 +53,17 @@ class Preferences(QObject):
         self.set(
             recent=(name, *(other for other in self.settings.recent if other != name))[:_RECENT]
         )
+
+    def state(self, name: str, kind: type[_State]) -> _State:
+        """What a view has kept between runs, or else its defaults."""
+        try:
+            return msgspec.json.decode(self.settings.window.get(name, b""), type=kind)
+        except (ValueError, msgspec.MsgspecError):
+            return kind()
+
+    def keep_state(self, name: str, state: msgspec.Struct) -> None:
+        with suppress(UnicodeError):  # a path that is not text serves for this run only
+            self.set(window=self.settings.window | {name: msgspec.json.encode(state)})
 
     def set(self, **values: object) -> None:
         self.settings = replace(self.settings, **values)

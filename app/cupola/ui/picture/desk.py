@@ -1,9 +1,7 @@
 """What all views know of the session's video, and the tools and overlays that are added to it."""
 
-from contextlib import suppress
 from typing import Literal
 
-import msgspec
 from msgspec import Struct
 from msgspec.structs import replace
 from PySide6.QtCore import QObject, Signal
@@ -51,11 +49,8 @@ class PictureDesk(QObject):
         self.tools: list[Tool] = []
         self.tool: Tool | None = None
         self.overlays: list[Overlay] = []
-        self.look = Look()
+        self.look = preferences.state(_SAVED_AS, Look)
         self._document, self._media, self._preferences = document, media, preferences
-        with suppress(ValueError, msgspec.MsgspecError):
-            saved = preferences.settings.window.get(_SAVED_AS, b"")
-            self.look = msgspec.json.decode(saved, type=Look)
         for signal in (document.changed, media.changed):
             signal.connect(self._follow)
 
@@ -85,8 +80,7 @@ class PictureDesk(QObject):
 
     def set_look(self, **values: object) -> None:
         self.look = replace(self.look, **values)
-        state = {_SAVED_AS: msgspec.json.encode(self.look)}
-        self._preferences.set(window=self._preferences.settings.window | state)
+        self._preferences.keep_state(_SAVED_AS, self.look)
         self.look_changed.emit()
 
     def _follow(self) -> None:

@@ -1,17 +1,16 @@
 """What the views of the objects share: the selection, the search that is running, and the edits."""
 
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import msgspec
 from msgspec import Struct
 from msgspec.structs import replace
 from PySide6.QtCore import QObject, Signal
 
 from cupola.live.osc.sending import Convention
+from cupola.phrases import counted
 from cupola.progress import Progress
 from cupola.schema import MAX_NAME
 from cupola.session.object_paths import usual_distance, with_followers
@@ -56,13 +55,10 @@ class TrackingDesk(QObject):
         self.selected: tuple[int, ...] = ()
         self.job: Job | None = None
         self.news, self.tone = "", "dim"
-        self.habits = Habits()
+        self.habits = studio.preferences.state(_SAVED_AS, Habits)
         self._studio, self._document = studio, studio.document
         self._searched: Video | None = None
         self._distances: dict[str, float] = {}
-        with suppress(ValueError, msgspec.MsgspecError):
-            saved = studio.preferences.settings.window.get(_SAVED_AS, b"")
-            self.habits = msgspec.json.decode(saved, type=Habits)
         self._document.changed.connect(self._follow_session)
         self._document.replacing.connect(self._start_over)
 
@@ -75,10 +71,8 @@ class TrackingDesk(QObject):
         return self.objects[self.selected[-1]] if self.selected else None
 
     def set_habits(self, **values: object) -> None:
-        self.habits, preferences = replace(self.habits, **values), self._studio.preferences
-        with suppress(UnicodeError):  # a path that is not text serves for this run only
-            state = {_SAVED_AS: msgspec.json.encode(self.habits)}
-            preferences.set(window=preferences.settings.window | state)
+        self.habits = replace(self.habits, **values)
+        self._studio.preferences.keep_state(_SAVED_AS, self.habits)
         self.changed.emit()
 
     def say(self, news: str, tone: str = "dim") -> None:
@@ -196,8 +190,8 @@ class TrackingDesk(QObject):
             self._document.edit(step, add_objects(self._document.session, new))
         if len(new) == 1:
             self.select([count])
-        plural = "" if len(new) == 1 else "s"
-        summary = f"{len(new) or 'No'} new object{plural}." if found.objects else ""
+        amount = counted(len(new), "new object") if new else "No new objects"
+        summary = f"{amount}." if found.objects else ""
         self._end(
             " ".join([summary, *found.warnings]).strip(), "warning" if found.warnings else "dim"
         )

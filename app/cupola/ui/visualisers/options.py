@@ -1,9 +1,7 @@
 """Which visualisers are open, and how they are set. It is kept from one run to the next."""
 
-from contextlib import suppress
 from typing import Annotated
 
-import msgspec
 from msgspec import Meta, Struct
 from msgspec.structs import replace
 from PySide6.QtCore import QObject, Signal
@@ -39,16 +37,12 @@ class Options(QObject):
     def __init__(self, preferences: Preferences) -> None:
         super().__init__()
         self._preferences = preferences
-        self.chosen = Chosen()
-        with suppress(ValueError, msgspec.MsgspecError):
-            saved = preferences.settings.window.get(_SAVED_AS, b"")
-            self.chosen = msgspec.json.decode(saved, type=Chosen)
+        self.chosen = preferences.state(_SAVED_AS, Chosen)
 
     def set(self, **values: object) -> None:
         if (chosen := replace(self.chosen, **values)) != self.chosen:
             self.chosen = chosen
-            state = {_SAVED_AS: msgspec.json.encode(chosen)}
-            self._preferences.set(window=self._preferences.settings.window | state)
+            self._preferences.keep_state(_SAVED_AS, chosen)
             self.changed.emit()
 
     def toggle(self, name: str) -> None:

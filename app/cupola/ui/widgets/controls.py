@@ -4,13 +4,14 @@ import html
 from collections.abc import Callable, Iterable
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QAction, QPaintEvent, QStatusTipEvent, QWheelEvent
+from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent, QStatusTipEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QApplication,
     QCheckBox,
     QComboBox,
     QHBoxLayout,
     QLabel,
+    QProgressBar,
     QStyle,
     QStyleOptionComboBox,
     QStylePainter,
@@ -99,6 +100,24 @@ def row(*parts: QWidget | None, spacing: int = 6) -> QWidget:
         else:
             layout.addWidget(part)
     return holder
+
+
+def paint_advice(view: QWidget, text: str, colour: QColor = theme.DIM) -> None:
+    """What an empty view says, in its middle. It is for the view's `paintEvent`."""
+    with QPainter(view) as painter:
+        painter.setPen(colour)
+        flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+        painter.drawText(view.rect().adjusted(18, 0, -18, 0), flags, text)
+
+
+class ProgressBar(QProgressBar):
+    """It shows a share of the work, from 0 to 1."""
+
+    def __init__(self) -> None:
+        super().__init__(maximum=1000, textVisible=False)
+
+    def advance(self, done: float) -> None:
+        self.setValue(round(self.maximum() * done))
 
 
 class Choice(QComboBox):
