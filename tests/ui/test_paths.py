@@ -73,13 +73,13 @@ def test_a_stroke_lies_in_a_plane_through_the_source(scene, document, one_step, 
     wanted = np.linspace(start, end, 9)
     assert route(document.track, *np.linspace(0, 4, 9)) == pytest.approx(wanted, abs=0.06)
     assert len(waypoint_times(document.track)) < 16
-    assert not scene.draw_button.isChecked()
+    assert not scene.buttons.draw.isChecked()
 
 
 def test_a_stroke_on_the_sphere_fills_the_loop_range(scene, document):
     document.edit("", replace(document.session, loop=(1, 3)))
     press("2")
-    click(scene.draw_button)
+    click(scene.buttons.draw)
     choose(scene.paths.pen.shape, "On the sphere")
     drag(scene, pixel(scene, 0, 1.1, 0), pixel(scene, 0, -1.1, 0))
     wanted = np.array([(0, 1, 0), (0, 0.707, 0.707), (0, 0, 1), (0, -1, 0)])

@@ -70,7 +70,7 @@ def test_del_removes_the_held_point_and_never_the_track(staged, document):
 
 def test_the_card_adds_types_and_makes_a_ring(mix, document, one_step):
     card = mix.scene.point_editor
-    click(mix.scene.points_button)
+    click(mix.scene.buttons.points)
     assert not card.remove.isEnabled()
     click(card.add)
     click(card.add)

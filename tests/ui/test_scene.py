@@ -54,7 +54,7 @@ def test_a_source_follows_the_pointer_round_the_listener_while_playing(
     ("view", "target"), [("Top", (-40, 45)), ("Front", (30, 40)), ("Side", (-20, 50))]
 )
 def test_in_flat_views_a_source_moves_over_the_sphere(mix, document, one_step, view, target):
-    click(mix.scene.view_buttons[view])
+    click(mix.scene.buttons.views[view])
     with one_step():
         drag(mix.scene, mix.scene.places()[2], pixel(mix.scene, *target))
     assert place(document, 2) == pytest.approx((*target, 1), abs=2)
@@ -201,7 +201,7 @@ def test_a_pinned_track_sits_where_it_plays_and_says_why(mix, document, panner, 
     assert document.session == before
     hover(scene, scene.places()[2])
     assert why in mix.health.currentMessage()
-    assert not scene.draw_button.isEnabled()
+    assert not scene.buttons.draw.isEnabled()
 
 
 @pytest.mark.parametrize("view", ["1", "2"])

@@ -17,7 +17,7 @@ from PySide6.QtGui import (
     QShowEvent,
     QWheelEvent,
 )
-from PySide6.QtWidgets import QApplication, QHBoxLayout, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QWidget
 
 from cupola.live.head import head_axes
 from cupola.session.automation import PLACE
@@ -26,22 +26,22 @@ from cupola.session.trajectories import to_places
 from cupola.ui.command import Command, Offer
 from cupola.ui.scene import hints, stage
 from cupola.ui.scene.backdrop import Backdrop
+from cupola.ui.scene.buttons import SceneButtons
 from cupola.ui.scene.camera import SPEAKER_SHELL_M, VIEWS, Camera
 from cupola.ui.scene.markers import Markers
 from cupola.ui.scene.overlays import Overlays
 from cupola.ui.scene.pace import Pace
-from cupola.ui.scene.path_commands import DRAW_KEY, PathCommands
+from cupola.ui.scene.path_commands import PathCommands
 from cupola.ui.scene.path_editor import PathEditor
 from cupola.ui.scene.paths import Path, has_path
 from cupola.ui.scene.picture import HEAD, Picture, Target
 from cupola.ui.scene.point_editor import PointEditor
 from cupola.ui.scene.pointer import Drag, Pointer
 from cupola.ui.studio import Studio
-from cupola.ui.widgets.controls import button, show_hint
+from cupola.ui.widgets.controls import show_hint
 from cupola.ui.widgets.keys import DELETE, ESCAPE, KeyClaim
 from cupola.ui.widgets.shapes import as_array
 
-_NARROW = 460  # as it is beside the picture
 _MOST_PATHS = 8  # more are a tangle, and slow to draw
 
 
@@ -70,7 +70,9 @@ class SceneView(QWidget):
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setMinimumSize(360, 180)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-        self._add_controls()
+        self.buttons = SceneButtons(self.paths, self.set_view, self.fit, self._switch_points)
+        cards = self.paths.pen, self.path_editor, self.point_editor
+        self.buttons.lay_over(self, cards, self.overlays.buttons.values())
         KeyClaim(self, ESCAPE, self._escape, lambda: self.paths.is_drawing or self._holds())
         KeyClaim(self, DELETE, self._delete_held, self._holds)
         for changed in (self._document.changed, studio.audition.changed, studio.media.changed):
@@ -141,11 +143,7 @@ class SceneView(QWidget):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._look(replace(self.camera, width=self.width(), height=self.height()))
-        styles, is_narrow = Qt.ToolButtonStyle, self.width() < _NARROW
-        for each in (self.draw_button, self.generate_button):
-            each.setToolButtonStyle(
-                styles.ToolButtonIconOnly if is_narrow else styles.ToolButtonTextBesideIcon
-            )
+        self.buttons.fit_into(self.width())
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         self._let_go()  # the menu takes the release
@@ -209,38 +207,6 @@ class SceneView(QWidget):
         if not (self._hover and self._pointer.wheel(self._hover, self.picture(), notches)):
             self._look(self.camera.zoomed(1.12**notches))
 
-    def _add_controls(self) -> None:
-        self.view_buttons = {
-            name: button(name, partial(self.set_view, name), f"{name} View ({key})", checkable=True)
-            for key, name in enumerate(VIEWS, 1)
-        }
-        fit = button("", self.fit, "Zoom to show every source", "fit-to-screen-outline")
-        tip = f"Draw the path of the selected source ({DRAW_KEY})"
-        self.draw_button = button("Draw", self.paths.toggle_pen, tip, "draw", checkable=True)
-        tip = "Orbit, spiral, fly-by or wander, for the selected sources"
-        self.generate_button = button("Generate", lambda: None, tip, "orbit")
-        self.generate_button.setMenu(self.paths.menu)
-        self.generate_button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        tip = "Edit the listening points, which tracks can be heard through"
-        self.points_button = button("Points", self._switch_points, tip, "rhombus-outline", "", True)
-        top, column = QHBoxLayout(), QVBoxLayout(self)
-        top.setSpacing(3)
-        for each in (*self.view_buttons.values(), fit):
-            top.addWidget(each)
-        top.addStretch()
-        for each in (self.draw_button, self.generate_button):
-            top.addWidget(each)
-        column.addLayout(top)
-        for card in (self.paths.pen, self.path_editor, self.point_editor):
-            column.addWidget(card, 0, Qt.AlignmentFlag.AlignRight)
-        column.addStretch()
-        foot = QHBoxLayout()
-        foot.setSpacing(3)
-        for each in (*self.overlays.buttons.values(), self.points_button):
-            foot.addWidget(each)
-        foot.addStretch()
-        column.addLayout(foot)
-
     def _escape(self) -> None:
         self._let_go()
         self.paths.drop_pen()
@@ -261,7 +227,7 @@ class SceneView(QWidget):
 
     def _look(self, camera: Camera) -> None:
         self.camera = camera
-        for name, each in self.view_buttons.items():
+        for name, each in self.buttons.views.items():
             each.setChecked(name == camera.view)
         self._redraw()
 
@@ -321,9 +287,9 @@ class SceneView(QWidget):
             if is_stale or is_gone or hover.index >= len(self._document.session.tracks):
                 self._let_go()
                 self._set_hover(None)
-        self.points_button.setChecked(self.point_editor.is_open)
-        self.draw_button.setEnabled(self.paths.can_draw())
-        self.generate_button.setEnabled(bool(self.paths.movable()))
+        self.buttons.points.setChecked(self.point_editor.is_open)
+        self.buttons.draw.setEnabled(self.paths.can_draw())
+        self.buttons.generate.setEnabled(bool(self.paths.movable()))
         self._show_hint()
 
     def _follow_playhead(self) -> None:
@@ -344,7 +310,7 @@ class SceneView(QWidget):
             self._pace.update()
 
     def _change_tool(self) -> None:
-        self.draw_button.setChecked(self.paths.is_drawing)
+        self.buttons.draw.setChecked(self.paths.is_drawing)
         if self.paths.is_drawing:
             self.path_editor.release()
             self.point_editor.set_open(False)

@@ -1,0 +1,65 @@
+"""The buttons that lie over the scene, and the places of its cards among them."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout, QWidget
+
+from cupola.ui.scene.camera import VIEWS
+from cupola.ui.scene.path_commands import DRAW_KEY, PathCommands
+from cupola.ui.widgets.controls import button
+
+_NARROW = 460  # as the scene is beside the picture
+
+
+class SceneButtons:
+    """Views at the top left, the tools for paths at the top right, and what is shown below."""
+
+    def __init__(
+        self,
+        paths: PathCommands,
+        set_view: Callable[[str], None],
+        fit: Callable[[], None],
+        switch_points: Callable[[], None],
+    ) -> None:
+        self.views = {
+            name: button(name, partial(set_view, name), f"{name} View ({key})", checkable=True)
+            for key, name in enumerate(VIEWS, 1)
+        }
+        self._fit = button("", fit, "Zoom to show every source", "fit-to-screen-outline")
+        tip = f"Draw the path of the selected source ({DRAW_KEY})"
+        self.draw = button("Draw", paths.toggle_pen, tip, "draw", checkable=True)
+        tip = "Orbit, spiral, fly-by or wander, for the selected sources"
+        self.generate = button("Generate", lambda: None, tip, "orbit")
+        self.generate.setMenu(paths.menu)
+        self.generate.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        tip = "Edit the listening points, which tracks can be heard through"
+        self.points = button("Points", switch_points, tip, "rhombus-outline", checkable=True)
+
+    def lay_over(
+        self, scene: QWidget, cards: Iterable[QWidget], overlays: Iterable[QWidget]
+    ) -> None:
+        column = QVBoxLayout(scene)
+        column.addLayout(_row([*self.views.values(), self._fit], [self.draw, self.generate]))
+        for card in cards:
+            column.addWidget(card, 0, Qt.AlignmentFlag.AlignRight)
+        column.addStretch()
+        column.addLayout(_row([*overlays, self.points], []))
+
+    def fit_into(self, width: int) -> None:
+        styles = Qt.ToolButtonStyle
+        style = styles.ToolButtonIconOnly if width < _NARROW else styles.ToolButtonTextBesideIcon
+        for each in (self.draw, self.generate):
+            each.setToolButtonStyle(style)
+
+
+def _row(left: Iterable[QWidget], right: Iterable[QWidget]) -> QHBoxLayout:
+    row = QHBoxLayout()
+    row.setSpacing(3)
+    for each in left:
+        row.addWidget(each)
+    row.addStretch()
+    for each in right:
+        row.addWidget(each)
+    return row
