@@ -1,7 +1,9 @@
+import numpy as np
 import pytest
 
-from cupola import CupolaError, Position, new_session
-from signals import noise, write
+from cupola import CupolaError, Position, Session, Video, new_session
+from cupola.files.importing import import_files
+from signals import ambix_gains, noise, write
 
 
 def names(session):
@@ -44,3 +46,27 @@ def test_a_real_multitrack(data):
     session = new_session([folder])
     assert sorted(names(session)) == sorted(path.stem for path in folder.glob("*.ogg"))
     assert len({track.position for track in session.tracks}) == len(session.tracks)
+
+
+def test_a_lone_file_goes_into_the_picture(tmp_path):
+    first, second = (write(tmp_path / name, noise(0.01)) for name in ("a.wav", "b.wav"))
+    video = Video(file=tmp_path / "film.mp4", azimuth=40)
+    session = Session(tracks=new_session([first]).tracks, video=video)
+    assert import_files(session, [second]).session.tracks[1].position == Position(azimuth=40)
+
+
+@pytest.mark.parametrize(
+    ("name", "order", "places", "is_doubted"),
+    [
+        ("street", [0, 3, 1, 2], [(20, 0), (130, 0)], True),  # W, X, Y, Z
+        ("street FuMa", [0, 3, 1, 2], [(20, 30)], True),
+        ("street", [0, 1, 2, 3], [(20, 0), (130, 0)], False),
+        ("street", [0, 1, 2, 3], [(90, 40)], False),
+        ("street", [0, 1, 2, 3], [(90, 40), (10, -20)], False),
+    ],
+)
+def test_a_bed_that_seems_to_be_fuma_gets_a_note(tmp_path, name, order, places, is_doubted):
+    gains = np.transpose([ambix_gains(1, *place) for place in places])
+    file = write(tmp_path / f"{name}.wav", (gains @ noise(0.2, len(places)))[order])
+    notes = import_files(Session(), [file]).warnings
+    assert ["If it is FuMa" in note for note in notes] == [True] * is_doubted

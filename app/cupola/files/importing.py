@@ -15,17 +15,19 @@ from cupola.files.beds import bed_format, formats_for
 from cupola.files.bw64 import chunk_size
 from cupola.files.session_rules import fault
 from cupola.files.split_files import is_part, natural_key
+from cupola.files.takes import sign_of_fuma
 from cupola.files.video_import import take_video
 from cupola.files.video_info import VIDEO_SUFFIXES
 from cupola.progress import Progress
 from cupola.session.edits import add_tracks
-from cupola.session.model import Clip, Group, Session, Track
+from cupola.session.model import Clip, Group, Position, Session, Track
 from cupola.session.placement import spread
 from cupola.session.rooms import add_room, set_room
 from cupola.spatial.harmonics import order_of
 
 MAX_FILES = 2000
 _TAKEN_FROM_FOLDERS = AUDIO_SUFFIXES | VIDEO_SUFFIXES - {".ts"}  # which is also a kind of source
+_CHOOSE_FUMA = "If it is FuMa, choose that as its Format, under Panning."
 _CROWDED = 4  # from this many tracks, stereo pairs start narrower so that they do not all overlap
 
 
@@ -160,6 +162,8 @@ class _Batch:
         else:
             self.tracks.append(Track(name=name, clips=(clip,)))
             self._raise_order(order_of(channels) or 1)
+            if channels == 4 and bed.name == "ambix" and (sign := sign_of_fuma(file)):
+                self.notes.append((file, f"it is read as AmbiX, but {sign}. {_CHOOSE_FUMA}"))
 
     def add_adm(self, file: Path, info: AudioInfo) -> bool:
         """False if the file has no ADM that can be used."""
@@ -192,6 +196,8 @@ class _Batch:
         tracks, present = self.tracks, self.session.tracks
         width = 30.0 if len(tracks) + len(present) >= _CROWDED else Track().width
         places = spread([tracks[index].name for index in self.unplaced], present)
+        if (video := self.session.video) and len(places) == 1:  # or it may be out of the picture
+            places = [Position(azimuth=video.azimuth, elevation=video.elevation)]
         for index, place in zip(self.unplaced, places, strict=True):
             tracks[index] = replace(tracks[index], position=place, width=width)
         return add_tracks(self.session, tracks)

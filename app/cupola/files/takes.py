@@ -10,7 +10,7 @@ from typing import Self
 
 import numpy as np
 
-from cupola.arrays import Samples
+from cupola.arrays import Floats, Samples
 from cupola.dsp.levels import to_decibels
 from cupola.errors import CupolaError, FileError
 from cupola.files.audio import AudioReader, probe
@@ -22,6 +22,7 @@ from cupola.room.model import InputConvention
 
 _CORNERS = "FLU", "DFR", "BDL", "BRU"  # the letters of each, sorted
 _GLIMPSES, _GLIMPSE_FRAMES = 12, 8192
+_SECOND_AXIS, _SILENT_AXIS = 0.03, 0.003  # shares of the energy of the next stronger axis
 _N3D_RATIO = 2.0  # the first order has the energy of W in SN3D, and three times that in N3D
 
 
@@ -32,6 +33,25 @@ def capsule_order(files: Iterable[Path]) -> list[Path]:
     corners = [[file for file, own in zip(files, words, strict=True) if c in own] for c in _CORNERS]
     named = [found[0] for found in corners if len(found) == 1]
     return named if len(set(named)) == len(files) == 4 else files
+
+
+def sign_of_fuma(file: Path) -> str:
+    """What suggests that four channels are W, X, Y, Z, if anything does.
+
+    A recording with no height has a silent Z. In AmbiX that channel is X, which is silent only if
+    nothing at all is in front or behind. One source at the side is so, but fills a single axis.
+    """
+    if "fuma" in file.name.lower():
+        return "its name says FuMa"
+    try:
+        covariance = Take([file]).covariance()
+    except FileError:  # its clip shows that
+        return ""
+    if not np.isfinite(covariance).all():
+        return ""
+    lesser, greater = np.linalg.eigvalsh(covariance[1:3, 1:3])
+    is_flat = lesser > max(_SECOND_AXIS * greater, covariance[3, 3] / _SILENT_AXIS)
+    return "its fourth channel is silent, as in FuMa with no height" * bool(is_flat)
 
 
 class Take:
@@ -93,11 +113,15 @@ class Take:
             return "fuma"
         if re.search("ambix|sn3d", name) or self.channels < 4:
             return "sn3d"
+        energies = np.diag(self.covariance())
+        return "n3d" if "n3d" in name or energies[1:].sum() > _N3D_RATIO * energies[0] else "sn3d"
+
+    def covariance(self) -> Floats:
+        """(4, 4) of the first four channels, from glimpses here and there."""
         starts = np.unique(np.linspace(0, max(self.frames - _GLIMPSE_FRAMES, 0), _GLIMPSES))
         with Take(self.files) as own:
             glimpses = np.hstack([own.read(int(start), _GLIMPSE_FRAMES)[:4] for start in starts])
-        energies = np.square(glimpses, dtype=float).sum(axis=1)
-        return "n3d" if "n3d" in name or energies[1:].sum() > _N3D_RATIO * energies[0] else "sn3d"
+        return np.asarray(glimpses.astype(float) @ glimpses.T)
 
     def write(
         self,
