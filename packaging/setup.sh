@@ -71,7 +71,7 @@ install_cupola() {
     .venv/bin/python -m compileall -q app
     wanted="$PWD $(cat pyproject.toml packaging/constraints.txt | cksum)"
     [ "$(cat ".venv/installed-$1" 2>/dev/null)" = "$wanted" ] && return 0
-    say "Installing Cupola and its Python packages into .venv"
+    say "Installing Cupola and its Python packages into .venv, which can take a few minutes"
     .venv/bin/python -m pip install --quiet --disable-pip-version-check \
         --constraint packaging/constraints.txt --editable "$2"
     echo "$wanted" >".venv/installed-$1"

@@ -7,13 +7,13 @@ from importlib.util import find_spec
 
 from cupola.errors import CupolaError
 
-# By the name that is imported: the package that holds it, and the extra that asks for that.
+# By the name that is imported: the package that holds it, and the extras that ask for that.
 _PACKAGES = {
-    "onnxruntime": ("onnxruntime", "upmix"),
-    "cv2": ("opencv-python-headless", "tracking"),
-    "statsmodels": ("statsmodels", "statistics"),
-    "onnx": ("onnx", "train"),
-    "torch": ("torch", "train"),
+    "onnxruntime": ("onnxruntime", "[upmix] or [tracking]"),
+    "cv2": ("opencv-python-headless", "[tracking]"),
+    "statsmodels": ("statsmodels", "[statistics]"),
+    "onnx": ("onnx", "[train]"),
+    "torch": ("torch", "[train]"),
 }
 
 
@@ -31,4 +31,4 @@ def require(purpose: str, *modules: str) -> None:
     # Not `cupola[extra]`: no index has Cupola, so that name could fetch a stranger's package.
     python = f'"{sys.executable}"' if sys.platform == "win32" else shlex.quote(sys.executable)
     line = f"{python} -m pip install {' '.join(names)}"
-    raise CupolaError(f"{needs}, from the extra [{missing[0][1]}]. To install it, run: {line}")
+    raise CupolaError(f"{needs}, from the extra {missing[0][1]}. To install it, run: {line}")
