@@ -208,3 +208,20 @@ def test_a_line_never_crosses_the_picture_to_get_round_the_seam(qapp):
     assert not Window(Lens(), 720, 360).lines(behind)
     (box,) = Window(Lens(), 720, 360, (180, 0, 0)).outline(0.95, 0.4, 1.05, 0.6)
     assert box.boundingRect().width() == pytest.approx(720 * np.tan(np.radians(18)))
+
+
+def test_escape_closes_the_video_settings(window, screen):
+    form = window.picture.seating.page.view.form
+    window.menus.actions["video settings"].trigger()
+    assert form.projection.hasFocus()
+    press("Escape")
+    assert form.isHidden()
+    assert screen.hasFocus()
+
+
+def test_the_keys_zoom(screen):
+    whole = screen.sight.frame
+    press("Alt+=")
+    assert screen.sight.frame.width() > 1.4 * whole.width()
+    press("Alt+-")
+    assert screen.sight.frame == whole

@@ -63,6 +63,17 @@ def test_mono_files_are_reordered_and_become_a_bed(
     assert scenes.intensity_errors(read(made.clips[0].file), unit(60, 20), 100, 2300).max() < 5
 
 
+def test_a_recording_is_imported_by_keys_alone(
+    window, importing, document, dialogs, qtbot, tmp_path
+):
+    dialogs.will_answer([write(tmp_path / f"{n}.wav", noise(0.01, seed=n)) for n in range(5)])
+    press("Return", "Delete")
+    assert [file.stem for file in importing.files.files] == ["1", "2", "3", "4"]
+    press("Return")
+    back_to(window, qtbot)
+    assert len(document.session.tracks) == 1
+
+
 def test_the_dialog_says_what_does_not_fit(importing, tmp_path):
     drop(importing, write(tmp_path / "take.wav", noise(0.01, 8)))
     assert importing.form.preset.value == "ring"

@@ -138,6 +138,33 @@ def test_a_click_on_the_picture_turns_the_bed(shoot, document, qtbot, one_step):
     assert abs(document.track.position.elevation) + abs(document.track.bed.roll) > 20
 
 
+def test_the_keys_turn_the_bed(shoot, document, qtbot, one_step):
+    shoot.studio.transport.seek(4.2)
+    press("Shift+Y")
+    qtbot.waitUntil(lambda: shoot.sync.angle.finding is not None, timeout=LONG_MS)
+    press("Return")  # which only shows where it would click
+    assert document.track.position.azimuth == 0
+    with one_step():
+        press("Shift+Right", "Right", "Return")
+    seen = -360 * 48 / shoot.picture.seating.page.view.picture.sight.frame.width()
+    assert document.track.position.azimuth == pytest.approx(seen - 70, abs=1.5)
+
+
+def test_the_videos_own_sound_is_not_taken_for_a_recording(shoot, document, film, qtbot):
+    bed = document.session.tracks[0]
+    document.load(Session(tracks=(signals.track(film), bed), video=document.session.video))
+    assert "the video's own sound" in opened(shoot, qtbot).remarks.text()
+
+
+def test_undo_works_in_the_dialog(shoot, document, qtbot):
+    before = document.session
+    press("M")
+    assert document.session is not before
+    opened(shoot, qtbot)
+    press("Ctrl+Z")
+    assert document.session is before
+
+
 def test_the_video_is_a_file_type_of_the_export_dialog(shoot, tmp_path, qtbot):
     shoot.menus.actions["export video"].trigger()
     dialog = shoot.export_dialog

@@ -1,5 +1,6 @@
 import threading
 
+import numpy as np
 import pytest
 from msgspec.structs import replace
 from PySide6.QtCore import Qt
@@ -11,7 +12,7 @@ from cupola.session.objects import add_objects, objects_of
 from cupola.session.picture import SeenObject, Video
 from detectors import red_finder
 from films import pasted, sprite, texture, write_film
-from gestures import click, double_click, drag, press, settle, type_into, type_text
+from gestures import click, double_click, drag, hover, press, settle, type_into, type_text
 from osc import own_socket, port_of
 
 LONG_MS = 60_000
@@ -68,6 +69,60 @@ def test_a_drawn_box_moves_the_selected_track(window, document, panel, screen, q
     with one_step():
         double_click(screen, pixel(screen, 0.25, 0.5))
     assert value_at(document.session.tracks[0], "azimuth", 1) == pytest.approx(54, abs=2)
+
+
+def aim(screen, x, y):
+    """Walks the crosshair to a place in the picture."""
+    at, keys = screen.crosshair.at, []
+    for gone, ways in zip(
+        np.subtract(pixel(screen, x, y), (at.x(), at.y())), ("Left Right", "Up Down"), strict=True
+    ):
+        left = round(abs(gone))
+        for held, step in (("Shift+", 40), ("", 8), ("Ctrl+", 1)):
+            count, left = divmod(left, step)
+            keys += [held + ways.split()[int(gone > 0)]] * count
+    press(*keys)
+
+
+def test_a_box_is_drawn_and_followed_by_keys_alone(window, document, panel, screen, qtbot):
+    press("Shift+F", "Left")
+    assert panel.buttons["box"].isChecked()
+    aim(screen, 0.22, 0.44)
+    press("Return")
+    aim(screen, 0.28, 0.56)
+    hover(screen, (5, 5))
+    press("Return")
+    finish(window, qtbot)
+    assert window.studio.transport.position_s == 0
+    assert not panel.buttons["box"].isChecked()
+    window.menus.actions["follow object"].trigger()
+    assert value_at(document.session.tracks[0], "azimuth", 1) == pytest.approx(54, abs=2)
+    press("Right")
+    assert window.studio.transport.position_s > 0
+
+
+def test_escape_drops_a_box_that_is_half_drawn(window, screen):
+    press("Shift+F", "Up", "Return", "Shift+Up", "Shift+Left", "Escape", "Return")
+    assert (window.tracking.desk.job, screen.crosshair.at, screen.is_held) == (None, None, False)
+
+
+def test_the_crosshair_zooms_and_pushes_the_view(window, screen):
+    whole = screen.sight.frame.width()
+    press("Shift+F", "+", "+")
+    frame = screen.sight.frame
+    assert frame.width() > 2 * whole
+    press(*["Shift+Right"] * (screen.width() // 80 + 2))
+    assert screen.sight.frame.left() < frame.left() - 39
+    press("Shift+W", "Shift+Right")
+    assert window.studio.head.angles[0] < -1
+
+
+@pytest.mark.usefixtures("pair")
+def test_the_first_arrow_selects_the_first_object(window, panel):
+    press("Alt+J", "Alt+J", "Down")
+    assert window.tracking.desk.selected == (0,)
+    press("Down")
+    assert window.tracking.desk.selected == (1,)
 
 
 def test_searches_add_only_what_is_new(window, document, panel, dialogs, qtbot, tmp_path):

@@ -13,7 +13,7 @@ from cupola.session.model import Clip, Position, Session, Track
 from cupola.spatial.coordinates import to_angles
 from cupola.spatial.energy import loudest
 from cupola.ui.upmix import keeping, scratch
-from gestures import choose, click, press, type_into
+from gestures import choose, click, press, settle, type_into
 
 RATE = 16_000  # which is quick to upmix
 PATIENCE_MS = 90_000
@@ -59,10 +59,12 @@ def rested(qtbot):
 
 @pytest.fixture
 def held_keep(monkeypatch):
-    """Keep renders only once this is set."""
+    """Keep renders only once this is set. It has read the stereo once `reached` is."""
     gate, upmix_stereo = threading.Event(), keeping.upmix_stereo
+    gate.reached = threading.Event()
 
     def held(*arguments, **options):
+        gate.reached.set()
         gate.wait(PATIENCE_MS / 1000)
         return upmix_stereo(*arguments, **options)
 
@@ -202,6 +204,7 @@ def test_edits_during_a_keep_are_in_the_result(upmix, held_keep, document, qtbot
 def test_a_keep_that_does_not_land_leaves_nothing(upmix, held_keep, document, qtbot, tmp_path, how):
     dialog = upmix(panned(1))
     click(dialog.keep_button)
+    qtbot.waitUntil(held_keep.reached.is_set, timeout=PATIENCE_MS)
     {
         "cancel": lambda: click(dialog.keep_button),
         "close": lambda: click(dialog.close_button),
@@ -284,3 +287,20 @@ def test_the_learned_method_is_heard(upmix, rested, engine, tmp_path):
     learned = rendered(engine.wanted.session, tmp_path)
     assert lag(learned[0], analytic[0]) == 0
     assert not np.allclose(learned[1:], analytic[1:])
+
+
+def test_it_says_where_the_bed_will_face_and_enter_keeps(upmix, document, qtbot):
+    dialog = upmix(panned(1), track=Track(position=Position(azimuth=180, elevation=30)))
+    assert "180.0°, elevation 30.0°" in dialog.limits.text()
+    document.edit("Move", set_tracks(document.session, [0], position=Position()))
+    assert "put in front" in dialog.limits.text()
+    press("Return")
+    finish(qtbot, dialog)
+    assert len(document.session.tracks) == 3
+
+
+def test_remarks_do_not_run_into_the_map(upmix, rested):
+    track = Track(name="A long name " * 8, mute=True, position=Position(azimuth=90))
+    rested(dialog := upmix(panned(1), track=track))
+    settle()
+    assert dialog.energy.map.geometry().bottom() < dialog.energy.caption.y()

@@ -10,7 +10,6 @@ from PySide6.QtWidgets import (
     QFileDialog,
     QLineEdit,
     QMenu,
-    QProgressBar,
     QSizePolicy,
     QToolButton,
     QVBoxLayout,
@@ -26,11 +25,17 @@ from cupola.ui.library.results import Results
 from cupola.ui.library.shelves import MOST_SHOWN, Outlines, Shelves
 from cupola.ui.library.trying import Trying
 from cupola.ui.studio import Studio
-from cupola.ui.widgets.controls import button, label, plain_item, plain_tip, row, tick_box
-from cupola.ui.widgets.keys import DELETE, ESCAPE, KeyClaim
+from cupola.ui.widgets.controls import (
+    ProgressBar,
+    button,
+    label,
+    plain_item,
+    plain_tip,
+    row,
+    tick_box,
+)
+from cupola.ui.widgets.keys import DELETE, ENTER, ESCAPE, KeyClaim
 
-_ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
-_STEPS = 1000
 _NO_FOLDERS = "Drop a folder of sounds here, or add one with the folder button above."
 
 
@@ -54,7 +59,7 @@ class LibraryPanel(QWidget):
         self.field.textChanged.connect(self.shelves.look_for)
         self.shelves.changed.connect(self._show)
         self.shelves.found.connect(self._show_results)
-        self.shelves.scanner.progressed.connect(self._advance)
+        self.shelves.scanner.progressed.connect(self.bar.advance)
         self.results.picked.connect(self._pick)
         self.results.pointed.connect(self.play)
         self.results.drag_ended.connect(placing.drops.end_drag)
@@ -119,7 +124,7 @@ class LibraryPanel(QWidget):
         self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.problem = label(role="warning", wrap=True)
         self.problem.setMinimumWidth(100)
-        self.bar = QProgressBar(maximum=_STEPS, textVisible=False)
+        self.bar = ProgressBar()
         self.cancel_button = button(
             "Cancel", self.shelves.cancel_scan, "Stop scanning", role="flat"
         )
@@ -141,9 +146,9 @@ class LibraryPanel(QWidget):
 
     def _claim_keys(self) -> None:
         results, key = self.results, Qt.Key
-        KeyClaim(self.field, (key.Key_Down, *_ENTER), self._enter_results)
+        KeyClaim(self.field, (key.Key_Down, *ENTER), self._enter_results)
         KeyClaim(self.field, ESCAPE, results.setFocus)
-        KeyClaim(results, _ENTER, self._add_or_follow)
+        KeyClaim(results, ENTER, self._add_or_follow)
         KeyClaim(results, (key.Key_Right,), self.play)
         KeyClaim(results, (key.Key_Left, *ESCAPE), self.trying.stop)
         KeyClaim(results, DELETE, lambda: None)  # it must not take the selected track
@@ -175,9 +180,6 @@ class LibraryPanel(QWidget):
         if words := self._placing.suggestion:
             self.field.setText(words)
         self._show()
-
-    def _advance(self, done: float) -> None:
-        self.bar.setValue(round(done * _STEPS))
 
     def _show_results(self) -> None:
         text = self.shelves.text

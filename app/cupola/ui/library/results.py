@@ -21,7 +21,7 @@ from cupola.ui import theme
 from cupola.ui.library.placing import Pick, drag_data
 from cupola.ui.library.shelves import Outlines
 from cupola.ui.library.trying import Trying
-from cupola.ui.widgets.controls import plain_tip
+from cupola.ui.widgets.controls import paint_advice, plain_tip
 from cupola.ui.widgets.quantity import clock
 from cupola.ui.widgets.shapes import polygon
 
@@ -156,12 +156,7 @@ class Results(QListView):
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
         if not self.sounds:
-            with QPainter(self.viewport()) as painter:
-                painter.setPen(theme.DIM)
-                flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
-                painter.drawText(
-                    self.viewport().rect().adjusted(20, 0, -20, 0), flags, self.empty_text
-                )
+            paint_advice(self.viewport(), self.empty_text)
 
     def currentChanged(self, current: _Index, previous: _Index) -> None:
         super().currentChanged(current, previous)

@@ -6,9 +6,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
+from PySide6.QtCore import QRectF
 
 from cupola.ui.command import Command, Offer
 from cupola.ui.dialogs import prompts
+from cupola.ui.picture.crosshair import KEY_NOTCHES
 from cupola.ui.picture.seating import Seating
 
 if TYPE_CHECKING:
@@ -20,6 +22,7 @@ _GESTURES = {
     "Double-click a source": "Put it in the middle of the picture",
     "Drag the picture": "Turn the head, or look about the zoomed picture",
     "Wheel": "Zoom. Double-click resets",
+    "Arrows, Enter, with a tool": "Aim and click. Shift is faster, Ctrl finer, and + and − zoom",
     "Drag the video's lane": "Move the video with its sound; with Alt, without",
 }
 
@@ -71,7 +74,11 @@ class PictureCommands:
                 checked=lambda: seating.is_full_screen,
             ),
             None,
-            switch("through_window", "Turn with the Head", "Shift+W"),
+            switch("through_window", "Window That Turns with the Head", "Shift+W"),
+            on_video("picture zoom in", "Zoom In on the Picture", partial(self._zoom, 1), "Alt+="),
+            on_video(
+                "picture zoom out", "Zoom Out of the Picture", partial(self._zoom, -1), "Alt+-"
+            ),
             switch("sources", "Sources on the Picture"),
             switch("paths", "Paths on the Picture"),
             switch("energy", "Energy on the Picture"),
@@ -96,6 +103,11 @@ class PictureCommands:
         if (view := self.seating.page.view).form.isHidden():
             view.toggle_form()
         view.form.projection.setFocus()
+
+    def _zoom(self, steps: int) -> None:
+        self.seating.present()
+        screen = self.seating.page.view.picture
+        screen.zoom(KEY_NOTCHES * steps, QRectF(screen.rect()).center())
 
     def _remove(self) -> None:
         """Its sound stays, as a track like any other."""

@@ -63,17 +63,19 @@ class Gaze(Overlay):
         return True
 
     def drag(self, spot: Spot) -> None:
-        """What was taken hold of stays under the pointer."""
-        if not (pressed := self._pressed):
-            return
-        self._has_moved, sight = True, pressed.sight
+        if pressed := self._pressed:
+            self._has_moved = True
+            self.pull(pressed.sight, pressed.pixel, spot.pixel)
+
+    def pull(self, sight: Sight, was: QPointF, now: QPointF) -> None:
+        """What `was` at one pixel of that sight is `now` at another."""
         if isinstance(sight, Window):
-            ends = np.array([as_array(pressed.pixel), as_array(spot.pixel)])
+            ends = np.array([as_array(was), as_array(now)])
             across, up = to_angles(sight.pane.directions(ends / (sight.width, sight.height)))
             yaw, pitch, _ = sight.head
             self._head.set(wrapped(yaw + across[0] - across[1]), pitch + up[0] - up[1])
         elif isinstance(sight, Whole):
-            self._hold(sight, pressed.pixel, spot.pixel, 1.0)
+            self._hold(sight, was, now, 1.0)
 
     def release(self, spot: Spot) -> None:
         if not self._has_moved and spot.keys == Qt.KeyboardModifier.NoModifier:

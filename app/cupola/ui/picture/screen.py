@@ -4,7 +4,7 @@ import time
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
+from PySide6.QtCore import QEvent, QPointF, Qt
 from PySide6.QtGui import (
     QDragEnterEvent,
     QDragMoveEvent,
@@ -20,14 +20,15 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QApplication, QWidget
 
 from cupola.ui import theme
+from cupola.ui.picture.crosshair import Crosshair
 from cupola.ui.picture.energy import Energy
 from cupola.ui.picture.film import Film
 from cupola.ui.picture.gaze import Gaze
 from cupola.ui.picture.sights import Sight
 from cupola.ui.picture.sources import Sources
-from cupola.ui.picture.tools import Overlay, Spot
+from cupola.ui.picture.tools import Overlay, Spot, Tool
 from cupola.ui.studio import Studio
-from cupola.ui.widgets.controls import show_hint
+from cupola.ui.widgets.controls import paint_advice, show_hint
 from cupola.ui.widgets.keys import ESCAPE, KeyClaim
 from cupola.ui.widgets.quantity import clock
 from cupola.ui.widgets.shapes import as_array
@@ -46,6 +47,7 @@ class Screen(QWidget):
         self.gaze = Gaze(studio)
         self.sources = Sources(studio)
         self.sight: Sight | None = None
+        self.crosshair = Crosshair(self, self._desk)
         self._energy = Energy(studio.analyser)
         self._is_seen = False
         self._holder: Overlay | None = None
@@ -75,30 +77,63 @@ class Screen(QWidget):
         document.interrupting.connect(self._let_go)
         document.replacing.connect(self.gaze.reset)
 
-    def zoom(self, notches: float, about: QPointF | None = None) -> None:
+    @property
+    def is_held(self) -> bool:
+        """Whether a press has yet to be released."""
+        return self._holder is not None
+
+    def zoom(self, notches: float, about: QPointF) -> None:
         if self.sight:
-            middle = QRectF(self.rect()).center()
-            self.gaze.zoom(self.sight, middle if about is None else about, notches)
+            self.gaze.zoom(self.sight, about, notches)
             self._look()
+
+    def look_aside(self, by: QPointF) -> None:
+        """Bring into view what lies so many pixels further."""
+        if self.sight:
+            middle = self.sight.box.center()
+            self.gaze.pull(self.sight, middle, middle - by)
+            self._look()
+
+    def press_at(self, pixel: QPointF, keys: Qt.KeyboardModifier) -> None:
+        if spot := self._spot(pixel, keys):
+            self._latest, self._has_moved = spot, False
+            self._holder = next((each for each in self._takers() if each.press(spot)), None)
+            self.update()
+
+    def move_to(self, pixel: QPointF, keys: Qt.KeyboardModifier) -> None:
+        if not (spot := self._spot(pixel, keys)):
+            return
+        if (holder := self._holder) and self._latest:
+            gone = (spot.pixel - self._latest.pixel).manhattanLength()
+            if self._has_moved or gone >= QApplication.startDragDistance() / 3:
+                self._latest, self._has_moved = spot, True
+                holder.drag(spot)
+                self._look()
+        self._show_hint(spot)
+
+    def release_at(self, pixel: QPointF, keys: Qt.KeyboardModifier) -> None:
+        if (holder := self._holder) and (spot := self._spot(pixel, keys)):
+            self._holder = None
+            holder.release(spot)
+            self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         self._painted_at = time.monotonic()
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), theme.GROUND)
-            if not (sight := self.sight) or self.film.problem:
-                painter.setPen(theme.WARNING if self._desk.video else theme.DIM)
-                flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
-                text = self._desk.problem or self.film.problem or _EMPTY
-                painter.drawText(self.rect().adjusted(20, 0, -20, 0), flags, text)
-                return
+        if not (sight := self.sight) or self.film.problem:
+            text = self._desk.problem or self.film.problem or _EMPTY
+            paint_advice(self, text, theme.WARNING if self._desk.video else theme.DIM)
+            return
+        with QPainter(self) as painter:
             self.film.paint(painter, sight)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            for overlay in (*self._overlays(), *filter(None, [self._desk.tool])):
-                painter.save()
-                painter.setClipRect(sight.box)
-                overlay.paint(painter, sight, self._studio.transport.position_s)
-                painter.restore()
+            for overlay in self._overlays():
+                self._paint_overlay(painter, sight, overlay)
             self._paint_caption(painter)
+            if self._desk.tool:
+                self._paint_overlay(painter, sight, self._desk.tool)
+                self.crosshair.paint(painter)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._is_seen = True
@@ -113,30 +148,18 @@ class Screen(QWidget):
         self._look()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        if event.button() != Qt.MouseButton.LeftButton:
-            self._let_go()
-        elif spot := self._spot(event.position(), event.modifiers()):
-            self._latest, self._has_moved = spot, False
-            self._holder = next((each for each in self._takers() if each.press(spot)), None)
-            self.update()
+        self._let_go()
+        self.crosshair.hide()
+        if event.button() == Qt.MouseButton.LeftButton:
+            self.press_at(event.position(), event.modifiers())
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if not (spot := self._spot(event.position(), event.modifiers())):
-            return
-        if (holder := self._holder) and self._latest:
-            gone = (spot.pixel - self._latest.pixel).manhattanLength()
-            if self._has_moved or gone >= QApplication.startDragDistance() / 3:
-                self._latest, self._has_moved = spot, True
-                holder.drag(spot)
-                self._look()
-        self._show_hint(spot)
+        if self.crosshair.at is None:  # or a nudge of the mouse would spoil the keyboard's drag
+            self.move_to(event.position(), event.modifiers())
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        spot, holder = self._spot(event.position(), event.modifiers()), self._holder
-        if holder and spot and event.button() == Qt.MouseButton.LeftButton:
-            self._holder = None
-            holder.release(spot)
-            self.update()
+        if event.button() == Qt.MouseButton.LeftButton:
+            self.release_at(event.position(), event.modifiers())
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self._let_go()
@@ -221,27 +244,41 @@ class Screen(QWidget):
         if not has_frames or time.monotonic() - self._painted_at > 2 * _FRAME_S:
             self.update()
 
+    def _paint_overlay(self, painter: QPainter, sight: Sight, overlay: Overlay) -> None:
+        painter.save()
+        painter.setClipRect(sight.box)
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        overlay.paint(painter, sight, self._studio.transport.position_s)
+        painter.restore()
+
     def _paint_caption(self, painter: QPainter) -> None:
         video, info, tool = self._desk.video, self._desk.info, self._desk.tool
         if not (video and info):
             return
         now, text = self._studio.transport.position_s, ""
-        if tool and tool.advice:
-            text = f"{tool.advice}  ·  Esc cancels"
+        if tool:
+            text = f"{tool.advice}\n{self._keys_of(tool)}  ·  Esc ends"
         elif now < video.start - 1e-6:
             text = f"The video starts at {clock(video.start)}"
         elif now >= video.start + info.seconds:
             text = "The video has ended"
         if text:
             painter.setFont(theme.font(12))
-            flags = Qt.AlignmentFlag.AlignHCenter | Qt.TextFlag.TextWordWrap
-            room = self.rect().adjusted(16, 10, -16, 0)
+            foot = Qt.AlignmentFlag.AlignHCenter | Qt.AlignmentFlag.AlignBottom  # over the tripod
+            flags, room = foot | Qt.TextFlag.TextWordWrap, self.rect().adjusted(16, 0, -16, -10)
             box = painter.fontMetrics().boundingRect(room, flags, text)
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(theme.faded(theme.PANEL, 0.85))
             painter.drawRoundedRect(box.adjusted(-8, -4, 8, 4), 4, 4)
             painter.setPen(theme.TEXT)
             painter.drawText(room, flags, text)
+
+    def _keys_of(self, tool: Tool) -> str:
+        if self.crosshair.at is None:
+            return "Or aim with the arrow keys"
+        corner = "sets the opposite corner" if self.is_held else "sets a corner"
+        enter = corner if tool.is_dragged else "clicks"
+        return f"Enter {enter}  ·  Shift: faster  ·  Ctrl: finer  ·  +, −: zoom"
 
     def _show_hint(self, spot: Spot) -> None:
         tool = self._desk.tool
@@ -254,8 +291,9 @@ class Screen(QWidget):
 
     def _change_tool(self) -> None:
         self._let_go()
-        show_hint(self, self._desk.tool.advice if self._desk.tool else "")
-        self.setCursor(self._desk.tool.cursor if self._desk.tool else Qt.CursorShape.ArrowCursor)
+        tool = self._desk.tool
+        show_hint(self, tool.advice if tool else "")
+        self.setCursor(Qt.CursorShape.CrossCursor if tool else Qt.CursorShape.ArrowCursor)
         self.update()
 
     def _escape(self) -> None:

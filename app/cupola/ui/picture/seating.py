@@ -46,6 +46,7 @@ class Seating(QSplitter):
         self._arrange(True)
         if self.outside:
             self.outside.raise_()
+            self.outside.activateWindow()
         else:
             self.presented.emit(self)
         self.page.view.picture.setFocus()
@@ -87,7 +88,7 @@ class Seating(QSplitter):
         from cupola.ui.picture.view import PictureView  # a session with no video never needs it
 
         def fills_screen() -> bool:
-            return self.is_full_screen and not self._desk.tool
+            return self.is_full_screen and not self._desk.tool and view.form.isHidden()
 
         view = PictureView(self._studio, self._window, self.take_seat)
         KeyClaim(view.picture, ESCAPE, self.toggle_full_screen, fills_screen)

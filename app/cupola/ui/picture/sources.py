@@ -13,7 +13,7 @@ from cupola.session.model import Parameter, Track
 from cupola.spatial.coordinates import to_angles, to_vectors, wrapped
 from cupola.ui import theme
 from cupola.ui.picture.sights import Sight
-from cupola.ui.picture.tools import Overlay, Spot
+from cupola.ui.picture.tools import Overlay, Spot, paint_path
 from cupola.ui.scene import hints
 from cupola.ui.scene.markers import Marker
 from cupola.ui.scene.names import paint_names
@@ -182,9 +182,5 @@ class Sources(Overlay):
             if drawn is None or drawn[0] != sight or drawn[1] is not route[1]:
                 drawn = sight, route[1], sight.lines(route[1])
             routes[index], lines[index] = route, drawn
-            # Thin pens, as a wide one is many times slower. The shadow shows on a bright picture.
-            for colour, drop in ((theme.GROUND, 1.0), (theme.track_colour(track), 0.0)):
-                painter.setPen(QPen(colour, 1))
-                for line in drawn[2]:
-                    painter.drawPolyline(line.translated(drop, drop))
+            paint_path(painter, drawn[2], theme.track_colour(track))
         self._routes, self._lines = routes, lines

@@ -6,12 +6,14 @@ Both paint through a `Sight`, whose `point`, `lines` and `outline` hold in every
 the seam. Menu commands go under "Picture" in an `Offer`, like any others.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from PySide6.QtCore import QMimeData, QPointF, Qt
-from PySide6.QtGui import QPainter
+from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from cupola.arrays import Floats
+from cupola.ui import theme
 from cupola.ui.picture.sights import Sight
 
 
@@ -72,13 +74,22 @@ class Tool(Overlay):
     """A mode of the mouse, with a button. While it is `studio.picture.tool`, it gets every press.
 
     It is painted only then. Esc, its button, or `studio.picture.choose(None)` puts it down.
-    `icon` is a Material Design name, and `advice` is shown over the picture.
+    `icon` is a Material Design name, and `advice` is shown over the picture. The keyboard gives
+    it clicks, or if it `is_dragged`, drags from one Enter to the next.
     """
 
     text = ""
     icon = ""
     advice = ""
-    cursor = Qt.CursorShape.CrossCursor
+    is_dragged = False
 
     def press(self, spot: Spot) -> bool:
         return True
+
+
+def paint_path(painter: QPainter, lines: Sequence[QPolygonF], colour: QColor) -> None:
+    """With a shadow, which shows on a bright picture. A wider pen would be many times slower."""
+    for ink, drop in ((theme.GROUND, 1.0), (colour, 0.0)):
+        painter.setPen(QPen(ink, 1))
+        for line in lines:
+            painter.drawPolyline(line.translated(drop, drop))

@@ -12,7 +12,8 @@ from cupola.ui.picture.form import VideoForm
 from cupola.ui.picture.screen import Screen
 from cupola.ui.picture.tools import Tool
 from cupola.ui.studio import Studio
-from cupola.ui.widgets.controls import button
+from cupola.ui.widgets.controls import Choice, button
+from cupola.ui.widgets.keys import ESCAPE, KeyClaim
 
 _OVERLAYS = {
     "sources": ("Show the sources", "circle-multiple-outline"),
@@ -74,10 +75,15 @@ class PictureView(QWidget):
         column.addWidget(self.picture, 1)
         for signal in (desk.changed, desk.look_changed, desk.tools_changed):
             signal.connect(self._show)
+        for part in (self.picture, *self.form.findChildren(Choice)):
+            KeyClaim(part, ESCAPE, self.toggle_form, self.form.isVisible)
         self._show()
 
     def toggle_form(self) -> None:
-        self.form.setVisible(self.form.isHidden())
+        """The form takes the keyboard, and gives it back."""
+        is_wanted = self.form.isHidden()
+        self.form.setVisible(is_wanted)
+        (self.form.projection if is_wanted else self.picture).setFocus()
         self._show()
 
     def resizeEvent(self, event: QResizeEvent) -> None:

@@ -70,7 +70,7 @@ class ArrayForm(QWidget):
 
     changed = Signal()
 
-    def __init__(self) -> None:
+    def __init__(self, channels: QWidget) -> None:
         super().__init__()
         self.microphone, self.is_chosen = Microphone(), False
         self.notes: tuple[str, ...] = ()
@@ -85,6 +85,7 @@ class ArrayForm(QWidget):
         self.preset = Choice((key, preset.title) for key, preset in PRESETS.items())
         self.preset.setToolTip("What made the recording")
         self.preset.chosen.connect(partial(self.use_preset, is_chosen=True))
+        self._form.addRow("Use channels", channels)
         self._form.addRow("Microphone", self.preset)
         for name in _ROWS:
             heading, self.fields[name], tip = self._field(name)
@@ -180,7 +181,7 @@ class ArrayForm(QWidget):
             choice = self.questions[question.key] = Choice((c, c) for c in question.choices)
             choice.setToolTip(question.text)
             choice.chosen.connect(partial(self._answer, question.key))
-            self._form.insertRow(1 + len(self.questions), f"Its {question.key}", choice)
+            self._form.insertRow(2 + len(self.questions), f"Its {question.key}", choice)
         self.questions[question.key].show_value(question.guess)
 
     def _answer(self, key: str, value: Any) -> None:

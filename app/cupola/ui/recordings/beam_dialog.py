@@ -10,7 +10,7 @@ from typing import cast
 
 from msgspec.structs import replace
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QProgressBar, QWidget
+from PySide6.QtWidgets import QWidget
 
 from cupola.arrays import Floats
 from cupola.errors import CupolaError, FileError
@@ -35,7 +35,7 @@ from cupola.ui.recordings.bed_dialog import NO_BED, BedDialog
 from cupola.ui.recordings.plots import AimMap
 from cupola.ui.recordings.subject import Subject
 from cupola.ui.studio import Studio
-from cupola.ui.widgets.controls import Choice, button, row, tick_box
+from cupola.ui.widgets.controls import Choice, ProgressBar, button, row, tick_box
 from cupola.ui.widgets.number_field import NumberField
 from cupola.ui.widgets.quantity import AZIMUTH, ELEVATION, clock
 from cupola.ui.widgets.sphere_map import Marker
@@ -85,6 +85,7 @@ class BeamDialog(BedDialog):
             with suppress(FileError):  # the finder reports it
                 highest = clip_field(subject.clip, subject.track.bed.format).order
         self.order.set_options((order, str(order)) for order in range(highest, 0, -1))
+        self.order.setEnabled(highest > 1)
         self._change()
 
     def take_finding(self, finding: Finding) -> None:
@@ -143,10 +144,10 @@ class BeamDialog(BedDialog):
         self.alone = tick_box("Alone", lambda _: self._propose(), "Solo the beam in After")
         self.alone.setChecked(True)
         self.compare = BeforeAfter(self.studio.audition)
-        self.progress = QProgressBar(maximum=1000, textVisible=False)
+        self.progress = ProgressBar()
         self.progress.setFixedSize(60, 6)
-        self.rendering.progressed.connect(self._advance)
-        self.keep_button = button("Keep", self._keep, "Add the beam as a new track")
+        self.rendering.progressed.connect(self.progress.advance)
+        self.keep_button = button("Keep", self._keep, "Add the beam as a new track (Enter)")
         discard = button("Discard", self.reject, "Leave the session as it is (Esc)")
         again = button(
             "At the Playhead", self.listen_at_playhead, "Show the sound there", "crosshairs-gps"
@@ -188,9 +189,6 @@ class BeamDialog(BedDialog):
         # Each has a name of its own, as whoever has read a file remembers it by its name.
         self.rendering.start(self._work(Path(self._drafts.name, f"{next(self._numbers)}.wav")))
         self.progress.show()
-
-    def _advance(self, done: float) -> None:
-        self.progress.setValue(round(1000 * done))
 
     def _take_draft(self, report: BeamReport) -> None:
         playing, self._draft = self._draft, report.file

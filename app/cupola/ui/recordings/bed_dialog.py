@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtWidgets import QWidget
 
 from cupola.arrays import Floats
-from cupola.files.sound_finding import Finding, find_in_clip
+from cupola.files.sound_finding import Finding
 from cupola.session.bed_turning import room_axes
 from cupola.ui import theme
 from cupola.ui.dialogs.live_dialog import LiveDialog
@@ -56,9 +56,8 @@ class BedDialog(LiveDialog):
     def listen_at_playhead(self) -> None:
         self.finder.cancel()
         self.subject, self.finding, self.fault = selected_bed(self.studio), None, ""
-        if subject := self.subject:
-            wanted = subject.clip, subject.track.bed.format, subject.seconds
-            self.finder.start(lambda _: find_in_clip(*wanted))
+        if self.subject:
+            self.finder.start(self.subject.listen)
         self.refresh()
 
     def take_finding(self, finding: Finding) -> None:

@@ -4,11 +4,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtGui import QPaintEvent
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
-from cupola.ui import theme
-from cupola.ui.widgets.controls import plain_tip
+from cupola.ui.widgets.controls import paint_advice, plain_tip
 
 _FILE = Qt.ItemDataRole.UserRole
 _EMPTY = (
@@ -53,9 +52,7 @@ class CapsuleList(QListWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
         if not self.count():
-            with QPainter(self.viewport()) as painter:
-                painter.setPen(theme.DIM)
-                painter.drawText(self.viewport().rect(), Qt.AlignmentFlag.AlignCenter, _EMPTY)
+            paint_advice(self.viewport(), _EMPTY)
 
     def shift(self, step: int) -> None:
         files, row = self.files, self.currentRow()

@@ -7,8 +7,15 @@ from pathlib import Path
 
 from msgspec.structs import replace
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QDialog, QFileDialog, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeyEvent
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QDialog,
+    QFileDialog,
+    QHBoxLayout,
+    QVBoxLayout,
+    QWidget,
+)
 
 from cupola.errors import CupolaError
 from cupola.files.array_import import ArrayReport, convert_array
@@ -31,6 +38,7 @@ from cupola.ui.recordings.array_picture import ArrayPicture, OrderPlot
 from cupola.ui.recordings.capsule_list import CapsuleList
 from cupola.ui.studio import Studio
 from cupola.ui.widgets.controls import button, label, row
+from cupola.ui.widgets.keys import DELETE, ENTER, KeyClaim
 from cupola.ui.widgets.notices import Notices
 from cupola.ui.widgets.text_entry import TextEntry
 
@@ -48,7 +56,8 @@ class ImportDialog(QDialog):
         self._picked: tuple[int, ...] = ()
         self._take: Take | None = None
         self._encoder: Encoder | None = None
-        self.files, self.channels, self.form = CapsuleList(), TextEntry(), ArrayForm()
+        self.files, self.channels = CapsuleList(), TextEntry()
+        self.form = ArrayForm(self.channels)
         self.channels.setAccessibleName("Channels")
         self.channels.setToolTip("Which channels are the capsules, such as 1-4 or 2, 1, 4, 3")
         self.picture, self.orders = ArrayPicture(), OrderPlot()
@@ -62,11 +71,12 @@ class ImportDialog(QDialog):
             for run, tip, icon in (
                 (partial(self.files.shift, -1), "Move the file up", "arrow-up"),
                 (partial(self.files.shift, 1), "Move the file down", "arrow-down"),
-                (self.files.remove, "Leave the file out", "close"),
+                (self.files.remove, "Leave the file out (Delete)", "close"),
             )
         )
-        self.import_button = button("Import", self._import, "Convert it, and add the bed", "check")
+        self.import_button = button("Import", self._import, "Convert it, and add the bed (Enter)")
         self._lay_out()
+        KeyClaim(self.files, DELETE, self.files.remove)
         self.files.changed.connect(self._refresh)
         self.form.changed.connect(self._refresh)
         self.channels.entered.connect(self._pick)
@@ -93,6 +103,16 @@ class ImportDialog(QDialog):
         self.files.set_files(files)
         if not self.form.is_chosen:
             self.form.use_preset("ambisonic" if is_part(files[0]) else likely_preset(channels))
+        self.files.setFocus()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        focus = self.focusWidget()
+        if event.key() not in ENTER:
+            super().keyPressEvent(event)
+        elif isinstance(focus, QAbstractButton):
+            focus.click()
+        elif focus is self.files:
+            self.import_button.click()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -111,7 +131,7 @@ class ImportDialog(QDialog):
         across = QHBoxLayout(self)
         across.setSpacing(14)
         for side, parts in (
-            (left, (tools, self.files, row(label("Use channels"), self.channels), self.form)),
+            (left, (tools, self.files, self.form)),
             (right, (self.picture, self.orders, self.summary, self.remarks, buttons)),
         ):
             column = QVBoxLayout(side)

@@ -1,7 +1,5 @@
 """Finds the sound at the playhead in a bed, and turns the bed to put it somewhere else."""
 
-from dataclasses import replace
-
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
@@ -63,9 +61,7 @@ class LocateDialog(BedDialog):
         self.listen_at_playhead()
 
     def take_finding(self, finding: Finding) -> None:
-        if self.subject and (onset_s := finding.report.onset_s) is not None:
-            clip = self.subject.clip  # a bed that moves has to be turned for that very moment
-            self.subject = replace(self.subject, seconds=onset_s - clip.offset + clip.start)
+        self.subject = self.subject and self.subject.at_onset(finding)
         super().take_finding(finding)
 
     def refresh(self) -> None:

@@ -1,8 +1,10 @@
 """The Ambisonic clip that a dialog works on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cupola.files.beds import BedFormat
+from cupola.files.sound_finding import Finding, find_in_clip
+from cupola.progress import Progress
 from cupola.session.matching import matched
 from cupola.session.model import Clip, Session, Track
 from cupola.ui.studio import Studio
@@ -20,6 +22,15 @@ class Subject:
     @property
     def track(self) -> Track:
         return self.session.tracks[self.index]
+
+    def listen(self, _progress: Progress) -> Finding:
+        return find_in_clip(self.clip, self.track.bed.format, self.seconds)
+
+    def at_onset(self, finding: Finding) -> "Subject":
+        """At the sound's very start, as a bed that moves has to be turned for that moment."""
+        if (onset_s := finding.report.onset_s) is None:
+            return self
+        return replace(self, seconds=onset_s - self.clip.offset + self.clip.start)
 
     def index_in(self, now: Session) -> int | None:
         """Where the track is after any edits. None if the clip has gone, or is read otherwise."""

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import QLineF, QObject, QPointF, Qt
+from PySide6.QtCore import QLineF, QObject, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
 from cupola.arrays import Floats
-from cupola.files.sound_finding import Finding, find_in_clip
+from cupola.files.sound_finding import Finding
 from cupola.session.bed_turning import room_axes, turned_to
 from cupola.session.edits import with_tracks
 from cupola.spatial.coordinates import to_angles
@@ -50,15 +50,13 @@ class AngleTool(Tool):
 
     def paint(self, painter: QPainter, sight: Sight, seconds: float) -> None:
         painter.setFont(theme.font(12, bold=True))
-        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.setBrush(theme.faded(theme.GROUND, 0.75))
         for number, at in self._rings(sight).items():
-            for colour, width in (
-                (theme.GROUND, 5),
-                (theme.TEXT if number != self.chosen else theme.WARNING, 2),
-            ):
-                painter.setPen(QPen(colour, width))
-                painter.drawEllipse(at, _RING, _RING)
-            painter.drawText(at + QPointF(-4, 5), str(number + 1))
+            ring = QRectF(at.x() - _RING, at.y() - _RING, 2 * _RING, 2 * _RING)
+            painter.setPen(QPen(theme.ACCENT if number == self.chosen else theme.DIM, 2))
+            painter.drawEllipse(ring)
+            painter.setPen(theme.TEXT)
+            painter.drawText(ring, Qt.AlignmentFlag.AlignCenter, str(number + 1))
 
     def hint(self, spot: Spot) -> str:
         if (other := self._other_ring(spot)) is not None:
@@ -97,13 +95,10 @@ class AngleTool(Tool):
         self._gesture = None
 
     def _subject(self) -> Subject | None:
-        """At the sound's very start, as a bed that moves has to be turned for that moment."""
         asked, session = self._asked, self._document.session
         if not (asked and self.finding) or (index := asked.index_in(session)) is None:
             return None
-        onset, clip = self.finding.report.onset_s, asked.clip
-        seconds = asked.seconds if onset is None else onset - clip.offset + clip.start
-        return replace(asked, session=session, index=index, seconds=seconds)
+        return replace(asked.at_onset(self.finding), session=session, index=index)
 
     def _rings(self, sight: Sight) -> dict[int, QPointF]:
         if not (self.finding and (subject := self._subject())):
@@ -139,8 +134,7 @@ class AngleTool(Tool):
         self._finder.cancel()
         self._asked, self.finding, self.chosen = now, None, 0
         if now:
-            wanted = now.clip, now.track.bed.format, now.seconds
-            self._finder.start(lambda _: find_in_clip(*wanted))
+            self._finder.start(now.listen)
         self._say("Listening…" if now else _NO_BED)
 
     def _take(self, finding: Finding) -> None:

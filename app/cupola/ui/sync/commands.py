@@ -50,9 +50,8 @@ class SyncCommands:
         if self.dialog is None:
             from cupola.ui.sync.dialog import SyncDialog
 
-            menus = self._window.menus
             self.dialog = SyncDialog(self._studio, self._window)
-            self.dialog.addActions(menus.listed["Transport"])
+            self._window.menus.lend(self.dialog, "sync")
             self.dialog.landed.connect(self._announce)
         self.dialog.present()
 

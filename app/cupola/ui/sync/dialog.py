@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QProgressBar, QWidget
+from PySide6.QtWidgets import QWidget
 
 from cupola.errors import CupolaError
 from cupola.picture.sync import wording
@@ -19,7 +19,8 @@ from cupola.ui.studio import Studio
 from cupola.ui.sync.subject import selected_clips
 from cupola.ui.sync.trial import Trial
 from cupola.ui.sync.waves import Wave, Waves
-from cupola.ui.widgets.controls import Choice, button, label, row, tick_box
+from cupola.ui.widgets.controls import Choice, ProgressBar, button, label, row, tick_box
+from cupola.ui.widgets.keys import ENTER
 from cupola.ui.widgets.number_field import entry
 from cupola.ui.widgets.quantity import TIME
 
@@ -27,6 +28,10 @@ _OFFSET = replace(TIME, limits=(-MAX_SECONDS, MAX_SECONDS), decimals=4, step=0.0
 _NOTHING = (
     "Select the recording's clip. It is matched to the video (Picture ▸ Add Video…), "
     "or to a clip of the camera's sound."
+)
+_OWN_SOUND = (
+    "The selected clip is the video's own sound, which is in time with the picture. "
+    "To line up a recording, select its clip and press Y."
 )
 
 
@@ -44,8 +49,8 @@ class SyncDialog(LiveDialog):
         self.camera.setMinimumContentsLength(24)
         self.mover.setToolTip("Which of the two changes its place on the timeline")
         self.mover.setMinimumContentsLength(14)
-        self.match_button = button("Match", self._match, "Find the offset from the sound, or stop")
-        self.bar = QProgressBar(maximum=1000, textVisible=False)
+        self.match_button = button("Match", self._match, "Find the offset from the sound")
+        self.bar = ProgressBar()
         self.offset = entry(
             _OFFSET, "The time in the recording at which the camera starts", trial.set, 110
         )
@@ -59,7 +64,7 @@ class SyncDialog(LiveDialog):
         self.correct = tick_box("Correct it", self._correct, tip)
         tip = "Play the recording with the camera's sound alone. An echo means that they are apart."
         self.hear_button = button("Hear Both", self._hear, tip, "ear-hearing", checkable=True)
-        self.keep_button = button("Keep", self._keep, "Move it, in one undo step (Enter)", "check")
+        self.keep_button = button("Keep", self._keep, "Move it, in one undo step (Enter)")
         zooms = [
             button("", lambda: self.waves.zoom(2), "Zoom out (−)", "magnify-minus-outline"),
             button("", lambda: self.waves.zoom(0.5), "Zoom in (+)", "magnify-plus-outline"),
@@ -73,7 +78,7 @@ class SyncDialog(LiveDialog):
         self.form.addRow("Drift", row(self.drift, self.correct, None, spacing=14))
         self.form.addRow("Move", row(self.mover, None))
         self.form.addRow(self.remarks)
-        cancel = button("Discard", self.reject, "Leave everything where it was (Esc)")
+        cancel = button("Discard", self.reject, "Leave the session as it is (Esc)")
         self.form.addRow(
             row(self.hear_button, BeforeAfter(studio.audition), None, self.keep_button, cancel)
         )
@@ -86,7 +91,7 @@ class SyncDialog(LiveDialog):
             lambda seconds: studio.transport.seek(max(self._zero() + seconds, 0))
         )
         for work in (trial.finder, trial.writer):
-            work.progressed.connect(lambda done: self.bar.setValue(round(1000 * done)))
+            work.progressed.connect(self.bar.advance)
         trial.changed.connect(self._refresh)
         trial.matched.connect(self.waves.fit)
         trial.landed.connect(self._finish)
@@ -108,7 +113,7 @@ class SyncDialog(LiveDialog):
         self.trial.close()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.waves.hasFocus():
+        if event.key() in ENTER and self.waves.hasFocus():
             self.keep_button.click()
         else:
             super().keyPressEvent(event)
@@ -171,7 +176,7 @@ class SyncDialog(LiveDialog):
         if is_busy != self.bar.isVisibleTo(self):
             self.bar.setValue(0)
         self.bar.setVisible(is_busy)
-        self.match_button.setText("Stop" if is_busy else "Match")
+        self.match_button.setText("Cancel" if is_busy else "Match")
         for part in (self.camera, self.offset, self.mover, self.hear_button, self.correct):
             part.setEnabled(placing is not None and not trial.writer.is_busy)
         self.match_button.setEnabled(placing is not None)
@@ -225,6 +230,8 @@ class SyncDialog(LiveDialog):
                 f"{trial.fault.rstrip('.')}. You can still drag the lower waveform into place.",
                 True,
             )
+        if (video := self._studio.picture.video) and video.file == trial.clip.file:
+            return _OWN_SOUND, True
         if not trial.found:
             return "Choose the camera's sound and press Match, or drag the lower waveform.", False
         now, before = clip_at(result, placing.keys[-1]), trial.clip

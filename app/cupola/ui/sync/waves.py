@@ -9,8 +9,10 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from cupola.session.snapping import clock_grid
 from cupola.ui import theme
 from cupola.ui.media import Media
+from cupola.ui.widgets.keys import ZOOMS
 from cupola.ui.widgets.quantity import clock
 from cupola.ui.widgets.shapes import polygon
 
@@ -18,7 +20,6 @@ _RULER = 20
 _SHORTEST_S = 0.1  # the outlines are of 64 frames, so there is no more to see
 _CLICK = 3
 _NUDGES = {Qt.Key.Key_Left: -1e-3, Qt.Key.Key_Right: 1e-3}
-_ZOOMS = {Qt.Key.Key_Plus: 0.5, Qt.Key.Key_Equal: 0.5, Qt.Key.Key_Minus: 2.0}
 
 
 @dataclass(frozen=True)
@@ -98,8 +99,8 @@ class Waves(QWidget):
             is_fine = held & Qt.KeyboardModifier.ControlModifier
             scale = 10 if held & Qt.KeyboardModifier.ShiftModifier else 0.1 if is_fine else 1
             self.nudged.emit(scale * _NUDGES[key])
-        elif key in _ZOOMS:
-            self.zoom(_ZOOMS[key])
+        elif key in ZOOMS:
+            self.zoom(0.5 ** ZOOMS[key])
         elif key == Qt.Key.Key_0:
             self.fit()
         else:
@@ -165,16 +166,16 @@ class Waves(QWidget):
         self.update()
 
     def _paint_ruler(self, painter: QPainter) -> None:
-        least = 90 * self.seconds / self.width()
-        steps = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 30, 60, 120, 300, 600, 1800)
-        step = next((each for each in steps if each >= least), math.ceil(least / 3600) * 3600)
+        step = clock_grid(90 * self.seconds / self.width()).label_s
         painter.setPen(theme.DIM)
         for tick in range(
             math.ceil(self.left_s / step), math.floor(self.time(self.width()) / step) + 1
         ):
             x, text = self.pixel(tick * step), clock(abs(tick * step), 2 if step < 1 else 0)
             painter.fillRect(QRectF(x, 0, 1, self.height()), theme.RAISED)
-            painter.drawText(QPointF(x + 4, 14), "−" * (tick < 0) + text)
+            text = "−" * (tick < 0) + text
+            if x + 4 + painter.fontMetrics().horizontalAdvance(text) < self.width():
+                painter.drawText(QPointF(x + 4, 14), text)
 
     def _paint_wave(self, painter: QPainter, wave: Wave, lane: QRectF) -> None:
         """Each is scaled to its highest peak in view, as a camera's level means nothing."""

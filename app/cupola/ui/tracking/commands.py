@@ -66,6 +66,9 @@ class TrackingCommands:
     def draw_box(self) -> None:
         self._picture.choose(self.tool)
 
+    def toggle_box(self) -> None:
+        self._picture.choose(None if self._picture.tool is self.tool else self.tool)
+
     def detect(self) -> None:
         """With the model that was used last, if it is still there."""
         if (model := Path(self.desk.habits.model)).is_file():

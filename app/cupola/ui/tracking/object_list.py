@@ -1,7 +1,7 @@
 """The list of the objects."""
 
 from PySide6.QtCore import QEvent, QItemSelectionModel, QSignalBlocker, QSize, Qt
-from PySide6.QtGui import QIcon, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QPixmap
+from PySide6.QtGui import QIcon, QKeyEvent, QKeySequence, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from cupola.session.objects import span_of
@@ -10,12 +10,13 @@ from cupola.ui import theme
 from cupola.ui.picture.desk import PictureDesk
 from cupola.ui.tracking.desk import TrackingDesk
 from cupola.ui.tracking.overlay import colour_of, name_of
-from cupola.ui.widgets.controls import plain_tip
+from cupola.ui.widgets.controls import paint_advice, plain_tip
 from cupola.ui.widgets.keys import DELETE
 from cupola.ui.widgets.quantity import clock
 
-_Key = Qt.Key
-_OWN_KEYS = (*DELETE, _Key.Key_F2, _Key.Key_Up, _Key.Key_Down, _Key.Key_Home, _Key.Key_End)
+_Key, _Select = Qt.Key, QItemSelectionModel.SelectionFlag
+_STEPS = (_Key.Key_Up, _Key.Key_Down)
+_OWN_KEYS = (*DELETE, *_STEPS, _Key.Key_F2, _Key.Key_Home, _Key.Key_End)
 _NO_VIDEO = "Add a video, and the things in it can be followed by their sounds."
 _NO_OBJECTS = (
     "Draw a box round a thing, find what moves in a still shot, or detect people, cars and "
@@ -70,19 +71,15 @@ class ObjectList(QTreeWidget):
             self._desk.delete()
         elif event.key() == _Key.Key_F2:
             self.rename()
+        elif event.key() in _STEPS and not self._desk.selected and (first := self.topLevelItem(0)):
+            self.setCurrentItem(first, 0, _Select.ClearAndSelect)  # Qt would step past it
         else:
             super().keyPressEvent(event)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
         if not self._desk.objects:
-            with QPainter(self.viewport()) as painter:
-                painter.setPen(theme.DIM)
-                painter.drawText(
-                    self.viewport().rect().adjusted(16, 0, -16, 0),
-                    Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap,
-                    _NO_OBJECTS if self._picture.lens else _NO_VIDEO,
-                )
+            paint_advice(self.viewport(), _NO_OBJECTS if self._picture.lens else _NO_VIDEO)
 
     def _choose(self) -> None:
         rows = [self.indexOfTopLevelItem(row) for row in self.selectedItems()]
@@ -104,7 +101,7 @@ class ObjectList(QTreeWidget):
                 if row.isSelected() != (is_selected := index in desk.selected):
                     row.setSelected(is_selected)
                     if is_selected:
-                        self.setCurrentItem(row, 0, QItemSelectionModel.SelectionFlag.NoUpdate)
+                        self.setCurrentItem(row, 0, _Select.NoUpdate)
         self._listed = listed
         self.viewport().update()
 

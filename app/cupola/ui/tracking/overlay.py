@@ -10,7 +10,7 @@ from cupola.session.picture import SeenObject
 from cupola.ui import theme
 from cupola.ui.picture.desk import PictureDesk
 from cupola.ui.picture.sights import Sight
-from cupola.ui.picture.tools import Overlay, Spot, Tool
+from cupola.ui.picture.tools import Overlay, Spot, Tool, paint_path
 from cupola.ui.tracking.desk import TrackingDesk
 
 _TRAIL_S = 10.0  # of a selected object's path, to either side of the playhead
@@ -47,9 +47,8 @@ class Boxes(Overlay):
             pen = QPen(colour_of(seen), 2.5 if index in selected else 1.2)
             if index in selected:
                 times = np.clip(now + np.linspace(-_TRAIL_S, _TRAIL_S, 300), *span_of(seen))
-                painter.setPen(QPen(colour_of(seen), 1.2))
-                for line in sight.lines(sight.lens.directions(boxes_at(seen, times)[:, :2])):
-                    painter.drawPolyline(line)
+                trail = sight.lines(sight.lens.directions(boxes_at(seen, times)[:, :2]))
+                paint_path(painter, trail, colour_of(seen))
             if index not in present:
                 pen = QPen(colour_of(seen), 1.2, Qt.PenStyle.DashLine)
             _paint_box(painter, sight, box := boxes_at(seen, now), pen)
@@ -87,6 +86,7 @@ class BoxTool(Tool):
     text = "Box"
     icon = "selection-drag"
     advice = "Drag a box round the thing to follow"
+    is_dragged = True
 
     def __init__(self, desk: TrackingDesk, picture: PictureDesk) -> None:
         self._desk, self._picture = desk, picture

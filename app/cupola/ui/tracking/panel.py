@@ -6,13 +6,13 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QLineEdit, QProgressBar, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QLineEdit, QSizePolicy, QVBoxLayout, QWidget
 
 from cupola.session.values import MAX_DISTANCE
 from cupola.ui import theme
 from cupola.ui.studio import Studio
 from cupola.ui.tracking.object_list import ObjectList
-from cupola.ui.widgets.controls import Choice, button, label, plain_tip, row, tick_box
+from cupola.ui.widgets.controls import Choice, ProgressBar, button, label, plain_tip, row, tick_box
 from cupola.ui.widgets.number_field import entry
 from cupola.ui.widgets.quantity import DISTANCE
 from cupola.ui.widgets.section import Section
@@ -20,7 +20,6 @@ from cupola.ui.widgets.section import Section
 if TYPE_CHECKING:
     from cupola.ui.tracking.commands import TrackingCommands
 
-_STEPS = 1000
 _BUTTONS = {
     "box": ("Box", "", "Draw a box round a thing, and it is followed (Shift+F)"),
     "moving": ("Moving", "", "Find what moves while the camera is still"),
@@ -51,9 +50,9 @@ class ObjectsPanel(QWidget):
         self.list = ObjectList(desk, studio.picture)
         self.news = label(wrap=True)
         self.news.setMinimumWidth(100)  # a long path must not widen the window
-        self.bar = QProgressBar(maximum=_STEPS, textVisible=False)
+        self.bar = ProgressBar()
         actions: dict[str, Callable[[], object]] = {
-            "box": commands.draw_box,
+            "box": commands.toggle_box,
             "moving": desk.find_moving,
             "detect": commands.detect,
             "model": commands.choose_model,
@@ -68,6 +67,7 @@ class ObjectsPanel(QWidget):
             name: button(text, actions[name], tip, icon)
             for name, (text, icon, tip) in _BUTTONS.items()
         }
+        self.buttons["box"].setCheckable(True)
         self.with_distance = tick_box(
             "Distance from size",
             lambda is_on: desk.set_habits(with_distance=is_on),
@@ -79,7 +79,8 @@ class ObjectsPanel(QWidget):
         self._lay_out()
         for signal in (desk.changed, studio.picture.changed, studio.document.selection_changed):
             signal.connect(self._show)
-        desk.progressed.connect(self._advance)
+        studio.picture.tools_changed.connect(self._show)
+        desk.progressed.connect(self.bar.advance)
         self._show()
 
     def _lay_out(self) -> None:
@@ -130,9 +131,6 @@ class ObjectsPanel(QWidget):
         if self._commands.broadcast.is_on and self._desk.habits != before:
             self._commands.broadcast.switch(True)
 
-    def _advance(self, done: float) -> None:
-        self.bar.setValue(round(_STEPS * done))
-
     def _show(self) -> None:
         desk, habits = self._desk, self._desk.habits
         enabled = {
@@ -143,6 +141,7 @@ class ObjectsPanel(QWidget):
         }
         for name, is_enabled in enabled.items():
             self.buttons[name].setEnabled(is_enabled)
+        self.buttons["box"].setChecked(self._studio.picture.tool is self._commands.tool)
         model = Path(habits.model).name or "an ONNX model that you choose, such as a YOLO"
         self.buttons["detect"].setToolTip(plain_tip(f"Find and label things with {model}"))
         self.news.setText(desk.news)
@@ -153,4 +152,6 @@ class ObjectsPanel(QWidget):
         self.distance.setEnabled(habits.with_distance and desk.current is not None)
         if seen := desk.current:
             self.distance.show_value(desk.distance_of(seen))
+        else:
+            self.distance.show_text("–")
         self.sending.setChecked(self._commands.broadcast.is_on)

@@ -1,13 +1,15 @@
 """The Upmix dialog. It stays open beside the mix, as the result is judged by ear."""
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QHideEvent
-from PySide6.QtWidgets import QDialog, QProgressBar, QPushButton, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtGui import QHideEvent, QKeyEvent
+from PySide6.QtWidgets import QDialog, QSizePolicy, QVBoxLayout, QWidget
 
 from cupola.files.batch import size_text
 from cupola.phrases import abridged
+from cupola.session.automation import value_at
 from cupola.session.clips import clip_at
 from cupola.session.groups import audible
+from cupola.spatial.coordinates import wrapped
 from cupola.spatial.harmonics import channel_count
 from cupola.ui import theme
 from cupola.ui.audition import BeforeAfter
@@ -20,13 +22,15 @@ from cupola.ui.upmix.keeping import Keeping
 from cupola.ui.upmix.scratch import Scratch
 from cupola.ui.upmix.subject import Subject
 from cupola.ui.upmix.trial import Trial
-from cupola.ui.widgets.controls import button, label, row
+from cupola.ui.widgets.controls import ProgressBar, button, label, row
+from cupola.ui.widgets.keys import ENTER
+from cupola.ui.widgets.quantity import AZIMUTH, ELEVATION
 from cupola.ui.widgets.text_entry import TextEntry
 
 _WIDTH, _HEIGHT = 400, 540
 _MOST_REMARKS = 4
 _LIMITS = (
-    "Stereo cannot tell front from back, or height. The sources are put in front; "
+    "Stereo cannot tell front from back, or height. The sources are put {where}; "
     "what goes behind and above is your choice."
 )
 
@@ -43,22 +47,22 @@ class UpmixDialog(QDialog):
         self.keeping = Keeping(self._document, subject, self._scratch)
         self.form, self.energy = Form(subject), UpmixMap(studio, subject, self._scratch)
         self.scope, self.status = label(), label(wrap=True)
+        self.limits = label(role="dim", wrap=True)
         self.warnings = label(role="warning", wrap=True)
         tip = "Upmix the clips that are selected now"
         self.use_selection = button("Use the Selection", self._choose, tip)
-        self.progress = QProgressBar(maximum=1000, textVisible=False)
+        self.progress = ProgressBar()
         self.compare = BeforeAfter(studio.audition)
-        self.keep_button, self.close_button = QPushButton("Keep"), QPushButton("Close")
+        self.keep_button = button("Keep", self._keep_or_cancel)
+        self.close_button = button("Close", self.reject, "Leave the session as it is (Esc)")
         self._sweep = QTimer(self, singleShot=True, interval=self._scratch.grace_ms)
         self._lay_out(window)
         for signal, slot in (
-            (self.keep_button.clicked, self._keep_or_cancel),
-            (self.close_button.clicked, self.reject),
             (subject.changed, self._refresh),
-            (subject.work.progressed, self._advance),
+            (subject.work.progressed, self.progress.advance),
             (self.trial.changed, self._refresh),
             (self.keeping.changed, self._refresh),
-            (self.keeping.progressed, self._advance),
+            (self.keeping.progressed, self.progress.advance),
             (self.keeping.landed, self.accept),
             (studio.audition.changed, self._refresh),
             (studio.preferences.monitor_changed, self._refresh),
@@ -72,13 +76,19 @@ class UpmixDialog(QDialog):
         self.show()
         if not (self.keeping.is_busy and self.subject.keys):
             self._choose()
-        self.close_button.setFocus()  # an entry would take the transport's keys
+        self.setFocus()  # an entry would take the transport's keys
         self.raise_()
         self.activateWindow()
 
     def abandon(self) -> None:
         self.reject()
         self._tidy()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in ENTER and self.focusWidget() in (None, self) and not self.keeping.is_busy:
+            self.keep_button.click()
+        else:
+            super().keyPressEvent(event)
 
     def hideEvent(self, event: QHideEvent) -> None:
         if not event.spontaneous():  # as it is when the window is minimised
@@ -87,9 +97,6 @@ class UpmixDialog(QDialog):
             self._sweep.start()
 
     def _lay_out(self, window: QWidget) -> None:
-        self.close_button.setToolTip("Leave the session as it is (Esc)")
-        for each in (self.keep_button, self.close_button):
-            each.setAutoDefault(False)  # Enter belongs to the entries
         self.scope.setFont(theme.font(12, bold=True))
         for text in (self.scope, self.warnings):  # a long name must not widen the dialog
             policy = text.sizePolicy()
@@ -102,7 +109,7 @@ class UpmixDialog(QDialog):
         column = QVBoxLayout(self)
         column.setContentsMargins(10, 10, 10, 10)
         for part in (
-            heading, self.form, label(_LIMITS, "dim", wrap=True), self.energy, self.warnings,
+            heading, self.form, self.limits, self.energy, self.warnings,
             self.status, self.progress, buttons,
         ):  # fmt: skip
             column.addWidget(part, int(part is self.energy))
@@ -134,9 +141,6 @@ class UpmixDialog(QDialog):
         if self.subject.is_ready:
             self.keeping.start()
 
-    def _advance(self, done: float) -> None:
-        self.progress.setValue(round(1000 * done))
-
     def _refresh(self) -> None:
         subject, is_keeping = self.subject, self.keeping.is_busy
         session = self._document.session
@@ -149,15 +153,35 @@ class UpmixDialog(QDialog):
         self.keep_button.setText("Cancel" if is_keeping else "Keep")
         self.keep_button.setEnabled(is_keeping or (subject.is_ready and not self.trial.problem))
         self.keep_button.setToolTip(
-            "Stop rendering" if is_keeping else "Render all of it to a bed, as one undo step"
+            "Stop rendering"
+            if is_keeping
+            else "Render all of it to a bed, as one undo step (Enter)"
         )
         self.close_button.setText("Discard" if subject.takes else "Close")
         if not (is_keeping or subject.work.is_busy):
             self.progress.reset()
+        self.limits.setText(_LIMITS.format(where=self._front()))
         self.status.setText(self._status())
         lines = list(dict.fromkeys(filter(None, self._remarks())))
         self.warnings.setText(abridged(lines, _MOST_REMARKS))
         self.warnings.setVisible(bool(lines))
+        if column := self.layout():  # Qt lets wrapped lines run into the map
+            self.setMinimumHeight(column.totalMinimumHeightForWidth(self.width()))
+
+    def _front(self) -> str:
+        """The bed faces the way of its track."""
+        tracks, now = self._document.session.tracks, self._studio.transport.position_s
+        places = {
+            (wrapped(value_at(tracks[i], "azimuth", now)), value_at(tracks[i], "elevation", now))
+            for i, _ in self.subject.takes
+        }
+        if places <= {(0, 0)}:
+            return "in front"
+        if len(places) > 1:
+            return "where their tracks are"
+        azimuth, elevation = places.pop()
+        angles = f"azimuth {AZIMUTH.text(azimuth)}, elevation {ELEVATION.text(elevation)}"
+        return f"where the track is, round {angles}"
 
     def _status(self) -> str:
         subject, trial, order = self.subject, self.trial, self._document.session.order

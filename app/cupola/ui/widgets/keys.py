@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QWidget
 DELETE = (Qt.Key.Key_Delete, Qt.Key.Key_Backspace)
 ESCAPE = (Qt.Key.Key_Escape,)
 ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+ZOOMS = {Qt.Key.Key_Plus: 1, Qt.Key.Key_Equal: 1, Qt.Key.Key_Minus: -1}  # in is positive
 
 
 class KeyClaim(QObject):
