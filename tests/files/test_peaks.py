@@ -91,6 +91,7 @@ def test_lanes_keep_their_level_however_quiet(tmp_path, channels, lanes, gain):
 def test_wild_samples_and_a_file_of_one_frame(tmp_path):
     peaks = load_peaks(write(tmp_path / "a.wav", np.array([[np.nan], [1e30]])))
     assert peaks.envelope(0, 1, 1)[..., 0].tolist() == [[0, 0], [1024, 1024]]
+    assert "invalid samples" in load_peaks(tmp_path / "a.wav").flaw
 
 
 def test_cancelling_midway_leaves_nothing(tmp_path, home):

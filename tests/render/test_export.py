@@ -123,7 +123,20 @@ def test_samples_that_are_not_numbers_stay_out_of_the_master(tmp_path, to):
     signal = noise(0.05)
     signal[0, 100:103] = np.nan, np.inf, -3e38
     session = Session(tracks=(track(write(tmp_path / "a.wav", signal)),))
-    assert np.isfinite(read(cupola.export(session, tmp_path / "out.wav", to=to).files[0])).all()
+    report = cupola.export(session, tmp_path / "out.wav", to=to)
+    assert np.isfinite(read(report.files[0])).all()
+    assert sum("a.wav has invalid samples, the first at 0.002 s" in w for w in report.warnings) == 1
+
+
+@pytest.mark.parametrize(("to", "channels"), [("ambix", ()), ("adm", ()), ("ambix", (2,))])
+def test_invalid_samples_are_reported_after_their_file_is_closed(tmp_path, to, channels):
+    signal = noise(0.2, 2)
+    signal[1, 4410] = np.nan
+    early = cupola.Clip(file=write(tmp_path / "a.wav", signal, 44_100), channels=channels)
+    late = cupola.Clip(file=write(tmp_path / "b.wav", noise(0.1)), start=20)
+    session = Session(order=1, tracks=tuple(cupola.Track(clips=(c,)) for c in (early, late)))
+    (warning,) = cupola.export(session, tmp_path / "out.wav", to=to).warnings
+    assert "a.wav has invalid samples, the first at 0.100 s" in warning
 
 
 def test_progress_rises_to_one(tmp_path, mix):

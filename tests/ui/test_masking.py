@@ -99,3 +99,28 @@ def test_two_hundred_tracks_scroll_to_the_selection(document, qtbot):
     document.select([150, 190])
     click(matrix.viewport(), matrix.cell(189, 149))
     assert document.selected_tracks == (149, 189)
+
+
+def test_waveforms_wait_while_the_tracks_are_read(window, stems, qtbot):
+    media, file, seen = window.studio.media, stems / "Bass.wav", []
+
+    def meanwhile(_done):
+        if not seen:
+            media.peaks(file)
+            qtbot.wait(200)
+            seen.append(media.peaks(file))
+
+    window.automix._reader.read(cupola.Session(tracks=(signals.track(file),)), meanwhile)
+    assert seen == [None]
+    qtbot.waitUntil(lambda: media.peaks(file) is not None, timeout=30_000)
+
+
+def test_a_pair_is_shown_in_the_colour_of_the_one_on_top(view, document, qtbot):
+    document.select([0, 1])
+    choose(view.map_kind, "Hidden by")
+    shown = colour_at(rested(view, qtbot).map, view.map.point(0.5, 1000))
+    assert shown.hue() == pytest.approx(theme.track_colour(document.session.tracks[1]).hue(), abs=4)
+    hover(view.map, view.map.point(0.5, 1000))
+    assert view.caption.text.endswith("Loud hides 99% of Soft")
+    hover(view.map, view.map.point(1.5, 1000))
+    assert view.caption.text.endswith("they do not meet here")

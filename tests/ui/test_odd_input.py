@@ -1,6 +1,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGraphicsTextItem, QGraphicsView, QLabel, QWidget
 
+import signals
 from cupola import open_session, save_session
 from gestures import audio_file, drop, press, settle
 from odd import NAMES, odd_audio, oddly_named
@@ -46,3 +47,14 @@ def test_odd_audio_is_drawn_or_explained(window, document, tmp_path, qtbot):
     window.grab()
     assert len(files) == 7
     assert "cannot play" in window.notices.text("files")
+
+
+def test_a_file_with_invalid_samples_plays_and_is_warned_of(mix, tmp_path, qtbot):
+    signal = signals.noise(1)
+    signal[0, 24_000] = float("inf")
+    drop(mix, signals.write(tmp_path / "blown.wav", signal))
+    qtbot.waitUntil(lambda: bool(mix.notices.text("samples")), timeout=30_000)
+    assert "blown.wav has invalid samples, the first at 0.500 s" in mix.notices.text("samples")
+    assert mix.notices.text("files") is None
+    press("Ctrl+Z")
+    assert mix.notices.text("samples") is None

@@ -116,7 +116,7 @@ class Reader:
             for key, track in unread.items():
                 with closing(OpenFiles(rate)) as files:
                     known[key] = _summary(_dry(track), timeline, files, advance)
-                    problems.update(dict.fromkeys(files.problems.values()))
+                    problems.update(dict.fromkeys([*files.problems.values(), *files.flaws]))
         found = {index: spectra for index, key in keys.items() if (spectra := known[key])}
         return Reading(timeline, found, tuple(problems))
 

@@ -10,7 +10,7 @@ import numpy as np
 from cupola.arrays import Samples, read_only
 from cupola.errors import FileError
 from cupola.files import decode_sndfile
-from cupola.files.decoding import AudioInfo, Decoder, Source, check_limits
+from cupola.files.decoding import AudioInfo, Decoder, SafeDecoder, Source, check_limits
 from cupola.files.resample import ResampledDecoder
 from cupola.files.stamp import Stamp, stamp_of
 
@@ -83,6 +83,7 @@ class AudioReader:
         self.path = path
         self.rate = rate
         self._stamp = stamp_of(path)
+        is_whole = source is None  # another source draws on a reader, and so is safe already
         source = source or _examine(path, path.absolute(), self._stamp)
         self.info = source.info
         self._frames = self.info.frames_at(rate)
@@ -92,10 +93,21 @@ class AudioReader:
             self._chunk_frames *= 4  # it decodes so fast that the calls are most of the cost
         self._chunks: dict[int, Samples] = {}  # by index, oldest first
         self._chunks_kept = ceil(_RECENT_S * rate / self._chunk_frames) + 1
-        decoder = source.open()
+        self._safe = SafeDecoder(source.open()) if is_whole else None
+        decoder = self._safe or source.open()
         if rate != self.info.rate:
             decoder = ResampledDecoder(decoder, self.info, rate, self._chunk_frames)
         self._decoder: Decoder | None = decoder
+
+    @property
+    def flaw(self) -> str | None:
+        """What had to be mended in all that has been read. It goes on from the file's name."""
+        if self._safe is None or self._safe.first_wild is None:
+            return None
+        return (
+            f"has invalid samples, the first at {self._safe.first_wild / self.info.rate:.3f} s. "
+            "NaN and infinity play as silence, and levels over +60 dBFS are clipped"
+        )
 
     def read(self, start: int, frames: int) -> Samples:
         """(channels, frames) from frame `start`, zero outside the file. It may be read-only.

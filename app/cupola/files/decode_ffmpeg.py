@@ -23,7 +23,7 @@ from cupola.arrays import Samples
 from cupola.errors import FileError
 from cupola.files import ogg
 from cupola.files.containers import open_container
-from cupola.files.decoding import AudioInfo, damaged, make_safe, no_audio
+from cupola.files.decoding import AudioInfo, damaged, no_audio
 
 _EXACTLY_TIMED = frozenset({"aac", "flac", "mov", "mp3", "wav", "wv"})
 
@@ -327,7 +327,7 @@ class _Decoder:
                 raise self._changes_format()
             _convert(frame, samples[:, : frame.samples])
         self._position = start + wanted
-        return make_safe(samples)
+        return samples
 
     def close(self) -> None:
         self._frames = iter(())

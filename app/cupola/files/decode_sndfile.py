@@ -17,7 +17,7 @@ from cupola.arrays import Samples
 from cupola.errors import FileError
 from cupola.files import ogg
 from cupola.files.bw64 import AsRf64
-from cupola.files.decoding import AudioInfo, damaged, make_safe
+from cupola.files.decoding import AudioInfo, damaged
 
 # Given content that it does not know, libsndfile goes by the suffix and plays anything as noise.
 _SIGNATURE = re.compile(
@@ -151,7 +151,7 @@ class _Decoder:
                 self._position = None
                 raise damaged(self._path, start / self._info.rate) from error
             self._position = start + wanted
-        return make_safe(np.ascontiguousarray(interleaved.T))
+        return np.ascontiguousarray(interleaved.T)
 
     def close(self) -> None:
         self._file.close()

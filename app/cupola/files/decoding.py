@@ -61,13 +61,28 @@ def check_limits(path: Path, info: AudioInfo) -> None:
         raise FileError(path, f"has a sample rate of {info.rate} Hz, which cannot be played")
 
 
-def make_safe(samples: Samples) -> Samples:
-    """In place, turn NaN and infinity to zero and bound the rest. Sane samples keep every bit."""
-    # NaN fails both comparisons, so two passes clear the usual chunk.
-    if not (samples.max() <= MAX_MAGNITUDE and samples.min() >= -MAX_MAGNITUDE):
-        samples[~np.isfinite(samples)] = 0
-        np.clip(samples, -MAX_MAGNITUDE, MAX_MAGNITUDE, out=samples)
-    return samples
+class SafeDecoder:
+    """Turns NaN and infinity to zero, and bounds the rest. Sane samples keep every bit.
+
+    `first_wild` is the earliest frame that it has had to mend.
+    """
+
+    def __init__(self, decoder: Decoder) -> None:
+        self.first_wild: int | None = None
+        self._decoder = decoder
+
+    def decode(self, start: int, frames: int) -> Samples:
+        samples = self._decoder.decode(start, frames)
+        # NaN fails both comparisons, so two passes clear the usual chunk.
+        if not (samples.max() <= MAX_MAGNITUDE and samples.min() >= -MAX_MAGNITUDE):
+            first = start + int((np.abs(samples) <= MAX_MAGNITUDE).all(axis=0).argmin())
+            self.first_wild = first if self.first_wild is None else min(first, self.first_wild)
+            samples[~np.isfinite(samples)] = 0
+            np.clip(samples, -MAX_MAGNITUDE, MAX_MAGNITUDE, out=samples)
+        return samples
+
+    def close(self) -> None:
+        self._decoder.close()
 
 
 def no_audio(path: Path) -> FileError:

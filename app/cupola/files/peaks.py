@@ -23,7 +23,7 @@ CACHE_BYTES = 512 * 2**20
 
 _FAN_IN = 4
 _BLOCK_SAMPLES = 2**17
-_CACHE_VERSION = 1
+_CACHE_VERSION = 2
 _CHECKSUM = struct.Struct("<I")
 
 _Bins = NDArray[np.int16]
@@ -37,11 +37,11 @@ and a quiet file keeps as much detail as a loud one.
 class Peaks:
     """The outline of one file. `lanes` is 2 for stereo, or else 1: the first channel.
 
-    One that was loaded with `every_channel` has a lane for each.
+    One that was loaded with `every_channel` has a lane for each. `flaw` is its reader's.
     """
 
-    def __init__(self, info: AudioInfo, bins: _Bins) -> None:
-        self.info = info
+    def __init__(self, info: AudioInfo, bins: _Bins, flaw: str | None = None) -> None:
+        self.info, self.flaw = info, flaw
         self.lanes = bins.shape[1] // 2
         self._levels = [bins]
         while len(bins) > 1:
@@ -102,6 +102,8 @@ def load_peaks(
             bins = _measure(reader, lanes, cancelled)
         if bins is None:
             return None
+        if reader.flaw:  # it is not cached, so that it is found each time
+            return Peaks(info, bins, reader.flaw)
         _remember(entry, bins)
     return Peaks(info, bins)
 

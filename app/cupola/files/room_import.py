@@ -1,6 +1,7 @@
 """A room from wherever it is: a preset, a `.room` file, or a recorded impulse response."""
 
 import os
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -112,14 +113,17 @@ def _captured(paths: list[Path], convention: InputConvention | None) -> Capture:
         raise FileError(path, f"has a rate of {rate} Hz; a room needs from 8 to 768 kHz")
     if frames > min(_LONGEST_FILE_S * rate, MAX_SAMPLES // max(channels, 4)):
         raise FileError(path, f"lasts {frames / rate:.0f} s, too long for an impulse response")
-    recording = []
+    recording, flaws = [], []
     for part in paths:
         with AudioReader(part, rate) as reader:
             recording.append(reader.read(0, frames))
+        if reader.flaw:
+            flaws.append(f"It {reader.flaw}.")
     try:
-        return capture(np.vstack(recording), rate, convention, path.name)
+        captured = capture(np.vstack(recording), rate, convention, path.name)
     except NoResponseError as error:
         raise FileError(path, str(error)) from error
+    return replace(captured, notes=(*captured.notes, *flaws[:1]))
 
 
 def _check_channels(path: Path, channels: int, convention: InputConvention | None) -> None:

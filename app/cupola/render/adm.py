@@ -136,6 +136,7 @@ class _Take:
         self.peaks: Samples = np.zeros(len(self._owners), np.float32)
         self._has_dynamics = MasterDesign(session.master, session.sample_rate).is_on
         self._problems = dict.fromkeys((*arrangement.problems, *rooms.problems))
+        self._flaws: list[str] = []
         self._xml_bytes = 0
 
     def write(self, path: Path) -> None:
@@ -156,6 +157,7 @@ class _Take:
 
     def warnings(self) -> Iterator[str]:
         yield from (f"{problem}. It is left out." for problem in self._problems)
+        yield from self._flaws
         yield from stray_outs(self._session)
         yield from self._mixer.remarks
         if self._rooms.indices:
@@ -212,6 +214,7 @@ class _Take:
                     self._progress(index / len(starts))
                 yield block
             self._problems.update(dict.fromkeys(files.problems.values()))
+            self._flaws = files.flaws
 
 
 class _MasterGains:

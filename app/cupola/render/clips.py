@@ -35,9 +35,16 @@ class OpenFiles:
 
     def __init__(self, rate: int) -> None:
         self.problems: dict[Path, str] = {}
+        self._flaws: dict[Path, str] = {}
         self._rate = rate
         self._readers: dict[_Key, tuple[AudioReader, int]] = {}
         self._reads = 0
+
+    @property
+    def flaws(self) -> list[str]:
+        """Warnings about what has been read of the files that still play."""
+        found = {key.file: flaw for key, (own, _) in self._readers.items() if (flaw := own.flaw)}
+        return [f"{file} {flaw}." for file, flaw in (found | self._flaws).items()]
 
     def read(self, part: Part, region: Region, start: int, frames: int) -> Samples | None:
         """None if the file has broken, which `problems` then explains."""
@@ -58,11 +65,17 @@ class OpenFiles:
         self._reads += 1
         for key, (_, used) in list(self._readers.items()):
             if used < self._reads - _IDLE_READS:
-                self._readers.pop(key)[0].close()
+                self._close(key)
 
     def close(self) -> None:
-        while self._readers:
-            self._readers.popitem()[1][0].close()
+        for key in list(self._readers):
+            self._close(key)
+
+    def _close(self, key: _Key) -> None:
+        reader, _ = self._readers.pop(key)
+        if reader.flaw:
+            self._flaws.setdefault(key.file, reader.flaw)
+        reader.close()
 
     def _reader(self, key: _Key, opener: Callable[[_Key], AudioReader]) -> AudioReader:
         reader = self._readers[key][0] if key in self._readers else opener(key)

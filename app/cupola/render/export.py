@@ -173,6 +173,7 @@ def _report(outcome: Outcome) -> ExportReport:
         gain_db=outcome.gain_db,
         warnings=(
             *(f"{problem}. It is left out." for problem in problems),
+            *outcome.flaws,
             *stray_outs(plan.session),
             *plan.notes,
             *_level_warnings(outcome),

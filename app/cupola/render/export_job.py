@@ -193,6 +193,7 @@ def _render(
         for take, (outcome, _) in zip(begun, takes, strict=True):
             take.finish()
             outcome.problems.update(dict.fromkeys(files.problems.values()))
+            outcome.flaws.update(dict.fromkeys(files.flaws))
 
 
 def _write_spooled(outcome: Outcome, spool: Spool, advance: Advance) -> None:

@@ -79,6 +79,7 @@ class Outcome:
     gain_db: float = 0.0
     peaks: dict[str | None, float] = field(default_factory=dict)
     problems: dict[str, None] = field(default_factory=dict)
+    flaws: dict[str, None] = field(default_factory=dict)
 
     @property
     def gain(self) -> float:

@@ -126,6 +126,9 @@ class Health(QStatusBar):
             message = f"{faults[0]}.{more} Select a red clip to choose another file for it."
         is_lost = message != self._notices.text("files") and faults and missing_files(session)
         self._notices.post("files", message, [self._relink] if is_lost else [])
+        flaws = [f"{file.name} {flaw}." for file in files if (flaw := media.flaw(file))]
+        others = f" {len(flaws)} files have them." if len(flaws) > 1 else ""
+        self._notices.post("samples", flaws[0] + others if flaws else None)
         rooms = status.room_problems if status else ()
         message = f"{rooms[0]}. Its tracks play dry." if rooms else None
         is_gone = message != self._notices.text("rooms") and rooms and missing_files(session)

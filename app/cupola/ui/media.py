@@ -25,6 +25,7 @@ from cupola.spatial.layout import Layout
 from cupola.ui.unexpected import report_failure
 
 _UNKNOWN_LENGTH_S = 10.0  # room to show the fault in
+_PATIENCE_S = 0.05
 _CONVENTIONS = {"ambix": "AmbiX", "n3d": "N3D", "fuma": "FuMa"}
 
 
@@ -47,6 +48,9 @@ class Media(QObject):
         self._seconds: dict[int, tuple[Path, float]] = {}
         self._worker = ThreadPoolExecutor(1, "peaks")
         self._abandoned = threading.Event()
+        self.right_of_way = threading.Lock()
+        """Waveforms wait while it is held. Decoders take the interpreter lock for each packet, so
+        two at once each go at half speed."""
         self._loaded.connect(self._store)
 
     def info(self, file: Path) -> AudioInfo | None:
@@ -61,6 +65,11 @@ class Media(QObject):
             if isinstance(found, FileError):
                 return found.cause
         return None
+
+    def flaw(self, file: Path) -> str | None:
+        """What is wrong with a file that still plays. It is known once its waveform is."""
+        found = (self._peaks.get((file, all_)) for all_ in (False, True))
+        return next((peaks.flaw for peaks in found if isinstance(peaks, Peaks)), None)
 
     def peaks(self, file: Path, every_channel: bool = False) -> Peaks | None:
         """Clips that pick channels share the outline of `every_channel`."""
@@ -197,8 +206,14 @@ class Media(QObject):
 
     def _load(self, key: tuple[Path, bool], abandoned: threading.Event) -> None:
         file, every_channel = key
+
+        def is_abandoned() -> bool:
+            while self.right_of_way.locked() and not abandoned.wait(_PATIENCE_S):
+                pass
+            return abandoned.is_set()
+
         try:
-            result: Peaks | FileError | None = load_peaks(file, abandoned.is_set, every_channel)
+            result: Peaks | FileError | None = load_peaks(file, is_abandoned, every_channel)
         except FileError as error:
             result = error
         if not abandoned.is_set():

@@ -58,7 +58,7 @@ class AutomixCommands:
     def _reader(self) -> "SharedReader":
         from cupola.ui.automix.listening import SharedReader
 
-        return SharedReader()
+        return SharedReader(self._window.studio.media.right_of_way)
 
     def _view(self) -> "MaskingView":
         from cupola.ui.automix.view import MaskingView

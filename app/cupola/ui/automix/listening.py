@@ -15,10 +15,13 @@ _PATIENCE_S = 0.05
 
 
 class SharedReader:
-    """One thread reads at a time. Another waits, can be cancelled meanwhile, and finds it done."""
+    """One thread reads at a time. Another waits, can be cancelled meanwhile, and finds it done.
 
-    def __init__(self) -> None:
-        self._reader, self._lock, self._done = Reader(), threading.Lock(), 0.0
+    The one that reads holds the `lock`.
+    """
+
+    def __init__(self, lock: threading.Lock) -> None:
+        self._reader, self._lock, self._done = Reader(), lock, 0.0
 
     def read(self, session: Session, progress: Progress) -> Reading:
         def tell(done: float) -> None:
