@@ -5,7 +5,7 @@ import pytest
 from msgspec.structs import replace
 
 import cupola
-from cupola.automix import mpeg
+from cupola.automix import hearing, mpeg
 from cupola.cli.main import main
 from cupola.dsp.loudness import StepMeter, integrated_lufs
 from cupola.session.automation import Curves
@@ -208,7 +208,7 @@ def test_every_kind_of_track_is_handled(band, tmp_path, method):
     assert report.session.tracks[6].directivity.model == "bands"
     assert report.masking_after < report.masking_before
     said = " ".join(report.warnings)
-    assert all(word in said for word in ("gone.wav", "“Silent”", "“Bed”, “Pad”"))
+    assert all(word in said for word in ("gone.wav", "“Silent”", "“Bed” and “Pad”"))
     assert np.isfinite(power_db(np.hstack(list(blocks_of(report.session, "stereo", 8192)))))
 
 
@@ -264,3 +264,12 @@ def test_panning_a_mix_that_is_already_spread_says_that_placing_may_do_more(band
 
     assert advice(placed(band, [(90, 0), (-90, 0), (85, 0), (-85, 0), (0, 0)]))
     assert not advice(band)
+
+
+@pytest.mark.parametrize("method", ["instant", "directivity"])
+def test_the_starting_gains_are_asked_for_once(band, method, monkeypatch):
+    asked, gains_at = [], hearing.gains_at
+    monkeypatch.setattr(hearing, "gains_at", lambda *a: asked.append(a[1:]) or gains_at(*a))
+    assert automixed(band, method).changed
+    targets = [output.target for session, output in asked if session == band]
+    assert len(targets) == len(set(targets)) > 0

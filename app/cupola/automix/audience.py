@@ -6,7 +6,7 @@ import numpy as np
 
 from cupola.arrays import Floats, Indices
 from cupola.automix.ensemble import Ensemble
-from cupola.automix.hearing import decoder_response, gains_at
+from cupola.automix.hearing import decoder_response, starting_gains
 from cupola.render.output import Output
 from cupola.render.panning import pan, pans_by_amplitude
 from cupola.session.automation import value_at
@@ -51,7 +51,7 @@ class Monitor:
     """Both ears, or a venue's speakers. Distance only changes the level, which is held anyway."""
 
     def __init__(self, ensemble: Ensemble, output: Output, bands: Indices) -> None:
-        self.before = gains_at(ensemble, ensemble.session, output)
+        self.before = starting_gains(ensemble, output)
         tables, products = [], dict[object, Floats]()
         for voice, track in enumerate(ensemble.tracks):
             key = _sides(ensemble, voice), pans_by_amplitude(track, output)
@@ -98,7 +98,7 @@ class Points:
 
     def __init__(self, ensemble: Ensemble, output: Output) -> None:
         self._places = point_places(ensemble.session.listening_points)
-        shared = gains_at(ensemble, ensemble.session, output).sum(axis=2, keepdims=True)
+        shared = starting_gains(ensemble, output).sum(axis=2, keepdims=True)
         self.before: Floats = shared.repeat(len(self._places), axis=2) / len(self._places)
         self._sides = np.zeros((2, 1, len(ensemble)))
         self._coherences = np.zeros((2, 2, len(ensemble)), np.float32)

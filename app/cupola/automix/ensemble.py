@@ -9,6 +9,7 @@ from cupola.arrays import Floats
 from cupola.automix.spectra import Reading
 from cupola.dsp.levels import to_gain
 from cupola.render.mixer import track_trims
+from cupola.render.output import Output
 from cupola.session.automation import Curves
 from cupola.session.model import Session
 
@@ -28,6 +29,8 @@ class Ensemble:
         self.tracks = [session.tracks[index] for index in self.indices]
         shape = len(self), len(faders), len(self.bands.hertz)
         self.powers: Floats = np.array([powers[i] for i in self.indices], np.float32).reshape(shape)
+        self.heard: dict[Output, Floats] = {}
+        """What `hearing.starting_gains` has found."""
 
     def __len__(self) -> int:
         return len(self.indices)

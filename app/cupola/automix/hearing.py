@@ -1,20 +1,20 @@
 """What the renderer itself does to each voice, found by sending impulses through its mixer."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace as changed
 from functools import lru_cache
 
 import numpy as np
 from msgspec.structs import replace
 
-from cupola.arrays import Floats, Indices, Spectra
+from cupola.arrays import Floats, Indices, Spectra, read_only
 from cupola.automix import mpeg
 from cupola.automix.bands import Bands
 from cupola.automix.ensemble import Ensemble, fader_gains
 from cupola.dsp import fourier
 from cupola.render.arrangement import Arrangement, Part
 from cupola.render.mixer import STEP, Mixer
-from cupola.render.output import Output
+from cupola.render.output import Output, design_output
 from cupola.session.automation import Curves, with_lane
 from cupola.session.model import Parameter, Session, Track
 from cupola.session.processing import Equaliser
@@ -37,6 +37,19 @@ def decoder_response(output: Output, bands: Bands) -> Spectra:
     taps[:, output.ambisonic_rows, : output.filters.taps.shape[2]] = output.filters.taps
     taps[:, output.feed_rows, output.latency] = np.eye(2)
     return np.fft.rfft(taps).transpose(2, 0, 1).astype(np.complex64, order="C")
+
+
+def starting_gains(ensemble: Ensemble, output: Output) -> Floats:
+    """`gains_at` for the ensemble's own session. The renderer is asked once for each output."""
+    if output not in ensemble.heard:
+        ensemble.heard[output] = read_only(gains_at(ensemble, ensemble.session, output))
+    return ensemble.heard[output]
+
+
+def stereo_output(session: Session, outputs: Sequence[Output]) -> Output:
+    """One of the `outputs` if it can be, since what is known of those is kept."""
+    known = (output for output in outputs if output.target == "stereo")
+    return next(known, None) or design_output(session, "stereo", session.sample_rate)
 
 
 def gains_at(ensemble: Ensemble, session: Session, output: Output) -> Floats:

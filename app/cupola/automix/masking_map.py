@@ -6,10 +6,10 @@ from cupola.arrays import Floats, Indices
 from cupola.automix.balance import balances
 from cupola.automix.cost import maskers
 from cupola.automix.ensemble import Ensemble
-from cupola.automix.hearing import gains_at
+from cupola.automix.hearing import starting_gains, stereo_output
 from cupola.automix.similarity import likeness, similarities
 from cupola.progress import Progress, unheeded
-from cupola.render.output import Output, design_output
+from cupola.render.output import Output
 
 _MOST_COLUMNS = 720
 _CLEAREST = 3
@@ -31,7 +31,7 @@ class MaskingMap:
         self._powers = np.add.reduceat(ensemble.powers, firsts, axis=1) / np.float32(step)
         self._active = np.logical_or.reduceat(ensemble.active, firsts, axis=1)
         self._maskers = maskers(self._powers, ensemble.bands)
-        self._gains = gains_at(ensemble, ensemble.session, output).astype(np.float32) + 1e-9
+        self._gains = starting_gains(ensemble, output).astype(np.float32) + 1e-9
         self.similarity = similarities(ensemble)
         self.hidden, self.hides = np.zeros(len(ensemble)), np.zeros_like(self.similarity)
         for voice in range(len(ensemble)):
@@ -40,8 +40,7 @@ class MaskingMap:
             self.hidden[voice] = _share(ratios.sum(axis=0).min(axis=0)).mean()
             self.hides[voice] = _share(ratios.min(axis=1)).mean(axis=1)
 
-        session = ensemble.session
-        stereo = gains_at(ensemble, session, design_output(session, "stereo", session.sample_rate))
+        stereo = starting_gains(ensemble, stereo_output(ensemble.session, [output]))
         left, right = np.einsum("vtb,vbo->otb", self._powers, stereo, optimize=True)
         is_heard = self._active.any(axis=0)
         pans = (1 - likeness(left, right)) * np.sign(left - right) * is_heard

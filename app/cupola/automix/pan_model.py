@@ -6,7 +6,7 @@ from msgspec.structs import replace
 from cupola.arrays import Floats
 from cupola.automix.balance import BalanceLimits
 from cupola.automix.ensemble import Ensemble
-from cupola.automix.hearing import gains_at
+from cupola.automix.hearing import gains_at, starting_gains
 from cupola.automix.units import Units
 from cupola.render.output import Output
 from cupola.session.automation import extremes, value_at
@@ -35,7 +35,7 @@ class PanModel:
     def __init__(self, ensemble: Ensemble, units: Units, output: Output) -> None:
         self.ensemble, self.units = ensemble, units
         session, voices, bands = ensemble.session, units.voices, ensemble.bands
-        self.before = gains_at(ensemble, session, output)
+        self.before = starting_gains(ensemble, output)
         is_centred = all(extremes(track, "azimuth") == (0, 0) for track in ensemble.tracks)
         is_free = is_centred and len(voices) == len(ensemble)
         self.limits = BalanceLimits(self.energies(self.before), bands, is_free)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -109,9 +110,7 @@ def unmask(
         result, moves_db, mix_db = _with_loudness_held(before, result, settings, outputs)
         after = Ensemble(result, reading)
         was, now = (_masking(each, outputs, check_in) for each in (before, after))
-        stereo = hearing.gains_at(
-            after, result, design_output(result, "stereo", result.sample_rate)
-        )
+        stereo = hearing.starting_gains(after, hearing.stereo_output(result, outputs))
     balance = balances((stereo * after.mean_powers[..., None]).sum(axis=0), after.bands)
     changed = tuple(i for i, track in enumerate(result.tracks) if track != session.tracks[i])
     masked = round(sum(was.values()), 4), round(sum(now.values()), 4)
@@ -145,14 +144,15 @@ def _searched(
         return session
     split = 0.0 if not settings.panning_amount else 0.5 if settings.placing_amount else 1.0
     if settings.panning_amount:
-        model = PanModel(ensemble, units, design_output(session, "stereo", session.sample_rate))
+        model = PanModel(ensemble, units, hearing.stereo_output(session, outputs))
         panned = Panning(model, settings, random).run(lambda done, cost: watch(done * split, cost))
         session = with_tracks(session, panned)
     if settings.placing_amount:
         staged = session
         if settings.points and len(session.listening_points) != settings.points:
             staged = replace(session, listening_points=ring_of_points(settings.points))
-        placing = Placing(Ensemble(staged, reading), units, outputs, settings, random)
+        voices = ensemble if staged is ensemble.session else Ensemble(staged, reading)
+        placing = Placing(voices, units, outputs, settings, random)
         if placed := placing.run(lambda done, cost: watch(split + done * (1 - split), cost)):
             session = with_tracks(staged, placed)
     return session
@@ -164,10 +164,9 @@ def _with_loudness_held(
     """Also how far each voice's loudness has still moved at worst, and the whole mix's."""
     if result == ensemble.session:
         return result, np.zeros(len(ensemble)), 0.0
-    was_db, now_db = (
-        np.array([hearing.loudness_db(ensemble, hearing.gains_at(ensemble, s, o)) for o in outputs])
-        for s in (ensemble.session, result)
-    )
+    levels_db = partial(hearing.loudness_db, ensemble)
+    was_db = np.array([levels_db(hearing.starting_gains(ensemble, each)) for each in outputs])
+    now_db = np.array([levels_db(hearing.gains_at(ensemble, result, each)) for each in outputs])
     trims_db = (was_db - now_db).mean(axis=0)
     if not settings.placing_amount:  # a fader that need not move is left alone
         trims_db -= np.clip(trims_db, -_PANNING_SLACK_DB, _PANNING_SLACK_DB)
