@@ -143,7 +143,7 @@ def test_the_better_decoder_is_one_click_away(show, document, one_step, answered
 def test_advice_moments_and_the_seat(show, document, window, one_step, answered):
     desk = show(changed(load_layout("octagon"), 0, distance=6))
     choose(desk.charts.rivals.choice, "VBAP")
-    for text in ("Align the speakers", "Use order 3"):
+    for text in ("Align the Speakers", "Use Order 3"):
         with one_step():
             click(desk.advice.remedies[text])
         answered()

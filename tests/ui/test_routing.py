@@ -18,7 +18,7 @@ def test_the_patch(mix, panel, engine):
     table = panel.table
     type_into(panel.offset, "28")
     assert engine.wanted.monitor.patches == {"5.1": {n: n + 28 for n in range(1, 7)}}
-    assert panel.warning.text() == "The device has 32 channels, and none for outputs 5, 6."
+    assert panel.warning.text() == "The device has 32 channels, and none for outputs 5 and 6."
     click(panel.reset_button)
     assert engine.wanted.monitor.patches == {}
     click(table.viewport(), cell(table, 0, "Device channel"))
@@ -26,7 +26,7 @@ def test_the_patch(mix, panel, engine):
     type_into_cell(table, 2, "Device channel", "0")
     assert engine.wanted.monitor.patches == {"5.1": {1: 6, 2: 7, 3: 0}}
     assert panel.warning.text() == (
-        "Summed on a shared channel: outputs 1, 6. Not connected: output 3."
+        "Summed on a shared channel: outputs 1 and 6. Not connected: output 3."
     )
     type_into(mix.layout_editor.name, "Hall")
     assert engine.wanted.monitor.patches[engine.wanted.session.layout.name] == {1: 6, 2: 7, 3: 0}

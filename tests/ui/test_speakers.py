@@ -1,13 +1,17 @@
 """The layout editor, and opening and saving venues."""
 
 import pytest
+from msgspec.structs import replace
 from PySide6.QtWidgets import QApplication
 
 from cupola.files.layout_file import load_layout, parse_layout
 from cupola.files.session_file import checked
 from cupola.session.edits import with_setting
+from cupola.spatial.layout import Layout, Speaker
 from cupola.ui.speakers.generator import ArrayDialog
 from cupola.ui.speakers.opening import OpeningDialog
+from cupola.ui.speakers.picture import Model
+from cupola.ui.speakers.wording import venue_name
 from gestures import (
     CTRL,
     SHIFT,
@@ -74,7 +78,9 @@ def test_typing_in_the_table(mix, editor, rig, engine, one_step):
     with one_step():
         click(table.viewport(), cell(table, 3, "M"))
     click(table.viewport(), cell(table, 7, "S"))
-    assert mix.health.silence.text() == "Speaker solo: output 8  ·  Speaker mute: outputs 3, 4, 5"
+    assert (
+        mix.health.silence.text() == "Speaker solo: output 8  ·  Speaker mute: outputs 3, 4 and 5"
+    )
     click(editor.hear_button)
     assert not mix.health.silence.text()
 
@@ -207,3 +213,36 @@ def test_alignment_is_to_the_farthest_main_speaker(mix, editor, rig):
     press("Alt+3")
     assert "farthest, at 1.40 m" in mix.routing.alignment.text()
     assert "not metres" in mix.routing.alignment.text()
+
+
+def test_the_lines_are_those_that_sound_is_panned_between():
+    cube = [Speaker(azimuth=a, elevation=e) for e in (-35, 35) for a in (45, 135, -135, -45)]
+    members = tuple(replace(each, channel=n) for n, each in enumerate(cube, 1))
+    model = Model(Layout("Cube", members), None)
+    assert len(model.edges) == 12 + 2 * 4  # a wall has no lines across it; ceiling and floor do
+    assert model.automatic[:, :2] == pytest.approx(0 * model.automatic[:, :2])
+    assert len(model.automatic) == 2
+    assert model.caveat == ""
+    assert Model(load_layout("dome-24"), None).caveat.startswith("Below the ring, VBAP")
+    assert Model(load_layout("5.1"), None).caveat.startswith("Below and above the ring")
+
+
+def test_no_speaker_of_a_dome_is_under_the_buttons(mix):
+    press("Ctrl+2")
+    view = mix.layout_editor.view
+    for name, each in view.view_buttons.items():
+        click(each)
+        assert view.picture().pixels[:, 1].min() - 9 > each.geometry().bottom(), name
+
+
+@pytest.mark.parametrize(
+    ("name", "venue"),
+    [
+        ("Dome43_14-14-8-6-1_Subs4_ZKM_Kubus", "ZKM Kubus"),
+        ("Dome20(8-8-4)Dir8Subs2 Beast", "Beast"),
+        ("Cube39_8-8-15-8_Subs1_SARC", "SARC"),
+        *((same, same) for same in ("Dome8(6-2)Subs1", "Dome 24", "Cube2x", "my_hall")),
+    ],
+)
+def test_a_venue_is_named_without_its_counts(name, venue):
+    assert venue_name(name) == venue

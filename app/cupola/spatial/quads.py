@@ -17,11 +17,10 @@ class Quads:
     def __init__(self, mesh: Triangulation) -> None:
         self.of_middle = np.full(len(mesh.vertices), -1)
         found: list[Indices] = []
-        for middle in np.flatnonzero(mesh.solid & (np.abs(mesh.vertices[:, 2]) < _POLE)):
+        for middle in quad_middles(mesh):
             around = np.setdiff1d(mesh.triangles[(mesh.triangles == middle).any(axis=1)], middle)
-            if middle >= mesh.real and len(around) == 4 and around.max() < mesh.real:
-                self.of_middle[middle] = len(found)
-                found.append(around[_anticlockwise(mesh.vertices[around], mesh.vertices[middle])])
+            self.of_middle[middle] = len(found)
+            found.append(around[_anticlockwise(mesh.vertices[around], mesh.vertices[middle])])
         self.corners = np.array(found, np.intp).reshape(-1, 4)
         a, b, c, d = mesh.vertices[self.corners.T]
         self._quadratics = np.stack([_sweep(a, b, c, d), _sweep(b, c, d, a)], axis=1)
@@ -31,6 +30,15 @@ class Quads:
         c0, c1, c2 = np.einsum("pikj,pj->kip", self._quadratics[quads], directions)
         x, y = np.clip(2 * c0 / (np.sqrt(np.maximum(c1**2 - 4 * c2 * c0, 0)) - c1), 0, 1)
         return np.stack([(1 - x) * (1 - y), x * (1 - y), x * y, (1 - x) * y], axis=1)
+
+
+def quad_middles(mesh: Triangulation) -> Indices:
+    """The vertices that only stand for a quad. No sound is panned to them."""
+    count = len(mesh.vertices)
+    on_two_speakers = mesh.triangles[(mesh.triangles < mesh.real).sum(axis=1) == 2]
+    has_four = np.bincount(mesh.triangles.ravel(), minlength=count) == 4
+    has_four &= np.bincount(on_two_speakers.max(axis=1), minlength=count) == 4
+    return np.flatnonzero(has_four & mesh.solid & (np.abs(mesh.vertices[:, 2]) < _POLE))
 
 
 def _anticlockwise(corners: Floats, middle: Floats) -> Indices:

@@ -51,6 +51,11 @@ class ShadowedVbap:
         return folded.T.reshape(self.plain.speakers, *directions.shape[:-1])
 
 
+def shadowed_sides(mesh: Triangulation, speakers: Floats, imaginary: Floats) -> list[int]:
+    """Where VBAP departs from the plain `mesh`: below the ring (-1), above it (1), or both."""
+    return [side for side in (-1, 1) if len(_shadows(mesh, speakers, imaginary, side)[0])]
+
+
 def _shadows(
     mesh: Triangulation, speakers: Floats, imaginary: Floats, side: int
 ) -> tuple[Indices, Floats]:

@@ -44,7 +44,7 @@ class Desk(QWidget):
         self.moments = Moments(study)
         self.seat = SeatPage(study)
         self.problem = label(role="warning", wrap=True)
-        self.fall_back = button("Use the automatic decoder", self._fall_back)
+        self.fall_back = button("Use the Automatic Decoder", self._fall_back)
         self.tabs = QTabWidget()
         self._lay_out()
         for signal in (self.charts.spot_clicked, self.moments.chosen):

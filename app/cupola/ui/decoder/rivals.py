@@ -25,7 +25,7 @@ class Rivals(QWidget):
         self.choice.setToolTip("What to compare the decoder with")
         self.choice.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         self.choice.chosen.connect(self._choose)
-        self.use = button("Use this", study.use_rival)
+        self.use = button("Use This", study.use_rival)
         line = QHBoxLayout(self)
         line.setContentsMargins(0, 0, 0, 4)
         line.setSpacing(0)

@@ -25,7 +25,8 @@ _EYE_DISTANCE = 7.5  # in units of the radius that is in view
 class Camera:
     """An eye that looks at the listener. The flat views have no perspective.
 
-    `floor` is the elevation of the lowest speaker, which the picture leaves room for.
+    `floor` is the elevation of the lowest speaker, which the picture leaves room for. So it does
+    for `headroom` pixels of buttons at the top.
     """
 
     azimuth: float = VIEWS["3D"][0]
@@ -34,6 +35,7 @@ class Camera:
     width: float = 1.0
     height: float = 1.0
     floor: float = 0.0
+    headroom: float = 0.0
 
     @property
     def view(self) -> str:
@@ -138,7 +140,7 @@ class Camera:
     @property
     def _margins(self) -> float:
         """Above and below together. Only a view from overhead has a name at the top."""
-        return _MARGIN * (1.3 + 0.7 * abs(self.elevation) / 90)
+        return _MARGIN * (1.3 + 0.7 * abs(self.elevation) / 90) + self.headroom
 
     def _ray(self, pixel: Floats) -> tuple[Floats, Floats]:
         through = (pixel - self.centre) / self.scale @ self.axes[:2]

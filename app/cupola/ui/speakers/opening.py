@@ -14,6 +14,7 @@ from cupola.spatial.layout import Layout
 from cupola.ui.speakers.columns import REACH
 from cupola.ui.speakers.preview import Preview
 from cupola.ui.speakers.rig import Rig
+from cupola.ui.speakers.wording import venue_name
 from cupola.ui.widgets.controls import Choice, label
 from cupola.ui.widgets.number_field import NumberEntry
 from cupola.ui.widgets.quantity import Quantity
@@ -64,7 +65,7 @@ class OpeningDialog(Preview):
                 self._ask(question)
             reading = self._read(self._answers)
         self.notes.setText("\n\n".join(reading.notes) or "Nothing had to be assumed.")
-        return reading.layout
+        return replace(reading.layout, name=venue_name(reading.layout.name))
 
     def _ask(self, question: Question) -> None:
         if question.key in self.choices:

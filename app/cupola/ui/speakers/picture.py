@@ -1,4 +1,4 @@
-"""A layout in 3D: its speakers, and the triangles that sound is panned in."""
+"""A layout in 3D: its speakers, and the faces that sound is panned in."""
 
 from collections.abc import Collection
 from functools import lru_cache
@@ -7,9 +7,11 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from cupola.arrays import Floats
+from cupola.arrays import Floats, Indices
 from cupola.spatial.coordinates import to_vectors
 from cupola.spatial.layout import Layout, Speaker
+from cupola.spatial.quads import quad_middles
+from cupola.spatial.shadows import shadowed_sides
 from cupola.spatial.triangulation import SAME_PLACE, Triangulation, triangulate
 from cupola.ui import theme
 from cupola.ui.scene.camera import SPEAKER_SHELL_M, Camera
@@ -40,20 +42,31 @@ class Model:
         self._depth = max(0.0, -float((directions[:, 2] * radii)[~is_imaginary].min()))
         radii[is_imaginary] = self._unreal_radii(directions[is_imaginary])
         self.points: Floats = directions * radii[:, None] * SPEAKER_SHELL_M
-        self.mesh = mesh = _mesh(
+        self.mesh, self.shadowed = _mesh(
             tuple((s.azimuth, s.elevation) for s in layout.speakers),
             tuple((s.azimuth, s.elevation) for s in layout.with_role("imaginary")),
         )
+        mesh = self.mesh
         among = mesh.downmix**2 @ self.points[[s.role == "main" for s in members]]
         apart = mesh.vertices * self._unreal_radii(mesh.vertices)[:, None] * SPEAKER_SHELL_M
         self.corners: Floats = np.where(mesh.solid[:, None], among, apart)
         is_given = (mesh.vertices @ directions[is_imaginary].T > SAME_PLACE).any(axis=1)
-        self.automatic: Floats = self.corners[~mesh.solid & ~is_given]
+        is_drawn = ~np.isin(np.arange(len(mesh.vertices)), quad_middles(mesh))
+        self.automatic: Floats = self.corners[mesh.real :][(is_drawn & ~is_given)[mesh.real :]]
+        pairs = np.stack([mesh.triangles, np.roll(mesh.triangles, 1, axis=1)], axis=-1)
+        edges = np.unique(np.sort(pairs.reshape(-1, 2)), axis=0)
+        self.edges: Indices = edges[is_drawn[edges].all(axis=1)]
 
     @property
     def floor(self) -> float:
         """The elevation that the camera must leave room for."""
         return -float(np.degrees(np.arcsin(min(self._depth, 1.0))))
+
+    @property
+    def caveat(self) -> str:
+        """What the lines do not show."""
+        sides = " and ".join("Below" if side < 0 else "Above" for side in self.shadowed)
+        return sides and f"{sides.capitalize()} the ring, VBAP keeps to its nearest speakers"
 
     def _unreal_radii(self, directions: Floats) -> Floats:
         radii: Floats = (self._depth + _BELOW_FLOOR) / np.maximum(-directions[:, 2], 1e-9)
@@ -63,9 +76,11 @@ class Model:
 @lru_cache(maxsize=4)
 def _mesh(
     real: tuple[tuple[float, float], ...], imaginary: tuple[tuple[float, float], ...]
-) -> Triangulation:
-    """Kept, as most edits move no speaker."""
-    return triangulate(*(to_vectors(*np.reshape(some, (-1, 2)).T) for some in (real, imaginary)))
+) -> tuple[Triangulation, list[int]]:
+    """With its shadowed sides. Kept, as most edits move no speaker."""
+    directions = [to_vectors(*np.reshape(some, (-1, 2)).T) for some in (real, imaginary)]
+    mesh = triangulate(*directions)
+    return mesh, shadowed_sides(mesh, *directions)
 
 
 class Picture:
@@ -150,10 +165,8 @@ class Picture:
                 painter.drawText(QRectF(x - 30, y - 8, 60, 16), _CENTRED, name)
 
     def _paint_mesh(self, painter: QPainter) -> None:
-        mesh = self.model.mesh
+        mesh, edges = self.model.mesh, self.model.edges
         pixels, depths = self.camera.project(self.model.corners)
-        pairs = np.stack([mesh.triangles, np.roll(mesh.triangles, 1, axis=1)], axis=-1)
-        edges = np.unique(np.sort(pairs.reshape(-1, 2)), axis=0)
         is_solid, is_real = mesh.solid[edges].all(axis=1), (edges < mesh.real).all(axis=1)
         is_near = depths[edges].mean(axis=1) >= -1e-6
         for chosen, pen in (

@@ -44,7 +44,6 @@ class Preview(QDialog):
         buttons = QDialogButtonBox()
         buttons.addButton("Cancel", QDialogButtonBox.ButtonRole.RejectRole)
         self.use_button = buttons.addButton("Use Layout", QDialogButtonBox.ButtonRole.AcceptRole)
-        self.use_button.setDefault(True)
         fields = QWidget()
         self.form = QFormLayout(fields)
         self.form.setContentsMargins(0, 0, 4, 0)
@@ -52,6 +51,7 @@ class Preview(QDialog):
         self.form.addRow("Name", self.name)
         scroll = QScrollArea(widgetResizable=True)
         scroll.setWidget(fields)
+        scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroll.setFixedWidth(350)
         scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         side = QVBoxLayout()
@@ -63,6 +63,7 @@ class Preview(QDialog):
         whole.setSpacing(14)
         whole.addWidget(self.view, 1)
         whole.addLayout(side)
+        self.use_button.setDefault(True)  # once it is in the dialog, or that would not know of it
         self.resize(980, 500)
         self.adding.toggled.connect(self.rebuild)
         buttons.accepted.connect(self.accept)

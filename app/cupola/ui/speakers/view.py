@@ -17,7 +17,7 @@ from cupola.ui.widgets.controls import button, show_hint
 from cupola.ui.widgets.quantity import DISTANCE
 from cupola.ui.widgets.shapes import as_array
 
-_HOME = Camera(zoom=0.9)  # which keeps the top speakers clear of the buttons
+_HOME = Camera(zoom=0.9, headroom=28)
 
 
 class LayoutView(QWidget):
@@ -37,7 +37,9 @@ class LayoutView(QWidget):
             name: button(name, partial(self.set_view, name), f"{name} View", checkable=True)
             for name in VIEWS
         }
-        tip = "Show the triangles that sound is panned in"
+        tip = (
+            "Show the faces that sound is panned in. Dotted lines cross a hole, as a decoder does."
+        )
         self.mesh_button = button("", self._redraw, tip, "vector-triangle", checkable=True)
         tip = "Draw the distances to scale, and not the directions alone"
         self.scale_button = button("", self._remodel, tip, "ruler", checkable=True)
@@ -130,11 +132,20 @@ class LayoutView(QWidget):
                 with QPainter(self._still) as painter:
                     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
                     picture.paint_still(painter, self.mesh_button.isChecked(), self._selected())
-                    if reach := picture.model.reach:
-                        painter.setFont(theme.font(11))
-                        painter.setPen(theme.DIM)
-                        painter.drawText(8, self.height() - 8, f"Radius {DISTANCE.text(reach)}")
+                    self._paint_caption(painter, picture.model)
         return self._still
+
+    def _paint_caption(self, painter: QPainter, model: Model) -> None:
+        radius = f"Radius {DISTANCE.text(model.reach)}" if model.reach else ""
+        caveat = model.caveat if self.mesh_button.isChecked() else ""
+        painter.setFont(theme.font(11))
+        painter.setPen(theme.DIM)
+        text = painter.fontMetrics().elidedText(
+            "  ·  ".join(filter(None, [radius, caveat])),
+            Qt.TextElideMode.ElideRight,
+            self.width() - 16,
+        )
+        painter.drawText(8, self.height() - 6, text)
 
     def _under(self, at: QPointF) -> int | None:
         picture = self.picture()

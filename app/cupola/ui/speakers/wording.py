@@ -1,5 +1,6 @@
 """How speakers and layouts are spoken of."""
 
+import re
 from collections.abc import Sequence
 
 from cupola.phrases import counted, numbered
@@ -13,6 +14,13 @@ ROLES: dict[Role, str] = {
     "imaginary": "Imaginary",
 }
 _MOST_LISTED = 4
+_COUNTS = re.compile(r"(?:Dome|Cube)\d(?:Subs|Dir|Poly|[\d_() -])*(?<=[_) ])(?=[^\W\d_])(?!Subs\d)")
+
+
+def venue_name(name: str) -> str:
+    """SpatGRIS begins a file's name with its counts of speakers, which would fill the top bar."""
+    counts = _COUNTS.match(name)
+    return name[counts.end() :].replace("_", " ") if counts else name
 
 
 def outputs(channels: Sequence[int]) -> str:
