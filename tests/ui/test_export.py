@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QInputDialog
 import signals
 from cupola import export as export_directly
 from cupola.files.export_presets import load_presets
-from cupola.ui.dialogs import export
+from cupola.ui.dialogs import export, export_summary
 from gestures import choose, click, press, settle, type_into, type_text
 
 
@@ -134,7 +134,7 @@ def test_two_targets_over_a_typed_range(dialog, qtbot, tmp_path):
     type_into(dialog.end, "0:02.5")
     assert "“mix fuma.amb”, “mix stereo.flac”" in dialog.summary.text()
     click(dialog.start_button)
-    assert "mix stereo.flac: -16.0 LUFS" in outcome(dialog, qtbot)
+    assert "mix stereo.flac: −16.0 LUFS" in outcome(dialog, qtbot)
     infos = {file.name: soundfile.info(file) for file in (tmp_path / "out").iterdir()}
     assert {name: (i.channels, i.subtype, i.frames) for name, i in infos.items()} == {
         "mix fuma.amb": (16, "FLOAT", 72_000),
@@ -180,3 +180,18 @@ def test_a_preset_is_saved_chosen_and_deleted(dialog, dialogs, monkeypatch):
     dialogs.will_answer("Yes")
     click(dialog.presets.delete)
     assert not load_presets()
+
+
+def test_the_size_is_still_told_beside_adm(dialog):
+    click(dialog.add)
+    choose(dialog.form.target, "ADM")
+    assert "long: over 28 MB" in dialog.summary.text()
+
+
+def test_the_time_left_is_told(dialog, qtbot):
+    assert export_summary.progress_text(0.01, 9) == "Exporting: 1%"
+    assert export_summary.progress_text(0.25, 11) == "Exporting: 25%, about 35 s left"
+    assert export_summary.progress_text(0.2, 60) == "Exporting: 20%, about 4 min left"
+    click(dialog.start_button)
+    assert " LUFS" in outcome(dialog, qtbot)
+    assert not dialog.pace.isVisible()

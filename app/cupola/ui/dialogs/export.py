@@ -1,6 +1,7 @@
 """The export dialog."""
 
 import os
+import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,6 @@ from PySide6.QtWidgets import (
     QGridLayout,
     QLineEdit,
     QListWidget,
-    QProgressBar,
     QSizePolicy,
     QVBoxLayout,
     QWidget,
@@ -34,7 +34,7 @@ from cupola.ui.dialogs.prompts import file_filter, may_replace
 from cupola.ui.job import Job
 from cupola.ui.speakers.wording import silenced
 from cupola.ui.studio import Studio
-from cupola.ui.widgets.controls import Choice, button, label, row
+from cupola.ui.widgets.controls import Choice, ProgressBar, button, label, row
 from cupola.ui.widgets.number_field import NumberEntry
 from cupola.ui.widgets.quantity import MOMENT
 
@@ -67,7 +67,9 @@ class ExportDialog(QDialog):
         self.caution = label(role="warning", wrap=True)
         self.outcome = label(wrap=True)
         self.warnings = label(role="warning", wrap=True)
-        self.bar = QProgressBar(maximum=1000, textVisible=False)
+        self.bar = ProgressBar()
+        self.pace = label(role="dim")
+        self._began_s = 0.0
         self._inputs = self._laid_out()
         buttons = QDialogButtonBox()
         self.start_button = buttons.addButton("Export", QDialogButtonBox.ButtonRole.AcceptRole)
@@ -75,8 +77,9 @@ class ExportDialog(QDialog):
         column = QVBoxLayout(self)
         column.setSpacing(10)
         column.setSizeConstraint(QVBoxLayout.SizeConstraint.SetMinimumSize)
-        for part in (self._inputs, self.summary, self.caution, self.bar, self.outcome):
+        for part in (self._inputs, self.summary, self.caution, self.bar, self.pace):
             column.addWidget(part)
+        column.addWidget(self.outcome)
         column.addWidget(self.warnings)
         column.addStretch()
         column.addWidget(buttons)
@@ -329,8 +332,8 @@ class ExportDialog(QDialog):
         self.close_button.setText("Cancel")
         self.outcome.hide()
         self.warnings.hide()
-        self.bar.setValue(0)
         self.bar.show()
+        self.pace.show()
 
         def planned(progress: Progress) -> object:
             plans = plan_export(session, path, deliveries, span)
@@ -349,6 +352,8 @@ class ExportDialog(QDialog):
             self._run(lambda progress: export_planned(plans, progress), self._succeed)
 
     def _run(self, work: Callable[[Progress], object], then: Callable[[Any], None]) -> None:
+        self._began_s = time.monotonic()
+        self._advance(0.0)
         job = self._job = Job(work, self)
         job.progressed.connect(self._advance)
         job.succeeded.connect(then)
@@ -357,7 +362,8 @@ class ExportDialog(QDialog):
         job.start()
 
     def _advance(self, done: float) -> None:
-        self.bar.setValue(round(1000 * done))
+        self.bar.advance(done)
+        self.pace.setText(words.progress_text(done, time.monotonic() - self._began_s))
 
     def _succeed(self, reports: Sequence[ExportReport]) -> None:
         self._finish(words.outcome_text(reports), warnings=words.warnings_text(reports))
@@ -374,6 +380,7 @@ class ExportDialog(QDialog):
         self._inputs.setEnabled(True)
         self.close_button.setText("Close")
         self.bar.hide()
+        self.pace.hide()
         for line, shown in ((self.outcome, text), (self.warnings, warnings)):
             line.setText(shown)
             line.setVisible(bool(shown))

@@ -64,9 +64,19 @@ def size_line(estimates: Sequence[Estimate], seconds: float) -> str:
     if len(widths) == 1 and (channels := widths.pop()):
         line += f" of {counted(channels, 'channel')}"
     line += f", {clock(seconds, 1)} long"
-    if not all(each.bytes_per_s for each in estimates):
+    rates = [each.bytes_per_s for each in estimates]
+    if not any(rates):
         return line
-    return f"{line}: {size_text(seconds * sum(each.bytes_per_s for each in estimates))}"
+    return f"{line}: {'' if all(rates) else 'over '}{size_text(seconds * sum(rates))}"
+
+
+def progress_text(done: float, elapsed_s: float) -> str:
+    """The time that is left is told once there is enough to judge it by."""
+    if done < 0.03 or elapsed_s < 3:
+        return f"Exporting: {done:.0%}"
+    left_s = elapsed_s * (1 - done) / done
+    left = f"{left_s / 60:.0f} min" if left_s > 90 else f"{5 * (left_s // 5 + 1):.0f} s"
+    return f"Exporting: {done:.0%}, about {left} left"
 
 
 def names_text(places: Sequence[Place], deliveries: Sequence[Delivery]) -> str:
@@ -86,8 +96,12 @@ def outcome_text(reports: Sequence[ExportReport]) -> str:
     files = [file for report in reports for file in report.files]
     written = f"Wrote {len(files)} files" if len(files) > 1 else f"Wrote {files[0].name}"
     if len(reports) == 1:
-        return f"{written}: {levels_text(reports[0])}."
-    return "\n".join([f"{written}.", *(f"{r.files[0].name}: {levels_text(r)}" for r in reports)])
+        return f"{written}: {_levels(reports[0])}."
+    return "\n".join([f"{written}.", *(f"{r.files[0].name}: {_levels(r)}" for r in reports)])
+
+
+def _levels(report: ExportReport) -> str:
+    return levels_text(report).replace("-", "−")
 
 
 def warnings_text(reports: Sequence[ExportReport]) -> str:
