@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
     QDialogButtonBox,
     QLineEdit,
     QMessageBox,
+    QPushButton,
     QScrollArea,
     QScrollBar,
     QTabBar,
@@ -27,6 +28,7 @@ from cupola.listening.templates import TEMPLATES
 from cupola.session.rooms import add_room
 from cupola.ui import theme
 from cupola.ui.widgets.controls import button, row, tick_box
+from cupola.ui.widgets.number_field import NumberEntry
 from gestures import cell, click, press, settle, type_text
 
 WIDTH, HEIGHT = 1366, 740  # a laptop's screen, less a title bar
@@ -80,6 +82,33 @@ def is_clipped(button):
     return button.width() < button.fontMetrics().size(0, button.text()).width()
 
 
+def is_too_narrow(entry):
+    """For the ends of its slider or its range, or a level of tens of decibels."""
+    quantity = entry.quantity
+    low, high = (end(quantity.stops or quantity.limits) for end in (min, max))
+    values = min(max(low, -88.8), high), max(min(high, 88.8), low)
+    return (
+        max(entry.fontMetrics().horizontalAdvance(quantity.text(v)) for v in values)
+        > entry.width() - 14
+    )
+
+
+def tab_faults(dialog):
+    """Tab must not stop where nothing shows it, nor leave Enter with another button."""
+    dialog.activateWindow()
+    settle()
+    found, buttons = set(), dialog.findChildren(QPushButton)
+    defaults = {each.text() for each in buttons if each.isDefault()}
+    for _ in range(len(controls(dialog)) + len(buttons) + 4):
+        dialog.focusNextChild()
+        focus, now = dialog.focusWidget(), {each.text() for each in buttons if each.isDefault()}
+        if type(focus) is QScrollArea and focus.widget().findChildren(QAbstractButton):
+            found.add(f"Tab stops on a scroll area in {type(dialog).__name__}")
+        if defaults and not isinstance(focus, QPushButton) and now != defaults:
+            found.add(f"Enter goes from {defaults} to {now} in {type(dialog).__name__}")
+    return found
+
+
 def faults(view):
     found = set()
     for part in controls(view):
@@ -96,6 +125,8 @@ def faults(view):
             found.add(f"Tab passes it by: {what}")
         if is_button and is_clipped(part):
             found.add(f"clipped: {what}")
+        if isinstance(part, NumberEntry) and is_too_narrow(part):
+            found.add(f"too narrow: {what}")
     least = view.minimumSizeHint().expandedTo(view.minimumSize())
     if least.width() > WIDTH or least.height() > HEIGHT:
         found.add(f"{view.windowTitle()} needs {least}")
@@ -124,6 +155,14 @@ def test_tab_goes_all_the_way_round(full, workspace):
         press("Tab")
         wanted.discard(full.focusWidget())
     assert [name_of(part) for part in wanted] == []
+
+
+@pytest.mark.parametrize("key", ["Alt+E", "Alt+P", "Alt+D", "Alt+O", "Alt+K"])
+def test_tab_goes_into_the_panel_that_a_key_has_shown(full, key):
+    press(key, "Tab")
+    panel = full.panels.currentWidget()
+    assert full.focusWidget() is not panel
+    assert panel.isAncestorOf(full.focusWidget())
 
 
 def test_enter_presses_a_button_and_space_still_plays(mix, engine):
@@ -180,7 +219,7 @@ def test_every_dialog_that_a_menu_opens(full, document, dialogs, qtbot, monkeypa
             for dialog in full.findChildren(QDialog):
                 if dialog.isVisible():
                     seen.add(type(dialog).__name__)
-                    found |= faults(dialog)
+                    found |= faults(dialog) | tab_faults(dialog)
                     dialog.reject()
     assert not found, "\n".join(sorted(found))
     assert {"ExportDialog", "SyncDialog", "GeneratorDialog", "AudioSettingsDialog"} <= seen

@@ -115,13 +115,8 @@ class FileCommands:
         if path is None:
             return self.save_as()
         if self._document.is_overtaken and os.path.lexists(path):
-            answer = prompts.ask(
-                self._window,
-                f"{path.name} has been changed by another program, or in another window. "
-                "Replace it?\n\nChoose No to save under another name.",
-                Answer.Yes | Answer.No | Answer.Cancel,
-                Answer.No,
-            )
+            text = f"{path.name} has been changed by another program, or in another window."
+            answer = prompts.either(self._window, text, "Replace It", "Save As…", Answer.No)
             if answer != Answer.Yes:
                 return answer == Answer.No and self.save_as()
         return self._save_to(path)

@@ -61,6 +61,14 @@ class Panels(QTabWidget):
         window.show()
         self.detach_button.setEnabled(self.count() > 1)
 
+    def focusNextPrevChild(self, next: bool) -> bool:
+        """Tab goes from a panel to its first control. One that was made late has them far away."""
+        panel = self.currentWidget()
+        if next and panel.hasFocus() and (first := _first_control(panel)):
+            first.setFocus(Qt.FocusReason.TabFocusReason)
+            return True
+        return super().focusNextPrevChild(next)
+
     def _attach(self, panel: QWidget, title: str, _result: int) -> None:
         window = self._detached.pop(panel)
         in_tabs = [each for each, _ in self._panels.values() if each not in self._detached]
@@ -83,3 +91,14 @@ class Panels(QTabWidget):
             self.setCurrentIndex(0)
         else:
             self.present(panel)
+            panel.setFocus()
+
+
+def _first_control(panel: QWidget) -> QWidget | None:
+    part = panel.nextInFocusChain()
+    while part and part is not panel:
+        is_usable = part.isVisible() and part.isEnabled() and panel.isAncestorOf(part)
+        if is_usable and part.focusPolicy() & Qt.FocusPolicy.TabFocus:
+            return part
+        part = part.nextInFocusChain()
+    return None

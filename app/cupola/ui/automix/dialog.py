@@ -1,10 +1,9 @@
 """The Automix dialog. It stays open beside the mix, as the result is judged by ear."""
 
-from PySide6.QtCore import QTimer, Signal
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import (
     QDialog,
-    QProgressBar,
     QPushButton,
     QScrollArea,
     QVBoxLayout,
@@ -28,12 +27,12 @@ from cupola.ui.automix.track_table import TrackTable
 from cupola.ui.automix.trial import READING, Outcome, Trial
 from cupola.ui.dialogs.live_dialog import put_over_the_inspector
 from cupola.ui.studio import Studio
-from cupola.ui.widgets.controls import button, label, row
+from cupola.ui.widgets.controls import ProgressBar, button, label, row
 from cupola.ui.widgets.text_entry import TextEntry
 
 _WIDTH, _HEIGHT = 400, 720
 _PAUSE_MS = 250
-_MOST_NAMES = 3
+_MOST_NAMES = 4
 
 
 class AutomixDialog(QDialog):
@@ -52,7 +51,7 @@ class AutomixDialog(QDialog):
         tip = "Change the tracks that are selected now, or all if fewer than two are"
         self.use_selection = button("Use the Selection", self._choose, tip)
         self.plot, self.balance = CostPlot(), BalanceBars()
-        self.progress = QProgressBar(maximum=1000, textVisible=False)
+        self.progress = ProgressBar()
         self.summary, self.warnings = label(wrap=True), label(role="warning", wrap=True)
         self.compare = BeforeAfter(studio.audition)
         self.run_button, self.keep_button = QPushButton("Run"), QPushButton("Keep")
@@ -102,7 +101,6 @@ class AutomixDialog(QDialog):
         self.run_button.setToolTip("It always starts from the mix as it is, not from the result")
         self.keep_button.setToolTip("Make the result part of the session, as one undo step")
         self.close_button.setToolTip("Leave the session as it is (Esc)")
-        self.run_button.setDefault(True)
         self.summary.setFont(theme.font(12, bold=True))
         self.summary.setToolTip("By the MPEG-1 model 1 metric: lower is clearer")
         self.warnings.setMinimumWidth(100)  # a long path must not widen the dialog
@@ -112,6 +110,7 @@ class AutomixDialog(QDialog):
         # The settings scroll when all are unfolded, so that the result stays in sight.
         scroll = QScrollArea(widgetResizable=True)
         scroll.setWidget(upper)
+        scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         buttons = row(self.compare, None, self.run_button, self.keep_button, self.close_button)
         plots = row(self.plot, self.balance, spacing=4)
         for holder, margins, parts in (
@@ -123,6 +122,8 @@ class AutomixDialog(QDialog):
             column.setContentsMargins(*margins)
             for part in parts:
                 column.addWidget(part, int(part in (scroll, self.tracks)))
+        # Only now is it in the dialog, which makes it the default again when Close loses the focus.
+        self.run_button.setDefault(True)
         self.setMinimumWidth(_WIDTH)
         self.resize(_WIDTH, min(_HEIGHT, window.height() - 110))
         put_over_the_inspector(self, window)
@@ -174,7 +175,7 @@ class AutomixDialog(QDialog):
         self.kept.emit(before)
 
     def _advance(self, done: float) -> None:
-        self.progress.setValue(round(1000 * done))
+        self.progress.advance(done)
         self.plot.show_costs(self.trial.costs)
         self.summary.setText("Listening to the tracks…" if done < READING else "Unmasking…")
 
@@ -211,7 +212,7 @@ class AutomixDialog(QDialog):
     def _remarks(self, outcome: Outcome) -> list[str]:
         now, lines = self._document.session, list(outcome.report.warnings)
         if own := carried(outcome.original, outcome.report.session, now)[1]:
-            names = listed((f"“{now.tracks[index].name}”" for index in own), _MOST_NAMES + 1)
+            names = listed((f"“{now.tracks[index].name}”" for index in own), _MOST_NAMES)
             lines.append(f"Left as you have set them since: {names}.")
         if self.trial.work.is_busy or self._pause.isActive():
             return lines

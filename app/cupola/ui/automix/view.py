@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QGridLayout, QProgressBar, QSplitter, QStackedLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QSplitter, QStackedLayout, QWidget
 
 from cupola.automix.masking_map import MaskingMap
 from cupola.ui import theme
@@ -19,7 +19,7 @@ from cupola.ui.automix.survey import Survey
 from cupola.ui.automix.tile_map import TileMap
 from cupola.ui.latest import Latest
 from cupola.ui.studio import Studio
-from cupola.ui.widgets.controls import Choice, button, label, row
+from cupola.ui.widgets.controls import Choice, ProgressBar, button, label, row
 
 _MATRICES = (("hides", "Who hides whom"), ("similarity", "Similarity"))
 _MAPS = (("hidden", "How hidden"), ("hiders", "Hidden by whom"), ("stereo", "Stereo image"))
@@ -44,7 +44,7 @@ class MaskingView(QWidget):
         self.matrix.setStatusTip(_MATRIX_HINT)
         self.caption, self.balance = Caption(), BalanceBars()
         self.empty = label(role="dim", wrap=True)
-        self.progress = QProgressBar(maximum=1000, textVisible=False)
+        self.progress = ProgressBar()
         self.matrix_kind = self._choice(Choice(_MATRICES), "What the matrix shows")
         self.map_kind = self._choice(Choice(_MAPS), "What the map shows")
         self.heard_on = Choice([(False, "On the monitor"), (True, "In stereo")])
@@ -116,7 +116,7 @@ class MaskingView(QWidget):
             layout.setSpacing(0)
 
     def _advance(self, done: float) -> None:
-        self.progress.setValue(round(1000 * done))
+        self.progress.advance(done)
 
     def _refresh(self) -> None:
         survey, has_tracks = self.survey, bool(self._studio.document.session.tracks)

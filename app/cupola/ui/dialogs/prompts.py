@@ -1,6 +1,6 @@
 """Short questions and messages."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -28,16 +28,29 @@ def ask(parent: QWidget, text: str, answers: Answer, default: Answer) -> Answer:
     return _message(parent, QMessageBox.Icon.Question, text, answers, default)
 
 
+def either(parent: QWidget, text: str, yes: str, no: str, default: Answer) -> Answer:
+    """Two ways on, each named on its button, or Cancel."""
+    answers, names = Answer.Yes | Answer.No | Answer.Cancel, {Answer.Yes: yes, Answer.No: no}
+    return _message(parent, QMessageBox.Icon.Question, text, answers, default, names)
+
+
 def show_error(parent: QWidget, what_failed: str, cause: object) -> None:
     _message(parent, QMessageBox.Icon.Warning, f"{what_failed}\n\n{cause}", Answer.Ok, Answer.Ok)
 
 
 def _message(
-    parent: QWidget, icon: QMessageBox.Icon, text: str, answers: Answer, default: Answer
+    parent: QWidget,
+    icon: QMessageBox.Icon,
+    text: str,
+    answers: Answer,
+    default: Answer,
+    names: Mapping[Answer, str] | None = None,
 ) -> Answer:
     box = QMessageBox(icon, "Cupola", "", answers, parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setText(text)
+    for each, name in (names or {}).items():
+        box.button(each).setText(name)
     box.setDefaultButton(default)
     answer = Answer(box.exec())
     box.deleteLater()

@@ -66,15 +66,16 @@ class RoomAdding(QObject):
         found = work() if is_quick else wait_for(self._window, "Looking at the audio…", work)
         if not found:
             return None if found is None else saved
-        question = (
-            f"{found[0].name} looks like an impulse response. Put the mix in that room?\n\n"
-            "Choose No to add it as a track."
+        wording = (
+            (f"{found[0].name} looks like an impulse response.", "Use as Room", "Add as Track")
             if len(found) == 1
-            else f"{len(found)} files look like impulse responses. Add them as rooms?\n\n"
-            "Choose No to add them as tracks."
+            else (
+                f"{len(found)} files look like impulse responses.",
+                "Use as Rooms",
+                "Add as Tracks",
+            )
         )
-        answers = Answer.Yes | Answer.No | Answer.Cancel
-        answer = prompts.ask(self._window, question, answers, Answer.Yes)
+        answer = prompts.either(self._window, *wording, Answer.Yes)
         return {Answer.Yes: saved + found, Answer.No: saved}.get(answer)
 
     def take_the_mix(self, files: Sequence[Path]) -> None:

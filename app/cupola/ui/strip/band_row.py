@@ -26,7 +26,7 @@ class BandRow(QWidget):
         self.entries = {
             "hz": entry(FREQUENCY, "Frequency", partial(self._set, "hz")),
             "gain_db": entry(BAND_GAIN, "Gain", partial(self._set, "gain_db")),
-            "q": entry(Q, "Q", partial(self._set, "q"), width=46),
+            "q": entry(Q, "Q", partial(self._set, "q"), width=52),
         }
         self.remove = button("", edits.remove, "Remove this band (Del)", "delete-outline", "flat")
         self.add = button("", lambda: edits.add(EqBand()), "Add a band", "plus", "flat")

@@ -84,7 +84,7 @@ class EnergyView(LiveView):
         self.range.edited.connect(lambda value, _: options.set(range_db=value))
         self.smoothing.edited.connect(lambda value, _: options.set(smoothing_s=value))
         for field in (self.range, self.smoothing):
-            field.entry.setFixedWidth(54)
+            field.entry.setFixedWidth(62)
         controls = row(label("Range", "dim"), self.range, label("Smooth", "dim"), self.smoothing)
         controls.setContentsMargins(10, 5, 8, 5)
         self.column.addWidget(self.map, 1)
