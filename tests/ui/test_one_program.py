@@ -166,7 +166,7 @@ def test_tab_goes_into_the_panel_that_a_key_has_shown(full, key):
 
 
 def test_enter_presses_a_button_and_space_still_plays(mix, engine):
-    top = mix.scene.view_buttons["Top"]
+    top = mix.scene.buttons.views["Top"]
     top.setFocus()
     press("Space")
     assert engine.wanted.transport.playing
