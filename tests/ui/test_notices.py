@@ -1,6 +1,8 @@
 from PySide6.QtWidgets import QFrame
 
 from cupola.session.strip_edits import set_master
+from gestures import drop, press, settle
+from signals import noise, write
 
 
 def colours(notices):
@@ -28,3 +30,22 @@ def test_news_of_an_edit_goes_at_the_next_edit(window):
     assert window.notices.text("news") == "Done."
     document.edit("Change master gain", set_master(document.session, gain_db=-3.0))
     assert window.notices.text("news") is None
+
+
+def test_the_notes_of_an_import_go_when_it_is_undone(window, qtbot, tmp_path):
+    parts = [write(tmp_path / f"bed_{span}ch.wav", noise(0.2, 8)) for span in ("01-08", "09-16")]
+    drop(window.scene, *parts)
+    qtbot.waitUntil(lambda: bool(window.notices.text("import")), timeout=60_000)
+    window.activateWindow()
+    qtbot.waitUntil(window.isActiveWindow)
+    press("Ctrl+Z")
+    assert not window.studio.document.session.tracks
+    assert window.notices.text("import") is None
+
+
+def test_a_reminder_does_not_shift_the_window(mix):
+    height = mix.health.height()
+    mix.studio.preferences.set_monitor(virtual_speakers=True)
+    settle()
+    assert mix.health.listening.virtual.isVisible()
+    assert mix.health.height() == height

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from msgspec.structs import replace
 from PySide6.QtCore import QLineF, QPointF
+from PySide6.QtGui import QImage, QPainter
 
 import signals
 from cupola.files.layout_file import load_layout, presets
@@ -11,6 +12,7 @@ from cupola.session.imaging import Directivity
 from cupola.session.model import Automation, Position, Session
 from cupola.spatial.coordinates import to_vectors
 from cupola.ui.scene.balloon import REACH
+from cupola.ui.scene.names import paint_names
 from cupola.ui.scene.sources import handles
 from cupola.ui.scene.speakers import lights, speaker_pixels, subwoofer_pixels
 from gestures import (
@@ -244,3 +246,12 @@ def test_spread_and_links_are_shown(mix, document):
     assert scene.grab().toImage() != unlinked
     hover(scene, scene.places()[0])
     assert "“Band”" in mix.health.currentMessage()
+
+
+def test_a_selected_name_at_the_edge_stays_in_view(mix):
+    [marker, *_] = mix.scene.picture().markers
+    image, at = QImage(300, 100, QImage.Format.Format_ARGB32), QPointF(293, 50)
+    crowd = [at + QPointF(-20, down) for down in (-20, 0, 20)]
+    with QPainter(image) as painter:
+        left, _, right, _ = paint_names(painter, [marker], {0: at}, {0}, crowd)[:, -1]
+    assert 0 <= left < right <= 293

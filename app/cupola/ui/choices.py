@@ -32,7 +32,7 @@ class LayoutChoice(Choice):
     def __init__(self, extras: Sequence[tuple[object, str]] = ()) -> None:
         super().__init__()
         self._extras = extras
-        self.setMaxVisibleItems(36)
+        self.setMaxVisibleItems(28)
         self.view().setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
 
     def show_layout(self, layout: str | Layout) -> None:

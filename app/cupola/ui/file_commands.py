@@ -67,7 +67,7 @@ class FileCommands:
         self._document.refused.connect(self._show_refusal)
         studio.audition.changed.connect(lambda: notices.withdraw("refused"))
         self._document.replaced.connect(self._withdraw_notices)
-        self._document.changed.connect(self._withdraw_headroom_notice)
+        self._document.changed.connect(self._withdraw_outdated)
 
     def new(self) -> None:
         if self.may_discard():
@@ -241,9 +241,11 @@ class FileCommands:
     def _give_up_headroom(self) -> None:
         self._document.edit("Change master gain", set_master(self._document.session, gain_db=0.0))
 
-    def _withdraw_headroom_notice(self) -> None:
+    def _withdraw_outdated(self) -> None:
         if self._document.session.master.gain_db != HEADROOM_DB:
             self._notices.withdraw("headroom")
+        if self._document.history.redo_label:
+            self._notices.withdraw(import_notes.TOPIC)
 
     def _show_refusal(self, why: str) -> None:
         self._notices.withdraw("refused")

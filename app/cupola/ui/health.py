@@ -23,6 +23,8 @@ from cupola.ui.widgets.notices import Notices, Remedy
 
 _LONGEST_NAME = 16  # a longer one could widen the window
 
+_LINE = 20  # as tall as a reminder, so that the window does not shift when one shows
+
 
 class Health(QStatusBar):
     """The status bar. What needs the user's hand goes to the `notices`, with its remedies."""
@@ -45,6 +47,7 @@ class Health(QStatusBar):
         self.addPermanentWidget(self.silence)  # the left is for the hints of the views
         self.listening = ListeningState(studio, open_remote[1])
         self.addPermanentWidget(self.listening)
+        self.device.setMinimumHeight(_LINE)
         self.addPermanentWidget(self.device)
         self.addPermanentWidget(self.load)
         transport = studio.transport

@@ -53,6 +53,7 @@ class MainWindow(QMainWindow):
         studio = self.studio = Studio()
         self.notices = Notices()
         studio.document.changed.connect(self.notices.review)
+        studio.document.replaced.connect(studio.transport.clear_peaks)
         self.files = FileCommands(studio, self, self.notices)
         self.scene = SceneView(studio)
         self.picture = PictureCommands(self)

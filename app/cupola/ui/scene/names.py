@@ -42,13 +42,16 @@ def paint_names(
     top = dots[1, :, None] + DOT + _SEATS[:, 2]
     seats = np.array([left, top, left + widths, top + _HEIGHT], np.float32)
     taken = [dots, _squares(avoided, HANDLE)]
-    is_free = is_clear(seats, QRectF(painter.window()), np.hstack(taken))
-    is_free[[marker.kind == "bed" for marker in markers], 1:] = False
+    is_inside = _is_inside(seats, QRectF(painter.window()))
+    is_inside[[marker.kind == "bed" for marker in markers], 1:] = False
+    is_free = is_inside & ~clash(seats, np.hstack(taken))
     ratio = painter.device().devicePixelRatioF()
     is_wanted = np.array([each.index in wanted or each.kind == "bed" for each in markers], bool)
     for row in np.flatnonzero(is_free.any(axis=1) | is_wanted).tolist():
         marker, seat = markers[row], int(is_free[row].argmax())
         if is_free[row, seat] or is_wanted[row]:
+            if not is_free[row, seat]:  # it covers something, but can at least be read
+                seat = int(is_inside[row].argmax())
             taken.append(box := seats[:, row, seat, None])
             is_free &= ~clash(seats, box)
             x, y = box[:2, 0].tolist()
@@ -70,9 +73,13 @@ def clash(boxes: Floats, others: Floats) -> NDArray[np.bool]:
 
 
 def is_clear(boxes: Floats, window: QRectF, taken: Floats) -> NDArray[np.bool]:
+    return _is_inside(boxes, window) & ~clash(boxes, taken)
+
+
+def _is_inside(boxes: Floats, window: QRectF) -> NDArray[np.bool]:
     left, top, right, bottom = boxes
-    is_inside = (left >= 0) & (top >= 0) & (right <= window.width()) & (bottom <= window.height())
-    return np.asarray(is_inside & ~clash(boxes, taken))
+    width, height = window.width(), window.height()
+    return np.asarray((left >= 0) & (top >= 0) & (right <= width) & (bottom <= height))
 
 
 def _squares(centres: Iterable[QPointF], half: float) -> Floats:
@@ -93,10 +100,10 @@ def _label(text: str, width: int, colour: str | None, is_heard: bool, ratio: flo
     with QPainter(image) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(theme.faded(theme.GROUND, 0.7))
+        painter.setBrush(theme.faded(theme.GROUND, 0.7 if is_heard else 0.85))
         painter.drawRoundedRect(box, 3, 3)
         painter.setFont(theme.font(11))
         ink = theme.blend(QColor(colour or theme.DIM), theme.TEXT, 0.4)
-        painter.setPen(ink if is_heard else theme.FAINT)
+        painter.setPen(ink if is_heard else theme.blend(theme.FAINT, theme.DIM, 0.5))
         painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
     return image
