@@ -1,6 +1,7 @@
 """Results go to standard output; progress and warnings go to standard error."""
 
 import json
+import os
 import signal
 import sys
 from collections.abc import Iterator
@@ -12,7 +13,10 @@ from cupola.progress import Progress
 def report(as_json: bool, result: object, summary: str) -> None:
     text = json.dumps(result, default=str) if as_json else summary
     encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "backslashreplace").decode(encoding))
+    try:
+        print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+    except BrokenPipeError:  # `head` has read all that it wants; Python would flush again at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def warn(message: str) -> None:
