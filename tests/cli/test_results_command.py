@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import re
 from xml.etree import ElementTree
 
@@ -15,6 +16,10 @@ from cupola.cli.main import main
 from cupola.listening.design import ATTRIBUTES, KINDS
 
 PLAIN = "listener,system,score\nJosé,A,1.5\nJosé,B,4\nBo,A,2.125\nBo,B,7\nCy,A,3\nCy,B,5.25\n"
+WIDE = (
+    "Listener,Age,A,B,Mean,Remark\n"
+    "José,31,1.5,4,2.75,tired\nBo,45,2.125,7,4.56,\nCy,28,3,5.25,4.13,\nMean,,2.2,5.4,,\n"
+)
 PEER = stats.ttest_rel([1.5, 2.125, 3], [4, 7, 5.25])
 
 
@@ -49,8 +54,14 @@ def noise(*shape):
         f"sep=,\nOur test, in May\n\n{PLAIN},,\nMean,,3.8\n# the end\n".encode(),
         PLAIN.replace("listener,system,score", " Subject ,CONDITION,Score (0-10)").encode(),
         PLAIN.replace("Bo,A", "listener,system,score\nBo,A").replace("Cy", "#3").encode(),
+        WIDE.encode(),
+        WIDE.replace(",", ";").replace(".", ",").replace("A;B", "Score (A);Score (B)").encode(),
+        "Decoder,José,Bo,Cy\nA,1.5,2.125,3\nB,4,7,5.25\n".encode(),
+        PLAIN.replace(
+            "listener,system,score", "session_uuid,rating_stimulus,rating_score"
+        ).encode(),
     ],
-    ids=["plain", "german", "utf-16", "quoted", "titled", "headings", "joined"],
+    ids=range(11),
 )
 def test_however_it_was_saved(results, file, content):
     file.write_bytes(content)
@@ -68,17 +79,19 @@ def test_however_it_was_saved(results, file, content):
     [
         ("", "is empty"),
         ("listener,system,score\n", "no answers under it"),
-        ("listener,A,B\nAnn,1,2\n", "no column named system or score"),
+        ("listener,order,mark\nAnn,1,2\n", "no column named system or score"),
         ("listener,system,score,score\nAnn,A,1,2\n", "two columns are score"),
         (PLAIN + "Di,A,good\n", "line 8: score 'good' is not a number"),
         (PLAIN + "Di,A,inf\n", "line 8: score 'inf' is not a number"),
         (PLAIN + "Di,A,4,5\n", "line 8 has more cells"),
         (PLAIN + ",A,4\n", "line 8 names no listener"),
         ("listener,a,b,chosen\nAnn,P,Q,R\n", "line 2: a and b must name two systems"),
+        ("listener,set,mark\nAnn,1,2\nAnn,2,4\nAnn,3,1\n", "no column named system or score"),
+        ("listener,A,B\nAnn,1,2\nBo,2,3\nCy,3,good\n", "line 4: score 'good' is not a number"),
         ("PK\x03\x04", "save it as CSV"),
-        (PLAIN + "".join(f"Di,{n},1\n" for n in range(200)), "too many to compare"),
+        (PLAIN + "".join(f"Di,{n},1\nEd,{n},2\n" for n in range(200)), "too many to compare"),
     ],
-    ids=range(11),
+    ids=range(13),
 )
 def test_bad_input_names_the_file_and_the_cause(capsys, file, text, cause):
     file.write_text(text, encoding="utf-8")
@@ -92,6 +105,55 @@ def test_bad_input_names_the_file_and_the_cause(capsys, file, text, cause):
 def test_a_slip_in_a_name_is_pointed_out(results, file):
     file.write_text(PLAIN.replace("Bo,B", "bo,B"), encoding="utf-8")
     assert '"Bo" and "bo" are counted apart' in results(file)["notes"][0]
+
+
+def test_a_wide_table_says_how_it_was_read(results, file):
+    file.write_text("listener,stimulus,Mono,5.0\nAnn,Jazz,1,\nAnn,Rain,2,6\n", encoding="utf-8")
+    found = results(file)
+    assert {name: each["mean"] for name, each in found["means"].items()} == {"Mono": 1.5, "5.0": 6}
+    assert found["notes"][:2] == [
+        "Cells that hold no score, on these lines, are passed over: 2.",
+        "Each of these columns is read as a system: Mono and 5.0.",
+    ]
+    file.write_text("listener,system,size,realism\nAnn,A,1,2\nAnn,B,3,4\n", encoding="utf-8")
+    assert results(file)["scales"]["realism"]["means"]["B"]["mean"] == 4
+
+
+def test_one_misspelt_system_does_not_cost_the_whole_test(results, file):
+    file.write_text(PLAIN + "Di,A,3\nDi,Bb,4\n", encoding="utf-8")
+    found = results(file)
+    assert found["anova"]["system"]["p"] == pytest.approx(PEER.pvalue)
+    assert 'only one listener rated are left out: "Bb"' in found["notes"][0]
+
+
+def test_wide_intervals_do_not_stretch_the_axis_past_the_scale(results, file):
+    page = file.with_suffix(".html")
+    found = results(panels.ratings_csv(file, [[10, 30], [60, 90]]), "-o", page)
+    assert found["means"]["S0"]["low"] == pytest.approx(35 - 25 * stats.t.ppf(0.975, 1))
+    html = page.read_text(encoding="utf-8")
+    assert {int(n) for n in re.findall(r">−?(\d+)</text>", html)} == set(range(0, 101, 20))
+    assert "−282.7 to 352.7" in html
+
+
+def test_the_report_of_a_test_says_what_was_played(capsys, tmp_path):
+    assert main(["results", str(panels.answered_test(tmp_path / "t.cupola-test", "ab"))]) == 0
+    played = capsys.readouterr().out.split("What was played")[1]
+    assert "Heard on headphones." in played
+    assert re.search(r"Jazz +Dome +-26.0 +0.0 +-26.0 +0.10", played)
+
+
+def test_iaccs_that_are_all_alike_are_pointed_out(capsys, file):
+    rows = [(who, n, score, 0.95 + n / 100) for (who, n), score in np.ndenumerate(noise(3, 4))]
+    assert main(["results", str(panels.write_csv(file, "listener,system,score,iacc", rows))]) == 0
+    assert "r means little" in " ".join(capsys.readouterr().out.split())
+
+
+@pytest.mark.parametrize("listeners", [1, 5, 6])
+def test_a_preference_of_a_few_is_not_claimed_for_everyone(results, file, listeners):
+    rows = [(who, "P", "Q", "Q") for who in range(listeners)] * 8
+    found = results(panels.write_csv(file, "listener,a,b,chosen", rows))
+    assert found["finding"].startswith("Q was chosen over P")
+    assert ("not for other people" in "".join(found["notes"])) == (listeners < 6)
 
 
 def test_screening_says_who_it_left_out_and_can_be_turned_off(results, file):
@@ -137,7 +199,7 @@ def test_listeners_who_heard_different_stimuli_are_compared_one_way(results, fil
     ("scores", "said"),
     [
         ([[10, 20]], "Too few listeners"),
-        ([[10, np.nan], [np.nan, 20]], "two with no missing answers"),
+        ([[10, np.nan], [np.nan, 20]], "Too few listeners have every system"),
         ([[10], [20]], "only one system"),
         ([[0, 0], [0, 0]], "no variance"),
         ([[10, 20], [15, 25]], "no variance"),
@@ -257,3 +319,12 @@ def test_without_the_extra_it_gives_the_line_that_installs_it(capsys, monkeypatc
     monkeypatch.setattr(extras, "find_spec", lambda _: None)
     assert main(["results", str(panels.ratings_csv(file, noise(3, 2)))]) == 2
     assert "pip install statsmodels" in capsys.readouterr().err
+
+
+@pytest.mark.skipif(os.name != "posix", reason="a closed pipe is another error on Windows")
+def test_a_reader_that_stops_early_gets_no_traceback(monkeypatch, file):
+    reading, writing = os.pipe()
+    os.close(reading)
+    with os.fdopen(writing, "w", buffering=1) as pipe:
+        monkeypatch.setattr("sys.stdout", pipe)
+        assert main(["results", str(panels.ratings_csv(file, noise(3, 2)))]) == 0

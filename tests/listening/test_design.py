@@ -14,7 +14,7 @@ from cupola.files.layout_file import load_layout
 from cupola.listening.answers import append, read_sheet, sheet_path
 from cupola.listening.design import KINDS, Design, Direction, Stimulus, System
 from cupola.listening.design_file import fingerprint, open_design, save_design
-from cupola.listening.edits import set_system
+from cupola.listening.edits import set_session, set_system
 from cupola.listening.preparing import Shelf
 from cupola.listening.seating import routes_on
 from cupola.listening.templates import TEMPLATES
@@ -100,7 +100,7 @@ def test_any_name_stays_in_the_answers_folder(name):
     assert path != sheet_path(Path("/tests/a.cupola-test"), name + "é")
 
 
-@given(st.sampled_from(KINDS), st.integers(1, 3), st.integers(0, 99))
+@given(st.sampled_from(list(KINDS)), st.integers(1, 3), st.integers(0, 99))
 def test_every_page_comes_once_in_each_repeat(kind, repeats, seed):
     stimuli = Stimulus(name="a"), Stimulus(name="b")
     design = Design(kind=kind, repeats=repeats, seed=seed, stimuli=stimuli, systems=SYSTEMS)
@@ -212,3 +212,9 @@ def test_a_name_that_tells_the_layout_follows_it():
     design = Design(kind="ab", systems=(System(name="Mono", layout="mono"), System(name="Dome")))
     design = set_system(set_system(design, 0, layout=None), 1, layout="stereo")
     assert [system.name for system in design.systems] == ["Whole layout", "Stereo"]
+
+
+@pytest.mark.parametrize(("old", "new"), [("mix", "Forest"), ("mix 2", "Forest"), ("Ours", "Ours")])
+def test_a_name_that_tells_the_session_follows_it(tmp_path, old, new):
+    design = Design(kind="matching", stimuli=(Stimulus(name=old, session=tmp_path / "mix.cupola"),))
+    assert set_session(design, 0, tmp_path / "Forest.cupola").stimuli[0].name == new

@@ -13,6 +13,7 @@ from cupola.listening.results.anova import repeated_measures
 from cupola.listening.templates import TEMPLATES
 from cupola.session.picture import Video
 from cupola.spatial.coordinates import to_vectors, wrapped
+from cupola.ui.loudness_meter import LoudnessMeter
 from gestures import choose, click, drag, press, settle, type_into, type_text
 from listening_tests import (
     SYSTEMS,
@@ -61,7 +62,7 @@ def test_two_decoders_are_compared_from_a_template_and_the_mix_is_left_alone(
     booth = sit_down(mix, qtbot, "One", simulated=False)
     assert "Practice" in booth.place.text()
     press("Return", "Left", "Return")
-    assert booth.hint.text() == "Listen to A, B."
+    assert booth.hint.text() == "Listen to A and B."
     prefer_a()
     assert booth.place.text() == "Page 1 of 1"
     prefer_a()
@@ -163,6 +164,47 @@ def test_abx_gives_nothing_away_and_resumes_in_the_same_order(
     assert all(answer.chosen == answer.x for answer in sheet.answers)
 
 
+def test_after_a_restart_the_test_and_its_listener_are_a_click_away(
+    window, open_window, qtbot, tmp_path
+):
+    path = open_test(window, tmp_path, "ab")
+    booth = sit_down(window, qtbot, "One")
+    prefer_a()
+    get_up(window, qtbot, booth)
+    assert window.listen.view.run.view.listener.selectedText() == "One"
+    window.studio.preferences.save()
+
+    pages = (again := open_window()).listen.view
+    again.workspaces.present(again.listen)
+    settle()
+    assert [each.text() for each in pages.gallery.recent if each.isVisible()] == [path.stem]
+    click(pages.gallery.recent[0])
+    run = pages.run.view
+    assert run.listener.hasFocus()
+    click(run.listeners.viewport(), run.listeners.visualItemRect(run.listeners.item(0)).center())
+    press("Return")
+    qtbot.waitUntil(run.booth.isActiveWindow)
+    press("Return")
+    assert run.booth.place.text() == "Page 2 of 3"
+
+
+def test_the_builder_says_what_would_stop_the_test(mix, dialogs, qtbot, tmp_path):
+    def state():
+        qtbot.waitUntil(lambda: not build.check.is_busy, timeout=60_000)
+        return build.state.text()
+
+    build = from_template(mix, dialogs, "Two decoders", tmp_path / "a.cupola-test")
+    assert "8 pages" in state()
+    cells = build.systems.cells[0]
+    choose(cells["Decoder"], "Blumlein")
+    assert "needs a stereo or mono layout" in state()
+    assert not cells["Order"].isEnabled()
+    choose(cells["Decoder"], "Optimised")
+    assert (cells["Weights"].currentText(), cells["Order"].currentText()) == ("", "Full")
+    choose(build.form.kind, "Matching game")
+    assert "has no 360° video" in state()
+
+
 def test_a_test_with_answers_is_not_changed_under_them(window, dialogs, qtbot, tmp_path):
     path = open_test(window, tmp_path, "ab")
     pages = window.listen.view
@@ -192,6 +234,30 @@ def test_a_test_with_answers_is_not_changed_under_them(window, dialogs, qtbot, t
     assert len(read_answers(tmp_path / "test (earlier 1).cupola-test")) == 1
 
 
+def test_the_results_tell_of_dropouts_that_were_heard(window, qtbot, tmp_path):
+    def drop_out():
+        window.studio.transport.meters.dropouts += 1
+        booth.deck.tick()
+
+    path = open_test(window, tmp_path, "ab")
+    booth = sit_down(window, qtbot, "One")
+    press("A")
+    drop_out()
+    prefer_a()
+    drop_out()  # in the silence before the next page is played
+    prefer_a()
+    assert [answer.dropouts for answer in read_answers(path)[0].answers] == [1, 0]
+    assert "dropouts on 1 page, for One" in results_of(path)[1].findings.notes[0]
+
+
+def test_the_loudness_meter_does_not_take_a_test_for_the_mix(window, qtbot, tmp_path):
+    open_test(window, tmp_path, "ab")
+    booth, meter = sit_down(window, qtbot, "One"), window.findChild(LoudnessMeter)
+    meter.log.integrated_lufs = -26.0
+    get_up(window, qtbot, booth)
+    assert meter.readings["I"] is None
+
+
 def test_an_answer_that_cannot_be_saved_keeps_its_page(window, qtbot, tmp_path):
     path = open_test(window, tmp_path, "ab")
     booth = sit_down(window, qtbot, "One")
@@ -206,8 +272,10 @@ def test_an_answer_that_cannot_be_saved_keeps_its_page(window, qtbot, tmp_path):
 def test_training_asks_for_a_definition_and_plays_the_anchors(window, engine, qtbot, tmp_path):
     path = open_test(window, tmp_path, "rating", training=True)
     booth = sit_down(window, qtbot, "One")
+    assert booth.keys.text() == "Enter: confirm"
     type_text("all about me")
     press("Return")
+    assert "rate" in booth.keys.text()
     for example, speakers in zip(booth.question.players[3:], (1, 4), strict=True):
         click(example)
         assert speakers_playing(engine) == speakers
@@ -236,6 +304,8 @@ def test_pointing_by_mouse_and_by_keys(window, engine, qtbot, tmp_path):
     assert not engine.wanted.transport.playing
     for index in range(2):
         view = booth.question.views[index]
+        click(view, (view.width() - 3, 3))
+        assert not booth.next.isEnabled()
         click(view, view.point(to_vectors(120, -20)))
         press("Return")
     press("Left", "Left", "Shift+Up", "Return")
@@ -272,6 +342,7 @@ def test_the_matching_game(window, engine, qtbot, tmp_path, target):
     assert answer.error == pytest.approx(turned())
     assert wrapped(answer.error - offset) == pytest.approx(15, abs=0.5)
     assert f"{abs(round(answer.error))}°" in booth.question.title.text()
+    assert (booth.question.title.property("role") == "signal") == (abs(answer.error) <= 30)
     press("Return")
     settle()
     assert booth.question.trial.stimulus == "Roof"

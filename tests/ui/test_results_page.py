@@ -8,7 +8,7 @@ import panels
 from cupola.listening.design import ATTRIBUTES
 from cupola.listening.results.panel_csv import read_panel
 from cupola.ui import theme
-from gestures import click, press, settle
+from gestures import click, drop, press, settle
 
 
 @pytest.fixture
@@ -60,13 +60,18 @@ def test_a_csv_file_is_shown_screened_and_saved(page, read, dialogs, tmp_path):
     assert "the file that the answers come from" in dialogs.messages[0]
 
 
+def test_a_dropped_table_is_answers_and_no_layout(page, read, tmp_path):
+    drop(page, panels.ratings_csv(tmp_path / "dropped.csv", [[10, 20]]))
+    assert "highest for S1" in read()
+
+
 def test_the_open_test_comes_back_after_a_bad_file(window, page, read, dialogs, tmp_path):
     test = panels.answered_test(tmp_path / "t.cupola-test", "rating", 3, ATTRIBUTES[2:])
     window.listen.open_path(test)
     shown_page(window)
     assert "Simulated listeners" in read()
     entries = [page.contents.item(n).text() for n in range(page.contents.count())]
-    assert entries[2:] == ["Presence", "Realism", "Size", "Principal components", "Screening"]
+    assert entries[2:-1] == ["Presence", "Realism", "Size", "Principal components", "Screening"]
     page.contents.setFocus()
     press("End")
     assert page.view.verticalScrollBar().value() > 1000

@@ -4,12 +4,12 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from cupola.cli.terminal import report, warn
+from cupola.phrases import printable
 
 
 def results(options: Namespace) -> None:
     """Show what the answers to a listening test say."""
     from cupola.listening.results.analysis import results_of
-    from cupola.listening.results.drawing import printable
     from cupola.listening.results.pages import as_text
     from cupola.listening.results.saving import check_target, save_results
 

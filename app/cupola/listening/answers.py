@@ -58,7 +58,8 @@ class Sitting(Value, frozen=True, kw_only=True, tag="sitting"):
 class Page(Value, frozen=True, kw_only=True):
     """What every answer has. One that was given in `training` does not count.
 
-    `trial` is its place in the listener's order, and `repeat` counts from 1. It took `seconds`.
+    `trial` is its place in the listener's order, and `repeat` counts from 1. It took `seconds`,
+    in which the sound had so many `dropouts`.
     """
 
     trial: Annotated[int, Meta(ge=0)]
@@ -66,6 +67,7 @@ class Page(Value, frozen=True, kw_only=True):
     repeat: Annotated[int, Meta(ge=1)] = 1
     training: bool = False
     seconds: Annotated[float, Meta(ge=0, le=1e9)] = 0.0
+    dropouts: Annotated[int, Meta(ge=0)] = 0
 
 
 class Preference(Page, frozen=True, kw_only=True, tag="ab"):

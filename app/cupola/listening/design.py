@@ -4,7 +4,7 @@ A *stimulus* is what is played, a *system* is how, and a *condition* is one of e
 """
 
 from pathlib import Path
-from typing import Annotated, Literal, NamedTuple, get_args
+from typing import Annotated, Literal, NamedTuple
 
 from msgspec import Meta
 
@@ -19,10 +19,18 @@ Anchor = Literal["low", "high"]
 Name = Annotated[str, Meta(min_length=1, max_length=100)]
 Bearing = Annotated[float, Meta(ge=-360, le=360)]
 
-KINDS: tuple[Kind, ...] = get_args(Kind)
+KINDS: dict[Kind, str] = {
+    "ab": "Blind A/B",
+    "abx": "ABX",
+    "rating": "Rating",
+    "description": "Free descriptions",
+    "localisation": "Localisation",
+    "matching": "Matching game",
+}
 MAX_SYSTEMS = 12
 MAX_STIMULI = 100
 MAX_EXCERPT_S = 120.0
+CLOSE_DEG = 30  # an error up to this is a match, in the game
 
 
 class Wording(NamedTuple):

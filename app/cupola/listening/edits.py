@@ -9,10 +9,9 @@ from typing import Any
 from msgspec.structs import replace
 
 from cupola.files.audio_writer import safe_name
-from cupola.files.layout_file import is_preset
-from cupola.files.presets import preset
 from cupola.files.session_file import SUFFIX, save_session
 from cupola.listening.design import MAX_EXCERPT_S, Design, Direction, Kind, Stimulus, System
+from cupola.listening.set_ups import layout_name
 from cupola.session.model import Session
 from cupola.spatial.methods import DESCRIPTIONS
 
@@ -30,7 +29,7 @@ def keep_copy(session: Session, title: str, test: Path) -> Path:
 
 def add_stimulus(design: Design, file: Path | None, loop: tuple[float, float] | None) -> Design:
     """A session's loop is its range."""
-    name = _free(file.stem if file else "Target", (each.name for each in design.stimuli))
+    name = _free(_name_after(file), (each.name for each in design.stimuli))
     stimulus = Stimulus(name=name, session=file)
     if loop:
         stimulus = replace(stimulus, start=loop[0], end=min(loop[1], loop[0] + MAX_EXCERPT_S))
@@ -55,6 +54,15 @@ def set_stimulus(design: Design, index: int, **values: Any) -> Design:
     return replace(design, stimuli=tuple(stimuli))
 
 
+def set_session(design: Design, index: int, file: Path | None) -> Design:
+    """A name that is the session's follows it, as in the matching game the listener reads it."""
+    old = design.stimuli[index]
+    design = set_stimulus(design, index, session=file)
+    if _unnumbered(old.name) != _unnumbered(_name_after(old.session)):
+        return design
+    return rename_stimulus(design, index, _name_after(file)) if file != old.session else design
+
+
 def set_system(design: Design, index: int, **values: Any) -> Design:
     """Where its name tells its layout, decoder or order, the name follows a change of that.
 
@@ -68,8 +76,7 @@ def set_system(design: Design, index: int, **values: Any) -> Design:
     changes = {word.lower(): now[0] for was, now in pairs if was != now for word in was}
 
     def followed(part: str) -> str:
-        unnumbered = part.rstrip(digits).rstrip()  # it may have been made free
-        return changes.get(part.lower()) or changes.get(unnumbered.lower(), part)
+        return changes.get(part.lower()) or changes.get(_unnumbered(part).lower(), part)
 
     name = ", ".join(map(followed, new.name.split(", ")))
     return design if name == new.name else rename_system(design, index, name)
@@ -104,13 +111,9 @@ def remove_system(design: Design, index: int) -> Design:
 def _told_by(system: System) -> list[tuple[str, ...]]:
     """The words for its layout, its decoder and its order. The first of each is the usual one."""
     layout, decoding = system.layout, system.decoding
-    if isinstance(layout, str):
-        place = preset(layout).layout.name if is_preset(layout) else Path(layout).stem
-    else:
-        place = layout.name if layout else "Whole layout"
     order = decoding.order if decoding else None
     return [
-        (place,) if layout else (place, "Dome"),
+        (layout_name(layout),) if layout else ("Whole layout", "Dome"),
         (DESCRIPTIONS[decoding.method][0] if decoding else "Session's decoder",),
         _ORDER_WORDS.get(order, (f"Order {order}",)),
     ]
@@ -124,6 +127,15 @@ def _with_versions_of(design: Design, old: str, new: str | None) -> Design:
         if new:
             design = set_version(design, index, new, file)
     return design
+
+
+def _name_after(file: Path | None) -> str:
+    return file.stem if file else "Target"
+
+
+def _unnumbered(name: str) -> str:
+    """As it was before it was made free."""
+    return name.rstrip(digits).rstrip()
 
 
 def _free(wanted: str, taken: Iterable[str]) -> str:

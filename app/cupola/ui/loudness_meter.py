@@ -33,6 +33,7 @@ class LoudnessMeter(QWidget):
         studio.transport.state_changed.connect(self._follow_transport)
         studio.preferences.monitor_changed.connect(self._follow_output)
         studio.document.changed.connect(self._follow_output)
+        studio.transport.taken_back.connect(self.reset)  # a listening test is not the mix
         studio.document.replaced.connect(self.reset)
 
     @property

@@ -26,6 +26,7 @@ class Transport(QObject):
     state_changed = Signal()
     status_changed = Signal()
     restarted = Signal()
+    taken_back = Signal()
 
     def __init__(
         self, document: Document, audition: Audition, media: Media, preferences: Preferences
@@ -111,6 +112,7 @@ class Transport(QObject):
             self.playback.set_looping(looping)
             self.seek(position_s)
             self.clear_peaks()
+            self.taken_back.emit()
 
     def clear_peaks(self) -> None:
         self.meters.held.fill(0)

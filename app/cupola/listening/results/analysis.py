@@ -8,24 +8,16 @@ from typing import Any
 from cupola.errors import CupolaError, FileError
 from cupola.extras import require
 from cupola.listening import design_file
-from cupola.listening.design import Kind
+from cupola.listening.design import KINDS
 from cupola.listening.results.directions import localisation_findings, matching_findings
 from cupola.listening.results.panel import Panel, panel_of_test
 from cupola.listening.results.panel_csv import read_panel
+from cupola.listening.results.procedure import procedure_sections
 from cupola.listening.results.ratings import rating_findings
 from cupola.listening.results.report import Findings, Report
 from cupola.listening.results.vocabulary import vocabulary_findings
 from cupola.listening.results.votes import vote_findings
 from cupola.phrases import counted
-
-_TITLES: dict[Kind, str] = {
-    "ab": "A/B test",
-    "abx": "ABX test",
-    "rating": "Rating",
-    "description": "Free description",
-    "localisation": "Localisation",
-    "matching": "Matching game",
-}
 
 
 def analyse_results(path: str | os.PathLike[str], *, screening: bool = True) -> dict[str, Any]:
@@ -57,9 +49,11 @@ def results_of(path: Path, screening: bool = True) -> tuple[Panel, Report]:
         "simulated_listeners": simulated,
         "notes": notes,
     }
-    subtitle = f"{_TITLES[panel.kind]}, {counted(len(listeners), 'listener')}"
+    subtitle = f"{KINDS[panel.kind]}, {counted(len(listeners), 'listener')}"
     label = _simulation(len(simulated), len(listeners))
-    return panel, Report(panel.name, subtitle, label, replace(found, figures=figures, notes=notes))
+    sections = found.sections + procedure_sections(panel)
+    found = replace(found, sections=sections, figures=figures, notes=notes)
+    return panel, Report(panel.name, subtitle, label, found)
 
 
 def _findings(panel: Panel, screening: bool) -> Findings:

@@ -19,12 +19,12 @@ from cupola.listening.results.report import (
     figure,
     p_figure,
     p_phrase,
+    yes_or_no,
 )
 from cupola.phrases import listed
 
 FEW_LISTENERS = 5
 _MOST_PLOTS = 24
-_INTERACTION = "system:stimulus"
 
 
 def compare(grid: Grid, measure: str) -> Findings:
@@ -34,9 +34,7 @@ def compare(grid: Grid, measure: str) -> Findings:
     means = {name: mean_of(each) for name, each in values.items()}
     boxes = {name: box_of(each) for name, each in values.items()}
     places = _places(grid.scores)
-    ticks = plots.ticks_for(
-        end for name, m in means.items() for end in (m.low, m.high, *values[name].tolist())
-    )
+    ticks = plots.interval_ticks(means.values(), np.concatenate(list(values.values())))
     parts: list[Part] = [
         plots.interval_plot(f"Mean {measure}, with its 95% interval", means, ticks),
         plots.box_plot("The listeners' own means", boxes, ticks),
@@ -67,9 +65,8 @@ def compare(grid: Grid, measure: str) -> Findings:
         text = "Paired t-tests on the listeners' means, with Bonferroni's correction."
         sections.append(Section("Pairs", [text, _pair_table(pairs, places)]))
     if len(grid.stimuli) > 1:
-        interaction = tested.get(_INTERACTION)
-        interacts = interaction is not None and interaction.deciding_p < ALPHA
-        section, figures["conditions"] = _by_stimulus(grid, scores if interacts else None, places)
+        apart = scores if _interacts(effects) else None
+        section, figures["conditions"] = _by_stimulus(grid, apart, places)
         sections.append(section)
     figures |= {
         "anova": {name: _effect_figures(effect, len(scores)) for name, effect in tested.items()},
@@ -131,18 +128,23 @@ def _sentence(
     if not varies(np.array([each.mean for each in means.values()])):
         order = f"every system's mean {measure} is {figure(means[ranked[0]].mean, places)}"
     if "system" not in effects:
-        need = "two or more" if len(grid.listeners) < 2 else "two with no missing answers"
-        return f"Too few listeners for a test, which needs {need}; so far, {order}."
+        if len(grid.listeners) < 2:
+            return f"Too few listeners for a test, which needs two or more; so far, {order}."
+        return f"Too few listeners have every system, as a test needs two who do; so far, {order}."
     if (effect := effects["system"]) is None:
         return f"There is no variance between listeners, so nothing can be tested; {order}."
-    interaction = effects.get(_INTERACTION)
-    interacts = interaction is not None and interaction.deciding_p < ALPHA
+    interacts = _interacts(effects)
     p = p_phrase(effect.deciding_p) + ", corrected" * effect.needs_correction
     if effect.deciding_p < ALPHA:
         return f"The systems differ ({p}): {order}{'; it depends on the stimulus too' * interacts}."
     if interacts:
         return f"No overall difference was found ({p}), but the systems differ by stimulus."
     return f"No difference between the systems was found ({p})."
+
+
+def _interacts(effects: dict[str, Effect | None]) -> bool:
+    interaction = effects.get("system:stimulus")
+    return interaction is not None and interaction.deciding_p < ALPHA
 
 
 def _title(effect: str) -> str:
@@ -208,7 +210,7 @@ def _pair_table(pairs: list[Pair], places: int) -> Table:
             figure(pair.standard_error, places + 1),
             figure(pair.t),
             p_figure(pair.p_bonferroni),
-            "yes" if _differs(pair) else "",
+            yes_or_no(_differs(pair)),
         )
         for pair in pairs
     ]
@@ -227,7 +229,7 @@ def _by_stimulus(grid: Grid, scores: Floats | None, places: int) -> tuple[Sectio
         for column, stimulus in enumerate(grid.stimuli)
     }
     flat = [(name, system, m) for name, each in means.items() for system, m in each.items()]
-    ticks = plots.ticks_for(end for *_, m in flat for end in (m.low, m.mean, m.high))
+    ticks = plots.interval_ticks((mean for *_, mean in flat), grid.scores)
     parts: list[Part] = [
         plots.interval_plot(name, means[name], ticks) for name in grid.stimuli[:_MOST_PLOTS]
     ]

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 import numpy as np
 
 from cupola.arrays import Floats
+from cupola.listening.design import CLOSE_DEG
 from cupola.listening.results import plots
 from cupola.listening.results.anova import ALPHA
 from cupola.listening.results.circular import Bearing, bearing_of
@@ -27,7 +28,6 @@ from cupola.phrases import listed
 from cupola.spatial.coordinates import angle_between, to_vectors, wrapped
 
 MARGIN_DEG = 10  # a target nearer than this to a plane is on neither side of it
-CLOSE_DEG = 30
 _FRONT, _UP = 0, 2
 
 
@@ -66,7 +66,8 @@ def localisation_findings(panel: Panel) -> Findings:
     ]
     text = (
         "The error is the angle between the target and the answer. A reversal is an answer on the "
-        f"wrong side, for a target at least {MARGIN_DEG}° from the plane between the sides."
+        f"wrong side, for a target at least {MARGIN_DEG}° from the plane between the sides. "
+        "On the maps, the large dots are the targets."
     )
     table = Table(("System", "Answers", "Error", "In elevation", "Front/back", "Up/down"), rows)
     maps = [

@@ -7,19 +7,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
+from cupola.phrases import printable
+
 Ink = Literal["text", "dim", "grid", "mark", "wash", "second"]
 Point = tuple[float, float]
 
-_UNPRINTABLE = re.compile("[\0-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-
-
-def printable(text: str) -> str:
-    """Without what a terminal would obey, or XML refuse."""
-    return _UNPRINTABLE.sub("\ufffd", text)
+_HYPHEN_FOR_MINUS = re.compile(r"(?<![^\s(])-(?=\d)")
 
 
 def escaped(text: str) -> str:
-    return html.escape(printable(text))
+    """For HTML and SVG, which unlike some terminals always have a minus sign."""
+    return html.escape(_HYPHEN_FOR_MINUS.sub("−", printable(text)))
 
 
 class Plot:

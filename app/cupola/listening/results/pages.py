@@ -6,8 +6,9 @@ from itertools import groupby
 from pathlib import Path
 
 from cupola.files.atomic import write_atomically
-from cupola.listening.results.drawing import Ink, Plot, escaped, printable
+from cupola.listening.results.drawing import Ink, Plot, escaped
 from cupola.listening.results.report import Part, Report, Table
+from cupola.phrases import printable
 
 _PAPER: dict[Ink, str] = {
     "text": "#1b1f26",
@@ -43,7 +44,7 @@ def as_text(report: Report) -> str:
         ]
         if shown:
             blocks += [f"{title}\n{'-' * len(title)}\n{shown[0]}", *shown[1:]]
-    return printable("\n\n".join(blocks))
+    return "\n".join(map(printable, "\n\n".join(blocks).split("\n")))
 
 
 def _text_table(table: Table) -> str:

@@ -10,8 +10,9 @@ from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from cupola.listening import answers
-from cupola.listening.design import Kind, System
+from cupola.listening.design import Design, Kind, System
 from cupola.listening.design_file import open_design
+from cupola.phrases import counted, listed
 from cupola.spatial.layout import Layout
 
 
@@ -87,7 +88,10 @@ _Key = TypeVar("_Key", bound=Hashable)
 
 @dataclass(frozen=True, kw_only=True)
 class Panel:
-    """`simulated` names listeners and `mono` systems. `iacc` is by system and stimulus."""
+    """`simulated` names listeners and `mono` systems. `iacc` is by system and stimulus.
+
+    Only the answers to a test file come with its `design` and their `sittings`.
+    """
 
     name: str
     kind: Kind
@@ -96,6 +100,8 @@ class Panel:
     iacc: Mapping[tuple[str, str], float] = field(default_factory=dict)
     mono: frozenset[str] = frozenset()
     notes: tuple[str, ...] = ()
+    design: Design | None = None
+    sittings: Sequence[answers.Sitting] = ()
 
     @property
     def listeners(self) -> list[str]:
@@ -132,6 +138,9 @@ def panel_of_test(path: Path) -> Panel:
         )
     if len({sitting.monitor for sitting in sittings}) > 1:
         notes.append("Some sittings were on headphones, and some on speakers.")
+    if broken := [sheet.listener for sheet in sheets for each in sheet.counted if each.dropouts]:
+        where = f"{counted(len(broken), 'page')}, for {listed(distinct(broken))}"
+        notes.append(f"The sound had dropouts on {where}. A longer buffer helps against them.")
     places: dict[str, list[str]] = {
         "listener": [sheet.listener for sheet in sheets],
         "scale": list(design.scales),
@@ -151,6 +160,8 @@ def panel_of_test(path: Path) -> Panel:
         iacc={(c.system, c.stimulus): c.iacc for each in sittings for c in each.conditions},
         mono=frozenset(system.name for system in design.systems if _is_mono(system)),
         notes=tuple(notes),
+        design=design,
+        sittings=sittings,
     )
 
 

@@ -1,43 +1,23 @@
 """A panel's answers as a CSV file: a row for each, however a spreadsheet has saved it."""
 
-import csv
-import io
 import re
 import unicodedata
 from collections.abc import Iterator
-from itertools import islice
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from cupola.errors import FileError
 from cupola.files import cells
 from cupola.files.code_pages import guess_text
 from cupola.files.reading import decoded, read_bytes
 from cupola.files.survey_csv import Table, save_table
-from cupola.listening.design import Kind
+from cupola.listening.results.csv_table import NO_VALUE, AnswerTable, find_table, required
 from cupola.listening.results.panel import ROWS, Panel, Row, Score, Vote, distinct, grouped
+from cupola.listening.results.report import yes_or_no
 from cupola.phrases import listed
 
 _MOST_BYTES = 32 * 2**20
-_ROWS_ABOVE_HEADER = 100
-_MARKS = ",;\t| "
-_COLUMNS = {*(name for row in ROWS.values() for name in row._fields), "iacc", "mono", "simulated"}
-_OTHER_HEADINGS = {
-    "listener": ("listeners", "listener_id", "subject", "participant", "assessor"),
-    "system": ("systems", "condition"),
-    "score": ("scores", "rating"),
-    "stimulus": ("stimuli", "item", "excerpt", "location"),
-    "repeat": ("repeats", "repetition"),
-    "scale": ("attribute",),
-}
-_NO_VALUE = re.compile(r"|[-–—.?]|#?n/?[av]|n\.a\.|nan|null|none|missing|#[A-Z/0]+[!?]", re.I)
 _YES = {"yes", "true", "1", "y", "wahr", "vrai"}
-
-
-class _Header(NamedTuple):
-    kind: Kind
-    columns: dict[str, int]
-    row: cells.Row
 
 
 def save_panel(panel: Panel, path: Path) -> None:
@@ -51,25 +31,21 @@ def _table(panel: Panel) -> Table:
     for row in panel.rows:
         values = [getattr(row, name) for name in columns]
         if isinstance(row, Score):
-            values += panel.iacc.get((row.system, row.stimulus), ""), _yes(row.system in panel.mono)
-        yield *values, _yes(row.listener in panel.simulated)
-
-
-def _yes(is_so: bool) -> str:
-    return "yes" if is_so else "no"
+            values += (
+                panel.iacc.get((row.system, row.stimulus), ""),
+                yes_or_no(row.system in panel.mono),
+            )
+        yield *values, yes_or_no(row.listener in panel.simulated)
 
 
 def read_panel(path: Path) -> Panel:
     """The columns tell the kind of test."""
     text, notes = _text(path)
-    header, lines = _find_table(path, text)
+    table = find_table(path, text)
     rows: list[Row] = []
     simulated, mono, iacc, skipped = set(), set(), {}, []
-    for line in lines:
-        if line.cells == header.row.cells:  # where two files were joined
-            continue
-        record = _record(header, line)
-        if (row := _row(path, header, line, record)) is None:
+    for line, record in table.records():
+        if (row := _row(path, table, line, record)) is None:
             skipped += [] if line.is_comment else [str(line.line)]
             continue
         rows.append(row)
@@ -81,16 +57,21 @@ def read_panel(path: Path) -> Panel:
             if (value := _number(path, line, "iacc", record.get("iacc", ""))) is not None:
                 iacc[row.system, row.stimulus] = value
     if skipped:
-        notes.append(f"Lines that hold no answer are passed over: {listed(skipped)}.")
+        what = (
+            "Cells that hold no score, on these lines,"
+            if table.across
+            else "Lines that hold no answer"
+        )
+        notes.append(f"{what} are passed over: {listed(distinct(skipped))}.")
     is_abx = any(isinstance(row, Vote) and row.x for row in rows)
     return Panel(
         name=path.stem,
-        kind="abx" if is_abx else header.kind,
+        kind="abx" if is_abx else table.kind,
         rows=rows,
         simulated=frozenset(simulated),
         iacc=iacc,
         mono=frozenset(mono),
-        notes=(*notes, *_lookalikes(rows)),
+        notes=(*notes, *table.notes, *_lookalikes(rows)),
     )
 
 
@@ -117,74 +98,17 @@ def _text(path: Path) -> tuple[str, list[str]]:
     return unicodedata.normalize("NFC", re.sub(r"\r*\n|\r", "\n", text).replace("\0", "")), notes
 
 
-def _lines(path: Path, text: str, mark: str) -> Iterator[cells.Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=mark, skipinitialspace=True)
-    try:
-        for row in reader:
-            if any(trimmed := [re.sub("[\u200b\ufeff]", "", cell).strip() for cell in row]):
-                yield cells.Row(reader.line_num, trimmed)
-    except csv.Error as error:
-        raise FileError(path, f"line {reader.line_num}: a quotation mark is not closed") from error
-
-
-def _find_table(path: Path, text: str) -> tuple[_Header, Iterator[cells.Row]]:
-    """The mark between cells is the one that makes a header of some line."""
-    nearest: dict[str, int] = {}
-    for mark in _MARKS:
-        lines = _lines(path, text, mark)
-        for line in islice(lines, _ROWS_ABOVE_HEADER):
-            if mark == " " and re.search("[,;]", "".join(line.cells)):
-                continue
-            headings = [_heading(cell) for cell in line.cells]
-            columns = _columns(headings)
-            for kind, row in ROWS.items():
-                if set(_required(row)) <= columns.keys():
-                    if twice := [name for name in columns if headings.count(name) > 1]:
-                        raise FileError(path, f"line {line.line}: two columns are {twice[0]}")
-                    return _Header(kind, columns, line), lines
-            nearest = max(nearest, columns, key=len)
-    missing = " or ".join(name for name in _required(Score) if name not in nearest)
-    raise FileError(
-        path,
-        f"has no column named {missing}. Ratings need a header of listener, system and score, "
-        "and then a row for each score",
-    )
-
-
-def _heading(cell: str) -> str:
-    """Without a remark in brackets, as in "Score (0-100)"."""
-    return "_".join(word for word in cells.words_in(re.split(r"[(\[]", cell)[0]) if word.isalnum())
-
-
-def _columns(headings: list[str]) -> dict[str, int]:
-    columns = {}
-    for name in sorted(_COLUMNS):
-        if known := [each for each in (name, *_OTHER_HEADINGS.get(name, ())) if each in headings]:
-            columns[name] = headings.index(known[0])
-    return columns
-
-
-def _required(row: type[Row]) -> list[str]:
-    return [name for name in row._fields if name not in row._field_defaults]
-
-
-def _record(header: _Header, line: cells.Row) -> dict[str, str]:
-    present = ((name, at) for name, at in header.columns.items() if at < len(line.cells))
-    return {name: cells.unguarded(line.cells[at]) for name, at in present}
-
-
-def _row(path: Path, header: _Header, line: cells.Row, record: dict[str, str]) -> Row | None:
+def _row(path: Path, table: AnswerTable, line: cells.Row, record: dict[str, str]) -> Row | None:
     """None for a line with no answer in it: a remark, a total, or a score that was left out."""
-    kind = ROWS[header.kind]
-    required = _required(kind)
+    kind = ROWS[table.kind]
     numeric = [name for name, type_ in kind.__annotations__.items() if type_ is float]
     values: dict[str, Any] = {name: record.get(name, "") for name in kind._fields}
-    empty = [name for name in required if not values[name]]
+    empty = [name for name in required(kind) if not values[name]]
     if empty == ["listener"]:
         raise FileError(path, f"line {line.line} names no listener")
     if empty or (line.is_comment and not all(cells.number_in(values[n]) for n in numeric)):
         return None
-    if any(line.cells[len(header.row.cells) :]):
+    if any(line.cells[len(table.header.cells) :]):
         raise FileError(
             path,
             f"line {line.line} has more cells than the header; "
@@ -206,7 +130,7 @@ def _row(path: Path, header: _Header, line: cells.Row, record: dict[str, str]) -
 
 def _number(path: Path, line: cells.Row, column: str, cell: str) -> float | None:
     """A single comma or point is the decimal mark, as scores and angles stay under 1000."""
-    if _NO_VALUE.fullmatch(cell):
+    if NO_VALUE.fullmatch(cell):
         return None
     if (number := cells.number_in(cell.removesuffix("%"))) is None:
         raise FileError(path, f"line {line.line}: {column} {cell[:40]!r} is not a number")

@@ -3,6 +3,9 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 
+import numpy as np
+
+from cupola.arrays import Floats
 from cupola.listening.results.circular import Bearing
 from cupola.listening.results.drawing import Axis, Plot, Point, round_ticks
 from cupola.listening.results.estimates import Box, Mean
@@ -12,39 +15,38 @@ HALF_TURNS = [-180.0, -90.0, 0.0, 90.0, 180.0]
 SHARES = [0.0, 25.0, 50.0, 75.0, 100.0]
 _TOP, _ROW, _FOOT, _LETTER = 26, 24, 28, 7
 _LONGEST_NAME = 24
+_OVERHANG = 6
 
 
-def ticks_for(values: Iterable[float | None]) -> list[float]:
-    known = [value for value in values if value is not None]
-    return round_ticks(min(known), max(known))
+def ticks_for(values: Sequence[float]) -> list[float]:
+    return round_ticks(min(values), max(values))
+
+
+def interval_ticks(means: Iterable[Mean], values: Floats) -> list[float]:
+    """A few listeners have intervals far wider than the scale, which would squeeze the rest."""
+    low, high = float(np.nanmin(values)), float(np.nanmax(values))
+    floor, ceiling = 0 if low >= 0 else -math.inf, 100 if high <= 100 else math.inf
+    ends = [end for each in means for end in (each.low, each.high) if end is not None]
+    return ticks_for([low, high, *np.clip(ends, floor, ceiling).tolist()])
 
 
 def interval_plot(
-    title: str,
-    means: Mapping[str, Mean],
-    ticks: list[float] | None = None,
-    reference: float | None = None,
+    title: str, means: Mapping[str, Mean], ticks: list[float], reference: float | None = None
 ) -> Plot:
-    ticks = ticks or ticks_for(
-        v for each in means.values() for v in (each.low, each.mean, each.high)
-    )
     plot, x, rows = _rows(title, list(means), ticks)
     if reference is not None:
         plot.line((x(reference), _TOP), (x(reference), plot.height - _FOOT), "second")
     for y, each in zip(rows, means.values(), strict=True):
         if each.low is not None and each.high is not None:
-            _whisker(plot, x(each.low), x(each.high), y)
+            _whisker(plot, x, each.low, each.high, y)
         plot.dot((x(each.mean), y), radius=4)
     return plot
 
 
-def box_plot(title: str, boxes: Mapping[str, Box], ticks: list[float] | None = None) -> Plot:
-    ticks = ticks or ticks_for(
-        v for b in boxes.values() for v in (b.lowest, b.highest, *b.outliers)
-    )
+def box_plot(title: str, boxes: Mapping[str, Box], ticks: list[float]) -> Plot:
     plot, x, rows = _rows(title, list(boxes), ticks)
     for y, box in zip(rows, boxes.values(), strict=True):
-        _whisker(plot, x(box.lowest), x(box.highest), y)
+        _whisker(plot, x, box.lowest, box.highest, y)
         plot.bar(x(box.lower_quartile), x(box.upper_quartile), y, 14)
         plot.line((x(box.median), y - 7), (x(box.median), y + 7), "text", 2)
         for value in set(box.outliers):
@@ -61,7 +63,7 @@ def bar_plot(title: str, counts: Mapping[str, int]) -> Plot:
 
 def scatter_plot(title: str, points: Sequence[tuple[float, float, bool]]) -> Plot:
     """Points of an IACC, a score, and whether they stand apart from the rest."""
-    plot, x, y = _plane(title, round_ticks(0, 1), ticks_for(point[1] for point in points))
+    plot, x, y = _plane(title, round_ticks(0, 1), ticks_for([point[1] for point in points]))
     for across, up, is_apart in points:
         plot.dot((x(across), y(up)), "second" if is_apart else "mark")
     return plot
@@ -117,9 +119,11 @@ def _shortened(name: str, most: int) -> str:
     return name if len(name) <= most else f"{name[: most // 2]}…{name[1 - most // 2 :]}"
 
 
-def _whisker(plot: Plot, left: float, right: float, y: float) -> None:
+def _whisker(plot: Plot, x: Axis, low: float, high: float, y: float) -> None:
+    """An end that is off the axis has no bar across it."""
+    left, right = max(x(low), x.start - _OVERHANG), min(x(high), x.end + _OVERHANG)
     plot.line((left, y), (right, y), "mark", 1.5)
-    for end in (left, right):
+    for end in {left, right} & {x(low), x(high)}:
         plot.line((end, y - 4), (end, y + 4), "mark", 1.5)
 
 

@@ -6,6 +6,7 @@ from statistics import fmean
 
 import numpy as np
 
+from cupola.dsp.iacc import NOTICEABLE
 from cupola.listening.design import SCALES
 from cupola.listening.results import plots
 from cupola.listening.results.anova import ALPHA
@@ -30,10 +31,14 @@ _TITLES: dict[str, str] = {name: wording.title for name, wording in SCALES.items
 
 def rating_findings(panel: Panel, screening: bool) -> Findings:
     """With several scales, the figures at the top are those of the first."""
-    rows, screened = screen(panel.of(Score), screening)
-    notes = list(screened.notes)
+    notes: list[str] = []
+    rows, screened = screen(_without_strays(panel.of(Score), notes), screening)
+    notes += screened.notes
     if twice := len(rows) - len({row._replace(score=0) for row in rows}):
-        notes.append(f"Scores with the same condition and repeat as another are averaged: {twice}.")
+        notes.append(
+            f"Scores with the same condition and repeat as another are averaged: {twice}. "
+            "If a column tells them apart, head it repeat or stimulus."
+        )
     scales = grouped(rows, lambda row: row.scale)
     sections, by_scale, compared = [], {}, {}
     for scale, own in scales.items():
@@ -57,6 +62,18 @@ def rating_findings(panel: Panel, screening: bool) -> Findings:
     return Findings(sentence, sections + screened.sections, figures, notes)
 
 
+def _without_strays(rows: list[Score], notes: list[str]) -> list[Score]:
+    """One slip in a name makes a system that everyone else lacks, and so nobody could be tested."""
+    systems = grouped(rows, lambda row: row.system)
+    raters = {name: len({row.listener for row in own}) for name, own in systems.items()}
+    strays = [name for name, count in raters.items() if count == 1]
+    if not strays or sum(count > 2 for count in raters.values()) < 2:
+        return rows
+    names = listed(f'"{name}"' for name in strays)
+    notes.append(f"Systems that only one listener rated are left out: {names}. Check the spelling.")
+    return [row for row in rows if raters[row.system] > 1]
+
+
 def _title(scale: str) -> str:
     return _TITLES.get(scale, scale or "Unnamed scale")
 
@@ -75,13 +92,17 @@ def _overall(compared: dict[str, Findings]) -> str:
 
 def _against_iacc(grid: Grid, panel: Panel) -> tuple[list[Section], object]:
     """A point for each condition."""
-    points = [
-        (panel.iacc[system, stimulus], float(given.mean()), _is_mono(system, panel))
+    conditions = {
+        grid.condition(row, column): (
+            panel.iacc[system, stimulus],
+            float(given.mean()),
+            _is_mono(system, panel),
+        )
         for row, system in enumerate(grid.systems)
         for column, stimulus in enumerate(grid.stimuli)
         if (system, stimulus) in panel.iacc and len(given := grid.of_condition(row, column))
-    ]
-    if not points:
+    }
+    if not (points := list(conditions.values())):
         return [], None
     iacc, score, mono = np.array(points).T
     found = {"all": correlation_of(iacc, score)}
@@ -95,11 +116,21 @@ def _against_iacc(grid: Grid, panel: Panel) -> tuple[list[Section], object]:
     ]
     text = "Pearson's correlation of each condition's mean score with its IACC."
     if mono.any():
-        text += " Mono, in the second colour, lies so far out that it can make one by itself."
+        text += " Mono has a colour of its own, as it can make a correlation by itself."
+    if np.ptp(iacc) < NOTICEABLE:
+        text += (
+            f" These IACCs are all within {NOTICEABLE}, the smallest difference that is heard, "
+            "so r means little. Loud bass in the middle takes every IACC towards 1."
+        )
     if None in found.values():
         text += " It needs three conditions that differ in both."
     plot = plots.scatter_plot("Mean score against IACC", points)
-    section = Section("IACC", [text, plot, Table(("Conditions", "Number", "r", "p"), rows)])
+    correlations = Table(("Conditions", "Number", "r", "p"), rows)
+    plotted = Table(
+        ("Condition", "IACC", "Mean score"),
+        [(name, figure(each[0]), figure(each[1], 1)) for name, each in conditions.items()],
+    )
+    section = Section("IACC", [text, plot, correlations, plotted])
     return [section], {name: asdict(each) if each else None for name, each in found.items()}
 
 

@@ -70,3 +70,7 @@ def p_phrase(p: float) -> str:
 
 def share(count: int, total: int) -> str:
     return f"{count} of {total} ({count / total:.0%})" if total else NOTHING
+
+
+def yes_or_no(is_so: bool) -> str:
+    return "yes" if is_so else "no"

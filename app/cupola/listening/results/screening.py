@@ -8,7 +8,7 @@ import numpy as np
 
 from cupola.listening.results.estimates import correlation_of
 from cupola.listening.results.panel import Score, grouped
-from cupola.listening.results.report import Findings, Section, Table, figure
+from cupola.listening.results.report import Findings, Section, Table, figure, yes_or_no
 from cupola.phrases import listed
 
 LIMIT = 0.2  # of the scale: Power's rule
@@ -49,7 +49,7 @@ def screen(rows: Sequence[Score], is_on: bool) -> tuple[list[Score], Findings]:
                 name,
                 figure(r.repeat_error, 1),
                 figure(r.agreement),
-                "no" if name in excluded else "yes",
+                yes_or_no(name not in excluded),
             )
             for name, r in records.items()
         ],

@@ -51,7 +51,7 @@ def vocabulary_findings(panel: Panel) -> Findings:
         return Findings("The descriptions hold no words to count.", figures={"words": words})
     common = [term for term in ranked if counts[term] >= FEWEST_USES]
     text = f"Of {len(ranked)} different words, {len(common)} came {FEWEST_USES} times or more."
-    shown = (common or ranked)[:_MOST_ROWS]
+    shown = ranked[: min(max(len(common), _MOST_BARS), _MOST_ROWS)]
     table = Table(
         ("Word", "In all", *systems),
         [(term, str(counts[term]), *(str(c[term]) for c in systems.values())) for term in shown],

@@ -71,9 +71,14 @@ def _pair(first: str, second: str, votes: Sequence[Vote], pairs: int) -> Finding
     by_head = proportion_of(sum(leans), len(leans), False) if leans and not is_abx else None
     if by_head and 1 < len(listeners) < len(votes):
         parts.append(
-            f"Counting each listener once, {by_head.count} of the {by_head.trials} who lean either "
-            f"way chose {first} more often ({p_phrase(by_head.p)}). Go by this to speak for "
-            "other people."
+            f"Counting each listener once, {by_head.count} chose {first} more often, "
+            f"{by_head.trials - by_head.count} chose {second}, and {len(listeners) - len(leans)} "
+            f"chose both equally ({p_phrase(by_head.p)}). Go by this to speak for other people."
+        )
+    if not is_abx and p < ALPHA and not (by_head and by_head.p * pairs < ALPHA):
+        notes.append(
+            f"The preference for {first} over {second} is shown for those who listened, and not "
+            "for other people. That takes at least six listeners who agree."
         )
     figures = {
         "systems": [first, second],

@@ -23,6 +23,7 @@ from cupola.ui.listen.question import Question, headline, large_button
 from cupola.ui.listen.rating import RatingPage
 from cupola.ui.studio import Studio
 from cupola.ui.widgets.controls import label, row
+from cupola.ui.widgets.keys import ENTER
 
 
 def _matching(deck: Deck, trial: Trial) -> Question:
@@ -103,7 +104,7 @@ class Booth(QWidget):
             self._take_break()
         elif self.interlude or not self.question or self.question.take_key(event):
             return
-        elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and not is_repeat:
+        elif key in ENTER and not is_repeat:
             self._confirm()
         elif key == Qt.Key.Key_Space and not is_repeat:
             self.deck.toggle()
@@ -186,6 +187,7 @@ class Booth(QWidget):
                 repeat=trial.repeat,
                 training=trial.training,
                 seconds=round(time.monotonic() - self._shown_at, 1),
+                dropouts=self.deck.dropouts,
             )
             try:
                 self.attempt.record(answer)
@@ -258,7 +260,9 @@ class Booth(QWidget):
         practice = "Practice: this page does not count"
         self.place.setText(practice if question.trial.training else f"Page {page} of {count}")
         self._progress.setValue(len(trials) - len(left))
-        self.keys.setText(f"{question.keys}  ·  Space: play or stop  ·  Enter: go on")
+        self.keys.setText(
+            "  ·  ".join([*question.keys, f"Enter: {'confirm' if is_open else 'next'}"])
+        )
         self.play.setText("Stop" if self.deck.playing else "Play")
         self.hint.setText(missing := question.missing() or "")
         self.next.setEnabled(not missing)

@@ -1,19 +1,21 @@
 """The page on which a test is put together."""
 
 from collections.abc import Callable
+from pathlib import Path
 
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
 
 from cupola.errors import CupolaError
 from cupola.listening.attempt import has_changed
-from cupola.listening.conditions import twins, why_unfinished
+from cupola.listening.conditions import plan, twins, why_unfinished
 from cupola.listening.design import Design
 from cupola.listening.trials import page_count
 from cupola.phrases import counted
 from cupola.ui import theme
 from cupola.ui.dialogs import prompts
 from cupola.ui.dialogs.prompts import Answer
+from cupola.ui.latest import Latest
 from cupola.ui.listen.desk import ListenDesk
 from cupola.ui.listen.form import DesignForm
 from cupola.ui.listen.sessions import Sessions
@@ -48,6 +50,7 @@ class BuildPage(QWidget):
         tip = "Keep them under another name, and start this test afresh"
         self.set_aside = button("Set the Answers Aside…", self._set_aside, tip)
         self.run = button("Run It", go_on, "Go to the Run page", "play")
+        self._versions = Section("Versions")
         self._body = self._lay_out()
         scroll = QScrollArea(widgetResizable=True)
         scroll.setWidget(self._body)
@@ -59,9 +62,14 @@ class BuildPage(QWidget):
         column.setContentsMargins(0, 0, 0, 0)
         column.addWidget(scroll, 1)
         column.addLayout(foot)
+        self.check = Latest(self)
+        self.check.failed.connect(lambda cause: self._say(f"{cause.rstrip('.')}.", "warning"))
         desk.changed.connect(self._show)
         desk.answers_changed.connect(self._show)
         self._show()
+
+    def finish(self) -> None:
+        self.check.close()
 
     def showEvent(self, event: QShowEvent) -> None:
         self._desk.refresh()
@@ -70,12 +78,12 @@ class BuildPage(QWidget):
         left, right = QVBoxLayout(), QVBoxLayout()
         self.form.setFixedWidth(320)
         left.addWidget(self.form)
-        for title, parts in (
-            ("Stimuli: what is played", (self.stimuli, self.stimuli.foot)),
-            ("Systems: how it is played", (self.systems, self.systems.foot)),
-            ("Versions", (label(_VERSIONS, "dim", wrap=True), self.versions)),
+        for section, parts in (
+            (Section("Stimuli: what is played"), (self.stimuli, self.stimuli.foot)),
+            (Section("Systems: how it is played"), (self.systems, self.systems.foot)),
+            (self._versions, (label(_VERSIONS, "dim", wrap=True), self.versions)),
         ):
-            right.addWidget(section := Section(title))
+            right.addWidget(section)
             for part in parts:
                 section.add(part)
         both = QHBoxLayout(body := QWidget())
@@ -90,6 +98,8 @@ class BuildPage(QWidget):
             return
         for part in (self.form, self.stimuli, self.systems, self.versions):
             part.show_design(design)
+        has_sessions = any(each.session for each in design.stimuli)
+        self._versions.setVisible(has_sessions or any(each.versions for each in design.systems))
         is_locked = self._desk.is_locked
         self._body.setEnabled(not is_locked)
         self.copy.setVisible(is_locked)
@@ -97,8 +107,16 @@ class BuildPage(QWidget):
         self.run.setEnabled(not why_unfinished(design))
         warning = self._warning(design)
         pages = f"{counted(page_count(design), 'page')} for each listener."
-        self.state.setText(warning or f"{pages} Every change is saved at once.")
-        theme.set_role(self.state, "warning" if warning else "dim")
+        self._say(
+            warning or f"{pages} Every change is saved at once.", "warning" if warning else "dim"
+        )
+        self.check.cancel()
+        if not warning:  # what would stop it is better heard of now than with a listener waiting
+            self.check.start(lambda _: plan(design, None, Path()))
+
+    def _say(self, text: str, role: str) -> None:
+        self.state.setText(text)
+        theme.set_role(self.state, role)
 
     def _warning(self, design: Design) -> str | None:
         desk = self._desk
@@ -112,7 +130,9 @@ class BuildPage(QWidget):
         if reason := why_unfinished(design):
             return reason
         if pair := twins(design):
-            return "“{}” and “{}” are alike. Give one another set-up or version.".format(*pair)
+            return "“{}” and “{}” are alike. Change one's set-up, or give it a version.".format(
+                *pair
+            )
         return None
 
     def _set_aside(self) -> None:

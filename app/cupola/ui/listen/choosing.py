@@ -9,7 +9,7 @@ from cupola.listening.answers import Answer, Identification, Preference
 from cupola.listening.trials import Trial
 from cupola.ui import theme
 from cupola.ui.listen.deck import Deck
-from cupola.ui.listen.question import Question, arrow, large_button
+from cupola.ui.listen.question import SPACE, Question, arrow, large_button
 from cupola.ui.widgets.controls import row
 
 
@@ -21,7 +21,7 @@ class Choosing(Question):
         title = "Is X the same as A, or as B?" if has_x else deck.takes.programme.design.question
         super().__init__(deck, trial, title, "Switch as often as you like. If in doubt, guess.")
         self.letters = "ABX" if has_x else "AB"
-        self.keys = f"{', '.join(self.letters)}: play  ·  ← or →: answer"
+        self.keys = f"{', '.join(self.letters)}: play", "← or →: answer", SPACE
         self._picked: int | None = None
         for letter in self.letters:
             player = self.player(letter)

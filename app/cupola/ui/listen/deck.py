@@ -14,6 +14,7 @@ _WATCH_MS = 100
 class Deck(QObject):
     """Plays the versions of one page. `chosen` is the place of one, and `heard` those played.
 
+    `dropouts` are those while the page played, which no status bar is there to show.
     `close` gives the engine back as it was found.
     """
 
@@ -25,11 +26,13 @@ class Deck(QObject):
         self.chosen: int | None = None
         self.heard: set[int] = set()
         self.problem: str | None = None
+        self.dropouts = 0
         self._studio, self._head_was = studio, studio.head.angles
         self._stimulus, self._turn = "", 0.0
         self._systems: tuple[str, ...] = ()
         studio.walk.stop()
         self._playback = playback = studio.transport.lend()
+        self._dropouts_seen = int(playback.meters.dropouts)
         playback.try_out(None)
         playback.set_looping(takes.programme.design.kind != "localisation")
         first = takes.programme.conditions[0]
@@ -54,6 +57,7 @@ class Deck(QObject):
         self._playback.seek(0.0)
         self._stimulus, self._systems = trial.stimulus, (*trial.systems, *examples)
         self.chosen, self.heard, self._turn = None, set(), trial.offset
+        self.dropouts = 0
         self._face_front()
         self._send()
         self.changed.emit()
@@ -88,6 +92,9 @@ class Deck(QObject):
             self._send()
 
     def tick(self) -> None:
+        seen, self._dropouts_seen = self._dropouts_seen, int(self._playback.meters.dropouts)
+        if self.playing:  # an engine that has restarted counts from 0 again
+            self.dropouts += max(self._dropouts_seen - seen, 0)
         seconds = self.takes.takes[self._stimulus, self._systems[0]].seconds
         if self.playing and not self._playback.looping and self.position_s > seconds:
             self.stop()

@@ -10,8 +10,9 @@ from cupola.listening.answers import Answer, Description
 from cupola.listening.trials import Trial
 from cupola.ui import theme
 from cupola.ui.listen.deck import Deck
-from cupola.ui.listen.question import Question
+from cupola.ui.listen.question import SPACE, Question, arrow, still_to
 from cupola.ui.widgets.controls import row
+from cupola.ui.widgets.keys import ENTER
 
 _BY_HAND = (
     Qt.FocusReason.MouseFocusReason,
@@ -23,11 +24,10 @@ _BY_HAND = (
 class Describing(Question):
     """The version that plays is the one being written about."""
 
-    keys = "Tab or ↑ ↓: another version  ·  Ctrl+Space: play or stop, while typing"
-
     def __init__(self, deck: Deck, trial: Trial) -> None:
         detail = "Type words for how each one sounds. Leave out whether you like it."
         super().__init__(deck, trial, "Describe each version", detail)
+        self.keys = "Tab or ↑ ↓: another version", f"Ctrl+{SPACE}"
         self.fields: list[QLineEdit] = []
         self.column.addStretch()
         self.column.setSpacing(4)
@@ -50,17 +50,16 @@ class Describing(Question):
 
     def missing(self) -> str | None:
         empty = [self.letters[place] for place in self._empty()]
-        return f"Describe {', '.join(empty)}." if empty else super().missing()
+        return still_to("Describe", empty) or super().missing()
 
     def answer(self, **page: Any) -> Answer:
         texts = (field.text().strip() for field in self.fields)
         return Description(texts=dict(zip(self.trial.systems, texts, strict=True)), **page)
 
     def take_key(self, event: QKeyEvent) -> bool:
-        step = {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1}.get(Qt.Key(event.key()))
-        if step:
-            self._go_to(((self.deck.chosen or 0) + step) % len(self.fields))
-        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self._empty():
+        if up := arrow(event)[1]:
+            self._go_to(((self.deck.chosen or 0) - up) % len(self.fields))
+        elif event.key() in ENTER and self._empty():
             self._go_to(self._empty()[0])
         else:
             return False

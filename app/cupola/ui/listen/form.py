@@ -4,7 +4,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from cupola.listening.design import SCALES, Design, Kind
+from cupola.listening.design import KINDS, SCALES, Design, Kind
 from cupola.listening.edits import with_kind
 from cupola.ui.listen.desk import ListenDesk
 from cupola.ui.widgets.controls import Choice, row, tick_box
@@ -13,14 +13,6 @@ from cupola.ui.widgets.quantity import Quantity
 from cupola.ui.widgets.section import Section
 from cupola.ui.widgets.text_entry import TextEntry
 
-KIND_NAMES: dict[Kind, str] = {
-    "ab": "Blind A/B",
-    "abx": "ABX",
-    "rating": "Rating",
-    "description": "Free descriptions",
-    "localisation": "Localisation",
-    "matching": "Matching game",
-}
 _REPEATS = Quantity("", (1, 100), 1, decimals=0)
 _SEED = Quantity("", (0, 2**31), 1, decimals=0)
 _LOUDNESS = Quantity("LUFS", (-60, -10), -26)
@@ -33,7 +25,7 @@ class DesignForm(Section):
         super().__init__("Test")
         self._desk = desk
         self.name = self._text("Name", "name", 100, "The title of the results")
-        self.kind = Choice(KIND_NAMES.items())
+        self.kind = Choice(KINDS.items())
         self.kind.setToolTip("What the listeners do")
         self.kind.chosen.connect(self._set_kind)
         self.add(self.kind, "Kind")

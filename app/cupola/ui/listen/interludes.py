@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QGridLayout, QScrollArea, QVBoxLayout, QWidget
 from cupola.listening.design import Kind
 from cupola.ui.listen.question import headline, large_button
 from cupola.ui.widgets.controls import plain_item, row
+from cupola.ui.widgets.keys import ENTER
 
 TASKS: dict[Kind, str] = {
     "ab": "You will hear two versions of a sound, A and B, and choose one.",
@@ -34,8 +35,9 @@ class Interlude(QScrollArea):
         super().__init__(widgetResizable=True)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._is_guarded = guarded
+        tip = "Click it, or go to it with Tab and press Enter"
         self.buttons = {
-            name: large_button(plain_item(name), run, "") for name, run in choices.items()
+            name: large_button(plain_item(name), run, tip) for name, run in choices.items()
         }
         words = headline(text, 16, "dim")
         words.setFixedWidth(720)
@@ -57,7 +59,7 @@ class Interlude(QScrollArea):
             next(iter(self.buttons.values())).setFocus()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and not event.isAutoRepeat():
+        if event.key() in ENTER and not event.isAutoRepeat():
             if focused := [each for each in self.buttons.values() if each.hasFocus()]:
                 focused[0].click()
         else:

@@ -6,14 +6,14 @@ from PySide6.QtGui import QKeyEvent
 
 from cupola.files.video_probe import probe
 from cupola.listening.answers import Answer, Match
+from cupola.listening.design import CLOSE_DEG
 from cupola.listening.trials import Trial
 from cupola.spatial.coordinates import wrapped
 from cupola.ui import theme
 from cupola.ui.listen.deck import Deck
 from cupola.ui.listen.panorama import Panorama
-from cupola.ui.listen.question import Question, arrow, is_fine
+from cupola.ui.listen.question import SPACE, Question, arrow, step_of
 
-_STEP = 5
 _TURNS = {"A": 1, "D": -1}
 
 
@@ -23,11 +23,10 @@ class Matching(Question):
     In a dome the screen stays in front, so looking round turns the whole scene past it.
     """
 
-    keys = "Arrow keys: look round  ·  A, D: turn the sound, finely with Shift"
-
     def __init__(self, deck: Deck, trial: Trial) -> None:
         detail = "Drag the picture to look round. Drag a ball to turn the sound."
         super().__init__(deck, trial, "Turn the sound until it fits the picture", detail)
+        self.keys = "Arrow keys: look round", "A, D: turn the sound, finely with Shift", SPACE
         condition = deck.takes.takes[trial.stimulus, trial.systems[0]].condition
         video = condition.session.video
         assert video
@@ -61,12 +60,12 @@ class Matching(Question):
         self.title.setText(
             f"The sound is {degrees}° too far {side}" if degrees else "Exactly right"
         )
-        theme.set_role(self.title, "signal")
+        theme.set_role(self.title, "signal" if degrees <= CLOSE_DEG else "warning")
         self.detail.setText("Your answer is saved. You can still look round and listen.")
         return True
 
     def take_key(self, event: QKeyEvent) -> bool:
-        (left, up), step = arrow(event), 1 if is_fine(event) else _STEP
+        (left, up), step = arrow(event), step_of(event)
         if turn := _TURNS.get(event.text().upper()):
             self._turn(turn * step)
         elif left or up:

@@ -38,7 +38,7 @@ class ListenPages(QWidget):
         self.desk = desk = ListenDesk()
         self._sessions = sessions = Sessions(studio.document, self)
         self.notices = Notices()
-        self.gallery = Gallery(self._use)
+        self.gallery = Gallery(studio.preferences, self._use, self.open_path)
         self.build = Deferred(lambda: BuildPage(desk, sessions, self._save_copy, self._go_to_run))
         self.run = Deferred(lambda: RunPage(studio, desk))
         self.results = Deferred(self._results_page)
@@ -55,7 +55,7 @@ class ListenPages(QWidget):
             self.tabs.setTabToolTip(self.tabs.addTab(page, title), tip)
         self.tabs.setTabEnabled(self.tabs.indexOf(self.run), False)
         self.tabs.tabBarClicked.connect(self._leave_gallery)
-        self._title = label(role="dim")
+        self._title = label()
         self._corner = row(
             self._title,
             button("New…", self.new, "Start another test from a template", role="flat"),
@@ -85,19 +85,21 @@ class ListenPages(QWidget):
             prompts.show_error(self, "The test could not be opened.", error)
             return
         self.notices.withdraw("refused")
-        self._title.setText(path.stem[:_LONGEST_TITLE])
+        self.gallery.remember(path.absolute())
+        self._title.setText(f"Test: {path.stem[:_LONGEST_TITLE]}")
         self._title.setToolTip(plain_tip(str(path)))
         self.tabs.setTabEnabled(self.tabs.indexOf(self.run), True)
-        if self.tabs.currentWidget() is not self.results:
-            self.tabs.setCurrentWidget(self.run if self.desk.sheets else self._first)
         self._first.setCurrentWidget(self.build)
+        if self.tabs.currentWidget() is not self.results:
+            self.tabs.setCurrentWidget(self._first)
+            if self.desk.sheets:
+                self._go_to_run()
 
     def finish(self) -> None:
         """The window is closing."""
-        if self.run.made:
-            self.run.made.finish()
-        if self.results.made:
-            self.results.made.finish()
+        for page in (self.build.made, self.run.made, self.results.made):
+            if page:
+                page.finish()
 
     def _leave_gallery(self) -> None:
         if self.desk.design:
@@ -105,7 +107,7 @@ class ListenPages(QWidget):
 
     def _go_to_run(self) -> None:
         self.tabs.setCurrentWidget(self.run)
-        self.run.view.listener.setFocus()
+        self.run.view.ask_for_name()
 
     def _use(self, template: Template) -> None:
         design, sessions = template.design, self._sessions
@@ -148,7 +150,7 @@ class ListenPages(QWidget):
             self.open_path(path)
 
     def _folder(self) -> Path:
-        near = self.desk.path or self._document.path
+        near = self.desk.path or self._document.path or next(iter(self.gallery.last_tests), None)
         return near.parent if near else Path.home()
 
     def _results_page(self) -> "ResultsPage":

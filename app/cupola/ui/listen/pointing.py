@@ -12,12 +12,24 @@ from cupola.listening.trials import Trial
 from cupola.spatial.coordinates import to_angles, to_vectors, wrapped
 from cupola.ui import theme
 from cupola.ui.listen.deck import Deck
-from cupola.ui.listen.question import Question, arrow, headline, is_fine
+from cupola.ui.listen.question import SPACE, Question, arrow, headline, step_of
 from cupola.ui.scene.hints import readout
 from cupola.ui.widgets.projections import FlatMap, Hemispheres, Projection
-from cupola.ui.widgets.sphere_view import SphereView
+from cupola.ui.widgets.sphere_view import SphereView, paint_caption
 
-_STEP = 5
+# For a listener who has never seen such a map: words, by the azimuth and elevation where they go.
+_LANDMARKS: dict[type[Projection], tuple[tuple[str, float, float], ...]] = {
+    Hemispheres: (
+        ("Overhead", 0, 90),
+        ("Left", 90, 11),
+        ("Right", -90, 11),
+        ("Back", 180, 6),
+        ("Ear level", 0, 6),
+        ("Underfoot", 0, -90),
+    ),
+    FlatMap: (("Overhead", 0, 82), ("Ear level", -135, 6), ("Underfoot", 0, -82)),
+}
+_NEAR = 24  # pixels
 
 
 class PointingView(SphereView):
@@ -32,6 +44,10 @@ class PointingView(SphereView):
         self.setToolTip(tip)
 
     def paint_contents(self, painter: QPainter) -> None:
+        painter.setFont(theme.font(12))
+        painter.setPen(theme.DIM)
+        for text, azimuth, elevation in _LANDMARKS[type(self.projection)]:
+            paint_caption(painter, self.point(to_vectors(azimuth, elevation)), text)
         if self.heard:
             painter.setPen(QPen(theme.GROUND, 2))
             painter.setBrush(theme.ACCENT)
@@ -42,18 +58,20 @@ class PointingView(SphereView):
         self.mouseMoveEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if event.buttons() & Qt.MouseButton.LeftButton:
-            self.pointed.emit(*map(float, to_angles(self.direction(event.position()))))
+        """Well outside the picture is no direction."""
+        direction = self.direction(at := event.position())
+        is_near = (self.point(direction) - at).manhattanLength() < _NEAR
+        if is_near and event.buttons() & Qt.MouseButton.LeftButton:
+            self.pointed.emit(*map(float, to_angles(direction)))
 
 
 class PointingPage(Question):
     """Two pictures of the one sphere: either takes the answer, and both show it."""
 
-    keys = "Arrow keys: point, finely with Shift"
-
     def __init__(self, deck: Deck, trial: Trial) -> None:
         detail = "Face the front, keep your head still, and point at it on either picture."
         super().__init__(deck, trial, "Where is the sound?", detail)
+        self.keys = "Arrow keys: point, finely with Shift", SPACE
         self._heard: Direction | None = None
         self.views = [
             PointingView(Hemispheres, "The sphere from above, with its lower half beside it"),
@@ -82,7 +100,7 @@ class PointingPage(Question):
         return Pointing(system=self.trial.systems[0], target=target, heard=self._heard, **page)
 
     def take_key(self, event: QKeyEvent) -> bool:
-        (left, up), step = arrow(event), 1 if is_fine(event) else _STEP
+        (left, up), step = arrow(event), step_of(event)
         if left or up:
             old = self._heard or Direction()
             self._point(old.azimuth + left * step, old.elevation + up * step)

@@ -10,27 +10,31 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QLabel, QToolButton, QVBoxLayout, QWidget
 
 from cupola.listening.answers import Answer
+from cupola.listening.design import MAX_SYSTEMS
 from cupola.listening.trials import Trial
+from cupola.phrases import listed
 from cupola.ui import theme
 from cupola.ui.listen.deck import Deck
 from cupola.ui.widgets.controls import button, label
 
 CENTRE = Qt.AlignmentFlag.AlignCenter
+SPACE = "Space: play or stop"
+_STEP = 5
 
 
 class Question(QWidget):
     """It shows letters, and never anything of the systems behind them.
 
-    `keys` is the line that says how to work it from the keyboard.
+    `keys` say how to work it from the keyboard, but for Enter.
     """
 
     changed = Signal()
-    keys = ""
 
     def __init__(self, deck: Deck, trial: Trial, title: str, detail: str) -> None:
         super().__init__()
         self.deck, self.trial = deck, trial
         self.letters = ascii_uppercase[: len(trial.systems)]
+        self.keys: tuple[str, ...] = ()
         self.players: list[QToolButton] = []
         self.title, self.detail = headline(title), headline(detail, 14, "dim")
         self.column = QVBoxLayout(self)
@@ -48,7 +52,7 @@ class Question(QWidget):
     def missing(self) -> str | None:
         """What the listener has still to do."""
         unheard = [own for place, own in enumerate(self.letters) if place not in self.deck.heard]
-        return f"Listen to {', '.join(unheard)}." if unheard else None
+        return still_to("Listen to", unheard)
 
     def answer(self, **page: Any) -> Answer:
         raise NotImplementedError
@@ -80,6 +84,10 @@ class Question(QWidget):
             player.setChecked(place == self.deck.chosen)
 
 
+def still_to(verb: str, letters: list[str]) -> str | None:
+    return f"{verb} {listed(letters, MAX_SYSTEMS)}." if letters else None
+
+
 def headline(text: str, pixels: int = 22, role: str = "") -> QLabel:
     made = label(text, role, wrap=True)
     made.setFont(theme.font(pixels))
@@ -105,5 +113,6 @@ def arrow(event: QKeyEvent) -> tuple[int, int]:
     return left - right, up - down
 
 
-def is_fine(event: QKeyEvent) -> bool:
-    return bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
+def step_of(event: QKeyEvent) -> int:
+    """In points or degrees."""
+    return 1 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else _STEP

@@ -12,11 +12,13 @@ from cupola.listening.design import SCALES
 from cupola.listening.trials import Trial
 from cupola.ui import theme
 from cupola.ui.listen.deck import Deck
-from cupola.ui.listen.question import CENTRE, Question, arrow, headline, is_fine
-from cupola.ui.widgets.controls import row
+from cupola.ui.listen.question import CENTRE, SPACE, Question, arrow, step_of, still_to
+from cupola.ui.widgets.controls import label, row
 
 _KNOB = 11.0
-_STEP = 5
+_LEFT, _RIGHT = Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight
+_TOP, _BOTTOM = Qt.AlignmentFlag.AlignTop, Qt.AlignmentFlag.AlignBottom
+_KEYS = "A, B, C… or ← →: play", "↑ ↓: rate, finely with Shift", SPACE
 
 
 class ScoreSlider(QWidget):
@@ -71,8 +73,6 @@ class RatingPage(Question):
     For envelopment, the anchors are then there as examples of its two ends.
     """
 
-    keys = "A, B, C… or ← →: play  ·  ↑ ↓: rate, finely with Shift"
-
     def __init__(self, deck: Deck, trial: Trial) -> None:
         self._wording = wording = SCALES[trial.scale]
         super().__init__(deck, trial, wording.title, wording.meaning)
@@ -97,7 +97,7 @@ class RatingPage(Question):
             return None
         pairs = zip(self.letters, self.sliders, strict=True)
         unset = [letter for letter, slider in pairs if slider.score is None]
-        return super().missing() or (f"Rate {', '.join(unset)}." if unset else None)
+        return super().missing() or still_to("Rate", unset)
 
     def steps_on(self) -> bool:
         if was_asking := self._is_asking:
@@ -122,7 +122,7 @@ class RatingPage(Question):
         elif up and place is not None and place < len(self.sliders):
             slider = self.sliders[place]
             score = 50 if slider.score is None else slider.score
-            slider.set_score(score + up * (1 if is_fine(event) else _STEP))
+            slider.set_score(score + up * step_of(event))
         return bool(left or up) or super().take_key(event)
 
     def _lay_out(self) -> QWidget:
@@ -131,18 +131,22 @@ class RatingPage(Question):
         grid.setHorizontalSpacing(18 if len(self.sliders) < 9 else 6)
         grid.setColumnStretch(0, 1)
         grid.setColumnStretch(len(self.sliders) + 1, 1)
-        grid.setRowStretch(1, 1)
-        grid.addWidget(headline(wording.high, 14), 0, 0, 1, len(self.sliders) + 2)
-        grid.addWidget(headline(wording.low, 14), 2, 0, 1, len(self.sliders) + 2)
+        grid.setRowStretch(0, 1)
+        # On both sides, as a word above or below the middle slider would seem to be its own.
+        for column, side in ((0, _RIGHT), (len(self.sliders) + 1, _LEFT)):
+            for text, end in ((wording.high, _TOP), (wording.low, _BOTTOM)):
+                grid.addWidget(made := label(text), 0, column, side | end)
+                made.setFont(theme.font(14))
+                made.setContentsMargins(0, 3, 0, 3)
         for place, slider in enumerate(self.sliders):
             slider.taken.connect(partial(self.deck.switch, place))
             slider.moved.connect(self.changed)
-            grid.addWidget(slider, 1, place + 1)
-            grid.addWidget(self.player(self.letters[place]), 3, place + 1, CENTRE)
+            grid.addWidget(slider, 0, place + 1)
+            grid.addWidget(self.player(self.letters[place]), 1, place + 1, CENTRE)
         if examples := self._examples():
             self.deck.load(self.trial, tuple(examples.values()))
             players = [self.player(f"Example: {end}", "Play the example") for end in examples]
-            grid.addWidget(row(None, *players, None), 4, 0, 1, len(self.sliders) + 2)
+            grid.addWidget(row(None, *players, None), 2, 0, 1, len(self.sliders) + 2)
         return board
 
     def _examples(self) -> dict[str, str]:
@@ -153,6 +157,7 @@ class RatingPage(Question):
         return {ends[end]: each.name for end in ends for each in systems if each.anchor == end}
 
     def _show_step(self) -> None:
+        self.keys = () if self._is_asking else _KEYS
         self._asking.setVisible(self._is_asking)
         self._board.setVisible(not self._is_asking)
         asked = f"What does “{self._wording.title.lower()}” mean to you, for a sound?"

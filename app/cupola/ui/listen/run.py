@@ -23,6 +23,7 @@ from cupola.ui.listen.booth import Booth
 from cupola.ui.listen.desk import ListenDesk
 from cupola.ui.studio import Studio
 from cupola.ui.widgets.controls import Choice, button, label, row, tick_box
+from cupola.ui.widgets.keys import ENTER, KeyClaim
 from cupola.ui.widgets.section import Section
 
 
@@ -45,13 +46,20 @@ class RunPage(QWidget):
         self.start = button("Start", self._start, "Prepare the sound, and hand over", "play")
         self.heard_on, self.state = label(role="dim", wrap=True), label(wrap=True)
         self.listeners = QListWidget()
-        self.listeners.setToolTip("Choose someone who has not finished, to go on with them")
+        self.listeners.setToolTip("To go on with someone, double-click their name or press Enter")
         self.listeners.currentItemChanged.connect(self._take_name)
+        self.listeners.itemDoubleClicked.connect(self._resume)
+        KeyClaim(self.listeners, ENTER, self._resume)
         self._lay_out()
         for signal in (desk.changed, studio.preferences.monitor_changed, studio.document.changed):
             signal.connect(self._show_start)
         desk.answers_changed.connect(self._list)
         self._list()
+
+    def ask_for_name(self) -> None:
+        """The next name replaces the last, or the two would run together as a third listener."""
+        self.listener.setFocus()
+        self.listener.selectAll()
 
     def finish(self) -> None:
         if self.booth:
@@ -97,11 +105,14 @@ class RunPage(QWidget):
         return f"{counted(left, 'page')} to go" if left > 0 else "finished"
 
     def _take_name(self, item: QListWidgetItem | None) -> None:
-        if item and (
-            sheet := sheet_of(self._desk.sheets, item.data(Qt.ItemDataRole.UserRole) or "")
-        ):
+        name = item.data(Qt.ItemDataRole.UserRole) if item else None
+        if sheet := sheet_of(self._desk.sheets, name or ""):
             self.listener.setText(sheet.listener)
             self.simulated.setChecked(sheet.simulated)
+
+    def _resume(self) -> None:
+        self._take_name(self.listeners.currentItem())
+        self._start()
 
     def _show_start(self) -> None:
         if not (design := self._desk.design):
@@ -163,4 +174,4 @@ class RunPage(QWidget):
             booth.deleteLater()
         self._desk.refresh()
         self.window().activateWindow()
-        self.listener.setFocus()
+        self.ask_for_name()

@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QSizePolicy, QToolButton, QWidget
 
 from cupola.errors import CupolaError
@@ -78,7 +79,8 @@ class Sessions:
                 menu.addAction(none, lambda: take(Source()))
             menu.popup(made.mapToGlobal(made.rect().bottomLeft()))
 
-        made = button(text, offer, "Choose a session")
+        made = button(text, offer, "Choose a session", "menu-down")
+        made.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         menu = QMenu(made)
         return made
 

@@ -14,6 +14,7 @@ from cupola.errors import CupolaError
 from cupola.files.layout_file import OPENED_SUFFIXES, load_layout
 from cupola.listening import edits
 from cupola.listening.design import MAX_STIMULI, MAX_SYSTEMS, Design, Direction
+from cupola.listening.set_ups import SESSIONS_OWN, why_unused
 from cupola.session.values import MAX_ORDER
 from cupola.spatial.decoding import METHODS, Decoding
 from cupola.spatial.methods import DESCRIPTIONS, WEIGHT_NAMES
@@ -139,12 +140,15 @@ class StimulusTable(Table):
         def aim(**values: float) -> None:
             put(target=replace(self.design.stimuli[index].target or Direction(), **values))
 
+        def take(source: Source) -> None:
+            self.edit(edits.set_session, index, source.file)
+
         def end_at(text: str) -> None:
             if not text.strip() or MOMENT.parse(text) is not None:
                 put(end=MOMENT.parse(text))
 
         name = self.name_entry(edits.rename_stimulus, index)
-        session = self.sessions.button("", self.test, lambda got: put(session=got.file), none)
+        session = self.sessions.button("", self.test, take, none)
         start = entry(MOMENT, "Where it begins in the session", lambda at: put(start=at), 84)
         end = TextEntry(takes_spaces=False)
         end.setFixedWidth(84)
@@ -165,14 +169,8 @@ class StimulusTable(Table):
             elevation.show_value((own.target or Direction()).elevation)
 
         target = (azimuth, elevation) if none else ()
-        return (
-            name,
-            session,
-            start,
-            end,
-            *target,
-            self.remover(edits.remove_stimulus, index),
-        ), show
+        remove = self.remover(edits.remove_stimulus, index)
+        return (name, session, start, end, *target, remove), show
 
     def _add(self, source: Source) -> None:
         self.edit(edits.add_stimulus, *source)
@@ -207,15 +205,13 @@ class SystemTable(Table):
             put(decoding=None if (key, value) == ("method", None) else replace(old, **{key: value}))
 
         name = self.name_entry(edits.rename_system, index)
-        layout = LayoutChoice([(_ROOMS, "As it is"), (_FILE, "A file…")])
-        layout.setToolTip("As it is: the session's on headphones, and the whole room on speakers")
+        layout = LayoutChoice([(_ROOMS, SESSIONS_OWN), (_FILE, "A file…")])
+        layout.setToolTip("On speakers, “The session's” is the whole room of the open session")
         layout.chosen.connect(partial(self._set_layout, index))
-        method = Choice([(None, "The session's"), *((m, DESCRIPTIONS[m][0]) for m in METHODS)])
+        method = Choice([(None, SESSIONS_OWN), *((m, DESCRIPTIONS[m][0]) for m in METHODS)])
         method.setToolTip("Downmix needs a mono, stereo or 5.0 layout")
         weights = Choice(WEIGHT_NAMES.items())
-        weights.setToolTip("How the orders are weighted")
         order = Choice([(None, "Full"), *((n, str(n)) for n in range(1, MAX_ORDER + 1))])
-        order.setToolTip("The Ambisonic order that is decoded")
         for key, choice in (("method", method), ("weights", weights), ("order", order)):
             choice.chosen.connect(partial(decode, key))
         anchor = Choice([(None, "No"), ("low", "Low"), ("high", "High")])
@@ -232,6 +228,8 @@ class SystemTable(Table):
             weights.show_value((own.decoding or Decoding()).weights)
             order.show_value(own.decoding and own.decoding.order)
             anchor.show_value(own.anchor)
+            _offer(weights, "How the orders are weighted", why_unused(own, "weights"))
+            _offer(order, "The Ambisonic order that is decoded", why_unused(own, "order"))
 
         ends = (anchor,) if design.kind == "rating" else ()
         remove = self.remover(edits.remove_system, index)
@@ -250,6 +248,14 @@ class SystemTable(Table):
         elif chosen is not OWN:
             layout = None if chosen == _ROOMS else str(chosen)
         self.edit(edits.set_system, index, layout=layout)
+
+
+def _offer(choice: Choice, tip: str, why_not: str | None) -> None:
+    """One that has no say shows no value."""
+    choice.setEnabled(not why_not)
+    choice.setToolTip(why_not or tip)
+    if why_not:
+        choice.setCurrentIndex(-1)
 
 
 class VersionTable(Table):

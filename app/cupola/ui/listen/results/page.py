@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QShowEvent
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QShowEvent
 from PySide6.QtWidgets import (
     QFrame,
     QHBoxLayout,
@@ -31,8 +31,15 @@ if TYPE_CHECKING:
 
 _NOTHING_OPEN = (
     "Run a listening test, and its results appear here.\n"
-    "Or open a CSV file with the columns listener, system and score."
+    "Or drop or open a CSV file with the columns listener, system and score."
 )
+_READING = "Reading the answers…"
+_TABLES = (".csv", ".tsv", ".txt")
+
+
+def _table_in(event: QDropEvent) -> Path | None:
+    paths = (Path(url.toLocalFile()) for url in event.mimeData().urls())
+    return next((path for path in paths if path.suffix.lower() in _TABLES), None)
 
 
 def _analyse(path: Path, screening: bool) -> tuple["Panel", Report]:
@@ -52,6 +59,7 @@ class ResultsPage(QWidget):
         self._panel: Panel | None = None
         self.report: Report | None = None
         self.work = Latest(self)
+        self.setAcceptDrops(True)
 
         self.open_button = button(
             "Open CSV…", self._choose, "Analyse answers from a spreadsheet", "folder-open-outline"
@@ -80,7 +88,7 @@ class ResultsPage(QWidget):
             "QListWidget { background: transparent } QListWidget::item { padding: 4px }"
         )
         self.contents.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.contents.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self.contents.setWordWrap(True)
         self.view = ReportView()
         self.message = label(wrap=True)
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -99,7 +107,7 @@ class ResultsPage(QWidget):
     def open_csv(self, path: Path | None) -> None:
         """With no path, go back to the open test."""
         self._csv = path
-        self._say("Reading the answers…")
+        self._say(_READING)
         self._refresh()
 
     def finish(self) -> None:
@@ -107,6 +115,17 @@ class ResultsPage(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        """Anywhere else in the window, a CSV file is a speaker layout."""
+        if _table_in(event):
+            event.setDropAction(Qt.DropAction.CopyAction)  # a move would delete the user's file
+            event.accept()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        event.setDropAction(Qt.DropAction.CopyAction)
+        event.accept()
+        self.open_csv(_table_in(event))
 
     @property
     def _source(self) -> Path | None:
@@ -127,7 +146,7 @@ class ResultsPage(QWidget):
             row(*left, None, self.status, self.csv_button, self.html_button, spacing=8)
         )
         column.addWidget(self._stack, 1)
-        self._say("Reading the answers…")
+        self._say(_READING)
 
     def _follow_desk(self) -> None:
         if self._desk.path != self._test:
@@ -193,7 +212,7 @@ class ResultsPage(QWidget):
 
     def _choose(self) -> None:
         start = self._source.parent if self._source else Path.home()
-        tables = prompts.file_filter("Answers", [".csv", ".tsv", ".txt"])
+        tables = prompts.file_filter("Answers", _TABLES)
         if path := prompts.choose_file(self, "Open Answers", start, tables):
             self.open_csv(path)
 
