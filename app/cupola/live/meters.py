@@ -46,7 +46,7 @@ class Meters:
     Each scalar is an array of no dimensions. Levels are linear peaks that fall by themselves, so
     a reader misses none, however seldom it looks. `limiting_db` is the protective limiter's
     work, `master_db` that of the master's compressor and limiter, and `compression_db` each
-    track's. `held` has the highest of each level, until the window fills it with zeros.
+    track's. `held` has the highest of each level, until the window clears it.
     """
 
     SIZE = _RECORD.itemsize
@@ -130,6 +130,11 @@ class Meters:
 
     def show_compression(self, decibels: Floats) -> None:
         self.compression_db[: len(decibels)] = decibels[:MAX_METERED_TRACKS]
+
+    def clear_peaks(self) -> None:
+        """With the levels, or those that are still falling would be held again."""
+        self._levels.fill(0)
+        self.held.fill(0)
 
     def rest(self) -> None:
         """Nothing plays."""

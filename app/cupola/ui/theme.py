@@ -86,6 +86,8 @@ class _KeptIcon(QIconEngine):
         self._kept: dict[tuple[int, int, QIcon.Mode], QPixmap] = {}
 
     def pixmap(self, size: QSize, mode: QIcon.Mode, state: QIcon.State) -> QPixmap:
+        if size.isEmpty():  # as for a button that is squeezed while a layout settles
+            return QPixmap()
         if (key := (size.width(), size.height(), mode)) not in self._kept:
             self._kept[key] = self._source.pixmap(size, 1.0, mode)
         return self._kept[key]

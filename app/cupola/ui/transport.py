@@ -14,6 +14,7 @@ from cupola.ui.preferences import Preferences
 
 _FRAME_MS = 33
 _IDLE_MS = 200
+_FADED_MS = 200  # by when what was stopped has left the meters
 _UNSEEN = 1e-3  # below every meter's scale
 _RING_OUT_S = 0.1
 
@@ -111,11 +112,11 @@ class Transport(QObject):
             self._follow_monitor()
             self.playback.set_looping(looping)
             self.seek(position_s)
-            self.clear_peaks()
+            QTimer.singleShot(_FADED_MS, self, self.clear_peaks)
             self.taken_back.emit()
 
     def clear_peaks(self) -> None:
-        self.meters.held.fill(0)
+        self.meters.clear_peaks()
         self.metered.emit()
 
     def tick(self) -> None:
