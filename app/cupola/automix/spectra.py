@@ -2,6 +2,7 @@
 
 from contextlib import closing
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from msgspec.structs import replace
@@ -89,11 +90,16 @@ class Reading:
     problems: tuple[str, ...]
 
 
+class _Known(NamedTuple):
+    spectra: TrackSpectra | None
+    problems: tuple[str, ...]
+
+
 class Reader:
     """Reads again only the tracks whose sound has changed since it last read."""
 
     def __init__(self) -> None:
-        self._known: dict[object, TrackSpectra | None] = {}
+        self._known: dict[object, _Known] = {}
 
     def read(self, session: Session, progress: Progress) -> Reading:
         rate = session.sample_rate
@@ -115,9 +121,11 @@ class Reader:
         with threadpool_limits(1):
             for key, track in unread.items():
                 with closing(OpenFiles(rate)) as files:
-                    known[key] = _summary(_dry(track), timeline, files, advance)
-                    problems.update(dict.fromkeys([*files.problems.values(), *files.flaws]))
-        found = {index: spectra for index, key in keys.items() if (spectra := known[key])}
+                    summary = _summary(_dry(track), timeline, files, advance)
+                    known[key] = _Known(summary, (*files.problems.values(), *files.flaws))
+        for key in keys.values():
+            problems.update(dict.fromkeys(known[key].problems))
+        found = {index: spectra for index, key in keys.items() if (spectra := known[key].spectra)}
         return Reading(timeline, found, tuple(problems))
 
 

@@ -60,6 +60,7 @@ class Bars(QWidget):
     """`levels` and `held` are linear, by output. A click clears the holds."""
 
     cleared = Signal()
+    pointer_moved = Signal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -107,10 +108,11 @@ class Bars(QWidget):
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         self._pointer = event.position()
-        event.ignore()
+        self.pointer_moved.emit()
 
     def leaveEvent(self, event: QEvent) -> None:
         self._pointer = None
+        self.pointer_moved.emit()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         """Each bar is the lit picture, showing through the dark one."""
@@ -177,8 +179,8 @@ class MetersView(LiveView):
         super().__init__(studio)
         self.bars = Bars()
         self.column.addWidget(self.bars, 1)
-        self.setMouseTracking(True)
         self._was_playing = False
+        self.bars.pointer_moved.connect(self._describe)
         self.bars.cleared.connect(lambda: studio.transport.meters.speakers_held.fill(0))
         studio.transport.state_changed.connect(self._follow_transport)
         studio.transport.metered.connect(self._read)
@@ -190,12 +192,6 @@ class MetersView(LiveView):
         self._describe()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._describe()
-
-    def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        self._describe()
-
-    def leaveEvent(self, event: QEvent) -> None:
         self._describe()
 
     def _follow_transport(self) -> None:
