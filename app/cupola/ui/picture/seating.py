@@ -34,6 +34,7 @@ class Seating(QSplitter):
         self.outside: QDialog | None = None
         self._studio, self._desk, self._scene, self._window = studio, studio.picture, scene, window
         self._has_video = False
+        self._left_seat: Seat | None = None  # the one that it left to fill the screen
         self.setChildrenCollapsible(False)
         self.addWidget(scene)
         self.addWidget(self.page)
@@ -68,10 +69,15 @@ class Seating(QSplitter):
         return self.outside is not None and self.outside.isFullScreen()
 
     def toggle_full_screen(self) -> None:
-        """On the screen that its own window is on."""
+        """On the screen that its own window is on. It ends in the seat that it began in."""
         wanted = not self.is_full_screen
         if self.outside is None:
+            seat = self._desk.look.seat
             self.take_seat("detached")
+            self._left_seat = None if seat == "detached" else seat
+        elif self._left_seat and not wanted:
+            self.take_seat(self._left_seat)
+            self._window.activateWindow()
         if self.outside:
             self.page.view.bar.setVisible(not wanted)
             (self.outside.showFullScreen if wanted else self.outside.showNormal)()
@@ -130,7 +136,7 @@ class Seating(QSplitter):
 
     def _attach(self, outside: QDialog) -> None:
         self._remember()
-        self.outside = None
+        self.outside = self._left_seat = None
         self.addWidget(self.page)
         self.setSizes(_SHARES)
         self.page.view.bar.show()
