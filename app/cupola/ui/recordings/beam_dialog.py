@@ -199,6 +199,7 @@ class BeamDialog(BedDialog):
         self._propose()
 
     def _show_fault(self, cause: str) -> None:
+        self._stop()  # or the last beam would go on playing, and be taken for this one
         self.progress.hide()
         say(self.remarks, cause, True)
 
