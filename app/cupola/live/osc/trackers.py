@@ -26,8 +26,8 @@ _FIELDS = {
 class Rotator:
     """Three angles and a quaternion, which arrive whole or in parts. Each follows the other.
 
-    As it is, it reads them as IEM's SceneRotator does: they turn the scene, not the head, by the
-    right-hand rule about z (up), y (left) and x (ahead).
+    As it is, the angles turn the head and the quaternion turns the scene, by the right-hand rule
+    about z (up), y (left) and x (ahead).
     """
 
     def __init__(self, settings: Osc) -> None:
@@ -63,10 +63,10 @@ class Rotator:
         return math.remainder(degrees, 360)
 
     def _from_angles(self, angles: Floats) -> Floats:
-        return _about_axes(angles)
+        return _inverse(_about_axes(angles))
 
     def _to_angles(self, quaternion: Floats) -> Floats:
-        return _angles_of(quaternion)
+        return _angles_of(_inverse(quaternion))
 
     def _reordered(self, parts: Floats) -> Floats:
         """From the sender's w, x, y and z to a quaternion, or back."""
@@ -92,7 +92,7 @@ class Rotator:
 
 
 class SceneRotator(Rotator):
-    """IEM's plug-in, with its switches."""
+    """IEM's plug-in, with its switches. Its angles turn the scene, not the head."""
 
     def __init__(self, settings: Osc) -> None:
         super().__init__(settings)
@@ -129,12 +129,6 @@ class SceneRotator(Rotator):
 class Sparta(Rotator):
     """SPARTA's angles turn the head. Its quaternion turns the scene, and has x up and z ahead."""
 
-    def _from_angles(self, angles: Floats) -> Floats:
-        return _inverse(_about_axes(angles))
-
-    def _to_angles(self, quaternion: Floats) -> Floats:
-        return _angles_of(_inverse(quaternion))
-
     def _reordered(self, parts: Floats) -> Floats:
         return parts
 
@@ -146,7 +140,7 @@ class AdmListener(Rotator):
         return clamped(degrees, -180, 180)
 
     def _from_angles(self, angles: Floats) -> Floats:
-        return _inverse(_about_axes(angles * (1, -1, 1)))
+        return super()._from_angles(angles * (1, -1, 1))
 
 
 def _about_axes(angles: Floats) -> Floats:
