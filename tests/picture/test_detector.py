@@ -104,6 +104,13 @@ def _branch():
             "in other files",
         ),
         ([("Mine", "images", "out", {"domain": "my.ops"})], {}, None, "custom operator"),
+        ([("Relu", "absent", "out", {})], {}, None, "cannot be loaded as an ONNX model: .*absent"),
+        (
+            [("Reshape", "images sides", "out", {})],
+            {"sides": np.array([1, 84, 7])},
+            (1, 3, "height", "width"),
+            "cannot be run: .*Reshape",
+        ),
         ([("Relu", "images", "out", {})], {}, (1, 513), "it takes 1 × 513"),
         ([("Relu", "images", "out", {})], {}, (1, 3, 9000, 9000), "export it at 640"),
         ([("Relu", "images", "out", {})], {}, None, "it gives 1 × 3 × 96 × 96"),
