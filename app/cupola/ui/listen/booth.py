@@ -118,7 +118,7 @@ class Booth(QWidget):
         self._progress = QProgressBar(maximum=len(self.attempt.trials), textVisible=False)
         self._progress.setFixedWidth(220)
         self.play = large_button("Play", self.deck.toggle, "Play or stop (Space)")
-        rewind = large_button("From the Start", self.deck.rewind, "Go back to the start (Home)")
+        rewind = large_button("From the Start", self.deck.rewind, "Play from the start (Home)")
         self.next = large_button("Next", self._confirm, "Save your answer, and go on (Enter)")
         pause = large_button("Take a Break", self._take_break, "Stop for now (Esc)")
         for each in (self.play, rewind, self.next, pause):

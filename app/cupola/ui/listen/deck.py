@@ -85,6 +85,8 @@ class Deck(QObject):
 
     def rewind(self) -> None:
         self._playback.seek(0.0)
+        if not self.playing:
+            self.toggle()
 
     def turn(self, degrees: float) -> None:
         if degrees != self._turn:

@@ -47,7 +47,9 @@ class RunPage(QWidget):
         self.heard_on, self.state = label(role="dim", wrap=True), label(wrap=True)
         self.listeners = QListWidget()
         self.listeners.setToolTip("To go on with someone, double-click their name or press Enter")
-        self.listeners.currentItemChanged.connect(self._take_name)
+        # Not the current item: Tab makes the first one current, which would replace a typed name.
+        self.listeners.itemSelectionChanged.connect(self._take_name)
+        self.listeners.clicked.connect(self._take_name)
         self.listeners.itemDoubleClicked.connect(self._resume)
         KeyClaim(self.listeners, ENTER, self._resume)
         self._lay_out()
@@ -104,14 +106,15 @@ class RunPage(QWidget):
         left = self._pages_left(sheet)
         return f"{counted(left, 'page')} to go" if left > 0 else "finished"
 
-    def _take_name(self, item: QListWidgetItem | None) -> None:
+    def _take_name(self) -> None:
+        item = self.listeners.currentItem()
         name = item.data(Qt.ItemDataRole.UserRole) if item else None
         if sheet := sheet_of(self._desk.sheets, name or ""):
             self.listener.setText(sheet.listener)
             self.simulated.setChecked(sheet.simulated)
 
     def _resume(self) -> None:
-        self._take_name(self.listeners.currentItem())
+        self._take_name()
         self._start()
 
     def _show_start(self) -> None:
