@@ -79,7 +79,7 @@ def test_the_zoom_and_a_drag_keep_what_is_under_the_pointer(view, document, one_
 def test_the_lane_names_the_video_zooms_and_brings_the_picture_back(mix, view, film):
     lane, at = mix.timeline.video, QPoint(200, 20)
     press("Alt+I")
-    assert (view.isVisible(), mix.scene.isVisible()) == (False, True)
+    assert (view.isVisible(), mix.scene.hasFocus()) == (False, True)
     QApplication.sendEvent(lane, QHelpEvent(QEvent.Type.ToolTip, at, lane.mapToGlobal(at)))
     assert film.name in QToolTip.text()
     QToolTip.hideText()

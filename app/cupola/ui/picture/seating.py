@@ -55,6 +55,7 @@ class Seating(QSplitter):
     def toggle(self) -> None:
         if self.is_open and self.page.isVisible():
             self._arrange(False)
+            self._scene.setFocus()  # or the keys would fall to a button of the transport
         else:
             self.present()
 
