@@ -117,6 +117,16 @@ def choose(choice, wording):
     settle()
 
 
+def pick(text):
+    """Click an entry of the menu that is open."""
+    menu = QApplication.activePopupWidget()
+    owner = menu.parentWidget()
+    click(menu, menu.actionGeometry(next(a for a in menu.actions() if a.text() == text)))
+    if not QApplication.activePopupWidget():
+        owner.activateWindow()  # with no window manager, nothing else gives focus back
+    settle()
+
+
 def drop(widget, *paths, at=None, keys=SHIFT):
     """Bring files or URLs from a file manager. Returns the action taken, or None if refused."""
     data = QMimeData()

@@ -18,6 +18,7 @@ from gestures import (
     double_click,
     drag,
     drop,
+    pick,
     press,
     settle,
     type_into,
@@ -45,14 +46,6 @@ def type_gain(strips, column, text):
     click(strips, strips.part(column, "gain"))
     type_text(text)
     press("Return")
-
-
-def pick(text):
-    menu = QApplication.activePopupWidget()
-    owner = menu.parentWidget()
-    click(menu, menu.actionGeometry(next(a for a in menu.actions() if a.text() == text)))
-    owner.activateWindow()  # with no window manager, nothing else gives focus back
-    settle()
 
 
 def test_a_fader_is_dragged_typed_and_reset(strips, document, one_step):

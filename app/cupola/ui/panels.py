@@ -91,6 +91,7 @@ class Panels(QTabWidget):
             self.setCurrentIndex(0)
         else:
             self.present(panel)
+            panel.activateWindow()  # it may be in one of its own
             panel.setFocus()
 
 

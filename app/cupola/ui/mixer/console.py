@@ -5,7 +5,7 @@ from functools import partial
 from itertools import groupby
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPixmap
+from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from cupola.session.groups import audible
@@ -20,7 +20,8 @@ from cupola.ui.mixer.channels import (
     RoomChannel,
     TrackChannel,
 )
-from cupola.ui.mixer.strip_painting import CAP, WIDTH, paint_held, parts, picture
+from cupola.ui.mixer.cursor import Cursor
+from cupola.ui.mixer.strip_painting import CAP, WIDTH, outline, paint_held, parts, picture
 from cupola.ui.strip.reduction import paint_reduction
 from cupola.ui.studio import Studio
 from cupola.ui.widgets.controls import plain_tip
@@ -53,7 +54,7 @@ class Console(QWidget):
     opened = Signal()  # a thumbnail was clicked
     room_opened = Signal(int)
 
-    def __init__(self, studio: Studio) -> None:
+    def __init__(self, studio: Studio, name: str) -> None:
         super().__init__()
         self.channels: Sequence[Channel] = ()
         self.offset = 0
@@ -61,6 +62,8 @@ class Console(QWidget):
         self._fading: tuple[Callable[[float, object], None], SliderDrag] | None = None
         self._heard: list[bool] | None = None
         self._pictures: dict[tuple[Look, int, bool, int, float], QPixmap] = {}
+        self.keys = Cursor(self, studio.document)
+        self.setAccessibleName(name)
         self.setMinimumSize(WIDTH, 190)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
@@ -79,6 +82,7 @@ class Console(QWidget):
                 entry.setModified(False)
                 entry.clearFocus()
         self.channels, self._heard = channels, None
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus if channels else Qt.FocusPolicy.ClickFocus)
         self.update()
 
     def scroll_to(self, offset: int) -> None:
@@ -90,18 +94,54 @@ class Console(QWidget):
     def part(self, column: int, name: str) -> QRectF:
         return self._parts[name].translated(column * WIDTH - self.offset, self._top)
 
+    def outline(self, column: int, control: str) -> QRectF:
+        return outline(self._parts, control).translated(column * WIDTH - self.offset, self._top)
+
     def channel_at(self, x: float) -> Channel | None:
         column = int(x + self.offset) // WIDTH
         return self.channels[column] if 0 <= column < len(self.channels) else None
 
     def rename(self, channel: TrackChannel | GroupChannel | RoomChannel) -> None:
         box = self.part(self.channels.index(channel), "name").adjusted(0, 3, 60, -3)
-        open_entry(self, box, channel.name, channel.rename)
+        self._type(box, channel.name, channel.rename)
+
+    def type_gain(self, channel: Channel) -> None:
+        box = self.part(self.channels.index(channel), "gain").adjusted(-3, -2, 3, 3)
+        self._type(box, GAIN.text(channel.gain_db), partial(_type_gain, channel.set_gain))
 
     def type_send(self, channel: TrackChannel) -> None:
         if send := channel.send:
             box = self.part(self.channels.index(channel), "send").adjusted(-5, 2, 5, -2)
-            open_entry(self, box, GAIN.text(send.level_db), partial(_type_gain, channel.set_send))
+            self._type(box, GAIN.text(send.level_db), partial(_type_gain, channel.set_send))
+
+    def press(self, channel: Channel, part: str, keys: Qt.KeyboardModifier) -> None:
+        """What a click does, on any part that is not dragged."""
+        if part == "gain":
+            self.type_gain(channel)
+        elif part in ("held", "meter"):
+            self._transport.clear_peaks()
+        elif isinstance(channel, MasterChannel):
+            if part == "dynamics":
+                self.opened.emit()
+        elif isinstance(channel, RoomChannel):
+            if part == "mute":
+                channel.toggle_mute()
+            elif part == "room":
+                self.room_opened.emit(channel.index)
+        elif part in ("mute", "solo"):
+            channel.switch("mute" if part == "mute" else "solo", keys)
+        elif isinstance(channel, GroupChannel) and part == "linked":
+            channel.toggle_link()
+        elif not extend_selection(self._document, channel.tracks, keys):
+            self._document.select(channel.tracks[::-1])  # the first is the one kept in view
+            if part == "thumbnail":
+                self.opened.emit()
+
+    def inputMethodQuery(self, query: Qt.InputMethodQuery) -> object:
+        """Qt asks where the cursor is, to open the context menu there for the Menu key."""
+        if query == Qt.InputMethodQuery.ImCursorRectangle and self.channels:
+            return self.keys.box.toRect()
+        return super().inputMethodQuery(query)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         """Each strip is kept as a picture, so that playing draws little but the meters."""
@@ -122,6 +162,11 @@ class Console(QWidget):
                 if look.compressor or look.master:
                     paint_reduction(painter, self.part(column, "reduction"), reduction_db)
             self._paint_groups(painter, columns)
+            if self.keys.is_shown:
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                painter.setPen(QPen(theme.ACCENT, 2))
+                painter.setBrush(Qt.BrushStyle.NoBrush)
+                painter.drawRoundedRect(self.keys.box, 4, 4)
             if not self.channels:
                 painter.setPen(theme.DIM)
                 text = "Drop audio files here. Each gets a strip."
@@ -138,6 +183,7 @@ class Console(QWidget):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         channel, part = self._under(event.position())
         is_left = event.button() == Qt.MouseButton.LeftButton
+        self.keys.put_away(self.channels.index(channel) if channel else 0)
         if isinstance(channel, TrackChannel) and (part in ("fader", "send") or not is_left):
             self._document.focus_track(channel.index)
         if not is_left:
@@ -151,27 +197,8 @@ class Console(QWidget):
         elif isinstance(channel, TrackChannel) and part == "send" and (send := channel.send):
             drag = SliderDrag(GAIN, send.level_db, -event.position().y(), _SEND_TRAVEL)
             self._fading = channel.set_send, drag
-        elif part == "gain":
-            box = self.part(self.channels.index(channel), "gain").adjusted(-3, -2, 3, 3)
-            open_entry(self, box, GAIN.text(channel.gain_db), partial(_type_gain, channel.set_gain))
-        elif part in ("held", "meter"):
-            self._transport.clear_peaks()
-        elif isinstance(channel, MasterChannel):
-            if part == "dynamics":
-                self.opened.emit()
-        elif isinstance(channel, RoomChannel):
-            if part == "mute":
-                channel.toggle_mute()
-            elif part == "room":
-                self.room_opened.emit(channel.index)
-        elif part in ("mute", "solo"):
-            channel.switch("mute" if part == "mute" else "solo", event.modifiers())
-        elif isinstance(channel, GroupChannel) and part == "linked":
-            channel.toggle_link()
-        elif not extend_selection(self._document, channel.tracks, event.modifiers()):
-            self._document.select(channel.tracks[::-1])  # the first is the one kept in view
-            if part == "thumbnail":
-                self.opened.emit()
+        else:
+            self.press(channel, part, event.modifiers())
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self._fading:
@@ -209,6 +236,11 @@ class Console(QWidget):
     @property
     def _parts(self) -> dict[str, QRectF]:
         return parts(self.height() - self._top, self._has_sends)
+
+    def _type(self, box: QRectF, text: str, take: Callable[[str], None]) -> None:
+        entry = open_entry(self, box, text, take)
+        entry.left.connect(self.keys.take_back)
+        self.setTabOrder(self, entry)
 
     def _look(self, channel: Channel) -> Look:
         if self._heard is None:

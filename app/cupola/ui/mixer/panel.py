@@ -1,6 +1,7 @@
 """The Mixer panel."""
 
 from functools import partial
+from itertools import pairwise
 
 from PySide6.QtCore import QEvent, QObject, QPoint, Qt, Signal
 from PySide6.QtGui import QShowEvent, QWheelEvent
@@ -29,6 +30,15 @@ _GESTURES = {
     "Double-click a name": "Rename",
     "Click Comp or Limit": "Show or hide the master's dynamics",
     "Wheel": "Scroll",
+    "Tab, after Ctrl+M or a click": "Bring the keyboard to the strips, and then to the master",
+    "Left, Right": "Go to the strip beside",
+    "Up, Down": "Go to the control above or below",
+    "+, −": "Change the fader or the send by 0.5 dB",
+    "Page Up, Page Down": "Change it by 3 dB",
+    "Del, on a fader or a send": "Reset it to 0 dB",
+    "Enter": "Press the switch, or type the level or the name",
+    "Ctrl+Enter": "Mute or solo this alone",
+    "F2, F6, F7": "Rename, mute or solo the strip that has the keyboard",
 }
 
 
@@ -42,7 +52,7 @@ class MixerPanel(QWidget):
         super().__init__()
         self._studio, self._document = studio, studio.document
         self.grouping = Grouping(studio.document, self)
-        self.strips, self.master = Console(studio), Console(studio)
+        self.strips, self.master = Console(studio, "Strips"), Console(studio, "Master")
         self.dynamics = MasterControls(studio)
         self.scroll_bar = QScrollBar(Qt.Orientation.Horizontal)
         self.scroll_bar.setSingleStep(WIDTH)
@@ -65,7 +75,10 @@ class MixerPanel(QWidget):
         self.strips.opened.connect(self.edit_requested)
         self.strips.room_opened.connect(studio.rooms.select)
         self.strips.room_opened.connect(self.room_requested)
-        self.master.opened.connect(lambda: self.dynamics.setVisible(self.dynamics.isHidden()))
+        self.master.opened.connect(self._fold_dynamics)
+        self.strips.keys.moved.connect(self._reveal)
+        self.strips.keys.ran_off.connect(self._go_to_master)
+        self.master.keys.ran_off.connect(self._go_to_strips)
         self._document.changed.connect(self._refresh)
         self._document.selection_changed.connect(self._reveal_selected)
 
@@ -121,10 +134,29 @@ class MixerPanel(QWidget):
         shown = self._document.selected_tracks[-1:] if self.isVisible() else ()
         for column, channel in enumerate(self.strips.channels if shown else ()):
             if isinstance(channel, TrackChannel) and channel.tracks == shown:
-                left, bar = column * WIDTH, self.scroll_bar
-                bar.setValue(min(max(bar.value(), left + WIDTH - self.strips.width()), left))
+                self._reveal(column)
                 return column
         return None
+
+    def _reveal(self, column: int) -> None:
+        left, bar = column * WIDTH, self.scroll_bar
+        bar.setValue(min(max(bar.value(), left + WIDTH - self.strips.width()), left))
+
+    def _go_to_master(self, way: int) -> None:
+        if way > 0:
+            self.master.keys.go_to(0, self.strips.keys.row)
+
+    def _go_to_strips(self, way: int) -> None:
+        if way < 0 and self.strips.channels:
+            self.strips.keys.go_to(len(self.strips.channels) - 1, self.master.keys.row)
+
+    def _fold_dynamics(self) -> None:
+        """They are built late, which would put them at the far end of the window for Tab."""
+        self.dynamics.setVisible(self.dynamics.isHidden())
+        parts = self.dynamics.findChildren(QWidget)
+        stops = [part for part in parts if part.focusPolicy() & Qt.FocusPolicy.TabFocus]
+        for first, second in pairwise([self.master, *stops]):
+            self.setTabOrder(first, second)
 
     def _offer_rooms(self, menu: QMenu, channel: TrackChannel) -> None:
         session, rooms = self._document.session, menu.addMenu("Room")
@@ -156,6 +188,7 @@ class MixerPanel(QWidget):
             menu.addAction(text, channel.toggle_link)
             menu.addAction("Ungroup", partial(grouping.ungroup, channel.tracks))
         else:
+            self._document.focus_track(channel.index)
             menu.addAction("Colour…", partial(choose_colour, self, self._document))
             if self._document.session.rooms:
                 self._offer_rooms(menu, channel)

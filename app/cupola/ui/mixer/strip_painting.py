@@ -24,6 +24,8 @@ CAP = 12
 
 _THUMBNAIL = QRectF(5, 5, WIDTH - 11, 32)
 _SEND = QRectF(5, 41, WIDTH - 11, 25)
+_LINK = _THUMBNAIL.adjusted(0, 7, 0, -7)
+_LAMPS = QRectF(5, 5, WIDTH - 11, 25), QRectF(5, 33, WIDTH - 11, 25)
 _THUMBNAIL_DB = 15
 _THUMBNAIL_HERTZ = np.geomspace(20, 20_000, 56)
 _MARKS_DB = (12, 0, -10, -20, -36)
@@ -51,6 +53,22 @@ def parts(height: int, has_sends: bool) -> dict[str, QRectF]:
     }
 
 
+def outline(boxes: dict[str, QRectF], control: str) -> QRectF:
+    """Of the control that the keyboard is on, among a strip's `parts`."""
+    match control:
+        case "fader":
+            return boxes["fader"].united(boxes["gain"]).adjusted(-1, -2, 1, 0)
+        case "name":
+            return boxes["name"].adjusted(-1, 0, 1, 0)
+        case "linked":
+            box = _LINK
+        case "dynamics":
+            box = _LAMPS[0].united(_LAMPS[1])
+        case _:
+            box = boxes.get(control, _THUMBNAIL)
+    return box.adjusted(-2, -2, 2, 2)
+
+
 def picture(look: Look, height: int, has_sends: bool, rate: int, ratio: float) -> QPixmap:
     boxes, colour = parts(height, has_sends), QColor(look.colour)
     made = QPixmap(QSize(WIDTH, height) * ratio)
@@ -73,8 +91,7 @@ def picture(look: Look, height: int, has_sends: bool, rate: int, ratio: float) -
         if look.eq:
             _paint_thumbnail(painter, look, look.eq, rate)
         if look.linked is not None:
-            box = _THUMBNAIL.adjusted(0, 7, 0, -7)
-            paint_switch(painter, box, "Linked", theme.DIM if look.linked else None)
+            paint_switch(painter, _LINK, "Linked", theme.DIM if look.linked else None)
         _paint_fader(
             painter, boxes["fader"], look.gain_db, colour if look.is_heard else theme.FAINT
         )
@@ -163,8 +180,7 @@ def _thumbnail_curve(eq: Equaliser, rate: int) -> QPolygonF:
 
 def _paint_master(painter: QPainter, master: Master) -> None:
     lamps = {"Comp": working(master.compressor) is not None, "Limit": master.ceiling_db is not None}
-    for line, (text, is_on) in enumerate(lamps.items()):
-        box = QRectF(5, 5 + 28 * line, _THUMBNAIL.width(), 25)
+    for box, (text, is_on) in zip(_LAMPS, lamps.items(), strict=True):
         paint_switch(painter, box, text, theme.ACCENT if is_on else None)
 
 
