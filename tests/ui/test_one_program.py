@@ -9,6 +9,7 @@ from PySide6.QtGui import QAccessible, QColor, QShortcut
 from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractSlider,
+    QApplication,
     QColorDialog,
     QComboBox,
     QDialog,
@@ -157,7 +158,7 @@ def test_tab_goes_all_the_way_round(full, workspace):
     assert [name_of(part) for part in wanted] == []
 
 
-@pytest.mark.parametrize("key", ["Alt+E", "Alt+P", "Alt+D", "Alt+O", "Alt+K"])
+@pytest.mark.parametrize("key", ["Ctrl+M", "Alt+E", "Alt+P", "Alt+D", "Alt+O", "Alt+K"])
 def test_tab_goes_into_the_panel_that_a_key_has_shown(full, key):
     press(key, "Tab")
     panel = full.panels.currentWidget()
@@ -206,6 +207,7 @@ def test_every_kind_of_listening_test(full, dialogs, tmp_path):
 def test_every_dialog_that_a_menu_opens(full, document, dialogs, qtbot, monkeypatch):
     """But for Qt's own, which choose a file or a colour, or ask a question."""
     found, seen = set(), set()
+    QApplication.clipboard().setText("x,y,z\n2,2,1\n2,-2,1\n-2,0,1\n0,0,3")  # speakers to paste
     monkeypatch.setattr(QDialog, "exec", lambda dialog: dialog.show() or 0)
     monkeypatch.setattr(dialogs, "_next", lambda: "")
     monkeypatch.setattr(QColorDialog, "getColor", lambda *_: QColor())
@@ -221,6 +223,7 @@ def test_every_dialog_that_a_menu_opens(full, document, dialogs, qtbot, monkeypa
                     seen.add(type(dialog).__name__)
                     found |= faults(dialog) | tab_faults(dialog)
                     dialog.reject()
+    QApplication.clipboard().clear()
     assert not found, "\n".join(sorted(found))
     assert {"ExportDialog", "SyncDialog", "GeneratorDialog", "AudioSettingsDialog"} <= seen
 

@@ -12,7 +12,7 @@ from cupola.dsp.levels import SILENT_DB
 from cupola.errors import CupolaError
 from cupola.session.venue_edits import adjusted, on_outputs, with_role
 from cupola.spatial.coordinates import wrapped
-from cupola.spatial.layout import MAX_OUTPUTS, Speaker
+from cupola.spatial.layout import MAX_OUTPUTS, Layout, Speaker
 from cupola.ui import theme
 from cupola.ui.speakers.rig import Rig
 from cupola.ui.speakers.wording import ROLES
@@ -96,10 +96,14 @@ def speaker_columns(rig: Rig) -> list[Column]:
         rig.edit("Change output", partial(on_outputs, indices=indices, first=first))
 
     def enter_role(entries: Sequence[Entry]) -> None:
-        if len({text for _, text in entries}) > 1 or entries[0][1] not in ROLES:
-            raise CupolaError("Choose the role from its list.")
-        indices = [index for index, _ in entries]
-        rig.edit("Change role", partial(with_role, indices=indices, role=entries[0][1]))
+        roles = {index: _role(text) for index, text in entries}
+
+        def change(layout: Layout) -> Layout:
+            for index, role in roles.items():
+                layout = with_role(layout, [index], role)
+            return layout
+
+        rig.edit("Change role", change)
 
     return [
         replace(OUTPUT, enter=enter_output, tip="Several rows are numbered upwards from it"),
@@ -151,6 +155,12 @@ def _number(quantity: Quantity, text: str) -> float:
         example = quantity.text(quantity.default)
         raise CupolaError(f"“{text.strip()[:20]}” is not a value such as {example}.")
     return round(wrapped(value), 6) if quantity is AZIMUTH else float(value)
+
+
+def _role(text: str) -> str:
+    if (role := text.strip().lower()) not in ROLES:
+        raise CupolaError(f"“{text.strip()[:20]}” is not one of {', '.join(ROLES.values())}.")
+    return role
 
 
 def _high_pass(text: str) -> float | None:

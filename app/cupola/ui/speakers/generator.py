@@ -82,10 +82,12 @@ class ArrayDialog(Preview):
         self._set_rings(even_dome(round(self.count.slider.value), self.lowest.slider.value))
 
     def _add_ring(self) -> None:
-        top = max(self._rings, key=lambda ring: ring.elevation)
-        elevation = top.elevation + 30 if top.elevation < 90 else -30
-        count = 1 if elevation >= 90 else max(top.speakers // 2, 4)
-        self._set_rings([*self._rings, Ring(count, min(elevation, 90))])
+        """Above the others, or below them once there is a speaker overhead."""
+        bottom, top = (end(self._rings, key=lambda ring: ring.elevation) for end in (min, max))
+        beside, step = (top, 30) if top.elevation < 90 else (bottom, -30)
+        elevation = ELEVATION.limited(beside.elevation + step)
+        count = 1 if abs(elevation) == 90 else max(beside.speakers // 2, 4)
+        self._set_rings([*self._rings, Ring(count, elevation)])
 
     def _remove_ring(self, line: int) -> None:
         self._set_rings(ring for other, ring in enumerate(self._rings) if other != line)

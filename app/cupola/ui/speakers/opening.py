@@ -26,6 +26,14 @@ _HEADINGS = {
     "columns": "Columns", "units": "Lengths", "angles": "Angles", "azimuth": "Azimuth",
     "axes": "x, y, z",
 }  # fmt: skip
+_TIPS = {
+    "columns": "What the file's columns hold",
+    "units": "How long one of the file's units is",
+    "angles": "How the file gives its angles",
+    "azimuth": "Which way the file's azimuths go round, seen from above",
+    "axes": "Where the file's x, y and z point",
+    "ear_height": "How far the listener's ears are above the file's origin",
+}
 _OVERRULED = {"units": tuple(METRES), "azimuth": ("anticlockwise", "clockwise"), "axes": USUAL_AXES}
 _WORDS = {
     "m": "Metres", "cm": "Centimetres", "mm": "Millimetres", "ft": "Feet", "in": "Inches",
@@ -93,6 +101,8 @@ class OpeningDialog(Preview):
 
     def _add_choice(self, key: str, choices: tuple[str | None, ...]) -> Choice:
         made = self.choices[key] = Choice((choice, _worded(choice)) for choice in choices)
+        made.setAccessibleName(_HEADINGS[key])
+        made.setToolTip(_TIPS[key])
         made.chosen.connect(partial(self._answer, key))
         self.form.insertRow(self.form.rowCount() - 1, _HEADINGS[key], made)
         return made
@@ -101,6 +111,7 @@ class OpeningDialog(Preview):
         self, key: str, heading: str, quantity: Quantity, form: Callable[[float], object]
     ) -> None:
         made = self.entries[key] = NumberEntry(quantity)
+        made.setToolTip(_TIPS[key])
         made.setFixedWidth(90)
         made.show_value(quantity.default)
         made.edited.connect(lambda value, _: made.show_value(value))
