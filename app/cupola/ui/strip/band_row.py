@@ -30,12 +30,13 @@ class BandRow(QWidget):
         }
         self.remove = button("", edits.remove, "Remove this band (Del)", "delete-outline", "flat")
         self.add = button("", lambda: edits.add(EqBand()), "Add a band", "plus", "flat")
+        self.next = button("", edits.pick_next, "Select the next band", "chevron-right", "flat")
         hz, gain, q = self.entries.values()
         self._of_band = (self.on, self.shape, hz, gain, label("Q", "dim"), q, self.remove)
         line = QHBoxLayout(self)
         line.setContentsMargins(0, 0, 0, 0)
         line.setSpacing(5)
-        for part in self._of_band:
+        for part in (self.next, *self._of_band):
             line.addWidget(part)
         line.addStretch()
         line.addWidget(self.add)
@@ -51,6 +52,7 @@ class BandRow(QWidget):
         for name, field in self.entries.items():
             field.show_value(getattr(shown, name))
         self.entries["gain_db"].setEnabled(band is not None and has_gain(band))
+        self.next.setEnabled(len(self._edits.eq.bands) > (1 if band else 0))
         self.add.setEnabled(not self._edits.is_full)
 
     def _set(self, name: str, value: float) -> None:

@@ -67,6 +67,9 @@ class EqualiserEdits(QObject):
         self._index = index
         self.picked.emit()
 
+    def pick_next(self) -> None:
+        self.pick((self.index + 1) % len(self.eq.bands))
+
     def add(self, band: EqBand, gesture: object = None) -> None:
         self._store("Add EQ band", strip_edits.add_band(self.eq, band), gesture)
         self.pick(len(self.eq.bands) - 1)

@@ -90,8 +90,9 @@ class TransferCurve(QWidget):
         self._drag = None
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        name, quantity = self._setting_at(event.position())
-        self.edited.emit(name, quantity.default, None)
+        if event.button() == Qt.MouseButton.LeftButton:
+            name, quantity = self._setting_at(event.position())
+            self.edited.emit(name, quantity.default, None)
 
     @property
     def _area(self) -> QRectF:
