@@ -30,3 +30,8 @@ def abridged(lines: Sequence[str], most: int) -> str:
 def printable(text: str) -> str:
     """With spaces for what a terminal would obey, and for line breaks."""
     return "".join(character if character.isprintable() else " " for character in text)
+
+
+def with_minus(figures: str) -> str:
+    """With the minus sign that the window shows. It is for numbers, never for a user's text."""
+    return figures.replace("-", "−")

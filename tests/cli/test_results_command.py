@@ -328,3 +328,11 @@ def test_a_reader_that_stops_early_gets_no_traceback(monkeypatch, file):
     with os.fdopen(writing, "w", buffering=1) as pipe:
         monkeypatch.setattr("sys.stdout", pipe)
         assert main(["results", str(panels.ratings_csv(file, noise(3, 2)))]) == 0
+
+
+def test_a_name_that_looks_like_a_number_is_shown_as_it_was_typed(results, file):
+    names = "Voice -3 dB", "Voice -6 dB"
+    rows = [f"{who},{name},{n + len(who)}" for who in ("A", "Bo") for n, name in enumerate(names)]
+    file.write_text("\n".join(["listener,system,score", *rows]), encoding="utf-8")
+    results(file, "-o", page := file.with_suffix(".html"))
+    assert all(name in page.read_text(encoding="utf-8") for name in names)

@@ -138,19 +138,20 @@ class _Decoder:
         self._position: int | None = 0  # None after an error
 
     def decode(self, start: int, frames: int) -> Samples:
-        interleaved = np.zeros((frames, self._info.channels), np.float32)
-        wanted = min(frames, self._info.frames - start)
+        interleaved = np.empty((frames, self._info.channels), np.float32)
+        wanted, got = min(frames, self._info.frames - start), 0
         if wanted > 0:
             if start + wanted > self._intact:
                 raise damaged(self._path, max(0, self._intact) / self._info.rate)
             try:
                 if start != self._position:
                     self._seek(start)
-                self._file.buffer_read_into(interleaved[:wanted], "float32")
+                got = self._file.buffer_read_into(interleaved[:wanted], "float32")
             except soundfile.SoundFileError as error:
                 self._position = None
                 raise damaged(self._path, start / self._info.rate) from error
             self._position = start + wanted
+        interleaved[got:] = 0
         return np.ascontiguousarray(interleaved.T)
 
     def close(self) -> None:

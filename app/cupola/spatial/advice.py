@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from cupola.arrays import Floats
-from cupola.phrases import numbered
+from cupola.phrases import numbered, with_minus
 from cupola.spatial.coordinates import to_angles, wrapped
 from cupola.spatial.coverage import Coverage, is_ring
 from cupola.spatial.decoding import Decoding, Design
@@ -65,7 +65,7 @@ def place_in_words(azimuth: float, elevation: float) -> str:
     side = "left" if azimuth > 0 else "right"
     round_ = ("in front", f"at the front {side}", f"on the {side}", f"at the rear {side}", "behind")
     height = "high " if elevation > 20 else "low " if elevation < -20 else ""
-    angles = f"{round(azimuth)}°, {round(elevation)}°".replace("-", "−")
+    angles = with_minus(f"{round(azimuth)}°, {round(elevation)}°")
     return f"{height}{round_[round(abs(azimuth) / 45)]} ({angles})"
 
 

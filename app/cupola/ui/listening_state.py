@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QHBoxLayout, QToolButton, QWidget
 
+from cupola.phrases import with_minus
 from cupola.ui import theme
 from cupola.ui.studio import Studio
 from cupola.ui.widgets.controls import button
@@ -44,7 +45,7 @@ class ListeningState(QWidget):
         self.virtual.setVisible(monitor.hears_virtual_speakers)
         proposal, side = studio.audition.proposal, "After" if studio.audition.is_after else "Before"
         _remind(self.audition, bool(proposal), f"{proposal.label}: {side}" if proposal else "")
-        angles = " ".join(f"{round(angle)}°" for angle in studio.head.angles).replace("-", "−")
+        angles = with_minus(" ".join(f"{round(angle)}°" for angle in studio.head.angles))
         _remind(self.head, studio.head.is_turned and monitor.target == "binaural", f"Head {angles}")
         state = ", open" if osc.open_to_network else ""
         _remind(

@@ -5,6 +5,7 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from cupola.live.loudness import LoudnessLog
+from cupola.phrases import with_minus
 from cupola.ui import theme
 from cupola.ui.studio import Studio
 
@@ -68,7 +69,7 @@ class LoudnessMeter(QWidget):
                 painter.setPen(
                     theme.ERROR if is_over else theme.DIM if value is None else theme.TEXT
                 )
-                text = "–" if value is None or value < -99 else f"{value:+.1f}".replace("-", "−")
+                text = "–" if value is None or value < -99 else with_minus(f"{value:+.1f}")
                 painter.drawText(cell, middle | Qt.AlignmentFlag.AlignRight, text)
 
     def _read(self) -> None:

@@ -5,6 +5,7 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from cupola.dsp.levels import to_decibels
+from cupola.phrases import with_minus
 from cupola.ui import theme
 from cupola.ui.transport import Transport
 from cupola.ui.widgets.level_meter import FLOOR_DB, paint_meter
@@ -47,5 +48,5 @@ class MasterMeter(QWidget):
             reading = f"{peak_db:.0f} dB" if peak_db > FLOOR_DB else "-∞ dB"
             painter.setFont(theme.font(11, bold=is_limiting))
             painter.setPen(theme.ERROR if is_limiting else theme.DIM)
-            text = "LIMIT" if is_limiting else reading.replace("-", "−")
+            text = "LIMIT" if is_limiting else with_minus(reading)
             painter.drawText(_READING, Qt.AlignmentFlag.AlignVCenter, text)

@@ -2,7 +2,6 @@
 
 import html
 import math
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
@@ -12,12 +11,9 @@ from cupola.phrases import printable
 Ink = Literal["text", "dim", "grid", "mark", "wash", "second"]
 Point = tuple[float, float]
 
-_HYPHEN_FOR_MINUS = re.compile(r"(?<![^\s(])-(?=\d)")
-
 
 def escaped(text: str) -> str:
-    """For HTML and SVG, which unlike some terminals always have a minus sign."""
-    return html.escape(_HYPHEN_FOR_MINUS.sub("−", printable(text)))
+    return html.escape(printable(text))
 
 
 class Plot:

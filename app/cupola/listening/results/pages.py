@@ -44,7 +44,8 @@ def as_text(report: Report) -> str:
         ]
         if shown:
             blocks += [f"{title}\n{'-' * len(title)}\n{shown[0]}", *shown[1:]]
-    return "\n".join(map(printable, "\n\n".join(blocks).split("\n")))
+    lines = "\n\n".join(blocks).replace("−", "-").split("\n")  # some code pages have no minus
+    return "\n".join(map(printable, lines))
 
 
 def _text_table(table: Table) -> str:

@@ -9,6 +9,7 @@ from cupola.arrays import Floats
 from cupola.listening.results.circular import Bearing
 from cupola.listening.results.drawing import Axis, Plot, Point, round_ticks
 from cupola.listening.results.estimates import Box, Mean
+from cupola.phrases import with_minus
 
 WIDTH = 460
 HALF_TURNS = [-180.0, -90.0, 0.0, 90.0, 180.0]
@@ -144,11 +145,11 @@ def _plane(title: str, across: list[float], up: list[float]) -> tuple[Plot, Axis
     _verticals(plot, x)
     for tick in up:
         plot.line((x.start, y(tick)), (x.end, y(tick)), "grid")
-        plot.text((x.start - 8, y(tick) + 4), f"{tick:g}", anchor="end")
+        plot.text((x.start - 8, y(tick) + 4), with_minus(f"{tick:g}"), anchor="end")
     return plot, x, y
 
 
 def _verticals(plot: Plot, x: Axis) -> None:
     for tick in x.ticks:
         plot.line((x(tick), _TOP), (x(tick), plot.height - _FOOT), "grid")
-        plot.text((x(tick), plot.height - _FOOT + 16), f"{tick:g}")
+        plot.text((x(tick), plot.height - _FOOT + 16), with_minus(f"{tick:g}"))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from cupola.listening.results.drawing import Plot
+from cupola.phrases import with_minus
 
 NOTHING = "–"
 
@@ -57,7 +58,7 @@ class Report:
 
 
 def figure(value: float | None, places: int = 2) -> str:
-    return NOTHING if value is None else f"{round(value, places) + 0.0:.{places}f}"
+    return NOTHING if value is None else with_minus(f"{value:z.{places}f}")
 
 
 def p_figure(p: float | None) -> str:

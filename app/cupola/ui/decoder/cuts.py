@@ -9,6 +9,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QResizeEvent
 
 from cupola.arrays import Floats
+from cupola.phrases import with_minus
 from cupola.spatial.coordinates import to_angles
 from cupola.spatial.survey import CUT_DEGREES, CUTS, PLANES
 from cupola.ui import theme
@@ -59,7 +60,7 @@ class PolarCut(Canvas):
             return ""
         step = round(np.degrees(np.arctan2(x, y))) % 360
         azimuth, elevation = to_angles(CUTS[self._plane, step])
-        place = f"az {azimuth:z.0f}°  el {elevation:z.0f}°".replace("-", "−")
+        place = with_minus(f"az {azimuth:z.0f}°  el {elevation:z.0f}°")
         return f"{' | '.join(self._scale.text(each[step], 1) for each in self.values)}   {place}"
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:

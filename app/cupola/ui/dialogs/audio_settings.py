@@ -14,6 +14,7 @@ from cupola.files.settings import Monitor
 from cupola.files.sofa import read_sofa
 from cupola.files.stamp import Stamp, stamp_of
 from cupola.live.messages import Status
+from cupola.phrases import with_minus
 from cupola.spatial.coordinates import to_angles
 from cupola.spatial.layout import MAX_OUTPUTS
 from cupola.ui.choices import DeviceChoice
@@ -208,9 +209,7 @@ def _contents(path: Path, _stamp: Stamp) -> str:
     hrirs = read_sofa(path)
     count, _, taps = hrirs.responses.shape
     elevations = to_angles(hrirs.directions)[1]
-    lowest, highest = (
-        f"{round(e)}°".replace("-", "−") for e in (elevations.min(), elevations.max())
-    )
+    lowest, highest = (with_minus(f"{round(e)}°") for e in (elevations.min(), elevations.max()))
     delays = ", with their delays apart" if hrirs.delays_s.any() else ""
     is_partial = elevations.min() > -60 or elevations.max() < 60
     return (

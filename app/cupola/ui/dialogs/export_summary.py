@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from cupola.files.batch import size_text
-from cupola.phrases import abridged, counted
+from cupola.phrases import abridged, counted, with_minus
 from cupola.render.export import ExportReport, all_warnings, levels_text
 from cupola.render.export_names import Place, stems_of
 from cupola.session.delivery import AMBISONIC_KINDS, MP4_BITS_PER_S, Delivery
@@ -101,7 +101,7 @@ def outcome_text(reports: Sequence[ExportReport]) -> str:
 
 
 def _levels(report: ExportReport) -> str:
-    return levels_text(report).replace("-", "−")
+    return with_minus(levels_text(report))
 
 
 def warnings_text(reports: Sequence[ExportReport]) -> str:

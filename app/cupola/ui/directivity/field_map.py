@@ -8,6 +8,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
 from cupola.arrays import Floats
+from cupola.phrases import with_minus
 from cupola.session.radiation_plots import Pose, field_db
 from cupola.spatial.coordinates import normalised
 from cupola.spatial.directivity import line_arrays
@@ -142,7 +143,7 @@ class FieldMap(Turntable):
             top, level = area.bottom() - (index + 1) * each, BOTTOM_DB + index * _STEP_DB
             painter.fillRect(QRectF(left, top, 6, each + 1), QColor(rgb))
             if level % 12 == 0:
-                text = f"{level:+.0f}".replace("-", "−") if level else "0 dB"
+                text = with_minus(f"{level:+.0f}") if level else "0 dB"
                 painter.drawText(QRectF(left + 9, top + each / 2 - 6, 26, 12), marks.LEFT, text)
 
     def _paint_ruler(self, painter: QPainter) -> None:

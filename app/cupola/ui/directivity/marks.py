@@ -5,6 +5,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from cupola.arrays import Floats
+from cupola.phrases import with_minus
 from cupola.ui import theme
 
 REACH = 11.0  # pixels within which a handle is caught
@@ -17,7 +18,7 @@ def hertz_text(hertz: float) -> str:
 
 
 def level_text(level_db: float) -> str:
-    return "silent" if level_db < -90 else f"{round(level_db, 1) + 0.0:.1f} dB".replace("-", "−")
+    return "silent" if level_db < -90 else with_minus(f"{round(level_db, 1) + 0.0:.1f} dB")
 
 
 def on_screen(azimuth: Floats | float) -> Floats:

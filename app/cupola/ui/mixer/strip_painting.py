@@ -9,6 +9,7 @@ from PySide6.QtCore import QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPen, QPixmap, QPolygonF
 
 from cupola.dsp.levels import to_decibels
+from cupola.phrases import with_minus
 from cupola.session.processing import Equaliser, Master, is_flat, working
 from cupola.ui import theme
 from cupola.ui.mixer.channels import Look, Send
@@ -110,7 +111,7 @@ def paint_held(painter: QPainter, box: QRectF, peak: float) -> None:
     if (decibels := to_decibels(peak)) > FLOOR_DB:
         painter.setFont(theme.font(9, bold=peak > 1))
         painter.setPen(theme.ERROR if peak > 1 else theme.DIM)
-        painter.drawText(box, _CENTRE, f"{decibels:+.1f}".replace("-", "−"))
+        painter.drawText(box, _CENTRE, with_minus(f"{decibels:+.1f}"))
 
 
 def _paint_fader(painter: QPainter, box: QRectF, gain_db: float, colour: QColor) -> None:

@@ -3,6 +3,7 @@
 from functools import partial
 
 from cupola.errors import CupolaError
+from cupola.phrases import with_minus
 from cupola.render.pinned import is_pinned
 from cupola.session.model import Parameter, Track
 from cupola.session.stage import goes_through_points, with_through_points
@@ -47,7 +48,7 @@ def parameters_in_use(studio: Studio, track: Track, as_bed: bool) -> set[Paramet
 def speaker_wording(speaker: Speaker, layout: Layout) -> str:
     if speaker in layout.subwoofers:
         return "subwoofer"
-    return f"{speaker.azimuth + 0:.0f}°, {speaker.elevation + 0:.0f}°".replace("-", "−")
+    return with_minus(f"{speaker.azimuth + 0:.0f}°, {speaker.elevation + 0:.0f}°")
 
 
 class PannerRows:

@@ -7,6 +7,7 @@ from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter
 
 from cupola.arrays import Floats
+from cupola.phrases import with_minus
 from cupola.spatial.coordinates import frames, to_angles, to_vectors
 from cupola.spatial.grids import map_grid
 from cupola.spatial.locating import Location
@@ -75,10 +76,8 @@ class AzimuthPlot(Plot):
         self.setToolTip("The power round the listener, at the elevation of the chosen peak")
         self.setRange(xRange=(-180, 180), yRange=(-_RANGE_DB - 2, 2), padding=0)
         self.getPlotItem().invertX()
-        self.getAxis("bottom").setTicks(
-            [[(a, f"{a}°".replace("-", "−")) for a in range(-135, 180, 45)]]
-        )
-        self.getAxis("left").setTicks([[(v, str(v).replace("-", "−")) for v in (0, -6, -12)]])
+        self.getAxis("bottom").setTicks([[(a, with_minus(f"{a}°")) for a in range(-135, 180, 45)]])
+        self.getAxis("left").setTicks([[(v, with_minus(str(v))) for v in (0, -6, -12)]])
         self.addLine(y=-3, pen=pen(theme.WARNING, dashed=True))
         self._curve = self.plot(pen=pen(theme.ACCENT, 2))
 

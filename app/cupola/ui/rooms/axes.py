@@ -9,6 +9,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPolygonF
 
 from cupola.arrays import Floats
+from cupola.phrases import with_minus
 from cupola.ui import theme
 from cupola.ui.widgets.shapes import polygon
 from cupola.ui.widgets.sphere_view import paint_caption
@@ -68,4 +69,4 @@ def marks(low: float, high: float, most: float, unit: str = "") -> dict[float, s
     power = 10.0 ** math.floor(math.log10(least))
     step = next(size * power for size in (1, 2, 5, 10) if size * power >= least)
     values = [n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
-    return {v: f"{v:g}{unit * (v == values[-1])}".replace("-", "−") for v in values}
+    return {v: with_minus(f"{v:g}{unit * (v == values[-1])}") for v in values}

@@ -7,6 +7,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
+from cupola.phrases import with_minus
 from cupola.room.model import OCTAVES_HZ
 from cupola.room.portrait import Portrait
 from cupola.ui import theme
@@ -26,7 +27,7 @@ class Measure(NamedTuple):
 
     def text(self, value: float | None) -> str:
         number = "–" if value is None else f"{value:z.{self.decimals}f}{self.unit}"
-        return number.replace("-", "−")
+        return with_minus(number)
 
 
 MEASURES = {

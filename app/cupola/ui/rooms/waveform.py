@@ -8,6 +8,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from cupola.phrases import with_minus
 from cupola.room.model import DIRECT_S
 from cupola.room.portrait import Portrait
 from cupola.ui import theme
@@ -63,7 +64,7 @@ class WaveformView(QWidget):
         times = marks(0, upper.across[1] * 0.95, upper.box.width() / 50, " ms")
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), theme.GROUND)
-            levels = {_height(db): f"{db or '0 dB'}".replace("-", "−") for db in _MARKS_DB}
+            levels = {_height(db): with_minus(f"{db or '0 dB'}") for db in _MARKS_DB}
             upper.paint(painter, dict.fromkeys(times, ""), levels)
             lower.paint(painter, times, {0: "0", 1: "1"})
             if portrait:

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from cupola.arrays import Floats
 from cupola.dsp.compressor import static_reduction_db
+from cupola.phrases import with_minus
 from cupola.session.processing import Compressor
 from cupola.ui import theme
 from cupola.ui.widgets.number_field import SliderDrag
@@ -63,7 +64,7 @@ class TransferCurve(QWidget):
                 painter.fillRect(QRectF(area.left(), y, area.width(), 1), theme.RAISED)
                 if level > _FLOOR_DB:
                     box, text = QRectF(x - 20, area.bottom() + 2, 40, 14), f"{level}"
-                    painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text.replace("-", "−"))
+                    painter.drawText(box, Qt.AlignmentFlag.AlignCenter, with_minus(text))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setClipRect(area)
             painter.setPen(theme.LINE)

@@ -1,5 +1,6 @@
 """Times and values as the timeline writes them."""
 
+from cupola.phrases import with_minus
 from cupola.session.automation import TURNING
 from cupola.session.model import Parameter, Tempo
 from cupola.session.snapping import bar_and_beat
@@ -25,5 +26,5 @@ def value_text(parameter: Parameter, value: float) -> str:
     turns = round((value - wrapped(value)) / 360) if parameter in TURNING else 0
     if not turns:
         return quantity.text(value)
-    count = f"{turns:+} turn{'s' * (abs(turns) > 1)}".replace("-", "−")
+    count = with_minus(f"{turns:+} turn{'s' * (abs(turns) > 1)}")
     return f"{quantity.text(wrapped(value))} {count}"

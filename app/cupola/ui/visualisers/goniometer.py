@@ -7,6 +7,7 @@ from PySide6.QtGui import QPainter, QResizeEvent
 
 from cupola.arrays import Floats
 from cupola.dsp.stereo import Goniometer
+from cupola.phrases import with_minus
 from cupola.ui import theme
 from cupola.ui.studio import Studio
 from cupola.ui.visualisers.view import EarsView
@@ -97,9 +98,8 @@ class GoniometerView(EarsView):
         if self._screen and (likeness := self.analyser.likeness):
             correlation = likeness.correlation()
             self.scope.show_trace(self._screen.picture(), correlation)
-            self.caption.say(
-                f"Correlation {correlation:+z.2f}  ·  {self.whose()}".replace("-", "−")
-            )
+            figure = with_minus(f"{correlation:+z.2f}")
+            self.caption.say(f"Correlation {figure}  ·  {self.whose()}")
         else:
             self.scope.show_trace(None, None)
             self.caption.say(self.whose())

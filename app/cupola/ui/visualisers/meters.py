@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QWidget
 from cupola.arrays import Floats
 from cupola.dsp.levels import to_decibels
 from cupola.live.meters import Meters
+from cupola.phrases import with_minus
 from cupola.spatial.layout import MAX_OUTPUTS, Speaker
 from cupola.ui import theme
 from cupola.ui.studio import Studio
@@ -229,7 +230,7 @@ class MetersView(LiveView):
 
 def decibels(peak: float, decimals: int = 1) -> str:
     level = to_decibels(peak)
-    return "−∞" if level <= FLOOR_DB else f"{level:+z.{decimals}f}".replace("-", "−")
+    return "−∞" if level <= FLOOR_DB else with_minus(f"{level:+z.{decimals}f}")
 
 
 def _lamp(bar: QRectF) -> QRectF:

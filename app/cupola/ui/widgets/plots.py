@@ -10,6 +10,7 @@ from PySide6.QtCore import QEvent, QPointF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPen, QWheelEvent
 from PySide6.QtWidgets import QSizePolicy
 
+from cupola.phrases import with_minus
 from cupola.ui import theme
 
 pg.setConfigOptions(
@@ -34,7 +35,7 @@ class Scale:
 
     def text(self, value: float, more_decimals: int = 0) -> str:
         decimals = self.decimals + more_decimals
-        return f"{value:z.{decimals}f}{self.unit}".replace("-", "−")
+        return with_minus(f"{value:z.{decimals}f}{self.unit}")
 
     @property
     def table(self) -> NDArray[np.uint8]:

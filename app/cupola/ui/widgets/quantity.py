@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from cupola.dsp.levels import SILENT_DB
+from cupola.phrases import with_minus
 from cupola.session.model import Parameter
 from cupola.session.values import MAX_DISTANCE, MAX_GAIN_DB, MAX_SECONDS
 
@@ -30,7 +31,7 @@ class Quantity:
             return clock(value, self.decimals)
         if self.unit == "dB" and value <= SILENT_DB:
             return "−∞ dB"
-        number = f"{round(value, self.decimals) + 0.0:.{self.decimals}f}".replace("-", "−")
+        number = with_minus(f"{round(value, self.decimals) + 0.0:.{self.decimals}f}")
         return f"{number}{'' if self.unit in ('°', '', ':1') else ' '}{self.unit}"
 
     def parse(self, text: str) -> float | None:

@@ -10,6 +10,7 @@ from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QLinearGradient, QMouseEvent, QPainter, QPen, QResizeEvent
 
 from cupola.arrays import Floats
+from cupola.phrases import with_minus
 from cupola.spatial.coordinates import to_angles
 from cupola.ui import theme
 from cupola.ui.widgets.plots import Canvas, Scale
@@ -94,7 +95,7 @@ class SphereMap(Canvas):
             return ""
         direction = marker.direction if marker else self.projection.directions(as_array(point))
         azimuth, elevation = (float(angle) for angle in to_angles(direction))
-        place = f"az {azimuth:z.0f}°  el {elevation:z.0f}°".replace("-", "−")
+        place = with_minus(f"az {azimuth:z.0f}°  el {elevation:z.0f}°")
         parts = (marker.name if marker else "", self.describe(azimuth, elevation), place)
         return "   ".join(part for part in parts if part)
 
