@@ -149,8 +149,7 @@ def matching_findings(panel: Panel) -> Findings:
     ]
     compasses = [plots.compass_plot(name, errors[name], each) for name, each in bearings.items()]
     notes = [
-        f"At {name}, the answers agree on {figure(each.mean_deg, 0)}°: "
-        "check that its sound is aligned."
+        f"At {name}, the answers agree on {each.mean_deg:.0f}°: check that its sound is aligned."
         for name, each in bearings.items()
         if each.rayleigh_p < ALPHA and each.mean_deg and abs(each.mean_deg) > CLOSE_DEG
     ]
