@@ -3,7 +3,7 @@
 The sources are low tones, so any gap or repeat in the recording shows as a click above them. A
 bare sine player, with the same buffer, plays to the same server at the same time and is judged
 the same way. Afterwards the time from a click on Mute to the change at the server is measured.
-It needs a screen and jackd, and leaves the user's settings and sound cards alone.
+It needs Linux, a screen and jackd, and leaves the user's settings and sound cards alone.
 """
 
 import argparse
@@ -80,6 +80,11 @@ def clicks(path, channel):
     return [index / 10 for index in np.flatnonzero(loud[1:] & ~loud[:-1]).tolist()]
 
 
+def stolen_s():
+    """The processor time that the host of a virtual machine has kept from it."""
+    return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
+
+
 def keep_dragging(window):
     """Sixty mouse moves a second. Every three seconds it takes hold of another source."""
     handle, left, plain = window.windowHandle(), Qt.MouseButton.LeftButton, Qt.KeyboardModifier(0)
@@ -133,13 +138,14 @@ def play(window, folder, seconds, sine_port):
     show_all(window, True)
     wait(4)
     before, recording = float(studio.transport.meters.dropouts), folder / "recording.wav"
-    stop = keep_dragging(window)
+    stop, stolen = keep_dragging(window), stolen_s()
     options = ["-f", str(recording), "-d", str(seconds), "-b", "32", "-B", "1048576"]
     with running(["jack_rec", *options, port, sine_port], folder / "recorder.log") as recorder:
         while recorder.poll() is None:
             wait(1)
     meters = studio.transport.meters
     print(f"{stop() / seconds:.0f} mouse moves a second, load {float(meters.load):.0%}")
+    print(f"Kept by the host: {stolen_s() - stolen:.1f} s of processor time")
     print(f"Dropouts that the window counted: {meters.dropouts - before:.0f}")
     delays = response_ms(window, port, folder)
     print(f"Control to sound: median {np.median(delays):.0f} ms, longest {delays.max():.0f} ms")

@@ -1,4 +1,4 @@
-"""Times the window while it plays, with and without the visualisers, and a drag in a large session.
+"""Times the window while it plays, with and without the visualisers.
 
 The figures are the processor time of the window's thread, with the real engine beside it. It
 needs a screen, and leaves the user's settings alone.
@@ -11,7 +11,6 @@ import tempfile
 import time
 from pathlib import Path
 
-from msgspec.structs import replace
 from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication
 from threadpoolctl import threadpool_limits
@@ -20,10 +19,8 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from reference_scene import scene
 
-from cupola import Clip, Session
 from cupola.ui import theme
 from cupola.ui.window import MainWindow
-from signals import noise, random_angles, track, write
 
 
 def wait(seconds):
@@ -66,31 +63,6 @@ def play(window, name, seconds):
     show_all(window, False)
 
 
-def drag_in_a_crowd(window, folder):
-    """The scene's share of each step: following the edit, and painting if it has to."""
-    file = write(folder / "short.wav", noise(1))
-    clips = tuple(Clip(file=file, start=2.0 * n) for n in range(10))
-    places = zip(*(angles.tolist() for angles in random_angles(200)), strict=True)
-    tracks = tuple(replace(track(file, *place), clips=clips) for place in places)
-    document, steps = window.studio.document, 30
-    document.load(Session(tracks=tracks))
-    wait(1)
-    changes = {
-        "a clip": lambda t, n: replace(t, clips=(replace(clips[0], start=n / 50), *clips[1:])),
-        "a source": lambda t, n: replace(t, position=replace(t.position, azimuth=float(n))),
-    }
-    for name, change in changes.items():
-        start = time.thread_time()
-        for step in range(1, steps + 1):
-            first, *rest = document.session.tracks
-            moved = replace(document.session, tracks=(change(first, step), *rest))
-            document.history.record("Move", moved, change)
-            window.scene._follow_markers()
-            QApplication.processEvents()
-        each_ms = (time.thread_time() - start) / steps * 1000
-        print(f"{f'Scene of 200 tracks and 2000 clips, moving {name}':52}{each_ms:6.1f} ms a step")
-
-
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=6)
@@ -107,7 +79,6 @@ def main():
         play(window, "Demo", seconds)
         window.studio.document.load(scene(folder, 20, 256))
         play(window, "64 moving sources at order 7", seconds)
-        drag_in_a_crowd(window, folder)
         window.close()
 
 
