@@ -32,7 +32,7 @@ def test_news_of_an_edit_goes_at_the_next_edit(window):
     assert window.notices.text("news") is None
 
 
-def test_the_notes_of_an_import_go_when_it_is_undone(window, qtbot, tmp_path):
+def test_the_notes_of_an_import_follow_undo_and_redo(window, qtbot, tmp_path):
     parts = [write(tmp_path / f"bed_{span}ch.wav", noise(0.2, 8)) for span in ("01-08", "09-16")]
     drop(window.scene, *parts)
     qtbot.waitUntil(lambda: bool(window.notices.text("import")), timeout=60_000)
@@ -41,6 +41,8 @@ def test_the_notes_of_an_import_go_when_it_is_undone(window, qtbot, tmp_path):
     press("Ctrl+Z")
     assert not window.studio.document.session.tracks
     assert window.notices.text("import") is None
+    press("Ctrl+Y")
+    assert "joined" in window.notices.text("import")
 
 
 def test_a_reminder_does_not_shift_the_window(mix):

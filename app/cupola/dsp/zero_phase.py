@@ -50,7 +50,7 @@ class Grid:
         """Spectra (hops, channels, hertz) of a block with the fine grid's reach on both sides."""
         spare = Grid(self.rate).reach - self.reach
         window = window[:, spare : window.shape[1] - spare]
-        if window.shape[1] == self.size:  # as in playback, where the view costs more than the FFT
+        if window.shape[1] == self.size:  # as in playback; a sliding view is slow to set up
             return fourier.forward(window[None])
         segments = sliding_window_view(window, self.size, axis=1)[:, ::HOP]
         return fourier.forward(segments.transpose(1, 0, 2))

@@ -16,12 +16,12 @@ from cupola.files.split_files import is_part
 from cupola.session.clips import add_clips
 from cupola.session.model import Clip, Session
 from cupola.session.strip_edits import HEADROOM_DB, set_master, with_headroom
-from cupola.ui import import_notes
 from cupola.ui.autosave import Autosave, FileWatch
 from cupola.ui.dialogs import prompts
 from cupola.ui.dialogs.audio_settings import use_hrtf
 from cupola.ui.dialogs.progress import wait_for
 from cupola.ui.dialogs.prompts import Answer
+from cupola.ui.import_notes import ImportNotes
 from cupola.ui.media_commands import MediaCommands
 from cupola.ui.recovering import Recovering
 from cupola.ui.rooms.adding import RoomAdding
@@ -61,13 +61,14 @@ class FileCommands:
         )
         self.media = MediaCommands(studio.document, window, notices, self._folder, self.open_path)
         self.rooms = RoomAdding(studio, window, notices, self._folder)
+        self.import_notes = ImportNotes(studio.document, window, notices)
         self.open_test: Callable[[Path], None] = self.open_path
         self._demo: Session | None = None
         self._is_leaving = False
         self._document.refused.connect(self._show_refusal)
         studio.audition.changed.connect(lambda: notices.withdraw("refused"))
         self._document.replaced.connect(self._withdraw_notices)
-        self._document.changed.connect(self._withdraw_outdated)
+        self._document.changed.connect(self._withdraw_headroom_notice)
 
     def new(self) -> None:
         if self.may_discard():
@@ -209,7 +210,7 @@ class FileCommands:
         if afresh:
             self._load(before)
         after = imported.session
-        import_notes.post_notes(self._window, self._notices, imported.notes)
+        self.import_notes.expect(imported.notes)
         is_one_clip = len(after.tracks) == len(before.tracks) + 1 and not imported.is_mixed
         is_one_clip = is_one_clip and after.tracks[-1].clips[0].file in files  # not a joined bed
         is_video = after.video != before.video
@@ -241,18 +242,16 @@ class FileCommands:
     def _give_up_headroom(self) -> None:
         self._document.edit("Change master gain", set_master(self._document.session, gain_db=0.0))
 
-    def _withdraw_outdated(self) -> None:
+    def _withdraw_headroom_notice(self) -> None:
         if self._document.session.master.gain_db != HEADROOM_DB:
             self._notices.withdraw("headroom")
-        if self._document.history.redo_label:
-            self._notices.withdraw(import_notes.TOPIC)
 
     def _show_refusal(self, why: str) -> None:
         self._notices.withdraw("refused")
         self._notices.post("refused", why)
 
     def _withdraw_notices(self) -> None:
-        for topic in ("refused", "overtaken", import_notes.TOPIC):
+        for topic in ("refused", "overtaken"):
             self._notices.withdraw(topic)
 
     def _reopen(self) -> None:

@@ -18,7 +18,7 @@ from cupola.session.model import Clip, Position, Session
 from cupola.session.objects import boxes_at, object_at
 from cupola.session.picture import SeenObject
 from cupola.spatial.coordinates import to_angles
-from cupola.ui import import_notes, theme
+from cupola.ui import theme
 from cupola.ui.picture.sights import Sight
 from cupola.ui.picture.tools import Overlay, Spot
 from cupola.ui.scene.camera import Camera
@@ -122,7 +122,7 @@ class Placing(QObject):
             self.complain(f"Nothing was added. {error}.")
             return
         after, count = imported.session, len(before.tracks)
-        import_notes.post_notes(self._window, self._window.notices, imported.notes)
+        self._window.files.import_notes.expect(imported.notes)
         if is_source and row is not None and row < count:
             after, keys = add_clips(before, [(row, Clip(file=pick.file, start=seconds))])
             self._document.edit("Add clip", after)

@@ -47,7 +47,9 @@ class RecordingCommands:
         if self.importing is None:
             from cupola.ui.recordings.import_dialog import ImportDialog
 
-            self.importing = ImportDialog(self._studio, self._window, self._window.notices)
+            self.importing = ImportDialog(
+                self._studio, self._window, self._window.files.import_notes
+            )
         self.importing.present()
 
     def locate(self) -> None:

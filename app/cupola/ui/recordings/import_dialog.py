@@ -29,17 +29,17 @@ from cupola.session.channel_lists import channels_text, parse_channels
 from cupola.session.edits import set_tracks
 from cupola.spatial.array_encoders import Encoder, design_encoder, usual_inputs
 from cupola.spatial.microphones import likely_preset
-from cupola.ui import import_notes, theme
+from cupola.ui import theme
 from cupola.ui.dialogs import prompts
 from cupola.ui.dialogs.live_dialog import say
 from cupola.ui.dialogs.progress import wait_for
+from cupola.ui.import_notes import ImportNotes
 from cupola.ui.recordings.array_form import ArrayForm
 from cupola.ui.recordings.array_picture import ArrayPicture, OrderPlot
 from cupola.ui.recordings.capsule_list import CapsuleList
 from cupola.ui.studio import Studio
 from cupola.ui.widgets.controls import button, label, row
 from cupola.ui.widgets.keys import DELETE, ENTER, KeyClaim
-from cupola.ui.widgets.notices import Notices
 from cupola.ui.widgets.text_entry import TextEntry
 
 _MOST_NOTES = 4
@@ -48,11 +48,11 @@ _MOST_NOTES = 4
 class ImportDialog(QDialog):
     """It keeps its settings from one take to the next."""
 
-    def __init__(self, studio: Studio, parent: QWidget, notices: Notices) -> None:
+    def __init__(self, studio: Studio, parent: QWidget, notes: ImportNotes) -> None:
         super().__init__(parent)
         self.setWindowTitle("Import an Array Recording")
         self.setAcceptDrops(True)
-        self._document, self._window, self._notices = studio.document, parent, notices
+        self._document, self._import_notes = studio.document, notes
         self._picked: tuple[int, ...] = ()
         self._take: Take | None = None
         self._encoder: Encoder | None = None
@@ -217,11 +217,11 @@ class ImportDialog(QDialog):
         document = self._document
         index, gain_db = len(document.session.tracks), round(-encoder.level_db, 1) + 0.0
         session = import_files(document.session, [done.file]).session
-        document.edit("Import recording", set_tracks(session, [index], name=name, gain_db=gain_db))
-        document.select([index])
         news = [note for note in done.warnings if note not in encoder.notes]
         notes = [(done.file, note) for note in (*news, f"it is in {done.file.parent}.")]
-        import_notes.post_notes(self._window, self._notices, notes)
+        self._import_notes.expect(notes)
+        document.edit("Import recording", set_tracks(session, [index], name=name, gain_db=gain_db))
+        document.select([index])
 
 
 def _yield_of(encoder: Encoder) -> str:

@@ -194,9 +194,10 @@ class SphereMap(Canvas):
         if left + width > box.right():
             left = max(at.x() - gap - width, box.left() + 2)
         baseline = min(max(at.y() + 4, box.top() + metrics.ascent()), box.bottom() - 3)
-        for colour, shift in ((theme.GROUND, 1), (theme.TEXT, 0)):
-            painter.setPen(colour)
-            painter.drawText(QPointF(left + shift, baseline + shift), text)
+        plate = QRectF(left - 2, baseline - metrics.ascent(), width + 2, metrics.height())
+        painter.fillRect(plate, theme.faded(theme.GROUND, 0.7))  # the map may be at its brightest
+        painter.setPen(theme.TEXT)
+        painter.drawText(QPointF(left, baseline), text)
 
 
 def cell(grid: NDArray[np.generic], azimuth: float, elevation: float) -> tuple[int, int]:
