@@ -23,12 +23,16 @@ class ImportNotes:
         self._after: Session | None = None
         document.changed.connect(self._follow)
         document.replaced.connect(lambda: self.expect(()))
-        document.refused.connect(lambda: self._after or self.expect(()))
+        document.refused.connect(self._forget_unmade)
 
     def expect(self, notes: Sequence[tuple[Path, str]]) -> None:
         """The edit that comes next is an import with these notes."""
         self._notes, self._before, self._after = notes, self._document.session, None
         self._notices.withdraw(_TOPIC)
+
+    def _forget_unmade(self) -> None:
+        if self._after is None:
+            self.expect(())
 
     def _follow(self) -> None:
         """The first is in the notice, and a button lists them all."""
