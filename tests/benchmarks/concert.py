@@ -126,7 +126,8 @@ def response_ms(window, port, folder):
             edits.append(time.monotonic())
             document.edit("Mute", set_tracks(document.session, [0], mute=turn % 2 == 0))
         wait(0.4)
-    times, levels = np.loadtxt([x for x in log.read_text().splitlines() if x[:1].isdigit()]).T
+    lines = log.read_text().splitlines()[:-1]  # the last may be cut short
+    times, levels = np.loadtxt([line for line in lines if line[:1].isdigit()]).T
     changes = times[1:][np.diff(levels > levels.max() / 2)]
     return 1000 * (changes[np.searchsorted(changes, edits)] - edits + PERIOD / RATE)
 
