@@ -63,7 +63,7 @@ def test_a_bed_is_taken_for_a_dome_only_when_asked(tmp_path):
     assert {"22.2", "dome-24", "t-design-24"} <= set(formats_for(24))
     usual = {8: "7.1", 9: "ambix", 12: "7.1.4", 16: "ambix", 24: "22.2", 64: "ambix"}
     assert {channels: bed_format(file, channels).name for channels in usual} == usual
-    assert bed_format(file, 32, "dome-32").outputs == tuple(range(1, 33))
+    assert [s.channel for s in bed_format(file, 32, "dome-32").speakers] == [*range(1, 33)]
     assert bed_format(file, 12, "4+7+0").name == "7.1.4"
     for channels in (7, 11, 13, 20, 32):
         with pytest.raises(FileError, match=f"has {channels} channels"):

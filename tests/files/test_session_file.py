@@ -24,6 +24,7 @@ from cupola.files import session_rules
 
 SAMPLES = Path(__file__).resolve().parents[1] / "samples"
 SAMPLE = SAMPLES / "session-format-1.cupola"
+LATEST = SAMPLES / "session-format-2.cupola"
 
 
 def opened(folder, text):
@@ -64,13 +65,14 @@ def test_the_format_1_sample_opens_whole():
     assert session.tracks[:2] == (flute, room)
 
 
-def test_the_sample_is_saved_as_it_was_read(tmp_path):
-    copy = shutil.copy(SAMPLE, tmp_path / "a.cupola")
+@pytest.mark.parametrize("sample", [SAMPLE, LATEST])
+def test_a_sample_is_saved_as_it_was_read(tmp_path, sample):
+    copy = shutil.copy(sample, tmp_path / "a.cupola")
     save_session(open_session(copy), copy)
-    assert json.loads(copy.read_bytes()) == json.loads(SAMPLE.read_bytes())
+    assert json.loads(copy.read_bytes()) == json.loads(sample.read_bytes()) | {"format": 2}
 
 
-def test_the_sample_has_every_key_of_the_model():
+def test_the_latest_sample_has_every_key_of_the_model():
     def possible(kind, place=""):
         for field in getattr(kind, "fields", ()):
             yield (key := f"{place}.{field.encode_name}")
@@ -86,7 +88,7 @@ def test_the_sample_has_every_key_of_the_model():
             yield from present(inner, place)
 
     keys = {".format", *possible(msgspec.inspect.type_info(Session))}
-    assert set(present(json.loads(SAMPLE.read_bytes()))) == keys
+    assert set(present(json.loads(LATEST.read_bytes()))) == keys
 
 
 def test_only_format_tracks_and_file_are_required(tmp_path):
@@ -186,7 +188,7 @@ def test_a_bad_track_names_the_key(tmp_path, members, message):
         ('{"format": 1,\n"tracks": [,]}', "line 2, column 12"),
         pytest.param("[" * 100_000, "nested too deeply", id="deep"),
         pytest.param("[" + "{}," * 300_000, "objects, which is too many", id="many"),
-        ('{"format": 1.5, "new": 1}', "newer Cupola"),
+        ('{"format": 2.5, "new": 1}', "newer Cupola"),
         ('{"format": 1, "tracks": [], "\\u001b[2J": 1}', r"x1b\[2J: unknown key"),
         ('{"format": 1, "tracks": [], "layout": "\\ud800.json"}', "layout: "),
         ('{"tracks": []}', "format: "),

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from cupola import Position, Session, Track
-from cupola.files.beds import BedFormat
 from cupola.render.analysis import speaker_image
 from cupola.session.imaging import Bed, SpectralPan, Zone
 from cupola.session.model import Automation
+from cupola.spatial.bed_format import BedFormat
 from cupola.spatial.coordinates import to_vectors
 
 

@@ -1,7 +1,6 @@
 """What the channels of a file with more than two of them are."""
 
 import struct
-from dataclasses import dataclass
 from pathlib import Path
 from typing import get_args
 
@@ -9,6 +8,7 @@ from cupola.errors import FileError
 from cupola.files.layout_file import is_preset, load_layout, presets
 from cupola.files.presets import preset
 from cupola.session.values import MAX_ORDER
+from cupola.spatial.bed_format import BedFormat
 from cupola.spatial.fields import FUMA_CHANNELS, Convention
 from cupola.spatial.harmonics import order_of
 
@@ -35,14 +35,6 @@ _REAR_PAIR_FIRST = (1, 2, 3, 4, 7, 8, 5, 6, 9, 10, 11, 12)
 _REAR_AND_SIDE_MASK = 0x630
 _TOP_FRONT_MASK = 0x5000
 _EXTENSIBLE = 0xFFFE
-
-
-@dataclass(frozen=True)
-class BedFormat:
-    """An Ambisonic convention, or a layout preset with the output that each channel is for."""
-
-    name: str
-    outputs: tuple[int, ...] = ()
 
 
 def is_known(name: str) -> bool:
@@ -85,7 +77,9 @@ def bed_format(file: Path, channels: int, wanted: str = "auto") -> BedFormat:
         raise FileError(
             file, f"has {channels} channels, so it is not {wanted}; it can be {', '.join(possible)}"
         )
-    return BedFormat(name, () if name in CONVENTIONS else _outputs(file, name))
+    if name in CONVENTIONS:
+        return BedFormat(name)
+    return BedFormat(name, tuple(map(load_layout(name).on_output, _outputs(file, name))))
 
 
 def _head(file: Path) -> bytes:

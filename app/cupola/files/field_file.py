@@ -4,7 +4,6 @@ import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import cast
 
 import numpy as np
 
@@ -69,9 +68,9 @@ def open_field(path: str | os.PathLike[str], convention: InputConvention | None)
 def clip_field(clip: Clip, bed_format: str) -> FieldFile:
     """What the clip plays under a track's bed format, before the track turns it."""
     info = probe(clip.file)
-    if not (bed := clip_bed(clip, info, bed_format)) or bed.outputs:
+    if not (bed := clip_bed(clip, info, bed_format)) or bed.speakers:
         raise FileError(clip.file, "is not Ambisonic, so it holds no directions")
-    matrix = to_ambix(cast(Convention, bed.name), channel_count(clip, info))
+    matrix = bed.to_ambix(channel_count(clip, info))
     if clip.channels:
         matrix = matrix @ np.eye(info.channels + 1)[list(clip.channels), 1:]
     return FieldFile(Take([clip.file]), matrix)

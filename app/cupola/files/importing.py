@@ -156,7 +156,7 @@ class _Batch:
             return
         if bed is None:
             self._add_source(name, clip)
-        elif bed.outputs:
+        elif bed.speakers:
             # So that a bed for the very layout that is in use plays speaker for speaker.
             self.tracks.append(Track(name=name, panner="vbap", clips=(clip,)))
         else:

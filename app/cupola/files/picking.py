@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from cupola.arrays import Samples
 from cupola.errors import FileError
 from cupola.files.audio import AudioReader
-from cupola.files.beds import BedFormat, bed_format
+from cupola.files.beds import bed_format
 from cupola.files.decoding import AudioInfo
 from cupola.session.model import Clip
+from cupola.spatial.bed_format import BedFormat
 
 
 def channel_count(clip: Clip, info: AudioInfo) -> int:
@@ -24,7 +25,8 @@ def clip_bed(clip: Clip, info: AudioInfo, wanted: str) -> BedFormat | None:
         return None
     bed = bed_format(clip.file, count, wanted)
     # Picked channels are in the order that they were picked in, whatever the file's own.
-    return replace(bed, outputs=tuple(sorted(bed.outputs))) if clip.channels else bed
+    ordered = tuple(sorted(bed.speakers, key=lambda s: s.channel if s else 0))
+    return replace(bed, speakers=ordered) if clip.channels else bed
 
 
 @dataclass(frozen=True)

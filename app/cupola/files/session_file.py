@@ -20,7 +20,8 @@ from cupola.files.session_rules import fault
 from cupola.schema import MAX_NAME
 from cupola.session.model import Session
 
-FORMAT = 1
+FORMAT = 2
+"""Format 2 only adds keys, so a file of format 1 is read as it is."""
 SUFFIX = ".cupola"
 BACKUP_SUFFIX = ".cupola-bak"
 MAX_PATH = 4096
@@ -142,7 +143,7 @@ def _check_format(path: Path, document: dict[str, Any]) -> None:
             f"format: {version} is from a newer Cupola; this one reads up to format {FORMAT}. "
             "Update Cupola to open it",
         )
-    if version != FORMAT or version is True:
+    if version not in (1, FORMAT) or version is True:
         raise FileError(path, f'format: a session file needs "format": {FORMAT}')
     if "tracks" not in document:
         raise FileError(path, "tracks: this key is required")

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import cast
 
 import numpy as np
 
@@ -29,9 +28,8 @@ from cupola.session.imaging import own_axes, zone_gains
 from cupola.session.model import Session
 from cupola.session.stage import goes_through_points
 from cupola.spatial.coordinates import frames, to_angles, to_vectors, wrapped
-from cupola.spatial.fields import Convention, to_ambix
 from cupola.spatial.harmonics import channel_count, order_of
-from cupola.spatial.layout import Layout
+from cupola.spatial.layout import Speaker
 
 _FIRST_ORDER = Output("ambix", 1)
 _REMARKS = {
@@ -71,7 +69,8 @@ class AdmMixer:
             if not self._trims[part.track]:
                 self._remark("muted", part)
             elif part.bed:
-                self._stages.append((self._channel_bed if part.bed.outputs else self._field)(part))
+                stage = self._field if part.bed.is_ambisonic else self._channel_bed
+                self._stages.append(stage(part))
             elif is_pinned(tracks[part.track], session):
                 self._stages.append(self._pinned(part))
             elif goes_through_points(tracks[part.track], session):
@@ -161,13 +160,14 @@ class AdmMixer:
         else:
             layout = load_layout(self._session.layout)
             numbers = track.output, track.output + bool(layout.on_output(track.output + 1))
-            item = self._item(part, [_spot(layout, number) for number in numbers[: part.channels]])
+            speakers = map(layout.on_output, numbers[: part.channels])
+            item = self._item(part, [_spot(speaker) for speaker in speakers if speaker])
         return _Stage([(part.track, item)], self._faded(part))
 
     def _field(self, part: Part) -> _Stage:
         track, highest = self._session.tracks[part.track], self._session.order
         assert part.bed
-        own = order_of(len(to_ambix(cast(Convention, part.bed.name), part.channels))) or 1
+        own = order_of(len(part.bed.to_ambix(part.channels))) or 1
         if own > highest:
             self._remark("order", part)
         # Zones sharpen a field.
@@ -178,16 +178,16 @@ class AdmMixer:
 
     def _channel_bed(self, part: Part) -> _Stage:
         assert part.bed
-        track, layout = self._session.tracks[part.track], load_layout(part.bed.name)
+        track = self._session.tracks[part.track]
+        wired = {row: speaker for row, speaker in enumerate(part.bed.speakers) if speaker}
         # A lone LFE channel is a bed whose other channels are silent.
         sounding = [
-            (output, row)
-            for row, output in enumerate(part.bed.outputs)
-            if layout.on_output(output) in (*layout.speakers, *layout.subwoofers)
-            and any(not region.channels or region.channels[row] for region in part.regions)
+            (speaker.channel, row)
+            for row, speaker in wired.items()
+            if any(not region.channels or region.channels[row] for region in part.regions)
         ]
-        outputs, rows = np.transpose(sorted(sounding) or [(part.bed.outputs[0], 0)]).tolist()
-        spots = [_spot(layout, number) for number in outputs]
+        outputs, rows = np.transpose(sorted(sounding) or [(1, min(wired))]).tolist()
+        spots = [_spot(wired[row]) for row in rows]
         directions = to_vectors(*np.transpose(spots)[:2]) @ own_axes(track.bed)
         is_lfe = np.array([spot.is_lfe for spot in spots])
         paths = [
@@ -266,10 +266,8 @@ class AdmMixer:
         self._remarked.setdefault(what, {})[f"“{self._name(part)}”"] = None
 
 
-def _spot(layout: Layout, output: int) -> Spot:
-    speaker = layout.on_output(output)
-    assert speaker
-    return common.LFE if speaker in layout.subwoofers else Spot(speaker.azimuth, speaker.elevation)
+def _spot(speaker: Speaker) -> Spot:
+    return common.LFE if speaker.role == "subwoofer" else Spot(speaker.azimuth, speaker.elevation)
 
 
 def _turned(way: Floats, azimuth: Floats, elevation: Floats, _: Floats) -> tuple[Floats, Floats]:

@@ -3,7 +3,6 @@
 from contextlib import closing
 from dataclasses import dataclass
 from functools import lru_cache, partial
-from typing import cast
 
 import numpy as np
 from msgspec.structs import replace
@@ -11,7 +10,6 @@ from msgspec.structs import replace
 from cupola.arrays import Floats
 from cupola.dsp.spectrum import FLOOR_DB, band_levels_db
 from cupola.dsp.zero_phase import Grid
-from cupola.files.beds import BedFormat
 from cupola.render.arrangement import Part, arrange
 from cupola.render.beds import BedPart
 from cupola.render.clips import ClipReader, OpenFiles
@@ -23,9 +21,9 @@ from cupola.render.sources import Sources
 from cupola.session.automation import value_at
 from cupola.session.model import Position, Session, Track
 from cupola.session.stage import goes_through_points
+from cupola.spatial.bed_format import BedFormat
 from cupola.spatial.coordinates import angle_between, normalised, wrapped
 from cupola.spatial.distance import NEAR
-from cupola.spatial.fields import Convention, to_ambix
 from cupola.spatial.harmonics import channel_orders, order_of
 from cupola.spatial.layout import Layout
 
@@ -92,8 +90,8 @@ def _image(output: Output, session: Session, track: Track, part: Part) -> Image:
     grid = Grid(session.sample_rate)
     if part.bed:
         gains = BedPart(part, track, 1.0, output, grid).gains.first(output)
-        if not part.bed.outputs:
-            gains = gains * _diffuse_levels(cast(Convention, part.bed.name), part.channels)
+        if part.bed.is_ambisonic:
+            gains = gains * _diffuse_levels(part.bed, part.channels)
     elif is_pinned(track, session):
         gains = pinned_gains(track, part.channels, session, output)
     else:
@@ -112,9 +110,9 @@ def _played(output: Output, gains: Floats) -> Image:
     return Image(output.layout, heard, np.square(normalised(heard)) @ output.layout.directions())
 
 
-def _diffuse_levels(convention: Convention, channels: int) -> Floats:
+def _diffuse_levels(bed: BedFormat, channels: int) -> Floats:
     """The RMS of each channel of a file, when sound comes equally from all round."""
-    matrix = to_ambix(convention, channels)
+    matrix = bed.to_ambix(channels)
     in_ambix = (2.0 * channel_orders(order_of(len(matrix)) or 0) + 1) ** -0.5
     levels: Floats = np.linalg.pinv(matrix) @ in_ambix
     return levels

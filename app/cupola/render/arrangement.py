@@ -8,11 +8,11 @@ from pathlib import Path
 from cupola.dsp.levels import FadeShape, to_gain
 from cupola.errors import FileError
 from cupola.files.audio import AudioInfo
-from cupola.files.beds import BedFormat
 from cupola.files.importing import inspect
 from cupola.files.picking import channel_count, clip_bed
 from cupola.session.automation import curve
 from cupola.session.model import Clip, Lane, Session, Track
+from cupola.spatial.bed_format import BedFormat
 from cupola.spatial.distance import NEAR, SPEED_OF_SOUND
 
 _MOST_ROWS = 8192
@@ -54,8 +54,10 @@ class Part:
     @property
     def omni_rows(self) -> range:
         """The rows that add up to what an omnidirectional microphone would hear."""
-        is_ambisonic = self.bed and not self.bed.outputs
-        return range(self.row, self.row + (1 if is_ambisonic else self.channels))
+        if not (self.bed and self.bed.is_ambisonic):
+            return range(self.row, self.row + self.channels)
+        pressure = self.row + int(abs(self.bed.to_ambix(self.channels)[0]).argmax())
+        return range(pressure, pressure + 1)
 
     def longest_delay(self, rate: int) -> int:
         if not self.flight:

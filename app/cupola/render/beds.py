@@ -1,7 +1,6 @@
 """Beds: Ambisonic sound fields, and channels for speaker layouts."""
 
 from functools import lru_cache, partial
-from typing import cast
 
 import numpy as np
 
@@ -9,8 +8,6 @@ from cupola.arrays import Floats, Samples, read_only
 from cupola.dsp.levels import to_gain
 from cupola.dsp.ramps import ramped
 from cupola.dsp.zero_phase import Grid
-from cupola.files.beds import BedFormat
-from cupola.files.layout_file import load_layout
 from cupola.render.arrangement import Part
 from cupola.render.output import Output
 from cupola.render.panning import Gains, low_frequency_effects, pan, pans_by_amplitude
@@ -18,6 +15,7 @@ from cupola.session.automation import Curves
 from cupola.session.imaging import Bed, Zone, own_axes, zone_gains
 from cupola.session.model import Track
 from cupola.spatial import fields
+from cupola.spatial.bed_format import BedFormat
 from cupola.spatial.coordinates import frames, to_vectors
 from cupola.spatial.harmonics import channel_count, order_of
 
@@ -31,7 +29,7 @@ class BedPart:
         self._output, self._trim, self._reach = output, trim, grid.reach
         self._fader = Curves([track], ("gain_db",))
         self._front = Curves([track], ("azimuth", "elevation"))
-        self._turned = (_Channels if part.bed.outputs else _Field)(part, track, output)
+        self._turned = (_Field if part.bed.is_ambisonic else _Channels)(part, track, output)
         self.levels: Floats = np.zeros((1, 1))
         self.move_to(np.zeros(1))
 
@@ -71,12 +69,11 @@ class _Field:
 class _Channels:
     def __init__(self, part: Part, track: Track, output: Output) -> None:
         assert part.bed
-        layout = load_layout(part.bed.name)
-        speakers = [layout.on_output(number) for number in part.bed.outputs]
+        speakers = part.bed.speakers
         angles = np.transpose([(s.azimuth, s.elevation) if s else (0, 0) for s in speakers])
         self._directions = to_vectors(angles[0], angles[1]) @ own_axes(track.bed)
-        self._is_placed = np.array([speaker in layout.speakers for speaker in speakers])
-        is_lfe = [speaker in layout.subwoofers for speaker in speakers]
+        is_lfe = np.array([bool(speaker and speaker.role == "subwoofer") for speaker in speakers])
+        self._is_placed = np.array([speaker is not None for speaker in speakers]) & ~is_lfe
         self._lfe = np.outer(low_frequency_effects(output), is_lfe).astype(np.float32)[:, None]
         self._by_amplitude = np.full(len(speakers), pans_by_amplitude(track, output))
         self._zones, self._output = track.bed.zones, output
@@ -96,7 +93,7 @@ class _Channels:
 @lru_cache(maxsize=64)
 def _own_matrix(bed_format: BedFormat, channels: int, bed: Bed) -> Floats:
     """To AmbiX, mirrored and rolled."""
-    matrix = fields.to_ambix(cast(fields.Convention, bed_format.name), channels)
+    matrix = bed_format.to_ambix(channels)
     if bed.mirror or bed.roll:
         matrix = fields.moved(order_of(len(matrix)) or 0, own_axes(bed)) @ matrix
     return read_only(matrix)

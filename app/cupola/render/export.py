@@ -175,6 +175,7 @@ def _report(outcome: Outcome) -> ExportReport:
             *(f"{problem}. It is left out." for problem in problems),
             *outcome.flaws,
             *stray_outs(plan.session),
+            *plan.output.notes,
             *plan.notes,
             *_level_warnings(outcome),
             *_normalising_warnings(plan.delivery.loudness_lufs, loudness),

@@ -133,7 +133,7 @@ def _has_idle_feeds(session: Session, arrangement: Arrangement, output: Output) 
     if not output.layout:
         return not output.feeds or "head_locked" not in panners
     has_lfe = any(map(sends_to_lfe, session.tracks)) or any(
-        part.bed and part.bed.outputs for part in arrangement.parts
+        part.bed and part.bed.speakers for part in arrangement.parts
     )
     feeds_subwoofers = has_lfe and bool(output.layout.subwoofers)
     return output.target == "speakers" and panners <= {"ambisonic"} and not feeds_subwoofers

@@ -48,7 +48,7 @@ class Output:
     With both, the speakers are virtual, and `encoder` (channels, outputs) puts them in the sound
     field that the headphones play. With neither, the field comes out in its `convention`, and if
     it is `head_locked`, two more channels follow with the tracks that are. The field is turned so
-    that the direction `facing` is in front.
+    that the direction `facing` is in front. `notes` are warnings about the files behind the design.
     """
 
     target: Target
@@ -61,6 +61,7 @@ class Output:
     convention: Convention = "ambix"
     head_locked: bool = False
     facing: tuple[float, float] = (0.0, 0.0)
+    notes: tuple[str, ...] = ()
 
     @property
     def feeds(self) -> int:

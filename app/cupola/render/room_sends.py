@@ -6,7 +6,7 @@ their sum weighted by cos(m * azimuth), and by sin(m * azimuth).
 
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 from msgspec.structs import replace
@@ -16,7 +16,6 @@ from cupola.arrays import Floats, Samples, read_only
 from cupola.dsp.levels import SILENT_DB, smooth_rise, to_gain
 from cupola.dsp.ramps import mix_ramped
 from cupola.dsp.zero_phase import Grid
-from cupola.files.layout_file import load_layout
 from cupola.render.arrangement import Arrangement, Part, row_index
 from cupola.render.mixer import STEP, track_trims
 from cupola.render.pinned import is_pinned
@@ -28,7 +27,6 @@ from cupola.session.radiation import Radiators, working_directivity
 from cupola.session.rooms import room_of
 from cupola.spatial.coordinates import swung
 from cupola.spatial.distance import focus
-from cupola.spatial.fields import Convention, to_ambix
 
 _OVERHEAD = 0.5  # the cosine of the elevation from which an azimuth means less and less
 _POINTS_AHEAD = 17
@@ -153,10 +151,10 @@ def _channels(part: Part, session: Session, rate: int) -> list[_Channel]:
 def _bed_weights(part: Part) -> list[float]:
     """A sound field sends its pressure, and a bed for speakers all but its LFE."""
     assert part.bed
-    if not part.bed.outputs:
-        return [float(to_ambix(cast(Convention, part.bed.name), part.channels)[0, 0])]
-    layout = load_layout(part.bed.name)
-    return [float(layout.on_output(number) in layout.speakers) for number in part.bed.outputs]
+    if part.bed.is_ambisonic:
+        pressure = part.bed.to_ambix(part.channels)[0]
+        return [float(pressure[row - part.row]) for row in part.omni_rows]
+    return [float(bool(speaker and speaker.role != "subwoofer")) for speaker in part.bed.speakers]
 
 
 class _RadiatedPower:

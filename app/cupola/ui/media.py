@@ -10,7 +10,6 @@ from PySide6.QtCore import QObject, Signal
 
 from cupola.errors import CupolaError, FileError
 from cupola.files.audio import AudioInfo
-from cupola.files.beds import BedFormat
 from cupola.files.importing import inspect
 from cupola.files.layout_file import load_layout
 from cupola.files.peaks import Peaks, load_peaks
@@ -20,6 +19,7 @@ from cupola.files.video_info import VideoInfo
 from cupola.session.crossfades import clip_length
 from cupola.session.identity_cache import identity_cache
 from cupola.session.model import Clip, Session, Track
+from cupola.spatial.bed_format import BedFormat
 from cupola.spatial.harmonics import order_of
 from cupola.spatial.layout import Layout
 from cupola.ui.unexpected import report_failure

@@ -116,9 +116,7 @@ def _relinked(session: Session, key: ClipKey, files: Mapping[Path, Path], speed:
         was, now = (bed_format(each.file, channels, track.bed.format) for each in (old, clip))
         if was.name != now.name:
             track = with_setting(track, "bed.format", was.name)
-        if was.outputs != tuple(sorted(was.outputs)):
-            clip = replace(
-                clip, channels=tuple(was.outputs.index(n) + 1 for n in sorted(was.outputs))
-            )
+        if (outputs := [s.channel for s in was.speakers if s]) != sorted(outputs):
+            clip = replace(clip, channels=tuple(outputs.index(n) + 1 for n in sorted(outputs)))
     clips = (*track.clips[: key[1]], clip, *track.clips[key[1] + 1 :])
     return with_tracks(session, {key[0]: replace(track, clips=clips)})

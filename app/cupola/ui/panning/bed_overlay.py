@@ -8,10 +8,9 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QPainter, QPen
 
 from cupola.arrays import Floats
-from cupola.files.beds import BedFormat
-from cupola.files.layout_file import load_layout
 from cupola.session.imaging import Zone, own_axes, zone_gains
 from cupola.session.model import Track
+from cupola.spatial.bed_format import BedFormat
 from cupola.spatial.coordinates import angle_between, to_angles, to_vectors
 from cupola.spatial.layout import Speaker
 from cupola.ui import theme
@@ -32,7 +31,7 @@ class BedOverlay(Overlay):
         super().__init__(studio, track)
         self._form, self._zones = form, track.bed.zones
         self._to_room = own_axes(track.bed) @ self.axes
-        self._is_field = bed is not None and not bed.outputs
+        self._is_field = bed is not None and bed.is_ambisonic
         self.marks = {name: own @ self._to_room for name, own in _marks(bed).items()}
 
     def paint_under(self, view: SphereView, painter: QPainter) -> None:
@@ -118,12 +117,13 @@ def _marks(bed: BedFormat | None) -> dict[str, Floats]:
     """Names, and their directions in the file. An LFE channel has none."""
     if bed is None:
         return {}
-    if not bed.outputs:
+    if bed.is_ambisonic:
         return {name: np.array(axis, float) for name, axis in _AXES.items()}
-    layout, is_surround = load_layout(bed.name), bed.name[0].isdigit()
+    is_surround = bed.name[:1].isdigit()
     return {
-        _surround_name(s) if is_surround else str(bed.outputs.index(s.channel) + 1): direction
-        for s, direction in zip(layout.speakers, layout.directions(), strict=True)
+        _surround_name(s) if is_surround else str(number): to_vectors(s.azimuth, s.elevation)
+        for number, s in enumerate(bed.speakers, 1)
+        if s and s.role != "subwoofer"
     }
 
 

@@ -72,7 +72,7 @@ class PannerRows:
     def show(self, track: Track, as_bed: bool) -> None:
         media = self._studio.media
         is_direct = track.panner == "direct" and not as_bed
-        has_channels = any(bed.outputs for _, bed in media.beds(track))
+        has_channels = any(bed.speakers for _, bed in media.beds(track))
         self._section.show_row(self.panner, has_channels or not as_bed)
         self._section.show_row(self.output, is_direct)
         self.panner.set_options(_PANNERS[:2] if as_bed else _PANNERS)

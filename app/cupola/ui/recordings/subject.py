@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, replace
 
-from cupola.files.beds import BedFormat
 from cupola.files.sound_finding import Finding, find_in_clip
 from cupola.progress import Progress
 from cupola.session.matching import matched
 from cupola.session.model import Clip, Session, Track
+from cupola.spatial.bed_format import BedFormat
 from cupola.ui.studio import Studio
 
 
@@ -52,7 +52,7 @@ def selected_bed(studio: Studio) -> Subject | None:
     clips = [
         clip
         for clip in track.clips
-        if isinstance(bed := media.bed(clip, track.bed.format), BedFormat) and not bed.outputs
+        if isinstance(bed := media.bed(clip, track.bed.format), BedFormat) and bed.is_ambisonic
     ]
     if not clips:
         return None
