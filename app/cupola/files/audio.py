@@ -14,7 +14,7 @@ from cupola.files.decoding import AudioInfo, Decoder, SafeDecoder, Source, check
 from cupola.files.resample import ResampledDecoder
 from cupola.files.stamp import Stamp, stamp_of
 
-__all__ = ["AUDIO_SUFFIXES", "AudioInfo", "AudioReader", "probe", "seeks_exactly"]
+__all__ = ["AUDIO_SUFFIXES", "AudioInfo", "AudioReader", "probe", "seeks_exactly", "source_of"]
 
 AUDIO_SUFFIXES = frozenset(
     {".wav", ".wave", ".bwf", ".amb", ".rf64", ".bw64", ".w64", ".aif", ".aiff", ".aifc", ".caf"}
@@ -28,29 +28,34 @@ _ID3_HEADER_BYTES = 10
 _RECENT_S = 1.5
 
 
-def probe(path: Path) -> AudioInfo:
+def probe(path: Path, stream: int = 1) -> AudioInfo:
     """Measure a file, or raise FileError. Cached until the file changes; safe on any thread."""
-    return _examine(path, path.absolute(), stamp_of(path)).info
+    return source_of(path, stream).info
 
 
-def seeks_exactly(path: Path) -> bool:
+def source_of(path: Path, stream: int = 1) -> Source:
+    """One of a file's audio streams, counted from 1, with the decoder that suits it."""
+    return _examine(path, path.absolute(), stamp_of(path), stream)
+
+
+def seeks_exactly(path: Path, stream: int = 1) -> bool:
     """Whether its samples are the same after a seek as in a play from the start."""
-    source = _examine(path, path.absolute(), stamp_of(path))
+    source = source_of(path, stream)
     return isinstance(source, decode_sndfile.SndfileSource) and _head(path)[0][:4] != b"OggS"
 
 
 @lru_cache(maxsize=1024)
-def _examine(path: Path, absolute: Path, stamp: Stamp) -> Source:
+def _examine(path: Path, absolute: Path, stamp: Stamp, stream: int) -> Source:
     """`absolute` and `stamp` are here to key the cache."""
     if not stamp.size:
         raise FileError(path, "is empty")
     head, tagged = _head(path)
     # Behind a tag, libsndfile cannot seek to the end of a FLAC file.
-    source: Source | None = None if tagged else decode_sndfile.examine(path, head)
+    source: Source | None = None if tagged or stream > 1 else decode_sndfile.examine(path, head)
     if source is None:
         from cupola.files import decode_ffmpeg  # PyAV is slow to load, and often not needed
 
-        source = decode_ffmpeg.examine(path, head)
+        source = decode_ffmpeg.examine(path, head, stream)
     check_limits(path, source.info)
     return source
 
@@ -76,7 +81,9 @@ class AudioReader:
     asked for.
     """
 
-    def __init__(self, path: Path, rate: int, source: Source | None = None) -> None:
+    def __init__(
+        self, path: Path, rate: int, source: Source | None = None, stream: int = 1
+    ) -> None:
         """A `source` is read in the place of the whole file."""
         if rate <= 0:
             raise ValueError(f"a sample rate must be positive, not {rate}")
@@ -84,12 +91,12 @@ class AudioReader:
         self.rate = rate
         self._stamp = stamp_of(path)
         is_whole = source is None  # another source draws on a reader, and so is safe already
-        source = source or _examine(path, path.absolute(), self._stamp)
+        source = source or _examine(path, path.absolute(), self._stamp, stream)
         self.info = source.info
         self._frames = self.info.frames_at(rate)
         # Shorter chunks keep a wide file within the processor's cache while it is transposed.
         self._chunk_frames = 8192 if self.info.channels <= 16 else 2048
-        if self.info.channels <= 2 and rate == self.info.rate and seeks_exactly(path):
+        if self.info.channels <= 2 and rate == self.info.rate and seeks_exactly(path, stream):
             self._chunk_frames *= 4  # it decodes so fast that the calls are most of the cost
         self._chunks: dict[int, Samples] = {}  # by index, oldest first
         self._chunks_kept = ceil(_RECENT_S * rate / self._chunk_frames) + 1

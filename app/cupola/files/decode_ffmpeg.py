@@ -98,6 +98,7 @@ class _File:
     path: Path
     format: str | None
     options: dict[str, str]
+    stream: int
 
     def open(self) -> InputContainer:
         return open_container(self.path, self.format, self.options)
@@ -107,9 +108,11 @@ class _File:
         with self.open() as container:
             if not container.streams.audio:
                 raise FileError(self.path, "has no audio track")
-            if container.streams.audio[0].codec_context is None:
+            if self.stream > (last := len(container.streams.audio)):
+                raise FileError(self.path, f"has no audio stream {self.stream}; its last is {last}")
+            if container.streams.audio[self.stream - 1].codec_context is None:
                 raise FileError(self.path, _NOT_AUDIO)
-            yield container, _audio_stream(container)
+            yield container, _audio_stream(container, self.stream)
 
 
 @dataclass(frozen=True)
@@ -124,13 +127,13 @@ class FfmpegSource:
         return _Decoder(self)
 
 
-def examine(path: Path, head: bytes) -> FfmpegSource:
-    """Measure the first audio track of the file, which begins with `head` after any ID3 tag."""
+def examine(path: Path, head: bytes, stream: int = 1) -> FfmpegSource:
+    """Measure an audio stream of the file, which begins with `head` after any ID3 tag."""
     if _EMPTY_WAV.match(head):
         raise no_audio(path)
     options = {"ignore_length": "1"} if _STREAMED_RF64.match(head) else {}
     # FFmpeg guesses MP3 for whatever follows a long ID3 tag.
-    file = _File(path, "flac" if head.startswith(b"fLaC") else None, options)
+    file = _File(path, "flac" if head.startswith(b"fLaC") else None, options, stream)
     # A seek in a chained Ogg file leaves the decoder set up for the wrong link.
     seekable = not head.startswith(b"OggS") or ogg.read_pages(path).followed_by != "another stream"
     try:
@@ -232,8 +235,8 @@ def _format_name(container: InputContainer) -> str:
     return container.format.name.partition(",")[0]
 
 
-def _audio_stream(container: InputContainer) -> av.AudioStream:
-    audio = container.streams.audio[0]
+def _audio_stream(container: InputContainer, number: int) -> av.AudioStream:
+    audio = container.streams.audio[number - 1]
     audio.codec_context.thread_count = 1  # dozens of files are open at once
     for stream in container.streams:
         if stream is not audio:
@@ -381,7 +384,7 @@ class _Decoder:
     def _reopen(self) -> tuple[InputContainer, av.AudioStream]:
         self.close()
         container = self._source.file.open()
-        self._opened = container, _audio_stream(container)
+        self._opened = container, _audio_stream(container, self._source.file.stream)
         return self._opened
 
 

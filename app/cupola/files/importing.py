@@ -106,10 +106,10 @@ def metadata_bytes(file: Path) -> int:
     return chunk_size(file, b"chna") + chunk_size(file, b"axml")
 
 
-def inspect(file: Path) -> AudioInfo | FileError:
+def inspect(file: Path, stream: int = 1) -> AudioInfo | FileError:
     """What a clip's file holds, or why it cannot play."""
     try:
-        return probe(file)
+        return probe(file, stream)
     except FileError as error:
         return error
 

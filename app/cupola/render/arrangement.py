@@ -31,6 +31,7 @@ class Region:
     fade_out: int
     shapes: tuple[FadeShape, FadeShape]
     channels: tuple[int, ...] = ()
+    stream: int = 1
 
 
 @dataclass(frozen=True)
@@ -94,13 +95,15 @@ def basis(session: Session) -> object:
 
 def arrange(session: Session, rate: int) -> Arrangement:
     """Clips whose files cannot play are left out, and listed as problems."""
-    files = dict.fromkeys(clip.file for track in session.tracks for clip in track.clips)
-    found = {file: inspect(file) for file in files}
+    files = dict.fromkeys(
+        (clip.file, clip.stream) for track in session.tracks for clip in track.clips
+    )
+    found = {file: inspect(*file) for file in files}
     problems = [error for error in found.values() if isinstance(error, FileError)]
     regions: dict[tuple[int, int, BedFormat | None], list[Region]] = {}
     for index, track in enumerate(session.tracks):
         for clip in track.clips:
-            if not isinstance(info := found[clip.file], AudioInfo):
+            if not isinstance(info := found[clip.file, clip.stream], AudioInfo):
                 continue
             try:
                 bed = clip_bed(clip, info, track.bed.format)
@@ -151,6 +154,7 @@ def _region(clip: Clip, info: AudioInfo, rate: int) -> Region:
         *fades,
         (clip.fade_in_shape, clip.fade_out_shape),
         clip.channels,
+        clip.stream,
     )
 
 

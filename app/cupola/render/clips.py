@@ -22,6 +22,7 @@ class _Key(NamedTuple):
     """`channels` is None for the reader that others pick from, and `track` if all share it."""
 
     file: Path
+    stream: int
     track: int | None
     channels: tuple[int, ...] | None
 
@@ -52,7 +53,7 @@ class OpenFiles:
         if file in self.problems:
             return None
         try:
-            key = _Key(file, part.track, region.channels)
+            key = _Key(file, region.stream, part.track, region.channels)
             reader = self._reader(key, self._open)
             if reader.info.channels != part.channels:
                 raise FileError(file, "was replaced while it was being read")
@@ -84,14 +85,16 @@ class OpenFiles:
 
     def _open(self, key: _Key) -> AudioReader:
         if not key.channels:
-            return AudioReader(key.file, self._rate)
-        shared = _Key(key.file, None if seeks_exactly(key.file) else key.track, None)
+            return AudioReader(key.file, self._rate, stream=key.stream)
+        shared = key._replace(
+            track=None if seeks_exactly(key.file, key.stream) else key.track, channels=None
+        )
         whole = partial(self._reader, shared, _at_own_rate)
-        return AudioReader(key.file, self._rate, Picked(whole, key.channels))
+        return AudioReader(key.file, self._rate, Picked(whole, key.channels), key.stream)
 
 
 def _at_own_rate(key: _Key) -> AudioReader:
-    return AudioReader(key.file, probe(key.file).rate)
+    return AudioReader(key.file, probe(key.file, key.stream).rate, stream=key.stream)
 
 
 class ClipReader:

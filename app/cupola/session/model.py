@@ -14,6 +14,7 @@ from cupola.session.processing import Compressor, Equaliser, Master
 from cupola.session.values import (
     MAX_LISTENING_POINTS,
     MAX_ORDER,
+    MAX_STREAMS,
     Arc,
     Azimuth,
     Colour,
@@ -71,6 +72,7 @@ class Clip(Value, frozen=True, kw_only=True):
 
     It begins `offset` seconds into the file and lasts for `length`, or to the file's end.
     It plays the file's `channels`, counted from 1 with 0 for a silent one, or else all of them.
+    Where a file has several audio streams, as a video may, `stream` counts them from 1.
     """
 
     file: Path
@@ -83,6 +85,7 @@ class Clip(Value, frozen=True, kw_only=True):
     fade_out: Seconds = 0.0
     fade_in_shape: FadeShape = "power"
     fade_out_shape: FadeShape = "power"
+    stream: Annotated[int, Meta(ge=1, le=MAX_STREAMS)] = 1
 
 
 class Track(Value, frozen=True, kw_only=True):

@@ -10,6 +10,7 @@ MAX_DISTANCE = 1000.0
 MAX_GAIN_DB = 40.0
 MAX_LISTENING_POINTS = 16
 MAX_ROOMS = 8
+MAX_STREAMS = 256
 
 Seconds = Annotated[float, Meta(ge=0, le=MAX_SECONDS)]
 Decibels = Annotated[float, Meta(ge=-1000, le=MAX_GAIN_DB)]
