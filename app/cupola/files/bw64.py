@@ -3,71 +3,19 @@
 import io
 import os
 import struct
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, BinaryIO, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cupola.errors import FileError
+from cupola.files.chunks import DS64, RIFF
 
-MAX_CHUNK_BYTES = 256 * 2**20
-
-_MAX_CHUNKS = 1000
 _RIFF_LIMIT = _SEE_DS64 = 0xFFFF_FFFF
-_HEADER = struct.Struct("<4sI")
-_DS64 = struct.Struct("<QQQI")
+_HEADER = RIFF.header
 _PCM = 1
-
-
-def read_chunks(path: Path, names: Collection[bytes]) -> dict[bytes, bytes]:
-    """Those of the named chunks that the file has. One that is no kind of WAV has none."""
-    chunks = {}
-    try:
-        with path.open("rb") as file:
-            length = os.fstat(file.fileno()).st_size
-            for name, size in walk_chunks(file):
-                if name not in names or name in chunks:
-                    continue
-                if file.tell() + size > length:
-                    raise FileError(path, f"its {name.decode()} chunk is cut short")
-                if size > MAX_CHUNK_BYTES:
-                    limit = MAX_CHUNK_BYTES >> 20
-                    raise FileError(path, f"its {name.decode()} chunk is over {limit} MB")
-                chunks[name] = file.read(size)
-    except OSError as error:
-        raise FileError(path, error) from error
-    return chunks
-
-
-def chunk_size(path: Path, name: bytes) -> int:
-    """0 if there is no such chunk, or no such file."""
-    try:
-        with path.open("rb") as file:
-            return next((size for found, size in walk_chunks(file) if found == name), 0)
-    except OSError:
-        return 0
-
-
-def walk_chunks(file: BinaryIO) -> Iterator[tuple[bytes, int]]:
-    """Each chunk's name and size, with the file at its first byte."""
-    head = file.read(12)
-    if head[:4] not in (b"RIFF", b"RF64", b"BW64") or head[8:] != b"WAVE":
-        return
-    at, length, data_size = 12, os.fstat(file.fileno()).st_size, None
-    for _ in range(_MAX_CHUNKS):
-        if at + _HEADER.size > length:
-            return
-        file.seek(at)
-        name, size = _HEADER.unpack(file.read(_HEADER.size))
-        if name == b"ds64" and at + _HEADER.size + _DS64.size <= length:
-            data_size = _DS64.unpack(file.read(_DS64.size))[1]
-        else:
-            size = data_size if name == b"data" and data_size is not None else size
-            yield name, size
-        at += _HEADER.size + size + size % 2
 
 
 class AsRf64(io.BufferedReader):
@@ -110,7 +58,7 @@ def write_bw64(
     with path.open("wb") as file:
         file.write(_HEADER.pack(b"RIFF", 0) + b"WAVE")
         # The JUNK keeps a place for the sizes, should they outgrow 32 bits.
-        for name, content in {b"JUNK": bytes(_DS64.size), b"fmt ": layout, **chunks}.items():
+        for name, content in {b"JUNK": bytes(DS64.size), b"fmt ": layout, **chunks}.items():
             file.write(_HEADER.pack(name, len(content)) + content + bytes(len(content) % 2))
         data_at = file.tell()
         file.write(_HEADER.pack(b"data", _SEE_DS64))
@@ -124,8 +72,8 @@ def write_bw64(
             file.write(_HEADER.pack(b"data", data_size))
         else:
             file.write(_HEADER.pack(b"BW64", _SEE_DS64) + b"WAVE")
-            file.write(_HEADER.pack(b"ds64", _DS64.size))
-            file.write(_DS64.pack(riff_size, data_size, data_size // frame_bytes, 0))
+            file.write(_HEADER.pack(b"ds64", DS64.size))
+            file.write(DS64.pack(riff_size, data_size, data_size // frame_bytes, 0))
 
 
 def _pcm(block: NDArray[np.int32], bits: int) -> bytes:

@@ -12,7 +12,7 @@ from msgspec.structs import replace
 from cupola.errors import FileError
 from cupola.files.audio import AUDIO_SUFFIXES, AudioInfo, probe
 from cupola.files.beds import bed_format, formats_for
-from cupola.files.bw64 import chunk_size
+from cupola.files.chunks import chunk_size
 from cupola.files.session_rules import fault
 from cupola.files.split_files import is_part, natural_key
 from cupola.files.takes import sign_of_fuma

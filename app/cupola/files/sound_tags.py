@@ -8,7 +8,7 @@ from html import unescape
 from pathlib import Path
 from typing import NamedTuple
 
-from cupola.files.bw64 import walk_chunks
+from cupola.files.chunks import walk_chunks
 from cupola.files.code_pages import guess_text
 
 LONGEST_TEXT = 2000
@@ -67,7 +67,7 @@ def _fields(path: Path) -> Iterator[_Field]:
             if name in (b"bext", b"iXML", b"LIST"):
                 read = {b"bext": _bext, b"iXML": _ixml, b"LIST": _info}[name]
                 yield from read(file.read(min(size, _MOST_CHUNK_BYTES)))
-    if not names or b"id3 " in names:  # FFmpeg takes far longer to open a file
+    if b"fmt " not in names or b"id3 " in names:  # FFmpeg takes far longer to open a file
         yield from _container(path)
 
 

@@ -19,7 +19,8 @@ from cupola.files.adm.common import some
 from cupola.files.adm.document import MAX_BLOCKS
 from cupola.files.adm.writing import Flight, Item, adm_chunks
 from cupola.files.atomic import replacing
-from cupola.files.bw64 import MAX_CHUNK_BYTES, write_bw64
+from cupola.files.bw64 import write_bw64
+from cupola.files.chunks import MAX_CHUNK_BYTES
 from cupola.files.decoding import MAX_CHANNELS
 from cupola.files.relinking import room_files
 from cupola.files.session_file import checked

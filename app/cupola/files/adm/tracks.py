@@ -16,7 +16,7 @@ from cupola.files.adm.common import Spot
 from cupola.files.adm.document import MAX_BLOCKS, Document, parse
 from cupola.files.adm.movement import MAX_POINTS, movement
 from cupola.files.adm.selection import Chosen, Selection, Wire, losses, normalisation, read_chna
-from cupola.files.bw64 import read_chunks
+from cupola.files.chunks import read_chunks
 from cupola.files.decoding import AudioInfo
 from cupola.files.layout_file import is_preset
 from cupola.progress import Progress

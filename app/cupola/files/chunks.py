@@ -1,0 +1,96 @@
+"""Walking the chunks of a WAV, RF64, BW64, Wave64, CAF or AIFF file."""
+
+import os
+import struct
+from collections.abc import Collection, Iterator
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+from cupola.errors import FileError
+
+MAX_CHUNK_BYTES = 256 * 2**20
+DS64 = struct.Struct("<QQQI")
+"""The sizes of an RF64 file: its own, its data's, its frames, and the length of a table."""
+
+_MAX_CHUNKS = 1000
+
+
+class Framing(NamedTuple):
+    """How a container lays its chunks out: where the first is, and the header of each.
+
+    A chunk is padded to a multiple of `alignment` bytes. In Wave64, its size includes its header.
+    """
+
+    first: int
+    header: struct.Struct
+    alignment: int
+    counts_header: bool = False
+
+
+RIFF = Framing(12, struct.Struct("<4sI"), 2)
+WAVE64 = Framing(40, struct.Struct("<4s12xQ"), 8, counts_header=True)  # a GUID begins with a name
+CAF = Framing(8, struct.Struct(">4sq"), 1)
+AIFF = Framing(12, struct.Struct(">4sI"), 2)
+
+
+def framing_of(head: bytes) -> Framing | None:
+    """By a file's first twelve bytes. None if it is not made of chunks."""
+    if head[:4] in (b"RIFF", b"RF64", b"BW64") and head[8:12] == b"WAVE":
+        return RIFF
+    if head[:4] == b"FORM" and head[8:11] == b"AIF":
+        return AIFF
+    return {b"riff": WAVE64, b"caff": CAF}.get(head[:4])
+
+
+def walk_chunks(file: BinaryIO) -> Iterator[tuple[bytes, int]]:
+    """Each chunk's name and size, with the file at its first byte.
+
+    The size is the one stated, which may be more than is there. CAF's -1 means "to the end".
+    """
+    if not (framing := framing_of(file.read(12))):
+        return
+    at, length, data_size = framing.first, os.fstat(file.fileno()).st_size, None
+    header = framing.header
+    for _ in range(_MAX_CHUNKS):
+        if at + header.size > length:
+            return
+        file.seek(at)
+        name, size = header.unpack(file.read(header.size))
+        size -= header.size * framing.counts_header
+        if name == b"ds64" and at + header.size + DS64.size <= length:
+            data_size = DS64.unpack(file.read(DS64.size))[1]
+        else:
+            size = data_size if name == b"data" and data_size is not None else size
+            yield name, size
+        if size < 0:
+            return
+        at += header.size + size + -size % framing.alignment
+
+
+def read_chunks(path: Path, names: Collection[bytes]) -> dict[bytes, bytes]:
+    """Those of the named chunks that the file has. One that is not made of chunks has none."""
+    chunks = {}
+    try:
+        with path.open("rb") as file:
+            length = os.fstat(file.fileno()).st_size
+            for name, size in walk_chunks(file):
+                if name not in names or name in chunks:
+                    continue
+                if not 0 <= size <= length - file.tell():
+                    raise FileError(path, f"its {name.decode()} chunk is cut short")
+                if size > MAX_CHUNK_BYTES:
+                    limit = MAX_CHUNK_BYTES >> 20
+                    raise FileError(path, f"its {name.decode()} chunk is over {limit} MB")
+                chunks[name] = file.read(size)
+    except OSError as error:
+        raise FileError(path, error) from error
+    return chunks
+
+
+def chunk_size(path: Path, name: bytes) -> int:
+    """0 if there is no such chunk, or no such file."""
+    try:
+        with path.open("rb") as file:
+            return next((max(size, 0) for found, size in walk_chunks(file) if found == name), 0)
+    except OSError:
+        return 0
