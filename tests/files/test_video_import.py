@@ -1,7 +1,10 @@
 import shutil
+from fractions import Fraction
 
+import av
 import numpy as np
 import pytest
+from msgspec.structs import replace
 
 import signals
 from counted_video import write
@@ -20,6 +23,7 @@ from cupola import (
 )
 from cupola.files.importing import import_files
 from cupola.files.relinking import find_below, missing_files, relinked
+from cupola.files.video_import import take_video
 from cupola.session.video_edits import move_video
 
 
@@ -44,6 +48,38 @@ def test_the_sound_lines_up_with_the_picture(tmp_path, name, codec, picture_at, 
     session = new_session([path])
     assert session.video == Video(file=path)
     assert heard_at(session, tmp_path) == pytest.approx(0.5005 + sound_at - picture_at, abs=0.002)
+
+
+def with_streams(path, starts):
+    """A second of picture, and a clap in a stream of its own from each of those times."""
+    with av.open(str(path), "w") as container:
+        picture = container.add_stream("mpeg4", 25, width=32, height=32)
+        sounds = [container.add_stream("flac", 48_000, layout="mono") for _ in starts]
+        for stream, start in zip(sounds, starts, strict=True):
+            frame = av.AudioFrame.from_ndarray(clap(), "fltp", "mono")
+            frame.rate, frame.time_base = 48_000, Fraction(1, 48_000)
+            frame.pts = round(start * 48_000)
+            container.mux([*stream.encode(frame), *stream.encode(None)])
+        for _ in range(25):
+            container.mux(picture.encode(av.VideoFrame(32, 32)))
+        container.mux(picture.encode(None))
+    return path
+
+
+def test_each_stream_has_its_own_start_and_a_placed_track_stays(tmp_path):
+    films = take_video(Session(), [path := with_streams(tmp_path / "a.mkv", (0.1, 0.4))], 2)
+    left = Position(azimuth=90)
+    tracks = tuple(Track(position=left, clips=(Clip(file=path, stream=n),)) for n in (1, 2))
+    lined = films.lined_up(replace(films.session, tracks=tracks), unplaced=[0]).tracks
+    assert [track.clips[0].start for track in lined] == pytest.approx([2.1, 2.4], abs=0.001)
+    assert [track.position for track in lined] == [Position(), left]
+
+
+def test_a_first_stream_that_cannot_be_read_does_not_hide_the_second(tmp_path):
+    path = with_streams(tmp_path / "a.mkv", (0, 0.4))
+    path.write_bytes(path.read_bytes().replace(b"A_FLAC", b"A_NONE", 1))
+    films = take_video(Session(), [path], 0)
+    assert (films.audio, films.notes, films.info.sound_starts) == ([path], [], (None, 0.4))
 
 
 def test_spatial_sound_is_a_bed_and_other_sound_is_in_the_picture(tmp_path):

@@ -1,7 +1,9 @@
 """A file with a moving picture becomes the session's video, and its sound a track that lines up."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import starmap
 from pathlib import Path
 
 from msgspec.structs import replace
@@ -9,7 +11,7 @@ from msgspec.structs import replace
 from cupola.errors import FileError
 from cupola.files.audio import probe as probe_audio
 from cupola.files.video_info import VIDEO_SUFFIXES, NoPictureError, VideoInfo
-from cupola.session.model import Position, Session, Track
+from cupola.session.model import Clip, Position, Session, Track
 from cupola.session.picture import Video
 
 
@@ -23,21 +25,31 @@ class Sorted:
     info: VideoInfo | None = None
     """Of the video, if it is a new one."""
 
-    def lined_up(self, after: Session) -> Session:
-        """`after` has tracks for the audio. The video's own go where the picture is, and when."""
-        video, known = after.video, len(self.session.tracks)
-        if not (video and self.info and self.info.sound_start is not None):
+    def lined_up(self, after: Session, unplaced: Collection[int] | None = None) -> Session:
+        """`after` has new tracks for the audio. The video's own start when their streams do.
+
+        Those of them that are `unplaced`, counted from 0 among the new tracks, also go where the
+        picture is. By default they all are.
+        """
+        video, info, known = after.video, self.info, len(self.session.tracks)
+        if not (video and info):
             return after
-        begins = round(video.start + self.info.sound_start, 6)
         ahead = Position(azimuth=video.azimuth, elevation=video.elevation)
 
-        def placed(track: Track) -> Track:
-            if [clip.file for clip in track.clips] != [video.file]:
-                return track
-            clip = replace(track.clips[0], start=max(begins, 0.0), offset=max(0.0, -begins))
-            return replace(track, clips=(clip,), position=ahead, width=Track().width)
+        def timed(clip: Clip) -> Clip:
+            begins = round(video.start + (info.sound_starts[clip.stream - 1] or 0.0), 6)
+            return replace(clip, start=max(begins, 0.0), offset=max(0.0, -begins))
 
-        return replace(after, tracks=(*after.tracks[:known], *map(placed, after.tracks[known:])))
+        def lined(index: int, track: Track) -> Track:
+            if {clip.file for clip in track.clips} != {video.file}:
+                return track
+            track = replace(track, clips=tuple(map(timed, track.clips)))
+            if unplaced is None or index in unplaced:
+                return replace(track, position=ahead, width=Track().width)
+            return track
+
+        new = starmap(lined, enumerate(after.tracks[known:]))
+        return replace(after, tracks=(*after.tracks[:known], *new))
 
 
 def take_video(session: Session, files: Sequence[Path], start: float) -> Sorted:
@@ -96,8 +108,11 @@ def _picture_in(file: Path) -> VideoInfo | None:
 
 
 def _has_audio(file: Path) -> bool:
-    try:
-        probe_audio(file)
-    except FileError:
-        return False
-    return True
+    """Whether any of its audio streams can be read."""
+    from cupola.files.video_probe import audio_stream_count  # PyAV is slow to load
+
+    for stream in range(1, max(audio_stream_count(file), 1) + 1):
+        with suppress(FileError):
+            probe_audio(file, stream)
+            return True
+    return False

@@ -36,8 +36,13 @@ class VideoInfo:
     """A guess, from the spherical metadata, the name and the shape."""
     origin: float
     """The container's own time of the first frame."""
-    sound_start: float | None
-    """When the first sample of its sound is heard. None for a silent video."""
+    sound_starts: tuple[float | None, ...]
+    """When the first sample of each audio stream is heard, or None if it cannot be decoded."""
+
+    @property
+    def sound_start(self) -> float | None:
+        """That of the first audio stream. None for a silent video."""
+        return self.sound_starts[0] if self.sound_starts else None
 
     @property
     def aspect(self) -> float:
@@ -45,7 +50,7 @@ class VideoInfo:
 
     @property
     def has_sound(self) -> bool:
-        return self.sound_start is not None
+        return bool(self.sound_starts)
 
     def size(self, projection: Projection = "flat", longest: int | None = None) -> tuple[int, int]:
         """The width and height of one eye, scaled down until neither is over `longest`."""

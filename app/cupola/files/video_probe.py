@@ -45,6 +45,13 @@ def probe(path: Path) -> VideoInfo:
         raise unreadable(path, error) from error
 
 
+def audio_stream_count(path: Path) -> int:
+    """0 for a file that cannot be opened."""
+    with suppress(av.FFmpegError), open_container(path) as container:
+        return len(container.streams.audio)
+    return 0
+
+
 def unreadable(path: Path, error: av.FFmpegError) -> FileError:
     if isinstance(error, FileNotFoundError | PermissionError):
         return FileError(path, error)
@@ -120,7 +127,9 @@ def _described(
         codec=stream.codec_context.codec.canonical_name,
         projection=_projection(side, path.stem.lower(), width / height),
         origin=origin,
-        sound_start=_sound_start(path, origin) if container.streams.audio else None,
+        sound_starts=tuple(
+            _sound_start(path, index, origin) for index in range(len(container.streams.audio))
+        ),
     )
 
 
@@ -155,10 +164,10 @@ def _end(container: InputContainer, stream: av.VideoStream, rate: float) -> floa
     return stated
 
 
-def _sound_start(path: Path, origin: float) -> float | None:
+def _sound_start(path: Path, index: int, origin: float) -> float | None:
     """The first decoded sample is a clip's first, and FFmpeg may have dropped some before it."""
     with open_container(path) as container:
-        stream = container.streams.audio[0]
+        stream = container.streams.audio[index]
         if stream.codec_context is None:
             return None
         with suppress(av.FFmpegError):
