@@ -78,13 +78,12 @@ def test_one_sample_shows_at_every_zoom(tmp_path, at):
         assert envelope.max() == 0
 
 
-@pytest.mark.parametrize(("channels", "lanes"), [(1, 1), (2, 2), (4, 1), (121, 1)])
+@pytest.mark.parametrize("channels", [1, 2, 4, 121])
 @pytest.mark.parametrize("gain", [1e-3, 1, 20])
-def test_lanes_keep_their_level_however_quiet(tmp_path, channels, lanes, gain):
+def test_lanes_keep_their_level_however_quiet(tmp_path, channels, gain):
     samples = gain * noise(channels, 5000)
     peaks = load_peaks(write(tmp_path / "a.wav", samples))
-    assert peaks.lanes == lanes
-    expected = np.stack([samples.min(axis=1), samples.max(axis=1)], axis=1)[:lanes]
+    expected = np.stack([samples.min(axis=1), samples.max(axis=1)], axis=1)
     assert peaks.envelope(0, 1, 1)[..., 0] == pytest.approx(expected, rel=2e-3)
 
 
@@ -122,7 +121,7 @@ def test_a_corrupt_cache_is_made_again(tmp_path, home, spoil):
 
 def test_an_unwritable_cache_is_done_without(tmp_path, home):
     (home / "cache").write_text("in the way")
-    assert load_peaks(write(tmp_path / "a.wav", noise(1, 9000))).lanes == 1
+    assert load_peaks(write(tmp_path / "a.wav", noise(1, 9000))).info.frames == 9000
 
 
 def test_the_least_recently_used_entry_goes(tmp_path, home, monkeypatch):

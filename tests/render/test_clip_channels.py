@@ -54,13 +54,13 @@ def test_a_track_reads_alike_alone_and_among_others(tmp_path, name, rate):
 def test_the_waveform_is_that_of_the_picked_channels(tmp_path):
     levels = np.arange(1, 8, dtype=np.float32)[:, None] / 8
     file = write(tmp_path / "poly.wav", levels * np.ones(RATE, np.float32))
-    assert load_peaks(file).envelope(0, 0.1, 3)[:, 1, 0].tolist() == [1 / 8]
-    peaks = load_peaks(file, every_channel=True)
+    peaks = load_peaks(file)
     for channels, shown in {
-        (): [1],
+        (): [1, 2, 3, 4, 5, 6, 7],
         (5,): [5],
         (7, 2): [7, 2],
-        (0, 0, 4, 1): [4],
+        (0, 0, 4, 1): [0, 0, 4, 1],
         (0,): [0],
     }.items():
         assert (8 * peaks.envelope(0.5, 0.1, 3, channels)[:, 1, 2]).tolist() == shown
+        assert 8 * peaks.envelope(0.5, 0.1, 3, channels, merged=True)[:, 1, 2] == [max(shown)]

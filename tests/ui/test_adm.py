@@ -59,7 +59,7 @@ def test_a_clips_channels_are_typed(window, document, tmp_path, one_step, qtbot)
     assert (document.clip.channels, section.channels.text()) == ((2, 3, 4, 5, 6, 7), "2-7")
     type_into(section.channels, "all")
     assert "Silent" in section.file.text()
-    qtbot.waitUntil(lambda: bool(window.studio.media.peaks(file, True)), timeout=60_000)
+    qtbot.waitUntil(lambda: bool(window.studio.media.peaks(file)), timeout=60_000)
 
 
 @pytest.mark.parametrize("channels", [(), (3,), (4, 3), (1, 2), (0, 0, 0, 4, 0, 0), (0, 1, 2, 9)])

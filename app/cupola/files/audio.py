@@ -1,5 +1,6 @@
 """Reading audio files of any format as one kind of stream, at any sample rate."""
 
+import re
 from functools import lru_cache
 from math import ceil
 from pathlib import Path
@@ -9,12 +10,20 @@ import numpy as np
 
 from cupola.arrays import Samples, read_only
 from cupola.errors import FileError
-from cupola.files import decode_sndfile
+from cupola.files import decode_sndfile, ogg
 from cupola.files.decoding import AudioInfo, Decoder, SafeDecoder, Source, check_limits
 from cupola.files.resample import ResampledDecoder
 from cupola.files.stamp import Stamp, stamp_of
 
-__all__ = ["AUDIO_SUFFIXES", "AudioInfo", "AudioReader", "probe", "seeks_exactly", "source_of"]
+__all__ = [
+    "AUDIO_SUFFIXES",
+    "AudioInfo",
+    "AudioReader",
+    "probe",
+    "seeks_exactly",
+    "source_of",
+    "stream_count",
+]
 
 AUDIO_SUFFIXES = frozenset(
     {".wav", ".wave", ".bwf", ".amb", ".rf64", ".bw64", ".w64", ".aif", ".aiff", ".aifc", ".caf"}
@@ -26,6 +35,12 @@ AUDIO_SUFFIXES = frozenset(
 _HEAD_BYTES = 4096
 _ID3_HEADER_BYTES = 10
 _RECENT_S = 1.5
+# Formats that hold one stream. The last is the sync word of MP3 and ADTS, after that of AC-3.
+_ONE_STREAM = re.compile(
+    rb"(RIFF|RIFX|RF64|BW64)....WAVE|FORM|riff|caff|fLaC|wvpk|MAC |TTA1|\.snd|dns\.|NIST_1A"
+    rb"|\x0b\x77|\xff[\xe0-\xff]",
+    re.DOTALL,
+)
 
 
 def probe(path: Path, stream: int = 1) -> AudioInfo:
@@ -36,6 +51,24 @@ def probe(path: Path, stream: int = 1) -> AudioInfo:
 def source_of(path: Path, stream: int = 1) -> Source:
     """One of a file's audio streams, counted from 1, with the decoder that suits it."""
     return _examine(path, path.absolute(), stamp_of(path), stream)
+
+
+def stream_count(path: Path) -> int:
+    """How many audio streams a file has, such as 0 for a silent video. Nothing is decoded.
+
+    Raises FileError if it is neither audio nor video.
+    """
+    return _stream_count(path, path.absolute(), stamp_of(path))
+
+
+@lru_cache(maxsize=1024)
+def _stream_count(path: Path, absolute: Path, stamp: Stamp) -> int:
+    head, _ = _head(path)
+    if _ONE_STREAM.match(head) or ogg.has_one_stream(head):
+        return 1
+    from cupola.files import decode_ffmpeg
+
+    return decode_ffmpeg.stream_count(path)
 
 
 def seeks_exactly(path: Path, stream: int = 1) -> bool:

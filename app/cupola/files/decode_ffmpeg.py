@@ -142,6 +142,14 @@ def examine(path: Path, head: bytes, stream: int = 1) -> FfmpegSource:
         raise FileError(path, _NOT_AUDIO) from error
 
 
+def stream_count(path: Path) -> int:
+    try:
+        with open_container(path) as container:
+            return len(container.streams.audio)
+    except av.FFmpegError as error:
+        raise FileError(path, _NOT_AUDIO) from error
+
+
 def _examine_ends(file: _File) -> FfmpegSource | None:
     """Decode the first and the last frames. None if the timestamps cannot be trusted."""
     with file.audio() as (container, stream):

@@ -10,6 +10,7 @@ from cupola.errors import FileError
 
 # Granule position, stream serial number, checksum, count of segments.
 _PAGE_HEADER = struct.Struct("<6xqI4xIB")
+_BEGINS_STREAM = 2
 _NO_PACKET_ENDS_HERE = -1
 _LONGEST_PAGE_BYTES = 65_307
 _MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
@@ -46,6 +47,15 @@ def read_pages(path: Path) -> Pages:
     except OSError as error:
         raise FileError(path, error) from error
     return Pages(ends, "nothing")
+
+
+def has_one_stream(head: bytes) -> bool:
+    """Whether a file that begins so is Ogg, and its second page does not begin another stream."""
+    if not head.startswith(b"OggS") or len(head) < _PAGE_HEADER.size:
+        return False
+    segments = head[_PAGE_HEADER.size - 1]
+    second = _PAGE_HEADER.size + segments + sum(head[_PAGE_HEADER.size :][:segments])
+    return len(head) > second + 5 and not head[second + 5] & _BEGINS_STREAM
 
 
 def _checksum(page: bytes) -> int:

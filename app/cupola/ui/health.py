@@ -117,8 +117,13 @@ class Health(QStatusBar):
 
     def _show_files(self) -> None:
         session, media = self._studio.document.session, self._studio.media
-        files = dict.fromkeys(c.file for track in session.tracks for c in one_of_each(track.clips))
-        faults = [f"{file}: {cause}" for file in files if (cause := media.problem(file))]
+        streams = dict.fromkeys(
+            (clip.file, clip.stream)
+            for track in session.tracks
+            for clip in one_of_each(track.clips)
+        )
+        causes = {file: cause for file, stream in streams if (cause := media.problem(file, stream))}
+        faults = [f"{file}: {cause}" for file, cause in causes.items()]
         status = self._studio.transport.status
         misfit = next(filter(None, map(media.misfit, session.tracks)), None)
         self._notices.post("beds", misfit and f"{misfit} Choose its format under Panning.")
@@ -129,8 +134,9 @@ class Health(QStatusBar):
             message = f"{faults[0]}.{more} Select a red clip to choose another file for it."
         is_lost = message != self._notices.text("files") and faults and missing_files(session)
         self._notices.post("files", message, [self._relink] if is_lost else [])
-        flaws = [f"{file.name} {flaw}." for file in files if (flaw := media.flaw(file))]
-        others = f" {len(flaws)} files have them." if len(flaws) > 1 else ""
+        flawed = {file: flaw for file, stream in streams if (flaw := media.flaw(file, stream))}
+        flaws = [f"{file.name} {flaw}." for file, flaw in flawed.items()]
+        others = f" {len(flaws)} files have flaws in all." if len(flaws) > 1 else ""
         self._notices.post("samples", flaws[0] + others if flaws else None)
         rooms = status.room_problems if status else ()
         message = f"{rooms[0]}. Its tracks play dry." if rooms else None

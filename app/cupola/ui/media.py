@@ -9,7 +9,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 from cupola.errors import CupolaError, FileError
-from cupola.files.audio import AudioInfo
+from cupola.files.audio import AudioInfo, stream_count
 from cupola.files.importing import inspect
 from cupola.files.layout_file import load_layout
 from cupola.files.peaks import Peaks, load_peaks
@@ -28,6 +28,9 @@ _UNKNOWN_LENGTH_S = 10.0  # room to show the fault in
 _PATIENCE_S = 0.05
 _CONVENTIONS = {"ambix": "AmbiX", "n3d": "N3D", "fuma": "FuMa"}
 
+_Stream = tuple[Path, int]
+"""A file, and which of its audio streams, counted from 1."""
+
 
 class Media(QObject):
     """Each file is looked at once, until `refresh`. Waveforms arrive later, with `changed`."""
@@ -37,15 +40,15 @@ class Media(QObject):
 
     def __init__(self) -> None:
         super().__init__()
-        self._found: dict[Path, AudioInfo | FileError] = {}
+        self._found: dict[_Stream, AudioInfo | FileError] = {}
         self._videos: dict[Path, tuple[Stamp | None, VideoInfo | FileError]] = {}
         self._stamps: dict[Path, Stamp | None] = {}
-        self._peaks: dict[tuple[Path, bool], Peaks | FileError | None] = {}
-        self._arrivals: deque[tuple[tuple[Path, bool], Peaks | FileError | None]] = deque()
+        self._peaks: dict[_Stream, Peaks | FileError | None] = {}
+        self._arrivals: deque[tuple[_Stream, Peaks | FileError | None]] = deque()
         self._layouts: dict[str, Layout | CupolaError] = {}
-        self._beds: dict[tuple[Path, tuple[int, ...], str], BedFormat | FileError | None] = {}
+        self._beds: dict[tuple[Path, int, tuple[int, ...], str], BedFormat | FileError | None] = {}
         # By identity: an edit asks several times for each clip, and a path is slow to hash.
-        self._seconds: dict[int, tuple[Path, float]] = {}
+        self._seconds: dict[tuple[int, int], tuple[Path, float]] = {}
         self._worker = ThreadPoolExecutor(1, "peaks")
         self._abandoned = threading.Event()
         self.right_of_way = threading.Lock()
@@ -53,39 +56,44 @@ class Media(QObject):
         two at once each go at half speed."""
         self._loaded.connect(self._store)
 
-    def info(self, file: Path) -> AudioInfo | None:
-        found = self._look_at(file)
+    def info(self, file: Path, stream: int = 1) -> AudioInfo | None:
+        found = self._look_at(file, stream)
         return found if isinstance(found, AudioInfo) else None
 
-    def problem(self, file: Path) -> str | None:
-        for found in (
-            self._look_at(file),
-            *(self._peaks.get((file, all_)) for all_ in (False, True)),
-        ):
+    def clip_info(self, clip: Clip) -> AudioInfo | None:
+        return self.info(clip.file, clip.stream)
+
+    def stream_count(self, file: Path) -> int:
+        """How many audio streams a file has. One that cannot be read has none."""
+        with suppress(FileError):
+            return stream_count(file)
+        return 0
+
+    def problem(self, file: Path, stream: int = 1) -> str | None:
+        for found in (self._look_at(file, stream), self._peaks.get((file, stream))):
             if isinstance(found, FileError):
                 return found.cause
         return None
 
-    def flaw(self, file: Path) -> str | None:
+    def flaw(self, file: Path, stream: int = 1) -> str | None:
         """What is wrong with a file that still plays. It is known once its waveform is."""
-        found = (self._peaks.get((file, all_)) for all_ in (False, True))
-        return next((peaks.flaw for peaks in found if isinstance(peaks, Peaks)), None)
+        peaks = self._peaks.get((file, stream))
+        return peaks.flaw if isinstance(peaks, Peaks) else None
 
-    def peaks(self, file: Path, every_channel: bool = False) -> Peaks | None:
-        """Clips that pick channels share the outline of `every_channel`."""
-        key = file, every_channel
-        if key not in self._peaks and self.info(file):
+    def peaks(self, file: Path, stream: int = 1) -> Peaks | None:
+        key = file, stream
+        if key not in self._peaks and self.info(file, stream):
             self._peaks[key] = None
             self._worker.submit(self._load, key, self._abandoned).add_done_callback(report_failure)
         peaks = self._peaks.get(key)
         return peaks if isinstance(peaks, Peaks) else None
 
     def file_seconds(self, clip: Clip) -> float:
-        if found := self._seconds.get(id(clip.file)):
+        if found := self._seconds.get((id(clip.file), clip.stream)):
             return found[1]
-        if not (info := self.info(clip.file)):
+        if not (info := self.clip_info(clip)):
             return clip.offset + (clip.length or _UNKNOWN_LENGTH_S)
-        self._seconds[id(clip.file)] = clip.file, info.seconds
+        self._seconds[id(clip.file), clip.stream] = clip.file, info.seconds
         return info.seconds
 
     def end(self, clip: Clip) -> float:
@@ -96,15 +104,15 @@ class Media(QObject):
 
     def channels(self, track: Track) -> set[int]:
         clips = one_of_each(track.clips)
-        return {channel_count(clip, info) for clip in clips if (info := self.info(clip.file))}
+        return {channel_count(clip, info) for clip in clips if (info := self.clip_info(clip))}
 
     def is_bed(self, track: Track) -> bool:
         return min(self.channels(track), default=1) > 2
 
     def bed(self, clip: Clip, wanted: str) -> BedFormat | FileError | None:
         """What a clip is under a track's bed format, or why it does not fit. None if no bed."""
-        key = clip.file, clip.channels, wanted
-        if key not in self._beds and (info := self.info(clip.file)):
+        key = clip.file, clip.stream, clip.channels, wanted
+        if key not in self._beds and (info := self.clip_info(clip)):
             try:
                 self._beds[key] = clip_bed(clip, info, wanted)
             except FileError as error:
@@ -116,7 +124,7 @@ class Media(QObject):
         return [
             (channel_count(clip, info), bed)
             for clip in track.clips
-            if (info := self.info(clip.file))
+            if (info := self.clip_info(clip))
             and isinstance(bed := self.bed(clip, wanted or track.bed.format), BedFormat)
         ]
 
@@ -131,11 +139,11 @@ class Media(QObject):
         """Why a clip is silent: its file, or else its track's bed format."""
         bed = self.bed(clip, track.bed.format)
         misfit = f"Silent: it {bed.cause}" if isinstance(bed, FileError) else None
-        return self.problem(clip.file) or misfit
+        return self.problem(clip.file, clip.stream) or misfit
 
     def describe(self, track: Track, clip: Clip) -> str:
         """Such as "Stereo, 48 kHz" or "FuMa, order 1, 44.1 kHz", or else why it cannot play."""
-        info = self._look_at(clip.file)
+        info = self._look_at(clip.file, clip.stream)
         if isinstance(info, FileError):
             return info.cause
         bed = self.bed(clip, track.bed.format)
@@ -172,11 +180,11 @@ class Media(QObject):
 
     def refresh(self) -> bool:
         """Forget files that have changed on disk, and say whether there were any."""
-        stale = [file for file, stamp in self._stamps.items() if _stamp(file) != stamp]
-        for file in stale:
-            del self._found[file], self._stamps[file]
-            self._peaks.pop((file, False), None)
-            self._peaks.pop((file, True), None)
+        stale = {file for file, stamp in self._stamps.items() if _stamp(file) != stamp}
+        for key in [key for key in self._found if key[0] in stale]:
+            del self._found[key]
+            self._stamps.pop(key[0], None)
+            self._peaks.pop(key, None)
         self._seconds.clear()
         self._layouts.clear()
         self._beds.clear()
@@ -198,14 +206,14 @@ class Media(QObject):
         self._abandoned.set()
         self._worker.shutdown(cancel_futures=True)
 
-    def _look_at(self, file: Path) -> AudioInfo | FileError:
-        if (found := self._found.get(file)) is None:
-            self._stamps[file] = _stamp(file)
-            found = self._found[file] = inspect(file)
+    def _look_at(self, file: Path, stream: int) -> AudioInfo | FileError:
+        if (found := self._found.get((file, stream))) is None:
+            self._stamps.setdefault(file, _stamp(file))
+            found = self._found[file, stream] = inspect(file, stream)
         return found
 
-    def _load(self, key: tuple[Path, bool], abandoned: threading.Event) -> None:
-        file, every_channel = key
+    def _load(self, key: _Stream, abandoned: threading.Event) -> None:
+        file, stream = key
 
         def is_abandoned() -> bool:
             while self.right_of_way.locked() and not abandoned.wait(_PATIENCE_S):
@@ -213,7 +221,7 @@ class Media(QObject):
             return abandoned.is_set()
 
         try:
-            result: Peaks | FileError | None = load_peaks(file, is_abandoned, every_channel)
+            result: Peaks | FileError | None = load_peaks(file, is_abandoned, stream)
         except FileError as error:
             result = error
         if not abandoned.is_set():
@@ -229,8 +237,8 @@ class Media(QObject):
 
 @identity_cache
 def one_of_each(clips: tuple[Clip, ...]) -> tuple[Clip, ...]:
-    """One clip to stand for all that play the same channels of the same file."""
-    return tuple({(clip.file, clip.channels): clip for clip in clips}.values())
+    """One clip to stand for all that play the same channels of the same stream of a file."""
+    return tuple({(clip.file, clip.stream, clip.channels): clip for clip in clips}.values())
 
 
 def bed_wording(name: str, channels: int) -> str:

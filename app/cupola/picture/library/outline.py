@@ -40,11 +40,11 @@ def outline_of(file: Path, progress: Progress) -> Outline:
         progress(0.0)
         return False
 
-    peaks = load_peaks(file, is_cancelled, every_channel=True)
+    peaks = load_peaks(file, is_cancelled)
     assert peaks
     step_s = peaks.info.seconds / _COLUMNS
-    lanes = (peaks.envelope(0.0, step_s, _COLUMNS, [n + 1]) for n in range(peaks.lanes))
-    return Outline(peaks.info, np.abs(np.concatenate(list(lanes))).max(axis=(0, 1)))
+    (extremes,) = peaks.envelope(0.0, step_s, _COLUMNS, merged=True)
+    return Outline(peaks.info, np.abs(extremes).max(axis=0))
 
 
 def trial_track(file: Path, share: float, progress: Progress) -> Track:

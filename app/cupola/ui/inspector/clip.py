@@ -1,6 +1,7 @@
 """The selected clip: its file, its gain, its times and its fades."""
 
 from functools import partial
+from pathlib import Path
 
 from msgspec.structs import replace
 
@@ -31,6 +32,10 @@ class ClipSection(Section):
         self.file.setMinimumWidth(60)
         self.relink = button("", self._replace_file, "Use another file", "folder-open-outline")
         self.add(row(self.file, self.relink))
+        self.stream = Choice()
+        self.stream.setAccessibleName("Stream")
+        self.stream.chosen.connect(self._set_stream)
+        self.add(self.stream, "Stream", "Which of its file's audio streams it plays")
         self.channels = TextEntry()
         self.channels.setAccessibleName("Channels")
         self.channels.setToolTip(
@@ -65,7 +70,11 @@ class ClipSection(Section):
         self.file.setText(f"{clip.file.name}\n{problem or self._media.describe(track, clip)}")
         self.file.setToolTip(plain_tip(str(clip.file)))
         theme.set_role(self.file, "error" if problem else "dim")
-        info = self._media.info(clip.file)
+        streams = self._media.stream_count(clip.file)
+        self.show_row(self.stream, streams > 1 or clip.stream > streams > 0)
+        self.stream.set_options((n, f"{n} of {streams}") for n in range(1, streams + 1))
+        self.stream.show_value(clip.stream)
+        info = self._media.clip_info(clip)
         self.show_row(self.channels, bool(info and (info.channels > 1 or clip.channels)))
         self.channels.show_text(channels_text(clip.channels) or f"All {info and info.channels}")
         self.gain.show_value(clip.gain_db, theme.track_colour(track))
@@ -87,11 +96,20 @@ class ClipSection(Section):
 
         self._edit("Change clip gain", change, gesture)
 
+    def _set_stream(self, stream: int) -> None:
+        """A clip whose file lacks it stays as it is."""
+
+        def change(clip: Clip) -> Clip:
+            is_there = stream <= self._media.stream_count(clip.file)
+            return self._playing(clip, clip.file, stream) if is_there else clip
+
+        self._edit("Change clip stream", change)
+
     def _set_channels(self, text: str) -> None:
         """A clip whose file lacks them stays as it is."""
 
         def change(clip: Clip) -> Clip:
-            info = self._media.info(clip.file)
+            info = self._media.clip_info(clip)
             channels = parse_channels(text, info.channels) if info else None
             return clip if channels is None else replace(clip, channels=channels)
 
@@ -125,13 +143,13 @@ class ClipSection(Section):
     def _replace_file(self) -> None:
         clip = self._document.clip
         if clip and (file := choose_file(self, "Use Another File", clip.file.parent, AUDIO_FILES)):
-            info = self._media.info(file)
+            self._edit("Replace file", lambda each: self._playing(each, file, 1))
 
-            def change(each: Clip) -> Clip:
-                fits = not info or max(each.channels, default=0) <= info.channels
-                return replace(each, file=file, channels=each.channels if fits else ())
-
-            self._edit("Replace file", change)
+    def _playing(self, clip: Clip, file: Path, stream: int) -> Clip:
+        """The clip with other audio. It keeps the channels that it picks, if they are there."""
+        info = self._media.info(file, stream)
+        fits = not info or max(clip.channels, default=0) <= info.channels
+        return replace(clip, file=file, stream=stream, channels=clip.channels if fits else ())
 
     def _edit(self, undo_label: str, change: clips.ClipChange, gesture: object = None) -> None:
         document, file_s = self._document, self._media.file_seconds

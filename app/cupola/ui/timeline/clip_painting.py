@@ -10,6 +10,7 @@ from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPen, QPolygonF, QTr
 from cupola.arrays import Floats, Samples
 from cupola.dsp.levels import FadeShape, fade, to_gain
 from cupola.files.peaks import Peaks
+from cupola.files.picking import channel_count
 from cupola.session.channel_lists import channels_text
 from cupola.session.model import Clip, Track
 from cupola.ui import theme
@@ -20,6 +21,7 @@ from cupola.ui.widgets.quantity import GAIN
 from cupola.ui.widgets.shapes import polygon
 
 _TWO_LANES_FROM = 56
+_LEAST_LANE = 6  # pixels of height, so that the tallest track shows 64
 _DETAIL_FROM = 6  # pixels of width
 _MARGIN = 8
 
@@ -49,7 +51,7 @@ def paint_clip(
     painter.drawRoundedRect(shown, 3, 3)
     if problem:
         painter.fillRect(shown, QBrush(theme.faded(colour, 0.3), Qt.BrushStyle.BDiagPattern))
-    elif peaks := media.peaks(clip.file, bool(clip.channels)):
+    elif peaks := media.peaks(clip.file, clip.stream):
         _paint_waveform(painter, view, peaks, clip, box, shown.adjusted(0, 1, 0, -1), colour)
     _paint_fades(painter, view, clip, box)
     painter.setPen(QPen(theme.TEXT if selected else theme.faded(colour, 0.5), 1))
@@ -122,7 +124,7 @@ _envelope = lru_cache(maxsize=256)(Peaks.envelope)  # a new fade or gain leaves 
 
 @lru_cache(maxsize=256)
 def _outline(
-    peaks: Peaks, clip: Clip, span: tuple[float, float], column_s: float, columns: int, is_low: bool
+    peaks: Peaks, clip: Clip, span: tuple[float, float], column_s: float, columns: int, merged: bool
 ) -> Samples:
     """(lanes, 2, columns) as drawn. `span` is the first time shown and the length, in the clip.
 
@@ -130,9 +132,8 @@ def _outline(
     """
     begins_s, length_s = span
     gains = _gains(clip, begins_s + (np.arange(columns) + 0.5) * column_s, length_s)
-    envelope = gains * _envelope(peaks, clip.offset + begins_s, column_s, columns, clip.channels)
-    if is_low and len(envelope) > 1:
-        envelope = np.array([[envelope[:, 0].min(axis=0), envelope[:, 1].max(axis=0)]])
+    start_s = clip.offset + begins_s
+    envelope = gains * _envelope(peaks, start_s, column_s, columns, clip.channels, merged)
     # A square-root scale: on a linear one, most stems are a flat line in so low a row.
     scaled: Samples = np.sign(envelope) * np.sqrt(np.abs(envelope))
     return scaled
@@ -157,8 +158,9 @@ def _paint_waveform(
     if (columns := int(box.width() * ratio)) < 1:
         return
     span = (box.left() - whole.left()) / view.scale, round(whole.width() / view.scale, 9)
-    column_s, is_low = 1 / (view.scale * ratio), box.height() < _TWO_LANES_FROM
-    envelope = _outline(peaks, replace(clip, start=0.0), span, column_s, columns, is_low)
+    column_s = 1 / (view.scale * ratio)
+    merged = box.height() < max(_TWO_LANES_FROM, _LEAST_LANE * channel_count(clip, peaks.info))
+    envelope = _outline(peaks, replace(clip, start=0.0), span, column_s, columns, merged)
     rows = int(box.height() * ratio / len(envelope))
     levels, pixel = _levels(rows), 1 / rows
     inside = (levels >= envelope[:, :1] - pixel) & (levels <= envelope[:, 1:] + pixel)

@@ -108,7 +108,7 @@ class Timeline(QWidget):
         """Those in view were asked for first. The rest should be ready before a scroll."""
         for track in self._studio.document.session.tracks:
             for clip in track.clips:
-                self._studio.media.peaks(clip.file, bool(clip.channels))
+                self._studio.media.peaks(clip.file, clip.stream)
 
     def _show_view(self) -> None:
         view = self.viewport
