@@ -71,6 +71,9 @@ class AdmMixer:
             elif part.bed:
                 stage = self._field if part.bed.is_ambisonic else self._channel_bed
                 self._stages.append(stage(part))
+                if part.bed.head_locked:
+                    pair = Part(part.track, part.rows.stop - 2, 2)
+                    self._stages.append(self._head_locked(pair, " head-locked"))
             elif is_pinned(tracks[part.track], session):
                 self._stages.append(self._pinned(part))
             elif goes_through_points(tracks[part.track], session):
@@ -151,17 +154,22 @@ class AdmMixer:
         return _Stage(items, heard.signals)
 
     def _pinned(self, part: Part) -> _Stage:
-        track, name = self._session.tracks[part.track], self._name(part)
-        self._remark(track.panner, part)
+        track = self._session.tracks[part.track]
         if track.panner == "head_locked":
-            sides = {" L": 30, " R": -30} if part.channels == 2 else {"": 0}
-            paths = {side: np.array([[0.0, azimuth, 0, 1, 0]]) for side, azimuth in sides.items()}
-            item = self._item(part, [Flight(name + side, paths[side], True) for side in paths])
-        else:
-            layout = load_layout(self._session.layout)
-            numbers = track.output, track.output + bool(layout.on_output(track.output + 1))
-            speakers = map(layout.on_output, numbers[: part.channels])
-            item = self._item(part, [_spot(speaker) for speaker in speakers if speaker])
+            return self._head_locked(part)
+        self._remark("direct", part)
+        layout = load_layout(self._session.layout)
+        numbers = track.output, track.output + bool(layout.on_output(track.output + 1))
+        speakers = map(layout.on_output, numbers[: part.channels])
+        item = self._item(part, [_spot(speaker) for speaker in speakers if speaker])
+        return _Stage([(part.track, item)], self._faded(part))
+
+    def _head_locked(self, part: Part, suffix: str = "") -> _Stage:
+        self._remark("head_locked", part)
+        name = self._name(part) + suffix
+        sides = {" L": 30, " R": -30} if part.channels == 2 else {"": 0}
+        paths = {side: np.array([[0.0, azimuth, 0, 1, 0]]) for side, azimuth in sides.items()}
+        item = Item(name, [Flight(name + side, paths[side], True) for side in paths])
         return _Stage([(part.track, item)], self._faded(part))
 
     def _field(self, part: Part) -> _Stage:
@@ -171,7 +179,8 @@ class AdmMixer:
         if own > highest:
             self._remark("order", part)
         # Zones sharpen a field.
-        output = Output("ambix", highest if track.bed.zones else min(own, highest))
+        order = highest if track.bed.zones else min(own, highest)
+        output = Output("ambix", order, head_locked=True)  # which keeps a pair out of the field
         bed = BedPart(part, track, self._trims[part.track], output, self._grid)
         item = self._item(part, range(channel_count(output.order)))
         return _Stage([(part.track, item)], self._on_a_bus(bed, output, output.ambisonic_rows))

@@ -11,6 +11,7 @@ from cupola.dsp.zero_phase import Grid
 from cupola.render.arrangement import Part
 from cupola.render.output import Output
 from cupola.render.panning import Gains, low_frequency_effects, pan, pans_by_amplitude
+from cupola.render.pinned import head_locked_gains
 from cupola.session.automation import Curves
 from cupola.session.imaging import Bed, Zone, own_axes, zone_gains
 from cupola.session.model import Track
@@ -30,6 +31,7 @@ class BedPart:
         self._fader = Curves([track], ("gain_db",))
         self._front = Curves([track], ("azimuth", "elevation"))
         self._turned = (_Field if part.bed.is_ambisonic else _Channels)(part, track, output)
+        self._head_locked = head_locked_gains(2, output) if part.bed.head_locked else None
         self.levels: Floats = np.zeros((1, 1))
         self.move_to(np.zeros(1))
 
@@ -43,6 +45,15 @@ class BedPart:
 
     def move_to(self, seconds: Floats) -> None:
         self.gains = self._turned(*self._front.at(seconds)[..., 0])
+        if self._head_locked is not None:
+            output = self._output
+            gains = np.zeros(
+                (output.bus_channels, len(seconds), self.parts[0].channels), np.float32
+            )
+            for some, rows in self.gains.by_rows(output):
+                gains[rows, :, : some.shape[2]] = some
+            gains[..., -2:] = self._head_locked[:, None]
+            self.gains = Gains.of_bus(gains, output)
 
 
 class _Field:
@@ -85,9 +96,7 @@ class _Channels:
         gains = self._lfe.repeat(len(azimuth), axis=1)
         for some, rows in panned.by_rows(output):
             gains[rows] += some
-        return Gains(
-            gains[output.ambisonic_rows], gains[output.feed_rows] if output.feeds else None
-        )
+        return Gains.of_bus(gains, output)
 
 
 @lru_cache(maxsize=64)

@@ -130,6 +130,8 @@ class _Buses:
 def _has_idle_feeds(session: Session, arrangement: Arrangement, output: Output) -> bool:
     """Whether all that this output plays is in the sound field, as it is for AmbiX."""
     panners = {track.panner for track in session.tracks}
+    if any(part.bed and part.bed.head_locked for part in arrangement.parts):
+        panners.add("head_locked")
     if not output.layout:
         return not output.feeds or "head_locked" not in panners
     has_lfe = any(map(sends_to_lfe, session.tracks)) or any(

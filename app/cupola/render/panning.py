@@ -20,6 +20,11 @@ class Gains:
     ambisonic: Samples | None
     feeds: Samples | None = None
 
+    @classmethod
+    def of_bus(cls, gains: Samples, output: Output) -> "Gains":
+        """From one array (bus, points, inputs)."""
+        return cls(gains[output.ambisonic_rows], gains[output.feed_rows] if output.feeds else None)
+
     def by_rows(self, output: Output) -> list[tuple[Samples, slice]]:
         """The gains that there are, each with its rows of the bus."""
         pairs = (self.ambisonic, output.ambisonic_rows), (self.feeds, output.feed_rows)

@@ -53,8 +53,14 @@ def pinned_gains(track: Track, channels: int, session: Session, output: Output) 
         # A stereo track on the last speaker of a row has both of its channels there.
         numbers = track.output, track.output + bool(layout.on_output(track.output + 1))
         return np.transpose([_direct(track, n, layout, output) for n in numbers[:channels]])
+    return head_locked_gains(channels, output)
+
+
+def head_locked_gains(channels: int, output: Output) -> Floats:
+    """The matrix (bus, channels) for mono or stereo that does not turn with the head."""
     if output.target != "binaural" and not output.head_locked:
-        return _towards(track, to_vectors([30, -30] if channels == 2 else [0], 0), output)
+        directions = to_vectors([30, -30] if channels == 2 else [0], 0)
+        return _towards(Track(panner="head_locked"), directions, output)
     gains = np.zeros((output.bus_channels, channels))
     gains[output.feed_rows] = np.eye(2) if channels == 2 else 0.5**0.5
     return gains
