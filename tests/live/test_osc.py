@@ -150,6 +150,9 @@ def test_adm_and_multi_encoder_values(sent, values):
         ([("car", 2, 1, 1, 0, 0, 7)], (-45, 0, 2.828, 360)),
         ([("alg", 2, "dome"), ("car", 2, 1, 1, 0, 0, 0)], (-45, 0, 2, 0)),
         ([("clr", 2)], (0, 0, 2, 0)),
+        ([(1, math.pi / 2, math.pi / 3, 0.5, 0.0, 1.0, 0.0)], (-90, 30, 2, 90)),
+        ([(1, 7 * math.pi / 4, math.pi / 2, 0.0, 0.25, 0.0, 0.0)], (45, 0, 2, 180)),
+        ([("reset", 1)], (0, 0, 2, 0)),
     ],
 )
 def test_spatgris_values(sent, values):

@@ -45,8 +45,11 @@ def from_adm(name: str, arguments: Sequence[Argument]) -> Fields:
 
 def from_spatgris(arguments: Sequence[Argument]) -> tuple[int, Fields]:
     """The source's number, from 1, and what is said of it."""
+    arguments = _with_keyword(arguments)
     if len(arguments) < 2 or arguments[0] not in ("deg", "pol", "car", "clr", "alg"):
-        raise UnusableError("it takes deg, pol, car, clr or alg, and a source's number")
+        raise UnusableError(
+            "it takes 7 numbers, or deg, pol, car, clr or alg and a source's number"
+        )
     kind, rest, (number,) = arguments[0], arguments[2:], numbers(arguments[1:2], 1)
     if not number.is_integer():
         raise UnusableError("a source's number is whole")
@@ -81,6 +84,20 @@ def from_multi_encoder(name: str, arguments: Sequence[Argument]) -> tuple[int, F
         "gain": ("gain_db", -60, 10),
     }.get(match[1], (match[1], 0, 1))
     return int(match[2]) + 1, {field: clamped(numbers(arguments, 1)[0], low, high)}
+
+
+def _with_keyword(arguments: Sequence[Argument]) -> Sequence[Argument]:
+    """SpatGRIS's older messages, which count sources from 0, in its newer form.
+
+    ControlGRIS sends the one of seven numbers for a dome, where SpatGRIS uses neither of the last
+    two, the distance and the gain (its sg_OscInput.cpp and sg_MainComponent.cpp).
+    """
+    if len(arguments) == 2 and arguments[0] == "reset":
+        return "clr", numbers(arguments[1:], 1)[0] + 1
+    if len(arguments) != 7 or (isinstance(arguments[0], str) and arguments[0].isalpha()):
+        return arguments
+    index, clockwise, colatitude, across, upwards, _, _ = numbers(arguments, 7)
+    return "pol", index + 1, clockwise, math.pi / 2 - colatitude, 1.0, across / 2, upwards * 2
 
 
 def _name(arguments: Sequence[Argument]) -> str:
