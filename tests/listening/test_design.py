@@ -1,6 +1,7 @@
 import shutil
 from collections import Counter
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,7 +12,8 @@ from msgspec.structs import replace
 import signals
 from cupola.errors import CupolaError, FileError
 from cupola.files.layout_file import load_layout
-from cupola.listening.answers import append, read_sheet, sheet_path
+from cupola.listening.answers import Preference, Sitting, append, read_sheet, sheet_path
+from cupola.listening.attempt import Attempt
 from cupola.listening.design import KINDS, Design, Direction, Stimulus, System
 from cupola.listening.design_file import fingerprint, open_design, save_design
 from cupola.listening.edits import set_session, set_system
@@ -124,6 +126,44 @@ def test_the_order_is_even_over_listeners_and_never_changes():
         "sms",
         "mss",
     ]
+
+
+def begun(design, test, listener, simulated=False):
+    """The pages that count, of a listener who answers the first and leaves."""
+    attempt = Attempt(design, test, listener, simulated)
+    attempt.begin(
+        SimpleNamespace(sound="", measured=(), programme=SimpleNamespace(is_virtual=True))
+    )
+    attempt.record(Preference(trial=attempt.left[0], stimulus="a", a="x", b="y", chosen="x"))
+    return [(trial.stimulus, trial.systems) for trial in attempt.trials if not trial.training]
+
+
+@pytest.mark.parametrize("repeats", [1, 2, 3, 8])
+def test_each_pair_is_heard_in_both_orders_equally_often(tmp_path, repeats):
+    stimuli, test = (Stimulus(name="a"), Stimulus(name="b")), tmp_path / "a.cupola-test"
+    design = Design(kind="ab", repeats=repeats, stimuli=stimuli, systems=SYSTEMS)
+    one = begun(design, test, "One")
+    begun(design, test, "Try-out", simulated=True)
+    two = begun(design, test, "Two")
+    assert set(Counter(one + two).values()) == {repeats}
+    assert set(Counter(one).values()) <= {repeats // 2, (repeats + 1) // 2}
+    assert set(Counter(systems for _, systems in one).values()) == {repeats}
+    assert (begun(design, test, "two"), begun(design, test, "ONE")) == (two, one)
+
+
+def test_a_listener_of_format_1_goes_on_with_the_same_pages(tmp_path):
+    design = Design(kind="ab", repeats=6, stimuli=(Stimulus(name="a"),), systems=SYSTEMS[:2])
+    test = tmp_path / "a.cupola-test"
+    sitting = Sitting(format=1, listener="One", kind="ab", design=fingerprint(design, test))
+    append(sheet_path(test, "One"), sitting)
+    for _ in range(2):
+        assert "".join(systems[0][1] for _, systems in begun(design, test, "One")) == "mmmssm"
+    assert {each.format for each in read_sheet(sheet_path(test, "One")).sittings} == {1}
+
+
+def test_the_sample_of_format_2_has_a_group():
+    sheet = read_sheet(SAMPLES / "answers-format-2.jsonl")
+    assert (sheet.group, sheet.answers[0].chosen) == (1, "Mono")
 
 
 def test_a_system_takes_the_domes_nearest_speakers():

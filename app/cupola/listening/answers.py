@@ -23,7 +23,7 @@ from cupola.listening.design import Bearing, Direction, Kind, Name, Scale
 from cupola.listening.design_file import check_format
 from cupola.schema import Value
 
-FORMAT = 1
+FORMAT = 2
 SUFFIX = ".jsonl"
 _MOST_BYTES = 64 * 2**20
 
@@ -42,7 +42,10 @@ class Measured(Value, frozen=True, kw_only=True):
 
 
 class Sitting(Value, frozen=True, kw_only=True, tag="sitting"):
-    """`design` is the test's fingerprint then, and `sound` that of its sessions."""
+    """`design` is the test's fingerprint then, and `sound` that of its sessions.
+
+    `group` is the listener's half of a counterbalanced A/B test. It is what format 2 adds.
+    """
 
     format: int
     listener: Name
@@ -53,6 +56,7 @@ class Sitting(Value, frozen=True, kw_only=True, tag="sitting"):
     monitor: Literal["headphones", "speakers"] = "headphones"
     began: str = ""
     conditions: tuple[Measured, ...] = ()
+    group: Literal[0, 1] | None = None
 
 
 class Page(Value, frozen=True, kw_only=True):
@@ -138,6 +142,10 @@ class Sheet:
     @property
     def simulated(self) -> bool:
         return any(sitting.simulated for sitting in self.sittings)
+
+    @property
+    def group(self) -> Literal[0, 1] | None:
+        return self.sittings[0].group
 
     @property
     def counted(self) -> tuple[Answer, ...]:

@@ -2,6 +2,7 @@
 
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import Literal
 
 from cupola.errors import CupolaError
 from cupola.listening.answers import (
@@ -28,10 +29,11 @@ class Attempt:
 
     def __init__(self, design: Design, test: Path, listener: str, simulated: bool = False) -> None:
         self.design, self.listener = design, " ".join(listener.split())
-        self.trials = trials_for(design, listener)
         self._simulated, self._fingerprint = simulated, fingerprint(design, test)
         self._sheets = read_answers(test)
         own = sheet_of(self._sheets, listener)
+        self._group = own.group if own else self._smaller_group()
+        self.trials = trials_for(design, listener, self._group)
         self._path = own.path if own else sheet_path(test, listener)
         self._sitting: Sitting | None = None
         answered = {answer.trial for answer in own.answers} if own else set()
@@ -71,9 +73,16 @@ class Attempt:
         append(self._path, answer)
         self.left.remove(answer.trial)
 
+    def _smaller_group(self) -> Literal[0, 1] | None:
+        """The one that a newcomer to an A/B test joins. Simulated listeners count apart."""
+        if self.design.kind != "ab":
+            return None
+        groups = [sheet.group for sheet in self._sheets if sheet.simulated == self._simulated]
+        return 1 if groups.count(1) < groups.count(0) else 0
+
     def _sitting_at(self, takes: Takes) -> Sitting:
         return Sitting(
-            format=FORMAT,
+            format=1 if self._group is None else FORMAT,  # the oldest that can hold it
             listener=self.listener,
             kind=self.design.kind,
             design=self._fingerprint,
@@ -82,6 +91,7 @@ class Attempt:
             monitor="headphones" if takes.programme.is_virtual else "speakers",
             began=datetime.now(UTC).isoformat(timespec="milliseconds"),
             conditions=takes.measured,
+            group=self._group,
         )
 
 
