@@ -12,6 +12,7 @@ from cupola.cli.main import main
 from cupola.files.settings import Monitor
 from cupola.live import playback as playback_module
 from cupola.live.playback import Playback
+from heads import GRID, head
 from live.rig import device, session_of, track, until
 
 SPEAKERS = ["--to", "speakers", "--layout", "quad"]
@@ -98,6 +99,13 @@ def test_play_with_no_device_and_a_missing_file(noise, plug, tmp_path, capsys):
     assert "No audio device" in printed.err
     assert "lost.wav" in printed.err
     assert len(report["warnings"]) == 2
+
+
+def test_play_tells_of_a_mirrored_hrtf(session, plug, tmp_path):
+    plug()
+    mirrored = head(tmp_path / "old.sofa", GRID * [1, -1, 1])
+    warnings = cupola.play(session, hrtf=mirrored, seconds=0.05).warnings
+    assert warnings[0].startswith("old.sofa: It is mirrored")
 
 
 def test_play_refuses_too_few_outputs(session, plug, tmp_path, capsys):

@@ -10,6 +10,7 @@ import signals
 from cupola.bundle import DEFAULT_HRTF
 from cupola.files.settings import load_settings
 from gestures import audio_file, choose, click, press, settle
+from heads import GRID, head
 from live.rig import device
 
 FAKE = Path(__file__).parents[1] / "live" / "fake"
@@ -55,6 +56,16 @@ def test_headphone_settings(mix, engine, dialogs, tmp_path):
     dull.unlink()
     choose(dialog.eq_kind, "A correction")
     assert "dull.wav: no such file" in dialog.eq_line.text()
+
+
+def test_a_mirrored_hrtf_is_told_of_when_it_is_chosen(mix, tmp_path):
+    mix.files.receive([head(tmp_path / "old.sofa", GRID * [1, -1, 1])])
+    assert mix.notices.text("hrtf").startswith("old.sofa: It is mirrored")
+    press("Ctrl+P")
+    assert mix.audio_dialog.hrtf_warning.isVisible()
+    choose(mix.audio_dialog.hrtf, "MIT KEMAR")
+    assert mix.notices.text("hrtf") is None
+    assert not mix.audio_dialog.hrtf_warning.isVisible()
 
 
 def test_devices_come_and_go_under_the_real_engine(open_window, qtbot, tmp_path, monkeypatch):

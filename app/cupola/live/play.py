@@ -12,6 +12,7 @@ from cupola.errors import CupolaError
 from cupola.files.decoder_cache import decoder_for
 from cupola.files.layout_file import load_layout
 from cupola.files.settings import Monitor
+from cupola.files.sofa import hrtf_warnings
 from cupola.live.messages import Status
 from cupola.live.playback import Playback
 from cupola.progress import Progress
@@ -81,13 +82,14 @@ def play(
     with closing(Playback(session, monitor)) as playback:
         while (status := _healthy_status(playback)).preparing_rooms:
             time.sleep(_POLL_S)
+        about_ears = hrtf_warnings(Path(hrtf)) if hrtf and to == "binaural" else ()
         playback.play()
         while playback.position_s < seconds:
             time.sleep(_POLL_S)
             status = _healthy_status(playback)
             if not playback.playing:
                 raise CupolaError("The audio device went away while playing.")
-            for warning in _warnings(status):
+            for warning in (*about_ears, *_warnings(status)):
                 if warning not in warnings:
                     warnings.append(warning)
                     if warn:

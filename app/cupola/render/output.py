@@ -123,15 +123,13 @@ def design_output(
         case "ambix":
             return Output(target, order)
         case "binaural" if not virtual:
-            return Output(target, order, filters=_ears(hrtf, stamp_of(hrtf), order, rate))
+            filters, notes = _ears(hrtf, stamp_of(hrtf), order, rate)
+            return Output(target, order, filters=filters, notes=notes)
         case "binaural":
             layout = load_layout(session.layout)
             dome = _speakers("speakers", layout, order, session.decoding, rate, is_virtual=True)
-            return replace(
-                dome,
-                filters=_ears(hrtf, stamp_of(hrtf), _VIRTUAL_ORDER, rate),
-                encoder=_virtual_encoder(dome),
-            )
+            filters, notes = _ears(hrtf, stamp_of(hrtf), _VIRTUAL_ORDER, rate)
+            return replace(dome, filters=filters, encoder=_virtual_encoder(dome), notes=notes)
         case "speakers":
             return _speakers(target, load_layout(session.layout), order, session.decoding, rate)
         case "stereo":
@@ -165,8 +163,12 @@ def _virtual_encoder(dome: Output) -> Samples:
 
 
 @lru_cache(maxsize=8)
-def _ears(hrtf: Path, _stamp: Stamp, order: int, rate: int) -> BinauralFilters:
-    return design_magls(read_sofa(hrtf), order, rate)
+def _ears(
+    hrtf: Path, _stamp: Stamp, order: int, rate: int
+) -> tuple[BinauralFilters, tuple[str, ...]]:
+    """The filters, and the warnings about their file."""
+    hrirs = read_sofa(hrtf)
+    return design_magls(hrirs, order, rate), tuple(f"{hrtf.name}: {note}" for note in hrirs.notes)
 
 
 @lru_cache(maxsize=8)

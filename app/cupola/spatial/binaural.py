@@ -24,13 +24,14 @@ _MAX_BOOST = 10.0
 class Hrirs:
     """Head-related `responses` (M, 2, taps), left ear first, from unit `directions` (M, 3).
 
-    `delays_s` (M, 2) is added to each response.
+    `delays_s` (M, 2) is added to each response. `notes` tell what was mended or left out.
     """
 
     rate: float
     directions: Floats
     responses: Floats
     delays_s: Floats
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

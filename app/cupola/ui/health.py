@@ -1,14 +1,17 @@
 """Says how playback is doing, and why it is silent when it is."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from itertools import compress
+from pathlib import Path
 
 from PySide6.QtWidgets import QStatusBar
 
 from cupola.dsp.levels import SILENT_DB
 from cupola.errors import CupolaError
 from cupola.files.relinking import missing_files
+from cupola.files.sofa import hrtf_warnings
 from cupola.live.messages import Problem
 from cupola.session.automation import extremes
 from cupola.session.groups import audible, soloed
@@ -61,6 +64,8 @@ class Health(QStatusBar):
         studio.rig.decoder_lost.connect(lambda text: notices.post("decoder", text or None))
         studio.osc.state_changed.connect(self._show_osc)
         studio.preferences.monitor_changed.connect(self._show_files)
+        self._hrtf = studio.preferences.monitor.hrtf
+        studio.preferences.monitor_changed.connect(self._show_hrtf)
         notices.post("settings", studio.preferences.problem)
         self._show_osc()
         self._show_device()
@@ -97,6 +102,16 @@ class Health(QStatusBar):
             yield "Use No EQ", change(headphone_eq=None)
         elif monitor.virtual_speakers:
             yield "Use No Virtual Speakers", change(virtual_speakers=False)
+
+    def _show_hrtf(self) -> None:
+        """The warnings about one that has just been chosen."""
+        if (chosen := self._studio.preferences.monitor.hrtf) == self._hrtf:
+            return
+        self._hrtf = chosen
+        self._notices.withdraw("hrtf")
+        with suppress(CupolaError):  # the engine reports a file that cannot be used
+            if chosen and (warnings := hrtf_warnings(Path(chosen))):
+                self._notices.post("hrtf", " ".join(warnings))
 
     def _show_osc(self) -> None:
         problem = self._studio.osc.problem

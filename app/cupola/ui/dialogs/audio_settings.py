@@ -60,6 +60,7 @@ class AudioSettingsDialog(LiveDialog):
         self.eq_kind.setFixedWidth(200)
         self.curve = HeadphoneCurve()
         self.state, self.hrtf_line, self.eq_line = _lines(2), _lines(2), _lines(2)
+        self.hrtf_warning = label(role="warning", wrap=True)
         self.hrtf_line.setMaximumHeight(self.hrtf_line.minimumHeight())
         self._lay_out()
 
@@ -97,6 +98,7 @@ class AudioSettingsDialog(LiveDialog):
         self.form.addRow("Speakers", self.virtual)
         self.form.addRow("HRTF", self.hrtf)
         self.form.addRow("", self.hrtf_line)
+        self.form.addRow("", self.hrtf_warning)
         self.form.addRow("EQ", row(self.eq, self.eq_kind))
         self.form.addRow("", self.eq_line)
         self.form.addRow("", self.curve)
@@ -166,9 +168,13 @@ class AudioSettingsDialog(LiveDialog):
         _show_file(self.hrtf, monitor.hrtf, "MIT KEMAR (built in)", "SOFA file…")
         path = Path(monitor.hrtf or DEFAULT_HRTF)
         try:
-            say(self.hrtf_line, _contents(path, stamp_of(path)))
+            contents, notes = _contents(path, stamp_of(path))
+            say(self.hrtf_line, contents)
         except FileError as error:
+            notes = ""
             say(self.hrtf_line, f"{path.name}: {error.cause}.", is_fault=True)
+        self.hrtf_warning.setText(notes)
+        self.form.setRowVisible(self.hrtf_warning, bool(notes))
 
     def _show_eq(self, monitor: Monitor) -> None:
         _show_file(self.eq, monitor.headphone_eq, "None", "Impulse response…")
@@ -205,7 +211,8 @@ def _show_file(choice: Choice, file: str | None, without: str, browse: str) -> N
 
 
 @lru_cache(maxsize=8)
-def _contents(path: Path, _stamp: Stamp) -> str:
+def _contents(path: Path, _stamp: Stamp) -> tuple[str, str]:
+    """What it holds, and the warnings about it."""
     hrirs = read_sofa(path)
     count, _, taps = hrirs.responses.shape
     elevations = to_angles(hrirs.directions)[1]
@@ -217,7 +224,7 @@ def _contents(path: Path, _stamp: Stamp) -> str:
         f"{taps} taps at {hrirs.rate / 1000:g} kHz{delays}."
         + " Other directions borrow from the nearest."
         * bool(is_partial)
-    )
+    ), " ".join(hrirs.notes)
 
 
 @lru_cache(maxsize=4)
