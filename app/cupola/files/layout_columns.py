@@ -173,3 +173,7 @@ def _suits(field: str, values: list[float]) -> bool:
     if field == "elevation":
         return reach <= 90
     return min(values) > 0 if field == "distance" else field == "z" or min(values) < 0
+
+
+def names_a_subwoofer(name: str) -> bool:
+    return bool(set(words_in(name)) & {"sub", "subwoofer", "lfe"})

@@ -12,10 +12,15 @@ from msgspec.structs import replace
 from cupola.errors import CupolaError, FileError
 from cupola.files.atomic import write_atomically
 from cupola.files.layout_ambdec import is_ambdec, read_ambdec
+from cupola.files.layout_ambix import is_ambix, read_ambix
 from cupola.files.layout_csv import csv_text, read_csv
+from cupola.files.layout_ear import is_ear, read_ear
+from cupola.files.layout_icst import read_icst
 from cupola.files.layout_iem import beyond_the_plug_ins, iem_text, read_iem
 from cupola.files.layout_reading import Answers, Reading, as_rows, checked_layout
 from cupola.files.layout_spatgris import read_spatgris
+from cupola.files.layout_ssr import read_ssr
+from cupola.files.layout_xml import xml_root
 from cupola.files.presets import Presets
 from cupola.files.reading import decoded, read_bytes
 from cupola.files.stamp import Stamp, stamp_of
@@ -23,7 +28,18 @@ from cupola.spatial.decoding import Design
 from cupola.spatial.layout import Layout, Matrix
 
 MAX_BYTES = 8 * 2**20
-OPENED_SUFFIXES = (".json", ".xml", ".ambdec", ".csv", ".tsv", ".txt")
+OPENED_SUFFIXES = (
+    ".json",
+    ".xml",
+    ".asd",
+    ".yaml",
+    ".yml",
+    ".ambdec",
+    ".config",
+    ".csv",
+    ".tsv",
+    ".txt",
+)
 SAVED_SUFFIXES = (".json", ".csv", ".tsv")
 NO_ANSWERS = Answers()
 
@@ -139,9 +155,13 @@ def _parsed(path: Path, text: str, answers: Answers) -> Reading:
     if not (start := text.lstrip()[:1]):
         raise FileError(path, "is empty")
     if start == "<":
-        return _unanswered(read_spatgris(path, text, answers), replace(answers, units=None))
+        return _from_xml(path, text, answers)
+    if is_ear(text):
+        return _unanswered(read_ear(path, text), answers)
     if start == "{" or re.search(r'"(LoudspeakerLayout|Decoder|Azimuth)"\s*:', text):
         return _unanswered(read_iem(path, text), answers)
+    if is_ambix(text):
+        return _unanswered(read_ambix(path, text), answers)
     if is_ambdec(text):
         return _unanswered(read_ambdec(path, text), answers)
     if re.search(r"^- name:.*\n\s+channels:", text, re.M):
@@ -150,9 +170,20 @@ def _parsed(path: Path, text: str, answers: Answers) -> Reading:
             "is EAR's list of the BS.2051 systems, not a venue's file. They are all presets: "
             "give one's name, such as 4+5+0 or 22.2",
         )
-    if re.search(r"^speakers:\s*$", text, re.M) and "position:" in text:
-        raise FileError(path, "is a YAML speakers file, which Cupola does not read; use CSV")
     return read_csv(path, text, answers)
+
+
+def _from_xml(path: Path, text: str, answers: Answers) -> Reading:
+    match (root := xml_root(path, text)).tag:
+        case "SpeakerSetup" | "SPEAKER_SETUP":
+            return _unanswered(read_spatgris(path, root, answers), replace(answers, units=None))
+        case "asdf":
+            return _unanswered(read_ssr(path, root), answers)
+        case "AmbisonicsPreset":
+            return _unanswered(read_icst(path, root), answers)
+    raise FileError(
+        path, f"is XML of <{root.tag}>, not a SpatGRIS speaker setup, nor one of SSR or ICST"
+    )
 
 
 def _unanswered(reading: Reading, answers: Answers) -> Reading:

@@ -17,6 +17,7 @@ from msgspec.structs import replace
 from cupola.arrays import Floats
 from cupola.dsp.levels import to_decibels, to_gain
 from cupola.errors import FileError
+from cupola.files.layout_estimation import estimated_speakers
 from cupola.files.layout_reading import (
     MAX_MEMBERS,
     NEAREST_M,
@@ -28,8 +29,7 @@ from cupola.files.layout_reading import (
 )
 from cupola.files.reading import explain, parse_json
 from cupola.phrases import numbered
-from cupola.spatial.coordinates import to_vectors, wrapped
-from cupola.spatial.harmonics import channel_orders, harmonics, order_of
+from cupola.spatial.harmonics import channel_orders, order_of
 from cupola.spatial.layout import MAX_OUTPUTS, Crossover, Layout, Matrix, Role, Rows, Speaker
 
 _PLUG_IN_ORDER = 7
@@ -115,7 +115,8 @@ def _reading(path: Path, file: _File) -> Reading:
     if section:
         layout = Layout(path.stem, _members(path, section))
     elif file.decoder:
-        layout = Layout(path.stem, _estimated(path, file.decoder, notes), estimated=True)
+        speakers = estimated_speakers(path, *_unweighted(path, file.decoder), notes)
+        layout = Layout(path.stem, speakers, estimated=True)
     else:
         raise FileError(path, 'is JSON with neither a "LoudspeakerLayout" nor a "Decoder"')
     if file.decoder:
@@ -249,35 +250,6 @@ def _with_subwoofer(path: Path, layout: Layout, decoder: _Decoder, notes: list[s
     metres = max((speaker.distance for speaker in layout.wired), default=1.0)
     subwoofer = Speaker(channel, 0.0, -30.0, metres, role="subwoofer")
     return replace(layout, members=(*layout.members, subwoofer))
-
-
-def _estimated(path: Path, decoder: _Decoder, notes: list[str]) -> tuple[Speaker, ...]:
-    """A speaker is taken to stand where a source is loudest in it."""
-    channels, rows = _unweighted(path, decoder)
-    notes.append(
-        "It holds only a decoder, which is played as it is. The speakers' directions are "
-        "estimated from it and may be some 10° out; their distances are unknown."
-    )
-    if not rows[:, 1:].any():
-        raise FileError(path, "has only a decoder, and one that is the same in all directions")
-    order = order_of(rows.shape[1]) or 0
-
-    def gains(azimuths: Floats, elevations: Floats) -> Floats:
-        return harmonics(order, to_vectors(azimuths, elevations))
-
-    coarse = np.mgrid[-180:180:3.0, -90:91:3.0].reshape(2, -1)
-    around = np.mgrid[-3:3.1:0.5, -3:3.1:0.5].reshape(2, -1)
-    starts = coarse[:, (rows @ gains(*coarse)).argmax(axis=1)].T
-    members = []
-    for channel, row, start in zip(channels, rows, starts, strict=True):
-        if row[1:].any():
-            fine = (start[:, None] + around).clip([[-360], [-90]], [[360], [90]])
-            azimuth, elevation = fine[:, (row @ gains(*fine)).argmax()].tolist()
-            members.append(Speaker(channel, wrapped(azimuth) * (abs(elevation) < 90), elevation))
-        elif row.any():
-            members.append(Speaker(channel, 0.0, -30.0, role="subwoofer"))
-            notes.append(f"Output {channel} has no direction, and is taken for a subwoofer.")
-    return tuple(members)
 
 
 def iem_text(layout: Layout, description: str = "", family: str = "") -> str:

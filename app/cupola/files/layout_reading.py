@@ -1,5 +1,6 @@
 """What every reader of layouts gives back, what it may ask, and the checks that they share."""
 
+import math
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -10,6 +11,7 @@ from msgspec.structs import replace
 from numpy.typing import ArrayLike
 
 from cupola.arrays import Floats
+from cupola.dsp.levels import to_decibels
 from cupola.errors import FileError
 from cupola.files.reading import explain
 from cupola.schema import Value
@@ -89,6 +91,41 @@ def polar(position: ArrayLike) -> tuple[float, float, float]:
     point = np.round(np.asarray(position, float), 6) + 0.0  # or overhead, noise sets the azimuth
     azimuth, elevation = (round(float(angle), 4) + 0.0 for angle in to_angles(point))
     return azimuth, elevation, round(float(np.linalg.norm(point)), 6)
+
+
+def speaker_at(channel: int, position: ArrayLike) -> Speaker:
+    azimuth, elevation, metres = polar(position)
+    return Speaker(channel, azimuth, elevation, max(round(metres, 4), NEAREST_M))
+
+
+def with_gain(speaker: Speaker, factor: float) -> Speaker:
+    return replace(speaker, gain_db=round(to_decibels(abs(factor)), 4), inverted=factor < 0)
+
+
+def without_centred(speakers: list[Speaker], notes: list[str]) -> tuple[Speaker, ...]:
+    """One at the very centre has no place. Nothing is panned to it, and alignment leaves it be."""
+    farthest = max((speaker.distance for speaker in speakers), default=1.0)
+    placed = []
+    for speaker in speakers:
+        if speaker.distance <= NEAREST_M:
+            speaker = replace(speaker, distance=farthest)
+            if speaker.role == "main":
+                speaker = replace(speaker, role="direct")
+                notes.append(
+                    f"Output {speaker.channel} is at the very centre, so nothing is panned to it."
+                )
+        placed.append(speaker)
+    return tuple(placed)
+
+
+def parsed_number(path: Path, where: str, text: str) -> float:
+    try:
+        value = float(text.replace(",", ".").replace("−", "-"))
+    except ValueError:
+        value = math.nan
+    if not abs(value) < 1e6:
+        raise FileError(path, f'{where}: "{text[:40]}" is not a usable number')
+    return value
 
 
 def as_rows(matrix: Floats) -> Rows:

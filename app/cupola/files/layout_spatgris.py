@@ -3,15 +3,12 @@
 Its x points right, y to the front and z up, and 1 is the dome's radius or half the cube's side.
 """
 
-import math
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from xml.etree.ElementTree import Element, ParseError
+from xml.etree.ElementTree import Element
 
 import numpy as np
-from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import fromstring
 from msgspec.structs import replace
 
 from cupola.arrays import Floats
@@ -25,8 +22,10 @@ from cupola.files.layout_reading import (
     checked_speaker,
     metres_per_unit,
     output_number,
+    parsed_number,
     polar,
 )
+from cupola.files.layout_xml import xml_flag, xml_number
 from cupola.phrases import numbered
 from cupola.spatial.coordinates import to_vectors
 from cupola.spatial.layout import Layout, Speaker
@@ -35,15 +34,12 @@ _LEGACY_CUBE_MODE = "1"
 _LOWEST_HIGH_PASS_HZ = 20.0
 
 
-def read_spatgris(path: Path, text: str, answers: Answers) -> Reading:
-    root = _root(path, text)
+def read_spatgris(path: Path, root: Element, answers: Answers) -> Reading:
     setup = _Setup(path, metres_per_unit(path, answers.units) if answers.units else 1.0)
     if root.tag == "SpeakerSetup":
         speakers = list(setup.legacy(root))
-    elif root.tag == "SPEAKER_SETUP":
-        speakers = [*setup.numbered(root), *setup.grouped(root)]
     else:
-        raise FileError(path, f"is XML of <{root.tag}>, not a SpatGRIS speaker setup")
+        speakers = [*setup.numbered(root), *setup.grouped(root)]
     checked_count(path, len(speakers))
     if not answers.units:
         setup.notes.append(
@@ -52,20 +48,6 @@ def read_spatgris(path: Path, text: str, answers: Answers) -> Reading:
         )
     layout = Layout(path.stem, _with_subwoofers(speakers, setup.notes))
     return Reading(checked_layout(path, layout), tuple(setup.notes))
-
-
-def _root(path: Path, text: str) -> Element:
-    # The text is decoded already, whatever the declaration says. Lines keep their numbers.
-    body = re.sub(r"\A(\s*)<\?xml[^>]*\?>", r"\1", text)
-    try:
-        root: Element = fromstring(body)
-    except ParseError as error:
-        raise FileError(path, f"is not valid XML: {error}") from error
-    except (DefusedXmlException, UnicodeError) as error:
-        raise FileError(path, "declares XML entities, or holds what is not text") from error
-    for element in root.iter():
-        element.tag = element.tag.rpartition("}")[2]
-    return root
 
 
 class _Setup:
@@ -148,10 +130,7 @@ class _Setup:
     ) -> Speaker:
         channel = output_number(self._path, f"{where}: output", patch)
         azimuth, elevation, length = polar(point)
-        direct = element.get(direct_key, "0").strip().lower()
-        if direct not in ("0", "1", "false", "true"):
-            raise FileError(self._path, f'{where}: {direct_key} is "{direct}", not 0 or 1')
-        is_direct = direct in ("1", "true")
+        is_direct = xml_flag(self._path, where, element, direct_key)
         if not length and not is_direct:
             self.notes.append(
                 f"Output {channel} is at the very centre, so nothing is panned to it."
@@ -173,27 +152,14 @@ class _Setup:
     def _number(
         self, where: str, element: Element, key: str, default: float | None = None
     ) -> float:
-        if (text := element.get(key)) is not None:
-            return self._parsed(f"{where}: {key}", text)
-        if default is None:
-            raise FileError(self._path, f"{where} has no {key}")
-        return default
+        return xml_number(self._path, where, element, key, default)
 
     def _point(self, where: str, element: Element) -> Floats:
         where = f"{where}: CARTESIAN_POSITION"
         parts = element.get("CARTESIAN_POSITION", "").strip().strip("()").split(",")
         if len(parts) != 3:
             raise FileError(self._path, f'{where} is not such as "(0, 1, 0)"')
-        return np.array([self._parsed(where, part) for part in parts])
-
-    def _parsed(self, where: str, text: str) -> float:
-        try:
-            value = float(text.replace(",", "."))
-        except ValueError:
-            value = math.nan
-        if not abs(value) < 1e6:
-            raise FileError(self._path, f'{where}: "{text[:40]}" is not a usable number')
-        return value
+        return np.array([parsed_number(self._path, where, part) for part in parts])
 
 
 def _with_subwoofers(speakers: list[Speaker], notes: list[str]) -> tuple[Speaker, ...]:

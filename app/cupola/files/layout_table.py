@@ -11,6 +11,7 @@ from cupola.files.layout_columns import (
     given_columns,
     header_in,
     likely_columns,
+    names_a_subwoofer,
     with_units,
 )
 from cupola.files.layout_reading import Answers, Question, checked_count
@@ -50,7 +51,8 @@ class Table:
                 path,
                 "has headings, but no speakers below them"
                 if self.is_headed
-                else "is not a layout: expected IEM JSON, SpatGRIS XML, AmbDec, or a table "
+                else "is not a layout: expected a file of IEM, SpatGRIS, SSR, ICST, EAR, AmbDec "
+                "or ambix, or a table "
                 "with azimuth and elevation or x, y and z",
             )
         width = 0 if answers.columns else len(self.columns)
@@ -116,7 +118,7 @@ class Table:
     def is_named_subwoofer(self, row: Row) -> bool:
         if self.has("subwoofer") or self.text(row, "role"):
             return False
-        return bool(set(words_in(self.name(row))) & {"sub", "subwoofer", "lfe"})
+        return names_a_subwoofer(self.name(row))
 
     def error(self, row: Row, cause: str) -> FileError:
         return FileError(self.path, f"line {row.line}: {cause}")

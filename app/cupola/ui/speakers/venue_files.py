@@ -30,7 +30,7 @@ class VenueFiles:
         self._rig.changed.connect(lambda: notices.withdraw("saved layout"))
 
     def open(self) -> None:
-        kinds = prompts.file_filter("IEM, SpatGRIS, AmbDec or table", OPENED_SUFFIXES)
+        kinds = prompts.file_filter("Speaker layouts", OPENED_SUFFIXES)
         if path := prompts.choose_file(self._window, "Open a Layout", self._folder(), kinds):
             self.open_path(path)
 
