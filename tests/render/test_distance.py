@@ -40,7 +40,7 @@ def test_doppler_raises_the_pitch_of_what_comes_closer(tmp_path):
         file, doppler=True, air=False, automation=Automation(distance=((0, 50), (2, 10)))
     )
     heard = exported(tmp_path, coming, order=1)[:1, RATE // 2 : 3 * RATE // 2]
-    assert splatter_db(heard, 5000 * (1 + 20 / 343), 10) < -70
+    assert splatter_db(heard, 5000 / (1 - 20 / 343), 10) < -70
 
 
 @pytest.mark.parametrize("to", ["ambix", "binaural", "speakers"])

@@ -1,36 +1,82 @@
-"""The time that sound takes to arrive. As it changes, so does the pitch."""
+"""The time that sound takes to arrive from a moving source. As it changes, so does the pitch.
+
+What is heard now left the source when it was somewhere else, so at a speed v towards the listener
+a frequency is multiplied by c / (c − v).
+"""
 
 from collections.abc import Callable
 
 import numpy as np
 
-from cupola.arrays import Floats, Indices, Samples
+from cupola.arrays import Floats, Indices, Samples, read_only
 from cupola.dsp.delay import SINC_REACH, between_frames
 from cupola.session.automation import polyline
+from cupola.session.identity_cache import identity_cache
 from cupola.session.model import Lane
-from cupola.spatial.distance import flight_time
+from cupola.session.values import MAX_DISTANCE
+from cupola.spatial.distance import SPEED_OF_SOUND, flight_time
 
 _STEP = 32
 _SMOOTHING_S = 0.08  # a corner in the lane would be a step in pitch
+_MOST_PITCH = 10  # times higher or lower; at the speed of sound, all would arrive at once
+_ALIASING_PITCH = 1.2  # from here on, what would fold back into the audible range is filtered out
 
 
 def delayed(
     read: Callable[[int, int], Samples], distance: Lane, start: int, frames: int, rate: int
 ) -> Samples:
     """What arrives from frame `start` on, of a signal that `read(start, frames)` gives."""
-    arrivals = np.arange(start, start + frames)
+    arrivals = np.arange(start, start + frames + 1)
     departures = arrivals - _delays(distance, arrivals, rate)
-    first = int(departures.min()) - SINC_REACH - 1
-    last = int(departures.max()) + SINC_REACH + 2
-    return between_frames(read(first, last - first), departures - first)
+    pitches, departures = np.diff(departures), departures[:-1]
+    fast = pitches > _ALIASING_PITCH
+    reach = SINC_REACH * (_MOST_PITCH if fast.any() else 1)
+    first, last = int(departures.min()) - reach - 1, int(departures.max()) + reach + 2
+    signal, places = read(first, last - first), departures - first
+    heard = between_frames(signal, places)
+    if fast.any():
+        heard[:, fast] = _band_limited(signal, places[fast], pitches[fast])
+    return heard
 
 
 def _delays(distance: Lane, arrivals: Indices, rate: int) -> Floats:
     """In frames. They are worked out on a fixed grid, so they do not depend on the block."""
     half = round(_SMOOTHING_S * rate / _STEP / 2)
     grid = np.arange(arrivals[0] // _STEP - half, arrivals[-1] // _STEP + half + 2) * _STEP
-    times, metres = polyline(distance).T
     window = np.hanning(2 * half + 1)
-    delays = rate * flight_time(np.interp(grid / rate, times, metres))
+    delays = rate * flight_time(np.interp(grid / rate, *_by_arrival(distance)))
     smoothed = np.convolve(delays, window / window.sum(), "valid")
     return np.asarray(np.interp(arrivals, grid[half:-half], smoothed))
+
+
+@identity_cache
+def _by_arrival(distance: Lane) -> Floats:
+    """Rows of the seconds at which sound arrives, and the metres that it has come."""
+    times, metres = polyline(distance).T
+    times, metres = _falling_slowly(times, metres, SPEED_OF_SOUND * (1 - 1 / _MOST_PITCH))
+    times, negated = _falling_slowly(times, -metres, SPEED_OF_SOUND * (_MOST_PITCH - 1))
+    return read_only(np.array([times - negated / SPEED_OF_SOUND, -negated]))
+
+
+def _falling_slowly(times: Floats, metres: Floats, speed: float) -> tuple[Floats, Floats]:
+    """A polyline that lags wherever this one falls faster than `speed`, until it has caught up."""
+    times = np.append(times, times[-1] + 2 * MAX_DISTANCE / speed)
+    tilted = np.append(metres, metres[-1]) + speed * times
+    held = np.maximum.accumulate(tilted)
+    lags = np.flatnonzero((tilted[:-1] < held[:-1]) & (tilted[1:] > held[:-1]))
+    shares = (held - tilted)[lags] / np.diff(tilted)[lags]
+    times = np.insert(times, lags + 1, times[lags] + shares * np.diff(times)[lags])
+    return times, np.insert(held, lags + 1, held[lags]) - speed * times
+
+
+def _band_limited(signal: Samples, places: Floats, pitches: Floats) -> Samples:
+    """The signal (channels, frames) at `places`, less what `pitches` would take past Nyquist."""
+    whole, reach = np.floor(places).astype(np.intp), int(SINC_REACH * pitches.max()) + 1
+    sums, weights = np.zeros((len(signal), len(places)), np.float32), np.zeros(len(places))
+    fractions, scales = (places - whole).astype(np.float32), (1 / pitches).astype(np.float32)
+    for tap in range(1 - reach, reach + 1):
+        offsets = np.clip((tap - fractions) * scales, -SINC_REACH, SINC_REACH)
+        weight = np.sinc(offsets) * np.cos(offsets * (np.pi / 2 / SINC_REACH)) ** 4
+        sums += signal.take(whole + tap, axis=1, mode="clip") * weight
+        weights += weight
+    return np.asarray(sums / weights, np.float32)
