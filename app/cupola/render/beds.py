@@ -10,19 +10,26 @@ from cupola.dsp.ramps import ramped
 from cupola.dsp.zero_phase import Grid
 from cupola.render.arrangement import Part
 from cupola.render.output import Output
-from cupola.render.panning import Gains, low_frequency_effects, pan, pans_by_amplitude
+from cupola.render.panning import Gains, low_frequency_effects, pair_of, pan, pans_by_amplitude
 from cupola.render.pinned import head_locked_gains
 from cupola.session.automation import Curves
 from cupola.session.imaging import Bed, Zone, own_axes, zone_gains
 from cupola.session.model import Track
 from cupola.spatial import fields
 from cupola.spatial.bed_format import BedFormat
-from cupola.spatial.coordinates import frames, to_vectors
+from cupola.spatial.coordinates import angle_between, frames, to_vectors
 from cupola.spatial.harmonics import channel_count, order_of
+from cupola.spatial.layout import Layout, Speaker
+from cupola.spatial.stereo_pair import fold_down_gains
+
+_LEAVING_DEG = 10.0
 
 
 class BedPart:
-    """`levels` (points, 1) and `gains` are those of the latest block."""
+    """Turns a bed and mixes it onto the bus.
+
+    `levels` (points, 1) and `gains` are those of the latest block.
+    """
 
     def __init__(self, part: Part, track: Track, trim: float, output: Output, grid: Grid) -> None:
         assert part.bed
@@ -78,25 +85,79 @@ class _Field:
 
 
 class _Channels:
+    """Pans each channel from its speaker's direction, or on plain stereo folds it down."""
+
     def __init__(self, part: Part, track: Track, output: Output) -> None:
         assert part.bed
         speakers = part.bed.speakers
         angles = np.transpose([(s.azimuth, s.elevation) if s else (0, 0) for s in speakers])
-        self._directions = to_vectors(angles[0], angles[1]) @ own_axes(track.bed)
+        self._homes = to_vectors(angles[0], angles[1])
+        self._directions = self._homes @ own_axes(track.bed)
         is_lfe = np.array([bool(speaker and speaker.role == "subwoofer") for speaker in speakers])
         self._is_placed = np.array([speaker is not None for speaker in speakers]) & ~is_lfe
-        self._lfe = np.outer(low_frequency_effects(output), is_lfe).astype(np.float32)[:, None]
         self._by_amplitude = np.full(len(speakers), pans_by_amplitude(track, output))
-        self._zones, self._output = track.bed.zones, output
+        self._zones, self._output, self._pair = track.bed.zones, output, pair_of(output)
+        lfe = np.outer(low_frequency_effects(output), is_lfe)
+        if self._pair:
+            lfe[output.ambisonic_rows] = 0  # with no subwoofer, BS.775 drops it
+        self._to_own: Floats | None = None
+        if output.layout and (to_outputs := _routing(speakers, output.layout)) is not None:
+            routing = np.zeros_like(lfe)
+            routing[output.feed_rows] = to_outputs
+            lfe = routing * is_lfe
+            if self._by_amplitude.all():
+                self._to_own = routing[:, None] - self._panned(self._homes[None])
+        self._lfe = lfe[:, None]
 
     def __call__(self, azimuth: Floats, elevation: Floats) -> Gains:
-        output, directions = self._output, self._directions @ frames(azimuth, elevation)
-        levels = zone_gains(self._zones, directions) * self._is_placed
-        panned = pan(output, directions, levels, self._by_amplitude)
-        gains = self._lfe.repeat(len(azimuth), axis=1)
-        for some, rows in panned.by_rows(output):
-            gains[rows] += some
-        return Gains.of_bus(gains, output)
+        directions = self._directions @ frames(azimuth, elevation)
+        gains = self._panned(directions)
+        if self._to_own is not None:
+            # No panner reaches a direct speaker, or one of two in one place. The difference fades
+            # as a channel leaves its speaker, so that a bed begins to turn without a click.
+            away = np.linalg.norm(directions - self._homes, axis=-1)
+            gains += self._to_own * np.maximum(1 - away / np.radians(_LEAVING_DEG), 0)
+        gains *= zone_gains(self._zones, directions) * self._is_placed
+        gains += self._lfe
+        return Gains.of_bus(gains, self._output)
+
+    def _panned(self, directions: Floats) -> Samples:
+        """The gains (bus, points, channels) for unit vectors (points, channels, 3)."""
+        output, levels = self._output, np.ones(directions.shape[:2])
+        gains = np.zeros((output.bus_channels, *levels.shape), np.float32)
+        if self._pair:
+            gains[output.feed_rows][self._pair.rows] = fold_down_gains(directions)
+        else:
+            for some, rows in pan(output, directions, levels, self._by_amplitude).by_rows(output):
+                gains[rows] = some
+        return gains
+
+
+@lru_cache(maxsize=64)
+def _routing(speakers: tuple[Speaker | None, ...], layout: Layout) -> Floats | None:
+    """The matrix (outputs, channels) from each to its own speaker, if they are the layout's."""
+    free = list(layout.wired)
+    if len(free) != sum(speaker is not None for speaker in speakers):
+        return None
+    matrix = np.zeros((layout.outputs, len(speakers)))
+    for column, speaker in enumerate(speakers):
+        if speaker:
+            misfit, _, index = min(
+                (_misfit(speaker, other), other.channel != speaker.channel, index)
+                for index, other in enumerate(free)
+            )
+            if misfit == np.inf:
+                return None
+            matrix[free.pop(index).channel - 1, column] = 1
+    return read_only(matrix)
+
+
+def _misfit(speaker: Speaker, other: Speaker) -> float:
+    """The degrees between them, or infinity if one cannot be the other. Subwoofers always can."""
+    ways = (to_vectors(each.azimuth, each.elevation) for each in (speaker, other))
+    degrees = round(float(angle_between(*ways)), 1)
+    fits = speaker.role == other.role and (not degrees or speaker.role == "subwoofer")
+    return degrees if fits else np.inf
 
 
 @lru_cache(maxsize=64)

@@ -17,6 +17,7 @@ from cupola.render.clips import ClipReader, OpenFiles
 from cupola.render.master import MasterDesign, MasterDynamics
 from cupola.render.mixer import BLOCK, STEP, Mixer
 from cupola.render.output import Decoder, Output
+from cupola.render.panning import pair_of
 from cupola.render.pinned import sends_to_lfe
 from cupola.render.pipeline import ahead
 from cupola.render.rooms import Returns, add_return, heard_rooms
@@ -138,7 +139,7 @@ def _has_idle_feeds(session: Session, arrangement: Arrangement, output: Output) 
         part.bed and part.bed.speakers for part in arrangement.parts
     )
     feeds_subwoofers = has_lfe and bool(output.layout.subwoofers)
-    return output.target == "speakers" and panners <= {"ambisonic"} and not feeds_subwoofers
+    return not pair_of(output) and panners <= {"ambisonic"} and not feeds_subwoofers
 
 
 def _fitted(bus: Samples, source: Output, output: Output) -> Samples:

@@ -11,6 +11,7 @@ from cupola.render.output import Output
 from cupola.session.model import Track
 from cupola.spatial.coordinates import normalised
 from cupola.spatial.harmonics import channel_orders, harmonics
+from cupola.spatial.stereo_pair import StereoPair
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +51,12 @@ class Gains:
 def pans_by_amplitude(track: Track, output: Output) -> bool:
     """Stereo pans every source by amplitude, so that a stereo stem in front passes unchanged."""
     is_chosen = output.target == "speakers" and track.panner != "ambisonic"
-    return is_chosen or output.target == "stereo"
+    return is_chosen or pair_of(output) is not None
+
+
+def pair_of(output: Output) -> StereoPair | None:
+    """The output's speakers, if they are plain stereo."""
+    return output.venue.pair if output.venue else None
 
 
 def pan(

@@ -13,7 +13,7 @@ from cupola.errors import CupolaError
 from cupola.files.layout_file import load_layout
 from cupola.render.arrangement import Part, row_index
 from cupola.render.output import Output
-from cupola.render.panning import low_frequency_effects, pan, pans_by_amplitude
+from cupola.render.panning import low_frequency_effects, pair_of, pan, pans_by_amplitude
 from cupola.session.automation import Curves, extremes
 from cupola.session.edits import track_name
 from cupola.session.model import Session, Track
@@ -60,6 +60,8 @@ def head_locked_gains(channels: int, output: Output) -> Floats:
     """The matrix (bus, channels) for mono or stereo that does not turn with the head."""
     if output.target != "binaural" and not output.head_locked:
         directions = to_vectors([30, -30] if channels == 2 else [0], 0)
+        if pair := pair_of(output):
+            directions = pair.fitted(directions)
         return _towards(Track(panner="head_locked"), directions, output)
     gains = np.zeros((output.bus_channels, channels))
     gains[output.feed_rows] = np.eye(2) if channels == 2 else 0.5**0.5

@@ -9,7 +9,7 @@ from cupola.dsp.levels import to_gain
 from cupola.dsp.zero_phase import Grid
 from cupola.render.arrangement import Part
 from cupola.render.output import Output
-from cupola.render.panning import Gains, pan, pans_by_amplitude
+from cupola.render.panning import Gains, pair_of, pan, pans_by_amplitude
 from cupola.render.rays import Rays
 from cupola.session.automation import Curves
 from cupola.session.model import Track
@@ -44,6 +44,8 @@ class Sources:
         )
         by_amplitude = [pans_by_amplitude(track, output) for track in tracks]
         self._by_amplitude = np.array(by_amplitude)[self.rays.owners]
+        self._pair = pair_of(output)
+        self._stereo_rays = np.flatnonzero(self.rays.sides)
         self.move_to(np.zeros(1))
         self._rate = grid.rate
         self._points_ahead = min(_MOST_POINTS, _MOST_DIRECTIONS // len(self.rays.owners)) | 1
@@ -88,6 +90,8 @@ class Sources:
             if lengths.min() < _THROUGH_THE_HEAD:
                 sharpness = np.ones(swing.shape)
                 sharpness[:, some] = np.minimum(lengths / _THROUGH_THE_HEAD, 1)
+        if self._pair and len(some := self._stereo_rays):
+            directions[:, some] = self._pair.fitted(directions[:, some])
         levels = self.levels[:, rays.owners]
         self.gains = pan(self._output, directions, levels, self._by_amplitude, sharpness)
 

@@ -12,6 +12,7 @@ from cupola.spatial.decoding import Decoding, Design
 from cupola.spatial.harmonics import channel_orders, order_of
 from cupola.spatial.layout import Layout
 from cupola.spatial.near_field import compensation
+from cupola.spatial.stereo_pair import StereoPair, stereo_pair
 
 _RING_S = 0.05
 
@@ -23,6 +24,7 @@ class Venue:
     `matrix` is (outputs, Ambisonic channels). With two bands, `bass_change` is what the low
     band's matrix differs from it by, and `bands` has a low-pass and then an all-pass per output.
     `high_passes` has one per output, and then the low-pass for the subwoofers.
+    `pair` is there if the speakers are plain stereo, with no decoder chosen for them.
     """
 
     matrix: Samples
@@ -35,6 +37,7 @@ class Venue:
     gains: Samples
     delays: Indices
     tail: int
+    pair: StereoPair | None
 
 
 def design_venue(
@@ -78,6 +81,7 @@ def design_venue(
         gains.astype(np.float32)[:, None],
         delays,
         tail=int(delays.max()) + rings * round(_RING_S * rate),
+        pair=stereo_pair(layout) if decoding.method == "auto" and not layout.matrix else None,
     )
 
 
