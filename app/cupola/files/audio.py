@@ -10,8 +10,15 @@ import numpy as np
 
 from cupola.arrays import Samples, read_only
 from cupola.errors import FileError
-from cupola.files import decode_sndfile, ogg
-from cupola.files.decoding import AudioInfo, Decoder, SafeDecoder, Source, check_limits
+from cupola.files import decode_sndfile, ogg, truncation
+from cupola.files.decoding import (
+    AudioInfo,
+    Decoder,
+    NoAudioError,
+    SafeDecoder,
+    Source,
+    check_limits,
+)
 from cupola.files.resample import ResampledDecoder
 from cupola.files.stamp import Stamp, stamp_of
 
@@ -19,6 +26,7 @@ __all__ = [
     "AUDIO_SUFFIXES",
     "AudioInfo",
     "AudioReader",
+    "cut_short",
     "probe",
     "seeks_exactly",
     "source_of",
@@ -50,7 +58,12 @@ def probe(path: Path, stream: int = 1) -> AudioInfo:
 
 def source_of(path: Path, stream: int = 1) -> Source:
     """One of a file's audio streams, counted from 1, with the decoder that suits it."""
-    return _examine(path, path.absolute(), stamp_of(path), stream)
+    return _examine(path, path.absolute(), stamp_of(path), stream)[0]
+
+
+def cut_short(path: Path, stream: int = 1) -> str | None:
+    """How much is there of a file that ends before it should. It goes on from the file's name."""
+    return _examine(path, path.absolute(), stamp_of(path), stream)[1]
 
 
 def stream_count(path: Path) -> int:
@@ -78,33 +91,42 @@ def seeks_exactly(path: Path, stream: int = 1) -> bool:
 
 
 @lru_cache(maxsize=1024)
-def _examine(path: Path, absolute: Path, stamp: Stamp, stream: int) -> Source:
-    """`absolute` and `stamp` are here to key the cache."""
+def _examine(path: Path, absolute: Path, stamp: Stamp, stream: int) -> tuple[Source, str | None]:
+    """The source, and how it is cut short. `absolute` and `stamp` are here to key the cache."""
     if not stamp.size:
         raise FileError(path, "is empty")
-    head, tagged = _head(path)
-    # Behind a tag, libsndfile cannot seek to the end of a FLAC file.
-    source: Source | None = None if tagged or stream > 1 else decode_sndfile.examine(path, head)
-    if source is None:
-        from cupola.files import decode_ffmpeg  # PyAV is slow to load, and often not needed
+    head, start = _head(path)
+    promise = truncation.promise_of(path, start)
+    try:
+        # Behind a tag, libsndfile cannot seek to the end of a FLAC file.
+        examined = None if start or stream > 1 else decode_sndfile.examine(path, head)
+        if examined is None:
+            from cupola.files import decode_ffmpeg  # PyAV is slow to load, and often not needed
 
-        source = decode_ffmpeg.examine(path, head, stream)
-    check_limits(path, source.info)
-    return source
+            examined = decode_ffmpeg.examine(path, head, stream)
+        source, stated_s = examined
+        check_limits(path, source.info)
+    except NoAudioError as error:
+        if promise:
+            fault = "cut short" if promise.is_broken else "cut short or damaged"
+            raise FileError(path, f"is {fault}, and what is left cannot be played") from error
+        raise
+    return source, truncation.shortfall(promise, source.info, stated_s) if promise else None
 
 
-def _head(path: Path) -> tuple[bytes, bool]:
-    """The first bytes after any ID3 tag, and whether there was one."""
+def _head(path: Path) -> tuple[bytes, int]:
+    """The first bytes after any ID3 tag, and where they are."""
+    start = 0
     try:
         with path.open("rb") as file:
             head = file.read(_HEAD_BYTES)
-            if tagged := head.startswith(b"ID3"):
+            if head.startswith(b"ID3"):
                 size = sum((byte & 0x7F) << 7 * place for place, byte in enumerate(head[9:5:-1]))
-                file.seek(_ID3_HEADER_BYTES + size)
+                start = file.seek(_ID3_HEADER_BYTES + size)
                 head = file.read(_HEAD_BYTES)
     except OSError as error:
         raise FileError(path, error) from error
-    return head, tagged
+    return head, start
 
 
 class AudioReader:
@@ -124,7 +146,9 @@ class AudioReader:
         self.rate = rate
         self._stamp = stamp_of(path)
         is_whole = source is None  # another source draws on a reader, and so is safe already
-        source = source or _examine(path, path.absolute(), self._stamp, stream)
+        self._shortfall = None
+        if source is None:
+            source, self._shortfall = _examine(path, path.absolute(), self._stamp, stream)
         self.info = source.info
         self._frames = self.info.frames_at(rate)
         # Shorter chunks keep a wide file within the processor's cache while it is transposed.
@@ -141,13 +165,17 @@ class AudioReader:
 
     @property
     def flaw(self) -> str | None:
-        """What had to be mended in all that has been read. It goes on from the file's name."""
+        """That the file is cut short, and what had to be mended in all that has been read.
+
+        It goes on from the file's name.
+        """
         if self._safe is None or self._safe.first_wild is None:
-            return None
-        return (
+            return self._shortfall
+        mended = (
             f"has invalid samples, the first at {self._safe.first_wild / self.info.rate:.3f} s. "
             "NaN and infinity play as silence, and levels over +60 dBFS are clipped"
         )
+        return f"{self._shortfall}. It also {mended}" if self._shortfall else mended
 
     def read(self, start: int, frames: int) -> Samples:
         """(channels, frames) from frame `start`, zero outside the file. It may be read-only.

@@ -5,11 +5,12 @@ comes from the frame's timestamp where timestamps count samples. Where they do n
 them to milliseconds) it comes from landmarks, noted while decoding the whole file once.
 """
 
+import errno
 import re
 from bisect import bisect_right
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import chain, islice, pairwise
 from pathlib import Path
@@ -21,9 +22,10 @@ from av.container import InputContainer
 
 from cupola.arrays import Samples
 from cupola.errors import FileError
-from cupola.files import ogg
+from cupola.files import ogg, opus
 from cupola.files.containers import open_container
-from cupola.files.decoding import AudioInfo, damaged, no_audio
+from cupola.files.decoding import AudioInfo, Examined, NoAudioError, damaged, no_audio
+from cupola.session.values import MAX_SECONDS
 
 _EXACTLY_TIMED = frozenset({"aac", "flac", "mov", "mp3", "wav", "wv"})
 
@@ -99,20 +101,27 @@ class _File:
     format: str | None
     options: dict[str, str]
     stream: int
+    header: bytes | None = None
+    """What the decoder is given in place of the stream's own."""
 
     def open(self) -> InputContainer:
-        return open_container(self.path, self.format, self.options)
+        try:
+            return open_container(self.path, self.format, self.options)
+        except OSError as error:
+            if error.errno in (errno.EMFILE, errno.ENFILE):  # no fault of the file's
+                raise FileError(self.path, error) from error
+            raise
 
     @contextmanager
     def audio(self) -> Iterator[tuple[InputContainer, av.AudioStream]]:
         with self.open() as container:
             if not container.streams.audio:
-                raise FileError(self.path, "has no audio track")
+                raise NoAudioError(self.path, "has no audio track")
             if self.stream > (last := len(container.streams.audio)):
                 raise FileError(self.path, f"has no audio stream {self.stream}; its last is {last}")
             if container.streams.audio[self.stream - 1].codec_context is None:
-                raise FileError(self.path, _NOT_AUDIO)
-            yield container, _audio_stream(container, self.stream)
+                raise NoAudioError(self.path, "has audio in a codec that Cupola cannot decode")
+            yield container, _audio_stream(container, self)
 
 
 @dataclass(frozen=True)
@@ -127,7 +136,7 @@ class FfmpegSource:
         return _Decoder(self)
 
 
-def examine(path: Path, head: bytes, stream: int = 1) -> FfmpegSource:
+def examine(path: Path, head: bytes, stream: int = 1) -> Examined:
     """Measure an audio stream of the file, which begins with `head` after any ID3 tag."""
     if _EMPTY_WAV.match(head):
         raise no_audio(path)
@@ -136,18 +145,49 @@ def examine(path: Path, head: bytes, stream: int = 1) -> FfmpegSource:
     file = _File(path, "flac" if head.startswith(b"fLaC") else None, options, stream)
     # A seek in a chained Ogg file leaves the decoder set up for the wrong link.
     seekable = not head.startswith(b"OggS") or ogg.read_pages(path).followed_by != "another stream"
+    cause = _NOT_AUDIO
     try:
-        return _examine_ends(file) or _examine_whole(file, seekable=seekable)
+        with file.audio() as (container, audio):
+            stated_s = _stated_seconds(container, audio)
+            demixing = opus.demixing_of(path, audio.codec_context.extradata or b"")
+            is_known = _format_name(container) not in _BARE_STREAMS
+            if is_known and (stated_s or _has_packets(container, audio)):
+                codec = audio.codec_context.codec.canonical_name
+                cause = f"has {codec} audio that cannot be decoded"
+        if demixing:  # FFmpeg's parser drops every packet of a header that it does not know
+            file = replace(file, options={"fflags": "+noparse"}, header=demixing.header)
+        source = _examine_ends(file) or _examine_whole(file, seekable=seekable)
     except (av.FFmpegError, _BadDataError) as error:
-        raise FileError(path, _NOT_AUDIO) from error
+        raise NoAudioError(path, cause) from error
+    if not source.info.frames and cause != _NOT_AUDIO:
+        raise NoAudioError(path, cause)
+    return Examined(opus.DemixedSource(source, demixing.matrix) if demixing else source, stated_s)
 
 
 def stream_count(path: Path) -> int:
     try:
-        with open_container(path) as container:
+        with _File(path, None, {}, 1).open() as container:
             return len(container.streams.audio)
     except av.FFmpegError as error:
         raise FileError(path, _NOT_AUDIO) from error
+
+
+def _has_packets(container: InputContainer, stream: av.AudioStream) -> bool:
+    with suppress(av.FFmpegError):
+        return any(packet.size for packet in container.demux(stream))
+    return False
+
+
+def _stated_seconds(container: InputContainer, stream: av.AudioStream) -> float | None:
+    """Matroska states where a stream ends in a tag, or else only where the whole file does."""
+    if _format_name(container) != "matroska":
+        return float((stream.duration or 0) * (stream.time_base or 0)) or None
+    end_s = (container.duration or 0) / av.time_base
+    with suppress(KeyError, ValueError):
+        hours, minutes, seconds = map(float, stream.metadata["DURATION"].split(":"))
+        end_s = 3600 * hours + 60 * minutes + seconds
+    start_s = float((stream.start_time or 0) * (stream.time_base or 0))
+    return end_s - max(start_s, 0) if 0 < end_s < MAX_SECONDS else None
 
 
 def _examine_ends(file: _File) -> FfmpegSource | None:
@@ -219,7 +259,7 @@ def _examine_whole(file: _File, *, seekable: bool) -> FfmpegSource:
                 due = position + int(_LANDMARK_SPACING_S * rate)
             position += frame.samples
         if not position and _format_name(container) in _BARE_STREAMS:
-            raise FileError(file.path, _NOT_AUDIO)
+            raise _BadDataError
         frames = _without_padding(container, stream, rate, position)
         return FfmpegSource(file, AudioInfo(rate, channels, frames), landmarks)
 
@@ -243,8 +283,10 @@ def _format_name(container: InputContainer) -> str:
     return container.format.name.partition(",")[0]
 
 
-def _audio_stream(container: InputContainer, number: int) -> av.AudioStream:
-    audio = container.streams.audio[number - 1]
+def _audio_stream(container: InputContainer, file: _File) -> av.AudioStream:
+    audio = container.streams.audio[file.stream - 1]
+    if file.header:
+        audio.codec_context.extradata = file.header
     audio.codec_context.thread_count = 1  # dozens of files are open at once
     for stream in container.streams:
         if stream is not audio:
@@ -269,11 +311,15 @@ def _frames(
     bad_packets = 0
     latest_offset = -1
     packets = container.demux(stream)
+    # MP4 hands over the half packet at which it was cut, and Opus would decode that as noise.
+    drops_halves = _format_name(container) == "mov" and stream.codec_context.name == "opus"
     while bad_packets <= _MAX_BAD_PACKETS or (previous and forgiving):
         try:
             packet = next(packets)
         except (StopIteration, av.InvalidDataError):
             return
+        if packet.is_corrupt and drops_halves:
+            continue
         offset = packet.pos
         if offset is not None and offset > latest_offset:
             latest_offset = offset
@@ -392,7 +438,7 @@ class _Decoder:
     def _reopen(self) -> tuple[InputContainer, av.AudioStream]:
         self.close()
         container = self._source.file.open()
-        self._opened = container, _audio_stream(container, self._source.file.stream)
+        self._opened = container, _audio_stream(container, self._source.file)
         return self._opened
 
 

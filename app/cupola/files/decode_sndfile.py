@@ -15,9 +15,9 @@ import soundfile
 
 from cupola.arrays import Samples
 from cupola.errors import FileError
-from cupola.files import ogg
+from cupola.files import ogg, opus
 from cupola.files.bw64 import AsRf64
-from cupola.files.decoding import AudioInfo, damaged
+from cupola.files.decoding import AudioInfo, Examined, damaged
 
 # Given content that it does not know, libsndfile goes by the suffix and plays anything as noise.
 _SIGNATURE = re.compile(
@@ -25,6 +25,7 @@ _SIGNATURE = re.compile(
     re.DOTALL,
 )
 _MPEG_IN_WAV = re.compile(rb"RIFF.*?fmt .\0\0\0[\x50\x55]\0", re.DOTALL)
+_SYSTEM_ERROR = 2
 _UNKNOWN_LENGTH = 2**62
 _SKIP_FRAMES = 16_384
 _VORBIS_LONGEST_BLOCK = 8192
@@ -39,8 +40,10 @@ class _Stream(soundfile.SoundFile):  # type: ignore[misc]
         name = str(path) if sys.platform == "win32" else os.fsencode(path)
         try:
             super().__init__(self._bw64 or name)
-        except BaseException:
+        except BaseException as error:
             self.close()
+            if isinstance(error, soundfile.LibsndfileError) and error.code == _SYSTEM_ERROR:
+                _check_opening(path)
             raise
 
     def close(self) -> None:
@@ -53,6 +56,14 @@ class _Stream(soundfile.SoundFile):  # type: ignore[misc]
 
     def can_seek(self) -> bool:
         return bool(super().seekable())
+
+
+def _check_opening(path: Path) -> None:
+    """Libsndfile does not say what the system refused. Too many open files is no bad format."""
+    try:
+        path.open("rb").close()
+    except OSError as error:
+        raise FileError(path, error) from error
 
 
 @dataclass(frozen=True)
@@ -70,9 +81,11 @@ class SndfileSource:
         return _Decoder(self)
 
 
-def examine(path: Path, head: bytes) -> SndfileSource | None:
+def examine(path: Path, head: bytes) -> Examined | None:
     """None if the file, which begins with `head`, is better tried with FFmpeg."""
     if not _SIGNATURE.match(head) or _MPEG_IN_WAV.match(head):
+        return None
+    if opus.needs_own_mapping(ogg.first_packet(head)):
         return None
     try:
         file = _Stream(path)
@@ -86,8 +99,10 @@ def examine(path: Path, head: bytes) -> SndfileSource | None:
         frames = _flac_length(path, file.frames) if file.format == "FLAC" else file.frames
         info = AudioInfo(file.samplerate, file.channels, frames)
         if file.format == "OGG":
-            return _examine_ogg(path, head, info, is_vorbis=file.subtype == "VORBIS")
-        return SndfileSource(path, info, seek_limit=frames, intact=frames)
+            source = _examine_ogg(path, head, info, is_vorbis=file.subtype == "VORBIS")
+        else:
+            source = SndfileSource(path, info, seek_limit=frames, intact=frames)
+        return Examined(source, file.frames / file.samplerate) if source else None
 
 
 def _examine_ogg(

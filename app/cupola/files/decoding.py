@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -52,6 +52,13 @@ class Source(Protocol):
     def open(self) -> Decoder: ...
 
 
+class Examined(NamedTuple):
+    """A source, and the length that its file's header gives it, if it gives one."""
+
+    source: Source
+    stated_s: float | None
+
+
 def check_limits(path: Path, info: AudioInfo) -> None:
     if info.frames <= 0:
         raise no_audio(path)
@@ -85,8 +92,12 @@ class SafeDecoder:
         self._decoder.close()
 
 
+class NoAudioError(FileError):
+    """A file in which nothing was found to play, for no known reason."""
+
+
 def no_audio(path: Path) -> FileError:
-    return FileError(path, "holds no audio: its length is zero")
+    return NoAudioError(path, "holds no audio: its length is zero")
 
 
 def damaged(path: Path, seconds: float) -> FileError:

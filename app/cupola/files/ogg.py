@@ -1,16 +1,17 @@
 """Checking an Ogg file's pages (RFC 3533) before trusting them to seek by."""
 
+import os
 import struct
 import zlib
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import BinaryIO, Literal
 
 from cupola.errors import FileError
 
-# Granule position, stream serial number, checksum, count of segments.
-_PAGE_HEADER = struct.Struct("<6xqI4xIB")
-_BEGINS_STREAM = 2
+# Granule position, stream serial number, count of segments.
+_PAGE_HEADER = struct.Struct("<6xqI8xB")
+_BEGINS_STREAM, _ENDS_STREAM = 2, 4
 _NO_PACKET_ENDS_HERE = -1
 _LONGEST_PAGE_BYTES = 65_307
 _MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
@@ -33,10 +34,10 @@ def read_pages(path: Path) -> Pages:
             while header := file.read(_PAGE_HEADER.size):
                 if len(header) < _PAGE_HEADER.size:
                     return Pages(ends, "a fragment")
-                granule, serial, checksum, segments = _PAGE_HEADER.unpack(header)
+                granule, serial, segments = _PAGE_HEADER.unpack(header)
                 sizes = file.read(segments)
                 body = sizes + file.read(sum(sizes))
-                if checksum != _checksum(header[:22] + bytes(4) + header[26:] + body):
+                if not _is_intact(header, body):
                     resumes = b"OggS" in body + file.read(16 * _LONGEST_PAGE_BYTES)
                     return Pages(ends, "damage" if resumes else "a fragment")
                 serials.add(serial)
@@ -49,13 +50,42 @@ def read_pages(path: Path) -> Pages:
     return Pages(ends, "nothing")
 
 
+def lacks_its_end(file: BinaryIO) -> bool:
+    """Whether the last whole page does not end its stream, or a broken one follows it."""
+    file.seek(max(file.seek(0, os.SEEK_END) - 2 * _LONGEST_PAGE_BYTES, 0))
+    tail = file.read()
+    at = len(tail)
+    while (at := tail.rfind(b"OggS", 0, at)) >= 0:
+        end = at + _PAGE_HEADER.size + len(body := _body(tail[at:]))
+        header = tail[at : at + _PAGE_HEADER.size]
+        if end <= len(tail) and _is_intact(header, body):
+            return not header[5] & _ENDS_STREAM or tail.startswith(b"OggS", end)
+    return False
+
+
+def first_packet(head: bytes) -> bytes:
+    """As much of a stream's identification header as is in `head`. Empty unless it is Ogg."""
+    if not head.startswith(b"OggS") or not (body := _body(head)):
+        return b""
+    return body[head[_PAGE_HEADER.size - 1] :]
+
+
 def has_one_stream(head: bytes) -> bool:
     """Whether a file that begins so is Ogg, and its second page does not begin another stream."""
-    if not head.startswith(b"OggS") or len(head) < _PAGE_HEADER.size:
-        return False
-    segments = head[_PAGE_HEADER.size - 1]
-    second = _PAGE_HEADER.size + segments + sum(head[_PAGE_HEADER.size :][:segments])
-    return len(head) > second + 5 and not head[second + 5] & _BEGINS_STREAM
+    flags = head[_PAGE_HEADER.size + len(_body(head)) :][5:6]
+    return head.startswith(b"OggS") and bool(flags) and not flags[0] & _BEGINS_STREAM
+
+
+def _body(page: bytes) -> bytes:
+    """The sizes of the segments of the page that this begins with, and then the segments."""
+    rest = page[_PAGE_HEADER.size :]
+    segments = page[_PAGE_HEADER.size - 1] if rest else 0
+    return rest[: segments + sum(rest[:segments])]
+
+
+def _is_intact(header: bytes, body: bytes) -> bool:
+    stated = int.from_bytes(header[22:26], "little")
+    return stated == _checksum(header[:22] + bytes(4) + header[26:] + body)
 
 
 def _checksum(page: bytes) -> int:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from cupola.arrays import Floats, Samples
 from cupola.errors import FileError
 from cupola.files.atomic import write_atomically
-from cupola.files.audio import AudioInfo, AudioReader, probe
+from cupola.files.audio import AudioInfo, AudioReader, cut_short, probe
 from cupola.files.folders import cache_folder
 from cupola.files.stamp import stamp_of
 
@@ -98,7 +98,7 @@ def load_peaks(
 ) -> Peaks | None:
     """From the cache, or else by reading the file. None if cancelled; FileError for a bad file."""
     entry = _cache_entry(path, stream)
-    info = probe(path, stream)
+    info, shortfall = probe(path, stream), cut_short(path, stream)
     bins = _recall(entry, info)
     if bins is None:
         with AudioReader(path, info.rate, stream=stream) as reader:
@@ -107,10 +107,10 @@ def load_peaks(
             bins = _measure(reader, cancelled)
         if bins is None:
             return None
-        if reader.flaw:  # it is not cached, so that it is found each time
+        if reader.flaw != shortfall:  # invalid samples are not cached, so are found each time
             return Peaks(info, bins, reader.flaw)
         _remember(entry, bins)
-    return Peaks(info, bins)
+    return Peaks(info, bins, shortfall)
 
 
 def _bin_frames(info: AudioInfo) -> int:
