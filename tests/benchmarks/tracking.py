@@ -17,7 +17,7 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 from cupola.files.video import frame_at, probe
 from cupola.picture.tracking.run import detect_objects, find_moving, follow_box
 from cupola.session.objects import span_of
-from cupola.session.picture import Video
+from cupola.session.picture import Video, with_framing
 from films import pasted, sprite, texture, worst_error, write_film
 
 PEOPLE = "one-by-one-person-detection.mp4"
@@ -38,11 +38,8 @@ def scenes(videos):
     room = frame_at(videos / PEOPLE, 1, colours="bgr24").pixels
     road = frame_at(videos / "car-detection.mp4", 1, colours="bgr24").pixels
     forest, grid = (
-        frame_at(videos / name, 1, projection, (1920, 960), "bgr24").pixels
-        for name, projection in (
-            ("congo_360_top_bottom.mp4", "top_bottom"),
-            ("testRoom1_360_mono.mp4", "equirectangular"),
-        )
+        frame_at(videos / name, 1, probe(videos / name).framing, (1920, 960), "bgr24").pixels
+        for name in ("congo_360_top_bottom.mp4", "testRoom1_360_mono.mp4")
     )
     man, woman = cut_out(videos, 30), cut_out(videos, 100)
     ball = sprite((36, 36), (30, 40, 220), contrast=0, is_round=True)
@@ -90,7 +87,7 @@ def composites(videos, model, folder, is_wanted):
         for way in ways:
             if way == "detector" and name.startswith("ball"):
                 continue
-            video, began = Video(file=path, projection=probe(path).projection), time.process_time()
+            video, began = with_framing(Video(file=path), probe(path).framing), time.process_time()
             if way == "box":
                 thing, scale, route = things[-1]
                 region = (*route(1.0), thing.shape[1] * scale / width, len(thing) * scale / height)
@@ -110,7 +107,7 @@ def composites(videos, model, folder, is_wanted):
 def clips(videos, model, is_wanted):
     for path in sorted(videos.glob("*.mp4")):
         info = probe(path)
-        video = Video(file=path, projection=info.projection)
+        video = with_framing(Video(file=path), info.framing)
         for way in filter(lambda way: is_wanted(f"{path.stem}, {way}"), ("motion", "detector")):
             began = time.process_time()
             found = find_moving(video) if way == "motion" else detect_objects(video, model)

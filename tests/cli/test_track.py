@@ -42,6 +42,33 @@ def test_paths_are_seconds_azimuth_and_elevation(way, film, capsys, tmp_path):
     assert np.hypot(azimuth - (90 - 36 * seconds), elevation).max() < 2
 
 
+@pytest.mark.parametrize("way", ["motion", "box", "model"])
+@pytest.mark.parametrize("is_named", [True, False])
+def test_a_side_by_side_part_of_the_sphere_is_tracked_in_its_left_eye(
+    way, is_named, capsys, tmp_path
+):
+    backdrop, ball = texture((128, 128), 1), sprite((14, 14), (0, 0, 250), 0, 0, True)
+
+    def draw(t):
+        return np.hstack([pasted(backdrop, ball, 0.25 + 0.2 * t, 0.4), backdrop])
+
+    film = write_film(tmp_path / ("a_180_sbs.mp4" if is_named else "a.mp4"), draw, 2)
+    options = {
+        "motion": [],
+        "box": ["--box", 50.6, 44.2, 14, 14, "--at", 1],
+        "model": ["--model", red_finder(tmp_path / "m.onnx")],
+    }[way]
+    left, right, top, bottom = (90, -90, 90, -90) if is_named else (150, 30, 70, -50)
+    if not is_named:
+        options += ["--packing", "left_right", "--coverage", left, right, top, bottom]
+    result = tracked(capsys, film, *options)
+    assert any("a guess" in warning for warning in result["warnings"]) == is_named
+    (found,) = result["objects"]
+    seconds, azimuth, elevation = np.array(found["path"]).T
+    assert azimuth == pytest.approx(left + (right - left) * (0.25 + 0.2 * seconds), abs=2)
+    assert elevation == pytest.approx(top + (bottom - top) * 0.4, abs=2)
+
+
 def test_a_field_of_view_makes_it_flat(film, capsys):
     result = tracked(capsys, film, "--fov", 90)
     assert result["projection"] == "flat"

@@ -8,8 +8,10 @@ import pytest
 
 import signals
 from counted_video import BLUE, RED, number_of, picture, write
+from cupola import new_session
 from cupola.errors import FileError
 from cupola.files.video import NoPictureError, VideoReader, frame_at, frames, probe
+from cupola.spatial.framing import SPHERE, Framing
 
 
 @pytest.mark.parametrize(
@@ -79,7 +81,9 @@ def test_the_upper_eye_is_used(tmp_path):
     def eyes(_):
         return np.concatenate([np.full((48, 96, 3), each, np.uint8) for each in (RED, BLUE)])
 
-    pixels = frame_at(write(tmp_path / "a.mp4", 2, paint=eyes), 0, "top_bottom").pixels
+    pixels = frame_at(
+        write(tmp_path / "a.mp4", 2, paint=eyes), 0, Framing("top_bottom", SPHERE)
+    ).pixels
     assert pixels.shape == (48, 96, 3)
     assert np.abs(pixels[:44] - np.array(RED)).max() < 12
 
@@ -96,12 +100,12 @@ def test_the_upper_eye_is_used(tmp_path):
 )  # fmt: skip
 def test_the_projection_is_guessed(tmp_path, name, size, projection):
     path = write(tmp_path / f"{name}.mp4", 1, paint=lambda n: picture(n, size))
-    assert probe(path).projection == projection
+    assert new_session([path]).video.projection == projection
 
 
 def test_spherical_metadata_outweighs_the_name(tmp_path, data):
     (path := tmp_path / "a.mp4").write_bytes((data / "video/congo_360_top_bottom.mp4").read_bytes())
-    assert probe(path).projection == "top_bottom"
+    assert new_session([path]).video.projection == "top_bottom"
 
 
 def test_sound_and_cover_art_are_no_picture(tmp_path):

@@ -9,6 +9,7 @@ from cupola.files.video import probe
 from cupola.live.head import head_axes
 from cupola.picture.projector import Projector, covers
 from cupola.picture.viewing import Warp
+from cupola.spatial.framing import FLAT
 from cupola.spatial.lens import Lens
 
 SIZE = 80, 48
@@ -55,7 +56,7 @@ def shown(projector, seconds, is_playing=False):
 
 def test_the_latest_wish_wins_and_playing_goes_on_from_it(tmp_path):
     path = write(tmp_path / "a.mp4", 200, key_every=100)
-    with closing(Projector(path, probe(path), "flat", lambda: None)) as projector:
+    with closing(Projector(path, probe(path), FLAT, lambda: None)) as projector:
         for seconds in np.random.default_rng(0).uniform(0, 8, 200):
             projector.show(seconds, SIZE, False)
         assert shown(projector, 3.0) == 75
@@ -66,6 +67,20 @@ def test_the_latest_wish_wins_and_playing_goes_on_from_it(tmp_path):
 def test_a_file_that_has_gone_is_reported(tmp_path):
     info = probe(path := write(tmp_path / "a.mp4", 2))
     path.unlink()
-    with closing(Projector(path, info, "flat", lambda: None)) as projector:
+    with closing(Projector(path, info, FLAT, lambda: None)) as projector:
         assert shown(projector, 0) is None
         assert "a.mp4: no such file" in projector.problem
+
+
+@pytest.mark.parametrize(
+    ("coverage", "head", "blank"),
+    [
+        ((90, -90, 90, -90), (90, 0, 0), np.s_[:, :20]),
+        ((180, -180, 0, -90), (180, 0, 0), np.s_[:20]),
+    ],
+)
+def test_beyond_its_coverage_a_picture_is_blank(coverage, head, blank):
+    warp = Warp(Lens(coverage=coverage), (8, 8), Lens("flat", 90, 1), head_axes(*head), (40, 40))
+    expected = np.full((40, 40), 0xFFFFFFFF)
+    expected[blank] = 0
+    assert (warp.apply(np.full((8, 8, 4), 255, np.uint8), 0) == expected).all()

@@ -40,3 +40,12 @@ def test_places_come_back_and_the_centre_is_where_it_faces(projection, field, az
     places = np.random.default_rng(0).uniform(0.01, 0.99, (3, 4, 2))
     assert lens.places(lens.directions(places)) == pytest.approx(places)
     assert lens.directions((0.5, 0.5)) == pytest.approx(to_vectors(azimuth, elevation))
+
+
+def test_a_bounded_picture_is_linear_between_its_edges():
+    lens = Lens(coverage=(170, 10, 30, -60))
+    azimuth, elevation = lens.angles([(0, 0), (0.25, 0.5), (1, 1)])
+    assert (*azimuth, *elevation) == pytest.approx((170, 130, 10, 30, -15, -60))
+    assert not lens.wraps
+    # Past the back of the room is still just beyond the left edge.
+    assert lens.places(to_vectors(-170, 0)) == pytest.approx((-20 / 160, 1 / 3))

@@ -5,13 +5,15 @@ from PySide6.QtGui import QImage
 
 import signals
 from counted_video import number_of, picture, write
-from cupola import Video
+from cupola import Video, new_session
 from cupola.session.automation import value_at
 from cupola.spatial.coordinates import to_vectors
 from cupola.spatial.lens import Lens
+from cupola.ui import theme
 from cupola.ui.picture.sights import Whole, Window
 from cupola.ui.picture.tools import Overlay, Tool
 from gestures import ALT, choose, click, double_click, drag, drop, press, settle, type_into, wheel
+from tagged_video import LEFT_EYE, RIGHT_EYE, bounds, mp4, st3d, sv3d
 
 LONG_MS = 30_000
 
@@ -127,6 +129,60 @@ def test_the_window_turns_with_the_head_and_a_drag_turns_the_head(mix, screen, d
     assert screen.sight.field_of_view < 70
     double_click(screen, (60, 60))
     assert (mix.studio.head.is_turned, screen.sight.field_of_view) == (False, 90)
+
+
+def shows(screen, x, y, colour):
+    """Whether that share of the view is of a colour."""
+    seen = screen.grab().toImage().pixelColor(int(x * screen.width()), int(y * screen.height()))
+    return np.abs(np.subtract(seen.getRgb()[:3], colour)).max() < 60
+
+
+@pytest.fixture
+def vr180(mix, document, tmp_path):
+    path = mp4(tmp_path / "a.mp4", st3d(2) + sv3d(body=bounds(left=0.25, right=0.25)))
+    document.load(replace(document.session, video=new_session([path]).video))
+    settle()
+    return mix.picture.seating.page.view
+
+
+def test_vr180_shows_its_left_eye_over_half_the_sphere(mix, vr180, document, qtbot):
+    screen = vr180.picture
+    frame = screen.sight.frame
+    assert frame.width() == frame.height()
+    start = screen.sight.point(to_vectors(-70, 30))
+    mark = frame.left() + frame.width() / 4, frame.top() + frame.height() / 4
+    drag(screen, (start.x(), start.y()), mark)
+    place = [value_at(document.track, each, 0) for each in ("azimuth", "elevation")]
+    assert place == pytest.approx([45, 45], abs=1)
+    mix.studio.picture.set_look(sources=False, through_window=True)
+    mix.studio.head.set(45, 45)
+    qtbot.waitUntil(lambda: shows(screen, 0.5, 0.5, (255, 255, 255)), timeout=LONG_MS)
+    mix.studio.head.set(-90, 0)
+    qtbot.waitUntil(lambda: shows(screen, 0.4, 0.5, LEFT_EYE), timeout=LONG_MS)
+    assert shows(screen, 0.6, 0.5, theme.GROUND.getRgb()[:3])
+
+
+def test_the_form_changes_the_packing_and_the_coverage(mix, vr180, document, one_step, qtbot):
+    form, before = vr180.form, document.session.video
+    mix.studio.picture.set_look(sources=False)
+    click(vr180.buttons["form"])
+    assert (form.projection.currentText(), form.packing.currentText()) == ("180°", "Side by side")
+    with one_step():
+        choose(form.packing, "Side by side, right eye first")
+    with one_step():
+        type_into(form.edges[2].entry, "45")
+    assert document.session.video == replace(
+        before, packing="right_left", coverage=(90, -90, 45, -90)
+    )
+    assert form.projection.currentText() == "Part of the sphere"
+    type_into(form.edges[0].entry, "-120")
+    assert document.session.video.coverage[:2] == pytest.approx((-89, -90))
+    choose(form.projection, "360°")
+    assert not form.edges[0].isVisible()
+    click(vr180.buttons["form"])
+    qtbot.waitUntil(lambda: shows(vr180.picture, 0.5, 0.5, RIGHT_EYE), timeout=LONG_MS)
+    press(*["Ctrl+Z"] * 4)
+    assert document.session.video == before
 
 
 def test_the_form_turns_the_picture_and_no_source(mix, screen, document, one_step):

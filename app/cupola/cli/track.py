@@ -10,10 +10,12 @@ from cupola.cli.automix import track_index
 from cupola.cli.terminal import progress_bar, report, termination_as_interrupt, warn
 from cupola.errors import CupolaError, FileError
 from cupola.phrases import counted
+from cupola.spatial.framing import PACKINGS, Framing, coverage_fault
 
 if TYPE_CHECKING:
     from cupola.session.model import Session
     from cupola.session.picture import SeenObject, Video
+    from cupola.spatial.lens import Projection
 
 
 def track(options: Namespace) -> None:
@@ -30,7 +32,7 @@ def track(options: Namespace) -> None:
     _check(options, is_tracked)
     source = options.video if is_tracked else options.output
     session = open_session(source) if is_tracked or (source and source.exists()) else Session()
-    video = _video(options, session, is_tracked)
+    video, guesses = _video(options, session, is_tracked)
     session = replace(session, video=video)
     targets = [] if options.on is None else [track_index(options.on, session, source)]
     with ExitStack() as stack:
@@ -39,6 +41,7 @@ def track(options: Namespace) -> None:
             closing(PathSender(options.osc, options.osc_as))
         )
         found, warnings = ((), ()) if is_tracked else _find(options, video)
+        warnings = (*guesses, *warnings)
         session = add_objects(session, found)
         new = objects_of(session)[len(video.objects) :]
         objects = _wanted(options, video.objects) if is_tracked else new
@@ -69,6 +72,11 @@ def add_track_options(parser: ArgumentParser) -> None:
         "--projection", choices=("flat", "equirectangular", "top_bottom"),
         help="default: from the video's metadata, name and shape",
     )  # fmt: skip
+    add("--packing", choices=PACKINGS, help="where the left eye is, and then the right one")
+    add(
+        "--coverage", type=float, nargs=4, metavar=("LEFT", "RIGHT", "TOP", "BOTTOM"),
+        help="an equirectangular picture's edges, in degrees; VR180 is 90 -90 90 -90",
+    )  # fmt: skip
     add("--fov", type=float, metavar="DEGREES", help="of a flat picture, across; default: 60")
     add("--distance", action="store_true", help="also give each a distance, from its size")
     add(
@@ -89,6 +97,10 @@ def _check(options: Namespace, is_tracked: bool) -> None:
 
     if options.fov is not None and not MIN_FIELD_OF_VIEW <= options.fov <= MAX_FIELD_OF_VIEW:
         raise CupolaError(f"--fov is from {MIN_FIELD_OF_VIEW:g} to {MAX_FIELD_OF_VIEW:g} degrees.")
+    if options.coverage and (fault := coverage_fault(options.coverage)):
+        raise CupolaError(f"--coverage: {fault}.")
+    if options.coverage and (options.projection == "flat" or options.fov):
+        raise CupolaError("A flat picture has a --fov, and any other a --coverage; give one.")
     if options.at is not None and not options.box:
         raise CupolaError("--at is the time of a --box.")
     if options.on is not None and not options.output:
@@ -101,37 +113,44 @@ def _check(options: Namespace, is_tracked: bool) -> None:
         raise FileError(options.output, "there is no such folder")
 
 
-def _video(options: Namespace, session: "Session", is_tracked: bool) -> "Video":
-    """The session's own if it has one, with what the options say of it."""
+def _video(options: Namespace, session: "Session", is_tracked: bool) -> tuple["Video", list[str]]:
+    """The session's own if it has one, with what the options say of it, and notes of guesses."""
     from msgspec.structs import replace
 
     from cupola.files.video import probe
-    from cupola.session.picture import Video
+    from cupola.session.picture import Video, framing_of, with_framing
 
-    video = session.video
+    video, guesses = session.video, []
     if video is None and is_tracked:
         raise FileError(options.video, "has no video")
     if video is None:
-        video = Video(file=options.video.absolute(), projection=probe(options.video).projection)
+        info = probe(options.video)
+        video = with_framing(Video(file=options.video.absolute()), info.framing)
+        guesses = [f"{options.video}: {note}" for note in info.framing_notes]
     elif not is_tracked and video.file.resolve() != options.video.resolve():
         raise FileError(options.output, f"has another video, {video.file.name}")
     # Only a flat picture has a field of view, so to give one overrules a guess.
-    implied = "flat" if options.fov and not session.video else video.projection
-    return replace(
-        video,
-        projection=options.projection or implied,
-        field_of_view=options.fov or video.field_of_view,
-    )
+    is_overruled = options.fov and not session.video and video.projection != "flat"
+    projection: Projection | None = options.projection or ("flat" if is_overruled else None)
+    framing = framing_of(video)
+    if projection:
+        framing = framing_of(Video(file=video.file, projection=projection))
+    coverage = tuple(options.coverage) if options.coverage else framing.coverage
+    if projection or options.packing or options.coverage:
+        framing, guesses = Framing(options.packing or framing.packing, coverage), []
+        video = with_framing(video, framing, is_chosen=framing != framing_of(video))
+    return replace(video, field_of_view=options.fov or video.field_of_view), guesses
 
 
 def _find(options: Namespace, video: "Video") -> tuple[tuple["SeenObject", ...], tuple[str, ...]]:
     from cupola.files.video import probe
     from cupola.picture.tracking.run import track_video
+    from cupola.session.picture import framing_of
 
     box = None
     if options.box:
         info, (left, top, wide, high) = probe(video.file), options.box
-        width, height = info.width, info.height / (2 if video.projection == "top_bottom" else 1)
+        width, height = info.eye(framing_of(video))
         box = (left + wide / 2) / width, (top + high / 2) / height, wide / width, high / height
     with progress_bar("Tracking") as progress:
         found = track_video(
@@ -148,9 +167,12 @@ def _report(
     options: Namespace, video: "Video", distances: list[float] | None, warnings: tuple[str, ...]
 ) -> None:
     from cupola.session.object_paths import path_times, places_at
+    from cupola.session.picture import framing_of
 
-    is_flat = video.projection == "flat"
+    is_flat, framing = video.projection == "flat", framing_of(video)
     kind = f"flat, {video.field_of_view:g}° wide" if is_flat else video.projection
+    if video.packing or video.coverage:
+        kind = f"{kind}, {PACKINGS[framing.packing]}" if is_flat else str(framing)
     objects, lines = [], [f"{options.video} ({kind}): {counted(len(video.objects), 'object')}"]
     for index, seen in enumerate(video.objects):
         times = path_times(video, seen)
@@ -166,6 +188,8 @@ def _report(
     result = {
         "video": video.file,
         "projection": video.projection,
+        "packing": framing.packing,
+        "coverage": framing.coverage,
         "field_of_view": video.field_of_view if is_flat else None,
         "objects": objects,
         "session": options.output,

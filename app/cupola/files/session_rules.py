@@ -16,6 +16,7 @@ from cupola.session.automation import LIMITS
 from cupola.session.model import Automation, Lane, Parameter, Point, Session, Track
 from cupola.session.picture import Video
 from cupola.session.values import MAX_ROOMS, MAX_SECONDS
+from cupola.spatial.framing import coverage_fault
 from cupola.spatial.layout import Layout
 
 MAX_TRACKS = 2048
@@ -98,6 +99,12 @@ def _faults(session: Session, sound: Session) -> Iterator[str]:
         for index, each in enumerate(getattr(session, key)):
             if len(each.name) > MAX_NAME:
                 yield f"{key}[{index}].name: has over {MAX_NAME} characters"
+    if (
+        session.video
+        and session.video.coverage
+        and (problem := coverage_fault(session.video.coverage))
+    ):
+        yield f"video.coverage: {problem}"
     for index, seen in enumerate(video.objects if (video := _new_objects(sound, session)) else ()):
         if (times := [box[0] for box in seen.boxes]) != sorted(times):
             yield f"video.objects[{index}].boxes: times must rise"

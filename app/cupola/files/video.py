@@ -17,7 +17,7 @@ from cupola.errors import FileError
 from cupola.files.containers import open_container
 from cupola.files.video_info import NoPictureError, VideoInfo
 from cupola.files.video_probe import clock_time, decoded, packets, picture_stream, probe, unreadable
-from cupola.spatial.lens import Projection
+from cupola.spatial.framing import FLAT, Framing
 
 __all__ = [
     "ROUNDING_S", "Frame", "NoPictureError", "Pixels", "Size", "VideoInfo", "VideoReader",
@@ -45,7 +45,7 @@ class Frame:
 
 def frames(
     path: Path,
-    projection: Projection = "flat",
+    framing: Framing = FLAT,
     size: Size | None = None,
     *,
     start: float = 0.0,
@@ -64,7 +64,7 @@ def frames(
         due = reader.time
         while reader.time < end:
             if reader.time >= due - ROUNDING_S:
-                yield reader.frame(projection, size, colours)
+                yield reader.frame(framing, size, colours)
                 due = max(due + spacing, reader.time + spacing / 2)
             if not reader.step():
                 return
@@ -73,14 +73,14 @@ def frames(
 def frame_at(
     path: Path,
     seconds: float,
-    projection: Projection = "flat",
+    framing: Framing = FLAT,
     size: Size | None = None,
     colours: Colours = "rgb24",
 ) -> Frame:
     """The frame that is shown at a time: the first before the video, and the last after it."""
     with closing(VideoReader(path)) as reader:
         reader.go(seconds)
-        return reader.frame(projection, size, colours)
+        return reader.frame(framing, size, colours)
 
 
 class VideoReader:
@@ -138,18 +138,20 @@ class VideoReader:
         return float(entries[index].timestamp * base) - self.info.origin
 
     def frame(
-        self, projection: Projection = "flat", size: Size | None = None, colours: Colours = "rgb24"
+        self, framing: Framing = FLAT, size: Size | None = None, colours: Colours = "rgb24"
     ) -> Frame:
-        """The frame that it stands at, scaled to `size` (width, height)."""
-        width, height = size or self.info.size(projection)
-        whole = width, height * (2 if projection == "top_bottom" else 1)
+        """The left eye of the frame that it stands at, scaled to `size` (width, height)."""
+        width, height = size or self.info.size(framing)
+        columns, rows = framing.grid
+        whole = width * columns, height * rows
         stored = whole[::-1] if self.info.rotation % 180 else whole
         try:
             scaled = self._scaler.reformat(self._picture, stored[0], stored[1], colours, threads=1)
         except av.FFmpegError as error:
             raise FileError(self.path, "has colours that cannot be shown; convert it") from error
         pixels = np.rot90(scaled.to_ndarray(), self.info.rotation // 90)
-        eye = pixels[:height, :: -1 if self.info.mirrored else 1]
+        upright = pixels[:, :: -1 if self.info.mirrored else 1]
+        eye = upright[-height:, -width:] if framing.is_reversed else upright[:height, :width]
         return Frame(self.time, self.until, np.ascontiguousarray(eye, np.uint8))
 
     def _open(self) -> None:

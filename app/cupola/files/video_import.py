@@ -12,7 +12,7 @@ from cupola.errors import FileError
 from cupola.files.audio import probe as probe_audio
 from cupola.files.video_info import VIDEO_SUFFIXES, NoPictureError, VideoInfo
 from cupola.session.model import Clip, Position, Session, Track
-from cupola.session.picture import Video
+from cupola.session.picture import Video, with_framing
 
 
 @dataclass
@@ -80,6 +80,7 @@ def take_video(session: Session, files: Sequence[Path], start: float) -> Sorted:
             result.notes.append((file, "only its picture was added, as its sound cannot be read."))
         if session.video:
             result.notes.append((file, f"it takes the place of {session.video.file.name}."))
+        result.notes += [(file, note) for note in info.framing_notes]
         result.info = info
         result.session = replace(session, video=_video(file, info, start, session.video))
     if faults and not (result.audio or result.info):
@@ -89,7 +90,7 @@ def take_video(session: Session, files: Sequence[Path], start: float) -> Sorted:
 
 def _video(file: Path, info: VideoInfo, start: float, old: Video | None) -> Video:
     """Most likely it is a new cut or a better copy of the old one, so it takes that one's seat."""
-    video = Video(file=file, start=start, projection=info.projection)
+    video = with_framing(Video(file=file, start=start), info.framing)
     if old is None:
         return video
     facing = {"azimuth": old.azimuth, "elevation": old.elevation}

@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 
 from cupola.errors import FileError
-from cupola.spatial.lens import Projection
+from cupola.files.video_framing import is_squeezed
+from cupola.files.video_tags import VideoTags
+from cupola.spatial.framing import FLAT, Framing, spans
 
 VIDEO_SUFFIXES = frozenset(
     {".mp4", ".m4v", ".mov", ".3gp", ".mkv", ".webm", ".avi", ".mxf", ".ogv", ".wmv", ".flv"}
@@ -32,8 +34,11 @@ class VideoInfo:
     mirrored: bool
     pixel_aspect: float
     codec: str
-    projection: Projection
-    """A guess, from the spherical metadata, the name and the shape."""
+    tags: VideoTags
+    framing: Framing
+    """What its tags declare, or else a guess from its name and its shape."""
+    framing_notes: tuple[str, ...]
+    """What of the framing is a guess, or cannot be shown."""
     origin: float
     """The container's own time of the first frame."""
     sound_starts: tuple[float | None, ...]
@@ -52,10 +57,23 @@ class VideoInfo:
     def has_sound(self) -> bool:
         return bool(self.sound_starts)
 
-    def size(self, projection: Projection = "flat", longest: int | None = None) -> tuple[int, int]:
-        """The width and height of one eye, scaled down until neither is over `longest`."""
-        width, height = self.width, self.height / (2 if projection == "top_bottom" else 1)
-        if projection != "flat":  # 360° by 180°, however it was squeezed
-            height = width / 2
+    def eye(self, framing: Framing) -> tuple[int, int]:
+        """The width and the height of the part of the frame that is one eye's."""
+        columns, rows = framing.grid
+        return max(self.width // columns, 1), max(self.height // rows, 1)
+
+    def eye_aspect(self, framing: Framing) -> float:
+        """One eye's width over its height as it is shown, however it was squeezed."""
+        if framing.coverage:
+            wide, high = spans(framing.coverage)
+            return wide / high
+        columns, rows = framing.grid
+        return self.aspect if is_squeezed(framing, self.aspect) else self.aspect * rows / columns
+
+    def size(self, framing: Framing = FLAT, longest: int | None = None) -> tuple[int, int]:
+        """The width and height of one eye as it is shown, with neither over `longest`."""
+        (across, down), aspect = self.eye(framing), self.eye_aspect(framing)
+        width = across if framing.coverage else max(across, down * aspect)
+        height = width / aspect
         scale = min(1.0, longest / max(width, height)) if longest else 1.0
         return max(1, round(width * scale)), max(1, round(height * scale))

@@ -1,6 +1,5 @@
 """What a video file holds, found from its headers and its first frame."""
 
-import re
 import struct
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -15,8 +14,10 @@ from av.sidedata.sidedata import Type as SideData
 from cupola.errors import FileError
 from cupola.files.containers import open_container
 from cupola.files.reading import require_file
+from cupola.files.video_framing import framing_from
 from cupola.files.video_info import NoPictureError, VideoInfo
-from cupola.spatial.lens import Projection
+from cupola.files.video_tags import VideoTags, matroska_tags, mp4_tags, v1_tags
+from cupola.spatial.framing import Packing
 
 if TYPE_CHECKING:
     Packet = av.Packet[av.VideoStream]
@@ -25,11 +26,10 @@ MAX_PIXELS = 16_384 * 8192
 
 _MAX_BAD_PACKETS = 600  # a stream that was cut may begin this long before a key frame
 _STILLS = av.stream.Disposition.attached_pic | av.stream.Disposition.timed_thumbnails
-_EQUIRECTANGULAR, _TOP_BOTTOM = 0, 2  # of FFmpeg's AVSphericalProjection and AVStereo3DType
-_NAMED_360 = re.compile(
-    r"(?<![0-9])(?<![0-9]x)360(?![0-9p]|x[0-9])|equirect|(?<![a-z])(erp|vr)(?![a-z])"
-)
-_NAMED_STACKED = re.compile(r"top.?bottom|over.?under|(?<![a-z])(tb|ou|3dv)(?![a-z])")
+# By FFmpeg's AVStereo3DType, and then whether the eyes are inverted.
+_CODED_PACKINGS: dict[int, tuple[Packing, Packing]] = {
+    1: ("left_right", "right_left"), 2: ("top_bottom", "bottom_top"),
+}  # fmt: skip
 
 
 def probe(path: Path) -> VideoInfo:
@@ -116,6 +116,8 @@ def _described(
         width, height = height, width
     rate = float(stream.average_rate or stream.guessed_rate or 25)
     origin = clock_time(first, stream) or 0.0
+    tags = _tags(path, stream, side.get(SideData.STEREO3D))
+    framing, notes = framing_from(tags, path.stem, width / height)
     return VideoInfo(
         width=width,
         height=height,
@@ -125,7 +127,9 @@ def _described(
         mirrored=mirrored,
         pixel_aspect=pixel_aspect,
         codec=stream.codec_context.codec.canonical_name,
-        projection=_projection(side, path.stem.lower(), width / height),
+        tags=tags,
+        framing=framing,
+        framing_notes=notes,
         origin=origin,
         sound_starts=tuple(
             _sound_start(path, index, origin) for index in range(len(container.streams.audio))
@@ -178,15 +182,18 @@ def _sound_start(path: Path, index: int, origin: float) -> float | None:
     return None
 
 
-def _projection(side: dict[SideData, bytes], name: str, aspect: float) -> Projection:
-    def kind(of: SideData) -> int | None:
-        return struct.unpack_from("=i", side[of])[0] if of in side else None
-
-    if kind(SideData.SPHERICAL) == _EQUIRECTANGULAR:
-        return "top_bottom" if kind(SideData.STEREO3D) == _TOP_BOTTOM else "equirectangular"
-    is_wide, is_square = abs(aspect - 2) < 0.01, abs(aspect - 1) < 0.01
-    if _NAMED_360.search(name) and aspect > 0.99:
-        return "top_bottom" if is_square or _NAMED_STACKED.search(name) else "equirectangular"
-    if is_square and _NAMED_STACKED.search(name):
-        return "top_bottom"
-    return "equirectangular" if is_wide else "flat"
+def _tags(path: Path, stream: av.VideoStream, stereo: bytes | None) -> VideoTags:
+    """The container's tags, and failing them the packing that the codec states as `stereo`."""
+    tags, size, container = VideoTags(), (stream.width, stream.height), stream.container.format.name
+    try:
+        with path.open("rb") as file:
+            if container.startswith("mov"):
+                tags = mp4_tags(file, stream.id, size)
+            elif container.startswith("matroska"):
+                texts = {key.lower(): text for key, text in stream.metadata.items()}
+                tags = matroska_tags(file).over(v1_tags(texts.get("spherical-video", ""), size))
+    except OSError as error:
+        raise FileError(path, error) from error
+    kind, flags = struct.unpack_from("=2i", stereo or bytes(8))
+    coded = _CODED_PACKINGS.get(kind)
+    return tags.over(VideoTags(coded[flags & 1])) if coded else tags

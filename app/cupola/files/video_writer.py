@@ -19,11 +19,12 @@ from cupola.dsp.dither import dithered
 from cupola.errors import FileError
 from cupola.files.audio_writer import Encoding
 from cupola.files.containers import open_container
-from cupola.files.mp4_boxes import add_spatial_boxes
+from cupola.files.mp4_boxes import Box, add_spatial_boxes
 from cupola.files.video_info import VideoInfo
 from cupola.files.video_probe import packets, picture_stream, unreadable
 from cupola.session.delivery import MP4_BITS_PER_S
-from cupola.spatial.lens import Projection
+
+BINAURAL_COMMENT = "Binaural: play on headphones."
 
 # Noise substitution and intensity stereo keep a band's level and lose its phase, and so its place.
 _AAC = {"aac_pns": "0", "aac_is": "0", "aac_coder": "fast", "cutoff": "20000"}
@@ -41,12 +42,13 @@ _Packet: TypeAlias = "av.Packet[av.VideoStream]"
 class Footage:
     """The frames of `file` from `start` to `end`, in seconds from its first.
 
-    The new sound begins with `lead` frames of silence. It is AmbiX of this `order`, if any.
+    The new sound begins with `lead` frames of silence. It is AmbiX of this `order`, or else
+    binaural. `boxes` say how the picture is framed.
     """
 
     file: Path
     info: VideoInfo
-    projection: Projection
+    boxes: tuple[Box, ...]
     start: float
     end: float
     lead: int
@@ -73,7 +75,7 @@ def can_hold(container: str, video: Path) -> bool:
 
 
 def _copy_of(source: av.VideoStream, container: OutputContainer) -> av.VideoStream:
-    """It brings its rotation, its colours and any spherical metadata along."""
+    """It brings its rotation and its colours along."""
     stream = container.add_stream_from_template(source, opaque=True)
     if source.codec_context.codec.canonical_name == "hevc":
         stream.codec_context.codec_tag = "hvc1"  # Apple's players take no other
@@ -98,10 +100,12 @@ class VideoWriter:
                 raise unreadable(footage.file, error) from error
             picture = picture_stream(footage.file, source)
             with self._explained():
-                # "unofficial" keeps the source's spherical boxes. Edits are timed in samples.
+                # "unofficial" keeps the boxes of Dolby Vision. Edits are timed in samples.
                 options = {"strict": "unofficial", "movie_timescale": str(encoding.rate)}
                 self._output = av.open(f"file:{draft}", "w", encoding.container, options)
                 opened.callback(self._abandon)
+                if footage.order is None:
+                    self._output.metadata["comment"] = BINAURAL_COMMENT
                 self._picture = _copy_of(picture, self._output)
                 self._sound = self._sound_stream()
                 self._packets = _excerpt(source, picture, footage)
@@ -122,7 +126,7 @@ class VideoWriter:
             self._copy_until(np.inf)
             self._output.close()
             with self._draft.open("rb+") as file:
-                add_spatial_boxes(file, self._footage.projection, self._footage.order)
+                add_spatial_boxes(file, self._footage.boxes, self._footage.order)
                 file.flush()
                 os.fsync(file.fileno())
 

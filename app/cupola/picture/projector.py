@@ -11,7 +11,7 @@ from pathlib import Path
 
 from cupola.errors import FileError
 from cupola.files.video import ROUNDING_S, Frame, Size, VideoInfo, VideoReader
-from cupola.spatial.lens import Projection
+from cupola.spatial.framing import Framing
 
 _AHEAD = 4  # frames that are ready before they are due
 _JUMP_S = 1.0  # a playhead that has moved further than this has not played there
@@ -38,9 +38,9 @@ class Projector:
     """
 
     def __init__(
-        self, file: Path, info: VideoInfo, projection: Projection, on_news: Callable[[], object]
+        self, file: Path, info: VideoInfo, framing: Framing, on_news: Callable[[], object]
     ) -> None:
-        self.file, self.info, self.projection = file, info, projection
+        self.file, self.info, self.framing = file, info, framing
         self.problem: str | None = None
         self._on_news = on_news
         self._wish: _Wish | None = None
@@ -118,7 +118,7 @@ class Projector:
         if reader.go(target, partial(self._is_overtaken, reader, wish, target)):
             if ready and reader.time <= ready[-1].time:  # the file ends sooner than it says
                 return False
-            self._ready = (*ready, reader.frame(self.projection, wish.size, "bgra"))
+            self._ready = (*ready, reader.frame(self.framing, wish.size, "bgra"))
             if not ready:
                 self._on_news()
         if (latest := self._wish) and wish.is_playing:
@@ -135,8 +135,8 @@ class Projector:
 
     def _sketch(self, reader: VideoReader) -> None:
         if (key := int(reader.time / _SKETCH_SPACING_S)) not in self._sketches:
-            size = self.info.size(self.projection, _SKETCH_PIXELS)
-            self._sketches[key] = reader.frame(self.projection, size, "bgra")
+            size = self.info.size(self.framing, _SKETCH_PIXELS)
+            self._sketches[key] = reader.frame(self.framing, size, "bgra")
             if len(self._sketches) > _SKETCHES:
                 del self._sketches[next(iter(self._sketches))]
             self._on_news()

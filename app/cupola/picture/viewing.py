@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cupola.arrays import Floats
+from cupola.spatial.framing import SPHERE
 from cupola.spatial.lens import Lens
 
 _Words = NDArray[np.uint32]
@@ -31,8 +32,9 @@ class Warp:
         turn = (lens.axes @ axes.T).astype(np.float32)
         x, y = lens.places_from_camera(*((a + b * left + c * up).ravel() for a, b, c in turn))
         self._size = size
-        self._outside = None if lens.wraps else ~((abs(x - 0.5) <= 0.5) & (abs(y - 0.5) <= 0.5))
-        if self._outside is not None:
+        self._outside = None
+        if lens.is_flat or lens.coverage != SPHERE:
+            self._outside = ~((lens.wraps | (abs(x - 0.5) <= 0.5)) & (abs(y - 0.5) <= 0.5))
             x[self._outside] = y[self._outside] = 0
         x = x * width - 0.5
         x = np.where(x < 0, x + width, x) if lens.wraps else np.clip(x, 0, width - 1)

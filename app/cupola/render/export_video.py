@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from cupola.errors import CupolaError, FileError
 from cupola.files.audio_writer import Encoding
 from cupola.files.video import VideoReader, probe
+from cupola.files.video_tagging import picture_boxes, tag_notes
 from cupola.files.video_writer import Footage, can_hold
 from cupola.session.delivery import VIDEO_KINDS, VIDEO_RATE, Delivery
 from cupola.session.model import Session
@@ -71,7 +72,8 @@ def planned_footage(
             start = reader.time
     first, last = (round((video.start + time) * rate) for time in (start, end))
     order = 1 if delivery.to == "ambix" else None
-    footage = Footage(video.file, info, video.projection, start, end, max(-first, 0), order)
+    boxes = picture_boxes(video, info.tags)
+    footage = Footage(video.file, info, boxes, start, end, max(-first, 0), order)
     bits = 32 if container == "mp4" else delivery.bits or 24
     encoding = Encoding(container, 4 if order else 2, rate, last - first, bits)
     return footage, range(max(first, 0), last), encoding
@@ -89,3 +91,4 @@ def video_notes(session: Session, delivery: Delivery, beyond_s: float) -> Iterat
         and any(t.panner == "head_locked" for t in session.tracks)
     ):
         yield "Head-locked tracks are at the room's front, which is not the picture's."
+    yield from tag_notes(session.video, probe(session.video.file).tags)

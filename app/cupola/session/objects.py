@@ -11,7 +11,7 @@ from cupola.arrays import Floats
 from cupola.session.edits import PALETTE
 from cupola.session.identity_cache import identity_cache
 from cupola.session.model import Session
-from cupola.session.picture import Box, SeenObject, Video
+from cupola.session.picture import Box, SeenObject, Video, framing_of
 
 
 def objects_of(session: Session) -> tuple[SeenObject, ...]:
@@ -34,7 +34,7 @@ def object_at(video: Video, place: tuple[float, float], seconds: float) -> int |
     areas = {}
     for index in in_view(video, seconds):
         x, y, width, height = boxes_at(video.objects[index], seconds - video.start)
-        across = place[0] - x if video.projection == "flat" else (place[0] - x + 0.5) % 1 - 0.5
+        across = (place[0] - x + 0.5) % 1 - 0.5 if framing_of(video).wraps else place[0] - x
         if abs(across) <= width / 2 and abs(place[1] - y) <= height / 2:
             areas[index] = width * height
     return min(areas, key=areas.__getitem__, default=None)
@@ -79,7 +79,7 @@ def join_objects(session: Session, indices: Collection[int]) -> Session:
     wrong is mended by following the thing anew, and joining that to it.
     """
     objects, (first, *others) = list(objects_of(session)), sorted(indices)
-    wraps = session.video is not None and session.video.projection != "flat"
+    wraps = session.video is not None and framing_of(session.video).wraps
     for index in others:
         objects[first] = _overlaid(objects[first], objects[index], wraps)
     return remove_objects(_with_objects(session, objects), others)

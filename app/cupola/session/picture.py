@@ -4,9 +4,11 @@ from pathlib import Path
 from typing import Annotated
 
 from msgspec import Meta
+from msgspec.structs import replace
 
 from cupola.schema import MAX_NAME, Value
 from cupola.session.values import MAX_SECONDS, Azimuth, Colour, Elevation, Seconds
+from cupola.spatial.framing import SPHERE, Coverage, Framing, Packing
 from cupola.spatial.lens import Lens, Projection
 
 MIN_FIELD_OF_VIEW = 5.0
@@ -38,7 +40,9 @@ class Video(Value, frozen=True, kw_only=True):
     """A file whose first frame is at `start` seconds on the timeline, which may be negative.
 
     Its centre faces `azimuth` and `elevation`. A "flat" picture spans `field_of_view` degrees from
-    left to right. "top_bottom" is an equirectangular picture for each eye; the upper one is used.
+    left to right. An "equirectangular" one has the edges of its `coverage`, or is the whole sphere.
+    With a `packing`, the frame holds a picture for each eye, and the left eye's is used.
+    "top_bottom" is short for an equirectangular picture with that packing.
     """
 
     file: Path
@@ -48,8 +52,31 @@ class Video(Value, frozen=True, kw_only=True):
     azimuth: Azimuth = 0.0
     elevation: Elevation = 0.0
     objects: Annotated[tuple[SeenObject, ...], Meta(max_length=MAX_OBJECTS)] = ()
+    packing: Packing | None = None
+    coverage: Coverage | None = None
+
+
+def framing_of(video: Video) -> Framing:
+    packing = video.packing or ("top_bottom" if video.projection == "top_bottom" else "mono")
+    return Framing(packing, None if video.projection == "flat" else video.coverage or SPHERE)
+
+
+def with_framing(video: Video, framing: Framing, *, is_chosen: bool = False) -> Video:
+    """The video so framed, in the fewest keys.
+
+    A framing that `is_chosen` always states its packing, and so overrules the file's own tags.
+    """
+    projection: Projection = "equirectangular" if framing.coverage else "flat"
+    if framing == Framing("top_bottom", SPHERE):
+        projection = "top_bottom"
+    plain = replace(video, projection=projection, packing=None, coverage=None)
+    if framing_of(plain) == framing and not is_chosen:
+        return plain
+    coverage = None if framing.coverage == SPHERE else framing.coverage
+    return replace(plain, packing=framing.packing, coverage=coverage)
 
 
 def lens_of(video: Video, aspect: float) -> Lens:
-    """`aspect` is the picture's width over its height, as it is displayed."""
-    return Lens(video.projection, video.field_of_view, aspect, video.azimuth, video.elevation)
+    """`aspect` is one eye's width over its height, as it is displayed."""
+    facing, coverage = (video.azimuth, video.elevation), framing_of(video).coverage or SPHERE
+    return Lens(video.projection, video.field_of_view, aspect, *facing, coverage)

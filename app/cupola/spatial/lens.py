@@ -14,15 +14,17 @@ from numpy.typing import ArrayLike
 
 from cupola.arrays import Floats
 from cupola.spatial.coordinates import frames, normalised, to_angles, to_vectors
+from cupola.spatial.framing import SPHERE, Coverage, spans
 
 Projection = Literal["flat", "equirectangular", "top_bottom"]
 
 
 @dataclass(frozen=True)
 class Lens:
-    """How a picture lies on the sphere, with its centre at `azimuth` and `elevation`.
+    """How a picture lies on the sphere, as it faces `azimuth` and `elevation`.
 
     A flat one spans `field_of_view` degrees from left to right. `aspect` is width over height.
+    Any other is linear in angle between the edges of its `coverage`.
     """
 
     projection: Projection = "equirectangular"
@@ -30,11 +32,30 @@ class Lens:
     aspect: float = 16 / 9
     azimuth: float = 0.0
     elevation: float = 0.0
+    coverage: Coverage = SPHERE
+
+    @property
+    def is_flat(self) -> bool:
+        return self.projection == "flat"
 
     @property
     def wraps(self) -> bool:
         """Whether the left and the right edge are one seam."""
-        return self.projection != "flat"
+        return not self.is_flat and spans(self.coverage)[0] == 360
+
+    @property
+    def middle(self) -> tuple[float, float]:
+        """The azimuth and the elevation of the middle of its coverage, from the way it faces."""
+        left, right, top, bottom = self.coverage
+        return (left + right) / 2, (top + bottom) / 2
+
+    @property
+    def sphere(self) -> Floats:
+        """The places (2, 2) of the top left and the bottom right, were its coverage whole."""
+        (wide, high), top = spans(self.coverage), self.coverage[2]
+        return np.array(
+            [(0.5 - 180 / wide, (top - 90) / high), (0.5 + 180 / wide, (top + 90) / high)]
+        )
 
     @cached_property
     def axes(self) -> Floats:
@@ -44,8 +65,9 @@ class Lens:
     def directions(self, places: ArrayLike) -> Floats:
         """Unit vectors (..., 3) of places (..., 2), which may lie beyond the edges."""
         x, y = np.moveaxis(0.5 - np.asarray(places, float), -1, 0)
-        if self.wraps:
-            return to_vectors(360 * x, 180 * y) @ self.axes
+        if not self.is_flat:
+            (wide, high), (across, above) = spans(self.coverage), self.middle
+            return to_vectors(across + wide * x, above + high * y) @ self.axes
         wide, high = self.screen
         return normalised(np.stack([np.ones_like(x), wide * x, high * y], axis=-1)) @ self.axes
 
@@ -56,16 +78,20 @@ class Lens:
     def places(self, directions: ArrayLike) -> Floats:
         """Places (..., 2) of vectors (..., 3).
 
-        Beside a flat picture they are outside 0 to 1, and behind its camera they are NaN.
+        Beside the picture they are outside 0 to 1, and behind a flat one's camera they are NaN.
         """
         seen = np.asarray(directions, float) @ self.axes.T
         return np.stack(self.places_from_camera(*np.moveaxis(seen, -1, 0)), axis=-1)
 
     def places_from_camera(self, ahead: Floats, left: Floats, up: Floats) -> tuple[Floats, Floats]:
         """The x and the y of vectors along the camera's own axes, in their precision."""
-        if self.wraps:
-            level = np.sqrt(ahead * ahead + left * left)
-            return 0.5 - np.arctan2(left, ahead) / math.tau, 0.5 - np.arctan2(up, level) / math.pi
+        if not self.is_flat:
+            wide, high, across, above = map(math.radians, (*spans(self.coverage), *self.middle))
+            azimuth = np.arctan2(left, ahead)
+            if across:
+                azimuth = (azimuth - across + math.pi) % math.tau - math.pi
+            elevation = np.arctan2(up, np.sqrt(ahead * ahead + left * left))
+            return 0.5 - azimuth / wide, 0.5 + above / high - elevation / high
         (wide, high), depth = self.screen, np.where(ahead > 1e-9, ahead, np.nan)
         return 0.5 - left / depth / wide, 0.5 - up / depth / high
 

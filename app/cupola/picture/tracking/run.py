@@ -14,7 +14,8 @@ from cupola.errors import CupolaError, FileError
 from cupola.extras import require
 from cupola.files.video import Frame, VideoInfo, VideoReader, probe
 from cupola.progress import Progress
-from cupola.session.picture import MAX_OBJECTS, SeenObject, Video
+from cupola.session.picture import MAX_OBJECTS, SeenObject, Video, framing_of
+from cupola.spatial.framing import spans
 
 if TYPE_CHECKING:
     from cupola.picture.tracking.linking import Trail
@@ -66,7 +67,7 @@ def detect_objects(
     from cupola.picture.tracking.scanning import Scanner
 
     info = probe(video.file)
-    scanner = Scanner(Network(model, threads), info, video.projection)
+    scanner = Scanner(Network(model, threads), info, framing_of(video))
     linker = Linker(scanner.canvas, outlines=False)
     with closing(_Film(video, info, scanner.canvas, progress)) as film:
         for frame in film.frames(0, info.seconds, scanner.rate):
@@ -129,10 +130,10 @@ def follow_box(
     if not 0 <= seconds <= info.seconds:
         raise FileError(video.file, f"has no frame at {seconds:g} s; it lasts {info.seconds:.2f} s")
     x, y, width, height = region
-    is_across = 0 <= x <= 1 or (video.projection != "flat" and np.isfinite(x))
+    is_across = 0 <= x <= 1 or (framing_of(video).wraps and np.isfinite(x))
     if not (is_across and 0 <= y <= 1 and 0 < width <= 1 and 0 < height <= 1):
-        size = f"{info.width} × {info.height // (2 if video.projection == 'top_bottom' else 1)}"
-        raise FileError(video.file, f"the box must be within its {size} pixels")
+        across, down = info.eye(framing_of(video))
+        raise FileError(video.file, f"the box must be within its {across} × {down} pixels")
     canvas = _canvas(video, info, int(np.clip(40 / max(min(region[2:]), 1e-3), 640, 1920)))
     box = np.array(region) * np.tile(canvas.size, 2)
     if box[2:].min() < 4:
@@ -171,7 +172,7 @@ class _Film:
         self, video: Video, info: VideoInfo, canvas: "Canvas", progress: Progress | None
     ) -> None:
         self._reader = VideoReader(video.file, info)
-        self._projection, self._size = video.projection, canvas.size
+        self._framing, self._size = framing_of(video), canvas.size
         self._progress, self._done = progress, 0.0
 
     def close(self) -> None:
@@ -190,7 +191,7 @@ class _Film:
                 due = max(due + 1 / rate, reader.time + 0.75 / rate)
                 if self._progress:
                     self._progress(self._done)
-                yield reader.frame(self._projection, self._size, "bgr24")
+                yield reader.frame(self._framing, self._size, "bgr24")
             if is_last or not reader.step():
                 return
 
@@ -204,8 +205,10 @@ class _Film:
 def _canvas(video: Video, info: VideoInfo, longest: int) -> "Canvas":
     from cupola.picture.tracking.sightings import Canvas
 
-    width, height = info.size(video.projection, longest)
-    return Canvas(max(width, 16), max(height, 16), video.projection != "flat")
+    framing = framing_of(video)
+    width, height = info.size(framing, longest)
+    span = framing.coverage and spans(framing.coverage)[0]
+    return Canvas(max(width, 16), max(height, 16), framing.wraps, span)
 
 
 def _travels(canvas: "Canvas", trail: "Trail") -> bool:

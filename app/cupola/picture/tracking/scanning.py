@@ -15,13 +15,12 @@ from cupola.files.video import Pixels, VideoInfo
 from cupola.picture.tracking.network import Detection, Network
 from cupola.picture.tracking.sightings import Canvas, Sighting, area, look_of, moved
 from cupola.spatial.coordinates import frames, normalised, to_angles
-from cupola.spatial.lens import Lens, Projection
+from cupola.spatial.framing import Framing, spans
+from cupola.spatial.lens import Lens
 
 SURE = 0.42
 
-_RING = [(90.0, azimuth, 0.0) for azimuth in range(0, 360, 60)]
-_POLES = [(120.0, 0, 90.0), (120.0, 0, -90.0)]
-_SPHERE = Lens()
+_RING_REACH = 45.0
 _GLANCE = (104, 104)
 _CHANGE, _STALE_S = 14, 2.0
 
@@ -45,19 +44,24 @@ class _View:
 class Scanner:
     """Takes frames of its `canvas`, `rate` times a second."""
 
-    def __init__(self, network: Network, info: VideoInfo, projection: Projection) -> None:
+    def __init__(self, network: Network, info: VideoInfo, framing: Framing) -> None:
         self._network = network
         side = max(network.size)
-        if projection != "flat":
-            self.canvas = Canvas(*info.size(projection, 4 * side), wraps=True)
+        if framing.coverage:
+            sphere, span = Lens(coverage=framing.coverage), spans(framing.coverage)
+            longest = round(side * max(max(span) / 90, 1))
+            self.canvas = Canvas(*info.size(framing, longest), framing.wraps, span[0])
             # Something very near is larger than any pinhole view.
-            starts = (self.canvas.width * third // 3 for third in range(3))
-            self._views = [self._piece(start, 0, self.canvas.height, 0.5) for start in starts]
-            self._views += [self._pinhole(*view) for view in (*_RING, *_POLES)]
+            if framing.wraps:
+                starts = (self.canvas.width * third // 3 for third in range(3))
+                self._views = [self._piece(start, 0, self.canvas.height, 0.5) for start in starts]
+            else:
+                self._views = [_View(lambda pixels: pixels, lambda box: box, (False,) * 4, 0.5)]
+            self._views += [self._pinhole(sphere, lens) for lens in _pinholes(sphere)]
         else:
-            self.canvas = Canvas(*info.size(projection, max(3 * side, 640)), wraps=False)
+            self.canvas = Canvas(*info.size(framing, max(3 * side, 640)), wraps=False)
             self._views = [_View(lambda pixels: pixels, lambda box: box, (False,) * 4)]
-            if max(info.width, info.height) >= 3 * side:
+            if max(info.size(framing)) >= 3 * side:
                 short, spare = min(self.canvas.size), np.array(self.canvas.size)
                 spare -= short
                 count = min(int(np.ceil(spare.max() / (0.8 * short))) + 1, 6)
@@ -138,27 +142,41 @@ class Scanner:
             trust,
         )
 
-    def _pinhole(self, field_of_view: float, azimuth: float, elevation: float) -> _View:
-        lens, side = Lens("flat", field_of_view, 1.0, azimuth, elevation), min(self._network.size)
+    def _pinhole(self, sphere: Lens, lens: Lens) -> _View:
+        side = min(self._network.size)
         steps = (np.arange(side) + 0.5) / side
-        places = _SPHERE.places(lens.directions(np.stack(np.meshgrid(steps, steps), axis=-1)))
+        places = sphere.places(lens.directions(np.stack(np.meshgrid(steps, steps), axis=-1)))
         x, y = (places * self.canvas.size - 0.5).astype(np.float32).transpose(2, 0, 1)
-        whole, rest = cv2.convertMaps(x.copy(), y.clip(0, self.canvas.height - 1), cv2.CV_16SC2)
+        y = y.clip(0, self.canvas.height - 1)
+        whole, rest = cv2.convertMaps(x.clip(-1, self.canvas.width), y, cv2.CV_16SC2)
+        beside = (np.abs(places - 0.5) > 0.5 + 1e-9).any(axis=-1).nonzero()
+        border = cv2.BORDER_WRAP if self.canvas.wraps else cv2.BORDER_REPLICATE
 
         def show(pixels: Pixels) -> Pixels:
-            shown = cv2.remap(pixels, whole, rest, cv2.INTER_LINEAR, borderMode=cv2.BORDER_WRAP)
+            shown = cv2.remap(pixels, whole, rest, cv2.INTER_LINEAR, borderMode=border)
+            shown[beside] = 0
             return np.asarray(shown, np.uint8)
 
         def back(box: Floats) -> Floats:
             reach = np.array([[-1, 0], [1, 0], [0, -1], [0, 1]]) * box[2:] / 2
             sides = lens.directions((box[:2] + reach) / side)
             # The lens stretches a box's outer half, so the middle is found on the sphere.
-            spans = np.linalg.norm(sides[::2] - sides[1::2], axis=1).repeat(2)
-            middle = normalised(spans**2 @ sides)
+            chords = np.linalg.norm(sides[::2] - sides[1::2], axis=1).repeat(2)
+            middle = normalised(chords**2 @ sides)
             round_, up = to_angles(middle)
             wide, high = np.ptp(np.arcsin(sides @ frames(round_, up)[1:].T), axis=0)
             wide /= max(np.cos(np.radians(up)), 0.2)
-            shares = [*_SPHERE.places(middle), wide / (2 * np.pi), high / np.pi]
+            shares = [*sphere.places(middle), *np.degrees([wide, high]) / spans(sphere.coverage)]
             return np.asarray(np.tile(self.canvas.size, 2) * shares, float)
 
         return _View(show, back, (True,) * 4)
+
+
+def _pinholes(sphere: Lens) -> list[Lens]:
+    """A ring of views across the picture, and one of each pole that it comes near."""
+    (across, above), (_, _, top, bottom) = sphere.middle, sphere.coverage
+    level, reach = 0.0 if bottom < 0 < top else above, spans(sphere.coverage)[0] / 2
+    turns = (turn for turn in range(0, 360, 60) if min(turn, 360 - turn) < reach + 15)
+    ring = [Lens("flat", 2 * _RING_REACH, 1.0, across + turn, level) for turn in turns]
+    poles = [pole for pole, edge in ((90.0, top), (-90.0, -bottom)) if edge > _RING_REACH]
+    return ring + [Lens("flat", 120.0, 1.0, across, pole) for pole in poles]

@@ -25,6 +25,8 @@ class Canvas:
     width: int
     height: int
     wraps: bool
+    span: float | None = None
+    """The degrees across it, if it is equirectangular."""
 
     @property
     def size(self) -> tuple[int, int]:
@@ -51,7 +53,7 @@ class Canvas:
         return shared / (area(box) + area(other) - shared)
 
     def edges_met(self, boxes: Floats) -> NDArray[np.bool_]:
-        """Whether boxes (..., 4) reach the left, top, right and bottom of a flat picture."""
+        """Whether boxes (..., 4) reach the left, top, right and bottom, if it has no seam."""
         margin = 0.008 * self.width
         low, high = boxes[..., :2] - boxes[..., 2:] / 2, boxes[..., :2] + boxes[..., 2:] / 2
         met = np.concatenate([low < margin, high > np.array(self.size) - margin], axis=-1)

@@ -27,7 +27,7 @@ def seen_object(
     rows = _completed(canvas, seconds, np.array(boxes, float)[firsts])
     trust = np.ones(len(seconds)) if weights is None else np.array(weights)[firsts]
     trust = trust * _wholeness(seconds, rows)
-    degree = canvas.width / (360 if canvas.wraps else 60)  # about, in pixels
+    degree = canvas.width / (canvas.span or 60)  # about, in pixels
     if len(seconds) >= 5:
         even = np.linspace(seconds[0], seconds[-1], int(np.ptp(seconds) / _STEP_S) + 2)
         slack = float(np.clip(0.04 * np.sqrt(np.median(rows[:, 2:].prod(axis=1))), 0.5, degree))

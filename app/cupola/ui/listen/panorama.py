@@ -11,7 +11,7 @@ from cupola.files.video import Frame, VideoInfo
 from cupola.live.pose import AHEAD, Angles
 from cupola.picture.projector import Projector
 from cupola.picture.viewing import Warp
-from cupola.session.picture import Video, lens_of
+from cupola.session.picture import Video, framing_of, lens_of
 from cupola.spatial.coordinates import to_angles, to_vectors
 from cupola.ui import theme
 from cupola.ui.picture.sights import Window
@@ -40,9 +40,10 @@ class Panorama(QWidget):
         super().__init__()
         self.head: Angles = AHEAD
         self.ring = 0.0
-        self._lens = lens_of(video, 2.0)
-        self._size = info.size(video.projection, _WIDEST)
-        self._projector = Projector(video.file, info, video.projection, lambda: None)
+        framing = framing_of(video)
+        self._lens = lens_of(video, info.eye_aspect(framing))
+        self._size = info.size(framing, _WIDEST)
+        self._projector = Projector(video.file, info, framing, lambda: None)
         self._frame: Frame | None = None
         self._warp: tuple[object, Warp] | None = None
         self._held: tuple[QPointF, bool] | None = None

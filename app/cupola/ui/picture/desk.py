@@ -1,6 +1,7 @@
 """What all views know of the session's video, and the tools and overlays that are added to it."""
 
-from typing import Literal
+import dataclasses
+from typing import Any, Literal
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -8,7 +9,7 @@ from PySide6.QtCore import QObject, Signal
 
 from cupola.errors import FileError
 from cupola.files.video_info import VideoInfo
-from cupola.session.picture import Video, lens_of
+from cupola.session.picture import Video, framing_of, lens_of, with_framing
 from cupola.spatial.lens import Lens
 from cupola.ui.document import Document
 from cupola.ui.media import Media
@@ -78,6 +79,13 @@ class PictureDesk(QObject):
         if video := (session := self._document.session).video:
             self._document.edit(label, replace(session, video=replace(video, **values)), gesture)
 
+    def reframe(self, label: str, gesture: object = None, **values: Any) -> None:
+        """Change fields of the video's `Framing`."""
+        if video := (session := self._document.session).video:
+            framing = dataclasses.replace(framing_of(video), **values)
+            chosen = with_framing(video, framing, is_chosen=True)
+            self._document.edit(label, replace(session, video=chosen), gesture)
+
     def set_look(self, **values: object) -> None:
         self.look = replace(self.look, **values)
         self._preferences.keep_state(_SAVED_AS, self.look)
@@ -91,7 +99,7 @@ class PictureDesk(QObject):
         if video == self.video and info is self.info and problem == self.problem:
             return
         self.video, self.info, self.problem = video, info, problem
-        self.lens = lens_of(video, info.aspect) if video and info else None
+        self.lens = lens_of(video, info.eye_aspect(framing_of(video))) if video and info else None
         if self.tool and not self.lens:
             self.choose(None)
         self.changed.emit()

@@ -9,6 +9,8 @@ from PySide6.QtGui import QImage, QPainter
 from cupola.files.video import Frame, Size
 from cupola.picture.projector import Projector, covers
 from cupola.picture.viewing import Warp
+from cupola.session.picture import framing_of
+from cupola.spatial.framing import spans
 from cupola.ui import theme
 from cupola.ui.picture.sights import Sight, Whole, Window
 from cupola.ui.studio import Studio
@@ -53,13 +55,13 @@ class Film(QObject):
     def set_sight(self, sight: Sight | None, ratio: float = 1.0) -> None:
         """None while the picture cannot be seen. `ratio` is the screen's pixels to Qt's."""
         video, info, old = self._desk.video, self._desk.info, self._projector
-        if old and not (video and old.info is info and old.projection == video.projection):
+        if old and not (video and old.info is info and old.framing == framing_of(video)):
             self.close()
         self._size = None
         if sight and video and info:
-            self._size = self._size_for(sight, ratio, info.size(video.projection, _WIDEST))
+            self._size = self._size_for(sight, ratio, info.size(framing_of(video), _WIDEST))
             if self._projector is None:
-                self._projector = Projector(video.file, info, video.projection, self._news.emit)
+                self._projector = Projector(video.file, info, framing_of(video), self._news.emit)
         self._advance()
 
     def close(self) -> None:
@@ -83,7 +85,8 @@ class Film(QObject):
             size = (sight.frame.size() * ratio).toSize()
             return (size.width(), size.height()) if size.width() < full[0] else full
         assert isinstance(sight, Window)
-        span = 2 * math.pi if sight.lens.wraps else sight.lens.screen[0]
+        lens = sight.lens
+        span = lens.screen[0] if lens.is_flat else math.radians(spans(lens.coverage)[0])
         needed = sight.width * ratio * span / sight.pane.screen[0]
         halvings = max(math.floor(math.log2(full[0] / needed)), 0)
         return max(full[0] >> halvings, 1), max(full[1] >> halvings, 1)
@@ -102,7 +105,7 @@ class Film(QObject):
         return self._warped[2]
 
     def _change_over(self, shown: Projector, seconds: float, cue_s: float, size: Size) -> Projector:
-        cued = self._cued or Projector(shown.file, shown.info, shown.projection, self._news.emit)
+        cued = self._cued or Projector(shown.file, shown.info, shown.framing, self._news.emit)
         if seconds < self._looped_s - 1 / shown.info.rate and seconds < cue_s + _CUED_FOR_S:
             shown, cued = cued, shown
         self._projector, self._cued, self._looped_s = shown, cued, seconds

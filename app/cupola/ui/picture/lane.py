@@ -8,6 +8,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QHideEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
+from cupola.session.picture import framing_of
 from cupola.session.values import MAX_SECONDS
 from cupola.session.video_edits import move_video
 from cupola.ui import theme
@@ -178,9 +179,9 @@ class VideoLane(Surface):
 
         if not ((video := self._desk.video) and (info := self._desk.info)):
             return
-        across, down = info.size(video.projection)
+        across, down = info.size(framing_of(video))
         width = min(max(round(_FRAME_HEIGHT * across / down), 12), 4 * _FRAME_HEIGHT)
-        source = video.file, info, video.projection, (2 * width, 2 * _FRAME_HEIGHT)
+        source = video.file, info, framing_of(video), (2 * width, 2 * _FRAME_HEIGHT)
         if self._thumbnails is None or self._thumbnails.source != source:
             self.shut()
             self._thumbnails = Thumbnails(*source)

@@ -11,6 +11,7 @@ from PySide6.QtGui import QPolygonF
 from cupola.arrays import Floats
 from cupola.live.head import head_axes
 from cupola.live.pose import Angles
+from cupola.spatial.framing import spans
 from cupola.spatial.lens import Lens
 from cupola.ui.widgets.shapes import polygon
 
@@ -49,7 +50,7 @@ class Sight:
 
     @property
     def seam(self) -> float:
-        """The pixels in a whole turn, where the picture's two edges meet. Otherwise 0."""
+        """The pixels in a whole turn, across an equirectangular picture. Otherwise 0."""
         return 0.0
 
     def point(self, direction: ArrayLike) -> QPointF | None:
@@ -75,8 +76,9 @@ class Sight:
     def outline(self, left: float, top: float, right: float, bottom: float) -> list[QPolygonF]:
         """Polylines round a box of the picture. One over the seam has an edge beyond 0 to 1."""
         corners = np.array([(left, top), (right, top), (right, bottom), (left, bottom)])
-        if self.lens.wraps:  # a pole has no azimuth
-            corners[:, 1] = np.clip(corners[:, 1], 1e-4, 1 - 1e-4)
+        if not self.lens.is_flat:  # a pole has no azimuth
+            zenith, nadir = self.lens.sphere[:, 1]
+            corners[:, 1] = np.clip(corners[:, 1], zenith + 1e-4, nadir - 1e-4)
         sides = corners[:, None] + _SIDE * (np.roll(corners, -1, axis=0) - corners)[:, None]
         return self.lines(self.lens.directions(sides.reshape(-1, 2)))
 
@@ -91,7 +93,8 @@ class Whole(Sight):
     @cached_property
     def frame(self) -> QRectF:
         """The whole picture's pixels. Zoomed, it leaves no gap that it could fill."""
-        aspect = 2.0 if self.lens.wraps else self.lens.aspect
+        across, down = spans(self.lens.coverage)
+        aspect = self.lens.aspect if self.lens.is_flat else across / down
         wide = min(self.width, self.height * aspect) * self.zoom
         size = np.maximum(np.round([wide, wide / aspect]), 1)
         spare = np.array([self.width, self.height]) - size
@@ -105,11 +108,15 @@ class Whole(Sight):
 
     @property
     def box(self) -> QRectF:
-        return self.frame & super().box if self.lens.wraps else super().box
+        if self.lens.is_flat:
+            return super().box
+        corner, size = self._layout
+        first, last = (QPointF(*each) for each in (corner + self.lens.sphere * size).tolist())
+        return QRectF(first, last) & super().box
 
     @property
     def seam(self) -> float:
-        return self.frame.width() if self.lens.wraps else 0.0
+        return 0.0 if self.lens.is_flat else self.frame.width() * 360 / spans(self.lens.coverage)[0]
 
     def pixels(self, directions: ArrayLike) -> Floats:
         corner, size = self._layout
@@ -121,7 +128,11 @@ class Whole(Sight):
     def place(self, pixel: Floats) -> Floats:
         corner, size = self._layout
         place: Floats = (pixel - corner) / size
-        return np.clip(place, (-np.inf, 0), (np.inf, 1)) if self.lens.wraps else place
+        if self.lens.is_flat:
+            return place
+        first, last = self.lens.sphere
+        reach = np.inf if self.lens.wraps else 0, 0
+        return np.asarray(np.clip(place, first - reach, last + reach))
 
     @property
     def _layout(self) -> Floats:

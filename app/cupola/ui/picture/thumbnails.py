@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, Signal
 
 from cupola.errors import FileError
 from cupola.files.video import Frame, Size, VideoInfo, VideoReader
-from cupola.spatial.lens import Projection
+from cupola.spatial.framing import Framing
 
 _KEPT = 1000
 _AFTER_KEY_S = 0.25  # an index has the time at which a frame is decoded, before it is shown
@@ -20,9 +20,9 @@ class Thumbnails(QObject):
 
     arrived = Signal()
 
-    def __init__(self, file: Path, info: VideoInfo, projection: Projection, size: Size) -> None:
+    def __init__(self, file: Path, info: VideoInfo, framing: Framing, size: Size) -> None:
         super().__init__()
-        self.source = file, info, projection, size
+        self.source = file, info, framing, size
         self._made: dict[float, Frame] = {}
         self._wanted: list[tuple[float, float]] = []
         self._lock = threading.Lock()
@@ -49,7 +49,7 @@ class Thumbnails(QObject):
             self._thread.join()
 
     def _run(self) -> None:
-        file, info, projection, size = self.source
+        file, info, framing, size = self.source
         # After a fault it stays "running", and tries no more. The picture's view says why.
         with suppress(FileError), closing(VideoReader(file, info)) as reader:
             while job := self._next():
@@ -58,7 +58,7 @@ class Thumbnails(QObject):
                 is_near = key is not None and seconds - slack_s <= key < seconds - _AFTER_KEY_S
                 target = key + _AFTER_KEY_S if key is not None and is_near else seconds
                 if reader.go(target, lambda: job not in self._wanted):
-                    self._keep(seconds, reader.frame(projection, size, "bgra"))
+                    self._keep(seconds, reader.frame(framing, size, "bgra"))
 
     def _next(self) -> tuple[float, float] | None:
         with self._lock:

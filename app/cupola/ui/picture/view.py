@@ -44,7 +44,7 @@ class PictureView(QWidget):
                 name: button("", partial(self._switch, name), tip, icon)
                 for name, (tip, icon) in _OVERLAYS.items()
             },
-            "form": button("", self.toggle_form, "Projection, field of view and facing", "tune"),
+            "form": button("", self.toggle_form, "Projection, eyes and facing", "tune"),
             **{
                 str(seat): button("", partial(take_seat, seat), tip, icon)
                 for seat, (tip, icon) in _SEATS.items()

@@ -23,7 +23,7 @@ from cupola.session.objects import (
     rename_object,
     span_of,
 )
-from cupola.session.picture import SeenObject, Video
+from cupola.session.picture import SeenObject, Video, framing_of
 from cupola.ui.job import Job
 from cupola.ui.studio import Studio
 
@@ -212,7 +212,7 @@ class TrackingDesk(QObject):
 
     def _follow_session(self) -> None:
         video, was = self._document.session.video, self._searched
-        if was and not (video and (video.file, video.projection) == (was.file, was.projection)):
+        if was and not (video and (video.file, framing_of(video)) == (was.file, framing_of(was))):
             self.cancel()
         if (objects := objects_of(self._document.session)) is not self.objects:
             places = {id(seen.boxes): index for index, seen in enumerate(objects)}
