@@ -100,7 +100,7 @@ def test_directions_count_from_the_head(tmp_path, pose):
 @pytest.mark.parametrize(
     ("flaw", "note"),
     [
-        ({"ListenerPosition": [[1.2, 0, 0]]}, "outside the sphere"),
+        ({"ListenerPosition": [[1.2, 0, 0]], "ListenerView": [[-1, 0, 0]]}, "outside the sphere"),
         ({"ListenerView": [[np.nan, 0, 0]]}, "ListenerView holds values that are not numbers"),
         ({"sources": GRID * [1, -1, 1]}, "mirrored"),
         ({"delays": 80 * (1 + GRID[:, 1:2] * [1, -1])}, "louder ear is the later"),

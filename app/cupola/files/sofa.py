@@ -95,9 +95,12 @@ def _seen_by_listener(sofa: Any, count: int, notes: list[str]) -> tuple[Floats, 
     radii = np.linalg.norm(sources, axis=1)
     is_sphere = np.ptp(radii) < 0.02 * radii.max() and np.ptp(sources, axis=0).max() > radii.max()
     if is_sphere and np.linalg.norm(listener, axis=1).min() >= 0.99 * radii.max():
-        notes.append("Its ListenerPosition is outside the sphere of its sources, and is not used.")
-    else:
-        sources = sources - listener
+        notes.append(
+            "Its ListenerPosition is outside the sphere of its sources, so their positions are "
+            "taken to count from the head already."
+        )
+        return normalised(sources), radii
+    sources = sources - listener
     view = pose("ListenerView", [1.0, 0.0, 0.0])
     up = pose("ListenerUp", [0.0, 0.0, 1.0], _is_up_spherical(sofa))
     directions = normalised(np.einsum("mij,mj->mi", _head_axes(view, up), sources))
