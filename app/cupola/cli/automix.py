@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cupola.cli.media import opened
+from cupola.cli.media import opened, protect_session
 from cupola.cli.terminal import progress_bar, report, termination_as_interrupt, warn
 from cupola.errors import CupolaError, FileError
 from cupola.phrases import counted
@@ -25,13 +25,17 @@ def automix(options: Namespace) -> None:
     from msgspec.structs import replace
 
     from cupola.automix.run import automix_session
+    from cupola.files.layout_file import source_of
+    from cupola.files.overwriting import protect_inputs
     from cupola.files.session_file import SUFFIX, save_with_backup
     from cupola.session.edits import track_name
 
     if options.output.suffix.lower() != SUFFIX:
         raise FileError(options.output, f"the result is a session, and its name ends in {SUFFIX}")
+    protect_session(options.session, options.output)
     if not options.output.absolute().parent.is_dir():
         raise FileError(options.output, "there is no such folder")
+    protect_inputs([options.output], [options.hrtf, source_of(options.layout)], "being read")
     session, notes = opened(options.session)
     settings = _settings(options, session)
     with termination_as_interrupt(), progress_bar("Unmasking") as progress:

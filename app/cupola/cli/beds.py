@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, get_args
 
 from cupola.cli.arrays import add_input_option
-from cupola.cli.media import opened
+from cupola.cli.media import opened, protect_session
 from cupola.cli.terminal import progress_bar, report, termination_as_interrupt, warn
 from cupola.cli.venue_options import number
 from cupola.errors import CupolaError, FileError
@@ -109,6 +109,7 @@ def _bed_clip(path: Path, options: Namespace) -> tuple["Session", int, "Clip"]:
 
     if options.output.suffix.lower() != ".cupola":
         raise FileError(options.output, "is to be a session, so its name ends in .cupola")
+    protect_session(path, options.output)
     session = labelled(opened(path)[0])
     found = [
         (index, clip)

@@ -115,7 +115,7 @@ def play(options: Namespace) -> None:
 def layout(options: Namespace) -> None:
     """Report on a speaker layout, and write it with its decoder."""
     from cupola.cli.venue import as_object, as_text, chosen_venue
-    from cupola.files.layout_report import report_layout
+    from cupola.files.layout_report import check_output, report_layout
     from cupola.spatial.decoding import Decoding
 
     if options.layout is None:
@@ -123,6 +123,8 @@ def layout(options: Namespace) -> None:
             raise CupolaError("Give the layout to write: a preset, or a file.")
         _list_presets(options.json)
         return
+    if options.output:
+        check_output(options.output, options.layout)
     venue, decoding, notes = chosen_venue(options, options.layout, Decoding())
     with termination_as_interrupt():
         done = report_layout(venue, order=options.order, decoding=decoding, output=options.output)

@@ -78,3 +78,11 @@ def opened(path: Path) -> tuple["Session", list[str]]:
         return session, []
     warn(note := in_words(links))
     return relinked(session, links), [note]
+
+
+def protect_session(path: Path, output: Path) -> None:
+    """For a command that makes a new session from the one in `path`."""
+    from cupola.files.overwriting import protect_inputs
+    from cupola.files.session_file import backup_of
+
+    protect_inputs([output, backup_of(output)], [path], "the session that is being read")

@@ -10,7 +10,8 @@ from msgspec.structs import replace
 from cupola.cli.venue import in_venue
 from cupola.errors import CupolaError
 from cupola.files.export_presets import load_preset
-from cupola.files.layout_file import is_preset
+from cupola.files.layout_file import is_preset, source_of
+from cupola.files.overwriting import protect_inputs
 from cupola.phrases import counted
 from cupola.render.export import ExportReport, levels_text
 from cupola.render.export_names import places
@@ -80,6 +81,12 @@ def in_venues(
     session: Session, targets: Sequence[Delivery], options: Namespace
 ) -> tuple[Session, list[Delivery], list[str]]:
     """The session and the targets with the options for speakers on top, and warnings."""
+    read = [options.session, source_of(session.layout), *(source_of(t.layout) for t in targets)]
+    read += [Path(target.hrtf) for target in targets if target.hrtf]
+    masters = [
+        p.master for p, t in zip(places(options.output, targets), targets, strict=True) if t.master
+    ]
+    protect_inputs(masters, read, "a file that this export reads")
     has_speakers = any(target.uses_speakers for target in targets)
     placed, warnings, decoding = [], [], session.decoding
     for target in targets:

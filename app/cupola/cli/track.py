@@ -92,6 +92,7 @@ def add_track_options(parser: ArgumentParser) -> None:
 
 
 def _check(options: Namespace, is_tracked: bool) -> None:
+    from cupola.files.overwriting import protect_inputs
     from cupola.files.session_file import SUFFIX
     from cupola.session.picture import MAX_FIELD_OF_VIEW, MIN_FIELD_OF_VIEW
 
@@ -111,6 +112,10 @@ def _check(options: Namespace, is_tracked: bool) -> None:
         raise FileError(options.output, f"the result is a session, and its name ends in {SUFFIX}")
     if options.output and not options.output.absolute().parent.is_dir():
         raise FileError(options.output, "there is no such folder")
+    # A session may be its own output: the command adds to it.
+    protect_inputs(
+        [options.output], [options.model, None if is_tracked else options.video], "being read"
+    )
 
 
 def _video(options: Namespace, session: "Session", is_tracked: bool) -> tuple["Video", list[str]]:

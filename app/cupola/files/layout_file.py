@@ -55,6 +55,17 @@ def is_preset(name: str) -> bool:
     return name in presets()
 
 
+def source_of(layout: str | os.PathLike[str] | Layout | None) -> Path | None:
+    """The file that `open_layout` reads, if it reads one."""
+    if (
+        layout is None
+        or isinstance(layout, Layout)
+        or (isinstance(layout, str) and is_preset(layout))
+    ):
+        return None
+    return Path(layout)
+
+
 def load_layout(layout: str | os.PathLike[str] | Layout) -> Layout:
     return open_layout(layout).layout
 

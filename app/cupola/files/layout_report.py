@@ -6,8 +6,9 @@ from pathlib import Path
 
 from cupola.errors import CupolaError
 from cupola.files.decoder_cache import decoder_for
-from cupola.files.layout_file import checked_suffix, open_layout, save_layout
+from cupola.files.layout_file import checked_suffix, open_layout, save_layout, source_of
 from cupola.files.layout_reading import checked_layout
+from cupola.files.overwriting import protect_inputs
 from cupola.files.reading import validated
 from cupola.session.model import Session
 from cupola.session.values import MAX_ORDER
@@ -34,6 +35,12 @@ class LayoutReport:
     warnings: tuple[str, ...]
 
 
+def check_output(path: Path, layout: str | os.PathLike[str] | Layout) -> str:
+    """The suffix of `path`, if the layout may be saved there."""
+    protect_inputs([path], [source_of(layout)], "the layout that is being read")
+    return checked_suffix(path)
+
+
 def report_layout(
     layout: str | os.PathLike[str] | Layout,
     *,
@@ -45,7 +52,7 @@ def report_layout(
 
     With no `order`, it is that of a new session, or that of the matrix if that is the decoder.
     """
-    suffix = None if output is None else checked_suffix(Path(output))
+    suffix = None if output is None else check_output(Path(output), layout)
     reading = open_layout(layout)
     venue = checked_layout(Path(reading.layout.name or "layout"), reading.layout)
     decoding = validated(decoding or Decoding(), Decoding)

@@ -10,6 +10,7 @@ import msgspec
 from cupola.errors import CupolaError, FileError
 from cupola.files.atomic import replacing
 from cupola.files.audio_writer import AudioWriter, encoding_for
+from cupola.files.overwriting import protect_inputs
 from cupola.files.room_file import read_room, room_bytes
 from cupola.files.room_import import open_room, response_files, room_portrait
 from cupola.room.model import OCTAVES_HZ, InputConvention, Measures, Method, Room
@@ -55,8 +56,8 @@ def analyse_room(
     output, rebuilt = Path(path), None if impulse is None else Path(impulse)
     if order is not None and order not in range(1, MAX_ORDER + 1):
         raise CupolaError(f"The order must be from 1 to {MAX_ORDER}, not {order}.")
-    room = open_room(source, convention, method)
     _check_targets(Path(source), output, rebuilt)
+    room = open_room(source, convention, method)
     with replacing(output) as draft:
         size = draft.write_bytes(room_bytes(room))
         room = read_room(draft)
@@ -88,10 +89,7 @@ def analyse_room(
 
 
 def _check_targets(source: Path, output: Path, impulse: Path | None) -> None:
-    inputs = {os.path.realpath(part) for part in response_files(source)}
-    for target in filter(None, (output, impulse)):
-        if os.path.realpath(target) in inputs:
-            raise FileError(target, "is the response that is being read; choose another name")
+    protect_inputs([output, impulse], response_files(source), "the response that is being read")
     if impulse and os.path.realpath(impulse) == os.path.realpath(output):
         raise FileError(impulse, "cannot be both the room and its impulse response")
     if impulse and impulse.suffix.lower() == ".amb":

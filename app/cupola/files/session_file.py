@@ -15,6 +15,7 @@ from msgspec.structs import replace
 from cupola.errors import CupolaError, FileError
 from cupola.files.atomic import replacing, write_atomically
 from cupola.files.layout_file import is_preset
+from cupola.files.overwriting import protect_inputs
 from cupola.files.reading import MAX_TEXT_BYTES, convert, explain, read_bytes, read_json
 from cupola.files.session_rules import fault
 from cupola.schema import MAX_NAME
@@ -115,6 +116,10 @@ def layout_file(session: Session) -> Path | None:
 
 def _content(session: Session, path: Path) -> bytes:
     session = checked(session)
+    used = [layout_file(session), session.video.file if session.video else None]
+    used += [bus.file for bus in session.rooms]
+    used += [clip.file for track in session.tracks for clip in track.clips]
+    protect_inputs([path], used, "a file that this session uses")
     near = cache(partial(relative, folder=Path(os.path.realpath(path)).parent))
     if file := layout_file(session):
         name = near(file)

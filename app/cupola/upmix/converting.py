@@ -13,6 +13,7 @@ from cupola.dsp.levels import to_decibels
 from cupola.errors import FileError
 from cupola.files.audio_writer import AudioWriter, encoding_for
 from cupola.files.batch import Batch
+from cupola.files.overwriting import protect_inputs
 from cupola.files.reading import validated
 from cupola.progress import Progress
 from cupola.render.pipeline import ahead
@@ -55,8 +56,7 @@ def upmix_stereo(
     settings = validated(settings or Upmixing(), Upmixing)
     keep_freed_memory()
     with StereoFile(source, span) as file, Batch([path]) as batch:
-        if path.exists() and path.samefile(source):
-            raise FileError(path, "is the stereo file itself; choose another name")
+        protect_inputs([path], [source], "the stereo file itself")
         encoding = encoding_for(path, channel_count(settings.order), file.rate, file.frames)
         if encoding.is_b_format:
             raise FileError(path, "would be read as FuMa, and an upmix is AmbiX; use .wav or .caf")

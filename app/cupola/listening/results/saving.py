@@ -3,6 +3,8 @@
 from pathlib import Path
 
 from cupola.errors import FileError
+from cupola.files.overwriting import protect_inputs
+from cupola.listening.answers import answers_folder
 from cupola.listening.results.pages import save_html
 from cupola.listening.results.panel import Panel
 from cupola.listening.results.panel_csv import save_panel
@@ -12,8 +14,8 @@ from cupola.listening.results.report import Report
 def check_target(path: Path, source: Path) -> None:
     if path.suffix.lower() not in (".csv", ".html", ".htm"):
         raise FileError(path, "must end in .html for the report, or in .csv for the answers")
-    if path.exists() and source.exists() and path.samefile(source):
-        raise FileError(path, "is the file that the answers come from; choose another name")
+    sheets = answers_folder(source).glob("*") if source.name else ()
+    protect_inputs([path], [source, *sheets], "the file that the answers come from")
 
 
 def save_results(panel: Panel, report: Report, path: Path, source: Path) -> None:

@@ -7,8 +7,8 @@ import numpy as np
 import soxr
 
 from cupola.arrays import Samples
-from cupola.errors import FileError
 from cupola.files.audio_writer import encoding_for
+from cupola.files.overwriting import protect_inputs
 from cupola.files.takes import Take
 from cupola.picture.sync.matching import SyncReport, sound_start
 from cupola.progress import Progress
@@ -18,8 +18,7 @@ _BLOCK_SAMPLES = 2**18
 
 def check_name(path: Path, *sources: Path) -> None:
     """What can be refused before the matching."""
-    if any(path.exists() and source.exists() and path.samefile(source) for source in sources):
-        raise FileError(path, "is one of the files that are matched; choose another name")
+    protect_inputs([path], sources, "one of the files that are matched")
     encoding_for(path, 1, 48_000, 1)
 
 
