@@ -6,10 +6,12 @@ from PySide6.QtGui import QImage
 import signals
 from counted_video import number_of, picture, write
 from cupola import Video, new_session
+from cupola.files.video import probe
 from cupola.session.automation import value_at
 from cupola.spatial.coordinates import to_vectors
 from cupola.spatial.lens import Lens
 from cupola.ui import theme
+from cupola.ui.listen.panorama import Panorama
 from cupola.ui.picture.sights import Whole, Window
 from cupola.ui.picture.tools import Overlay, Tool
 from gestures import ALT, choose, click, double_click, drag, drop, press, settle, type_into, wheel
@@ -162,6 +164,18 @@ def test_vr180_shows_its_left_eye_over_half_the_sphere(mix, vr180, document, qtb
     assert shows(screen, 0.6, 0.5, theme.GROUND.getRgb()[:3])
 
 
+def test_the_matching_game_shows_vr180_in_front_alone(vr180, document, qtbot):
+    video = document.session.video
+    qtbot.addWidget(panorama := Panorama(video, probe(video.file)))
+    panorama.head = (90, 0, 0)
+    panorama.due.connect(lambda: panorama.show_time(0, False))
+    try:
+        qtbot.waitUntil(lambda: shows(panorama, 0.6, 0.4, LEFT_EYE), timeout=LONG_MS)
+        assert shows(panorama, 0.4, 0.4, theme.GROUND.getRgb()[:3])
+    finally:
+        panorama.finish()
+
+
 def test_the_form_changes_the_packing_and_the_coverage(mix, vr180, document, one_step, qtbot):
     form, before = vr180.form, document.session.video
     mix.studio.picture.set_look(sources=False)
@@ -170,12 +184,12 @@ def test_the_form_changes_the_packing_and_the_coverage(mix, vr180, document, one
     with one_step():
         choose(form.packing, "Side by side, right eye first")
     with one_step():
-        type_into(form.edges[2].entry, "45")
+        type_into(form.edges[2], "45")
     assert document.session.video == replace(
         before, packing="right_left", coverage=(90, -90, 45, -90)
     )
     assert form.projection.currentText() == "Part of the sphere"
-    type_into(form.edges[0].entry, "-120")
+    type_into(form.edges[0], "-120")
     assert document.session.video.coverage[:2] == pytest.approx((-89, -90))
     choose(form.projection, "360°")
     assert not form.edges[0].isVisible()

@@ -9,7 +9,7 @@ from cupola.session.picture import MAX_FIELD_OF_VIEW, MIN_FIELD_OF_VIEW, framing
 from cupola.spatial.framing import HEMISPHERE, MIN_SPAN, PACKINGS, SPHERE, Coverage
 from cupola.ui.picture.desk import PictureDesk
 from cupola.ui.widgets.controls import Choice, label, row
-from cupola.ui.widgets.number_field import NumberField
+from cupola.ui.widgets.number_field import NumberEntry, NumberField
 from cupola.ui.widgets.quantity import AZIMUTH, ELEVATION
 
 _PROJECTIONS: dict[Coverage | None, str] = {None: "Flat", SPHERE: "360°", HEMISPHERE: "180°"}
@@ -63,9 +63,10 @@ class VideoForm(QFrame):
         self._rows.addRow(label(name, "dim"), field)
         return field
 
-    def _edge_field(self, index: int) -> NumberField:
+    def _edge_field(self, index: int) -> NumberEntry:
         limit, name = abs(SPHERE[index]), _EDGES[index]
-        field = NumberField(replace(ELEVATION, limits=(-limit, limit), default=SPHERE[index]), name)
+        field = NumberEntry(replace(ELEVATION, limits=(-limit, limit), default=SPHERE[index]))
+        field.setAccessibleName(name)
         field.setToolTip(f"The angle of the picture's {name.lower()}, from the way that it faces")
         field.edited.connect(partial(self._move_edge, index))
         return field
