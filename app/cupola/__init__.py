@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from cupola.picture.tracking.run import TrackingReport, track_video
     from cupola.render.export import ExportReport, export, export_all
     from cupola.room.model import ReflectionEdit, Shaping
+    from cupola.session.cartesian import CartesianBlock, ExcludedZone
     from cupola.session.delivery import Delivery
     from cupola.session.imaging import Bed, Directivity, PatternBand, SpectralPan, Zone
     from cupola.session.model import (
@@ -58,6 +59,7 @@ __all__ = [
     "AutomixSettings",
     "BeamReport",
     "Bed",
+    "CartesianBlock",
     "Clip",
     "Compressor",
     "CupolaError",
@@ -66,6 +68,7 @@ __all__ = [
     "Directivity",
     "EqBand",
     "Equaliser",
+    "ExcludedZone",
     "ExportReport",
     "Group",
     "Layout",
@@ -123,6 +126,7 @@ _HOMES = (
     "spatial.decoding",
     "spatial.microphones",
     "room.model",
+    "session.cartesian",
     "session.imaging",
     "session.processing",
     "session.picture",

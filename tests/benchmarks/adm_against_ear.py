@@ -5,10 +5,11 @@ EAR 2.1 needs numpy 1, so give the `ear-render` of an environment of its own:
     python -m venv ear && ear/bin/pip install ear==2.1.0 'setuptools<80'
     python tests/benchmarks/adm_against_ear.py ear/bin/ear-render [PART...]
 
-The parts are `accepts`, `places`, `references` and `speed`. The default is all.
+The parts are `accepts`, `places`, `cartesian`, `references` and `speed`. The default is all.
 """
 
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -20,7 +21,7 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import cupola
-from adm_files import everything
+from adm_files import block, chunk, chunks_of, everything
 from cupola.files.layout_file import load_layout
 from cupola.render.adm import export_adm
 from cupola.spatial.coordinates import normalised, to_angles, to_vectors
@@ -107,6 +108,80 @@ def places(ear, folder):
                 )
 
 
+def cartesian_blocks(kind, random):
+    """100 blocks of 40 ms. Half of the coordinates are on walls or midway between speakers."""
+    zones = (
+        'minX="-1" maxX="1" minY="-1" maxY="-0.41934" minZ="-0.499" maxZ="0.499"',
+        'minX="-1" maxX="-0.75806" minY="-0.41934" maxY="0.83871" minZ="-0.499" maxZ="0.499"',
+        'minX="-1" maxX="1" minY="-1" maxY="1" minZ="0.4995" maxZ="1"',
+        'minAzimuth="-20" maxAzimuth="50" minElevation="-10" maxElevation="10"',
+        'minAzimuth="100" maxAzimuth="-100" minElevation="-90" maxElevation="90"',
+    )
+    place = np.zeros(3)
+    for index in range(100):
+        if kind == "Small steps":
+            place = np.clip(
+                0.9 * place + random.uniform(-0.035, 0.035, 3) + (0, 0.1 * (index > 70), 0), -1, 1
+            )
+        else:
+            on_grid = random.choice([-1, -0.5, 0, 0.5, 1], 3)
+            place = np.where(random.random(3) < 0.5, on_grid, random.uniform(-1.1, 1.1, 3))
+        width, height, depth = (random.random(1 if index % 2 else 3) ** 2 * np.ones(3)).round(4)
+        options = {
+            "Size": f"<width>{width}</width><height>{height}</height><depth>{depth}</depth>",
+            "Channel lock": random.choice(["<channelLock>", '<channelLock maxDistance="0.7">'])
+            + "1</channelLock>",
+            "Excluded zones": "<zoneExclusion>"
+            + "".join(f"<zone {zone}/>" for zone in random.choice(zones, 2))
+            + "</zoneExclusion>",
+            "Divergence": f'<objectDivergence positionRange="{depth}">{width}</objectDivergence>',
+            "Gain": f"<gain>{random.uniform(0.2, 1):.3f}</gain>",
+        }
+        more = "".join(
+            text
+            for name, text in options.items()
+            if kind == name or (kind == "All" and random.random() < 0.5)
+        )
+        if kind not in ("Small steps", "Moves"):
+            more += '<jumpPosition interpolationLength="0.02">1</jumpPosition>'
+        text = block(
+            index * 0.04,
+            0.04,
+            f"<cartesian>1</cartesian>{more}",
+            **dict(zip("XYZ", place.round(4), strict=True)),
+        )
+        yield text.replace(
+            "Format ", f'Format audioBlockFormatID="AB_00031001_{index + 1:08X}" ', 1
+        )
+
+
+def cartesian(ear, folder):
+    """The worst difference in gain, at every 128th frame, where Cupola's gains are exact."""
+    rooms = {"4+5+0": "5.1.4", "4+7+0": "7.1.4", "4+9+0": "9.1.4", "9+10+3": "22.2"}
+    print("Cartesian objects on", *rooms, "and on 4+9+0 after an export, by EAR and by Cupola")
+    out, level = folder / "out.wav", 0.5
+    plain = cupola.Session(tracks=(track(write(folder / "dc.wav", level * constant(4))),))
+    chunks = chunks_of(export_adm(plain, folder / "plain.wav").file)
+    kinds = "Points", "Moves", "Small steps", "Size", "Channel lock", "Excluded zones", "Divergence"
+    for kind in (*kinds, "Gain", "All"):
+        blocks = "".join(cartesian_blocks(kind, np.random.default_rng(0))).encode()
+        xml = re.sub(rb"<audioBlockFormat .*</audioBlockFormat>", blocks, chunks[b"axml"])
+        file = folder / "in.wav"
+        parts = {name: chunks[name] for name in (b"fmt ", b"chna", b"data")} | {b"axml": xml}
+        file.write_bytes(chunk(b"RIFF", b"WAVE" + b"".join(map(chunk, parts, parts.values()))))
+        session = cupola.new_session([file])
+        theirs = {system: ear_render(ear, file, system, out)[0] for system in rooms}
+        pairs = [(theirs[system], ours(session, name, out)) for system, name in rooms.items()]
+        again = export_adm(session, folder / "again.wav").file
+        pairs.append((theirs["4+9+0"], ear_render(ear, again, "4+9+0", out)[0]))
+        pairs.append((theirs["4+9+0"], ours(cupola.new_session([again]), "9.1.4", out)))
+        print(
+            f"  {kind:16}",
+            *(f"{np.abs(a - b)[:, ::128].max() / level:.3f}" for a, b in pairs),
+            flush=True,
+        )
+
+
 def references(ear, folder):
     """The references are for 0+5+0. The one file with height is also rendered with it."""
     source = REFERENCES / "test_bwf.wav"
@@ -168,7 +243,7 @@ def speed(ear, folder, sources=64, seconds=30):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (accepts, places, references, speed)}
+    parts = {part.__name__: part for part in (accepts, places, cartesian, references, speed)}
     if len(sys.argv) < 2 or not set(sys.argv[2:]) <= set(parts):
         sys.exit(__doc__)
     for wanted in sys.argv[2:] or parts:

@@ -12,11 +12,11 @@ from cupola.cli.main import main
 from cupola.errors import FileError
 from cupola.files.adm import document, tracks
 from cupola.files.adm.blocks import seconds
-from cupola.files.adm.geometry import from_cube
 from cupola.files.importing import import_files
 from cupola.files.session_file import checked
 from cupola.render.adm import export_adm
 from cupola.session.automation import value_at
+from cupola.spatial.cube import from_cube
 from signals import RATE, ambix_gains, error_db, noise, power_db, read, write
 
 OBJECT = "00031001"
@@ -338,3 +338,9 @@ def test_a_file_that_is_no_bed_becomes_a_track_per_channel(tmp_path):
     ]
     assert len({track.position for track in tracks}) == 7
     assert "each has a track" in result.warnings[0]
+
+
+def test_the_first_edition_calls_an_objects_start_start_time(imported, heard):
+    times = 'startTime="00:00:00.20000" duration="00:00:00.05000"'
+    sound = heard(imported(one_object(block(azimuth=60), attributes=times)).session)[0]
+    assert np.flatnonzero(sound)[[0, -1]] / RATE == pytest.approx([0.2, 0.25], abs=1e-4)

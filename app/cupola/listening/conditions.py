@@ -24,7 +24,7 @@ from cupola.listening.seating import (
     virtual_routes,
 )
 from cupola.render.arrangement import arrange
-from cupola.session.model import Automation, Clip, Position, Session, Track
+from cupola.session.model import PLACING_PANNERS, Automation, Clip, Position, Session, Track
 from cupola.spatial.decoding import Decoding
 from cupola.spatial.layout import Layout
 from cupola.spatial.methods import why_unsuitable
@@ -170,7 +170,7 @@ def _aimed(session: Session, target: Direction) -> Session:
         replace(
             track,
             position=place,
-            panner="vbap" if track.panner == "vbap" else "ambisonic",
+            panner=track.panner if track.panner in PLACING_PANNERS else "ambisonic",
             width=0.0,
             spread=0.0,
             spectral_pan=None,

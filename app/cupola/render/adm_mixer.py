@@ -14,7 +14,8 @@ from cupola.files.adm import common
 from cupola.files.adm.common import Spot
 from cupola.files.adm.writing import Flight, Item
 from cupola.files.layout_file import load_layout
-from cupola.render.adm_paths import flight_path, swinging
+from cupola.render.adm_paths import Aim, cartesian_flight, flight_path, swinging
+from cupola.render.allocentric import room_directions
 from cupola.render.arrangement import Arrangement, Part
 from cupola.render.beds import BedPart
 from cupola.render.mixer import track_trims
@@ -25,7 +26,7 @@ from cupola.render.sources import Sources
 from cupola.session.automation import Curves, with_value, without_lane
 from cupola.session.edits import track_name
 from cupola.session.imaging import own_axes, zone_gains
-from cupola.session.model import Session
+from cupola.session.model import Session, Track
 from cupola.session.stage import goes_through_points
 from cupola.spatial.coordinates import frames, to_angles, to_vectors, wrapped
 from cupola.spatial.harmonics import channel_count, order_of
@@ -129,17 +130,23 @@ class AdmMixer:
     def _object(self, part: Part, sides: list[float], swings: list[float]) -> Item:
         track, flights = self._session.tracks[part.track], []
         for side, swing in zip(sides, swings, strict=True):
-            path = flight_path(track, swinging(side, swing), self._span, self._grid.rate)
             name = self._name(part) + (" L" if side > 0 else " R" if side else "")
-            flights.append(Flight(f"{name} {swing:+.0f}°" if any(swings) else name, path))
+            name = f"{name} {swing:+.0f}°" if any(swings) else name
+            flights.append(self._flight(name, track, swinging(side, swing)))
+        is_polar = not flights[0].settings
         for what, applies in {
-            "spread": flights[0].path[:, 4].any(),
-            "near": flights[0].path[:, 3].min() < 1,
+            "spread": is_polar and flights[0].path[:, 4].any(),
+            "near": is_polar and flights[0].path[:, 3].min() < 1,
             "swung": any(swings),
         }.items():
             if applies:
                 self._remark(what, part)
         return self._item(part, flights)
+
+    def _flight(self, name: str, track: Track, aim: Aim, opens: bool = True) -> Flight:
+        if track.panner == "allocentric":
+            return cartesian_flight(name, track, aim, self._span, self._grid.rate, opens)
+        return Flight(name, flight_path(track, aim, self._span, self._grid.rate, opens))
 
     def _through_points(self, parts: list[Part]) -> _Stage:
         points, items = self._session.listening_points, []
@@ -197,26 +204,28 @@ class AdmMixer:
         ]
         outputs, rows = np.transpose(sorted(sounding) or [(1, min(wired))]).tolist()
         spots = [_spot(wired[row]) for row in rows]
-        directions = to_vectors(*np.transpose(spots)[:2]) @ own_axes(track.bed)
+        directions = to_vectors(*np.transpose([spot[:2] for spot in spots])) @ own_axes(track.bed)
+        ways, name = directions, self._name(part)
+        if in_room := track.panner == "allocentric":
+            ways = room_directions(part.bed.speakers)[rows] @ own_axes(track.bed)
         is_lfe = np.array([spot.is_lfe for spot in spots])
-        paths = [
-            flight_path(track, partial(_turned, way), self._span, self._grid.rate, opens=False)
-            for way in directions
+        flights = [
+            self._flight(f"{name} {output}", track, partial(_turned, way), opens=False)
+            for output, way in zip(outputs, ways, strict=True)
         ]
         order = np.arange(len(spots))
-        if all(len(path) == 1 for path in paths) or is_lfe.all():
+        if all(len(flight.path) == 1 for flight in flights) or is_lfe.all():
             places = [
-                spot if spot.is_lfe else Spot(*path[0, 1:3].round(4).tolist())
-                for spot, path in zip(spots, paths, strict=True)
+                spot if spot.is_lfe else _first_spot(flight)
+                for spot, flight in zip(spots, flights, strict=True)
             ]
             numbers = [[common.speaker_number(spot) for spot in each] for each in (places, spots)]
-            is_whole = len(spots) == part.channels and numbers[0] == numbers[1]
+            is_whole = len(spots) == part.channels and numbers[0] == numbers[1] and not in_room
             items = [self._item(part, places, part.bed.name if is_whole else "")]
         else:
             self._remark("turning", part)
-            order, name = np.argsort(is_lfe, kind="stable"), self._name(part)
-            flights = [Flight(f"{name} {outputs[i]}", paths[i]) for i in np.flatnonzero(~is_lfe)]
-            items = [self._item(part, flights)]
+            order = np.argsort(is_lfe, kind="stable")
+            items = [self._item(part, [flights[i] for i in np.flatnonzero(~is_lfe)])]
             items += [Item(f"{name} LFE", [common.LFE] * is_lfe.sum())] if is_lfe.any() else []
         faded, front = self._faded(part), Curves([track], ("azimuth", "elevation"))
 
@@ -277,6 +286,11 @@ class AdmMixer:
 
 def _spot(speaker: Speaker) -> Spot:
     return common.LFE if speaker.role == "subwoofer" else Spot(speaker.azimuth, speaker.elevation)
+
+
+def _first_spot(flight: Flight) -> Spot:
+    place = flight.path[0, 1:4]
+    return common.cube_spot(place) if flight.settings else Spot(*place[:2].round(4).tolist())
 
 
 def _turned(way: Floats, azimuth: Floats, elevation: Floats, _: Floats) -> tuple[Floats, Floats]:

@@ -7,10 +7,14 @@ import numpy as np
 from cupola.arrays import Floats
 from cupola.files.adm.geometry import adm_distance
 from cupola.files.adm.thinning import corners, subdivided
+from cupola.files.adm.writing import Flight
+from cupola.render.allocentric import JUST_BEFORE_S
 from cupola.render.mixer import STEP
 from cupola.session.automation import Curves, curve, polyline
+from cupola.session.cartesian import block_at
 from cupola.session.model import Parameter, Track
 from cupola.spatial.coordinates import swung, to_angles, to_vectors
+from cupola.spatial.cube import to_cube
 from cupola.spatial.distance import NEAR, focus
 
 Aim = Callable[[Floats, Floats, Floats], tuple[Floats, Floats]]
@@ -23,6 +27,7 @@ _LOOKS: dict[Parameter, float] = {
 _ERROR_DEG = 0.1  # a chord of 6.8° sags by as much, so no block turns further than that
 _EXTENT_ERROR_DEG, _DISTANCE_ERROR = 0.5, 0.002
 _EXTENT_STEP_DEG, _DISTANCE_STEP = 20.0, 0.1
+_CUBE_ERROR, _CUBE_STEP = 0.002, 0.018
 
 
 def swinging(side: float, swing: float) -> Aim:
@@ -61,6 +66,39 @@ def flight_path(track: Track, aim: Aim, span: range, rate: int, opens: bool = Tr
         [path[:, 1:], to_vectors(azimuth, elevation), np.cos(widening), np.sin(widening)]
     )
     return path[corners(seconds, values, _misses)]
+
+
+def cartesian_flight(
+    name: str, track: Track, aim: Aim, span: range, rate: int, opens: bool = True
+) -> Flight:
+    """As `flight_path`, in the cube. The track's own crossfades each stay one block."""
+    blocks = track.cartesian_blocks if opens else ()
+    begins = np.array([block.time for block in blocks[1:]])
+    ends = begins + [max(block.fade, 2 * JUST_BEFORE_S) for block in blocks[1:]]
+    first, last = span.start / rate, span.stop / rate
+    fixed = np.clip(np.concatenate([begins, ends]), first, last).round(6)
+    seconds = np.union1d((_moments(track, span, rate) / rate).round(6), fixed)
+    is_fixed = np.isin(seconds, fixed)
+    if len(begins):
+        latest = np.maximum(np.searchsorted(begins, seconds) - 1, 0)
+        is_passed = (seconds > begins[latest]) & (seconds < ends[latest]) & ~is_fixed
+        seconds, is_fixed = seconds[~is_passed], is_fixed[~is_passed]
+    values = Curves([track], [*_LOOKS]).at(seconds - JUST_BEFORE_S * (is_fixed & (seconds > first)))
+    azimuth, elevation, width, spread, metres = values[..., 0]
+    away = adm_distance(focus(metres))[:, None] if opens else 1
+    places = to_cube(*aim(azimuth, elevation, width)) * away
+    path = np.column_stack([seconds, places, spread * opens / 360]).round(6)
+    if not len(begins) and np.ptp(path[:, 1:], axis=0).max() < 1e-5:
+        path = path[:1]
+    else:
+        # On a circle, a long step sags as a turn does, and so is cut short.
+        turns = path[:, 1:] / _CUBE_STEP * np.sqrt(8 * _CUBE_ERROR)
+        marks = np.column_stack([path[:, 1:], np.cos(turns), np.sin(turns)])
+        kept = corners(seconds, marks, lambda a, b: np.abs(a - b).max(axis=1) / _CUBE_ERROR)
+        path = path[np.union1d(kept, np.flatnonzero(is_fixed))]
+    settings = [block_at(blocks, max(time - JUST_BEFORE_S, first)) for time in path[:, 0].tolist()]
+    path[:, 0] = np.maximum(path[:, 0] - first, 0)
+    return Flight(name, path, settings=settings)
 
 
 def _misses(lines: Floats, true: Floats) -> Floats:

@@ -19,6 +19,7 @@ from cupola.render.pinned import is_pinned, pinned_gains
 from cupola.render.points import PointNoises
 from cupola.render.sources import Sources
 from cupola.session.automation import value_at
+from cupola.session.cartesian import block_at
 from cupola.session.model import Position, Session, Track
 from cupola.session.stage import goes_through_points
 from cupola.spatial.bed_format import BedFormat
@@ -82,6 +83,7 @@ def _panning_at(track: Track, seconds: float) -> Track:
         spread=at("spread"),
         spectral_pan=track.spectral_pan and replace(track.spectral_pan, phase=phase),
         bed=track.bed,
+        cartesian_blocks=(block_at(track.cartesian_blocks, seconds),),
     )
 
 

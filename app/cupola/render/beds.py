@@ -8,6 +8,7 @@ from cupola.arrays import Floats, Samples, read_only
 from cupola.dsp.levels import to_gain
 from cupola.dsp.ramps import ramped
 from cupola.dsp.zero_phase import Grid
+from cupola.render.allocentric import pans_in_room, room_directions, room_panner
 from cupola.render.arrangement import Part
 from cupola.render.output import Output
 from cupola.render.panning import Gains, low_frequency_effects, pair_of, pan, pans_by_amplitude
@@ -17,7 +18,8 @@ from cupola.session.imaging import Bed, Zone, own_axes, zone_gains
 from cupola.session.model import Track
 from cupola.spatial import fields
 from cupola.spatial.bed_format import BedFormat
-from cupola.spatial.coordinates import angle_between, frames, to_vectors
+from cupola.spatial.coordinates import angle_between, frames, to_angles, to_vectors
+from cupola.spatial.cube import to_cube
 from cupola.spatial.harmonics import channel_count, order_of
 from cupola.spatial.layout import Layout, Speaker
 from cupola.spatial.stereo_pair import fold_down_gains
@@ -91,8 +93,13 @@ class _Channels:
         assert part.bed
         speakers = part.bed.speakers
         angles = np.transpose([(s.azimuth, s.elevation) if s else (0, 0) for s in speakers])
-        self._homes = to_vectors(angles[0], angles[1])
-        self._directions = self._homes @ own_axes(track.bed)
+        self._directions, self._axes = to_vectors(angles[0], angles[1]), own_axes(track.bed)
+        self._room = (
+            room_panner(output.layout) if output.layout and pans_in_room(track, output) else None
+        )
+        self._homes = self._directions
+        if self._room and not pair_of(output):
+            self._homes = room_directions(speakers)
         is_lfe = np.array([bool(speaker and speaker.role == "subwoofer") for speaker in speakers])
         self._is_placed = np.array([speaker is not None for speaker in speakers]) & ~is_lfe
         self._by_amplitude = np.full(len(speakers), pans_by_amplitude(track, output))
@@ -110,14 +117,15 @@ class _Channels:
         self._lfe = lfe[:, None]
 
     def __call__(self, azimuth: Floats, elevation: Floats) -> Gains:
-        directions = self._directions @ frames(azimuth, elevation)
+        turn = self._axes @ frames(azimuth, elevation)
+        directions = self._homes @ turn
         gains = self._panned(directions)
         if self._to_own is not None:
             # No panner reaches a direct speaker, or one of two in one place. The difference fades
             # as a channel leaves its speaker, so that a bed begins to turn without a click.
             away = np.linalg.norm(directions - self._homes, axis=-1)
             gains += self._to_own * np.maximum(1 - away / np.radians(_LEAVING_DEG), 0)
-        gains *= zone_gains(self._zones, directions) * self._is_placed
+        gains *= zone_gains(self._zones, self._directions @ turn) * self._is_placed
         gains += self._lfe
         return Gains.of_bus(gains, self._output)
 
@@ -127,6 +135,10 @@ class _Channels:
         gains = np.zeros((output.bus_channels, *levels.shape), np.float32)
         if self._pair:
             gains[output.feed_rows][self._pair.rows] = fold_down_gains(directions)
+        elif self._room:
+            panner, outputs = self._room
+            panned = panner.gains(to_cube(*to_angles(directions)).reshape(-1, 3))
+            gains[output.feed_rows][outputs] = panned.T.reshape(-1, *levels.shape)
         else:
             for some, rows in pan(output, directions, levels, self._by_amplitude).by_rows(output):
                 gains[rows] = some

@@ -42,10 +42,11 @@ class Fan:
         return self.filters is not None and len(self.filters) > 1
 
 
-def fans(track: Track, channels: int, grid: Grid) -> list[Fan]:
-    """One for each channel of a mono or stereo clip."""
+def fans(track: Track, channels: int, grid: Grid, may_open: bool = True) -> list[Fan]:
+    """One for each channel of a mono or stereo clip. Not every panner spreads it by rays."""
     pan = None if track.spectral_pan is None or track.spectral_pan.bypass else track.spectral_pan
     opens = extremes(track, "spread")[1] > 0 or extremes(track, "distance")[0] < NEAR
+    opens = opens and may_open
     lowest, highest = extremes(track, "phase") if pan and pan.model == "sinusoid" else (0.0, 0.0)
     if lowest == highest:
         return _still_fans(pan, lowest, opens, channels, grid)

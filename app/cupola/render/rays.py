@@ -45,11 +45,17 @@ class Rays:
 
     Per ray, `owners` has the index of its part, `sides` its channel's share of the width, and
     `swings` its angle from there. `opening` picks those that spread, towards `corners`. They
-    are in the order of `fans`, which has one for each channel.
+    are in the order of `fans`, which has one for each channel. A part that is panned `in_room`
+    needs none for its spread.
     """
 
-    def __init__(self, parts: Sequence[Part], tracks: Sequence[Track], grid: Grid) -> None:
-        split = [fans(t, part.channels, grid) for part, t in zip(parts, tracks, strict=True)]
+    def __init__(
+        self, parts: Sequence[Part], tracks: Sequence[Track], grid: Grid, in_room: Sequence[bool]
+    ) -> None:
+        split = [
+            fans(track, part.channels, grid, may_open=not is_in_room)
+            for part, track, is_in_room in zip(parts, tracks, in_room, strict=True)
+        ]
         alike: dict[tuple[Grid | None, bool], list[int]] = {}
         for index, track in enumerate(tracks):
             kind = _grid_for(track, split[index], grid), split[index][0].turns

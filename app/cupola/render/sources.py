@@ -7,6 +7,7 @@ import numpy as np
 from cupola.arrays import Floats, Samples
 from cupola.dsp.levels import to_gain
 from cupola.dsp.zero_phase import Grid
+from cupola.render.allocentric import PANNED, RoomRays, pans_in_room
 from cupola.render.arrangement import Part
 from cupola.render.output import Output
 from cupola.render.panning import Gains, pair_of, pan, pans_by_amplitude
@@ -22,7 +23,10 @@ _THROUGH_THE_HEAD = 0.3  # of a unit vector: a ray that is shorter fades to no d
 
 
 class Sources:
-    """`levels` (points, parts) and `gains` are those of the latest block."""
+    """Pans mono and stereo tracks onto the bus.
+
+    `levels` (points, parts) and `gains` are those of the latest block.
+    """
 
     levels: Floats
     gains: Gains
@@ -36,12 +40,17 @@ class Sources:
         grid: Grid,
     ) -> None:
         self.parts = parts
-        self.rays = Rays(parts, tracks, grid)
+        in_room = [pans_in_room(track, output) for track in tracks]
+        self.rays = rays = Rays(parts, tracks, grid, in_room)
+        self._in_room = some = np.array(in_room)[rays.owners]
+        self._room = None
+        if output.layout and some.any():
+            self._room = RoomRays(
+                tracks, rays.owners[some], rays.sides[some], rays.swings[some], output.layout
+            )
         self._output = output
         self._trims = trims
-        self._curves = Curves(
-            tracks, ("gain_db", "distance", "azimuth", "elevation", "width", "spread")
-        )
+        self._curves = Curves(tracks, PANNED)
         by_amplitude = [pans_by_amplitude(track, output) for track in tracks]
         self._by_amplitude = np.array(by_amplitude)[self.rays.owners]
         self._pair = pair_of(output)
@@ -52,7 +61,7 @@ class Sources:
         self._ahead = range(0), self.levels, self.gains
 
     def mix(self, window: Samples, seconds: Floats, bus: Samples) -> None:
-        if self._curves.moving:
+        if self._curves.moving or (self._room and self._room.changing):
             self._follow(seconds)
         self.gains.mix(self.rays.signals(window, seconds), self._output, bus)
 
@@ -74,7 +83,18 @@ class Sources:
     def move_to(self, seconds: Floats) -> None:
         rays, values = self.rays, self._curves.at(seconds)
         self.levels = to_gain(values[0]) * self._trims / np.maximum(values[1], NEAR)
-        distance, azimuth, elevation, width, spread = values[1:, :, rays.owners]
+        values, levels, some = values[..., rays.owners], self.levels[:, rays.owners], self._in_room
+        if self._room and some.all():
+            self.gains = Gains(
+                None, np.ascontiguousarray(self._room.gains(seconds, values) * levels, np.float32)
+            )
+            return
+        self.gains = self._by_direction(values, levels)
+        if self._room and (feeds := self.gains.feeds) is not None:
+            feeds[..., some] = self._room.gains(seconds, values[..., some]) * levels[:, some]
+
+    def _by_direction(self, values: Floats, levels: Floats) -> Gains:
+        rays, (_, distance, azimuth, elevation, width, spread) = self.rays, values
         swing = width * rays.sides + rays.swings
         directions = swung(_single(azimuth % 360), _single(elevation), _single(swing))
         sharpness = None
@@ -92,8 +112,7 @@ class Sources:
                 sharpness[:, some] = np.minimum(lengths / _THROUGH_THE_HEAD, 1)
         if self._pair and len(some := self._stereo_rays):
             directions[:, some] = self._pair.fitted(directions[:, some])
-        levels = self.levels[:, rays.owners]
-        self.gains = pan(self._output, directions, levels, self._by_amplitude, sharpness)
+        return pan(self._output, directions, levels, self._by_amplitude, sharpness)
 
 
 def _single(degrees: Floats) -> Floats:

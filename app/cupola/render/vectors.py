@@ -77,6 +77,7 @@ def _panning_of(track: Track) -> Track:
         spectral_pan=track.spectral_pan,
         air=False,
         automation=replace(track.automation, gain_db=()),
+        cartesian_blocks=track.cartesian_blocks,
     )
 
 

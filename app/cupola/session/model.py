@@ -8,6 +8,7 @@ from msgspec import Meta
 from cupola.dsp.levels import SILENT_DB, FadeShape
 from cupola.room.model import UNSHAPED, InputConvention, Method, Shaping
 from cupola.schema import Value
+from cupola.session.cartesian import CartesianBlock
 from cupola.session.imaging import Bed, Directivity, SpectralPan
 from cupola.session.picture import Video
 from cupola.session.processing import Compressor, Equaliser, Master
@@ -27,7 +28,9 @@ from cupola.session.values import (
 from cupola.spatial.decoding import Decoding
 from cupola.spatial.layout import MAX_OUTPUTS, Layout
 
-Panner = Literal["ambisonic", "vbap", "head_locked", "direct"]
+Panner = Literal["ambisonic", "vbap", "allocentric", "head_locked", "direct"]
+PLACING_PANNERS: tuple[Panner, ...] = ("ambisonic", "vbap", "allocentric")
+"""Those that play a track from its position."""
 Parameter = Literal[
     "gain_db", "azimuth", "elevation", "distance", "width", "spread",
     "yaw", "pitch", "sharpness", "amount", "phase", "lfe_db", "room_db",
@@ -94,7 +97,8 @@ class Track(Value, frozen=True, kw_only=True):
     A mono clip is a point at `position`, a stereo clip is a pair `width` degrees apart about it,
     and a clip of more channels is a bed, whose front is turned to it. The "direct" panner plays
     from the layout's `output`, and a stereo clip's right channel from the next. A track that goes
-    `through_points` is heard only as the session's listening points hear it.
+    `through_points` is heard only as the session's listening points hear it. The "allocentric"
+    panner places it in a room whose walls are 0.5 m away, and heeds its `cartesian_blocks`.
 
     It sends to the `room` of that name, at `room_db`. With no name, it sends to the first room,
     unless it is a bed, head-locked or direct.
@@ -125,6 +129,7 @@ class Track(Value, frozen=True, kw_only=True):
     bed: Bed = Bed()
     clips: tuple[Clip, ...] = ()
     automation: Automation = Automation()
+    cartesian_blocks: tuple[CartesianBlock, ...] = ()
 
 
 class Group(Value, frozen=True, kw_only=True):

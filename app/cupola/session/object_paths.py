@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from cupola.arrays import Floats
 from cupola.session.automation import PLACE, with_bypass, with_lane, with_value
 from cupola.session.edits import add_tracks, change_tracks
-from cupola.session.model import Session, Track
+from cupola.session.model import PLACING_PANNERS, Session, Track
 from cupola.session.objects import boxes_at, span_of
 from cupola.session.picture import SeenObject, Video, lens_of
 from cupola.session.trajectories import fitted, to_places, with_trajectory
@@ -68,7 +68,7 @@ def following(track: Track, video: Video, seen: SeenObject, distance: float | No
     moving = PLACE[:2] if distance is None else PLACE
     times = path_times(video, seen)
     places = places_at(video, seen, times, distance)
-    moved = track if track.panner in ("ambisonic", "vbap") else replace(track, panner="ambisonic")
+    moved = track if track.panner in PLACING_PANNERS else replace(track, panner="ambisonic")
     for parameter, value in zip(moving, places[0].round(3).tolist(), strict=False):
         moved = with_bypass(moved, parameter, False)
         if len(times) == 1:

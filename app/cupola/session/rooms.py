@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from cupola.errors import CupolaError
 from cupola.room.model import ReflectionEdit
-from cupola.session.model import RoomBus, RoomPreset, Session, Track
+from cupola.session.model import PLACING_PANNERS, RoomBus, RoomPreset, Session, Track
 from cupola.session.values import MAX_ROOMS
 
 Source = RoomPreset | Path
@@ -22,7 +22,7 @@ def room_of(session: Session, track: Track, as_bed: bool = False) -> int | None:
     """
     if track.room is not None:
         return next((i for i, bus in enumerate(session.rooms) if bus.name == track.room), None)
-    is_in_scene = not as_bed and track.panner in ("ambisonic", "vbap")
+    is_in_scene = not as_bed and track.panner in PLACING_PANNERS
     return 0 if session.rooms and is_in_scene else None
 
 

@@ -20,7 +20,15 @@ from cupola.session.automation import (
 )
 from cupola.session.clips import Placed
 from cupola.session.edits import ClipKey, track_name
-from cupola.session.model import Automation, Clip, Parameter, Position, Session, Track
+from cupola.session.model import (
+    PLACING_PANNERS,
+    Automation,
+    Clip,
+    Parameter,
+    Position,
+    Session,
+    Track,
+)
 from cupola.session.rooms import room_of
 from cupola.spatial.distance import NEAR
 
@@ -38,7 +46,7 @@ def bed_track(session: Session, track: Track, clips: Sequence[Clip]) -> Track:
     Its front is turned to where the stereo was. A bed has no distance, so the fader takes over
     what distance did to the level.
     """
-    is_placed = track.panner in ("ambisonic", "vbap")
+    is_placed = track.panner in PLACING_PANNERS
     carried = (*_LEVELS, *_TURNS) if is_placed else _LEVELS
     lanes = {name: getattr(track.automation, name) for name in carried}
     bypassed = tuple(name for name in track.automation.bypassed if name in carried)

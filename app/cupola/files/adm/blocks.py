@@ -6,11 +6,15 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-import numpy as np
-
 from cupola.files.adm import common
 from cupola.files.adm.common import Kind, Spot
-from cupola.files.adm.geometry import from_cube
+from cupola.session.cartesian import (
+    ANY_DISTANCE,
+    MAX_EXCLUDED_ZONES,
+    PLAIN,
+    CartesianBlock,
+    ExcludedZone,
+)
 from cupola.session.values import MAX_SECONDS
 
 _TIME = re.compile(r"(\d\d?):(\d\d?):(\d\d?)(?:\.(\d{0,20})(?:S([1-9]\d{0,8}))?)?", re.ASCII)
@@ -25,6 +29,10 @@ LOST_UNLESS_ZERO = {
     "depth": "depth",
     "nfcRefDist": "near-field reference distances",
 }
+_ABSENT = Element("absent")
+_ABSENT.text = "0"
+_FOLLOWED_IN_THE_CUBE = {"objectDivergence", "channelLock", "depth"}
+_ZONE_RANGES = {"X": 1, "Y": 1, "Z": 1, "Azimuth": 180, "Elevation": 90}
 
 
 class AdmError(ValueError):
@@ -50,11 +58,15 @@ class Block(NamedTuple):
 
 @dataclass
 class Channel:
-    """Which of `blocks`, `spot` and `harmonic` (an ACN) counts depends on its `kind`."""
+    """Which of `blocks`, `spot` and `harmonic` (an ACN) counts depends on its `kind`.
+
+    `settings` has one for each Cartesian block, with no times.
+    """
 
     name: str
     kind: Kind
     blocks: list[Block] = field(default_factory=list)
+    settings: list[CartesianBlock] = field(default_factory=list)
     spot: Spot = field(default_factory=Spot)
     harmonic: int | None = None
     normalisation: str = ""
@@ -67,10 +79,11 @@ class Channel:
         parts: dict[str, list[Element]] = {}
         for child in block:
             parts.setdefault(child.tag, []).append(child)
+        in_cube = self.kind == "Objects" and self._place(parts)[0]
         for tag in parts.keys() & LOST_UNLESS_ZERO.keys():
-            if number(parts[tag][0]):
+            if number(parts[tag][0]) and not (in_cube and tag in _FOLLOWED_IN_THE_CUBE):
                 self.lost.add(LOST_UNLESS_ZERO[tag])
-        if any(len(zones) for zones in parts.get("zoneExclusion", ())):
+        if not in_cube and any(len(zones) for zones in parts.get("zoneExclusion", ())):
             self.lost.add("excluded zones")
         if "headLocked" in parts:
             self.head_locked |= bool(number(parts["headLocked"][0]))
@@ -90,6 +103,8 @@ class Channel:
     def finish(self, element: Element) -> None:
         if not self._count and self.kind != "Binaural":
             raise AdmError(f"the channel “{self.name}” has no audioBlockFormat")
+        if 0 < len(self.settings) < len(self.blocks):
+            self.lost.add("room-centred panning, where only some blocks are Cartesian")
         for limit in element.iterfind("frequency"):
             if limit.get("typeDefinition") == "lowPass" and number(limit) <= _LFE_HZ:
                 self.spot = common.LFE
@@ -103,13 +118,20 @@ class Channel:
             length = jump.get("interpolationLength", "0")
             is_plain = ":" not in length and "S" not in length
             ramp = max(_finite(length, "interpolationLength"), 0) if is_plain else seconds(length)
-        width, height = (abs(number(parts[k][0])) if k in parts else 0 for k in ("width", "height"))
-        if width != height:
-            self.lost.add("the shape of an extent (it is round)")
-        if is_cartesian and (width or height):
-            self.lost.add("the exact size of a Cartesian extent")
-        extent = min(math.hypot(width, height) / 2**0.5 * (360 if is_cartesian else 1), 360)
-        rtime, duration = seconds(block.get("rtime")), seconds(block.get("duration"))
+        sizes = [
+            abs(number(parts[k][0])) if k in parts else 0 for k in ("width", "height", "depth")
+        ]
+        if is_cartesian:
+            sizes = [min(size, 1) for size in sizes]
+            extent = 360 * max(sizes)
+            self.settings.append(_settings(parts, sizes))
+        else:
+            extent = min(math.hypot(*sizes[:2]) / 2**0.5, 360)
+            if sizes[0] != sizes[1]:
+                self.lost.add("the shape of an extent (it is round)")
+        # Serial ADM has other names for them.
+        rtime = seconds(block.get("rtime", block.get("lstart")))
+        duration = seconds(block.get("duration", block.get("lduration")))
         return Block(rtime, duration, ramp, is_cartesian, *place, extent, gain)
 
     def _place(self, parts: dict[str, list[Element]]) -> tuple[bool, tuple[float, float, float]]:
@@ -120,18 +142,27 @@ class Channel:
             if position.get("screenEdgeLock"):
                 self.lost.add("locking to a screen's edge")
         if "X" in given and "Y" in given:
-            return True, (given["X"], given["Y"], given.get("Z", 0))
+            x, y, z = (min(max(given.get(axis, 0), -1), 1) for axis in "XYZ")
+            return True, (x, y, z)
         if "azimuth" not in given:
             raise AdmError(f"a block of “{self.name}” has no position")
         elevation = min(max(given.get("elevation", 0), -90), 90)
         return False, (given["azimuth"], elevation, max(given.get("distance", 1), 0))
 
     def _speaker(self, parts: dict[str, list[Element]]) -> Spot:
-        labels = (common.labelled_spot(text(label)) for label in parts.get("speakerLabel", ()))
-        if (spot := next(filter(None, labels), None)) is None:
-            is_cartesian, place = self._place(parts)
-            angles = np.ravel(from_cube(*np.array(place)[:, None])) if is_cartesian else place
-            spot = Spot(round(float(angles[0]), 4), round(float(angles[1]), 4))
+        labels = [text(label) for label in parts.get("speakerLabel", ())]
+        spot = next(filter(None, map(common.labelled_spot, labels)), None)
+        is_cartesian = any(each.get("coordinate") == "X" for each in parts.get("position", ()))
+        if is_cartesian and spot != common.LFE:
+            if any(each.get("bound") for each in parts["position"]):
+                self.lost.add("the bounds of a Cartesian speaker")
+            # A renderer knows the ITU's labels, and goes by the position of any other.
+            is_room_centric = any(label.startswith("RC_") for label in labels)
+            labelled = common.usual_place(spot) if spot and not is_room_centric else None
+            return common.cube_spot(labelled or self._place(parts)[1])
+        if spot is None:
+            _, (azimuth, elevation, _) = self._place(parts)
+            spot = Spot(round(azimuth, 4), round(elevation, 4))
         bounds = {
             (position.get("coordinate"), position.get("bound")): number(position)
             for position in parts.get("position", ())
@@ -148,6 +179,39 @@ class Channel:
             raise AdmError(f"“{self.name}” has degree {degree} at order {order}")
         self.harmonic = order * (order + 1) + degree
         self.normalisation = text(block.find("normalization"))
+
+
+def _settings(parts: dict[str, list[Element]], sizes: list[float]) -> CartesianBlock:
+    lock, divergence, exclusion = (
+        parts.get(tag, [_ABSENT])[0] for tag in ("channelLock", "objectDivergence", "zoneExclusion")
+    )
+    if len(exclusion) > MAX_EXCLUDED_ZONES:
+        raise AdmError(f"a block has over {MAX_EXCLUDED_ZONES} excluded zones")
+    width, height, depth = (round(size / max(sizes), 5) if any(sizes) else 1.0 for size in sizes)
+    share = min(max(number(divergence), 0), 1)
+    settings = CartesianBlock(
+        shape=(width, height, depth),
+        channel_lock=_distance(lock, "maxDistance", ANY_DISTANCE) if number(lock) else None,
+        divergence=share,
+        divergence_range=_distance(divergence, "positionRange", 0) if share else 0,
+        excluded=tuple(map(_zone, exclusion)),
+    )
+    return PLAIN if settings == PLAIN else settings  # one object for a million blocks
+
+
+def _distance(element: Element, name: str, default: float) -> float:
+    return min(abs(_finite(element.get(name, str(default)), name)), ANY_DISTANCE)
+
+
+def _zone(zone: Element) -> ExcludedZone:
+    def bound(name: str, default: float) -> float:
+        return _finite(zone.get(name, str(default)), name)
+
+    ranges = {
+        name.lower(): (bound(f"min{name}", -most), bound(f"max{name}", most))
+        for name, most in _ZONE_RANGES.items()
+    }
+    return ExcludedZone(**ranges)
 
 
 def text(element: Element | None) -> str:

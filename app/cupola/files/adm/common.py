@@ -2,10 +2,16 @@
 
 import re
 from collections.abc import Iterable
+from functools import cache
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from cupola.phrases import listed
+from cupola.spatial.allocentric import Place, cube_places
 from cupola.spatial.coordinates import wrapped
+from cupola.spatial.cube import from_cube
+from cupola.spatial.layout import Speaker
 
 Kind = Literal["DirectSpeakers", "Matrix", "Objects", "HOA", "Binaural"]
 TYPE_LABELS: dict[Kind, str] = {
@@ -16,11 +22,15 @@ OWN_CHUNK = b"cpla"
 
 
 class Spot(NamedTuple):
-    """Where a channel's speaker is. An LFE channel has no place."""
+    """Where a channel's speaker is. An LFE channel has no place.
+
+    A room-centred one has its place in the `cube`, and the direction that stands for that.
+    """
 
     azimuth: float = 0.0
     elevation: float = 0.0
     is_lfe: bool = False
+    cube: Place | None = None
 
 
 LFE = Spot(is_lfe=True)
@@ -60,6 +70,12 @@ HIGHEST_HOA_PACK = 6
 NORMALISATIONS = ("SN3D", "N3D", "FuMa")
 
 
+def cube_spot(place: Iterable[float]) -> Spot:
+    x, y, z = (round(min(max(float(each), -1), 1), 4) + 0.0 for each in place)
+    azimuth, elevation, _ = np.ravel(from_cube(*np.array([[x], [y], [z]]))).round(5).tolist()
+    return Spot(azimuth, elevation, cube=(x, y, z))
+
+
 def labelled_spot(label: str) -> Spot | None:
     """From a speakerLabel such as "M+030" or "urn:itu:bs:2051:0:speaker:LFE1"."""
     name = label.rpartition(":")[2]
@@ -83,6 +99,8 @@ def speaker_label(number: int) -> str:
 
 def speaker_number(spot: Spot) -> int | None:
     """The common channel at that very place. Those that follow a screen's edge have none."""
+    if spot.cube:
+        return None
     azimuth = round(wrapped(spot.azimuth), 2) if abs(spot.elevation) < 89.99 else 0.0
     place = LFE if spot.is_lfe else Spot(azimuth, round(spot.elevation, 2))
     plain = (n for n in SPEAKERS if not speaker_label(n).endswith(("SC", "Diff")))
@@ -96,3 +114,21 @@ def some(names: Iterable[str]) -> str:
 
 def pack_channels(preset: str) -> list[int]:
     return list(bytes.fromhex(PACKS[preset][1]))
+
+
+@cache
+def room_spots(preset: str) -> list[Spot]:
+    """The channels of its pack, as room-centred ones."""
+    spots = [SPEAKERS[number] for number in pack_channels(preset)]
+    speakers = [Speaker(0, spot.azimuth, spot.elevation) for spot in spots if not spot.is_lfe]
+    places = iter(cube_places(speakers) or ())
+    return [spot if spot.is_lfe else cube_spot(next(places)) for spot in spots]
+
+
+def usual_place(spot: Spot) -> Place | None:
+    """Where in the cube the standard layouts have a common channel's speaker."""
+    for preset in PACKS:
+        for number, in_room in zip(pack_channels(preset), room_spots(preset), strict=True):
+            if SPEAKERS[number] == spot:
+                return in_room.cube
+    return None

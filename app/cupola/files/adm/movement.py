@@ -4,15 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from msgspec.structs import replace
 
 from cupola.arrays import Floats, Indices
 from cupola.dsp.levels import SILENT_DB
 from cupola.files.adm.blocks import AdmError, Block
-from cupola.files.adm.geometry import apparent_extent, focus_at, from_cube
+from cupola.files.adm.geometry import apparent_extent, focus_at
 from cupola.files.adm.thinning import corners, subdivided
+from cupola.session.cartesian import PLAIN, CartesianBlock
 from cupola.session.model import Lane, Parameter
 from cupola.session.values import MAX_GAIN_DB
 from cupola.spatial.coordinates import normalised, to_angles, to_vectors, wrapped
+from cupola.spatial.cube import from_cube
 from cupola.spatial.distance import NEAR
 
 MAX_POINTS = 4_000_000
@@ -21,6 +24,7 @@ _ARC_STEP, _CUBE_STEP, _OFF_THE_ARC = 4.0, 0.05, 0.3
 _GAIN_STEP_DB, _GAIN_DEPTH_DB = 2.0, 60.0
 _CROSSFADED = 45.0  # degrees; a longer move sounds different as a pan than as a crossfade
 _SUDDEN_S = 0.002
+_ALIKE_IN_CUBE = 0.02  # over no more than this, a pan and a crossfade differ by under 0.03 in gain
 _TOLERANCES: dict[Parameter, float] = {"distance": 2e-4, "gain_db": 0.002}
 _DEGREES = 0.01
 
@@ -33,13 +37,24 @@ class Movement:
     stretches: list[tuple[float, float]]
     lost: set[str]
     points: int
+    cartesian_blocks: tuple[CartesianBlock, ...]
 
 
-def movement(blocks: Sequence[Block], start: float, end: float, gain: float) -> Movement:
-    """For an object that lasts from `start` to `end` seconds, with a `gain` of its own."""
+def movement(
+    blocks: Sequence[Block],
+    settings: Sequence[CartesianBlock],
+    start: float,
+    end: float,
+    gain: float,
+) -> Movement:
+    """For an object that lasts from `start` to `end` seconds, with a `gain` of its own.
+
+    One that is panned in the room has `settings` for each block, and any other has none.
+    """
     table = np.array(blocks, float)
     table[:, 0] = start + np.nan_to_num(table[:, 0])
-    table = table[np.argsort(table[:, 0], kind="stable")]
+    order = np.argsort(table[:, 0], kind="stable")
+    table = table[order]
     begins, lost = np.minimum(table[:, 0], end), set()
     ends = begins + np.nan_to_num(table[:, 1], nan=np.inf)
     if (np.isfinite(ends[:-1]) & (ends[:-1] > begins[1:] + _TOUCHING_S)).any():
@@ -52,7 +67,7 @@ def movement(blocks: Sequence[Block], start: float, end: float, gain: float) -> 
     moves = _Moves(before, after)
     if (moves.angles[follows & (arrivals - begins < _SUDDEN_S)] > 1).any():
         lost.add("the suddenness of a jump (it takes up to 3 ms)")
-    if (moves.angles[arrivals - begins > 10 * _SUDDEN_S] > _CROSSFADED).any():
+    if not settings and (moves.angles[arrivals - begins > 10 * _SUDDEN_S] > _CROSSFADED).any():
         lost.add("crossfades between far places (the source travels)")
     if (table[:, 8] < 0).any():
         lost.add("inverted polarity")
@@ -78,7 +93,30 @@ def movement(blocks: Sequence[Block], start: float, end: float, gain: float) -> 
     firsts = np.flatnonzero(~follows)
     runs = zip(begins[firsts].tolist(), ends[np.append(firsts[1:], 0) - 1].tolist(), strict=True)
     lanes = {name: _lane(*curve, _TOLERANCES.get(name, _DEGREES)) for name, curve in curves.items()}
-    return Movement(lanes, [run for run in runs if run[1] > run[0]], lost, len(at) + len(faded))
+    in_order = [settings[index] for index in order.tolist()] if settings else []
+    changes = _changes(in_order, np.abs(after[:, 4:8] - before[:, 4:8]), begins, arrivals)
+    stretches = [run for run in runs if run[1] > run[0]]
+    return Movement(lanes, stretches, lost, len(at) + len(faded), changes)
+
+
+def _changes(
+    settings: Sequence[CartesianBlock], steps: Floats, begins: Floats, arrivals: Floats
+) -> tuple[CartesianBlock, ...]:
+    """The blocks that say more than the lanes do: new settings, or a crossfade that is no pan.
+
+    `steps` has how far each one moves in X, Y, Z and extent.
+    """
+    across, is_resized = steps[:, :3].max(axis=1).tolist(), (steps[:, 3] > 0).tolist()
+    times, ends = begins.round(6).tolist(), arrivals.round(6).tolist()
+    kept = []
+    for index, own in enumerate(settings):
+        fade = round(ends[index] - times[index], 6)
+        is_far = across[index] > (_ALIKE_IN_CUBE if own.channel_lock is None else 0)
+        if not index:
+            kept.append(own)
+        elif own != settings[index - 1] or (fade > _SUDDEN_S and (is_far or is_resized[index])):
+            kept.append(replace(own, time=times[index], fade=fade))
+    return () if kept == [PLAIN] else tuple(kept)
 
 
 class _Moves:

@@ -94,7 +94,9 @@ class Selection:
         if key in self.objects:
             return
         element = self.document.element("audioObject", key)
-        start, duration = seconds(element.get("start", "0S1")), seconds(element.get("duration"))
+        # The first edition of BS.2076 calls it startTime.
+        start = seconds(element.get("start", element.get("startTime", "0S1")))
+        duration = seconds(element.get("duration"))
         gain, name = element.find("gain"), name_of(element)
         lost = {
             "interactivity": element.get("interact") == "1",

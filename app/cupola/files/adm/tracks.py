@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Annotated
 
 import msgspec
+import numpy as np
 from msgspec.structs import replace
 
 from cupola.dsp.levels import to_decibels
@@ -14,6 +15,7 @@ from cupola.files.adm import common
 from cupola.files.adm.blocks import AdmError
 from cupola.files.adm.common import Spot
 from cupola.files.adm.document import MAX_BLOCKS, Document, parse
+from cupola.files.adm.geometry import focus_at
 from cupola.files.adm.movement import MAX_POINTS, movement
 from cupola.files.adm.selection import Chosen, Selection, Wire, losses, normalisation, read_chna
 from cupola.files.chunks import read_chunks
@@ -25,6 +27,7 @@ from cupola.session.imaging import Bed
 from cupola.session.model import Clip, Position, Track
 from cupola.session.values import MAX_GAIN_DB, MAX_ORDER, MAX_SECONDS
 from cupola.spatial.coordinates import wrapped
+from cupola.spatial.distance import NEAR
 from cupola.spatial.fields import to_ambix
 from cupola.spatial.harmonics import channel_count
 
@@ -105,7 +108,9 @@ class _Builder:
     def _object(self, chosen: Chosen, wire: Wire, is_one_of_several: bool) -> Track:
         self._spend("blocks", len(wire.channel.blocks), MAX_BLOCKS)
         start, end = (min(time, self._end) + self._at for time in (chosen.start, chosen.end))
-        moving = movement(wire.channel.blocks, start, max(start, end), chosen.gain)
+        blocks, settings = wire.channel.blocks, wire.channel.settings
+        in_room = len(settings) == len(blocks)
+        moving = movement(blocks, settings if in_room else (), start, max(start, end), chosen.gain)
         self._spend("points of movement", moving.points, 2 * MAX_POINTS)
         for what in moving.lost:
             self._lose(what, chosen)
@@ -114,6 +119,8 @@ class _Builder:
             self._track(chosen, [wire.number], part=wire if is_one_of_several else None),
             clips=self._clips([wire.number], stretches),
         )
+        if in_room:
+            track = replace(track, panner="allocentric", cartesian_blocks=moving.cartesian_blocks)
         if wire.channel.spot.is_lfe:
             self._lose("an object's low-pass", chosen)
         for parameter, lane in moving.lanes.items():
@@ -125,8 +132,11 @@ class _Builder:
         spots, gain = [wire.channel.spot for wire in wires], wires[0].channel.gain
         is_locked = chosen.head_locked or any(wire.channel.head_locked for wire in wires)
         is_even = all(wire.channel.gain == gain for wire in wires)
-        if is_even and (numbers := _in_order(wires, [Spot(30), Spot(-30)])):
+        in_room = any(spot.cube for spot in spots)
+        front = common.room_spots("3.0")[:2] if in_room else [Spot(30), Spot(-30)]
+        if is_even and (numbers := _in_order(wires, front)):
             pair = self._track(chosen, numbers, gain)
+            pair = replace(pair, panner="allocentric") if in_room else pair
             yield replace(pair, panner="head_locked") if is_locked else pair
             return
         if is_locked:
@@ -136,15 +146,20 @@ class _Builder:
             if is_even and (numbers := _in_order(wires, wanted)):
                 yield replace(self._track(chosen, numbers, gain), bed=Bed(format=preset))
                 return
+        if is_even and in_room and len(wires) > 1 and (found := _room_bed(wires)):
+            track = self._track(chosen, found[1], gain)
+            yield replace(track, panner="allocentric", bed=Bed(format=found[0]))
+            return
         for wire, spot in zip(wires, spots, strict=True):
             # Only a bed has an LFE channel, so a lone one is a 5.1 bed with the rest silent.
             numbers = [0, 0, 0, wire.number, 0, 0] if spot.is_lfe else [wire.number]
             part = wire if len(wires) > 1 else None
-            yield replace(
+            track = replace(
                 self._track(chosen, numbers, wire.channel.gain, part),
                 position=Position(azimuth=wrapped(spot.azimuth), elevation=spot.elevation),
                 bed=Bed(format="5.1") if spot.is_lfe else Bed(),
             )
+            yield _in_room(track, max(map(abs, spot.cube))) if spot.cube else track
 
     def _field(self, chosen: Chosen, wires: list[Wire]) -> Iterator[Track]:
         said = {normalisation(wire) for wire in wires}
@@ -242,6 +257,26 @@ def _in_order(wires: list[Wire], spots: list[Spot]) -> list[int] | None:
         return None
     waiting = {spot: [w.number for w in wires if w.channel.spot == spot] for spot in spots}
     return [waiting[spot].pop(0) for spot in spots]
+
+
+def _room_bed(wires: list[Wire]) -> tuple[str, list[int]] | None:
+    """The smallest layout with a speaker at each wire's place, and the file's channel for each."""
+    for preset in sorted(common.PACKS, key=lambda name: len(common.room_spots(name))):
+        spots = common.room_spots(preset)
+        if Counter(wire.channel.spot for wire in wires) <= Counter(spots):
+            waiting = {
+                spot: iter([w.number for w in wires if w.channel.spot == spot]) for spot in spots
+            }
+            return preset, [next(waiting[spot], 0) for spot in spots]
+    return None
+
+
+def _in_room(track: Track, away: float) -> Track:
+    """At an ADM distance. Within the walls it is nearer, and turned down to keep its level."""
+    if away < 1:
+        track = with_value(track, "distance", float(focus_at(np.array(away))) * NEAR)
+        track = replace(track, gain_db=track.gain_db + to_decibels(NEAR))
+    return replace(track, panner="allocentric")
 
 
 def _head_locked(tracks: list[Track], name: str) -> Track | None:

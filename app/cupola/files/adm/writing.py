@@ -15,6 +15,7 @@ from cupola.arrays import Floats
 from cupola.files.adm import common
 from cupola.files.adm.common import TYPE_LABELS, Kind, Spot
 from cupola.files.layout_file import is_preset
+from cupola.session.cartesian import ANY_DISTANCE, CartesianBlock, ExcludedZone
 from cupola.session.model import Session
 from cupola.spatial.coordinates import wrapped
 from cupola.spatial.harmonics import order_of
@@ -26,11 +27,15 @@ _NOT_IN_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]
 
 @dataclass(frozen=True, eq=False)
 class Flight:
-    """An object's channel. `path` has rows of seconds, azimuth, elevation, distance and extent."""
+    """An object's channel. `path` has rows of seconds, azimuth, elevation, distance and extent.
+
+    A Cartesian one has rows of seconds, X, Y, Z and size, and `settings` for each row.
+    """
 
     name: str
     path: Floats
     head_locked: bool = False
+    settings: Sequence[CartesianBlock] = ()
 
 
 @dataclass(frozen=True)
@@ -162,12 +167,16 @@ class _Writer:
         always = f"<gain>{gain:.6f}</gain>" if gain != 1 else ""
         always += "<headLocked>1</headLocked>" if flight.head_locked else ""
         start = 0
-        for index, (_, azimuth, elevation, distance, extent) in enumerate(path.tolist()):
-            size = f"<width>{extent:.3f}</width><height>{extent:.3f}</height>" if extent else ""
+        for index, (_, *place, extent) in enumerate(path.tolist()):
+            if flight.settings:
+                state = _cartesian(place, extent, flight.settings[index])
+            else:
+                size = f"<width>{extent:.3f}</width><height>{extent:.3f}</height>" if extent else ""
+                state = _position(*place) + size
             yield (
                 f'  <audioBlockFormat audioBlockFormatID="AB_{key}_{index + 1:08X}" '
                 f'rtime="{_time(start)}" duration="{_time(ends[index] - start)}">'
-                f"{_position(azimuth, elevation, distance)}{size}{always}</audioBlockFormat>\n"
+                f"{state}{always}</audioBlockFormat>\n"
             )
             start = ends[index]
 
@@ -178,6 +187,7 @@ class _Writer:
 def _speaker(key: str, spot: Spot) -> str:
     label = "<speakerLabel>LFE1</speakerLabel>" if spot.is_lfe else ""
     place = _position(spot.azimuth, -30 if spot.is_lfe else spot.elevation, 1)
+    place = _in_cube(spot.cube) if spot.cube else place
     block = _element("BlockFormat", f"  {label}{place}\n", audioBlockFormatID=f"AB_{key}_00000001")
     return block + ('<frequency typeDefinition="lowPass">120</frequency>\n' if spot.is_lfe else "")
 
@@ -187,6 +197,37 @@ def _position(azimuth: float, elevation: float, distance: float) -> str:
         f'<position coordinate="azimuth">{wrapped(azimuth):.4f}</position>'
         f'<position coordinate="elevation">{elevation:.4f}</position>'
     ) + (f'<position coordinate="distance">{distance:.5f}</position>' if distance != 1 else "")
+
+
+def _in_cube(place: Sequence[float]) -> str:
+    pairs = zip("XYZ", place, strict=True)
+    return "".join(f'<position coordinate="{axis}">{value:.5f}</position>' for axis, value in pairs)
+
+
+def _cartesian(place: Sequence[float], size: float, settings: CartesianBlock) -> str:
+    parts = ["<cartesian>1</cartesian>", _in_cube(place)]
+    if size:
+        shares = zip(("width", "height", "depth"), settings.shape, strict=True)
+        parts += [f"<{tag}>{size * share:.5f}</{tag}>" for tag, share in shares]
+    if (reach := settings.channel_lock) is not None:
+        limit = f' maxDistance="{reach:.5f}"' if reach < ANY_DISTANCE else ""
+        parts.append(f"<channelLock{limit}>1</channelLock>")
+    if settings.divergence:
+        parts.append(
+            f'<objectDivergence positionRange="{settings.divergence_range:.5f}">'
+            f"{settings.divergence:.5f}</objectDivergence>"
+        )
+    if settings.excluded:
+        parts += ["<zoneExclusion>", *map(_zone, settings.excluded), "</zoneExclusion>"]
+    return "".join(parts)
+
+
+def _zone(zone: ExcludedZone) -> str:
+    ranges = {"X": zone.x, "Y": zone.y, "Z": zone.z}
+    if zone != ExcludedZone(x=zone.x, y=zone.y, z=zone.z):
+        ranges = {"Azimuth": zone.azimuth, "Elevation": zone.elevation}
+    bounds = (f'min{name}="{low:f}" max{name}="{high:f}"' for name, (low, high) in ranges.items())
+    return f"<zone {' '.join(bounds)}/>"
 
 
 def _time(ticks: int) -> str:

@@ -4,24 +4,31 @@ from functools import partial
 
 from cupola.errors import CupolaError
 from cupola.phrases import with_minus
+from cupola.render.allocentric import room_panner
 from cupola.render.pinned import is_pinned
-from cupola.session.model import Parameter, Track
+from cupola.session.cartesian import kinds_in
+from cupola.session.model import PLACING_PANNERS, Parameter, Track
 from cupola.session.stage import goes_through_points, with_through_points
 from cupola.session.swing_edits import has_sinusoid
 from cupola.spatial.layout import Layout, Speaker
 from cupola.ui import theme
 from cupola.ui.editors.controls import TrackControls
 from cupola.ui.studio import Studio
-from cupola.ui.widgets.controls import Choice, label, tick_box
+from cupola.ui.widgets.controls import Choice, button, label, tick_box
 from cupola.ui.widgets.section import Section
 
 _PANNERS = (
     ("ambisonic", "Ambisonic"),
     ("vbap", "VBAP"),
+    ("allocentric", "Room (Cartesian)"),
     ("head_locked", "Head-locked stereo"),
     ("direct", "Direct out"),
 )
-_TIP = "On speakers, Ambisonic moves most smoothly, and VBAP is sharpest"
+_TIP = (
+    "On speakers, Ambisonic moves most smoothly, and VBAP is sharpest.\n"
+    "Room pans between the walls of a layout such as 7.1.4, as in an Atmos master."
+)
+_ABOUT_BLOCKS = "Forget them, so that the track follows its lanes alone"
 _ABOUT_POINTS = (
     "It is heard only as the listening points in the scene hear it, each from its own direction.\n"
     "It then has no spread, air or panning by frequency."
@@ -68,6 +75,9 @@ class PannerRows:
         section.add(self.through_points, " ")
         self.note = label(role="dim", wrap=True)
         section.add(self.note)
+        forget = partial(controls.set, "ADM settings", "cartesian_blocks", ())
+        self.forget = button("Clear ADM Settings", forget, _ABOUT_BLOCKS)
+        section.add(self.forget, " ")
 
     def show(self, track: Track, as_bed: bool) -> None:
         media = self._studio.media
@@ -75,9 +85,10 @@ class PannerRows:
         has_channels = any(bed.speakers for _, bed in media.beds(track))
         self._section.show_row(self.panner, has_channels or not as_bed)
         self._section.show_row(self.output, is_direct)
-        self.panner.set_options(_PANNERS[:2] if as_bed else _PANNERS)
-        # To a bed, every panner but the Ambisonic one is VBAP.
-        self.panner.show_value("vbap" if as_bed and track.panner != "ambisonic" else track.panner)
+        self.panner.set_options(_PANNERS[:3] if as_bed else _PANNERS)
+        # To a bed, a panner that has no use for a position is VBAP.
+        is_vbap = as_bed and track.panner not in PLACING_PANNERS
+        self.panner.show_value("vbap" if is_vbap else track.panner)
         session = self._studio.document.session
         is_placed = not as_bed and not is_pinned(track, session)
         is_offered = is_placed and (track.through_points or not is_direct)
@@ -91,9 +102,23 @@ class PannerRows:
             note = f"Straight to the ears on headphones, and {where} on speakers."
         elif is_placed and track.through_points and not session.listening_points:
             note, role = "There are no listening points, so it is panned as usual.", "warning"
+        elif track.panner == "allocentric" and (has_channels or not as_bed):
+            note = self._room_note(track)
+        self._section.show_row(
+            self.forget, track.panner == "allocentric" and bool(track.cartesian_blocks)
+        )
         self.note.setText(note)
         self.note.setVisible(bool(note))
         theme.set_role(self.note, role)
+
+    def _room_note(self, track: Track) -> str:
+        layout = self._studio.media.layout(self._studio.document.session.layout)
+        notes = []
+        if isinstance(layout, Layout) and not room_panner(layout):
+            notes.append("This layout is not shaped like a room, so it plays as VBAP.")
+        if kinds := kinds_in(track.cartesian_blocks):
+            notes.append(f"From its ADM file: {', '.join(kinds)}.")
+        return " ".join(notes)
 
     def _switch_points(self, is_on: bool) -> None:
         document = self._studio.document
