@@ -6,6 +6,7 @@ from PySide6.QtCore import QPointF
 import signals
 from cupola.files.session_file import checked
 from cupola.session.automation import value_at
+from cupola.session.cartesian import CartesianBlock
 from cupola.session.edits import set_tracks
 from cupola.session.imaging import Bed, SpectralPan, corridor, pans
 from cupola.session.model import Automation, Clip, Group, Session
@@ -117,6 +118,20 @@ def test_what_a_panner_ignores_is_hidden(panel, mix, document):
     assert not panel.source.air.isVisible()
     drag(panel.view, at(panel, 0, 0), at(panel, 70, 40))
     assert place(document.track.position) == (0, 0)
+
+
+def test_the_room_panner(panel, mix, document):
+    rows = panel.source.rows
+    choose(rows.panner, "Room")
+    assert document.track.panner == "allocentric"
+    assert "plays as VBAP" in rows.note.text()
+    assert not rows.forget.isVisible()
+    locked = set_tracks(document.session, [0], cartesian_blocks=(CartesianBlock(channel_lock=1),))
+    document.edit("", replace(locked, layout="7.1.4"))
+    assert rows.note.text() == "From its ADM file: channel lock."
+    click(rows.forget)
+    assert not document.track.cartesian_blocks
+    assert not rows.note.isVisible()
 
 
 def test_direct_out(panel, mix, document):

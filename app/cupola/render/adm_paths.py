@@ -97,6 +97,8 @@ def cartesian_flight(
         kept = corners(seconds, marks, lambda a, b: np.abs(a - b).max(axis=1) / _CUBE_ERROR)
         path = path[np.union1d(kept, np.flatnonzero(is_fixed))]
     settings = [block_at(blocks, max(time - JUST_BEFORE_S, first)) for time in path[:, 0].tolist()]
+    is_locked = [each.channel_lock is not None for each in settings]
+    path[is_locked, 1:4] = path[is_locked, 1:4].round(3)  # as the panner does, to keep a tie
     path[:, 0] = np.maximum(path[:, 0] - first, 0)
     return Flight(name, path, settings=settings)
 

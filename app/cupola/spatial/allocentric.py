@@ -127,7 +127,7 @@ def excluded_with_rows(places: Floats, excluded: NDArray[np.bool]) -> NDArray[np
     """A speaker on a side wall takes its whole row with it. If none would be left, all stay."""
     on_side = excluded & (np.abs(places[:, 0]) == 1) & (np.abs(places[:, 1]) != 1)
     excluded = excluded | (places[:, None, 1:] == places[on_side, 1:]).all(axis=-1).any(axis=1)
-    return np.zeros_like(excluded) if excluded.all() else excluded
+    return np.asarray(excluded & ~excluded.all())
 
 
 def _inside_weight(sources: Floats, extents: Floats, dimensions: int) -> Floats:
