@@ -3,10 +3,10 @@
 import io
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
-from cupola.cli.arguments import parse
-from cupola.errors import CupolaError
+from cupola.shortage import explanation, memory_limit
 
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -18,12 +18,32 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in ("stdout", "stderr"):
         if getattr(sys, stream) is None:  # as in a Windows program that has no console
             setattr(sys, stream, io.StringIO())
-    options = parse(sys.argv[1:] if arguments is None else arguments)
+    if arguments is None and memory_limit():
+        return _explained(_run_watched)
+    return _explained(partial(_run, sys.argv[1:] if arguments is None else arguments))
+
+
+def _run(arguments: Sequence[str]) -> int:
+    from cupola.cli.arguments import parse  # here, as even this may find no memory
+
+    options = parse(arguments)
+    options.run(options)
+    return 0
+
+
+def _run_watched() -> int:
+    from cupola.cli.watchdog import watched
+
+    return watched(partial(main, sys.argv[1:]))
+
+
+def _explained(command: Callable[[], int]) -> int:
     try:
-        options.run(options)
-    except CupolaError as error:
-        print(f"cupola: {error}", file=sys.stderr)
-        return BAD_INPUT
+        return command()
     except KeyboardInterrupt:
         return INTERRUPTED
-    return 0
+    except Exception as error:
+        if not (message := str(explanation(error) or "")):
+            raise
+    print(f"cupola: {message}", file=sys.stderr)  # by now the failed work has given its memory back
+    return BAD_INPUT

@@ -3,10 +3,10 @@
 import threading
 from collections.abc import Callable
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
-from cupola.errors import CupolaError
 from cupola.progress import Progress
+from cupola.shortage import explanation, no_memory
 
 
 class _CancelledError(Exception):
@@ -29,24 +29,28 @@ class Job(QObject):
         self._thread = threading.Thread(target=self._run, name="job")
 
     def start(self) -> None:
-        self._thread.start()
+        try:
+            self._thread.start()
+        except RuntimeError:  # told later, as the caller may not be waiting yet
+            QTimer.singleShot(0, self, lambda: self.failed.emit(str(no_memory())))
 
     def cancel(self) -> None:
         self._cancelling = True
 
     def wait(self) -> None:
-        self._thread.join()
+        if self._thread.is_alive():
+            self._thread.join()
 
     def _run(self) -> None:
         try:
             self.succeeded.emit(self._work(self._report))
         except _CancelledError:
             self.cancelled.emit()
-        except CupolaError as error:
-            self.failed.emit(str(error))
         except Exception as error:
-            self.failed.emit(f"Unexpected error: {error!r}")
-            raise
+            problem = explanation(error)
+            self.failed.emit(str(problem or f"Unexpected error: {error!r}"))
+            if not problem:
+                raise
 
     def _report(self, done: float) -> None:
         if self._cancelling:

@@ -17,6 +17,7 @@ from PySide6.QtCore import QObject, Qt, QUrl, Signal
 from PySide6.QtGui import QDesktopServices
 
 from cupola.files.folders import log_folder
+from cupola.shortage import shortage_behind
 from cupola.ui.widgets.notices import Notices
 
 _LARGEST_LOG = 2**20
@@ -73,17 +74,20 @@ class Unexpected(QObject):
             if spell.count == 1:
                 _log("".join(traceback.format_exception(kind, error, trace)))
                 summary = " ".join(traceback.format_exception_only(kind, error)[-1].split())
+                what = (
+                    shortage_behind(error)
+                    or f"Something went wrong ({summary[:_LONGEST_MESSAGE]})."
+                )
                 with suppress(RuntimeError):  # the window has gone
-                    self._happened.emit(summary[:_LONGEST_MESSAGE])
+                    self._happened.emit(str(what))
             elif str(spell.count).rstrip("0") == "1":
                 _log(f"That {kind.__name__} has now come {spell.count} times.\n")
 
-    def _show(self, summary: str) -> None:
+    def _show(self, what: str) -> None:
         self._notices.withdraw("unexpected")
         self._notices.post(
             "unexpected",
-            f"Something went wrong ({summary}). Your session is intact. "
-            f"The details are in {log_file()}.",
+            f"{what} Your session is intact. The details are in {log_file()}.",
             [("Open the Log", lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(log_file())))],
         )
 
