@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import BinaryIO, Self
+from typing import Any, BinaryIO, Self
 
 import numpy as np
 import soundfile
@@ -20,6 +20,7 @@ import soundfile
 from cupola.arrays import Samples
 from cupola.dsp.dither import dithered
 from cupola.errors import FileError
+from cupola.files.descriptors import Sparing, reopening
 
 _CONTAINERS = {
     "": "WAV", ".wav": "WAV", ".amb": "WAVEX", ".rf64": "RF64", ".caf": "CAF", ".w64": "W64",
@@ -90,9 +91,12 @@ class AudioWriter:
         seed = zlib.crc32(os.fsencode(Path(*path.parts[-2:])))
         self._random = np.random.default_rng(seed) if encoding.bits < 32 else None
         with self._explained(), ExitStack() as opened:
-            self._raw = opened.enter_context(draft.open("wb+", buffering=0))
+            self._raw: Any = opened.enter_context(draft.open("wb+", buffering=0))
+            if spare := reopening(draft, path):
+                self._raw.close()
+                self._raw = spare
             self._file = soundfile.SoundFile(
-                self._raw.fileno(),
+                spare or self._raw.fileno(),
                 "w",
                 encoding.rate,
                 encoding.channels,
@@ -109,7 +113,8 @@ class AudioWriter:
         with suppress(FileError) if failure else ExitStack(), self._explained(), self._raw:
             self._file.close()
             if not failure:
-                self._finish()
+                with self._draft.open("rb+", buffering=0) as self._raw:
+                    self._finish()
 
     def write(self, block: Samples) -> None:
         bits = self._encoding.bits
@@ -132,7 +137,8 @@ class AudioWriter:
     @contextmanager
     def _explained(self) -> Iterator[None]:
         try:
-            yield
+            with Sparing():
+                yield
         except OSError as error:
             raise FileError(self._path, error) from error
         # soundfile asserts that all frames were written, which is how a full disk shows.

@@ -6,12 +6,13 @@ import struct
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cupola.files.chunks import DS64, RIFF
+from cupola.files.descriptors import reopening
 
 _RIFF_LIMIT = _SEE_DS64 = 0xFFFF_FFFF
 _HEADER = RIFF.header
@@ -22,14 +23,15 @@ class AsRf64(io.BufferedReader):
     """A BW64 file as libsndfile can read it. The two differ in their first four bytes."""
 
     @classmethod
-    def of(cls, path: Path) -> Self | None:
-        """None for any other file, and for one that cannot be read."""
+    def of(cls, path: Path) -> io.BufferedReader | None:
+        """What libsndfile is to read, or None if it can open `path` itself and keep it open."""
+        raw = reopening(path)
         with suppress(OSError):
             with path.open("rb") as file:
                 is_bw64 = file.read(4) == b"BW64"
             if is_bw64:
-                return cls(io.FileIO(path), 2**18)
-        return None
+                return cls(raw or io.FileIO(path), 2**18)
+        return io.BufferedReader(raw, 2**16) if raw else None
 
     def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
         """A damaged size must not raise within libsndfile, which sees that it has not moved."""

@@ -1,9 +1,12 @@
 """Opening a file with FFmpeg, so that nothing but that file is ever read."""
 
+import io
 from pathlib import Path
 
 import av
 from av.container import InputContainer
+
+from cupola.files.descriptors import reopening
 
 # Only containers that hold their own media: a playlist or a script could name any file or address.
 _CONTAINERS = (
@@ -17,5 +20,6 @@ def open_container(
 ) -> InputContainer:
     """Raises FFmpeg's own errors. `kind` names the format, where its guess is not to be trusted."""
     options = (options or {}) | {"format_whitelist": _CONTAINERS, "protocol_whitelist": "file"}
-    url = f"file:{path.absolute()}"
-    return av.open(url, "r", kind, container_options=options, metadata_errors="ignore")
+    raw = reopening(path)
+    file = io.BufferedReader(raw) if raw else f"file:{path.absolute()}"
+    return av.open(file, "r", kind, container_options=options, metadata_errors="ignore")

@@ -11,11 +11,14 @@ from cupola.arrays import Samples
 from cupola.dsp.levels import fade
 from cupola.errors import FileError
 from cupola.files.audio import AudioReader, probe, seeks_exactly
+from cupola.files.descriptors import Sparing
 from cupola.files.picking import Picked
 from cupola.render.arrangement import Arrangement, Part, Region
 from cupola.render.doppler import delayed
+from cupola.shortage import shortage_behind
 
 _IDLE_READS = 32  # a file that so many reads have not needed is closed
+_SPARING = Sparing()
 
 
 class _Key(NamedTuple):
@@ -48,17 +51,23 @@ class OpenFiles:
         return [f"{file} {flaw}." for file, flaw in (found | self._flaws).items()]
 
     def read(self, part: Part, region: Region, start: int, frames: int) -> Samples | None:
-        """None if the file has broken, which `problems` then explains."""
+        """None if the file has broken, which `problems` then explains.
+
+        A lack of memory or of descriptors is no fault of the file's, and raises ShortageError.
+        """
         file = region.file
         if file in self.problems:
             return None
         try:
             key = _Key(file, region.stream, part.track, region.channels)
-            reader = self._reader(key, self._open)
-            if reader.info.channels != part.channels:
-                raise FileError(file, "was replaced while it was being read")
-            return reader.read(start, frames)
+            with _SPARING:
+                reader = self._reader(key, self._open)
+                if reader.info.channels != part.channels:
+                    raise FileError(file, "was replaced while it was being read")
+                return reader.read(start, frames)
         except FileError as error:
+            if shortage := shortage_behind(error):
+                raise shortage from error
             self.problems = {**self.problems, file: str(error)}  # another thread may be reading it
             return None
 
