@@ -7,9 +7,11 @@ from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
 from cupola import open_session
+from cupola.files.carrying import remove_originals
 from cupola.files.recovery import left_behind
 from cupola.ui import saving
-from gestures import press
+from gestures import press, settle
+from signals import noise, write
 
 
 @pytest.fixture
@@ -86,3 +88,37 @@ def test_a_save_that_fails_at_a_logout_leaves_the_work_to_recover(song, mix):
     (copy,) = left_behind()
     assert open_session(copy.file).tracks[0].mute
     assert not copy.origin.is_discarded
+
+
+def test_made_audio_moves_in_with_the_first_save(mix, document, dialogs, engine, tmp_path):
+    for name in ("x_01-08ch.wav", "x_09-16ch.wav"):
+        write(tmp_path / name, noise(0.05, 8))
+    dialogs.will_answer([tmp_path / "x_01-08ch.wav"])
+    press("Ctrl+I")
+    mix.activateWindow()
+    settle()
+    original = document.session.tracks[-1].clips[0].file
+    dialogs.will_answer(tmp_path / "song" / "song.cupola")
+    press("F6", "Ctrl+S")
+    moved = tmp_path / "song" / "Made audio" / "x.wav"
+    assert open_session(document.path).tracks[-1].clips[0].file == moved
+    assert not mix.isWindowModified()
+    press("Ctrl+Z")
+    for session in (document.session, engine.wanted.session):
+        assert session.tracks[-1].clips[0].file == moved
+    press("Ctrl+Z", "Ctrl+Shift+Z", "Ctrl+Shift+Z")
+    assert not mix.isWindowModified()
+    mix.close()
+    remove_originals()
+    assert (original.exists(), moved.exists()) == (False, True)
+
+
+def test_work_is_saved_with_no_memory_for_a_thread(mix, dialogs, tmp_path, monkeypatch):
+    def fail(*_):
+        raise RuntimeError("can't start new thread")
+
+    dialogs.will_answer(tmp_path / "song.cupola")
+    with monkeypatch.context() as patch:
+        patch.setattr(threading.Thread, "start", fail)
+        press("Ctrl+S")
+    assert len(open_session(tmp_path / "song.cupola").tracks) == 3

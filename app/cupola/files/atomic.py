@@ -20,7 +20,7 @@ def replacing(path: Path) -> Iterator[Path]:
             raise FileError(path, "is a folder or a device, so a file cannot be written there")
         if target.exists() and not os.access(target, os.W_OK):
             raise FileError(path, "is read-only")
-        with _made(target.parent, path), draft_in(target.parent) as draft:
+        with made_for(target.parent, path), draft_in(target.parent) as draft:
             draft.touch(exist_ok=False)
             yield draft
             _flush(draft)
@@ -40,7 +40,7 @@ def filling(path: Path) -> Iterator[Path]:
             raise FileError(path, "is in use; choose a new or an empty folder")
         # A folder that exists may be a disk of its own, and so cannot be replaced.
         home = target if exists else target.parent
-        with _made(home, path), draft_in(home) as draft:
+        with made_for(home, path), draft_in(home) as draft:
             draft.mkdir()
             yield draft
             for file in filter(Path.is_file, draft.rglob("*")):
@@ -73,7 +73,7 @@ def _blamed_on(path: Path) -> Iterator[None]:
 
 
 @contextmanager
-def _made(folder: Path, wanted: Path) -> Iterator[None]:
+def made_for(folder: Path, wanted: Path) -> Iterator[None]:
     """Make `folder`, and take away what was made if the block fails."""
     line = [folder, *folder.parents]
     new = [each for each in line if not each.exists()]

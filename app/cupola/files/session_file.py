@@ -56,13 +56,20 @@ def open_session(path: str | os.PathLike[str]) -> Session:
 
 
 def save_session(session: Session, path: str | os.PathLike[str]) -> None:
-    """Write a session file, with paths relative to it. If that fails, the old file is intact."""
-    write_atomically(Path(path), _content(session, Path(path)))
+    """Write a session file, with paths relative to it. If that fails, the old file is intact.
+
+    Audio that Cupola made before the session had a folder goes into that folder too.
+    """
+    from cupola.files.carrying import carried, carrying  # it builds on this module
+
+    session, path = checked(session), Path(path)
+    with carrying(session, path) as links:
+        write_atomically(path, _content(carried(session, links), path))
 
 
 def save_with_backup(session: Session, path: Path) -> None:
-    """As `save_session`, and the file that it replaces is kept beside it."""
-    content = _content(session, path)
+    """Write a session file, and keep the one that it replaces beside it."""
+    content = _content(checked(session), path)
     with replacing(path) as draft:
         draft.write_bytes(content)
         with suppress(FileError):  # with no room for both, the new one matters more
@@ -115,7 +122,6 @@ def layout_file(session: Session) -> Path | None:
 
 
 def _content(session: Session, path: Path) -> bytes:
-    session = checked(session)
     used = [layout_file(session), session.video.file if session.video else None]
     used += [bus.file for bus in session.rooms]
     used += [clip.file for track in session.tracks for clip in track.clips]

@@ -1,6 +1,7 @@
 """Undo and redo. Sessions are immutable and share what did not change, so all are kept."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 from cupola.session.model import Session
 
@@ -45,6 +46,10 @@ class History:
         if session != self.session:  # a drag that ends where it began leaves no step
             self._steps.append(_Step(label, session, gesture))
             self._present += 1
+
+    def rewrite(self, change: Callable[[Session], Session]) -> None:
+        """Change every version alike, which is no step of its own."""
+        self._steps = [replace(step, session=change(step.session)) for step in self._steps]
 
     def undo(self) -> None:
         self._present = max(self._present - 1, 0)
