@@ -195,3 +195,36 @@ def test_the_time_left_is_told(dialog, qtbot):
     click(dialog.start_button)
     assert " LUFS" in outcome(dialog, qtbot)
     assert not dialog.pace.isVisible()
+
+
+def test_the_stems_of_an_earlier_export_can_be_removed(dialog, mix, dialogs, qtbot, tmp_path):
+    folder = tmp_path / "out" / "mix stems"
+    export_directly(mix.studio.document.session, folder, stems=True, order=1, format="caf")
+    signals.write(folder / "09 Mine.wav", signals.noise(0.1))
+    choose(dialog.form.order, "1")
+    tick(dialog.form.stems)
+    click(dialog.start_button)
+    outcome(dialog, qtbot)
+    assert "An earlier export left 3 files" in dialog.warnings.text()
+    dialogs.will_answer("No")
+    click(dialog.tidy)
+    assert len(list(folder.glob("*.caf"))) == 3
+    dialogs.will_answer("Yes")
+    click(dialog.tidy)
+    assert [file.suffix for file in folder.iterdir()] == [".wav"] * 4
+    assert dialog.outcome.text().endswith("Removed 3 old files.")
+    assert "An earlier export left" not in dialog.warnings.text()
+    assert not dialog.tidy.isVisible()
+
+
+@pytest.mark.parametrize("failing", ["work", "thread"])
+def test_lack_of_memory_is_explained(dialog, qtbot, monkeypatch, failing):
+    def fail(*_):
+        raise MemoryError if failing == "work" else RuntimeError("can't start new thread")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(
+            *(export, "export_planned") if failing == "work" else (threading.Thread, "start"), fail
+        )
+        click(dialog.start_button)
+        assert outcome(dialog, qtbot).startswith("Nothing was written. There is not enough memory")

@@ -2,17 +2,19 @@
 
 import os
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cupola.dsp.levels import to_decibels
 from cupola.dsp.loudness import integrated_lufs, range_lu
 from cupola.files.export_presets import load_preset
+from cupola.files.leftovers import Strays, find_strays, note_written
 from cupola.progress import Progress, unheeded
 from cupola.render.export_job import carry_out
 from cupola.render.export_plan import AdmPlan, Plan, Span, plan_export
 from cupola.render.export_takes import Outcome
+from cupola.render.export_warnings import foresee, stray_warnings
 from cupola.render.pinned import stray_outs
 from cupola.session.delivery import Bits, Delivery, FileFormat, Kind, Stems
 from cupola.session.model import Session
@@ -32,6 +34,7 @@ class ExportReport:
 
     The loudness and the true peak are the master's, after the `gain_db` of any normalising.
     They are None for ADM, and the loudness is if the master is too short or too quiet to have one.
+    `leftovers` are the stems and mono files of an earlier export that are still among these.
     """
 
     files: tuple[Path, ...]
@@ -44,6 +47,7 @@ class ExportReport:
     loudness_range_lu: float | None = None
     gain_db: float = 0.0
     warnings: tuple[str, ...]
+    leftovers: tuple[Path, ...] = ()
 
 
 def export(
@@ -114,11 +118,25 @@ def export_all(
 def export_planned(
     plans: Sequence[Plan | AdmPlan], progress: Progress | None = None
 ) -> tuple[ExportReport, ...]:
+    """A report for each plan."""
+    foreseen = [foresee(plan) for plan in plans]
     results = carry_out(plans, progress or unheeded)
-    return tuple(
-        _report(result) if isinstance(result, Outcome) else _adm_report(result, plan.paths)
-        for plan, result in zip(plans, results, strict=True)
-    )
+    written = [path for plan in plans for path in plan.paths]
+    reports = []
+    for plan, result, known in zip(plans, results, foreseen, strict=True):
+        done = _report(result) if isinstance(result, Outcome) else _adm_report(result, plan.paths)
+        old = _survey(plan, written) if isinstance(plan, Plan) else Strays()
+        warnings = *known.mix, *stray_warnings(old), *known.flaws_beyond(done.warnings)
+        reports.append(replace(done, warnings=warnings + done.warnings, leftovers=old.leftovers))
+    return tuple(reports)
+
+
+def without_leftovers(report: ExportReport, removed: Sequence[Path]) -> ExportReport:
+    """The report as it reads once these are gone."""
+    rest = tuple(file for file in report.leftovers if file not in removed)
+    told = list(stray_warnings(Strays(report.leftovers)))
+    others = (warning for warning in report.warnings if warning not in told)
+    return replace(report, warnings=(*stray_warnings(Strays(rest)), *others), leftovers=rest)
 
 
 def levels_text(report: ExportReport) -> str:
@@ -144,6 +162,16 @@ def all_warnings(reports: Sequence[ExportReport]) -> list[str]:
             for warning in report.warnings
         )
     )
+
+
+def _survey(plan: Plan, written: Sequence[Path]) -> Strays:
+    """Note a target's stems and mono files for later exports, and find what else is among them."""
+    is_mono = plan.delivery.mono_files
+    stems = [file.path for files in plan.stems.values() for file in files]
+    monos = [file.path for file in plan.master] if is_mono else []
+    folders = [path.parents[is_mono] for path in stems[:1]] + [path.parent for path in monos[:1]]
+    note_written([*stems, *monos])
+    return find_strays(folders, written, plan.session)
 
 
 def _adm_report(done: "AdmReport", paths: Sequence[Path]) -> ExportReport:

@@ -30,6 +30,7 @@ from cupola.render.export_takes import (
     Take,
     chunk_frames,
 )
+from cupola.render.export_warnings import check_left_out
 from cupola.render.master import MasterDesign
 from cupola.render.offline import Render
 from cupola.render.pipeline import Advance, Task, cores, run_together
@@ -43,7 +44,6 @@ _MIX_SAMPLES = 2**22
 _SHORTEST_BLOCK = 2048
 _STEM_BLOCK = 8192  # a stem is little work per block, and threads gain only on long calls
 _MOST_THREADS = 16
-_MOST_OPEN_FILES = 200  # macOS allows a program 256
 _PACKING = {"FLAC": 4, "mp4": 12}  # better than is usual, so that no export that fits is refused
 
 
@@ -53,7 +53,6 @@ class _Work(NamedTuple):
     task: Task
     cost: float
     is_second: bool = False
-    files: int = 1
 
 
 def carry_out(plans: Sequence[Plan | AdmPlan], progress: Progress) -> list["Outcome | AdmReport"]:
@@ -119,12 +118,11 @@ def _works(alike: list[Outcome]) -> Iterator[_Work]:
     session = alike[0].plan.session
     takes = [(outcome, partial(MasterTake, outcome)) for outcome in alike]
     mix = partial(_render, Stem(session), alike[0].plan.arrangement, takes, _mix_block(alike), True)
-    files = sum(len(outcome.plan.master) for outcome in alike)
-    yield _Work(mix, _cost(alike, len(session.tracks)), files=files)
+    yield _Work(mix, _cost(alike, len(session.tracks)))
     for outcome in alike:
         if outcome.spool:
             task = partial(_write_spooled, outcome, outcome.spool)
-            yield _Work(task, _cost([outcome], 0) / 2, True, len(outcome.plan.master))
+            yield _Work(task, _cost([outcome], 0) / 2, True)
     splits: dict[object, list[Outcome]] = {}
     for outcome in alike:
         delivery = outcome.plan.delivery
@@ -133,9 +131,8 @@ def _works(alike: list[Outcome]) -> Iterator[_Work]:
         waits = any(outcome.tape or outcome.plan.delivery.is_normalised for outcome in wanting)
         for name, part in stems_of(session, wanting[0].plan.delivery).items():
             own = [(outcome, partial(StemTake, outcome, name)) for outcome in wanting]
-            files = sum(len(outcome.plan.stems[name]) for outcome in wanting)
             stem = partial(_render, part, None, own, _STEM_BLOCK, False)
-            yield _Work(stem, _cost(wanting, len(part.session.tracks)), waits, files)
+            yield _Work(stem, _cost(wanting, len(part.session.tracks)), waits)
 
 
 def _mix_block(alike: list[Outcome]) -> int:
@@ -164,7 +161,7 @@ def _run(works: list[_Work], progress: Progress) -> None:
     def weighted(work: _Work, tell: Advance) -> None:
         work.task(lambda share: tell(share * work.cost))
 
-    threads = min(cores(), _MOST_THREADS, _MOST_OPEN_FILES // max(1, *(w.files for w in works)))
+    threads = min(cores(), _MOST_THREADS)
     for is_second in (False, True):
         tasks = [partial(weighted, work) for work in works if work.is_second == is_second]
         run_together(tasks, threads, advance)
@@ -182,6 +179,7 @@ def _render(
     wanted = [(outcome.plan.output, outcome.plan.span) for outcome, _ in takes]
     session, only_rooms = part
     arrangement = arrangement or arrange(session, session.sample_rate)
+    check_left_out(session, arrangement)
     render = Render(session, arrangement, wanted, block, only_rooms)
     with ExitStack() as stack:
         begun = [begin(stack) for _, begin in takes]
@@ -199,9 +197,9 @@ def _render(
 def _write_spooled(outcome: Outcome, spool: Spool, advance: Advance) -> None:
     frames = len(outcome.plan.span)
     with ExitStack() as stack:
-        files, stream = Files(outcome, None, stack), stack.enter_context(spool.opened("rb"))
+        files = Files(outcome, None, stack)
         for start, end in pairwise([*range(0, frames, chunk_frames(spool.channels)), frames]):
-            files.write(spool.read(stream, end - start))
+            files.write(spool.read(start, end - start))
             advance((end - start) / frames)
 
 

@@ -1,11 +1,10 @@
 """What becomes of a rendered signal: it is measured, turned up or down, and written."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
-from typing import BinaryIO, Literal, Protocol
+from typing import Protocol
 
 import numpy as np
 
@@ -37,28 +36,29 @@ class Take(Protocol):
 
 @dataclass(frozen=True)
 class Spool:
-    """Float audio that is kept on disk for a second pass. Errors name `owner`."""
+    """Float audio that is kept on disk for a second pass. Errors name `owner`.
+
+    It is open only during a call, as every target of every stem may read one at once.
+    """
 
     file: Path
     owner: Path
     channels: int
 
-    @contextmanager
-    def opened(self, mode: Literal["rb", "wb"]) -> Iterator[BinaryIO]:
+    def append(self, block: Samples) -> None:
         try:
-            with self.file.open(mode) as stream:
-                yield stream
+            with self.file.open("ab") as stream:
+                stream.write(np.ascontiguousarray(block.T).data)
         except OSError as error:
             raise FileError(self.owner, error) from error
 
-    def write(self, stream: BinaryIO, block: Samples) -> None:
+    def read(self, start: int, frames: int) -> Samples:
         try:
-            stream.write(np.ascontiguousarray(block.T).data)
+            with self.file.open("rb") as stream:
+                stream.seek(4 * self.channels * start)
+                content = stream.read(4 * self.channels * frames)
         except OSError as error:
             raise FileError(self.owner, error) from error
-
-    def read(self, stream: BinaryIO, frames: int) -> Samples:
-        content = stream.read(4 * self.channels * frames)
         return np.frombuffer(content, np.float32).reshape(-1, self.channels).T
 
 
@@ -159,15 +159,12 @@ class MasterTake:
         self._loudness = StepMeter(weights[self._counted], rate)
         self._true_peak = TruePeak(plan.output.channels, rate)
         self._steps: list[float] = []
-        self._tape, self._spool = (
-            spool and partial(spool.write, stack.enter_context(spool.opened("wb")))
-            for spool in (outcome.tape, outcome.spool)
-        )
+        self._tape, self._spool = outcome.tape, outcome.spool
         self._files = Files(outcome, None, stack) if plan.master and not self._spool else None
 
     def add(self, rendered: Rendered) -> None:
         if self._tape and rendered.gains is not None:
-            self._tape(rendered.gains)
+            self._tape.append(rendered.gains)
         for chunk in self._chunks.add(rendered.block):
             self._take(chunk)
 
@@ -182,7 +179,7 @@ class MasterTake:
         self._steps += self._loudness.process(chunk[self._counted])
         self._true_peak.process(chunk)
         if self._spool:
-            self._spool(chunk)
+            self._spool.append(chunk)
         elif self._files:
             self._files.write(chunk)
 
@@ -191,13 +188,15 @@ class StemTake:
     """It is given the gains that the master's dynamics gave the whole mix."""
 
     def __init__(self, outcome: Outcome, name: str, stack: ExitStack) -> None:
-        tape = outcome.tape
-        self._gains = tape and partial(tape.read, stack.enter_context(tape.opened("rb")))
+        self._tape, self._written = outcome.tape, 0
         self._files = Files(outcome, name, stack)
 
     def add(self, rendered: Rendered) -> None:
         if frames := (block := rendered.block).shape[1]:
-            self._files.write(block * self._gains(frames) if self._gains else block)
+            if self._tape:
+                block = block * self._tape.read(self._written, frames)
+            self._files.write(block)
+            self._written += frames
 
     def finish(self) -> None:
         """It keeps nothing back."""

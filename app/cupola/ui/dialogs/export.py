@@ -21,8 +21,11 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from cupola.errors import CupolaError
+from cupola.files.leftovers import remove_leftovers
+from cupola.phrases import counted
 from cupola.progress import Progress
-from cupola.render.export import ExportReport, export_planned
+from cupola.render.export import ExportReport, export_planned, without_leftovers
 from cupola.render.export_names import places
 from cupola.render.export_plan import AdmPlan, Plan, Span, plan_export
 from cupola.session.delivery import FILE_FORMATS, Delivery, Kind
@@ -30,7 +33,7 @@ from cupola.ui import theme
 from cupola.ui.dialogs import export_summary as words
 from cupola.ui.dialogs.export_form import TargetForm, file_formats
 from cupola.ui.dialogs.export_presets import PresetBar
-from cupola.ui.dialogs.prompts import file_filter, may_replace
+from cupola.ui.dialogs.prompts import Answer, ask, file_filter, may_replace, show_error
 from cupola.ui.job import Job
 from cupola.ui.speakers.wording import silenced
 from cupola.ui.studio import Studio
@@ -67,6 +70,8 @@ class ExportDialog(QDialog):
         self.caution = label(role="warning", wrap=True)
         self.outcome = label(wrap=True)
         self.warnings = label(role="warning", wrap=True)
+        self.tidy = button("", self._remove_leftovers, "Delete what an earlier export left")
+        self._reports: Sequence[ExportReport] = ()
         self.bar = ProgressBar()
         self.pace = label(role="dim")
         self._began_s = 0.0
@@ -81,6 +86,7 @@ class ExportDialog(QDialog):
             column.addWidget(part)
         column.addWidget(self.outcome)
         column.addWidget(self.warnings)
+        column.addWidget(self.tidy, alignment=Qt.AlignmentFlag.AlignLeft)
         column.addStretch()
         column.addWidget(buttons)
 
@@ -332,6 +338,7 @@ class ExportDialog(QDialog):
         self.close_button.setText("Cancel")
         self.outcome.hide()
         self.warnings.hide()
+        self.tidy.hide()
         self.bar.show()
         self.pace.show()
 
@@ -366,8 +373,32 @@ class ExportDialog(QDialog):
         self.pace.setText(words.progress_text(done, time.monotonic() - self._began_s))
 
     def _succeed(self, reports: Sequence[ExportReport]) -> None:
+        self._reports = reports
         self._finish(words.outcome_text(reports), warnings=words.warnings_text(reports))
+        self.warnings.setToolTip(words.warnings_tip(reports))
+        if leftovers := self._leftovers():
+            self.tidy.setText(f"Remove {counted(len(leftovers), 'Old File')}…")
+            self.tidy.show()
         self.close_button.setFocus()
+
+    def _leftovers(self) -> list[Path]:
+        return [file for report in self._reports for file in report.leftovers]
+
+    def _remove_leftovers(self) -> None:
+        leftovers = self._leftovers()
+        if (
+            ask(self, words.removal_question(leftovers), Answer.Yes | Answer.No, Answer.No)
+            != Answer.Yes
+        ):
+            return
+        try:
+            removed = remove_leftovers(leftovers, self._studio.document.session)
+        except CupolaError as error:
+            show_error(self, "Not all of the old files were removed.", error)
+            return
+        self._succeed([without_leftovers(report, removed) for report in self._reports])
+        self.tidy.hide()
+        self.outcome.setText(f"{self.outcome.text()}\n{words.removal_text(leftovers, removed)}")
 
     def _fail(self, cause: str) -> None:
         self._finish(f"Nothing was written. {cause}", "error")
@@ -381,6 +412,7 @@ class ExportDialog(QDialog):
         self.close_button.setText("Close")
         self.bar.hide()
         self.pace.hide()
+        self.tidy.hide()
         for line, shown in ((self.outcome, text), (self.warnings, warnings)):
             line.setText(shown)
             line.setVisible(bool(shown))

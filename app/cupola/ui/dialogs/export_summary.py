@@ -1,6 +1,8 @@
 """An export in words, before it starts and once it is done. Nothing here designs or renders."""
 
+import html
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 from cupola.files.batch import size_text
@@ -16,6 +18,7 @@ from cupola.ui.widgets.quantity import clock
 
 _NAMES = {"ambix": "AmbiX", "n3d": "N3D", "fuma": "FuMa", "adm": "ADM"}
 _MOST_WARNINGS = 4
+_MOST_LISTED = 12
 
 
 class Estimate(NamedTuple):
@@ -106,3 +109,22 @@ def _levels(report: ExportReport) -> str:
 
 def warnings_text(reports: Sequence[ExportReport]) -> str:
     return abridged(all_warnings(reports), _MOST_WARNINGS)
+
+
+def warnings_tip(reports: Sequence[ExportReport]) -> str:
+    """Those that the dialog has no room for."""
+    rest = abridged(all_warnings(reports)[_MOST_WARNINGS:], _MOST_LISTED)
+    return "".join(f"<p>{html.escape(line)}</p>" for line in rest.splitlines())
+
+
+def removal_question(leftovers: Sequence[Path]) -> str:
+    names = abridged([f"{file.parent.name}/{file.name}" for file in leftovers], _MOST_LISTED)
+    files = counted(len(leftovers), "file")
+    return f"Delete {files} that an earlier export left? This cannot be undone.\n\n{names}"
+
+
+def removal_text(leftovers: Sequence[Path], removed: Sequence[Path]) -> str:
+    text = f"Removed {counted(len(removed), 'old file')}."
+    if len(removed) < len(leftovers):
+        text += " The rest have changed since, or are played by the session."
+    return text

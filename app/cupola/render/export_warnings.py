@@ -1,0 +1,138 @@
+"""What makes an export other than its maker would expect, apart from its levels."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from os.path import commonpath
+from pathlib import Path
+from typing import NamedTuple
+
+from cupola.errors import CupolaError, FileError
+from cupola.files.audio import AudioReader, probe
+from cupola.files.leftovers import Strays
+from cupola.phrases import counted, listed, numbered
+from cupola.render.arrangement import Arrangement, arrange
+from cupola.render.export_plan import AdmPlan, Plan
+from cupola.session.edits import track_name
+from cupola.session.groups import audible, soloed
+from cupola.session.model import Session
+from cupola.shortage import shortage_behind
+
+
+class Foreseen(NamedTuple):
+    """The warnings that are known before a render: of the `mix`, and of each file's flaw."""
+
+    mix: tuple[str, ...]
+    flaws: dict[Path, str]
+
+    def flaws_beyond(self, warnings: Sequence[str]) -> Iterator[str]:
+        """Of the files that a render's own `warnings` do not tell of, as it never read them."""
+        for file, flaw in self.flaws.items():
+            if not any(warning.startswith(f"{file} ") for warning in warnings):
+                yield f"{file} {flaw}."
+
+
+def foresee(plan: Plan | AdmPlan) -> Foreseen:
+    """ADM keeps head-locked sound, and has a remark of its own on it."""
+    session = plan.session
+    if isinstance(plan, AdmPlan):
+        arrangement = arrange(session, session.sample_rate)
+        check_left_out(session, arrangement)
+        span = range(0 if plan.seconds else arrangement.frames)
+        return Foreseen(tuple(_track_solo(session)), _flaws(_unread(arrangement, span)))
+    mix = *_track_solo(session), *_speaker_solo(plan), *_head_locked(plan)
+    return Foreseen(mix, _flaws(_unread(plan.arrangement, plan.span)))
+
+
+def check_left_out(session: Session, arrangement: Arrangement) -> None:
+    """Raises CupolaError if a clip was left out for want of memory or of descriptors."""
+    if not arrangement.problems:
+        return
+    _flaws({(clip.file, clip.stream) for track in session.tracks for clip in track.clips})
+    lasting = arrange(session, arrangement.rate).problems
+    if passed := [problem for problem in arrangement.problems if problem not in lasting]:
+        raise CupolaError(f"{passed[0]}. It can be read now, so export again.")
+
+
+def stray_warnings(strays: Strays) -> Iterator[str]:
+    if files := strays.leftovers:
+        folder, names = _located(files)
+        yield f"An earlier export left {counted(len(files), 'file')} in {folder}: {names}."
+    if files := strays.lookalikes:
+        folder, names = _located(files)
+        yield (
+            f"{folder} also holds {counted(len(files), 'numbered file')} that this export did not "
+            f"write, perhaps left by an earlier export: {names}."
+        )
+
+
+def _located(files: Sequence[Path]) -> tuple[Path, str]:
+    folder = Path(commonpath([file.parent for file in files]))
+    return folder, listed(f"“{file.relative_to(folder)}”" for file in files)
+
+
+def _unread(arrangement: Arrangement, span: range) -> Iterable[tuple[Path, int]]:
+    """The files and streams of the clips that a render of `span` may never open."""
+    return dict.fromkeys(
+        (region.file, region.stream)
+        for part in arrangement.parts
+        for region in part.regions
+        if part.flight or not span.start <= region.start < region.end <= span.stop
+    )
+
+
+def _flaws(streams: Iterable[tuple[Path, int]]) -> dict[Path, str]:
+    """Those that show on opening a file. One that does not open is the render's to report."""
+    flaws: dict[Path, str] = {}
+    for file, stream in streams:
+        try:
+            with AudioReader(file, probe(file, stream).rate, stream=stream) as reader:
+                if reader.flaw:
+                    flaws.setdefault(file, reader.flaw)
+        except FileError as error:
+            if shortage := shortage_behind(error):
+                raise shortage from error
+    return flaws
+
+
+def _track_solo(session: Session) -> Iterator[str]:
+    if not any(solos := soloed(session)):
+        return
+    in_use = {track.group for track in session.tracks}
+    names = [f"the group “{g.name}”" for g in session.groups if g.solo and g.name in in_use]
+    names += [f"“{track_name(t, index)}”" for index, t in enumerate(session.tracks) if t.solo]
+    others = solos.count(False)
+    effect = f", so the export lacks {counted(others, 'other track')}" if others else ""
+    yield f"Solo is on for {listed(names)}{effect}."
+
+
+def _speaker_solo(plan: Plan) -> Iterator[str]:
+    layout = plan.output.layout
+    if layout and (outputs := [speaker.channel for speaker in layout.wired if speaker.solo]):
+        yield f"Speaker solo is on for {numbered('output', outputs)}, so the others are silent."
+
+
+def _head_locked(plan: Plan) -> Iterator[str]:
+    """Stereo loses nothing: its left and right go with any listener's headphones."""
+    session, output, heard = plan.session, plan.output, audible(plan.session)
+    if output.head_locked or output.target in ("binaural", "stereo"):
+        return
+    names = dict.fromkeys(
+        f"{'the stereo pair of ' if part.bed else ''}“{track_name(track, part.track)}”"
+        for part in plan.arrangement.parts
+        for track in [session.tracks[part.track]]
+        if heard[part.track]
+        and (part.bed.head_locked if part.bed else track.panner == "head_locked")
+    )
+    if not names:
+        return
+    binaural = "binaural (--to binaural)"
+    beside = "Ambisonics with head-locked stereo (--head-locked)"
+    fate = "is mixed into the sound field in front, and stays there when the head turns"
+    if output.filters:
+        fate, remedy = "plays from the virtual speakers in front", "without --virtual-speakers"
+    elif output.layout:
+        fate, remedy = "plays from the speakers in front", f"{binaural}, or {beside}"
+    elif plan.delivery.is_video:
+        remedy = f"{binaural}, or an audio file of {beside}"
+    else:
+        remedy = beside
+    yield f"Head-locked sound {fate}: {listed(names)}. To keep it head-locked, export {remedy}."
