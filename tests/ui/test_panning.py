@@ -132,6 +132,8 @@ def test_the_room_panner(panel, mix, document):
     click(rows.forget)
     assert not document.track.cartesian_blocks
     assert not rows.note.isVisible()
+    click(panel.view, at(panel, -135, 0))
+    assert place(document.track.position) == (-110, 0)
 
 
 def test_direct_out(panel, mix, document):

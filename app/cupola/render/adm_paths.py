@@ -8,7 +8,7 @@ from cupola.arrays import Floats
 from cupola.files.adm.geometry import adm_distance
 from cupola.files.adm.thinning import corners, subdivided
 from cupola.files.adm.writing import Flight
-from cupola.render.allocentric import JUST_BEFORE_S
+from cupola.render.allocentric import JUST_BEFORE_S, size_of
 from cupola.render.mixer import STEP
 from cupola.session.automation import Curves, curve, polyline
 from cupola.session.cartesian import block_at
@@ -96,6 +96,7 @@ def cartesian_flight(
         marks = np.column_stack([path[:, 1:], np.cos(turns), np.sin(turns)])
         kept = corners(seconds, marks, lambda a, b: np.abs(a - b).max(axis=1) / _CUBE_ERROR)
         path = path[np.union1d(kept, np.flatnonzero(is_fixed))]
+    path[:, 4] = size_of(360 * path[:, 4])
     settings = [block_at(blocks, max(time - JUST_BEFORE_S, first)) for time in path[:, 0].tolist()]
     is_locked = [each.channel_lock is not None for each in settings]
     path[is_locked, 1:4] = path[is_locked, 1:4].round(3)  # as the panner does, to keep a tie

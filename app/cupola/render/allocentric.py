@@ -53,6 +53,11 @@ def room_directions(speakers: Sequence[Speaker | None]) -> Floats:
     return to_vectors(*angles.T)
 
 
+def size_of(spread: Floats) -> Floats:
+    """The ADM's Cartesian size. It is rounded, as the least size is panned unlike none at all."""
+    return (spread / 360).round(3)
+
+
 def _lock_priority(speaker: Speaker) -> tuple[float, ...]:
     azimuth = wrapped(speaker.azimuth)
     return abs(speaker.elevation), speaker.elevation, abs(azimuth), azimuth
@@ -130,7 +135,8 @@ class RoomRays:
         places = to_cube(*to_angles(directions)) * adm_distance(focus(metres))[:, None]
         places = places.round(4)  # which puts one that has been through a lane back on its wall
         settings, gains = self._settings[blocks], np.zeros((len(rays), self._layout.outputs))
-        sizes, zones = settings[:, :3] * spread[:, None] / 360, self._zone_indices[blocks]
+        sizes = settings[:, :3] * size_of(spread)[:, None]
+        zones = self._zone_indices[blocks]
         for index in np.unique(zones).tolist():
             room, some = room_panner(self._layout, self._zones[index]), zones == index
             assert room

@@ -8,11 +8,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPen
 
 from cupola.arrays import Floats
+from cupola.render.allocentric import room_directions
 from cupola.session.imaging import pans
 from cupola.session.model import Parameter, Track
 from cupola.session.stage import point_places
 from cupola.spatial.coordinates import angle_between, normalised, swung, to_vectors
-from cupola.spatial.layout import Speaker
+from cupola.spatial.layout import Layout, Speaker
 from cupola.ui import theme
 from cupola.ui.panning.overlay import Drag, Grip, Overlay
 from cupola.ui.studio import Studio
@@ -78,8 +79,15 @@ class SourceOverlay(Overlay):
 
     def press(self, direction: Floats, speaker: Speaker | None) -> Drag:
         move = self.moving()
-        move(to_vectors(speaker.azimuth, speaker.elevation) if speaker else direction)
+        move(self._towards(speaker) if speaker else direction)
         return move
+
+    def _towards(self, speaker: Speaker) -> Floats:
+        """The direction in which this track plays from that speaker alone."""
+        layout = self.studio.media.layout(self.studio.document.session.layout)
+        if self.track.panner == "allocentric" and isinstance(layout, Layout):
+            return np.asarray(room_directions(layout.speakers)[layout.speakers.index(speaker)])
+        return to_vectors(speaker.azimuth, speaker.elevation)
 
     def hint(self) -> str:
         return "Click to put the source here."
