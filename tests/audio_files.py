@@ -32,6 +32,8 @@ def encode(path, samples, codec, options=None, layout="stereo", retime=lambda pt
         # Noise substitution would differ from one decode to the next.
         settings = {"aac_pns": "0", "aac_coder": "fast"} if codec == "aac" else {}
         stream = container.add_stream(codec, RATE, settings, layout=layout)
+        if codec == "wavpack":
+            stream.format = "s32p"  # and not its first, which has 8 bits
         frame = av.AudioFrame.from_ndarray(np.ascontiguousarray(samples), "fltp", layout)
         frame.rate, frame.pts, frame.time_base = RATE, 0, Fraction(1, RATE)
         for packet in [*stream.encode(frame), *stream.encode(None)]:

@@ -32,9 +32,6 @@ def inputs(tmp_path, monkeypatch):
         ("array field.wav --mic a-format -o", "field.wav", ".wav"),
         ("array field.wav --mic sphere --capsules venue.csv -o", "venue.csv", ".wav"),
         ("beam field.wav --azimuth 0 -o", "field.wav", ".wav"),
-        ("beam mix.cupola --azimuth 0 -o", "mix.cupola", ".cupola"),
-        ("turn mix.cupola --at 0 -o", "mix.cupola", ".cupola"),
-        ("automix mix.cupola -o", "mix.cupola", ".cupola"),
         ("automix mix.cupola --hrtf ears.sofa -o", "ears.sofa", ".cupola"),
         ("track pair.wav -o", "pair.wav", ".cupola"),
         ("upmix pair.wav -o", "pair.wav", ".wav"),
@@ -66,6 +63,13 @@ def test_the_python_calls_refuse_too():
         cupola.report_layout("venue.csv", output=Path("venue.csv").absolute())
     with pytest.raises(cupola.CupolaError, match="a file that this session uses"):
         cupola.save_session(cupola.open_session("mix.cupola"), "field.wav")
+
+
+def test_a_session_that_is_updated_in_place_is_kept_as_the_backup():
+    before = Path("mix.cupola").read_bytes()
+    assert main(["beam", "mix.cupola", "--azimuth", "0", "-o", "mix.cupola"]) == 0
+    assert len(cupola.open_session("mix.cupola").tracks) == 2
+    assert Path("mix.cupola-bak").read_bytes() == before
 
 
 def test_a_backup_that_is_read_is_not_renewed(capsys):

@@ -11,11 +11,12 @@ from hypothesis import strategies as st
 
 from cupola.files.audio import AudioReader
 from cupola.files.audio_writer import AudioWriter, encoding_for, safe_name
+from cupola.files.channels.tagging import ChannelTags
 from signals import RATE, noise, read
 
 
 def written(path, signal, bits=None, mask=0):
-    encoding = encoding_for(path, len(signal), RATE, signal.shape[1], bits, mask)
+    encoding = encoding_for(path, len(signal), RATE, signal.shape[1], bits, ChannelTags(mask=mask))
     with AudioWriter(path, path, encoding) as writer:
         for block in np.array_split(signal, 4, axis=1):
             writer.write(block)

@@ -56,7 +56,7 @@ def test_a_lone_file_goes_into_the_picture(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "order", "places", "is_doubted"),
+    ("name", "order", "places", "is_fuma"),
     [
         ("street", [0, 3, 1, 2], [(20, 0), (130, 0)], True),  # W, X, Y, Z
         ("street FuMa", [0, 3, 1, 2], [(20, 30)], True),
@@ -65,8 +65,8 @@ def test_a_lone_file_goes_into_the_picture(tmp_path):
         ("street", [0, 1, 2, 3], [(90, 40), (10, -20)], False),
     ],
 )
-def test_a_bed_that_seems_to_be_fuma_gets_a_note(tmp_path, name, order, places, is_doubted):
+def test_a_bed_that_seems_to_be_fuma_is_read_so_with_a_note(tmp_path, name, order, places, is_fuma):
     gains = np.transpose([ambix_gains(1, *place) for place in places])
     file = write(tmp_path / f"{name}.wav", (gains @ noise(0.2, len(places)))[order])
     notes = import_files(Session(), [file]).warnings
-    assert ["If it is FuMa" in note for note in notes] == [True] * is_doubted
+    assert ["read as FuMa" in note for note in notes] == [is_fuma]

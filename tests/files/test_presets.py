@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from scipy.special import eval_legendre
 
-from cupola.errors import FileError
-from cupola.files.beds import bed_format, formats_for
+from cupola.files.beds import format_key, formats_for, named_bed
+from cupola.files.channels.identify import usual_format
 from cupola.files.layout_file import load_layout, presets
 from cupola.files.presets import FAMILIES, preset, preset_families
 
@@ -58,13 +58,10 @@ def test_powers_radii_give_his_delays(key, delay_ms):
     assert np.ptp(metres) / 0.343 == pytest.approx(delay_ms, abs=0.005)
 
 
-def test_a_bed_is_taken_for_a_dome_only_when_asked(tmp_path):
-    (file := tmp_path / "bed.wav").touch()
+def test_a_bed_is_taken_for_a_dome_only_when_asked():
     assert {"22.2", "dome-24", "t-design-24"} <= set(formats_for(24))
     usual = {8: "7.1", 9: "ambix", 12: "7.1.4", 16: "ambix", 24: "22.2", 64: "ambix"}
-    assert {channels: bed_format(file, channels).name for channels in usual} == usual
-    assert [s.channel for s in bed_format(file, 32, "dome-32").speakers] == [*range(1, 33)]
-    assert bed_format(file, 12, "4+7+0").name == "7.1.4"
-    for channels in (7, 11, 13, 20, 32):
-        with pytest.raises(FileError, match=f"has {channels} channels"):
-            bed_format(file, channels)
+    assert {channels: usual_format(channels) for channels in usual} == usual
+    assert [s.channel for s in named_bed("dome-32").speakers] == [*range(1, 33)]
+    assert format_key("4+7+0") == "7.1.4"
+    assert not any(map(usual_format, (7, 11, 13, 20, 32)))

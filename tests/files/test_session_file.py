@@ -87,8 +87,12 @@ def test_the_latest_sample_has_every_key_of_the_model():
         for inner in value if isinstance(value, list) else ():
             yield from present(inner, place)
 
+    def once(key):
+        """A bed's layout has the keys of the session's."""
+        return key.replace(".tracks.bed.format.", ".layout.")
+
     keys = {".format", *possible(msgspec.inspect.type_info(Session))}
-    assert set(present(json.loads(LATEST.read_bytes()))) == keys
+    assert {*map(once, present(json.loads(LATEST.read_bytes())))} == {*map(once, keys)}
 
 
 def test_only_format_tracks_and_file_are_required(tmp_path):

@@ -319,7 +319,7 @@ def test_zones(panel, document, load_bed, one_step):
 def test_a_format_that_does_not_fit_is_shown(panel, mix, document, load_bed):
     load_bed(6, bed=Bed(format="ambix"))
     document.select(clips=[(0, 0)])
-    for said in (panel.fault, mix.inspector.position.bed_note, mix.inspector.clip.file):
+    for said in (panel.fault, mix.inspector.position.formats.note, mix.inspector.clip.file):
         assert "6 channels, so it is not ambix" in said.text()
     press("Alt+1")
     clips = mix.timeline.clips
@@ -329,7 +329,7 @@ def test_a_format_that_does_not_fit_is_shown(panel, mix, document, load_bed):
     press("Alt+P")
     choose(panel.bed.format, "Auto")
     assert not panel.fault.isVisible()
-    assert "Read as 5.1 bed" in mix.inspector.position.bed_note.text()
+    assert "Guessed to be 5.1" in mix.inspector.position.formats.note.text()
     assert "5.1 bed, 48 kHz" in mix.inspector.clip.file.text()
 
 

@@ -5,6 +5,7 @@ from scipy import signal
 import signals
 from camera_sounds import RATE, babble, filmed, write_camera
 from cupola.files.audio import probe
+from cupola.files.channels.identify import identify
 from cupola.session.model import Session
 from cupola.session.picture import Video
 from gestures import SHIFT, choose, click, double_click, drag, press, settle, type_into, wheel
@@ -116,7 +117,7 @@ def test_drift_is_corrected_into_a_new_file_and_the_head_is_trimmed(
     track = document.session.tracks[0]
     (clip,) = track.clips
     assert (clip.file, clip.start) == (tmp_path / "Made audio" / "take synced.wav", 0)
-    assert track.bed.format == "fuma"
+    assert (identify(clip.file).bed.name, identify(clip.file).is_guess) == ("fuma", False)
     played = signals.read(clip.file)[0, round(clip.offset * RATE) :]
     for start in (0, 5 * RATE):
         own, other = (each[start : start + RATE] for each in (played, sound))

@@ -67,6 +67,12 @@ def _new_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("output", type=Path, metavar="OUT.cupola")
     parser.add_argument("paths", type=Path, nargs="+", metavar="FILE_OR_FOLDER")
     parser.add_argument("--force", action="store_true", help="replace OUT.cupola if it exists")
+    parser.add_argument(
+        "--bed",
+        metavar="FORMAT",
+        help="what the files of over two channels are: ambix, fuma, a-format, ambix+stereo, "
+        "7.1.2 or another layout's name, a layout file, or tracks for a track each",
+    )
 
 
 def _export_options(parser: argparse.ArgumentParser) -> None:

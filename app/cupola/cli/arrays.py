@@ -29,12 +29,12 @@ _ANSWERS = ("columns", "units", "angles", "axes")
 def array(options: Namespace) -> None:
     """Turn a microphone array's recording into AmbiX."""
     from cupola.files.array_import import convert_array
-    from cupola.files.importing import find_audio
+    from cupola.files.audio_search import search_audio
     from cupola.files.overwriting import protect_inputs
     from cupola.files.takes import capsule_order
 
     protect_inputs([options.output], [options.capsules], "the table of capsules")
-    files = find_audio(options.files)
+    files = search_audio(options.files).files
     if not options.keep_order:  # a shell puts 10 before 2
         files = capsule_order(files)
     microphone, notes = _microphone(options)

@@ -35,7 +35,8 @@ def demo(_: Namespace) -> None:
 
 def new(options: Namespace) -> None:
     """Make a session with a track per audio file, a room per .room file, and a video."""
-    from cupola.files.importing import find_audio, import_files
+    from cupola.files.audio_search import search_audio
+    from cupola.files.importing import import_files
     from cupola.files.session_file import SUFFIX, save_with_backup
     from cupola.render.arrangement import arrange
     from cupola.session.model import Session
@@ -45,7 +46,10 @@ def new(options: Namespace) -> None:
         raise FileError(path, f"the new session comes first, and its name ends in {SUFFIX}")
     if path.exists() and not options.force:
         raise FileError(path, "already exists; add --force to replace it")
-    imported = import_files(Session(), find_audio(options.paths), session_file=path)
+    found = search_audio(options.paths)
+    imported = import_files(Session(), found.files, session_file=path).noting(found.notes)
+    if options.bed:
+        imported = imported.read_as(options.bed)
     session = imported.session
     save_with_backup(session, path)
     problems = (*imported.warnings, *arrange(session, session.sample_rate).problems)

@@ -81,8 +81,8 @@ def opened(path: Path) -> tuple["Session", list[str]]:
 
 
 def protect_session(path: Path, output: Path) -> None:
-    """For a command that makes a new session from the one in `path`."""
+    """The session in `path` may be updated, as it is then kept as the backup. A backup may not."""
     from cupola.files.overwriting import protect_inputs
     from cupola.files.session_file import backup_of
 
-    protect_inputs([output, backup_of(output)], [path], "the session that is being read")
+    protect_inputs([backup_of(output)], [path], "the session that is being read")

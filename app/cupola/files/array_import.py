@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from cupola.arrays import Samples, keep_freed_memory
 from cupola.dsp import fourier
 from cupola.errors import CupolaError, FileError
-from cupola.files.overwriting import protect_inputs
+from cupola.files.channels.tagging import field_tags
 from cupola.files.reading import validated
 from cupola.files.split_files import parts_of
 from cupola.files.takes import Take
@@ -55,7 +55,6 @@ def convert_array(
     """
     given = [Path(files)] if isinstance(files, str | os.PathLike) else [*map(Path, files)]
     take = Take(parts_of(given[0]) if len(given) == 1 else given)
-    protect_inputs([Path(path)], take.files, "the recording itself")
     rows = _rows(take, channels)
     microphone, notes = checked_microphone(microphone), take.mismatches
     if microphone.kind == "ambisonic" and not microphone.convention:
@@ -70,7 +69,7 @@ def convert_array(
     with take:
         blocks = _encoded(take, rows, encoder, is_heard)
         shape = len(encoder.matrix), take.frames
-        peak_db, overload = take.write(Path(path), shape, blocks, progress)
+        peak_db, overload = take.write(Path(path), shape, blocks, progress, field_tags(shape[0]))
     if not is_heard.any():
         notes.append("The recording is silent.")
     elif len(encoder.capsules) and not is_heard.all():

@@ -3,10 +3,8 @@
 import io
 import os
 import re
-import struct
 import sys
 import unicodedata
-import uuid
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -20,6 +18,14 @@ import soundfile
 from cupola.arrays import Samples
 from cupola.dsp.dither import dithered
 from cupola.errors import FileError
+from cupola.files.channels.tagging import (
+    NO_TAGS,
+    ChannelTags,
+    tag_caf,
+    tag_flac,
+    tag_wav,
+    tag_wave64,
+)
 from cupola.files.descriptors import Sparing, reopening
 
 _CONTAINERS = {
@@ -29,7 +35,6 @@ _CONTAINERS = {
 _SUBTYPES = {16: "PCM_16", 24: "PCM_24", 32: "FLOAT"}
 _WAV_LIMIT = 2**32 - 2**16  # libsndfile writes past it without a word, and the file reads short
 _FLAC_CHANNELS = 8
-_B_FORMAT = uuid.UUID("00000000-0721-11d3-8644-c8c1ca000000").bytes_le[4:]
 _DEVICE_NAME = re.compile(r"(CON|PRN|AUX|NUL|CONIN\$|CONOUT\$|(COM|LPT)[\d¹²³]) *(\.|$)", re.I)
 _TURNS_TEXT = {"LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI"}
 
@@ -43,7 +48,7 @@ class Encoding:
     rate: int
     frames: int
     bits: int
-    mask: int = 0
+    tags: ChannelTags = NO_TAGS
     is_b_format: bool = False
 
     @property
@@ -53,7 +58,12 @@ class Encoding:
 
 
 def encoding_for(
-    path: Path, channels: int, rate: int, frames: int, bits: int | None = None, mask: int = 0
+    path: Path,
+    channels: int,
+    rate: int,
+    frames: int,
+    bits: int | None = None,
+    tags: ChannelTags = NO_TAGS,
 ) -> Encoding:
     """What the name asks for, or FileError if that format cannot hold this audio."""
     suffix = path.suffix.lower()
@@ -62,11 +72,11 @@ def encoding_for(
     bits = bits or (24 if container == "FLAC" else 32)
     if container == "FLAC":
         _check_flac(path, channels, rate, bits)
-    elif container.startswith("WAV") and channels * frames * bits // 8 > _WAV_LIMIT:
+    elif container.startswith("WAV") and channels * frames * bits // 8 + tags.room > _WAV_LIMIT:
         container = "RF64"
-    elif container == "WAV" and mask:
+    elif container == "WAV" and tags.mask:
         container = "WAVEX"
-    return Encoding(container, channels, rate, frames, bits, mask, suffix == ".amb")
+    return Encoding(container, channels, rate, frames, bits, tags, suffix == ".amb")
 
 
 def _check_flac(path: Path, channels: int, rate: int, bits: int) -> None:
@@ -104,6 +114,7 @@ class AudioWriter:
                 format=encoding.container,
                 closefd=False,
             )
+            self._kept_frames = self._keep_room()
             opened.pop_all()
 
     def __enter__(self) -> Self:
@@ -122,10 +133,32 @@ class AudioWriter:
         with self._explained():
             self._file.write(samples.T)
 
+    def _keep_room(self) -> int:
+        """For tags that go before the audio. Gives the frames of silence that stand in for them."""
+        encoding = self._encoding
+        if encoding.container == "FLAC" and encoding.tags.room:
+            self._file.comment = "-" * encoding.tags.room
+        if encoding.container != "W64":
+            return 0
+        frames = 8 * -(-encoding.tags.room // (encoding.channels * encoding.bits))
+        self._file.write(np.zeros((frames, encoding.channels), np.int16))
+        return frames
+
+    def _tag(self, file: BinaryIO) -> None:
+        encoding, tags = self._encoding, self._encoding.tags
+        if encoding.container in ("WAV", "WAVEX", "RF64"):
+            tag_wav(file, tags, encoding.is_b_format)
+        elif tags.labels and encoding.container == "W64":
+            kept = self._kept_frames * encoding.channels * encoding.bits // 8
+            tag_wave64(file, tags, kept, encoding.frames)
+        elif tags.labels:
+            (tag_caf if encoding.container == "CAF" else tag_flac)(file, tags)
+
     def _finish(self) -> None:
         encoding = self._encoding
-        if encoding.container in ("WAVEX", "RF64"):
-            _describe_channels(self._raw, encoding)
+        # Unlike the raw file, a buffered one raises if only a part of a write fits.
+        with os.fdopen(self._raw.fileno(), "rb+", closefd=False) as file:
+            self._tag(file)
         os.fsync(self._raw.fileno())
         # FLAC's last frames are written on closing, and libsndfile does not say if that failed.
         self._raw.seek(0)
@@ -145,17 +178,6 @@ class AudioWriter:
         except (soundfile.LibsndfileError, AssertionError) as error:
             cause = "could not be written to the end; is the disk full?"
             raise FileError(self._path, cause) from error
-
-
-def _describe_channels(file: BinaryIO, encoding: Encoding) -> None:
-    """Libsndfile guesses a mask from the count, and would call first-order AmbiX quad."""
-    file.seek(0)
-    chunk = file.read(256).index(b"fmt \x28\0\0\0") + 8
-    file.seek(chunk + 20)
-    file.write(struct.pack("<I", encoding.mask))
-    if encoding.is_b_format:  # the GUID begins with the sample format, which stays
-        file.seek(chunk + 28)
-        file.write(_B_FORMAT)
 
 
 def safe_name(text: str) -> str:

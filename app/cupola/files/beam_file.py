@@ -11,7 +11,6 @@ import numpy as np
 from cupola.arrays import Floats
 from cupola.errors import CupolaError, FileError
 from cupola.files.field_file import FieldFile, open_field
-from cupola.files.overwriting import protect_inputs
 from cupola.progress import Progress
 from cupola.room.model import InputConvention
 from cupola.spatial.beams import beam_gains, beam_width
@@ -61,7 +60,6 @@ def write_beam(
 ) -> BeamReport:
     """`span` is in seconds of the file, with None for its end."""
     take, order = field.take, field.order if order is None else order
-    protect_inputs([path], take.files, "the recording itself")
     if pattern not in get_args(BeamPattern):
         raise CupolaError(f'"{pattern}" is not one of {", ".join(get_args(BeamPattern))}.')
     if not 1 <= order <= field.order:

@@ -11,6 +11,7 @@ from cupola.arrays import Floats, Samples
 from cupola.errors import CupolaError, FileError
 from cupola.files.audio import probe
 from cupola.files.beds import formats_for
+from cupola.files.channels.identify import identify
 from cupola.files.picking import channel_count, clip_bed
 from cupola.files.split_files import parts_of
 from cupola.files.takes import Take
@@ -21,6 +22,7 @@ from cupola.session.crossfades import clip_length
 from cupola.session.model import Clip, Track
 from cupola.spatial.fields import Convention, to_ambix
 from cupola.spatial.harmonics import order_of
+from cupola.spatial.layout import Layout
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,13 +47,15 @@ class FieldFile:
 
 
 def open_field(path: str | os.PathLike[str], convention: InputConvention | None) -> FieldFile:
-    """With no `convention`, it is AmbiX, unless it is an .amb file or split over several."""
+    """With no `convention`, it is what the file declares or seems to be, or else AmbiX."""
     if convention not in (None, *NAMES):
         raise CupolaError(f'"{convention}" is not one of {", ".join(NAMES)}.')
     path = Path(path)
     take = Take(parts_of(path))
-    if convention is None and (len(take.files) > 1 or path.suffix.lower() == ".amb"):
+    if convention is None and len(take.files) > 1:
         convention = take.likely_convention()
+    if convention is None and (bed := identify(path).bed) and bed.is_ambisonic:
+        return FieldFile(take, bed.to_ambix(take.channels))
     if convention is None and take.channels == 3:  # which can only be W, X and Y
         convention = "fuma"
     name: Convention = "ambix" if convention is None or convention == "sn3d" else convention
@@ -65,15 +69,15 @@ def open_field(path: str | os.PathLike[str], convention: InputConvention | None)
     return FieldFile(take, to_ambix(name, take.channels))
 
 
-def clip_field(clip: Clip, bed_format: str) -> FieldFile:
+def clip_field(clip: Clip, bed_format: str | Layout) -> FieldFile:
     """What the clip plays under a track's bed format, before the track turns it."""
-    info = probe(clip.file)
+    info = probe(clip.file, clip.stream)
     if not (bed := clip_bed(clip, info, bed_format)) or bed.speakers:
         raise FileError(clip.file, "is not Ambisonic, so it holds no directions")
     matrix = bed.to_ambix(channel_count(clip, info))
     if clip.channels:
         matrix = matrix @ np.eye(info.channels + 1)[list(clip.channels), 1:]
-    return FieldFile(Take([clip.file]), matrix)
+    return FieldFile(Take([clip.file], clip.stream), matrix)
 
 
 def ambisonic_clips(track: Track, seconds: float | None) -> Iterator[Clip]:

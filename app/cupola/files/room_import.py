@@ -11,6 +11,7 @@ from cupola.arrays import Samples
 from cupola.bundle import DEFAULT_HRTF
 from cupola.errors import CupolaError, FileError
 from cupola.files.audio import AudioReader, probe
+from cupola.files.channels.identify import identify
 from cupola.files.room_file import MAX_CHANNELS, MAX_SAMPLES, RATE_RANGE, is_room_file, read_room
 from cupola.files.sofa import read_sofa
 from cupola.files.split_files import parts_of, whole_name
@@ -31,11 +32,12 @@ from cupola.room.model import (
     Shaping,
 )
 from cupola.room.portrait import Portrait, portray
+from cupola.spatial.bed_format import BedFormat
 from cupola.spatial.binaural import design_magls
-from cupola.spatial.fields import FUMA_CHANNELS
 from cupola.spatial.harmonics import order_of
 
 _LONGEST_FILE_S = 120.0
+_CONVENTIONS: dict[str, InputConvention] = {"ambix": "sn3d", "n3d": "n3d", "fuma": "fuma"}
 _Parts = tuple[tuple[Path, Stamp], ...]
 
 
@@ -105,9 +107,12 @@ def _captured(paths: list[Path], convention: InputConvention | None) -> Capture:
     channels = sum(info.channels for info in infos)
     if any(info.rate != rate for info in infos):
         raise FileError(path, "has another sample rate than the other parts of its response")
-    if is_amb := path.suffix.lower() == ".amb" and channels in FUMA_CHANNELS:
-        convention = convention or "fuma"
-    if not (is_amb and convention == "fuma"):  # only there are mixed orders known
+    declared = _declared_field(path) if len(paths) == 1 else None
+    adapted = None
+    if declared and not convention:
+        adapted = declared if declared.adaptor or declared.head_locked else None
+        convention = "sn3d" if adapted else _CONVENTIONS[declared.name]
+    if not (adapted or (declared and declared.name == convention == "fuma")):  # of a mixed order
         _check_channels(path, channels, convention)
     if not RATE_RANGE[0] <= rate <= RATE_RANGE[1]:
         raise FileError(path, f"has a rate of {rate} Hz; a room needs from 8 to 768 kHz")
@@ -119,11 +124,21 @@ def _captured(paths: list[Path], convention: InputConvention | None) -> Capture:
             recording.append(reader.read(0, frames))
         if reader.flaw:
             flaws.append(f"It {reader.flaw}.")
+    signals = np.vstack(recording)
+    if adapted:
+        signals = adapted.to_ambix(channels).astype(np.float32) @ signals
     try:
-        captured = capture(np.vstack(recording), rate, convention, path.name)
+        captured = capture(signals, rate, convention, path.name)
     except NoResponseError as error:
         raise FileError(path, str(error)) from error
     return replace(captured, notes=(*captured.notes, *flaws[:1]))
+
+
+def _declared_field(path: Path) -> BedFormat | None:
+    """A response has better clues to its convention than other signals, so no guess is taken."""
+    identity = identify(path)
+    is_declared = identity.bed and identity.bed.is_ambisonic and not identity.is_guess
+    return identity.bed if is_declared else None
 
 
 def _check_channels(path: Path, channels: int, convention: InputConvention | None) -> None:

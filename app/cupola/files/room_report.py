@@ -10,6 +10,7 @@ import msgspec
 from cupola.errors import CupolaError, FileError
 from cupola.files.atomic import replacing
 from cupola.files.audio_writer import AudioWriter, encoding_for
+from cupola.files.channels.tagging import field_tags
 from cupola.files.overwriting import protect_inputs
 from cupola.files.room_file import read_room, room_bytes
 from cupola.files.room_import import open_room, response_files, room_portrait
@@ -63,7 +64,9 @@ def analyse_room(
         room = read_room(draft)
         if rebuilt:
             field = as_recorded(room, int(order or order_of(len(room.signals)) or 1))
-            encoding = encoding_for(rebuilt, len(field), room.rate, field.shape[1])
+            encoding = encoding_for(
+                rebuilt, len(field), room.rate, field.shape[1], tags=field_tags(len(field))
+            )
             with replacing(rebuilt) as audio, AudioWriter(rebuilt, audio, encoding) as writer:
                 writer.write(field)
     warnings = list(room.notes)

@@ -143,8 +143,11 @@ def _excesses(session: Session) -> Iterator[str]:
 
 
 def _track_faults(track: Track, sound: Track) -> Iterator[str]:
-    if not is_known(track.bed.format):
-        yield f"bed.format: expected auto, {', '.join(CONVENTIONS)}, or a layout preset's name"
+    if isinstance(wanted := track.bed.format, Layout):
+        if wanted is not sound.bed.format and (problem := wanted.fault()):
+            yield f"bed.format: {problem}"
+    elif not is_known(wanted):
+        yield f"bed.format: expected auto, {', '.join(CONVENTIONS)}, a layout, or a layout's name"
     if track.spectral_pan and len(track.spectral_pan.curve) > MAX_CURVE_POINTS:
         yield f"spectral_pan.curve: has over {MAX_CURVE_POINTS} points"
     lanes = zip(LIMITS, _lanes(track.automation), _lanes(sound.automation), strict=True)

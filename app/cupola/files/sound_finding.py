@@ -12,6 +12,7 @@ from cupola.files.field_file import FieldFile, clip_field, open_field
 from cupola.room.model import InputConvention
 from cupola.session.model import Clip
 from cupola.spatial.coordinates import to_angles
+from cupola.spatial.layout import Layout
 from cupola.spatial.locating import MARGIN_S, Location, locate_in
 
 RIVAL_DB = 3.0
@@ -52,7 +53,7 @@ def locate(
     return find_sound(open_field(path, convention), seconds).report
 
 
-def find_in_clip(clip: Clip, bed_format: str, seconds: float) -> Finding:
+def find_in_clip(clip: Clip, bed_format: str | Layout, seconds: float) -> Finding:
     """At a time on the timeline. The directions and the onset are still those of the file."""
     span = clip.offset, clip.offset + (math.inf if clip.length is None else clip.length)
     return find_sound(clip_field(clip, bed_format), seconds - clip.start + clip.offset, span)

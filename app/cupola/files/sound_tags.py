@@ -59,6 +59,12 @@ def one_line(text: str) -> str:
     return " ".join(re.sub(r"[\0-\x1f\x7f-\x9f\ud800-\udfff]", " ", text[:LONGEST_TEXT]).split())
 
 
+def xml_leaves(text: str) -> Iterator[tuple[str, str]]:
+    """The name and the text of each element that has no others in it."""
+    for name, literal, escaped in _XML_LEAF.findall(text):
+        yield name, literal or unescape(escaped)
+
+
 def _fields(path: Path) -> Iterator[_Field]:
     names = set()
     with path.open("rb") as file:
@@ -73,16 +79,15 @@ def _fields(path: Path) -> Iterator[_Field]:
 
 def _bext(chunk: bytes) -> Iterator[_Field]:
     """Field recorders fill the description with lines such as sTAKE=3 and sNOTE=rain."""
-    text = _text(chunk[:_BEXT_DESCRIPTION_BYTES])
+    text = tag_text(chunk[:_BEXT_DESCRIPTION_BYTES])
     yield from _RECORDER_LINE.findall(text)
     yield "description", _RECORDER_LINE.sub("", text)
 
 
 def _ixml(chunk: bytes) -> Iterator[_Field]:
     """Only its leaves are wanted, and recorders often write XML that a parser would refuse."""
-    text = _STEINBERG_ATTRIBUTE.sub(r"<\1>\2</\1>", _text(chunk))
-    for name, literal, escaped in _XML_LEAF.findall(text):
-        value = literal or unescape(escaped)
+    text = _STEINBERG_ATTRIBUTE.sub(r"<\1>\2</\1>", tag_text(chunk))
+    for name, value in xml_leaves(text):
         yield from _RECORDER_LINE.findall(value)
         yield name, _RECORDER_LINE.sub("", value)
 
@@ -93,7 +98,7 @@ def _info(chunk: bytes) -> Iterator[_Field]:
         name, size = _INFO_HEADER.unpack_from(chunk, at)
         at += _INFO_HEADER.size
         if name in _INFO:
-            yield _INFO[name], _text(chunk[at : at + size])
+            yield _INFO[name], tag_text(chunk[at : at + size])
         at += size
         at += size % 2 and chunk[at : at + 1] == b"\0"  # some writers leave the padding out
 
@@ -109,7 +114,7 @@ def _container(path: Path) -> Iterator[_Field]:
             yield from stream.metadata.items()
 
 
-def _text(field: bytes) -> str:
+def tag_text(field: bytes) -> str:
     content = field.partition(b"\0")[0]
     try:
         return content.decode()

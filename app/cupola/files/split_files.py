@@ -1,45 +1,96 @@
-"""One recording that is split by channel over files such as `x_01-08ch` and `x_09-16ch`."""
+"""One recording that is split by channel over files, told by their names.
+
+Parts are named like `x_01-08ch` and `x_09-16ch`, and mono files like `Mix.L` and `Mix.R`.
+"""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from cupola.errors import FileError
+from cupola.files.channels.labels import is_label
 
-_PART = re.compile(r"(.*?)(\d\d+)-(\d\d+)ch", re.I)
+_RANGES = (
+    re.compile(r"(.*?)(\d{1,3})[-_–](\d{1,3})[-_ ]?ch(?:an(?:nel)?)?s?()", re.I),
+    re.compile(
+        r"(.*?)(?<![a-z])(?:ch(?:an(?:nel)?)?s?|acn)[-_ ]?(\d{1,3})"
+        r"[-_–](?:(?:ch|acn)[-_ ]?)?(\d{1,3})([-_ .].*|)",
+        re.I,
+    ),
+)
+_SEPARATORS = " ._-"
+
+
+class _Part(NamedTuple):
+    """It holds the channels from `first` to `last` of the `whole`."""
+
+    first: int
+    last: int
+    whole: str
+    path: Path
+
+
+class NamedChannel(NamedTuple):
+    """A mono file's name, as that of the `whole` and the `label` of this channel."""
+
+    whole: str
+    label: str
 
 
 def is_part(path: Path) -> bool:
-    return bool(_PART.fullmatch(path.stem))
+    return _as_part(path) is not None
+
+
+def may_be_split(files: Sequence[Path]) -> bool:
+    """Whether their names suggest that some are to be joined. No file is opened."""
+    channels = sum(bool(named_channel(file)) or file.stem.isdigit() for file in files)
+    return channels > 1 or any(map(is_part, files))
 
 
 def parts_of(path: Path, what: str = "recording") -> list[Path]:
     """It alone, or all the parts that lie beside it, in order. `what` they are is for an error."""
-    if not (own := _PART.fullmatch(path.stem)):
+    if not (own := _as_part(path)):
         return [path]
     try:
-        names = [other for other in path.parent.iterdir() if other.suffix == path.suffix]
+        beside = [_as_part(other) for other in path.parent.iterdir() if other.suffix == path.suffix]
     except OSError:
         return [path]
-    parts = sorted(
-        (int(match[2]), int(match[3]), other)
-        for other in names
-        if (match := _PART.fullmatch(other.stem)) and match[1] == own[1]
-    )
-    following = 1
-    for first, last, _ in parts:
-        if first != following:
+    parts = sorted(part for part in beside if part and part.whole == own.whole)
+    following = min(1, parts[0].first) if parts else 1
+    for part in parts:
+        if part.first != following:
             cause = f"is part of a {what}, and the file that begins with channel {following}"
             raise FileError(path, f"{cause} is not beside it")
-        following = last + 1
-    return [other for _, _, other in parts] or [path]
+        following = part.last + 1
+    return [part.path for part in parts] or [path]
 
 
 def whole_name(path: Path) -> str:
     """Its name without the channels that it holds."""
-    match = _PART.fullmatch(path.stem)
-    return (match[1].rstrip("_- ") if match else "") or path.stem
+    part = _as_part(path)
+    return (part.whole.strip(_SEPARATORS) if part else "") or path.stem
+
+
+def named_channel(path: Path) -> NamedChannel | None:
+    """By the longest ending that is a label. A name that is only a number counts as none."""
+    stem = path.stem.removesuffix(")").removesuffix("]")
+    starts = (match.end() for match in re.finditer(r"^|[ ._(\[-]|[a-z](?=[LR]$)", stem))
+    for start in starts:
+        if (label := stem[start:])[:1].isalpha() and is_label(label):
+            whole = stem[:start].rstrip(_SEPARATORS + "([")
+            is_numbering = whole.isdigit() and stem[start - 1] == " "
+            return NamedChannel("" if is_numbering else whole, label)
+    return None
 
 
 def natural_key(path: Path) -> list[str]:
     """A sort key under which take 2 comes before take 10."""
     return [re.sub(r"\d+", lambda n: n[0].zfill(12), part.casefold()) for part in path.parts]
+
+
+def _as_part(path: Path) -> _Part | None:
+    for pattern in _RANGES:
+        if (match := pattern.fullmatch(path.stem)) and int(match[2]) < int(match[3]):
+            return _Part(int(match[2]), int(match[3]), match[1] + match[4], path)
+    return None

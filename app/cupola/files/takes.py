@@ -10,20 +10,22 @@ from typing import Self
 
 import numpy as np
 
-from cupola.arrays import Floats, Samples
+from cupola.arrays import Samples
 from cupola.dsp.levels import to_decibels
 from cupola.errors import CupolaError, FileError
 from cupola.files.audio import AudioReader, probe
 from cupola.files.audio_writer import AudioWriter, encoding_for
 from cupola.files.batch import Batch
+from cupola.files.beds import CONVENTIONS
+from cupola.files.channels.evidence import EXCERPT_FRAMES, EXCERPTS, Evidence
+from cupola.files.channels.named import named_format
+from cupola.files.channels.tagging import NO_TAGS, ChannelTags
+from cupola.files.overwriting import protect_inputs
 from cupola.files.split_files import natural_key, whole_name
 from cupola.progress import Progress
 from cupola.room.model import InputConvention
 
 _CORNERS = "FLU", "DFR", "BDL", "BRU"  # the letters of each, sorted
-_GLIMPSES, _GLIMPSE_FRAMES = 12, 8192
-_SECOND_AXIS, _SILENT_AXIS = 0.03, 0.003  # shares of the energy of the next stronger axis
-_N3D_RATIO = 2.0  # the first order has the energy of W in SN3D, and three times that in N3D
 
 
 def capsule_order(files: Iterable[Path]) -> list[Path]:
@@ -35,35 +37,17 @@ def capsule_order(files: Iterable[Path]) -> list[Path]:
     return named if len(set(named)) == len(files) == 4 else files
 
 
-def sign_of_fuma(file: Path) -> str:
-    """What suggests that four channels are W, X, Y, Z, if anything does.
-
-    A recording with no height has a silent Z. In AmbiX that channel is X, which is silent only if
-    nothing at all is in front or behind. One source at the side is so, but fills a single axis.
-    """
-    if "fuma" in file.name.lower():
-        return "its name says FuMa"
-    try:
-        covariance = Take([file]).covariance()
-    except FileError:  # its clip shows that
-        return ""
-    if not np.isfinite(covariance).all():
-        return ""
-    lesser, greater = np.linalg.eigvalsh(covariance[1:3, 1:3])
-    is_flat = lesser > max(_SECOND_AXIS * greater, covariance[3, 3] / _SILENT_AXIS)
-    return "its fourth channel is silent, as in FuMa with no height" * bool(is_flat)
-
-
 class Take:
     """The files' channels one after another, at the rate of most and as long as the longest.
 
     Files are open only inside a `with`.
     """
 
-    def __init__(self, files: Sequence[Path]) -> None:
+    def __init__(self, files: Sequence[Path], stream: int = 1) -> None:
         if not files:
             raise CupolaError("There is no recording: give one file, or a file for each capsule.")
-        self.files, self.infos = tuple(files), [probe(file) for file in files]
+        self.files, self.infos = tuple(files), [probe(file, stream) for file in files]
+        self._stream = stream
         self.rate = Counter(info.rate for info in self.infos).most_common(1)[0][0]
         self.channels = sum(info.channels for info in self.infos)
         self.frames = max(info.frames_at(self.rate) for info in self.infos)
@@ -72,7 +56,8 @@ class Take:
 
     def __enter__(self) -> Self:
         with ExitStack() as opening:
-            self._readers = [opening.enter_context(AudioReader(f, self.rate)) for f in self.files]
+            readers = (AudioReader(file, self.rate, stream=self._stream) for file in self.files)
+            self._readers = [opening.enter_context(reader) for reader in readers]
             self._open = opening.pop_all()
         return self
 
@@ -107,21 +92,24 @@ class Take:
         return np.vstack([reader.read(start, frames) for reader in self._readers])
 
     def likely_convention(self) -> InputConvention:
-        """Of Ambisonics: by its name, or else by the level of the first order, here and there."""
-        name = self.files[0].name.lower()
-        if name.endswith(".amb") or "fuma" in name:
-            return "fuma"
-        if re.search("ambix|sn3d", name) or self.channels < 4:
-            return "sn3d"
-        energies = np.diag(self.covariance())
-        return "n3d" if "n3d" in name or energies[1:].sum() > _N3D_RATIO * energies[0] else "sn3d"
+        """Of what is known to be Ambisonics: by its name, or else by its signal."""
+        if self.channels < 4:
+            return "fuma" if self.files[0].suffix.lower() == ".amb" else "sn3d"
+        name = named_format(self.files[0], self.channels)
+        if name not in CONVENTIONS:
+            evidence = self.evidence()
+            is_fuma = self.channels == 4 and evidence.convention == "fuma"
+            name = "fuma" if is_fuma else "n3d" if evidence.is_louder_than_sn3d else "ambix"
+        return "fuma" if name == "fuma" else "n3d" if name == "n3d" else "sn3d"
 
-    def covariance(self) -> Floats:
-        """(4, 4) of the first four channels, from glimpses here and there."""
-        starts = np.unique(np.linspace(0, max(self.frames - _GLIMPSE_FRAMES, 0), _GLIMPSES))
-        with Take(self.files) as own:
-            glimpses = np.hstack([own.read(int(start), _GLIMPSE_FRAMES)[:4] for start in starts])
-        return np.asarray(glimpses.astype(float) @ glimpses.T)
+    def evidence(self, rows: Sequence[int] = range(4)) -> Evidence:
+        """What four of its channels say, in excerpts from here and there."""
+        count = min(EXCERPTS, -(-self.frames // EXCERPT_FRAMES))
+        length = min(EXCERPT_FRAMES, self.frames)
+        starts = np.linspace(0, self.frames - length, count).astype(int).tolist()
+        with Take(self.files, self._stream) as own:
+            excerpts = np.array([own.read(start, length)[list(rows)] for start in starts])
+        return Evidence.of(excerpts, self.rate)
 
     def write(
         self,
@@ -129,13 +117,13 @@ class Take:
         shape: tuple[int, int],
         blocks: Iterable[Samples],
         progress: Progress | None,
+        tags: ChannelTags = NO_TAGS,
     ) -> tuple[float, list[str]]:
         """Write blocks of `shape` in all, whole or not at all. Gives the peak and warnings."""
         channels, frames = shape
+        protect_inputs([path], self.files, "the recording itself")
         with Batch([path]) as batch:
-            if path.exists() and any(path.samefile(file) for file in self.files):
-                raise FileError(path, "is the recording itself; choose another name")
-            encoding = encoding_for(path, channels, self.rate, frames)
+            encoding = encoding_for(path, channels, self.rate, frames, tags=tags)
             if encoding.is_b_format:
                 raise FileError(path, "would be read as FuMa; use .wav or .caf")
             batch.check_room({path: encoding.size})

@@ -2,6 +2,7 @@
 
 import dataclasses
 import os
+import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -13,7 +14,11 @@ from msgspec.structs import replace
 
 from cupola.errors import CupolaError, FileError
 from cupola.files.audio_writer import Encoding, encoding_for
-from cupola.files.channel_masks import mask_of
+from cupola.files.channels.labels import BINAURAL, HEAD_LOCKED, field_labels, speaker_labels
+from cupola.files.channels.masks import mask_of
+from cupola.files.channels.tagging import ChannelTags
+from cupola.files.layout_file import source_of
+from cupola.files.overwriting import protect_inputs
 from cupola.files.reading import explain
 from cupola.files.relinking import room_files
 from cupola.files.session_file import checked
@@ -25,7 +30,6 @@ from cupola.session.delivery import AMBISONIC_KINDS, KINDS, MAX_FUMA_ORDER, VIDE
 from cupola.session.model import Session
 from cupola.session.values import MAX_SECONDS
 from cupola.spatial.decoding import Method
-from cupola.spatial.fields import FUMA_CHANNELS
 from cupola.spatial.harmonics import channel_count
 from cupola.spatial.layout import Layout
 
@@ -119,7 +123,11 @@ def plan_export(
         else _plan(_session_for(session, delivery), delivery, place, seconds)
         for delivery, place in zip(deliveries, places(path, deliveries), strict=True)
     ]
-    _protect(session, [path for plan in plans for path in plan.paths])
+    written = [path for plan in plans for path in plan.paths]
+    _protect(session, written)
+    read = [source_of(layout) for layout in (session.layout, *(d.layout for d in deliveries))]
+    read += [Path(delivery.hrtf) for delivery in deliveries if delivery.hrtf]
+    protect_inputs(written, read, "a file that this export reads")
     return plans
 
 
@@ -231,18 +239,23 @@ def _files(
     path: Path, suffix: str, delivery: Delivery, output: Output, rate: int, frames: int
 ) -> Iterator[File]:
     """Those that stand for `path`: itself, or a folder of its name with a file per channel."""
+    labels, names = _channel_labels(output), _channel_names(output)
 
-    def file(path: Path, rows: slice | list[int], mask: int = 0) -> File:
-        channels = len(rows if isinstance(rows, list) else range(output.channels)[rows])
-        return File(path, rows, encoding_for(path, channels, rate, frames, delivery.bits, mask))
+    def file(path: Path, rows: slice | list[int], mask: int = 0, family: str = "") -> File:
+        own = rows if isinstance(rows, list) else range(output.channels)[rows]
+        tags = ChannelTags(
+            tuple(labels[r] for r in own), tuple(names[r] for r in own), family, mask
+        )
+        return File(path, rows, encoding_for(path, len(own), rate, frames, delivery.bits, tags))
 
     if suffix == ".amb" and delivery.to != "fuma":
         raise FileError(path, "would be taken for FuMa; export to FuMa, or use .wav or .caf")
     companion = ".wav" if suffix == ".amb" else suffix
     if delivery.mono_files:
         folder = path.with_suffix("") if path.suffix.lower() == suffix else path
-        for row, name in enumerate(numbered(_channel_names(output))):
-            yield file(folder / (name + companion), [row])
+        family = f"{zlib.crc32(ascii((folder.name, labels, rate, frames)).encode()):08X}"
+        for row, name in enumerate(numbered(names)):
+            yield file(folder / (name + companion), [row], family=family)
     elif output.head_locked and delivery.to == "fuma":  # whose channel count tells its order
         yield file(path, output.ambisonic_rows)
         yield file(path.with_name(f"{path.stem} head-locked{companion}"), output.feed_rows)
@@ -254,23 +267,30 @@ def _files(
         yield file(path, slice(None))
 
 
+def _channel_labels(output: Output) -> tuple[str, ...]:
+    """What each channel is, so that the file opens again as the same thing."""
+    if output.filters:
+        return BINAURAL
+    if output.layout:
+        return speaker_labels([output.layout.on_output(n + 1) for n in range(output.channels)])
+    return (
+        field_labels(output.convention, channel_count(output.order)) + HEAD_LOCKED[: output.feeds]
+    )
+
+
 def _channel_names(output: Output) -> list[str]:
     if output.filters or output.target == "stereo":
         return ["L", "R"]
     if output.layout:
         speakers = map(output.layout.on_output, range(1, output.channels + 1))
         return [speaker.name if speaker else "unused" for speaker in speakers]
-    count = channel_count(output.order)
-    field = (
-        FUMA_CHANNELS[count] if output.convention == "fuma" else map("ACN {}".format, range(count))
-    )
-    return [*field, *("head-locked L", "head-locked R")[: output.feeds]]
+    return [label.replace("N3D", "ACN") for label in _channel_labels(output)]
 
 
 def _notes(delivery: Delivery, first: File) -> Iterator[str]:
-    if first.encoding.mask and isinstance(first.rows, list) and not delivery.wav_order:
+    if first.encoding.tags.mask and isinstance(first.rows, list) and not delivery.wav_order:
         yield "FLAC fixes the order of 7.1: outputs 7 and 8, the rear pair, come before 5 and 6."
-    if delivery.wav_order and not first.encoding.mask:
+    if delivery.wav_order and not first.encoding.tags.mask:
         yield "WAV order makes no difference: it is for the interleaved feeds of 7.1 and 7.1.4."
     if delivery.rooms_apart and not delivery.stems:
         yield "Keeping the rooms apart makes no difference to a master: it is for stems."

@@ -12,6 +12,7 @@ from cupola.session.values import Arc, Azimuth, Elevation, Hertz, Share
 from cupola.spatial import fields, spectral
 from cupola.spatial.coordinates import to_vectors
 from cupola.spatial.directivity import Pattern
+from cupola.spatial.layout import Layout
 
 MAX_ENVELOPE = 100
 
@@ -88,10 +89,11 @@ class Zone(Value, frozen=True, kw_only=True):
 class Bed(Value, frozen=True, kw_only=True):
     """For clips of over two channels. They are mirrored, rolled, and turned to the position.
 
-    `format` is "auto", "ambix", "n3d", "fuma", or the layout preset that the channels are for.
+    `format` says what the channels are. It is "auto", a name such as "ambix", "fuma" or "7.1.2", or
+    a layout with a speaker for each.
     """
 
-    format: str = "auto"
+    format: str | Layout = "auto"
     mirror: tuple[Mirror, ...] = ()
     roll: Annotated[float, Meta(ge=-180, le=180)] = 0.0
     zones: Annotated[tuple[Zone, ...], Meta(max_length=8)] = ()

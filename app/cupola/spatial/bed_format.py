@@ -9,13 +9,16 @@ from cupola.arrays import Floats
 from cupola.spatial import fields
 from cupola.spatial.layout import Speaker
 
+A_FORMAT = "a-format"
+"""The name of four capsules in a tetrahedron, whose adaptor gives AmbiX."""
+
 
 @dataclass(frozen=True)
 class BedFormat:
     """The meaning of each channel of a bed.
 
     A bed for speakers has one of `speakers` for each channel, with None where a channel is not
-    used. Its `name` is that of the layout preset that has the same speakers, if there is one.
+    used. Its `name` is that of the usual layout that has the same speakers, if there is one.
 
     A sound field has no speakers, and its `name` is its convention. Where its channels are not the
     convention's own, in its order, `adaptor` is the matrix that makes them so.
@@ -36,5 +39,6 @@ class BedFormat:
         """The matrix (AmbiX channels, channels) of a sound field. It drops a head-locked pair."""
         own = channels - 2 * self.head_locked
         adaptor = np.array(self.adaptor) if self.adaptor else np.eye(own)
-        matrix = fields.to_ambix(cast(fields.Convention, self.name), len(adaptor)) @ adaptor
+        convention = "ambix" if self.name == A_FORMAT else cast(fields.Convention, self.name)
+        matrix = fields.to_ambix(convention, len(adaptor)) @ adaptor
         return np.pad(matrix, ((0, 0), (0, channels - own)))

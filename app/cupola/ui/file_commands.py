@@ -9,10 +9,11 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from cupola.errors import CupolaError
 from cupola.files.audio import AUDIO_SUFFIXES
-from cupola.files.importing import Imported, find_audio, import_files, metadata_bytes
+from cupola.files.audio_search import search_audio
+from cupola.files.importing import Imported, import_files, metadata_bytes
 from cupola.files.layout_file import OPENED_SUFFIXES
 from cupola.files.session_file import BACKUP_SUFFIX, SUFFIX, open_session
-from cupola.files.split_files import is_part
+from cupola.files.split_files import may_be_split
 from cupola.session.clips import add_clips
 from cupola.session.model import Clip, Session
 from cupola.session.strip_edits import HEADROOM_DB, set_master, with_headroom
@@ -200,8 +201,8 @@ class FileCommands:
         afresh |= document.session is self._demo and not document.path and row is None
         before = Session() if afresh else document.session
         try:
-            files = find_audio(paths)
-            imported = self._imported(before, files, seconds if before.tracks else 0.0)
+            found = search_audio(paths)
+            imported = self._imported(before, found.files, seconds if before.tracks else 0.0)
         except CupolaError as error:
             prompts.show_error(self._window, "Nothing was added.", error)
             return
@@ -209,13 +210,13 @@ class FileCommands:
             return
         if afresh:
             self._load(before)
-        after = imported.session
-        self.import_notes.expect(imported.notes)
+        after, files, notes = imported.session, found.files, (*imported.notes, *found.notes)
         is_one_clip = len(after.tracks) == len(before.tracks) + 1 and not imported.is_mixed
         is_one_clip = is_one_clip and after.tracks[-1].clips[0].file in files  # not a joined bed
         is_video = after.video != before.video
         if row is not None and row < len(before.tracks) and is_one_clip and not is_video:
             after, keys = add_clips(before, [(row, Clip(file=files[0], start=seconds))])
+            self.import_notes.expect(notes)
             document.edit("Add clip", after)
             document.select(clips=keys)
             return
@@ -223,6 +224,7 @@ class FileCommands:
             document.title = paths[0].stem if len(paths) == 1 else paths[0].absolute().parent.name
         if not before.tracks and not imported.is_mixed:
             after = with_headroom(after)
+        self.import_notes.expect(notes, imported.guesses)
         document.edit("Add video" if is_video and len(files) == 1 else "Add tracks", after)
         document.select([len(before.tracks)])
         if after.master != before.master:
@@ -231,7 +233,7 @@ class FileCommands:
     def _imported(self, session: Session, files: list[Path], start: float) -> Imported | None:
         """None if it is cancelled."""
         work = partial(import_files, session, files, start, session_file=self._document.path)
-        if any(map(is_part, files)):
+        if may_be_split(files):
             return wait_for(self._window, "Joining the parts of the recording…", work)
         if sum(map(metadata_bytes, files)) > _SLOW_XML_BYTES:
             return wait_for(self._window, "Reading the objects and their movement…", work)

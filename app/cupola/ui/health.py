@@ -141,7 +141,7 @@ class Health(QStatusBar):
         faults = [f"{file}: {cause}" for file, cause in causes.items()]
         status = self._studio.transport.status
         misfit = next(filter(None, map(media.misfit, session.tracks)), None)
-        self._notices.post("beds", misfit and f"{misfit} Choose its format under Panning.")
+        self._notices.post("beds", misfit and f"{misfit} Choose its Format in the inspector.")
         faults = faults or list(status.file_problems if status and not misfit else ())
         message = None
         if faults:

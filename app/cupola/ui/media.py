@@ -10,6 +10,8 @@ from PySide6.QtCore import QObject, Signal
 
 from cupola.errors import CupolaError, FileError
 from cupola.files.audio import AudioInfo, stream_count
+from cupola.files.beds import bed_title
+from cupola.files.channels.identify import Identity, identify
 from cupola.files.importing import inspect
 from cupola.files.layout_file import load_layout
 from cupola.files.peaks import Peaks, load_peaks
@@ -20,13 +22,11 @@ from cupola.session.crossfades import clip_length
 from cupola.session.identity_cache import identity_cache
 from cupola.session.model import Clip, Session, Track
 from cupola.spatial.bed_format import BedFormat
-from cupola.spatial.harmonics import order_of
 from cupola.spatial.layout import Layout
 from cupola.ui.unexpected import report_failure
 
 _UNKNOWN_LENGTH_S = 10.0  # room to show the fault in
 _PATIENCE_S = 0.05
-_CONVENTIONS = {"ambix": "AmbiX", "n3d": "N3D", "fuma": "FuMa"}
 
 _Stream = tuple[Path, int]
 """A file, and which of its audio streams, counted from 1."""
@@ -46,7 +46,9 @@ class Media(QObject):
         self._peaks: dict[_Stream, Peaks | FileError | None] = {}
         self._arrivals: deque[tuple[_Stream, Peaks | FileError | None]] = deque()
         self._layouts: dict[str, Layout | CupolaError] = {}
-        self._beds: dict[tuple[Path, int, tuple[int, ...], str], BedFormat | FileError | None] = {}
+        self._beds: dict[
+            tuple[Path, int, tuple[int, ...], str | Layout], BedFormat | FileError | None
+        ] = {}
         # By identity: an edit asks several times for each clip, and a path is slow to hash.
         self._seconds: dict[tuple[int, int], tuple[Path, float]] = {}
         self._worker = ThreadPoolExecutor(1, "peaks")
@@ -109,7 +111,7 @@ class Media(QObject):
     def is_bed(self, track: Track) -> bool:
         return min(self.channels(track), default=1) > 2
 
-    def bed(self, clip: Clip, wanted: str) -> BedFormat | FileError | None:
+    def bed(self, clip: Clip, wanted: str | Layout) -> BedFormat | FileError | None:
         """What a clip is under a track's bed format, or why it does not fit. None if no bed."""
         key = clip.file, clip.stream, clip.channels, wanted
         if key not in self._beds and (info := self.clip_info(clip)):
@@ -119,7 +121,12 @@ class Media(QObject):
                 self._beds[key] = error
         return self._beds.get(key)
 
-    def beds(self, track: Track, wanted: str = "") -> list[tuple[int, BedFormat]]:
+    def identity(self, clip: Clip) -> Identity | None:
+        with suppress(FileError):
+            return identify(clip.file, clip.stream)
+        return None
+
+    def beds(self, track: Track, wanted: str | Layout = "") -> list[tuple[int, BedFormat]]:
         """The channels and the format of each bed that plays on a track, or would if `wanted`."""
         return [
             (channel_count(clip, info), bed)
@@ -150,7 +157,8 @@ class Media(QObject):
         if isinstance(bed, FileError):
             return self.fault(track, clip) or ""
         count = channel_count(clip, info)
-        kind = bed_wording(bed.name, count) if bed else ("Mono", "Stereo")[count - 1]
+        kind = bed_title(bed, count) if bed else ("Mono", "Stereo")[count - 1]
+        kind += " bed" if bed and bed.speakers else ""
         return f"{kind}, {info.rate / 1000:g} kHz"
 
     def video(self, file: Path) -> VideoInfo | FileError:
@@ -239,13 +247,6 @@ class Media(QObject):
 def one_of_each(clips: tuple[Clip, ...]) -> tuple[Clip, ...]:
     """One clip to stand for all that play the same channels of the same stream of a file."""
     return tuple({(clip.file, clip.stream, clip.channels): clip for clip in clips}.values())
-
-
-def bed_wording(name: str, channels: int) -> str:
-    if name not in _CONVENTIONS:
-        return f"{load_layout(name).name} bed"
-    order = order_of(channels)
-    return f"{_CONVENTIONS[name]}, {f'order {order}' if order else 'mixed order'}"
 
 
 def _stamp(file: Path) -> Stamp | None:

@@ -13,6 +13,7 @@ from cupola.dsp.levels import to_decibels
 from cupola.errors import FileError
 from cupola.files.audio_writer import AudioWriter, encoding_for
 from cupola.files.batch import Batch
+from cupola.files.channels.tagging import field_tags
 from cupola.files.overwriting import protect_inputs
 from cupola.files.reading import validated
 from cupola.progress import Progress
@@ -57,7 +58,13 @@ def upmix_stereo(
     keep_freed_memory()
     with StereoFile(source, span) as file, Batch([path]) as batch:
         protect_inputs([path], [source], "the stereo file itself")
-        encoding = encoding_for(path, channel_count(settings.order), file.rate, file.frames)
+        encoding = encoding_for(
+            path,
+            channel_count(settings.order),
+            file.rate,
+            file.frames,
+            tags=field_tags(channel_count(settings.order)),
+        )
         if encoding.is_b_format:
             raise FileError(path, "would be read as FuMa, and an upmix is AmbiX; use .wav or .caf")
         batch.check_room({path: encoding.size})

@@ -7,9 +7,8 @@ import numpy as np
 
 from cupola.arrays import Samples
 from cupola.dsp.levels import to_decibels
-from cupola.errors import FileError
 from cupola.files.audio import AudioInfo
-from cupola.files.beds import bed_format
+from cupola.files.channels.identify import identify
 from cupola.files.peaks import load_peaks
 from cupola.progress import Progress
 from cupola.session.crossfades import CUT_FADE_S
@@ -54,12 +53,7 @@ def trial_track(file: Path, share: float, progress: Progress) -> Track:
     """
     outline = outline_of(file, progress)
     seconds, channels = outline.info.seconds, outline.info.channels
-    picked: tuple[int, ...] = ()
-    try:
-        if channels > 2:
-            bed_format(file, channels)
-    except FileError:
-        picked = (1,)
+    picked = (1,) if channels > 2 and not identify(file).bed else ()
     offset = share * seconds
     clip = Clip(
         file=file,

@@ -1,14 +1,16 @@
 """From a match to an edit of the session."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from msgspec.structs import replace
 
-from cupola.errors import CupolaError
+from cupola.errors import CupolaError, FileError
 from cupola.files.audio import probe
-from cupola.files.beds import bed_format
+from cupola.files.beds import bed_layout, format_name
+from cupola.files.picking import clip_bed
 from cupola.session.clips import FileSeconds, change_clips, clip_at, moved
 from cupola.session.crossfades import clip_length
 from cupola.session.edits import ClipKey, with_setting, with_tracks
@@ -107,16 +109,17 @@ def _shifted(clip: Clip, shift: float, file_s: float) -> Clip:
 
 
 def _relinked(session: Session, key: ClipKey, files: Mapping[Path, Path], speed: float) -> Session:
-    """A plain WAV file does not tell its bed format or its order of channels, so the track does."""
+    """Where the copy would not be read as the same bed, the track says what it is."""
     track, old = session.tracks[key[0]], clip_at(session, key)
     length = None if old.length is None else old.length / speed
     clip = replace(old, file=files[old.file], offset=old.offset / speed, length=length)
     clip = moved(clip, file_zero(old) + clip.offset)
-    if (channels := probe(old.file).channels) > 2 and not old.channels:
-        was, now = (bed_format(each.file, channels, track.bed.format) for each in (old, clip))
-        if was.name != now.name:
-            track = with_setting(track, "bed.format", was.name)
-        if (outputs := [s.channel for s in was.speakers if s]) != sorted(outputs):
-            clip = replace(clip, channels=tuple(outputs.index(n) + 1 for n in sorted(outputs)))
+    with suppress(FileError):  # it played as no bed
+        was = clip_bed(old, probe(old.file, old.stream), track.bed.format)
+        if was and was != clip_bed(clip, probe(clip.file), track.bed.format):
+            if was.adaptor:
+                raise CupolaError(f"A copy of {old.file.name} would lose its adaptor matrix.")
+            own = bed_layout(was) if was.speakers else format_name(was)
+            track = with_setting(track, "bed.format", own)
     clips = (*track.clips[: key[1]], clip, *track.clips[key[1] + 1 :])
     return with_tracks(session, {key[0]: replace(track, clips=clips)})

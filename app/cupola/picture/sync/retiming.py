@@ -8,6 +8,8 @@ import soxr
 
 from cupola.arrays import Samples
 from cupola.files.audio_writer import encoding_for
+from cupola.files.channels.identify import identify
+from cupola.files.channels.tagging import ChannelTags
 from cupola.files.overwriting import protect_inputs
 from cupola.files.takes import Take
 from cupola.picture.sync.matching import SyncReport, sound_start
@@ -27,10 +29,7 @@ def write_aligned(
 ) -> list[str]:
     """From the camera's start to the recording's end. Gives warnings."""
     start_s = found.offset_s - sound_start(recording)
-    warnings = write_retimed(recording, path, found.drift_ppm or 0.0, start_s, progress)
-    if recording.suffix.lower() == ".amb":
-        warnings.append(f"{path.name} is still FuMa, which its name no longer tells.")
-    return warnings
+    return write_retimed(recording, path, found.drift_ppm or 0.0, start_s, progress)
 
 
 def write_retimed(
@@ -46,7 +45,9 @@ def write_retimed(
         start = round(start_s * take.rate)
         frames = round((take.frames - start) / speed)
         blocks = _resampled(take, start, speed, frames)
-        return take.write(path, (take.channels, frames), blocks, progress)[1]
+        identity = identify(recording)
+        tags = ChannelTags(() if identity.is_guess else identity.labels)
+        return take.write(path, (take.channels, frames), blocks, progress, tags)[1]
 
 
 def _resampled(take: Take, start: int, speed: float, frames: int) -> Iterator[Samples]:

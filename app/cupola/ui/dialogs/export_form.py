@@ -6,7 +6,7 @@ from msgspec.structs import replace
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
 
-from cupola.files.channel_masks import mask_of
+from cupola.files.channels.masks import mask_of
 from cupola.session.delivery import (
     AMBISONIC_KINDS,
     MAX_FUMA_ORDER,

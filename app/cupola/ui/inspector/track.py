@@ -9,7 +9,7 @@ from cupola.ui import theme
 from cupola.ui.dialogs.prompts import choose_colour
 from cupola.ui.editors.controls import TrackControls
 from cupola.ui.editors.selection import rename_track, switch_track
-from cupola.ui.media import bed_wording
+from cupola.ui.panning.bed_format import FormatRows
 from cupola.ui.panning.panner import PannerRows, parameters_in_use
 from cupola.ui.studio import Studio
 from cupola.ui.widgets.controls import button, label, row
@@ -31,7 +31,6 @@ _OF_A_BED: dict[Parameter, tuple[str, str]] = {
     "azimuth": ("Turn", "Turns the bed's front to the left"),
     "elevation": ("Tilt", "Lifts the bed's front"),
 }
-_BED = "It turns as a whole. Its format, roll, mirrors and zones are under Panning."
 
 
 class TrackSection(Section):
@@ -125,8 +124,7 @@ class PositionSection(PanningSection):
         for parameter in ("azimuth", "elevation", "distance", "width", "spread"):
             self.add_parameter(parameter)
         self.add_panner()
-        self.bed_note = label(role="dim", wrap=True)
-        self.add(self.bed_note)
+        self.formats = FormatRows(studio, self, explains=True)
         self.automation_note = label(role="dim", wrap=True)
         tip = "Remove all of this track's automation, bypassed lanes too"
         self.clear = button("Clear", self._clear_automation, tip)
@@ -135,12 +133,7 @@ class PositionSection(PanningSection):
 
     def show_track(self, track: Track) -> None:
         super().show_track(track)
-        misfit, is_bed = self._studio.media.misfit(track), self.is_for_bed(track)
-        formats = {bed_wording(bed.name, count) for count, bed in self._studio.media.beds(track)}
-        about = f"Read as {'; '.join(sorted(formats))}. {_BED}"
-        self.bed_note.setText(f"{misfit} Choose its format under Panning." if misfit else about)
-        theme.set_role(self.bed_note, "error" if misfit else "dim")
-        self.show_row(self.bed_note, is_bed or bool(misfit))
+        self.formats.show(track)
         self.automation_note.setText(note := self._describe_automation(track))
         self.show_row(self._automated, bool(note))
 

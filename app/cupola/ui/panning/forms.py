@@ -4,15 +4,14 @@ from functools import partial
 
 from msgspec.structs import replace
 
-from cupola.files.beds import formats_for
 from cupola.session.bed_edits import with_mirror
 from cupola.session.imaging import Mirror
 from cupola.session.model import Track
 from cupola.session.stage import goes_through_points
 from cupola.ui.inspector.track import PanningSection
-from cupola.ui.media import bed_wording
+from cupola.ui.panning.bed_format import FormatRows
 from cupola.ui.studio import Studio
-from cupola.ui.widgets.controls import Choice, button, row
+from cupola.ui.widgets.controls import button, row
 from cupola.ui.widgets.quantity import Quantity
 
 _MIRRORS: dict[Mirror, tuple[str, str]] = {
@@ -56,10 +55,8 @@ class BedForm(PanningSection):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio, "Bed")
         self.heading.hide()
-        self.format = Choice()
-        self.format.setAccessibleName("Format")
-        self.format.chosen.connect(self._set_format)
-        self.add(self.format, "Format", "What the channels of this track's files are")
+        self.formats = FormatRows(studio, self)
+        self.format = self.formats.choice
         self.add_panner()
         self.add_parameter("azimuth")
         self.add_parameter("elevation")
@@ -79,27 +76,7 @@ class BedForm(PanningSection):
         super().show_track(track)
         for axis, switch in self.mirrors.items():
             switch.setChecked(axis in track.bed.mirror)
-        options, wanted = self._formats(track), track.bed.format.lower()
-        options.setdefault(wanted, f"{wanted} (does not fit)")
-        self.format.set_options(options.items())
-        self.format.show_value(wanted)
-
-    def _formats(self, track: Track) -> dict[str, str]:
-        """Those that fit any of its files, with their wording."""
-        media = self._studio.media
-        guessed = dict.fromkeys(bed_wording(bed.name, n) for n, bed in media.beds(track, "auto"))
-        counts = sorted(count for count in media.channels(track) if count > 2)
-        fitting = {name: bed_wording(name, n) for n in counts for name in formats_for(n)}
-        return {"auto": f"Auto: {'; '.join(guessed) or 'not known'}", **fitting}
-
-    def _set_format(self, name: str) -> None:
-        """Other selected tracks take it only if it fits them, or they would fall silent."""
-
-        def change(track: Track) -> Track:
-            fits = name in self._formats(track)
-            return replace(track, bed=replace(track.bed, format=name)) if fits else track
-
-        self._document.edit_selected("Change bed format", change)
+        self.formats.show(track)
 
     def _mirror(self, axis: Mirror) -> None:
         mirrored = self.mirrors[axis].isChecked()

@@ -19,7 +19,8 @@ from PySide6.QtWidgets import (
 
 from cupola.errors import CupolaError
 from cupola.files.array_import import ArrayReport, convert_array
-from cupola.files.importing import find_audio, import_files
+from cupola.files.audio_search import search_audio
+from cupola.files.importing import import_files
 from cupola.files.layout_file import OPENED_SUFFIXES
 from cupola.files.made_audio import made_path
 from cupola.files.split_files import is_part, parts_of
@@ -92,7 +93,7 @@ class ImportDialog(QDialog):
         for table in tables:
             self.form.open_table(table)
         try:
-            if not (files := find_audio(path for path in paths if path not in tables)):
+            if not (files := search_audio(path for path in paths if path not in tables).files):
                 return
             files = parts_of(files[0]) if len(files) == 1 else capsule_order(files)
             channels = Take(files).channels

@@ -1,0 +1,196 @@
+"""What a file says of its own channels, in each container's way."""
+
+import re
+import struct
+import uuid
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from cupola.errors import FileError
+from cupola.files import flac
+from cupola.files.audio import source_of
+from cupola.files.beds import as_matrix
+from cupola.files.channels import core_audio, ixml
+from cupola.files.channels.labels import HEAD_LOCKED, field_labels
+from cupola.files.channels.speaker_labels import mask_labels
+from cupola.files.chunks import walk_chunks
+from cupola.files.decode_sndfile import SndfileSource
+from cupola.session.values import MAX_ORDER
+from cupola.spatial.bed_format import BedFormat
+from cupola.spatial.fields import FUMA_CHANNELS
+from cupola.spatial.harmonics import order_of
+
+B_FORMAT_GUID = uuid.UUID("00000000-0721-11d3-8644-c8c1ca000000").bytes_le[4:]
+"""It follows the four bytes that give the sample format."""
+BY_COUNT, BY_MASK = "its number of channels", "its channel mask"
+MASK_COMMENT = "WAVEFORMATEXTENSIBLE_CHANNEL_MASK"
+USUAL_MASKS = {3: 0x7, 4: 0x33, 5: 0x37, 6: 0x3F, 7: 0x70F, 8: 0x63F}
+"""What FLAC means by each count, and FFmpeg where nothing is stated."""
+
+_EXTENSIBLE = b"\xfe\xff"
+_AMBIX_UUIDS = uuid.UUID("1ad318c3-00e5-5576-be2d-0dca2460bc89").bytes, b"IEM.AT/AMBIX/XML"
+_DESCRIBING = b"fmt ", b"iXML", b"ixml", b"bext", b"desc", b"chan", b"CHAN", b"info", b"uuid"
+_MOST_CHUNK_BYTES = 2**20
+_VORBIS_ORDER = {
+    3: "L C R", 4: "L R Ls Rs", 5: "L C R Ls Rs", 6: "L C R Ls Rs LFE",
+    7: "L C R Ls Rs Cs LFE", 8: "L C R Lss Rss Lrs Rrs LFE",
+}  # fmt: skip
+_ALAC_ORDER = {
+    3: "C L R", 4: "C L R Cs", 5: "C L R Ls Rs", 6: "C L R Ls Rs LFE",
+    7: "C L R Ls Rs Cs LFE", 8: "C Lc Rc L R Ls Rs LFE",
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """A label for each channel, and the `basis` that they rest on, such as "its channel mask".
+
+    `is_layout` marks a speaker layout, which libraries stamp on whatever they write, and
+    `is_implied` one that only follows from the count. A `bed` is given where labels cannot say it.
+    `mounting` is how a recorder says that it was held, unless that was upright.
+    """
+
+    labels: tuple[str, ...]
+    basis: str
+    is_layout: bool = False
+    is_implied: bool = False
+    family: str = ""
+    bed: BedFormat | None = None
+    doubt: str = ""
+    mounting: str = ""
+
+
+def declarations(path: Path, stream: int = 1) -> list[Declaration]:
+    """The most telling first. Damaged metadata is passed over, as the sound may still be good."""
+    source = source_of(path, stream)
+    channels = source.info.channels
+    found: list[Declaration] = []
+    with suppress(OSError, FileError, struct.error):
+        if isinstance(source, SndfileSource):
+            found.extend(_of_sndfile(path, channels))
+        else:
+            from cupola.files.channels.declared_ffmpeg import of_ffmpeg  # PyAV is slow to load
+
+            found.extend(of_ffmpeg(path, stream, channels))
+    return [
+        replace(each, labels=(each.labels + ("",) * channels)[:channels])
+        for each in found
+        if any(each.labels)
+    ]
+
+
+def layout_declaration(labels: Sequence[str], basis: str, is_implied: bool = False) -> Declaration:
+    return Declaration(tuple(labels), basis, is_layout=True, is_implied=is_implied)
+
+
+def mask_in_comment(value: str) -> int | None:
+    return int(match[0], 16) if (match := re.match(r"0x[0-9a-f]{1,8}", value, re.I)) else None
+
+
+def of_opus(head: bytes, channels: int) -> Iterator[Declaration]:
+    """Mapping families 2 and 3 are AmbiX, perhaps with a head-locked pair (RFC 8486)."""
+    if head.startswith(b"OpusHead") and head[18:19] in (b"\2", b"\3"):
+        pair = () if order_of(channels) is not None else HEAD_LOCKED
+        labels = field_labels("ambix", channels - len(pair)) + pair
+        yield Declaration(labels, f"its Opus mapping family {head[18]}")
+
+
+def _of_sndfile(path: Path, channels: int) -> Iterator[Declaration]:
+    """Libsndfile gives the channels as they are stored."""
+    with path.open("rb") as file:
+        head = file.read(64)
+        file.seek(0)
+        if head.startswith(b"fLaC"):
+            yield from _of_flac(dict(flac.metadata(file)), channels)
+        elif head.startswith(b"OggS"):
+            yield from _of_ogg(head[28:], channels)
+        else:
+            chunks: dict[bytes, bytes] = {}
+            for name, size in walk_chunks(file):
+                if name in _DESCRIBING and size > 0:
+                    chunk = file.read(min(size, _MOST_CHUNK_BYTES))
+                    if name != b"uuid" or chunk.startswith(_AMBIX_UUIDS):
+                        chunks.setdefault(name.lower(), chunk)
+            # In AIFF, FFmpeg leaves no name, but it alone puts the layout first.
+            is_by_ffmpeg = head[12:16] == b"CHAN" or b"\0Lavf" in chunks.get(b"info", b"")
+            yield from _of_chunks(path, chunks, channels, is_by_ffmpeg)
+
+
+def _of_ogg(packet: bytes, channels: int) -> Iterator[Declaration]:
+    yield from of_opus(packet, channels)
+    if not packet.startswith(b"OpusHead") or packet[18] == 1:
+        labels = _VORBIS_ORDER.get(channels, "").split()
+        yield layout_declaration(labels, "Ogg's order of channels", is_implied=True)
+
+
+def _of_flac(blocks: dict[bytes, bytes], channels: int) -> Iterator[Declaration]:
+    yield from _of_track_lists(blocks, channels)
+    mask = mask_in_comment(flac.comments(blocks.get(flac.COMMENTS, b"")).get(MASK_COMMENT, ""))
+    if mask is not None:
+        yield layout_declaration(mask_labels(mask), BY_MASK)
+    else:
+        labels = mask_labels(USUAL_MASKS.get(channels, 0))
+        yield layout_declaration(labels, "FLAC's order of channels", is_implied=True)
+
+
+def _of_chunks(
+    path: Path, chunks: dict[bytes, bytes], channels: int, is_by_ffmpeg: bool
+) -> Iterator[Declaration]:
+    form = chunks.get(b"fmt ", b"")
+    is_extensible = form.startswith(_EXTENSIBLE) and len(form) >= 40
+    if b"uuid" in chunks:
+        yield from _of_adaptor(chunks[b"uuid"], channels)
+    if is_extensible and form[28:40] == B_FORMAT_GUID and channels in FUMA_CHANNELS:
+        yield Declaration(field_labels("fuma", channels), "its B-format GUID")
+    yield from _of_track_lists(chunks, channels)
+    if is_extensible:
+        (mask,) = struct.unpack_from("<I", form, 20)
+        yield layout_declaration(mask_labels(mask), BY_MASK)
+    if chunks.get(b"desc", b"")[8:12] == b"alac":
+        yield layout_declaration(_ALAC_ORDER.get(channels, "").split(), "ALAC's order", True)
+    elif b"chan" in chunks and is_by_ffmpeg and channels > 2:
+        from cupola.files.channels.declared_ffmpeg import in_mask_order  # PyAV is slow to load
+
+        yield from in_mask_order(path, chunks[b"chan"], channels)
+    elif b"chan" in chunks:
+        yield layout_declaration(core_audio.layout_labels(chunks[b"chan"], channels), "its layout")
+
+
+def _of_track_lists(chunks: dict[bytes, bytes], channels: int) -> Iterator[Declaration]:
+    bext = chunks.get(b"bext", b"")
+    position = re.search(rb"Mic Position=(Upside Down|Endfire(?: Invert)?)", bext)
+    of_names = Declaration((), "its track names", mounting=position[1].decode() if position else "")
+    tracks = ixml.read_track_list(chunks.get(b"ixml", b""), channels)
+    yield replace(of_names, labels=tracks.labels, family=tracks.family)
+    yield replace(of_names, labels=ixml.recorder_names(bext, channels))
+    mode = re.search(rb"Rec Mode=(FuMa|AmbiX|Ambisonics A)", bext, re.I)
+    if mode and channels == 4:
+        labels = {b"fuma": "W X Y Z", b"ambix": "W Y Z X"}.get(mode[1].lower(), "FLU FRD BLD BRU")
+        yield replace(of_names, labels=tuple(labels.split()), basis="its recorder's tags")
+
+
+def _of_adaptor(chunk: bytes, channels: int) -> Iterator[Declaration]:
+    """Extended AmbiX: a matrix from the first channels to a whole order. Others may follow.
+
+    Its numbers have the byte order of the samples, so the order in which its size fits is taken.
+    """
+    for order in "><":
+        rows, columns = struct.unpack_from(f"{order}II", chunk, 16)
+        fits = 0 < columns <= channels and len(chunk) >= 24 + 4 * rows * columns
+        if fits and 0 < (order_of(rows) or 0) <= MAX_ORDER:
+            matrix = np.frombuffer(chunk, f"{order}f4", rows * columns, 24).reshape(rows, columns)
+            if (np.abs(matrix) < 1e3).all():
+                is_pair = channels - columns == len(HEAD_LOCKED)
+                spare = 0 if is_pair else channels - columns
+                adaptor = as_matrix(np.pad(matrix.astype(float), ((0, 0), (0, spare))))
+                yield Declaration(
+                    tuple(f"matrix input {n + 1}" for n in range(columns)) + HEAD_LOCKED * is_pair,
+                    "its AmbiX adaptor matrix",
+                    bed=BedFormat("ambix", adaptor=adaptor, head_locked=is_pair),
+                    doubt="Its two extra channels are taken to be head-locked stereo." * is_pair,
+                )
+                return

@@ -1,0 +1,234 @@
+"""The one place that decides what a file's channels are.
+
+What the file declares comes first, then its name, then its signal, and last its count.
+"""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from pathlib import Path
+
+from cupola.errors import FileError
+from cupola.files.audio import probe
+from cupola.files.beds import HEAD_LOCKED_SUFFIX, bed_title, formats_for, named_bed
+from cupola.files.channels.declared import BY_COUNT, BY_MASK, Declaration, declarations
+from cupola.files.channels.evidence import Evidence
+from cupola.files.channels.labels import bed_of, field_labels
+from cupola.files.channels.named import AMBISONIC, is_named_b_format, named_format
+from cupola.files.channels.speaker_labels import MASK_BITS, mask_labels, standard_label
+from cupola.files.stamp import Stamp, stamp_of
+from cupola.files.takes import Take
+from cupola.spatial.bed_format import A_FORMAT, BedFormat
+
+_USUAL = {3: "3.0", 5: "5.0", 6: "5.1", 8: "7.1", 10: "5.1.4", 12: "7.1.4", 14: "9.1.4", 24: "22.2"}
+_NEXT_MOST_USUAL = {
+    4: "quad", 6: "ambix+stereo", 7: "7.0", 8: "octagon", 9: "7.0.2", 10: "7.1.2", 11: "7.0.4",
+    12: "ring-12", 14: "7.1.6", 16: "9.1.6", 24: "dome-24",
+}  # fmt: skip
+_UNDESCRIBED = {2: "Ltm Rtm", 4: "Ltf Rtf Ltr Rtr"}
+_REST_OF_22_2 = "LFE2 Ltm Rtm Cbf Lbf Rbf"
+_LIBSNDFILE_EIGHT = tuple(mask_labels(0xFF))
+_BY_NAME, _BY_SIGNAL = "its name", "its signal"
+
+
+@dataclass(frozen=True)
+class Identity:
+    """What the channels of a file are, and the `basis` for saying so, such as "its name".
+
+    `bed` is how they play as one clip. It is None for mono and stereo, and where nothing fits. If
+    they `are_separate` sounds, such as a recorder's tracks, each is better on a track of its own.
+    `labels` are what the file calls them, and the mono files of one take share a `family`.
+
+    A guess has the format that is the likeliest `alternative`. `doubt` is a warning, in a sentence.
+    """
+
+    bed: BedFormat | None
+    basis: str
+    is_guess: bool = False
+    alternative: str = ""
+    doubt: str = ""
+    labels: tuple[str, ...] = ()
+    are_separate: bool = False
+    family: str = ""
+
+
+def identify(path: Path, stream: int = 1) -> Identity:
+    """Raises FileError if the file cannot play. Cached until the file changes."""
+    return _identify(path, path.absolute(), stamp_of(path), stream)
+
+
+def usual_format(channels: int) -> str | None:
+    """What so many channels are, when nothing else is known."""
+    return "ambix" if "ambix" in formats_for(channels) else _USUAL.get(channels)
+
+
+class _File:
+    """The clues to one stream. Its signal is read only if it is asked about."""
+
+    def __init__(self, path: Path, stream: int) -> None:
+        self.path, self._stream = path, stream
+        self.channels = probe(path, stream).channels
+        self.formats = formats_for(self.channels)
+        self.named = named_format(path, self.channels)
+        self.suffix = "" if "ambix" in self.formats else HEAD_LOCKED_SUFFIX
+        self.fits_a_field = f"ambix{self.suffix}" in self.formats
+
+    @cached_property
+    def evidence(self) -> Evidence:
+        return self.evidence_of(3)
+
+    def evidence_of(self, fourth: int) -> Evidence:
+        """Of the first three channels and this one."""
+        with suppress(FileError):  # its clip shows that it is damaged
+            return Take([self.path], self._stream).evidence([0, 1, 2, fourth])
+        return Evidence.of_silence()
+
+    @property
+    def is_named_a_field(self) -> bool:
+        return self.named == AMBISONIC or bool(self.named and named_bed(self.named).is_ambisonic)
+
+    @property
+    def sounds_like_a_field(self) -> bool:
+        """It takes more to say so where the count is that of a usual layout."""
+        if not self.fits_a_field:
+            return False
+        is_contested = self.channels > 4 and self.channels in _NEXT_MOST_USUAL
+        return self.evidence.is_plainly_a_field if is_contested else bool(self.evidence.is_field)
+
+    def alternative_to(self, chosen: str, *preferred: str) -> str:
+        others = [*preferred, usual_format(self.channels), _NEXT_MOST_USUAL.get(self.channels)]
+        others += self.formats
+        return next(
+            (name for name in others if name and name != chosen and name in self.formats), ""
+        )
+
+
+@lru_cache(maxsize=4096)
+def _identify(path: Path, absolute: Path, stamp: Stamp, stream: int) -> Identity:
+    """`absolute` and `stamp` are here to key the cache."""
+    found = declarations(path, stream)
+    if probe(path, stream).channels <= 2:
+        first = found[0] if found else Declaration((), BY_COUNT)
+        return Identity(None, first.basis, labels=first.labels, family=first.family)
+    file = _File(path, stream)
+    for declaration in found:
+        if not declaration.is_layout and (identity := _of_labels(declaration)):
+            return identity
+    layouts = (_of_layout(file, declaration) for declaration in found if declaration.is_layout)
+    identity = next(filter(None, layouts), None) or _guessed(file)
+    names = next((each for each in found if not each.is_layout or "Lt" in each.labels), None)
+    if names and _are_separate(file, names.labels, identity):
+        return replace(identity, basis=names.basis, labels=names.labels, are_separate=True)
+    return identity
+
+
+def _of_labels(declaration: Declaration) -> Identity | None:
+    """None unless they make one bed, in which every speaker is named."""
+    bed = declaration.bed or bed_of(declaration.labels)
+    if not bed or (bed.speakers and "" in declaration.labels and not declaration.is_layout):
+        return None
+    doubt = declaration.doubt
+    if bed.name == A_FORMAT and declaration.mounting:
+        doubt = f"The microphone's position was {declaration.mounting}, which is not allowed for."
+    return Identity(bed, declaration.basis, doubt=doubt, labels=declaration.labels)
+
+
+def _of_layout(file: _File, declaration: Declaration) -> Identity | None:
+    """FFmpeg and libsndfile stamp a layout on whatever they write, so it may not be believed."""
+    identity = _of_labels(_with_heights(declaration))
+    if not (identity and identity.bed and identity.bed.speakers):
+        return identity
+    bed, named = identity.bed, file.named
+    if named and named != bed.name and (declaration.is_implied or _is_amb(file)):
+        return None
+    if file.fits_a_field and (file.is_named_a_field or not named):
+        verdict = file.evidence.is_field
+        if file.sounds_like_a_field or (file.is_named_a_field and verdict is not False):
+            title = bed_title(bed, file.channels)
+            doubt = f"It is marked as {title}, but converters mark Ambisonics as speakers."
+            stamped = replace(_guessed(file), doubt=doubt, alternative=bed.name)
+            return None if declaration.is_implied else stamped
+        if file.channels == 4 and verdict is None:
+            doubt = "Converters mark Ambisonics so too, and its signal could be either."
+            unsure = replace(identity, is_guess=True, alternative="ambix", doubt=doubt)
+            is_ffmpegs_default = bed.name == "lcrs"
+            return None if declaration.is_implied or is_ffmpegs_default else unsure
+    if declaration.basis == BY_COUNT:
+        return None if file.channels == 4 else _by_count(file, bed)
+    if identity.labels == _LIBSNDFILE_EIGHT and declaration.basis == BY_MASK:
+        doubt = _lost_channel(file, bed) or "Libsndfile marks any eight channels so."
+        return replace(identity, is_guess=True, alternative="7.1", doubt=doubt)
+    if declaration.is_implied and file.channels == 8 and not named and _lost_channel(file, bed):
+        return replace(_by_count(file, bed), basis=declaration.basis)
+    return identity
+
+
+def _with_heights(declaration: Declaration) -> Declaration:
+    """A WAV mask has no bits for Atmos's top middle pair, so programs leave heights out of it."""
+    named = tuple(filter(None, declaration.labels))
+    if named == MASK_BITS and len(declaration.labels) == 24:
+        return replace(declaration, labels=(*named, *_REST_OF_22_2.split()))
+    heights = tuple(_UNDESCRIBED.get(len(declaration.labels) - len(named), "").split())
+    is_surround = len(named) >= 5 and declaration.labels[: len(named)] == named and "C" in named
+    if not (heights and is_surround) or {*heights} & {*named}:
+        return declaration
+    doubt = f"Its last {len(heights)} channels are not described, and are taken to be overhead."
+    return replace(declaration, labels=named + heights, doubt=doubt)
+
+
+def _guessed(file: _File) -> Identity:
+    if _is_amb(file):
+        return Identity(named_bed("fuma"), _BY_NAME, labels=field_labels("fuma", file.channels))
+    if file.named and file.named != AMBISONIC:
+        other = file.alternative_to(file.named)
+        return Identity(named_bed(file.named), _BY_NAME, True, other)
+    usual = usual_format(file.channels)
+    if file.named or usual == "ambix" or file.sounds_like_a_field:
+        return _guessed_field(file)
+    if usual is None:
+        return Identity(None, BY_COUNT, True, file.alternative_to(""), are_separate=True)
+    return _by_count(file, named_bed(usual))
+
+
+def _guessed_field(file: _File) -> Identity:
+    heard = file.evidence.convention
+    if heard == "n3d" and file.channels == 4 and is_named_b_format(file.path):
+        heard = "fuma"  # whose gains often stray
+    others = ("ambix", "fuma", "n3d") if not file.suffix else ()
+    if heard and (name := heard + file.suffix) in file.formats:
+        return Identity(named_bed(name), _BY_SIGNAL, True, file.alternative_to(name, *others))
+    name, basis = f"ambix{file.suffix}", _BY_NAME if file.named else BY_COUNT
+    if file.evidence.is_field is False:
+        doubt = "Its signal is not that of a sound field."
+        return Identity(named_bed(name), basis, True, file.alternative_to(name), doubt)
+    return Identity(named_bed(name), basis, True, file.alternative_to(name, *others))
+
+
+def _by_count(file: _File, bed: BedFormat) -> Identity:
+    return Identity(bed, BY_COUNT, True, file.alternative_to(bed.name), _lost_channel(file, bed))
+
+
+def _lost_channel(file: _File, bed: BedFormat) -> str:
+    """A warning if what the bed takes for its LFE is no LFE."""
+    row = next((n for n, s in enumerate(bed.speakers) if s and s.role == "subwoofer"), None)
+    if row is None or not file.evidence_of(row).has_full_range_fourth:
+        return ""
+    ring = ", so this may be a ring" if file.channels in (6, 8, 12, 24) else ""
+    return f"Channel {row + 1} goes to the subwoofers as the LFE, though it is full-range{ring}."
+
+
+def _is_amb(file: _File) -> bool:
+    return file.path.suffix.lower() == ".amb" and file.named == "fuma"
+
+
+def _are_separate(file: _File, names: tuple[str, ...], identity: Identity) -> bool:
+    """Whether track names that make no bed outweigh what else is known."""
+    if "Lt" in names:  # a bed and its downmix
+        return True
+    if len(set(names)) == 1 or (file.is_named_a_field and identity.basis == _BY_NAME):
+        return False
+    if len({re.sub(r"\d+", "", name) for name in names}) == 1:  # Tr1, Tr2 and so on
+        return identity.basis == BY_COUNT and not file.sounds_like_a_field
+    are_speakers = 2 * sum(map(bool, map(standard_label, names))) > len(names)
+    return identity.is_guess or not are_speakers

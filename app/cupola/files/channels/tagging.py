@@ -1,0 +1,106 @@
+"""Writing into a file what its channels are, so that it opens again as the same thing.
+
+Every container gets an iXML track list, and its own means as well where it has one: a channel
+mask, the B-format GUID, or a CAF layout.
+"""
+
+import os
+import struct
+import uuid
+from dataclasses import dataclass
+from typing import BinaryIO
+
+from cupola.files import flac
+from cupola.files.channels import core_audio
+from cupola.files.channels.declared import B_FORMAT_GUID, MASK_COMMENT
+from cupola.files.channels.ixml import track_list_xml
+from cupola.files.channels.labels import field_labels
+from cupola.files.chunks import CAF, RIFF, WAVE64, walk_chunks
+
+_WAVE64_SUFFIX = uuid.UUID("00000000-acf3-11d3-8cd1-00c04f8edb8a").bytes_le[4:]
+_FLAC_SPARE = 128  # bytes, for the mask and the headers of the blocks
+
+
+@dataclass(frozen=True)
+class ChannelTags:
+    """`names` are shown to people in the place of `labels`. Mono files can share a `family`."""
+
+    labels: tuple[str, ...] = ()
+    names: tuple[str, ...] = ()
+    family: str = ""
+    mask: int = 0
+
+    @property
+    def xml(self) -> bytes:
+        return track_list_xml(self.labels, self.names or self.labels, self.family)
+
+    @property
+    def room(self) -> int:
+        """The bytes to keep free before the audio, in FLAC and Wave64."""
+        return len(self.xml) + _FLAC_SPARE if self.labels else 0
+
+
+NO_TAGS = ChannelTags()
+
+
+def field_tags(channels: int) -> ChannelTags:
+    """Those of AmbiX."""
+    return ChannelTags(field_labels("ambix", channels))
+
+
+def tag_wav(file: BinaryIO, tags: ChannelTags, is_b_format: bool) -> None:
+    """Libsndfile guesses a mask from the count, and would call first-order AmbiX quad."""
+    file.seek(0)
+    head = file.read(256)
+    if (form := head.find(b"fmt \x28\0\0\0")) >= 0:
+        _put(file, form + 28, struct.pack("<I", tags.mask))
+        if is_b_format:
+            _put(file, form + 36, B_FORMAT_GUID)
+    if tags.labels:
+        xml = tags.xml
+        file.write(bytes(file.seek(0, os.SEEK_END) % 2))
+        file.write(RIFF.header.pack(b"iXML", len(xml)) + xml + bytes(len(xml) % 2))
+        size = file.tell() - RIFF.header.size
+        if head.startswith(b"RF64"):
+            _put(file, head.index(b"ds64") + RIFF.header.size, struct.pack("<Q", size))
+        else:
+            _put(file, 4, struct.pack("<I", size))
+
+
+def tag_caf(file: BinaryIO, tags: ChannelTags) -> None:
+    """The chunks follow the audio, in the place of any padding."""
+    start, size = _chunk(file, b"data")
+    file.seek(start + size)
+    chunks = {b"chan": core_audio.layout_for(tags.labels, tags.mask), b"iXML": tags.xml}
+    for name, chunk in chunks.items():
+        if chunk:
+            file.write(CAF.header.pack(name, len(chunk)) + chunk)
+
+
+def tag_flac(file: BinaryIO, tags: ChannelTags) -> None:
+    """Over a comment that keeps the `room`. A mask of 0 says that they are no usual speakers."""
+    values = {MASK_COMMENT: f"0x{tags.mask:04X}"} if len(tags.labels) > 2 else {}
+    flac.replace_comments(file, values, {b"iXML": tags.xml})
+
+
+def tag_wave64(file: BinaryIO, tags: ChannelTags, kept: int, frames: int) -> None:
+    """Over the first `kept` bytes of the audio. Libsndfile would play a chunk that follows it."""
+    header = WAVE64.header.size
+    start, size = _chunk(file, b"data")
+    xml = tags.xml.ljust(kept - header)
+    ixml = b"ixml" + _WAVE64_SUFFIX + struct.pack("<Q", kept) + xml
+    data = b"data" + _WAVE64_SUFFIX + struct.pack("<Q", header + size - kept)
+    _put(file, start - header, ixml + data)
+    if count_at := _chunk(file, b"fact")[0]:
+        _put(file, count_at, struct.pack("<Q", frames))
+
+
+def _chunk(file: BinaryIO, name: bytes) -> tuple[int, int]:
+    """Where its content starts, and its size. Zeros if there is none."""
+    file.seek(0)
+    return next(((file.tell(), size) for found, size in walk_chunks(file) if found == name), (0, 0))
+
+
+def _put(file: BinaryIO, at: int, content: bytes) -> None:
+    file.seek(at)
+    file.write(content)
