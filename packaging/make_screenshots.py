@@ -9,6 +9,8 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+import numpy as np
+import soundfile
 from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication
 
@@ -54,6 +56,17 @@ def tour(window: MainWindow) -> None:
     take(window, "listen")
 
 
+def show_a_guess(window: MainWindow, folder: Path) -> None:
+    """Eight channels that say nothing of themselves, in an empty session."""
+    ring = folder / "Rain.wav"
+    swells = np.sin(np.linspace(0, 12, 20 * 48_000)[:, None] + np.arange(8)) ** 4
+    soundfile.write(
+        ring, np.random.default_rng(0).uniform(-0.5, 0.5, swells.shape) * swells, 48_000
+    )
+    window.files.receive([ring])
+    take(window, "channels")
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as home:
         os.environ["CUPOLA_HOME"] = home  # so that no one's own settings are shown, or changed
@@ -61,6 +74,8 @@ def main() -> None:
         window.showNormal()
         window.resize(*SIZE)
         try:
+            show_a_guess(window, Path(home))
+            window.files.may_discard = lambda: True
             tour(window)
         finally:
             window.close()

@@ -20,6 +20,7 @@ from cupola.files.beds import CONVENTIONS
 from cupola.files.channels.evidence import EXCERPT_FRAMES, EXCERPTS, Evidence
 from cupola.files.channels.named import named_format
 from cupola.files.channels.tagging import NO_TAGS, ChannelTags
+from cupola.files.descriptors import Sparing
 from cupola.files.overwriting import protect_inputs
 from cupola.files.split_files import natural_key, whole_name
 from cupola.progress import Progress
@@ -55,7 +56,7 @@ class Take:
         self._open = ExitStack()
 
     def __enter__(self) -> Self:
-        with ExitStack() as opening:
+        with Sparing(), ExitStack() as opening:
             readers = (AudioReader(file, self.rate, stream=self._stream) for file in self.files)
             self._readers = [opening.enter_context(reader) for reader in readers]
             self._open = opening.pop_all()
@@ -89,7 +90,8 @@ class Take:
         return notes
 
     def read(self, start: int, frames: int) -> Samples:
-        return np.vstack([reader.read(start, frames) for reader in self._readers])
+        with Sparing():
+            return np.vstack([reader.read(start, frames) for reader in self._readers])
 
     def likely_convention(self) -> InputConvention:
         """Of what is known to be Ambisonics: by its name, or else by its signal."""

@@ -4,7 +4,6 @@ import re
 import struct
 import uuid
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -69,13 +68,17 @@ def declarations(path: Path, stream: int = 1) -> list[Declaration]:
     source = source_of(path, stream)
     channels = source.info.channels
     found: list[Declaration] = []
-    with suppress(OSError, FileError, struct.error):
+    try:
         if isinstance(source, SndfileSource):
             found.extend(_of_sndfile(path, channels))
         else:
             from cupola.files.channels.declared_ffmpeg import of_ffmpeg  # PyAV is slow to load
 
             found.extend(of_ffmpeg(path, stream, channels))
+    except struct.error:
+        pass
+    except OSError as error:
+        raise FileError(path, error) from error
     return [
         replace(each, labels=(each.labels + ("",) * channels)[:channels])
         for each in found

@@ -31,7 +31,7 @@ _OTHER_NAMES = {"DL": "Lt", "DR": "Rt", "BIL": BINAURAL[0], "BIR": BINAURAL[1], 
 
 
 def of_ffmpeg(path: Path, number: int, channels: int) -> Iterator[Declaration]:
-    with suppress(av.FFmpegError), open_container(path) as container:
+    with suppress(av.InvalidDataError), open_container(path) as container:
         stream = container.streams.audio[number - 1]
         codec, tags = stream.codec_context, container.metadata | stream.metadata
         is_mov = container.format.name.startswith("mov")
@@ -61,7 +61,7 @@ def of_ffmpeg(path: Path, number: int, channels: int) -> Iterator[Declaration]:
 def in_mask_order(path: Path, layout: bytes, channels: int) -> Iterator[Declaration]:
     """FFmpeg picks a CAF file's tag by which speakers it has, and keeps its own order of them."""
     labels = core_audio.layout_labels(layout, channels)
-    with suppress(av.FFmpegError), open_container(path) as container:
+    with suppress(av.InvalidDataError), open_container(path) as container:
         if (bed := bed_of(labels)) and not bed.is_ambisonic:
             yield _sorted(_labels(container.streams.audio[0]))
     yield layout_declaration(labels, "its layout")

@@ -4,7 +4,6 @@ What the file declares comes first, then its name, then its signal, and last its
 """
 
 import re
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -80,9 +79,12 @@ class _File:
 
     def evidence_of(self, fourth: int) -> Evidence:
         """Of the first three channels and this one."""
-        with suppress(FileError):  # its clip shows that it is damaged
+        try:
             return Take([self.path], self._stream).evidence([0, 1, 2, fourth])
-        return Evidence.of_silence()
+        except FileError as error:
+            if isinstance(error.__cause__, OSError):  # it may pass, and the answer is cached
+                raise
+            return Evidence.of_silence()  # its clip shows that it is damaged
 
     @property
     def is_named_a_field(self) -> bool:
