@@ -164,7 +164,7 @@ def test_a_code_page_is_not_guessed_at(tmp_path):
         ('"gain_db": -Infinity', "gain_db: "),
         ('"gaindb": 0', 'gaindb: unknown key; did you mean "gain_db"?'),
         ('"mute": "yes"', "mute: expected true or false"),
-        ('"panner": "left"', "panner: expected one of ambisonic"),
+        ('"panner": "left"', "panner: expected one of allocentric, ambisonic"),
         ('"colour": "red"', "colour: expected a colour"),
         ('"position": {"elevation": 91}', "position.elevation: "),
         ('"position": {"azimuth": NaN}', "position.azimuth: "),
