@@ -46,3 +46,20 @@ def read_whole(path, rate=None):
     rate = rate or probe(path).rate
     with AudioReader(path, rate) as reader:
         return reader.read(0, reader.info.frames_at(rate))
+
+
+def write_streams(path, *signals, rate=RATE):
+    """A stream of float samples for each of the signals (channels, frames)."""
+    with av.open(path, "w") as container:
+        streams = [
+            container.add_stream("pcm_f32le", rate, layout=f"{len(samples)} channels")
+            for samples in signals
+        ]
+        for stream, samples in zip(streams, signals, strict=True):
+            packed = np.float32(samples.T).reshape(1, -1).copy()
+            for start in range(0, samples.shape[1], 4800):
+                part = packed[:, start * len(samples) : (start + 4800) * len(samples)]
+                frame = av.AudioFrame.from_ndarray(part, "flt", stream.layout)
+                frame.rate, frame.pts, frame.time_base = rate, start, Fraction(1, rate)
+                container.mux(stream.encode(frame))
+    return path

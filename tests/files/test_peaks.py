@@ -141,3 +141,15 @@ def test_a_bad_file_is_an_error(tmp_path):
     for name in ("notes.wav", "missing.wav"):
         with pytest.raises(FileError, match=name):
             load_peaks(tmp_path / name)
+
+
+def test_a_long_wide_file_has_longer_bins_and_loses_no_transient(tmp_path, home, monkeypatch):
+    monkeypatch.setattr(peaks_module, "_MOST_BINS", 1000)
+    samples = np.zeros((6, FRAMES))
+    samples[4, 200_000] = 0.5
+    path = write(tmp_path / "a.wav", samples)
+    load_peaks(path)
+    (entry,) = entries(home)
+    assert entry.stat().st_size < 4100
+    highs = from_cache(path).envelope(0, 1, 10)[:, 1]
+    assert np.argwhere(highs).tolist() == [[4, 200_000 // RATE]]

@@ -28,7 +28,7 @@ def beam_track(bed: Track, clip: Clip, file: Path, direction: Floats, seconds: f
     It stands where the bed puts that `direction` of its own at that time, and moves with the bed.
     """
     azimuth, elevation = (round(angle, 2) + 0.0 for angle in heard_at(bed, direction, seconds))
-    own = replace(clip, file=file, channels=(), offset=clip.offset - beam_span(clip)[0])
+    own = replace(clip, file=file, stream=1, channels=(), offset=clip.offset - beam_span(clip)[0])
     track = Track(
         name=f"{bed.name} beam".strip(),
         gain_db=bed.gain_db,

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection
 
+from cupola.session.crossfades import audio_of
 from cupola.session.edits import ClipKey
 from cupola.session.matching import matched
 from cupola.session.model import Clip, Session
@@ -33,7 +34,7 @@ def followed(old: Session, keys: Collection[ClipKey], new: Session) -> list[Clip
             kin = [
                 (_unlikeness(was, clip), home != key[0], abs(was.start - clip.start), origin)
                 for origin, home, was in gone
-                if (was.file, was.channels) == (clip.file, clip.channels)
+                if audio_of(was) == audio_of(clip)
                 or (home, was.start, was.offset) == (key[0], clip.start, clip.offset)
             ]
             if kin:
@@ -48,4 +49,4 @@ def _unlikeness(was: Clip, now: Clip) -> tuple[bool, bool, float]:
     is_in_step = abs((was.start - was.offset) - (now.start - now.offset)) < 1e-6
     is_moved = (was.offset, was.length) == (now.offset, now.length)
     apart = 0.0 if begins_within else abs(was.offset - now.offset)
-    return (was.file, was.channels) != (now.file, now.channels), not (is_in_step or is_moved), apart
+    return audio_of(was) != audio_of(now), not (is_in_step or is_moved), apart

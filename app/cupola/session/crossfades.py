@@ -4,6 +4,7 @@ Nothing marks a fade as automatic. It counts as such for as long as it is what i
 """
 
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -90,9 +91,14 @@ def _touching(clips: Sequence[Clip], ends: Sequence[float]) -> Iterator[tuple[in
         sounding.append(b)
 
 
+def audio_of(clip: Clip) -> tuple[Path, int, tuple[int, ...]]:
+    """What a clip plays a stretch of: its file, its stream and its channels."""
+    return clip.file, clip.stream, clip.channels
+
+
 def _are_in_step(first: Clip, second: Clip) -> bool:
     lag = (first.start - first.offset) - (second.start - second.offset)
-    return abs(lag) < SAME_S and (first.file, first.channels) == (second.file, second.channels)
+    return abs(lag) < SAME_S and audio_of(first) == audio_of(second)
 
 
 def _cut(unplayed_s: float) -> Edge:

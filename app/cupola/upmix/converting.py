@@ -87,6 +87,7 @@ def upmix_stereo(
                 if progress:
                     progress(min((start + size) / (file.frames + late), 1.0))
         batch.publish()
+        flaws = [f"{source.name} {file.flaw}."] if file.flaw else []
     return UpmixReport(
         file=path,
         method=settings.method,
@@ -95,7 +96,7 @@ def upmix_stereo(
         sample_rate=file.rate,
         frames=file.frames,
         peak_db=to_decibels(peak),
-        warnings=(*_oddities(source, mid, side), *_overload(peak, encoding.bits)),
+        warnings=(*_oddities(source, mid, side), *flaws, *_overload(peak, encoding.bits)),
     )
 
 

@@ -35,6 +35,10 @@ class StereoFile:
     def __exit__(self, *exception: object) -> None:
         self._reader.close()
 
+    @property
+    def flaw(self) -> str | None:
+        return self._reader.flaw
+
     def read(self, start: int, frames: int) -> Samples:
         """(2, frames), from a frame of the span. There is silence after its end."""
         block = self._reader.read_rows(self._first + start, frames)

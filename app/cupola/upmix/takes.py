@@ -16,7 +16,7 @@ from cupola.files.picking import channel_count, clip_bed
 from cupola.files.stamp import Stamp, stamp_of
 from cupola.render.arrangement import arrange
 from cupola.render.clips import ClipReader, OpenFiles
-from cupola.session.crossfades import clip_length
+from cupola.session.crossfades import audio_of, clip_length
 from cupola.session.edits import ClipKey
 from cupola.session.model import Clip, Session, Track
 from cupola.session.values import MAX_GAIN_DB
@@ -38,11 +38,18 @@ class Take:
     rate: int
     first_s: int
     last_s: float
+    stream: int = 1
 
     @property
     def clip(self) -> Clip:
         length = self.last_s - self.first_s
-        return Clip(file=self.file, channels=self.channels, offset=self.first_s, length=length)
+        return Clip(
+            file=self.file,
+            stream=self.stream,
+            channels=self.channels,
+            offset=self.first_s,
+            length=length,
+        )
 
     def holds(self, other: "Take") -> bool:
         is_within = self.first_s <= other.first_s and other.last_s <= self.last_s
@@ -50,7 +57,7 @@ class Take:
 
     def plays(self, clip: Clip) -> bool:
         is_within = self.first_s <= clip.offset < self.last_s
-        return is_within and (clip.file, clip.channels) == (self.file, self.channels)
+        return is_within and audio_of(clip) == (self.file, self.stream, self.channels)
 
     def is_of_a_file_with(self, other: "Take") -> bool:
         return replace(other, first_s=self.first_s, last_s=self.last_s) == self
@@ -58,7 +65,9 @@ class Take:
     def bed_for(self, clip: Clip, file: Path, trim_db: float) -> Clip:
         """The clip, as it plays from the upmix of this take."""
         offset, gain_db = round(clip.offset - self.first_s, 9), trimmed(clip, trim_db)
-        return structs.replace(clip, file=file, channels=(), offset=offset, gain_db=gain_db)
+        return structs.replace(
+            clip, file=file, stream=1, channels=(), offset=offset, gain_db=gain_db
+        )
 
 
 def trimmed(clip: Clip, trim_db: float) -> float:
@@ -67,7 +76,7 @@ def trimmed(clip: Clip, trim_db: float) -> float:
 
 def played_by(clip: Clip, rate: int) -> Take:
     """Just what the clip needs. Raises FileError if that is not stereo."""
-    info = probe(clip.file)
+    info = probe(clip.file, clip.stream)
     if (channels := channel_count(clip, info)) == 1:
         raise FileError(clip.file, "plays in mono, so it has no image to upmix")
     if channels > 2:
@@ -77,8 +86,8 @@ def played_by(clip: Clip, rate: int) -> Take:
     end = min(clip.offset + clip_length(clip, info.seconds), seconds)
     if (end - clip.offset) * rate < 1:
         raise FileError(clip.file, "ends before the clip begins")
-    last_s = min(ceil(end), seconds)
-    return Take(clip.file, clip.channels, stamp_of(clip.file), rate, floor(clip.offset), last_s)
+    first_s, last_s = floor(clip.offset), min(ceil(end), seconds)
+    return Take(clip.file, clip.channels, stamp_of(clip.file), rate, first_s, last_s, clip.stream)
 
 
 def takes_of(needs: Mapping[ClipKey, Take], known: Iterable[Take]) -> dict[ClipKey, Take]:
@@ -88,7 +97,7 @@ def takes_of(needs: Mapping[ClipKey, Take], known: Iterable[Take]) -> dict[ClipK
     for need in sorted(needs.values(), key=lambda take: take.first_s):
         if any(take.holds(need) for take in takes):
             continue
-        seconds = probe(need.file).frames_at(need.rate) / need.rate
+        seconds = probe(need.file, need.stream).frames_at(need.rate) / need.rate
         first_s, last_s = max(need.first_s - _HANDLE_S, 0), min(need.last_s + _HANDLE_S, seconds)
         for near in [t for t in made if t.is_of_a_file_with(need) and t.last_s >= first_s]:
             made.remove(near)

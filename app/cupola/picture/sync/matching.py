@@ -8,7 +8,7 @@ from pathlib import Path
 from cupola.arrays import Samples
 from cupola.errors import CupolaError, FileError
 from cupola.files import video_probe
-from cupola.files.audio import probe
+from cupola.files.audio import cut_short, probe
 from cupola.picture.sync.arrival import direct_shift
 from cupola.picture.sync.judging import judged
 from cupola.picture.sync.search import Line
@@ -51,42 +51,54 @@ def sync(
     recording: str | os.PathLike[str],
     camera: str | os.PathLike[str],
     *,
+    streams: tuple[int, int] = (1, 1),
     progress: Progress | None = None,
 ) -> SyncReport:
-    """Find the time in `recording` at which `camera` starts: its first frame, if it is a video."""
+    """Find the time in `recording` at which `camera` starts: its first frame, if it is a video.
+
+    `streams` says which audio stream of each file is compared, counted from 1.
+    """
     paths, tell = (Path(recording), Path(camera)), progress or unheeded
-    leads = [sound_start(path) for path in paths]
-    for path in paths:
-        if probe(path).seconds < _SHORTEST_S:
+    sources = list(zip(paths, streams, strict=True))
+    leads = [sound_start(*source) for source in sources]
+    for path, stream in sources:
+        if probe(path, stream).seconds < _SHORTEST_S:
             raise FileError(path, f"is too short to be matched: it has under {_SHORTEST_S:g} s")
     # If W of a bed finds nothing, the four channels may be four microphones.
-    gains = [mixes(path) for path in paths]
+    gains = [mixes(*source) for source in sources]
     try:
-        return _matched(paths, [gains[0][0], gains[1][0]], leads, tell)
+        return _matched(paths, streams, [gains[0][0], gains[1][0]], leads, tell)
     except NoMatchError:
         if max(map(len, gains)) > 1:
             with suppress(NoMatchError):
-                return _matched(paths, [gains[0][-1], gains[1][-1]], leads, tell)
+                return _matched(paths, streams, [gains[0][-1], gains[1][-1]], leads, tell)
         raise
 
 
-def sound_start(path: Path) -> float:
+def sound_start(path: Path, stream: int = 1) -> float:
     """When a video's sound begins, in seconds from its first frame. It is 0 for audio."""
     try:
-        start = video_probe.probe(path).sound_start
+        starts = video_probe.probe(path).sound_starts
     except FileError:  # the reader of its sound has the last word
         return 0.0
-    if start is None:
+    if stream > len(starts) > 0:
+        return 0.0
+    if not starts or (start := starts[stream - 1]) is None:
         raise FileError(path, "has no sound, so there is nothing to match; place it by eye")
     return start
 
 
 def _matched(
-    paths: tuple[Path, Path], gains: list[Samples], leads: list[float], progress: Progress
+    paths: tuple[Path, Path],
+    streams: tuple[int, int],
+    gains: list[Samples],
+    leads: list[float],
+    progress: Progress,
 ) -> SyncReport:
     with ExitStack() as stack:
         recording, camera = (
-            stack.enter_context(closing(Sound(*each))) for each in zip(paths, gains, strict=True)
+            stack.enter_context(closing(Sound(*each)))
+            for each in zip(paths, streams, gains, strict=True)
         )
         share = 0.5 * recording.frames / (recording.frames + camera.frames)
         for sound, start, end in ((recording, 0.0, share), (camera, share, 0.5)):
@@ -119,7 +131,9 @@ def _matched(
     progress(1.0)
     offset, speed = placed(Line(line.anchor, line.lag + shift, line.drift))
     drift_ppm, overlap_s = (speed - 1) * 1e6, len(best.span) / RATE
-    confidence, warnings = 1 - 0.5 / margin**2, []
+    confidence = 1 - 0.5 / margin**2
+    cuts = zip(paths, map(cut_short, paths, streams), strict=True)
+    warnings = [f"{path.name} {cut}." for path, cut in cuts if cut]
     if confidence < _DOUBTFUL:
         warnings.append("The match is weak. Check it by ear.")
     if (slip := abs(speed - 1) * overlap_s) >= NOTICED_SLIP_S:

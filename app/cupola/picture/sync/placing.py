@@ -18,6 +18,9 @@ from cupola.session.groups import with_none_switched
 from cupola.session.model import Clip, Session, Track
 from cupola.session.video_edits import move_video
 
+Retimed = Mapping[tuple[Path, int], Path]
+"""For a file and one of its streams, the file that holds it on the camera's clock."""
+
 
 @dataclass(frozen=True)
 class Camera:
@@ -30,6 +33,12 @@ class Camera:
     zero: float
     lead_s: float = 0.0
     key: ClipKey | None = None
+    stream: int = 1
+
+    @property
+    def name(self) -> str:
+        which = f", stream {self.stream}" if self.stream > 1 else ""
+        return self.file.name + (" (the video)" if self.key is None else which)
 
 
 @dataclass(frozen=True)
@@ -57,7 +66,7 @@ def pinned_offset(session: Session, placing: Placing, file_s: FileSeconds) -> fl
     first = max(clip.offset - offset, 0.0)
     last = min(
         clip.offset + clip_length(clip, file_s(clip)) - offset,
-        file_s(Clip(file=placing.camera.file)),
+        file_s(Clip(file=placing.camera.file, stream=placing.camera.stream)),
     )
     return offset + (placing.speed - 1) * (first + last) / 2
 
@@ -66,7 +75,7 @@ def placed(
     session: Session,
     placing: Placing,
     file_s: FileSeconds,
-    retimed: Mapping[Path, Path] | None = None,
+    retimed: Retimed | None = None,
 ) -> Session:
     """`retimed` has the clips' files on the camera's clock. Raises CupolaError if one is lost."""
     offset = (
@@ -92,7 +101,8 @@ def side_by_side(session: Session, placing: Placing, file_s: FileSeconds) -> Ses
         zero = file_zero(clip_at(session, camera.key))
     else:
         zero = (session.video.start if session.video else camera.zero) + camera.lead_s
-    clip = Clip(file=camera.file, channels=(1,), start=max(zero, 0.0), offset=max(-zero, 0.0))
+    start, offset = max(zero, 0.0), max(-zero, 0.0)
+    clip = Clip(file=camera.file, stream=camera.stream, channels=(1,), start=start, offset=offset)
     own = {i: replace(session.tracks[i], solo=True, mute=False) for i, _ in placing.keys}
     heard = Track(name="Camera", panner="head_locked", solo=True, clips=(clip,))
     return replace(session, tracks=(*with_tracks(session, own).tracks, heard))
@@ -108,11 +118,12 @@ def _shifted(clip: Clip, shift: float, file_s: float) -> Clip:
     return replace(clip, start=0.0, offset=round(clip.offset + trim, 9), length=length)
 
 
-def _relinked(session: Session, key: ClipKey, files: Mapping[Path, Path], speed: float) -> Session:
+def _relinked(session: Session, key: ClipKey, files: Retimed, speed: float) -> Session:
     """Where the copy would not be read as the same bed, the track says what it is."""
     track, old = session.tracks[key[0]], clip_at(session, key)
     length = None if old.length is None else old.length / speed
-    clip = replace(old, file=files[old.file], offset=old.offset / speed, length=length)
+    file = files[old.file, old.stream]
+    clip = replace(old, file=file, stream=1, offset=old.offset / speed, length=length)
     clip = moved(clip, file_zero(old) + clip.offset)
     with suppress(FileError):  # it played as no bed
         was = clip_bed(old, probe(old.file, old.stream), track.bed.format)

@@ -38,10 +38,11 @@ def write_retimed(
     drift_ppm: float,
     start_s: float = 0.0,
     progress: Progress | None = None,
+    stream: int = 1,
 ) -> list[str]:
     """Its second t is the recording's `start_s + t * (1 + drift_ppm / 1e6)`. Gives warnings."""
     speed = 1 + drift_ppm * 1e-6
-    with Take([recording]) as take:
+    with Take([recording], stream) as take:
         start = round(start_s * take.rate)
         frames = round((take.frames - start) / speed)
         blocks = _resampled(take, start, speed, frames)

@@ -31,17 +31,17 @@ _SILENT = 1e-15
 _GLIMPSES, _GLIMPSE_FRAMES = 16, 8192
 
 
-def mixes(path: Path) -> list[Samples]:
+def mixes(path: Path, stream: int) -> list[Samples]:
     """Gains (channels) that make one channel of a file, the likeliest first.
 
     Ambisonics has its pressure in W. Other channels are summed, with any of opposite polarity
     turned over so that they do not cancel.
     """
-    info = probe(path)
+    info = probe(path, stream)
     if info.channels == 1:
         return [np.ones(1, np.float32)]
     starts = np.unique(np.linspace(0, max(info.frames - _GLIMPSE_FRAMES, 0), _GLIMPSES).astype(int))
-    with AudioReader(path, info.rate) as reader:
+    with AudioReader(path, info.rate, stream=stream) as reader:
         glimpses = (np.diff(reader.read(int(start), _GLIMPSE_FRAMES)) for start in starts)
         products = np.sum([glimpse @ glimpse.T for glimpse in glimpses], axis=0, dtype=float)
     powers = products.diagonal()
@@ -80,11 +80,11 @@ class Sound:
     logarithm, which wind and hum hardly raise.
     """
 
-    def __init__(self, path: Path, gains: Samples) -> None:
+    def __init__(self, path: Path, stream: int, gains: Samples) -> None:
         self.path = path
-        info = probe(path)
+        info = probe(path, stream)
         self.frames = info.frames_at(RATE)
-        mixdown = _Mixdown(AudioReader(path, info.rate), gains)
+        mixdown = _Mixdown(AudioReader(path, info.rate, stream=stream), gains)
         self._decoder = ResampledDecoder(mixdown, AudioInfo(info.rate, 1, info.frames), RATE, 16384)
         self._file: IO[bytes] = tempfile.TemporaryFile()  # noqa: SIM115 - `close` closes it
         self.peak = 0.0

@@ -198,10 +198,7 @@ class SyncDialog(LiveDialog):
 
     def _show_placing(self, placing: Placing) -> None:
         trial, camera, session = self.trial, placing.camera, self._studio.document.session
-        names = (
-            (c, c.file.name + (" (the video)" if c.key is None else "")) for c in trial.cameras
-        )
-        self.camera.set_options(names)
+        self.camera.set_options((each, each.name) for each in trial.cameras)
         self.camera.show_value(camera)
         clips = "The clip" if len(placing.keys) == 1 else f"The {len(placing.keys)} clips"
         self.mover.set_options(
@@ -212,8 +209,9 @@ class SyncDialog(LiveDialog):
         zero, speed = placing.offset_s, placing.speed
         if not trial.corrects_drift:
             zero, speed = pinned_offset(session, placing, self._studio.media.file_seconds), 1.0
-        own = Wave(trial.clip.file, theme.track_colour(session.tracks[placing.keys[-1][0]]))
-        self.waves.show_waves([own, Wave(camera.file, theme.DIM, zero + camera.lead_s, speed)])
+        colour = theme.track_colour(session.tracks[placing.keys[-1][0]])
+        other = Wave(camera.file, camera.stream, theme.DIM, zero + camera.lead_s, speed)
+        self.waves.show_waves([Wave(trial.clip.file, trial.clip.stream, colour), other])
         self._show_playhead()
 
     def _remark(self, placing: Placing, result: Session | CupolaError) -> tuple[str, bool]:

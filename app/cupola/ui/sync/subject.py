@@ -1,5 +1,6 @@
 """The clips that are to be aligned, and what they can be aligned with."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cupola.session.clips import clip_at, clip_keys
@@ -20,16 +21,16 @@ def selected_clips(document: Document) -> tuple[ClipKey, ...]:
 
 
 def cameras(studio: "Studio", keys: tuple[ClipKey, ...]) -> list["Camera"]:
-    """The video first, and then the first clip of each other file."""
+    """The video first, and then the first clip of each stream of another file."""
     from cupola.picture.sync.placing import Camera, file_zero
 
     session, video, info = studio.document.session, studio.picture.video, studio.picture.info
-    found = [Camera(video.file, video.start, info.sound_start or 0.0)] if video and info else []
-    taken = {clip_at(session, key).file for key in keys}
-    found = [camera for camera in found if camera.file not in taken]
-    taken.update(camera.file for camera in found)
+    found: dict[tuple[Path, int], Camera] = {}
+    if video and info:
+        found[video.file, 1] = Camera(video.file, video.start, info.sound_start or 0.0)
     for key in clip_keys(session, range(len(session.tracks))):
-        if (clip := clip_at(session, key)).file not in taken:
-            taken.add(clip.file)
-            found.append(Camera(clip.file, file_zero(clip), key=key))
-    return found[:_MOST_CAMERAS]
+        clip = clip_at(session, key)
+        camera = Camera(clip.file, file_zero(clip), key=key, stream=clip.stream)
+        found.setdefault((clip.file, clip.stream), camera)
+    own = {clip_at(session, key).file for key in keys}
+    return [camera for camera in found.values() if camera.file not in own][:_MOST_CAMERAS]

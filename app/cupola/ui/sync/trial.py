@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, Signal
 from cupola.errors import CupolaError
 from cupola.files.made_audio import made_path
 from cupola.picture.sync.matching import NOTICED_SLIP_S, SyncReport, sound_start, sync
-from cupola.picture.sync.placing import Camera, Placing, file_zero, placed, side_by_side
+from cupola.picture.sync.placing import Camera, Placing, Retimed, file_zero, placed, side_by_side
 from cupola.picture.sync.retiming import write_retimed
 from cupola.progress import Progress, part
 from cupola.session.clip_matching import followed
@@ -22,7 +22,7 @@ from cupola.ui.studio import Studio
 from cupola.ui.sync.subject import cameras
 
 _LABEL = "Sync to the camera"
-_Retimed = tuple[dict[Path, Path], list[str]]
+_Written = tuple[Retimed, list[str]]
 
 
 class Trial(QObject):
@@ -78,7 +78,7 @@ class Trial(QObject):
     def match(self) -> None:
         if self.placing:
             self.fault = ""
-            self.finder.start(partial(_match, self.clip.file, self.placing.camera))
+            self.finder.start(partial(_match, self.clip, self.placing.camera))
             self.changed.emit()
 
     def cancel(self) -> None:
@@ -113,7 +113,8 @@ class Trial(QObject):
         if not (self.corrects_drift and self.drift_matters):
             self._land(({}, []))
             return
-        files = list(dict.fromkeys(clip_at(self._session, key).file for key in placing.keys))
+        clips = (clip_at(self._session, key) for key in placing.keys)
+        files = list(dict.fromkeys((clip.file, clip.stream) for clip in clips))
         self.writer.start(partial(_retime, files, self._document.path, 1e6 * (placing.speed - 1)))
         self.changed.emit()
 
@@ -157,7 +158,7 @@ class Trial(QObject):
             self._studio.audition.begin(self._proposal)
         self.changed.emit()
 
-    def _land(self, retimed: _Retimed) -> None:
+    def _land(self, retimed: _Written) -> None:
         self._document.interrupting.emit()  # which may finish off a recording
         if not (placing := self.placing):
             return
@@ -177,40 +178,47 @@ class Trial(QObject):
         old, now = self._session, self._document.session
         if not (placing := self.placing) or now is old:
             return
-        file, matched = self.clip.file, followed(old, placing.keys[-1:], now)[-1:]
+        was, matched = self.clip, followed(old, placing.keys[-1:], now)[-1:]
         keys = (*(k for k in followed(old, placing.keys, now) if k not in matched), *matched)
         self._session, self.cameras = now, cameras(self._studio, keys)
-        camera = next((each for each in self.cameras if each.file == placing.camera.file), None)
+        camera = next(
+            (each for each in self.cameras if _is_same_stream(each, placing.camera)), None
+        )
         self.writer.cancel()
-        if camera and matched and clip_at(now, matched[0]).file == file:
+        if camera and matched and _is_same_stream(clip_at(now, matched[0]), was):
             self.placing = replace(placing, keys=keys, camera=camera)
         else:
             self.end()
         self._propose()
 
 
-def _match(recording: Path, camera: Camera, progress: Progress) -> SyncReport:
+def _is_same_stream(one: Clip | Camera, other: Clip | Camera) -> bool:
+    return (one.file, one.stream) == (other.file, other.stream)
+
+
+def _match(clip: Clip, camera: Camera, progress: Progress) -> SyncReport:
     """A clip's time counts from its first sample, even if its file is a video."""
-    found = sync(recording, camera.file, progress=progress)
-    lead = sound_start(camera.file) - camera.lead_s - sound_start(recording)
+    found = sync(clip.file, camera.file, streams=(clip.stream, camera.stream), progress=progress)
+    lead = sound_start(camera.file, camera.stream) - camera.lead_s
+    lead -= sound_start(clip.file, clip.stream)
     return replace(found, offset_s=round(found.offset_s + lead, 6))
 
 
 def _retime(
-    files: list[Path], session: Path | None, drift_ppm: float, progress: Progress
-) -> _Retimed:
+    files: list[tuple[Path, int]], session: Path | None, drift_ppm: float, progress: Progress
+) -> _Written:
     """All of the files, or none."""
-    made: dict[Path, Path] = {}
+    made: dict[tuple[Path, int], Path] = {}
     warnings: list[str] = []
 
     def share(index: int) -> Progress:
         return part(progress, index / len(files), (index + 1) / len(files))
 
     try:
-        for index, file in enumerate(files):
+        for index, (file, stream) in enumerate(files):
             path = made_path(session, f"{file.stem} synced")
-            warnings += write_retimed(file, path, drift_ppm, progress=share(index))
-            made[file] = path
+            warnings += write_retimed(file, path, drift_ppm, progress=share(index), stream=stream)
+            made[file, stream] = path
     except Exception:
         for path in made.values():
             path.unlink(missing_ok=True)

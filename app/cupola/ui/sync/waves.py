@@ -27,6 +27,7 @@ class Wave:
     """Second t of the file is drawn at `zero + t * speed`."""
 
     file: Path
+    stream: int
     colour: QColor
     zero: float = 0.0
     speed: float = 1.0
@@ -153,7 +154,7 @@ class Waves(QWidget):
         return QRectF(0, _RULER + index * height, self.width(), height)
 
     def _end(self, wave: Wave) -> float:
-        info = self._media.info(wave.file)
+        info = self._media.info(wave.file, wave.stream)
         return wave.zero + wave.speed * (info.seconds if info else 0.0)
 
     def _extent(self) -> tuple[float, float]:
@@ -183,10 +184,11 @@ class Waves(QWidget):
         body = QRectF(left, lane.top() + 1, right - left, lane.height() - 2) & lane
         painter.fillRect(body, theme.faded(wave.colour, 0.12))
         name = wave.file.name
-        if peaks := self._media.peaks(wave.file):
+        if peaks := self._media.peaks(wave.file, wave.stream):
             step_s = self.seconds / self.width() / wave.speed
-            outline = peaks.envelope((self.left_s - wave.zero) / wave.speed, step_s, self.width())
-            lows, highs = outline[:, 0].min(axis=0), outline[:, 1].max(axis=0)
+            start_s = (self.left_s - wave.zero) / wave.speed
+            (outline,) = peaks.envelope(start_s, step_s, self.width(), merged=True)
+            lows, highs = outline
             scale = 0.46 * lane.height() / max(float(np.abs(outline).max()), 1e-4)
             columns = np.arange(self.width()) + 0.5
             xs, ys = (
@@ -199,7 +201,8 @@ class Waves(QWidget):
             painter.drawPolygon(polygon(np.column_stack([xs, ys])))
             painter.setClipping(False)
         else:
-            name += f": {(self._media.problem(wave.file) and 'no sound to show') or 'reading…'}"
+            is_unreadable = self._media.problem(wave.file, wave.stream)
+            name += ": no sound to show" if is_unreadable else ": reading…"
         box = QRectF(painter.fontMetrics().boundingRect(name)).translated(8, lane.top() + 15)
         painter.fillRect(box.adjusted(-3, -1, 4, 1), theme.faded(theme.GROUND, 0.8))
         painter.setPen(theme.TEXT)

@@ -59,7 +59,8 @@ def paint_clip(
     painter.drawRoundedRect(shown.adjusted(0.5, 0.5, -0.5, -0.5), 3, 3)
     words = [GAIN.text(clip.gain_db)] if clip.gain_db else []
     if problem or box.height() >= _TWO_LANES_FROM:
-        name = clip.file.name + (f" [{channels_text(clip.channels)}]" if clip.channels else "")
+        name = clip.file.name + (f", stream {clip.stream}" if clip.stream > 1 else "")
+        name += f" [{channels_text(clip.channels)}]" if clip.channels else ""
         words.append(f"{name}: {problem}" if problem else name)
     _paint_caption(painter, shown, "  ".join(words))
 
@@ -167,4 +168,5 @@ def _paint_waveform(
     pixels = inside.reshape(-1, columns) * np.uint32(colour.rgba())
     image = QImage(pixels.data, columns, len(pixels), QImage.Format.Format_ARGB32_Premultiplied)
     image.setDevicePixelRatio(ratio)
-    painter.drawImage(box.topLeft(), image)
+    spare = int(box.height() * ratio) - len(pixels)  # as all lanes are of one height
+    painter.drawImage(box.topLeft() + QPointF(0, spare // 2 / ratio), image)
