@@ -86,8 +86,9 @@ def _stream_count(path: Path, absolute: Path, stamp: Stamp) -> int:
 
 def seeks_exactly(path: Path, stream: int = 1) -> bool:
     """Whether its samples are the same after a seek as in a play from the start."""
-    source = source_of(path, stream)
-    return isinstance(source, decode_sndfile.SndfileSource) and _head(path)[0][:4] != b"OggS"
+    if not _ONE_STREAM.match(_head(path)[0]):  # Ogg, or a container that FFmpeg reads
+        return False
+    return isinstance(source_of(path, stream), decode_sndfile.SndfileSource)
 
 
 @lru_cache(maxsize=1024)

@@ -123,6 +123,11 @@ def _paint_caption(painter: QPainter, shown: QRectF, text: str) -> None:
 _envelope = lru_cache(maxsize=256)(Peaks.envelope)  # a new fade or gain leaves it the same
 
 
+def _is_kept(peaks: Peaks, clip: Clip, merged: bool) -> bool:
+    """A few hundred outlines of 64 lanes would take hundreds of megabytes."""
+    return merged or channel_count(clip, peaks.info) <= 2
+
+
 @lru_cache(maxsize=256)
 def _outline(
     peaks: Peaks, clip: Clip, span: tuple[float, float], column_s: float, columns: int, merged: bool
@@ -134,7 +139,8 @@ def _outline(
     begins_s, length_s = span
     gains = _gains(clip, begins_s + (np.arange(columns) + 0.5) * column_s, length_s)
     start_s = clip.offset + begins_s
-    envelope = gains * _envelope(peaks, start_s, column_s, columns, clip.channels, merged)
+    measure = _envelope if _is_kept(peaks, clip, merged) else Peaks.envelope
+    envelope = gains * measure(peaks, start_s, column_s, columns, clip.channels, merged)
     # A square-root scale: on a linear one, most stems are a flat line in so low a row.
     scaled: Samples = np.sign(envelope) * np.sqrt(np.abs(envelope))
     return scaled
@@ -161,7 +167,8 @@ def _paint_waveform(
     span = (box.left() - whole.left()) / view.scale, round(whole.width() / view.scale, 9)
     column_s = 1 / (view.scale * ratio)
     merged = box.height() < max(_TWO_LANES_FROM, _LEAST_LANE * channel_count(clip, peaks.info))
-    envelope = _outline(peaks, replace(clip, start=0.0), span, column_s, columns, merged)
+    outline = _outline if _is_kept(peaks, clip, merged) else _outline.__wrapped__
+    envelope = outline(peaks, replace(clip, start=0.0), span, column_s, columns, merged)
     rows = int(box.height() * ratio / len(envelope))
     levels, pixel = _levels(rows), 1 / rows
     inside = (levels >= envelope[:, :1] - pixel) & (levels <= envelope[:, 1:] + pixel)
