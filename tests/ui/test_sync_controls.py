@@ -26,10 +26,10 @@ def test_a_camera_is_chosen_a_match_is_cancelled_and_drift_is_left(
     files = [signals.write(tmp_path / f"{name}.wav", sound[None]) for name, sound in sounds.items()]
     document.load(Session(tracks=tuple(map(signals.track, files))), tmp_path / "a.cupola")
 
-    def held(*files, progress):
+    def held(*files, streams, progress):
         while not may_match.wait(0.005):
             progress(0.1)
-        return match(*files, progress=progress)
+        return match(*files, streams=streams, progress=progress)
 
     monkeypatch.setattr(trial, "sync", held)
     press("Y")

@@ -46,7 +46,7 @@ def write_retimed(
         start = round(start_s * take.rate)
         frames = round((take.frames - start) / speed)
         blocks = _resampled(take, start, speed, frames)
-        identity = identify(recording)
+        identity = identify(recording, stream)
         tags = ChannelTags(() if identity.is_guess else identity.labels)
         return take.write(path, (take.channels, frames), blocks, progress, tags)[1]
 
