@@ -251,3 +251,28 @@ def test_what_cannot_be_exported_leaves_the_old_file(tmp_path, voice):
             written(tmp_path, *tracks, **options)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["adm.wav", "voice.wav"]
     assert (tmp_path / "adm.wav").read_text() == "old"
+
+
+@pytest.mark.parametrize("panner", ["ambisonic", "vbap", "allocentric"])
+@pytest.mark.parametrize(
+    ("name", "channels"),
+    [("6.1", 7), ("7.1.2", 10), ("9.1.6", 16), ("auro-11.1", 12), ("22.2", 24), ("octagon", 8)],
+)
+def test_a_bed_reopens_as_the_same_bed(tmp_path, panner, name, channels):
+    file = write(tmp_path / "bed.wav", noise(0.01, channels))
+    bed = track(file, panner=panner, bed=cupola.Bed(format=name))
+    master = export_adm(cupola.Session(tracks=(bed,)), tmp_path / "adm.wav").file
+    (back,) = cupola.new_session([master]).tracks
+    assert (back.panner, back.bed.format) == (panner, name)
+    assert back.clips[0].channels == tuple(range(1, channels + 1))
+
+
+def test_a_bed_on_a_layout_of_its_own_reopens_as_one_bed(tmp_path):
+    speakers = (
+        *(cupola.Speaker(n, 47 * n, 5 * n) for n in (1, 2, 3)),
+        cupola.Speaker(4, role="subwoofer"),
+    )
+    file = write(tmp_path / "bed.wav", noise(0.01, 4))
+    bed = track(file, bed=cupola.Bed(format=cupola.Layout("", speakers)))
+    master = export_adm(cupola.Session(tracks=(bed,)), tmp_path / "adm.wav").file
+    assert [each.bed for each in cupola.new_session([master]).tracks] == [bed.bed]

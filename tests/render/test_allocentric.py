@@ -159,7 +159,7 @@ def test_an_atmos_bed(tmp_path):
     again = cupola.new_session([export_adm(first, tmp_path / "master.wav").file])
     tops = np.tile(H * sound[8:], (2, 1))
     for session in first, again:
-        assert len(session.tracks) == 1
+        assert [track.bed.format for track in session.tracks] == ["7.1.2"]
         assert error_db(heard(tmp_path, session, "7.1.4"), np.vstack([sound[:8], tops])) < -90
         sides = H * sound[4:6]
         five = np.vstack([sound[:2] + sides, sound[2:4], sound[6:8] + sides, tops])
@@ -168,3 +168,11 @@ def test_an_atmos_bed(tmp_path):
     gains = np.linalg.lstsq(sound.T, field.T)[0]
     assert gains[4] == pytest.approx(ambix_gains(1, 90, 0), abs=1e-4)
     assert gains[6] == pytest.approx(ambix_gains(1, 135, 0), abs=1e-4)
+
+
+def test_room_centred_speakers_that_are_no_bed_keep_their_places(tmp_path):
+    keys, sound = ["00011001", "00011002"], noise(0.02, 2)
+    xml = channel(keys[0], at((-0.5, 0, 0))) + channel(keys[1], at((1, -1, 0)))
+    file = wave(tmp_path / "in.wav", sound, chna(keys), xml + audio_object("1001", [1, 2]))
+    gains = np.transpose([on_outputs("7.1", {5: COS, 6: SIN}), on_outputs("7.1", {8: 1})])
+    assert error_db(heard(tmp_path, cupola.new_session([file]), "7.1"), gains @ sound) < -70

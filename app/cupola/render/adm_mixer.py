@@ -30,7 +30,6 @@ from cupola.session.model import Session, Track
 from cupola.session.stage import goes_through_points
 from cupola.spatial.coordinates import frames, to_angles, to_vectors, wrapped
 from cupola.spatial.harmonics import channel_count, order_of
-from cupola.spatial.layout import Speaker
 
 _FIRST_ORDER = Output("ambix", 1)
 _REMARKS = {
@@ -168,7 +167,7 @@ class AdmMixer:
         layout = load_layout(self._session.layout)
         numbers = track.output, track.output + bool(layout.on_output(track.output + 1))
         speakers = map(layout.on_output, numbers[: part.channels])
-        item = self._item(part, [_spot(speaker) for speaker in speakers if speaker])
+        item = self._item(part, [common.speaker_spot(speaker) for speaker in speakers if speaker])
         return _Stage([(part.track, item)], self._faded(part))
 
     def _head_locked(self, part: Part, suffix: str = "") -> _Stage:
@@ -203,7 +202,7 @@ class AdmMixer:
             if any(not region.channels or region.channels[row] for region in part.regions)
         ]
         outputs, rows = np.transpose(sorted(sounding) or [(1, min(wired))]).tolist()
-        spots = [_spot(wired[row]) for row in rows]
+        spots = [common.speaker_spot(wired[row]) for row in rows]
         directions = to_vectors(*np.transpose([spot[:2] for spot in spots])) @ own_axes(track.bed)
         ways, name = directions, self._name(part)
         if in_room := track.panner == "allocentric":
@@ -282,10 +281,6 @@ class AdmMixer:
 
     def _remark(self, what: str, part: Part) -> None:
         self._remarked.setdefault(what, {})[f"“{self._name(part)}”"] = None
-
-
-def _spot(speaker: Speaker) -> Spot:
-    return common.LFE if speaker.role == "subwoofer" else Spot(speaker.azimuth, speaker.elevation)
 
 
 def _first_spot(flight: Flight) -> Spot:

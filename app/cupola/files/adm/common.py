@@ -116,19 +116,24 @@ def pack_channels(preset: str) -> list[int]:
     return list(bytes.fromhex(PACKS[preset][1]))
 
 
+def pack_spots(preset: str) -> tuple[Spot, ...]:
+    return tuple(SPEAKERS[number] for number in pack_channels(preset))
+
+
+def speaker_spot(speaker: Speaker) -> Spot:
+    return LFE if speaker.role == "subwoofer" else Spot(speaker.azimuth, speaker.elevation)
+
+
 @cache
-def room_spots(preset: str) -> list[Spot]:
-    """The channels of its pack, as room-centred ones."""
-    spots = [SPEAKERS[number] for number in pack_channels(preset)]
+def in_cube(spots: tuple[Spot, ...]) -> tuple[Spot, ...]:
+    """A layout's speakers as room-centred ones, or none if it is not shaped like a room."""
     speakers = [Speaker(0, spot.azimuth, spot.elevation) for spot in spots if not spot.is_lfe]
-    places = iter(cube_places(speakers) or ())
-    return [spot if spot.is_lfe else cube_spot(next(places)) for spot in spots]
+    if (places := cube_places(speakers)) is None:
+        return ()
+    return tuple(spot if spot.is_lfe else cube_spot(places.pop(0)) for spot in spots)
 
 
 def usual_place(spot: Spot) -> Place | None:
     """Where in the cube the standard layouts have a common channel's speaker."""
-    for preset in PACKS:
-        for number, in_room in zip(pack_channels(preset), room_spots(preset), strict=True):
-            if SPEAKERS[number] == spot:
-                return in_room.cube
-    return None
+    packs = (spots for spots in map(pack_spots, PACKS) if spot in spots)
+    return next((in_cube(spots)[spots.index(spot)].cube for spots in packs), None)

@@ -18,6 +18,7 @@ from cupola.files.adm.document import MAX_BLOCKS, Document, parse
 from cupola.files.adm.geometry import focus_at
 from cupola.files.adm.movement import MAX_POINTS, movement
 from cupola.files.adm.selection import Chosen, Selection, Wire, losses, normalisation, read_chna
+from cupola.files.adm.speaker_beds import bed_for
 from cupola.files.chunks import read_chunks
 from cupola.files.decoding import AudioInfo
 from cupola.files.layout_file import is_preset
@@ -32,6 +33,7 @@ from cupola.spatial.fields import to_ambix
 from cupola.spatial.harmonics import channel_count
 
 MAX_CLIPS = 20_000
+_PAIR = Spot(30), Spot(-30)
 _CONVENTIONS = {"SN3D": "ambix", "N3D": "n3d", "FuMa": "fuma"}
 
 
@@ -133,22 +135,18 @@ class _Builder:
         is_locked = chosen.head_locked or any(wire.channel.head_locked for wire in wires)
         is_even = all(wire.channel.gain == gain for wire in wires)
         in_room = any(spot.cube for spot in spots)
-        front = common.room_spots("3.0")[:2] if in_room else [Spot(30), Spot(-30)]
-        if is_even and (numbers := _in_order(wires, front)):
-            pair = self._track(chosen, numbers, gain)
+        front = common.in_cube(_PAIR) if in_room else _PAIR
+        if is_even and Counter(spots) == Counter(front):
+            pair = self._track(chosen, _numbers(wires, front), gain)
             pair = replace(pair, panner="allocentric") if in_room else pair
             yield replace(pair, panner="head_locked") if is_locked else pair
             return
         if is_locked:
             self._lose("head-locking", chosen)
-        for preset in common.PACKS:
-            wanted = [common.SPEAKERS[number] for number in common.pack_channels(preset)]
-            if is_even and (numbers := _in_order(wires, wanted)):
-                yield replace(self._track(chosen, numbers, gain), bed=Bed(format=preset))
-                return
-        if is_even and in_room and len(wires) > 1 and (found := _room_bed(wires)):
-            track = self._track(chosen, found[1], gain)
-            yield replace(track, panner="allocentric", bed=Bed(format=found[0]))
+        if is_even and (found := bed_for(spots)):
+            track = self._track(chosen, _numbers(wires, found[1]), gain)
+            track = replace(track, bed=Bed(format=found[0]))
+            yield replace(track, panner="allocentric") if in_room else track
             return
         for wire, spot in zip(wires, spots, strict=True):
             # Only a bed has an LFE channel, so a lone one is a 5.1 bed with the rest silent.
@@ -251,24 +249,10 @@ def _sets(wires: Sequence[Wire]) -> list[list[Wire]]:
     return sets
 
 
-def _in_order(wires: list[Wire], spots: list[Spot]) -> list[int] | None:
-    """The file's channel for each of the speakers, if the wires are for just those."""
-    if Counter(wire.channel.spot for wire in wires) != Counter(spots):
-        return None
-    waiting = {spot: [w.number for w in wires if w.channel.spot == spot] for spot in spots}
-    return [waiting[spot].pop(0) for spot in spots]
-
-
-def _room_bed(wires: list[Wire]) -> tuple[str, list[int]] | None:
-    """The smallest layout with a speaker at each wire's place, and the file's channel for each."""
-    for preset in sorted(common.PACKS, key=lambda name: len(common.room_spots(name))):
-        spots = common.room_spots(preset)
-        if Counter(wire.channel.spot for wire in wires) <= Counter(spots):
-            waiting = {
-                spot: iter([w.number for w in wires if w.channel.spot == spot]) for spot in spots
-            }
-            return preset, [next(waiting[spot], 0) for spot in spots]
-    return None
+def _numbers(wires: list[Wire], spots: Sequence[Spot]) -> list[int]:
+    """The file's channel for each of the speakers, or 0 where it has none."""
+    waiting = {spot: iter([w.number for w in wires if w.channel.spot == spot]) for spot in spots}
+    return [next(waiting[spot], 0) for spot in spots]
 
 
 def _in_room(track: Track, away: float) -> Track:
