@@ -20,6 +20,7 @@ _BANDS_HZ = 0, 100, 250, 500, 700, 1000, 1400, 2000, 4000, 8000
 _TREBLE, _ACCURATE = slice(2, None), slice(1, 7)  # an array microphone is true in the middle bands
 _ABSENT = 12.0  # the first order over W, where W cannot be said to have that sound
 _FUMA_RATIOS = 1.6, 2.5
+_STEADY_DB, _UNSTEADY_DB = 1.5, 4.0  # real recordings stray from their ratio by 0.4 to 2.4 dB
 _SECOND_AXIS, _SILENT_AXIS = 0.03, 0.003  # shares of the energy of the next stronger axis
 _SILENT = 1e-4  # of the energy of the first channel
 
@@ -51,16 +52,21 @@ class Evidence:
         """Whether it is Ambisonics rather than speaker feeds. None if it could be either."""
         if self._is_silent:
             return None
-        if self._share(_ABSENT, np.inf) > 0.2 or not 0.2 < self._ratio < 8:
+        if self._lacks_w or self._spread_db > _UNSTEADY_DB or not 0.2 < self._ratio < 8:
             return False
-        if max(self._share(0.97 * ratio, 1.03 * ratio) for ratio in (1, 2)) > 0.8:
+        exact = max(self._share(0.97 * ratio, 1.03 * ratio) for ratio in (1, 2))
+        if exact > 0.8 and self._spread_db < 1:  # a mix's mono bass can have most of its energy
             return True
         left, right, third, fourth = self._energies
-        if abs(self._ratio - 1) < 0.06 and third + fourth > 0.15 * left:
+        is_steady = self._spread_db < _STEADY_DB
+        if is_steady and abs(self._ratio - 1) < 0.06 and third + fourth > 0.15 * left:
             return True
+        if self._has_phantom_centre:
+            return False
         if _are_alike(left, right) and _are_alike(third, fourth):  # or FuMa with a source in front
             return None if _FUMA_RATIOS[0] < self._ratio < _FUMA_RATIOS[1] else False
-        return True if self._ratio < _FUMA_RATIOS[1] or self._is_directed else None
+        is_loud_field = self._is_directed and (is_steady or self._is_flat_fuma)
+        return True if self._ratio < _FUMA_RATIOS[1] or is_loud_field else None
 
     @property
     def is_plainly_a_field(self) -> bool:
@@ -103,11 +109,37 @@ class Evidence:
         return not self._energies.sum() > 1e-9
 
     @cached_property
+    def _middle(self) -> tuple[Floats, Floats]:
+        """W's energy and the first order's in each tile, of the middle bands if they have sound."""
+        powers = self._powers[:, _ACCURATE]
+        powers = powers if powers.sum() > 0.01 * self._energies.sum() else self._powers
+        return powers[..., 0] + 1e-30, powers[..., 1:].sum(axis=-1) + 1e-30
+
+    @cached_property
     def _ratio(self) -> float:
         """The energy of the first order over that of W."""
-        energies = self._powers[:, _ACCURATE].sum(axis=(0, 1))
-        energies = energies if energies.sum() > 0.01 * self._energies.sum() else self._energies
-        return float(energies[1:].sum() / max(energies[0], 1e-30))
+        pressure, velocity = self._middle
+        return float(velocity.sum() / pressure.sum())
+
+    @cached_property
+    def _spread_db(self) -> float:
+        """The mean deviation of the tiles' own ratios, weighted by their amplitudes."""
+        pressure, velocity = self._middle
+        ratios_db, weights = 10 * np.log10(velocity / pressure), np.sqrt(pressure + velocity)
+        mean_db = np.average(ratios_db, weights=weights)
+        return float(np.average(np.abs(ratios_db - mean_db), weights=weights))
+
+    @property
+    def _lacks_w(self) -> bool:
+        """Rumble in the first order of a recording that is otherwise steady does not count."""
+        return self._share(_ABSENT, np.inf) > 0.2 and self._spread_db > _STEADY_DB
+
+    @property
+    def _has_phantom_centre(self) -> bool:
+        """A front pair that carries most of a mix. As AmbiX, all would be hard left."""
+        left, right, third, fourth = self._energies
+        is_shared = self.tiles[..., 0, 1].sum() > 0.65 * np.sqrt(left * right)
+        return bool(is_shared and 0.75 * left < right < 1.33 * left and third + fourth < left / 2)
 
     def _share(self, low: float, high: float) -> float:
         """How much of the energy is in tiles whose own ratio lies between these."""
@@ -121,7 +153,7 @@ class Evidence:
         """Whether W shares its sound with the first order, as it does where there are sources."""
         shared = np.linalg.norm(self.tiles[..., 0, 1:], axis=-1).sum()
         most = np.sqrt(self._energies[0] * self._energies[1:].sum())
-        return bool(shared > 0.35 * most and self._share(_ABSENT, np.inf) < 0.2)
+        return bool(shared > 0.35 * most and not self._lacks_w)
 
     @property
     def _is_flat_fuma(self) -> bool:

@@ -153,7 +153,8 @@ def _of_layout(file: _File, declaration: Declaration) -> Identity | None:
             return None if declaration.is_implied else stamped
         if file.channels == 4 and verdict is None:
             doubt = "Converters mark Ambisonics so too, and its signal could be either."
-            unsure = replace(identity, is_guess=True, alternative="ambix", doubt=doubt)
+            other = file.evidence.convention or "ambix"
+            unsure = replace(identity, is_guess=True, alternative=other, doubt=doubt)
             is_ffmpegs_default = bed.name == "lcrs"
             return None if declaration.is_implied or is_ffmpegs_default else unsure
     if declaration.basis == BY_COUNT:
