@@ -17,6 +17,7 @@ from cupola.arrays import Samples
 from cupola.errors import FileError
 from cupola.files import ogg, opus
 from cupola.files.bw64 import AsRf64
+from cupola.files.chunks import chunk_size
 from cupola.files.decoding import AudioInfo, Examined, damaged
 
 # Given content that it does not know, libsndfile goes by the suffix and plays anything as noise.
@@ -25,6 +26,10 @@ _SIGNATURE = re.compile(
     re.DOTALL,
 )
 _MPEG_IN_WAV = re.compile(rb"RIFF.*?fmt .\0\0\0[\x50\x55]\0", re.DOTALL)
+_SAMPLE_BYTES = {
+    "PCM_U8": 1, "ULAW": 1, "ALAW": 1, "PCM_16": 2, "PCM_24": 3, "PCM_32": 4, "FLOAT": 4,
+    "DOUBLE": 8,
+}  # fmt: skip
 _SYSTEM_ERROR = 2
 _UNKNOWN_LENGTH = 2**62
 _SKIP_FRAMES = 16_384
@@ -96,13 +101,14 @@ def examine(path: Path, head: bytes) -> Examined | None:
             return None
         if not 0 < file.frames < _UNKNOWN_LENGTH:
             return None
-        frames = _flac_length(path, file.frames) if file.format == "FLAC" else file.frames
+        stated = _wave64_length(path, file) if file.format == "W64" else file.frames
+        frames = _flac_length(path, stated) if file.format == "FLAC" else stated
         info = AudioInfo(file.samplerate, file.channels, frames)
         if file.format == "OGG":
             source = _examine_ogg(path, head, info, is_vorbis=file.subtype == "VORBIS")
         else:
             source = SndfileSource(path, info, seek_limit=frames, intact=frames)
-        return Examined(source, file.frames / file.samplerate) if source else None
+        return Examined(source, stated / file.samplerate) if source else None
 
 
 def _examine_ogg(
@@ -121,6 +127,13 @@ def _examine_ogg(
     # A seek in Vorbis counts back from the end of a page, and the last page's end is trimmed.
     seek_limit = max(0, pages.ends[-2] - _VORBIS_LONGEST_BLOCK) if is_vorbis else intact
     return SndfileSource(path, info, seek_limit, intact)
+
+
+def _wave64_length(path: Path, file: _Stream) -> int:
+    """Libsndfile counts to the end of the file, and would play markers or iXML as sound."""
+    frame_bytes = file.channels * _SAMPLE_BYTES.get(file.subtype, 0)
+    stated = chunk_size(path, b"data") // frame_bytes if frame_bytes else 0
+    return int(min(stated or file.frames, file.frames))
 
 
 def _flac_length(path: Path, promised: int) -> int:
