@@ -31,6 +31,7 @@ from channel_files import (
     with_pair,
     with_sa3d,
 )
+from cupola.files.audio import probe
 from cupola.files.beds import named_bed
 from cupola.files.channels import core_audio
 from cupola.files.channels.identify import identify
@@ -288,6 +289,65 @@ def test_a_quad_mix_with_a_phantom_centre_stays_quad(tmp_path, rear_db, centre):
     feeds = noise(0.5, 4) * 10 ** (np.array([[0], [0], [rear_db], [rear_db]]) / 20)
     feeds[:2] += centre * noise(0.5, seed=1)
     assert identify(wav(tmp_path / "a.wav", feeds, 0x33)).bed.name == "quad"
+
+
+@pytest.mark.parametrize("rears", [(0.4, 0.2), (0.3, 0), (0.15, 0.5)])
+def test_a_front_heavy_mix_with_unequal_rears_stays_quad(tmp_path, rears):
+    feeds = noise(0.5, 4) * np.array([0.4, 0.4, *rears])[:, None]
+    feeds[:2] += noise(0.5, seed=1)
+    assert identify(wav(tmp_path / "a.wav", feeds, 0x33)).bed.name == "quad"
+
+
+def test_sounds_that_take_turns_on_four_speakers_stay_quad(tmp_path):
+    turns = np.full((4, 4), 0.1) + np.diag([1, 0.3, 0.6, 0.2])
+    feeds = noise(2, 4) * np.repeat(turns, RATE // 2, axis=1)
+    assert identify(wav(tmp_path / "a.wav", feeds, 0x33)).bed.name == "quad"
+
+
+@pytest.mark.parametrize(
+    ("name", "channels", "bed"),
+    [("hoa_0_5_0", 6, "5.1"), ("ambix to 5.1", 6, "5.1"), ("Song_712", 10, "7.1.2")],
+)
+def test_a_decode_is_named_for_its_speakers(tmp_path, name, channels, bed):
+    assert identify(wav(tmp_path / f"{name}.wav", tones(channels))).bed.name == bed
+
+
+@pytest.mark.parametrize(
+    ("names", "bed"),
+    [
+        ("M+030 M-030 M+000 LFE1 M+110 M-110", "5.1"),
+        ("L R C LFE Lm Rm Ls Rs", "7.1"),
+        ("W Y Z X V T R S U", "ambix"),
+    ],
+)
+def test_other_programs_track_names_make_a_bed(tmp_path, names, bed):
+    names = names.split()
+    assert (
+        identify(wav(tmp_path / "a.wav", tones(len(names)), iXML=track_list(names))).bed.name == bed
+    )
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda xml: xml.decode().encode("utf-16"),
+        lambda xml: xml.decode().encode("utf-16-be"),
+        lambda xml: xml.replace(b"<TRACK>", b'<TRACK id="a">'),
+        lambda xml: xml.replace(b"INDEX>1", b"INDEX>01"),
+        lambda xml: xml[:-30],
+    ],
+)
+def test_unusual_ixml_still_names_the_tracks(tmp_path, spoil):
+    names = ["Boom", "Zoë", "Plant"]
+    done = imported(wav(tmp_path / "a.wav", tones(3), iXML=spoil(track_list(names))))
+    assert [track.name for track in done.session.tracks] == names
+
+
+def test_a_chunk_after_the_audio_of_wave64_is_not_played(tmp_path):
+    file = wav(tmp_path / "a.w64", tones(2))
+    content = file.read_bytes() + b"levl" + bytes(12) + struct.pack("<Q", 824) + b"\x7f" * 800
+    file.write_bytes(content[:16] + struct.pack("<Q", len(content)) + content[24:])
+    assert probe(file).frames == tones(2).shape[1]
 
 
 def test_five_one_with_only_its_front_pair_is_not_ambisonics(tmp_path):

@@ -69,6 +69,33 @@ def test_parts_of_a_sound_field_are_one_bed(tmp_path, names):
     assert "AmbiX, order 3" in done.notes[0][1]
 
 
+@pytest.mark.parametrize("pattern", ["Mix_{0:02}_{1}", "{0}_{1}", "Mix-A{0}.{1}", "Mix_{1}_v2"])
+def test_a_channels_number_or_a_version_does_not_part_a_mix(tmp_path, pattern):
+    labels = enumerate(["L", "R", "C", "LFE", "Ls", "Rs"], 1)
+    done = imported(*monos(tmp_path, "{}", [pattern.format(*each) for each in labels], tones(6)))
+    assert heard(done.session, tmp_path, 6)[0] == [30, -30, 0, LFE, 110, -110]
+
+
+def test_numbered_takes_stay_apart(tmp_path):
+    files = monos(tmp_path, "Gtr_{}", ["1_L", "2_R", "3_L", "4_R"], tones(4))
+    assert len(imported(*files).session.tracks) == 4
+
+
+def test_a_set_with_an_lfe_is_a_bed(tmp_path):
+    done = imported(*monos(tmp_path, "Mix.{}", ["L", "R", "C", "LFE"], tones(4)))
+    assert heard(done.session, tmp_path, 4)[0] == [30, -30, 0, LFE]
+
+
+@pytest.mark.parametrize("labels", ["0123", "1234"])
+def test_numbered_files_that_are_named_ambix_are_one_bed(tmp_path, labels):
+    done = imported(*monos(tmp_path, "Take_ambix_{}", labels, ambix()))
+    assert heard(done.session, tmp_path, 2)[0] == list(SOURCES)
+
+
+def test_spot_microphones_of_an_ambix_take_stay_apart(tmp_path):
+    assert len(imported(*monos(tmp_path, "ambix_spot_{}", "123", tones(3))).session.tracks) == 3
+
+
 def test_a_missing_part_is_named(tmp_path):
     done = imported(wav(tmp_path / "a_ch8-ch15.wav", tones(8)))
     assert "is not beside it" in done.notes[0][1]

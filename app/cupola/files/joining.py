@@ -13,12 +13,13 @@ from cupola.files.channels.labels import bed_of, field_labels, labelled_speakers
 from cupola.files.channels.speaker_labels import are_a_pair
 from cupola.files.channels.tagging import ChannelTags
 from cupola.files.made_audio import made_path
-from cupola.files.split_files import named_channel, natural_key, parts_of
+from cupola.files.split_files import named_channel, natural_key, parts_of, without_channel_number
 from cupola.files.takes import Take
 from cupola.progress import Progress
 
 _BLOCK = 2**15
 _MOST_IN_ONE_FILE = 8  # in FLAC, and in a browser, which is why recordings are split
+_FEWEST_NUMBERED = 4  # fewer, such as 01_L and 02_R, may well be separate takes
 _ACN_ORDER = [0, 2, 3, 1]  # of W, X, Y and Z
 
 
@@ -69,6 +70,13 @@ def split_takes(files: Iterable[Path]) -> dict[Path, SplitTake | FileError]:
                     sets.setdefault(key, []).append((file, named.label))
         except FileError as error:
             found[file] = error
+    numbered: dict[tuple[Path, str, str], list[tuple[Path, str]]] = {}
+    for (folder, suffix, name, is_guess), members in sets.items():
+        if is_guess and len(members) == 1:
+            numbered.setdefault((folder, suffix, without_channel_number(name)), []).extend(members)
+    for (folder, suffix, name), members in numbered.items():
+        if len(members) >= _FEWEST_NUMBERED and bed_of([label for _, label in members]):
+            sets.setdefault((folder, suffix, name, True), members)
     for (_, _, name, is_guess), members in sets.items():
         with suppress(FileError):
             for split in _sets_among(members, name, is_guess):
@@ -80,7 +88,7 @@ def _sets_among(members: list[tuple[Path, str]], name: str, is_guess: bool) -> I
     """All of them as a bed, or else any pairs. Stems that only share a word stay apart."""
     labels = [label for _, label in members]
     bed = bed_of(labels)
-    is_bed = bed and (bed.name or len(labels) >= 5 or not is_guess)
+    is_bed = bed and (bed.name or len(labels) >= 5 or "LFE" in labels or not is_guess)
     is_placed = not is_guess and len(labels) == 2 and labelled_speakers(labels)
     pairs = [
         [left, right] for left in members for right in members if are_a_pair(left[1], right[1])
@@ -113,4 +121,6 @@ def _in_order(members: list[tuple[Path, str]]) -> list[tuple[Path, str]]:
 def _title(take: Take) -> str:
     named = named_channel(take.files[0])
     whole = named.whole if named else ""
+    if whole.isdigit():
+        return take.files[0].parent.name
     return whole or take.name if not take.name.isdigit() else take.files[0].parent.name

@@ -19,6 +19,9 @@ _RANGES = (
         re.I,
     ),
 )
+_NUMBERED_COMPONENT = re.compile(r"(.*(?:ambix|sn3d))[ ._-]+(?:ch)?(\d{1,3})", re.I)
+_CHANNEL_NUMBER = re.compile(r"(?:^|[ ._-]+)(?:ch|a)?\d{1,2}$", re.I)
+_VERSION = re.compile(r"[ ._-]+v\d+$", re.I)
 _SEPARATORS = " ._-"
 
 
@@ -74,14 +77,22 @@ def whole_name(path: Path) -> str:
 
 def named_channel(path: Path) -> NamedChannel | None:
     """By the longest ending that is a label. A name that is only a number counts as none."""
-    stem = path.stem.removesuffix(")").removesuffix("]")
+    version = found[0] if (found := _VERSION.search(path.stem)) else ""
+    stem = path.stem.removesuffix(version).removesuffix(")").removesuffix("]")
     starts = (match.end() for match in re.finditer(r"^|[ ._(\[-]|[a-z](?=[LR]$)", stem))
     for start in starts:
         if (label := stem[start:])[:1].isalpha() and is_label(label):
             whole = stem[:start].rstrip(_SEPARATORS + "([")
             is_numbering = whole.isdigit() and stem[start - 1] == " "
-            return NamedChannel("" if is_numbering else whole, label)
+            return NamedChannel(("" if is_numbering else whole) + version, label)
+    if numbered := _NUMBERED_COMPONENT.fullmatch(stem):
+        return NamedChannel(numbered[1] + version, f"ACN {int(numbered[2])}")
     return None
+
+
+def without_channel_number(whole: str) -> str:
+    """`Mix_03_C` is a channel of `Mix`, if the number is not that of a take."""
+    return _CHANNEL_NUMBER.sub("", whole)
 
 
 def natural_key(path: Path) -> list[str]:

@@ -10,7 +10,7 @@ from html import escape
 from cupola.files.channels.labels import bed_of
 from cupola.files.sound_tags import one_line, tag_text, xml_leaves
 
-_TRACK = re.compile(r"<TRACK>(.*?)</TRACK>", re.S)
+_TRACK = re.compile(r"<TRACK(?:\s[^<>]*)?>(.*?)(?=</TRACK>|\Z)", re.S)
 _RECORDED_TRACK = re.compile(r"^[a-z]?TRK(\d{1,3})=(.*)", re.M)
 _OWN = "CUPOLA_CHANNEL"
 _LONGEST_NAME = 100
@@ -29,9 +29,9 @@ def read_track_list(chunk: bytes, channels: int) -> TrackList:
 
     A list that does not fit the channels was left behind by an editor, and is not used.
     """
-    text = tag_text(chunk)
+    text = _text(chunk)
     tracks = [dict(xml_leaves(track)) for track in _TRACK.findall(text)]
-    places = [track.get("INTERLEAVE_INDEX", "").strip() for track in tracks]
+    places = [track.get("INTERLEAVE_INDEX", "").strip().lstrip("0") for track in tracks]
     if sorted(places) == sorted(numbers := [str(number) for number in range(1, len(tracks) + 1)]):
         tracks = [tracks[places.index(number)] for number in numbers]
     if len(tracks) != channels:
@@ -68,6 +68,13 @@ def track_list_xml(labels: tuple[str, ...], names: tuple[str, ...], family: str)
         f"{file_set}<TRACK_LIST><TRACK_COUNT>{len(labels)}</TRACK_COUNT>\n{tracks}"
         "</TRACK_LIST></BWFXML>\n"
     ).encode()
+
+
+def _text(chunk: bytes) -> str:
+    """XML begins with ASCII, so a zero among its first bytes means UTF-16, marked or not."""
+    if 0 not in chunk[:4]:
+        return tag_text(chunk)
+    return chunk.decode("utf-16-be" if chunk[0] in b"\0\xfe" else "utf-16-le", "ignore")
 
 
 def _function_label(function: str) -> str:

@@ -23,6 +23,7 @@ UNUSED = "unused"
 HEAD_LOCKED = "head-locked L", "head-locked R"
 BINAURAL = "binaural L", "binaural R"
 
+_IN_ACN_ORDER = "WYZX", "WYZXVTRSU", "WYZXVTRSUQOMKLNP"  # which FuMa never has
 _COMPONENT = re.compile(r"(acn|n3d)[ _.]?(\d{1,3})(?:\D.*)?", re.I)
 
 
@@ -71,8 +72,8 @@ def _field(labels: Sequence[str]) -> BedFormat | None:
     given = [label for label in own if label not in ("", UNUSED)]
     letters = "".join(given).upper() if all(len(label) == 1 for label in given) else ""
     parts = [match for label in given if (match := _COMPONENT.fullmatch(label))]
-    if letters == "WYZX":  # only AmbiX has this order
-        name, rows, size = "ambix", [0, 1, 2, 3], 4
+    if letters in _IN_ACN_ORDER:
+        name, rows, size = "ambix", list(range(len(letters))), len(letters)
     elif sorted(letters) == sorted(names := FUMA_CHANNELS.get(len(given), "?")):
         name, rows, size = "fuma", [names.index(letter) for letter in letters], len(names)
     elif len(parts) == len(given) > 2:

@@ -47,7 +47,7 @@ _SPEAKERS = {
     "C": (0, 0, "fc cf"),
     "Lc": (15, 0, "fLc"),
     "Lw": (60, 0, "wL"),
-    "Lss": (90, 0, "sL ssL Lsd sdL Lsss"),
+    "Lss": (90, 0, "sL ssL Lsd sdL Lsss Lm"),
     "Ls": (110, 0, ""),
     "Lrs": (135, 0, "Lsr Lr rL bL Lb rLs Lbs"),
     "Cs": (180, 0, "s bc cb"),
@@ -66,6 +66,8 @@ _WORDS = {
     "middle": "m", "bottom": "b",
 }  # fmt: skip
 _SUBWOOFER = re.compile(r"(?:lfe|sub|subwoofer|sw)(\d*)")
+_BS_2051 = re.compile(r"(M|U|UH|T|B)([+-]\d{3})")
+_LAYERS = {"M": 0, "U": 30, "UH": 45, "T": 90, "B": -30}
 _PLACE = re.compile(r"([+-]\d{1,3}(?:\.\d+)?)/([+-](?:90|[1-8]?\d(?:\.\d+)?))")
 
 
@@ -85,6 +87,8 @@ def standard_label(name: str) -> str | None:
     """Such as "Lrs" for "Lsr", "BL" or "Rear Left". None if it names no speaker."""
     if _PLACE.fullmatch(name):
         return name
+    if itu := _BS_2051.fullmatch(name):
+        return place_label(int(itu[2]), _LAYERS[itu[1]])
     short = re.sub("|".join(_WORDS), lambda word: _WORDS[word[0]], name.lower())
     short = re.sub(r"[\s_.]", "", short)
     if subwoofer := _SUBWOOFER.fullmatch(short):
