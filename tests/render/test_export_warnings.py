@@ -9,8 +9,6 @@ from msgspec.structs import replace
 import cupola
 from cupola.files.layout_file import load_layout
 from cupola.files.leftovers import remove_leftovers
-from cupola.render import arrangement
-from cupola.spatial.bed_format import BedFormat
 from films import write_film
 from signals import noise, track, write
 
@@ -85,9 +83,8 @@ def test_head_locked_sound(warned, file, to, options, remedy):
     assert all(remedy in w and "Narrator" in w and "Unheard" not in w for w in found)
 
 
-def test_the_head_locked_pair_of_a_bed(warned, tmp_path, monkeypatch):
-    monkeypatch.setattr(arrangement, "clip_bed", lambda *_: BedFormat("ambix", head_locked=True))
-    session = named(write(tmp_path / "film.wav", noise(0.1, 6)), "Film")
+def test_the_head_locked_pair_of_a_bed(warned, tmp_path):
+    session = named(write(tmp_path / "film ambix.wav", noise(0.1, 6)), "Film")
     assert "the stereo pair of “Film”" in warned("head-locked", session)[0]
     assert "Film" in warned("head-locked", session, "adm")[0]
     assert not warned("head-locked", session, head_locked=True)
@@ -101,6 +98,12 @@ def test_a_file_that_is_cut_short_is_named_once_though_never_read(warned, file, 
     late = cupola.Track(clips=(cupola.Clip(file=cut, start=2),))
     (warning,) = warned("cut short", cupola.Session(tracks=(track(file), late)), to, span=span)
     assert warning.startswith(str(cut))
+
+
+def test_the_lfe_that_a_fold_down_leaves_out(warned, tmp_path):
+    session = named(write(tmp_path / "film.wav", noise(0.1, 6)), "Film")
+    assert "“Film” is left out" in warned("lfe", session, "stereo")[0]
+    assert not warned("lfe", session, "speakers", layout="5.1")
 
 
 def stems(session, folder, **options):

@@ -14,7 +14,7 @@ from cupola.automix import mpeg
 from cupola.automix.bands import Bands, bands_at
 from cupola.files.stamp import stamp_of
 from cupola.progress import Progress
-from cupola.render.arrangement import Arrangement, Part, arrange
+from cupola.render.arrangement import Arrangement, Part, arrange, row_index
 from cupola.render.clips import ClipReader, OpenFiles
 from cupola.render.offline import strip_windows
 from cupola.render.pipeline import Advance
@@ -177,5 +177,5 @@ def _summary(
 
 
 def _channels(part: Part, block: Samples) -> Samples:
-    rows = block[part.omni_rows.start : part.omni_rows.stop]
+    rows = block[row_index(part.omni_rows)]
     return rows.sum(axis=0, keepdims=True) if part.bed else rows

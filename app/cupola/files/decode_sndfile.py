@@ -40,11 +40,11 @@ class _Stream(soundfile.SoundFile):  # type: ignore[misc]
     """A SoundFile that does not seek after every read, which makes FLAC search the file anew."""
 
     def __init__(self, path: Path) -> None:
-        self._bw64 = AsRf64.of(path)
+        self._file_object = AsRf64.of(path)
         # As bytes, a name that is not valid UTF-8 still opens.
         name = str(path) if sys.platform == "win32" else os.fsencode(path)
         try:
-            super().__init__(self._bw64 or name)
+            super().__init__(self._file_object or name)
         except BaseException as error:
             self.close()
             if isinstance(error, soundfile.LibsndfileError) and error.code == _SYSTEM_ERROR:
@@ -53,8 +53,8 @@ class _Stream(soundfile.SoundFile):  # type: ignore[misc]
 
     def close(self) -> None:
         super().close()
-        if self._bw64:
-            self._bw64.close()
+        if self._file_object:
+            self._file_object.close()
 
     def seekable(self) -> bool:
         return False

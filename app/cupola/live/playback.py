@@ -9,6 +9,7 @@ from cupola.live.messages import Problem, Status, Wanted
 from cupola.live.meters import Meters
 from cupola.session.model import Session, Track
 from cupola.session.values import MAX_SECONDS
+from cupola.shortage import memory_limit, no_memory
 
 _HUNG_S = 5.0
 _STARTING_S = 60.0  # imports, filter design and the device scan, on a cold and busy machine
@@ -40,6 +41,7 @@ class Playback:
         """None while the engine is starting."""
         if len(self._crash_times) >= _CRASHES:
             message = f"The audio engine keeps stopping. The details are in {log_file()}."
+            message += f" {no_memory()}" if memory_limit() else ""
             return Status(problem=Problem("engine", message))
         return self._connection.status
 

@@ -11,7 +11,7 @@ from cupola.files.audio import AudioInfo
 from cupola.files.importing import inspect
 from cupola.files.picking import channel_count, clip_bed
 from cupola.session.automation import curve
-from cupola.session.model import Clip, Lane, Session, Track
+from cupola.session.model import PLACING_PANNERS, Clip, Lane, Session, Track
 from cupola.spatial.bed_format import BedFormat
 from cupola.spatial.distance import NEAR, SPEED_OF_SOUND
 
@@ -53,12 +53,12 @@ class Part:
         return slice(self.row, self.row + self.channels)
 
     @property
-    def omni_rows(self) -> range:
+    def omni_rows(self) -> list[int]:
         """The rows that add up to what an omnidirectional microphone would hear."""
         if not (self.bed and self.bed.is_ambisonic):
-            return range(self.row, self.row + self.channels)
+            return list(range(self.row, self.rows.stop))
         pressure = self.row + int(abs(self.bed.to_ambix(self.channels)[0]).argmax())
-        return range(pressure, pressure + 1)
+        return [pressure, *range(self.rows.stop - 2 * self.bed.head_locked, self.rows.stop)]
 
     def longest_delay(self, rate: int) -> int:
         if not self.flight:
@@ -132,7 +132,7 @@ def row_index(rows: Iterable[int]) -> slice | list[int]:
 
 
 def _flight(track: Track) -> Lane:
-    is_placed = track.panner in ("ambisonic", "vbap")
+    is_placed = track.panner in PLACING_PANNERS
     return curve(track, "distance") if track.doppler and is_placed else ()
 
 

@@ -11,6 +11,7 @@ from cupola.files.leftovers import Strays
 from cupola.phrases import counted, listed, numbered
 from cupola.render.arrangement import Arrangement, arrange
 from cupola.render.export_plan import AdmPlan, Plan
+from cupola.render.panning import pair_of
 from cupola.session.edits import track_name
 from cupola.session.groups import audible, soloed
 from cupola.session.model import Session
@@ -38,7 +39,7 @@ def foresee(plan: Plan | AdmPlan) -> Foreseen:
         check_left_out(session, arrangement)
         span = range(0 if plan.seconds else arrangement.frames)
         return Foreseen(tuple(_track_solo(session)), _flaws(_unread(arrangement, span)))
-    mix = *_track_solo(session), *_speaker_solo(plan), *_head_locked(plan)
+    mix = *_track_solo(session), *_speaker_solo(plan), *_head_locked(plan), *_dropped_lfe(plan)
     return Foreseen(mix, _flaws(_unread(plan.arrangement, plan.span)))
 
 
@@ -108,6 +109,20 @@ def _speaker_solo(plan: Plan) -> Iterator[str]:
     layout = plan.output.layout
     if layout and (outputs := [speaker.channel for speaker in layout.wired if speaker.solo]):
         yield f"Speaker solo is on for {numbered('output', outputs)}, so the others are silent."
+
+
+def _dropped_lfe(plan: Plan) -> Iterator[str]:
+    if not (plan.output.layout and pair_of(plan.output)) or (plan.output.layout.subwoofers):
+        return
+    session, heard = plan.session, audible(plan.session)
+    names = dict.fromkeys(
+        f"“{track_name(session.tracks[part.track], part.track)}”"
+        for part in plan.arrangement.parts
+        if heard[part.track] and part.bed
+        if any(speaker and speaker.role == "subwoofer" for speaker in part.bed.speakers)
+    )
+    if names:
+        yield f"A fold-down to stereo has no LFE, so that of {listed(names)} is left out."
 
 
 def _head_locked(plan: Plan) -> Iterator[str]:

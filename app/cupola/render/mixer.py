@@ -106,8 +106,8 @@ class Mixer:
 
     def track_signal(self, window: Samples, track: int) -> Samples:
         """One channel (frames,) that stands for a track, after its strip and before its fader."""
-        rows = self._rows_of_track.get(track, range(0))
-        block = window[rows.start : rows.stop, self._reach : -self._reach]
+        rows = self._rows_of_track.get(track, [])
+        block = window[rows, self._reach : -self._reach]
         signal: Samples = block.sum(axis=0) / np.float32(max(len(rows), 1))
         return signal
 

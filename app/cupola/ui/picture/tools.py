@@ -2,8 +2,9 @@
 
 Subclass `Tool` for a mode of the mouse, or `Overlay` for something that lies over the picture, and
 give it to `studio.picture.add`. Call `studio.picture.repaint()` when what it paints has changed.
-Both paint through a `Sight`, whose `point`, `lines` and `outline` hold in every view and across
-the seam. Menu commands go under "Picture" in an `Offer`, like any others.
+Both paint through a `Sight`, whose `point`, `lines` and `outline` hold in every view
+and across the seam.
+Menu commands go under "Picture" in an `Offer`, like any others.
 """
 
 from collections.abc import Sequence
