@@ -31,21 +31,13 @@ from cupola.files.settings import Monitor, Settings, save_settings
 from cupola.session.edits import set_tracks
 from cupola.ui import theme
 from cupola.ui.window import MainWindow
-from jack import running
+from jack import running, sine_player
 from signals import RATE, tone, write
 
 LOOP_S = 64  # a whole number of the scene's turns
 PERIOD = 256
 CLICK_DB = -45
 
-SINE_PLAYER = """
-import sys, numpy as np, sounddevice
-loop = np.sin(2 * np.pi * 443 * np.arange(48000 * 4) / 48000).astype("f4")[:, None].repeat(2, 1)
-with sounddevice.OutputStream(48000, 256, "system", 2, latency=float(sys.argv[1])) as stream:
-    while True:
-        for block in np.split(loop / 4, 750):
-            stream.write(block)
-"""
 LISTENER = """
 import time, sounddevice
 def hear(block, *_):
@@ -182,9 +174,7 @@ def main():
 
         theme.apply(QApplication([]))
         buffer_ms = options.buffer_ms or Monitor().buffer_ms
-        sine = [sys.executable, "-c", SINE_PLAYER, str(buffer_ms / 1000)]
-        stack.enter_context(running(sine, folder / "log"))
-        sine_port = new_port(set(), ":out_0")
+        sine_port = stack.enter_context(sine_player(buffer_ms, folder / "log"))
         monitor = Monitor(target=options.to, buffer_ms=buffer_ms)
         save_settings(Settings(monitor=monitor))
         window = MainWindow()

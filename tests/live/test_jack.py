@@ -6,6 +6,7 @@ import subprocess
 import sys
 from contextlib import closing
 
+import numpy as np
 import pytest
 
 import cupola
@@ -15,7 +16,8 @@ from cupola.live import playback as playback_module
 from cupola.live.playback import Playback
 from live.rig import difference_db, exported, peak, session_of, track, until
 
-TAKES = 4
+TAKES = 6
+SETTLING = 8192  # frames, until the recorder is connected
 
 
 @pytest.fixture(scope="module")
@@ -39,8 +41,8 @@ def session(noise):
     return session_of(*tracks, layout="dome-24")
 
 
-def take(playback, path, expected):
-    with jack.recording(path, expected.shape[1]) as recorded:
+def take(playback, path, expected, *other_ports):
+    with jack.recording(path, expected.shape[1], *other_ports) as recorded:
         until(lambda: len(recorded()))
         playback.seek(0)
         playback.play()
@@ -48,7 +50,7 @@ def take(playback, path, expected):
         playback.stop()
 
         def is_complete():
-            sound = recorded()
+            sound = recorded()[:, : expected.shape[1]]
             return peak(sound) > 1e-3 and peak(sound[-8192:]) < 1e-7
 
         until(is_complete)
@@ -56,27 +58,38 @@ def take(playback, path, expected):
 
 
 @pytest.mark.parametrize("target", ["binaural", "speakers"])
-def test_the_recording_matches_the_export(session, target, server_log, tmp_path):
+def test_the_recording_matches_the_export(session, target, tmp_path):
+    """A busy machine spoils takes, so a bare sine player with the same buffer plays alongside.
+
+    One take must match, unless the sine player was broken in every one of them as well.
+    """
     expected = exported(session, tmp_path, target)
     monitor = Monitor(target=target, device=jack.DEVICE, buffer_ms=300)
-    with closing(Playback(session, monitor)) as playback:
+    with (
+        jack.sine_player(monitor.buffer_ms, tmp_path / "sine.log") as sine_port,
+        closing(Playback(session, monitor)) as playback,
+    ):
         until(lambda: playback.status, playback.supervise)
         assert playback.status.problem is None
-
-        def mishaps():
-            return int(playback.meters.dropouts), server_log.read_text().lower().count("xrun")
-
-        unexplained = 0
+        misses_db = []
         for number in range(TAKES):
-            before = mishaps()
-            error_db = difference_db(take(playback, tmp_path / f"{number}.wav", expected), expected)
-            print(f"{error_db:.1f} dB; dropouts and xruns went from {before} to {mishaps()}")
-            if error_db < -100:
+            recorded = take(playback, tmp_path / f"{number}.wav", expected, sine_port)
+            if (error_db := difference_db(recorded[:, :-1], expected)) < -100:
                 return
-            unexplained += mishaps() == before
-            # One is forgiven: the clock can miss a gap that is shorter than a JACK period.
-            assert unexplained < 2, f"{error_db:.1f} dB from the export, with no dropout"
-    pytest.skip(f"the machine is too busy: dropouts or xruns spoilt {TAKES} takes")
+            if not jack.has_a_gap(recorded[SETTLING:, -1]):
+                misses_db.append(round(error_db))
+    assert not misses_db, f"{misses_db} dB from the export, while the sine player was unbroken"
+
+
+def test_the_sine_player_is_judged_by_its_gaps(tmp_path):
+    with (
+        jack.sine_player(300, tmp_path / "sine.log") as port,
+        jack.recording(tmp_path / "sine.wav", 0, port) as recorded,
+    ):
+        until(lambda: len(recorded()) > 6 * SETTLING)
+        stretches = np.split(recorded()[: 6 * SETTLING, 0], 6)
+    whole = next(stretch for stretch in stretches if not jack.has_a_gap(stretch))
+    assert jack.has_a_gap(np.delete(whole, 100))
 
 
 def test_it_plays_again_after_resting(session, tmp_path):

@@ -23,7 +23,7 @@ NOISE = noise(sounds.FRAMES / sounds.RATE)[0]
 @pytest.fixture
 def torch():
     if not all(map(find_spec, ("torch", "onnx", "onnxruntime"))):
-        pytest.skip("needs the extras [train] and [upmix]")
+        pytest.skip("needs PyTorch, which packaging/check-training installs")
     import torch
 
     torch.set_num_threads(1)
