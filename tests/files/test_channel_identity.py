@@ -440,7 +440,9 @@ def test_every_audio_stream_comes_in(tmp_path):
 def test_mono_streams_go_to_their_speakers(tmp_path):
     names = "FL", "FR", "FC", "LFE", "BL", "BR"
     file = streams(tmp_path / "a.mov", *zip(names, tones(6)[:, None], strict=True))
-    assert heard(imported(file).session, tmp_path, 6)[0] == FIVE
+    done = imported(file)
+    assert heard(done.session, tmp_path, 6)[0] == FIVE
+    assert done.warnings[0].endswith("each at its speaker.")
 
 
 @pytest.mark.parametrize("name", ["3.0", "quad", "5.1", "5.1.2", "5.1.4", "7.1", "7.1.4", "9.1.4"])

@@ -52,7 +52,8 @@ def test_separate_tracks_sound_as_their_bed_did(window, document, tmp_path, one_
     before = heard(document.session, tmp_path, 8)[0]
     with one_step():
         choose(formats.choice, "Separate tracks")
-    assert len(document.session.tracks) == 8
+    names = [track.name.removeprefix("a ") for track in document.session.tracks]
+    assert names == ["L", "R", "C", "LFE", "Lrs", "Rrs", "Lss", "Rss"]
     assert heard(document.session, tmp_path, 8)[0] == before
 
 

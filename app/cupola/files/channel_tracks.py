@@ -11,7 +11,7 @@ from cupola.files.audio import probe
 from cupola.files.beds import bed_layout
 from cupola.files.channels.identify import Identity, identify
 from cupola.files.channels.labels import BINAURAL, HEAD_LOCKED, UNUSED, bed_of, labelled_speakers
-from cupola.files.channels.speaker_labels import are_a_pair, is_place
+from cupola.files.channels.speaker_labels import LAYOUTS, are_a_pair, is_place
 from cupola.files.picking import clip_bed
 from cupola.session.imaging import Bed
 from cupola.session.model import Automation, Clip, Position, Session, Track
@@ -77,9 +77,11 @@ def split_track(session: Session, index: int) -> Session:
         pair = _picking(plain, f"{track.name} head-locked", count - 1, count)
         new = [NewTrack(field), NewTrack(replace(pair, panner="head_locked"))]
     elif bed and bed.speakers and not (identity.is_guess and track.bed.format == "auto"):
+        usual = dict(enumerate(LAYOUTS.get(bed.name, "").split(), 1))
+        own_names = (s and (s.name or usual.get(s.channel)) for s in bed.speakers)
         new = [
-            NewTrack(on_speaker(_picking(plain, f"{track.name} {s.name or n}", n), s))
-            for n, s in enumerate(bed.speakers, 1)
+            NewTrack(on_speaker(_picking(plain, f"{track.name} {name or n}", n), s))
+            for n, (s, name) in enumerate(zip(bed.speakers, own_names, strict=True), 1)
             if s
         ]
     else:

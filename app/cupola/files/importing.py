@@ -220,9 +220,9 @@ class _Batch:
                     (file, f"its audio stream {number} is left out: it {info.cause}.")
                 )
         if len(streams) > 1:
-            note = f"it has {len(streams)} audio streams, which all play. Mute any alternatives."
-            self.notes.append((file, note))
-            self._place_on_speakers(first)
+            are_speakers = self._place_on_speakers(first) == len(streams)
+            how = ", each at its speaker." if are_speakers else ". Mute any alternatives."
+            self.notes.append((file, f"it has {len(streams)} audio streams, which all play{how}"))
 
     def add_adm(self, file: Path, info: AudioInfo) -> bool:
         """False if the file has no ADM that can be used."""
@@ -287,14 +287,17 @@ class _Batch:
         self.notes.append((file, note))
         self.guesses.append(Guess(clip.file, clip.stream, channels, (file, note), alternative))
 
-    def _place_on_speakers(self, first: int) -> None:
+    def _place_on_speakers(self, first: int) -> int:
+        """Returns how many of the tracks from `first` on are mono streams with a speaker."""
         clips = {index: new.track.clips[0] for index, new in enumerate(self.tracks[first:], first)}
         found = {index: identify(clip.file, clip.stream).labels for index, clip in clips.items()}
         labels = {index: own[0] for index, own in found.items() if len(own) == 1}
-        if len(labels) > 1 and (speakers := labelled_speakers(list(labels.values()))):
-            for index, speaker in zip(labels, speakers, strict=True):
-                if speaker:
-                    self.tracks[index] = NewTrack(on_speaker(self.tracks[index].track, speaker))
+        if len(labels) < 2 or not (speakers := labelled_speakers(list(labels.values()))):
+            return 0
+        for index, speaker in zip(labels, speakers, strict=True):
+            if speaker:
+                self.tracks[index] = NewTrack(on_speaker(self.tracks[index].track, speaker))
+        return sum(map(bool, speakers))
 
     def _raise_order(self, order: int) -> None:
         if not self.session.tracks:
