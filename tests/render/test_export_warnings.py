@@ -7,6 +7,7 @@ import pytest
 from msgspec.structs import replace
 
 import cupola
+from channel_files import ambix, fuma
 from cupola.files.layout_file import load_layout
 from cupola.files.leftovers import remove_leftovers
 from films import write_film
@@ -84,7 +85,8 @@ def test_head_locked_sound(warned, file, to, options, remedy):
 
 
 def test_the_head_locked_pair_of_a_bed(warned, tmp_path):
-    session = named(write(tmp_path / "film ambix.wav", noise(0.1, 6)), "Film")
+    file, bed = write(tmp_path / "film.wav", noise(0.1, 6)), cupola.Bed(format="ambix+stereo")
+    session = cupola.Session(tracks=(track(file, name="Film", bed=bed),))
     assert "the stereo pair of “Film”" in warned("head-locked", session)[0]
     assert "Film" in warned("head-locked", session, "adm")[0]
     assert not warned("head-locked", session, head_locked=True)
@@ -104,6 +106,15 @@ def test_the_lfe_that_a_fold_down_leaves_out(warned, tmp_path):
     session = named(write(tmp_path / "film.wav", noise(0.1, 6)), "Film")
     assert "“Film” is left out" in warned("lfe", session, "stereo")[0]
     assert not warned("lfe", session, "speakers", layout="5.1")
+
+
+@pytest.mark.parametrize("to", ["ambix", "adm"])
+def test_a_guess_that_the_count_would_not_give(warned, tmp_path, to):
+    plain, guessed = write(tmp_path / "a.wav", ambix()), write(tmp_path / "b.wav", fuma())
+    (warning,) = warned("guessed", cupola.Session(tracks=(track(plain), track(guessed))), to)
+    assert warning.startswith("“b.wav” is guessed to be FuMa, order 1, by its signal.")
+    chosen = track(guessed, bed=cupola.Bed(format="fuma"))
+    assert not warned("guessed", cupola.Session(tracks=(chosen,)), to)
 
 
 def stems(session, folder, **options):

@@ -138,7 +138,7 @@ def import_files(
     )
     for file, streams in found.items():
         if isinstance(streams[0], AudioInfo) and (flaw := cut_short(file)):
-            batch.notes.append((file, f"it {flaw}."))
+            batch.notes.append((file, f"the file {flaw}."))
         if isinstance(split := splits.get(file), SplitTake):
             batch.add_split(split, session_file)
             continue
@@ -187,7 +187,7 @@ class _Batch:
         clip, identity = Clip(file=path, start=self.start), identify(path)
         new, first = tracks_for(clip, split.name, identity, take.channels), take.files[0]
         others = listed((file.name for file in take.files[1:]), 4)
-        note = f"it is joined with {others} into {path}"
+        note = f"it is joined with {others} into “{path.name}”, in {path.parent.name}"
         if not split.labels and "ambix" in formats_for(take.channels):
             convention = take.likely_convention()
             bed = Bed() if convention == "sn3d" and identity.bed == named_bed("ambix") else None

@@ -1,6 +1,6 @@
 """A recording that is split over several files becomes one file, as a clip has only one."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,7 +13,13 @@ from cupola.files.channels.labels import bed_of, field_labels, labelled_speakers
 from cupola.files.channels.speaker_labels import are_a_pair
 from cupola.files.channels.tagging import ChannelTags
 from cupola.files.made_audio import made_path
-from cupola.files.split_files import named_channel, natural_key, parts_of, without_channel_number
+from cupola.files.split_files import (
+    is_part,
+    named_channel,
+    natural_key,
+    parts_of,
+    without_channel_number,
+)
 from cupola.files.takes import Take
 from cupola.progress import Progress
 
@@ -45,6 +51,15 @@ class SplitTake:
                 path, (take.channels, take.frames), blocks, progress, ChannelTags(self.labels)
             )
         return path
+
+
+def may_be_split(files: Sequence[Path]) -> bool:
+    """A quick look at whether some are to be joined. Only one file is opened."""
+    if sum(bool(named_channel(file)) for file in files) > 1 or any(map(is_part, files)):
+        return True
+    with suppress(FileError):
+        return len(files) > 1 and files[0].stem[:1].isdigit() and bool(identify(files[0]).family)
+    return False
 
 
 def split_takes(files: Iterable[Path]) -> dict[Path, SplitTake | FileError]:

@@ -4,7 +4,6 @@ Parts are named like `x_01-08ch` and `x_09-16ch`, and mono files like `Mix.L` an
 """
 
 import re
-from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -43,12 +42,6 @@ class NamedChannel(NamedTuple):
 
 def is_part(path: Path) -> bool:
     return _as_part(path) is not None
-
-
-def may_be_split(files: Sequence[Path]) -> bool:
-    """Whether their names suggest that some are to be joined. No file is opened."""
-    channels = sum(bool(named_channel(file)) or file.stem.isdigit() for file in files)
-    return channels > 1 or any(map(is_part, files))
 
 
 def parts_of(path: Path, what: str = "recording") -> list[Path]:

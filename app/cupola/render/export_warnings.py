@@ -1,12 +1,15 @@
 """What makes an export other than its maker would expect, apart from its levels."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from os.path import commonpath
 from pathlib import Path
 from typing import NamedTuple
 
 from cupola.errors import CupolaError, FileError
 from cupola.files.audio import AudioReader, probe
+from cupola.files.beds import bed_title, format_name
+from cupola.files.channels.identify import identify, usual_format
 from cupola.files.leftovers import Strays
 from cupola.phrases import counted, listed, numbered
 from cupola.render.arrangement import Arrangement, arrange
@@ -38,8 +41,10 @@ def foresee(plan: Plan | AdmPlan) -> Foreseen:
         arrangement = arrange(session, session.sample_rate)
         check_left_out(session, arrangement)
         span = range(0 if plan.seconds else arrangement.frames)
-        return Foreseen(tuple(_track_solo(session)), _flaws(_unread(arrangement, span)))
+        mix = *_track_solo(session), *_guessed_formats(session)
+        return Foreseen(mix, _flaws(_unread(arrangement, span)))
     mix = *_track_solo(session), *_speaker_solo(plan), *_head_locked(plan), *_dropped_lfe(plan)
+    mix += tuple(_guessed_formats(session))
     return Foreseen(mix, _flaws(_unread(plan.arrangement, plan.span)))
 
 
@@ -109,6 +114,22 @@ def _speaker_solo(plan: Plan) -> Iterator[str]:
     layout = plan.output.layout
     if layout and (outputs := [speaker.channel for speaker in layout.wired if speaker.solo]):
         yield f"Speaker solo is on for {numbered('output', outputs)}, so the others are silent."
+
+
+def _guessed_formats(session: Session) -> Iterator[str]:
+    """Where a guess departs from the count, which a session's maker may have relied on."""
+    left_to_guess = (track for track in session.tracks if track.bed.format == "auto")
+    clips = (clip for track in left_to_guess for clip in track.clips if not clip.channels)
+    for file, stream in dict.fromkeys((clip.file, clip.stream) for clip in clips):
+        with suppress(FileError):  # the render reports it
+            if (channels := probe(file, stream).channels) <= 2:
+                continue
+            found = identify(file, stream)
+            if found.bed and found.is_guess and format_name(found.bed) != usual_format(channels):
+                yield (
+                    f"“{file.name}” is guessed to be {bed_title(found.bed, channels)}, by "
+                    f"{found.basis}. Choose its track's format to settle that."
+                )
 
 
 def _dropped_lfe(plan: Plan) -> Iterator[str]:

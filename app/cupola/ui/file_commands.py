@@ -11,9 +11,9 @@ from cupola.errors import CupolaError
 from cupola.files.audio import AUDIO_SUFFIXES
 from cupola.files.audio_search import search_audio
 from cupola.files.importing import Imported, import_files, metadata_bytes
+from cupola.files.joining import may_be_split
 from cupola.files.layout_file import OPENED_SUFFIXES
 from cupola.files.session_file import BACKUP_SUFFIX, SUFFIX, open_session
-from cupola.files.split_files import may_be_split
 from cupola.session.clips import add_clips
 from cupola.session.model import Clip, Session
 from cupola.session.strip_edits import HEADROOM_DB, set_master, with_headroom
