@@ -48,7 +48,8 @@ from cupola.ui.application import open_window
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 SIZE = 1366, 768
 RATE = 48_000
-PATIENCE_S = 60.0
+PATIENCE_S = 120.0
+LONGEST_BUFFER = "160 ms"  # so that a busy computer keeps playing
 
 Step = Callable[[], object]
 """It is called again and again, until it returns something true."""
@@ -98,6 +99,10 @@ def named(kind: type[QWidget], name: str) -> QWidget | None:
     """The enabled control with this text, accessible name or placeholder."""
     keys = "text", "accessibleName", "placeholderText"
     return first(w for w in shown(kind) if w.isEnabled() and name in map(w.property, keys))
+
+
+def around(button: str) -> Finder:
+    return lambda: (found := named(QAbstractButton, button)) and found.parentWidget()
 
 
 def words_in(view: QWidget) -> str:
@@ -150,7 +155,7 @@ def enabled(text: str) -> object:
 
 @step
 def reads(text: str) -> bool:
-    return any(text in words_in(each) for each in QApplication.topLevelWidgets())
+    return text in words_in(window())
 
 
 @step
@@ -268,6 +273,15 @@ def take(name: str, find: Finder = window, settling_s: float = 1.5) -> Step:
     return save
 
 
+@step
+def take_screen(name: str, with_status_bar: bool = True) -> bool:
+    """Takes all the windows at once. While playing, the status bar has this computer's load."""
+    height = SIZE[1] if with_status_bar else window().statusBar().y()
+    screen = window().screen().grabWindow(0, 0, 0, SIZE[0], height)
+    save_with_palette(screen.toImage(), IMAGES / f"{name}.png")
+    return True
+
+
 def save_with_palette(image: QImage, path: Path) -> None:
     """FFmpeg chooses the 256 colours, as Qt would use a fixed palette."""
     image = image.convertToFormat(QImage.Format.Format_RGBA8888)
@@ -307,22 +321,29 @@ def demo_at(seconds: str) -> list[Step]:
 TOURS: dict[str, list[Step]] = {
     "window": [
         *demo_at("15"),
+        menu("File > Audio Settings…"),
+        pick(LONGEST_BUFFER),
+        close_dialog(),
         menu("View > Visualisers"),
         pause(4),
         PLAY,
-        take("window", window, 3),
+        pause(3),
+        take_screen("window", False),
         menu("View > All Visualisers at Once"),
-        take("visualisers", window, 6),
+        pause(8),
+        take_screen("visualisers"),
         PLAY,
     ],
+    "stems": [drop("Song"), select("Bass"), take("stems", window, 4)],
     "movement": [
         *demo_at("19"),
         select("Harp"),
         take("inspector", tabs("Inspector")),
         give_height(SCENE, 460),
         take("scene", SCENE),
-        give_height(tabs("Timeline"), 420),
+        give_height(tabs("Timeline"), 372),
         take("timeline", tabs("Timeline")),
+        give_height(tabs("Timeline"), 420),
         menu("Automation > Show or Hide Lanes"),
         take("lanes", tabs("Timeline")),
         give_height(SCENE, 420),
@@ -344,11 +365,12 @@ TOURS: dict[str, list[Step]] = {
         take("mixer", tabs("Mixer")),
         PLAY,
         select("Harp"),
+        enter("Playhead", "19"),
         menu("View > Panning"),
         pick("Sinusoid"),
         take("panning", tabs("Panning"), 3),
         select("Flute"),
-        enter("Playhead", "12"),
+        enter("Playhead", "6"),
         menu("View > Directivity"),
         take("directivity", tabs("Directivity"), 3),
         menu("View > Room"),
@@ -373,11 +395,11 @@ TOURS: dict[str, list[Step]] = {
         click("Use Layout"),
         menu("View > Speakers Workspace"),
         enabled("Use This"),
-        take("speakers", window, 10),
-        give_height(tabs("Decoder and Maps"), 420),
+        take("speakers", of_class("LayoutEditor"), 10),
         take("decoder", tabs("Decoder and Maps")),
         menu("View > Routing and Calibration"),
         give_height(tabs("Routing and Calibration"), 300),
+        click("Align delay and level from distance"),
         take("routing", tabs("Routing and Calibration")),
     ],
     "dialogs": [
@@ -446,7 +468,7 @@ TOURS: dict[str, list[Step]] = {
     "listening": [
         *demo_at("0"),
         menu("View > Listen Workspace"),
-        take("listen", of_class("Gallery")),
+        take("listen", around("Two Decoders…")),
         click("Two Decoders…"),
         choose_file("Two decoders.cupola-test"),
         take("listen-build", tabs("Build"), 3),
@@ -488,6 +510,10 @@ def make_recordings() -> None:
     random = np.random.default_rng(0)
     swells = np.sin(np.linspace(0, 12, 20 * RATE)[:, None] + np.arange(8)) ** 4
     soundfile.write("Rain.wav", random.uniform(-0.5, 0.5, swells.shape) * swells, RATE)
+
+    Path("Song").mkdir()
+    for seed, name in enumerate(("Bass", "Cello", "Guitar", "Harp", "Piano", "Vibraphone")):
+        soundfile.write(f"Song/{name}.wav", notes(seed, 30, 55 * 1.5**seed), RATE)
 
     players = np.stack([notes(seed, 12, 110 * 2**seed) for seed in range(3)], 1)
     pans = np.array([[0.7, 0.7], [0.97, 0.2], [0.2, 0.97]])
@@ -594,7 +620,7 @@ def run_tour(name: str) -> None:
     main_window.showNormal()
     main_window.setGeometry(0, 0, *SIZE)
     main_window.activateWindow()
-    steps, deadline = [pause(1), *TOURS[name]], time.monotonic() + PATIENCE_S
+    steps, deadline = [reads("(JACK)"), *TOURS[name]], time.monotonic() + PATIENCE_S
 
     def advance() -> None:
         nonlocal deadline
