@@ -8,7 +8,8 @@ from cupola.files.session_file import checked
 from cupola.session import directivity_edits as edits
 from cupola.session.automation import with_value
 from cupola.session.directivity_presets import PRESETS, preset_name, with_preset
-from cupola.session.radiation import Orientations, radiated
+from cupola.session.orientation import Orientations
+from cupola.session.radiation import radiated
 
 FACINGS = st.sampled_from(["listener", "free", "path"])
 ROUND, UP = st.floats(-180, 180), st.floats(-90, 90)

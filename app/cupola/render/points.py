@@ -20,7 +20,8 @@ from cupola.render.panning import Gains, pan, pans_by_amplitude
 from cupola.render.rays import rings_long
 from cupola.session.automation import Curves
 from cupola.session.model import Position, Session, Track
-from cupola.session.stage import Pickup, point_places
+from cupola.session.stage import point_places
+from cupola.session.virtual_microphones import Pickup
 from cupola.spatial.coordinates import normalised
 
 _PINK_HZ = np.geomspace(60, 16_000, 48)

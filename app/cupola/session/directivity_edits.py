@@ -11,7 +11,7 @@ from cupola.session.automation import PLACE, extremes, is_automated, value_at, w
 from cupola.session.edits import with_setting
 from cupola.session.imaging import Directivity, Facing, PatternBand
 from cupola.session.model import Track
-from cupola.session.radiation import Orientations
+from cupola.session.orientation import Orientations
 from cupola.spatial.coordinates import to_angles, to_vectors
 
 Model = Literal["template", "array", "bands"]

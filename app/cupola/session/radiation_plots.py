@@ -16,8 +16,10 @@ from cupola.session.automation import OF_DIRECTIVITY, PLACE, value_at
 from cupola.session.directivity_edits import narrow_band, narrowing, nearest_band
 from cupola.session.imaging import Directivity
 from cupola.session.model import Position, Track
-from cupola.session.radiation import Orientations, Radiation, Radiators, radiated
-from cupola.session.stage import Pickup, point_places
+from cupola.session.orientation import Orientations
+from cupola.session.radiation import Radiation, Radiators, radiated
+from cupola.session.stage import point_places
+from cupola.session.virtual_microphones import Pickup
 from cupola.spatial.coordinates import frames, normalised, to_angles, to_vectors
 from cupola.spatial.distance import NEAR, SPEED_OF_SOUND, air_loss_db
 

@@ -12,7 +12,8 @@ from cupola.render.pinned import is_pinned
 from cupola.session.automation import PLACE, Curves
 from cupola.session.groups import audible
 from cupola.session.model import Session, Track
-from cupola.session.radiation import Orientations, working_directivity
+from cupola.session.orientation import Orientations
+from cupola.session.radiation import working_directivity
 from cupola.session.stage import goes_through_points
 from cupola.spatial.coordinates import swung
 from cupola.spatial.layout import Layout
