@@ -10,7 +10,7 @@ from audio_files import RATE, write_streams
 from camera_sounds import babble
 from cupola.errors import FileError
 from cupola.files.audio import stream_count
-from cupola.picture.sync.placing import Camera, Placing, placed
+from cupola.picture.sync.placing import Alignment, Camera, placed
 from cupola.picture.sync.retiming import write_retimed
 from cupola.session.beam_tracks import beam_track
 from cupola.session.crossfades import edges_of
@@ -64,7 +64,7 @@ def test_a_retimed_clip_plays_a_copy_of_its_stream(second, tmp_path):
     copy = tmp_path / "synced.wav"
     write_retimed(second.file, copy, 0, stream=2)
     assert np.array_equal(signals.read(copy), PAIR)
-    placing = Placing(((0, 0),), Camera(tmp_path / "film.mp4", 0), 0)
+    placing = Alignment(((0, 0),), Camera(tmp_path / "film.mp4", 0), 0)
     session = Session(tracks=(Track(clips=(second,)),))
     (clip,) = placed(session, placing, lambda _: 2, {(second.file, 2): copy}).tracks[0].clips
     assert (clip.file, clip.stream) == (copy, 1)

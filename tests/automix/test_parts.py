@@ -8,10 +8,10 @@ import cupola
 from cupola.automix import hearing
 from cupola.automix.balance import balances
 from cupola.automix.bands import bands_at
-from cupola.automix.ensemble import Ensemble
+from cupola.automix.ensemble import MixSources
 from cupola.automix.masking_map import MaskingMap
 from cupola.automix.similarity import opposition_order, similarities
-from cupola.automix.spectra import Reader
+from cupola.automix.spectra import SpectraReader
 from cupola.automix.swarm import Bounds, search
 from cupola.render.output import design_output
 from signals import RATE, blocks_of, noise, power_db, tone, track, write
@@ -19,7 +19,7 @@ from signals import RATE, blocks_of, noise, power_db, tone, track, write
 
 def ensemble_of(*tracks, **values):
     session = cupola.Session(tracks=tracks, **values)
-    return Ensemble(session, Reader().read(session, lambda _: None))
+    return MixSources(session, SpectraReader().read(session, lambda _: None))
 
 
 def test_toms_example_comes_out_in_his_order():
@@ -61,7 +61,7 @@ def test_powers_are_mean_squares_after_the_equaliser_and_the_fader(tmp_path, rat
 
 def test_a_reader_reads_again_only_what_has_changed(tmp_path):
     one, two = (track(write(tmp_path / f"{n}.wav", noise(0.2, seed=n))) for n in (1, 2))
-    reader = Reader()
+    reader = SpectraReader()
     first = reader.read(cupola.Session(tracks=(one, two)), lambda _: None)
     edited = replace(two, eq=cupola.Equaliser(high_pass_hz=500)), replace(one, gain_db=-3)
     second = reader.read(cupola.Session(tracks=edited), lambda _: None)

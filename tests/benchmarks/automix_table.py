@@ -17,14 +17,14 @@ from scipy.signal import welch
 import cupola
 from cupola.automix import hearing, mpeg
 from cupola.automix.balance import BANDS_HZ
-from cupola.automix.ensemble import Ensemble
+from cupola.automix.ensemble import MixSources
 from cupola.automix.run import judged_on, unmask
-from cupola.automix.spectra import Reader
+from cupola.automix.spectra import SpectraReader
 from cupola.dsp.loudness import StepMeter, integrated_lufs
 from cupola.render.arrangement import arrange
 from cupola.render.clips import ClipReader, OpenFiles
 from cupola.render.mixer import STEP, Mixer
-from cupola.render.output import Decoder, design_output
+from cupola.render.output import OutputStage, design_output
 from signals import RATE, blocks_of
 
 SONGS = Path(__file__).parents[3] / "shared/data/multitrack"
@@ -38,7 +38,7 @@ class Song:
         self.session = cupola.Session(
             tracks=tuple(cupola.Track(clips=(c,), width=width) for c in clips)
         )
-        self.reading = Reader().read(self.session, lambda _: None)
+        self.reading = SpectraReader().read(self.session, lambda _: None)
         arrangement = arrange(self.session, RATE)
         along = (np.arange(MOMENTS) + np.random.default_rng(1).random(MOMENTS)) / MOMENTS
         self.starts = (along * (arrangement.frames - BLOCK)).astype(int)
@@ -59,7 +59,7 @@ class Song:
             replace(t, position=p, **values)
             for t, p in zip(self.session.tracks, places, strict=True)
         ]
-        ensemble = Ensemble(self.session, self.reading)
+        ensemble = MixSources(self.session, self.reading)
         was, now = (
             hearing.loudness_db(ensemble, hearing.gains_at(ensemble, each, output))
             for each in (self.session, replace(self.session, tracks=tuple(tracks)))
@@ -86,7 +86,7 @@ class Song:
     def _stem(self, session, part, output):
         """(moments, outputs, frames), once the decoder's filters are full."""
         alone = replace(session, tracks=(session.tracks[part.track],))
-        mixer, decoder = Mixer(alone, arrange(alone, RATE), output), Decoder(output, BLOCK)
+        mixer, decoder = Mixer(alone, arrange(alone, RATE), output), OutputStage(output, BLOCK)
         stem = np.zeros((MOMENTS, output.channels, FRAME), np.float32)
         for index, window in enumerate(self.windows[:, part.rows]):
             if np.abs(window).max() > 1e-6:

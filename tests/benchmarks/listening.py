@@ -13,7 +13,7 @@ from msgspec.structs import replace
 import cupola
 from cupola.demo.piece import demo_session
 from cupola.listening.design import Stimulus
-from cupola.listening.preparing import Shelf
+from cupola.listening.preparing import RenderCache
 from cupola.listening.templates import TEMPLATES
 from cupola.render.arrangement import arrange
 from cupola.render.clips import OpenFiles
@@ -34,7 +34,7 @@ def main(folder):
     cupola.save_session(session := demo_session(), file := folder / "demo.cupola")
     design = next(each.design for each in TEMPLATES if each.design.name == "Envelopment")
     design = replace(design, stimuli=(Stimulus(name="Demo", session=file, end=SECONDS),))
-    names, shelf = [system.name for system in design.systems], Shelf()
+    names, shelf = [system.name for system in design.systems], RenderCache()
     rendering, takes = timed(lambda: shelf.takes_for(design, None, RATE, None, lambda _: None))
     exporting, _ = timed(
         lambda: cupola.export(session, folder / "one.wav", to="speakers", span=(0, SECONDS))

@@ -13,11 +13,11 @@ from threadpoolctl import threadpool_limits
 
 from cupola import Automation, Session, Track
 from cupola.arrays import keep_freed_memory
-from cupola.dsp.zero_phase import Grid
+from cupola.dsp.zero_phase import FftGrid
 from cupola.files.room_import import open_room
 from cupola.render.arrangement import Arrangement, Part, Region
 from cupola.render.mixer import BLOCK, STEP
-from cupola.render.room_sends import Send, send_channels
+from cupola.render.room_sends import RoomSend, send_channels
 from cupola.render.rooms import RoomConvolver, design_room
 from cupola.room.model import Shaping
 from cupola.room.synthesis import rebuild
@@ -36,13 +36,13 @@ def circling_send():
     tracks = [Track(automation=Automation(azimuth=((0, k), (60, 720)))) for k in range(SOURCES)]
     region = Region(Path(), 0, RATE, 0, 1, 0, 0, ("power", "power"))
     parts = Arrangement(RATE, tuple(Part(k, k, 1, (region,)) for k in range(SOURCES))).parts
-    return Send(parts, Session(rooms=(CHURCH,), tracks=tuple(tracks)), ORDER, RATE)
+    return RoomSend(parts, Session(rooms=(CHURCH,), tracks=tuple(tracks)), ORDER, RATE)
 
 
 def live(designs):
     """Each block's share of its own length, once the room is full. Designs take turns."""
     send, room = circling_send(), RoomConvolver(ORDER, RATE, BLOCK)
-    window, loads = noise(SOURCES, BLOCK + 2 * Grid(RATE).reach), []
+    window, loads = noise(SOURCES, BLOCK + 2 * FftGrid(RATE).reach), []
     for index in range(SECONDS * RATE // BLOCK // CYCLE * CYCLE):
         room.want(designs[index // 37 % len(designs)])
         seconds = (index * BLOCK + np.arange(0, BLOCK + 1, STEP)) / RATE

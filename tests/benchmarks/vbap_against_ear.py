@@ -48,11 +48,11 @@ def ask_ear():
 
 def compare(python, with_table):
     from cupola.spatial.coordinates import to_vectors
-    from cupola.spatial.shadows import ShadowedVbap
+    from cupola.spatial.shadows import VirtualSpeakerVbap
 
     answers = json.loads(subprocess.check_output([python, "-W", "ignore", __file__, "--ear"]))
     for name, (places, triangles, (anywhere, theirs)) in answers.items():
-        panner = ShadowedVbap(to_vectors(*np.transpose(places)), np.zeros((0, 3)))
+        panner = VirtualSpeakerVbap(to_vectors(*np.transpose(places)), np.zeros((0, 3)))
         errors = [
             np.abs(panner.gains(to_vectors(*np.transpose(angles))).T - gains).max()
             for _, angles, gains in triangles

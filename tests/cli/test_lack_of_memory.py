@@ -7,7 +7,7 @@ import pytest
 
 import cupola
 from cupola.cli.main import main
-from cupola.render.export_takes import Files
+from cupola.render.export_takes import FileWriters
 from signals import noise, track, write
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the limit")
@@ -53,7 +53,7 @@ def test_each_way_that_python_tells_of_it(error, out, monkeypatch, capsys):
     def fail(*_):
         raise error
 
-    monkeypatch.setattr(Files, "write", fail)
+    monkeypatch.setattr(FileWriters, "write", fail)
     assert main(EXPORT) == 2
     assert capsys.readouterr().err.startswith("cupola: There is not enough memory")
     assert not list(out.iterdir())

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from cupola.dsp.stereo import Goniometer, Likeness
+from cupola.dsp.stereo import CorrelationMeter, Goniometer
 from signals import RATE, noise
 
 A, B = noise(0.5, 2)
@@ -20,7 +20,7 @@ A, B = noise(0.5, 2)
     ],
 )
 def test_likeness(right, correlation, iacc):
-    meter = Likeness(RATE)
+    meter = CorrelationMeter(RATE)
     for excerpt in np.split(np.array([A, right]), 6, axis=1):
         meter.add(excerpt)
     assert meter.correlation() == pytest.approx(correlation, abs=0.03)

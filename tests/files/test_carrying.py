@@ -11,7 +11,7 @@ import pytest
 import cupola
 from cupola.files.carrying import remove_originals
 from cupola.files.made_audio import made_folder, made_path
-from cupola.files.recovery import Autosaver, Origin
+from cupola.files.recovery import AutosaveOrigin, Autosaver
 from signals import exported, noise, read, track, write
 
 
@@ -91,7 +91,7 @@ def test_an_original_that_may_be_needed_stays(disk, session, made, tmp_path, nee
         saved_file(tmp_path / "song.cupola").unlink()
     elif need == "unsaved work":
         saver = Autosaver(print)
-        saver.keep(session, Origin())
+        saver.keep(session, AutosaveOrigin())
         saver.close(is_discarded=True)
     elif need == "saved as it is":
         (tmp_path / "other").mkdir()

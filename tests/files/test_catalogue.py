@@ -3,7 +3,7 @@ import io
 
 import pytest
 
-from cupola.files.catalogue import Shelf, read_catalogue
+from cupola.files.catalogue import FileIndex, read_catalogue
 from cupola.files.sound_tags import Tags
 
 HEADER = ["location", "description", "secs", "category", "CDNumber", "CDName", "tracknum"]
@@ -26,7 +26,7 @@ def read(tmp_path):
     def read(text, encoding="utf-8", names=NAMES):
         files = [tmp_path / name for name in names]
         (path := tmp_path / "list.csv").write_bytes(text.encode(encoding))
-        entries = read_catalogue(path, Shelf(files)).entries
+        entries = read_catalogue(path, FileIndex(files)).entries
         return [entries.get(file) for file in files]
 
     return read

@@ -13,7 +13,7 @@ from cupola import Clip, Session, Track, open_session, save_session
 from cupola.files import recovery
 from cupola.files.atomic import replacing
 from cupola.files.draft_ledger import clear_abandoned_drafts
-from cupola.files.recovery import Autosaver, Origin, discard, left_behind
+from cupola.files.recovery import AutosaveOrigin, Autosaver, discard, left_behind
 from cupola.files.session_file import backup_of, save_with_backup
 
 SAMPLE = Path(__file__).resolve().parents[1] / "samples" / "session-format-1.cupola"
@@ -53,7 +53,7 @@ def autosaver(report=lambda _: None):
 
 def leave(title, is_discarded=False):
     saver = Autosaver(lambda _: None)
-    saver.keep(Session(order=2), Origin(title=title))
+    saver.keep(Session(order=2), AutosaveOrigin(title=title))
     saver.close(is_discarded)
 
 
@@ -107,7 +107,7 @@ def test_a_copy_is_the_whole_session():
     odd = Track(name="\udce9", clips=(Clip(file=Path("/\udce9.wav").absolute()),))
     for session in (open_session(SAMPLE), Session(), Session(tracks=(odd,))):
         with autosaver() as saver:
-            saver.keep(session, Origin(title="\udce9"))
+            saver.keep(session, AutosaveOrigin(title="\udce9"))
         (copy,) = left_behind()
         assert (open_session(copy.file), copy.origin.title) == (session, "\udce9")
         copy.file.unlink()
@@ -115,7 +115,7 @@ def test_a_copy_is_the_whole_session():
 
 def test_only_the_copies_of_windows_that_have_gone_are_offered():
     with autosaver() as running:
-        running.keep(Session(order=1), Origin(title="Running"))
+        running.keep(Session(order=1), AutosaveOrigin(title="Running"))
         running.flush()
         leave("Gone")
         assert [copy.origin.title for copy in left_behind()] == ["Gone"]
@@ -147,7 +147,7 @@ def test_a_failure_is_reported_and_tried_again(monkeypatch):
     obstacle.touch()
     reports = queue.SimpleQueue()
     with autosaver(reports.put) as saver:
-        saver.keep(Session(order=2), Origin())
+        saver.keep(Session(order=2), AutosaveOrigin())
         assert "recovery" in str(reports.get(timeout=60))
         obstacle.unlink()
         while reports.get(timeout=60):

@@ -17,7 +17,7 @@ from cupola.listening.attempt import Attempt
 from cupola.listening.design import KINDS, Design, Direction, Stimulus, System
 from cupola.listening.design_file import fingerprint, open_design, save_design
 from cupola.listening.edits import set_session, set_system
-from cupola.listening.preparing import Shelf
+from cupola.listening.preparing import RenderCache
 from cupola.listening.seating import routes_on
 from cupola.listening.templates import TEMPLATES
 from cupola.listening.trials import page_count, trials_for
@@ -30,7 +30,7 @@ TEST, ANSWERS = SAMPLES / "test-format-1.cupola-test", SAMPLES / "answers-format
 
 @pytest.fixture
 def takes_of():
-    shelf = Shelf()
+    shelf = RenderCache()
     yield lambda design, dome=None: shelf.takes_for(design, dome, 48_000, None, lambda _: None)
     shelf.clear()
 

@@ -10,7 +10,7 @@ import pytest
 import soundfile
 
 from cupola.live import devices
-from cupola.live.feed import Feed
+from cupola.live.feed import ReadAheadBuffer
 from live.rig import RATE, TONE_HZ, TONE_PEAK, Rig, device
 
 FAKE = Path(__file__).parent / "fake"
@@ -52,7 +52,7 @@ def plug(tmp_path, monkeypatch):
 @pytest.fixture
 def disk(monkeypatch):
     """A disk that is never late, however busy the machine, until the event is cleared."""
-    is_ready, fill = Feed.is_ready, Feed.fill
+    is_ready, fill = ReadAheadBuffer.is_ready, ReadAheadBuffer.fill
     working, lock = threading.Event(), threading.Lock()
     working.set()
 
@@ -65,8 +65,8 @@ def disk(monkeypatch):
             fill_alone(feed)
         return is_ready(feed, played)
 
-    monkeypatch.setattr(Feed, "fill", fill_alone)
-    monkeypatch.setattr(Feed, "is_ready", made_ready)
+    monkeypatch.setattr(ReadAheadBuffer, "fill", fill_alone)
+    monkeypatch.setattr(ReadAheadBuffer, "is_ready", made_ready)
     return working
 
 

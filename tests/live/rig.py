@@ -13,7 +13,7 @@ from scipy import signal
 import cupola
 from cupola.files.settings import Monitor
 from cupola.live.engine import Engine
-from cupola.live.messages import Wanted
+from cupola.live.messages import EngineState
 from cupola.live.meters import Meters
 
 RATE = 48_000
@@ -74,7 +74,7 @@ class Rig:
     """All sound is kept, as (frames, channels), through every change of device."""
 
     def __init__(self, portaudio, session, **monitor):
-        self.wanted = Wanted(session, Monitor(**monitor))
+        self.wanted = EngineState(session, Monitor(**monitor))
         self.meters = Meters()
         self.streams = portaudio.streams
         self._blocks = []

@@ -5,7 +5,7 @@ from contextlib import closing
 from types import SimpleNamespace
 
 from cupola.live import connection
-from cupola.live.messages import Wanted
+from cupola.live.messages import EngineState
 from live.rig import until
 
 
@@ -13,7 +13,7 @@ def test_with_no_folder_in_memory_the_temporary_one_serves_and_is_left_clean(tmp
     (folder := tmp_path / "temporary").mkdir()
     monkeypatch.setattr(connection, "_IN_MEMORY", tmp_path / "absent")
     monkeypatch.setattr(tempfile, "tempdir", str(folder))
-    with closing(connection.Connection(Wanted())) as engine:
+    with closing(connection.Connection(EngineState())) as engine:
         until(lambda: engine.status and engine.meters.blocks > 0, lambda: None)
     assert not list(folder.iterdir())
 

@@ -8,7 +8,7 @@ import signals
 from cupola.files.layout_file import load_layout
 from cupola.listening.conditions import plan
 from cupola.listening.design import Stimulus, System
-from cupola.listening.preparing import Shelf
+from cupola.listening.preparing import RenderCache
 from cupola.listening.takes import render_takes
 from cupola.session.picture import Video
 from cupola.spatial.decoding import Decoding
@@ -21,7 +21,7 @@ ON_A_RING = (*SYSTEMS[:2], System(name="Zring", decoding=Decoding(order=1)))
 
 @pytest.fixture
 def prepared(tmp_path):
-    shelf = Shelf()
+    shelf = RenderCache()
 
     def prepared(samples, systems=SYSTEMS, dome=None):
         stimulus = Stimulus(name="S", session=session_file(tmp_path / "s.cupola", samples))

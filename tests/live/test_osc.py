@@ -13,7 +13,7 @@ from cupola.live.head import head_axes
 from cupola.live.osc import inbox as inbox_module
 from cupola.live.osc.inbox import MOST_PER_SECOND, MOST_QUERIES, Inbox
 from cupola.live.osc.packets import Message, encode
-from cupola.live.osc.placing import Placing
+from cupola.live.osc.placing import ObjectFields
 from cupola.live.pose import Centre, head_angles
 from cupola.session.automation import with_value
 from cupola.session.model import Position, Session, Track
@@ -44,7 +44,7 @@ def hear(*datagrams, **settings):
 
 def heard_rotation(angles):
     """What the engine does to the first order, in x, y and z."""
-    head, field = engine_head.Head(block_s=1.0), np.eye(4, dtype=np.float32)
+    head, field = engine_head.HeadRotator(block_s=1.0), np.eye(4, dtype=np.float32)
     for _ in range(4):
         head.follow(np.array(angles))
     return head.turn(field)[np.ix_([3, 1, 2], [3, 1, 2])]
@@ -164,7 +164,7 @@ def placed(sent):
     """For the second track, which is 1 m to the left, where a distance of 1 is 2 m."""
     inbox, _ = hear(*(message(*each) for each in sent))
     assert not inbox.ignored
-    return Placing(2.0).values(Track(position=Position(azimuth=90)), 0, inbox.take().tracks[1])
+    return ObjectFields(2.0).values(Track(position=Position(azimuth=90)), 0, inbox.take().tracks[1])
 
 
 @pytest.mark.parametrize(
@@ -225,7 +225,7 @@ def test_fuzz():
     addresses += ["/spat/serv"] * 10 + ["/adm/lis/ypr", "/MultiEncoder/elevation0"]
     numbers = [0, 1, -1, 0.5, 90, 3e38, -3e38, 1e-40, 2**40, True] * 3 + [math.nan, "dome", None]
     inbox, turns = hear()
-    track, placing = Track(), Placing(1.0)
+    track, placing = Track(), ObjectFields(1.0)
     for _ in range(4000):
         address, arguments = (
             chance.choice(addresses),

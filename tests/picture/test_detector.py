@@ -6,7 +6,7 @@ from cupola.errors import FileError
 from cupola.files.detector_file import COCO, parse_labels
 from cupola.files.video import frame_at
 from cupola.picture.tracking.heads import UnknownHeadError, proposals
-from cupola.picture.tracking.network import Network
+from cupola.picture.tracking.network import Detector
 from detectors import SIDE, red_finder, saved
 
 
@@ -14,7 +14,7 @@ def found(model):
     picture = np.full((120, 192, 3), 90, np.uint8)
     picture[20:60, 100:160] = (0, 0, 255)
     picture[80:110, 10:40] = (255, 0, 0)  # it would be taken if the colours were swapped
-    (only,) = Network(model).detect(picture)
+    (only,) = Detector(model).detect(picture)
     np.testing.assert_allclose(only.box, (130, 40, 60, 40), atol=1)
     return only.label
 
@@ -72,7 +72,7 @@ def test_offsets_within_cells_are_not_taken_for_boxes():
 def test_nanodet_finds_the_person(data):
     assert tuple((data / "models/coco-labels.txt").read_text().splitlines()) == COCO
     frame = frame_at(data / "video/one-by-one-person-detection.mp4", 30, colours="bgr24")
-    best = Network(data / "models/nanodet.onnx").detect(frame.pixels)[0]
+    best = Detector(data / "models/nanodet.onnx").detect(frame.pixels)[0]
     dark = np.argwhere(frame.pixels[:, 300:600].max(axis=2) < 30) + np.array([0, 300])
     assert best.label == "person"
     np.testing.assert_allclose(best.box[:2], dark.mean(axis=0)[::-1], atol=30)
@@ -122,7 +122,7 @@ def test_a_model_of_no_use_says_why(nodes, constants, shape, cause, tmp_path, mo
     (tmp_path / "weights.bin").write_bytes(bytes(4 * 84 * 2))
     model = saved(tmp_path / "m.onnx", nodes, constants, shape or (1, 3, SIDE, SIDE))
     with pytest.raises(FileError, match=f"m.onnx: .*{cause}"):
-        Network(model)
+        Detector(model)
 
 
 @pytest.mark.parametrize(
@@ -139,4 +139,4 @@ def test_a_file_that_is_no_model_says_why(spoil, cause, tmp_path):
     model = red_finder(tmp_path / "m.onnx")
     model.write_bytes(spoil(model.read_bytes()))
     with pytest.raises(FileError, match=f"m.onnx: .*{cause}"):
-        Network(model)
+        Detector(model)

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from cupola.picture.tracking.linking import Trail
+from cupola.picture.tracking.linking import Tracklet
 from cupola.picture.tracking.mending import mended
-from cupola.picture.tracking.sightings import Canvas, Sighting
+from cupola.picture.tracking.sightings import Canvas, Detection
 
 CANVAS = Canvas(640, 320, wraps=True)
 
@@ -12,10 +12,10 @@ def trail(start, end, x, speed=0, y=160, size=(40, 80), label="person"):
     """It is at `x` at time 0."""
     made = None
     for seconds in np.arange(10 * start, 10 * end) / 10:
-        seen = Sighting(np.array([x + speed * seconds, y, *size], float), np.ones(1), label)
+        seen = Detection(np.array([x + speed * seconds, y, *size], float), np.ones(1), label)
         if made:
             made.add(seconds, seen.box, seen, is_clear=True)
-        made = made or Trail(seconds, seen, 1.0)
+        made = made or Tracklet(seconds, seen, 1.0)
     return made
 
 

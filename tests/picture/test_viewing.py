@@ -7,7 +7,7 @@ import pytest
 from counted_video import number_of, write
 from cupola.files.video import probe
 from cupola.live.head import head_axes
-from cupola.picture.projector import Projector, covers
+from cupola.picture.projector import FrameServer, covers
 from cupola.picture.viewing import Warp
 from cupola.spatial.framing import FLAT
 from cupola.spatial.lens import Lens
@@ -56,7 +56,7 @@ def shown(projector, seconds, is_playing=False):
 
 def test_the_latest_wish_wins_and_playing_goes_on_from_it(tmp_path):
     path = write(tmp_path / "a.mp4", 200, key_every=100)
-    with closing(Projector(path, probe(path), FLAT, lambda: None)) as projector:
+    with closing(FrameServer(path, probe(path), FLAT, lambda: None)) as projector:
         for seconds in np.random.default_rng(0).uniform(0, 8, 200):
             projector.show(seconds, SIZE, False)
         assert shown(projector, 3.0) == 75
@@ -67,7 +67,7 @@ def test_the_latest_wish_wins_and_playing_goes_on_from_it(tmp_path):
 def test_a_file_that_has_gone_is_reported(tmp_path):
     info = probe(path := write(tmp_path / "a.mp4", 2))
     path.unlink()
-    with closing(Projector(path, info, FLAT, lambda: None)) as projector:
+    with closing(FrameServer(path, info, FLAT, lambda: None)) as projector:
         assert shown(projector, 0) is None
         assert "a.mp4: no such file" in projector.problem
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import cupola
-from cupola.dsp.zero_phase import Grid
+from cupola.dsp.zero_phase import FftGrid
 from cupola.render.adm_mixer import AdmMixer
 from cupola.render.arrangement import Arrangement, Part
 from cupola.render.mixer import Mixer
@@ -23,7 +23,7 @@ SESSION = cupola.Session(order=2, layout="5.1", tracks=(TURNED, cupola.Track(pan
 ALONE = cupola.Session(order=2, layout="5.1", tracks=(TURNED,))
 JOINED = Arrangement(RATE, (Part(0, 0, 6, bed=BedFormat("ambix", head_locked=True)),))
 APART = Arrangement(RATE, (Part(0, 0, 4, bed=BedFormat("ambix")), Part(1, 4, 2)))
-WINDOW = noise(0.1, 6)[:, : 256 + 2 * Grid(RATE).reach]
+WINDOW = noise(0.1, 6)[:, : 256 + 2 * FftGrid(RATE).reach]
 SECONDS = np.array([0, 128, 256]) / RATE
 
 

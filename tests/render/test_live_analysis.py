@@ -4,8 +4,8 @@ import pytest
 from cupola.live.head import head_axes
 from cupola.render.analysis import speaker_image
 from cupola.render.ears import Ears
-from cupola.render.output import Decoder, design_output
-from cupola.render.vectors import SourceVectors, Vectors, moments
+from cupola.render.output import OutputStage, design_output
+from cupola.render.vectors import GerzonVectors, SourceVectors, moments
 from cupola.session.model import Automation, Position, Session, Track
 from cupola.spatial.coordinates import to_vectors
 from cupola.spatial.decoding import Decoding
@@ -21,7 +21,9 @@ def speakers(layout, order=1, **decoding):
 
 def of_feeds(output, feeds):
     feeds = np.asarray(feeds, np.float32)
-    return Vectors.of(moments(output, np.zeros((4, feeds.shape[1]), np.float32), feeds).sum(0))
+    return GerzonVectors.of(
+        moments(output, np.zeros((4, feeds.shape[1]), np.float32), feeds).sum(0)
+    )
 
 
 def test_two_speakers_at_thirty_degrees():
@@ -68,7 +70,7 @@ def test_the_ears_get_what_the_renderer_plays_and_turn_with_the_head(virtual):
     output = design_output(Session(order=2, layout="octagon"), "binaural", RATE, virtual=virtual)
     ears, bus = Ears(output), noise(4096 / RATE, output.bus_channels)
     heard = ears.hear(bus[output.ambisonic_rows], bus[output.feed_rows], np.eye(3))
-    assert error_db(heard, Decoder(output, 4096).process(bus)[:, -heard.shape[1] :]) < -80
+    assert error_db(heard, OutputStage(output, 4096).process(bus)[:, -heard.shape[1] :]) < -80
 
     def facing(azimuth):
         field = (ambix_gains(2, azimuth, 0)[:, None] * bus[:1]).astype(np.float32)

@@ -12,7 +12,7 @@ import soundfile
 
 import cupola
 from cupola.files import descriptors
-from cupola.live.feed import Route
+from cupola.live.feed import PlayRange
 from cupola.render.arrangement import arrange
 from cupola.render.clips import ClipReader, OpenFiles
 from cupola.render.export import export_planned
@@ -113,7 +113,7 @@ def test_playback_round_a_loop(tmp_path):
 
     def played():
         with closing(OpenFiles(RATE)) as files:
-            dry = Route(RATE, (0, 3 * RATE)).read(ClipReader(arrangement, files), 0, 3 * RATE)
+            dry = PlayRange(RATE, (0, 3 * RATE)).read(ClipReader(arrangement, files), 0, 3 * RATE)
             assert not files.problems
             return dry
 

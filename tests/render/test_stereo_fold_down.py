@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import cupola
-from cupola.dsp.zero_phase import Grid
+from cupola.dsp.zero_phase import FftGrid
 from cupola.files.layout_file import load_layout
 from cupola.render.arrangement import Part
-from cupola.render.beds import BedPart
+from cupola.render.beds import BedPanner
 from cupola.render.output import design_output
 from cupola.spatial.bed_format import BedFormat
 from cupola.spatial.layout import Layout, Speaker
@@ -33,7 +33,7 @@ def bed_gains(made_for, layout, target="speakers", seconds=(0.0,), **settings):
     bed = BedFormat("", tuple(own.on_output(n + 1) for n in range(own.outputs)))
     output = design_output(cupola.Session(order=1, layout=layout), target, RATE)
     part = Part(0, 0, own.outputs, bed=bed)
-    playing = BedPart(part, cupola.Track(**settings), 1, output, Grid(RATE))
+    playing = BedPanner(part, cupola.Track(**settings), 1, output, FftGrid(RATE))
     playing.move_to(np.array(seconds))
     return np.tensordot(output.venue.matrix, playing.gains.ambisonic, 1) + playing.gains.feeds
 

@@ -3,7 +3,7 @@ import pytest
 
 import rooms
 from cupola.files.room_import import open_room, room_portrait
-from cupola.room.bands import MIDDLES_S, WIDTHS_S, Bank
+from cupola.room.bands import MIDDLES_S, WIDTHS_S, ThirdOctaveBank
 from cupola.room.capture import capture
 from cupola.room.floor import STEP_S, find_floor
 from cupola.room.model import PRESETS
@@ -16,7 +16,7 @@ from signals import RATE, error_db, noise, power_db, write
 
 def test_the_bands_keep_a_signal_and_its_energy():
     signal = noise(0.3)[0]
-    bank = Bank(len(signal), RATE)
+    bank = ThirdOctaveBank(len(signal), RATE)
     powers = bank.powers(signal)
     assert (powers @ WIDTHS_S).sum() == pytest.approx(signal @ signal, rel=1e-3)
     assert error_db(bank.scaled(signal, np.ones_like(powers)), signal) < -100

@@ -27,7 +27,7 @@ from cupola.session import (
 from cupola.session.directivity_presets import PRESETS, with_preset
 from cupola.session.generators import FlyBy, Orbit, Spiral, Wander, generated
 from cupola.session.history import History
-from cupola.session.recording import Take
+from cupola.session.recording import AutomationPass
 
 
 def file_s(_clip):
@@ -51,7 +51,7 @@ class Pick:
 
 
 def recorded(track, p):
-    take = Take(track, p.parameter, p.time)
+    take = AutomationPass(track, p.parameter, p.time)
     take.add(p.time + 0.5, p.amount)
     return automation.with_lane(track, p.parameter, take.ended(p.time + 1))
 

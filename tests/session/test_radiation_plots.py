@@ -4,7 +4,14 @@ from msgspec.structs import replace
 
 from cupola import Automation, Directivity, PatternBand, Position, Track
 from cupola.session.directivity_presets import PRESETS
-from cupola.session.radiation_plots import Heard, Lobe, field_db, lobe_edge, polar_db, pose_at
+from cupola.session.radiation_plots import (
+    HeardResponse,
+    Lobe,
+    field_db,
+    lobe_edge,
+    polar_db,
+    pose_at,
+)
 from signals import RATE, response
 
 CARDIOID = Directivity(model="bands", bands=(PatternBand(hz=1000, pattern="cardioid"),))
@@ -33,7 +40,9 @@ def test_every_plot_reads_what_is_rendered(tmp_path, model, air):
     rendered = 8 * np.abs(response(tmp_path, hertz, directivity=model, air=air, **place)[0])
     track = placed(model, air=air, **place)
     pose = pose_at(track, 0.0)
-    assert gain(Heard(track, hertz, RATE).levels_db(0.0)) == pytest.approx(rendered, abs=0.01)
+    assert gain(HeardResponse(track, hertz, RATE).levels_db(0.0)) == pytest.approx(
+        rendered, abs=0.01
+    )
     at_listener = [field_db(pose, each, np.zeros((1, 2)))[0] for each in hertz]
     assert gain(at_listener) == pytest.approx(rendered, abs=0.015)
     if not air:

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from cupola import Automation, Track
 from cupola.session.automation import lane_value
-from cupola.session.recording import Take, spliced
+from cupola.session.recording import AutomationPass, spliced
 from cupola.spatial.coordinates import wrapped
 
 
@@ -14,7 +14,7 @@ def test_a_take_is_thinned_and_stays_close(seed):
     times = 2 + np.arange(600) / 60
     rates = np.random.default_rng(seed).uniform(0.1, 1.5, 2)
     played = 250 * np.sin(rates[0] * (times - 2)) + 20 * np.sin(rates[1] * (times - 2))
-    take = Take(Track(), "azimuth", 2.0)
+    take = AutomationPass(Track(), "azimuth", 2.0)
     for seconds, angle in zip(times, played, strict=True):
         take.add(seconds, wrapped(angle))
     lane = take.ended(times[-1])
@@ -25,7 +25,7 @@ def test_a_take_is_thinned_and_stays_close(seed):
 
 def test_after_a_whole_turn_the_old_curve_goes_on_without_unwinding():
     old = ((0, 0), (10, 100))
-    take = Take(Track(automation=Automation(azimuth=old)), "azimuth", 1.0)
+    take = AutomationPass(Track(automation=Automation(azimuth=old)), "azimuth", 1.0)
     for step in range(1, 37):
         take.add(1 + step / 36, wrapped(10 + 10 * step))
     lane = take.ended(2.0)
@@ -33,7 +33,7 @@ def test_after_a_whole_turn_the_old_curve_goes_on_without_unwinding():
 
 
 def test_a_control_that_waits_is_level_until_it_moves():
-    take = Take(Track(), "gain_db", 0.0)
+    take = AutomationPass(Track(), "gain_db", 0.0)
     take.add(3.0, -12)
     assert [lane_value(take.ended(4.0), s) for s in (2.9, 3.5, 5)] == [0, -12, 0]
 
@@ -45,7 +45,7 @@ def test_a_splice_keeps_both_sides():
 
 def test_a_bent_curve_keeps_its_shape_on_both_sides_of_a_take():
     old = ((0, 0, 0.6), (10, -40))
-    take = Take(Track(automation=Automation(gain_db=old)), "gain_db", 4.0)
+    take = AutomationPass(Track(automation=Automation(gain_db=old)), "gain_db", 4.0)
     take.add(4.05, 3)
     kept = [lane_value(take.ended(5.0), s) - lane_value(old, s) for s in (2, 3.5, 6, 8)]
     assert kept == pytest.approx([0] * 4, abs=0.03)

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from cupola import Session
 from cupola.session import markers
 from cupola.session.model import Tempo
-from cupola.session.snapping import Grid, bar_and_beat, bar_grid, clock_grid, snapped_shift
+from cupola.session.snapping import SnapGrid, bar_and_beat, bar_grid, clock_grid, snapped_shift
 
 
 @given(st.floats(10, 999), st.integers(1, 32), st.floats(0, 5), st.floats(0.017, 14_000))
@@ -27,7 +27,7 @@ def test_a_clock_grid_labels_round_times():
     ids=["start to the grid", "end to an anchor", "start to an anchor", "back where it was"],
 )
 def test_anchors_in_reach_come_before_the_grid(shift, expected):
-    assert snapped_shift([1.3, 3.3], shift, Grid(1, 4), [6.5], 0.1) == pytest.approx(expected)
+    assert snapped_shift([1.3, 3.3], shift, SnapGrid(1, 4), [6.5], 0.1) == pytest.approx(expected)
 
 
 def test_markers_stay_in_order_and_take_a_free_number():

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from cupola.files.layout_file import load_layout
 from cupola.spatial.coordinates import to_angles, to_vectors
-from cupola.spatial.shadows import ShadowedVbap
+from cupola.spatial.shadows import VirtualSpeakerVbap
 from signals import random_angles
 
 NONE = np.zeros((0, 3))
@@ -46,7 +46,7 @@ EAR_GAINS = [
 
 
 def panner_of(name):
-    return ShadowedVbap(load_layout(name).directions(), NONE)
+    return VirtualSpeakerVbap(load_layout(name).directions(), NONE)
 
 
 @pytest.mark.parametrize(("system", "azimuth", "elevation", "gains"), EAR_GAINS)
@@ -59,7 +59,9 @@ def test_gains_equal_ears(system, azimuth, elevation, gains):
 @pytest.mark.parametrize("level", [0, 15])
 def test_a_source_stays_in_its_speaker_down_to_the_shadow(level, imaginary):
     speakers = to_vectors([0, 60, 120, 180, -120, -60, 0], [level] * 6 + [90])
-    gains = ShadowedVbap(speakers, imaginary).gains(to_vectors([60] * 31, level - np.arange(31)))
+    gains = VirtualSpeakerVbap(speakers, imaginary).gains(
+        to_vectors([60] * 31, level - np.arange(31))
+    )
     np.testing.assert_allclose(gains[1], 1, atol=1e-6)
 
 
@@ -77,7 +79,7 @@ OTHERS = st.tuples(st.integers(-180, 179), st.integers(-90, 90))
 @given(st.lists(RING, min_size=4, max_size=10), st.lists(OTHERS, max_size=6))
 def test_on_a_crooked_dome_power_is_steady_and_the_upper_triangles_are_untouched(ring, others):
     places = [(360 * i / len(ring) + off, up) for i, (off, up) in enumerate(ring)] + others
-    panner = ShadowedVbap(to_vectors(*np.transpose(places)), NONE)
+    panner = VirtualSpeakerVbap(to_vectors(*np.transpose(places)), NONE)
     directions, mesh = to_vectors(*random_angles(300)), panner.plain.mesh
     gains = panner.gains(directions)
     np.testing.assert_allclose(np.square(gains).sum(axis=0), 1)

@@ -5,7 +5,7 @@ import cupola
 import signals
 from cupola.session.edits import remove_tracks, set_tracks
 from cupola.ui import theme
-from cupola.ui.automix.matrix import Matrix, Row
+from cupola.ui.automix.matrix import MaskingMatrix, Row
 from gestures import choose, click, colour_at, hover, press, settle
 
 
@@ -92,7 +92,7 @@ def test_it_works_detached_and_explains_a_fault(view, window, tmp_path, qtbot):
 
 def test_two_hundred_tracks_scroll_to_the_selection(document, qtbot):
     document.load(cupola.Session(tracks=(cupola.Track(),) * 200))
-    qtbot.addWidget(matrix := Matrix(document))
+    qtbot.addWidget(matrix := MaskingMatrix(document))
     matrix.show_values([Row(n, str(n), theme.DIM, 0) for n in range(200)], np.zeros((200, 200)))
     matrix.resize(400, 270)
     matrix.show()

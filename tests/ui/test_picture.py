@@ -12,7 +12,7 @@ from cupola.spatial.coordinates import to_vectors
 from cupola.spatial.lens import Lens
 from cupola.ui import theme
 from cupola.ui.listen.panorama import Panorama
-from cupola.ui.picture.sights import Whole, Window
+from cupola.ui.picture.sights import HeadViewport, WholePicture
 from cupola.ui.picture.tools import Overlay, Tool
 from gestures import ALT, choose, click, double_click, drag, drop, press, settle, type_into, wheel
 from tagged_video import LEFT_EYE, RIGHT_EYE, bounds, mp4, st3d, sv3d
@@ -272,11 +272,11 @@ def test_a_tool_gets_places_and_an_overlay_gets_drops(mix, screen, document, ste
 
 def test_a_line_never_crosses_the_picture_to_get_round_the_seam(qapp):
     behind = to_vectors(np.linspace(150, 210, 7) + 3, 10)
-    left, right = Whole(Lens(), 720, 360).lines(behind)
+    left, right = WholePicture(Lens(), 720, 360).lines(behind)
     assert (left.first().x(), right.last().x()) == pytest.approx((54, 654))
     assert (left.last().x() < 0, right.first().x() > 720) == (True, True)
-    assert not Window(Lens(), 720, 360).lines(behind)
-    (box,) = Window(Lens(), 720, 360, (180, 0, 0)).outline(0.95, 0.4, 1.05, 0.6)
+    assert not HeadViewport(Lens(), 720, 360).lines(behind)
+    (box,) = HeadViewport(Lens(), 720, 360, (180, 0, 0)).outline(0.95, 0.4, 1.05, 0.6)
     assert box.boundingRect().width() == pytest.approx(720 * np.tan(np.radians(18)))
 
 

@@ -22,7 +22,7 @@ from cupola.session.edits import set_tracks
 from cupola.ui.dialogs.progress import wait_for
 from cupola.ui.dialogs.recover import RecoverDialog
 from cupola.ui.dialogs.relink import RelinkDialog
-from cupola.ui.unexpected import Unexpected, log_file, report_failure
+from cupola.ui.unexpected import ErrorReporter, log_file, report_failure
 from gestures import click, drop, press, settle
 from signals import track
 
@@ -231,7 +231,7 @@ def test_errors_on_any_thread_are_shown_and_logged_without_a_flood(mix, document
     for module, hook in ((sys, "excepthook"), (sys, "unraisablehook"), (threading, "excepthook")):
         monkeypatch.setattr(module, hook, getattr(module, hook))  # so that it is put back
     monkeypatch.setattr("cupola.ui.unexpected._QUIET_S", 1e9)
-    Unexpected(mix.notices).install()
+    ErrorReporter(mix.notices).install()
     for _ in range(200):
         QTimer.singleShot(0, lambda: fail(KeyError))
     settle()

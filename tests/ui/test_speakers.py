@@ -10,7 +10,7 @@ from cupola.session.edits import with_setting
 from cupola.spatial.layout import Layout, Speaker
 from cupola.ui.speakers.generator import ArrayDialog
 from cupola.ui.speakers.opening import OpeningDialog
-from cupola.ui.speakers.picture import Model
+from cupola.ui.speakers.picture import LayoutGeometry
 from cupola.ui.speakers.wording import venue_name
 from gestures import (
     CTRL,
@@ -218,13 +218,13 @@ def test_alignment_is_to_the_farthest_main_speaker(mix, editor, rig):
 def test_the_lines_are_those_that_sound_is_panned_between():
     cube = [Speaker(azimuth=a, elevation=e) for e in (-35, 35) for a in (45, 135, -135, -45)]
     members = tuple(replace(each, channel=n) for n, each in enumerate(cube, 1))
-    model = Model(Layout("Cube", members), None)
+    model = LayoutGeometry(Layout("Cube", members), None)
     assert len(model.edges) == 12 + 2 * 4  # a wall has no lines across it; ceiling and floor do
     assert model.automatic[:, :2] == pytest.approx(0 * model.automatic[:, :2])
     assert len(model.automatic) == 2
     assert model.caveat == ""
-    assert Model(load_layout("dome-24"), None).caveat.startswith("Below the ring, VBAP")
-    assert Model(load_layout("5.1"), None).caveat.startswith("Below and above the ring")
+    assert LayoutGeometry(load_layout("dome-24"), None).caveat.startswith("Below the ring, VBAP")
+    assert LayoutGeometry(load_layout("5.1"), None).caveat.startswith("Below and above the ring")
 
 
 def test_no_speaker_of_a_dome_is_under_the_buttons(mix):

@@ -11,7 +11,7 @@ from gestures import click, press
 
 def test_work_is_done_once_and_in_order_though_the_thread_is_never_idle(qtbot, monkeypatch):
     monkeypatch.setattr(turns, "time", SimpleNamespace(thread_time=itertools.count().__next__))
-    queue, done = turns.Turns(), []
+    queue, done = turns.IdleQueue(), []
     first, second = (lambda: done.append(1)), (lambda: done.append(2))
     for work in (first, second, first):
         queue.ask(work)

@@ -10,7 +10,7 @@ from cupola.files.layout_file import load_layout
 from cupola.session.model import Session
 from cupola.spatial.coordinates import to_vectors
 from cupola.ui import theme
-from cupola.ui.visualisers.meters import Rack
+from cupola.ui.visualisers.meters import MeterGrid
 from cupola.ui.visualisers.vectors import ROW
 from gestures import SHIFT, click, colour_at, double_click, drag, hover, press, settle, type_into
 from signals import RATE, ambix_gains, noise
@@ -120,7 +120,7 @@ def test_meters_hold_their_peaks_until_a_click(mix, engine):
 @pytest.mark.parametrize("size", [(340, 200), (420, 310), (1300, 240)])
 def test_any_number_of_meters_fits(size):
     for count in range(1, 257):
-        rack = Rack.fitting(count, *size)
+        rack = MeterGrid.fitting(count, *size)
         assert QRectF(0, 0, *size).contains(rack.bar(count - 1) | rack.bar(rack.columns - 1))
         assert rack.bar(0).width() >= 3
         assert rack.bar(0).height() >= 15

@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from cupola.arrays import Floats, Indices
-from cupola.automix.ensemble import Ensemble
+from cupola.automix.ensemble import MixSources
 from cupola.automix.hearing import decoder_response, starting_gains
 from cupola.render.output import Output
 from cupola.render.panning import pan, pans_by_amplitude
@@ -21,7 +21,7 @@ STEP = 5
 _AZIMUTHS, _ELEVATIONS = np.arange(0, 360, STEP), np.arange(-90, 91, STEP)
 
 
-class Pose(NamedTuple):
+class SourcePoses(NamedTuple):
     """Each is (particles, voices)."""
 
     azimuth: Floats
@@ -32,25 +32,25 @@ class Pose(NamedTuple):
     sharpness: Floats
 
 
-class Audience(Protocol):
+class ListenerModel(Protocol):
     """`before` has the power gains (voices, bands, outputs) as the session is."""
 
     before: Floats
 
-    def radiated(self, pose: Pose, hertz: Floats) -> Floats:
+    def radiated(self, pose: SourcePoses, hertz: Floats) -> Floats:
         """The power that reaches it: (..., particles, voices, hertz, outputs or 1).
 
         The pose's sharpness may have more axes in front.
         """
 
-    def panned(self, pose: Pose) -> Floats | float:
+    def panned(self, pose: SourcePoses) -> Floats | float:
         """The power gains from there to its outputs: (particles, voices, bands or 1, outputs)."""
 
 
-class Monitor:
+class MonitorModel:
     """Both ears, or a venue's speakers. Distance only changes the level, which is held anyway."""
 
-    def __init__(self, ensemble: Ensemble, output: Output, bands: Indices) -> None:
+    def __init__(self, ensemble: MixSources, output: Output, bands: Indices) -> None:
         self.before = starting_gains(ensemble, output)
         tables, products = [], dict[object, Floats]()
         for voice, track in enumerate(ensemble.tracks):
@@ -65,18 +65,18 @@ class Monitor:
             tables.append(np.maximum(table, 0, dtype=np.float32))
         self._table = np.array(tables)
 
-    def radiated(self, pose: Pose, hertz: Floats) -> Floats:
+    def radiated(self, pose: SourcePoses, hertz: Floats) -> Floats:
         cosines = np.cos(np.radians(pose.yaw)) * np.cos(np.radians(pose.pitch))
         return np.square(template(pose.sharpness, cosines, hertz))[..., None]
 
-    def panned(self, pose: Pose) -> Floats | float:
+    def panned(self, pose: SourcePoses) -> Floats | float:
         round_ = np.rint(pose.azimuth / STEP).astype(np.intp) % len(_AZIMUTHS)
         up = np.rint((pose.elevation + 90) / STEP).astype(np.intp)
         return self._table[range(len(self._table)), round_ * len(_ELEVATIONS) + up]
 
 
 def _products(
-    ensemble: Ensemble, output: Output, sides: tuple[float, ...], by_amplitude: bool
+    ensemble: MixSources, output: Output, sides: tuple[float, ...], by_amplitude: bool
 ) -> Floats:
     """Of the channels' responses: (channels, channels, bands or 1, directions, outputs)."""
     directions = swung(_AZIMUTHS[:, None], _ELEVATIONS, np.reshape(sides, (-1, 1, 1)))
@@ -93,10 +93,10 @@ def _products(
     return np.stack(by_band, axis=2)
 
 
-class Points:
+class ListeningPointsModel:
     """Listening points. A voice that does not go through them is taken to be heard by all alike."""
 
-    def __init__(self, ensemble: Ensemble, output: Output) -> None:
+    def __init__(self, ensemble: MixSources, output: Output) -> None:
         self._places = point_places(ensemble.session.listening_points)
         shared = starting_gains(ensemble, output).sum(axis=2, keepdims=True)
         self.before: Floats = shared.repeat(len(self._places), axis=2) / len(self._places)
@@ -107,7 +107,7 @@ class Points:
             self._sides[: len(sides), 0, voice] = sides
             self._coherences[: len(sides), : len(sides), voice] = _broad_coherence(ensemble, voice)
 
-    def radiated(self, pose: Pose, hertz: Floats) -> Floats:
+    def radiated(self, pose: SourcePoses, hertz: Floats) -> Floats:
         channels = swung(pose.azimuth, pose.elevation, self._sides) * pose.distance[..., None]
         facing_in = frames(pose.azimuth + 180, -pose.elevation)
         axes = (to_vectors(pose.yaw, pose.pitch)[..., None, :] @ facing_in)[..., 0, :]
@@ -120,18 +120,18 @@ class Points:
         powers: Floats = left * (lefts * left + 2 * both * right) + rights * right * right
         return np.maximum(powers, 1e-9).swapaxes(-1, -2)
 
-    def panned(self, pose: Pose) -> Floats | float:
+    def panned(self, pose: SourcePoses) -> Floats | float:
         return 1.0
 
 
-def _sides(ensemble: Ensemble, voice: int) -> tuple[float, ...]:
+def _sides(ensemble: MixSources, voice: int) -> tuple[float, ...]:
     """Each channel's degrees from the voice. Rounded, so that voices share their tables."""
     width = value_at(ensemble.tracks[voice], "width", float(ensemble.typical_s[voice]))
     half = round(width / 2 / STEP) * STEP
     return (half, -half) if len(ensemble.spectra[voice].covariance) == 2 else (0.0,)
 
 
-def _broad_coherence(ensemble: Ensemble, voice: int) -> Floats:
+def _broad_coherence(ensemble: MixSources, voice: int) -> Floats:
     loud = ensemble.loud_powers[voice]
     coherence: Floats = ensemble.coherence(voice) @ loud / loud.sum()
     return coherence

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from cupola.arrays import Floats
 from cupola.automix.bands import Bands
-from cupola.automix.ensemble import Ensemble
+from cupola.automix.ensemble import MixSources
 from cupola.spatial.spectral import MID_HZ, drawn_curve, erb_number
 
 _HEARD_HZ = 100.0, 16_000.0
@@ -29,7 +29,7 @@ def maskers(powers: Floats, bands: Bands) -> Floats:
     return powers @ spread.astype(np.float32)
 
 
-class Cost:
+class MaskingCost:
     """A voice's masking is the share rest / (rest + own), at the output where it is clearest.
 
     It is the mean over a sample of the tiles in which that voice is active, so a long song costs
@@ -38,7 +38,7 @@ class Cost:
 
     def __init__(
         self,
-        ensemble: Ensemble,
+        ensemble: MixSources,
         lead: int | None,
         random: np.random.Generator,
         frames: slice = slice(None),

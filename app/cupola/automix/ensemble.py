@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cupola.arrays import Floats
-from cupola.automix.spectra import Reading
+from cupola.automix.spectra import MixSpectra
 from cupola.dsp.levels import to_gain
 from cupola.render.mixer import track_trims
 from cupola.render.output import Output
@@ -16,10 +16,10 @@ from cupola.session.model import Session
 _RANGE_DB = 60.0  # below a track's loudest tile, it is taken to be resting
 
 
-class Ensemble:
+class MixSources:
     """`indices` are the voices' tracks. `powers` is (voices, frames, bands), before the panner."""
 
-    def __init__(self, session: Session, reading: Reading) -> None:
+    def __init__(self, session: Session, reading: MixSpectra) -> None:
         self.session, self.timeline = session, reading.timeline
         self.bands = self.timeline.bands
         faders = np.square(fader_gains(session, self.timeline.seconds), dtype=np.float32)

@@ -4,11 +4,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cupola.arrays import Floats
-from cupola.automix.audience import STEP, Pose
-from cupola.automix.ensemble import Ensemble
+from cupola.automix.audience import STEP, SourcePoses
+from cupola.automix.ensemble import MixSources
 from cupola.automix.settings import AutomixSettings
 from cupola.automix.swarm import Bounds
-from cupola.automix.units import Units
+from cupola.automix.units import LinkedTracks
 from cupola.session.automation import PLACE, extremes, is_automated, value_at
 from cupola.session.imaging import Directivity
 from cupola.session.model import Parameter, Track
@@ -23,14 +23,16 @@ _REACH_SHARES = 1, 0.5, 0, 0, 0, 0  # half as far in height as round
 _BASS_REACH, _LEAD_REACH = 60.0, 15.0
 
 
-class Freedom:
+class SearchSpace:
     """A swarm's place has a row for each unit. Its voices keep their angles from its first.
 
     `origin` and `is_free` are (voices, parameters). A voice `moves` if it may change at all, and
     `turns` if it has the template.
     """
 
-    def __init__(self, ensemble: Ensemble, units: Units, settings: AutomixSettings) -> None:
+    def __init__(
+        self, ensemble: MixSources, units: LinkedTracks, settings: AutomixSettings
+    ) -> None:
         self._units, tracks = units, ensemble.tracks
         self.origin = np.array(
             [
@@ -70,13 +72,13 @@ class Freedom:
         )
         self.bounds = Bounds(low, high, (high - low == 360))
 
-    def pose(self, places: Floats) -> Pose:
+    def pose(self, places: Floats) -> SourcePoses:
         values = places[:, self._units.of_voice].copy()
         values[..., :DISTANCE] = np.rint(values[..., :DISTANCE] / STEP) * STEP
         values += self._offsets
         is_round = self._stage[1] - self._stage[0] == 360
         values = np.where(is_round, values, np.clip(values, *self._stage))
-        return Pose(*np.moveaxis(np.where(self.is_free, values, self.origin), -1, 0))
+        return SourcePoses(*np.moveaxis(np.where(self.is_free, values, self.origin), -1, 0))
 
     def _of_unit(self, members: list[int], reach: float) -> Floats:
         """(2, parameters). A unit with a `reach` stays near where it is, on the stage."""
@@ -104,7 +106,7 @@ def _has_plain_template(track: Track) -> bool:
     return all(getattr(own, key) == getattr(plain, key) for key in alike)
 
 
-def _reaches(ensemble: Ensemble, lead: int | None) -> NDArray[np.float64]:
+def _reaches(ensemble: MixSources, lead: int | None) -> NDArray[np.float64]:
     """A listener expects the lead and the bass to stay about where the mixer put them."""
     powers = ensemble.mean_powers
     bass = powers[:, ensemble.bands.hertz < _BASS_HZ].sum(axis=1) / powers.sum(axis=1)

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from cupola.arrays import Floats, Indices, Spectra, read_only
 from cupola.automix import mpeg
 from cupola.automix.bands import Bands
-from cupola.automix.ensemble import Ensemble, fader_gains
+from cupola.automix.ensemble import MixSources, fader_gains
 from cupola.dsp import fourier
 from cupola.render.arrangement import Arrangement, Part
 from cupola.render.mixer import STEP, Mixer
@@ -39,7 +39,7 @@ def decoder_response(output: Output, bands: Bands) -> Spectra:
     return np.fft.rfft(taps).transpose(2, 0, 1).astype(np.complex64, order="C")
 
 
-def starting_gains(ensemble: Ensemble, output: Output) -> Floats:
+def starting_gains(ensemble: MixSources, output: Output) -> Floats:
     """`gains_at` for the ensemble's own session. The renderer is asked once for each output."""
     if output not in ensemble.heard:
         ensemble.heard[output] = read_only(gains_at(ensemble, ensemble.session, output))
@@ -52,7 +52,7 @@ def stereo_output(session: Session, outputs: Sequence[Output]) -> Output:
     return next(known, None) or design_output(session, "stereo", session.sample_rate)
 
 
-def gains_at(ensemble: Ensemble, session: Session, output: Output) -> Floats:
+def gains_at(ensemble: MixSources, session: Session, output: Output) -> Floats:
     """Power gains (voices, bands, outputs) on top of the ensemble's faders, as means over time.
 
     `session` is the ensemble's own, or one with the same faders in which its tracks have moved.
@@ -76,13 +76,13 @@ def gains_at(ensemble: Ensemble, session: Session, output: Output) -> Floats:
     return gains
 
 
-def loudness_db(ensemble: Ensemble, gains: Floats) -> Floats:
+def loudness_db(ensemble: MixSources, gains: Floats) -> Floats:
     """Of each voice (..., voices), from gains (..., voices, bands, outputs)."""
     levels: Floats = 10 * np.log10((gains.sum(axis=-1) * ensemble.loud_powers).sum(axis=-1) + 1e-30)
     return levels
 
 
-def masking(ensemble: Ensemble, output: Output, check_in: Callable[[], None]) -> Floats:
+def masking(ensemble: MixSources, output: Output, check_in: Callable[[], None]) -> Floats:
     """The MPEG metric of each voice, as its mean over the timeline's moments.
 
     In a dome, a voice is judged at the few speakers where it is loudest.

@@ -5,7 +5,7 @@ import numpy as np
 from cupola.arrays import Floats, Indices
 from cupola.automix.balance import balances
 from cupola.automix.cost import maskers
-from cupola.automix.ensemble import Ensemble
+from cupola.automix.ensemble import MixSources
 from cupola.automix.hearing import starting_gains, stereo_output
 from cupola.automix.similarity import likeness, similarities
 from cupola.progress import Progress, unheeded
@@ -23,7 +23,7 @@ class MaskingMap:
     that all the others hide together.
     """
 
-    def __init__(self, ensemble: Ensemble, output: Output, progress: Progress = unheeded) -> None:
+    def __init__(self, ensemble: MixSources, output: Output, progress: Progress = unheeded) -> None:
         self.indices, self.hertz = ensemble.indices, ensemble.bands.hertz
         step = -(-ensemble.powers.shape[1] // _MOST_COLUMNS)
         firsts = np.arange(0, ensemble.powers.shape[1], step)

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from cupola.arrays import Floats
 from cupola.automix.audience import STEP
-from cupola.automix.freedom import AZIMUTH, DISTANCE, ELEVATION, PITCH, YAW, Freedom
+from cupola.automix.freedom import AZIMUTH, DISTANCE, ELEVATION, PITCH, YAW, SearchSpace
 from cupola.automix.moves import PEAK_SPEED
 from cupola.automix.swarm import Bounds
 
@@ -37,7 +37,7 @@ def move_lengths_s(poses: Floats, section_s: float) -> Floats:
 
 
 def within_reach(
-    freedom: Freedom, place: Floats, section_s: float, is_present: NDArray[np.bool]
+    freedom: SearchSpace, place: Floats, section_s: float, is_present: NDArray[np.bool]
 ) -> Bounds:
     """Where each unit can get to in a section's time. One that is silent there stays."""
     stage = freedom.bounds

@@ -5,9 +5,9 @@ from msgspec.structs import replace
 
 from cupola.arrays import Floats
 from cupola.automix.balance import BalanceLimits
-from cupola.automix.ensemble import Ensemble
+from cupola.automix.ensemble import MixSources
 from cupola.automix.hearing import gains_at, starting_gains
-from cupola.automix.units import Units
+from cupola.automix.units import LinkedTracks
 from cupola.render.output import Output
 from cupola.session.automation import extremes, value_at
 from cupola.session.edits import change_tracks
@@ -32,7 +32,7 @@ class PanModel:
     and the left at which a voice keeps its tone, in stereo and in the mono sum.
     """
 
-    def __init__(self, ensemble: Ensemble, units: Units, output: Output) -> None:
+    def __init__(self, ensemble: MixSources, units: LinkedTracks, output: Output) -> None:
         self.ensemble, self.units = ensemble, units
         session, voices, bands = ensemble.session, units.voices, ensemble.bands
         self.before = starting_gains(ensemble, output)

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from cupola.arrays import Floats
 from cupola.automix import envelopes
-from cupola.automix.cost import Cost
+from cupola.automix.cost import MaskingCost
 from cupola.automix.moves import eased_lane
 from cupola.automix.pan_model import PLAIN, PanModel
 from cupola.automix.settings import AutomixSettings
@@ -28,7 +28,7 @@ _SECTION_S, _GLIDE_S = 4.0, 1.0
 _MOST_SECTIONS, _MOST_SEARCHED_SECTIONS = 150, 40
 
 
-class Panning:
+class SpectralSearch:
     """One run. Its `places` are (sections, units, 2): the lobes and the phase."""
 
     def __init__(
@@ -36,7 +36,10 @@ class Panning:
     ) -> None:
         self._model, self._settings, self._random = model, settings, random
         ensemble, units = model.ensemble, model.units
-        self._cost, self._bounds = Cost(ensemble, units.lead, random), _bounds(model, settings)
+        self._cost, self._bounds = (
+            MaskingCost(ensemble, units.lead, random),
+            _bounds(model, settings),
+        )
         self._order = unit_order(ensemble, units)
         self._is_panned = np.isin(units.of_voice, self._order)
         hidden = self._cost.shares(model.unpanned[None, :, self._cost.bands])[0]
@@ -96,7 +99,7 @@ class Panning:
         places, overall = np.array([place] * len(sections)), float(score(place[None])[0])
         is_whole, scorings = len(sections) == 1, _SCORINGS * effort / (len(sections) + 2)
         for index, frames in enumerate(sections):
-            cost = self._cost if is_whole else Cost(ensemble, units.lead, random, frames)
+            cost = self._cost if is_whole else MaskingCost(ensemble, units.lead, random, frames)
             others = np.arange(len(places)) != index
             rest = model.energies(model.gains(places[others], self._swing), self._powers[others])
             score = partial(self._costs, cost, _FIRMLY, self._powers[index], rest.sum(axis=0))
@@ -111,7 +114,7 @@ class Panning:
         return places
 
     def _costs(
-        self, cost: Cost, per_db: float, powers: Floats, rest: Floats | float, swarm: Floats
+        self, cost: MaskingCost, per_db: float, powers: Floats, rest: Floats | float, swarm: Floats
     ) -> Floats:
         """The balance is the whole song's: of these `powers`, and of the `rest` of its energy."""
         model = self._model
@@ -126,7 +129,7 @@ class Panning:
         gains = model.gains(places, self._swing)[:, :, bands]
         overall = float(self._cost(gains[:1])[0])
         for index, frames in enumerate(self._sections[1:], 1):
-            cost = Cost(model.ensemble, model.units.lead, self._random, frames)
+            cost = MaskingCost(model.ensemble, model.units.lead, self._random, frames)
             overall += float(np.diff(cost(gains[[0, index]]))[0]) / len(places)
         return overall
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from cupola.arrays import Floats, Indices
-from cupola.automix.audience import Audience, Pose
-from cupola.automix.cost import Cost
-from cupola.automix.ensemble import Ensemble
-from cupola.automix.freedom import SHARPNESS, Freedom
+from cupola.automix.audience import ListenerModel, SourcePoses
+from cupola.automix.cost import MaskingCost
+from cupola.automix.ensemble import MixSources
+from cupola.automix.freedom import SHARPNESS, SearchSpace
 
 _BASS_AND_TREBLE_HZ = np.array([0, *np.geomspace(4000, 16_000, 5)], np.float32)
 _SOFTENINGS = np.array([1, 0.6, 0.35, 0.2, 0.1, 0.04, 0], np.float32)
@@ -25,10 +25,10 @@ class PlaceModel:
 
     def __init__(
         self,
-        ensemble: Ensemble,
-        audiences: Sequence[Audience],
+        ensemble: MixSources,
+        audiences: Sequence[ListenerModel],
         bands: Indices,
-        freedom: Freedom,
+        freedom: SearchSpace,
         treble_loss_db: float,
     ) -> None:
         self._audiences, self._move, self._turn = audiences, freedom.moves, freedom.turns
@@ -49,12 +49,12 @@ class PlaceModel:
             weights / np.maximum(weights.sum(axis=1, keepdims=True), weights.sum() / 100)
         ).T
 
-    def cost_before(self, cost: Cost) -> float:
+    def cost_before(self, cost: MaskingCost) -> float:
         return float(
             np.average([cost(gains[None])[0] for gains in self._before], weights=self._say)
         )
 
-    def held(self, pose: Pose) -> tuple[Pose, Floats]:
+    def held(self, pose: SourcePoses) -> tuple[SourcePoses, Floats]:
         """Sharpness is lowered until the treble is within its bound. Any excess is in dB."""
         softer = np.where(self._soften, _SOFTENINGS[:, None, None], 1)
         tried = 1 + (pose.sharpness - 1) * self._turn * softer
@@ -65,12 +65,12 @@ class PlaceModel:
         excess_db = np.maximum(10 * np.log10(self._least_treble / kept), 0)
         return pose._replace(sharpness=sharpness), excess_db
 
-    def trims_db(self, pose: Pose) -> Floats:
+    def trims_db(self, pose: SourcePoses) -> Floats:
         """(particles, voices): the gains that hold each voice's loudness."""
         trims: Floats = self._heard(self.held(pose)[0])[1].mean(axis=0)
         return trims
 
-    def costs(self, cost: Cost, pose: Pose, trims_db: Floats) -> Floats:
+    def costs(self, cost: MaskingCost, pose: SourcePoses, trims_db: Floats) -> Floats:
         """Where `trims_db` (voices,) is NaN, the voice's fader is free to hold its loudness."""
         pose, excess_db = self.held(pose)
         gains, losses_db = self._heard(pose)
@@ -89,7 +89,7 @@ class PlaceModel:
         total: Floats = np.average(costs, 0, self._say) + penalty + _PER_LEANING * leaning
         return total
 
-    def _heard(self, pose: Pose) -> tuple[list[Floats], Floats]:
+    def _heard(self, pose: SourcePoses) -> tuple[list[Floats], Floats]:
         """For each audience, the gains, and how much quieter than before each voice is in dB."""
         gains, losses_db = [], []
         radiated = self._audiences[0].radiated(pose, self._hertz)

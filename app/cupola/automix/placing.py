@@ -8,16 +8,16 @@ from msgspec.structs import replace
 
 from cupola.arrays import Floats
 from cupola.automix import motion
-from cupola.automix.audience import Audience, Monitor, Points, Pose
-from cupola.automix.cost import Cost
-from cupola.automix.ensemble import Ensemble
-from cupola.automix.freedom import AZIMUTH, ELEVATION, PARAMETERS, SHARPNESS, YAW, Freedom
+from cupola.automix.audience import ListenerModel, ListeningPointsModel, MonitorModel, SourcePoses
+from cupola.automix.cost import MaskingCost
+from cupola.automix.ensemble import MixSources
+from cupola.automix.freedom import AZIMUTH, ELEVATION, PARAMETERS, SHARPNESS, YAW, SearchSpace
 from cupola.automix.moves import eased_lane
 from cupola.automix.place_model import PlaceModel
 from cupola.automix.settings import AutomixSettings
 from cupola.automix.similarity import unit_order
 from cupola.automix.swarm import Watcher, search, search_from_several
-from cupola.automix.units import Units
+from cupola.automix.units import LinkedTracks
 from cupola.render.output import Output
 from cupola.session.automation import TURNING, with_bypass, with_lane, with_value
 from cupola.session.imaging import Directivity
@@ -30,13 +30,13 @@ _SHARE_FIXED = 0.5  # of the work, when it goes on to move
 _GOLDEN = (5**0.5 - 1) / 2
 
 
-class Placing:
+class PositionSearch:
     """One search. With `settings.points`, the ensemble's session has its listening points."""
 
     def __init__(
         self,
-        ensemble: Ensemble,
-        units: Units,
+        ensemble: MixSources,
+        units: LinkedTracks,
         outputs: Sequence[Output],
         settings: AutomixSettings,
         random: np.random.Generator,
@@ -47,12 +47,12 @@ class Placing:
             settings,
             random,
         )
-        self._cost = Cost(ensemble, units.lead, random)
-        self._freedom = Freedom(ensemble, units, settings)
-        audiences: list[Audience] = (
-            [Points(ensemble, outputs[0])]
+        self._cost = MaskingCost(ensemble, units.lead, random)
+        self._freedom = SearchSpace(ensemble, units, settings)
+        audiences: list[ListenerModel] = (
+            [ListeningPointsModel(ensemble, outputs[0])]
             if settings.points
-            else [Monitor(ensemble, output, self._cost.bands) for output in outputs]
+            else [MonitorModel(ensemble, output, self._cost.bands) for output in outputs]
         )
         self._hidden = self._cost.shares(audiences[0].before[None, :, self._cost.bands])[0]
         self._model = PlaceModel(
@@ -97,7 +97,7 @@ class Placing:
         start: Floats = bounds.low + shares * (bounds.high - bounds.low)
         return start
 
-    def _costs(self, cost: Cost, places: Floats) -> Floats:
+    def _costs(self, cost: MaskingCost, places: Floats) -> Floats:
         return self._model.costs(cost, self._freedom.pose(places), self._trims_db)
 
     def _moving(self, place: Floats, sections: list[slice], watch: Watcher) -> Floats:
@@ -112,7 +112,7 @@ class Placing:
             watch((len(places) + done) / len(sections), overall)
 
         for frames in sections:
-            cost = Cost(ensemble, units.lead, self._random, frames)
+            cost = MaskingCost(ensemble, units.lead, self._random, frames)
             is_present = np.array([cost.is_present[members].any() for members in units.members])
             bounds = motion.within_reach(self._freedom, place, section_s, is_present)
             starts = np.array([place, bounds.hold(place + self._freedom.bounds.way(place, fixed))])
@@ -132,7 +132,7 @@ class Placing:
         way = np.stack(self._model.held(self._freedom.pose(places))[0], axis=-1) - origin
         for angle in (AZIMUTH, YAW):
             way[..., angle] = np.unwrap(wrapped(way[..., angle]), period=360, axis=0)
-        pose = Pose(*np.moveaxis(origin + self._settings.placing_amount * way, -1, 0))
+        pose = SourcePoses(*np.moveaxis(origin + self._settings.placing_amount * way, -1, 0))
         return np.stack(self._model.held(pose)[0], axis=-1).round(2)
 
     def _placed(self, voice: int, poses: Floats, turns_s: list[float]) -> Track:

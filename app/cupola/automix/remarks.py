@@ -6,10 +6,10 @@ import numpy as np
 
 from cupola.arrays import Floats
 from cupola.automix.balance import LIMITS
-from cupola.automix.ensemble import Ensemble
+from cupola.automix.ensemble import MixSources
 from cupola.automix.freedom import travels
 from cupola.automix.settings import AutomixSettings
-from cupola.automix.units import Units, has_a_place
+from cupola.automix.units import LinkedTracks, has_a_place
 from cupola.phrases import listed
 from cupola.session.automation import value_at
 from cupola.session.edits import track_name
@@ -21,7 +21,9 @@ _LOUDNESS_DB = 1.0
 _LITTLE_GAIN = 0.95
 
 
-def on_tracks(ensemble: Ensemble, units: Units, settings: AutomixSettings) -> Iterator[str]:
+def on_tracks(
+    ensemble: MixSources, units: LinkedTracks, settings: AutomixSettings
+) -> Iterator[str]:
     session, indices = ensemble.session, ensemble.indices
     if len(ensemble) < 2:
         heard = "Only one track is heard" if indices else "No track is heard"
@@ -44,7 +46,7 @@ def on_tracks(ensemble: Ensemble, units: Units, settings: AutomixSettings) -> It
 
 
 def on_result(
-    ensemble: Ensemble,
+    ensemble: MixSources,
     settings: AutomixSettings,
     changed: Sequence[int],
     moves_db: Floats,

@@ -12,14 +12,14 @@ from threadpoolctl import threadpool_limits
 from cupola.arrays import Floats, keep_freed_memory
 from cupola.automix import hearing, remarks
 from cupola.automix.balance import balances
-from cupola.automix.ensemble import Ensemble
+from cupola.automix.ensemble import MixSources
 from cupola.automix.pan_model import PanModel
-from cupola.automix.panning import Panning
-from cupola.automix.placing import Placing
+from cupola.automix.panning import SpectralSearch
+from cupola.automix.placing import PositionSearch
 from cupola.automix.settings import AutomixSettings
-from cupola.automix.spectra import Reader, Reading
+from cupola.automix.spectra import MixSpectra, SpectraReader
 from cupola.automix.swarm import Watcher
-from cupola.automix.units import Units, units_of
+from cupola.automix.units import LinkedTracks, units_of
 from cupola.errors import CupolaError
 from cupola.files.reading import validated
 from cupola.files.session_file import checked
@@ -60,7 +60,7 @@ def automix_session(
     session, tell = checked(session), progress or unheeded
     settings = checked_settings(settings or AutomixSettings(), session)
     outputs = judged_on(session, settings, None if hrtf is None else Path(hrtf))
-    reading = Reader().read(session, lambda done: tell(done * _READING))
+    reading = SpectraReader().read(session, lambda done: tell(done * _READING))
     return unmask(
         session, reading, settings, outputs, lambda done: tell(_READING + done * (1 - _READING))
     )
@@ -85,7 +85,7 @@ def judged_on(session: Session, settings: AutomixSettings, hrtf: Path | None) ->
 
 def unmask(
     session: Session,
-    reading: Reading,
+    reading: MixSpectra,
     settings: AutomixSettings,
     outputs: Sequence[Output],
     progress: Progress,
@@ -93,7 +93,7 @@ def unmask(
 ) -> AutomixReport:
     """The part after the reading. `on_cost` is told each cost of the search as it falls."""
     keep_freed_memory()
-    before = Ensemble(session, reading)
+    before = MixSources(session, reading)
     units, costs = units_of(before, settings), []
     warnings = [*reading.problems, *remarks.on_tracks(before, units, settings)]
 
@@ -108,7 +108,7 @@ def unmask(
     with threadpool_limits(1):
         result = _searched(before, reading, units, settings, outputs, watch)
         result, moves_db, mix_db = _with_loudness_held(before, result, settings, outputs)
-        after = Ensemble(result, reading)
+        after = MixSources(result, reading)
         was, now = (_masking(each, outputs, check_in) for each in (before, after))
         stereo = hearing.starting_gains(after, hearing.stereo_output(result, outputs))
     balance = balances((stereo * after.mean_powers[..., None]).sum(axis=0), after.bands)
@@ -131,9 +131,9 @@ def unmask(
 
 
 def _searched(
-    ensemble: Ensemble,
-    reading: Reading,
-    units: Units,
+    ensemble: MixSources,
+    reading: MixSpectra,
+    units: LinkedTracks,
     settings: AutomixSettings,
     outputs: Sequence[Output],
     watch: Watcher,
@@ -145,21 +145,23 @@ def _searched(
     split = 0.0 if not settings.panning_amount else 0.5 if settings.placing_amount else 1.0
     if settings.panning_amount:
         model = PanModel(ensemble, units, hearing.stereo_output(session, outputs))
-        panned = Panning(model, settings, random).run(lambda done, cost: watch(done * split, cost))
+        panned = SpectralSearch(model, settings, random).run(
+            lambda done, cost: watch(done * split, cost)
+        )
         session = with_tracks(session, panned)
     if settings.placing_amount:
         staged = session
         if settings.points and len(session.listening_points) != settings.points:
             staged = replace(session, listening_points=ring_of_points(settings.points))
-        voices = ensemble if staged is ensemble.session else Ensemble(staged, reading)
-        placing = Placing(voices, units, outputs, settings, random)
+        voices = ensemble if staged is ensemble.session else MixSources(staged, reading)
+        placing = PositionSearch(voices, units, outputs, settings, random)
         if placed := placing.run(lambda done, cost: watch(split + done * (1 - split), cost)):
             session = with_tracks(staged, placed)
     return session
 
 
 def _with_loudness_held(
-    ensemble: Ensemble, result: Session, settings: AutomixSettings, outputs: Sequence[Output]
+    ensemble: MixSources, result: Session, settings: AutomixSettings, outputs: Sequence[Output]
 ) -> tuple[Session, Floats, float]:
     """Also how far each voice's loudness has still moved at worst, and the whole mix's."""
     if result == ensemble.session:
@@ -186,7 +188,7 @@ def _with_loudness_held(
 
 
 def _masking(
-    ensemble: Ensemble, outputs: Sequence[Output], check_in: Callable[[], None]
+    ensemble: MixSources, outputs: Sequence[Output], check_in: Callable[[], None]
 ) -> dict[int, float]:
     metrics = np.mean([hearing.masking(ensemble, output, check_in) for output in outputs], axis=0)
     return dict(zip(ensemble.indices, metrics.round(4).tolist(), strict=True))

@@ -3,8 +3,8 @@
 import numpy as np
 
 from cupola.arrays import Floats
-from cupola.automix.ensemble import Ensemble
-from cupola.automix.units import Units
+from cupola.automix.ensemble import MixSources
+from cupola.automix.units import LinkedTracks
 
 _LEAST_ALIKE = 0.005
 _HEARD_HZ = 300.0, 16_000.0  # the bass is not panned
@@ -17,7 +17,7 @@ def likeness(first: Floats, second: Floats) -> Floats:
     return alike
 
 
-def similarities(ensemble: Ensemble, frames: slice = slice(None)) -> Floats:
+def similarities(ensemble: MixSources, frames: slice = slice(None)) -> Floats:
     """(voices, voices): the mean of Ψ over the tiles in which either of the two is active."""
     bands, voices = ensemble.bands.one_per_erb(*_HEARD_HZ), len(ensemble)
     first, last, _ = frames.indices(ensemble.powers.shape[1])
@@ -47,7 +47,7 @@ def opposition_order(similarity: Floats, least: float, first: int | None = None)
     return list(dict.fromkeys(index for pair in (leading, *pairs) for index in pair))
 
 
-def unit_order(ensemble: Ensemble, units: Units, frames: slice = slice(None)) -> list[int]:
+def unit_order(ensemble: MixSources, units: LinkedTracks, frames: slice = slice(None)) -> list[int]:
     """Two units are as alike as their most alike voices. One that resembles none is left out.
 
     One that resembles only voices that stay as they are has no partner, and comes last.

@@ -30,7 +30,7 @@ _MEAN_SQUARE = 1 / 3  # of a signal, over the sum of its squared lines
 
 
 @dataclass(frozen=True)
-class Timeline:
+class AnalysisFrames:
     """A session's length, cut into frames that each pool some steps of the STFT."""
 
     rate: int
@@ -82,10 +82,10 @@ class TrackSpectra:
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
+class MixSpectra:
     """`tracks` has those that are heard, by their index. `problems` are of files."""
 
-    timeline: Timeline
+    timeline: AnalysisFrames
     tracks: dict[int, TrackSpectra]
     problems: tuple[str, ...]
 
@@ -95,16 +95,16 @@ class _Known(NamedTuple):
     problems: tuple[str, ...]
 
 
-class Reader:
+class SpectraReader:
     """Reads again only the tracks whose sound has changed since it last read."""
 
     def __init__(self) -> None:
         self._known: dict[object, _Known] = {}
 
-    def read(self, session: Session, progress: Progress) -> Reading:
+    def read(self, session: Session, progress: Progress) -> MixSpectra:
         rate = session.sample_rate
         whole = arrange(replace(session, tracks=tuple(map(_dry, session.tracks))), rate)
-        timeline, problems = Timeline(rate, whole.frames), dict.fromkeys(whole.problems)
+        timeline, problems = AnalysisFrames(rate, whole.frames), dict.fromkeys(whole.problems)
         keys = {index: _key(session, index, whole) for index in {p.track for p in whole.parts}}
         known = self._known = {key: self._known[key] for key in keys.values() if key in self._known}
         heard = audible(session)
@@ -126,7 +126,7 @@ class Reader:
         for key in keys.values():
             problems.update(dict.fromkeys(known[key].problems))
         found = {index: spectra for index, key in keys.items() if (spectra := known[key].spectra)}
-        return Reading(timeline, found, tuple(problems))
+        return MixSpectra(timeline, found, tuple(problems))
 
 
 def _dry(track: Track) -> Track:
@@ -139,7 +139,7 @@ def _key(session: Session, index: int, whole: Arrangement) -> object:
 
 
 def _summary(
-    track: Track, timeline: Timeline, files: OpenFiles, advance: Advance
+    track: Track, timeline: AnalysisFrames, files: OpenFiles, advance: Advance
 ) -> TrackSpectra | None:
     """None if it is silent."""
     session, bands, hop = Session(tracks=(track,)), timeline.bands, timeline.hop

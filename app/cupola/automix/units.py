@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from cupola.arrays import Indices
-from cupola.automix.ensemble import Ensemble
+from cupola.automix.ensemble import MixSources
 from cupola.automix.settings import AutomixSettings
 from cupola.render.pinned import is_pinned
 from cupola.session.groups import with_companions
 
 
 @dataclass(frozen=True, eq=False)
-class Units:
+class LinkedTracks:
     """`members` are voices. `of_voice` has each voice's unit, or -1 if it stays as it is."""
 
     members: list[list[int]]
@@ -27,7 +27,7 @@ class Units:
         return np.flatnonzero(self.of_voice >= 0)
 
 
-def units_of(ensemble: Ensemble, settings: AutomixSettings) -> Units:
+def units_of(ensemble: MixSources, settings: AutomixSettings) -> LinkedTracks:
     """The session's linked groups count as well as the settings' own."""
     session = ensemble.session
     voices = {index: voice for voice, index in enumerate(ensemble.indices)}
@@ -47,9 +47,11 @@ def units_of(ensemble: Ensemble, settings: AutomixSettings) -> Units:
     of_voice = np.full(len(ensemble), -1)
     for unit, own_voices in enumerate(members):
         of_voice[own_voices] = unit
-    return Units(members, of_voice, None if settings.lead is None else voices.get(settings.lead))
+    return LinkedTracks(
+        members, of_voice, None if settings.lead is None else voices.get(settings.lead)
+    )
 
 
-def has_a_place(ensemble: Ensemble, voice: int) -> bool:
+def has_a_place(ensemble: MixSources, voice: int) -> bool:
     is_bed = any(part.bed for part in ensemble.spectra[voice].parts)
     return not is_bed and not is_pinned(ensemble.tracks[voice], ensemble.session)

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from cupola.demo import score
 from cupola.demo.notation import BAR_S, TEMPO_BPM
 from cupola.demo.recording import record
-from cupola.demo.score import BUILD, CHORUS, END, ENDING, INTRO, VERSE, Take
+from cupola.demo.score import BUILD, CHORUS, END, ENDING, INTRO, VERSE, Phrase
 from cupola.demo.synthesis import SAMPLE_RATE
 from cupola.errors import FileError
 from cupola.files.folders import data_folder
@@ -39,10 +39,10 @@ def demo_session(folder: Path | None = None) -> Session:
     """The demo, with its audio in `folder`. Files that are missing there are synthesised."""
     home = (folder or data_folder() / f"demo-{AUDIO_VERSION}").absolute()
 
-    def clips(takes: tuple[Take, ...]) -> tuple[Clip, ...]:
+    def clips(takes: tuple[Phrase, ...]) -> tuple[Clip, ...]:
         return tuple(clip for take in takes for clip in _clips(take, home))
 
-    def drum(name: str, takes: tuple[Take, ...], gain_db: float, position: Position) -> Track:
+    def drum(name: str, takes: tuple[Phrase, ...], gain_db: float, position: Position) -> Track:
         return Track(
             name=name, group=_DRUMS, clips=clips(takes), gain_db=gain_db, position=position
         )
@@ -90,7 +90,7 @@ def demo_session(folder: Path | None = None) -> Session:
     )
 
 
-def _clips(take: Take, folder: Path) -> list[Clip]:
+def _clips(take: Phrase, folder: Path) -> list[Clip]:
     path = folder / f"{take.name}.flac"
     try:
         recorded = path.is_file()

@@ -9,12 +9,12 @@ import soundfile
 
 from cupola.arrays import Samples
 from cupola.demo.notation import BAR_S, Note
-from cupola.demo.score import Take
+from cupola.demo.score import Phrase
 from cupola.demo.synthesis import SAMPLE_RATE, centred, faded, frames, plate
 from cupola.files.atomic import write_atomically
 
 
-def perform(take: Take) -> Samples:
+def perform(take: Phrase) -> Samples:
     """The take as (channels, frames). It fills its bars exactly, so that clips butt together."""
 
     @cache  # most notes come round many times
@@ -31,7 +31,7 @@ def perform(take: Take) -> Samples:
     return faded(plate(audio, take.plate_db), 0.001, 0.1)
 
 
-def record(take: Take, path: Path) -> None:
+def record(take: Phrase, path: Path) -> None:
     # Encoded in memory, so that a full disk is reported in words and not by libsndfile.
     encoded = io.BytesIO()
     soundfile.write(

@@ -48,7 +48,7 @@ _VOICINGS = {
 
 
 @dataclass(frozen=True)
-class Take:
+class Phrase:
     """One audio file, `bars` long, and the bars at which it is laid on its track."""
 
     name: str
@@ -101,12 +101,12 @@ def _last_strum() -> Part:
     return [(0.07 * count, Note(pitch(name), 3.0, 0.6)) for count, name in enumerate(names)]
 
 
-def _kick(name: str, grid: str, entries: tuple[int, ...]) -> Take:
-    return Take(f"kick-{name}", instruments.kick, beat("A1", grid), grid.count("|") + 1, entries)
+def _kick(name: str, grid: str, entries: tuple[int, ...]) -> Phrase:
+    return Phrase(f"kick-{name}", instruments.kick, beat("A1", grid), grid.count("|") + 1, entries)
 
 
-def _bass(name: str, text: str, velocity: float, entry: int, bars: int = 4) -> Take:
-    return Take(f"bass-{name}", instruments.bass, line(text, velocity), bars, (entry,))
+def _bass(name: str, text: str, velocity: float, entry: int, bars: int = 4) -> Phrase:
+    return Phrase(f"bass-{name}", instruments.bass, line(text, velocity), bars, (entry,))
 
 
 KICK = (
@@ -120,16 +120,16 @@ _RIM = beat("A4", ".... 8... .... 9... | .... 8..3 .... 9...")
 _ROLL = beat("F#3", ".... 4... ..2. 4.3. | 3.32 4343 5465 7.8.")
 _BACKBEAT = beat("F#3", ".... 9... .2.. 9... | .... 9..2 .... 9.3.")
 SNARE = (
-    Take("rim", instruments.rim, _RIM, 2, (VERSE, VERSE + 2, BUILD), plate_db=-12),
-    Take("snare-roll", instruments.snare, _ROLL, 2, (BUILD + 2,)),
-    Take("snare", instruments.snare, _BACKBEAT, 2, (CHORUS, CHORUS + 2), plate_db=-12),
+    Phrase("rim", instruments.rim, _RIM, 2, (VERSE, VERSE + 2, BUILD), plate_db=-12),
+    Phrase("snare-roll", instruments.snare, _ROLL, 2, (BUILD + 2,)),
+    Phrase("snare", instruments.snare, _BACKBEAT, 2, (CHORUS, CHORUS + 2), plate_db=-12),
 )
 
 _EIGHTHS = beat("A8", "4.7. 3.6. 4.7. 3.63 | 4.7. 3.6. 4.72 3.74")
 _SIXTEENTHS = beat("A8", "6394 5284 6394 5385 | 6394 5284 6394 5496")
 SHAKER = (
-    Take("shaker-light", instruments.shaker, _EIGHTHS, 2, (VERSE + 2, BUILD)),
-    Take("shaker", instruments.shaker, _SIXTEENTHS, 2, (BUILD + 2, CHORUS, CHORUS + 2)),
+    Phrase("shaker-light", instruments.shaker, _EIGHTHS, 2, (VERSE + 2, BUILD)),
+    Phrase("shaker", instruments.shaker, _SIXTEENTHS, 2, (BUILD + 2, CHORUS, CHORUS + 2)),
 )
 
 BASS = (
@@ -157,14 +157,16 @@ BASS = (
     _bass("ending", "D2:28", 1.0, ENDING, bars=2),
 )
 
-PAD = (Take("pad", instruments.pad, _held_chords(), END, (INTRO,)),)
+PAD = (Phrase("pad", instruments.pad, _held_chords(), END, (INTRO,)),)
 
 _LAID_BACK = [(0, 5, 0.7), (6, 8, 0.55)]
 _PUSHING = [(0, 2, 0.85), (3, 2, 0.6), (6, 4, 0.8), (12, 2, 0.65)]
 _LAST_CHORD = from_bar(4, _comping(ENDING, ENDING + 1, [(0, 26, 0.8)]))
 KEYS = (
-    Take("keys-verse", instruments.electric_piano, _comping(VERSE, BUILD, _LAID_BACK), 4, (VERSE,)),
-    Take(
+    Phrase(
+        "keys-verse", instruments.electric_piano, _comping(VERSE, BUILD, _LAID_BACK), 4, (VERSE,)
+    ),
+    Phrase(
         "keys-chorus",
         instruments.electric_piano,
         _comping(BUILD + 2, CHORUS, _LAID_BACK)
@@ -175,7 +177,7 @@ KEYS = (
 )
 
 HARP = (
-    Take(
+    Phrase(
         "harp",
         instruments.harp,
         _arpeggio(BUILD, CHORUS, "8456 7465 8456 7465")
@@ -193,8 +195,8 @@ _DESCANT = line(
     "D6:8 A5:8 | F#6:8 D6:4 B5:4 | D6:8 B5:8 | C#6:4 E6:4 A5:8 | D6:4 A5:2 E6:2 F#6:3 D6:5", 0.8
 )
 BELLS = (
-    Take("bells-intro", instruments.bell, _CALL + from_bar(3, _ANSWERS), 7, (INTRO,)),
-    Take("bells-chorus", instruments.bell, _DESCANT, 6, (CHORUS,)),
+    Phrase("bells-intro", instruments.bell, _CALL + from_bar(3, _ANSWERS), 7, (INTRO,)),
+    Phrase("bells-chorus", instruments.bell, _DESCANT, 6, (CHORUS,)),
 )
 
 _QUESTION = "-:4 F#4:2 A4:2 B4:6 D5:2 | B4:6 A4:2 B4:4 -:4 | -:4 F#4:2 A4:2 D5:4 E5:2 F#5:2 | E5:12"
@@ -207,6 +209,6 @@ _ANSWER = (
     " E5:8 -:2 F#5:2 E5:4 | D5:18"
 )
 _TUNE = line(_QUESTION, 0.75) + from_bar(4, line(_CLIMB, 0.8)) + from_bar(8, line(_ANSWER, 1.0))
-FLUTE = (Take("flute", instruments.flute, _TUNE, 14, (VERSE,), plate_db=-11),)
+FLUTE = (Phrase("flute", instruments.flute, _TUNE, 14, (VERSE,), plate_db=-11),)
 
-WIND = (Take("wind", instruments.wind, line("A4:32", 1.0), 2, (INTRO, CHORUS - 1, ENDING)),)
+WIND = (Phrase("wind", instruments.wind, line("A4:32", 1.0), 2, (INTRO, CHORUS - 1, ENDING)),)

@@ -16,7 +16,7 @@ _MAKEUP_GLIDE_MS = 10.0
 _OFF = (0.0, 1.0, 0.0, 10.0, 20.0, 0.0)
 
 
-class Settings(Protocol):
+class CompressorSettings(Protocol):
     """What a compressor is set to."""
 
     @property
@@ -44,10 +44,10 @@ def static_reduction_db(
     return reduction
 
 
-class Tuning:
+class CompressorCoefficients:
     """The settings of several compressors, as arrays. None is one that is off."""
 
-    def __init__(self, settings: Sequence[Settings | None], rate: int) -> None:
+    def __init__(self, settings: Sequence[CompressorSettings | None], rate: int) -> None:
         rows = [
             (s.threshold_db, s.ratio, s.knee_db, s.attack_ms, s.release_ms, s.makeup_db)
             if s
@@ -65,16 +65,16 @@ class Tuning:
 class Compressors:
     """The envelopes. The tuning may change from block to block, and the gain stays smooth."""
 
-    def __init__(self, tuning: Tuning) -> None:
+    def __init__(self, tuning: CompressorCoefficients) -> None:
         self._held_db = np.zeros(len(tuning.ratio))
         self._makeup_db = tuning.makeup_db
         self.reduction_db = self._held_db
 
-    def is_idle(self, tuning: Tuning) -> bool:
+    def is_idle(self, tuning: CompressorCoefficients) -> bool:
         """Whether all are off, and have let go."""
         return not (tuning.is_on or self.reduction_db.any() or self._makeup_db.any())
 
-    def gains(self, peaks: Samples, tuning: Tuning) -> Samples:
+    def gains(self, peaks: Samples, tuning: CompressorCoefficients) -> Samples:
         """Gains (compressors, frames), from the peak of each hop (compressors, hops)."""
         level_db = 20 * np.log10(peaks.T + 1e-9, dtype=float)
         wanted = static_reduction_db(level_db, tuning.threshold_db, tuning.ratio, tuning.knee_db)

@@ -56,7 +56,7 @@ def _running_maximum(values: Floats, width: int) -> Floats:
     return values
 
 
-class Riding(NamedTuple):
+class UpstreamLimiting(NamedTuple):
     """The work of an earlier limiter with the same look-ahead, so that the two share one delay.
 
     `gains` is for the frames that come out now. Those that go in now will get `at_most`.
@@ -82,7 +82,7 @@ class Limiter:
     def reduction_db(self) -> float:
         return self._gain.reduction_db
 
-    def process(self, block: Samples, riding: Riding | None = None) -> Samples:
+    def process(self, block: Samples, riding: UpstreamLimiting | None = None) -> Samples:
         peak = np.abs(block).max()
         if not peak <= _LARGEST:
             block = np.clip(np.nan_to_num(block, posinf=0, neginf=0), -_LARGEST, _LARGEST)

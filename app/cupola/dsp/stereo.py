@@ -13,7 +13,7 @@ _AFTERGLOW = 0.6
 _RELEASE = 0.95
 
 
-class Likeness:
+class CorrelationMeter:
     """How alike the two are, over the latest few excerpts. These must be of one length."""
 
     def __init__(self, rate: float) -> None:

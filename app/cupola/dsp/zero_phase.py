@@ -20,7 +20,7 @@ _RISE = read_only(np.linspace(0, 1, HOP, endpoint=False, dtype=np.float32))
 
 
 @dataclass(frozen=True)
-class Grid:
+class FftGrid:
     """The frequencies at which responses are given. A `coarse` grid is for short filters."""
 
     rate: int
@@ -48,7 +48,7 @@ class Grid:
 
     def analyse(self, window: Samples) -> Spectra:
         """Spectra (hops, channels, hertz) of a block with the fine grid's reach on both sides."""
-        spare = Grid(self.rate).reach - self.reach
+        spare = FftGrid(self.rate).reach - self.reach
         window = window[:, spare : window.shape[1] - spare]
         if window.shape[1] == self.size:  # as in playback; a sliding view is slow to set up
             return fourier.forward(window[None])

@@ -19,14 +19,14 @@ _LINKED = "it is a link to a folder, and was skipped. To add its files, give it 
 
 
 @dataclass
-class Found:
+class FoundFiles:
     """`notes` are about the folders that were passed over."""
 
     files: list[Path] = field(default_factory=list)
     notes: list[tuple[Path, str]] = field(default_factory=list)
 
 
-def search_audio(paths: Paths) -> Found:
+def search_audio(paths: Paths) -> FoundFiles:
     """The files that are named, and the audio files in and below the folders, by name."""
     files: list[Path] = []
     links: list[Path] = []
@@ -39,7 +39,9 @@ def search_audio(paths: Paths) -> Found:
         else:
             raise FileError(given, "no such file or folder")
     skipped = [link for link in links if not any(link in file.parents for file in files)]
-    return Found(list(dict.fromkeys(files)), [(link, _LINKED) for link in dict.fromkeys(skipped)])
+    return FoundFiles(
+        list(dict.fromkeys(files)), [(link, _LINKED) for link in dict.fromkeys(skipped)]
+    )
 
 
 def _audio_in(folder: Path, links: list[Path]) -> list[Path]:

@@ -26,7 +26,7 @@ from cupola.files.channels.tagging import (
     tag_wav,
     tag_wave64,
 )
-from cupola.files.descriptors import Sparing, reopening
+from cupola.files.descriptors import DescriptorGuard, reopening
 
 _CONTAINERS = {
     "": "WAV", ".wav": "WAV", ".amb": "WAVEX", ".rf64": "RF64", ".caf": "CAF", ".w64": "W64",
@@ -170,7 +170,7 @@ class AudioWriter:
     @contextmanager
     def _explained(self) -> Iterator[None]:
         try:
-            with Sparing():
+            with DescriptorGuard():
                 yield
         except OSError as error:
             raise FileError(self._path, error) from error

@@ -40,7 +40,7 @@ class Catalogue(NamedTuple):
     code_page: str | None = None
 
 
-class Shelf:
+class FileIndex:
     """The audio files that a catalogue may name: by path, by name, or without the suffix."""
 
     def __init__(self, files: Iterable[Path]) -> None:
@@ -65,7 +65,7 @@ class Shelf:
         return bool(cell) and _parts(cell)[-1] in self._by_stem
 
 
-def read_catalogue(path: Path, shelf: Shelf) -> Catalogue:
+def read_catalogue(path: Path, shelf: FileIndex) -> Catalogue:
     """It has no entries if no column names files of the `shelf`."""
     content, code_page = read_bytes(path, _MOST_BYTES), None
     try:
@@ -126,7 +126,7 @@ def _split_line(line: str, mark: str) -> list[str]:
         return line.split(mark)
 
 
-def _entries(rows: _Rows, shelf: Shelf, home: Path) -> dict[Path, Tags]:
+def _entries(rows: _Rows, shelf: FileIndex, home: Path) -> dict[Path, Tags]:
     headings = next(filter(_is_header, rows[:_SAMPLE_ROWS]), [])
     rows = [row for row in rows if len(row) > 1 and row != headings]
     if (key := _file_column(rows, headings, shelf)) is None:
@@ -163,7 +163,7 @@ def _has_suffix(cell: str) -> bool:
     return cell[cell.rfind(".") :].lower() in AUDIO_SUFFIXES
 
 
-def _file_column(rows: _Rows, headings: list[str], shelf: Shelf) -> int | None:
+def _file_column(rows: _Rows, headings: list[str], shelf: FileIndex) -> int | None:
     """The one that names most files. A track number or a category may match a name by chance."""
     scores, columns = {}, range(max(map(len, rows), default=0))
     sample = rows[:_SAMPLE_ROWS]

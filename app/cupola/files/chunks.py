@@ -15,7 +15,7 @@ DS64 = struct.Struct("<QQQI")
 _MAX_CHUNKS = 1000
 
 
-class Framing(NamedTuple):
+class ChunkFormat(NamedTuple):
     """How a container lays its chunks out: where the first is, and the header of each.
 
     A chunk is padded to a multiple of `alignment` bytes. In Wave64, its size includes its header.
@@ -27,13 +27,15 @@ class Framing(NamedTuple):
     counts_header: bool = False
 
 
-RIFF = Framing(12, struct.Struct("<4sI"), 2)
-WAVE64 = Framing(40, struct.Struct("<4s12xQ"), 8, counts_header=True)  # a GUID begins with a name
-CAF = Framing(8, struct.Struct(">4sq"), 1)
-AIFF = Framing(12, struct.Struct(">4sI"), 2)
+RIFF = ChunkFormat(12, struct.Struct("<4sI"), 2)
+WAVE64 = ChunkFormat(
+    40, struct.Struct("<4s12xQ"), 8, counts_header=True
+)  # a GUID begins with a name
+CAF = ChunkFormat(8, struct.Struct(">4sq"), 1)
+AIFF = ChunkFormat(12, struct.Struct(">4sI"), 2)
 
 
-def framing_of(head: bytes) -> Framing | None:
+def framing_of(head: bytes) -> ChunkFormat | None:
     """By a file's first twelve bytes. None if it is not made of chunks."""
     if head[:4] in (b"RIFF", b"RF64", b"BW64") and head[8:12] == b"WAVE":
         return RIFF

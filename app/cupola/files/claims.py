@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 
-class Claim:
+class FileLock:
     """Holds `path` for this process, by a lock on a file beside it.
 
     Raises OSError if it is held already, here or elsewhere. Claim a path before making it.
@@ -37,7 +37,7 @@ class Claim:
             with suppress(OSError):
                 self._lock.unlink()
 
-    def __enter__(self) -> "Claim":
+    def __enter__(self) -> "FileLock":
         return self
 
     def __exit__(self, *exception: object) -> None:

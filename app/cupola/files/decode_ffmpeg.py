@@ -24,7 +24,7 @@ from cupola.arrays import Samples
 from cupola.errors import FileError
 from cupola.files import ogg, opus
 from cupola.files.containers import open_container
-from cupola.files.decoding import AudioInfo, Examined, NoAudioError, damaged, no_audio
+from cupola.files.decoding import AudioInfo, NoAudioError, ProbedSource, damaged, no_audio
 from cupola.session.values import MAX_SECONDS
 
 _EXACTLY_TIMED = frozenset({"aac", "flac", "mov", "mp3", "wav", "wv"})
@@ -136,7 +136,7 @@ class FfmpegSource:
         return _Decoder(self)
 
 
-def examine(path: Path, head: bytes, stream: int = 1) -> Examined:
+def examine(path: Path, head: bytes, stream: int = 1) -> ProbedSource:
     """Measure an audio stream of the file, which begins with `head` after any ID3 tag."""
     if _EMPTY_WAV.match(head):
         raise no_audio(path)
@@ -161,7 +161,9 @@ def examine(path: Path, head: bytes, stream: int = 1) -> Examined:
         raise NoAudioError(path, cause) from error
     if not source.info.frames and cause != _NOT_AUDIO:
         raise NoAudioError(path, cause)
-    return Examined(opus.DemixedSource(source, demixing.matrix) if demixing else source, stated_s)
+    return ProbedSource(
+        opus.DemixedSource(source, demixing.matrix) if demixing else source, stated_s
+    )
 
 
 def stream_count(path: Path) -> int:

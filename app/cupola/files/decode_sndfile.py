@@ -18,7 +18,7 @@ from cupola.errors import FileError
 from cupola.files import ogg, opus
 from cupola.files.bw64 import AsRf64
 from cupola.files.chunks import chunk_size
-from cupola.files.decoding import AudioInfo, Examined, damaged
+from cupola.files.decoding import AudioInfo, ProbedSource, damaged
 
 # Given content that it does not know, libsndfile goes by the suffix and plays anything as noise.
 _SIGNATURE = re.compile(
@@ -86,7 +86,7 @@ class SndfileSource:
         return _Decoder(self)
 
 
-def examine(path: Path, head: bytes) -> Examined | None:
+def examine(path: Path, head: bytes) -> ProbedSource | None:
     """None if the file, which begins with `head`, is better tried with FFmpeg."""
     if not _SIGNATURE.match(head) or _MPEG_IN_WAV.match(head):
         return None
@@ -108,7 +108,7 @@ def examine(path: Path, head: bytes) -> Examined | None:
             source = _examine_ogg(path, head, info, is_vorbis=file.subtype == "VORBIS")
         else:
             source = SndfileSource(path, info, seek_limit=frames, intact=frames)
-        return Examined(source, stated / file.samplerate) if source else None
+        return ProbedSource(source, stated / file.samplerate) if source else None
 
 
 def _examine_ogg(

@@ -15,7 +15,7 @@ from cupola.errors import FileError
 from cupola.files.atomic import write_atomically
 from cupola.files.folders import cache_folder
 from cupola.spatial.decoders import design_decoder, design_panner
-from cupola.spatial.decoding import Decoding, Design
+from cupola.spatial.decoding import DecoderDesign, Decoding
 from cupola.spatial.harmonics import channel_count
 from cupola.spatial.layout import Layout, Speaker
 
@@ -23,7 +23,7 @@ _VERSION = 3  # raise it when the optimiser changes
 _KEPT = 200
 
 
-def decoder_for(layout: Layout, order: int, decoding: Decoding) -> Design:
+def decoder_for(layout: Layout, order: int, decoding: Decoding) -> DecoderDesign:
     """Trims, names and distances make no difference to it, so changing them costs nothing."""
     return _designed(*_question(layout, order, decoding))
 
@@ -46,7 +46,7 @@ def _question(layout: Layout, order: int, decoding: Decoding) -> tuple[Layout, i
 
 
 @lru_cache(maxsize=32)
-def _designed(layout: Layout, order: int, decoding: Decoding) -> Design:
+def _designed(layout: Layout, order: int, decoding: Decoding) -> DecoderDesign:
     if decoding.method != "optimised":
         return design_decoder(layout, order, decoding)
     path = _path(layout, order, decoding)
@@ -56,8 +56,8 @@ def _designed(layout: Layout, order: int, decoding: Decoding) -> Design:
         if bands.shape[1:] == shape and np.isfinite(bands).all():
             panner = design_panner(layout, decoding)
             if len(bands) > 1 and decoding.dual_band_hz:
-                return Design(bands[0], panner, bands[1], decoding.dual_band_hz)
-            return Design(bands[0], panner)
+                return DecoderDesign(bands[0], panner, bands[1], decoding.dual_band_hz)
+            return DecoderDesign(bands[0], panner)
     design = design_decoder(layout, order, decoding)
     content = io.BytesIO()
     np.save(content, [band for band in (design.matrix, design.low_matrix) if band is not None])

@@ -52,7 +52,7 @@ class Source(Protocol):
     def open(self) -> Decoder: ...
 
 
-class Examined(NamedTuple):
+class ProbedSource(NamedTuple):
     """A source, and the length that its file's header gives it, if it gives one."""
 
     source: Source

@@ -26,7 +26,7 @@ class _ThreadState(threading.local):
 _THREAD = _ThreadState()
 
 
-class Sparing:
+class DescriptorGuard:
     """A block in which files may be opened as a `ReopeningFile`. All use of one goes in a block.
 
     An exception cannot pass through a C library, which would take it for the end of the file. So

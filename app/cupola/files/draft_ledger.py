@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from cupola.files.claims import Claim
+from cupola.files.claims import FileLock
 from cupola.files.folders import data_folder
 
 _DRAFT = re.compile(r"\.cupola-[0-9a-f]{12}\.part")
@@ -24,7 +24,7 @@ class _Ledger:
 
     def __init__(self) -> None:
         self._turn = threading.Lock()
-        self._claim: Claim | None = None
+        self._claim: FileLock | None = None
         self._unfinished = 0
 
     def enter(self, draft: Path) -> None:
@@ -32,7 +32,7 @@ class _Ledger:
             self._unfinished += 1
             if self._claim is None:
                 clear_abandoned_drafts()
-                self._claim = Claim(_ledgers() / f"{secrets.token_hex(6)}.list")
+                self._claim = FileLock(_ledgers() / f"{secrets.token_hex(6)}.list")
             with self._claim.path.open("ab") as ledger:
                 ledger.write(os.fsencode(draft.absolute()) + b"\0")
 
@@ -66,7 +66,7 @@ def is_draft(path: Path) -> bool:
 
 def clear_abandoned_drafts() -> None:
     for ledger in {path.with_suffix(".list") for path in _ledgers().glob("*")}:
-        with suppress(OSError), Claim(ledger):
+        with suppress(OSError), FileLock(ledger):
             for name in ledger.read_bytes().split(b"\0"):
                 if is_draft(draft := Path(os.fsdecode(name))):
                     _remove(draft)

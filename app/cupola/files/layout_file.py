@@ -24,7 +24,7 @@ from cupola.files.layout_xml import xml_root
 from cupola.files.presets import Presets
 from cupola.files.reading import decoded, read_bytes
 from cupola.files.stamp import Stamp, stamp_of
-from cupola.spatial.decoding import Design
+from cupola.spatial.decoding import DecoderDesign
 from cupola.spatial.layout import Layout, Matrix
 
 MAX_BYTES = 8 * 2**20
@@ -101,7 +101,7 @@ def parse_layout(text: str, answers: Answers = NO_ANSWERS, name: str = "Pasted")
 
 
 def save_layout(
-    layout: Layout, path: str | os.PathLike[str], design: Design | None = None
+    layout: Layout, path: str | os.PathLike[str], design: DecoderDesign | None = None
 ) -> tuple[str, ...]:
     """Write IEM JSON or a table, by the suffix. Returns what IEM's plug-ins will not follow.
 

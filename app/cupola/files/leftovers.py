@@ -30,7 +30,7 @@ _Record = dict[str, object]
 """The size and the time of each file that was written into one folder, by its name."""
 
 
-class Strays(NamedTuple):
+class StaleFiles(NamedTuple):
     """Files among an export's own. `lookalikes` are named as `leftovers` are, with no record."""
 
     leftovers: tuple[Path, ...] = ()
@@ -54,15 +54,15 @@ def note_written(paths: Iterable[Path]) -> None:
                 old.unlink()
 
 
-def find_strays(folders: Sequence[Path], written: Sequence[Path], session: Session) -> Strays:
+def find_strays(folders: Sequence[Path], written: Sequence[Path], session: Session) -> StaleFiles:
     """The numbered audio in these folders that was not just `written`, and is not the session's."""
     own = set(written)
     found = [file for folder in folders for file in _numbered(folder) if file not in own]
     if not found:
-        return Strays()
+        return StaleFiles()
     strays = _apart_from(found, [*written, *files_of(session)])
     recorded = _recorded(strays)
-    return Strays(tuple(recorded), tuple(sorted(set(strays).difference(recorded))))
+    return StaleFiles(tuple(recorded), tuple(sorted(set(strays).difference(recorded))))
 
 
 def remove_leftovers(files: Sequence[Path], session: Session) -> list[Path]:

@@ -13,7 +13,7 @@ from cupola.files.stamp import Stamp, stamp_of
 
 
 @dataclass
-class Holdings:
+class FolderContents:
     """What is in a folder that is `unreadable` is unknown, rather than gone."""
 
     sounds: dict[Path, Stamp] = field(default_factory=dict)
@@ -21,9 +21,9 @@ class Holdings:
     unreadable: list[FileError] = field(default_factory=list)
 
 
-def holdings_of(root: Path, pulse: Callable[[], object]) -> Holdings:
+def holdings_of(root: Path, pulse: Callable[[], object]) -> FolderContents:
     """Links are followed, but no folder is entered twice. `pulse` may raise, to cancel."""
-    holdings, waiting, seen = Holdings(), deque([root]), set()
+    holdings, waiting, seen = FolderContents(), deque([root]), set()
     while waiting:
         folder = waiting.pop()
         pulse()

@@ -75,7 +75,7 @@ def _picked_bed(clip: Clip, info: AudioInfo, identity: Identity) -> BedFormat | 
 
 
 @dataclass(frozen=True)
-class Picked:
+class ChannelSubset:
     """Some `channels` of a file, as a source of their own.
 
     `whole` gives a reader of the file at its own rate, which many of these may share.
@@ -88,7 +88,7 @@ class Picked:
     def info(self) -> AudioInfo:
         return replace(self.whole().info, channels=len(self.channels))
 
-    def open(self) -> "Picked":
+    def open(self) -> "ChannelSubset":
         return self
 
     def decode(self, start: int, frames: int) -> Samples:

@@ -21,7 +21,7 @@ from msgspec.structs import replace
 
 from cupola.errors import FileError
 from cupola.files.atomic import replacing, write_atomically
-from cupola.files.claims import Claim
+from cupola.files.claims import FileLock
 from cupola.files.folders import data_folder
 from cupola.files.reading import MAX_TEXT_BYTES, convert, read_bytes, read_json
 from cupola.files.session_file import SUFFIX, snapshot
@@ -32,7 +32,7 @@ KEPT_DAYS = 30
 KEPT_COPIES = 50
 
 
-class Origin(Struct, frozen=True, kw_only=True):
+class AutosaveOrigin(Struct, frozen=True, kw_only=True):
     """The session that a copy is of. `digest` is of its file, as it was last opened or saved."""
 
     title: str = "Untitled"
@@ -42,11 +42,11 @@ class Origin(Struct, frozen=True, kw_only=True):
 
 
 @dataclass(frozen=True)
-class Copy:
+class AutosaveCopy:
     """`time` is when it was written, or discarded, in seconds since 1970."""
 
     file: Path
-    origin: Origin
+    origin: AutosaveOrigin
     time: float
 
 
@@ -61,27 +61,27 @@ def recovery_folder() -> Path:
     return data_folder() / "recovery"
 
 
-def left_behind() -> list[Copy]:
+def left_behind() -> list[AutosaveCopy]:
     """The copies that no window is using, newest first. Old ones that were discarded go."""
     copies = []
     for file in {path.with_suffix(SUFFIX) for path in recovery_folder().glob("[!.]*")}:
-        with suppress(OSError), Claim(file):
+        with suppress(OSError), FileLock(file):
             if file.exists():
-                copies.append(Copy(file, _origin(file), file.stat().st_mtime))
+                copies.append(AutosaveCopy(file, _origin(file), file.stat().st_mtime))
             else:
                 _remove(file)
     copies.sort(key=lambda copy: copy.time, reverse=True)
     oldest = time.time() - KEPT_DAYS * 86_400
     for index, copy in enumerate(copy for copy in copies if copy.origin.is_discarded):
         if index >= KEPT_COPIES or copy.time < oldest:
-            with suppress(OSError), Claim(copy.file):
+            with suppress(OSError), FileLock(copy.file):
                 _remove(copy.file)
     return [copy for copy in copies if copy.file.exists()]
 
 
-def discard(copy: Copy) -> None:
+def discard(copy: AutosaveCopy) -> None:
     """It is no longer offered, but can be had for `KEPT_DAYS` yet."""
-    with suppress(OSError, FileError), Claim(copy.file):
+    with suppress(OSError, FileError), FileLock(copy.file):
         os.utime(copy.file)
         _write_origin(copy.file, replace(copy.origin, is_discarded=True))
 
@@ -96,16 +96,16 @@ class Autosaver:
     def __init__(self, report: Callable[[FileError | None], object]) -> None:
         self._report = report
         self._folder = recovery_folder()
-        self._claim: Claim | None = None
-        self._wanted: tuple[Session, Origin] | None = None
-        self._written: tuple[Session, Origin] | None = None
+        self._claim: FileLock | None = None
+        self._wanted: tuple[Session, AutosaveOrigin] | None = None
+        self._written: tuple[Session, AutosaveOrigin] | None = None
         self._has_failed = False
         self._writing = threading.Lock()
         self._woken, self._closed = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._run, name="autosave", daemon=True)
         self._thread.start()
 
-    def keep(self, session: Session, origin: Origin) -> None:
+    def keep(self, session: Session, origin: AutosaveOrigin) -> None:
         """This returns at once."""
         self._wanted = session, origin
         self._woken.set()
@@ -144,7 +144,7 @@ class Autosaver:
                 self._claim.release()
             self._claim = self._wanted = self._written = None
 
-    def adopt(self, claim: Claim, session: Session, origin: Origin) -> None:
+    def adopt(self, claim: FileLock, session: Session, origin: AutosaveOrigin) -> None:
         """Go on with a copy that was left behind, so that restored work is never without one."""
         self.let_go(is_discarded=True)
         with self._writing:
@@ -170,7 +170,7 @@ class Autosaver:
             if self._closed.wait(REST_S):
                 return
 
-    def _write(self, wanted: tuple[Session, Origin] | None) -> None:
+    def _write(self, wanted: tuple[Session, AutosaveOrigin] | None) -> None:
         if wanted is None:
             if self._claim:
                 _remove(self._claim.path)
@@ -178,22 +178,22 @@ class Autosaver:
                 self._claim = None
             return
         session, origin = wanted
-        self._claim = self._claim or Claim(self._folder / f"{secrets.token_hex(6)}{SUFFIX}")
+        self._claim = self._claim or FileLock(self._folder / f"{secrets.token_hex(6)}{SUFFIX}")
         if not self._written or origin != self._written[1]:
             _write_origin(self._claim.path, origin)
         with replacing(self._claim.path) as draft, draft.open("wb") as file:
             file.writelines(snapshot(session))
 
 
-def _origin(file: Path) -> Origin:
+def _origin(file: Path) -> AutosaveOrigin:
     """The work is worth offering even if its note is damaged."""
     note = file.with_suffix(".json")
     with suppress(FileError):
-        return convert(note, read_json(note), Origin)
-    return Origin()
+        return convert(note, read_json(note), AutosaveOrigin)
+    return AutosaveOrigin()
 
 
-def _write_origin(file: Path, origin: Origin) -> None:
+def _write_origin(file: Path, origin: AutosaveOrigin) -> None:
     write_atomically(file.with_suffix(".json"), json.dumps(msgspec.to_builtins(origin)).encode())
 
 

@@ -31,7 +31,7 @@ from cupola.room.model import (
     Room,
     Shaping,
 )
-from cupola.room.portrait import Portrait, portray
+from cupola.room.portrait import RoomPlotData, portray
 from cupola.spatial.bed_format import BedFormat
 from cupola.spatial.binaural import design_magls
 from cupola.spatial.harmonics import order_of
@@ -72,7 +72,7 @@ def is_response(path: Path) -> bool:
     return True
 
 
-def room_portrait(room: Room, shaping: Shaping = UNSHAPED) -> Portrait:
+def room_portrait(room: Room, shaping: Shaping = UNSHAPED) -> RoomPlotData:
     """What the editor draws, with the IACC of the default head. It is not instant."""
     return portray(room, shaping, _ears(room.rate))
 

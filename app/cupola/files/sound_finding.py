@@ -39,7 +39,7 @@ class LocateReport:
     warnings: tuple[str, ...]
 
 
-class Finding(NamedTuple):
+class Localisation(NamedTuple):
     """The figures, and what it takes to draw them."""
 
     report: LocateReport
@@ -53,7 +53,7 @@ def locate(
     return find_sound(open_field(path, convention), seconds).report
 
 
-def find_in_clip(clip: Clip, bed_format: str | Layout, seconds: float) -> Finding:
+def find_in_clip(clip: Clip, bed_format: str | Layout, seconds: float) -> Localisation:
     """At a time on the timeline. The directions and the onset are still those of the file."""
     span = clip.offset, clip.offset + (math.inf if clip.length is None else clip.length)
     return find_sound(clip_field(clip, bed_format), seconds - clip.start + clip.offset, span)
@@ -61,7 +61,7 @@ def find_in_clip(clip: Clip, bed_format: str | Layout, seconds: float) -> Findin
 
 def find_sound(
     field: FieldFile, seconds: float, span: tuple[float, float] = (0, math.inf)
-) -> Finding:
+) -> Localisation:
     """Nothing outside the `span` of seconds is heard."""
     take, path = field.take, field.take.files[0]
     if not 0 <= seconds <= (length := take.frames / take.rate):
@@ -86,7 +86,7 @@ def find_sound(
         horizontal=location.steering.is_flat,
         warnings=_doubts(location),
     )
-    return Finding(report, location)
+    return Localisation(report, location)
 
 
 def _doubts(location: Location) -> tuple[str, ...]:

@@ -12,7 +12,7 @@ from cupola.dsp.iacc import Iacc
 from cupola.files.atomic import write_atomically
 from cupola.files.cells import guarded
 from cupola.spatial.layout import Layout
-from cupola.spatial.survey import CUT_DEGREES, EDGE_DEG, GAUGES, GRID, PLANES, Survey, reach_of
+from cupola.spatial.survey import CUT_DEGREES, EDGE_DEG, GAUGES, GRID, PLANES, DecoderMaps, reach_of
 
 Table = Iterator[Sequence[object]]
 
@@ -26,7 +26,7 @@ def save_table(path: Path, table: Table) -> None:
     write_atomically(path, text.getvalue().encode("utf-8-sig", "replace"))
 
 
-def map_table(layout: Layout, surveys: Sequence[Survey]) -> Table:
+def map_table(layout: Layout, surveys: Sequence[DecoderMaps]) -> Table:
     """A row for each decoder and direction."""
     yield "Layout", "Decoder", "Azimuth (°)", "Elevation (°)", "Covered", *_MEASURES
     rows, columns, _ = GRID.shape
@@ -37,7 +37,7 @@ def map_table(layout: Layout, surveys: Sequence[Survey]) -> Table:
             yield layout.name, survey.name, *numbers
 
 
-def cut_table(layout: Layout, surveys: Sequence[Survey]) -> Table:
+def cut_table(layout: Layout, surveys: Sequence[DecoderMaps]) -> Table:
     """A row for each decoder, plane and angle, with the gain of every speaker."""
     gains = (f"Gain of output {speaker.channel}" for speaker in layout.speakers)
     yield "Layout", "Decoder", "Plane", "Angle (°)", "Covered", *_MEASURES, *gains

@@ -17,10 +17,10 @@ from cupola.files.audio import AudioReader, probe
 from cupola.files.audio_writer import AudioWriter, encoding_for
 from cupola.files.batch import Batch
 from cupola.files.beds import CONVENTIONS
-from cupola.files.channels.evidence import EXCERPT_FRAMES, EXCERPTS, Evidence
+from cupola.files.channels.evidence import EXCERPT_FRAMES, EXCERPTS, EnergyRatios
 from cupola.files.channels.named import named_format
 from cupola.files.channels.tagging import NO_TAGS, ChannelTags
-from cupola.files.descriptors import Sparing
+from cupola.files.descriptors import DescriptorGuard
 from cupola.files.overwriting import protect_inputs
 from cupola.files.split_files import natural_key, whole_name
 from cupola.progress import Progress
@@ -56,7 +56,7 @@ class Take:
         self._open = ExitStack()
 
     def __enter__(self) -> Self:
-        with Sparing(), ExitStack() as opening:
+        with DescriptorGuard(), ExitStack() as opening:
             readers = (AudioReader(file, self.rate, stream=self._stream) for file in self.files)
             self._readers = [opening.enter_context(reader) for reader in readers]
             self._open = opening.pop_all()
@@ -90,7 +90,7 @@ class Take:
         return notes
 
     def read(self, start: int, frames: int) -> Samples:
-        with Sparing():
+        with DescriptorGuard():
             return np.vstack([reader.read(start, frames) for reader in self._readers])
 
     def likely_convention(self) -> InputConvention:
@@ -104,14 +104,14 @@ class Take:
             name = "fuma" if is_fuma else "n3d" if evidence.is_louder_than_sn3d else "ambix"
         return "fuma" if name == "fuma" else "n3d" if name == "n3d" else "sn3d"
 
-    def evidence(self, rows: Sequence[int] = range(4)) -> Evidence:
+    def evidence(self, rows: Sequence[int] = range(4)) -> EnergyRatios:
         """What four of its channels say, in excerpts from here and there."""
         count = min(EXCERPTS, -(-self.frames // EXCERPT_FRAMES))
         length = min(EXCERPT_FRAMES, self.frames)
         starts = np.linspace(0, self.frames - length, count).astype(int).tolist()
         with Take(self.files, self._stream) as own:
             excerpts = np.array([own.read(start, length)[list(rows)] for start in starts])
-        return Evidence.of(excerpts, self.rate)
+        return EnergyRatios.of(excerpts, self.rate)
 
     def write(
         self,

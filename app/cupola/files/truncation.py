@@ -25,7 +25,7 @@ _HOLDS_AUDIO = (_CLUSTER, b"\xa3", b"\xa0")  # or a block of either kind
 _WAVPACK_BLOCK = struct.Struct("<4sI")
 
 
-class Promise(NamedTuple):
+class DeclaredLength(NamedTuple):
     """What a container gives reason to expect, to be held against what can be decoded."""
 
     is_broken: bool
@@ -36,7 +36,7 @@ class Promise(NamedTuple):
     """The stream's stated length decides, as what is lost may be only picture or tags."""
 
 
-def promise_of(path: Path, start: int = 0) -> Promise | None:
+def promise_of(path: Path, start: int = 0) -> DeclaredLength | None:
     """None if the container, which begins at byte `start`, is whole or does not tell."""
     try:
         with path.open("rb") as file:
@@ -49,7 +49,7 @@ def promise_of(path: Path, start: int = 0) -> Promise | None:
         raise FileError(path, error) from error
 
 
-def shortfall(promise: Promise, info: AudioInfo, stated_s: float | None) -> str | None:
+def shortfall(promise: DeclaredLength, info: AudioInfo, stated_s: float | None) -> str | None:
     """How much of a stream is there, unless all is. It goes on from the file's name.
 
     `stated_s` is the length that the file's header gives the stream.
@@ -67,7 +67,7 @@ def shortfall(promise: Promise, info: AudioInfo, stated_s: float | None) -> str 
     return f"is cut short: it breaks off after {info.seconds:.2f} s" if is_cut else None
 
 
-def _promise(file: BinaryIO, head: bytes, length: int) -> Promise | None:
+def _promise(file: BinaryIO, head: bytes, length: int) -> DeclaredLength | None:
     if framing_of(head):
         return None if file.tell() else _of_chunks(file, length)
     if _MP4.match(head):
@@ -75,20 +75,20 @@ def _promise(file: BinaryIO, head: bytes, length: int) -> Promise | None:
     if mpeg_audio.is_frame(head):
         frames = mpeg_audio.promised_frames(file, length)
         is_broken = mpeg_audio.ends_in_a_frame(file, length)
-        return Promise(is_broken, frames) if is_broken or frames else None
+        return DeclaredLength(is_broken, frames) if is_broken or frames else None
     if head.startswith(b"OggS"):
-        return Promise(is_broken=True) if ogg.lacks_its_end(file) else None
+        return DeclaredLength(is_broken=True) if ogg.lacks_its_end(file) else None
     if head.startswith(_EBML):
         return _of_matroska(file, length)
     if head.startswith(b"wvpk") and head[12:16] == b"\xff" * 4:
         return _of_streamed_wavpack(file, length)
     is_counted_flac = head.startswith(b"fLaC") and any(head[22:26])
     if is_counted_flac or head.startswith((b"wvpk", b"MAC ", b"TTA1")):
-        return Promise(is_broken=False, is_by_stream=True)
+        return DeclaredLength(is_broken=False, is_by_stream=True)
     return None
 
 
-def _of_chunks(file: BinaryIO, length: int) -> Promise | None:
+def _of_chunks(file: BinaryIO, length: int) -> DeclaredLength | None:
     """WAV and its kin, AIFF and CAF: the chunk of samples runs past the end."""
     fields: dict[bytes, bytes] = {}
     for name, size in walk_chunks(file):
@@ -99,7 +99,7 @@ def _of_chunks(file: BinaryIO, length: int) -> Promise | None:
             is_miscounted = size == present + present % 2 or size in (length, length - 8)
             if size <= present or size >= _UNBOUNDED or is_placeholder or is_miscounted:
                 return None
-            return Promise(is_broken=True, frames=_frames_in(size, fields))
+            return DeclaredLength(is_broken=True, frames=_frames_in(size, fields))
         fields[name] = file.read(_FIELD_BYTES).ljust(_FIELD_BYTES, b"\0")
     return None
 
@@ -119,7 +119,7 @@ def _frames_in(size: int, fields: dict[bytes, bytes]) -> int:
     return int.from_bytes(fields.get(b"fact", b"")[:4], "little")
 
 
-def _of_mp4(file: BinaryIO, length: int) -> Promise | None:
+def _of_mp4(file: BinaryIO, length: int) -> DeclaredLength | None:
     """The last box runs past the end. Cameras append data of their own, which is no box."""
     at, kinds = 0, set()
     while at + 8 <= length:
@@ -130,11 +130,11 @@ def _of_mp4(file: BinaryIO, length: int) -> Promise | None:
             break
         if (at := at + size) > length and kind in (b"mdat", b"moov", b"moof"):
             # A file in fragments states no length but that of the fragments that are there.
-            return Promise(is_broken=True, is_by_stream=b"moof" not in kinds)
-    return Promise(is_broken=True) if b"mdat" in kinds and b"moov" not in kinds else None
+            return DeclaredLength(is_broken=True, is_by_stream=b"moof" not in kinds)
+    return DeclaredLength(is_broken=True) if b"mdat" in kinds and b"moov" not in kinds else None
 
 
-def _of_matroska(file: BinaryIO, length: int) -> Promise | None:
+def _of_matroska(file: BinaryIO, length: int) -> DeclaredLength | None:
     """An element runs past the end (RFC 8794). One that was written live has no size."""
     promise, has_audio = None, False
     while header := file.read(12):
@@ -150,22 +150,22 @@ def _of_matroska(file: BinaryIO, length: int) -> Promise | None:
         if name == _SEGMENT and size != unknown:
             if not overruns:
                 return None
-            promise = Promise(is_broken=True, is_by_stream=True)
+            promise = DeclaredLength(is_broken=True, is_by_stream=True)
         elif overruns:
             if name in _HOLDS_AUDIO:
-                return promise or Promise(is_broken=True)
+                return promise or DeclaredLength(is_broken=True)
             return None if has_audio else promise  # an index or tags come after the last audio
         has_audio |= name == _CLUSTER
         file.seek(inside if name == _SEGMENT or size == unknown else inside + size)
     return promise
 
 
-def _of_streamed_wavpack(file: BinaryIO, length: int) -> Promise | None:
+def _of_streamed_wavpack(file: BinaryIO, length: int) -> DeclaredLength | None:
     """It states no length, but its last block may run past the end."""
     while len(header := file.read(_WAVPACK_BLOCK.size)) == _WAVPACK_BLOCK.size:
         name, size = _WAVPACK_BLOCK.unpack(header)
         if name != b"wvpk":
             break
         if file.seek(size, os.SEEK_CUR) > length:
-            return Promise(is_broken=True)
+            return DeclaredLength(is_broken=True)
     return None

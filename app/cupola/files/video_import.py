@@ -16,7 +16,7 @@ from cupola.session.picture import Video, with_framing
 
 
 @dataclass
-class Sorted:
+class VideoImport:
     """The `session` with its video, and the files that are left to be `audio`."""
 
     session: Session
@@ -52,9 +52,9 @@ class Sorted:
         return replace(after, tracks=(*after.tracks[:known], *new))
 
 
-def take_video(session: Session, files: Sequence[Path], start: float) -> Sorted:
+def take_video(session: Session, files: Sequence[Path], start: float) -> VideoImport:
     """The first file with a picture is taken. Of any other, only the sound is."""
-    result, faults = Sorted(session), []
+    result, faults = VideoImport(session), []
     for file in files:
         try:
             info = _picture_in(file)

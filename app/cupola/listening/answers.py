@@ -128,7 +128,7 @@ Answer = Preference | Identification | Rating | Description | Pointing | Match
 
 
 @dataclass(frozen=True)
-class Sheet:
+class AnswerSheet:
     """One listener's file. It has at least one sitting."""
 
     path: Path
@@ -169,13 +169,13 @@ def sheet_path(test: Path, listener: str) -> Path:
     return answers_folder(test) / f"{readable}-{digest}{SUFFIX}"
 
 
-def read_answers(test: Path) -> list[Sheet]:
+def read_answers(test: Path) -> list[AnswerSheet]:
     """The sheets of all who have begun the test in that file, in the order that they began."""
     files = sorted(answers_folder(test).glob(f"[!.]*{SUFFIX}"))
     return sorted(map(read_sheet, files), key=lambda sheet: sheet.sittings[0].began)
 
 
-def read_sheet(path: Path) -> Sheet:
+def read_sheet(path: Path) -> AnswerSheet:
     sittings: list[Sitting] = []
     answers: dict[int, Answer] = {}
     lines = re.split(r"\r\n?|\n", decoded(path, read_bytes(path, _MOST_BYTES)))
@@ -197,7 +197,7 @@ def read_sheet(path: Path) -> Sheet:
             answers.setdefault(entry.trial, entry)
     if not sittings:
         raise FileError(path, "does not say whose answers it holds")
-    return Sheet(path, tuple(sittings), tuple(answers.values()))
+    return AnswerSheet(path, tuple(sittings), tuple(answers.values()))
 
 
 def append(path: Path, entry: Sitting | Answer) -> None:

@@ -8,7 +8,7 @@ from cupola.errors import CupolaError
 from cupola.listening.answers import (
     FORMAT,
     Answer,
-    Sheet,
+    AnswerSheet,
     Sitting,
     append,
     listener_key,
@@ -17,7 +17,7 @@ from cupola.listening.answers import (
 )
 from cupola.listening.design import Design
 from cupola.listening.design_file import fingerprint
-from cupola.listening.takes import Takes
+from cupola.listening.takes import RenderedConditions
 from cupola.listening.trials import trials_for
 
 
@@ -49,7 +49,7 @@ class Attempt:
         if not self.left:
             raise CupolaError(f"“{self.listener}” has finished this test. Choose another name.")
 
-    def doubt(self, takes: Takes) -> str | None:
+    def doubt(self, takes: RenderedConditions) -> str | None:
         """How these takes differ from what the last listener heard, if they do."""
         peers = [sheet for sheet in self._sheets if sheet.simulated == self._simulated]
         sittings = [sitting for sheet in peers for sitting in sheet.sittings]
@@ -61,7 +61,7 @@ class Attempt:
             return "A session, a layout or an audio file has changed since the last answers."
         return None
 
-    def begin(self, takes: Takes) -> None:
+    def begin(self, takes: RenderedConditions) -> None:
         """Nothing is written until the first answer."""
         self._sitting = self._sitting_at(takes)
 
@@ -80,7 +80,7 @@ class Attempt:
         groups = [sheet.group for sheet in self._sheets if sheet.simulated == self._simulated]
         return 1 if groups.count(1) < groups.count(0) else 0
 
-    def _sitting_at(self, takes: Takes) -> Sitting:
+    def _sitting_at(self, takes: RenderedConditions) -> Sitting:
         return Sitting(
             format=1 if self._group is None else FORMAT,  # the oldest that can hold it
             listener=self.listener,
@@ -95,12 +95,12 @@ class Attempt:
         )
 
 
-def sheet_of(sheets: list[Sheet], listener: str) -> Sheet | None:
+def sheet_of(sheets: list[AnswerSheet], listener: str) -> AnswerSheet | None:
     key = listener_key(listener)
     return next((sheet for sheet in sheets if listener_key(sheet.listener) == key), None)
 
 
-def has_changed(design: Design, test: Path, sheets: list[Sheet]) -> bool:
+def has_changed(design: Design, test: Path, sheets: list[AnswerSheet]) -> bool:
     """Whether any of the answers are to another version of the test."""
     now = fingerprint(design, test)
     return any(sitting.design != now for sheet in sheets for sitting in sheet.sittings)

@@ -9,21 +9,21 @@ from cupola.files.folders import cache_folder
 from cupola.listening.bursts import write_bursts
 from cupola.listening.conditions import Programme, plan, sound_fingerprint
 from cupola.listening.design import Design
-from cupola.listening.takes import Takes, render_takes
+from cupola.listening.takes import RenderedConditions, render_takes
 from cupola.progress import Progress
 from cupola.spatial.layout import Layout
 
 
-class Shelf:
+class RenderCache:
     """Holds the takes of one test, in a folder that goes when it is cleared, or after a kill."""
 
     def __init__(self) -> None:
         self._held = ExitStack()
-        self._kept: tuple[object, Takes] | None = None
+        self._kept: tuple[object, RenderedConditions] | None = None
 
     def takes_for(
         self, design: Design, dome: Layout | None, rate: int, hrtf: Path | None, progress: Progress
-    ) -> Takes:
+    ) -> RenderedConditions:
         """They are rendered anew only if something has changed. Raises CupolaError."""
         with ExitStack() as held:
             folder = held.enter_context(draft_in(cache_folder()))
@@ -46,7 +46,7 @@ class Shelf:
         self._held.close()
 
 
-def _has_gone(takes: Takes) -> bool:
+def _has_gone(takes: RenderedConditions) -> bool:
     """A cache may be emptied at any time."""
     return not all(take.file.exists() for take in takes.takes.values())
 

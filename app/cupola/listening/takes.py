@@ -43,7 +43,7 @@ _Step = tuple[float, list[Samples]]
 
 
 @dataclass(frozen=True)
-class Take:
+class RenderedCondition:
     """A condition's speaker feeds. In the matching game it is the sound field, to be turned."""
 
     condition: Condition
@@ -56,12 +56,12 @@ class Take:
 
 
 @dataclass(frozen=True)
-class Takes:
+class RenderedConditions:
     """`takes` are by stimulus and system. `sound` is the fingerprint of their sessions."""
 
     programme: Programme
     rate: int
-    takes: dict[tuple[str, str], Take]
+    takes: dict[tuple[str, str], RenderedCondition]
     measured: tuple[Measured, ...]
     sound: str
 
@@ -73,12 +73,12 @@ class Takes:
 
 def render_takes(
     programme: Programme, rate: int, hrtf: Path | None, folder: Path, progress: Progress
-) -> Takes:
+) -> RenderedConditions:
     """Loudness and IACC are measured at the ears of a head in the middle of the speakers.
 
     If any take would peak too high at the test's loudness, all are turned down alike.
     """
-    takes: dict[tuple[str, str], Take] = {}
+    takes: dict[tuple[str, str], RenderedCondition] = {}
     measured, excess_db, total = [], 0.0, len(programme.conditions)
     for batch in _batches(programme, folder):
         first, share = len(takes) / total, len(batch) / total
@@ -97,17 +97,19 @@ def render_takes(
     for each in measured:
         key = each.stimulus, each.system
         takes[key] = dataclasses.replace(takes[key], gain_db=each.gain_db)
-    return Takes(programme, rate, takes, tuple(measured), sound_fingerprint(programme))
+    return RenderedConditions(programme, rate, takes, tuple(measured), sound_fingerprint(programme))
 
 
-def _batches(programme: Programme, folder: Path) -> Iterable[list[Take]]:
+def _batches(programme: Programme, folder: Path) -> Iterable[list[RenderedCondition]]:
     """Systems that play the same mix are rendered together, so that it is mixed only once."""
     batches = defaultdict(list)
     for index, condition in enumerate(programme.conditions):
         mix = replace(condition.session, order=1, decoding=Decoding())
         if not any(track.panner == "direct" for track in mix.tracks):
             mix = replace(mix, layout="")
-        batches[condition.stimulus, mix].append(Take(condition, folder / f"{index}.caf"))
+        batches[condition.stimulus, mix].append(
+            RenderedCondition(condition, folder / f"{index}.caf")
+        )
     return batches.values()
 
 
@@ -129,7 +131,7 @@ def _measured(condition: Condition, ears: Samples, programme: Programme, rate: i
 
 
 def _session(
-    programme: Programme, rate: int, takes: Sequence[Take], heard: str, turn: float
+    programme: Programme, rate: int, takes: Sequence[RenderedCondition], heard: str, turn: float
 ) -> Session:
     first = takes[0].condition
     session = Session(sample_rate=rate, loop=(0.0, takes[0].seconds))
@@ -151,12 +153,12 @@ def _session(
     return replace(session, order=1, layout=programme.room, tracks=tuple(tracks))
 
 
-def _track(take: Take, *channels: int) -> Track:
+def _track(take: RenderedCondition, *channels: int) -> Track:
     clip = Clip(file=take.file, channels=channels, fade_in=_FADE_S, fade_out=_FADE_S)
     return Track(clips=(clip,), gain_db=take.gain_db)
 
 
-def _written(batch: list[Take], programme: Programme, rate: int) -> Iterator[_Step]:
+def _written(batch: list[RenderedCondition], programme: Programme, rate: int) -> Iterator[_Step]:
     """The blocks as they go into the takes' files."""
     outputs = [
         Output("ambix", min(take.condition.session.order, _TURNED_ORDER))
@@ -177,7 +179,7 @@ def _written(batch: list[Take], programme: Programme, rate: int) -> Iterator[_St
             yield done, blocks
 
 
-def _ears(take: Take, programme: Programme, rate: int, hrtf: Path | None) -> Samples:
+def _ears(take: RenderedCondition, programme: Programme, rate: int, hrtf: Path | None) -> Samples:
     """What the engine will make of the take, in a room that its calibration has made even."""
     even = dataclasses.replace(programme, room=bare(programme.room))
     session = _session(even, rate, [take], take.condition.system, 0.0)

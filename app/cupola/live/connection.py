@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from cupola.files.folders import log_folder
-from cupola.live.messages import Status, Wanted
+from cupola.live.messages import EngineState, Status
 from cupola.live.meters import Meters
 from cupola.live.wire import pack
 
@@ -32,9 +32,9 @@ def log_file() -> Path:
 class Connection:
     """`status` is None until the engine has started."""
 
-    def __init__(self, wanted: Wanted) -> None:
+    def __init__(self, wanted: EngineState) -> None:
         self.status: Status | None = None
-        self._unsent: Wanted | None = wanted
+        self._unsent: EngineState | None = wanted
         self._closing = False
         self._changed, self._sent = threading.Condition(), threading.Event()
         try:
@@ -54,7 +54,7 @@ class Connection:
     def is_alive(self) -> bool:
         return self._process.poll() is None
 
-    def send(self, wanted: Wanted) -> None:
+    def send(self, wanted: EngineState) -> None:
         """It gives the sending thread a moment, which a repaint would otherwise keep waiting."""
         self._sent.clear()
         with self._changed:
@@ -78,7 +78,7 @@ class Connection:
 
     def _send(self) -> None:
         assert self._process.stdin
-        sent = Wanted()
+        sent = EngineState()
         with suppress(OSError), self._process.stdin as requests:
             while True:
                 with self._changed:

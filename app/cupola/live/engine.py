@@ -8,16 +8,16 @@ from msgspec.structs import replace
 
 from cupola.arrays import Samples, keep_freed_memory
 from cupola.dsp.levels import to_gain
-from cupola.dsp.zero_phase import Grid
+from cupola.dsp.zero_phase import FftGrid
 from cupola.errors import CupolaError
 from cupola.live.audio_thread import AudioThread
 from cupola.live.devices import Clock, DeviceError, SoundCard, list_devices
-from cupola.live.feed import SHORTEST_LOOP, DiskThread, Feed, Route
-from cupola.live.messages import Problem, Status, Wanted
+from cupola.live.feed import SHORTEST_LOOP, DiskThread, PlayRange, ReadAheadBuffer
+from cupola.live.messages import EngineState, Problem, Status
 from cupola.live.meters import Meters
-from cupola.live.monitoring import Chain, Monitoring, design_monitoring
+from cupola.live.monitoring import MonitorChain, MonitorDesign, design_monitoring
 from cupola.live.noise import burst
-from cupola.live.player import Player, Voice
+from cupola.live.player import Player, RenderSnapshot
 from cupola.live.trial import take_of
 from cupola.render.arrangement import arrange, basis
 from cupola.render.clips import ClipReader, OpenFiles
@@ -30,7 +30,7 @@ from cupola.session.model import Track
 class Engine:
     """Owns the device, the audio thread and the disk thread."""
 
-    def __init__(self, wanted: Wanted, meters: Meters) -> None:
+    def __init__(self, wanted: EngineState, meters: Meters) -> None:
         keep_freed_memory()
         self._optimiser = Optimiser()
         wanted = self._wanted = self._playable(wanted)
@@ -62,7 +62,7 @@ class Engine:
             room_problems=player.rooms.problems,
         )
 
-    def apply(self, wanted: Wanted) -> None:
+    def apply(self, wanted: EngineState) -> None:
         """Call it again now and then, as a decoder may have been finished meanwhile."""
         wanted = self._playable(wanted)
         self._audio.player.rooms.sweep()
@@ -78,7 +78,7 @@ class Engine:
         self._disk.retire(self._files)
         self._disk.finish()
 
-    def _change(self, before: Wanted, wanted: Wanted) -> None:
+    def _change(self, before: EngineState, wanted: EngineState) -> None:
         rate = self._rate
         resume = self._reconnect(before, wanted)
         reread = wanted.reload != before.reload or self._rate != rate
@@ -111,10 +111,10 @@ class Engine:
     def _rate(self) -> int:
         return self._audio.sink.rate
 
-    def _playable(self, wanted: Wanted) -> Wanted:
+    def _playable(self, wanted: EngineState) -> EngineState:
         return dataclasses.replace(wanted, session=self._optimiser.playable(wanted.session))
 
-    def _reconnect(self, before: Wanted, wanted: Wanted) -> float | None:
+    def _reconnect(self, before: EngineState, wanted: EngineState) -> float | None:
         """Change the output or the device if need be. Then, the time at which sound stopped."""
         same_device = _device_choice(wanted) == _device_choice(before)
         if same_device and _output_choice(wanted) == _output_choice(before):
@@ -124,7 +124,7 @@ class Engine:
         sink, player = self._audio.sink, self._audio.player
         is_usable = same_device and not (had_problem or self._design_problem)
         if is_usable and player.monitoring.can_glide_to(monitoring):
-            player.chains.wanted = Chain(monitoring)
+            player.chains.wanted = MonitorChain(monitoring)
             player.preview = self._preview(monitoring.output, self._rate)
             return None
         # A JACK stream with ports to spare stays open, so the user's own connections survive.
@@ -139,7 +139,7 @@ class Engine:
             self._audio = self._open(wanted)
         return resume
 
-    def _open(self, wanted: Wanted) -> AudioThread:
+    def _open(self, wanted: EngineState) -> AudioThread:
         monitor, rate = wanted.monitor, wanted.session.sample_rate
         channels = self._design(wanted, rate).device_channels
         sink: SoundCard | Clock = Clock(rate)
@@ -154,17 +154,17 @@ class Engine:
         audio.start()
         return audio
 
-    def _design(self, wanted: Wanted, rate: int) -> Monitoring:
+    def _design(self, wanted: EngineState, rate: int) -> MonitorDesign:
         """If it cannot be made, a stand-in keeps the clock and the meters running."""
         try:
             monitoring = design_monitoring(wanted.session, wanted.monitor, rate)
         except CupolaError as error:
             self._design_problem = Problem("design", str(error))
-            return Monitoring(design_output(wanted.session, "ambix", rate))
+            return MonitorDesign(design_output(wanted.session, "ambix", rate))
         self._design_problem = None
         return monitoring
 
-    def _player(self, monitoring: Monitoring, rate: int) -> Player:
+    def _player(self, monitoring: MonitorDesign, rate: int) -> Player:
         gain = float(to_gain(self._wanted.monitor.level_db))
         player = Player(monitoring, rate, self._meters, gain)
         player.preview = self._preview(monitoring.output, rate)
@@ -216,17 +216,20 @@ class Engine:
             self._disk.serve()
             return
         clips = ClipReader(self._arrangement, self._files)
-        route, reach = Route(frame, self._loop()), Grid(self._rate).reach
-        feed, player = Feed(clips, route, transport.serial, anchor, reach), self._audio.player
+        route, reach = PlayRange(frame, self._loop()), FftGrid(self._rate).reach
+        feed, player = (
+            ReadAheadBuffer(clips, route, transport.serial, anchor, reach),
+            self._audio.player,
+        )
         voice = player.voice
         self._disk.serve(feed, voice.feed if voice else None)
         player.wanted = self._voice(feed)
 
-    def _voice(self, feed: Feed) -> Voice:
+    def _voice(self, feed: ReadAheadBuffer) -> RenderSnapshot:
         player = self._audio.player
         mixer, session = self._mixer(player.output), self._wanted.session
         sends = {} if self._mix_problem else player.rooms.sends(session, self._arrangement)
-        return Voice(feed, mixer, sends)
+        return RenderSnapshot(feed, mixer, sends)
 
     def _mixer(self, output: Output) -> Mixer:
         """A mix that is too large plays muted, until an edit makes it smaller."""
@@ -251,11 +254,11 @@ class Engine:
         self._device_problem = problem
 
 
-def _device_choice(wanted: Wanted) -> object:
+def _device_choice(wanted: EngineState) -> object:
     return wanted.monitor.device, wanted.monitor.buffer_ms, wanted.session.sample_rate
 
 
-def _output_choice(wanted: Wanted) -> object:
+def _output_choice(wanted: EngineState) -> object:
     session = wanted.session
     monitor = replace(wanted.monitor, level_db=0.0)
     return monitor, session.order, session.layout, session.decoding, wanted.reload

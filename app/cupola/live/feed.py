@@ -21,7 +21,7 @@ SHORTEST_LOOP = 4 * _SEAM
 
 
 @dataclass(frozen=True)
-class Route:
+class PlayRange:
     """The way that playback takes along the timeline: from `start`, then round and round `loop`.
 
     Distances along it are counted in frames from its beginning.
@@ -64,7 +64,7 @@ class Route:
         return pieces[0] if len(pieces) == 1 else np.concatenate(pieces, axis=1)
 
 
-class Feed:
+class ReadAheadBuffer:
     """The dry signal along a route. The disk thread fills it, and the audio thread takes from it.
 
     `anchor` is the player's count of played frames at the route's beginning. A feed that carries
@@ -72,7 +72,7 @@ class Feed:
     """
 
     def __init__(
-        self, clips: ClipReader, route: Route, serial: int, anchor: int | None, reach: int
+        self, clips: ClipReader, route: PlayRange, serial: int, anchor: int | None, reach: int
     ) -> None:
         self.route = route
         self.serial = serial
@@ -124,8 +124,8 @@ class DiskThread(threading.Thread):
 
     def __init__(self) -> None:
         super().__init__(name="disk", daemon=True)
-        self._feeds: tuple[Feed, ...] = ()
-        self._aside: tuple[Feed, ...] = ()
+        self._feeds: tuple[ReadAheadBuffer, ...] = ()
+        self._aside: tuple[ReadAheadBuffer, ...] = ()
         self._retired: list[OpenFiles] = []
         self._wake = threading.Event()
         self._finishing = False
@@ -135,11 +135,11 @@ class DiskThread(threading.Thread):
         self._wake.set()
         self.join()
 
-    def serve(self, *feeds: Feed | None) -> None:
+    def serve(self, *feeds: ReadAheadBuffer | None) -> None:
         self._feeds = tuple(feed for feed in dict.fromkeys(feeds) if feed)
         self._wake.set()
 
-    def serve_aside(self, feed: Feed | None) -> None:
+    def serve_aside(self, feed: ReadAheadBuffer | None) -> None:
         """One more, which has nothing to do with the transport."""
         self._aside = (feed,) if feed else ()
         self._wake.set()

@@ -19,7 +19,7 @@ def head_axes(yaw: float, pitch: float, roll: float) -> Floats:
     return roll_axes(roll) @ frames(yaw, pitch)
 
 
-class Head:
+class HeadRotator:
     """Glides towards where the head is said to be. While it faces the front, it costs nothing."""
 
     def __init__(self, block_s: float) -> None:

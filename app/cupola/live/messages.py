@@ -12,7 +12,7 @@ from cupola.session.model import Session, Track
 
 
 @dataclass(frozen=True)
-class Transport:
+class TransportState:
     """Each play, stop and seek has a new `serial`. Only then is `position_s` jumped to."""
 
     serial: int = 0
@@ -22,7 +22,7 @@ class Transport:
 
 
 @dataclass(frozen=True)
-class Wanted:
+class EngineState:
     """The whole state. A new `reload` makes the engine look at the files on disk again.
 
     `probe` is the track whose signal goes to the meters' scope, and with `watching` the whole bus
@@ -32,7 +32,7 @@ class Wanted:
 
     session: Session = field(default_factory=Session)
     monitor: Monitor = field(default_factory=Monitor)
-    transport: Transport = Transport()
+    transport: TransportState = TransportState()
     reload: int = 0
     probe: int | None = None
     watching: bool = False

@@ -11,7 +11,7 @@ from cupola.dsp.levels import smooth_rise
 from cupola.files.headphone_eq import read_headphone_eq
 from cupola.files.settings import Monitor
 from cupola.render.mixer import BLOCK
-from cupola.render.output import Decoder, Output, Turn, design_output
+from cupola.render.output import Output, OutputStage, Turn, design_output
 from cupola.session.model import Session
 
 _FADE_BLOCKS = 4
@@ -19,7 +19,7 @@ _RISES = smooth_rise(np.arange(_FADE_BLOCKS * BLOCK) / (_FADE_BLOCKS * BLOCK)).r
 
 
 @dataclass(frozen=True, eq=False)
-class Monitoring:
+class MonitorDesign:
     """An output, the headphones' equaliser (2, taps), and each channel's place on the device."""
 
     output: Output
@@ -40,7 +40,7 @@ class Monitoring:
             return None
         return np.equal.outer(np.arange(self.device_channels) + 1, self.patch).astype(np.float32)
 
-    def can_glide_to(self, other: "Monitoring") -> bool:
+    def can_glide_to(self, other: "MonitorDesign") -> bool:
         """Whether the two take the same bus and give the same channels, just as late."""
         ours, theirs = (
             (m.output.order, m.output.feeds, m.output.channels, m.output.latency, m.patch)
@@ -49,7 +49,7 @@ class Monitoring:
         return ours == theirs and self.output.target == other.output.target
 
 
-def design_monitoring(session: Session, monitor: Monitor, rate: int) -> Monitoring:
+def design_monitoring(session: Session, monitor: Monitor, rate: int) -> MonitorDesign:
     hrtf = Path(monitor.hrtf) if monitor.hrtf else None
     output = design_output(session, monitor.target, rate, hrtf, monitor.virtual_speakers)
     if monitor.target == "speakers":
@@ -58,21 +58,21 @@ def design_monitoring(session: Session, monitor: Monitor, rate: int) -> Monitori
         wired = {speaker.channel for speaker in output.layout.wired}
         numbers = range(1, output.channels + 1)
         patch = (own.get(n, n) if n in wired or not own else 0 for n in numbers)
-        return Monitoring(output, patch=tuple(patch))
+        return MonitorDesign(output, patch=tuple(patch))
     equaliser = None
     if monitor.headphone_eq:
         equaliser = read_headphone_eq(
             Path(monitor.headphone_eq), rate, monitor.headphone_eq_inverse
         )
-    return Monitoring(output, equaliser, monitor.headphone_channels)
+    return MonitorDesign(output, equaliser, monitor.headphone_channels)
 
 
-class Chain:
+class MonitorChain:
     """Runs one design."""
 
-    def __init__(self, monitoring: Monitoring) -> None:
+    def __init__(self, monitoring: MonitorDesign) -> None:
         self.monitoring = monitoring
-        self.decoder = Decoder(monitoring.output, BLOCK)
+        self.decoder = OutputStage(monitoring.output, BLOCK)
         taps = monitoring.equaliser
         both = None if taps is None else np.eye(2, dtype=np.float32)[..., None] * taps
         self._equaliser = None if both is None else MatrixConvolver(both, BLOCK)
@@ -82,15 +82,15 @@ class Chain:
         return self._equaliser.process(decoded) if self._equaliser else decoded
 
 
-class Chains:
+class MonitorSwitcher:
     """Plays the chain that is `wanted`.
 
     A new one first runs unheard until its delays and filters are full, and is then faded to.
     """
 
-    def __init__(self, chain: Chain) -> None:
+    def __init__(self, chain: MonitorChain) -> None:
         self.wanted = self.present = chain
-        self._coming: Chain | None = None
+        self._coming: MonitorChain | None = None
         self._blocks = 0
 
     def skip_to_wanted(self) -> None:

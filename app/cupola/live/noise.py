@@ -19,29 +19,29 @@ _FALL_S = 0.03
 
 
 @dataclass(frozen=True, eq=False)
-class Burst:
+class NoiseBurst:
     """Noise at `level_db` RMS, times `gains` (bus, 1)."""
 
     level_db: float
     gains: Samples
 
 
-def burst(channel: int, level_db: float, session: Session, output: Output) -> Burst | None:
+def burst(channel: int, level_db: float, session: Session, output: Output) -> NoiseBurst | None:
     """It goes the way of a direct out. It is None if the layout has no such output."""
     direct = Track(panner="direct", output=channel)
     if not is_pinned(direct, session):
         return None
-    return Burst(
+    return NoiseBurst(
         min(level_db, LOUDEST_DB), pinned_gains(direct, 1, session, output).astype(np.float32)
     )
 
 
-class Noise:
+class NoisePlayer:
     """Plays the burst that is `wanted`. One fades out before the next fades in."""
 
     def __init__(self, rate: int) -> None:
-        self.wanted: Burst | None = None
-        self._playing: Burst | None = None
+        self.wanted: NoiseBurst | None = None
+        self._playing: NoiseBurst | None = None
         self._rate = rate
         self._at = 0
         self._progress = 0.0
@@ -51,7 +51,7 @@ class Noise:
     def is_quiet(self) -> bool:
         return self._playing is None and self.wanted is None
 
-    def want(self, burst: Burst | None) -> None:
+    def want(self, burst: NoiseBurst | None) -> None:
         """Not for the audio thread."""
         if burst:
             pink_loop(self._rate)

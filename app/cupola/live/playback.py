@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from cupola.files.settings import Monitor
 from cupola.live.connection import Connection, log_file
-from cupola.live.messages import Problem, Status, Wanted
+from cupola.live.messages import EngineState, Problem, Status
 from cupola.live.meters import Meters
 from cupola.session.model import Session, Track
 from cupola.session.values import MAX_SECONDS
@@ -21,7 +21,7 @@ class Playback:
 
     def __init__(self, session: Session, monitor: Monitor) -> None:
         self.restarts = 0
-        self._wanted = Wanted(session, monitor)
+        self._wanted = EngineState(session, monitor)
         self._connection = Connection(self._wanted)
         self._crash_times: list[float] = []
         self._pulse = (0.0, time.monotonic())
@@ -140,6 +140,6 @@ class Playback:
         new = replace(old, serial=old.serial + 1, playing=playing, position_s=position_s)
         self._send(replace(self._wanted, transport=new))
 
-    def _send(self, wanted: Wanted) -> None:
+    def _send(self, wanted: EngineState) -> None:
         self._wanted = wanted
         self._connection.send(wanted)

@@ -9,19 +9,19 @@ from cupola.arrays import Samples
 from cupola.dsp.levels import peaks, smooth_rise
 from cupola.dsp.limiter import Limiter
 from cupola.dsp.ramps import ramped
-from cupola.dsp.zero_phase import Grid
-from cupola.live.feed import LONGEST_FADE, Feed
-from cupola.live.head import Head
+from cupola.dsp.zero_phase import FftGrid
+from cupola.live.feed import LONGEST_FADE, ReadAheadBuffer
+from cupola.live.head import HeadRotator
 from cupola.live.loudness import LoudnessTap
 from cupola.live.meters import Meters, hold
-from cupola.live.monitoring import Chain, Chains, Monitoring
-from cupola.live.noise import Noise
-from cupola.live.rooms import LiveRoom, Rooms
-from cupola.live.trial import Trial
+from cupola.live.monitoring import MonitorChain, MonitorDesign, MonitorSwitcher
+from cupola.live.noise import NoisePlayer
+from cupola.live.rooms import LiveRoom, LiveRooms
+from cupola.live.trial import PrelistenPlayer
 from cupola.render.master import MasterDesign, MasterDynamics
 from cupola.render.mixer import BLOCK, STEP, Mixer
 from cupola.render.output import Output
-from cupola.render.room_sends import Send
+from cupola.render.room_sends import RoomSend
 from cupola.render.strips import Strips
 from cupola.session.processing import Master
 
@@ -37,12 +37,12 @@ _Mixed = tuple[Samples, dict[LiveRoom, Samples]]
 
 
 @dataclass(frozen=True, eq=False)
-class Voice:
+class RenderSnapshot:
     """A version of the session, playing along a route."""
 
-    feed: Feed
+    feed: ReadAheadBuffer
     mixer: Mixer
-    sends: Mapping[LiveRoom, Send]
+    sends: Mapping[LiveRoom, RoomSend]
 
 
 class Player:
@@ -52,32 +52,32 @@ class Player:
     voice. Other threads only assign to its public attributes, and to what its parts want.
     """
 
-    def __init__(self, monitoring: Monitoring, rate: int, meters: Meters, gain: float) -> None:
+    def __init__(self, monitoring: MonitorDesign, rate: int, meters: Meters, gain: float) -> None:
         output = monitoring.output
-        self.chains = Chains(Chain(monitoring))
-        self.noise = Noise(rate)
-        self.trial = Trial(rate)
-        self.rooms = Rooms(output.order, rate)
+        self.chains = MonitorSwitcher(MonitorChain(monitoring))
+        self.noise = NoisePlayer(rate)
+        self.trial = PrelistenPlayer(rate)
+        self.rooms = LiveRooms(output.order, rate)
         self.watching = False
-        self.wanted: Voice | None = None
+        self.wanted: RenderSnapshot | None = None
         self.gain = gain
         self.probe: int | None = None  # the track whose signal the window wants to see
         self.preview: Samples | None = None  # a decoder that lights the speakers, on headphones
-        self.voice: Voice | None = None
+        self.voice: RenderSnapshot | None = None
         self.played = 0
         self.stalls = 0
         self._rate = rate
-        self._reach = Grid(rate).reach
+        self._reach = FftGrid(rate).reach
         self._meters = meters
         self._loudness = LoudnessTap(output, rate, meters)
-        self._head = Head(BLOCK / rate)
+        self._head = HeadRotator(BLOCK / rate)
         self._routes = monitoring.routes()
-        self._strips: dict[Feed, Strips] = {}
+        self._strips: dict[ReadAheadBuffer, Strips] = {}
         self._master_design = self._no_dynamics = MasterDesign(Master(), rate)
         self._master = MasterDynamics(self._master_design, output)
         self._limiter = Limiter(monitoring.device_channels, rate, CEILING)
         self._gain = gain
-        self._leaving: Voice | None = None
+        self._leaving: RenderSnapshot | None = None
         self._rises: list[Samples] = []
         self._ringing = 0
         self._drag_ends = 0
@@ -88,7 +88,7 @@ class Player:
         self._glide = np.linspace(0, 1, glide, endpoint=False, dtype=np.float32).reshape(-1, BLOCK)
 
     @property
-    def monitoring(self) -> Monitoring:
+    def monitoring(self) -> MonitorDesign:
         return self.chains.wanted.monitoring
 
     @property
@@ -180,7 +180,7 @@ class Player:
     def _bus(self) -> _Mixed:
         if self.voice is None and not self._rises:
             return self._mixed(None, {})
-        windows: dict[Feed, Samples] = {}
+        windows: dict[ReadAheadBuffer, Samples] = {}
         bus, sent = self._mixed(self.voice, windows)
         if self._rises:
             rise = self._rises.pop(0)
@@ -191,7 +191,9 @@ class Player:
         self.played += BLOCK
         return bus, sent
 
-    def _mixed(self, voice: Voice | None, windows: dict[Feed, Samples]) -> _Mixed:
+    def _mixed(
+        self, voice: RenderSnapshot | None, windows: dict[ReadAheadBuffer, Samples]
+    ) -> _Mixed:
         """Two voices on one feed share its strips, which follow the first: the newer."""
         if voice is None:
             return np.zeros((self.output.bus_channels, BLOCK), np.float32), {}
@@ -216,7 +218,7 @@ class Player:
         if self.watching:
             meters.extend_bus(bus[:-1] * gain, self.output.feeds)
 
-    def _meter_tracks(self, voice: Voice, window: Samples) -> None:
+    def _meter_tracks(self, voice: RenderSnapshot, window: Samples) -> None:
         hold(self._meters.tracks, voice.mixer.track_peaks(window))
         self._meters.show_compression(self._strips[voice.feed].reduction_db)
         if (probe := self.probe) is not None:

@@ -20,7 +20,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from cupola.live.engine import Engine
-from cupola.live.messages import Wanted
+from cupola.live.messages import EngineState
 from cupola.live.meters import Meters
 from cupola.live.wire import unpack
 
@@ -34,7 +34,7 @@ def main() -> None:
     # A crash in a driver is logged too. It gets a copy, as sounddevice mutes the original to scan.
     faulthandler.enable(os.dup(2))
     _ask_for_prompt_turns()
-    inbox: queue.SimpleQueue[Wanted | None] = queue.SimpleQueue()
+    inbox: queue.SimpleQueue[EngineState | None] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
     with suppress(BrokenPipeError):
         _serve(inbox, replies, Meters(Path(sys.argv[1])))
@@ -63,7 +63,9 @@ def _ask_for_prompt_turns() -> None:
             os.nice(-3)  # ahead of the window, but not so far as to starve a JACK server
 
 
-def _serve(inbox: "queue.SimpleQueue[Wanted | None]", replies: BinaryIO, meters: Meters) -> None:
+def _serve(
+    inbox: "queue.SimpleQueue[EngineState | None]", replies: BinaryIO, meters: Meters
+) -> None:
     wanted = inbox.get()
     if wanted is None:
         return
@@ -82,9 +84,9 @@ def _serve(inbox: "queue.SimpleQueue[Wanted | None]", replies: BinaryIO, meters:
     engine.close()
 
 
-def _listen(requests: BinaryIO, inbox: "queue.SimpleQueue[Wanted | None]") -> None:
+def _listen(requests: BinaryIO, inbox: "queue.SimpleQueue[EngineState | None]") -> None:
     with suppress(EOFError, pickle.UnpicklingError):
-        wanted = Wanted()
+        wanted = EngineState()
         while True:
             inbox.put(wanted := unpack(pickle.load(requests), wanted))
     inbox.put(None)

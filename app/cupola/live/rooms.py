@@ -13,7 +13,7 @@ from cupola.live.meters import hold
 from cupola.render.arrangement import Arrangement
 from cupola.render.mixer import BLOCK
 from cupola.render.output import Output
-from cupola.render.room_sends import Send, send_channels, senders
+from cupola.render.room_sends import RoomSend, send_channels, senders
 from cupola.render.rooms import (
     RoomConvolver,
     RoomDesign,
@@ -88,7 +88,7 @@ class LiveRoom:
             self.convolver.want(design)
 
 
-class Rooms:
+class LiveRooms:
     """All of a player's rooms. Once `is_hushed` they fade out, without waiting for their tails."""
 
     def __init__(self, order: int, rate: int) -> None:
@@ -139,10 +139,10 @@ class Rooms:
         fading = (room for room in removed if room.is_heard)
         self._running = (*self._present, *fading)
 
-    def sends(self, session: Session, arrangement: Arrangement) -> dict[LiveRoom, Send]:
+    def sends(self, session: Session, arrangement: Arrangement) -> dict[LiveRoom, RoomSend]:
         """For a voice of the session that is being followed."""
         return {
-            self._present[index]: Send(parts, session, self._order, self._rate)
+            self._present[index]: RoomSend(parts, session, self._order, self._rate)
             for index, parts in senders(session, arrangement).items()
         }
 

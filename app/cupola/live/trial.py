@@ -6,8 +6,8 @@ import numpy as np
 
 from cupola.arrays import Samples
 from cupola.dsp.levels import smooth_rise
-from cupola.dsp.zero_phase import Grid
-from cupola.live.feed import Feed, Route
+from cupola.dsp.zero_phase import FftGrid
+from cupola.live.feed import PlayRange, ReadAheadBuffer
 from cupola.render.arrangement import arrange
 from cupola.render.clips import ClipReader, OpenFiles
 from cupola.render.mixer import BLOCK, STEP, Mixer
@@ -20,30 +20,32 @@ _POINTS = np.arange(0, BLOCK + 1, STEP)
 
 
 @dataclass(eq=False)
-class Take:
+class PrelistenSound:
     """One track in a session of its own, so that no solo, room or master fader reaches it."""
 
-    feed: Feed
+    feed: ReadAheadBuffer
     mixer: Mixer
     frames: int
     played: int = 0
 
 
-def take_of(track: Track, session: Session, output: Output, files: OpenFiles, rate: int) -> Take:
+def take_of(
+    track: Track, session: Session, output: Output, files: OpenFiles, rate: int
+) -> PrelistenSound:
     alone = Session(
         order=session.order, layout=session.layout, decoding=session.decoding, tracks=(track,)
     )
-    arrangement, reach = arrange(alone, rate), Grid(rate).reach
-    feed = Feed(ClipReader(arrangement, files), Route(0), 0, 0, reach)
-    return Take(feed, Mixer(alone, arrangement, output), arrangement.frames + reach)
+    arrangement, reach = arrange(alone, rate), FftGrid(rate).reach
+    feed = ReadAheadBuffer(ClipReader(arrangement, files), PlayRange(0), 0, 0, reach)
+    return PrelistenSound(feed, Mixer(alone, arrangement, output), arrangement.frames + reach)
 
 
-class Trial:
+class PrelistenPlayer:
     """Plays the take that is `wanted`, once. One fades out before the next begins."""
 
     def __init__(self, rate: int) -> None:
-        self.wanted: Take | None = None
-        self._playing: tuple[Take, Strips] | None = None
+        self.wanted: PrelistenSound | None = None
+        self._playing: tuple[PrelistenSound, Strips] | None = None
         self._rate = rate
 
     @property

@@ -7,22 +7,22 @@ import dataclasses
 
 from msgspec.structs import replace
 
-from cupola.live.messages import Wanted
+from cupola.live.messages import EngineState
 from cupola.session.model import Track
 
-Packed = tuple[Wanted, list[Track | int]]
+Packed = tuple[EngineState, list[Track | int]]
 
 
-def pack(wanted: Wanted, before: Wanted) -> Packed:
+def pack(wanted: EngineState, before: EngineState) -> Packed:
     known = {id(track): index for index, track in enumerate(before.session.tracks)}
     return _with_tracks(wanted, ()), [known.get(id(t), t) for t in wanted.session.tracks]
 
 
-def unpack(packed: Packed, before: Wanted) -> Wanted:
+def unpack(packed: Packed, before: EngineState) -> EngineState:
     wanted, tracks = packed
     known = before.session.tracks
     return _with_tracks(wanted, tuple(known[t] if isinstance(t, int) else t for t in tracks))
 
 
-def _with_tracks(wanted: Wanted, tracks: tuple[Track, ...]) -> Wanted:
+def _with_tracks(wanted: EngineState, tracks: tuple[Track, ...]) -> EngineState:
     return dataclasses.replace(wanted, session=replace(wanted.session, tracks=tracks))

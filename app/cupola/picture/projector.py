@@ -30,7 +30,7 @@ class _Wish:
     is_playing: bool
 
 
-class Projector:
+class FrameServer:
     """Shows one file. `on_news` is called from its thread, when there is more to `show`.
 
     A frame that is far from a key frame takes long to reach. Small sketches are kept of the frames

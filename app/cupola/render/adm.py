@@ -17,7 +17,7 @@ from cupola.dsp.levels import peaks, to_decibels
 from cupola.errors import CupolaError, FileError
 from cupola.files.adm.common import some
 from cupola.files.adm.document import MAX_BLOCKS
-from cupola.files.adm.writing import Flight, Item, adm_chunks
+from cupola.files.adm.writing import AudioObject, ObjectChannel, adm_chunks
 from cupola.files.atomic import replacing
 from cupola.files.bw64 import write_bw64
 from cupola.files.chunks import MAX_CHUNK_BYTES
@@ -34,7 +34,7 @@ from cupola.render.offline import Render, strip_windows
 from cupola.render.output import Output
 from cupola.render.pinned import stray_outs
 from cupola.render.pipeline import ahead
-from cupola.render.rooms import HeardRooms, Returns, heard_rooms
+from cupola.render.rooms import HeardRooms, RoomReturns, heard_rooms
 from cupola.render.strips import StripDesign
 from cupola.session.model import Session
 from cupola.spatial.harmonics import channel_count
@@ -123,9 +123,11 @@ class _Take:
         self._bits, self._progress = bits, progress
         self._mixer = AdmMixer(session, arrangement, span)
         harmonics = range(channel_count(session.order))
-        beds = (Item(session.rooms[index].name, harmonics, "", True) for index in rooms.indices)
+        beds = (
+            AudioObject(session.rooms[index].name, harmonics, "", True) for index in rooms.indices
+        )
         self._items = [*self._mixer.items, *beds]
-        self._owners: list[Item] = [item for item in self._items for _ in item.channels]
+        self._owners: list[AudioObject] = [item for item in self._items for _ in item.channels]
         if not self._owners:
             raise CupolaError("There is nothing to export: no track is heard. Are they all muted?")
         if len(self._owners) > _MOST_CHANNELS:
@@ -174,7 +176,9 @@ class _Take:
         if not self.peaks.any():
             yield "The export is silent."
         channels = (channel for item in self._mixer.items for channel in item.channels)
-        blocks = sum(len(channel.path) for channel in channels if isinstance(channel, Flight))
+        blocks = sum(
+            len(channel.path) for channel in channels if isinstance(channel, ObjectChannel)
+        )
         if (
             len(self.gains) > MAX_CHANNELS
             or blocks > MAX_BLOCKS
@@ -193,7 +197,7 @@ class _Take:
         mix = Render(session, arrangement, [(Output("ambix", session.order), span)])
         starts = range(mix.starts.start, span.stop, mix.starts.step)
         points, down = np.arange(0, starts.step + 1, STEP), (1 / self.gains).astype(np.float32)
-        returns = Returns(session, arrangement, self._rooms, session.order, starts.step)
+        returns = RoomReturns(session, arrangement, self._rooms, session.order, starts.step)
 
         def channels(window: Samples, seconds: Floats) -> Samples:
             tracks, rooms = self._mixer.process(window, seconds), returns.process(window, seconds)

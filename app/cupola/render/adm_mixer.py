@@ -9,20 +9,20 @@ import numpy as np
 from cupola.arrays import Floats, Samples
 from cupola.dsp.levels import to_gain
 from cupola.dsp.ramps import ramped
-from cupola.dsp.zero_phase import Grid
+from cupola.dsp.zero_phase import FftGrid
 from cupola.files.adm import common
-from cupola.files.adm.common import Spot
-from cupola.files.adm.writing import Flight, Item
+from cupola.files.adm.common import SpeakerPosition
+from cupola.files.adm.writing import AudioObject, ObjectChannel
 from cupola.files.layout_file import load_layout
 from cupola.render.adm_paths import Aim, cartesian_flight, flight_path, swinging
 from cupola.render.allocentric import room_directions
 from cupola.render.arrangement import Arrangement, Part
-from cupola.render.beds import BedPart
+from cupola.render.beds import BedPanner
 from cupola.render.mixer import track_trims
 from cupola.render.output import Output
 from cupola.render.pinned import LfeSends, is_pinned, sends_to_lfe
 from cupola.render.points import ThroughPoints
-from cupola.render.sources import Sources
+from cupola.render.sources import SourcePanner
 from cupola.session.automation import Curves, with_value, without_lane
 from cupola.session.edits import track_name
 from cupola.session.imaging import own_axes, zone_gains
@@ -52,7 +52,7 @@ _REMARKS = {
 class _Stage:
     """`items` has each one's track. `signals(window, seconds)` gives their channels in turn."""
 
-    items: list[tuple[int, Item]]
+    items: list[tuple[int, AudioObject]]
     signals: Callable[[Samples, Floats], Samples]
 
 
@@ -60,7 +60,7 @@ class AdmMixer:
     """`items` are in the order of the tracks, and the rows that it gives in the order of those."""
 
     def __init__(self, session: Session, arrangement: Arrangement, span: range) -> None:
-        self._session, self._span, self._grid = session, span, Grid(arrangement.rate)
+        self._session, self._span, self._grid = session, span, FftGrid(arrangement.rate)
         self._trims = track_trims(session)
         self._remarked: dict[str, dict[str, None]] = {}
         tracks, placed, staged, self._stages = session.tracks, [], [], []
@@ -107,7 +107,7 @@ class AdmMixer:
         """The rays of a spread sum to their channel again. Those of a swing stay apart."""
         tracks = [self._session.tracks[part.track] for part in parts]
         points = [with_value(without_lane(track, "spread", 0), "spread", 0) for track in tracks]
-        sources = Sources(parts, points, self._trims_of(parts), _FIRST_ORDER, self._grid)
+        sources = SourcePanner(parts, points, self._trims_of(parts), _FIRST_ORDER, self._grid)
         rays = sources.rays
         keys = np.array([rays.owners, rays.sides, rays.swings])
         firsts = np.flatnonzero(np.diff(keys, prepend=np.inf).any(axis=0))
@@ -126,7 +126,7 @@ class AdmMixer:
 
         return _Stage(items, signals)
 
-    def _object(self, part: Part, sides: list[float], swings: list[float]) -> Item:
+    def _object(self, part: Part, sides: list[float], swings: list[float]) -> AudioObject:
         track, flights = self._session.tracks[part.track], []
         for side, swing in zip(sides, swings, strict=True):
             name = self._name(part) + (" L" if side > 0 else " R" if side else "")
@@ -142,10 +142,10 @@ class AdmMixer:
                 self._remark(what, part)
         return self._item(part, flights)
 
-    def _flight(self, name: str, track: Track, aim: Aim, opens: bool = True) -> Flight:
+    def _flight(self, name: str, track: Track, aim: Aim, opens: bool = True) -> ObjectChannel:
         if track.panner == "allocentric":
             return cartesian_flight(name, track, aim, self._span, self._grid.rate, opens)
-        return Flight(name, flight_path(track, aim, self._span, self._grid.rate, opens))
+        return ObjectChannel(name, flight_path(track, aim, self._span, self._grid.rate, opens))
 
     def _through_points(self, parts: list[Part]) -> _Stage:
         points, items = self._session.listening_points, []
@@ -153,7 +153,7 @@ class AdmMixer:
         for part in parts:
             self._remark("points", part)
             name = self._name(part)
-            flights = [Flight(f"{name} point {n}", path) for n, path in enumerate(paths, 1)]
+            flights = [ObjectChannel(f"{name} point {n}", path) for n, path in enumerate(paths, 1)]
             items.append((part.track, self._item(part, flights)))
         trims = self._trims_of(parts)
         heard = ThroughPoints(parts, self._session, trims, _FIRST_ORDER, self._grid)
@@ -175,7 +175,7 @@ class AdmMixer:
         name = self._name(part) + suffix
         sides = {" L": 30, " R": -30} if part.channels == 2 else {"": 0}
         paths = {side: np.array([[0.0, azimuth, 0, 1, 0]]) for side, azimuth in sides.items()}
-        item = Item(name, [Flight(name + side, paths[side], True) for side in paths])
+        item = AudioObject(name, [ObjectChannel(name + side, paths[side], True) for side in paths])
         return _Stage([(part.track, item)], self._faded(part))
 
     def _field(self, part: Part) -> _Stage:
@@ -187,7 +187,7 @@ class AdmMixer:
         # Zones sharpen a field.
         order = highest if track.bed.zones else min(own, highest)
         output = Output("ambix", order, head_locked=True)  # which keeps a pair out of the field
-        bed = BedPart(part, track, self._trims[part.track], output, self._grid)
+        bed = BedPanner(part, track, self._trims[part.track], output, self._grid)
         item = self._item(part, range(channel_count(output.order)))
         return _Stage([(part.track, item)], self._on_a_bus(bed, output, output.ambisonic_rows))
 
@@ -225,7 +225,9 @@ class AdmMixer:
             self._remark("turning", part)
             order = np.argsort(is_lfe, kind="stable")
             items = [self._item(part, [flights[i] for i in np.flatnonzero(~is_lfe)])]
-            items += [Item(f"{name} LFE", [common.LFE] * is_lfe.sum())] if is_lfe.any() else []
+            items += (
+                [AudioObject(f"{name} LFE", [common.LFE] * is_lfe.sum())] if is_lfe.any() else []
+            )
         faded, front = self._faded(part), Curves([track], ("azimuth", "elevation"))
 
         def signals(window: Samples, seconds: Floats) -> Samples:
@@ -242,11 +244,11 @@ class AdmMixer:
         for part in parts:
             self._remark("lfe", part)
         sends = LfeSends(parts, self._session, self._trims_of(parts), _FIRST_ORDER, self._grid)
-        last = len(self._session.tracks), Item("LFE sends", [common.LFE])
+        last = len(self._session.tracks), AudioObject("LFE sends", [common.LFE])
         return _Stage([last], self._on_a_bus(sends, _FIRST_ORDER, slice(0, 1)))
 
     def _on_a_bus(
-        self, stage: BedPart | LfeSends, output: Output, rows: slice
+        self, stage: BedPanner | LfeSends, output: Output, rows: slice
     ) -> Callable[[Samples, Floats], Samples]:
         def signals(window: Samples, seconds: Floats) -> Samples:
             bus = np.zeros(
@@ -268,10 +270,13 @@ class AdmMixer:
         return signals
 
     def _item(
-        self, part: Part, channels: Sequence[Flight] | Sequence[Spot] | range, preset: str = ""
-    ) -> Item:
+        self,
+        part: Part,
+        channels: Sequence[ObjectChannel] | Sequence[SpeakerPosition] | range,
+        preset: str = "",
+    ) -> AudioObject:
         is_ambisonic = self._session.tracks[part.track].panner == "ambisonic"
-        return Item(self._name(part), channels, preset, is_ambisonic)
+        return AudioObject(self._name(part), channels, preset, is_ambisonic)
 
     def _trims_of(self, parts: list[Part]) -> Floats:
         return self._trims[[part.track for part in parts]]
@@ -283,9 +288,13 @@ class AdmMixer:
         self._remarked.setdefault(what, {})[f"“{self._name(part)}”"] = None
 
 
-def _first_spot(flight: Flight) -> Spot:
+def _first_spot(flight: ObjectChannel) -> SpeakerPosition:
     place = flight.path[0, 1:4]
-    return common.cube_spot(place) if flight.settings else Spot(*place[:2].round(4).tolist())
+    return (
+        common.cube_spot(place)
+        if flight.settings
+        else SpeakerPosition(*place[:2].round(4).tolist())
+    )
 
 
 def _turned(way: Floats, azimuth: Floats, elevation: Floats, _: Floats) -> tuple[Floats, Floats]:

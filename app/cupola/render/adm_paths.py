@@ -7,7 +7,7 @@ import numpy as np
 from cupola.arrays import Floats
 from cupola.files.adm.geometry import adm_distance
 from cupola.files.adm.thinning import corners, subdivided
-from cupola.files.adm.writing import Flight
+from cupola.files.adm.writing import ObjectChannel
 from cupola.render.allocentric import JUST_BEFORE_S, size_of
 from cupola.render.mixer import STEP
 from cupola.session.automation import Curves, curve, polyline
@@ -70,7 +70,7 @@ def flight_path(track: Track, aim: Aim, span: range, rate: int, opens: bool = Tr
 
 def cartesian_flight(
     name: str, track: Track, aim: Aim, span: range, rate: int, opens: bool = True
-) -> Flight:
+) -> ObjectChannel:
     """As `flight_path`, in the cube. The track's own crossfades each stay one block."""
     blocks = track.cartesian_blocks if opens else ()
     begins = np.array([block.time for block in blocks[1:]])
@@ -101,7 +101,7 @@ def cartesian_flight(
     is_locked = [each.channel_lock is not None for each in settings]
     path[is_locked, 1:4] = path[is_locked, 1:4].round(3)  # as the panner does, to keep a tie
     path[:, 0] = np.maximum(path[:, 0] - first, 0)
-    return Flight(name, path, settings=settings)
+    return ObjectChannel(name, path, settings=settings)
 
 
 def _misses(lines: Floats, true: Floats) -> Floats:

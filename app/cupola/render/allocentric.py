@@ -72,7 +72,7 @@ def _is_in(speaker: Speaker, zone: ExcludedZone) -> bool:
     return is_round and all(low - _EDGE < value < high + _EDGE for value, (low, high) in ranges)
 
 
-class RoomRays:
+class AllocentricSources:
     """The gains of some rays. Each has its track's index in `owners`, as well as a side and swing.
 
     The blocks of all tracks are laid end to end on one time axis, so that one search serves all.

@@ -9,15 +9,15 @@ from msgspec.structs import replace
 
 from cupola.arrays import Floats
 from cupola.dsp.spectrum import FLOOR_DB, band_levels_db
-from cupola.dsp.zero_phase import Grid
+from cupola.dsp.zero_phase import FftGrid
 from cupola.render.arrangement import Part, arrange
-from cupola.render.beds import BedPart
+from cupola.render.beds import BedPanner
 from cupola.render.clips import ClipReader, OpenFiles
 from cupola.render.fans import ray_mixes
 from cupola.render.output import Output, design_output
 from cupola.render.pinned import is_pinned, pinned_gains
 from cupola.render.points import PointNoises
-from cupola.render.sources import Sources
+from cupola.render.sources import SourcePanner
 from cupola.session.automation import value_at
 from cupola.session.cartesian import block_at
 from cupola.session.model import Position, Session, Track
@@ -33,7 +33,7 @@ _EXCERPT_FRAMES = 8192
 
 
 @dataclass(frozen=True, eq=False)
-class Image:
+class SpeakerImage:
     """How a track plays on a layout.
 
     `gains` has the RMS gain of each of `layout.speakers`, with unit power over all outputs.
@@ -56,7 +56,7 @@ class Image:
 
 def speaker_image(
     session: Session, track: Track, seconds: float, channels: int = 1, bed: BedFormat | None = None
-) -> Image:
+) -> SpeakerImage:
     """For pink noise that is different on each channel, or for a diffuse Ambisonic field.
 
     A bad layout raises CupolaError.
@@ -88,28 +88,30 @@ def _panning_at(track: Track, seconds: float) -> Track:
 
 
 @lru_cache(maxsize=8)
-def _image(output: Output, session: Session, track: Track, part: Part) -> Image:
-    grid = Grid(session.sample_rate)
+def _image(output: Output, session: Session, track: Track, part: Part) -> SpeakerImage:
+    grid = FftGrid(session.sample_rate)
     if part.bed:
-        gains = BedPart(part, track, 1.0, output, grid).gains.first(output)
+        gains = BedPanner(part, track, 1.0, output, grid).gains.first(output)
         if part.bed.is_ambisonic:
             gains = gains * _diffuse_levels(part.bed, part.channels)
     elif is_pinned(track, session):
         gains = pinned_gains(track, part.channels, session, output)
     else:
-        source = Sources([part], [track], np.ones(1), output, grid)
+        source = SourcePanner([part], [track], np.ones(1), output, grid)
         by_channel = np.split(source.gains.first(output), part.channels, axis=1)
         mixes = (ray_mixes(own, grid)[0] for own in source.rays.fans)
         gains = np.hstack([rays @ mix for rays, mix in zip(by_channel, mixes, strict=True)])
     return _played(output, gains)
 
 
-def _played(output: Output, gains: Floats) -> Image:
+def _played(output: Output, gains: Floats) -> SpeakerImage:
     """From the gains (bus, noises) of unrelated noises."""
     powers = np.square(output.speaker_gains(gains.astype(np.float32))).sum(axis=1)
     assert output.layout
     heard = normalised(np.sqrt(powers))[[s.channel - 1 for s in output.layout.speakers]]
-    return Image(output.layout, heard, np.square(normalised(heard)) @ output.layout.directions())
+    return SpeakerImage(
+        output.layout, heard, np.square(normalised(heard)) @ output.layout.directions()
+    )
 
 
 def _diffuse_levels(bed: BedFormat, channels: int) -> Floats:

@@ -23,20 +23,20 @@ from cupola.spatial.grids import even_rings
 from cupola.spatial.layout import Layout
 from cupola.spatial.measures import paths_from
 from cupola.spatial.methods import DESCRIPTIONS, WEIGHT_NAMES, chosen_method, ignored_options
-from cupola.spatial.survey import Reach, Seat, Survey, reach_of, survey, survey_panner
+from cupola.spatial.survey import CoverageMap, DecoderMaps, Seat, reach_of, survey, survey_panner
 
 Rival = Decoding | Literal["vbap"]
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class DecoderComparison:
     """The first of `surveys` is of the decoder that plays, and any second is of its rival."""
 
     layout: Layout
     order: int
     seat: Seat | None
-    reach: Reach
-    surveys: Sequence[Survey]
+    reach: CoverageMap
+    surveys: Sequence[DecoderMaps]
 
 
 class Envelopment(NamedTuple):
@@ -49,7 +49,7 @@ class Envelopment(NamedTuple):
 
 def compare(
     layout: Layout, order: int, decoding: Decoding, rival: Rival | None, seat: Seat | None
-) -> Comparison:
+) -> DecoderComparison:
     surveys = [
         survey(decoder_name(layout, each), layout, decoder_for(layout, order, each), seat)
         for each in (decoding, rival)
@@ -57,7 +57,7 @@ def compare(
     ]
     if rival == "vbap":
         surveys.append(survey_panner("VBAP", layout, design_panner(layout, decoding), seat))
-    return Comparison(layout, order, seat, reach_of(layout), surveys)
+    return DecoderComparison(layout, order, seat, reach_of(layout), surveys)
 
 
 def advice_on(layout: Layout, order: int, playing: Decoding, wanted: Decoding) -> list[Advice]:

@@ -7,7 +7,7 @@ import numpy as np
 from cupola.arrays import Floats, Samples, read_only
 from cupola.dsp.levels import to_gain
 from cupola.dsp.ramps import ramped
-from cupola.dsp.zero_phase import Grid
+from cupola.dsp.zero_phase import FftGrid
 from cupola.render.allocentric import pans_in_room, room_directions, room_panner
 from cupola.render.arrangement import Part
 from cupola.render.output import Output
@@ -27,13 +27,15 @@ from cupola.spatial.stereo_pair import fold_down_gains
 _LEAVING_DEG = 10.0
 
 
-class BedPart:
+class BedPanner:
     """Turns a bed and mixes it onto the bus.
 
     `levels` (points, 1) and `gains` are those of the latest block.
     """
 
-    def __init__(self, part: Part, track: Track, trim: float, output: Output, grid: Grid) -> None:
+    def __init__(
+        self, part: Part, track: Track, trim: float, output: Output, grid: FftGrid
+    ) -> None:
         assert part.bed
         self.parts = [part]
         self._output, self._trim, self._reach = output, trim, grid.reach

@@ -11,14 +11,14 @@ from cupola.arrays import Samples
 from cupola.dsp.levels import fade
 from cupola.errors import FileError
 from cupola.files.audio import AudioReader, probe, seeks_exactly
-from cupola.files.descriptors import Sparing
-from cupola.files.picking import Picked
+from cupola.files.descriptors import DescriptorGuard
+from cupola.files.picking import ChannelSubset
 from cupola.render.arrangement import Arrangement, Part, Region
 from cupola.render.doppler import delayed
 from cupola.shortage import shortage_behind
 
 _IDLE_READS = 32  # a file that so many reads have not needed is closed
-_SPARING = Sparing()
+_SPARING = DescriptorGuard()
 
 
 class _Key(NamedTuple):
@@ -99,7 +99,7 @@ class OpenFiles:
             track=None if seeks_exactly(key.file, key.stream) else key.track, channels=None
         )
         whole = partial(self._reader, shared, _at_own_rate)
-        return AudioReader(key.file, self._rate, Picked(whole, key.channels), key.stream)
+        return AudioReader(key.file, self._rate, ChannelSubset(whole, key.channels), key.stream)
 
 
 def _at_own_rate(key: _Key) -> AudioReader:

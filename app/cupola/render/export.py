@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 from cupola.dsp.levels import to_decibels
 from cupola.dsp.loudness import integrated_lufs, range_lu
 from cupola.files.export_presets import load_preset
-from cupola.files.leftovers import Strays, find_strays, note_written
+from cupola.files.leftovers import StaleFiles, find_strays, note_written
 from cupola.progress import Progress, unheeded
 from cupola.render.export_job import carry_out
-from cupola.render.export_plan import AdmPlan, Plan, Span, plan_export
-from cupola.render.export_takes import Outcome
+from cupola.render.export_plan import AdmPlan, ExportPlan, Span, plan_export
+from cupola.render.export_takes import ExportResult
 from cupola.render.export_warnings import foresee, stray_warnings
 from cupola.render.pinned import stray_outs
 from cupola.session.delivery import Bits, Delivery, FileFormat, Kind, Stems
@@ -116,7 +116,7 @@ def export_all(
 
 
 def export_planned(
-    plans: Sequence[Plan | AdmPlan], progress: Progress | None = None
+    plans: Sequence[ExportPlan | AdmPlan], progress: Progress | None = None
 ) -> tuple[ExportReport, ...]:
     """A report for each plan."""
     foreseen = [foresee(plan) for plan in plans]
@@ -124,8 +124,10 @@ def export_planned(
     written = [path for plan in plans for path in plan.paths]
     reports = []
     for plan, result, known in zip(plans, results, foreseen, strict=True):
-        done = _report(result) if isinstance(result, Outcome) else _adm_report(result, plan.paths)
-        old = _survey(plan, written) if isinstance(plan, Plan) else Strays()
+        done = (
+            _report(result) if isinstance(result, ExportResult) else _adm_report(result, plan.paths)
+        )
+        old = _survey(plan, written) if isinstance(plan, ExportPlan) else StaleFiles()
         warnings = *known.mix, *stray_warnings(old), *known.flaws_beyond(done.warnings)
         reports.append(replace(done, warnings=warnings + done.warnings, leftovers=old.leftovers))
     return tuple(reports)
@@ -134,9 +136,9 @@ def export_planned(
 def without_leftovers(report: ExportReport, removed: Sequence[Path]) -> ExportReport:
     """The report as it reads once these are gone."""
     rest = tuple(file for file in report.leftovers if file not in removed)
-    told = list(stray_warnings(Strays(report.leftovers)))
+    told = list(stray_warnings(StaleFiles(report.leftovers)))
     others = (warning for warning in report.warnings if warning not in told)
-    return replace(report, warnings=(*stray_warnings(Strays(rest)), *others), leftovers=rest)
+    return replace(report, warnings=(*stray_warnings(StaleFiles(rest)), *others), leftovers=rest)
 
 
 def levels_text(report: ExportReport) -> str:
@@ -164,7 +166,7 @@ def all_warnings(reports: Sequence[ExportReport]) -> list[str]:
     )
 
 
-def _survey(plan: Plan, written: Sequence[Path]) -> Strays:
+def _survey(plan: ExportPlan, written: Sequence[Path]) -> StaleFiles:
     """Note a target's stems and mono files for later exports, and find what else is among them."""
     is_mono = plan.delivery.mono_files
     stems = [file.path for files in plan.stems.values() for file in files]
@@ -185,7 +187,7 @@ def _adm_report(done: "AdmReport", paths: Sequence[Path]) -> ExportReport:
     )
 
 
-def _report(outcome: Outcome) -> ExportReport:
+def _report(outcome: ExportResult) -> ExportReport:
     plan, steps = outcome.plan, outcome.steps * outcome.gain**2
     loudness = integrated_lufs(steps)
     problems = dict.fromkeys(plan.arrangement.problems) | outcome.problems
@@ -211,7 +213,7 @@ def _report(outcome: Outcome) -> ExportReport:
     )
 
 
-def _level_warnings(outcome: Outcome) -> Iterator[str]:
+def _level_warnings(outcome: ExportResult) -> Iterator[str]:
     stem, peak = max(outcome.peaks.items(), key=lambda item: item[1])
     bits = outcome.plan.files[0].encoding.bits
     level = f"The peak{f' of “{stem}”' if stem else ''} is {to_decibels(peak):+.1f} dBFS"

@@ -13,21 +13,21 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from threadpoolctl import threadpool_limits
 
-from cupola.dsp.zero_phase import Grid
+from cupola.dsp.zero_phase import FftGrid
 from cupola.errors import FileError
 from cupola.files.batch import Batch
 from cupola.progress import Progress
 from cupola.render.arrangement import Arrangement, arrange
 from cupola.render.clips import OpenFiles
 from cupola.render.export_names import Stem, stems_of
-from cupola.render.export_plan import AdmPlan, Plan
+from cupola.render.export_plan import AdmPlan, ExportPlan
 from cupola.render.export_takes import (
-    Files,
-    MasterTake,
-    Outcome,
+    ExportResult,
+    FileWriters,
+    MasterSink,
+    Sink,
     Spool,
-    StemTake,
-    Take,
+    StemSink,
     chunk_frames,
 )
 from cupola.render.export_warnings import check_left_out
@@ -55,12 +55,14 @@ class _Work(NamedTuple):
     is_second: bool = False
 
 
-def carry_out(plans: Sequence[Plan | AdmPlan], progress: Progress) -> list["Outcome | AdmReport"]:
+def carry_out(
+    plans: Sequence[ExportPlan | AdmPlan], progress: Progress
+) -> list["ExportResult | AdmReport"]:
     """Files appear only once all are complete."""
     # These products are too small to gain from BLAS threads, which would only fight playback.
     with Batch(p for plan in plans for p in plan.paths) as batch, threadpool_limits(1):
         batch.check_room({path: size for plan in plans for path, size in _sizes(plan).items()})
-        outcomes = {plan: _outcome(plan, batch) for plan in plans if isinstance(plan, Plan)}
+        outcomes = {plan: _outcome(plan, batch) for plan in plans if isinstance(plan, ExportPlan)}
         written: dict[AdmPlan, AdmReport] = {}
         works = [work for alike in _alike(list(outcomes.values())) for work in _works(alike)]
         works += [
@@ -70,18 +72,18 @@ def carry_out(plans: Sequence[Plan | AdmPlan], progress: Progress) -> list["Outc
         ]
         _run(works, progress)
         batch.publish()
-    return [outcomes[plan] if isinstance(plan, Plan) else written[plan] for plan in plans]
+    return [outcomes[plan] if isinstance(plan, ExportPlan) else written[plan] for plan in plans]
 
 
-def _is_taped(plan: Plan) -> bool:
+def _is_taped(plan: ExportPlan) -> bool:
     return bool(plan.stems) and MasterDesign(plan.session.master, plan.session.sample_rate).is_on
 
 
-def _is_spooled(plan: Plan) -> bool:
+def _is_spooled(plan: ExportPlan) -> bool:
     return bool(plan.master) and plan.delivery.is_normalised
 
 
-def _sizes(plan: Plan | AdmPlan) -> dict[Path, int]:
+def _sizes(plan: ExportPlan | AdmPlan) -> dict[Path, int]:
     if isinstance(plan, AdmPlan):
         return {plan.path: plan.least_size}
     sizes = {
@@ -93,9 +95,9 @@ def _sizes(plan: Plan | AdmPlan) -> dict[Path, int]:
     return sizes
 
 
-def _outcome(plan: Plan, batch: Batch) -> Outcome:
+def _outcome(plan: ExportPlan, batch: Batch) -> ExportResult:
     first = plan.files[0].path
-    return Outcome(
+    return ExportResult(
         plan,
         {path: batch.draft(path) for path in plan.paths},
         Spool(batch.scratch(first), first, 1) if _is_taped(plan) else None,
@@ -103,9 +105,9 @@ def _outcome(plan: Plan, batch: Batch) -> Outcome:
     )
 
 
-def _alike(outcomes: list[Outcome]) -> list[list[Outcome]]:
+def _alike(outcomes: list[ExportResult]) -> list[list[ExportResult]]:
     """Those whose sessions differ only in what their outputs have taken up."""
-    groups: dict[object, list[Outcome]] = {}
+    groups: dict[object, list[ExportResult]] = {}
     for outcome in outcomes:
         session = outcome.plan.session
         has_direct_outs = any(track.panner == "direct" for track in session.tracks)
@@ -114,29 +116,29 @@ def _alike(outcomes: list[Outcome]) -> list[list[Outcome]]:
     return list(groups.values())
 
 
-def _works(alike: list[Outcome]) -> Iterator[_Work]:
+def _works(alike: list[ExportResult]) -> Iterator[_Work]:
     session = alike[0].plan.session
-    takes = [(outcome, partial(MasterTake, outcome)) for outcome in alike]
+    takes = [(outcome, partial(MasterSink, outcome)) for outcome in alike]
     mix = partial(_render, Stem(session), alike[0].plan.arrangement, takes, _mix_block(alike), True)
     yield _Work(mix, _cost(alike, len(session.tracks)))
     for outcome in alike:
         if outcome.spool:
             task = partial(_write_spooled, outcome, outcome.spool)
             yield _Work(task, _cost([outcome], 0) / 2, True)
-    splits: dict[object, list[Outcome]] = {}
+    splits: dict[object, list[ExportResult]] = {}
     for outcome in alike:
         delivery = outcome.plan.delivery
         splits.setdefault((delivery.stems, delivery.rooms_apart), []).append(outcome)
     for wanting in splits.values():
         waits = any(outcome.tape or outcome.plan.delivery.is_normalised for outcome in wanting)
         for name, part in stems_of(session, wanting[0].plan.delivery).items():
-            own = [(outcome, partial(StemTake, outcome, name)) for outcome in wanting]
+            own = [(outcome, partial(StemSink, outcome, name)) for outcome in wanting]
             stem = partial(_render, part, None, own, _STEM_BLOCK, False)
             yield _Work(stem, _cost(wanting, len(part.session.tracks)), waits)
 
 
-def _mix_block(alike: list[Outcome]) -> int:
-    session, grid = alike[0].plan.session, Grid(alike[0].plan.session.sample_rate)
+def _mix_block(alike: list[ExportResult]) -> int:
+    session, grid = alike[0].plan.session, FftGrid(alike[0].plan.session.sample_rate)
     parts = alike[0].plan.arrangement.parts
     rows = sum(outcome.plan.output.bus_channels for outcome in alike)
     for part in parts:
@@ -146,7 +148,7 @@ def _mix_block(alike: list[Outcome]) -> int:
     return min(_MIX_SAMPLES // rows // shortest * shortest, longest) or _SHORTEST_BLOCK
 
 
-def _cost(outcomes: list[Outcome], tracks: int) -> float:
+def _cost(outcomes: list[ExportResult], tracks: int) -> float:
     return sum(len(o.plan.span) * (o.plan.output.bus_channels + tracks) for o in outcomes)
 
 
@@ -171,7 +173,7 @@ def _run(works: list[_Work], progress: Progress) -> None:
 def _render(
     part: Stem,
     arrangement: Arrangement | None,
-    takes: Sequence[tuple[Outcome, Callable[[ExitStack], Take]]],
+    takes: Sequence[tuple[ExportResult, Callable[[ExitStack], Sink]]],
     block: int,
     in_parallel: bool,
     advance: Advance,
@@ -194,10 +196,10 @@ def _render(
             outcome.flaws.update(dict.fromkeys(files.flaws))
 
 
-def _write_spooled(outcome: Outcome, spool: Spool, advance: Advance) -> None:
+def _write_spooled(outcome: ExportResult, spool: Spool, advance: Advance) -> None:
     frames = len(outcome.plan.span)
     with ExitStack() as stack:
-        files = Files(outcome, None, stack)
+        files = FileWriters(outcome, None, stack)
         for start, end in pairwise([*range(0, frames, chunk_frames(spool.channels)), frames]):
             files.write(spool.read(start, end - start))
             advance((end - start) / frames)

@@ -17,7 +17,7 @@ from cupola.session.model import Session
 from cupola.session.processing import Master
 
 
-class Place(NamedTuple):
+class Destination(NamedTuple):
     """A target's master file, its folder of stems, and the suffix of files that have none given."""
 
     master: Path
@@ -32,14 +32,14 @@ class Stem(NamedTuple):
     only_rooms: bool = False
 
 
-def places(path: Path, deliveries: Sequence[Delivery]) -> list[Place]:
+def places(path: Path, deliveries: Sequence[Delivery]) -> list[Destination]:
     """One target goes to `path`. Several add their names to it, or go into it if it is a folder."""
     given = path.suffix.lower()
     is_file = given[1:] in FILE_FORMATS or given in AUDIO_SUFFIXES
     if len(deliveries) == 1:
         (only,) = deliveries
         if not only.master:
-            return [Place(path, path, _suffix(only, ""))]
+            return [Destination(path, path, _suffix(only, ""))]
         if not path.name:
             raise FileError(path, "is a folder; give the file a name")
         suffix = _suffix(only, given if is_file else "")
@@ -55,8 +55,8 @@ def places(path: Path, deliveries: Sequence[Delivery]) -> list[Place]:
     return found
 
 
-def _beside(master: Path, suffix: str) -> Place:
-    return Place(master, master.with_name(f"{master.stem} stems"), suffix)
+def _beside(master: Path, suffix: str) -> Destination:
+    return Destination(master, master.with_name(f"{master.stem} stems"), suffix)
 
 
 def _suffix(delivery: Delivery, given: str) -> str:

@@ -23,7 +23,7 @@ from cupola.files.reading import explain
 from cupola.files.relinking import room_files
 from cupola.files.session_file import checked
 from cupola.render.arrangement import Arrangement, arrange
-from cupola.render.export_names import Place, numbered, places, stems_of
+from cupola.render.export_names import Destination, numbered, places, stems_of
 from cupola.render.output import Output, design_output
 from cupola.render.rooms import heard_rooms
 from cupola.session.delivery import AMBISONIC_KINDS, KINDS, MAX_FUMA_ORDER, VIDEO_FORMATS, Delivery
@@ -46,7 +46,7 @@ _NOT_FOR_ADM = {
 }
 
 
-class File(NamedTuple):
+class OutputFile(NamedTuple):
     """It holds these `rows` of the output, and a video its `footage` too."""
 
     path: Path
@@ -56,7 +56,7 @@ class File(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class ExportPlan:
     """One target. `span` is in frames, and `stems` has each one's files under its name."""
 
     delivery: Delivery
@@ -64,12 +64,12 @@ class Plan:
     arrangement: Arrangement
     output: Output
     span: range
-    master: tuple[File, ...]
-    stems: dict[str, tuple[File, ...]]
+    master: tuple[OutputFile, ...]
+    stems: dict[str, tuple[OutputFile, ...]]
     notes: tuple[str, ...]
 
     @property
-    def files(self) -> list[File]:
+    def files(self) -> list[OutputFile]:
         return [*self.master, *(file for files in self.stems.values() for file in files)]
 
     @property
@@ -111,7 +111,7 @@ def overridden(
 
 def plan_export(
     session: Session, path: Path, deliveries: Sequence[Delivery], span: Span = None
-) -> list[Plan | AdmPlan]:
+) -> list[ExportPlan | AdmPlan]:
     """Raises CupolaError for whatever can be known to be impossible."""
     if not deliveries:
         raise CupolaError("There is nothing to export: no target is given.")
@@ -171,8 +171,8 @@ def _session_for(session: Session, delivery: Delivery) -> Session:
 
 
 def _plan(
-    session: Session, delivery: Delivery, place: Place, seconds: tuple[float, float | None]
-) -> Plan | AdmPlan:
+    session: Session, delivery: Delivery, place: Destination, seconds: tuple[float, float | None]
+) -> ExportPlan | AdmPlan:
     rate, (start, end) = session.sample_rate, seconds
     arrangement, output = _arranged(session), _output(session, delivery)
     rooms = heard_rooms(session, arrangement)
@@ -187,7 +187,7 @@ def _plan(
         size = len(span) * (delivery.bits or 24) // 8
         return AdmPlan(delivery, session, times, place.master, size)
 
-    def files(path: Path) -> tuple[File, ...]:
+    def files(path: Path) -> tuple[OutputFile, ...]:
         return tuple(_files(path, place.suffix, delivery, output, rate, len(span)))
 
     if delivery.stems and os.path.isfile(place.stems):  # noqa: PTH113 - this never raises
@@ -197,12 +197,12 @@ def _plan(
     stems = {name: files(place.stems / (name + place.suffix)) for name in names}
     notes = [f"{problem}. It is left out." for problem in rooms.problems]
     notes += _notes(delivery, (master or next(iter(stems.values())))[0])
-    return Plan(delivery, session, arrangement, output, span, master, stems, tuple(notes))
+    return ExportPlan(delivery, session, arrangement, output, span, master, stems, tuple(notes))
 
 
 def _video_plan(
     session: Session, delivery: Delivery, path: Path, seconds: tuple[float, float | None]
-) -> Plan:
+) -> ExportPlan:
     from cupola.render import export_video  # PyAV is slow to load
 
     delivery = export_video.for_video(delivery, path)
@@ -214,8 +214,8 @@ def _video_plan(
     output = dataclasses.replace(_output(session, delivery), facing=facing)
     beyond_s = (arrangement.frames - span.stop) / session.sample_rate if seconds[1] is None else 0
     notes = tuple(export_video.video_notes(session, delivery, beyond_s))
-    master = (File(path, slice(None), encoding, footage),)
-    return Plan(delivery, session, arrangement, output, span, master, {}, notes)
+    master = (OutputFile(path, slice(None), encoding, footage),)
+    return ExportPlan(delivery, session, arrangement, output, span, master, {}, notes)
 
 
 def _arranged(session: Session) -> Arrangement:
@@ -237,16 +237,18 @@ def _output(session: Session, delivery: Delivery) -> Output:
 
 def _files(
     path: Path, suffix: str, delivery: Delivery, output: Output, rate: int, frames: int
-) -> Iterator[File]:
+) -> Iterator[OutputFile]:
     """Those that stand for `path`: itself, or a folder of its name with a file per channel."""
     labels, names = _channel_labels(output), _channel_names(output)
 
-    def file(path: Path, rows: slice | list[int], mask: int = 0, family: str = "") -> File:
+    def file(path: Path, rows: slice | list[int], mask: int = 0, family: str = "") -> OutputFile:
         own = rows if isinstance(rows, list) else range(output.channels)[rows]
         tags = ChannelTags(
             tuple(labels[r] for r in own), tuple(names[r] for r in own), family, mask
         )
-        return File(path, rows, encoding_for(path, len(own), rate, frames, delivery.bits, tags))
+        return OutputFile(
+            path, rows, encoding_for(path, len(own), rate, frames, delivery.bits, tags)
+        )
 
     if suffix == ".amb" and delivery.to != "fuma":
         raise FileError(path, "would be taken for FuMa; export to FuMa, or use .wav or .caf")
@@ -287,7 +289,7 @@ def _channel_names(output: Output) -> list[str]:
     return [label.replace("N3D", "ACN") for label in _channel_labels(output)]
 
 
-def _notes(delivery: Delivery, first: File) -> Iterator[str]:
+def _notes(delivery: Delivery, first: OutputFile) -> Iterator[str]:
     if first.encoding.tags.mask and isinstance(first.rows, list) and not delivery.wav_order:
         yield "FLAC fixes the order of 7.1: outputs 7 and 8, the rear pair, come before 5 and 6."
     if delivery.wav_order and not first.encoding.tags.mask:

@@ -14,7 +14,7 @@ from cupola.dsp.loudness import StepMeter, gain_to_reach
 from cupola.dsp.true_peak import TruePeak
 from cupola.errors import CupolaError, FileError
 from cupola.files.audio_writer import AudioWriter
-from cupola.render.export_plan import File, Plan
+from cupola.render.export_plan import ExportPlan, OutputFile
 from cupola.render.offline import Rendered
 
 _LONGEST = 16_384
@@ -27,7 +27,7 @@ def chunk_frames(channels: int) -> int:
     return min(_LONGEST, max(_CACHED_SAMPLES // channels // 2048, 1) * 2048)
 
 
-class Take(Protocol):
+class Sink(Protocol):
     """Where the blocks of a render go, for one target."""
 
     def add(self, rendered: Rendered) -> None: ...
@@ -63,14 +63,14 @@ class Spool:
 
 
 @dataclass(eq=False)
-class Outcome:
+class ExportResult:
     """What is found out about a target. Its `steps` and `true_peak` are from before the `gain`.
 
     `tape` keeps the gains of the master's dynamics for the stems, which have none of their own.
     `spool` keeps a master until it is known by how much to turn it up.
     """
 
-    plan: Plan
+    plan: ExportPlan
     drafts: dict[Path, Path]
     tape: Spool | None
     spool: Spool | None
@@ -94,10 +94,10 @@ class Outcome:
         self.gain_db = min(gains_db, default=0.0)
 
 
-class Files:
+class FileWriters:
     """Writes the master, or the `stem` of that name. `stack` closes what it opens."""
 
-    def __init__(self, outcome: Outcome, stem: str | None, stack: ExitStack) -> None:
+    def __init__(self, outcome: ExportResult, stem: str | None, stack: ExitStack) -> None:
         plan = outcome.plan
         self._outcome, self._stem, self._peak = outcome, stem, 0.0
         self._gain = np.float32(outcome.gain)
@@ -118,7 +118,7 @@ class Files:
             write(block[rows])
 
 
-def _writer(file: File, draft: Path, stack: ExitStack) -> Callable[[Samples], None]:
+def _writer(file: OutputFile, draft: Path, stack: ExitStack) -> Callable[[Samples], None]:
     if not file.footage:
         return stack.enter_context(AudioWriter(file.path, draft, file.encoding)).write
     from cupola.files.video_writer import VideoWriter  # PyAV is slow to load
@@ -147,10 +147,10 @@ class _Chunks:
         return [joined[:, :frames]]
 
 
-class MasterTake:
+class MasterSink:
     """The whole mix is measured even if only its stems are written."""
 
-    def __init__(self, outcome: Outcome, stack: ExitStack) -> None:
+    def __init__(self, outcome: ExportResult, stack: ExitStack) -> None:
         plan = outcome.plan
         rate, weights = plan.session.sample_rate, plan.output.loudness_weights
         self._outcome = outcome
@@ -160,7 +160,7 @@ class MasterTake:
         self._true_peak = TruePeak(plan.output.channels, rate)
         self._steps: list[float] = []
         self._tape, self._spool = outcome.tape, outcome.spool
-        self._files = Files(outcome, None, stack) if plan.master and not self._spool else None
+        self._files = FileWriters(outcome, None, stack) if plan.master and not self._spool else None
 
     def add(self, rendered: Rendered) -> None:
         if self._tape and rendered.gains is not None:
@@ -184,12 +184,12 @@ class MasterTake:
             self._files.write(chunk)
 
 
-class StemTake:
+class StemSink:
     """It is given the gains that the master's dynamics gave the whole mix."""
 
-    def __init__(self, outcome: Outcome, name: str, stack: ExitStack) -> None:
+    def __init__(self, outcome: ExportResult, name: str, stack: ExitStack) -> None:
         self._tape, self._written = outcome.tape, 0
-        self._files = Files(outcome, name, stack)
+        self._files = FileWriters(outcome, name, stack)
 
     def add(self, rendered: Rendered) -> None:
         if frames := (block := rendered.block).shape[1]:

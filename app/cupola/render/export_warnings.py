@@ -10,10 +10,10 @@ from cupola.errors import CupolaError, FileError
 from cupola.files.audio import AudioReader, probe
 from cupola.files.beds import bed_title, format_name
 from cupola.files.channels.identify import identify, usual_format
-from cupola.files.leftovers import Strays
+from cupola.files.leftovers import StaleFiles
 from cupola.phrases import counted, listed, numbered
 from cupola.render.arrangement import Arrangement, arrange
-from cupola.render.export_plan import AdmPlan, Plan
+from cupola.render.export_plan import AdmPlan, ExportPlan
 from cupola.render.panning import pair_of
 from cupola.session.edits import track_name
 from cupola.session.groups import audible, soloed
@@ -21,7 +21,7 @@ from cupola.session.model import Session
 from cupola.shortage import shortage_behind
 
 
-class Foreseen(NamedTuple):
+class PlanWarnings(NamedTuple):
     """The warnings that are known before a render: of the `mix`, and of each file's flaw."""
 
     mix: tuple[str, ...]
@@ -34,7 +34,7 @@ class Foreseen(NamedTuple):
                 yield f"{file} {flaw}."
 
 
-def foresee(plan: Plan | AdmPlan) -> Foreseen:
+def foresee(plan: ExportPlan | AdmPlan) -> PlanWarnings:
     """ADM keeps head-locked sound, and has a remark of its own on it."""
     session = plan.session
     if isinstance(plan, AdmPlan):
@@ -42,10 +42,10 @@ def foresee(plan: Plan | AdmPlan) -> Foreseen:
         check_left_out(session, arrangement)
         span = range(0 if plan.seconds else arrangement.frames)
         mix = *_track_solo(session), *_guessed_formats(session)
-        return Foreseen(mix, _flaws(_unread(arrangement, span)))
+        return PlanWarnings(mix, _flaws(_unread(arrangement, span)))
     mix = *_track_solo(session), *_speaker_solo(plan), *_head_locked(plan), *_dropped_lfe(plan)
     mix += tuple(_guessed_formats(session))
-    return Foreseen(mix, _flaws(_unread(plan.arrangement, plan.span)))
+    return PlanWarnings(mix, _flaws(_unread(plan.arrangement, plan.span)))
 
 
 def check_left_out(session: Session, arrangement: Arrangement) -> None:
@@ -58,7 +58,7 @@ def check_left_out(session: Session, arrangement: Arrangement) -> None:
         raise CupolaError(f"{passed[0]}. It can be read now, so export again.")
 
 
-def stray_warnings(strays: Strays) -> Iterator[str]:
+def stray_warnings(strays: StaleFiles) -> Iterator[str]:
     if files := strays.leftovers:
         folder, names = _located(files)
         yield f"An earlier export left {counted(len(files), 'file')} in {folder}: {names}."
@@ -110,7 +110,7 @@ def _track_solo(session: Session) -> Iterator[str]:
     yield f"Solo is on for {listed(names)}{effect}."
 
 
-def _speaker_solo(plan: Plan) -> Iterator[str]:
+def _speaker_solo(plan: ExportPlan) -> Iterator[str]:
     layout = plan.output.layout
     if layout and (outputs := [speaker.channel for speaker in layout.wired if speaker.solo]):
         yield f"Speaker solo is on for {numbered('output', outputs)}, so the others are silent."
@@ -132,7 +132,7 @@ def _guessed_formats(session: Session) -> Iterator[str]:
                 )
 
 
-def _dropped_lfe(plan: Plan) -> Iterator[str]:
+def _dropped_lfe(plan: ExportPlan) -> Iterator[str]:
     if not (plan.output.layout and pair_of(plan.output)) or (plan.output.layout.subwoofers):
         return
     session, heard = plan.session, audible(plan.session)
@@ -146,7 +146,7 @@ def _dropped_lfe(plan: Plan) -> Iterator[str]:
         yield f"A fold-down to stereo has no LFE, so that of {listed(names)} is left out."
 
 
-def _head_locked(plan: Plan) -> Iterator[str]:
+def _head_locked(plan: ExportPlan) -> Iterator[str]:
     """Stereo loses nothing: its left and right go with any listener's headphones."""
     session, output, heard = plan.session, plan.output, audible(plan.session)
     if output.head_locked or output.target in ("binaural", "stereo"):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy import fft
 
 from cupola.arrays import Floats, Spectra, read_only
-from cupola.dsp.zero_phase import Grid
+from cupola.dsp.zero_phase import FftGrid
 from cupola.session.automation import extremes
 from cupola.session.imaging import SpectralPan, pans
 from cupola.session.model import Track
@@ -25,7 +25,7 @@ _SWING_STEP = 15.0  # between two rays this far apart, order 10 loses half a dec
 
 
 @dataclass(frozen=True, eq=False)
-class Fan:
+class SplitFilters:
     """One channel's share of the width, and its rays: each one's swing in degrees, and corner.
 
     The corners are of `ALL_ROUND`. `filters` are (phases, rays, hertz), with one phase unless it
@@ -42,7 +42,7 @@ class Fan:
         return self.filters is not None and len(self.filters) > 1
 
 
-def fans(track: Track, channels: int, grid: Grid, may_open: bool = True) -> list[Fan]:
+def fans(track: Track, channels: int, grid: FftGrid, may_open: bool = True) -> list[SplitFilters]:
     """One for each channel of a mono or stereo clip. Not every panner spreads it by rays."""
     pan = None if track.spectral_pan is None or track.spectral_pan.bypass else track.spectral_pan
     opens = extremes(track, "spread")[1] > 0 or extremes(track, "distance")[0] < NEAR
@@ -54,8 +54,8 @@ def fans(track: Track, channels: int, grid: Grid, may_open: bool = True) -> list
 
 
 def _design(
-    pan: SpectralPan | None, phase: float | None, opens: bool, channels: int, grid: Grid
-) -> list[Fan]:
+    pan: SpectralPan | None, phase: float | None, opens: bool, channels: int, grid: FftGrid
+) -> list[SplitFilters]:
     sides = [(channels - 1) / 2 - channel for channel in range(channels)]
     angles: Floats = np.zeros(1)
     filters: Floats = np.ones((1, 1, len(grid.hertz)))
@@ -64,10 +64,13 @@ def _design(
         wanted = np.array([pans(pan, grid.hertz, each) for each in phases])
         if channels == 2 and pan.stereo == "balance":
             by_side = zip(sides, balance_gains(wanted), strict=True)
-            return [Fan(side, *_rays(angles, gains[None], opens, grid)) for side, gains in by_side]
+            return [
+                SplitFilters(side, *_rays(angles, gains[None], opens, grid))
+                for side, gains in by_side
+            ]
         angles, filters = split_by_swing(wanted * (pan.width / 2), _SWING_STEP * (1 + opens))
     rays = _rays(angles, filters, opens, grid)
-    return [Fan(side, *rays) for side in sides]
+    return [SplitFilters(side, *rays) for side in sides]
 
 
 _still_fans = lru_cache(maxsize=256)(_design)
@@ -75,7 +78,7 @@ _turning_fans = lru_cache(maxsize=64)(_design)  # each is as large as one for ev
 
 
 def _rays(
-    angles: Floats, filters: Floats | Spectra, opens: bool, grid: Grid
+    angles: Floats, filters: Floats | Spectra, opens: bool, grid: FftGrid
 ) -> tuple[Floats, list[int], Spectra | None]:
     """A fan's swings, corners and filters, from the responses (angles, phases, hertz)."""
     if not opens and np.allclose(filters, 1, rtol=1e-9):
@@ -91,7 +94,7 @@ def _rays(
 
 
 @lru_cache(maxsize=128)
-def ray_mixes(rays: Fan, grid: Grid) -> Floats:
+def ray_mixes(rays: SplitFilters, grid: FftGrid) -> Floats:
     """For each of its phases, the `noise_mix` of one channel's rays when it plays pink noise."""
     if rays.filters is None:
         return np.ones((1, 1, 1))

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from cupola.arrays import Samples
-from cupola.dsp.compressor import Compressors, Tuning, hop_peaks
+from cupola.dsp.compressor import CompressorCoefficients, Compressors, hop_peaks
 from cupola.dsp.delay import Delay
 from cupola.dsp.levels import to_gain
-from cupola.dsp.limiter import LimiterGain, Riding
+from cupola.dsp.limiter import LimiterGain, UpstreamLimiting
 from cupola.render.output import Output
 from cupola.session.processing import Master, working
 
@@ -20,7 +20,7 @@ class MasterDesign:
 
     def __init__(self, master: Master, rate: int) -> None:
         self.rate = rate
-        self.tuning = Tuning([working(master.compressor)], rate)
+        self.tuning = CompressorCoefficients([working(master.compressor)], rate)
         is_limited = master.ceiling_db is not None
         self.ceiling = float(to_gain(master.ceiling_db or 0)) * _MARGIN if is_limited else math.inf
 
@@ -40,7 +40,7 @@ class MasterDynamics:
         self._compressor = Compressors(design.tuning)
         self._limiter = LimiterGain(design.rate)
         self.latency = self._limiter.latency
-        self.riding: Riding | None = None
+        self.riding: UpstreamLimiting | None = None
         self._decoded = Delay(output.channels, self.latency)
         self._decoder_delay = Delay(1, output.latency, fill=1)
         self._limiter_delay = Delay(1, self.latency, fill=1)
@@ -77,5 +77,5 @@ class MasterDynamics:
         peaks = np.abs(decoded).max(axis=0) * compression[0]
         limiting = self._limiter.gains(peaks, design.ceiling)
         gains = self._limiter_delay.process(compression) * limiting
-        self.riding = Riding(gains, compression / np.maximum(peaks / design.ceiling, 1))
+        self.riding = UpstreamLimiting(gains, compression / np.maximum(peaks / design.ceiling, 1))
         return block * gains

@@ -8,14 +8,14 @@ import numpy as np
 from cupola.arrays import Floats, Samples
 from cupola.dsp.levels import peaks, to_gain
 from cupola.dsp.ramps import mix_ramped
-from cupola.dsp.zero_phase import HOP, Grid
+from cupola.dsp.zero_phase import HOP, FftGrid
 from cupola.render.arrangement import Arrangement, Part
-from cupola.render.beds import BedPart
+from cupola.render.beds import BedPanner
 from cupola.render.master import MasterDesign
 from cupola.render.output import Output
-from cupola.render.pinned import LfeSends, Pinned, is_pinned, sends_to_lfe
+from cupola.render.pinned import DirectOuts, LfeSends, is_pinned, sends_to_lfe
 from cupola.render.points import ThroughPoints
-from cupola.render.sources import Sources
+from cupola.render.sources import SourcePanner
 from cupola.render.strips import StripDesign
 from cupola.session.groups import audible, group_gains_db
 from cupola.session.model import Session
@@ -48,7 +48,7 @@ class Mixer:
         self.strips = StripDesign(session, arrangement)
         self.master = MasterDesign(session.master, arrangement.rate)
         self.output, self._tracks = output, len(session.tracks)
-        grid, tracks, gains = Grid(arrangement.rate), session.tracks, track_trims(session)
+        grid, tracks, gains = FftGrid(arrangement.rate), session.tracks, track_trims(session)
         self._reach = grid.reach
         self._master_gain = np.float32(to_gain(session.master.gain_db) or 1)
         self._rows_of_track = {part.track: part.omni_rows for part in arrangement.parts}
@@ -63,15 +63,15 @@ class Mixer:
             return gains[[part.track for part in parts]]
 
         self._stages: list[_Faded] = [
-            BedPart(p, tracks[p.track], gains[p.track], output, grid) for p in heard if p.bed
+            BedPanner(p, tracks[p.track], gains[p.track], output, grid) for p in heard if p.bed
         ]
         if placed:
             own = [tracks[part.track] for part in placed]
-            self._stages.append(Sources(placed, own, trims(placed), output, grid))
+            self._stages.append(SourcePanner(placed, own, trims(placed), output, grid))
         if staged:
             self._stages.append(ThroughPoints(staged, session, trims(staged), output, grid))
         if pinned:
-            self._stages.append(Pinned(pinned, session, trims(pinned), output, grid))
+            self._stages.append(DirectOuts(pinned, session, trims(pinned), output, grid))
         self._sends = LfeSends(sending, session, trims(sending), output, grid) if sending else None
         parts = [part for stage in self._stages for part in stage.parts]
         omnis = [(i, part.track, row) for i, part in enumerate(parts) for row in part.omni_rows]

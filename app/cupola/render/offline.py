@@ -11,16 +11,16 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from cupola.arrays import Floats, Samples, keep_freed_memory
-from cupola.dsp.zero_phase import Grid
+from cupola.dsp.zero_phase import FftGrid
 from cupola.render.arrangement import Arrangement
 from cupola.render.clips import ClipReader, OpenFiles
 from cupola.render.master import MasterDesign, MasterDynamics
 from cupola.render.mixer import BLOCK, STEP, Mixer
-from cupola.render.output import Decoder, Output
+from cupola.render.output import Output, OutputStage
 from cupola.render.panning import pair_of
 from cupola.render.pinned import sends_to_lfe
 from cupola.render.pipeline import ahead
-from cupola.render.rooms import Returns, add_return, heard_rooms
+from cupola.render.rooms import RoomReturns, add_return, heard_rooms
 from cupola.render.run_up import run_up_frames
 from cupola.render.strips import StripDesign, Strips
 from cupola.session.edits import set_tracks
@@ -57,7 +57,7 @@ class Render:
         self._arrangement = arrangement
         outputs, rooms = [output for output, _ in wanted], heard_rooms(session, arrangement)
         orders = {output.order for output in outputs} if rooms.indices else ()
-        returns = {n: Returns(session, arrangement, rooms, n, block) for n in orders}
+        returns = {n: RoomReturns(session, arrangement, rooms, n, block) for n in orders}
         self._buses = _Buses(
             _muted(session) if only_rooms else session, arrangement, outputs, returns
         )
@@ -104,7 +104,7 @@ class _Buses:
         session: Session,
         arrangement: Arrangement,
         outputs: list[Output],
-        returns: dict[int, Returns],
+        returns: dict[int, RoomReturns],
     ) -> None:
         self._returns = returns
         sharing = [output for output in outputs if _has_idle_feeds(session, arrangement, output)]
@@ -153,7 +153,7 @@ class _Ending:
     """An output's decoder and master dynamics. `late` is when its stretch comes out of them."""
 
     def __init__(self, output: Output, span: range, design: MasterDesign, block: int) -> None:
-        self._decoder, self._design = Decoder(output, block), design
+        self._decoder, self._design = OutputStage(output, block), design
         self._master = MasterDynamics(design, output) if design.is_on else None
         latency = output.latency + (self._master.latency if self._master else 0)
         self.late = range(span.start + latency, span.stop + latency)
@@ -168,7 +168,7 @@ class _Ending:
 
 def strip_windows(clips: ClipReader, design: StripDesign, starts: range) -> Iterator[Samples]:
     """Each read has a cost per clip, so small blocks are read several at a time."""
-    strips, reach = Strips(design), Grid(design.rate).reach
+    strips, reach = Strips(design), FftGrid(design.rate).reach
     strips.process(clips.read(starts.start, reach), design)
     frames = min(_READ_FRAMES, _READ_SAMPLES // max(len(design.row_tracks), 1))
     together = max(frames // starts.step, 1)

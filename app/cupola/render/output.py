@@ -23,7 +23,7 @@ from cupola.files.decoder_cache import decoder_for
 from cupola.files.layout_file import load_layout
 from cupola.files.sofa import read_sofa
 from cupola.files.stamp import Stamp, stamp_of
-from cupola.render.venue import Venue, VenuePlayer, design_venue
+from cupola.render.venue import SpeakerProcessing, SpeakerProcessor, design_venue
 from cupola.session.model import Session
 from cupola.spatial.binaural import BinauralFilters, design_magls
 from cupola.spatial.coordinates import frames, to_vectors, wrapped
@@ -55,7 +55,7 @@ class Output:
     order: int
     layout: Layout | None = None
     panner: Panner | None = None
-    venue: Venue | None = None
+    venue: SpeakerProcessing | None = None
     filters: BinauralFilters | None = None
     encoder: Samples | None = None
     convention: Convention = "ambix"
@@ -191,13 +191,13 @@ def _from_ambix(output: Output) -> Samples:
     return matrix
 
 
-class Decoder:
+class OutputStage:
     """Runs an output's design on blocks of the bus. `speakers` is what they played last."""
 
     def __init__(self, output: Output, block: int) -> None:
         self.output = output
         self.speakers: Samples | None = None
-        self._venue = output.venue and VenuePlayer(output.venue)
+        self._venue = output.venue and SpeakerProcessor(output.venue)
         self._convolver = output.filters and MatrixConvolver(output.filters.taps, block)
         self._head_locked = Delay(2, output.latency)
         self._converter = None if output.convention == "ambix" else _from_ambix(output)

@@ -8,7 +8,7 @@ import numpy as np
 from cupola.arrays import Floats, Samples
 from cupola.dsp.levels import SILENT_DB, to_gain
 from cupola.dsp.ramps import ramped
-from cupola.dsp.zero_phase import Grid
+from cupola.dsp.zero_phase import FftGrid
 from cupola.errors import CupolaError
 from cupola.files.layout_file import load_layout
 from cupola.render.arrangement import Part, row_index
@@ -86,11 +86,11 @@ def _towards(track: Track, directions: Floats, output: Output) -> Floats:
     return pan(output, directions[None], np.ones((1, len(directions))), by_amplitude).first(output)
 
 
-class Pinned:
+class DirectOuts:
     """Head-locked tracks and direct outs. Of all their parameters, only the fader counts."""
 
     def __init__(
-        self, parts: Sequence[Part], session: Session, trims: Floats, output: Output, grid: Grid
+        self, parts: Sequence[Part], session: Session, trims: Floats, output: Output, grid: FftGrid
     ) -> None:
         self.parts = parts
         tracks = [session.tracks[part.track] for part in parts]
@@ -112,7 +112,7 @@ class LfeSends:
     """After the fader. The low-pass has no delay, so it adds in phase with the track itself."""
 
     def __init__(
-        self, parts: Sequence[Part], session: Session, trims: Floats, output: Output, grid: Grid
+        self, parts: Sequence[Part], session: Session, trims: Floats, output: Output, grid: FftGrid
     ) -> None:
         self._curves = Curves([session.tracks[p.track] for p in parts], ("gain_db", "lfe_db"))
         self._trims, self._grid = trims, grid

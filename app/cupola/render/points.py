@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from cupola.arrays import Floats, Samples, Spectra
 from cupola.dsp.levels import to_gain
-from cupola.dsp.zero_phase import Grid
+from cupola.dsp.zero_phase import FftGrid
 from cupola.render.arrangement import Part, row_index
 from cupola.render.fans import noise_mix
 from cupola.render.output import Output
@@ -34,7 +34,7 @@ class ThroughPoints:
     """
 
     def __init__(
-        self, parts: Sequence[Part], session: Session, trims: Floats, output: Output, grid: Grid
+        self, parts: Sequence[Part], session: Session, trims: Floats, output: Output, grid: FftGrid
     ) -> None:
         self.parts = parts
         self.levels: Floats = np.zeros((1, len(parts)))
@@ -49,7 +49,7 @@ class ThroughPoints:
             (
                 some,
                 _Batch(
-                    [parts[i] for i in some], session, trims[some], Grid(grid.rate, not is_long)
+                    [parts[i] for i in some], session, trims[some], FftGrid(grid.rate, not is_long)
                 ),
                 _panned(session.listening_points, output, by_amplitude),
             )
@@ -72,7 +72,9 @@ class ThroughPoints:
 class _Batch:
     """Parts that are filtered on one grid. Their gains are exact at each hop, and ramp between."""
 
-    def __init__(self, parts: Sequence[Part], session: Session, trims: Floats, grid: Grid) -> None:
+    def __init__(
+        self, parts: Sequence[Part], session: Session, trims: Floats, grid: FftGrid
+    ) -> None:
         tracks = [session.tracks[part.track] for part in parts]
         self._grid, self._trims = grid, trims
         self._rows = row_index(row for part in parts for row in part.omni_rows)

@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cupola.arrays import Floats, Samples, Spectra
-from cupola.dsp.zero_phase import HOP, Grid
+from cupola.dsp.zero_phase import HOP, FftGrid
 from cupola.errors import CupolaError
 from cupola.render.arrangement import Part, row_index
-from cupola.render.fans import PHASES, WHOLE, Fan, fans
+from cupola.render.fans import PHASES, WHOLE, SplitFilters, fans
 from cupola.session.automation import Curves
 from cupola.session.model import Track
 from cupola.session.radiation import Radiation, is_coloured, working_directivity
@@ -23,10 +23,10 @@ from cupola.spatial.spread import ALL_ROUND
 _MOST_RAYS = 16_384  # at 48 kHz. They take up to 4 GB, half of which grows with the rate.
 
 
-def working_rows(track: Track, channels: int, points: int, grid: Grid) -> int:
+def working_rows(track: Track, channels: int, points: int, grid: FftGrid) -> int:
     """About how many copies of each channel are in memory at once, with so many `points`."""
     if track.through_points and points:
-        return points * 3 * Grid(grid.rate, coarse=not rings_long(track)).size // HOP
+        return points * 3 * FftGrid(grid.rate, coarse=not rings_long(track)).size // HOP
     own = fans(track, min(channels, 2), grid)
     filtered = _grid_for(track, own, grid)
     return len(own[0].swings) * (3 * filtered.size // HOP if filtered else 1)
@@ -40,7 +40,7 @@ def rings_long(track: Track) -> bool:
     )
 
 
-class Rays:
+class VirtualSources:
     """The rays of some mono and stereo parts.
 
     Per ray, `owners` has the index of its part, `sides` its channel's share of the width, and
@@ -50,13 +50,13 @@ class Rays:
     """
 
     def __init__(
-        self, parts: Sequence[Part], tracks: Sequence[Track], grid: Grid, in_room: Sequence[bool]
+        self, parts: Sequence[Part], tracks: Sequence[Track], grid: FftGrid, in_room: Sequence[bool]
     ) -> None:
         split = [
             fans(track, part.channels, grid, may_open=not is_in_room)
             for part, track, is_in_room in zip(parts, tracks, in_room, strict=True)
         ]
-        alike: dict[tuple[Grid | None, bool], list[int]] = {}
+        alike: dict[tuple[FftGrid | None, bool], list[int]] = {}
         for index, track in enumerate(tracks):
             kind = _grid_for(track, split[index], grid), split[index][0].turns
             alike.setdefault(kind, []).append(index)
@@ -100,11 +100,11 @@ def _check_count(rays: int, rate: int) -> None:
         )
 
 
-def _grid_for(track: Track, own: Sequence[Fan], fine: Grid) -> Grid | None:
+def _grid_for(track: Track, own: Sequence[SplitFilters], fine: FftGrid) -> FftGrid | None:
     """It depends on this track alone, so that a stem is filtered just as it is in the mix."""
     if rings_long(track) or any(fan.filters is not None for fan in own):
         return fine
-    return Grid(fine.rate, coarse=True) if is_coloured(track) else None
+    return FftGrid(fine.rate, coarse=True) if is_coloured(track) else None
 
 
 class _Filters:
@@ -113,7 +113,9 @@ class _Filters:
     The phase moves in all of them, or in none.
     """
 
-    def __init__(self, sources: Sequence[tuple[Track, Sequence[Fan]]], grid: Grid) -> None:
+    def __init__(
+        self, sources: Sequence[tuple[Track, Sequence[SplitFilters]]], grid: FftGrid
+    ) -> None:
         self._grid = grid
         tracks = [track for track, _ in sources]
         self._radiation = Radiation(tracks, grid.hertz, lambda fixed: grid.shortened(fixed).real)
@@ -159,7 +161,7 @@ class _Turning:
     """The filters of fans whose phases move. `owners` has the index of each fan's track."""
 
     def __init__(
-        self, tracks: Sequence[Track], owners: Sequence[int], split: Sequence[Fan]
+        self, tracks: Sequence[Track], owners: Sequence[int], split: Sequence[SplitFilters]
     ) -> None:
         self._phases = Curves(tracks, ["phase"])
         # The two channels of a pair have the same filters.
@@ -189,7 +191,7 @@ class _Turning:
         return filters
 
 
-def _fixed_filters(own: Fan, grid: Grid) -> Spectra:
+def _fixed_filters(own: SplitFilters, grid: FftGrid) -> Spectra:
     if own.filters is None:
         return np.ones((len(own.swings), len(grid.hertz)), np.complex64)
     filters: Spectra = own.filters[0]

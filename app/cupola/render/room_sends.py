@@ -15,7 +15,7 @@ from numpy.polynomial.legendre import leggauss
 from cupola.arrays import Floats, Samples, read_only
 from cupola.dsp.levels import SILENT_DB, smooth_rise, to_gain
 from cupola.dsp.ramps import mix_ramped
-from cupola.dsp.zero_phase import Grid
+from cupola.dsp.zero_phase import FftGrid
 from cupola.render.arrangement import Arrangement, Part, row_index
 from cupola.render.mixer import STEP, track_trims
 from cupola.render.pinned import is_pinned
@@ -64,14 +64,14 @@ class _Channel(NamedTuple):
     weight: float
     side: float
     turns: bool
-    grid: Grid | None
+    grid: FftGrid | None
 
 
-class Send:
+class RoomSend:
     """Some parts on their way to one room. What it gives depends on the times and the window."""
 
     def __init__(self, parts: Sequence[Part], session: Session, order: int, rate: int) -> None:
-        by_grid: dict[Grid | None, list[_Channel]] = {}
+        by_grid: dict[FftGrid | None, list[_Channel]] = {}
         for part in parts:
             for channel in _channels(part, session, rate):
                 by_grid.setdefault(channel.grid, []).append(channel)
@@ -83,7 +83,7 @@ class Send:
             )
             for grid, some in by_grid.items()
         ]
-        self._order, self._rate, self._reach = order, rate, Grid(rate).reach
+        self._order, self._rate, self._reach = order, rate, FftGrid(rate).reach
         owners = [channel.track for channel in channels]
         self._trims = _trims(session)[owners] * [channel.weight for channel in channels]
         self._sides = np.array([channel.side for channel in channels])
@@ -141,7 +141,7 @@ def _channels(part: Part, session: Session, rate: int) -> list[_Channel]:
         return [_Channel(row, part.track, weight, 0, False, None) for row, weight in weights]
     is_placed = not is_pinned(track, session)
     model = working_directivity(track) if is_placed else None
-    grid = Grid(rate, coarse=model.model == "template") if model else None
+    grid = FftGrid(rate, coarse=model.model == "template") if model else None
     return [
         _Channel(row, part.track, 1, (part.channels - 1) / 2 - index, is_placed, grid)
         for index, row in enumerate(part.omni_rows)
@@ -160,7 +160,7 @@ def _bed_weights(part: Part) -> list[float]:
 class _RadiatedPower:
     """Filters each channel by its directivity's root mean square over the sphere."""
 
-    def __init__(self, tracks: Sequence[Track], grid: Grid) -> None:
+    def __init__(self, tracks: Sequence[Track], grid: FftGrid) -> None:
         self._grid = grid
         self._curves = Curves(tracks, ("sharpness", "amount"))
         patterns = [_pattern(track.directivity or Directivity()) for track in tracks]
@@ -196,7 +196,7 @@ def _pattern(model: Directivity) -> Directivity:
 
 
 @lru_cache(maxsize=256)
-def _means(pattern: Directivity, grid: Grid) -> Samples:
+def _means(pattern: Directivity, grid: FftGrid) -> Samples:
     """(sharpnesses, 2, hertz): the means over the sphere of the gain, and of its square."""
     cosines, weights = leggauss(_RINGS)
     radiator = Radiators([pattern], grid.hertz)

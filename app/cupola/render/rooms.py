@@ -19,11 +19,11 @@ from cupola.arrays import Floats, Indices, Samples, read_only
 from cupola.dsp import fourier
 from cupola.dsp.levels import to_gain
 from cupola.dsp.partitioned import SILENCE, Convolver, Partitions, partition
-from cupola.dsp.zero_phase import Grid
+from cupola.dsp.zero_phase import FftGrid
 from cupola.errors import CupolaError
 from cupola.render.arrangement import Arrangement
 from cupola.render.output import Output
-from cupola.render.room_sends import Send, senders
+from cupola.render.room_sends import RoomSend, senders
 from cupola.room.model import LONGEST_S, MAX_PRE_DELAY_MS, Room, Shaping
 from cupola.session.model import RoomBus, Session
 from cupola.spatial.grids import quadrature
@@ -141,13 +141,13 @@ def heard_rooms(session: Session, arrangement: Arrangement) -> HeardRooms:
         if return_gain(session, bus := session.rooms[index]):
             try:
                 with _DESIGNING:
-                    tails[index] = _length(_opened(bus), bus.shaping, rate) + Grid(rate).reach
+                    tails[index] = _length(_opened(bus), bus.shaping, rate) + FftGrid(rate).reach
             except CupolaError as error:
                 problems.append(room_problem(bus, error))
     return HeardRooms(tuple(tails), max(tails.values(), default=0), tuple(problems))
 
 
-class Returns:
+class RoomReturns:
     """Some rooms of a session that does not change, at one order."""
 
     def __init__(
@@ -159,7 +159,7 @@ class Returns:
             bus, convolver = session.rooms[index], RoomConvolver(order, rate, block)
             convolver.want(design_room(bus, order, rate, block))
             gain = np.float32(return_gain(session, bus))
-            self._rooms.append((Send(parts[index], session, order, rate), gain, convolver))
+            self._rooms.append((RoomSend(parts[index], session, order, rate), gain, convolver))
 
     def process(self, window: Samples, seconds: Floats) -> list[Samples]:
         """Each room's sound field."""

@@ -6,12 +6,12 @@ import numpy as np
 
 from cupola.arrays import Floats, Samples
 from cupola.dsp.levels import to_gain
-from cupola.dsp.zero_phase import Grid
-from cupola.render.allocentric import PANNED, RoomRays, pans_in_room
+from cupola.dsp.zero_phase import FftGrid
+from cupola.render.allocentric import PANNED, AllocentricSources, pans_in_room
 from cupola.render.arrangement import Part
 from cupola.render.output import Output
 from cupola.render.panning import Gains, pair_of, pan, pans_by_amplitude
-from cupola.render.rays import Rays
+from cupola.render.rays import VirtualSources
 from cupola.session.automation import Curves
 from cupola.session.model import Track
 from cupola.spatial.coordinates import frames, swung
@@ -22,7 +22,7 @@ _MOST_POINTS, _MOST_DIRECTIONS = 17, 2400
 _THROUGH_THE_HEAD = 0.3  # of a unit vector: a ray that is shorter fades to no direction
 
 
-class Sources:
+class SourcePanner:
     """Pans mono and stereo tracks onto the bus.
 
     `levels` (points, parts) and `gains` are those of the latest block.
@@ -37,15 +37,15 @@ class Sources:
         tracks: Sequence[Track],
         trims: Floats,
         output: Output,
-        grid: Grid,
+        grid: FftGrid,
     ) -> None:
         self.parts = parts
         in_room = [pans_in_room(track, output) for track in tracks]
-        self.rays = rays = Rays(parts, tracks, grid, in_room)
+        self.rays = rays = VirtualSources(parts, tracks, grid, in_room)
         self._in_room = some = np.array(in_room)[rays.owners]
         self._room = None
         if output.layout and some.any():
-            self._room = RoomRays(
+            self._room = AllocentricSources(
                 tracks, rays.owners[some], rays.sides[some], rays.swings[some], output.layout
             )
         self._output = output

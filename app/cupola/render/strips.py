@@ -7,10 +7,10 @@ glide to the next one by themselves.
 import numpy as np
 
 from cupola.arrays import Floats, Samples
-from cupola.dsp.compressor import Compressors, Tuning, hop_peaks
+from cupola.dsp.compressor import CompressorCoefficients, Compressors, hop_peaks
 from cupola.dsp.equaliser import FilterBank
 from cupola.dsp.levels import smooth_rise
-from cupola.dsp.zero_phase import Grid
+from cupola.dsp.zero_phase import FftGrid
 from cupola.render.arrangement import Arrangement, row_index
 from cupola.session.model import Session
 from cupola.session.processing import is_flat, sections, working
@@ -33,7 +33,9 @@ class StripDesign:
         }
         self.filtered = row_index(self.cascades)
         self.bank = FilterBank(list(self.cascades.values())) if self.cascades else None
-        self.tuning = Tuning([working(track.compressor) for track in session.tracks], rate)
+        self.tuning = CompressorCoefficients(
+            [working(track.compressor) for track in session.tracks], rate
+        )
 
 
 class Strips:
@@ -47,7 +49,7 @@ class Strips:
         self._leaving: _Equaliser | None = None
         self._glided = 0
         self._compressors = Compressors(design.tuning)
-        self._kept = np.zeros((len(design.row_tracks), 2 * Grid(design.rate).reach), np.float32)
+        self._kept = np.zeros((len(design.row_tracks), 2 * FftGrid(design.rate).reach), np.float32)
 
     @property
     def reduction_db(self) -> Floats:

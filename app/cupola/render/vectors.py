@@ -11,12 +11,12 @@ import numpy as np
 from msgspec.structs import replace
 
 from cupola.arrays import Floats, Indices, Samples
-from cupola.dsp.zero_phase import Grid
+from cupola.dsp.zero_phase import FftGrid
 from cupola.render.arrangement import Part
 from cupola.render.fans import PHASES, ray_mixes
 from cupola.render.output import Output
 from cupola.render.points import PointNoises
-from cupola.render.sources import Sources
+from cupola.render.sources import SourcePanner
 from cupola.session.automation import Curves
 from cupola.session.model import Position, Track
 
@@ -24,21 +24,21 @@ _CANCELLED = 1e-9  # of the energy: where the pressure is less, rV has no meanin
 
 
 @dataclass(frozen=True, eq=False)
-class Vectors:
+class GerzonVectors:
     """rE and rV, each (..., 3). They are zero in silence."""
 
     energy: Floats
     velocity: Floats
 
     @classmethod
-    def of(cls, sums: Floats) -> "Vectors":
+    def of(cls, sums: Floats) -> "GerzonVectors":
         """From `moments` (..., 2, 4), or any weighted sum of them."""
         totals = sums[..., :1]
         means = sums[..., 1:] / np.where(totals > _CANCELLED * totals[..., :1, :], totals, np.inf)
         return cls(means[..., 0, :], means[..., 1, :])
 
-    def __getitem__(self, index: int) -> "Vectors":
-        return Vectors(self.energy[index], self.velocity[index])
+    def __getitem__(self, index: int) -> "GerzonVectors":
+        return GerzonVectors(self.energy[index], self.velocity[index])
 
     @property
     def lengths(self) -> Floats:
@@ -102,28 +102,28 @@ class SourceVectors:
         if len(rows := np.flatnonzero(is_staged)):
             self._kinds.append((rows, PointNoises([listed[i] for i in rows], points, output)))
         if len(rows := np.flatnonzero(~is_staged)):
-            self._kinds.append((rows, _RayNoises([listed[i] for i in rows], output, Grid(rate))))
+            self._kinds.append((rows, _RayNoises([listed[i] for i in rows], output, FftGrid(rate))))
 
-    def at(self, seconds: float) -> Vectors:
+    def at(self, seconds: float) -> GerzonVectors:
         """A row for each of `tracks`."""
         output, sums = self._output, np.zeros((len(self.tracks), 2, 4))
         for rows, noises in self._kinds:
             bus = noises.at(seconds).astype(np.float32)
             each = moments(output, bus[output.ambisonic_rows], bus[output.feed_rows])
             np.add.at(sums, rows[noises.owners], each)
-        return Vectors.of(sums)
+        return GerzonVectors.of(sums)
 
 
 class _RayNoises:
     """As `PointNoises`, for sources that are panned."""
 
-    def __init__(self, sources: Sequence[tuple[Track, int]], output: Output, grid: Grid) -> None:
+    def __init__(self, sources: Sequence[tuple[Track, int]], output: Output, grid: FftGrid) -> None:
         from scipy import sparse  # slow to import
 
         tracks = [_panning_of(track) for track, _ in sources]
         parts = [Part(row, 0, count) for row, (_, count) in enumerate(sources)]
         self._output = output
-        self._sources = Sources(parts, tracks, np.ones(len(parts)), output, grid)
+        self._sources = SourcePanner(parts, tracks, np.ones(len(parts)), output, grid)
         rays = self._sources.rays
         self.owners = rays.owners
         self._mixes = [ray_mixes(own, grid) for own in rays.fans]

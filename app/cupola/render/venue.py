@@ -8,7 +8,7 @@ from cupola.arrays import Floats, Indices, Samples
 from cupola.dsp.crossover import Cascade, gentle_pair, steep_pair
 from cupola.dsp.delay import Delays
 from cupola.dsp.equaliser import FilterBank
-from cupola.spatial.decoding import Decoding, Design
+from cupola.spatial.decoding import DecoderDesign, Decoding
 from cupola.spatial.harmonics import channel_orders, order_of
 from cupola.spatial.layout import Layout
 from cupola.spatial.near_field import compensation
@@ -18,7 +18,7 @@ _RING_S = 0.05
 
 
 @dataclass(frozen=True, eq=False)
-class Venue:
+class SpeakerProcessing:
     """A finished design. Each bank is None when it is not needed, and then costs nothing.
 
     `matrix` is (outputs, Ambisonic channels). With two bands, `bass_change` is what the low
@@ -41,8 +41,8 @@ class Venue:
 
 
 def design_venue(
-    layout: Layout, design: Design, decoding: Decoding, rate: int, is_virtual: bool
-) -> Venue:
+    layout: Layout, design: DecoderDesign, decoding: Decoding, rate: int, is_virtual: bool
+) -> SpeakerProcessing:
     """Virtual speakers are all at one distance, so they need no alignment and no near field."""
 
     def on_outputs(matrix: Floats) -> Samples:
@@ -70,7 +70,7 @@ def design_venue(
         gains, delays_s = gains * matching, delays_s + waiting_s
     delays = np.rint(delays_s * rate).astype(np.intp)
     rings = bool(near_field or bands or high_passes)
-    return Venue(
+    return SpeakerProcessing(
         on_outputs(design.matrix),
         near_field,
         bass_change,
@@ -96,10 +96,10 @@ def _high_passes(layout: Layout, rate: int) -> FilterBank | None:
     return FilterBank(cascades) if any(cascades) else None
 
 
-class VenuePlayer:
+class SpeakerProcessor:
     """Runs a design."""
 
-    def __init__(self, venue: Venue) -> None:
+    def __init__(self, venue: SpeakerProcessing) -> None:
         self._venue = venue
         banks = venue.near_field, venue.bands, venue.high_passes
         self._states = {bank: bank.at_rest() for bank in banks if bank}

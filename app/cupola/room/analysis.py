@@ -7,7 +7,7 @@ import numpy as np
 from cupola.arrays import Samples, read_only
 from cupola.room import rsao, sirr
 from cupola.room.balance import measure_balance
-from cupola.room.bands import Bank
+from cupola.room.bands import ThirdOctaveBank
 from cupola.room.capture import EARLY_RANGE_S, Capture, early_reach_s
 from cupola.room.decay import measure_decay, measured_gains
 from cupola.room.measures import measure
@@ -68,4 +68,4 @@ def _without_noise(field: Samples, decay: Decay, rate: int) -> Samples:
     frames = lead_frames(rate) + round(
         max(float(decay.limits_s.max()), 2 * EARLY_RANGE_S[1]) * rate
     )
-    return Bank(frames, rate).scaled(field, measured_gains(decay))
+    return ThirdOctaveBank(frames, rate).scaled(field, measured_gains(decay))

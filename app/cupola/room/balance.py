@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from cupola.arrays import Floats, Samples
 from cupola.room import rsao, sirr
-from cupola.room.bands import MIDDLES_S, SILENCE, WIDTHS_S, Bank
+from cupola.room.bands import MIDDLES_S, SILENCE, WIDTHS_S, ThirdOctaveBank
 from cupola.room.model import DIRECT_S, Room, early_end_s, lead_frames
 
 GAIN_RANGE = (0.25, 2.0)
@@ -20,7 +20,7 @@ _MEASURED_S = 0.5
 def measure_balance(room: Room, field: Samples) -> Floats:
     """For `Room.balance`, from the measured `field` and the room that is otherwise complete."""
     frames = min(field.shape[1], lead_frames(room.rate) + round(_MEASURED_S * room.rate))
-    bank = Bank(frames, room.rate)
+    bank = ThirdOctaveBank(frames, room.rate)
     _, windows = rsao.strong_arrivals(room.direct, room.reflections, room.rate)
     field = sirr.without_arrivals(field[:4, :frames], windows)
     pressure = sirr.without_arrivals(room.signals[0, :frames], windows)
@@ -45,7 +45,7 @@ def measure_balance(room: Room, field: Samples) -> Floats:
 def apply_balance(diffuse: Samples, room: Room, rate: int) -> None:
     """To the first order of an even diffuse field, in place."""
     if (room.balance != 1).any():
-        bank, (early, late) = Bank(diffuse.shape[1], rate), room.balance[..., None]
+        bank, (early, late) = ThirdOctaveBank(diffuse.shape[1], rate), room.balance[..., None]
         for channel, gains in zip(diffuse[1:4], np.where(_is_late(room), late, early), strict=True):
             channel[:] = bank.scaled(channel, gains)
 

@@ -38,7 +38,7 @@ def to_db(powers: Floats) -> Floats:
     return 10 * np.log10(np.maximum(powers, SILENCE))
 
 
-class Bank:
+class ThirdOctaveBank:
     """For signals (..., frames) that begin `LEAD_S` early. Tables are (bands, segments)."""
 
     def __init__(self, frames: int, rate: int) -> None:

@@ -10,7 +10,7 @@ from cupola.arrays import Floats, Indices, Samples, read_only
 from cupola.dsp.levels import smooth_rise
 from cupola.errors import CupolaError
 from cupola.room.bands import to_db
-from cupola.room.conventions import NAMES, Clues, directional_gain, guess_convention, to_sn3d
+from cupola.room.conventions import NAMES, Covariances, directional_gain, guess_convention, to_sn3d
 from cupola.room.model import (
     DIRECT_S,
     LEAD_S,
@@ -74,7 +74,7 @@ def capture(
     signals[:, :lead] *= smooth_rise(2 * (times[:lead] / LEAD_S + 1))
     direct = signals[:, times < DIRECT_S] * direct_window(times[times < DIRECT_S])
     tail = signals[:, (times > _TAIL_S[0]) & (times < _TAIL_S[1])]
-    clues = Clues(_covariance(direct, rate), _covariance(tail, rate))
+    clues = Covariances(_covariance(direct, rate), _covariance(tail, rate))
     _require_directions(clues)
 
     notes = []
@@ -169,7 +169,7 @@ def _require_decay(pressure: Samples, rate: int) -> None:
     )
 
 
-def _require_directions(clues: Clues) -> None:
+def _require_directions(clues: Covariances) -> None:
     both = clues.direct + clues.tail
     powers = np.diag(both)[:4]
     if powers[0] < 1e-24:

@@ -23,7 +23,7 @@ _COMMONNESS = {"fuma": 1.0, "sn3d": 1.0, "n3d": 0.4}
 _GREATEST_CORRECTION = 4.0
 
 
-class Clues(NamedTuple):
+class Covariances(NamedTuple):
     """The covariances (channels, channels) of the direct sound and of the tail, as recorded."""
 
     direct: Floats
@@ -39,7 +39,7 @@ def to_sn3d(convention: InputConvention, channels: int) -> Floats:
     return to_ambix("ambix" if convention == "sn3d" else convention, channels)
 
 
-def directional_gain(clues: Clues, matrix: Floats) -> float:
+def directional_gain(clues: Covariances, matrix: Floats) -> float:
     """The first order's amplitude over W's after `matrix`, which is 1 if all is well."""
     powers = np.array([np.diag(matrix @ part @ matrix.T) for part in clues])
     powers = powers[powers[:, 0] > 1e-6 * powers[0, 0]]  # there may be no tail to speak of
@@ -48,7 +48,7 @@ def directional_gain(clues: Clues, matrix: Floats) -> float:
     return float(np.exp(np.log(ratios).mean()))
 
 
-def guess_convention(clues: Clues, file_name: str) -> InputConvention:
+def guess_convention(clues: Covariances, file_name: str) -> InputConvention:
     def odds(convention: InputConvention) -> float:
         matrix = to_sn3d(convention, len(clues.direct))
         error_db = 20 * np.log10(directional_gain(clues, matrix))

@@ -4,7 +4,7 @@ import numpy as np
 
 from cupola.arrays import Floats, Samples
 from cupola.dsp.levels import smooth_rise
-from cupola.room.bands import CENTRES_HZ, EDGES_S, MIDDLES_S, WIDTHS_S, Bank, to_db
+from cupola.room.bands import CENTRES_HZ, EDGES_S, MIDDLES_S, WIDTHS_S, ThirdOctaveBank, to_db
 from cupola.room.floor import STEP_S, find_floor
 from cupola.room.model import LEAD_S, LONGEST_S, Decay, Shaping
 
@@ -21,7 +21,7 @@ _SCALES_HZ = (250.0, 1000.0, 4000.0)
 
 
 def measure_decay(pressure: Samples, rate: int) -> Decay:
-    bank, length_s = Bank(len(pressure), rate), len(pressure) / rate - LEAD_S
+    bank, length_s = ThirdOctaveBank(len(pressure), rate), len(pressure) / rate - LEAD_S
     floors = [find_floor(row) for row in bank.powers(pressure, np.arange(0, length_s, STEP_S))]
     slopes = [floor.slope_db for floor in floors if floor] or [60 / length_s]
     rt60s = np.array([60 / (f.slope_db if f else np.median(slopes)) for f in floors])

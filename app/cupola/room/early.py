@@ -8,7 +8,7 @@ from cupola.arrays import Floats, Samples, read_only
 from cupola.dsp.levels import smooth_rise
 from cupola.room import rsao, sirr
 from cupola.room.balance import apply_balance
-from cupola.room.bands import MIDDLES_S, SILENCE, Bank
+from cupola.room.bands import MIDDLES_S, SILENCE, ThirdOctaveBank
 from cupola.room.decay import levels_db
 from cupola.room.model import (
     DIRECT_S,
@@ -73,7 +73,7 @@ def _arrivals(room: Room, order: int) -> Samples:
     """
     end_s = early_end_s(room.mixing_time_s, room.reflections) + 2 * HANDOVER_S
     frames = lead_frames(room.rate) + round(end_s * room.rate)
-    bank, wanted = Bank(frames, room.rate), 10 ** (levels_db(room.decay) / 10)
+    bank, wanted = ThirdOctaveBank(frames, room.rate), 10 ** (levels_db(room.decay) / 10)
     field = rsao.synthesise((room.direct, *room.reflections), order, room.rate, frames)
     for _ in range(2):
         gains = np.sqrt(wanted / (bank.powers(field[0]) + SILENCE))

@@ -20,7 +20,7 @@ _ECHO_RISE = 30.0
 _FAINTEST_ECHO = 1e-4  # of the whole energy
 
 
-class Floor(NamedTuple):
+class NoiseFloor(NamedTuple):
     """The late decay falls by `slope_db` a second, and meets the noise's `level_db` at `time_s`."""
 
     time_s: float
@@ -28,7 +28,7 @@ class Floor(NamedTuple):
     slope_db: float
 
 
-def find_floor(powers: Floats) -> Floor | None:
+def find_floor(powers: Floats) -> NoiseFloor | None:
     """From a power every `STEP_S`. None if nothing stands out of the noise and then decays.
 
     Outdoors, an echo can rise out of the noise long after. The floor then comes after the echo.
@@ -53,7 +53,7 @@ def _blocks(powers: Floats, steps: int) -> Floats:
     return means
 
 
-def _crossing(powers: Floats) -> Floor | None:
+def _crossing(powers: Floats) -> NoiseFloor | None:
     length_s, last = len(powers) * STEP_S, len(powers) * 9 // 10
     block_s, floor = min(_FIRST_BLOCK_S, length_s / 10), None
     for _ in range(_ROUNDS):
@@ -76,7 +76,7 @@ def _crossing(powers: Floats) -> Floor | None:
         if slope > -1:
             break
         time_s = min(max((noise_db - first) / slope, times[-1]), length_s)
-        floor = Floor(float(time_s), float(first + slope * time_s), float(-slope))
+        floor = NoiseFloor(float(time_s), float(first + slope * time_s), float(-slope))
         block_s = min(3 / floor.slope_db, length_s / 10)
     return floor
 

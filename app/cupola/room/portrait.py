@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cupola.arrays import Floats, Samples
-from cupola.room.bands import CENTRES_HZ, EDGES_S, Bank, to_db
+from cupola.room.bands import CENTRES_HZ, EDGES_S, ThirdOctaveBank, to_db
 from cupola.room.decay import levels_db, remaining_db
 from cupola.room.measures import measure
 from cupola.room.model import (
@@ -22,7 +22,7 @@ from cupola.room.synthesis import edited_reflections, whole_response
 
 
 @dataclass(frozen=True, eq=False)
-class Portrait:
+class RoomPlotData:
     """Times are in seconds from the direct sound.
 
     `waveform` is the rebuilt W at `times_s`, with the shaping. `reflections` are by their index in
@@ -44,16 +44,16 @@ class Portrait:
     rebuilt: Measures
 
 
-def portray(room: Room, shaping: Shaping, ears: Samples) -> Portrait:
+def portray(room: Room, shaping: Shaping, ears: Samples) -> RoomPlotData:
     """`ears` is as for `measures.measure`."""
     field = whole_response(room, 1, shaping)
     times = times_of(field.shape[1], room.rate)
     count = int(np.searchsorted(EDGES_S[:-1], times[-1]))
     # The low bands ring round the bank's circle, from before the direct sound into its far end.
     padded = fitted(field[0], round(1.1 * len(times)) + room.rate)
-    powers = Bank(len(padded), room.rate).powers(padded)
+    powers = ThirdOctaveBank(len(padded), room.rate).powers(padded)
     rebuilt = to_db(powers * (np.arange(powers.shape[1]) < count))
-    return Portrait(
+    return RoomPlotData(
         times_s=times,
         waveform=field[0],
         reflections=edited_reflections(room, shaping),

@@ -8,7 +8,7 @@ from numpy import fft
 
 from cupola.arrays import Floats, Samples
 from cupola.dsp.fourier import fast_size
-from cupola.room.bands import CENTRES_HZ, MIDDLES_S, SILENCE, Bank, band_count
+from cupola.room.bands import CENTRES_HZ, MIDDLES_S, SILENCE, ThirdOctaveBank, band_count
 from cupola.room.model import OCTAVES_HZ, direct_window, lead_frames, times_of
 from cupola.spatial.harmonics import channel_orders, harmonics
 
@@ -58,7 +58,7 @@ def simulate(box: Shoebox) -> Samples:
     scattered, and the noise the rest.
     """
     frames = lead_frames(RATE) + round(1.3 * max(box.rt60_s) * RATE)
-    bank, specular = Bank(frames, RATE), np.zeros((4, frames), np.float32)
+    bank, specular = ThirdOctaveBank(frames, RATE), np.zeros((4, frames), np.float32)
     images = _images(box)
     specular[:, : images.shape[1]] = images
     distance = np.linalg.norm(np.subtract(box.source, box.listener))

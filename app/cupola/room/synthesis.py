@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from cupola.arrays import Floats, Samples, read_only
 from cupola.dsp.levels import smooth_rise, to_gain
 from cupola.room import rsao
-from cupola.room.bands import Bank
+from cupola.room.bands import ThirdOctaveBank
 from cupola.room.capture import turn
 from cupola.room.decay import length_s, levels_db, measured_gains, stretch_db
 from cupola.room.early import late_share, rebuilt_parts
@@ -174,7 +174,7 @@ def _stretched(known: Samples, room: Room, gains_db: Floats, rate: int) -> Sampl
     gains = to_gain(np.minimum(gains_db, _GREATEST_STRETCH_DB))
     if room.method in ("sirr", "convolution"):
         gains = np.where(measured_gains(room.decay) > 0, gains, np.minimum(gains, 1))
-    return Bank(known.shape[1], rate).scaled(known, gains)
+    return ThirdOctaveBank(known.shape[1], rate).scaled(known, gains)
 
 
 def _resampled(signals: Samples, rate: int, to_rate: int) -> Samples:

@@ -10,7 +10,7 @@ import numpy as np
 
 from cupola.arrays import Floats, Samples, read_only
 from cupola.room.balance import apply_balance
-from cupola.room.bands import EDGES_S, MIDDLES_S, SILENCE, Bank, to_db
+from cupola.room.bands import EDGES_S, MIDDLES_S, SILENCE, ThirdOctaveBank, to_db
 from cupola.room.decay import length_s, levels_db, measured_gains
 from cupola.room.early import late_share, rebuilt_parts
 from cupola.room.model import LEAD_S, LONGEST_S, Room, direct_window, fitted, lead_frames, times_of
@@ -32,7 +32,7 @@ def matched_tail(room: Room) -> tuple[Samples, Floats]:
     levels = levels_db(room.decay)
     recorded_s = (room.origin.frames - room.origin.onset) / room.rate
     seconds = min(max(1.1 * length_s(levels), recorded_s), LONGEST_S)
-    bank = Bank(lead_frames(room.rate) + round(seconds * room.rate) + 1, room.rate)
+    bank = ThirdOctaveBank(lead_frames(room.rate) + round(seconds * room.rate) + 1, room.rate)
     if room.method in ("sirr", "convolution"):
         levels = levels + to_db(1 - measured_gains(room.decay).astype(float) ** 2)
         return _matched(room, bank, levels, _RESHAPING_ROUNDS), levels
@@ -43,7 +43,7 @@ def matched_tail(room: Room) -> tuple[Samples, Floats]:
 
 def stretched_tail(room: Room, gains_db: Floats, seconds: float) -> Samples:
     """W's noise with another decay."""
-    bank = Bank(lead_frames(room.rate) + round(seconds * room.rate) + 1, room.rate)
+    bank = ThirdOctaveBank(lead_frames(room.rate) + round(seconds * room.rate) + 1, room.rate)
     return _matched(room, bank, matched_tail(room)[1] + gains_db, _RESHAPING_ROUNDS)
 
 
@@ -53,7 +53,7 @@ def all_round(room: Room, pressure: Samples, order: int, rate: int) -> Samples:
     Unrelated noises on evenly spread loudspeakers encode to unrelated channels, so those are made
     directly.
     """
-    bank, orders = Bank(len(pressure), rate), channel_orders(order)
+    bank, orders = ThirdOctaveBank(len(pressure), rate), channel_orders(order)
     field = np.empty((len(orders), len(pressure)), np.float32)
     field[0], field[1:] = pressure, bank.noise(bank.powers(pressure), len(orders) - 1, _AROUND_SEED)
     apply_balance(field, room, rate)
@@ -64,7 +64,7 @@ def all_round(room: Room, pressure: Samples, order: int, rate: int) -> Samples:
 
 
 def _matched(
-    room: Room, bank: Bank, levels: Floats, rounds: int, known: Samples | None = None
+    room: Room, bank: ThirdOctaveBank, levels: Floats, rounds: int, known: Samples | None = None
 ) -> Samples:
     """Noise that has the `levels`, together with what is `known`."""
     wanted = 10 ** (np.minimum(levels, 150) / 10)

@@ -23,7 +23,7 @@ Placed = tuple[Session, list[ClipKey]]
 SHORTEST_CLIP_S = 0.01
 
 
-class Copy(NamedTuple):
+class CopiedClip(NamedTuple):
     """A clip in the hand. Its old `edges` tell which of its fades belong to where it came from."""
 
     track: int
@@ -82,13 +82,13 @@ def move_clips(
     return with_tracks(session, rigid), list(keys)
 
 
-def copy_clips(session: Session, keys: Sequence[ClipKey], file_s: FileSeconds) -> list[Copy]:
+def copy_clips(session: Session, keys: Sequence[ClipKey], file_s: FileSeconds) -> list[CopiedClip]:
     edges = {track: _edges(session.tracks[track].clips, file_s) for track in dict(keys)}
-    return [Copy(track, clip_at(session, (track, i)), edges[track][i]) for track, i in keys]
+    return [CopiedClip(track, clip_at(session, (track, i)), edges[track][i]) for track, i in keys]
 
 
 def paste_clips(
-    session: Session, copies: Sequence[Copy], start: float, track: int, file_s: FileSeconds
+    session: Session, copies: Sequence[CopiedClip], start: float, track: int, file_s: FileSeconds
 ) -> Placed:
     """The earliest lands at `start` and the highest on `track`. Tracks are added as needed."""
     rows = [copy.track for copy in copies]
@@ -206,10 +206,12 @@ def _room(
     return seconds, min(max(tracks, -min(rows)), len(session.tracks) - 1 - max(rows))
 
 
-def _shifted(session: Session, copies: Sequence[Copy], seconds: float, tracks: int) -> list[Copy]:
+def _shifted(
+    session: Session, copies: Sequence[CopiedClip], seconds: float, tracks: int
+) -> list[CopiedClip]:
     seconds, tracks = _room(session, [copy[:2] for copy in copies], seconds, tracks)
     return [
-        Copy(track + tracks, moved(clip, clip.start + seconds) if seconds else clip, edges)
+        CopiedClip(track + tracks, moved(clip, clip.start + seconds) if seconds else clip, edges)
         for track, clip, edges in copies
     ]
 
@@ -217,7 +219,7 @@ def _shifted(session: Session, copies: Sequence[Copy], seconds: float, tracks: i
 def _rearranged(
     session: Session,
     changed: Mapping[ClipKey, Clip | None],
-    added: Sequence[Copy],
+    added: Sequence[CopiedClip],
     file_s: FileSeconds,
 ) -> Placed:
     """Change, remove (None) and add clips, and then refit the fades of the tracks concerned."""

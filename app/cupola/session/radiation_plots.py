@@ -11,7 +11,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from cupola.arrays import Floats, Spectra, read_only
-from cupola.dsp.zero_phase import Grid
+from cupola.dsp.zero_phase import FftGrid
 from cupola.session.automation import OF_DIRECTIVITY, PLACE, value_at
 from cupola.session.directivity_edits import narrow_band, narrowing, nearest_band
 from cupola.session.imaging import Directivity
@@ -34,7 +34,7 @@ _LEGIBLE_WAVELENGTHS = 3.5  # a longer array's pattern is a thicket of lobes
 
 
 @dataclass(frozen=True)
-class Pose:
+class SourcePose:
     """A source with its automation read at one time.
 
     `axis` is a unit vector in the room. `bearing` is the azimuth that it would have if the source
@@ -82,12 +82,12 @@ class Pose:
         return to_vectors(self.place.azimuth, 0)[:2] * self.place.distance
 
 
-def pose_at(track: Track, seconds: float, points: Sequence[Position] = ()) -> Pose:
+def pose_at(track: Track, seconds: float, points: Sequence[Position] = ()) -> SourcePose:
     """`points` are those that the track goes through."""
     now = {name: value_at(track, name, seconds) for name in OF_DIRECTIVITY}
     reference = Orientations([track]).references(np.array([seconds]))[0, 0]
     left, _ = to_angles(reference[1])  # which stays level, even if the source is overhead
-    return Pose(
+    return SourcePose(
         replace(track.directivity or Directivity(), **now),
         Position(**{name: value_at(track, name, seconds) for name in PLACE}),
         track.air and not points,
@@ -109,7 +109,7 @@ def telling_octaves(model: Directivity) -> tuple[float, ...]:
     return tuple(hertz for hertz in _OCTAVES if hertz <= top)[-6:]
 
 
-def field_db(pose: Pose, hertz: float, points: Floats) -> Floats:
+def field_db(pose: SourcePose, hertz: float, points: Floats) -> Floats:
     """Levels at points (..., 2) of the pose's plane, relative to an omni's at the listener."""
     offsets = points - pose.source
     metres = np.maximum(np.hypot(offsets[..., 0], offsets[..., 1]), 1e-3)
@@ -122,11 +122,11 @@ def field_db(pose: Pose, hertz: float, points: Floats) -> Floats:
     return levels
 
 
-class Heard:
+class HeardResponse:
     """What a track's directivity and the air do to the frequencies `hertz`, as it is rendered."""
 
     def __init__(self, track: Track, hertz: Floats, rate: int) -> None:
-        grid = Grid(rate)
+        grid = FftGrid(rate)
         self._hertz = hertz
         # Bands are smoothed on the renderer's grid, which shows in the bass.
         is_smoothed = track.directivity and track.directivity.model == "bands"
@@ -144,7 +144,7 @@ class HeardAtPoints:
     def __init__(
         self, track: Track, channels: int, points: Sequence[Position], hertz: Floats, rate: int
     ) -> None:
-        grid = Grid(rate)
+        grid = FftGrid(rate)
         self._hertz, self._known = hertz, grid.hertz
         self._pickup = Pickup(
             [(track, channels)], points, grid.hertz, lambda fixed: grid.shortened(fixed).real

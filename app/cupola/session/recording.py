@@ -49,7 +49,7 @@ def spliced(old: Lane, new: Lane, parameter: Parameter, glide_s: float = RETURN_
     return (*before, *new, *_nearest_turn(_onwards(old, last), new[-1][1], parameter))
 
 
-class Take:
+class AutomationPass:
     """One parameter of one track, recorded from a moment on."""
 
     def __init__(self, track: Track, parameter: Parameter, seconds: float) -> None:

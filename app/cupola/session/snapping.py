@@ -16,7 +16,7 @@ _MOST_STEPS = 6  # in the room that a label needs
 
 
 @dataclass(frozen=True)
-class Grid:
+class SnapGrid:
     """Lines `step_s` apart, through `origin_s`. Every so many `steps`, one has a label."""
 
     step_s: float
@@ -40,20 +40,20 @@ class Grid:
         return round(self.origin_s + number * self.step_s, 10)
 
 
-def clock_grid(label_room_s: float) -> Grid:
+def clock_grid(label_room_s: float) -> SnapGrid:
     """The finest whose labels are so far apart."""
     label_s, steps = next((s for s in _CLOCK_STEPS if s[0] >= label_room_s), _CLOCK_STEPS[-1])
-    return Grid(label_s / steps, steps)
+    return SnapGrid(label_s / steps, steps)
 
 
-def bar_grid(tempo: Tempo, label_room_s: float) -> Grid:
+def bar_grid(tempo: Tempo, label_room_s: float) -> SnapGrid:
     """Halvings of a beat, or doublings of a bar."""
     beat_s = 60 / tempo.bpm
     spans = [beat_s / 2**n for n in range(6, -1, -1)]
     spans += [beat_s * tempo.beats_per_bar * 2**n for n in range(20)]
     label_s = next(span for span in spans[4:] if span >= label_room_s)
     step_s = next(span for span in spans if span >= label_room_s / _MOST_STEPS)
-    return Grid(step_s, round(label_s / step_s), tempo.start)
+    return SnapGrid(step_s, round(label_s / step_s), tempo.start)
 
 
 def bar_and_beat(tempo: Tempo, seconds: float) -> tuple[int, float]:
@@ -63,7 +63,7 @@ def bar_and_beat(tempo: Tempo, seconds: float) -> tuple[int, float]:
 
 
 def snapped_shift(
-    edges: Sequence[float], shift: float, grid: Grid, anchors: Sequence[float], reach_s: float
+    edges: Sequence[float], shift: float, grid: SnapGrid, anchors: Sequence[float], reach_s: float
 ) -> float:
     """How far to move `edges` that are dragged by `shift`.
 

@@ -10,7 +10,7 @@ from cupola.arrays import Floats
 from cupola.phrases import numbered, with_minus
 from cupola.spatial.coordinates import to_angles, wrapped
 from cupola.spatial.coverage import Coverage, is_ring
-from cupola.spatial.decoding import Decoding, Design
+from cupola.spatial.decoding import DecoderDesign, Decoding
 from cupola.spatial.layout import Layout, Speaker
 from cupola.spatial.measures import arrival_spread_ms, measure
 from cupola.spatial.triangulation import SAME_PLACE
@@ -41,7 +41,7 @@ class Advice:
 
 
 def advise(
-    layout: Layout, order: int, design: Design, decoding: Decoding | None = None
+    layout: Layout, order: int, design: DecoderDesign, decoding: Decoding | None = None
 ) -> list[Advice]:
     """For the `design` that plays a session of this order. Warnings come first."""
     decoding = decoding or Decoding()
@@ -105,7 +105,7 @@ def _on_holes(layout: Layout, coverage: Coverage) -> Iterator[Advice]:
 
 
 def _on_decoder(
-    layout: Layout, coverage: Coverage, design: Design, decoding: Decoding
+    layout: Layout, coverage: Coverage, design: DecoderDesign, decoding: Decoding
 ) -> Iterator[Advice]:
     directions, weights = coverage.samples
     measures = measure(layout, design.matrix, directions)

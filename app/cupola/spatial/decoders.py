@@ -6,7 +6,7 @@ from cupola.arrays import Floats, read_only
 from cupola.errors import CupolaError
 from cupola.spatial.allrad import design_allrad
 from cupola.spatial.coverage import Coverage
-from cupola.spatial.decoding import Decoding, Design, Panner, Weights
+from cupola.spatial.decoding import DecoderDesign, Decoding, Panner, Weights
 from cupola.spatial.downmix import FoldedPanner, blumlein, fold_down, nine_panner
 from cupola.spatial.grids import even_rings
 from cupola.spatial.harmonics import channel_count
@@ -22,7 +22,7 @@ from cupola.spatial.methods import (
 )
 from cupola.spatial.optimised import optimise
 from cupola.spatial.planar import design_planar
-from cupola.spatial.shadows import ShadowedVbap
+from cupola.spatial.shadows import VirtualSpeakerVbap
 from cupola.spatial.textbook import design_textbook
 from cupola.spatial.weights import channel_weights
 
@@ -30,7 +30,7 @@ _LOUDEST = 10.0  # in power: no direction may be more than 10 dB over unity
 _CLOSE_ENOUGH_DB = 1.0
 
 
-def design_decoder(layout: Layout, order: int, decoding: Decoding) -> Design:
+def design_decoder(layout: Layout, order: int, decoding: Decoding) -> DecoderDesign:
     """For AmbiX of this order, at about unit power where the layout has speakers.
 
     Raises CupolaError if the method does not suit the layout.
@@ -44,7 +44,7 @@ def design_decoder(layout: Layout, order: int, decoding: Decoding) -> Design:
     if method == "blumlein":
         pair = blumlein(speakers)
         assert pair is not None
-        return Design(_resized(pair, channels), panner)
+        return DecoderDesign(_resized(pair, channels), panner)
     if method == "imported":
         return _imported(
             layout, panner, channel_weights("basic", decoded, decoding.vertical_order), channels
@@ -54,26 +54,26 @@ def design_decoder(layout: Layout, order: int, decoding: Decoding) -> Design:
     if method == "optimised":
         matrix = optimise(matrix, speakers, Coverage(speakers))
     if not decoding.dual_band_hz or "dual_band_hz" in ignored_options(layout, decoding):
-        return Design(_resized(matrix, channels), panner)
+        return DecoderDesign(_resized(matrix, channels), panner)
     low = _band(layout, panner, decoded, decoding, "basic")
     coverage = Coverage(speakers)
     low = low * np.sqrt(_power(matrix, coverage) / _power(low, coverage))
-    return Design(
+    return DecoderDesign(
         _resized(matrix, channels), panner, _resized(low, channels), decoding.dual_band_hz
     )
 
 
-def design_panner(layout: Layout, decoding: Decoding) -> ShadowedVbap | FoldedPanner:
+def design_panner(layout: Layout, decoding: Decoding) -> VirtualSpeakerVbap | FoldedPanner:
     """What plays the VBAP tracks."""
     speakers = layout.directions()
     if decoding.method == "downmix" and (fold := fold_down(speakers)) is not None:
         return FoldedPanner(fold)
-    return ShadowedVbap(speakers, layout.directions("imaginary"))
+    return VirtualSpeakerVbap(speakers, layout.directions("imaginary"))
 
 
 def _band(
     layout: Layout,
-    panner: ShadowedVbap | FoldedPanner,
+    panner: VirtualSpeakerVbap | FoldedPanner,
     order: int,
     decoding: Decoding,
     kind: Weights,
@@ -92,7 +92,7 @@ def _band(
     return matrix * _to_unit_power(matrix, Coverage(speakers))
 
 
-def _imported(layout: Layout, panner: Panner, kept: Floats, channels: int) -> Design:
+def _imported(layout: Layout, panner: Panner, kept: Floats, channels: int) -> DecoderDesign:
     """Both bands get one gain, which keeps the balance that the file has between them."""
     assert layout.matrix
     given = layout.matrix
@@ -106,7 +106,7 @@ def _imported(layout: Layout, panner: Panner, kept: Floats, channels: int) -> De
     if abs(20 * np.log10(gain)) < _CLOSE_ENOUGH_DB:  # so that our own exports come back exactly
         gain = 1.0
     low = _resized(placed(given.low_rows) * gain, channels) if given.low_rows else None
-    return Design(_resized(matrix * gain, channels), panner, low, given.crossover_hz)
+    return DecoderDesign(_resized(matrix * gain, channels), panner, low, given.crossover_hz)
 
 
 def _power(matrix: Floats, coverage: Coverage) -> float:

@@ -43,7 +43,7 @@ class Panner(Protocol):
 
 
 @dataclass(frozen=True, eq=False)
-class Design:
+class DecoderDesign:
     """`matrix` is (the layout's main speakers, AmbiX channels), and `panner` plays VBAP tracks.
 
     With two bands, `low_matrix` takes its place below `crossover_hz`.

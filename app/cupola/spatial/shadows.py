@@ -22,7 +22,7 @@ _CLEARANCE_DEG = 40.0  # in azimuth, from any speaker that is there already
 _TOUCHING = 1e-6
 
 
-class ShadowedVbap:
+class VirtualSpeakerVbap:
     """VBAP at unit power, for unit vectors `speakers` (speakers, 3) and any `imaginary` ones.
 
     `plain` has no shadows. Decoders are designed with it.

@@ -10,7 +10,7 @@ import numpy as np
 from cupola.arrays import Floats, read_only
 from cupola.spatial.advice import BLURRED_RE, MISPLACED_DEG, UNEVEN_DB
 from cupola.spatial.coverage import Coverage
-from cupola.spatial.decoding import Design, Panner
+from cupola.spatial.decoding import DecoderDesign, Panner
 from cupola.spatial.grids import map_grid
 from cupola.spatial.layout import Layout
 from cupola.spatial.measures import Summary, measure, speaker_gains, summarise
@@ -22,7 +22,7 @@ Measure = Literal["error", "energy", "re", "rv", "width"]
 Values = dict[Measure, Floats]
 
 
-class Gauge(NamedTuple):
+class MeasureScale(NamedTuple):
     """`spans` are the scales that a measure may be drawn on, narrowest first."""
 
     name: str
@@ -30,12 +30,14 @@ class Gauge(NamedTuple):
     spans: tuple[tuple[float, float], ...]
 
 
-GAUGES: dict[Measure, Gauge] = {
-    "error": Gauge("Direction error", "°", tuple((0, n) for n in (4, 8, 12, 20, 40, 60, 100, 180))),
-    "energy": Gauge("Energy", "dB", tuple((-n, n) for n in (1, 2, 4, 6, 12, 24))),
-    "re": Gauge("|rE|", "", ((0.8, 1), (0.6, 1), (0.4, 1), (0.2, 1), (0, 1))),
-    "rv": Gauge("|rV|", "", ((0.8, 1.2), (0.6, 1.4), (0.4, 1.6), (0, 2))),
-    "width": Gauge("Width", "°", tuple((0, n) for n in (20, 40, 60, 80, 120))),
+GAUGES: dict[Measure, MeasureScale] = {
+    "error": MeasureScale(
+        "Direction error", "°", tuple((0, n) for n in (4, 8, 12, 20, 40, 60, 100, 180))
+    ),
+    "energy": MeasureScale("Energy", "dB", tuple((-n, n) for n in (1, 2, 4, 6, 12, 24))),
+    "re": MeasureScale("|rE|", "", ((0.8, 1), (0.6, 1), (0.4, 1), (0.2, 1), (0, 1))),
+    "rv": MeasureScale("|rV|", "", ((0.8, 1.2), (0.6, 1.4), (0.4, 1.6), (0, 2))),
+    "width": MeasureScale("Width", "°", tuple((0, n) for n in (20, 40, 60, 80, 120))),
 }
 
 GRID = map_grid(3)
@@ -56,7 +58,7 @@ CUTS = read_only(_TURN @ np.array(list(PLANES.values()), float))
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class DecoderMaps:
     """`maps` are on `GRID` and `cuts` on `CUTS`. Energy is in dB from its mean.
 
     That mean, `summary`, and each measure's least and greatest in `extremes` are over the covered
@@ -82,7 +84,7 @@ class Survey:
         return worst
 
 
-class Reach(NamedTuple):
+class CoverageMap(NamedTuple):
     """The degrees by which `GRID` and `CUTS` lie beyond a layout's speakers."""
 
     coverage: Coverage
@@ -91,21 +93,25 @@ class Reach(NamedTuple):
 
 
 @lru_cache(maxsize=2)
-def reach_of(layout: Layout) -> Reach:
+def reach_of(layout: Layout) -> CoverageMap:
     coverage = Coverage(layout.directions())
-    return Reach(coverage, coverage.degrees_outside(GRID), coverage.degrees_outside(CUTS))
+    return CoverageMap(coverage, coverage.degrees_outside(GRID), coverage.degrees_outside(CUTS))
 
 
-def survey(name: str, layout: Layout, design: Design, seat: Seat | None = None) -> Survey:
+def survey(
+    name: str, layout: Layout, design: DecoderDesign, seat: Seat | None = None
+) -> DecoderMaps:
     """Of the design's matrix. With two bands, |rV| is of the low one, where it is heard."""
     return _survey(name, layout, design.matrix, design.low_matrix, seat)
 
 
-def survey_panner(name: str, layout: Layout, panner: Panner, seat: Seat | None = None) -> Survey:
+def survey_panner(
+    name: str, layout: Layout, panner: Panner, seat: Seat | None = None
+) -> DecoderMaps:
     return _survey(name, layout, panner, None, seat)
 
 
-def common_span(surveys: Sequence[Survey], which: Measure) -> tuple[float, float]:
+def common_span(surveys: Sequence[DecoderMaps], which: Measure) -> tuple[float, float]:
     """The narrowest scale that holds every covered direction of them all, or else the widest."""
     lows, highs = np.round([each.extremes[which] for each in surveys], 6).T
     spans = GAUGES[which].spans
@@ -114,7 +120,7 @@ def common_span(surveys: Sequence[Survey], which: Measure) -> tuple[float, float
 
 def _survey(
     name: str, layout: Layout, decoder: Floats | Panner, low: Floats | None, seat: Seat | None
-) -> Survey:
+) -> DecoderMaps:
     covered, weights = reach_of(layout).coverage.samples
     summary = summarise(measure(layout, decoder, covered, seat), weights)
 
@@ -130,4 +136,6 @@ def _survey(
         }
 
     extremes = {which: (float(v.min()), float(v.max())) for which, v in values(covered).items()}
-    return Survey(name, summary, values(GRID), values(CUTS), extremes, speaker_gains(decoder, CUTS))
+    return DecoderMaps(
+        name, summary, values(GRID), values(CUTS), extremes, speaker_gains(decoder, CUTS)
+    )

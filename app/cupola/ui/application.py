@@ -17,7 +17,7 @@ from cupola.ui import theme
 from cupola.ui.desktop import join_desktop
 from cupola.ui.editors.track_editor import TrackEditor
 from cupola.ui.housekeeping import keep_house
-from cupola.ui.unexpected import Unexpected, log_crashes
+from cupola.ui.unexpected import ErrorReporter, log_crashes
 from cupola.ui.window import MainWindow
 
 _ENDINGS = ("SIGTERM", "SIGHUP", "SIGBREAK")
@@ -44,7 +44,7 @@ def open_window(application: QApplication) -> MainWindow:
     application.setDesktopFileName("cupola")
     theme.apply(application)
     window = MainWindow()
-    Unexpected(window.notices).install()
+    ErrorReporter(window.notices).install()
     # At a logout, the system may end the program at any time after this.
     application.commitDataRequest.connect(
         lambda _: window.files.autosave.flush(), Qt.ConnectionType.DirectConnection

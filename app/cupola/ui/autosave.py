@@ -7,8 +7,8 @@ from PySide6.QtCore import QEvent, QObject, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from cupola.errors import FileError
-from cupola.files.claims import Claim
-from cupola.files.recovery import Autosaver, Origin
+from cupola.files.claims import FileLock
+from cupola.files.recovery import AutosaveOrigin, Autosaver
 from cupola.ui.document import Document
 from cupola.ui.parameters import Parameters
 from cupola.ui.saving import Saving
@@ -37,7 +37,7 @@ class Autosave(QObject):
         self._follow_take()
         self._saver.flush()
 
-    def adopt(self, claim: Claim) -> None:
+    def adopt(self, claim: FileLock) -> None:
         """The document has just been loaded from the copy that is claimed."""
         self._saver.adopt(claim, self._document.session, self._origin())
         self._document.mark_unsaved()
@@ -46,10 +46,10 @@ class Autosave(QObject):
         self._follow_take()
         self._saver.close(is_discarded)
 
-    def _origin(self) -> Origin:
+    def _origin(self) -> AutosaveOrigin:
         document = self._document
         path = str(document.path.absolute()) if document.path else None
-        return Origin(title=document.title, path=path, digest=document.digest)
+        return AutosaveOrigin(title=document.title, path=path, digest=document.digest)
 
     def _follow(self) -> None:
         if self._parameters.is_recording:

@@ -1,7 +1,7 @@
 """What the Edit, Clip and Track menus do to the selection."""
 
 from cupola.session import clips, edits
-from cupola.session.clips import Copy, Placed
+from cupola.session.clips import CopiedClip, Placed
 from cupola.session.groups import Switch
 from cupola.session.lanes import move_points, paste_points, remove_points
 from cupola.session.model import Lane, Parameter, Track
@@ -17,7 +17,7 @@ class EditCommands:
         self._studio, self._document, self._transport = studio, studio.document, studio.transport
         self._media, self._file_s = studio.media, studio.media.file_seconds
         self._timeline, self._lanes = timeline, timeline.lanes
-        self._copied_clips: list[Copy] = []
+        self._copied_clips: list[CopiedClip] = []
         self._copied_points: tuple[Parameter, Lane] | None = None
 
     def has_items(self) -> bool:

@@ -24,7 +24,7 @@ from cupola.ui.dialogs.progress import wait_for
 from cupola.ui.dialogs.prompts import Answer
 from cupola.ui.import_notes import ImportNotes
 from cupola.ui.media_commands import MediaCommands
-from cupola.ui.recovering import Recovering
+from cupola.ui.recovering import Recovery
 from cupola.ui.rooms.adding import RoomAdding
 from cupola.ui.saving import Saving
 from cupola.ui.speakers.venue_files import VenueFiles
@@ -57,7 +57,7 @@ class FileCommands:
         self.saving.failed.connect(self._show_failed_save)
         self.autosave = Autosave(studio.document, studio.parameters, notices)
         self._watch = FileWatch(studio.document, self.saving, window, notices, self._reopen)
-        self.recovering = Recovering(
+        self.recovering = Recovery(
             studio, window, notices, self.autosave, self._watch, self.may_discard
         )
         self.media = MediaCommands(studio.document, window, notices, self._folder, self.open_path)

@@ -17,7 +17,7 @@ from cupola.session.automation import extremes
 from cupola.session.groups import audible, soloed
 from cupola.session.model import Group, Session
 from cupola.ui import theme
-from cupola.ui.listening_state import ListeningState
+from cupola.ui.listening_state import MonitorStatus
 from cupola.ui.media import one_of_each
 from cupola.ui.speakers.wording import silenced
 from cupola.ui.studio import Studio
@@ -29,7 +29,7 @@ _LONGEST_NAME = 16  # a longer one could widen the window
 _LINE = 20  # as tall as a reminder, so that the window does not shift when one shows
 
 
-class Health(QStatusBar):
+class StatusBar(QStatusBar):
     """The status bar. What needs the user's hand goes to the `notices`, with its remedies."""
 
     def __init__(
@@ -48,7 +48,7 @@ class Health(QStatusBar):
         self.silence, self.device, self.load = label(role="warning"), label(role="dim"), label()
         self.silence.setContentsMargins(0, 0, 16, 0)
         self.addPermanentWidget(self.silence)  # the left is for the hints of the views
-        self.listening = ListeningState(studio, open_remote[1])
+        self.listening = MonitorStatus(studio, open_remote[1])
         self.addPermanentWidget(self.listening)
         self.device.setMinimumHeight(_LINE)
         self.addPermanentWidget(self.device)

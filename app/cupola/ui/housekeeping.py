@@ -5,7 +5,7 @@ import sys
 
 from PySide6.QtCore import QTimer
 
-from cupola.ui.turns import Turns
+from cupola.ui.turns import IdleQueue
 
 _SWEEP_MS = 250
 _WORTH_A_SWEEP = 2000  # new objects
@@ -14,7 +14,7 @@ _SWEEPS_PER_AGE = 10, 200
 _TURN_S = 0.0005
 
 
-def keep_house(turns: Turns) -> None:
+def keep_house(turns: IdleQueue) -> None:
     """Call it once the window is built: what exists by then is never searched for garbage."""
     gc.freeze()
     gc.enable()

@@ -10,7 +10,7 @@ from cupola.ui.studio import Studio
 from cupola.ui.widgets.controls import button
 
 
-class ListeningState(QWidget):
+class MonitorStatus(QWidget):
     """Each shows only while it applies, and a click on it puts it away or opens its settings."""
 
     def __init__(self, studio: Studio, open_remote: Callable[[], object]) -> None:

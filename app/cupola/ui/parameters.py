@@ -18,7 +18,7 @@ from cupola.session.automation import (
 from cupola.session.edits import with_tracks
 from cupola.session.groups import with_companions
 from cupola.session.model import Lane, Parameter, Session, Track
-from cupola.session.recording import Take
+from cupola.session.recording import AutomationPass
 from cupola.session.swing_edits import has_sinusoid
 from cupola.spatial.coordinates import wrapped
 from cupola.ui.document import Document
@@ -47,7 +47,7 @@ class Parameters(QObject):
         self.mode: Mode = "read"
         self._document, self._transport = document, transport
         self._began: tuple[object, Session, float] | None = None
-        self._takes: dict[_Key, Take] = {}
+        self._takes: dict[_Key, AutomationPass] = {}
         self._heard_s: dict[_Key, float] = {}
         self._step = object()
         self._latest_s = 0.0
@@ -191,7 +191,7 @@ class Parameters(QObject):
         if not self._takes:
             self._step = step or object()
         if key not in self._takes:
-            self._takes[key] = Take(self._document.session.tracks[key[0]], key[1], now)
+            self._takes[key] = AutomationPass(self._document.session.tracks[key[0]], key[1], now)
         self._takes[key].add(now, value)
 
     def _write(self, lanes: Mapping[_Key, Lane]) -> None:

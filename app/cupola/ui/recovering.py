@@ -8,9 +8,9 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from cupola.errors import CupolaError
-from cupola.files.claims import Claim
+from cupola.files.claims import FileLock
 from cupola.files.draft_ledger import clear_abandoned_drafts
-from cupola.files.recovery import Copy, Origin, discard, left_behind
+from cupola.files.recovery import AutosaveCopy, AutosaveOrigin, discard, left_behind
 from cupola.files.session_file import BACKUP_SUFFIX, SUFFIX, backup_of, open_session
 from cupola.ui.autosave import Autosave, FileWatch
 from cupola.ui.dialogs import prompts
@@ -21,7 +21,7 @@ from cupola.ui.widgets.notices import Notices
 _FAILED = "The work could not be restored."
 
 
-class Recovering:
+class Recovery:
     """The offer is a notice, not a question: nobody must have to decide in the hurry of a crash."""
 
     def __init__(
@@ -61,19 +61,19 @@ class Recovering:
         backups = []
         if path := self._studio.document.path:
             with suppress(OSError):
-                file, origin = backup_of(path), Origin(title=path.stem, path=str(path))
-                backups.append(Copy(file, origin, file.stat().st_mtime))
+                file, origin = backup_of(path), AutosaveOrigin(title=path.stem, path=str(path))
+                backups.append(AutosaveCopy(file, origin, file.stat().st_mtime))
         dialog = RecoverDialog(self._window, backups, self.restore)
         dialog.rejected.connect(self.offer)
         dialog.open()
 
-    def restore(self, copy: Copy) -> None:
+    def restore(self, copy: AutosaveCopy) -> None:
         if copy.file.suffix == BACKUP_SUFFIX:
             self.open_backup(copy.file, self._studio.document.path)
             return
         with ExitStack() as claimed:
             try:
-                claim = claimed.enter_context(Claim(copy.file))
+                claim = claimed.enter_context(FileLock(copy.file))
                 is_loaded = self._load(copy.file, copy.origin)
             except OSError:
                 prompts.show_error(self._window, _FAILED, "Another window has it open.")
@@ -87,10 +87,10 @@ class Recovering:
 
     def open_backup(self, file: Path, of: Path | None = None) -> None:
         """Saving then goes to the session that it is a backup of."""
-        if self._load(file, Origin(path=str(of or file.with_suffix(SUFFIX).absolute()))):
+        if self._load(file, AutosaveOrigin(path=str(of or file.with_suffix(SUFFIX).absolute()))):
             self._studio.document.mark_unsaved()
 
-    def _load(self, file: Path, origin: Origin) -> bool:
+    def _load(self, file: Path, origin: AutosaveOrigin) -> bool:
         try:
             session = open_session(file)  # first, as a save would replace a backup
         except CupolaError as error:
@@ -104,6 +104,6 @@ class Recovering:
         )
         return True
 
-    def _discard(self, copy: Copy) -> None:
+    def _discard(self, copy: AutosaveCopy) -> None:
         discard(copy)
         self.offer()

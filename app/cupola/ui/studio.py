@@ -6,16 +6,16 @@ from cupola.ui.document import Document
 from cupola.ui.head import Head
 from cupola.ui.media import Media
 from cupola.ui.parameters import Parameters
-from cupola.ui.picture.desk import PictureDesk
+from cupola.ui.picture.desk import PictureModel
 from cupola.ui.preferences import Preferences
 from cupola.ui.remote.link import OscLink
-from cupola.ui.rooms.desk import RoomDesk
-from cupola.ui.scene.markers import Roster
-from cupola.ui.speakers.rig import Rig
-from cupola.ui.speakers.walk import Walk
+from cupola.ui.rooms.desk import RoomModel
+from cupola.ui.scene.markers import MarkerCache
+from cupola.ui.speakers.rig import LayoutModel
+from cupola.ui.speakers.walk import PinkNoise
 from cupola.ui.track_spectrum import TrackSpectrum
 from cupola.ui.transport import Transport
-from cupola.ui.turns import Turns
+from cupola.ui.turns import IdleQueue
 from cupola.ui.visualisers.analyser import Analyser
 
 
@@ -25,21 +25,21 @@ class Studio:
     def __init__(self) -> None:
         self.document = Document()
         self.audition = Audition(self.document)
-        self.rooms = RoomDesk(self.document)
-        self.turns = Turns()
+        self.rooms = RoomModel(self.document)
+        self.turns = IdleQueue()
         self.media = Media()
         self.preferences = Preferences()
         self.transport = Transport(self.document, self.audition, self.media, self.preferences)
-        self.picture = PictureDesk(self.document, self.media, self.preferences)
+        self.picture = PictureModel(self.document, self.media, self.preferences)
         self.parameters = Parameters(self.document, self.transport)
         self.head = Head(self.transport.playback)
         self.osc = OscLink(
             self.document, self.transport, self.parameters, self.preferences, self.head
         )
-        self.rig = Rig(self.document, self.media)
-        self.walk = Walk(self.rig, self.document, self.transport, self.preferences)
+        self.rig = LayoutModel(self.document, self.media)
+        self.walk = PinkNoise(self.rig, self.document, self.transport, self.preferences)
         self.decoders = Decoders(self.document)
-        self.roster = Roster(self.audition, self.media)
+        self.roster = MarkerCache(self.audition, self.media)
         self.analyser = Analyser(
             self.transport, self.preferences, self.decoders, self.roster, self.head
         )

@@ -14,7 +14,7 @@ _PATIENCE = 4  # busy pauses in a row
 _HEAVY_S = 0.012
 
 
-class Turns(QObject):
+class IdleQueue(QObject):
     """First come, first served. To ask again for what is waiting changes nothing.
 
     Work waits for a pause in which the thread had nothing else to do. If none comes, as in a fast

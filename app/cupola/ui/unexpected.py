@@ -43,7 +43,7 @@ class _Spell:
     count: int = 0
 
 
-class Unexpected(QObject):
+class ErrorReporter(QObject):
     """Takes errors from any thread. One that repeats is told once, and then only counted."""
 
     _happened = Signal(str)

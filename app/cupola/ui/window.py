@@ -17,7 +17,7 @@ from cupola.ui.dialogs.export import ExportDialog
 from cupola.ui.directivity.panel import DirectivityEditor
 from cupola.ui.edit_commands import EditCommands
 from cupola.ui.file_commands import FileCommands
-from cupola.ui.health import Health
+from cupola.ui.health import StatusBar
 from cupola.ui.inspector.panel import Inspector
 from cupola.ui.library.commands import LibraryCommands
 from cupola.ui.listen.workspace import ListenWorkspace
@@ -105,7 +105,7 @@ class MainWindow(QMainWindow):
         for dialog in (self.audio_dialog, self.remote):
             dialog.addActions(self.menus.listed["Transport"])
         EnterPresses(self.menus.actions["play"])
-        self.health = Health(
+        self.health = StatusBar(
             studio,
             self.notices,
             ("Audio Settings…", self.audio_dialog.present),

@@ -8,10 +8,10 @@ from cupola.arrays import Samples, Spectra
 from cupola.dsp import stft
 from cupola.spatial.coordinates import normalised
 from cupola.spatial.dirac import Field
-from cupola.upmix.analytic import Analytic
+from cupola.upmix.analytic import AnalyticMethod
 from cupola.upmix.cues import CueFinder
 from cupola.upmix.downmix import Downmix
-from cupola.upmix.learned import PATCH_STEPS, Learned
+from cupola.upmix.learned import PATCH_STEPS, LearnedMethod
 from cupola.upmix.pairs import Pair
 from cupola.upmix.settings import Method
 from cupola.upmix.tiles import hop_at
@@ -19,7 +19,7 @@ from cupola.upmix.tiles import hop_at
 _TOP_BINS = 128
 
 
-class Parts(NamedTuple):
+class AnalysedTiles(NamedTuple):
     """W's tiles (steps, bins), and where they came from."""
 
     pressure: Spectra
@@ -38,9 +38,11 @@ class Analyser:
         self._tiles = stft.Analyser(2, 2 * hop_at(rate), hop_at(rate))
         self._cues, self._downmix = CueFinder(pair, rate), Downmix()
         steering = self._cues.steering
-        self._method = Learned(steering, pair) if method == "learned" else Analytic(steering)
+        self._method = (
+            LearnedMethod(steering, pair) if method == "learned" else AnalyticMethod(steering)
+        )
 
-    def process(self, block: Samples) -> Parts:
+    def process(self, block: Samples) -> AnalysedTiles:
         tiles = self._tiles.process(block)
         directions, diffuseness = self._method(self._cues.process(tiles))
         # The little that is too high to be analysed goes with the highest bins that are not.
@@ -51,4 +53,4 @@ class Analyser:
             np.hstack([directions, direction.repeat(above, axis=1)]),
             np.hstack([diffuseness, ambience.repeat(above, axis=1)]),
         )
-        return Parts(self._downmix(tiles), field)
+        return AnalysedTiles(self._downmix(tiles), field)

@@ -5,19 +5,19 @@ import numpy as np
 from cupola.spatial.coordinates import to_vectors
 from cupola.spatial.dirac import Field
 from cupola.upmix.cues import FLOOR, Cues, Steering
-from cupola.upmix.tiles import Memory, across_bins
+from cupola.upmix.tiles import RunningAverage, across_bins
 
 # Over so few tiles even ambience looks a little like a wave, and no source looks exactly so.
 _BY_CHANCE, _EXACT = 0.35, 0.96
 
 
-class Analytic:
+class AnalyticMethod:
     """Takes the cues of a signal, block after block."""
 
     def __init__(self, steering: Steering) -> None:
         self._steering = steering
         self._directions = to_vectors(steering.azimuths, 0.0).astype(np.float32)
-        self._fitting, self._energy = Memory(0.06), Memory(0.06)
+        self._fitting, self._energy = RunningAverage(0.06), RunningAverage(0.06)
 
     def __call__(self, cues: Cues) -> Field:
         # By its fit alone, a held note that a room has turned aside would be all ambience.

@@ -15,7 +15,7 @@ from cupola.arrays import Floats, Indices, Spectra, read_only
 from cupola.spatial.coordinates import to_vectors
 from cupola.spatial.distance import SPEED_OF_SOUND
 from cupola.upmix.pairs import Pair
-from cupola.upmix.tiles import Memory, across_bins, frequencies, power
+from cupola.upmix.tiles import RunningAverage, across_bins, frequencies, power
 
 TOP_HZ = 16_000.0
 """Higher bins are not analysed."""
@@ -79,10 +79,10 @@ class CueFinder:
 
     def __init__(self, pair: Pair, rate: int) -> None:
         self.steering = steering(pair, rate)
-        self._steady_energy, self._steady_state = Memory(0.02), Memory(0.02)
-        self._recent, self._liveness = Memory(0.15), Memory(0.02)
-        self._onset_fits, self._onset_weights = Memory(0.4), Memory(0.4)
-        self._scene = Memory(1.0)
+        self._steady_energy, self._steady_state = RunningAverage(0.02), RunningAverage(0.02)
+        self._recent, self._liveness = RunningAverage(0.15), RunningAverage(0.02)
+        self._onset_fits, self._onset_weights = RunningAverage(0.4), RunningAverage(0.4)
+        self._scene = RunningAverage(1.0)
         wavelengths = self.steering.hz[::_BAND, None, None] * pair.spacing_m / SPEED_OF_SOUND
         self._wrapping = np.minimum(wavelengths / 4, 1.5).astype(np.float32)
 

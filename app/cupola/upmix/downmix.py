@@ -4,7 +4,7 @@ import numpy as np
 
 from cupola.arrays import Spectra
 from cupola.upmix.cues import FLOOR
-from cupola.upmix.tiles import Memory, across_bins, power
+from cupola.upmix.tiles import RunningAverage, across_bins, power
 
 
 class Downmix:
@@ -15,7 +15,7 @@ class Downmix:
     """
 
     def __init__(self) -> None:
-        self._slowly, self._quickly = Memory(0.25), Memory(0.03)
+        self._slowly, self._quickly = RunningAverage(0.25), RunningAverage(0.03)
 
     def __call__(self, tiles: Spectra) -> Spectra:
         left, right = tiles

@@ -20,7 +20,7 @@ PATCH_STEPS, PATCH_BINS = 32, 48
 """The model is trained on patches of this size."""
 
 
-class Learned:
+class LearnedMethod:
     """Takes the cues of a signal, block after block."""
 
     def __init__(self, steering: Steering, pair: Pair) -> None:

@@ -22,7 +22,7 @@ from cupola.session.upmix_edits import bed_track
 from cupola.spatial.decoding import Decoding
 from cupola.upmix.preview import Preview
 from cupola.upmix.settings import Upmixing
-from cupola.upmix.study import Study
+from cupola.upmix.study import SegmentSurvey
 from cupola.upmix.takes import remove, write_scratch
 
 _MOST_DB = 18.0
@@ -31,7 +31,7 @@ _LIFT_DB = 30.0  # so that a quiet take passes the meter's gate
 
 
 @dataclass(frozen=True)
-class Bench:
+class LevelReference:
     """A track alone, with only what makes stereo and a bed differ in level."""
 
     session: Session
@@ -39,7 +39,9 @@ class Bench:
     hrtf: Path | None
 
     @classmethod
-    def of(cls, session: Session, track: Track, target: Target, hrtf: Path | None) -> "Bench":
+    def of(
+        cls, session: Session, track: Track, target: Target, hrtf: Path | None
+    ) -> "LevelReference":
         bare = replace(
             track, name="", colour=None, height=None, group=None, gain_db=0.0, mute=False,
             solo=False, doppler=False, room=None, room_db=0.0, compressor=None, clips=(),
@@ -65,7 +67,9 @@ class Bench:
             return 0.0
         return round(min(max(before - after, -_MOST_DB), _MOST_DB), 1)
 
-    def estimate_db(self, study: Study, settings: Upmixing, file: Path, tell: Progress) -> float:
+    def estimate_db(
+        self, study: SegmentSurvey, settings: Upmixing, file: Path, tell: Progress
+    ) -> float:
         """From the digest alone, by way of a scratch `file`."""
         preview = Preview(study.digest, settings)
         tell(0.0)

@@ -14,20 +14,20 @@ from cupola.upmix.analysis import Analyser, block_at
 from cupola.upmix.pairs import PAIRS
 from cupola.upmix.settings import Upmixing
 from cupola.upmix.synthesis import Synthesiser
-from cupola.upmix.takes import ClipStereo, Take, trimmed, write_scratch
+from cupola.upmix.takes import ClipStereo, Segment, trimmed, write_scratch
 
 _BLOCKS = 2
 _SEAM = 512  # frames by which pieces cross, as neighbours may differ in settings or in run-up
 
 
-class Cut(NamedTuple):
+class ChunkKey(NamedTuple):
     """All that a clip's pieces depend on. It can be moved and turned up without new ones."""
 
     clip: Clip
-    take: Take
+    take: Segment
 
     @classmethod
-    def of(cls, clip: Clip, take: Take) -> "Cut":
+    def of(cls, clip: Clip, take: Segment) -> "ChunkKey":
         length = min(clip_length(clip, take.last_s), take.last_s - clip.offset)
         own = clip if clip.length is not None else replace(clip, length=length)
         return cls(replace(own, start=0.0, gain_db=0.0), take)
@@ -56,10 +56,10 @@ class Cut(NamedTuple):
         )
 
 
-class Stream:
+class ChunkRenderer:
     """Renders pieces, for one thread at a time. It carries on from one piece into the next."""
 
-    def __init__(self, cut: Cut, settings: Upmixing) -> None:
+    def __init__(self, cut: ChunkKey, settings: Upmixing) -> None:
         self.settings = settings
         self._cut = cut
         self._stages: tuple[Analyser, Synthesiser] | None = None

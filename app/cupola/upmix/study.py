@@ -9,14 +9,14 @@ from cupola.errors import FileError
 from cupola.progress import Progress
 from cupola.upmix.guessing import guess_pair
 from cupola.upmix.settings import PairName
-from cupola.upmix.takes import ClipStereo, Take, write_scratch
+from cupola.upmix.takes import ClipStereo, Segment, write_scratch
 
 _BIT_S = 0.5
 _BITS = 8
 
 
 @dataclass(frozen=True)
-class Study:
+class SegmentSurvey:
     """`digest` is a stereo file of a few seconds, drawn from where the take's energy is."""
 
     pair: PairName
@@ -24,7 +24,7 @@ class Study:
     oddity: str
 
 
-def study(take: Take, digest: Path, progress: Progress) -> Study:
+def study(take: Segment, digest: Path, progress: Progress) -> SegmentSurvey:
     """Raises FileError if the take is silent."""
     size = round(_BIT_S * take.rate)
     with ClipStereo(take.clip, take.rate) as stereo:
@@ -41,7 +41,7 @@ def study(take: Take, digest: Path, progress: Progress) -> Study:
         bits = (stereo.read(index * size, size) for index in chosen.tolist())
         write_scratch(digest, bits, 2, take.rate)
     (left, both), (_, right) = np.sum(products, axis=0, dtype=float).tolist()
-    return Study(pair, digest, _oddity(take.file.name, left, right, both))
+    return SegmentSurvey(pair, digest, _oddity(take.file.name, left, right, both))
 
 
 def _oddity(name: str, left: float, right: float, both: float) -> str:

@@ -10,7 +10,7 @@ from cupola.dsp.convolution import MatrixConvolver
 from cupola.spatial import dirac
 from cupola.spatial.diffuse import design_diffuse
 from cupola.spatial.harmonics import channel_count, harmonics
-from cupola.upmix.analysis import Parts, block_at
+from cupola.upmix.analysis import AnalysedTiles, block_at
 from cupola.upmix.pairs import Pair
 from cupola.upmix.settings import Upmixing
 from cupola.upmix.shaping import ambience_speakers, placed
@@ -39,7 +39,7 @@ class Synthesiser:
         self._waiting = np.zeros((len(filters) + 1, odd.shape[1] // 2), np.float32)
         self.latency = hop + odd.shape[1] // 2
 
-    def process(self, parts: Parts) -> Samples:
+    def process(self, parts: AnalysedTiles) -> Samples:
         pressure, (directions, diffuseness) = parts
         if self._settings.ambience_db:
             ambience = diffuseness * 10 ** (self._settings.ambience_db / 10)

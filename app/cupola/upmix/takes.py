@@ -26,7 +26,7 @@ _HANDLE_S = 1
 
 
 @dataclass(frozen=True)
-class Take:
+class Segment:
     """Two channels of one version of a file, read at `rate`. Clips that overlap in it share one.
 
     It begins on a whole second, which is a whole frame at any rate.
@@ -51,7 +51,7 @@ class Take:
             length=length,
         )
 
-    def holds(self, other: "Take") -> bool:
+    def holds(self, other: "Segment") -> bool:
         is_within = self.first_s <= other.first_s and other.last_s <= self.last_s
         return is_within and self.is_of_a_file_with(other)
 
@@ -59,7 +59,7 @@ class Take:
         is_within = self.first_s <= clip.offset < self.last_s
         return is_within and audio_of(clip) == (self.file, self.stream, self.channels)
 
-    def is_of_a_file_with(self, other: "Take") -> bool:
+    def is_of_a_file_with(self, other: "Segment") -> bool:
         return replace(other, first_s=self.first_s, last_s=self.last_s) == self
 
     def bed_for(self, clip: Clip, file: Path, trim_db: float) -> Clip:
@@ -74,7 +74,7 @@ def trimmed(clip: Clip, trim_db: float) -> float:
     return min(round(clip.gain_db + trim_db, 4), MAX_GAIN_DB)
 
 
-def played_by(clip: Clip, rate: int) -> Take:
+def played_by(clip: Clip, rate: int) -> Segment:
     """Just what the clip needs. Raises FileError if that is not stereo."""
     info = probe(clip.file, clip.stream)
     if (channels := channel_count(clip, info)) == 1:
@@ -87,13 +87,15 @@ def played_by(clip: Clip, rate: int) -> Take:
     if (end - clip.offset) * rate < 1:
         raise FileError(clip.file, "ends before the clip begins")
     first_s, last_s = floor(clip.offset), min(ceil(end), seconds)
-    return Take(clip.file, clip.channels, stamp_of(clip.file), rate, first_s, last_s, clip.stream)
+    return Segment(
+        clip.file, clip.channels, stamp_of(clip.file), rate, first_s, last_s, clip.stream
+    )
 
 
-def takes_of(needs: Mapping[ClipKey, Take], known: Iterable[Take]) -> dict[ClipKey, Take]:
+def takes_of(needs: Mapping[ClipKey, Segment], known: Iterable[Segment]) -> dict[ClipKey, Segment]:
     """A `known` take serves while it holds a clip. New ones leave room to lengthen the clip."""
     takes = list(known)
-    made: list[Take] = []
+    made: list[Segment] = []
     for need in sorted(needs.values(), key=lambda take: take.first_s):
         if any(take.holds(need) for take in takes):
             continue

@@ -36,7 +36,7 @@ def across_bins(values: Floats, reach: int = 1) -> Floats:
     return total
 
 
-class Memory:
+class RunningAverage:
     """An average over the steps so far, that forgets. It carries on from block to block."""
 
     def __init__(self, seconds: float) -> None:

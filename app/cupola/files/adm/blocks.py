@@ -7,7 +7,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from cupola.files.adm import common
-from cupola.files.adm.common import Kind, Spot
+from cupola.files.adm.common import Kind, SpeakerPosition
 from cupola.session.cartesian import (
     ANY_DISTANCE,
     MAX_EXCLUDED_ZONES,
@@ -67,7 +67,7 @@ class Channel:
     kind: Kind
     blocks: list[Block] = field(default_factory=list)
     settings: list[CartesianBlock] = field(default_factory=list)
-    spot: Spot = field(default_factory=Spot)
+    spot: SpeakerPosition = field(default_factory=SpeakerPosition)
     harmonic: int | None = None
     normalisation: str = ""
     gain: float = 1.0
@@ -149,7 +149,7 @@ class Channel:
         elevation = min(max(given.get("elevation", 0), -90), 90)
         return False, (given["azimuth"], elevation, max(given.get("distance", 1), 0))
 
-    def _speaker(self, parts: dict[str, list[Element]]) -> Spot:
+    def _speaker(self, parts: dict[str, list[Element]]) -> SpeakerPosition:
         labels = [text(label) for label in parts.get("speakerLabel", ())]
         spot = next(filter(None, map(common.labelled_spot, labels)), None)
         is_cartesian = any(each.get("coordinate") == "X" for each in parts.get("position", ()))
@@ -162,7 +162,7 @@ class Channel:
             return common.cube_spot(labelled or self._place(parts)[1])
         if spot is None:
             _, (azimuth, elevation, _) = self._place(parts)
-            spot = Spot(round(azimuth, 4), round(elevation, 4))
+            spot = SpeakerPosition(round(azimuth, 4), round(elevation, 4))
         bounds = {
             (position.get("coordinate"), position.get("bound")): number(position)
             for position in parts.get("position", ())

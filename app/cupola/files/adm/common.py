@@ -21,7 +21,7 @@ OWN_CHUNK = b"cpla"
 """Holds what the ADM has no word for, so that Cupola plays its own files as they were mixed."""
 
 
-class Spot(NamedTuple):
+class SpeakerPosition(NamedTuple):
     """Where a channel's speaker is. An LFE channel has no place.
 
     A room-centred one has its place in the `cube`, and the direction that stands for that.
@@ -33,7 +33,7 @@ class Spot(NamedTuple):
     cube: Place | None = None
 
 
-LFE = Spot(is_lfe=True)
+LFE = SpeakerPosition(is_lfe=True)
 
 # In the order of their IDs, from AC_00010001.
 _LABELS = (
@@ -70,13 +70,13 @@ HIGHEST_HOA_PACK = 6
 NORMALISATIONS = ("SN3D", "N3D", "FuMa")
 
 
-def cube_spot(place: Iterable[float]) -> Spot:
+def cube_spot(place: Iterable[float]) -> SpeakerPosition:
     x, y, z = (round(min(max(float(each), -1), 1), 4) + 0.0 for each in place)
     azimuth, elevation, _ = np.ravel(from_cube(*np.array([[x], [y], [z]]))).round(5).tolist()
-    return Spot(azimuth, elevation, cube=(x, y, z))
+    return SpeakerPosition(azimuth, elevation, cube=(x, y, z))
 
 
-def labelled_spot(label: str) -> Spot | None:
+def labelled_spot(label: str) -> SpeakerPosition | None:
     """From a speakerLabel such as "M+030" or "urn:itu:bs:2051:0:speaker:LFE1"."""
     name = label.rpartition(":")[2]
     if "LFE" in name.upper():
@@ -85,7 +85,7 @@ def labelled_spot(label: str) -> Spot | None:
     if not match:
         return None
     azimuth = _ODD_AZIMUTHS.get(match[3]) or float(match[3])
-    return Spot(azimuth if match[2] == "+" else -azimuth, _LAYERS[match[1]])
+    return SpeakerPosition(azimuth if match[2] == "+" else -azimuth, _LAYERS[match[1]])
 
 
 SPEAKERS = {
@@ -97,12 +97,12 @@ def speaker_label(number: int) -> str:
     return _LABELS[number - 1]
 
 
-def speaker_number(spot: Spot) -> int | None:
+def speaker_number(spot: SpeakerPosition) -> int | None:
     """The common channel at that very place. Those that follow a screen's edge have none."""
     if spot.cube:
         return None
     azimuth = round(wrapped(spot.azimuth), 2) if abs(spot.elevation) < 89.99 else 0.0
-    place = LFE if spot.is_lfe else Spot(azimuth, round(spot.elevation, 2))
+    place = LFE if spot.is_lfe else SpeakerPosition(azimuth, round(spot.elevation, 2))
     plain = (n for n in SPEAKERS if not speaker_label(n).endswith(("SC", "Diff")))
     return next((number for number in plain if SPEAKERS[number] == place), None)
 
@@ -116,16 +116,18 @@ def pack_channels(preset: str) -> list[int]:
     return list(bytes.fromhex(PACKS[preset][1]))
 
 
-def pack_spots(preset: str) -> tuple[Spot, ...]:
+def pack_spots(preset: str) -> tuple[SpeakerPosition, ...]:
     return tuple(SPEAKERS[number] for number in pack_channels(preset))
 
 
-def speaker_spot(speaker: Speaker) -> Spot:
-    return LFE if speaker.role == "subwoofer" else Spot(speaker.azimuth, speaker.elevation)
+def speaker_spot(speaker: Speaker) -> SpeakerPosition:
+    return (
+        LFE if speaker.role == "subwoofer" else SpeakerPosition(speaker.azimuth, speaker.elevation)
+    )
 
 
 @cache
-def in_cube(spots: tuple[Spot, ...]) -> tuple[Spot, ...]:
+def in_cube(spots: tuple[SpeakerPosition, ...]) -> tuple[SpeakerPosition, ...]:
     """A layout's speakers as room-centred ones, or none if it is not shaped like a room."""
     speakers = [Speaker(0, spot.azimuth, spot.elevation) for spot in spots if not spot.is_lfe]
     if (places := cube_places(speakers)) is None:
@@ -133,7 +135,7 @@ def in_cube(spots: tuple[Spot, ...]) -> tuple[Spot, ...]:
     return tuple(spot if spot.is_lfe else cube_spot(places.pop(0)) for spot in spots)
 
 
-def usual_place(spot: Spot) -> Place | None:
+def usual_place(spot: SpeakerPosition) -> Place | None:
     """Where in the cube the standard layouts have a common channel's speaker."""
     packs = (spots for spots in map(pack_spots, PACKS) if spot in spots)
     return next((in_cube(spots)[spots.index(spot)].cube for spots in packs), None)

@@ -25,7 +25,7 @@ _LINKING = (
 
 
 @dataclass
-class Document:
+class AdmDocument:
     """`elements` are by tag and then by ID. All IDs are in upper case."""
 
     channels: dict[str, Channel] = field(default_factory=dict)
@@ -58,10 +58,10 @@ def name_of(element: Element) -> str:
     return " ".join(element.get(f"{element.tag}Name", "")[:_MAX_NAME].split())
 
 
-def parse(axml: bytes, progress: Progress | None = None) -> Document:
+def parse(axml: bytes, progress: Progress | None = None) -> AdmDocument:
     if axml.count(b"audioBlockFormatID=") > MAX_BLOCKS:  # at once, and not after a minute's parsing
         raise AdmError(_TOO_MANY.format(MAX_BLOCKS))
-    document, opened, held, blocks = Document(), list[Element](), 0, 0
+    document, opened, held, blocks = AdmDocument(), list[Element](), 0, 0
     channel: Channel | None = None
     for event, element in _events(axml, progress):
         if event == "start":

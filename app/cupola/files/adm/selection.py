@@ -16,14 +16,14 @@ from cupola.files.adm.blocks import (
     seconds,
     text,
 )
-from cupola.files.adm.document import MAX_DEPTH, Document, name_of, refs
+from cupola.files.adm.document import MAX_DEPTH, AdmDocument, name_of, refs
 
 MAX_USES = 2048
 _SILENT_UID = "ATU_00000000"
 _CHNA_ENTRY = struct.Struct("<H12s14s11sx")
 
 
-class Wire(NamedTuple):
+class ChannelAssignment(NamedTuple):
     """A channel of the file, counted from 1, and what it carries."""
 
     number: int
@@ -32,7 +32,7 @@ class Wire(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Chosen:
+class SelectedObject:
     """An audioObject, with what it inherits. `family` names the outermost that it is nested in."""
 
     key: str = ""
@@ -43,7 +43,7 @@ class Chosen:
     gain: float = 1.0
     mute: bool = False
     head_locked: bool = False
-    wires: tuple[Wire, ...] = ()
+    wires: tuple[ChannelAssignment, ...] = ()
     lost: frozenset[str] = frozenset()
 
 
@@ -51,9 +51,9 @@ class Chosen:
 class Selection:
     """The `objects` of the first programme come first, and all others are muted."""
 
-    document: Document
+    document: AdmDocument
     chna: dict[str, tuple[int, str, str]]
-    objects: dict[str, Chosen] = field(default_factory=dict)
+    objects: dict[str, SelectedObject] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     _alternatives: set[str] = field(default_factory=set)
     _uses: int = 0
@@ -62,7 +62,7 @@ class Selection:
         elements = self.document.elements
         objects, programmes = elements["audioObject"], sorted(elements["audioProgramme"].items())
         if not objects:
-            self.objects[""] = Chosen(wires=self._wires(self.chna))
+            self.objects[""] = SelectedObject(wires=self._wires(self.chna))
             return
         self._alternatives = _all_refs(objects.values(), "audioComplementaryObjectID")
         contents = elements["audioContent"]
@@ -71,11 +71,11 @@ class Selection:
             for content in refs(programme, "audioContentID"):
                 self.document.element("audioContent", content)
                 for key in members.pop(content, ()):
-                    self._visit(key, Chosen(mute=index > 0), ())
+                    self._visit(key, SelectedObject(mute=index > 0), ())
         heard = len(self.objects)
         nested = _all_refs(objects.values(), "audioObjectID")
         for key in sorted(objects, key=lambda key: key in nested):
-            self._visit(key, Chosen(mute=bool(programmes)), ())
+            self._visit(key, SelectedObject(mute=bool(programmes)), ())
         if len(programmes) > 1:
             self.notes.append(
                 f"of its {len(programmes)} programmes, “{name_of(programmes[0][1])}” plays. "
@@ -86,7 +86,7 @@ class Selection:
         if self._alternatives:
             self.notes.append("of objects that are alternatives, all but the default are muted.")
 
-    def _visit(self, key: str, parent: Chosen, ancestors: tuple[str, ...]) -> None:
+    def _visit(self, key: str, parent: SelectedObject, ancestors: tuple[str, ...]) -> None:
         if key in ancestors:
             raise AdmError(f"the audioObject {key[:40]} contains itself")
         if len(ancestors) > MAX_DEPTH:
@@ -119,7 +119,7 @@ class Selection:
         for child in refs(element, "audioObjectID"):
             self._visit(child, chosen, (*ancestors, key))
 
-    def _wires(self, uids: Iterable[str]) -> tuple[Wire, ...]:
+    def _wires(self, uids: Iterable[str]) -> tuple[ChannelAssignment, ...]:
         wires = []
         for uid in uids:
             if (uses := self._uses + 1) > MAX_USES:
@@ -134,7 +134,7 @@ class Selection:
                 links = refs(said, "audioTrackFormatID") + refs(said, "audioChannelFormatID")
                 channel, pack = [*links, channel][0], [*refs(said, "audioPackFormatID"), pack][0]
             packs = self.document.elements["audioPackFormat"]
-            wires.append(Wire(row, self.document.channel(channel), packs.get(pack)))
+            wires.append(ChannelAssignment(row, self.document.channel(channel), packs.get(pack)))
         return tuple(wires)
 
 
@@ -152,13 +152,13 @@ def read_chna(chunk: bytes, channels: int) -> dict[str, tuple[int, str, str]]:
     return table
 
 
-def normalisation(wire: Wire) -> str:
+def normalisation(wire: ChannelAssignment) -> str:
     """A channel's own, or its pack's."""
     of_pack = "" if wire.pack is None else text(wire.pack.find("normalization"))
     return wire.channel.normalisation or of_pack or "SN3D"
 
 
-def losses(wire: Wire) -> Iterator[str]:
+def losses(wire: ChannelAssignment) -> Iterator[str]:
     yield from wire.channel.lost
     if wire.pack is not None:
         yield from (what for tag, what in LOST_UNLESS_ZERO.items() if number(wire.pack.find(tag)))

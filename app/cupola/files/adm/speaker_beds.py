@@ -4,13 +4,15 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from cupola.files.adm import common
-from cupola.files.adm.common import Spot
+from cupola.files.adm.common import SpeakerPosition
 from cupola.files.beds import formats_for, named_bed
 from cupola.spatial.coordinates import wrapped
 from cupola.spatial.layout import MAX_OUTPUTS, Layout, Speaker
 
 
-def bed_for(spots: Sequence[Spot]) -> tuple[str | Layout, Sequence[Spot]] | None:
+def bed_for(
+    spots: Sequence[SpeakerPosition],
+) -> tuple[str | Layout, Sequence[SpeakerPosition]] | None:
     """Its format, and the spot of each of its channels. None if the channels need a track each.
 
     Room-centred speakers are a bed only in a format that has their places, with others left silent.
@@ -32,7 +34,7 @@ def bed_for(spots: Sequence[Spot]) -> tuple[str | Layout, Sequence[Spot]] | None
     return Layout("", tuple(speakers)), spots
 
 
-def _named(channels: int, in_room: bool) -> Iterator[tuple[str, Sequence[Spot]]]:
+def _named(channels: int, in_room: bool) -> Iterator[tuple[str, Sequence[SpeakerPosition]]]:
     """The formats of so many channels, with the standard's own first."""
     for name in dict.fromkeys((*common.PACKS, *formats_for(channels))):
         if name in common.PACKS:

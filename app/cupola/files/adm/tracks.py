@@ -13,11 +13,18 @@ from msgspec.structs import replace
 from cupola.dsp.levels import to_decibels
 from cupola.files.adm import common
 from cupola.files.adm.blocks import AdmError
-from cupola.files.adm.common import Spot
-from cupola.files.adm.document import MAX_BLOCKS, Document, parse
+from cupola.files.adm.common import SpeakerPosition
+from cupola.files.adm.document import MAX_BLOCKS, AdmDocument, parse
 from cupola.files.adm.geometry import focus_at
 from cupola.files.adm.movement import MAX_POINTS, movement
-from cupola.files.adm.selection import Chosen, Selection, Wire, losses, normalisation, read_chna
+from cupola.files.adm.selection import (
+    ChannelAssignment,
+    SelectedObject,
+    Selection,
+    losses,
+    normalisation,
+    read_chna,
+)
 from cupola.files.adm.speaker_beds import bed_for
 from cupola.files.chunks import read_chunks
 from cupola.files.decoding import AudioInfo
@@ -33,11 +40,11 @@ from cupola.spatial.fields import to_ambix
 from cupola.spatial.harmonics import channel_count
 
 MAX_CLIPS = 20_000
-_PAIR = Spot(30), Spot(-30)
+_PAIR = SpeakerPosition(30), SpeakerPosition(-30)
 _CONVENTIONS = {"SN3D": "ambix", "N3D": "n3d", "FuMa": "fuma"}
 
 
-class Mixed(msgspec.Struct, frozen=True):
+class MixSettings(msgspec.Struct, frozen=True):
     """Our own chunk: how the session that was exported played."""
 
     order: Annotated[int, msgspec.Meta(ge=1, le=MAX_ORDER)] | None = None
@@ -51,7 +58,7 @@ class AdmTracks:
 
     families: list[tuple[str, list[Track]]]
     order: int
-    mixed: Mixed
+    mixed: MixSettings
     notes: list[str]
 
 
@@ -65,7 +72,7 @@ def read_adm(
     if not any(chunks.get(b"chna", b"")) and b"audioFormatExtended" not in axml:
         return None
     chna = read_chna(chunks.get(b"chna", b""), info.channels)
-    selection = Selection(parse(axml, progress) if axml.strip(b"\0") else Document(), chna)
+    selection = Selection(parse(axml, progress) if axml.strip(b"\0") else AdmDocument(), chna)
     selection.choose()
     builder = _Builder(file, info.seconds, at, _mixed(chunks.get(common.OWN_CHUNK, b"")))
     families: dict[tuple[str, str], list[Track]] = {}
@@ -82,14 +89,14 @@ def read_adm(
 
 
 class _Builder:
-    def __init__(self, file: Path, seconds: float, at: float, mixed: Mixed) -> None:
+    def __init__(self, file: Path, seconds: float, at: float, mixed: MixSettings) -> None:
         self.lost: dict[str, list[str]] = {}
         self.order, self.mixed = 1, mixed
         self._file, self._at = file, at
         self._seconds, self._end = seconds, min(seconds, MAX_SECONDS - at)
         self._spent = Counter[str]()
 
-    def tracks(self, chosen: Chosen) -> Iterator[Track]:
+    def tracks(self, chosen: SelectedObject) -> Iterator[Track]:
         makers = {"Objects": self._objects, "DirectSpeakers": self._speakers, "HOA": self._field}
         for wires in _sets(chosen.wires):
             kind = wires[0].channel.kind
@@ -97,7 +104,7 @@ class _Builder:
                 self._lose(what, chosen)
             yield from makers.get(kind, self._plain)(chosen, wires)
 
-    def _objects(self, chosen: Chosen, wires: list[Wire]) -> Iterator[Track]:
+    def _objects(self, chosen: SelectedObject, wires: list[ChannelAssignment]) -> Iterator[Track]:
         is_locked = chosen.head_locked or all(wire.channel.head_locked for wire in wires)
         tracks = [self._object(chosen, wire, len(wires) > 1) for wire in wires]
         if is_locked and (pinned := _head_locked(tracks, chosen.name)):
@@ -107,7 +114,9 @@ class _Builder:
             self._lose("head-locking", chosen)
         yield from tracks
 
-    def _object(self, chosen: Chosen, wire: Wire, is_one_of_several: bool) -> Track:
+    def _object(
+        self, chosen: SelectedObject, wire: ChannelAssignment, is_one_of_several: bool
+    ) -> Track:
         self._spend("blocks", len(wire.channel.blocks), MAX_BLOCKS)
         start, end = (min(time, self._end) + self._at for time in (chosen.start, chosen.end))
         blocks, settings = wire.channel.blocks, wire.channel.settings
@@ -130,7 +139,7 @@ class _Builder:
             track = with_lane(track, parameter, lane) if len(lane) > 1 else track
         return track
 
-    def _speakers(self, chosen: Chosen, wires: list[Wire]) -> Iterator[Track]:
+    def _speakers(self, chosen: SelectedObject, wires: list[ChannelAssignment]) -> Iterator[Track]:
         spots, gain = [wire.channel.spot for wire in wires], wires[0].channel.gain
         is_locked = chosen.head_locked or any(wire.channel.head_locked for wire in wires)
         is_even = all(wire.channel.gain == gain for wire in wires)
@@ -159,7 +168,7 @@ class _Builder:
             )
             yield _in_room(track, max(map(abs, spot.cube))) if spot.cube else track
 
-    def _field(self, chosen: Chosen, wires: list[Wire]) -> Iterator[Track]:
+    def _field(self, chosen: SelectedObject, wires: list[ChannelAssignment]) -> Iterator[Track]:
         said = {normalisation(wire) for wire in wires}
         if len(said) > 1 or not (convention := _CONVENTIONS.get(min(said))):
             raise AdmError(f"the normalisation of “{chosen.name}” is mixed or unknown")
@@ -179,7 +188,7 @@ class _Builder:
         track = self._track(chosen, numbers, wires[0].channel.gain)
         yield replace(track, panner="ambisonic", bed=Bed(format=convention))
 
-    def _plain(self, chosen: Chosen, wires: list[Wire]) -> Iterator[Track]:
+    def _plain(self, chosen: SelectedObject, wires: list[ChannelAssignment]) -> Iterator[Track]:
         """Binaural goes straight to the ears. A matrix is not applied."""
         if wires[0].channel.kind == "Binaural" and len(wires) == 2:
             ears = sorted(wires, key=lambda wire: "right" in wire.channel.name.lower())
@@ -191,7 +200,11 @@ class _Builder:
             yield replace(self._track(chosen, [wire.number], part=wire), mute=True)
 
     def _track(
-        self, chosen: Chosen, numbers: list[int], gain: float = 1.0, part: Wire | None = None
+        self,
+        chosen: SelectedObject,
+        numbers: list[int],
+        gain: float = 1.0,
+        part: ChannelAssignment | None = None,
     ) -> Track:
         name = chosen.name or self._file.stem.encode(errors="replace").decode()
         if part:
@@ -223,7 +236,7 @@ class _Builder:
             if start < min(end, self._end)
         )
 
-    def _lose(self, what: str, chosen: Chosen) -> None:
+    def _lose(self, what: str, chosen: SelectedObject) -> None:
         self.lost.setdefault(what, []).append(f"“{chosen.name or chosen.key or self._file.stem}”")
 
     def _spend(self, what: str, count: int, limit: int) -> None:
@@ -233,10 +246,10 @@ class _Builder:
             raise AdmError(f"its objects have over {limit:,} {what} in all")
 
 
-def _sets(wires: Sequence[Wire]) -> list[list[Wire]]:
+def _sets(wires: Sequence[ChannelAssignment]) -> list[list[ChannelAssignment]]:
     """An object may hold several packs. One ends where a harmonic or a channel comes again."""
-    sets: list[list[Wire]] = []
-    latest: dict[str, tuple[list[Wire], set[object]]] = {}
+    sets: list[list[ChannelAssignment]] = []
+    latest: dict[str, tuple[list[ChannelAssignment], set[object]]] = {}
     for wire in wires:
         channel = wire.channel
         role = channel.harmonic if channel.kind == "HOA" else (channel.name, channel.spot)
@@ -249,7 +262,7 @@ def _sets(wires: Sequence[Wire]) -> list[list[Wire]]:
     return sets
 
 
-def _numbers(wires: list[Wire], spots: Sequence[Spot]) -> list[int]:
+def _numbers(wires: list[ChannelAssignment], spots: Sequence[SpeakerPosition]) -> list[int]:
     """The file's channel for each of the speakers, or 0 where it has none."""
     waiting = {spot: iter([w.number for w in wires if w.channel.spot == spot]) for spot in spots}
     return [next(waiting[spot], 0) for spot in spots]
@@ -283,11 +296,11 @@ def _head_locked(tracks: list[Track], name: str) -> Track | None:
     return replace(first, name=name, panner="head_locked", position=Position(), clips=clips)
 
 
-def _mixed(chunk: bytes) -> Mixed:
+def _mixed(chunk: bytes) -> MixSettings:
     try:
-        mixed = msgspec.json.decode(chunk, type=Mixed)
+        mixed = msgspec.json.decode(chunk, type=MixSettings)
     except (msgspec.DecodeError, UnicodeError, RecursionError):
-        return Mixed()
+        return MixSettings()
     return mixed if is_preset(mixed.layout or "") else replace(mixed, layout=None)
 
 

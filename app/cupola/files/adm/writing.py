@@ -13,7 +13,7 @@ import numpy as np
 
 from cupola.arrays import Floats
 from cupola.files.adm import common
-from cupola.files.adm.common import TYPE_LABELS, Kind, Spot
+from cupola.files.adm.common import TYPE_LABELS, Kind, SpeakerPosition
 from cupola.files.layout_file import is_preset
 from cupola.session.cartesian import ANY_DISTANCE, CartesianBlock, ExcludedZone
 from cupola.session.model import Session
@@ -26,7 +26,7 @@ _NOT_IN_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]
 
 
 @dataclass(frozen=True, eq=False)
-class Flight:
+class ObjectChannel:
     """An object's channel. `path` has rows of seconds, azimuth, elevation, distance and extent.
 
     A Cartesian one has rows of seconds, X, Y, Z and size, and `settings` for each row.
@@ -39,14 +39,14 @@ class Flight:
 
 
 @dataclass(frozen=True)
-class Item:
+class AudioObject:
     """An audioObject. Its `channels` are objects, speakers, or ACN numbers of SN3D harmonics.
 
     Speakers that are just those of a layout `preset` name it.
     """
 
     name: str
-    channels: Sequence[Flight] | Sequence[Spot] | range
+    channels: Sequence[ObjectChannel] | Sequence[SpeakerPosition] | range
     preset: str = ""
     is_ambisonic: bool = False
 
@@ -54,11 +54,11 @@ class Item:
     def kind(self) -> Kind:
         if isinstance(self.channels, range):
             return "HOA"
-        return "Objects" if isinstance(self.channels[0], Flight) else "DirectSpeakers"
+        return "Objects" if isinstance(self.channels[0], ObjectChannel) else "DirectSpeakers"
 
 
 def adm_chunks(
-    items: Sequence[Item], gains: Floats, seconds: float, bits: int, session: Session
+    items: Sequence[AudioObject], gains: Floats, seconds: float, bits: int, session: Session
 ) -> dict[bytes, bytes]:
     """`gains` has one for each channel, and counts for objects only."""
     writer = _Writer(gains, math.ceil(round(seconds * _TICKS_PER_S, 3)), session.sample_rate, bits)
@@ -87,7 +87,7 @@ class _Writer:
         names = "Object", "PackFormat", "ChannelFormat", "StreamFormat", "TrackFormat", "TrackUID"
         self._sections: dict[str, list[str]] = {name: [] for name in names}
 
-    def add(self, object_id: str, item: Item) -> None:
+    def add(self, object_id: str, item: AudioObject) -> None:
         label, first = TYPE_LABELS[item.kind], len(self.chna)
         if item.preset in common.PACKS:
             numbers = common.pack_channels(item.preset)
@@ -122,7 +122,7 @@ class _Writer:
         ]
         return "".join(parts).encode()
 
-    def _pack(self, item: Item, channels: list[str]) -> int:
+    def _pack(self, item: AudioObject, channels: list[str]) -> int:
         if item.preset in common.PACKS:
             return common.PACKS[item.preset][0]
         if (
@@ -135,19 +135,19 @@ class _Writer:
         self._define("PackFormat", pack, item.name, links, **_typed(item.kind))
         return number
 
-    def _channel(self, item: Item, index: int) -> int:
+    def _channel(self, item: AudioObject, index: int) -> int:
         """Its number. It is defined here, unless it is a common one."""
         channel, row = item.channels[index], len(self.chna) + index
         if isinstance(channel, int):
             return channel + 1
         # A pack may name a channel only once.
-        if isinstance(channel, Spot):
+        if isinstance(channel, SpeakerPosition):
             known = common.speaker_number(channel)
             if known and list(item.channels).count(channel) == 1:
                 return known
         number = next(self._channels)
         key = f"{TYPE_LABELS[item.kind]}{number:04X}"
-        if isinstance(channel, Flight):
+        if isinstance(channel, ObjectChannel):
             name, content = channel.name, "".join(self._blocks(key, channel, self._gains[row]))
         else:
             name, content = f"{item.name} {index + 1}", _speaker(key, channel)
@@ -159,7 +159,7 @@ class _Writer:
         self._define("TrackFormat", f"AT_{key}_01", name, links, **pcm)
         return number
 
-    def _blocks(self, key: str, flight: Flight, gain: float) -> Iterator[str]:
+    def _blocks(self, key: str, flight: ObjectChannel, gain: float) -> Iterator[str]:
         """A block's values are reached at its end, so a path begins with a block of no length."""
         path = flight.path
         ends = np.minimum(np.rint(path[:, 0] * _TICKS_PER_S), self._ticks).astype(int).tolist()
@@ -184,7 +184,7 @@ class _Writer:
         self._sections[kind].append(_named(kind, element_id, name, content, **more))
 
 
-def _speaker(key: str, spot: Spot) -> str:
+def _speaker(key: str, spot: SpeakerPosition) -> str:
     label = "<speakerLabel>LFE1</speakerLabel>" if spot.is_lfe else ""
     place = _position(spot.azimuth, -30 if spot.is_lfe else spot.elevation, 1)
     place = _in_cube(spot.cube) if spot.cube else place

@@ -26,13 +26,13 @@ _SILENT = 1e-4  # of the energy of the first channel
 
 
 @dataclass(frozen=True, eq=False)
-class Evidence:
+class EnergyRatios:
     """`tiles` (excerpts, bands, 4, 4) are covariances of the first four channels."""
 
     tiles: Floats
 
     @classmethod
-    def of(cls, excerpts: Samples, rate: int) -> "Evidence":
+    def of(cls, excerpts: Samples, rate: int) -> "EnergyRatios":
         """From (excerpts, 4, frames). The window is flat at the start, for an impulse response."""
         frames = excerpts.shape[2]
         window = np.hanning(frames)
@@ -44,7 +44,7 @@ class Evidence:
         return cls(np.stack([(band @ band.conj().swapaxes(1, 2)).real for band in bands], axis=1))
 
     @classmethod
-    def of_silence(cls) -> "Evidence":
+    def of_silence(cls) -> "EnergyRatios":
         return cls(np.zeros((1, len(_BANDS_HZ) - 1, 4, 4)))
 
     @cached_property

@@ -12,7 +12,7 @@ from cupola.errors import FileError
 from cupola.files.audio import probe
 from cupola.files.beds import HEAD_LOCKED_SUFFIX, bed_title, formats_for, named_bed
 from cupola.files.channels.declared import BY_COUNT, BY_MASK, Declaration, declarations
-from cupola.files.channels.evidence import Evidence
+from cupola.files.channels.evidence import EnergyRatios
 from cupola.files.channels.labels import bed_of, field_labels
 from cupola.files.channels.named import AMBISONIC, is_named_b_format, named_format
 from cupola.files.channels.speaker_labels import MASK_BITS, mask_labels, standard_label
@@ -74,17 +74,17 @@ class _File:
         self.fits_a_field = f"ambix{self.suffix}" in self.formats
 
     @cached_property
-    def evidence(self) -> Evidence:
+    def evidence(self) -> EnergyRatios:
         return self.evidence_of(3)
 
-    def evidence_of(self, fourth: int) -> Evidence:
+    def evidence_of(self, fourth: int) -> EnergyRatios:
         """Of the first three channels and this one."""
         try:
             return Take([self.path], self._stream).evidence([0, 1, 2, fourth])
         except FileError as error:
             if isinstance(error.__cause__, OSError):  # it may pass, and the answer is cached
                 raise
-            return Evidence.of_silence()  # its clip shows that it is damaged
+            return EnergyRatios.of_silence()  # its clip shows that it is damaged
 
     @property
     def is_named_a_field(self) -> bool:

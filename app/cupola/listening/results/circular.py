@@ -8,7 +8,7 @@ from cupola.arrays import Floats
 
 
 @dataclass(frozen=True)
-class Bearing:
+class CircularMean:
     """Angles that cancel have no mean. A small `rayleigh_p` says that they are not guesses."""
 
     n: int
@@ -17,9 +17,11 @@ class Bearing:
     rayleigh_p: float
 
 
-def bearing_of(degrees: Floats) -> Bearing:
+def bearing_of(degrees: Floats) -> CircularMean:
     """Rayleigh's p is by the approximation in Zar's Biostatistical Analysis."""
     n, mean = len(degrees), np.exp(1j * np.radians(degrees)).mean()
     length = min(1.0, float(abs(mean)))
     p = np.exp(np.sqrt(1 + 4 * n + 4 * n**2 * (1 - length**2)) - (1 + 2 * n))
-    return Bearing(n, float(np.angle(mean, deg=True)) if length > 1e-9 else None, length, float(p))
+    return CircularMean(
+        n, float(np.angle(mean, deg=True)) if length > 1e-9 else None, length, float(p)
+    )

@@ -9,7 +9,7 @@ from cupola.arrays import Floats
 from cupola.listening.results import plots
 from cupola.listening.results.anova import ALPHA, Effect, repeated_measures
 from cupola.listening.results.estimates import Mean, Pair, box_of, mean_of, pairs_of, varies
-from cupola.listening.results.grid import Grid
+from cupola.listening.results.grid import ScoreGrid
 from cupola.listening.results.report import (
     NOTHING,
     Findings,
@@ -27,7 +27,7 @@ FEW_LISTENERS = 5
 _MOST_PLOTS = 24
 
 
-def compare(grid: Grid, measure: str) -> Findings:
+def compare(grid: ScoreGrid, measure: str) -> Findings:
     """`measure` names the scores in a sentence, as in "score" or "error"."""
     notes: list[str] = []
     values = {name: grid.of_system(index) for index, name in enumerate(grid.systems)}
@@ -83,7 +83,7 @@ def _places(scores: Floats) -> int:
     return min(max(2 - math.floor(math.log10(span)), 1), 8) if span > 1e-9 else 1
 
 
-def _complete(grid: Grid, notes: list[str]) -> Floats:
+def _complete(grid: ScoreGrid, notes: list[str]) -> Floats:
     """The scores that can be tested, with none missing."""
     missing = np.isnan(grid.scores)
     lacks = missing.any(axis=(1, 2))
@@ -114,7 +114,7 @@ def _complete(grid: Grid, notes: list[str]) -> Floats:
 
 
 def _sentence(
-    grid: Grid,
+    grid: ScoreGrid,
     measure: str,
     means: dict[str, Mean],
     effects: dict[str, Effect | None],
@@ -218,7 +218,7 @@ def _pair_table(pairs: list[Pair], places: int) -> Table:
     return Table(headings, rows, names=2)
 
 
-def _by_stimulus(grid: Grid, scores: Floats | None, places: int) -> tuple[Section, object]:
+def _by_stimulus(grid: ScoreGrid, scores: Floats | None, places: int) -> tuple[Section, object]:
     """With complete `scores`, it also says which pairs differ for each stimulus."""
     means = {
         stimulus: {

@@ -9,7 +9,7 @@ from cupola.arrays import Floats
 from cupola.listening.design import CLOSE_DEG
 from cupola.listening.results import plots
 from cupola.listening.results.anova import ALPHA
-from cupola.listening.results.circular import Bearing, bearing_of
+from cupola.listening.results.circular import CircularMean, bearing_of
 from cupola.listening.results.comparison import FEW_LISTENERS, compare
 from cupola.listening.results.estimates import box_of
 from cupola.listening.results.grid import grid_of
@@ -164,7 +164,7 @@ def matching_findings(panel: Panel) -> Findings:
     return Findings(_matching_sentence(whole, bearings), sections, figures, notes)
 
 
-def _bearing_row(name: str, errors: Floats, bearing: Bearing) -> tuple[str, ...]:
+def _bearing_row(name: str, errors: Floats, bearing: CircularMean) -> tuple[str, ...]:
     return (
         name,
         str(bearing.n),
@@ -175,7 +175,7 @@ def _bearing_row(name: str, errors: Floats, bearing: Bearing) -> tuple[str, ...]
     )
 
 
-def _matching_sentence(whole: Bearing, bearings: dict[str, Bearing]) -> str:
+def _matching_sentence(whole: CircularMean, bearings: dict[str, CircularMean]) -> str:
     p = p_phrase(whole.rayleigh_p)
     if whole.rayleigh_p < ALPHA:
         return f"The answers are not guesses ({p}): the mean error is {figure(whole.mean_deg, 0)}°."

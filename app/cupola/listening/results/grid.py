@@ -15,7 +15,7 @@ _MOST_CELLS = 2_000_000
 
 
 @dataclass(frozen=True)
-class Grid:
+class ScoreGrid:
     """`scores` (listeners, systems, stimuli) are means over repeats, and NaN where missing."""
 
     listeners: list[str]
@@ -39,7 +39,7 @@ class Grid:
         return f"{name} with {self.stimuli[stimulus]}" if len(self.stimuli) > 1 else name
 
 
-def grid_of(rows: Sequence[Score]) -> Grid:
+def grid_of(rows: Sequence[Score]) -> ScoreGrid:
     cells = grouped(rows, lambda row: (row.listener, row.system, row.stimulus))
     listeners, systems, stimuli = axes = [distinct(names) for names in zip(*cells, strict=True)]
     if len(systems) > MOST_SYSTEMS or len(listeners) * len(systems) * len(stimuli) > _MOST_CELLS:
@@ -52,4 +52,4 @@ def grid_of(rows: Sequence[Score]) -> Grid:
     for key, repeats in cells.items():
         at = tuple(place[name] for place, name in zip(places, key, strict=True))
         scores[at] = fmean(row.score for row in repeats)
-    return Grid(listeners, systems, stimuli, scores)
+    return ScoreGrid(listeners, systems, stimuli, scores)

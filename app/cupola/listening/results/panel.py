@@ -176,7 +176,7 @@ def _fits(row: Row, kind: Kind) -> bool:
     return isinstance(row, ROWS[kind])
 
 
-def _rows(sheet: answers.Sheet) -> Iterator[Row]:
+def _rows(sheet: answers.AnswerSheet) -> Iterator[Row]:
     who = sheet.listener
     for answer in sheet.counted:
         stimulus, repeat = answer.stimulus, str(answer.repeat)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from cupola.arrays import Floats
-from cupola.listening.results.circular import Bearing
+from cupola.listening.results.circular import CircularMean
 from cupola.listening.results.drawing import Axis, Plot, Point, round_ticks
 from cupola.listening.results.estimates import Box, Mean
 from cupola.phrases import with_minus
@@ -95,7 +95,7 @@ def direction_plot(title: str, misses: Iterable[tuple[Point, Point]]) -> Plot:
     return plot
 
 
-def compass_plot(name: str, degrees: Iterable[float], bearing: Bearing) -> Plot:
+def compass_plot(name: str, degrees: Iterable[float], bearing: CircularMean) -> Plot:
     """Seen from above. The hand is the mean, and reaches the rim if all the angles agree."""
     plot, radius = Plot(_shortened(name, 30), WIDTH // 2 - 8, 216), 70
 

@@ -13,7 +13,7 @@ from cupola.listening.results.anova import ALPHA
 from cupola.listening.results.comparison import compare
 from cupola.listening.results.components import SMALLEST_EIGENVALUE, principal_components
 from cupola.listening.results.estimates import correlation_of, varies
-from cupola.listening.results.grid import Grid, grid_of
+from cupola.listening.results.grid import ScoreGrid, grid_of
 from cupola.listening.results.panel import Panel, Score, distinct, grouped
 from cupola.listening.results.report import (
     NOTHING,
@@ -90,7 +90,7 @@ def _overall(compared: dict[str, Findings]) -> str:
     return f"The systems differ in {listed(differ)}{none}."
 
 
-def _against_iacc(grid: Grid, panel: Panel) -> tuple[list[Section], object]:
+def _against_iacc(grid: ScoreGrid, panel: Panel) -> tuple[list[Section], object]:
     """A point for each condition."""
     conditions = {
         grid.condition(row, column): (

@@ -15,7 +15,7 @@ LIMIT = 0.2  # of the scale: Power's rule
 
 
 @dataclass(frozen=True)
-class Record:
+class Consistency:
     """The mean difference between a listener's repeats, and their correlation with the others."""
 
     repeat_error: float | None
@@ -69,7 +69,7 @@ def _condition(row: Score) -> tuple[str, str, str]:
     return row.scale, row.system, row.stimulus
 
 
-def _records(rows: Sequence[Score]) -> dict[str, Record]:
+def _records(rows: Sequence[Score]) -> dict[str, Consistency]:
     sheets = {
         name: grouped(own, _condition) for name, own in grouped(rows, lambda r: r.listener).items()
     }
@@ -88,7 +88,9 @@ def _records(rows: Sequence[Score]) -> dict[str, Record]:
             len(given[key]) - 1 for key in shared
         ]
         agreement = correlation_of(own, others)
-        records[name] = Record(fmean(gaps) if gaps else None, agreement.r if agreement else None)
+        records[name] = Consistency(
+            fmean(gaps) if gaps else None, agreement.r if agreement else None
+        )
     return records
 
 

@@ -36,7 +36,7 @@ class Query:
 
 
 @dataclass
-class Post:
+class PendingMessages:
     """Only the latest value of each track's field is kept, so it cannot grow without bound."""
 
     tracks: dict[int, Fields] = field(default_factory=dict)
@@ -44,7 +44,7 @@ class Post:
 
 
 @dataclass(frozen=True)
-class Entry:
+class LogEntry:
     """A line in the list of messages. With a `fault`, it was ignored."""
 
     what: Message | str
@@ -63,9 +63,9 @@ class Inbox:
         self.has_tracker = False
         self._head = head
         self._lock = threading.Lock()
-        self._post = Post()
-        self._entries: deque[Entry] = deque(maxlen=_LISTED)
-        self._faults: deque[Entry] = deque(maxlen=_LISTED)  # which a stream would soon bury
+        self._post = PendingMessages()
+        self._entries: deque[LogEntry] = deque(maxlen=_LISTED)
+        self._faults: deque[LogEntry] = deque(maxlen=_LISTED)  # which a stream would soon bury
         self._allowance, self._allowed_at = float(MOST_PER_SECOND), time.monotonic()
         self._turned: Rotator | None = None
         self.set_trackers(settings)
@@ -89,15 +89,15 @@ class Inbox:
                     self._check_allowance()
                     self._read(data, host)
             except UnusableError as error:
-                self._count(Entry(f"{len(datagram)} bytes from {host}", str(error)))
+                self._count(LogEntry(f"{len(datagram)} bytes from {host}", str(error)))
             self._turn_head()
 
-    def take(self) -> Post:
+    def take(self) -> PendingMessages:
         with self._lock:
-            post, self._post = self._post, Post()
+            post, self._post = self._post, PendingMessages()
         return post
 
-    def entries(self, only_ignored: bool = False) -> list[Entry]:
+    def entries(self, only_ignored: bool = False) -> list[LogEntry]:
         """The latest, oldest first."""
         with self._lock:
             return list(self._faults if only_ignored else self._entries)
@@ -105,7 +105,7 @@ class Inbox:
     def refuse(self, what: str, fault: str) -> None:
         """Something that was received turns out to be of no use."""
         with self._lock:
-            self._list(Entry(what, fault))
+            self._list(LogEntry(what, fault))
 
     def clear(self) -> None:
         with self._lock:
@@ -124,15 +124,15 @@ class Inbox:
             what = decode(data)
             self._sort(what, host)
         except UnusableError as error:
-            self._count(Entry(what, str(error)))
+            self._count(LogEntry(what, str(error)))
         else:
-            self._count(Entry(what))
+            self._count(LogEntry(what))
 
-    def _count(self, entry: Entry) -> None:
+    def _count(self, entry: LogEntry) -> None:
         self.received += 1
         self._list(entry)
 
-    def _list(self, entry: Entry) -> None:
+    def _list(self, entry: LogEntry) -> None:
         self._entries.append(entry)
         if entry.fault:
             self.ignored += 1

@@ -16,7 +16,7 @@ _NO_LOUDER_M = 0.5
 
 
 @dataclass
-class Placing:
+class ObjectFields:
     """What a sender has said of an object, and a track has no place for.
 
     `dmax` is the metres of a distance of 1. On a `dome`, the distance is always 1.

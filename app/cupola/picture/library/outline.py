@@ -20,7 +20,7 @@ _COLUMNS = 256
 
 
 @dataclass(frozen=True, eq=False)
-class Outline:
+class WaveformThumbnail:
     """`heights` (columns,) are the peaks over all channels."""
 
     info: AudioInfo
@@ -32,7 +32,7 @@ class Outline:
         return min(SAFE_PEAK_DB - to_decibels(float(self.heights.max())), 0.0)
 
 
-def outline_of(file: Path, progress: Progress) -> Outline:
+def outline_of(file: Path, progress: Progress) -> WaveformThumbnail:
     """`progress` may raise, to cancel."""
 
     def is_cancelled() -> bool:
@@ -43,7 +43,7 @@ def outline_of(file: Path, progress: Progress) -> Outline:
     assert peaks
     step_s = peaks.info.seconds / _COLUMNS
     (extremes,) = peaks.envelope(0.0, step_s, _COLUMNS, merged=True)
-    return Outline(peaks.info, np.abs(extremes).max(axis=0))
+    return WaveformThumbnail(peaks.info, np.abs(extremes).max(axis=0))
 
 
 def trial_track(file: Path, share: float, progress: Progress) -> Track:

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from cupola.errors import FileError
 from cupola.files.audio import probe
-from cupola.files.catalogue import Shelf, merged, read_catalogue
+from cupola.files.catalogue import FileIndex, merged, read_catalogue
 from cupola.files.library_folders import library_folders
-from cupola.files.library_walk import Holdings, holdings_of, is_connected
+from cupola.files.library_walk import FolderContents, holdings_of, is_connected
 from cupola.files.sound_tags import Tags, read_tags
 from cupola.picture.library.index import DamagedIndexError, Entry, Index, open_index
 from cupola.progress import Progress, unheeded
@@ -67,7 +67,11 @@ def _scan(progress: Progress, report: ScanReport) -> ScanReport:
 
 
 def _update(
-    index: Index, root: Path, holdings: Holdings, report: ScanReport, advance: Callable[[int], None]
+    index: Index,
+    root: Path,
+    holdings: FolderContents,
+    report: ScanReport,
+    advance: Callable[[int], None],
 ) -> bool:
     """False if the folder is away, or goes away meanwhile. Nothing is forgotten then."""
     listed = _listed(holdings, report, advance)
@@ -107,11 +111,11 @@ def _update(
 
 
 def _listed(
-    holdings: Holdings, report: ScanReport, advance: Callable[[int], None]
+    holdings: FolderContents, report: ScanReport, advance: Callable[[int], None]
 ) -> dict[Path, Tags]:
     """What the catalogues say. A text file may be anything, so nothing is asked of one."""
     listed: dict[Path, Tags] = {}
-    shelf = Shelf(holdings.sounds if holdings.catalogues else ())
+    shelf = FileIndex(holdings.sounds if holdings.catalogues else ())
     for path in sorted(holdings.catalogues, key=lambda path: path.suffix.lower() == ".txt"):
         advance(0)
         try:

@@ -11,7 +11,7 @@ import numpy as np
 from cupola.arrays import Floats, Spectra
 from cupola.dsp import fourier
 from cupola.picture.sync.fitting import Fit, delay, envelope, stretched
-from cupola.picture.sync.sounds import RATE, Sound, band_shape
+from cupola.picture.sync.sounds import RATE, WhitenedSound, band_shape
 
 _SIZE = 96 * 384
 _HOP = _SIZE // 3
@@ -31,7 +31,9 @@ class _Edge(NamedTuple):
     sharpness: float
 
 
-def direct_shift(short: Sound, long: Sound, fit: Fit, camera_is_short: bool) -> float:
+def direct_shift(
+    short: WhitenedSound, long: WhitenedSound, fit: Fit, camera_is_short: bool
+) -> float:
     """What to add to the line's lag. The sound that has more of the room comes second."""
     cross, own, other = _spectra(short, long, fit)
     onward, back = _edge(cross, own), _edge(cross.conj(), other)
@@ -40,7 +42,7 @@ def direct_shift(short: Sound, long: Sound, fit: Fit, camera_is_short: bool) -> 
     return -back.shift if is_back else onward.shift
 
 
-def _spectra(short: Sound, long: Sound, fit: Fit) -> tuple[Spectra, Floats, Floats]:
+def _spectra(short: WhitenedSound, long: WhitenedSound, fit: Fit) -> tuple[Spectra, Floats, Floats]:
     """Welch's estimates, in which a gust or a loud passage counts for no more than the rest."""
     line, window = fit.line, np.sin(np.linspace(0, np.pi, _SIZE, dtype=np.float32))
     starts = [s + (_HOP - _SIZE) // 2 for s in short.liveliest(fit.span, _HOP, _MOST_PIECES)]

@@ -8,7 +8,7 @@ import soxr
 from cupola.arrays import Floats, Samples, Spectra
 from cupola.dsp import fourier
 from cupola.picture.sync.search import MAX_DRIFT, Line
-from cupola.picture.sync.sounds import CELL, RATE, Sound
+from cupola.picture.sync.sounds import CELL, RATE, WhitenedSound
 
 _PIECE = 32 * CELL
 _REACH = 16 * CELL
@@ -53,7 +53,7 @@ def envelope(spectrum: Spectra, size: int) -> Floats:
 class _Correlations:
     """Of pieces of the shorter sound, along a line. Lag 0 is at `_REACH`."""
 
-    def __init__(self, short: Sound, long: Sound, line: Line, span: range) -> None:
+    def __init__(self, short: WhitenedSound, long: WhitenedSound, line: Line, span: range) -> None:
         starts = short.liveliest(span, _PIECE, _MOST_PIECES)
         self.times = np.array(starts) + _PIECE / 2 - line.anchor
         own, other = np.zeros((2, len(starts), _SIZE), np.float32)
@@ -115,7 +115,7 @@ class _Correlations:
         return float(drift), float(np.sqrt(misfit @ misfit) / leverage)
 
 
-def fitted(short: Sound, long: Sound, line: Line) -> Fit:
+def fitted(short: WhitenedSound, long: WhitenedSound, line: Line) -> Fit:
     """The best line near a coarse one. It passes through the correlation's highest peak."""
     if len(span := line.overlap(short, long)) < CELL:
         return Fit(line, 0.0, span)
@@ -125,7 +125,7 @@ def fitted(short: Sound, long: Sound, line: Line) -> Fit:
     return _peaked(short, long, Line(line.anchor, line.lag, line.drift + change), span)
 
 
-def polished(short: Sound, long: Sound, fit: Fit) -> Fit:
+def polished(short: WhitenedSound, long: WhitenedSound, fit: Fit) -> Fit:
     """With the drift as exact as it can be, or with none if the sounds cannot tell it."""
     line, error = fit.line, np.inf
     slack = 24 / len(fit.span)
@@ -144,7 +144,9 @@ def polished(short: Sound, long: Sound, fit: Fit) -> Fit:
     return Fit(fit.line, max(fit.score, still.score), fit.span, has_drift=True)
 
 
-def likeness(short: Sound, long: Sound, line: Line, span: range) -> tuple[float, float]:
+def likeness(
+    short: WhitenedSound, long: WhitenedSound, line: Line, span: range
+) -> tuple[float, float]:
     """How much of a span of the shorter sound is found along a line, and how much chance gives."""
     found = _Correlations(short, long, line, span)
     chance, energy = found.chance(found.summed()), found.energy + 1e-9
@@ -154,7 +156,7 @@ def likeness(short: Sound, long: Sound, line: Line, span: range) -> tuple[float,
     return float(np.sqrt(excess.sum() / _FINER)) / energy, chance / energy
 
 
-def _peaked(short: Sound, long: Sound, line: Line, span: range) -> Fit:
+def _peaked(short: WhitenedSound, long: WhitenedSound, line: Line, span: range) -> Fit:
     found = _Correlations(short, long, line, span)
     summed = found.summed()
     shift = int(summed[_REACH - _NEAR : _REACH + _NEAR].argmax()) - _NEAR

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from cupola.picture.sync.fitting import Fit, fitted, likeness, polished
 from cupola.picture.sync.repeats import unrepeated
 from cupola.picture.sync.search import likely_lines
-from cupola.picture.sync.sounds import RATE, Sound
+from cupola.picture.sync.sounds import RATE, WhitenedSound
 from cupola.progress import Progress, part
 
 _LEAST_SCORE = 8.0  # chance reaches 6.5 in the billions of lines that two hours offer
@@ -15,7 +15,7 @@ _SAME_FRAMES = 0.15 * RATE
 _MOST_PERIODS = 4
 
 
-class Verdict(NamedTuple):
+class MatchChoice(NamedTuple):
     """The best fit, those that cannot be told from it, and by what factor it passes its tests."""
 
     best: Fit
@@ -23,7 +23,9 @@ class Verdict(NamedTuple):
     margin: float
 
 
-def judged(short: Sound, long: Sound, recording: Sound, progress: Progress) -> Verdict | None:
+def judged(
+    short: WhitenedSound, long: WhitenedSound, recording: WhitenedSound, progress: Progress
+) -> MatchChoice | None:
     """None if nothing fits. `recording` is one of the two, and is taken to be the cleaner."""
     first = _compared(short, long, part(progress, 0, 0.7))
     if first is None or not first.tied:
@@ -40,10 +42,10 @@ def judged(short: Sound, long: Sound, recording: Sound, progress: Progress) -> V
         return first
     best = polished(short, long, fitted(short, long, second.best.line))
     is_worse = best.score < _REPEAT_SCORE or _margin(short, long, first.best, best) > 1
-    return first if is_worse else Verdict(best, [], second.margin)
+    return first if is_worse else MatchChoice(best, [], second.margin)
 
 
-def _compared(short: Sound, long: Sound, progress: Progress) -> Verdict | None:
+def _compared(short: WhitenedSound, long: WhitenedSound, progress: Progress) -> MatchChoice | None:
     lines, fits = likely_lines(short, long, part(progress, 0, 0.7)), []
     for line in lines:
         fits.append(fitted(short, long, line))
@@ -66,7 +68,7 @@ def _compared(short: Sound, long: Sound, progress: Progress) -> Verdict | None:
     tied = [rival for rival, margin in zip(rivals, margins, strict=True) if margin < 1]
     if best.score < (_REPEAT_SCORE if tied else _LEAST_SCORE):
         return None
-    return Verdict(best, tied, min([best.score / _LEAST_SCORE, *margins]))
+    return MatchChoice(best, tied, min([best.score / _LEAST_SCORE, *margins]))
 
 
 def _is_apart(one: Fit, other: Fit) -> bool:
@@ -74,7 +76,7 @@ def _is_apart(one: Fit, other: Fit) -> bool:
     return abs(one.line.at(anchor) - other.line.at(anchor)) > _SAME_FRAMES
 
 
-def _margin(short: Sound, long: Sound, one: Fit, other: Fit) -> float:
+def _margin(short: WhitenedSound, long: WhitenedSound, one: Fit, other: Fit) -> float:
     """Above 1 if `one` is clearly the better on the stretch that both claim to explain."""
     span = range(max(one.span.start, other.span.start), min(one.span.stop, other.span.stop))
     if len(span) < min(RATE, short.frames // 2):

@@ -12,7 +12,7 @@ from cupola.files.audio import cut_short, probe
 from cupola.picture.sync.arrival import direct_shift
 from cupola.picture.sync.judging import judged
 from cupola.picture.sync.search import Line
-from cupola.picture.sync.sounds import RATE, Sound, mixes
+from cupola.picture.sync.sounds import RATE, WhitenedSound, mixes
 from cupola.progress import Progress, part, unheeded
 
 NOTICED_SLIP_S = 0.005
@@ -97,7 +97,7 @@ def _matched(
 ) -> SyncReport:
     with ExitStack() as stack:
         recording, camera = (
-            stack.enter_context(closing(Sound(*each)))
+            stack.enter_context(closing(WhitenedSound(*each)))
             for each in zip(paths, streams, gains, strict=True)
         )
         share = 0.5 * recording.frames / (recording.frames + camera.frames)

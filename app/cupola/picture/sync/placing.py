@@ -42,7 +42,7 @@ class Camera:
 
 
 @dataclass(frozen=True)
-class Placing:
+class Alignment:
     """The camera starts `offset_s` into the file of the last of the clips at `keys`.
 
     The others keep their places beside that one. `speed` is its seconds in one of the camera's.
@@ -60,7 +60,7 @@ def file_zero(clip: Clip) -> float:
     return clip.start - clip.offset
 
 
-def pinned_offset(session: Session, placing: Placing, file_s: FileSeconds) -> float:
+def pinned_offset(session: Session, placing: Alignment, file_s: FileSeconds) -> float:
     """The offset that is best if the drift stays: exact halfway through what both have."""
     clip, offset = clip_at(session, placing.keys[-1]), placing.offset_s
     first = max(clip.offset - offset, 0.0)
@@ -73,7 +73,7 @@ def pinned_offset(session: Session, placing: Placing, file_s: FileSeconds) -> fl
 
 def placed(
     session: Session,
-    placing: Placing,
+    placing: Alignment,
     file_s: FileSeconds,
     retimed: Retimed | None = None,
 ) -> Session:
@@ -94,7 +94,7 @@ def placed(
     return change_clips(session, keys, lambda clip: _shifted(clip, shift, file_s(clip)), file_s)
 
 
-def side_by_side(session: Session, placing: Placing, file_s: FileSeconds) -> Session:
+def side_by_side(session: Session, placing: Alignment, file_s: FileSeconds) -> Session:
     """As `placed`, with the recording and the camera's sound alone to be heard."""
     session, camera = with_none_switched(placed(session, placing, file_s), "solo"), placing.camera
     if camera.key:

@@ -6,7 +6,7 @@ import numpy as np
 
 from cupola.arrays import Samples
 from cupola.dsp import stft
-from cupola.picture.sync.sounds import CELL, Sound
+from cupola.picture.sync.sounds import CELL, WhitenedSound
 from cupola.progress import Progress
 
 _BLOCK = 96 * CELL
@@ -16,7 +16,9 @@ _EDGE = 20 * CELL  # near the ends, flattening has silence in its levels, and re
 _LOADING = 1e-4
 
 
-def unrepeated(sound: Sound, periods: Sequence[int], progress: Progress) -> Iterator[Samples]:
+def unrepeated(
+    sound: WhitenedSound, periods: Sequence[int], progress: Progress
+) -> Iterator[Samples]:
     """Blocks of the flat sound, less what can be predicted from a period before or after.
 
     Each frequency has gains of its own, by least squares, so a period need not be exact.

@@ -10,7 +10,7 @@ import numpy as np
 
 from cupola.arrays import Floats, Samples
 from cupola.dsp import fourier
-from cupola.picture.sync.sounds import CELL, Sound
+from cupola.picture.sync.sounds import CELL, WhitenedSound
 from cupola.progress import Progress
 
 MAX_DRIFT = 1.2e-3
@@ -35,13 +35,13 @@ class Line:
     def at(self, frame: float) -> float:
         return frame + self.lag + self.drift * (frame - self.anchor)
 
-    def overlap(self, short: Sound, long: Sound) -> range:
+    def overlap(self, short: WhitenedSound, long: WhitenedSound) -> range:
         """The frames of the shorter sound that the longer has too."""
         first, last = ((end - self.at(0)) / (1 + self.drift) for end in (0, long.frames))
         return range(max(round(first), 0), min(round(last), short.frames))
 
 
-def likely_lines(short: Sound, long: Sound, progress: Progress) -> list[Line]:
+def likely_lines(short: WhitenedSound, long: WhitenedSound, progress: Progress) -> list[Line]:
     """The best few, each to within a cell or two."""
     starts = np.array(short.liveliest(range(short.frames), _PROBE, _MOST_PROBES))
     if len(starts) == _MOST_PROBES:  # a brief overlap is at one end
@@ -81,7 +81,9 @@ def likely_lines(short: Sound, long: Sound, progress: Progress) -> list[Line]:
     return lines
 
 
-def _scores(short: Sound, long: Sound, starts: Floats, progress: Progress) -> Samples:
+def _scores(
+    short: WhitenedSound, long: WhitenedSound, starts: Floats, progress: Progress
+) -> Samples:
     """(probes, cells): how far each stands out if it begins at `cell * CELL - _PROBE`."""
     probes = np.stack([np.pad(short.flat(int(s), _PROBE), (0, _SIZE - _PROBE)) for s in starts])
     powers = np.square(probes[:, :_PROBE]).reshape(len(starts), -1, CELL).mean(axis=2)

@@ -73,7 +73,7 @@ class _Mixdown:
         self._reader.close()
 
 
-class Sound:
+class WhitenedSound:
     """The flat version is kept in a temporary file, so a take of hours needs little memory.
 
     `peak` is the flat version's. `activity` is, for each cell, the mean of the spectrum's

@@ -17,7 +17,7 @@ _DISC = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (5, 5))
 _SWAY = 6
 
 
-class Backdrop:
+class BackgroundModel:
     """Made from frames that are spread over the shot.
 
     What they agree on most would keep anything that stands still for long. Where a frame differs

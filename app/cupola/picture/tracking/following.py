@@ -29,7 +29,7 @@ class _Match:
     box: Floats
 
 
-class Follower:
+class BoxTracker:
     """Takes frames in order, forwards or backwards."""
 
     def __init__(self, canvas: Canvas, seconds: float, pixels: Pixels, box: Floats) -> None:

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from cupola.arrays import Floats
-from cupola.picture.tracking.sightings import Canvas, Sighting, area, moved, unlikeness
+from cupola.picture.tracking.sightings import Canvas, Detection, area, moved, unlikeness
 
 _PATIENCE_S = 1.0
 _LONGEST_HIDDEN_S = 8.0
@@ -22,10 +22,10 @@ _POOR, _NEVER = 1.6, 4.0
 _MOST_SIGHTINGS = 40
 
 
-class Trail:
+class Tracklet:
     """`boxes` at `times`, with x unwrapped. A box that may be two things' has a low weight."""
 
-    def __init__(self, seconds: float, sighting: Sighting, fit_s: float) -> None:
+    def __init__(self, seconds: float, sighting: Detection, fit_s: float) -> None:
         self._fit_s = fit_s
         self.times, self.boxes, self.weights = [seconds], [sighting.box], [1.0]
         self.first_look = self.look = sighting.look
@@ -41,7 +41,7 @@ class Trail:
     def expected(self, seconds: float) -> Floats:
         return moved(self.box, self.velocity * (seconds - self.placed_at))
 
-    def add(self, seconds: float, box: Floats, sighting: Sighting, is_clear: bool) -> None:
+    def add(self, seconds: float, box: Floats, sighting: Detection, is_clear: bool) -> None:
         self.times.append(seconds)
         self.boxes.append(box)
         self.weights.append(1.0 if is_clear else 0.3)
@@ -59,26 +59,26 @@ class Trail:
 
 
 @dataclass(frozen=True)
-class Crowd:
+class MergedBox:
     """One box round several things."""
 
     seconds: float
     box: Floats
-    members: tuple[Trail, ...]
+    members: tuple[Tracklet, ...]
 
 
 class Linker:
     """With `outlines`, a sighting encloses all that touch, as a patch of motion does."""
 
     def __init__(self, canvas: Canvas, outlines: bool) -> None:
-        self.trails: list[Trail] = []
-        self.crowds: list[Crowd] = []
+        self.trails: list[Tracklet] = []
+        self.crowds: list[MergedBox] = []
         self._canvas, self._outlines = canvas, outlines
-        self._active: list[Trail] = []
+        self._active: list[Tracklet] = []
         self._before = 0.0
         self._fit_s = 0.45 if outlines else 0.9  # a detector's boxes jitter
 
-    def add(self, seconds: float, sightings: Sequence[Sighting]) -> None:
+    def add(self, seconds: float, sightings: Sequence[Detection]) -> None:
         sightings = sorted(sightings, key=lambda s: (not s.is_sure, -area(s.box)))[:_MOST_SIGHTINGS]
         self._active = [trail for trail in self._active if self._is_awaited(trail, seconds)]
         expected = {trail: trail.expected(seconds) for trail in self._active}
@@ -100,21 +100,21 @@ class Linker:
                 )
                 owner.add(seconds, self._canvas.beside(sighting.box, owner.box), sighting, is_clear)
             elif sighting.is_sure or not self._is_taken(sighting, expected):
-                self.trails.append(Trail(seconds, sighting, self._fit_s))
+                self.trails.append(Tracklet(seconds, sighting, self._fit_s))
                 self._active.append(self.trails[-1])
         self._before = seconds
 
-    def _is_taken(self, sighting: Sighting, expected: dict[Trail, Floats]) -> bool:
+    def _is_taken(self, sighting: Detection, expected: dict[Tracklet, Floats]) -> bool:
         return any(self._canvas.covered(sighting.box, box) > 0.3 for box in expected.values())
 
-    def _is_awaited(self, trail: Trail, seconds: float) -> bool:
+    def _is_awaited(self, trail: Tracklet, seconds: float) -> bool:
         patience = _PATIENCE_S if len(trail.times) > 2 else _PATIENCE_S / 3
         is_recent = trail.placed_at == self._before or seconds - trail.placed_at < patience
         return is_recent and self._before - trail.times[-1] < _LONGEST_HIDDEN_S
 
     def _assigned(
-        self, seconds: float, expected: dict[Trail, Floats], sightings: Sequence[Sighting]
-    ) -> dict[int, Trail]:
+        self, seconds: float, expected: dict[Tracklet, Floats], sightings: Sequence[Detection]
+    ) -> dict[int, Tracklet]:
         costs = np.array(
             [[self._cost(seconds, t, box, s) for s in sightings] for t, box in expected.items()]
         ).reshape(len(expected), len(sightings))
@@ -123,7 +123,9 @@ class Linker:
         pairs = zip(*linear_sum_assignment(capped), strict=True)
         return {int(s): self._active[t] for t, s in pairs if costs[t, s] < _NEVER}
 
-    def _cost(self, seconds: float, trail: Trail, expected: Floats, sighting: Sighting) -> float:
+    def _cost(
+        self, seconds: float, trail: Tracklet, expected: Floats, sighting: Detection
+    ) -> float:
         canvas, unseen = self._canvas, seconds - trail.times[-1]
         size, miss = np.sqrt(area(expected)), canvas.distance(sighting.box, expected)
         doubt = 0.6 * np.hypot(*trail.velocity) + 0.5 * size + 0.1 * canvas.width
@@ -148,8 +150,11 @@ class Linker:
         return float(away + 2 * unlike + 0.3 * min(growth, 2) + penalties)
 
     def _hidden(
-        self, expected: dict[Trail, Floats], sightings: Sequence[Sighting], owners: dict[int, Trail]
-    ) -> dict[int, list[Trail]]:
+        self,
+        expected: dict[Tracklet, Floats],
+        sightings: Sequence[Detection],
+        owners: dict[int, Tracklet],
+    ) -> dict[int, list[Tracklet]]:
         """By sighting, the trails that were there a moment ago and are now within or behind it."""
         hidden = defaultdict(list)
         for trail, box in expected.items():
@@ -165,9 +170,9 @@ class Linker:
     def _share(
         self,
         seconds: float,
-        sighting: Sighting,
-        members: list[Trail],
-        expected: dict[Trail, Floats],
+        sighting: Detection,
+        members: list[Tracklet],
+        expected: dict[Tracklet, Floats],
     ) -> None:
         *lesser, largest = sorted(members, key=lambda trail: area(trail.box))
         if seconds - largest.times[-1] > _LONGEST_HIDDEN_S - _PATIENCE_S:  # they are one, then
@@ -192,7 +197,7 @@ class Linker:
             trail.box, trail.placed_at = within(box, crowd) if self._outlines else box, seconds
             coasting.append(trail)
         if len(coasting) == len(members):
-            self.crowds.append(Crowd(seconds, sighting.box, tuple(members)))
+            self.crowds.append(MergedBox(seconds, sighting.box, tuple(members)))
 
 
 def velocity(times: Sequence[float], boxes: Sequence[Floats], span: float) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from cupola.arrays import Floats
-from cupola.picture.tracking.linking import Crowd, Trail, velocity, within
+from cupola.picture.tracking.linking import MergedBox, Tracklet, velocity, within
 from cupola.picture.tracking.sightings import Canvas, area, moved, union, unlikeness
 
 _LONGEST_GAP_S = 5.0
@@ -17,8 +17,8 @@ _SHORTEST_S = 0.4
 
 
 def mended(
-    canvas: Canvas, trails: Sequence[Trail], crowds: Sequence[Crowd], outlines: bool
-) -> list[Trail]:
+    canvas: Canvas, trails: Sequence[Tracklet], crowds: Sequence[MergedBox], outlines: bool
+) -> list[Tracklet]:
     """Trails come and go in order of their first sighting."""
     trails = [trail for trail in trails if len(trail.times) > 2 and trail.sure]
     heirs = _joined(canvas, trails)
@@ -44,7 +44,7 @@ def mended(
     return whole
 
 
-def _absorbs(canvas: Canvas, trail: Trail, piece: Trail) -> bool:
+def _absorbs(canvas: Canvas, trail: Tracklet, piece: Tracklet) -> bool:
     """Grow a trail by one that keeps just above or below it, as a head does over a pale coat."""
     if piece.times[0] < trail.times[0] - 0.5 or piece.times[-1] > trail.times[-1] + 0.5:
         return False
@@ -66,7 +66,7 @@ def _absorbs(canvas: Canvas, trail: Trail, piece: Trail) -> bool:
     return True
 
 
-def _distrust_overlaps(trail: Trail) -> None:
+def _distrust_overlaps(trail: Tracklet) -> None:
     """Beside another thing, a box of an unusual width holds both, or only a part of one."""
     times, widths = np.array(trail.times), np.array(trail.boxes)[:, 2]
     is_clear = np.equal(trail.weights, 1)
@@ -75,7 +75,7 @@ def _distrust_overlaps(trail: Trail) -> None:
     trail.weights = np.where(is_odd, 1e-4, trail.weights).tolist()
 
 
-def _joined(canvas: Canvas, trails: Sequence[Trail]) -> dict[Trail, Trail]:
+def _joined(canvas: Canvas, trails: Sequence[Tracklet]) -> dict[Tracklet, Tracklet]:
     """Append each trail to the one that it continues. Gives the trail that each is now part of."""
     starts, links = [trail.times[0] for trail in trails], []
     for index, trail in enumerate(trails):
@@ -89,7 +89,7 @@ def _joined(canvas: Canvas, trails: Sequence[Trail]) -> dict[Trail, Trail]:
         if index not in continued and later not in before:
             before[later] = index
             continued.add(index)
-    heirs: dict[Trail, Trail] = {}
+    heirs: dict[Tracklet, Tracklet] = {}
     for index, trail in enumerate(trails):
         heir = heirs[trail] = heirs[trails[before[index]]] if index in before else trail
         if heir is not trail:
@@ -104,7 +104,7 @@ def _joined(canvas: Canvas, trails: Sequence[Trail]) -> dict[Trail, Trail]:
     return heirs
 
 
-def _cost(canvas: Canvas, trail: Trail, later: Trail) -> float | None:
+def _cost(canvas: Canvas, trail: Tracklet, later: Tracklet) -> float | None:
     gap, unlike = later.times[0] - trail.times[-1], unlikeness(trail.look, later.first_look)
     if trail.label != later.label or unlike > 0.55:
         return None
@@ -125,8 +125,8 @@ def _cost(canvas: Canvas, trail: Trail, later: Trail) -> float | None:
 
 
 def _placed(
-    canvas: Canvas, crowd: Crowd, heirs: dict[Trail, Trail], outlines: bool
-) -> list[tuple[Trail, float, Floats]]:
+    canvas: Canvas, crowd: MergedBox, heirs: dict[Tracklet, Tracklet], outlines: bool
+) -> list[tuple[Tracklet, float, Floats]]:
     """Where the members of a crowd are, now that it is known where they came out."""
     members = list(dict.fromkeys(heirs[trail] for trail in crowd.members if trail in heirs))
     lasting = [trail for trail in members if trail.times[-1] > crowd.seconds]
@@ -149,7 +149,7 @@ def _placed(
     return [(trail, crowd.seconds, box) for trail, box in zip(members, boxes, strict=True)]
 
 
-def _between(trail: Trail, seconds: float) -> Floats:
+def _between(trail: Tracklet, seconds: float) -> Floats:
     at = bisect(trail.times, seconds)
     box, since = trail.boxes[at - 1], seconds - trail.times[at - 1]
     if at == len(trail.times):

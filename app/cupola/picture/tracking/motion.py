@@ -5,9 +5,9 @@ import numpy as np
 
 from cupola.arrays import Floats
 from cupola.files.video import Pixels
-from cupola.picture.tracking.backdrop import Backdrop
+from cupola.picture.tracking.backdrop import BackgroundModel
 from cupola.picture.tracking.shots import Shot, is_everywhere
-from cupola.picture.tracking.sightings import Canvas, Sighting, area, look_of, union
+from cupola.picture.tracking.sightings import Canvas, Detection, area, look_of, union
 
 LABEL = "object"
 
@@ -16,13 +16,13 @@ _MOST_PATCHES = 60
 _SQUARE = np.ones((3, 3), np.uint8)
 
 
-class Watcher:
+class MotionDetector:
     """Takes the frames of one shot, in order."""
 
     def __init__(self, canvas: Canvas, shot: Shot) -> None:
-        self._canvas, self._shot, self._backdrop = canvas, shot, Backdrop(shot.samples)
+        self._canvas, self._shot, self._backdrop = canvas, shot, BackgroundModel(shot.samples)
 
-    def sightings(self, pixels: Pixels) -> list[Sighting]:
+    def sightings(self, pixels: Pixels) -> list[Detection]:
         shift = self._shot.shift(pixels) if self._shot.trembles else None
         pixels = self._shot.steadied(pixels, shift)
         mask, firm = self._backdrop.differences(pixels)
@@ -35,7 +35,7 @@ class Watcher:
             look = look_of(self._canvas, pixels, box, mask)
             if shift is not None:
                 box = np.concatenate([shift @ [*box[:2], 1], box[2:]])
-            found.append(Sighting(box, look, LABEL))
+            found.append(Detection(box, look, LABEL))
         return found
 
     def _patches(self, mask: Pixels, firm: Pixels) -> list[Floats]:

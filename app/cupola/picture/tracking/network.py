@@ -27,7 +27,7 @@ _SAME_THING, _MOST_BOXES = 0.55, 100
 
 
 @dataclass(frozen=True)
-class Detection:
+class LabelledBox:
     """`box` is the centre's x and y, the width and the height, in pixels."""
 
     box: Floats
@@ -35,7 +35,7 @@ class Detection:
     label: str
 
 
-class Network:
+class Detector:
     """Takes pictures in BGR. `size` is the width and the height at which it sees them."""
 
     def __init__(self, path: Path, threads: int = 1) -> None:
@@ -51,7 +51,7 @@ class Network:
         self._is_nanodet = is_nanodet(blank)
         self._labels = _chosen(lists, self._proposals(blank).class_count)
 
-    def detect(self, pixels: Pixels) -> list[Detection]:
+    def detect(self, pixels: Pixels) -> list[LabelledBox]:
         height, width = pixels.shape[:2]
         scale = min(self.size[0] / width, self.size[1] / height)
         fitted = max(round(width * scale), 1), max(round(height * scale), 1)
@@ -72,7 +72,7 @@ class Network:
         )  # fmt: skip
         boxes = np.hstack([corners[:, :2] + sizes / 2, sizes])
         return [
-            Detection(boxes[index], float(scores[index]), self._label(int(found.classes[index])))
+            LabelledBox(boxes[index], float(scores[index]), self._label(int(found.classes[index])))
             for index in best[:_MOST_BOXES]
         ]
 

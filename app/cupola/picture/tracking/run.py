@@ -18,7 +18,7 @@ from cupola.session.picture import MAX_OBJECTS, SeenObject, Video, framing_of
 from cupola.spatial.framing import spans
 
 if TYPE_CHECKING:
-    from cupola.picture.tracking.linking import Trail
+    from cupola.picture.tracking.linking import Tracklet
     from cupola.picture.tracking.sightings import Canvas
 
 Region = tuple[float, float, float, float]
@@ -63,11 +63,11 @@ def detect_objects(
     require("Tracking with a detector", "cv2", "onnxruntime")
     from cupola.picture.tracking.linking import Linker
     from cupola.picture.tracking.mending import mended
-    from cupola.picture.tracking.network import Network
+    from cupola.picture.tracking.network import Detector
     from cupola.picture.tracking.scanning import Scanner
 
     info = probe(video.file)
-    scanner = Scanner(Network(model, threads), info, framing_of(video))
+    scanner = Scanner(Detector(model, threads), info, framing_of(video))
     linker = Linker(scanner.canvas, outlines=False)
     with closing(_Film(video, info, scanner.canvas, progress)) as film:
         for frame in film.frames(0, info.seconds, scanner.rate):
@@ -83,7 +83,7 @@ def find_moving(video: Video, progress: Progress | None = None) -> TrackingRepor
     require("Tracking", "cv2")
     from cupola.picture.tracking.linking import Linker
     from cupola.picture.tracking.mending import mended
-    from cupola.picture.tracking.motion import Watcher
+    from cupola.picture.tracking.motion import MotionDetector
     from cupola.picture.tracking.shots import shots
 
     info = probe(video.file)
@@ -97,7 +97,7 @@ def find_moving(video: Video, progress: Progress | None = None) -> TrackingRepor
         for shot in shots(scout.frames(0, info.seconds, sampling), canvas.wraps):
             length = shot.end - shot.start
             if length >= min(_SHORTEST_SHOT_S, info.seconds / 2):
-                watcher, linker = Watcher(canvas, shot), Linker(canvas, outlines=True)
+                watcher, linker = MotionDetector(canvas, shot), Linker(canvas, outlines=True)
                 for frame in film.frames(shot.start, shot.end, _MOTION_RATE):
                     linker.add(frame.time, watcher.sightings(frame.pixels))
                     scout.report(frame.time / info.seconds)
@@ -123,7 +123,7 @@ def follow_box(
 ) -> TrackingReport:
     """What is in the region at that time of the video, forwards and backwards until it is lost."""
     require("Tracking", "cv2")
-    from cupola.picture.tracking.following import Follower
+    from cupola.picture.tracking.following import BoxTracker
     from cupola.picture.tracking.smoothing import seen_object
 
     info = probe(video.file)
@@ -146,7 +146,7 @@ def follow_box(
             (film.frames(first.time, info.seconds, _FOLLOWING_RATE), "after", 0.0),
             (film.backwards(first.time, _FOLLOWING_RATE), "before", info.seconds - first.time),
         ):
-            follower = Follower(canvas, first.time, first.pixels, box)
+            follower = BoxTracker(canvas, first.time, first.pixels, box)
             if follower.is_featureless:
                 raise CupolaError("There is nothing in the box to follow. Draw it round a thing.")
             if follower.is_camouflaged and way == "after":
@@ -211,7 +211,7 @@ def _canvas(video: Video, info: VideoInfo, longest: int) -> "Canvas":
     return Canvas(max(width, 16), max(height, 16), framing.wraps, span)
 
 
-def _travels(canvas: "Canvas", trail: "Trail") -> bool:
+def _travels(canvas: "Canvas", trail: "Tracklet") -> bool:
     """Unlike a flickering screen or a swaying branch: both of its sides move."""
     boxes = np.array(trail.boxes)[np.equal(trail.weights, 1)]
     # A trembling camera keeps uncovering things at the picture's edge.
@@ -223,7 +223,7 @@ def _travels(canvas: "Canvas", trail: "Trail") -> bool:
     )
 
 
-def _report(canvas: "Canvas", trails: list["Trail"], warnings: list[str]) -> TrackingReport:
+def _report(canvas: "Canvas", trails: list["Tracklet"], warnings: list[str]) -> TrackingReport:
     from cupola.picture.tracking.smoothing import seen_object
 
     if len(trails) > MAX_OBJECTS:

@@ -12,8 +12,8 @@ import numpy as np
 
 from cupola.arrays import Floats
 from cupola.files.video import Pixels, VideoInfo
-from cupola.picture.tracking.network import Detection, Network
-from cupola.picture.tracking.sightings import Canvas, Sighting, area, look_of, moved
+from cupola.picture.tracking.network import Detector, LabelledBox
+from cupola.picture.tracking.sightings import Canvas, Detection, area, look_of, moved
 from cupola.spatial.coordinates import frames, normalised, to_angles
 from cupola.spatial.framing import Framing, spans
 from cupola.spatial.lens import Lens
@@ -38,13 +38,13 @@ class _View:
     trust: float = 1.0
     glance: Pixels | None = None
     looked_at: float = 0.0
-    found: list[tuple[Detection, float, bool]] = field(default_factory=list)
+    found: list[tuple[LabelledBox, float, bool]] = field(default_factory=list)
 
 
 class Scanner:
     """Takes frames of its `canvas`, `rate` times a second."""
 
-    def __init__(self, network: Network, info: VideoInfo, framing: Framing) -> None:
+    def __init__(self, network: Detector, info: VideoInfo, framing: Framing) -> None:
         self._network = network
         side = max(network.size)
         if framing.coverage:
@@ -69,11 +69,11 @@ class Scanner:
                 self._views += [self._piece(left, top, short, 1.0) for left, top in corners]
         self.rate = 10.0 if len(self._views) == 1 else 7.5
 
-    def sightings(self, seconds: float, pixels: Pixels) -> list[Sighting]:
+    def sightings(self, seconds: float, pixels: Pixels) -> list[Detection]:
         for view in self._views:
             self._refresh(view, seconds, view.show(pixels))
         return [
-            Sighting(
+            Detection(
                 each.box, look_of(self.canvas, pixels, each.box), each.label, each.score >= SURE
             )
             for each in self._merged([each for view in self._views for each in view.found])
@@ -95,12 +95,12 @@ class Scanner:
             margins = np.tile(each.box[:2], 2) + np.outer([-0.5, 0.5], each.box[2:]).ravel()
             margins = np.abs(margins / np.tile(own.size, 2) - [0, 0, 1, 1])
             is_cut = bool((margins[list(view.open_sides)] < 0.02).any())
-            placed = Detection(view.back(each.box), each.score, each.label)
+            placed = LabelledBox(view.back(each.box), each.score, each.label)
             view.found.append((placed, view.trust * each.score**2, is_cut))
 
-    def _merged(self, found: list[tuple[Detection, float, bool]]) -> list[Detection]:
+    def _merged(self, found: list[tuple[LabelledBox, float, bool]]) -> list[LabelledBox]:
         """One for each thing: the mean of the whole boxes that the views have of it."""
-        groups: list[list[tuple[Detection, float]]] = []
+        groups: list[list[tuple[LabelledBox, float]]] = []
         for each, weight, is_cut in sorted(found, key=lambda row: (row[2], -row[1])):
             for group in groups:
                 best = group[0][0]
@@ -115,15 +115,15 @@ class Scanner:
                     break
             else:
                 score = min(each.score, SURE * 0.99) if is_cut else each.score
-                groups.append([(Detection(each.box, score, each.label), weight)])
+                groups.append([(LabelledBox(each.box, score, each.label), weight)])
         merged = []
         for group in groups:
             best, (members, weights) = group[0][0], zip(*group, strict=True)
             box = np.average([self.canvas.beside(m.box, best.box) for m in members], 0, weights)
-            merged.append(Detection(box, max(m.score for m in members), best.label))
+            merged.append(LabelledBox(box, max(m.score for m in members), best.label))
         return [each for each in merged if not any(self._is_part(each, other) for other in merged)]
 
-    def _is_part(self, part: Detection, whole: Detection) -> bool:
+    def _is_part(self, part: LabelledBox, whole: LabelledBox) -> bool:
         """Such as a doubtful box round the upper half of a person who is found whole."""
         return (
             part.label == whole.label

@@ -70,7 +70,7 @@ class Canvas:
 
 
 @dataclass(frozen=True)
-class Sighting:
+class Detection:
     """Something in one frame. An object needs a few of which each `is_sure`."""
 
     box: Floats

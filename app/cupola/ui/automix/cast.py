@@ -11,7 +11,7 @@ from cupola.session.model import Track
 
 
 @dataclass(eq=False)
-class Role:
+class TrackConstraint:
     """Tracks with the same `group`, other than 0, change as one."""
 
     track: Track
@@ -21,12 +21,12 @@ class Role:
     locks: set[Lockable] = field(default_factory=set)
 
 
-class Cast:
+class TrackConstraints:
     """`roles` are in the order of the tracks that it last followed."""
 
     def __init__(self) -> None:
-        self.roles: list[Role] = []
-        self._gone: list[Role] = []  # an undo may bring them back
+        self.roles: list[TrackConstraint] = []
+        self._gone: list[TrackConstraint] = []  # an undo may bring them back
         self._takes_all = True
 
     def follow(self, tracks: Sequence[Track]) -> None:
@@ -34,7 +34,9 @@ class Cast:
         found = matched([role.track for role in known], tracks)
         there = {new: known[old] for old, new in found.items()}
         self._gone = [role for old, role in enumerate(known) if old not in found]
-        self.roles = [there.get(i) or Role(t, self._takes_all) for i, t in enumerate(tracks)]
+        self.roles = [
+            there.get(i) or TrackConstraint(t, self._takes_all) for i, t in enumerate(tracks)
+        ]
         for role, track in zip(self.roles, tracks, strict=True):
             role.track = track
 

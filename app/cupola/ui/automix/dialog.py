@@ -19,12 +19,12 @@ from cupola.ui import theme
 from cupola.ui.audition import BeforeAfter
 from cupola.ui.automix.balance_bars import BalanceBars
 from cupola.ui.automix.carrying import carried
-from cupola.ui.automix.cast import Cast
+from cupola.ui.automix.cast import TrackConstraints
 from cupola.ui.automix.cost_plot import CostPlot
-from cupola.ui.automix.form import Form
+from cupola.ui.automix.form import AutomixForm
 from cupola.ui.automix.listening import SharedReader
 from cupola.ui.automix.track_table import TrackTable
-from cupola.ui.automix.trial import READING, Outcome, Trial
+from cupola.ui.automix.trial import READING, AutomixPreview, AutomixResult
 from cupola.ui.dialogs.live_dialog import put_over_the_inspector
 from cupola.ui.studio import Studio
 from cupola.ui.widgets.controls import ProgressBar, button, label, row
@@ -43,10 +43,10 @@ class AutomixDialog(QDialog):
     def __init__(self, studio: Studio, reader: SharedReader, window: QWidget) -> None:
         super().__init__(window)
         self.setWindowTitle("Automix")
-        self.trial = Trial(studio, reader, self)
+        self.trial = AutomixPreview(studio, reader, self)
         self._studio, self._document = studio, studio.document
         self._is_outdated = False
-        self.form, self.tracks = Form(studio.preferences), TrackTable(studio.document)
+        self.form, self.tracks = AutomixForm(studio.preferences), TrackTable(studio.document)
         self.scope = label()
         tip = "Change the tracks that are selected now, or all if fewer than two are"
         self.use_selection = button("Use the Selection", self._choose, tip)
@@ -130,7 +130,7 @@ class AutomixDialog(QDialog):
 
     def _start_over(self) -> None:
         self.reject()
-        self.tracks.cast = Cast()
+        self.tracks.cast = TrackConstraints()
 
     def _choose(self) -> None:
         self.tracks.cast.follow(self._document.session.tracks)
@@ -209,7 +209,7 @@ class AutomixDialog(QDialog):
         self.warnings.setText("\n".join(filter(None, lines)))
         self.warnings.setVisible(any(lines))
 
-    def _remarks(self, outcome: Outcome) -> list[str]:
+    def _remarks(self, outcome: AutomixResult) -> list[str]:
         now, lines = self._document.session, list(outcome.report.warnings)
         if own := carried(outcome.original, outcome.report.session, now)[1]:
             names = listed((f"“{now.tracks[index].name}”" for index in own), _MOST_NAMES)

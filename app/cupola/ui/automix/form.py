@@ -41,7 +41,7 @@ _BOUNDS = {
 }
 
 
-class Form(QWidget):
+class AutomixForm(QWidget):
     """It shows what applies to the method. The dialog lays out `rare`, and fills `lead`."""
 
     edited = Signal()

@@ -4,7 +4,7 @@ import threading
 from pathlib import Path
 from typing import Literal
 
-from cupola.automix.spectra import Reader, Reading
+from cupola.automix.spectra import MixSpectra, SpectraReader
 from cupola.files.settings import Monitor
 from cupola.progress import Progress
 from cupola.session.model import Session
@@ -21,9 +21,9 @@ class SharedReader:
     """
 
     def __init__(self, lock: threading.Lock) -> None:
-        self._reader, self._lock, self._done = Reader(), lock, 0.0
+        self._reader, self._lock, self._done = SpectraReader(), lock, 0.0
 
-    def read(self, session: Session, progress: Progress) -> Reading:
+    def read(self, session: Session, progress: Progress) -> MixSpectra:
         def tell(done: float) -> None:
             self._done = done
             progress(done)

@@ -32,7 +32,7 @@ class Row(NamedTuple):
     hidden: float
 
 
-class Matrix(QAbstractScrollArea):
+class MaskingMatrix(QAbstractScrollArea):
     """The columns are the same tracks as the rows. A pair's row is selected last.
 
     `pointed` is the row and the column under the pointer. A name counts as its own column.

@@ -19,7 +19,7 @@ _IN_LEGEND = 4
 
 
 @dataclass(frozen=True, eq=False)
-class Picture:
+class MapMode:
     """`about` says what a tile holds. `legend` is words, each with a colour or a row of them."""
 
     tiles: Tiles
@@ -35,7 +35,7 @@ class Picture:
 
 def of_masking(
     found: MaskingMap, labels: Sequence[Label], voice: int, other: int | None, by_whom: bool
-) -> Picture:
+) -> MapMode:
     """Of one voice, under all the rest or the `other`. A pair `by_whom` is shown both ways."""
     if other is not None and by_whom:
         return _of_pair(found, labels, voice, other)
@@ -54,14 +54,14 @@ def of_masking(
     if not by_whom:
         ramp = colours.of_shares(np.linspace(0, 1, 32)[None])
         tiles = Tiles(found.seconds, found.hertz, colours.of_shares(shares))
-        return Picture(tiles, title, about, [("Clear to hidden", ramp)])
+        return MapMode(tiles, title, about, [("Clear to hidden", ramp)])
     blame = np.bincount(hiders[hiders >= 0], shares[hiders >= 0], len(labels))
     worst = [labels[each] for each in np.argsort(-blame)[:_IN_LEGEND] if blame[each]]
     pixels = colours.of_hiders(shares, hiders, [colour for _, colour in labels])
-    return Picture(Tiles(found.seconds, found.hertz, pixels), title, about, worst)
+    return MapMode(Tiles(found.seconds, found.hertz, pixels), title, about, worst)
 
 
-def of_stereo(found: MaskingMap) -> Picture:
+def of_stereo(found: MaskingMap) -> MapMode:
     def about(column: int, band: int) -> str:
         pan, rms = found.panning[column, band], f"RMS {found.panning_rms[column]:.2f}"
         if np.isnan(pan):
@@ -71,10 +71,10 @@ def of_stereo(found: MaskingMap) -> Picture:
 
     tiles = Tiles(found.seconds, found.hertz, colours.of_pans(found.panning), found.panning_rms)
     legend = [("Left", colours.LEFT), ("Right", colours.RIGHT)]
-    return Picture(tiles, "The whole mix on two speakers", about, legend)
+    return MapMode(tiles, "The whole mix on two speakers", about, legend)
 
 
-def _of_pair(found: MaskingMap, labels: Sequence[Label], voice: int, other: int) -> Picture:
+def _of_pair(found: MaskingMap, labels: Sequence[Label], voice: int, other: int) -> MapMode:
     """Each tile has the colour of the one that is on top there."""
     under, over = found.hidden_by(voice, other), found.hidden_by(other, voice)
     is_under = np.nan_to_num(under, nan=-1) >= np.nan_to_num(over, nan=-1)
@@ -91,4 +91,4 @@ def _of_pair(found: MaskingMap, labels: Sequence[Label], voice: int, other: int)
     if pair[0][1] == pair[1][1]:  # the palette repeats
         pair = pair[0], (pair[1][0], QColor("white"))
     pixels = colours.of_hiders(shares, is_under.astype(np.intp), [colour for _, colour in pair])
-    return Picture(Tiles(found.seconds, found.hertz, pixels), "Which hides the other", about, pair)
+    return MapMode(Tiles(found.seconds, found.hertz, pixels), "Which hides the other", about, pair)

@@ -6,7 +6,7 @@ from pathlib import Path
 from msgspec.structs import replace
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from cupola.automix.ensemble import Ensemble
+from cupola.automix.ensemble import MixSources
 from cupola.automix.masking_map import MaskingMap
 from cupola.files.stamp import stamp_of
 from cupola.progress import Progress, part
@@ -21,7 +21,7 @@ _PAUSE_MS = 300
 _KEPT = 2  # before and after
 
 
-class Survey(QObject):
+class MaskingModel(QObject):
     """`map` may be of an earlier version of the session, until the next one is ready.
 
     `tracks` has the present index of each of its voices that is still there.
@@ -132,7 +132,7 @@ def _surveyed(
     reader: SharedReader, session: Session, target: Target, hrtf: Path | None, progress: Progress
 ) -> MaskingMap | None:
     """None if no track is heard."""
-    ensemble = Ensemble(session, reader.read(session, part(progress, 0, 0.7)))
+    ensemble = MixSources(session, reader.read(session, part(progress, 0, 0.7)))
     if not len(ensemble):
         return None
     output = design_output(session, target, session.sample_rate, hrtf)

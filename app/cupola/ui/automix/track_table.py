@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 
 from cupola.automix.settings import AutomixSettings, Lockable
 from cupola.ui import theme
-from cupola.ui.automix.cast import Cast, Role
+from cupola.ui.automix.cast import TrackConstraint, TrackConstraints
 from cupola.ui.document import Document
 from cupola.ui.widgets.controls import button, plain_tip, row
 
@@ -38,7 +38,7 @@ class TrackTable(QWidget):
 
     def __init__(self, document: Document) -> None:
         super().__init__()
-        self.cast = Cast()
+        self.cast = TrackConstraints()
         self._document = document
         self._is_following = False
         self._offered: list[Lockable] = []
@@ -101,7 +101,9 @@ class TrackTable(QWidget):
                     self.table.setItem(index, column, item)
         self._follow_selection()
 
-    def _cells(self, role: Role, masking: tuple[float, float] | None) -> list[tuple[str, QColor]]:
+    def _cells(
+        self, role: TrackConstraint, masking: tuple[float, float] | None
+    ) -> list[tuple[str, QColor]]:
         locks = [_LOCKS[name] for name in self._offered if name in role.locks]
         locked = _LOCKS["all"] if "all" in role.locks else ", ".join(locks)
         ink = theme.TEXT if role.is_chosen else theme.FAINT
@@ -118,7 +120,7 @@ class TrackTable(QWidget):
     def _rows(self) -> list[int]:
         return [index.row() for index in self.table.selectionModel().selectedRows()]
 
-    def _roles(self) -> list[Role]:
+    def _roles(self) -> list[TrackConstraint]:
         return [self.cast.roles[index] for index in self._rows() if index < len(self.cast.roles)]
 
     def _select(self) -> None:

@@ -20,7 +20,7 @@ READING = 0.3  # of the progress
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class AutomixResult:
     """The `report`'s indices are those of the `original`."""
 
     original: Session
@@ -30,14 +30,14 @@ class Outcome:
         return carried(self.original, self.report.session, now)[0]
 
 
-class Trial(QObject):
+class AutomixPreview(QObject):
     """An `outcome` is auditioned until the next is ready. `costs` grows during a run."""
 
     changed = Signal()
 
     def __init__(self, studio: Studio, reader: SharedReader, parent: QObject) -> None:
         super().__init__(parent)
-        self.outcome: Outcome | None = None
+        self.outcome: AutomixResult | None = None
         self.costs: list[float] = []
         self.problem = ""
         self.work = Latest(self)
@@ -69,7 +69,7 @@ class Trial(QObject):
         self._audition.end(proposal)
         self.cancel()
 
-    def _take(self, outcome: Outcome) -> None:
+    def _take(self, outcome: AutomixResult) -> None:
         earlier, report, self.outcome = self._proposal, outcome.report, outcome
         if report.changed:
             self._proposal = Proposal("Automix", outcome.applied, report.loudness_change_db)
@@ -95,11 +95,13 @@ def _unmasked(
     hrtf: Path | None,
     costs: list[float],
     progress: Progress,
-) -> Outcome:
+) -> AutomixResult:
     def searching(done: float) -> None:
         progress(READING + done * (1 - READING))
 
     settings = checked_settings(settings, session)
     outputs = judged_on(session, settings, hrtf)
     reading = reader.read(session, part(progress, 0, READING))
-    return Outcome(session, unmask(session, reading, settings, outputs, searching, costs.append))
+    return AutomixResult(
+        session, unmask(session, reading, settings, outputs, searching, costs.append)
+    )

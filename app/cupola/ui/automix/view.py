@@ -13,9 +13,9 @@ from cupola.ui.automix import pictures
 from cupola.ui.automix.balance_bars import BalanceBars
 from cupola.ui.automix.caption import Caption
 from cupola.ui.automix.listening import PLACES, SharedReader
-from cupola.ui.automix.matrix import Matrix, Row
-from cupola.ui.automix.pictures import Label, Picture
-from cupola.ui.automix.survey import Survey
+from cupola.ui.automix.matrix import MaskingMatrix, Row
+from cupola.ui.automix.pictures import Label, MapMode
+from cupola.ui.automix.survey import MaskingModel
 from cupola.ui.automix.tile_map import TileMap
 from cupola.ui.latest import Latest
 from cupola.ui.studio import Studio
@@ -34,13 +34,13 @@ class MaskingView(QWidget):
 
     def __init__(self, studio: Studio, reader: SharedReader, automix: Callable[[], object]) -> None:
         super().__init__()
-        self.survey = Survey(studio, reader, self)
-        self.picture: Picture | None = None
+        self.survey = MaskingModel(studio, reader, self)
+        self.picture: MapMode | None = None
         self._studio = studio
         self._drawing = Latest(self)
         self._drawn: object = None
         self._voices: list[int] = []
-        self.matrix, self.map = Matrix(studio.document), TileMap(studio.transport)
+        self.matrix, self.map = MaskingMatrix(studio.document), TileMap(studio.transport)
         self.matrix.setStatusTip(_MATRIX_HINT)
         self.caption, self.balance = Caption(), BalanceBars()
         self.empty = label(role="dim", wrap=True)
@@ -176,12 +176,12 @@ class MaskingView(QWidget):
             self.map.show_tiles(None, f"{silent}Click a name, or a cell for a pair of tracks.")
         self._show_caption()
 
-    def _ask(self, draw: Callable[..., Picture], *arguments: object) -> None:
+    def _ask(self, draw: Callable[..., MapMode], *arguments: object) -> None:
         if arguments != self._drawn:
             self._drawn = arguments
             self._drawing.start(lambda _: draw(*arguments))
 
-    def _show_picture(self, picture: Picture) -> None:
+    def _show_picture(self, picture: MapMode) -> None:
         self.picture = picture
         self.map.show_tiles(picture.tiles)
         self._show_caption()

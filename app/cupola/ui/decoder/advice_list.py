@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QScrollArea, QToolButton, QWi
 
 from cupola.session.remedies import Remedy, remedy
 from cupola.spatial.advice import Advice, Topic
-from cupola.ui.decoder.study import Study
+from cupola.ui.decoder.study import DecoderModel
 from cupola.ui.document import Document
 from cupola.ui.widgets.controls import button, label
 
@@ -15,7 +15,7 @@ from cupola.ui.widgets.controls import button, label
 class AdviceList(QScrollArea):
     """Warnings are numbered, as they are on the map. `remedies` are by their text."""
 
-    def __init__(self, document: Document, study: Study) -> None:
+    def __init__(self, document: Document, study: DecoderModel) -> None:
         super().__init__()
         self._document, self._study = document, study
         self._shown: list[tuple[Advice, str | None]] = []

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QVBoxLayout, QWidget
 
 from cupola.dsp.iacc import DIFFUSE, NOTICEABLE
 from cupola.errors import CupolaError
-from cupola.render.appraisal import Comparison
+from cupola.render.appraisal import DecoderComparison
 from cupola.spatial.coverage import is_ring
 from cupola.spatial.survey import EDGE_DEG, GAUGES, PLANES, Measure
 from cupola.ui import theme
@@ -18,9 +18,9 @@ from cupola.ui.decoder.decoder_map import DecoderMap
 from cupola.ui.decoder.figures import Figures
 from cupola.ui.decoder.iacc_plot import IaccPlot, verdict
 from cupola.ui.decoder.markers import advice_markers, speaker_markers, spot_markers
-from cupola.ui.decoder.rivals import Rivals
+from cupola.ui.decoder.rivals import ComparisonBar
 from cupola.ui.decoder.scales import MEANINGS, scale_of
-from cupola.ui.decoder.study import Study
+from cupola.ui.decoder.study import DecoderModel
 from cupola.ui.document import Document
 from cupola.ui.widgets.controls import Choice, button, label, row
 from cupola.ui.widgets.plots import Scale
@@ -38,7 +38,7 @@ class Charts(QWidget):
 
     spot_clicked = Signal(object)
 
-    def __init__(self, document: Document, study: Study, savers: QWidget) -> None:
+    def __init__(self, document: Document, study: DecoderModel, savers: QWidget) -> None:
         super().__init__()
         self._study = study
         self.page = "Maps"
@@ -54,7 +54,7 @@ class Charts(QWidget):
             choice.setMinimumContentsLength(letters)
             choice.setMinimumWidth(60)
             choice.chosen.connect(self._show_comparison)
-        self.rivals = Rivals(document, study)
+        self.rivals = ComparisonBar(document, study)
         self.maps = DecoderMap(), DecoderMap()
         self.cuts = [PolarCut(plane) for plane in range(len(PLANES))]
         self.iacc = IaccPlot()
@@ -137,7 +137,7 @@ class Charts(QWidget):
         elif self.page == "Maps" and which:
             self._show_maps(found, which)
 
-    def _show_maps(self, found: Comparison, which: Measure) -> None:
+    def _show_maps(self, found: DecoderComparison, which: Measure) -> None:
         is_flat = is_ring(found.layout.directions())
         for side, view in enumerate(self.maps):
             view.set_scale(scale_of(found.surveys, which))
@@ -158,7 +158,7 @@ class Charts(QWidget):
             self.maps[0].set_markers([*speakers, *advice_markers(study.advice), *spots])
             self.maps[1].set_markers(speakers)
 
-    def _show_cuts(self, found: Comparison, which: Measure | None) -> None:
+    def _show_cuts(self, found: DecoderComparison, which: Measure | None) -> None:
         if which is None:
             index = self._chosen_speaker(found)
             values = [each.gains[index] for each in found.surveys]
@@ -174,7 +174,7 @@ class Charts(QWidget):
             cut.show_cuts([each[plane] for each in values], covered, scale, which is None)
         self.legend.setText(f"{meaning}   Dark sectors: uncovered.")
 
-    def _chosen_speaker(self, found: Comparison) -> int:
+    def _chosen_speaker(self, found: DecoderComparison) -> int:
         """Its place among the layout's speakers. At first it is the one nearest to the front."""
         channels = [speaker.channel for speaker in found.layout.speakers]
         channel = self.speaker.value if self.speaker.count() else None

@@ -19,18 +19,18 @@ from cupola.ui import theme
 from cupola.ui.decoder.advice_list import AdviceList
 from cupola.ui.decoder.charts import Charts
 from cupola.ui.decoder.form import DecoderForm
-from cupola.ui.decoder.moments import Moments
+from cupola.ui.decoder.moments import WeakSpotList
 from cupola.ui.decoder.saving import save_picture, save_values
 from cupola.ui.decoder.seat import SeatPage, seat_in_words
-from cupola.ui.decoder.study import Study
+from cupola.ui.decoder.study import DecoderModel
 from cupola.ui.studio import Studio
 from cupola.ui.widgets.controls import button, label, row
 
 
-class Desk(QWidget):
+class DecoderPage(QWidget):
     """Where there is nothing to chart, `problem` says why."""
 
-    def __init__(self, studio: Studio, study: Study) -> None:
+    def __init__(self, studio: Studio, study: DecoderModel) -> None:
         super().__init__()
         self._studio, self._study = studio, study
         document = studio.document
@@ -41,7 +41,7 @@ class Desk(QWidget):
         self.seat_note.setMinimumWidth(1)
         self.charts = Charts(document, study, row(self.seat_note, self.png, self.csv))
         self.advice = AdviceList(document, study)
-        self.moments = Moments(study)
+        self.moments = WeakSpotList(study)
         self.seat = SeatPage(study)
         self.problem = label(role="warning", wrap=True)
         self.fall_back = button("Use the Automatic Decoder", self._fall_back)

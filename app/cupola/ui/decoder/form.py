@@ -22,7 +22,7 @@ from cupola.spatial.methods import (
     why_unsuitable,
 )
 from cupola.ui import theme
-from cupola.ui.decoder.study import Study
+from cupola.ui.decoder.study import DecoderModel
 from cupola.ui.document import Document
 from cupola.ui.widgets.controls import Choice, label
 from cupola.ui.widgets.number_field import NumberEntry
@@ -41,7 +41,7 @@ _TIPS: dict[Option, str] = {
 class DecoderForm(QWidget):
     """An option that would make no difference is disabled, and its tip says why."""
 
-    def __init__(self, document: Document, study: Study) -> None:
+    def __init__(self, document: Document, study: DecoderModel) -> None:
         super().__init__()
         self._document, self._study = document, study
         self._crossover_hz = _CROSSOVER.default

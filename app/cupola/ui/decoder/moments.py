@@ -6,16 +6,16 @@ from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem
 
 from cupola.ui import theme
 from cupola.ui.decoder.markers import MOST_SPOTS
-from cupola.ui.decoder.study import Study
+from cupola.ui.decoder.study import DecoderModel
 from cupola.ui.widgets.quantity import clock
 
 
-class Moments(QListWidget):
+class WeakSpotList(QListWidget):
     """`chosen` gives the `WeakSpot` that was clicked."""
 
     chosen = Signal(object)
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: DecoderModel) -> None:
         super().__init__()
         self._study = study
         self.setWordWrap(True)

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QHideEvent, QShowEvent
 
 from cupola.ui.command import Command, Offer
-from cupola.ui.decoder.study import Study
+from cupola.ui.decoder.study import DecoderModel
 from cupola.ui.studio import Studio
 from cupola.ui.widgets.deferred import Deferred
 
 if TYPE_CHECKING:
-    from cupola.ui.decoder.desk import Desk
+    from cupola.ui.decoder.desk import DecoderPage
 
 _GESTURES = {
     "Point at a map or a cut": "Read the value there",
@@ -26,7 +26,7 @@ class DecoderPanel(Deferred["Desk"]):
     def __init__(self, studio: Studio) -> None:
         super().__init__(self._desk)
         self._studio = studio
-        self.study = Study(studio, self)
+        self.study = DecoderModel(studio, self)
 
     def offer(self) -> Offer:
         def is_showing() -> bool:
@@ -55,7 +55,7 @@ class DecoderPanel(Deferred["Desk"]):
     def hideEvent(self, event: QHideEvent) -> None:
         self.study.set_active(False)
 
-    def _desk(self) -> "Desk":
-        from cupola.ui.decoder.desk import Desk
+    def _desk(self) -> "DecoderPage":
+        from cupola.ui.decoder.desk import DecoderPage
 
-        return Desk(self._studio, self.study)
+        return DecoderPage(self._studio, self.study)

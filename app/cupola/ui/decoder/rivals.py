@@ -8,15 +8,15 @@ from cupola.render.appraisal import decoder_name
 from cupola.spatial.decoding import Decoding
 from cupola.spatial.methods import DESCRIPTIONS, chosen_method, suitable_methods
 from cupola.ui.decoder.scales import SIDE_COLOURS
-from cupola.ui.decoder.study import Against, Study
+from cupola.ui.decoder.study import Against, DecoderModel
 from cupola.ui.document import Document
 from cupola.ui.widgets.controls import Choice, button, label, row
 
 
-class Rivals(QWidget):
+class ComparisonBar(QWidget):
     """The decoder in use is at the left."""
 
-    def __init__(self, document: Document, study: Study) -> None:
+    def __init__(self, document: Document, study: DecoderModel) -> None:
         super().__init__()
         self._document, self._study = document, study
         self.in_use = label()

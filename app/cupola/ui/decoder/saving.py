@@ -10,20 +10,20 @@ from PySide6.QtGui import QImage, QPainter
 from cupola.errors import CupolaError
 from cupola.files.atomic import write_atomically
 from cupola.files.survey_csv import cut_table, iacc_table, map_table, save_table
-from cupola.render.appraisal import Comparison, Envelopment
+from cupola.render.appraisal import DecoderComparison, Envelopment
 from cupola.ui import theme
 from cupola.ui.decoder.charts import Charts
 from cupola.ui.decoder.scales import SIDE_COLOURS
 from cupola.ui.decoder.seat import seat_in_words
-from cupola.ui.decoder.study import Study
+from cupola.ui.decoder.study import DecoderModel
 from cupola.ui.dialogs.prompts import choose_target, file_filter, show_error
 
 _SHARPNESS = 2
 _LINE = 24
 
 
-def save_picture(charts: Charts, study: Study, folder: Path) -> None:
-    def write(path: Path, found: Comparison) -> None:
+def save_picture(charts: Charts, study: DecoderModel, folder: Path) -> None:
+    def write(path: Path, found: DecoderComparison) -> None:
         png = QBuffer()
         _picture(charts, found).save(png, "PNG")  # type: ignore[call-overload]
         write_atomically(path, bytes(png.data().data()))
@@ -31,8 +31,8 @@ def save_picture(charts: Charts, study: Study, folder: Path) -> None:
     _save(charts, study, folder, f"{charts.subject}.png", write)
 
 
-def save_values(charts: Charts, study: Study, folder: Path) -> None:
-    def write(path: Path, found: Comparison) -> None:
+def save_values(charts: Charts, study: DecoderModel, folder: Path) -> None:
+    def write(path: Path, found: DecoderComparison) -> None:
         if charts.page != "IACC":
             table = map_table if charts.page == "Maps" else cut_table
             save_table(path, table(found.layout, found.surveys))
@@ -46,7 +46,11 @@ def save_values(charts: Charts, study: Study, folder: Path) -> None:
 
 
 def _save(
-    charts: Charts, study: Study, folder: Path, name: str, write: Callable[[Path, Comparison], None]
+    charts: Charts,
+    study: DecoderModel,
+    folder: Path,
+    name: str,
+    write: Callable[[Path, DecoderComparison], None],
 ) -> None:
     if study.comparison is None:
         return
@@ -60,7 +64,7 @@ def _save(
             show_error(charts, f"The {kind} file was not saved.", error)
 
 
-def _picture(charts: Charts, found: Comparison) -> QImage:
+def _picture(charts: Charts, found: DecoderComparison) -> QImage:
     """The charts, under headings that say what they are of."""
     names = [] if charts.page == "IACC" else [survey.name for survey in found.surveys]
     width, top = charts.picture.width(), _LINE * (2 if names else 1) + 4

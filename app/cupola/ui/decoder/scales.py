@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from cupola.spatial.survey import GAUGES, Measure, Survey, common_span
+from cupola.spatial.survey import GAUGES, DecoderMaps, Measure, common_span
 from cupola.ui import theme
 from cupola.ui.widgets.plots import Scale
 
@@ -17,7 +17,7 @@ MEANINGS: dict[Measure, str] = {
 }
 
 
-def scale_of(surveys: Sequence[Survey], which: Measure) -> Scale:
+def scale_of(surveys: Sequence[DecoderMaps], which: Measure) -> Scale:
     low, high = common_span(surveys, which)
     unit = GAUGES[which].unit.replace("dB", " dB")
     decimals = 2 if not unit else int(high < 2)

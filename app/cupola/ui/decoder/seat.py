@@ -11,7 +11,7 @@ from cupola.arrays import Floats
 from cupola.spatial.measures import arrival_spread_ms, paths_from
 from cupola.spatial.survey import Seat
 from cupola.ui import theme
-from cupola.ui.decoder.study import Study
+from cupola.ui.decoder.study import DecoderModel
 from cupola.ui.widgets.controls import button, label
 from cupola.ui.widgets.number_field import NumberEntry
 from cupola.ui.widgets.quantity import DISTANCE, Quantity
@@ -29,10 +29,10 @@ def seat_in_words(seat: Seat | None) -> str:
     return ", ".join(f"{abs(m):g} m {ways[m < 0]}" for m, ways in offsets if m) or "the centre"
 
 
-class Plan(QWidget):
+class SeatPlan(QWidget):
     """The room from above, with the front at the top."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: DecoderModel) -> None:
         super().__init__()
         self._study = study
         self._speakers: Floats = np.zeros((0, 3))
@@ -94,10 +94,10 @@ class Plan(QWidget):
 class SeatPage(QWidget):
     """The seat changes what is shown, and nothing that is heard or saved."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: DecoderModel) -> None:
         super().__init__()
         self._study = study
-        self.plan = Plan(study)
+        self.plan = SeatPlan(study)
         self.entries = [NumberEntry(_OFFSET) for _ in _WAYS]
         tip = "Back to the centre, with every speaker taken as equally far away"
         self.centre = button("", partial(study.set_seat, None), tip, "image-filter-center-focus")

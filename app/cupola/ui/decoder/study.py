@@ -9,7 +9,14 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from cupola.errors import CupolaError
 from cupola.files.decoder_cache import is_slow
 from cupola.files.layout_file import load_layout
-from cupola.render.appraisal import Comparison, Envelopment, Rival, advice_on, compare, envelopment
+from cupola.render.appraisal import (
+    DecoderComparison,
+    Envelopment,
+    Rival,
+    advice_on,
+    compare,
+    envelopment,
+)
 from cupola.render.optimiser import Optimiser
 from cupola.render.weak_spots import WeakSpot, weak_spots
 from cupola.session.model import Session
@@ -27,7 +34,7 @@ Against = Method | Decoding | Literal["vbap"] | None
 _REST_MS = 200
 
 
-class Study(QObject):
+class DecoderModel(QObject):
     """It follows the session only while `is_active`.
 
     `asked` says that the question has changed. The other signals each bring a part of the answer.
@@ -47,7 +54,7 @@ class Study(QObject):
         self.layout: Layout | None = None
         self.problem: str | None = None
         self.seat: Seat | None = None
-        self.comparison: Comparison | None = None
+        self.comparison: DecoderComparison | None = None
         self.advice: Sequence[Advice] = ()
         self.envelopment: Envelopment | CupolaError | None = None
         self.spots: Sequence[WeakSpot] = ()

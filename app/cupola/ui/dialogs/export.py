@@ -27,7 +27,7 @@ from cupola.phrases import counted
 from cupola.progress import Progress
 from cupola.render.export import ExportReport, export_planned, without_leftovers
 from cupola.render.export_names import places
-from cupola.render.export_plan import AdmPlan, Plan, Span, plan_export
+from cupola.render.export_plan import AdmPlan, ExportPlan, Span, plan_export
 from cupola.session.delivery import FILE_FORMATS, Delivery, Kind
 from cupola.ui import theme
 from cupola.ui.dialogs import export_summary as words
@@ -349,7 +349,7 @@ class ExportDialog(QDialog):
 
         self._run(planned, self._confirm)
 
-    def _confirm(self, plans: list[Plan | AdmPlan]) -> None:
+    def _confirm(self, plans: list[ExportPlan | AdmPlan]) -> None:
         if not self._job:  # the window has closed
             return
         existing = [path for plan in plans for path in plan.paths if os.path.isfile(path)]  # noqa: PTH113

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from cupola.files.batch import size_text
 from cupola.phrases import abridged, counted, with_minus
 from cupola.render.export import ExportReport, all_warnings, levels_text
-from cupola.render.export_names import Place, stems_of
+from cupola.render.export_names import Destination, stems_of
 from cupola.session.delivery import AMBISONIC_KINDS, MP4_BITS_PER_S, Delivery
 from cupola.session.model import Session
 from cupola.spatial.harmonics import channel_count
@@ -82,7 +82,7 @@ def progress_text(done: float, elapsed_s: float) -> str:
     return f"Exporting: {done:.0%}, about {left} left"
 
 
-def names_text(places: Sequence[Place], deliveries: Sequence[Delivery]) -> str:
+def names_text(places: Sequence[Destination], deliveries: Sequence[Delivery]) -> str:
     """What is written, unless that is just the file that is named."""
     names = []
     for place, delivery in zip(places, deliveries, strict=True):

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from PySide6.QtWidgets import QWidget
 
-from cupola.files.recovery import KEPT_DAYS, Copy, discard, left_behind
+from cupola.files.recovery import KEPT_DAYS, AutosaveCopy, discard, left_behind
 from cupola.files.session_file import BACKUP_SUFFIX
 from cupola.ui.dialogs.listing import ListDialog
 
@@ -19,11 +19,14 @@ class RecoverDialog(ListDialog):
     """`backups` are listed below the copies that were left behind."""
 
     def __init__(
-        self, parent: QWidget, backups: Sequence[Copy], restore: Callable[[Copy], object]
+        self,
+        parent: QWidget,
+        backups: Sequence[AutosaveCopy],
+        restore: Callable[[AutosaveCopy], object],
     ) -> None:
         super().__init__(parent, "Recover Work", ("Session", "When", "What", "File"))
         self._backups, self._restore = backups, restore
-        self._copies: list[Copy] = []
+        self._copies: list[AutosaveCopy] = []
         self.restore = self.add_button("Restore", self._restore_current)
         self.discard = self.add_button("Discard", self._discard_current)
         self.restore.setDefault(True)
@@ -55,13 +58,13 @@ class RecoverDialog(ListDialog):
         self.discard.setEnabled(copy is not None and _kind(copy) == "Unsaved")
 
 
-def when(copy: Copy) -> str:
+def when(copy: AutosaveCopy) -> str:
     moment = datetime.fromtimestamp(copy.time)
     day = "today" if moment.date() == datetime.now().date() else f"{moment.day} {moment:%b %Y}"
     return f"{day} at {moment:%H:%M}"
 
 
-def _kind(copy: Copy) -> str:
+def _kind(copy: AutosaveCopy) -> str:
     if copy.file.suffix == BACKUP_SUFFIX:
         return "The save before"
     return "Discarded" if copy.origin.is_discarded else "Unsaved"

@@ -9,12 +9,12 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
 from cupola.arrays import Floats
 from cupola.phrases import with_minus
-from cupola.session.radiation_plots import Pose, field_db
+from cupola.session.radiation_plots import SourcePose, field_db
 from cupola.spatial.coordinates import normalised
 from cupola.spatial.directivity import line_arrays
 from cupola.ui import theme
 from cupola.ui.directivity import marks
-from cupola.ui.directivity.subject import Subject
+from cupola.ui.directivity.subject import DirectivityModel
 from cupola.ui.directivity.turntable import Turntable
 from cupola.ui.widgets.dot import paint_listening_point
 
@@ -33,7 +33,7 @@ class FieldMap(Turntable):
     0 dB is what an omni would give at the listener, so the shade there is the level that is heard.
     """
 
-    def __init__(self, subject: Subject) -> None:
+    def __init__(self, subject: DirectivityModel) -> None:
         super().__init__(subject)
         self._drawn: tuple[object, QImage] | None = None
         self._is_coarse = False
@@ -65,7 +65,7 @@ class FieldMap(Turntable):
     def shade(self, level_db: float) -> QColor:
         return QColor(_palette(self.colour.rgb())[_steps(np.array(level_db))])
 
-    def paint_pose(self, painter: QPainter, pose: Pose) -> None:
+    def paint_pose(self, painter: QPainter, pose: SourcePose) -> None:
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
         painter.drawImage(self.area, self._picture(pose))
         tilt = round(pose.place.elevation)
@@ -93,7 +93,7 @@ class FieldMap(Turntable):
         middle: Floats = (shown.min(axis=0) + shown.max(axis=0)) / 2
         return middle
 
-    def _picture(self, pose: Pose) -> QImage:
+    def _picture(self, pose: SourcePose) -> QImage:
         """It is coarser while it changes under the playhead, and sharpens when that stops."""
         area, transport = self.area, self.subject.studio.transport
         key = pose, self.hertz, area.size()
@@ -106,7 +106,7 @@ class FieldMap(Turntable):
         image.setColorTable(_palette(self.colour.rgb()))
         return image
 
-    def _sampled(self, pose: Pose, samples: int) -> QImage:
+    def _sampled(self, pose: SourcePose, samples: int) -> QImage:
         sides = self.area.height(), self.area.width()
         pitch = max(np.sqrt(np.prod(sides) / samples), 1 / self.devicePixelRatioF())
         rows, columns = counts = [round(side / pitch) for side in sides]
@@ -118,7 +118,7 @@ class FieldMap(Turntable):
         steps = _steps(field_db(pose, self.hertz, points)).tobytes()
         return QImage(steps, columns, rows, columns, QImage.Format.Format_Indexed8).copy()
 
-    def _paint_source(self, painter: QPainter, pose: Pose) -> None:
+    def _paint_source(self, painter: QPainter, pose: SourcePose) -> None:
         centre, axis = self.source_point(), pose.flattened(np.array(pose.axis))
         reach = 0.24 * min(self.area.width(), self.area.height()) / self.scale
         tip = self.point(pose.source + axis * reach)

@@ -17,7 +17,7 @@ from cupola.ui.directivity.field_map import FieldMap
 from cupola.ui.directivity.polar import PolarPlot
 from cupola.ui.directivity.response import ResponsePlot
 from cupola.ui.directivity.shape_controls import MODELS, ShapeControls
-from cupola.ui.directivity.subject import DEFAULT_HZ, Subject
+from cupola.ui.directivity.subject import DEFAULT_HZ, DirectivityModel
 from cupola.ui.editors.track_editor import TrackEditor
 from cupola.ui.studio import Studio
 from cupola.ui.widgets.controls import Choice, button, label, row
@@ -42,7 +42,7 @@ class DirectivityEditor(TrackEditor):
 
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self.subject = Subject(studio)
+        self.subject = DirectivityModel(studio)
 
     def build(self) -> None:
         subject = self.subject

@@ -12,11 +12,11 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen, QPolygonF
 from cupola.arrays import Floats
 from cupola.session.directivity_edits import narrow_band
 from cupola.session.imaging import Directivity
-from cupola.session.radiation_plots import Lobe, Pose, lobe_edge, polar_db, telling_octaves
+from cupola.session.radiation_plots import Lobe, SourcePose, lobe_edge, polar_db, telling_octaves
 from cupola.spatial.coordinates import wrapped
 from cupola.ui import theme
 from cupola.ui.directivity import marks
-from cupola.ui.directivity.subject import Subject
+from cupola.ui.directivity.subject import DirectivityModel
 from cupola.ui.directivity.turntable import Turntable
 from cupola.ui.widgets.controls import show_hint
 from cupola.ui.widgets.dot import paint_dot, paint_listening_point
@@ -39,7 +39,7 @@ class _Pull:
 class PolarPlot(Turntable):
     """A section through the axis and the listener, turned as the source is in the room."""
 
-    def __init__(self, subject: Subject) -> None:
+    def __init__(self, subject: DirectivityModel) -> None:
         super().__init__(subject)
         self._pull: _Pull | None = None
         self.setMouseTracking(True)
@@ -73,7 +73,7 @@ class PolarPlot(Turntable):
         edge = self._pull.degrees if self._pull else edge
         return [self.curve_point(edge), self.curve_point(-edge)]
 
-    def paint_pose(self, painter: QPainter, pose: Pose) -> None:
+    def paint_pose(self, painter: QPainter, pose: SourcePose) -> None:
         self._paint_grid(painter)
         self._paint_curves(painter, pose)
         centre, angles = self.source_point(), pose.point_angles or [pose.listener_angle]
@@ -164,7 +164,7 @@ class PolarPlot(Turntable):
             text = f"−{-level}" if level else "0 dB"
             painter.drawText(centre + QPointF(3, -radius - 3), text)
 
-    def _paint_curves(self, painter: QPainter, pose: Pose) -> None:
+    def _paint_curves(self, painter: QPainter, pose: SourcePose) -> None:
         # Only an array's pattern depends on the distance, and it can have many narrow lobes.
         model = _unturned(pose)
         distance, steps = (pose.distance, 360) if model.model == "array" else (1.0, 90)
@@ -205,7 +205,7 @@ def _radii(levels_db: Floats) -> Floats:
     return radii
 
 
-def _unturned(pose: Pose) -> Directivity:
+def _unturned(pose: SourcePose) -> Directivity:
     """So that what is cached about its shape lasts while it turns."""
     return replace(pose.model, yaw=0.0, pitch=0.0)
 

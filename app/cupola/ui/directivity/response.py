@@ -14,11 +14,11 @@ from cupola.session.directivity_edits import Bands, narrowing
 from cupola.session.imaging import Directivity, PatternBand
 from cupola.session.model import Position, Track
 from cupola.session.radiation import radiated
-from cupola.session.radiation_plots import Heard, HeardAtPoints
+from cupola.session.radiation_plots import HeardAtPoints, HeardResponse
 from cupola.spatial.directivity import PATTERNS
 from cupola.ui import theme
 from cupola.ui.directivity import marks
-from cupola.ui.directivity.subject import DEFAULT_HZ, Subject
+from cupola.ui.directivity.subject import DEFAULT_HZ, DirectivityModel
 from cupola.ui.track_spectrum import HERTZ as SPECTRUM_HERTZ
 from cupola.ui.widgets.controls import show_hint
 from cupola.ui.widgets.dot import paint_listening_point
@@ -50,12 +50,12 @@ class ResponsePlot(FrequencyPlot):
     Through listening points, `levels_db` is of them all, and `at_points_db` of each.
     """
 
-    def __init__(self, subject: Subject) -> None:
+    def __init__(self, subject: DirectivityModel) -> None:
         super().__init__(-36, 6, {0: "0 dB", -12: "−12", -24: "−24", -36: "−36"})
         self.levels_db: Floats = np.zeros(len(HERTZ))
         self.at_points_db: Floats = np.zeros((0, len(HERTZ)))
         self._subject = subject
-        self._heard: tuple[object, Heard | HeardAtPoints] | None = None
+        self._heard: tuple[object, HeardResponse | HeardAtPoints] | None = None
         self._shown: tuple[Bands, float, QColor] = (), subject.hertz, theme.DIM
         self._drag: _BandDrag | None = None
         self._is_tuning = False
@@ -85,7 +85,10 @@ class ResponsePlot(FrequencyPlot):
         )
         if self._heard is None or self._heard[0] != (track, points, rate, channels):
             heard = HeardAtPoints(track, channels, points, HERTZ, rate) if points else None
-            self._heard = (track, points, rate, channels), heard or Heard(track, HERTZ, rate)
+            self._heard = (
+                (track, points, rate, channels),
+                heard or HeardResponse(track, HERTZ, rate),
+            )
         levels = np.atleast_2d(self._heard[1].levels_db(studio.transport.position_s))
         before = np.vstack([self.levels_db, self.at_points_db])
         shown = model.bands if model.model == "bands" else (), self._subject.hertz, colour

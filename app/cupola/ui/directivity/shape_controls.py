@@ -17,10 +17,10 @@ from cupola.session.directivity_edits import (
 from cupola.session.directivity_presets import PRESETS, preset_name, with_preset
 from cupola.session.imaging import Directivity
 from cupola.session.model import Track
-from cupola.session.radiation_plots import Pose
+from cupola.session.radiation_plots import SourcePose
 from cupola.spatial.directivity import PATTERNS
 from cupola.ui import theme
-from cupola.ui.directivity.subject import Subject
+from cupola.ui.directivity.subject import DirectivityModel
 from cupola.ui.editors.controls import TrackControls
 from cupola.ui.widgets.controls import Choice, button, label, row
 from cupola.ui.widgets.number_field import NumberEntry, NumberField
@@ -47,7 +47,7 @@ _REAR = Quantity("dB", (-60, 0), stops=(-60, -30, -18, -12, -6, 0))
 class ShapeControls(QWidget):
     """The model or a preset, the rows that belong to it, and a note on what it does."""
 
-    def __init__(self, subject: Subject, controls: TrackControls) -> None:
+    def __init__(self, subject: DirectivityModel, controls: TrackControls) -> None:
         super().__init__()
         self._subject, self._document = subject, subject.studio.document
         self._form = QFormLayout()
@@ -76,7 +76,7 @@ class ShapeControls(QWidget):
         chosen = cast(Model | None, model)
         self._document.edit_selected("Change directivity", lambda t: with_model(t, chosen))
 
-    def show_track(self, track: Track, pose: Pose) -> None:
+    def show_track(self, track: Track, pose: SourcePose) -> None:
         model = track.directivity
         kind, preset = (model.model, preset_name(model)) if model else (None, None)
         self.model.show_value(kind)
@@ -153,7 +153,7 @@ class ShapeControls(QWidget):
         self._document.edit_selected("Choose directivity preset", lambda t: with_preset(t, name))
 
 
-def _note(track: Track, preset: str | None, pose: Pose) -> tuple[str, str]:
+def _note(track: Track, preset: str | None, pose: SourcePose) -> tuple[str, str]:
     """What most needs saying, and its look."""
     model = track.directivity
     if model is None:

@@ -25,7 +25,7 @@ from cupola.ui.widgets.quantity import FREQUENCY
 DEFAULT_HZ = 4000.0
 
 
-class Subject(QObject):
+class DirectivityModel(QObject):
     """The selected track's directivity, at the frequency `hertz`.
 
     The chosen band is the one nearest to that, so the plots always show the band being edited.

@@ -6,11 +6,11 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from cupola.session.radiation_plots import Pose
+from cupola.session.radiation_plots import SourcePose
 from cupola.spatial.coordinates import wrapped
 from cupola.ui import theme
 from cupola.ui.directivity.marks import azimuth_of, is_near
-from cupola.ui.directivity.subject import Subject
+from cupola.ui.directivity.subject import DirectivityModel
 
 _FINE = 0.1
 
@@ -24,10 +24,10 @@ class _Turn:
 class Turntable(QWidget):
     """A subclass says where the source is, and draws in `paint_pose`."""
 
-    def __init__(self, subject: Subject) -> None:
+    def __init__(self, subject: DirectivityModel) -> None:
         super().__init__()
         self.subject = subject
-        self.pose: Pose | None = None
+        self.pose: SourcePose | None = None
         self.hertz = subject.hertz
         self.colour = theme.DIM
         self._turn: _Turn | None = None
@@ -43,10 +43,10 @@ class Turntable(QWidget):
     def source_point(self) -> QPointF:
         raise NotImplementedError
 
-    def paint_pose(self, painter: QPainter, pose: Pose) -> None:
+    def paint_pose(self, painter: QPainter, pose: SourcePose) -> None:
         raise NotImplementedError
 
-    def show_pose(self, pose: Pose, colour: QColor) -> None:
+    def show_pose(self, pose: SourcePose, colour: QColor) -> None:
         shown = pose, self.subject.hertz, colour
         if shown != (self.pose, self.hertz, self.colour):
             self.pose, self.hertz, self.colour = shown

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from cupola.ui.command import Command, Offer
-from cupola.ui.library.placing import Placing
+from cupola.ui.library.placing import SoundInserter
 from cupola.ui.panels import Panels
 from cupola.ui.widgets.deferred import Deferred
 
@@ -27,7 +27,7 @@ class LibraryCommands:
 
     def __init__(self, window: "MainWindow") -> None:
         self._window = window
-        self.placing = Placing(window)
+        self.placing = SoundInserter(window)
         self.page: Deferred[LibraryPanel] = Deferred(self._make)
         self.tabs = Panels({"Inspector": (window.inspector, _KEY), "Library": (self.page, _KEY)})
 

@@ -20,10 +20,10 @@ from cupola.files.sound_tags import one_line
 from cupola.phrases import counted
 from cupola.ui import theme
 from cupola.ui.dialogs.listing import ListDialog
-from cupola.ui.library.placing import Pick, Placing
-from cupola.ui.library.results import Results
-from cupola.ui.library.shelves import MOST_SHOWN, Outlines, Shelves
-from cupola.ui.library.trying import Trying
+from cupola.ui.library.placing import ChosenSound, SoundInserter
+from cupola.ui.library.results import ResultList
+from cupola.ui.library.shelves import MOST_SHOWN, LibraryModel, WaveformLoader
+from cupola.ui.library.trying import Prelisten
 from cupola.ui.studio import Studio
 from cupola.ui.widgets.controls import (
     ProgressBar,
@@ -42,16 +42,16 @@ _NO_FOLDERS = "Drop a folder of sounds here, or add one with the folder button a
 class LibraryPanel(QWidget):
     """It scans when it is made, which finds what has changed since the last time."""
 
-    def __init__(self, studio: Studio, placing: Placing) -> None:
+    def __init__(self, studio: Studio, placing: SoundInserter) -> None:
         super().__init__()
         self._placing = placing
-        self.shelves = Shelves(self)
-        self.trying = Trying(studio.transport.playback, self)
-        self._outlines = Outlines(self)
+        self.shelves = LibraryModel(self)
+        self.trying = Prelisten(studio.transport.playback, self)
+        self._outlines = WaveformLoader(self)
         self._shown_text: str | None = None
         self.field = QLineEdit(placeholderText="Search sounds", clearButtonEnabled=True)
         self.field.setToolTip("Words from a name, a folder or a description, or a class of object")
-        self.results = Results(self._outlines, self.trying)
+        self.results = ResultList(self._outlines, self.trying)
         self._make_controls()
         self._lay_out()
         self._claim_keys()
@@ -78,12 +78,12 @@ class LibraryPanel(QWidget):
     def add(self) -> None:
         if sound := self.results.sound:
             self.trying.stop()
-            self._placing.at_playhead(Pick(sound.file, sound.title))
+            self._placing.at_playhead(ChosenSound(sound.file, sound.title))
 
     def follow(self) -> None:
         if sound := self.results.sound:
             self.trying.stop()
-            self._placing.on_object(Pick(sound.file, sound.title))
+            self._placing.on_object(ChosenSound(sound.file, sound.title))
 
     def choose_folder(self) -> None:
         if name := QFileDialog.getExistingDirectory(self, "Add a Folder to the Library"):

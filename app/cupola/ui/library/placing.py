@@ -19,8 +19,8 @@ from cupola.session.objects import boxes_at, object_at
 from cupola.session.picture import SeenObject
 from cupola.spatial.coordinates import to_angles
 from cupola.ui import theme
-from cupola.ui.picture.sights import Sight
-from cupola.ui.picture.tools import Overlay, Spot
+from cupola.ui.picture.sights import PictureProjection
+from cupola.ui.picture.tools import Overlay, PointerPosition
 from cupola.ui.scene.camera import Camera
 from cupola.ui.widgets.shapes import as_array
 
@@ -33,7 +33,7 @@ _TOPIC = "library"
 _NO_CLASS = "object"
 
 
-class Pick(NamedTuple):
+class ChosenSound(NamedTuple):
     """A sound on its way into the mix."""
 
     file: Path
@@ -46,7 +46,7 @@ class Pick(NamedTuple):
         return f"{self.title[:_LONGEST_NAME].rsplit(' ', 1)[0]}…" if is_long else self.title
 
 
-def drag_data(pick: Pick) -> QMimeData:
+def drag_data(pick: ChosenSound) -> QMimeData:
     """Other programs take it as a file."""
     data = QMimeData()
     data.setData(_SOUND_TYPE, bytes(pick.file) + b"\0" + pick.title.encode())
@@ -54,7 +54,7 @@ def drag_data(pick: Pick) -> QMimeData:
     return data
 
 
-class Placing(QObject):
+class SoundInserter(QObject):
     """Each is one undo step. `target` is the object that is selected in the picture."""
 
     target_changed = Signal()
@@ -90,10 +90,10 @@ class Placing(QObject):
         QTimer.singleShot(0, self, place)
         return True
 
-    def at_playhead(self, pick: Pick, direction: Floats | None = None) -> None:
+    def at_playhead(self, pick: ChosenSound, direction: Floats | None = None) -> None:
         self._add(pick, round(self._studio.transport.position_s, 6), direction)
 
-    def on_object(self, pick: Pick, seen: SeenObject | None = None) -> None:
+    def on_object(self, pick: ChosenSound, seen: SeenObject | None = None) -> None:
         from cupola.picture.library.covering import sounding_track  # few sessions need it
 
         session, seen = self._document.session, seen or self.target
@@ -112,7 +112,11 @@ class Placing(QObject):
         self._window.notices.post(_TOPIC, text)
 
     def _add(
-        self, pick: Pick, seconds: float, direction: Floats | None = None, row: int | None = None
+        self,
+        pick: ChosenSound,
+        seconds: float,
+        direction: Floats | None = None,
+        row: int | None = None,
     ) -> None:
         before = self._document.session
         try:
@@ -144,11 +148,11 @@ class Placing(QObject):
 class _PictureDrops(Overlay):
     """A sound that misses every object stays where it was dropped."""
 
-    def __init__(self, placing: Placing, window: "MainWindow") -> None:
+    def __init__(self, placing: SoundInserter, window: "MainWindow") -> None:
         self._placing, self._desk = placing, window.studio.picture
         self._aimed_at: SeenObject | None = None
 
-    def accepts(self, data: QMimeData, spot: Spot) -> bool:
+    def accepts(self, data: QMimeData, spot: PointerPosition) -> bool:
         video, (x, y) = self._desk.video, spot.place.tolist()
         if not (video and data.hasFormat(_SOUND_TYPE)):
             return False
@@ -156,7 +160,7 @@ class _PictureDrops(Overlay):
         self._aimed_at = None if index is None else video.objects[index]
         return True
 
-    def drop(self, data: QMimeData, spot: Spot) -> None:
+    def drop(self, data: QMimeData, spot: PointerPosition) -> None:
         if pick := _pick_in(data):
             if seen := self._aimed_at:
                 self._placing.on_object(pick, seen)
@@ -168,7 +172,7 @@ class _PictureDrops(Overlay):
         self._aimed_at = None
         self._desk.repaint()
 
-    def paint(self, painter: QPainter, sight: Sight, seconds: float) -> None:
+    def paint(self, painter: QPainter, sight: PictureProjection, seconds: float) -> None:
         if (seen := self._aimed_at) and (video := self._desk.video):
             x, y, width, height = boxes_at(seen, seconds - video.start).tolist()
             painter.setPen(QPen(theme.TEXT, 4))
@@ -176,9 +180,9 @@ class _PictureDrops(Overlay):
                 painter.drawPolyline(line)
 
 
-def _pick_in(data: QMimeData) -> Pick | None:
+def _pick_in(data: QMimeData) -> ChosenSound | None:
     file, _, title = bytes(data.data(_SOUND_TYPE).data()).partition(b"\0")
-    return Pick(Path(os.fsdecode(file)), title.decode(errors="replace")) if file else None
+    return ChosenSound(Path(os.fsdecode(file)), title.decode(errors="replace")) if file else None
 
 
 def _direction(camera: Camera, pixel: Floats) -> Floats:

@@ -15,12 +15,12 @@ from PySide6.QtGui import QColor, QDrag, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
 from cupola.files.sound_tags import one_line
-from cupola.picture.library.outline import Outline
+from cupola.picture.library.outline import WaveformThumbnail
 from cupola.picture.library.searching import Sound
 from cupola.ui import theme
-from cupola.ui.library.placing import Pick, drag_data
-from cupola.ui.library.shelves import Outlines
-from cupola.ui.library.trying import Trying
+from cupola.ui.library.placing import ChosenSound, drag_data
+from cupola.ui.library.shelves import WaveformLoader
+from cupola.ui.library.trying import Prelisten
 from cupola.ui.widgets.controls import paint_advice, plain_tip
 from cupola.ui.widgets.quantity import clock
 from cupola.ui.widgets.shapes import polygon
@@ -61,7 +61,7 @@ class _Sounds(QAbstractListModel):
 
 
 class _Row(QStyledItemDelegate):
-    def __init__(self, view: "Results") -> None:
+    def __init__(self, view: "ResultList") -> None:
         super().__init__(view)
         self._view = view
 
@@ -76,14 +76,14 @@ class _Row(QStyledItemDelegate):
         painter.restore()
 
 
-class Results(QListView):
+class ResultList(QListView):
     """`picked` is the user's choice of a row, and `pointed` a click at a share of its waveform."""
 
     picked = Signal()
     pointed = Signal(float)
     drag_ended = Signal()
 
-    def __init__(self, outlines: Outlines, trying: Trying) -> None:
+    def __init__(self, outlines: WaveformLoader, trying: Prelisten) -> None:
         super().__init__()
         self.empty_text = ""
         self._outlines, self._trying, self._model = outlines, trying, _Sounds()
@@ -184,7 +184,7 @@ class Results(QListView):
         self._pressed_row = -1
         if sound := self.sound:
             drag = QDrag(self)
-            drag.setMimeData(drag_data(Pick(sound.file, sound.title)))
+            drag.setMimeData(drag_data(ChosenSound(sound.file, sound.title)))
             drag.setPixmap(theme.icon("waveform").pixmap(20))
             drag.exec(Qt.DropAction.CopyAction)
             self.drag_ended.emit()
@@ -194,7 +194,7 @@ def _wave_box(row: QRectF) -> QRectF:
     return row.adjusted(_MARGIN + _FACTS, 3 + 2 * _LINE, -_MARGIN, -3)
 
 
-def _paint_wave(painter: QPainter, box: QRectF, outline: Outline, colour: QColor) -> None:
+def _paint_wave(painter: QPainter, box: QRectF, outline: WaveformThumbnail, colour: QColor) -> None:
     """Each fills its height, as the shape matters here and the level does not."""
     heights = 0.4 + outline.heights / (outline.heights.max() or 1) * (box.height() / 2 - 0.4)
     across, middle = np.linspace(box.left(), box.right(), len(heights)), box.center().y()

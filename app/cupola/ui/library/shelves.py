@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from cupola.errors import CupolaError
 from cupola.files.library_folders import add_folders, library_folders, remove_folders
 from cupola.picture.library.index import DamagedIndexError
-from cupola.picture.library.outline import Outline, outline_of
+from cupola.picture.library.outline import WaveformThumbnail, outline_of
 from cupola.picture.library.scanning import ScanReport, scan
 from cupola.picture.library.searching import Sound, search
 from cupola.progress import Progress
@@ -23,7 +23,7 @@ _SCREENFUL = 30
 _OUTLINES_KEPT = 2000
 
 
-class Shelves(QObject):
+class LibraryModel(QObject):
     """`report` is of the last scan that was finished. `problem` is why something failed."""
 
     changed = Signal()
@@ -102,19 +102,19 @@ def _searched(text: str, _progress: Progress) -> list[Sound] | None:
         return None
 
 
-class Outlines(QObject):
+class WaveformLoader(QObject):
     """Waveforms, of which the one that was asked for last is read first."""
 
     arrived = Signal()
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self._known: dict[Sound, Outline | None] = {}
+        self._known: dict[Sound, WaveformThumbnail | None] = {}
         self._waiting: deque[Sound] = deque(maxlen=_SCREENFUL)
         self._reader = Latest(self)
         self._reader.succeeded.connect(self._store)
 
-    def of(self, sound: Sound) -> Outline | None:
+    def of(self, sound: Sound) -> WaveformThumbnail | None:
         if sound.online and sound not in self._known and sound not in self._waiting:
             self._waiting.append(sound)
             self._read_next()
@@ -131,13 +131,13 @@ class Outlines(QObject):
             self._known[sound := self._waiting.pop()] = None
             self._reader.start(partial(_outlined, sound))
 
-    def _store(self, result: tuple[Sound, Outline | None]) -> None:
+    def _store(self, result: tuple[Sound, WaveformThumbnail | None]) -> None:
         self._known[result[0]] = result[1]
         self._read_next()
         self.arrived.emit()
 
 
-def _outlined(sound: Sound, progress: Progress) -> tuple[Sound, Outline | None]:
+def _outlined(sound: Sound, progress: Progress) -> tuple[Sound, WaveformThumbnail | None]:
     try:
         return sound, outline_of(sound.file, progress)
     except CupolaError:  # trying the sound says why

@@ -14,7 +14,7 @@ from cupola.ui.latest import Latest
 _FRAME_MS = 40
 
 
-class Trying(QObject):
+class Prelisten(QObject):
     """`file` is the one that plays, or is being measured so that it can."""
 
     changed = Signal()

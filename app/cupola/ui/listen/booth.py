@@ -11,47 +11,47 @@ from PySide6.QtWidgets import QApplication, QProgressBar, QStackedLayout, QVBoxL
 from cupola.errors import CupolaError
 from cupola.listening.attempt import Attempt
 from cupola.listening.design import Kind
-from cupola.listening.takes import Takes
+from cupola.listening.takes import RenderedConditions
 from cupola.listening.trials import Trial
 from cupola.ui import theme
-from cupola.ui.listen.choosing import Choosing
-from cupola.ui.listen.deck import Deck
-from cupola.ui.listen.describing import Describing
+from cupola.ui.listen.choosing import ChoicePage
+from cupola.ui.listen.deck import ConditionPlayer
+from cupola.ui.listen.describing import DescriptionPage
 from cupola.ui.listen.interludes import TASKS, Interlude
 from cupola.ui.listen.pointing import PointingPage
-from cupola.ui.listen.question import Question, headline, large_button
+from cupola.ui.listen.question import QuestionPage, headline, large_button
 from cupola.ui.listen.rating import RatingPage
 from cupola.ui.studio import Studio
 from cupola.ui.widgets.controls import label, row
 from cupola.ui.widgets.keys import ENTER
 
 
-def _matching(deck: Deck, trial: Trial) -> Question:
-    from cupola.ui.listen.matching import Matching  # PyAV is slow to load
+def _matching(deck: ConditionPlayer, trial: Trial) -> QuestionPage:
+    from cupola.ui.listen.matching import MatchingPage  # PyAV is slow to load
 
-    return Matching(deck, trial)
+    return MatchingPage(deck, trial)
 
 
-_QUESTIONS: dict[Kind, Callable[[Deck, Trial], Question]] = {
-    "ab": Choosing,
-    "abx": Choosing,
+_QUESTIONS: dict[Kind, Callable[[ConditionPlayer, Trial], QuestionPage]] = {
+    "ab": ChoicePage,
+    "abx": ChoicePage,
     "rating": RatingPage,
-    "description": Describing,
+    "description": DescriptionPage,
     "localisation": PointingPage,
     "matching": _matching,
 }
 _SAVED = "Your answers are saved."
 
 
-class Booth(QWidget):
+class ListenerWindow(QWidget):
     """It has no parent, so no key of the main window reaches it. No one key leaves it."""
 
     left = Signal()
 
-    def __init__(self, studio: Studio, attempt: Attempt, takes: Takes) -> None:
+    def __init__(self, studio: Studio, attempt: Attempt, takes: RenderedConditions) -> None:
         super().__init__()
-        self.attempt, self.deck = attempt, Deck(studio, takes)
-        self.question: Question | None = None
+        self.attempt, self.deck = attempt, ConditionPlayer(studio, takes)
+        self.question: QuestionPage | None = None
         self.interlude: Interlude | None = None
         self._number, self._shown_at = 0, 0.0
         self._failure: str | None = None

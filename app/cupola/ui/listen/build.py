@@ -16,9 +16,9 @@ from cupola.ui import theme
 from cupola.ui.dialogs import prompts
 from cupola.ui.dialogs.prompts import Answer
 from cupola.ui.latest import Latest
-from cupola.ui.listen.desk import ListenDesk
+from cupola.ui.listen.desk import ListeningTestModel
 from cupola.ui.listen.form import DesignForm
-from cupola.ui.listen.sessions import Sessions
+from cupola.ui.listen.sessions import SessionChooser
 from cupola.ui.listen.tables import StimulusTable, SystemTable, VersionTable
 from cupola.ui.widgets.controls import button, label, row
 from cupola.ui.widgets.section import Section
@@ -34,8 +34,8 @@ class BuildPage(QWidget):
 
     def __init__(
         self,
-        desk: ListenDesk,
-        sessions: Sessions,
+        desk: ListeningTestModel,
+        sessions: SessionChooser,
         save_copy: Callable[[], object],
         go_on: Callable[[], object],
     ) -> None:

@@ -8,15 +8,15 @@ from PySide6.QtGui import QKeyEvent
 from cupola.listening.answers import Answer, Identification, Preference
 from cupola.listening.trials import Trial
 from cupola.ui import theme
-from cupola.ui.listen.deck import Deck
-from cupola.ui.listen.question import SPACE, Question, arrow, large_button
+from cupola.ui.listen.deck import ConditionPlayer
+from cupola.ui.listen.question import SPACE, QuestionPage, arrow, large_button
 from cupola.ui.widgets.controls import row
 
 
-class Choosing(Question):
+class ChoicePage(QuestionPage):
     """With three versions, the third is X."""
 
-    def __init__(self, deck: Deck, trial: Trial) -> None:
+    def __init__(self, deck: ConditionPlayer, trial: Trial) -> None:
         has_x = len(trial.systems) > 2
         title = "Is X the same as A, or as B?" if has_x else deck.takes.programme.design.question
         super().__init__(deck, trial, title, "Switch as often as you like. If in doubt, guess.")

@@ -4,14 +4,14 @@ from msgspec.structs import replace
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from cupola.dsp.levels import SILENT_DB
-from cupola.listening.takes import Takes
+from cupola.listening.takes import RenderedConditions
 from cupola.listening.trials import Trial
 from cupola.ui.studio import Studio
 
 _WATCH_MS = 100
 
 
-class Deck(QObject):
+class ConditionPlayer(QObject):
     """Plays the versions of one page. `chosen` is the place of one, and `heard` those played.
 
     `dropouts` are those while the page played, which no status bar is there to show.
@@ -20,7 +20,7 @@ class Deck(QObject):
 
     changed = Signal()
 
-    def __init__(self, studio: Studio, takes: Takes) -> None:
+    def __init__(self, studio: Studio, takes: RenderedConditions) -> None:
         super().__init__()
         self.takes, self.head = takes, studio.head
         self.chosen: int | None = None

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QLineEdit
 from cupola.listening.answers import Answer, Description
 from cupola.listening.trials import Trial
 from cupola.ui import theme
-from cupola.ui.listen.deck import Deck
-from cupola.ui.listen.question import SPACE, Question, arrow, still_to
+from cupola.ui.listen.deck import ConditionPlayer
+from cupola.ui.listen.question import SPACE, QuestionPage, arrow, still_to
 from cupola.ui.widgets.controls import row
 from cupola.ui.widgets.keys import ENTER
 
@@ -21,10 +21,10 @@ _BY_HAND = (
 )
 
 
-class Describing(Question):
+class DescriptionPage(QuestionPage):
     """The version that plays is the one being written about."""
 
-    def __init__(self, deck: Deck, trial: Trial) -> None:
+    def __init__(self, deck: ConditionPlayer, trial: Trial) -> None:
         detail = "Type words for how each one sounds. Leave out whether you like it."
         super().__init__(deck, trial, "Describe each version", detail)
         self.keys = "Tab or ↑ ↓: another version", f"Ctrl+{SPACE}"

@@ -6,12 +6,12 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 from cupola.errors import CupolaError, FileError
-from cupola.listening.answers import Sheet, answers_folder, read_answers
+from cupola.listening.answers import AnswerSheet, answers_folder, read_answers
 from cupola.listening.design import Design
 from cupola.listening.design_file import open_design, save_design
 
 
-class ListenDesk(QObject):
+class ListeningTestModel(QObject):
     """An edit is saved at once, and is refused while there are answers.
 
     `problem` says why the `sheets` could not be read. `answers_changed` also follows an opening.
@@ -25,7 +25,7 @@ class ListenDesk(QObject):
         super().__init__()
         self.path: Path | None = None
         self.design: Design | None = None
-        self.sheets: list[Sheet] = []
+        self.sheets: list[AnswerSheet] = []
         self.problem: str | None = None
         self._past: list[Design] = []
         self._future: list[Design] = []

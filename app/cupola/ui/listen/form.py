@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from cupola.listening.design import KINDS, SCALES, Design, Kind
 from cupola.listening.edits import with_kind
-from cupola.ui.listen.desk import ListenDesk
+from cupola.ui.listen.desk import ListeningTestModel
 from cupola.ui.widgets.controls import Choice, row, tick_box
 from cupola.ui.widgets.number_field import entry
 from cupola.ui.widgets.quantity import Quantity
@@ -21,7 +21,7 @@ _LOUDNESS = Quantity("LUFS", (-60, -10), -26)
 class DesignForm(Section):
     """It shows only what applies to the kind."""
 
-    def __init__(self, desk: ListenDesk) -> None:
+    def __init__(self, desk: ListeningTestModel) -> None:
         super().__init__("Test")
         self._desk = desk
         self.name = self._text("Name", "name", 100, "The title of the results")

@@ -10,20 +10,20 @@ from cupola.listening.design import CLOSE_DEG
 from cupola.listening.trials import Trial
 from cupola.spatial.coordinates import wrapped
 from cupola.ui import theme
-from cupola.ui.listen.deck import Deck
+from cupola.ui.listen.deck import ConditionPlayer
 from cupola.ui.listen.panorama import Panorama
-from cupola.ui.listen.question import SPACE, Question, arrow, step_of
+from cupola.ui.listen.question import SPACE, QuestionPage, arrow, step_of
 
 _TURNS = {"A": 1, "D": -1}
 
 
-class Matching(Question):
+class MatchingPage(QuestionPage):
     """On headphones, looking round turns the head, as a tracker does.
 
     In a dome the screen stays in front, so looking round turns the whole scene past it.
     """
 
-    def __init__(self, deck: Deck, trial: Trial) -> None:
+    def __init__(self, deck: ConditionPlayer, trial: Trial) -> None:
         detail = "Drag the picture to look round. Drag a ball to turn the sound."
         super().__init__(deck, trial, "Turn the sound until it fits the picture", detail)
         self.keys = "Arrow keys: look round", "A, D: turn the sound, finely with Shift", SPACE

@@ -13,10 +13,10 @@ from cupola.listening.edits import add_stimulus, set_version
 from cupola.listening.templates import TWO_VERSIONS, Template
 from cupola.ui.dialogs import prompts
 from cupola.ui.listen.build import BuildPage
-from cupola.ui.listen.desk import ListenDesk
+from cupola.ui.listen.desk import ListeningTestModel
 from cupola.ui.listen.gallery import Gallery
 from cupola.ui.listen.run import RunPage
-from cupola.ui.listen.sessions import Sessions
+from cupola.ui.listen.sessions import SessionChooser
 from cupola.ui.studio import Studio
 from cupola.ui.widgets.controls import button, label, plain_tip, row
 from cupola.ui.widgets.deferred import Deferred
@@ -35,8 +35,8 @@ class ListenPages(QWidget):
     def __init__(self, studio: Studio) -> None:
         super().__init__()
         self._document = studio.document
-        self.desk = desk = ListenDesk()
-        self._sessions = sessions = Sessions(studio.document, self)
+        self.desk = desk = ListeningTestModel()
+        self._sessions = sessions = SessionChooser(studio.document, self)
         self.notices = Notices()
         self.gallery = Gallery(studio.preferences, self._use, self.open_path)
         self.build = Deferred(lambda: BuildPage(desk, sessions, self._save_copy, self._go_to_run))

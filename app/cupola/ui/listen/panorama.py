@@ -9,12 +9,12 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from cupola.files.video import Frame, VideoInfo
 from cupola.live.pose import AHEAD, Angles
-from cupola.picture.projector import Projector
+from cupola.picture.projector import FrameServer
 from cupola.picture.viewing import Warp
 from cupola.session.picture import Video, framing_of, lens_of
 from cupola.spatial.coordinates import to_angles, to_vectors
 from cupola.ui import theme
-from cupola.ui.picture.sights import Window
+from cupola.ui.picture.sights import HeadViewport
 from cupola.ui.widgets.shapes import as_array
 
 _FRAME_MS = 33
@@ -43,7 +43,7 @@ class Panorama(QWidget):
         framing = framing_of(video)
         self._lens = lens_of(video, info.eye_aspect(framing))
         self._size = info.size(framing, _WIDEST)
-        self._projector = Projector(video.file, info, framing, lambda: None)
+        self._projector = FrameServer(video.file, info, framing, lambda: None)
         self._frame: Frame | None = None
         self._warp: tuple[object, Warp] | None = None
         self._held: tuple[QPointF, bool] | None = None
@@ -56,8 +56,8 @@ class Panorama(QWidget):
         self._timer.start()
 
     @property
-    def sight(self) -> Window:
-        return Window(self._lens, self.width(), self.height(), self.head, _FIELD_OF_VIEW)
+    def sight(self) -> HeadViewport:
+        return HeadViewport(self._lens, self.width(), self.height(), self.head, _FIELD_OF_VIEW)
 
     def balls(self) -> list[QPointF]:
         pixels = self.sight.pixels(to_vectors(_BALLS + self.ring, -12))

@@ -11,8 +11,8 @@ from cupola.listening.design import Direction
 from cupola.listening.trials import Trial
 from cupola.spatial.coordinates import to_angles, to_vectors, wrapped
 from cupola.ui import theme
-from cupola.ui.listen.deck import Deck
-from cupola.ui.listen.question import SPACE, Question, arrow, headline, step_of
+from cupola.ui.listen.deck import ConditionPlayer
+from cupola.ui.listen.question import SPACE, QuestionPage, arrow, headline, step_of
 from cupola.ui.scene.hints import readout
 from cupola.ui.widgets.projections import FlatMap, Hemispheres, Projection
 from cupola.ui.widgets.sphere_view import SphereView, paint_caption
@@ -65,10 +65,10 @@ class PointingView(SphereView):
             self.pointed.emit(*map(float, to_angles(direction)))
 
 
-class PointingPage(Question):
+class PointingPage(QuestionPage):
     """Two pictures of the one sphere: either takes the answer, and both show it."""
 
-    def __init__(self, deck: Deck, trial: Trial) -> None:
+    def __init__(self, deck: ConditionPlayer, trial: Trial) -> None:
         detail = "Face the front, keep your head still, and point at it on either picture."
         super().__init__(deck, trial, "Where is the sound?", detail)
         self.keys = "Arrow keys: point, finely with Shift", SPACE

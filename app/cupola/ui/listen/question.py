@@ -14,7 +14,7 @@ from cupola.listening.design import MAX_SYSTEMS
 from cupola.listening.trials import Trial
 from cupola.phrases import listed
 from cupola.ui import theme
-from cupola.ui.listen.deck import Deck
+from cupola.ui.listen.deck import ConditionPlayer
 from cupola.ui.widgets.controls import button, label
 
 CENTRE = Qt.AlignmentFlag.AlignCenter
@@ -22,7 +22,7 @@ SPACE = "Space: play or stop"
 _STEP = 5
 
 
-class Question(QWidget):
+class QuestionPage(QWidget):
     """It shows letters, and never anything of the systems behind them.
 
     `keys` say how to work it from the keyboard, but for Enter.
@@ -30,7 +30,7 @@ class Question(QWidget):
 
     changed = Signal()
 
-    def __init__(self, deck: Deck, trial: Trial, title: str, detail: str) -> None:
+    def __init__(self, deck: ConditionPlayer, trial: Trial, title: str, detail: str) -> None:
         super().__init__()
         self.deck, self.trial = deck, trial
         self.letters = ascii_uppercase[: len(trial.systems)]

@@ -11,8 +11,8 @@ from cupola.listening.answers import Answer, Rating
 from cupola.listening.design import SCALES
 from cupola.listening.trials import Trial
 from cupola.ui import theme
-from cupola.ui.listen.deck import Deck
-from cupola.ui.listen.question import CENTRE, SPACE, Question, arrow, step_of, still_to
+from cupola.ui.listen.deck import ConditionPlayer
+from cupola.ui.listen.question import CENTRE, SPACE, QuestionPage, arrow, step_of, still_to
 from cupola.ui.widgets.controls import label, row
 
 _KNOB = 11.0
@@ -67,13 +67,13 @@ class ScoreSlider(QWidget):
                 painter.drawEllipse(self.point(self.score), _KNOB, _KNOB)
 
 
-class RatingPage(Question):
+class RatingPage(QuestionPage):
     """In training it first asks what the scale means to the listener, and only then says.
 
     For envelopment, the anchors are then there as examples of its two ends.
     """
 
-    def __init__(self, deck: Deck, trial: Trial) -> None:
+    def __init__(self, deck: ConditionPlayer, trial: Trial) -> None:
         self._wording = wording = SCALES[trial.scale]
         super().__init__(deck, trial, wording.title, wording.meaning)
         self.sliders = [ScoreSlider(letter) for letter in self.letters]

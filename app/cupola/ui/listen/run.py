@@ -8,19 +8,19 @@ from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QVBoxLayo
 
 from cupola.errors import CupolaError
 from cupola.files.layout_file import load_layout
-from cupola.listening.answers import Sheet
+from cupola.listening.answers import AnswerSheet
 from cupola.listening.attempt import Attempt, sheet_of
 from cupola.listening.conditions import why_unfinished
-from cupola.listening.preparing import Shelf
-from cupola.listening.takes import Takes
+from cupola.listening.preparing import RenderCache
+from cupola.listening.takes import RenderedConditions
 from cupola.listening.trials import page_count
 from cupola.phrases import counted
 from cupola.ui import theme
 from cupola.ui.dialogs import prompts
 from cupola.ui.dialogs.progress import wait_for
 from cupola.ui.dialogs.prompts import Answer
-from cupola.ui.listen.booth import Booth
-from cupola.ui.listen.desk import ListenDesk
+from cupola.ui.listen.booth import ListenerWindow
+from cupola.ui.listen.desk import ListeningTestModel
 from cupola.ui.studio import Studio
 from cupola.ui.widgets.controls import Choice, button, label, row, tick_box
 from cupola.ui.widgets.keys import ENTER, KeyClaim
@@ -30,10 +30,10 @@ from cupola.ui.widgets.section import Section
 class RunPage(QWidget):
     """`booth` is there while a listener is."""
 
-    def __init__(self, studio: Studio, desk: ListenDesk) -> None:
+    def __init__(self, studio: Studio, desk: ListeningTestModel) -> None:
         super().__init__()
-        self._studio, self._desk, self._shelf = studio, desk, Shelf()
-        self.booth: Booth | None = None
+        self._studio, self._desk, self._shelf = studio, desk, RenderCache()
+        self.booth: ListenerWindow | None = None
         self.listener = QLineEdit(maxLength=100, placeholderText="A name or a code")
         self.listener.setToolTip("Someone who gives the same name again goes on where they were")
         self.listener.textChanged.connect(self._show_start)
@@ -98,11 +98,11 @@ class RunPage(QWidget):
         self.listeners.setEnabled(bool(self._desk.sheets))
         self._show_start()
 
-    def _pages_left(self, sheet: Sheet | None) -> int:
+    def _pages_left(self, sheet: AnswerSheet | None) -> int:
         design = self._desk.design
         return (page_count(design) if design else 0) - (len(sheet.counted) if sheet else 0)
 
-    def _progress(self, sheet: Sheet) -> str:
+    def _progress(self, sheet: AnswerSheet) -> str:
         left = self._pages_left(sheet)
         return f"{counted(left, 'page')} to go" if left > 0 else "finished"
 
@@ -153,11 +153,11 @@ class RunPage(QWidget):
             question = f"{doubt} The results would mix the two. Start anyway?"
             if prompts.ask(self, question, Answer.Yes | Answer.No, Answer.No) != Answer.Yes:
                 return
-        self.booth = Booth(self._studio, attempt, takes)
+        self.booth = ListenerWindow(self._studio, attempt, takes)
         self.booth.left.connect(self._come_back)
         self.booth.take_over(self.window())
 
-    def _prepare(self, attempt: Attempt) -> Takes | None:
+    def _prepare(self, attempt: Attempt) -> RenderedConditions | None:
         session, monitor = self._studio.document.session, self._studio.preferences.monitor
         dome = load_layout(session.layout) if monitor.target == "speakers" else None
         hrtf = Path(monitor.hrtf) if monitor.hrtf else None

@@ -16,14 +16,14 @@ from cupola.ui.document import Document
 from cupola.ui.widgets.controls import button, plain_item, plain_tip
 
 
-class Source(NamedTuple):
+class SessionSource(NamedTuple):
     """A session's file, and its loop. With no file, there is to be no session."""
 
     file: Path | None = None
     loop: tuple[float, float] | None = None
 
 
-class Sessions:
+class SessionChooser:
     """Each way gives None if the user gives up, or has been told why not."""
 
     def __init__(self, document: Document, parent: QWidget) -> None:
@@ -33,10 +33,12 @@ class Sessions:
     def has_mix(self) -> bool:
         return any(track.clips for track in self._document.session.tracks)
 
-    def copy_open(self, test: Path) -> Source | None:
+    def copy_open(self, test: Path) -> SessionSource | None:
         document = self._document
         try:
-            return Source(keep_copy(document.session, document.title, test), document.session.loop)
+            return SessionSource(
+                keep_copy(document.session, document.title, test), document.session.loop
+            )
         except CupolaError as error:
             prompts.show_error(self._parent, "The session could not be copied.", error)
             return None
@@ -49,24 +51,28 @@ class Sessions:
             prompts.show_error(self._parent, "The saved session could not be copied.", error)
             return None
 
-    def choose(self, test: Path) -> Source | None:
+    def choose(self, test: Path) -> SessionSource | None:
         filters = prompts.file_filter("Cupola session", [SUFFIX])
         if not (
             file := prompts.choose_file(self._parent, "Choose a Session", test.parent, filters)
         ):
             return None
         try:
-            return Source(file.absolute(), open_session(file).loop)
+            return SessionSource(file.absolute(), open_session(file).loop)
         except CupolaError as error:
             prompts.show_error(self._parent, "The session could not be opened.", error)
             return None
 
     def button(
-        self, text: str, test: Callable[[], Path], take: Callable[[Source], object], none: str = ""
+        self,
+        text: str,
+        test: Callable[[], Path],
+        take: Callable[[SessionSource], object],
+        none: str = "",
     ) -> QToolButton:
         """It offers both ways, and what having `none` means, if it means anything."""
 
-        def run(way: Callable[[Path], Source | None]) -> None:
+        def run(way: Callable[[Path], SessionSource | None]) -> None:
             if (source := way(test())) is not None:
                 take(source)
 
@@ -76,7 +82,7 @@ class Sessions:
             copy.setEnabled(self.has_mix)
             menu.addAction("A Session File…", partial(run, self.choose))
             if none:
-                menu.addAction(none, lambda: take(Source()))
+                menu.addAction(none, lambda: take(SessionSource()))
             menu.popup(made.mapToGlobal(made.rect().bottomLeft()))
 
         made = button(text, offer, "Choose a session", "menu-down")

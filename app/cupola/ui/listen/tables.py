@@ -20,8 +20,8 @@ from cupola.spatial.decoding import METHODS, Decoding
 from cupola.spatial.methods import DESCRIPTIONS, WEIGHT_NAMES
 from cupola.ui.choices import OWN, LayoutChoice
 from cupola.ui.dialogs import prompts
-from cupola.ui.listen.desk import ListenDesk
-from cupola.ui.listen.sessions import Sessions, Source, show_session
+from cupola.ui.listen.desk import ListeningTestModel
+from cupola.ui.listen.sessions import SessionChooser, SessionSource, show_session
 from cupola.ui.widgets.controls import Choice, button, label, row
 from cupola.ui.widgets.number_field import entry
 from cupola.ui.widgets.quantity import AZIMUTH, ELEVATION, MOMENT
@@ -37,7 +37,7 @@ _ROOMS, _FILE = "the room's", "a file"
 class Table(QWidget):
     """Its rows are made anew only when its shape changes, so that an edit keeps the focus."""
 
-    def __init__(self, desk: ListenDesk, sessions: Sessions) -> None:
+    def __init__(self, desk: ListeningTestModel, sessions: SessionChooser) -> None:
         super().__init__()
         self.desk, self.sessions = desk, sessions
         self.cells: list[dict[str, Any]] = []
@@ -117,11 +117,11 @@ class Table(QWidget):
 class StimulusTable(Table):
     """What is played."""
 
-    def __init__(self, desk: ListenDesk, sessions: Sessions) -> None:
+    def __init__(self, desk: ListeningTestModel, sessions: SessionChooser) -> None:
         super().__init__(desk, sessions)
         self.add = sessions.button("Add a Stimulus", self.test, self._add)
         tip = "Three bursts of pink noise, from a direction"
-        self.add_noise = button("Add Noise Bursts", lambda: self._add(Source()), tip)
+        self.add_noise = button("Add Noise Bursts", lambda: self._add(SessionSource()), tip)
         self.foot = row(self.add, self.add_noise, None)
 
     def headings(self, design: Design) -> list[tuple[str, int]]:
@@ -140,7 +140,7 @@ class StimulusTable(Table):
         def aim(**values: float) -> None:
             put(target=replace(self.design.stimuli[index].target or Direction(), **values))
 
-        def take(source: Source) -> None:
+        def take(source: SessionSource) -> None:
             self.edit(edits.set_session, index, source.file)
 
         def end_at(text: str) -> None:
@@ -172,14 +172,14 @@ class StimulusTable(Table):
         remove = self.remover(edits.remove_stimulus, index)
         return (name, session, start, end, *target, remove), show
 
-    def _add(self, source: Source) -> None:
+    def _add(self, source: SessionSource) -> None:
         self.edit(edits.add_stimulus, *source)
 
 
 class SystemTable(Table):
     """How it is played."""
 
-    def __init__(self, desk: ListenDesk, sessions: Sessions) -> None:
+    def __init__(self, desk: ListeningTestModel, sessions: SessionChooser) -> None:
         super().__init__(desk, sessions)
         tip = "Another layout, decoder, order or downmix"
         self.add = button("Add a System", partial(self.edit, edits.add_system), tip)
@@ -265,7 +265,7 @@ class VersionTable(Table):
         return [("", 1), *((system.name, 1) for system in design.systems)]
 
     def row(self, index: int, design: Design) -> Row:
-        def take(system: int, source: Source) -> None:
+        def take(system: int, source: SessionSource) -> None:
             self.edit(edits.set_version, system, self.design.stimuli[index].name, source.file)
 
         name = label()

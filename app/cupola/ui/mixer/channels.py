@@ -28,7 +28,7 @@ class Send(NamedTuple):
     is_automated: bool
 
 
-class Look(NamedTuple):
+class StripAppearance(NamedTuple):
     """All that a strip's picture depends on. Only a group is `linked` or not."""
 
     name: str
@@ -85,10 +85,10 @@ class TrackChannel:
         level_db = round(value_at(track, "room_db", self.studio.transport.position_s), 1)
         return Send(session.rooms[room].name, level_db, is_automated(track, "room_db"))
 
-    def look(self, heard: Sequence[bool]) -> Look:
+    def look(self, heard: Sequence[bool]) -> StripAppearance:
         document = self.studio.document
         track = document.session.tracks[self.index]
-        return Look(
+        return StripAppearance(
             short_name(track), theme.track_colour(track).name(), round(self.gain_db, 1),
             is_automated(track, "gain_db"), track.mute, track.solo, heard[self.index],
             self.index in document.selected_tracks, track.eq, track.compressor, send=self.send,
@@ -133,9 +133,9 @@ class GroupChannel:
     def gain_db(self) -> float:
         return self.settings.gain_db
 
-    def look(self, heard: Sequence[bool]) -> Look:
+    def look(self, heard: Sequence[bool]) -> StripAppearance:
         own = self.settings
-        return Look(
+        return StripAppearance(
             own.name, theme.DIM.name(), own.gain_db, mute=own.mute, solo=own.solo,
             is_heard=any(heard[index] for index in self.tracks), linked=own.linked,
         )  # fmt: skip
@@ -185,9 +185,9 @@ class RoomChannel:
     def gain_db(self) -> float:
         return self.bus.gain_db
 
-    def look(self, heard: Sequence[bool]) -> Look:
+    def look(self, heard: Sequence[bool]) -> StripAppearance:
         bus, colour = self.bus, theme.ACCENT.name()
-        return Look(
+        return StripAppearance(
             bus.name, colour, bus.gain_db, mute=bus.mute, is_heard=not bus.mute, is_room=True
         )
 
@@ -222,9 +222,9 @@ class MasterChannel:
     def gain_db(self) -> float:
         return self.studio.document.session.master.gain_db
 
-    def look(self, heard: Sequence[bool]) -> Look:
+    def look(self, heard: Sequence[bool]) -> StripAppearance:
         master = self.studio.document.session.master
-        return Look(self.name, theme.TEXT.name(), master.gain_db, master=master)
+        return StripAppearance(self.name, theme.TEXT.name(), master.gain_db, master=master)
 
     def levels(self) -> Levels:
         meters = self.studio.transport.meters

@@ -15,9 +15,9 @@ from cupola.ui.editors.selection import extend_selection
 from cupola.ui.mixer.channels import (
     Channel,
     GroupChannel,
-    Look,
     MasterChannel,
     RoomChannel,
+    StripAppearance,
     TrackChannel,
 )
 from cupola.ui.mixer.cursor import Cursor
@@ -61,7 +61,7 @@ class Console(QWidget):
         self._document, self._transport = studio.document, studio.transport
         self._fading: tuple[Callable[[float, object], None], SliderDrag] | None = None
         self._heard: list[bool] | None = None
-        self._pictures: dict[tuple[Look, int, bool, int, float], QPixmap] = {}
+        self._pictures: dict[tuple[StripAppearance, int, bool, int, float], QPixmap] = {}
         self.keys = Cursor(self, studio.document)
         self.setAccessibleName(name)
         self.setMinimumSize(WIDTH, 190)
@@ -242,7 +242,7 @@ class Console(QWidget):
         entry.left.connect(self.keys.take_back)
         self.setTabOrder(self, entry)
 
-    def _look(self, channel: Channel) -> Look:
+    def _look(self, channel: Channel) -> StripAppearance:
         if self._heard is None:
             self._heard = audible(self._document.session)
         return channel.look(self._heard)

@@ -12,7 +12,7 @@ from cupola.dsp.levels import to_decibels
 from cupola.phrases import with_minus
 from cupola.session.processing import Equaliser, Master, is_flat, working
 from cupola.ui import theme
-from cupola.ui.mixer.channels import Look, Send
+from cupola.ui.mixer.channels import Send, StripAppearance
 from cupola.ui.strip.equaliser import curve_db
 from cupola.ui.widgets.level_meter import FLOOR_DB
 from cupola.ui.widgets.quantity import GAIN
@@ -70,7 +70,9 @@ def outline(boxes: dict[str, QRectF], control: str) -> QRectF:
     return box.adjusted(-2, -2, 2, 2)
 
 
-def picture(look: Look, height: int, has_sends: bool, rate: int, ratio: float) -> QPixmap:
+def picture(
+    look: StripAppearance, height: int, has_sends: bool, rate: int, ratio: float
+) -> QPixmap:
     boxes, colour = parts(height, has_sends), QColor(look.colour)
     made = QPixmap(QSize(WIDTH, height) * ratio)
     made.setDevicePixelRatio(ratio)
@@ -151,7 +153,7 @@ def _paint_send(painter: QPainter, send: Send | None, colour: QColor) -> None:
     painter.drawText(_SEND, _CENTRE, f"{name}\n{GAIN.text(send.level_db)}")
 
 
-def _paint_thumbnail(painter: QPainter, look: Look, eq: Equaliser, rate: int) -> None:
+def _paint_thumbnail(painter: QPainter, look: StripAppearance, eq: Equaliser, rate: int) -> None:
     """What is bypassed is there, in grey."""
     colour = QColor(look.colour)
     painter.setPen(Qt.PenStyle.NoPen)

@@ -7,7 +7,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPen
 
 from cupola.arrays import Floats
-from cupola.render.analysis import Image
+from cupola.render.analysis import SpeakerImage
 from cupola.spatial.coordinates import to_angles, to_vectors
 from cupola.ui import theme
 from cupola.ui.panning.overlay import Drag, Grip, Overlay
@@ -35,7 +35,7 @@ class ImageView(SphereView):
     def __init__(self) -> None:
         super().__init__(Hemispheres)
         self.overlay: Overlay | None = None
-        self.image: Image | None = None
+        self.image: SpeakerImage | None = None
         self._aim: Floats | None = None
         self._drag: Drag | None = None
         self._press, self._offset = Press(), QPointF()
@@ -44,7 +44,7 @@ class ImageView(SphereView):
         self.setMouseTracking(True)
         KeyClaim(self, DELETE, self._remove)
 
-    def show_image(self, overlay: Overlay, image: Image | None, aim: Floats | None) -> None:
+    def show_image(self, overlay: Overlay, image: SpeakerImage | None, aim: Floats | None) -> None:
         """The energy vector is drawn if there is an `aim` to hold it against."""
         self.overlay, self.image, self._aim = overlay, image, aim
         self.update()
@@ -149,7 +149,7 @@ class ImageView(SphereView):
         count = len(self.image.gains) if self.image else 1
         return min(max(self.projection.scale * 36 / count**0.5, 3.0), 6.5 + self.projection.scale)
 
-    def _paint_speakers(self, painter: QPainter, image: Image) -> None:
+    def _paint_speakers(self, painter: QPainter, image: SpeakerImage) -> None:
         half, levels = self._speaker_half(), _decibels(image.gains)
         lights = np.clip(1 + (levels - max(levels.max(), -20)) / _LIT_RANGE_DB, 0, 1) ** 2
         if self._aim is None and (lights > 0.3).sum() > _MOST_FIGURES:
@@ -169,7 +169,9 @@ class ImageView(SphereView):
         if self._aim is not None and len(loud := np.flatnonzero(lights > 0.2)) <= 2 * _MOST_FIGURES:
             self._paint_figures(painter, image, loud[np.argsort(-levels[loud])[:_MOST_FIGURES]])
 
-    def _paint_figures(self, painter: QPainter, image: Image, indices: Iterable[int]) -> None:
+    def _paint_figures(
+        self, painter: QPainter, image: SpeakerImage, indices: Iterable[int]
+    ) -> None:
         """These speakers' gains in dB, each on the side of it that has the most room."""
         assert self.overlay
         speakers, half = self.projection.pixels(image.layout.directions()), self._speaker_half()
@@ -188,7 +190,7 @@ class ImageView(SphereView):
             figure = GAIN.text(float(_decibels(image.gains[index]))).removesuffix(" dB")
             paint_caption(painter, QPointF(*place.tolist()), figure)
 
-    def _paint_energy_vector(self, painter: QPainter, image: Image) -> None:
+    def _paint_energy_vector(self, painter: QPainter, image: SpeakerImage) -> None:
         """A cross where it points, with a line from where it should."""
         assert self._aim is not None
         heard = image.energy_vector / image.focus

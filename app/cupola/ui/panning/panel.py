@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout
 
 from cupola.arrays import Floats
 from cupola.errors import CupolaError
-from cupola.render.analysis import Image, speaker_image
+from cupola.render.analysis import SpeakerImage, speaker_image
 from cupola.render.pinned import is_pinned
 from cupola.session.model import Track
 from cupola.session.stage import goes_through_points
@@ -20,7 +20,7 @@ from cupola.ui.panning.forms import BedForm, SourceForm
 from cupola.ui.panning.image_view import VAGUE, ImageView
 from cupola.ui.panning.overlay import Overlay
 from cupola.ui.panning.source_overlay import PinnedOverlay, SourceOverlay
-from cupola.ui.panning.swing_form import SwingForm
+from cupola.ui.panning.swing_form import SpectralPanForm
 from cupola.ui.panning.zones import ZoneForm
 from cupola.ui.widgets.controls import button, label, row
 from cupola.ui.widgets.projections import FlatMap, Hemispheres, Projection
@@ -53,7 +53,7 @@ class PanningEditor(TrackEditor):
     def build(self) -> None:
         studio = self.studio
         self.source, self.bed = SourceForm(studio), BedForm(studio)
-        self.swing, self.zones = SwingForm(studio), ZoneForm(studio.document)
+        self.swing, self.zones = SpectralPanForm(studio), ZoneForm(studio.document)
         self.view = ImageView()
         self.projections = {
             kind: button(name, partial(self._project, kind), tip, checkable=True)
@@ -101,7 +101,7 @@ class PanningEditor(TrackEditor):
         is_placed = not as_bed and not is_pinned(track, self.studio.document.session)
         is_staged = is_placed and goes_through_points(track, self.studio.document.session)
         self.staged.setVisible(is_staged)
-        parts: dict[SourceForm | SwingForm | BedForm | ZoneForm, bool] = {
+        parts: dict[SourceForm | SpectralPanForm | BedForm | ZoneForm, bool] = {
             self.source: not as_bed,
             self.swing: is_placed and not is_staged,
             self.bed: as_bed,
@@ -183,7 +183,7 @@ class PanningEditor(TrackEditor):
             part.hide()
 
 
-def _reading(image: Image, aim: Floats | None) -> str:
+def _reading(image: SpeakerImage, aim: Floats | None) -> str:
     if aim is None:
         return image.layout.name if image.gains.any() else "To the subwoofer"
     error = f"error {image.error(aim):.1f}°" if image.focus > VAGUE else "all round"

@@ -11,7 +11,7 @@ from cupola.session.model import Track
 from cupola.spatial.coordinates import wrapped
 from cupola.ui.editors.controls import TrackControls
 from cupola.ui.panning.shown_track import edit_shown
-from cupola.ui.panning.swing_plot import BASS, LOBES, SwingPlot
+from cupola.ui.panning.swing_plot import BASS, LOBES, SpectralPanPlot
 from cupola.ui.studio import Studio
 from cupola.ui.widgets.controls import Choice, button, label, row
 from cupola.ui.widgets.number_field import NumberEntry, NumberField
@@ -29,7 +29,7 @@ _ABOUT_STEREO = (
 )
 
 
-class SwingForm(QWidget):
+class SpectralPanForm(QWidget):
     """What can be dragged in the plot has an entry alone, and the width and depth have sliders."""
 
     def __init__(self, studio: Studio) -> None:
@@ -37,7 +37,7 @@ class SwingForm(QWidget):
         self._studio, self._document = studio, studio.document
         self._controls = TrackControls(studio)
         self.fields: dict[str, NumberField] = {}
-        self.plot = SwingPlot(studio)
+        self.plot = SpectralPanPlot(studio)
         self.model = Choice(_MODELS)
         self.model.setAccessibleName("Panning by frequency")
         self.model.setToolTip("Panning by frequency")

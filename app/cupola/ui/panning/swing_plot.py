@@ -40,7 +40,7 @@ _HINTS = {
 _ON_ENVELOPE = "Drag to draw the nearer edge of the envelope, or click to add a point to it."
 
 
-class SwingPlot(FrequencyPlot):
+class SpectralPanPlot(FrequencyPlot):
     """`picked` is the index of one of `points`: a curve's, or an envelope's while it is edited."""
 
     picked_changed = Signal()

@@ -11,7 +11,7 @@ from PySide6.QtCore import QRectF
 from cupola.ui.command import Command, Offer
 from cupola.ui.dialogs import prompts
 from cupola.ui.picture.crosshair import KEY_NOTCHES
-from cupola.ui.picture.seating import Seating
+from cupola.ui.picture.seating import PictureDock
 
 if TYPE_CHECKING:
     from cupola.ui.window import MainWindow
@@ -32,7 +32,7 @@ class PictureCommands:
 
     def __init__(self, window: "MainWindow") -> None:
         self._window, self._studio, self._desk = window, window.studio, window.studio.picture
-        self.seating = Seating(window.studio, window.scene, window)
+        self.seating = PictureDock(window.studio, window.scene, window)
         self._desk.changed.connect(self._report)
 
     def offer(self) -> Offer:

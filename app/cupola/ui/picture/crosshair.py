@@ -6,8 +6,8 @@ from PySide6.QtCore import QEvent, QObject, QPointF, Qt
 from PySide6.QtGui import QKeyEvent, QPainter, QPen
 
 from cupola.ui import theme
-from cupola.ui.picture.desk import PictureDesk
-from cupola.ui.picture.sights import Sight
+from cupola.ui.picture.desk import PictureModel
+from cupola.ui.picture.sights import PictureProjection
 from cupola.ui.picture.tools import Tool
 from cupola.ui.widgets.keys import ENTER, ZOOMS
 
@@ -33,7 +33,7 @@ class Crosshair(QObject):
     It is `at` a pixel from the first such key until the mouse is pressed or the tool is put down.
     """
 
-    def __init__(self, screen: "Screen", desk: PictureDesk) -> None:
+    def __init__(self, screen: "Screen", desk: PictureModel) -> None:
         super().__init__(screen)
         self.at: QPointF | None = None
         self._screen, self._desk = screen, desk
@@ -65,7 +65,7 @@ class Crosshair(QObject):
         event.accept()
         return True
 
-    def _obey(self, event: QKeyEvent, tool: Tool, sight: Sight) -> None:
+    def _obey(self, event: QKeyEvent, tool: Tool, sight: PictureProjection) -> None:
         screen, key, held = self._screen, _Key(event.key()), event.modifiers()
         was_shown = self.at is not None
         at = self.at = sight.box.center() if self.at is None else _within(sight, self.at)
@@ -87,7 +87,7 @@ class Crosshair(QObject):
                 screen.release_at(at, held)
 
 
-def _within(sight: Sight, at: QPointF) -> QPointF:
+def _within(sight: PictureProjection, at: QPointF) -> QPointF:
     box = sight.box
     return QPointF(
         min(max(at.x(), box.left()), box.right()), min(max(at.y(), box.top()), box.bottom())

@@ -21,7 +21,7 @@ Seat = Literal["beside", "instead", "detached"]
 _SAVED_AS = "picture"
 
 
-class Look(Struct, frozen=True):
+class ViewOptions(Struct, frozen=True):
     """How the picture is shown. `seat` is with respect to the scene. It is kept between runs."""
 
     seat: Seat = "beside"
@@ -32,7 +32,7 @@ class Look(Struct, frozen=True):
     energy: bool = False
 
 
-class PictureDesk(QObject):
+class PictureModel(QObject):
     """`video`, `info` and `lens` change with `changed`. With no usable video, `lens` is None."""
 
     changed = Signal()
@@ -50,7 +50,7 @@ class PictureDesk(QObject):
         self.tools: list[Tool] = []
         self.tool: Tool | None = None
         self.overlays: list[Overlay] = []
-        self.look = preferences.state(_SAVED_AS, Look)
+        self.look = preferences.state(_SAVED_AS, ViewOptions)
         self._document, self._media, self._preferences = document, media, preferences
         for signal in (document.changed, media.changed):
             signal.connect(self._follow)

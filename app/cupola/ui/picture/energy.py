@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtGui import QPainter
 
 from cupola.arrays import Floats
-from cupola.ui.picture.sights import Sight
+from cupola.ui.picture.sights import PictureProjection
 from cupola.ui.picture.tools import Overlay
 from cupola.ui.scene.glow import glow_image, map_lookup
 from cupola.ui.visualisers.analyser import Analyser
@@ -14,7 +14,7 @@ from cupola.ui.visualisers.analyser import Analyser
 _CELLS = 96, 54
 
 
-class Energy(Overlay):
+class EnergyOverlay(Overlay):
     """It has the range and the smoothing of the energy map."""
 
     def __init__(self, analyser: Analyser) -> None:
@@ -26,7 +26,7 @@ class Energy(Overlay):
             self.is_on = is_on
             self._analyser.want(self, ["energy"] if is_on else [])
 
-    def paint(self, painter: QPainter, sight: Sight, seconds: float) -> None:
+    def paint(self, painter: QPainter, sight: PictureProjection, seconds: float) -> None:
         if not self.is_on or (levels := self._analyser.relative_db()) is None:
             return
         strengths = np.clip(1 + levels.ravel() / self._analyser.options.chosen.range_db, 0, 1)
@@ -35,7 +35,7 @@ class Energy(Overlay):
 
 
 @lru_cache(maxsize=1)
-def _directions(sight: Sight) -> Floats:
+def _directions(sight: PictureProjection) -> Floats:
     box, (columns, rows) = sight.box, _CELLS
     across = box.left() + box.width() * (np.arange(columns) + 0.5) / columns
     down = box.top() + box.height() * (np.arange(rows) + 0.5) / rows

@@ -7,12 +7,12 @@ from PySide6.QtCore import QObject, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QImage, QPainter
 
 from cupola.files.video import Frame, Size
-from cupola.picture.projector import Projector, covers
+from cupola.picture.projector import FrameServer, covers
 from cupola.picture.viewing import Warp
 from cupola.session.picture import framing_of
 from cupola.spatial.framing import spans
 from cupola.ui import theme
-from cupola.ui.picture.sights import Sight, Whole, Window
+from cupola.ui.picture.sights import HeadViewport, PictureProjection, WholePicture
 from cupola.ui.studio import Studio
 
 _TO_THE_SCREEN_S = 0.008  # a frame is painted this much before it is due
@@ -22,7 +22,7 @@ _WIDEST = 4096
 _MOST_WARPED = 300_000  # pixels in each frame of the window; Qt scales them up from there
 
 
-class Film(QObject):
+class FrameSource(QObject):
     """It decodes only while it has a sight. `frame` is None before and after the video.
 
     While a loop plays, a second projector waits at its start, and the two change over there.
@@ -36,8 +36,8 @@ class Film(QObject):
         self.frame: Frame | None = None
         self._desk, self._transport = studio.picture, studio.transport
         self._document = studio.document
-        self._projector: Projector | None = None
-        self._cued: Projector | None = None
+        self._projector: FrameServer | None = None
+        self._cued: FrameServer | None = None
         self._looped_s = 0.0
         self._size: Size | None = None
         self._warp: tuple[object, Warp] | None = None
@@ -52,7 +52,7 @@ class Film(QObject):
     def problem(self) -> str | None:
         return self._projector.problem if self._projector else None
 
-    def set_sight(self, sight: Sight | None, ratio: float = 1.0) -> None:
+    def set_sight(self, sight: PictureProjection | None, ratio: float = 1.0) -> None:
         """None while the picture cannot be seen. `ratio` is the screen's pixels to Qt's."""
         video, info, old = self._desk.video, self._desk.info, self._projector
         if old and not (video and old.info is info and old.framing == framing_of(video)):
@@ -61,7 +61,7 @@ class Film(QObject):
         if sight and video and info:
             self._size = self._size_for(sight, ratio, info.size(framing_of(video), _WIDEST))
             if self._projector is None:
-                self._projector = Projector(video.file, info, framing_of(video), self._news.emit)
+                self._projector = FrameServer(video.file, info, framing_of(video), self._news.emit)
         self._advance()
 
     def close(self) -> None:
@@ -69,29 +69,29 @@ class Film(QObject):
             projector.close()
         self._projector = self._cued = self.frame = self._warped = None
 
-    def paint(self, painter: QPainter, sight: Sight) -> None:
+    def paint(self, painter: QPainter, sight: PictureProjection) -> None:
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-        if isinstance(sight, Window) and self.frame:
+        if isinstance(sight, HeadViewport) and self.frame:
             painter.drawImage(sight.box, self._through(sight, self.frame))
-        elif isinstance(sight, Whole) and self.frame:
+        elif isinstance(sight, WholePicture) and self.frame:
             painter.drawImage(sight.frame, image_of(self.frame))
         else:
-            box = sight.frame if isinstance(sight, Whole) else QRectF(sight.box)
+            box = sight.frame if isinstance(sight, WholePicture) else QRectF(sight.box)
             painter.fillRect(box, Qt.GlobalColor.black)
 
-    def _size_for(self, sight: Sight, ratio: float, full: Size) -> Size:
+    def _size_for(self, sight: PictureProjection, ratio: float, full: Size) -> Size:
         """No more pixels than are seen, and if it can be, just those: then they are only copied."""
-        if isinstance(sight, Whole):
+        if isinstance(sight, WholePicture):
             size = (sight.frame.size() * ratio).toSize()
             return (size.width(), size.height()) if size.width() < full[0] else full
-        assert isinstance(sight, Window)
+        assert isinstance(sight, HeadViewport)
         lens = sight.lens
         span = lens.screen[0] if lens.is_flat else math.radians(spans(lens.coverage)[0])
         needed = sight.width * ratio * span / sight.pane.screen[0]
         halvings = max(math.floor(math.log2(full[0] / needed)), 0)
         return max(full[0] >> halvings, 1), max(full[1] >> halvings, 1)
 
-    def _through(self, sight: Window, frame: Frame) -> QImage:
+    def _through(self, sight: HeadViewport, frame: Frame) -> QImage:
         source = frame.pixels.shape[1], frame.pixels.shape[0]
         scale = min(math.sqrt(_MOST_WARPED / (sight.width * sight.height)), 1.0)
         size = max(round(sight.width * scale), 1), max(round(sight.height * scale), 1)
@@ -104,8 +104,10 @@ class Film(QObject):
             self._warped = frame, warp, image.copy()
         return self._warped[2]
 
-    def _change_over(self, shown: Projector, seconds: float, cue_s: float, size: Size) -> Projector:
-        cued = self._cued or Projector(shown.file, shown.info, shown.framing, self._news.emit)
+    def _change_over(
+        self, shown: FrameServer, seconds: float, cue_s: float, size: Size
+    ) -> FrameServer:
+        cued = self._cued or FrameServer(shown.file, shown.info, shown.framing, self._news.emit)
         if seconds < self._looped_s - 1 / shown.info.rate and seconds < cue_s + _CUED_FOR_S:
             shown, cued = cued, shown
         self._projector, self._cued, self._looped_s = shown, cued, seconds

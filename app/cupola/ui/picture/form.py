@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QFormLayout, QFrame
 
 from cupola.session.picture import MAX_FIELD_OF_VIEW, MIN_FIELD_OF_VIEW, framing_of
 from cupola.spatial.framing import HEMISPHERE, MIN_SPAN, PACKINGS, SPHERE, Coverage
-from cupola.ui.picture.desk import PictureDesk
+from cupola.ui.picture.desk import PictureModel
 from cupola.ui.widgets.controls import Choice, label, row
 from cupola.ui.widgets.number_field import NumberEntry, NumberField
 from cupola.ui.widgets.quantity import AZIMUTH, ELEVATION
@@ -27,7 +27,7 @@ _FIELDS = {
 class VideoForm(QFrame):
     """How the picture lies on the sphere. No source moves when that changes."""
 
-    def __init__(self, desk: PictureDesk) -> None:
+    def __init__(self, desk: PictureModel) -> None:
         super().__init__()
         self._desk = desk
         self.setProperty("role", "overlay")

@@ -13,8 +13,8 @@ from cupola.session.values import MAX_SECONDS
 from cupola.session.video_edits import move_video
 from cupola.ui import theme
 from cupola.ui.studio import Studio
-from cupola.ui.timeline.magnet import Magnet
-from cupola.ui.timeline.pictures import Pictures
+from cupola.ui.timeline.magnet import Snapper
+from cupola.ui.timeline.pictures import RowCache
 from cupola.ui.timeline.surface import ALT, Gesture, Surface
 from cupola.ui.timeline.viewport import Viewport
 from cupola.ui.widgets.controls import button, label, show_hint
@@ -67,7 +67,7 @@ class VideoLane(Surface):
         super().__init__(studio, viewport)
         self._desk, self._transport = studio.picture, studio.transport
         self._thumbnails: Thumbnails | None = None
-        self._pictures = Pictures()
+        self._pictures = RowCache()
         self.setFixedHeight(_HEIGHT)
         self.hide()
         self._desk.changed.connect(self._follow_video)
@@ -96,7 +96,7 @@ class VideoLane(Surface):
             for index, clip in enumerate(track.clips)
             if video and clip.file == video.file and not event.modifiers() & ALT
         ]
-        magnet, box = Magnet(self, event, own), self.box()
+        magnet, box = Snapper(self, event, own), self.box()
 
         def move(event: QMouseEvent) -> str:
             assert video

@@ -21,12 +21,12 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from cupola.ui import theme
 from cupola.ui.picture.crosshair import Crosshair
-from cupola.ui.picture.energy import Energy
-from cupola.ui.picture.film import Film
-from cupola.ui.picture.gaze import Gaze
-from cupola.ui.picture.sights import Sight
-from cupola.ui.picture.sources import Sources
-from cupola.ui.picture.tools import Overlay, Spot, Tool
+from cupola.ui.picture.energy import EnergyOverlay
+from cupola.ui.picture.film import FrameSource
+from cupola.ui.picture.gaze import Navigation
+from cupola.ui.picture.sights import PictureProjection
+from cupola.ui.picture.sources import SourcesOverlay
+from cupola.ui.picture.tools import Overlay, PointerPosition, Tool
 from cupola.ui.studio import Studio
 from cupola.ui.widgets.controls import paint_advice, show_hint
 from cupola.ui.widgets.keys import ESCAPE, KeyClaim
@@ -43,15 +43,15 @@ class Screen(QWidget):
     def __init__(self, studio: Studio, on_drop: QWidget) -> None:
         super().__init__()
         self._studio, self._desk, self._on_drop = studio, studio.picture, on_drop
-        self.film = Film(studio, self)
-        self.gaze = Gaze(studio)
-        self.sources = Sources(studio)
-        self.sight: Sight | None = None
+        self.film = FrameSource(studio, self)
+        self.gaze = Navigation(studio)
+        self.sources = SourcesOverlay(studio)
+        self.sight: PictureProjection | None = None
         self.crosshair = Crosshair(self, self._desk)
-        self._energy = Energy(studio.analyser)
+        self._energy = EnergyOverlay(studio.analyser)
         self._is_seen = False
         self._holder: Overlay | None = None
-        self._latest: Spot | None = None
+        self._latest: PointerPosition | None = None
         self._has_moved = False
         self._painted_at = 0.0
         self.setMouseTracking(True)
@@ -208,7 +208,7 @@ class Screen(QWidget):
     def _takers(self) -> list[Overlay]:
         return [self._desk.tool] if self._desk.tool else self._overlays()[::-1]
 
-    def _receiver(self, event: QDropEvent) -> tuple[Overlay, Spot] | None:
+    def _receiver(self, event: QDropEvent) -> tuple[Overlay, PointerPosition] | None:
         if spot := self._spot(event.position(), event.modifiers()):
             for overlay in self._overlays()[::-1]:
                 if overlay.accepts(event.mimeData(), spot):
@@ -217,12 +217,12 @@ class Screen(QWidget):
 
     def _spot(
         self, pixel: QPointF, keys: Qt.KeyboardModifier = Qt.KeyboardModifier.NoModifier
-    ) -> Spot | None:
+    ) -> PointerPosition | None:
         if not ((sight := self.sight) and (video := self._desk.video)):
             return None
         at, seconds = as_array(pixel), self._studio.transport.position_s
         place, direction = sight.place(at), sight.directions(at)
-        spot = Spot(sight, pixel, place, direction, seconds, seconds - video.start, keys)
+        spot = PointerPosition(sight, pixel, place, direction, seconds, seconds - video.start, keys)
         if self._holder and self._latest and sight.lens.wraps:
             turns = np.round(self._latest.place[0] - place[0])
             return replace(spot, place=place + np.array([turns, 0]))
@@ -244,7 +244,7 @@ class Screen(QWidget):
         if not has_frames or time.monotonic() - self._painted_at > 2 * _FRAME_S:
             self.update()
 
-    def _paint_overlay(self, painter: QPainter, sight: Sight, overlay: Overlay) -> None:
+    def _paint_overlay(self, painter: QPainter, sight: PictureProjection, overlay: Overlay) -> None:
         painter.save()
         painter.setClipRect(sight.box)
         painter.setBrush(Qt.BrushStyle.NoBrush)
@@ -280,7 +280,7 @@ class Screen(QWidget):
         enter = corner if tool.is_dragged else "clicks"
         return f"Enter {enter}  ·  Shift: faster  ·  Ctrl: finer  ·  +, −: zoom"
 
-    def _show_hint(self, spot: Spot) -> None:
+    def _show_hint(self, spot: PointerPosition) -> None:
         tool = self._desk.tool
         asked = [self._holder] if self._holder else self._takers()
         owner, hint = next(((each, h) for each in asked if (h := each.hint(spot))), (None, ""))

@@ -22,7 +22,7 @@ class _Outside(QDialog):
         event.ignore()  # Esc would close it, in the middle of a screening
 
 
-class Seating(QSplitter):
+class PictureDock(QSplitter):
     """Holds the scene and the picture. The picture comes and goes with the session's video."""
 
     presented = Signal(object)

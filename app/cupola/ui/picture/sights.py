@@ -19,7 +19,7 @@ _SIDE = np.linspace(0, 1, 17)[:, None]
 
 
 @dataclass(frozen=True)
-class Sight:
+class PictureProjection:
     """Between directions in the room and the pixels of a widget. `lens` is the video's."""
 
     lens: Lens
@@ -84,7 +84,7 @@ class Sight:
 
 
 @dataclass(frozen=True)
-class Whole(Sight):
+class WholePicture(PictureProjection):
     """The picture as it is stored, `zoom` times the size that fits, about its place `centre`."""
 
     zoom: float = 1.0
@@ -141,7 +141,7 @@ class Whole(Sight):
 
 
 @dataclass(frozen=True)
-class Window(Sight):
+class HeadViewport(PictureProjection):
     """What a `head` sees through a flat window that is `field_of_view` degrees wide."""
 
     head: Angles = (0.0, 0.0, 0.0)

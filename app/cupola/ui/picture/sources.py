@@ -12,8 +12,8 @@ from cupola.session.automation import PLACE, Curves, value_at, with_value
 from cupola.session.model import Parameter, Track
 from cupola.spatial.coordinates import to_angles, to_vectors, wrapped
 from cupola.ui import theme
-from cupola.ui.picture.sights import Sight
-from cupola.ui.picture.tools import Overlay, Spot, paint_path
+from cupola.ui.picture.sights import PictureProjection
+from cupola.ui.picture.tools import Overlay, PointerPosition, paint_path
 from cupola.ui.scene import hints
 from cupola.ui.scene.markers import Marker
 from cupola.ui.scene.names import paint_names
@@ -40,7 +40,7 @@ class _Hold:
     has_moved: bool = False
 
 
-class Sources(Overlay):
+class SourcesOverlay(Overlay):
     """A source that is out of view waits at the edge, from where it can be pulled in."""
 
     def __init__(self, studio: Studio) -> None:
@@ -48,9 +48,11 @@ class Sources(Overlay):
         self._hold: _Hold | None = None
         self._wheeling: tuple[object, object, float] | None = None
         self._routes: dict[int, tuple[object, Floats]] = {}
-        self._lines: dict[int, tuple[Sight, Floats, list[QPolygonF]]] = {}
+        self._lines: dict[int, tuple[PictureProjection, Floats, list[QPolygonF]]] = {}
 
-    def places(self, sight: Sight, seconds: float) -> dict[int, tuple[QPointF, float | None]]:
+    def places(
+        self, sight: PictureProjection, seconds: float
+    ) -> dict[int, tuple[QPointF, float | None]]:
         """By track: the pixel, and if it only waits there, Qt's angle of the way to it."""
         if not self._studio.picture.look.sources:
             return {}
@@ -68,7 +70,7 @@ class Sources(Overlay):
             for row, marker in enumerate(markers)
         }
 
-    def paint(self, painter: QPainter, sight: Sight, seconds: float) -> None:
+    def paint(self, painter: QPainter, sight: PictureProjection, seconds: float) -> None:
         if self._studio.picture.look.paths:
             self._paint_paths(painter, sight)
         painter.setClipping(False)  # a dot on the seam is shown whole
@@ -93,14 +95,14 @@ class Sources(Overlay):
         pixels = {index: at for index, (at, _) in places.items()}
         paint_names(painter, markers, pixels, selected[-1:], ())
 
-    def hint(self, spot: Spot) -> str:
+    def hint(self, spot: PointerPosition) -> str:
         if self._hold and self._hold.has_moved:
             track = self._document.session.tracks[self._hold.marker.index]
             return hints.readout((each, value_at(track, each, spot.seconds)) for each in PLACE)
         marker = self._under(spot)
         return f"{marker.track.name}  ·  {_HINT}" if marker else ""
 
-    def press(self, spot: Spot) -> bool:
+    def press(self, spot: PointerPosition) -> bool:
         if not (marker := self._under(spot)):
             return False
         at = self.places(spot.sight, spot.seconds)[marker.index][0]
@@ -109,7 +111,7 @@ class Sources(Overlay):
             self._document.focus_track(marker.index)
         return True
 
-    def drag(self, spot: Spot) -> None:
+    def drag(self, spot: PointerPosition) -> None:
         if not (hold := self._hold) or self._studio.audition.refuses_drag(hold.marker.index):
             return
         if not hold.has_moved:
@@ -122,7 +124,7 @@ class Sources(Overlay):
             shifts["azimuth"] = hold.turned
         self._studio.parameters.shift("Move source", shifts, hold)
 
-    def release(self, spot: Spot) -> None:
+    def release(self, spot: PointerPosition) -> None:
         hold, self._hold = self._hold, None
         if hold and not hold.has_moved and spot.keys & _CTRL:
             self._document.toggle_track(hold.marker.index)
@@ -132,7 +134,7 @@ class Sources(Overlay):
     def cancel(self) -> None:
         self._hold = None
 
-    def double_click(self, spot: Spot) -> bool:
+    def double_click(self, spot: PointerPosition) -> bool:
         """It goes to the middle of the picture."""
 
         def centred(track: Track) -> Track:
@@ -144,7 +146,7 @@ class Sources(Overlay):
             self._document.edit_selected("Reset position", centred)
         return marker is not None
 
-    def wheel(self, spot: Spot, notches: float) -> bool:
+    def wheel(self, spot: PointerPosition, notches: float) -> bool:
         """Change the distance of a selected source, and say whether there was one."""
         marker = self._under(spot)
         if not marker or marker.index not in self._document.selected_tracks:
@@ -157,7 +159,7 @@ class Sources(Overlay):
             self._wheeling = (spot.pixel, self._document.session), gesture, moved
         return True
 
-    def _under(self, spot: Spot) -> Marker | None:
+    def _under(self, spot: PointerPosition) -> Marker | None:
         """Of those that lie on each other, one that is selected."""
         selected = self._document.selected_tracks
         near = [
@@ -167,7 +169,7 @@ class Sources(Overlay):
         ]
         return self._studio.roster.markers.at(spot.seconds)[min(near)[1]] if near else None
 
-    def _paint_paths(self, painter: QPainter, sight: Sight) -> None:
+    def _paint_paths(self, painter: QPainter, sight: PictureProjection) -> None:
         """Of the tracks that were selected last. Each is worked out again only when it changes."""
         markers = self._studio.roster.markers
         tracks, chosen = markers.session.tracks, self._document.selected_tracks[::-1]

@@ -2,7 +2,7 @@
 
 Subclass `Tool` for a mode of the mouse, or `Overlay` for something that lies over the picture, and
 give it to `studio.picture.add`. Call `studio.picture.repaint()` when what it paints has changed.
-Both paint through a `Sight`, whose `point`, `lines` and `outline` hold in every view
+Both paint through a `PictureProjection`, whose `point`, `lines` and `outline` hold in every view
 and across the seam.
 Menu commands go under "Picture" in an `Offer`, like any others.
 """
@@ -15,11 +15,11 @@ from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from cupola.arrays import Floats
 from cupola.ui import theme
-from cupola.ui.picture.sights import Sight
+from cupola.ui.picture.sights import PictureProjection
 
 
 @dataclass(frozen=True)
-class Spot:
+class PointerPosition:
     """Where and when the pointer is.
 
     `place` (x, y) is in the picture, as `Lens.places` gives it. During a drag x runs on past the
@@ -27,7 +27,7 @@ class Spot:
     and `video_s` is the same moment in the video's own time.
     """
 
-    sight: Sight
+    sight: PictureProjection
     pixel: QPointF
     place: Floats
     direction: Floats
@@ -39,35 +39,35 @@ class Spot:
 class Overlay:
     """It is painted over the picture. The one that was added last is on top, and is asked first."""
 
-    def paint(self, painter: QPainter, sight: Sight, seconds: float) -> None:
+    def paint(self, painter: QPainter, sight: PictureProjection, seconds: float) -> None:
         """`seconds` is the playhead's time on the timeline."""
 
-    def hint(self, spot: Spot) -> str:
+    def hint(self, spot: PointerPosition) -> str:
         """What the status bar says of a spot, if something of this overlay is there."""
         return ""
 
-    def press(self, spot: Spot) -> bool:
+    def press(self, spot: PointerPosition) -> bool:
         """Whether it takes this press of the left button, and so the drag and the release."""
         return False
 
-    def drag(self, spot: Spot) -> None:
+    def drag(self, spot: PointerPosition) -> None:
         """The pointer has moved, by more than a click may wander."""
 
-    def release(self, spot: Spot) -> None:
+    def release(self, spot: PointerPosition) -> None:
         """The end of a click or a drag."""
 
     def cancel(self) -> None:
         """Instead of the release: Esc, Undo or a menu has ended the gesture."""
 
-    def double_click(self, spot: Spot) -> bool:
+    def double_click(self, spot: PointerPosition) -> bool:
         """Whether it takes a double click."""
         return False
 
-    def accepts(self, data: QMimeData, spot: Spot) -> bool:
+    def accepts(self, data: QMimeData, spot: PointerPosition) -> bool:
         """Whether what is being dragged may be dropped here. It is asked at every move."""
         return False
 
-    def drop(self, data: QMimeData, spot: Spot) -> None:
+    def drop(self, data: QMimeData, spot: PointerPosition) -> None:
         """After `accepts`. `data` is gone once this returns."""
 
 
@@ -84,7 +84,7 @@ class Tool(Overlay):
     advice = ""
     is_dragged = False
 
-    def press(self, spot: Spot) -> bool:
+    def press(self, spot: PointerPosition) -> bool:
         return True
 
 

@@ -17,7 +17,7 @@ from cupola.errors import CupolaError, FileError
 from cupola.files.beam_file import BeamReport, write_beam
 from cupola.files.field_file import clip_field
 from cupola.files.made_audio import made_path
-from cupola.files.sound_finding import Finding
+from cupola.files.sound_finding import Localisation
 from cupola.progress import Progress
 from cupola.session.beam_tracks import beam_span, beam_track
 from cupola.session.edits import add_tracks
@@ -33,7 +33,7 @@ from cupola.ui.dialogs.progress import wait_for
 from cupola.ui.latest import Latest
 from cupola.ui.recordings.bed_dialog import NO_BED, BedDialog
 from cupola.ui.recordings.plots import AimMap
-from cupola.ui.recordings.subject import Subject
+from cupola.ui.recordings.subject import SelectedBed
 from cupola.ui.studio import Studio
 from cupola.ui.widgets.controls import Choice, ProgressBar, button, row, tick_box
 from cupola.ui.widgets.number_field import NumberField
@@ -88,7 +88,7 @@ class BeamDialog(BedDialog):
         self.order.setEnabled(highest > 1)
         self._change()
 
-    def take_finding(self, finding: Finding) -> None:
+    def take_finding(self, finding: Localisation) -> None:
         if not self._is_aimed:
             self._direction = finding.location.directions[0]
         super().take_finding(finding)
@@ -244,7 +244,7 @@ class BeamDialog(BedDialog):
 
 
 def _with_beam(
-    subject: Subject, direction: Floats, file: Path, is_alone: bool, session: Session
+    subject: SelectedBed, direction: Floats, file: Path, is_alone: bool, session: Session
 ) -> Session:
     if (index := subject.index_in(session)) is None:
         return session

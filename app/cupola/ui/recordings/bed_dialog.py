@@ -4,12 +4,12 @@ import numpy as np
 from PySide6.QtWidgets import QWidget
 
 from cupola.arrays import Floats
-from cupola.files.sound_finding import Finding
+from cupola.files.sound_finding import Localisation
 from cupola.session.bed_turning import room_axes
 from cupola.ui import theme
 from cupola.ui.dialogs.live_dialog import LiveDialog
 from cupola.ui.latest import Latest
-from cupola.ui.recordings.subject import Subject, selected_bed
+from cupola.ui.recordings.subject import SelectedBed, selected_bed
 from cupola.ui.studio import Studio
 from cupola.ui.widgets.controls import label
 
@@ -26,8 +26,8 @@ class BedDialog(LiveDialog):
     def __init__(self, title: str, studio: Studio, parent: QWidget) -> None:
         super().__init__(title, parent)
         self.studio, self.document = studio, studio.document
-        self.subject: Subject | None = None
-        self.finding: Finding | None = None
+        self.subject: SelectedBed | None = None
+        self.finding: Localisation | None = None
         self.fault = ""
         self.heading, self.remarks = label(), label(wrap=True)
         self.heading.setFont(theme.font(12, bold=True))
@@ -60,7 +60,7 @@ class BedDialog(LiveDialog):
             self.finder.start(self.subject.listen)
         self.refresh()
 
-    def take_finding(self, finding: Finding) -> None:
+    def take_finding(self, finding: Localisation) -> None:
         self.finding = finding
         self.refresh()
 

@@ -4,7 +4,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
 from cupola.arrays import Floats
-from cupola.files.sound_finding import RIVAL_DB, Finding
+from cupola.files.sound_finding import RIVAL_DB, Localisation
 from cupola.session.bed_turning import turned_to
 from cupola.session.edits import with_tracks
 from cupola.spatial.coordinates import to_angles
@@ -60,7 +60,7 @@ class LocateDialog(BedDialog):
         self.peaks.setFocus()
         self.listen_at_playhead()
 
-    def take_finding(self, finding: Finding) -> None:
+    def take_finding(self, finding: Localisation) -> None:
         self.subject = self.subject and self.subject.at_onset(finding)
         super().take_finding(finding)
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from cupola.files.sound_finding import Finding, find_in_clip
+from cupola.files.sound_finding import Localisation, find_in_clip
 from cupola.progress import Progress
 from cupola.session.matching import matched
 from cupola.session.model import Clip, Session, Track
@@ -11,7 +11,7 @@ from cupola.ui.studio import Studio
 
 
 @dataclass(frozen=True)
-class Subject:
+class SelectedBed:
     """A clip of the track at `index` in that `session`, and a moment within it."""
 
     session: Session
@@ -23,10 +23,10 @@ class Subject:
     def track(self) -> Track:
         return self.session.tracks[self.index]
 
-    def listen(self, _progress: Progress) -> Finding:
+    def listen(self, _progress: Progress) -> Localisation:
         return find_in_clip(self.clip, self.track.bed.format, self.seconds)
 
-    def at_onset(self, finding: Finding) -> "Subject":
+    def at_onset(self, finding: Localisation) -> "SelectedBed":
         """At the sound's very start, as a bed that moves has to be turned for that moment."""
         if (onset_s := finding.report.onset_s) is None:
             return self
@@ -40,7 +40,7 @@ class Subject:
         return index if now.tracks[index].bed.format == self.track.bed.format else None
 
 
-def selected_bed(studio: Studio) -> Subject | None:
+def selected_bed(studio: Studio) -> SelectedBed | None:
     """The selected track's Ambisonic clip at the playhead, or else the one that is nearest."""
     document, media, playhead = studio.document, studio.media, studio.transport.position_s
     if (track := document.track) is None:
@@ -57,4 +57,4 @@ def selected_bed(studio: Studio) -> Subject | None:
     if not clips:
         return None
     clip = min(clips, key=lambda clip: (abs(nearest(clip) - playhead), clip != document.clip))
-    return Subject(document.session, document.selected_tracks[-1], clip, nearest(clip))
+    return SelectedBed(document.session, document.selected_tracks[-1], clip, nearest(clip))

@@ -11,7 +11,7 @@ from cupola.files.settings import Osc
 from cupola.live.osc.inbox import Inbox, Query
 from cupola.live.osc.objects import Fields
 from cupola.live.osc.packets import Message
-from cupola.live.osc.placing import Placing
+from cupola.live.osc.placing import ObjectFields
 from cupola.live.osc.port import EVERY_NETWORK, LOOPBACK, Port
 from cupola.session.edits import with_tracks
 from cupola.session.model import Parameter, Track
@@ -48,7 +48,9 @@ class OscLink(QObject):
         self.inbox = Inbox(head, self._settings)
         self.problem: str | None = None
         self._port: Port | None = None
-        self._placings = defaultdict[int, Placing](lambda: Placing(self._settings.radius_m))
+        self._placings = defaultdict[int, ObjectFields](
+            lambda: ObjectFields(self._settings.radius_m)
+        )
         self._burst, self._still_frames = object(), 0
         self._seen = document.session
         self._frames = QTimer(self, interval=_FRAME_MS)

@@ -4,7 +4,7 @@ from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QTextCharFormat, QTextCursor
 from PySide6.QtWidgets import QFrame, QPlainTextEdit, QVBoxLayout, QWidget
 
-from cupola.live.osc.inbox import Entry, Inbox
+from cupola.live.osc.inbox import Inbox, LogEntry
 from cupola.ui import theme
 from cupola.ui.dialogs.live_dialog import say
 from cupola.ui.widgets.controls import button, label, row
@@ -19,7 +19,7 @@ class MessageList(QWidget):
     def __init__(self, inbox: Inbox) -> None:
         super().__init__()
         self._inbox = inbox
-        self._shown: list[Entry] | None = None
+        self._shown: list[LogEntry] | None = None
         self.counts = label(role="dim")
         self.lines = QPlainTextEdit(readOnly=True, undoRedoEnabled=False)
         self.lines.setFrameShape(QFrame.Shape.NoFrame)

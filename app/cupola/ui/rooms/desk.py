@@ -12,7 +12,7 @@ from cupola.ui.document import Document
 SUFFIX = ".room"
 
 
-class RoomDesk(QObject):
+class RoomModel(QObject):
     """`changed` follows every edit of the session, and also that another room is `selected`."""
 
     changed = Signal()

@@ -22,7 +22,7 @@ from cupola.ui.rooms.reflections import ReflectionFields
 from cupola.ui.rooms.sends import destination
 from cupola.ui.rooms.shaping import ShapingControls
 from cupola.ui.rooms.sphere import ReflectionSphere
-from cupola.ui.rooms.study import Study
+from cupola.ui.rooms.study import RoomAnalysis
 from cupola.ui.rooms.waveform import WaveformView
 from cupola.ui.studio import Studio
 from cupola.ui.widgets.controls import button, label, plain_tip, row
@@ -46,7 +46,7 @@ class RoomEditor(QWidget):
     ) -> None:
         super().__init__()
         self._studio, self._desk, self._adding = studio, studio.rooms, adding
-        study = self.study = Study(studio, self)
+        study = self.study = RoomAnalysis(studio, self)
         self.bar = RoomBar(studio, adding, actions)
         self.shaping = ShapingControls(studio.rooms)
         self.waveform, self.sphere = WaveformView(study), ReflectionSphere(study)

@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
 from cupola.phrases import with_minus
 from cupola.room.model import OCTAVES_HZ
-from cupola.room.portrait import Portrait
+from cupola.room.portrait import RoomPlotData
 from cupola.ui import theme
 from cupola.ui.rooms.axes import Axes, marks
-from cupola.ui.rooms.study import Study
+from cupola.ui.rooms.study import RoomAnalysis
 from cupola.ui.widgets.controls import label
 from cupola.ui.widgets.sphere_view import paint_caption
 
@@ -48,7 +48,7 @@ _DASHED = Qt.PenStyle.DashLine
 class OctaveChart(QWidget):
     """The decay curves, or one of `MEASURES`. Measured is dashed, and rebuilt is solid."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: RoomAnalysis) -> None:
         super().__init__()
         self._study = study
         self._measure: str | None = None
@@ -71,7 +71,7 @@ class OctaveChart(QWidget):
                 _paint_decay(painter, box.adjusted(0, 0, -20, 0), portrait)
 
 
-def _paint_decay(painter: QPainter, box: QRectF, portrait: Portrait) -> None:
+def _paint_decay(painter: QPainter, box: QRectF, portrait: RoomPlotData) -> None:
     times_s = portrait.decay_times_s
     both = np.vstack([portrait.measured_decay_db, portrait.rebuilt_decay_db])
     end_s = float(times_s[(both > _FLOOR_DB).any(axis=0)].max(initial=0.05)) * 1.05
@@ -92,7 +92,7 @@ def _paint_decay(painter: QPainter, box: QRectF, portrait: Portrait) -> None:
             painter.drawPolyline(axes.line(times_s, np.maximum(curves[octave], 2 * _FLOOR_DB)))
 
 
-def _paint_measure(painter: QPainter, box: QRectF, portrait: Portrait, name: str) -> None:
+def _paint_measure(painter: QPainter, box: QRectF, portrait: RoomPlotData, name: str) -> None:
     both = np.array([getattr(own, name) for own in (portrait.measured, portrait.rebuilt)], float)
     known = both[np.isfinite(both)]
     low, high = 1.15 * float(known.min(initial=0)), 1.15 * float(known.max(initial=0.1))
@@ -113,7 +113,7 @@ def _paint_measure(painter: QPainter, box: QRectF, portrait: Portrait, name: str
 class FigureTable(QWidget):
     """The means over the octaves. `cells` has each measure's two labels."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: RoomAnalysis) -> None:
         super().__init__()
         self._study = study
         self.cells = {name: (label(), label()) for name in MEASURES}

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from cupola.spatial.coordinates import wrapped
 from cupola.ui import theme
-from cupola.ui.rooms.study import Study
+from cupola.ui.rooms.study import RoomAnalysis
 from cupola.ui.widgets.controls import button, label, row
 from cupola.ui.widgets.keys import DELETE, ESCAPE, KeyClaim
 from cupola.ui.widgets.number_field import entry
@@ -28,7 +28,7 @@ def nearest(places: Mapping[int, QPointF], point: QPointF) -> int | None:
 
 
 def paint_reflection(
-    painter: QPainter, study: Study, index: int, place: QPointF, radius: float
+    painter: QPainter, study: RoomAnalysis, index: int, place: QPointF, radius: float
 ) -> None:
     """Yellow if it was edited, hollow if it is muted, and ringed if it is selected."""
     colour = theme.WARNING if study.is_edited(index) else theme.ACCENT
@@ -42,7 +42,7 @@ def paint_reflection(
         painter.drawEllipse(place, radius + 2.5, radius + 2.5)
 
 
-def claim_keys(view: QWidget, study: Study) -> None:
+def claim_keys(view: QWidget, study: RoomAnalysis) -> None:
     view.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
     KeyClaim(view, DELETE, study.toggle_mute)
     KeyClaim(view, ESCAPE, partial(study.select, None), lambda: study.selected is not None)
@@ -53,7 +53,7 @@ def claim_keys(view: QWidget, study: Study) -> None:
 class ReflectionFields(QWidget):
     """Its time and level are before the pre-delay and the early level, which move them all."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: RoomAnalysis) -> None:
         super().__init__()
         self._study = study
         self.title = label(role="dim")

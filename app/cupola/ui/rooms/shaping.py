@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 from cupola.room.model import DECAY_RANGE, MAX_PRE_DELAY_MS
 from cupola.session.model import RoomBus
 from cupola.ui import theme
-from cupola.ui.rooms.desk import RoomDesk
+from cupola.ui.rooms.desk import RoomModel
 from cupola.ui.widgets.controls import label
 from cupola.ui.widgets.number_field import NumberField
 from cupola.ui.widgets.quantity import GAIN, Quantity
@@ -32,7 +32,7 @@ _RETURN = "Return", GAIN, "All of the room. It is the room's fader in the mixer.
 class ShapingControls(QWidget):
     """`fields` are by their names in `Shaping`, and the return's is `gain_db`."""
 
-    def __init__(self, desk: RoomDesk) -> None:
+    def __init__(self, desk: RoomModel) -> None:
         super().__init__()
         self.fields: dict[str, NumberField] = {}
         self._desk = desk

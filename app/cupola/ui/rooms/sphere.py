@@ -6,7 +6,7 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPen
 from cupola.spatial.coordinates import to_angles, to_vectors
 from cupola.ui import theme
 from cupola.ui.rooms.reflections import claim_keys, nearest, paint_reflection
-from cupola.ui.rooms.study import Study
+from cupola.ui.rooms.study import RoomAnalysis
 from cupola.ui.widgets.projections import FlatMap
 from cupola.ui.widgets.sphere_view import SphereView
 
@@ -17,7 +17,7 @@ _CROSS = QPointF(5, 0), QPointF(0, 5)
 class ReflectionSphere(SphereView):
     """A louder reflection is larger."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: RoomAnalysis) -> None:
         super().__init__(FlatMap)
         self._study = study
         self._grip: QPointF | None = None  # from the pointer to the reflection, and the gesture

@@ -11,7 +11,7 @@ from cupola.files.room_import import open_room, room_portrait
 from cupola.files.stamp import stamp_of
 from cupola.progress import Progress
 from cupola.room.model import DIRECT_S, UNSHAPED, Reflection, Room, Shaping
-from cupola.room.portrait import Portrait
+from cupola.room.portrait import RoomPlotData
 from cupola.room.synthesis import edited_reflections
 from cupola.session.model import RoomBus
 from cupola.session.rooms import edit_reflection
@@ -23,7 +23,7 @@ GAIN_RANGE_DB = (-60.0, 24.0)
 """How far a reflection can be moved from where it was measured."""
 
 
-class Study(QObject):
+class RoomAnalysis(QObject):
     """`room` and `portrait` stay while the next ones of the same source are made.
 
     The `reflections` follow an edit at once. They include the muted ones, and have neither the
@@ -35,7 +35,7 @@ class Study(QObject):
     def __init__(self, studio: Studio, parent: QObject) -> None:
         super().__init__(parent)
         self.room: Room | None = None
-        self.portrait: Portrait | None = None
+        self.portrait: RoomPlotData | None = None
         self.problem: str | None = None
         self.selected: int | None = None
         self._document, self._desk = studio.document, studio.rooms
@@ -127,7 +127,7 @@ class Study(QObject):
             edited = edit_reflection(session, index, self.selected, **values)
             self._document.edit(label, edited, gesture)
 
-    def _land(self, result: tuple[Room, Portrait]) -> None:
+    def _land(self, result: tuple[Room, RoomPlotData]) -> None:
         (self.room, self.portrait), self.problem = result, None
         self.select(self.selected if self.selected in self.reflections else None)
 
@@ -136,7 +136,7 @@ class Study(QObject):
         self.select(None)
 
 
-def _portrayed(bus: RoomBus, progress: Progress) -> tuple[Room, Portrait]:
+def _portrayed(bus: RoomBus, progress: Progress) -> tuple[Room, RoomPlotData]:
     room = open_room(bus.file or bus.preset, bus.convention, bus.method)
     progress(0.5)  # where work that has been superseded ends
     return room, room_portrait(room, bus.shaping)

@@ -10,11 +10,11 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from cupola.phrases import with_minus
 from cupola.room.model import DIRECT_S
-from cupola.room.portrait import Portrait
+from cupola.room.portrait import RoomPlotData
 from cupola.ui import theme
 from cupola.ui.rooms.axes import Axes, marks
 from cupola.ui.rooms.reflections import claim_keys, nearest, paint_reflection
-from cupola.ui.rooms.study import Study
+from cupola.ui.rooms.study import RoomAnalysis
 from cupola.ui.widgets.shapes import polygon
 
 _USUAL_MS, _LEAST_MS = 110.0, 10.0
@@ -36,7 +36,7 @@ class _Drag:
 class WaveformView(QWidget):
     """Height is the square root of the amplitude, so the tail shows beside the direct sound."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: RoomAnalysis) -> None:
         super().__init__()
         self._study = study
         self._span_ms = _USUAL_MS
@@ -120,7 +120,7 @@ class WaveformView(QWidget):
             Axes(whole.adjusted(0, whole.height() - strip, 0, 0), across, (0, 1)),
         )
 
-    def _paint_diffuseness(self, painter: QPainter, axes: Axes, portrait: Portrait) -> None:
+    def _paint_diffuseness(self, painter: QPainter, axes: Axes, portrait: RoomPlotData) -> None:
         times_ms = 1000 * portrait.diffuseness_times_s + self._study.shaping.pre_delay_ms
         painter.setPen(QPen(theme.SIGNAL, 1.2))
         painter.drawPolyline(axes.line(times_ms, portrait.diffuseness))
@@ -128,7 +128,7 @@ class WaveformView(QWidget):
         painter.drawText(axes.box.adjusted(0, 0, -4, -1), corner, "Diffuseness")
 
     def _paint_mixing_time(
-        self, painter: QPainter, upper: Axes, lower: Axes, portrait: Portrait
+        self, painter: QPainter, upper: Axes, lower: Axes, portrait: RoomPlotData
     ) -> None:
         own_ms = 1000 * portrait.mixing_time_s
         top = upper.point(own_ms + self._study.shaping.pre_delay_ms, _TOP)
@@ -151,7 +151,7 @@ def _height(level_db: float) -> float:
     return float(10 ** (level_db / 40))
 
 
-def _paint_waveform(painter: QPainter, axes: Axes, portrait: Portrait) -> None:
+def _paint_waveform(painter: QPainter, axes: Axes, portrait: RoomPlotData) -> None:
     """Each column of pixels spans its lowest and highest sample."""
     times_s, waveform = portrait.times_s, portrait.waveform
     edges_s = np.linspace(*axes.across, max(round(axes.box.width()), 2)) / 1000

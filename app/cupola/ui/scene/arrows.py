@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from cupola.render.vectors import Vectors
+from cupola.render.vectors import GerzonVectors
 from cupola.spatial.coordinates import normalised
 from cupola.ui import theme
 from cupola.ui.scene.camera import SPEAKER_SHELL_M, Camera
@@ -20,7 +20,7 @@ _BARBS = np.array([(-6, -3), (0, 0), (-6, 3)])  # pixels along an arrow, and acr
 _LINE = 15
 
 
-def wording(vectors: Vectors) -> str:
+def wording(vectors: GerzonVectors) -> str:
     energy, velocity = (math.hypot(*each.tolist()) for each in (vectors.energy, vectors.velocity))
     return f"rE {energy:.2f}  rV {velocity:.2f}"
 
@@ -29,8 +29,8 @@ def paint_arrows(
     painter: QPainter,
     camera: Camera,
     markers: Sequence[Marker],
-    sources: Mapping[int, Vectors],
-    mix: Vectors | None,
+    sources: Mapping[int, GerzonVectors],
+    mix: GerzonVectors | None,
     named: Collection[int],
 ) -> None:
     """An arrow for rE and a diamond for rV. The mix and the `named` have their lengths listed."""
@@ -62,7 +62,7 @@ def paint_arrows(
 
 
 def _paint_legend(
-    painter: QPainter, camera: Camera, listed: Sequence[tuple[Vectors, QColor, str]]
+    painter: QPainter, camera: Camera, listed: Sequence[tuple[GerzonVectors, QColor, str]]
 ) -> None:
     painter.setFont(theme.font(11))
     right, align = camera.width - 10, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 from cupola.ui import theme
 from cupola.ui.scene import stage
 from cupola.ui.scene.paths import Path
-from cupola.ui.scene.picture import Picture
+from cupola.ui.scene.picture import SceneFrame
 
 
 class Backdrop:
@@ -18,7 +18,7 @@ class Backdrop:
         self._view = view
         self._kept: tuple[object, QPixmap] | None = None
 
-    def of(self, picture: Picture, paths: Iterable[Path]) -> QPixmap:
+    def of(self, picture: SceneFrame, paths: Iterable[Path]) -> QPixmap:
         lines = {path: 0.85 if path is picture.path else 0.4 for path in paths}
         routes = [(p.track.automation, p.track.position, p.track.colour, lines[p]) for p in lines]
         look = picture.camera, self._view.devicePixelRatioF(), routes

@@ -10,7 +10,7 @@ from cupola.session.trajectories import Span
 from cupola.spatial.coordinates import wrapped
 from cupola.ui.scene.balloon import HERTZ
 from cupola.ui.scene.markers import Marker
-from cupola.ui.scene.picture import Part, Target
+from cupola.ui.scene.picture import HitTarget, Part
 from cupola.ui.widgets.quantity import AZIMUTH, PARAMETERS, clock
 
 GESTURES = {
@@ -48,7 +48,7 @@ _OF_PARTS: dict[Part, str] = {
 }
 
 
-def about(target: Target, marker: Marker, session: Session) -> str:
+def about(target: HitTarget, marker: Marker, session: Session) -> str:
     track, hint = marker.track, _OF_PARTS[target.part]
     if target.part in ("waypoint", "path"):
         return f"{clock(target.seconds)}  ·  {hint}{bypassed(track)}"

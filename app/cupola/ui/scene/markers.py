@@ -125,7 +125,7 @@ class Markers:
         ]
 
 
-class Roster:
+class MarkerCache:
     """The markers of what is heard. An edit of the clips alone leaves them the same object."""
 
     def __init__(self, audition: Audition, media: Media) -> None:

@@ -9,7 +9,7 @@ from PySide6.QtGui import QPainter
 from cupola.ui.scene.arrows import paint_arrows
 from cupola.ui.scene.camera import Camera
 from cupola.ui.scene.glow import Glow
-from cupola.ui.scene.picture import Picture
+from cupola.ui.scene.picture import SceneFrame
 from cupola.ui.studio import Studio
 from cupola.ui.visualisers.analyser import Need
 from cupola.ui.visualisers.options import KEYS
@@ -46,7 +46,7 @@ class Overlays(QObject):
         self._is_in_sight = is_in_sight
         self._follow_options()
 
-    def paint(self, painter: QPainter, picture: Picture, named: Collection[int]) -> None:
+    def paint(self, painter: QPainter, picture: SceneFrame, named: Collection[int]) -> None:
         analyser, chosen, camera = self._analyser, self._options.chosen, picture.camera
         if chosen.glow and (levels := analyser.relative_db()) is not None:
             if self._glow is None or self._glow[0] != camera:

@@ -16,7 +16,7 @@ _MOST_FRAMES = 3
 _SLOW_S = 0.008
 
 
-class Pace:
+class FrameLimiter:
     """A view that is slow to `draw` lets some of the transport's frames pass while it plays.
 
     A crowd is drawn only in its turn, and kept for whenever else Qt wants the view painted. If it

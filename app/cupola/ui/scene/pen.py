@@ -35,7 +35,7 @@ _MOST_PIXELS = 4000
 _TURN = np.linspace(0, 360, 73)
 
 
-class Surface:
+class DrawingSurface:
     """What is drawn on. It passes through the source, so a stroke can begin right on it.
 
     A plane is level where the floor is in view, and otherwise faces the eye.
@@ -76,7 +76,7 @@ class Pen(Card):
     def __init__(self, studio: Studio) -> None:
         super().__init__()
         self._studio, self._document = studio, studio.document
-        self._stroke: tuple[Surface, Span, list[Floats]] | None = None
+        self._stroke: tuple[DrawingSurface, Span, list[Floats]] | None = None
         self._seconds = DURATION.default
         self.shape = Choice([(False, "On a plane"), (True, "On the sphere")])
         self.shape.setToolTip("On the sphere, the source keeps its distance")
@@ -100,10 +100,10 @@ class Pen(Card):
             return span_from(loop[0], loop[1] - loop[0])
         return span_from(self._studio.transport.position_s, self._seconds)
 
-    def surface(self, camera: Camera, marker: Marker) -> Surface:
+    def surface(self, camera: Camera, marker: Marker) -> DrawingSurface:
         if self._stroke:
             return self._stroke[0]
-        return Surface(camera, marker.point, bool(self.shape.value))
+        return DrawingSurface(camera, marker.point, bool(self.shape.value))
 
     def put_down(self, camera: Camera, marker: Marker, pixel: Floats) -> None:
         self.duration.commit()

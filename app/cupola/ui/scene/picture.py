@@ -26,7 +26,7 @@ Part = Literal["dot", "elevation", "distance", "aim", "front", "waypoint", "path
 
 
 @dataclass(frozen=True)
-class Target:
+class HitTarget:
     """A part of the track at `index`. On its path, there is a time or a waypoint too.
 
     The head and a listening `point` belong to no track, and their index is -1.
@@ -39,11 +39,11 @@ class Target:
     point: int = 0
 
 
-HEAD = Target(-1, "head")
+HEAD = HitTarget(-1, "head")
 
 
 @dataclass(frozen=True)
-class Picture:
+class SceneFrame:
     """The track that was `selected` last has the handles, and its `path` can be edited."""
 
     camera: Camera
@@ -89,14 +89,14 @@ class Picture:
             found["aim"] = balloon.knob(self.camera, marker.axis, at)
         return found
 
-    def under(self, pointer: QPointF) -> Target | None:
+    def under(self, pointer: QPointF) -> HitTarget | None:
         def gap(point: QPointF) -> float:
             return QLineF(point, pointer).length()
 
         chosen = self.selected[-1] if self.selected else -1
         part = min(self.handles, key=lambda part: gap(self.handles[part]), default=None)
         if part and gap(self.handles[part]) <= sources.HANDLE + 2 * (part == "front"):
-            return Target(chosen, part)
+            return HitTarget(chosen, part)
         # Of two in one place, the selected one is meant: it was picked in the timeline for this.
         gaps = {index: gap(at) - 3 * (index == chosen) for index, at in self.places.items()}
         nearest = min(reversed(gaps), key=gaps.__getitem__, default=None)
@@ -105,7 +105,7 @@ class Picture:
         if nearest is None or gaps[nearest] > sources.DOT - 1:
             for number, at in enumerate(self.points):
                 if gap(at) <= sources.HANDLE + 1:
-                    return Target(-1, "point", point=number)
+                    return HitTarget(-1, "point", point=number)
         is_on_head = gap(QPointF(*self.camera.centre.tolist())) <= stage.head_radius(self.camera)
         if is_on_head and (nearest is None or gaps[nearest] > sources.DOT):
             return HEAD
@@ -114,20 +114,20 @@ class Picture:
         if self.path and gaps[nearest] > sources.DOT - 1:
             for waypoint, at in self.path.waypoints.items():
                 if gap(at) <= POINT + 4:
-                    return Target(chosen, "waypoint", waypoint.seconds, waypoint)
+                    return HitTarget(chosen, "waypoint", waypoint.seconds, waypoint)
         if gaps[nearest] < 2 * sources.DOT:
-            return Target(nearest)
+            return HitTarget(nearest)
         for bed in (marker for marker in self.markers if marker.kind == "bed"):
             if names.bed_name_box(bed, self.places[bed.index]).contains(pointer):
-                return Target(bed.index)
+                return HitTarget(bed.index)
         seconds = self.path.time_under(as_array(pointer)) if self.path else None
-        return None if seconds is None else Target(chosen, "path", seconds)
+        return None if seconds is None else HitTarget(chosen, "path", seconds)
 
-    def named(self, hover: Target | None) -> set[int]:
+    def named(self, hover: HitTarget | None) -> set[int]:
         """The tracks that are labelled, however crowded the scene is."""
         return {*self.selected[-1:], *([hover.index] if hover else [])}
 
-    def paint(self, painter: QPainter, meters: Meters, hover: Target | None) -> None:
+    def paint(self, painter: QPainter, meters: Meters, hover: HitTarget | None) -> None:
         camera, markers, at, chosen = self.camera, self.markers, self.places, self.chosen
         for marker in markers:
             if marker.spread:
@@ -173,7 +173,7 @@ class Picture:
         pixels = speakers.speaker_pixels(self.camera, layout)[0].T if layout else np.zeros((2, 0))
         return np.vstack([pixels - 8, pixels + 8])
 
-    def _paint_about(self, painter: QPainter, chosen: Marker, hover: Target | None) -> None:
+    def _paint_about(self, painter: QPainter, chosen: Marker, hover: HitTarget | None) -> None:
         at = self.places[chosen.index]
         for index in with_companions(self.tracks.session, [chosen.index]):
             marker = self.markers[index]

@@ -11,7 +11,7 @@ from cupola.session.model import Parameter, Track
 from cupola.ui.scene import balloon, hints
 from cupola.ui.scene.dragging import AimDrag, PlaceDrag, head_turned
 from cupola.ui.scene.path_editor import PathEditor
-from cupola.ui.scene.picture import HEAD, Part, Picture, Target
+from cupola.ui.scene.picture import HEAD, HitTarget, Part, SceneFrame
 from cupola.ui.scene.point_editor import PointEditor
 from cupola.ui.scene.sources import FRONT_M
 from cupola.ui.studio import Studio
@@ -37,7 +37,7 @@ class Pointer:
         self._points = points
         self.end_wheeling()
 
-    def press(self, target: Target | None, keys: Qt.KeyboardModifier) -> None:
+    def press(self, target: HitTarget | None, keys: Qt.KeyboardModifier) -> None:
         if target == HEAD:
             return
         if target and target.part == "point":
@@ -50,7 +50,7 @@ class Pointer:
         if target:
             self._path_editor.hold(target.waypoint)
 
-    def click(self, target: Target | None, keys: Qt.KeyboardModifier) -> None:
+    def click(self, target: HitTarget | None, keys: Qt.KeyboardModifier) -> None:
         if target is None and self._path_editor.held:
             self._path_editor.release()
         elif target is None and self._points.is_open:
@@ -62,7 +62,7 @@ class Pointer:
         elif target.part == "dot":
             self._document.select([target.index])
 
-    def double_click(self, target: Target, picture: Picture) -> None:
+    def double_click(self, target: HitTarget, picture: SceneFrame) -> None:
         def reset(track: Track) -> Track:
             for parameter in _CHANGED_BY.get(target.part, PLACE):
                 default = PARAMETERS[parameter][1].default
@@ -84,7 +84,7 @@ class Pointer:
             )
 
     def drag(
-        self, target: Target, picture: Picture, pressed: Floats, keys: Qt.KeyboardModifier
+        self, target: HitTarget, picture: SceneFrame, pressed: Floats, keys: Qt.KeyboardModifier
     ) -> Drag | None:
         """None, if the target cannot be dragged."""
         if target == HEAD:
@@ -116,7 +116,7 @@ class Pointer:
         name = "Turn bed" if target.part == "front" else "Move source"
         return lambda pixel: shift(name, source.shifts(pixel), source)
 
-    def wheel(self, target: Target, picture: Picture, notches: float) -> bool:
+    def wheel(self, target: HitTarget, picture: SceneFrame, notches: float) -> bool:
         """Change the distance of a selected source or a waypoint, and say whether it was one."""
         if target.index < 0:
             return False
@@ -138,7 +138,7 @@ class Pointer:
     def end_wheeling(self) -> None:
         self._wheel_gesture, self._wheeled = object(), 0.0
 
-    def readout(self, target: Target, picture: Picture) -> str:
+    def readout(self, target: HitTarget, picture: SceneFrame) -> str:
         """The values that dragging the target changes."""
         if target == HEAD:
             return hints.head_readout(self._studio.head.angles)

@@ -30,11 +30,11 @@ from cupola.ui.scene.buttons import SceneButtons
 from cupola.ui.scene.camera import SPEAKER_SHELL_M, VIEWS, Camera
 from cupola.ui.scene.markers import Markers
 from cupola.ui.scene.overlays import Overlays
-from cupola.ui.scene.pace import Pace
+from cupola.ui.scene.pace import FrameLimiter
 from cupola.ui.scene.path_commands import PathCommands
 from cupola.ui.scene.path_editor import PathEditor
 from cupola.ui.scene.paths import Path, has_path
-from cupola.ui.scene.picture import HEAD, Picture, Target
+from cupola.ui.scene.picture import HEAD, HitTarget, SceneFrame
 from cupola.ui.scene.point_editor import PointEditor
 from cupola.ui.scene.pointer import Drag, Pointer
 from cupola.ui.studio import Studio
@@ -55,14 +55,14 @@ class SceneView(QWidget):
         self.path_editor = PathEditor(studio)
         self.point_editor = PointEditor(studio)
         self.overlays = Overlays(studio)
-        self._pace = Pace(self, studio, self._draw, self._prepare)
+        self._pace = FrameLimiter(self, studio, self._draw, self._prepare)
         self._studio, self._document = studio, studio.document
         self._pointer = Pointer(studio, self.path_editor, self.point_editor)
         self._markers: Markers | None = None
         self._paths: dict[int, Path] | None = None
         self._backdrop = Backdrop(self)
         self._focus_s = 0.0
-        self._hover: Target | None = None
+        self._hover: HitTarget | None = None
         self._pressed: QPointF | None = None
         self._drag: Drag | None = None
         self._has_moved = False
@@ -114,11 +114,11 @@ class SceneView(QWidget):
         reach = np.linalg.norm(np.reshape(points, (-1, 3)), axis=1).max(initial=SPEAKER_SHELL_M)
         self._look(replace(self.camera, zoom=SPEAKER_SHELL_M / float(reach)))
 
-    def picture(self) -> Picture:
+    def picture(self) -> SceneFrame:
         selected, now = self._document.selected_tracks, self._studio.transport.position_s
         path = self._shown_paths().get(selected[-1]) if selected else None
         tools = self.paths.is_drawing, self.point_editor.held
-        return Picture(self.camera, self._tracks(), now, selected, path, *tools)
+        return SceneFrame(self.camera, self._tracks(), now, selected, path, *tools)
 
     def places(self) -> dict[int, QPointF]:
         return self.picture().places
@@ -319,13 +319,13 @@ class SceneView(QWidget):
         self._show_cursor()
         self._refresh()
 
-    def _under(self, at: QPointF) -> Target | None:
+    def _under(self, at: QPointF) -> HitTarget | None:
         """Listening points that are only auditioned cannot be held."""
         target = self.picture().under(at)
         are_kept = self._tracks().session.listening_points == self.point_editor.points
         return None if target and target.part == "point" and not are_kept else target
 
-    def _set_hover(self, hover: Target | None) -> None:
+    def _set_hover(self, hover: HitTarget | None) -> None:
         if hover != self._hover:
             self._hover = hover
             self._pointer.end_wheeling()

@@ -14,7 +14,7 @@ from cupola.session.venue_edits import adjusted, on_outputs, with_role
 from cupola.spatial.coordinates import wrapped
 from cupola.spatial.layout import MAX_OUTPUTS, Layout, Speaker
 from cupola.ui import theme
-from cupola.ui.speakers.rig import Rig
+from cupola.ui.speakers.rig import LayoutModel
 from cupola.ui.speakers.wording import ROLES
 from cupola.ui.widgets.quantity import AZIMUTH, DISTANCE, ELEVATION, FREQUENCY, Quantity
 
@@ -56,7 +56,7 @@ NAME = Column(
 )
 
 
-def speaker_columns(rig: Rig) -> list[Column]:
+def speaker_columns(rig: LayoutModel) -> list[Column]:
     def setter(heading: str, field: str, read: Callable[[str], object]) -> Any:
         def enter(entries: Sequence[Entry]) -> None:
             changes = {index: {field: read(text)} for index, text in entries}

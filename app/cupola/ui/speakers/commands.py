@@ -12,7 +12,7 @@ from cupola.spatial import layout_edits
 from cupola.spatial.coordinates import wrapped
 from cupola.spatial.layout import Role, Speaker
 from cupola.spatial.layout_edits import Mirror
-from cupola.ui.speakers.rig import Rig
+from cupola.ui.speakers.rig import LayoutModel
 
 _ELEVATIONS: dict[Role, float] = {"main": 0.0, "subwoofer": -20.0, "imaginary": -90.0}
 
@@ -20,7 +20,7 @@ _ELEVATIONS: dict[Role, float] = {"main": 0.0, "subwoofer": -20.0, "imaginary": 
 class SpeakerCommands:
     """Mirroring and renumbering act on every speaker if none is selected."""
 
-    def __init__(self, rig: Rig) -> None:
+    def __init__(self, rig: LayoutModel) -> None:
         self._rig = rig
 
     def add(self, role: Role) -> None:

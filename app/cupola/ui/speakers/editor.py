@@ -15,7 +15,7 @@ from cupola.ui.speakers import wording
 from cupola.ui.speakers.columns import speaker_columns
 from cupola.ui.speakers.commands import SpeakerCommands
 from cupola.ui.speakers.generator import ArrayDialog
-from cupola.ui.speakers.rig_view import RigView
+from cupola.ui.speakers.rig_view import EditableLayoutView
 from cupola.ui.speakers.table import SpeakerTable
 from cupola.ui.speakers.venue_files import VenueFiles
 from cupola.ui.studio import Studio
@@ -56,7 +56,7 @@ class LayoutEditor(QWidget):
         self._studio, self._rig, self._files = studio, studio.rig, files
         self._edits = SpeakerCommands(self._rig)
         self.table = SpeakerTable(studio, speaker_columns(self._rig))
-        self.view = RigView(studio)
+        self.view = EditableLayoutView(studio)
         self.name = TextEntry()
         self.name.setAccessibleName("Name")
         self.name.setPlaceholderText("The layout's name")

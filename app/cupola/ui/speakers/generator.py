@@ -11,7 +11,7 @@ from cupola.spatial.layout import MAX_OUTPUTS, Layout
 from cupola.spatial.speaker_arrays import Ring, even_dome, rings
 from cupola.ui.speakers.columns import REACH
 from cupola.ui.speakers.preview import Preview
-from cupola.ui.speakers.rig import Rig
+from cupola.ui.speakers.rig import LayoutModel
 from cupola.ui.widgets.controls import button, label, row
 from cupola.ui.widgets.number_field import NumberEntry, NumberField
 from cupola.ui.widgets.quantity import AZIMUTH, ELEVATION, Quantity
@@ -36,7 +36,7 @@ _TIPS = {
 class ArrayDialog(Preview):
     """A list of rings. For a dome, two sliders fill the list in evenly."""
 
-    def __init__(self, rig: Rig, parent: QWidget, is_dome: bool) -> None:
+    def __init__(self, rig: LayoutModel, parent: QWidget, is_dome: bool) -> None:
         shape = "Dome" if is_dome else "Ring"
         super().__init__(rig, parent, f"Generate a {shape}", f"Generate {shape.lower()}")
         self._rings = [Ring(8)]

@@ -13,7 +13,7 @@ from cupola.files.layout_reading import METRES, AmbiguousLayoutError, Answers, Q
 from cupola.spatial.layout import Layout
 from cupola.ui.speakers.columns import REACH
 from cupola.ui.speakers.preview import Preview
-from cupola.ui.speakers.rig import Rig
+from cupola.ui.speakers.rig import LayoutModel
 from cupola.ui.speakers.wording import venue_name
 from cupola.ui.widgets.controls import Choice, label
 from cupola.ui.widgets.number_field import NumberEntry
@@ -45,7 +45,7 @@ _WORDS = {
 class OpeningDialog(Preview):
     """Raises CupolaError if the source is no layout, whatever the answers."""
 
-    def __init__(self, rig: Rig, parent: QWidget, source: str, read: Read) -> None:
+    def __init__(self, rig: LayoutModel, parent: QWidget, source: str, read: Read) -> None:
         questions: tuple[Question, ...] = ()
         try:
             read(answers := Answers())

@@ -26,7 +26,7 @@ _NUMBERED = 6.0
 _CENTRED = Qt.AlignmentFlag.AlignCenter
 
 
-class Model:
+class LayoutGeometry:
     """Where everything is drawn, in the camera's metres.
 
     With `reach`, speakers at that distance are on the shell, and the rest are to scale. Without
@@ -83,10 +83,10 @@ def _mesh(
     return mesh, shadowed_sides(mesh, *directions)
 
 
-class Picture:
+class LayoutPicture:
     """A model as a camera sees it."""
 
-    def __init__(self, model: Model, camera: Camera) -> None:
+    def __init__(self, model: LayoutGeometry, camera: Camera) -> None:
         self.model, self.camera = model, camera
         self.pixels, self._depths = camera.project(model.points)
         self._members = model.layout.members

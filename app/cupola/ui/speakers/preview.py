@@ -18,7 +18,7 @@ from cupola.errors import CupolaError
 from cupola.spatial.layout import Layout
 from cupola.spatial.layout_edits import added
 from cupola.ui import theme
-from cupola.ui.speakers.rig import Rig
+from cupola.ui.speakers.rig import LayoutModel
 from cupola.ui.speakers.view import LayoutView
 from cupola.ui.speakers.wording import census
 from cupola.ui.widgets.controls import label
@@ -27,7 +27,7 @@ from cupola.ui.widgets.controls import label
 class Preview(QDialog):
     """A picture, and beside it a `form` for what decides it. Subclasses give `_build`."""
 
-    def __init__(self, rig: Rig, parent: QWidget, title: str, step: str) -> None:
+    def __init__(self, rig: LayoutModel, parent: QWidget, title: str, step: str) -> None:
         super().__init__(parent)
         self._rig, self._step = rig, step
         self._layout: Layout | None = None

@@ -16,7 +16,7 @@ from cupola.ui.media import Media
 _MATRIX_LOST = "The file's decoder matrix no longer fits, and is dropped. Undo brings it back."
 
 
-class Rig(QObject):
+class LayoutModel(QObject):
     """`selected` are indices into the layout's members.
 
     If the session names a file that cannot be read, `layout` has no members, and `problem` says

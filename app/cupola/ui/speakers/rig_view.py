@@ -15,7 +15,7 @@ from cupola.spatial.layout import Speaker
 from cupola.ui import theme
 from cupola.ui.scene.dragging import PlaceDrag
 from cupola.ui.speakers.columns import REACH
-from cupola.ui.speakers.picture import Picture
+from cupola.ui.speakers.picture import LayoutPicture
 from cupola.ui.speakers.view import LayoutView
 from cupola.ui.studio import Studio
 from cupola.ui.widgets.quantity import ELEVATION
@@ -24,7 +24,7 @@ from cupola.ui.widgets.shapes import as_array
 _Keys = Qt.KeyboardModifier
 
 
-class RigView(LayoutView):
+class EditableLayoutView(LayoutView):
     """All the selected speakers move by as much as the one that is dragged."""
 
     def __init__(self, studio: Studio) -> None:
@@ -131,7 +131,7 @@ class RigView(LayoutView):
     def _selected(self) -> Collection[int]:
         return set(self._rig.selected)
 
-    def _paint_live(self, painter: QPainter, picture: Picture) -> None:
+    def _paint_live(self, painter: QPainter, picture: LayoutPicture) -> None:
         picture.paint_levels(painter, self._studio.transport.meters.speakers)
         if self._studio.walk.is_on and self._rig.selected:
             picture.paint_noise(painter, self._rig.selected[-1])

@@ -19,7 +19,7 @@ from cupola.ui.speakers import columns
 from cupola.ui.speakers.columns import CROSSOVER, DELAY, REACH, TRIM, Column, Entry
 from cupola.ui.speakers.patch import Patch, repatched
 from cupola.ui.speakers.table import SpeakerTable
-from cupola.ui.speakers.walk_controls import WalkControls
+from cupola.ui.speakers.walk_controls import PinkNoiseControls
 from cupola.ui.studio import Studio
 from cupola.ui.widgets.controls import button, label, row
 from cupola.ui.widgets.number_field import NumberEntry
@@ -60,7 +60,7 @@ class RoutingPanel(QWidget):
         self.crossover.setToolTip("The frequency below which the subwoofers take over")
         self.crossover.setFixedWidth(64)
         self.bass_state = label(role="dim", wrap=True)
-        self.walk = WalkControls(studio)
+        self.walk = PinkNoiseControls(studio)
         self._lay_out()
 
         self.offset.edited.connect(self._shift)

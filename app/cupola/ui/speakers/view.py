@@ -12,7 +12,7 @@ from cupola.spatial.layout import Layout
 from cupola.ui import theme
 from cupola.ui.scene.camera import VIEWS, Camera
 from cupola.ui.speakers import wording
-from cupola.ui.speakers.picture import Model, Picture
+from cupola.ui.speakers.picture import LayoutGeometry, LayoutPicture
 from cupola.ui.widgets.controls import button, show_hint
 from cupola.ui.widgets.quantity import DISTANCE
 from cupola.ui.widgets.shapes import as_array
@@ -27,10 +27,10 @@ class LayoutView(QWidget):
         super().__init__()
         self.camera = _HOME
         self._layout = Layout()
-        self._model: Model | None = None
-        self._picture: Picture | None = None
+        self._model: LayoutGeometry | None = None
+        self._picture: LayoutPicture | None = None
         self._still: QPixmap | None = None
-        self._held: Model | None = None  # whose scale and floor stay, during a drag
+        self._held: LayoutGeometry | None = None  # whose scale and floor stay, during a drag
         self._hover: int | None = None
         self._orbiting: QPointF | None = None
         self.view_buttons = {
@@ -70,16 +70,16 @@ class LayoutView(QWidget):
         azimuth, elevation = VIEWS[name]
         self._look(replace(self.camera, azimuth=azimuth, elevation=elevation))
 
-    def picture(self) -> Picture | None:
+    def picture(self) -> LayoutPicture | None:
         """It is worked out when it is first needed, so a hidden view costs nothing."""
         if self._picture is None and self._layout.speakers:
             farthest = max(speaker.distance for speaker in self._layout.speakers)
             reach = farthest if self.scale_button.isChecked() else None
-            self._model = self._model or Model(
+            self._model = self._model or LayoutGeometry(
                 self._layout, self._held.reach if self._held else reach
             )
             floor = (self._held or self._model).floor
-            self._picture = Picture(self._model, replace(self.camera, floor=floor))
+            self._picture = LayoutPicture(self._model, replace(self.camera, floor=floor))
         return self._picture
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -122,7 +122,7 @@ class LayoutView(QWidget):
     def _selected(self) -> Collection[int]:
         return ()
 
-    def _paint_live(self, painter: QPainter, picture: Picture) -> None:
+    def _paint_live(self, painter: QPainter, picture: LayoutPicture) -> None:
         """Whatever changes from frame to frame."""
 
     def _still_part(self) -> QPixmap:
@@ -135,7 +135,7 @@ class LayoutView(QWidget):
                     self._paint_caption(painter, picture.model)
         return self._still
 
-    def _paint_caption(self, painter: QPainter, model: Model) -> None:
+    def _paint_caption(self, painter: QPainter, model: LayoutGeometry) -> None:
         radius = f"Radius {DISTANCE.text(model.reach)}" if model.reach else ""
         caveat = model.caveat if self.mesh_button.isChecked() else ""
         painter.setFont(theme.font(11))

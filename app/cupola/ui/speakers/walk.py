@@ -5,13 +5,13 @@ from PySide6.QtGui import QKeyEvent
 
 from cupola.ui.document import Document
 from cupola.ui.preferences import Preferences
-from cupola.ui.speakers.rig import Rig
+from cupola.ui.speakers.rig import LayoutModel
 from cupola.ui.transport import Transport
 
 QUIET_DB = -40.0
 
 
-class Walk(QObject):
+class PinkNoise(QObject):
     """The noise is on the speaker that was selected last, whose output is `channel`.
 
     Choosing or changing a speaker by hand ends the automatic steps, so that the noise does not
@@ -22,7 +22,7 @@ class Walk(QObject):
     started = Signal()
 
     def __init__(
-        self, rig: Rig, document: Document, transport: Transport, preferences: Preferences
+        self, rig: LayoutModel, document: Document, transport: Transport, preferences: Preferences
     ) -> None:
         super().__init__()
         self.channel: int | None = None

@@ -20,7 +20,7 @@ _LEVEL = Quantity("dB", (-70, LOUDEST_DB), QUIET_DB)
 _DWELL = Quantity("s", (0.5, 60), 2, step=0.5)
 
 
-class WalkControls(QWidget):
+class PinkNoiseControls(QWidget):
     """Names the speaker that has the noise, and says why if it cannot be heard."""
 
     def __init__(self, studio: Studio) -> None:

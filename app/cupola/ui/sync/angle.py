@@ -6,15 +6,15 @@ from PySide6.QtCore import QLineF, QObject, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
 from cupola.arrays import Floats
-from cupola.files.sound_finding import Finding
+from cupola.files.sound_finding import Localisation
 from cupola.session.bed_turning import room_axes, turned_to
 from cupola.session.edits import with_tracks
 from cupola.spatial.coordinates import to_angles
 from cupola.ui import theme
 from cupola.ui.latest import Latest
-from cupola.ui.picture.sights import Sight
-from cupola.ui.picture.tools import Spot, Tool
-from cupola.ui.recordings.subject import Subject, selected_bed
+from cupola.ui.picture.sights import PictureProjection
+from cupola.ui.picture.tools import PointerPosition, Tool
+from cupola.ui.recordings.subject import SelectedBed, selected_bed
 from cupola.ui.studio import Studio
 from cupola.ui.widgets.quantity import clock
 
@@ -31,10 +31,10 @@ class AngleTool(Tool):
     advice = _ADVICE
 
     def __init__(self, studio: Studio, parent: QObject) -> None:
-        self.finding: Finding | None = None
+        self.finding: Localisation | None = None
         self.chosen = 0
         self._studio, self._document, self._desk = studio, studio.document, studio.picture
-        self._asked: Subject | None = None
+        self._asked: SelectedBed | None = None
         self._gesture: object = None
         self._finder = Latest(parent)
         self._finder.succeeded.connect(self._take)
@@ -48,7 +48,7 @@ class AngleTool(Tool):
     def close(self) -> None:
         self._finder.close()
 
-    def paint(self, painter: QPainter, sight: Sight, seconds: float) -> None:
+    def paint(self, painter: QPainter, sight: PictureProjection, seconds: float) -> None:
         painter.setFont(theme.font(12, bold=True))
         painter.setBrush(theme.faded(theme.GROUND, 0.75))
         for number, at in self._rings(sight).items():
@@ -58,12 +58,12 @@ class AngleTool(Tool):
             painter.setPen(theme.TEXT)
             painter.drawText(ring, Qt.AlignmentFlag.AlignCenter, str(number + 1))
 
-    def hint(self, spot: Spot) -> str:
+    def hint(self, spot: PointerPosition) -> str:
         if (other := self._other_ring(spot)) is not None:
             return f"Click to align peak {other + 1} instead"
         return "Click to turn the bed. With Shift it tilts too." if self.finding else ""
 
-    def press(self, spot: Spot) -> bool:
+    def press(self, spot: PointerPosition) -> bool:
         if (other := self._other_ring(spot)) is not None:
             self.chosen = other
             self._describe()
@@ -72,7 +72,7 @@ class AngleTool(Tool):
             self.drag(spot)
         return True
 
-    def drag(self, spot: Spot) -> None:
+    def drag(self, spot: PointerPosition) -> None:
         if self._gesture is None or not (self.finding and (subject := self._subject())):
             return
         azimuth, elevation = map(float, to_angles(spot.direction))
@@ -88,26 +88,26 @@ class AngleTool(Tool):
             "Turn bed", with_tracks(session, {subject.index: turned}), self._gesture
         )
 
-    def release(self, spot: Spot) -> None:
+    def release(self, spot: PointerPosition) -> None:
         self._gesture = None
 
     def cancel(self) -> None:
         self._gesture = None
 
-    def _subject(self) -> Subject | None:
+    def _subject(self) -> SelectedBed | None:
         asked, session = self._asked, self._document.session
         if not (asked and self.finding) or (index := asked.index_in(session)) is None:
             return None
         return replace(asked.at_onset(self.finding), session=session, index=index)
 
-    def _rings(self, sight: Sight) -> dict[int, QPointF]:
+    def _rings(self, sight: PictureProjection) -> dict[int, QPointF]:
         if not (self.finding and (subject := self._subject())):
             return {}
         heard: Floats = self.finding.location.directions @ room_axes(subject.track, subject.seconds)
         points = (sight.point(direction) for direction in heard[:_MOST_PEAKS])
         return {number: at for number, at in enumerate(points) if at is not None}
 
-    def _other_ring(self, spot: Spot) -> int | None:
+    def _other_ring(self, spot: PointerPosition) -> int | None:
         rings = self._rings(spot.sight).items()
         near = (
             n for n, at in rings if n != self.chosen and QLineF(at, spot.pixel).length() < _RING
@@ -137,7 +137,7 @@ class AngleTool(Tool):
             self._finder.start(now.listen)
         self._say("Listening…" if now else _NO_BED)
 
-    def _take(self, finding: Finding) -> None:
+    def _take(self, finding: Localisation) -> None:
         self.finding = finding
         self._describe()
 

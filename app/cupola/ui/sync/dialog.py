@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from cupola.errors import CupolaError
 from cupola.picture.sync import wording
-from cupola.picture.sync.placing import Camera, Placing, file_zero, pinned_offset
+from cupola.picture.sync.placing import Alignment, Camera, file_zero, pinned_offset
 from cupola.session.clips import clip_at
 from cupola.session.model import Session
 from cupola.session.values import MAX_SECONDS
@@ -17,7 +17,7 @@ from cupola.ui.audition import BeforeAfter
 from cupola.ui.dialogs.live_dialog import LiveDialog, say
 from cupola.ui.studio import Studio
 from cupola.ui.sync.subject import selected_clips
-from cupola.ui.sync.trial import Trial
+from cupola.ui.sync.trial import SyncPreview
 from cupola.ui.sync.waves import Wave, Waves
 from cupola.ui.widgets.controls import Choice, ProgressBar, button, label, row, tick_box
 from cupola.ui.widgets.keys import ENTER
@@ -43,7 +43,7 @@ class SyncDialog(LiveDialog):
     def __init__(self, studio: Studio, parent: QWidget) -> None:
         super().__init__("Sync to the Camera", parent)
         self._studio = studio
-        trial = self.trial = Trial(studio, self)
+        trial = self.trial = SyncPreview(studio, self)
         self.camera, self.mover, self.waves = Choice(), Choice(), Waves(studio.media)
         self.camera.setToolTip("The video, or a clip of the camera's sound")
         self.camera.setMinimumContentsLength(24)
@@ -196,7 +196,7 @@ class SyncDialog(LiveDialog):
         self._show_placing(placing)
         say(self.remarks, *self._remark(placing, result))
 
-    def _show_placing(self, placing: Placing) -> None:
+    def _show_placing(self, placing: Alignment) -> None:
         trial, camera, session = self.trial, placing.camera, self._studio.document.session
         self.camera.set_options((each, each.name) for each in trial.cameras)
         self.camera.show_value(camera)
@@ -214,7 +214,7 @@ class SyncDialog(LiveDialog):
         self.waves.show_waves([Wave(trial.clip.file, trial.clip.stream, colour), other])
         self._show_playhead()
 
-    def _remark(self, placing: Placing, result: Session | CupolaError) -> tuple[str, bool]:
+    def _remark(self, placing: Alignment, result: Session | CupolaError) -> tuple[str, bool]:
         trial = self.trial
         if trial.writer.is_busy or trial.finder.is_busy:
             return (

@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, Signal
 from cupola.errors import CupolaError
 from cupola.files.made_audio import made_path
 from cupola.picture.sync.matching import NOTICED_SLIP_S, SyncReport, sound_start, sync
-from cupola.picture.sync.placing import Camera, Placing, Retimed, file_zero, placed, side_by_side
+from cupola.picture.sync.placing import Alignment, Camera, Retimed, file_zero, placed, side_by_side
 from cupola.picture.sync.retiming import write_retimed
 from cupola.progress import Progress, part
 from cupola.session.clip_matching import followed
@@ -25,7 +25,7 @@ _LABEL = "Sync to the camera"
 _Written = tuple[Retimed, list[str]]
 
 
-class Trial(QObject):
+class SyncPreview(QObject):
     """`placing` is None with nothing to align. `found` is the match, and `fault` why there is none.
 
     It follows its clips through edits of the session. `landed` gives what is worth a notice.
@@ -37,7 +37,7 @@ class Trial(QObject):
 
     def __init__(self, studio: Studio, parent: QObject) -> None:
         super().__init__(parent)
-        self.placing: Placing | None = None
+        self.placing: Alignment | None = None
         self.cameras: list[Camera] = []
         self.found: SyncReport | None = None
         self.fault = ""
@@ -69,7 +69,7 @@ class Trial(QObject):
         self.cameras = cameras(self._studio, keys) if keys else []
         if against := camera or next(iter(self.cameras), None):
             offset = against.zero - file_zero(clip_at(self._session, keys[-1]))
-            self.placing = Placing(keys, against, offset, moves_camera=moves_camera)
+            self.placing = Alignment(keys, against, offset, moves_camera=moves_camera)
             self._propose()
             if camera or against.key is None or len(self.cameras) == 1:
                 self.match()

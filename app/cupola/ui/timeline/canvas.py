@@ -29,8 +29,8 @@ from cupola.ui.timeline.lane_gestures import LaneGestures
 from cupola.ui.timeline.lane_painting import paint_invitation, paint_lane
 from cupola.ui.timeline.lane_shape import LaneShape
 from cupola.ui.timeline.lanes import Lanes
-from cupola.ui.timeline.magnet import Magnet
-from cupola.ui.timeline.pictures import Pictures
+from cupola.ui.timeline.magnet import Snapper
+from cupola.ui.timeline.pictures import RowCache
 from cupola.ui.timeline.surface import CTRL, Gesture, Surface
 from cupola.ui.timeline.viewport import Row, Viewport
 from cupola.ui.turns import CROWD
@@ -68,7 +68,7 @@ class Canvas(Surface):
     def __init__(self, studio: Studio, viewport: Viewport, lanes: Lanes) -> None:
         super().__init__(studio, viewport)
         self._lanes, self._clips = lanes, ClipGestures(self)
-        self._pictures = Pictures()
+        self._pictures = RowCache()
         self._frame: list[tuple[int, QPixmap]] | None = None
         self._framed = self.document.session.tracks
         self._playhead_x = 0
@@ -99,7 +99,7 @@ class Canvas(Surface):
             return None
         none = Qt.MouseButton.NoButton
         event = QMouseEvent(QMouseEvent.Type.MouseMove, point, at, none, none, keys)
-        return self.view.track_at(point.y()), Magnet(self, event).moment(event)
+        return self.view.track_at(point.y()), Snapper(self, event).moment(event)
 
     def press(self, event: QMouseEvent) -> Gesture | None:
         point, document = event.position(), self.document
@@ -113,7 +113,7 @@ class Canvas(Surface):
             return self._clips.press(*under, event)
         if lane and (gesture := lane.press(event)):
             return gesture
-        seconds = Magnet(self, event).moment(event)
+        seconds = Snapper(self, event).moment(event)
 
         def click() -> None:
             self._lanes.select((row.track, row.parameter) if row and row.parameter else None)

@@ -14,7 +14,7 @@ from cupola.session.edits import ClipKey
 from cupola.session.model import Clip
 from cupola.ui.editors.selection import place_clips
 from cupola.ui.timeline.clip_shape import Grip, clip_box, grip_at
-from cupola.ui.timeline.magnet import Magnet
+from cupola.ui.timeline.magnet import Snapper
 from cupola.ui.timeline.readings import moment
 from cupola.ui.timeline.surface import ALT, CTRL, SHIFT, Gesture, Surface
 from cupola.ui.widgets.quantity import GAIN, TIME
@@ -68,7 +68,7 @@ class ClipGestures:
             self._document.select(clips=carried)
         gesture = _Drag(self._surface, carried, grip, event).gesture
         transport = self._surface.studio.transport
-        seconds = Magnet(self._surface, event).moment(event)
+        seconds = Snapper(self._surface, event).moment(event)
         seeks = grip == "body" and not event.modifiers() and not transport.playing
 
         def click() -> None:
@@ -116,7 +116,7 @@ class _Drag:
         self._before = self._document.session
         self._clip = clip_at(self._before, keys[-1])
         self._copies = bool(press.modifiers() & CTRL)
-        self._magnet = Magnet(surface, press, without=() if self._copies else keys)
+        self._magnet = Snapper(surface, press, without=() if self._copies else keys)
         self._y, self._gain_db = press.position().y(), 0.0
         # Many window managers keep Alt-drag for themselves, so Ardour's Ctrl-Shift slips too.
         slips = press.modifiers() in (ALT, CTRL | SHIFT)

@@ -26,7 +26,7 @@ from cupola.ui.studio import Studio
 from cupola.ui.timeline.header_painting import METER, PARTS, WIDTH, LaneLook, TrackLook, paint_more
 from cupola.ui.timeline.lane_gestures import typed_quantity
 from cupola.ui.timeline.lanes import LaneKey, Lanes
-from cupola.ui.timeline.pictures import Pictures
+from cupola.ui.timeline.pictures import RowCache
 from cupola.ui.timeline.readings import value_text
 from cupola.ui.timeline.surface import Gesture, Surface
 from cupola.ui.timeline.viewport import LANE_HEIGHT, LANE_HEIGHTS, ROW_HEIGHTS, Row, Viewport
@@ -59,7 +59,7 @@ class Headers(Surface):
     def __init__(self, studio: Studio, viewport: Viewport, lanes: Lanes) -> None:
         super().__init__(studio, viewport)
         self._lanes, self._transport = lanes, studio.transport
-        self._pictures = Pictures()
+        self._pictures = RowCache()
         self._heard: list[bool] | None = None
         self._landing: int | None = None  # the track above which the dragged ones would go
         self.setFixedWidth(WIDTH)

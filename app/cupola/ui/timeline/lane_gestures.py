@@ -21,7 +21,7 @@ from cupola.session.lanes import (
 from cupola.session.model import Parameter, Track
 from cupola.ui.timeline.lane_shape import LaneShape
 from cupola.ui.timeline.lanes import Lanes
-from cupola.ui.timeline.magnet import Magnet
+from cupola.ui.timeline.magnet import Snapper
 from cupola.ui.timeline.popover import Popover
 from cupola.ui.timeline.readings import moment, value_text
 from cupola.ui.timeline.surface import ALT, CTRL, SHIFT, Gesture, Surface
@@ -168,7 +168,7 @@ class LaneGestures:
         self._lanes.select(self._key)
 
     def _add(self, event: QMouseEvent, on_line: bool, gesture: Gesture | None = None) -> int:
-        shape, seconds = self.shape, Magnet(self._surface, event).moment(event)
+        shape, seconds = self.shape, Snapper(self._surface, event).moment(event)
         if on_line:
             value = round(lane_value(outline(shape.track, self._parameter), seconds), 4)
         else:
@@ -180,7 +180,7 @@ class LaneGestures:
 
     def _carry(self, indices: list[int], press: QMouseEvent, gesture: Gesture) -> Gesture:
         """By the last of them. The others move by as many seconds, decibels or degrees."""
-        shape, parameter, magnet = self.shape, self._parameter, Magnet(self._surface, press)
+        shape, parameter, magnet = self.shape, self._parameter, Snapper(self._surface, press)
         seconds, value, *_ = lane(shape.track, parameter)[indices[-1]]
         y, pressed_y = shape.points[indices[-1], 1], press.position().y()
         turns = float(shape.turns(np.array(value)))

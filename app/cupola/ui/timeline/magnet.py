@@ -13,7 +13,7 @@ from cupola.ui.timeline.surface import SHIFT, Surface
 _REACH = 7  # pixels
 
 
-class Magnet:
+class Snapper:
     """It pulls to the grid, the markers, the playhead, the loop and the edges of clips in view.
 
     Holding Shift lets go of them all.

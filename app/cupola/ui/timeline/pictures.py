@@ -8,7 +8,7 @@ from PySide6.QtGui import QPainter, QPixmap
 from cupola.ui import theme
 
 
-class Pictures:
+class RowCache:
     """Those that the last frame did not ask for are dropped."""
 
     def __init__(self) -> None:

@@ -18,8 +18,8 @@ from PySide6.QtWidgets import QMenu
 from cupola.session.markers import change_marker, remove_marker
 from cupola.ui import theme
 from cupola.ui.studio import Studio
-from cupola.ui.timeline.magnet import Magnet
-from cupola.ui.timeline.pictures import Pictures
+from cupola.ui.timeline.magnet import Snapper
+from cupola.ui.timeline.pictures import RowCache
 from cupola.ui.timeline.popover import Popover
 from cupola.ui.timeline.readings import bars, moment
 from cupola.ui.timeline.surface import ALT, Gesture, Surface
@@ -44,7 +44,7 @@ class Ruler(Surface):
     def __init__(self, studio: Studio, viewport: Viewport) -> None:
         super().__init__(studio, viewport)
         self._transport = studio.transport
-        self._pictures = Pictures()
+        self._pictures = RowCache()
         self.setFixedHeight(HEIGHT)
         for signal in (
             viewport.changed,
@@ -96,7 +96,7 @@ class Ruler(Surface):
             return Gesture(click=partial(self._offer_menu, marker, point))
         if marker is not None:
             return self._move_marker(marker, event)
-        magnet = Magnet(self, event)
+        magnet = Snapper(self, event)
         seconds, other_end = magnet.moment(event), self._other_end(point.x())
         on_playhead = abs(point.x() - self.view.x(self._transport.position_s)) <= _GRIP
         if other_end is None and on_playhead and point.y() > HEIGHT - 10:
@@ -148,7 +148,7 @@ class Ruler(Surface):
             painter.drawPolygon(QPolygonF([tip, tip + QPointF(-6, -8), tip + QPointF(6, -8)]))
             self.paint_reading(painter)
 
-    def _set_loop(self, fixed_s: float, magnet: Magnet) -> Gesture:
+    def _set_loop(self, fixed_s: float, magnet: Snapper) -> Gesture:
         def drag(event: QMouseEvent) -> None:
             first, last = sorted((fixed_s, magnet.moment(event)))
             if last > first:
@@ -163,7 +163,7 @@ class Ruler(Surface):
         return gesture
 
     def _move_marker(self, index: int, press: QMouseEvent) -> Gesture:
-        before, magnet = self.document.session, Magnet(self, press)
+        before, magnet = self.document.session, Snapper(self, press)
         was = before.markers[index].time
 
         def drag(event: QMouseEvent) -> str:

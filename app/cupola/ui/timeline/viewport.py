@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QWheelEvent
 
 from cupola.session.model import Parameter
-from cupola.session.snapping import Grid, bar_grid, clock_grid
+from cupola.session.snapping import SnapGrid, bar_grid, clock_grid
 from cupola.session.values import MAX_SECONDS
 from cupola.ui.document import Document
 from cupola.ui.timeline.lanes import Lanes
@@ -56,7 +56,7 @@ class Viewport(QObject):
         return self.width / self.scale
 
     @property
-    def grid(self) -> Grid:
+    def grid(self) -> SnapGrid:
         room_s = _LABEL_PIXELS / self.scale
         tempo = self._document.session.tempo
         return bar_grid(tempo, room_s) if self.in_bars else clock_grid(room_s)

@@ -5,13 +5,13 @@ from PySide6.QtCore import QObject
 from cupola.errors import CupolaError
 from cupola.live.osc.sending import PathSender
 from cupola.ui.studio import Studio
-from cupola.ui.tracking.desk import TrackingDesk
+from cupola.ui.tracking.desk import TrackingModel
 
 
 class Broadcast(QObject):
     """It is off whenever the window opens, so nothing is sent unasked."""
 
-    def __init__(self, studio: Studio, desk: TrackingDesk) -> None:
+    def __init__(self, studio: Studio, desk: TrackingModel) -> None:
         super().__init__(desk)
         self._studio, self._desk = studio, desk
         self._sender: PathSender | None = None

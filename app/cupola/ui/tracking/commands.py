@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from cupola.ui.command import Command, Offer
 from cupola.ui.dialogs import prompts
 from cupola.ui.tracking.broadcast import Broadcast
-from cupola.ui.tracking.desk import TrackingDesk
+from cupola.ui.tracking.desk import TrackingModel
 from cupola.ui.tracking.overlay import Boxes, BoxTool
 from cupola.ui.widgets.deferred import Deferred
 
@@ -27,7 +27,7 @@ class TrackingCommands:
 
     def __init__(self, window: "MainWindow") -> None:
         self._window, self._picture = window, window.studio.picture
-        desk = self.desk = TrackingDesk(window.studio)
+        desk = self.desk = TrackingModel(window.studio)
         self.broadcast = Broadcast(window.studio, desk)
         self.boxes, self.tool = Boxes(desk, self._picture), BoxTool(desk, self._picture)
         self.page: Deferred[ObjectsPanel] = Deferred(self._make)

@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 _SAVED_AS = "tracking"
 
 
-class Habits(Struct, frozen=True):
+class TrackingOptions(Struct, frozen=True):
     """What is kept between runs."""
 
     model: str = ""
@@ -42,7 +42,7 @@ class Habits(Struct, frozen=True):
     convention: Convention = "adm"
 
 
-class TrackingDesk(QObject):
+class TrackingModel(QObject):
     """`news` says what the running search is doing, or how the last one ended, in a `tone`."""
 
     changed = Signal()
@@ -55,7 +55,7 @@ class TrackingDesk(QObject):
         self.selected: tuple[int, ...] = ()
         self.job: Job | None = None
         self.news, self.tone = "", "dim"
-        self.habits = studio.preferences.state(_SAVED_AS, Habits)
+        self.habits = studio.preferences.state(_SAVED_AS, TrackingOptions)
         self._studio, self._document = studio, studio.document
         self._searched: Video | None = None
         self._distances: dict[str, float] = {}

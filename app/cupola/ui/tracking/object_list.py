@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 from cupola.session.objects import span_of
 from cupola.session.picture import SeenObject
 from cupola.ui import theme
-from cupola.ui.picture.desk import PictureDesk
-from cupola.ui.tracking.desk import TrackingDesk
+from cupola.ui.picture.desk import PictureModel
+from cupola.ui.tracking.desk import TrackingModel
 from cupola.ui.tracking.overlay import colour_of, name_of
 from cupola.ui.widgets.controls import paint_advice, plain_tip
 from cupola.ui.widgets.keys import DELETE
@@ -27,7 +27,7 @@ _NO_OBJECTS = (
 class ObjectList(QTreeWidget):
     """To choose a row moves the playhead to where its object is seen."""
 
-    def __init__(self, desk: TrackingDesk, picture: PictureDesk) -> None:
+    def __init__(self, desk: TrackingModel, picture: PictureModel) -> None:
         super().__init__()
         self._desk, self._picture = desk, picture
         self._listed: tuple[tuple[SeenObject, ...], float] = ((), 0.0)

@@ -8,10 +8,10 @@ from cupola.arrays import Floats
 from cupola.session.objects import boxes_at, in_view, object_at, span_of
 from cupola.session.picture import SeenObject
 from cupola.ui import theme
-from cupola.ui.picture.desk import PictureDesk
-from cupola.ui.picture.sights import Sight
-from cupola.ui.picture.tools import Overlay, Spot, Tool, paint_path
-from cupola.ui.tracking.desk import TrackingDesk
+from cupola.ui.picture.desk import PictureModel
+from cupola.ui.picture.sights import PictureProjection
+from cupola.ui.picture.tools import Overlay, PointerPosition, Tool, paint_path
+from cupola.ui.tracking.desk import TrackingModel
 
 _TRAIL_S = 10.0  # of a selected object's path, to either side of the playhead
 _WIDEST_TAG = 140
@@ -29,7 +29,7 @@ def name_of(seen: SeenObject) -> str:
 class Boxes(Overlay):
     """A selected object shows its path too, and where it waits while it is out of sight."""
 
-    def __init__(self, desk: TrackingDesk, picture: PictureDesk) -> None:
+    def __init__(self, desk: TrackingModel, picture: PictureModel) -> None:
         self.is_shown = True
         self._desk, self._picture = desk, picture
 
@@ -37,7 +37,7 @@ class Boxes(Overlay):
         self.is_shown = not self.is_shown
         self._picture.repaint()
 
-    def paint(self, painter: QPainter, sight: Sight, seconds: float) -> None:
+    def paint(self, painter: QPainter, sight: PictureProjection, seconds: float) -> None:
         if not (self.is_shown and (video := self._picture.video)):
             return
         now, present = seconds - video.start, in_view(video, seconds)
@@ -54,13 +54,13 @@ class Boxes(Overlay):
             _paint_box(painter, sight, box := boxes_at(seen, now), pen)
             _paint_tag(painter, sight, box, seen, index in selected)
 
-    def hint(self, spot: Spot) -> str:
+    def hint(self, spot: PointerPosition) -> str:
         if (index := self._under(spot)) is None:
             return ""
         name = name_of(self._desk.objects[index])
         return f"{name}: click to select it, or double-click to make the selected track follow it"
 
-    def press(self, spot: Spot) -> bool:
+    def press(self, spot: PointerPosition) -> bool:
         desk, adds = self._desk, spot.keys & Qt.KeyboardModifier.ControlModifier
         if (index := self._under(spot)) is None:
             desk.select(desk.selected if adds else ())
@@ -69,13 +69,13 @@ class Boxes(Overlay):
         desk.select(others if adds and index in desk.selected else [*others, index])
         return True
 
-    def double_click(self, spot: Spot) -> bool:
+    def double_click(self, spot: PointerPosition) -> bool:
         if (index := self._under(spot)) is not None:
             self._desk.select([index])
             self._desk.automate(on_new_tracks=False)
         return index is not None
 
-    def _under(self, spot: Spot) -> int | None:
+    def _under(self, spot: PointerPosition) -> int | None:
         video, (x, y) = self._picture.video, spot.place.tolist()
         return object_at(video, (x, y), spot.seconds) if video and self.is_shown else None
 
@@ -88,20 +88,20 @@ class BoxTool(Tool):
     advice = "Drag a box round the thing to follow"
     is_dragged = True
 
-    def __init__(self, desk: TrackingDesk, picture: PictureDesk) -> None:
+    def __init__(self, desk: TrackingModel, picture: PictureModel) -> None:
         self._desk, self._picture = desk, picture
-        self._first: Spot | None = None
+        self._first: PointerPosition | None = None
         self._box: Floats | None = None
 
-    def paint(self, painter: QPainter, sight: Sight, seconds: float) -> None:
+    def paint(self, painter: QPainter, sight: PictureProjection, seconds: float) -> None:
         if self._box is not None:
             _paint_box(painter, sight, self._box, QPen(theme.TEXT, 1.5, Qt.PenStyle.DashLine))
 
-    def press(self, spot: Spot) -> bool:
+    def press(self, spot: PointerPosition) -> bool:
         self._first, self._box = spot, None
         return True
 
-    def drag(self, spot: Spot) -> None:
+    def drag(self, spot: PointerPosition) -> None:
         if not self._first:
             return
         corners, moved = np.array([self._first.place, spot.place]), spot.pixel - self._first.pixel
@@ -111,7 +111,7 @@ class BoxTool(Tool):
         is_box = min(abs(moved.x()), abs(moved.y())) >= _LEAST_DRAG and (box[2:] > 0).all()
         self._box = box if is_box else None
 
-    def release(self, spot: Spot) -> None:
+    def release(self, spot: PointerPosition) -> None:
         self.drag(spot)
         first, box, info = self._first, self._box, self._picture.info
         self.cancel()
@@ -129,7 +129,7 @@ class BoxTool(Tool):
         self._first = self._box = None
 
 
-def _paint_box(painter: QPainter, sight: Sight, box: Floats, pen: QPen) -> None:
+def _paint_box(painter: QPainter, sight: PictureProjection, box: Floats, pen: QPen) -> None:
     """On a dark line, so that it shows on any picture."""
     lines = sight.outline(*(box[:2] - box[2:] / 2), *(box[:2] + box[2:] / 2))
     for each in (QPen(theme.faded(theme.GROUND, 0.45), pen.widthF() + 2), pen):
@@ -139,7 +139,7 @@ def _paint_box(painter: QPainter, sight: Sight, box: Floats, pen: QPen) -> None:
 
 
 def _paint_tag(
-    painter: QPainter, sight: Sight, box: Floats, seen: SeenObject, is_selected: bool
+    painter: QPainter, sight: PictureProjection, box: Floats, seen: SeenObject, is_selected: bool
 ) -> None:
     top = np.array([box[0], max(box[1] - box[3] / 2, 1e-3)])
     if (at := sight.point(sight.lens.directions(top))) is None:

@@ -17,11 +17,11 @@ from cupola.ui.automix.listening import PLACES, target_of
 from cupola.ui.dialogs.live_dialog import put_over_the_inspector
 from cupola.ui.studio import Studio
 from cupola.ui.upmix.energy import UpmixMap
-from cupola.ui.upmix.form import Form
-from cupola.ui.upmix.keeping import Keeping
+from cupola.ui.upmix.form import UpmixForm
+from cupola.ui.upmix.keeping import FinalRender
 from cupola.ui.upmix.scratch import Scratch
-from cupola.ui.upmix.subject import Subject
-from cupola.ui.upmix.trial import Trial
+from cupola.ui.upmix.subject import UpmixSelection
+from cupola.ui.upmix.trial import UpmixPreview
 from cupola.ui.widgets.controls import ProgressBar, button, label, row
 from cupola.ui.widgets.keys import ENTER
 from cupola.ui.widgets.quantity import AZIMUTH, ELEVATION
@@ -42,10 +42,10 @@ class UpmixDialog(QDialog):
         super().__init__(window)
         self.setWindowTitle("Upmix")
         self._studio, self._document, self._scratch = studio, studio.document, Scratch(self)
-        subject = self.subject = Subject(studio, self._scratch, self)
-        self.trial = Trial(studio, subject, self._scratch, self)
-        self.keeping = Keeping(self._document, subject, self._scratch)
-        self.form, self.energy = Form(subject), UpmixMap(studio, subject, self._scratch)
+        subject = self.subject = UpmixSelection(studio, self._scratch, self)
+        self.trial = UpmixPreview(studio, subject, self._scratch, self)
+        self.keeping = FinalRender(self._document, subject, self._scratch)
+        self.form, self.energy = UpmixForm(subject), UpmixMap(studio, subject, self._scratch)
         self.scope, self.status = label(), label(wrap=True)
         self.limits = label(role="dim", wrap=True)
         self.warnings = label(role="warning", wrap=True)

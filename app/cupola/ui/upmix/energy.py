@@ -21,7 +21,7 @@ from cupola.spatial.energy import energy_map_db
 from cupola.ui.latest import Latest
 from cupola.ui.studio import Studio
 from cupola.ui.upmix.scratch import Scratch
-from cupola.ui.upmix.subject import Subject
+from cupola.ui.upmix.subject import UpmixSelection
 from cupola.ui.widgets.controls import label
 from cupola.ui.widgets.plots import Scale
 from cupola.ui.widgets.quantity import clock
@@ -29,7 +29,7 @@ from cupola.ui.widgets.sphere_map import SphereMap
 from cupola.upmix.analysis import block_at
 from cupola.upmix.preview import Preview
 from cupola.upmix.settings import Upmixing
-from cupola.upmix.takes import ClipStereo, Take, remove, write_scratch
+from cupola.upmix.takes import ClipStereo, Segment, remove, write_scratch
 
 _SCALE = Scale(-24, 0, " dB", colours="inferno")
 _LOOK_MS = 300
@@ -41,7 +41,7 @@ class _Glance(NamedTuple):
     """A block of a take from its frame `start`, or with None its digest."""
 
     key: ClipKey
-    take: Take
+    take: Segment
     start: int | None
     analysis: Upmixing
 
@@ -49,7 +49,7 @@ class _Glance(NamedTuple):
 class UpmixMap(QWidget):
     """Where the playhead is on none of the clips, it shows them as a whole."""
 
-    def __init__(self, studio: Studio, subject: Subject, scratch: Scratch) -> None:
+    def __init__(self, studio: Studio, subject: UpmixSelection, scratch: Scratch) -> None:
         super().__init__()
         self.map, self.caption = SphereMap(_SCALE), label(role="dim")
         self.work = Latest(self)

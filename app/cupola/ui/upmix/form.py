@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from cupola.ui.upmix.subject import Subject
+from cupola.ui.upmix.subject import UpmixSelection
 from cupola.ui.widgets.controls import Choice, label
 from cupola.ui.widgets.number_field import NumberField
 from cupola.ui.widgets.quantity import Quantity
@@ -36,10 +36,10 @@ _FIELDS = {
 }
 
 
-class Form(QWidget):
+class UpmixForm(QWidget):
     """It shows the subject's settings, and changes them."""
 
-    def __init__(self, subject: Subject) -> None:
+    def __init__(self, subject: UpmixSelection) -> None:
         super().__init__()
         self._subject = subject
         self.method, self.pair = Choice(_METHODS), Choice()

@@ -17,11 +17,11 @@ from cupola.session.upmix_edits import with_beds_kept
 from cupola.ui.document import Document
 from cupola.ui.job import Job
 from cupola.ui.upmix.scratch import Scratch
-from cupola.ui.upmix.subject import Subject
+from cupola.ui.upmix.subject import UpmixSelection
 from cupola.upmix.converting import upmix_stereo
-from cupola.upmix.levels import Bench
+from cupola.upmix.levels import LevelReference
 from cupola.upmix.settings import Upmixing
-from cupola.upmix.takes import ClipStereo, Take, remove, write_scratch
+from cupola.upmix.takes import ClipStereo, Segment, remove, write_scratch
 
 _READ, _UPMIXED = 0.05, 0.8  # of a take's progress
 _BLOCK = 2**16
@@ -33,27 +33,27 @@ class _Order:
     """`file` and `trims_db` are filled in as they are made."""
 
     settings: Upmixing
-    benches: list[Bench] = field(default_factory=list)
+    benches: list[LevelReference] = field(default_factory=list)
     file: Path | None = None
     trims_db: list[float] = field(default_factory=list)
 
-    def trim_for(self, bench: Bench) -> float:
+    def trim_for(self, bench: LevelReference) -> float:
         return self.trims_db[self.benches.index(bench) if bench in self.benches else 0]
 
 
-class Keeping(QObject):
+class FinalRender(QObject):
     """`landed` gives the new files. Whatever does not land leaves no file behind."""
 
     changed = Signal()
     progressed = Signal(float)
     landed = Signal(list)
 
-    def __init__(self, document: Document, subject: Subject, scratch: Scratch) -> None:
+    def __init__(self, document: Document, subject: UpmixSelection, scratch: Scratch) -> None:
         super().__init__(subject)
         self.problem = ""
         self._document, self._subject, self._scratch = document, subject, scratch
         self._job: Job | None = None
-        self._orders: dict[Take, _Order] = {}
+        self._orders: dict[Segment, _Order] = {}
         self._is_wanted = False
 
     @property
@@ -126,7 +126,10 @@ class Keeping(QObject):
 
 
 def _render_all(
-    orders: Mapping[Take, _Order], session_file: Path | None, scratch: Scratch, progress: Progress
+    orders: Mapping[Segment, _Order],
+    session_file: Path | None,
+    scratch: Scratch,
+    progress: Progress,
 ) -> None:
     total, so_far = sum(take.last_s - take.first_s for take in orders), 0.0
     for take, order in orders.items():
@@ -143,7 +146,7 @@ def _render_all(
             remove([stereo])
 
 
-def _blocks(take: Take, progress: Progress) -> Iterator[Samples]:
+def _blocks(take: Segment, progress: Progress) -> Iterator[Samples]:
     with ClipStereo(take.clip, take.rate) as stereo:
         for start in range(0, stereo.frames, _BLOCK):
             progress(start / stereo.frames)

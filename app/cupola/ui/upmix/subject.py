@@ -16,13 +16,13 @@ from cupola.ui.automix.listening import hrtf_of, target_of
 from cupola.ui.latest import Latest
 from cupola.ui.studio import Studio
 from cupola.ui.upmix.scratch import Scratch
-from cupola.upmix.levels import Bench
+from cupola.upmix.levels import LevelReference
 from cupola.upmix.settings import Upmixing
-from cupola.upmix.study import Study, study
-from cupola.upmix.takes import Take, played_by, takes_of
+from cupola.upmix.study import SegmentSurvey, study
+from cupola.upmix.takes import Segment, played_by, takes_of
 
 
-class Subject(QObject):
+class UpmixSelection(QObject):
     """`keys` are the chosen clips, in the document's present session.
 
     `takes` are of those that can be upmixed, and `faults` say what is wrong with the others.
@@ -33,8 +33,8 @@ class Subject(QObject):
     def __init__(self, studio: Studio, scratch: Scratch, parent: QObject) -> None:
         super().__init__(parent)
         self.keys: list[ClipKey] = []
-        self.takes: dict[ClipKey, Take] = {}
-        self.studies: dict[Take, Study] = {}
+        self.takes: dict[ClipKey, Segment] = {}
+        self.studies: dict[Segment, SegmentSurvey] = {}
         self.faults: list[str] = []
         self.rewritten: list[str] = []
         self.settings = Upmixing()
@@ -42,8 +42,8 @@ class Subject(QObject):
         self.work = Latest(self)
         self._studio, self._document, self._scratch = studio, studio.document, scratch
         self._seen: tuple[Session, list[ClipKey]] | None = None
-        self._unfit: dict[Take, str] = {}
-        self._studied: Take | None = None
+        self._unfit: dict[Segment, str] = {}
+        self._studied: Segment | None = None
         self.work.succeeded.connect(self._take)
         self.work.failed.connect(self._take)
         for signal in (self._document.changed, studio.media.changed):
@@ -80,13 +80,15 @@ class Subject(QObject):
                 self.obstacle = str(error)
         self.changed.emit()
 
-    def settings_for(self, take: Take) -> Upmixing:
+    def settings_for(self, take: Segment) -> Upmixing:
         pair = self.settings.pair or self.studies[take].pair
         return replace(self.settings, pair=pair, order=self._document.session.order)
 
-    def bench_for(self, key: ClipKey) -> Bench:
+    def bench_for(self, key: ClipKey) -> LevelReference:
         session, monitor = self._document.session, self._studio.preferences.monitor
-        return Bench.of(session, session.tracks[key[0]], target_of(monitor), hrtf_of(monitor))
+        return LevelReference.of(
+            session, session.tracks[key[0]], target_of(monitor), hrtf_of(monitor)
+        )
 
     def keys_in(self, session: Session) -> list[ClipKey]:
         """Others may ask before the document's signal has come here."""
@@ -118,23 +120,23 @@ class Subject(QObject):
         self._study([take for take in self.takes.values() if take not in self.studies])
         self.changed.emit()
 
-    def _study(self, waiting: list[Take]) -> None:
+    def _study(self, waiting: list[Segment]) -> None:
         if not waiting:
             self.work.cancel()
         elif not (self.work.is_busy and self._studied in waiting):
             self._studied = waiting[0]
             self.work.start(partial(_studied, waiting[0], self._scratch))
 
-    def _take(self, found: Study | str) -> None:
+    def _take(self, found: SegmentSurvey | str) -> None:
         assert self._studied
-        if isinstance(found, Study):
+        if isinstance(found, SegmentSurvey):
             self.studies[self._studied] = found
         else:
             self._unfit[self._studied] = found
         self.refresh()
 
 
-def _studied(take: Take, scratch: Scratch, progress: Progress) -> Study | str:
+def _studied(take: Segment, scratch: Scratch, progress: Progress) -> SegmentSurvey | str:
     try:
         return study(take, scratch.path(), progress)
     except FileError as error:

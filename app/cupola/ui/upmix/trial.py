@@ -17,19 +17,19 @@ from cupola.ui.audition import Proposal
 from cupola.ui.latest import Latest
 from cupola.ui.studio import Studio
 from cupola.ui.upmix.scratch import Scratch
-from cupola.ui.upmix.subject import Subject
-from cupola.upmix.levels import Bench
-from cupola.upmix.pieces import Cut, Stream
+from cupola.ui.upmix.subject import UpmixSelection
+from cupola.upmix.levels import LevelReference
+from cupola.upmix.pieces import ChunkKey, ChunkRenderer
 from cupola.upmix.settings import Upmixing
-from cupola.upmix.study import Study
-from cupola.upmix.takes import Take, remove
+from cupola.upmix.study import SegmentSurvey
+from cupola.upmix.takes import Segment, remove
 
 _TICK_MS = 120
 _LATE_S = 0.4  # a piece that ends sooner would be over before it was ready
 _SOON_S, _AHEAD_S = 3.0, 12.0
 _SPARE_PIECES = 8
 
-_Slot = tuple[Cut, int]
+_Slot = tuple[ChunkKey, int]
 
 
 class _Piece(NamedTuple):
@@ -39,10 +39,10 @@ class _Piece(NamedTuple):
 
 class _Level(NamedTuple):
     trim_db: float
-    basis: tuple[Upmixing, Bench]
+    basis: tuple[Upmixing, LevelReference]
 
 
-class Trial(QObject):
+class UpmixPreview(QObject):
     """A piece of earlier settings plays until its successor is there.
 
     Each proposal makes the engine rebuild its mixer, so pieces are handed over several at a time.
@@ -50,7 +50,9 @@ class Trial(QObject):
 
     changed = Signal()
 
-    def __init__(self, studio: Studio, subject: Subject, scratch: Scratch, parent: QObject) -> None:
+    def __init__(
+        self, studio: Studio, subject: UpmixSelection, scratch: Scratch, parent: QObject
+    ) -> None:
         super().__init__(parent)
         self.problem = ""
         self.is_behind = False
@@ -59,8 +61,8 @@ class Trial(QObject):
         self._subject, self._scratch = subject, scratch
         self._pieces: dict[_Slot, _Piece] = {}
         self._heard: dict[_Slot, _Piece] = {}
-        self._levels: dict[tuple[int, Take], _Level] = {}
-        self._streams: dict[Cut, Stream] = {}
+        self._levels: dict[tuple[int, Segment], _Level] = {}
+        self._streams: dict[ChunkKey, ChunkRenderer] = {}
         self._task: tuple[object, Callable[[Any], None]] | None = None
         self._proposal: Proposal | None = None
         self._timer = QTimer(self, interval=_TICK_MS)
@@ -104,7 +106,7 @@ class Trial(QObject):
             return
         session, subject = self._studio.document.session, self._subject
         cuts = {
-            key: Cut.of(clip_at(session, key), take)
+            key: ChunkKey.of(clip_at(session, key), take)
             for key, take in subject.takes.items()
             if take in subject.studies
         }
@@ -123,7 +125,9 @@ class Trial(QObject):
             self.is_behind = is_behind
             self.changed.emit()
 
-    def _due(self, session: Session, cuts: dict[ClipKey, Cut], skip_s: float) -> dict[_Slot, float]:
+    def _due(
+        self, session: Session, cuts: dict[ClipKey, ChunkKey], skip_s: float
+    ) -> dict[_Slot, float]:
         """The pieces on the playhead's way, round any loop, by the time until they play."""
         transport = self._studio.transport
         now = transport.position_s + skip_s
@@ -148,7 +152,7 @@ class Trial(QObject):
         piece = self._pieces.get(slot)
         return piece is not None and piece.settings == self._subject.settings_for(slot[0].take)
 
-    def _forget(self, wanted: dict[_Slot, float], cuts: dict[ClipKey, Cut]) -> None:
+    def _forget(self, wanted: dict[_Slot, float], cuts: dict[ClipKey, ChunkKey]) -> None:
         """The latest few are spared, for the playhead to come back to."""
         used = set(cuts.values())
         idle = [slot for slot in self._pieces if slot not in wanted]
@@ -163,7 +167,9 @@ class Trial(QObject):
         if (piece := self._pieces.pop(slot, None)) and piece != self._heard.get(slot):
             self._scratch.retire([piece.file])
 
-    def _work_on(self, lacking: list[_Slot], is_urgent: bool, cuts: dict[ClipKey, Cut]) -> None:
+    def _work_on(
+        self, lacking: list[_Slot], is_urgent: bool, cuts: dict[ClipKey, ChunkKey]
+    ) -> None:
         """A first level, then what is about to play, then a new level, then what comes later."""
         subject = self._subject
         for key, cut in cuts.items():
@@ -178,7 +184,7 @@ class Trial(QObject):
             cut, index = slot = lacking[0]
             settings = subject.settings_for(cut.take)
             if cut not in self._streams or self._streams[cut].settings != settings:
-                self._streams[cut] = Stream(cut, settings)
+                self._streams[cut] = ChunkRenderer(cut, settings)
             render = partial(_rendered, self._streams[cut], index, self._scratch)
             self._begin(render, partial(self._set_piece, slot, settings))
 
@@ -206,7 +212,9 @@ class Trial(QObject):
         self._drop(slot)
         self._pieces[slot] = _Piece(file, settings)
 
-    def _set_level(self, owner: tuple[int, Take], basis: tuple[Upmixing, Bench], db: float) -> None:
+    def _set_level(
+        self, owner: tuple[int, Segment], basis: tuple[Upmixing, LevelReference], db: float
+    ) -> None:
         was, self._levels[owner] = self._levels.get(owner), _Level(db, basis)
         if self._proposal and (was is None or was.trim_db != db):
             self._propose()
@@ -231,7 +239,7 @@ class Trial(QObject):
             for take in self._subject.studies:
                 if not take.plays(clip):
                     continue
-                own, level = Cut.of(clip, take), self._levels.get((key[0], take))
+                own, level = ChunkKey.of(clip, take), self._levels.get((key[0], take))
                 trim_db = level.trim_db if level else trims.get(take, 0.0)
                 beds.setdefault(key, []).extend(
                     cut.place(index, piece.file, clip, trim_db)
@@ -241,7 +249,7 @@ class Trial(QObject):
         return with_beds_heard(session, beds)
 
 
-def _rendered(stream: Stream, index: int, scratch: Scratch, progress: Progress) -> Path:
+def _rendered(stream: ChunkRenderer, index: int, scratch: Scratch, progress: Progress) -> Path:
     file = stream.write(index, scratch.path(), progress)
     try:
         progress(1.0)
@@ -252,6 +260,10 @@ def _rendered(stream: Stream, index: int, scratch: Scratch, progress: Progress) 
 
 
 def _estimated(
-    study: Study, settings: Upmixing, bench: Bench, scratch: Scratch, progress: Progress
+    study: SegmentSurvey,
+    settings: Upmixing,
+    bench: LevelReference,
+    scratch: Scratch,
+    progress: Progress,
 ) -> float:
     return bench.estimate_db(study, settings, scratch.path(), progress)

@@ -11,18 +11,18 @@ import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from cupola.arrays import Floats, Samples
-from cupola.dsp.stereo import Likeness
+from cupola.dsp.stereo import CorrelationMeter
 from cupola.errors import CupolaError
 from cupola.live.head import head_axes
 from cupola.render.ears import Ears
 from cupola.render.output import Output, design_output, speaker_encoder
-from cupola.render.vectors import SourceVectors, Vectors, moments
+from cupola.render.vectors import GerzonVectors, SourceVectors, moments
 from cupola.spatial.energy import covariance, energy_map_db
 from cupola.spatial.harmonics import channel_count
 from cupola.ui.decoders import Decoders
 from cupola.ui.head import Head
 from cupola.ui.preferences import Preferences
-from cupola.ui.scene.markers import Roster
+from cupola.ui.scene.markers import MarkerCache
 from cupola.ui.transport import Transport
 from cupola.ui.visualisers.options import Options
 
@@ -48,15 +48,15 @@ class Analyser(QObject):
         transport: Transport,
         preferences: Preferences,
         decoders: Decoders,
-        roster: Roster,
+        roster: MarkerCache,
         head: Head,
     ) -> None:
         super().__init__()
         self.options = Options(preferences)
         self.energy_db: Floats | None = None
-        self.mix: Vectors | None = None
+        self.mix: GerzonVectors | None = None
         self.ears: Samples | None = None
-        self.likeness: Likeness | None = None
+        self.likeness: CorrelationMeter | None = None
         self.elapsed_s = _FRAME_S
         self.ears_problem = ""
         self._transport, self._preferences = transport, preferences
@@ -70,7 +70,7 @@ class Analyser(QObject):
         self._worker = ThreadPoolExecutor(1, "ears")
         self._listener: tuple[object, Future[Ears]] | None = None
         self._batch: tuple[object, SourceVectors | None] = None, None
-        self._latest: tuple[object, dict[int, Vectors]] = None, {}
+        self._latest: tuple[object, dict[int, GerzonVectors]] = None, {}
         transport.metered.connect(self._frame)
 
     @property
@@ -96,7 +96,7 @@ class Analyser(QObject):
             return None
         return self.energy_db - max(float(self.energy_db.max()), _QUIETEST_TOP_DB)
 
-    def sources(self) -> dict[int, Vectors]:
+    def sources(self) -> dict[int, GerzonVectors]:
         """By track, at the playhead. They need no signal, and so no `want`."""
         markers, output, now = self._roster.markers, self._speakers(), self._transport.position_s
         if self._batch[0] != (markers, output):
@@ -150,10 +150,12 @@ class Analyser(QObject):
             self.energy_db = energy_map_db(mean.astype(np.float32))
         if "vectors" in self._needs:
             sums = moments(output, field, direct) if (output := self._speakers()) else None
-            self.mix = None if sums is None else Vectors.of(self._smoothed("vectors", sums.sum(0)))
+            self.mix = (
+                None if sums is None else GerzonVectors.of(self._smoothed("vectors", sums.sum(0)))
+            )
         if "ears" in self._needs and (ears := self._ears()) and len(feeds) == ears.output.feeds:
             self.ears = ears.hear(field, feeds, head_axes(*self._head.angles))
-            self.likeness = self.likeness or Likeness(self._rate)
+            self.likeness = self.likeness or CorrelationMeter(self._rate)
             self.likeness.add(self.ears)
 
     def _smoothed(self, need: Need, latest: Floats) -> Floats:

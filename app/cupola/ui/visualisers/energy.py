@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter
 
-from cupola.render.vectors import Vectors
+from cupola.render.vectors import GerzonVectors
 from cupola.spatial.coordinates import to_angles, to_vectors
 from cupola.spatial.energy import loudest
 from cupola.ui import theme
@@ -33,7 +33,7 @@ class EnergyMap(SphereMap):
 
     def __init__(self, studio: Studio) -> None:
         self._analyser = studio.analyser
-        self.vectors: list[tuple[Vectors, QColor, Marker | None]] = []
+        self.vectors: list[tuple[GerzonVectors, QColor, Marker | None]] = []
         self.numbered: list[Marker] = []
         super().__init__(_SCALE)
 
@@ -60,7 +60,7 @@ class EnergyMap(SphereMap):
             if source is None:
                 self._paint_key(painter, vectors)
 
-    def _paint_key(self, painter: QPainter, mix: Vectors) -> None:
+    def _paint_key(self, painter: QPainter, mix: GerzonVectors) -> None:
         """In the corner of the map where there is seldom anything to hide."""
         at, (energy, velocity) = self.box.bottomLeft() + QPointF(6, -10), mix.lengths.tolist()
         painter.fillRect(QRectF(at.x() - 4, at.y() - 8, 152, 16), theme.faded(theme.GROUND, 0.8))

@@ -26,7 +26,7 @@ _CENTRED = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip
 
 
 @dataclass(frozen=True)
-class Rack:
+class MeterGrid:
     """Rows of meters, each meter `pitch` pixels from the next."""
 
     columns: int
@@ -34,7 +34,7 @@ class Rack:
     row_height: float
 
     @classmethod
-    def fitting(cls, count: int, width: float, height: float) -> "Rack":
+    def fitting(cls, count: int, width: float, height: float) -> "MeterGrid":
         """As few rows as leave room for every number, unless the bars would then be too short."""
         across = max(width - _SCALE_ROOM - 6, 1)
         rows = math.ceil(count / max(across // (14 if count < 100 else 20), 1))
@@ -69,7 +69,7 @@ class Bars(QWidget):
         self.held: Floats = np.zeros(MAX_OUTPUTS)
         self.speakers: list[Speaker] = []
         self.boxes: list[QRectF] = []
-        self._rack = Rack.fitting(1, 1, 1)
+        self._rack = MeterGrid.fitting(1, 1, 1)
         self._pictures: tuple[QPixmap, QPixmap] | None = None
         self._pointer: QPointF | None = None
         self.setMinimumSize(200, 120)
@@ -146,7 +146,7 @@ class Bars(QWidget):
                 painter.drawRects(boxes)
 
     def _arrange(self) -> None:
-        self._rack = Rack.fitting(len(self.speakers), self.width(), self.height())
+        self._rack = MeterGrid.fitting(len(self.speakers), self.width(), self.height())
         self.boxes = [self._rack.bar(place) for place in range(len(self.speakers))]
         self._pictures = None
         self.update()

@@ -17,7 +17,7 @@ KEYS = {"dock": "Alt+V", "glow": "E", "arrows": "Shift+E"}
 _SAVED_AS = "visualisers"
 
 
-class Chosen(Struct, frozen=True):
+class SavedOptions(Struct, frozen=True):
     """`detached` has each window's geometry by its title. `glow` and `arrows` are in the scene."""
 
     dock: bool = False
@@ -37,7 +37,7 @@ class Options(QObject):
     def __init__(self, preferences: Preferences) -> None:
         super().__init__()
         self._preferences = preferences
-        self.chosen = preferences.state(_SAVED_AS, Chosen)
+        self.chosen = preferences.state(_SAVED_AS, SavedOptions)
 
     def set(self, **values: object) -> None:
         if (chosen := replace(self.chosen, **values)) != self.chosen:

@@ -8,7 +8,7 @@ from cupola.upmix.cues import CueFinder
 from cupola.upmix.features import features
 from cupola.upmix.learned import PATCH_BINS as BINS
 from cupola.upmix.learned import PATCH_STEPS as STEPS
-from cupola.upmix.tiles import Memory, across_bins, power
+from cupola.upmix.tiles import RunningAverage, across_bins, power
 from cupola.upmix.training.scenes import Scene
 from cupola.upmix.training.sounds import RATE
 
@@ -24,7 +24,9 @@ def patches(scene: Scene, count: int, rng: np.random.Generator) -> Samples:
     _, steps, bins = inputs.shape
     field, direct = scene.field[..., :bins], scene.direct[..., :bins]
     directions = dirac.analyse(direct, _briefly).directions
-    diffuseness = dirac.analyse(field, lambda values: Memory(0.075)(across_bins(values, 2)))[1]
+    diffuseness = dirac.analyse(
+        field, lambda values: RunningAverage(0.075)(across_bins(values, 2))
+    )[1]
     # The root of the energy, or a few bass notes would be all that counts.
     weights = np.sqrt(power(scene.stereo[..., :bins]).sum(axis=0))
     maps = [inputs, np.moveaxis(directions, -1, 0), diffuseness[None], weights[None]]
@@ -43,4 +45,4 @@ def patches(scene: Scene, count: int, rng: np.random.Generator) -> Samples:
 
 def _briefly(values: Floats) -> Floats:
     """The moment itself, but a sound that has ended leaves its direction to its reverberation."""
-    return values + 0.2 * Memory(0.15)(across_bins(values))
+    return values + 0.2 * RunningAverage(0.15)(across_bins(values))

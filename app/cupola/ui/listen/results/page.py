@@ -21,7 +21,7 @@ from cupola.listening.results.report import Report
 from cupola.ui import theme
 from cupola.ui.dialogs import prompts
 from cupola.ui.latest import Latest
-from cupola.ui.listen.desk import ListenDesk
+from cupola.ui.listen.desk import ListeningTestModel
 from cupola.ui.listen.results.view import ReportView
 from cupola.ui.widgets.controls import button, label, plain_tip, row, tick_box
 from cupola.ui.widgets.keys import KeyClaim
@@ -51,7 +51,7 @@ def _analyse(path: Path, screening: bool) -> tuple["Panel", Report]:
 class ResultsPage(QWidget):
     """The answers are read afresh whenever it is shown."""
 
-    def __init__(self, desk: ListenDesk) -> None:
+    def __init__(self, desk: ListeningTestModel) -> None:
         super().__init__()
         self._desk = desk
         self._csv: Path | None = None
