@@ -9,10 +9,10 @@ from scipy.optimize import least_squares
 
 from cupola.files.layout_iem import iem_text
 from cupola.files.presets import FAMILIES
+from cupola.spatial.ambisonics.harmonics import harmonics
 from cupola.spatial.coordinates import normalised, to_angles
-from cupola.spatial.harmonics import harmonics
-from cupola.spatial.layout import Layout, Speaker
-from cupola.spatial.speaker_arrays import Ring, rings
+from cupola.spatial.layouts.layout import Layout, Speaker
+from cupola.spatial.layouts.speaker_arrays import Ring, rings
 
 SURROUND, RINGS, DOMES, POWER, SOLIDS = FAMILIES
 FOLDER = Path(__file__).resolve().parents[1] / "layouts"

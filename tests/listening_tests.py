@@ -6,7 +6,7 @@ import cupola
 import signals
 from cupola.listening.design import Design, Stimulus, System
 from cupola.listening.design_file import save_design
-from cupola.spatial.decoding import Decoding
+from cupola.spatial.decoders.decoding import Decoding
 from gestures import click, press, type_text
 
 SYSTEMS = (

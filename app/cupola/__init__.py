@@ -44,9 +44,9 @@ if TYPE_CHECKING:
     from cupola.session.object_paths import follower
     from cupola.session.picture import SeenObject, Video
     from cupola.session.processing import Compressor, EqBand, Equaliser, Master
-    from cupola.spatial.decoding import Decoding
-    from cupola.spatial.layout import Layout, Speaker
-    from cupola.spatial.microphones import Microphone
+    from cupola.spatial.decoders.decoding import Decoding
+    from cupola.spatial.layouts.layout import Layout, Speaker
+    from cupola.spatial.microphones.microphone import Microphone
     from cupola.upmix.converting import UpmixReport, upmix_stereo
     from cupola.upmix.settings import Upmixing
 
@@ -122,9 +122,9 @@ __all__ = [
 # Lightest first. They load on first use, so that `cupola --help` does not wait for scipy.
 _HOMES = (
     "errors",
-    "spatial.layout",
-    "spatial.decoding",
-    "spatial.microphones",
+    "spatial.layouts.layout",
+    "spatial.decoders.decoding",
+    "spatial.microphones.microphone",
     "room.model",
     "session.cartesian",
     "session.imaging",

@@ -17,7 +17,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 import array_scenes as scenes
 import cupola
-from cupola.spatial.microphones import PRESETS
+from cupola.spatial.microphones.microphone import PRESETS
 from rooms import onset
 from signals import RATE, noise, random_angles, read, write
 

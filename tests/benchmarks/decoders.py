@@ -16,12 +16,12 @@ from threadpoolctl import threadpool_limits
 from cupola import Decoding, Layout, Speaker
 from cupola.errors import CupolaError
 from cupola.files.layout_file import load_layout
-from cupola.spatial.advice import advise
 from cupola.spatial.coordinates import to_angles, to_vectors
-from cupola.spatial.coverage import Coverage
-from cupola.spatial.decoders import design_decoder
+from cupola.spatial.decoders.design import design_decoder
 from cupola.spatial.grids import map_grid
-from cupola.spatial.measures import measure, speaker_gains, summarise
+from cupola.spatial.layouts.coverage import Coverage
+from cupola.spatial.metrics.advice import advise
+from cupola.spatial.metrics.measures import measure, speaker_gains, summarise
 
 VENUES = Path(__file__).resolve().parents[3] / "shared" / "data" / "layouts"
 OPTIMISED, ALLRAD = Decoding(method="optimised"), Decoding(method="allrad")

@@ -48,7 +48,7 @@ def ask_ear():
 
 def compare(python, with_table):
     from cupola.spatial.coordinates import to_vectors
-    from cupola.spatial.shadows import VirtualSpeakerVbap
+    from cupola.spatial.panners.virtual_speakers import VirtualSpeakerVbap
 
     answers = json.loads(subprocess.check_output([python, "-W", "ignore", __file__, "--ear"]))
     for name, (places, triangles, (anywhere, theirs)) in answers.items():

@@ -16,10 +16,10 @@ from cupola.files.layout_csv import csv_text
 from cupola.files.layout_file import load_layout, open_layout, parse_layout, save_layout
 from cupola.files.layout_iem import iem_text
 from cupola.files.layout_reading import AmbiguousLayoutError, Answers
-from cupola.spatial.coverage import degrees_between
-from cupola.spatial.decoding import Decoding
-from cupola.spatial.harmonics import harmonics
-from cupola.spatial.layout import Layout, Matrix, Speaker
+from cupola.spatial.ambisonics.harmonics import harmonics
+from cupola.spatial.decoders.decoding import Decoding
+from cupola.spatial.layouts.coverage import degrees_between
+from cupola.spatial.layouts.layout import Layout, Matrix, Speaker
 from peers import why_no_iem
 from simple_decoder import played_matrices
 

@@ -5,9 +5,9 @@ import pytest
 
 from cupola.errors import FileError
 from cupola.files.layout_file import load_layout, parse_layout
+from cupola.spatial.ambisonics.harmonics import channel_orders, harmonics
 from cupola.spatial.coordinates import to_vectors
-from cupola.spatial.harmonics import channel_orders, harmonics
-from cupola.spatial.layout import Speaker
+from cupola.spatial.layouts.layout import Speaker
 
 
 def ssr(*elements):

@@ -6,7 +6,7 @@ import pytest
 from cupola.errors import FileError
 from cupola.files.layout_file import load_layout, parse_layout
 from cupola.files.layout_reading import Answers
-from cupola.spatial.layout import Speaker
+from cupola.spatial.layouts.layout import Speaker
 
 
 def third(*speakers):

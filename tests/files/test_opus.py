@@ -3,8 +3,8 @@ import pytest
 
 from cupola.errors import FileError
 from cupola.files.audio import AudioInfo, AudioReader, cut_short, probe
+from cupola.spatial.ambisonics.harmonics import harmonics
 from cupola.spatial.coordinates import to_vectors
-from cupola.spatial.harmonics import harmonics
 from opus_files import RATE, tones, with_whole_header, write_opus
 
 CODING_ERROR = 0.02

@@ -5,8 +5,8 @@ import array_scenes as scenes
 import cupola
 from array_scenes import apart, clap, placed, unit
 from cupola.errors import FileError
-from cupola.spatial.microphones import PRESETS
-from cupola.spatial.plane_waves import steering_for
+from cupola.spatial.ambisonics.plane_waves import steering_for
+from cupola.spatial.microphones.microphone import PRESETS
 from signals import RATE, ambix_gains, error_db, noise, read, write
 
 

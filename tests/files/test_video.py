@@ -11,7 +11,7 @@ from counted_video import BLUE, RED, number_of, picture, write
 from cupola import new_session
 from cupola.errors import FileError
 from cupola.files.video import NoPictureError, VideoReader, frame_at, frames, probe
-from cupola.spatial.framing import SPHERE, Framing
+from cupola.spatial.video.framing import SPHERE, Framing
 
 
 @pytest.mark.parametrize(

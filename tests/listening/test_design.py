@@ -21,7 +21,7 @@ from cupola.listening.preparing import RenderCache
 from cupola.listening.seating import routes_on
 from cupola.listening.templates import TEMPLATES
 from cupola.listening.trials import page_count, trials_for
-from cupola.spatial.decoding import Decoding
+from cupola.spatial.decoders.decoding import Decoding
 from listening_tests import SYSTEMS, design_of, session_file
 
 SAMPLES = Path(__file__).parents[1] / "samples"

@@ -11,7 +11,7 @@ from cupola.listening.design import Stimulus, System
 from cupola.listening.preparing import RenderCache
 from cupola.listening.takes import render_takes
 from cupola.session.picture import Video
-from cupola.spatial.decoding import Decoding
+from cupola.spatial.decoders.decoding import Decoding
 from ebur128 import ffmpeg_levels
 from listening_tests import SYSTEMS, design_of, session_file
 from live.rig import RATE, TONE_HZ, click_db, decibels, peak

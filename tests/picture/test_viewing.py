@@ -9,8 +9,8 @@ from cupola.files.video import probe
 from cupola.live.head import head_axes
 from cupola.picture.projector import FrameServer, covers
 from cupola.picture.viewing import Warp
-from cupola.spatial.framing import FLAT
-from cupola.spatial.lens import Lens
+from cupola.spatial.video.framing import FLAT
+from cupola.spatial.video.lens import Lens
 
 SIZE = 80, 48
 

@@ -10,8 +10,8 @@ from adm_files import audio_object, block, channel, chna, chunks_of, steady, wav
 from cupola.files.importing import import_files
 from cupola.files.layout_file import load_layout
 from cupola.render.adm import export_adm
-from cupola.spatial.allocentric import cube_places
-from cupola.spatial.cube import from_cube, to_cube
+from cupola.spatial.panners.allocentric import cube_places
+from cupola.spatial.panners.cube import from_cube, to_cube
 from signals import RATE, ambix_gains, error_db, noise, read
 
 H = 0.5**0.5

@@ -5,7 +5,7 @@ from cupola import Position, Session, Track
 from cupola.render.analysis import speaker_image
 from cupola.session.imaging import Bed, SpectralPan, Zone
 from cupola.session.model import Automation
-from cupola.spatial.bed_format import BedFormat
+from cupola.spatial.ambisonics.bed_format import BedFormat
 from cupola.spatial.coordinates import to_vectors
 
 

@@ -11,7 +11,7 @@ import cupola
 import signals
 from cupola.files.video import probe
 from cupola.session.picture import framing_of, with_framing
-from cupola.spatial.framing import HEMISPHERE, PACKINGS, SPHERE, Framing
+from cupola.spatial.video.framing import HEMISPHERE, PACKINGS, SPHERE, Framing
 from tagged_video import bounds, box, matroska, mp4, st3d, sv3d, v1, vexu
 
 HALF = bounds(left=0.25, right=0.25)

@@ -12,7 +12,7 @@ from cupola.render.arrangement import Arrangement, Part
 from cupola.render.mixer import Mixer
 from cupola.render.offline import _has_idle_feeds
 from cupola.render.output import design_output
-from cupola.spatial.bed_format import BedFormat
+from cupola.spatial.ambisonics.bed_format import BedFormat
 from signals import RATE, noise
 
 TURNED = cupola.Track(

@@ -8,7 +8,7 @@ from cupola.render.output import OutputStage, design_output
 from cupola.render.vectors import GerzonVectors, SourceVectors, moments
 from cupola.session.model import Automation, Position, Session, Track
 from cupola.spatial.coordinates import to_vectors
-from cupola.spatial.decoding import Decoding
+from cupola.spatial.decoders.decoding import Decoding
 from signals import RATE, ambix_gains, error_db, noise
 
 COS_30 = 3**0.5 / 2

@@ -16,7 +16,7 @@ from cupola.files.room_import import open_room
 from cupola.room.model import METHODS, Shaping
 from cupola.room.synthesis import rebuild
 from cupola.session.model import RoomBus
-from cupola.spatial.fields import turned
+from cupola.spatial.ambisonics.transforms import turned
 from signals import (
     RATE,
     ambix_gains,

@@ -9,8 +9,8 @@ from cupola.files.layout_file import load_layout
 from cupola.render.arrangement import Part
 from cupola.render.beds import BedPanner
 from cupola.render.output import design_output
-from cupola.spatial.bed_format import BedFormat
-from cupola.spatial.layout import Layout, Speaker
+from cupola.spatial.ambisonics.bed_format import BedFormat
+from cupola.spatial.layouts.layout import Layout, Speaker
 from signals import RATE, error_db, exported, noise, track, write
 
 H = 0.5**0.5

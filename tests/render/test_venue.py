@@ -8,7 +8,7 @@ import cupola
 from cupola import Decoding, Layout, Speaker
 from cupola.dsp import equaliser
 from cupola.dsp.crossover import gentle_pair
-from cupola.spatial.near_field import compensation
+from cupola.spatial.decoders.near_field import compensation
 from signals import RATE, blocks_of, error_db, noise, power_db, read, response, tone, track, write
 
 HERTZ = np.geomspace(25, 10_000, 40)

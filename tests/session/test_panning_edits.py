@@ -8,7 +8,7 @@ from cupola import Session, Track
 from cupola.files.session_file import checked
 from cupola.session import bed_edits, swing_edits
 from cupola.session.imaging import Bed, SpectralPan, corridor, pans
-from cupola.spatial.spectral import drawn_curve, erb_sinusoid
+from cupola.spatial.panners.spectral import drawn_curve, erb_sinusoid
 
 HERTZ = np.geomspace(20, 20_000, 500)
 AUDIBLE = st.floats(20, 20_000)

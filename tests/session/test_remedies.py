@@ -7,8 +7,8 @@ from cupola.files.layout_file import load_layout
 from cupola.files.session_file import checked
 from cupola.session.model import Session
 from cupola.session.remedies import remedy
-from cupola.spatial.advice import Topic
-from cupola.spatial.decoding import METHODS, Decoding
+from cupola.spatial.decoders.decoding import METHODS, Decoding
+from cupola.spatial.metrics.advice import Topic
 
 ORDERS = st.integers(1, 10)
 

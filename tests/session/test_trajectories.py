@@ -16,7 +16,7 @@ from cupola.session.trajectories import (
     with_trajectory,
     without_trajectory,
 )
-from cupola.spatial.distance import SPEED_OF_SOUND
+from cupola.spatial.sources.distance import SPEED_OF_SOUND
 
 SPAN = 2.0, 10.0
 TIMES = np.linspace(*SPAN, 1601)

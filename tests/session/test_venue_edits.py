@@ -8,9 +8,9 @@ from cupola.files.layout_file import load_layout
 from cupola.files.session_file import checked
 from cupola.session.model import Session
 from cupola.session.venue_edits import adjusted, on_outputs, with_layout, with_role
-from cupola.spatial.decoding import Decoding
-from cupola.spatial.layout import Matrix
-from cupola.spatial.layout_edits import changed
+from cupola.spatial.decoders.decoding import Decoding
+from cupola.spatial.layouts.layout import Matrix
+from cupola.spatial.layouts.layout_edits import changed
 
 PLAIN = load_layout("5.1")
 LAYOUT = replace(PLAIN, matrix=Matrix(channels=(1, 2), rows=((1, 1, 0, 0), (1, -1, 0, 0))))

@@ -5,8 +5,8 @@ from msgspec.structs import replace
 import array_scenes as scenes
 import cupola
 from cupola import Microphone
-from cupola.spatial.array_encoders import design_encoder
-from cupola.spatial.microphones import PRESETS
+from cupola.spatial.microphones.array_encoders import design_encoder
+from cupola.spatial.microphones.microphone import PRESETS
 from signals import RATE, ambix_gains, random_angles, read, write
 
 SOURCES = scenes.unit(*random_angles(3, seed=2))

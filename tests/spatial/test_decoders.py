@@ -8,15 +8,20 @@ from msgspec.structs import replace
 
 from cupola import Decoding, Speaker
 from cupola.errors import CupolaError
+from cupola.spatial.ambisonics.harmonics import harmonics
+from cupola.spatial.ambisonics.weights import order_weights
 from cupola.spatial.coordinates import to_vectors
-from cupola.spatial.decoders import design_decoder
-from cupola.spatial.decoding import METHODS
+from cupola.spatial.decoders.decoding import METHODS
+from cupola.spatial.decoders.design import design_decoder
+from cupola.spatial.decoders.methods import (
+    DESCRIPTIONS,
+    TEXTBOOK,
+    ignored_options,
+    suitable_methods,
+)
 from cupola.spatial.grids import map_grid
-from cupola.spatial.harmonics import harmonics
-from cupola.spatial.layout import Matrix
-from cupola.spatial.measures import measure, speaker_gains, summarise_layout
-from cupola.spatial.methods import DESCRIPTIONS, TEXTBOOK, ignored_options, suitable_methods
-from cupola.spatial.weights import order_weights
+from cupola.spatial.layouts.layout import Matrix
+from cupola.spatial.metrics.measures import measure, speaker_gains, summarise_layout
 from signals import ambix_gains, random_angles
 from speakers import ANY_PLACES, DOME, FIVE, ICOSAHEDRON, STEREO, layout_of, ring
 

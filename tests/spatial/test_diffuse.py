@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from cupola.dsp import stft
-from cupola.spatial import dirac
+from cupola.spatial.ambisonics import dirac
+from cupola.spatial.ambisonics.diffuse import design_diffuse
 from cupola.spatial.coordinates import to_vectors
-from cupola.spatial.diffuse import design_diffuse
 from signals import RATE, ambix_gains, noise
 
 ANGLES = np.array([90, -90, 135, -135, 0]), np.array([0, 0, 20, 20, 80])

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from cupola.spatial.ambisonics.energy_map import covariance, energy_map_db, loudest
+from cupola.spatial.ambisonics.harmonics import channel_orders, max_re_weights
 from cupola.spatial.coordinates import angle_between, to_vectors
-from cupola.spatial.energy import covariance, energy_map_db, loudest
-from cupola.spatial.harmonics import channel_orders, max_re_weights
 from signals import ambix_gains, noise, random_angles
 
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy.special import eval_legendre
 
+from cupola.spatial.ambisonics.harmonics import channel_orders, harmonics, max_re_weights, order_of
 from cupola.spatial.coordinates import to_vectors
 from cupola.spatial.grids import quadrature
-from cupola.spatial.harmonics import channel_orders, harmonics, max_re_weights, order_of
 from signals import ambix_gains, random_angles
 
 

@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cupola.errors import CupolaError
-from cupola.spatial import layout_edits as edits
-from cupola.spatial.layout import Layout, Matrix, Speaker
-from cupola.spatial.speaker_arrays import Ring, even_dome, rings
+from cupola.spatial.layouts import layout_edits as edits
+from cupola.spatial.layouts.layout import Layout, Matrix, Speaker
+from cupola.spatial.layouts.speaker_arrays import Ring, even_dome, rings
 
 ROWS = ((1.0, 1.0, 0.0, 0.0), (1.0, -1.0, 0.0, 0.0))
 ROOM = Layout(

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cupola.spatial.coordinates import to_vectors
-from cupola.spatial.lens import Lens
+from cupola.spatial.video.lens import Lens
 
 ACROSS = np.linspace(0.01, 0.99, 9)
 HORIZON = np.stack([ACROSS, np.full(9, 0.5)], axis=-1)

@@ -6,13 +6,13 @@ from hypothesis import given
 from msgspec.structs import replace
 
 from cupola import Decoding, Speaker
-from cupola.spatial.advice import advise, place_in_words
 from cupola.spatial.coordinates import to_vectors
-from cupola.spatial.coverage import Coverage
-from cupola.spatial.decoders import design_decoder
+from cupola.spatial.decoders.design import design_decoder
 from cupola.spatial.grids import even_rings, map_grid
-from cupola.spatial.measures import arrival_spread_ms, measure, summarise_layout
-from cupola.spatial.vbap import Vbap
+from cupola.spatial.layouts.coverage import Coverage
+from cupola.spatial.metrics.advice import advise, place_in_words
+from cupola.spatial.metrics.measures import arrival_spread_ms, measure, summarise_layout
+from cupola.spatial.panners.vbap import Vbap
 from speakers import ANY_PLACES, DOME, FIVE, ICOSAHEDRON, STEREO, layout_of, ring
 
 FRONT = to_vectors(0, 0)

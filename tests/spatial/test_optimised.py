@@ -6,9 +6,9 @@ import pytest
 from cupola import Decoding
 from cupola.files.layout_file import load_layout
 from cupola.spatial.coordinates import to_angles, to_vectors
-from cupola.spatial.decoders import design_decoder
-from cupola.spatial.measures import measure, speaker_gains, summarise, summarise_layout
-from cupola.spatial.objective import Objective
+from cupola.spatial.decoders.design import design_decoder
+from cupola.spatial.decoders.objective import Objective
+from cupola.spatial.metrics.measures import measure, speaker_gains, summarise, summarise_layout
 from signals import ambix_gains, random_angles
 from speakers import DOME, FIVE, layout_of, ring
 

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from scipy.special import roots_legendre
 
 from cupola.files.layout_file import load_layout
-from cupola.spatial.allrad import design_allrad
 from cupola.spatial.coordinates import normalised, to_vectors
-from cupola.spatial.vbap import Vbap
+from cupola.spatial.decoders.allrad import design_allrad
+from cupola.spatial.panners.vbap import Vbap
 from signals import ambix_gains, power_db, random_angles
 
 PRESETS = ("stereo", "quad", "5.1", "7.1.4", "octagon", "cube", "dome-24")

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from cupola.files.layout_file import load_layout
 from cupola.spatial.coordinates import normalised, to_vectors
-from cupola.spatial.vbap import Vbap
+from cupola.spatial.panners.vbap import Vbap
 
 SPEAKERS = load_layout("5.1.4").directions()
 PANNER = Vbap(SPEAKERS)

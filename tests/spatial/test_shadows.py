@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from cupola.files.layout_file import load_layout
 from cupola.spatial.coordinates import to_angles, to_vectors
-from cupola.spatial.shadows import VirtualSpeakerVbap
+from cupola.spatial.panners.virtual_speakers import VirtualSpeakerVbap
 from signals import random_angles
 
 NONE = np.zeros((0, 3))

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from cupola.files.layout_file import load_layout
-from cupola.spatial.decoders import design_decoder
-from cupola.spatial.decoding import METHODS, Decoding
-from cupola.spatial.measures import summarise_layout
-from cupola.spatial.methods import ignored_options, why_ignored
-from cupola.spatial.survey import CUTS, GAUGES, common_span, survey, survey_panner
+from cupola.spatial.decoders.decoding import METHODS, Decoding
+from cupola.spatial.decoders.design import design_decoder
+from cupola.spatial.decoders.methods import ignored_options, why_ignored
+from cupola.spatial.metrics.decoder_maps import CUTS, GAUGES, common_span, survey, survey_panner
+from cupola.spatial.metrics.measures import summarise_layout
 
 
 def surveyed(name, order, seat=None, **options):

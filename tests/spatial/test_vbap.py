@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.spatial import ConvexHull
 
 from cupola.spatial.coordinates import normalised, to_vectors
-from cupola.spatial.vbap import Vbap
+from cupola.spatial.panners.vbap import Vbap
 from signals import random_angles
 
 # From EAR 2.1.0, by tests/benchmarks/vbap_against_ear.py.

@@ -10,8 +10,8 @@ from cupola.files.layout_file import load_layout
 from cupola.files.session_file import checked
 from cupola.session.model import Automation
 from cupola.spatial.coordinates import to_vectors
-from cupola.spatial.decoding import Decoding
-from cupola.spatial.layout_edits import changed
+from cupola.spatial.decoders.decoding import Decoding
+from cupola.spatial.layouts.layout_edits import changed
 from cupola.ui import theme
 from cupola.ui.decoder.worker import Worker
 from gestures import choose, click, colour_at, double_click, drag, press, settle, type_into

@@ -11,7 +11,7 @@ from cupola.session.edits import set_tracks
 from cupola.session.imaging import Bed, SpectralPan, corridor, pans
 from cupola.session.model import Automation, Clip, Group, Session
 from cupola.spatial.coordinates import to_vectors
-from cupola.spatial.spectral import drawn_curve
+from cupola.spatial.panners.spectral import drawn_curve
 from cupola.ui.widgets.projections import FlatMap, Hemispheres
 from gestures import (
     CTRL,

@@ -9,7 +9,7 @@ from cupola import Video, new_session
 from cupola.files.video import probe
 from cupola.session.automation import value_at
 from cupola.spatial.coordinates import to_vectors
-from cupola.spatial.lens import Lens
+from cupola.spatial.video.lens import Lens
 from cupola.ui import theme
 from cupola.ui.listen.panorama import Panorama
 from cupola.ui.picture.sights import HeadViewport, WholePicture

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication
 from cupola.files.layout_file import load_layout, parse_layout
 from cupola.files.session_file import checked
 from cupola.session.edits import with_setting
-from cupola.spatial.layout import Layout, Speaker
+from cupola.spatial.layouts.layout import Layout, Speaker
 from cupola.ui.speakers.generator import ArrayDialog
 from cupola.ui.speakers.opening import OpeningDialog
 from cupola.ui.speakers.picture import LayoutGeometry

@@ -10,8 +10,8 @@ from cupola import extras
 from cupola.files.folders import cache_folder
 from cupola.session.edits import move_tracks, remove_tracks, set_tracks
 from cupola.session.model import Clip, Position, Session, Track
+from cupola.spatial.ambisonics.energy_map import loudest
 from cupola.spatial.coordinates import to_angles
-from cupola.spatial.energy import loudest
 from cupola.ui.upmix import keeping, scratch
 from gestures import choose, click, press, settle, type_into
 

@@ -8,7 +8,7 @@ import pytest
 import stereo_scenes
 from cupola.dsp import stft
 from cupola.errors import FileError
-from cupola.spatial import dirac
+from cupola.spatial.ambisonics import dirac
 from cupola.upmix.features import MAPS
 from cupola.upmix.learned import MODEL, _load
 from cupola.upmix.pairs import PAIRS

@@ -15,7 +15,7 @@ from scipy.signal import butter, sosfilt
 import cupola
 import stereo_scenes as scenes
 from cupola.cli.main import main
-from cupola.spatial.energy import covariance, energy_map_db
+from cupola.spatial.ambisonics.energy_map import covariance, energy_map_db
 from cupola.upmix.learned import _load
 from cupola.upmix.preview import Preview
 from signals import RATE, ambix_gains, error_db, noise, power_db, read, tone, write

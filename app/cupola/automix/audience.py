@@ -12,8 +12,8 @@ from cupola.render.panning import pan, pans_by_amplitude
 from cupola.session.automation import value_at
 from cupola.session.stage import point_places
 from cupola.spatial.coordinates import frames, swung, to_vectors
-from cupola.spatial.directivity import template
-from cupola.spatial.stage import heard_from
+from cupola.spatial.sources.directivity import template
+from cupola.spatial.sources.virtual_microphones import heard_from
 
 STEP = 5
 """Degrees between the directions that are tried."""

@@ -9,7 +9,7 @@ from cupola.automix import mpeg
 from cupola.dsp.equaliser import response
 from cupola.dsp.loudness import k_weighting
 from cupola.dsp.zero_phase import FftGrid
-from cupola.spatial.spectral import erb_number
+from cupola.spatial.panners.spectral import erb_number
 
 _PER_ERB = 2
 _TOP_HZ = 20_000.0

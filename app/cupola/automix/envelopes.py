@@ -4,7 +4,7 @@ import numpy as np
 
 from cupola.arrays import Floats
 from cupola.automix.pan_model import PanModel
-from cupola.spatial.spectral import MID_HZ, drawn_curve
+from cupola.spatial.panners.spectral import MID_HZ, drawn_curve
 
 KNOTS_HZ = np.array([float(f"{hz:.2g}") for hz in np.geomspace(250, 16_000, 19)])
 """An envelope is (2, voices, knots): the farthest pan to the right, and to the left."""

@@ -13,7 +13,7 @@ from cupola.session.automation import extremes, value_at
 from cupola.session.edits import change_tracks
 from cupola.session.imaging import SpectralPan
 from cupola.spatial.coordinates import swung, wrapped
-from cupola.spatial.spectral import balance_gains, bass_envelope, erb_angle, split_by_swing
+from cupola.spatial.panners.spectral import balance_gains, bass_envelope, erb_angle, split_by_swing
 
 PLAIN = SpectralPan()
 

@@ -11,7 +11,7 @@ from cupola.cli.terminal import progress_bar, report, termination_as_interrupt, 
 from cupola.cli.venue_options import number
 from cupola.errors import CupolaError, FileError
 from cupola.session.channel_lists import parse_channels
-from cupola.spatial.microphones import (
+from cupola.spatial.microphones.microphone import (
     MAX_RADIUS,
     PATTERNS,
     PRESETS,

@@ -12,7 +12,7 @@ from cupola.cli.venue_options import number
 from cupola.errors import CupolaError, FileError
 from cupola.progress import Progress
 from cupola.session.values import MAX_SECONDS
-from cupola.spatial.microphones import BeamPattern
+from cupola.spatial.microphones.microphone import BeamPattern
 
 if TYPE_CHECKING:
     from cupola.files.beam_file import BeamReport

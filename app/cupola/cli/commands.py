@@ -120,7 +120,7 @@ def layout(options: Namespace) -> None:
     """Report on a speaker layout, and write it with its decoder."""
     from cupola.cli.venue import as_object, as_text, chosen_venue
     from cupola.files.layout_report import check_output, report_layout
-    from cupola.spatial.decoding import Decoding
+    from cupola.spatial.decoders.decoding import Decoding
 
     if options.layout is None:
         if options.output:

@@ -10,12 +10,12 @@ from cupola.cli.automix import track_index
 from cupola.cli.terminal import progress_bar, report, termination_as_interrupt, warn
 from cupola.errors import CupolaError, FileError
 from cupola.phrases import counted
-from cupola.spatial.framing import PACKINGS, Framing, coverage_fault
+from cupola.spatial.video.framing import PACKINGS, Framing, coverage_fault
 
 if TYPE_CHECKING:
     from cupola.session.model import Session
     from cupola.session.picture import SeenObject, Video
-    from cupola.spatial.lens import Projection
+    from cupola.spatial.video.lens import Projection
 
 
 def track(options: Namespace) -> None:

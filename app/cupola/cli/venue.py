@@ -13,9 +13,9 @@ from cupola.files.layout_report import LayoutReport
 from cupola.phrases import printable
 from cupola.session.model import Session
 from cupola.spatial.coordinates import wrapped
-from cupola.spatial.decoding import Decoding
-from cupola.spatial.layout import Layout, Speaker
-from cupola.spatial.methods import DESCRIPTIONS, chosen_method, ignored_options
+from cupola.spatial.decoders.decoding import Decoding
+from cupola.spatial.decoders.methods import DESCRIPTIONS, chosen_method, ignored_options
+from cupola.spatial.layouts.layout import Layout, Speaker
 
 _DECODING_OPTIONS = {
     "method": "decoder",

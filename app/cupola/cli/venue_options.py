@@ -14,7 +14,7 @@ def add_venue_options(parser: argparse.ArgumentParser) -> None:
 
 def _decoding_options(parser: argparse.ArgumentParser) -> None:
     # Not at the top: numpy must not load before `main` has limited its threads.
-    from cupola.spatial.decoding import METHODS
+    from cupola.spatial.decoders.decoding import METHODS
 
     add = parser.add_argument_group("decoding to speakers").add_argument
     add("--decoder", type=_keyword, choices=METHODS, metavar="D", help=", ".join(METHODS))

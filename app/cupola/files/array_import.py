@@ -20,8 +20,8 @@ from cupola.files.takes import Take
 from cupola.phrases import numbered
 from cupola.progress import Progress
 from cupola.room.conventions import NAMES
-from cupola.spatial.array_encoders import Encoder, design_encoder
-from cupola.spatial.microphones import PRESETS, Microphone
+from cupola.spatial.microphones.array_encoders import Encoder, design_encoder
+from cupola.spatial.microphones.microphone import PRESETS, Microphone
 
 _TRANSFORM = 2**15
 

@@ -13,9 +13,9 @@ from cupola.errors import CupolaError, FileError
 from cupola.files.field_file import FieldFile, open_field
 from cupola.progress import Progress
 from cupola.room.model import InputConvention
-from cupola.spatial.beams import beam_gains, beam_width
+from cupola.spatial.ambisonics.beams import beam_gains, beam_width
 from cupola.spatial.coordinates import to_vectors
-from cupola.spatial.microphones import BeamPattern
+from cupola.spatial.microphones.microphone import BeamPattern
 
 _BLOCK = 2**15
 

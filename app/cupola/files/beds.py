@@ -15,10 +15,10 @@ from cupola.files.layout_file import is_preset, load_layout, presets
 from cupola.files.presets import preset
 from cupola.phrases import counted
 from cupola.session.values import MAX_ORDER
-from cupola.spatial.bed_format import A_FORMAT, BedFormat
-from cupola.spatial.fields import FUMA_CHANNELS, Convention
-from cupola.spatial.harmonics import order_of
-from cupola.spatial.layout import Layout, Speaker
+from cupola.spatial.ambisonics.bed_format import A_FORMAT, BedFormat
+from cupola.spatial.ambisonics.harmonics import order_of
+from cupola.spatial.ambisonics.transforms import FUMA_CHANNELS, Convention
+from cupola.spatial.layouts.layout import Layout, Speaker
 
 CONVENTIONS: tuple[Convention, ...] = get_args(Convention)
 HEAD_LOCKED_SUFFIX = "+stereo"

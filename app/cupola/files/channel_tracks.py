@@ -16,8 +16,8 @@ from cupola.files.picking import clip_bed
 from cupola.session.imaging import Bed
 from cupola.session.model import Automation, Clip, Position, Session, Track
 from cupola.session.placement import spread
-from cupola.spatial.bed_format import BedFormat
-from cupola.spatial.layout import Layout, Speaker
+from cupola.spatial.ambisonics.bed_format import BedFormat
+from cupola.spatial.layouts.layout import Layout, Speaker
 
 SEPARATE = "tracks"
 """In the place of a format: a track for each channel."""

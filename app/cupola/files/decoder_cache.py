@@ -14,10 +14,10 @@ from msgspec.structs import replace
 from cupola.errors import FileError
 from cupola.files.atomic import write_atomically
 from cupola.files.folders import cache_folder
-from cupola.spatial.decoders import design_decoder, design_panner
-from cupola.spatial.decoding import DecoderDesign, Decoding
-from cupola.spatial.harmonics import channel_count
-from cupola.spatial.layout import Layout, Speaker
+from cupola.spatial.ambisonics.harmonics import channel_count
+from cupola.spatial.decoders.decoding import DecoderDesign, Decoding
+from cupola.spatial.decoders.design import design_decoder, design_panner
+from cupola.spatial.layouts.layout import Layout, Speaker
 
 _VERSION = 3  # raise it when the optimiser changes
 _KEPT = 200

@@ -20,9 +20,9 @@ from cupola.room.conventions import NAMES
 from cupola.room.model import InputConvention
 from cupola.session.crossfades import clip_length
 from cupola.session.model import Clip, Track
-from cupola.spatial.fields import Convention, to_ambix
-from cupola.spatial.harmonics import order_of
-from cupola.spatial.layout import Layout
+from cupola.spatial.ambisonics.harmonics import order_of
+from cupola.spatial.ambisonics.transforms import Convention, to_ambix
+from cupola.spatial.layouts.layout import Layout
 
 
 @dataclass(frozen=True, eq=False)

@@ -35,8 +35,8 @@ from cupola.session.imaging import Bed
 from cupola.session.model import Clip, Group, Position, Session, Track
 from cupola.session.rooms import add_room, set_room
 from cupola.session.values import MAX_STREAMS
-from cupola.spatial.bed_format import A_FORMAT
-from cupola.spatial.harmonics import order_of
+from cupola.spatial.ambisonics.bed_format import A_FORMAT
+from cupola.spatial.ambisonics.harmonics import order_of
 
 _CROWDED = 4  # from this many tracks, stereo pairs start narrower so that they do not all overlap
 _PLAIN_MATRIX = (

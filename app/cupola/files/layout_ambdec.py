@@ -17,9 +17,9 @@ from cupola.files.layout_reading import (
     checked_layout,
     checked_speaker,
 )
-from cupola.spatial.fields import to_ambix
-from cupola.spatial.harmonics import channel_count, channel_orders
-from cupola.spatial.layout import MAX_OUTPUTS, Layout, Matrix, Speaker
+from cupola.spatial.ambisonics.harmonics import channel_count, channel_orders
+from cupola.spatial.ambisonics.transforms import to_ambix
+from cupola.spatial.layouts.layout import MAX_OUTPUTS, Layout, Matrix, Speaker
 
 _MAX_ORDER = 4
 

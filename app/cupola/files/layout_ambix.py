@@ -8,11 +8,11 @@ import numpy as np
 
 from cupola.arrays import Floats
 from cupola.errors import FileError
-from cupola.files.layout_estimation import estimated_speakers
 from cupola.files.layout_reading import Reading, as_rows, checked_layout, parsed_number
-from cupola.spatial.fields import to_ambix
-from cupola.spatial.harmonics import channel_count, channel_orders
-from cupola.spatial.layout import MAX_OUTPUTS, Layout, Matrix
+from cupola.spatial.ambisonics.harmonics import channel_count, channel_orders
+from cupola.spatial.ambisonics.transforms import to_ambix
+from cupola.spatial.layouts.estimation import estimated_speakers
+from cupola.spatial.layouts.layout import MAX_OUTPUTS, Layout, Matrix
 
 _MAX_ORDER, _MAX_FUMA_ORDER = 10, 3
 

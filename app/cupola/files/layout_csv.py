@@ -20,7 +20,7 @@ from cupola.files.layout_reading import (
 )
 from cupola.files.layout_table import Table
 from cupola.phrases import numbered
-from cupola.spatial.layout import Layout, Matrix, Speaker
+from cupola.spatial.layouts.layout import Layout, Matrix, Speaker
 
 _HEADINGS = (
     "Output", "Name", "Azimuth (deg anticlockwise)", "Elevation (deg up)", "Distance (m)", "Role",

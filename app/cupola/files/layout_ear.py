@@ -20,7 +20,7 @@ from cupola.files.layout_reading import (
     with_gain,
 )
 from cupola.phrases import listed, numbered
-from cupola.spatial.layout import MAX_OUTPUTS, Layout, Speaker
+from cupola.spatial.layouts.layout import MAX_OUTPUTS, Layout, Speaker
 
 _MAX_CHARACTERS = 200_000  # the parser is slow
 _KEYS = ("channel", "names", "position", "gain_linear")

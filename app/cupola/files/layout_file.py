@@ -24,8 +24,8 @@ from cupola.files.layout_xml import xml_root
 from cupola.files.presets import Presets
 from cupola.files.reading import decoded, read_bytes
 from cupola.files.stamp import Stamp, stamp_of
-from cupola.spatial.decoding import DecoderDesign
-from cupola.spatial.layout import Layout, Matrix
+from cupola.spatial.decoders.decoding import DecoderDesign
+from cupola.spatial.layouts.layout import Layout, Matrix
 
 MAX_BYTES = 8 * 2**20
 OPENED_SUFFIXES = (

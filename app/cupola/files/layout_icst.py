@@ -22,7 +22,7 @@ from cupola.files.layout_reading import (
 )
 from cupola.files.layout_xml import xml_flag, xml_number
 from cupola.phrases import numbered
-from cupola.spatial.layout import Layout, Speaker
+from cupola.spatial.layouts.layout import Layout, Speaker
 
 _LOW_PASSES, _HIGH_PASSES = (1, 4), (3, 5)
 _HIGHEST_BASS_HZ = 300.0

@@ -17,7 +17,6 @@ from msgspec.structs import replace
 from cupola.arrays import Floats
 from cupola.dsp.levels import to_decibels, to_gain
 from cupola.errors import FileError
-from cupola.files.layout_estimation import estimated_speakers
 from cupola.files.layout_reading import (
     MAX_MEMBERS,
     NEAREST_M,
@@ -29,8 +28,17 @@ from cupola.files.layout_reading import (
 )
 from cupola.files.reading import explain, parse_json
 from cupola.phrases import numbered
-from cupola.spatial.harmonics import channel_orders, order_of
-from cupola.spatial.layout import MAX_OUTPUTS, Crossover, Layout, Matrix, Role, Rows, Speaker
+from cupola.spatial.ambisonics.harmonics import channel_orders, order_of
+from cupola.spatial.layouts.estimation import estimated_speakers
+from cupola.spatial.layouts.layout import (
+    MAX_OUTPUTS,
+    Crossover,
+    Layout,
+    Matrix,
+    Role,
+    Rows,
+    Speaker,
+)
 
 _PLUG_IN_ORDER = 7
 _PLUG_IN_OUTPUTS = 64

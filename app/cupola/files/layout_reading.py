@@ -16,7 +16,7 @@ from cupola.errors import FileError
 from cupola.files.reading import explain
 from cupola.schema import Value
 from cupola.spatial.coordinates import to_angles
-from cupola.spatial.layout import MAX_OUTPUTS, Layout, Rows, Speaker
+from cupola.spatial.layouts.layout import MAX_OUTPUTS, Layout, Rows, Speaker
 
 METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
 MAX_MEMBERS = 2 * MAX_OUTPUTS

@@ -12,13 +12,13 @@ from cupola.files.overwriting import protect_inputs
 from cupola.files.reading import validated
 from cupola.session.model import Session
 from cupola.session.values import MAX_ORDER
-from cupola.spatial.advice import Advice, advise
-from cupola.spatial.coverage import Coverage
-from cupola.spatial.decoding import Decoding, Method
-from cupola.spatial.harmonics import order_of
-from cupola.spatial.layout import Layout
-from cupola.spatial.measures import Summary, summarise_layout
-from cupola.spatial.methods import chosen_method
+from cupola.spatial.ambisonics.harmonics import order_of
+from cupola.spatial.decoders.decoding import Decoding, Method
+from cupola.spatial.decoders.methods import chosen_method
+from cupola.spatial.layouts.coverage import Coverage
+from cupola.spatial.layouts.layout import Layout
+from cupola.spatial.metrics.advice import Advice, advise
+from cupola.spatial.metrics.measures import Summary, summarise_layout
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -28,7 +28,7 @@ from cupola.files.layout_reading import (
 from cupola.files.layout_xml import xml_flag, xml_number
 from cupola.phrases import numbered
 from cupola.spatial.coordinates import to_vectors
-from cupola.spatial.layout import Layout, Speaker
+from cupola.spatial.layouts.layout import Layout, Speaker
 
 _LEGACY_CUBE_MODE = "1"
 _LOWEST_HIGH_PASS_HZ = 20.0

@@ -23,7 +23,7 @@ from cupola.files.layout_reading import (
 from cupola.files.layout_xml import xml_number
 from cupola.phrases import listed
 from cupola.spatial.coordinates import frames
-from cupola.spatial.layout import MAX_OUTPUTS, Layout, Speaker
+from cupola.spatial.layouts.layout import MAX_OUTPUTS, Layout, Speaker
 
 
 def read_ssr(path: Path, root: Element) -> Reading:

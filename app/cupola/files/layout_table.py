@@ -16,7 +16,7 @@ from cupola.files.layout_columns import (
 )
 from cupola.files.layout_reading import Answers, Question, checked_count
 from cupola.phrases import numbered
-from cupola.spatial.layout import Role
+from cupola.spatial.layouts.layout import Role
 
 _YES = ("1", "t", "true", "y", "yes", "x", "on", "wahr", "ja", "vrai", "oui", "si", "sí")
 _NO = ("", "-", "0", "f", "false", "n", "no", "off", "falsch", "nein", "faux", "non")

@@ -12,8 +12,8 @@ from cupola.files.channels.labels import bed_of
 from cupola.files.decoding import AudioInfo
 from cupola.session.model import Clip
 from cupola.session.values import MAX_ORDER
-from cupola.spatial.bed_format import BedFormat
-from cupola.spatial.layout import Layout
+from cupola.spatial.ambisonics.bed_format import BedFormat
+from cupola.spatial.layouts.layout import Layout
 
 
 def channel_count(clip: Clip, info: AudioInfo) -> int:

@@ -8,7 +8,7 @@ from pathlib import Path
 from cupola.bundle import LAYOUTS
 from cupola.files.layout_iem import read_preset
 from cupola.files.reading import read_text
-from cupola.spatial.layout import Layout
+from cupola.spatial.layouts.layout import Layout
 
 FAMILIES = ("Stereo and surround", "Rings", "Domes", "Power's arrays", "Solids and t-designs")
 

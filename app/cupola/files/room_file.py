@@ -31,7 +31,7 @@ from cupola.room.model import (
     Room,
 )
 from cupola.schema import MAX_NAME, Value
-from cupola.spatial.harmonics import order_of
+from cupola.spatial.ambisonics.harmonics import order_of
 
 FORMAT = 1
 SIGNATURE = b"CUPOLA ROOM\n"

@@ -32,9 +32,9 @@ from cupola.room.model import (
     Shaping,
 )
 from cupola.room.portrait import RoomPlotData, portray
-from cupola.spatial.bed_format import BedFormat
-from cupola.spatial.binaural import design_magls
-from cupola.spatial.harmonics import order_of
+from cupola.spatial.ambisonics.bed_format import BedFormat
+from cupola.spatial.ambisonics.harmonics import order_of
+from cupola.spatial.binaural.magls import design_magls
 
 _LONGEST_FILE_S = 120.0
 _CONVENTIONS: dict[str, InputConvention] = {"ambix": "sn3d", "n3d": "n3d", "fuma": "fuma"}

@@ -17,8 +17,8 @@ from cupola.files.room_import import open_room, response_files, room_portrait
 from cupola.room.model import OCTAVES_HZ, InputConvention, Measures, Method, Room
 from cupola.room.synthesis import as_recorded
 from cupola.session.values import MAX_ORDER
+from cupola.spatial.ambisonics.harmonics import order_of
 from cupola.spatial.coordinates import wrapped
-from cupola.spatial.harmonics import order_of
 
 
 @dataclass(frozen=True)

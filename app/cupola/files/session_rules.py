@@ -16,8 +16,8 @@ from cupola.session.automation import LIMITS
 from cupola.session.model import Automation, Lane, Parameter, Point, Session, Track
 from cupola.session.picture import Video
 from cupola.session.values import MAX_ROOMS, MAX_SECONDS
-from cupola.spatial.framing import coverage_fault
-from cupola.spatial.layout import Layout
+from cupola.spatial.layouts.layout import Layout
+from cupola.spatial.video.framing import coverage_fault
 
 MAX_TRACKS = 2048
 MAX_CLIPS = 50_000

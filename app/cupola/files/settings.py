@@ -11,7 +11,7 @@ from cupola.errors import FileError
 from cupola.files.atomic import write_atomically
 from cupola.files.folders import settings_folder
 from cupola.files.reading import convert, read_json
-from cupola.spatial.layout import MAX_OUTPUTS
+from cupola.spatial.layouts.layout import MAX_OUTPUTS
 
 FORMAT = 1
 

@@ -11,9 +11,9 @@ from cupola.arrays import Floats
 from cupola.errors import FileError
 from cupola.files.reading import require_file
 from cupola.files.stamp import Stamp, stamp_of
-from cupola.spatial.binaural import Hrirs
+from cupola.spatial.binaural.hrir_checks import far_set, first_ear_side
+from cupola.spatial.binaural.magls import Hrirs
 from cupola.spatial.coordinates import frames, normalised, to_angles, to_vectors
-from cupola.spatial.hrir_checks import far_set, first_ear_side
 
 _MAX_VALUES = 100_000_000
 _MAX_TAPS = 16_384

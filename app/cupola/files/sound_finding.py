@@ -11,9 +11,9 @@ from cupola.errors import FileError
 from cupola.files.field_file import FieldFile, clip_field, open_field
 from cupola.room.model import InputConvention
 from cupola.session.model import Clip
+from cupola.spatial.ambisonics.localisation import MARGIN_S, Location, locate_in
 from cupola.spatial.coordinates import to_angles
-from cupola.spatial.layout import Layout
-from cupola.spatial.locating import MARGIN_S, Location, locate_in
+from cupola.spatial.layouts.layout import Layout
 
 RIVAL_DB = 3.0
 _CLEAR = 0.3

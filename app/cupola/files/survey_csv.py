@@ -11,8 +11,16 @@ from cupola.arrays import Floats
 from cupola.dsp.iacc import Iacc
 from cupola.files.atomic import write_atomically
 from cupola.files.cells import guarded
-from cupola.spatial.layout import Layout
-from cupola.spatial.survey import CUT_DEGREES, EDGE_DEG, GAUGES, GRID, PLANES, DecoderMaps, reach_of
+from cupola.spatial.layouts.layout import Layout
+from cupola.spatial.metrics.decoder_maps import (
+    CUT_DEGREES,
+    EDGE_DEG,
+    GAUGES,
+    GRID,
+    PLANES,
+    DecoderMaps,
+    reach_of,
+)
 
 Table = Iterator[Sequence[object]]
 

@@ -17,7 +17,6 @@ from cupola.files.audio import AudioReader, probe
 from cupola.files.audio_writer import AudioWriter, encoding_for
 from cupola.files.batch import Batch
 from cupola.files.beds import CONVENTIONS
-from cupola.files.channels.evidence import EXCERPT_FRAMES, EXCERPTS, EnergyRatios
 from cupola.files.channels.named import named_format
 from cupola.files.channels.tagging import NO_TAGS, ChannelTags
 from cupola.files.descriptors import DescriptorGuard
@@ -25,6 +24,7 @@ from cupola.files.overwriting import protect_inputs
 from cupola.files.split_files import natural_key, whole_name
 from cupola.progress import Progress
 from cupola.room.model import InputConvention
+from cupola.spatial.ambisonics.energy_ratios import EXCERPT_FRAMES, EXCERPTS, EnergyRatios
 
 _CORNERS = "FLU", "DFR", "BDL", "BRU"  # the letters of each, sorted
 

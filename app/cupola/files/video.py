@@ -17,7 +17,7 @@ from cupola.errors import FileError
 from cupola.files.containers import open_container
 from cupola.files.video_info import NoPictureError, VideoInfo
 from cupola.files.video_probe import clock_time, decoded, packets, picture_stream, probe, unreadable
-from cupola.spatial.framing import FLAT, Framing
+from cupola.spatial.video.framing import FLAT, Framing
 
 __all__ = [
     "ROUNDING_S", "Frame", "NoPictureError", "Pixels", "Size", "VideoInfo", "VideoReader",

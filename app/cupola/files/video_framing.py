@@ -3,7 +3,7 @@
 import re
 
 from cupola.files.video_tags import CUSTOM_PACKING, VideoTags
-from cupola.spatial.framing import FLAT, HEMISPHERE, SPHERE, Coverage, Framing, Packing, spans
+from cupola.spatial.video.framing import FLAT, HEMISPHERE, SPHERE, Coverage, Framing, Packing, spans
 
 _CHANGE = "Picture ▸ Video Settings changes that."
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from cupola.errors import FileError
 from cupola.files.video_framing import is_squeezed
 from cupola.files.video_tags import VideoTags
-from cupola.spatial.framing import FLAT, Framing, spans
+from cupola.spatial.video.framing import FLAT, Framing, spans
 
 VIDEO_SUFFIXES = frozenset(
     {".mp4", ".m4v", ".mov", ".3gp", ".mkv", ".webm", ".avi", ".mxf", ".ogv", ".wmv", ".flv"}

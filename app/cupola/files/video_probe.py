@@ -17,7 +17,7 @@ from cupola.files.reading import require_file
 from cupola.files.video_framing import framing_from
 from cupola.files.video_info import NoPictureError, VideoInfo
 from cupola.files.video_tags import VideoTags, matroska_tags, mp4_tags, v1_tags
-from cupola.spatial.framing import Packing
+from cupola.spatial.video.framing import Packing
 
 if TYPE_CHECKING:
     Packet = av.Packet[av.VideoStream]

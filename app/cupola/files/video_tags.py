@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from typing import BinaryIO
 
 from cupola.files.mp4_boxes import FULL, TO_ENTRIES, VISUAL_FIELDS, Box, find_index, inside, split
-from cupola.spatial.framing import HEMISPHERE, SPHERE, Coverage, Packing, coverage_fault
+from cupola.spatial.video.framing import HEMISPHERE, SPHERE, Coverage, Packing, coverage_fault
 
 ST3D_MODES: dict[Packing, int] = {"mono": 0, "top_bottom": 1, "left_right": 2, "right_left": 4}
 CUSTOM_PACKING = "a layout of their own"

@@ -25,9 +25,9 @@ from cupola.listening.seating import (
 )
 from cupola.render.arrangement import arrange
 from cupola.session.model import PLACING_PANNERS, Automation, Clip, Position, Session, Track
-from cupola.spatial.decoding import Decoding
-from cupola.spatial.layout import Layout
-from cupola.spatial.methods import why_unsuitable
+from cupola.spatial.decoders.decoding import Decoding
+from cupola.spatial.decoders.methods import why_unsuitable
+from cupola.spatial.layouts.layout import Layout
 
 USUAL_S = 30.0
 _SHORTEST_S = 0.5  # a loudness takes 0.4 s

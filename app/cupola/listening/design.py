@@ -10,8 +10,8 @@ from msgspec import Meta
 
 from cupola.schema import Value
 from cupola.session.values import Elevation, Seconds
-from cupola.spatial.decoding import Decoding
-from cupola.spatial.layout import Layout
+from cupola.spatial.decoders.decoding import Decoding
+from cupola.spatial.layouts.layout import Layout
 
 Kind = Literal["ab", "abx", "rating", "description", "localisation", "matching"]
 Scale = Literal["envelopment", "foreground", "background", "presence", "realism", "size"]

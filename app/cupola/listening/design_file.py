@@ -16,7 +16,7 @@ from cupola.files.reading import convert, read_json
 from cupola.files.session_file import absolute, formatted, is_a_path, layout_file, relative
 from cupola.listening.design import Design, System
 from cupola.session.model import Session
-from cupola.spatial.layout import Layout
+from cupola.spatial.layouts.layout import Layout
 
 FORMAT = 1
 SUFFIX = ".cupola-test"

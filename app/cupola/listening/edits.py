@@ -13,7 +13,7 @@ from cupola.files.session_file import SUFFIX, save_session
 from cupola.listening.design import MAX_EXCERPT_S, Design, Direction, Kind, Stimulus, System
 from cupola.listening.set_ups import layout_name
 from cupola.session.model import Session
-from cupola.spatial.methods import DESCRIPTIONS
+from cupola.spatial.decoders.methods import DESCRIPTIONS
 
 _LONGEST_NAME = 90
 _ORDER_WORDS = {None: ("Full order",), 1: ("Order 1", "First order")}

@@ -11,7 +11,7 @@ from cupola.listening.conditions import Programme, plan, sound_fingerprint
 from cupola.listening.design import Design
 from cupola.listening.takes import RenderedConditions, render_takes
 from cupola.progress import Progress
-from cupola.spatial.layout import Layout
+from cupola.spatial.layouts.layout import Layout
 
 
 class RenderCache:

@@ -6,8 +6,8 @@ from typing import Literal
 from cupola.files.layout_file import is_preset
 from cupola.files.presets import preset
 from cupola.listening.design import System
-from cupola.spatial.layout import Layout
-from cupola.spatial.methods import why_ignored
+from cupola.spatial.decoders.methods import why_ignored
+from cupola.spatial.layouts.layout import Layout
 
 SESSIONS_OWN = "The session's"
 

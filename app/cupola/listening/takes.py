@@ -31,7 +31,7 @@ from cupola.render.output import Output, design_output
 from cupola.session.imaging import Bed
 from cupola.session.model import Clip, Position, Session, Track
 from cupola.session.values import MAX_GAIN_DB
-from cupola.spatial.decoding import Decoding
+from cupola.spatial.decoders.decoding import Decoding
 
 _FADE_S = 0.02
 _HIGHEST_PEAK_DB = -3.0  # a turned head moves the peaks, and the limiter must stay idle

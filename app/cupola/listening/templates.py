@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from cupola.listening.design import ATTRIBUTES, Design, Direction, Stimulus, System
-from cupola.spatial.decoding import Decoding
+from cupola.spatial.decoders.decoding import Decoding
 
 
 class Template(NamedTuple):

@@ -4,9 +4,9 @@ import numpy as np
 
 from cupola.arrays import Floats, Samples
 from cupola.dsp.ramps import mix_ramped
+from cupola.spatial.ambisonics.harmonics import order_of
+from cupola.spatial.ambisonics.transforms import moved, roll_axes
 from cupola.spatial.coordinates import frames
-from cupola.spatial.fields import moved, roll_axes
-from cupola.spatial.harmonics import order_of
 
 _LAG_S = 0.012  # about the time between a tracker's messages
 _FASTEST_RADIANS_PER_S = 30.0

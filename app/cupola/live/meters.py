@@ -8,8 +8,8 @@ import numpy as np
 from cupola.arrays import Floats, Samples
 from cupola.dsp.zero_phase import HOP as BLOCK
 from cupola.session.values import MAX_ORDER, MAX_ROOMS
-from cupola.spatial.harmonics import channel_count
-from cupola.spatial.layout import MAX_OUTPUTS
+from cupola.spatial.ambisonics.harmonics import channel_count
+from cupola.spatial.layouts.layout import MAX_OUTPUTS
 
 MAX_METERED_TRACKS = 4096
 SCOPE_FRAMES = 8192

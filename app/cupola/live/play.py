@@ -20,8 +20,8 @@ from cupola.render.arrangement import arrange
 from cupola.render.export_plan import overridden
 from cupola.render.rooms import heard_rooms
 from cupola.session.model import Session
-from cupola.spatial.decoding import Method
-from cupola.spatial.layout import Layout
+from cupola.spatial.decoders.decoding import Method
+from cupola.spatial.layouts.layout import Layout
 
 _BUFFER_MS = 80.0  # nobody is turning a control, so safety is worth more than response
 _POLL_S = 0.01

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from cupola.errors import FileError
 from cupola.files.video import ROUNDING_S, Frame, Size, VideoInfo, VideoReader
-from cupola.spatial.framing import Framing
+from cupola.spatial.video.framing import Framing
 
 _AHEAD = 4  # frames that are ready before they are due
 _JUMP_S = 1.0  # a playhead that has moved further than this has not played there

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cupola.arrays import Floats
-from cupola.spatial.framing import SPHERE
-from cupola.spatial.lens import Lens
+from cupola.spatial.video.framing import SPHERE
+from cupola.spatial.video.lens import Lens
 
 _Words = NDArray[np.uint32]
 _EVEN = np.uint32(0x00FF00FF)

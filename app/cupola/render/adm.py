@@ -37,7 +37,7 @@ from cupola.render.pipeline import ahead
 from cupola.render.rooms import HeardRooms, RoomReturns, heard_rooms
 from cupola.render.strips import StripDesign
 from cupola.session.model import Session
-from cupola.spatial.harmonics import channel_count
+from cupola.spatial.ambisonics.harmonics import channel_count
 
 _MOST_CHANNELS = 1024  # as many as libsndfile reads
 _SPARE = 1.001  # room for the dither, in a channel that is turned down to fit

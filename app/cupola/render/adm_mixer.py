@@ -28,8 +28,8 @@ from cupola.session.edits import track_name
 from cupola.session.imaging import own_axes, zone_gains
 from cupola.session.model import Session, Track
 from cupola.session.stage import goes_through_points
+from cupola.spatial.ambisonics.harmonics import channel_count, order_of
 from cupola.spatial.coordinates import frames, to_angles, to_vectors, wrapped
-from cupola.spatial.harmonics import channel_count, order_of
 
 _FIRST_ORDER = Output("ambix", 1)
 _REMARKS = {

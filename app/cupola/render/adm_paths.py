@@ -14,8 +14,8 @@ from cupola.session.automation import Curves, curve, polyline
 from cupola.session.cartesian import block_at
 from cupola.session.model import Parameter, Track
 from cupola.spatial.coordinates import swung, to_angles, to_vectors
-from cupola.spatial.cube import to_cube
-from cupola.spatial.distance import NEAR, focus
+from cupola.spatial.panners.cube import to_cube
+from cupola.spatial.sources.distance import NEAR, focus
 
 Aim = Callable[[Floats, Floats, Floats], tuple[Floats, Floats]]
 """A channel's azimuth and elevation, from its track's azimuth, elevation and width."""

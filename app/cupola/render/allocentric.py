@@ -14,11 +14,11 @@ from cupola.session.cartesian import PLAIN, CartesianBlock, ExcludedZone
 from cupola.session.identity_cache import identity_cache
 from cupola.session.model import Parameter, Track
 from cupola.session.values import MAX_SECONDS
-from cupola.spatial.allocentric import AllocentricPanner, cube_places, excluded_with_rows
 from cupola.spatial.coordinates import swung, to_angles, to_vectors, wrapped
-from cupola.spatial.cube import from_cube, to_cube
-from cupola.spatial.distance import focus
-from cupola.spatial.layout import Layout, Speaker
+from cupola.spatial.layouts.layout import Layout, Speaker
+from cupola.spatial.panners.allocentric import AllocentricPanner, cube_places, excluded_with_rows
+from cupola.spatial.panners.cube import from_cube, to_cube
+from cupola.spatial.sources.distance import focus
 
 PANNED: tuple[Parameter, ...] = ("gain_db", "distance", "azimuth", "elevation", "width", "spread")
 JUST_BEFORE_S = 2e-6

@@ -22,11 +22,11 @@ from cupola.session.automation import value_at
 from cupola.session.cartesian import block_at
 from cupola.session.model import Position, Session, Track
 from cupola.session.stage import goes_through_points
-from cupola.spatial.bed_format import BedFormat
+from cupola.spatial.ambisonics.bed_format import BedFormat
+from cupola.spatial.ambisonics.harmonics import channel_orders, order_of
 from cupola.spatial.coordinates import angle_between, normalised, wrapped
-from cupola.spatial.distance import NEAR
-from cupola.spatial.harmonics import channel_orders, order_of
-from cupola.spatial.layout import Layout
+from cupola.spatial.layouts.layout import Layout
+from cupola.spatial.sources.distance import NEAR
 
 _EXCERPTS = 32
 _EXCERPT_FRAMES = 8192

@@ -13,17 +13,29 @@ from cupola.dsp.iacc import Iacc
 from cupola.files.decoder_cache import decoder_for
 from cupola.files.sofa import read_sofa
 from cupola.files.stamp import Stamp, stamp_of
-from cupola.spatial.advice import Advice, advise
-from cupola.spatial.binaural import Hrirs
+from cupola.spatial.binaural.magls import Hrirs
 from cupola.spatial.coordinates import normalised
-from cupola.spatial.decoders import design_panner
-from cupola.spatial.decoding import Decoding
-from cupola.spatial.envelopment import diffuse_iacc
+from cupola.spatial.decoders.decoding import Decoding
+from cupola.spatial.decoders.design import design_panner
+from cupola.spatial.decoders.methods import (
+    DESCRIPTIONS,
+    WEIGHT_NAMES,
+    chosen_method,
+    ignored_options,
+)
 from cupola.spatial.grids import even_rings
-from cupola.spatial.layout import Layout
-from cupola.spatial.measures import paths_from
-from cupola.spatial.methods import DESCRIPTIONS, WEIGHT_NAMES, chosen_method, ignored_options
-from cupola.spatial.survey import CoverageMap, DecoderMaps, Seat, reach_of, survey, survey_panner
+from cupola.spatial.layouts.layout import Layout
+from cupola.spatial.metrics.advice import Advice, advise
+from cupola.spatial.metrics.decoder_maps import (
+    CoverageMap,
+    DecoderMaps,
+    Seat,
+    reach_of,
+    survey,
+    survey_panner,
+)
+from cupola.spatial.metrics.envelopment import diffuse_iacc
+from cupola.spatial.metrics.measures import paths_from
 
 Rival = Decoding | Literal["vbap"]
 

@@ -12,8 +12,8 @@ from cupola.files.importing import inspect
 from cupola.files.picking import channel_count, clip_bed
 from cupola.session.automation import curve
 from cupola.session.model import PLACING_PANNERS, Clip, Lane, Session, Track
-from cupola.spatial.bed_format import BedFormat
-from cupola.spatial.distance import NEAR, SPEED_OF_SOUND
+from cupola.spatial.ambisonics.bed_format import BedFormat
+from cupola.spatial.sources.distance import NEAR, SPEED_OF_SOUND
 
 _MOST_ROWS = 8192
 

@@ -16,13 +16,13 @@ from cupola.render.pinned import head_locked_gains
 from cupola.session.automation import Curves
 from cupola.session.imaging import Bed, Zone, own_axes, zone_gains
 from cupola.session.model import Track
-from cupola.spatial import fields
-from cupola.spatial.bed_format import BedFormat
+from cupola.spatial.ambisonics import transforms
+from cupola.spatial.ambisonics.bed_format import BedFormat
+from cupola.spatial.ambisonics.harmonics import channel_count, order_of
 from cupola.spatial.coordinates import angle_between, frames, to_angles, to_vectors
-from cupola.spatial.cube import to_cube
-from cupola.spatial.harmonics import channel_count, order_of
-from cupola.spatial.layout import Layout, Speaker
-from cupola.spatial.stereo_pair import fold_down_gains
+from cupola.spatial.layouts.layout import Layout, Speaker
+from cupola.spatial.layouts.stereo_pair import fold_down_gains
+from cupola.spatial.panners.cube import to_cube
 
 _LEAVING_DEG = 10.0
 
@@ -79,7 +79,7 @@ class _Field:
     def __call__(self, azimuth: Floats, elevation: Floats) -> Gains:
         matrices = np.broadcast_to(self._own, (len(azimuth), *self._own.shape))
         if azimuth.any() or elevation.any():
-            matrices = fields.turned(self._order, azimuth, elevation) @ self._own
+            matrices = transforms.turned(self._order, azimuth, elevation) @ self._own
         if self._shading is not None:
             matrices = self._shading @ matrices
         kept = matrices[:, : self._channels].transpose(1, 0, 2)
@@ -179,10 +179,10 @@ def _own_matrix(bed_format: BedFormat, channels: int, bed: Bed) -> Floats:
     """To AmbiX, mirrored and rolled."""
     matrix = bed_format.to_ambix(channels)
     if bed.mirror or bed.roll:
-        matrix = fields.moved(order_of(len(matrix)) or 0, own_axes(bed)) @ matrix
+        matrix = transforms.moved(order_of(len(matrix)) or 0, own_axes(bed)) @ matrix
     return read_only(matrix)
 
 
 @lru_cache(maxsize=16)
 def _shading(order: int, to_order: int, zones: tuple[Zone, ...]) -> Floats:
-    return read_only(fields.shaded(order, to_order, partial(zone_gains, zones)))
+    return read_only(transforms.shaded(order, to_order, partial(zone_gains, zones)))

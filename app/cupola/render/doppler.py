@@ -14,7 +14,7 @@ from cupola.session.automation import polyline
 from cupola.session.identity_cache import identity_cache
 from cupola.session.model import Lane
 from cupola.session.values import MAX_DISTANCE
-from cupola.spatial.distance import SPEED_OF_SOUND, flight_time
+from cupola.spatial.sources.distance import SPEED_OF_SOUND, flight_time
 
 _STEP = 32
 _SMOOTHING_S = 0.08  # a corner in the lane would be a step in pitch

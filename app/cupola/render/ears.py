@@ -4,8 +4,8 @@ import numpy as np
 
 from cupola.arrays import Floats, Samples, Spectra
 from cupola.render.output import Output
-from cupola.spatial.fields import moved
-from cupola.spatial.harmonics import order_of
+from cupola.spatial.ambisonics.harmonics import order_of
+from cupola.spatial.ambisonics.transforms import moved
 
 
 class Ears:

@@ -18,8 +18,8 @@ from cupola.render.export_warnings import foresee, stray_warnings
 from cupola.render.pinned import stray_outs
 from cupola.session.delivery import Bits, Delivery, FileFormat, Kind, Stems
 from cupola.session.model import Session
-from cupola.spatial.decoding import Method
-from cupola.spatial.layout import Layout
+from cupola.spatial.decoders.decoding import Method
+from cupola.spatial.layouts.layout import Layout
 
 if TYPE_CHECKING:
     from cupola.render.adm import AdmReport

@@ -29,9 +29,9 @@ from cupola.render.rooms import heard_rooms
 from cupola.session.delivery import AMBISONIC_KINDS, KINDS, MAX_FUMA_ORDER, VIDEO_FORMATS, Delivery
 from cupola.session.model import Session
 from cupola.session.values import MAX_SECONDS
-from cupola.spatial.decoding import Method
-from cupola.spatial.harmonics import channel_count
-from cupola.spatial.layout import Layout
+from cupola.spatial.ambisonics.harmonics import channel_count
+from cupola.spatial.decoders.decoding import Method
+from cupola.spatial.layouts.layout import Layout
 
 if TYPE_CHECKING:
     from cupola.files.video_writer import Footage

@@ -11,9 +11,9 @@ from cupola.dsp.zero_phase import FftGrid
 from cupola.session.automation import extremes
 from cupola.session.imaging import SpectralPan, pans
 from cupola.session.model import Track
-from cupola.spatial.distance import NEAR
-from cupola.spatial.spectral import balance_gains, split_by_swing
-from cupola.spatial.spread import ALL_ROUND, part_filters
+from cupola.spatial.panners.spectral import balance_gains, split_by_swing
+from cupola.spatial.panners.spread import ALL_ROUND, part_filters
+from cupola.spatial.sources.distance import NEAR
 
 WHOLE = -1
 """In the place of a corner: the ray does not spread."""

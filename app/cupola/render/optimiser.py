@@ -9,8 +9,8 @@ from cupola.errors import CupolaError
 from cupola.files.decoder_cache import decoder_for, is_slow
 from cupola.files.layout_file import load_layout
 from cupola.session.model import Session
-from cupola.spatial.decoding import Decoding
-from cupola.spatial.layout import Layout
+from cupola.spatial.decoders.decoding import Decoding
+from cupola.spatial.layouts.layout import Layout
 
 _Question = tuple[Layout, int, Decoding]
 

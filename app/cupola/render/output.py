@@ -25,12 +25,12 @@ from cupola.files.sofa import read_sofa
 from cupola.files.stamp import Stamp, stamp_of
 from cupola.render.venue import SpeakerProcessing, SpeakerProcessor, design_venue
 from cupola.session.model import Session
-from cupola.spatial.binaural import BinauralFilters, design_magls
+from cupola.spatial.ambisonics.harmonics import channel_count, harmonics
+from cupola.spatial.ambisonics.transforms import Convention, moved, to_ambix
+from cupola.spatial.binaural.magls import BinauralFilters, design_magls
 from cupola.spatial.coordinates import frames, to_vectors, wrapped
-from cupola.spatial.decoding import Decoding, Panner
-from cupola.spatial.fields import Convention, moved, to_ambix
-from cupola.spatial.harmonics import channel_count, harmonics
-from cupola.spatial.layout import Layout
+from cupola.spatial.decoders.decoding import Decoding, Panner
+from cupola.spatial.layouts.layout import Layout
 
 Target = Literal["ambix", "binaural", "speakers", "stereo"]
 TARGETS: tuple[Target, ...] = get_args(Target)

@@ -9,9 +9,9 @@ from cupola.arrays import Floats, Samples
 from cupola.dsp.ramps import mix_ramped
 from cupola.render.output import Output
 from cupola.session.model import Track
+from cupola.spatial.ambisonics.harmonics import channel_orders, harmonics
 from cupola.spatial.coordinates import normalised
-from cupola.spatial.harmonics import channel_orders, harmonics
-from cupola.spatial.stereo_pair import StereoPair
+from cupola.spatial.layouts.stereo_pair import StereoPair
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,7 +18,7 @@ from cupola.session.automation import Curves, extremes
 from cupola.session.edits import track_name
 from cupola.session.model import Session, Track
 from cupola.spatial.coordinates import to_vectors
-from cupola.spatial.layout import Layout
+from cupola.spatial.layouts.layout import Layout
 
 LFE_HZ = 120.0
 

@@ -18,7 +18,7 @@ from cupola.render.fans import PHASES, WHOLE, SplitFilters, fans
 from cupola.session.automation import Curves
 from cupola.session.model import Track
 from cupola.session.radiation import Radiation, is_coloured, working_directivity
-from cupola.spatial.spread import ALL_ROUND
+from cupola.spatial.panners.spread import ALL_ROUND
 
 _MOST_RAYS = 16_384  # at 48 kHz. They take up to 4 GB, half of which grows with the rate.
 

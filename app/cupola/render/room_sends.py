@@ -26,7 +26,7 @@ from cupola.session.processing import Master
 from cupola.session.radiation import Radiators, working_directivity
 from cupola.session.rooms import room_of
 from cupola.spatial.coordinates import swung
-from cupola.spatial.distance import focus
+from cupola.spatial.sources.distance import focus
 
 _OVERHEAD = 0.5  # the cosine of the elevation from which an azimuth means less and less
 _POINTS_AHEAD = 17

@@ -26,14 +26,14 @@ from cupola.render.output import Output
 from cupola.render.room_sends import RoomSend, senders
 from cupola.room.model import LONGEST_S, MAX_PRE_DELAY_MS, Room, Shaping
 from cupola.session.model import RoomBus, Session
-from cupola.spatial.grids import quadrature
-from cupola.spatial.harmonics import (
+from cupola.spatial.ambisonics.harmonics import (
     channel_count,
     channel_degrees,
     channel_orders,
     harmonics,
     max_re_weights,
 )
+from cupola.spatial.grids import quadrature
 
 LEVEL_DB = -10.0
 """An unedited room's pressure against that of a source at 1 m, for pink noise in `_LEVEL_HZ`."""

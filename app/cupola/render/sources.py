@@ -15,8 +15,8 @@ from cupola.render.rays import VirtualSources
 from cupola.session.automation import Curves
 from cupola.session.model import Track
 from cupola.spatial.coordinates import frames, swung
-from cupola.spatial.distance import NEAR, focus
-from cupola.spatial.spread import gathered
+from cupola.spatial.panners.spread import gathered
+from cupola.spatial.sources.distance import NEAR, focus
 
 _MOST_POINTS, _MOST_DIRECTIONS = 17, 2400
 _THROUGH_THE_HEAD = 0.3  # of a unit vector: a ray that is shorter fades to no direction

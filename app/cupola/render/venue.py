@@ -8,11 +8,11 @@ from cupola.arrays import Floats, Indices, Samples
 from cupola.dsp.crossover import Cascade, gentle_pair, steep_pair
 from cupola.dsp.delay import Delays
 from cupola.dsp.equaliser import FilterBank
-from cupola.spatial.decoding import DecoderDesign, Decoding
-from cupola.spatial.harmonics import channel_orders, order_of
-from cupola.spatial.layout import Layout
-from cupola.spatial.near_field import compensation
-from cupola.spatial.stereo_pair import StereoPair, stereo_pair
+from cupola.spatial.ambisonics.harmonics import channel_orders, order_of
+from cupola.spatial.decoders.decoding import DecoderDesign, Decoding
+from cupola.spatial.decoders.near_field import compensation
+from cupola.spatial.layouts.layout import Layout
+from cupola.spatial.layouts.stereo_pair import StereoPair, stereo_pair
 
 _RING_S = 0.05
 

@@ -18,14 +18,14 @@ from cupola.session.edits import track_name
 from cupola.session.groups import audible, group_gains_db
 from cupola.session.model import Position, Session, Track
 from cupola.session.stage import point_places
-from cupola.spatial.advice import BLURRED_RE, MISPLACED_DEG, UNEVEN_DB, place_in_words
 from cupola.spatial.coordinates import swung, to_angles
-from cupola.spatial.coverage import Coverage
-from cupola.spatial.decoding import Panner
-from cupola.spatial.distance import NEAR
+from cupola.spatial.decoders.decoding import Panner
 from cupola.spatial.grids import map_grid
-from cupola.spatial.layout import Layout
-from cupola.spatial.measures import measure, summarise
+from cupola.spatial.layouts.coverage import Coverage
+from cupola.spatial.layouts.layout import Layout
+from cupola.spatial.metrics.advice import BLURRED_RE, MISPLACED_DEG, UNEVEN_DB, place_in_words
+from cupola.spatial.metrics.measures import measure, summarise
+from cupola.spatial.sources.distance import NEAR
 
 Cause = Literal["uncovered", "quiet", "loud", "blurred", "misplaced"]
 _WORDS: dict[Cause, str] = {

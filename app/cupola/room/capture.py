@@ -23,9 +23,9 @@ from cupola.room.model import (
     times_of,
 )
 from cupola.room.peaks import find_peaks
+from cupola.spatial.ambisonics.harmonics import order_of
+from cupola.spatial.ambisonics.transforms import turned
 from cupola.spatial.coordinates import to_angles
-from cupola.spatial.fields import turned
-from cupola.spatial.harmonics import order_of
 
 EARLY_RANGE_S = (0.02, 0.1)
 

@@ -11,9 +11,9 @@ import numpy as np
 
 from cupola.arrays import Floats
 from cupola.room.model import CONVENTIONS, InputConvention
+from cupola.spatial.ambisonics.harmonics import harmonics, order_of
+from cupola.spatial.ambisonics.transforms import FUMA_CHANNELS, to_ambix
 from cupola.spatial.coordinates import normalised
-from cupola.spatial.fields import FUMA_CHANNELS, to_ambix
-from cupola.spatial.harmonics import harmonics, order_of
 
 NAMES = {"fuma": "FuMa", "sn3d": "ACN/SN3D", "n3d": "ACN/N3D"}
 

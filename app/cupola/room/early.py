@@ -20,8 +20,8 @@ from cupola.room.model import (
     lead_frames,
     times_of,
 )
+from cupola.spatial.ambisonics.harmonics import channel_count, harmonics
 from cupola.spatial.coordinates import to_vectors
-from cupola.spatial.harmonics import channel_count, harmonics
 
 
 def late_share(room: Room, times: Floats) -> Samples:

@@ -10,7 +10,7 @@ from cupola.arrays import Floats, Samples
 from cupola.dsp.fourier import fast_size
 from cupola.room.bands import CENTRES_HZ, MIDDLES_S, SILENCE, ThirdOctaveBank, band_count
 from cupola.room.model import OCTAVES_HZ, direct_window, lead_frames, times_of
-from cupola.spatial.harmonics import channel_orders, harmonics
+from cupola.spatial.ambisonics.harmonics import channel_orders, harmonics
 
 RATE = 48_000
 

@@ -21,9 +21,9 @@ from cupola.room.model import (
     times_of,
 )
 from cupola.room.peaks import sharpened
+from cupola.spatial.ambisonics.harmonics import channel_count, harmonics
 from cupola.spatial.coordinates import to_angles, to_vectors
 from cupola.spatial.grids import even_rings
-from cupola.spatial.harmonics import channel_count, harmonics
 
 LPC_ORDER = 8
 PULSE_S = 0.004

@@ -9,10 +9,10 @@ from cupola.arrays import Floats, Indices, Samples, Spectra, read_only
 from cupola.dsp import fourier, stft
 from cupola.room.floor import leading
 from cupola.room.model import DIFFUSENESS_STEP_S, lead_frames
-from cupola.spatial import dirac
+from cupola.spatial.ambisonics import dirac
+from cupola.spatial.ambisonics.diffuse import design_diffuse
+from cupola.spatial.ambisonics.harmonics import harmonics
 from cupola.spatial.coordinates import to_angles, to_vectors
-from cupola.spatial.diffuse import design_diffuse
-from cupola.spatial.harmonics import harmonics
 
 _TILE_S = 128 / 48_000
 _BANDS = 20

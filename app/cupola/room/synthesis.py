@@ -27,8 +27,8 @@ from cupola.room.model import (
     times_of,
 )
 from cupola.room.tail import all_round, matched_tail, stretched_tail
+from cupola.spatial.ambisonics.harmonics import channel_count, harmonics, order_of
 from cupola.spatial.coordinates import to_vectors
-from cupola.spatial.harmonics import channel_count, harmonics, order_of
 
 LONGEST_EARLY_S = 0.12
 

@@ -14,7 +14,7 @@ from cupola.room.bands import EDGES_S, MIDDLES_S, SILENCE, ThirdOctaveBank, to_d
 from cupola.room.decay import length_s, levels_db, measured_gains
 from cupola.room.early import late_share, rebuilt_parts
 from cupola.room.model import LEAD_S, LONGEST_S, Room, direct_window, fitted, lead_frames, times_of
-from cupola.spatial.harmonics import channel_orders
+from cupola.spatial.ambisonics.harmonics import channel_orders
 
 _ROUNDS = 8
 _RESHAPING_ROUNDS = 2

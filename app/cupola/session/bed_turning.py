@@ -11,8 +11,8 @@ from cupola.arrays import Floats
 from cupola.session.automation import cut_at, is_automated, lane, value_at, with_lane, with_value
 from cupola.session.imaging import own_axes
 from cupola.session.model import Parameter, Track
+from cupola.spatial.ambisonics.transforms import roll_axes
 from cupola.spatial.coordinates import frames, to_angles, wrapped
-from cupola.spatial.fields import roll_axes
 
 
 def room_axes(track: Track, seconds: float) -> Floats:

@@ -7,8 +7,8 @@ from msgspec import Meta
 from cupola.schema import Value
 from cupola.session.model import Session
 from cupola.session.values import MAX_ORDER
-from cupola.spatial.decoding import Method
-from cupola.spatial.layout import Layout
+from cupola.spatial.decoders.decoding import Method
+from cupola.spatial.layouts.layout import Layout
 
 Kind = Literal["ambix", "n3d", "fuma", "binaural", "speakers", "stereo", "adm"]
 KINDS: tuple[Kind, ...] = get_args(Kind)

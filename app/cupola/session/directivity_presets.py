@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from cupola.session.imaging import Directivity, PatternBand
 from cupola.session.model import Track
-from cupola.spatial.directivity import Pattern
+from cupola.spatial.sources.directivity import Pattern
 
 
 @dataclass(frozen=True)

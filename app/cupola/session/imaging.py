@@ -9,10 +9,11 @@ from cupola.arrays import Floats
 from cupola.dsp.levels import to_gain
 from cupola.schema import Value
 from cupola.session.values import Arc, Azimuth, Elevation, Hertz, Share
-from cupola.spatial import fields, spectral
+from cupola.spatial.ambisonics import transforms
 from cupola.spatial.coordinates import to_vectors
-from cupola.spatial.directivity import Pattern
-from cupola.spatial.layout import Layout
+from cupola.spatial.layouts.layout import Layout
+from cupola.spatial.panners import spectral
+from cupola.spatial.sources.directivity import Pattern
 
 MAX_ENVELOPE = 100
 
@@ -125,13 +126,13 @@ def corridor(pan: SpectralPan, hertz: Floats) -> Floats:
 def own_axes(bed: Bed) -> Floats:
     """Mirroring and rolling take a direction to `direction @ axes`."""
     signs = [-1 if axis in bed.mirror else 1 for axis in ("front_back", "left_right", "up_down")]
-    return np.diag(signs) @ fields.roll_axes(bed.roll)
+    return np.diag(signs) @ transforms.roll_axes(bed.roll)
 
 
 def zone_gains(zones: tuple[Zone, ...], directions: Floats) -> Floats:
     """The gain for each unit vector (..., 3)."""
     gains = np.ones(directions.shape[:-1])
     for zone in zones:
-        inside = fields.cap(directions, to_vectors(zone.azimuth, zone.elevation), zone.width)
+        inside = transforms.cap(directions, to_vectors(zone.azimuth, zone.elevation), zone.width)
         gains *= 1 + (to_gain(zone.gain_db) - 1) * inside
     return gains

@@ -25,8 +25,8 @@ from cupola.session.values import (
     Seconds,
     Width,
 )
-from cupola.spatial.decoding import Decoding
-from cupola.spatial.layout import MAX_OUTPUTS, Layout
+from cupola.spatial.decoders.decoding import Decoding
+from cupola.spatial.layouts.layout import MAX_OUTPUTS, Layout
 
 Panner = Literal["ambisonic", "vbap", "allocentric", "head_locked", "direct"]
 PLACING_PANNERS: tuple[Panner, ...] = ("ambisonic", "vbap", "allocentric")

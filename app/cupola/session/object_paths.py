@@ -14,7 +14,7 @@ from cupola.session.objects import boxes_at, span_of
 from cupola.session.picture import SeenObject, Video, lens_of
 from cupola.session.trajectories import fitted, to_places, with_trajectory
 from cupola.session.values import MAX_DISTANCE, MAX_SECONDS
-from cupola.spatial.distance import NEAR
+from cupola.spatial.sources.distance import NEAR
 
 PATH_RATE = 10
 """Samples a second, which is close enough for the curve that a lens makes of a straight line."""

@@ -8,8 +8,8 @@ from msgspec.structs import replace
 
 from cupola.schema import MAX_NAME, Value
 from cupola.session.values import MAX_SECONDS, Azimuth, Colour, Elevation, Seconds
-from cupola.spatial.framing import SPHERE, Coverage, Framing, Packing
-from cupola.spatial.lens import Lens, Projection
+from cupola.spatial.video.framing import SPHERE, Coverage, Framing, Packing
+from cupola.spatial.video.lens import Lens, Projection
 
 MIN_FIELD_OF_VIEW = 5.0
 MAX_FIELD_OF_VIEW = 170.0

@@ -12,8 +12,8 @@ from cupola.session.automation import OF_DIRECTIVITY, PLACE, Curves, extremes
 from cupola.session.imaging import Directivity
 from cupola.session.model import Track
 from cupola.session.orientation import Orientations
-from cupola.spatial import directivity as patterns
-from cupola.spatial.distance import NEAR, air_loss_db, focus
+from cupola.spatial.sources import directivity as patterns
+from cupola.spatial.sources.distance import NEAR, air_loss_db, focus
 
 Smoothing = Callable[[Floats], Floats]
 

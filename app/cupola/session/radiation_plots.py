@@ -21,7 +21,7 @@ from cupola.session.radiation import Radiation, Radiators, radiated
 from cupola.session.stage import point_places
 from cupola.session.virtual_microphones import Pickup
 from cupola.spatial.coordinates import frames, normalised, to_angles, to_vectors
-from cupola.spatial.distance import NEAR, SPEED_OF_SOUND, air_loss_db
+from cupola.spatial.sources.distance import NEAR, SPEED_OF_SOUND, air_loss_db
 
 _EDGE_DB = -6.0
 _HALF_TURN = read_only(np.linspace(0, 180, 721))

@@ -6,9 +6,9 @@ from msgspec.structs import replace
 
 from cupola.session.edits import with_setting
 from cupola.session.model import Session
-from cupola.spatial.advice import Topic
-from cupola.spatial.layout import Layout
-from cupola.spatial.methods import TEXTBOOK, chosen_method
+from cupola.spatial.decoders.methods import TEXTBOOK, chosen_method
+from cupola.spatial.layouts.layout import Layout
+from cupola.spatial.metrics.advice import Topic
 
 
 class Remedy(NamedTuple):

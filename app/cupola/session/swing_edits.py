@@ -13,7 +13,7 @@ from msgspec.structs import replace
 from cupola.session.imaging import MAX_ENVELOPE, SpectralPan, corridor, outline
 from cupola.session.model import Track
 from cupola.session.recording import thinned
-from cupola.spatial.spectral import drawn_curve, erb_angle
+from cupola.spatial.panners.spectral import drawn_curve, erb_angle
 
 CurvePoint = tuple[float, float]
 

@@ -19,7 +19,7 @@ from cupola.session.recording import RETURN_S, spliced
 from cupola.session.values import MAX_DISTANCE, MAX_SECONDS
 from cupola.session.waypoints import free_parameters
 from cupola.spatial.coordinates import to_angles, to_vectors
-from cupola.spatial.distance import NEAR
+from cupola.spatial.sources.distance import NEAR
 
 Span = tuple[float, float]
 """From and to, in seconds."""

@@ -30,7 +30,7 @@ from cupola.session.model import (
     Track,
 )
 from cupola.session.rooms import room_of
-from cupola.spatial.distance import NEAR
+from cupola.spatial.sources.distance import NEAR
 
 Beds = Mapping[ClipKey, Sequence[Clip]]
 """The clips that stand in for each stereo clip."""

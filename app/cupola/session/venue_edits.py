@@ -7,9 +7,9 @@ from msgspec.structs import replace
 
 from cupola.errors import CupolaError
 from cupola.session.model import Session
-from cupola.spatial.layout import Layout
-from cupola.spatial.layout_edits import changed, renumbered
-from cupola.spatial.methods import why_unsuitable
+from cupola.spatial.decoders.methods import why_unsuitable
+from cupola.spatial.layouts.layout import Layout
+from cupola.spatial.layouts.layout_edits import changed, renumbered
 
 
 def with_layout(session: Session, layout: Layout, preset: str | None = None) -> Session:

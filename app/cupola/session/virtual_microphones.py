@@ -12,8 +12,8 @@ from cupola.session.orientation import Orientations
 from cupola.session.radiation import Radiators, Smoothing, working_directivity
 from cupola.session.stage import point_places
 from cupola.spatial.coordinates import swung
-from cupola.spatial.distance import NEAR
-from cupola.spatial.stage import heard_from
+from cupola.spatial.sources.distance import NEAR
+from cupola.spatial.sources.virtual_microphones import heard_from
 
 
 class Pickup:

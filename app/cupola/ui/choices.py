@@ -12,8 +12,8 @@ from cupola.files.layout_file import is_preset, presets
 from cupola.files.presets import preset, preset_families
 from cupola.live.messages import Device
 from cupola.session.values import MAX_ORDER
-from cupola.spatial.harmonics import channel_count
-from cupola.spatial.layout import Layout
+from cupola.spatial.ambisonics.harmonics import channel_count
+from cupola.spatial.layouts.layout import Layout
 from cupola.ui import theme
 from cupola.ui.studio import Studio
 from cupola.ui.widgets.controls import Choice, button

@@ -21,8 +21,8 @@ from cupola.files.video_info import VideoInfo
 from cupola.session.crossfades import clip_length
 from cupola.session.identity_cache import identity_cache
 from cupola.session.model import Clip, Session, Track
-from cupola.spatial.bed_format import BedFormat
-from cupola.spatial.layout import Layout
+from cupola.spatial.ambisonics.bed_format import BedFormat
+from cupola.spatial.layouts.layout import Layout
 from cupola.ui.unexpected import report_failure
 
 _UNKNOWN_LENGTH_S = 10.0  # room to show the fault in

@@ -6,8 +6,8 @@ import numpy as np
 
 from cupola.arrays import Samples, Spectra
 from cupola.dsp import stft
+from cupola.spatial.ambisonics.dirac import Field
 from cupola.spatial.coordinates import normalised
-from cupola.spatial.dirac import Field
 from cupola.upmix.analytic import AnalyticMethod
 from cupola.upmix.cues import CueFinder
 from cupola.upmix.downmix import Downmix

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from cupola.spatial.ambisonics.dirac import Field
 from cupola.spatial.coordinates import to_vectors
-from cupola.spatial.dirac import Field
 from cupola.upmix.cues import FLOOR, Cues, Steering
 from cupola.upmix.tiles import RunningAverage, across_bins
 

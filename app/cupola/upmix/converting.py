@@ -18,7 +18,7 @@ from cupola.files.overwriting import protect_inputs
 from cupola.files.reading import validated
 from cupola.progress import Progress
 from cupola.render.pipeline import ahead
-from cupola.spatial.harmonics import channel_count
+from cupola.spatial.ambisonics.harmonics import channel_count
 from cupola.upmix.analysis import Analyser, block_at
 from cupola.upmix.guessing import guess_pair
 from cupola.upmix.pairs import PAIRS

@@ -13,7 +13,7 @@ import numpy as np
 
 from cupola.arrays import Floats, Indices, Spectra, read_only
 from cupola.spatial.coordinates import to_vectors
-from cupola.spatial.distance import SPEED_OF_SOUND
+from cupola.spatial.sources.distance import SPEED_OF_SOUND
 from cupola.upmix.pairs import Pair
 from cupola.upmix.tiles import RunningAverage, across_bins, frequencies, power
 

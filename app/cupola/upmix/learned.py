@@ -9,7 +9,7 @@ import numpy as np
 from cupola.bundle import RESOURCES
 from cupola.errors import FileError
 from cupola.extras import require
-from cupola.spatial.dirac import Field
+from cupola.spatial.ambisonics.dirac import Field
 from cupola.upmix.cues import Cues, Steering
 from cupola.upmix.features import MAPS, features
 from cupola.upmix.pairs import Pair

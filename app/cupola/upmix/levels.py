@@ -19,7 +19,7 @@ from cupola.render.offline import Render
 from cupola.render.output import Target, design_output
 from cupola.session.model import Automation, Clip, Session, Track
 from cupola.session.upmix_edits import bed_track
-from cupola.spatial.decoding import Decoding
+from cupola.spatial.decoders.decoding import Decoding
 from cupola.upmix.preview import Preview
 from cupola.upmix.settings import Upmixing
 from cupola.upmix.study import SegmentSurvey

@@ -7,8 +7,8 @@ import numpy as np
 
 from cupola.arrays import Floats, Spectra
 from cupola.spatial.coordinates import to_vectors
-from cupola.spatial.distance import SPEED_OF_SOUND
 from cupola.spatial.grids import quadrature
+from cupola.spatial.sources.distance import SPEED_OF_SOUND
 from cupola.upmix.settings import PairName
 
 HARD_PAN = 60.0

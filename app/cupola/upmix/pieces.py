@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from cupola.progress import Progress
 from cupola.session.crossfades import clip_length
 from cupola.session.model import Clip
-from cupola.spatial.harmonics import channel_count
+from cupola.spatial.ambisonics.harmonics import channel_count
 from cupola.upmix.analysis import Analyser, block_at
 from cupola.upmix.pairs import PAIRS
 from cupola.upmix.settings import Upmixing

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from cupola.arrays import Samples
+from cupola.spatial.ambisonics.harmonics import harmonics
 from cupola.spatial.coordinates import to_angles, to_vectors
-from cupola.spatial.harmonics import harmonics
 from cupola.upmix.analysis import Analyser, block_at
 from cupola.upmix.guessing import guess_pair
 from cupola.upmix.pairs import PAIRS

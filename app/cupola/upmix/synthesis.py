@@ -7,9 +7,9 @@ import numpy as np
 from cupola.arrays import Samples
 from cupola.dsp import stft
 from cupola.dsp.convolution import MatrixConvolver
-from cupola.spatial import dirac
-from cupola.spatial.diffuse import design_diffuse
-from cupola.spatial.harmonics import channel_count, harmonics
+from cupola.spatial.ambisonics import dirac
+from cupola.spatial.ambisonics.diffuse import design_diffuse
+from cupola.spatial.ambisonics.harmonics import channel_count, harmonics
 from cupola.upmix.analysis import AnalysedTiles, block_at
 from cupola.upmix.pairs import Pair
 from cupola.upmix.settings import Upmixing

@@ -8,10 +8,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from cupola.phrases import listed
-from cupola.spatial.allocentric import Place, cube_places
 from cupola.spatial.coordinates import wrapped
-from cupola.spatial.cube import from_cube
-from cupola.spatial.layout import Speaker
+from cupola.spatial.layouts.layout import Speaker
+from cupola.spatial.panners.allocentric import Place, cube_places
+from cupola.spatial.panners.cube import from_cube
 
 Kind = Literal["DirectSpeakers", "Matrix", "Objects", "HOA", "Binaural"]
 TYPE_LABELS: dict[Kind, str] = {

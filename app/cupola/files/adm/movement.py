@@ -15,8 +15,8 @@ from cupola.session.cartesian import PLAIN, CartesianBlock
 from cupola.session.model import Lane, Parameter
 from cupola.session.values import MAX_GAIN_DB
 from cupola.spatial.coordinates import normalised, to_angles, to_vectors, wrapped
-from cupola.spatial.cube import from_cube
-from cupola.spatial.distance import NEAR
+from cupola.spatial.panners.cube import from_cube
+from cupola.spatial.sources.distance import NEAR
 
 MAX_POINTS = 4_000_000
 _TOUCHING_S = 1e-4  # writers round their times, and leave such gaps and overlaps

@@ -7,7 +7,7 @@ from cupola.files.adm import common
 from cupola.files.adm.common import SpeakerPosition
 from cupola.files.beds import formats_for, named_bed
 from cupola.spatial.coordinates import wrapped
-from cupola.spatial.layout import MAX_OUTPUTS, Layout, Speaker
+from cupola.spatial.layouts.layout import MAX_OUTPUTS, Layout, Speaker
 
 
 def bed_for(

@@ -34,10 +34,10 @@ from cupola.session.automation import with_lane, with_value
 from cupola.session.imaging import Bed
 from cupola.session.model import Clip, Position, Track
 from cupola.session.values import MAX_GAIN_DB, MAX_ORDER, MAX_SECONDS
+from cupola.spatial.ambisonics.harmonics import channel_count
+from cupola.spatial.ambisonics.transforms import to_ambix
 from cupola.spatial.coordinates import wrapped
-from cupola.spatial.distance import NEAR
-from cupola.spatial.fields import to_ambix
-from cupola.spatial.harmonics import channel_count
+from cupola.spatial.sources.distance import NEAR
 
 MAX_CLIPS = 20_000
 _PAIR = SpeakerPosition(30), SpeakerPosition(-30)

@@ -17,8 +17,8 @@ from cupola.files.adm.common import TYPE_LABELS, Kind, SpeakerPosition
 from cupola.files.layout_file import is_preset
 from cupola.session.cartesian import ANY_DISTANCE, CartesianBlock, ExcludedZone
 from cupola.session.model import Session
+from cupola.spatial.ambisonics.harmonics import order_of
 from cupola.spatial.coordinates import wrapped
-from cupola.spatial.harmonics import order_of
 
 _FIRST_OWN = 0x1001  # the IDs below it belong to the common definitions
 _TICKS_PER_S = 100_000  # whole ticks add up exactly, so that each block ends where the next begins

@@ -19,9 +19,9 @@ from cupola.files.channels.speaker_labels import mask_labels
 from cupola.files.chunks import walk_chunks
 from cupola.files.decode_sndfile import SndfileSource
 from cupola.session.values import MAX_ORDER
-from cupola.spatial.bed_format import BedFormat
-from cupola.spatial.fields import FUMA_CHANNELS
-from cupola.spatial.harmonics import order_of
+from cupola.spatial.ambisonics.bed_format import BedFormat
+from cupola.spatial.ambisonics.harmonics import order_of
+from cupola.spatial.ambisonics.transforms import FUMA_CHANNELS
 
 B_FORMAT_GUID = uuid.UUID("00000000-0721-11d3-8644-c8c1ca000000").bytes_le[4:]
 """It follows the four bytes that give the sample format."""

@@ -12,13 +12,13 @@ from cupola.errors import FileError
 from cupola.files.audio import probe
 from cupola.files.beds import HEAD_LOCKED_SUFFIX, bed_title, formats_for, named_bed
 from cupola.files.channels.declared import BY_COUNT, BY_MASK, Declaration, declarations
-from cupola.files.channels.evidence import EnergyRatios
 from cupola.files.channels.labels import bed_of, field_labels
 from cupola.files.channels.named import AMBISONIC, is_named_b_format, named_format
 from cupola.files.channels.speaker_labels import MASK_BITS, mask_labels, standard_label
 from cupola.files.stamp import Stamp, stamp_of
 from cupola.files.takes import Take
-from cupola.spatial.bed_format import A_FORMAT, BedFormat
+from cupola.spatial.ambisonics.bed_format import A_FORMAT, BedFormat
+from cupola.spatial.ambisonics.energy_ratios import EnergyRatios
 
 _USUAL = {3: "3.0", 5: "5.0", 6: "5.1", 8: "7.1", 10: "5.1.4", 12: "7.1.4", 14: "9.1.4", 24: "22.2"}
 _NEXT_MOST_USUAL = {

@@ -13,10 +13,10 @@ import numpy as np
 from cupola.files.beds import CAPSULES, a_format, as_matrix, speaker_bed
 from cupola.files.channels.speaker_labels import place_label, speakers_of, standard_label
 from cupola.session.values import MAX_ORDER
-from cupola.spatial.bed_format import A_FORMAT, BedFormat
-from cupola.spatial.fields import FUMA_CHANNELS, Convention
-from cupola.spatial.harmonics import channel_count
-from cupola.spatial.layout import Speaker
+from cupola.spatial.ambisonics.bed_format import A_FORMAT, BedFormat
+from cupola.spatial.ambisonics.harmonics import channel_count
+from cupola.spatial.ambisonics.transforms import FUMA_CHANNELS, Convention
+from cupola.spatial.layouts.layout import Speaker
 
 UNUSED = "unused"
 """A channel that is known to be silent. An empty label is one of which nothing is known."""

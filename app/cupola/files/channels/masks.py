@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from cupola.files.beds import layout_bed
 from cupola.files.channels.speaker_labels import LAYOUTS, MASK_BITS
-from cupola.spatial.layout import Layout
+from cupola.spatial.layouts.layout import Layout
 
 _WRITTEN = "3.0", "quad", "5.0", "5.1", "5.1.2", "5.1.4", "7.1", "7.1.4"
 _SURROUNDS = {"Ls": "Lrs", "Rs": "Rrs"}  # a lone pair has the bits of the rear one

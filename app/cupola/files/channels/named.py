@@ -5,7 +5,7 @@ from collections.abc import Collection
 from pathlib import Path
 
 from cupola.files.beds import HEAD_LOCKED_SUFFIX, formats_for
-from cupola.spatial.bed_format import A_FORMAT
+from cupola.spatial.ambisonics.bed_format import A_FORMAT
 
 AMBISONIC = "ambisonic"
 """A name can say this much, and leave the convention open."""

@@ -7,7 +7,7 @@ surrounds stands at ±110°, whatever it is called, and two pairs at ±90° and 
 import re
 from collections.abc import Sequence
 
-from cupola.spatial.layout import Speaker
+from cupola.spatial.layouts.layout import Speaker
 
 LAYOUTS = {
     "3.0": "L R C",

@@ -13,7 +13,7 @@ from cupola.listening import answers
 from cupola.listening.design import Design, Kind, System
 from cupola.listening.design_file import open_design
 from cupola.phrases import counted, listed
-from cupola.spatial.layout import Layout
+from cupola.spatial.layouts.layout import Layout
 
 
 class Score(NamedTuple):

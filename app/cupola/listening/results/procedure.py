@@ -6,7 +6,7 @@ from cupola.listening.results.panel import Panel, distinct
 from cupola.listening.results.report import NOTHING, Part, Section, Table, figure
 from cupola.listening.set_ups import SESSIONS_OWN, layout_name, why_unused
 from cupola.phrases import counted, listed
-from cupola.spatial.methods import DESCRIPTIONS, WEIGHT_NAMES
+from cupola.spatial.decoders.methods import DESCRIPTIONS, WEIGHT_NAMES
 
 
 def procedure_sections(panel: Panel) -> list[Section]:

@@ -15,7 +15,7 @@ from cupola.extras import require
 from cupola.files.video import Frame, VideoInfo, VideoReader, probe
 from cupola.progress import Progress
 from cupola.session.picture import MAX_OBJECTS, SeenObject, Video, framing_of
-from cupola.spatial.framing import spans
+from cupola.spatial.video.framing import spans
 
 if TYPE_CHECKING:
     from cupola.picture.tracking.linking import Tracklet

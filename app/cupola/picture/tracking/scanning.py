@@ -15,8 +15,8 @@ from cupola.files.video import Pixels, VideoInfo
 from cupola.picture.tracking.network import Detector, LabelledBox
 from cupola.picture.tracking.sightings import Canvas, Detection, area, look_of, moved
 from cupola.spatial.coordinates import frames, normalised, to_angles
-from cupola.spatial.framing import Framing, spans
-from cupola.spatial.lens import Lens
+from cupola.spatial.video.framing import Framing, spans
+from cupola.spatial.video.lens import Lens
 
 SURE = 0.42
 

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QLabel, QScrollArea, QToolButton, QWidget
 
 from cupola.session.remedies import Remedy, remedy
-from cupola.spatial.advice import Advice, Topic
+from cupola.spatial.metrics.advice import Advice, Topic
 from cupola.ui.decoder.study import DecoderModel
 from cupola.ui.document import Document
 from cupola.ui.widgets.controls import button, label

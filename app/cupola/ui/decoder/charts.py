@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QVBoxLayout, QWidget
 from cupola.dsp.iacc import DIFFUSE, NOTICEABLE
 from cupola.errors import CupolaError
 from cupola.render.appraisal import DecoderComparison
-from cupola.spatial.coverage import is_ring
-from cupola.spatial.survey import EDGE_DEG, GAUGES, PLANES, Measure
+from cupola.spatial.layouts.coverage import is_ring
+from cupola.spatial.metrics.decoder_maps import EDGE_DEG, GAUGES, PLANES, Measure
 from cupola.ui import theme
 from cupola.ui.decoder.cuts import PolarCut
 from cupola.ui.decoder.decoder_map import DecoderMap

@@ -11,7 +11,7 @@ from PySide6.QtGui import QPainter, QResizeEvent
 from cupola.arrays import Floats
 from cupola.phrases import with_minus
 from cupola.spatial.coordinates import to_angles
-from cupola.spatial.survey import CUT_DEGREES, CUTS, PLANES
+from cupola.spatial.metrics.decoder_maps import CUT_DEGREES, CUTS, PLANES
 from cupola.ui import theme
 from cupola.ui.decoder.scales import SIDE_COLOURS
 from cupola.ui.widgets.plots import Canvas, Scale, pen

@@ -5,7 +5,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage, QPainter
 
 from cupola.arrays import Floats, Indices
-from cupola.spatial.survey import EDGE_DEG
+from cupola.spatial.metrics.decoder_maps import EDGE_DEG
 from cupola.ui import theme
 from cupola.ui.widgets.plots import Scale
 from cupola.ui.widgets.sphere_map import SphereMap, cell, picture_of

@@ -10,9 +10,8 @@ from PySide6.QtGui import QStandardItemModel
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QProgressBar, QWidget
 
 from cupola.session.edits import with_setting
-from cupola.spatial.decoding import METHODS, Decoding
-from cupola.spatial.layout import Layout
-from cupola.spatial.methods import (
+from cupola.spatial.decoders.decoding import METHODS, Decoding
+from cupola.spatial.decoders.methods import (
     DESCRIPTIONS,
     WEIGHT_NAMES,
     Option,
@@ -21,6 +20,7 @@ from cupola.spatial.methods import (
     why_ignored,
     why_unsuitable,
 )
+from cupola.spatial.layouts.layout import Layout
 from cupola.ui import theme
 from cupola.ui.decoder.study import DecoderModel
 from cupola.ui.document import Document

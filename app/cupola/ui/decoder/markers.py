@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from cupola.render.weak_spots import WeakSpot
 from cupola.session.edits import track_name
 from cupola.session.model import Session
-from cupola.spatial.advice import Advice
 from cupola.spatial.coordinates import angle_between, to_vectors
-from cupola.spatial.layout import Layout
+from cupola.spatial.layouts.layout import Layout
+from cupola.spatial.metrics.advice import Advice
 from cupola.ui import theme
 from cupola.ui.widgets.quantity import clock
 from cupola.ui.widgets.sphere_map import Marker

@@ -5,8 +5,8 @@ from typing import Literal
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QSizePolicy, QWidget
 
 from cupola.render.appraisal import decoder_name
-from cupola.spatial.decoding import Decoding
-from cupola.spatial.methods import DESCRIPTIONS, chosen_method, suitable_methods
+from cupola.spatial.decoders.decoding import Decoding
+from cupola.spatial.decoders.methods import DESCRIPTIONS, chosen_method, suitable_methods
 from cupola.ui.decoder.scales import SIDE_COLOURS
 from cupola.ui.decoder.study import Against, DecoderModel
 from cupola.ui.document import Document

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from cupola.spatial.survey import GAUGES, DecoderMaps, Measure, common_span
+from cupola.spatial.metrics.decoder_maps import GAUGES, DecoderMaps, Measure, common_span
 from cupola.ui import theme
 from cupola.ui.widgets.plots import Scale
 

@@ -20,11 +20,11 @@ from cupola.render.appraisal import (
 from cupola.render.optimiser import Optimiser
 from cupola.render.weak_spots import WeakSpot, weak_spots
 from cupola.session.model import Session
-from cupola.spatial.advice import Advice
-from cupola.spatial.decoding import Decoding, Method
-from cupola.spatial.layout import Layout
-from cupola.spatial.methods import chosen_method, why_unsuitable
-from cupola.spatial.survey import Seat
+from cupola.spatial.decoders.decoding import Decoding, Method
+from cupola.spatial.decoders.methods import chosen_method, why_unsuitable
+from cupola.spatial.layouts.layout import Layout
+from cupola.spatial.metrics.advice import Advice
+from cupola.spatial.metrics.decoder_maps import Seat
 from cupola.ui.decoder.worker import Worker
 from cupola.ui.studio import Studio
 

@@ -16,7 +16,7 @@ from cupola.files.stamp import Stamp, stamp_of
 from cupola.live.messages import Status
 from cupola.phrases import with_minus
 from cupola.spatial.coordinates import to_angles
-from cupola.spatial.layout import MAX_OUTPUTS
+from cupola.spatial.layouts.layout import MAX_OUTPUTS
 from cupola.ui.choices import DeviceChoice
 from cupola.ui.dialogs.headphone_curve import HeadphoneCurve
 from cupola.ui.dialogs.live_dialog import LiveDialog, say

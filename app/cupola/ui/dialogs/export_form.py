@@ -16,9 +16,9 @@ from cupola.session.delivery import (
     Delivery,
     FileFormat,
 )
-from cupola.spatial.decoding import Method
-from cupola.spatial.layout import Layout
-from cupola.spatial.methods import DESCRIPTIONS, suitable_methods
+from cupola.spatial.decoders.decoding import Method
+from cupola.spatial.decoders.methods import DESCRIPTIONS, suitable_methods
+from cupola.spatial.layouts.layout import Layout
 from cupola.ui.choices import ORDERS, OWN, LayoutChoice
 from cupola.ui.studio import Studio
 from cupola.ui.widgets.controls import Choice, row

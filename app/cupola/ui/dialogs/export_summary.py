@@ -11,8 +11,8 @@ from cupola.render.export import ExportReport, all_warnings, levels_text
 from cupola.render.export_names import Destination, stems_of
 from cupola.session.delivery import AMBISONIC_KINDS, MP4_BITS_PER_S, Delivery
 from cupola.session.model import Session
-from cupola.spatial.harmonics import channel_count
-from cupola.spatial.layout import Layout
+from cupola.spatial.ambisonics.harmonics import channel_count
+from cupola.spatial.layouts.layout import Layout
 from cupola.ui.dialogs.export_form import is_whole_numbers
 from cupola.ui.widgets.quantity import clock
 

@@ -11,7 +11,7 @@ from cupola.arrays import Floats
 from cupola.phrases import with_minus
 from cupola.session.radiation_plots import SourcePose, field_db
 from cupola.spatial.coordinates import normalised
-from cupola.spatial.directivity import line_arrays
+from cupola.spatial.sources.directivity import line_arrays
 from cupola.ui import theme
 from cupola.ui.directivity import marks
 from cupola.ui.directivity.subject import DirectivityModel

@@ -15,7 +15,7 @@ from cupola.session.imaging import Directivity, PatternBand
 from cupola.session.model import Position, Track
 from cupola.session.radiation import radiated
 from cupola.session.radiation_plots import HeardAtPoints, HeardResponse
-from cupola.spatial.directivity import PATTERNS
+from cupola.spatial.sources.directivity import PATTERNS
 from cupola.ui import theme
 from cupola.ui.directivity import marks
 from cupola.ui.directivity.subject import DEFAULT_HZ, DirectivityModel

@@ -18,7 +18,7 @@ from cupola.session.directivity_presets import PRESETS, preset_name, with_preset
 from cupola.session.imaging import Directivity
 from cupola.session.model import Track
 from cupola.session.radiation_plots import SourcePose
-from cupola.spatial.directivity import PATTERNS
+from cupola.spatial.sources.directivity import PATTERNS
 from cupola.ui import theme
 from cupola.ui.directivity.subject import DirectivityModel
 from cupola.ui.editors.controls import TrackControls

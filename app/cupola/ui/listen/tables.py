@@ -16,8 +16,8 @@ from cupola.listening import edits
 from cupola.listening.design import MAX_STIMULI, MAX_SYSTEMS, Design, Direction
 from cupola.listening.set_ups import SESSIONS_OWN, why_unused
 from cupola.session.values import MAX_ORDER
-from cupola.spatial.decoding import METHODS, Decoding
-from cupola.spatial.methods import DESCRIPTIONS, WEIGHT_NAMES
+from cupola.spatial.decoders.decoding import METHODS, Decoding
+from cupola.spatial.decoders.methods import DESCRIPTIONS, WEIGHT_NAMES
 from cupola.ui.choices import OWN, LayoutChoice
 from cupola.ui.dialogs import prompts
 from cupola.ui.listen.desk import ListeningTestModel

@@ -9,8 +9,8 @@ from cupola.files.beds import bed_title, format_key, formats_for, layout_from_fi
 from cupola.files.channel_tracks import SEPARATE, split_track
 from cupola.files.layout_file import OPENED_SUFFIXES
 from cupola.session.model import Track
-from cupola.spatial.bed_format import BedFormat
-from cupola.spatial.layout import Layout
+from cupola.spatial.ambisonics.bed_format import BedFormat
+from cupola.spatial.layouts.layout import Layout
 from cupola.ui import theme
 from cupola.ui.dialogs import prompts
 from cupola.ui.media import one_of_each

@@ -10,9 +10,9 @@ from PySide6.QtGui import QPainter, QPen
 from cupola.arrays import Floats
 from cupola.session.imaging import Zone, own_axes, zone_gains
 from cupola.session.model import Track
-from cupola.spatial.bed_format import BedFormat
+from cupola.spatial.ambisonics.bed_format import BedFormat
 from cupola.spatial.coordinates import angle_between, to_angles, to_vectors
-from cupola.spatial.layout import Speaker
+from cupola.spatial.layouts.layout import Speaker
 from cupola.ui import theme
 from cupola.ui.panning.overlay import Drag, Grip, Overlay
 from cupola.ui.panning.zones import ZONE_QUANTITIES, ZoneForm

@@ -10,7 +10,7 @@ from cupola.arrays import Floats
 from cupola.session.automation import value_at
 from cupola.session.model import Parameter, Track
 from cupola.spatial.coordinates import frames, to_angles, wrapped
-from cupola.spatial.layout import Speaker
+from cupola.spatial.layouts.layout import Speaker
 from cupola.ui import theme
 from cupola.ui.studio import Studio
 from cupola.ui.widgets.sphere_view import SphereView

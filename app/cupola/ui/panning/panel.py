@@ -11,7 +11,7 @@ from cupola.render.analysis import SpeakerImage, speaker_image
 from cupola.render.pinned import is_pinned
 from cupola.session.model import Track
 from cupola.session.stage import goes_through_points
-from cupola.spatial.bed_format import BedFormat
+from cupola.spatial.ambisonics.bed_format import BedFormat
 from cupola.ui import theme
 from cupola.ui.command import Command, Offer
 from cupola.ui.editors.track_editor import TrackEditor

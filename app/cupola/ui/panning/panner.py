@@ -10,7 +10,7 @@ from cupola.session.cartesian import kinds_in
 from cupola.session.model import PLACING_PANNERS, Parameter, Track
 from cupola.session.stage import goes_through_points, with_through_points
 from cupola.session.swing_edits import has_sinusoid
-from cupola.spatial.layout import Layout, Speaker
+from cupola.spatial.layouts.layout import Layout, Speaker
 from cupola.ui import theme
 from cupola.ui.editors.controls import TrackControls
 from cupola.ui.studio import Studio

@@ -13,7 +13,7 @@ from cupola.session.imaging import pans
 from cupola.session.model import Parameter, Track
 from cupola.session.stage import point_places
 from cupola.spatial.coordinates import angle_between, normalised, swung, to_vectors
-from cupola.spatial.layout import Layout, Speaker
+from cupola.spatial.layouts.layout import Layout, Speaker
 from cupola.ui import theme
 from cupola.ui.panning.overlay import Drag, Grip, Overlay
 from cupola.ui.studio import Studio

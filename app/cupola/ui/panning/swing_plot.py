@@ -13,7 +13,7 @@ from cupola.session.automation import value_at, with_value
 from cupola.session.imaging import SpectralPan, corridor, outline
 from cupola.session.model import Track
 from cupola.session.swing_edits import CurvePoint
-from cupola.spatial.spectral import bass_envelope
+from cupola.spatial.panners.spectral import bass_envelope
 from cupola.ui import theme
 from cupola.ui.panning.press import Press
 from cupola.ui.panning.shown_track import edit_shown

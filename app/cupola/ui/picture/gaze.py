@@ -6,7 +6,7 @@ from PySide6.QtGui import QPainter, QPen
 
 from cupola.live.head import head_axes
 from cupola.spatial.coordinates import to_angles, wrapped
-from cupola.spatial.lens import Lens
+from cupola.spatial.video.lens import Lens
 from cupola.ui import theme
 from cupola.ui.picture.sights import HeadViewport, PictureProjection, WholePicture
 from cupola.ui.picture.tools import Overlay, PointerPosition

@@ -11,8 +11,8 @@ from PySide6.QtGui import QPolygonF
 from cupola.arrays import Floats
 from cupola.live.head import head_axes
 from cupola.live.pose import Angles
-from cupola.spatial.framing import spans
-from cupola.spatial.lens import Lens
+from cupola.spatial.video.framing import spans
+from cupola.spatial.video.lens import Lens
 from cupola.ui.widgets.shapes import polygon
 
 _SIDE = np.linspace(0, 1, 17)[:, None]

@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, Signal
 
 from cupola.errors import FileError
 from cupola.files.video import Frame, Size, VideoInfo, VideoReader
-from cupola.spatial.framing import Framing
+from cupola.spatial.video.framing import Framing
 
 _KEPT = 1000
 _AFTER_KEY_S = 0.25  # an index has the time at which a frame is decoded, before it is shown

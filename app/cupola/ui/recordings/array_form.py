@@ -14,7 +14,13 @@ from cupola.files.layout_file import OPENED_SUFFIXES
 from cupola.files.layout_reading import AmbiguousLayoutError, Answers, Question
 from cupola.room.conventions import NAMES
 from cupola.session.values import MAX_ORDER
-from cupola.spatial.microphones import MAX_RADIUS, PATTERNS, PRESETS, SETTINGS, Microphone
+from cupola.spatial.microphones.microphone import (
+    MAX_RADIUS,
+    PATTERNS,
+    PRESETS,
+    SETTINGS,
+    Microphone,
+)
 from cupola.ui.dialogs import prompts
 from cupola.ui.widgets.controls import Choice, button, plain_item, tick_box
 from cupola.ui.widgets.number_field import NumberField

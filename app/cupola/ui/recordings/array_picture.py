@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from cupola.arrays import Floats
 from cupola.session.edits import PALETTE
-from cupola.spatial.array_encoders import Encoder
+from cupola.spatial.microphones.array_encoders import Encoder
 from cupola.ui import theme
 from cupola.ui.widgets.frequency_plot import HIGHEST_HZ, LOWEST_HZ, FrequencyPlot
 from cupola.ui.widgets.sphere_view import paint_caption

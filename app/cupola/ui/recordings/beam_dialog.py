@@ -22,9 +22,9 @@ from cupola.progress import Progress
 from cupola.session.beam_tracks import beam_span, beam_track
 from cupola.session.edits import add_tracks
 from cupola.session.model import Session
-from cupola.spatial.beams import beam_width
+from cupola.spatial.ambisonics.beams import beam_width
 from cupola.spatial.coordinates import to_angles, to_vectors
-from cupola.spatial.microphones import BeamPattern
+from cupola.spatial.microphones.microphone import BeamPattern
 from cupola.ui import theme
 from cupola.ui.audition import BeforeAfter, Proposal
 from cupola.ui.dialogs import prompts

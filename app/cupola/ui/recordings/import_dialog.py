@@ -28,8 +28,8 @@ from cupola.files.takes import Take, capsule_order
 from cupola.phrases import abridged
 from cupola.session.channel_lists import channels_text, parse_channels
 from cupola.session.edits import set_tracks
-from cupola.spatial.array_encoders import Encoder, design_encoder, usual_inputs
-from cupola.spatial.microphones import likely_preset
+from cupola.spatial.microphones.array_encoders import Encoder, design_encoder, usual_inputs
+from cupola.spatial.microphones.microphone import likely_preset
 from cupola.ui import theme
 from cupola.ui.dialogs import prompts
 from cupola.ui.dialogs.live_dialog import say

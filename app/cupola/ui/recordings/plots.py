@@ -8,9 +8,9 @@ from PySide6.QtGui import QMouseEvent, QPainter
 
 from cupola.arrays import Floats
 from cupola.phrases import with_minus
+from cupola.spatial.ambisonics.localisation import Location
 from cupola.spatial.coordinates import frames, to_angles, to_vectors
 from cupola.spatial.grids import map_grid
-from cupola.spatial.locating import Location
 from cupola.ui import theme
 from cupola.ui.widgets.plots import Plot, Scale, pen
 from cupola.ui.widgets.shapes import as_array, polygon

@@ -6,7 +6,7 @@ from cupola.files.sound_finding import Localisation, find_in_clip
 from cupola.progress import Progress
 from cupola.session.matching import matched
 from cupola.session.model import Clip, Session, Track
-from cupola.spatial.bed_format import BedFormat
+from cupola.spatial.ambisonics.bed_format import BedFormat
 from cupola.ui.studio import Studio
 
 

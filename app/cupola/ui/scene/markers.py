@@ -16,7 +16,7 @@ from cupola.session.orientation import Orientations
 from cupola.session.radiation import working_directivity
 from cupola.session.stage import goes_through_points
 from cupola.spatial.coordinates import swung
-from cupola.spatial.layout import Layout
+from cupola.spatial.layouts.layout import Layout
 from cupola.ui.audition import Audition
 from cupola.ui.media import Media
 from cupola.ui.scene.camera import SPEAKER_SHELL_M

@@ -15,7 +15,7 @@ from cupola.session.trajectories import (
 )
 from cupola.session.values import MAX_SECONDS
 from cupola.spatial.coordinates import to_vectors
-from cupola.spatial.distance import NEAR
+from cupola.spatial.sources.distance import NEAR
 from cupola.ui import theme
 from cupola.ui.scene.camera import Camera
 from cupola.ui.scene.card import Card

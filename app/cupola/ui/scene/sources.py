@@ -9,9 +9,9 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
 from cupola.session.model import Parameter
+from cupola.spatial.ambisonics.transforms import roll_axes
 from cupola.spatial.coordinates import frames, to_vectors
-from cupola.spatial.fields import roll_axes
-from cupola.spatial.layout import Layout
+from cupola.spatial.layouts.layout import Layout
 from cupola.ui import theme
 from cupola.ui.scene.camera import Camera
 from cupola.ui.scene.markers import Kind, Marker

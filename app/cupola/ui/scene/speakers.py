@@ -7,7 +7,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
 from cupola.arrays import Floats
-from cupola.spatial.layout import Layout
+from cupola.spatial.layouts.layout import Layout
 from cupola.ui import theme
 from cupola.ui.scene.camera import SPEAKER_SHELL_M, Camera
 from cupola.ui.scene.stage import paint_glow, sprite

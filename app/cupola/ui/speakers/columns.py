@@ -12,7 +12,7 @@ from cupola.dsp.levels import SILENT_DB
 from cupola.errors import CupolaError
 from cupola.session.venue_edits import adjusted, on_outputs, with_role
 from cupola.spatial.coordinates import wrapped
-from cupola.spatial.layout import MAX_OUTPUTS, Layout, Speaker
+from cupola.spatial.layouts.layout import MAX_OUTPUTS, Layout, Speaker
 from cupola.ui import theme
 from cupola.ui.speakers.rig import LayoutModel
 from cupola.ui.speakers.wording import ROLES

@@ -8,10 +8,10 @@ from msgspec.structs import replace
 from PySide6.QtWidgets import QApplication
 
 from cupola.files.layout_csv import csv_text
-from cupola.spatial import layout_edits
 from cupola.spatial.coordinates import wrapped
-from cupola.spatial.layout import Role, Speaker
-from cupola.spatial.layout_edits import Mirror
+from cupola.spatial.layouts import layout_edits
+from cupola.spatial.layouts.layout import Role, Speaker
+from cupola.spatial.layouts.layout_edits import Mirror
 from cupola.ui.speakers.rig import LayoutModel
 
 _ELEVATIONS: dict[Role, float] = {"main": 0.0, "subwoofer": -20.0, "imaginary": -90.0}

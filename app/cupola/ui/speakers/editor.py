@@ -7,7 +7,7 @@ from PySide6.QtCore import QEvent, QObject, QPoint, Qt, Signal
 from PySide6.QtGui import QHideEvent, QKeyEvent, QKeySequence, QShowEvent
 from PySide6.QtWidgets import QMenu, QSizePolicy, QSplitter, QToolButton, QVBoxLayout, QWidget
 
-from cupola.spatial.layout_edits import Mirror
+from cupola.spatial.layouts.layout_edits import Mirror
 from cupola.ui import theme
 from cupola.ui.command import Command, Offer
 from cupola.ui.scene.camera import VIEWS

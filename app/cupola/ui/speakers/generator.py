@@ -7,8 +7,8 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
-from cupola.spatial.layout import MAX_OUTPUTS, Layout
-from cupola.spatial.speaker_arrays import Ring, even_dome, rings
+from cupola.spatial.layouts.layout import MAX_OUTPUTS, Layout
+from cupola.spatial.layouts.speaker_arrays import Ring, even_dome, rings
 from cupola.ui.speakers.columns import REACH
 from cupola.ui.speakers.preview import Preview
 from cupola.ui.speakers.rig import LayoutModel

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 from cupola.errors import CupolaError
 from cupola.files.layout_places import USUAL_AXES
 from cupola.files.layout_reading import METRES, AmbiguousLayoutError, Answers, Question, Reading
-from cupola.spatial.layout import Layout
+from cupola.spatial.layouts.layout import Layout
 from cupola.ui.speakers.columns import REACH
 from cupola.ui.speakers.preview import Preview
 from cupola.ui.speakers.rig import LayoutModel

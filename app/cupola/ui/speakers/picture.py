@@ -9,10 +9,10 @@ from PySide6.QtGui import QColor, QPainter, QPen
 
 from cupola.arrays import Floats, Indices
 from cupola.spatial.coordinates import to_vectors
-from cupola.spatial.layout import Layout, Speaker
-from cupola.spatial.quads import quad_middles
-from cupola.spatial.shadows import shadowed_sides
-from cupola.spatial.triangulation import SAME_PLACE, Triangulation, triangulate
+from cupola.spatial.layouts.layout import Layout, Speaker
+from cupola.spatial.layouts.triangulation import SAME_PLACE, Triangulation, triangulate
+from cupola.spatial.panners.quads import quad_middles
+from cupola.spatial.panners.virtual_speakers import shadowed_sides
 from cupola.ui import theme
 from cupola.ui.scene.camera import SPEAKER_SHELL_M, Camera
 from cupola.ui.scene.speakers import lights

@@ -15,8 +15,8 @@ from PySide6.QtWidgets import (
 )
 
 from cupola.errors import CupolaError
-from cupola.spatial.layout import Layout
-from cupola.spatial.layout_edits import added
+from cupola.spatial.layouts.layout import Layout
+from cupola.spatial.layouts.layout_edits import added
 from cupola.ui import theme
 from cupola.ui.speakers.rig import LayoutModel
 from cupola.ui.speakers.view import LayoutView

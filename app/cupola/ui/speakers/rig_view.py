@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication
 from cupola.session.model import Parameter
 from cupola.session.venue_edits import adjusted
 from cupola.spatial.coordinates import wrapped
-from cupola.spatial.layout import Speaker
+from cupola.spatial.layouts.layout import Speaker
 from cupola.ui import theme
 from cupola.ui.scene.dragging import PlaceDrag
 from cupola.ui.speakers.columns import REACH

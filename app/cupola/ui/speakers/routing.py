@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QScrollArea, QSizePolicy, 
 from cupola.dsp.levels import to_decibels
 from cupola.errors import CupolaError
 from cupola.phrases import counted
-from cupola.spatial.layout import MAX_OUTPUTS, Layout, Speaker
+from cupola.spatial.layouts.layout import MAX_OUTPUTS, Layout, Speaker
 from cupola.ui import theme
 from cupola.ui.choices import DeviceChoice
 from cupola.ui.command import Command, Offer

@@ -23,7 +23,7 @@ from PySide6.QtWidgets import (
 )
 
 from cupola.errors import CupolaError
-from cupola.spatial.layout import Speaker
+from cupola.spatial.layouts.layout import Speaker
 from cupola.ui import theme
 from cupola.ui.speakers.columns import Column, Entry
 from cupola.ui.speakers.wording import ROLES

@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent, QPointF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
-from cupola.spatial.layout import Layout
+from cupola.spatial.layouts.layout import Layout
 from cupola.ui import theme
 from cupola.ui.scene.camera import VIEWS, Camera
 from cupola.ui.speakers import wording

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from cupola.phrases import counted, numbered
-from cupola.spatial.layout import Layout, Role, Speaker
+from cupola.spatial.layouts.layout import Layout, Role, Speaker
 from cupola.ui.widgets.quantity import AZIMUTH, DISTANCE, ELEVATION
 
 ROLES: dict[Role, str] = {

@@ -9,8 +9,8 @@ from cupola.phrases import abridged
 from cupola.session.automation import value_at
 from cupola.session.clips import clip_at
 from cupola.session.groups import audible
+from cupola.spatial.ambisonics.harmonics import channel_count
 from cupola.spatial.coordinates import wrapped
-from cupola.spatial.harmonics import channel_count
 from cupola.ui import theme
 from cupola.ui.audition import BeforeAfter
 from cupola.ui.automix.listening import PLACES, target_of

@@ -16,8 +16,8 @@ from cupola.session.automation import value_at
 from cupola.session.clips import clip_at
 from cupola.session.edits import ClipKey
 from cupola.session.upmix_edits import bed_track
-from cupola.spatial import fields
-from cupola.spatial.energy import energy_map_db
+from cupola.spatial.ambisonics import transforms
+from cupola.spatial.ambisonics.energy_map import energy_map_db
 from cupola.ui.latest import Latest
 from cupola.ui.studio import Studio
 from cupola.ui.upmix.scratch import Scratch
@@ -113,7 +113,7 @@ class UpmixMap(QWidget):
                     for name in ("azimuth", "elevation")
                 )
                 gain = to_gain(clip_at(session, glance.key).gain_db)
-                turn = fields.turned(session.order, azimuth, elevation)[0] * gain
+                turn = transforms.turned(session.order, azimuth, elevation)[0] * gain
                 covariances.append(turn @ preview.covariance(settings) @ turn.T)
         levels = energy_map_db(np.sum(covariances, 0, np.float32)) if covariances else None
         if levels is None or levels.max() < _SILENT_DB:

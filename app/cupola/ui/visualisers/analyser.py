@@ -17,8 +17,8 @@ from cupola.live.head import head_axes
 from cupola.render.ears import Ears
 from cupola.render.output import Output, design_output, speaker_encoder
 from cupola.render.vectors import GerzonVectors, SourceVectors, moments
-from cupola.spatial.energy import covariance, energy_map_db
-from cupola.spatial.harmonics import channel_count
+from cupola.spatial.ambisonics.energy_map import covariance, energy_map_db
+from cupola.spatial.ambisonics.harmonics import channel_count
 from cupola.ui.decoders import Decoders
 from cupola.ui.head import Head
 from cupola.ui.preferences import Preferences

@@ -7,8 +7,8 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter
 
 from cupola.render.vectors import GerzonVectors
+from cupola.spatial.ambisonics.energy_map import loudest
 from cupola.spatial.coordinates import to_angles, to_vectors
-from cupola.spatial.energy import loudest
 from cupola.ui import theme
 from cupola.ui.scene import arrows
 from cupola.ui.studio import Studio

@@ -12,7 +12,7 @@ from cupola.arrays import Floats
 from cupola.dsp.levels import to_decibels
 from cupola.live.meters import Meters
 from cupola.phrases import with_minus
-from cupola.spatial.layout import MAX_OUTPUTS, Speaker
+from cupola.spatial.layouts.layout import MAX_OUTPUTS, Speaker
 from cupola.ui import theme
 from cupola.ui.studio import Studio
 from cupola.ui.visualisers.view import LiveView

@@ -7,9 +7,9 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QScrollArea, QWidget
 
-from cupola.spatial.advice import BLURRED_RE, MISPLACED_DEG
 from cupola.spatial.coordinates import to_vectors
-from cupola.spatial.coverage import degrees_between
+from cupola.spatial.layouts.coverage import degrees_between
+from cupola.spatial.metrics.advice import BLURRED_RE, MISPLACED_DEG
 from cupola.ui import theme
 from cupola.ui.document import Document
 from cupola.ui.studio import Studio

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cupola.arrays import Floats, Samples
-from cupola.spatial import dirac
+from cupola.spatial.ambisonics import dirac
 from cupola.upmix.cues import CueFinder
 from cupola.upmix.features import features
 from cupola.upmix.learned import PATCH_BINS as BINS

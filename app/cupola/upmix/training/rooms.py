@@ -6,9 +6,9 @@ from itertools import product
 import numpy as np
 
 from cupola.arrays import Floats, Samples
+from cupola.spatial.ambisonics.harmonics import harmonics
 from cupola.spatial.coordinates import normalised
-from cupola.spatial.distance import SPEED_OF_SOUND
-from cupola.spatial.harmonics import harmonics
+from cupola.spatial.sources.distance import SPEED_OF_SOUND
 from cupola.upmix.pairs import Pair, PanPot
 from cupola.upmix.training.sounds import RATE
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from cupola.arrays import Floats, Samples, Spectra
 from cupola.dsp import fourier, stft
+from cupola.spatial.ambisonics.harmonics import harmonics
 from cupola.spatial.coordinates import to_vectors
-from cupola.spatial.distance import SPEED_OF_SOUND
-from cupola.spatial.harmonics import harmonics
+from cupola.spatial.sources.distance import SPEED_OF_SOUND
 from cupola.upmix.pairs import PAIRS, Pair
 from cupola.upmix.tiles import frequencies, hop_at
 from cupola.upmix.training import rooms

@@ -1,0 +1,1 @@
+"""Ambisonic sound fields: their harmonics, transforms and analysis."""

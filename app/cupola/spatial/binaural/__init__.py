@@ -1,0 +1,1 @@
+"""Ambisonics on headphones."""

@@ -1,0 +1,1 @@
+"""Ambisonic decoders, with one module for each method."""

@@ -1,0 +1,1 @@
+"""Speaker layouts and their geometry."""

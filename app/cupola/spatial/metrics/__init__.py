@@ -1,0 +1,1 @@
+"""Measures of how well a layout and its decoder play."""

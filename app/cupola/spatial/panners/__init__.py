@@ -1,0 +1,1 @@
+"""Amplitude panners, which give each speaker a gain for a direction or a place."""

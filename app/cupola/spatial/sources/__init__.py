@@ -1,0 +1,1 @@
+"""What a source's directivity and distance do to its sound."""

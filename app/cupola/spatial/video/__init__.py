@@ -1,0 +1,1 @@
+"""The geometry of a video: how its picture lies on the sphere."""
