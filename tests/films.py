@@ -4,7 +4,7 @@ import av
 import cv2
 import numpy as np
 
-from cupola.session.object_paths import path_times, places_at
+from cupola.session.video.object_paths import path_times, places_at
 
 
 def texture(size, seed, grain=12, colour=(128, 128, 128), contrast=40):

@@ -3,7 +3,7 @@
 import numpy as np
 
 import cupola
-from cupola.session.automation import LIMITS
+from cupola.session.automation.curves import LIMITS
 from signals import noise, write
 
 NAMES = [

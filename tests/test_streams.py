@@ -12,8 +12,8 @@ from cupola.errors import FileError
 from cupola.files.audio import stream_count
 from cupola.picture.sync.placing import Alignment, Camera, placed
 from cupola.picture.sync.retiming import write_retimed
-from cupola.session.beam_tracks import beam_track
-from cupola.session.crossfades import edges_of
+from cupola.session.beds.beam_tracks import beam_track
+from cupola.session.clips.crossfades import edges_of
 from cupola.session.model import Clip, Session, Track
 from cupola.upmix.takes import ClipStereo, played_by
 

@@ -27,9 +27,8 @@ if TYPE_CHECKING:
     from cupola.picture.tracking.run import TrackingReport, track_video
     from cupola.render.export import ExportReport, export, export_all
     from cupola.room.model import ReflectionEdit, Shaping
-    from cupola.session.cartesian import CartesianBlock, ExcludedZone
     from cupola.session.delivery import Delivery
-    from cupola.session.imaging import Bed, Directivity, PatternBand, SpectralPan, Zone
+    from cupola.session.mixing.processing import Compressor, EqBand, Equaliser, Master
     from cupola.session.model import (
         Automation,
         Clip,
@@ -41,9 +40,10 @@ if TYPE_CHECKING:
         Tempo,
         Track,
     )
-    from cupola.session.object_paths import follower
-    from cupola.session.picture import SeenObject, Video
-    from cupola.session.processing import Compressor, EqBand, Equaliser, Master
+    from cupola.session.panning.cartesian import CartesianBlock, ExcludedZone
+    from cupola.session.panning.imaging import Bed, Directivity, PatternBand, SpectralPan, Zone
+    from cupola.session.video.object_paths import follower
+    from cupola.session.video.picture import SeenObject, Video
     from cupola.spatial.decoders.decoding import Decoding
     from cupola.spatial.layouts.layout import Layout, Speaker
     from cupola.spatial.microphones.microphone import Microphone
@@ -126,13 +126,13 @@ _HOMES = (
     "spatial.decoders.decoding",
     "spatial.microphones.microphone",
     "room.model",
-    "session.cartesian",
-    "session.imaging",
-    "session.processing",
-    "session.picture",
+    "session.panning.cartesian",
+    "session.panning.imaging",
+    "session.mixing.processing",
+    "session.video.picture",
     "session.model",
     "session.delivery",
-    "session.object_paths",
+    "session.video.object_paths",
     "upmix.settings",
     "files.layout_reading",
     "files.layout_file",

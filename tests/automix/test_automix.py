@@ -8,8 +8,8 @@ import cupola
 from cupola.automix import hearing, mpeg
 from cupola.cli.main import main
 from cupola.dsp.loudness import StepMeter, integrated_lufs
-from cupola.session.automation import Curves
-from cupola.session.orientation import Orientations
+from cupola.session.automation.curves import Curves
+from cupola.session.panning.orientation import Orientations
 from cupola.spatial.coordinates import to_vectors
 from signals import RATE, blocks_of, noise, power_db, track, write
 

@@ -12,7 +12,7 @@ from processed_scene import with_each
 from reference_scene import from_files, on_one_core, report
 
 from cupola import Automation, Directivity, Position, Session, SpectralPan
-from cupola.session.stage import ring_of_points
+from cupola.session.panning.listening_points import ring_of_points
 from signals import noise, track, write
 
 TRACKS, SECONDS, BLOCK, ROUNDS = 26, 2, 256, 3

@@ -16,8 +16,8 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from cupola.files.video import frame_at, probe
 from cupola.picture.tracking.run import detect_objects, find_moving, follow_box
-from cupola.session.objects import span_of
-from cupola.session.picture import Video, with_framing
+from cupola.session.video.objects import span_of
+from cupola.session.video.picture import Video, with_framing
 from films import pasted, sprite, texture, worst_error, write_film
 
 PEOPLE = "one-by-one-person-detection.mp4"

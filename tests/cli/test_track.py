@@ -7,9 +7,9 @@ from pythonosc.osc_message import OscMessage
 from cupola import extras
 from cupola.cli.main import main
 from cupola.files.session_file import open_session, save_session
-from cupola.session.automation import value_at
+from cupola.session.automation.curves import value_at
 from cupola.session.model import Session, Track
-from cupola.session.picture import SeenObject, Video
+from cupola.session.video.picture import SeenObject, Video
 from detectors import red_finder
 from films import pasted, sprite, texture, write_film
 from osc import own_socket, port_of

@@ -15,7 +15,7 @@ from cupola.files.adm.blocks import seconds
 from cupola.files.importing import import_files
 from cupola.files.session_file import checked
 from cupola.render.adm import export_adm
-from cupola.session.automation import value_at
+from cupola.session.automation.curves import value_at
 from cupola.spatial.panners.cube import from_cube
 from signals import RATE, ambix_gains, error_db, noise, power_db, read, write
 

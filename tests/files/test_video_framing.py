@@ -12,7 +12,7 @@ from cupola.files.importing import import_files
 from cupola.files.video import frame_at, probe
 from cupola.files.video_framing import framing_from
 from cupola.files.video_tags import VideoTags, matroska_tags, mp4_tags
-from cupola.session.picture import framing_of
+from cupola.session.video.picture import framing_of
 from cupola.spatial.video.framing import HEMISPHERE, PACKINGS, SPHERE, Framing
 from tagged_video import LEFT_EYE, bounds, eyes, matroska, mp4, st3d, sv3d, v1, vexu
 

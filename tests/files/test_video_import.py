@@ -24,7 +24,7 @@ from cupola import (
 from cupola.files.importing import import_files
 from cupola.files.relinking import find_below, missing_files, relinked
 from cupola.files.video_import import take_video
-from cupola.session.video_edits import move_video
+from cupola.session.video.video_edits import move_video
 
 
 def clap(channels=1):

@@ -10,7 +10,7 @@ from cupola.listening.conditions import plan
 from cupola.listening.design import Stimulus, System
 from cupola.listening.preparing import RenderCache
 from cupola.listening.takes import render_takes
-from cupola.session.picture import Video
+from cupola.session.video.picture import Video
 from cupola.spatial.decoders.decoding import Decoding
 from ebur128 import ffmpeg_levels
 from listening_tests import SYSTEMS, design_of, session_file

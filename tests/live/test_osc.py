@@ -15,7 +15,7 @@ from cupola.live.osc.inbox import MOST_PER_SECOND, MOST_QUERIES, Inbox
 from cupola.live.osc.packets import Message, encode
 from cupola.live.osc.placing import ObjectFields
 from cupola.live.pose import Centre, head_angles
-from cupola.session.automation import with_value
+from cupola.session.automation.curves import with_value
 from cupola.session.model import Position, Session, Track
 from osc import bundle, message
 

@@ -5,8 +5,8 @@ import pytest
 
 from cupola.errors import CupolaError
 from cupola.picture.tracking.run import detect_objects, find_moving, follow_box
-from cupola.session.objects import boxes_at, span_of
-from cupola.session.picture import Video
+from cupola.session.video.objects import boxes_at, span_of
+from cupola.session.video.picture import Video
 from detectors import red_finder
 from films import pasted, sprite, texture, worst_error, write_film
 

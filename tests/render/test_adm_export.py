@@ -15,7 +15,7 @@ from adm_files import chunks_of, everything, kinds
 from cupola.files import bw64
 from cupola.render.adm import export_adm
 from cupola.render.adm_paths import flight_path, swinging
-from cupola.session.automation import lane_value
+from cupola.session.automation.curves import lane_value
 from signals import RATE, ambix_gains, error_db, noise, power_db, read, track, write
 
 DITHER = 2e-7

@@ -3,8 +3,8 @@ import pytest
 
 from cupola import Position, Session, Track
 from cupola.render.analysis import speaker_image
-from cupola.session.imaging import Bed, SpectralPan, Zone
 from cupola.session.model import Automation
+from cupola.session.panning.imaging import Bed, SpectralPan, Zone
 from cupola.spatial.ambisonics.bed_format import BedFormat
 from cupola.spatial.coordinates import to_vectors
 

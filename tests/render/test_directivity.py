@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 import cupola
 from cupola import Automation, Directivity, PatternBand
-from cupola.session.imaging import Facing
-from cupola.session.orientation import Orientations
+from cupola.session.panning.imaging import Facing
+from cupola.session.panning.orientation import Orientations
 from cupola.spatial.coordinates import to_vectors
 from signals import RATE, error_db, exported, noise, read, response, splatter_db, tone, track, write
 

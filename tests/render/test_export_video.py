@@ -13,7 +13,7 @@ import cupola
 import signals
 from camera_sounds import RATE, babble, write_camera
 from cupola.files.audio import AudioReader, probe
-from cupola.session.picture import Video
+from cupola.session.video.picture import Video
 
 SOUND = babble(3) / 2
 needs_ffprobe = pytest.mark.skipif(not shutil.which("ffprobe"), reason="FFmpeg is not installed")

@@ -10,24 +10,16 @@ from msgspec.structs import replace
 
 import cupola
 from cupola import Clip, Compressor, EqBand, Session, Track
-from cupola.session import (
-    automation,
-    bed_edits,
-    clips,
-    directivity_edits,
-    edits,
-    groups,
-    lanes,
-    markers,
-    strip_edits,
-    swing_edits,
-    trajectories,
-    waypoints,
-)
-from cupola.session.directivity_presets import PRESETS, with_preset
-from cupola.session.generators import FlyBy, Orbit, Spiral, Wander, generated
+from cupola.session import edits, markers
+from cupola.session.automation import curves, lanes, trajectories, waypoints
+from cupola.session.automation.generators import FlyBy, Orbit, Spiral, Wander, generated
+from cupola.session.automation.write import AutomationPass
+from cupola.session.beds import bed_edits
+from cupola.session.clips import clip_edits
 from cupola.session.history import History
-from cupola.session.recording import AutomationPass
+from cupola.session.mixing import groups, strip_edits
+from cupola.session.panning import directivity_edits, spectral_pan_edits
+from cupola.session.panning.directivity_presets import PRESETS, with_preset
 
 
 def file_s(_clip):
@@ -41,8 +33,8 @@ class Pick:
         self.draw = data.draw
         self.track = self.one(range(len(session.tracks)))
         self.tracks = sorted({self.track, self.one(range(len(session.tracks)))})
-        self.clips = clips.clip_keys(session, self.tracks)[: self.one([1, 3])]
-        self.parameter = self.one(automation.ALL_PARAMETERS)
+        self.clips = clip_edits.clip_keys(session, self.tracks)[: self.one([1, 3])]
+        self.parameter = self.one(curves.ALL_PARAMETERS)
         self.time, self.amount = self.draw(st.floats(0, 30)), self.draw(st.floats(-400, 400))
         self.name = self.draw(st.text(min_size=1, max_size=4))
 
@@ -53,12 +45,12 @@ class Pick:
 def recorded(track, p):
     take = AutomationPass(track, p.parameter, p.time)
     take.add(p.time + 0.5, p.amount)
-    return automation.with_lane(track, p.parameter, take.ended(p.time + 1))
+    return curves.with_lane(track, p.parameter, take.ended(p.time + 1))
 
 
 def on_a_point(change):
     def edit(track, p):
-        points = automation.lane(track, p.parameter)
+        points = curves.lane(track, p.parameter)
         return change(track, p, p.one(range(len(points)))) if points else track
 
     return edit
@@ -75,9 +67,9 @@ def on_a_waypoint(change):
 TRACK_EDITS = [
     lambda t, p: replace(t, name=p.name, mute=not t.mute, height=p.one([30, 90])),
     lambda t, p: replace(t, panner=p.one(["vbap", "head_locked", "direct"]), doppler=True),
-    lambda t, p: automation.with_value(t, p.parameter, p.amount, p.time),
-    lambda t, p: automation.with_bypass(t, p.parameter, p.amount > 0),
-    lambda t, p: automation.without_lane(t, p.parameter, p.time),
+    lambda t, p: curves.with_value(t, p.parameter, p.amount, p.time),
+    lambda t, p: curves.with_bypass(t, p.parameter, p.amount > 0),
+    lambda t, p: curves.without_lane(t, p.parameter, p.time),
     recorded,
     lambda t, p: lanes.add_point(t, p.parameter, p.time, p.amount)[0],
     lambda t, p: lanes.draw_stroke(t, p.parameter, p.time + np.arange(3.0), np.ones(3)),
@@ -93,24 +85,28 @@ TRACK_EDITS = [
     lambda t, p: with_preset(t, p.one(PRESETS)),
     lambda t, p: directivity_edits.with_model(t, p.one(["template", "array", "bands", None])),
     lambda t, p: directivity_edits.with_facing(t, p.one(["free", "path", "listener"]), p.time),
-    lambda t, p: swing_edits.with_swing_model(t, p.one(["sinusoid", "curve", None])),
+    lambda t, p: spectral_pan_edits.with_swing_model(t, p.one(["sinusoid", "curve", None])),
     lambda t, p: replace(t, bed=bed_edits.with_zone(t.bed, p.amount, p.time)),
     lambda t, p: replace(t, bed=bed_edits.with_mirror(t.bed, "up_down", p.amount > 0)),
 ]
 CLIP_EDITS = [
-    lambda s, p: clips.split_clips(s, p.clips, p.time, file_s)[0],
-    lambda s, p: clips.move_clips(s, p.clips, p.time - 10, p.one([-1, 0, 1]), file_s)[0],
-    lambda s, p: clips.duplicate_clips(s, p.clips, None, 0, file_s)[0],
-    lambda s, p: clips.paste_clips(s, clips.copy_clips(s, p.clips, file_s), p.time, 1, file_s)[0],
-    lambda s, p: clips.remove_clips(s, p.clips, file_s),
+    lambda s, p: clip_edits.split_clips(s, p.clips, p.time, file_s)[0],
+    lambda s, p: clip_edits.move_clips(s, p.clips, p.time - 10, p.one([-1, 0, 1]), file_s)[0],
+    lambda s, p: clip_edits.duplicate_clips(s, p.clips, None, 0, file_s)[0],
+    lambda s, p: clip_edits.paste_clips(
+        s, clip_edits.copy_clips(s, p.clips, file_s), p.time, 1, file_s
+    )[0],
+    lambda s, p: clip_edits.remove_clips(s, p.clips, file_s),
     *(
-        lambda s, p, change=change: clips.change_clips(s, p.clips, lambda c: change(c, p), file_s)
+        lambda s, p, change=change: clip_edits.change_clips(
+            s, p.clips, lambda c: change(c, p), file_s
+        )
         for change in (
-            lambda c, p: clips.trimmed_start(c, p.time, 20),
-            lambda c, p: clips.trimmed_end(c, p.time, 20),
-            lambda c, p: clips.slipped(c, p.time, 20),
-            lambda c, p: clips.faded(c, "fade_in", p.time, 20),
-            lambda c, p: clips.amplified(c, p.amount),
+            lambda c, p: clip_edits.trimmed_start(c, p.time, 20),
+            lambda c, p: clip_edits.trimmed_end(c, p.time, 20),
+            lambda c, p: clip_edits.slipped(c, p.time, 20),
+            lambda c, p: clip_edits.faded(c, "fade_in", p.time, 20),
+            lambda c, p: clip_edits.amplified(c, p.amount),
         )
     ),
 ]

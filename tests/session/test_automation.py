@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cupola import Automation, Position, Track
-from cupola.session.automation import Curves, value_at, with_value, without_lane
+from cupola.session.automation.curves import Curves, value_at, with_value, without_lane
 
 times = st.integers(0, 86_400_000).map(lambda ms: ms / 1000)
 lanes = st.dictionaries(times, st.floats(-720, 720), max_size=5).map(lambda d: sorted(d.items()))

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 import cupola
 from array_scenes import apart, unit
 from cupola import Automation, Bed, Clip, Position, Track
-from cupola.session.automation import value_at
-from cupola.session.beam_tracks import beam_track
-from cupola.session.bed_turning import heard_at, turned_to
+from cupola.session.automation.curves import value_at
+from cupola.session.beds.beam_tracks import beam_track
+from cupola.session.beds.rotation import heard_at, turned_to
 from signals import RATE, ambix_gains, constant, exported, write
 
 AROUND, UP = st.floats(-180, 180), st.floats(-90, 90)

@@ -10,9 +10,9 @@ from msgspec.structs import replace
 import signals
 from cupola import Clip, Session, Track
 from cupola.files.session_file import checked
-from cupola.session import clips
-from cupola.session.crossfades import CUT_FADE_S as CUT
-from cupola.session.crossfades import clip_length
+from cupola.session.clips import clip_edits
+from cupola.session.clips.crossfades import CUT_FADE_S as CUT
+from cupola.session.clips.crossfades import clip_length
 
 FILE, OTHER, FILE_S = Path("voice.wav").absolute(), Path("bass.wav").absolute(), 10.0
 CLIP = Clip(file=FILE, start=5)
@@ -32,20 +32,20 @@ def fades(session):
 
 
 def changed(session, key, change, *values, file_s=file_s):
-    return clips.change_clips(session, [key], lambda c: change(c, *values, file_s(c)), file_s)
+    return clip_edits.change_clips(session, [key], lambda c: change(c, *values, file_s(c)), file_s)
 
 
 def moved(session, key, seconds, tracks=0):
-    return clips.move_clips(session, [key], seconds, tracks, file_s)[0]
+    return clip_edits.move_clips(session, [key], seconds, tracks, file_s)[0]
 
 
 def halves():
-    return clips.split_clips(session_of(CLIP), [FIRST], 9, file_s)[0]
+    return clip_edits.split_clips(session_of(CLIP), [FIRST], 9, file_s)[0]
 
 
 def test_clips_move_together_and_stop_at_the_edges():
-    session, keys = clips.move_clips(halves(), [SECOND, FIRST], -60, 5, file_s)
-    assert [clips.clip_at(session, key).start for key in keys] == [4, 0]
+    session, keys = clip_edits.move_clips(halves(), [SECOND, FIRST], -60, 5, file_s)
+    assert [clip_edits.clip_at(session, key).start for key in keys] == [4, 0]
     assert {track for track, _ in keys} == {1}
     assert fades(session) == [(0, 0), (0, 0)]
 
@@ -54,36 +54,43 @@ def test_clips_move_together_and_stop_at_the_edges():
 def test_trimming_leaves_the_audio_in_place_and_within_its_file(trims):
     clip = CLIP
     for left, seconds in trims:
-        clip = (clips.trimmed_start if left else clips.trimmed_end)(clip, seconds, FILE_S)
+        clip = (clip_edits.trimmed_start if left else clip_edits.trimmed_end)(clip, seconds, FILE_S)
         length = clip_length(clip, FILE_S)
         assert clip.start - clip.offset == pytest.approx(5)
-        assert clips.SHORTEST_CLIP_S - 1e-9 <= length <= FILE_S - clip.offset + 1e-9
+        assert clip_edits.SHORTEST_CLIP_S - 1e-9 <= length <= FILE_S - clip.offset + 1e-9
 
 
 def test_a_cut_edge_has_a_fade_until_it_is_restored():
     cut = changed(
-        changed(session_of(CLIP), FIRST, clips.trimmed_start, 6), FIRST, clips.trimmed_end, 9
+        changed(session_of(CLIP), FIRST, clip_edits.trimmed_start, 6),
+        FIRST,
+        clip_edits.trimmed_end,
+        9,
     )
     assert fades(cut) == [(CUT, CUT)]
-    whole = changed(changed(cut, FIRST, clips.trimmed_start, 0), FIRST, clips.trimmed_end, 99)
+    whole = changed(
+        changed(cut, FIRST, clip_edits.trimmed_start, 0), FIRST, clip_edits.trimmed_end, 99
+    )
     assert whole == session_of(CLIP)
 
 
 def test_slipping_keeps_the_edges_and_stays_within_the_file():
     part = replace(CLIP, offset=6)
-    assert clips.slipped(part, 2, FILE_S) == replace(CLIP, offset=2, length=4)
-    assert clips.slipped(part, 9, FILE_S) == part
-    assert clips.slipped(CLIP, 2, FILE_S) == replace(CLIP, offset=2)
+    assert clip_edits.slipped(part, 2, FILE_S) == replace(CLIP, offset=2, length=4)
+    assert clip_edits.slipped(part, 9, FILE_S) == part
+    assert clip_edits.slipped(CLIP, 2, FILE_S) == replace(CLIP, offset=2)
 
 
 def test_halves_get_fades_when_they_part_and_lose_them_when_they_meet():
     apart = moved(halves(), SECOND, 1.1)
     assert fades(apart) == [(0, CUT), (CUT, 0)]
     assert moved(apart, SECOND, -1.1) == halves()
-    assert fades(clips.remove_clips(halves(), [FIRST], file_s)) == [(CUT, 0)]
-    quieter = clips.change_clips(halves(), [FIRST], partial(clips.amplified, gain_db=-6), file_s)
+    assert fades(clip_edits.remove_clips(halves(), [FIRST], file_s)) == [(CUT, 0)]
+    quieter = clip_edits.change_clips(
+        halves(), [FIRST], partial(clip_edits.amplified, gain_db=-6), file_s
+    )
     assert fades(quieter) == [(0, CUT), (CUT, 0)]
-    assert fades(changed(halves(), SECOND, clips.faded, "fade_in", 1)) == [(0, CUT), (1, 0)]
+    assert fades(changed(halves(), SECOND, clip_edits.faded, "fade_in", 1)) == [(0, CUT), (1, 0)]
 
 
 def shapes(session):
@@ -101,25 +108,25 @@ def test_a_crossfade_comes_and_goes_with_the_overlap():
 
 
 def test_halves_in_step_cross_linearly():
-    crossed = changed(halves(), SECOND, clips.trimmed_start, 8)
+    crossed = changed(halves(), SECOND, clip_edits.trimmed_start, 8)
     assert shapes(crossed) == [("power", "linear"), ("linear", "power")]
-    assert changed(crossed, SECOND, clips.trimmed_start, 9) == halves()
+    assert changed(crossed, SECOND, clip_edits.trimmed_start, 9) == halves()
 
 
 def test_fades_set_by_hand_survive_edits_elsewhere():
     crossed = moved(session_of(CLIP, Clip(file=OTHER, start=20)), SECOND, -7)
-    own = changed(crossed, SECOND, clips.faded, "fade_in", 0.5)
-    assert fades(changed(own, SECOND, clips.trimmed_end, 20)) == [(0, 2), (0.5, CUT)]
-    assert fades(clips.move_clips(own, [FIRST, SECOND], 1.7, 1, file_s)[0]) == fades(own)
+    own = changed(crossed, SECOND, clip_edits.faded, "fade_in", 0.5)
+    assert fades(changed(own, SECOND, clip_edits.trimmed_end, 20)) == [(0, 2), (0.5, CUT)]
+    assert fades(clip_edits.move_clips(own, [FIRST, SECOND], 1.7, 1, file_s)[0]) == fades(own)
 
 
 def test_a_copy_leaves_its_crossfade_behind_and_brings_the_tracks_it_needs():
     crossed = moved(session_of(CLIP, Clip(file=OTHER, start=20)), SECOND, -7)
-    crossed, _ = clips.add_clips(crossed, [(1, CLIP)])
-    copies = clips.copy_clips(crossed, [SECOND, (1, 0)], file_s)
-    pasted, keys = clips.paste_clips(crossed, copies, 100, 1, file_s)
+    crossed, _ = clip_edits.add_clips(crossed, [(1, CLIP)])
+    copies = clip_edits.copy_clips(crossed, [SECOND, (1, 0)], file_s)
+    pasted, keys = clip_edits.paste_clips(crossed, copies, 100, 1, file_s)
     assert keys == [(1, 1), (2, 0)]
-    assert clips.clip_at(pasted, keys[0]) == Clip(file=OTHER, start=108)
+    assert clip_edits.clip_at(pasted, keys[0]) == Clip(file=OTHER, start=108)
 
 
 @pytest.mark.parametrize("rate", [48_000, 44_100])
@@ -127,22 +134,24 @@ def test_halves_null_against_the_whole_even_when_they_overlap(tmp_path, rate):
     file = signals.write(tmp_path / "noise.wav", signals.noise(1, rate=rate), rate)
     clip = Clip(file=file, start=0.10001, gain_db=-3, fade_in=0.1, fade_out=0.1)
     whole = session_of(clip)
-    split, _ = clips.split_clips(whole, [FIRST], 0.543219, lambda _: 1.0)
-    crossed = changed(split, FIRST, clips.trimmed_end, 0.75, file_s=lambda _: 1.0)
+    split, _ = clip_edits.split_clips(whole, [FIRST], 0.543219, lambda _: 1.0)
+    crossed = changed(split, FIRST, clip_edits.trimmed_end, 0.75, file_s=lambda _: 1.0)
     sounds = [signals.exported(tmp_path, s.tracks[0], order=1) for s in (whole, split, crossed)]
     assert np.array_equal(sounds[1], sounds[0])
     assert signals.error_db(sounds[2], sounds[0]) < -80
 
 
 EDITS = [
-    lambda s, keys, x: clips.split_clips(s, keys, x, file_s)[0],
-    lambda s, keys, x: clips.move_clips(s, keys, x - 10, round(x) % 3 - 1, file_s)[0],
-    lambda s, keys, x: clips.duplicate_clips(s, keys, None, 0, file_s)[0],
-    lambda s, keys, x: clips.paste_clips(s, clips.copy_clips(s, keys, file_s), x, 1, file_s)[0],
-    lambda s, keys, x: changed(s, keys[0], clips.trimmed_start, x),
-    lambda s, keys, x: changed(s, keys[0], clips.trimmed_end, x),
-    lambda s, keys, x: changed(s, keys[0], clips.slipped, x - 5),
-    lambda s, keys, x: changed(s, keys[0], clips.faded, "fade_out", x - 5),
+    lambda s, keys, x: clip_edits.split_clips(s, keys, x, file_s)[0],
+    lambda s, keys, x: clip_edits.move_clips(s, keys, x - 10, round(x) % 3 - 1, file_s)[0],
+    lambda s, keys, x: clip_edits.duplicate_clips(s, keys, None, 0, file_s)[0],
+    lambda s, keys, x: clip_edits.paste_clips(
+        s, clip_edits.copy_clips(s, keys, file_s), x, 1, file_s
+    )[0],
+    lambda s, keys, x: changed(s, keys[0], clip_edits.trimmed_start, x),
+    lambda s, keys, x: changed(s, keys[0], clip_edits.trimmed_end, x),
+    lambda s, keys, x: changed(s, keys[0], clip_edits.slipped, x - 5),
+    lambda s, keys, x: changed(s, keys[0], clip_edits.faded, "fade_out", x - 5),
 ]
 
 
@@ -150,7 +159,7 @@ EDITS = [
 def test_any_edits_leave_a_valid_session_with_fades_inside_their_clips(steps, data):
     session = session_of(CLIP, Clip(file=OTHER, start=16))
     for edit, seconds in steps:
-        everything = clips.clip_keys(session, range(len(session.tracks)))
+        everything = clip_edits.clip_keys(session, range(len(session.tracks)))
         keys = data.draw(st.lists(st.sampled_from(everything), min_size=1, max_size=3, unique=True))
         session = edit(session, keys, seconds)
         assert checked(session) == session

@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 
 from cupola import Automation, Directivity, Position, Session, Track
 from cupola.files.session_file import checked
-from cupola.session import directivity_edits as edits
-from cupola.session.automation import with_value
-from cupola.session.directivity_presets import PRESETS, preset_name, with_preset
-from cupola.session.orientation import Orientations
+from cupola.session.automation.curves import with_value
+from cupola.session.panning import directivity_edits as edits
+from cupola.session.panning.directivity_presets import PRESETS, preset_name, with_preset
+from cupola.session.panning.orientation import Orientations
 from cupola.session.radiation import radiated
 
 FACINGS = st.sampled_from(["listener", "free", "path"])

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from cupola import Clip, Session, Track
 from cupola.session import edits
-from cupola.session.groups import audible
+from cupola.session.mixing.groups import audible
 
 FILE = Path("voice.wav").absolute()
 CLIP = Clip(file=FILE, start=5)

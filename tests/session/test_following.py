@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 from cupola import Clip, Session, Track
 from cupola.files.session_file import checked
-from cupola.session.automation import value_at
-from cupola.session.clips import duplicate_clips, move_clips
-from cupola.session.following import with_points_carried
+from cupola.session.automation.curves import value_at
+from cupola.session.automation.follow_clips import with_points_carried
+from cupola.session.clips.clip_edits import duplicate_clips, move_clips
 from cupola.session.model import Automation
 
 FILE = Path("voice.wav").absolute()

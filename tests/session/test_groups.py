@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from cupola import Session, Track
 from cupola.files.session_file import checked
-from cupola.session import groups
+from cupola.session.mixing import groups
 
 
 def named(*names):

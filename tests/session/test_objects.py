@@ -6,12 +6,12 @@ from msgspec.structs import replace
 
 from cupola.errors import FileError
 from cupola.files.session_file import open_session, save_session
-from cupola.session.automation import value_at
+from cupola.session.automation.curves import value_at
 from cupola.session.edits import PALETTE
 from cupola.session.model import Automation, Session, Track
-from cupola.session.object_paths import follower, following, usual_distance, with_followers
-from cupola.session.objects import add_objects, boxes_at, join_objects, object_at, objects_of
-from cupola.session.picture import SeenObject, Video
+from cupola.session.video.object_paths import follower, following, usual_distance, with_followers
+from cupola.session.video.objects import add_objects, boxes_at, join_objects, object_at, objects_of
+from cupola.session.video.picture import SeenObject, Video
 
 FLAT = Video(file=Path("/film.mp4"), field_of_view=90)
 ROUND = Video(file=Path("/film.mp4"), projection="equirectangular")

@@ -6,8 +6,9 @@ from msgspec.structs import replace
 
 from cupola import Session, Track
 from cupola.files.session_file import checked
-from cupola.session import bed_edits, swing_edits
-from cupola.session.imaging import Bed, SpectralPan, corridor, pans
+from cupola.session.beds import bed_edits
+from cupola.session.panning import spectral_pan_edits
+from cupola.session.panning.imaging import Bed, SpectralPan, corridor, pans
 from cupola.spatial.panners.spectral import drawn_curve, erb_sinusoid
 
 HERTZ = np.geomspace(20, 20_000, 500)
@@ -27,7 +28,7 @@ def assert_valid(**values):
 
 @given(SINUSOIDS)
 def test_a_sinusoid_and_its_curve_are_within_a_degree(pan):
-    curve = swing_edits.sinusoid_as_curve(pan)
+    curve = spectral_pan_edits.sinusoid_as_curve(pan)
     assert_valid(spectral_pan=curve)
     assert 30 * np.abs(pans(curve, HERTZ) - pans(pan, HERTZ)).max() < 1
     assert len(curve.curve) <= 10 * pan.lobes + 6
@@ -35,8 +36,8 @@ def test_a_sinusoid_and_its_curve_are_within_a_degree(pan):
 
 @given(SINUSOIDS, AUDIBLE, AUDIBLE)
 def test_sliding_carries_the_wave_along(pan, from_hz, to_hz):
-    slid = replace(pan, phase=pan.phase + swing_edits.phase_slide(pan, from_hz, to_hz))
-    assert_valid(spectral_pan=swing_edits.stretched_sinusoid(pan, from_hz, to_hz))
+    slid = replace(pan, phase=pan.phase + spectral_pan_edits.phase_slide(pan, from_hz, to_hz))
+    assert_valid(spectral_pan=spectral_pan_edits.stretched_sinusoid(pan, from_hz, to_hz))
     was = erb_sinusoid(from_hz, pan.lobes, pan.phase)
     assert erb_sinusoid(to_hz, slid.lobes, slid.phase) == pytest.approx(was, abs=0.002)
 
@@ -45,24 +46,24 @@ def test_sliding_carries_the_wave_along(pan, from_hz, to_hz):
 def test_a_curve_stays_valid_and_in_order(strokes, point):
     pan = SpectralPan(model="curve")
     for stroke in strokes:
-        pan = swing_edits.with_stroke(pan, stroke)
-    pan, index = swing_edits.with_curve_point(pan, point)
+        pan = spectral_pan_edits.with_stroke(pan, stroke)
+    pan, index = spectral_pan_edits.with_curve_point(pan, point)
     assert_valid(spectral_pan=pan)
     assert (np.diff([hertz for hertz, _ in pan.curve]) > 0).all()
-    assert pan.curve[index] not in swing_edits.without_curve_point(pan, index).curve
+    assert pan.curve[index] not in spectral_pan_edits.without_curve_point(pan, index).curve
 
 
 def test_a_stroke_replaces_its_stretch_and_what_it_doubles_back_over():
     pan = SpectralPan(model="curve", curve=((50, 0.5), (1000, 0.5), (9000, 0.5)))
     stroke = [(400, 1), (800, 1), (1600, 1), (3200, 1), (3200, -1), (1600, -1)]
-    curve = swing_edits.with_stroke(pan, stroke).curve
+    curve = spectral_pan_edits.with_stroke(pan, stroke).curve
     assert list(drawn_curve(np.array([50, 600, 2000, 9000]), curve)) == [0.5, 1, -1, 0.5]
 
 
 @given(SINUSOIDS, st.lists(st.tuples(THIRDS, PANS, PANS), max_size=20, unique_by=lambda p: p[0]))
 def test_a_sinusoid_in_an_envelope_and_its_curve_are_within_a_degree(pan, envelope):
     pan = replace(pan, envelope=tuple(envelope))
-    curve = swing_edits.sinusoid_as_curve(pan)
+    curve = spectral_pan_edits.sinusoid_as_curve(pan)
     assert_valid(spectral_pan=curve)
     assert 30 * np.abs(pans(curve, HERTZ) - pans(pan, HERTZ)).max() < 1
 
@@ -71,30 +72,32 @@ def test_a_sinusoid_in_an_envelope_and_its_curve_are_within_a_degree(pan, envelo
 def test_an_envelope_stays_valid_and_its_edges_never_cross(strokes, point, moved):
     pan = SpectralPan()
     for stroke in strokes:
-        pan = swing_edits.with_edge_stroke(pan, stroke)
-    pan, index = swing_edits.with_point_moved(*swing_edits.with_curve_point(pan, point), moved)
+        pan = spectral_pan_edits.with_edge_stroke(pan, stroke)
+    pan, index = spectral_pan_edits.with_point_moved(
+        *spectral_pan_edits.with_curve_point(pan, point), moved
+    )
     assert_valid(spectral_pan=pan)
     assert (np.diff([hertz for hertz, _, _ in pan.envelope]) > 0).all()
     assert all(right <= left for _, right, left in pan.envelope)
-    assert swing_edits.curve_points(pan)[index][1] == pytest.approx(
+    assert spectral_pan_edits.curve_points(pan)[index][1] == pytest.approx(
         np.clip(moved[1], -1, 1), abs=1e-3
     )
 
 
 def test_a_stroke_draws_the_nearer_edge_and_a_scribble_still_fits():
     pan = SpectralPan(envelope=((100, -1, 1), (1000, -0.2, 1), (10_000, -1, 1)))
-    drawn = swing_edits.with_edge_stroke(pan, [(500, 0.6), (2000, 0.6)])
+    drawn = spectral_pan_edits.with_edge_stroke(pan, [(500, 0.6), (2000, 0.6)])
     edges = corridor(drawn, np.array([100, 1000, 10_000]))
     assert edges == pytest.approx(np.array([[-1, -0.2, -1], [1, 0.6, 1]]))
     scribble = [(hertz, 1 - index % 2) for index, hertz in enumerate(HERTZ)]
-    assert_valid(spectral_pan=swing_edits.with_edge_stroke(pan, scribble))
+    assert_valid(spectral_pan=spectral_pan_edits.with_edge_stroke(pan, scribble))
 
 
 def test_each_model_keeps_the_settings_of_the_other():
     track = Track(spectral_pan=SpectralPan(lobes=3, curve=((500, 1),)))
-    there = swing_edits.with_swing_model(track, "curve")
-    assert swing_edits.with_swing_model(there, "sinusoid") == track
-    assert swing_edits.with_swing_model(there, None) == Track()
+    there = spectral_pan_edits.with_swing_model(track, "curve")
+    assert spectral_pan_edits.with_swing_model(there, "sinusoid") == track
+    assert spectral_pan_edits.with_swing_model(there, None) == Track()
 
 
 @given(st.lists(st.tuples(*[st.floats(-1000, 1000)] * 4), min_size=1, max_size=10))

@@ -1,7 +1,7 @@
 import pytest
 
 from cupola import Track
-from cupola.session.placement import spread
+from cupola.session.panning.placement import spread
 
 
 def test_anchors_keep_to_the_front_and_cymbals_go_up():

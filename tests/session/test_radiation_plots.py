@@ -3,7 +3,7 @@ import pytest
 from msgspec.structs import replace
 
 from cupola import Automation, Directivity, PatternBand, Position, Track
-from cupola.session.directivity_presets import PRESETS
+from cupola.session.panning.directivity_presets import PRESETS
 from cupola.session.radiation_plots import (
     HeardResponse,
     Lobe,

@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cupola import Automation, Track
-from cupola.session.automation import lane_value
-from cupola.session.recording import AutomationPass, spliced
+from cupola.session.automation.curves import lane_value
+from cupola.session.automation.write import AutomationPass, spliced
 from cupola.spatial.coordinates import wrapped
 
 

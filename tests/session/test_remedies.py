@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from cupola.files.layout_file import load_layout
 from cupola.files.session_file import checked
 from cupola.session.model import Session
-from cupola.session.remedies import remedy
+from cupola.session.speakers.remedies import remedy
 from cupola.spatial.decoders.decoding import METHODS, Decoding
 from cupola.spatial.metrics.advice import Topic
 

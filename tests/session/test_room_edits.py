@@ -7,8 +7,7 @@ from cupola import CupolaError, Session, Track
 from cupola.files.session_rules import fault, fault_of_edit
 from cupola.room.model import PRESETS, UNSHAPED
 from cupola.session.edits import set_tracks
-from cupola.session.model import RoomBus, RoomPreset
-from cupola.session.rooms import (
+from cupola.session.mixing.rooms import (
     add_room,
     edit_reflection,
     make_first,
@@ -18,6 +17,7 @@ from cupola.session.rooms import (
     set_source,
     shape_room,
 )
+from cupola.session.model import RoomBus, RoomPreset
 
 TWO = set_tracks(
     add_room(add_room(Session(tracks=(Track(), Track())), "hall"), "hall"), [1], room="Hall 2"

@@ -5,17 +5,17 @@ from hypothesis import strategies as st
 
 import signals
 from cupola.files.session_file import checked
-from cupola.session import waypoints
-from cupola.session.automation import PLACE, Curves, lane, with_bypass
-from cupola.session.generators import FlyBy, Orbit, Spiral, Wander, generated
-from cupola.session.model import Automation, Position, Session, Track
-from cupola.session.trajectories import (
+from cupola.session.automation import waypoints
+from cupola.session.automation.curves import PLACE, Curves, lane, with_bypass
+from cupola.session.automation.generators import FlyBy, Orbit, Spiral, Wander, generated
+from cupola.session.automation.trajectories import (
     span_from,
     stroke_trajectory,
     to_points,
     with_trajectory,
     without_trajectory,
 )
+from cupola.session.model import Automation, Position, Session, Track
 from cupola.spatial.sources.distance import SPEED_OF_SOUND
 
 SPAN = 2.0, 10.0

@@ -7,12 +7,12 @@ from msgspec.structs import replace
 import cupola
 import signals
 from cupola.files.session_rules import fault_of_edit
-from cupola.session import clips
-from cupola.session.clip_matching import followed
+from cupola.session.beds.upmix_edits import bed_track, with_beds_heard, with_beds_kept
+from cupola.session.clips import clip_edits
+from cupola.session.clips.clip_matching import followed
 from cupola.session.edits import duplicate_tracks, move_tracks, remove_tracks
+from cupola.session.mixing.processing import Compressor, Equaliser
 from cupola.session.model import Automation, Clip, Group, Position, RoomBus, Session, Track
-from cupola.session.processing import Compressor, Equaliser
-from cupola.session.upmix_edits import bed_track, with_beds_heard, with_beds_kept
 
 FIRST, SECOND = (Clip(file=Path("a.wav"), start=s, offset=s, length=4.0) for s in (0.0, 10.0))
 BED = Clip(file=Path("bed.wav"))
@@ -100,10 +100,10 @@ def test_a_head_locked_track_has_no_place_to_hand_on():
         (move_tracks(MIX, [0], 2)[0], [(1, 1)]),
         (duplicate_tracks(MIX, [0])[0], [(0, 1)]),
         (remove_tracks(MIX, [0]), []),
-        (clips.remove_clips(MIX, [(0, 0)], seconds), [(0, 0)]),
-        (clips.remove_clips(MIX, [(0, 1)], seconds), []),
-        (clips.move_clips(MIX, [(0, 0), (0, 1)], 10, 0, seconds)[0], [(0, 1)]),
-        (clips.move_clips(MIX, [(0, 1)], 70, 1, seconds)[0], [(1, 1)]),
+        (clip_edits.remove_clips(MIX, [(0, 0)], seconds), [(0, 0)]),
+        (clip_edits.remove_clips(MIX, [(0, 1)], seconds), []),
+        (clip_edits.move_clips(MIX, [(0, 0), (0, 1)], 10, 0, seconds)[0], [(0, 1)]),
+        (clip_edits.move_clips(MIX, [(0, 1)], 70, 1, seconds)[0], [(1, 1)]),
     ],
 )
 def test_a_clip_is_followed_through_edits(session, expected):

@@ -7,7 +7,7 @@ from cupola.errors import CupolaError
 from cupola.files.layout_file import load_layout
 from cupola.files.session_file import checked
 from cupola.session.model import Session
-from cupola.session.venue_edits import adjusted, on_outputs, with_layout, with_role
+from cupola.session.speakers.venue_edits import adjusted, on_outputs, with_layout, with_role
 from cupola.spatial.decoders.decoding import Decoding
 from cupola.spatial.layouts.layout import Matrix
 from cupola.spatial.layouts.layout_edits import changed

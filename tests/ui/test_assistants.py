@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QAbstractButton, QComboBox, QLineEdit, QScrollArea
 
 import cupola
 import signals
-from cupola.session.rooms import add_room
+from cupola.session.mixing.rooms import add_room
 from cupola.ui.widgets.controls import Choice
 from gestures import choose, press, settle
 

@@ -7,8 +7,8 @@ from msgspec.structs import replace
 
 import signals
 from cupola.session.edits import duplicate_tracks, labelled, set_tracks
-from cupola.session.matching import matched
 from cupola.session.model import Automation, Clip, Position, Session
+from cupola.session.track_matching import matched
 from cupola.ui.audition import Proposal
 from cupola.ui.automix.carrying import carried
 from gestures import click, press

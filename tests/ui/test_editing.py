@@ -3,7 +3,7 @@ from PySide6.QtWidgets import QApplication
 
 from cupola import Clip, Session, Track
 from cupola.session.edits import set_tracks
-from cupola.session.groups import grouped, set_group
+from cupola.session.mixing.groups import grouped, set_group
 from cupola.session.model import Automation
 from cupola.ui import theme
 from cupola.ui.timeline import canvas

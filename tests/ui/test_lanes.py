@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from PySide6.QtWidgets import QApplication
 
-from cupola.session.automation import value_at, with_lane
+from cupola.session.automation.curves import value_at, with_lane
 from cupola.session.edits import change_tracks, set_tracks
-from cupola.session.imaging import Directivity
+from cupola.session.panning.imaging import Directivity
 from cupola.ui.timeline.readings import value_text
 from gestures import ALT, CTRL, click, double_click, drag, press, type_text
 

@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QApplication, QDialog, QTextBrowser, QToolButton, 
 
 from cupola.files.recovery import Autosaver, left_behind
 from cupola.session.edits import set_tracks
+from cupola.session.mixing.processing import Compressor, Equaliser
 from cupola.session.model import Automation
-from cupola.session.processing import Compressor, Equaliser
 from cupola.spatial.coordinates import to_vectors
 from cupola.ui.dialogs.recover import RecoverDialog
 from cupola.ui.widgets.projections import FlatMap

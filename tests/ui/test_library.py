@@ -11,7 +11,7 @@ import signals
 from cupola.files.library_folders import library_folders
 from cupola.picture.library import scanning
 from cupola.picture.library.index import index_file
-from cupola.session.picture import SeenObject, Video
+from cupola.session.video.picture import SeenObject, Video
 from films import write_film
 from gestures import LEFT, PLAIN, SHIFT, audio_file, click, drag, drop, press, settle, type_text
 from library_files import bext, wav

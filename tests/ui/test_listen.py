@@ -11,7 +11,7 @@ from cupola.listening.design_file import open_design, save_design
 from cupola.listening.results.analysis import results_of
 from cupola.listening.results.anova import repeated_measures
 from cupola.listening.templates import TEMPLATES
-from cupola.session.picture import Video
+from cupola.session.video.picture import Video
 from cupola.spatial.coordinates import to_vectors, wrapped
 from cupola.ui.loudness_meter import LoudnessMeter
 from gestures import choose, click, drag, press, settle, type_into, type_text

@@ -7,7 +7,7 @@ import films
 from cupola.listening.answers import read_answers
 from cupola.listening.design import Direction, Stimulus, System
 from cupola.listening.design_file import open_design
-from cupola.session.picture import Video
+from cupola.session.video.picture import Video
 from gestures import choose, click, colour_at, press, settle, type_into, type_text
 from listening_tests import get_up, open_test, session_file, sit_down
 

@@ -5,8 +5,8 @@ from PySide6.QtWidgets import QApplication, QToolButton
 
 from cupola import Session, Track
 from cupola.files.session_file import checked
-from cupola.session.automation import value_at
-from cupola.session.groups import audible
+from cupola.session.automation.curves import value_at
+from cupola.session.mixing.groups import audible
 from cupola.ui import theme
 from cupola.ui.mixer import console
 from gestures import (

@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QApplication
 from cupola import Session, Track
 from cupola.dsp.levels import SILENT_DB
 from cupola.session.edits import set_tracks
-from cupola.session.groups import grouped
-from cupola.session.processing import EqBand, Equaliser
-from cupola.session.rooms import add_room
+from cupola.session.mixing.groups import grouped
+from cupola.session.mixing.processing import EqBand, Equaliser
+from cupola.session.mixing.rooms import add_room
 from cupola.ui import theme
 from gestures import RIGHT, click, colour_at, double_click, pick, press, type_text
 

@@ -1,6 +1,6 @@
 from PySide6.QtWidgets import QFrame
 
-from cupola.session.strip_edits import set_master
+from cupola.session.mixing.strip_edits import set_master
 from gestures import drop, press, settle
 from signals import noise, write
 

@@ -26,7 +26,7 @@ import signals
 from counted_video import picture, write
 from cupola import Video
 from cupola.listening.templates import TEMPLATES
-from cupola.session.rooms import add_room
+from cupola.session.mixing.rooms import add_room
 from cupola.ui import theme
 from cupola.ui.widgets.controls import button, row, tick_box
 from cupola.ui.widgets.number_field import NumberEntry

@@ -5,11 +5,11 @@ from PySide6.QtCore import QPointF
 
 import signals
 from cupola.files.session_file import checked
-from cupola.session.automation import value_at
-from cupola.session.cartesian import CartesianBlock
+from cupola.session.automation.curves import value_at
 from cupola.session.edits import set_tracks
-from cupola.session.imaging import Bed, SpectralPan, corridor, pans
 from cupola.session.model import Automation, Clip, Group, Session
+from cupola.session.panning.cartesian import CartesianBlock
+from cupola.session.panning.imaging import Bed, SpectralPan, corridor, pans
 from cupola.spatial.coordinates import to_vectors
 from cupola.spatial.panners.spectral import drawn_curve
 from cupola.ui.widgets.projections import FlatMap, Hemispheres

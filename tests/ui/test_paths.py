@@ -6,11 +6,11 @@ from msgspec.structs import replace
 from PySide6.QtCore import QLineF
 from PySide6.QtWidgets import QDialogButtonBox
 
-from cupola.session.automation import PLACE, Curves, value_at
+from cupola.session.automation.curves import PLACE, Curves, value_at
+from cupola.session.automation.trajectories import to_points
+from cupola.session.automation.waypoints import waypoint_times
 from cupola.session.edits import set_tracks
 from cupola.session.model import Automation, Position
-from cupola.session.trajectories import to_points
-from cupola.session.waypoints import waypoint_times
 from gestures import CTRL, SHIFT, choose, click, double_click, drag, press, type_into, wheel
 
 ARC = Automation(azimuth=((0, 20), (1, 60), (2, 130), (3, 200)))

@@ -7,7 +7,7 @@ import signals
 from counted_video import number_of, picture, write
 from cupola import Video, new_session
 from cupola.files.video import probe
-from cupola.session.automation import value_at
+from cupola.session.automation.curves import value_at
 from cupola.spatial.coordinates import to_vectors
 from cupola.spatial.video.lens import Lens
 from cupola.ui import theme

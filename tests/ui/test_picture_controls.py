@@ -6,7 +6,7 @@ from PySide6.QtGui import QHelpEvent
 from PySide6.QtWidgets import QApplication, QToolTip
 
 from counted_video import write
-from cupola.session.picture import SeenObject, Video
+from cupola.session.video.picture import SeenObject, Video
 from gestures import CTRL, click, colour_at, double_click, drag, press, settle, wheel
 from signals import RATE, ambix_gains, noise
 

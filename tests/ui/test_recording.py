@@ -3,9 +3,9 @@ from functools import partial
 import numpy as np
 import pytest
 
-from cupola.session.automation import value_at, with_lane
+from cupola.session.automation.curves import value_at, with_lane
 from cupola.session.edits import change_tracks
-from cupola.session.groups import grouped
+from cupola.session.mixing.groups import grouped
 from gestures import ALT, choose, drag, press, type_into
 
 

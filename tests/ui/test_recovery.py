@@ -17,7 +17,7 @@ from PySide6.QtWidgets import QApplication, QToolButton
 from cupola import Automation, Session, open_session, save_session
 from cupola.files import session_rules
 from cupola.files.recovery import left_behind, recovery_folder
-from cupola.session.automation import value_at
+from cupola.session.automation.curves import value_at
 from cupola.session.edits import set_tracks
 from cupola.ui.dialogs.progress import wait_for
 from cupola.ui.dialogs.recover import RecoverDialog

@@ -9,7 +9,7 @@ from cupola.errors import CupolaError
 from cupola.files.session_file import checked
 from cupola.files.settings import load_settings
 from cupola.live.osc.port import Port
-from cupola.session.automation import value_at
+from cupola.session.automation.curves import value_at
 from cupola.session.edits import set_tracks
 from cupola.ui.remote import link
 from gestures import click, double_click, drag, press, type_into

@@ -7,9 +7,9 @@ from PySide6.QtGui import QImage, QPainter
 import signals
 from cupola.files.layout_file import load_layout, presets
 from cupola.session.edits import set_tracks
-from cupola.session.groups import grouped
-from cupola.session.imaging import Directivity
+from cupola.session.mixing.groups import grouped
 from cupola.session.model import Automation, Position, Session
+from cupola.session.panning.imaging import Directivity
 from cupola.spatial.coordinates import to_vectors
 from cupola.ui.scene.balloon import REACH
 from cupola.ui.scene.names import paint_names

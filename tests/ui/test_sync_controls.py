@@ -7,7 +7,7 @@ import signals
 from camera_sounds import RATE, babble, filmed
 from counted_video import write
 from cupola.session.model import Session
-from cupola.session.picture import Video
+from cupola.session.video.picture import Video
 from cupola.ui.sync import trial
 from gestures import choose, click, drag, press
 

@@ -7,7 +7,7 @@ from camera_sounds import RATE, babble, filmed, write_camera
 from cupola.files.audio import probe
 from cupola.files.channels.identify import identify
 from cupola.session.model import Session
-from cupola.session.picture import Video
+from cupola.session.video.picture import Video
 from gestures import SHIFT, choose, click, double_click, drag, press, settle, type_into, wheel
 
 LONG_MS = 60_000

@@ -7,9 +7,9 @@ from PySide6.QtCore import Qt
 from pythonosc.osc_message import OscMessage
 
 from cupola.picture.tracking import run
-from cupola.session.automation import value_at
-from cupola.session.objects import add_objects, objects_of
-from cupola.session.picture import SeenObject, Video
+from cupola.session.automation.curves import value_at
+from cupola.session.video.objects import add_objects, objects_of
+from cupola.session.video.picture import SeenObject, Video
 from detectors import red_finder
 from films import pasted, sprite, texture, write_film
 from gestures import click, double_click, drag, hover, press, settle, type_into, type_text

@@ -9,8 +9,8 @@ from cupola.automix.ensemble import MixSources
 from cupola.automix.hearing import decoder_response, starting_gains
 from cupola.render.output import Output
 from cupola.render.panning import pan, pans_by_amplitude
-from cupola.session.automation import value_at
-from cupola.session.stage import point_places
+from cupola.session.automation.curves import value_at
+from cupola.session.panning.listening_points import point_places
 from cupola.spatial.coordinates import frames, swung, to_vectors
 from cupola.spatial.sources.directivity import template
 from cupola.spatial.sources.virtual_microphones import heard_from

@@ -10,7 +10,7 @@ from cupola.automix.spectra import MixSpectra
 from cupola.dsp.levels import to_gain
 from cupola.render.mixer import track_trims
 from cupola.render.output import Output
-from cupola.session.automation import Curves
+from cupola.session.automation.curves import Curves
 from cupola.session.model import Session
 
 _RANGE_DB = 60.0  # below a track's loudest tile, it is taken to be resting

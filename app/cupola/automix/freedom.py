@@ -9,9 +9,9 @@ from cupola.automix.ensemble import MixSources
 from cupola.automix.settings import AutomixSettings
 from cupola.automix.swarm import Bounds
 from cupola.automix.units import LinkedTracks
-from cupola.session.automation import PLACE, extremes, is_automated, value_at
-from cupola.session.imaging import Directivity
+from cupola.session.automation.curves import PLACE, extremes, is_automated, value_at
 from cupola.session.model import Parameter, Track
+from cupola.session.panning.imaging import Directivity
 from cupola.spatial.coordinates import wrapped
 
 PARAMETERS: tuple[Parameter, ...] = (*PLACE, "yaw", "pitch", "sharpness")

@@ -15,9 +15,9 @@ from cupola.dsp import fourier
 from cupola.render.arrangement import Arrangement, Part
 from cupola.render.mixer import STEP, Mixer
 from cupola.render.output import Output, design_output
-from cupola.session.automation import Curves, with_lane
+from cupola.session.automation.curves import Curves, with_lane
+from cupola.session.mixing.processing import Equaliser
 from cupola.session.model import Parameter, Session, Track
-from cupola.session.processing import Equaliser
 
 _CHECKED_OUTPUTS = 4
 _ALIKE: dict[Parameter, float] = {

@@ -9,9 +9,9 @@ from cupola.automix.ensemble import MixSources
 from cupola.automix.hearing import gains_at, starting_gains
 from cupola.automix.units import LinkedTracks
 from cupola.render.output import Output
-from cupola.session.automation import extremes, value_at
+from cupola.session.automation.curves import extremes, value_at
 from cupola.session.edits import change_tracks
-from cupola.session.imaging import SpectralPan
+from cupola.session.panning.imaging import SpectralPan
 from cupola.spatial.coordinates import swung, wrapped
 from cupola.spatial.panners.spectral import balance_gains, bass_envelope, erb_angle, split_by_swing
 

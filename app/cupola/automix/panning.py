@@ -13,9 +13,9 @@ from cupola.automix.pan_model import PLAIN, PanModel
 from cupola.automix.settings import AutomixSettings
 from cupola.automix.similarity import unit_order
 from cupola.automix.swarm import Bounds, Watcher, search, search_from_several
-from cupola.session.automation import with_bypass, with_lane
-from cupola.session.imaging import SpectralPan
+from cupola.session.automation.curves import with_bypass, with_lane
 from cupola.session.model import Track
+from cupola.session.panning.imaging import SpectralPan
 from cupola.spatial.coordinates import wrapped
 
 LOBES = 4.8, 7.2

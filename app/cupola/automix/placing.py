@@ -19,9 +19,9 @@ from cupola.automix.similarity import unit_order
 from cupola.automix.swarm import Watcher, search, search_from_several
 from cupola.automix.units import LinkedTracks
 from cupola.render.output import Output
-from cupola.session.automation import TURNING, with_bypass, with_lane, with_value
-from cupola.session.imaging import Directivity
+from cupola.session.automation.curves import TURNING, with_bypass, with_lane, with_value
 from cupola.session.model import Track
+from cupola.session.panning.imaging import Directivity
 from cupola.spatial.coordinates import wrapped
 
 _SCORINGS_PER_UNIT, _MOST_SCORINGS, _FULL_EFFORT_VOICES = 50, 520, 26

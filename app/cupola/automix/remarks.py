@@ -11,7 +11,7 @@ from cupola.automix.freedom import travels
 from cupola.automix.settings import AutomixSettings
 from cupola.automix.units import LinkedTracks, has_a_place
 from cupola.phrases import listed
-from cupola.session.automation import value_at
+from cupola.session.automation.curves import value_at
 from cupola.session.edits import track_name
 from cupola.session.model import Session
 from cupola.spatial.coordinates import wrapped

@@ -25,10 +25,10 @@ from cupola.files.reading import validated
 from cupola.files.session_file import checked
 from cupola.progress import Progress, unheeded
 from cupola.render.output import Output, Target, design_output
-from cupola.session.automation import value_at, with_value
+from cupola.session.automation.curves import value_at, with_value
 from cupola.session.edits import with_tracks
 from cupola.session.model import Session
-from cupola.session.stage import ring_of_points
+from cupola.session.panning.listening_points import ring_of_points
 
 _READING, _SEARCHING = 0.35, 0.5  # shares of the progress
 _PANNING_SLACK_DB = 0.5

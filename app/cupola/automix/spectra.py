@@ -19,7 +19,7 @@ from cupola.render.clips import ClipReader, OpenFiles
 from cupola.render.offline import strip_windows
 from cupola.render.pipeline import Advance
 from cupola.render.strips import StripDesign
-from cupola.session.groups import audible
+from cupola.session.mixing.groups import audible
 from cupola.session.model import Session, Track
 
 _MOST_FRAMES = 2048

@@ -8,7 +8,7 @@ from cupola.arrays import Indices
 from cupola.automix.ensemble import MixSources
 from cupola.automix.settings import AutomixSettings
 from cupola.render.pinned import is_pinned
-from cupola.session.groups import with_companions
+from cupola.session.mixing.groups import with_companions
 
 
 @dataclass(frozen=True, eq=False)

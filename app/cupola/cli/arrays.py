@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from cupola.cli.terminal import progress_bar, report, termination_as_interrupt, warn
 from cupola.cli.venue_options import number
 from cupola.errors import CupolaError, FileError
-from cupola.session.channel_lists import parse_channels
+from cupola.session.clips.channel_lists import parse_channels
 from cupola.spatial.microphones.microphone import (
     MAX_RADIUS,
     PATTERNS,

@@ -37,7 +37,7 @@ def turn(options: Namespace) -> None:
     """Turn a session's bed, so that the sound at a moment comes from a chosen direction."""
     from cupola.files.session_file import save_with_backup
     from cupola.files.sound_finding import find_in_clip
-    from cupola.session.bed_turning import turned_to
+    from cupola.session.beds.rotation import turned_to
     from cupola.session.edits import with_tracks
 
     session, index, clip = _bed_clip(options.session, options)
@@ -84,8 +84,8 @@ def _beam_as_track(options: Namespace, progress: "Progress | None") -> "BeamRepo
     from cupola.files.field_file import clip_field
     from cupola.files.made_audio import made_path
     from cupola.files.session_file import save_with_backup
-    from cupola.session.beam_tracks import beam_span, beam_track
-    from cupola.session.bed_turning import room_axes
+    from cupola.session.beds.beam_tracks import beam_span, beam_track
+    from cupola.session.beds.rotation import room_axes
     from cupola.session.edits import add_tracks
     from cupola.spatial.coordinates import to_vectors
 

@@ -12,7 +12,6 @@ from cupola.demo.score import BUILD, CHORUS, END, ENDING, INTRO, VERSE, Phrase
 from cupola.demo.synthesis import SAMPLE_RATE
 from cupola.errors import FileError
 from cupola.files.folders import data_folder
-from cupola.session.imaging import Directivity
 from cupola.session.model import (
     Automation,
     Clip,
@@ -25,6 +24,7 @@ from cupola.session.model import (
     Tempo,
     Track,
 )
+from cupola.session.panning.imaging import Directivity
 
 AUDIO_VERSION = 1
 """Raise this when the sound changes. Saved sessions may refer to the old files, so those stay."""

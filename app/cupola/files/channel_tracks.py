@@ -13,9 +13,9 @@ from cupola.files.channels.identify import Identity, identify
 from cupola.files.channels.labels import BINAURAL, HEAD_LOCKED, UNUSED, bed_of, labelled_speakers
 from cupola.files.channels.speaker_labels import LAYOUTS, are_a_pair, is_place
 from cupola.files.picking import clip_bed
-from cupola.session.imaging import Bed
 from cupola.session.model import Automation, Clip, Position, Session, Track
-from cupola.session.placement import spread
+from cupola.session.panning.imaging import Bed
+from cupola.session.panning.placement import spread
 from cupola.spatial.ambisonics.bed_format import BedFormat
 from cupola.spatial.layouts.layout import Layout, Speaker
 

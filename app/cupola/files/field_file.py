@@ -18,7 +18,7 @@ from cupola.files.takes import Take
 from cupola.phrases import counted
 from cupola.room.conventions import NAMES
 from cupola.room.model import InputConvention
-from cupola.session.crossfades import clip_length
+from cupola.session.clips.crossfades import clip_length
 from cupola.session.model import Clip, Track
 from cupola.spatial.ambisonics.harmonics import order_of
 from cupola.spatial.ambisonics.transforms import Convention, to_ambix

@@ -31,9 +31,9 @@ from cupola.files.video_import import take_video
 from cupola.phrases import listed
 from cupola.progress import Progress
 from cupola.session.edits import add_tracks
-from cupola.session.imaging import Bed
+from cupola.session.mixing.rooms import add_room, set_room
 from cupola.session.model import Clip, Group, Position, Session, Track
-from cupola.session.rooms import add_room, set_room
+from cupola.session.panning.imaging import Bed
 from cupola.session.values import MAX_STREAMS
 from cupola.spatial.ambisonics.bed_format import A_FORMAT
 from cupola.spatial.ambisonics.harmonics import order_of

@@ -12,10 +12,10 @@ from msgspec.structs import replace
 from cupola.files.beds import CONVENTIONS, is_known
 from cupola.files.reading import explain
 from cupola.schema import MAX_NAME
-from cupola.session.automation import LIMITS
+from cupola.session.automation.curves import LIMITS
 from cupola.session.model import Automation, Lane, Parameter, Point, Session, Track
-from cupola.session.picture import Video
 from cupola.session.values import MAX_ROOMS, MAX_SECONDS
+from cupola.session.video.picture import Video
 from cupola.spatial.layouts.layout import Layout
 from cupola.spatial.video.framing import coverage_fault
 

@@ -12,7 +12,7 @@ from cupola.errors import FileError
 from cupola.files.audio import probe as probe_audio
 from cupola.files.video_info import VIDEO_SUFFIXES, NoPictureError, VideoInfo
 from cupola.session.model import Clip, Position, Session, Track
-from cupola.session.picture import Video, with_framing
+from cupola.session.video.picture import Video, with_framing
 
 
 @dataclass

@@ -28,8 +28,8 @@ from cupola.render.arrangement import arrange
 from cupola.render.clips import OpenFiles
 from cupola.render.offline import Render
 from cupola.render.output import Output, design_output
-from cupola.session.imaging import Bed
 from cupola.session.model import Clip, Position, Session, Track
+from cupola.session.panning.imaging import Bed
 from cupola.session.values import MAX_GAIN_DB
 from cupola.spatial.decoders.decoding import Decoding
 

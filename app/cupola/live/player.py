@@ -23,7 +23,7 @@ from cupola.render.mixer import BLOCK, STEP, Mixer
 from cupola.render.output import Output
 from cupola.render.room_sends import RoomSend
 from cupola.render.strips import Strips
-from cupola.session.processing import Master
+from cupola.session.mixing.processing import Master
 
 CEILING = 0.98
 _JUMP_S = 0.005  # start, stop, seek and a lone edit: short, to keep an attack and to be prompt

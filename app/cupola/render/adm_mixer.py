@@ -23,11 +23,11 @@ from cupola.render.output import Output
 from cupola.render.pinned import LfeSends, is_pinned, sends_to_lfe
 from cupola.render.points import ThroughPoints
 from cupola.render.sources import SourcePanner
-from cupola.session.automation import Curves, with_value, without_lane
+from cupola.session.automation.curves import Curves, with_value, without_lane
 from cupola.session.edits import track_name
-from cupola.session.imaging import own_axes, zone_gains
 from cupola.session.model import Session, Track
-from cupola.session.stage import goes_through_points
+from cupola.session.panning.imaging import own_axes, zone_gains
+from cupola.session.panning.listening_points import goes_through_points
 from cupola.spatial.ambisonics.harmonics import channel_count, order_of
 from cupola.spatial.coordinates import frames, to_angles, to_vectors, wrapped
 

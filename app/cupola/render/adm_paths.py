@@ -10,9 +10,9 @@ from cupola.files.adm.thinning import corners, subdivided
 from cupola.files.adm.writing import ObjectChannel
 from cupola.render.allocentric import JUST_BEFORE_S, size_of
 from cupola.render.mixer import STEP
-from cupola.session.automation import Curves, curve, polyline
-from cupola.session.cartesian import block_at
+from cupola.session.automation.curves import Curves, curve, polyline
 from cupola.session.model import Parameter, Track
+from cupola.session.panning.cartesian import block_at
 from cupola.spatial.coordinates import swung, to_angles, to_vectors
 from cupola.spatial.panners.cube import to_cube
 from cupola.spatial.sources.distance import NEAR, focus

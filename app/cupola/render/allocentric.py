@@ -9,10 +9,10 @@ from cupola.arrays import Floats, Indices
 from cupola.dsp.levels import to_gain
 from cupola.files.adm.geometry import adm_distance
 from cupola.render.output import Output
-from cupola.session.automation import Curves
-from cupola.session.cartesian import PLAIN, CartesianBlock, ExcludedZone
+from cupola.session.automation.curves import Curves
 from cupola.session.identity_cache import identity_cache
 from cupola.session.model import Parameter, Track
+from cupola.session.panning.cartesian import PLAIN, CartesianBlock, ExcludedZone
 from cupola.session.values import MAX_SECONDS
 from cupola.spatial.coordinates import swung, to_angles, to_vectors, wrapped
 from cupola.spatial.layouts.layout import Layout, Speaker

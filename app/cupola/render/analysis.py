@@ -18,10 +18,10 @@ from cupola.render.output import Output, design_output
 from cupola.render.pinned import is_pinned, pinned_gains
 from cupola.render.points import PointNoises
 from cupola.render.sources import SourcePanner
-from cupola.session.automation import value_at
-from cupola.session.cartesian import block_at
+from cupola.session.automation.curves import value_at
 from cupola.session.model import Position, Session, Track
-from cupola.session.stage import goes_through_points
+from cupola.session.panning.cartesian import block_at
+from cupola.session.panning.listening_points import goes_through_points
 from cupola.spatial.ambisonics.bed_format import BedFormat
 from cupola.spatial.ambisonics.harmonics import channel_orders, order_of
 from cupola.spatial.coordinates import angle_between, normalised, wrapped

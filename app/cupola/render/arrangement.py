@@ -10,7 +10,7 @@ from cupola.errors import FileError
 from cupola.files.audio import AudioInfo
 from cupola.files.importing import inspect
 from cupola.files.picking import channel_count, clip_bed
-from cupola.session.automation import curve
+from cupola.session.automation.curves import curve
 from cupola.session.model import PLACING_PANNERS, Clip, Lane, Session, Track
 from cupola.spatial.ambisonics.bed_format import BedFormat
 from cupola.spatial.sources.distance import NEAR, SPEED_OF_SOUND

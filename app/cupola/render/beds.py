@@ -13,9 +13,9 @@ from cupola.render.arrangement import Part
 from cupola.render.output import Output
 from cupola.render.panning import Gains, low_frequency_effects, pair_of, pan, pans_by_amplitude
 from cupola.render.pinned import head_locked_gains
-from cupola.session.automation import Curves
-from cupola.session.imaging import Bed, Zone, own_axes, zone_gains
+from cupola.session.automation.curves import Curves
 from cupola.session.model import Track
+from cupola.session.panning.imaging import Bed, Zone, own_axes, zone_gains
 from cupola.spatial.ambisonics import transforms
 from cupola.spatial.ambisonics.bed_format import BedFormat
 from cupola.spatial.ambisonics.harmonics import channel_count, order_of

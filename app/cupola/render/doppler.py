@@ -10,7 +10,7 @@ import numpy as np
 
 from cupola.arrays import Floats, Indices, Samples, read_only
 from cupola.dsp.delay import SINC_REACH, between_frames
-from cupola.session.automation import polyline
+from cupola.session.automation.curves import polyline
 from cupola.session.identity_cache import identity_cache
 from cupola.session.model import Lane
 from cupola.session.values import MAX_DISTANCE

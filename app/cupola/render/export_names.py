@@ -12,9 +12,9 @@ from cupola.files.audio_writer import safe_name
 from cupola.files.layout_file import is_preset
 from cupola.session.delivery import FILE_FORMATS, Delivery
 from cupola.session.edits import track_name
-from cupola.session.groups import audible, with_none_switched
+from cupola.session.mixing.groups import audible, with_none_switched
+from cupola.session.mixing.processing import Master
 from cupola.session.model import Session
-from cupola.session.processing import Master
 
 
 class Destination(NamedTuple):

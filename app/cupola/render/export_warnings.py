@@ -16,7 +16,7 @@ from cupola.render.arrangement import Arrangement, arrange
 from cupola.render.export_plan import AdmPlan, ExportPlan
 from cupola.render.panning import pair_of
 from cupola.session.edits import track_name
-from cupola.session.groups import audible, soloed
+from cupola.session.mixing.groups import audible, soloed
 from cupola.session.model import Session
 from cupola.shortage import shortage_behind
 

@@ -8,9 +8,9 @@ from numpy import fft
 
 from cupola.arrays import Floats, Spectra, read_only
 from cupola.dsp.zero_phase import FftGrid
-from cupola.session.automation import extremes
-from cupola.session.imaging import SpectralPan, pans
+from cupola.session.automation.curves import extremes
 from cupola.session.model import Track
+from cupola.session.panning.imaging import SpectralPan, pans
 from cupola.spatial.panners.spectral import balance_gains, split_by_swing
 from cupola.spatial.panners.spread import ALL_ROUND, part_filters
 from cupola.spatial.sources.distance import NEAR

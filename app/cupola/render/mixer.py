@@ -17,9 +17,9 @@ from cupola.render.pinned import DirectOuts, LfeSends, is_pinned, sends_to_lfe
 from cupola.render.points import ThroughPoints
 from cupola.render.sources import SourcePanner
 from cupola.render.strips import StripDesign
-from cupola.session.groups import audible, group_gains_db
+from cupola.session.mixing.groups import audible, group_gains_db
 from cupola.session.model import Session
-from cupola.session.stage import goes_through_points
+from cupola.session.panning.listening_points import goes_through_points
 
 STEP = 128
 """Frames between control points. Gains are exact at each, and ramp in between."""

@@ -14,7 +14,7 @@ from cupola.files.layout_file import load_layout
 from cupola.render.arrangement import Part, row_index
 from cupola.render.output import Output
 from cupola.render.panning import low_frequency_effects, pair_of, pan, pans_by_amplitude
-from cupola.session.automation import Curves, extremes
+from cupola.session.automation.curves import Curves, extremes
 from cupola.session.edits import track_name
 from cupola.session.model import Session, Track
 from cupola.spatial.coordinates import to_vectors

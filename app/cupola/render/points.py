@@ -18,9 +18,9 @@ from cupola.render.fans import noise_mix
 from cupola.render.output import Output
 from cupola.render.panning import Gains, pan, pans_by_amplitude
 from cupola.render.rays import rings_long
-from cupola.session.automation import Curves
+from cupola.session.automation.curves import Curves
 from cupola.session.model import Position, Session, Track
-from cupola.session.stage import point_places
+from cupola.session.panning.listening_points import point_places
 from cupola.session.virtual_microphones import Pickup
 from cupola.spatial.coordinates import normalised
 

@@ -15,7 +15,7 @@ from cupola.dsp.zero_phase import HOP, FftGrid
 from cupola.errors import CupolaError
 from cupola.render.arrangement import Part, row_index
 from cupola.render.fans import PHASES, WHOLE, SplitFilters, fans
-from cupola.session.automation import Curves
+from cupola.session.automation.curves import Curves
 from cupola.session.model import Track
 from cupola.session.radiation import Radiation, is_coloured, working_directivity
 from cupola.spatial.panners.spread import ALL_ROUND

@@ -19,12 +19,12 @@ from cupola.dsp.zero_phase import FftGrid
 from cupola.render.arrangement import Arrangement, Part, row_index
 from cupola.render.mixer import STEP, track_trims
 from cupola.render.pinned import is_pinned
-from cupola.session.automation import LIMITS, Curves, extremes
-from cupola.session.imaging import Directivity
+from cupola.session.automation.curves import LIMITS, Curves, extremes
+from cupola.session.mixing.processing import Master
+from cupola.session.mixing.rooms import room_of
 from cupola.session.model import Session, Track
-from cupola.session.processing import Master
+from cupola.session.panning.imaging import Directivity
 from cupola.session.radiation import Radiators, working_directivity
-from cupola.session.rooms import room_of
 from cupola.spatial.coordinates import swung
 from cupola.spatial.sources.distance import focus
 

@@ -12,7 +12,7 @@ from cupola.render.arrangement import Part
 from cupola.render.output import Output
 from cupola.render.panning import Gains, pair_of, pan, pans_by_amplitude
 from cupola.render.rays import VirtualSources
-from cupola.session.automation import Curves
+from cupola.session.automation.curves import Curves
 from cupola.session.model import Track
 from cupola.spatial.coordinates import frames, swung
 from cupola.spatial.panners.spread import gathered

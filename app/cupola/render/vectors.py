@@ -17,7 +17,7 @@ from cupola.render.fans import PHASES, ray_mixes
 from cupola.render.output import Output
 from cupola.render.points import PointNoises
 from cupola.render.sources import SourcePanner
-from cupola.session.automation import Curves
+from cupola.session.automation.curves import Curves
 from cupola.session.model import Position, Track
 
 _CANCELLED = 1e-9  # of the energy: where the pressure is less, rV has no meaning

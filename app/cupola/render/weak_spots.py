@@ -13,11 +13,11 @@ from cupola.files.decoder_cache import decoder_for
 from cupola.files.layout_file import load_layout
 from cupola.render.arrangement import Part, arrange
 from cupola.render.pinned import is_pinned
-from cupola.session.automation import Curves
+from cupola.session.automation.curves import Curves
 from cupola.session.edits import track_name
-from cupola.session.groups import audible, group_gains_db
+from cupola.session.mixing.groups import audible, group_gains_db
 from cupola.session.model import Position, Session, Track
-from cupola.session.stage import point_places
+from cupola.session.panning.listening_points import point_places
 from cupola.spatial.coordinates import swung, to_angles
 from cupola.spatial.decoders.decoding import Panner
 from cupola.spatial.grids import map_grid

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from msgspec.structs import replace
 
 from cupola.schema import Value
-from cupola.session.groups import without_empty_groups
+from cupola.session.mixing.groups import without_empty_groups
 from cupola.session.model import Session, Track
 
 _V = TypeVar("_V", bound=Value)

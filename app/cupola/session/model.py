@@ -8,10 +8,9 @@ from msgspec import Meta
 from cupola.dsp.levels import SILENT_DB, FadeShape
 from cupola.room.model import UNSHAPED, InputConvention, Method, Shaping
 from cupola.schema import Value
-from cupola.session.cartesian import CartesianBlock
-from cupola.session.imaging import Bed, Directivity, SpectralPan
-from cupola.session.picture import Video
-from cupola.session.processing import Compressor, Equaliser, Master
+from cupola.session.mixing.processing import Compressor, Equaliser, Master
+from cupola.session.panning.cartesian import CartesianBlock
+from cupola.session.panning.imaging import Bed, Directivity, SpectralPan
 from cupola.session.values import (
     MAX_LISTENING_POINTS,
     MAX_ORDER,
@@ -25,6 +24,7 @@ from cupola.session.values import (
     Seconds,
     Width,
 )
+from cupola.session.video.picture import Video
 from cupola.spatial.decoders.decoding import Decoding
 from cupola.spatial.layouts.layout import MAX_OUTPUTS, Layout
 

@@ -12,13 +12,13 @@ from msgspec.structs import replace
 
 from cupola.arrays import Floats, Spectra, read_only
 from cupola.dsp.zero_phase import FftGrid
-from cupola.session.automation import OF_DIRECTIVITY, PLACE, value_at
-from cupola.session.directivity_edits import narrow_band, narrowing, nearest_band
-from cupola.session.imaging import Directivity
+from cupola.session.automation.curves import OF_DIRECTIVITY, PLACE, value_at
 from cupola.session.model import Position, Track
-from cupola.session.orientation import Orientations
+from cupola.session.panning.directivity_edits import narrow_band, narrowing, nearest_band
+from cupola.session.panning.imaging import Directivity
+from cupola.session.panning.listening_points import point_places
+from cupola.session.panning.orientation import Orientations
 from cupola.session.radiation import Radiation, Radiators, radiated
-from cupola.session.stage import point_places
 from cupola.session.virtual_microphones import Pickup
 from cupola.spatial.coordinates import frames, normalised, to_angles, to_vectors
 from cupola.spatial.sources.distance import NEAR, SPEED_OF_SOUND, air_loss_db

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from cupola.arrays import Floats, Spectra
-from cupola.session.automation import OF_DIRECTIVITY, PLACE, Curves
-from cupola.session.imaging import Directivity
+from cupola.session.automation.curves import OF_DIRECTIVITY, PLACE, Curves
 from cupola.session.model import Position, Track
-from cupola.session.orientation import Orientations
+from cupola.session.panning.imaging import Directivity
+from cupola.session.panning.listening_points import point_places
+from cupola.session.panning.orientation import Orientations
 from cupola.session.radiation import Radiators, Smoothing, working_directivity
-from cupola.session.stage import point_places
 from cupola.spatial.coordinates import swung
 from cupola.spatial.sources.distance import NEAR
 from cupola.spatial.sources.virtual_microphones import heard_from

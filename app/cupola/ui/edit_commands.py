@@ -1,9 +1,10 @@
 """What the Edit, Clip and Track menus do to the selection."""
 
-from cupola.session import clips, edits
-from cupola.session.clips import CopiedClip, Placed
-from cupola.session.groups import Switch
-from cupola.session.lanes import move_points, paste_points, remove_points
+from cupola.session import edits
+from cupola.session.automation.lanes import move_points, paste_points, remove_points
+from cupola.session.clips import clip_edits
+from cupola.session.clips.clip_edits import CopiedClip, Placed
+from cupola.session.mixing.groups import Switch
 from cupola.session.model import Lane, Parameter, Track
 from cupola.ui.editors.selection import place_clips, switch_track
 from cupola.ui.studio import Studio
@@ -33,14 +34,16 @@ class EditCommands:
             if lanes.points:
                 lanes.edit("Delete points", key, remove_points(track, key[1], lanes.points))
         elif keys := document.selected_clips:
-            document.edit("Delete clips", clips.remove_clips(document.session, keys, self._file_s))
+            document.edit(
+                "Delete clips", clip_edits.remove_clips(document.session, keys, self._file_s)
+            )
             document.select()
         else:
             self.delete_tracks()
 
     def copy(self) -> None:
         document, lanes = self._document, self._lanes
-        self._copied_clips = clips.copy_clips(
+        self._copied_clips = clip_edits.copy_clips(
             document.session, document.selected_clips, self._file_s
         )
         self._copied_points = None
@@ -70,18 +73,18 @@ class EditCommands:
         copies = self._copied_clips
         own = min(*(copy.track for copy in copies), len(document.session.tracks))
         top = min(document.selected_tracks, default=own)
-        session, keys = clips.paste_clips(document.session, copies, seconds, top, self._file_s)
+        session, keys = clip_edits.paste_clips(document.session, copies, seconds, top, self._file_s)
         document.edit("Paste clips", session)
         document.select(clips=keys)
         if not self._transport.playing:
-            pasted = (clips.clip_at(document.session, key) for key in document.selected_clips)
+            pasted = (clip_edits.clip_at(document.session, key) for key in document.selected_clips)
             self._transport.seek(max(map(self._media.end, pasted)))
 
     def duplicate(self) -> None:
         session, keys = self._document.session, self._document.selected_clips
         if keys:
             self._place(
-                "Duplicate clips", clips.duplicate_clips(session, keys, None, 0, self._file_s)
+                "Duplicate clips", clip_edits.duplicate_clips(session, keys, None, 0, self._file_s)
             )
         else:
             self.duplicate_tracks()
@@ -93,8 +96,10 @@ class EditCommands:
         """
         document, session = self._document, self._document.session
         tracks = document.selected_tracks or range(len(session.tracks))
-        for keys in (document.selected_clips, clips.clip_keys(session, tracks)):
-            cut, later = clips.split_clips(session, keys, self._transport.position_s, self._file_s)
+        for keys in (document.selected_clips, clip_edits.clip_keys(session, tracks)):
+            cut, later = clip_edits.split_clips(
+                session, keys, self._transport.position_s, self._file_s
+            )
             if later:
                 document.edit("Split clips", cut)
                 if document.selected_clips:
@@ -111,15 +116,18 @@ class EditCommands:
         else:
             keys = document.selected_clips
             self._place(
-                "Nudge clips", clips.move_clips(document.session, keys, seconds, 0, self._file_s)
+                "Nudge clips",
+                clip_edits.move_clips(document.session, keys, seconds, 0, self._file_s),
             )
 
     def slip(self, seconds: float) -> None:
         """Move the audio later within the clips."""
-        self._change("Slip clips", lambda c: clips.slipped(c, c.offset - seconds, self._file_s(c)))
+        self._change(
+            "Slip clips", lambda c: clip_edits.slipped(c, c.offset - seconds, self._file_s(c))
+        )
 
     def amplify(self, decibels: float) -> None:
-        self._change("Change clip gain", lambda c: clips.amplified(c, c.gain_db + decibels))
+        self._change("Change clip gain", lambda c: clip_edits.amplified(c, c.gain_db + decibels))
 
     def delete_tracks(self) -> None:
         document, indices = self._document, self._document.selected_tracks
@@ -154,7 +162,7 @@ class EditCommands:
             return
         tracks = range(len(session.tracks))[::-1]
         with_clips = self._timeline.clips.hasFocus()
-        self._document.select(tracks, clips.clip_keys(session, tracks) if with_clips else ())
+        self._document.select(tracks, clip_edits.clip_keys(session, tracks) if with_clips else ())
 
     def select_neighbour(self, step: int) -> None:
         document = self._document
@@ -162,9 +170,9 @@ class EditCommands:
             last = document.selected_tracks[-1] + step if document.selected_tracks else 0
             document.select([min(max(last, 0), count - 1)])
 
-    def _change(self, label: str, change: clips.ClipChange) -> None:
+    def _change(self, label: str, change: clip_edits.ClipChange) -> None:
         document, keys = self._document, self._document.selected_clips
-        document.edit(label, clips.change_clips(document.session, keys, change, self._file_s))
+        document.edit(label, clip_edits.change_clips(document.session, keys, change, self._file_s))
 
     def _place(self, label: str, placed: Placed) -> None:
         document = self._document

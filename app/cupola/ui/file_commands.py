@@ -14,9 +14,9 @@ from cupola.files.importing import Imported, import_files, metadata_bytes
 from cupola.files.joining import may_be_split
 from cupola.files.layout_file import OPENED_SUFFIXES
 from cupola.files.session_file import BACKUP_SUFFIX, SUFFIX, open_session
-from cupola.session.clips import add_clips
+from cupola.session.clips.clip_edits import add_clips
+from cupola.session.mixing.strip_edits import HEADROOM_DB, set_master, with_headroom
 from cupola.session.model import Clip, Session
-from cupola.session.strip_edits import HEADROOM_DB, set_master, with_headroom
 from cupola.ui.autosave import Autosave, FileWatch
 from cupola.ui.dialogs import prompts
 from cupola.ui.dialogs.audio_settings import use_hrtf

@@ -13,8 +13,8 @@ from cupola.errors import CupolaError
 from cupola.files.relinking import missing_files
 from cupola.files.sofa import hrtf_warnings
 from cupola.live.messages import Problem
-from cupola.session.automation import extremes
-from cupola.session.groups import audible, soloed
+from cupola.session.automation.curves import extremes
+from cupola.session.mixing.groups import audible, soloed
 from cupola.session.model import Group, Session
 from cupola.ui import theme
 from cupola.ui.listening_state import MonitorStatus

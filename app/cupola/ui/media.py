@@ -18,7 +18,7 @@ from cupola.files.peaks import Peaks, load_peaks
 from cupola.files.picking import channel_count, clip_bed
 from cupola.files.stamp import Stamp, stamp_of
 from cupola.files.video_info import VideoInfo
-from cupola.session.crossfades import clip_length
+from cupola.session.clips.crossfades import clip_length
 from cupola.session.identity_cache import identity_cache
 from cupola.session.model import Clip, Session, Track
 from cupola.spatial.ambisonics.bed_format import BedFormat

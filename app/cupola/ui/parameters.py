@@ -6,7 +6,7 @@ from typing import Literal
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QApplication
 
-from cupola.session.automation import (
+from cupola.session.automation.curves import (
     OF_DIRECTIVITY,
     PLACE,
     TURNING,
@@ -15,11 +15,11 @@ from cupola.session.automation import (
     with_lane,
     with_value,
 )
+from cupola.session.automation.write import AutomationPass
 from cupola.session.edits import with_tracks
-from cupola.session.groups import with_companions
+from cupola.session.mixing.groups import with_companions
 from cupola.session.model import Lane, Parameter, Session, Track
-from cupola.session.recording import AutomationPass
-from cupola.session.swing_edits import has_sinusoid
+from cupola.session.panning.spectral_pan_edits import has_sinusoid
 from cupola.spatial.coordinates import wrapped
 from cupola.ui.document import Document
 from cupola.ui.transport import Transport

@@ -17,8 +17,8 @@ from cupola.render.arrangement import arrange
 from cupola.render.clips import OpenFiles
 from cupola.render.offline import Render
 from cupola.render.output import Target, design_output
+from cupola.session.beds.upmix_edits import bed_track
 from cupola.session.model import Automation, Clip, Session, Track
-from cupola.session.upmix_edits import bed_track
 from cupola.spatial.decoders.decoding import Decoding
 from cupola.upmix.preview import Preview
 from cupola.upmix.settings import Upmixing

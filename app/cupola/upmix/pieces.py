@@ -7,7 +7,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from cupola.progress import Progress
-from cupola.session.crossfades import clip_length
+from cupola.session.clips.crossfades import clip_length
 from cupola.session.model import Clip
 from cupola.spatial.ambisonics.harmonics import channel_count
 from cupola.upmix.analysis import Analyser, block_at

@@ -16,7 +16,7 @@ from cupola.files.picking import channel_count, clip_bed
 from cupola.files.stamp import Stamp, stamp_of
 from cupola.render.arrangement import arrange
 from cupola.render.clips import ClipReader, OpenFiles
-from cupola.session.crossfades import audio_of, clip_length
+from cupola.session.clips.crossfades import audio_of, clip_length
 from cupola.session.edits import ClipKey
 from cupola.session.model import Clip, Session, Track
 from cupola.session.values import MAX_GAIN_DB

@@ -7,7 +7,7 @@ from cupola.dsp.levels import to_gain
 from cupola.live.osc.objects import PACKED, Fields
 from cupola.live.osc.packets import Argument, clamped
 from cupola.phrases import printable
-from cupola.session.automation import PLACE, limited, value_at
+from cupola.session.automation.curves import PLACE, limited, value_at
 from cupola.session.model import Parameter, Track
 from cupola.spatial.coordinates import wrapped
 

@@ -11,7 +11,7 @@ from cupola.files.audio import AudioInfo
 from cupola.files.channels.identify import identify
 from cupola.files.peaks import load_peaks
 from cupola.progress import Progress
-from cupola.session.crossfades import CUT_FADE_S
+from cupola.session.clips.crossfades import CUT_FADE_S
 from cupola.session.model import Clip, Track
 
 SAFE_PEAK_DB = -12.0

@@ -11,12 +11,12 @@ from cupola.errors import CupolaError, FileError
 from cupola.files.audio import probe
 from cupola.files.beds import bed_layout, format_name
 from cupola.files.picking import clip_bed
-from cupola.session.clips import FileSeconds, change_clips, clip_at, moved
-from cupola.session.crossfades import clip_length
+from cupola.session.clips.clip_edits import FileSeconds, change_clips, clip_at, moved
+from cupola.session.clips.crossfades import clip_length
 from cupola.session.edits import ClipKey, with_setting, with_tracks
-from cupola.session.groups import with_none_switched
+from cupola.session.mixing.groups import with_none_switched
 from cupola.session.model import Clip, Session, Track
-from cupola.session.video_edits import move_video
+from cupola.session.video.video_edits import move_video
 
 Retimed = Mapping[tuple[Path, int], Path]
 """For a file and one of its streams, the file that holds it on the camera's clock."""

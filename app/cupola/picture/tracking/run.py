@@ -14,7 +14,7 @@ from cupola.errors import CupolaError, FileError
 from cupola.extras import require
 from cupola.files.video import Frame, VideoInfo, VideoReader, probe
 from cupola.progress import Progress
-from cupola.session.picture import MAX_OBJECTS, SeenObject, Video, framing_of
+from cupola.session.video.picture import MAX_OBJECTS, SeenObject, Video, framing_of
 from cupola.spatial.video.framing import spans
 
 if TYPE_CHECKING:

@@ -8,8 +8,8 @@ from scipy.ndimage import median_filter
 
 from cupola.arrays import Floats
 from cupola.picture.tracking.sightings import Canvas
-from cupola.session.picture import SeenObject
-from cupola.session.recording import thinned
+from cupola.session.automation.write import thinned
+from cupola.session.video.picture import SeenObject
 
 _PLACE_HZ, _SIZE_HZ = 0.9, 0.4  # a walker's arms swing faster than this
 _LONGEST_CURVE_S = 2.0  # a longer gap is crossed in a straight line

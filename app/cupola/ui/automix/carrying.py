@@ -4,10 +4,17 @@ from dataclasses import dataclass
 
 from msgspec.structs import replace
 
-from cupola.session.automation import PLACE, lane, value_at, with_bypass, with_lane, with_value
+from cupola.session.automation.curves import (
+    PLACE,
+    lane,
+    value_at,
+    with_bypass,
+    with_lane,
+    with_value,
+)
 from cupola.session.edits import with_tracks
-from cupola.session.matching import matched
 from cupola.session.model import Parameter, Session, Track
+from cupola.session.track_matching import matched
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from msgspec.structs import replace
 
 from cupola.automix.settings import AutomixSettings, Lockable
-from cupola.session.matching import matched
 from cupola.session.model import Track
+from cupola.session.track_matching import matched
 
 
 @dataclass(eq=False)

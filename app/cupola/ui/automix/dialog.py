@@ -14,7 +14,7 @@ from cupola.automix.remarks import is_spread
 from cupola.automix.run import AutomixReport
 from cupola.automix.settings import AutomixSettings
 from cupola.phrases import listed
-from cupola.session.matching import matched
+from cupola.session.track_matching import matched
 from cupola.ui import theme
 from cupola.ui.audition import BeforeAfter
 from cupola.ui.automix.balance_bars import BalanceBars

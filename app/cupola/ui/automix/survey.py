@@ -11,8 +11,8 @@ from cupola.automix.masking_map import MaskingMap
 from cupola.files.stamp import stamp_of
 from cupola.progress import Progress, part
 from cupola.render.output import Target, design_output
-from cupola.session.matching import matched
 from cupola.session.model import Session, Tempo
+from cupola.session.track_matching import matched
 from cupola.ui.automix.listening import SharedReader, hrtf_of, target_of
 from cupola.ui.latest import Latest
 from cupola.ui.studio import Studio

@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QLabel, QScrollArea, QToolButton, QWidget
 
-from cupola.session.remedies import Remedy, remedy
+from cupola.session.speakers.remedies import Remedy, remedy
 from cupola.spatial.metrics.advice import Advice, Topic
 from cupola.ui.decoder.study import DecoderModel
 from cupola.ui.document import Document

@@ -16,11 +16,11 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from cupola.session.automation import PLACE, value_at
-from cupola.session.generators import FlyBy, Generator, Orbit, Spiral, Wander, generated
+from cupola.session.automation.curves import PLACE, value_at
+from cupola.session.automation.generators import FlyBy, Generator, Orbit, Spiral, Wander, generated
+from cupola.session.automation.trajectories import Span, span_from
+from cupola.session.automation.waypoints import free_parameters
 from cupola.session.model import Session
-from cupola.session.trajectories import Span, span_from
-from cupola.session.waypoints import free_parameters
 from cupola.spatial.coordinates import wrapped
 from cupola.ui import theme
 from cupola.ui.studio import Studio

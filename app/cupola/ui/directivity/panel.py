@@ -7,9 +7,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QVBoxLayout, QWidget
 
-from cupola.session.directivity_edits import has_path, with_facing
-from cupola.session.imaging import Facing
 from cupola.session.model import Track
+from cupola.session.panning.directivity_edits import has_path, with_facing
+from cupola.session.panning.imaging import Facing
 from cupola.session.radiation_plots import pose_at
 from cupola.ui import theme
 from cupola.ui.command import Command, Offer

@@ -10,8 +10,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen, QPolygonF
 
 from cupola.arrays import Floats
-from cupola.session.directivity_edits import narrow_band
-from cupola.session.imaging import Directivity
+from cupola.session.panning.directivity_edits import narrow_band
+from cupola.session.panning.imaging import Directivity
 from cupola.session.radiation_plots import Lobe, SourcePose, lobe_edge, polar_db, telling_octaves
 from cupola.spatial.coordinates import wrapped
 from cupola.ui import theme

@@ -10,9 +10,9 @@ from PySide6.QtGui import QColor, QContextMenuEvent, QMouseEvent, QPainter, QPen
 from PySide6.QtWidgets import QMenu
 
 from cupola.arrays import Floats
-from cupola.session.directivity_edits import Bands, narrowing
-from cupola.session.imaging import Directivity, PatternBand
 from cupola.session.model import Position, Track
+from cupola.session.panning.directivity_edits import Bands, narrowing
+from cupola.session.panning.imaging import Directivity, PatternBand
 from cupola.session.radiation import radiated
 from cupola.session.radiation_plots import HeardAtPoints, HeardResponse
 from cupola.spatial.sources.directivity import PATTERNS

@@ -6,7 +6,8 @@ from typing import cast
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFormLayout, QSizePolicy, QVBoxLayout, QWidget
 
-from cupola.session.directivity_edits import (
+from cupola.session.model import Track
+from cupola.session.panning.directivity_edits import (
     MOST_BANDS,
     Model,
     has_path,
@@ -14,9 +15,8 @@ from cupola.session.directivity_edits import (
     room_for_band,
     with_model,
 )
-from cupola.session.directivity_presets import PRESETS, preset_name, with_preset
-from cupola.session.imaging import Directivity
-from cupola.session.model import Track
+from cupola.session.panning.directivity_presets import PRESETS, preset_name, with_preset
+from cupola.session.panning.imaging import Directivity
 from cupola.session.radiation_plots import SourcePose
 from cupola.spatial.sources.directivity import PATTERNS
 from cupola.ui import theme

@@ -4,8 +4,10 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QObject, Signal
 
-from cupola.session.automation import value_at
-from cupola.session.directivity_edits import (
+from cupola.session.automation.curves import value_at
+from cupola.session.edits import with_setting
+from cupola.session.model import Session
+from cupola.session.panning.directivity_edits import (
     Bands,
     add_band,
     aim_at_listener,
@@ -15,9 +17,7 @@ from cupola.session.directivity_edits import (
     nearest_band,
     remove_band,
 )
-from cupola.session.edits import with_setting
-from cupola.session.imaging import Directivity, PatternBand
-from cupola.session.model import Session
+from cupola.session.panning.imaging import Directivity, PatternBand
 from cupola.spatial.coordinates import wrapped
 from cupola.ui.studio import Studio
 from cupola.ui.widgets.quantity import FREQUENCY

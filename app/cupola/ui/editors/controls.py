@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox
 
-from cupola.session.automation import TURNING, is_automated, value_at
+from cupola.session.automation.curves import TURNING, is_automated, value_at
 from cupola.session.edits import setting, with_setting
 from cupola.session.model import Parameter, Track
 from cupola.spatial.coordinates import wrapped

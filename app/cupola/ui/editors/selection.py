@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
 
-from cupola.session.clips import Placed
+from cupola.session.automation.follow_clips import with_points_carried
+from cupola.session.clips.clip_edits import Placed
 from cupola.session.edits import ClipKey, set_tracks
-from cupola.session.following import with_points_carried
-from cupola.session.groups import Switch, with_none_switched
+from cupola.session.mixing.groups import Switch, with_none_switched
 from cupola.session.model import Session
 from cupola.ui.document import Document
 from cupola.ui.studio import Studio

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from cupola.session import clips
-from cupola.session.channel_lists import channels_text, parse_channels
+from cupola.session.clips import clip_edits
+from cupola.session.clips.channel_lists import channels_text, parse_channels
 from cupola.session.model import Clip
 from cupola.ui import theme
 from cupola.ui.dialogs.prompts import AUDIO_FILES, choose_file
@@ -89,10 +89,12 @@ class ClipSection(Section):
         document = self._document
         if not document.clip:
             return
-        last = clips.clip_at(document.history.before(gesture), document.selected_clips[-1])
+        last = clip_edits.clip_at(document.history.before(gesture), document.selected_clips[-1])
 
         def change(clip: Clip) -> Clip:
-            return clips.amplified(clip, gain_db + (clip.gain_db - last.gain_db if gesture else 0))
+            return clip_edits.amplified(
+                clip, gain_db + (clip.gain_db - last.gain_db if gesture else 0)
+            )
 
         self._edit("Change clip gain", change, gesture)
 
@@ -127,17 +129,19 @@ class ClipSection(Section):
             file_s = self._media.file_seconds(clip)
             match key:
                 case "length":
-                    return clips.trimmed_end(clip, clip.start + seconds, file_s)
+                    return clip_edits.trimmed_end(clip, clip.start + seconds, file_s)
                 case "fade_in" | "fade_out":
-                    return clips.faded(clip, key, seconds, file_s)
-            return clips.slipped(clip, seconds, file_s)
+                    return clip_edits.faded(clip, key, seconds, file_s)
+            return clip_edits.slipped(clip, seconds, file_s)
 
         self._edit(f"Change clip {key.replace('_', ' ')}", change)
 
     def _move(self, start: float) -> None:
         session, keys = self._document.session, self._document.selected_clips
         if last := self._document.clip:
-            moved = clips.move_clips(session, keys, start - last.start, 0, self._media.file_seconds)
+            moved = clip_edits.move_clips(
+                session, keys, start - last.start, 0, self._media.file_seconds
+            )
             place_clips(self._studio, "Move clips", session, keys, moved)
 
     def _replace_file(self) -> None:
@@ -151,8 +155,8 @@ class ClipSection(Section):
         fits = not info or max(clip.channels, default=0) <= info.channels
         return replace(clip, file=file, stream=stream, channels=clip.channels if fits else ())
 
-    def _edit(self, undo_label: str, change: clips.ClipChange, gesture: object = None) -> None:
+    def _edit(self, undo_label: str, change: clip_edits.ClipChange, gesture: object = None) -> None:
         document, file_s = self._document, self._media.file_seconds
         before = document.history.before(gesture)
-        session = clips.change_clips(before, document.selected_clips, change, file_s)
+        session = clip_edits.change_clips(before, document.selected_clips, change, file_s)
         document.edit(undo_label, session, gesture)

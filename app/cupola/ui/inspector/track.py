@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QApplication
 
-from cupola.session.automation import LIMITS, is_automated, lane, without_lane
-from cupola.session.groups import Switch
+from cupola.session.automation.curves import LIMITS, is_automated, lane, without_lane
+from cupola.session.mixing.groups import Switch
 from cupola.session.model import Parameter, Track
 from cupola.ui import theme
 from cupola.ui.dialogs.prompts import choose_colour

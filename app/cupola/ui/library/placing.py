@@ -12,11 +12,11 @@ from cupola.arrays import Floats
 from cupola.errors import CupolaError
 from cupola.files.audio import probe
 from cupola.files.importing import import_files
-from cupola.session.clips import add_clips
+from cupola.session.clips.clip_edits import add_clips
 from cupola.session.edits import add_tracks, set_tracks
 from cupola.session.model import Clip, Position, Session
-from cupola.session.objects import boxes_at, object_at
-from cupola.session.picture import SeenObject
+from cupola.session.video.objects import boxes_at, object_at
+from cupola.session.video.picture import SeenObject
 from cupola.spatial.coordinates import to_angles
 from cupola.ui import theme
 from cupola.ui.picture.sights import PictureProjection

@@ -11,7 +11,7 @@ from cupola.files.video import Frame, VideoInfo
 from cupola.live.pose import AHEAD, Angles
 from cupola.picture.projector import FrameServer
 from cupola.picture.viewing import Warp
-from cupola.session.picture import Video, framing_of, lens_of
+from cupola.session.video.picture import Video, framing_of, lens_of
 from cupola.spatial.coordinates import to_angles, to_vectors
 from cupola.ui import theme
 from cupola.ui.picture.sights import HeadViewport

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from PySide6.QtCore import Qt
 
-from cupola.session.automation import is_automated, value_at
-from cupola.session.groups import Switch, set_group, short_name, with_none_switched
+from cupola.session.automation.curves import is_automated, value_at
+from cupola.session.mixing.groups import Switch, set_group, short_name, with_none_switched
+from cupola.session.mixing.processing import Compressor, Equaliser, Master
+from cupola.session.mixing.rooms import set_room
+from cupola.session.mixing.strip_edits import set_master
 from cupola.session.model import Group, RoomBus
-from cupola.session.processing import Compressor, Equaliser, Master
-from cupola.session.rooms import set_room
-from cupola.session.strip_edits import set_master
 from cupola.ui import theme
 from cupola.ui.editors.selection import rename_track, switch_track
 from cupola.ui.rooms.desk import rename_room

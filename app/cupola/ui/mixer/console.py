@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from cupola.session.groups import audible
+from cupola.session.mixing.groups import audible
 from cupola.ui import theme
 from cupola.ui.dialogs.prompts import choose_colour
 from cupola.ui.editors.selection import extend_selection

@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtGui import QCursor, QStatusTipEvent
 from PySide6.QtWidgets import QApplication, QMenu, QWidget
 
-from cupola.session.groups import grouped, new_group_name
+from cupola.session.mixing.groups import grouped, new_group_name
 from cupola.ui.command import Command
 from cupola.ui.document import Document
 from cupola.ui.widgets.controls import plain_item

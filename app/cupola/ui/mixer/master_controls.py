@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
-from cupola.session.strip_edits import set_master
+from cupola.session.mixing.strip_edits import set_master
 from cupola.ui import theme
 from cupola.ui.strip.compressor import CompressorControls
 from cupola.ui.strip.reduction import ReductionMeter

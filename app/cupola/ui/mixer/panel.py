@@ -8,7 +8,7 @@ from PySide6.QtGui import QShowEvent, QWheelEvent
 from PySide6.QtWidgets import QGridLayout, QMenu, QScrollBar, QWidget
 
 from cupola.session.edits import set_tracks
-from cupola.session.groups import Switch, with_none_switched
+from cupola.session.mixing.groups import Switch, with_none_switched
 from cupola.ui.command import Command, Offer
 from cupola.ui.dialogs.prompts import choose_colour
 from cupola.ui.mixer.channels import GroupChannel, MasterChannel, TrackChannel, channels

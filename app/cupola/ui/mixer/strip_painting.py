@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPen, QPixmap, QPolygo
 
 from cupola.dsp.levels import to_decibels
 from cupola.phrases import with_minus
-from cupola.session.processing import Equaliser, Master, is_flat, working
+from cupola.session.mixing.processing import Equaliser, Master, is_flat, working
 from cupola.ui import theme
 from cupola.ui.mixer.channels import Send, StripAppearance
 from cupola.ui.strip.equaliser import curve_db

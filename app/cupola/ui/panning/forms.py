@@ -4,10 +4,10 @@ from functools import partial
 
 from msgspec.structs import replace
 
-from cupola.session.bed_edits import with_mirror
-from cupola.session.imaging import Mirror
+from cupola.session.beds.bed_edits import with_mirror
 from cupola.session.model import Track
-from cupola.session.stage import goes_through_points
+from cupola.session.panning.imaging import Mirror
+from cupola.session.panning.listening_points import goes_through_points
 from cupola.ui.inspector.track import PanningSection
 from cupola.ui.panning.bed_format import FormatRows
 from cupola.ui.studio import Studio

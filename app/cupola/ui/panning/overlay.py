@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtGui import QPainter
 
 from cupola.arrays import Floats
-from cupola.session.automation import value_at
+from cupola.session.automation.curves import value_at
 from cupola.session.model import Parameter, Track
 from cupola.spatial.coordinates import frames, to_angles, wrapped
 from cupola.spatial.layouts.layout import Speaker

@@ -10,7 +10,7 @@ from cupola.errors import CupolaError
 from cupola.render.analysis import SpeakerImage, speaker_image
 from cupola.render.pinned import is_pinned
 from cupola.session.model import Track
-from cupola.session.stage import goes_through_points
+from cupola.session.panning.listening_points import goes_through_points
 from cupola.spatial.ambisonics.bed_format import BedFormat
 from cupola.ui import theme
 from cupola.ui.command import Command, Offer

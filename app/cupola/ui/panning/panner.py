@@ -6,10 +6,10 @@ from cupola.errors import CupolaError
 from cupola.phrases import with_minus
 from cupola.render.allocentric import room_panner
 from cupola.render.pinned import is_pinned
-from cupola.session.cartesian import kinds_in
 from cupola.session.model import PLACING_PANNERS, Parameter, Track
-from cupola.session.stage import goes_through_points, with_through_points
-from cupola.session.swing_edits import has_sinusoid
+from cupola.session.panning.cartesian import kinds_in
+from cupola.session.panning.listening_points import goes_through_points, with_through_points
+from cupola.session.panning.spectral_pan_edits import has_sinusoid
 from cupola.spatial.layouts.layout import Layout, Speaker
 from cupola.ui import theme
 from cupola.ui.editors.controls import TrackControls

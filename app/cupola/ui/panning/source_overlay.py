@@ -9,9 +9,9 @@ from PySide6.QtGui import QPainter, QPen
 
 from cupola.arrays import Floats
 from cupola.render.allocentric import room_directions
-from cupola.session.imaging import pans
 from cupola.session.model import Parameter, Track
-from cupola.session.stage import point_places
+from cupola.session.panning.imaging import pans
+from cupola.session.panning.listening_points import point_places
 from cupola.spatial.coordinates import angle_between, normalised, swung, to_vectors
 from cupola.spatial.layouts.layout import Layout, Speaker
 from cupola.ui import theme

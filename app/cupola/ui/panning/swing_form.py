@@ -5,9 +5,9 @@ from typing import Literal
 from msgspec.structs import replace
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from cupola.session import swing_edits
-from cupola.session.automation import value_at
+from cupola.session.automation.curves import value_at
 from cupola.session.model import Track
+from cupola.session.panning import spectral_pan_edits
 from cupola.spatial.coordinates import wrapped
 from cupola.ui.editors.controls import TrackControls
 from cupola.ui.panning.shown_track import edit_shown
@@ -132,7 +132,8 @@ class SpectralPanForm(QWidget):
 
     def _set_model(self, model: Literal["sinusoid", "curve"] | None) -> None:
         self._document.edit_selected(
-            "Change panning by frequency", lambda track: swing_edits.with_swing_model(track, model)
+            "Change panning by frequency",
+            lambda track: spectral_pan_edits.with_swing_model(track, model),
         )
 
     def _convert(self) -> None:
@@ -141,7 +142,7 @@ class SpectralPanForm(QWidget):
                 return track
             phase = wrapped(value_at(track, "phase", self._studio.transport.position_s))
             return replace(
-                track, spectral_pan=swing_edits.sinusoid_as_curve(replace(pan, phase=phase))
+                track, spectral_pan=spectral_pan_edits.sinusoid_as_curve(replace(pan, phase=phase))
             )
 
         self._document.edit_selected("Turn sinusoid into curve", convert)

@@ -8,11 +8,11 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen, QWheelEvent
 
 from cupola.arrays import Floats
-from cupola.session import swing_edits
-from cupola.session.automation import value_at, with_value
-from cupola.session.imaging import SpectralPan, corridor, outline
+from cupola.session.automation.curves import value_at, with_value
 from cupola.session.model import Track
-from cupola.session.swing_edits import CurvePoint
+from cupola.session.panning import spectral_pan_edits
+from cupola.session.panning.imaging import SpectralPan, corridor, outline
+from cupola.session.panning.spectral_pan_edits import CurvePoint
 from cupola.spatial.panners.spectral import bass_envelope
 from cupola.ui import theme
 from cupola.ui.panning.press import Press
@@ -27,7 +27,7 @@ from cupola.ui.widgets.quantity import FREQUENCY, SHARE, Quantity
 from cupola.ui.widgets.shapes import polygon
 
 BASS = Quantity("Hz", (20, 2000), 200, decimals=0, step=10, other_units=FREQUENCY.other_units)
-LOBES = Quantity("", swing_edits.LOBES, 6, decimals=2, step=0.25)
+LOBES = Quantity("", spectral_pan_edits.LOBES, 6, decimals=2, step=0.25)
 
 _Drag = Callable[[QPointF], None]  # it stands for the gesture as well
 _REACH = 7.0
@@ -62,7 +62,7 @@ class SpectralPanPlot(FrequencyPlot):
 
     @property
     def points(self) -> tuple[CurvePoint, ...]:
-        return swing_edits.curve_points(self._pan) if self._pan and self._is_drawn_on else ()
+        return spectral_pan_edits.curve_points(self._pan) if self._pan and self._is_drawn_on else ()
 
     @property
     def full_swing(self) -> float:
@@ -87,7 +87,7 @@ class SpectralPanPlot(FrequencyPlot):
 
     def move_picked(self, point: CurvePoint) -> None:
         if self._pan and self.picked is not None:
-            self._put(swing_edits.with_point_moved(self._pan, self.picked, point))
+            self._put(spectral_pan_edits.with_point_moved(self._pan, self.picked, point))
 
     def paint_contents(self, painter: QPainter) -> None:
         if (levels := self._studio.spectrum.long_term()) is not None:
@@ -147,7 +147,7 @@ class SpectralPanPlot(FrequencyPlot):
         if event.button() != Qt.MouseButton.LeftButton:
             return
         if self._drag and self._pan and not (self._press.is_on_a_grip or self._press.is_drag):
-            self._put(swing_edits.with_curve_point(self._pan, self.reading(self._press.at)))
+            self._put(spectral_pan_edits.with_curve_point(self._pan, self.reading(self._press.at)))
         self._drag = None
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
@@ -196,7 +196,9 @@ class SpectralPanPlot(FrequencyPlot):
         offset = self.point(*self.points[index]) - self._press.at
 
         def move(at: QPointF) -> None:
-            self._put(swing_edits.with_point_moved(pan, index, self.reading(at + offset)), move)
+            self._put(
+                spectral_pan_edits.with_point_moved(pan, index, self.reading(at + offset)), move
+            )
 
         return move
 
@@ -217,10 +219,10 @@ class SpectralPanPlot(FrequencyPlot):
             assert track
             hertz, height = self.reading(at)
             if stretches:
-                self._edit(label, swing_edits.stretched_sinusoid(pan, from_hz, hertz), shape)
+                self._edit(label, spectral_pan_edits.stretched_sinusoid(pan, from_hz, hertz), shape)
                 return
             depth = SHARE.limited(round(pan.depth + outwards * (height - from_height), 2))
-            phase = round(from_phase + swing_edits.phase_slide(pan, from_hz, hertz), 1)
+            phase = round(from_phase + spectral_pan_edits.phase_slide(pan, from_hz, hertz), 1)
             deeper = replace(pan, depth=depth)
             if parameters.records(track, "phase"):
                 parameters.set("phase", phase, shape, document.selected_tracks[-1:])
@@ -238,9 +240,9 @@ class SpectralPanPlot(FrequencyPlot):
         def draw(at: QPointF) -> None:
             stroke.append(self.reading(at))
             if pan.model == "curve":
-                self._edit("Draw panning curve", swing_edits.with_stroke(pan, stroke), draw)
+                self._edit("Draw panning curve", spectral_pan_edits.with_stroke(pan, stroke), draw)
             else:
-                self._edit("Draw envelope", swing_edits.with_edge_stroke(pan, stroke), draw)
+                self._edit("Draw envelope", spectral_pan_edits.with_edge_stroke(pan, stroke), draw)
 
         return draw
 
@@ -259,7 +261,7 @@ class SpectralPanPlot(FrequencyPlot):
     def _remove(self, index: int) -> None:
         assert self._pan
         self.picked = None
-        self._edit("Remove point", swing_edits.without_curve_point(self._pan, index))
+        self._edit("Remove point", spectral_pan_edits.without_curve_point(self._pan, index))
 
     def _edit(self, label: str, pan: SpectralPan, gesture: object = None) -> None:
         step = self._studio.parameters.step_for(gesture)

@@ -4,10 +4,10 @@ from functools import partial
 
 from PySide6.QtCore import Signal
 
-from cupola.session import bed_edits
-from cupola.session.bed_edits import MOST_ZONES, ZONE_LIMITS
-from cupola.session.imaging import Bed, Zone
+from cupola.session.beds import bed_edits
+from cupola.session.beds.bed_edits import MOST_ZONES, ZONE_LIMITS
 from cupola.session.model import Track
+from cupola.session.panning.imaging import Bed, Zone
 from cupola.ui import theme
 from cupola.ui.document import Document
 from cupola.ui.panning.shown_track import edit_shown

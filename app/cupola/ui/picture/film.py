@@ -9,7 +9,7 @@ from PySide6.QtGui import QImage, QPainter
 from cupola.files.video import Frame, Size
 from cupola.picture.projector import FrameServer, covers
 from cupola.picture.viewing import Warp
-from cupola.session.picture import framing_of
+from cupola.session.video.picture import framing_of
 from cupola.spatial.video.framing import spans
 from cupola.ui import theme
 from cupola.ui.picture.sights import HeadViewport, PictureProjection, WholePicture

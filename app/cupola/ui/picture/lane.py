@@ -8,9 +8,9 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QHideEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
-from cupola.session.picture import framing_of
 from cupola.session.values import MAX_SECONDS
-from cupola.session.video_edits import move_video
+from cupola.session.video.picture import framing_of
+from cupola.session.video.video_edits import move_video
 from cupola.ui import theme
 from cupola.ui.studio import Studio
 from cupola.ui.timeline.magnet import Snapper

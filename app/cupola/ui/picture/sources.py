@@ -8,7 +8,7 @@ from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QPainter, QPen, QPolygonF
 
 from cupola.arrays import Floats
-from cupola.session.automation import PLACE, Curves, value_at, with_value
+from cupola.session.automation.curves import PLACE, Curves, value_at, with_value
 from cupola.session.model import Parameter, Track
 from cupola.spatial.coordinates import to_angles, to_vectors, wrapped
 from cupola.ui import theme

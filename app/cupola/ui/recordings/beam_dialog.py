@@ -19,7 +19,7 @@ from cupola.files.field_file import clip_field
 from cupola.files.made_audio import made_path
 from cupola.files.sound_finding import Localisation
 from cupola.progress import Progress
-from cupola.session.beam_tracks import beam_span, beam_track
+from cupola.session.beds.beam_tracks import beam_span, beam_track
 from cupola.session.edits import add_tracks
 from cupola.session.model import Session
 from cupola.spatial.ambisonics.beams import beam_width

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QWidget
 
 from cupola.arrays import Floats
 from cupola.files.sound_finding import Localisation
-from cupola.session.bed_turning import room_axes
+from cupola.session.beds.rotation import room_axes
 from cupola.ui import theme
 from cupola.ui.dialogs.live_dialog import LiveDialog
 from cupola.ui.latest import Latest

@@ -26,7 +26,7 @@ from cupola.files.made_audio import made_path
 from cupola.files.split_files import is_part, parts_of
 from cupola.files.takes import Take, capsule_order
 from cupola.phrases import abridged
-from cupola.session.channel_lists import channels_text, parse_channels
+from cupola.session.clips.channel_lists import channels_text, parse_channels
 from cupola.session.edits import set_tracks
 from cupola.spatial.microphones.array_encoders import Encoder, design_encoder, usual_inputs
 from cupola.spatial.microphones.microphone import likely_preset

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
 from cupola.arrays import Floats
 from cupola.files.sound_finding import RIVAL_DB, Localisation
-from cupola.session.bed_turning import turned_to
+from cupola.session.beds.rotation import turned_to
 from cupola.session.edits import with_tracks
 from cupola.spatial.coordinates import to_angles
 from cupola.ui import theme

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 from cupola.files.sound_finding import Localisation, find_in_clip
 from cupola.progress import Progress
-from cupola.session.matching import matched
 from cupola.session.model import Clip, Session, Track
+from cupola.session.track_matching import matched
 from cupola.spatial.ambisonics.bed_format import BedFormat
 from cupola.ui.studio import Studio
 

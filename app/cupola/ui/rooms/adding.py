@@ -12,8 +12,8 @@ from cupola.errors import CupolaError, FileError
 from cupola.files.audio import AUDIO_SUFFIXES, probe
 from cupola.progress import Progress, unheeded
 from cupola.room.model import LONGEST_S, Room
+from cupola.session.mixing.rooms import Source, add_room, make_first, set_room, set_source
 from cupola.session.model import Session
-from cupola.session.rooms import Source, add_room, make_first, set_room, set_source
 from cupola.session.values import MAX_ROOMS
 from cupola.ui.dialogs import prompts
 from cupola.ui.dialogs.progress import wait_for

@@ -4,8 +4,8 @@ from msgspec.structs import replace
 from PySide6.QtCore import QObject, Signal
 
 from cupola.room.model import METHODS, InputConvention, Method
-from cupola.session import rooms
 from cupola.session.edits import set_tracks
+from cupola.session.mixing import rooms
 from cupola.session.model import RoomBus
 from cupola.ui.document import Document
 

@@ -1,7 +1,7 @@
 """A track's room and its send, as the inspector and the mixer offer them."""
 
+from cupola.session.mixing.rooms import room_of
 from cupola.session.model import Session, Track
-from cupola.session.rooms import room_of
 from cupola.ui.studio import Studio
 
 

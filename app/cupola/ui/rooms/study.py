@@ -13,8 +13,8 @@ from cupola.progress import Progress
 from cupola.room.model import DIRECT_S, UNSHAPED, Reflection, Room, Shaping
 from cupola.room.portrait import RoomPlotData
 from cupola.room.synthesis import edited_reflections
+from cupola.session.mixing.rooms import edit_reflection
 from cupola.session.model import RoomBus
-from cupola.session.rooms import edit_reflection
 from cupola.ui.latest import Latest
 from cupola.ui.studio import Studio
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 
 from cupola.live.pose import Angles
-from cupola.session.automation import PLACE, TURNING
-from cupola.session.groups import with_companions
+from cupola.session.automation.curves import PLACE, TURNING
+from cupola.session.automation.trajectories import Span
+from cupola.session.mixing.groups import with_companions
 from cupola.session.model import Parameter, Session, Track
-from cupola.session.trajectories import Span
 from cupola.spatial.coordinates import wrapped
 from cupola.ui.scene.balloon import HERTZ
 from cupola.ui.scene.markers import Marker

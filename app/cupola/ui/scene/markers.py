@@ -9,12 +9,12 @@ from msgspec.structs import replace
 
 from cupola.arrays import Floats
 from cupola.render.pinned import is_pinned
-from cupola.session.automation import PLACE, Curves
-from cupola.session.groups import audible
+from cupola.session.automation.curves import PLACE, Curves
+from cupola.session.mixing.groups import audible
 from cupola.session.model import Session, Track
-from cupola.session.orientation import Orientations
+from cupola.session.panning.listening_points import goes_through_points
+from cupola.session.panning.orientation import Orientations
 from cupola.session.radiation import working_directivity
-from cupola.session.stage import goes_through_points
 from cupola.spatial.coordinates import swung
 from cupola.spatial.layouts.layout import Layout
 from cupola.ui.audition import Audition

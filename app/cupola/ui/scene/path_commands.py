@@ -5,9 +5,9 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QMenu, QWidget
 
+from cupola.session.automation.trajectories import without_trajectory
+from cupola.session.automation.waypoints import free_parameters
 from cupola.session.edits import change_tracks
-from cupola.session.trajectories import without_trajectory
-from cupola.session.waypoints import free_parameters
 from cupola.ui.command import Command
 from cupola.ui.dialogs.generator import KINDS, GeneratorDialog
 from cupola.ui.scene.paths import has_path

@@ -5,11 +5,11 @@ from functools import partial
 
 from PySide6.QtCore import Signal
 
-from cupola.session import waypoints
-from cupola.session.automation import PLACE, value_at
+from cupola.session.automation import waypoints
+from cupola.session.automation.curves import PLACE, value_at
+from cupola.session.automation.waypoints import Waypoint
 from cupola.session.edits import set_tracks
 from cupola.session.model import Automation, Parameter, Track
-from cupola.session.waypoints import Waypoint
 from cupola.spatial.coordinates import wrapped
 from cupola.ui.scene.card import Card
 from cupola.ui.studio import Studio

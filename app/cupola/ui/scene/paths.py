@@ -7,10 +7,10 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
 from cupola.arrays import Floats
-from cupola.session.automation import PLACE, Curves, curve, polyline
+from cupola.session.automation.curves import PLACE, Curves, curve, polyline
+from cupola.session.automation.trajectories import to_points
+from cupola.session.automation.waypoints import Waypoint, waypoint_times
 from cupola.session.model import Track
-from cupola.session.trajectories import to_points
-from cupola.session.waypoints import Waypoint, waypoint_times
 from cupola.ui import theme
 from cupola.ui.scene.camera import Camera
 from cupola.ui.scene.names import is_clear

@@ -5,14 +5,14 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from cupola.arrays import Floats
-from cupola.session.edits import change_tracks
-from cupola.session.trajectories import (
+from cupola.session.automation.trajectories import (
     SHORTEST_S,
     Span,
     span_from,
     stroke_trajectory,
     with_trajectory,
 )
+from cupola.session.edits import change_tracks
 from cupola.session.values import MAX_SECONDS
 from cupola.spatial.coordinates import to_vectors
 from cupola.spatial.sources.distance import NEAR

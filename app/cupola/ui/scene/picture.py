@@ -11,9 +11,9 @@ from PySide6.QtGui import QPainter, QPen
 
 from cupola.arrays import Floats
 from cupola.live.meters import Meters
-from cupola.session.groups import with_companions
-from cupola.session.stage import point_places
-from cupola.session.waypoints import Waypoint
+from cupola.session.automation.waypoints import Waypoint
+from cupola.session.mixing.groups import with_companions
+from cupola.session.panning.listening_points import point_places
 from cupola.ui import theme
 from cupola.ui.scene import balloon, names, sources, speakers, stage
 from cupola.ui.scene.camera import Camera

@@ -9,9 +9,14 @@ from PySide6.QtCore import Signal
 
 from cupola.arrays import Floats
 from cupola.phrases import counted
-from cupola.session.automation import PLACE
+from cupola.session.automation.curves import PLACE
 from cupola.session.model import Parameter, Position
-from cupola.session.stage import USUAL_POINTS, ring_of_points, tidy_point, with_new_point
+from cupola.session.panning.listening_points import (
+    USUAL_POINTS,
+    ring_of_points,
+    tidy_point,
+    with_new_point,
+)
 from cupola.session.values import MAX_LISTENING_POINTS
 from cupola.ui.scene.card import Card
 from cupola.ui.studio import Studio

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import Qt
 
 from cupola.arrays import Floats
-from cupola.session.automation import PLACE, value_at, with_value
+from cupola.session.automation.curves import PLACE, value_at, with_value
 from cupola.session.model import Parameter, Track
 from cupola.ui.scene import balloon, hints
 from cupola.ui.scene.dragging import AimDrag, PlaceDrag, head_turned

@@ -20,9 +20,9 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QApplication, QWidget
 
 from cupola.live.head import head_axes
-from cupola.session.automation import PLACE
-from cupola.session.stage import point_places
-from cupola.session.trajectories import to_places
+from cupola.session.automation.curves import PLACE
+from cupola.session.automation.trajectories import to_places
+from cupola.session.panning.listening_points import point_places
 from cupola.ui.command import Command, Offer
 from cupola.ui.scene import hints, stage
 from cupola.ui.scene.backdrop import Backdrop

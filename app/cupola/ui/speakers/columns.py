@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor
 
 from cupola.dsp.levels import SILENT_DB
 from cupola.errors import CupolaError
-from cupola.session.venue_edits import adjusted, on_outputs, with_role
+from cupola.session.speakers.venue_edits import adjusted, on_outputs, with_role
 from cupola.spatial.coordinates import wrapped
 from cupola.spatial.layouts.layout import MAX_OUTPUTS, Layout, Speaker
 from cupola.ui import theme

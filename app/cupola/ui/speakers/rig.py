@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, Signal
 from cupola.errors import CupolaError
 from cupola.files.layout_file import load_layout
 from cupola.session.model import Session
-from cupola.session.venue_edits import adjusted, with_layout
+from cupola.session.speakers.venue_edits import adjusted, with_layout
 from cupola.spatial.decoders.methods import DESCRIPTIONS
 from cupola.spatial.layouts.layout import Layout, Speaker
 from cupola.ui.document import Document

@@ -9,7 +9,7 @@ from PySide6.QtGui import QMouseEvent, QPainter
 from PySide6.QtWidgets import QApplication
 
 from cupola.session.model import Parameter
-from cupola.session.venue_edits import adjusted
+from cupola.session.speakers.venue_edits import adjusted
 from cupola.spatial.coordinates import wrapped
 from cupola.spatial.layouts.layout import Speaker
 from cupola.ui import theme

@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
-from cupola.session.processing import EqBand
+from cupola.session.mixing.processing import EqBand
 from cupola.ui.strip.equaliser import BAND_GAIN, SHAPES, EqualiserEdits, Q, has_gain
 from cupola.ui.widgets.controls import Choice, button, label, tick_box
 from cupola.ui.widgets.number_field import entry

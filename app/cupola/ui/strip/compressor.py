@@ -7,8 +7,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from cupola.session.processing import Compressor, working
-from cupola.session.strip_edits import switched
+from cupola.session.mixing.processing import Compressor, working
+from cupola.session.mixing.strip_edits import switched
 from cupola.ui import theme
 from cupola.ui.strip.reduction import ReductionMeter
 from cupola.ui.strip.transfer_curve import RATIO, THRESHOLD, TransferCurve

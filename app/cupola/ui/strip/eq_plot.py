@@ -18,7 +18,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QMenu
 
 from cupola.dsp.equaliser import Shape
-from cupola.session.processing import MAX_EQ_BANDS, EqBand, Equaliser
+from cupola.session.mixing.processing import MAX_EQ_BANDS, EqBand, Equaliser
 from cupola.ui import theme
 from cupola.ui.strip.equaliser import HIGH_PASS, SHAPES, EqualiserEdits, Q, curve_db, has_gain
 from cupola.ui.studio import Studio

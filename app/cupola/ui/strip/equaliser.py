@@ -6,9 +6,9 @@ from PySide6.QtCore import QObject, Signal
 
 from cupola.arrays import Floats
 from cupola.dsp.equaliser import Shape, response
-from cupola.session import strip_edits
 from cupola.session.edits import set_tracks
-from cupola.session.processing import MAX_EQ_BANDS, EqBand, Equaliser, sections
+from cupola.session.mixing import strip_edits
+from cupola.session.mixing.processing import MAX_EQ_BANDS, EqBand, Equaliser, sections
 from cupola.ui.document import Document
 from cupola.ui.widgets.quantity import Quantity
 

@@ -5,9 +5,9 @@ from functools import partial
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout
 
 from cupola.session.edits import set_tracks
+from cupola.session.mixing.processing import Compressor
+from cupola.session.mixing.strip_edits import with_strip_of
 from cupola.session.model import Track
-from cupola.session.processing import Compressor
-from cupola.session.strip_edits import with_strip_of
 from cupola.ui import theme
 from cupola.ui.command import Command, Offer
 from cupola.ui.editors.track_editor import TrackEditor

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from cupola.arrays import Floats
 from cupola.dsp.compressor import static_reduction_db
 from cupola.phrases import with_minus
-from cupola.session.processing import Compressor
+from cupola.session.mixing.processing import Compressor
 from cupola.ui import theme
 from cupola.ui.widgets.number_field import SliderDrag
 from cupola.ui.widgets.quantity import Quantity

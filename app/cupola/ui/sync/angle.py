@@ -7,7 +7,7 @@ from PySide6.QtGui import QPainter, QPen
 
 from cupola.arrays import Floats
 from cupola.files.sound_finding import Localisation
-from cupola.session.bed_turning import room_axes, turned_to
+from cupola.session.beds.rotation import room_axes, turned_to
 from cupola.session.edits import with_tracks
 from cupola.spatial.coordinates import to_angles
 from cupola.ui import theme

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cupola.session.clips import clip_at, clip_keys
+from cupola.session.clips.clip_edits import clip_at, clip_keys
 from cupola.session.edits import ClipKey
 from cupola.ui.document import Document
 

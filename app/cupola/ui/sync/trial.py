@@ -12,8 +12,8 @@ from cupola.picture.sync.matching import NOTICED_SLIP_S, SyncReport, sound_start
 from cupola.picture.sync.placing import Alignment, Camera, Retimed, file_zero, placed, side_by_side
 from cupola.picture.sync.retiming import write_retimed
 from cupola.progress import Progress, part
-from cupola.session.clip_matching import followed
-from cupola.session.clips import clip_at
+from cupola.session.clips.clip_edits import clip_at
+from cupola.session.clips.clip_matching import followed
 from cupola.session.edits import ClipKey
 from cupola.session.model import Clip, Session
 from cupola.ui.audition import Proposal

@@ -15,11 +15,11 @@ from PySide6.QtGui import (
     QWheelEvent,
 )
 
-from cupola.session.automation import is_automated
-from cupola.session.clips import clip_at
+from cupola.session.automation.curves import is_automated
+from cupola.session.automation.lanes import outline
+from cupola.session.clips.clip_edits import clip_at
 from cupola.session.edits import ClipKey
-from cupola.session.groups import audible
-from cupola.session.lanes import outline
+from cupola.session.mixing.groups import audible
 from cupola.ui import theme
 from cupola.ui.studio import Studio
 from cupola.ui.timeline.clip_gestures import ClipGestures

@@ -7,9 +7,9 @@ from msgspec.structs import replace
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QMouseEvent
 
-from cupola.session import clips
-from cupola.session.clips import ClipChange, Fade, clip_at, clip_keys
-from cupola.session.crossfades import CUT_FADE_S
+from cupola.session.clips import clip_edits
+from cupola.session.clips.clip_edits import ClipChange, Fade, clip_at, clip_keys
+from cupola.session.clips.crossfades import CUT_FADE_S
 from cupola.session.edits import ClipKey
 from cupola.session.model import Clip
 from cupola.ui.editors.selection import place_clips
@@ -82,12 +82,12 @@ class ClipGestures:
     def reset(self, key: ClipKey, grip: Grip) -> None:
         """A gain goes back to 0 dB, and a fade to what its edge has by itself."""
         session, file_s = self._document.session, self._media.file_seconds
-        edges = clips.copy_clips(session, [key], file_s)[0].edges
+        edges = clip_edits.copy_clips(session, [key], file_s)[0].edges
         plain = {"fade_in": edges.head.seconds, "fade_out": edges.tail.seconds, "gain": 0.0}
         if grip in plain:
             change = partial(replace, **{"gain_db" if grip == "gain" else grip: plain[grip]})
             label = "Reset clip gain" if grip == "gain" else "Reset fade"
-            self._document.edit(label, clips.change_clips(session, [key], change, file_s))
+            self._document.edit(label, clip_edits.change_clips(session, [key], change, file_s))
 
     def _range(self, first: ClipKey, last: ClipKey) -> list[ClipKey]:
         ends = [clip_at(self._document.session, key) for key in (first, last)]
@@ -135,7 +135,11 @@ class _Drag:
     def _move(self, event: QMouseEvent) -> str:
         shift = self._magnet.shift([self._clip.start, self._media.end(self._clip)], event)
         down = self._surface.view.track_at(event.position().y()) - self._keys[-1][0]
-        place = clips.duplicate_clips if self._copies and (shift or down) else clips.move_clips
+        place = (
+            clip_edits.duplicate_clips
+            if self._copies and (shift or down)
+            else clip_edits.move_clips
+        )
         placed = place(self._before, self._keys, shift, down, self._media.file_seconds)
         label = "Copy clips" if self._copies else "Move clips"
         place_clips(self._surface.studio, label, self._before, self._keys, placed, self.gesture)
@@ -144,19 +148,23 @@ class _Drag:
     def _trim_start(self, event: QMouseEvent) -> str:
         shift, file_s = self._magnet.shift([self._clip.start], event), self._media.file_seconds
         clip = self._edit(
-            "Trim clips", lambda c: clips.trimmed_start(c, c.start + shift, file_s(c))
+            "Trim clips", lambda c: clip_edits.trimmed_start(c, c.start + shift, file_s(c))
         )
         return moment(self._surface, clip.start)
 
     def _trim_end(self, event: QMouseEvent) -> str:
         end, file_s = self._media.end, self._media.file_seconds
         shift = self._magnet.shift([end(self._clip)], event)
-        clip = self._edit("Trim clips", lambda c: clips.trimmed_end(c, end(c) + shift, file_s(c)))
+        clip = self._edit(
+            "Trim clips", lambda c: clip_edits.trimmed_end(c, end(c) + shift, file_s(c))
+        )
         return moment(self._surface, end(clip))
 
     def _slip(self, event: QMouseEvent) -> str:
         shift, file_s = self._magnet.dragged_s(event), self._media.file_seconds
-        clip = self._edit("Slip clips", lambda c: clips.slipped(c, c.offset - shift, file_s(c)))
+        clip = self._edit(
+            "Slip clips", lambda c: clip_edits.slipped(c, c.offset - shift, file_s(c))
+        )
         return f"Offset {TIME.text(clip.offset)}"
 
     def _fade(self, fade: Fade, event: QMouseEvent) -> str:
@@ -166,7 +174,7 @@ class _Drag:
             file_s = self._media.file_seconds(clip)
             is_cut = clip.offset > 0 if fade == "fade_in" else clip.length is not None
             seconds = max(round(getattr(clip, fade) + longer, 4), CUT_FADE_S * is_cut)
-            return clips.faded(clip, fade, seconds, file_s)
+            return clip_edits.faded(clip, fade, seconds, file_s)
 
         return f"Fade {TIME.text(getattr(self._edit('Fade clips', change), fade))}"
 
@@ -175,11 +183,13 @@ class _Drag:
         self._gain_db += (self._y - event.position().y()) * rate
         self._y = event.position().y()
         by = round(self._gain_db, 1)
-        clip = self._edit("Change clip gain", lambda c: clips.amplified(c, c.gain_db + by))
+        clip = self._edit("Change clip gain", lambda c: clip_edits.amplified(c, c.gain_db + by))
         return GAIN.text(clip.gain_db)
 
     def _edit(self, label: str, change: ClipChange) -> Clip:
-        session = clips.change_clips(self._before, self._keys, change, self._media.file_seconds)
+        session = clip_edits.change_clips(
+            self._before, self._keys, change, self._media.file_seconds
+        )
         self._document.edit(label, session, self.gesture)
         self._document.select(clips=self._keys)
         return clip_at(session, self._keys[-1])

@@ -11,7 +11,7 @@ from cupola.arrays import Floats, Samples
 from cupola.dsp.levels import FadeShape, fade, to_gain
 from cupola.files.peaks import Peaks
 from cupola.files.picking import channel_count
-from cupola.session.channel_lists import channels_text
+from cupola.session.clips.channel_lists import channels_text
 from cupola.session.model import Clip, Track
 from cupola.ui import theme
 from cupola.ui.media import Media

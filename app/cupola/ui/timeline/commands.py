@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
-from cupola.session.automation import ALL_PARAMETERS, PLACE
+from cupola.session.automation.curves import ALL_PARAMETERS, PLACE
 from cupola.session.markers import add_marker, marker_after, marker_at, marker_before, remove_marker
 from cupola.session.model import Parameter
 from cupola.ui.command import Command, Offer

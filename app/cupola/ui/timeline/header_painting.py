@@ -5,7 +5,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
-from cupola.session.automation import TURNING
+from cupola.session.automation.curves import TURNING
 from cupola.session.model import Parameter
 from cupola.ui import theme
 from cupola.ui.timeline.lane_shape import stops_of

@@ -7,7 +7,7 @@ from PySide6.QtCore import QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QMenu
 
-from cupola.session.automation import (
+from cupola.session.automation.curves import (
     ALL_PARAMETERS,
     is_automated,
     lane,
@@ -15,9 +15,9 @@ from cupola.session.automation import (
     with_bypass,
     without_lane,
 )
+from cupola.session.automation.lanes import add_point
 from cupola.session.edits import move_tracks, set_tracks
-from cupola.session.groups import audible, short_name
-from cupola.session.lanes import add_point
+from cupola.session.mixing.groups import audible, short_name
 from cupola.session.model import Parameter
 from cupola.ui import theme
 from cupola.ui.dialogs.prompts import choose_colour

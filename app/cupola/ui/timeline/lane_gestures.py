@@ -8,8 +8,8 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QMouseEvent
 
-from cupola.session.automation import LIMITS, lane, lane_value
-from cupola.session.lanes import (
+from cupola.session.automation.curves import LIMITS, lane, lane_value
+from cupola.session.automation.lanes import (
     add_point,
     bend_of,
     bend_segment,

@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from cupola.arrays import Floats
-from cupola.session.automation import TURNING, is_automated
+from cupola.session.automation.curves import TURNING, is_automated
 from cupola.ui import theme
 from cupola.ui.timeline.lane_shape import PADDING, LaneShape
 from cupola.ui.widgets.quantity import PARAMETERS

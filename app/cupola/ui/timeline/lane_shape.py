@@ -7,8 +7,8 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 
 from cupola.arrays import Floats
-from cupola.session.automation import TURNING, lane, polyline
-from cupola.session.lanes import outline
+from cupola.session.automation.curves import TURNING, lane, polyline
+from cupola.session.automation.lanes import outline
 from cupola.session.model import Parameter, Track
 from cupola.ui.timeline.viewport import Viewport
 from cupola.ui.widgets.quantity import PARAMETERS

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 
 from PySide6.QtCore import QObject, Signal
 
-from cupola.session.automation import ALL_PARAMETERS, OF_DIRECTIVITY, lane
+from cupola.session.automation.curves import ALL_PARAMETERS, OF_DIRECTIVITY, lane
 from cupola.session.edits import with_tracks
+from cupola.session.mixing.rooms import room_of
 from cupola.session.model import Lane, Parameter, Track
-from cupola.session.rooms import room_of
 from cupola.ui.panning.panner import parameters_in_use
 from cupola.ui.studio import Studio
 

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 from PySide6.QtGui import QMouseEvent
 
-from cupola.session.clips import clip_at, clip_keys
+from cupola.session.clips.clip_edits import clip_at, clip_keys
 from cupola.session.edits import ClipKey
 from cupola.session.snapping import snapped_shift
 from cupola.session.values import MAX_SECONDS

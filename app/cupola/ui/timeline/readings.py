@@ -1,7 +1,7 @@
 """Times and values as the timeline writes them."""
 
 from cupola.phrases import with_minus
-from cupola.session.automation import TURNING
+from cupola.session.automation.curves import TURNING
 from cupola.session.model import Parameter, Tempo
 from cupola.session.snapping import bar_and_beat
 from cupola.spatial.coordinates import wrapped

@@ -13,8 +13,8 @@ from cupola.live.osc.sending import Convention
 from cupola.phrases import counted
 from cupola.progress import Progress
 from cupola.schema import MAX_NAME
-from cupola.session.object_paths import usual_distance, with_followers
-from cupola.session.objects import (
+from cupola.session.video.object_paths import usual_distance, with_followers
+from cupola.session.video.objects import (
     add_objects,
     in_view,
     join_objects,
@@ -23,7 +23,7 @@ from cupola.session.objects import (
     rename_object,
     span_of,
 )
-from cupola.session.picture import SeenObject, Video, framing_of
+from cupola.session.video.picture import SeenObject, Video, framing_of
 from cupola.ui.job import Job
 from cupola.ui.studio import Studio
 

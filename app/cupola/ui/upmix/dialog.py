@@ -6,9 +6,9 @@ from PySide6.QtWidgets import QDialog, QSizePolicy, QVBoxLayout, QWidget
 
 from cupola.files.batch import size_text
 from cupola.phrases import abridged
-from cupola.session.automation import value_at
-from cupola.session.clips import clip_at
-from cupola.session.groups import audible
+from cupola.session.automation.curves import value_at
+from cupola.session.clips.clip_edits import clip_at
+from cupola.session.mixing.groups import audible
 from cupola.spatial.ambisonics.harmonics import channel_count
 from cupola.spatial.coordinates import wrapped
 from cupola.ui import theme

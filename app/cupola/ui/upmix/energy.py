@@ -12,10 +12,10 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from cupola.dsp.levels import to_gain
 from cupola.progress import Progress
-from cupola.session.automation import value_at
-from cupola.session.clips import clip_at
+from cupola.session.automation.curves import value_at
+from cupola.session.beds.upmix_edits import bed_track
+from cupola.session.clips.clip_edits import clip_at
 from cupola.session.edits import ClipKey
-from cupola.session.upmix_edits import bed_track
 from cupola.spatial.ambisonics import transforms
 from cupola.spatial.ambisonics.energy_map import energy_map_db
 from cupola.ui.latest import Latest

@@ -12,8 +12,8 @@ from cupola.arrays import Samples
 from cupola.files.made_audio import made_path
 from cupola.files.session_rules import fault_of_edit
 from cupola.progress import Progress, part
-from cupola.session.clips import clip_at
-from cupola.session.upmix_edits import with_beds_kept
+from cupola.session.beds.upmix_edits import with_beds_kept
+from cupola.session.clips.clip_edits import clip_at
 from cupola.ui.document import Document
 from cupola.ui.job import Job
 from cupola.ui.upmix.scratch import Scratch

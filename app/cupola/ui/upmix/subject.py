@@ -8,8 +8,8 @@ from PySide6.QtCore import QObject, Signal
 from cupola.errors import CupolaError, FileError
 from cupola.extras import require
 from cupola.progress import Progress
-from cupola.session.clip_matching import followed
-from cupola.session.clips import clip_at, clip_keys
+from cupola.session.clips.clip_edits import clip_at, clip_keys
+from cupola.session.clips.clip_matching import followed
 from cupola.session.edits import ClipKey
 from cupola.session.model import Session
 from cupola.ui.automix.listening import hrtf_of, target_of

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from cupola.progress import Progress
-from cupola.session.clips import clip_at
+from cupola.session.beds.upmix_edits import with_beds_heard
+from cupola.session.clips.clip_edits import clip_at
 from cupola.session.edits import ClipKey
 from cupola.session.model import Clip, Session
-from cupola.session.upmix_edits import with_beds_heard
 from cupola.ui.audition import Proposal
 from cupola.ui.latest import Latest
 from cupola.ui.studio import Studio

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cupola.arrays import Floats
-from cupola.session.automation import (
+from cupola.session.automation.curves import (
     PLACE,
     curve,
     cut_at,

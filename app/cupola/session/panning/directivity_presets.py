@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from msgspec.structs import replace
 
-from cupola.session.imaging import Directivity, PatternBand
 from cupola.session.model import Track
+from cupola.session.panning.imaging import Directivity, PatternBand
 from cupola.spatial.sources.directivity import Pattern
 
 

@@ -8,9 +8,16 @@ import numpy as np
 from msgspec.structs import replace
 
 from cupola.arrays import Floats
-from cupola.session.automation import cut_at, is_automated, lane, value_at, with_lane, with_value
-from cupola.session.imaging import own_axes
+from cupola.session.automation.curves import (
+    cut_at,
+    is_automated,
+    lane,
+    value_at,
+    with_lane,
+    with_value,
+)
 from cupola.session.model import Parameter, Track
+from cupola.session.panning.imaging import own_axes
 from cupola.spatial.ambisonics.transforms import roll_axes
 from cupola.spatial.coordinates import frames, to_angles, wrapped
 

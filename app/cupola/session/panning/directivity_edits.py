@@ -7,11 +7,11 @@ import numpy as np
 from msgspec.structs import replace
 
 from cupola.arrays import Floats
-from cupola.session.automation import PLACE, extremes, is_automated, value_at, with_value
+from cupola.session.automation.curves import PLACE, extremes, is_automated, value_at, with_value
 from cupola.session.edits import with_setting
-from cupola.session.imaging import Directivity, Facing, PatternBand
 from cupola.session.model import Track
-from cupola.session.orientation import Orientations
+from cupola.session.panning.imaging import Directivity, Facing, PatternBand
+from cupola.session.panning.orientation import Orientations
 from cupola.spatial.coordinates import to_angles, to_vectors
 
 Model = Literal["template", "array", "bands"]

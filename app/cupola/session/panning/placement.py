@@ -6,7 +6,7 @@ from itertools import cycle
 
 import numpy as np
 
-from cupola.session.automation import value_at
+from cupola.session.automation.curves import value_at
 from cupola.session.model import Position, Track
 from cupola.spatial.coordinates import to_vectors
 

@@ -6,9 +6,17 @@ from collections.abc import Collection
 import numpy as np
 
 from cupola.arrays import Floats
-from cupola.session.automation import LIMITS, curve, cut_at, lane, limited, with_lane, without_lane
+from cupola.session.automation.curves import (
+    LIMITS,
+    curve,
+    cut_at,
+    lane,
+    limited,
+    with_lane,
+    without_lane,
+)
+from cupola.session.automation.write import RETURN_S, spliced, thinned
 from cupola.session.model import Lane, Parameter, Point, Track
-from cupola.session.recording import RETURN_S, spliced, thinned
 from cupola.session.values import MAX_SECONDS
 
 _SHORTEST_JOIN_S = 0.02

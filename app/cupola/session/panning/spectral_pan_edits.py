@@ -10,9 +10,9 @@ from typing import Literal
 import numpy as np
 from msgspec.structs import replace
 
-from cupola.session.imaging import MAX_ENVELOPE, SpectralPan, corridor, outline
+from cupola.session.automation.write import thinned
 from cupola.session.model import Track
-from cupola.session.recording import thinned
+from cupola.session.panning.imaging import MAX_ENVELOPE, SpectralPan, corridor, outline
 from cupola.spatial.panners.spectral import drawn_curve, erb_angle
 
 CurvePoint = tuple[float, float]

@@ -8,9 +8,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from cupola.arrays import Floats
-from cupola.session.edits import with_tracks
-from cupola.session.model import Session
-from cupola.session.trajectories import (
+from cupola.session.automation.trajectories import (
     Span,
     Trajectory,
     fitted,
@@ -18,6 +16,8 @@ from cupola.session.trajectories import (
     to_points,
     with_trajectory,
 )
+from cupola.session.edits import with_tracks
+from cupola.session.model import Session
 from cupola.spatial.coordinates import frames
 
 _SAMPLES_PER_PIECE = 60

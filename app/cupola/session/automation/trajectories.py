@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cupola.arrays import Floats, Indices
-from cupola.session.automation import (
+from cupola.session.automation.curves import (
     PLACE,
     STEEPEST_BEND,
     curve,
@@ -14,10 +14,10 @@ from cupola.session.automation import (
     with_value,
     without_lane,
 )
+from cupola.session.automation.waypoints import free_parameters
+from cupola.session.automation.write import RETURN_S, spliced
 from cupola.session.model import Lane, Parameter, Point, Track
-from cupola.session.recording import RETURN_S, spliced
 from cupola.session.values import MAX_DISTANCE, MAX_SECONDS
-from cupola.session.waypoints import free_parameters
 from cupola.spatial.coordinates import to_angles, to_vectors
 from cupola.spatial.sources.distance import NEAR
 

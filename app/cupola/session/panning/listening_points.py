@@ -6,7 +6,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from cupola.arrays import Floats
-from cupola.session.automation import limited
+from cupola.session.automation.curves import limited
 from cupola.session.edits import set_tracks
 from cupola.session.model import Position, Session, Track
 from cupola.spatial.coordinates import to_vectors, wrapped

@@ -7,13 +7,13 @@ import numpy as np
 from msgspec.structs import replace
 
 from cupola.arrays import Floats
-from cupola.session.automation import PLACE, with_bypass, with_lane, with_value
+from cupola.session.automation.curves import PLACE, with_bypass, with_lane, with_value
+from cupola.session.automation.trajectories import fitted, to_places, with_trajectory
 from cupola.session.edits import add_tracks, change_tracks
 from cupola.session.model import PLACING_PANNERS, Session, Track
-from cupola.session.objects import boxes_at, span_of
-from cupola.session.picture import SeenObject, Video, lens_of
-from cupola.session.trajectories import fitted, to_places, with_trajectory
 from cupola.session.values import MAX_DISTANCE, MAX_SECONDS
+from cupola.session.video.objects import boxes_at, span_of
+from cupola.session.video.picture import SeenObject, Video, lens_of
 from cupola.spatial.sources.distance import NEAR
 
 PATH_RATE = 10

@@ -12,9 +12,9 @@ from msgspec.structs import replace
 from numpy.typing import NDArray
 
 from cupola.arrays import Floats
-from cupola.session.automation import ALL_PARAMETERS, BEND_PIECES, STEEPEST_BEND, lane
-from cupola.session.clips import FileSeconds, Placed
-from cupola.session.crossfades import clip_length
+from cupola.session.automation.curves import ALL_PARAMETERS, BEND_PIECES, STEEPEST_BEND, lane
+from cupola.session.clips.clip_edits import FileSeconds, Placed
+from cupola.session.clips.crossfades import clip_length
 from cupola.session.edits import ClipKey, with_tracks
 from cupola.session.model import Lane, Parameter, Session
 from cupola.session.values import MAX_SECONDS

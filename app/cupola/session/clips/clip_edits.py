@@ -6,8 +6,8 @@ from typing import Literal, NamedTuple
 
 from msgspec.structs import replace
 
-from cupola.session.automation import limited
-from cupola.session.crossfades import Edges, clip_length, edges_of, refitted
+from cupola.session.automation.curves import limited
+from cupola.session.clips.crossfades import Edges, clip_length, edges_of, refitted
 from cupola.session.edits import ClipKey, add_tracks, with_tracks
 from cupola.session.identity_cache import identity_cache
 from cupola.session.model import Clip, Session, Track

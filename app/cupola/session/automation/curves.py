@@ -13,8 +13,8 @@ from msgspec.structs import replace
 from cupola.arrays import Floats, read_only
 from cupola.dsp.levels import SILENT_DB
 from cupola.session.identity_cache import identity_cache
-from cupola.session.imaging import Directivity
 from cupola.session.model import Lane, Parameter, Track
+from cupola.session.panning.imaging import Directivity
 from cupola.session.values import MAX_DISTANCE, MAX_GAIN_DB
 from cupola.spatial.coordinates import wrapped
 

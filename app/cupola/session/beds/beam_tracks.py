@@ -8,10 +8,10 @@ from msgspec.structs import replace
 
 from cupola.arrays import Floats
 from cupola.dsp.levels import SILENT_DB
-from cupola.session.automation import Curves, curve, is_automated, with_lane, with_value
-from cupola.session.bed_turning import heard_at
-from cupola.session.imaging import own_axes
+from cupola.session.automation.curves import Curves, curve, is_automated, with_lane, with_value
+from cupola.session.beds.rotation import heard_at
 from cupola.session.model import Automation, Clip, Position, Track
+from cupola.session.panning.imaging import own_axes
 from cupola.spatial.coordinates import frames, to_angles
 
 _STEP_S = 0.1

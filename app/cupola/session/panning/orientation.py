@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from cupola.arrays import Floats, read_only
-from cupola.session.automation import PLACE, Curves, curve, polyline
+from cupola.session.automation.curves import PLACE, Curves, curve, polyline
 from cupola.session.model import Lane, Track
 from cupola.spatial.coordinates import frames, to_angles, to_vectors
 

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from cupola.arrays import Floats
 from cupola.dsp.levels import SILENT_DB
-from cupola.session.automation import (
+from cupola.session.automation.curves import (
     curve,
     extremes,
     is_automated,
@@ -18,8 +18,9 @@ from cupola.session.automation import (
     with_lane,
     with_value,
 )
-from cupola.session.clips import Placed
+from cupola.session.clips.clip_edits import Placed
 from cupola.session.edits import ClipKey, track_name
+from cupola.session.mixing.rooms import room_of
 from cupola.session.model import (
     PLACING_PANNERS,
     Automation,
@@ -29,7 +30,6 @@ from cupola.session.model import (
     Session,
     Track,
 )
-from cupola.session.rooms import room_of
 from cupola.spatial.sources.distance import NEAR
 
 Beds = Mapping[ClipKey, Sequence[Clip]]

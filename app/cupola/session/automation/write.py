@@ -7,7 +7,7 @@ from operator import itemgetter
 import numpy as np
 
 from cupola.arrays import Floats
-from cupola.session.automation import TURNING, curve, cut_at, lane_value, limited
+from cupola.session.automation.curves import TURNING, curve, cut_at, lane_value, limited
 from cupola.session.model import Lane, Parameter, Point, Track
 from cupola.session.values import MAX_SECONDS
 from cupola.spatial.coordinates import wrapped

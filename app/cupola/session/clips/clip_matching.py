@@ -3,10 +3,10 @@
 from collections import defaultdict
 from collections.abc import Collection
 
-from cupola.session.crossfades import audio_of
+from cupola.session.clips.crossfades import audio_of
 from cupola.session.edits import ClipKey
-from cupola.session.matching import matched
 from cupola.session.model import Clip, Session
+from cupola.session.track_matching import matched
 
 
 def followed(old: Session, keys: Collection[ClipKey], new: Session) -> list[ClipKey]:

@@ -1,0 +1,1 @@
+"""Automation lanes and trajectories: reading, editing and writing them."""

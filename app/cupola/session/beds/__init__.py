@@ -1,0 +1,1 @@
+"""Edits to beds, and to the tracks that are made from them."""

@@ -1,0 +1,1 @@
+"""Edits to clips and their crossfades."""

@@ -1,0 +1,1 @@
+"""What shapes a track's place and image, and edits to it."""

@@ -1,0 +1,1 @@
+"""A session's video and its tracked objects."""
