@@ -7,8 +7,8 @@ import numpy as np
 from msgspec.structs import replace
 from scipy.optimize import least_squares
 
-from cupola.files.layout_iem import iem_text
-from cupola.files.presets import FAMILIES
+from cupola.files.layouts.iem import iem_text
+from cupola.files.layouts.presets import FAMILIES
 from cupola.spatial.ambisonics.harmonics import harmonics
 from cupola.spatial.coordinates import normalised, to_angles
 from cupola.spatial.layouts.layout import Layout, Speaker

@@ -6,7 +6,7 @@ import av
 import numpy as np
 import soundfile
 
-from cupola.files.audio import AudioReader, probe
+from cupola.files.audio.reader import AudioReader, probe
 
 RATE = 48_000
 FRAMES = 6 * RATE + 123

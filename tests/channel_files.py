@@ -10,7 +10,7 @@ import numpy as np
 import soundfile
 
 import cupola
-from cupola.files.importing import import_files
+from cupola.files.importing.importer import import_files
 from signals import RATE, ambix_gains, read
 
 SECONDS = 0.25

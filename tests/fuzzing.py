@@ -15,7 +15,7 @@ from pathlib import Path
 
 from cupola import CupolaError, Session, open_layout, open_session, save_session
 from cupola.bundle import LAYOUTS
-from cupola.files.folders import settings_folder
+from cupola.files.disk.folders import settings_folder
 from cupola.files.settings import load_settings, save_settings
 
 SAMPLES = Path(__file__).parent / "samples"

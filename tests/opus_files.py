@@ -6,7 +6,7 @@ from fractions import Fraction
 import av
 import numpy as np
 
-from cupola.files.ogg import _checksum, first_packet
+from cupola.files.containers.ogg import _checksum, first_packet
 
 RATE = 48_000
 _PACKET_FRAMES = 960

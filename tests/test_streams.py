@@ -9,7 +9,7 @@ import signals
 from audio_files import RATE, write_streams
 from camera_sounds import babble
 from cupola.errors import FileError
-from cupola.files.audio import stream_count
+from cupola.files.audio.reader import stream_count
 from cupola.picture.sync.placing import Alignment, Camera, placed
 from cupola.picture.sync.retiming import write_retimed
 from cupola.session.beds.beam_tracks import beam_track

@@ -13,13 +13,13 @@ if TYPE_CHECKING:
     from cupola.errors import CupolaError
     from cupola.files.array_import import ArrayReport, convert_array
     from cupola.files.beam_file import BeamReport, extract_beam
-    from cupola.files.collecting import collect_session
-    from cupola.files.importing import new_session
-    from cupola.files.layout_file import open_layout, save_layout
-    from cupola.files.layout_reading import AmbiguousLayoutError, Answers
+    from cupola.files.importing.importer import new_session
     from cupola.files.layout_report import LayoutReport, report_layout
+    from cupola.files.layouts.layout_file import open_layout, save_layout
+    from cupola.files.layouts.reading import AmbiguousLayoutError, Answers
     from cupola.files.room_report import RoomReport, analyse_room
-    from cupola.files.session_file import open_session, save_session
+    from cupola.files.sessions.collecting import collect_session
+    from cupola.files.sessions.session_file import open_session, save_session
     from cupola.files.sound_finding import LocateReport, locate
     from cupola.listening.results.analysis import analyse_results
     from cupola.live.play import PlayReport, play
@@ -134,12 +134,12 @@ _HOMES = (
     "session.delivery",
     "session.video.object_paths",
     "upmix.settings",
-    "files.layout_reading",
-    "files.layout_file",
-    "files.session_file",
-    "files.collecting",
+    "files.layouts.reading",
+    "files.layouts.layout_file",
+    "files.sessions.session_file",
+    "files.sessions.collecting",
     "files.layout_report",
-    "files.importing",
+    "files.importing.importer",
     "files.room_report",
     "files.array_import",
     "files.sound_finding",

@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 
 from cupola import Decoding, Layout, Speaker
 from cupola.errors import CupolaError
-from cupola.files.layout_file import load_layout
+from cupola.files.layouts.layout_file import load_layout
 from cupola.spatial.coordinates import to_angles, to_vectors
 from cupola.spatial.decoders.design import design_decoder
 from cupola.spatial.grids import map_grid

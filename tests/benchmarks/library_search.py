@@ -14,7 +14,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from cupola.files.library_folders import add_folders
+from cupola.files.library.library_folders import add_folders
 from cupola.picture.library.classes import SOUNDS
 from cupola.picture.library.scanning import scan
 from cupola.picture.library.searching import search

@@ -11,9 +11,9 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from cupola import Automation, Clip, Session, Track, open_session, save_session
-from cupola.files.recovery import left_behind
-from cupola.files.session_file import snapshot
-from cupola.files.session_rules import fault_of_edit
+from cupola.files.sessions.recovery import left_behind
+from cupola.files.sessions.session_file import snapshot
+from cupola.files.sessions.validation import fault_of_edit
 
 KILLS = 8
 

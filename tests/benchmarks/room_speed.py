@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_limits
 from cupola import Automation, Session, Track
 from cupola.arrays import keep_freed_memory
 from cupola.dsp.zero_phase import FftGrid
-from cupola.files.room_import import open_room
+from cupola.files.rooms.room_import import open_room
 from cupola.render.arrangement import Arrangement, Part, Region
 from cupola.render.mixer import BLOCK, STEP
 from cupola.render.room_sends import RoomSend, send_channels

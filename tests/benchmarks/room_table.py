@@ -17,7 +17,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 import rooms
 from cupola import analyse_room
-from cupola.files.room_import import open_room
+from cupola.files.rooms.room_import import open_room
 from cupola.room.model import Shaping
 from cupola.room.synthesis import rebuild
 from cupola.spatial.coordinates import to_vectors

@@ -19,7 +19,7 @@ import soxr
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from camera_sounds import RATE, babble, filmed, loop, room, write_camera
-from cupola.files.audio import AudioReader, probe
+from cupola.files.audio.reader import AudioReader, probe
 from cupola.picture.sync.matching import NoMatchError, sync
 
 SECONDS = 40

@@ -14,7 +14,7 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 import stereo_scenes as scenes
 from cupola.dsp.loudness import StepMeter, integrated_lufs
-from cupola.files.audio import AudioReader
+from cupola.files.audio.reader import AudioReader
 from signals import RATE
 
 SONGS = Path(__file__).resolve().parents[3] / "shared" / "data" / "multitrack"

@@ -15,7 +15,7 @@ import soundfile
 from PySide6.QtWidgets import QApplication
 
 import cupola
-from cupola.files.audio import probe
+from cupola.files.audio.reader import probe
 from cupola.ui.window import MainWindow
 
 

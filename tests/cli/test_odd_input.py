@@ -52,7 +52,9 @@ def test_a_mix_that_would_fill_the_memory_is_refused(tmp_path, channels, cause):
 
 
 def test_a_level_beyond_what_a_float_holds_is_an_error(tmp_path, monkeypatch):
-    monkeypatch.setattr("cupola.files.decoding.MAX_MAGNITUDE", 3e38)  # in place of 700 dB of gain
+    monkeypatch.setattr(
+        "cupola.files.audio.decoders.interface.MAX_MAGNITUDE", 3e38
+    )  # in place of 700 dB of gain
     loud = track(write(tmp_path / "a.wav", tone(1000, 0.1, amplitude=1e38)), gain_db=40)
     with warnings.catch_warnings(action="ignore"), pytest.raises(cupola.CupolaError, match="loud"):
         cupola.export(cupola.Session(tracks=(loud,), order=1), tmp_path / "out.wav")

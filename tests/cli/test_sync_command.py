@@ -7,7 +7,7 @@ import cupola
 import signals
 from camera_sounds import RATE, babble, filmed, write_camera
 from cupola.cli.main import main
-from cupola.files.audio import probe
+from cupola.files.audio.reader import probe
 
 SCENE = babble(4)
 

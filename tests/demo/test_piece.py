@@ -9,7 +9,7 @@ import soundfile
 
 from cupola.demo.piece import AUDIO_VERSION, demo_session
 from cupola.errors import FileError
-from cupola.files.session_file import checked
+from cupola.files.sessions.session_file import checked
 from cupola.session.model import Session
 
 RATE = 48_000

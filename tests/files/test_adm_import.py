@@ -12,8 +12,8 @@ from cupola.cli.main import main
 from cupola.errors import FileError
 from cupola.files.adm import document, tracks
 from cupola.files.adm.blocks import seconds
-from cupola.files.importing import import_files
-from cupola.files.session_file import checked
+from cupola.files.importing.importer import import_files
+from cupola.files.sessions.session_file import checked
 from cupola.render.adm import export_adm
 from cupola.session.automation.curves import value_at
 from cupola.spatial.panners.cube import from_cube

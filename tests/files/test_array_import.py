@@ -6,9 +6,9 @@ import pytest
 import array_scenes as scenes
 import cupola
 from cupola.errors import FileError
-from cupola.files.capsule_file import read_capsules
-from cupola.files.made_audio import made_path
-from cupola.files.takes import Take, capsule_order
+from cupola.files.audio.take import Take, capsule_order
+from cupola.files.layouts.capsule_file import read_capsules
+from cupola.files.sessions.made_audio import made_path
 from signals import RATE, ambix_gains, error_db, noise, read, write
 
 TABLE = "Capsule,Azimuth,Elevation,Radius (mm)\n2,-45,-35,42\n1,45,35,42\n3,135,-35,42\n4,225,35,42"

@@ -3,7 +3,7 @@ import os
 import pytest
 
 from cupola.errors import FileError
-from cupola.files.atomic import replacing, write_atomically
+from cupola.files.disk.atomic import replacing, write_atomically
 
 
 def test_the_old_file_stands_until_the_new_one_is_whole(tmp_path):

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 from audio_files import FRAMES, RATE, encode, music, read_whole, write
 from cupola.errors import FileError
-from cupola.files.audio import AUDIO_SUFFIXES, AudioInfo, AudioReader, probe
+from cupola.files.audio.reader import AUDIO_SUFFIXES, AudioInfo, AudioReader, probe
 
 MINUS_100_DB = 1e-5
 
@@ -465,7 +465,7 @@ def test_a_closed_reader_refuses(made):
 
 def test_pyav_is_not_loaded_for_wav(made):
     script = (
-        "import sys, pathlib; from cupola.files.audio import probe;"
+        "import sys, pathlib; from cupola.files.audio.reader import probe;"
         "probe(pathlib.Path(sys.argv[1])); sys.exit('av' in sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script, made("24.wav")], check=True)

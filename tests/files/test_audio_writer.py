@@ -9,8 +9,8 @@ import soundfile
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cupola.files.audio import AudioReader
-from cupola.files.audio_writer import AudioWriter, encoding_for, safe_name
+from cupola.files.audio.reader import AudioReader
+from cupola.files.audio.writer import AudioWriter, encoding_for, safe_name
 from cupola.files.channels.tagging import ChannelTags
 from signals import RATE, noise, read
 

@@ -3,8 +3,8 @@ import io
 
 import pytest
 
-from cupola.files.catalogue import FileIndex, read_catalogue
-from cupola.files.sound_tags import Tags
+from cupola.files.audio.tags import Tags
+from cupola.files.library.catalogue import FileIndex, read_catalogue
 
 HEADER = ["location", "description", "secs", "category", "CDNumber", "CDName", "tracknum"]
 ROWS = [

@@ -31,9 +31,9 @@ from channel_files import (
     with_pair,
     with_sa3d,
 )
-from cupola.files.audio import probe
-from cupola.files.beds import named_bed
+from cupola.files.audio.reader import probe
 from cupola.files.channels import core_audio
+from cupola.files.channels.bed_formats import named_bed
 from cupola.files.channels.identify import identify
 from cupola.files.channels.labels import bed_of
 from cupola.files.channels.speaker_labels import LAYOUTS, speakers_of

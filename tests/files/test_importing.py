@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from cupola import CupolaError, Position, Session, Video, new_session
-from cupola.files.importing import import_files
+from cupola.files.importing.importer import import_files
 from signals import ambix_gains, noise, write
 
 

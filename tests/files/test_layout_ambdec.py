@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from cupola.errors import FileError
-from cupola.files.layout_file import load_layout, parse_layout
+from cupola.files.layouts.layout_file import load_layout, parse_layout
 from cupola.spatial.layouts.coverage import degrees_between
 from cupola.spatial.metrics.measures import measure
 

@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 from msgspec.structs import replace
 
 from cupola.errors import CupolaError, FileError
-from cupola.files.decoder_cache import decoder_for
-from cupola.files.layout_csv import csv_text
-from cupola.files.layout_file import load_layout, open_layout, parse_layout, save_layout
-from cupola.files.layout_iem import iem_text
-from cupola.files.layout_reading import AmbiguousLayoutError, Answers
+from cupola.files.layouts.decoder_cache import decoder_for
+from cupola.files.layouts.iem import iem_text
+from cupola.files.layouts.layout_file import load_layout, open_layout, parse_layout, save_layout
+from cupola.files.layouts.reading import AmbiguousLayoutError, Answers
+from cupola.files.layouts.table.layout_csv import csv_text
 from cupola.spatial.ambisonics.harmonics import harmonics
 from cupola.spatial.decoders.decoding import Decoding
 from cupola.spatial.layouts.coverage import degrees_between
@@ -243,7 +243,8 @@ def test_two_surveys_of_one_hall_agree_once_the_axes_are_given(data):
 def test_a_file_is_read_again_only_when_it_changes(tmp_path, monkeypatch):
     path, reads = tmp_path / "hall.csv", []
     monkeypatch.setattr(
-        "cupola.files.layout_file.read_bytes", lambda p, _: reads.append(p) or p.read_bytes()
+        "cupola.files.layouts.layout_file.read_bytes",
+        lambda p, _: reads.append(p) or p.read_bytes(),
     )
     path.write_text("az,el\n30,up")
     for _ in range(3):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from cupola.errors import FileError
-from cupola.files.layout_file import load_layout, parse_layout
+from cupola.files.layouts.layout_file import load_layout, parse_layout
 from cupola.spatial.ambisonics.harmonics import channel_orders, harmonics
 from cupola.spatial.coordinates import to_vectors
 from cupola.spatial.layouts.layout import Speaker

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from cupola.errors import FileError
-from cupola.files.layout_file import load_layout, parse_layout
-from cupola.files.layout_reading import Answers
+from cupola.files.layouts.layout_file import load_layout, parse_layout
+from cupola.files.layouts.reading import Answers
 from cupola.spatial.layouts.layout import Speaker
 
 

@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cupola.errors import FileError
-from cupola.files.layout_file import load_layout, parse_layout
-from cupola.files.layout_reading import AmbiguousLayoutError, Answers
+from cupola.files.layouts.layout_file import load_layout, parse_layout
+from cupola.files.layouts.reading import AmbiguousLayoutError, Answers
 
 
 def places(text, **answers):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from cupola.errors import FileError
-from cupola.files.audio import AudioInfo, AudioReader, cut_short, probe
+from cupola.files.audio.reader import AudioInfo, AudioReader, cut_short, probe
 from cupola.spatial.ambisonics.harmonics import harmonics
 from cupola.spatial.coordinates import to_vectors
 from opus_files import RATE, tones, with_whole_header, write_opus

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cupola.errors import FileError
-from cupola.files import peaks as peaks_module
-from cupola.files.peaks import BIN_FRAMES, load_peaks
+from cupola.files.audio import waveforms as peaks_module
+from cupola.files.audio.waveforms import BIN_FRAMES, load_peaks
 
 RATE = 32_768  # so that times in seconds are exact
 FRAMES = 300_001

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from scipy.special import eval_legendre
 
-from cupola.files.beds import format_key, formats_for, named_bed
+from cupola.files.channels.bed_formats import format_key, formats_for, named_bed
 from cupola.files.channels.identify import usual_format
-from cupola.files.layout_file import load_layout, presets
-from cupola.files.presets import FAMILIES, preset, preset_families
+from cupola.files.layouts.layout_file import load_layout, presets
+from cupola.files.layouts.presets import FAMILIES, preset, preset_families
 
 DESIGNS = {
     "tetrahedron": (4, 2), "octahedron": (6, 3), "cube": (8, 3), "icosahedron": (12, 5),

@@ -5,8 +5,8 @@ import pytest
 import cupola
 from adm_files import audio_object, block, channel, chna, wave
 from cupola.errors import FileError
-from cupola.files.audio import AudioReader
-from cupola.files.importing import import_files
+from cupola.files.audio.reader import AudioReader
+from cupola.files.importing.importer import import_files
 from signals import RATE, error_db, noise, read
 
 

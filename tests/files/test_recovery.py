@@ -10,11 +10,11 @@ from pathlib import Path
 import pytest
 
 from cupola import Clip, Session, Track, open_session, save_session
-from cupola.files import recovery
-from cupola.files.atomic import replacing
-from cupola.files.draft_ledger import clear_abandoned_drafts
-from cupola.files.recovery import AutosaveOrigin, Autosaver, discard, left_behind
-from cupola.files.session_file import backup_of, save_with_backup
+from cupola.files.disk.atomic import replacing
+from cupola.files.disk.temporary_files import clear_abandoned_drafts
+from cupola.files.sessions import recovery
+from cupola.files.sessions.recovery import AutosaveOrigin, Autosaver, discard, left_behind
+from cupola.files.sessions.session_file import backup_of, save_with_backup
 
 SAMPLE = Path(__file__).resolve().parents[1] / "samples" / "session-format-1.cupola"
 
@@ -23,7 +23,7 @@ SAVER = """
 import itertools, os, sys
 from pathlib import Path
 from cupola import Session, Track
-from cupola.files.session_file import save_with_backup
+from cupola.files.sessions.session_file import save_with_backup
 
 def stall(*_):
     print(os.getpid(), flush=True)

@@ -15,8 +15,8 @@ import cupola
 from cupola import CupolaError, Session, collect_session, open_session, save_session
 from cupola.bundle import LAYOUTS
 from cupola.cli.main import main
-from cupola.files.collecting import portable_names
-from cupola.files.relinking import find_below, find_beside, find_with, missing_files
+from cupola.files.sessions.collecting import portable_names
+from cupola.files.sessions.relinking import find_below, find_beside, find_with, missing_files
 from signals import noise, read, track, write
 
 COMPOSED, DECOMPOSED = (unicodedata.normalize(form, "Flûte.wav") for form in ("NFC", "NFD"))

@@ -8,8 +8,8 @@ import pytest
 
 import rooms
 from cupola import CupolaError
-from cupola.files.room_file import SIGNATURE, read_room, save_room
-from cupola.files.room_import import open_room, room_portrait
+from cupola.files.rooms.room_file import SIGNATURE, read_room, save_room
+from cupola.files.rooms.room_import import open_room, room_portrait
 from cupola.room.model import METHODS, Shaping
 from cupola.room.synthesis import as_recorded, rebuild
 from fuzzing import SAMPLES, damaged

@@ -4,8 +4,8 @@ import soundfile
 
 import rooms
 from cupola import CupolaError
-from cupola.files.room_file import room_bytes
-from cupola.files.room_import import open_room, room_portrait
+from cupola.files.rooms.room_file import room_bytes
+from cupola.files.rooms.room_import import open_room, room_portrait
 from cupola.room.model import METHODS
 from cupola.room.synthesis import as_recorded, rebuild
 from signals import RATE, error_db, noise, power_db, tone, write

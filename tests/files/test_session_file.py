@@ -20,7 +20,7 @@ from cupola import (
     open_session,
     save_session,
 )
-from cupola.files import session_rules
+from cupola.files.sessions import validation
 
 SAMPLES = Path(__file__).resolve().parents[1] / "samples"
 SAMPLE = SAMPLES / "session-format-1.cupola"
@@ -234,7 +234,7 @@ def test_a_save_that_fails_keeps_the_old_file(tmp_path, monkeypatch):
     ],
 )
 def test_the_limits(session, message):
-    assert message in session_rules.fault(session)
+    assert message in validation.fault(session)
 
 
 @given(st.integers(1, 2999), st.sampled_from([(0, 0), (9e4, 0), (None, 91), (None, float("nan"))]))
@@ -246,7 +246,7 @@ def test_one_bad_point_in_a_long_edited_lane_is_found(index, bad):
     points = [(second + 0.5, 0) for second in range(3000)]
     before = with_lane(points)
     points[index] = (index + 0.5 if bad[0] is None else bad[0], bad[1])
-    assert f"elevation[{index}]" in session_rules.fault_of_edit(before, with_lane(points))
+    assert f"elevation[{index}]" in validation.fault_of_edit(before, with_lane(points))
 
 
 @pytest.mark.parametrize("name", fuzzing.seeds())

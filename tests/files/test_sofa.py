@@ -7,7 +7,7 @@ import cupola
 import signals
 from cupola.bundle import DEFAULT_HRTF
 from cupola.errors import FileError
-from cupola.files.sofa import read_sofa
+from cupola.files.headphones.sofa import read_sofa
 from cupola.spatial.coordinates import to_vectors
 from heads import GRID, head
 

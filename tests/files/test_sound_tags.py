@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from cupola.files.sound_tags import Tags, read_tags
+from cupola.files.audio.tags import Tags, read_tags
 from library_files import bext, chunk, wav
 
 

@@ -3,8 +3,8 @@ import pytest
 
 import cupola
 from channel_files import LFE, SOURCES, a_format, ambix, fuma, heard, imported, n3d, tones, wav
-from cupola.files.audio_search import search_audio
-from cupola.files.channel_tracks import SEPARATE
+from cupola.files.importing.audio_search import search_audio
+from cupola.files.importing.channel_tracks import SEPARATE
 
 
 def monos(folder, pattern, labels, samples):

@@ -8,8 +8,8 @@ import pytest
 import cupola
 from audio_files import RATE, encode, music, read_whole, write
 from cupola.errors import FileError
-from cupola.files.audio import AUDIO_SUFFIXES, AudioReader, cut_short, probe, stream_count
-from cupola.files.peaks import load_peaks
+from cupola.files.audio.reader import AUDIO_SUFFIXES, AudioReader, cut_short, probe, stream_count
+from cupola.files.audio.waveforms import load_peaks
 
 FRAMES = 3 * RATE
 FIRST = {"movflags": "faststart"}

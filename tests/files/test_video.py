@@ -10,7 +10,7 @@ import signals
 from counted_video import BLUE, RED, number_of, picture, write
 from cupola import new_session
 from cupola.errors import FileError
-from cupola.files.video import NoPictureError, VideoReader, frame_at, frames, probe
+from cupola.files.video.reader import NoPictureError, VideoReader, frame_at, frames, probe
 from cupola.spatial.video.framing import SPHERE, Framing
 
 

@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 
 from counted_video import write
 from cupola import CupolaError, Session, new_session, open_session, save_session
-from cupola.files.importing import import_files
-from cupola.files.video import frame_at, probe
-from cupola.files.video_framing import framing_from
-from cupola.files.video_tags import VideoTags, matroska_tags, mp4_tags
+from cupola.files.importing.importer import import_files
+from cupola.files.video.framing import framing_from
+from cupola.files.video.reader import frame_at, probe
+from cupola.files.video.tags import VideoTags, matroska_tags, mp4_tags
 from cupola.session.video.picture import framing_of
 from cupola.spatial.video.framing import HEMISPHERE, PACKINGS, SPHERE, Framing
 from tagged_video import LEFT_EYE, bounds, eyes, matroska, mp4, st3d, sv3d, v1, vexu

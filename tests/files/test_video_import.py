@@ -21,9 +21,9 @@ from cupola import (
     open_session,
     save_session,
 )
-from cupola.files.importing import import_files
-from cupola.files.relinking import find_below, missing_files, relinked
-from cupola.files.video_import import take_video
+from cupola.files.importing.importer import import_files
+from cupola.files.importing.video_import import take_video
+from cupola.files.sessions.relinking import find_below, missing_files, relinked
 from cupola.session.video.video_edits import move_video
 
 

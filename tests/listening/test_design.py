@@ -11,7 +11,7 @@ from msgspec.structs import replace
 
 import signals
 from cupola.errors import CupolaError, FileError
-from cupola.files.layout_file import load_layout
+from cupola.files.layouts.layout_file import load_layout
 from cupola.listening.answers import Preference, Sitting, append, read_sheet, sheet_path
 from cupola.listening.attempt import Attempt
 from cupola.listening.design import KINDS, Design, Direction, Stimulus, System

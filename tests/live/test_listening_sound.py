@@ -5,7 +5,7 @@ import pytest
 from msgspec.structs import replace
 
 import signals
-from cupola.files.layout_file import load_layout
+from cupola.files.layouts.layout_file import load_layout
 from cupola.listening.conditions import plan
 from cupola.listening.design import Stimulus, System
 from cupola.listening.preparing import RenderCache

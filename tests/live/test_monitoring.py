@@ -7,8 +7,8 @@ from msgspec.structs import replace
 from scipy import signal
 
 from cupola import CupolaError, Decoding, Position
-from cupola.files.headphone_eq import read_headphone_eq
-from cupola.files.layout_file import load_layout
+from cupola.files.headphones.headphone_eq import read_headphone_eq
+from cupola.files.layouts.layout_file import load_layout
 from live.rig import (
     RATE,
     click_db,

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import peers
-from cupola.files.session_file import checked
+from cupola.files.sessions.session_file import checked
 from cupola.files.settings import Osc
 from cupola.live import head as engine_head
 from cupola.live.head import head_axes

@@ -3,8 +3,8 @@ import pytest
 from onnx import TensorProto, helper, numpy_helper
 
 from cupola.errors import FileError
-from cupola.files.detector_file import COCO, parse_labels
-from cupola.files.video import frame_at
+from cupola.files.video.detector_file import COCO, parse_labels
+from cupola.files.video.reader import frame_at
 from cupola.picture.tracking.heads import UnknownHeadError, proposals
 from cupola.picture.tracking.network import Detector
 from detectors import SIDE, red_finder, saved

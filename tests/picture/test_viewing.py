@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from counted_video import number_of, write
-from cupola.files.video import probe
+from cupola.files.video.reader import probe
 from cupola.live.head import head_axes
 from cupola.picture.projector import FrameServer, covers
 from cupola.picture.viewing import Warp

@@ -12,7 +12,7 @@ from msgspec.structs import replace
 
 import cupola
 from adm_files import chunks_of, everything, kinds
-from cupola.files import bw64
+from cupola.files.containers import bw64
 from cupola.render.adm import export_adm
 from cupola.render.adm_paths import flight_path, swinging
 from cupola.session.automation.curves import lane_value

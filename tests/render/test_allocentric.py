@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 import cupola
 from adm_files import audio_object, block, channel, chna, chunks_of, steady, wave
-from cupola.files.importing import import_files
-from cupola.files.layout_file import load_layout
+from cupola.files.importing.importer import import_files
+from cupola.files.layouts.layout_file import load_layout
 from cupola.render.adm import export_adm
 from cupola.spatial.panners.allocentric import cube_places
 from cupola.spatial.panners.cube import from_cube, to_cube

@@ -3,8 +3,8 @@ import pytest
 import soundfile
 
 import cupola
-from cupola.files import decode_sndfile
-from cupola.files.peaks import load_peaks
+from cupola.files.audio.decoders import sndfile
+from cupola.files.audio.waveforms import load_peaks
 from signals import RATE, blocks_of, error_db, exported, noise, write
 
 
@@ -30,13 +30,13 @@ def test_a_channel_that_is_not_there_is_reported(tmp_path):
 @pytest.mark.parametrize("rate", [RATE, 44_100])
 def test_a_hundred_tracks_decode_their_file_once(tmp_path, monkeypatch, rate):
     file, starts = write(tmp_path / "wide.wav", noise(0.5, 100, rate), rate), []
-    decode = decode_sndfile._Decoder.decode
+    decode = sndfile._Decoder.decode
 
     def counted(self, start, frames):
         starts.append(start)
         return decode(self, start, frames)
 
-    monkeypatch.setattr(decode_sndfile._Decoder, "decode", counted)
+    monkeypatch.setattr(sndfile._Decoder, "decode", counted)
     tracks = (picking(file, n + 1, start=n / 400, offset=n / 400) for n in range(100))
     list(blocks_of(cupola.Session(order=1, tracks=tuple(tracks)), "ambix", 2048))
     assert starts == sorted(set(starts))

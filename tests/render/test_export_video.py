@@ -12,7 +12,7 @@ from scipy import signal
 import cupola
 import signals
 from camera_sounds import RATE, babble, write_camera
-from cupola.files.audio import AudioReader, probe
+from cupola.files.audio.reader import AudioReader, probe
 from cupola.session.video.picture import Video
 
 SOUND = babble(3) / 2

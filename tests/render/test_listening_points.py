@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 import cupola
 from cupola import Automation, Directivity, Position, Session, SpectralPan
-from cupola.files.importing import import_files
+from cupola.files.importing.importer import import_files
 from cupola.render.adm import export_adm
 from cupola.render.analysis import speaker_image
 from cupola.render.arrangement import arrange

@@ -11,7 +11,7 @@ import pytest
 import soundfile
 
 import cupola
-from cupola.files import descriptors
+from cupola.files.disk import descriptors
 from cupola.live.feed import PlayRange
 from cupola.render.arrangement import arrange
 from cupola.render.clips import ClipReader, OpenFiles

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from msgspec.structs import replace
 
 import cupola
-from cupola.files.audio_search import search_audio
-from cupola.files.importing import import_files
+from cupola.files.importing.audio_search import search_audio
+from cupola.files.importing.importer import import_files
 from signals import error_db, noise, read, track, write
 
 VENUE = cupola.Layout(

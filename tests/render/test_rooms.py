@@ -12,7 +12,7 @@ from scipy.signal import fftconvolve
 import cupola
 from cupola import Automation, Compressor, Delivery, Directivity, Equaliser, Master, Session
 from cupola.cli.main import main
-from cupola.files.room_import import open_room
+from cupola.files.rooms.room_import import open_room
 from cupola.room.model import METHODS, Shaping
 from cupola.room.synthesis import rebuild
 from cupola.session.model import RoomBus

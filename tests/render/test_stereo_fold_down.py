@@ -5,7 +5,7 @@ import pytest
 
 import cupola
 from cupola.dsp.zero_phase import FftGrid
-from cupola.files.layout_file import load_layout
+from cupola.files.layouts.layout_file import load_layout
 from cupola.render.arrangement import Part
 from cupola.render.beds import BedPanner
 from cupola.render.output import design_output

@@ -3,7 +3,7 @@ from functools import cache
 import pytest
 
 import rooms
-from cupola.files.room_import import open_room
+from cupola.files.rooms.room_import import open_room
 from signals import write
 
 

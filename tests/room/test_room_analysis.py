@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import rooms
-from cupola.files.room_import import open_room, room_portrait
+from cupola.files.rooms.room_import import open_room, room_portrait
 from cupola.room.bands import MIDDLES_S, WIDTHS_S, ThirdOctaveBank
 from cupola.room.capture import capture
 from cupola.room.floor import STEP_S, find_floor

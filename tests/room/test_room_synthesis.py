@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import rooms
-from cupola.files.room_import import open_room
+from cupola.files.rooms.room_import import open_room
 from cupola.room.model import METHODS, ReflectionEdit, Shaping
 from cupola.room.synthesis import as_recorded, rebuild
 from signals import RATE, error_db, power_db, write

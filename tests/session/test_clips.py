@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 import signals
 from cupola import Clip, Session, Track
-from cupola.files.session_file import checked
+from cupola.files.sessions.session_file import checked
 from cupola.session.clips import clip_edits
 from cupola.session.clips.crossfades import CUT_FADE_S as CUT
 from cupola.session.clips.crossfades import clip_length

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cupola import Automation, Directivity, Position, Session, Track
-from cupola.files.session_file import checked
+from cupola.files.sessions.session_file import checked
 from cupola.session.automation.curves import with_value
 from cupola.session.panning import directivity_edits as edits
 from cupola.session.panning.directivity_presets import PRESETS, preset_name, with_preset

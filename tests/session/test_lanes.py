@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cupola import Session, Track
-from cupola.files.session_file import checked
+from cupola.files.sessions.session_file import checked
 from cupola.session.automation import lanes
 from cupola.session.automation.curves import ALL_PARAMETERS, lane, value_at, with_lane
 from cupola.session.panning.imaging import Directivity

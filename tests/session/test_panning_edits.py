@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from msgspec.structs import replace
 
 from cupola import Session, Track
-from cupola.files.session_file import checked
+from cupola.files.sessions.session_file import checked
 from cupola.session.beds import bed_edits
 from cupola.session.panning import spectral_pan_edits
 from cupola.session.panning.imaging import Bed, SpectralPan, corridor, pans

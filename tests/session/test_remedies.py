@@ -3,8 +3,8 @@ from typing import get_args
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cupola.files.layout_file import load_layout
-from cupola.files.session_file import checked
+from cupola.files.layouts.layout_file import load_layout
+from cupola.files.sessions.session_file import checked
 from cupola.session.model import Session
 from cupola.session.speakers.remedies import remedy
 from cupola.spatial.decoders.decoding import METHODS, Decoding

@@ -4,7 +4,7 @@ from typing import get_args
 import pytest
 
 from cupola import CupolaError, Session, Track
-from cupola.files.session_rules import fault, fault_of_edit
+from cupola.files.sessions.validation import fault, fault_of_edit
 from cupola.room.model import PRESETS, UNSHAPED
 from cupola.session.edits import set_tracks
 from cupola.session.mixing.rooms import (

@@ -3,7 +3,7 @@ from hypothesis import strategies as st
 from msgspec.structs import replace
 
 from cupola import Session, Track
-from cupola.files.session_file import checked
+from cupola.files.sessions.session_file import checked
 from cupola.session.mixing import strip_edits
 from cupola.session.mixing.processing import MAX_EQ_BANDS, Compressor, EqBand, Equaliser, working
 

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import signals
-from cupola.files.session_file import checked
+from cupola.files.sessions.session_file import checked
 from cupola.session.automation import waypoints
 from cupola.session.automation.curves import PLACE, Curves, lane, with_bypass
 from cupola.session.automation.generators import FlyBy, Orbit, Spiral, Wander, generated

@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 import cupola
 import signals
-from cupola.files.session_rules import fault_of_edit
+from cupola.files.sessions.validation import fault_of_edit
 from cupola.session.beds.upmix_edits import bed_track, with_beds_heard, with_beds_kept
 from cupola.session.clips import clip_edits
 from cupola.session.clips.clip_matching import followed

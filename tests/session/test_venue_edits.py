@@ -4,8 +4,8 @@ from hypothesis import strategies as st
 from msgspec.structs import replace
 
 from cupola.errors import CupolaError
-from cupola.files.layout_file import load_layout
-from cupola.files.session_file import checked
+from cupola.files.layouts.layout_file import load_layout
+from cupola.files.sessions.session_file import checked
 from cupola.session.model import Session
 from cupola.session.speakers.venue_edits import adjusted, on_outputs, with_layout, with_role
 from cupola.spatial.decoders.decoding import Decoding

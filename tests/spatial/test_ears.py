@@ -9,7 +9,7 @@ from scipy.signal import fftconvolve
 
 from cupola.bundle import DEFAULT_HRTF
 from cupola.dsp.iacc import NOTICEABLE, iacc
-from cupola.files.sofa import read_sofa
+from cupola.files.headphones.sofa import read_sofa
 from cupola.spatial.binaural.magls import Hrirs, design_magls
 from cupola.spatial.coordinates import to_vectors
 from cupola.spatial.metrics.envelopment import diffuse_iacc

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from cupola import Decoding
-from cupola.files.layout_file import load_layout
+from cupola.files.layouts.layout_file import load_layout
 from cupola.spatial.coordinates import to_angles, to_vectors
 from cupola.spatial.decoders.design import design_decoder
 from cupola.spatial.decoders.objective import Objective

@@ -8,7 +8,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy.special import roots_legendre
 
-from cupola.files.layout_file import load_layout
+from cupola.files.layouts.layout_file import load_layout
 from cupola.spatial.coordinates import normalised, to_vectors
 from cupola.spatial.decoders.allrad import design_allrad
 from cupola.spatial.panners.vbap import Vbap

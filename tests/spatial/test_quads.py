@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cupola.files.layout_file import load_layout
+from cupola.files.layouts.layout_file import load_layout
 from cupola.spatial.coordinates import normalised, to_vectors
 from cupola.spatial.panners.vbap import Vbap
 

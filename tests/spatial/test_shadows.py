@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cupola.files.layout_file import load_layout
+from cupola.files.layouts.layout_file import load_layout
 from cupola.spatial.coordinates import to_angles, to_vectors
 from cupola.spatial.panners.virtual_speakers import VirtualSpeakerVbap
 from signals import random_angles

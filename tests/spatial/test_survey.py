@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from cupola.files.layout_file import load_layout
+from cupola.files.layouts.layout_file import load_layout
 from cupola.spatial.decoders.decoding import METHODS, Decoding
 from cupola.spatial.decoders.design import design_decoder
 from cupola.spatial.decoders.methods import ignored_options, why_ignored

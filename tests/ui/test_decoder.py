@@ -6,8 +6,8 @@ from msgspec.structs import replace
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QImage
 
-from cupola.files.layout_file import load_layout
-from cupola.files.session_file import checked
+from cupola.files.layouts.layout_file import load_layout
+from cupola.files.sessions.session_file import checked
 from cupola.session.model import Automation
 from cupola.spatial.coordinates import to_vectors
 from cupola.spatial.decoders.decoding import Decoding

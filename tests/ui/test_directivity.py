@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication
 
 import signals
 from cupola import Automation, Directivity, PatternBand, Session
-from cupola.files.session_file import checked
+from cupola.files.sessions.session_file import checked
 from cupola.session.automation.curves import value_at
 from cupola.ui.directivity.response import HERTZ
 from gestures import audio_file, choose, click, colour_at, double_click, drag, press, type_into

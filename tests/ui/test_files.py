@@ -8,7 +8,7 @@ from PySide6.QtGui import QHelpEvent, QTextDocumentFragment
 from PySide6.QtWidgets import QApplication, QLabel, QToolTip
 
 from cupola.bundle import RESOURCES
-from cupola.files.session_file import open_session
+from cupola.files.sessions.session_file import open_session
 from cupola.ui.speakers.opening import OpeningDialog
 from gestures import audio_file, click, drop, press, settle, type_text
 

@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent
 from PySide6.QtGui import QHelpEvent
 from PySide6.QtWidgets import QApplication, QDialog, QTextBrowser, QToolButton, QToolTip
 
-from cupola.files.recovery import Autosaver, left_behind
+from cupola.files.sessions.recovery import Autosaver, left_behind
 from cupola.session.edits import set_tracks
 from cupola.session.mixing.processing import Compressor, Equaliser
 from cupola.session.model import Automation

@@ -4,7 +4,7 @@ from PySide6.QtGui import QContextMenuEvent
 from PySide6.QtWidgets import QApplication, QToolButton
 
 from cupola import Session, Track
-from cupola.files.session_file import checked
+from cupola.files.sessions.session_file import checked
 from cupola.session.automation.curves import value_at
 from cupola.session.mixing.groups import audible
 from cupola.ui import theme

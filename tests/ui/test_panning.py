@@ -4,7 +4,7 @@ from msgspec.structs import replace
 from PySide6.QtCore import QPointF
 
 import signals
-from cupola.files.session_file import checked
+from cupola.files.sessions.session_file import checked
 from cupola.session.automation.curves import value_at
 from cupola.session.edits import set_tracks
 from cupola.session.model import Automation, Clip, Group, Session

@@ -6,7 +6,7 @@ from PySide6.QtGui import QImage
 import signals
 from counted_video import number_of, picture, write
 from cupola import Video, new_session
-from cupola.files.video import probe
+from cupola.files.video.reader import probe
 from cupola.session.automation.curves import value_at
 from cupola.spatial.coordinates import to_vectors
 from cupola.spatial.video.lens import Lens

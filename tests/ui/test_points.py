@@ -3,7 +3,7 @@ import pytest
 from msgspec.structs import replace
 
 from cupola import Directivity, Position, SpectralPan
-from cupola.files.session_file import checked
+from cupola.files.sessions.session_file import checked
 from cupola.session.edits import set_tracks
 from cupola.spatial.coordinates import to_vectors
 from cupola.ui.directivity.response import HERTZ

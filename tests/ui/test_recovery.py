@@ -15,8 +15,8 @@ from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtWidgets import QApplication, QToolButton
 
 from cupola import Automation, Session, open_session, save_session
-from cupola.files import session_rules
-from cupola.files.recovery import left_behind, recovery_folder
+from cupola.files.sessions import validation
+from cupola.files.sessions.recovery import left_behind, recovery_folder
 from cupola.session.automation.curves import value_at
 from cupola.session.edits import set_tracks
 from cupola.ui.dialogs.progress import wait_for
@@ -165,7 +165,7 @@ def test_a_file_that_was_changed_elsewhere_is_not_replaced_unasked(mix, document
 
 
 def test_an_edit_that_could_not_be_saved_is_refused(mix, document, monkeypatch):
-    monkeypatch.setattr(session_rules, "MAX_TRACKS", 3)
+    monkeypatch.setattr(validation, "MAX_TRACKS", 3)
     before = document.session
     press("Ctrl+T", "Ctrl+A", "Ctrl+D")
     assert "up to 3" in mix.notices.text("refused")

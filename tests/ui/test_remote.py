@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QApplication, QToolButton
 from pythonosc.osc_message import OscMessage
 
 from cupola.errors import CupolaError
-from cupola.files.session_file import checked
+from cupola.files.sessions.session_file import checked
 from cupola.files.settings import load_settings
 from cupola.live.osc.port import Port
 from cupola.session.automation.curves import value_at

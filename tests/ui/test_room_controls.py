@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 import rooms
 import signals
-from cupola.files import room_import
+from cupola.files.rooms import room_import
 from cupola.session.model import RoomBus
 from gestures import click, double_click, drag, press, settle
 

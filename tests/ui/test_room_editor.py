@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication, QMenu, QToolButton
 
 import rooms
 import signals
-from cupola.files.room_file import read_room
+from cupola.files.rooms.room_file import read_room
 from cupola.room.model import UNSHAPED
 from cupola.session.model import RoomBus, Session
 from cupola.session.values import MAX_ROOMS

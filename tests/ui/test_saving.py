@@ -7,8 +7,8 @@ from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
 from cupola import open_session
-from cupola.files.carrying import remove_originals
-from cupola.files.recovery import left_behind
+from cupola.files.sessions.first_save import remove_originals
+from cupola.files.sessions.recovery import left_behind
 from cupola.ui import saving
 from gestures import press, settle
 from signals import noise, write

@@ -5,7 +5,7 @@ from PySide6.QtCore import QLineF, QPointF
 from PySide6.QtGui import QImage, QPainter
 
 import signals
-from cupola.files.layout_file import load_layout, presets
+from cupola.files.layouts.layout_file import load_layout, presets
 from cupola.session.edits import set_tracks
 from cupola.session.mixing.groups import grouped
 from cupola.session.model import Automation, Position, Session

@@ -4,8 +4,8 @@ import pytest
 from msgspec.structs import replace
 from PySide6.QtWidgets import QApplication
 
-from cupola.files.layout_file import load_layout, parse_layout
-from cupola.files.session_file import checked
+from cupola.files.layouts.layout_file import load_layout, parse_layout
+from cupola.files.sessions.session_file import checked
 from cupola.session.edits import with_setting
 from cupola.spatial.layouts.layout import Layout, Speaker
 from cupola.ui.speakers.generator import ArrayDialog

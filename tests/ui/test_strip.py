@@ -1,7 +1,7 @@
 import pytest
 from PySide6.QtCore import QPointF
 
-from cupola.files.session_file import checked
+from cupola.files.sessions.session_file import checked
 from cupola.session.mixing.processing import Compressor, Equaliser
 from cupola.ui.strip.equaliser import HIGH_PASS
 from gestures import choose, click, colour_at, double_click, drag, press, type_into, wheel

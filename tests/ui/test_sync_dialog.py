@@ -4,7 +4,7 @@ from scipy import signal
 
 import signals
 from camera_sounds import RATE, babble, filmed, write_camera
-from cupola.files.audio import probe
+from cupola.files.audio.reader import probe
 from cupola.files.channels.identify import identify
 from cupola.session.model import Session
 from cupola.session.video.picture import Video

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 import cupola
 import signals
 from cupola import extras
-from cupola.files.folders import cache_folder
+from cupola.files.disk.folders import cache_folder
 from cupola.session.edits import move_tracks, remove_tracks, set_tracks
 from cupola.session.model import Clip, Position, Session, Track
 from cupola.spatial.ambisonics.energy_map import loudest

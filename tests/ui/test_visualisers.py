@@ -6,7 +6,7 @@ import pytest
 from msgspec.structs import replace
 from PySide6.QtCore import QRectF
 
-from cupola.files.layout_file import load_layout
+from cupola.files.layouts.layout_file import load_layout
 from cupola.session.model import Session
 from cupola.spatial.coordinates import to_vectors
 from cupola.ui import theme

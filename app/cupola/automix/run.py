@@ -21,8 +21,8 @@ from cupola.automix.spectra import MixSpectra, SpectraReader
 from cupola.automix.swarm import Watcher
 from cupola.automix.units import LinkedTracks, units_of
 from cupola.errors import CupolaError
-from cupola.files.reading import validated
-from cupola.files.session_file import checked
+from cupola.files.sessions.session_file import checked
+from cupola.files.text.reading import validated
 from cupola.progress import Progress, unheeded
 from cupola.render.output import Output, Target, design_output
 from cupola.session.automation.curves import value_at, with_value

@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 from cupola.arrays import Floats, Indices, Samples, Spectra
 from cupola.automix import mpeg
 from cupola.automix.bands import Bands, bands_at
-from cupola.files.stamp import stamp_of
+from cupola.files.disk.stamp import stamp_of
 from cupola.progress import Progress
 from cupola.render.arrangement import Arrangement, Part, arrange, row_index
 from cupola.render.clips import ClipReader, OpenFiles

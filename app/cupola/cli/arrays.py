@@ -29,9 +29,9 @@ _ANSWERS = ("columns", "units", "angles", "axes")
 def array(options: Namespace) -> None:
     """Turn a microphone array's recording into AmbiX."""
     from cupola.files.array_import import convert_array
-    from cupola.files.audio_search import search_audio
-    from cupola.files.overwriting import protect_inputs
-    from cupola.files.takes import capsule_order
+    from cupola.files.audio.take import capsule_order
+    from cupola.files.disk.overwriting import protect_inputs
+    from cupola.files.importing.audio_search import search_audio
 
     protect_inputs([options.output], [options.capsules], "the table of capsules")
     files = search_audio(options.files).files
@@ -104,8 +104,8 @@ def add_input_option(parser: ArgumentParser, default: str) -> None:
 
 def _microphone(options: Namespace) -> tuple[Microphone, list[str]]:
     """The preset with the options on top, and notes on its table."""
-    from cupola.files.capsule_file import read_capsules
-    from cupola.files.layout_reading import Answers
+    from cupola.files.layouts.capsule_file import read_capsules
+    from cupola.files.layouts.reading import Answers
 
     microphone = PRESETS[options.mic].microphone
     given = {name: getattr(options, name, None) for name in Microphone.__struct_fields__}

@@ -25,9 +25,9 @@ def automix(options: Namespace) -> None:
     from msgspec.structs import replace
 
     from cupola.automix.run import automix_session
-    from cupola.files.layout_file import source_of
-    from cupola.files.overwriting import protect_inputs
-    from cupola.files.session_file import SUFFIX, save_with_backup
+    from cupola.files.disk.overwriting import protect_inputs
+    from cupola.files.layouts.layout_file import source_of
+    from cupola.files.sessions.session_file import SUFFIX, save_with_backup
     from cupola.session.edits import track_name
 
     if options.output.suffix.lower() != SUFFIX:

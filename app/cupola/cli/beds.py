@@ -35,7 +35,7 @@ def locate(options: Namespace) -> None:
 
 def turn(options: Namespace) -> None:
     """Turn a session's bed, so that the sound at a moment comes from a chosen direction."""
-    from cupola.files.session_file import save_with_backup
+    from cupola.files.sessions.session_file import save_with_backup
     from cupola.files.sound_finding import find_in_clip
     from cupola.session.beds.rotation import turned_to
     from cupola.session.edits import with_tracks
@@ -82,8 +82,8 @@ def beam(options: Namespace) -> None:
 def _beam_as_track(options: Namespace, progress: "Progress | None") -> "BeamReport":
     from cupola.files.beam_file import write_beam
     from cupola.files.field_file import clip_field
-    from cupola.files.made_audio import made_path
-    from cupola.files.session_file import save_with_backup
+    from cupola.files.sessions.made_audio import made_path
+    from cupola.files.sessions.session_file import save_with_backup
     from cupola.session.beds.beam_tracks import beam_span, beam_track
     from cupola.session.beds.rotation import room_axes
     from cupola.session.edits import add_tracks

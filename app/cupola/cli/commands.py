@@ -35,9 +35,9 @@ def demo(_: Namespace) -> None:
 
 def new(options: Namespace) -> None:
     """Make a session with a track per audio file, a room per .room file, and a video."""
-    from cupola.files.audio_search import search_audio
-    from cupola.files.importing import import_files
-    from cupola.files.session_file import SUFFIX, save_with_backup
+    from cupola.files.importing.audio_search import search_audio
+    from cupola.files.importing.importer import import_files
+    from cupola.files.sessions.session_file import SUFFIX, save_with_backup
     from cupola.render.arrangement import arrange
     from cupola.session.model import Session
 
@@ -141,7 +141,7 @@ def layout(options: Namespace) -> None:
 
 
 def _list_presets(as_json: bool) -> None:
-    from cupola.files.presets import preset_families
+    from cupola.files.layouts.presets import preset_families
 
     lines, found = [], []
     for family, presets in preset_families().items():

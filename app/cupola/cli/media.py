@@ -14,8 +14,8 @@ if TYPE_CHECKING:
 
 def relink(options: Namespace) -> None:
     """Find a session's missing files by name, and save it with their new places."""
-    from cupola.files.relinking import find_below, find_beside, missing_files, relinked
-    from cupola.files.session_file import open_session, save_with_backup
+    from cupola.files.sessions.relinking import find_below, find_beside, missing_files, relinked
+    from cupola.files.sessions.session_file import open_session, save_with_backup
 
     session = open_session(options.session)
     links: dict[Path, Path] = {}
@@ -47,9 +47,9 @@ def add_relink_options(parser: ArgumentParser) -> None:
 
 def collect(options: Namespace) -> None:
     """Copy a session and all its files into a folder that can move between systems."""
-    from cupola.files.collecting import collect_session
-    from cupola.files.relinking import files_of
-    from cupola.files.session_file import open_session
+    from cupola.files.sessions.collecting import collect_session
+    from cupola.files.sessions.relinking import files_of
+    from cupola.files.sessions.session_file import open_session
 
     session, notes = opened(options.session)
     with termination_as_interrupt(), progress_bar("Collecting") as progress:
@@ -70,8 +70,8 @@ def add_collect_options(parser: ArgumentParser) -> None:
 
 def opened(path: Path) -> tuple["Session", list[str]]:
     """The session, with any lost files that are beside it. That is warned of, and noted."""
-    from cupola.files.relinking import find_beside, in_words, relinked
-    from cupola.files.session_file import open_session
+    from cupola.files.sessions.relinking import find_beside, in_words, relinked
+    from cupola.files.sessions.session_file import open_session
 
     session = open_session(path)
     if not (links := find_beside(session, path)):
@@ -82,7 +82,7 @@ def opened(path: Path) -> tuple["Session", list[str]]:
 
 def protect_session(path: Path, output: Path) -> None:
     """The session in `path` may be updated, as it is then kept as the backup. A backup may not."""
-    from cupola.files.overwriting import protect_inputs
-    from cupola.files.session_file import backup_of
+    from cupola.files.disk.overwriting import protect_inputs
+    from cupola.files.sessions.session_file import backup_of
 
     protect_inputs([backup_of(output)], [path], "the session that is being read")

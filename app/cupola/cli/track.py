@@ -22,7 +22,7 @@ def track(options: Namespace) -> None:
     """Find the things in a video, and their paths in azimuth and elevation."""
     from msgspec.structs import replace
 
-    from cupola.files.session_file import SUFFIX, open_session, save_with_backup
+    from cupola.files.sessions.session_file import SUFFIX, open_session, save_with_backup
     from cupola.live.osc.sending import PathSender, perform
     from cupola.session.model import Session
     from cupola.session.video.object_paths import usual_distance, with_followers
@@ -92,8 +92,8 @@ def add_track_options(parser: ArgumentParser) -> None:
 
 
 def _check(options: Namespace, is_tracked: bool) -> None:
-    from cupola.files.overwriting import protect_inputs
-    from cupola.files.session_file import SUFFIX
+    from cupola.files.disk.overwriting import protect_inputs
+    from cupola.files.sessions.session_file import SUFFIX
     from cupola.session.video.picture import MAX_FIELD_OF_VIEW, MIN_FIELD_OF_VIEW
 
     if options.fov is not None and not MIN_FIELD_OF_VIEW <= options.fov <= MAX_FIELD_OF_VIEW:
@@ -122,7 +122,7 @@ def _video(options: Namespace, session: "Session", is_tracked: bool) -> tuple["V
     """The session's own if it has one, with what the options say of it, and notes of guesses."""
     from msgspec.structs import replace
 
-    from cupola.files.video import probe
+    from cupola.files.video.reader import probe
     from cupola.session.video.picture import Video, framing_of, with_framing
 
     video, guesses = session.video, []
@@ -148,7 +148,7 @@ def _video(options: Namespace, session: "Session", is_tracked: bool) -> tuple["V
 
 
 def _find(options: Namespace, video: "Video") -> tuple[tuple["SeenObject", ...], tuple[str, ...]]:
-    from cupola.files.video import probe
+    from cupola.files.video.reader import probe
     from cupola.picture.tracking.run import track_video
     from cupola.session.video.picture import framing_of
 

@@ -7,9 +7,9 @@ from dataclasses import asdict
 from msgspec.structs import replace
 
 from cupola.errors import CupolaError
-from cupola.files.layout_file import NO_ANSWERS, open_layout
-from cupola.files.layout_reading import Answers
 from cupola.files.layout_report import LayoutReport
+from cupola.files.layouts.layout_file import NO_ANSWERS, open_layout
+from cupola.files.layouts.reading import Answers
 from cupola.phrases import printable
 from cupola.session.model import Session
 from cupola.spatial.coordinates import wrapped

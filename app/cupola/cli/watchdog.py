@@ -68,7 +68,7 @@ def watched(command: Callable[[], int]) -> int:
     if (killer := -os.waitstatus_to_exitcode(ended[1])) in passed_on:
         return 128 + killer
     with suppress(ImportError, MemoryError):
-        from cupola.files.draft_ledger import clear_abandoned_drafts
+        from cupola.files.disk.temporary_files import clear_abandoned_drafts
 
         clear_abandoned_drafts()
     is_crash = killer > 0 and killer != signal.SIGKILL

@@ -11,7 +11,7 @@ from cupola.demo.recording import record
 from cupola.demo.score import BUILD, CHORUS, END, ENDING, INTRO, VERSE, Phrase
 from cupola.demo.synthesis import SAMPLE_RATE
 from cupola.errors import FileError
-from cupola.files.folders import data_folder
+from cupola.files.disk.folders import data_folder
 from cupola.session.model import (
     Automation,
     Clip,

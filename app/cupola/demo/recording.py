@@ -11,7 +11,7 @@ from cupola.arrays import Samples
 from cupola.demo.notation import BAR_S, Note
 from cupola.demo.score import Phrase
 from cupola.demo.synthesis import SAMPLE_RATE, centred, faded, frames, plate
-from cupola.files.atomic import write_atomically
+from cupola.files.disk.atomic import write_atomically
 
 
 def perform(take: Phrase) -> Samples:

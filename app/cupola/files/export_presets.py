@@ -13,9 +13,9 @@ import msgspec
 from msgspec import Meta
 
 from cupola.errors import CupolaError, FileError
-from cupola.files.atomic import write_atomically
-from cupola.files.folders import settings_folder
-from cupola.files.reading import convert, read_json
+from cupola.files.disk.atomic import write_atomically
+from cupola.files.disk.folders import settings_folder
+from cupola.files.text.reading import convert, read_json
 from cupola.schema import Value
 from cupola.session.delivery import Delivery
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from cupola.errors import CupolaError
-from cupola.files.decoder_cache import decoder_for
-from cupola.files.layout_file import checked_suffix, open_layout, save_layout, source_of
-from cupola.files.layout_reading import checked_layout
-from cupola.files.overwriting import protect_inputs
-from cupola.files.reading import validated
+from cupola.files.disk.overwriting import protect_inputs
+from cupola.files.layouts.decoder_cache import decoder_for
+from cupola.files.layouts.layout_file import checked_suffix, open_layout, save_layout, source_of
+from cupola.files.layouts.reading import checked_layout
+from cupola.files.text.reading import validated
 from cupola.session.model import Session
 from cupola.session.values import MAX_ORDER
 from cupola.spatial.ambisonics.harmonics import order_of

@@ -16,9 +16,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from cupola.errors import FileError
-from cupola.files.folders import cache_folder
-from cupola.files.relinking import files_of
-from cupola.files.stamp import stamp_of
+from cupola.files.disk.folders import cache_folder
+from cupola.files.disk.stamp import stamp_of
+from cupola.files.sessions.relinking import files_of
 from cupola.session.delivery import FILE_FORMATS, VIDEO_FORMATS
 from cupola.session.model import Session
 

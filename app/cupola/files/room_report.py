@@ -8,12 +8,12 @@ from typing import Any
 import msgspec
 
 from cupola.errors import CupolaError, FileError
-from cupola.files.atomic import replacing
-from cupola.files.audio_writer import AudioWriter, encoding_for
+from cupola.files.audio.writer import AudioWriter, encoding_for
 from cupola.files.channels.tagging import field_tags
-from cupola.files.overwriting import protect_inputs
-from cupola.files.room_file import read_room, room_bytes
-from cupola.files.room_import import open_room, response_files, room_portrait
+from cupola.files.disk.atomic import replacing
+from cupola.files.disk.overwriting import protect_inputs
+from cupola.files.rooms.room_file import read_room, room_bytes
+from cupola.files.rooms.room_import import open_room, response_files, room_portrait
 from cupola.room.model import OCTAVES_HZ, InputConvention, Measures, Method, Room
 from cupola.room.synthesis import as_recorded
 from cupola.session.values import MAX_ORDER

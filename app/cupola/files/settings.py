@@ -8,9 +8,9 @@ import msgspec
 from msgspec import Meta, Struct
 
 from cupola.errors import FileError
-from cupola.files.atomic import write_atomically
-from cupola.files.folders import settings_folder
-from cupola.files.reading import convert, read_json
+from cupola.files.disk.atomic import write_atomically
+from cupola.files.disk.folders import settings_folder
+from cupola.files.text.reading import convert, read_json
 from cupola.spatial.layouts.layout import MAX_OUTPUTS
 
 FORMAT = 1

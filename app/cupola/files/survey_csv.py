@@ -9,8 +9,8 @@ import numpy as np
 
 from cupola.arrays import Floats
 from cupola.dsp.iacc import Iacc
-from cupola.files.atomic import write_atomically
-from cupola.files.cells import guarded
+from cupola.files.disk.atomic import write_atomically
+from cupola.files.text.cells import guarded
 from cupola.spatial.layouts.layout import Layout
 from cupola.spatial.metrics.decoder_maps import (
     CUT_DEGREES,

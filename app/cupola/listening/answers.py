@@ -17,8 +17,8 @@ import msgspec
 from msgspec import Meta
 
 from cupola.errors import FileError
-from cupola.files.atomic import write_atomically
-from cupola.files.reading import convert, decoded, parse_json, read_bytes
+from cupola.files.disk.atomic import write_atomically
+from cupola.files.text.reading import convert, decoded, parse_json, read_bytes
 from cupola.listening.design import Bearing, Direction, Kind, Name, Scale
 from cupola.listening.design_file import check_format
 from cupola.schema import Value

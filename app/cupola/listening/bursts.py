@@ -6,7 +6,7 @@ import numpy as np
 
 from cupola.dsp.levels import smooth_rise
 from cupola.dsp.noise import pink_loop
-from cupola.files.audio_writer import AudioWriter, encoding_for
+from cupola.files.audio.writer import AudioWriter, encoding_for
 
 _RATE = 48_000
 _BURSTS, _BURST_S, _GAP_S, _FADE_S = 3, 2.0, 0.3, 0.05

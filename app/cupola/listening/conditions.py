@@ -11,8 +11,8 @@ import msgspec
 from msgspec.structs import replace
 
 from cupola.errors import CupolaError, FileError
-from cupola.files.layout_file import load_layout
-from cupola.files.session_file import open_session
+from cupola.files.layouts.layout_file import load_layout
+from cupola.files.sessions.session_file import open_session
 from cupola.listening.bursts import BURSTS_S
 from cupola.listening.design import MAX_EXCERPT_S, Design, Direction, Stimulus, System
 from cupola.listening.seating import (

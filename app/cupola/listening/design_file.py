@@ -11,9 +11,9 @@ import msgspec
 from msgspec.structs import replace
 
 from cupola.errors import FileError
-from cupola.files.atomic import write_atomically
-from cupola.files.reading import convert, read_json
-from cupola.files.session_file import absolute, formatted, is_a_path, layout_file, relative
+from cupola.files.disk.atomic import write_atomically
+from cupola.files.sessions.session_file import absolute, formatted, is_a_path, layout_file, relative
+from cupola.files.text.reading import convert, read_json
 from cupola.listening.design import Design, System
 from cupola.session.model import Session
 from cupola.spatial.layouts.layout import Layout

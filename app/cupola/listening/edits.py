@@ -8,8 +8,8 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from cupola.files.audio_writer import safe_name
-from cupola.files.session_file import SUFFIX, save_session
+from cupola.files.audio.writer import safe_name
+from cupola.files.sessions.session_file import SUFFIX, save_session
 from cupola.listening.design import MAX_EXCERPT_S, Design, Direction, Kind, Stimulus, System
 from cupola.listening.set_ups import layout_name
 from cupola.session.model import Session

@@ -4,8 +4,8 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from cupola.errors import FileError
-from cupola.files.draft_ledger import draft_in
-from cupola.files.folders import cache_folder
+from cupola.files.disk.folders import cache_folder
+from cupola.files.disk.temporary_files import draft_in
 from cupola.listening.bursts import write_bursts
 from cupola.listening.conditions import Programme, plan, sound_fingerprint
 from cupola.listening.design import Design
@@ -53,7 +53,7 @@ def _has_gone(takes: RenderedConditions) -> bool:
 
 def _check_videos(programme: Programme) -> None:
     if programme.design.kind == "matching":
-        from cupola.files.video_probe import probe  # PyAV is slow to load
+        from cupola.files.video.probe import probe  # PyAV is slow to load
 
         for file in {
             each.session.video.file for each in programme.conditions if each.session.video

@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Literal
 
-from cupola.files.layout_file import is_preset
-from cupola.files.presets import preset
+from cupola.files.layouts.layout_file import is_preset
+from cupola.files.layouts.presets import preset
 from cupola.listening.design import System
 from cupola.spatial.decoders.methods import why_ignored
 from cupola.spatial.layouts.layout import Layout

@@ -19,7 +19,7 @@ from cupola.dsp.iacc import iacc
 from cupola.dsp.levels import to_decibels
 from cupola.dsp.loudness import StepMeter, gain_to_reach, integrated_lufs
 from cupola.errors import CupolaError
-from cupola.files.audio_writer import AudioWriter, encoding_for
+from cupola.files.audio.writer import AudioWriter, encoding_for
 from cupola.listening.answers import Measured
 from cupola.listening.conditions import Condition, Programme, sound_fingerprint
 from cupola.listening.seating import bare, rewired

@@ -9,7 +9,7 @@ import threading
 from contextlib import suppress
 from pathlib import Path
 
-from cupola.files.folders import log_folder
+from cupola.files.disk.folders import log_folder
 from cupola.live.messages import EngineState, Status
 from cupola.live.meters import Meters
 from cupola.live.wire import pack

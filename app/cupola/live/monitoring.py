@@ -8,7 +8,7 @@ import numpy as np
 from cupola.arrays import Samples
 from cupola.dsp.convolution import MatrixConvolver
 from cupola.dsp.levels import smooth_rise
-from cupola.files.headphone_eq import read_headphone_eq
+from cupola.files.headphones.headphone_eq import read_headphone_eq
 from cupola.files.settings import Monitor
 from cupola.render.mixer import BLOCK
 from cupola.render.output import Output, OutputStage, Turn, design_output

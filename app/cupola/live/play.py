@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Literal
 
 from cupola.errors import CupolaError
-from cupola.files.decoder_cache import decoder_for
-from cupola.files.layout_file import load_layout
+from cupola.files.headphones.sofa import hrtf_warnings
+from cupola.files.layouts.decoder_cache import decoder_for
+from cupola.files.layouts.layout_file import load_layout
 from cupola.files.settings import Monitor
-from cupola.files.sofa import hrtf_warnings
 from cupola.live.messages import Status
 from cupola.live.playback import Playback
 from cupola.progress import Progress

@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 
 from cupola.errors import FileError
-from cupola.files.video import ROUNDING_S, Frame, Size, VideoInfo, VideoReader
+from cupola.files.video.reader import ROUNDING_S, Frame, Size, VideoInfo, VideoReader
 from cupola.spatial.video.framing import Framing
 
 _AHEAD = 4  # frames that are ready before they are due

@@ -18,12 +18,12 @@ from cupola.errors import CupolaError, FileError
 from cupola.files.adm.common import some
 from cupola.files.adm.document import MAX_BLOCKS
 from cupola.files.adm.writing import AudioObject, ObjectChannel, adm_chunks
-from cupola.files.atomic import replacing
-from cupola.files.bw64 import write_bw64
-from cupola.files.chunks import MAX_CHUNK_BYTES
-from cupola.files.decoding import MAX_CHANNELS
-from cupola.files.relinking import room_files
-from cupola.files.session_file import checked
+from cupola.files.audio.decoders.interface import MAX_CHANNELS
+from cupola.files.containers.bw64 import write_bw64
+from cupola.files.containers.chunks import MAX_CHUNK_BYTES
+from cupola.files.disk.atomic import replacing
+from cupola.files.sessions.relinking import room_files
+from cupola.files.sessions.session_file import checked
 from cupola.progress import Progress
 from cupola.render.adm_mixer import AdmMixer
 from cupola.render.arrangement import Arrangement, arrange

@@ -13,7 +13,7 @@ from cupola.dsp.zero_phase import FftGrid
 from cupola.files.adm import common
 from cupola.files.adm.common import SpeakerPosition
 from cupola.files.adm.writing import AudioObject, ObjectChannel
-from cupola.files.layout_file import load_layout
+from cupola.files.layouts.layout_file import load_layout
 from cupola.render.adm_paths import Aim, cartesian_flight, flight_path, swinging
 from cupola.render.allocentric import room_directions
 from cupola.render.arrangement import Arrangement, Part

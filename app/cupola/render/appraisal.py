@@ -10,9 +10,9 @@ import numpy as np
 
 from cupola.bundle import DEFAULT_HRTF
 from cupola.dsp.iacc import Iacc
-from cupola.files.decoder_cache import decoder_for
-from cupola.files.sofa import read_sofa
-from cupola.files.stamp import Stamp, stamp_of
+from cupola.files.disk.stamp import Stamp, stamp_of
+from cupola.files.headphones.sofa import read_sofa
+from cupola.files.layouts.decoder_cache import decoder_for
 from cupola.spatial.binaural.magls import Hrirs
 from cupola.spatial.coordinates import normalised
 from cupola.spatial.decoders.decoding import Decoding

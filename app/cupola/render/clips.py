@@ -10,9 +10,9 @@ import numpy as np
 from cupola.arrays import Samples
 from cupola.dsp.levels import fade
 from cupola.errors import FileError
-from cupola.files.audio import AudioReader, probe, seeks_exactly
-from cupola.files.descriptors import DescriptorGuard
-from cupola.files.picking import ChannelSubset
+from cupola.files.audio.reader import AudioReader, probe, seeks_exactly
+from cupola.files.channels.channel_map import ChannelSubset
+from cupola.files.disk.descriptors import DescriptorGuard
 from cupola.render.arrangement import Arrangement, Part, Region
 from cupola.render.doppler import delayed
 from cupola.shortage import shortage_behind

@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 
 from cupola.dsp.zero_phase import FftGrid
 from cupola.errors import FileError
-from cupola.files.batch import Batch
+from cupola.files.disk.batch import Batch
 from cupola.progress import Progress
 from cupola.render.arrangement import Arrangement, arrange
 from cupola.render.clips import OpenFiles

@@ -7,9 +7,9 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from cupola.errors import FileError
-from cupola.files.audio import AUDIO_SUFFIXES
-from cupola.files.audio_writer import safe_name
-from cupola.files.layout_file import is_preset
+from cupola.files.audio.reader import AUDIO_SUFFIXES
+from cupola.files.audio.writer import safe_name
+from cupola.files.layouts.layout_file import is_preset
 from cupola.session.delivery import FILE_FORMATS, Delivery
 from cupola.session.edits import track_name
 from cupola.session.mixing.groups import audible, with_none_switched

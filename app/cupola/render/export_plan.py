@@ -13,15 +13,15 @@ import msgspec
 from msgspec.structs import replace
 
 from cupola.errors import CupolaError, FileError
-from cupola.files.audio_writer import Encoding, encoding_for
+from cupola.files.audio.writer import Encoding, encoding_for
 from cupola.files.channels.labels import BINAURAL, HEAD_LOCKED, field_labels, speaker_labels
 from cupola.files.channels.masks import mask_of
 from cupola.files.channels.tagging import ChannelTags
-from cupola.files.layout_file import source_of
-from cupola.files.overwriting import protect_inputs
-from cupola.files.reading import explain
-from cupola.files.relinking import room_files
-from cupola.files.session_file import checked
+from cupola.files.disk.overwriting import protect_inputs
+from cupola.files.layouts.layout_file import source_of
+from cupola.files.sessions.relinking import room_files
+from cupola.files.sessions.session_file import checked
+from cupola.files.text.reading import explain
 from cupola.render.arrangement import Arrangement, arrange
 from cupola.render.export_names import Destination, numbered, places, stems_of
 from cupola.render.output import Output, design_output
@@ -34,7 +34,7 @@ from cupola.spatial.decoders.decoding import Method
 from cupola.spatial.layouts.layout import Layout
 
 if TYPE_CHECKING:
-    from cupola.files.video_writer import Footage
+    from cupola.files.video.writer import Footage
 
 Span = tuple[float, float | None] | Literal["loop"] | None
 """From and to, in seconds, where None is the end; or the session's loop; or the whole."""

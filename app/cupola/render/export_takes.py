@@ -13,7 +13,7 @@ from cupola.dsp.levels import to_decibels
 from cupola.dsp.loudness import StepMeter, gain_to_reach
 from cupola.dsp.true_peak import TruePeak
 from cupola.errors import CupolaError, FileError
-from cupola.files.audio_writer import AudioWriter
+from cupola.files.audio.writer import AudioWriter
 from cupola.render.export_plan import ExportPlan, OutputFile
 from cupola.render.offline import Rendered
 
@@ -121,7 +121,7 @@ class FileWriters:
 def _writer(file: OutputFile, draft: Path, stack: ExitStack) -> Callable[[Samples], None]:
     if not file.footage:
         return stack.enter_context(AudioWriter(file.path, draft, file.encoding)).write
-    from cupola.files.video_writer import VideoWriter  # PyAV is slow to load
+    from cupola.files.video.writer import VideoWriter  # PyAV is slow to load
 
     return stack.enter_context(VideoWriter(file.path, draft, file.encoding, file.footage)).write
 

@@ -7,10 +7,10 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from cupola.errors import CupolaError, FileError
-from cupola.files.audio_writer import Encoding
-from cupola.files.video import VideoReader, probe
-from cupola.files.video_tagging import picture_boxes, tag_notes
-from cupola.files.video_writer import Footage, can_hold
+from cupola.files.audio.writer import Encoding
+from cupola.files.video.reader import VideoReader, probe
+from cupola.files.video.tagging import picture_boxes, tag_notes
+from cupola.files.video.writer import Footage, can_hold
 from cupola.session.delivery import VIDEO_KINDS, VIDEO_RATE, Delivery
 from cupola.session.model import Session
 

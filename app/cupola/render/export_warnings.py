@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from cupola.errors import CupolaError, FileError
-from cupola.files.audio import AudioReader, probe
-from cupola.files.beds import bed_title, format_name
+from cupola.files.audio.reader import AudioReader, probe
+from cupola.files.channels.bed_formats import bed_title, format_name
 from cupola.files.channels.identify import identify, usual_format
 from cupola.files.leftovers import StaleFiles
 from cupola.phrases import counted, listed, numbered

@@ -6,8 +6,8 @@ from contextlib import suppress
 from msgspec.structs import replace
 
 from cupola.errors import CupolaError
-from cupola.files.decoder_cache import decoder_for, is_slow
-from cupola.files.layout_file import load_layout
+from cupola.files.layouts.decoder_cache import decoder_for, is_slow
+from cupola.files.layouts.layout_file import load_layout
 from cupola.session.model import Session
 from cupola.spatial.decoders.decoding import Decoding
 from cupola.spatial.layouts.layout import Layout

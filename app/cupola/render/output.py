@@ -19,10 +19,10 @@ from cupola.dsp.convolution import MatrixConvolver
 from cupola.dsp.delay import Delay
 from cupola.dsp.loudness import channel_weight
 from cupola.errors import CupolaError
-from cupola.files.decoder_cache import decoder_for
-from cupola.files.layout_file import load_layout
-from cupola.files.sofa import read_sofa
-from cupola.files.stamp import Stamp, stamp_of
+from cupola.files.disk.stamp import Stamp, stamp_of
+from cupola.files.headphones.sofa import read_sofa
+from cupola.files.layouts.decoder_cache import decoder_for
+from cupola.files.layouts.layout_file import load_layout
 from cupola.render.venue import SpeakerProcessing, SpeakerProcessor, design_venue
 from cupola.session.model import Session
 from cupola.spatial.ambisonics.harmonics import channel_count, harmonics

@@ -10,7 +10,7 @@ from cupola.dsp.levels import SILENT_DB, to_gain
 from cupola.dsp.ramps import ramped
 from cupola.dsp.zero_phase import FftGrid
 from cupola.errors import CupolaError
-from cupola.files.layout_file import load_layout
+from cupola.files.layouts.layout_file import load_layout
 from cupola.render.arrangement import Part, row_index
 from cupola.render.output import Output
 from cupola.render.panning import low_frequency_effects, pair_of, pan, pans_by_amplitude

@@ -170,7 +170,7 @@ class RoomReturns:
 
 
 def _opened(bus: RoomBus) -> Room:
-    from cupola.files.room_import import open_room
+    from cupola.files.rooms.room_import import open_room
 
     return open_room(bus.file or bus.preset, bus.convention, bus.method)
 

@@ -3,7 +3,7 @@
 import math
 
 from cupola.dsp.equaliser import Section
-from cupola.files.audio import seeks_exactly
+from cupola.files.audio.reader import seeks_exactly
 from cupola.render.arrangement import Arrangement
 from cupola.session.mixing.processing import Compressor, is_flat, sections, working
 from cupola.session.model import Session

@@ -9,8 +9,8 @@ from typing import Literal
 import numpy as np
 
 from cupola.arrays import Floats, Indices
-from cupola.files.decoder_cache import decoder_for
-from cupola.files.layout_file import load_layout
+from cupola.files.layouts.decoder_cache import decoder_for
+from cupola.files.layouts.layout_file import load_layout
 from cupola.render.arrangement import Part, arrange
 from cupola.render.pinned import is_pinned
 from cupola.session.automation.curves import Curves

@@ -7,8 +7,8 @@ from PySide6.QtCore import QEvent, QObject, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from cupola.errors import FileError
-from cupola.files.claims import FileLock
-from cupola.files.recovery import AutosaveOrigin, Autosaver
+from cupola.files.disk.lock_files import FileLock
+from cupola.files.sessions.recovery import AutosaveOrigin, Autosaver
 from cupola.ui.document import Document
 from cupola.ui.parameters import Parameters
 from cupola.ui.saving import Saving

@@ -8,8 +8,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QStandardItemModel
 from PySide6.QtWidgets import QToolButton
 
-from cupola.files.layout_file import is_preset, presets
-from cupola.files.presets import preset, preset_families
+from cupola.files.layouts.layout_file import is_preset, presets
+from cupola.files.layouts.presets import preset, preset_families
 from cupola.live.messages import Device
 from cupola.session.values import MAX_ORDER
 from cupola.spatial.ambisonics.harmonics import channel_count

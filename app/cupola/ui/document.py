@@ -6,8 +6,8 @@ from pathlib import Path
 from msgspec.structs import replace
 from PySide6.QtCore import QObject, Signal
 
-from cupola.files.recovery import digest_of
-from cupola.files.session_rules import fault_of_edit
+from cupola.files.sessions.recovery import digest_of
+from cupola.files.sessions.validation import fault_of_edit
 from cupola.session.edits import ClipKey, change_tracks, labelled
 from cupola.session.history import History
 from cupola.session.model import Clip, Session, Track

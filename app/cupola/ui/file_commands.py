@@ -8,12 +8,12 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from cupola.errors import CupolaError
-from cupola.files.audio import AUDIO_SUFFIXES
-from cupola.files.audio_search import search_audio
-from cupola.files.importing import Imported, import_files, metadata_bytes
-from cupola.files.joining import may_be_split
-from cupola.files.layout_file import OPENED_SUFFIXES
-from cupola.files.session_file import BACKUP_SUFFIX, SUFFIX, open_session
+from cupola.files.audio.reader import AUDIO_SUFFIXES
+from cupola.files.importing.audio_search import search_audio
+from cupola.files.importing.importer import Imported, import_files, metadata_bytes
+from cupola.files.importing.joining import may_be_split
+from cupola.files.layouts.layout_file import OPENED_SUFFIXES
+from cupola.files.sessions.session_file import BACKUP_SUFFIX, SUFFIX, open_session
 from cupola.session.clips.clip_edits import add_clips
 from cupola.session.mixing.strip_edits import HEADROOM_DB, set_master, with_headroom
 from cupola.session.model import Clip, Session

@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QStatusBar
 
 from cupola.dsp.levels import SILENT_DB
 from cupola.errors import CupolaError
-from cupola.files.relinking import missing_files
-from cupola.files.sofa import hrtf_warnings
+from cupola.files.headphones.sofa import hrtf_warnings
+from cupola.files.sessions.relinking import missing_files
 from cupola.live.messages import Problem
 from cupola.session.automation.curves import extremes
 from cupola.session.mixing.groups import audible, soloed

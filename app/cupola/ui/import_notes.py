@@ -7,9 +7,9 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from cupola.errors import FileError
-from cupola.files.beds import bed_title, named_bed
-from cupola.files.channel_tracks import SEPARATE, read_as
-from cupola.files.importing import Guess
+from cupola.files.channels.bed_formats import bed_title, named_bed
+from cupola.files.importing.channel_tracks import SEPARATE, read_as
+from cupola.files.importing.importer import Guess
 from cupola.session.model import Session
 from cupola.ui.dialogs.listing import ListDialog
 from cupola.ui.document import Document

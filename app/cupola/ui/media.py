@@ -9,15 +9,15 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 from cupola.errors import CupolaError, FileError
-from cupola.files.audio import AudioInfo, stream_count
-from cupola.files.beds import bed_title
+from cupola.files.audio.reader import AudioInfo, stream_count
+from cupola.files.audio.waveforms import Peaks, load_peaks
+from cupola.files.channels.bed_formats import bed_title
+from cupola.files.channels.channel_map import channel_count, clip_bed
 from cupola.files.channels.identify import Identity, identify
-from cupola.files.importing import inspect
-from cupola.files.layout_file import load_layout
-from cupola.files.peaks import Peaks, load_peaks
-from cupola.files.picking import channel_count, clip_bed
-from cupola.files.stamp import Stamp, stamp_of
-from cupola.files.video_info import VideoInfo
+from cupola.files.disk.stamp import Stamp, stamp_of
+from cupola.files.importing.importer import inspect
+from cupola.files.layouts.layout_file import load_layout
+from cupola.files.video.info import VideoInfo
 from cupola.session.clips.crossfades import clip_length
 from cupola.session.identity_cache import identity_cache
 from cupola.session.model import Clip, Session, Track
@@ -163,7 +163,7 @@ class Media(QObject):
 
     def video(self, file: Path) -> VideoInfo | FileError:
         if file not in self._videos:
-            from cupola.files.video_probe import probe  # PyAV is slow to load
+            from cupola.files.video.probe import probe  # PyAV is slow to load
 
             try:
                 self._videos[file] = _stamp(file), probe(file)

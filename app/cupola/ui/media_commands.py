@@ -7,9 +7,9 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from cupola.errors import CupolaError
-from cupola.files.atomic import is_vacant
-from cupola.files.collecting import collect_session, portable_names
-from cupola.files.relinking import find_beside, in_words, missing_files, relinked
+from cupola.files.disk.atomic import is_vacant
+from cupola.files.sessions.collecting import collect_session, portable_names
+from cupola.files.sessions.relinking import find_beside, in_words, missing_files, relinked
 from cupola.ui.dialogs import prompts
 from cupola.ui.dialogs.progress import wait_for
 from cupola.ui.dialogs.relink import RelinkDialog

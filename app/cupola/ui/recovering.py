@@ -8,10 +8,10 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from cupola.errors import CupolaError
-from cupola.files.claims import FileLock
-from cupola.files.draft_ledger import clear_abandoned_drafts
-from cupola.files.recovery import AutosaveCopy, AutosaveOrigin, discard, left_behind
-from cupola.files.session_file import BACKUP_SUFFIX, SUFFIX, backup_of, open_session
+from cupola.files.disk.lock_files import FileLock
+from cupola.files.disk.temporary_files import clear_abandoned_drafts
+from cupola.files.sessions.recovery import AutosaveCopy, AutosaveOrigin, discard, left_behind
+from cupola.files.sessions.session_file import BACKUP_SUFFIX, SUFFIX, backup_of, open_session
 from cupola.ui.autosave import Autosave, FileWatch
 from cupola.ui.dialogs import prompts
 from cupola.ui.dialogs.recover import RecoverDialog, when

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from cupola.files.carrying import carried, carrying
-from cupola.files.recovery import digest_of
-from cupola.files.relinking import Links
-from cupola.files.session_file import save_with_backup
+from cupola.files.sessions.first_save import carried, carrying
+from cupola.files.sessions.recovery import digest_of
+from cupola.files.sessions.relinking import Links
+from cupola.files.sessions.session_file import save_with_backup
 from cupola.session.model import Session
 from cupola.shortage import explanation
 from cupola.ui.document import Document

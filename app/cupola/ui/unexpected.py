@@ -16,7 +16,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Qt, QUrl, Signal
 from PySide6.QtGui import QDesktopServices
 
-from cupola.files.folders import log_folder
+from cupola.files.disk.folders import log_folder
 from cupola.shortage import shortage_behind
 from cupola.ui.widgets.notices import Notices
 

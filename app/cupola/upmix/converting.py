@@ -11,11 +11,11 @@ import numpy as np
 from cupola.arrays import keep_freed_memory
 from cupola.dsp.levels import to_decibels
 from cupola.errors import FileError
-from cupola.files.audio_writer import AudioWriter, encoding_for
-from cupola.files.batch import Batch
+from cupola.files.audio.writer import AudioWriter, encoding_for
 from cupola.files.channels.tagging import field_tags
-from cupola.files.overwriting import protect_inputs
-from cupola.files.reading import validated
+from cupola.files.disk.batch import Batch
+from cupola.files.disk.overwriting import protect_inputs
+from cupola.files.text.reading import validated
 from cupola.progress import Progress
 from cupola.render.pipeline import ahead
 from cupola.spatial.ambisonics.harmonics import channel_count

@@ -8,7 +8,7 @@ import numpy as np
 
 from cupola.arrays import Samples
 from cupola.errors import FileError
-from cupola.files.audio import AudioReader, probe
+from cupola.files.audio.reader import AudioReader, probe
 
 Span = tuple[float, float | None] | None
 """Start and end in seconds. An end of None is the file's."""

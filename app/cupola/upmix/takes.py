@@ -10,10 +10,10 @@ from msgspec import structs
 
 from cupola.arrays import Samples
 from cupola.errors import FileError
-from cupola.files.audio import probe
-from cupola.files.audio_writer import AudioWriter, encoding_for
-from cupola.files.picking import channel_count, clip_bed
-from cupola.files.stamp import Stamp, stamp_of
+from cupola.files.audio.reader import probe
+from cupola.files.audio.writer import AudioWriter, encoding_for
+from cupola.files.channels.channel_map import channel_count, clip_bed
+from cupola.files.disk.stamp import Stamp, stamp_of
 from cupola.render.arrangement import arrange
 from cupola.render.clips import ClipReader, OpenFiles
 from cupola.session.clips.crossfades import audio_of, clip_length

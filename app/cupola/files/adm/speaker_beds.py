@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from cupola.files.adm import common
 from cupola.files.adm.common import SpeakerPosition
-from cupola.files.beds import formats_for, named_bed
+from cupola.files.channels.bed_formats import formats_for, named_bed
 from cupola.spatial.coordinates import wrapped
 from cupola.spatial.layouts.layout import MAX_OUTPUTS, Layout, Speaker
 

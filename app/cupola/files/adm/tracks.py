@@ -26,9 +26,9 @@ from cupola.files.adm.selection import (
     read_chna,
 )
 from cupola.files.adm.speaker_beds import bed_for
-from cupola.files.chunks import read_chunks
-from cupola.files.decoding import AudioInfo
-from cupola.files.layout_file import is_preset
+from cupola.files.audio.decoders.interface import AudioInfo
+from cupola.files.containers.chunks import read_chunks
+from cupola.files.layouts.layout_file import is_preset
 from cupola.progress import Progress
 from cupola.session.automation.curves import with_lane, with_value
 from cupola.session.model import Clip, Position, Track

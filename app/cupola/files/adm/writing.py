@@ -14,7 +14,7 @@ import numpy as np
 from cupola.arrays import Floats
 from cupola.files.adm import common
 from cupola.files.adm.common import TYPE_LABELS, Kind, SpeakerPosition
-from cupola.files.layout_file import is_preset
+from cupola.files.layouts.layout_file import is_preset
 from cupola.session.model import Session
 from cupola.session.panning.cartesian import ANY_DISTANCE, CartesianBlock, ExcludedZone
 from cupola.spatial.ambisonics.harmonics import order_of

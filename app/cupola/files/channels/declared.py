@@ -10,14 +10,14 @@ from pathlib import Path
 import numpy as np
 
 from cupola.errors import FileError
-from cupola.files import flac
-from cupola.files.audio import source_of
-from cupola.files.beds import as_matrix
+from cupola.files.audio.decoders.sndfile import SndfileSource
+from cupola.files.audio.reader import source_of
 from cupola.files.channels import core_audio, ixml
+from cupola.files.channels.bed_formats import as_matrix
 from cupola.files.channels.labels import HEAD_LOCKED, field_labels
 from cupola.files.channels.speaker_labels import mask_labels
-from cupola.files.chunks import walk_chunks
-from cupola.files.decode_sndfile import SndfileSource
+from cupola.files.containers import flac
+from cupola.files.containers.chunks import walk_chunks
 from cupola.session.values import MAX_ORDER
 from cupola.spatial.ambisonics.bed_format import BedFormat
 from cupola.spatial.ambisonics.harmonics import order_of

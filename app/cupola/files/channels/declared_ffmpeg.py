@@ -21,8 +21,8 @@ from cupola.files.channels.declared import (
 )
 from cupola.files.channels.labels import BINAURAL, HEAD_LOCKED, UNUSED, bed_of
 from cupola.files.channels.speaker_labels import MASK_BITS, mask_labels, standard_label
-from cupola.files.containers import open_container
-from cupola.files.mp4_boxes import find_index, inside, split
+from cupola.files.containers.ffmpeg import open_container
+from cupola.files.containers.mp4_boxes import find_index, inside, split
 
 _SA3D = struct.Struct(">BBIBBI")
 _HAS_HEAD_LOCKED = 0x80

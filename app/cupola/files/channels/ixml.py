@@ -7,8 +7,8 @@ import re
 from dataclasses import dataclass
 from html import escape
 
+from cupola.files.audio.tags import one_line, tag_text, xml_leaves
 from cupola.files.channels.labels import bed_of
-from cupola.files.sound_tags import one_line, tag_text, xml_leaves
 
 _TRACK = re.compile(r"<TRACK(?:\s[^<>]*)?>(.*?)(?=</TRACK>|\Z)", re.S)
 _RECORDED_TRACK = re.compile(r"^[a-z]?TRK(\d{1,3})=(.*)", re.M)

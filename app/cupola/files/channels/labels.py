@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cupola.files.beds import CAPSULES, a_format, as_matrix, speaker_bed
+from cupola.files.channels.bed_formats import CAPSULES, a_format, as_matrix, speaker_bed
 from cupola.files.channels.speaker_labels import place_label, speakers_of, standard_label
 from cupola.session.values import MAX_ORDER
 from cupola.spatial.ambisonics.bed_format import A_FORMAT, BedFormat

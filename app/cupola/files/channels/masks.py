@@ -5,7 +5,7 @@ A mask also fixes the order of the channels: that of its bits.
 
 from dataclasses import dataclass
 
-from cupola.files.beds import layout_bed
+from cupola.files.channels.bed_formats import layout_bed
 from cupola.files.channels.speaker_labels import LAYOUTS, MASK_BITS
 from cupola.spatial.layouts.layout import Layout
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 from pathlib import Path
 
-from cupola.files.beds import HEAD_LOCKED_SUFFIX, formats_for
+from cupola.files.channels.bed_formats import HEAD_LOCKED_SUFFIX, formats_for
 from cupola.spatial.ambisonics.bed_format import A_FORMAT
 
 AMBISONIC = "ambisonic"

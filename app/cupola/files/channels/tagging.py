@@ -10,12 +10,12 @@ import uuid
 from dataclasses import dataclass
 from typing import BinaryIO
 
-from cupola.files import flac
 from cupola.files.channels import core_audio
 from cupola.files.channels.declared import B_FORMAT_GUID, MASK_COMMENT
 from cupola.files.channels.ixml import track_list_xml
 from cupola.files.channels.labels import field_labels
-from cupola.files.chunks import CAF, RIFF, WAVE64, walk_chunks
+from cupola.files.containers import flac
+from cupola.files.containers.chunks import CAF, RIFF, WAVE64, walk_chunks
 
 _WAVE64_SUFFIX = uuid.UUID("00000000-acf3-11d3-8cd1-00c04f8edb8a").bytes_le[4:]
 _FLAC_SPARE = 128  # bytes, for the mask and the headers of the blocks

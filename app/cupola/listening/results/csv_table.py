@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from cupola.errors import FileError
-from cupola.files import cells
+from cupola.files.text import cells
 from cupola.listening.design import Kind
 from cupola.listening.results.panel import ROWS, Row, Score
 from cupola.phrases import listed

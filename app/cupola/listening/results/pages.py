@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from itertools import groupby
 from pathlib import Path
 
-from cupola.files.atomic import write_atomically
+from cupola.files.disk.atomic import write_atomically
 from cupola.listening.results.drawing import Ink, Plot, escaped
 from cupola.listening.results.report import Part, Report, Table
 from cupola.phrases import printable

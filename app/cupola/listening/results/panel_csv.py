@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from cupola.errors import FileError
-from cupola.files import cells
-from cupola.files.code_pages import guess_text
-from cupola.files.reading import decoded, read_bytes
 from cupola.files.survey_csv import Table, save_table
+from cupola.files.text import cells
+from cupola.files.text.code_pages import guess_text
+from cupola.files.text.reading import decoded, read_bytes
 from cupola.listening.results.csv_table import NO_VALUE, AnswerTable, find_table, required
 from cupola.listening.results.panel import ROWS, Panel, Row, Score, Vote, distinct, grouped
 from cupola.listening.results.report import yes_or_no

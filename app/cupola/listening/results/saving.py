@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from cupola.errors import FileError
-from cupola.files.overwriting import protect_inputs
+from cupola.files.disk.overwriting import protect_inputs
 from cupola.listening.answers import answers_folder
 from cupola.listening.results.pages import save_html
 from cupola.listening.results.panel import Panel

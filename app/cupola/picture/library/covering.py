@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from cupola.arrays import Floats
 from cupola.errors import CupolaError
-from cupola.files.audio import AudioReader, probe
+from cupola.files.audio.reader import AudioReader, probe
 from cupola.schema import MAX_NAME
 from cupola.session.clips.crossfades import CUT_FADE_S
 from cupola.session.model import Clip, Track

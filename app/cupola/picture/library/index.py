@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from cupola.errors import FileError
-from cupola.files.audio import AudioInfo
-from cupola.files.catalogue import merged
-from cupola.files.folders import cache_folder
-from cupola.files.sound_tags import Tags
-from cupola.files.stamp import Stamp
+from cupola.files.audio.reader import AudioInfo
+from cupola.files.audio.tags import Tags
+from cupola.files.disk.folders import cache_folder
+from cupola.files.disk.stamp import Stamp
+from cupola.files.library.catalogue import merged
 from cupola.picture.library.words import indexed
 
 _FILE = "library-1.sqlite"  # another schema, or another way to split words, takes another name

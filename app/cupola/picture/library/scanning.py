@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from cupola.errors import FileError
-from cupola.files.audio import probe
-from cupola.files.catalogue import FileIndex, merged, read_catalogue
-from cupola.files.library_folders import library_folders
-from cupola.files.library_walk import FolderContents, holdings_of, is_connected
-from cupola.files.sound_tags import Tags, read_tags
+from cupola.files.audio.reader import probe
+from cupola.files.audio.tags import Tags, read_tags
+from cupola.files.library.catalogue import FileIndex, merged, read_catalogue
+from cupola.files.library.library_folders import library_folders
+from cupola.files.library.library_walk import FolderContents, holdings_of, is_connected
 from cupola.picture.library.index import DamagedIndexError, Entry, Index, open_index
 from cupola.progress import Progress, unheeded
 

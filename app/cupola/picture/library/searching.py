@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 
-from cupola.files.sound_tags import one_line
+from cupola.files.audio.tags import one_line
 from cupola.picture.library.classes import SOUNDS, class_among
 from cupola.picture.library.index import Entry, Index, open_index
 from cupola.picture.library.words import runs_in, spellings

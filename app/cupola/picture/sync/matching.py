@@ -7,8 +7,8 @@ from pathlib import Path
 
 from cupola.arrays import Samples
 from cupola.errors import CupolaError, FileError
-from cupola.files import video_probe
-from cupola.files.audio import cut_short, probe
+from cupola.files.audio.reader import cut_short, probe
+from cupola.files.video import probe as video_probe
 from cupola.picture.sync.arrival import direct_shift
 from cupola.picture.sync.judging import judged
 from cupola.picture.sync.search import Line

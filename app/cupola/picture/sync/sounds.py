@@ -12,8 +12,8 @@ import numpy as np
 from cupola.arrays import Floats, Samples
 from cupola.dsp import stft
 from cupola.errors import FileError
-from cupola.files.audio import AudioInfo, AudioReader, probe
-from cupola.files.resample import ResampledDecoder
+from cupola.files.audio.reader import AudioInfo, AudioReader, probe
+from cupola.files.audio.resample import ResampledDecoder
 from cupola.progress import Progress
 
 RATE = 12_000

@@ -8,7 +8,7 @@ import numpy as np
 from cv2.typing import MatLike
 
 from cupola.arrays import Floats
-from cupola.files.video import Pixels
+from cupola.files.video.reader import Pixels
 from cupola.picture.tracking.sightings import Canvas
 
 _LEAST_CHANGE = 16

@@ -12,7 +12,7 @@ import cv2
 import numpy as np
 
 from cupola.arrays import Floats, Indices
-from cupola.files.video import Pixels
+from cupola.files.video.reader import Pixels
 from cupola.picture.tracking.sightings import Canvas, area, moved
 
 _SIDE = 36  # of a square box, in the template's pixels

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from cupola.arrays import Floats
-from cupola.files.video import Pixels
+from cupola.files.video.reader import Pixels
 from cupola.picture.tracking.backdrop import BackgroundModel
 from cupola.picture.tracking.shots import Shot, is_everywhere
 from cupola.picture.tracking.sightings import Canvas, Detection, area, look_of, union

@@ -11,8 +11,8 @@ import onnxruntime
 
 from cupola.arrays import Floats
 from cupola.errors import FileError
-from cupola.files.detector_file import COCO, labels_beside, parse_labels, read_model
-from cupola.files.video import Pixels
+from cupola.files.video.detector_file import COCO, labels_beside, parse_labels, read_model
+from cupola.files.video.reader import Pixels
 from cupola.picture.tracking.heads import Proposals, UnknownHeadError, is_nanodet, proposals
 
 FAINT = 0.25

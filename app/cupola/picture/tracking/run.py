@@ -12,7 +12,7 @@ from msgspec.structs import replace
 
 from cupola.errors import CupolaError, FileError
 from cupola.extras import require
-from cupola.files.video import Frame, VideoInfo, VideoReader, probe
+from cupola.files.video.reader import Frame, VideoInfo, VideoReader, probe
 from cupola.progress import Progress
 from cupola.session.video.picture import MAX_OBJECTS, SeenObject, Video, framing_of
 from cupola.spatial.video.framing import spans

@@ -11,7 +11,7 @@ import cv2
 import numpy as np
 
 from cupola.arrays import Floats
-from cupola.files.video import Pixels, VideoInfo
+from cupola.files.video.reader import Pixels, VideoInfo
 from cupola.picture.tracking.network import Detector, LabelledBox
 from cupola.picture.tracking.sightings import Canvas, Detection, area, look_of, moved
 from cupola.spatial.coordinates import frames, normalised, to_angles

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from cupola.arrays import Floats
-from cupola.files.video import Frame, Pixels
+from cupola.files.video.reader import Frame, Pixels
 
 _TREMBLE = 0.025  # of the picture's width
 _GRID = (16, 10)

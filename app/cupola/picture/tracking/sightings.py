@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cupola.arrays import Floats
-from cupola.files.video import Pixels
+from cupola.files.video.reader import Pixels
 
 _LOOK_SIZE = (16, 32)
 _LEVELS = 8

@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from cupola.automix.ensemble import MixSources
 from cupola.automix.masking_map import MaskingMap
-from cupola.files.stamp import stamp_of
+from cupola.files.disk.stamp import stamp_of
 from cupola.progress import Progress, part
 from cupola.render.output import Target, design_output
 from cupola.session.model import Session, Tempo

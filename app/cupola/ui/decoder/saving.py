@@ -8,7 +8,7 @@ from PySide6.QtCore import QBuffer, QPoint, QRectF, QSize, Qt
 from PySide6.QtGui import QImage, QPainter
 
 from cupola.errors import CupolaError
-from cupola.files.atomic import write_atomically
+from cupola.files.disk.atomic import write_atomically
 from cupola.files.survey_csv import cut_table, iacc_table, map_table, save_table
 from cupola.render.appraisal import DecoderComparison, Envelopment
 from cupola.ui import theme

@@ -7,8 +7,8 @@ from msgspec.structs import replace
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from cupola.errors import CupolaError
-from cupola.files.decoder_cache import is_slow
-from cupola.files.layout_file import load_layout
+from cupola.files.layouts.decoder_cache import is_slow
+from cupola.files.layouts.layout_file import load_layout
 from cupola.render.appraisal import (
     DecoderComparison,
     Envelopment,

@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QLabel, QWidget
 from cupola.arrays import Samples
 from cupola.bundle import DEFAULT_HRTF
 from cupola.errors import FileError
-from cupola.files.headphone_eq import read_headphone_eq
+from cupola.files.disk.stamp import Stamp, stamp_of
+from cupola.files.headphones.headphone_eq import read_headphone_eq
+from cupola.files.headphones.sofa import read_sofa
 from cupola.files.settings import Monitor
-from cupola.files.sofa import read_sofa
-from cupola.files.stamp import Stamp, stamp_of
 from cupola.live.messages import Status
 from cupola.phrases import with_minus
 from cupola.spatial.coordinates import to_angles

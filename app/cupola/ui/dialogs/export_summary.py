@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from cupola.files.batch import size_text
+from cupola.files.disk.batch import size_text
 from cupola.phrases import abridged, counted, with_minus
 from cupola.render.export import ExportReport, all_warnings, levels_text
 from cupola.render.export_names import Destination, stems_of

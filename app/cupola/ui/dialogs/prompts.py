@@ -7,8 +7,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QColorDialog, QFileDialog, QMessageBox, QWidget
 
-from cupola.files.audio import AUDIO_SUFFIXES
-from cupola.files.video_info import VIDEO_SUFFIXES
+from cupola.files.audio.reader import AUDIO_SUFFIXES
+from cupola.files.video.info import VIDEO_SUFFIXES
 from cupola.session.edits import PALETTE, set_tracks
 from cupola.ui import theme
 from cupola.ui.document import Document

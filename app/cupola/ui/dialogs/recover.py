@@ -5,8 +5,8 @@ from datetime import datetime
 
 from PySide6.QtWidgets import QWidget
 
-from cupola.files.recovery import KEPT_DAYS, AutosaveCopy, discard, left_behind
-from cupola.files.session_file import BACKUP_SUFFIX
+from cupola.files.sessions.recovery import KEPT_DAYS, AutosaveCopy, discard, left_behind
+from cupola.files.sessions.session_file import BACKUP_SUFFIX
 from cupola.ui.dialogs.listing import ListDialog
 
 _ABOUT = (

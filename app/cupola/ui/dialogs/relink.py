@@ -7,9 +7,9 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from cupola.errors import CupolaError
-from cupola.files.layout_file import OPENED_SUFFIXES
-from cupola.files.relinking import Links, find_below, find_with, missing_files, relinked
-from cupola.files.session_file import layout_file
+from cupola.files.layouts.layout_file import OPENED_SUFFIXES
+from cupola.files.sessions.relinking import Links, find_below, find_with, missing_files, relinked
+from cupola.files.sessions.session_file import layout_file
 from cupola.progress import Progress
 from cupola.ui import theme
 from cupola.ui.dialogs import prompts

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from cupola.files.sound_tags import one_line
+from cupola.files.audio.tags import one_line
 from cupola.phrases import counted
 from cupola.ui import theme
 from cupola.ui.dialogs.listing import ListDialog

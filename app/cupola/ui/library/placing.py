@@ -10,8 +10,8 @@ from PySide6.QtGui import QPainter, QPen
 
 from cupola.arrays import Floats
 from cupola.errors import CupolaError
-from cupola.files.audio import probe
-from cupola.files.importing import import_files
+from cupola.files.audio.reader import probe
+from cupola.files.importing.importer import import_files
 from cupola.session.clips.clip_edits import add_clips
 from cupola.session.edits import add_tracks, set_tracks
 from cupola.session.model import Clip, Position, Session

@@ -14,7 +14,7 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QColor, QDrag, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
-from cupola.files.sound_tags import one_line
+from cupola.files.audio.tags import one_line
 from cupola.picture.library.outline import WaveformThumbnail
 from cupola.picture.library.searching import Sound
 from cupola.ui import theme

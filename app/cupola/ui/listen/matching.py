@@ -4,7 +4,7 @@ from typing import Any
 
 from PySide6.QtGui import QKeyEvent
 
-from cupola.files.video_probe import probe
+from cupola.files.video.probe import probe
 from cupola.listening.answers import Answer, Match
 from cupola.listening.design import CLOSE_DEG
 from cupola.listening.trials import Trial

@@ -7,7 +7,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
 from cupola.errors import CupolaError
-from cupola.files.layout_file import load_layout
+from cupola.files.layouts.layout_file import load_layout
 from cupola.listening.answers import AnswerSheet
 from cupola.listening.attempt import Attempt, sheet_of
 from cupola.listening.conditions import why_unfinished

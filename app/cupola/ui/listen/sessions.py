@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QSizePolicy, QToolButton, QWidget
 
 from cupola.errors import CupolaError
-from cupola.files.session_file import SUFFIX, open_session
+from cupola.files.sessions.session_file import SUFFIX, open_session
 from cupola.listening.edits import keep_copy
 from cupola.ui.dialogs import prompts
 from cupola.ui.document import Document

@@ -11,7 +11,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
 from cupola.errors import CupolaError
-from cupola.files.layout_file import OPENED_SUFFIXES, load_layout
+from cupola.files.layouts.layout_file import OPENED_SUFFIXES, load_layout
 from cupola.listening import edits
 from cupola.listening.design import MAX_STIMULI, MAX_SYSTEMS, Design, Direction
 from cupola.listening.set_ups import SESSIONS_OWN, why_unused

@@ -5,9 +5,15 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from cupola.errors import CupolaError
-from cupola.files.beds import bed_title, format_key, formats_for, layout_from_file, named_bed
-from cupola.files.channel_tracks import SEPARATE, split_track
-from cupola.files.layout_file import OPENED_SUFFIXES
+from cupola.files.channels.bed_formats import (
+    bed_title,
+    format_key,
+    formats_for,
+    layout_from_file,
+    named_bed,
+)
+from cupola.files.importing.channel_tracks import SEPARATE, split_track
+from cupola.files.layouts.layout_file import OPENED_SUFFIXES
 from cupola.session.model import Track
 from cupola.spatial.ambisonics.bed_format import BedFormat
 from cupola.spatial.layouts.layout import Layout

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from PySide6.QtCore import QObject, Signal
 
 from cupola.errors import FileError
-from cupola.files.video_info import VideoInfo
+from cupola.files.video.info import VideoInfo
 from cupola.session.video.picture import Video, framing_of, lens_of, with_framing
 from cupola.spatial.video.lens import Lens
 from cupola.ui.document import Document

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QObject, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QImage, QPainter
 
-from cupola.files.video import Frame, Size
+from cupola.files.video.reader import Frame, Size
 from cupola.picture.projector import FrameServer, covers
 from cupola.picture.viewing import Warp
 from cupola.session.video.picture import framing_of

@@ -8,7 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 from cupola.errors import FileError
-from cupola.files.video import Frame, Size, VideoInfo, VideoReader
+from cupola.files.video.reader import Frame, Size, VideoInfo, VideoReader
 from cupola.spatial.video.framing import Framing
 
 _KEPT = 1000

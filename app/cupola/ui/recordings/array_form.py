@@ -9,9 +9,9 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFormLayout, QWidget
 
 from cupola.errors import CupolaError
-from cupola.files.capsule_file import read_capsules
-from cupola.files.layout_file import OPENED_SUFFIXES
-from cupola.files.layout_reading import AmbiguousLayoutError, Answers, Question
+from cupola.files.layouts.capsule_file import read_capsules
+from cupola.files.layouts.layout_file import OPENED_SUFFIXES
+from cupola.files.layouts.reading import AmbiguousLayoutError, Answers, Question
 from cupola.room.conventions import NAMES
 from cupola.session.values import MAX_ORDER
 from cupola.spatial.microphones.microphone import (

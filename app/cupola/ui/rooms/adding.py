@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from cupola.errors import CupolaError, FileError
-from cupola.files.audio import AUDIO_SUFFIXES, probe
+from cupola.files.audio.reader import AUDIO_SUFFIXES, probe
 from cupola.progress import Progress, unheeded
 from cupola.room.model import LONGEST_S, Room
 from cupola.session.mixing.rooms import Source, add_room, make_first, set_room, set_source
@@ -183,7 +183,7 @@ def _samples(path: Path) -> int:
 
 
 def _responses(files: Sequence[Path], progress: Progress = unheeded) -> list[Path]:
-    from cupola.files.room_import import is_response
+    from cupola.files.rooms.room_import import is_response
 
     found = []
     for done, file in enumerate(files):
@@ -200,7 +200,7 @@ def _opened(sources: Sequence[Source], progress: Progress = unheeded) -> _Opened
         if not isinstance(source, Path):
             opened[source] = None
             continue
-        from cupola.files.room_import import open_room
+        from cupola.files.rooms.room_import import open_room
 
         try:
             if (room := open_room(source)) not in opened.values():

@@ -4,7 +4,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from cupola.errors import CupolaError
-from cupola.files.audio_writer import safe_name
+from cupola.files.audio.writer import safe_name
 from cupola.room.model import PRESETS, UNSHAPED
 from cupola.ui.command import Command, Offer
 from cupola.ui.dialogs import prompts
@@ -98,8 +98,8 @@ class RoomCommands:
         timeline.viewport.reveal(tracks[-1])
 
     def _save(self) -> None:
-        from cupola.files.room_file import save_room
-        from cupola.files.room_import import open_room
+        from cupola.files.rooms.room_file import save_room
+        from cupola.files.rooms.room_import import open_room
 
         if not (bus := self._desk.bus):
             return

@@ -10,7 +10,7 @@ from PySide6.QtGui import QAction, QDragEnterEvent, QDropEvent, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QStackedLayout, QVBoxLayout, QWidget
 
 from cupola.dsp.levels import SILENT_DB
-from cupola.files.audio import AUDIO_SUFFIXES
+from cupola.files.audio.reader import AUDIO_SUFFIXES
 from cupola.room.model import PRESETS
 from cupola.session.model import RoomBus
 from cupola.ui import theme

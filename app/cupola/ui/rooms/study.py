@@ -7,8 +7,8 @@ from msgspec.structs import replace
 from PySide6.QtCore import QObject, Signal
 
 from cupola.errors import FileError
-from cupola.files.room_import import open_room, room_portrait
-from cupola.files.stamp import stamp_of
+from cupola.files.disk.stamp import stamp_of
+from cupola.files.rooms.room_import import open_room, room_portrait
 from cupola.progress import Progress
 from cupola.room.model import DIRECT_S, UNSHAPED, Reflection, Room, Shaping
 from cupola.room.portrait import RoomPlotData

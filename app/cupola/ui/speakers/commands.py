@@ -7,7 +7,7 @@ import numpy as np
 from msgspec.structs import replace
 from PySide6.QtWidgets import QApplication
 
-from cupola.files.layout_csv import csv_text
+from cupola.files.layouts.table.layout_csv import csv_text
 from cupola.spatial.coordinates import wrapped
 from cupola.spatial.layouts import layout_edits
 from cupola.spatial.layouts.layout import Role, Speaker

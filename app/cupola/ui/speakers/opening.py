@@ -8,8 +8,8 @@ from msgspec.structs import replace
 from PySide6.QtWidgets import QWidget
 
 from cupola.errors import CupolaError
-from cupola.files.layout_places import USUAL_AXES
-from cupola.files.layout_reading import METRES, AmbiguousLayoutError, Answers, Question, Reading
+from cupola.files.layouts.reading import METRES, AmbiguousLayoutError, Answers, Question, Reading
+from cupola.files.layouts.table.coordinates import USUAL_AXES
 from cupola.spatial.layouts.layout import Layout
 from cupola.ui.speakers.columns import REACH
 from cupola.ui.speakers.preview import Preview

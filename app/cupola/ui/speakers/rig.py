@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from PySide6.QtCore import QObject, Signal
 
 from cupola.errors import CupolaError
-from cupola.files.layout_file import load_layout
+from cupola.files.layouts.layout_file import load_layout
 from cupola.session.model import Session
 from cupola.session.speakers.venue_edits import adjusted, with_layout
 from cupola.spatial.decoders.methods import DESCRIPTIONS

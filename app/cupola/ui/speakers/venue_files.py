@@ -6,9 +6,9 @@ from pathlib import Path
 from PySide6.QtWidgets import QApplication, QWidget
 
 from cupola.errors import CupolaError
-from cupola.files.audio_writer import safe_name
-from cupola.files.decoder_cache import decoder_for
-from cupola.files.layout_file import OPENED_SUFFIXES, open_layout, parse_layout, save_layout
+from cupola.files.audio.writer import safe_name
+from cupola.files.layouts.decoder_cache import decoder_for
+from cupola.files.layouts.layout_file import OPENED_SUFFIXES, open_layout, parse_layout, save_layout
 from cupola.progress import Progress
 from cupola.ui.dialogs import prompts
 from cupola.ui.job import Job

@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 from cupola.errors import CupolaError
-from cupola.files.made_audio import made_path
+from cupola.files.sessions.made_audio import made_path
 from cupola.picture.sync.matching import NOTICED_SLIP_S, SyncReport, sound_start, sync
 from cupola.picture.sync.placing import Alignment, Camera, Retimed, file_zero, placed, side_by_side
 from cupola.picture.sync.retiming import write_retimed

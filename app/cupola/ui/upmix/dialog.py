@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QHideEvent, QKeyEvent
 from PySide6.QtWidgets import QDialog, QSizePolicy, QVBoxLayout, QWidget
 
-from cupola.files.batch import size_text
+from cupola.files.disk.batch import size_text
 from cupola.phrases import abridged
 from cupola.session.automation.curves import value_at
 from cupola.session.clips.clip_edits import clip_at

@@ -9,8 +9,8 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 from cupola.arrays import Samples
-from cupola.files.made_audio import made_path
-from cupola.files.session_rules import fault_of_edit
+from cupola.files.sessions.made_audio import made_path
+from cupola.files.sessions.validation import fault_of_edit
 from cupola.progress import Progress, part
 from cupola.session.beds.upmix_edits import with_beds_kept
 from cupola.session.clips.clip_edits import clip_at

@@ -9,8 +9,8 @@ from threading import Lock
 from PySide6.QtCore import QObject, QTimer
 
 from cupola.errors import FileError
-from cupola.files.draft_ledger import draft_in
-from cupola.files.folders import cache_folder
+from cupola.files.disk.folders import cache_folder
+from cupola.files.disk.temporary_files import draft_in
 from cupola.upmix.takes import remove
 
 

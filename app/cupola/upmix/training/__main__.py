@@ -5,7 +5,7 @@ from pathlib import Path
 
 from cupola.errors import CupolaError
 from cupola.extras import require
-from cupola.files.atomic import write_atomically
+from cupola.files.disk.atomic import write_atomically
 
 
 def main(arguments: list[str] | None = None) -> None:

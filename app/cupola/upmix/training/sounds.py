@@ -7,7 +7,7 @@ import numpy as np
 
 from cupola.arrays import Floats, Samples
 from cupola.errors import FileError
-from cupola.files.audio import AUDIO_SUFFIXES, AudioReader
+from cupola.files.audio.reader import AUDIO_SUFFIXES, AudioReader
 
 RATE = 48_000
 FRAMES = 96 * 1024

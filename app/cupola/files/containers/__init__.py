@@ -1,0 +1,1 @@
+"""The chunks, boxes, pages and frames of media files."""

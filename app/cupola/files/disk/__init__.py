@@ -1,0 +1,1 @@
+"""Using the file system safely: atomic writes, locks and temporary files."""

@@ -1,0 +1,109 @@
+"""Writing that leaves either the old file or the whole new one, never half of it."""
+
+import os
+import shutil
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from cupola.errors import FileError
+from cupola.files.disk.temporary_files import draft_in, is_draft
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Give a draft file beside `path`, which takes its place if the block ends without error."""
+    target = Path(os.path.realpath(path))  # a link stays a link
+    with _blamed_on(path):
+        if target.exists() and not target.is_file():
+            raise FileError(path, "is a folder or a device, so a file cannot be written there")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise FileError(path, "is read-only")
+        with made_for(target.parent, path), draft_in(target.parent) as draft:
+            draft.touch(exist_ok=False)
+            yield draft
+            _flush(draft)
+            if target.exists():
+                with suppress(OSError):  # a FAT stick has no modes
+                    shutil.copymode(target, draft)
+            draft.replace(target)
+        _flush_folder(target.parent)
+
+
+@contextmanager
+def filling(path: Path) -> Iterator[Path]:
+    """Give a draft folder, whose contents become those of `path`, which is new or empty."""
+    target = Path(os.path.realpath(path))
+    with _blamed_on(path):
+        if (exists := target.exists()) and not is_vacant(target):
+            raise FileError(path, "is in use; choose a new or an empty folder")
+        # A folder that exists may be a disk of its own, and so cannot be replaced.
+        home = target if exists else target.parent
+        with made_for(home, path), draft_in(home) as draft:
+            draft.mkdir()
+            yield draft
+            for file in filter(Path.is_file, draft.rglob("*")):
+                _flush(file)
+            if exists:
+                for entry in sorted(draft.iterdir(), key=Path.is_file):
+                    entry.rename(target / entry.name)
+            else:
+                draft.rename(target)
+        _flush_folder(home)
+
+
+def is_vacant(folder: Path) -> bool:
+    """Whether it is a folder with nothing in it but what a file manager or a kill has left."""
+    litter = (".DS_Store", "Thumbs.db", "desktop.ini")
+    return folder.is_dir() and all(is_draft(p) or p.name in litter for p in folder.iterdir())
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    with replacing(path) as draft:
+        draft.write_bytes(content)
+
+
+@contextmanager
+def _blamed_on(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise FileError(path, error) from error
+
+
+@contextmanager
+def made_for(folder: Path, wanted: Path) -> Iterator[None]:
+    """Make `folder`, and take away what was made if the block fails."""
+    line = [folder, *folder.parents]
+    new = [each for each in line if not each.exists()]
+    if not (nearest := line[len(new)]).is_dir():
+        raise FileError(wanted, f"cannot be written, as {nearest.name} is not a folder")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        yield
+    except BaseException:
+        for each in new:
+            with suppress(OSError):  # something else has been put in it
+                each.rmdir()
+        raise
+
+
+def _flush(file: Path) -> None:
+    with file.open("rb+") as written:
+        os.fsync(written.fileno())
+        if sys.platform == "darwin":  # where that leaves it in the drive's own cache
+            import fcntl
+
+            with suppress(OSError):  # a network drive can do no more
+                fcntl.fcntl(written, fcntl.F_FULLFSYNC)
+
+
+def _flush_folder(folder: Path) -> None:
+    """So that the new name outlasts a power cut too. Windows cannot open a folder."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

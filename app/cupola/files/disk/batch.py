@@ -1,0 +1,108 @@
+"""Many files that appear together, or not at all."""
+
+import os
+import shutil
+import sys
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Self
+
+from cupola.errors import FileError
+from cupola.files.disk.temporary_files import clear_abandoned_drafts, draft_in
+
+_LONGEST_NAME = 255
+
+
+class Batch:
+    """Leaving it removes every draft that `publish` has not put in its place.
+
+    Folders too are made only then, so that not even a kill leaves one that looks like a delivery.
+    """
+
+    def __init__(self, paths: Iterable[Path]) -> None:
+        self._targets = {path: _target(path) for path in paths}
+        self._drafts: dict[Path, Path] = {}
+        self._cleanup = ExitStack()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._cleanup.close()
+
+    def check_room(self, sizes: Mapping[Path, int]) -> None:
+        """Old files stand until the new ones are whole, so their room does not count."""
+        clear_abandoned_drafts()
+        needs: Counter[int] = Counter()
+        disks: dict[int, Path] = {}
+        for path, size in sizes.items():
+            device = _nearest(self._targets[path]).stat().st_dev
+            needs[device] += size
+            disks.setdefault(device, path)
+        for device, path in disks.items():
+            usage = shutil.disk_usage(_nearest(self._targets[path]))
+            if usage.total and needs[device] > usage.free:  # some network disks give no figures
+                room = f"{size_text(needs[device])}, and its disk has {size_text(usage.free)} free"
+                raise FileError(path, f"does not fit: the export needs {room}")
+
+    def draft(self, path: Path) -> Path:
+        """Where to write, and flush, what is to become `path`."""
+        self._drafts[path] = self.scratch(path)
+        return self._drafts[path]
+
+    def scratch(self, path: Path) -> Path:
+        """An empty file on the disk of `path`, which is not kept."""
+        scratch = self._cleanup.enter_context(draft_in(_nearest(self._targets[path])))
+        try:
+            scratch.touch(exist_ok=False)
+        except OSError as error:
+            raise FileError(path, error) from error
+        return scratch
+
+    def publish(self) -> None:
+        """All that may fail is done first, so that the renaming is over in a moment."""
+        for step in (_prepare, Path.replace):
+            for path, draft in self._drafts.items():
+                try:
+                    step(draft, self._targets[path])
+                except OSError as error:
+                    raise FileError(path, error) from error
+
+
+def size_text(size: float) -> str:
+    return f"{size / 1e9:.1f} GB" if size >= 1e9 else f"{size / 1e6:.{int(size < 1e7)}f} MB"
+
+
+def _target(path: Path) -> Path:
+    try:
+        target = Path(os.path.realpath(path))  # a link stays a link
+        if any(_length(part) > _LONGEST_NAME for part in target.parts):
+            raise FileError(path, "has too long a name")
+        if target.exists() and not target.is_file():
+            raise FileError(path, "is a folder or a device, so a file cannot be written there")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise FileError(path, "is read-only")
+        if not (nearest := _nearest(target)).is_dir():
+            raise FileError(path, f"cannot be written, as {nearest.name} is not a folder")
+    except OSError as error:
+        raise FileError(path, error) from error
+    except ValueError as error:
+        raise FileError(path, "is not a possible file name") from error
+    return target
+
+
+def _length(name: str) -> int:
+    """Linux limits a name in bytes, and the others in characters."""
+    return len(os.fsencode(name) if sys.platform == "linux" else name)
+
+
+def _nearest(target: Path) -> Path:
+    return next((folder for folder in target.parents if folder.exists()), target.parent)
+
+
+def _prepare(draft: Path, target: Path) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with suppress(OSError):  # it is new, or on a FAT stick, which has no modes
+        shutil.copymode(target, draft)

@@ -1,0 +1,85 @@
+"""Unfinished files and folders, which do not outlast the process that was writing them for long.
+
+A kill gives no chance to tidy up, and the hidden draft of an export can be gigabytes. So a process
+lists its drafts in a ledger that it claims, and the next one removes those of unclaimed ledgers.
+"""
+
+import os
+import re
+import secrets
+import shutil
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from cupola.files.disk.folders import data_folder
+from cupola.files.disk.lock_files import FileLock
+
+_DRAFT = re.compile(r"\.cupola-[0-9a-f]{12}\.part")
+
+
+class _Ledger:
+    """One for all of a process's drafts: hundreds of stems must not take a file handle each."""
+
+    def __init__(self) -> None:
+        self._turn = threading.Lock()
+        self._claim: FileLock | None = None
+        self._unfinished = 0
+
+    def enter(self, draft: Path) -> None:
+        with self._turn, suppress(OSError):  # a read-only home must not stop an export
+            self._unfinished += 1
+            if self._claim is None:
+                clear_abandoned_drafts()
+                self._claim = FileLock(_ledgers() / f"{secrets.token_hex(6)}.list")
+            with self._claim.path.open("ab") as ledger:
+                ledger.write(os.fsencode(draft.absolute()) + b"\0")
+
+    def leave(self) -> None:
+        with self._turn:
+            self._unfinished -= 1
+            if self._claim and not self._unfinished:
+                _remove(self._claim.path)
+                self._claim.release()
+                self._claim = None
+
+
+_LEDGER = _Ledger()
+
+
+@contextmanager
+def draft_in(folder: Path) -> Iterator[Path]:
+    """A free, hidden name. Whatever still has it when the block ends is removed."""
+    draft = folder / f".cupola-{secrets.token_hex(6)}.part"
+    _LEDGER.enter(draft)
+    try:
+        yield draft
+    finally:
+        _remove(draft)
+        _LEDGER.leave()
+
+
+def is_draft(path: Path) -> bool:
+    return bool(_DRAFT.fullmatch(path.name))
+
+
+def clear_abandoned_drafts() -> None:
+    for ledger in {path.with_suffix(".list") for path in _ledgers().glob("*")}:
+        with suppress(OSError), FileLock(ledger):
+            for name in ledger.read_bytes().split(b"\0"):
+                if is_draft(draft := Path(os.fsdecode(name))):
+                    _remove(draft)
+            ledger.unlink()
+
+
+def _ledgers() -> Path:
+    return data_folder() / "drafts"
+
+
+def _remove(path: Path) -> None:
+    with suppress(OSError):
+        if path.is_dir():
+            shutil.rmtree(path)
+        else:
+            path.unlink()

@@ -1,0 +1,1 @@
+"""HRTFs and headphone equalisers."""

@@ -1,0 +1,1 @@
+"""Turning audio, video and ADM files into tracks."""

@@ -1,0 +1,141 @@
+"""A recording that is split over several files becomes one file, as a clip has only one."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from cupola.errors import FileError
+from cupola.files.audio.reader import probe
+from cupola.files.audio.take import Take
+from cupola.files.channels.bed_formats import formats_for
+from cupola.files.channels.identify import identify
+from cupola.files.channels.labels import bed_of, field_labels, labelled_speakers
+from cupola.files.channels.speaker_labels import are_a_pair
+from cupola.files.channels.split_files import (
+    is_part,
+    named_channel,
+    natural_key,
+    parts_of,
+    without_channel_number,
+)
+from cupola.files.channels.tagging import ChannelTags
+from cupola.files.sessions.made_audio import made_path
+from cupola.progress import Progress
+
+_BLOCK = 2**15
+_MOST_IN_ONE_FILE = 8  # in FLAC, and in a browser, which is why recordings are split
+_FEWEST_NUMBERED = 4  # fewer, such as 01_L and 02_R, may well be separate takes
+_ACN_ORDER = [0, 2, 3, 1]  # of W, X, Y and Z
+
+
+@dataclass(frozen=True)
+class SplitTake:
+    """The files of one recording, in order. `labels` are known where each file is a channel.
+
+    It `is_guess` if nothing but the files' names says that they belong together.
+    """
+
+    take: Take
+    name: str
+    labels: tuple[str, ...] = ()
+    is_guess: bool = True
+
+    def join(self, session_file: Path | None, progress: Progress | None) -> Path:
+        """Write it beside the session. The samples stay as they are."""
+        take, path = self.take, made_path(session_file, self.name)
+        with take:
+            starts = range(0, take.frames, _BLOCK)
+            blocks = (take.read(at, min(_BLOCK, take.frames - at)) for at in starts)
+            take.write(
+                path, (take.channels, take.frames), blocks, progress, ChannelTags(self.labels)
+            )
+        return path
+
+
+def may_be_split(files: Sequence[Path]) -> bool:
+    """A quick look at whether some are to be joined. Only one file is opened."""
+    if sum(bool(named_channel(file)) for file in files) > 1 or any(map(is_part, files)):
+        return True
+    with suppress(FileError):
+        return len(files) > 1 and files[0].stem[:1].isdigit() and bool(identify(files[0]).family)
+    return False
+
+
+def split_takes(files: Iterable[Path]) -> dict[Path, SplitTake | FileError]:
+    """For each file that is one of a set, the set, or else why that is not whole.
+
+    Parts are looked for beside a file. Mono files are joined only to others that are given.
+    """
+    found: dict[Path, SplitTake | FileError] = {}
+    sets: dict[tuple[Path, str, str, bool], list[tuple[Path, str]]] = {}
+    for file in sorted(files, key=natural_key):
+        try:
+            if file not in found and len(parts := parts_of(file)) > 1:
+                take = Take(parts)
+                if take.channels > _MOST_IN_ONE_FILE or "ambix" in formats_for(take.channels):
+                    found |= dict.fromkeys(parts, SplitTake(take, take.name))
+            elif probe(file).channels == 1:
+                identity, named = identify(file), named_channel(file)
+                if identity.family and identity.labels:
+                    key = file.parent, file.suffix, identity.family, False
+                    sets.setdefault(key, []).append((file, identity.labels[0]))
+                elif named:
+                    key = file.parent, file.suffix, named.whole, True
+                    sets.setdefault(key, []).append((file, named.label))
+        except FileError as error:
+            found[file] = error
+    numbered: dict[tuple[Path, str, str], list[tuple[Path, str]]] = {}
+    for (folder, suffix, name, is_guess), members in sets.items():
+        if is_guess and len(members) == 1:
+            numbered.setdefault((folder, suffix, without_channel_number(name)), []).extend(members)
+    for (folder, suffix, name), members in numbered.items():
+        if len(members) >= _FEWEST_NUMBERED and bed_of([label for _, label in members]):
+            sets.setdefault((folder, suffix, name, True), members)
+    for (_, _, name, is_guess), members in sets.items():
+        with suppress(FileError):
+            for split in _sets_among(members, name, is_guess):
+                found |= dict.fromkeys(split.take.files, split)
+    return found
+
+
+def _sets_among(members: list[tuple[Path, str]], name: str, is_guess: bool) -> Iterator[SplitTake]:
+    """All of them as a bed, or else any pairs. Stems that only share a word stay apart."""
+    labels = [label for _, label in members]
+    bed = bed_of(labels)
+    is_bed = bed and (bed.name or len(labels) >= 5 or "LFE" in labels or not is_guess)
+    is_placed = not is_guess and len(labels) == 2 and labelled_speakers(labels)
+    pairs = [
+        [left, right] for left in members for right in members if are_a_pair(left[1], right[1])
+    ]
+    for chosen in [_in_order(members)] if is_bed or (is_placed and not pairs) else pairs:
+        files, own = zip(*chosen, strict=True)
+        take = Take(files)
+        if is_guess and take.mismatches and not all(f.stem.endswith(f".{n}") for f, n in chosen):
+            continue
+        title = (name if is_guess else "") or _title(take)
+        if is_guess and "".join(own).upper() == "WXYZ" and take.likely_convention() == "sn3d":
+            take, own = Take([files[index] for index in _ACN_ORDER]), field_labels("ambix", 4)
+        elif is_guess and bed and bed.name == "ambix" and take.likely_convention() == "n3d":
+            own = tuple(label.upper().replace("ACN", "N3D") for label in own)
+        yield SplitTake(take, title, own, is_guess)
+
+
+def _in_order(members: list[tuple[Path, str]]) -> list[tuple[Path, str]]:
+    """The format's usual order, where it has one."""
+    bed = bed_of([label for _, label in members])
+    if bed and bed.speakers and all(bed.speakers):
+        ranks = [speaker.channel for speaker in bed.speakers if speaker]
+    elif bed and bed.adaptor and bed.name != "a-format" and not bed.head_locked:
+        ranks = [column.index(1) for column in zip(*bed.adaptor, strict=True)]
+    else:
+        return members
+    return [member for _, member in sorted(zip(ranks, members, strict=True))]
+
+
+def _title(take: Take) -> str:
+    named = named_channel(take.files[0])
+    whole = named.whole if named else ""
+    if whole.isdigit():
+        return take.files[0].parent.name
+    return whole or take.name if not take.name.isdigit() else take.files[0].parent.name

@@ -1,0 +1,1 @@
+"""Speaker layout files, with one module for each format."""

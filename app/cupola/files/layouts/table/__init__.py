@@ -1,0 +1,1 @@
+"""Speaker layouts in CSV files and spreadsheets."""

@@ -1,0 +1,1 @@
+"""The folders and catalogues of the sound library."""

@@ -1,0 +1,1 @@
+"""Room files and measured impulse responses."""

@@ -1,0 +1,1 @@
+"""Session files, their recovery copies, and the media that they refer to."""

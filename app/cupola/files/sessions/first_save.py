@@ -1,0 +1,109 @@
+"""Taking the audio that was made before a session had a file into that session's folder.
+
+The original stays until the program ends, as an undo step, the clipboard or a script may still
+hold its path. Where the disk allows, the two are hard links, and so take the room of one.
+"""
+
+import atexit
+import filecmp
+import json
+import os
+import shutil
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from itertools import count
+from pathlib import Path
+
+from cupola.errors import FileError
+from cupola.files.disk.atomic import made_for, replacing
+from cupola.files.sessions.made_audio import made_folder, named_here
+from cupola.files.sessions.recovery import recovery_folder
+from cupola.files.sessions.relinking import Links, relinked
+from cupola.files.sessions.session_file import SUFFIX
+from cupola.session.edits import labelled
+from cupola.session.model import Session
+
+_carried: Links = {}
+
+
+@contextmanager
+def carrying(session: Session, path: Path) -> Iterator[Links]:
+    """Give the new place of each such file, for a save to `path`. If that fails, none is left."""
+    home = made_folder(None)
+    used = [clip.file for track in session.tracks for clip in track.clips]
+    used += [bus.file for bus in session.rooms if bus.file]
+    files = [f for f in map(Path, dict.fromkeys(used)) if f.parent == home and f.is_file()]
+    folder = made_folder(Path(os.path.realpath(path))) if files else home
+    if os.path.realpath(folder) == os.path.realpath(home):
+        yield {}
+        named_here.difference_update(files)  # a saved session now needs them where they are
+        return
+    with ExitStack() as undoing:
+        links: Links = {}
+        for file in files:
+            try:
+                if not links:
+                    undoing.enter_context(made_for(folder, path))
+                links[file] = _copy(file, folder, undoing)
+            except (OSError, FileError) as error:
+                cause = error.cause if isinstance(error, FileError) else error
+                raise FileError(folder / file.name, cause) from error
+        yield links
+    _carried.update(links)
+
+
+def carried(session: Session, links: Links) -> Session:
+    """With the files in their new places. A track that goes by a file's name keeps it."""
+    is_renamed = any(file.name != copy.name for file, copy in links.items())
+    return relinked(labelled(session) if is_renamed else session, links) if links else session
+
+
+@atexit.register
+def remove_originals() -> None:
+    """Only those that this process made, whose copy stands, and that no unsaved work plays."""
+    workers = sys.modules.get("multiprocessing")
+    if workers and workers.parent_process():  # it may have handed its session to its parent
+        return
+    home = made_folder(None)
+    spare = [file for file in _carried if file in named_here and file.parent == home]
+    with suppress(OSError):
+        for recovered in recovery_folder().glob(f"*{SUFFIX}") if spare else ():
+            content = recovered.read_bytes()
+            spare = [file for file in spare if not _is_named_in(content, file)]
+        for file in spare:
+            with suppress(OSError):
+                if _is_same(file, _carried[file]):
+                    file.unlink()
+
+
+def _copy(file: Path, folder: Path, undoing: ExitStack) -> Path:
+    """One that an earlier save made is used again. No other file is replaced."""
+    names = (f"{file.stem} {n}{file.suffix}" if n > 1 else file.name for n in count(1))
+    for copy in (folder / name for name in names):
+        if not os.path.lexists(copy):
+            break
+        if copy.is_file() and _is_same(file, copy):
+            return copy
+
+    def undo(failure: type[BaseException] | None, *_: object) -> None:
+        if failure:
+            with suppress(OSError):
+                copy.unlink()
+
+    try:
+        os.link(file, copy)
+    except OSError:  # another disk, or one with no links
+        with replacing(copy) as draft:
+            shutil.copyfile(file, draft)
+    undoing.push(undo)
+    return copy
+
+
+def _is_same(file: Path, copy: Path) -> bool:
+    return not copy.is_symlink() and (file.samefile(copy) or filecmp.cmp(file, copy, shallow=False))
+
+
+def _is_named_in(content: bytes, file: Path) -> bool:
+    spellings = (json.dumps(str(file), ensure_ascii=escaped) for escaped in (True, False))
+    return any(text.encode(errors="replace") in content for text in spellings)

@@ -1,0 +1,1 @@
+"""Reading text, JSON and CSV as people save them."""
