@@ -49,11 +49,11 @@ def exported(folder, *tracks, **options):
 
 def blocks_of(session, target, block):
     """The master, lazily, in blocks of this size: the tests' one reach into the renderer."""
-    from cupola.render.arrangement import arrange
-    from cupola.render.clips import OpenFiles
     from cupola.render.offline import Render
-    from cupola.render.output import design_output
-    from cupola.render.rooms import heard_rooms
+    from cupola.render.output.output import design_output
+    from cupola.render.playlist.arrangement import arrange
+    from cupola.render.playlist.clip_reader import OpenFiles
+    from cupola.render.reverb.rooms import heard_rooms
 
     arrangement = arrange(session, session.sample_rate)
     output = design_output(session, target, session.sample_rate)

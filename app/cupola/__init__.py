@@ -8,24 +8,24 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from cupola.analysis.layout_report import LayoutReport, report_layout
+    from cupola.analysis.room_report import RoomReport, analyse_room
     from cupola.automix.run import AutomixReport, automix_session
     from cupola.automix.settings import AutomixSettings
     from cupola.errors import CupolaError
-    from cupola.files.array_import import ArrayReport, convert_array
-    from cupola.files.beam_file import BeamReport, extract_beam
+    from cupola.export.exporter import ExportReport, export, export_all
     from cupola.files.importing.importer import new_session
-    from cupola.files.layout_report import LayoutReport, report_layout
     from cupola.files.layouts.layout_file import open_layout, save_layout
     from cupola.files.layouts.reading import AmbiguousLayoutError, Answers
-    from cupola.files.room_report import RoomReport, analyse_room
     from cupola.files.sessions.collecting import collect_session
     from cupola.files.sessions.session_file import open_session, save_session
-    from cupola.files.sound_finding import LocateReport, locate
     from cupola.listening.results.analysis import analyse_results
     from cupola.live.play import PlayReport, play
+    from cupola.microphones.array_conversion import ArrayReport, convert_array
+    from cupola.microphones.beam_extraction import BeamReport, extract_beam
+    from cupola.microphones.localisation import LocateReport, locate
     from cupola.picture.sync.matching import NoMatchError, SyncReport, sync
     from cupola.picture.tracking.run import TrackingReport, track_video
-    from cupola.render.export import ExportReport, export, export_all
     from cupola.room.model import ReflectionEdit, Shaping
     from cupola.session.delivery import Delivery
     from cupola.session.mixing.processing import Compressor, EqBand, Equaliser, Master
@@ -138,13 +138,13 @@ _HOMES = (
     "files.layouts.layout_file",
     "files.sessions.session_file",
     "files.sessions.collecting",
-    "files.layout_report",
+    "analysis.layout_report",
     "files.importing.importer",
-    "files.room_report",
-    "files.array_import",
-    "files.sound_finding",
-    "files.beam_file",
-    "render.export",
+    "analysis.room_report",
+    "microphones.array_conversion",
+    "microphones.localisation",
+    "microphones.beam_extraction",
+    "export.exporter",
     "upmix.converting",
     "picture.sync.matching",
     "picture.tracking.run",

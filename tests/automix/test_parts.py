@@ -13,7 +13,7 @@ from cupola.automix.masking_map import MaskingMap
 from cupola.automix.similarity import opposition_order, similarities
 from cupola.automix.spectra import SpectraReader
 from cupola.automix.swarm import Bounds, search
-from cupola.render.output import design_output
+from cupola.render.output.output import design_output
 from signals import RATE, blocks_of, noise, power_db, tone, track, write
 
 

@@ -22,8 +22,8 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import cupola
 from adm_files import block, chunk, chunks_of, everything
+from cupola.export.adm.master import export_adm
 from cupola.files.layouts.layout_file import load_layout
-from cupola.render.adm import export_adm
 from cupola.spatial.coordinates import normalised, to_angles, to_vectors
 from signals import RATE, constant, noise, power_db, random_angles, read, track, write
 

@@ -21,10 +21,10 @@ from cupola.automix.ensemble import MixSources
 from cupola.automix.run import judged_on, unmask
 from cupola.automix.spectra import SpectraReader
 from cupola.dsp.loudness import StepMeter, integrated_lufs
-from cupola.render.arrangement import arrange
-from cupola.render.clips import ClipReader, OpenFiles
 from cupola.render.mixer import STEP, Mixer
-from cupola.render.output import OutputStage, design_output
+from cupola.render.output.output import OutputStage, design_output
+from cupola.render.playlist.arrangement import arrange
+from cupola.render.playlist.clip_reader import ClipReader, OpenFiles
 from signals import RATE, blocks_of
 
 SONGS = Path(__file__).parents[3] / "shared/data/multitrack"

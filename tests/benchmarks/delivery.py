@@ -24,7 +24,7 @@ from cupola import Delivery
 from cupola.dsp.loudness import StepMeter
 from cupola.live.loudness import LoudnessTap
 from cupola.live.meters import Meters
-from cupola.render.output import design_output
+from cupola.render.output.output import design_output
 from signals import RATE, noise, read, track, write
 
 TARGETS = [Delivery(to=to) for to in ("ambix", "binaural", "speakers")]

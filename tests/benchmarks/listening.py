@@ -15,11 +15,11 @@ from cupola.demo.piece import demo_session
 from cupola.listening.design import Stimulus
 from cupola.listening.preparing import RenderCache
 from cupola.listening.templates import TEMPLATES
-from cupola.render.arrangement import arrange
-from cupola.render.clips import OpenFiles
 from cupola.render.mixer import BLOCK, Mixer
 from cupola.render.offline import Render
-from cupola.render.output import design_output
+from cupola.render.output.output import design_output
+from cupola.render.playlist.arrangement import arrange
+from cupola.render.playlist.clip_reader import OpenFiles
 
 RATE, SECONDS = 48_000, 10
 

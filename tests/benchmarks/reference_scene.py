@@ -50,7 +50,9 @@ def from_files(session, block):
 
 def from_memory(session, block):
     dry = noise(1, SOURCES)
-    with patch("cupola.render.clips.ClipReader.read", lambda _, __, frames: dry[:, :frames]):
+    with patch(
+        "cupola.render.playlist.clip_reader.ClipReader.read", lambda _, __, frames: dry[:, :frames]
+    ):
         return from_files(session, block)
 
 

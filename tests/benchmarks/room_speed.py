@@ -15,10 +15,10 @@ from cupola import Automation, Session, Track
 from cupola.arrays import keep_freed_memory
 from cupola.dsp.zero_phase import FftGrid
 from cupola.files.rooms.room_import import open_room
-from cupola.render.arrangement import Arrangement, Part, Region
 from cupola.render.mixer import BLOCK, STEP
-from cupola.render.room_sends import RoomSend, send_channels
-from cupola.render.rooms import RoomConvolver, design_room
+from cupola.render.playlist.arrangement import Arrangement, Part, Region
+from cupola.render.reverb.room_sends import RoomSend, send_channels
+from cupola.render.reverb.rooms import RoomConvolver, design_room
 from cupola.room.model import Shaping
 from cupola.room.synthesis import rebuild
 from cupola.session.model import RoomBus

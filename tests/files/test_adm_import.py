@@ -10,11 +10,11 @@ import cupola
 from adm_files import audio_object, block, channel, chna, chunks_of, kinds, programme, steady, wave
 from cupola.cli.main import main
 from cupola.errors import FileError
+from cupola.export.adm.master import export_adm
 from cupola.files.adm import document, tracks
 from cupola.files.adm.blocks import seconds
 from cupola.files.importing.importer import import_files
 from cupola.files.sessions.session_file import checked
-from cupola.render.adm import export_adm
 from cupola.session.automation.curves import value_at
 from cupola.spatial.panners.cube import from_cube
 from signals import RATE, ambix_gains, error_db, noise, power_db, read, write

@@ -8,7 +8,7 @@ import soundfile
 
 from cupola import Automation, Clip, Position
 from cupola.live.player import CEILING
-from cupola.render.clips import ClipReader
+from cupola.render.playlist.clip_reader import ClipReader
 from live.rig import (
     RATE,
     click_db,

@@ -12,9 +12,9 @@ from msgspec.structs import replace
 
 import cupola
 from adm_files import chunks_of, everything, kinds
+from cupola.export.adm.master import export_adm
+from cupola.export.adm.paths import flight_path, swinging
 from cupola.files.containers import bw64
-from cupola.render.adm import export_adm
-from cupola.render.adm_paths import flight_path, swinging
 from cupola.session.automation.curves import lane_value
 from signals import RATE, ambix_gains, error_db, noise, power_db, read, track, write
 

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 import cupola
 from adm_files import audio_object, block, channel, chna, chunks_of, steady, wave
+from cupola.export.adm.master import export_adm
 from cupola.files.importing.importer import import_files
 from cupola.files.layouts.layout_file import load_layout
-from cupola.render.adm import export_adm
 from cupola.spatial.panners.allocentric import cube_places
 from cupola.spatial.panners.cube import from_cube, to_cube
 from signals import RATE, ambix_gains, error_db, noise, read

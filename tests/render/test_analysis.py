@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from cupola import Position, Session, Track
-from cupola.render.analysis import speaker_image
+from cupola.analysis.track_image import speaker_image
 from cupola.session.model import Automation
 from cupola.session.panning.imaging import Bed, SpectralPan, Zone
 from cupola.spatial.ambisonics.bed_format import BedFormat

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import cupola
-from cupola.render.doppler import delayed
+from cupola.render.playlist.doppler import delayed
 from signals import RATE, exported, tone, track, write
 
 

@@ -8,8 +8,8 @@ from msgspec.structs import replace
 
 import cupola
 from channel_files import ambix, fuma
+from cupola.export.stale_files import remove_leftovers
 from cupola.files.layouts.layout_file import load_layout
-from cupola.files.leftovers import remove_leftovers
 from films import write_film
 from signals import noise, track, write
 

@@ -7,11 +7,11 @@ import pytest
 
 import cupola
 from cupola.dsp.zero_phase import FftGrid
-from cupola.render.adm_mixer import AdmMixer
-from cupola.render.arrangement import Arrangement, Part
+from cupola.export.adm.mixer import AdmMixer
 from cupola.render.mixer import Mixer
 from cupola.render.offline import _has_idle_feeds
-from cupola.render.output import design_output
+from cupola.render.output.output import design_output
+from cupola.render.playlist.arrangement import Arrangement, Part
 from cupola.spatial.ambisonics.bed_format import BedFormat
 from signals import RATE, noise
 

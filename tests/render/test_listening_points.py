@@ -6,14 +6,14 @@ from msgspec.structs import replace
 
 import cupola
 from cupola import Automation, Directivity, Position, Session, SpectralPan
+from cupola.analysis.gerzon_vectors import SourceVectors
+from cupola.analysis.track_image import speaker_image
+from cupola.analysis.weak_spots import weak_spots
+from cupola.export.adm.master import export_adm
 from cupola.files.importing.importer import import_files
-from cupola.render.adm import export_adm
-from cupola.render.analysis import speaker_image
-from cupola.render.arrangement import arrange
 from cupola.render.mixer import STEP, Mixer
-from cupola.render.output import Output, design_output
-from cupola.render.vectors import SourceVectors
-from cupola.render.weak_spots import weak_spots
+from cupola.render.output.output import Output, design_output
+from cupola.render.playlist.arrangement import arrange
 from signals import (
     RATE,
     ambix_gains,

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
+from cupola.analysis.ear_signals import Ears
+from cupola.analysis.gerzon_vectors import GerzonVectors, SourceVectors, moments
+from cupola.analysis.track_image import speaker_image
 from cupola.live.head import head_axes
-from cupola.render.analysis import speaker_image
-from cupola.render.ears import Ears
-from cupola.render.output import OutputStage, design_output
-from cupola.render.vectors import GerzonVectors, SourceVectors, moments
+from cupola.render.output.output import OutputStage, design_output
 from cupola.session.model import Automation, Position, Session, Track
 from cupola.spatial.coordinates import to_vectors
 from cupola.spatial.decoders.decoding import Decoding

@@ -11,12 +11,12 @@ import pytest
 import soundfile
 
 import cupola
+from cupola.export.exporter import export_planned
+from cupola.export.plan import plan_export
 from cupola.files.disk import descriptors
 from cupola.live.feed import PlayRange
-from cupola.render.arrangement import arrange
-from cupola.render.clips import ClipReader, OpenFiles
-from cupola.render.export import export_planned
-from cupola.render.export_plan import plan_export
+from cupola.render.playlist.arrangement import arrange
+from cupola.render.playlist.clip_reader import ClipReader, OpenFiles
 from signals import RATE, noise, read, track, write
 
 resource = pytest.importorskip("resource")

@@ -3,7 +3,7 @@ import pytest
 
 import cupola
 from cupola import Automation, SpectralPan
-from cupola.render.analysis import speaker_image
+from cupola.analysis.track_image import speaker_image
 from signals import error_db, exported, noise, power_db, response, splatter_db, tone, track, write
 
 PINK = np.geomspace(100, 12_000, 400)

@@ -5,7 +5,7 @@ from scipy import signal
 
 import cupola
 from cupola import Automation, Compressor, EqBand, Equaliser, Group, Master
-from cupola.render.analysis import track_spectrum_db
+from cupola.analysis.track_image import track_spectrum_db
 from signals import RATE, blocks_of, error_db, exported, noise, read, response, tone, track, write
 
 HERTZ = np.geomspace(30, 20_000, 60)

@@ -5,9 +5,9 @@ import pytest
 from msgspec.structs import replace
 
 from cupola import Automation, Session, SpectralPan
-from cupola.render.analysis import speaker_image
-from cupola.render.output import design_output
-from cupola.render.vectors import SourceVectors
+from cupola.analysis.gerzon_vectors import SourceVectors
+from cupola.analysis.track_image import speaker_image
+from cupola.render.output.output import design_output
 from signals import (
     RATE,
     blocks_of,

@@ -6,9 +6,9 @@ import pytest
 import cupola
 from cupola.dsp.zero_phase import FftGrid
 from cupola.files.layouts.layout_file import load_layout
-from cupola.render.arrangement import Part
-from cupola.render.beds import BedPanner
-from cupola.render.output import design_output
+from cupola.render.output.output import design_output
+from cupola.render.playlist.arrangement import Part
+from cupola.render.sources.beds import BedPanner
 from cupola.spatial.ambisonics.bed_format import BedFormat
 from cupola.spatial.layouts.layout import Layout, Speaker
 from signals import RATE, error_db, exported, noise, track, write

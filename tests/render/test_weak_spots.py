@@ -2,7 +2,7 @@ import pytest
 from msgspec.structs import replace
 
 from cupola import Session
-from cupola.render.weak_spots import weak_spots
+from cupola.analysis.weak_spots import weak_spots
 from cupola.session.model import Automation
 from signals import noise, track, write
 from speakers import DOME, FIVE, layout_of

@@ -5,11 +5,11 @@ from hypothesis import strategies as st
 
 from cupola import Automation, Directivity, Position, Session, Track
 from cupola.files.sessions.session_file import checked
+from cupola.render.sources.radiation import radiated
 from cupola.session.automation.curves import with_value
 from cupola.session.panning import directivity_edits as edits
 from cupola.session.panning.directivity_presets import PRESETS, preset_name, with_preset
 from cupola.session.panning.orientation import Orientations
-from cupola.session.radiation import radiated
 
 FACINGS = st.sampled_from(["listener", "free", "path"])
 ROUND, UP = st.floats(-180, 180), st.floats(-90, 90)

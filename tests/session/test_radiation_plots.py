@@ -3,8 +3,7 @@ import pytest
 from msgspec.structs import replace
 
 from cupola import Automation, Directivity, PatternBand, Position, Track
-from cupola.session.panning.directivity_presets import PRESETS
-from cupola.session.radiation_plots import (
+from cupola.analysis.radiation_plots import (
     HeardResponse,
     Lobe,
     field_db,
@@ -12,6 +11,7 @@ from cupola.session.radiation_plots import (
     polar_db,
     pose_at,
 )
+from cupola.session.panning.directivity_presets import PRESETS
 from signals import RATE, response
 
 CARDIOID = Directivity(model="bands", bands=(PatternBand(hz=1000, pattern="cardioid"),))

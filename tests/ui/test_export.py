@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QInputDialog
 
 import signals
 from cupola import export as export_directly
-from cupola.files.export_presets import load_presets
+from cupola.export.presets import load_presets
 from cupola.ui.dialogs import export, export_summary
 from gestures import choose, click, press, settle, type_into, type_text
 

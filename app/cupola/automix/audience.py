@@ -7,8 +7,8 @@ import numpy as np
 from cupola.arrays import Floats, Indices
 from cupola.automix.ensemble import MixSources
 from cupola.automix.hearing import decoder_response, starting_gains
-from cupola.render.output import Output
-from cupola.render.panning import pan, pans_by_amplitude
+from cupola.render.output.output import Output
+from cupola.render.sources.panning import pan, pans_by_amplitude
 from cupola.session.automation.curves import value_at
 from cupola.session.panning.listening_points import point_places
 from cupola.spatial.coordinates import frames, swung, to_vectors

@@ -9,7 +9,7 @@ from cupola.arrays import Floats
 from cupola.automix.spectra import MixSpectra
 from cupola.dsp.levels import to_gain
 from cupola.render.mixer import track_trims
-from cupola.render.output import Output
+from cupola.render.output.output import Output
 from cupola.session.automation.curves import Curves
 from cupola.session.model import Session
 

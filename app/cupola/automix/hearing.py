@@ -12,9 +12,9 @@ from cupola.automix import mpeg
 from cupola.automix.bands import Bands
 from cupola.automix.ensemble import MixSources, fader_gains
 from cupola.dsp import fourier
-from cupola.render.arrangement import Arrangement, Part
 from cupola.render.mixer import STEP, Mixer
-from cupola.render.output import Output, design_output
+from cupola.render.output.output import Output, design_output
+from cupola.render.playlist.arrangement import Arrangement, Part
 from cupola.session.automation.curves import Curves, with_lane
 from cupola.session.mixing.processing import Equaliser
 from cupola.session.model import Parameter, Session, Track

@@ -9,7 +9,7 @@ from cupola.automix.ensemble import MixSources
 from cupola.automix.hearing import starting_gains, stereo_output
 from cupola.automix.similarity import likeness, similarities
 from cupola.progress import Progress, unheeded
-from cupola.render.output import Output
+from cupola.render.output.output import Output
 
 _MOST_COLUMNS = 720
 _CLEAREST = 3

@@ -8,7 +8,7 @@ from cupola.automix.balance import BalanceLimits
 from cupola.automix.ensemble import MixSources
 from cupola.automix.hearing import gains_at, starting_gains
 from cupola.automix.units import LinkedTracks
-from cupola.render.output import Output
+from cupola.render.output.output import Output
 from cupola.session.automation.curves import extremes, value_at
 from cupola.session.edits import change_tracks
 from cupola.session.panning.imaging import SpectralPan

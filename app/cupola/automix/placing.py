@@ -18,7 +18,7 @@ from cupola.automix.settings import AutomixSettings
 from cupola.automix.similarity import unit_order
 from cupola.automix.swarm import Watcher, search, search_from_several
 from cupola.automix.units import LinkedTracks
-from cupola.render.output import Output
+from cupola.render.output.output import Output
 from cupola.session.automation.curves import TURNING, with_bypass, with_lane, with_value
 from cupola.session.model import Track
 from cupola.session.panning.imaging import Directivity

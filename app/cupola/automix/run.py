@@ -24,7 +24,7 @@ from cupola.errors import CupolaError
 from cupola.files.sessions.session_file import checked
 from cupola.files.text.reading import validated
 from cupola.progress import Progress, unheeded
-from cupola.render.output import Output, Target, design_output
+from cupola.render.output.output import Output, Target, design_output
 from cupola.session.automation.curves import value_at, with_value
 from cupola.session.edits import with_tracks
 from cupola.session.model import Session

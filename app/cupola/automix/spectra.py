@@ -14,11 +14,11 @@ from cupola.automix import mpeg
 from cupola.automix.bands import Bands, bands_at
 from cupola.files.disk.stamp import stamp_of
 from cupola.progress import Progress
-from cupola.render.arrangement import Arrangement, Part, arrange, row_index
-from cupola.render.clips import ClipReader, OpenFiles
+from cupola.render.inserts.strips import StripDesign
 from cupola.render.offline import strip_windows
 from cupola.render.pipeline import Advance
-from cupola.render.strips import StripDesign
+from cupola.render.playlist.arrangement import Arrangement, Part, arrange, row_index
+from cupola.render.playlist.clip_reader import ClipReader, OpenFiles
 from cupola.session.mixing.groups import audible
 from cupola.session.model import Session, Track
 

@@ -7,7 +7,7 @@ import numpy as np
 from cupola.arrays import Indices
 from cupola.automix.ensemble import MixSources
 from cupola.automix.settings import AutomixSettings
-from cupola.render.pinned import is_pinned
+from cupola.render.sources.direct_outs import is_pinned
 from cupola.session.mixing.groups import with_companions
 
 

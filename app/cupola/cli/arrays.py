@@ -28,10 +28,10 @@ _ANSWERS = ("columns", "units", "angles", "axes")
 
 def array(options: Namespace) -> None:
     """Turn a microphone array's recording into AmbiX."""
-    from cupola.files.array_import import convert_array
     from cupola.files.audio.take import capsule_order
     from cupola.files.disk.overwriting import protect_inputs
     from cupola.files.importing.audio_search import search_audio
+    from cupola.microphones.array_conversion import convert_array
 
     protect_inputs([options.output], [options.capsules], "the table of capsules")
     files = search_audio(options.files).files

@@ -15,8 +15,8 @@ from cupola.session.values import MAX_SECONDS
 from cupola.spatial.microphones.microphone import BeamPattern
 
 if TYPE_CHECKING:
-    from cupola.files.beam_file import BeamReport
-    from cupola.files.sound_finding import LocateReport
+    from cupola.microphones.beam_extraction import BeamReport
+    from cupola.microphones.localisation import LocateReport
     from cupola.session.model import Clip, Session
 
 _MOMENT = number(0, MAX_SECONDS, "a time in seconds")
@@ -25,9 +25,9 @@ _AZIMUTH, _ELEVATION = number(-360, 360, "an azimuth"), number(-90, 90, "an elev
 
 def locate(options: Namespace) -> None:
     """Find the direction of a clap, or of any sound, in an Ambisonic file."""
-    from cupola.files import sound_finding
+    from cupola.microphones import localisation
 
-    found = sound_finding.locate(options.ambix, options.at, convention=options.convention)
+    found = localisation.locate(options.ambix, options.at, convention=options.convention)
     for warning in found.warnings:
         warn(warning)
     report(options.json, asdict(found), _peaks_text(found))
@@ -36,7 +36,7 @@ def locate(options: Namespace) -> None:
 def turn(options: Namespace) -> None:
     """Turn a session's bed, so that the sound at a moment comes from a chosen direction."""
     from cupola.files.sessions.session_file import save_with_backup
-    from cupola.files.sound_finding import find_in_clip
+    from cupola.microphones.localisation import find_in_clip
     from cupola.session.beds.rotation import turned_to
     from cupola.session.edits import with_tracks
 
@@ -55,7 +55,7 @@ def turn(options: Namespace) -> None:
 
 def beam(options: Namespace) -> None:
     """Take the sound from one direction of a bed, as a mono file or as a new track."""
-    from cupola.files.beam_file import extract_beam
+    from cupola.microphones.beam_extraction import extract_beam
 
     with termination_as_interrupt(), progress_bar("Extracting") as progress:
         if options.source.suffix.lower() == ".cupola":
@@ -80,10 +80,10 @@ def beam(options: Namespace) -> None:
 
 
 def _beam_as_track(options: Namespace, progress: "Progress | None") -> "BeamReport":
-    from cupola.files.beam_file import write_beam
-    from cupola.files.field_file import clip_field
     from cupola.files.sessions.made_audio import made_path
     from cupola.files.sessions.session_file import save_with_backup
+    from cupola.microphones.beam_extraction import write_beam
+    from cupola.microphones.field_file import clip_field
     from cupola.session.beds.beam_tracks import beam_span, beam_track
     from cupola.session.beds.rotation import room_axes
     from cupola.session.edits import add_tracks
@@ -104,7 +104,7 @@ def _beam_as_track(options: Namespace, progress: "Progress | None") -> "BeamRepo
 
 def _bed_clip(path: Path, options: Namespace) -> tuple["Session", int, "Clip"]:
     """The one Ambisonic clip that --track and --at leave."""
-    from cupola.files.field_file import ambisonic_clips
+    from cupola.microphones.field_file import ambisonic_clips
     from cupola.session.edits import labelled
 
     if options.output.suffix.lower() != ".cupola":

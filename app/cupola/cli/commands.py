@@ -38,7 +38,7 @@ def new(options: Namespace) -> None:
     from cupola.files.importing.audio_search import search_audio
     from cupola.files.importing.importer import import_files
     from cupola.files.sessions.session_file import SUFFIX, save_with_backup
-    from cupola.render.arrangement import arrange
+    from cupola.render.playlist.arrangement import arrange
     from cupola.session.model import Session
 
     path = options.output
@@ -68,9 +68,9 @@ def new(options: Namespace) -> None:
 def export(options: Namespace) -> None:
     """Render masters and stems, for one target or several."""
     from cupola.cli.targets import as_object, as_text, chosen_targets, in_venues, to_save
-    from cupola.files.export_presets import save_preset
-    from cupola.render.export import all_warnings, export_planned
-    from cupola.render.export_plan import plan_export
+    from cupola.export.exporter import all_warnings, export_planned
+    from cupola.export.plan import plan_export
+    from cupola.export.presets import save_preset
 
     targets = chosen_targets(options)
     session, found = opened(options.session)
@@ -118,8 +118,8 @@ def play(options: Namespace) -> None:
 
 def layout(options: Namespace) -> None:
     """Report on a speaker layout, and write it with its decoder."""
+    from cupola.analysis.layout_report import check_output, report_layout
     from cupola.cli.venue import as_object, as_text, chosen_venue
-    from cupola.files.layout_report import check_output, report_layout
     from cupola.spatial.decoders.decoding import Decoding
 
     if options.layout is None:

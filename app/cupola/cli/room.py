@@ -9,7 +9,7 @@ from cupola.cli.terminal import report, termination_as_interrupt, warn
 from cupola.phrases import counted
 
 if TYPE_CHECKING:
-    from cupola.files.room_report import RoomReport
+    from cupola.analysis.room_report import RoomReport
 
 _ROWS = {
     "rt60_s": ("RT60, s", 2),
@@ -22,7 +22,7 @@ _ROWS = {
 
 def room(options: Namespace) -> None:
     """Turn a measured Ambisonic impulse response into a room."""
-    from cupola.files.room_report import analyse_room
+    from cupola.analysis.room_report import analyse_room
 
     with termination_as_interrupt():
         result = analyse_room(

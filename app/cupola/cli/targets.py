@@ -9,12 +9,12 @@ from msgspec.structs import replace
 
 from cupola.cli.venue import in_venue
 from cupola.errors import CupolaError
+from cupola.export.exporter import ExportReport, levels_text
+from cupola.export.file_names import places
+from cupola.export.presets import load_preset
 from cupola.files.disk.overwriting import protect_inputs
-from cupola.files.export_presets import load_preset
 from cupola.files.layouts.layout_file import is_preset, source_of
 from cupola.phrases import counted
-from cupola.render.export import ExportReport, levels_text
-from cupola.render.export_names import places
 from cupola.session.delivery import AMBISONIC_KINDS, FILE_FORMATS, MAX_FUMA_ORDER, Delivery
 from cupola.session.model import Session
 

@@ -6,8 +6,8 @@ from dataclasses import asdict
 
 from msgspec.structs import replace
 
+from cupola.analysis.layout_report import LayoutReport
 from cupola.errors import CupolaError
-from cupola.files.layout_report import LayoutReport
 from cupola.files.layouts.layout_file import NO_ANSWERS, open_layout
 from cupola.files.layouts.reading import Answers
 from cupola.phrases import printable

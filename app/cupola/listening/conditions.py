@@ -23,7 +23,7 @@ from cupola.listening.seating import (
     virtual_room,
     virtual_routes,
 )
-from cupola.render.arrangement import arrange
+from cupola.render.playlist.arrangement import arrange
 from cupola.session.model import PLACING_PANNERS, Automation, Clip, Position, Session, Track
 from cupola.spatial.decoders.decoding import Decoding
 from cupola.spatial.decoders.methods import why_unsuitable

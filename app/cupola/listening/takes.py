@@ -24,10 +24,10 @@ from cupola.listening.answers import Measured
 from cupola.listening.conditions import Condition, Programme, sound_fingerprint
 from cupola.listening.seating import bare, rewired
 from cupola.progress import Progress
-from cupola.render.arrangement import arrange
-from cupola.render.clips import OpenFiles
 from cupola.render.offline import Render
-from cupola.render.output import Output, design_output
+from cupola.render.output.output import Output, design_output
+from cupola.render.playlist.arrangement import arrange
+from cupola.render.playlist.clip_reader import OpenFiles
 from cupola.session.model import Clip, Position, Session, Track
 from cupola.session.panning.imaging import Bed
 from cupola.session.values import MAX_GAIN_DB

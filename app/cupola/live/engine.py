@@ -19,11 +19,11 @@ from cupola.live.monitoring import MonitorChain, MonitorDesign, design_monitorin
 from cupola.live.noise import burst
 from cupola.live.player import Player, RenderSnapshot
 from cupola.live.trial import take_of
-from cupola.render.arrangement import arrange, basis
-from cupola.render.clips import ClipReader, OpenFiles
 from cupola.render.mixer import Mixer
-from cupola.render.optimiser import Optimiser
-from cupola.render.output import Output, design_output
+from cupola.render.output.optimiser import Optimiser
+from cupola.render.output.output import Output, design_output
+from cupola.render.playlist.arrangement import arrange, basis
+from cupola.render.playlist.clip_reader import ClipReader, OpenFiles
 from cupola.session.model import Track
 
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from cupola.arrays import Indices, Samples
 from cupola.dsp.levels import smooth_rise
-from cupola.render.clips import ClipReader, OpenFiles
 from cupola.render.mixer import BLOCK
+from cupola.render.playlist.clip_reader import ClipReader, OpenFiles
 
 _CHUNK = 16 * BLOCK
 _CHUNKS_AHEAD = 10

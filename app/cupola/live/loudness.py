@@ -8,7 +8,7 @@ from cupola.dsp.levels import to_decibels
 from cupola.dsp.true_peak import TruePeak
 from cupola.live.meters import Meters
 from cupola.render.mixer import BLOCK
-from cupola.render.output import Output
+from cupola.render.output.output import Output
 
 _MOST_STEPS = 6 * 3600 * loudness.STEPS_PER_S  # older ones are forgotten
 

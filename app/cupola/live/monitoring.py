@@ -11,7 +11,7 @@ from cupola.dsp.levels import smooth_rise
 from cupola.files.headphones.headphone_eq import read_headphone_eq
 from cupola.files.settings import Monitor
 from cupola.render.mixer import BLOCK
-from cupola.render.output import Output, OutputStage, Turn, design_output
+from cupola.render.output.output import Output, OutputStage, Turn, design_output
 from cupola.session.model import Session
 
 _FADE_BLOCKS = 4

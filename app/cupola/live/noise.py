@@ -8,8 +8,8 @@ from cupola.arrays import Samples
 from cupola.dsp.levels import smooth_rise, to_gain
 from cupola.dsp.noise import LOOP_FRAMES, pink_loop
 from cupola.render.mixer import BLOCK
-from cupola.render.output import Output
-from cupola.render.pinned import is_pinned, pinned_gains
+from cupola.render.output.output import Output
+from cupola.render.sources.direct_outs import is_pinned, pinned_gains
 from cupola.session.model import Session, Track
 
 LOUDEST_DB = -14.0

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Literal
 
 from cupola.errors import CupolaError
+from cupola.export.plan import overridden
 from cupola.files.headphones.sofa import hrtf_warnings
 from cupola.files.layouts.decoder_cache import decoder_for
 from cupola.files.layouts.layout_file import load_layout
@@ -16,9 +17,8 @@ from cupola.files.settings import Monitor
 from cupola.live.messages import Status
 from cupola.live.playback import Playback
 from cupola.progress import Progress
-from cupola.render.arrangement import arrange
-from cupola.render.export_plan import overridden
-from cupola.render.rooms import heard_rooms
+from cupola.render.playlist.arrangement import arrange
+from cupola.render.reverb.rooms import heard_rooms
 from cupola.session.model import Session
 from cupola.spatial.decoders.decoding import Method
 from cupola.spatial.layouts.layout import Layout

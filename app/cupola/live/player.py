@@ -18,11 +18,11 @@ from cupola.live.monitoring import MonitorChain, MonitorDesign, MonitorSwitcher
 from cupola.live.noise import NoisePlayer
 from cupola.live.rooms import LiveRoom, LiveRooms
 from cupola.live.trial import PrelistenPlayer
-from cupola.render.master import MasterDesign, MasterDynamics
+from cupola.render.inserts.master import MasterDesign, MasterDynamics
+from cupola.render.inserts.strips import Strips
 from cupola.render.mixer import BLOCK, STEP, Mixer
-from cupola.render.output import Output
-from cupola.render.room_sends import RoomSend
-from cupola.render.strips import Strips
+from cupola.render.output.output import Output
+from cupola.render.reverb.room_sends import RoomSend
 from cupola.session.mixing.processing import Master
 
 CEILING = 0.98

@@ -10,11 +10,11 @@ from cupola.arrays import Floats, Samples
 from cupola.dsp.levels import smooth_rise, to_gain
 from cupola.errors import CupolaError
 from cupola.live.meters import hold
-from cupola.render.arrangement import Arrangement
 from cupola.render.mixer import BLOCK
-from cupola.render.output import Output
-from cupola.render.room_sends import RoomSend, send_channels, senders
-from cupola.render.rooms import (
+from cupola.render.output.output import Output
+from cupola.render.playlist.arrangement import Arrangement
+from cupola.render.reverb.room_sends import RoomSend, send_channels, senders
+from cupola.render.reverb.rooms import (
     RoomConvolver,
     RoomDesign,
     add_return,

@@ -8,11 +8,11 @@ from cupola.arrays import Samples
 from cupola.dsp.levels import smooth_rise
 from cupola.dsp.zero_phase import FftGrid
 from cupola.live.feed import PlayRange, ReadAheadBuffer
-from cupola.render.arrangement import arrange
-from cupola.render.clips import ClipReader, OpenFiles
+from cupola.render.inserts.strips import Strips
 from cupola.render.mixer import BLOCK, STEP, Mixer
-from cupola.render.output import Output
-from cupola.render.strips import Strips
+from cupola.render.output.output import Output
+from cupola.render.playlist.arrangement import arrange
+from cupola.render.playlist.clip_reader import ClipReader, OpenFiles
 from cupola.session.model import Session, Track
 
 _FALL = 1 - smooth_rise(np.arange(BLOCK) / BLOCK)

@@ -9,14 +9,14 @@ from cupola.arrays import Floats, Samples
 from cupola.dsp.levels import peaks, to_gain
 from cupola.dsp.ramps import mix_ramped
 from cupola.dsp.zero_phase import HOP, FftGrid
-from cupola.render.arrangement import Arrangement, Part
-from cupola.render.beds import BedPanner
-from cupola.render.master import MasterDesign
-from cupola.render.output import Output
-from cupola.render.pinned import DirectOuts, LfeSends, is_pinned, sends_to_lfe
-from cupola.render.points import ThroughPoints
-from cupola.render.sources import SourcePanner
-from cupola.render.strips import StripDesign
+from cupola.render.inserts.master import MasterDesign
+from cupola.render.inserts.strips import StripDesign
+from cupola.render.output.output import Output
+from cupola.render.playlist.arrangement import Arrangement, Part
+from cupola.render.sources.beds import BedPanner
+from cupola.render.sources.direct_outs import DirectOuts, LfeSends, is_pinned, sends_to_lfe
+from cupola.render.sources.listening_points import ThroughPoints
+from cupola.render.sources.source_panner import SourcePanner
 from cupola.session.mixing.groups import audible, group_gains_db
 from cupola.session.model import Session
 from cupola.session.panning.listening_points import goes_through_points

@@ -12,17 +12,17 @@ import numpy as np
 
 from cupola.arrays import Floats, Samples, keep_freed_memory
 from cupola.dsp.zero_phase import FftGrid
-from cupola.render.arrangement import Arrangement
-from cupola.render.clips import ClipReader, OpenFiles
-from cupola.render.master import MasterDesign, MasterDynamics
+from cupola.render.inserts.master import MasterDesign, MasterDynamics
+from cupola.render.inserts.strips import StripDesign, Strips
 from cupola.render.mixer import BLOCK, STEP, Mixer
-from cupola.render.output import Output, OutputStage
-from cupola.render.panning import pair_of
-from cupola.render.pinned import sends_to_lfe
+from cupola.render.output.output import Output, OutputStage
 from cupola.render.pipeline import ahead
-from cupola.render.rooms import RoomReturns, add_return, heard_rooms
-from cupola.render.run_up import run_up_frames
-from cupola.render.strips import StripDesign, Strips
+from cupola.render.playlist.arrangement import Arrangement
+from cupola.render.playlist.clip_reader import ClipReader, OpenFiles
+from cupola.render.preroll import run_up_frames
+from cupola.render.reverb.rooms import RoomReturns, add_return, heard_rooms
+from cupola.render.sources.direct_outs import sends_to_lfe
+from cupola.render.sources.panning import pair_of
 from cupola.session.edits import set_tracks
 from cupola.session.model import Session
 

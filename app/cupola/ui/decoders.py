@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from cupola.render.optimiser import Optimiser
+from cupola.render.output.optimiser import Optimiser
 from cupola.session.model import Session
 from cupola.ui.document import Document
 

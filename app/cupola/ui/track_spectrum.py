@@ -5,9 +5,9 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
+from cupola.analysis.track_image import track_spectrum_db
 from cupola.arrays import Floats, read_only
 from cupola.dsp.spectrum import FLOOR_DB, band_levels_db
-from cupola.render.analysis import track_spectrum_db
 from cupola.session.model import Clip
 from cupola.ui.document import Document
 from cupola.ui.transport import Transport

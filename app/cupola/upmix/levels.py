@@ -13,10 +13,10 @@ from msgspec.structs import replace
 
 from cupola.dsp.loudness import StepMeter, integrated_lufs
 from cupola.progress import Progress, part
-from cupola.render.arrangement import arrange
-from cupola.render.clips import OpenFiles
 from cupola.render.offline import Render
-from cupola.render.output import Target, design_output
+from cupola.render.output.output import Target, design_output
+from cupola.render.playlist.arrangement import arrange
+from cupola.render.playlist.clip_reader import OpenFiles
 from cupola.session.beds.upmix_edits import bed_track
 from cupola.session.model import Automation, Clip, Session, Track
 from cupola.spatial.decoders.decoding import Decoding

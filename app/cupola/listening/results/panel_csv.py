@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from cupola.analysis.decoder_csv import Table, save_table
 from cupola.errors import FileError
-from cupola.files.survey_csv import Table, save_table
 from cupola.files.text import cells
 from cupola.files.text.code_pages import guess_text
 from cupola.files.text.reading import decoded, read_bytes

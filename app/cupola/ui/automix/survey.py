@@ -10,7 +10,7 @@ from cupola.automix.ensemble import MixSources
 from cupola.automix.masking_map import MaskingMap
 from cupola.files.disk.stamp import stamp_of
 from cupola.progress import Progress, part
-from cupola.render.output import Target, design_output
+from cupola.render.output.output import Target, design_output
 from cupola.session.model import Session, Tempo
 from cupola.session.track_matching import matched
 from cupola.ui.automix.listening import SharedReader, hrtf_of, target_of

@@ -7,9 +7,9 @@ import numpy as np
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QVBoxLayout, QWidget
 
+from cupola.analysis.decoder_evaluation import DecoderComparison
 from cupola.dsp.iacc import DIFFUSE, NOTICEABLE
 from cupola.errors import CupolaError
-from cupola.render.appraisal import DecoderComparison
 from cupola.spatial.layouts.coverage import is_ring
 from cupola.spatial.metrics.decoder_maps import EDGE_DEG, GAUGES, PLANES, Measure
 from cupola.ui import theme

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from cupola.render.weak_spots import WeakSpot
+from cupola.analysis.weak_spots import WeakSpot
 from cupola.session.edits import with_setting
 from cupola.ui import theme
 from cupola.ui.decoder.advice_list import AdviceList

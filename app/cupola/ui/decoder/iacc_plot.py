@@ -3,8 +3,8 @@
 import numpy as np
 import pyqtgraph as pg
 
+from cupola.analysis.decoder_evaluation import Envelopment
 from cupola.dsp.iacc import DIFFUSE, NOTICEABLE, OCTAVES_HZ
-from cupola.render.appraisal import Envelopment
 from cupola.ui import theme
 from cupola.ui.widgets.plots import Plot, pen
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from cupola.render.weak_spots import WeakSpot
+from cupola.analysis.weak_spots import WeakSpot
 from cupola.session.edits import track_name
 from cupola.session.model import Session
 from cupola.spatial.coordinates import angle_between, to_vectors

@@ -4,7 +4,7 @@ from typing import Literal
 
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QSizePolicy, QWidget
 
-from cupola.render.appraisal import decoder_name
+from cupola.analysis.decoder_evaluation import decoder_name
 from cupola.spatial.decoders.decoding import Decoding
 from cupola.spatial.decoders.methods import DESCRIPTIONS, chosen_method, suitable_methods
 from cupola.ui.decoder.scales import SIDE_COLOURS

@@ -7,10 +7,10 @@ from pathlib import Path
 from PySide6.QtCore import QBuffer, QPoint, QRectF, QSize, Qt
 from PySide6.QtGui import QImage, QPainter
 
+from cupola.analysis.decoder_csv import cut_table, iacc_table, map_table, save_table
+from cupola.analysis.decoder_evaluation import DecoderComparison, Envelopment
 from cupola.errors import CupolaError
 from cupola.files.disk.atomic import write_atomically
-from cupola.files.survey_csv import cut_table, iacc_table, map_table, save_table
-from cupola.render.appraisal import DecoderComparison, Envelopment
 from cupola.ui import theme
 from cupola.ui.decoder.charts import Charts
 from cupola.ui.decoder.scales import SIDE_COLOURS

@@ -6,10 +6,7 @@ from typing import Any, Literal
 from msgspec.structs import replace
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from cupola.errors import CupolaError
-from cupola.files.layouts.decoder_cache import is_slow
-from cupola.files.layouts.layout_file import load_layout
-from cupola.render.appraisal import (
+from cupola.analysis.decoder_evaluation import (
     DecoderComparison,
     Envelopment,
     Rival,
@@ -17,8 +14,11 @@ from cupola.render.appraisal import (
     compare,
     envelopment,
 )
-from cupola.render.optimiser import Optimiser
-from cupola.render.weak_spots import WeakSpot, weak_spots
+from cupola.analysis.weak_spots import WeakSpot, weak_spots
+from cupola.errors import CupolaError
+from cupola.files.layouts.decoder_cache import is_slow
+from cupola.files.layouts.layout_file import load_layout
+from cupola.render.output.optimiser import Optimiser
 from cupola.session.model import Session
 from cupola.spatial.decoders.decoding import Decoding, Method
 from cupola.spatial.decoders.methods import chosen_method, why_unsuitable

@@ -22,12 +22,12 @@ from PySide6.QtWidgets import (
 )
 
 from cupola.errors import CupolaError
-from cupola.files.leftovers import remove_leftovers
+from cupola.export.exporter import ExportReport, export_planned, without_leftovers
+from cupola.export.file_names import places
+from cupola.export.plan import AdmPlan, ExportPlan, Span, plan_export
+from cupola.export.stale_files import remove_leftovers
 from cupola.phrases import counted
 from cupola.progress import Progress
-from cupola.render.export import ExportReport, export_planned, without_leftovers
-from cupola.render.export_names import places
-from cupola.render.export_plan import AdmPlan, ExportPlan, Span, plan_export
 from cupola.session.delivery import FILE_FORMATS, Delivery, Kind
 from cupola.ui import theme
 from cupola.ui.dialogs import export_summary as words

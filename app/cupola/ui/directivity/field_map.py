@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
+from cupola.analysis.radiation_plots import SourcePose, field_db
 from cupola.arrays import Floats
 from cupola.phrases import with_minus
-from cupola.session.radiation_plots import SourcePose, field_db
 from cupola.spatial.coordinates import normalised
 from cupola.spatial.sources.directivity import line_arrays
 from cupola.ui import theme

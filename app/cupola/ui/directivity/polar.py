@@ -9,10 +9,10 @@ from msgspec.structs import replace
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen, QPolygonF
 
+from cupola.analysis.radiation_plots import Lobe, SourcePose, lobe_edge, polar_db, telling_octaves
 from cupola.arrays import Floats
 from cupola.session.panning.directivity_edits import narrow_band
 from cupola.session.panning.imaging import Directivity
-from cupola.session.radiation_plots import Lobe, SourcePose, lobe_edge, polar_db, telling_octaves
 from cupola.spatial.coordinates import wrapped
 from cupola.ui import theme
 from cupola.ui.directivity import marks

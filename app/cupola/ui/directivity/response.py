@@ -9,12 +9,12 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QContextMenuEvent, QMouseEvent, QPainter, QPen
 from PySide6.QtWidgets import QMenu
 
+from cupola.analysis.radiation_plots import HeardAtPoints, HeardResponse
 from cupola.arrays import Floats
+from cupola.render.sources.radiation import radiated
 from cupola.session.model import Position, Track
 from cupola.session.panning.directivity_edits import Bands, narrowing
 from cupola.session.panning.imaging import Directivity, PatternBand
-from cupola.session.radiation import radiated
-from cupola.session.radiation_plots import HeardAtPoints, HeardResponse
 from cupola.spatial.sources.directivity import PATTERNS
 from cupola.ui import theme
 from cupola.ui.directivity import marks

@@ -6,6 +6,7 @@ from typing import cast
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFormLayout, QSizePolicy, QVBoxLayout, QWidget
 
+from cupola.analysis.radiation_plots import SourcePose
 from cupola.session.model import Track
 from cupola.session.panning.directivity_edits import (
     MOST_BANDS,
@@ -17,7 +18,6 @@ from cupola.session.panning.directivity_edits import (
 )
 from cupola.session.panning.directivity_presets import PRESETS, preset_name, with_preset
 from cupola.session.panning.imaging import Directivity
-from cupola.session.radiation_plots import SourcePose
 from cupola.spatial.sources.directivity import PATTERNS
 from cupola.ui import theme
 from cupola.ui.directivity.subject import DirectivityModel

@@ -6,7 +6,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from cupola.session.radiation_plots import SourcePose
+from cupola.analysis.radiation_plots import SourcePose
 from cupola.spatial.coordinates import wrapped
 from cupola.ui import theme
 from cupola.ui.directivity.marks import azimuth_of, is_near

@@ -6,8 +6,8 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPen
 
+from cupola.analysis.track_image import SpeakerImage
 from cupola.arrays import Floats
-from cupola.render.analysis import SpeakerImage
 from cupola.spatial.coordinates import to_angles, to_vectors
 from cupola.ui import theme
 from cupola.ui.panning.overlay import Drag, Grip, Overlay

@@ -5,10 +5,10 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout
 
+from cupola.analysis.track_image import SpeakerImage, speaker_image
 from cupola.arrays import Floats
 from cupola.errors import CupolaError
-from cupola.render.analysis import SpeakerImage, speaker_image
-from cupola.render.pinned import is_pinned
+from cupola.render.sources.direct_outs import is_pinned
 from cupola.session.model import Track
 from cupola.session.panning.listening_points import goes_through_points
 from cupola.spatial.ambisonics.bed_format import BedFormat

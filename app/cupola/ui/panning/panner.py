@@ -4,8 +4,8 @@ from functools import partial
 
 from cupola.errors import CupolaError
 from cupola.phrases import with_minus
-from cupola.render.allocentric import room_panner
-from cupola.render.pinned import is_pinned
+from cupola.render.sources.allocentric import room_panner
+from cupola.render.sources.direct_outs import is_pinned
 from cupola.session.model import PLACING_PANNERS, Parameter, Track
 from cupola.session.panning.cartesian import kinds_in
 from cupola.session.panning.listening_points import goes_through_points, with_through_points

@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPen
 
 from cupola.arrays import Floats
-from cupola.render.allocentric import room_directions
+from cupola.render.sources.allocentric import room_directions
 from cupola.session.model import Parameter, Track
 from cupola.session.panning.imaging import pans
 from cupola.session.panning.listening_points import point_places

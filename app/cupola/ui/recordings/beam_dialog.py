@@ -14,10 +14,10 @@ from PySide6.QtWidgets import QWidget
 
 from cupola.arrays import Floats
 from cupola.errors import CupolaError, FileError
-from cupola.files.beam_file import BeamReport, write_beam
-from cupola.files.field_file import clip_field
 from cupola.files.sessions.made_audio import made_path
-from cupola.files.sound_finding import Localisation
+from cupola.microphones.beam_extraction import BeamReport, write_beam
+from cupola.microphones.field_file import clip_field
+from cupola.microphones.localisation import Localisation
 from cupola.progress import Progress
 from cupola.session.beds.beam_tracks import beam_span, beam_track
 from cupola.session.edits import add_tracks

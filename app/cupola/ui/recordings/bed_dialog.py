@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtWidgets import QWidget
 
 from cupola.arrays import Floats
-from cupola.files.sound_finding import Localisation
+from cupola.microphones.localisation import Localisation
 from cupola.session.beds.rotation import room_axes
 from cupola.ui import theme
 from cupola.ui.dialogs.live_dialog import LiveDialog

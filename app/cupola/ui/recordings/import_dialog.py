@@ -18,13 +18,13 @@ from PySide6.QtWidgets import (
 )
 
 from cupola.errors import CupolaError
-from cupola.files.array_import import ArrayReport, convert_array
 from cupola.files.audio.take import Take, capsule_order
 from cupola.files.channels.split_files import is_part, parts_of
 from cupola.files.importing.audio_search import search_audio
 from cupola.files.importing.importer import import_files
 from cupola.files.layouts.layout_file import OPENED_SUFFIXES
 from cupola.files.sessions.made_audio import made_path
+from cupola.microphones.array_conversion import ArrayReport, convert_array
 from cupola.phrases import abridged
 from cupola.session.clips.channel_lists import channels_text, parse_channels
 from cupola.session.edits import set_tracks

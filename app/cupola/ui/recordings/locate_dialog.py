@@ -4,7 +4,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
 from cupola.arrays import Floats
-from cupola.files.sound_finding import RIVAL_DB, Localisation
+from cupola.microphones.localisation import RIVAL_DB, Localisation
 from cupola.session.beds.rotation import turned_to
 from cupola.session.edits import with_tracks
 from cupola.spatial.coordinates import to_angles

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from cupola.files.sound_finding import Localisation, find_in_clip
+from cupola.microphones.localisation import Localisation, find_in_clip
 from cupola.progress import Progress
 from cupola.session.model import Clip, Session, Track
 from cupola.session.track_matching import matched

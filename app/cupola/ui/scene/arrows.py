@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from cupola.render.vectors import GerzonVectors
+from cupola.analysis.gerzon_vectors import GerzonVectors
 from cupola.spatial.coordinates import normalised
 from cupola.ui import theme
 from cupola.ui.scene.camera import SPEAKER_SHELL_M, Camera

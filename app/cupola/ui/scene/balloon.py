@@ -8,9 +8,9 @@ from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
 from cupola.arrays import Floats
+from cupola.render.sources.radiation import radiated
 from cupola.session.automation.curves import value_at
 from cupola.session.panning.imaging import Directivity
-from cupola.session.radiation import radiated
 from cupola.spatial.coordinates import normalised
 from cupola.ui import theme
 from cupola.ui.scene.camera import Camera

@@ -8,13 +8,13 @@ import numpy as np
 from msgspec.structs import replace
 
 from cupola.arrays import Floats
-from cupola.render.pinned import is_pinned
+from cupola.render.sources.direct_outs import is_pinned
+from cupola.render.sources.radiation import working_directivity
 from cupola.session.automation.curves import PLACE, Curves
 from cupola.session.mixing.groups import audible
 from cupola.session.model import Session, Track
 from cupola.session.panning.listening_points import goes_through_points
 from cupola.session.panning.orientation import Orientations
-from cupola.session.radiation import working_directivity
 from cupola.spatial.coordinates import swung
 from cupola.spatial.layouts.layout import Layout
 from cupola.ui.audition import Audition

@@ -6,7 +6,7 @@ from PySide6.QtCore import QLineF, QObject, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
 from cupola.arrays import Floats
-from cupola.files.sound_finding import Localisation
+from cupola.microphones.localisation import Localisation
 from cupola.session.beds.rotation import room_axes, turned_to
 from cupola.session.edits import with_tracks
 from cupola.spatial.coordinates import to_angles

@@ -10,13 +10,13 @@ from typing import Literal, get_args
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
+from cupola.analysis.ear_signals import Ears
+from cupola.analysis.gerzon_vectors import GerzonVectors, SourceVectors, moments
 from cupola.arrays import Floats, Samples
 from cupola.dsp.stereo import CorrelationMeter
 from cupola.errors import CupolaError
 from cupola.live.head import head_axes
-from cupola.render.ears import Ears
-from cupola.render.output import Output, design_output, speaker_encoder
-from cupola.render.vectors import GerzonVectors, SourceVectors, moments
+from cupola.render.output.output import Output, design_output, speaker_encoder
 from cupola.spatial.ambisonics.energy_map import covariance, energy_map_db
 from cupola.spatial.ambisonics.harmonics import channel_count
 from cupola.ui.decoders import Decoders

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter
 
-from cupola.render.vectors import GerzonVectors
+from cupola.analysis.gerzon_vectors import GerzonVectors
 from cupola.spatial.ambisonics.energy_map import loudest
 from cupola.spatial.coordinates import to_angles, to_vectors
 from cupola.ui import theme

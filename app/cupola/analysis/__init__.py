@@ -1,0 +1,1 @@
+"""Measurements of a session, a layout or a room, for plots and reports."""

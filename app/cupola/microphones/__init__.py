@@ -1,0 +1,1 @@
+"""Processing array recordings: conversion to Ambisonics, localisation and beams."""

@@ -1,0 +1,1 @@
+"""The equalisers and dynamics of the tracks and of the master."""

@@ -1,0 +1,42 @@
+"""How far back a render must begin to give what a render from the start would give."""
+
+import math
+
+from cupola.dsp.equaliser import Section
+from cupola.files.audio.reader import seeks_exactly
+from cupola.render.playlist.arrangement import Arrangement
+from cupola.session.mixing.processing import Compressor, is_flat, sections, working
+from cupola.session.model import Session
+
+_TIME_CONSTANTS = 20  # e⁻²⁰ is -174 dB
+_OUTPUT_S = 3.0  # for the ears' filters, and a venue's delays, crossovers and near field
+_LIMITER_S = 5.0  # in which it lets go of 200 dB
+
+
+def run_up_frames(session: Session, arrangement: Arrangement, room_tail: int) -> float:
+    """Each stage must have forgotten how it began before the next can, so their memories add.
+
+    Gains, Doppler and the zero-phase filters have none. A lossy decoder may never forget.
+    """
+    rate, master = arrangement.rate, session.master
+    if not all(map(seeks_exactly, {r.file for part in arrangement.parts for r in part.regions})):
+        return math.inf
+    strips = (
+        (0 if is_flat(track.eq) else sum(map(_ringing, sections(track.eq, rate))))
+        + rate * _holding_s(track.compressor)
+        for track in session.tracks
+    )
+    limiter_s = 0 if master.ceiling_db is None else _LIMITER_S
+    ending_s = _OUTPUT_S + _holding_s(master.compressor) + limiter_s
+    return max(strips, default=0) + room_tail + rate * ending_s
+
+
+def _ringing(section: Section) -> float:
+    """In frames, from a bound on its slower pole."""
+    tuning, damping = section.tuning, section.damping
+    return _TIME_CONSTANTS / (min(tuning, 1 / tuning) * min(damping / 2, 1 / damping))
+
+
+def _holding_s(compressor: Compressor | None) -> float:
+    on = working(compressor)
+    return _TIME_CONSTANTS * (on.attack_ms + on.release_ms) / 1000 if on else 0.0

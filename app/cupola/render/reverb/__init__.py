@@ -1,0 +1,1 @@
+"""The sends to rooms, and their returns."""

@@ -1,0 +1,1 @@
+"""Panning the tracks onto the bus."""

@@ -1,0 +1,120 @@
+"""Mono and stereo tracks that have a place: fader, distance and panner, for all of them at once."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from cupola.arrays import Floats, Samples
+from cupola.dsp.levels import to_gain
+from cupola.dsp.zero_phase import FftGrid
+from cupola.render.output.output import Output
+from cupola.render.playlist.arrangement import Part
+from cupola.render.sources.allocentric import PANNED, AllocentricSources, pans_in_room
+from cupola.render.sources.panning import Gains, pair_of, pan, pans_by_amplitude
+from cupola.render.sources.virtual_sources import VirtualSources
+from cupola.session.automation.curves import Curves
+from cupola.session.model import Track
+from cupola.spatial.coordinates import frames, swung
+from cupola.spatial.panners.spread import gathered
+from cupola.spatial.sources.distance import NEAR, focus
+
+_MOST_POINTS, _MOST_DIRECTIONS = 17, 2400
+_THROUGH_THE_HEAD = 0.3  # of a unit vector: a ray that is shorter fades to no direction
+
+
+class SourcePanner:
+    """Pans mono and stereo tracks onto the bus.
+
+    `levels` (points, parts) and `gains` are those of the latest block.
+    """
+
+    levels: Floats
+    gains: Gains
+
+    def __init__(
+        self,
+        parts: Sequence[Part],
+        tracks: Sequence[Track],
+        trims: Floats,
+        output: Output,
+        grid: FftGrid,
+    ) -> None:
+        self.parts = parts
+        in_room = [pans_in_room(track, output) for track in tracks]
+        self.rays = rays = VirtualSources(parts, tracks, grid, in_room)
+        self._in_room = some = np.array(in_room)[rays.owners]
+        self._room = None
+        if output.layout and some.any():
+            self._room = AllocentricSources(
+                tracks, rays.owners[some], rays.sides[some], rays.swings[some], output.layout
+            )
+        self._output = output
+        self._trims = trims
+        self._curves = Curves(tracks, PANNED)
+        by_amplitude = [pans_by_amplitude(track, output) for track in tracks]
+        self._by_amplitude = np.array(by_amplitude)[self.rays.owners]
+        self._pair = pair_of(output)
+        self._stereo_rays = np.flatnonzero(self.rays.sides)
+        self.move_to(np.zeros(1))
+        self._rate = grid.rate
+        self._points_ahead = min(_MOST_POINTS, _MOST_DIRECTIONS // len(self.rays.owners)) | 1
+        self._ahead = range(0), self.levels, self.gains
+
+    def mix(self, window: Samples, seconds: Floats, bus: Samples) -> None:
+        if self._curves.moving or (self._room and self._room.changing):
+            self._follow(seconds)
+        self.gains.mix(self.rays.signals(window, seconds), self._output, bus)
+
+    def _follow(self, seconds: Floats) -> None:
+        """A short block's gains cost more in calls than in arithmetic, so work ahead of it."""
+        first, second, *_, last = (round(time * self._rate) for time in seconds.tolist())
+        step, count = second - first, len(seconds)
+        if count >= self._points_ahead or step <= 0 or last - first != step * (count - 1):
+            self.move_to(seconds)
+            return
+        frames, levels, gains = self._ahead
+        if frames.step != step or first not in frames or last not in frames:
+            frames = range(first, first + step * self._points_ahead, step)
+            self.move_to(np.array(frames) / self._rate)
+            _, levels, gains = self._ahead = frames, self.levels, self.gains
+        points = slice(frames.index(first), frames.index(last) + 1)
+        self.levels, self.gains = levels[points], gains.at(points)
+
+    def move_to(self, seconds: Floats) -> None:
+        rays, values = self.rays, self._curves.at(seconds)
+        self.levels = to_gain(values[0]) * self._trims / np.maximum(values[1], NEAR)
+        values, levels, some = values[..., rays.owners], self.levels[:, rays.owners], self._in_room
+        if self._room and some.all():
+            self.gains = Gains(
+                None, np.ascontiguousarray(self._room.gains(seconds, values) * levels, np.float32)
+            )
+            return
+        self.gains = self._by_direction(values, levels)
+        if self._room and (feeds := self.gains.feeds) is not None:
+            feeds[..., some] = self._room.gains(seconds, values[..., some]) * levels[:, some]
+
+    def _by_direction(self, values: Floats, levels: Floats) -> Gains:
+        rays, (_, distance, azimuth, elevation, width, spread) = self.rays, values
+        swing = width * rays.sides + rays.swings
+        directions = swung(_single(azimuth % 360), _single(elevation), _single(swing))
+        sharpness = None
+        if len(some := rays.opening):
+            own_axes = frames(azimuth[:, some], elevation[:, some], swing[:, some])
+            opened = (gathered(rays.corners, spread[:, some])[..., None, :] @ own_axes)[..., 0, :]
+            # Close to the listener the rays part for their corners of the room, and stay there
+            # while the source passes through.
+            far = focus(distance[:, some])[..., None]
+            opened = far * opened + (1 - far) * rays.corners
+            lengths = np.linalg.norm(opened, axis=-1)
+            directions[:, some] = opened / np.maximum(lengths, 1e-9)[..., None]
+            if lengths.min() < _THROUGH_THE_HEAD:
+                sharpness = np.ones(swing.shape)
+                sharpness[:, some] = np.minimum(lengths / _THROUGH_THE_HEAD, 1)
+        if self._pair and len(some := self._stereo_rays):
+            directions[:, some] = self._pair.fitted(directions[:, some])
+        return pan(self._output, directions, levels, self._by_amplitude, sharpness)
+
+
+def _single(degrees: Floats) -> Floats:
+    """Sines are several times faster in single precision."""
+    return degrees.astype(np.float32)

@@ -1,0 +1,198 @@
+"""A source as rays: filtered copies of its signal, each of which comes from its own direction.
+
+A plain channel is one ray with no filter. Panning by frequency and spread both split it into
+rays that sum to the channel again.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cupola.arrays import Floats, Samples, Spectra
+from cupola.dsp.zero_phase import HOP, FftGrid
+from cupola.errors import CupolaError
+from cupola.render.playlist.arrangement import Part, row_index
+from cupola.render.sources.radiation import Radiation, is_coloured, working_directivity
+from cupola.render.sources.split_filters import PHASES, WHOLE, SplitFilters, fans
+from cupola.session.automation.curves import Curves
+from cupola.session.model import Track
+from cupola.spatial.panners.spread import ALL_ROUND
+
+_MOST_RAYS = 16_384  # at 48 kHz. They take up to 4 GB, half of which grows with the rate.
+
+
+def working_rows(track: Track, channels: int, points: int, grid: FftGrid) -> int:
+    """About how many copies of each channel are in memory at once, with so many `points`."""
+    if track.through_points and points:
+        return points * 3 * FftGrid(grid.rate, coarse=not rings_long(track)).size // HOP
+    own = fans(track, min(channels, 2), grid)
+    filtered = _grid_for(track, own, grid)
+    return len(own[0].swings) * (3 * filtered.size // HOP if filtered else 1)
+
+
+def rings_long(track: Track) -> bool:
+    """Whether its directivity needs the fine grid."""
+    model = working_directivity(track)
+    return model is not None and (
+        model.model == "bands" or (model.model == "array" and model.length > 1)
+    )
+
+
+class VirtualSources:
+    """The rays of some mono and stereo parts.
+
+    Per ray, `owners` has the index of its part, `sides` its channel's share of the width, and
+    `swings` its angle from there. `opening` picks those that spread, towards `corners`. They
+    are in the order of `fans`, which has one for each channel. A part that is panned `in_room`
+    needs none for its spread.
+    """
+
+    def __init__(
+        self, parts: Sequence[Part], tracks: Sequence[Track], grid: FftGrid, in_room: Sequence[bool]
+    ) -> None:
+        split = [
+            fans(track, part.channels, grid, may_open=not is_in_room)
+            for part, track, is_in_room in zip(parts, tracks, in_room, strict=True)
+        ]
+        alike: dict[tuple[FftGrid | None, bool], list[int]] = {}
+        for index, track in enumerate(tracks):
+            kind = _grid_for(track, split[index], grid), split[index][0].turns
+            alike.setdefault(kind, []).append(index)
+        ordered = [index for some in alike.values() for index in some]
+        owners, self.fans = zip(*((i, own) for i in ordered for own in split[i]), strict=True)
+        counts = [len(own.swings) for own in self.fans]
+        # A filter for every phase takes as much memory again.
+        _check_count(sum(len(own.swings) * (1 + own.turns) for own in self.fans), grid.rate)
+        self.owners = np.repeat(owners, counts)
+        self.sides = np.repeat([own.side for own in self.fans], counts)
+        self.swings = np.concatenate([own.swings for own in self.fans])
+        corners = np.concatenate([own.corners for own in self.fans])
+        self.opening = np.flatnonzero(corners != WHOLE)
+        self.corners = ALL_ROUND[corners[self.opening]]
+
+        self._reach = grid.reach
+        self._batches = [
+            (
+                row_index(row for index in some for row in parts[index].omni_rows),
+                own and _Filters([(tracks[i], split[i]) for i in some], own),
+            )
+            for (own, _), some in alike.items()
+        ]
+
+    def signals(self, window: Samples, seconds: Floats) -> Samples:
+        """(rays, frames), from the strips' window and the time at evenly spaced points."""
+        batches = [
+            filters.process(window[rows], seconds)
+            if filters
+            else window[rows, self._reach : -self._reach]
+            for rows, filters in self._batches
+        ]
+        return batches[0] if len(batches) == 1 else np.concatenate(batches)
+
+
+def _check_count(rays: int, rate: int) -> None:
+    if rays > (most := round(_MOST_RAYS * min(2 / (1 + rate / 48_000), 1))):
+        raise CupolaError(
+            f"This mix plays from {rays:,} directions at once, and the limit at this sample rate "
+            f"is {most:,}. Use spread and panning by frequency on fewer tracks."
+        )
+
+
+def _grid_for(track: Track, own: Sequence[SplitFilters], fine: FftGrid) -> FftGrid | None:
+    """It depends on this track alone, so that a stem is filtered just as it is in the mix."""
+    if rings_long(track) or any(fan.filters is not None for fan in own):
+        return fine
+    return FftGrid(fine.rate, coarse=True) if is_coloured(track) else None
+
+
+class _Filters:
+    """The fans, directivities and air of some sources, each given with its channels' fans.
+
+    The phase moves in all of them, or in none.
+    """
+
+    def __init__(
+        self, sources: Sequence[tuple[Track, Sequence[SplitFilters]]], grid: FftGrid
+    ) -> None:
+        self._grid = grid
+        tracks = [track for track, _ in sources]
+        self._radiation = Radiation(tracks, grid.hertz, lambda fixed: grid.shortened(fixed).real)
+        owners, split = zip(
+            *((i, f) for i, (_, own) in enumerate(sources) for f in own), strict=True
+        )
+        counts = [len(own.swings) for own in split]
+        self._channels = np.repeat(range(len(split)), counts)
+        self._radiators = row_index(np.repeat(owners, counts).tolist())
+        self._fans: Spectra | None = None
+        self._turning: _Turning | None = None
+        if split[0].turns:
+            self._turning = _Turning(tracks, owners, split)
+        elif any(own.filters is not None for own in split):
+            self._fans = np.concatenate([_fixed_filters(own, grid) for own in split])
+        self._is_coloured = any(map(is_coloured, tracks))
+        self._latest = 0.0, self._responses(np.zeros(1))
+
+    def process(self, window: Samples, seconds: Floats) -> Samples:
+        spectra = self._grid.analyse(window)
+        if self._fans is not None:
+            spectra = spectra[:, self._channels] * self._fans
+        elif self._turning:
+            spectra = spectra[:, self._channels]
+        then, responses = self._latest
+        if self._radiation.moving or self._turning:
+            at_hops = seconds[:: (len(seconds) - 1) // len(spectra)]
+            if at_hops[0] == then:  # the block before ended here
+                responses = np.vstack([responses, self._responses(at_hops[1:])])
+            else:
+                responses = self._responses(at_hops)
+            self._latest = float(at_hops[-1]), responses[-1:]
+        return self._grid.synthesise(spectra, responses)
+
+    def _responses(self, seconds: Floats) -> NDArray[Any]:
+        if self._turning and not self._is_coloured:
+            return self._turning.at(seconds)
+        responses = self._radiation.at(seconds)[:, self._radiators]
+        return responses * self._turning.at(seconds) if self._turning else responses
+
+
+class _Turning:
+    """The filters of fans whose phases move. `owners` has the index of each fan's track."""
+
+    def __init__(
+        self, tracks: Sequence[Track], owners: Sequence[int], split: Sequence[SplitFilters]
+    ) -> None:
+        self._phases = Curves(tracks, ["phase"])
+        # The two channels of a pair have the same filters.
+        designs: list[Spectra] = []
+        rows: dict[tuple[int, int], range] = {}
+        keys = [(owner, id(own.filters)) for owner, own in zip(owners, split, strict=True)]
+        self._owners: list[int] = []
+        for key, own in zip(keys, split, strict=True):
+            if key not in rows and own.filters is not None:
+                designs.append(own.filters)
+                rows[key] = range(len(self._owners), len(self._owners) + len(own.swings))
+                self._owners += [key[0]] * len(own.swings)
+        self._designs = np.concatenate(designs, axis=1)
+        self._rays = row_index(row for key in keys for row in rows[key])
+
+    def at(self, seconds: Floats) -> Spectra:
+        """(times, rays, hertz)."""
+        steps, past = np.divmod(self._phases.at(seconds)[0][:, self._owners] / PHASES[1], 1)
+        rows = np.arange(len(self._owners))
+        before, after = (
+            self._designs[(steps.astype(np.intp) + ahead) % len(PHASES), rows] for ahead in (0, 1)
+        )
+        after -= before
+        after *= past.astype(np.float32)[..., None]
+        after += before
+        filters: Spectra = after[:, self._rays]
+        return filters
+
+
+def _fixed_filters(own: SplitFilters, grid: FftGrid) -> Spectra:
+    if own.filters is None:
+        return np.ones((len(own.swings), len(grid.hertz)), np.complex64)
+    filters: Spectra = own.filters[0]
+    return filters
