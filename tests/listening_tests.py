@@ -4,8 +4,8 @@ import numpy as np
 
 import cupola
 import signals
-from cupola.listening.design import Design, Stimulus, System
-from cupola.listening.design_file import save_design
+from cupola.listening_tests.design import Design, Stimulus, System
+from cupola.listening_tests.design_file import save_design
 from cupola.spatial.decoders.decoding import Decoding
 from gestures import click, press, type_text
 

@@ -4,9 +4,9 @@ import csv
 
 import numpy as np
 
-from cupola.listening import answers
-from cupola.listening.design import ATTRIBUTES, Design, Direction, Stimulus, System
-from cupola.listening.design_file import save_design
+from cupola.listening_tests import answers
+from cupola.listening_tests.design import ATTRIBUTES, Design, Direction, Stimulus, System
+from cupola.listening_tests.design_file import save_design
 
 MEANS = {"Mono": 15, "Stereo": 45, "5.0": 60, "Dome": 75}
 IACC = {"Mono": 1.0, "Stereo": 0.35, "5.0": 0.2, "Dome": 0.1}

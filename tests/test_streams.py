@@ -10,12 +10,12 @@ from audio_files import RATE, write_streams
 from camera_sounds import babble
 from cupola.errors import FileError
 from cupola.files.audio.reader import stream_count
-from cupola.picture.sync.placing import Alignment, Camera, placed
+from cupola.picture.sync.alignment import Alignment, Camera, placed
 from cupola.picture.sync.retiming import write_retimed
 from cupola.session.beds.beam_tracks import beam_track
 from cupola.session.clips.crossfades import edges_of
 from cupola.session.model import Clip, Session, Track
-from cupola.upmix.takes import ClipStereo, played_by
+from cupola.upmix.segments import ClipStereo, played_by
 
 MONO, PAIR = signals.noise(1), signals.noise(2, 2, seed=1)
 

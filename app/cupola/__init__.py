@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from cupola.files.layouts.reading import AmbiguousLayoutError, Answers
     from cupola.files.sessions.collecting import collect_session
     from cupola.files.sessions.session_file import open_session, save_session
-    from cupola.listening.results.analysis import analyse_results
+    from cupola.listening_tests.results.analysis import analyse_results
     from cupola.live.play import PlayReport, play
     from cupola.microphones.array_conversion import ArrayReport, convert_array
     from cupola.microphones.beam_extraction import BeamReport, extract_beam
@@ -47,7 +47,7 @@ if TYPE_CHECKING:
     from cupola.spatial.decoders.decoding import Decoding
     from cupola.spatial.layouts.layout import Layout, Speaker
     from cupola.spatial.microphones.microphone import Microphone
-    from cupola.upmix.converting import UpmixReport, upmix_stereo
+    from cupola.upmix.conversion import UpmixReport, upmix_stereo
     from cupola.upmix.settings import Upmixing
 
 __all__ = [
@@ -145,12 +145,12 @@ _HOMES = (
     "microphones.localisation",
     "microphones.beam_extraction",
     "export.exporter",
-    "upmix.converting",
+    "upmix.conversion",
     "picture.sync.matching",
     "picture.tracking.run",
     "live.play",
     "automix.run",
-    "listening.results.analysis",
+    "listening_tests.results.analysis",
 )
 
 

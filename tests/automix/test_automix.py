@@ -5,7 +5,7 @@ import pytest
 from msgspec.structs import replace
 
 import cupola
-from cupola.automix import hearing, mpeg
+from cupola.automix import mpeg, transfer_functions
 from cupola.cli.main import main
 from cupola.dsp.loudness import StepMeter, integrated_lufs
 from cupola.session.automation.curves import Curves
@@ -268,8 +268,10 @@ def test_panning_a_mix_that_is_already_spread_says_that_placing_may_do_more(band
 
 @pytest.mark.parametrize("method", ["instant", "directivity"])
 def test_the_starting_gains_are_asked_for_once(band, method, monkeypatch):
-    asked, gains_at = [], hearing.gains_at
-    monkeypatch.setattr(hearing, "gains_at", lambda *a: asked.append(a[1:]) or gains_at(*a))
+    asked, gains_at = [], transfer_functions.gains_at
+    monkeypatch.setattr(
+        transfer_functions, "gains_at", lambda *a: asked.append(a[1:]) or gains_at(*a)
+    )
     assert automixed(band, method).changed
     targets = [output.target for session, output in asked if session == band]
     assert len(targets) == len(set(targets)) > 0

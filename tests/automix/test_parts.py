@@ -5,12 +5,12 @@ from hypothesis import strategies as st
 from msgspec.structs import replace
 
 import cupola
-from cupola.automix import hearing
+from cupola.automix import transfer_functions
 from cupola.automix.balance import balances
 from cupola.automix.bands import bands_at
-from cupola.automix.ensemble import MixSources
 from cupola.automix.masking_map import MaskingMap
 from cupola.automix.similarity import opposition_order, similarities
+from cupola.automix.sources import MixSources
 from cupola.automix.spectra import SpectraReader
 from cupola.automix.swarm import Bounds, search
 from cupola.render.output.output import design_output
@@ -75,7 +75,7 @@ def test_the_gains_that_impulses_find_are_those_of_a_render(tmp_path, target):
     values = {"spectral_pan": cupola.SpectralPan(), "directivity": cupola.Directivity(yaw=30)}
     ensemble = ensemble_of(track(write(tmp_path / "a.wav", pair), 20, 10, 2, **values), order=2)
     output = design_output(ensemble.session, target, RATE)
-    gains = hearing.gains_at(ensemble, ensemble.session, output)
+    gains = transfer_functions.gains_at(ensemble, ensemble.session, output)
     predicted_db = 10 * np.log10(ensemble.mean_powers[0] @ gains[0])
     spectra = np.fft.rfft(np.hstack(list(blocks_of(ensemble.session, target, 2048))), 2 * RATE)
     rendered_db = power_db(spectra[:, :40_000], axis=1) - 20 * np.log10(RATE)

@@ -15,10 +15,10 @@ from msgspec.structs import replace
 from scipy.signal import welch
 
 import cupola
-from cupola.automix import hearing, mpeg
+from cupola.automix import mpeg, transfer_functions
 from cupola.automix.balance import BANDS_HZ
-from cupola.automix.ensemble import MixSources
 from cupola.automix.run import judged_on, unmask
+from cupola.automix.sources import MixSources
 from cupola.automix.spectra import SpectraReader
 from cupola.dsp.loudness import StepMeter, integrated_lufs
 from cupola.render.mixer import STEP, Mixer
@@ -61,7 +61,9 @@ class Song:
         ]
         ensemble = MixSources(self.session, self.reading)
         was, now = (
-            hearing.loudness_db(ensemble, hearing.gains_at(ensemble, each, output))
+            transfer_functions.loudness_db(
+                ensemble, transfer_functions.gains_at(ensemble, each, output)
+            )
             for each in (self.session, replace(self.session, tracks=tuple(tracks)))
         )
         for index, trim_db in zip(ensemble.indices, (was - now).tolist(), strict=True):

@@ -12,9 +12,9 @@ from msgspec.structs import replace
 
 import cupola
 from cupola.demo.piece import demo_session
-from cupola.listening.design import Stimulus
-from cupola.listening.preparing import RenderCache
-from cupola.listening.templates import TEMPLATES
+from cupola.listening_tests.design import Stimulus
+from cupola.listening_tests.render_cache import RenderCache
+from cupola.listening_tests.templates import TEMPLATES
 from cupola.render.mixer import BLOCK, Mixer
 from cupola.render.offline import Render
 from cupola.render.output.output import design_output

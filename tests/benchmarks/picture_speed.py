@@ -27,7 +27,7 @@ from visualisers import wait
 
 import counted_video
 from cupola import Session, Video
-from cupola.picture.projector import covers
+from cupola.picture.frame_server import covers
 from cupola.ui import theme
 from cupola.ui.window import MainWindow
 from signals import noise, random_angles, track, write

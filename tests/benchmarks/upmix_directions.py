@@ -18,7 +18,7 @@ from scipy.signal import fftconvolve
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 import stereo_scenes as scenes
 from cupola.files.audio.reader import AudioReader
-from cupola.upmix.guessing import guess_pair
+from cupola.upmix.pair_detection import guess_pair
 from cupola.upmix.stereo_file import StereoFile
 from signals import RATE
 

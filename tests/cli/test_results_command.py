@@ -13,7 +13,7 @@ from scipy import stats
 import panels
 from cupola import extras
 from cupola.cli.main import main
-from cupola.listening.design import ATTRIBUTES, KINDS
+from cupola.listening_tests.design import ATTRIBUTES, KINDS
 
 PLAIN = "listener,system,score\nJosé,A,1.5\nJosé,B,4\nBo,A,2.125\nBo,B,7\nCy,A,3\nCy,B,5.25\n"
 WIDE = (

@@ -12,15 +12,15 @@ from msgspec.structs import replace
 import signals
 from cupola.errors import CupolaError, FileError
 from cupola.files.layouts.layout_file import load_layout
-from cupola.listening.answers import Preference, Sitting, append, read_sheet, sheet_path
-from cupola.listening.attempt import Attempt
-from cupola.listening.design import KINDS, Design, Direction, Stimulus, System
-from cupola.listening.design_file import fingerprint, open_design, save_design
-from cupola.listening.edits import set_session, set_system
-from cupola.listening.preparing import RenderCache
-from cupola.listening.seating import routes_on
-from cupola.listening.templates import TEMPLATES
-from cupola.listening.trials import page_count, trials_for
+from cupola.listening_tests.answers import Preference, Sitting, append, read_sheet, sheet_path
+from cupola.listening_tests.attempt import Attempt
+from cupola.listening_tests.design import KINDS, Design, Direction, Stimulus, System
+from cupola.listening_tests.design_file import fingerprint, open_design, save_design
+from cupola.listening_tests.edits import set_session, set_system
+from cupola.listening_tests.render_cache import RenderCache
+from cupola.listening_tests.speaker_mapping import routes_on
+from cupola.listening_tests.templates import TEMPLATES
+from cupola.listening_tests.trials import page_count, trials_for
 from cupola.spatial.decoders.decoding import Decoding
 from listening_tests import SYSTEMS, design_of, session_file
 

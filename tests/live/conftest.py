@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 import soundfile
 
-from cupola.live import devices
-from cupola.live.feed import ReadAheadBuffer
+from cupola.live.audio_io import devices
+from cupola.live.engine.read_ahead import ReadAheadBuffer
 from live.rig import RATE, TONE_HZ, TONE_PEAK, Rig, device
 
 FAKE = Path(__file__).parent / "fake"

@@ -12,7 +12,7 @@ from scipy import signal
 
 import cupola
 from cupola.files.settings import Monitor
-from cupola.live.engine import Engine
+from cupola.live.engine.control_thread import Engine
 from cupola.live.messages import EngineState
 from cupola.live.meters import Meters
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from cupola.live.player import Player
+from cupola.live.engine.player import Player
 from live.rig import click_db, device, peak, session_of, track, until
 
 

@@ -6,10 +6,10 @@ from msgspec.structs import replace
 
 import signals
 from cupola.files.layouts.layout_file import load_layout
-from cupola.listening.conditions import plan
-from cupola.listening.design import Stimulus, System
-from cupola.listening.preparing import RenderCache
-from cupola.listening.takes import render_takes
+from cupola.listening_tests.conditions import plan
+from cupola.listening_tests.design import Stimulus, System
+from cupola.listening_tests.render_cache import RenderCache
+from cupola.listening_tests.rendering import render_takes
 from cupola.session.video.picture import Video
 from cupola.spatial.decoders.decoding import Decoding
 from ebur128 import ffmpeg_levels

@@ -5,7 +5,7 @@ import pytest
 from msgspec.structs import replace
 
 import cupola
-from cupola.live import rooms
+from cupola.live.engine import rooms
 from cupola.room.model import Shaping
 from cupola.session.model import RoomBus
 from live.rig import RATE, click_db, difference_db, exported, peak, session_of, track, until

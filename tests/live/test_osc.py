@@ -8,12 +8,12 @@ import pytest
 import peers
 from cupola.files.sessions.session_file import checked
 from cupola.files.settings import Osc
-from cupola.live import head as engine_head
-from cupola.live.head import head_axes
+from cupola.live.engine import head_rotator as engine_head
+from cupola.live.engine.head_rotator import head_axes
 from cupola.live.osc import inbox as inbox_module
 from cupola.live.osc.inbox import MOST_PER_SECOND, MOST_QUERIES, Inbox
+from cupola.live.osc.object_fields import ObjectFields
 from cupola.live.osc.packets import Message, encode
-from cupola.live.osc.placing import ObjectFields
 from cupola.live.pose import Centre, head_angles
 from cupola.session.automation.curves import with_value
 from cupola.session.model import Position, Session, Track

@@ -7,7 +7,7 @@ import pytest
 import soundfile
 
 from cupola import Automation, Clip, Position
-from cupola.live.player import CEILING
+from cupola.live.engine.player import CEILING
 from cupola.render.playlist.clip_reader import ClipReader
 from live.rig import (
     RATE,

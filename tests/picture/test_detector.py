@@ -5,8 +5,8 @@ from onnx import TensorProto, helper, numpy_helper
 from cupola.errors import FileError
 from cupola.files.video.detector_file import COCO, parse_labels
 from cupola.files.video.reader import frame_at
-from cupola.picture.tracking.heads import UnknownHeadError, proposals
-from cupola.picture.tracking.network import Detector
+from cupola.picture.tracking.detector import Detector
+from cupola.picture.tracking.detector_outputs import UnknownHeadError, proposals
 from detectors import SIDE, red_finder, saved
 
 

@@ -3,8 +3,8 @@ import pytest
 
 import signals
 from cupola.errors import CupolaError
-from cupola.picture.library.covering import covering_clips, sounding_track
-from cupola.picture.library.outline import trial_track
+from cupola.picture.library.looping import covering_clips, sounding_track
+from cupola.picture.library.waveform import trial_track
 from cupola.session.model import Track
 from cupola.session.video.picture import SeenObject, Video
 from signals import RATE, power_db

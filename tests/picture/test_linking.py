@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from cupola.picture.tracking.detections import Canvas, Detection
 from cupola.picture.tracking.linking import Linker
-from cupola.picture.tracking.mending import mended
-from cupola.picture.tracking.sightings import Canvas, Detection
+from cupola.picture.tracking.track_merging import mended
 
 
 @pytest.mark.parametrize("seed", range(3))

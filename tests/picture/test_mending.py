@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from cupola.picture.tracking.detections import Canvas, Detection
 from cupola.picture.tracking.linking import Tracklet
-from cupola.picture.tracking.mending import mended
-from cupola.picture.tracking.sightings import Canvas, Detection
+from cupola.picture.tracking.track_merging import mended
 
 CANVAS = Canvas(640, 320, wraps=True)
 

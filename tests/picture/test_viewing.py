@@ -6,9 +6,9 @@ import pytest
 
 from counted_video import number_of, write
 from cupola.files.video.reader import probe
-from cupola.live.head import head_axes
-from cupola.picture.projector import FrameServer, covers
-from cupola.picture.viewing import Warp
+from cupola.live.engine.head_rotator import head_axes
+from cupola.picture.frame_server import FrameServer, covers
+from cupola.picture.viewport import Warp
 from cupola.spatial.video.framing import FLAT
 from cupola.spatial.video.lens import Lens
 

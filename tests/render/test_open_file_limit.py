@@ -14,7 +14,7 @@ import cupola
 from cupola.export.exporter import export_planned
 from cupola.export.plan import plan_export
 from cupola.files.disk import descriptors
-from cupola.live.feed import PlayRange
+from cupola.live.engine.read_ahead import PlayRange
 from cupola.render.playlist.arrangement import arrange
 from cupola.render.playlist.clip_reader import ClipReader, OpenFiles
 from signals import RATE, noise, read, track, write

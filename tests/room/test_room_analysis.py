@@ -5,8 +5,8 @@ import rooms
 from cupola.files.rooms.room_import import open_room, room_portrait
 from cupola.room.bands import MIDDLES_S, WIDTHS_S, ThirdOctaveBank
 from cupola.room.capture import capture
-from cupola.room.floor import STEP_S, find_floor
 from cupola.room.model import PRESETS
+from cupola.room.noise_floor import STEP_S, find_floor
 from cupola.room.presets import SHOEBOXES
 from cupola.room.rsao import describe_arrivals
 from cupola.room.synthesis import as_recorded

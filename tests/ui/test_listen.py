@@ -5,12 +5,12 @@ from PySide6.QtWidgets import QApplication, QMenu, QWidget
 
 import cupola
 import films
-from cupola.listening.answers import answers_folder, read_answers
-from cupola.listening.design import Direction, Stimulus, System
-from cupola.listening.design_file import open_design, save_design
-from cupola.listening.results.analysis import results_of
-from cupola.listening.results.anova import repeated_measures
-from cupola.listening.templates import TEMPLATES
+from cupola.listening_tests.answers import answers_folder, read_answers
+from cupola.listening_tests.design import Direction, Stimulus, System
+from cupola.listening_tests.design_file import open_design, save_design
+from cupola.listening_tests.results.analysis import results_of
+from cupola.listening_tests.results.anova import repeated_measures
+from cupola.listening_tests.templates import TEMPLATES
 from cupola.session.video.picture import Video
 from cupola.spatial.coordinates import to_vectors, wrapped
 from cupola.ui.loudness_meter import LoudnessMeter

@@ -4,9 +4,9 @@ from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QApplication, QMenu
 
 import films
-from cupola.listening.answers import read_answers
-from cupola.listening.design import Direction, Stimulus, System
-from cupola.listening.design_file import open_design
+from cupola.listening_tests.answers import read_answers
+from cupola.listening_tests.design import Direction, Stimulus, System
+from cupola.listening_tests.design_file import open_design
 from cupola.session.video.picture import Video
 from gestures import choose, click, colour_at, press, settle, type_into, type_text
 from listening_tests import get_up, open_test, session_file, sit_down

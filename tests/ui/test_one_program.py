@@ -25,7 +25,7 @@ from PySide6.QtWidgets import (
 import signals
 from counted_video import picture, write
 from cupola import Video
-from cupola.listening.templates import TEMPLATES
+from cupola.listening_tests.templates import TEMPLATES
 from cupola.session.mixing.rooms import add_room
 from cupola.ui import theme
 from cupola.ui.widgets.controls import button, row, tick_box

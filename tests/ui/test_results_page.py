@@ -5,8 +5,8 @@ import pytest
 from PySide6.QtGui import QColor, QImage
 
 import panels
-from cupola.listening.design import ATTRIBUTES
-from cupola.listening.results.panel_csv import read_panel
+from cupola.listening_tests.design import ATTRIBUTES
+from cupola.listening_tests.results.panel_csv import read_panel
 from cupola.ui import theme
 from gestures import click, drop, press, settle
 

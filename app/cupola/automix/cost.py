@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from cupola.arrays import Floats
 from cupola.automix.bands import Bands
-from cupola.automix.ensemble import MixSources
+from cupola.automix.sources import MixSources
 from cupola.spatial.panners.spectral import MID_HZ, drawn_curve, erb_number
 
 _HEARD_HZ = 100.0, 16_000.0

@@ -5,9 +5,9 @@ import numpy as np
 from cupola.arrays import Floats, Indices
 from cupola.automix.balance import balances
 from cupola.automix.cost import maskers
-from cupola.automix.ensemble import MixSources
-from cupola.automix.hearing import starting_gains, stereo_output
 from cupola.automix.similarity import likeness, similarities
+from cupola.automix.sources import MixSources
+from cupola.automix.transfer_functions import starting_gains, stereo_output
 from cupola.progress import Progress, unheeded
 from cupola.render.output.output import Output
 

@@ -5,9 +5,9 @@ from msgspec.structs import replace
 
 from cupola.arrays import Floats
 from cupola.automix.balance import BalanceLimits
-from cupola.automix.ensemble import MixSources
-from cupola.automix.hearing import gains_at, starting_gains
-from cupola.automix.units import LinkedTracks
+from cupola.automix.linked_tracks import LinkedTracks
+from cupola.automix.sources import MixSources
+from cupola.automix.transfer_functions import gains_at, starting_gains
 from cupola.render.output.output import Output
 from cupola.session.automation.curves import extremes, value_at
 from cupola.session.edits import change_tracks

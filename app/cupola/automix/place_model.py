@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from cupola.arrays import Floats, Indices
-from cupola.automix.audience import ListenerModel, SourcePoses
 from cupola.automix.cost import MaskingCost
-from cupola.automix.ensemble import MixSources
-from cupola.automix.freedom import SHARPNESS, SearchSpace
+from cupola.automix.listener_models import ListenerModel, SourcePoses
+from cupola.automix.search_space import SHARPNESS, SearchSpace
+from cupola.automix.sources import MixSources
 
 _BASS_AND_TREBLE_HZ = np.array([0, *np.geomspace(4000, 16_000, 5)], np.float32)
 _SOFTENINGS = np.array([1, 0.6, 0.35, 0.2, 0.1, 0.04, 0], np.float32)

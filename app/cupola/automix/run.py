@@ -10,16 +10,17 @@ from msgspec.structs import replace
 from threadpoolctl import threadpool_limits
 
 from cupola.arrays import Floats, keep_freed_memory
-from cupola.automix import hearing, remarks
+from cupola.automix import transfer_functions
+from cupola.automix import warnings as remarks
 from cupola.automix.balance import balances
-from cupola.automix.ensemble import MixSources
+from cupola.automix.linked_tracks import LinkedTracks, units_of
 from cupola.automix.pan_model import PanModel
-from cupola.automix.panning import SpectralSearch
-from cupola.automix.placing import PositionSearch
+from cupola.automix.position_search import PositionSearch
 from cupola.automix.settings import AutomixSettings
+from cupola.automix.sources import MixSources
 from cupola.automix.spectra import MixSpectra, SpectraReader
+from cupola.automix.spectral_search import SpectralSearch
 from cupola.automix.swarm import Watcher
-from cupola.automix.units import LinkedTracks, units_of
 from cupola.errors import CupolaError
 from cupola.files.sessions.session_file import checked
 from cupola.files.text.reading import validated
@@ -110,7 +111,9 @@ def unmask(
         result, moves_db, mix_db = _with_loudness_held(before, result, settings, outputs)
         after = MixSources(result, reading)
         was, now = (_masking(each, outputs, check_in) for each in (before, after))
-        stereo = hearing.starting_gains(after, hearing.stereo_output(result, outputs))
+        stereo = transfer_functions.starting_gains(
+            after, transfer_functions.stereo_output(result, outputs)
+        )
     balance = balances((stereo * after.mean_powers[..., None]).sum(axis=0), after.bands)
     changed = tuple(i for i, track in enumerate(result.tracks) if track != session.tracks[i])
     masked = round(sum(was.values()), 4), round(sum(now.values()), 4)
@@ -144,7 +147,7 @@ def _searched(
         return session
     split = 0.0 if not settings.panning_amount else 0.5 if settings.placing_amount else 1.0
     if settings.panning_amount:
-        model = PanModel(ensemble, units, hearing.stereo_output(session, outputs))
+        model = PanModel(ensemble, units, transfer_functions.stereo_output(session, outputs))
         panned = SpectralSearch(model, settings, random).run(
             lambda done, cost: watch(done * split, cost)
         )
@@ -166,9 +169,13 @@ def _with_loudness_held(
     """Also how far each voice's loudness has still moved at worst, and the whole mix's."""
     if result == ensemble.session:
         return result, np.zeros(len(ensemble)), 0.0
-    levels_db = partial(hearing.loudness_db, ensemble)
-    was_db = np.array([levels_db(hearing.starting_gains(ensemble, each)) for each in outputs])
-    now_db = np.array([levels_db(hearing.gains_at(ensemble, result, each)) for each in outputs])
+    levels_db = partial(transfer_functions.loudness_db, ensemble)
+    was_db = np.array(
+        [levels_db(transfer_functions.starting_gains(ensemble, each)) for each in outputs]
+    )
+    now_db = np.array(
+        [levels_db(transfer_functions.gains_at(ensemble, result, each)) for each in outputs]
+    )
     trims_db = (was_db - now_db).mean(axis=0)
     if not settings.placing_amount:  # a fader that need not move is left alone
         trims_db -= np.clip(trims_db, -_PANNING_SLACK_DB, _PANNING_SLACK_DB)
@@ -190,5 +197,7 @@ def _with_loudness_held(
 def _masking(
     ensemble: MixSources, outputs: Sequence[Output], check_in: Callable[[], None]
 ) -> dict[int, float]:
-    metrics = np.mean([hearing.masking(ensemble, output, check_in) for output in outputs], axis=0)
+    metrics = np.mean(
+        [transfer_functions.masking(ensemble, output, check_in) for output in outputs], axis=0
+    )
     return dict(zip(ensemble.indices, metrics.round(4).tolist(), strict=True))

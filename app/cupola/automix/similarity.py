@@ -3,8 +3,8 @@
 import numpy as np
 
 from cupola.arrays import Floats
-from cupola.automix.ensemble import MixSources
-from cupola.automix.units import LinkedTracks
+from cupola.automix.linked_tracks import LinkedTracks
+from cupola.automix.sources import MixSources
 
 _LEAST_ALIKE = 0.005
 _HEARD_HZ = 300.0, 16_000.0  # the bass is not panned

@@ -9,9 +9,9 @@ from cupola.phrases import printable
 
 def results(options: Namespace) -> None:
     """Show what the answers to a listening test say."""
-    from cupola.listening.results.analysis import results_of
-    from cupola.listening.results.pages import as_text
-    from cupola.listening.results.saving import check_target, save_results
+    from cupola.listening_tests.results.analysis import results_of
+    from cupola.listening_tests.results.pages import as_text
+    from cupola.listening_tests.results.saving import check_target, save_results
 
     for path in options.output:
         check_target(path, options.answers)

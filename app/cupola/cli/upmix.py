@@ -18,7 +18,7 @@ _CONTROLS = {
 
 def upmix(options: Namespace) -> None:
     """Turn a stereo file into AmbiX."""
-    from cupola.upmix.converting import upmix_stereo
+    from cupola.upmix.conversion import upmix_stereo
 
     chosen = {name: getattr(options, name) for name in Upmixing.__struct_fields__}
     settings = Upmixing(**{name: value for name, value in chosen.items() if value is not None})

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from cupola.demo import score
 from cupola.demo.notation import BAR_S, TEMPO_BPM
-from cupola.demo.recording import record
+from cupola.demo.rendering import record
 from cupola.demo.score import BUILD, CHORUS, END, ENDING, INTRO, VERSE, Phrase
 from cupola.demo.synthesis import SAMPLE_RATE
 from cupola.errors import FileError

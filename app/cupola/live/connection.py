@@ -12,7 +12,7 @@ from pathlib import Path
 from cupola.files.disk.folders import log_folder
 from cupola.live.messages import EngineState, Status
 from cupola.live.meters import Meters
-from cupola.live.wire import pack
+from cupola.live.state_encoding import pack
 
 _IN_MEMORY = Path("/dev/shm")  # a mapped file on a disk can stall the thread that writes to it
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -132,7 +132,7 @@ def _launch(meters_file: Path) -> subprocess.Popen[bytes]:
         return subprocess.Popen(
             # -P keeps the working folder, which holds the user's files, off the import path.
             # The frozen program takes the same arguments: see packaging/frozen/launch.py.
-            [sys.executable, "-P", "-m", "cupola.live.process", str(meters_file)],
+            [sys.executable, "-P", "-m", "cupola.live.engine.process", str(meters_file)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=log,

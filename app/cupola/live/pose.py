@@ -3,7 +3,7 @@
 import math
 
 from cupola.arrays import Floats
-from cupola.live.head import head_axes
+from cupola.live.engine.head_rotator import head_axes
 
 Angles = tuple[float, float, float]
 AHEAD: Angles = (0.0, 0.0, 0.0)

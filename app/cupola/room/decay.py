@@ -5,8 +5,8 @@ import numpy as np
 from cupola.arrays import Floats, Samples
 from cupola.dsp.levels import smooth_rise
 from cupola.room.bands import CENTRES_HZ, EDGES_S, MIDDLES_S, WIDTHS_S, ThirdOctaveBank, to_db
-from cupola.room.floor import STEP_S, find_floor
 from cupola.room.model import LEAD_S, LONGEST_S, Decay, Shaping
+from cupola.room.noise_floor import STEP_S, find_floor
 
 RT60_RANGE_S = (0.02, 30.0)
 

@@ -7,8 +7,8 @@ from cupola.arrays import Floats, Samples, Spectra
 from cupola.dsp.fourier import fast_size
 from cupola.dsp.iacc import iacc
 from cupola.room.bands import to_db
-from cupola.room.floor import STEP_S, find_floor
 from cupola.room.model import OCTAVES_HZ, Measures, lead_frames
+from cupola.room.noise_floor import STEP_S, find_floor
 
 _POLES = 4
 _RING_S = 0.15

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from cupola.arrays import Floats, Indices, Samples, Spectra, read_only
 from cupola.dsp import fourier, stft
-from cupola.room.floor import leading
 from cupola.room.model import DIFFUSENESS_STEP_S, lead_frames
+from cupola.room.noise_floor import leading
 from cupola.spatial.ambisonics import dirac
 from cupola.spatial.ambisonics.diffuse import design_diffuse
 from cupola.spatial.ambisonics.harmonics import harmonics

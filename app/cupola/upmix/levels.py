@@ -21,9 +21,9 @@ from cupola.session.beds.upmix_edits import bed_track
 from cupola.session.model import Automation, Clip, Session, Track
 from cupola.spatial.decoders.decoding import Decoding
 from cupola.upmix.preview import Preview
+from cupola.upmix.segments import remove, write_scratch
 from cupola.upmix.settings import Upmixing
-from cupola.upmix.study import SegmentSurvey
-from cupola.upmix.takes import remove, write_scratch
+from cupola.upmix.survey import SegmentSurvey
 
 _MOST_DB = 18.0
 _BLOCK = 8192

@@ -8,7 +8,7 @@ from cupola.arrays import Samples
 from cupola.spatial.ambisonics.harmonics import harmonics
 from cupola.spatial.coordinates import to_angles, to_vectors
 from cupola.upmix.analysis import Analyser, block_at
-from cupola.upmix.guessing import guess_pair
+from cupola.upmix.pair_detection import guess_pair
 from cupola.upmix.pairs import PAIRS
 from cupola.upmix.settings import Upmixing
 from cupola.upmix.shaping import ambience_speakers, placed

@@ -10,11 +10,11 @@ from scipy import stats
 from statsmodels.stats.anova import AnovaRM
 
 import panels
-from cupola.listening.results.anova import repeated_measures
-from cupola.listening.results.circular import bearing_of
-from cupola.listening.results.components import principal_components
-from cupola.listening.results.estimates import box_of, mean_of, pairs_of, proportion_of
-from cupola.listening.results.vocabulary import terms_in
+from cupola.listening_tests.results.anova import repeated_measures
+from cupola.listening_tests.results.circular import bearing_of
+from cupola.listening_tests.results.components import principal_components
+from cupola.listening_tests.results.estimates import box_of, mean_of, pairs_of, proportion_of
+from cupola.listening_tests.results.vocabulary import terms_in
 
 SCORES = np.array(
     [

@@ -37,7 +37,7 @@ from cupola.room.model import (
     Room,
     Shaping,
 )
-from cupola.room.portrait import RoomPlotData, portray
+from cupola.room.plot_data import RoomPlotData, portray
 from cupola.spatial.ambisonics.bed_format import BedFormat
 from cupola.spatial.ambisonics.harmonics import order_of
 from cupola.spatial.binaural.magls import design_magls

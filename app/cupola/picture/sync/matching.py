@@ -9,10 +9,10 @@ from cupola.arrays import Samples
 from cupola.errors import CupolaError, FileError
 from cupola.files.audio.reader import cut_short, probe
 from cupola.files.video import probe as video_probe
-from cupola.picture.sync.arrival import direct_shift
-from cupola.picture.sync.judging import judged
-from cupola.picture.sync.search import Line
-from cupola.picture.sync.sounds import RATE, WhitenedSound, mixes
+from cupola.picture.sync.coarse_search import Line
+from cupola.picture.sync.direct_sound import direct_shift
+from cupola.picture.sync.match_choice import judged
+from cupola.picture.sync.whitening import RATE, WhitenedSound, mixes
 from cupola.progress import Progress, part, unheeded
 
 NOTICED_SLIP_S = 0.005

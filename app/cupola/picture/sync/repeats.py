@@ -6,7 +6,7 @@ import numpy as np
 
 from cupola.arrays import Samples
 from cupola.dsp import stft
-from cupola.picture.sync.sounds import CELL, WhitenedSound
+from cupola.picture.sync.whitening import CELL, WhitenedSound
 from cupola.progress import Progress
 
 _BLOCK = 96 * CELL

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from cupola.arrays import Floats
-from cupola.picture.tracking.sightings import Canvas, Detection, area, moved, unlikeness
+from cupola.picture.tracking.detections import Canvas, Detection, area, moved, unlikeness
 
 _PATIENCE_S = 1.0
 _LONGEST_HIDDEN_S = 8.0

@@ -5,9 +5,9 @@ import numpy as np
 
 from cupola.arrays import Floats
 from cupola.files.video.reader import Pixels
-from cupola.picture.tracking.backdrop import BackgroundModel
+from cupola.picture.tracking.background import BackgroundModel
+from cupola.picture.tracking.detections import Canvas, Detection, area, look_of, union
 from cupola.picture.tracking.shots import Shot, is_everywhere
-from cupola.picture.tracking.sightings import Canvas, Detection, area, look_of, union
 
 LABEL = "object"
 

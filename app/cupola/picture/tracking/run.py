@@ -18,8 +18,8 @@ from cupola.session.video.picture import MAX_OBJECTS, SeenObject, Video, framing
 from cupola.spatial.video.framing import spans
 
 if TYPE_CHECKING:
+    from cupola.picture.tracking.detections import Canvas
     from cupola.picture.tracking.linking import Tracklet
-    from cupola.picture.tracking.sightings import Canvas
 
 Region = tuple[float, float, float, float]
 """The centre's x and y, the width and the height, as shares of the picture from its top left."""
@@ -61,10 +61,10 @@ def detect_objects(
 ) -> TrackingReport:
     """Everything that a detector knows, with its label."""
     require("Tracking with a detector", "cv2", "onnxruntime")
+    from cupola.picture.tracking.detector import Detector
     from cupola.picture.tracking.linking import Linker
-    from cupola.picture.tracking.mending import mended
-    from cupola.picture.tracking.network import Detector
     from cupola.picture.tracking.scanning import Scanner
+    from cupola.picture.tracking.track_merging import mended
 
     info = probe(video.file)
     scanner = Scanner(Detector(model, threads), info, framing_of(video))
@@ -82,9 +82,9 @@ def find_moving(video: Video, progress: Progress | None = None) -> TrackingRepor
     """Whatever moves while the camera does not."""
     require("Tracking", "cv2")
     from cupola.picture.tracking.linking import Linker
-    from cupola.picture.tracking.mending import mended
     from cupola.picture.tracking.motion import MotionDetector
     from cupola.picture.tracking.shots import shots
+    from cupola.picture.tracking.track_merging import mended
 
     info = probe(video.file)
     canvas = _canvas(video, info, 640 if video.projection == "flat" else 960)
@@ -123,7 +123,7 @@ def follow_box(
 ) -> TrackingReport:
     """What is in the region at that time of the video, forwards and backwards until it is lost."""
     require("Tracking", "cv2")
-    from cupola.picture.tracking.following import BoxTracker
+    from cupola.picture.tracking.box_tracker import BoxTracker
     from cupola.picture.tracking.smoothing import seen_object
 
     info = probe(video.file)
@@ -203,7 +203,7 @@ class _Film:
 
 
 def _canvas(video: Video, info: VideoInfo, longest: int) -> "Canvas":
-    from cupola.picture.tracking.sightings import Canvas
+    from cupola.picture.tracking.detections import Canvas
 
     framing = framing_of(video)
     width, height = info.size(framing, longest)

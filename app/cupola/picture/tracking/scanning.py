@@ -12,8 +12,8 @@ import numpy as np
 
 from cupola.arrays import Floats
 from cupola.files.video.reader import Pixels, VideoInfo
-from cupola.picture.tracking.network import Detector, LabelledBox
-from cupola.picture.tracking.sightings import Canvas, Detection, area, look_of, moved
+from cupola.picture.tracking.detections import Canvas, Detection, area, look_of, moved
+from cupola.picture.tracking.detector import Detector, LabelledBox
 from cupola.spatial.coordinates import frames, normalised, to_angles
 from cupola.spatial.video.framing import Framing, spans
 from cupola.spatial.video.lens import Lens

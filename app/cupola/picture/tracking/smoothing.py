@@ -7,7 +7,7 @@ from scipy.interpolate import make_smoothing_spline
 from scipy.ndimage import median_filter
 
 from cupola.arrays import Floats
-from cupola.picture.tracking.sightings import Canvas
+from cupola.picture.tracking.detections import Canvas
 from cupola.session.automation.write import thinned
 from cupola.session.video.picture import SeenObject
 

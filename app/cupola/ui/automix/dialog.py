@@ -10,9 +10,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from cupola.automix.remarks import is_spread
 from cupola.automix.run import AutomixReport
 from cupola.automix.settings import AutomixSettings
+from cupola.automix.warnings import is_spread
 from cupola.phrases import listed
 from cupola.session.track_matching import matched
 from cupola.ui import theme

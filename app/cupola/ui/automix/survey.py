@@ -6,8 +6,8 @@ from pathlib import Path
 from msgspec.structs import replace
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from cupola.automix.ensemble import MixSources
 from cupola.automix.masking_map import MaskingMap
+from cupola.automix.sources import MixSources
 from cupola.files.disk.stamp import stamp_of
 from cupola.progress import Progress, part
 from cupola.render.output.output import Target, design_output

@@ -94,7 +94,7 @@ class SoundInserter(QObject):
         self._add(pick, round(self._studio.transport.position_s, 6), direction)
 
     def on_object(self, pick: ChosenSound, seen: SeenObject | None = None) -> None:
-        from cupola.picture.library.covering import sounding_track  # few sessions need it
+        from cupola.picture.library.looping import sounding_track  # few sessions need it
 
         session, seen = self._document.session, seen or self.target
         if not (session.video and seen):

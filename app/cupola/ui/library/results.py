@@ -15,8 +15,8 @@ from PySide6.QtGui import QColor, QDrag, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
 from cupola.files.audio.tags import one_line
-from cupola.picture.library.outline import WaveformThumbnail
 from cupola.picture.library.searching import Sound
+from cupola.picture.library.waveform import WaveformThumbnail
 from cupola.ui import theme
 from cupola.ui.library.placing import ChosenSound, drag_data
 from cupola.ui.library.shelves import WaveformLoader

@@ -10,9 +10,9 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from cupola.errors import CupolaError
 from cupola.files.library.library_folders import add_folders, library_folders, remove_folders
 from cupola.picture.library.index import DamagedIndexError
-from cupola.picture.library.outline import WaveformThumbnail, outline_of
 from cupola.picture.library.scanning import ScanReport, scan
 from cupola.picture.library.searching import Sound, search
+from cupola.picture.library.waveform import WaveformThumbnail, outline_of
 from cupola.progress import Progress
 from cupola.ui.latest import Latest
 

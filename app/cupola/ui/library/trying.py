@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from cupola.live.playback import Playback
-from cupola.picture.library.outline import trial_track
+from cupola.picture.library.waveform import trial_track
 from cupola.session.model import Track
 from cupola.ui.latest import Latest
 

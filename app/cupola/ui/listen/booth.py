@@ -9,10 +9,10 @@ from PySide6.QtGui import QCloseEvent, QGuiApplication, QKeyEvent
 from PySide6.QtWidgets import QApplication, QProgressBar, QStackedLayout, QVBoxLayout, QWidget
 
 from cupola.errors import CupolaError
-from cupola.listening.attempt import Attempt
-from cupola.listening.design import Kind
-from cupola.listening.takes import RenderedConditions
-from cupola.listening.trials import Trial
+from cupola.listening_tests.attempt import Attempt
+from cupola.listening_tests.design import Kind
+from cupola.listening_tests.rendering import RenderedConditions
+from cupola.listening_tests.trials import Trial
 from cupola.ui import theme
 from cupola.ui.listen.choosing import ChoicePage
 from cupola.ui.listen.deck import ConditionPlayer

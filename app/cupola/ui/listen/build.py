@@ -7,10 +7,10 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
 
 from cupola.errors import CupolaError
-from cupola.listening.attempt import has_changed
-from cupola.listening.conditions import plan, twins, why_unfinished
-from cupola.listening.design import Design
-from cupola.listening.trials import page_count
+from cupola.listening_tests.attempt import has_changed
+from cupola.listening_tests.conditions import plan, twins, why_unfinished
+from cupola.listening_tests.design import Design
+from cupola.listening_tests.trials import page_count
 from cupola.phrases import counted
 from cupola.ui import theme
 from cupola.ui.dialogs import prompts

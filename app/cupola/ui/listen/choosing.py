@@ -5,8 +5,8 @@ from typing import Any
 
 from PySide6.QtGui import QKeyEvent
 
-from cupola.listening.answers import Answer, Identification, Preference
-from cupola.listening.trials import Trial
+from cupola.listening_tests.answers import Answer, Identification, Preference
+from cupola.listening_tests.trials import Trial
 from cupola.ui import theme
 from cupola.ui.listen.deck import ConditionPlayer
 from cupola.ui.listen.question import SPACE, QuestionPage, arrow, large_button

@@ -4,8 +4,8 @@ from msgspec.structs import replace
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from cupola.dsp.levels import SILENT_DB
-from cupola.listening.takes import RenderedConditions
-from cupola.listening.trials import Trial
+from cupola.listening_tests.rendering import RenderedConditions
+from cupola.listening_tests.trials import Trial
 from cupola.ui.studio import Studio
 
 _WATCH_MS = 100

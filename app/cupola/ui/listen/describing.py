@@ -6,8 +6,8 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QFocusEvent, QKeyEvent
 from PySide6.QtWidgets import QLineEdit
 
-from cupola.listening.answers import Answer, Description
-from cupola.listening.trials import Trial
+from cupola.listening_tests.answers import Answer, Description
+from cupola.listening_tests.trials import Trial
 from cupola.ui import theme
 from cupola.ui.listen.deck import ConditionPlayer
 from cupola.ui.listen.question import SPACE, QuestionPage, arrow, still_to

@@ -6,9 +6,9 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 from cupola.errors import CupolaError, FileError
-from cupola.listening.answers import AnswerSheet, answers_folder, read_answers
-from cupola.listening.design import Design
-from cupola.listening.design_file import open_design, save_design
+from cupola.listening_tests.answers import AnswerSheet, answers_folder, read_answers
+from cupola.listening_tests.design import Design
+from cupola.listening_tests.design_file import open_design, save_design
 
 
 class ListeningTestModel(QObject):

@@ -4,8 +4,8 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from cupola.listening.design import KINDS, SCALES, Design, Kind
-from cupola.listening.edits import with_kind
+from cupola.listening_tests.design import KINDS, SCALES, Design, Kind
+from cupola.listening_tests.edits import with_kind
 from cupola.ui.listen.desk import ListeningTestModel
 from cupola.ui.widgets.controls import Choice, row, tick_box
 from cupola.ui.widgets.number_field import entry

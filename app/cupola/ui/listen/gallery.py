@@ -9,7 +9,7 @@ import msgspec
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QGridLayout, QToolButton, QVBoxLayout, QWidget
 
-from cupola.listening.templates import TEMPLATES, Template
+from cupola.listening_tests.templates import TEMPLATES, Template
 from cupola.ui import theme
 from cupola.ui.preferences import Preferences
 from cupola.ui.widgets.controls import button, label, plain_item, plain_tip, row

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QGridLayout, QScrollArea, QVBoxLayout, QWidget
 
-from cupola.listening.design import Kind
+from cupola.listening_tests.design import Kind
 from cupola.ui.listen.question import headline, large_button
 from cupola.ui.widgets.controls import plain_item, row
 from cupola.ui.widgets.keys import ENTER

@@ -5,9 +5,9 @@ from typing import Any
 from PySide6.QtGui import QKeyEvent
 
 from cupola.files.video.probe import probe
-from cupola.listening.answers import Answer, Match
-from cupola.listening.design import CLOSE_DEG
-from cupola.listening.trials import Trial
+from cupola.listening_tests.answers import Answer, Match
+from cupola.listening_tests.design import CLOSE_DEG
+from cupola.listening_tests.trials import Trial
 from cupola.spatial.coordinates import wrapped
 from cupola.ui import theme
 from cupola.ui.listen.deck import ConditionPlayer

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QStackedWidget, QTabWidget, QVBoxLayout, QWidget
 
 from cupola.errors import CupolaError, FileError
-from cupola.listening.answers import read_answers
-from cupola.listening.design import Design
-from cupola.listening.design_file import SUFFIX, save_design
-from cupola.listening.edits import add_stimulus, set_version
-from cupola.listening.templates import TWO_VERSIONS, Template
+from cupola.listening_tests.answers import read_answers
+from cupola.listening_tests.design import Design
+from cupola.listening_tests.design_file import SUFFIX, save_design
+from cupola.listening_tests.edits import add_stimulus, set_version
+from cupola.listening_tests.templates import TWO_VERSIONS, Template
 from cupola.ui.dialogs import prompts
 from cupola.ui.listen.build import BuildPage
 from cupola.ui.listen.desk import ListeningTestModel

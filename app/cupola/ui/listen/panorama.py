@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from cupola.files.video.reader import Frame, VideoInfo
 from cupola.live.pose import AHEAD, Angles
-from cupola.picture.projector import FrameServer
-from cupola.picture.viewing import Warp
+from cupola.picture.frame_server import FrameServer
+from cupola.picture.viewport import Warp
 from cupola.session.video.picture import Video, framing_of, lens_of
 from cupola.spatial.coordinates import to_angles, to_vectors
 from cupola.ui import theme

@@ -6,9 +6,9 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPen
 from PySide6.QtWidgets import QHBoxLayout
 
-from cupola.listening.answers import Answer, Pointing
-from cupola.listening.design import Direction
-from cupola.listening.trials import Trial
+from cupola.listening_tests.answers import Answer, Pointing
+from cupola.listening_tests.design import Direction
+from cupola.listening_tests.trials import Trial
 from cupola.spatial.coordinates import to_angles, to_vectors, wrapped
 from cupola.ui import theme
 from cupola.ui.listen.deck import ConditionPlayer

@@ -9,9 +9,9 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QLabel, QToolButton, QVBoxLayout, QWidget
 
-from cupola.listening.answers import Answer
-from cupola.listening.design import MAX_SYSTEMS
-from cupola.listening.trials import Trial
+from cupola.listening_tests.answers import Answer
+from cupola.listening_tests.design import MAX_SYSTEMS
+from cupola.listening_tests.trials import Trial
 from cupola.phrases import listed
 from cupola.ui import theme
 from cupola.ui.listen.deck import ConditionPlayer

@@ -7,9 +7,9 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QSizePolicy, QWidget
 
-from cupola.listening.answers import Answer, Rating
-from cupola.listening.design import SCALES
-from cupola.listening.trials import Trial
+from cupola.listening_tests.answers import Answer, Rating
+from cupola.listening_tests.design import SCALES
+from cupola.listening_tests.trials import Trial
 from cupola.ui import theme
 from cupola.ui.listen.deck import ConditionPlayer
 from cupola.ui.listen.question import CENTRE, SPACE, QuestionPage, arrow, step_of, still_to

@@ -8,12 +8,12 @@ from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QVBoxLayo
 
 from cupola.errors import CupolaError
 from cupola.files.layouts.layout_file import load_layout
-from cupola.listening.answers import AnswerSheet
-from cupola.listening.attempt import Attempt, sheet_of
-from cupola.listening.conditions import why_unfinished
-from cupola.listening.preparing import RenderCache
-from cupola.listening.takes import RenderedConditions
-from cupola.listening.trials import page_count
+from cupola.listening_tests.answers import AnswerSheet
+from cupola.listening_tests.attempt import Attempt, sheet_of
+from cupola.listening_tests.conditions import why_unfinished
+from cupola.listening_tests.render_cache import RenderCache
+from cupola.listening_tests.rendering import RenderedConditions
+from cupola.listening_tests.trials import page_count
 from cupola.phrases import counted
 from cupola.ui import theme
 from cupola.ui.dialogs import prompts

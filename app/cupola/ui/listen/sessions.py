@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMenu, QSizePolicy, QToolButton, QWidget
 
 from cupola.errors import CupolaError
 from cupola.files.sessions.session_file import SUFFIX, open_session
-from cupola.listening.edits import keep_copy
+from cupola.listening_tests.edits import keep_copy
 from cupola.ui.dialogs import prompts
 from cupola.ui.document import Document
 from cupola.ui.widgets.controls import button, plain_item, plain_tip

@@ -12,9 +12,9 @@ from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
 from cupola.errors import CupolaError
 from cupola.files.layouts.layout_file import OPENED_SUFFIXES, load_layout
-from cupola.listening import edits
-from cupola.listening.design import MAX_STIMULI, MAX_SYSTEMS, Design, Direction
-from cupola.listening.set_ups import SESSIONS_OWN, why_unused
+from cupola.listening_tests import edits
+from cupola.listening_tests.descriptions import SESSIONS_OWN, why_unused
+from cupola.listening_tests.design import MAX_STIMULI, MAX_SYSTEMS, Design, Direction
 from cupola.session.values import MAX_ORDER
 from cupola.spatial.decoders.decoding import METHODS, Decoding
 from cupola.spatial.decoders.methods import DESCRIPTIONS, WEIGHT_NAMES

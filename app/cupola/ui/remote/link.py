@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QApplication
 from cupola.errors import CupolaError
 from cupola.files.settings import Osc
 from cupola.live.osc.inbox import Inbox, Query
+from cupola.live.osc.object_fields import ObjectFields
 from cupola.live.osc.objects import Fields
 from cupola.live.osc.packets import Message
-from cupola.live.osc.placing import ObjectFields
 from cupola.live.osc.port import EVERY_NETWORK, LOOPBACK, Port
 from cupola.session.edits import with_tracks
 from cupola.session.model import Parameter, Track

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
 from cupola.phrases import with_minus
 from cupola.room.model import OCTAVES_HZ
-from cupola.room.portrait import RoomPlotData
+from cupola.room.plot_data import RoomPlotData
 from cupola.ui import theme
 from cupola.ui.rooms.axes import Axes, marks
 from cupola.ui.rooms.study import RoomAnalysis

@@ -11,7 +11,7 @@ from cupola.files.disk.stamp import stamp_of
 from cupola.files.rooms.room_import import open_room, room_portrait
 from cupola.progress import Progress
 from cupola.room.model import DIRECT_S, UNSHAPED, Reflection, Room, Shaping
-from cupola.room.portrait import RoomPlotData
+from cupola.room.plot_data import RoomPlotData
 from cupola.room.synthesis import edited_reflections
 from cupola.session.mixing.rooms import edit_reflection
 from cupola.session.model import RoomBus

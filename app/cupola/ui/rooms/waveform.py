@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from cupola.phrases import with_minus
 from cupola.room.model import DIRECT_S
-from cupola.room.portrait import RoomPlotData
+from cupola.room.plot_data import RoomPlotData
 from cupola.ui import theme
 from cupola.ui.rooms.axes import Axes, marks
 from cupola.ui.rooms.reflections import claim_keys, nearest, paint_reflection

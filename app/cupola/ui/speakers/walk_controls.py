@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QSizePolicy, QWidget
 
 from cupola.dsp.levels import SILENT_DB
-from cupola.live.noise import LOUDEST_DB
+from cupola.live.engine.calibration_noise import LOUDEST_DB
 from cupola.ui import theme
 from cupola.ui.speakers import wording
 from cupola.ui.speakers.columns import TRIM

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from cupola.errors import CupolaError
 from cupola.picture.sync import wording
-from cupola.picture.sync.placing import Alignment, Camera, file_zero, pinned_offset
+from cupola.picture.sync.alignment import Alignment, Camera, file_zero, pinned_offset
 from cupola.session.clips.clip_edits import clip_at
 from cupola.session.model import Session
 from cupola.session.values import MAX_SECONDS

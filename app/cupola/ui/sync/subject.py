@@ -8,7 +8,7 @@ from cupola.session.edits import ClipKey
 from cupola.ui.document import Document
 
 if TYPE_CHECKING:
-    from cupola.picture.sync.placing import Camera
+    from cupola.picture.sync.alignment import Camera
     from cupola.ui.studio import Studio
 
 _MOST_CAMERAS = 64
@@ -22,7 +22,7 @@ def selected_clips(document: Document) -> tuple[ClipKey, ...]:
 
 def cameras(studio: "Studio", keys: tuple[ClipKey, ...]) -> list["Camera"]:
     """The video first, and then the first clip of each stream of another file."""
-    from cupola.picture.sync.placing import Camera, file_zero
+    from cupola.picture.sync.alignment import Camera, file_zero
 
     session, video, info = studio.document.session, studio.picture.video, studio.picture.info
     found: dict[tuple[Path, int], Camera] = {}

@@ -8,8 +8,15 @@ from PySide6.QtCore import QObject, Signal
 
 from cupola.errors import CupolaError
 from cupola.files.sessions.made_audio import made_path
+from cupola.picture.sync.alignment import (
+    Alignment,
+    Camera,
+    Retimed,
+    file_zero,
+    placed,
+    side_by_side,
+)
 from cupola.picture.sync.matching import NOTICED_SLIP_S, SyncReport, sound_start, sync
-from cupola.picture.sync.placing import Alignment, Camera, Retimed, file_zero, placed, side_by_side
 from cupola.picture.sync.retiming import write_retimed
 from cupola.progress import Progress, part
 from cupola.session.clips.clip_edits import clip_at

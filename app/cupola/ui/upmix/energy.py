@@ -28,8 +28,8 @@ from cupola.ui.widgets.quantity import clock
 from cupola.ui.widgets.sphere_map import SphereMap
 from cupola.upmix.analysis import block_at
 from cupola.upmix.preview import Preview
+from cupola.upmix.segments import ClipStereo, Segment, remove, write_scratch
 from cupola.upmix.settings import Upmixing
-from cupola.upmix.takes import ClipStereo, Segment, remove, write_scratch
 
 _SCALE = Scale(-24, 0, " dB", colours="inferno")
 _LOOK_MS = 300

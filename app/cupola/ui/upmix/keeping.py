@@ -18,10 +18,10 @@ from cupola.ui.document import Document
 from cupola.ui.job import Job
 from cupola.ui.upmix.scratch import Scratch
 from cupola.ui.upmix.subject import UpmixSelection
-from cupola.upmix.converting import upmix_stereo
+from cupola.upmix.conversion import upmix_stereo
 from cupola.upmix.levels import LevelReference
+from cupola.upmix.segments import ClipStereo, Segment, remove, write_scratch
 from cupola.upmix.settings import Upmixing
-from cupola.upmix.takes import ClipStereo, Segment, remove, write_scratch
 
 _READ, _UPMIXED = 0.05, 0.8  # of a take's progress
 _BLOCK = 2**16

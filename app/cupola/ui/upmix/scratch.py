@@ -11,7 +11,7 @@ from PySide6.QtCore import QObject, QTimer
 from cupola.errors import FileError
 from cupola.files.disk.folders import cache_folder
 from cupola.files.disk.temporary_files import draft_in
-from cupola.upmix.takes import remove
+from cupola.upmix.segments import remove
 
 
 class Scratch(QObject):

@@ -17,9 +17,9 @@ from cupola.ui.latest import Latest
 from cupola.ui.studio import Studio
 from cupola.ui.upmix.scratch import Scratch
 from cupola.upmix.levels import LevelReference
+from cupola.upmix.segments import Segment, played_by, takes_of
 from cupola.upmix.settings import Upmixing
-from cupola.upmix.study import SegmentSurvey, study
-from cupola.upmix.takes import Segment, played_by, takes_of
+from cupola.upmix.survey import SegmentSurvey, study
 
 
 class UpmixSelection(QObject):

@@ -18,11 +18,11 @@ from cupola.ui.latest import Latest
 from cupola.ui.studio import Studio
 from cupola.ui.upmix.scratch import Scratch
 from cupola.ui.upmix.subject import UpmixSelection
+from cupola.upmix.chunk_cache import ChunkKey, ChunkRenderer
 from cupola.upmix.levels import LevelReference
-from cupola.upmix.pieces import ChunkKey, ChunkRenderer
+from cupola.upmix.segments import Segment, remove
 from cupola.upmix.settings import Upmixing
-from cupola.upmix.study import SegmentSurvey
-from cupola.upmix.takes import Segment, remove
+from cupola.upmix.survey import SegmentSurvey
 
 _TICK_MS = 120
 _LATE_S = 0.4  # a piece that ends sooner would be over before it was ready

@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 from cupola.errors import CupolaError
-from cupola.listening.results.report import Report
+from cupola.listening_tests.results.report import Report
 from cupola.ui import theme
 from cupola.ui.dialogs import prompts
 from cupola.ui.latest import Latest
@@ -27,7 +27,7 @@ from cupola.ui.widgets.controls import button, label, plain_tip, row, tick_box
 from cupola.ui.widgets.keys import KeyClaim
 
 if TYPE_CHECKING:
-    from cupola.listening.results.panel import Panel
+    from cupola.listening_tests.results.panel import Panel
 
 _NOTHING_OPEN = (
     "Run a listening test, and its results appear here.\n"
@@ -43,7 +43,7 @@ def _table_in(event: QDropEvent) -> Path | None:
 
 
 def _analyse(path: Path, screening: bool) -> tuple["Panel", Report]:
-    from cupola.listening.results.analysis import results_of  # scipy.stats takes a second
+    from cupola.listening_tests.results.analysis import results_of  # scipy.stats takes a second
 
     return results_of(path, screening)
 
@@ -217,7 +217,7 @@ class ResultsPage(QWidget):
             self.open_csv(path)
 
     def _save(self, suffix: str) -> None:
-        from cupola.listening.results.saving import save_results
+        from cupola.listening_tests.results.saving import save_results
 
         panel, report, source = self._panel, self.report, self._source
         if not (panel and report and source):

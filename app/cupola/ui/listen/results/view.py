@@ -5,9 +5,9 @@ from PySide6.QtGui import QImage, QPainter, QTextDocument
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QFrame, QTextBrowser
 
-from cupola.listening.results.drawing import Ink, Plot
-from cupola.listening.results.pages import html_body
-from cupola.listening.results.report import Report
+from cupola.listening_tests.results.drawing import Ink, Plot
+from cupola.listening_tests.results.pages import html_body
+from cupola.listening_tests.results.report import Report
 from cupola.ui import theme
 
 _COLOURS: dict[Ink, str] = {

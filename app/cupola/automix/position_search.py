@@ -1,0 +1,156 @@
+"""Unmasking by place, orientation and sharpness (Tom, 2019, chapter 5)."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+from msgspec.structs import replace
+
+from cupola.arrays import Floats
+from cupola.automix import speed_limit
+from cupola.automix.cost import MaskingCost
+from cupola.automix.linked_tracks import LinkedTracks
+from cupola.automix.listener_models import (
+    ListenerModel,
+    ListeningPointsModel,
+    MonitorModel,
+    SourcePoses,
+)
+from cupola.automix.place_model import PlaceModel
+from cupola.automix.search_space import AZIMUTH, ELEVATION, PARAMETERS, SHARPNESS, YAW, SearchSpace
+from cupola.automix.section_automation import eased_lane
+from cupola.automix.settings import AutomixSettings
+from cupola.automix.similarity import unit_order
+from cupola.automix.sources import MixSources
+from cupola.automix.swarm import Watcher, search, search_from_several
+from cupola.render.output.output import Output
+from cupola.session.automation.curves import TURNING, with_bypass, with_lane, with_value
+from cupola.session.model import Track
+from cupola.session.panning.imaging import Directivity
+from cupola.spatial.coordinates import wrapped
+
+_SCORINGS_PER_UNIT, _MOST_SCORINGS, _FULL_EFFORT_VOICES = 50, 520, 26
+_SECTION_S, _MOST_SECTIONS = 8.0, 12
+_SHARE_FIXED = 0.5  # of the work, when it goes on to move
+_GOLDEN = (5**0.5 - 1) / 2
+
+
+class PositionSearch:
+    """One search. With `settings.points`, the ensemble's session has its listening points."""
+
+    def __init__(
+        self,
+        ensemble: MixSources,
+        units: LinkedTracks,
+        outputs: Sequence[Output],
+        settings: AutomixSettings,
+        random: np.random.Generator,
+    ) -> None:
+        self._ensemble, self._units, self._settings, self._random = (
+            ensemble,
+            units,
+            settings,
+            random,
+        )
+        self._cost = MaskingCost(ensemble, units.lead, random)
+        self._freedom = SearchSpace(ensemble, units, settings)
+        audiences: list[ListenerModel] = (
+            [ListeningPointsModel(ensemble, outputs[0])]
+            if settings.points
+            else [MonitorModel(ensemble, output, self._cost.bands) for output in outputs]
+        )
+        self._hidden = self._cost.shares(audiences[0].before[None, :, self._cost.bands])[0]
+        self._model = PlaceModel(
+            ensemble, audiences, self._cost.bands, self._freedom, settings.treble_loss_db
+        )
+        locked = [settings.is_locked(index, "gain_db") for index in ensemble.indices]
+        self._trims_db: Floats = np.where(locked, 0, np.nan)
+
+    def run(self, watch: Watcher) -> dict[int, Track]:
+        """The tracks that change, by their index. Their faders are left to the caller."""
+        ensemble, freedom = self._ensemble, self._freedom
+        watch(0.0, self._model.cost_before(self._cost))
+        if not freedom.is_free.any():
+            return {}
+        sections = ensemble.sections(_SECTION_S, _MOST_SECTIONS if self._settings.over_time else 1)
+        share = _SHARE_FIXED if len(sections) > 1 else 1.0
+        scorings = min(_SCORINGS_PER_UNIT * len(self._units), _MOST_SCORINGS)
+        scorings = round(scorings * min(_FULL_EFFORT_VOICES / len(ensemble), 1) ** 2)
+        place = search_from_several(
+            partial(self._costs, self._cost), self._opposed(), freedom.bounds, scorings,
+            self._random, lambda done, cost: watch(done * share, cost),
+        )  # fmt: skip
+        places = place[None]
+        if len(sections) > 1:
+            places = self._moving(place, sections, lambda d, c: watch(share + d * (1 - share), c))
+        poses = self._by_the_amount(places)
+        turns_s = [frames.start * ensemble.timeline.frame_s for frames in sections[1:]]
+        return {
+            ensemble.indices[voice]: self._placed(voice, poses[:, voice], turns_s)
+            for voice in np.flatnonzero(freedom.is_free.any(axis=1)).tolist()
+        }
+
+    def _opposed(self) -> Floats:
+        """Alike units start on opposite sides, and the most hidden ones are the sharpest."""
+        bounds, units = self._freedom.bounds, self._units
+        shares = np.full(bounds.low.shape, 0.5)
+        for rank, unit in enumerate(unit_order(self._ensemble, units)):
+            pair, side = divmod(rank, 2)
+            shares[unit, AZIMUTH] += (0.5 - side) * ((0.5 + pair * _GOLDEN) % 1)
+            shares[unit, ELEVATION] = pair * 2**0.5 % 1
+            shares[unit, SHARPNESS] = self._hidden[units.members[unit]].max() / 2
+        start: Floats = bounds.low + shares * (bounds.high - bounds.low)
+        return start
+
+    def _costs(self, cost: MaskingCost, places: Floats) -> Floats:
+        return self._model.costs(cost, self._freedom.pose(places), self._trims_db)
+
+    def _moving(self, place: Floats, sections: list[slice], watch: Watcher) -> Floats:
+        """Each section starts from the one before. The faders stay, so the loudness must too."""
+        ensemble, units, fixed = self._ensemble, self._units, place
+        held_db = self._model.trims_db(self._freedom.pose(place[None]))[0]
+        self._trims_db = np.where(np.isnan(self._trims_db), held_db, self._trims_db)
+        section_s = (ensemble.powers.shape[1] // len(sections)) * ensemble.timeline.frame_s
+        overall, places = float(self._costs(self._cost, place[None])[0]), list[Floats]()
+
+        def meanwhile(done: float, _: float) -> None:
+            watch((len(places) + done) / len(sections), overall)
+
+        for frames in sections:
+            cost = MaskingCost(ensemble, units.lead, self._random, frames)
+            is_present = np.array([cost.is_present[members].any() for members in units.members])
+            bounds = speed_limit.within_reach(self._freedom, place, section_s, is_present)
+            starts = np.array([place, bounds.hold(place + self._freedom.bounds.way(place, fixed))])
+            score = partial(self._costs, cost)
+            place = search(
+                score, starts[np.argmin(score(starts))], bounds, 0, self._random, meanwhile
+            )
+            still, moved = score(np.array([fixed, place])).tolist()
+            overall += (moved - still) / len(sections)
+            places.append(place)
+        watch(1.0, overall)
+        return np.array(places)
+
+    def _by_the_amount(self, places: Floats) -> Floats:
+        """(sections, voices, parameters): part of the way from where the voices were."""
+        origin = self._freedom.origin
+        way = np.stack(self._model.held(self._freedom.pose(places))[0], axis=-1) - origin
+        for angle in (AZIMUTH, YAW):
+            way[..., angle] = np.unwrap(wrapped(way[..., angle]), period=360, axis=0)
+        pose = SourcePoses(*np.moveaxis(origin + self._settings.placing_amount * way, -1, 0))
+        return np.stack(self._model.held(pose)[0], axis=-1).round(2)
+
+    def _placed(self, voice: int, poses: Floats, turns_s: list[float]) -> Track:
+        track, is_free = self._ensemble.tracks[voice], self._freedom.is_free[voice]
+        if track.directivity is None and is_free[YAW:].any():
+            track = replace(track, directivity=Directivity(sharpness=1.0))
+        track = replace(track, through_points=bool(self._settings.points))
+        lengths_s = speed_limit.move_lengths_s(poses, turns_s[0]).tolist() if turns_s else []
+        for column in np.flatnonzero(is_free).tolist():
+            name, values = PARAMETERS[column], poses[:, column]
+            if name in TURNING:
+                values = values - values[0] + round(wrapped(float(values[0])), 2)
+            track = with_value(track, name, float(values[0]))
+            if lane := eased_lane(values, turns_s, lengths_s):
+                track = with_bypass(with_lane(track, name, lane), name, False)
+        return track

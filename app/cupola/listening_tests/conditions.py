@@ -1,0 +1,199 @@
+"""A test's conditions as sessions, checked and ready to be rendered."""
+
+import hashlib
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import msgspec
+from msgspec.structs import replace
+
+from cupola.errors import CupolaError, FileError
+from cupola.files.layouts.layout_file import load_layout
+from cupola.files.sessions.session_file import open_session
+from cupola.listening_tests.bursts import BURSTS_S
+from cupola.listening_tests.design import MAX_EXCERPT_S, Design, Direction, Stimulus, System
+from cupola.listening_tests.speaker_mapping import (
+    Routes,
+    bare,
+    playable_on,
+    routes_on,
+    virtual_room,
+    virtual_routes,
+)
+from cupola.render.playlist.arrangement import arrange
+from cupola.session.model import PLACING_PANNERS, Automation, Clip, Position, Session, Track
+from cupola.spatial.decoders.decoding import Decoding
+from cupola.spatial.decoders.methods import why_unsuitable
+from cupola.spatial.layouts.layout import Layout
+
+USUAL_S = 30.0
+_SHORTEST_S = 0.5  # a loudness takes 0.4 s
+_GLIMPSE = 2**16
+
+
+@dataclass(frozen=True)
+class Condition:
+    """`session` has the system's `layout` and decoder, and is played from `start` to `end`."""
+
+    stimulus: str
+    system: str
+    session: Session
+    layout: Layout
+    start: float
+    end: float
+
+
+@dataclass(frozen=True)
+class Programme:
+    """All the conditions, and the `room` that plays them: the real one, or a virtual one."""
+
+    design: Design
+    room: Layout
+    is_virtual: bool
+    conditions: tuple[Condition, ...]
+    routes: dict[Layout, Routes]
+
+
+def why_unfinished(design: Design) -> str | None:
+    """What it still needs before it can be run. No file is looked at."""
+    fewest = 2 if design.kind in ("ab", "abx", "rating") else 1
+    if not design.stimuli:
+        return "Add a stimulus: a stretch of a session."
+    if len(design.systems) < fewest:
+        return f"Add a system: this kind of test needs {fewest} or more."
+    for stimulus in design.stimuli:
+        has_versions = all(stimulus.name in system.versions for system in design.systems)
+        if design.kind == "localisation" and not stimulus.target:
+            return f"Give “{stimulus.name}” a target."
+        if design.kind != "localisation" and not (stimulus.session or has_versions):
+            return f"Choose a session for “{stimulus.name}”."
+        if stimulus.end is not None and not (
+            _SHORTEST_S <= stimulus.end - stimulus.start <= MAX_EXCERPT_S
+        ):
+            return f"“{stimulus.name}” must last from {_SHORTEST_S:g} to {MAX_EXCERPT_S:g} s."
+    return None
+
+
+def twins(design: Design) -> tuple[str, str] | None:
+    """Two systems that are set up alike. That is right only for a control."""
+    for index, system in enumerate(design.systems):
+        for other in design.systems[:index]:
+            if replace(other, name=system.name, anchor=system.anchor) == system:
+                return other.name, system.name
+    return None
+
+
+def plan(design: Design, dome: Layout | None, bursts: Path) -> Programme:
+    """For the real `dome`, or for headphones. `bursts` is the file of the localisation noise.
+
+    Raises CupolaError, which says why a condition cannot be played.
+    """
+    if reason := why_unfinished(design):
+        raise CupolaError(reason)
+    opened = cache(open_session)
+    conditions = [
+        condition
+        for stimulus in design.stimuli
+        for condition in _conditions_of(stimulus, design, dome, opened, bursts)
+    ]
+    room = dome or virtual_room(condition.layout for condition in conditions)
+    routes = {}
+    for each in conditions:
+        try:
+            routes[each.layout] = (routes_on if dome else virtual_routes)(each.layout, room)
+        except CupolaError as error:
+            raise CupolaError(f"“{each.system}” cannot be played here. {error}.") from error
+    return Programme(design, room, dome is None, tuple(conditions), routes)
+
+
+def sound_fingerprint(programme: Programme) -> str:
+    """It changes if a session is edited or a file is replaced, and not if they are moved."""
+
+    @cache
+    def glimpse(file: Path) -> str:
+        with suppress(OSError), file.open("rb") as opened:
+            opened.seek((size := file.stat().st_size) // 2)
+            return f"{size} {hashlib.sha256(opened.read(_GLIMPSE)).hexdigest()}"
+        return ""
+
+    sessions = [each.session for each in programme.conditions]
+    content = repr(msgspec.to_builtins(sessions, enc_hook=glimpse)).encode(errors="replace")
+    return hashlib.sha256(content).hexdigest()[:16]
+
+
+def _conditions_of(
+    stimulus: Stimulus,
+    design: Design,
+    dome: Layout | None,
+    opened: Callable[[Path], Session],
+    bursts: Path,
+) -> list[Condition]:
+    """All last equally long, or the length would tell them apart."""
+    sessions, ends = [], []
+    for system in design.systems:
+        if file := system.versions.get(stimulus.name, stimulus.session):
+            session = opened(file)
+            ends.append(_checked_end(file, session, stimulus, design))
+        else:
+            session = Session(tracks=(Track(clips=(Clip(file=bursts),)),))
+            ends.append(BURSTS_S)
+        if design.kind == "localisation" and stimulus.target:
+            session = _aimed(session, stimulus.target)
+        sessions.append(_set_up(session, system, dome))
+    start = stimulus.start if min(ends) > stimulus.start else 0.0
+    end = min(start + USUAL_S, *ends) if stimulus.end is None else stimulus.end
+    return [
+        Condition(stimulus.name, system.name, session, load_layout(session.layout), start, end)
+        for system, session in zip(design.systems, sessions, strict=True)
+    ]
+
+
+def _checked_end(file: Path, session: Session, stimulus: Stimulus, design: Design) -> float:
+    arrangement = arrange(session, session.sample_rate)
+    if arrangement.problems or not arrangement.parts:
+        raise FileError(file, f"cannot be played: {arrangement.why_empty}")
+    end = arrangement.frames / session.sample_rate
+    if end < stimulus.start + _SHORTEST_S:
+        raise FileError(file, f"ends at {end:.1f} s, too soon for “{stimulus.name}”")
+    if design.kind == "matching" and not (session.video and session.video.projection != "flat"):
+        raise FileError(file, "has no 360° video, which the matching game needs")
+    return end
+
+
+def _aimed(session: Session, target: Direction) -> Session:
+    """Every track is a still point there."""
+    place = Position(azimuth=target.azimuth, elevation=target.elevation)
+    tracks = (
+        replace(
+            track,
+            position=place,
+            panner=track.panner if track.panner in PLACING_PANNERS else "ambisonic",
+            width=0.0,
+            spread=0.0,
+            spectral_pan=None,
+            through_points=False,
+            automation=Automation(
+                gain_db=track.automation.gain_db, bypassed=track.automation.bypassed
+            ),
+        )
+        for track in session.tracks
+    )
+    return replace(session, tracks=tuple(tracks))
+
+
+def _set_up(session: Session, system: System, dome: Layout | None) -> Session:
+    layout = bare(load_layout(system.layout or dome or session.layout))
+    if dome:
+        layout = playable_on(layout, dome)
+    decoding = system.decoding or session.decoding
+    if reason := why_unsuitable(layout, decoding.method):
+        if system.decoding:
+            raise CupolaError(f"“{system.name}” cannot be played. {reason}")
+        decoding = Decoding()
+    if not dome:  # virtual speakers are far away
+        decoding = replace(decoding, near_field=False)
+    order = max(session.order, decoding.order or 0)
+    return replace(session, layout=layout, decoding=decoding, order=order)

@@ -1,0 +1,61 @@
+"""From a test to its takes, which are kept from one listener to the next."""
+
+from contextlib import ExitStack
+from pathlib import Path
+
+from cupola.errors import FileError
+from cupola.files.disk.folders import cache_folder
+from cupola.files.disk.temporary_files import draft_in
+from cupola.listening_tests.bursts import write_bursts
+from cupola.listening_tests.conditions import Programme, plan, sound_fingerprint
+from cupola.listening_tests.design import Design
+from cupola.listening_tests.rendering import RenderedConditions, render_takes
+from cupola.progress import Progress
+from cupola.spatial.layouts.layout import Layout
+
+
+class RenderCache:
+    """Holds the takes of one test, in a folder that goes when it is cleared, or after a kill."""
+
+    def __init__(self) -> None:
+        self._held = ExitStack()
+        self._kept: tuple[object, RenderedConditions] | None = None
+
+    def takes_for(
+        self, design: Design, dome: Layout | None, rate: int, hrtf: Path | None, progress: Progress
+    ) -> RenderedConditions:
+        """They are rendered anew only if something has changed. Raises CupolaError."""
+        with ExitStack() as held:
+            folder = held.enter_context(draft_in(cache_folder()))
+            try:
+                folder.mkdir(parents=True)
+            except OSError as error:
+                raise FileError(folder, error) from error
+            write_bursts(bursts := folder / "bursts.wav")
+            programme = plan(design, dome, bursts)
+            _check_videos(programme)
+            key = design, dome, rate, hrtf, sound_fingerprint(programme)
+            if self._kept is None or self._kept[0] != key or _has_gone(self._kept[1]):
+                self.clear()
+                self._kept = key, render_takes(programme, rate, hrtf, folder, progress)
+                self._held = held.pop_all()
+        return self._kept[1]
+
+    def clear(self) -> None:
+        self._kept = None
+        self._held.close()
+
+
+def _has_gone(takes: RenderedConditions) -> bool:
+    """A cache may be emptied at any time."""
+    return not all(take.file.exists() for take in takes.takes.values())
+
+
+def _check_videos(programme: Programme) -> None:
+    if programme.design.kind == "matching":
+        from cupola.files.video.probe import probe  # PyAV is slow to load
+
+        for file in {
+            each.session.video.file for each in programme.conditions if each.session.video
+        }:
+            probe(file)

@@ -1,0 +1,117 @@
+"""Means, boxes, paired differences, correlations and proportions."""
+
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+from scipy import stats
+
+from cupola.arrays import Floats
+from cupola.listening_tests.results.anova import ALPHA, ROUNDING
+
+
+@dataclass(frozen=True)
+class Mean:
+    """With its 95% interval by Student's t, which one value does not have."""
+
+    n: int
+    mean: float
+    low: float | None
+    high: float | None
+
+
+@dataclass(frozen=True)
+class Box:
+    """Tukey's: the whiskers end at the last values within 1.5 times the box's length."""
+
+    lowest: float
+    lower_quartile: float
+    median: float
+    upper_quartile: float
+    highest: float
+    outliers: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Pair:
+    """`first` minus `second`. There is no `t` or `p` if that is the same for every listener."""
+
+    first: str
+    second: str
+    difference: float
+    standard_error: float
+    t: float | None
+    p: float | None
+    p_bonferroni: float | None
+
+
+@dataclass(frozen=True)
+class Correlation:
+    """Pearson's."""
+
+    n: int
+    r: float
+    p: float
+
+
+@dataclass(frozen=True)
+class Proportion:
+    """An exact binomial test against one half, and Clopper and Pearson's 95% interval."""
+
+    count: int
+    trials: int
+    low: float
+    high: float
+    p: float
+
+
+def mean_of(values: Floats) -> Mean:
+    from statsmodels.stats.weightstats import DescrStatsW
+
+    if len(values) < 2:
+        return Mean(1, float(values[0]), None, None)
+    low, high = DescrStatsW(values).tconfint_mean(ALPHA)
+    return Mean(len(values), float(values.mean()), float(low), float(high))
+
+
+def box_of(values: Floats) -> Box:
+    lower, median, upper = np.percentile(values, [25, 50, 75]).tolist()
+    reach = 1.5 * (upper - lower)
+    inside = (values >= lower - reach) & (values <= upper + reach)
+    lowest, highest = min(lower, values[inside].min()), max(upper, values[inside].max())
+    return Box(float(lowest), lower, median, upper, float(highest), tuple(values[~inside].tolist()))
+
+
+def pairs_of(names: list[str], scores: Floats) -> list[Pair]:
+    """Paired t-tests between the columns of scores (listeners, names)."""
+    from statsmodels.stats.weightstats import DescrStatsW
+
+    pairs, count = [], len(names) * (len(names) - 1) // 2
+    for first, second in combinations(range(len(names)), 2):
+        gaps = DescrStatsW(scores[:, first] - scores[:, second])
+        t = p = corrected = None
+        if gaps.std > ROUNDING * np.abs(scores).max():
+            t, p, _ = map(float, gaps.ttest_mean())
+            corrected = min(1.0, p * count)
+        gap, error = float(gaps.mean), float(gaps.std_mean)
+        pairs.append(Pair(names[first], names[second], gap, error, t, p, corrected))
+    return pairs
+
+
+def varies(values: Floats) -> bool:
+    return bool(np.ptp(values) > ROUNDING * np.abs(values).max())
+
+
+def correlation_of(first: Floats, second: Floats) -> Correlation | None:
+    """None for fewer than three points, or if either is constant."""
+    if len(first) < 3 or not (varies(first) and varies(second)):
+        return None
+    found = stats.pearsonr(first, second)
+    return Correlation(len(first), float(found.statistic), float(found.pvalue))
+
+
+def proportion_of(count: int, trials: int, one_sided: bool) -> Proportion:
+    either_way = stats.binomtest(count, trials)
+    test = stats.binomtest(count, trials, alternative="greater") if one_sided else either_way
+    low, high = either_way.proportion_ci(1 - ALPHA)
+    return Proportion(count, trials, float(low), float(high), float(test.pvalue))

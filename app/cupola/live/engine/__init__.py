@@ -1,0 +1,1 @@
+"""The engine process, which renders and plays. `live.playback` starts it."""

@@ -1,0 +1,264 @@
+"""The engine's control thread: it prepares whatever is wanted, and hands it to the audio thread."""
+
+import dataclasses
+import time
+from contextlib import suppress
+
+from msgspec.structs import replace
+
+from cupola.arrays import Samples, keep_freed_memory
+from cupola.dsp.levels import to_gain
+from cupola.dsp.zero_phase import FftGrid
+from cupola.errors import CupolaError
+from cupola.live.audio_io.devices import Clock, DeviceError, SoundCard, list_devices
+from cupola.live.engine.audio_thread import AudioThread
+from cupola.live.engine.calibration_noise import burst
+from cupola.live.engine.monitoring import MonitorChain, MonitorDesign, design_monitoring
+from cupola.live.engine.player import Player, RenderSnapshot
+from cupola.live.engine.prelisten import take_of
+from cupola.live.engine.read_ahead import SHORTEST_LOOP, DiskThread, PlayRange, ReadAheadBuffer
+from cupola.live.messages import EngineState, Problem, Status
+from cupola.live.meters import Meters
+from cupola.render.mixer import Mixer
+from cupola.render.output.optimiser import Optimiser
+from cupola.render.output.output import Output, design_output
+from cupola.render.playlist.arrangement import arrange, basis
+from cupola.render.playlist.clip_reader import ClipReader, OpenFiles
+from cupola.session.model import Track
+
+
+class Engine:
+    """Owns the device, the audio thread and the disk thread."""
+
+    def __init__(self, wanted: EngineState, meters: Meters) -> None:
+        keep_freed_memory()
+        self._optimiser = Optimiser()
+        wanted = self._wanted = self._playable(wanted)
+        self._meters = meters
+        self._design_problem: Problem | None = None
+        self._device_problem: Problem | None = None
+        self._mix_problem: Problem | None = None
+        self._disk = DiskThread()
+        self._disk.start()
+        self._audio = self._open(wanted)
+        self._files, self._trial_files = OpenFiles(self._rate), OpenFiles(self._rate)
+        self._arrangement = arrange(wanted.session, self._rate)
+        self._tune()
+        self._start_voice(round(wanted.transport.position_s * self._rate))
+
+    @property
+    def status(self) -> Status:
+        sink, player = self._audio.sink, self._audio.player
+        return Status(
+            devices=tuple(list_devices()),
+            device=sink.device,
+            rate=sink.rate,
+            channels=player.monitoring.device_channels,
+            latency_s=sink.queued_s + player.latency / sink.rate,
+            problem=self._design_problem or self._mix_problem or self._device_problem,
+            file_problems=(*self._arrangement.problems, *self._files.problems.values()),
+            optimising=self._optimiser.is_busy,
+            preparing_rooms=player.rooms.is_designing,
+            room_problems=player.rooms.problems,
+        )
+
+    def apply(self, wanted: EngineState) -> None:
+        """Call it again now and then, as a decoder may have been finished meanwhile."""
+        wanted = self._playable(wanted)
+        self._audio.player.rooms.sweep()
+        if wanted != self._wanted:
+            before, self._wanted = self._wanted, wanted
+            self._change(before, wanted)
+            self._audio.wake()
+
+    def close(self) -> None:
+        self._fade_out()
+        self._audio.finish()
+        self._try_out(None)
+        self._disk.retire(self._files)
+        self._disk.finish()
+
+    def _change(self, before: EngineState, wanted: EngineState) -> None:
+        rate = self._rate
+        resume = self._reconnect(before, wanted)
+        reread = wanted.reload != before.reload or self._rate != rate
+        if reread:
+            self._disk.retire(self._files)
+            self._files = OpenFiles(self._rate)
+        rearranged = reread or basis(wanted.session) != basis(before.session)
+        if rearranged:
+            self._arrangement = arrange(wanted.session, self._rate)
+
+        self._tune()
+        if wanted.trial != before.trial:
+            self._try_out(wanted.trial[1] if wanted.trial else None)
+        player = self._audio.player
+        if wanted.transport.serial != before.transport.serial:
+            self._start_voice(round(wanted.transport.position_s * self._rate))
+        elif resume is not None:
+            self._start_voice(round(resume * self._rate))
+        elif (voice := player.wanted) is None:
+            return
+        elif rearranged or self._loop() != voice.feed.route.loop:
+            feed, played = voice.feed, player.played
+            anchor = None if feed.anchor is None else played
+            self._start_voice(feed.route.frame(feed.along(played)), anchor)
+        elif wanted.session != before.session or player.output is not voice.mixer.output:
+            with self._audio.editing():
+                player.wanted = self._voice(voice.feed)
+
+    @property
+    def _rate(self) -> int:
+        return self._audio.sink.rate
+
+    def _playable(self, wanted: EngineState) -> EngineState:
+        return dataclasses.replace(wanted, session=self._optimiser.playable(wanted.session))
+
+    def _reconnect(self, before: EngineState, wanted: EngineState) -> float | None:
+        """Change the output or the device if need be. Then, the time at which sound stopped."""
+        same_device = _device_choice(wanted) == _device_choice(before)
+        if same_device and _output_choice(wanted) == _output_choice(before):
+            return None
+        had_problem = self._design_problem
+        monitoring = self._design(wanted, self._rate)  # while the old one is still playing
+        sink, player = self._audio.sink, self._audio.player
+        is_usable = same_device and not (had_problem or self._design_problem)
+        if is_usable and player.monitoring.can_glide_to(monitoring):
+            player.chains.wanted = MonitorChain(monitoring)
+            player.preview = self._preview(monitoring.output, self._rate)
+            return None
+        # A JACK stream with ports to spare stays open, so the user's own connections survive.
+        has_spare = sink.device is not None and sink.device.host == "JACK"
+        needed = monitoring.device_channels
+        resume = self._fade_out()
+        fits = sink.channels == needed or (has_spare and sink.channels > needed)
+        if is_usable and fits and not self._device_problem:
+            self._audio.player = self._player(monitoring, sink.rate)
+        else:
+            self._audio.finish()
+            self._audio = self._open(wanted)
+        return resume
+
+    def _open(self, wanted: EngineState) -> AudioThread:
+        monitor, rate = wanted.monitor, wanted.session.sample_rate
+        channels = self._design(wanted, rate).device_channels
+        sink: SoundCard | Clock = Clock(rate)
+        self._device_problem = None
+        if not self._design_problem:
+            try:
+                sink = SoundCard(monitor.device, channels, rate, monitor.buffer_ms)
+            except DeviceError as error:
+                self._device_problem = error.problem
+        player = self._player(self._design(wanted, sink.rate), sink.rate)
+        audio = AudioThread(sink, player, self._meters, self._lose_device)
+        audio.start()
+        return audio
+
+    def _design(self, wanted: EngineState, rate: int) -> MonitorDesign:
+        """If it cannot be made, a stand-in keeps the clock and the meters running."""
+        try:
+            monitoring = design_monitoring(wanted.session, wanted.monitor, rate)
+        except CupolaError as error:
+            self._design_problem = Problem("design", str(error))
+            return MonitorDesign(design_output(wanted.session, "ambix", rate))
+        self._design_problem = None
+        return monitoring
+
+    def _player(self, monitoring: MonitorDesign, rate: int) -> Player:
+        gain = float(to_gain(self._wanted.monitor.level_db))
+        player = Player(monitoring, rate, self._meters, gain)
+        player.preview = self._preview(monitoring.output, rate)
+        return player
+
+    def _preview(self, output: Output, rate: int) -> Samples | None:
+        """A decoder that lights the speakers while headphones play."""
+        if not output.venue:
+            with suppress(CupolaError):  # the window reports a bad layout, which is only drawn here
+                venue = design_output(self._wanted.session, "speakers", rate).venue
+                return venue.matrix if venue else None
+        return None
+
+    def _tune(self) -> None:
+        """Whatever the player glides to by itself."""
+        wanted, player = self._wanted, self._audio.player
+        player.gain = float(to_gain(wanted.monitor.level_db))
+        player.rooms.follow(wanted.session, wanted.reload)
+        player.probe, player.watching = wanted.probe, wanted.watching
+        player.noise.want(wanted.noise and burst(*wanted.noise, wanted.session, player.output))
+
+    def _try_out(self, track: Track | None) -> None:
+        """Its file is opened anew each time, and closed when it stops."""
+        player, files, take = self._audio.player, OpenFiles(self._rate), None
+        if track:
+            with suppress(CupolaError):  # the mix has the same fault, and reports it
+                take = take_of(track, self._wanted.session, player.output, files, self._rate)
+        player.trial.wanted = take
+        self._disk.serve_aside(take.feed if take else None)
+        self._disk.retire(self._trial_files)
+        self._trial_files = files
+
+    def _fade_out(self) -> float | None:
+        player = self._audio.player
+        voice, player.wanted = player.wanted, None
+        player.noise.want(None)
+        player.trial.wanted = None
+        player.rooms.is_hushed = True
+        while not player.is_quiet:
+            time.sleep(0.002)
+        if voice is None:
+            return None
+        return voice.feed.route.frame(voice.feed.along(player.played)) / self._rate
+
+    def _start_voice(self, frame: int, anchor: int | None = None) -> None:
+        transport = self._wanted.transport
+        if not transport.playing:
+            self._audio.player.wanted = None
+            self._disk.serve()
+            return
+        clips = ClipReader(self._arrangement, self._files)
+        route, reach = PlayRange(frame, self._loop()), FftGrid(self._rate).reach
+        feed, player = (
+            ReadAheadBuffer(clips, route, transport.serial, anchor, reach),
+            self._audio.player,
+        )
+        voice = player.voice
+        self._disk.serve(feed, voice.feed if voice else None)
+        player.wanted = self._voice(feed)
+
+    def _voice(self, feed: ReadAheadBuffer) -> RenderSnapshot:
+        player = self._audio.player
+        mixer, session = self._mixer(player.output), self._wanted.session
+        sends = {} if self._mix_problem else player.rooms.sends(session, self._arrangement)
+        return RenderSnapshot(feed, mixer, sends)
+
+    def _mixer(self, output: Output) -> Mixer:
+        """A mix that is too large plays muted, until an edit makes it smaller."""
+        session, self._mix_problem = self._wanted.session, None
+        try:
+            return Mixer(session, self._arrangement, output)
+        except CupolaError as error:
+            self._mix_problem = Problem("design", str(error))
+            muted = tuple(replace(track, mute=True) for track in session.tracks)
+            return Mixer(replace(session, tracks=muted), self._arrangement, output)
+
+    def _loop(self) -> tuple[int, int] | None:
+        """The loop range, or the whole session if it has none."""
+        if not self._wanted.transport.looping:
+            return None
+        first, last = 0, self._arrangement.frames
+        if loop := self._wanted.session.loop:
+            first, last = (round(seconds * self._rate) for seconds in loop)
+        return first, max(last, first + SHORTEST_LOOP)
+
+    def _lose_device(self, problem: Problem) -> None:
+        self._device_problem = problem
+
+
+def _device_choice(wanted: EngineState) -> object:
+    return wanted.monitor.device, wanted.monitor.buffer_ms, wanted.session.sample_rate
+
+
+def _output_choice(wanted: EngineState) -> object:
+    session = wanted.session
+    monitor = replace(wanted.monitor, level_db=0.0)
+    return monitor, session.order, session.layout, session.decoding, wanted.reload

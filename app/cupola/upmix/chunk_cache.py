@@ -1,0 +1,91 @@
+"""A clip's upmix in short pieces, each a file, so that any moment of it can be had quickly."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from msgspec.structs import replace
+
+from cupola.progress import Progress
+from cupola.session.clips.crossfades import clip_length
+from cupola.session.model import Clip
+from cupola.spatial.ambisonics.harmonics import channel_count
+from cupola.upmix.analysis import Analyser, block_at
+from cupola.upmix.pairs import PAIRS
+from cupola.upmix.segments import ClipStereo, Segment, trimmed, write_scratch
+from cupola.upmix.settings import Upmixing
+from cupola.upmix.synthesis import Synthesiser
+
+_BLOCKS = 2
+_SEAM = 512  # frames by which pieces cross, as neighbours may differ in settings or in run-up
+
+
+class ChunkKey(NamedTuple):
+    """All that a clip's pieces depend on. It can be moved and turned up without new ones."""
+
+    clip: Clip
+    take: Segment
+
+    @classmethod
+    def of(cls, clip: Clip, take: Segment) -> "ChunkKey":
+        length = min(clip_length(clip, take.last_s), take.last_s - clip.offset)
+        own = clip if clip.length is not None else replace(clip, length=length)
+        return cls(replace(own, start=0.0, gain_db=0.0), take)
+
+    @property
+    def piece_frames(self) -> int:
+        return _BLOCKS * block_at(self.take.rate)
+
+    @property
+    def frames(self) -> int:
+        return round((self.clip.length or 0.0) * self.take.rate)
+
+    def place(self, index: int, file: Path, source: Clip, trim_db: float) -> Clip:
+        """A piece, in step with the `source` that the cut was made of."""
+        rate, first = self.take.rate, index * self.piece_frames
+        is_last = first + self.piece_frames >= self.frames
+        return Clip(
+            file=file,
+            start=(round(round(source.start * rate, 4)) + first) / rate,
+            length=(self.frames - first if is_last else self.piece_frames + _SEAM) / rate,
+            gain_db=trimmed(source, trim_db),
+            fade_in=_SEAM / rate * (index > 0),
+            fade_out=_SEAM / rate * (not is_last),
+            fade_in_shape="linear",
+            fade_out_shape="linear",
+        )
+
+
+class ChunkRenderer:
+    """Renders pieces, for one thread at a time. It carries on from one piece into the next."""
+
+    def __init__(self, cut: ChunkKey, settings: Upmixing) -> None:
+        self.settings = settings
+        self._cut = cut
+        self._stages: tuple[Analyser, Synthesiser] | None = None
+        self._held = np.zeros((channel_count(settings.order), 0), np.float32)
+        self._first = self._read = 0  # the clip's frame that is held first, and is to be read next
+
+    def write(self, index: int, path: Path, progress: Progress) -> Path:
+        rate, size = self._cut.take.rate, block_at(self._cut.take.rate)
+        start, frames = index * self._cut.piece_frames, self._cut.piece_frames + _SEAM
+        if self._stages is None or not 0 <= start - self._first <= self._held.shape[1]:
+            self._stages = self._begin(start)
+        analyser, synthesiser = self._stages
+        with ClipStereo(self._cut.clip, rate) as stereo:
+            while self._first + self._held.shape[1] < start + frames:
+                progress(0.0)
+                block = synthesiser.process(analyser.process(stereo.read(self._read, size)))
+                self._held, self._read = np.hstack([self._held, block]), self._read + size
+        piece = self._held[:, start - self._first :]
+        self._held, self._first = piece[:, frames - _SEAM :].copy(), start + frames - _SEAM
+        return write_scratch(path, [piece[:, :frames]], len(piece), rate)
+
+    def _begin(self, start: int) -> tuple[Analyser, Synthesiser]:
+        """The analysis has most of a block in which to settle."""
+        rate, pair = self._cut.take.rate, PAIRS[self.settings.pair or "panned"]
+        stages = Analyser(self.settings.method, pair, rate), Synthesiser(self.settings, pair, rate)
+        latency = stages[1].latency
+        self._read = start - max(block_at(rate) - latency - _SEAM, 0)
+        self._held, self._first = self._held[:, :0], self._read - latency
+        return stages
