@@ -43,7 +43,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from cupola.ui.application import open_window
+from cupola.ui.shell.application import open_window
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 SIZE = 1366, 768

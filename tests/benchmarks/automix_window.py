@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QApplication
 from window_speed import SONG, Hand, activate, wait_for
 
 from cupola.automix.settings import METHODS
-from cupola.ui import application
+from cupola.ui.shell import application
 
 
 def measure(window, hand, name, action):

@@ -30,7 +30,7 @@ from cupola import Master
 from cupola.files.settings import Monitor, Settings, save_settings
 from cupola.session.edits import set_tracks
 from cupola.ui import theme
-from cupola.ui.window import MainWindow
+from cupola.ui.shell.window import MainWindow
 from jack import running, sine_player
 from signals import RATE, tone, write
 

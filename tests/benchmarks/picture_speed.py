@@ -29,7 +29,7 @@ import counted_video
 from cupola import Session, Video
 from cupola.picture.frame_server import covers
 from cupola.ui import theme
-from cupola.ui.window import MainWindow
+from cupola.ui.shell.window import MainWindow
 from signals import noise, random_angles, track, write
 
 RATE = 30

@@ -24,7 +24,7 @@ from msgspec.structs import replace
 from PySide6.QtCore import QTimer
 from cupola import Marker
 from cupola.cli.main import main
-from cupola.ui.file_commands import FileCommands
+from cupola.ui.commands.file_commands import FileCommands
 
 def work(files, paths):
     files.open_path(paths[0])

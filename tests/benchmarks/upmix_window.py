@@ -16,7 +16,7 @@ from PySide6.QtWidgets import QApplication
 
 import cupola
 from cupola.files.audio.reader import probe
-from cupola.ui.window import MainWindow
+from cupola.ui.shell.window import MainWindow
 
 
 def until(condition):

@@ -20,7 +20,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from reference_scene import scene
 
 from cupola.ui import theme
-from cupola.ui.window import MainWindow
+from cupola.ui.shell.window import MainWindow
 
 
 def wait(seconds):

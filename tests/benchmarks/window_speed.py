@@ -29,7 +29,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 import gestures
 from cupola import Clip, Session
 from cupola.session.model import Automation
-from cupola.ui import application
+from cupola.ui.shell import application
 from gestures import CTRL, LEFT, PLAIN, RIGHT, SHIFT
 from signals import noise, random_angles, track, write
 

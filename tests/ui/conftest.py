@@ -13,8 +13,8 @@ from cupola.live.messages import Device, Status
 from cupola.live.meters import Meters
 from cupola.session.model import Session
 from cupola.ui import theme
-from cupola.ui.saving import Saving
-from cupola.ui.window import MainWindow
+from cupola.ui.commands.saving import Saving
+from cupola.ui.shell.window import MainWindow
 from gestures import audio_file, press, settle
 
 DEVICES = (Device("Dome", "Test", 32, 48_000, True), Device("Laptop", "Test", 2, 48_000, False))

@@ -3,7 +3,7 @@ from PySide6.QtWidgets import QAbstractButton
 
 from adm_files import audio_object, block, channel, chna, wave
 from cupola.session.clips.channel_lists import channels_text, parse_channels
-from cupola.ui import file_commands
+from cupola.ui.commands import file_commands
 from cupola.ui.dialogs.listing import ListDialog
 from gestures import click, drop, press, settle, type_into
 from signals import noise, write

@@ -9,8 +9,8 @@ import signals
 from cupola.session.edits import duplicate_tracks, labelled, set_tracks
 from cupola.session.model import Automation, Clip, Position, Session
 from cupola.session.track_matching import matched
-from cupola.ui.audition import Proposal
-from cupola.ui.automix.carrying import carried
+from cupola.ui.automix.merging import carried
+from cupola.ui.state.audition import Proposal
 from gestures import click, press
 
 BAND = labelled(Session(tracks=tuple(signals.track(Path(f"{n}.wav")) for n in "abcd")))

@@ -9,7 +9,7 @@ import cupola
 import signals
 from cupola.automix import run, spectra
 from cupola.session.edits import move_tracks, remove_tracks, set_tracks
-from cupola.ui.automix import trial
+from cupola.ui.automix import preview
 from gestures import CTRL, cell, choose, click, drag, press, settle, type_into
 
 
@@ -51,7 +51,7 @@ def gate(monkeypatch):
             progress(0.1)
         return run.unmask(session, reading, settings, outputs, progress, on_cost)
 
-    monkeypatch.setattr(trial, "unmask", held)
+    monkeypatch.setattr(preview, "unmask", held)
     return opened
 
 

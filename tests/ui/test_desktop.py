@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
-from cupola.ui import desktop
+from cupola.ui.shell import desktop
 
 
 @pytest.fixture

@@ -7,7 +7,8 @@ from PySide6.QtWidgets import QInputDialog
 import signals
 from cupola import export as export_directly
 from cupola.export.presets import load_presets
-from cupola.ui.dialogs import export, export_summary
+from cupola.ui.export import dialog as export
+from cupola.ui.export import summary
 from gestures import choose, click, press, settle, type_into, type_text
 
 
@@ -189,9 +190,9 @@ def test_the_size_is_still_told_beside_adm(dialog):
 
 
 def test_the_time_left_is_told(dialog, qtbot):
-    assert export_summary.progress_text(0.01, 9) == "Exporting: 1%"
-    assert export_summary.progress_text(0.25, 11) == "Exporting: 25%, about 35 s left"
-    assert export_summary.progress_text(0.2, 60) == "Exporting: 20%, about 4 min left"
+    assert summary.progress_text(0.01, 9) == "Exporting: 1%"
+    assert summary.progress_text(0.25, 11) == "Exporting: 25%, about 35 s left"
+    assert summary.progress_text(0.2, 60) == "Exporting: 20%, about 4 min left"
     click(dialog.start_button)
     assert " LUFS" in outcome(dialog, qtbot)
     assert not dialog.pace.isVisible()

@@ -13,7 +13,7 @@ from cupola.listening_tests.results.anova import repeated_measures
 from cupola.listening_tests.templates import TEMPLATES
 from cupola.session.video.picture import Video
 from cupola.spatial.coordinates import to_vectors, wrapped
-from cupola.ui.loudness_meter import LoudnessMeter
+from cupola.ui.shell.loudness_meter import LoudnessMeter
 from gestures import choose, click, drag, press, settle, type_into, type_text
 from listening_tests import (
     SYSTEMS,

@@ -1,6 +1,6 @@
 import pytest
 
-from cupola.ui.loudness_meter import LoudnessMeter
+from cupola.ui.shell.loudness_meter import LoudnessMeter
 from gestures import click, press
 
 

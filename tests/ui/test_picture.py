@@ -11,8 +11,8 @@ from cupola.session.automation.curves import value_at
 from cupola.spatial.coordinates import to_vectors
 from cupola.spatial.video.lens import Lens
 from cupola.ui import theme
-from cupola.ui.listen.panorama import Panorama
-from cupola.ui.picture.sights import HeadViewport, WholePicture
+from cupola.ui.listening_tests.panorama import Panorama
+from cupola.ui.picture.projections import HeadViewport, WholePicture
 from cupola.ui.picture.tools import Overlay, Tool
 from gestures import ALT, choose, click, double_click, drag, drop, press, settle, type_into, wheel
 from tagged_video import LEFT_EYE, RIGHT_EYE, bounds, mp4, st3d, sv3d

@@ -3,7 +3,7 @@ import pytest
 import cupola
 from array_scenes import clap, placed
 from cupola.errors import FileError
-from cupola.ui.recordings import beam_dialog
+from cupola.ui.microphones import beam_dialog
 from gestures import choose, click, drop, press, type_into
 from signals import noise, track, write
 

@@ -22,7 +22,7 @@ from cupola.session.edits import set_tracks
 from cupola.ui.dialogs.progress import wait_for
 from cupola.ui.dialogs.recover import RecoverDialog
 from cupola.ui.dialogs.relink import RelinkDialog
-from cupola.ui.unexpected import ErrorReporter, log_file, report_failure
+from cupola.ui.tasks.error_reporting import ErrorReporter, log_file, report_failure
 from gestures import click, drop, press, settle
 from signals import track
 
@@ -32,7 +32,7 @@ import itertools, sys
 from PySide6.QtCore import QTimer
 from cupola import Marker, Session
 from cupola.cli.main import main
-from cupola.ui.file_commands import FileCommands
+from cupola.ui.commands.file_commands import FileCommands
 
 def work(files, _paths):
     document, steps = files._document, itertools.count(1)
@@ -230,7 +230,7 @@ def test_errors_on_any_thread_are_shown_and_logged_without_a_flood(mix, document
 
     for module, hook in ((sys, "excepthook"), (sys, "unraisablehook"), (threading, "excepthook")):
         monkeypatch.setattr(module, hook, getattr(module, hook))  # so that it is put back
-    monkeypatch.setattr("cupola.ui.unexpected._QUIET_S", 1e9)
+    monkeypatch.setattr("cupola.ui.tasks.error_reporting._QUIET_S", 1e9)
     ErrorReporter(mix.notices).install()
     for _ in range(200):
         QTimer.singleShot(0, lambda: fail(KeyError))

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication
 from cupola import open_session
 from cupola.files.sessions.first_save import remove_originals
 from cupola.files.sessions.recovery import left_behind
-from cupola.ui import saving
+from cupola.ui.commands import saving
 from gestures import press, settle
 from signals import noise, write
 

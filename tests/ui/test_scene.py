@@ -12,7 +12,7 @@ from cupola.session.model import Automation, Position, Session
 from cupola.session.panning.imaging import Directivity
 from cupola.spatial.coordinates import to_vectors
 from cupola.ui.scene.balloon import REACH
-from cupola.ui.scene.names import paint_names
+from cupola.ui.scene.labels import paint_names
 from cupola.ui.scene.sources import handles
 from cupola.ui.scene.speakers import lights, speaker_pixels, subwoofer_pixels
 from gestures import (

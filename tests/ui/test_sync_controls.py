@@ -8,7 +8,7 @@ from camera_sounds import RATE, babble, filmed
 from counted_video import write
 from cupola.session.model import Session
 from cupola.session.video.picture import Video
-from cupola.ui.sync import trial
+from cupola.ui.sync import preview
 from gestures import choose, click, drag, press
 
 LONG_MS = 60_000
@@ -17,7 +17,7 @@ LONG_MS = 60_000
 def test_a_camera_is_chosen_a_match_is_cancelled_and_drift_is_left(
     window, document, tmp_path, qtbot, monkeypatch, one_step
 ):
-    scene, may_match, match = babble(8), threading.Event(), trial.sync
+    scene, may_match, match = babble(8), threading.Event(), preview.sync
     sounds = {
         "take": scene,
         "other": babble(1, seed=4),
@@ -31,7 +31,7 @@ def test_a_camera_is_chosen_a_match_is_cancelled_and_drift_is_left(
             progress(0.1)
         return match(*files, streams=streams, progress=progress)
 
-    monkeypatch.setattr(trial, "sync", held)
+    monkeypatch.setattr(preview, "sync", held)
     press("Y")
     dialog = window.sync.dialog
     qtbot.waitUntil(dialog.isActiveWindow)

@@ -5,13 +5,13 @@ from types import SimpleNamespace
 
 from msgspec.structs import replace
 
-from cupola.ui import turns
+from cupola.ui.tasks import idle_queue
 from gestures import click, press
 
 
 def test_work_is_done_once_and_in_order_though_the_thread_is_never_idle(qtbot, monkeypatch):
-    monkeypatch.setattr(turns, "time", SimpleNamespace(thread_time=itertools.count().__next__))
-    queue, done = turns.IdleQueue(), []
+    monkeypatch.setattr(idle_queue, "time", SimpleNamespace(thread_time=itertools.count().__next__))
+    queue, done = idle_queue.IdleQueue(), []
     first, second = (lambda: done.append(1)), (lambda: done.append(2))
     for work in (first, second, first):
         queue.ask(work)
@@ -31,7 +31,7 @@ def test_the_views_catch_up_with_an_edit_of_a_crowd(mix, document, qtbot):
         return [view.grab().toImage() for view in (mix.scene, mix.timeline.clips)]
 
     bass, headers = document.track, mix.timeline.headers
-    crowd = tuple(replace(bass, name=str(number)) for number in range(turns.CROWD + 1))
+    crowd = tuple(replace(bass, name=str(number)) for number in range(idle_queue.CROWD + 1))
     document.load(replace(document.session, tracks=crowd))
     click(headers, headers.part(0, "name").center())
     press("Ctrl+A")

@@ -12,7 +12,7 @@ from cupola.session.edits import move_tracks, remove_tracks, set_tracks
 from cupola.session.model import Clip, Position, Session, Track
 from cupola.spatial.ambisonics.energy_map import loudest
 from cupola.spatial.coordinates import to_angles
-from cupola.ui.upmix import keeping, scratch
+from cupola.ui.upmix import final_render, scratch
 from gestures import choose, click, press, settle, type_into
 
 RATE = 16_000  # which is quick to upmix
@@ -60,7 +60,7 @@ def rested(qtbot):
 @pytest.fixture
 def held_keep(monkeypatch):
     """Keep renders only once this is set. It has read the stereo once `reached` is."""
-    gate, upmix_stereo = threading.Event(), keeping.upmix_stereo
+    gate, upmix_stereo = threading.Event(), final_render.upmix_stereo
     gate.reached = threading.Event()
 
     def held(*arguments, **options):
@@ -68,7 +68,7 @@ def held_keep(monkeypatch):
         gate.wait(PATIENCE_MS / 1000)
         return upmix_stereo(*arguments, **options)
 
-    monkeypatch.setattr(keeping, "upmix_stereo", held)
+    monkeypatch.setattr(final_render, "upmix_stereo", held)
     yield gate
     gate.set()
 

@@ -32,7 +32,7 @@ def view(window, title):
 
 
 def test_the_window_does_not_import_pyqtgraph():
-    code = "import sys, cupola.ui.window; sys.exit('pyqtgraph' in sys.modules)"
+    code = "import sys, cupola.ui.shell.window; sys.exit('pyqtgraph' in sys.modules)"
     assert not subprocess.run([sys.executable, "-c", code], check=False).returncode
 
 

@@ -163,7 +163,7 @@ def _session_in_venue(options: Namespace) -> tuple["Session", list[str]]:
 def _open_window(paths: list[Path], with_demo: bool) -> None:
     gc.disable()  # nearly all that start-up makes is kept; the window turns it on again
     try:
-        from cupola.ui.application import run
+        from cupola.ui.shell.application import run
     except ImportError as error:
         remedy = "docs/installing.md lists the system libraries that it needs"
         raise CupolaError(f"The window cannot start: {error}. {remedy}.") from error

@@ -12,10 +12,10 @@ if TYPE_CHECKING:
     from PySide6.QtWidgets import QWidget
 
     from cupola.ui.automix.dialog import AutomixDialog
-    from cupola.ui.automix.listening import SharedReader
+    from cupola.ui.automix.shared_spectra import SharedReader
     from cupola.ui.automix.view import MaskingView
+    from cupola.ui.shell.window import MainWindow
     from cupola.ui.widgets.notices import Remedy
-    from cupola.ui.window import MainWindow
 
 _TOPIC = "automix"
 _GESTURES = {
@@ -56,7 +56,7 @@ class AutomixCommands:
 
     @cached_property
     def _reader(self) -> "SharedReader":
-        from cupola.ui.automix.listening import SharedReader
+        from cupola.ui.automix.shared_spectra import SharedReader
 
         return SharedReader(self._window.studio.media.right_of_way)
 

@@ -16,17 +16,17 @@ from cupola.automix.warnings import is_spread
 from cupola.phrases import listed
 from cupola.session.track_matching import matched
 from cupola.ui import theme
-from cupola.ui.audition import BeforeAfter
 from cupola.ui.automix.balance_bars import BalanceBars
-from cupola.ui.automix.carrying import carried
-from cupola.ui.automix.cast import TrackConstraints
 from cupola.ui.automix.cost_plot import CostPlot
 from cupola.ui.automix.form import AutomixForm
-from cupola.ui.automix.listening import SharedReader
+from cupola.ui.automix.merging import carried
+from cupola.ui.automix.preview import READING, AutomixPreview, AutomixResult
+from cupola.ui.automix.shared_spectra import SharedReader
+from cupola.ui.automix.track_constraints import TrackConstraints
 from cupola.ui.automix.track_table import TrackTable
-from cupola.ui.automix.trial import READING, AutomixPreview, AutomixResult
 from cupola.ui.dialogs.live_dialog import put_over_the_inspector
-from cupola.ui.studio import Studio
+from cupola.ui.state.audition import BeforeAfter
+from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import ProgressBar, button, label, row
 from cupola.ui.widgets.text_entry import TextEntry
 

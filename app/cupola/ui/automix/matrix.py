@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QAbstractScrollArea, QFrame
 from cupola.arrays import Floats
 from cupola.ui import theme
 from cupola.ui.automix import colours
-from cupola.ui.document import Document
+from cupola.ui.state.document import Document
 from cupola.ui.widgets.keys import KeyClaim
 
 _NAMES, _CHIP = 124, 7

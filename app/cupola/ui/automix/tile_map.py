@@ -11,7 +11,7 @@ from cupola.arrays import Floats, Indices
 from cupola.session.snapping import clock_grid
 from cupola.ui import theme
 from cupola.ui.automix.colours import Pixels, as_image
-from cupola.ui.transport import Transport
+from cupola.ui.state.transport import Transport
 from cupola.ui.widgets.quantity import clock
 from cupola.ui.widgets.shapes import polygon
 

@@ -18,8 +18,8 @@ from PySide6.QtWidgets import (
 
 from cupola.automix.settings import AutomixSettings, Lockable
 from cupola.ui import theme
-from cupola.ui.automix.cast import TrackConstraint, TrackConstraints
-from cupola.ui.document import Document
+from cupola.ui.automix.track_constraints import TrackConstraint, TrackConstraints
+from cupola.ui.state.document import Document
 from cupola.ui.widgets.controls import button, plain_tip, row
 
 _COLUMNS = {"Track": 0, "Locked": 80, "Group": 50, "Before": 53, "After": 44}

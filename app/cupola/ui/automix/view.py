@@ -9,16 +9,16 @@ from PySide6.QtWidgets import QGridLayout, QSplitter, QStackedLayout, QWidget
 
 from cupola.automix.masking_map import MaskingMap
 from cupola.ui import theme
-from cupola.ui.automix import pictures
+from cupola.ui.automix import map_modes
 from cupola.ui.automix.balance_bars import BalanceBars
 from cupola.ui.automix.caption import Caption
-from cupola.ui.automix.listening import PLACES, SharedReader
+from cupola.ui.automix.map_modes import Label, MapMode
+from cupola.ui.automix.masking_model import MaskingModel
 from cupola.ui.automix.matrix import MaskingMatrix, Row
-from cupola.ui.automix.pictures import Label, MapMode
-from cupola.ui.automix.survey import MaskingModel
+from cupola.ui.automix.shared_spectra import PLACES, SharedReader
 from cupola.ui.automix.tile_map import TileMap
-from cupola.ui.latest import Latest
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
+from cupola.ui.tasks.latest import Latest
 from cupola.ui.widgets.controls import Choice, ProgressBar, button, label, row
 
 _MATRICES = (("hides", "Who hides whom"), ("similarity", "Similarity"))
@@ -164,11 +164,11 @@ class MaskingView(QWidget):
         selected = self._studio.document.selected_tracks
         self.balance.setVisible(kind == "stereo")
         if found and kind == "stereo":
-            self._ask(pictures.of_stereo, found)
+            self._ask(map_modes.of_stereo, found)
         elif found and selected and selected[-1] in voices:
             other = voices.get(selected[0]) if len(selected) == 2 else None
             subject = voices[selected[-1]], other, kind == "hiders"
-            self._ask(pictures.of_masking, found, self._labels(found), *subject)
+            self._ask(map_modes.of_masking, found, self._labels(found), *subject)
         else:
             self._drawing.cancel()
             self._drawn = self.picture = None

@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QScrollArea, QToolButton, QWi
 
 from cupola.session.speakers.remedies import Remedy, remedy
 from cupola.spatial.metrics.advice import Advice, Topic
-from cupola.ui.decoder.study import DecoderModel
-from cupola.ui.document import Document
+from cupola.ui.decoder.model import DecoderModel
+from cupola.ui.state.document import Document
 from cupola.ui.widgets.controls import button, label
 
 

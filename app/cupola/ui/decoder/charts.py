@@ -13,15 +13,15 @@ from cupola.errors import CupolaError
 from cupola.spatial.layouts.coverage import is_ring
 from cupola.spatial.metrics.decoder_maps import EDGE_DEG, GAUGES, PLANES, Measure
 from cupola.ui import theme
+from cupola.ui.decoder.comparison import ComparisonBar
 from cupola.ui.decoder.cuts import PolarCut
 from cupola.ui.decoder.decoder_map import DecoderMap
 from cupola.ui.decoder.figures import Figures
 from cupola.ui.decoder.iacc_plot import IaccPlot, verdict
 from cupola.ui.decoder.markers import advice_markers, speaker_markers, spot_markers
-from cupola.ui.decoder.rivals import ComparisonBar
+from cupola.ui.decoder.model import DecoderModel
 from cupola.ui.decoder.scales import MEANINGS, scale_of
-from cupola.ui.decoder.study import DecoderModel
-from cupola.ui.document import Document
+from cupola.ui.state.document import Document
 from cupola.ui.widgets.controls import Choice, button, label, row
 from cupola.ui.widgets.plots import Scale
 

@@ -22,8 +22,8 @@ from cupola.spatial.decoders.methods import (
 )
 from cupola.spatial.layouts.layout import Layout
 from cupola.ui import theme
-from cupola.ui.decoder.study import DecoderModel
-from cupola.ui.document import Document
+from cupola.ui.decoder.model import DecoderModel
+from cupola.ui.state.document import Document
 from cupola.ui.widgets.controls import Choice, label
 from cupola.ui.widgets.number_field import NumberEntry
 from cupola.ui.widgets.quantity import FREQUENCY, Quantity

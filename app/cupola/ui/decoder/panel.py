@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QHideEvent, QShowEvent
 
 from cupola.ui.command import Command, Offer
-from cupola.ui.decoder.study import DecoderModel
-from cupola.ui.studio import Studio
+from cupola.ui.decoder.model import DecoderModel
+from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.deferred import Deferred
 
 if TYPE_CHECKING:
-    from cupola.ui.decoder.desk import DecoderPage
+    from cupola.ui.decoder.page import DecoderPage
 
 _GESTURES = {
     "Point at a map or a cut": "Read the value there",
@@ -56,6 +56,6 @@ class DecoderPanel(Deferred["Desk"]):
         self.study.set_active(False)
 
     def _desk(self) -> "DecoderPage":
-        from cupola.ui.decoder.desk import DecoderPage
+        from cupola.ui.decoder.page import DecoderPage
 
         return DecoderPage(self._studio, self.study)

@@ -13,9 +13,9 @@ from cupola.errors import CupolaError
 from cupola.files.disk.atomic import write_atomically
 from cupola.ui import theme
 from cupola.ui.decoder.charts import Charts
+from cupola.ui.decoder.model import DecoderModel
 from cupola.ui.decoder.scales import SIDE_COLOURS
 from cupola.ui.decoder.seat import seat_in_words
-from cupola.ui.decoder.study import DecoderModel
 from cupola.ui.dialogs.prompts import choose_target, file_filter, show_error
 
 _SHARPNESS = 2

@@ -11,7 +11,7 @@ from cupola.arrays import Floats
 from cupola.spatial.metrics.decoder_maps import Seat
 from cupola.spatial.metrics.measures import arrival_spread_ms, paths_from
 from cupola.ui import theme
-from cupola.ui.decoder.study import DecoderModel
+from cupola.ui.decoder.model import DecoderModel
 from cupola.ui.widgets.controls import button, label
 from cupola.ui.widgets.number_field import NumberEntry
 from cupola.ui.widgets.quantity import DISTANCE, Quantity

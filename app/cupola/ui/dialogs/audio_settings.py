@@ -17,12 +17,12 @@ from cupola.live.messages import Status
 from cupola.phrases import with_minus
 from cupola.spatial.coordinates import to_angles
 from cupola.spatial.layouts.layout import MAX_OUTPUTS
-from cupola.ui.choices import DeviceChoice
 from cupola.ui.dialogs.headphone_curve import HeadphoneCurve
 from cupola.ui.dialogs.live_dialog import LiveDialog, say
 from cupola.ui.dialogs.prompts import AUDIO_FILES, choose_file, file_filter, show_error
-from cupola.ui.preferences import Preferences
-from cupola.ui.studio import Studio
+from cupola.ui.editors.choices import DeviceChoice
+from cupola.ui.state.preferences import Preferences
+from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import Choice, label, row, tick_box
 
 _BUFFERS = [(ms, f"{ms:g} ms") for ms in (10.0, 20.0, 40.0, 80.0, 160.0)]

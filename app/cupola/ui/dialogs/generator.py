@@ -23,7 +23,7 @@ from cupola.session.automation.waypoints import free_parameters
 from cupola.session.model import Session
 from cupola.spatial.coordinates import wrapped
 from cupola.ui import theme
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import button, label, row
 from cupola.ui.widgets.number_field import NumberEntry, NumberField
 from cupola.ui.widgets.quantity import AZIMUTH, DISTANCE, ELEVATION, MOMENT, TIME, Quantity

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QVBoxLayo
 
 from cupola.errors import CupolaError
 from cupola.progress import Progress
-from cupola.ui.job import Job
+from cupola.ui.tasks.job import Job
 from cupola.ui.widgets.controls import label
 
 _T = TypeVar("_T")

@@ -11,7 +11,7 @@ from cupola.files.audio.reader import AUDIO_SUFFIXES
 from cupola.files.video.info import VIDEO_SUFFIXES
 from cupola.session.edits import PALETTE, set_tracks
 from cupola.ui import theme
-from cupola.ui.document import Document
+from cupola.ui.state.document import Document
 
 Answer = QMessageBox.StandardButton
 

@@ -15,8 +15,8 @@ from cupola.ui import theme
 from cupola.ui.dialogs import prompts
 from cupola.ui.dialogs.listing import ListDialog
 from cupola.ui.dialogs.progress import wait_for
-from cupola.ui.document import Document
 from cupola.ui.rooms.adding import FILES as ROOM_FILES
+from cupola.ui.state.document import Document
 
 _HOW = "Choose one, and the others are looked for beside and below it. Or search a folder."
 _LAYOUTS = prompts.file_filter("Speaker layouts", OPENED_SUFFIXES)

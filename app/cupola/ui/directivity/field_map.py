@@ -14,7 +14,7 @@ from cupola.spatial.coordinates import normalised
 from cupola.spatial.sources.directivity import line_arrays
 from cupola.ui import theme
 from cupola.ui.directivity import marks
-from cupola.ui.directivity.subject import DirectivityModel
+from cupola.ui.directivity.model import DirectivityModel
 from cupola.ui.directivity.turntable import Turntable
 from cupola.ui.widgets.dot import paint_listening_point
 

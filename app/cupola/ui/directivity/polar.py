@@ -16,7 +16,7 @@ from cupola.session.panning.imaging import Directivity
 from cupola.spatial.coordinates import wrapped
 from cupola.ui import theme
 from cupola.ui.directivity import marks
-from cupola.ui.directivity.subject import DirectivityModel
+from cupola.ui.directivity.model import DirectivityModel
 from cupola.ui.directivity.turntable import Turntable
 from cupola.ui.widgets.controls import show_hint
 from cupola.ui.widgets.dot import paint_dot, paint_listening_point

@@ -18,8 +18,8 @@ from cupola.session.panning.imaging import Directivity, PatternBand
 from cupola.spatial.sources.directivity import PATTERNS
 from cupola.ui import theme
 from cupola.ui.directivity import marks
-from cupola.ui.directivity.subject import DEFAULT_HZ, DirectivityModel
-from cupola.ui.track_spectrum import HERTZ as SPECTRUM_HERTZ
+from cupola.ui.directivity.model import DEFAULT_HZ, DirectivityModel
+from cupola.ui.state.track_spectrum import HERTZ as SPECTRUM_HERTZ
 from cupola.ui.widgets.controls import show_hint
 from cupola.ui.widgets.dot import paint_listening_point
 from cupola.ui.widgets.frequency_plot import HIGHEST_HZ, LOWEST_HZ, FrequencyPlot

@@ -20,7 +20,7 @@ from cupola.session.panning.directivity_presets import PRESETS, preset_name, wit
 from cupola.session.panning.imaging import Directivity
 from cupola.spatial.sources.directivity import PATTERNS
 from cupola.ui import theme
-from cupola.ui.directivity.subject import DirectivityModel
+from cupola.ui.directivity.model import DirectivityModel
 from cupola.ui.editors.controls import TrackControls
 from cupola.ui.widgets.controls import Choice, button, label, row
 from cupola.ui.widgets.number_field import NumberEntry, NumberField

@@ -10,7 +10,7 @@ from cupola.analysis.radiation_plots import SourcePose
 from cupola.spatial.coordinates import wrapped
 from cupola.ui import theme
 from cupola.ui.directivity.marks import azimuth_of, is_near
-from cupola.ui.directivity.subject import DirectivityModel
+from cupola.ui.directivity.model import DirectivityModel
 
 _FINE = 0.1
 

@@ -11,7 +11,7 @@ from cupola.session.edits import setting, with_setting
 from cupola.session.model import Parameter, Track
 from cupola.spatial.coordinates import wrapped
 from cupola.ui import theme
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import Choice
 from cupola.ui.widgets.number_field import NumberField
 from cupola.ui.widgets.quantity import PARAMETERS, Quantity

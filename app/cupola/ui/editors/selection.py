@@ -9,8 +9,8 @@ from cupola.session.clips.clip_edits import Placed
 from cupola.session.edits import ClipKey, set_tracks
 from cupola.session.mixing.groups import Switch, with_none_switched
 from cupola.session.model import Session
-from cupola.ui.document import Document
-from cupola.ui.studio import Studio
+from cupola.ui.state.document import Document
+from cupola.ui.state.studio import Studio
 
 _Keys = Qt.KeyboardModifier
 

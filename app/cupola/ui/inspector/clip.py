@@ -11,7 +11,7 @@ from cupola.session.model import Clip
 from cupola.ui import theme
 from cupola.ui.dialogs.prompts import AUDIO_FILES, choose_file
 from cupola.ui.editors.selection import place_clips
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import Choice, button, label, plain_tip, row
 from cupola.ui.widgets.number_field import NumberEntry, NumberField
 from cupola.ui.widgets.quantity import GAIN, MOMENT, TIME

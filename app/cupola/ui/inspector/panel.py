@@ -7,7 +7,7 @@ from cupola.ui.inspector.clip import ClipSection
 from cupola.ui.inspector.room import RoomSection
 from cupola.ui.inspector.session import SessionSection
 from cupola.ui.inspector.track import ChannelSection, PositionSection
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import label
 
 _SELECT = "Select a track, in the scene or in the timeline."

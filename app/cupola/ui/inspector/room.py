@@ -5,7 +5,7 @@ from functools import partial
 from cupola.session.model import Track
 from cupola.ui.inspector.track import TrackSection
 from cupola.ui.rooms.sends import destination, room_options
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import Choice
 
 _ROOM = "Beds, head-locked tracks and direct outs stay dry until they are given a room"

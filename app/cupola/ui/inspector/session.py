@@ -5,8 +5,8 @@ from functools import partial
 from msgspec.structs import replace
 
 from cupola.session.values import MAX_SECONDS
-from cupola.ui.choices import ORDERS
-from cupola.ui.studio import Studio
+from cupola.ui.editors.choices import ORDERS
+from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import Choice, row
 from cupola.ui.widgets.number_field import NumberEntry
 from cupola.ui.widgets.quantity import MOMENT, Quantity

@@ -11,7 +11,7 @@ from cupola.ui.editors.controls import TrackControls
 from cupola.ui.editors.selection import rename_track, switch_track
 from cupola.ui.panning.bed_format import FormatRows
 from cupola.ui.panning.panner import PannerRows, parameters_in_use
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import button, label, row
 from cupola.ui.widgets.number_field import NumberField
 from cupola.ui.widgets.quantity import PARAMETERS

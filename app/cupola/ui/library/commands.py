@@ -3,13 +3,13 @@
 from typing import TYPE_CHECKING
 
 from cupola.ui.command import Command, Offer
-from cupola.ui.library.placing import SoundInserter
-from cupola.ui.panels import Panels
+from cupola.ui.library.insertion import SoundInserter
+from cupola.ui.shell.panels import Panels
 from cupola.ui.widgets.deferred import Deferred
 
 if TYPE_CHECKING:
     from cupola.ui.library.panel import LibraryPanel
-    from cupola.ui.window import MainWindow
+    from cupola.ui.shell.window import MainWindow
 
 _KEY = "Ctrl+F"
 _GESTURES = {

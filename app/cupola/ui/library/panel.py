@@ -20,11 +20,11 @@ from cupola.files.audio.tags import one_line
 from cupola.phrases import counted
 from cupola.ui import theme
 from cupola.ui.dialogs.listing import ListDialog
-from cupola.ui.library.placing import ChosenSound, SoundInserter
+from cupola.ui.library.insertion import ChosenSound, SoundInserter
+from cupola.ui.library.library_model import MOST_SHOWN, LibraryModel, WaveformLoader
+from cupola.ui.library.prelisten import Prelisten
 from cupola.ui.library.results import ResultList
-from cupola.ui.library.shelves import MOST_SHOWN, LibraryModel, WaveformLoader
-from cupola.ui.library.trying import Prelisten
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import (
     ProgressBar,
     button,

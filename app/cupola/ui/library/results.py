@@ -18,9 +18,9 @@ from cupola.files.audio.tags import one_line
 from cupola.picture.library.searching import Sound
 from cupola.picture.library.waveform import WaveformThumbnail
 from cupola.ui import theme
-from cupola.ui.library.placing import ChosenSound, drag_data
-from cupola.ui.library.shelves import WaveformLoader
-from cupola.ui.library.trying import Prelisten
+from cupola.ui.library.insertion import ChosenSound, drag_data
+from cupola.ui.library.library_model import WaveformLoader
+from cupola.ui.library.prelisten import Prelisten
 from cupola.ui.widgets.controls import paint_advice, plain_tip
 from cupola.ui.widgets.quantity import clock
 from cupola.ui.widgets.shapes import polygon

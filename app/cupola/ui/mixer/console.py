@@ -22,8 +22,8 @@ from cupola.ui.mixer.channels import (
 )
 from cupola.ui.mixer.cursor import Cursor
 from cupola.ui.mixer.strip_painting import CAP, WIDTH, outline, paint_held, parts, picture
+from cupola.ui.state.studio import Studio
 from cupola.ui.strip.reduction import paint_reduction
-from cupola.ui.studio import Studio
 from cupola.ui.widgets.controls import plain_tip
 from cupola.ui.widgets.level_meter import paint_meter
 from cupola.ui.widgets.number_field import SliderDrag

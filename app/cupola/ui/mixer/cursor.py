@@ -8,8 +8,8 @@ from PySide6.QtCore import QEvent, QObject, QRectF, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QStatusTipEvent
 from PySide6.QtWidgets import QApplication
 
-from cupola.ui.document import Document
 from cupola.ui.mixer.channels import Channel, GroupChannel, MasterChannel, RoomChannel, TrackChannel
+from cupola.ui.state.document import Document
 from cupola.ui.widgets.keys import DELETE, ENTER
 from cupola.ui.widgets.level_meter import FLOOR_DB
 from cupola.ui.widgets.quantity import GAIN

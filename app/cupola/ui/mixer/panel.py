@@ -17,7 +17,7 @@ from cupola.ui.mixer.grouping import Grouping
 from cupola.ui.mixer.master_controls import MasterControls
 from cupola.ui.mixer.strip_painting import WIDTH
 from cupola.ui.rooms.sends import room_options
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import plain_item
 
 _GESTURES = {

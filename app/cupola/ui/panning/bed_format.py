@@ -19,8 +19,8 @@ from cupola.spatial.ambisonics.bed_format import BedFormat
 from cupola.spatial.layouts.layout import Layout
 from cupola.ui import theme
 from cupola.ui.dialogs import prompts
-from cupola.ui.media import one_of_each
-from cupola.ui.studio import Studio
+from cupola.ui.state.media import one_of_each
+from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import Choice, label
 from cupola.ui.widgets.section import Section
 

@@ -16,7 +16,7 @@ from cupola.spatial.layouts.layout import Speaker
 from cupola.ui import theme
 from cupola.ui.panning.overlay import Drag, Grip, Overlay
 from cupola.ui.panning.zones import ZONE_QUANTITIES, ZoneForm
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.dot import paint_dot
 from cupola.ui.widgets.projections import parallel, rim
 from cupola.ui.widgets.sphere_view import SphereView, paint_caption

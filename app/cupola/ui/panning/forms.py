@@ -10,7 +10,7 @@ from cupola.session.panning.imaging import Mirror
 from cupola.session.panning.listening_points import goes_through_points
 from cupola.ui.inspector.track import PanningSection
 from cupola.ui.panning.bed_format import FormatRows
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import button, row
 from cupola.ui.widgets.quantity import Quantity
 

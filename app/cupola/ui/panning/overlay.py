@@ -12,7 +12,7 @@ from cupola.session.model import Parameter, Track
 from cupola.spatial.coordinates import frames, to_angles, wrapped
 from cupola.spatial.layouts.layout import Speaker
 from cupola.ui import theme
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.sphere_view import SphereView
 
 Drag = Callable[[Floats], None]

@@ -20,7 +20,7 @@ from cupola.ui.panning.forms import BedForm, SourceForm
 from cupola.ui.panning.image_view import VAGUE, ImageView
 from cupola.ui.panning.overlay import Overlay
 from cupola.ui.panning.source_overlay import PinnedOverlay, SourceOverlay
-from cupola.ui.panning.swing_form import SpectralPanForm
+from cupola.ui.panning.spectral_pan_form import SpectralPanForm
 from cupola.ui.panning.zones import ZoneForm
 from cupola.ui.widgets.controls import button, label, row
 from cupola.ui.widgets.projections import FlatMap, Hemispheres, Projection

@@ -13,7 +13,7 @@ from cupola.session.panning.spectral_pan_edits import has_sinusoid
 from cupola.spatial.layouts.layout import Layout, Speaker
 from cupola.ui import theme
 from cupola.ui.editors.controls import TrackControls
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import Choice, button, label, tick_box
 from cupola.ui.widgets.section import Section
 

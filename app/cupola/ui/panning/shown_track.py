@@ -1,7 +1,7 @@
 """Edits that are for the track on show alone, as its points and zones mean nothing to others."""
 
 from cupola.session.edits import set_tracks
-from cupola.ui.document import Document
+from cupola.ui.state.document import Document
 
 
 def edit_shown(document: Document, label: str, gesture: object = None, **values: object) -> None:

@@ -16,8 +16,8 @@ from cupola.spatial.coordinates import angle_between, normalised, swung, to_vect
 from cupola.spatial.layouts.layout import Layout, Speaker
 from cupola.ui import theme
 from cupola.ui.panning.overlay import Drag, Grip, Overlay
-from cupola.ui.studio import Studio
-from cupola.ui.track_spectrum import HERTZ
+from cupola.ui.state.studio import Studio
+from cupola.ui.state.track_spectrum import HERTZ
 from cupola.ui.widgets.dot import paint_dot, paint_listening_point
 from cupola.ui.widgets.projections import rim
 from cupola.ui.widgets.quantity import PARAMETERS

@@ -9,8 +9,8 @@ from cupola.session.beds.bed_edits import MOST_ZONES, ZONE_LIMITS
 from cupola.session.model import Track
 from cupola.session.panning.imaging import Bed, Zone
 from cupola.ui import theme
-from cupola.ui.document import Document
 from cupola.ui.panning.shown_track import edit_shown
+from cupola.ui.state.document import Document
 from cupola.ui.widgets.controls import Choice, button, label, row
 from cupola.ui.widgets.number_field import NumberField
 from cupola.ui.widgets.quantity import AZIMUTH, ELEVATION, Quantity

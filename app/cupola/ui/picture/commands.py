@@ -11,10 +11,10 @@ from PySide6.QtCore import QRectF
 from cupola.ui.command import Command, Offer
 from cupola.ui.dialogs import prompts
 from cupola.ui.picture.crosshair import KEY_NOTCHES
-from cupola.ui.picture.seating import PictureDock
+from cupola.ui.picture.docking import PictureDock
 
 if TYPE_CHECKING:
-    from cupola.ui.window import MainWindow
+    from cupola.ui.shell.window import MainWindow
 
 _GESTURES = {
     "Drag a source": "Put it there; with Shift, up and down alone",

@@ -6,8 +6,8 @@ from PySide6.QtCore import QEvent, QObject, QPointF, Qt
 from PySide6.QtGui import QKeyEvent, QPainter, QPen
 
 from cupola.ui import theme
-from cupola.ui.picture.desk import PictureModel
-from cupola.ui.picture.sights import PictureProjection
+from cupola.ui.picture.model import PictureModel
+from cupola.ui.picture.projections import PictureProjection
 from cupola.ui.picture.tools import Tool
 from cupola.ui.widgets.keys import ENTER, ZOOMS
 

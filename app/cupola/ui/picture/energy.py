@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtGui import QPainter
 
 from cupola.arrays import Floats
-from cupola.ui.picture.sights import PictureProjection
+from cupola.ui.picture.projections import PictureProjection
 from cupola.ui.picture.tools import Overlay
 from cupola.ui.scene.glow import glow_image, map_lookup
 from cupola.ui.visualisers.analyser import Analyser

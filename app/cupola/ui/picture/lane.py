@@ -12,9 +12,9 @@ from cupola.session.values import MAX_SECONDS
 from cupola.session.video.picture import framing_of
 from cupola.session.video.video_edits import move_video
 from cupola.ui import theme
-from cupola.ui.studio import Studio
-from cupola.ui.timeline.magnet import Snapper
-from cupola.ui.timeline.pictures import RowCache
+from cupola.ui.state.studio import Studio
+from cupola.ui.timeline.row_cache import RowCache
+from cupola.ui.timeline.snapping import Snapper
 from cupola.ui.timeline.surface import ALT, Gesture, Surface
 from cupola.ui.timeline.viewport import Viewport
 from cupola.ui.widgets.controls import button, label, show_hint
@@ -174,7 +174,7 @@ class VideoLane(Surface):
 
     def _paint_frames(self, painter: QPainter, box: QRectF) -> None:
         """Times are rounded to a power of two, so that most frames outlast a zoom."""
-        from cupola.ui.picture.film import image_of  # a session with no video needs neither
+        from cupola.ui.picture.frame_source import image_of  # a session with no video needs neither
         from cupola.ui.picture.thumbnails import Thumbnails
 
         if not ((video := self._desk.video) and (info := self._desk.info)):

@@ -22,12 +22,12 @@ from PySide6.QtWidgets import QApplication, QWidget
 from cupola.ui import theme
 from cupola.ui.picture.crosshair import Crosshair
 from cupola.ui.picture.energy import EnergyOverlay
-from cupola.ui.picture.film import FrameSource
-from cupola.ui.picture.gaze import Navigation
-from cupola.ui.picture.sights import PictureProjection
+from cupola.ui.picture.frame_source import FrameSource
+from cupola.ui.picture.navigation import Navigation
+from cupola.ui.picture.projections import PictureProjection
 from cupola.ui.picture.sources import SourcesOverlay
 from cupola.ui.picture.tools import Overlay, PointerPosition, Tool
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import paint_advice, show_hint
 from cupola.ui.widgets.keys import ESCAPE, KeyClaim
 from cupola.ui.widgets.quantity import clock

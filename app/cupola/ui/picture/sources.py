@@ -12,15 +12,15 @@ from cupola.session.automation.curves import PLACE, Curves, value_at, with_value
 from cupola.session.model import Parameter, Track
 from cupola.spatial.coordinates import to_angles, to_vectors, wrapped
 from cupola.ui import theme
-from cupola.ui.picture.sights import PictureProjection
+from cupola.ui.picture.projections import PictureProjection
 from cupola.ui.picture.tools import Overlay, PointerPosition, paint_path
 from cupola.ui.scene import hints
+from cupola.ui.scene.floor import paint_arrowhead
+from cupola.ui.scene.labels import paint_names
 from cupola.ui.scene.markers import Marker
-from cupola.ui.scene.names import paint_names
 from cupola.ui.scene.paths import has_path, sample_times
 from cupola.ui.scene.sources import DOT, paint_dot
-from cupola.ui.scene.stage import paint_arrowhead
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.shapes import as_array
 
 _REACH = DOT + 4

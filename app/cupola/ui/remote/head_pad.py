@@ -5,7 +5,7 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from cupola.ui import theme
-from cupola.ui.head import Head
+from cupola.ui.state.head import Head
 
 _SIDES = {180: "Back", 90: "Left", 0: "Front", -90: "Right", -180: "Back"}
 

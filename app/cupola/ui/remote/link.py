@@ -15,11 +15,11 @@ from cupola.live.osc.packets import Message
 from cupola.live.osc.port import EVERY_NETWORK, LOOPBACK, Port
 from cupola.session.edits import with_tracks
 from cupola.session.model import Parameter, Track
-from cupola.ui.document import Document
-from cupola.ui.head import Head
-from cupola.ui.parameters import Parameters
-from cupola.ui.preferences import Preferences
-from cupola.ui.transport import Transport
+from cupola.ui.state.document import Document
+from cupola.ui.state.head import Head
+from cupola.ui.state.parameters import Parameters
+from cupola.ui.state.preferences import Preferences
+from cupola.ui.state.transport import Transport
 from cupola.ui.widgets.quantity import PARAMETERS
 
 _FRAME_MS = 33

@@ -10,7 +10,7 @@ from cupola.ui.dialogs.live_dialog import LiveDialog, say
 from cupola.ui.dialogs.prompts import Answer, ask
 from cupola.ui.remote.head_pad import HeadPad
 from cupola.ui.remote.message_list import MessageList
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import button, label, row, tick_box
 from cupola.ui.widgets.number_field import NumberField, entry
 from cupola.ui.widgets.quantity import AZIMUTH, ELEVATION, Quantity

@@ -12,7 +12,7 @@ from cupola.room.model import PRESETS, Method, Room
 from cupola.session.model import RoomBus
 from cupola.ui.rooms.adding import RoomAdding
 from cupola.ui.rooms.figures import CHARTS
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import Choice, button, label, row
 from cupola.ui.widgets.text_entry import open_entry
 

@@ -9,12 +9,12 @@ from cupola.room.model import PRESETS, UNSHAPED
 from cupola.ui.command import Command, Offer
 from cupola.ui.dialogs import prompts
 from cupola.ui.dialogs.progress import wait_for
-from cupola.ui.rooms.desk import SUFFIX
+from cupola.ui.rooms.model import SUFFIX
 from cupola.ui.widgets.deferred import Deferred
 
 if TYPE_CHECKING:
     from cupola.ui.rooms.editor import RoomEditor
-    from cupola.ui.window import MainWindow
+    from cupola.ui.shell.window import MainWindow
 
 _GESTURES = {
     "Drag a reflection in the waveform": "Its time and level; with Shift, finely",

@@ -11,8 +11,8 @@ from cupola.phrases import with_minus
 from cupola.room.model import OCTAVES_HZ
 from cupola.room.plot_data import RoomPlotData
 from cupola.ui import theme
+from cupola.ui.rooms.analysis import RoomAnalysis
 from cupola.ui.rooms.axes import Axes, marks
-from cupola.ui.rooms.study import RoomAnalysis
 from cupola.ui.widgets.controls import label
 from cupola.ui.widgets.sphere_view import paint_caption
 

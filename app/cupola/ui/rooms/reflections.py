@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from cupola.spatial.coordinates import wrapped
 from cupola.ui import theme
-from cupola.ui.rooms.study import RoomAnalysis
+from cupola.ui.rooms.analysis import RoomAnalysis
 from cupola.ui.widgets.controls import button, label, row
 from cupola.ui.widgets.keys import DELETE, ESCAPE, KeyClaim
 from cupola.ui.widgets.number_field import entry

@@ -2,7 +2,7 @@
 
 from cupola.session.mixing.rooms import room_of
 from cupola.session.model import Session, Track
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
 
 
 def destination(studio: Studio, track: Track) -> int | None:

@@ -5,8 +5,8 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPen
 
 from cupola.spatial.coordinates import to_angles, to_vectors
 from cupola.ui import theme
+from cupola.ui.rooms.analysis import RoomAnalysis
 from cupola.ui.rooms.reflections import claim_keys, nearest, paint_reflection
-from cupola.ui.rooms.study import RoomAnalysis
 from cupola.ui.widgets.projections import FlatMap
 from cupola.ui.widgets.sphere_view import SphereView
 

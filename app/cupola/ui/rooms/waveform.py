@@ -12,9 +12,9 @@ from cupola.phrases import with_minus
 from cupola.room.model import DIRECT_S
 from cupola.room.plot_data import RoomPlotData
 from cupola.ui import theme
+from cupola.ui.rooms.analysis import RoomAnalysis
 from cupola.ui.rooms.axes import Axes, marks
 from cupola.ui.rooms.reflections import claim_keys, nearest, paint_reflection
-from cupola.ui.rooms.study import RoomAnalysis
 from cupola.ui.widgets.shapes import polygon
 
 _USUAL_MS, _LEAST_MS = 110.0, 10.0

@@ -6,9 +6,9 @@ from PySide6.QtGui import QPainter, QPixmap
 from PySide6.QtWidgets import QWidget
 
 from cupola.ui import theme
-from cupola.ui.scene import stage
+from cupola.ui.scene import floor
+from cupola.ui.scene.frame import SceneFrame
 from cupola.ui.scene.paths import Path
-from cupola.ui.scene.picture import SceneFrame
 
 
 class Backdrop:
@@ -26,7 +26,7 @@ class Backdrop:
             self._kept = look, theme.canvas(self._view)
             with QPainter(self._kept[1]) as painter:
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                stage.paint_grid(painter, picture.camera)
+                floor.paint_grid(painter, picture.camera)
                 for path, strength in lines.items():
                     path.paint_line(painter, strength)
         return self._kept[1]

@@ -14,9 +14,9 @@ from cupola.session.panning.imaging import Directivity
 from cupola.spatial.coordinates import normalised
 from cupola.ui import theme
 from cupola.ui.scene.camera import Camera
+from cupola.ui.scene.floor import paint_arrowhead
 from cupola.ui.scene.markers import Marker
 from cupola.ui.scene.sources import DOT, in_view
-from cupola.ui.scene.stage import paint_arrowhead
 from cupola.ui.widgets.shapes import polygon
 
 HERTZ = 8000.0

@@ -9,8 +9,8 @@ from cupola.session.mixing.groups import with_companions
 from cupola.session.model import Parameter, Session, Track
 from cupola.spatial.coordinates import wrapped
 from cupola.ui.scene.balloon import HERTZ
+from cupola.ui.scene.frame import HitTarget, Part
 from cupola.ui.scene.markers import Marker
-from cupola.ui.scene.picture import HitTarget, Part
 from cupola.ui.widgets.quantity import AZIMUTH, PARAMETERS, clock
 
 GESTURES = {

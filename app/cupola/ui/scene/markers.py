@@ -17,9 +17,9 @@ from cupola.session.panning.listening_points import goes_through_points
 from cupola.session.panning.orientation import Orientations
 from cupola.spatial.coordinates import swung
 from cupola.spatial.layouts.layout import Layout
-from cupola.ui.audition import Audition
-from cupola.ui.media import Media
 from cupola.ui.scene.camera import SPEAKER_SHELL_M
+from cupola.ui.state.audition import Audition
+from cupola.ui.state.media import Media
 
 Kind = Literal["source", "bed", "head_locked", "direct"]
 

@@ -8,9 +8,9 @@ from PySide6.QtGui import QPainter
 
 from cupola.ui.scene.arrows import paint_arrows
 from cupola.ui.scene.camera import Camera
+from cupola.ui.scene.frame import SceneFrame
 from cupola.ui.scene.glow import Glow
-from cupola.ui.scene.picture import SceneFrame
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
 from cupola.ui.visualisers.analyser import Need
 from cupola.ui.visualisers.options import KEYS
 from cupola.ui.widgets.controls import button

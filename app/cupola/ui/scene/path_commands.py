@@ -12,7 +12,7 @@ from cupola.ui.command import Command
 from cupola.ui.dialogs.generator import KINDS, GeneratorDialog
 from cupola.ui.scene.paths import has_path
 from cupola.ui.scene.pen import Pen
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
 
 DRAW_KEY = "D"
 

@@ -12,7 +12,7 @@ from cupola.session.edits import set_tracks
 from cupola.session.model import Automation, Parameter, Track
 from cupola.spatial.coordinates import wrapped
 from cupola.ui.scene.card import Card
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import button, label, row
 from cupola.ui.widgets.quantity import MOMENT, PARAMETERS
 

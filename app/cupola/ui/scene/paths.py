@@ -13,8 +13,8 @@ from cupola.session.automation.waypoints import Waypoint, waypoint_times
 from cupola.session.model import Track
 from cupola.ui import theme
 from cupola.ui.scene.camera import Camera
-from cupola.ui.scene.names import is_clear
-from cupola.ui.scene.stage import paint_arrowhead
+from cupola.ui.scene.floor import paint_arrowhead
+from cupola.ui.scene.labels import is_clear
 from cupola.ui.widgets.quantity import clock
 from cupola.ui.widgets.shapes import polygon
 

@@ -20,7 +20,7 @@ from cupola.ui import theme
 from cupola.ui.scene.camera import Camera
 from cupola.ui.scene.card import Card
 from cupola.ui.scene.markers import Marker
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import Choice
 from cupola.ui.widgets.quantity import TIME, Quantity
 from cupola.ui.widgets.shapes import polygon

@@ -19,7 +19,7 @@ from cupola.session.panning.listening_points import (
 )
 from cupola.session.values import MAX_LISTENING_POINTS
 from cupola.ui.scene.card import Card
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import Choice, button, label, row
 from cupola.ui.widgets.quantity import PARAMETERS, Quantity
 

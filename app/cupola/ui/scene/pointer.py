@@ -10,11 +10,11 @@ from cupola.session.automation.curves import PLACE, value_at, with_value
 from cupola.session.model import Parameter, Track
 from cupola.ui.scene import balloon, hints
 from cupola.ui.scene.dragging import AimDrag, PlaceDrag, head_turned
+from cupola.ui.scene.frame import HEAD, HitTarget, Part, SceneFrame
 from cupola.ui.scene.path_editor import PathEditor
-from cupola.ui.scene.picture import HEAD, HitTarget, Part, SceneFrame
 from cupola.ui.scene.point_editor import PointEditor
 from cupola.ui.scene.sources import FRONT_M
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.quantity import PARAMETERS
 
 Drag = Callable[[Floats], None]

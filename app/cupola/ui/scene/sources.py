@@ -14,9 +14,9 @@ from cupola.spatial.coordinates import frames, to_vectors
 from cupola.spatial.layouts.layout import Layout
 from cupola.ui import theme
 from cupola.ui.scene.camera import Camera
+from cupola.ui.scene.floor import paint_arrowhead, paint_glow, sprite
 from cupola.ui.scene.markers import Kind, Marker
 from cupola.ui.scene.speakers import subwoofer_pixels
-from cupola.ui.scene.stage import paint_arrowhead, paint_glow, sprite
 from cupola.ui.widgets.level_meter import deflection
 from cupola.ui.widgets.shapes import polygon
 

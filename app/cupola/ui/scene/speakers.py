@@ -10,7 +10,7 @@ from cupola.arrays import Floats
 from cupola.spatial.layouts.layout import Layout
 from cupola.ui import theme
 from cupola.ui.scene.camera import SPEAKER_SHELL_M, Camera
-from cupola.ui.scene.stage import paint_glow, sprite
+from cupola.ui.scene.floor import paint_glow, sprite
 from cupola.ui.widgets.level_meter import deflection
 
 _LIT = QColor("#e4efff")  # white, as colours belong to tracks

@@ -24,20 +24,21 @@ from cupola.session.automation.curves import PLACE
 from cupola.session.automation.trajectories import to_places
 from cupola.session.panning.listening_points import point_places
 from cupola.ui.command import Command, Offer
-from cupola.ui.scene import hints, stage
+from cupola.ui.scene import floor as stage
+from cupola.ui.scene import hints
 from cupola.ui.scene.backdrop import Backdrop
 from cupola.ui.scene.buttons import SceneButtons
 from cupola.ui.scene.camera import SPEAKER_SHELL_M, VIEWS, Camera
+from cupola.ui.scene.frame import HEAD, HitTarget, SceneFrame
+from cupola.ui.scene.frame_limiter import FrameLimiter
 from cupola.ui.scene.markers import Markers
 from cupola.ui.scene.overlays import Overlays
-from cupola.ui.scene.pace import FrameLimiter
 from cupola.ui.scene.path_commands import PathCommands
 from cupola.ui.scene.path_editor import PathEditor
 from cupola.ui.scene.paths import Path, has_path
-from cupola.ui.scene.picture import HEAD, HitTarget, SceneFrame
 from cupola.ui.scene.point_editor import PointEditor
 from cupola.ui.scene.pointer import Drag, Pointer
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import show_hint
 from cupola.ui.widgets.keys import DELETE, ESCAPE, KeyClaim
 from cupola.ui.widgets.shapes import as_array

@@ -14,7 +14,7 @@ from cupola.session.speakers.venue_edits import adjusted, on_outputs, with_role
 from cupola.spatial.coordinates import wrapped
 from cupola.spatial.layouts.layout import MAX_OUTPUTS, Layout, Speaker
 from cupola.ui import theme
-from cupola.ui.speakers.rig import LayoutModel
+from cupola.ui.speakers.model import LayoutModel
 from cupola.ui.speakers.wording import ROLES
 from cupola.ui.widgets.quantity import AZIMUTH, DISTANCE, ELEVATION, FREQUENCY, Quantity
 

@@ -14,11 +14,11 @@ from cupola.ui.scene.camera import VIEWS
 from cupola.ui.speakers import wording
 from cupola.ui.speakers.columns import speaker_columns
 from cupola.ui.speakers.commands import SpeakerCommands
+from cupola.ui.speakers.editable_view import EditableLayoutView
 from cupola.ui.speakers.generator import ArrayDialog
-from cupola.ui.speakers.rig_view import EditableLayoutView
 from cupola.ui.speakers.table import SpeakerTable
 from cupola.ui.speakers.venue_files import VenueFiles
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import button, label, plain_tip, row
 from cupola.ui.widgets.text_entry import TextEntry
 

@@ -15,8 +15,8 @@ from cupola.spatial.panners.quads import quad_middles
 from cupola.spatial.panners.virtual_speakers import shadowed_sides
 from cupola.ui import theme
 from cupola.ui.scene.camera import SPEAKER_SHELL_M, Camera
+from cupola.ui.scene.floor import paint_glow, paint_listener
 from cupola.ui.scene.speakers import lights
-from cupola.ui.scene.stage import paint_glow, paint_listener
 from cupola.ui.speakers import wording
 from cupola.ui.widgets.shapes import polygon
 

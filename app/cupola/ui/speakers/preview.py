@@ -18,7 +18,7 @@ from cupola.errors import CupolaError
 from cupola.spatial.layouts.layout import Layout
 from cupola.spatial.layouts.layout_edits import added
 from cupola.ui import theme
-from cupola.ui.speakers.rig import LayoutModel
+from cupola.ui.speakers.model import LayoutModel
 from cupola.ui.speakers.view import LayoutView
 from cupola.ui.speakers.wording import census
 from cupola.ui.widgets.controls import label

@@ -13,14 +13,14 @@ from cupola.errors import CupolaError
 from cupola.phrases import counted
 from cupola.spatial.layouts.layout import MAX_OUTPUTS, Layout, Speaker
 from cupola.ui import theme
-from cupola.ui.choices import DeviceChoice
 from cupola.ui.command import Command, Offer
+from cupola.ui.editors.choices import DeviceChoice
 from cupola.ui.speakers import columns
 from cupola.ui.speakers.columns import CROSSOVER, DELAY, REACH, TRIM, Column, Entry
 from cupola.ui.speakers.patch import Patch, repatched
+from cupola.ui.speakers.pink_noise_controls import PinkNoiseControls
 from cupola.ui.speakers.table import SpeakerTable
-from cupola.ui.speakers.walk_controls import PinkNoiseControls
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import button, label, row
 from cupola.ui.widgets.number_field import NumberEntry
 from cupola.ui.widgets.quantity import Quantity

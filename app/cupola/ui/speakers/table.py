@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication, QFrame, QHeaderView, QTableView
 
 from cupola.ui.speakers.columns import Column
 from cupola.ui.speakers.table_model import Cells, SpeakerModel
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
 
 _ROW = 21
 _Flag = QItemSelectionModel.SelectionFlag

@@ -27,7 +27,7 @@ from cupola.spatial.layouts.layout import Speaker
 from cupola.ui import theme
 from cupola.ui.speakers.columns import Column, Entry
 from cupola.ui.speakers.wording import ROLES
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import Choice
 from cupola.ui.widgets.level_meter import paint_meter
 from cupola.ui.widgets.switch import paint_switch

@@ -11,9 +11,9 @@ from cupola.files.layouts.decoder_cache import decoder_for
 from cupola.files.layouts.layout_file import OPENED_SUFFIXES, open_layout, parse_layout, save_layout
 from cupola.progress import Progress
 from cupola.ui.dialogs import prompts
-from cupola.ui.job import Job
 from cupola.ui.speakers.opening import OpeningDialog, Read
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
+from cupola.ui.tasks.job import Job
 from cupola.ui.widgets.notices import Notices
 
 _KINDS = {".json": "IEM layout and decoder", ".csv": "Table"}

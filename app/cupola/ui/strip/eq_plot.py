@@ -20,9 +20,9 @@ from PySide6.QtWidgets import QMenu
 from cupola.dsp.equaliser import Shape
 from cupola.session.mixing.processing import MAX_EQ_BANDS, EqBand, Equaliser
 from cupola.ui import theme
+from cupola.ui.state.studio import Studio
+from cupola.ui.state.track_spectrum import HERTZ
 from cupola.ui.strip.equaliser import HIGH_PASS, SHAPES, EqualiserEdits, Q, curve_db, has_gain
-from cupola.ui.studio import Studio
-from cupola.ui.track_spectrum import HERTZ
 from cupola.ui.widgets.controls import show_hint
 from cupola.ui.widgets.dot import paint_dot
 from cupola.ui.widgets.frequency_plot import LOWEST_HZ, FrequencyPlot

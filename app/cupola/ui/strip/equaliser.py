@@ -9,7 +9,7 @@ from cupola.dsp.equaliser import Shape, response
 from cupola.session.edits import set_tracks
 from cupola.session.mixing import strip_edits
 from cupola.session.mixing.processing import MAX_EQ_BANDS, EqBand, Equaliser, sections
-from cupola.ui.document import Document
+from cupola.ui.state.document import Document
 from cupola.ui.widgets.quantity import Quantity
 
 HIGH_PASS = -1

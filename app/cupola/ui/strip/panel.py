@@ -11,12 +11,12 @@ from cupola.session.model import Track
 from cupola.ui import theme
 from cupola.ui.command import Command, Offer
 from cupola.ui.editors.track_editor import TrackEditor
+from cupola.ui.state.studio import Studio
 from cupola.ui.strip.band_row import BandRow
 from cupola.ui.strip.compressor import CompressorControls
 from cupola.ui.strip.eq_plot import EqPlot
 from cupola.ui.strip.equaliser import EqualiserEdits
 from cupola.ui.strip.reduction import track_reduction_db
-from cupola.ui.studio import Studio
 from cupola.ui.widgets.controls import button, label, row, tick_box
 from cupola.ui.widgets.number_field import entry
 from cupola.ui.widgets.quantity import FREQUENCY

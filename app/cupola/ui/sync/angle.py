@@ -11,11 +11,11 @@ from cupola.session.beds.rotation import room_axes, turned_to
 from cupola.session.edits import with_tracks
 from cupola.spatial.coordinates import to_angles
 from cupola.ui import theme
-from cupola.ui.latest import Latest
-from cupola.ui.picture.sights import PictureProjection
+from cupola.ui.microphones.selection import SelectedBed, selected_bed
+from cupola.ui.picture.projections import PictureProjection
 from cupola.ui.picture.tools import PointerPosition, Tool
-from cupola.ui.recordings.subject import SelectedBed, selected_bed
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
+from cupola.ui.tasks.latest import Latest
 from cupola.ui.widgets.quantity import clock
 
 _ADVICE = "Align a bed's angle: put the playhead on a sound, and click where it is in the picture"

@@ -3,13 +3,13 @@
 from typing import TYPE_CHECKING
 
 from cupola.ui.command import Command, Offer
-from cupola.ui.recordings.subject import selected_bed
+from cupola.ui.microphones.selection import selected_bed
 from cupola.ui.sync.angle import AngleTool
-from cupola.ui.sync.subject import selected_clips
+from cupola.ui.sync.selection import selected_clips
 
 if TYPE_CHECKING:
+    from cupola.ui.shell.window import MainWindow
     from cupola.ui.sync.dialog import SyncDialog
-    from cupola.ui.window import MainWindow
 
 _TOPIC = "sync"
 _GESTURES = {

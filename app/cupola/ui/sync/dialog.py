@@ -13,11 +13,11 @@ from cupola.session.clips.clip_edits import clip_at
 from cupola.session.model import Session
 from cupola.session.values import MAX_SECONDS
 from cupola.ui import theme
-from cupola.ui.audition import BeforeAfter
 from cupola.ui.dialogs.live_dialog import LiveDialog, say
-from cupola.ui.studio import Studio
-from cupola.ui.sync.subject import selected_clips
-from cupola.ui.sync.trial import SyncPreview
+from cupola.ui.state.audition import BeforeAfter
+from cupola.ui.state.studio import Studio
+from cupola.ui.sync.preview import SyncPreview
+from cupola.ui.sync.selection import selected_clips
 from cupola.ui.sync.waves import Wave, Waves
 from cupola.ui.widgets.controls import Choice, ProgressBar, button, label, row, tick_box
 from cupola.ui.widgets.keys import ENTER

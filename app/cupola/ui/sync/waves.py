@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from cupola.session.snapping import clock_grid
 from cupola.ui import theme
-from cupola.ui.media import Media
+from cupola.ui.state.media import Media
 from cupola.ui.widgets.keys import ZOOMS
 from cupola.ui.widgets.quantity import clock
 from cupola.ui.widgets.shapes import polygon

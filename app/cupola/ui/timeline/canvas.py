@@ -21,7 +21,8 @@ from cupola.session.clips.clip_edits import clip_at
 from cupola.session.edits import ClipKey
 from cupola.session.mixing.groups import audible
 from cupola.ui import theme
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
+from cupola.ui.tasks.idle_queue import CROWD
 from cupola.ui.timeline.clip_gestures import ClipGestures
 from cupola.ui.timeline.clip_painting import paint_clip, paint_handles
 from cupola.ui.timeline.clip_shape import clip_box
@@ -29,11 +30,10 @@ from cupola.ui.timeline.lane_gestures import LaneGestures
 from cupola.ui.timeline.lane_painting import paint_invitation, paint_lane
 from cupola.ui.timeline.lane_shape import LaneShape
 from cupola.ui.timeline.lanes import Lanes
-from cupola.ui.timeline.magnet import Snapper
-from cupola.ui.timeline.pictures import RowCache
+from cupola.ui.timeline.row_cache import RowCache
+from cupola.ui.timeline.snapping import Snapper
 from cupola.ui.timeline.surface import CTRL, Gesture, Surface
 from cupola.ui.timeline.viewport import Row, Viewport
-from cupola.ui.turns import CROWD
 from cupola.ui.widgets.controls import show_hint
 
 _EMPTY = "Drop audio files or a folder of stems here\nor choose File ▸ Add Audio Files"

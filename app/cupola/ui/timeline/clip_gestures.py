@@ -14,8 +14,8 @@ from cupola.session.edits import ClipKey
 from cupola.session.model import Clip
 from cupola.ui.editors.selection import place_clips
 from cupola.ui.timeline.clip_shape import Grip, clip_box, grip_at
-from cupola.ui.timeline.magnet import Snapper
 from cupola.ui.timeline.readings import moment
+from cupola.ui.timeline.snapping import Snapper
 from cupola.ui.timeline.surface import ALT, CTRL, SHIFT, Gesture, Surface
 from cupola.ui.widgets.quantity import GAIN, TIME
 

@@ -14,7 +14,7 @@ from cupola.files.channels.channel_map import channel_count
 from cupola.session.clips.channel_lists import channels_text
 from cupola.session.model import Clip, Track
 from cupola.ui import theme
-from cupola.ui.media import Media
+from cupola.ui.state.media import Media
 from cupola.ui.timeline.clip_shape import handles
 from cupola.ui.timeline.viewport import Viewport
 from cupola.ui.widgets.quantity import GAIN

@@ -8,7 +8,7 @@ from cupola.session.automation.curves import ALL_PARAMETERS, PLACE
 from cupola.session.markers import add_marker, marker_after, marker_at, marker_before, remove_marker
 from cupola.session.model import Parameter
 from cupola.ui.command import Command, Offer
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
 
 if TYPE_CHECKING:
     from cupola.ui.timeline.panel import Timeline

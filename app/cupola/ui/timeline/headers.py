@@ -22,12 +22,12 @@ from cupola.session.model import Parameter
 from cupola.ui import theme
 from cupola.ui.dialogs.prompts import choose_colour
 from cupola.ui.editors.selection import extend_selection, rename_track, switch_track
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
 from cupola.ui.timeline.header_painting import METER, PARTS, WIDTH, LaneLook, TrackLook, paint_more
 from cupola.ui.timeline.lane_gestures import typed_quantity
 from cupola.ui.timeline.lanes import LaneKey, Lanes
-from cupola.ui.timeline.pictures import RowCache
 from cupola.ui.timeline.readings import value_text
+from cupola.ui.timeline.row_cache import RowCache
 from cupola.ui.timeline.surface import Gesture, Surface
 from cupola.ui.timeline.viewport import LANE_HEIGHT, LANE_HEIGHTS, ROW_HEIGHTS, Row, Viewport
 from cupola.ui.widgets.level_meter import paint_meter

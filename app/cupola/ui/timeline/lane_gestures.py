@@ -21,9 +21,9 @@ from cupola.session.automation.lanes import (
 from cupola.session.model import Parameter, Track
 from cupola.ui.timeline.lane_shape import LaneShape
 from cupola.ui.timeline.lanes import Lanes
-from cupola.ui.timeline.magnet import Snapper
 from cupola.ui.timeline.popover import Popover
 from cupola.ui.timeline.readings import moment, value_text
+from cupola.ui.timeline.snapping import Snapper
 from cupola.ui.timeline.surface import ALT, CTRL, SHIFT, Gesture, Surface
 from cupola.ui.timeline.viewport import Row
 from cupola.ui.widgets.number_field import NumberEntry

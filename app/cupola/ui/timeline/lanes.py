@@ -9,7 +9,7 @@ from cupola.session.edits import with_tracks
 from cupola.session.mixing.rooms import room_of
 from cupola.session.model import Lane, Parameter, Track
 from cupola.ui.panning.panner import parameters_in_use
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
 
 LaneKey = tuple[int, Parameter]
 """The index of a track, and one of its parameters."""

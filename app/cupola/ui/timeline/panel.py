@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QGridLayout, QScrollBar, QWidget
 
 from cupola.ui.command import Offer
 from cupola.ui.picture.lane import LaneHeader, VideoLane
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
 from cupola.ui.timeline.canvas import Canvas
 from cupola.ui.timeline.commands import TimelineCommands
 from cupola.ui.timeline.headers import Headers

@@ -6,7 +6,7 @@ from PySide6.QtCore import QPointF, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QFrame, QHBoxLayout, QWidget
 
 from cupola.ui import theme
-from cupola.ui.document import Document
+from cupola.ui.state.document import Document
 from cupola.ui.widgets.controls import label
 from cupola.ui.widgets.text_entry import TextEntry
 

@@ -17,11 +17,11 @@ from PySide6.QtWidgets import QMenu
 
 from cupola.session.markers import change_marker, remove_marker
 from cupola.ui import theme
-from cupola.ui.studio import Studio
-from cupola.ui.timeline.magnet import Snapper
-from cupola.ui.timeline.pictures import RowCache
+from cupola.ui.state.studio import Studio
 from cupola.ui.timeline.popover import Popover
 from cupola.ui.timeline.readings import bars, moment
+from cupola.ui.timeline.row_cache import RowCache
+from cupola.ui.timeline.snapping import Snapper
 from cupola.ui.timeline.surface import ALT, Gesture, Surface
 from cupola.ui.timeline.viewport import Viewport
 from cupola.ui.widgets.controls import show_hint

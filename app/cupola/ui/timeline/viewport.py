@@ -9,7 +9,7 @@ from PySide6.QtGui import QWheelEvent
 from cupola.session.model import Parameter
 from cupola.session.snapping import SnapGrid, bar_grid, clock_grid
 from cupola.session.values import MAX_SECONDS
-from cupola.ui.document import Document
+from cupola.ui.state.document import Document
 from cupola.ui.timeline.lanes import Lanes
 
 ROW_HEIGHTS = (26, 400)

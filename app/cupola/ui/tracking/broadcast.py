@@ -4,8 +4,8 @@ from PySide6.QtCore import QObject
 
 from cupola.errors import CupolaError
 from cupola.live.osc.sending import PathSender
-from cupola.ui.studio import Studio
-from cupola.ui.tracking.desk import TrackingModel
+from cupola.ui.state.studio import Studio
+from cupola.ui.tracking.model import TrackingModel
 
 
 class Broadcast(QObject):

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 from cupola.ui.command import Command, Offer
 from cupola.ui.dialogs import prompts
 from cupola.ui.tracking.broadcast import Broadcast
-from cupola.ui.tracking.desk import TrackingModel
+from cupola.ui.tracking.model import TrackingModel
 from cupola.ui.tracking.overlay import Boxes, BoxTool
 from cupola.ui.widgets.deferred import Deferred
 
 if TYPE_CHECKING:
+    from cupola.ui.shell.window import MainWindow
     from cupola.ui.tracking.panel import ObjectsPanel
-    from cupola.ui.window import MainWindow
 
 _GESTURES = {
     "Click an object": "Select it; with Ctrl, as well",

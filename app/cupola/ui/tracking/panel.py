@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QLineEdit, QSizePolicy, QVBoxLayout, QWidget
 
 from cupola.session.values import MAX_DISTANCE
 from cupola.ui import theme
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
 from cupola.ui.tracking.object_list import ObjectList
 from cupola.ui.widgets.controls import Choice, ProgressBar, button, label, plain_tip, row, tick_box
 from cupola.ui.widgets.number_field import entry

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from cupola.ui.command import Command, Offer
 
 if TYPE_CHECKING:
+    from cupola.ui.shell.window import MainWindow
     from cupola.ui.upmix.dialog import UpmixDialog
-    from cupola.ui.window import MainWindow
 
 _TOPIC = "upmix"
 

@@ -12,16 +12,16 @@ from cupola.session.mixing.groups import audible
 from cupola.spatial.ambisonics.harmonics import channel_count
 from cupola.spatial.coordinates import wrapped
 from cupola.ui import theme
-from cupola.ui.audition import BeforeAfter
-from cupola.ui.automix.listening import PLACES, target_of
+from cupola.ui.automix.shared_spectra import PLACES, target_of
 from cupola.ui.dialogs.live_dialog import put_over_the_inspector
-from cupola.ui.studio import Studio
+from cupola.ui.state.audition import BeforeAfter
+from cupola.ui.state.studio import Studio
 from cupola.ui.upmix.energy import UpmixMap
+from cupola.ui.upmix.final_render import FinalRender
 from cupola.ui.upmix.form import UpmixForm
-from cupola.ui.upmix.keeping import FinalRender
+from cupola.ui.upmix.preview import UpmixPreview
 from cupola.ui.upmix.scratch import Scratch
-from cupola.ui.upmix.subject import UpmixSelection
-from cupola.ui.upmix.trial import UpmixPreview
+from cupola.ui.upmix.selection import UpmixSelection
 from cupola.ui.widgets.controls import ProgressBar, button, label, row
 from cupola.ui.widgets.keys import ENTER
 from cupola.ui.widgets.quantity import AZIMUTH, ELEVATION

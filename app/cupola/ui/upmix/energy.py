@@ -18,10 +18,10 @@ from cupola.session.clips.clip_edits import clip_at
 from cupola.session.edits import ClipKey
 from cupola.spatial.ambisonics import transforms
 from cupola.spatial.ambisonics.energy_map import energy_map_db
-from cupola.ui.latest import Latest
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
+from cupola.ui.tasks.latest import Latest
 from cupola.ui.upmix.scratch import Scratch
-from cupola.ui.upmix.subject import UpmixSelection
+from cupola.ui.upmix.selection import UpmixSelection
 from cupola.ui.widgets.controls import label
 from cupola.ui.widgets.plots import Scale
 from cupola.ui.widgets.quantity import clock

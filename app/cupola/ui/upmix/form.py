@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from cupola.ui.upmix.subject import UpmixSelection
+from cupola.ui.upmix.selection import UpmixSelection
 from cupola.ui.widgets.controls import Choice, label
 from cupola.ui.widgets.number_field import NumberField
 from cupola.ui.widgets.quantity import Quantity

@@ -6,8 +6,8 @@ from PySide6.QtCore import QByteArray, QEvent, QObject, QRect, QTimer
 from PySide6.QtWidgets import QWidget
 
 from cupola.ui.command import Command, Offer
-from cupola.ui.panels import Panels
-from cupola.ui.studio import Studio
+from cupola.ui.shell.panels import Panels
+from cupola.ui.state.studio import Studio
 from cupola.ui.visualisers.meters import MetersView
 from cupola.ui.visualisers.options import KEYS
 from cupola.ui.visualisers.vectors import VectorsView

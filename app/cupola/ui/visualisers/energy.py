@@ -11,7 +11,7 @@ from cupola.spatial.ambisonics.energy_map import loudest
 from cupola.spatial.coordinates import to_angles, to_vectors
 from cupola.ui import theme
 from cupola.ui.scene import arrows
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
 from cupola.ui.visualisers.analyser import Need
 from cupola.ui.visualisers.options import RANGE, SMOOTHING
 from cupola.ui.visualisers.view import LiveView

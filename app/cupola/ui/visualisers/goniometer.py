@@ -9,7 +9,7 @@ from cupola.arrays import Floats
 from cupola.dsp.stereo import Goniometer
 from cupola.phrases import with_minus
 from cupola.ui import theme
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
 from cupola.ui.visualisers.view import EarsView
 from cupola.ui.widgets.plots import Canvas
 from cupola.ui.widgets.sphere_view import paint_caption

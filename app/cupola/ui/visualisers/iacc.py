@@ -7,7 +7,7 @@ import pyqtgraph as pg
 
 from cupola.dsp.iacc import DIFFUSE, OCTAVES_HZ, Iacc
 from cupola.ui import theme
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
 from cupola.ui.visualisers.view import EarsView
 from cupola.ui.widgets.plots import Plot, pen
 

@@ -14,7 +14,7 @@ from cupola.live.meters import Meters
 from cupola.phrases import with_minus
 from cupola.spatial.layouts.layout import MAX_OUTPUTS, Speaker
 from cupola.ui import theme
-from cupola.ui.studio import Studio
+from cupola.ui.state.studio import Studio
 from cupola.ui.visualisers.view import LiveView
 from cupola.ui.widgets.level_meter import FLOOR_DB, paint_meter
 

@@ -6,7 +6,7 @@ from msgspec import Meta, Struct
 from msgspec.structs import replace
 from PySide6.QtCore import QObject, Signal
 
-from cupola.ui.preferences import Preferences
+from cupola.ui.state.preferences import Preferences
 from cupola.ui.widgets.quantity import Quantity
 
 RANGE = Quantity("dB", (6, 60), 24, decimals=0)

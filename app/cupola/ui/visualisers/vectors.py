@@ -11,8 +11,8 @@ from cupola.spatial.coordinates import to_vectors
 from cupola.spatial.layouts.coverage import degrees_between
 from cupola.spatial.metrics.advice import BLURRED_RE, MISPLACED_DEG
 from cupola.ui import theme
-from cupola.ui.document import Document
-from cupola.ui.studio import Studio
+from cupola.ui.state.document import Document
+from cupola.ui.state.studio import Studio
 from cupola.ui.visualisers.analyser import Need
 from cupola.ui.visualisers.view import LiveView
 

@@ -1,0 +1,139 @@
+"""Keeps a masking map up to date with what is heard, while someone is looking."""
+
+from functools import partial
+from pathlib import Path
+
+from msgspec.structs import replace
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from cupola.automix.masking_map import MaskingMap
+from cupola.automix.sources import MixSources
+from cupola.files.disk.stamp import stamp_of
+from cupola.progress import Progress, part
+from cupola.render.output.output import Target, design_output
+from cupola.session.model import Session, Tempo
+from cupola.session.track_matching import matched
+from cupola.ui.automix.shared_spectra import SharedReader, hrtf_of, target_of
+from cupola.ui.state.studio import Studio
+from cupola.ui.tasks.latest import Latest
+
+_PAUSE_MS = 300
+_KEPT = 2  # before and after
+
+
+class MaskingModel(QObject):
+    """`map` may be of an earlier version of the session, until the next one is ready.
+
+    `tracks` has the present index of each of its voices that is still there.
+    """
+
+    changed = Signal()
+
+    def __init__(self, studio: Studio, reader: SharedReader, parent: QObject) -> None:
+        super().__init__(parent)
+        self.map: MaskingMap | None = None
+        self.tracks: dict[int, int] = {}
+        self.problem = ""
+        self.in_stereo = False
+        self.work = Latest(self)
+        self._studio, self._reader = studio, reader
+        self._is_seen = False
+        self._of = Session()
+        self._asked: tuple[object, Session] | None = None
+        self._kept: list[tuple[object, MaskingMap | None]] = []
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._pause.timeout.connect(self._ask)
+        self.work.succeeded.connect(self._take)
+        self.work.failed.connect(self._fail)
+        studio.document.changed.connect(self._follow_edit)
+        studio.media.changed.connect(self._follow_edit)
+        studio.document.replacing.connect(self._forget)
+        studio.audition.changed.connect(self._ask)
+        studio.preferences.monitor_changed.connect(self._follow_edit)
+
+    @property
+    def is_busy(self) -> bool:
+        return self._pause.isActive() or self.work.is_busy
+
+    @property
+    def target(self) -> Target:
+        return "stereo" if self.in_stereo else target_of(self._studio.preferences.monitor)
+
+    def set_in_stereo(self, in_stereo: bool) -> None:
+        self.in_stereo = in_stereo
+        self._ask()
+
+    def set_seen(self, is_seen: bool) -> None:
+        self._is_seen = is_seen
+        if is_seen:
+            self._ask()
+        else:
+            self._stop()
+
+    def _stop(self) -> None:
+        self._pause.stop()
+        self.work.cancel()
+        self._asked = None
+
+    def _forget(self) -> None:
+        self._stop()
+        self._kept.clear()
+        self.map, self.tracks, self.problem = None, {}, ""
+
+    def _follow_edit(self) -> None:
+        if self._is_seen:
+            self._pause.start()
+            self._announce()
+
+    def _ask(self) -> None:
+        if not self._is_seen:
+            return
+        self._pause.stop()
+        session, target = self._studio.audition.session, self.target
+        hrtf = hrtf_of(self._studio.preferences.monitor) if target == "binaural" else None
+        files = {clip.file for track in session.tracks for clip in track.clips}
+        key = _sound_of(session), target, hrtf, {file: stamp_of(file) for file in files}
+        if known := [each for each in self._kept if each[0] == key]:
+            self._stop()
+            self._asked = key, session
+            self._take(known[0][1])
+            return
+        if not (self.work.is_busy and self._asked and self._asked[0] == key):
+            self.work.start(partial(_surveyed, self._reader, session, target, hrtf))
+        self._asked = key, session
+        self._announce()
+
+    def _take(self, found: MaskingMap | None) -> None:
+        assert self._asked
+        key, self._of = self._asked
+        others = [each for each in self._kept if each[0] != key]
+        self._kept = [*others, (key, found)][-_KEPT:]
+        self.map, self.problem = found, ""
+        self._announce()
+
+    def _fail(self, cause: str) -> None:
+        self.map, self.problem = None, cause
+        self._announce()
+
+    def _announce(self) -> None:
+        now = matched(self._of.tracks, self._studio.audition.session.tracks)
+        voices = enumerate(self.map.indices if self.map else ())
+        self.tracks = {voice: now[index] for voice, index in voices if index in now}
+        self.changed.emit()
+
+
+def _sound_of(session: Session) -> Session:
+    """Without what is only seen, so that a new name or marker costs nothing."""
+    tracks = tuple(replace(track, name="", colour=None, height=None) for track in session.tracks)
+    return replace(session, tracks=tracks, markers=(), loop=None, tempo=Tempo())
+
+
+def _surveyed(
+    reader: SharedReader, session: Session, target: Target, hrtf: Path | None, progress: Progress
+) -> MaskingMap | None:
+    """None if no track is heard."""
+    ensemble = MixSources(session, reader.read(session, part(progress, 0, 0.7)))
+    if not len(ensemble):
+        return None
+    output = design_output(session, target, session.sample_rate, hrtf)
+    return MaskingMap(ensemble, output, part(progress, 0.7, 1))

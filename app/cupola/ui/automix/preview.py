@@ -1,0 +1,107 @@
+"""One automix at a time: it is run, auditioned, and then kept or discarded."""
+
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+
+from cupola.automix.run import AutomixReport, checked_settings, judged_on, unmask
+from cupola.automix.settings import AutomixSettings
+from cupola.progress import Progress, part
+from cupola.session.model import Session
+from cupola.ui.automix.merging import carried
+from cupola.ui.automix.shared_spectra import SharedReader, hrtf_of
+from cupola.ui.state.audition import Proposal
+from cupola.ui.state.studio import Studio
+from cupola.ui.tasks.latest import Latest
+
+READING = 0.3  # of the progress
+
+
+@dataclass(frozen=True, eq=False)
+class AutomixResult:
+    """The `report`'s indices are those of the `original`."""
+
+    original: Session
+    report: AutomixReport
+
+    def applied(self, now: Session) -> Session:
+        return carried(self.original, self.report.session, now)[0]
+
+
+class AutomixPreview(QObject):
+    """An `outcome` is auditioned until the next is ready. `costs` grows during a run."""
+
+    changed = Signal()
+
+    def __init__(self, studio: Studio, reader: SharedReader, parent: QObject) -> None:
+        super().__init__(parent)
+        self.outcome: AutomixResult | None = None
+        self.costs: list[float] = []
+        self.problem = ""
+        self.work = Latest(self)
+        self._studio, self._reader, self._audition = studio, reader, studio.audition
+        self._proposal: Proposal | None = None
+        self.work.succeeded.connect(self._take)
+        self.work.failed.connect(self._fail)
+        self._audition.changed.connect(self._follow_audition)
+
+    @property
+    def can_keep(self) -> bool:
+        return self._proposal is not None and not self.work.is_busy
+
+    def run(self, settings: AutomixSettings) -> None:
+        """Always from the document, which a preview never enters."""
+        session, hrtf = self._studio.document.session, hrtf_of(self._studio.preferences.monitor)
+        self.costs, self.problem = [], ""
+        self.work.start(partial(_unmasked, self._reader, session, settings, hrtf, self.costs))
+        self.changed.emit()
+
+    def cancel(self) -> None:
+        self.work.cancel()
+        self.costs = list(self.outcome.report.costs) if self.outcome else []
+        self.changed.emit()
+
+    def discard(self) -> None:
+        self.outcome, self.problem = None, ""
+        proposal, self._proposal = self._proposal, None
+        self._audition.end(proposal)
+        self.cancel()
+
+    def _take(self, outcome: AutomixResult) -> None:
+        earlier, report, self.outcome = self._proposal, outcome.report, outcome
+        if report.changed:
+            self._proposal = Proposal("Automix", outcome.applied, report.loudness_change_db)
+            self._audition.begin(self._proposal)
+        else:
+            self._proposal = None
+            self._audition.end(earlier)
+        self.changed.emit()
+
+    def _fail(self, cause: str) -> None:
+        self.problem = cause
+        self.cancel()
+
+    def _follow_audition(self) -> None:
+        if self._proposal and self._audition.proposal is not self._proposal:
+            self.discard()
+
+
+def _unmasked(
+    reader: SharedReader,
+    session: Session,
+    settings: AutomixSettings,
+    hrtf: Path | None,
+    costs: list[float],
+    progress: Progress,
+) -> AutomixResult:
+    def searching(done: float) -> None:
+        progress(READING + done * (1 - READING))
+
+    settings = checked_settings(settings, session)
+    outputs = judged_on(session, settings, hrtf)
+    reading = reader.read(session, part(progress, 0, READING))
+    return AutomixResult(
+        session, unmask(session, reading, settings, outputs, searching, costs.append)
+    )

@@ -1,0 +1,179 @@
+"""What the Edit, Clip and Track menus do to the selection."""
+
+from cupola.session import edits
+from cupola.session.automation.lanes import move_points, paste_points, remove_points
+from cupola.session.clips import clip_edits
+from cupola.session.clips.clip_edits import CopiedClip, Placed
+from cupola.session.mixing.groups import Switch
+from cupola.session.model import Lane, Parameter, Track
+from cupola.ui.editors.selection import place_clips, switch_track
+from cupola.ui.state.studio import Studio
+from cupola.ui.timeline.panel import Timeline
+
+
+class EditCommands:
+    """Each is one undo step. It acts on the selected points, or else clips, or else tracks."""
+
+    def __init__(self, studio: Studio, timeline: Timeline) -> None:
+        self._studio, self._document, self._transport = studio, studio.document, studio.transport
+        self._media, self._file_s = studio.media, studio.media.file_seconds
+        self._timeline, self._lanes = timeline, timeline.lanes
+        self._copied_clips: list[CopiedClip] = []
+        self._copied_points: tuple[Parameter, Lane] | None = None
+
+    def has_items(self) -> bool:
+        return bool(self._lanes.points or self._document.selected_clips)
+
+    def can_paste(self) -> bool:
+        return bool(self._copied_clips or (self._copied_points and self._document.track))
+
+    def delete(self) -> None:
+        document, lanes = self._document, self._lanes
+        if key := lanes.focus:
+            track = lanes.settled(key)
+            if lanes.points:
+                lanes.edit("Delete points", key, remove_points(track, key[1], lanes.points))
+        elif keys := document.selected_clips:
+            document.edit(
+                "Delete clips", clip_edits.remove_clips(document.session, keys, self._file_s)
+            )
+            document.select()
+        else:
+            self.delete_tracks()
+
+    def copy(self) -> None:
+        document, lanes = self._document, self._lanes
+        self._copied_clips = clip_edits.copy_clips(
+            document.session, document.selected_clips, self._file_s
+        )
+        self._copied_points = None
+        if (key := lanes.focus) and lanes.points:
+            points = lanes.lane(key)
+            self._copied_points = key[1], tuple(points[index] for index in sorted(lanes.points))
+
+    def cut(self) -> None:
+        """The track stays selected, to be pasted into."""
+        tracks, of_clips = self._document.selected_tracks, not self._lanes.points
+        self.copy()
+        self.delete()
+        if of_clips:
+            self._document.select(tracks)
+
+    def paste(self) -> None:
+        """At the playhead, on the selected track. A playhead at rest goes on to the clips' end."""
+        document, seconds = self._document, self._transport.position_s
+        if self._copied_points:
+            parameter, points = self._copied_points
+            key = document.selected_tracks[-1], parameter
+            if parameter in self._lanes.offered(key[0]):
+                track = paste_points(self._lanes.settled(key), parameter, points, seconds)
+                self._lanes.edit("Paste points", key, track)
+                self._lanes.show([key[0]], [parameter], True)
+            return
+        copies = self._copied_clips
+        own = min(*(copy.track for copy in copies), len(document.session.tracks))
+        top = min(document.selected_tracks, default=own)
+        session, keys = clip_edits.paste_clips(document.session, copies, seconds, top, self._file_s)
+        document.edit("Paste clips", session)
+        document.select(clips=keys)
+        if not self._transport.playing:
+            pasted = (clip_edits.clip_at(document.session, key) for key in document.selected_clips)
+            self._transport.seek(max(map(self._media.end, pasted)))
+
+    def duplicate(self) -> None:
+        session, keys = self._document.session, self._document.selected_clips
+        if keys:
+            self._place(
+                "Duplicate clips", clip_edits.duplicate_clips(session, keys, None, 0, self._file_s)
+            )
+        else:
+            self.duplicate_tracks()
+
+    def split(self) -> None:
+        """The selected clips if the playhead crosses any, or else those of the selected tracks.
+
+        With nothing selected, it cuts through all the tracks.
+        """
+        document, session = self._document, self._document.session
+        tracks = document.selected_tracks or range(len(session.tracks))
+        for keys in (document.selected_clips, clip_edits.clip_keys(session, tracks)):
+            cut, later = clip_edits.split_clips(
+                session, keys, self._transport.position_s, self._file_s
+            )
+            if later:
+                document.edit("Split clips", cut)
+                if document.selected_clips:
+                    document.select(clips=later)
+                return
+
+    def nudge(self, steps: int, step_s: float | None = None) -> None:
+        """By default, in steps of the grid."""
+        document, lanes = self._document, self._lanes
+        seconds = steps * (step_s or self._timeline.viewport.grid.step_s)
+        if key := lanes.focus:
+            track = lanes.settled(key)
+            lanes.edit("Nudge points", key, move_points(track, key[1], lanes.points, seconds, 0))
+        else:
+            keys = document.selected_clips
+            self._place(
+                "Nudge clips",
+                clip_edits.move_clips(document.session, keys, seconds, 0, self._file_s),
+            )
+
+    def slip(self, seconds: float) -> None:
+        """Move the audio later within the clips."""
+        self._change(
+            "Slip clips", lambda c: clip_edits.slipped(c, c.offset - seconds, self._file_s(c))
+        )
+
+    def amplify(self, decibels: float) -> None:
+        self._change("Change clip gain", lambda c: clip_edits.amplified(c, c.gain_db + decibels))
+
+    def delete_tracks(self) -> None:
+        document, indices = self._document, self._document.selected_tracks
+        document.edit("Delete tracks", edits.remove_tracks(document.session, indices))
+        document.select()
+
+    def add_track(self) -> None:
+        document = self._document
+        document.edit("Add track", edits.add_tracks(document.session, [Track()]))
+        document.select([len(document.session.tracks) - 1])
+
+    def duplicate_tracks(self) -> None:
+        document = self._document
+        document.interrupting.emit()  # so that a recording is whole before it is copied
+        session, copies = edits.duplicate_tracks(document.session, document.selected_tracks)
+        document.edit("Duplicate tracks", session)
+        document.select(copies)
+
+    def move_tracks(self, down: bool) -> None:
+        selected = self._document.selected_tracks
+        self._timeline.headers.reorder(max(selected) + 2 if down else min(selected) - 1)
+
+    def switch(self, switch: Switch) -> None:
+        if selected := self._document.selected_tracks:
+            switch_track(self._document, selected[-1], switch)
+
+    def select_all(self) -> None:
+        """A lane's points; or the tracks, and after a click among the clips, those too."""
+        session, lanes = self._document.session, self._lanes
+        if lanes.focus:
+            lanes.select(lanes.focus, range(len(lanes.lane(lanes.focus))))
+            return
+        tracks = range(len(session.tracks))[::-1]
+        with_clips = self._timeline.clips.hasFocus()
+        self._document.select(tracks, clip_edits.clip_keys(session, tracks) if with_clips else ())
+
+    def select_neighbour(self, step: int) -> None:
+        document = self._document
+        if count := len(document.session.tracks):
+            last = document.selected_tracks[-1] + step if document.selected_tracks else 0
+            document.select([min(max(last, 0), count - 1)])
+
+    def _change(self, label: str, change: clip_edits.ClipChange) -> None:
+        document, keys = self._document, self._document.selected_clips
+        document.edit(label, clip_edits.change_clips(document.session, keys, change, self._file_s))
+
+    def _place(self, label: str, placed: Placed) -> None:
+        document = self._document
+        place_clips(self._studio, label, document.session, document.selected_clips, placed)

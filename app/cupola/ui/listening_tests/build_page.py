@@ -1,0 +1,147 @@
+"""The page on which a test is put together."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
+
+from cupola.errors import CupolaError
+from cupola.listening_tests.attempt import has_changed
+from cupola.listening_tests.conditions import plan, twins, why_unfinished
+from cupola.listening_tests.design import Design
+from cupola.listening_tests.trials import page_count
+from cupola.phrases import counted
+from cupola.ui import theme
+from cupola.ui.dialogs import prompts
+from cupola.ui.dialogs.prompts import Answer
+from cupola.ui.listening_tests.form import DesignForm
+from cupola.ui.listening_tests.model import ListeningTestModel
+from cupola.ui.listening_tests.sessions import SessionChooser
+from cupola.ui.listening_tests.tables import StimulusTable, SystemTable, VersionTable
+from cupola.ui.tasks.latest import Latest
+from cupola.ui.widgets.controls import button, label, row
+from cupola.ui.widgets.section import Section
+
+_VERSIONS = (
+    "To compare mixes, give a system a session of its own. "
+    "You can take the open session, change the mix, and take it again."
+)
+
+
+class BuildPage(QWidget):
+    """Once a test has answers it is locked, and the page says what can be done instead."""
+
+    def __init__(
+        self,
+        desk: ListeningTestModel,
+        sessions: SessionChooser,
+        save_copy: Callable[[], object],
+        go_on: Callable[[], object],
+    ) -> None:
+        super().__init__()
+        self._desk = desk
+        self.form = DesignForm(desk)
+        self.stimuli = StimulusTable(desk, sessions)
+        self.systems = SystemTable(desk, sessions)
+        self.versions = VersionTable(desk, sessions)
+        self.state = label(wrap=True)
+        self.copy = button("Edit a Copy…", save_copy, "Go on with a copy, which has no answers")
+        tip = "Keep them under another name, and start this test afresh"
+        self.set_aside = button("Set the Answers Aside…", self._set_aside, tip)
+        self.run = button("Run It", go_on, "Go to the Run page", "play")
+        self._versions = Section("Versions")
+        self._body = self._lay_out()
+        scroll = QScrollArea(widgetResizable=True)
+        scroll.setWidget(self._body)
+        foot = QHBoxLayout()
+        foot.setContentsMargins(10, 6, 10, 8)
+        foot.addWidget(self.state, 1)
+        foot.addWidget(row(self.copy, self.set_aside, self.run))
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.addWidget(scroll, 1)
+        column.addLayout(foot)
+        self.check = Latest(self)
+        self.check.failed.connect(lambda cause: self._say(f"{cause.rstrip('.')}.", "warning"))
+        desk.changed.connect(self._show)
+        desk.answers_changed.connect(self._show)
+        self._show()
+
+    def finish(self) -> None:
+        self.check.close()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._desk.refresh()
+
+    def _lay_out(self) -> QWidget:
+        left, right = QVBoxLayout(), QVBoxLayout()
+        self.form.setFixedWidth(320)
+        left.addWidget(self.form)
+        for section, parts in (
+            (Section("Stimuli: what is played"), (self.stimuli, self.stimuli.foot)),
+            (Section("Systems: how it is played"), (self.systems, self.systems.foot)),
+            (self._versions, (label(_VERSIONS, "dim", wrap=True), self.versions)),
+        ):
+            right.addWidget(section)
+            for part in parts:
+                section.add(part)
+        both = QHBoxLayout(body := QWidget())
+        both.setContentsMargins(0, 0, 0, 0)
+        for share, column in enumerate((left, right)):
+            column.addStretch()
+            both.addLayout(column, share)
+        return body
+
+    def _show(self) -> None:
+        if not (design := self._desk.design):
+            return
+        for part in (self.form, self.stimuli, self.systems, self.versions):
+            part.show_design(design)
+        has_sessions = any(each.session for each in design.stimuli)
+        self._versions.setVisible(has_sessions or any(each.versions for each in design.systems))
+        is_locked = self._desk.is_locked
+        self._body.setEnabled(not is_locked)
+        self.copy.setVisible(is_locked)
+        self.set_aside.setVisible(is_locked)
+        self.run.setEnabled(not why_unfinished(design))
+        warning = self._warning(design)
+        pages = f"{counted(page_count(design), 'page')} for each listener."
+        self._say(
+            warning or f"{pages} Every change is saved at once.", "warning" if warning else "dim"
+        )
+        self.check.cancel()
+        if not warning:  # what would stop it is better heard of now than with a listener waiting
+            self.check.start(lambda _: plan(design, None, Path()))
+
+    def _say(self, text: str, role: str) -> None:
+        self.state.setText(text)
+        theme.set_role(self.state, role)
+
+    def _warning(self, design: Design) -> str | None:
+        desk = self._desk
+        if desk.problem:
+            return f"The test is locked, as its answers cannot be read. {desk.problem}."
+        if desk.path and has_changed(design, desk.path, desk.sheets):
+            return "The test's file has been changed since it was answered, so it cannot be run."
+        if desk.sheets:
+            listeners = counted(len(desk.sheets), "listener")
+            return f"The test is locked, as it has answers from {listeners}."
+        if reason := why_unfinished(design):
+            return reason
+        if pair := twins(design):
+            return "“{}” and “{}” are alike. Change one's set-up, or give it a version.".format(
+                *pair
+            )
+        return None
+
+    def _set_aside(self) -> None:
+        question = (
+            "Start this test afresh? Nothing is deleted: "
+            "the answers are kept beside it, with a copy of the test, marked “earlier”."
+        )
+        if prompts.ask(self, question, Answer.Yes | Answer.No, Answer.No) == Answer.Yes:
+            try:
+                self._desk.set_answers_aside()
+            except CupolaError as error:
+                prompts.show_error(self, "The answers could not be set aside.", error)

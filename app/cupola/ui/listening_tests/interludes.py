@@ -1,0 +1,66 @@
+"""What a listener sees between the pages: the welcome, a break, the locations, the thanks."""
+
+from collections.abc import Callable, Mapping
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QGridLayout, QScrollArea, QVBoxLayout, QWidget
+
+from cupola.listening_tests.design import Kind
+from cupola.ui.listening_tests.question_page import headline, large_button
+from cupola.ui.widgets.controls import plain_item, row
+from cupola.ui.widgets.keys import ENTER
+
+TASKS: dict[Kind, str] = {
+    "ab": "You will hear two versions of a sound, A and B, and choose one.",
+    "abx": "You will hear A, B and X. X is one of the other two, and you say which.",
+    "rating": "You will hear several versions of a sound, and rate each against the others.",
+    "description": "You will hear several versions of a sound, and describe each.",
+    "localisation": "You will hear a sound, and point at where it comes from.",
+    "matching": "The sound of each place has been turned. Turn it back, until it fits the picture.",
+}
+_COLUMNS = 4
+
+
+class Interlude(QScrollArea):
+    """Enter presses the button that has the focus, which is the first unless it is `guarded`."""
+
+    def __init__(
+        self,
+        title: str,
+        text: str,
+        choices: Mapping[str, Callable[[], object]],
+        guarded: bool = False,
+    ) -> None:
+        super().__init__(widgetResizable=True)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._is_guarded = guarded
+        tip = "Click it, or go to it with Tab and press Enter"
+        self.buttons = {
+            name: large_button(plain_item(name), run, tip) for name, run in choices.items()
+        }
+        words = headline(text, 16, "dim")
+        words.setFixedWidth(720)
+        grid = QGridLayout(holder := QWidget())
+        grid.setSpacing(12)
+        for place, each in enumerate(self.buttons.values()):
+            each.setFixedWidth(220)
+            grid.addWidget(each, *divmod(place, _COLUMNS))
+        column = QVBoxLayout(page := QWidget())
+        column.setSpacing(20)
+        column.addStretch(2)
+        for part in (headline(title, 26), row(None, words, None), row(None, holder, None)):
+            column.addWidget(part)
+        column.addStretch(3)
+        self.setWidget(page)
+
+    def begin(self) -> None:
+        if not self._is_guarded:
+            next(iter(self.buttons.values())).setFocus()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in ENTER and not event.isAutoRepeat():
+            if focused := [each for each in self.buttons.values() if each.hasFocus()]:
+                focused[0].click()
+        else:
+            event.ignore()

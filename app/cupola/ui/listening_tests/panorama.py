@@ -1,0 +1,121 @@
+"""The matching game's 360° video, through a window, with the ring that stands for the sound."""
+
+import math
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt, QTimer, Signal
+from PySide6.QtGui import QImage, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QSizePolicy, QWidget
+
+from cupola.files.video.reader import Frame, VideoInfo
+from cupola.live.pose import AHEAD, Angles
+from cupola.picture.frame_server import FrameServer
+from cupola.picture.viewport import Warp
+from cupola.session.video.picture import Video, framing_of, lens_of
+from cupola.spatial.coordinates import to_angles, to_vectors
+from cupola.ui import theme
+from cupola.ui.picture.projections import HeadViewport
+from cupola.ui.widgets.shapes import as_array
+
+_FRAME_MS = 33
+_FIELD_OF_VIEW = 100.0
+_WIDEST = 2048
+_MOST_WARPED = 300_000
+_BALLS = np.arange(0, 360, 45)
+_BALL = 13.0
+_REACH = 36.0
+
+
+class Panorama(QWidget):
+    """A drag on the picture gives `looked`, and one on the ring `turned`, in degrees to the left.
+
+    The balls are all alike, and begin in the same places each time, so they give nothing away.
+    """
+
+    looked = Signal(float, float)
+    turned = Signal(float)
+    due = Signal()
+
+    def __init__(self, video: Video, info: VideoInfo) -> None:
+        super().__init__()
+        self.head: Angles = AHEAD
+        self.ring = 0.0
+        framing = framing_of(video)
+        self._lens = lens_of(video, info.eye_aspect(framing))
+        self._size = info.size(framing, _WIDEST)
+        self._projector = FrameServer(video.file, info, framing, lambda: None)
+        self._frame: Frame | None = None
+        self._warp: tuple[object, Warp] | None = None
+        self._held: tuple[QPointF, bool] | None = None
+        self.setMinimumSize(320, 180)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+        self.setCursor(Qt.CursorShape.OpenHandCursor)
+        self.setAccessibleName("The 360° picture")
+        self._timer = QTimer(self, interval=_FRAME_MS)
+        self._timer.timeout.connect(self.due)
+        self._timer.start()
+
+    @property
+    def sight(self) -> HeadViewport:
+        return HeadViewport(self._lens, self.width(), self.height(), self.head, _FIELD_OF_VIEW)
+
+    def balls(self) -> list[QPointF]:
+        pixels = self.sight.pixels(to_vectors(_BALLS + self.ring, -12))
+        return [QPointF(x, y) for x, y in pixels.tolist() if math.isfinite(x + y)]
+
+    def show_time(self, seconds: float, is_playing: bool) -> None:
+        """In the video's own time."""
+        frame = self._projector.show(max(seconds, 0.0), self._size, is_playing)
+        if frame is not self._frame or self._projector.problem:
+            self._frame = frame
+            self.update()
+
+    def finish(self) -> None:
+        self._timer.stop()
+        self._projector.close()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        at = event.position()
+        is_on_ring = any(math.hypot(*as_array(ball - at)) < _REACH for ball in self.balls())
+        self._held = at, is_on_ring or event.button() == Qt.MouseButton.RightButton
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if not self._held:
+            return
+        (was, turns), sight = self._held, self.sight
+        self._held = event.position(), turns
+        ends = np.array([as_array(was), as_array(event.position())])
+        across, up = to_angles(sight.pane.directions(ends / (sight.width, sight.height)))
+        if turns:
+            self.turned.emit(float(across[1] - across[0]))
+        else:
+            self.looked.emit(float(across[0] - across[1]), float(up[0] - up[1]))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self._held = None
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.setRenderHints(
+                QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform
+            )
+            painter.fillRect(self.rect(), theme.GROUND)
+            if self._frame:
+                painter.drawImage(QRectF(self.rect()), self._seen(self._frame))
+            painter.setPen(QPen(theme.GROUND, 2))
+            painter.setBrush(theme.ACCENT)
+            for ball in self.balls():
+                painter.drawEllipse(ball, _BALL, _BALL)
+            if self._projector.problem:
+                painter.setPen(theme.ERROR)
+                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, "The video has broken.")
+
+    def _seen(self, frame: Frame) -> QImage:
+        sight, source = self.sight, (frame.pixels.shape[1], frame.pixels.shape[0])
+        shrink = max(math.sqrt(sight.width * sight.height / _MOST_WARPED), 1.0)
+        width, height = round(sight.width / shrink), round(sight.height / shrink)
+        if self._warp is None or self._warp[0] != (sight, source):
+            warp = Warp(sight.lens, source, sight.pane, sight.axes, (width, height))
+            self._warp = (sight, source), warp
+        words = self._warp[1].apply(frame.pixels, theme.GROUND.rgb())
+        return QImage(words.data, width, height, 4 * width, QImage.Format.Format_RGB32).copy()

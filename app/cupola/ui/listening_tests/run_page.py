@@ -1,0 +1,180 @@
+"""The page that a listener is started from. It names no system, as they may be looking."""
+
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
+
+from cupola.errors import CupolaError
+from cupola.files.layouts.layout_file import load_layout
+from cupola.listening_tests.answers import AnswerSheet
+from cupola.listening_tests.attempt import Attempt, sheet_of
+from cupola.listening_tests.conditions import why_unfinished
+from cupola.listening_tests.render_cache import RenderCache
+from cupola.listening_tests.rendering import RenderedConditions
+from cupola.listening_tests.trials import page_count
+from cupola.phrases import counted
+from cupola.ui import theme
+from cupola.ui.dialogs import prompts
+from cupola.ui.dialogs.progress import wait_for
+from cupola.ui.dialogs.prompts import Answer
+from cupola.ui.listening_tests.listener_window import ListenerWindow
+from cupola.ui.listening_tests.model import ListeningTestModel
+from cupola.ui.state.studio import Studio
+from cupola.ui.widgets.controls import Choice, button, label, row, tick_box
+from cupola.ui.widgets.keys import ENTER, KeyClaim
+from cupola.ui.widgets.section import Section
+
+
+class RunPage(QWidget):
+    """`booth` is there while a listener is."""
+
+    def __init__(self, studio: Studio, desk: ListeningTestModel) -> None:
+        super().__init__()
+        self._studio, self._desk, self._shelf = studio, desk, RenderCache()
+        self.booth: ListenerWindow | None = None
+        self.listener = QLineEdit(maxLength=100, placeholderText="A name or a code")
+        self.listener.setToolTip("Someone who gives the same name again goes on where they were")
+        self.listener.textChanged.connect(self._show_start)
+        self.listener.returnPressed.connect(self._start)
+        self.monitor = Choice([("binaural", "Headphones"), ("speakers", "Speakers")])
+        self.monitor.setToolTip("The monitor switch (Ctrl+H)")
+        self.monitor.chosen.connect(lambda target: studio.preferences.set_monitor(target=target))
+        tip = "For a try-out or a script: the results will say that nobody really listened"
+        self.simulated = tick_box("Label the answers as simulated", lambda _: None, tip)
+        self.start = button("Start", self._start, "Prepare the sound, and hand over", "play")
+        self.heard_on, self.state = label(role="dim", wrap=True), label(wrap=True)
+        self.listeners = QListWidget()
+        self.listeners.setToolTip("To go on with someone, double-click their name or press Enter")
+        # Not the current item: Tab makes the first one current, which would replace a typed name.
+        self.listeners.itemSelectionChanged.connect(self._take_name)
+        self.listeners.clicked.connect(self._take_name)
+        self.listeners.itemDoubleClicked.connect(self._resume)
+        KeyClaim(self.listeners, ENTER, self._resume)
+        self._lay_out()
+        for signal in (desk.changed, studio.preferences.monitor_changed, studio.document.changed):
+            signal.connect(self._show_start)
+        desk.answers_changed.connect(self._list)
+        self._list()
+
+    def ask_for_name(self) -> None:
+        """The next name replaces the last, or the two would run together as a third listener."""
+        self.listener.setFocus()
+        self.listener.selectAll()
+
+    def finish(self) -> None:
+        if self.booth:
+            self.booth.leave()
+        self._shelf.clear()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._desk.refresh()
+
+    def _lay_out(self) -> None:
+        form = Section("Next listener")
+        form.add(self.listener, "Listener")
+        form.add(self.monitor, "Heard on")
+        for part in (self.heard_on, self.simulated, row(self.start, None), self.state):
+            form.add(part, " ")
+        so_far = Section("Listeners so far")
+        so_far.add(self.listeners)
+        column = QVBoxLayout(holder := QWidget())
+        column.addWidget(form)
+        column.addWidget(so_far)
+        column.addStretch()
+        holder.setFixedWidth(620)
+        QVBoxLayout(self).addWidget(row(None, holder, None))
+
+    def _list(self) -> None:
+        self.listeners.clear()
+        for sheet in self._desk.sheets:
+            simulated = "  (simulated)" * sheet.simulated
+            item = QListWidgetItem(f"{sheet.listener}{simulated}  ·  {self._progress(sheet)}")
+            item.setData(Qt.ItemDataRole.UserRole, sheet.listener)
+            self.listeners.addItem(item)
+        if not self._desk.sheets:
+            self.listeners.addItem("Nobody yet. Type a name above, and start.")
+        self.listeners.setEnabled(bool(self._desk.sheets))
+        self._show_start()
+
+    def _pages_left(self, sheet: AnswerSheet | None) -> int:
+        design = self._desk.design
+        return (page_count(design) if design else 0) - (len(sheet.counted) if sheet else 0)
+
+    def _progress(self, sheet: AnswerSheet) -> str:
+        left = self._pages_left(sheet)
+        return f"{counted(left, 'page')} to go" if left > 0 else "finished"
+
+    def _take_name(self) -> None:
+        item = self.listeners.currentItem()
+        name = item.data(Qt.ItemDataRole.UserRole) if item else None
+        if sheet := sheet_of(self._desk.sheets, name or ""):
+            self.listener.setText(sheet.listener)
+            self.simulated.setChecked(sheet.simulated)
+
+    def _resume(self) -> None:
+        self._take_name()
+        self._start()
+
+    def _show_start(self) -> None:
+        if not (design := self._desk.design):
+            return
+        target, name = self._studio.preferences.monitor.target, self.listener.text().strip()
+        self.monitor.show_value(target)
+        self.heard_on.setText(
+            "Each system plays on the speakers of the open session's layout, with its calibration."
+            if target == "speakers"
+            else "Each system plays on virtual speakers. A head tracker works as it does in a mix."
+        )
+        sheet = sheet_of(self._desk.sheets, name)
+        reason = self._desk.problem or why_unfinished(design)
+        if not reason and self._pages_left(sheet) <= 0:
+            reason = f"“{name}” has finished this test."
+        pages = f"{counted(self._pages_left(sheet), 'page')} to answer"
+        self.state.setText(reason or f"{pages}. The test fills the screen; Esc takes a break.")
+        theme.set_role(self.state, "warning" if reason else "dim")
+        self.start.setText("Resume" if sheet else "Start")
+        self.start.setEnabled(bool(name) and not reason)
+
+    def _start(self) -> None:
+        design, path = self._desk.design, self._desk.path
+        if self.booth or not (design and path and self.start.isEnabled()):
+            return
+        try:
+            attempt = Attempt(design, path, self.listener.text(), self.simulated.isChecked())
+            takes = self._prepare(attempt)
+        except CupolaError as error:
+            prompts.show_error(self, "The test cannot be started.", error)
+            return
+        if not takes:
+            return
+        if doubt := attempt.doubt(takes):
+            question = f"{doubt} The results would mix the two. Start anyway?"
+            if prompts.ask(self, question, Answer.Yes | Answer.No, Answer.No) != Answer.Yes:
+                return
+        self.booth = ListenerWindow(self._studio, attempt, takes)
+        self.booth.left.connect(self._come_back)
+        self.booth.take_over(self.window())
+
+    def _prepare(self, attempt: Attempt) -> RenderedConditions | None:
+        session, monitor = self._studio.document.session, self._studio.preferences.monitor
+        dome = load_layout(session.layout) if monitor.target == "speakers" else None
+        hrtf = Path(monitor.hrtf) if monitor.hrtf else None
+        return wait_for(
+            self,
+            "Rendering the sound of the test, and matching its loudness…",
+            lambda progress: self._shelf.takes_for(
+                attempt.design, dome, session.sample_rate, hrtf, progress
+            ),
+        )
+
+    def _come_back(self) -> None:
+        if booth := self.booth:
+            self.booth = None
+            if not booth.attempt.left:
+                self.listener.clear()
+            booth.deleteLater()
+        self._desk.refresh()
+        self.window().activateWindow()
+        self.ask_for_name()

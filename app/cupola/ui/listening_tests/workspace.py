@@ -1,0 +1,73 @@
+"""The Listen workspace as the window knows it. Nothing more is imported until it is shown."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QHideEvent, QShowEvent
+
+from cupola.ui.command import Command, Offer
+from cupola.ui.state.studio import Studio
+from cupola.ui.widgets.deferred import Deferred
+
+if TYPE_CHECKING:
+    from cupola.ui.listening_tests.pages import ListenPages
+
+_GESTURES = {
+    "A, B, C…": "In a test: play that version",
+    "Space": "In a test: play or stop",
+    "Enter": "In a test: confirm, and go on",
+    "Esc": "In a test: take a break",
+}
+
+
+class ListenWorkspace(Deferred["ListenPages"]):
+    """`changed` tells the menus that it has come or gone, or that its test has been edited."""
+
+    wanted = Signal()
+    changed = Signal()
+
+    def __init__(self, studio: Studio) -> None:
+        super().__init__(self._build)
+        self._studio = studio
+
+    def offer(self) -> Offer:
+        commands = [
+            Command("new test", "New Listening Test…", lambda: self._present().new()),
+            Command("open test", "Open a Listening Test…", lambda: self._present().choose()),
+        ]
+        return Offer("Listening tests", {"Listen": commands}, _GESTURES)
+
+    def open_path(self, path: Path) -> None:
+        self._present().open_path(path)
+
+    def stand_in(self, command: Command) -> Command:
+        """While it is in view, undo and redo are the test's."""
+        desk = self.view.desk
+        if command.name == "undo":
+            return replace(command, run=desk.undo, enabled=lambda: desk.undo_label)
+        return replace(command, run=desk.redo, enabled=lambda: desk.redo_label)
+
+    def finish(self) -> None:
+        if self.made:
+            self.made.finish()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self.changed.emit()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.changed.emit()
+
+    def _present(self) -> "ListenPages":
+        self.wanted.emit()
+        return self.view
+
+    def _build(self) -> "ListenPages":
+        from cupola.ui.listening_tests.pages import ListenPages
+
+        pages = ListenPages(self._studio)
+        pages.desk.changed.connect(self.changed)
+        pages.desk.answers_changed.connect(self.changed)
+        return pages

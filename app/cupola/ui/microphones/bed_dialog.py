@@ -1,0 +1,84 @@
+"""What the dialogs that work on a bed's clip have in common."""
+
+import numpy as np
+from PySide6.QtWidgets import QWidget
+
+from cupola.arrays import Floats
+from cupola.microphones.localisation import Localisation
+from cupola.session.beds.rotation import room_axes
+from cupola.ui import theme
+from cupola.ui.dialogs.live_dialog import LiveDialog
+from cupola.ui.microphones.selection import SelectedBed, selected_bed
+from cupola.ui.state.studio import Studio
+from cupola.ui.tasks.latest import Latest
+from cupola.ui.widgets.controls import label
+
+NO_BED = "Select a track with an Ambisonic clip, and put the playhead on the sound."
+_WIDTH = 470
+
+
+class BedDialog(LiveDialog):
+    """It follows its `subject` through edits, and has a `finding` once that has been listened to.
+
+    `fault` is why it has none. A subclass shows all of this in `refresh`.
+    """
+
+    def __init__(self, title: str, studio: Studio, parent: QWidget) -> None:
+        super().__init__(title, parent)
+        self.studio, self.document = studio, studio.document
+        self.subject: SelectedBed | None = None
+        self.finding: Localisation | None = None
+        self.fault = ""
+        self.heading, self.remarks = label(), label(wrap=True)
+        self.heading.setFont(theme.font(12, bold=True))
+        for line in (self.heading, self.remarks):
+            line.setMinimumWidth(100)  # a long name must not widen the dialog
+        self.remarks.setFixedHeight(3 * self.remarks.fontMetrics().lineSpacing())
+        self.finder = Latest(self)
+        self.finder.succeeded.connect(self.take_finding)
+        self.finder.failed.connect(self._fail)
+        self.document.changed.connect(self._follow_edit)
+        self.document.replacing.connect(self.reject)
+        self.setMinimumWidth(_WIDTH)
+        self.resize(_WIDTH, 0)
+
+    @property
+    def index(self) -> int | None:
+        return self.subject.index_in(self.document.session) if self.subject else None
+
+    @property
+    def axes(self) -> Floats:
+        """From the bed's file to the room, as the bed is turned now."""
+        if self.subject is None or (index := self.index) is None:
+            return np.eye(3)
+        return room_axes(self.document.session.tracks[index], self.subject.seconds)
+
+    def listen_at_playhead(self) -> None:
+        self.finder.cancel()
+        self.subject, self.finding, self.fault = selected_bed(self.studio), None, ""
+        if self.subject:
+            self.finder.start(self.subject.listen)
+        self.refresh()
+
+    def take_finding(self, finding: Localisation) -> None:
+        self.finding = finding
+        self.refresh()
+
+    def refresh(self) -> None:
+        raise NotImplementedError
+
+    def abandon(self) -> None:
+        self.reject()
+        self.finder.close()
+
+    def _fail(self, cause: str) -> None:
+        """The file's name is enough here."""
+        folder = str(self.subject.clip.file.parent) if self.subject else ""
+        self.fault = cause.removeprefix(folder).lstrip("/\\").replace(": ", " ", 1) + "."
+        self.refresh()
+
+    def _follow_edit(self) -> None:
+        if self.isVisible() and self.subject and self.index is None:
+            self.listen_at_playhead()
+        elif self.isVisible():
+            self.refresh()

@@ -1,0 +1,156 @@
+"""Finds the sound at the playhead in a bed, and turns the bed to put it somewhere else."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
+
+from cupola.arrays import Floats
+from cupola.microphones.localisation import RIVAL_DB, Localisation
+from cupola.session.beds.rotation import turned_to
+from cupola.session.edits import with_tracks
+from cupola.spatial.coordinates import to_angles
+from cupola.ui import theme
+from cupola.ui.dialogs.live_dialog import say
+from cupola.ui.microphones.bed_dialog import NO_BED, BedDialog
+from cupola.ui.microphones.plots import AzimuthPlot, ResponseMap
+from cupola.ui.state.studio import Studio
+from cupola.ui.widgets.controls import button, label, row, tick_box
+from cupola.ui.widgets.number_field import NumberEntry, entry
+from cupola.ui.widgets.quantity import AZIMUTH, ELEVATION, GAIN, clock
+from cupola.ui.widgets.sphere_map import Marker
+
+
+class LocateDialog(BedDialog):
+    """Directions are shown as they are heard in the room, so the plots turn with the bed."""
+
+    beam_wanted = Signal(object)
+
+    def __init__(self, studio: Studio, parent: QWidget) -> None:
+        super().__init__("Locate a Sound", studio, parent)
+        self._target = {"azimuth": 0.0, "elevation": 0.0}
+        self.map, self.cut, self.peaks = ResponseMap(), AzimuthPlot(), QTreeWidget()
+        self.peaks.setHeaderLabels(["Peak", "Azimuth", "Elevation", "Level"])
+        self.peaks.header().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.peaks.setRootIsDecorated(False)
+        self.peaks.setFixedHeight(100)
+        self.peaks.setToolTip("Choose the sound that you mean")
+        self.peaks.currentItemChanged.connect(self._show_choice)
+        self.map.marker_clicked.connect(self._choose)
+        self.azimuth, self.elevation = self._entry("azimuth"), self._entry("elevation")
+        tip = "Also tilt the bed. Otherwise its horizon stays level."
+        self.tilt = tick_box("and elevation", self.elevation.setEnabled, tip)
+        self.elevation.setEnabled(False)
+        self.again_button = button(
+            "At the Playhead", self.listen_at_playhead, "Locate again (Shift+L)", "crosshairs-gps"
+        )
+        self.turn_button = button(
+            "Turn the Bed", self._turn, "Put the chosen peak at this direction", "rotate-left"
+        )
+        self.beam_button = button("Extract a Beam…", self._beam, "Make the chosen peak a source")
+        close = button("Close", self.reject, "Close (Esc)")
+        for part in (
+            row(self.heading, None, self.again_button),
+            *(self.map, self.cut, self.peaks, self.remarks),
+            row(label("Put it at azimuth"), self.azimuth, self.tilt, self.elevation, None),
+            row(self.turn_button, self.beam_button, None, close),
+        ):
+            self.form.addRow(part)
+
+    def present(self) -> None:
+        super().present()
+        self.peaks.setFocus()
+        self.listen_at_playhead()
+
+    def take_finding(self, finding: Localisation) -> None:
+        self.subject = self.subject and self.subject.at_onset(finding)
+        super().take_finding(finding)
+
+    def refresh(self) -> None:
+        subject, finding, chosen = self.subject, self.finding, self._chosen
+        self.heading.setText(f"{subject.track.name} at {clock(subject.seconds)}" if subject else "")
+        self.map.show_location(finding.location if finding else None, self.axes)
+        self.peaks.clear()
+        for number, peak in enumerate(finding.report.peaks if finding else ()):
+            azimuth, elevation = self._heard_at(number)
+            texts = AZIMUTH.text(azimuth), ELEVATION.text(elevation), GAIN.text(peak.level_db)
+            self.peaks.addTopLevelItem(item := QTreeWidgetItem([str(number + 1), *texts]))
+            if number and peak.level_db >= -RIVAL_DB:
+                item.setForeground(3, theme.WARNING)
+        self._choose(chosen)
+        self._show_choice()
+        for each in (self.turn_button, self.beam_button):
+            each.setEnabled(finding is not None)
+        if finding and finding.report.warnings:
+            say(self.remarks, " ".join(finding.report.warnings), True)
+        elif finding:
+            how = (
+                "A steady sound" if finding.report.onset_s is None else "The sound's first arrival"
+            )
+            flat = " The recording has no height here." * finding.report.horizontal
+            say(self.remarks, f"{how}, heard at order {finding.report.order}.{flat}")
+        else:
+            say(self.remarks, self.fault or ("Listening…" if subject else NO_BED), bool(self.fault))
+
+    @property
+    def _chosen(self) -> int:
+        return max(self.peaks.currentIndex().row(), 0)
+
+    @property
+    def _directions(self) -> Floats:
+        assert self.finding
+        return self.finding.location.directions
+
+    def _heard_at(self, peak: int) -> tuple[float, float]:
+        azimuth, elevation = to_angles(self._directions[peak] @ self.axes)
+        return float(azimuth), float(elevation)
+
+    def _entry(self, name: str) -> NumberEntry:
+        def store(value: float) -> None:
+            self._target[name] = value
+            made.show_value(value)
+
+        made = entry(AZIMUTH if name == "azimuth" else ELEVATION, f"The {name} to put it at", store)
+        made.show_value(0.0)
+        return made
+
+    def _choose(self, peak: int) -> None:
+        if item := self.peaks.topLevelItem(peak):
+            self.peaks.setCurrentItem(item)
+
+    def _show_choice(self) -> None:
+        finding, axes, chosen = self.finding, self.axes, self._chosen
+        self.map.set_markers(
+            [
+                Marker(
+                    way @ axes,
+                    theme.ACCENT if n == chosen else theme.DIM,
+                    "ring",
+                    str(n + 1),
+                    key=n,
+                )
+                for n, way in enumerate(self._directions if finding else ())
+            ]
+        )
+        elevation = self._heard_at(chosen)[1] if finding else 0.0
+        self.cut.show_cut(finding.location if finding else None, axes, elevation)
+
+    def _turn(self) -> None:
+        for field in (self.azimuth, self.elevation):
+            field.commit()
+        self.document.interrupting.emit()  # which may finish off a recording
+        if self.subject and (index := self.index) is not None:
+            session, target = self.document.session, self._target
+            turned = turned_to(
+                session.tracks[index],
+                self._directions[self._chosen],
+                self.subject.seconds,
+                target["azimuth"],
+                target["elevation"] if self.tilt.isChecked() else None,
+            )
+            self.document.edit("Turn bed", with_tracks(session, {index: turned}))
+
+    def _beam(self) -> None:
+        if self.subject and (index := self.index) is not None:
+            self.document.select([index])
+            self.studio.transport.seek(self.subject.seconds)
+            self.accept()
+            self.beam_wanted.emit(tuple(round(angle, 1) for angle in self._heard_at(self._chosen)))

@@ -1,0 +1,149 @@
+"""Where the picture is: beside the scene, in its place, or in a window of its own."""
+
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QByteArray, Qt, Signal
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QDialog, QSplitter, QVBoxLayout, QWidget
+
+from cupola.ui.picture.model import Seat
+from cupola.ui.state.studio import Studio
+from cupola.ui.widgets.deferred import Deferred
+from cupola.ui.widgets.keys import ESCAPE, KeyClaim
+
+if TYPE_CHECKING:
+    from cupola.ui.picture.view import PictureView
+
+_SHARES = [360, 660]
+
+
+class _Outside(QDialog):
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        event.ignore()  # Esc would close it, in the middle of a screening
+
+
+class PictureDock(QSplitter):
+    """Holds the scene and the picture. The picture comes and goes with the session's video."""
+
+    presented = Signal(object)
+
+    def __init__(self, studio: Studio, scene: QWidget, window: QWidget) -> None:
+        super().__init__()
+        self.is_open = False
+        self.page: Deferred[PictureView] = Deferred(self._make)
+        self.outside: QDialog | None = None
+        self._studio, self._desk, self._scene, self._window = studio, studio.picture, scene, window
+        self._has_video = False
+        self._left_seat: Seat | None = None  # the one that it left to fill the screen
+        self.setChildrenCollapsible(False)
+        self.addWidget(scene)
+        self.addWidget(self.page)
+        self.setSizes(_SHARES)
+        self.page.hide()
+        self._desk.changed.connect(self._follow_video)
+        self._desk.wanted.connect(self.present)
+
+    def present(self) -> None:
+        self._arrange(True)
+        if self.outside:
+            self.outside.raise_()
+            self.outside.activateWindow()
+        else:
+            self.presented.emit(self)
+        self.page.view.picture.setFocus()
+
+    def toggle(self) -> None:
+        if self.is_open and self.page.isVisible():
+            self._arrange(False)
+            self._scene.setFocus()  # or the keys would fall to a button of the transport
+        else:
+            self.present()
+
+    def take_seat(self, seat: Seat) -> None:
+        """Or go back beside the scene, if that seat is taken already."""
+        is_there = self.is_open and self._desk.look.seat == seat
+        self._desk.set_look(seat="beside" if is_there else seat)
+        self.present()
+
+    @property
+    def is_full_screen(self) -> bool:
+        return self.outside is not None and self.outside.isFullScreen()
+
+    def toggle_full_screen(self) -> None:
+        """On the screen that its own window is on. It ends in the seat that it began in."""
+        wanted = not self.is_full_screen
+        if self.outside is None:
+            seat = self._desk.look.seat
+            self.take_seat("detached")
+            self._left_seat = None if seat == "detached" else seat
+        elif self._left_seat and not wanted:
+            self.take_seat(self._left_seat)
+            self._window.activateWindow()
+        if self.outside:
+            self.page.view.bar.setVisible(not wanted)
+            (self.outside.showFullScreen if wanted else self.outside.showNormal)()
+            self.outside.activateWindow()
+            self.page.view.picture.setFocus()
+
+    def shut(self) -> None:
+        self._remember()
+        if self.page.made:
+            self.page.made.picture.hide()
+            self.page.made.picture.film.close()
+
+    def _make(self) -> "PictureView":
+        from cupola.ui.picture.view import PictureView  # a session with no video never needs it
+
+        def fills_screen() -> bool:
+            return self.is_full_screen and not self._desk.tool and view.form.isHidden()
+
+        view = PictureView(self._studio, self._window, self.take_seat)
+        KeyClaim(view.picture, ESCAPE, self.toggle_full_screen, fills_screen)
+        return view
+
+    def _follow_video(self) -> None:
+        if (has_video := self._desk.video is not None) != self._has_video:
+            self._has_video = has_video
+            self._arrange(has_video)
+
+    def _arrange(self, is_open: bool) -> None:
+        self.is_open, seat = is_open, self._desk.look.seat
+        if is_open and seat == "detached":
+            self.outside = self.outside or self._detach()
+        elif self.outside:
+            self._attach(self.outside)
+        self.page.setVisible(is_open)
+        self._scene.setVisible(not (is_open and seat == "instead"))
+
+    def _detach(self) -> QDialog:
+        outside = _Outside(self._window, Qt.WindowType.Window)
+        outside.setWindowTitle("Picture")
+        column = QVBoxLayout(outside)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.addWidget(self.page)
+        outside.addActions(self._window.actions())
+        if not outside.restoreGeometry(QByteArray(self._desk.look.geometry)):
+            outside.resize(960, 570)
+            for screen in self.screen().virtualSiblings():
+                if screen is not self.screen():
+                    outside.move(screen.availableGeometry().center() - outside.rect().center())
+        outside.finished.connect(self._come_back)
+        outside.show()
+        return outside
+
+    def _come_back(self) -> None:
+        self._desk.set_look(seat="beside")
+        self._arrange(self.is_open)
+
+    def _attach(self, outside: QDialog) -> None:
+        self._remember()
+        self.outside = self._left_seat = None
+        self.addWidget(self.page)
+        self.setSizes(_SHARES)
+        self.page.view.bar.show()
+        outside.hide()
+        outside.deleteLater()
+
+    def _remember(self) -> None:
+        if self.outside and not self.is_full_screen:
+            self._desk.set_look(geometry=bytes(self.outside.saveGeometry().data()))

@@ -1,0 +1,149 @@
+"""The frame that belongs to what is being heard, and how it is painted in each sight."""
+
+import math
+
+import numpy as np
+from PySide6.QtCore import QObject, QRectF, Qt, QTimer, Signal
+from PySide6.QtGui import QImage, QPainter
+
+from cupola.files.video.reader import Frame, Size
+from cupola.picture.frame_server import FrameServer, covers
+from cupola.picture.viewport import Warp
+from cupola.session.video.picture import framing_of
+from cupola.spatial.video.framing import spans
+from cupola.ui import theme
+from cupola.ui.picture.projections import HeadViewport, PictureProjection, WholePicture
+from cupola.ui.state.studio import Studio
+
+_TO_THE_SCREEN_S = 0.008  # a frame is painted this much before it is due
+_CUED_FOR_S = 1.0  # a window that notices the turn of a loop late is still best served from there
+_RETRY_MS = 20
+_WIDEST = 4096
+_MOST_WARPED = 300_000  # pixels in each frame of the window; Qt scales them up from there
+
+
+class FrameSource(QObject):
+    """It decodes only while it has a sight. `frame` is None before and after the video.
+
+    While a loop plays, a second projector waits at its start, and the two change over there.
+    """
+
+    changed = Signal()
+    _news = Signal()
+
+    def __init__(self, studio: Studio, parent: QObject) -> None:
+        super().__init__(parent)
+        self.frame: Frame | None = None
+        self._desk, self._transport = studio.picture, studio.transport
+        self._document = studio.document
+        self._projector: FrameServer | None = None
+        self._cued: FrameServer | None = None
+        self._looped_s = 0.0
+        self._size: Size | None = None
+        self._warp: tuple[object, Warp] | None = None
+        self._warped: tuple[Frame, Warp, QImage] | None = None
+        self._timer = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self._advance)
+        self._news.connect(self._advance, Qt.ConnectionType.QueuedConnection)
+        for signal in (self._transport.moved, self._transport.state_changed):
+            signal.connect(self._advance)
+
+    @property
+    def problem(self) -> str | None:
+        return self._projector.problem if self._projector else None
+
+    def set_sight(self, sight: PictureProjection | None, ratio: float = 1.0) -> None:
+        """None while the picture cannot be seen. `ratio` is the screen's pixels to Qt's."""
+        video, info, old = self._desk.video, self._desk.info, self._projector
+        if old and not (video and old.info is info and old.framing == framing_of(video)):
+            self.close()
+        self._size = None
+        if sight and video and info:
+            self._size = self._size_for(sight, ratio, info.size(framing_of(video), _WIDEST))
+            if self._projector is None:
+                self._projector = FrameServer(video.file, info, framing_of(video), self._news.emit)
+        self._advance()
+
+    def close(self) -> None:
+        for projector in filter(None, (self._projector, self._cued)):
+            projector.close()
+        self._projector = self._cued = self.frame = self._warped = None
+
+    def paint(self, painter: QPainter, sight: PictureProjection) -> None:
+        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+        if isinstance(sight, HeadViewport) and self.frame:
+            painter.drawImage(sight.box, self._through(sight, self.frame))
+        elif isinstance(sight, WholePicture) and self.frame:
+            painter.drawImage(sight.frame, image_of(self.frame))
+        else:
+            box = sight.frame if isinstance(sight, WholePicture) else QRectF(sight.box)
+            painter.fillRect(box, Qt.GlobalColor.black)
+
+    def _size_for(self, sight: PictureProjection, ratio: float, full: Size) -> Size:
+        """No more pixels than are seen, and if it can be, just those: then they are only copied."""
+        if isinstance(sight, WholePicture):
+            size = (sight.frame.size() * ratio).toSize()
+            return (size.width(), size.height()) if size.width() < full[0] else full
+        assert isinstance(sight, HeadViewport)
+        lens = sight.lens
+        span = lens.screen[0] if lens.is_flat else math.radians(spans(lens.coverage)[0])
+        needed = sight.width * ratio * span / sight.pane.screen[0]
+        halvings = max(math.floor(math.log2(full[0] / needed)), 0)
+        return max(full[0] >> halvings, 1), max(full[1] >> halvings, 1)
+
+    def _through(self, sight: HeadViewport, frame: Frame) -> QImage:
+        source = frame.pixels.shape[1], frame.pixels.shape[0]
+        scale = min(math.sqrt(_MOST_WARPED / (sight.width * sight.height)), 1.0)
+        size = max(round(sight.width * scale), 1), max(round(sight.height * scale), 1)
+        if self._warp is None or self._warp[0] != (sight, source):
+            self._warp = (sight, source), Warp(sight.lens, source, sight.pane, sight.axes, size)
+        warp = self._warp[1]
+        if self._warped is None or self._warped[0] is not frame or self._warped[1] is not warp:
+            words = warp.apply(frame.pixels, theme.GROUND.rgb())
+            image = QImage(words.data, *size, 4 * size[0], QImage.Format.Format_RGB32)
+            self._warped = frame, warp, image.copy()
+        return self._warped[2]
+
+    def _change_over(
+        self, shown: FrameServer, seconds: float, cue_s: float, size: Size
+    ) -> FrameServer:
+        cued = self._cued or FrameServer(shown.file, shown.info, shown.framing, self._news.emit)
+        if seconds < self._looped_s - 1 / shown.info.rate and seconds < cue_s + _CUED_FOR_S:
+            shown, cued = cued, shown
+        self._projector, self._cued, self._looped_s = shown, cued, seconds
+        cued.show(cue_s, size, True)
+        return shown
+
+    def _advance(self) -> None:
+        """The engine's own position is read: the transport's is up to a frame old."""
+        projector, video, is_playing = self._projector, self._desk.video, self._transport.playing
+        self._timer.stop()
+        if not (projector and video and self._size):
+            for each in filter(None, (projector, self._cued)):
+                each.rest()
+            return
+        seconds = self._transport.playback.position_s - video.start + _TO_THE_SCREEN_S * is_playing
+        if is_playing and self._transport.looping and (loop := self._document.session.loop):
+            cue_s = max(loop[0] - video.start, 0.0)
+            projector = self._change_over(projector, max(seconds, 0.0), cue_s, self._size)
+        elif self._cued:
+            self._cued.rest()
+        frame = projector.show(max(seconds, 0.0), self._size, is_playing and seconds > -1)
+        if not -1e-6 <= seconds < projector.info.seconds:
+            frame = None
+            if is_playing and seconds < 0:
+                self._timer.start(math.ceil(min(-seconds, 1) * 1000))
+        elif not (frame and covers(frame, seconds)):
+            if not projector.problem:
+                self._timer.start(_RETRY_MS // (2 if is_playing else 1))
+        elif is_playing:
+            self._timer.start(max(math.ceil(min(frame.until - seconds, 1) * 1000), 3))
+        if frame is not self.frame or projector.problem:
+            self.frame = frame
+            self.changed.emit()
+
+
+def image_of(frame: Frame) -> QImage:
+    """It shares the memory of a frame in BGRA, and must not outlive it."""
+    height, width = np.shape(frame.pixels)[:2]
+    return QImage(frame.pixels.data, width, height, 4 * width, QImage.Format.Format_RGB32)

@@ -1,0 +1,117 @@
+"""The controls of the pink-noise walk."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QSizePolicy, QWidget
+
+from cupola.dsp.levels import SILENT_DB
+from cupola.live.engine.calibration_noise import LOUDEST_DB
+from cupola.ui import theme
+from cupola.ui.speakers import wording
+from cupola.ui.speakers.columns import TRIM
+from cupola.ui.speakers.patch import Patch
+from cupola.ui.speakers.pink_noise import QUIET_DB
+from cupola.ui.state.studio import Studio
+from cupola.ui.widgets.controls import button, label, row
+from cupola.ui.widgets.number_field import NumberEntry, NumberField
+from cupola.ui.widgets.quantity import Quantity
+
+_LEVEL = Quantity("dB", (-70, LOUDEST_DB), QUIET_DB)
+_DWELL = Quantity("s", (0.5, 60), 2, step=0.5)
+
+
+class PinkNoiseControls(QWidget):
+    """Names the speaker that has the noise, and says why if it cannot be heard."""
+
+    def __init__(self, studio: Studio) -> None:
+        super().__init__()
+        self._studio, self._rig = studio, studio.rig
+        walk = self._walk = studio.walk
+        self.start_button = button("Start", walk.toggle, "Alt+W", "play", checkable=True)
+        self.start_button.setMinimumWidth(self.start_button.sizeHint().width())
+        self.previous, self.next = (
+            button("", partial(walk.step, way), tip, icon)
+            for way, tip, icon in (
+                (-1, "Previous output (Alt+Left)", "chevron-left"),
+                (1, "Next output (Alt+Right)", "chevron-right"),
+            )
+        )
+        self.automatic = QCheckBox("Step every")
+        self.automatic.setToolTip("Go on to the next output by itself")
+        self.dwell = NumberEntry(_DWELL)
+        self.dwell.setAccessibleName("Step time")
+        self.dwell.setToolTip("For how long each output plays")
+        self.dwell.setFixedWidth(52)
+        self.speaker = label()
+        self.speaker.setFont(theme.font(17, bold=True))
+        self.speaker.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.state = label(wrap=True)
+        self.level = NumberField(_LEVEL, "Noise level")
+        self.level.setToolTip("RMS, before the trim and the monitor level")
+        self.trim = NumberField(TRIM, "Trim")
+        self.trim.setToolTip("The selected speaker's gain")
+        form = QFormLayout(self)
+        form.setContentsMargins(0, 0, 0, 0)
+        steps = (self.previous, self.next, None, self.automatic, self.dwell)
+        form.addRow(row(self.start_button, *steps, spacing=3))
+        form.addRow(label("Level", "dim"), self.level)
+        form.addRow(label("Trim", "dim"), self.trim)
+        form.addRow(self.speaker)
+        form.addRow(self.state)
+
+        self.automatic.clicked.connect(walk.set_automatic)
+        self.dwell.edited.connect(lambda seconds, _: walk.set_seconds(seconds))
+        self.level.edited.connect(lambda level_db, _: walk.set_level(level_db))
+        self.trim.edited.connect(self._set_trim)
+        self.trim.entry.textEdited.connect(lambda _: walk.set_automatic(False))
+        for signal in (
+            walk.changed,
+            self._rig.changed,
+            self._rig.selection_changed,
+            studio.preferences.monitor_changed,
+            studio.transport.status_changed,
+        ):
+            signal.connect(self._show)
+        self._show()
+
+    def _set_trim(self, gain_db: float, gesture: object) -> None:
+        self._rig.set("Change speaker trim", self._rig.selected[-1:], gesture, gain_db=gain_db)
+
+    def _show(self) -> None:
+        walk, speaker = self._walk, self._rig.speaker
+        self.start_button.setChecked(walk.is_on)
+        self.start_button.setText("Stop" if walk.is_on else "Start")
+        self.start_button.setIcon(theme.icon("stop" if walk.is_on else "play"))
+        self.automatic.setChecked(walk.is_automatic)
+        self.dwell.show_value(walk.timer.interval() / 1000)
+        self.level.show_value(walk.level_db)
+        self.level.setEnabled(walk.is_on)  # so it cannot be turned up unheard
+        self.trim.show_value(speaker.gain_db if speaker else 0.0)
+        self.trim.setEnabled(bool(speaker and speaker.channel))
+        self.speaker.setText(" ".join(wording.title(speaker).split()) if speaker else "")
+        self.speaker.setVisible(speaker is not None)
+        theme.set_role(self.speaker, "signal" if walk.is_on else "dim")
+        caveat = self._caveat() if walk.is_on else None
+        theme.set_role(self.state, "warning" if caveat else "dim")
+        if walk.is_on and speaker:
+            self.state.setText(caveat or f"{wording.place(speaker)}. Esc stops.")
+        else:
+            self.state.setText(
+                "Plays on one output at a time, to check the wiring and to match the levels. "
+                "It starts quietly."
+            )
+
+    def _caveat(self) -> str | None:
+        speaker, layout = self._rig.speaker, self._rig.layout
+        monitor, status = self._studio.preferences.monitor, self._studio.transport.status
+        if status and status.problem:
+            return f"Nothing is heard. {status.problem.message}"
+        if monitor.level_db <= SILENT_DB:
+            return "The monitor level is all the way down."
+        if monitor.target != "speakers":
+            return "This is on headphones. Click Speakers in the top bar to check the room."
+        if speaker and not layout.trims()[0][speaker.channel - 1]:
+            return "It is silent: it is muted or turned down, or another is soloed."
+        if speaker and (fault := Patch.of(layout, monitor).fault(speaker.channel)):
+            return f"{fault}: see its device channel in the table."
+        return None

@@ -1,0 +1,227 @@
+"""Every move of a control that can be automated comes through here, and so can be recorded."""
+
+from collections.abc import Mapping, Sequence
+from typing import Literal
+
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtWidgets import QApplication
+
+from cupola.session.automation.curves import (
+    OF_DIRECTIVITY,
+    PLACE,
+    TURNING,
+    is_automated,
+    value_at,
+    with_lane,
+    with_value,
+)
+from cupola.session.automation.write import AutomationPass
+from cupola.session.edits import with_tracks
+from cupola.session.mixing.groups import with_companions
+from cupola.session.model import Lane, Parameter, Session, Track
+from cupola.session.panning.spectral_pan_edits import has_sinusoid
+from cupola.spatial.coordinates import wrapped
+from cupola.ui.state.document import Document
+from cupola.ui.state.transport import Transport
+from cupola.ui.widgets.quantity import PARAMETERS
+
+Mode = Literal["read", "touch", "latch"]
+MODES: tuple[tuple[Mode, str], ...] = (("read", "Read"), ("touch", "Touch"), ("latch", "Latch"))
+_Key = tuple[int, Parameter]
+
+_JUMP_S = 1.0
+_HOLD_S = 0.5  # a remote control has no button to let go of, so this much silence stands for it
+
+
+class Parameters(QObject):
+    """In "read", or while stopped, moving an automated control shifts its whole curve.
+
+    While playing, "touch" records a control until it is let go, and "latch" until playing stops.
+    A `gesture` is any object that stands for one drag.
+    """
+
+    mode_changed = Signal()
+
+    def __init__(self, document: Document, transport: Transport) -> None:
+        super().__init__()
+        self.mode: Mode = "read"
+        self._document, self._transport = document, transport
+        self._began: tuple[object, Session, float] | None = None
+        self._takes: dict[_Key, AutomationPass] = {}
+        self._heard_s: dict[_Key, float] = {}
+        self._step = object()
+        self._latest_s = 0.0
+        transport.moved.connect(self._follow)
+        transport.state_changed.connect(self._follow)
+        document.interrupting.connect(self.finish)
+        document.replaced.connect(self._takes.clear)
+
+    @property
+    def is_recording(self) -> bool:
+        return bool(self._takes)
+
+    @property
+    def recording(self) -> frozenset[_Key]:
+        """The index of the track, and the parameter, of each lane that is being recorded."""
+        return frozenset(self._takes)
+
+    def set_mode(self, mode: Mode) -> None:
+        self.finish()
+        self.mode = mode
+        self.mode_changed.emit()
+
+    def set(
+        self,
+        parameter: Parameter,
+        value: float,
+        gesture: object = None,
+        tracks: Sequence[int] | None = None,
+    ) -> None:
+        """For the selected `tracks`. A drag takes the last there, and moves the rest as far."""
+        chosen = self._document.selected_tracks if tracks is None else tracks
+        if not chosen:
+            return
+        session, seconds = self._start_of(gesture)
+        shift = value - value_at(session.tracks[chosen[-1]], parameter, seconds)
+        values = self._shifted({parameter: shift}, gesture, chosen)
+        values |= {(index, parameter): value for index in (chosen[-1:] if gesture else chosen)}
+        self._apply(f"Change {PARAMETERS[parameter][0].lower()}", values, gesture)
+
+    def shift(
+        self,
+        label: str,
+        shifts: Mapping[Parameter, float],
+        gesture: object = None,
+        tracks: Sequence[int] | None = None,
+    ) -> None:
+        """Move the selected `tracks` by so much from where they were when the gesture began."""
+        chosen = self._document.selected_tracks if tracks is None else tracks
+        self._apply(label, self._shifted(shifts, gesture, chosen), gesture)
+
+    def obey(self, label: str, values: Mapping[_Key, float], gesture: object) -> list[_Key]:
+        """Take values from a remote control, each for its own track. Gives those that it refuses.
+
+        It refuses to shift a curve: a sender that goes on after a take would drag the take along.
+        """
+        session, now = self._document.session, self._transport.position_s
+        changed: dict[int, Track] = {}
+        refused = []
+        for key, value in values.items():
+            index, parameter = key
+            track = changed.get(index, session.tracks[index])
+            change = value - value_at(track, parameter, now)
+            is_same = abs(wrapped(change) if parameter in TURNING else change) < 1e-6
+            if is_same and key not in self._takes:
+                continue  # or a packed message would start lanes for what never moves
+            if self.records(track, parameter):
+                self._record(key, value, gesture)
+                self._heard_s[key] = now
+            elif is_automated(track, parameter):
+                refused.append(key)
+            else:
+                changed[index] = with_value(track, parameter, value)
+        if changed:
+            self._document.edit(label, with_tracks(session, changed), self.step_for(gesture))
+        self._write({key: self._takes[key].so_far() for key in values if key in self._takes})
+        return refused
+
+    def step_for(self, gesture: object) -> object:
+        """The gesture for an edit that must not cut a recording into several undo steps."""
+        return self._step if self._takes else gesture
+
+    def finish(self) -> None:
+        """End whatever is being recorded."""
+        self._end(list(self._takes))
+
+    def as_if_finished(self) -> Session:
+        """While a take goes on, the document lacks the rest of the curve that it plays over."""
+        return self._with({k: take.as_if_ended(self._latest_s) for k, take in self._takes.items()})
+
+    def _end(self, keys: Sequence[_Key]) -> None:
+        self._write({key: self._takes.pop(key).ended(self._latest_s) for key in keys})
+
+    def _start_of(self, gesture: object) -> tuple[Session, float]:
+        if gesture is None or self._began is None or self._began[0] is not gesture:
+            self._began = gesture, self._document.session, self._transport.position_s
+        return self._began[1:]
+
+    def _shifted(
+        self, shifts: Mapping[Parameter, float], gesture: object, chosen: Sequence[int]
+    ) -> dict[_Key, float]:
+        """A linked group's tracks move with each other, unless Alt is held."""
+        session, seconds = self._start_of(gesture)
+        is_alone = QApplication.keyboardModifiers() & Qt.KeyboardModifier.AltModifier
+        together = chosen if is_alone else with_companions(session, chosen)
+        values = {}
+        for parameter, shift in shifts.items():
+            for index in together if parameter in PLACE else chosen:
+                track = session.tracks[index]
+                value = value_at(track, parameter, seconds)
+                if shift:
+                    wraps = parameter in TURNING and not is_automated(track, parameter)
+                    value = wrapped(value + shift) if wraps else value + shift
+                    value = round(value, PARAMETERS[parameter][1].decimals)
+                values[index, parameter] = value
+        return values
+
+    def _apply(self, label: str, values: dict[_Key, float], gesture: object) -> None:
+        before, seconds = self._start_of(gesture)
+        session = self._document.session
+        changed: dict[int, Track] = {}
+        for (index, parameter), value in values.items():
+            if self.records(session.tracks[index], parameter):
+                self._record((index, parameter), value)
+                self._heard_s.pop((index, parameter), None)
+            else:
+                track = changed.get(index, (session if self._takes else before).tracks[index])
+                changed[index] = with_value(track, parameter, value, seconds)
+        if changed:
+            self._document.edit(label, with_tracks(session, changed), gesture)
+        self._write({key: self._takes[key].so_far() for key in values if key in self._takes})
+
+    def records(self, track: Track, parameter: Parameter) -> bool:
+        """Whether moving that control now would be recorded."""
+        is_armed = self.mode != "read" and self._transport.playing
+        is_missing = parameter in OF_DIRECTIVITY and track.directivity is None
+        is_missing |= parameter == "phase" and not has_sinusoid(track)
+        return is_armed and not is_missing and parameter not in track.automation.bypassed
+
+    def _record(self, key: _Key, value: float, step: object = None) -> None:
+        now = self._latest_s = self._transport.position_s
+        if not self._takes:
+            self._step = step or object()
+        if key not in self._takes:
+            self._takes[key] = AutomationPass(self._document.session.tracks[key[0]], key[1], now)
+        self._takes[key].add(now, value)
+
+    def _write(self, lanes: Mapping[_Key, Lane]) -> None:
+        if lanes:
+            self._document.edit("Record automation", self._with(lanes), self._step)
+
+    def _with(self, lanes: Mapping[_Key, Lane]) -> Session:
+        session = self._document.session
+        changed: dict[int, Track] = {}
+        for (index, parameter), points in lanes.items():
+            changed[index] = with_lane(changed.get(index, session.tracks[index]), parameter, points)
+        return with_tracks(session, changed)
+
+    def _is_held(self, key: _Key) -> bool:
+        if self.mode == "latch" or not self._transport.playing:
+            return self._transport.playing
+        if key in self._heard_s:
+            return self._latest_s - self._heard_s[key] < _HOLD_S
+        return QApplication.mouseButtons() != Qt.MouseButton.NoButton
+
+    def _follow(self) -> None:
+        if not self._takes:
+            return
+        now = self._transport.position_s
+        self._end([key for key in self._takes if not self._is_held(key)])
+        if not 0 <= now - self._latest_s < _JUMP_S:  # round the loop, or a seek
+            self._heard_s = {key: s + now - self._latest_s for key, s in self._heard_s.items()}
+            held, step = {key: take.value for key, take in self._takes.items()}, self._step
+            self.finish()
+            for key, value in held.items():
+                self._record(key, value, step)
+            self._write({key: take.so_far() for key, take in self._takes.items()})
+        self._latest_s = now

@@ -1,0 +1,57 @@
+"""The state that every view shares."""
+
+from cupola.ui.picture.model import PictureModel
+from cupola.ui.remote.link import OscLink
+from cupola.ui.rooms.model import RoomModel
+from cupola.ui.scene.markers import MarkerCache
+from cupola.ui.speakers.model import LayoutModel
+from cupola.ui.speakers.pink_noise import PinkNoise
+from cupola.ui.state.audition import Audition
+from cupola.ui.state.decoders import Decoders
+from cupola.ui.state.document import Document
+from cupola.ui.state.head import Head
+from cupola.ui.state.media import Media
+from cupola.ui.state.parameters import Parameters
+from cupola.ui.state.preferences import Preferences
+from cupola.ui.state.track_spectrum import TrackSpectrum
+from cupola.ui.state.transport import Transport
+from cupola.ui.tasks.idle_queue import IdleQueue
+from cupola.ui.visualisers.analyser import Analyser
+
+
+class Studio:
+    """Views talk to these, and never to each other."""
+
+    def __init__(self) -> None:
+        self.document = Document()
+        self.audition = Audition(self.document)
+        self.rooms = RoomModel(self.document)
+        self.turns = IdleQueue()
+        self.media = Media()
+        self.preferences = Preferences()
+        self.transport = Transport(self.document, self.audition, self.media, self.preferences)
+        self.picture = PictureModel(self.document, self.media, self.preferences)
+        self.parameters = Parameters(self.document, self.transport)
+        self.head = Head(self.transport.playback)
+        self.osc = OscLink(
+            self.document, self.transport, self.parameters, self.preferences, self.head
+        )
+        self.rig = LayoutModel(self.document, self.media)
+        self.walk = PinkNoise(self.rig, self.document, self.transport, self.preferences)
+        self.decoders = Decoders(self.document)
+        self.roster = MarkerCache(self.audition, self.media)
+        self.analyser = Analyser(
+            self.transport, self.preferences, self.decoders, self.roster, self.head
+        )
+        self.spectrum = TrackSpectrum(self.document, self.transport)
+
+    def close(self) -> None:
+        self.turns.close()
+        self.walk.stop()
+        self.osc.close()
+        self.decoders.close()
+        self.spectrum.close()
+        self.analyser.close()
+        self.preferences.save()
+        self.transport.close()
+        self.media.close()

@@ -1,0 +1,233 @@
+"""An alignment that is being found, nudged and heard, until it is kept."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+
+from cupola.errors import CupolaError
+from cupola.files.sessions.made_audio import made_path
+from cupola.picture.sync.alignment import (
+    Alignment,
+    Camera,
+    Retimed,
+    file_zero,
+    placed,
+    side_by_side,
+)
+from cupola.picture.sync.matching import NOTICED_SLIP_S, SyncReport, sound_start, sync
+from cupola.picture.sync.retiming import write_retimed
+from cupola.progress import Progress, part
+from cupola.session.clips.clip_edits import clip_at
+from cupola.session.clips.clip_matching import followed
+from cupola.session.edits import ClipKey
+from cupola.session.model import Clip, Session
+from cupola.ui.state.audition import Proposal
+from cupola.ui.state.studio import Studio
+from cupola.ui.sync.selection import cameras
+from cupola.ui.tasks.latest import Latest
+
+_LABEL = "Sync to the camera"
+_Written = tuple[Retimed, list[str]]
+
+
+class SyncPreview(QObject):
+    """`placing` is None with nothing to align. `found` is the match, and `fault` why there is none.
+
+    It follows its clips through edits of the session. `landed` gives what is worth a notice.
+    """
+
+    changed = Signal()
+    matched = Signal()
+    landed = Signal(list)
+
+    def __init__(self, studio: Studio, parent: QObject) -> None:
+        super().__init__(parent)
+        self.placing: Alignment | None = None
+        self.cameras: list[Camera] = []
+        self.found: SyncReport | None = None
+        self.fault = ""
+        self.corrects_drift = self.hears_both = False
+        self.finder, self.writer = Latest(self), Latest(self)
+        self._studio, self._document = studio, studio.document
+        self._session = studio.document.session
+        self._proposal: Proposal | None = None
+        self.finder.succeeded.connect(self._take)
+        self.writer.succeeded.connect(self._land)
+        for work in (self.finder, self.writer):
+            work.failed.connect(self._fail)
+        self._document.changed.connect(self._follow_edit)
+
+    @property
+    def clip(self) -> Clip:
+        assert self.placing
+        return clip_at(self._session, self.placing.keys[-1])
+
+    @property
+    def drift_matters(self) -> bool:
+        return self.found is not None and abs(self.found.slip_s) >= NOTICED_SLIP_S
+
+    def begin(self, keys: tuple[ClipKey, ...], camera: Camera | None = None) -> None:
+        """From where the two are now. Of several clips, none is matched until it is chosen."""
+        moves_camera = bool(self.placing and self.placing.moves_camera)
+        self.end()
+        self._session = self._document.session
+        self.cameras = cameras(self._studio, keys) if keys else []
+        if against := camera or next(iter(self.cameras), None):
+            offset = against.zero - file_zero(clip_at(self._session, keys[-1]))
+            self.placing = Alignment(keys, against, offset, moves_camera=moves_camera)
+            self._propose()
+            if camera or against.key is None or len(self.cameras) == 1:
+                self.match()
+        self.changed.emit()
+
+    def match(self) -> None:
+        if self.placing:
+            self.fault = ""
+            self.finder.start(partial(_match, self.clip, self.placing.camera))
+            self.changed.emit()
+
+    def cancel(self) -> None:
+        self.finder.cancel()
+        self.writer.cancel()
+        self.changed.emit()
+
+    def set(self, offset_s: float | None = None, moves_camera: bool | None = None) -> None:
+        if placing := self.placing:
+            self.placing = replace(
+                placing,
+                offset_s=placing.offset_s if offset_s is None else round(offset_s, 6),
+                moves_camera=placing.moves_camera if moves_camera is None else moves_camera,
+            )
+            self._propose()
+
+    def hear_both(self, is_on: bool) -> None:
+        self.hears_both = is_on
+        self._propose()
+
+    def result(self) -> Session | CupolaError:
+        """What keeping it would give, but for any drift."""
+        assert self.placing
+        try:
+            return placed(self._session, self.placing, self._studio.media.file_seconds)
+        except CupolaError as error:
+            return error
+
+    def keep(self) -> None:
+        if not (placing := self.placing):
+            return
+        if not (self.corrects_drift and self.drift_matters):
+            self._land(({}, []))
+            return
+        clips = (clip_at(self._session, key) for key in placing.keys)
+        files = list(dict.fromkeys((clip.file, clip.stream) for clip in clips))
+        self.writer.start(partial(_retime, files, self._document.path, 1e6 * (placing.speed - 1)))
+        self.changed.emit()
+
+    def end(self) -> None:
+        self.placing, self.found, self.fault, self.hears_both = None, None, "", False
+        self._studio.audition.end(self._proposal)
+        self.finder.cancel()
+        self.writer.cancel()
+
+    def close(self) -> None:
+        self.end()
+        self.finder.close()
+        self.writer.close()
+
+    def _take(self, found: SyncReport) -> None:
+        if self.placing:
+            speed = 1 + 1e-6 * (found.drift_ppm or 0.0)
+            self.found, self.placing = (
+                found,
+                replace(self.placing, offset_s=found.offset_s, speed=speed),
+            )
+            self.corrects_drift = self.drift_matters
+            self._propose()
+            self.matched.emit()
+
+    def _fail(self, cause: str) -> None:
+        """The files' names are enough here."""
+        files = (self.clip.file, self.placing.camera.file) if self.placing else ()
+        for file in files:
+            cause = cause.replace(str(file), file.name)
+        self.fault = cause
+        self.changed.emit()
+
+    def _propose(self) -> None:
+        if placing := self.placing:
+            session, edit = self._session, side_by_side if self.hears_both else placed
+            made = session
+            if isinstance(self.result(), Session):
+                made = edit(session, placing, self._studio.media.file_seconds)
+            self._proposal = Proposal(_LABEL, lambda now: made if now is session else now)
+            self._studio.audition.begin(self._proposal)
+        self.changed.emit()
+
+    def _land(self, retimed: _Written) -> None:
+        self._document.interrupting.emit()  # which may finish off a recording
+        if not (placing := self.placing):
+            return
+        files, remarks = retimed
+        try:
+            session = placed(self._session, placing, self._studio.media.file_seconds, files)
+        except CupolaError as error:
+            self._fail(str(error))
+            return
+        self.placing = None
+        self._document.edit(_LABEL, session)
+        self.end()
+        where = [f"The recording without its drift is in {file.parent}." for file in files.values()]
+        self.landed.emit([*where[:1], *remarks])
+
+    def _follow_edit(self) -> None:
+        old, now = self._session, self._document.session
+        if not (placing := self.placing) or now is old:
+            return
+        was, matched = self.clip, followed(old, placing.keys[-1:], now)[-1:]
+        keys = (*(k for k in followed(old, placing.keys, now) if k not in matched), *matched)
+        self._session, self.cameras = now, cameras(self._studio, keys)
+        camera = next(
+            (each for each in self.cameras if _is_same_stream(each, placing.camera)), None
+        )
+        self.writer.cancel()
+        if camera and matched and _is_same_stream(clip_at(now, matched[0]), was):
+            self.placing = replace(placing, keys=keys, camera=camera)
+        else:
+            self.end()
+        self._propose()
+
+
+def _is_same_stream(one: Clip | Camera, other: Clip | Camera) -> bool:
+    return (one.file, one.stream) == (other.file, other.stream)
+
+
+def _match(clip: Clip, camera: Camera, progress: Progress) -> SyncReport:
+    """A clip's time counts from its first sample, even if its file is a video."""
+    found = sync(clip.file, camera.file, streams=(clip.stream, camera.stream), progress=progress)
+    lead = sound_start(camera.file, camera.stream) - camera.lead_s
+    lead -= sound_start(clip.file, clip.stream)
+    return replace(found, offset_s=round(found.offset_s + lead, 6))
+
+
+def _retime(
+    files: list[tuple[Path, int]], session: Path | None, drift_ppm: float, progress: Progress
+) -> _Written:
+    """All of the files, or none."""
+    made: dict[tuple[Path, int], Path] = {}
+    warnings: list[str] = []
+
+    def share(index: int) -> Progress:
+        return part(progress, index / len(files), (index + 1) / len(files))
+
+    try:
+        for index, (file, stream) in enumerate(files):
+            path = made_path(session, f"{file.stem} synced")
+            warnings += write_retimed(file, path, drift_ppm, progress=share(index), stream=stream)
+            made[file, stream] = path
+    except Exception:
+        for path in made.values():
+            path.unlink(missing_ok=True)
+        raise
+    return made, warnings

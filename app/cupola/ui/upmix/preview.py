@@ -1,0 +1,269 @@
+"""The audition. Only what is about to play is rendered, so a change is heard soon at any length."""
+
+from collections.abc import Callable
+from functools import partial
+from math import ceil, floor
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from cupola.progress import Progress
+from cupola.session.beds.upmix_edits import with_beds_heard
+from cupola.session.clips.clip_edits import clip_at
+from cupola.session.edits import ClipKey
+from cupola.session.model import Clip, Session
+from cupola.ui.state.audition import Proposal
+from cupola.ui.state.studio import Studio
+from cupola.ui.tasks.latest import Latest
+from cupola.ui.upmix.scratch import Scratch
+from cupola.ui.upmix.selection import UpmixSelection
+from cupola.upmix.chunk_cache import ChunkKey, ChunkRenderer
+from cupola.upmix.levels import LevelReference
+from cupola.upmix.segments import Segment, remove
+from cupola.upmix.settings import Upmixing
+from cupola.upmix.survey import SegmentSurvey
+
+_TICK_MS = 120
+_LATE_S = 0.4  # a piece that ends sooner would be over before it was ready
+_SOON_S, _AHEAD_S = 3.0, 12.0
+_SPARE_PIECES = 8
+
+_Slot = tuple[ChunkKey, int]
+
+
+class _Piece(NamedTuple):
+    file: Path
+    settings: Upmixing
+
+
+class _Level(NamedTuple):
+    trim_db: float
+    basis: tuple[Upmixing, LevelReference]
+
+
+class UpmixPreview(QObject):
+    """A piece of earlier settings plays until its successor is there.
+
+    Each proposal makes the engine rebuild its mixer, so pieces are handed over several at a time.
+    """
+
+    changed = Signal()
+
+    def __init__(
+        self, studio: Studio, subject: UpmixSelection, scratch: Scratch, parent: QObject
+    ) -> None:
+        super().__init__(parent)
+        self.problem = ""
+        self.is_behind = False
+        self.work = Latest(self)
+        self._studio, self._audition = studio, studio.audition
+        self._subject, self._scratch = subject, scratch
+        self._pieces: dict[_Slot, _Piece] = {}
+        self._heard: dict[_Slot, _Piece] = {}
+        self._levels: dict[tuple[int, Segment], _Level] = {}
+        self._streams: dict[ChunkKey, ChunkRenderer] = {}
+        self._task: tuple[object, Callable[[Any], None]] | None = None
+        self._proposal: Proposal | None = None
+        self._timer = QTimer(self, interval=_TICK_MS)
+        self._timer.timeout.connect(self._advance)
+        self.work.succeeded.connect(self._take)
+        self.work.failed.connect(self._fail)
+        subject.changed.connect(self._follow_subject)
+
+    @property
+    def trims_db(self) -> list[float]:
+        return sorted({level.trim_db for level in self._levels.values()})
+
+    @property
+    def is_displaced(self) -> bool:
+        """Whether another assistant has taken over the audition."""
+        return self._proposal is not None and self._audition.proposal is not self._proposal
+
+    def resume(self) -> None:
+        """Take the audition back."""
+        if self.is_displaced:
+            self._proposal = None
+            self._propose()
+
+    def _follow_subject(self) -> None:
+        self.problem = ""
+        if not self._subject.takes or self._subject.obstacle:
+            self._timer.stop()
+            self._withdraw()
+        elif not self._timer.isActive():
+            self._timer.start()
+
+    def _withdraw(self) -> None:
+        self.work.cancel()
+        proposal, self._proposal, self.is_behind = self._proposal, None, False
+        self._audition.end(proposal)
+        self._scratch.retire(p.file for p in (*self._pieces.values(), *self._heard.values()))
+        self._pieces, self._heard, self._levels, self._streams = {}, {}, {}, {}
+
+    def _advance(self) -> None:
+        if not self._timer.isActive() or self.problem or self.is_displaced:
+            return
+        session, subject = self._studio.document.session, self._subject
+        cuts = {
+            key: ChunkKey.of(clip_at(session, key), take)
+            for key, take in subject.takes.items()
+            if take in subject.studies
+        }
+        due = self._due(session, cuts, 0.0)
+        wanted = self._due(session, cuts, _LATE_S * self._studio.transport.playing)
+        self._forget(due | wanted, cuts)
+        lacking = [slot for slot in wanted if not self._is_fresh(slot)]
+        if self._proposal:
+            soon = (slot for slot, wait_s in due.items() if wait_s < _SOON_S)
+            if any(self._heard.get(slot) != self._pieces.get(slot) for slot in soon):
+                self._propose()
+        elif self._levels and all(slot in self._pieces for slot in due if not due[slot]):
+            self._propose()  # the original plays until the upmix can take over with no gap
+        self._work_on(lacking, any(wanted[slot] < _SOON_S for slot in lacking), cuts)
+        if (is_behind := any(not wanted[slot] for slot in lacking)) != self.is_behind:
+            self.is_behind = is_behind
+            self.changed.emit()
+
+    def _due(
+        self, session: Session, cuts: dict[ClipKey, ChunkKey], skip_s: float
+    ) -> dict[_Slot, float]:
+        """The pieces on the playhead's way, round any loop, by the time until they play."""
+        transport = self._studio.transport
+        now = transport.position_s + skip_s
+        legs = [(0.0, now, now + _AHEAD_S)]
+        if transport.looping and session.loop and transport.position_s < session.loop[1]:
+            first, last = session.loop
+            left = max(last - now, 0.0)
+            legs = [(0.0, now, min(last, now + _AHEAD_S))]
+            legs.append((left, first, min(last, first + _AHEAD_S - left)))
+        waits: dict[_Slot, float] = {}
+        for key, cut in cuts.items():
+            start, piece_s = clip_at(session, key).start, cut.piece_frames / cut.take.rate
+            count = ceil(cut.frames / cut.piece_frames)
+            for leg_s, begin, end in (leg for leg in legs if leg[1] < leg[2]):
+                low, high = floor((begin - start) / piece_s), ceil((end - start) / piece_s)
+                for index in range(max(low, 0), min(high, count)):
+                    wait_s = leg_s + max(start + index * piece_s - begin, 0.0)
+                    waits[cut, index] = min(wait_s, waits.get((cut, index), wait_s))
+        return dict(sorted(waits.items(), key=lambda item: item[1]))
+
+    def _is_fresh(self, slot: _Slot) -> bool:
+        piece = self._pieces.get(slot)
+        return piece is not None and piece.settings == self._subject.settings_for(slot[0].take)
+
+    def _forget(self, wanted: dict[_Slot, float], cuts: dict[ClipKey, ChunkKey]) -> None:
+        """The latest few are spared, for the playhead to come back to."""
+        used = set(cuts.values())
+        idle = [slot for slot in self._pieces if slot not in wanted]
+        spared = [slot for slot in idle if slot[0] in used and self._is_fresh(slot)]
+        for slot in set(idle) - set(spared[-_SPARE_PIECES * len(used) :]):
+            self._drop(slot)
+        self._streams = {cut: stream for cut, stream in self._streams.items() if cut in used}
+        owners = {(key[0], cut.take) for key, cut in cuts.items()}
+        self._levels = {owner: level for owner, level in self._levels.items() if owner in owners}
+
+    def _drop(self, slot: _Slot) -> None:
+        if (piece := self._pieces.pop(slot, None)) and piece != self._heard.get(slot):
+            self._scratch.retire([piece.file])
+
+    def _work_on(
+        self, lacking: list[_Slot], is_urgent: bool, cuts: dict[ClipKey, ChunkKey]
+    ) -> None:
+        """A first level, then what is about to play, then a new level, then what comes later."""
+        subject = self._subject
+        for key, cut in cuts.items():
+            owner = key[0], cut.take
+            level = self._levels.get(owner)
+            basis = subject.settings_for(cut.take), subject.bench_for(key)
+            if level is None or (level.basis != basis and not is_urgent):
+                work = partial(_estimated, subject.studies[cut.take], *basis, self._scratch)
+                self._begin(work, partial(self._set_level, owner, basis))
+                return
+        if lacking:
+            cut, index = slot = lacking[0]
+            settings = subject.settings_for(cut.take)
+            if cut not in self._streams or self._streams[cut].settings != settings:
+                self._streams[cut] = ChunkRenderer(cut, settings)
+            render = partial(_rendered, self._streams[cut], index, self._scratch)
+            self._begin(render, partial(self._set_piece, slot, settings))
+
+    def _begin(self, work: Callable[[Progress], object], done: Callable[[Any], None]) -> None:
+        """Work that is under way is short, and gives way only to other settings."""
+        controls = self._subject.settings
+        if not (self.work.is_busy and self._task and self._task[0] == controls):
+            self._task = controls, done
+            self.work.start(work)
+
+    def _take(self, result: object) -> None:
+        assert self._task
+        self._task[1](result)
+        self._advance()
+
+    def _fail(self, cause: str) -> None:
+        takes = self._subject.takes
+        self._subject.refresh()  # a file that has gone or changed is explained there
+        if self._subject.takes == takes:
+            self.problem = cause
+            self._withdraw()
+        self.changed.emit()
+
+    def _set_piece(self, slot: _Slot, settings: Upmixing, file: Path) -> None:
+        self._drop(slot)
+        self._pieces[slot] = _Piece(file, settings)
+
+    def _set_level(
+        self, owner: tuple[int, Segment], basis: tuple[Upmixing, LevelReference], db: float
+    ) -> None:
+        was, self._levels[owner] = self._levels.get(owner), _Level(db, basis)
+        if self._proposal and (was is None or was.trim_db != db):
+            self._propose()
+        self.changed.emit()
+
+    def _propose(self) -> None:
+        if self.is_displaced:
+            return
+        kept = {piece.file for piece in self._pieces.values()}
+        self._scratch.retire(p.file for p in self._heard.values() if p.file not in kept)
+        self._heard = dict(self._pieces)
+        is_after = self._audition.is_after or self._proposal is None
+        self._proposal = Proposal("Upmix", self._applied)
+        self._audition.begin(self._proposal, is_after)
+
+    def _applied(self, session: Session) -> Session:
+        """A clip that is not yet rendered where it now lies is silent, and never the original."""
+        trims = {take: level.trim_db for (_, take), level in self._levels.items()}
+        beds: dict[ClipKey, list[Clip]] = {}
+        for key in self._subject.keys_in(session):
+            clip = clip_at(session, key)
+            for take in self._subject.studies:
+                if not take.plays(clip):
+                    continue
+                own, level = ChunkKey.of(clip, take), self._levels.get((key[0], take))
+                trim_db = level.trim_db if level else trims.get(take, 0.0)
+                beds.setdefault(key, []).extend(
+                    cut.place(index, piece.file, clip, trim_db)
+                    for (cut, index), piece in self._heard.items()
+                    if cut == own
+                )
+        return with_beds_heard(session, beds)
+
+
+def _rendered(stream: ChunkRenderer, index: int, scratch: Scratch, progress: Progress) -> Path:
+    file = stream.write(index, scratch.path(), progress)
+    try:
+        progress(1.0)
+    except BaseException:  # cancelled, so nobody will hear of the file
+        remove([file])
+        raise
+    return file
+
+
+def _estimated(
+    study: SegmentSurvey,
+    settings: Upmixing,
+    bench: LevelReference,
+    scratch: Scratch,
+    progress: Progress,
+) -> float:
+    return bench.estimate_db(study, settings, scratch.path(), progress)

@@ -1,0 +1,147 @@
+"""The clips that are being upmixed, and with what settings, as the session changes under them."""
+
+from functools import partial
+
+from msgspec.structs import replace
+from PySide6.QtCore import QObject, Signal
+
+from cupola.errors import CupolaError, FileError
+from cupola.extras import require
+from cupola.progress import Progress
+from cupola.session.clips.clip_edits import clip_at, clip_keys
+from cupola.session.clips.clip_matching import followed
+from cupola.session.edits import ClipKey
+from cupola.session.model import Session
+from cupola.ui.automix.shared_spectra import hrtf_of, target_of
+from cupola.ui.state.studio import Studio
+from cupola.ui.tasks.latest import Latest
+from cupola.ui.upmix.scratch import Scratch
+from cupola.upmix.levels import LevelReference
+from cupola.upmix.segments import Segment, played_by, takes_of
+from cupola.upmix.settings import Upmixing
+from cupola.upmix.survey import SegmentSurvey, study
+
+
+class UpmixSelection(QObject):
+    """`keys` are the chosen clips, in the document's present session.
+
+    `takes` are of those that can be upmixed, and `faults` say what is wrong with the others.
+    """
+
+    changed = Signal()
+
+    def __init__(self, studio: Studio, scratch: Scratch, parent: QObject) -> None:
+        super().__init__(parent)
+        self.keys: list[ClipKey] = []
+        self.takes: dict[ClipKey, Segment] = {}
+        self.studies: dict[Segment, SegmentSurvey] = {}
+        self.faults: list[str] = []
+        self.rewritten: list[str] = []
+        self.settings = Upmixing()
+        self.obstacle = ""
+        self.work = Latest(self)
+        self._studio, self._document, self._scratch = studio, studio.document, scratch
+        self._seen: tuple[Session, list[ClipKey]] | None = None
+        self._unfit: dict[Segment, str] = {}
+        self._studied: Segment | None = None
+        self.work.succeeded.connect(self._take)
+        self.work.failed.connect(self._take)
+        for signal in (self._document.changed, studio.media.changed):
+            signal.connect(self.refresh)
+
+    @property
+    def is_ready(self) -> bool:
+        return bool(self.takes) and not self.obstacle and not self.work.is_busy
+
+    def choose(self) -> None:
+        """The selected clips, or else all clips of the selected tracks."""
+        document = self._document
+        keys = document.selected_clips or clip_keys(document.session, document.selected_tracks)
+        self._seen, self._unfit = (document.session, sorted(keys)), {}
+        self.refresh()
+
+    def let_go(self) -> None:
+        """Follow the clips no further, and tell nobody yet."""
+        self._seen, self.keys, self.takes = None, [], {}
+
+    def release(self) -> None:
+        self.work.cancel()
+        self._scratch.retire(each.digest for each in self.studies.values())
+        self.let_go()
+        self.studies, self.faults, self.rewritten = {}, [], []
+        self.changed.emit()
+
+    def set(self, name: str, value: object) -> None:
+        self.settings, self.obstacle = replace(self.settings, **{name: value}), ""
+        if self.settings.method == "learned":
+            try:
+                require("The learned upmix", "onnxruntime")
+            except CupolaError as error:
+                self.obstacle = str(error)
+        self.changed.emit()
+
+    def settings_for(self, take: Segment) -> Upmixing:
+        pair = self.settings.pair or self.studies[take].pair
+        return replace(self.settings, pair=pair, order=self._document.session.order)
+
+    def bench_for(self, key: ClipKey) -> LevelReference:
+        session, monitor = self._document.session, self._studio.preferences.monitor
+        return LevelReference.of(
+            session, session.tracks[key[0]], target_of(monitor), hrtf_of(monitor)
+        )
+
+    def keys_in(self, session: Session) -> list[ClipKey]:
+        """Others may ask before the document's signal has come here."""
+        if self._seen is None:
+            return []
+        before, keys = self._seen
+        return keys if session is before else followed(before, set(keys), session)
+
+    def refresh(self) -> None:
+        """Look at the session and the files again."""
+        if self._seen is None:
+            return
+        session, was = self._document.session, set(self.takes.values())
+        self.keys, self.faults, needs = self.keys_in(session), [], {}
+        if self.keys:  # or the last sight of them is kept, for an undo or a paste to bring back
+            self._seen = session, self.keys
+        for key in self.keys:
+            try:
+                needs[key] = played_by(clip_at(session, key), session.sample_rate)
+            except FileError as error:
+                self.faults.append(_said(error))
+        takes = takes_of(needs, [*was, *self._unfit])
+        self.faults += [self._unfit[take] for take in takes.values() if take in self._unfit]
+        self.takes = {key: take for key, take in takes.items() if take not in self._unfit}
+        now = set(self.takes.values())
+        stamps = {take.file: take.stamp for take in was}
+        self.rewritten += [t.file.name for t in now if stamps.get(t.file, t.stamp) != t.stamp]
+        self._scratch.retire([self.studies.pop(take).digest for take in self.studies.keys() - now])
+        self._study([take for take in self.takes.values() if take not in self.studies])
+        self.changed.emit()
+
+    def _study(self, waiting: list[Segment]) -> None:
+        if not waiting:
+            self.work.cancel()
+        elif not (self.work.is_busy and self._studied in waiting):
+            self._studied = waiting[0]
+            self.work.start(partial(_studied, waiting[0], self._scratch))
+
+    def _take(self, found: SegmentSurvey | str) -> None:
+        assert self._studied
+        if isinstance(found, SegmentSurvey):
+            self.studies[self._studied] = found
+        else:
+            self._unfit[self._studied] = found
+        self.refresh()
+
+
+def _studied(take: Segment, scratch: Scratch, progress: Progress) -> SegmentSurvey | str:
+    try:
+        return study(take, scratch.path(), progress)
+    except FileError as error:
+        return _said(error)
+
+
+def _said(error: FileError) -> str:
+    return f"{error.path.name}: {error.cause}."
