@@ -1,9 +1,10 @@
 import os
-from pathlib import Path
 
 import pytest
 from hypothesis import settings
 from hypothesis.internal.conjecture import providers
+
+from support.paths import SHARED
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
@@ -11,8 +12,6 @@ settings.load_profile("seeded")
 # Hypothesis also draws on the numbers in whichever of our modules happen to be loaded, which would
 # make the examples depend on the order of the tests.
 providers._get_local_constants = providers.Constants
-
-SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 
 @pytest.fixture(autouse=True)

@@ -1,15 +1,15 @@
 import re
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import cupola
-from signals import noise, read, track, write
+from support.paths import ROOT
+from support.signals import noise, read, track, write
 
-MANUAL = (Path(__file__).resolve().parents[1] / "docs" / "python.md").read_text("utf-8")
+MANUAL = (ROOT / "docs" / "python.md").read_text("utf-8")
 
 
 @pytest.mark.parametrize("name", cupola.__all__)

@@ -6,11 +6,11 @@ import shutil
 import subprocess
 import sys
 import tomllib
-from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).resolve().parents[1]
+from support.paths import ROOT
+
 PACKAGING = ROOT / "packaging"
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="is about Linux's desktops and apt")
 

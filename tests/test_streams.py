@@ -5,9 +5,6 @@ import pytest
 from msgspec.structs import replace
 
 import cupola
-import signals
-from audio_files import RATE, write_streams
-from camera_sounds import babble
 from cupola.errors import FileError
 from cupola.files.audio.reader import stream_count
 from cupola.picture.sync.alignment import Alignment, Camera, placed
@@ -16,6 +13,9 @@ from cupola.session.beds.beam_tracks import beam_track
 from cupola.session.clips.crossfades import edges_of
 from cupola.session.model import Clip, Session, Track
 from cupola.upmix.segments import ClipStereo, played_by
+from support import signals
+from support.audio_files import RATE, write_streams
+from support.camera_sounds import babble
 
 MONO, PAIR = signals.noise(1), signals.noise(2, 2, seed=1)
 

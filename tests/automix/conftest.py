@@ -3,7 +3,7 @@ import pytest
 from scipy.signal import butter, sosfilt
 
 import cupola
-from signals import RATE, noise, track, write
+from support.signals import RATE, noise, track, write
 
 
 def band_noise(seconds, low, high, seed, channels=1):

@@ -11,7 +11,7 @@ from cupola.dsp.loudness import StepMeter, integrated_lufs
 from cupola.session.automation.curves import Curves
 from cupola.session.panning.orientation import Orientations
 from cupola.spatial.coordinates import to_vectors
-from signals import RATE, blocks_of, noise, power_db, track, write
+from support.signals import RATE, blocks_of, noise, power_db, track, write
 
 
 def automixed(session, method, **options):

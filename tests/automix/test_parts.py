@@ -14,7 +14,7 @@ from cupola.automix.sources import MixSources
 from cupola.automix.spectra import SpectraReader
 from cupola.automix.swarm import Bounds, search
 from cupola.render.output.output import design_output
-from signals import RATE, blocks_of, noise, power_db, tone, track, write
+from support.signals import RATE, blocks_of, noise, power_db, tone, track, write
 
 
 def ensemble_of(*tracks, **values):

@@ -1,8 +1,8 @@
+import array_scenes as scenes
 import pytest
 
-import array_scenes as scenes
 from cupola.cli.main import main
-from signals import read, write
+from support.signals import read, write
 
 
 @pytest.mark.parametrize("pattern", ["Supercardioid", "0.37"])

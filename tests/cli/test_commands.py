@@ -11,7 +11,7 @@ import soundfile
 
 import cupola
 from cupola.cli.main import main
-from signals import noise, read, write
+from support.signals import noise, read, write
 
 
 @pytest.fixture(autouse=True)

@@ -8,7 +8,7 @@ import pytest
 import cupola
 from cupola.cli.main import main
 from cupola.export.sinks import FileWriters
-from signals import noise, track, write
+from support.signals import noise, track, write
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the limit")
 EXPORT = ["export", "mix.cupola", "-o", "out/mix.wav"]

@@ -4,7 +4,7 @@ import pytest
 
 from cupola.cli.main import main
 from cupola.picture.library.index import index_file
-from library_files import bext, wav
+from support.library_files import bext, wav
 
 
 @pytest.fixture

@@ -8,8 +8,8 @@ from msgspec.structs import replace
 
 import cupola
 from cupola.cli.main import main
-from odd import NAMES, extreme_track, odd_audio, oddly_named
-from signals import noise, read, tone, track, write
+from support.odd_input import NAMES, extreme_track, odd_audio, oddly_named
+from support.signals import noise, read, tone, track, write
 
 
 def test_odd_audio_is_rendered_finite_or_named(tmp_path, capsys):

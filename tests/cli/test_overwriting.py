@@ -9,7 +9,7 @@ import pytest
 import cupola
 from cupola.bundle import DEFAULT_HRTF
 from cupola.cli.main import main
-from signals import noise, track, write
+from support.signals import noise, track, write
 
 
 @pytest.fixture(autouse=True)

@@ -1,13 +1,13 @@
 import json
 
+import array_scenes as scenes
 import numpy as np
 import pytest
 
-import array_scenes as scenes
 import cupola
-from array_scenes import apart, clap, placed, unit
 from cupola.cli.main import main
-from signals import error_db, exported, noise, write
+from support.array_scenes import apart, clap, placed, unit
+from support.signals import error_db, exported, noise, write
 
 
 @pytest.fixture

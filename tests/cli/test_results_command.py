@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-import panels
 from cupola import extras
 from cupola.cli.main import main
 from cupola.listening_tests.design import ATTRIBUTES, KINDS
+from support import listener_panels
 
 PLAIN = "listener,system,score\nJosé,A,1.5\nJosé,B,4\nBo,A,2.125\nBo,B,7\nCy,A,3\nCy,B,5.25\n"
 WIDE = (
@@ -128,7 +128,7 @@ def test_one_misspelt_system_does_not_cost_the_whole_test(results, file):
 
 def test_wide_intervals_do_not_stretch_the_axis_past_the_scale(results, file):
     page = file.with_suffix(".html")
-    found = results(panels.ratings_csv(file, [[10, 30], [60, 90]]), "-o", page)
+    found = results(listener_panels.ratings_csv(file, [[10, 30], [60, 90]]), "-o", page)
     assert found["means"]["S0"]["low"] == pytest.approx(35 - 25 * stats.t.ppf(0.975, 1))
     html = page.read_text(encoding="utf-8")
     assert {int(n) for n in re.findall(r">−?(\d+)</text>", html)} == set(range(0, 101, 20))
@@ -136,7 +136,9 @@ def test_wide_intervals_do_not_stretch_the_axis_past_the_scale(results, file):
 
 
 def test_the_report_of_a_test_says_what_was_played(capsys, tmp_path):
-    assert main(["results", str(panels.answered_test(tmp_path / "t.cupola-test", "ab"))]) == 0
+    assert (
+        main(["results", str(listener_panels.answered_test(tmp_path / "t.cupola-test", "ab"))]) == 0
+    )
     played = capsys.readouterr().out.split("What was played")[1]
     assert "Heard on headphones." in played
     assert re.search(r"Jazz +Dome +-26.0 +0.0 +-26.0 +0.10", played)
@@ -144,14 +146,17 @@ def test_the_report_of_a_test_says_what_was_played(capsys, tmp_path):
 
 def test_iaccs_that_are_all_alike_are_pointed_out(capsys, file):
     rows = [(who, n, score, 0.95 + n / 100) for (who, n), score in np.ndenumerate(noise(3, 4))]
-    assert main(["results", str(panels.write_csv(file, "listener,system,score,iacc", rows))]) == 0
+    assert (
+        main(["results", str(listener_panels.write_csv(file, "listener,system,score,iacc", rows))])
+        == 0
+    )
     assert "r means little" in " ".join(capsys.readouterr().out.split())
 
 
 @pytest.mark.parametrize("listeners", [1, 5, 6])
 def test_a_preference_of_a_few_is_not_claimed_for_everyone(results, file, listeners):
     rows = [(who, "P", "Q", "Q") for who in range(listeners)] * 8
-    found = results(panels.write_csv(file, "listener,a,b,chosen", rows))
+    found = results(listener_panels.write_csv(file, "listener,a,b,chosen", rows))
     assert found["finding"].startswith("Q was chosen over P")
     assert ("not for other people" in "".join(found["notes"])) == (listeners < 6)
 
@@ -160,18 +165,18 @@ def test_screening_says_who_it_left_out_and_can_be_turned_off(results, file):
     scores = noise(5, 3, 1, 2)
     scores[4, :, 0, 1] = scores[4, :, 0, 0] + [21, -21, 21]
     scores[3, :, 0, 1] = scores[3, :, 0, 0] + 20
-    panels.ratings_csv(file, scores)
+    listener_panels.ratings_csv(file, scores)
     screened, everyone = results(file), results(file, "--no-screening")
     assert screened["screening"]["excluded"] == ["L4"]
     assert "left out L4 (21.0)" in screened["notes"][0]
     assert "would leave out L4" in everyone["notes"][0]
     for found, kept in ((screened, scores[:4]), (everyone, scores)):
-        averaged = results(panels.ratings_csv(file, kept.mean(axis=(2, 3))))
+        averaged = results(listener_panels.ratings_csv(file, kept.mean(axis=(2, 3))))
         assert found["anova"]["system"]["F"] == pytest.approx(averaged["anova"]["system"]["F"])
 
 
 def test_screening_never_takes_the_whole_panel(results, file):
-    found = results(panels.ratings_csv(file, noise(3, 2, 1, 2) + np.array([0, 40])))
+    found = results(listener_panels.ratings_csv(file, noise(3, 2, 1, 2) + np.array([0, 40])))
     assert found["anova"]["system"]["listeners"] == 3
     assert "too few would remain" in found["notes"][0]
 
@@ -179,9 +184,9 @@ def test_screening_never_takes_the_whole_panel(results, file):
 def test_a_missing_cell_costs_its_listener_the_anova_only(results, file):
     scores = noise(6, 3, 2)
     scores[5, 1, 0] = np.nan
-    found = results(panels.ratings_csv(file, scores))
+    found = results(listener_panels.ratings_csv(file, scores))
     assert list(found["anova"]) == ["system", "stimulus", "system:stimulus"]
-    assert found["anova"] == results(panels.ratings_csv(file, scores[:5]))["anova"]
+    assert found["anova"] == results(listener_panels.ratings_csv(file, scores[:5]))["anova"]
     assert found["means"]["S1"]["n"] == 6
     assert "L5 (no S1 with T0)" in found["notes"][0]
 
@@ -190,7 +195,7 @@ def test_listeners_who_heard_different_stimuli_are_compared_one_way(results, fil
     scores = noise(6, 2, 2)
     own = np.concatenate([scores[:3, :, 1], scores[3:, :, 0]])
     scores[:3, :, 0] = scores[3:, :, 1] = np.nan
-    found = results(panels.ratings_csv(file, scores))
+    found = results(listener_panels.ratings_csv(file, scores))
     assert found["anova"]["system"]["p"] == pytest.approx(stats.ttest_rel(*own.T).pvalue)
     assert "one-way" in found["notes"][0]
 
@@ -206,38 +211,40 @@ def test_listeners_who_heard_different_stimuli_are_compared_one_way(results, fil
     ],
 )
 def test_what_cannot_be_tested_still_has_means(results, file, scores, said):
-    found = results(panels.ratings_csv(file, scores), "-o", file.with_suffix(".html"))
+    found = results(listener_panels.ratings_csv(file, scores), "-o", file.with_suffix(".html"))
     assert said in found["finding"]
     assert found["anova"] == {}
     assert found["means"]["S0"]["mean"] == np.nanmean(scores, axis=0)[0]
 
 
 def test_an_effect_is_found_only_where_there_is_one(results, file):
-    assert "No difference" in results(panels.ratings_csv(file, noise(8, 3)))["finding"]
-    planted = results(panels.ratings_csv(file, noise(8, 3) + np.array([0, 20, 0])))
+    assert "No difference" in results(listener_panels.ratings_csv(file, noise(8, 3)))["finding"]
+    planted = results(listener_panels.ratings_csv(file, noise(8, 3) + np.array([0, 20, 0])))
     assert re.match(r"The systems differ .* highest for S1", planted["finding"])
     assert [pair["p_bonferroni"] < 0.05 for pair in planted["pairs"]] == [True, False, True]
 
 
 def test_powers_components_come_from_a_file_with_his_correlations(results, file):
-    scores = panels.with_correlations(panels.powers_correlations(), 24).reshape(8, 3, 5)
+    scores = listener_panels.with_correlations(listener_panels.powers_correlations(), 24).reshape(
+        8, 3, 5
+    )
     rows = [(who, system, ATTRIBUTES[n], s) for (who, system, n), s in np.ndenumerate(scores)]
-    found = results(panels.write_csv(file, "listener,system,scale,score", rows))
+    found = results(listener_panels.write_csv(file, "listener,system,scale,score", rows))
     assert found["pca"]["eigenvalues"][:3] == pytest.approx([1.910, 1.051, 0.808], abs=5e-4)
     assert found["anova"] == found["scales"][ATTRIBUTES[0]]["anova"]
 
 
 def test_scores_are_correlated_with_iacc_with_and_without_mono(results, tmp_path):
-    found = results(panels.answered_test(tmp_path / "t.cupola-test", "rating"))
+    found = results(listener_panels.answered_test(tmp_path / "t.cupola-test", "rating"))
     assert "scales" not in found  # as the practice page would have made it
-    points = np.array([(panels.IACC[c["system"]], c["mean"]) for c in found["conditions"]])
+    points = np.array([(listener_panels.IACC[c["system"]], c["mean"]) for c in found["conditions"]])
     for name, some in (("all", points), ("without_mono", points[points[:, 0] < 1])):
         assert found["iacc"][name]["r"] == pytest.approx(np.corrcoef(some.T)[0, 1])
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kind_is_labelled_as_simulated_and_reads_back(results, capsys, tmp_path, kind):
-    test = panels.answered_test(tmp_path / "t.cupola-test", kind, listeners=3)
+    test = listener_panels.answered_test(tmp_path / "t.cupola-test", kind, listeners=3)
     table, page = tmp_path / "t.csv", tmp_path / "t.html"
     found = results(test, "-o", table, "-o", page)
     assert (found["kind"], found["simulated"]) == (kind, True)
@@ -248,22 +255,24 @@ def test_every_kind_is_labelled_as_simulated_and_reads_back(results, capsys, tmp
 
 
 def test_a_test_that_no_one_has_taken(results, tmp_path):
-    test = panels.answered_test(tmp_path / "t.cupola-test", "rating", listeners=0)
+    test = listener_panels.answered_test(tmp_path / "t.cupola-test", "rating", listeners=0)
     assert "No one has answered" in results(test)["finding"]
 
 
 def test_votes(results, file):
     rows = [("Ann", "P", "Q", "Q" if n < 12 else "P", "Q") for n in range(16)]
-    abx = results(panels.write_csv(file, "listener,a,b,chosen,x", rows))
+    abx = results(listener_panels.write_csv(file, "listener,a,b,chosen,x", rows))
     assert abx["finding"] == "P and Q were told apart: 12 of 16 answers were right (p = 0.038)."
-    ab = results(panels.write_csv(file, "listener,a,b,chosen,remark", rows))
+    ab = results(listener_panels.write_csv(file, "listener,a,b,chosen,remark", rows))
     assert ab["finding"] == "No preference was found: Q got 12 of 16 answers against P (p = 0.077)."
 
 
 def test_errors_and_reversals(results, file):
     aims = [(30, 0, 150, 0), (0, 35, 0, -35), (90, 0, 100, 0), (175, 0, -175, 0)]
     header = "listener,system,target_azimuth,target_elevation,heard_azimuth,heard_elevation"
-    found = results(panels.write_csv(file, header, [("Ann", "Dome", *aim) for aim in aims]))
+    found = results(
+        listener_panels.write_csv(file, header, [("Ann", "Dome", *aim) for aim in aims])
+    )
     assert found["systems"]["Dome"] == {
         "answers": 4,
         "error_deg": pytest.approx((120 + 70 + 10 + 10) / 4),
@@ -277,7 +286,7 @@ def test_errors_and_reversals(results, file):
 
 def test_the_game_tells_guesses_from_a_misaligned_location(results, file):
     rows = [(n, "Hall", 45 * n) for n in range(8)] + [(n, "Park", 303 + 2 * n) for n in range(8)]
-    found = results(panels.write_csv(file, "listener,location,error", rows))
+    found = results(listener_panels.write_csv(file, "listener,location,error", rows))
     assert found["locations"]["Hall"]["rayleigh_p"] == pytest.approx(1)
     assert found["locations"]["Park"]["mean_deg"] == pytest.approx(-50)
     assert found["notes"] == [
@@ -290,7 +299,7 @@ def test_names_stay_text(results, capsys, file, tmp_path):
     rows = [
         (names[a], names[b], s, names[c]) for (a, b, c), s in np.ndenumerate(noise(4, 4, 2) - 60)
     ]
-    panels.write_csv(file, "listener,system,score,stimulus", rows)
+    listener_panels.write_csv(file, "listener,system,score,stimulus", rows)
     table, page = tmp_path / "out.csv", tmp_path / "out.html"
     found = results(file, "-o", table, "-o", page)
     assert list(found["means"]) == names
@@ -317,7 +326,7 @@ def test_a_wrong_target_writes_nothing(file, tmp_path, target):
 
 def test_without_the_extra_it_gives_the_line_that_installs_it(capsys, monkeypatch, file):
     monkeypatch.setattr(extras, "find_spec", lambda _: None)
-    assert main(["results", str(panels.ratings_csv(file, noise(3, 2)))]) == 2
+    assert main(["results", str(listener_panels.ratings_csv(file, noise(3, 2)))]) == 2
     assert "pip install statsmodels" in capsys.readouterr().err
 
 
@@ -327,7 +336,7 @@ def test_a_reader_that_stops_early_gets_no_traceback(monkeypatch, file):
     os.close(reading)
     with os.fdopen(writing, "w", buffering=1) as pipe:
         monkeypatch.setattr("sys.stdout", pipe)
-        assert main(["results", str(panels.ratings_csv(file, noise(3, 2)))]) == 0
+        assert main(["results", str(listener_panels.ratings_csv(file, noise(3, 2)))]) == 0
 
 
 def test_a_name_that_looks_like_a_number_is_shown_as_it_was_typed(results, file):

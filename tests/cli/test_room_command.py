@@ -5,9 +5,9 @@ import pytest
 import soundfile
 
 import cupola
-import rooms
 from cupola.cli.main import main
-from signals import error_db, power_db, read, write
+from support import rooms
+from support.signals import error_db, power_db, read, write
 
 FIELD = rooms.decaying(0.3, 0.4, 44_100)
 

@@ -4,10 +4,10 @@ from pathlib import Path
 import pytest
 
 import cupola
-import signals
-from camera_sounds import RATE, babble, filmed, write_camera
 from cupola.cli.main import main
 from cupola.files.audio.reader import probe
+from support import signals
+from support.camera_sounds import RATE, babble, filmed, write_camera
 
 SCENE = babble(4)
 

@@ -10,9 +10,9 @@ from cupola.files.sessions.session_file import open_session, save_session
 from cupola.session.automation.curves import value_at
 from cupola.session.model import Session, Track
 from cupola.session.video.picture import SeenObject, Video
-from detectors import red_finder
-from films import pasted, sprite, texture, write_film
-from osc import own_socket, port_of
+from support.detectors import red_finder
+from support.osc import own_socket, port_of
+from support.synthetic_video import pasted, sprite, texture, write_film
 
 
 @pytest.fixture(scope="module")

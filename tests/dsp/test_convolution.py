@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cupola.dsp.convolution import MatrixConvolver
-from signals import error_db
+from support.signals import error_db
 
 
 @given(st.integers(1, 3), st.integers(1, 4), st.integers(1, 600), st.integers(1, 300))

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cupola.dsp.iacc import iacc
-from signals import RATE, noise, tone
+from support.signals import RATE, noise, tone
 
 
 @given(st.integers(1, 600), st.sampled_from([8000, 44_100, 96_000]))

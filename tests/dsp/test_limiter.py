@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from cupola.dsp.limiter import Limiter
-from signals import RATE, error_db, noise, splatter_db, tone
+from support.signals import RATE, error_db, noise, splatter_db, tone
 
 CEILING = 0.5
 

@@ -7,7 +7,7 @@ from scipy.signal import freqz
 from cupola.dsp import loudness
 from cupola.dsp.equaliser import response
 from cupola.dsp.true_peak import TruePeak
-from signals import RATE, noise, tone
+from support.signals import RATE, noise, tone
 
 
 def steps_of(signal, rate=RATE, block=None):

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy.signal import fftconvolve
 
 from cupola.dsp.partitioned import SILENCE, Convolver, partition
-from signals import RATE, error_db, noise, splatter_db, tone
+from support.signals import RATE, error_db, noise, splatter_db, tone
 
 PLAIN = np.zeros(2, np.intp)
 

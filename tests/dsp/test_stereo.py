@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from cupola.dsp.stereo import CorrelationMeter, Goniometer
-from signals import RATE, noise
+from support.signals import RATE, noise
 
 A, B = noise(0.5, 2)
 

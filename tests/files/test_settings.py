@@ -1,12 +1,12 @@
 import shutil
-from pathlib import Path
 
 import pytest
 
 from cupola.errors import FileError
 from cupola.files.settings import Monitor, Osc, Settings, load_settings, save_settings
+from support.paths import SAMPLES
 
-SAMPLE = Path(__file__).resolve().parents[1] / "samples" / "settings-format-1.json"
+SAMPLE = SAMPLES / "settings-format-1.json"
 
 
 @pytest.fixture

@@ -3,7 +3,6 @@ import os
 import sys
 import threading
 from importlib import util
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,9 +10,8 @@ import soundfile
 
 from cupola.live.audio_io import devices
 from cupola.live.engine.read_ahead import ReadAheadBuffer
-from live.rig import RATE, TONE_HZ, TONE_PEAK, Rig, device
-
-FAKE = Path(__file__).parent / "fake"
+from support.engine_rig import RATE, TONE_HZ, TONE_PEAK, Rig, device
+from support.paths import FAKE_DEVICE
 
 
 @pytest.fixture(scope="session")
@@ -45,7 +43,7 @@ def plug(tmp_path, monkeypatch):
 
     plug(device("Interface", 32))
     monkeypatch.setenv("FAKE_DEVICES", str(file))
-    monkeypatch.setenv("PYTHONPATH", str(FAKE), prepend=os.pathsep)
+    monkeypatch.setenv("PYTHONPATH", str(FAKE_DEVICE), prepend=os.pathsep)
     return plug
 
 
@@ -85,7 +83,7 @@ def start(disk, monkeypatch):
     monkeypatch.setattr(devices, "QueuedStream", unqueued)  # test_jack.py has the real one
 
     def start(session, **monitor):
-        spec = util.spec_from_file_location("sounddevice", FAKE / "sounddevice.py")
+        spec = util.spec_from_file_location("sounddevice", FAKE_DEVICE / "sounddevice.py")
         portaudio = util.module_from_spec(spec)
         spec.loader.exec_module(portaudio)
         monkeypatch.setitem(sys.modules, "sounddevice", portaudio)

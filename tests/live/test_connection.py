@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 from cupola.live import connection
 from cupola.live.messages import EngineState
-from live.rig import until
+from support.engine_rig import until
 
 
 def test_with_no_folder_in_memory_the_temporary_one_serves_and_is_left_clean(tmp_path, monkeypatch):

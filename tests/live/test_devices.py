@@ -3,7 +3,7 @@
 import pytest
 
 from cupola.live.engine.player import Player
-from live.rig import click_db, device, peak, session_of, track, until
+from support.engine_rig import click_db, device, peak, session_of, track, until
 
 
 @pytest.fixture

@@ -10,11 +10,11 @@ import numpy as np
 import pytest
 
 import cupola
-import jack
 from cupola.files.settings import Monitor
 from cupola.live import playback as playback_module
 from cupola.live.playback import Playback
-from live.rig import difference_db, exported, peak, session_of, track, until
+from support import jack
+from support.engine_rig import difference_db, exported, peak, session_of, track, until
 
 TAKES = 6
 SETTLING = 8192  # frames, until the recorder is connected

@@ -9,7 +9,7 @@ from scipy import signal
 from cupola import CupolaError, Decoding, Position
 from cupola.files.headphones.headphone_eq import read_headphone_eq
 from cupola.files.layouts.layout_file import load_layout
-from live.rig import (
+from support.engine_rig import (
     RATE,
     click_db,
     decibels,

@@ -5,7 +5,6 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-import peers
 from cupola.files.sessions.session_file import checked
 from cupola.files.settings import Osc
 from cupola.live.engine import head_rotator as engine_head
@@ -17,7 +16,8 @@ from cupola.live.osc.packets import Message, encode
 from cupola.live.pose import Centre, head_angles
 from cupola.session.automation.curves import with_value
 from cupola.session.model import Position, Session, Track
-from osc import bundle, message
+from support import peers
+from support.osc import bundle, message
 
 HOST = "127.0.0.1"
 COS, SIN = math.cos(math.radians(15)), math.sin(math.radians(15))

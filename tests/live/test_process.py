@@ -12,8 +12,8 @@ from cupola.cli.main import main
 from cupola.files.settings import Monitor
 from cupola.live import playback as playback_module
 from cupola.live.playback import Playback
-from heads import GRID, head
-from live.rig import device, session_of, track, until
+from support.engine_rig import device, session_of, track, until
+from support.sofa_files import GRID, head
 
 SPEAKERS = ["--to", "speakers", "--layout", "quad"]
 

@@ -5,7 +5,16 @@ import pytest
 
 from cupola import Compressor, Directivity, EqBand, Equaliser, Master, Position, SpectralPan
 from cupola.dsp.spectrum import band_levels_db
-from live.rig import RATE, TONE_HZ, click_db, difference_db, exported, peak, session_of, track
+from support.engine_rig import (
+    RATE,
+    TONE_HZ,
+    click_db,
+    difference_db,
+    exported,
+    peak,
+    session_of,
+    track,
+)
 
 STEPS = np.linspace(0, 1, 9).tolist()
 CHANGES = {

@@ -9,7 +9,7 @@ import soundfile
 from cupola import Automation, Clip, Position
 from cupola.live.engine.player import CEILING
 from cupola.render.playlist.clip_reader import ClipReader
-from live.rig import (
+from support.engine_rig import (
     RATE,
     click_db,
     decibels,

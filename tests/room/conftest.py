@@ -2,9 +2,9 @@ from functools import cache
 
 import pytest
 
-import rooms
 from cupola.files.rooms.room_import import open_room
-from signals import write
+from support import rooms
+from support.signals import write
 
 
 @pytest.fixture(scope="session")

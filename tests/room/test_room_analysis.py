@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-import rooms
 from cupola.files.rooms.room_import import open_room, room_portrait
 from cupola.room.bands import MIDDLES_S, WIDTHS_S, ThirdOctaveBank
 from cupola.room.capture import capture
@@ -11,7 +10,8 @@ from cupola.room.presets import SHOEBOXES
 from cupola.room.rsao import describe_arrivals
 from cupola.room.synthesis import as_recorded
 from cupola.spatial.coordinates import to_vectors
-from signals import RATE, error_db, noise, power_db, write
+from support import rooms
+from support.signals import RATE, error_db, noise, power_db, write
 
 
 def test_the_bands_keep_a_signal_and_its_energy():

@@ -3,11 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-import rooms
 from cupola.files.rooms.room_import import open_room
 from cupola.room.model import METHODS, ReflectionEdit, Shaping
 from cupola.room.synthesis import as_recorded, rebuild
-from signals import RATE, error_db, power_db, write
+from support import rooms
+from support.signals import RATE, error_db, power_db, write
 
 every_method = pytest.mark.parametrize("method", METHODS)
 FIRST, SECOND = round(0.008 * RATE), round(0.015 * RATE)

@@ -7,7 +7,6 @@ import pytest
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtWidgets import QApplication, QColorDialog, QFileDialog, QMessageBox
 
-import signals
 from cupola.live import playback
 from cupola.live.messages import Device, Status
 from cupola.live.meters import Meters
@@ -15,7 +14,8 @@ from cupola.session.model import Session
 from cupola.ui import theme
 from cupola.ui.commands.saving import Saving
 from cupola.ui.shell.window import MainWindow
-from gestures import audio_file, press, settle
+from support import signals
+from support.gestures import audio_file, press, settle
 
 DEVICES = (Device("Dome", "Test", 32, 48_000, True), Device("Laptop", "Test", 2, 48_000, False))
 

@@ -15,7 +15,7 @@ from cupola.session.model import Automation
 from cupola.spatial.coordinates import to_vectors
 from cupola.ui.dialogs.recover import RecoverDialog
 from cupola.ui.widgets.projections import FlatMap
-from gestures import (
+from support.gestures import (
     CTRL,
     RIGHT,
     SHIFT,

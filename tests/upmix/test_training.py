@@ -5,7 +5,6 @@ from importlib.util import find_spec
 import numpy as np
 import pytest
 
-import stereo_scenes
 from cupola.dsp import stft
 from cupola.errors import FileError
 from cupola.spatial.ambisonics import dirac
@@ -15,7 +14,8 @@ from cupola.upmix.pairs import PAIRS
 from cupola.upmix.training import rooms, scenes, sounds
 from cupola.upmix.training.examples import patches
 from cupola.upmix.training.scenes import Fold, Source
-from signals import noise, power_db, write
+from support import stereo_scenes
+from support.signals import noise, power_db, write
 
 NOISE = noise(sounds.FRAMES / sounds.RATE)[0]
 

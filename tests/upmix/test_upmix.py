@@ -8,18 +8,18 @@ from importlib.util import find_spec
 import numpy as np
 import pytest
 import soundfile
+import stereo_scenes as scenes
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.signal import butter, sosfilt
 
 import cupola
-import stereo_scenes as scenes
 from cupola.cli.main import main
 from cupola.spatial.ambisonics.energy_map import covariance, energy_map_db
 from cupola.upmix.learned import _load
 from cupola.upmix.preview import Preview
-from signals import RATE, ambix_gains, error_db, noise, power_db, read, tone, write
-from stereo_scenes import degrees_between, intensity, recorded, unit, upmixed
+from support.signals import RATE, ambix_gains, error_db, noise, power_db, read, tone, write
+from support.stereo_scenes import degrees_between, intensity, recorded, unit, upmixed
 
 runs_models = pytest.mark.skipif(not find_spec("onnxruntime"), reason="needs the extra [upmix]")
 methods = pytest.mark.parametrize(
