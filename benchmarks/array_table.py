@@ -15,10 +15,9 @@ from scipy import signal
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
-import array_scenes as scenes
-
 import cupola
 from cupola.spatial.microphones.microphone import PRESETS
+from support import array_scenes as scenes
 from support.rooms import onset
 from support.signals import RATE, noise, random_angles, read, write
 

@@ -16,11 +16,10 @@ import numpy as np
 from scipy.signal import fftconvolve
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
-import stereo_scenes as scenes
-
 from cupola.files.audio.reader import AudioReader
 from cupola.upmix.pair_detection import guess_pair
 from cupola.upmix.stereo_file import StereoFile
+from support import stereo_scenes as scenes
 from support.signals import RATE
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"

@@ -12,10 +12,9 @@ from pathlib import Path
 import numpy as np
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
-import stereo_scenes as scenes
-
 from cupola.dsp.loudness import StepMeter, integrated_lufs
 from cupola.files.audio.reader import AudioReader
+from support import stereo_scenes as scenes
 from support.signals import RATE
 
 SONGS = Path(__file__).resolve().parents[2] / "shared" / "data" / "multitrack"

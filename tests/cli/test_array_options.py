@@ -1,7 +1,7 @@
-import array_scenes as scenes
 import pytest
 
 from cupola.cli.main import main
+from support import array_scenes as scenes
 from support.signals import read, write
 
 

@@ -1,11 +1,11 @@
 import json
 
-import array_scenes as scenes
 import numpy as np
 import pytest
 
 import cupola
 from cupola.cli.main import main
+from support import array_scenes as scenes
 from support.array_scenes import apart, clap, placed, unit
 from support.signals import error_db, exported, noise, write
 

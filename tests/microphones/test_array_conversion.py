@@ -1,6 +1,5 @@
 from pathlib import Path
 
-import array_scenes as scenes
 import numpy as np
 import pytest
 
@@ -9,6 +8,7 @@ from cupola.errors import FileError
 from cupola.files.audio.take import Take, capsule_order
 from cupola.files.layouts.capsule_file import read_capsules
 from cupola.files.sessions.made_audio import made_path
+from support import array_scenes as scenes
 from support.signals import RATE, ambix_gains, error_db, noise, read, write
 
 TABLE = "Capsule,Azimuth,Elevation,Radius (mm)\n2,-45,-35,42\n1,45,35,42\n3,135,-35,42\n4,225,35,42"

@@ -1,4 +1,3 @@
-import array_scenes as scenes
 import numpy as np
 import pytest
 
@@ -6,6 +5,7 @@ import cupola
 from cupola.errors import FileError
 from cupola.spatial.ambisonics.plane_waves import steering_for
 from cupola.spatial.microphones.microphone import PRESETS
+from support import array_scenes as scenes
 from support.array_scenes import apart, clap, placed, unit
 from support.signals import RATE, ambix_gains, error_db, noise, read, write
 

@@ -8,7 +8,6 @@ from importlib.util import find_spec
 import numpy as np
 import pytest
 import soundfile
-import stereo_scenes as scenes
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.signal import butter, sosfilt
@@ -18,6 +17,7 @@ from cupola.cli.main import main
 from cupola.spatial.ambisonics.energy_map import covariance, energy_map_db
 from cupola.upmix.learned import _load
 from cupola.upmix.preview import Preview
+from support import stereo_scenes as scenes
 from support.signals import RATE, ambix_gains, error_db, noise, power_db, read, tone, write
 from support.stereo_scenes import degrees_between, intensity, recorded, unit, upmixed
 

@@ -1,4 +1,3 @@
-import array_scenes as scenes
 import numpy as np
 import pytest
 from msgspec.structs import replace
@@ -7,6 +6,7 @@ import cupola
 from cupola import Microphone
 from cupola.spatial.microphones.array_encoders import design_encoder
 from cupola.spatial.microphones.microphone import PRESETS
+from support import array_scenes as scenes
 from support.signals import RATE, ambix_gains, random_angles, read, write
 
 SOURCES = scenes.unit(*random_angles(3, seed=2))

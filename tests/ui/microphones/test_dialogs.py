@@ -1,9 +1,9 @@
-import array_scenes as scenes
 import numpy as np
 import pytest
 from msgspec.structs import replace
 
 import cupola
+from support import array_scenes as scenes
 from support.array_scenes import clap, placed, unit
 from support.gestures import choose, click, drop, press, settle, type_into
 from support.signals import error_db, noise, read, track, write

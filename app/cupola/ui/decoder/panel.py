@@ -20,7 +20,7 @@ _GESTURES = {
 }
 
 
-class DecoderPanel(Deferred["Desk"]):
+class DecoderPanel(Deferred["DecoderPage"]):
     """It works only while it is shown."""
 
     def __init__(self, studio: Studio) -> None:
