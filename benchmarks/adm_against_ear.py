@@ -21,7 +21,7 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
 import cupola
-from cupola.export.adm.master import export_adm
+from cupola.exporting.adm.master import export_adm
 from cupola.files.layouts.layout_file import load_layout
 from cupola.spatial.coordinates import normalised, to_angles, to_vectors
 from support.adm_files import block, chunk, chunks_of, everything

@@ -1,3 +1,4 @@
+import pkgutil
 import re
 import subprocess
 import sys
@@ -58,3 +59,8 @@ def test_results_are_a_dictionary(tmp_path):
     (file := tmp_path / "ratings.csv").write_text("\n".join(["listener,system,score", *rows]))
     # The differences 20, 30 and 10 give t² = 12.
     assert cupola.analyse_results(str(file))["anova"]["system"]["F"] == pytest.approx(12)
+
+
+def test_no_module_hides_a_public_name():
+    """Importing a module of the same name would put it in the place of the function."""
+    assert not {module.name for module in pkgutil.iter_modules(cupola.__path__)} & {*cupola.__all__}

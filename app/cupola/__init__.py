@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from cupola.automix.run import AutomixReport, automix_session
     from cupola.automix.settings import AutomixSettings
     from cupola.errors import CupolaError
-    from cupola.export.exporter import ExportReport, export, export_all
+    from cupola.exporting.exporter import ExportReport, export, export_all
     from cupola.files.importing.importer import new_session
     from cupola.files.layouts.layout_file import open_layout, save_layout
     from cupola.files.layouts.reading import AmbiguousLayoutError, Answers
@@ -144,7 +144,7 @@ _HOMES = (
     "microphones.array_conversion",
     "microphones.localisation",
     "microphones.beam_extraction",
-    "export.exporter",
+    "exporting.exporter",
     "upmix.conversion",
     "picture.sync.matching",
     "picture.tracking.run",

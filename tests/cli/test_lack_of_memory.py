@@ -7,7 +7,7 @@ import pytest
 
 import cupola
 from cupola.cli.main import main
-from cupola.export.sinks import FileWriters
+from cupola.exporting.sinks import FileWriters
 from support.signals import noise, track, write
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the limit")
@@ -33,7 +33,7 @@ def write(*_):
     {writing}
 if {writing != "pass"}:
     from cupola.cli import watchdog
-    from cupola.export.sinks import Files
+    from cupola.exporting.sinks import Files
     Files.write, watchdog._LOOK_S, watchdog._BUFFER_BYTES = write, 0.3, {"wait" in writing} << 40
 sys.exit(main())"""
     command = [sys.executable, "-c", script, *EXPORT]

@@ -68,9 +68,9 @@ def new(options: Namespace) -> None:
 def export(options: Namespace) -> None:
     """Render masters and stems, for one target or several."""
     from cupola.cli.targets import as_object, as_text, chosen_targets, in_venues, to_save
-    from cupola.export.exporter import all_warnings, export_planned
-    from cupola.export.plan import plan_export
-    from cupola.export.presets import save_preset
+    from cupola.exporting.exporter import all_warnings, export_planned
+    from cupola.exporting.plan import plan_export
+    from cupola.exporting.presets import save_preset
 
     targets = chosen_targets(options)
     session, found = opened(options.session)

@@ -9,9 +9,9 @@ from msgspec.structs import replace
 
 from cupola.cli.venue import in_venue
 from cupola.errors import CupolaError
-from cupola.export.exporter import ExportReport, levels_text
-from cupola.export.file_names import places
-from cupola.export.presets import load_preset
+from cupola.exporting.exporter import ExportReport, levels_text
+from cupola.exporting.file_names import places
+from cupola.exporting.presets import load_preset
 from cupola.files.disk.overwriting import protect_inputs
 from cupola.files.layouts.layout_file import is_preset, source_of
 from cupola.phrases import counted

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Literal
 
 from cupola.errors import CupolaError
-from cupola.export.plan import overridden
+from cupola.exporting.plan import overridden
 from cupola.files.headphones.sofa import hrtf_warnings
 from cupola.files.layouts.decoder_cache import decoder_for
 from cupola.files.layouts.layout_file import load_layout

@@ -9,7 +9,7 @@ import pytest
 import cupola
 from cupola.cli.main import main
 from cupola.errors import FileError
-from cupola.export.adm.master import export_adm
+from cupola.exporting.adm.master import export_adm
 from cupola.files.adm import document, tracks
 from cupola.files.adm.blocks import seconds
 from cupola.files.importing.importer import import_files

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import cupola
-from cupola.export.adm.master import export_adm
+from cupola.exporting.adm.master import export_adm
 from cupola.files.importing.importer import import_files
 from cupola.files.layouts.layout_file import load_layout
 from cupola.spatial.panners.allocentric import cube_places

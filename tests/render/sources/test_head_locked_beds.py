@@ -7,7 +7,7 @@ import pytest
 
 import cupola
 from cupola.dsp.zero_phase import FftGrid
-from cupola.export.adm.mixer import AdmMixer
+from cupola.exporting.adm.mixer import AdmMixer
 from cupola.render.mixer import Mixer
 from cupola.render.offline import _has_idle_feeds
 from cupola.render.output.output import design_output

@@ -9,7 +9,7 @@ from cupola import Automation, Directivity, Position, Session, SpectralPan
 from cupola.analysis.gerzon_vectors import SourceVectors
 from cupola.analysis.track_image import speaker_image
 from cupola.analysis.weak_spots import weak_spots
-from cupola.export.adm.master import export_adm
+from cupola.exporting.adm.master import export_adm
 from cupola.files.importing.importer import import_files
 from cupola.render.mixer import STEP, Mixer
 from cupola.render.output.output import Output, design_output

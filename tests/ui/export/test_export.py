@@ -5,7 +5,7 @@ import soundfile
 from PySide6.QtWidgets import QInputDialog
 
 from cupola import export as export_directly
-from cupola.export.presets import load_presets
+from cupola.exporting.presets import load_presets
 from cupola.ui.export import dialog as export
 from cupola.ui.export import summary
 from support import signals

@@ -80,7 +80,7 @@ def _stream_count(path: Path, absolute: Path, stamp: Stamp) -> int:
     head, _ = _head(path)
     if _ONE_STREAM.match(head) or ogg.has_one_stream(head):
         return 1
-    from cupola.files.audio.decoders import ffmpeg as ffmpeg
+    from cupola.files.audio.decoders import ffmpeg
 
     return ffmpeg.stream_count(path)
 

@@ -22,10 +22,10 @@ from PySide6.QtWidgets import (
 )
 
 from cupola.errors import CupolaError
-from cupola.export.exporter import ExportReport, export_planned, without_leftovers
-from cupola.export.file_names import places
-from cupola.export.plan import AdmPlan, ExportPlan, Span, plan_export
-from cupola.export.stale_files import remove_leftovers
+from cupola.exporting.exporter import ExportReport, export_planned, without_leftovers
+from cupola.exporting.file_names import places
+from cupola.exporting.plan import AdmPlan, ExportPlan, Span, plan_export
+from cupola.exporting.stale_files import remove_leftovers
 from cupola.phrases import counted
 from cupola.progress import Progress
 from cupola.session.delivery import FILE_FORMATS, Delivery, Kind

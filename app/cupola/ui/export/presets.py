@@ -6,7 +6,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QHBoxLayout, QInputDialog, QWidget
 
 from cupola.errors import CupolaError
-from cupola.export.presets import Presets, load_presets, save_preset
+from cupola.exporting.presets import Presets, load_presets, save_preset
 from cupola.session.delivery import Delivery
 from cupola.ui.dialogs.prompts import Answer, ask
 from cupola.ui.widgets.controls import Choice, button, label

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from cupola.export.exporter import ExportReport, all_warnings, levels_text
-from cupola.export.file_names import Destination, stems_of
+from cupola.exporting.exporter import ExportReport, all_warnings, levels_text
+from cupola.exporting.file_names import Destination, stems_of
 from cupola.files.disk.batch import size_text
 from cupola.phrases import abridged, counted, with_minus
 from cupola.session.delivery import AMBISONIC_KINDS, MP4_BITS_PER_S, Delivery

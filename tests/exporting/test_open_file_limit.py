@@ -11,8 +11,8 @@ import pytest
 import soundfile
 
 import cupola
-from cupola.export.exporter import export_planned
-from cupola.export.plan import plan_export
+from cupola.exporting.exporter import export_planned
+from cupola.exporting.plan import plan_export
 from cupola.files.disk import descriptors
 from cupola.live.engine.read_ahead import PlayRange
 from cupola.render.playlist.arrangement import arrange

@@ -15,9 +15,9 @@ from threadpoolctl import threadpool_limits
 
 from cupola.dsp.zero_phase import FftGrid
 from cupola.errors import FileError
-from cupola.export.file_names import Stem, stems_of
-from cupola.export.plan import AdmPlan, ExportPlan
-from cupola.export.sinks import (
+from cupola.exporting.file_names import Stem, stems_of
+from cupola.exporting.plan import AdmPlan, ExportPlan
+from cupola.exporting.sinks import (
     ExportResult,
     FileWriters,
     MasterSink,
@@ -26,7 +26,7 @@ from cupola.export.sinks import (
     StemSink,
     chunk_frames,
 )
-from cupola.export.warnings import check_left_out
+from cupola.exporting.warnings import check_left_out
 from cupola.files.disk.batch import Batch
 from cupola.progress import Progress
 from cupola.render.inserts.master import MasterDesign
@@ -37,7 +37,7 @@ from cupola.render.playlist.clip_reader import OpenFiles
 from cupola.render.sources.virtual_sources import working_rows
 
 if TYPE_CHECKING:
-    from cupola.export.adm.master import AdmReport
+    from cupola.exporting.adm.master import AdmReport
 
 _MIX_BLOCKS = 3584, 28_672  # threads gain on long calls, but a block of many rays fills memory
 _MIX_SAMPLES = 2**22
@@ -208,7 +208,9 @@ def _write_spooled(outcome: ExportResult, spool: Spool, advance: Advance) -> Non
 def _write_adm(
     plan: AdmPlan, draft: Path, written: dict[AdmPlan, "AdmReport"], advance: Advance
 ) -> None:
-    from cupola.export.adm.master import export_adm  # its XML would slow every other export's start
+    from cupola.exporting.adm.master import (
+        export_adm,  # its XML would slow every other export's start
+    )
 
     told = 0.0
 

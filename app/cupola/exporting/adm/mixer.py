@@ -10,7 +10,7 @@ from cupola.arrays import Floats, Samples
 from cupola.dsp.levels import to_gain
 from cupola.dsp.ramps import ramped
 from cupola.dsp.zero_phase import FftGrid
-from cupola.export.adm.paths import Aim, cartesian_flight, flight_path, swinging
+from cupola.exporting.adm.paths import Aim, cartesian_flight, flight_path, swinging
 from cupola.files.adm import common
 from cupola.files.adm.common import SpeakerPosition
 from cupola.files.adm.writing import AudioObject, ObjectChannel

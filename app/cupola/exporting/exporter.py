@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 from cupola.dsp.levels import to_decibels
 from cupola.dsp.loudness import integrated_lufs, range_lu
-from cupola.export.job import carry_out
-from cupola.export.plan import AdmPlan, ExportPlan, Span, plan_export
-from cupola.export.presets import load_preset
-from cupola.export.sinks import ExportResult
-from cupola.export.stale_files import StaleFiles, find_strays, note_written
-from cupola.export.warnings import foresee, stray_warnings
+from cupola.exporting.job import carry_out
+from cupola.exporting.plan import AdmPlan, ExportPlan, Span, plan_export
+from cupola.exporting.presets import load_preset
+from cupola.exporting.sinks import ExportResult
+from cupola.exporting.stale_files import StaleFiles, find_strays, note_written
+from cupola.exporting.warnings import foresee, stray_warnings
 from cupola.progress import Progress, unheeded
 from cupola.render.sources.direct_outs import stray_outs
 from cupola.session.delivery import Bits, Delivery, FileFormat, Kind, Stems
@@ -22,7 +22,7 @@ from cupola.spatial.decoders.decoding import Method
 from cupola.spatial.layouts.layout import Layout
 
 if TYPE_CHECKING:
-    from cupola.export.adm.master import AdmReport
+    from cupola.exporting.adm.master import AdmReport
 
 
 _UNNOTICED_DB = 0.05

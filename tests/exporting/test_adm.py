@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from msgspec.structs import replace
 
 import cupola
-from cupola.export.adm.master import export_adm
-from cupola.export.adm.paths import flight_path, swinging
+from cupola.exporting.adm.master import export_adm
+from cupola.exporting.adm.paths import flight_path, swinging
 from cupola.files.containers import bw64
 from cupola.session.automation.curves import lane_value
 from support.adm_files import chunks_of, everything, kinds

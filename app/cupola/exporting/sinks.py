@@ -13,7 +13,7 @@ from cupola.dsp.levels import to_decibels
 from cupola.dsp.loudness import StepMeter, gain_to_reach
 from cupola.dsp.true_peak import TruePeak
 from cupola.errors import CupolaError, FileError
-from cupola.export.plan import ExportPlan, OutputFile
+from cupola.exporting.plan import ExportPlan, OutputFile
 from cupola.files.audio.writer import AudioWriter
 from cupola.render.offline import Rendered
 

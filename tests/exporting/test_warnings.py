@@ -7,7 +7,7 @@ import pytest
 from msgspec.structs import replace
 
 import cupola
-from cupola.export.stale_files import remove_leftovers
+from cupola.exporting.stale_files import remove_leftovers
 from cupola.files.layouts.layout_file import load_layout
 from support.channel_files import ambix, fuma
 from support.signals import noise, track, write

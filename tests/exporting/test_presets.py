@@ -1,7 +1,7 @@
 import pytest
 
 from cupola import CupolaError, Delivery
-from cupola.export.presets import load_preset, load_presets, save_preset
+from cupola.exporting.presets import load_preset, load_presets, save_preset
 
 FORMAT_1 = """{"format": 1, "presets": {"Dôme": [
   {"to": "speakers", "master": false, "stems": "group", "order": 3, "layout": "7.1.4",

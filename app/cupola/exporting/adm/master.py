@@ -15,7 +15,7 @@ from cupola.arrays import Floats, Samples
 from cupola.dsp.dither import dithered
 from cupola.dsp.levels import peaks, to_decibels
 from cupola.errors import CupolaError, FileError
-from cupola.export.adm.mixer import AdmMixer
+from cupola.exporting.adm.mixer import AdmMixer
 from cupola.files.adm.common import some
 from cupola.files.adm.document import MAX_BLOCKS
 from cupola.files.adm.writing import AudioObject, ObjectChannel, adm_chunks

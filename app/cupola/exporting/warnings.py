@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from cupola.errors import CupolaError, FileError
-from cupola.export.plan import AdmPlan, ExportPlan
-from cupola.export.stale_files import StaleFiles
+from cupola.exporting.plan import AdmPlan, ExportPlan
+from cupola.exporting.stale_files import StaleFiles
 from cupola.files.audio.reader import AudioReader, probe
 from cupola.files.channels.bed_formats import bed_title, format_name
 from cupola.files.channels.identify import identify, usual_format

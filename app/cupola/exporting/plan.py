@@ -13,7 +13,7 @@ import msgspec
 from msgspec.structs import replace
 
 from cupola.errors import CupolaError, FileError
-from cupola.export.file_names import Destination, numbered, places, stems_of
+from cupola.exporting.file_names import Destination, numbered, places, stems_of
 from cupola.files.audio.writer import Encoding, encoding_for
 from cupola.files.channels.labels import BINAURAL, HEAD_LOCKED, field_labels, speaker_labels
 from cupola.files.channels.masks import mask_of
@@ -203,7 +203,7 @@ def _plan(
 def _video_plan(
     session: Session, delivery: Delivery, path: Path, seconds: tuple[float, float | None]
 ) -> ExportPlan:
-    from cupola.export import video as export_video  # PyAV is slow to load
+    from cupola.exporting import video as export_video  # PyAV is slow to load
 
     delivery = export_video.for_video(delivery, path)
     session = _session_for(session, delivery)
