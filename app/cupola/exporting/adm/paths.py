@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from cupola.arrays import Floats
+from cupola.dsp.thinning import corners, subdivided
 from cupola.files.adm.geometry import adm_distance
-from cupola.files.adm.thinning import corners, subdivided
 from cupola.files.adm.writing import ObjectChannel
 from cupola.render.mixer import STEP
 from cupola.render.sources.allocentric import JUST_BEFORE_S, size_of
@@ -65,7 +65,7 @@ def flight_path(track: Track, aim: Aim, span: range, rate: int, opens: bool = Tr
     values = np.column_stack(
         [path[:, 1:], to_vectors(azimuth, elevation), np.cos(widening), np.sin(widening)]
     )
-    return path[corners(seconds, values, _misses)]
+    return path[corners(seconds, values, _misses, is_huge=True)]
 
 
 def cartesian_flight(
@@ -94,7 +94,9 @@ def cartesian_flight(
         # On a circle, a long step sags as a turn does, and so is cut short.
         turns = path[:, 1:] / _CUBE_STEP * np.sqrt(8 * _CUBE_ERROR)
         marks = np.column_stack([path[:, 1:], np.cos(turns), np.sin(turns)])
-        kept = corners(seconds, marks, lambda a, b: np.abs(a - b).max(axis=1) / _CUBE_ERROR)
+        kept = corners(
+            seconds, marks, lambda a, b: np.abs(a - b).max(axis=1) / _CUBE_ERROR, is_huge=True
+        )
         path = path[np.union1d(kept, np.flatnonzero(is_fixed))]
     path[:, 4] = size_of(360 * path[:, 4])
     settings = [block_at(blocks, max(time - JUST_BEFORE_S, first)) for time in path[:, 0].tolist()]

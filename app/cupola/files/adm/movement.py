@@ -8,9 +8,9 @@ from msgspec.structs import replace
 
 from cupola.arrays import Floats, Indices
 from cupola.dsp.levels import SILENT_DB
+from cupola.dsp.thinning import corners, subdivided
 from cupola.files.adm.blocks import AdmError, Block
 from cupola.files.adm.geometry import apparent_extent, focus_at
-from cupola.files.adm.thinning import corners, subdivided
 from cupola.session.model import Lane, Parameter
 from cupola.session.panning.cartesian import PLAIN, CartesianBlock
 from cupola.session.values import MAX_GAIN_DB
@@ -184,6 +184,8 @@ def _degrees(a: Floats, b: Floats) -> Floats:
 def _lane(times: Floats, values: Floats, tolerance: float) -> Lane:
     if np.ptp(values) <= tolerance:
         return ((0.0, round(float(values[0]), 5) + 0.0),)
-    kept = corners(times, values, lambda lines, true: np.abs(lines - true) / tolerance)
+    kept = corners(
+        times, values, lambda lines, true: np.abs(lines - true) / tolerance, is_huge=True
+    )
     points = zip(times[kept].round(6).tolist(), (values[kept].round(5) + 0.0).tolist(), strict=True)
     return tuple(points)

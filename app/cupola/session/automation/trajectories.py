@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cupola.arrays import Floats, Indices
+from cupola.dsp.thinning import douglas_peucker
 from cupola.session.automation.curves import (
     PLACE,
     STEEPEST_BEND,
@@ -70,7 +71,7 @@ def fitted(
 ) -> Trajectory:
     """Bent lanes that follow closely sampled `places`, in so many `pieces` or more.
 
-    It is Douglas and Peucker's method with the miss measured in the room. So the three lanes share
+    The thinning measures its error as a distance in the room. So the three lanes share
     their times, and none is spent on an azimuth that, near the zenith, makes no difference.
     """
     places = np.column_stack([places[:, :2], np.minimum(places[:, 2], MAX_DISTANCE)])
@@ -78,20 +79,18 @@ def fitted(
     even = np.linspace(0, len(times) - 1, pieces + 1).round().astype(np.intp)
     # Straight through the head or the zenith, a source changes sides between two samples.
     flips = np.flatnonzero(np.abs(np.diff(places[:, :2], axis=0)).max(axis=1) > _FLIP_DEGREES)
-    kept = np.unique(np.concatenate([even, flips, flips + 1]))
-    while True:
-        piece = np.repeat(np.arange(len(kept) - 1), np.diff(kept))
-        bends = _bends(times, places, kept)
+
+    def errors(kept: Indices, others: Indices) -> Floats:
+        piece, bends = np.searchsorted(kept, others) - 1, _bends(times, places, kept)
         first, last = kept[piece], kept[piece + 1]
-        progress = ((times[:-1] - times[first]) / (times[last] - times[first]))[:, None]
+        progress = ((times[others] - times[first]) / (times[last] - times[first]))[:, None]
         rates = STEEPEST_BEND * np.where(bends, bends, 1e-9)[piece]
         shares = np.expm1(rates * progress) / np.expm1(rates)
         followed = to_points(places[first] + (places[last] - places[first]) * shares)
-        misses = np.linalg.norm(followed - points[:-1], axis=1) / allowed[:-1]
-        is_worst = misses == np.maximum.reduceat(misses, kept[:-1])[piece]
-        if not len(worst := np.flatnonzero(is_worst & (misses > 1))):
-            break
-        kept = np.union1d(kept, worst)
+        return np.asarray(np.linalg.norm(followed - points[others], axis=1) / allowed[others])
+
+    kept = douglas_peucker(np.unique(np.concatenate([even, flips, flips + 1])), errors)
+    bends = _bends(times, places, kept)
     return {p: _lane(times[kept], places[kept, i], bends[:, i]) for i, p in enumerate(PLACE)}
 
 

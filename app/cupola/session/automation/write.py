@@ -7,6 +7,7 @@ from operator import itemgetter
 import numpy as np
 
 from cupola.arrays import Floats
+from cupola.dsp.thinning import corners
 from cupola.session.automation.curves import TURNING, curve, cut_at, lane_value, limited
 from cupola.session.model import Lane, Parameter, Point, Track
 from cupola.session.values import MAX_SECONDS
@@ -27,17 +28,10 @@ _UNTHINNED = 100
 
 
 def thinned(times: Floats, values: Floats, parameter: Parameter) -> Lane:
-    """The points that keep a line within a just audible step of all (Douglas and Peucker)."""
+    """The fewest points whose lines stay within a just audible step of all the values."""
     tolerance = _TOLERANCES.get(parameter, _DEGREES)
-    kept, spans = {0, len(times) - 1}, [(0, len(times) - 1)]
-    while spans:
-        first, last = spans.pop()
-        line = np.interp(times[first : last + 1], times[[first, last]], values[[first, last]])
-        misses = np.abs(values[first : last + 1] - line)[1:-1]
-        if misses.max(initial=0) > tolerance:
-            kept.add(worst := first + 1 + int(misses.argmax()))
-            spans += [(first, worst), (worst, last)]
-    return tuple((round(float(times[i]), 4), round(float(values[i]), 3)) for i in sorted(kept))
+    kept = corners(times, values, lambda lines, true: np.abs(lines - true) / tolerance)
+    return tuple((round(float(times[i]), 4), round(float(values[i]), 3)) for i in kept)
 
 
 def spliced(old: Lane, new: Lane, parameter: Parameter, glide_s: float = RETURN_S) -> Lane:
