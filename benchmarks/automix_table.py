@@ -17,7 +17,7 @@ from scipy.signal import welch
 import cupola
 from cupola.automix import mpeg, transfer_functions
 from cupola.automix.balance import BANDS_HZ
-from cupola.automix.run import judged_on, unmask
+from cupola.automix.run import evaluation_outputs, unmask
 from cupola.automix.sources import MixSources
 from cupola.automix.spectra import SpectraReader
 from cupola.dsp.loudness import StepMeter, integrated_lufs
@@ -49,7 +49,7 @@ class Song:
 
     def automixed(self, **options):
         settings = cupola.AutomixSettings(**options)
-        outputs = judged_on(self.session, settings, None)
+        outputs = evaluation_outputs(self.session, settings, None)
         return unmask(self.session, self.reading, settings, outputs, lambda _: None).session
 
     def placed(self, output, angles, **values):

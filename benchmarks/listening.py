@@ -35,7 +35,7 @@ def main(folder):
     design = next(each.design for each in TEMPLATES if each.design.name == "Envelopment")
     design = replace(design, stimuli=(Stimulus(name="Demo", session=file, end=SECONDS),))
     names, shelf = [system.name for system in design.systems], RenderCache()
-    rendering, takes = timed(lambda: shelf.takes_for(design, None, RATE, None, lambda _: None))
+    rendering, takes = timed(lambda: shelf.render(design, None, RATE, None, lambda _: None))
     exporting, _ = timed(
         lambda: cupola.export(session, folder / "one.wav", to="speakers", span=(0, SECONDS))
     )

@@ -7,12 +7,12 @@ from msgspec.structs import replace
 import cupola
 from cupola.errors import FileError
 from cupola.files.audio.reader import stream_count
-from cupola.picture.sync.alignment import Alignment, Camera, placed
+from cupola.picture.sync.alignment import Alignment, Camera, aligned
 from cupola.picture.sync.retiming import write_retimed
 from cupola.session.beds.beam_tracks import beam_track
 from cupola.session.clips.crossfades import edges_of
 from cupola.session.model import Clip, Session, Track
-from cupola.upmix.segments import ClipStereo, played_by
+from cupola.upmix.segments import ClipStereo, segment_of
 from support import signals
 from support.audio_files import RATE, write_streams
 from support.camera_sounds import babble
@@ -34,7 +34,7 @@ def test_streams_are_counted(second, tmp_path):
 
 
 def test_an_upmix_reads_it_and_is_played_whole(second, tmp_path):
-    take = played_by(second, RATE)
+    take = segment_of(second, RATE)
     with ClipStereo(take.clip, RATE) as stereo:
         assert np.array_equal(stereo.read(RATE, 1000), PAIR[:, RATE : RATE + 1000])
     assert take.plays(second)
@@ -66,5 +66,5 @@ def test_a_retimed_clip_plays_a_copy_of_its_stream(second, tmp_path):
     assert np.array_equal(signals.read(copy), PAIR)
     placing = Alignment(((0, 0),), Camera(tmp_path / "film.mp4", 0), 0)
     session = Session(tracks=(Track(clips=(second,)),))
-    (clip,) = placed(session, placing, lambda _: 2, {(second.file, 2): copy}).tracks[0].clips
+    (clip,) = aligned(session, placing, lambda _: 2, {(second.file, 2): copy}).tracks[0].clips
     assert (clip.file, clip.stream) == (copy, 1)

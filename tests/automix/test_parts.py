@@ -122,10 +122,10 @@ def test_the_map_says_who_hides_whom_where_and_when(tmp_path):
     found = MaskingMap(ensemble, design_output(ensemble.session, "stereo", RATE))
     early, late = np.searchsorted(found.seconds, [0.5, 1.5])
     mid, high = (np.abs(found.hertz - hz).argmin() for hz in (1000, 8000))
-    assert found.hidden_by(0, 1)[late, mid] > 0.95
-    assert found.hidden_by(0, 1)[early, mid] < 0.01
-    assert np.isnan(found.hidden_by(1)[early, mid])
-    assert found.worst_hider(0)[late, [mid, high]].tolist() == [1, 2]
+    assert found.masked_by(0, 1)[late, mid] > 0.95
+    assert found.masked_by(0, 1)[early, mid] < 0.01
+    assert np.isnan(found.masked_by(1)[early, mid])
+    assert found.strongest_masker(0)[late, [mid, high]].tolist() == [1, 2]
     assert found.hides[0, 1] > 0.02
     assert found.hidden[0] > found.hides[0].max()
     # By the tangent law, 10° to the left of two speakers at ±30°.

@@ -31,7 +31,7 @@ TEST, ANSWERS = SAMPLES / "test-format-1.cupola-test", SAMPLES / "answers-format
 @pytest.fixture
 def takes_of():
     shelf = RenderCache()
-    yield lambda design, dome=None: shelf.takes_for(design, dome, 48_000, None, lambda _: None)
+    yield lambda design, dome=None: shelf.render(design, dome, 48_000, None, lambda _: None)
     shelf.clear()
 
 
@@ -186,7 +186,7 @@ def test_versions_are_matched_and_equally_long(tmp_path, takes_of):
     takes = takes_of(design := design_of(tmp_path, "ab", systems))
     loud, soft = takes.measured
     assert soft.gain_db - loud.gain_db == pytest.approx(12.04, abs=0.02)
-    assert [take.seconds for take in takes.takes.values()] == [0.6, 0.6]
+    assert [take.seconds for take in takes.by_name.values()] == [0.6, 0.6]
     assert takes_of(design) is takes
 
 
@@ -205,7 +205,7 @@ def test_a_target_is_heard_from_its_direction(tmp_path, takes_of):
     stimulus = Stimulus(name="n", end=0.5, target=Direction(azimuth=90))
     systems = (System(name="s", layout="octagon", decoding=Decoding(order=3)),)
     takes = takes_of(design_of(tmp_path, "localisation", systems, stimuli=(stimulus,)))
-    loudest = signals.read(takes.takes["n", "s"].file).std(axis=1).argmax()
+    loudest = signals.read(takes.by_name["n", "s"].file).std(axis=1).argmax()
     assert load_layout("octagon").on_output(loudest + 1).azimuth == 90
 
 

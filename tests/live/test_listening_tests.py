@@ -5,7 +5,7 @@ import pytest
 from msgspec.structs import replace
 
 from cupola.files.layouts.layout_file import load_layout
-from cupola.listening_tests.conditions import plan
+from cupola.listening_tests.conditions import plan_programme
 from cupola.listening_tests.design import Stimulus, System
 from cupola.listening_tests.render_cache import RenderCache
 from cupola.listening_tests.rendering import render_takes
@@ -26,7 +26,7 @@ def prepared(tmp_path):
     def prepared(samples, systems=SYSTEMS, dome=None):
         stimulus = Stimulus(name="S", session=session_file(tmp_path / "s.cupola", samples))
         design = design_of(tmp_path, "rating", systems, stimuli=(stimulus,))
-        takes = shelf.takes_for(design, dome, RATE, None, lambda _: None)
+        takes = shelf.render(design, dome, RATE, None, lambda _: None)
         names = [system.name for system in systems]
         return {name: takes.page("S", names, name) for name in names}
 
@@ -107,7 +107,9 @@ def test_the_games_field_turns_on_the_systems_share_of_the_dome(start, tmp_path)
     file = session_file(tmp_path / "s.cupola", signals.noise(3), azimuth=0, video=video)
     systems, ring = (System(name="Five", layout="power-5.0"),), load_layout("ring-12")
     design = design_of(tmp_path, "matching", systems, stimuli=(Stimulus(name="S", session=file),))
-    takes = render_takes(plan(design, ring, tmp_path), RATE, None, tmp_path, lambda _: None)
+    takes = render_takes(
+        plan_programme(design, ring, tmp_path), RATE, None, tmp_path, lambda _: None
+    )
     rig = start(takes.page("S", ["Five"], "Five", 120), target="speakers")
     rig.play()
     levels = rig.settled().std(axis=0)

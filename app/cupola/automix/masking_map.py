@@ -52,7 +52,7 @@ class MaskingMap:
         self.balance = balances(np.transpose([left.sum(axis=0), right.sum(axis=0)]), ensemble.bands)
         """Over all, and then in each of `BANDS_HZ`."""
 
-    def hidden_by(self, voice: int, other: int | None = None) -> Floats:
+    def masked_by(self, voice: int, other: int | None = None) -> Floats:
         """The share of each tile that `other` hides, or all the rest. NaN where the voice rests."""
         ratios = self._ratios(voice)
         ratio = ratios.sum(axis=0) if other is None else ratios[other]
@@ -60,7 +60,7 @@ class MaskingMap:
         tiles[self._active[voice]] = _share(ratio.min(axis=0))
         return tiles
 
-    def worst_hider(self, voice: int) -> Indices:
+    def strongest_masker(self, voice: int) -> Indices:
         """For each tile, the voice that does most to hide it, or -1 where it rests."""
         tiles = np.full(self._active.shape[1:], -1)
         tiles[self._active[voice]] = self._ratios(voice).min(axis=1).argmax(axis=0)

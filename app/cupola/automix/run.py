@@ -60,7 +60,7 @@ def automix_session(
     """Unmask a session's tracks. Nothing is written."""
     session, tell = checked(session), progress or unheeded
     settings = checked_settings(settings or AutomixSettings(), session)
-    outputs = judged_on(session, settings, None if hrtf is None else Path(hrtf))
+    outputs = evaluation_outputs(session, settings, None if hrtf is None else Path(hrtf))
     reading = SpectraReader().read(session, lambda done: tell(done * _READING))
     return unmask(
         session, reading, settings, outputs, lambda done: tell(_READING + done * (1 - _READING))
@@ -76,7 +76,9 @@ def checked_settings(settings: AutomixSettings, session: Session) -> AutomixSett
     return settings
 
 
-def judged_on(session: Session, settings: AutomixSettings, hrtf: Path | None) -> list[Output]:
+def evaluation_outputs(
+    session: Session, settings: AutomixSettings, hrtf: Path | None
+) -> list[Output]:
     """Panning alone is judged in stereo, and anything that moves tracks on the monitor."""
     targets: list[Target] = ["stereo"]
     if settings.method == "directivity" or settings.blend:

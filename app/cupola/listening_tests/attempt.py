@@ -49,7 +49,7 @@ class Attempt:
         if not self.left:
             raise CupolaError(f"“{self.listener}” has finished this test. Choose another name.")
 
-    def doubt(self, takes: RenderedConditions) -> str | None:
+    def mismatch(self, takes: RenderedConditions) -> str | None:
         """How these takes differ from what the last listener heard, if they do."""
         peers = [sheet for sheet in self._sheets if sheet.simulated == self._simulated]
         sittings = [sitting for sheet in peers for sitting in sheet.sittings]

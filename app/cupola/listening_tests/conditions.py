@@ -77,7 +77,7 @@ def why_unfinished(design: Design) -> str | None:
     return None
 
 
-def twins(design: Design) -> tuple[str, str] | None:
+def identical_systems(design: Design) -> tuple[str, str] | None:
     """Two systems that are set up alike. That is right only for a control."""
     for index, system in enumerate(design.systems):
         for other in design.systems[:index]:
@@ -86,7 +86,7 @@ def twins(design: Design) -> tuple[str, str] | None:
     return None
 
 
-def plan(design: Design, dome: Layout | None, bursts: Path) -> Programme:
+def plan_programme(design: Design, dome: Layout | None, bursts: Path) -> Programme:
     """For the real `dome`, or for headphones. `bursts` is the file of the localisation noise.
 
     Raises CupolaError, which says why a condition cannot be played.

@@ -7,7 +7,7 @@ from cupola.errors import FileError
 from cupola.files.disk.folders import cache_folder
 from cupola.files.disk.temporary_files import draft_in
 from cupola.listening_tests.bursts import write_bursts
-from cupola.listening_tests.conditions import Programme, plan, sound_fingerprint
+from cupola.listening_tests.conditions import Programme, plan_programme, sound_fingerprint
 from cupola.listening_tests.design import Design
 from cupola.listening_tests.rendering import RenderedConditions, render_takes
 from cupola.progress import Progress
@@ -21,7 +21,7 @@ class RenderCache:
         self._held = ExitStack()
         self._kept: tuple[object, RenderedConditions] | None = None
 
-    def takes_for(
+    def render(
         self, design: Design, dome: Layout | None, rate: int, hrtf: Path | None, progress: Progress
     ) -> RenderedConditions:
         """They are rendered anew only if something has changed. Raises CupolaError."""
@@ -32,7 +32,7 @@ class RenderCache:
             except OSError as error:
                 raise FileError(folder, error) from error
             write_bursts(bursts := folder / "bursts.wav")
-            programme = plan(design, dome, bursts)
+            programme = plan_programme(design, dome, bursts)
             _check_videos(programme)
             key = design, dome, rate, hrtf, sound_fingerprint(programme)
             if self._kept is None or self._kept[0] != key or _has_gone(self._kept[1]):
@@ -48,7 +48,7 @@ class RenderCache:
 
 def _has_gone(takes: RenderedConditions) -> bool:
     """A cache may be emptied at any time."""
-    return not all(take.file.exists() for take in takes.takes.values())
+    return not all(take.file.exists() for take in takes.by_name.values())
 
 
 def _check_videos(programme: Programme) -> None:

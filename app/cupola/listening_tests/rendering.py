@@ -61,13 +61,13 @@ class RenderedConditions:
 
     programme: Programme
     rate: int
-    takes: dict[tuple[str, str], RenderedCondition]
+    by_name: dict[tuple[str, str], RenderedCondition]
     measured: tuple[Measured, ...]
     sound: str
 
     def page(self, stimulus: str, systems: Sequence[str], heard: str, turn: float = 0) -> Session:
         """What the engine plays. `turn` is the matching game's, in degrees to the left."""
-        takes = [self.takes[stimulus, system] for system in sorted(set(systems))]
+        takes = [self.by_name[stimulus, system] for system in sorted(set(systems))]
         return _session(self.programme, self.rate, takes, heard, turn)
 
 

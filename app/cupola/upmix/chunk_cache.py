@@ -24,30 +24,30 @@ class ChunkKey(NamedTuple):
     """All that a clip's pieces depend on. It can be moved and turned up without new ones."""
 
     clip: Clip
-    take: Segment
+    segment: Segment
 
     @classmethod
-    def of(cls, clip: Clip, take: Segment) -> "ChunkKey":
-        length = min(clip_length(clip, take.last_s), take.last_s - clip.offset)
+    def of(cls, clip: Clip, segment: Segment) -> "ChunkKey":
+        length = min(clip_length(clip, segment.last_s), segment.last_s - clip.offset)
         own = clip if clip.length is not None else replace(clip, length=length)
-        return cls(replace(own, start=0.0, gain_db=0.0), take)
+        return cls(replace(own, start=0.0, gain_db=0.0), segment)
 
     @property
-    def piece_frames(self) -> int:
-        return _BLOCKS * block_at(self.take.rate)
+    def chunk_frames(self) -> int:
+        return _BLOCKS * block_at(self.segment.rate)
 
     @property
     def frames(self) -> int:
-        return round((self.clip.length or 0.0) * self.take.rate)
+        return round((self.clip.length or 0.0) * self.segment.rate)
 
     def place(self, index: int, file: Path, source: Clip, trim_db: float) -> Clip:
         """A piece, in step with the `source` that the cut was made of."""
-        rate, first = self.take.rate, index * self.piece_frames
-        is_last = first + self.piece_frames >= self.frames
+        rate, first = self.segment.rate, index * self.chunk_frames
+        is_last = first + self.chunk_frames >= self.frames
         return Clip(
             file=file,
             start=(round(round(source.start * rate, 4)) + first) / rate,
-            length=(self.frames - first if is_last else self.piece_frames + _SEAM) / rate,
+            length=(self.frames - first if is_last else self.chunk_frames + _SEAM) / rate,
             gain_db=trimmed(source, trim_db),
             fade_in=_SEAM / rate * (index > 0),
             fade_out=_SEAM / rate * (not is_last),
@@ -67,8 +67,8 @@ class ChunkRenderer:
         self._first = self._read = 0  # the clip's frame that is held first, and is to be read next
 
     def write(self, index: int, path: Path, progress: Progress) -> Path:
-        rate, size = self._cut.take.rate, block_at(self._cut.take.rate)
-        start, frames = index * self._cut.piece_frames, self._cut.piece_frames + _SEAM
+        rate, size = self._cut.segment.rate, block_at(self._cut.segment.rate)
+        start, frames = index * self._cut.chunk_frames, self._cut.chunk_frames + _SEAM
         if self._stages is None or not 0 <= start - self._first <= self._held.shape[1]:
             self._stages = self._begin(start)
         analyser, synthesiser = self._stages
@@ -83,7 +83,7 @@ class ChunkRenderer:
 
     def _begin(self, start: int) -> tuple[Analyser, Synthesiser]:
         """The analysis has most of a block in which to settle."""
-        rate, pair = self._cut.take.rate, PAIRS[self.settings.pair or "panned"]
+        rate, pair = self._cut.segment.rate, PAIRS[self.settings.pair or "panned"]
         stages = Analyser(self.settings.method, pair, rate), Synthesiser(self.settings, pair, rate)
         latency = stages[1].latency
         self._read = start - max(block_at(rate) - latency - _SEAM, 0)

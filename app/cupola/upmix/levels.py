@@ -21,7 +21,7 @@ from cupola.session.beds.upmix_edits import bed_track
 from cupola.session.model import Automation, Clip, Session, Track
 from cupola.spatial.decoders.decoding import Decoding
 from cupola.upmix.preview import Preview
-from cupola.upmix.segments import remove, write_scratch
+from cupola.upmix.segments import remove_scratch, write_scratch
 from cupola.upmix.settings import Upmixing
 from cupola.upmix.survey import SegmentSurvey
 
@@ -78,7 +78,7 @@ class LevelReference:
             write_scratch(file, [field], len(field), preview.rate)
             return self.trim_db(study.digest, file, tell)
         finally:
-            remove([file])
+            remove_scratch([file])
 
     def _lufs(self, track: Track, progress: Progress) -> float | None:
         session, rate = replace(self.session, tracks=(track,)), self.session.sample_rate

@@ -74,7 +74,7 @@ def trimmed(clip: Clip, trim_db: float) -> float:
     return min(round(clip.gain_db + trim_db, 4), MAX_GAIN_DB)
 
 
-def played_by(clip: Clip, rate: int) -> Segment:
+def segment_of(clip: Clip, rate: int) -> Segment:
     """Just what the clip needs. Raises FileError if that is not stereo."""
     info = probe(clip.file, clip.stream)
     if (channels := channel_count(clip, info)) == 1:
@@ -92,7 +92,9 @@ def played_by(clip: Clip, rate: int) -> Segment:
     )
 
 
-def takes_of(needs: Mapping[ClipKey, Segment], known: Iterable[Segment]) -> dict[ClipKey, Segment]:
+def assign_segments(
+    needs: Mapping[ClipKey, Segment], known: Iterable[Segment]
+) -> dict[ClipKey, Segment]:
     """A `known` take serves while it holds a clip. New ones leave room to lengthen the clip."""
     takes = list(known)
     made: list[Segment] = []
@@ -116,7 +118,7 @@ class ClipStereo(StereoFile):
         track = Track(clips=(structs.replace(clip, start=0.0),))
         arrangement = arrange(Session(tracks=(track,)), rate)
         if not arrangement.parts:
-            played_by(clip, rate)  # which says why
+            segment_of(clip, rate)  # which says why
         self.rate, self.frames = rate, arrangement.frames
         self._path, self._files = clip.file, OpenFiles(rate)
         self._clips = ClipReader(arrangement, self._files)
@@ -141,7 +143,7 @@ def write_scratch(path: Path, blocks: Iterable[Samples], channels: int, rate: in
     return path
 
 
-def remove(files: Iterable[Path]) -> None:
+def remove_scratch(files: Iterable[Path]) -> None:
     """Scratch files, as far as they can be."""
     for file in files:
         with suppress(OSError):

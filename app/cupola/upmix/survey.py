@@ -24,7 +24,7 @@ class SegmentSurvey:
     oddity: str
 
 
-def study(take: Segment, digest: Path, progress: Progress) -> SegmentSurvey:
+def survey_segment(take: Segment, digest: Path, progress: Progress) -> SegmentSurvey:
     """Raises FileError if the take is silent."""
     size = round(_BIT_S * take.rate)
     with ClipStereo(take.clip, take.rate) as stereo:

@@ -8,7 +8,7 @@ from typing import Literal
 
 from cupola.phrases import printable
 
-Ink = Literal["text", "dim", "grid", "mark", "wash", "second"]
+ColourRole = Literal["text", "dim", "grid", "mark", "wash", "second"]
 Point = tuple[float, float]
 
 
@@ -21,10 +21,10 @@ class Plot:
 
     def __init__(self, title: str, width: int, height: int) -> None:
         self.title, self.width, self.height = title, width, height
-        self._shapes: list[tuple[str, dict[str, Ink], str]] = []
+        self._shapes: list[tuple[str, dict[str, ColourRole], str]] = []
         self.text((0, 14), title, "text", "start")
 
-    def line(self, start: Point, end: Point, ink: Ink, width: float = 1) -> None:
+    def line(self, start: Point, end: Point, ink: ColourRole, width: float = 1) -> None:
         ends = f'x1="{start[0]:.1f}" y1="{start[1]:.1f}" x2="{end[0]:.1f}" y2="{end[1]:.1f}"'
         self._shapes.append((f'line {ends} stroke-width="{width}"', {"stroke": ink}, ""))
 
@@ -33,16 +33,18 @@ class Plot:
         shape = f'rect {across} y="{middle - height / 2:.1f}" height="{height}"'
         self._shapes.append((shape, {"fill": "wash", "stroke": "mark"}, ""))
 
-    def dot(self, at: Point, ink: Ink = "mark", radius: float = 3.5, hollow: bool = False) -> None:
+    def dot(
+        self, at: Point, ink: ColourRole = "mark", radius: float = 3.5, hollow: bool = False
+    ) -> None:
         shape = f'circle cx="{at[0]:.1f}" cy="{at[1]:.1f}" r="{radius}"'
         paint = "stroke" if hollow else "fill"
         self._shapes.append((shape + ' fill="none"' * hollow, {paint: ink}, ""))
 
-    def text(self, at: Point, words: str, ink: Ink = "dim", anchor: str = "middle") -> None:
+    def text(self, at: Point, words: str, ink: ColourRole = "dim", anchor: str = "middle") -> None:
         shape = f'text x="{at[0]:.1f}" y="{at[1]:.1f}" text-anchor="{anchor}"'
         self._shapes.append((shape, {"fill": ink}, words))
 
-    def svg(self, colours: Mapping[Ink, str], font: str = "sans-serif") -> str:
+    def svg(self, colours: Mapping[ColourRole, str], font: str = "sans-serif") -> str:
         size = f'width="{self.width}" height="{self.height}"'
         lines = [
             f'<svg xmlns="http://www.w3.org/2000/svg" {size} role="img" font-size="12" '

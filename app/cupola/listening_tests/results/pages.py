@@ -6,11 +6,11 @@ from itertools import groupby
 from pathlib import Path
 
 from cupola.files.disk.atomic import write_atomically
-from cupola.listening_tests.results.drawing import Ink, Plot, escaped
+from cupola.listening_tests.results.drawing import ColourRole, Plot, escaped
 from cupola.listening_tests.results.report import Part, Report, Table
 from cupola.phrases import printable
 
-_PAPER: dict[Ink, str] = {
+_PAPER: dict[ColourRole, str] = {
     "text": "#1b1f26",
     "dim": "#5a6372",
     "grid": "#dde1e7",

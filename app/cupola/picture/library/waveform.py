@@ -32,7 +32,7 @@ class WaveformThumbnail:
         return min(SAFE_PEAK_DB - to_decibels(float(self.heights.max())), 0.0)
 
 
-def outline_of(file: Path, progress: Progress) -> WaveformThumbnail:
+def load_thumbnail(file: Path, progress: Progress) -> WaveformThumbnail:
     """`progress` may raise, to cancel."""
 
     def is_cancelled() -> bool:
@@ -46,12 +46,12 @@ def outline_of(file: Path, progress: Progress) -> WaveformThumbnail:
     return WaveformThumbnail(peaks.info, np.abs(extremes).max(axis=0))
 
 
-def trial_track(file: Path, share: float, progress: Progress) -> Track:
+def prelisten_track(file: Path, share: float, progress: Progress) -> Track:
     """The sound in front, at a safe level, from that `share` of its length.
 
     A bed plays as one. Of any other file with many channels, the first is heard.
     """
-    outline = outline_of(file, progress)
+    outline = load_thumbnail(file, progress)
     seconds, channels = outline.info.seconds, outline.info.channels
     picked = (1,) if channels > 2 and not identify(file).bed else ()
     offset = share * seconds

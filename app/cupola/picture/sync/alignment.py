@@ -60,7 +60,7 @@ def file_zero(clip: Clip) -> float:
     return clip.start - clip.offset
 
 
-def pinned_offset(session: Session, placing: Alignment, file_s: FileSeconds) -> float:
+def offset_with_drift(session: Session, placing: Alignment, file_s: FileSeconds) -> float:
     """The offset that is best if the drift stays: exact halfway through what both have."""
     clip, offset = clip_at(session, placing.keys[-1]), placing.offset_s
     first = max(clip.offset - offset, 0.0)
@@ -71,7 +71,7 @@ def pinned_offset(session: Session, placing: Alignment, file_s: FileSeconds) -> 
     return offset + (placing.speed - 1) * (first + last) / 2
 
 
-def placed(
+def aligned(
     session: Session,
     placing: Alignment,
     file_s: FileSeconds,
@@ -79,7 +79,7 @@ def placed(
 ) -> Session:
     """`retimed` has the clips' files on the camera's clock. Raises CupolaError if one is lost."""
     offset = (
-        placing.offset_s / placing.speed if retimed else pinned_offset(session, placing, file_s)
+        placing.offset_s / placing.speed if retimed else offset_with_drift(session, placing, file_s)
     )
     if retimed:
         for key in placing.keys:
@@ -96,7 +96,7 @@ def placed(
 
 def side_by_side(session: Session, placing: Alignment, file_s: FileSeconds) -> Session:
     """As `placed`, with the recording and the camera's sound alone to be heard."""
-    session, camera = with_none_switched(placed(session, placing, file_s), "solo"), placing.camera
+    session, camera = with_none_switched(aligned(session, placing, file_s), "solo"), placing.camera
     if camera.key:
         zero = file_zero(clip_at(session, camera.key))
     else:

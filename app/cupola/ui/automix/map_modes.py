@@ -39,8 +39,8 @@ def of_masking(
     """Of one voice, under all the rest or the `other`. A pair `by_whom` is shown both ways."""
     if other is not None and by_whom:
         return _of_pair(found, labels, voice, other)
-    name, shares = labels[voice][0], found.hidden_by(voice, other)
-    hiders = found.worst_hider(voice) if other is None else np.full(shares.shape, other)
+    name, shares = labels[voice][0], found.masked_by(voice, other)
+    hiders = found.strongest_masker(voice) if other is None else np.full(shares.shape, other)
     title = f"{name} is {found.hidden[voice]:.0%} hidden"
     if other is not None:
         title = f"{labels[other][0]} hides {found.hides[voice, other]:.0%} of {name}"
@@ -76,7 +76,7 @@ def of_stereo(found: MaskingMap) -> MapMode:
 
 def _of_pair(found: MaskingMap, labels: Sequence[Label], voice: int, other: int) -> MapMode:
     """Each tile has the colour of the one that is on top there."""
-    under, over = found.hidden_by(voice, other), found.hidden_by(other, voice)
+    under, over = found.masked_by(voice, other), found.masked_by(other, voice)
     is_under = np.nan_to_num(under, nan=-1) >= np.nan_to_num(over, nan=-1)
     shares = np.where(np.isnan(under) | np.isnan(over), 0, np.fmax(under, over))
     shares[np.isnan(under) & np.isnan(over)] = np.nan

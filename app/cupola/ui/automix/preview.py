@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
-from cupola.automix.run import AutomixReport, checked_settings, judged_on, unmask
+from cupola.automix.run import AutomixReport, checked_settings, evaluation_outputs, unmask
 from cupola.automix.settings import AutomixSettings
 from cupola.progress import Progress, part
 from cupola.session.model import Session
@@ -100,7 +100,7 @@ def _unmasked(
         progress(READING + done * (1 - READING))
 
     settings = checked_settings(settings, session)
-    outputs = judged_on(session, settings, hrtf)
+    outputs = evaluation_outputs(session, settings, hrtf)
     reading = reader.read(session, part(progress, 0, READING))
     return AutomixResult(
         session, unmask(session, reading, settings, outputs, searching, costs.append)

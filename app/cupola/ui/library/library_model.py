@@ -12,7 +12,7 @@ from cupola.files.library.library_folders import add_folders, library_folders, r
 from cupola.picture.library.index import DamagedIndexError
 from cupola.picture.library.scanning import ScanReport, scan
 from cupola.picture.library.searching import Sound, search
-from cupola.picture.library.waveform import WaveformThumbnail, outline_of
+from cupola.picture.library.waveform import WaveformThumbnail, load_thumbnail
 from cupola.progress import Progress
 from cupola.ui.tasks.latest import Latest
 
@@ -139,6 +139,6 @@ class WaveformLoader(QObject):
 
 def _outlined(sound: Sound, progress: Progress) -> tuple[Sound, WaveformThumbnail | None]:
     try:
-        return sound, outline_of(sound.file, progress)
+        return sound, load_thumbnail(sound.file, progress)
     except CupolaError:  # trying the sound says why
         return sound, None

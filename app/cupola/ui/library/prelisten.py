@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from cupola.live.playback import Playback
-from cupola.picture.library.waveform import trial_track
+from cupola.picture.library.waveform import prelisten_track
 from cupola.session.model import Track
 from cupola.ui.tasks.latest import Latest
 
@@ -41,7 +41,7 @@ class Prelisten(QObject):
         """From that `share` of its length."""
         self.stop()
         self.file = file
-        self._measurer.start(partial(trial_track, file, share))
+        self._measurer.start(partial(prelisten_track, file, share))
         self.changed.emit()
 
     def stop(self) -> None:

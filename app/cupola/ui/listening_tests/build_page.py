@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
 
 from cupola.errors import CupolaError
 from cupola.listening_tests.attempt import has_changed
-from cupola.listening_tests.conditions import plan, twins, why_unfinished
+from cupola.listening_tests.conditions import identical_systems, plan_programme, why_unfinished
 from cupola.listening_tests.design import Design
 from cupola.listening_tests.trials import page_count
 from cupola.phrases import counted
@@ -112,7 +112,7 @@ class BuildPage(QWidget):
         )
         self.check.cancel()
         if not warning:  # what would stop it is better heard of now than with a listener waiting
-            self.check.start(lambda _: plan(design, None, Path()))
+            self.check.start(lambda _: plan_programme(design, None, Path()))
 
     def _say(self, text: str, role: str) -> None:
         self.state.setText(text)
@@ -129,7 +129,7 @@ class BuildPage(QWidget):
             return f"The test is locked, as it has answers from {listeners}."
         if reason := why_unfinished(design):
             return reason
-        if pair := twins(design):
+        if pair := identical_systems(design):
             return "“{}” and “{}” are alike. Change one's set-up, or give it a version.".format(
                 *pair
             )

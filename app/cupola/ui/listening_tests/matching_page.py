@@ -27,7 +27,7 @@ class MatchingPage(QuestionPage):
         detail = "Drag the picture to look round. Drag a ball to turn the sound."
         super().__init__(deck, trial, "Turn the sound until it fits the picture", detail)
         self.keys = "Arrow keys: look round", "A, D: turn the sound, finely with Shift", SPACE
-        condition = deck.takes.takes[trial.stimulus, trial.systems[0]].condition
+        condition = deck.takes.by_name[trial.stimulus, trial.systems[0]].condition
         video = condition.session.video
         assert video
         self._video_s = condition.start - video.start

@@ -97,7 +97,7 @@ class ConditionPlayer(QObject):
         seen, self._dropouts_seen = self._dropouts_seen, int(self._playback.meters.dropouts)
         if self.playing:  # an engine that has restarted counts from 0 again
             self.dropouts += max(self._dropouts_seen - seen, 0)
-        seconds = self.takes.takes[self._stimulus, self._systems[0]].seconds
+        seconds = self.takes.by_name[self._stimulus, self._systems[0]].seconds
         if self.playing and not self._playback.looping and self.position_s > seconds:
             self.stop()
         status, problem = self._playback.status, None

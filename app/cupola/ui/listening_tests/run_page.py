@@ -149,7 +149,7 @@ class RunPage(QWidget):
             return
         if not takes:
             return
-        if doubt := attempt.doubt(takes):
+        if doubt := attempt.mismatch(takes):
             question = f"{doubt} The results would mix the two. Start anyway?"
             if prompts.ask(self, question, Answer.Yes | Answer.No, Answer.No) != Answer.Yes:
                 return
@@ -164,7 +164,7 @@ class RunPage(QWidget):
         return wait_for(
             self,
             "Rendering the sound of the test, and matching its loudness…",
-            lambda progress: self._shelf.takes_for(
+            lambda progress: self._shelf.render(
                 attempt.design, dome, session.sample_rate, hrtf, progress
             ),
         )

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from cupola.errors import CupolaError
 from cupola.picture.sync import wording
-from cupola.picture.sync.alignment import Alignment, Camera, file_zero, pinned_offset
+from cupola.picture.sync.alignment import Alignment, Camera, file_zero, offset_with_drift
 from cupola.session.clips.clip_edits import clip_at
 from cupola.session.model import Session
 from cupola.session.values import MAX_SECONDS
@@ -208,7 +208,7 @@ class SyncDialog(LiveDialog):
         self.offset.show_value(placing.offset_s)
         zero, speed = placing.offset_s, placing.speed
         if not trial.corrects_drift:
-            zero, speed = pinned_offset(session, placing, self._studio.media.file_seconds), 1.0
+            zero, speed = offset_with_drift(session, placing, self._studio.media.file_seconds), 1.0
         colour = theme.track_colour(session.tracks[placing.keys[-1][0]])
         other = Wave(camera.file, camera.stream, theme.DIM, zero + camera.lead_s, speed)
         self.waves.show_waves([Wave(trial.clip.file, trial.clip.stream, colour), other])

@@ -12,8 +12,8 @@ from cupola.picture.sync.alignment import (
     Alignment,
     Camera,
     Retimed,
+    aligned,
     file_zero,
-    placed,
     side_by_side,
 )
 from cupola.picture.sync.matching import NOTICED_SLIP_S, SyncReport, sound_start, sync
@@ -110,7 +110,7 @@ class SyncPreview(QObject):
         """What keeping it would give, but for any drift."""
         assert self.placing
         try:
-            return placed(self._session, self.placing, self._studio.media.file_seconds)
+            return aligned(self._session, self.placing, self._studio.media.file_seconds)
         except CupolaError as error:
             return error
 
@@ -157,7 +157,7 @@ class SyncPreview(QObject):
 
     def _propose(self) -> None:
         if placing := self.placing:
-            session, edit = self._session, side_by_side if self.hears_both else placed
+            session, edit = self._session, side_by_side if self.hears_both else aligned
             made = session
             if isinstance(self.result(), Session):
                 made = edit(session, placing, self._studio.media.file_seconds)
@@ -171,7 +171,7 @@ class SyncPreview(QObject):
             return
         files, remarks = retimed
         try:
-            session = placed(self._session, placing, self._studio.media.file_seconds, files)
+            session = aligned(self._session, placing, self._studio.media.file_seconds, files)
         except CupolaError as error:
             self._fail(str(error))
             return

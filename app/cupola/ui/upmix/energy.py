@@ -28,7 +28,7 @@ from cupola.ui.widgets.quantity import clock
 from cupola.ui.widgets.sphere_map import SphereMap
 from cupola.upmix.analysis import block_at
 from cupola.upmix.preview import Preview
-from cupola.upmix.segments import ClipStereo, Segment, remove, write_scratch
+from cupola.upmix.segments import ClipStereo, Segment, remove_scratch, write_scratch
 from cupola.upmix.settings import Upmixing
 
 _SCALE = Scale(-24, 0, " dB", colours="inferno")
@@ -142,5 +142,5 @@ def _analysed(
                 write_scratch(file, [stereo.read(start, block_at(take.rate))], 2, take.rate)
             previews.append(Preview(file, analysis))
         finally:
-            remove([file])
+            remove_scratch([file])
     return previews

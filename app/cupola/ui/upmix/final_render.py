@@ -20,7 +20,7 @@ from cupola.ui.upmix.scratch import Scratch
 from cupola.ui.upmix.selection import UpmixSelection
 from cupola.upmix.conversion import upmix_stereo
 from cupola.upmix.levels import LevelReference
-from cupola.upmix.segments import ClipStereo, Segment, remove, write_scratch
+from cupola.upmix.segments import ClipStereo, Segment, remove_scratch, write_scratch
 from cupola.upmix.settings import Upmixing
 
 _READ, _UPMIXED = 0.05, 0.8  # of a take's progress
@@ -117,7 +117,7 @@ class FinalRender(QObject):
             self._job.wait()
             self._job.deleteLater()
         unused = [order.file for order in self._orders.values() if order.file]
-        remove(unused)
+        remove_scratch(unused)
         for file in unused:
             with suppress(OSError):
                 file.parent.rmdir()  # if it was made for these alone
@@ -143,7 +143,7 @@ def _render_all(
             for bench in order.benches:
                 order.trims_db.append(bench.trim_db(stereo, path, part(own, _UPMIXED, 1)))
         finally:
-            remove([stereo])
+            remove_scratch([stereo])
 
 
 def _blocks(take: Segment, progress: Progress) -> Iterator[Samples]:

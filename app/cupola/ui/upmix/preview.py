@@ -20,7 +20,7 @@ from cupola.ui.upmix.scratch import Scratch
 from cupola.ui.upmix.selection import UpmixSelection
 from cupola.upmix.chunk_cache import ChunkKey, ChunkRenderer
 from cupola.upmix.levels import LevelReference
-from cupola.upmix.segments import Segment, remove
+from cupola.upmix.segments import Segment, remove_scratch
 from cupola.upmix.settings import Upmixing
 from cupola.upmix.survey import SegmentSurvey
 
@@ -139,8 +139,8 @@ class UpmixPreview(QObject):
             legs.append((left, first, min(last, first + _AHEAD_S - left)))
         waits: dict[_Slot, float] = {}
         for key, cut in cuts.items():
-            start, piece_s = clip_at(session, key).start, cut.piece_frames / cut.take.rate
-            count = ceil(cut.frames / cut.piece_frames)
+            start, piece_s = clip_at(session, key).start, cut.chunk_frames / cut.segment.rate
+            count = ceil(cut.frames / cut.chunk_frames)
             for leg_s, begin, end in (leg for leg in legs if leg[1] < leg[2]):
                 low, high = floor((begin - start) / piece_s), ceil((end - start) / piece_s)
                 for index in range(max(low, 0), min(high, count)):
@@ -150,7 +150,7 @@ class UpmixPreview(QObject):
 
     def _is_fresh(self, slot: _Slot) -> bool:
         piece = self._pieces.get(slot)
-        return piece is not None and piece.settings == self._subject.settings_for(slot[0].take)
+        return piece is not None and piece.settings == self._subject.settings_for(slot[0].segment)
 
     def _forget(self, wanted: dict[_Slot, float], cuts: dict[ClipKey, ChunkKey]) -> None:
         """The latest few are spared, for the playhead to come back to."""
@@ -160,7 +160,7 @@ class UpmixPreview(QObject):
         for slot in set(idle) - set(spared[-_SPARE_PIECES * len(used) :]):
             self._drop(slot)
         self._streams = {cut: stream for cut, stream in self._streams.items() if cut in used}
-        owners = {(key[0], cut.take) for key, cut in cuts.items()}
+        owners = {(key[0], cut.segment) for key, cut in cuts.items()}
         self._levels = {owner: level for owner, level in self._levels.items() if owner in owners}
 
     def _drop(self, slot: _Slot) -> None:
@@ -173,16 +173,16 @@ class UpmixPreview(QObject):
         """A first level, then what is about to play, then a new level, then what comes later."""
         subject = self._subject
         for key, cut in cuts.items():
-            owner = key[0], cut.take
+            owner = key[0], cut.segment
             level = self._levels.get(owner)
-            basis = subject.settings_for(cut.take), subject.bench_for(key)
+            basis = subject.settings_for(cut.segment), subject.bench_for(key)
             if level is None or (level.basis != basis and not is_urgent):
-                work = partial(_estimated, subject.studies[cut.take], *basis, self._scratch)
+                work = partial(_estimated, subject.studies[cut.segment], *basis, self._scratch)
                 self._begin(work, partial(self._set_level, owner, basis))
                 return
         if lacking:
             cut, index = slot = lacking[0]
-            settings = subject.settings_for(cut.take)
+            settings = subject.settings_for(cut.segment)
             if cut not in self._streams or self._streams[cut].settings != settings:
                 self._streams[cut] = ChunkRenderer(cut, settings)
             render = partial(_rendered, self._streams[cut], index, self._scratch)
@@ -254,7 +254,7 @@ def _rendered(stream: ChunkRenderer, index: int, scratch: Scratch, progress: Pro
     try:
         progress(1.0)
     except BaseException:  # cancelled, so nobody will hear of the file
-        remove([file])
+        remove_scratch([file])
         raise
     return file
 

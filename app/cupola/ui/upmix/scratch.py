@@ -11,7 +11,7 @@ from PySide6.QtCore import QObject, QTimer
 from cupola.errors import FileError
 from cupola.files.disk.folders import cache_folder
 from cupola.files.disk.temporary_files import draft_in
-from cupola.upmix.segments import remove
+from cupola.upmix.segments import remove_scratch
 
 
 class Scratch(QObject):
@@ -38,7 +38,7 @@ class Scratch(QObject):
 
     def retire(self, files: Iterable[Path]) -> None:
         if listed := list(files):
-            QTimer.singleShot(self.grace_ms, self, lambda: remove(listed))
+            QTimer.singleShot(self.grace_ms, self, lambda: remove_scratch(listed))
 
     def clear(self) -> None:
         """No work may be writing here."""

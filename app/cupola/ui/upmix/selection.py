@@ -17,9 +17,9 @@ from cupola.ui.state.studio import Studio
 from cupola.ui.tasks.latest import Latest
 from cupola.ui.upmix.scratch import Scratch
 from cupola.upmix.levels import LevelReference
-from cupola.upmix.segments import Segment, played_by, takes_of
+from cupola.upmix.segments import Segment, assign_segments, segment_of
 from cupola.upmix.settings import Upmixing
-from cupola.upmix.survey import SegmentSurvey, study
+from cupola.upmix.survey import SegmentSurvey, survey_segment
 
 
 class UpmixSelection(QObject):
@@ -107,10 +107,10 @@ class UpmixSelection(QObject):
             self._seen = session, self.keys
         for key in self.keys:
             try:
-                needs[key] = played_by(clip_at(session, key), session.sample_rate)
+                needs[key] = segment_of(clip_at(session, key), session.sample_rate)
             except FileError as error:
                 self.faults.append(_said(error))
-        takes = takes_of(needs, [*was, *self._unfit])
+        takes = assign_segments(needs, [*was, *self._unfit])
         self.faults += [self._unfit[take] for take in takes.values() if take in self._unfit]
         self.takes = {key: take for key, take in takes.items() if take not in self._unfit}
         now = set(self.takes.values())
@@ -138,7 +138,7 @@ class UpmixSelection(QObject):
 
 def _studied(take: Segment, scratch: Scratch, progress: Progress) -> SegmentSurvey | str:
     try:
-        return study(take, scratch.path(), progress)
+        return survey_segment(take, scratch.path(), progress)
     except FileError as error:
         return _said(error)
 

@@ -5,12 +5,12 @@ from PySide6.QtGui import QImage, QPainter, QTextDocument
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QFrame, QTextBrowser
 
-from cupola.listening_tests.results.drawing import Ink, Plot
+from cupola.listening_tests.results.drawing import ColourRole, Plot
 from cupola.listening_tests.results.pages import html_body
 from cupola.listening_tests.results.report import Report
 from cupola.ui import theme
 
-_COLOURS: dict[Ink, str] = {
+_COLOURS: dict[ColourRole, str] = {
     "text": theme.TEXT.name(),
     "dim": theme.DIM.name(),
     "grid": theme.LINE.name(),
