@@ -14,7 +14,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
-from cupola.files.library.library_folders import add_folders
+from cupola.files.library.folders import add_folders
 from cupola.picture.library.classes import SOUNDS
 from cupola.picture.library.scanning import scan
 from cupola.picture.library.searching import search

@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from cupola.files.layouts.layout_file import open_layout, save_layout
     from cupola.files.layouts.reading import AmbiguousLayoutError, Answers
     from cupola.files.sessions.collecting import collect_session
-    from cupola.files.sessions.session_file import open_session, save_session
+    from cupola.files.sessions.saving import save_session
+    from cupola.files.sessions.session_file import open_session
     from cupola.listening_tests.results.analysis import analyse_results
     from cupola.live.play import PlayReport, play
     from cupola.microphones.array_conversion import ArrayReport, convert_array
@@ -137,6 +138,7 @@ _HOMES = (
     "files.layouts.reading",
     "files.layouts.layout_file",
     "files.sessions.session_file",
+    "files.sessions.saving",
     "files.sessions.collecting",
     "analysis.layout_report",
     "files.importing.importer",

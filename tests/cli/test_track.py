@@ -6,7 +6,8 @@ from pythonosc.osc_message import OscMessage
 
 from cupola import extras
 from cupola.cli.main import main
-from cupola.files.sessions.session_file import open_session, save_session
+from cupola.files.sessions.saving import save_session
+from cupola.files.sessions.session_file import open_session
 from cupola.session.automation.curves import value_at
 from cupola.session.model import Session, Track
 from cupola.session.video.picture import SeenObject, Video

@@ -2,7 +2,7 @@
 
 import struct
 
-from cupola.files.library.library_folders import add_folders
+from cupola.files.library.folders import add_folders
 from cupola.picture.library.scanning import scan
 from cupola.picture.library.searching import search
 

@@ -8,8 +8,8 @@ from typing import Any
 import msgspec
 
 from cupola.errors import CupolaError, FileError
+from cupola.files.audio.channel_tags import field_tags
 from cupola.files.audio.writer import AudioWriter, encoding_for
-from cupola.files.channels.tagging import field_tags
 from cupola.files.disk.atomic import replacing
 from cupola.files.disk.overwriting import protect_inputs
 from cupola.files.rooms.room_file import read_room, room_bytes

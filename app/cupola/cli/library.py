@@ -16,7 +16,7 @@ _MOST_RESULTS = 1_000_000
 
 def library(options: Namespace) -> None:
     """Index folders of sounds, and search them."""
-    from cupola.files.library.library_folders import add_folders, remove_folders
+    from cupola.files.library.folders import add_folders, remove_folders
 
     if options.action == "search":
         _search(options)
@@ -59,7 +59,7 @@ def add_library_options(parser: ArgumentParser) -> None:
 def _search(options: Namespace) -> None:
     from dataclasses import asdict
 
-    from cupola.files.library.library_folders import library_folders
+    from cupola.files.library.folders import library_folders
     from cupola.picture.library.index import DamagedIndexError
     from cupola.picture.library.searching import search
 

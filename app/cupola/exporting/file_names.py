@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from cupola.errors import FileError
 from cupola.files.audio.reader import AUDIO_SUFFIXES
-from cupola.files.audio.writer import safe_name
+from cupola.files.disk.file_names import safe_name
 from cupola.files.layouts.layout_file import is_preset
 from cupola.session.delivery import FILE_FORMATS, Delivery
 from cupola.session.edits import track_name

@@ -14,10 +14,10 @@ from msgspec.structs import replace
 
 from cupola.errors import CupolaError, FileError
 from cupola.exporting.file_names import Destination, numbered, places, stems_of
+from cupola.files.audio.channel_tags import ChannelTags
 from cupola.files.audio.writer import Encoding, encoding_for
 from cupola.files.channels.labels import BINAURAL, HEAD_LOCKED, field_labels, speaker_labels
 from cupola.files.channels.masks import mask_of
-from cupola.files.channels.tagging import ChannelTags
 from cupola.files.disk.overwriting import protect_inputs
 from cupola.files.layouts.layout_file import source_of
 from cupola.files.sessions.relinking import room_files

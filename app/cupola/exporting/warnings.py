@@ -11,7 +11,7 @@ from cupola.exporting.plan import AdmPlan, ExportPlan
 from cupola.exporting.stale_files import StaleFiles
 from cupola.files.audio.reader import AudioReader, probe
 from cupola.files.channels.bed_formats import bed_title, format_name
-from cupola.files.channels.identify import identify, usual_format
+from cupola.files.identification.identify import identify, usual_format
 from cupola.phrases import counted, listed, numbered
 from cupola.render.playlist.arrangement import Arrangement, arrange
 from cupola.render.sources.panning import pair_of

@@ -8,8 +8,9 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from cupola.files.audio.writer import safe_name
-from cupola.files.sessions.session_file import SUFFIX, save_session
+from cupola.files.disk.file_names import safe_name
+from cupola.files.sessions.saving import save_session
+from cupola.files.sessions.session_file import SUFFIX
 from cupola.listening_tests.descriptions import layout_name
 from cupola.listening_tests.design import MAX_EXCERPT_S, Design, Direction, Kind, Stimulus, System
 from cupola.session.model import Session

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from cupola.arrays import Samples, keep_freed_memory
 from cupola.dsp import fourier
 from cupola.errors import CupolaError, FileError
+from cupola.files.audio.channel_tags import field_tags
 from cupola.files.audio.take import Take
 from cupola.files.channels.split_files import parts_of
-from cupola.files.channels.tagging import field_tags
 from cupola.files.text.reading import validated
 from cupola.phrases import numbered
 from cupola.progress import Progress

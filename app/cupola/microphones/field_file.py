@@ -12,9 +12,9 @@ from cupola.errors import CupolaError, FileError
 from cupola.files.audio.reader import probe
 from cupola.files.audio.take import Take
 from cupola.files.channels.bed_formats import formats_for
-from cupola.files.channels.channel_map import channel_count, clip_bed
-from cupola.files.channels.identify import identify
 from cupola.files.channels.split_files import parts_of
+from cupola.files.identification.channel_map import channel_count, clip_bed
+from cupola.files.identification.identify import identify
 from cupola.phrases import counted
 from cupola.room.conventions import NAMES
 from cupola.room.model import InputConvention

@@ -11,8 +11,8 @@ import numpy as np
 from cupola.arrays import keep_freed_memory
 from cupola.dsp.levels import to_decibels
 from cupola.errors import FileError
+from cupola.files.audio.channel_tags import field_tags
 from cupola.files.audio.writer import AudioWriter, encoding_for
-from cupola.files.channels.tagging import field_tags
 from cupola.files.disk.batch import Batch
 from cupola.files.disk.overwriting import protect_inputs
 from cupola.files.text.reading import validated

@@ -12,8 +12,8 @@ from cupola.arrays import Samples
 from cupola.errors import FileError
 from cupola.files.audio.reader import probe
 from cupola.files.audio.writer import AudioWriter, encoding_for
-from cupola.files.channels.channel_map import channel_count, clip_bed
 from cupola.files.disk.stamp import Stamp, stamp_of
+from cupola.files.identification.channel_map import channel_count, clip_bed
 from cupola.render.playlist.arrangement import arrange
 from cupola.render.playlist.clip_reader import ClipReader, OpenFiles
 from cupola.session.clips.crossfades import audio_of, clip_length

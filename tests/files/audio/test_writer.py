@@ -9,9 +9,10 @@ import soundfile
 from hypothesis import given
 from hypothesis import strategies as st
 
+from cupola.files.audio.channel_tags import ChannelTags
 from cupola.files.audio.reader import AudioReader
-from cupola.files.audio.writer import AudioWriter, encoding_for, safe_name
-from cupola.files.channels.tagging import ChannelTags
+from cupola.files.audio.writer import AudioWriter, encoding_for
+from cupola.files.disk.file_names import safe_name
 from support.signals import RATE, noise, read
 
 

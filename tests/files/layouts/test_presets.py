@@ -5,7 +5,7 @@ import pytest
 from scipy.special import eval_legendre
 
 from cupola.files.channels.bed_formats import format_key, formats_for, named_bed
-from cupola.files.channels.identify import usual_format
+from cupola.files.identification.identify import usual_format
 from cupola.files.layouts.layout_file import load_layout, presets
 from cupola.files.layouts.presets import FAMILIES, preset, preset_families
 from support.paths import ROOT

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 import cupola
-from cupola.files.sessions.first_save import remove_originals
 from cupola.files.sessions.made_audio import made_folder, made_path
 from cupola.files.sessions.recovery import AutosaveOrigin, Autosaver
+from cupola.files.sessions.saving import remove_originals
 from support.signals import exported, noise, read, track, write
 
 

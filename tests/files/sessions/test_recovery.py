@@ -11,6 +11,7 @@ import pytest
 
 from cupola import Clip, Session, Track, open_session, save_session
 from cupola.files.disk.atomic import replacing
+from cupola.files.disk.folders import recovery_folder
 from cupola.files.disk.temporary_files import clear_abandoned_drafts
 from cupola.files.sessions import recovery
 from cupola.files.sessions.recovery import AutosaveOrigin, Autosaver, discard, left_behind
@@ -121,7 +122,7 @@ def test_only_the_copies_of_windows_that_have_gone_are_offered():
         leave("Gone")
         assert [copy.origin.title for copy in left_behind()] == ["Gone"]
         running.drop()
-    assert len(list(recovery.recovery_folder().iterdir())) == 2
+    assert len(list(recovery_folder().iterdir())) == 2
 
 
 def test_only_what_was_discarded_expires(monkeypatch):
@@ -144,7 +145,7 @@ def test_a_damaged_note_does_not_hide_the_work():
 
 def test_a_failure_is_reported_and_tried_again(monkeypatch):
     monkeypatch.setattr(recovery, "REST_S", 0.01)
-    (obstacle := recovery.recovery_folder()).parent.mkdir(exist_ok=True)
+    (obstacle := recovery_folder()).parent.mkdir(exist_ok=True)
     obstacle.touch()
     reports = queue.SimpleQueue()
     with autosaver(reports.put) as saver:

@@ -15,7 +15,7 @@ import cupola
 from cupola import CupolaError, Session, collect_session, open_session, save_session
 from cupola.bundle import LAYOUTS
 from cupola.cli.main import main
-from cupola.files.sessions.collecting import portable_names
+from cupola.files.disk.file_names import portable_names
 from cupola.files.sessions.relinking import find_below, find_beside, find_with, missing_files
 from support.signals import noise, read, track, write
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from cupola.errors import FileError
 from cupola.files.disk.folders import settings_folder
-from cupola.files.library.library_folders import add_folders, library_folders, remove_folders
+from cupola.files.library.folders import add_folders, library_folders, remove_folders
 from cupola.picture.library import scanning
 from cupola.picture.library.classes import SOUNDS
 from cupola.picture.library.index import index_file

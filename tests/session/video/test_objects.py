@@ -5,7 +5,8 @@ import pytest
 from msgspec.structs import replace
 
 from cupola.errors import FileError
-from cupola.files.sessions.session_file import open_session, save_session
+from cupola.files.sessions.saving import save_session
+from cupola.files.sessions.session_file import open_session
 from cupola.session.automation.curves import value_at
 from cupola.session.edits import PALETTE
 from cupola.session.model import Automation, Session, Track

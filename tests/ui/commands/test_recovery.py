@@ -15,8 +15,9 @@ from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtWidgets import QApplication, QToolButton
 
 from cupola import Automation, Session, open_session, save_session
+from cupola.files.disk.folders import recovery_folder
 from cupola.files.sessions import validation
-from cupola.files.sessions.recovery import left_behind, recovery_folder
+from cupola.files.sessions.recovery import left_behind
 from cupola.session.automation.curves import value_at
 from cupola.session.edits import set_tracks
 from cupola.ui.dialogs.progress import wait_for

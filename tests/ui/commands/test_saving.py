@@ -7,8 +7,8 @@ from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
 from cupola import open_session
-from cupola.files.sessions.first_save import remove_originals
 from cupola.files.sessions.recovery import left_behind
+from cupola.files.sessions.saving import remove_originals
 from cupola.ui.commands import saving
 from support.gestures import press, settle
 from support.signals import noise, write

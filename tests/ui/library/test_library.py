@@ -7,7 +7,7 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QDrag, QDragEnterEvent, QDragMoveEvent, QDropEvent
 from PySide6.QtWidgets import QApplication
 
-from cupola.files.library.library_folders import library_folders
+from cupola.files.library.folders import library_folders
 from cupola.picture.library import scanning
 from cupola.picture.library.index import index_file
 from cupola.session.video.picture import SeenObject, Video

@@ -3,7 +3,7 @@ import pytest
 from scipy import signal
 
 from cupola.files.audio.reader import probe
-from cupola.files.channels.identify import identify
+from cupola.files.identification.identify import identify
 from cupola.session.model import Session
 from cupola.session.video.picture import Video
 from support import signals

@@ -13,12 +13,12 @@ import numpy as np
 from cupola.arrays import Samples
 from cupola.dsp.levels import to_decibels
 from cupola.errors import CupolaError, FileError
+from cupola.files.audio.channel_tags import NO_TAGS, ChannelTags
 from cupola.files.audio.reader import AudioReader, probe
 from cupola.files.audio.writer import AudioWriter, encoding_for
 from cupola.files.channels.bed_formats import CONVENTIONS
-from cupola.files.channels.named import named_format
+from cupola.files.channels.name_hints import named_format
 from cupola.files.channels.split_files import natural_key, whole_name
-from cupola.files.channels.tagging import NO_TAGS, ChannelTags
 from cupola.files.disk.batch import Batch
 from cupola.files.disk.descriptors import DescriptorGuard
 from cupola.files.disk.overwriting import protect_inputs

@@ -2,9 +2,6 @@
 
 import io
 import os
-import re
-import sys
-import unicodedata
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -18,7 +15,7 @@ import soundfile
 from cupola.arrays import Samples
 from cupola.dsp.dither import dithered
 from cupola.errors import FileError
-from cupola.files.channels.tagging import (
+from cupola.files.audio.channel_tags import (
     NO_TAGS,
     ChannelTags,
     tag_caf,
@@ -35,8 +32,6 @@ _CONTAINERS = {
 _SUBTYPES = {16: "PCM_16", 24: "PCM_24", 32: "FLOAT"}
 _WAV_LIMIT = 2**32 - 2**16  # libsndfile writes past it without a word, and the file reads short
 _FLAC_CHANNELS = 8
-_DEVICE_NAME = re.compile(r"(CON|PRN|AUX|NUL|CONIN\$|CONOUT\$|(COM|LPT)[\d¹²³]) *(\.|$)", re.I)
-_TURNS_TEXT = {"LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI"}
 
 
 @dataclass(frozen=True)
@@ -178,13 +173,3 @@ class AudioWriter:
         except (soundfile.LibsndfileError, AssertionError) as error:
             cause = "could not be written to the end; is the disk full?"
             raise FileError(self._path, cause) from error
-
-
-def safe_name(text: str) -> str:
-    """`text` as a file name, or part of one, on any system."""
-    encoding = sys.getfilesystemencoding()  # what it cannot spell becomes "?", and then "_"
-    text = unicodedata.normalize("NFC", text).encode(encoding, "replace").decode(encoding)
-    text = "".join(c for c in text if unicodedata.bidirectional(c) not in _TURNS_TEXT)
-    cleaned = re.sub(r'[\x00-\x1f\x7f-\x9f\u2028\u2029<>:"/\\|?*]', "_", text).strip(" .")
-    name = cleaned.encode()[:150].decode(errors="ignore").rstrip(" .")
-    return f"_{name}" if not name or _DEVICE_NAME.match(name) else name

@@ -1,1 +1,1 @@
-"""What a file's channels are. `identify` is the one place that decides; `tagging` writes it."""
+"""Channel labels and bed formats, and how formats and file names spell them. No audio is read."""

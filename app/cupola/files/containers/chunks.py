@@ -2,6 +2,7 @@
 
 import os
 import struct
+import uuid
 from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
@@ -9,6 +10,8 @@ from typing import BinaryIO, NamedTuple
 from cupola.errors import FileError
 
 MAX_CHUNK_BYTES = 256 * 2**20
+B_FORMAT_GUID = uuid.UUID("00000000-0721-11d3-8644-c8c1ca000000").bytes_le[4:]
+"""What marks a WAV file as B-format, after the four bytes that give the sample format."""
 DS64 = struct.Struct("<QQQI")
 """The sizes of an RF64 file: its own, its data's, its frames, and the length of a table."""
 

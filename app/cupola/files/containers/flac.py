@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import BinaryIO
 
 COMMENTS = b"comments"
+MASK_COMMENT = "WAVEFORMATEXTENSIBLE_CHANNEL_MASK"
 
 _PADDING, _APPLICATION, _VORBIS_COMMENT = 1, 2, 4
 _IS_LAST = 0x80

@@ -22,6 +22,10 @@ def data_folder() -> Path:
     return _moved("data") or _PLATFORM.user_data_path
 
 
+def recovery_folder() -> Path:
+    return data_folder() / "recovery"
+
+
 def log_folder() -> Path:
     return _moved("log") or _PLATFORM.user_log_path
 

@@ -9,10 +9,10 @@ from msgspec.structs import replace
 
 from cupola.files.audio.reader import probe
 from cupola.files.channels.bed_formats import bed_layout
-from cupola.files.channels.channel_map import clip_bed
-from cupola.files.channels.identify import Identity, identify
 from cupola.files.channels.labels import BINAURAL, HEAD_LOCKED, UNUSED, bed_of, labelled_speakers
 from cupola.files.channels.speaker_labels import LAYOUTS, are_a_pair, is_place
+from cupola.files.identification.channel_map import clip_bed
+from cupola.files.identification.identify import Identity, identify
 from cupola.session.model import Automation, Clip, Position, Session, Track
 from cupola.session.panning.imaging import Bed
 from cupola.session.panning.placement import spread

@@ -18,9 +18,9 @@ from cupola.files.channels.bed_formats import (
     layout_from_file,
     named_bed,
 )
-from cupola.files.channels.identify import Identity, identify
 from cupola.files.channels.labels import labelled_speakers
 from cupola.files.containers.chunks import chunk_size
+from cupola.files.identification.identify import Identity, identify
 from cupola.files.importing.audio_search import Paths, search_audio
 from cupola.files.importing.channel_tracks import (
     SEPARATE,

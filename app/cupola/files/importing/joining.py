@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from cupola.errors import FileError
+from cupola.files.audio.channel_tags import ChannelTags
 from cupola.files.audio.reader import probe
 from cupola.files.audio.take import Take
 from cupola.files.channels.bed_formats import formats_for
-from cupola.files.channels.identify import identify
 from cupola.files.channels.labels import bed_of, field_labels, labelled_speakers
 from cupola.files.channels.speaker_labels import are_a_pair
 from cupola.files.channels.split_files import (
@@ -19,7 +19,7 @@ from cupola.files.channels.split_files import (
     parts_of,
     without_channel_number,
 )
-from cupola.files.channels.tagging import ChannelTags
+from cupola.files.identification.identify import identify
 from cupola.files.sessions.made_audio import made_path
 from cupola.progress import Progress
 

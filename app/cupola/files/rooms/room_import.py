@@ -11,10 +11,10 @@ from cupola.arrays import Samples
 from cupola.bundle import DEFAULT_HRTF
 from cupola.errors import CupolaError, FileError
 from cupola.files.audio.reader import AudioReader, probe
-from cupola.files.channels.identify import identify
 from cupola.files.channels.split_files import parts_of, whole_name
 from cupola.files.disk.stamp import Stamp, stamp_of
 from cupola.files.headphones.sofa import read_sofa
+from cupola.files.identification.identify import identify
 from cupola.files.rooms.room_file import (
     MAX_CHANNELS,
     MAX_SAMPLES,

@@ -1,27 +1,23 @@
 """A session with all that it needs in one folder, which can move between systems."""
 
 import os
-import re
 import shutil
-import unicodedata
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Generator
 from contextlib import closing
-from itertools import count
 from pathlib import Path
 
 from cupola.errors import FileError
-from cupola.files.audio.writer import safe_name
 from cupola.files.disk.atomic import filling
+from cupola.files.disk.file_names import portable_names
 from cupola.files.disk.stamp import stamp_of
-from cupola.files.sessions.relinking import files_of, folded, missing_files, relinked, room_files
-from cupola.files.sessions.session_file import SUFFIX, checked, layout_file, save_session
+from cupola.files.sessions.relinking import files_of, missing_files, relinked, room_files
+from cupola.files.sessions.saving import save_session
+from cupola.files.sessions.session_file import SUFFIX, checked, layout_file
 from cupola.progress import Progress
 from cupola.session.edits import labelled
 from cupola.session.model import Session
 
 _CHUNK = 4 * 2**20
-_LONGEST_STEM = 80  # Windows stops at 260 characters for the whole path
-_DEVICE = re.compile(r"(CON|CONIN\$|CONOUT\$|PRN|AUX|NUL|(COM|LPT)[0-9¹²³]) *(\.|$)", re.I)
 
 
 def collect_session(
@@ -71,19 +67,6 @@ def collect_session(
         except FileError as error:
             raise FileError(folder, error.cause) from error
     return folder / own_name
-
-
-def portable_names(names: Iterable[str]) -> Iterator[str]:
-    """File names that Windows allows, and that differ on a disk that ignores case."""
-    taken: set[str] = set()
-    for name in names:
-        suffix = ending[0] if (ending := re.search(r"\.\w{1,10}\Z", name, re.A)) else ""
-        stem = safe_name(unicodedata.normalize("NFC", name.removesuffix(suffix))[:_LONGEST_STEM])
-        stem = f"_{stem}" if _DEVICE.match(stem) else stem
-        numbered = (f"{stem} {n}{suffix}" if n > 1 else f"{stem}{suffix}" for n in count(1))
-        free = next(each for each in numbered if folded(each) not in taken)
-        taken.add(folded(free))
-        yield free
 
 
 def _pieces(file: Path) -> Generator[bytes, None, None]:

@@ -4,7 +4,7 @@ import os
 from itertools import count
 from pathlib import Path
 
-from cupola.files.audio.writer import safe_name
+from cupola.files.disk.file_names import safe_name
 from cupola.files.disk.folders import data_folder
 
 _FOLDER = "Made audio"

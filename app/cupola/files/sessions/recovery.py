@@ -21,7 +21,7 @@ from msgspec.structs import replace
 
 from cupola.errors import FileError
 from cupola.files.disk.atomic import replacing, write_atomically
-from cupola.files.disk.folders import data_folder
+from cupola.files.disk.folders import recovery_folder
 from cupola.files.disk.lock_files import FileLock
 from cupola.files.sessions.session_file import SUFFIX, snapshot
 from cupola.files.text.reading import MAX_TEXT_BYTES, convert, read_bytes, read_json
@@ -55,10 +55,6 @@ def digest_of(path: Path) -> str | None:
     with suppress(FileError):
         return hashlib.sha256(read_bytes(path, MAX_TEXT_BYTES)).hexdigest()
     return None
-
-
-def recovery_folder() -> Path:
-    return data_folder() / "recovery"
 
 
 def left_behind() -> list[AutosaveCopy]:

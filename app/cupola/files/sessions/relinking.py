@@ -5,7 +5,6 @@ Where two files fit equally well neither is taken: a wrong take is worse than a 
 """
 
 import os
-import unicodedata
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -16,6 +15,7 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from cupola.errors import FileError
+from cupola.files.disk.file_names import folded
 from cupola.files.sessions.session_file import layout_file
 from cupola.progress import Progress
 from cupola.session.model import Session, Track
@@ -24,11 +24,6 @@ Links = dict[Path, Path]
 """Where each lost file was found."""
 
 _GLANCE = 20_000  # the entries that are looked at unasked: a session may lie in a home folder
-
-
-def folded(name: str) -> str:
-    """Equal for names that some disk takes for the same."""
-    return unicodedata.normalize("NFD", unicodedata.normalize("NFD", name).upper().casefold())
 
 
 def files_of(session: Session) -> list[Path]:

@@ -13,7 +13,7 @@ import msgspec
 from msgspec.structs import replace
 
 from cupola.errors import CupolaError, FileError
-from cupola.files.disk.atomic import replacing, write_atomically
+from cupola.files.disk.atomic import replacing
 from cupola.files.disk.overwriting import protect_inputs
 from cupola.files.layouts.layout_file import is_preset
 from cupola.files.sessions.validation import fault
@@ -55,21 +55,9 @@ def open_session(path: str | os.PathLike[str]) -> Session:
     return session
 
 
-def save_session(session: Session, path: str | os.PathLike[str]) -> None:
-    """Write a session file, with paths relative to it. If that fails, the old file is intact.
-
-    Audio that Cupola made before the session had a folder goes into that folder too.
-    """
-    from cupola.files.sessions.first_save import carried, carrying  # it builds on this module
-
-    session, path = checked(session), Path(path)
-    with carrying(session, path) as links:
-        write_atomically(path, _content(carried(session, links), path))
-
-
 def save_with_backup(session: Session, path: Path) -> None:
     """Write a session file, and keep the one that it replaces beside it."""
-    content = _content(checked(session), path)
+    content = session_bytes(checked(session), path)
     with replacing(path) as draft:
         draft.write_bytes(content)
         with suppress(FileError):  # with no room for both, the new one matters more
@@ -121,7 +109,7 @@ def layout_file(session: Session) -> Path | None:
     return Path(name) if Path(name).suffix[1:].isalpha() or "/" in name or "\\" in name else None
 
 
-def _content(session: Session, path: Path) -> bytes:
+def session_bytes(session: Session, path: Path) -> bytes:
     used = [layout_file(session), session.video.file if session.video else None]
     used += [bus.file for bus in session.rooms]
     used += [clip.file for track in session.tracks for clip in track.clips]

@@ -9,8 +9,8 @@ from cupola.errors import FileError
 from cupola.files.audio.reader import probe
 from cupola.files.audio.tags import Tags, read_tags
 from cupola.files.library.catalogue import FileIndex, merged, read_catalogue
-from cupola.files.library.library_folders import library_folders
-from cupola.files.library.library_walk import FolderContents, holdings_of, is_connected
+from cupola.files.library.folders import library_folders
+from cupola.files.library.scan import FolderContents, holdings_of, is_connected
 from cupola.picture.library.index import DamagedIndexError, Entry, Index, open_index
 from cupola.progress import Progress, unheeded
 

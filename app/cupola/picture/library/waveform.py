@@ -9,7 +9,7 @@ from cupola.arrays import Samples
 from cupola.dsp.levels import to_decibels
 from cupola.files.audio.reader import AudioInfo
 from cupola.files.audio.waveforms import load_peaks
-from cupola.files.channels.identify import identify
+from cupola.files.identification.identify import identify
 from cupola.progress import Progress
 from cupola.session.clips.crossfades import CUT_FADE_S
 from cupola.session.model import Clip, Track

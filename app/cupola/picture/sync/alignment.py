@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from cupola.errors import CupolaError, FileError
 from cupola.files.audio.reader import probe
 from cupola.files.channels.bed_formats import bed_layout, format_name
-from cupola.files.channels.channel_map import clip_bed
+from cupola.files.identification.channel_map import clip_bed
 from cupola.session.clips.clip_edits import FileSeconds, change_clips, clip_at, moved
 from cupola.session.clips.crossfades import clip_length
 from cupola.session.edits import ClipKey, with_setting, with_tracks

@@ -7,11 +7,11 @@ import numpy as np
 import soxr
 
 from cupola.arrays import Samples
+from cupola.files.audio.channel_tags import ChannelTags
 from cupola.files.audio.take import Take
 from cupola.files.audio.writer import encoding_for
-from cupola.files.channels.identify import identify
-from cupola.files.channels.tagging import ChannelTags
 from cupola.files.disk.overwriting import protect_inputs
+from cupola.files.identification.identify import identify
 from cupola.picture.sync.matching import SyncReport, sound_start
 from cupola.progress import Progress
 

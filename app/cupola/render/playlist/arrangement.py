@@ -8,7 +8,7 @@ from pathlib import Path
 from cupola.dsp.levels import FadeShape, to_gain
 from cupola.errors import FileError
 from cupola.files.audio.reader import AudioInfo
-from cupola.files.channels.channel_map import channel_count, clip_bed
+from cupola.files.identification.channel_map import channel_count, clip_bed
 from cupola.files.importing.importer import inspect
 from cupola.session.automation.curves import curve
 from cupola.session.model import PLACING_PANNERS, Clip, Lane, Session, Track

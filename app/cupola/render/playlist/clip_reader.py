@@ -11,8 +11,8 @@ from cupola.arrays import Samples
 from cupola.dsp.levels import fade
 from cupola.errors import FileError
 from cupola.files.audio.reader import AudioReader, probe, seeks_exactly
-from cupola.files.channels.channel_map import ChannelSubset
 from cupola.files.disk.descriptors import DescriptorGuard
+from cupola.files.identification.channel_map import ChannelSubset
 from cupola.render.playlist.arrangement import Arrangement, Part, Region
 from cupola.render.playlist.doppler import delayed
 from cupola.shortage import shortage_behind

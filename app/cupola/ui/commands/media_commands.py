@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from cupola.errors import CupolaError
 from cupola.files.disk.atomic import is_vacant
-from cupola.files.sessions.collecting import collect_session, portable_names
+from cupola.files.disk.file_names import portable_names
+from cupola.files.sessions.collecting import collect_session
 from cupola.files.sessions.relinking import find_beside, in_words, missing_files, relinked
 from cupola.ui.dialogs import prompts
 from cupola.ui.dialogs.progress import wait_for

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from cupola.files.sessions.first_save import carried, carrying
 from cupola.files.sessions.recovery import digest_of
 from cupola.files.sessions.relinking import Links
+from cupola.files.sessions.saving import carried, carrying
 from cupola.files.sessions.session_file import save_with_backup
 from cupola.session.model import Session
 from cupola.shortage import explanation

@@ -8,7 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from cupola.errors import CupolaError
-from cupola.files.library.library_folders import add_folders, library_folders, remove_folders
+from cupola.files.library.folders import add_folders, library_folders, remove_folders
 from cupola.picture.library.index import DamagedIndexError
 from cupola.picture.library.scanning import ScanReport, scan
 from cupola.picture.library.searching import Sound, search

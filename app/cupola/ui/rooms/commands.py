@@ -4,7 +4,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from cupola.errors import CupolaError
-from cupola.files.audio.writer import safe_name
+from cupola.files.disk.file_names import safe_name
 from cupola.room.model import PRESETS, UNSHAPED
 from cupola.ui.command import Command, Offer
 from cupola.ui.dialogs import prompts

@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QApplication, QWidget
 
 from cupola.errors import CupolaError
-from cupola.files.audio.writer import safe_name
+from cupola.files.disk.file_names import safe_name
 from cupola.files.layouts.decoder_cache import decoder_for
 from cupola.files.layouts.layout_file import OPENED_SUFFIXES, open_layout, parse_layout, save_layout
 from cupola.progress import Progress

@@ -12,9 +12,9 @@ from cupola.errors import CupolaError, FileError
 from cupola.files.audio.reader import AudioInfo, stream_count
 from cupola.files.audio.waveforms import Peaks, load_peaks
 from cupola.files.channels.bed_formats import bed_title
-from cupola.files.channels.channel_map import channel_count, clip_bed
-from cupola.files.channels.identify import Identity, identify
 from cupola.files.disk.stamp import Stamp, stamp_of
+from cupola.files.identification.channel_map import channel_count, clip_bed
+from cupola.files.identification.identify import Identity, identify
 from cupola.files.importing.importer import inspect
 from cupola.files.layouts.layout_file import load_layout
 from cupola.files.video.info import VideoInfo

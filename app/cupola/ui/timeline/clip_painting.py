@@ -10,7 +10,7 @@ from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPen, QPolygonF, QTr
 from cupola.arrays import Floats, Samples
 from cupola.dsp.levels import FadeShape, fade, to_gain
 from cupola.files.audio.waveforms import Peaks
-from cupola.files.channels.channel_map import channel_count
+from cupola.files.identification.channel_map import channel_count
 from cupola.session.clips.channel_lists import channels_text
 from cupola.session.model import Clip, Track
 from cupola.ui import theme

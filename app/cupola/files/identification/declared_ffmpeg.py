@@ -9,20 +9,20 @@ from pathlib import Path
 import av
 
 from cupola.files.channels import core_audio
-from cupola.files.channels.declared import (
+from cupola.files.channels.labels import BINAURAL, HEAD_LOCKED, UNUSED, bed_of
+from cupola.files.channels.speaker_labels import MASK_BITS, mask_labels, standard_label
+from cupola.files.containers.ffmpeg import open_container
+from cupola.files.containers.flac import MASK_COMMENT
+from cupola.files.containers.mp4_boxes import find_index, inside, split
+from cupola.files.identification.declaration import (
     BY_COUNT,
     BY_MASK,
-    MASK_COMMENT,
     USUAL_MASKS,
     Declaration,
     layout_declaration,
     mask_in_comment,
     of_opus,
 )
-from cupola.files.channels.labels import BINAURAL, HEAD_LOCKED, UNUSED, bed_of
-from cupola.files.channels.speaker_labels import MASK_BITS, mask_labels, standard_label
-from cupola.files.containers.ffmpeg import open_container
-from cupola.files.containers.mp4_boxes import find_index, inside, split
 
 _SA3D = struct.Struct(">BBIBBI")
 _HAS_HEAD_LOCKED = 0x80

@@ -3,32 +3,34 @@
 import re
 import struct
 import uuid
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from cupola.errors import FileError
+from cupola.files.audio import ixml
 from cupola.files.audio.decoders.sndfile import SndfileSource
 from cupola.files.audio.reader import source_of
-from cupola.files.channels import core_audio, ixml
+from cupola.files.channels import core_audio
 from cupola.files.channels.bed_formats import as_matrix
 from cupola.files.channels.labels import HEAD_LOCKED, field_labels
 from cupola.files.channels.speaker_labels import mask_labels
 from cupola.files.containers import flac
-from cupola.files.containers.chunks import walk_chunks
+from cupola.files.containers.chunks import B_FORMAT_GUID, walk_chunks
+from cupola.files.identification.declaration import (
+    BY_MASK,
+    USUAL_MASKS,
+    Declaration,
+    layout_declaration,
+    mask_in_comment,
+    of_opus,
+)
 from cupola.session.values import MAX_ORDER
 from cupola.spatial.ambisonics.bed_format import BedFormat
 from cupola.spatial.ambisonics.harmonics import order_of
 from cupola.spatial.ambisonics.transforms import FUMA_CHANNELS
-
-B_FORMAT_GUID = uuid.UUID("00000000-0721-11d3-8644-c8c1ca000000").bytes_le[4:]
-"""It follows the four bytes that give the sample format."""
-BY_COUNT, BY_MASK = "its number of channels", "its channel mask"
-MASK_COMMENT = "WAVEFORMATEXTENSIBLE_CHANNEL_MASK"
-USUAL_MASKS = {3: 0x7, 4: 0x33, 5: 0x37, 6: 0x3F, 7: 0x70F, 8: 0x63F}
-"""What FLAC means by each count, and FFmpeg where nothing is stated."""
 
 _EXTENSIBLE = b"\xfe\xff"
 _AMBIX_UUIDS = uuid.UUID("1ad318c3-00e5-5576-be2d-0dca2460bc89").bytes, b"IEM.AT/AMBIX/XML"
@@ -44,25 +46,6 @@ _ALAC_ORDER = {
 }  # fmt: skip
 
 
-@dataclass(frozen=True)
-class Declaration:
-    """A label for each channel, and the `basis` that they rest on, such as "its channel mask".
-
-    `is_layout` marks a speaker layout, which libraries stamp on whatever they write, and
-    `is_implied` one that only follows from the count. A `bed` is given where labels cannot say it.
-    `mounting` is how a recorder says that it was held, unless that was upright.
-    """
-
-    labels: tuple[str, ...]
-    basis: str
-    is_layout: bool = False
-    is_implied: bool = False
-    family: str = ""
-    bed: BedFormat | None = None
-    doubt: str = ""
-    mounting: str = ""
-
-
 def declarations(path: Path, stream: int = 1) -> list[Declaration]:
     """The most telling first. Damaged metadata is passed over, as the sound may still be good."""
     source = source_of(path, stream)
@@ -72,7 +55,9 @@ def declarations(path: Path, stream: int = 1) -> list[Declaration]:
         if isinstance(source, SndfileSource):
             found.extend(_of_sndfile(path, channels))
         else:
-            from cupola.files.channels.declared_ffmpeg import of_ffmpeg  # PyAV is slow to load
+            from cupola.files.identification.declared_ffmpeg import (
+                of_ffmpeg,  # PyAV is slow to load
+            )
 
             found.extend(of_ffmpeg(path, stream, channels))
     except struct.error:
@@ -84,22 +69,6 @@ def declarations(path: Path, stream: int = 1) -> list[Declaration]:
         for each in found
         if any(each.labels)
     ]
-
-
-def layout_declaration(labels: Sequence[str], basis: str, is_implied: bool = False) -> Declaration:
-    return Declaration(tuple(labels), basis, is_layout=True, is_implied=is_implied)
-
-
-def mask_in_comment(value: str) -> int | None:
-    return int(match[0], 16) if (match := re.match(r"0x[0-9a-f]{1,8}", value, re.I)) else None
-
-
-def of_opus(head: bytes, channels: int) -> Iterator[Declaration]:
-    """Mapping families 2 and 3 are AmbiX, perhaps with a head-locked pair (RFC 8486)."""
-    if head.startswith(b"OpusHead") and head[18:19] in (b"\2", b"\3"):
-        pair = () if order_of(channels) is not None else HEAD_LOCKED
-        labels = field_labels("ambix", channels - len(pair)) + pair
-        yield Declaration(labels, f"its Opus mapping family {head[18]}")
 
 
 def _of_sndfile(path: Path, channels: int) -> Iterator[Declaration]:
@@ -132,7 +101,7 @@ def _of_ogg(packet: bytes, channels: int) -> Iterator[Declaration]:
 
 def _of_flac(blocks: dict[bytes, bytes], channels: int) -> Iterator[Declaration]:
     yield from _of_track_lists(blocks, channels)
-    mask = mask_in_comment(flac.comments(blocks.get(flac.COMMENTS, b"")).get(MASK_COMMENT, ""))
+    mask = mask_in_comment(flac.comments(blocks.get(flac.COMMENTS, b"")).get(flac.MASK_COMMENT, ""))
     if mask is not None:
         yield layout_declaration(mask_labels(mask), BY_MASK)
     else:
@@ -156,7 +125,9 @@ def _of_chunks(
     if chunks.get(b"desc", b"")[8:12] == b"alac":
         yield layout_declaration(_ALAC_ORDER.get(channels, "").split(), "ALAC's order", True)
     elif b"chan" in chunks and is_by_ffmpeg and channels > 2:
-        from cupola.files.channels.declared_ffmpeg import in_mask_order  # PyAV is slow to load
+        from cupola.files.identification.declared_ffmpeg import (
+            in_mask_order,  # PyAV is slow to load
+        )
 
         yield from in_mask_order(path, chunks[b"chan"], channels)
     elif b"chan" in chunks:

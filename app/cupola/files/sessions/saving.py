@@ -1,4 +1,4 @@
-"""Taking the audio that was made before a session had a file into that session's folder.
+"""Saving a session, and with it the audio that was made before the session had a folder.
 
 The original stays until the program ends, as an undo step, the clipboard or a script may still
 hold its path. Where the disk allows, the two are hard links, and so take the room of one.
@@ -16,15 +16,25 @@ from itertools import count
 from pathlib import Path
 
 from cupola.errors import FileError
-from cupola.files.disk.atomic import made_for, replacing
+from cupola.files.disk.atomic import made_for, replacing, write_atomically
+from cupola.files.disk.folders import recovery_folder
 from cupola.files.sessions.made_audio import made_folder, named_here
-from cupola.files.sessions.recovery import recovery_folder
 from cupola.files.sessions.relinking import Links, relinked
-from cupola.files.sessions.session_file import SUFFIX
+from cupola.files.sessions.session_file import SUFFIX, checked, session_bytes
 from cupola.session.edits import labelled
 from cupola.session.model import Session
 
 _carried: Links = {}
+
+
+def save_session(session: Session, path: str | os.PathLike[str]) -> None:
+    """Write a session file, with paths relative to it. If that fails, the old file is intact.
+
+    Audio that Cupola made before the session had a folder goes into that folder too.
+    """
+    session, path = checked(session), Path(path)
+    with carrying(session, path) as links:
+        write_atomically(path, session_bytes(carried(session, links), path))
 
 
 @contextmanager

@@ -10,12 +10,11 @@ import uuid
 from dataclasses import dataclass
 from typing import BinaryIO
 
+from cupola.files.audio.ixml import track_list_xml
 from cupola.files.channels import core_audio
-from cupola.files.channels.declared import B_FORMAT_GUID, MASK_COMMENT
-from cupola.files.channels.ixml import track_list_xml
 from cupola.files.channels.labels import field_labels
 from cupola.files.containers import flac
-from cupola.files.containers.chunks import CAF, RIFF, WAVE64, walk_chunks
+from cupola.files.containers.chunks import B_FORMAT_GUID, CAF, RIFF, WAVE64, walk_chunks
 
 _WAVE64_SUFFIX = uuid.UUID("00000000-acf3-11d3-8cd1-00c04f8edb8a").bytes_le[4:]
 _FLAC_SPARE = 128  # bytes, for the mask and the headers of the blocks
@@ -79,7 +78,7 @@ def tag_caf(file: BinaryIO, tags: ChannelTags) -> None:
 
 def tag_flac(file: BinaryIO, tags: ChannelTags) -> None:
     """Over a comment that keeps the `room`. A mask of 0 says that they are no usual speakers."""
-    values = {MASK_COMMENT: f"0x{tags.mask:04X}"} if len(tags.labels) > 2 else {}
+    values = {flac.MASK_COMMENT: f"0x{tags.mask:04X}"} if len(tags.labels) > 2 else {}
     flac.replace_comments(file, values, {b"iXML": tags.xml})
 
 

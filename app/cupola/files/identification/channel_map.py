@@ -14,8 +14,8 @@ from cupola.files.channels.bed_formats import (
     layout_bed,
     named_bed,
 )
-from cupola.files.channels.identify import Identity, identify, usual_format
 from cupola.files.channels.labels import bed_of
+from cupola.files.identification.identify import Identity, identify, usual_format
 from cupola.session.model import Clip
 from cupola.session.values import MAX_ORDER
 from cupola.spatial.ambisonics.bed_format import BedFormat

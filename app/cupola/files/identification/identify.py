@@ -12,11 +12,12 @@ from cupola.errors import FileError
 from cupola.files.audio.reader import probe
 from cupola.files.audio.take import Take
 from cupola.files.channels.bed_formats import HEAD_LOCKED_SUFFIX, bed_title, formats_for, named_bed
-from cupola.files.channels.declared import BY_COUNT, BY_MASK, Declaration, declarations
 from cupola.files.channels.labels import bed_of, field_labels
-from cupola.files.channels.named import AMBISONIC, is_named_b_format, named_format
+from cupola.files.channels.name_hints import AMBISONIC, is_named_b_format, named_format
 from cupola.files.channels.speaker_labels import MASK_BITS, mask_labels, standard_label
 from cupola.files.disk.stamp import Stamp, stamp_of
+from cupola.files.identification.declaration import BY_COUNT, BY_MASK, Declaration
+from cupola.files.identification.declared import declarations
 from cupola.spatial.ambisonics.bed_format import A_FORMAT, BedFormat
 from cupola.spatial.ambisonics.energy_ratios import EnergyRatios
 

@@ -13,9 +13,9 @@ import cupola
 from cupola.files.audio.reader import probe
 from cupola.files.channels import core_audio
 from cupola.files.channels.bed_formats import named_bed
-from cupola.files.channels.identify import identify
 from cupola.files.channels.labels import bed_of
 from cupola.files.channels.speaker_labels import LAYOUTS, speakers_of
+from cupola.files.identification.identify import identify
 from support.audio_files import encode
 from support.channel_files import (
     B_FORMAT,
