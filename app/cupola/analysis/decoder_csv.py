@@ -28,7 +28,7 @@ _MEASURES = [f"{name} ({unit})" if unit else name for name, unit, _ in GAUGES.va
 
 
 def save_table(path: Path, table: Table) -> None:
-    """The byte order mark makes Excel read it as UTF-8."""
+    """Write a CSV file, with the byte order mark that makes Excel read it as UTF-8."""
     text = io.StringIO()
     csv.writer(text).writerows([guarded(c) if isinstance(c, str) else c for c in r] for r in table)
     write_atomically(path, text.getvalue().encode("utf-8-sig", "replace"))

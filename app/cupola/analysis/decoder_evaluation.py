@@ -42,7 +42,7 @@ Rival = Decoding | Literal["vbap"]
 
 @dataclass(frozen=True, eq=False)
 class DecoderComparison:
-    """The first of `surveys` is of the decoder that plays, and any second is of its rival."""
+    """The maps of the decoder that plays, and then of any that it is compared with."""
 
     layout: Layout
     order: int
@@ -73,12 +73,12 @@ def compare(
 
 
 def advice_on(layout: Layout, order: int, playing: Decoding, wanted: Decoding) -> list[Advice]:
-    """`playing` may be standing in for `wanted`, which is then not recommended again."""
+    """Advice on the `playing` decoder. If it stands in for `wanted`, that is not advised again."""
     return advise(layout, order, decoder_for(layout, order, playing), wanted)
 
 
 def envelopment(layout: Layout, seat: Seat | None, hrtf: str | None) -> Envelopment:
-    """A seat changes the speakers' directions, but not their levels."""
+    """The envelopment at a seat, which changes the speakers' directions but not their levels."""
     path = Path(hrtf) if hrtf else DEFAULT_HRTF
     hrirs, all_round = _head(path, stamp_of(path))
     speakers = normalised(paths_from(layout, seat or np.zeros(3)))
@@ -86,7 +86,7 @@ def envelopment(layout: Layout, seat: Seat | None, hrtf: str | None) -> Envelopm
 
 
 def decoder_name(layout: Layout, decoding: Decoding) -> str:
-    """Its method, and those options that make a difference and are not the defaults."""
+    """A decoder's method, and those options that make a difference and are not defaults."""
     options = {
         "weights": decoding.weights != "max_re" and WEIGHT_NAMES[decoding.weights].lower(),
         "order": decoding.order is not None and f"order {decoding.order}",

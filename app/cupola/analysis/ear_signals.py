@@ -9,7 +9,7 @@ from cupola.spatial.ambisonics.transforms import moved
 
 
 class Ears:
-    """For a binaural `output`. With virtual speakers, it is a head in the middle of them.
+    """The ear signals of a binaural `output`. With virtual speakers, the head is in their middle.
 
     Unlike `Decoder` it has no memory, so excerpts need not join. That leaves out the speakers'
     delays and crossovers; their trims, polarity, mute and solo count.

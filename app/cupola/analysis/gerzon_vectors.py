@@ -25,14 +25,14 @@ _CANCELLED = 1e-9  # of the energy: where the pressure is less, rV has no meanin
 
 @dataclass(frozen=True, eq=False)
 class GerzonVectors:
-    """rE and rV, each (..., 3). They are zero in silence."""
+    """The energy and velocity vectors rE and rV, each (..., 3). They are zero in silence."""
 
     energy: Floats
     velocity: Floats
 
     @classmethod
     def of(cls, sums: Floats) -> "GerzonVectors":
-        """From `moments` (..., 2, 4), or any weighted sum of them."""
+        """The vectors of `moments` (..., 2, 4), or of any weighted sum of them."""
         totals = sums[..., :1]
         means = sums[..., 1:] / np.where(totals > _CANCELLED * totals[..., :1, :], totals, np.inf)
         return cls(means[..., 0, :], means[..., 1, :])
@@ -42,13 +42,13 @@ class GerzonVectors:
 
     @property
     def lengths(self) -> Floats:
-        """(..., 2): |rE| and |rV|."""
+        """The lengths |rE| and |rV|, shaped (..., 2)."""
         lengths: Floats = np.linalg.norm(np.stack([self.energy, self.velocity], -2), axis=-1)
         return lengths
 
 
 def moments(output: Output, field: Samples, feeds: Samples | None) -> Floats:
-    """For each column of the bus, (columns, 2, 4): rE's divisor and dividend, and then rV's.
+    """The divisor and the dividend of rE and then of rV, (columns, 2, 4), for the bus's columns.
 
     Columns are frames, or the gains of unrelated sounds; either way their moments add. With a
     dual-band decoder, rE is of the high band and rV of the low.
@@ -68,7 +68,7 @@ def moments(output: Output, field: Samples, feeds: Samples | None) -> Floats:
 
 
 def _panning_of(track: Track) -> Track:
-    """Only what shares a source among speakers."""
+    """The track with only what shares a source among speakers."""
     return Track(
         panner=track.panner,
         position=track.position,
@@ -82,7 +82,7 @@ def _panning_of(track: Track) -> Track:
 
 
 class SourceVectors:
-    """Of all the `sources` at once, for pink noise that is different on each of their channels.
+    """The vectors of all the `sources`, for pink noise that differs on each channel.
 
     They are given by track number, each with its one or two channels. Even a silent one has its
     vectors. `points` are the session's listening points.
@@ -105,7 +105,7 @@ class SourceVectors:
             self._kinds.append((rows, _RayNoises([listed[i] for i in rows], output, FftGrid(rate))))
 
     def at(self, seconds: float) -> GerzonVectors:
-        """A row for each of `tracks`."""
+        """The vectors at a time, with a row for each of `tracks`."""
         output, sums = self._output, np.zeros((len(self.tracks), 2, 4))
         for rows, noises in self._kinds:
             bus = noises.at(seconds).astype(np.float32)

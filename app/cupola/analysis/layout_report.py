@@ -23,7 +23,7 @@ from cupola.spatial.metrics.measures import Summary, summarise_layout
 
 @dataclass(frozen=True, kw_only=True)
 class LayoutReport:
-    """`figures` are over the share `coverage` of the sphere that has speakers round it."""
+    """How well a layout plays, over the share `coverage` of the sphere that it covers."""
 
     layout: Layout
     order: int

@@ -51,7 +51,7 @@ class SourcePose:
 
     @property
     def distance(self) -> float:
-        """Anything nearer is rendered as it is at `NEAR`."""
+        """The distance that is rendered, which is no less than `NEAR`."""
         return max(self.place.distance, NEAR)
 
     @property
@@ -61,7 +61,7 @@ class SourcePose:
 
     @property
     def point_angles(self) -> list[float]:
-        """The same for each listening point."""
+        """Degrees between the axis and each listening point, as for the listener."""
         source = to_vectors(self.place.azimuth, self.place.elevation) * self.place.distance
         return [self._angle_of(normalised(point - source)) for point in self.points]
 
@@ -70,7 +70,7 @@ class SourcePose:
         return angle if way @ to_vectors(self.bearing + 90, 0) > -1e-9 else -angle
 
     def flattened(self, vectors: Floats) -> Floats:
-        """(..., 2) of front and left, on the floor as tilted up to pass through the source."""
+        """Vectors as front and left (..., 2), on the floor tilted up through the source."""
         azimuth = self.place.azimuth
         tilted, level = frames(azimuth, self.place.elevation), frames(azimuth, 0)
         flat: Floats = (vectors @ tilted.T @ level)[..., :2]
@@ -78,12 +78,12 @@ class SourcePose:
 
     @property
     def source(self) -> Floats:
-        """Where it is on that plane, in metres."""
+        """Where the source is on that plane, in metres."""
         return to_vectors(self.place.azimuth, 0)[:2] * self.place.distance
 
 
 def pose_at(track: Track, seconds: float, points: Sequence[Position] = ()) -> SourcePose:
-    """`points` are those that the track goes through."""
+    """A track's pose at a time. `points` are the listening points that it goes through."""
     now = {name: value_at(track, name, seconds) for name in OF_DIRECTIVITY}
     reference = Orientations([track]).references(np.array([seconds]))[0, 0]
     left, _ = to_angles(reference[1])  # which stays level, even if the source is overhead
@@ -151,7 +151,7 @@ class HeardAtPoints:
         )
 
     def levels_db(self, seconds: float) -> Floats:
-        """(1 + points, hertz). The first is of their summed power, where the nearer count more."""
+        """Levels (1 + points, hertz). The first is of their summed power."""
         gains, shapes = (each[0] for each in self._pickup.at(np.array([seconds])))
         omni = np.square(gains)[..., None]
         heard, omni = (omni * np.abs(shapes) ** 2).sum(axis=0), omni.sum(axis=0)
@@ -197,7 +197,7 @@ class Lobe:
         self._offset = 0 if fitting is None else held - fitting
 
     def pulled(self, degrees: float, level_db: float) -> Directivity | None:
-        """As near as it can come to that level at that angle, or None if it makes no difference."""
+        """The lobe pulled towards that level at that angle, or None if nothing changes."""
         if (fitting := self._fitting(degrees, level_db)) is None:
             return None
         return self._trials[min(max(fitting + self._offset, 0), len(self._trials) - 1)]

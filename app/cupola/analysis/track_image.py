@@ -46,7 +46,7 @@ class SpeakerImage:
 
     @property
     def focus(self) -> float:
-        """|rE|: 1 from a single speaker, and 0 from all round."""
+        """The length of rE: 1 from a single speaker, and 0 from all round."""
         return float(np.linalg.norm(self.energy_vector))
 
     def error(self, aim: Floats) -> float:
@@ -57,7 +57,7 @@ class SpeakerImage:
 def speaker_image(
     session: Session, track: Track, seconds: float, channels: int = 1, bed: BedFormat | None = None
 ) -> SpeakerImage:
-    """For pink noise that is different on each channel, or for a diffuse Ambisonic field.
+    """A track's image, for pink noise that differs on each channel or a diffuse field.
 
     A bad layout raises CupolaError.
     """
@@ -70,7 +70,7 @@ def speaker_image(
 
 
 def _panning_at(track: Track, seconds: float) -> Track:
-    """Only what moves sound between speakers, so that most moments find their image cached."""
+    """The track with only its panning at a time, so that most moments find their image cached."""
     at = partial(value_at, track, seconds=seconds)
     phase = round(wrapped(at("phase")), 1)
     return Track(
@@ -105,7 +105,7 @@ def _image(output: Output, session: Session, track: Track, part: Part) -> Speake
 
 
 def _played(output: Output, gains: Floats) -> SpeakerImage:
-    """From the gains (bus, noises) of unrelated noises."""
+    """The image of unrelated noises, from their gains (bus, noises)."""
     powers = np.square(output.speaker_gains(gains.astype(np.float32))).sum(axis=1)
     assert output.layout
     heard = normalised(np.sqrt(powers))[[s.channel - 1 for s in output.layout.speakers]]

@@ -47,7 +47,7 @@ _DIFFUSE_SPREAD_DEG = 120.0
 
 @dataclass(frozen=True)
 class WeakSpot:
-    """Track number `track` is in one from `start` to `end` seconds.
+    """A time from `start` to `end` seconds in which track number `track` is played badly.
 
     It is worst at `worst` seconds, and that is what the direction, `cause` and `text` describe.
     """
@@ -63,7 +63,7 @@ class WeakSpot:
 
 
 def weak_spots(session: Session) -> list[WeakSpot]:
-    """In order of time, on the session's layout and decoder. A bad layout raises CupolaError.
+    """The session's weak spots, in order of time. A bad layout raises CupolaError.
 
     A track counts while one of its clips plays with the fader up. What is meant to have no one
     direction does not: beds, direct outs, and sources that are head-locked, widely spread or

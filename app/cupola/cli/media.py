@@ -81,7 +81,7 @@ def opened(path: Path) -> tuple["Session", list[str]]:
 
 
 def protect_session(path: Path, output: Path) -> None:
-    """The session in `path` may be updated, as it is then kept as the backup. A backup may not."""
+    """Refuse to replace a backup that is being read. A session may be updated in place."""
     from cupola.files.disk.overwriting import protect_inputs
     from cupola.files.sessions.session_file import backup_of
 

@@ -29,7 +29,7 @@ _NOT_SAVED = (
 
 
 def chosen_targets(options: Namespace) -> list[Delivery]:
-    """Those of `--to` or of the preset, each with the other options on top."""
+    """The targets of `--to` or of the preset, each with the other options on top."""
     if options.preset is not None and options.to:
         raise CupolaError("A preset has its own targets: leave out --to.")
     if options.with_master and not (options.stems or options.stems_by):

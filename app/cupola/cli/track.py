@@ -119,7 +119,7 @@ def _check(options: Namespace, is_tracked: bool) -> None:
 
 
 def _video(options: Namespace, session: "Session", is_tracked: bool) -> tuple["Video", list[str]]:
-    """The session's own if it has one, with what the options say of it, and notes of guesses."""
+    """The video with the options on top, and notes of guesses. The session's own comes first."""
     from msgspec.structs import replace
 
     from cupola.files.video.reader import probe

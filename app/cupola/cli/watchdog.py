@@ -87,7 +87,7 @@ def _activity(process: int) -> _Activity | None:
 
 
 def _is_stuck(before: _Activity, now: _Activity) -> bool:
-    """OpenBLAS asks the system for its buffer for ever, and Python waits for a stillborn thread."""
+    """Whether a child is stuck, as when OpenBLAS asks for ever or a thread never starts."""
     user, system = now.user_ticks - before.user_ticks, now.system_ticks - before.system_ticks
     is_spinning = system > max(user, _BUSY_TICKS)
     is_waiting = now.is_waiting_for_a_thread and not user + system
@@ -95,7 +95,7 @@ def _is_stuck(before: _Activity, now: _Activity) -> bool:
 
 
 def _prepare_child() -> None:
-    """It ends with its parent. Its threads share a heap, as glibc would map 64 MB for each."""
+    """Make the child end with its parent, and share a heap, as glibc maps 64 MB a thread."""
     with suppress(ImportError, MemoryError, OSError, AttributeError):
         import ctypes
 

@@ -1,4 +1,4 @@
-"""Masters and stems: the calls, and their report."""
+"""The calls that export masters and stems, and their report."""
 
 import os
 from collections.abc import Iterator, Sequence
@@ -118,7 +118,7 @@ def export_all(
 def export_planned(
     plans: Sequence[ExportPlan | AdmPlan], progress: Progress | None = None
 ) -> tuple[ExportReport, ...]:
-    """A report for each plan."""
+    """Carry out the plans, and give a report for each."""
     foreseen = [foresee(plan) for plan in plans]
     results = carry_out(plans, progress or unheeded)
     written = [path for plan in plans for path in plan.paths]
@@ -154,7 +154,7 @@ def levels_text(report: ExportReport) -> str:
 
 
 def all_warnings(reports: Sequence[ExportReport]) -> list[str]:
-    """Each once. One that is not about every target says which."""
+    """The reports' warnings, each once. One that is not about every target says which."""
     return list(
         dict.fromkeys(
             warning

@@ -33,7 +33,10 @@ class Stem(NamedTuple):
 
 
 def places(path: Path, deliveries: Sequence[Delivery]) -> list[Destination]:
-    """One target goes to `path`. Several add their names to it, or go into it if it is a folder."""
+    """The destination of each target.
+
+    One target goes to `path`. Several add their names to it, or go into it if it is a folder.
+    """
     given = path.suffix.lower()
     is_file = given[1:] in FILE_FORMATS or given in AUDIO_SUFFIXES
     if len(deliveries) == 1:
@@ -66,7 +69,7 @@ def _suffix(delivery: Delivery, given: str) -> str:
 
 
 def _names(deliveries: Sequence[Delivery]) -> list[str]:
-    """Their kinds, and where two are of one kind, what tells them apart."""
+    """The targets' kinds, and where two are of one kind, what tells them apart."""
     kinds = [delivery.to for delivery in deliveries]
     names = [_detailed(d) if kinds.count(d.to) > 1 else d.to for d in deliveries]
     folded = [name.casefold() for name in names]
@@ -85,7 +88,7 @@ def _detailed(delivery: Delivery) -> str:
 
 
 def numbered(names: Sequence[str]) -> list[str]:
-    """Safe, distinct, and in this order in any listing."""
+    """File names that are safe, distinct, and in this order in any listing."""
     digits = max(2, len(str(len(names))))
     return [
         f"{number:0{digits}} {safe_name(name) if name else ''}".rstrip()
@@ -94,7 +97,7 @@ def numbered(names: Sequence[str]) -> list[str]:
 
 
 def stems_of(session: Session, delivery: Delivery) -> dict[str, Stem]:
-    """By name, without the master's dynamics. A track in no group is a stem of its own.
+    """The stems by name, without the master's dynamics. A track in no group is one itself.
 
     One that is not heard is silent, so that the stems still sum to the master.
     """

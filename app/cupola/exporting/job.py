@@ -48,7 +48,7 @@ _PACKING = {"FLAC": 4, "mp4": 12}  # better than is usual, so that no export tha
 
 
 class _Work(NamedTuple):
-    """The `task` advances by shares of itself. `cost` is its weight in the progress bar."""
+    """A `task` that advances by shares of itself. `cost` is its weight in the progress bar."""
 
     task: Task
     cost: float
@@ -58,7 +58,7 @@ class _Work(NamedTuple):
 def carry_out(
     plans: Sequence[ExportPlan | AdmPlan], progress: Progress
 ) -> list["ExportResult | AdmReport"]:
-    """Files appear only once all are complete."""
+    """Render and write the plans. Files appear only once all are complete."""
     # These products are too small to gain from BLAS threads, which would only fight playback.
     with Batch(p for plan in plans for p in plan.paths) as batch, threadpool_limits(1):
         batch.check_room({path: size for plan in plans for path, size in _sizes(plan).items()})
@@ -106,7 +106,7 @@ def _outcome(plan: ExportPlan, batch: Batch) -> ExportResult:
 
 
 def _alike(outcomes: list[ExportResult]) -> list[list[ExportResult]]:
-    """Those whose sessions differ only in what their outputs have taken up."""
+    """Groups of targets whose sessions differ only in what their outputs have taken up."""
     groups: dict[object, list[ExportResult]] = {}
     for outcome in outcomes:
         session = outcome.plan.session

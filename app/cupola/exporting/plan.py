@@ -47,7 +47,7 @@ _NOT_FOR_ADM = {
 
 
 class OutputFile(NamedTuple):
-    """It holds these `rows` of the output, and a video its `footage` too."""
+    """A file that holds these `rows` of the output, and if it is a video its `footage` too."""
 
     path: Path
     rows: slice | list[int]
@@ -57,7 +57,7 @@ class OutputFile(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ExportPlan:
-    """One target. `span` is in frames, and `stems` has each one's files under its name."""
+    """The plan of one target. `span` is in frames, and `stems` has each one's files by name."""
 
     delivery: Delivery
     session: Session
@@ -79,7 +79,7 @@ class ExportPlan:
 
 @dataclass(frozen=True, eq=False)
 class AdmPlan:
-    """A target that `render.adm` writes."""
+    """The plan of an ADM target."""
 
     delivery: Delivery
     session: Session
@@ -112,7 +112,7 @@ def overridden(
 def plan_export(
     session: Session, path: Path, deliveries: Sequence[Delivery], span: Span = None
 ) -> list[ExportPlan | AdmPlan]:
-    """Raises CupolaError for whatever can be known to be impossible."""
+    """A plan for each target, or CupolaError for whatever can be known to be impossible."""
     if not deliveries:
         raise CupolaError("There is nothing to export: no target is given.")
     session, deliveries = checked(session), [_checked(delivery) for delivery in deliveries]
@@ -165,7 +165,7 @@ def _seconds(session: Session, span: Span) -> tuple[float, float | None]:
 
 
 def _session_for(session: Session, delivery: Delivery) -> Session:
-    """It is rendered at the rate that is asked for, so the master's ceiling holds there too."""
+    """The session at the target's own rate, so that the master's ceiling holds there too."""
     session = replace(session, sample_rate=delivery.sample_rate or session.sample_rate)
     return overridden(session, delivery.order_in(session), delivery.layout, delivery.decoder)
 
@@ -238,7 +238,7 @@ def _output(session: Session, delivery: Delivery) -> Output:
 def _files(
     path: Path, suffix: str, delivery: Delivery, output: Output, rate: int, frames: int
 ) -> Iterator[OutputFile]:
-    """Those that stand for `path`: itself, or a folder of its name with a file per channel."""
+    """The files that stand for `path`: itself, or a folder of its name with one per channel."""
     labels, names = _channel_labels(output), _channel_names(output)
 
     def file(path: Path, rows: slice | list[int], mask: int = 0, family: str = "") -> OutputFile:
@@ -301,7 +301,7 @@ def _notes(delivery: Delivery, first: OutputFile) -> Iterator[str]:
 
 
 def _protect(session: Session, paths: Sequence[Path]) -> None:
-    """A file is known by what it is as well as by its name: links, and other spellings, count."""
+    """Refuse to write over the session's media, by whatever link or spelling it is reached."""
     played = {clip.file for track in session.tracks for clip in track.clips}
     played.update(room_files(session))
     sources = {identity for file in played for identity in _identities(file)}

@@ -48,7 +48,7 @@ def load_preset(name: str) -> tuple[Delivery, ...]:
 
 
 def save_preset(name: str, deliveries: Sequence[Delivery]) -> None:
-    """With no deliveries, the preset is deleted."""
+    """Save a preset, or with no deliveries delete it."""
     if not name.strip():
         raise CupolaError("An export preset needs a name.")
     presets = load_presets() | {name: tuple(deliveries)}

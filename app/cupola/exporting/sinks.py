@@ -23,7 +23,7 @@ _WHOLE = 32  # the meters take multiples of this
 
 
 def chunk_frames(channels: int) -> int:
-    """Long, to spread the cost of each call, but within the processor's cache."""
+    """A chunk's length: long, to spread the cost of each call, but within the cache."""
     return min(_LONGEST, max(_CACHED_SAMPLES // channels // 2048, 1) * 2048)
 
 
@@ -148,7 +148,7 @@ class _Chunks:
 
 
 class MasterSink:
-    """The whole mix is measured even if only its stems are written."""
+    """Measures and writes the master. It is measured even if only stems are written."""
 
     def __init__(self, outcome: ExportResult, stack: ExitStack) -> None:
         plan = outcome.plan
@@ -185,7 +185,7 @@ class MasterSink:
 
 
 class StemSink:
-    """It is given the gains that the master's dynamics gave the whole mix."""
+    """Writes a stem, with the gains that the master's dynamics gave the whole mix."""
 
     def __init__(self, outcome: ExportResult, name: str, stack: ExitStack) -> None:
         self._tape, self._written = outcome.tape, 0
@@ -199,4 +199,4 @@ class StemSink:
             self._written += frames
 
     def finish(self) -> None:
-        """It keeps nothing back."""
+        """Do nothing, as a stem keeps nothing back."""

@@ -38,7 +38,7 @@ class StaleFiles(NamedTuple):
 
 
 def note_written(paths: Iterable[Path]) -> None:
-    """A record that cannot be kept only means that these files are never offered for removal."""
+    """Record an export's files. If that fails, they are only never offered for removal."""
     folders = defaultdict(list)
     for path in paths:
         folders[path.parent].append(path)
@@ -66,7 +66,7 @@ def find_strays(folders: Sequence[Path], written: Sequence[Path], session: Sessi
 
 
 def remove_leftovers(files: Sequence[Path], session: Session) -> list[Path]:
-    """Those that it removed. One that has changed since, or that `session` now uses, stays."""
+    """Remove files and return them. One that has changed, or that is now in use, stays."""
     removed = _recorded(_apart_from(files, files_of(session)))
     for file in removed:
         try:
@@ -91,7 +91,7 @@ def _numbered(folder: Path, depth: int = 1) -> Iterator[Path]:
 
 
 def _apart_from(files: Iterable[Path], others: Iterable[Path]) -> list[Path]:
-    """Links to the `others`, and other spellings of their names, count as them."""
+    """The files that are none of the `others`, under any link or spelling."""
     taken = set(map(_identity, others))
     return [file for file in files if _identity(file) not in taken]
 

@@ -23,7 +23,7 @@ _NOT_IN_VIDEO = {
 
 
 def for_video(delivery: Delivery, path: Path) -> Delivery:
-    """With a video's defaults, or CupolaError if a video cannot hold it."""
+    """The target with a video's defaults, or CupolaError if a video cannot hold it."""
     if delivery.to not in VIDEO_KINDS:
         raise FileError(path, f"is a video, whose sound is ambix or binaural, not {delivery.to}")
     for field, what in _NOT_IN_VIDEO.items():
@@ -80,7 +80,7 @@ def planned_footage(
 
 
 def video_notes(session: Session, delivery: Delivery, beyond_s: float) -> Iterator[str]:
-    """`beyond_s` is for how long clips play on after the picture."""
+    """The warnings about a video target. Clips play on for `beyond_s` after the picture."""
     assert session.video
     if beyond_s > _UNNOTICED_S:
         yield f"The mix goes on for {beyond_s:.1f} s after the picture, and is cut off with it."

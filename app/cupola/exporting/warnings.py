@@ -28,14 +28,14 @@ class PlanWarnings(NamedTuple):
     flaws: dict[Path, str]
 
     def flaws_beyond(self, warnings: Sequence[str]) -> Iterator[str]:
-        """Of the files that a render's own `warnings` do not tell of, as it never read them."""
+        """The flaws of files that a render's `warnings` miss, as it never read them."""
         for file, flaw in self.flaws.items():
             if not any(warning.startswith(f"{file} ") for warning in warnings):
                 yield f"{file} {flaw}."
 
 
 def foresee(plan: ExportPlan | AdmPlan) -> PlanWarnings:
-    """ADM keeps head-locked sound, and has a remark of its own on it."""
+    """The warnings that a plan shows. ADM has a remark of its own on head-locked sound."""
     session = plan.session
     if isinstance(plan, AdmPlan):
         arrangement = arrange(session, session.sample_rate)
@@ -86,7 +86,7 @@ def _unread(arrangement: Arrangement, span: range) -> Iterable[tuple[Path, int]]
 
 
 def _flaws(streams: Iterable[tuple[Path, int]]) -> dict[Path, str]:
-    """Those that show on opening a file. One that does not open is the render's to report."""
+    """The flaws that show on opening these files. The render reports any that do not open."""
     flaws: dict[Path, str] = {}
     for file, stream in streams:
         try:
@@ -117,7 +117,7 @@ def _speaker_solo(plan: ExportPlan) -> Iterator[str]:
 
 
 def _guessed_formats(session: Session) -> Iterator[str]:
-    """Where a guess departs from the count, which a session's maker may have relied on."""
+    """Warnings of guesses against the count, which a session's maker may have relied on."""
     left_to_guess = (track for track in session.tracks if track.bed.format == "auto")
     clips = (clip for track in left_to_guess for clip in track.clips if not clip.channels)
     for file, stream in dict.fromkeys((clip.file, clip.stream) for clip in clips):
@@ -147,7 +147,7 @@ def _dropped_lfe(plan: ExportPlan) -> Iterator[str]:
 
 
 def _head_locked(plan: ExportPlan) -> Iterator[str]:
-    """Stereo loses nothing: its left and right go with any listener's headphones."""
+    """A warning if head-locked sound is lost. Stereo keeps it, as it goes with headphones."""
     session, output, heard = plan.session, plan.output, audible(plan.session)
     if output.head_locked or output.target in ("binaural", "stereo"):
         return

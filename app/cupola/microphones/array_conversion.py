@@ -1,4 +1,4 @@
-"""A microphone array's recording to an AmbiX file, block by block."""
+"""Converts a microphone array's recording to an AmbiX file, block by block."""
 
 import math
 import os
@@ -28,7 +28,7 @@ _TRANSFORM = 2**15
 
 @dataclass(frozen=True, kw_only=True)
 class ArrayReport:
-    """What was written. Directions hold up to `aliasing_hz`, which is None if there is no limit."""
+    """What a conversion wrote. Directions hold up to `aliasing_hz`, or with None throughout."""
 
     file: Path
     order: int
@@ -106,7 +106,7 @@ def _rows(take: Take, channels: Sequence[int]) -> list[int]:
 def _encoded(
     take: Take, rows: list[int], encoder: Encoder, is_heard: NDArray[np.bool_]
 ) -> Iterator[Samples]:
-    """By overlap-save. The reading runs ahead by the filters' delay, so the result has none."""
+    """The AmbiX blocks, by overlap-save. Reading ahead by the filters' delay cancels it."""
     matrix, taps = encoder.matrix.astype(np.float32), encoder.taps(take.rate)
     length = taps.shape[1]
     size = max(_TRANSFORM, 4 * length)

@@ -22,7 +22,7 @@ _BLOCK = 2**15
 
 @dataclass(frozen=True, kw_only=True)
 class BeamReport:
-    """What was written. The beam is `width` degrees across between its half-power points."""
+    """What a beam's file holds. The beam is `width` degrees between its half-power points."""
 
     file: Path
     order: int
@@ -58,7 +58,7 @@ def write_beam(
     span: tuple[float, float | None],
     progress: Progress | None = None,
 ) -> BeamReport:
-    """`span` is in seconds of the file, with None for its end."""
+    """Write a beam over a `span` of the file's seconds, in which None is its end."""
     take, order = field.take, field.order if order is None else order
     if pattern not in get_args(BeamPattern):
         raise CupolaError(f'"{pattern}" is not one of {", ".join(get_args(BeamPattern))}.')

@@ -27,7 +27,7 @@ from cupola.spatial.layouts.layout import Layout
 
 @dataclass(frozen=True, eq=False)
 class FieldFile:
-    """`matrix` is (AmbiX channels, the take's channels)."""
+    """A recording, and the `matrix` (AmbiX channels, its channels) that makes it AmbiX."""
 
     take: Take
     matrix: Floats
@@ -42,12 +42,12 @@ class FieldFile:
         return np.asarray(self.matrix.any(axis=1), float)
 
     def read(self, start: int, frames: int) -> Samples:
-        """While the take is open."""
+        """A block of AmbiX. The take must be open."""
         return self.matrix.astype(np.float32) @ self.take.read(start, frames)
 
 
 def open_field(path: str | os.PathLike[str], convention: InputConvention | None) -> FieldFile:
-    """With no `convention`, it is what the file declares or seems to be, or else AmbiX."""
+    """A file in that `convention`, or else in what it declares or seems to be, or in AmbiX."""
     if convention not in (None, *NAMES):
         raise CupolaError(f'"{convention}" is not one of {", ".join(NAMES)}.')
     path = Path(path)
@@ -81,7 +81,7 @@ def clip_field(clip: Clip, bed_format: str | Layout) -> FieldFile:
 
 
 def ambisonic_clips(track: Track, seconds: float | None) -> Iterator[Clip]:
-    """Those that play at that time, or with None all of them."""
+    """The Ambisonic clips that play at that time, or with None all of them."""
     for clip in track.clips:
         try:
             take = clip_field(clip, track.bed.format).take

@@ -30,7 +30,7 @@ class Peak:
 
 @dataclass(frozen=True, kw_only=True)
 class LocateReport:
-    """`peaks` begin with the strongest. `onset_s` is None if the sound is steady."""
+    """A sound's `peaks`, the strongest first. `onset_s` is None if the sound is steady."""
 
     peaks: tuple[Peak, ...]
     onset_s: float | None
@@ -54,7 +54,7 @@ def locate(
 
 
 def find_in_clip(clip: Clip, bed_format: str | Layout, seconds: float) -> Localisation:
-    """At a time on the timeline. The directions and the onset are still those of the file."""
+    """Locate the sound at a time on the timeline. The result is in the file's own terms."""
     span = clip.offset, clip.offset + (math.inf if clip.length is None else clip.length)
     return find_sound(clip_field(clip, bed_format), seconds - clip.start + clip.offset, span)
 
@@ -62,7 +62,7 @@ def find_in_clip(clip: Clip, bed_format: str | Layout, seconds: float) -> Locali
 def find_sound(
     field: FieldFile, seconds: float, span: tuple[float, float] = (0, math.inf)
 ) -> Localisation:
-    """Nothing outside the `span` of seconds is heard."""
+    """Locate the sound at a time in the file. Nothing outside the `span` of seconds is heard."""
     take, path = field.take, field.take.files[0]
     if not 0 <= seconds <= (length := take.frames / take.rate):
         raise FileError(path, f"lasts {length:.3f} s, so there is nothing at {seconds:g} s")

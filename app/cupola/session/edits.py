@@ -67,7 +67,7 @@ def setting(value: Value, path: str) -> Any:
 
 
 def with_setting(value: _V, path: str, new: object) -> _V:
-    """It stays as it is if the way there ends."""
+    """The value with a new one at a dotted name, or unchanged if the way there ends."""
     name, _, rest = path.partition(".")
     if rest and getattr(value, name) is None:
         return value

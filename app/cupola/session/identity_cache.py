@@ -1,4 +1,4 @@
-"""Remembers what was worked out from a part of a session, for as long as edits share that part."""
+"""Caches what was worked out from a part of a session, for as long as edits share that part."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -10,7 +10,7 @@ _MOST = 2048
 
 
 def identity_cache(work: Callable[[_Part], _Result]) -> Callable[[_Part], _Result]:
-    """For a lane or a track's clips, which `lru_cache` would take too long to hash."""
+    """A cache keyed by identity, for lanes and clips that would take too long to hash."""
     known: dict[int, tuple[_Part, _Result]] = {}  # holding the part keeps its id from being reused
 
     @wraps(work)

@@ -16,7 +16,7 @@ def marker_at(session: Session, seconds: float) -> int | None:
 
 
 def add_marker(session: Session, seconds: float) -> Session:
-    """It is named by the lowest number that is free. A moment has one marker at most."""
+    """Add a marker named by the lowest free number. A moment has one marker at most."""
     if marker_at(session, seconds) is not None:
         return session
     names = {marker.name for marker in session.markers}

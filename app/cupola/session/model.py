@@ -44,7 +44,7 @@ Lane = tuple[Point, ...]
 
 
 class Position(Value, frozen=True, kw_only=True):
-    """Degrees to the left of the front, degrees above the horizon, and metres."""
+    """A place, in degrees to the left of the front, degrees above the horizon, and metres."""
 
     azimuth: Azimuth = 0.0
     elevation: Elevation = 0.0

@@ -31,7 +31,7 @@ class SnapGrid:
         return self._line(round((seconds - self.origin_s) / self.step_s))
 
     def lines(self, first_s: float, last_s: float) -> Iterator[tuple[float, bool]]:
-        """Each with whether it has a label, from the last such line before `first_s`."""
+        """The lines and whether each has a label, from the last label before `first_s`."""
         first = math.floor((first_s - self.origin_s) / self.label_s) * self.steps
         last = math.floor((last_s - self.origin_s) / self.step_s)
         return ((self._line(n), n % self.steps == 0) for n in range(first, last + 1))
@@ -41,13 +41,13 @@ class SnapGrid:
 
 
 def clock_grid(label_room_s: float) -> SnapGrid:
-    """The finest whose labels are so far apart."""
+    """The finest grid of seconds whose labels are at least so far apart."""
     label_s, steps = next((s for s in _CLOCK_STEPS if s[0] >= label_room_s), _CLOCK_STEPS[-1])
     return SnapGrid(label_s / steps, steps)
 
 
 def bar_grid(tempo: Tempo, label_room_s: float) -> SnapGrid:
-    """Halvings of a beat, or doublings of a bar."""
+    """A grid of halvings of a beat, or of doublings of a bar."""
     beat_s = 60 / tempo.bpm
     spans = [beat_s / 2**n for n in range(6, -1, -1)]
     spans += [beat_s * tempo.beats_per_bar * 2**n for n in range(20)]
@@ -57,7 +57,7 @@ def bar_grid(tempo: Tempo, label_room_s: float) -> SnapGrid:
 
 
 def bar_and_beat(tempo: Tempo, seconds: float) -> tuple[int, float]:
-    """Both are counted from 1."""
+    """The bar and the beat at a time, both counted from 1."""
     bars, beats = divmod(round((seconds - tempo.start) * tempo.bpm / 60, 4), tempo.beats_per_bar)
     return int(bars) + 1, beats + 1
 

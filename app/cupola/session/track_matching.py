@@ -1,4 +1,4 @@
-"""Which track is which, in two versions of a session. Tracks carry no identity of their own."""
+"""Finds tracks again in a later version of a session, as they carry no identity."""
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence

@@ -45,7 +45,7 @@ _SPARE = 1.001  # room for the dither, in a channel that is turned down to fit
 
 @dataclass(frozen=True, kw_only=True)
 class AdmReport:
-    """What was written. `peak_db` is the highest sample in any channel."""
+    """What an ADM export wrote. `peak_db` is the highest sample in any channel."""
 
     file: Path
     channels: int
@@ -107,7 +107,7 @@ def _frames(arrangement: Arrangement, rooms: HeardRooms, span: tuple[float, floa
 
 
 class _Take:
-    """Each channel's audio is divided by its one of `gains`, which its metadata gives back."""
+    """One render of the channels, each divided by a gain that its metadata restores."""
 
     def __init__(
         self,
@@ -153,7 +153,7 @@ class _Take:
             write_bw64(path, whole, len(self.gains), session.sample_rate, self._bits, chunks)
 
     def turn_down_what_clips(self) -> bool:
-        """Only an object has a gain that every renderer heeds."""
+        """Scale down objects that clip. Only they have a gain that all renderers heed."""
         clips = (self.peaks > 1) & [item.kind == "Objects" for item in self._owners]
         self.gains = np.where(clips, np.round(self.peaks.astype(float) * _SPARE, 6), 1)
         return bool(clips.any())

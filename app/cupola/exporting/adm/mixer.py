@@ -1,4 +1,4 @@
-"""The strips' signals to the channels of an ADM file: the mixer, short of its panners."""
+"""Mixes the strips' signals to the channels of an ADM file: the mixer, short of its panners."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -50,14 +50,14 @@ _REMARKS = {
 
 @dataclass(frozen=True)
 class _Stage:
-    """`items` has each one's track. `signals(window, seconds)` gives their channels in turn."""
+    """Some ADM objects, each with its track. `signals(window, seconds)` gives their channels."""
 
     items: list[tuple[int, AudioObject]]
     signals: Callable[[Samples, Floats], Samples]
 
 
 class AdmMixer:
-    """`items` are in the order of the tracks, and the rows that it gives in the order of those."""
+    """Gives the channels of its `items`, which are in the order of the tracks."""
 
     def __init__(self, session: Session, arrangement: Arrangement, span: range) -> None:
         self._session, self._span, self._grid = session, span, FftGrid(arrangement.rate)
@@ -104,7 +104,7 @@ class AdmMixer:
         ]
 
     def _objects(self, parts: list[Part]) -> _Stage:
-        """The rays of a spread sum to their channel again. Those of a swing stay apart."""
+        """Placed tracks as objects. Spread sums to its channel; spectral pans stay apart."""
         tracks = [self._session.tracks[part.track] for part in parts]
         points = [with_value(without_lane(track, "spread", 0), "spread", 0) for track in tracks]
         sources = SourcePanner(parts, points, self._trims_of(parts), _FIRST_ORDER, self._grid)

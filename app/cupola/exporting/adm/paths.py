@@ -31,7 +31,7 @@ _CUBE_ERROR, _CUBE_STEP = 0.002, 0.018
 
 
 def swinging(side: float, swing: float) -> Aim:
-    """For a channel at this share of the width, and so many degrees further to the left."""
+    """The aim of a channel at this share of the width, and so many degrees further to the left."""
 
     def aim(azimuth: Floats, elevation: Floats, width: Floats) -> tuple[Floats, Floats]:
         if not side and not swing:
@@ -42,7 +42,7 @@ def swinging(side: float, swing: float) -> Aim:
 
 
 def flight_path(track: Track, aim: Aim, span: range, rate: int, opens: bool = True) -> Floats:
-    """Rows of seconds into the `span`, azimuth, elevation, ADM distance and extent.
+    """An object's path, as rows of seconds, azimuth, elevation, ADM distance and extent.
 
     One row is a place that stays. The channels of a bed are points, and so none of them `opens`.
     """
@@ -71,7 +71,7 @@ def flight_path(track: Track, aim: Aim, span: range, rate: int, opens: bool = Tr
 def cartesian_flight(
     name: str, track: Track, aim: Aim, span: range, rate: int, opens: bool = True
 ) -> ObjectChannel:
-    """As `flight_path`, in the cube. The track's own crossfades each stay one block."""
+    """An object's channel with a path in the cube. Each crossfade stays one block."""
     blocks = track.cartesian_blocks if opens else ()
     begins = np.array([block.time for block in blocks[1:]])
     ends = begins + [max(block.fade, 2 * JUST_BEFORE_S) for block in blocks[1:]]
@@ -107,7 +107,7 @@ def cartesian_flight(
 
 
 def _misses(lines: Floats, true: Floats) -> Floats:
-    """A renderer crossfades along the chord, and an editor draws the angles. Both must fit."""
+    """The error of straight lines, both along a renderer's chord and in an editor's angles."""
     off = lines - true
     angles = np.hypot(off[:, 0] * np.cos(np.radians(true[:, 1])), off[:, 1])
     chords = np.degrees(np.sqrt(np.square(off[:, 4:]).sum(axis=1)))
@@ -116,7 +116,7 @@ def _misses(lines: Floats, true: Floats) -> Floats:
 
 
 def _moments(track: Track, span: range, rate: int) -> Floats:
-    """Frames: the span's ends, and the mixer's control points at which anything changes."""
+    """The frames of the span's ends, and of the control points at which anything changes."""
     looks = []
     for parameter, step in _LOOKS.items():
         times, values = polyline(curve(track, parameter)).T

@@ -58,7 +58,7 @@ class Block(NamedTuple):
 
 @dataclass
 class Channel:
-    """Which of `blocks`, `spot` and `harmonic` (an ACN) counts depends on its `kind`.
+    """An audioChannelFormat. Its `kind` says whether `blocks`, `spot` or `harmonic` counts.
 
     `settings` has one for each Cartesian block, with no times.
     """
@@ -219,7 +219,7 @@ def text(element: Element | None) -> str:
 
 
 def number(element: Element | None, default: float = 0.0, name: str = "") -> float:
-    """With an infinite `default`, the element must be there."""
+    """An element's number. With an infinite `default`, the element must be there."""
     if element is not None:
         return _finite(element.text or "", element.tag)
     if math.isinf(default):
@@ -234,7 +234,7 @@ def linear_gain(element: Element) -> float:
 
 
 def seconds(time: str | None) -> float:
-    """From 00:01:02.5, or 00:01:02.24000S48000, or 3000000S48000. NaN if there is none."""
+    """The seconds in 00:01:02.5, 00:01:02.24000S48000 or 3000000S48000, or NaN for no time."""
     if time is None:
         return math.nan
     if clock := _TIME.fullmatch(time := time.strip()):

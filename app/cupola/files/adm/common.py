@@ -77,7 +77,7 @@ def cube_spot(place: Iterable[float]) -> SpeakerPosition:
 
 
 def labelled_spot(label: str) -> SpeakerPosition | None:
-    """From a speakerLabel such as "M+030" or "urn:itu:bs:2051:0:speaker:LFE1"."""
+    """The place of a speakerLabel such as "M+030" or "urn:itu:bs:2051:0:speaker:LFE1"."""
     name = label.rpartition(":")[2]
     if "LFE" in name.upper():
         return LFE
@@ -108,7 +108,7 @@ def speaker_number(spot: SpeakerPosition) -> int | None:
 
 
 def some(names: Iterable[str]) -> str:
-    """The first few, for a warning."""
+    """The first few names, for a warning."""
     return listed(dict.fromkeys(names), _NAMED + 1)
 
 

@@ -26,7 +26,7 @@ _LINKING = (
 
 @dataclass
 class AdmDocument:
-    """`elements` are by tag and then by ID. All IDs are in upper case."""
+    """A parsed axml chunk. `elements` are by tag and then by ID, in upper case."""
 
     channels: dict[str, Channel] = field(default_factory=dict)
     elements: dict[str, dict[str, Element]] = field(
@@ -39,7 +39,7 @@ class AdmDocument:
         return self.elements[tag][key]
 
     def channel(self, key: str) -> Channel:
-        """By the ID of a channel, or of a track or stream format that leads to one."""
+        """The channel of that ID, or the one that a track or stream format leads to."""
         for tag, link in (("audioTrackFormat", "Stream"), ("audioStreamFormat", "Channel")):
             if key in self.elements[tag]:
                 key = next(iter(refs(self.elements[tag][key], f"audio{link}FormatID")), key)

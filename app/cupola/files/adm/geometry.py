@@ -1,4 +1,4 @@
-"""Between the ADM's distances and extents and ours."""
+"""Converts between the ADM's distances and extents and ours."""
 
 import numpy as np
 
@@ -25,7 +25,10 @@ def focus_at(distance: Floats) -> Floats:
 
 
 def _distances(focus: Floats) -> Floats:
-    """Our rays lie along f·ahead + (1 − f)·any direction. Match a cap by its energy vector."""
+    """The ADM distances whose caps have the energy vector of our virtual sources at a focus.
+
+    Those lie along f·ahead + (1 − f)·any direction.
+    """
     scatter = (1 - focus) / np.maximum(focus, 1e-12)
     length = np.where(scatter < 1, 1 - scatter**2 / 3, 2 / (3 * np.maximum(scatter, 1)))
     caps = 2 * np.degrees(np.arccos(2 * length - 1))

@@ -31,7 +31,7 @@ _DEGREES = 0.01
 
 @dataclass(frozen=True)
 class Movement:
-    """A lane of one point is a value that stays. `points` is how many it took to find them."""
+    """An object's lanes, in which one point is a fixed value. It took `points` to find them."""
 
     lanes: dict[Parameter, Lane]
     stretches: list[tuple[float, float]]
@@ -47,7 +47,7 @@ def movement(
     end: float,
     gain: float,
 ) -> Movement:
-    """For an object that lasts from `start` to `end` seconds, with a `gain` of its own.
+    """The movement of an object from `start` to `end` seconds, with a `gain` of its own.
 
     One that is panned in the room has `settings` for each block, and any other has none.
     """
@@ -120,7 +120,7 @@ def _changes(
 
 
 class _Moves:
-    """A renderer crossfades from place to place. The nearest to that is the straight way."""
+    """Straight ways from place to place, which are the nearest to a renderer's crossfades."""
 
     def __init__(self, before: Floats, after: Floats) -> None:
         self._cubes = before[:, 4:7], after[:, 4:7]
@@ -153,7 +153,7 @@ def _polar(table: Floats) -> Floats:
 
 
 def _fades(first: Floats, last: Floats) -> tuple[Indices, Floats, Floats]:
-    """A gain moves in a straight line, and a lane does so in decibels: so take small steps."""
+    """Small steps in decibels, with which a lane follows a gain that moves in a straight line."""
     floor = np.maximum(first, last) * 10 ** (-_GAIN_DEPTH_DB / 20) + 1e-12
     ends = 20 * np.log10(np.maximum([first, last], floor))
     steps = np.maximum(np.ceil(np.abs(ends[1] - ends[0]) / _GAIN_STEP_DB), 1).astype(np.intp)

@@ -49,7 +49,7 @@ class SelectedObject:
 
 @dataclass
 class Selection:
-    """The `objects` of the first programme come first, and all others are muted."""
+    """A file's `objects`. Those of the first programme come first, and all others are muted."""
 
     document: AdmDocument
     chna: dict[str, tuple[int, str, str]]
@@ -139,7 +139,7 @@ class Selection:
 
 
 def read_chna(chunk: bytes, channels: int) -> dict[str, tuple[int, str, str]]:
-    """By track UID: the file's channel, and the IDs of its track or channel format and its pack."""
+    """Each track UID's channel of the file, and the IDs of its format and its pack."""
     table, entries = {}, chunk[4 : 4 + int.from_bytes(chunk[2:4], "little") * _CHNA_ENTRY.size]
     if not entries or len(entries) % _CHNA_ENTRY.size:
         raise AdmError("its chna chunk is missing, empty or cut short")
@@ -153,7 +153,7 @@ def read_chna(chunk: bytes, channels: int) -> dict[str, tuple[int, str, str]]:
 
 
 def normalisation(wire: ChannelAssignment) -> str:
-    """A channel's own, or its pack's."""
+    """A channel's own normalisation, or else its pack's."""
     of_pack = "" if wire.pack is None else text(wire.pack.find("normalization"))
     return wire.channel.normalisation or of_pack or "SN3D"
 

@@ -13,7 +13,7 @@ from cupola.spatial.layouts.layout import MAX_OUTPUTS, Layout, Speaker
 def bed_for(
     spots: Sequence[SpeakerPosition],
 ) -> tuple[str | Layout, Sequence[SpeakerPosition]] | None:
-    """Its format, and the spot of each of its channels. None if the channels need a track each.
+    """A bed's format and each channel's place, or None if the channels need a track each.
 
     Room-centred speakers are a bed only in a format that has their places, with others left silent.
     """

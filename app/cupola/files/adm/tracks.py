@@ -45,7 +45,7 @@ _CONVENTIONS = {"SN3D": "ambix", "N3D": "n3d", "FuMa": "fuma"}
 
 
 class MixSettings(msgspec.Struct, frozen=True):
-    """Our own chunk: how the session that was exported played."""
+    """How an exported session played, as kept in a chunk of our own."""
 
     order: Annotated[int, msgspec.Meta(ge=1, le=MAX_ORDER)] | None = None
     layout: str | None = None
@@ -54,7 +54,7 @@ class MixSettings(msgspec.Struct, frozen=True):
 
 @dataclass(frozen=True)
 class AdmTracks:
-    """The tracks of one object, with those nested in it, are a family. Each has its name."""
+    """An ADM file's tracks, in named families: one object with those nested in it."""
 
     families: list[tuple[str, list[Track]]]
     order: int
@@ -65,7 +65,10 @@ class AdmTracks:
 def read_adm(
     file: Path, info: AudioInfo, at: float = 0.0, progress: Progress | None = None
 ) -> AdmTracks | None:
-    """With the file's beginning `at` so many seconds. None if it has no ADM; or AdmError."""
+    """The tracks of a file that begins `at` so many seconds, or None if it has no ADM.
+
+    Raises AdmError if its ADM is unusable.
+    """
     chunks = read_chunks(file, (b"chna", b"axml", common.OWN_CHUNK))
     axml = chunks.get(b"axml", b"")
     # Without chna, axml is most often a label's codes and credits.
@@ -189,7 +192,7 @@ class _Builder:
         yield replace(track, panner="ambisonic", bed=Bed(format=convention))
 
     def _plain(self, chosen: SelectedObject, wires: list[ChannelAssignment]) -> Iterator[Track]:
-        """Binaural goes straight to the ears. A matrix is not applied."""
+        """Tracks with no panning: binaural goes to the ears, and a matrix is not applied."""
         if wires[0].channel.kind == "Binaural" and len(wires) == 2:
             ears = sorted(wires, key=lambda wire: "right" in wire.channel.name.lower())
             track = self._track(chosen, [wire.number for wire in ears], ears[0].channel.gain)
@@ -240,14 +243,14 @@ class _Builder:
         self.lost.setdefault(what, []).append(f"“{chosen.name or chosen.key or self._file.stem}”")
 
     def _spend(self, what: str, count: int, limit: int) -> None:
-        """Objects may share a channel's blocks, so a small file can ask for much."""
+        """Count work against a limit, as objects can share blocks and a small file ask for much."""
         self._spent[what] += count
         if self._spent[what] > limit:
             raise AdmError(f"its objects have over {limit:,} {what} in all")
 
 
 def _sets(wires: Sequence[ChannelAssignment]) -> list[list[ChannelAssignment]]:
-    """An object may hold several packs. One ends where a harmonic or a channel comes again."""
+    """An object's packs. One ends where a harmonic or a channel comes again."""
     sets: list[list[ChannelAssignment]] = []
     latest: dict[str, tuple[list[ChannelAssignment], set[object]]] = {}
     for wire in wires:
@@ -269,7 +272,7 @@ def _numbers(wires: list[ChannelAssignment], spots: Sequence[SpeakerPosition]) -
 
 
 def _in_room(track: Track, away: float) -> Track:
-    """At an ADM distance. Within the walls it is nearer, and turned down to keep its level."""
+    """The track at an ADM distance. Within the walls it is turned down to keep its level."""
     if away < 1:
         track = with_value(track, "distance", float(focus_at(np.array(away))) * NEAR)
         track = replace(track, gain_db=track.gain_db + to_decibels(NEAR))
@@ -277,7 +280,7 @@ def _in_room(track: Track, away: float) -> Track:
 
 
 def _head_locked(tracks: list[Track], name: str) -> Track | None:
-    """Ours is a mono track in front, or a pair at ±30°."""
+    """These tracks as head-locked ones: a mono track in front, or a pair at ±30°."""
     first = tracks[0]
     wanted = [0] if len(tracks) == 1 else [30, -30]
     if [track.position for track in tracks] != [Position(azimuth=each) for each in wanted]:

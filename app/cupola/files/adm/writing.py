@@ -60,7 +60,7 @@ class AudioObject:
 def adm_chunks(
     items: Sequence[AudioObject], gains: Floats, seconds: float, bits: int, session: Session
 ) -> dict[bytes, bytes]:
-    """`gains` has one for each channel, and counts for objects only."""
+    """The chunks of these objects. `gains` has one for each channel, and counts for objects."""
     writer = _Writer(gains, math.ceil(round(seconds * _TICKS_PER_S, 3)), session.sample_rate, bits)
     ids = [f"AO_{_FIRST_OWN + index:04X}" for index in range(len(items))]
     for object_id, item in zip(ids, items, strict=True):
@@ -136,7 +136,7 @@ class _Writer:
         return number
 
     def _channel(self, item: AudioObject, index: int) -> int:
-        """Its number. It is defined here, unless it is a common one."""
+        """A channel's number. It is defined here, unless it is a common one."""
         channel, row = item.channels[index], len(self.chna) + index
         if isinstance(channel, int):
             return channel + 1
@@ -160,7 +160,7 @@ class _Writer:
         return number
 
     def _blocks(self, key: str, flight: ObjectChannel, gain: float) -> Iterator[str]:
-        """A block's values are reached at its end, so a path begins with a block of no length."""
+        """Write a path's blocks. Values count at a block's end, so the first has no length."""
         path = flight.path
         ends = np.minimum(np.rint(path[:, 0] * _TICKS_PER_S), self._ticks).astype(int).tolist()
         ends[-1] = self._ticks

@@ -46,7 +46,7 @@ _DEFAULT_DIRECTIVITY = Directivity()
 
 
 def lane(track: Track, parameter: Parameter) -> Lane:
-    """The points, even if they are bypassed."""
+    """A parameter's automation points, even if they are bypassed."""
     points: Lane = getattr(track.automation, parameter)
     return points
 
@@ -56,7 +56,7 @@ def is_automated(track: Track, parameter: Parameter) -> bool:
 
 
 def curve(track: Track, parameter: Parameter) -> Lane:
-    """What plays: the lane, or else the track's own value as a single point."""
+    """The points that play: the lane, or else the track's own value as a single point."""
     if is_automated(track, parameter):
         return lane(track, parameter)
     if parameter in OF_DIRECTIVITY:
@@ -209,7 +209,7 @@ class Curves:
 
 @identity_cache
 def _padded(points: Lane) -> Floats:
-    """With a point a second before and a second after, to hold its ends."""
+    """The points with one more a second before and a second after, to hold their ends."""
     line = polyline(points)
     padded = np.concatenate([line[:1], line, line[-1:]])
     padded[0, 0] -= 1

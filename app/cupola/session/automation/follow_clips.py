@@ -101,7 +101,7 @@ def _carried(
 
 
 class _Points:
-    """Many lanes. The rows of `table` are a lane's number, the time, the value and the bend."""
+    """The points of many lanes, as rows of a lane's number, the time, the value and the bend."""
 
     def __init__(self, *tables: Floats) -> None:
         table = np.hstack(tables)
@@ -120,7 +120,7 @@ class _Points:
         return cls(np.array([numbers, flat[starts], flat[starts + 1], bends]))
 
     def at(self, numbers: NDArray[np.intp] | Floats, seconds: Floats) -> Floats:
-        """The values that play, which are those of `automation.polyline`."""
+        """The values that play, which are those of `curves.polyline`."""
         first = self.table[0].searchsorted(numbers)
         last = self.table[0].searchsorted(numbers, "right") - 1
         later = self._keys.searchsorted(_keys(numbers, seconds), "right")
@@ -142,7 +142,7 @@ class _Points:
 
 
 def _through(points: _Points, wanted: Floats) -> _Points:
-    """With those columns of the table `wanted` that the curves miss."""
+    """The points, with those columns of the table `wanted` that their curves miss."""
     while (missed := np.abs(points.at(wanted[0], wanted[1]) - wanted[2]) > _SAME).any():
         added, wanted = wanted[:, missed], wanted[:, ~missed]
         added[2] = added[2].round(4)
@@ -151,7 +151,7 @@ def _through(points: _Points, wanted: Floats) -> _Points:
 
 
 def _keys(numbers: NDArray[np.intp] | Floats, seconds: Floats) -> NDArray[np.complex128]:
-    """Complex numbers sort by one part and then the other: here by lane, and then by time."""
+    """Sort keys by lane and then by time, as complex numbers sort part by part."""
     return np.asarray(numbers + 1j * seconds)
 
 

@@ -35,11 +35,11 @@ class Generator:
     distance: float = 1.0
 
     def trajectory(self, span: Span, phase: float = 0.0) -> Trajectory:
-        """`phase` is the share of a turn by which it is set further round the listener."""
+        """The movement over `span`, set further round the listener by `phase` of a turn."""
         raise NotImplementedError
 
     def trajectories(self, span: Span, count: int) -> list[Trajectory]:
-        """So many, set evenly round the listener."""
+        """That many trajectories, set evenly round the listener."""
         return [self.trajectory(span, place / count) for place in range(count)]
 
 
@@ -49,7 +49,7 @@ class _Turning(Generator):
     clockwise: bool = False
 
     def trajectories(self, span: Span, count: int) -> list[Trajectory]:
-        """They differ only in azimuth, so one fit serves them all."""
+        """Turned copies of one trajectory, as they differ only in azimuth."""
         first = self.trajectory(span)
         return [_turned(first, 360 * place / count) for place in range(count)]
 
@@ -82,7 +82,7 @@ class Orbit(_Turning):
 
 @dataclass(frozen=True, kw_only=True)
 class Spiral(_Turning):
-    """It turns at a steady rate, while its elevation and its distance go evenly to their ends."""
+    """A steady turn, while the elevation and the distance go evenly to their ends."""
 
     turns: float = 3.0
     end_elevation: float = 80.0
@@ -115,7 +115,7 @@ class FlyBy(Generator):
 
 @dataclass(frozen=True, kw_only=True)
 class Wander(Generator):
-    """Strays by up to `sideways` and `upwards` degrees and `outwards` metres, and as far back.
+    """A random walk of up to `sideways` and `upwards` degrees and `outwards` metres each way.
 
     It changes its mind about every `pace` seconds. It ends where it began, so that it can loop.
     """
@@ -146,7 +146,7 @@ class Wander(Generator):
 def generated(
     session: Session, indices: Sequence[int], generator: Generator, span: Span
 ) -> Session:
-    """The tracks are spread evenly in phase, in the order given."""
+    """The session with a trajectory on each of these tracks, spread evenly in phase."""
     changed = {}
     for index, trajectory in zip(indices, generator.trajectories(span, len(indices)), strict=True):
         track = with_trajectory(session.tracks[index], trajectory)

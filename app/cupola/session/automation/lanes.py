@@ -34,7 +34,7 @@ def bend_of(point: Point) -> float:
 def add_point(
     track: Track, parameter: Parameter, seconds: float, value: float
 ) -> tuple[Track, int]:
-    """Its index comes back too. It replaces a point at that very time.
+    """The track with a new point, and its index. It replaces a point at that very time.
 
     A bend is shared out between the two new segments, so a point on the curve leaves it as it was.
     """
@@ -48,7 +48,7 @@ def add_point(
 def move_points(
     track: Track, parameter: Parameter, indices: Collection[int], seconds: float, by: float
 ) -> Track:
-    """Later and higher, together. They stop at the points that stay, so each keeps its index."""
+    """Move points together, later and higher. They stop at the others, so indices hold."""
     points, chosen = list(lane(track, parameter)), set(indices)
     times = [0.0, *(point[0] for point in points), MAX_SECONDS]
     for index in chosen:
@@ -66,7 +66,7 @@ def move_points(
 
 
 def remove_points(track: Track, parameter: Parameter, indices: Collection[int]) -> Track:
-    """When the last one goes, the track keeps the value that the lane began with."""
+    """Remove points. With the last one gone, the track keeps the lane's first value."""
     gone = set(indices)
     kept = tuple(point for i, point in enumerate(lane(track, parameter)) if i not in gone)
     return with_lane(track, parameter, kept) if kept else without_lane(track, parameter, 0.0)
@@ -86,7 +86,7 @@ def draw_stroke(track: Track, parameter: Parameter, times: Floats, values: Float
 
 
 def paste_points(track: Track, parameter: Parameter, points: Lane, start: float) -> Track:
-    """They begin at `start`, and take the place of what was there, with a glide at each end."""
+    """Put points in the place of what was there from `start`, with a glide at each end."""
     shift = start - points[0][0]
     placed = tuple((min(max(round(t + shift, 9), 0.0), MAX_SECONDS), *rest) for t, *rest in points)
     glide_s = min(max((points[-1][0] - points[0][0]) / 20, _SHORTEST_JOIN_S), RETURN_S)

@@ -1,4 +1,4 @@
-"""From a route through the room to a few points of azimuth, elevation and distance."""
+"""Fits a path through the room with a few points of azimuth, elevation and distance."""
 
 from collections.abc import Mapping
 
@@ -37,19 +37,19 @@ _SLIGHT = np.array([0.05, 0.05, 0.001])  # a bulge that is not worth a bend, in 
 
 
 def span_from(start: float, length: float) -> Span:
-    """As near to that as a session can hold."""
+    """The span of that start and length, as nearly as a session can hold it."""
     start = round(min(start, MAX_SECONDS - SHORTEST_S), 3)
     return start, round(min(start + max(length, SHORTEST_S), MAX_SECONDS), 3)
 
 
 def to_points(places: Floats) -> Floats:
-    """Metres (..., 3), from rows of azimuth, elevation and distance."""
+    """Places in metres (..., 3), from rows of azimuth, elevation and distance."""
     points: Floats = to_vectors(places[..., 0], places[..., 1]) * places[..., 2:]
     return points
 
 
 def to_places(points: Floats) -> Floats:
-    """The reverse, along a route (n, 3). Its azimuth runs on past 180°."""
+    """Rows of azimuth, elevation and distance along a path (n, 3). The azimuth is unwrapped."""
     azimuth, elevation = to_angles(points)
     distance = np.linalg.norm(points, axis=1)
     # Overhead there is no azimuth, and in the head no elevation: the last known ones are kept.
@@ -59,7 +59,7 @@ def to_places(points: Floats) -> Floats:
 
 
 def stroke_trajectory(points: Floats, span: Span) -> Trajectory:
-    """Along a line of points (n, 3) in metres, at constant speed."""
+    """The trajectory along a line of points (n, 3) in metres, at constant speed."""
     travelled = np.concatenate([[0], np.linalg.norm(np.diff(points, axis=0), axis=1).cumsum()])
     even = np.linspace(0, travelled[-1], _STROKE_SAMPLES)
     route = np.column_stack([np.interp(even, travelled, axis) for axis in points.T])
@@ -95,7 +95,9 @@ def fitted(
 
 
 def with_trajectory(track: Track, trajectory: Trajectory) -> Track:
-    """Movement before and after it is kept. Where there is none, the track waits at its ends.
+    """The track with this trajectory, and with any movement before and after it.
+
+    Where there is none, the track waits at the trajectory's ends.
 
     A bypassed lane is left alone.
     """
@@ -115,7 +117,7 @@ def with_trajectory(track: Track, trajectory: Trajectory) -> Track:
 
 
 def without_trajectory(track: Track, seconds: float) -> Track:
-    """The track stays where it is at that time."""
+    """The track with no movement, staying where it is at that time."""
     for parameter in free_parameters(track):
         track = without_lane(track, parameter, seconds)
     return track
@@ -127,7 +129,7 @@ def _held(values: Floats, is_known: NDArray[np.bool_]) -> Floats:
 
 
 def _bends(times: Floats, places: Floats, kept: Indices) -> Floats:
-    """(pieces, 3): those that put each lane right at half time, where a bend can."""
+    """The bends (pieces, 3) that put each lane right at half time, where a bend can."""
     middles = (times[kept[:-1]] + times[kept[1:]]) / 2
     half_way = np.column_stack([np.interp(middles, times, values) for values in places.T])
     made, change = half_way - places[kept[:-1]], np.diff(places[kept], axis=0)
@@ -138,7 +140,7 @@ def _bends(times: Floats, places: Floats, kept: Indices) -> Floats:
 
 
 def _lane(times: Floats, values: Floats, bends: Floats) -> Lane:
-    """Without the points in the middle of a level stretch."""
+    """A lane of these points, without those in the middle of a level stretch."""
     values = values.round(3) + 0.0
     is_step = np.concatenate([[True], np.diff(values) != 0, [True]])
     rows = np.column_stack([times.round(4), values, [*bends, 0]])[is_step[:-1] | is_step[1:]]

@@ -23,7 +23,7 @@ _CLOSEST_S = 0.001
 
 
 class Waypoint(NamedTuple):
-    """The path is here from `seconds` `until` it leaves.
+    """A place on a path, at which it stays from `seconds` `until` it leaves.
 
     An edit reaches from the waypoint `before` to the one `after`, and takes along any that are
     too close to be shown between them. At the path's ends these are its own times.
@@ -36,7 +36,7 @@ class Waypoint(NamedTuple):
 
 
 def free_parameters(track: Track) -> list[Parameter]:
-    """Those of its place whose lanes are not bypassed."""
+    """The parameters of a track's place whose lanes are not bypassed."""
     return [parameter for parameter in PLACE if parameter not in track.automation.bypassed]
 
 
@@ -59,14 +59,14 @@ def split_at(track: Track, parameter: Parameter, *times: float) -> Lane:
 
 
 def with_waypoint(track: Track, seconds: float) -> Track:
-    """One more, which leaves the path as it is."""
+    """The track with one more waypoint, which leaves its path as it is."""
     for parameter in _moving(track):
         track = with_lane(track, parameter, split_at(track, parameter, seconds))
     return track
 
 
 def moved_waypoint(track: Track, waypoint: Waypoint, shifts: Mapping[Parameter, float]) -> Track:
-    """The path stays as it is beyond the neighbours."""
+    """The track with a waypoint shifted. Beyond its neighbours the path stays as it is."""
     for parameter in free_parameters(track):
         if shift := shifts.get(parameter):
             points = split_at(track, parameter, *waypoint)
@@ -104,7 +104,7 @@ def retimed_waypoint(track: Track, waypoint: Waypoint, seconds: float) -> Track:
 
 
 def without_waypoint(track: Track, waypoint: Waypoint) -> Track:
-    """A lane that is left with under two points becomes the track's own value."""
+    """The track without that waypoint. A lane of under two points becomes a fixed value."""
     for parameter in _moving(track):
         points = curve(track, parameter)
         kept = tuple(point for point in points if not _pull(waypoint, point[0]))
@@ -119,7 +119,7 @@ def _moving(track: Track) -> list[Parameter]:
 
 
 def _pull(waypoint: Waypoint, time: float) -> float:
-    """1 at the waypoint, falling to 0 at its neighbours."""
+    """How far a time follows the waypoint: 1 there, falling to 0 at its neighbours."""
     before, seconds, until, after = waypoint
     if before < time < seconds:
         return (time - before) / (seconds - before)

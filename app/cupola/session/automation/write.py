@@ -1,4 +1,4 @@
-"""Turning a performance into a lane with few points."""
+"""Writes automation: the moves of a control become a lane with few points."""
 
 from bisect import bisect_left
 from copy import copy
@@ -80,7 +80,7 @@ class AutomationPass:
         return (*played, *_nearest_turn(rest, self.value, self._parameter))
 
     def as_if_ended(self, seconds: float) -> Lane:
-        """The take itself goes on."""
+        """The lane as it would be if the pass ended then. The pass itself goes on."""
         twin = copy(self)
         twin._recent = list(self._recent)
         return twin.ended(seconds)
@@ -91,7 +91,7 @@ class AutomationPass:
 
 
 def _until(points: Lane, seconds: float) -> Lane:
-    """A single point only says what is held, so it is not kept."""
+    """The points before that time. A single point only says what is held, so it is not kept."""
     cut = cut_at(points, seconds) if len(points) > 1 else ()
     return cut[: bisect_left(cut, seconds - 1e-4, key=itemgetter(0))]
 

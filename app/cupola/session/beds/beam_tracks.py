@@ -18,12 +18,12 @@ _STEP_S = 0.1
 
 
 def beam_span(clip: Clip) -> tuple[float, float | None]:
-    """The seconds of its file to render. A whole second is a whole frame at any rate."""
+    """The seconds of a clip's file to render. A whole second is a whole frame at any rate."""
     return math.floor(clip.offset), None if clip.length is None else clip.offset + clip.length
 
 
 def beam_track(bed: Track, clip: Clip, file: Path, direction: Floats, seconds: float) -> Track:
-    """It plays `file`, the `beam_span` of the bed's clip, in step with it and at its level.
+    """A track that plays `file`, the `beam_span` of a bed's clip, in step and at its level.
 
     It stands where the bed puts that `direction` of its own at that time, and moves with the bed.
     """
@@ -50,7 +50,7 @@ def beam_track(bed: Track, clip: Clip, file: Path, direction: Floats, seconds: f
 
 
 def _following(track: Track, bed: Track, direction: Floats) -> Track:
-    """A bed that tilts takes its sounds along curves, which are sampled."""
+    """The track moving with the bed. A tilt takes its sounds along curves, which are sampled."""
     moments = [point[0] for name in ("azimuth", "elevation") for point in curve(bed, name)]
     times = np.union1d(moments, np.round(np.arange(min(moments), max(moments), _STEP_S), 3))
     fronts = Curves([bed], ("azimuth", "elevation")).at(times)[..., 0]

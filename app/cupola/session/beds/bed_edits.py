@@ -18,7 +18,7 @@ def with_mirror(bed: Bed, axis: Mirror, mirrored: bool) -> Bed:
 
 
 def with_zone(bed: Bed, azimuth: float, elevation: float) -> Bed:
-    """One more, if there is room for it."""
+    """The bed with one more zone, if there is room for it."""
     if len(bed.zones) >= MOST_ZONES:
         return bed
     added = replace(bed, zones=(*bed.zones, Zone(gain_db=NEW_ZONE_DB)))
@@ -26,7 +26,7 @@ def with_zone(bed: Bed, azimuth: float, elevation: float) -> Bed:
 
 
 def with_zone_values(bed: Bed, index: int, **values: float) -> Bed:
-    """Each is brought within its limits."""
+    """The bed with these values in a zone, each brought within its limits."""
     within = {name: round(_limited(name, value), 1) for name, value in values.items()}
     zones = (replace(zone, **within) if i == index else zone for i, zone in enumerate(bed.zones))
     return replace(bed, zones=tuple(zones))

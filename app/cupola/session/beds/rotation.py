@@ -23,12 +23,12 @@ from cupola.spatial.coordinates import frames, to_angles, wrapped
 
 
 def room_axes(track: Track, seconds: float) -> Floats:
-    """A sound is heard from `direction @ axes`, and the transpose leads back into the file."""
+    """The axes by which a sound of the file is heard from `direction @ axes` in the room."""
     return own_axes(track.bed) @ _front(track, seconds)
 
 
 def heard_at(track: Track, direction: Floats, seconds: float) -> tuple[float, float]:
-    """The azimuth and the elevation in the room."""
+    """The azimuth and the elevation in the room of a direction in the bed's file."""
     azimuth, elevation = to_angles(direction @ room_axes(track, seconds))
     return float(azimuth), float(elevation)
 

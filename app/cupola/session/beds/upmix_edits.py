@@ -75,7 +75,7 @@ def bed_track(session: Session, track: Track, clips: Sequence[Clip]) -> Track:
 
 
 def with_beds_heard(session: Session, beds: Beds) -> Session:
-    """For an audition: tracks keep their indices. Beds take over a track, or come last."""
+    """The session to audition. Beds take over a track or come last, so indices hold."""
     tracks = list(session.tracks)
     for index, chosen in _by_track(beds).items():
         track, clips = tracks[index], [clip for n in chosen for clip in beds[index, n]]
@@ -89,7 +89,7 @@ def with_beds_heard(session: Session, beds: Beds) -> Session:
 
 
 def with_beds_kept(session: Session, beds: Beds) -> Placed:
-    """Each track's beds go on a new track below it. The stereo clips stay, on a muted track.
+    """The session with each track's beds on a new track below it, and the stereo muted.
 
     That is their own track, unless it has other clips to play.
     """
@@ -146,7 +146,7 @@ def _with_distance(bed: Track, level: Parameter, source: Track, sign: int) -> Tr
 
 
 def _on_the_way(times: tuple[float, float], metres: tuple[float, float]) -> Floats:
-    """A straight walk is a curve in decibels. These are its moments at even steps of them."""
+    """The moments of a straight move at which its level has changed by even steps in dB."""
     first, last = (max(each, NEAR) for each in metres)
     steps = ceil(abs(20 * log10(last / first)) / _DISTANCE_STEP_DB)
     if not steps:

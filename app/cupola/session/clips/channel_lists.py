@@ -5,14 +5,17 @@ from itertools import groupby
 
 
 def channels_text(channels: tuple[int, ...]) -> str:
-    """Runs of three or more are shortened."""
+    """A list of channels as text, with runs of three or more shortened."""
     runs = groupby(enumerate(channels), lambda entry: entry[1] - entry[0])
     numbers = ([str(number) for _, number in run] for _, run in runs)
     return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 2 else ", ".join(run) for run in numbers)
 
 
 def parse_channels(text: str, available: int) -> tuple[int, ...] | None:
-    """Nothing, or "all", is all of them. None if the text is no list of channels that there are."""
+    """The channels in a text, or None unless it lists some that there are.
+
+    Nothing, or "all", gives no channels, which stands for all of them.
+    """
     if text.strip().lower().partition(" ")[0] in ("", "all"):
         return ()
     channels: list[int] = []

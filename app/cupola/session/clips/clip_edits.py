@@ -24,7 +24,7 @@ SHORTEST_CLIP_S = 0.01
 
 
 class CopiedClip(NamedTuple):
-    """A clip in the hand. Its old `edges` tell which of its fades belong to where it came from."""
+    """A clip that was copied. Its old `edges` tell which fades belong to where it came from."""
 
     track: int
     clip: Clip
@@ -90,7 +90,7 @@ def copy_clips(session: Session, keys: Sequence[ClipKey], file_s: FileSeconds) -
 def paste_clips(
     session: Session, copies: Sequence[CopiedClip], start: float, track: int, file_s: FileSeconds
 ) -> Placed:
-    """The earliest lands at `start` and the highest on `track`. Tracks are added as needed."""
+    """Paste with the earliest clip at `start` and the highest on `track`, adding tracks."""
     rows = [copy.track for copy in copies]
     if (lacking := track + max(rows) - min(rows) + 1 - len(session.tracks)) > 0:
         session = add_tracks(session, [Track()] * lacking)
@@ -105,7 +105,7 @@ def duplicate_clips(
     tracks: int,
     file_s: FileSeconds,
 ) -> Placed:
-    """Copies, so much later and down. With no `seconds`, they begin where the originals end."""
+    """Add copies, so much later and down. With no `seconds`, they follow the originals."""
     copies = copy_clips(session, keys, file_s)
     if seconds is None:
         end = max(copy.clip.start + copy.edges.length for copy in copies)
@@ -174,7 +174,7 @@ def slipped(clip: Clip, offset: float, file_s: float) -> Clip:
 
 
 def faded(clip: Clip, fade: Fade, seconds: float, file_s: float) -> Clip:
-    """A fade reaches as far as the other one."""
+    """The clip with a fade of that length, which reaches at most as far as the other fade."""
     room = clip_length(clip, file_s) - (clip.fade_out if fade == "fade_in" else clip.fade_in)
     return replace(clip, **{fade: max(min(seconds, room), 0.0)})
 
@@ -184,7 +184,7 @@ def amplified(clip: Clip, gain_db: float) -> Clip:
 
 
 def _edges(clips: tuple[Clip, ...], file_s: FileSeconds) -> list[Edges]:
-    """Kept, as each step of a drag starts from the same clips."""
+    """The edges of a track's clips, cached, as each step of a drag starts from the same clips."""
     known, files_s = _known_edges(clips), tuple(map(file_s, clips))
     if files_s not in known:
         known[files_s] = edges_of(clips, files_s)
@@ -193,7 +193,7 @@ def _edges(clips: tuple[Clip, ...], file_s: FileSeconds) -> list[Edges]:
 
 @identity_cache
 def _known_edges(_clips: tuple[Clip, ...]) -> dict[tuple[float, ...], list[Edges]]:
-    """By the lengths of the clips' files, which may change on the disk."""
+    """The cache of edges, by the lengths of the clips' files, which may change on the disk."""
     return {}
 
 

@@ -1,4 +1,4 @@
-"""What has become of some clips in a later version of a session. Clips carry no identity."""
+"""Finds clips again in a later version of a session, as they carry no identity."""
 
 from collections import defaultdict
 from collections.abc import Collection

@@ -41,7 +41,7 @@ def clip_length(clip: Clip, file_s: float) -> float:
 
 
 def edges_of(clips: Sequence[Clip], files_s: Sequence[float]) -> list[Edges]:
-    """For the clips of one track, given the lengths of their files."""
+    """The edges of one track's clips, given the lengths of their files."""
     lengths = [clip_length(clip, file_s) for clip, file_s in zip(clips, files_s, strict=True)]
     ends = [clip.start + length for clip, length in zip(clips, lengths, strict=True)]
     heads = [_cut(clip.offset) for clip in clips]
@@ -102,7 +102,7 @@ def _are_in_step(first: Clip, second: Clip) -> bool:
 
 
 def _cut(unplayed_s: float) -> Edge:
-    """An edge inside a file would click without a fade."""
+    """The edge at a cut, which needs a fade if it is inside its file, or it would click."""
     return _CUT if unplayed_s > SAME_S else _WHOLE
 
 

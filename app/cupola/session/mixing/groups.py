@@ -1,4 +1,4 @@
-"""Who is heard, how loud, and who moves with whom."""
+"""Mute, solo and groups: which tracks are heard, how loud, and which move together."""
 
 import re
 from collections.abc import Collection, Iterable
@@ -31,7 +31,7 @@ def soloed(session: Session) -> list[bool]:
 
 
 def with_none_switched(session: Session, switch: Switch) -> Session:
-    """No track and no group is muted, or in solo."""
+    """The session with no track and no group muted, or in solo."""
     off = {switch: False}
     return replace(
         session,
@@ -41,7 +41,7 @@ def with_none_switched(session: Session, switch: Switch) -> Session:
 
 
 def short_name(track: Track) -> str:
-    """Without its group's name in front, for a place that shows both."""
+    """A track's name without its group's in front, for a place that shows both."""
     words = r"[\W_]+".join(map(re.escape, (track.group or "").split()))
     found = re.fullmatch(rf"{words}[\W_]+(\w.*)", track.name, re.IGNORECASE) if words else None
     return found[1] if found else track.name
@@ -73,7 +73,7 @@ def grouped(session: Session, indices: Collection[int], name: str | None) -> Ses
 
 
 def new_group_name(session: Session, indices: Collection[int]) -> str:
-    """The words that the tracks' names begin with, or else a number. No group has it yet."""
+    """A free name for a group: the words that its tracks' names begin with, or a number."""
     taken = {group.name for group in session.groups}
     words = (_WORD.findall(session.tracks[index].name) for index in indices)
     alike = takewhile(lambda column: len(set(column)) == 1, zip(*words, strict=False))

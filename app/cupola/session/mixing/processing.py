@@ -31,7 +31,7 @@ class Equaliser(Value, frozen=True, kw_only=True):
 
 
 class Compressor(Value, frozen=True, kw_only=True):
-    """It follows peaks, and gives all channels one gain."""
+    """A peak compressor, which gives all channels one gain."""
 
     threshold_db: Annotated[float, Meta(ge=-80, le=12)] = -18.0
     ratio: Annotated[float, Meta(ge=1, le=100)] = 3.0
@@ -59,7 +59,7 @@ def is_flat(eq: Equaliser) -> bool:
 
 
 def sections(eq: Equaliser, rate: int) -> tuple[Section, ...]:
-    """Two for the high-pass and one per band. One that is off keeps its place, and is flat."""
+    """An equaliser's filters: two for the high-pass and one per band, flat where one is off."""
     cutoff_hz = eq.high_pass_hz or 20.0
     high_pass = (
         EqBand(shape="high_pass", hz=cutoff_hz, q=q, bypass=eq.high_pass_hz is None)

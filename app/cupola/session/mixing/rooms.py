@@ -1,4 +1,4 @@
-"""Rooms as send buses: who sends to which, and edits. A room is known by its index."""
+"""Edits to the rooms that tracks send to. A room is known by its index."""
 
 import re
 from itertools import count
@@ -27,7 +27,7 @@ def room_of(session: Session, track: Track, as_bed: bool = False) -> int | None:
 
 
 def add_room(session: Session, source: Source) -> Session:
-    """It comes last, and is named after its source. The first room takes in the whole mix."""
+    """Add a room last, named after its source. The first room takes in the whole mix."""
     if len(session.rooms) >= MAX_ROOMS:
         raise CupolaError(f"A session holds up to {MAX_ROOMS} rooms. Remove one first.")
     bus = _from_source(RoomBus(name=_free_name(session, source)), source)
@@ -35,7 +35,7 @@ def add_room(session: Session, source: Source) -> Session:
 
 
 def remove_room(session: Session, index: int) -> Session:
-    """The tracks that named it are left with no name, like a new track."""
+    """Remove a room. The tracks that named it are left with no name, like a new track."""
     return replace(
         session,
         rooms=session.rooms[:index] + session.rooms[index + 1 :],
@@ -44,7 +44,7 @@ def remove_room(session: Session, index: int) -> Session:
 
 
 def make_first(session: Session, index: int) -> Session:
-    """The tracks that name no room then send to this one."""
+    """Move a room to the top, so that the tracks that name no room send to it."""
     rooms = session.rooms
     return replace(session, rooms=(rooms[index], *rooms[:index], *rooms[index + 1 :]))
 

@@ -10,7 +10,7 @@ _STEMS = 4  # from so many files on, their sum at unity is likely to pass full s
 
 
 def add_band(eq: Equaliser, band: EqBand) -> Equaliser:
-    """It comes last. A full equaliser stays as it is."""
+    """Add a band last, unless the equaliser is full."""
     return replace(eq, bands=(*eq.bands, band)) if len(eq.bands) < MAX_EQ_BANDS else eq
 
 
@@ -24,7 +24,7 @@ def remove_band(eq: Equaliser, index: int) -> Equaliser:
 
 
 def switched(compressor: Compressor | None, on: bool) -> Compressor | None:
-    """One that is switched off keeps its settings."""
+    """The compressor on or off. One that is switched off keeps its settings."""
     if compressor is None:
         return Compressor() if on else None
     return replace(compressor, bypass=not on)

@@ -53,13 +53,13 @@ PLAIN = CartesianBlock()
 
 
 def block_at(blocks: tuple[CartesianBlock, ...], seconds: float) -> CartesianBlock:
-    """The one that counts then. The first also holds before its time."""
+    """The block that counts at that time. The first also holds before its time."""
     return blocks[max(bisect(blocks, seconds, key=attrgetter("time")) - 1, 0)] if blocks else PLAIN
 
 
 @identity_cache
 def kinds_in(blocks: tuple[CartesianBlock, ...]) -> list[str]:
-    """What they ask for, in words."""
+    """What these blocks ask for, in words."""
     present = {
         "crossfades": any(block.fade for block in blocks),
         "a shape": any(block.shape != PLAIN.shape for block in blocks),

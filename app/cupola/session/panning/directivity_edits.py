@@ -22,7 +22,7 @@ _LOWEST_HZ, _HIGHEST_HZ = 20, 20_000
 
 
 def with_model(track: Track, model: Model | None) -> Track:
-    """None turns it off. One model's settings are kept while another is in use."""
+    """The track with that model, or with None no directivity. Other models keep their settings."""
     if model is None:
         return replace(track, directivity=None)
     present = track.directivity or Directivity()
@@ -66,14 +66,14 @@ def nearest_band(bands: Bands, hertz: float) -> int:
 
 
 def add_band(bands: Bands, hertz: float) -> Bands:
-    """It starts as a copy of the nearest. With `MOST_BANDS` already, nothing changes."""
+    """Add a copy of the nearest band, unless there are `MOST_BANDS` already."""
     if len(bands) >= MOST_BANDS:
         return bands
     return _placed(bands, bands[nearest_band(bands, hertz)], hertz)
 
 
 def remove_band(bands: Bands, index: int) -> Bands:
-    """The last one stays."""
+    """Remove a band, unless it is the only one."""
     return bands[:index] + bands[index + 1 :] or bands
 
 
@@ -91,7 +91,7 @@ def narrowing(band: PatternBand) -> float:
 
 
 def narrow_band(bands: Bands, index: int, amount: float) -> Bands:
-    """Set its `narrowing`. An omni, on which an amount has no effect, becomes a cardioid."""
+    """Set a band's `narrowing`. An omni, on which an amount has no effect, becomes a cardioid."""
     band, amount = bands[index], round(min(max(amount, 0.0), 1.0), 2)
     if band.pattern != "omni":
         return change_band(bands, index, amount=amount)
@@ -99,14 +99,14 @@ def narrow_band(bands: Bands, index: int, amount: float) -> Bands:
 
 
 def room_for_band(bands: Bands) -> float:
-    """The middle of the widest gap, in hertz."""
+    """The middle of the widest gap between bands, in hertz."""
     octaves = np.log2(sorted([3 * _LOWEST_HZ, _HIGHEST_HZ, *(band.hz for band in bands)]))
     widest = np.diff(octaves).argmax()
     return float(f"{2 ** octaves[widest : widest + 2].mean():.2g}")
 
 
 def _placed(others: Bands, band: PatternBand, hertz: float) -> Bands:
-    """In order, and never at another's frequency, where one would hide the other."""
+    """The bands in order with this one added, never at another's frequency, which would hide it."""
     hz = float(round(min(max(hertz, _LOWEST_HZ), _HIGHEST_HZ)))
     while any(other.hz == hz for other in others):
         hz += 1

@@ -11,7 +11,7 @@ from cupola.spatial.sources.directivity import Pattern
 
 @dataclass(frozen=True)
 class Preset:
-    """`note` says what the shape is, and where the axis is on the real thing."""
+    """A directivity, with a `note` on its shape and on where the real thing's axis is."""
 
     shape: Directivity
     note: str
@@ -68,7 +68,7 @@ PRESETS = {
 
 
 def with_preset(track: Track, name: str) -> Track:
-    """The source keeps its orientation."""
+    """The track with a preset's directivity, and its own orientation."""
     return replace(track, directivity=_turned_like(PRESETS[name].shape, track.directivity))
 
 

@@ -56,7 +56,7 @@ class Directivity(Value, frozen=True, kw_only=True):
 
 
 class SpectralPan(Value, frozen=True, kw_only=True):
-    """Swings each frequency to the left or right of the source, within `width` degrees in all.
+    """Pans each frequency to the left or right of the source, within `width` degrees in all.
 
     `curve` has points of (hertz, pan), with 1 at the left and -1 at the right. `lobes` and `phase`
     (in degrees) belong to the sinusoid. What is below `bass_hz` stays in place. With an
@@ -88,7 +88,7 @@ class Zone(Value, frozen=True, kw_only=True):
 
 
 class Bed(Value, frozen=True, kw_only=True):
-    """For clips of over two channels. They are mirrored, rolled, and turned to the position.
+    """How clips of over two channels play. They are mirrored, rolled, and turned to the position.
 
     `format` says what the channels are. It is "auto", a name such as "ambix", "fuma" or "7.1.2", or
     a layout with a speaker for each.
@@ -101,7 +101,7 @@ class Bed(Value, frozen=True, kw_only=True):
 
 
 def pans(pan: SpectralPan, hertz: Floats, phase: float | None = None) -> Floats:
-    """From 1 at the left to -1 at the right. A `phase` is used in the place of its own."""
+    """The pan of each frequency, from 1 at the left to -1. A `phase` replaces the model's own."""
     return outline(pan, hertz, phase) * spectral.bass_envelope(hertz, pan.bass_hz) * pan.depth
 
 
@@ -124,7 +124,7 @@ def corridor(pan: SpectralPan, hertz: Floats) -> Floats:
 
 
 def own_axes(bed: Bed) -> Floats:
-    """Mirroring and rolling take a direction to `direction @ axes`."""
+    """The axes by which mirroring and rolling take a direction to `direction @ axes`."""
     signs = [-1 if axis in bed.mirror else 1 for axis in ("front_back", "left_right", "up_down")]
     return np.diag(signs) @ transforms.roll_axes(bed.roll)
 

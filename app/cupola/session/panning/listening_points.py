@@ -16,13 +16,13 @@ USUAL_POINTS = 4
 
 
 def ring_of_points(count: int) -> tuple[Position, ...]:
-    """Evenly round the listener, with a pair on either side of the front."""
+    """Points evenly round the listener, with a pair on either side of the front."""
     azimuths = (round(wrapped((index + 0.5) * 360 / count), 1) for index in range(count))
     return tuple(Position(azimuth=azimuth, distance=RING_METRES) for azimuth in azimuths)
 
 
 def point_places(points: Sequence[Position]) -> Floats:
-    """(points, 3), in metres. One in the very middle keeps its direction."""
+    """The places (points, 3) in metres. One in the very middle keeps its direction."""
     azimuth, elevation, metres = np.transpose(
         [(p.azimuth, p.elevation, p.distance) for p in points] or np.zeros((0, 3))
     )
@@ -31,19 +31,19 @@ def point_places(points: Sequence[Position]) -> Floats:
 
 
 def goes_through_points(track: Track, session: Session) -> bool:
-    """With no points in the session, it is panned as usual."""
+    """Whether a track is heard through listening points, which the session must have."""
     return track.through_points and bool(session.listening_points)
 
 
 def with_through_points(session: Session, tracks: Sequence[int], is_on: bool) -> Session:
-    """A session that has no points yet is given a ring of them."""
+    """Switch tracks to or from the points. A session with none gets a ring of them."""
     if is_on and not session.listening_points:
         session = replace(session, listening_points=ring_of_points(USUAL_POINTS))
     return set_tracks(session, tracks, through_points=is_on)
 
 
 def with_new_point(points: Sequence[Position]) -> tuple[Position, ...]:
-    """The new one is last, and in the widest gap round the listener."""
+    """The points with one more, in the widest gap round the listener."""
     if not points:
         return (Position(distance=RING_METRES),)
     azimuths = np.sort([point.azimuth % 360 for point in points])

@@ -35,13 +35,13 @@ class Orientations:
         return frames(*self._headings_at(seconds, self._curves.at(seconds)))
 
     def axes(self, seconds: Floats) -> Floats:
-        """Unit vectors (times, tracks, 3), in the room."""
+        """The axes as unit vectors (times, tracks, 3), in the room."""
         _, _, yaw, pitch = self._curves.at(seconds)
         axes: Floats = (to_vectors(yaw, pitch)[..., None, :] @ self.references(seconds))[..., 0, :]
         return axes
 
     def cosines(self, seconds: Floats) -> Floats:
-        """(times, tracks): of the angle between each axis and the way to the listener."""
+        """The cosines (times, tracks) between each axis and the way to the listener."""
         values = self._curves.at(seconds)
         heading, climb = self._headings_at(seconds, values)
         # The axis and the source's direction, both seen with the heading turned to the front.

@@ -24,7 +24,10 @@ _HAND = 2.5  # or the steps from pixel to pixel of a straight stroke would each 
 
 
 def with_swing_model(track: Track, model: Literal["sinusoid", "curve"] | None) -> Track:
-    """None turns it off. The sinusoid and the curve each keep their settings under the other."""
+    """The track with that model, or with None no panning by frequency.
+
+    The sinusoid and the curve each keep their settings while the other is in use.
+    """
     pan = track.spectral_pan or SpectralPan()
     return replace(track, spectral_pan=model and replace(pan, model=model, bypass=False))
 
@@ -49,7 +52,7 @@ def phase_slide(pan: SpectralPan, from_hz: float, to_hz: float) -> float:
 
 
 def stretched_sinusoid(pan: SpectralPan, from_hz: float, to_hz: float) -> SpectralPan:
-    """The same by changing the number of lobes, as far as that can go."""
+    """The sinusoid with as many lobes as bring one frequency's part to the other."""
     lobes = float(erb_angle(from_hz, pan.lobes) / erb_angle(to_hz, 1))
     return replace(pan, lobes=round(min(max(lobes, LOBES[0]), LOBES[1]), 2))
 
@@ -61,7 +64,7 @@ def curve_points(pan: SpectralPan) -> tuple[CurvePoint, ...]:
 
 
 def with_curve_point(pan: SpectralPan, point: CurvePoint) -> tuple[SpectralPan, int]:
-    """It takes the place of any point at that frequency. Its index comes back too."""
+    """The curve with a point in the place of any at that frequency, and its index."""
     point = _tidy(point)
     if pan.model == "sinusoid":
         right, left = corridor(pan, np.array(point[:1]))[:, 0].round(3).tolist()
@@ -71,7 +74,7 @@ def with_curve_point(pan: SpectralPan, point: CurvePoint) -> tuple[SpectralPan, 
 
 
 def with_point_moved(pan: SpectralPan, index: int, to: CurvePoint) -> tuple[SpectralPan, int]:
-    """In an envelope the other edge keeps its pan, unless it is pushed."""
+    """Move a point. In an envelope the other edge keeps its pan, unless it is pushed."""
     others = without_curve_point(pan, index)
     if pan.model == "curve":
         return with_curve_point(others, to)
@@ -127,7 +130,7 @@ def _with_edges(
 
 
 def _thinned(points: Sequence[CurvePoint], slack: float = 1.0) -> tuple[CurvePoint, ...]:
-    """As few as an azimuth lane would keep at the usual width, with `slack` times its error."""
+    """As few points as an azimuth lane would keep, with `slack` times its error."""
     reach = _USUAL_REACH / slack
     hertz, pans = np.transpose(points)
     kept = thinned(np.log2(hertz), pans * reach, "azimuth")

@@ -12,14 +12,14 @@ from cupola.spatial.metrics.advice import Topic
 
 
 class Remedy(NamedTuple):
-    """`text` names the edit, and `session` is its result."""
+    """An edit that acts on advice: `text` names it, and `session` is its result."""
 
     text: str
     session: Session
 
 
 def remedy(topic: Topic, session: Session, layout: Layout, useful_order: int) -> Remedy | None:
-    """None if no one edit would help. `layout` is the session's, loaded."""
+    """The one edit that would help, if there is one. `layout` is the session's, loaded."""
     method = chosen_method(layout, session.decoding.method)
     if topic in ("direction", "loudness", "unused") and method != "optimised":
         optimised = with_setting(session, "decoding.method", "optimised")

@@ -13,7 +13,7 @@ from cupola.spatial.layouts.layout_edits import changed, renumbered
 
 
 def with_layout(session: Session, layout: Layout, preset: str | None = None) -> Session:
-    """A decoding method that cannot serve the new layout gives way, or it would be silent."""
+    """The session on a new layout. A decoding method that cannot serve it gives way."""
     decoding = session.decoding
     if why_unsuitable(layout, decoding.method):
         decoding = replace(decoding, method="auto")

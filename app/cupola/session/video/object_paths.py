@@ -1,4 +1,4 @@
-"""From a thing in the picture to directions in the room, and to a track's automation."""
+"""Turns a tracked object into directions in the room, and into a track's automation."""
 
 from collections.abc import Collection, Sequence
 from functools import partial
@@ -45,7 +45,7 @@ def places_at(video: Video, seen: SeenObject, seconds: Floats, distance: float |
 
 
 def path_times(video: Video, seen: SeenObject) -> Floats:
-    """Times on the timeline from its first sighting to its last, with every corner of its path."""
+    """Times on the timeline while an object is seen, with every corner of its path."""
     first, last = span_of(seen)
     even = np.arange(np.ceil(first * PATH_RATE), last * PATH_RATE) / PATH_RATE
     times = np.concatenate([even, [box[0] for box in seen.boxes]]) + video.start
@@ -53,7 +53,7 @@ def path_times(video: Video, seen: SeenObject) -> Floats:
 
 
 def usual_distance(video: Video, seen: SeenObject) -> float:
-    """How far away it is at its median size, if it is as large as most of its kind."""
+    """How far away an object is at its median size, if it is as large as most of its kind."""
     if (metres := _USUAL_SIZES.get(seen.label.casefold())) is None:
         return _UNKNOWN_DISTANCE
     return round(min(max(metres / _median_size(video, seen), NEAR), MAX_DISTANCE), 2)
@@ -91,7 +91,7 @@ def follower(video: Video, seen: SeenObject, distance: float | None = None) -> T
 def with_followers(
     session: Session, objects: Sequence[tuple[SeenObject, float | None]], tracks: Collection[int]
 ) -> Session:
-    """Those tracks follow the objects in turn. With none, each object gets a new track.
+    """Make these tracks follow the objects in turn. With none, each gets a new track.
 
     Each object comes with its `distance`, as for `places_at`.
     """

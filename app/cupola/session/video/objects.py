@@ -19,7 +19,7 @@ def objects_of(session: Session) -> tuple[SeenObject, ...]:
 
 
 def span_of(seen: SeenObject) -> tuple[float, float]:
-    """When it is first and last seen, in the video's own seconds."""
+    """When an object is first and last seen, in the video's own seconds."""
     return seen.boxes[0][0], seen.boxes[-1][0]
 
 
@@ -48,7 +48,7 @@ def in_view(video: Video, seconds: float) -> list[int]:
 
 
 def add_objects(session: Session, found: Iterable[SeenObject]) -> Session:
-    """Each gets a name and a colour of its own."""
+    """Add objects, each with a name and a colour of its own."""
     objects = list(objects_of(session))
     names = {seen.name for seen in objects}
     for seen in found:
@@ -73,7 +73,7 @@ def remove_objects(session: Session, indices: Collection[int]) -> Session:
 
 
 def join_objects(session: Session, indices: Collection[int]) -> Session:
-    """Make them one, in the place of the first in the list and under its name.
+    """Make objects one, in the place of the first in the list and under its name.
 
     Where two are seen at once, the one that is later in the list counts. So a stretch that went
     wrong is mended by following the thing anew, and joining that to it.

@@ -77,6 +77,6 @@ def with_framing(video: Video, framing: Framing, *, is_chosen: bool = False) -> 
 
 
 def lens_of(video: Video, aspect: float) -> Lens:
-    """`aspect` is one eye's width over its height, as it is displayed."""
+    """The video's lens. `aspect` is one eye's width over its height, as it is displayed."""
     facing, coverage = (video.azimuth, video.elevation), framing_of(video).coverage or SPHERE
     return Lens(video.projection, video.field_of_view, aspect, *facing, coverage)

@@ -8,7 +8,7 @@ from cupola.session.video.picture import Video
 
 
 def move_video(session: Session, start: float, with_sound: bool = True) -> Session:
-    """A clip cannot start before zero, so what would is trimmed, and comes back as it returns."""
+    """Move the video. What of its sound would start before zero is trimmed until it returns."""
     if (video := session.video) is None:
         return session
     start = min(max(start, -MAX_SECONDS), MAX_SECONDS)
