@@ -12,7 +12,7 @@ from msgspec.structs import replace
 
 import cupola
 from cupola.exporting.adm.master import export_adm
-from cupola.exporting.adm.paths import flight_path, swinging
+from cupola.exporting.adm.paths import offset_aim, polar_path
 from cupola.files.containers import bw64
 from cupola.session.automation.curves import lane_value
 from support.adm_files import chunks_of, everything, kinds
@@ -170,7 +170,7 @@ def lanes(low, high):
 @given(lanes(-1000, 1000), lanes(-90, 90))
 def test_a_crossfade_between_blocks_follows_the_lanes(azimuth, elevation):
     flying = cupola.Track(automation=cupola.Automation(azimuth=azimuth, elevation=elevation))
-    path = flight_path(flying, swinging(0, 0), range(3 * RATE), RATE)
+    path = polar_path(flying, offset_aim(0, 0), range(3 * RATE), RATE)
     times = np.arange(0, 3 * RATE, 128 * 7) / RATE
     meant = unit(*([lane_value(lane, t) for t in times] for lane in (azimuth, elevation)))
     faded = [np.interp(times, path[:, 0], axis) for axis in unit(path[:, 1], path[:, 2])]
@@ -180,14 +180,14 @@ def test_a_crossfade_between_blocks_follows_the_lanes(azimuth, elevation):
 @pytest.mark.parametrize("frame", [12_800, 12_801, 12_900])
 def test_a_jump_takes_one_control_step(frame):
     jump = cupola.Automation(azimuth=((frame / RATE, 10), (frame / RATE, 100)))
-    path = flight_path(cupola.Track(automation=jump), swinging(0, 0), range(RATE), RATE)
+    path = polar_path(cupola.Track(automation=jump), offset_aim(0, 0), range(RATE), RATE)
     assert path[:, 1].tolist() == [10, 10, 100, 100]
     assert (path[2, 0] - path[1, 0]) * RATE == pytest.approx(128)
 
 
 def test_movement_is_thinned_and_a_bypassed_lane_is_not_exported(tmp_path, voice):
     lanes = cupola.Automation(azimuth=((0, 0), (60, 360), (3600, 360)))
-    path = flight_path(cupola.Track(automation=lanes), swinging(0, 0), range(3600 * RATE), RATE)
+    path = polar_path(cupola.Track(automation=lanes), offset_aim(0, 0), range(3600 * RATE), RATE)
     assert 360 / 7 < len(path) < 360 / 3
     root = written(tmp_path, track(voice, 5, automation=replace(lanes, bypassed=("azimuth",))))[2]
     assert [place(block)["azimuth"] for block in root.iter("audioBlockFormat")] == [5]

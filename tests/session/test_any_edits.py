@@ -85,7 +85,7 @@ TRACK_EDITS = [
     lambda t, p: with_preset(t, p.one(PRESETS)),
     lambda t, p: directivity_edits.with_model(t, p.one(["template", "array", "bands", None])),
     lambda t, p: directivity_edits.with_facing(t, p.one(["free", "path", "listener"]), p.time),
-    lambda t, p: spectral_pan_edits.with_swing_model(t, p.one(["sinusoid", "curve", None])),
+    lambda t, p: spectral_pan_edits.with_spectral_model(t, p.one(["sinusoid", "curve", None])),
     lambda t, p: replace(t, bed=bed_edits.with_zone(t.bed, p.amount, p.time)),
     lambda t, p: replace(t, bed=bed_edits.with_mirror(t.bed, "up_down", p.amount > 0)),
 ]

@@ -102,7 +102,7 @@ def polar_db(model: Directivity, degrees: Floats, hertz: Floats, distance: float
     return _levels(radiated(model, np.cos(np.radians(degrees)), hertz, distance))
 
 
-def telling_octaves(model: Directivity) -> tuple[float, ...]:
+def shaping_frequencies(model: Directivity) -> tuple[float, ...]:
     """Up to six frequencies over which this pattern takes shape."""
     array_hz = _LEGIBLE_WAVELENGTHS * SPEED_OF_SOUND / model.length
     top = {"template": 16_000, "array": array_hz, "bands": 8000}[model.model]

@@ -8,7 +8,7 @@ from cupola.arrays import Indices
 from cupola.automix.settings import AutomixSettings
 from cupola.automix.sources import MixSources
 from cupola.render.sources.direct_outs import is_pinned
-from cupola.session.mixing.groups import with_companions
+from cupola.session.mixing.groups import with_linked_tracks
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,7 @@ def units_of(ensemble: MixSources, settings: AutomixSettings) -> LinkedTracks:
         and has_a_place(ensemble, voice)
     }
     joined: list[set[int]] = []
-    for group in (*(with_companions(session, [index]) for index in free), *settings.groups):
+    for group in (*(with_linked_tracks(session, [index]) for index in free), *settings.groups):
         own = free.intersection(group)
         touched = [other for other in joined if other & own]
         joined = [*(other for other in joined if not other & own), own.union(*touched)]

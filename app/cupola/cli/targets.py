@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from cupola.cli.venue import in_venue
 from cupola.errors import CupolaError
 from cupola.exporting.exporter import ExportReport, levels_text
-from cupola.exporting.file_names import places
+from cupola.exporting.file_names import destinations
 from cupola.exporting.presets import load_preset
 from cupola.files.disk.overwriting import protect_inputs
 from cupola.files.layouts.layout_file import is_preset, source_of
@@ -84,7 +84,9 @@ def in_venues(
     read = [options.session, source_of(session.layout), *(source_of(t.layout) for t in targets)]
     read += [Path(target.hrtf) for target in targets if target.hrtf]
     masters = [
-        p.master for p, t in zip(places(options.output, targets), targets, strict=True) if t.master
+        p.master
+        for p, t in zip(destinations(options.output, targets), targets, strict=True)
+        if t.master
     ]
     protect_inputs(masters, read, "a file that this export reads")
     has_speakers = any(target.uses_speakers for target in targets)
@@ -105,7 +107,7 @@ def in_venues(
 def to_save(targets: Sequence[Delivery], options: Namespace) -> tuple[list[Delivery], list[str]]:
     """The targets as they will work from any folder, and a warning of what is left out."""
     saved = []
-    for target, place in zip(targets, places(options.output, targets), strict=True):
+    for target, place in zip(targets, destinations(options.output, targets), strict=True):
         layout = target.layout
         if isinstance(layout, str) and not is_preset(layout):
             layout = str(Path(layout).absolute())

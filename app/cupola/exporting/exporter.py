@@ -12,8 +12,8 @@ from cupola.exporting.job import carry_out
 from cupola.exporting.plan import AdmPlan, ExportPlan, Span, plan_export
 from cupola.exporting.presets import load_preset
 from cupola.exporting.sinks import ExportResult
-from cupola.exporting.stale_files import StaleFiles, find_strays, note_written
-from cupola.exporting.warnings import foresee, stray_warnings
+from cupola.exporting.stale_files import StaleFiles, find_stale_files, note_written
+from cupola.exporting.warnings import plan_warnings, stale_file_warnings
 from cupola.progress import Progress, unheeded
 from cupola.render.sources.direct_outs import stray_outs
 from cupola.session.delivery import Bits, Delivery, FileFormat, Kind, Stems
@@ -119,7 +119,7 @@ def export_planned(
     plans: Sequence[ExportPlan | AdmPlan], progress: Progress | None = None
 ) -> tuple[ExportReport, ...]:
     """Carry out the plans, and give a report for each."""
-    foreseen = [foresee(plan) for plan in plans]
+    foreseen = [plan_warnings(plan) for plan in plans]
     results = carry_out(plans, progress or unheeded)
     written = [path for plan in plans for path in plan.paths]
     reports = []
@@ -128,7 +128,7 @@ def export_planned(
             _report(result) if isinstance(result, ExportResult) else _adm_report(result, plan.paths)
         )
         old = _survey(plan, written) if isinstance(plan, ExportPlan) else StaleFiles()
-        warnings = *known.mix, *stray_warnings(old), *known.flaws_beyond(done.warnings)
+        warnings = *known.mix, *stale_file_warnings(old), *known.flaws_beyond(done.warnings)
         reports.append(replace(done, warnings=warnings + done.warnings, leftovers=old.leftovers))
     return tuple(reports)
 
@@ -136,9 +136,11 @@ def export_planned(
 def without_leftovers(report: ExportReport, removed: Sequence[Path]) -> ExportReport:
     """The report as it reads once these are gone."""
     rest = tuple(file for file in report.leftovers if file not in removed)
-    told = list(stray_warnings(StaleFiles(report.leftovers)))
+    told = list(stale_file_warnings(StaleFiles(report.leftovers)))
     others = (warning for warning in report.warnings if warning not in told)
-    return replace(report, warnings=(*stray_warnings(StaleFiles(rest)), *others), leftovers=rest)
+    return replace(
+        report, warnings=(*stale_file_warnings(StaleFiles(rest)), *others), leftovers=rest
+    )
 
 
 def levels_text(report: ExportReport) -> str:
@@ -173,7 +175,7 @@ def _survey(plan: ExportPlan, written: Sequence[Path]) -> StaleFiles:
     monos = [file.path for file in plan.master] if is_mono else []
     folders = [path.parents[is_mono] for path in stems[:1]] + [path.parent for path in monos[:1]]
     note_written([*stems, *monos])
-    return find_strays(folders, written, plan.session)
+    return find_stale_files(folders, written, plan.session)
 
 
 def _adm_report(done: "AdmReport", paths: Sequence[Path]) -> ExportReport:

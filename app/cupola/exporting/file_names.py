@@ -32,7 +32,7 @@ class Stem(NamedTuple):
     only_rooms: bool = False
 
 
-def places(path: Path, deliveries: Sequence[Delivery]) -> list[Destination]:
+def destinations(path: Path, deliveries: Sequence[Delivery]) -> list[Destination]:
     """The destination of each target.
 
     One target goes to `path`. Several add their names to it, or go into it if it is a folder.

@@ -13,7 +13,7 @@ import msgspec
 from msgspec.structs import replace
 
 from cupola.errors import CupolaError, FileError
-from cupola.exporting.file_names import Destination, numbered, places, stems_of
+from cupola.exporting.file_names import Destination, destinations, numbered, stems_of
 from cupola.files.audio.channel_tags import ChannelTags
 from cupola.files.audio.writer import Encoding, encoding_for
 from cupola.files.channels.labels import BINAURAL, HEAD_LOCKED, field_labels, speaker_labels
@@ -121,7 +121,7 @@ def plan_export(
         _video_plan(session, delivery, place.master, seconds)
         if place.suffix[1:] in VIDEO_FORMATS
         else _plan(_session_for(session, delivery), delivery, place, seconds)
-        for delivery, place in zip(deliveries, places(path, deliveries), strict=True)
+        for delivery, place in zip(deliveries, destinations(path, deliveries), strict=True)
     ]
     written = [path for plan in plans for path in plan.paths]
     _protect(session, written)

@@ -54,7 +54,9 @@ def note_written(paths: Iterable[Path]) -> None:
                 old.unlink()
 
 
-def find_strays(folders: Sequence[Path], written: Sequence[Path], session: Session) -> StaleFiles:
+def find_stale_files(
+    folders: Sequence[Path], written: Sequence[Path], session: Session
+) -> StaleFiles:
     """The numbered audio in these folders that was not just `written`, and is not the session's."""
     own = set(written)
     found = [file for folder in folders for file in _numbered(folder) if file not in own]

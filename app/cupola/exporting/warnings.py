@@ -34,7 +34,7 @@ class PlanWarnings(NamedTuple):
                 yield f"{file} {flaw}."
 
 
-def foresee(plan: ExportPlan | AdmPlan) -> PlanWarnings:
+def plan_warnings(plan: ExportPlan | AdmPlan) -> PlanWarnings:
     """The warnings that a plan shows. ADM has a remark of its own on head-locked sound."""
     session = plan.session
     if isinstance(plan, AdmPlan):
@@ -58,7 +58,7 @@ def check_left_out(session: Session, arrangement: Arrangement) -> None:
         raise CupolaError(f"{passed[0]}. It can be read now, so export again.")
 
 
-def stray_warnings(strays: StaleFiles) -> Iterator[str]:
+def stale_file_warnings(strays: StaleFiles) -> Iterator[str]:
     if files := strays.leftovers:
         folder, names = _located(files)
         yield f"An earlier export left {counted(len(files), 'file')} in {folder}: {names}."

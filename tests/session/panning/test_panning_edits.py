@@ -8,7 +8,7 @@ from cupola import Session, Track
 from cupola.files.sessions.session_file import checked
 from cupola.session.beds import bed_edits
 from cupola.session.panning import spectral_pan_edits
-from cupola.session.panning.imaging import Bed, SpectralPan, corridor, pans
+from cupola.session.panning.imaging import Bed, SpectralPan, envelope_edges, pans
 from cupola.spatial.panners.spectral import drawn_curve, erb_sinusoid
 
 HERTZ = np.geomspace(20, 20_000, 500)
@@ -87,7 +87,7 @@ def test_an_envelope_stays_valid_and_its_edges_never_cross(strokes, point, moved
 def test_a_stroke_draws_the_nearer_edge_and_a_scribble_still_fits():
     pan = SpectralPan(envelope=((100, -1, 1), (1000, -0.2, 1), (10_000, -1, 1)))
     drawn = spectral_pan_edits.with_edge_stroke(pan, [(500, 0.6), (2000, 0.6)])
-    edges = corridor(drawn, np.array([100, 1000, 10_000]))
+    edges = envelope_edges(drawn, np.array([100, 1000, 10_000]))
     assert edges == pytest.approx(np.array([[-1, -0.2, -1], [1, 0.6, 1]]))
     scribble = [(hertz, 1 - index % 2) for index, hertz in enumerate(HERTZ)]
     assert_valid(spectral_pan=spectral_pan_edits.with_edge_stroke(pan, scribble))
@@ -95,9 +95,9 @@ def test_a_stroke_draws_the_nearer_edge_and_a_scribble_still_fits():
 
 def test_each_model_keeps_the_settings_of_the_other():
     track = Track(spectral_pan=SpectralPan(lobes=3, curve=((500, 1),)))
-    there = spectral_pan_edits.with_swing_model(track, "curve")
-    assert spectral_pan_edits.with_swing_model(there, "sinusoid") == track
-    assert spectral_pan_edits.with_swing_model(there, None) == Track()
+    there = spectral_pan_edits.with_spectral_model(track, "curve")
+    assert spectral_pan_edits.with_spectral_model(there, "sinusoid") == track
+    assert spectral_pan_edits.with_spectral_model(there, None) == Track()
 
 
 @given(st.lists(st.tuples(*[st.floats(-1000, 1000)] * 4), min_size=1, max_size=10))

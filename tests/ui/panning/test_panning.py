@@ -8,7 +8,7 @@ from cupola.session.automation.curves import value_at
 from cupola.session.edits import set_tracks
 from cupola.session.model import Automation, Clip, Group, Session
 from cupola.session.panning.cartesian import CartesianBlock
-from cupola.session.panning.imaging import Bed, SpectralPan, corridor, pans
+from cupola.session.panning.imaging import Bed, SpectralPan, envelope_edges, pans
 from cupola.spatial.coordinates import to_vectors
 from cupola.spatial.panners.spectral import drawn_curve
 from cupola.ui.widgets.projections import FlatMap, Hemispheres
@@ -197,7 +197,7 @@ def test_the_envelope_is_shown_drawn_typed_and_cleared(panel, document, one_step
     assert document.track.spectral_pan.envelope == ((3000, -1, 1),)
     with one_step():
         drag(plot, plot.point(500, 0.6), plot.point(1500, 0.4))
-    edges = corridor(document.track.spectral_pan, np.array([500, 1500, 3000]))
+    edges = envelope_edges(document.track.spectral_pan, np.array([500, 1500, 3000]))
     assert edges == pytest.approx(np.array([[-1, -1, -1], [0.6, 0.4, 1]]), abs=0.05)
     count = len(document.track.spectral_pan.envelope)
     click(plot, plot.point(9000, -0.5))

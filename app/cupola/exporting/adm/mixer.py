@@ -10,7 +10,7 @@ from cupola.arrays import Floats, Samples
 from cupola.dsp.levels import to_gain
 from cupola.dsp.ramps import ramped
 from cupola.dsp.zero_phase import FftGrid
-from cupola.exporting.adm.paths import Aim, cartesian_flight, flight_path, swinging
+from cupola.exporting.adm.paths import Aim, cartesian_channel, offset_aim, polar_path
 from cupola.files.adm import common
 from cupola.files.adm.common import SpeakerPosition
 from cupola.files.adm.writing import AudioObject, ObjectChannel
@@ -131,7 +131,7 @@ class AdmMixer:
         for side, swing in zip(sides, swings, strict=True):
             name = self._name(part) + (" L" if side > 0 else " R" if side else "")
             name = f"{name} {swing:+.0f}°" if any(swings) else name
-            flights.append(self._flight(name, track, swinging(side, swing)))
+            flights.append(self._flight(name, track, offset_aim(side, swing)))
         is_polar = not flights[0].settings
         for what, applies in {
             "spread": is_polar and flights[0].path[:, 4].any(),
@@ -144,8 +144,8 @@ class AdmMixer:
 
     def _flight(self, name: str, track: Track, aim: Aim, opens: bool = True) -> ObjectChannel:
         if track.panner == "allocentric":
-            return cartesian_flight(name, track, aim, self._span, self._grid.rate, opens)
-        return ObjectChannel(name, flight_path(track, aim, self._span, self._grid.rate, opens))
+            return cartesian_channel(name, track, aim, self._span, self._grid.rate, opens)
+        return ObjectChannel(name, polar_path(track, aim, self._span, self._grid.rate, opens))
 
     def _through_points(self, parts: list[Part]) -> _Stage:
         points, items = self._session.listening_points, []

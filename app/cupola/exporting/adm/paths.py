@@ -30,7 +30,7 @@ _EXTENT_STEP_DEG, _DISTANCE_STEP = 20.0, 0.1
 _CUBE_ERROR, _CUBE_STEP = 0.002, 0.018
 
 
-def swinging(side: float, swing: float) -> Aim:
+def offset_aim(side: float, swing: float) -> Aim:
     """The aim of a channel at this share of the width, and so many degrees further to the left."""
 
     def aim(azimuth: Floats, elevation: Floats, width: Floats) -> tuple[Floats, Floats]:
@@ -41,7 +41,7 @@ def swinging(side: float, swing: float) -> Aim:
     return aim
 
 
-def flight_path(track: Track, aim: Aim, span: range, rate: int, opens: bool = True) -> Floats:
+def polar_path(track: Track, aim: Aim, span: range, rate: int, opens: bool = True) -> Floats:
     """An object's path, as rows of seconds, azimuth, elevation, ADM distance and extent.
 
     One row is a place that stays. The channels of a bed are points, and so none of them `opens`.
@@ -68,7 +68,7 @@ def flight_path(track: Track, aim: Aim, span: range, rate: int, opens: bool = Tr
     return path[corners(seconds, values, _misses, is_huge=True)]
 
 
-def cartesian_flight(
+def cartesian_channel(
     name: str, track: Track, aim: Aim, span: range, rate: int, opens: bool = True
 ) -> ObjectChannel:
     """An object's channel with a path in the cube. Each crossfade stays one block."""

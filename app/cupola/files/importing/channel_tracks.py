@@ -15,7 +15,7 @@ from cupola.files.identification.channel_map import clip_bed
 from cupola.files.identification.identify import Identity, identify
 from cupola.session.model import Automation, Clip, Position, Session, Track
 from cupola.session.panning.imaging import Bed
-from cupola.session.panning.placement import spread
+from cupola.session.panning.placement import first_positions
 from cupola.spatial.ambisonics.bed_format import BedFormat
 from cupola.spatial.layouts.layout import Layout, Speaker
 
@@ -115,7 +115,7 @@ def read_as(session: Session, file: Path, stream: int, wanted: str | Layout) -> 
 
 
 def placed(new: Sequence[NewTrack], present: Sequence[Track]) -> list[Track]:
-    places = iter(spread([each.track.name for each in new if not each.is_placed], present))
+    places = iter(first_positions([each.track.name for each in new if not each.is_placed], present))
     return [e.track if e.is_placed else replace(e.track, position=next(places)) for e in new]
 
 

@@ -56,7 +56,7 @@ def members(session: Session, name: str) -> list[int]:
     return [index for index, track in enumerate(session.tracks) if track.group == name]
 
 
-def with_companions(session: Session, indices: Iterable[int]) -> list[int]:
+def with_linked_tracks(session: Session, indices: Iterable[int]) -> list[int]:
     """These tracks, and those that move with them."""
     groups, chosen = _groups(session), set(indices)
     names = {groups[index].name for index in chosen if groups[index].linked}

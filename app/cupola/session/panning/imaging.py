@@ -112,12 +112,12 @@ def outline(pan: SpectralPan, hertz: Floats, phase: float | None = None) -> Floa
     else:
         shape = spectral.erb_sinusoid(hertz, pan.lobes, pan.phase if phase is None else phase)
         if pan.envelope:
-            right, left = corridor(pan, hertz)
+            right, left = envelope_edges(pan, hertz)
             shape = right + (left - right) * (shape + 1) / 2
     return shape
 
 
-def corridor(pan: SpectralPan, hertz: Floats) -> Floats:
+def envelope_edges(pan: SpectralPan, hertz: Floats) -> Floats:
     """The right and the left edge (2, hertz) of the sinusoid, before its depth and the bass."""
     points = pan.envelope or ((1000.0, -1.0, 1.0),)
     return np.array([spectral.drawn_curve(hertz, [(p[0], p[n]) for p in points]) for n in (1, 2)])

@@ -28,7 +28,7 @@ _SPOTS = np.array(
 _CENTRE_LINE = (0.0, 8.0, 16.0, 24.0)
 
 
-def spread(names: Sequence[str], present: Sequence[Track] = ()) -> list[Position]:
+def first_positions(names: Sequence[str], present: Sequence[Track] = ()) -> list[Position]:
     """A position for each name.
 
     Kick and bass are in the centre, voices keep to the front, cymbals and effects go up, and the

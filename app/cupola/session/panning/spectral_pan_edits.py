@@ -12,7 +12,7 @@ from msgspec.structs import replace
 
 from cupola.session.automation.write import thinned
 from cupola.session.model import Track
-from cupola.session.panning.imaging import MAX_ENVELOPE, SpectralPan, corridor, outline
+from cupola.session.panning.imaging import MAX_ENVELOPE, SpectralPan, envelope_edges, outline
 from cupola.spatial.panners.spectral import drawn_curve, erb_angle
 
 CurvePoint = tuple[float, float]
@@ -23,7 +23,7 @@ _USUAL_REACH = SpectralPan().width / 2
 _HAND = 2.5  # or the steps from pixel to pixel of a straight stroke would each become a point
 
 
-def with_swing_model(track: Track, model: Literal["sinusoid", "curve"] | None) -> Track:
+def with_spectral_model(track: Track, model: Literal["sinusoid", "curve"] | None) -> Track:
     """The track with that model, or with None no panning by frequency.
 
     The sinusoid and the curve each keep their settings while the other is in use.
@@ -67,7 +67,7 @@ def with_curve_point(pan: SpectralPan, point: CurvePoint) -> tuple[SpectralPan, 
     """The curve with a point in the place of any at that frequency, and its index."""
     point = _tidy(point)
     if pan.model == "sinusoid":
-        right, left = corridor(pan, np.array(point[:1]))[:, 0].round(3).tolist()
+        right, left = envelope_edges(pan, np.array(point[:1]))[:, 0].round(3).tolist()
         return _with_edges(pan, point, (right, left), _nearer_edge(pan, point))
     curve = tuple(sorted([*(p for p in pan.curve if p[0] != point[0]), point]))
     return replace(pan, curve=curve), curve.index(point)
@@ -110,14 +110,14 @@ def with_edge_stroke(pan: SpectralPan, stroke: Sequence[CurvePoint]) -> Spectral
     hertz = np.unique(corners)
     if len(hertz) > MAX_ENVELOPE:
         hertz = np.unique(np.geomspace(hertz[0], hertz[-1], MAX_ENVELOPE // 2).round())
-    drawn, other = drawn_curve(hertz, edges[side]), corridor(pan, hertz)[1 - side]
+    drawn, other = drawn_curve(hertz, edges[side]), envelope_edges(pan, hertz)[1 - side]
     right, left = (np.minimum(other, drawn), drawn) if side else (drawn, np.maximum(other, drawn))
     rows = zip(hertz.tolist(), right.round(3).tolist(), left.round(3).tolist(), strict=True)
     return replace(pan, envelope=tuple(rows))
 
 
 def _nearer_edge(pan: SpectralPan, point: CurvePoint) -> int:
-    return int(point[1] >= corridor(pan, np.array(point[:1])).mean())
+    return int(point[1] >= envelope_edges(pan, np.array(point[:1])).mean())
 
 
 def _with_edges(

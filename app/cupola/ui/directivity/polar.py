@@ -9,7 +9,13 @@ from msgspec.structs import replace
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen, QPolygonF
 
-from cupola.analysis.radiation_plots import Lobe, SourcePose, lobe_edge, polar_db, telling_octaves
+from cupola.analysis.radiation_plots import (
+    Lobe,
+    SourcePose,
+    lobe_edge,
+    polar_db,
+    shaping_frequencies,
+)
 from cupola.arrays import Floats
 from cupola.session.panning.directivity_edits import narrow_band
 from cupola.session.panning.imaging import Directivity
@@ -95,7 +101,7 @@ class PolarPlot(Turntable):
             paint_dot(painter, handle, 4.5, self.colour, filled=is_held, is_picked=is_held)
         ends = dict.fromkeys(f"{end(map(abs, angles)):.0f}°" for end in (min, max))
         marks.paint_heading(painter, self.width(), "Pattern", f"{' to '.join(ends)} off axis")
-        self._paint_legend(painter, telling_octaves(pose.model))
+        self._paint_legend(painter, shaping_frequencies(pose.model))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         handle = self._handle_at(event)
@@ -170,7 +176,7 @@ class PolarPlot(Turntable):
         distance, steps = (pose.distance, 360) if model.model == "array" else (1.0, 90)
         (chosen,) = _outlines(model, (self.hertz,), distance, self.radius, steps)
         roughly = float(f"{distance:.2g}")
-        octaves = _outlines(model, telling_octaves(model), roughly, self.radius, 90)
+        octaves = _outlines(model, shaping_frequencies(model), roughly, self.radius, 90)
         painter.save()
         painter.translate(self.source_point())
         painter.rotate(-pose.bearing)

@@ -23,7 +23,7 @@ from PySide6.QtWidgets import (
 
 from cupola.errors import CupolaError
 from cupola.exporting.exporter import ExportReport, export_planned, without_leftovers
-from cupola.exporting.file_names import places
+from cupola.exporting.file_names import destinations
 from cupola.exporting.plan import AdmPlan, ExportPlan, Span, plan_export
 from cupola.exporting.stale_files import remove_leftovers
 from cupola.phrases import counted
@@ -297,7 +297,7 @@ class ExportDialog(QDialog):
         self.start_button.setEnabled(not obstacle)
         if not obstacle:
             sizes = [words.estimate(document.session, *pair) for pair in pairs]
-            names = words.names_text(places(*self._request()), deliveries)
+            names = words.names_text(destinations(*self._request()), deliveries)
             size = words.size_line(sizes, end - start)
             if any(each.is_video for each in deliveries):
                 size += ", plus the picture, which is copied as it is"

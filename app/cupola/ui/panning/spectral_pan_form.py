@@ -133,7 +133,7 @@ class SpectralPanForm(QWidget):
     def _set_model(self, model: Literal["sinusoid", "curve"] | None) -> None:
         self._document.edit_selected(
             "Change panning by frequency",
-            lambda track: spectral_pan_edits.with_swing_model(track, model),
+            lambda track: spectral_pan_edits.with_spectral_model(track, model),
         )
 
     def _convert(self) -> None:

@@ -11,7 +11,7 @@ from cupola.arrays import Floats
 from cupola.session.automation.curves import value_at, with_value
 from cupola.session.model import Track
 from cupola.session.panning import spectral_pan_edits
-from cupola.session.panning.imaging import SpectralPan, corridor, outline
+from cupola.session.panning.imaging import SpectralPan, envelope_edges, outline
 from cupola.session.panning.spectral_pan_edits import CurvePoint
 from cupola.spatial.panners.spectral import bass_envelope
 from cupola.ui import theme
@@ -103,7 +103,7 @@ class SpectralPanPlot(FrequencyPlot):
         colour = theme.FAINT if pan.bypass else self._colour
         scale = bass_envelope(HERTZ, pan.bass_hz) * (1 if self._is_drawn_on else pan.depth)
         if pan.model == "sinusoid" and (pan.envelope or self.edits_envelope):
-            self._paint_corridor(painter, corridor(pan, HERTZ), scale, colour)
+            self._paint_corridor(painter, envelope_edges(pan, HERTZ), scale, colour)
         painter.setBrush(Qt.BrushStyle.NoBrush)
         heights = outline(pan, HERTZ, self._phase)
         if pan.model == "curve":  # as drawn, which differs from what plays in the bass

@@ -12,7 +12,7 @@ from PySide6.QtGui import QPainter, QPen
 from cupola.arrays import Floats
 from cupola.live.meters import Meters
 from cupola.session.automation.waypoints import Waypoint
-from cupola.session.mixing.groups import with_companions
+from cupola.session.mixing.groups import with_linked_tracks
 from cupola.session.panning.listening_points import point_places
 from cupola.ui import theme
 from cupola.ui.scene import balloon, floor, labels, sources, speakers
@@ -175,7 +175,7 @@ class SceneFrame:
 
     def _paint_about(self, painter: QPainter, chosen: Marker, hover: HitTarget | None) -> None:
         at = self.places[chosen.index]
-        for index in with_companions(self.tracks.session, [chosen.index]):
+        for index in with_linked_tracks(self.tracks.session, [chosen.index]):
             marker = self.markers[index]
             if index != chosen.index and {chosen.kind, marker.kind} <= {"source", "bed"}:
                 is_joined = chosen.kind == marker.kind == "source"

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from cupola.live.pose import Angles
 from cupola.session.automation.curves import PLACE, TURNING
 from cupola.session.automation.trajectories import Span
-from cupola.session.mixing.groups import with_companions
+from cupola.session.mixing.groups import with_linked_tracks
 from cupola.session.model import Parameter, Session, Track
 from cupola.spatial.coordinates import wrapped
 from cupola.ui.scene.balloon import HERTZ
@@ -60,7 +60,7 @@ def about(target: HitTarget, marker: Marker, session: Session) -> str:
         return "Head-locked: it goes straight to the ears. To move it, choose another panner"
     if marker.kind == "direct":
         return f"Direct out: it plays from output {track.output}. To move it, choose another panner"
-    if len(with_companions(session, [marker.index])) > 1:
+    if len(with_linked_tracks(session, [marker.index])) > 1:
         return f"{hint}  ·  Alt-drag: without the rest of “{track.group}”"
     return hint
 

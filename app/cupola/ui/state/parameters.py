@@ -17,7 +17,7 @@ from cupola.session.automation.curves import (
 )
 from cupola.session.automation.write import AutomationPass
 from cupola.session.edits import with_tracks
-from cupola.session.mixing.groups import with_companions
+from cupola.session.mixing.groups import with_linked_tracks
 from cupola.session.model import Lane, Parameter, Session, Track
 from cupola.session.panning.spectral_pan_edits import has_sinusoid
 from cupola.spatial.coordinates import wrapped
@@ -151,7 +151,7 @@ class Parameters(QObject):
         """A linked group's tracks move with each other, unless Alt is held."""
         session, seconds = self._start_of(gesture)
         is_alone = QApplication.keyboardModifiers() & Qt.KeyboardModifier.AltModifier
-        together = chosen if is_alone else with_companions(session, chosen)
+        together = chosen if is_alone else with_linked_tracks(session, chosen)
         values = {}
         for parameter, shift in shifts.items():
             for index in together if parameter in PLACE else chosen:
