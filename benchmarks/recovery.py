@@ -11,8 +11,8 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from cupola import Automation, Clip, Session, Track, open_session, save_session
-from cupola.files.sessions.recovery import left_behind
-from cupola.files.sessions.session_file import snapshot
+from cupola.files.sessions.recovery import abandoned_autosaves
+from cupola.files.sessions.session_file import autosave_chunks
 from cupola.files.sessions.validation import fault_of_edit
 
 KILLS = 8
@@ -67,7 +67,7 @@ def seconds_lost(path):
         time.sleep(random.uniform(2, 5))
         killed = time.time()
         window.kill()
-    return killed - float(open_session(left_behind()[0].file).markers[0].name)
+    return killed - float(open_session(abandoned_autosaves()[0].file).markers[0].name)
 
 
 def main(folder):
@@ -80,7 +80,7 @@ def main(folder):
         edited = replace(session, tracks=(replace(first, automation=longer), *others))
         print(f"{tracks} tracks, {tracks * clips} clips, {tracks * points} points")
         print("  checking an edit", milliseconds(fault_of_edit, session, edited))
-        print("  autosave", milliseconds(list, snapshot(session)))
+        print("  autosave", milliseconds(list, autosave_chunks(session)))
         print("  save", milliseconds(save_session, session, path))
         print("  open", milliseconds(open_session, path), f"({path.stat().st_size / 1e6:.1f} MB)")
     print(f"Most lost in {KILLS} kills: {max(seconds_lost(path) for _ in range(KILLS)):.1f} s")

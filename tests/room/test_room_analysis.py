@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from cupola.files.rooms.room_import import open_room, room_portrait
+from cupola.files.rooms.room_import import open_room, room_plot_data
 from cupola.room.bands import MIDDLES_S, WIDTHS_S, ThirdOctaveBank
 from cupola.room.capture import capture
 from cupola.room.model import PRESETS
@@ -83,7 +83,7 @@ def test_the_mixing_time_is_where_the_noise_begins(room_by, method):
 
 
 def test_the_portrait_shows_what_was_put_in(room_by):
-    portrait = room_portrait(room_by("combined"))
+    portrait = room_plot_data(room_by("combined"))
     assert portrait.times_s[np.abs(portrait.waveform).argmax()] == 0
     levels = [portrait.reflections[index].level_db for index in range(3)]
     assert levels == pytest.approx(20 * np.log10([0.5, 0.4, 0.3]), abs=0.2)

@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent
 from PySide6.QtGui import QHelpEvent
 from PySide6.QtWidgets import QApplication, QDialog, QTextBrowser, QToolButton, QToolTip
 
-from cupola.files.sessions.recovery import Autosaver, left_behind
+from cupola.files.sessions.recovery import Autosaver, abandoned_autosaves
 from cupola.session.edits import set_tracks
 from cupola.session.mixing.processing import Compressor, Equaliser
 from cupola.session.model import Automation
@@ -211,7 +211,7 @@ def test_a_failing_autosave_is_told_and_a_copy_is_discarded(
     second.menus.actions["recover"].trigger()
     dialog = second.findChild(RecoverDialog)
     click(dialog.discard)
-    assert [copy.origin.is_discarded for copy in left_behind()] == [True]
+    assert [copy.origin.is_discarded for copy in abandoned_autosaves()] == [True]
     assert (dialog.discard.isEnabled(), dialog.restore.isEnabled()) == (False, True)
     dialog.reject()
     assert second.notices.text("recovered") is None

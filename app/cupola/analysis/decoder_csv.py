@@ -10,7 +10,7 @@ import numpy as np
 from cupola.arrays import Floats
 from cupola.dsp.iacc import Iacc
 from cupola.files.disk.atomic import write_atomically
-from cupola.files.text.cells import guarded
+from cupola.files.text.cells import escape_formula
 from cupola.spatial.layouts.layout import Layout
 from cupola.spatial.metrics.decoder_maps import (
     CUT_DEGREES,
@@ -30,7 +30,9 @@ _MEASURES = [f"{name} ({unit})" if unit else name for name, unit, _ in GAUGES.va
 def save_table(path: Path, table: Table) -> None:
     """Write a CSV file, with the byte order mark that makes Excel read it as UTF-8."""
     text = io.StringIO()
-    csv.writer(text).writerows([guarded(c) if isinstance(c, str) else c for c in r] for r in table)
+    csv.writer(text).writerows(
+        [escape_formula(c) if isinstance(c, str) else c for c in r] for r in table
+    )
     write_atomically(path, text.getvalue().encode("utf-8-sig", "replace"))
 
 

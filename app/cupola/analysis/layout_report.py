@@ -7,7 +7,7 @@ from pathlib import Path
 from cupola.errors import CupolaError
 from cupola.files.disk.overwriting import protect_inputs
 from cupola.files.layouts.decoder_cache import decoder_for
-from cupola.files.layouts.layout_file import checked_suffix, open_layout, save_layout, source_of
+from cupola.files.layouts.layout_file import checked_suffix, layout_path, open_layout, save_layout
 from cupola.files.layouts.reading import checked_layout
 from cupola.files.text.reading import validated
 from cupola.session.model import Session
@@ -37,7 +37,7 @@ class LayoutReport:
 
 def check_output(path: Path, layout: str | os.PathLike[str] | Layout) -> str:
     """The suffix of `path`, if the layout may be saved there."""
-    protect_inputs([path], [source_of(layout)], "the layout that is being read")
+    protect_inputs([path], [layout_path(layout)], "the layout that is being read")
     return checked_suffix(path)
 
 

@@ -8,12 +8,12 @@ from typing import Any
 import msgspec
 
 from cupola.errors import CupolaError, FileError
-from cupola.files.audio.channel_tags import field_tags
+from cupola.files.audio.channel_tags import ambix_tags
 from cupola.files.audio.writer import AudioWriter, encoding_for
 from cupola.files.disk.atomic import replacing
 from cupola.files.disk.overwriting import protect_inputs
 from cupola.files.rooms.room_file import read_room, room_bytes
-from cupola.files.rooms.room_import import open_room, response_files, room_portrait
+from cupola.files.rooms.room_import import open_room, response_files, room_plot_data
 from cupola.room.model import OCTAVES_HZ, InputConvention, Measures, Method, Room
 from cupola.room.synthesis import as_recorded
 from cupola.session.values import MAX_ORDER
@@ -65,7 +65,7 @@ def analyse_room(
         if rebuilt:
             field = as_recorded(room, int(order or order_of(len(room.signals)) or 1))
             encoding = encoding_for(
-                rebuilt, len(field), room.rate, field.shape[1], tags=field_tags(len(field))
+                rebuilt, len(field), room.rate, field.shape[1], tags=ambix_tags(len(field))
             )
             with replacing(rebuilt) as audio, AudioWriter(rebuilt, audio, encoding) as writer:
                 writer.write(field)
@@ -86,7 +86,7 @@ def analyse_room(
         reflections=_arrivals(room)[1:],
         mixing_time_s=room.mixing_time_s,
         measured=_figures(room.measured),
-        rebuilt=_figures(room_portrait(room).rebuilt),
+        rebuilt=_figures(room_plot_data(room).rebuilt),
         warnings=warnings,
     )
 

@@ -26,7 +26,7 @@ def automix(options: Namespace) -> None:
 
     from cupola.automix.run import automix_session
     from cupola.files.disk.overwriting import protect_inputs
-    from cupola.files.layouts.layout_file import source_of
+    from cupola.files.layouts.layout_file import layout_path
     from cupola.files.sessions.session_file import SUFFIX, save_with_backup
     from cupola.session.edits import track_name
 
@@ -35,7 +35,7 @@ def automix(options: Namespace) -> None:
     protect_session(options.session, options.output)
     if not options.output.absolute().parent.is_dir():
         raise FileError(options.output, "there is no such folder")
-    protect_inputs([options.output], [options.hrtf, source_of(options.layout)], "being read")
+    protect_inputs([options.output], [options.hrtf, layout_path(options.layout)], "being read")
     session, notes = opened(options.session)
     settings = _settings(options, session)
     with termination_as_interrupt(), progress_bar("Unmasking") as progress:

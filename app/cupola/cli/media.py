@@ -70,13 +70,13 @@ def add_collect_options(parser: ArgumentParser) -> None:
 
 def opened(path: Path) -> tuple["Session", list[str]]:
     """The session, with any lost files that are beside it. That is warned of, and noted."""
-    from cupola.files.sessions.relinking import find_beside, in_words, relinked
+    from cupola.files.sessions.relinking import describe_links, find_beside, relinked
     from cupola.files.sessions.session_file import open_session
 
     session = open_session(path)
     if not (links := find_beside(session, path)):
         return session, []
-    warn(note := in_words(links))
+    warn(note := describe_links(links))
     return relinked(session, links), [note]
 
 

@@ -13,7 +13,7 @@ from cupola.exporting.exporter import ExportReport, levels_text
 from cupola.exporting.file_names import destinations
 from cupola.exporting.presets import load_preset
 from cupola.files.disk.overwriting import protect_inputs
-from cupola.files.layouts.layout_file import is_preset, source_of
+from cupola.files.layouts.layout_file import is_preset, layout_path
 from cupola.phrases import counted
 from cupola.session.delivery import AMBISONIC_KINDS, FILE_FORMATS, MAX_FUMA_ORDER, Delivery
 from cupola.session.model import Session
@@ -81,7 +81,7 @@ def in_venues(
     session: Session, targets: Sequence[Delivery], options: Namespace
 ) -> tuple[Session, list[Delivery], list[str]]:
     """The session and the targets with the options for speakers on top, and warnings."""
-    read = [options.session, source_of(session.layout), *(source_of(t.layout) for t in targets)]
+    read = [options.session, layout_path(session.layout), *(layout_path(t.layout) for t in targets)]
     read += [Path(target.hrtf) for target in targets if target.hrtf]
     masters = [
         p.master

@@ -68,9 +68,9 @@ def watched(command: Callable[[], int]) -> int:
     if (killer := -os.waitstatus_to_exitcode(ended[1])) in passed_on:
         return 128 + killer
     with suppress(ImportError, MemoryError):
-        from cupola.files.disk.temporary_files import clear_abandoned_drafts
+        from cupola.files.disk.temporary_files import clear_abandoned_temporaries
 
-        clear_abandoned_drafts()
+        clear_abandoned_temporaries()
     is_crash = killer > 0 and killer != signal.SIGKILL
     how = f"crashed ({signal.strsignal(killer)})" if is_crash else "could not go on"
     raise ShortageError(f"{no_memory()} A library {how}, most likely for that reason.")

@@ -61,12 +61,15 @@ def carry_out(
     """Render and write the plans. Files appear only once all are complete."""
     # These products are too small to gain from BLAS threads, which would only fight playback.
     with Batch(p for plan in plans for p in plan.paths) as batch, threadpool_limits(1):
-        batch.check_room({path: size for plan in plans for path, size in _sizes(plan).items()})
+        batch.check_space({path: size for plan in plans for path, size in _sizes(plan).items()})
         outcomes = {plan: _outcome(plan, batch) for plan in plans if isinstance(plan, ExportPlan)}
         written: dict[AdmPlan, AdmReport] = {}
         works = [work for alike in _alike(list(outcomes.values())) for work in _works(alike)]
         works += [
-            _Work(partial(_write_adm, plan, batch.draft(plan.path), written), plan.least_size * 4)
+            _Work(
+                partial(_write_adm, plan, batch.temporary_file(plan.path), written),
+                plan.least_size * 4,
+            )
             for plan in plans
             if isinstance(plan, AdmPlan)
         ]
@@ -99,7 +102,7 @@ def _outcome(plan: ExportPlan, batch: Batch) -> ExportResult:
     first = plan.files[0].path
     return ExportResult(
         plan,
-        {path: batch.draft(path) for path in plan.paths},
+        {path: batch.temporary_file(path) for path in plan.paths},
         Spool(batch.scratch(first), first, 1) if _is_taped(plan) else None,
         Spool(batch.scratch(first), first, plan.output.channels) if _is_spooled(plan) else None,
     )

@@ -16,10 +16,10 @@ from cupola.errors import CupolaError, FileError
 from cupola.exporting.file_names import Destination, destinations, numbered, stems_of
 from cupola.files.audio.channel_tags import ChannelTags
 from cupola.files.audio.writer import Encoding, encoding_for
-from cupola.files.channels.labels import BINAURAL, HEAD_LOCKED, field_labels, speaker_labels
+from cupola.files.channels.labels import BINAURAL, HEAD_LOCKED, ambisonic_labels, speaker_labels
 from cupola.files.channels.masks import mask_of
 from cupola.files.disk.overwriting import protect_inputs
-from cupola.files.layouts.layout_file import source_of
+from cupola.files.layouts.layout_file import layout_path
 from cupola.files.sessions.relinking import room_files
 from cupola.files.sessions.session_file import checked
 from cupola.files.text.reading import explain
@@ -125,7 +125,7 @@ def plan_export(
     ]
     written = [path for plan in plans for path in plan.paths]
     _protect(session, written)
-    read = [source_of(layout) for layout in (session.layout, *(d.layout for d in deliveries))]
+    read = [layout_path(layout) for layout in (session.layout, *(d.layout for d in deliveries))]
     read += [Path(delivery.hrtf) for delivery in deliveries if delivery.hrtf]
     protect_inputs(written, read, "a file that this export reads")
     return plans
@@ -276,7 +276,8 @@ def _channel_labels(output: Output) -> tuple[str, ...]:
     if output.layout:
         return speaker_labels([output.layout.on_output(n + 1) for n in range(output.channels)])
     return (
-        field_labels(output.convention, channel_count(output.order)) + HEAD_LOCKED[: output.feeds]
+        ambisonic_labels(output.convention, channel_count(output.order))
+        + HEAD_LOCKED[: output.feeds]
     )
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from cupola.errors import FileError
 from cupola.files.disk.folders import cache_folder
-from cupola.files.disk.temporary_files import draft_in
+from cupola.files.disk.temporary_files import temporary_path_in
 from cupola.listening_tests.bursts import write_bursts
 from cupola.listening_tests.conditions import Programme, plan_programme, sound_fingerprint
 from cupola.listening_tests.design import Design
@@ -26,7 +26,7 @@ class RenderCache:
     ) -> RenderedConditions:
         """They are rendered anew only if something has changed. Raises CupolaError."""
         with ExitStack() as held:
-            folder = held.enter_context(draft_in(cache_folder()))
+            folder = held.enter_context(temporary_path_in(cache_folder()))
             try:
                 folder.mkdir(parents=True)
             except OSError as error:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from cupola.arrays import Samples, keep_freed_memory
 from cupola.dsp import fourier
 from cupola.errors import CupolaError, FileError
-from cupola.files.audio.channel_tags import field_tags
+from cupola.files.audio.channel_tags import ambix_tags
 from cupola.files.audio.take import Take
 from cupola.files.channels.split_files import parts_of
 from cupola.files.text.reading import validated
@@ -69,7 +69,7 @@ def convert_array(
     with take:
         blocks = _encoded(take, rows, encoder, is_heard)
         shape = len(encoder.matrix), take.frames
-        peak_db, overload = take.write(Path(path), shape, blocks, progress, field_tags(shape[0]))
+        peak_db, overload = take.write(Path(path), shape, blocks, progress, ambix_tags(shape[0]))
     if not is_heard.any():
         notes.append("The recording is silent.")
     elif len(encoder.capsules) and not is_heard.all():

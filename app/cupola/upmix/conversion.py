@@ -11,7 +11,7 @@ import numpy as np
 from cupola.arrays import keep_freed_memory
 from cupola.dsp.levels import to_decibels
 from cupola.errors import FileError
-from cupola.files.audio.channel_tags import field_tags
+from cupola.files.audio.channel_tags import ambix_tags
 from cupola.files.audio.writer import AudioWriter, encoding_for
 from cupola.files.disk.batch import Batch
 from cupola.files.disk.overwriting import protect_inputs
@@ -63,11 +63,11 @@ def upmix_stereo(
             channel_count(settings.order),
             file.rate,
             file.frames,
-            tags=field_tags(channel_count(settings.order)),
+            tags=ambix_tags(channel_count(settings.order)),
         )
         if encoding.is_b_format:
             raise FileError(path, "would be read as FuMa, and an upmix is AmbiX; use .wav or .caf")
-        batch.check_room({path: encoding.size})
+        batch.check_space({path: encoding.size})
         pair = settings.pair or guess_pair(file)
         analyser = Analyser(settings.method, PAIRS[pair], file.rate)
         synthesiser = Synthesiser(settings, PAIRS[pair], file.rate)
@@ -76,7 +76,7 @@ def upmix_stereo(
         starts = range(0, file.frames + late, size)
         blocks = (file.read(start, size) for start in starts)
         analysed = ahead((stereo, analyser.process(stereo)) for stereo in blocks)
-        with AudioWriter(path, batch.draft(path), encoding) as writer, closing(analysed):
+        with AudioWriter(path, batch.temporary_file(path), encoding) as writer, closing(analysed):
             for start, ((left, right), parts) in zip(starts, analysed, strict=True):
                 block = synthesiser.process(parts)
                 block = block[:, max(late - start, 0) : file.frames + late - start]

@@ -20,7 +20,7 @@ from cupola import (
     save_session,
 )
 from cupola.files.importing.importer import import_files
-from cupola.files.importing.video_import import take_video
+from cupola.files.importing.video_import import import_video
 from cupola.files.sessions.relinking import find_below, missing_files, relinked
 from cupola.session.video.video_edits import move_video
 from support import signals
@@ -67,7 +67,7 @@ def with_streams(path, starts):
 
 
 def test_each_stream_has_its_own_start_and_a_placed_track_stays(tmp_path):
-    films = take_video(Session(), [path := with_streams(tmp_path / "a.mkv", (0.1, 0.4))], 2)
+    films = import_video(Session(), [path := with_streams(tmp_path / "a.mkv", (0.1, 0.4))], 2)
     left = Position(azimuth=90)
     tracks = tuple(Track(position=left, clips=(Clip(file=path, stream=n),)) for n in (1, 2))
     lined = films.lined_up(replace(films.session, tracks=tracks), unplaced=[0]).tracks
@@ -78,7 +78,7 @@ def test_each_stream_has_its_own_start_and_a_placed_track_stays(tmp_path):
 def test_a_first_stream_that_cannot_be_read_does_not_hide_the_second(tmp_path):
     path = with_streams(tmp_path / "a.mkv", (0, 0.4))
     path.write_bytes(path.read_bytes().replace(b"A_FLAC", b"A_NONE", 1))
-    films = take_video(Session(), [path], 0)
+    films = import_video(Session(), [path], 0)
     assert (films.audio, films.notes, films.info.sound_starts) == ([path], [], (None, 0.4))
 
 

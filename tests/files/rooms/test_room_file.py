@@ -8,7 +8,7 @@ import pytest
 
 from cupola import CupolaError
 from cupola.files.rooms.room_file import SIGNATURE, read_room, save_room
-from cupola.files.rooms.room_import import open_room, room_portrait
+from cupola.files.rooms.room_import import open_room, room_plot_data
 from cupola.room.model import METHODS, Shaping
 from cupola.room.synthesis import as_recorded, rebuild
 from support import rooms
@@ -95,6 +95,6 @@ def test_a_damaged_file_is_refused_or_plays(tmp_path):
             refusals.append(str(error))
             continue
         assert all(np.isfinite(part).all() for part in rebuild(room, 1, RATE, Shaping(decay=1.5)))
-        assert np.isfinite(room_portrait(room).waveform).all()
+        assert np.isfinite(room_plot_data(room).waveform).all()
     assert all("a.room: " in refusal for refusal in refusals)
     assert 0 < len(refusals) < rounds

@@ -4,7 +4,7 @@ import soundfile
 
 from cupola import CupolaError
 from cupola.files.rooms.room_file import room_bytes
-from cupola.files.rooms.room_import import open_room, room_portrait
+from cupola.files.rooms.room_import import open_room, room_plot_data
 from cupola.room.model import METHODS
 from cupola.room.synthesis import as_recorded, rebuild
 from support import rooms
@@ -76,7 +76,7 @@ def test_how_it_lies_in_the_file_changes_nothing(opened, changed):
 def test_any_rate_gives_a_small_file(opened, rate):
     field = rooms.decaying(0.3, 0.4, rate)
     room = opened(field, "sn3d", rate=rate)
-    assert room_portrait(room).rebuilt.means()["rt60_s"] == pytest.approx(0.3, rel=0.15)
+    assert room_plot_data(room).rebuilt.means()["rt60_s"] == pytest.approx(0.3, rel=0.15)
     assert len(room_bytes(room)) <= 40_000
     assert len(room_bytes(opened(field, "sn3d", "rsao", rate=rate, name="b.wav"))) <= 12_000
 

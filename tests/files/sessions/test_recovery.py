@@ -12,9 +12,9 @@ import pytest
 from cupola import Clip, Session, Track, open_session, save_session
 from cupola.files.disk.atomic import replacing
 from cupola.files.disk.folders import recovery_folder
-from cupola.files.disk.temporary_files import clear_abandoned_drafts
+from cupola.files.disk.temporary_files import clear_abandoned_temporaries
 from cupola.files.sessions import recovery
-from cupola.files.sessions.recovery import AutosaveOrigin, Autosaver, discard, left_behind
+from cupola.files.sessions.recovery import AutosaveOrigin, Autosaver, abandoned_autosaves, discard
 from cupola.files.sessions.session_file import backup_of, save_with_backup
 from support.paths import SAMPLES
 
@@ -86,7 +86,7 @@ def test_a_kill_at_any_moment_of_a_save_leaves_whole_files(tmp_path, home):
 
 def test_a_draft_that_is_being_written_is_not_cleared_away(tmp_path):
     with replacing(tmp_path / "a") as draft:
-        clear_abandoned_drafts()
+        clear_abandoned_temporaries()
         assert draft.exists()
 
 
@@ -94,7 +94,7 @@ def test_a_ledger_cannot_have_other_files_removed(tmp_path, home):
     (precious := tmp_path / "song.cupola").touch()
     (ledgers := home / "data" / "drafts").mkdir(parents=True)
     (ledgers / "a.list").write_bytes(os.fsencode(precious) + b"\0" + os.fsencode(tmp_path))
-    clear_abandoned_drafts()
+    clear_abandoned_temporaries()
     assert precious.exists()
 
 
@@ -110,7 +110,7 @@ def test_a_copy_is_the_whole_session():
     for session in (open_session(SAMPLE), Session(), Session(tracks=(odd,))):
         with autosaver() as saver:
             saver.keep(session, AutosaveOrigin(title="\udce9"))
-        (copy,) = left_behind()
+        (copy,) = abandoned_autosaves()
         assert (open_session(copy.file), copy.origin.title) == (session, "\udce9")
         copy.file.unlink()
 
@@ -120,7 +120,7 @@ def test_only_the_copies_of_windows_that_have_gone_are_offered():
         running.keep(Session(order=1), AutosaveOrigin(title="Running"))
         running.flush()
         leave("Gone")
-        assert [copy.origin.title for copy in left_behind()] == ["Gone"]
+        assert [copy.origin.title for copy in abandoned_autosaves()] == ["Gone"]
         running.drop()
     assert len(list(recovery_folder().iterdir())) == 2
 
@@ -128,23 +128,26 @@ def test_only_the_copies_of_windows_that_have_gone_are_offered():
 def test_only_what_was_discarded_expires(monkeypatch):
     for title in ("Unanswered", "Discarded long ago", "Discarded today"):
         leave(title, is_discarded=title == "Discarded long ago")
-    for copy in left_behind():
+    for copy in abandoned_autosaves():
         os.utime(copy.file, (0, 0))
         if copy.origin.title == "Discarded today":
             discard(copy)
-    assert [copy.origin.title for copy in left_behind()] == ["Discarded today", "Unanswered"]
+    assert [copy.origin.title for copy in abandoned_autosaves()] == [
+        "Discarded today",
+        "Unanswered",
+    ]
     monkeypatch.setattr(recovery, "KEPT_COPIES", 0)
-    assert [copy.origin.title for copy in left_behind()] == ["Unanswered"]
+    assert [copy.origin.title for copy in abandoned_autosaves()] == ["Unanswered"]
 
 
 def test_a_damaged_note_does_not_hide_the_work():
     leave("Song")
-    left_behind()[0].file.with_suffix(".json").write_text("{")
-    assert open_session(left_behind()[0].file).order == 2
+    abandoned_autosaves()[0].file.with_suffix(".json").write_text("{")
+    assert open_session(abandoned_autosaves()[0].file).order == 2
 
 
 def test_a_failure_is_reported_and_tried_again(monkeypatch):
-    monkeypatch.setattr(recovery, "REST_S", 0.01)
+    monkeypatch.setattr(recovery, "INTERVAL_S", 0.01)
     (obstacle := recovery_folder()).parent.mkdir(exist_ok=True)
     obstacle.touch()
     reports = queue.SimpleQueue()
@@ -154,4 +157,4 @@ def test_a_failure_is_reported_and_tried_again(monkeypatch):
         obstacle.unlink()
         while reports.get(timeout=60):
             pass
-    assert len(left_behind()) == 1
+    assert len(abandoned_autosaves()) == 1

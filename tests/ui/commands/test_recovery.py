@@ -17,7 +17,7 @@ from PySide6.QtWidgets import QApplication, QToolButton
 from cupola import Automation, Session, open_session, save_session
 from cupola.files.disk.folders import recovery_folder
 from cupola.files.sessions import validation
-from cupola.files.sessions.recovery import left_behind
+from cupola.files.sessions.recovery import abandoned_autosaves
 from cupola.session.automation.curves import value_at
 from cupola.session.edits import set_tracks
 from cupola.ui.dialogs.progress import wait_for
@@ -84,7 +84,7 @@ def test_the_real_window_is_ended_in_the_middle_of_a_drag(open_window, engine, e
             wanted = 1 if ending == "SIGTERM" else 3  # so a later copy than the first
             while float(program.stdout.readline()) < 3 or max(kept(), default=0) < wanted:
                 pass
-            assert not left_behind()
+            assert not abandoned_autosaves()
             program.send_signal(getattr(signal, ending))
             last = program.communicate(timeout=120)[0].split()[-1:]
         finally:
@@ -124,7 +124,7 @@ def test_what_is_declined_or_discarded_can_still_be_had(mix, open_window, dialog
     click(dialog.list.viewport(), dialog.list.visualItemRect(dialog.list.topLevelItem(1)))
     click(dialog.restore)
     assert len(second.studio.document.session.tracks) in (1, 3)
-    assert len(left_behind()) == 1
+    assert len(abandoned_autosaves()) == 1
 
 
 def test_a_take_is_kept_with_the_rest_of_the_curve_that_it_plays_over(mix, document, engine):

@@ -7,7 +7,7 @@ from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
 from cupola import open_session
-from cupola.files.sessions.recovery import left_behind
+from cupola.files.sessions.recovery import abandoned_autosaves
 from cupola.files.sessions.saving import remove_originals
 from cupola.ui.commands import saving
 from support.gestures import press, settle
@@ -56,7 +56,7 @@ def test_leaving_waits_for_the_save(song, mix, document, key):
     press(key)
     assert open_session(song).tracks[0].mute
     assert not mix.isVisible() or (document.path, document.session.tracks) == (None, ())
-    assert not left_behind()
+    assert not abandoned_autosaves()
 
 
 def test_a_second_save_follows_the_first(song, mix, qtbot):
@@ -85,7 +85,7 @@ def test_a_save_that_fails_at_a_logout_leaves_the_work_to_recover(song, mix):
     song.parent.touch()
     mix.files.leave_unasked()
     mix.close()
-    (copy,) = left_behind()
+    (copy,) = abandoned_autosaves()
     assert open_session(copy.file).tracks[0].mute
     assert not copy.origin.is_discarded
 

@@ -12,7 +12,7 @@ from typing import BinaryIO
 
 from cupola.files.audio.ixml import track_list_xml
 from cupola.files.channels import core_audio
-from cupola.files.channels.labels import field_labels
+from cupola.files.channels.labels import ambisonic_labels
 from cupola.files.containers import flac
 from cupola.files.containers.chunks import B_FORMAT_GUID, CAF, RIFF, WAVE64, walk_chunks
 
@@ -42,9 +42,9 @@ class ChannelTags:
 NO_TAGS = ChannelTags()
 
 
-def field_tags(channels: int) -> ChannelTags:
+def ambix_tags(channels: int) -> ChannelTags:
     """Those of AmbiX."""
-    return ChannelTags(field_labels("ambix", channels))
+    return ChannelTags(ambisonic_labels("ambix", channels))
 
 
 def tag_wav(file: BinaryIO, tags: ChannelTags, is_b_format: bool) -> None:

@@ -12,11 +12,11 @@ from cupola.arrays import Samples, read_only
 from cupola.errors import FileError
 from cupola.files.audio.decoders import sndfile, truncation
 from cupola.files.audio.decoders.interface import (
+    AudioDecoder,
     AudioInfo,
-    Decoder,
+    AudioSource,
     NoAudioError,
     SafeDecoder,
-    Source,
     check_limits,
 )
 from cupola.files.audio.resample import ResampledDecoder
@@ -57,7 +57,7 @@ def probe(path: Path, stream: int = 1) -> AudioInfo:
     return source_of(path, stream).info
 
 
-def source_of(path: Path, stream: int = 1) -> Source:
+def source_of(path: Path, stream: int = 1) -> AudioSource:
     """One of a file's audio streams, counted from 1, with the decoder that suits it."""
     return _examine(path, path.absolute(), stamp_of(path), stream)[0]
 
@@ -93,12 +93,14 @@ def seeks_exactly(path: Path, stream: int = 1) -> bool:
 
 
 @lru_cache(maxsize=1024)
-def _examine(path: Path, absolute: Path, stamp: Stamp, stream: int) -> tuple[Source, str | None]:
+def _examine(
+    path: Path, absolute: Path, stamp: Stamp, stream: int
+) -> tuple[AudioSource, str | None]:
     """The source, and how it is cut short. `absolute` and `stamp` are here to key the cache."""
     if not stamp.size:
         raise FileError(path, "is empty")
     head, start = _head(path)
-    promise = truncation.promise_of(path, start)
+    promise = truncation.declared_length(path, start)
     try:
         # Behind a tag, libsndfile cannot seek to the end of a FLAC file.
         examined = None if start or stream > 1 else sndfile.examine(path, head)
@@ -141,7 +143,7 @@ class AudioReader:
     """
 
     def __init__(
-        self, path: Path, rate: int, source: Source | None = None, stream: int = 1
+        self, path: Path, rate: int, source: AudioSource | None = None, stream: int = 1
     ) -> None:
         """A `source` is read in the place of the whole file."""
         if rate <= 0:
@@ -165,7 +167,7 @@ class AudioReader:
         decoder = self._safe or source.open()
         if rate != self.info.rate:
             decoder = ResampledDecoder(decoder, self.info, rate, self._chunk_frames)
-        self._decoder: Decoder | None = decoder
+        self._decoder: AudioDecoder | None = decoder
 
     @property
     def flaw(self) -> str | None:

@@ -6,7 +6,7 @@ import numpy as np
 import soxr
 
 from cupola.arrays import Samples
-from cupola.files.audio.decoders.interface import AudioInfo, Decoder
+from cupola.files.audio.decoders.interface import AudioDecoder, AudioInfo
 
 # Several times the reach of soxr's filter, in frames at the lower of the two rates.
 _RUN_IN_FRAMES = 1024
@@ -15,7 +15,7 @@ _RUN_IN_FRAMES = 1024
 class ResampledDecoder:
     """Frame n at `rate` is the file's signal at exactly n / rate seconds."""
 
-    def __init__(self, decoder: Decoder, info: AudioInfo, rate: int, step: int) -> None:
+    def __init__(self, decoder: AudioDecoder, info: AudioInfo, rate: int, step: int) -> None:
         """`step` is how many of the file's frames to decode at a time."""
         self._decoder = decoder
         self._info = info

@@ -99,12 +99,12 @@ class Take:
             return "fuma" if self.files[0].suffix.lower() == ".amb" else "sn3d"
         name = named_format(self.files[0], self.channels)
         if name not in CONVENTIONS:
-            evidence = self.evidence()
-            is_fuma = self.channels == 4 and evidence.convention == "fuma"
-            name = "fuma" if is_fuma else "n3d" if evidence.is_louder_than_sn3d else "ambix"
+            ratios = self.energy_ratios()
+            is_fuma = self.channels == 4 and ratios.convention == "fuma"
+            name = "fuma" if is_fuma else "n3d" if ratios.is_louder_than_sn3d else "ambix"
         return "fuma" if name == "fuma" else "n3d" if name == "n3d" else "sn3d"
 
-    def evidence(self, rows: Sequence[int] = range(4)) -> EnergyRatios:
+    def energy_ratios(self, rows: Sequence[int] = range(4)) -> EnergyRatios:
         """What four of its channels say, in excerpts from here and there."""
         count = min(EXCERPTS, -(-self.frames // EXCERPT_FRAMES))
         length = min(EXCERPT_FRAMES, self.frames)
@@ -128,9 +128,9 @@ class Take:
             encoding = encoding_for(path, channels, self.rate, frames, tags=tags)
             if encoding.is_b_format:
                 raise FileError(path, "would be read as FuMa; use .wav or .caf")
-            batch.check_room({path: encoding.size})
+            batch.check_space({path: encoding.size})
             peak, done = 0.0, 0
-            with AudioWriter(path, batch.draft(path), encoding) as writer:
+            with AudioWriter(path, batch.temporary_file(path), encoding) as writer:
                 for block in blocks:
                     writer.write(block)
                     peak, done = max(peak, np.abs(block).max(initial=0)), done + block.shape[1]

@@ -28,7 +28,7 @@ _FIELDS = (*CONVENTIONS, f"ambix{HEAD_LOCKED_SUFFIX}", f"n3d{HEAD_LOCKED_SUFFIX}
 _TITLES = {"ambix": "AmbiX", "n3d": "N3D", "fuma": "FuMa"}
 
 
-def is_known(name: str) -> bool:
+def is_known_format(name: str) -> bool:
     return name.lower() in ("auto", *_FIELDS, *LAYOUTS) or is_preset(name)
 
 

@@ -6,7 +6,7 @@ The numbers are those of Apple's CoreAudioBaseTypes.h.
 import math
 import struct
 
-from cupola.files.channels.labels import BINAURAL, UNUSED, field_labels
+from cupola.files.channels.labels import BINAURAL, UNUSED, ambisonic_labels
 from cupola.files.channels.speaker_labels import MASK_BITS, mask_labels, place_label
 
 _HEADER = struct.Struct(">III")
@@ -82,7 +82,7 @@ def layout_labels(layout: bytes, channels: int) -> list[str]:
         high = [label for bit, label in _HIGH_BITS.items() if bitmap >> bit & 1]
         return mask_labels(bitmap) + high
     if kind in (_ACN_SN3D, _ACN_N3D):
-        return list(field_labels("n3d" if kind == _ACN_N3D else "ambix", channels))
+        return list(ambisonic_labels("n3d" if kind == _ACN_N3D else "ambix", channels))
     special = {_BINAURAL: list(BINAURAL), _B_FORMAT: list("WXYZ")}
     return special.get(kind) or _TAGS.get(kind, "").split()
 

@@ -27,7 +27,7 @@ _IN_ACN_ORDER = "WYZX", "WYZXVTRSU", "WYZXVTRSUQOMKLNP"  # which FuMa never has
 _COMPONENT = re.compile(r"(acn|n3d)[ _.]?(\d{1,3})(?:\D.*)?", re.I)
 
 
-def field_labels(convention: Convention, channels: int) -> tuple[str, ...]:
+def ambisonic_labels(convention: Convention, channels: int) -> tuple[str, ...]:
     if convention == "fuma":
         return tuple(FUMA_CHANNELS[channels])
     return tuple(f"{'N3D' if convention == 'n3d' else 'ACN'} {n}" for n in range(channels))

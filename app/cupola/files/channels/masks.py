@@ -14,7 +14,7 @@ _SURROUNDS = {"Ls": "Lrs", "Rs": "Rrs"}  # a lone pair has the bits of the rear 
 
 
 @dataclass(frozen=True)
-class Mask:
+class ChannelMask:
     """`rows` are the layout's outputs, from 0, in the order that `bits` promises."""
 
     bits: int
@@ -25,13 +25,13 @@ class Mask:
         return list(self.rows) == sorted(self.rows)
 
 
-def mask_of(layout: Layout) -> Mask | None:
+def mask_of(layout: Layout) -> ChannelMask | None:
     """If its speakers stand and are wired as a standard layout's, whatever it is called."""
     bed = layout_bed(layout)
     outputs = [speaker and speaker.channel for speaker in bed.speakers]
     if bed.name not in _WRITTEN or outputs != list(range(1, len(outputs) + 1)):
         return None
     bits = [MASK_BITS.index(_SURROUNDS.get(label, label)) for label in LAYOUTS[bed.name].split()]
-    return Mask(
+    return ChannelMask(
         sum(1 << bit for bit in bits), tuple(sorted(range(len(bits)), key=bits.__getitem__))
     )

@@ -38,7 +38,7 @@ CAF = ChunkFormat(8, struct.Struct(">4sq"), 1)
 AIFF = ChunkFormat(12, struct.Struct(">4sI"), 2)
 
 
-def framing_of(head: bytes) -> ChunkFormat | None:
+def chunk_format(head: bytes) -> ChunkFormat | None:
     """By a file's first twelve bytes. None if it is not made of chunks."""
     if head[:4] in (b"RIFF", b"RF64", b"BW64") and head[8:12] == b"WAVE":
         return RIFF
@@ -52,7 +52,7 @@ def walk_chunks(file: BinaryIO) -> Iterator[tuple[bytes, int]]:
 
     The size is the one stated, which may be more than is there. CAF's -1 means "to the end".
     """
-    if not (framing := framing_of(file.read(12))):
+    if not (framing := chunk_format(file.read(12))):
         return
     at, length, data_size = framing.first, os.fstat(file.fileno()).st_size, None
     header = framing.header

@@ -29,7 +29,7 @@ def is_frame(head: bytes) -> bool:
     return _frame(head) is not None
 
 
-def promised_frames(file: BinaryIO, length: int) -> int:
+def declared_frames(file: BinaryIO, length: int) -> int:
     """The audio frames that a Xing, Info or VBRI header states, where the file stands.
 
     It is 0 if there is none, or if all the bytes that it states are there.

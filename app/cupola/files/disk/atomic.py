@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from cupola.errors import FileError
-from cupola.files.disk.temporary_files import draft_in, is_draft
+from cupola.files.disk.temporary_files import is_temporary, temporary_path_in
 
 
 @contextmanager
@@ -20,7 +20,7 @@ def replacing(path: Path) -> Iterator[Path]:
             raise FileError(path, "is a folder or a device, so a file cannot be written there")
         if target.exists() and not os.access(target, os.W_OK):
             raise FileError(path, "is read-only")
-        with made_for(target.parent, path), draft_in(target.parent) as draft:
+        with making_folder(target.parent, path), temporary_path_in(target.parent) as draft:
             draft.touch(exist_ok=False)
             yield draft
             _flush(draft)
@@ -40,7 +40,7 @@ def filling(path: Path) -> Iterator[Path]:
             raise FileError(path, "is in use; choose a new or an empty folder")
         # A folder that exists may be a disk of its own, and so cannot be replaced.
         home = target if exists else target.parent
-        with made_for(home, path), draft_in(home) as draft:
+        with making_folder(home, path), temporary_path_in(home) as draft:
             draft.mkdir()
             yield draft
             for file in filter(Path.is_file, draft.rglob("*")):
@@ -56,7 +56,7 @@ def filling(path: Path) -> Iterator[Path]:
 def is_vacant(folder: Path) -> bool:
     """Whether it is a folder with nothing in it but what a file manager or a kill has left."""
     litter = (".DS_Store", "Thumbs.db", "desktop.ini")
-    return folder.is_dir() and all(is_draft(p) or p.name in litter for p in folder.iterdir())
+    return folder.is_dir() and all(is_temporary(p) or p.name in litter for p in folder.iterdir())
 
 
 def write_atomically(path: Path, content: bytes) -> None:
@@ -73,7 +73,7 @@ def _blamed_on(path: Path) -> Iterator[None]:
 
 
 @contextmanager
-def made_for(folder: Path, wanted: Path) -> Iterator[None]:
+def making_folder(folder: Path, wanted: Path) -> Iterator[None]:
     """Make `folder`, and take away what was made if the block fails."""
     line = [folder, *folder.parents]
     new = [each for each in line if not each.exists()]

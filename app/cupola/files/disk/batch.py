@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Self
 
 from cupola.errors import FileError
-from cupola.files.disk.temporary_files import clear_abandoned_drafts, draft_in
+from cupola.files.disk.temporary_files import clear_abandoned_temporaries, temporary_path_in
 
 _LONGEST_NAME = 255
 
@@ -32,9 +32,9 @@ class Batch:
     def __exit__(self, *exception: object) -> None:
         self._cleanup.close()
 
-    def check_room(self, sizes: Mapping[Path, int]) -> None:
+    def check_space(self, sizes: Mapping[Path, int]) -> None:
         """Old files stand until the new ones are whole, so their room does not count."""
-        clear_abandoned_drafts()
+        clear_abandoned_temporaries()
         needs: Counter[int] = Counter()
         disks: dict[int, Path] = {}
         for path, size in sizes.items():
@@ -47,14 +47,14 @@ class Batch:
                 room = f"{size_text(needs[device])}, and its disk has {size_text(usage.free)} free"
                 raise FileError(path, f"does not fit: the export needs {room}")
 
-    def draft(self, path: Path) -> Path:
+    def temporary_file(self, path: Path) -> Path:
         """Where to write, and flush, what is to become `path`."""
         self._drafts[path] = self.scratch(path)
         return self._drafts[path]
 
     def scratch(self, path: Path) -> Path:
         """An empty file on the disk of `path`, which is not kept."""
-        scratch = self._cleanup.enter_context(draft_in(_nearest(self._targets[path])))
+        scratch = self._cleanup.enter_context(temporary_path_in(_nearest(self._targets[path])))
         try:
             scratch.touch(exist_ok=False)
         except OSError as error:

@@ -16,7 +16,7 @@ from pathlib import Path
 from cupola.files.disk.folders import data_folder
 from cupola.files.disk.lock_files import FileLock
 
-_DRAFT = re.compile(r"\.cupola-[0-9a-f]{12}\.part")
+_TEMPORARY_NAME = re.compile(r"\.cupola-[0-9a-f]{12}\.part")
 
 
 class _Ledger:
@@ -31,7 +31,7 @@ class _Ledger:
         with self._turn, suppress(OSError):  # a read-only home must not stop an export
             self._unfinished += 1
             if self._claim is None:
-                clear_abandoned_drafts()
+                clear_abandoned_temporaries()
                 self._claim = FileLock(_ledgers() / f"{secrets.token_hex(6)}.list")
             with self._claim.path.open("ab") as ledger:
                 ledger.write(os.fsencode(draft.absolute()) + b"\0")
@@ -49,7 +49,7 @@ _LEDGER = _Ledger()
 
 
 @contextmanager
-def draft_in(folder: Path) -> Iterator[Path]:
+def temporary_path_in(folder: Path) -> Iterator[Path]:
     """A free, hidden name. Whatever still has it when the block ends is removed."""
     draft = folder / f".cupola-{secrets.token_hex(6)}.part"
     _LEDGER.enter(draft)
@@ -60,15 +60,15 @@ def draft_in(folder: Path) -> Iterator[Path]:
         _LEDGER.leave()
 
 
-def is_draft(path: Path) -> bool:
-    return bool(_DRAFT.fullmatch(path.name))
+def is_temporary(path: Path) -> bool:
+    return bool(_TEMPORARY_NAME.fullmatch(path.name))
 
 
-def clear_abandoned_drafts() -> None:
+def clear_abandoned_temporaries() -> None:
     for ledger in {path.with_suffix(".list") for path in _ledgers().glob("*")}:
         with suppress(OSError), FileLock(ledger):
             for name in ledger.read_bytes().split(b"\0"):
-                if is_draft(draft := Path(os.fsdecode(name))):
+                if is_temporary(draft := Path(os.fsdecode(name))):
                     _remove(draft)
             ledger.unlink()
 

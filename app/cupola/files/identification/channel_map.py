@@ -15,7 +15,7 @@ from cupola.files.channels.bed_formats import (
     named_bed,
 )
 from cupola.files.channels.labels import bed_of
-from cupola.files.identification.identify import Identity, identify, usual_format
+from cupola.files.identification.identify import ChannelIdentity, identify, usual_format
 from cupola.session.model import Clip
 from cupola.session.values import MAX_ORDER
 from cupola.spatial.ambisonics.bed_format import BedFormat
@@ -63,7 +63,7 @@ def clip_bed(clip: Clip, info: AudioInfo, wanted: str | Layout) -> BedFormat | N
     )
 
 
-def _picked_bed(clip: Clip, info: AudioInfo, identity: Identity) -> BedFormat | None:
+def _picked_bed(clip: Clip, info: AudioInfo, identity: ChannelIdentity) -> BedFormat | None:
     """The lower orders of a sound field are still that sound field."""
     count, whole = len(clip.channels), identity.bed
     are_first = clip.channels == tuple(range(1, count + 1))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from cupola.files.channels.labels import HEAD_LOCKED, field_labels
+from cupola.files.channels.labels import HEAD_LOCKED, ambisonic_labels
 from cupola.spatial.ambisonics.bed_format import BedFormat
 from cupola.spatial.ambisonics.harmonics import order_of
 
@@ -44,5 +44,5 @@ def of_opus(head: bytes, channels: int) -> Iterator[Declaration]:
     """Mapping families 2 and 3 are AmbiX, perhaps with a head-locked pair (RFC 8486)."""
     if head.startswith(b"OpusHead") and head[18:19] in (b"\2", b"\3"):
         pair = () if order_of(channels) is not None else HEAD_LOCKED
-        labels = field_labels("ambix", channels - len(pair)) + pair
+        labels = ambisonic_labels("ambix", channels - len(pair)) + pair
         yield Declaration(labels, f"its Opus mapping family {head[18]}")

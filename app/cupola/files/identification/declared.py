@@ -15,7 +15,7 @@ from cupola.files.audio.decoders.sndfile import SndfileSource
 from cupola.files.audio.reader import source_of
 from cupola.files.channels import core_audio
 from cupola.files.channels.bed_formats import as_matrix
-from cupola.files.channels.labels import HEAD_LOCKED, field_labels
+from cupola.files.channels.labels import HEAD_LOCKED, ambisonic_labels
 from cupola.files.channels.speaker_labels import mask_labels
 from cupola.files.containers import flac
 from cupola.files.containers.chunks import B_FORMAT_GUID, walk_chunks
@@ -117,7 +117,7 @@ def _of_chunks(
     if b"uuid" in chunks:
         yield from _of_adaptor(chunks[b"uuid"], channels)
     if is_extensible and form[28:40] == B_FORMAT_GUID and channels in FUMA_CHANNELS:
-        yield Declaration(field_labels("fuma", channels), "its B-format GUID")
+        yield Declaration(ambisonic_labels("fuma", channels), "its B-format GUID")
     yield from _of_track_lists(chunks, channels)
     if is_extensible:
         (mask,) = struct.unpack_from("<I", form, 20)

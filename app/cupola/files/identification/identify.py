@@ -12,7 +12,7 @@ from cupola.errors import FileError
 from cupola.files.audio.reader import probe
 from cupola.files.audio.take import Take
 from cupola.files.channels.bed_formats import HEAD_LOCKED_SUFFIX, bed_title, formats_for, named_bed
-from cupola.files.channels.labels import bed_of, field_labels
+from cupola.files.channels.labels import ambisonic_labels, bed_of
 from cupola.files.channels.name_hints import AMBISONIC, is_named_b_format, named_format
 from cupola.files.channels.speaker_labels import MASK_BITS, mask_labels, standard_label
 from cupola.files.disk.stamp import Stamp, stamp_of
@@ -33,7 +33,7 @@ _BY_NAME, _BY_SIGNAL = "its name", "its signal"
 
 
 @dataclass(frozen=True)
-class Identity:
+class ChannelIdentity:
     """What the channels of a file are, and the `basis` for saying so, such as "its name".
 
     `bed` is how they play as one clip. It is None for mono and stereo, and where nothing fits. If
@@ -53,7 +53,7 @@ class Identity:
     family: str = ""
 
 
-def identify(path: Path, stream: int = 1) -> Identity:
+def identify(path: Path, stream: int = 1) -> ChannelIdentity:
     """Raises FileError if the file cannot play. Cached until the file changes."""
     return _identify(path, path.absolute(), stamp_of(path), stream)
 
@@ -81,7 +81,7 @@ class _File:
     def evidence_of(self, fourth: int) -> EnergyRatios:
         """Of the first three channels and this one."""
         try:
-            return Take([self.path], self._stream).evidence([0, 1, 2, fourth])
+            return Take([self.path], self._stream).energy_ratios([0, 1, 2, fourth])
         except FileError as error:
             if isinstance(error.__cause__, OSError):  # it may pass, and the answer is cached
                 raise
@@ -108,12 +108,12 @@ class _File:
 
 
 @lru_cache(maxsize=4096)
-def _identify(path: Path, absolute: Path, stamp: Stamp, stream: int) -> Identity:
+def _identify(path: Path, absolute: Path, stamp: Stamp, stream: int) -> ChannelIdentity:
     """`absolute` and `stamp` are here to key the cache."""
     found = declarations(path, stream)
     if probe(path, stream).channels <= 2:
         first = found[0] if found else Declaration((), BY_COUNT)
-        return Identity(None, first.basis, labels=first.labels, family=first.family)
+        return ChannelIdentity(None, first.basis, labels=first.labels, family=first.family)
     file = _File(path, stream)
     for declaration in found:
         if not declaration.is_layout and (identity := _of_labels(declaration)):
@@ -126,7 +126,7 @@ def _identify(path: Path, absolute: Path, stamp: Stamp, stream: int) -> Identity
     return identity
 
 
-def _of_labels(declaration: Declaration) -> Identity | None:
+def _of_labels(declaration: Declaration) -> ChannelIdentity | None:
     """None unless they make one bed, in which every speaker is named."""
     bed = declaration.bed or bed_of(declaration.labels)
     if not bed or (bed.speakers and "" in declaration.labels and not declaration.is_layout):
@@ -134,10 +134,10 @@ def _of_labels(declaration: Declaration) -> Identity | None:
     doubt = declaration.doubt
     if bed.name == A_FORMAT and declaration.mounting:
         doubt = f"The microphone's position was {declaration.mounting}, which is not allowed for."
-    return Identity(bed, declaration.basis, doubt=doubt, labels=declaration.labels)
+    return ChannelIdentity(bed, declaration.basis, doubt=doubt, labels=declaration.labels)
 
 
-def _of_layout(file: _File, declaration: Declaration) -> Identity | None:
+def _of_layout(file: _File, declaration: Declaration) -> ChannelIdentity | None:
     """FFmpeg and libsndfile stamp a layout on whatever they write, so it may not be believed."""
     identity = _of_labels(_with_heights(declaration))
     if not (identity and identity.bed and identity.bed.speakers):
@@ -181,36 +181,42 @@ def _with_heights(declaration: Declaration) -> Declaration:
     return replace(declaration, labels=named + heights, doubt=doubt)
 
 
-def _guessed(file: _File) -> Identity:
+def _guessed(file: _File) -> ChannelIdentity:
     if _is_amb(file):
-        return Identity(named_bed("fuma"), _BY_NAME, labels=field_labels("fuma", file.channels))
+        return ChannelIdentity(
+            named_bed("fuma"), _BY_NAME, labels=ambisonic_labels("fuma", file.channels)
+        )
     if file.named and file.named != AMBISONIC:
         other = file.alternative_to(file.named)
-        return Identity(named_bed(file.named), _BY_NAME, True, other)
+        return ChannelIdentity(named_bed(file.named), _BY_NAME, True, other)
     usual = usual_format(file.channels)
     if file.named or usual == "ambix" or file.sounds_like_a_field:
         return _guessed_field(file)
     if usual is None:
-        return Identity(None, BY_COUNT, True, file.alternative_to(""), are_separate=True)
+        return ChannelIdentity(None, BY_COUNT, True, file.alternative_to(""), are_separate=True)
     return _by_count(file, named_bed(usual))
 
 
-def _guessed_field(file: _File) -> Identity:
+def _guessed_field(file: _File) -> ChannelIdentity:
     heard = file.evidence.convention
     if heard == "n3d" and file.channels == 4 and is_named_b_format(file.path):
         heard = "fuma"  # whose gains often stray
     others = ("ambix", "fuma", "n3d") if not file.suffix else ()
     if heard and (name := heard + file.suffix) in file.formats:
-        return Identity(named_bed(name), _BY_SIGNAL, True, file.alternative_to(name, *others))
+        return ChannelIdentity(
+            named_bed(name), _BY_SIGNAL, True, file.alternative_to(name, *others)
+        )
     name, basis = f"ambix{file.suffix}", _BY_NAME if file.named else BY_COUNT
     if file.evidence.is_field is False:
         doubt = "Its signal is not that of a sound field."
-        return Identity(named_bed(name), basis, True, file.alternative_to(name), doubt)
-    return Identity(named_bed(name), basis, True, file.alternative_to(name, *others))
+        return ChannelIdentity(named_bed(name), basis, True, file.alternative_to(name), doubt)
+    return ChannelIdentity(named_bed(name), basis, True, file.alternative_to(name, *others))
 
 
-def _by_count(file: _File, bed: BedFormat) -> Identity:
-    return Identity(bed, BY_COUNT, True, file.alternative_to(bed.name), _lost_channel(file, bed))
+def _by_count(file: _File, bed: BedFormat) -> ChannelIdentity:
+    return ChannelIdentity(
+        bed, BY_COUNT, True, file.alternative_to(bed.name), _lost_channel(file, bed)
+    )
 
 
 def _lost_channel(file: _File, bed: BedFormat) -> str:
@@ -226,7 +232,7 @@ def _is_amb(file: _File) -> bool:
     return file.path.suffix.lower() == ".amb" and file.named == "fuma"
 
 
-def _are_separate(file: _File, names: tuple[str, ...], identity: Identity) -> bool:
+def _are_separate(file: _File, names: tuple[str, ...], identity: ChannelIdentity) -> bool:
     """Whether track names that make no bed outweigh what else is known."""
     if "Lt" in names:  # a bed and its downmix
         return True

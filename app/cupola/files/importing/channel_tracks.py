@@ -12,7 +12,7 @@ from cupola.files.channels.bed_formats import bed_layout
 from cupola.files.channels.labels import BINAURAL, HEAD_LOCKED, UNUSED, bed_of, labelled_speakers
 from cupola.files.channels.speaker_labels import LAYOUTS, are_a_pair, is_place
 from cupola.files.identification.channel_map import clip_bed
-from cupola.files.identification.identify import Identity, identify
+from cupola.files.identification.identify import ChannelIdentity, identify
 from cupola.session.model import Automation, Clip, Position, Session, Track
 from cupola.session.panning.imaging import Bed
 from cupola.session.panning.placement import first_positions
@@ -34,7 +34,7 @@ class NewTrack:
     is_placed: bool = True
 
 
-def tracks_for(clip: Clip, name: str, identity: Identity, channels: int) -> list[NewTrack]:
+def tracks_for(clip: Clip, name: str, identity: ChannelIdentity, channels: int) -> list[NewTrack]:
     """Those that play a whole file as it was meant."""
     whole, bed = Track(name=name, clips=(clip,)), identity.bed
     if identity.are_separate or _are_two_microphones(identity.labels):

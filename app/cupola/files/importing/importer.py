@@ -14,13 +14,13 @@ from cupola.files.audio.reader import AudioInfo, cut_short, probe, stream_count
 from cupola.files.channels.bed_formats import (
     bed_title,
     formats_for,
-    is_known,
+    is_known_format,
     layout_from_file,
     named_bed,
 )
 from cupola.files.channels.labels import labelled_speakers
 from cupola.files.containers.chunks import chunk_size
-from cupola.files.identification.identify import Identity, identify
+from cupola.files.identification.identify import ChannelIdentity, identify
 from cupola.files.importing.audio_search import Paths, search_audio
 from cupola.files.importing.channel_tracks import (
     SEPARATE,
@@ -32,7 +32,7 @@ from cupola.files.importing.channel_tracks import (
     tracks_for,
 )
 from cupola.files.importing.joining import SplitTake, split_takes
-from cupola.files.importing.video_import import take_video
+from cupola.files.importing.video_import import import_video
 from cupola.files.sessions.validation import fault
 from cupola.phrases import listed
 from cupola.progress import Progress
@@ -56,7 +56,7 @@ _MID_SIDE = (
 
 
 @dataclass(frozen=True)
-class Guess:
+class FormatGuess:
     """A stream whose channels were guessed at, the `note` that says so, and what else it may be."""
 
     file: Path
@@ -67,29 +67,29 @@ class Guess:
 
 
 @dataclass(frozen=True)
-class Imported:
+class ImportResult:
     """`notes` say what was guessed or left out. With `is_mixed`, a file brought its own balance."""
 
     session: Session
     notes: tuple[tuple[Path, str], ...] = ()
     is_mixed: bool = False
-    guesses: tuple[Guess, ...] = ()
+    guesses: tuple[FormatGuess, ...] = ()
 
     @property
     def warnings(self) -> tuple[str, ...]:
         return tuple(f"{file}: {note}" for file, note in self.notes)
 
-    def noting(self, notes: Sequence[tuple[Path, str]]) -> "Imported":
+    def noting(self, notes: Sequence[tuple[Path, str]]) -> "ImportResult":
         return dataclasses.replace(self, notes=(*self.notes, *notes))
 
-    def read_as(self, wanted: str) -> "Imported":
+    def read_as(self, wanted: str) -> "ImportResult":
         """With every file that it fits in this format, which may be `SEPARATE` or a layout file."""
         clips = (clip for track in self.session.tracks for clip in track.clips)
         session, changed, misfit = self.session, set(), None
         for file, stream in dict.fromkeys((clip.file, clip.stream) for clip in clips):
             try:
-                if (channels := probe(file, stream).channels) > 2 and not metadata_bytes(file):
-                    is_name = wanted == SEPARATE or is_known(wanted)
+                if (channels := probe(file, stream).channels) > 2 and not adm_bytes(file):
+                    is_name = wanted == SEPARATE or is_known_format(wanted)
                     own = wanted if is_name else layout_from_file(Path(wanted), channels)
                     session = read_as(session, file, stream, own)
                     changed.add((file, stream))
@@ -100,7 +100,7 @@ class Imported:
         settled = [guess for guess in self.guesses if (guess.file, guess.stream) in changed]
         notes = tuple(note for note in self.notes if note not in (g.note for g in settled))
         guesses = tuple(guess for guess in self.guesses if guess not in settled)
-        return Imported(session, notes, self.is_mixed, guesses)
+        return ImportResult(session, notes, self.is_mixed, guesses)
 
 
 def new_session(paths: Paths) -> Session:
@@ -118,7 +118,7 @@ def import_files(
     start: float = 0.0,
     progress: Progress | None = None,
     session_file: Path | None = None,
-) -> Imported:
+) -> ImportResult:
     """Add the files' tracks and rooms. An empty session takes the files' rate, and its beds' order.
 
     A broken file among good ones still gets its track, where the fault can be seen.
@@ -126,7 +126,7 @@ def import_files(
     """
     for file in filter(_is_room, files):
         session = _with_room(session, file)
-    films = take_video(session, [file for file in files if not _is_room(file)], start)
+    films = import_video(session, [file for file in files if not _is_room(file)], start)
     session, files = films.session, films.audio
     found = {file: _streams(file) for file in files}
     good = [info for streams in found.values() for info in streams if isinstance(info, AudioInfo)]
@@ -134,11 +134,11 @@ def import_files(
         for error, *_ in found.values():
             assert isinstance(error, FileError)
             raise error
-        return Imported(session, tuple(films.notes))
+        return ImportResult(session, tuple(films.notes))
     if not session.tracks:
         rate = Counter(info.rate for info in good).most_common(1)[0][0]
         session = replace(session, sample_rate=rate) if 44_100 <= rate <= 192_000 else session
-    batch = _Batch(session, start, progress)
+    batch = _Importer(session, start, progress)
     splits = split_takes(
         file for file, (first, *more) in found.items() if not more and isinstance(first, AudioInfo)
     )
@@ -151,20 +151,18 @@ def import_files(
         if split:
             batch.notes.append((file, f"it {split.cause}."))
         first = streams[0]
-        if not (
-            isinstance(first, AudioInfo) and metadata_bytes(file) and batch.add_adm(file, first)
-        ):
+        if not (isinstance(first, AudioInfo) and adm_bytes(file) and batch.add_adm(file, first)):
             batch.add_streams(file, streams)
     unplaced = [index for index, new in enumerate(batch.tracks) if not new.is_placed]
     after = films.lined_up(batch.finished(), unplaced)
-    return Imported(after, (*films.notes, *batch.notes), batch.is_mixed, tuple(batch.guesses))
+    return ImportResult(after, (*films.notes, *batch.notes), batch.is_mixed, tuple(batch.guesses))
 
 
-def metadata_bytes(file: Path) -> int:
+def adm_bytes(file: Path) -> int:
     return chunk_size(file, b"chna") + chunk_size(file, b"axml")
 
 
-def inspect(file: Path, stream: int = 1) -> AudioInfo | FileError:
+def probe_or_error(file: Path, stream: int = 1) -> AudioInfo | FileError:
     """What a clip's file holds, or why it cannot play."""
     try:
         return probe(file, stream)
@@ -173,7 +171,7 @@ def inspect(file: Path, stream: int = 1) -> AudioInfo | FileError:
 
 
 @dataclass
-class _Batch:
+class _Importer:
     """New tracks on their way into a session."""
 
     session: Session
@@ -181,7 +179,7 @@ class _Batch:
     progress: Progress | None
     tracks: list[NewTrack] = field(default_factory=list)
     notes: list[tuple[Path, str]] = field(default_factory=list)
-    guesses: list[Guess] = field(default_factory=list)
+    guesses: list[FormatGuess] = field(default_factory=list)
     is_mixed: bool = False
     joined: list[SplitTake] = field(default_factory=list)
 
@@ -284,14 +282,16 @@ class _Batch:
         if [label.lower() for label in identity.labels] == ["mid", "side"]:
             self.notes.append((clip.file, which + _MID_SIDE))
 
-    def _add(self, new: Sequence[NewTrack], identity: Identity, channels: int) -> None:
+    def _add(self, new: Sequence[NewTrack], identity: ChannelIdentity, channels: int) -> None:
         self.tracks += new
         if identity.bed and identity.bed.is_ambisonic and not identity.are_separate:
             self._raise_order(order_of(len(identity.bed.to_ambix(channels))) or 1)
 
     def _guess(self, file: Path, clip: Clip, channels: int, note: str, alternative: str) -> None:
         self.notes.append((file, note))
-        self.guesses.append(Guess(clip.file, clip.stream, channels, (file, note), alternative))
+        self.guesses.append(
+            FormatGuess(clip.file, clip.stream, channels, (file, note), alternative)
+        )
 
     def _place_on_speakers(self, first: int) -> int:
         """Returns how many of the tracks from `first` on are mono streams with a speaker."""
@@ -317,7 +317,7 @@ class _Batch:
         return group.name
 
 
-def _reading(identity: Identity, channels: int, tracks: int) -> str:
+def _reading(identity: ChannelIdentity, channels: int, tracks: int) -> str:
     """What was made of a file, and why."""
     if not (identity.bed or identity.labels):
         others = " or ".join(formats_for(channels))
@@ -336,7 +336,7 @@ def _streams(file: Path) -> list[AudioInfo | FileError]:
         streams = min(stream_count(file), MAX_STREAMS)
     except FileError:
         streams = 1
-    return [inspect(file, number) for number in range(1, max(streams, 1) + 1)]
+    return [probe_or_error(file, number) for number in range(1, max(streams, 1) + 1)]
 
 
 def _is_room(file: Path) -> bool:

@@ -10,7 +10,7 @@ from cupola.files.audio.channel_tags import ChannelTags
 from cupola.files.audio.reader import probe
 from cupola.files.audio.take import Take
 from cupola.files.channels.bed_formats import formats_for
-from cupola.files.channels.labels import bed_of, field_labels, labelled_speakers
+from cupola.files.channels.labels import ambisonic_labels, bed_of, labelled_speakers
 from cupola.files.channels.speaker_labels import are_a_pair
 from cupola.files.channels.split_files import (
     is_part,
@@ -115,7 +115,7 @@ def _sets_among(members: list[tuple[Path, str]], name: str, is_guess: bool) -> I
             continue
         title = (name if is_guess else "") or _title(take)
         if is_guess and "".join(own).upper() == "WXYZ" and take.likely_convention() == "sn3d":
-            take, own = Take([files[index] for index in _ACN_ORDER]), field_labels("ambix", 4)
+            take, own = Take([files[index] for index in _ACN_ORDER]), ambisonic_labels("ambix", 4)
         elif is_guess and bed and bed.name == "ambix" and take.likely_convention() == "n3d":
             own = tuple(label.upper().replace("ACN", "N3D") for label in own)
         yield SplitTake(take, title, own, is_guess)

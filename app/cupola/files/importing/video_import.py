@@ -52,7 +52,7 @@ class VideoImport:
         return replace(after, tracks=(*after.tracks[:known], *new))
 
 
-def take_video(session: Session, files: Sequence[Path], start: float) -> VideoImport:
+def import_video(session: Session, files: Sequence[Path], start: float) -> VideoImport:
     """The first file with a picture is taken. Of any other, only the sound is."""
     result, faults = VideoImport(session), []
     for file in files:

@@ -11,7 +11,7 @@ import numpy as np
 from cupola.arrays import Floats
 from cupola.errors import FileError
 from cupola.files.layouts.reading import (
-    Reading,
+    LoadedLayout,
     as_rows,
     checked_count,
     checked_layout,
@@ -33,7 +33,7 @@ def is_ambdec(text: str) -> bool:
     return bool(re.search(r"^[ \t]*(/dec/\w+|/speakers/\{|add_spkr\s)", text, re.M))
 
 
-def read_ambdec(path: Path, text: str) -> Reading:
+def read_ambdec(path: Path, text: str) -> LoadedLayout:
     preset, notes = _Preset(path, text), list[str]()
     preset.choice("/version", "3")
     speakers = preset.speakers(notes)
@@ -54,7 +54,7 @@ def read_ambdec(path: Path, text: str) -> Reading:
         layout = _half_aligned(layout, delay)
     if preset.is_on("/opt/nfeff_comp"):
         notes.append("It asks for near-field compensation, which is a choice of the decoding.")
-    return Reading(checked_layout(path, layout), tuple(notes))
+    return LoadedLayout(checked_layout(path, layout), tuple(notes))
 
 
 def _half_aligned(layout: Layout, by_delay: bool) -> Layout:

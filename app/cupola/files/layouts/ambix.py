@@ -8,7 +8,7 @@ import numpy as np
 
 from cupola.arrays import Floats
 from cupola.errors import FileError
-from cupola.files.layouts.reading import Reading, as_rows, checked_layout, parsed_number
+from cupola.files.layouts.reading import LoadedLayout, as_rows, checked_layout, parsed_number
 from cupola.spatial.ambisonics.harmonics import channel_count, channel_orders
 from cupola.spatial.ambisonics.transforms import to_ambix
 from cupola.spatial.layouts.estimation import estimated_speakers
@@ -21,7 +21,7 @@ def is_ambix(text: str) -> bool:
     return bool(re.search(r"^[ \t]*#DECODERMATRIX", text, re.M))
 
 
-def read_ambix(path: Path, text: str) -> Reading:
+def read_ambix(path: Path, text: str) -> LoadedLayout:
     settings = {
         words[0].lower(): words[1] for _, words in _block(path, text, "GLOBAL") if words[1:]
     }
@@ -30,7 +30,7 @@ def read_ambix(path: Path, text: str) -> Reading:
     channels = tuple(speaker.channel for speaker in speakers if speaker.role == "main")
     matrix = Matrix(channels=channels, rows=as_rows(rows[np.array(channels) - 1]))
     layout = Layout(path.stem, speakers, matrix=matrix, estimated=True)
-    return Reading(checked_layout(path, layout), tuple(notes))
+    return LoadedLayout(checked_layout(path, layout), tuple(notes))
 
 
 def _block(path: Path, text: str, name: str) -> list[tuple[int, list[str]]]:

@@ -25,17 +25,17 @@ _KEPT = 200
 
 def decoder_for(layout: Layout, order: int, decoding: Decoding) -> DecoderDesign:
     """Trims, names and distances make no difference to it, so changing them costs nothing."""
-    return _designed(*_question(layout, order, decoding))
+    return _designed(*_cache_key(layout, order, decoding))
 
 
 def is_slow(layout: Layout, order: int, decoding: Decoding) -> bool:
     """Whether `decoder_for` would keep a listener waiting."""
     return (
-        decoding.method == "optimised" and not _path(*_question(layout, order, decoding)).exists()
+        decoding.method == "optimised" and not _path(*_cache_key(layout, order, decoding)).exists()
     )
 
 
-def _question(layout: Layout, order: int, decoding: Decoding) -> tuple[Layout, int, Decoding]:
+def _cache_key(layout: Layout, order: int, decoding: Decoding) -> tuple[Layout, int, Decoding]:
     places = tuple(
         Speaker(s.channel, s.azimuth, s.elevation, role=s.role)
         for s in layout.members

@@ -12,7 +12,7 @@ from msgspec.structs import replace
 
 from cupola.errors import FileError
 from cupola.files.layouts.reading import (
-    Reading,
+    LoadedLayout,
     checked_count,
     checked_layout,
     checked_speaker,
@@ -43,7 +43,7 @@ def is_ear(text: str) -> bool:
     )
 
 
-def read_ear(path: Path, text: str) -> Reading:
+def read_ear(path: Path, text: str) -> LoadedLayout:
     speakers, unplaced, notes = dict[int, Speaker](), list[int](), list[str]()
     entries = _entries(path, text)
     for number, entry in enumerate(entries, 1):
@@ -61,7 +61,9 @@ def read_ear(path: Path, text: str) -> Reading:
         )
     if unknown := sorted({key[:40] for entry in entries for key in entry} - {*_KEYS}):
         notes.append(f"As in EAR, these keys are passed over: {listed(map(repr, unknown))}.")
-    return Reading(checked_layout(path, Layout(path.stem, (*speakers.values(),))), tuple(notes))
+    return LoadedLayout(
+        checked_layout(path, Layout(path.stem, (*speakers.values(),))), tuple(notes)
+    )
 
 
 def _entries(path: Path, text: str) -> list[dict[str, Any]]:

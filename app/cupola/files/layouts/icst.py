@@ -11,7 +11,7 @@ from msgspec.structs import replace
 
 from cupola.errors import FileError
 from cupola.files.layouts.reading import (
-    Reading,
+    LoadedLayout,
     checked_count,
     checked_layout,
     checked_speaker,
@@ -28,7 +28,7 @@ _LOW_PASSES, _HIGH_PASSES = (1, 4), (3, 5)
 _HIGHEST_BASS_HZ = 300.0
 
 
-def read_icst(path: Path, root: Element) -> Reading:
+def read_icst(path: Path, root: Element) -> LoadedLayout:
     points = root.findall(".//Points/Point")
     if not points:
         raise FileError(path, "is a preset of ICST's with no speakers, which are its <Points>")
@@ -57,7 +57,7 @@ def read_icst(path: Path, root: Element) -> Reading:
             "Check the distances, and which way the speakers lie."
         )
     layout = Layout(path.stem, without_centred(speakers, notes))
-    return Reading(checked_layout(path, layout), tuple(notes))
+    return LoadedLayout(checked_layout(path, layout), tuple(notes))
 
 
 def _speaker(

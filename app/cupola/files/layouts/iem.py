@@ -20,7 +20,7 @@ from cupola.errors import FileError
 from cupola.files.layouts.reading import (
     MAX_MEMBERS,
     NEAREST_M,
-    Reading,
+    LoadedLayout,
     as_rows,
     checked_layout,
     checked_speaker,
@@ -107,7 +107,7 @@ class _File(_Part, kw_only=True):
     decoder: _Decoder | None = None
 
 
-def read_iem(path: Path, text: str) -> Reading:
+def read_iem(path: Path, text: str) -> LoadedLayout:
     return _reading(path, _parsed(path, text))
 
 
@@ -118,7 +118,7 @@ def read_preset(path: Path, text: str) -> tuple[str, str, Layout]:
     return family, file.description or "", _reading(path, file).layout
 
 
-def _reading(path: Path, file: _File) -> Reading:
+def _reading(path: Path, file: _File) -> LoadedLayout:
     section, notes = file.loudspeaker_layout or file.generic_layout, list[str]()
     if section:
         layout = Layout(path.stem, _members(path, section))
@@ -133,7 +133,7 @@ def _reading(path: Path, file: _File) -> Reading:
     if ours := file.cupola:  # other programs put their own name there, not the venue's
         layout = replace(layout, name=str(file.name or ""), align=ours.align, bass_hz=ours.bass_hz)
         layout = replace(layout, estimated=ours.estimated or layout.estimated)
-    return Reading(checked_layout(path, layout), tuple(notes))
+    return LoadedLayout(checked_layout(path, layout), tuple(notes))
 
 
 def _parsed(path: Path, text: str) -> _File:
@@ -320,7 +320,7 @@ def _decoder(layout: Layout, matrix: Matrix) -> _Decoder:
     )
 
 
-def beyond_the_plug_ins(layout: Layout) -> Iterator[str]:
+def plug_in_limits(layout: Layout) -> Iterator[str]:
     """What the file holds, but SimpleDecoder will not play."""
     if not (matrix := layout.matrix):
         return

@@ -16,9 +16,9 @@ from cupola.files.layouts.ambdec import is_ambdec, read_ambdec
 from cupola.files.layouts.ambix import is_ambix, read_ambix
 from cupola.files.layouts.ear import is_ear, read_ear
 from cupola.files.layouts.icst import read_icst
-from cupola.files.layouts.iem import beyond_the_plug_ins, iem_text, read_iem
+from cupola.files.layouts.iem import iem_text, plug_in_limits, read_iem
 from cupola.files.layouts.presets import Presets
-from cupola.files.layouts.reading import Answers, Reading, as_rows, checked_layout
+from cupola.files.layouts.reading import Answers, LoadedLayout, as_rows, checked_layout
 from cupola.files.layouts.spatgris import read_spatgris
 from cupola.files.layouts.ssr import read_ssr
 from cupola.files.layouts.table.layout_csv import csv_text, read_csv
@@ -55,7 +55,7 @@ def is_preset(name: str) -> bool:
     return name in presets()
 
 
-def source_of(layout: str | os.PathLike[str] | Layout | None) -> Path | None:
+def layout_path(layout: str | os.PathLike[str] | Layout | None) -> Path | None:
     """The file that `open_layout` reads, if it reads one."""
     if (
         layout is None
@@ -70,15 +70,17 @@ def load_layout(layout: str | os.PathLike[str] | Layout) -> Layout:
     return open_layout(layout).layout
 
 
-def open_layout(layout: str | os.PathLike[str] | Layout, answers: Answers = NO_ANSWERS) -> Reading:
+def open_layout(
+    layout: str | os.PathLike[str] | Layout, answers: Answers = NO_ANSWERS
+) -> LoadedLayout:
     """Read a preset or a file, with notes on what was assumed.
 
     Raises AmbiguousLayoutError if `answers` leave open how the file is to be read.
     """
     if isinstance(layout, Layout):
-        return Reading(layout)
+        return LoadedLayout(layout)
     if isinstance(layout, str) and is_preset(layout):
-        return _unanswered(Reading(presets()[layout]), answers)
+        return _unanswered(LoadedLayout(presets()[layout]), answers)
     path = Path(layout)
     if not path.suffix[1:].isalpha() and len(path.parts) < 2 and not os.path.exists(path):  # noqa: PTH110
         similar = get_close_matches(str(layout).lower(), list(presets()), 1)
@@ -93,7 +95,7 @@ def open_layout(layout: str | os.PathLike[str] | Layout, answers: Answers = NO_A
     return outcome
 
 
-def parse_layout(text: str, answers: Answers = NO_ANSWERS, name: str = "Pasted") -> Reading:
+def parse_layout(text: str, answers: Answers = NO_ANSWERS, name: str = "Pasted") -> LoadedLayout:
     """As `open_layout`, for text in any of the formats, such as cells from a spreadsheet."""
     if len(text) > MAX_BYTES:
         raise FileError(Path(name), f"is over {MAX_BYTES >> 20} MB, too large for a layout")
@@ -123,7 +125,7 @@ def save_layout(
         )
         layout = replace(layout, matrix=matrix)
     write_atomically(path, iem_text(layout).encode())
-    return tuple(beyond_the_plug_ins(layout))
+    return tuple(plug_in_limits(layout))
 
 
 def checked_suffix(path: Path) -> str:
@@ -133,7 +135,9 @@ def checked_suffix(path: Path) -> str:
 
 
 @lru_cache(maxsize=16)
-def _outcome(path: Path, _whole_path: Path, _stamp: Stamp, answers: Answers) -> Reading | FileError:
+def _outcome(
+    path: Path, _whole_path: Path, _stamp: Stamp, answers: Answers
+) -> LoadedLayout | FileError:
     """Views ask on every frame, so a fault in the content is kept as well."""
     content = read_bytes(path, MAX_BYTES)
     try:
@@ -142,7 +146,7 @@ def _outcome(path: Path, _whole_path: Path, _stamp: Stamp, answers: Answers) -> 
         return error
 
 
-def _read(path: Path, content: bytes, answers: Answers) -> Reading:
+def _read(path: Path, content: bytes, answers: Answers) -> LoadedLayout:
     if content.startswith(_WORKBOOKS):
         raise FileError(path, "is a workbook or an archive; save it as CSV, or paste its cells")
     try:
@@ -155,11 +159,11 @@ def _read(path: Path, content: bytes, answers: Answers) -> Reading:
         if all(speaker.name.isascii() for speaker in reading.layout.members):
             return reading
         note = "It is not UTF-8, so names are read as Western European text."
-        return Reading(reading.layout, (*reading.notes, note))
+        return LoadedLayout(reading.layout, (*reading.notes, note))
     return _parsed(path, text, answers)
 
 
-def _parsed(path: Path, text: str, answers: Answers) -> Reading:
+def _parsed(path: Path, text: str, answers: Answers) -> LoadedLayout:
     text = re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff"))
     if "\0" in text:
         raise FileError(path, "is not text, so it is not a layout")
@@ -184,7 +188,7 @@ def _parsed(path: Path, text: str, answers: Answers) -> Reading:
     return read_csv(path, text, answers)
 
 
-def _from_xml(path: Path, text: str, answers: Answers) -> Reading:
+def _from_xml(path: Path, text: str, answers: Answers) -> LoadedLayout:
     match (root := xml_root(path, text)).tag:
         case "SpeakerSetup" | "SPEAKER_SETUP":
             return _unanswered(read_spatgris(path, root, answers), replace(answers, units=None))
@@ -197,8 +201,8 @@ def _from_xml(path: Path, text: str, answers: Answers) -> Reading:
     )
 
 
-def _unanswered(reading: Reading, answers: Answers) -> Reading:
+def _unanswered(reading: LoadedLayout, answers: Answers) -> LoadedLayout:
     if answers == NO_ANSWERS:
         return reading
     note = "It is not a table, so the options for columns, units and handedness are not used."
-    return Reading(reading.layout, (*reading.notes, note))
+    return LoadedLayout(reading.layout, (*reading.notes, note))

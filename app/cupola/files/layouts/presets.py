@@ -20,7 +20,7 @@ _ALIASES = {
 
 
 @dataclass(frozen=True)
-class Preset:
+class LayoutPreset:
     """`key` is what a session or the command line calls it."""
 
     key: str
@@ -45,12 +45,12 @@ class Presets(Mapping[str, Layout]):
         return len(_paths())
 
 
-def preset(name: str) -> Preset:
+def preset(name: str) -> LayoutPreset:
     return _read(_paths()[_key(name)])
 
 
 @cache
-def preset_families() -> dict[str, tuple[Preset, ...]]:
+def preset_families() -> dict[str, tuple[LayoutPreset, ...]]:
     """For a menu: the presets of each family, smallest first."""
     by_size = sorted(map(preset, _paths()), key=lambda each: each.layout.outputs)
     families = dict.fromkeys([*FAMILIES, *(each.family for each in by_size)])
@@ -67,5 +67,5 @@ def _paths() -> dict[str, Path]:
 
 
 @cache
-def _read(path: Path) -> Preset:
-    return Preset(path.stem, *read_preset(path, read_text(path)))
+def _read(path: Path) -> LayoutPreset:
+    return LayoutPreset(path.stem, *read_preset(path, read_text(path)))

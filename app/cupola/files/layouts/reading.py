@@ -53,7 +53,7 @@ class Question:
 
 
 @dataclass(frozen=True)
-class Reading:
+class LoadedLayout:
     """A layout, and sentences on what was assumed or left out in reading it."""
 
     layout: Layout

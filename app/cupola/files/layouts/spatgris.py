@@ -16,7 +16,7 @@ from cupola.errors import FileError
 from cupola.files.layouts.reading import (
     NEAREST_M,
     Answers,
-    Reading,
+    LoadedLayout,
     checked_count,
     checked_layout,
     checked_speaker,
@@ -34,7 +34,7 @@ _LEGACY_CUBE_MODE = "1"
 _LOWEST_HIGH_PASS_HZ = 20.0
 
 
-def read_spatgris(path: Path, root: Element, answers: Answers) -> Reading:
+def read_spatgris(path: Path, root: Element, answers: Answers) -> LoadedLayout:
     setup = _Setup(path, metres_per_unit(path, answers.units) if answers.units else 1.0)
     if root.tag == "SpeakerSetup":
         speakers = list(setup.legacy(root))
@@ -47,7 +47,7 @@ def read_spatgris(path: Path, root: Element, answers: Answers) -> Reading:
             "is taken as 1 m. That matters to alignment and near-field compensation."
         )
     layout = Layout(path.stem, _with_subwoofers(speakers, setup.notes))
-    return Reading(checked_layout(path, layout), tuple(setup.notes))
+    return LoadedLayout(checked_layout(path, layout), tuple(setup.notes))
 
 
 class _Setup:

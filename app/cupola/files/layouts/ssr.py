@@ -12,7 +12,7 @@ from msgspec.structs import replace
 from cupola.arrays import Floats
 from cupola.errors import FileError
 from cupola.files.layouts.reading import (
-    Reading,
+    LoadedLayout,
     checked_layout,
     checked_speaker,
     output_number,
@@ -26,7 +26,7 @@ from cupola.spatial.coordinates import frames
 from cupola.spatial.layouts.layout import MAX_OUTPUTS, Layout, Speaker
 
 
-def read_ssr(path: Path, root: Element) -> Reading:
+def read_ssr(path: Path, root: Element) -> LoadedLayout:
     elements = root.findall(".//reproduction_setup/*")
     if not elements:
         raise FileError(path, "has no speakers in a <reproduction_setup>: is it a scene of SSR's?")
@@ -50,7 +50,7 @@ def read_ssr(path: Path, root: Element) -> Reading:
     layout = Layout(path.stem, without_centred(speakers, notes))
     if layout.subwoofers:
         notes.append("SSR plays every source on its subwoofers. Here that takes bass management.")
-    return Reading(checked_layout(path, layout), tuple(notes))
+    return LoadedLayout(checked_layout(path, layout), tuple(notes))
 
 
 class _Element:

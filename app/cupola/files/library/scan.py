@@ -21,7 +21,7 @@ class FolderContents:
     unreadable: list[FileError] = field(default_factory=list)
 
 
-def holdings_of(root: Path, pulse: Callable[[], object]) -> FolderContents:
+def scan_folder(root: Path, pulse: Callable[[], object]) -> FolderContents:
     """Links are followed, but no folder is entered twice. `pulse` may raise, to cancel."""
     holdings, waiting, seen = FolderContents(), deque([root]), set()
     while waiting:

@@ -78,9 +78,9 @@ def is_response(path: Path) -> bool:
     return True
 
 
-def room_portrait(room: Room, shaping: Shaping = UNSHAPED) -> RoomPlotData:
+def room_plot_data(room: Room, shaping: Shaping = UNSHAPED) -> RoomPlotData:
     """What the editor draws, with the IACC of the default head. It is not instant."""
-    return portray(room, shaping, _ears(room.rate))
+    return portray(room, shaping, _default_binaural_filters(room.rate))
 
 
 def response_files(path: Path) -> list[Path]:
@@ -91,7 +91,12 @@ def response_files(path: Path) -> list[Path]:
 @lru_cache(maxsize=8)
 def _preset(name: str, method: Method) -> Room:
     field = presets.simulate(presets.SHOEBOXES[name])
-    return analyse(capture(field, presets.RATE, "sn3d"), method, name.title(), _ears(presets.RATE))
+    return analyse(
+        capture(field, presets.RATE, "sn3d"),
+        method,
+        name.title(),
+        _default_binaural_filters(presets.RATE),
+    )
 
 
 @lru_cache(maxsize=8)
@@ -104,7 +109,9 @@ def _saved(path: Path, stamp: Stamp) -> Room:
 def _analysed(parts: _Parts, convention: InputConvention | None, method: Method) -> Room:
     path = parts[0][0]
     captured = _captured([part for part, _ in parts], convention)
-    return analyse(captured, method, _printable(whole_name(path)), _ears(captured.rate))
+    return analyse(
+        captured, method, _printable(whole_name(path)), _default_binaural_filters(captured.rate)
+    )
 
 
 def _captured(paths: list[Path], convention: InputConvention | None) -> Capture:
@@ -164,5 +171,5 @@ def _printable(name: str) -> str:
 
 
 @lru_cache(maxsize=4)
-def _ears(rate: int) -> Samples:
+def _default_binaural_filters(rate: int) -> Samples:
     return design_magls(read_sofa(DEFAULT_HRTF), 1, rate).taps

@@ -23,11 +23,11 @@ from cupola.errors import FileError
 from cupola.files.disk.atomic import replacing, write_atomically
 from cupola.files.disk.folders import recovery_folder
 from cupola.files.disk.lock_files import FileLock
-from cupola.files.sessions.session_file import SUFFIX, snapshot
+from cupola.files.sessions.session_file import SUFFIX, autosave_chunks
 from cupola.files.text.reading import MAX_TEXT_BYTES, convert, read_bytes, read_json
 from cupola.session.model import Session
 
-REST_S = 2.0
+INTERVAL_S = 2.0
 KEPT_DAYS = 30
 KEPT_COPIES = 50
 
@@ -57,7 +57,7 @@ def digest_of(path: Path) -> str | None:
     return None
 
 
-def left_behind() -> list[AutosaveCopy]:
+def abandoned_autosaves() -> list[AutosaveCopy]:
     """The copies that no window is using, newest first. Old ones that were discarded go."""
     copies = []
     for file in {path.with_suffix(SUFFIX) for path in recovery_folder().glob("[!.]*")}:
@@ -130,7 +130,7 @@ class Autosaver:
                     self._has_failed = False
                     self._report(None)
 
-    def let_go(self, is_discarded: bool) -> None:
+    def release(self, is_discarded: bool) -> None:
         """Leave the copy behind, whole. What is kept next goes to a new one."""
         if self._wanted and is_discarded:
             self._wanted = self._wanted[0], replace(self._wanted[1], is_discarded=True)
@@ -142,7 +142,7 @@ class Autosaver:
 
     def adopt(self, claim: FileLock, session: Session, origin: AutosaveOrigin) -> None:
         """Go on with a copy that was left behind, so that restored work is never without one."""
-        self.let_go(is_discarded=True)
+        self.release(is_discarded=True)
         with self._writing:
             self._claim = claim
             self.keep(session, origin)
@@ -151,7 +151,7 @@ class Autosaver:
         self._closed.set()
         self._woken.set()
         self._thread.join()
-        self.let_go(is_discarded)
+        self.release(is_discarded)
 
     def _run(self) -> None:
         while self._woken.wait():
@@ -163,7 +163,7 @@ class Autosaver:
             except Exception as error:  # one session that cannot be written must not end it all
                 failure = type(error), error, error.__traceback__, self._thread
                 threading.excepthook(threading.ExceptHookArgs(failure))
-            if self._closed.wait(REST_S):
+            if self._closed.wait(INTERVAL_S):
                 return
 
     def _write(self, wanted: tuple[Session, AutosaveOrigin] | None) -> None:
@@ -178,7 +178,7 @@ class Autosaver:
         if not self._written or origin != self._written[1]:
             _write_origin(self._claim.path, origin)
         with replacing(self._claim.path) as draft, draft.open("wb") as file:
-            file.writelines(snapshot(session))
+            file.writelines(autosave_chunks(session))
 
 
 def _origin(file: Path) -> AutosaveOrigin:

@@ -23,7 +23,9 @@ from cupola.session.model import Session, Track
 Links = dict[Path, Path]
 """Where each lost file was found."""
 
-_GLANCE = 20_000  # the entries that are looked at unasked: a session may lie in a home folder
+_MOST_ENTRIES_UNASKED = (
+    20_000  # the entries that are looked at unasked: a session may lie in a home folder
+)
 
 
 def files_of(session: Session) -> list[Path]:
@@ -76,9 +78,9 @@ def find_beside(session: Session, path: Path) -> Links:
     links = {file: found for file in lost if (found := _respelt(file, listing))}
 
     def is_likely(file: Path, found: Path) -> bool:
-        return folder in found.parents[:2] or _likeness(file, found) > 1
+        return folder in found.parents[:2] or _shared_names(file, found) > 1
 
-    nearby = islice(_entries_below(folder), _GLANCE)
+    nearby = islice(_entries_below(folder), _MOST_ENTRIES_UNASKED)
     return links | _matched(relinked(session, links), nearby, is_likely)
 
 
@@ -91,7 +93,7 @@ def find_below(session: Session, folder: Path, progress: Progress | None = None)
 def find_with(session: Session, lost: Path, found: Path, progress: Progress | None = None) -> Links:
     """Given where one file is, find those that moved with it, or lie beside or below it."""
     links, listing = {lost: found}, cache(_listing)
-    steps = min(max(_likeness(lost, found), 1), len(lost.parents), len(found.parents))
+    steps = min(max(_shared_names(lost, found), 1), len(lost.parents), len(found.parents))
     for old, new in zip(lost.parents[:steps], found.parents[:steps], strict=True):
         for file in missing_files(relinked(session, links)):
             if old in file.parents and (there := _respelt(new / file.relative_to(old), listing)):
@@ -99,7 +101,7 @@ def find_with(session: Session, lost: Path, found: Path, progress: Progress | No
     return links | find_below(relinked(session, links), found.parent, progress)
 
 
-def in_words(links: Links) -> str:
+def describe_links(links: Links) -> str:
     """For one link or more."""
     lost, found = next(iter(links.items()))
     if len(links) == 1:
@@ -127,7 +129,7 @@ def _matched(
     for found in entries:
         for file in lost.get(folded(found.name), ()):
             if found not in in_use and is_likely(file, found) and _is_file(found):
-                fit = _likeness(file, found), -len(found.parts), found.name == file.name
+                fit = _shared_names(file, found), -len(found.parts), found.name == file.name
                 fits[file][found] = suitors[found][file] = fit
     best = {file: _one_best(candidates) for file, candidates in fits.items()}
     return {f: found for f, found in best.items() if found and _one_best(suitors[found]) == f}
@@ -139,7 +141,7 @@ def _one_best(fits: Mapping[Path, tuple[int, ...]]) -> Path | None:
     return None if equals else best
 
 
-def _likeness(one: Path, other: Path) -> int:
+def _shared_names(one: Path, other: Path) -> int:
     """How many names they share, from the file's own upwards."""
     pairs = list(zip(reversed(one.parts), reversed(other.parts), strict=False))
     return next((i for i, (a, b) in enumerate(pairs) if folded(a) != folded(b)), len(pairs))

@@ -16,7 +16,7 @@ from itertools import count
 from pathlib import Path
 
 from cupola.errors import FileError
-from cupola.files.disk.atomic import made_for, replacing, write_atomically
+from cupola.files.disk.atomic import making_folder, replacing, write_atomically
 from cupola.files.disk.folders import recovery_folder
 from cupola.files.sessions.made_audio import made_folder, named_here
 from cupola.files.sessions.relinking import Links, relinked
@@ -24,7 +24,7 @@ from cupola.files.sessions.session_file import SUFFIX, checked, session_bytes
 from cupola.session.edits import labelled
 from cupola.session.model import Session
 
-_carried: Links = {}
+_copies: Links = {}
 
 
 def save_session(session: Session, path: str | os.PathLike[str]) -> None:
@@ -33,12 +33,12 @@ def save_session(session: Session, path: str | os.PathLike[str]) -> None:
     Audio that Cupola made before the session had a folder goes into that folder too.
     """
     session, path = checked(session), Path(path)
-    with carrying(session, path) as links:
-        write_atomically(path, session_bytes(carried(session, links), path))
+    with copying_made_audio(session, path) as links:
+        write_atomically(path, session_bytes(with_copied_audio(session, links), path))
 
 
 @contextmanager
-def carrying(session: Session, path: Path) -> Iterator[Links]:
+def copying_made_audio(session: Session, path: Path) -> Iterator[Links]:
     """Give the new place of each such file, for a save to `path`. If that fails, none is left."""
     home = made_folder(None)
     used = [clip.file for track in session.tracks for clip in track.clips]
@@ -54,16 +54,16 @@ def carrying(session: Session, path: Path) -> Iterator[Links]:
         for file in files:
             try:
                 if not links:
-                    undoing.enter_context(made_for(folder, path))
+                    undoing.enter_context(making_folder(folder, path))
                 links[file] = _copy(file, folder, undoing)
             except (OSError, FileError) as error:
                 cause = error.cause if isinstance(error, FileError) else error
                 raise FileError(folder / file.name, cause) from error
         yield links
-    _carried.update(links)
+    _copies.update(links)
 
 
-def carried(session: Session, links: Links) -> Session:
+def with_copied_audio(session: Session, links: Links) -> Session:
     """With the files in their new places. A track that goes by a file's name keeps it."""
     is_renamed = any(file.name != copy.name for file, copy in links.items())
     return relinked(labelled(session) if is_renamed else session, links) if links else session
@@ -76,14 +76,14 @@ def remove_originals() -> None:
     if workers and workers.parent_process():  # it may have handed its session to its parent
         return
     home = made_folder(None)
-    spare = [file for file in _carried if file in named_here and file.parent == home]
+    spare = [file for file in _copies if file in named_here and file.parent == home]
     with suppress(OSError):
         for recovered in recovery_folder().glob(f"*{SUFFIX}") if spare else ():
             content = recovered.read_bytes()
             spare = [file for file in spare if not _is_named_in(content, file)]
         for file in spare:
             with suppress(OSError):
-                if _is_same(file, _carried[file]):
+                if _is_same(file, _copies[file]):
                     file.unlink()
 
 

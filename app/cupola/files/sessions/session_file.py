@@ -72,7 +72,7 @@ def backup_of(path: Path) -> Path:
     return Path(os.path.realpath(path)).with_suffix(BACKUP_SUFFIX)
 
 
-def snapshot(session: Session) -> Iterator[bytes]:
+def autosave_chunks(session: Session) -> Iterator[bytes]:
     """A session file made for speed: unchecked, on one line, and with absolute paths.
 
     It comes a track at a time, so that other threads get their turn.

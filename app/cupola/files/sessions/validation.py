@@ -9,7 +9,7 @@ from pathlib import Path
 import msgspec
 from msgspec.structs import replace
 
-from cupola.files.channels.bed_formats import CONVENTIONS, is_known
+from cupola.files.channels.bed_formats import CONVENTIONS, is_known_format
 from cupola.files.text.reading import explain
 from cupola.schema import MAX_NAME
 from cupola.session.automation.curves import LIMITS
@@ -146,7 +146,7 @@ def _track_faults(track: Track, sound: Track) -> Iterator[str]:
     if isinstance(wanted := track.bed.format, Layout):
         if wanted is not sound.bed.format and (problem := wanted.fault()):
             yield f"bed.format: {problem}"
-    elif not is_known(wanted):
+    elif not is_known_format(wanted):
         yield f"bed.format: expected auto, {', '.join(CONVENTIONS)}, a layout, or a layout's name"
     if track.spectral_pan and len(track.spectral_pan.curve) > MAX_CURVE_POINTS:
         yield f"spectral_pan.curve: has over {MAX_CURVE_POINTS} points"

@@ -140,7 +140,7 @@ def _holds_numbers(column: list[str]) -> bool:
 
 
 def _cell(line: cells.Row, at: int) -> str:
-    return cells.unguarded(line.cells[at]) if at < len(line.cells) else ""
+    return cells.unescape_formula(line.cells[at]) if at < len(line.cells) else ""
 
 
 def _under(header: cells.Row, path: Path, text: str, mark: str) -> list[cells.Row]:

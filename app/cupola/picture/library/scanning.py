@@ -10,7 +10,7 @@ from cupola.files.audio.reader import probe
 from cupola.files.audio.tags import Tags, read_tags
 from cupola.files.library.catalogue import FileIndex, merged, read_catalogue
 from cupola.files.library.folders import library_folders
-from cupola.files.library.scan import FolderContents, holdings_of, is_connected
+from cupola.files.library.scan import FolderContents, is_connected, scan_folder
 from cupola.picture.library.index import DamagedIndexError, Entry, Index, open_index
 from cupola.progress import Progress, unheeded
 
@@ -49,7 +49,7 @@ def _scan(progress: Progress, report: ScanReport) -> ScanReport:
         for dropped in index.counts().keys() - roots:
             index.forget(gone := index.below(dropped))
             report.removed += len(gone)
-        found = {root: holdings_of(root, lambda: progress(0.0)) for root in roots}
+        found = {root: scan_folder(root, lambda: progress(0.0)) for root in roots}
         total, done = sum(len(holdings.sounds) for holdings in found.values()), 0
 
         def advance(files: int) -> None:

@@ -9,7 +9,7 @@ from cupola.dsp.levels import FadeShape, to_gain
 from cupola.errors import FileError
 from cupola.files.audio.reader import AudioInfo
 from cupola.files.identification.channel_map import channel_count, clip_bed
-from cupola.files.importing.importer import inspect
+from cupola.files.importing.importer import probe_or_error
 from cupola.session.automation.curves import curve
 from cupola.session.model import PLACING_PANNERS, Clip, Lane, Session, Track
 from cupola.spatial.ambisonics.bed_format import BedFormat
@@ -98,7 +98,7 @@ def arrange(session: Session, rate: int) -> Arrangement:
     files = dict.fromkeys(
         (clip.file, clip.stream) for track in session.tracks for clip in track.clips
     )
-    found = {file: inspect(*file) for file in files}
+    found = {file: probe_or_error(*file) for file in files}
     problems = [error for error in found.values() if isinstance(error, FileError)]
     regions: dict[tuple[int, int, BedFormat | None], list[Region]] = {}
     for index, track in enumerate(session.tracks):

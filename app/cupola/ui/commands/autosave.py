@@ -68,7 +68,7 @@ class Autosave(QObject):
             self._follow()
 
     def _set_aside(self) -> None:
-        self._saver.let_go(is_discarded=True)
+        self._saver.release(is_discarded=True)
 
     def _show_fault(self, error: FileError | None) -> None:
         message = f"Autosave is not working, so save often. {error}." if error else None

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 from cupola.errors import CupolaError
 from cupola.files.audio.reader import AUDIO_SUFFIXES
 from cupola.files.importing.audio_search import search_audio
-from cupola.files.importing.importer import Imported, import_files, metadata_bytes
+from cupola.files.importing.importer import ImportResult, adm_bytes, import_files
 from cupola.files.importing.joining import may_be_split
 from cupola.files.layouts.layout_file import OPENED_SUFFIXES
 from cupola.files.sessions.session_file import BACKUP_SUFFIX, SUFFIX, open_session
@@ -230,12 +230,12 @@ class FileCommands:
         if after.master != before.master:
             self._notices.tell("headroom", _HEADROOM, [("Set to 0 dB", self._give_up_headroom)])
 
-    def _imported(self, session: Session, files: list[Path], start: float) -> Imported | None:
+    def _imported(self, session: Session, files: list[Path], start: float) -> ImportResult | None:
         """None if it is cancelled."""
         work = partial(import_files, session, files, start, session_file=self._document.path)
         if may_be_split(files):
             return wait_for(self._window, "Joining the parts of the recording…", work)
-        if sum(map(metadata_bytes, files)) > _SLOW_XML_BYTES:
+        if sum(map(adm_bytes, files)) > _SLOW_XML_BYTES:
             return wait_for(self._window, "Reading the objects and their movement…", work)
         if sum(file.suffix.lower() in _SLOW_TO_OPEN for file in files) > _FEW_FILES:
             return wait_for(self._window, f"Opening {len(files)} files…", work)

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 from cupola.errors import FileError
 from cupola.files.channels.bed_formats import bed_title, named_bed
 from cupola.files.importing.channel_tracks import SEPARATE, read_as
-from cupola.files.importing.importer import Guess
+from cupola.files.importing.importer import FormatGuess
 from cupola.session.model import Session
 from cupola.ui.dialogs.listing import ListDialog
 from cupola.ui.state.document import Document
@@ -24,14 +24,16 @@ class ImportNotes:
     def __init__(self, document: Document, window: QWidget, notices: Notices) -> None:
         self._document, self._window, self._notices = document, window, notices
         self._notes: Sequence[tuple[Path, str]] = ()
-        self._guesses: Sequence[Guess] = ()
+        self._guesses: Sequence[FormatGuess] = ()
         self._before: Session | None = None
         self._after: Session | None = None
         document.changed.connect(self._follow)
         document.replaced.connect(lambda: self.expect(()))
         document.refused.connect(self._forget_unmade)
 
-    def expect(self, notes: Sequence[tuple[Path, str]], guesses: Sequence[Guess] = ()) -> None:
+    def expect(
+        self, notes: Sequence[tuple[Path, str]], guesses: Sequence[FormatGuess] = ()
+    ) -> None:
         """The edit that comes next is an import with these notes."""
         self._notes, self._before, self._after = notes, self._document.session, None
         self._guesses = [guess for guess in guesses if guess.alternative]

@@ -10,7 +10,7 @@ from cupola.errors import CupolaError
 from cupola.files.disk.atomic import is_vacant
 from cupola.files.disk.file_names import portable_names
 from cupola.files.sessions.collecting import collect_session
-from cupola.files.sessions.relinking import find_beside, in_words, missing_files, relinked
+from cupola.files.sessions.relinking import describe_links, find_beside, missing_files, relinked
 from cupola.ui.dialogs import prompts
 from cupola.ui.dialogs.progress import wait_for
 from cupola.ui.dialogs.relink import RelinkDialog
@@ -45,7 +45,7 @@ class MediaCommands:
         if document.path and (links := find_beside(document.session, document.path)):
             document.edit(_RELINK, relinked(document.session, links))
             document.replaced.emit()  # so that the views fit the audio that was found
-            self._notices.tell("relinked", in_words(links), [("Undo", document.undo)])
+            self._notices.tell("relinked", describe_links(links), [("Undo", document.undo)])
 
     def collect(self) -> None:
         self._document.interrupting.emit()

@@ -9,8 +9,13 @@ from PySide6.QtWidgets import QWidget
 
 from cupola.errors import CupolaError
 from cupola.files.disk.lock_files import FileLock
-from cupola.files.disk.temporary_files import clear_abandoned_drafts
-from cupola.files.sessions.recovery import AutosaveCopy, AutosaveOrigin, discard, left_behind
+from cupola.files.disk.temporary_files import clear_abandoned_temporaries
+from cupola.files.sessions.recovery import (
+    AutosaveCopy,
+    AutosaveOrigin,
+    abandoned_autosaves,
+    discard,
+)
 from cupola.files.sessions.session_file import BACKUP_SUFFIX, SUFFIX, backup_of, open_session
 from cupola.ui.commands.autosave import Autosave, FileWatch
 from cupola.ui.dialogs import prompts
@@ -35,12 +40,12 @@ class Recovery:
     ) -> None:
         self._studio, self._window, self._notices = studio, window, notices
         self._autosave, self._watch, self._may_discard = autosave, watch, may_discard
-        clear_abandoned_drafts()
+        clear_abandoned_temporaries()
         self.offer()
 
     def offer(self) -> None:
         """The newest copy, or the newest of the open session."""
-        copies = [copy for copy in left_behind() if not copy.origin.is_discarded]
+        copies = [copy for copy in abandoned_autosaves() if not copy.origin.is_discarded]
         if not copies:
             self._notices.withdraw("recovered")
             return

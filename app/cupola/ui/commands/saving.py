@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from cupola.files.sessions.recovery import digest_of
 from cupola.files.sessions.relinking import Links
-from cupola.files.sessions.saving import carried, carrying
+from cupola.files.sessions.saving import copying_made_audio, with_copied_audio
 from cupola.files.sessions.session_file import save_with_backup
 from cupola.session.model import Session
 from cupola.shortage import explanation
@@ -70,8 +70,8 @@ class Saving(QObject):
             return False
         if links:
             self._document.interrupting.emit()
-            self._document.history.rewrite(partial(carried, links=links))
-        self._document.mark_saved(carried(session, links), path, digest)
+            self._document.history.rewrite(partial(with_copied_audio, links=links))
+        self._document.mark_saved(with_copied_audio(session, links), path, digest)
         self.succeeded.emit(path)
         return True
 
@@ -81,6 +81,6 @@ class Saving(QObject):
 
 
 def _write(session: Session, path: Path) -> tuple[Links, str | None]:
-    with carrying(session, path) as links:
-        save_with_backup(carried(session, links), path)
+    with copying_made_audio(session, path) as links:
+        save_with_backup(with_copied_audio(session, links), path)
     return links, digest_of(path)

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from PySide6.QtWidgets import QWidget
 
-from cupola.files.sessions.recovery import KEPT_DAYS, AutosaveCopy, discard, left_behind
+from cupola.files.sessions.recovery import KEPT_DAYS, AutosaveCopy, abandoned_autosaves, discard
 from cupola.files.sessions.session_file import BACKUP_SUFFIX
 from cupola.ui.dialogs.listing import ListDialog
 
@@ -44,7 +44,10 @@ class RecoverDialog(ListDialog):
         self._show()
 
     def _show(self) -> None:
-        self._copies = [*sorted(left_behind(), key=lambda c: c.origin.is_discarded), *self._backups]
+        self._copies = [
+            *sorted(abandoned_autosaves(), key=lambda c: c.origin.is_discarded),
+            *self._backups,
+        ]
         self.show_rows(
             (copy.origin.title, when(copy), _kind(copy), copy.origin.path or "Never saved")
             for copy in self._copies

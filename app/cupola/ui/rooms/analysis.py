@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal
 
 from cupola.errors import FileError
 from cupola.files.disk.stamp import stamp_of
-from cupola.files.rooms.room_import import open_room, room_portrait
+from cupola.files.rooms.room_import import open_room, room_plot_data
 from cupola.progress import Progress
 from cupola.room.model import DIRECT_S, UNSHAPED, Reflection, Room, Shaping
 from cupola.room.plot_data import RoomPlotData
@@ -139,4 +139,4 @@ class RoomAnalysis(QObject):
 def _portrayed(bus: RoomBus, progress: Progress) -> tuple[Room, RoomPlotData]:
     room = open_room(bus.file or bus.preset, bus.convention, bus.method)
     progress(0.5)  # where work that has been superseded ends
-    return room, room_portrait(room, bus.shaping)
+    return room, room_plot_data(room, bus.shaping)

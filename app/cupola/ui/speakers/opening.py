@@ -8,7 +8,13 @@ from msgspec.structs import replace
 from PySide6.QtWidgets import QWidget
 
 from cupola.errors import CupolaError
-from cupola.files.layouts.reading import METRES, AmbiguousLayoutError, Answers, Question, Reading
+from cupola.files.layouts.reading import (
+    METRES,
+    AmbiguousLayoutError,
+    Answers,
+    LoadedLayout,
+    Question,
+)
 from cupola.files.layouts.table.coordinates import USUAL_AXES
 from cupola.spatial.layouts.layout import Layout
 from cupola.ui.speakers.columns import REACH
@@ -19,7 +25,7 @@ from cupola.ui.widgets.controls import Choice, label
 from cupola.ui.widgets.number_field import NumberEntry
 from cupola.ui.widgets.quantity import Quantity
 
-Read = Callable[[Answers], Reading]
+Read = Callable[[Answers], LoadedLayout]
 
 _EAR_HEIGHT = Quantity("m", (-100, 100), decimals=2, step=0.1, other_units=REACH.other_units)
 _HEADINGS = {

@@ -14,8 +14,8 @@ from cupola.files.audio.waveforms import Peaks, load_peaks
 from cupola.files.channels.bed_formats import bed_title
 from cupola.files.disk.stamp import Stamp, stamp_of
 from cupola.files.identification.channel_map import channel_count, clip_bed
-from cupola.files.identification.identify import Identity, identify
-from cupola.files.importing.importer import inspect
+from cupola.files.identification.identify import ChannelIdentity, identify
+from cupola.files.importing.importer import probe_or_error
 from cupola.files.layouts.layout_file import load_layout
 from cupola.files.video.info import VideoInfo
 from cupola.session.clips.crossfades import clip_length
@@ -121,7 +121,7 @@ class Media(QObject):
                 self._beds[key] = error
         return self._beds.get(key)
 
-    def identity(self, clip: Clip) -> Identity | None:
+    def identity(self, clip: Clip) -> ChannelIdentity | None:
         with suppress(FileError):
             return identify(clip.file, clip.stream)
         return None
@@ -217,7 +217,7 @@ class Media(QObject):
     def _look_at(self, file: Path, stream: int) -> AudioInfo | FileError:
         if (found := self._found.get((file, stream))) is None:
             self._stamps.setdefault(file, _stamp(file))
-            found = self._found[file, stream] = inspect(file, stream)
+            found = self._found[file, stream] = probe_or_error(file, stream)
         return found
 
     def _load(self, key: _Stream, abandoned: threading.Event) -> None:

@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, QTimer
 
 from cupola.errors import FileError
 from cupola.files.disk.folders import cache_folder
-from cupola.files.disk.temporary_files import draft_in
+from cupola.files.disk.temporary_files import temporary_path_in
 from cupola.upmix.segments import remove_scratch
 
 
@@ -29,7 +29,7 @@ class Scratch(QObject):
         """A name that has never been used. Safe on any thread."""
         with self._turn:
             if self._folder is None:
-                self._folder = self._held.enter_context(draft_in(cache_folder()))
+                self._folder = self._held.enter_context(temporary_path_in(cache_folder()))
             try:
                 self._folder.mkdir(parents=True, exist_ok=True)
             except OSError as error:

@@ -34,7 +34,7 @@ class AudioInfo:
         return (2 * self.frames * rate + self.rate) // (2 * self.rate)
 
 
-class Decoder(Protocol):
+class AudioDecoder(Protocol):
     """An open file. It is quickest when each read starts where the last one ended."""
 
     def decode(self, start: int, frames: int) -> Samples:
@@ -43,19 +43,19 @@ class Decoder(Protocol):
     def close(self) -> None: ...
 
 
-class Source(Protocol):
+class AudioSource(Protocol):
     """A file that has been examined and can be decoded. It holds nothing open."""
 
     @property
     def info(self) -> AudioInfo: ...
 
-    def open(self) -> Decoder: ...
+    def open(self) -> AudioDecoder: ...
 
 
 class ProbedSource(NamedTuple):
     """A source, and the length that its file's header gives it, if it gives one."""
 
-    source: Source
+    source: AudioSource
     stated_s: float | None
 
 
@@ -74,7 +74,7 @@ class SafeDecoder:
     `first_wild` is the earliest frame that it has had to mend.
     """
 
-    def __init__(self, decoder: Decoder) -> None:
+    def __init__(self, decoder: AudioDecoder) -> None:
         self.first_wild: int | None = None
         self._decoder = decoder
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from cupola.arrays import Samples
 from cupola.errors import FileError
-from cupola.files.audio.decoders.interface import AudioInfo, Decoder, Source
+from cupola.files.audio.decoders.interface import AudioDecoder, AudioInfo, AudioSource
 
 _MAGIC = b"OpusHead"
 # What comes before the channel count, the count, what follows it, and the family.
@@ -58,7 +58,7 @@ def demixing_of(path: Path, header: bytes) -> Demixing | None:
 class DemixedSource:
     """The Ambisonic channels of a stream whose `coded` channels another source gives."""
 
-    coded: Source
+    coded: AudioSource
     matrix: Samples
 
     @property
@@ -70,7 +70,7 @@ class DemixedSource:
 
 
 class _Decoder:
-    def __init__(self, coded: Decoder, matrix: Samples) -> None:
+    def __init__(self, coded: AudioDecoder, matrix: Samples) -> None:
         self._coded, self._matrix = coded, matrix
 
     def decode(self, start: int, frames: int) -> Samples:

@@ -9,7 +9,7 @@ from typing import BinaryIO, NamedTuple
 from cupola.errors import FileError
 from cupola.files.audio.decoders.interface import AudioInfo
 from cupola.files.containers import mpeg_audio, ogg
-from cupola.files.containers.chunks import framing_of, walk_chunks
+from cupola.files.containers.chunks import chunk_format, walk_chunks
 
 # What SoX, GStreamer, arecord, FFmpeg and others put for a size when they write to a pipe. Some
 # round it to whole frames.
@@ -36,7 +36,7 @@ class DeclaredLength(NamedTuple):
     """The stream's stated length decides, as what is lost may be only picture or tags."""
 
 
-def promise_of(path: Path, start: int = 0) -> DeclaredLength | None:
+def declared_length(path: Path, start: int = 0) -> DeclaredLength | None:
     """None if the container, which begins at byte `start`, is whole or does not tell."""
     try:
         with path.open("rb") as file:
@@ -44,7 +44,7 @@ def promise_of(path: Path, start: int = 0) -> DeclaredLength | None:
             file.seek(start)
             head = file.read(_FIELD_BYTES)
             file.seek(start)
-            return _promise(file, head, length)
+            return _of_container(file, head, length)
     except OSError as error:
         raise FileError(path, error) from error
 
@@ -67,13 +67,13 @@ def shortfall(promise: DeclaredLength, info: AudioInfo, stated_s: float | None) 
     return f"is cut short: it breaks off after {info.seconds:.2f} s" if is_cut else None
 
 
-def _promise(file: BinaryIO, head: bytes, length: int) -> DeclaredLength | None:
-    if framing_of(head):
+def _of_container(file: BinaryIO, head: bytes, length: int) -> DeclaredLength | None:
+    if chunk_format(head):
         return None if file.tell() else _of_chunks(file, length)
     if _MP4.match(head):
         return _of_mp4(file, length)
     if mpeg_audio.is_frame(head):
-        frames = mpeg_audio.promised_frames(file, length)
+        frames = mpeg_audio.declared_frames(file, length)
         is_broken = mpeg_audio.ends_in_a_frame(file, length)
         return DeclaredLength(is_broken, frames) if is_broken or frames else None
     if head.startswith(b"OggS"):

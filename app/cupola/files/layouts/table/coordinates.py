@@ -10,7 +10,7 @@ from cupola.arrays import Floats
 from cupola.errors import FileError
 from cupola.files.layouts.reading import METRES, Answers, Question, metres_per_unit, polar
 from cupola.files.layouts.table.columns import ANGLES, AXES
-from cupola.files.layouts.table.rows import Table
+from cupola.files.layouts.table.rows import SpeakerTable
 from cupola.files.text.cells import UNITS, Number, Row, words_in
 from cupola.spatial.coordinates import to_vectors
 
@@ -48,7 +48,7 @@ _ANTICLOCKWISE = r"(anti|counter)[- ]?clockwise|\b(ccw|acw)\b|gegen den uhrzeige
 _CLOCKWISE = r"clockwise|\bcw\b|\bbearing\b|im uhrzeiger"
 
 
-def read_places(table: Table, answers: Answers) -> list[Place | None]:
+def read_places(table: SpeakerTable, answers: Answers) -> list[Place | None]:
     """One for each row, or None for a subwoofer or a direct out that is given no place."""
     reader = _Places(table, answers)
     is_polar = table.has("azimuth")
@@ -58,7 +58,7 @@ def read_places(table: Table, answers: Answers) -> list[Place | None]:
 
 
 class _Places:
-    def __init__(self, table: Table, answers: Answers) -> None:
+    def __init__(self, table: SpeakerTable, answers: Answers) -> None:
         self._table, self._answers = table, answers
         self._ears_m = answers.ear_height or 0.0
         if not abs(self._ears_m) <= 100:

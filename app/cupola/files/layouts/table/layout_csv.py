@@ -11,14 +11,14 @@ from cupola.files.layouts.reading import (
     NEAREST_M,
     AmbiguousLayoutError,
     Answers,
-    Reading,
+    LoadedLayout,
     checked_layout,
     checked_speaker,
     output_number,
 )
 from cupola.files.layouts.table.coordinates import Place, read_places
-from cupola.files.layouts.table.rows import Table
-from cupola.files.text.cells import Row, guarded, number_in
+from cupola.files.layouts.table.rows import SpeakerTable
+from cupola.files.text.cells import Row, escape_formula, number_in
 from cupola.phrases import numbered
 from cupola.spatial.layouts.layout import Layout, Matrix, Speaker
 
@@ -29,8 +29,8 @@ _HEADINGS = (
 )  # fmt: skip
 
 
-def read_csv(path: Path, text: str, answers: Answers) -> Reading:
-    table = Table(path, text, answers)
+def read_csv(path: Path, text: str, answers: Answers) -> LoadedLayout:
+    table = SpeakerTable(path, text, answers)
     try:
         places = read_places(table, answers)
     except FileError:
@@ -56,21 +56,21 @@ def read_csv(path: Path, text: str, answers: Answers) -> Reading:
         matrix=_matrix(table, channels),
         estimated=table.flag(_row_with(table, "estimated"), "estimated"),
     )
-    return Reading(checked_layout(path, layout), tuple(table.notes))
+    return LoadedLayout(checked_layout(path, layout), tuple(table.notes))
 
 
-def _row_with(table: Table, field: str) -> Row:
+def _row_with(table: SpeakerTable, field: str) -> Row:
     """What is of the whole layout is written in the first row, but the rows may get sorted."""
     return next((row for row in table.rows if table.text(row, field)), table.rows[0])
 
 
-def _name(table: Table) -> str:
+def _name(table: SpeakerTable) -> str:
     if table.has("layout"):
         return table.text(_row_with(table, "layout"), "layout")
     return table.path.stem
 
 
-def _channels(table: Table) -> list[int]:
+def _channels(table: SpeakerTable) -> list[int]:
     """An imaginary speaker has 0. With no column for them, outputs follow the rows."""
     wired = [row for row in table.rows if table.role(row) != "imaginary"]
     is_numbered = 2 * sum(bool(number_in(table.text(row, "number"))) for row in wired) > len(wired)
@@ -89,7 +89,7 @@ def _channels(table: Table) -> list[int]:
     return [channels.get(row.line, 0) for row in table.rows]
 
 
-def _speaker(table: Table, row: Row, channel: int, place: Place, farthest: float) -> Speaker:
+def _speaker(table: SpeakerTable, row: Row, channel: int, place: Place, farthest: float) -> Speaker:
     azimuth, elevation, metres = place
     if metres is not None and metres < 0:
         raise table.error(row, "the distance is negative")
@@ -111,7 +111,7 @@ def _speaker(table: Table, row: Row, channel: int, place: Place, farthest: float
     return checked_speaker(table.path, f"line {row.line}", speaker)
 
 
-def _gain(table: Table, row: Row) -> tuple[float, bool]:
+def _gain(table: SpeakerTable, row: Row) -> tuple[float, bool]:
     """In decibels, and whether it inverts."""
     if not (gain := table.number(row, "gain")):
         return 0.0, False
@@ -130,7 +130,7 @@ def _gain(table: Table, row: Row) -> tuple[float, bool]:
     return gain.value, False
 
 
-def _delay_ms(table: Table, row: Row) -> float:
+def _delay_ms(table: SpeakerTable, row: Row) -> float:
     if not (delay := table.number(row, "delay")) or not delay.value:
         return 0.0
     if delay.unit not in (None, "ms", "s"):
@@ -141,12 +141,12 @@ def _delay_ms(table: Table, row: Row) -> float:
     return delay.value * (1000 if delay.unit == "s" else 1)
 
 
-def _note_once(table: Table, note: str) -> None:
+def _note_once(table: SpeakerTable, note: str) -> None:
     if note not in table.notes:
         table.notes.append(note)
 
 
-def _matrix(table: Table, channels: list[int]) -> Matrix | None:
+def _matrix(table: SpeakerTable, channels: list[int]) -> Matrix | None:
     fed = [
         (c, row) for c, row in zip(channels, table.rows, strict=True) if table.text(row, "acn 0")
     ]
@@ -168,7 +168,7 @@ def _matrix(table: Table, channels: list[int]) -> Matrix | None:
 def csv_text(layout: Layout, delimiter: str = ",") -> str:
     """One plain table: a row of headings, then a row for each speaker."""
     headings: list[str] = list(_HEADINGS)
-    whole: list[object] = [guarded(layout.name), _yes(layout.align), layout.bass_hz]
+    whole: list[object] = [escape_formula(layout.name), _yes(layout.align), layout.bass_hz]
     whole.append(_yes(layout.estimated))
     coefficients: dict[int, tuple[float, ...]] = {}
     if matrix := layout.matrix:
@@ -182,7 +182,14 @@ def csv_text(layout: Layout, delimiter: str = ",") -> str:
     writer = csv.writer(text, delimiter=delimiter)
     writer.writerow(headings)
     for s in layout.members:
-        cells = [s.channel or None, guarded(s.name), s.azimuth, s.elevation, s.distance, s.role]
+        cells = [
+            s.channel or None,
+            escape_formula(s.name),
+            s.azimuth,
+            s.elevation,
+            s.distance,
+            s.role,
+        ]
         cells += [s.gain_db, s.delay_ms, s.high_pass_hz, *map(_yes, (s.inverted, s.mute, s.solo))]
         row = [*cells, *whole, *coefficients.get(s.channel, ())]
         writer.writerow(row + [None] * (len(headings) - len(row)))

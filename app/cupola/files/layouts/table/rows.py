@@ -14,7 +14,7 @@ from cupola.files.layouts.table.columns import (
     names_a_subwoofer,
     with_units,
 )
-from cupola.files.text.cells import Number, Row, number_in, read_rows, unguarded, words_in
+from cupola.files.text.cells import Number, Row, number_in, read_rows, unescape_formula, words_in
 from cupola.phrases import numbered
 from cupola.spatial.layouts.layout import Role
 
@@ -31,7 +31,7 @@ _ROLES: dict[Role, tuple[str, ...]] = {
 }
 
 
-class Table:
+class SpeakerTable:
     """`rows` are the speakers', and `remarks` is the text round them.
 
     Reading it adds to `notes`, and to `questions`, whose guesses it goes on with.
@@ -76,7 +76,7 @@ class Table:
 
     def text(self, row: Row, field: str) -> str:
         index = self._indices.get(field, len(row.cells))
-        text = unguarded(row.cells[index]) if index < len(row.cells) else ""
+        text = unescape_formula(row.cells[index]) if index < len(row.cells) else ""
         return _OUTPUT_WORD.sub("", text) if field == "output" else text
 
     def number(self, row: Row, field: str) -> Number | None:
