@@ -1,4 +1,4 @@
-"""The tables of docs/arrays.md: plane waves through each array, and claps in rooms.
+"""Plane waves through each array, and claps in rooms, for docs/internals/measurements.md.
 
 Run it from the top of the checkout. The measured rooms need ../shared/data/rir.
 """

@@ -1,4 +1,4 @@
-"""The table of docs/results.md: Power's check values, and simulated panels through the command."""
+"""Power's check values, and simulated panels, for docs/internals/measurements.md."""
 
 import contextlib
 import io

@@ -19,7 +19,7 @@ is_installed() {
 
 install_packages() {
     if ! command -v apt-get >/dev/null; then
-        [ "$(uname)" = Linux ] && say "If a library turns out to be missing, see docs/installing.md."
+        [ "$(uname)" = Linux ] && say "If a library is missing, see docs/reference/installing.md."
         return 0
     fi
     missing=""

@@ -10,7 +10,7 @@ import cupola
 from support.paths import ROOT
 from support.signals import noise, read, track, write
 
-MANUAL = (ROOT / "docs" / "python.md").read_text("utf-8")
+MANUAL = (ROOT / "docs" / "reference" / "python.md").read_text("utf-8")
 
 
 @pytest.mark.parametrize("name", cupola.__all__)

@@ -1,7 +1,7 @@
 """Cupola, a workstation for mixing spatial audio.
 
-The names in `__all__` are the public API, which docs/python.md describes. Every module and
-package below this one is private, and may change in any release.
+The names in `__all__` are the public API, which docs/reference/python.md describes. Every module
+and package below this one is private, and may change in any release.
 """
 
 from importlib import import_module

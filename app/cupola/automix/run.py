@@ -37,7 +37,7 @@ _PANNING_SLACK_DB = 0.5
 
 @dataclass(frozen=True)
 class AutomixReport:
-    """The new `session`, and how it compares. docs/automix.md explains the figures."""
+    """The new `session`, and how it compares. docs/reference/automix.md explains the figures."""
 
     session: Session
     changed: tuple[int, ...]

@@ -20,7 +20,7 @@ _Round = Annotated[float, Meta(ge=-360, le=360)]
 
 
 class AutomixSettings(Value, frozen=True, kw_only=True):
-    """Tracks are given by their index in the session. docs/automix.md describes each setting."""
+    """Tracks are given by their index in the session. See docs/reference/automix.md."""
 
     method: Method = "spectral"
     tracks: tuple[int, ...] | None = None

@@ -165,6 +165,6 @@ def _open_window(paths: list[Path], with_demo: bool) -> None:
     try:
         from cupola.ui.shell.application import run
     except ImportError as error:
-        remedy = "docs/installing.md lists the system libraries that it needs"
+        remedy = "docs/reference/installing.md lists the system libraries that it needs"
         raise CupolaError(f"The window cannot start: {error}. {remedy}.") from error
     run(paths, with_demo)

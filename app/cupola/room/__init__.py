@@ -1,4 +1,4 @@
 """Room responses: analysis, parameters and synthesis.
 
-The methods are those of Alinaghi, Remaggi and Kim; docs/rooms.md describes them.
+The methods are those of Alinaghi, Remaggi and Kim; docs/internals/methods/rooms.md describes them.
 """

@@ -18,7 +18,7 @@ DESIGNS = {
 
 
 def test_each_has_a_family_a_description_and_a_line_in_the_manual():
-    manual = (ROOT / "docs" / "layouts.md").read_text("utf-8")
+    manual = (ROOT / "docs" / "reference" / "layouts.md").read_text("utf-8")
     assert tuple(preset_families()) == FAMILIES
     for key, layout in presets().items():
         assert preset(key).description
