@@ -40,7 +40,7 @@ def in_a_room(start):
 def test_what_is_heard_is_the_export(in_a_room, noise, tmp_path):
     rig = in_a_room(noise, automation=cupola.Automation(azimuth=((0, 0), (1, 360))))
     rig.run(1.5)
-    assert difference_db(rig.sound, exported(rig.wanted.session, tmp_path, "binaural")) < -100
+    assert difference_db(rig.sound, exported(rig.state.session, tmp_path, "binaural")) < -100
 
 
 @pytest.mark.parametrize(
@@ -57,7 +57,7 @@ def test_what_is_heard_is_the_export(in_a_room, noise, tmp_path):
 )
 def test_the_tail_rings_on_untouched(in_a_room, noise, tmp_path, action):
     rig = in_a_room(noise)
-    expected = exported(rig.wanted.session, tmp_path, "binaural")
+    expected = exported(rig.state.session, tmp_path, "binaural")
     rig.run(0.65)
     action(rig)
     rig.run(0.9)
@@ -84,7 +84,7 @@ def test_a_change_of_room_arrives_with_no_click_or_burst(in_a_room, tone, change
     sound = rig.sound[round(0.8 * RATE) :]
     assert click_db(sound * np.minimum(np.arange(len(sound)) / 4800, 1)[:, None] ** 2) < -70
     assert peak(sound) < 2 * max(peak(before), peak(after))
-    session = rig.wanted.session
+    session = rig.state.session
     rig.close()
     fresh = ready(start(session))
     fresh.play()
@@ -117,7 +117,7 @@ def test_another_monitor_does_not_wait_for_the_tail(in_a_room, tone):
 def test_a_missing_room_is_reported_and_the_mix_plays_dry(in_a_room, noise, tmp_path):
     rig = in_a_room(noise, RoomBus(file=tmp_path / "gone.room"))
     rig.run(0.8)
-    dry = exported(replace(rig.wanted.session, rooms=()), tmp_path, "binaural")
+    dry = exported(replace(rig.state.session, rooms=()), tmp_path, "binaural")
     assert difference_db(rig.sound, dry) < -100
     (problem,) = rig.status.room_problems
     assert "gone.room" in problem

@@ -74,7 +74,7 @@ class Rig:
     """All sound is kept, as (frames, channels), through every change of device."""
 
     def __init__(self, portaudio, session, **monitor):
-        self.wanted = EngineState(session, Monitor(**monitor))
+        self.state = EngineState(session, Monitor(**monitor))
         self.meters = Meters()
         self.streams = portaudio.streams
         self._blocks = []
@@ -83,7 +83,7 @@ class Rig:
         self._control = ThreadPoolExecutor(1)
         self._closed = False
         portaudio.deliver = self._deliver
-        self.engine = Engine(self.wanted, self.meters)
+        self.engine = Engine(self.state, self.meters)
 
     @property
     def status(self):
@@ -114,28 +114,28 @@ class Rig:
         return self.run(0.05)
 
     def want(self, **fields):
-        self.wanted = replace(self.wanted, **fields)
-        self._while_playing(self.engine.apply, self.wanted)
+        self.state = replace(self.state, **fields)
+        self._while_playing(self.engine.apply, self.state)
 
     def transport(self, **fields):
-        self.want(transport=replace(self.wanted.transport, **fields))
+        self.want(transport=replace(self.state.transport, **fields))
 
     def play(self, seconds=0.0, **fields):
-        serial = self.wanted.transport.serial + 1
+        serial = self.state.transport.serial + 1
         self.transport(serial=serial, playing=True, position_s=seconds, **fields)
 
     def stop(self):
-        self.transport(serial=self.wanted.transport.serial + 1, playing=False)
+        self.transport(serial=self.state.transport.serial + 1, playing=False)
 
     def monitor(self, **fields):
-        self.want(monitor=changed(self.wanted.monitor, **fields))
+        self.want(monitor=changed(self.state.monitor, **fields))
 
     def session(self, **fields):
-        self.want(session=changed(self.wanted.session, **fields))
+        self.want(session=changed(self.state.session, **fields))
 
     def edit(self, **fields):
         """Change the first track."""
-        first, *rest = self.wanted.session.tracks
+        first, *rest = self.state.session.tracks
         self.session(tracks=(changed(first, **fields), *rest))
 
     def close(self):

@@ -70,8 +70,8 @@ def get_up(window, qtbot, booth):
 
 def speakers_playing(engine):
     """A simulated listener's ears: they know only what the engine has been told to play."""
-    assert engine.wanted.transport.playing
-    return sum(not track.mute for track in engine.wanted.session.tracks)
+    assert engine.state.transport.playing
+    return sum(not track.mute for track in engine.state.session.tracks)
 
 
 def rate_page(booth, engine, opinion):

@@ -23,7 +23,7 @@ DEVICES = (Device("Dome", "Test", 32, 48_000, True), Device("Laptop", "Test", 2,
 class StandInEngine:
     """Takes the place of the engine process. Time passes only in `advance`.
 
-    `wanted` is what the window last asked for. A test may set `status`, `is_alive` and `meters`.
+    `state` is what the window last asked for. A test may set `status`, `is_alive` and `meters`.
     """
 
     pid = 0
@@ -33,10 +33,10 @@ class StandInEngine:
         self.starts = 0
         self._meters = Meters()
 
-    def start(self, wanted):
+    def start(self, state):
         self.is_alive = True
         self.starts += 1
-        self.send(wanted)
+        self.send(state)
         return self
 
     @property
@@ -44,15 +44,15 @@ class StandInEngine:
         self._meters.blocks += 1  # or the window would take it for hung
         return self._meters
 
-    def send(self, wanted):
-        self.wanted = wanted
-        if self._meters.serial != wanted.transport.serial:
-            self._meters.serial[...] = wanted.transport.serial
-            self._meters.position_s[...] = wanted.transport.position_s
+    def send(self, state):
+        self.state = state
+        if self._meters.serial != state.transport.serial:
+            self._meters.serial[...] = state.transport.serial
+            self._meters.position_s[...] = state.transport.position_s
 
     def advance(self, seconds=0.0):
         """Play on, and give the windows their next frame."""
-        self._meters.position_s += seconds * self.wanted.transport.playing
+        self._meters.position_s += seconds * self.state.transport.playing
         for window in QApplication.topLevelWidgets():
             if isinstance(window, MainWindow) and window.isVisible():
                 window.studio.transport.tick()

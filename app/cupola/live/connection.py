@@ -32,9 +32,9 @@ def log_file() -> Path:
 class Connection:
     """`status` is None until the engine has started."""
 
-    def __init__(self, wanted: EngineState) -> None:
+    def __init__(self, state: EngineState) -> None:
         self.status: Status | None = None
-        self._unsent: EngineState | None = wanted
+        self._unsent: EngineState | None = state
         self._closing = False
         self._changed, self._sent = threading.Condition(), threading.Event()
         try:
@@ -54,11 +54,11 @@ class Connection:
     def is_alive(self) -> bool:
         return self._process.poll() is None
 
-    def send(self, wanted: EngineState) -> None:
+    def send(self, state: EngineState) -> None:
         """It gives the sending thread a moment, which a repaint would otherwise keep waiting."""
         self._sent.clear()
         with self._changed:
-            self._unsent = wanted
+            self._unsent = state
             self._changed.notify()
         if self.status:
             self._sent.wait(_HAND_OVER_S)
@@ -83,11 +83,11 @@ class Connection:
             while True:
                 with self._changed:
                     self._changed.wait_for(lambda: self._unsent or self._closing)
-                    wanted, self._unsent = self._unsent, None
-                if self._closing or wanted is None:
+                    state, self._unsent = self._unsent, None
+                if self._closing or state is None:
                     return
-                pickle.dump(pack(wanted, sent), requests)
-                sent = wanted
+                pickle.dump(pack(state, sent), requests)
+                sent = state
                 requests.flush()
                 self._sent.set()
 

@@ -27,7 +27,7 @@ class EngineState:
 
     `probe` is the track whose signal goes to the meters' scope, and with `watching` the whole bus
     goes there too. `noise` is the layout's output that plays pink noise, and its RMS level in dB.
-    `trial` is a track to be heard once over the mix, after a number that is new each time.
+    `prelisten` is a track to be heard once over the mix, after a number that is new each time.
     """
 
     session: Session = field(default_factory=Session)
@@ -37,7 +37,7 @@ class EngineState:
     probe: int | None = None
     watching: bool = False
     noise: tuple[int, float] | None = None
-    trial: tuple[int, Track] | None = None
+    prelisten: tuple[int, Track] | None = None
 
 
 @dataclass(frozen=True)

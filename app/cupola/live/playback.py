@@ -21,8 +21,8 @@ class Playback:
 
     def __init__(self, session: Session, monitor: Monitor) -> None:
         self.restarts = 0
-        self._wanted = EngineState(session, monitor)
-        self._connection = Connection(self._wanted)
+        self._state = EngineState(session, monitor)
+        self._connection = Connection(self._state)
         self._crash_times: list[float] = []
         self._pulse = (0.0, time.monotonic())
         self._had_device = False
@@ -47,51 +47,49 @@ class Playback:
 
     @property
     def playing(self) -> bool:
-        return self._wanted.transport.playing
+        return self._state.transport.playing
 
     @property
     def looping(self) -> bool:
-        return self._wanted.transport.looping
+        return self._state.transport.looping
 
     @property
     def position_s(self) -> float:
-        transport = self._wanted.transport
+        transport = self._state.transport
         if transport.playing and self.meters.serial == transport.serial:
             return float(self.meters.position_s)
         return transport.position_s
 
     def set_session(self, session: Session) -> None:
-        self._send(replace(self._wanted, session=session))
+        self._send(replace(self._state, session=session))
 
     def set_monitor(self, monitor: Monitor) -> None:
-        self._send(replace(self._wanted, monitor=monitor))
+        self._send(replace(self._state, monitor=monitor))
 
     def set_looping(self, looping: bool) -> None:
-        self._send(
-            replace(self._wanted, transport=replace(self._wanted.transport, looping=looping))
-        )
+        self._send(replace(self._state, transport=replace(self._state.transport, looping=looping)))
 
     def set_probe(self, track: int | None) -> None:
-        if track != self._wanted.probe:
-            self._send(replace(self._wanted, probe=track))
+        if track != self._state.probe:
+            self._send(replace(self._state, probe=track))
 
     def set_watching(self, watching: bool) -> None:
-        if watching != self._wanted.watching:
-            self._send(replace(self._wanted, watching=watching))
+        if watching != self._state.watching:
+            self._send(replace(self._state, watching=watching))
 
     def set_noise(self, noise: tuple[int, float] | None) -> None:
-        self._send(replace(self._wanted, noise=noise))
+        self._send(replace(self._state, noise=noise))
 
-    def try_out(self, track: Track | None) -> None:
+    def prelisten(self, track: Track | None) -> None:
         """Play it once from its start, whatever the transport does. None stops it."""
-        self._send(replace(self._wanted, trial=(time.monotonic_ns(), track) if track else None))
+        self._send(replace(self._state, prelisten=(time.monotonic_ns(), track) if track else None))
 
     def set_head(self, yaw: float, pitch: float, roll: float) -> None:
         """In degrees, as `head_axes` takes them. It may be called from any thread."""
         self._head = self.meters.head[:] = yaw, pitch, roll
 
     def reload_files(self) -> None:
-        self._send(replace(self._wanted, reload=self._wanted.reload + 1))
+        self._send(replace(self._state, reload=self._state.reload + 1))
 
     def play(self) -> None:
         self._move(True, self.position_s)
@@ -131,15 +129,15 @@ class Playback:
     def _restart(self, patience_s: float) -> None:
         self._move(self.playing, self.position_s)
         self._connection.close(patience_s)
-        self._connection = Connection(self._wanted)
+        self._connection = Connection(self._state)
         self.set_head(*self._head)
         self._pulse = (0.0, time.monotonic())
 
     def _move(self, playing: bool, position_s: float) -> None:
-        old = self._wanted.transport
+        old = self._state.transport
         new = replace(old, serial=old.serial + 1, playing=playing, position_s=position_s)
-        self._send(replace(self._wanted, transport=new))
+        self._send(replace(self._state, transport=new))
 
-    def _send(self, wanted: EngineState) -> None:
-        self._wanted = wanted
-        self._connection.send(wanted)
+    def _send(self, state: EngineState) -> None:
+        self._state = state
+        self._connection.send(state)

@@ -13,16 +13,16 @@ from cupola.session.model import Track
 Packed = tuple[EngineState, list[Track | int]]
 
 
-def pack(wanted: EngineState, before: EngineState) -> Packed:
+def pack(state: EngineState, before: EngineState) -> Packed:
     known = {id(track): index for index, track in enumerate(before.session.tracks)}
-    return _with_tracks(wanted, ()), [known.get(id(t), t) for t in wanted.session.tracks]
+    return _with_tracks(state, ()), [known.get(id(t), t) for t in state.session.tracks]
 
 
 def unpack(packed: Packed, before: EngineState) -> EngineState:
-    wanted, tracks = packed
+    state, tracks = packed
     known = before.session.tracks
-    return _with_tracks(wanted, tuple(known[t] if isinstance(t, int) else t for t in tracks))
+    return _with_tracks(state, tuple(known[t] if isinstance(t, int) else t for t in tracks))
 
 
-def _with_tracks(wanted: EngineState, tracks: tuple[Track, ...]) -> EngineState:
-    return dataclasses.replace(wanted, session=replace(wanted.session, tracks=tracks))
+def _with_tracks(state: EngineState, tracks: tuple[Track, ...]) -> EngineState:
+    return dataclasses.replace(state, session=replace(state.session, tracks=tracks))

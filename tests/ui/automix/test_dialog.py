@@ -65,16 +65,16 @@ def test_a_result_is_auditioned_and_then_kept_in_one_step(crowd, document, engin
     assert f"{report.masking_after:.2f} after" in dialog.summary.text()
     assert dialog.tracks.table.item(2, 0).text() == "<b>Cy&"
     assert dialog.tracks.table.item(2, 4).text() == f"{report.track_masking[2][1]:.2f}"
-    assert engine.wanted.session.tracks == report.session.tracks
-    assert engine.wanted.session.master.gain_db == -report.loudness_change_db
+    assert engine.state.session.tracks == report.session.tracks
+    assert engine.state.session.master.gain_db == -report.loudness_change_db
     dialog.run_button.setFocus()
     press("B")
-    assert engine.wanted.session == original
+    assert engine.state.session == original
     assert dialog.compare.before.isChecked()
-    assert engine.wanted.transport.playing
+    assert engine.state.transport.playing
     assert document.history.undo_label is None
     click(dialog.keep_button)
-    assert document.session == engine.wanted.session == report.session
+    assert document.session == engine.state.session == report.session
     assert not dialog.isVisible()
     click(next(b for b in crowd.notices.findChildren(QToolButton) if b.text() == "Open Panning"))
     assert crowd.panning.isVisible()
@@ -95,7 +95,7 @@ def test_running_again_starts_from_the_original_and_closing_discards(
     assert second.masking_before == first.masking_before
     assert second.session.tracks[0].spectral_pan.depth == 0.4
     press("Esc")
-    assert engine.wanted.session == document.session == original
+    assert engine.state.session == document.session == original
 
 
 def test_places_are_judged_on_the_monitor_and_shown_in_the_scene(crowd, document, dialog, finish):
@@ -172,7 +172,7 @@ def test_edits_made_meanwhile_are_neither_lost_nor_misapplied(
     _, bob, cy = finish().session.tracks
     document.edit("Move", move_tracks(document.session, [1], 0)[0])
     edited, expected = document.session, (replace(cy, gain_db=round(cy.gain_db - 6, 4)), bob)
-    assert engine.wanted.session.tracks == expected
+    assert engine.state.session.tracks == expected
     click(dialog.keep_button)
     assert document.session.tracks == expected
     document.undo()
@@ -194,7 +194,7 @@ def test_a_run_that_is_stopped_is_not_heard_from(crowd, document, engine, dialog
     settle()
     assert dialog.isVisible() == (way == "cancel")
     assert crowd.studio.audition.proposal is None
-    assert engine.wanted.session == document.session
+    assert engine.state.session == document.session
 
 
 def test_a_fault_and_a_lone_track_are_explained(crowd, document, dialog, tmp_path, qtbot):

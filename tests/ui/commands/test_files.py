@@ -52,9 +52,9 @@ def test_what_is_not_audio_is_refused(window, document, dialogs, tmp_path):
 def test_layouts_and_hrtfs_are_dropped_too(window, engine):
     sofa = next((RESOURCES / "hrtf").glob("*.sofa"))
     drop(window, sofa, RESOURCES.parent / "layouts" / "quad.json")
-    assert engine.wanted.monitor.hrtf == str(sofa)
+    assert engine.state.monitor.hrtf == str(sofa)
     click(window.findChild(OpeningDialog).use_button)
-    assert engine.wanted.session.layout.name == "Quad"
+    assert engine.state.session.layout.name == "Quad"
 
 
 def test_a_dropped_room_takes_the_mix(window, document, stems, one_step, tmp_path):
@@ -156,11 +156,11 @@ def test_a_missing_file_is_marked_and_can_be_replaced(window, document, dialogs,
 
 
 def test_a_file_changed_by_another_program_is_picked_up(mix, document, engine, stems):
-    reloads = engine.wanted.reload
+    reloads = engine.state.reload
     audio_file(stems / "Bass.wav", 6)
     QApplication.sendEvent(mix, QEvent(QEvent.Type.ActivationChange))
     assert mix.studio.media.duration(document.session) == 6
-    assert engine.wanted.reload > reloads
+    assert engine.state.reload > reloads
 
 
 def test_users_text_stays_text(window, document, dialogs, tmp_path):

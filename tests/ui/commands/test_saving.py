@@ -104,7 +104,7 @@ def test_made_audio_moves_in_with_the_first_save(mix, document, dialogs, engine,
     assert open_session(document.path).tracks[-1].clips[0].file == moved
     assert not mix.isWindowModified()
     press("Ctrl+Z")
-    for session in (document.session, engine.wanted.session):
+    for session in (document.session, engine.state.session):
         assert session.tracks[-1].clips[0].file == moved
     press("Ctrl+Z", "Ctrl+Shift+Z", "Ctrl+Shift+Z")
     assert not mix.isWindowModified()

@@ -75,7 +75,7 @@ def test_options_are_heard_undone_and_explained(show, document, engine, one_step
         method="epad", weights="in_phase", order=1, vertical_order=1, dimensions="2d",
         dual_band_hz=700, near_field=True,
     )  # fmt: skip
-    assert engine.wanted.session.decoding == document.session.decoding
+    assert engine.state.session.decoding == document.session.decoding
     assert names(answered()) == ["EPAD, in-phase, order 1, 2D, dual band"]
     assert not desk.charts.maps[1].isVisible()
     assert not form.vertical_order.isEnabled()

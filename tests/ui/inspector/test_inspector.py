@@ -51,10 +51,10 @@ def test_shortcuts_leave_a_text_field_its_keys(mix, document, engine):
     press("Return")
     assert [track.name for track in document.session.tracks] == ["fw r 1234+=-!", "Pad", "Voice"]
     assert mix.scene.camera.view == "3D"
-    transport = engine.wanted.transport
+    transport = engine.state.transport
     assert (transport.playing, transport.looping, transport.position_s) == (False, False, 0)
     press("Space")
-    assert engine.wanted.transport.playing
+    assert engine.state.transport.playing
 
 
 def test_space_plays_from_a_number_field_until_something_is_typed(mix, engine):
@@ -62,8 +62,8 @@ def test_space_plays_from_a_number_field_until_something_is_typed(mix, engine):
     press("Space")
     type_text("-3 dB")
     press("Return")
-    assert engine.wanted.transport.playing
-    assert engine.wanted.session.tracks[0].gain_db == -3
+    assert engine.state.transport.playing
+    assert engine.state.session.tracks[0].gain_db == -3
 
 
 def test_what_was_typed_goes_to_the_track_it_was_typed_for(mix, document):

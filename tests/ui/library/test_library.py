@@ -139,15 +139,15 @@ def test_a_damaged_index_mends_itself(find, folder):
 def test_a_sound_is_tried_with_no_edit(find, document, engine, qtbot):
     before = document.session
     assert find("person") == ["Footsteps"]
-    assert engine.wanted.trial is None
+    assert engine.state.prelisten is None
     press("Down")
-    qtbot.waitUntil(lambda: engine.wanted.trial is not None, timeout=60_000)
-    clip = engine.wanted.trial[1].clips[0]
+    qtbot.waitUntil(lambda: engine.state.prelisten is not None, timeout=60_000)
+    clip = engine.state.prelisten[1].clips[0]
     peak = np.abs(signals.read(clip.file)).max() * 10 ** (clip.gain_db / 20)
     assert 20 * np.log10(peak) == pytest.approx(-12, abs=0.05)
     press("Delete", "Left")
     assert (document.session, document.history.undo_label) == (before, None)
-    assert not engine.wanted.transport.playing
+    assert not engine.state.transport.playing
 
 
 def test_enter_adds_it_at_the_playhead(mix, find, document, one_step):

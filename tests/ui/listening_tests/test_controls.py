@@ -75,7 +75,7 @@ def test_the_booth_plays_rewinds_and_is_not_closed_in_one_go(
     window, engine, dialogs, qtbot, tmp_path
 ):
     def state():
-        return engine.wanted.transport.playing, booth.deck.position_s
+        return engine.state.transport.playing, booth.deck.position_s
 
     stimuli = (Stimulus(name="Noise", end=1.0, target=Direction()),)
     systems = (System(name="Quad", layout="quad"),)

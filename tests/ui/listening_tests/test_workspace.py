@@ -45,7 +45,7 @@ def test_two_decoders_are_compared_from_a_template_and_the_mix_is_left_alone(
     assert mix.listen.made is None
     mix.studio.transport.seek(1.5)
     mix.studio.head.set(yaw=20)
-    session, before = mix.studio.document.session, engine.wanted
+    session, before = mix.studio.document.session, engine.state
     path = tmp_path / "tests" / "decoders.cupola-test"
     build = from_template(mix, dialogs, "Two decoders", path)
     click(build.form.seed)
@@ -74,7 +74,7 @@ def test_two_decoders_are_compared_from_a_template_and_the_mix_is_left_alone(
     assert sheet.counted[0].chosen == sheet.counted[0].a
     assert not sheet.simulated
     assert mix.studio.document.session is session
-    after = engine.wanted
+    after = engine.state
     assert (after.session, after.monitor) == (before.session, before.monitor)
     assert (after.transport.position_s, after.transport.looping) == (1.5, False)
     assert not after.transport.playing
@@ -146,7 +146,7 @@ def test_abx_gives_nothing_away_and_resumes_in_the_same_order(
         assert "Z" not in "".join(shown) + str(widget.property("text"))
     press("Ctrl+1", "Ctrl+H", "Ctrl+Q", "F1", "Esc", "Esc", "Return")
     assert not window.isVisible()
-    assert engine.wanted.monitor.target == "binaural"
+    assert engine.state.monitor.target == "binaural"
     identify()
     assert len(read_answers(path)[0].answers) == 2  # before anything is closed
     get_up(window, qtbot, booth)
@@ -301,7 +301,7 @@ def test_pointing_by_mouse_and_by_keys(window, engine, qtbot, tmp_path):
     booth = sit_down(window, qtbot, "One")
     engine.advance(1.1)
     booth.deck.tick()
-    assert not engine.wanted.transport.playing
+    assert not engine.state.transport.playing
     for index in range(2):
         view = booth.question.views[index]
         click(view, (view.width() - 3, 3))
@@ -318,7 +318,7 @@ def test_pointing_by_mouse_and_by_keys(window, engine, qtbot, tmp_path):
 @pytest.mark.parametrize("target", ["binaural", "speakers"])
 def test_the_matching_game(window, engine, qtbot, tmp_path, target):
     def turned():
-        return engine.wanted.session.tracks[0].position.azimuth
+        return engine.state.session.tracks[0].position.azimuth
 
     synthetic_video.write_film(
         film := tmp_path / "place.mp4", lambda _: synthetic_video.texture((128, 64), 0), 0.6

@@ -143,7 +143,7 @@ def test_the_master_has_a_fader_a_compressor_and_a_limiter(mix, strips, document
     assert (document.session.master.compressor.ratio, document.session.master.ceiling_db) == (2, -3)
     for ceiling_db in (None, -3):
         click(dynamics.limiter_on, (8, dynamics.limiter_on.height() / 2))
-        assert engine.wanted.session.master.ceiling_db == ceiling_db
+        assert engine.state.session.master.ceiling_db == ceiling_db
     engine.meters.master_db[:] = 4, 1.5
     press("Space")
     assert (dynamics.compressor.meter.decibels, dynamics.limiting.decibels) == (4, 1.5)

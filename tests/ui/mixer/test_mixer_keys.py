@@ -58,8 +58,8 @@ def test_a_track(mix, strips, document, engine, one_step):
     enter("-10")
     press("PgUp", "Space")
     assert document.session.tracks[1].room_db == -7
-    assert engine.wanted.transport.playing
-    assert engine.wanted.transport.position_s == 0
+    assert engine.state.transport.playing
+    assert engine.state.transport.position_s == 0
     press("Up", "Up", "Return")
     press("Tab")
     assert mix.strip.isAncestorOf(mix.focusWidget())

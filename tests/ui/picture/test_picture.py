@@ -80,7 +80,7 @@ def test_a_dropped_video_shows_the_frame_that_is_heard(window, document, engine,
 def test_a_silent_video_alone_plays_and_scrubs(window, dialogs, engine, tmp_path, qtbot):
     dialogs.will_answer(write(tmp_path / "a.mov", 50))
     press("Ctrl+Alt+I", "Space")
-    assert engine.wanted.transport.playing
+    assert engine.state.transport.playing
     assert window.studio.transport.end_s == pytest.approx(2)
     press("Space")
     lane, screen = window.timeline.video, window.picture.seating.page.view.picture

@@ -23,7 +23,7 @@ def remedy(window, text):
 def test_headphone_settings(mix, engine, dialogs, tmp_path):
     click(mix.top_bar.speakers)
     press("Ctrl+Shift+H")
-    assert engine.wanted.monitor.hears_virtual_speakers
+    assert engine.state.monitor.hears_virtual_speakers
     assert mix.health.listening.virtual.isVisible()
     press("Ctrl+P")
     dialog = mix.audio_dialog
@@ -31,16 +31,16 @@ def test_headphone_settings(mix, engine, dialogs, tmp_path):
     assert not mix.health.listening.virtual.isVisible()
     choose(dialog.ears[0], "31")
     choose(dialog.ears[1], "31")
-    assert engine.wanted.monitor.headphone_channels == (2, 31)
+    assert engine.state.monitor.headphone_channels == (2, 31)
 
     assert "710 directions, at elevations from −40° to 90°" in dialog.hrtf_line.text()
     (cut := tmp_path / "cut.sofa").write_bytes(DEFAULT_HRTF.read_bytes()[:5000])
     dialogs.will_answer(cut, "Ok", DEFAULT_HRTF)
     choose(dialog.hrtf, "SOFA file")
     assert "cut.sofa: is not a SOFA file, or is damaged" in dialogs.messages[-1]
-    assert (engine.wanted.monitor.hrtf, dialog.hrtf.value) == (None, None)
+    assert (engine.state.monitor.hrtf, dialog.hrtf.value) == (None, None)
     choose(dialog.hrtf, "SOFA file")
-    assert engine.wanted.monitor.hrtf == str(DEFAULT_HRTF)
+    assert engine.state.monitor.hrtf == str(DEFAULT_HRTF)
 
     dull = signals.write(tmp_path / "dull.wav", np.array([[0.6, 0.3, 0, 0]], np.float32))
     dialogs.will_answer(audio_file(tmp_path / "song.wav"), "Ok", dull)
@@ -49,7 +49,7 @@ def test_headphone_settings(mix, engine, dialogs, tmp_path):
     choose(dialog.eq, "Impulse response")
     assert dialog.curve.gains_db[0, -1] == pytest.approx(-7.7, abs=0.3)
     choose(dialog.eq_kind, "A measurement")
-    assert engine.wanted.monitor.headphone_eq_inverse
+    assert engine.state.monitor.headphone_eq_inverse
     assert dialog.curve.gains_db[0, -1] > 3
     dull.unlink()
     choose(dialog.eq_kind, "A correction")

@@ -118,7 +118,7 @@ def test_a_burst_is_one_undo_step_and_queries_are_answered(
         sender.send("/adm/obj/2/mute", 1)
         sender.send("/adm/obj/2/name", "<b>Strings</b>")
         sender.send("/adm/obj/1/gain", 0.1)
-    bass, pad, voice = checked(engine.wanted.session).tracks
+    bass, pad, voice = checked(engine.state.session).tracks
     assert (bass.position.azimuth, bass.gain_db, voice.position.azimuth) == (40, -20, -30)
     assert sender.ask("/adm/obj/1/aed") == [40, 10, 0.5]
     assert sender.ask("/adm/obj/2/xyz") == pytest.approx([-1, 0, 0])

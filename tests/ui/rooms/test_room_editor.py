@@ -86,7 +86,7 @@ def test_a_dropped_response_is_offered_and_takes_the_mix(
     until(lambda: names(document) == ["Nave", "Old"])
     assert "looks like an impulse response" in dialogs.messages[0]
     assert len(document.session.tracks) == 3
-    assert engine.wanted.session.rooms[0].file == response
+    assert engine.state.session.rooms[0].file == response
     assert "ACN/SN3D, which is a guess" in mix.notices.text("room")
     editor = drawn()
     assert editor.isVisible()
@@ -170,11 +170,11 @@ def test_the_figures_follow_the_sliders(editor, engine, drawn, one_step):
     assert rt60s() == pytest.approx([0.5, 0.5], rel=0.1)
     for typed in ("0.5", "2x"):  # the first is superseded
         type_into(editor.shaping.fields["decay"].entry, typed)
-    assert engine.wanted.session.rooms[0].shaping.decay == 2
+    assert engine.state.session.rooms[0].shaping.decay == 2
     assert rt60s() == pytest.approx([0.5, 1.0], rel=0.1)
     with one_step():
         drag(editor.shaping.fields["gain_db"].slider, by=(-20, 0))
-    assert engine.wanted.session.rooms[0].gain_db < 0
+    assert engine.state.session.rooms[0].gain_db < 0
     curves = editor.chart.grab().toImage()
     choose(editor.bar.chart, "C50")
     assert editor.chart.grab().toImage() != curves
@@ -220,8 +220,8 @@ def test_a_reflection_is_dragged_typed_muted_and_reset(editor, document, one_ste
 
 def test_methods_are_compared_while_it_plays(editor, window, document, engine, drawn):
     press("Space", "N", "N", "Shift+N")
-    assert engine.wanted.transport.playing
-    assert engine.wanted.session.rooms[0].method == "sirr"
+    assert engine.state.transport.playing
+    assert engine.state.session.rooms[0].method == "sirr"
     assert [m for m, each in editor.bar.methods.items() if each.isChecked()] == ["sirr"]
     click(editor.bar.methods["rsao"])
     assert drawn().study.room.method == "rsao"

@@ -183,8 +183,8 @@ def test_a_generator_is_heard_and_drawn_at_once_and_is_one_step(
         type_into(dialog.numbers["turns"].entry, "2")
         type_into(dialog.end, "4")
         click(dialog.play_button)
-        assert engine.wanted.transport.playing
-        heard = engine.wanted.session.tracks
+        assert engine.state.transport.playing
+        heard = engine.state.session.tracks
         assert [value_at(track, "azimuth", 1) for track in heard] == [180, 360, -70]
         assert scene.picture().path
         close(dialog, "Ok", qtbot)
@@ -201,7 +201,7 @@ def test_cancel_leaves_no_trace(document, engine, generate, qtbot):
     type_into(dialog.numbers["seed"].entry, "7")
     assert document.track != wandering
     close(dialog, "Cancel", qtbot)
-    assert engine.wanted.session == document.session == before
+    assert engine.state.session == document.session == before
     assert document.history.undo_label is None
 
 

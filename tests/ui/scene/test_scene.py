@@ -48,8 +48,8 @@ def test_a_source_follows_the_pointer_round_the_listener_while_playing(
     with one_step():
         drag(mix.scene, *(pixel(mix.scene, azimuth) for azimuth in (0, 60, 120, 180, 240)))
     assert place(document) == pytest.approx((-120, 0, 1), abs=2)
-    assert engine.wanted.session == document.session
-    assert engine.wanted.transport.playing
+    assert engine.state.session == document.session
+    assert engine.state.transport.playing
 
 
 @pytest.mark.parametrize(

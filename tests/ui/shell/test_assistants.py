@@ -63,8 +63,8 @@ def test_no_two_commands_share_a_key(window):
 def test_a_dialog_explains_itself_and_leaves_the_windows_keys_working(window, engine, opened, name):
     dialog = opened(name)
     press("Space", "Ctrl+Shift+H")
-    assert engine.wanted.transport.playing
-    assert engine.wanted.monitor.virtual_speakers
+    assert engine.state.transport.playing
+    assert engine.state.monitor.virtual_speakers
     assert unexplained(dialog) == []
 
 
@@ -93,7 +93,7 @@ def test_enter_ticks_a_box(engine, opened):
     dialog.tilt.setFocus()
     press("Return")
     assert dialog.tilt.isChecked()
-    assert not engine.wanted.transport.playing
+    assert not engine.state.transport.playing
 
 
 def test_automix_offers_to_place_tracks_that_are_spread_until_another_way_is_chosen(opened):

@@ -170,7 +170,7 @@ def test_enter_presses_a_button_and_space_still_plays(mix, engine):
     top = mix.scene.buttons.views["Top"]
     top.setFocus()
     press("Space")
-    assert engine.wanted.transport.playing
+    assert engine.state.transport.playing
     assert not top.isChecked()
     press("Return")
     assert top.isChecked()

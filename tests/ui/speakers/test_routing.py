@@ -17,22 +17,22 @@ def panel(mix):
 def test_the_patch(mix, panel, engine):
     table = panel.table
     type_into(panel.offset, "28")
-    assert engine.wanted.monitor.patches == {"5.1": {n: n + 28 for n in range(1, 7)}}
+    assert engine.state.monitor.patches == {"5.1": {n: n + 28 for n in range(1, 7)}}
     assert panel.warning.text() == "The device has 32 channels, and none for outputs 5 and 6."
     click(panel.reset_button)
-    assert engine.wanted.monitor.patches == {}
+    assert engine.state.monitor.patches == {}
     click(table.viewport(), cell(table, 0, "Device channel"))
     type_into_cell(table, 1, "Device channel", "6", keys=SHIFT)
     type_into_cell(table, 2, "Device channel", "0")
-    assert engine.wanted.monitor.patches == {"5.1": {1: 6, 2: 7, 3: 0}}
+    assert engine.state.monitor.patches == {"5.1": {1: 6, 2: 7, 3: 0}}
     assert panel.warning.text() == (
         "Summed on a shared channel: outputs 1 and 6. Not connected: output 3."
     )
     type_into(mix.layout_editor.name, "Hall")
-    assert engine.wanted.monitor.patches[engine.wanted.session.layout.name] == {1: 6, 2: 7, 3: 0}
+    assert engine.state.monitor.patches[engine.state.session.layout.name] == {1: 6, 2: 7, 3: 0}
     choose(panel.device, "Laptop")
     click(panel.rescan_button)
-    assert (engine.wanted.monitor.device, engine.starts) == ("Laptop (Test)", 2)
+    assert (engine.state.monitor.device, engine.starts) == ("Laptop (Test)", 2)
 
 
 def test_alignment_and_bass_management(mix, panel, engine, document, one_step):
@@ -43,14 +43,14 @@ def test_alignment_and_bass_management(mix, panel, engine, document, one_step):
     assert [model.index(1, column).data() for column in (4, 5)] == ["2.92 ms", "−6.0 dB"]
     with one_step():
         type_into(panel.crossover, "100")
-    assert (engine.wanted.session.layout.align, engine.wanted.session.layout.bass_hz) == (True, 100)
+    assert (engine.state.session.layout.align, engine.state.session.layout.bass_hz) == (True, 100)
     choose(mix.top_bar.layout_choice, "Quad")
     assert "no subwoofer" in panel.bass_state.text()
 
     document.load(replace(document.session, layout="/nowhere/hall.json"))
     assert "hall.json" in mix.layout_editor.remark.text()
     press("Alt+W", "Ctrl+A", "Ctrl+C", "Ctrl+D", "F6")
-    assert engine.wanted.noise is None
+    assert engine.state.noise is None
 
 
 def test_the_walk(mix, panel, engine, document, one_step):
@@ -59,10 +59,10 @@ def test_the_walk(mix, panel, engine, document, one_step):
     type_into_cell(table, 0, "Output", "9")
     press("Esc")
     click(controls.start_button)
-    assert engine.wanted.noise == (2, -40)
+    assert engine.state.noise == (2, -40)
     assert "on headphones" in controls.state.text()
     walk.timer.timeout.emit()
-    assert (engine.wanted.noise, walk.timer.isActive()) == ((3, -40), True)
+    assert (engine.state.noise, walk.timer.isActive()) == ((3, -40), True)
     assert controls.speaker.text().startswith("Output 3")
     with one_step():
         drag(controls.trim.slider, by=(-20, 0))
@@ -70,9 +70,9 @@ def test_the_walk(mix, panel, engine, document, one_step):
     assert not walk.timer.isActive()
     press("Alt+Left", "Alt+Left")
     type_into(controls.level.entry, "0")
-    assert engine.wanted.noise == (9, -14)
+    assert engine.state.noise == (9, -14)
     click(mix.top_bar.speakers)
-    assert engine.wanted.noise == (9, -40)
+    assert engine.state.noise == (9, -40)
 
     def escape_from_a_field():
         click(controls.level.entry)
@@ -85,9 +85,9 @@ def test_the_walk(mix, panel, engine, document, one_step):
         lambda: document.load(Session()),
     ):
         type_into(controls.level.entry, "-20")
-        assert engine.wanted.noise[1] == -20
+        assert engine.state.noise[1] == -20
         end()
-        assert engine.wanted.noise is None
+        assert engine.state.noise is None
         press("Alt+W")
-        assert (engine.wanted.noise[1], engine.wanted.transport.playing) == (-40, False)
+        assert (engine.state.noise[1], engine.state.transport.playing) == (-40, False)
         assert panel.isVisible()

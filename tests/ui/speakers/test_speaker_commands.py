@@ -127,7 +127,7 @@ def test_the_patch_is_typed_and_the_walk_is_held(window, editor, engine):
     type_into_cell(panel.table, 1, "Device channel", "9")
     type_into_cell(panel.table, 2, "Device channel", "nine")
     assert "“nine” is not a whole number" in panel.warning.text()
-    assert engine.wanted.monitor.patches == {window.studio.rig.layout.name: {2: 9}}
+    assert engine.state.monitor.patches == {window.studio.rig.layout.name: {2: 9}}
     click(panel.walk.start_button)
     for steps in (False, True):
         click(panel.walk.automatic, (8, panel.walk.automatic.height() / 2))

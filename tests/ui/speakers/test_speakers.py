@@ -57,7 +57,7 @@ def test_typing_in_the_table(mix, editor, rig, engine, one_step):
     table = editor.table
     with one_step():
         type_into_cell(table, 1, "Distance", "250 cm")
-    assert engine.wanted.session.layout.members[1].distance == 2.5
+    assert engine.state.session.layout.members[1].distance == 2.5
     assert mix.top_bar.layout_choice.currentText() == "Octagon in pairs (edited)"
     type_into_cell(table, 1, "Name", "Stage <b>left")
     type_into_cell(table, 0, "Output", "2")
@@ -106,7 +106,7 @@ def test_dragging_and_the_commands(mix, editor, rig, engine, one_step):
     with one_step():
         drag(
             view, at(2), by=(0, -40), keys=SHIFT,
-            each_step=lambda: heard.add(engine.wanted.session.layout),
+            each_step=lambda: heard.add(engine.state.session.layout),
         )  # fmt: skip
     assert len(heard) == 4
     assert values(rig, "elevation")[1:5] == [0, 20, 20, 0]

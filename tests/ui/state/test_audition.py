@@ -27,16 +27,16 @@ EDITS = (
 def test_after_is_as_loud_as_before_and_keeping_leaves_the_master(mix, document, engine, one_step):
     original = document.session
     mix.studio.audition.begin(Proposal("Lift", lambda now: set_tracks(now, [0], gain_db=6.0), 2.5))
-    heard = engine.wanted.session
+    heard = engine.state.session
     assert (heard.tracks[0].gain_db, heard.master.gain_db) == (6, -2.5)
     press("B")
-    assert engine.wanted.session == original
+    assert engine.state.session == original
     assert not document.is_modified
     click(mix.health.listening.audition)
-    assert engine.wanted.session == heard
+    assert engine.state.session == heard
     with one_step():
         mix.studio.audition.keep()
-    assert engine.wanted.session == set_tracks(original, [0], gain_db=6.0)
+    assert engine.state.session == set_tracks(original, [0], gain_db=6.0)
 
 
 def test_only_its_own_end_or_another_session_ends_a_proposal(mix, document, engine):
@@ -45,10 +45,10 @@ def test_only_its_own_end_or_another_session_ends_a_proposal(mix, document, engi
     audition.begin(first)
     audition.begin(second)
     audition.end(first)
-    assert engine.wanted.session.tracks[2].mute
+    assert engine.state.session.tracks[2].mute
     document.load(Session())
     assert audition.proposal is None
-    assert engine.wanted.session == Session()
+    assert engine.state.session == Session()
 
 
 @given(st.lists(st.tuples(st.integers(0, 3), st.sampled_from(EDITS)), unique_by=lambda e: e[0]))

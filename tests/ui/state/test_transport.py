@@ -18,21 +18,21 @@ def test_play_pause_and_stop(mix, engine):
     press("Space")
     engine.advance(1.5)
     click(bar.keys["pause"])
-    assert (engine.wanted.transport.playing, bar.time.text()) == (False, "0:02.500")
+    assert (engine.state.transport.playing, bar.time.text()) == (False, "0:02.500")
     press("Ctrl+Space")
     engine.advance(1)
     press("Space")
-    assert (engine.wanted.transport.playing, bar.time.text()) == (False, "0:02.500")
+    assert (engine.state.transport.playing, bar.time.text()) == (False, "0:02.500")
     press("End")
     assert bar.time.text() == "0:04.000"
     press("Space")
-    assert (engine.wanted.transport.playing, bar.time.text()) == (True, "0:00.000")
+    assert (engine.state.transport.playing, bar.time.text()) == (True, "0:00.000")
 
 
 def test_playing_stops_at_the_end(mix, engine):
     press("Space")
     engine.advance(5)
-    assert not engine.wanted.transport.playing
+    assert not engine.state.transport.playing
     assert mix.top_bar.time.text() == "0:00.000"
 
 
@@ -42,11 +42,11 @@ def test_the_monitor_switch_is_no_edit_but_the_layout_is(mix, document, engine, 
     click(bar.speakers)
     type_into(bar.level.entry, "-20")
     assert (bar.speakers.isChecked(), bar.headphones.isChecked()) == (True, False)
-    assert (engine.wanted.monitor.target, engine.wanted.monitor.level_db) == ("speakers", -20)
+    assert (engine.state.monitor.target, engine.state.monitor.level_db) == ("speakers", -20)
     assert not document.is_modified
     with one_step():
         choose(bar.layout_choice, "7.1.4")
-    assert engine.wanted.session.layout == "7.1.4"
+    assert engine.state.session.layout == "7.1.4"
 
 
 def test_the_master_meter_shows_each_output(mix, engine):
@@ -59,7 +59,7 @@ def test_audio_settings_take_effect_at_once(window, engine):
     press("Ctrl+P")
     choose(window.audio_dialog.device, "Laptop")
     choose(window.audio_dialog.buffer, "80")
-    assert (engine.wanted.monitor.device, engine.wanted.monitor.buffer_ms) == ("Laptop (Test)", 80)
+    assert (engine.state.monitor.device, engine.state.monitor.buffer_ms) == ("Laptop (Test)", 80)
 
 
 def test_too_few_outputs_offer_headphones(mix, engine):
@@ -69,7 +69,7 @@ def test_too_few_outputs_offer_headphones(mix, engine):
     engine.advance()
     assert "24 outputs" in mix.notices.text("device")
     click(next(b for b in mix.notices.findChildren(QToolButton) if b.text() == "Use Headphones"))
-    assert engine.wanted.monitor.target == "binaural"
+    assert engine.state.monitor.target == "binaural"
 
 
 def test_silence_is_explained(mix):

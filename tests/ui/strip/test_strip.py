@@ -28,7 +28,7 @@ def tick(box):
 def test_a_band_is_added_dragged_narrowed_and_reset(plot, document, engine, one_step):
     with one_step():
         drag(plot, plot.handles()[0], plot.point(300, -9))
-    (band,) = engine.wanted.session.tracks[0].eq.bands
+    (band,) = engine.state.session.tracks[0].eq.bands
     assert (band.hz, band.gain_db) == pytest.approx((300, -9), rel=0.05)
     wheel(plot, 3, plot.handles()[0])
     assert document.track.eq.bands[0].q > 1.2

@@ -78,7 +78,7 @@ def test_the_clip_is_matched_nudged_heard_and_moved(shoot, document, engine, qtb
 
     click(dialog.hear_button)
     bed, camera = shoot.studio.audition.heard.tracks
-    assert (bed.solo, camera.solo, engine.wanted.transport.playing) == (True, True, True)
+    assert (bed.solo, camera.solo, engine.state.transport.playing) == (True, True, True)
     assert camera.clips[0].start == pytest.approx(4 + shoot.studio.picture.info.sound_start)
     assert document.session is before
 

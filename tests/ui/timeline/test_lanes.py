@@ -79,7 +79,7 @@ def test_points_are_added_moved_typed_and_deleted(mix, document, engine, one_ste
     press("Tab")
     type_text("3.25")
     press("Return")
-    assert engine.wanted.session.tracks[0].automation.gain_db == ((1, 0), (3.25, -7))
+    assert engine.state.session.tracks[0].automation.gain_db == ((1, 0), (3.25, -7))
     with one_step():
         click(clips, at(mix, 1, 0), ALT)
     press("Ctrl+A", "Del", "Del")

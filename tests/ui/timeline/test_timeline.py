@@ -84,13 +84,13 @@ def test_delete_takes_the_clip_before_the_track(mix, document, one_step):
 def test_the_ruler_seeks_and_sets_the_loop(mix, document, engine, one_step):
     ruler = mix.timeline.ruler
     click(ruler, at(mix, 3))
-    assert engine.wanted.transport.position_s == near(3)
+    assert engine.state.transport.position_s == near(3)
     with one_step():
         drag(ruler, at(mix, 2), at(mix, 1))
     with one_step():
         drag(ruler, at(mix, 2), at(mix, 2.5))
-    assert engine.wanted.session.loop == near((1, 2.5))
-    assert engine.wanted.transport.looping
+    assert engine.state.session.loop == near((1, 2.5))
+    assert engine.state.transport.looping
     assert colour_at(ruler, (at(mix, 1.7)[0], 2)) != theme.PANEL
     with one_step():
         double_click(ruler, at(mix, 1.5))
@@ -133,7 +133,7 @@ def test_mute_and_solo(mix, engine, one_step, switch, lit):
     headers = mix.timeline.headers
     with one_step():
         click(headers, headers.part(1, switch))
-    assert [getattr(t, switch) for t in engine.wanted.session.tracks] == [False, True, False]
+    assert [getattr(t, switch) for t in engine.state.session.tracks] == [False, True, False]
     assert colour_at(headers, headers.part(1, switch).adjusted(0, 0, -15, 0)) == lit
 
 

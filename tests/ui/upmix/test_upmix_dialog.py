@@ -123,12 +123,12 @@ def test_what_is_heard_is_what_is_kept(upmix, rested, document, engine, qtbot, t
     type_into(dialog.form.fields["width"].entry, "150")
     rested(dialog)
     assert document.session is before
-    heard = rendered(engine.wanted.session, tmp_path)[:, : 3 * RATE]  # over two seams
+    heard = rendered(engine.state.session, tmp_path)[:, : 3 * RATE]  # over two seams
     click(dialog.compare.before)
-    assert engine.wanted.session == before
+    assert engine.state.session == before
     click(dialog.keep_button)
     finish(qtbot, dialog)
-    assert engine.wanted.session == document.session
+    assert engine.state.session == document.session
     kept = rendered(document.session, tmp_path)[:, : 3 * RATE]
     assert signals.error_db(heard[0], kept[0]) < -25
     assert signals.error_db(heard, kept) < -15
@@ -139,11 +139,11 @@ def test_only_what_is_ahead_is_rendered_and_nothing_stays(upmix, rested, window,
     for seconds in (0, 100):
         window.studio.transport.seek(seconds)
         rested(dialog)
-        pieces = engine.wanted.session.tracks[0].clips
+        pieces = engine.state.session.tracks[0].clips
         assert any(piece.start <= seconds < piece.start + piece.length for piece in pieces)
         qtbot.waitUntil(lambda: len(scratch_files()) < 25, timeout=PATIENCE_MS)
     press("Esc")
-    assert engine.wanted.session == window.studio.document.session
+    assert engine.state.session == window.studio.document.session
     qtbot.waitUntil(lambda: not list(cache_folder().glob(".cupola-*")), timeout=PATIENCE_MS)
 
 
@@ -157,14 +157,14 @@ def test_a_change_leaves_no_gap_and_a_loop_is_ready(upmix, rested, window, docum
     covered = []
 
     def look():
-        pieces = engine.wanted.session.tracks[0].clips
+        pieces = engine.state.session.tracks[0].clips
         covered.extend(any(p.start <= s < p.start + p.length for p in pieces) for s in (17.8, 2.1))
 
     engine.advance(1.3)
-    old = set(engine.wanted.session.tracks[0].clips)
+    old = set(engine.state.session.tracks[0].clips)
     window.studio.audition.changed.connect(look)
     type_into(dialog.form.fields["height"].entry, "100")
-    qtbot.waitUntil(lambda: set(engine.wanted.session.tracks[0].clips) != old, timeout=PATIENCE_MS)
+    qtbot.waitUntil(lambda: set(engine.state.session.tracks[0].clips) != old, timeout=PATIENCE_MS)
     rested(dialog)
     window.studio.audition.changed.disconnect(look)
     assert covered
@@ -264,7 +264,7 @@ def test_a_file_that_goes_is_named(upmix, rested, document, engine, qtbot, tmp_p
     type_into(dialog.form.fields["wrap"].entry, "50")
     qtbot.waitUntil(lambda: "Pad.wav: no such file" in dialog.warnings.text(), timeout=PATIENCE_MS)
     assert not dialog.keep_button.isEnabled()
-    assert engine.wanted.session == document.session
+    assert engine.state.session == document.session
 
 
 def test_a_missing_extra_gives_the_line_that_installs_it(upmix, monkeypatch):
@@ -281,10 +281,10 @@ def test_the_learned_method_is_heard(upmix, rested, engine, tmp_path):
     pytest.importorskip("onnxruntime")
     dialog = upmix(panned(1))
     rested(dialog)
-    analytic = rendered(engine.wanted.session, tmp_path)
+    analytic = rendered(engine.state.session, tmp_path)
     choose(dialog.form.method, "Learned")
     rested(dialog)
-    learned = rendered(engine.wanted.session, tmp_path)
+    learned = rendered(engine.state.session, tmp_path)
     assert lag(learned[0], analytic[0]) == 0
     assert not np.allclose(learned[1:], analytic[1:])
 

@@ -47,11 +47,11 @@ def test_the_window_does_not_import_pyqtgraph():
 
 
 def test_the_map_and_the_glow_follow_the_signal_while_they_are_in_sight(mix, document, engine):
-    assert not engine.wanted.watching
+    assert not engine.state.watching
     assert not any(page.made for page in mix.visualisers.pages.values())
     click(mix.scene.overlays.buttons["dock"])
     energy = view(mix, "Energy")
-    assert engine.wanted.watching
+    assert engine.state.watching
     assert "Space" in energy.caption.text
     type_into(energy.smoothing.entry, "0 ms")
     type_into(energy.range.entry, "12")
@@ -71,14 +71,14 @@ def test_the_map_and_the_glow_follow_the_signal_while_they_are_in_sight(mix, doc
     assert f"azimuth {load_layout('dome-24').on_output(4).azimuth:.0f}°" in energy.caption.text
 
     press("Alt+V")
-    assert not engine.wanted.watching
+    assert not engine.state.watching
     at = tuple(mix.scene.camera.project(1.2 * to_vectors(105, 15))[0].tolist())
     dark = colour_at(mix.scene, at)
     press("E")
     play(engine, (105, 15), np.zeros(24))
     assert colour_at(mix.scene, at).red() > dark.red() + 60
     press("Ctrl+2")
-    assert not engine.wanted.watching
+    assert not engine.state.watching
 
 
 def test_vectors_are_listed_and_drawn(mix, document, engine):
@@ -109,7 +109,7 @@ def test_vectors_are_listed_and_drawn(mix, document, engine):
 def test_meters_hold_their_peaks_until_a_click(mix, engine):
     press("Alt+6", "Space")
     meters = view(mix, "Meters")
-    assert not engine.wanted.watching
+    assert not engine.state.watching
     for level in (1.5, 0.1):  # the first has gone by before the window looks
         engine.meters.speakers[:3] = 0.5, 0, level
         engine.meters.fall(0)

@@ -30,21 +30,21 @@ from cupola.session.model import Track
 class Engine:
     """Owns the device, the audio thread and the disk thread."""
 
-    def __init__(self, wanted: EngineState, meters: Meters) -> None:
+    def __init__(self, state: EngineState, meters: Meters) -> None:
         keep_freed_memory()
         self._optimiser = Optimiser()
-        wanted = self._wanted = self._playable(wanted)
+        state = self._state = self._playable(state)
         self._meters = meters
         self._design_problem: Problem | None = None
         self._device_problem: Problem | None = None
         self._mix_problem: Problem | None = None
         self._disk = DiskThread()
         self._disk.start()
-        self._audio = self._open(wanted)
+        self._audio = self._open(state)
         self._files, self._trial_files = OpenFiles(self._rate), OpenFiles(self._rate)
-        self._arrangement = arrange(wanted.session, self._rate)
+        self._arrangement = arrange(state.session, self._rate)
         self._tune()
-        self._start_voice(round(wanted.transport.position_s * self._rate))
+        self._start_voice(round(state.transport.position_s * self._rate))
 
     @property
     def status(self) -> Status:
@@ -62,39 +62,39 @@ class Engine:
             room_problems=player.rooms.problems,
         )
 
-    def apply(self, wanted: EngineState) -> None:
+    def apply(self, state: EngineState) -> None:
         """Call it again now and then, as a decoder may have been finished meanwhile."""
-        wanted = self._playable(wanted)
+        state = self._playable(state)
         self._audio.player.rooms.sweep()
-        if wanted != self._wanted:
-            before, self._wanted = self._wanted, wanted
-            self._change(before, wanted)
+        if state != self._state:
+            before, self._state = self._state, state
+            self._change(before, state)
             self._audio.wake()
 
     def close(self) -> None:
         self._fade_out()
         self._audio.finish()
-        self._try_out(None)
+        self._prelisten(None)
         self._disk.retire(self._files)
         self._disk.finish()
 
-    def _change(self, before: EngineState, wanted: EngineState) -> None:
+    def _change(self, before: EngineState, state: EngineState) -> None:
         rate = self._rate
-        resume = self._reconnect(before, wanted)
-        reread = wanted.reload != before.reload or self._rate != rate
+        resume = self._reconnect(before, state)
+        reread = state.reload != before.reload or self._rate != rate
         if reread:
             self._disk.retire(self._files)
             self._files = OpenFiles(self._rate)
-        rearranged = reread or basis(wanted.session) != basis(before.session)
+        rearranged = reread or basis(state.session) != basis(before.session)
         if rearranged:
-            self._arrangement = arrange(wanted.session, self._rate)
+            self._arrangement = arrange(state.session, self._rate)
 
         self._tune()
-        if wanted.trial != before.trial:
-            self._try_out(wanted.trial[1] if wanted.trial else None)
+        if state.prelisten != before.prelisten:
+            self._prelisten(state.prelisten[1] if state.prelisten else None)
         player = self._audio.player
-        if wanted.transport.serial != before.transport.serial:
-            self._start_voice(round(wanted.transport.position_s * self._rate))
+        if state.transport.serial != before.transport.serial:
+            self._start_voice(round(state.transport.position_s * self._rate))
         elif resume is not None:
             self._start_voice(round(resume * self._rate))
         elif (voice := player.wanted) is None:
@@ -103,7 +103,7 @@ class Engine:
             feed, played = voice.feed, player.played
             anchor = None if feed.anchor is None else played
             self._start_voice(feed.route.frame(feed.along(played)), anchor)
-        elif wanted.session != before.session or player.output is not voice.mixer.output:
+        elif state.session != before.session or player.output is not voice.mixer.output:
             with self._audio.editing():
                 player.wanted = self._voice(voice.feed)
 
@@ -111,16 +111,16 @@ class Engine:
     def _rate(self) -> int:
         return self._audio.sink.rate
 
-    def _playable(self, wanted: EngineState) -> EngineState:
-        return dataclasses.replace(wanted, session=self._optimiser.playable(wanted.session))
+    def _playable(self, state: EngineState) -> EngineState:
+        return dataclasses.replace(state, session=self._optimiser.playable(state.session))
 
-    def _reconnect(self, before: EngineState, wanted: EngineState) -> float | None:
+    def _reconnect(self, before: EngineState, state: EngineState) -> float | None:
         """Change the output or the device if need be. Then, the time at which sound stopped."""
-        same_device = _device_choice(wanted) == _device_choice(before)
-        if same_device and _output_choice(wanted) == _output_choice(before):
+        same_device = _device_choice(state) == _device_choice(before)
+        if same_device and _output_choice(state) == _output_choice(before):
             return None
         had_problem = self._design_problem
-        monitoring = self._design(wanted, self._rate)  # while the old one is still playing
+        monitoring = self._design(state, self._rate)  # while the old one is still playing
         sink, player = self._audio.sink, self._audio.player
         is_usable = same_device and not (had_problem or self._design_problem)
         if is_usable and player.monitoring.can_glide_to(monitoring):
@@ -136,12 +136,12 @@ class Engine:
             self._audio.player = self._player(monitoring, sink.rate)
         else:
             self._audio.finish()
-            self._audio = self._open(wanted)
+            self._audio = self._open(state)
         return resume
 
-    def _open(self, wanted: EngineState) -> AudioThread:
-        monitor, rate = wanted.monitor, wanted.session.sample_rate
-        channels = self._design(wanted, rate).device_channels
+    def _open(self, state: EngineState) -> AudioThread:
+        monitor, rate = state.monitor, state.session.sample_rate
+        channels = self._design(state, rate).device_channels
         sink: SoundCard | Clock = Clock(rate)
         self._device_problem = None
         if not self._design_problem:
@@ -149,23 +149,23 @@ class Engine:
                 sink = SoundCard(monitor.device, channels, rate, monitor.buffer_ms)
             except DeviceError as error:
                 self._device_problem = error.problem
-        player = self._player(self._design(wanted, sink.rate), sink.rate)
+        player = self._player(self._design(state, sink.rate), sink.rate)
         audio = AudioThread(sink, player, self._meters, self._lose_device)
         audio.start()
         return audio
 
-    def _design(self, wanted: EngineState, rate: int) -> MonitorDesign:
+    def _design(self, state: EngineState, rate: int) -> MonitorDesign:
         """If it cannot be made, a stand-in keeps the clock and the meters running."""
         try:
-            monitoring = design_monitoring(wanted.session, wanted.monitor, rate)
+            monitoring = design_monitoring(state.session, state.monitor, rate)
         except CupolaError as error:
             self._design_problem = Problem("design", str(error))
-            return MonitorDesign(design_output(wanted.session, "ambix", rate))
+            return MonitorDesign(design_output(state.session, "ambix", rate))
         self._design_problem = None
         return monitoring
 
     def _player(self, monitoring: MonitorDesign, rate: int) -> Player:
-        gain = float(to_gain(self._wanted.monitor.level_db))
+        gain = float(to_gain(self._state.monitor.level_db))
         player = Player(monitoring, rate, self._meters, gain)
         player.preview = self._preview(monitoring.output, rate)
         return player
@@ -174,24 +174,24 @@ class Engine:
         """A decoder that lights the speakers while headphones play."""
         if not output.venue:
             with suppress(CupolaError):  # the window reports a bad layout, which is only drawn here
-                venue = design_output(self._wanted.session, "speakers", rate).venue
+                venue = design_output(self._state.session, "speakers", rate).venue
                 return venue.matrix if venue else None
         return None
 
     def _tune(self) -> None:
         """Whatever the player glides to by itself."""
-        wanted, player = self._wanted, self._audio.player
-        player.gain = float(to_gain(wanted.monitor.level_db))
-        player.rooms.follow(wanted.session, wanted.reload)
-        player.probe, player.watching = wanted.probe, wanted.watching
-        player.noise.want(wanted.noise and burst(*wanted.noise, wanted.session, player.output))
+        state, player = self._state, self._audio.player
+        player.gain = float(to_gain(state.monitor.level_db))
+        player.rooms.follow(state.session, state.reload)
+        player.probe, player.watching = state.probe, state.watching
+        player.noise.want(state.noise and burst(*state.noise, state.session, player.output))
 
-    def _try_out(self, track: Track | None) -> None:
+    def _prelisten(self, track: Track | None) -> None:
         """Its file is opened anew each time, and closed when it stops."""
         player, files, take = self._audio.player, OpenFiles(self._rate), None
         if track:
             with suppress(CupolaError):  # the mix has the same fault, and reports it
-                take = take_of(track, self._wanted.session, player.output, files, self._rate)
+                take = take_of(track, self._state.session, player.output, files, self._rate)
         player.trial.wanted = take
         self._disk.serve_aside(take.feed if take else None)
         self._disk.retire(self._trial_files)
@@ -210,7 +210,7 @@ class Engine:
         return voice.feed.route.frame(voice.feed.along(player.played)) / self._rate
 
     def _start_voice(self, frame: int, anchor: int | None = None) -> None:
-        transport = self._wanted.transport
+        transport = self._state.transport
         if not transport.playing:
             self._audio.player.wanted = None
             self._disk.serve()
@@ -227,13 +227,13 @@ class Engine:
 
     def _voice(self, feed: ReadAheadBuffer) -> RenderSnapshot:
         player = self._audio.player
-        mixer, session = self._mixer(player.output), self._wanted.session
+        mixer, session = self._mixer(player.output), self._state.session
         sends = {} if self._mix_problem else player.rooms.sends(session, self._arrangement)
         return RenderSnapshot(feed, mixer, sends)
 
     def _mixer(self, output: Output) -> Mixer:
         """A mix that is too large plays muted, until an edit makes it smaller."""
-        session, self._mix_problem = self._wanted.session, None
+        session, self._mix_problem = self._state.session, None
         try:
             return Mixer(session, self._arrangement, output)
         except CupolaError as error:
@@ -243,10 +243,10 @@ class Engine:
 
     def _loop(self) -> tuple[int, int] | None:
         """The loop range, or the whole session if it has none."""
-        if not self._wanted.transport.looping:
+        if not self._state.transport.looping:
             return None
         first, last = 0, self._arrangement.frames
-        if loop := self._wanted.session.loop:
+        if loop := self._state.session.loop:
             first, last = (round(seconds * self._rate) for seconds in loop)
         return first, max(last, first + SHORTEST_LOOP)
 
@@ -254,11 +254,11 @@ class Engine:
         self._device_problem = problem
 
 
-def _device_choice(wanted: EngineState) -> object:
-    return wanted.monitor.device, wanted.monitor.buffer_ms, wanted.session.sample_rate
+def _device_choice(state: EngineState) -> object:
+    return state.monitor.device, state.monitor.buffer_ms, state.session.sample_rate
 
 
-def _output_choice(wanted: EngineState) -> object:
-    session = wanted.session
-    monitor = replace(wanted.monitor, level_db=0.0)
-    return monitor, session.order, session.layout, session.decoding, wanted.reload
+def _output_choice(state: EngineState) -> object:
+    session = state.session
+    monitor = replace(state.monitor, level_db=0.0)
+    return monitor, session.order, session.layout, session.decoding, state.reload

@@ -66,29 +66,29 @@ def _ask_for_prompt_turns() -> None:
 def _serve(
     inbox: "queue.SimpleQueue[EngineState | None]", replies: BinaryIO, meters: Meters
 ) -> None:
-    wanted = inbox.get()
-    if wanted is None:
+    state = inbox.get()
+    if state is None:
         return
-    engine = Engine(wanted, meters)
+    engine = Engine(state, meters)
     gc.freeze()  # so that a collection has little to walk
     reported = None
-    while wanted is not None:
-        engine.apply(wanted)
+    while state is not None:
+        engine.apply(state)
         if (status := engine.status) != reported:
             pickle.dump(reported := status, replies)
             replies.flush()
         with suppress(queue.Empty):
-            wanted = inbox.get(timeout=0.2)
-            while wanted is not None and not inbox.empty():
-                wanted = inbox.get()
+            state = inbox.get(timeout=0.2)
+            while state is not None and not inbox.empty():
+                state = inbox.get()
     engine.close()
 
 
 def _listen(requests: BinaryIO, inbox: "queue.SimpleQueue[EngineState | None]") -> None:
     with suppress(EOFError, pickle.UnpicklingError):
-        wanted = EngineState()
+        state = EngineState()
         while True:
-            inbox.put(wanted := unpack(pickle.load(requests), wanted))
+            inbox.put(state := unpack(pickle.load(requests), state))
     inbox.put(None)
     threading.Event().wait(_FADE_OUT_S)
     os._exit(0)

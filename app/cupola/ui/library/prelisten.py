@@ -46,7 +46,7 @@ class Prelisten(QObject):
 
     def stop(self) -> None:
         if self.file:
-            self._playback.try_out(None)
+            self._playback.prelisten(None)
             self._finish()
 
     def close(self) -> None:
@@ -54,7 +54,7 @@ class Prelisten(QObject):
         self._measurer.close()
 
     def _begin(self, track: Track) -> None:
-        self._playback.try_out(track)
+        self._playback.prelisten(track)
         clip, now = track.clips[0], time.monotonic()
         self._began, self._ends = now - clip.offset, now + (clip.length or 0.0)
         self._timer.start()

@@ -33,7 +33,7 @@ class ConditionPlayer(QObject):
         studio.walk.stop()
         self._playback = playback = studio.transport.lend()
         self._dropouts_seen = int(playback.meters.dropouts)
-        playback.try_out(None)
+        playback.prelisten(None)
         playback.set_looping(takes.programme.design.kind != "localisation")
         first = takes.programme.conditions[0]
         self.load(Trial(first.stimulus, (first.system,)))
