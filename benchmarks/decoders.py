@@ -19,7 +19,7 @@ from cupola.files.layouts.layout_file import load_layout
 from cupola.spatial.coordinates import to_angles, to_vectors
 from cupola.spatial.decoders.design import design_decoder
 from cupola.spatial.grids import map_grid
-from cupola.spatial.layouts.coverage import Coverage
+from cupola.spatial.layouts.coverage import SpeakerCoverage
 from cupola.spatial.metrics.advice import advise
 from cupola.spatial.metrics.measures import measure, speaker_gains, summarise
 
@@ -36,7 +36,7 @@ def spiral(count, lowest=-1.0):
 def regions(layout):
     """Sets of directions: by equal areas, and by equal steps of azimuth and elevation."""
     heights = to_angles(layout.directions())[1]
-    yield "covered", Coverage(layout.directions()).samples[0]
+    yield "covered", SpeakerCoverage(layout.directions()).samples[0]
     for grid in to_vectors(*spiral(4000)), map_grid(3).reshape(-1, 3):
         elevations = to_angles(grid)[1]
         yield "sphere", grid

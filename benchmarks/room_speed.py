@@ -42,7 +42,7 @@ def circling_send():
 def live(designs):
     """Each block's share of its own length, once the room is full. Designs take turns."""
     send, room = circling_send(), RoomConvolver(ORDER, RATE, BLOCK)
-    window, loads = noise(SOURCES, BLOCK + 2 * FftGrid(RATE).reach), []
+    window, loads = noise(SOURCES, BLOCK + 2 * FftGrid(RATE).lookahead), []
     for index in range(SECONDS * RATE // BLOCK // CYCLE * CYCLE):
         room.want(designs[index // 37 % len(designs)])
         seconds = (index * BLOCK + np.arange(0, BLOCK + 1, STEP)) / RATE

@@ -13,7 +13,7 @@ from cupola.live.osc import inbox as inbox_module
 from cupola.live.osc.inbox import MOST_PER_SECOND, MOST_QUERIES, Inbox
 from cupola.live.osc.object_fields import ObjectFields
 from cupola.live.osc.packets import Message, encode
-from cupola.live.pose import Centre, head_angles
+from cupola.live.pose import TrackerZero, head_angles
 from cupola.session.automation.curves import with_value
 from cupola.session.model import Position, Session, Track
 from support import peers
@@ -109,7 +109,7 @@ def test_recentring_takes_out_the_heading_and_a_crooked_tracker():
     def tracker(*angles):
         return head_axes(0, 25, -15) @ head_axes(*angles) @ head_axes(110, 0, 0)
 
-    centre = Centre(tracker(0, 0, 0))
+    centre = TrackerZero(tracker(0, 0, 0))
     for angles in ((0, 0, 0), (40, 0, 0), (0, 30, 0), (-120, -50, 70), (10, 90, 0)):
         assert centre.head(tracker(*angles)) == angles
 

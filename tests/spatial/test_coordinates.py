@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
-from cupola.spatial.coordinates import normalised, swung, to_angles, to_vectors, wrapped
+from cupola.spatial.coordinates import normalised, offset_vectors, to_angles, to_vectors, wrapped
 
 azimuths = st.floats(-720, 720)
 
@@ -16,7 +16,9 @@ def test_x_is_front_y_is_left_and_z_is_up():
 @given(azimuths, st.floats(-90, 90), st.floats(-180, 180))
 def test_a_swing_is_a_turn_about_the_tilted_vertical(azimuth, elevation, swing):
     turn = Rotation.from_euler("ZYZ", [azimuth, -elevation, swing], degrees=True)
-    np.testing.assert_allclose(swung(azimuth, elevation, swing), turn.apply([1, 0, 0]), atol=1e-12)
+    np.testing.assert_allclose(
+        offset_vectors(azimuth, elevation, swing), turn.apply([1, 0, 0]), atol=1e-12
+    )
 
 
 @given(azimuths, st.floats(-89, 89), st.floats(0.01, 100))

@@ -15,16 +15,16 @@ from cupola.spatial.layouts.layout import Layout
 from cupola.spatial.metrics.decoder_maps import (
     CUT_DEGREES,
     EDGE_DEG,
-    GAUGES,
     GRID,
+    MEASURE_SCALES,
     PLANES,
     DecoderMaps,
-    reach_of,
+    coverage_map,
 )
 
 Table = Iterator[Sequence[object]]
 
-_MEASURES = [f"{name} ({unit})" if unit else name for name, unit, _ in GAUGES.values()]
+_MEASURES = [f"{name} ({unit})" if unit else name for name, unit, _ in MEASURE_SCALES.values()]
 
 
 def save_table(path: Path, table: Table) -> None:
@@ -41,9 +41,9 @@ def map_table(layout: Layout, surveys: Sequence[DecoderMaps]) -> Table:
     yield "Layout", "Decoder", "Azimuth (°)", "Elevation (°)", "Covered", *_MEASURES
     rows, columns, _ = GRID.shape
     angles = np.meshgrid(np.linspace(-180, 180, columns), np.linspace(-90, 90, rows))
-    covered = (reach_of(layout).on_grid <= EDGE_DEG).astype(float)
+    covered = (coverage_map(layout).on_grid <= EDGE_DEG).astype(float)
     for survey in surveys:
-        for numbers in _rows([*angles, covered, *(survey.maps[which] for which in GAUGES)]):
+        for numbers in _rows([*angles, covered, *(survey.maps[which] for which in MEASURE_SCALES)]):
             yield layout.name, survey.name, *numbers
 
 
@@ -51,10 +51,10 @@ def cut_table(layout: Layout, surveys: Sequence[DecoderMaps]) -> Table:
     """A row for each decoder, plane and angle, with the gain of every speaker."""
     gains = (f"Gain of output {speaker.channel}" for speaker in layout.speakers)
     yield "Layout", "Decoder", "Plane", "Angle (°)", "Covered", *_MEASURES, *gains
-    covered = (reach_of(layout).on_cuts <= EDGE_DEG).astype(float)
+    covered = (coverage_map(layout).on_cuts <= EDGE_DEG).astype(float)
     for survey in surveys:
         for index, plane in enumerate(PLANES):
-            cuts = (survey.cuts[which][index] for which in GAUGES)
+            cuts = (survey.cuts[which][index] for which in MEASURE_SCALES)
             for numbers in _rows([CUT_DEGREES, covered[index], *cuts, *survey.gains[:, index]]):
                 yield layout.name, survey.name, plane, *numbers
 

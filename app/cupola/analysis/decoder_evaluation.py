@@ -30,9 +30,9 @@ from cupola.spatial.metrics.decoder_maps import (
     CoverageMap,
     DecoderMaps,
     Seat,
-    reach_of,
-    survey,
-    survey_panner,
+    coverage_map,
+    map_decoder,
+    map_panner,
 )
 from cupola.spatial.metrics.envelopment import diffuse_iacc
 from cupola.spatial.metrics.measures import paths_from
@@ -63,13 +63,13 @@ def compare(
     layout: Layout, order: int, decoding: Decoding, rival: Rival | None, seat: Seat | None
 ) -> DecoderComparison:
     surveys = [
-        survey(decoder_name(layout, each), layout, decoder_for(layout, order, each), seat)
+        map_decoder(decoder_name(layout, each), layout, decoder_for(layout, order, each), seat)
         for each in (decoding, rival)
         if isinstance(each, Decoding)
     ]
     if rival == "vbap":
-        surveys.append(survey_panner("VBAP", layout, design_panner(layout, decoding), seat))
-    return DecoderComparison(layout, order, seat, reach_of(layout), surveys)
+        surveys.append(map_panner("VBAP", layout, design_panner(layout, decoding), seat))
+    return DecoderComparison(layout, order, seat, coverage_map(layout), surveys)
 
 
 def advice_on(layout: Layout, order: int, playing: Decoding, wanted: Decoding) -> list[Advice]:

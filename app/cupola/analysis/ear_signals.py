@@ -5,7 +5,7 @@ import numpy as np
 from cupola.arrays import Floats, Samples, Spectra
 from cupola.render.output.output import Output
 from cupola.spatial.ambisonics.harmonics import order_of
-from cupola.spatial.ambisonics.transforms import moved
+from cupola.spatial.ambisonics.transforms import axes_matrix
 
 
 class Ears:
@@ -25,7 +25,7 @@ class Ears:
         from scipy import fft  # slow to import
 
         output, frames = self.output, field.shape[1]
-        if venue := output.venue:
+        if venue := output.speaker_processing:
             field = (venue.matrix @ field + feeds) * venue.gains
         spectra = fft.rfft(field)
         ears: Samples = fft.irfft((self._turned(head, frames) * spectra).sum(axis=1), frames)
@@ -38,7 +38,7 @@ class Ears:
 
         key = head.tolist(), frames
         if self._responses is None or self._responses[0] != key:
-            matrix = moved(order_of(self._taps.shape[1]) or 0, head.T).astype(np.float32)
+            matrix = axes_matrix(order_of(self._taps.shape[1]) or 0, head.T).astype(np.float32)
             if self.output.encoder is not None:
                 matrix = matrix @ self.output.encoder
             self._responses = key, fft.rfft(matrix.T @ self._taps, frames)

@@ -16,7 +16,7 @@ from cupola.render.output.output import Output
 from cupola.render.playlist.arrangement import Part
 from cupola.render.sources.listening_points import PointNoises
 from cupola.render.sources.source_panner import SourcePanner
-from cupola.render.sources.split_filters import PHASES, ray_mixes
+from cupola.render.sources.split_filters import PHASES, pink_noise_mixes
 from cupola.session.automation.curves import Curves
 from cupola.session.model import Position, Track
 
@@ -53,7 +53,7 @@ def moments(output: Output, field: Samples, feeds: Samples | None) -> Floats:
     Columns are frames, or the gains of unrelated sounds; either way their moments add. With a
     dual-band decoder, rE is of the high band and rV of the low.
     """
-    layout, venue = output.layout, output.venue
+    layout, venue = output.layout, output.speaker_processing
     assert layout
     assert venue
     rows = layout.rows()
@@ -124,10 +124,10 @@ class _RayNoises:
         parts = [Part(row, 0, count) for row, (_, count) in enumerate(sources)]
         self._output = output
         self._sources = SourcePanner(parts, tracks, np.ones(len(parts)), output, grid)
-        rays = self._sources.rays
+        rays = self._sources.virtual_sources
         self.owners = rays.owners
-        self._mixes = [ray_mixes(own, grid) for own in rays.fans]
-        firsts = np.cumsum([0, *(len(own.swings) for own in rays.fans[:-1])])
+        self._mixes = [pink_noise_mixes(own, grid) for own in rays.splits]
+        firsts = np.cumsum([0, *(len(own.offsets_deg) for own in rays.splits[:-1])])
         self._phases = Curves([tracks[owner] for owner in rays.owners[firsts]], ["phase"])
         blocks = [np.ones(mix.shape[1:]) for mix in self._mixes]
         self._from_noises = sparse.block_diag(blocks, "csr", np.float32)

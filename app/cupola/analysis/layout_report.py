@@ -15,7 +15,7 @@ from cupola.session.values import MAX_ORDER
 from cupola.spatial.ambisonics.harmonics import order_of
 from cupola.spatial.decoders.decoding import Decoding, Method
 from cupola.spatial.decoders.methods import chosen_method
-from cupola.spatial.layouts.coverage import Coverage
+from cupola.spatial.layouts.coverage import SpeakerCoverage
 from cupola.spatial.layouts.layout import Layout
 from cupola.spatial.metrics.advice import Advice, advise
 from cupola.spatial.metrics.measures import Summary, summarise_layout
@@ -67,7 +67,7 @@ def report_layout(
         warnings += save_layout(venue, output, design)
     if decoding.near_field and suffix == ".json":
         warnings += ("Near-field compensation is a filter, and is not in the file's matrix.",)
-    coverage = Coverage(venue.directions())
+    coverage = SpeakerCoverage(venue.directions())
     return LayoutReport(
         layout=venue,
         order=order,

@@ -13,14 +13,14 @@ from msgspec.structs import replace
 from cupola.arrays import Floats, Spectra, read_only
 from cupola.dsp.zero_phase import FftGrid
 from cupola.render.sources.radiation import Radiation, Radiators, radiated
-from cupola.render.sources.virtual_microphones import Pickup
+from cupola.render.sources.virtual_microphones import VirtualMicrophones
 from cupola.session.automation.curves import OF_DIRECTIVITY, PLACE, value_at
 from cupola.session.model import Position, Track
 from cupola.session.panning.directivity_edits import narrow_band, narrowing, nearest_band
 from cupola.session.panning.imaging import Directivity
 from cupola.session.panning.listening_points import point_places
 from cupola.session.panning.orientation import Orientations
-from cupola.spatial.coordinates import frames, normalised, to_angles, to_vectors
+from cupola.spatial.coordinates import local_axes, normalised, to_angles, to_vectors
 from cupola.spatial.sources.distance import NEAR, SPEED_OF_SOUND, air_loss_db
 
 _EDGE_DB = -6.0
@@ -72,7 +72,7 @@ class SourcePose:
     def flattened(self, vectors: Floats) -> Floats:
         """Vectors as front and left (..., 2), on the floor tilted up through the source."""
         azimuth = self.place.azimuth
-        tilted, level = frames(azimuth, self.place.elevation), frames(azimuth, 0)
+        tilted, level = local_axes(azimuth, self.place.elevation), local_axes(azimuth, 0)
         flat: Floats = (vectors @ tilted.T @ level)[..., :2]
         return flat
 
@@ -146,7 +146,7 @@ class HeardAtPoints:
     ) -> None:
         grid = FftGrid(rate)
         self._hertz, self._known = hertz, grid.hertz
-        self._pickup = Pickup(
+        self._pickup = VirtualMicrophones(
             [(track, channels)], points, grid.hertz, lambda fixed: grid.shortened(fixed).real
         )
 

@@ -14,10 +14,10 @@ from cupola.render.output.output import Output, design_output
 from cupola.render.playlist.arrangement import Part, arrange
 from cupola.render.playlist.clip_reader import ClipReader, OpenFiles
 from cupola.render.sources.beds import BedPanner
-from cupola.render.sources.direct_outs import is_pinned, pinned_gains
+from cupola.render.sources.direct_outs import direct_gains, is_direct
 from cupola.render.sources.listening_points import PointNoises
 from cupola.render.sources.source_panner import SourcePanner
-from cupola.render.sources.split_filters import ray_mixes
+from cupola.render.sources.split_filters import pink_noise_mixes
 from cupola.session.automation.curves import value_at
 from cupola.session.model import Position, Session, Track
 from cupola.session.panning.cartesian import block_at
@@ -62,7 +62,7 @@ def speaker_image(
     A bad layout raises CupolaError.
     """
     output = design_output(session, "speakers", session.sample_rate)
-    if goes_through_points(track, session) and not (bed or is_pinned(track, session)):
+    if goes_through_points(track, session) and not (bed or is_direct(track, session)):
         noises = PointNoises([(track, channels)], session.listening_points, output)
         return _played(output, noises.at(seconds))
     bare = Session(sample_rate=session.sample_rate, layout=session.layout)
@@ -94,12 +94,12 @@ def _image(output: Output, session: Session, track: Track, part: Part) -> Speake
         gains = BedPanner(part, track, 1.0, output, grid).gains.first(output)
         if part.bed.is_ambisonic:
             gains = gains * _diffuse_levels(part.bed, part.channels)
-    elif is_pinned(track, session):
-        gains = pinned_gains(track, part.channels, session, output)
+    elif is_direct(track, session):
+        gains = direct_gains(track, part.channels, session, output)
     else:
         source = SourcePanner([part], [track], np.ones(1), output, grid)
         by_channel = np.split(source.gains.first(output), part.channels, axis=1)
-        mixes = (ray_mixes(own, grid)[0] for own in source.rays.fans)
+        mixes = (pink_noise_mixes(own, grid)[0] for own in source.virtual_sources.splits)
         gains = np.hstack([rays @ mix for rays, mix in zip(by_channel, mixes, strict=True)])
     return _played(output, gains)
 

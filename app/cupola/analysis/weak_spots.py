@@ -12,16 +12,16 @@ from cupola.arrays import Floats, Indices
 from cupola.files.layouts.decoder_cache import decoder_for
 from cupola.files.layouts.layout_file import load_layout
 from cupola.render.playlist.arrangement import Part, arrange
-from cupola.render.sources.direct_outs import is_pinned
+from cupola.render.sources.direct_outs import is_direct
 from cupola.session.automation.curves import Curves
 from cupola.session.edits import track_name
 from cupola.session.mixing.groups import audible, group_gains_db
 from cupola.session.model import Position, Session, Track
 from cupola.session.panning.listening_points import point_places
-from cupola.spatial.coordinates import swung, to_angles
+from cupola.spatial.coordinates import offset_vectors, to_angles
 from cupola.spatial.decoders.decoding import Panner
 from cupola.spatial.grids import map_grid
-from cupola.spatial.layouts.coverage import Coverage
+from cupola.spatial.layouts.coverage import SpeakerCoverage
 from cupola.spatial.layouts.layout import Layout
 from cupola.spatial.metrics.advice import BLURRED_RE, MISPLACED_DEG, UNEVEN_DB, place_in_words
 from cupola.spatial.metrics.measures import measure, summarise
@@ -80,7 +80,7 @@ def weak_spots(session: Session) -> list[WeakSpot]:
     spots: list[WeakSpot] = []
     for part in arrange(session, session.sample_rate).parts:
         track = session.tracks[part.track]
-        if heard[part.track] and not part.bed and not is_pinned(track, session):
+        if heard[part.track] and not part.bed and not is_direct(track, session):
             points = session.listening_points if track.through_points else ()
             for seconds in _stretches(part, session.sample_rate):
                 own = chart(track.panner == "ambisonic")
@@ -95,7 +95,7 @@ class _Chart:
     """
 
     def __init__(self, layout: Layout, decoder: Floats | Panner) -> None:
-        grid, coverage = map_grid(_MAP_DEG), Coverage(layout.directions())
+        grid, coverage = map_grid(_MAP_DEG), SpeakerCoverage(layout.directions())
         directions, weights = coverage.samples
         usual_db = summarise(measure(layout, decoder, directions), weights).mean_level_db
         measures = measure(layout, decoder, grid)
@@ -145,7 +145,7 @@ def _along(
         ways = point_places(points)[:, None].repeat(len(seconds), axis=1)
         kinds = [f"Listening point {number + 1} of " for number in range(len(points))]
     else:
-        ways = swung(azimuth, elevation, width * sides)
+        ways = offset_vectors(azimuth, elevation, width * sides)
         kinds = ["The left channel of ", "The right channel of "] if len(sides) > 1 else [""]
         counts &= (distance >= NEAR) & (spread < _DIFFUSE_SPREAD_DEG)
     azimuths, elevations = to_angles(ways)

@@ -24,7 +24,7 @@ class Bands:
 
     def __init__(self, rate: int) -> None:
         self.rate = rate
-        self.size = 2 * FftGrid(rate).reach  # holds any filter of the mixer
+        self.size = 2 * FftGrid(rate).lookahead  # holds any filter of the mixer
         self.bins: Floats = np.fft.rfftfreq(self.size, 1 / rate)
         heard = np.flatnonzero(self.bins <= _TOP_HZ)
         _, band = np.unique(np.floor(erb_number(self.bins[heard]) * _PER_ERB), return_inverse=True)

@@ -7,7 +7,7 @@ import numpy as np
 from cupola.arrays import Indices
 from cupola.automix.settings import AutomixSettings
 from cupola.automix.sources import MixSources
-from cupola.render.sources.direct_outs import is_pinned
+from cupola.render.sources.direct_outs import is_direct
 from cupola.session.mixing.groups import with_linked_tracks
 
 
@@ -54,4 +54,4 @@ def units_of(ensemble: MixSources, settings: AutomixSettings) -> LinkedTracks:
 
 def has_a_place(ensemble: MixSources, voice: int) -> bool:
     is_bed = any(part.bed for part in ensemble.spectra[voice].parts)
-    return not is_bed and not is_pinned(ensemble.tracks[voice], ensemble.session)
+    return not is_bed and not is_direct(ensemble.tracks[voice], ensemble.session)

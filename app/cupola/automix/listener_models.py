@@ -11,7 +11,7 @@ from cupola.render.output.output import Output
 from cupola.render.sources.panning import pan, pans_by_amplitude
 from cupola.session.automation.curves import value_at
 from cupola.session.panning.listening_points import point_places
-from cupola.spatial.coordinates import frames, swung, to_vectors
+from cupola.spatial.coordinates import local_axes, offset_vectors, to_vectors
 from cupola.spatial.sources.directivity import template
 from cupola.spatial.sources.virtual_microphones import heard_from
 
@@ -79,7 +79,7 @@ def _products(
     ensemble: MixSources, output: Output, sides: tuple[float, ...], by_amplitude: bool
 ) -> Floats:
     """Of the channels' responses: (channels, channels, bands or 1, directions, outputs)."""
-    directions = swung(_AZIMUTHS[:, None], _ELEVATIONS, np.reshape(sides, (-1, 1, 1)))
+    directions = offset_vectors(_AZIMUTHS[:, None], _ELEVATIONS, np.reshape(sides, (-1, 1, 1)))
     flat = directions.reshape(1, -1, 3)
     bus = pan(output, flat, np.ones(flat.shape[:2]), np.full(flat.shape[1], by_amplitude))
     gains, decoder = bus.first(output).astype(np.float32), decoder_response(output, ensemble.bands)
@@ -108,8 +108,10 @@ class ListeningPointsModel:
             self._coherences[: len(sides), : len(sides), voice] = _broad_coherence(ensemble, voice)
 
     def radiated(self, pose: SourcePoses, hertz: Floats) -> Floats:
-        channels = swung(pose.azimuth, pose.elevation, self._sides) * pose.distance[..., None]
-        facing_in = frames(pose.azimuth + 180, -pose.elevation)
+        channels = (
+            offset_vectors(pose.azimuth, pose.elevation, self._sides) * pose.distance[..., None]
+        )
+        facing_in = local_axes(pose.azimuth + 180, -pose.elevation)
         axes = (to_vectors(pose.yaw, pose.pitch)[..., None, :] @ facing_in)[..., 0, :]
         cosines, _, gains = heard_from(self._places, channels, axes)
         left, right = (

@@ -12,8 +12,8 @@ from cupola.render.output.output import Output
 from cupola.session.automation.curves import extremes, value_at
 from cupola.session.edits import change_tracks
 from cupola.session.panning.imaging import SpectralPan
-from cupola.spatial.coordinates import swung, wrapped
-from cupola.spatial.panners.spectral import balance_gains, bass_envelope, erb_angle, split_by_swing
+from cupola.spatial.coordinates import offset_vectors, wrapped
+from cupola.spatial.panners.spectral import balance_gains, bass_envelope, erb_angle, split_by_angle
 
 PLAIN = SpectralPan()
 
@@ -94,11 +94,14 @@ class PanModel:
         azimuth, elevation, width = self._place(voice)
         sides = width * ((len(coherence) - 1) / 2 - np.arange(len(coherence)))
         if self.shifts_balance[voice]:
-            pair = output.panner.gains(swung(azimuth, elevation, sides))
+            pair = output.panner.gains(offset_vectors(azimuth, elevation, sides))
             gains = pair[..., None] * balance_gains(_PANS)
         else:
-            angles, shares = split_by_swing(_PANS * PLAIN.width / 2, _RAY_STEP)
-            gains = output.panner.gains(swung(azimuth, elevation, sides[:, None] + angles)) @ shares
+            angles, shares = split_by_angle(_PANS * PLAIN.width / 2, _RAY_STEP)
+            gains = (
+                output.panner.gains(offset_vectors(azimuth, elevation, sides[:, None] + angles))
+                @ shares
+            )
         gains = np.concatenate([gains, gains.sum(axis=0, keepdims=True)])
         powers: Floats = np.einsum("ocp,odp,cdb->obp", gains, gains, coherence, optimize=True)
         return np.maximum(powers, 0) + 1e-9

@@ -1,6 +1,6 @@
 """Filters with no delay, whose response may change at every hop.
 
-The signal is known for `reach` frames on both sides of a block, so nothing is kept from one block
+The signal is known for `lookahead` frames on both sides of a block, so nothing is kept from one block
 to the next, and a filtered signal lines up with a plain one.
 """
 
@@ -27,28 +27,28 @@ class FftGrid:
     coarse: bool = False
 
     @property
-    def reach(self) -> int:
+    def lookahead(self) -> int:
         """Over 10 ms and a whole number of hops, or a quarter of that."""
         return 2 * HOP * -(-self.rate // 48_000) // (4 if self.coarse else 1)
 
     @property
     def size(self) -> int:
-        return HOP + 2 * self.reach
+        return HOP + 2 * self.lookahead
 
     @cached_property
     def hertz(self) -> Floats:
         return read_only(fft.rfftfreq(self.size, 1 / self.rate))
 
     def shortened(self, responses: Floats | Spectra) -> Spectra:
-        """Smoothed until they ring for less than `reach`. Those that summed to 1 still do."""
+        """Smoothed until they ring for less than `lookahead`. Those that summed to 1 still do."""
         lags = np.abs(fft.fftfreq(self.size, 1 / self.size))
-        taper = smooth_rise((1 - lags / self.reach) * 3)
+        taper = smooth_rise((1 - lags / self.lookahead) * 3)
         smoothed: Spectra = fft.rfft(fft.irfft(responses, self.size) * taper)
         return smoothed
 
     def analyse(self, window: Samples) -> Spectra:
         """Spectra (hops, channels, hertz) of a block with the fine grid's reach on both sides."""
-        spare = FftGrid(self.rate).reach - self.reach
+        spare = FftGrid(self.rate).lookahead - self.lookahead
         window = window[:, spare : window.shape[1] - spare]
         if window.shape[1] == self.size:  # as in playback; a sliding view is slow to set up
             return fourier.forward(window[None])
@@ -68,4 +68,4 @@ class FftGrid:
         return hops.transpose(1, 0, 2).reshape(hops.shape[1], -1)
 
     def _centres(self, spectra: Spectra) -> Samples:
-        return fourier.inverse(spectra, self.size)[..., self.reach : self.reach + HOP]
+        return fourier.inverse(spectra, self.size)[..., self.lookahead : self.lookahead + HOP]

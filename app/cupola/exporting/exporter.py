@@ -15,7 +15,7 @@ from cupola.exporting.sinks import ExportResult
 from cupola.exporting.stale_files import StaleFiles, find_stale_files, note_written
 from cupola.exporting.warnings import plan_warnings, stale_file_warnings
 from cupola.progress import Progress, unheeded
-from cupola.render.sources.direct_outs import stray_outs
+from cupola.render.sources.direct_outs import missing_output_warnings
 from cupola.session.delivery import Bits, Delivery, FileFormat, Kind, Stems
 from cupola.session.model import Session
 from cupola.spatial.decoders.decoding import Method
@@ -206,7 +206,7 @@ def _report(outcome: ExportResult) -> ExportReport:
         warnings=(
             *(f"{problem}. It is left out." for problem in problems),
             *outcome.flaws,
-            *stray_outs(plan.session),
+            *missing_output_warnings(plan.session),
             *plan.output.notes,
             *plan.notes,
             *_level_warnings(outcome),

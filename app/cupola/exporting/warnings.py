@@ -14,7 +14,7 @@ from cupola.files.channels.bed_formats import bed_title, format_name
 from cupola.files.identification.identify import identify, usual_format
 from cupola.phrases import counted, listed, numbered
 from cupola.render.playlist.arrangement import Arrangement, arrange
-from cupola.render.sources.panning import pair_of
+from cupola.render.sources.panning import stereo_pair_of
 from cupola.session.edits import track_name
 from cupola.session.mixing.groups import audible, soloed
 from cupola.session.model import Session
@@ -81,7 +81,7 @@ def _unread(arrangement: Arrangement, span: range) -> Iterable[tuple[Path, int]]
         (region.file, region.stream)
         for part in arrangement.parts
         for region in part.regions
-        if part.flight or not span.start <= region.start < region.end <= span.stop
+        if part.doppler_distance or not span.start <= region.start < region.end <= span.stop
     )
 
 
@@ -133,7 +133,7 @@ def _guessed_formats(session: Session) -> Iterator[str]:
 
 
 def _dropped_lfe(plan: ExportPlan) -> Iterator[str]:
-    if not (plan.output.layout and pair_of(plan.output)) or (plan.output.layout.subwoofers):
+    if not (plan.output.layout and stereo_pair_of(plan.output)) or (plan.output.layout.subwoofers):
         return
     session, heard = plan.session, audible(plan.session)
     names = dict.fromkeys(

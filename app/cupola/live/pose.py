@@ -22,7 +22,7 @@ def head_angles(axes: Floats, decimals: int = 9) -> Angles:
     return yaw, pitch, roll
 
 
-class Centre:
+class TrackerZero:
     """What a tracker gave when the head was level and faced the front.
 
     Its heading is where the front of the room is. Its tilt is how the tracker sits

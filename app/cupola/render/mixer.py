@@ -14,8 +14,8 @@ from cupola.render.inserts.strips import StripDesign
 from cupola.render.output.output import Output
 from cupola.render.playlist.arrangement import Arrangement, Part
 from cupola.render.sources.beds import BedPanner
-from cupola.render.sources.direct_outs import DirectOuts, LfeSends, is_pinned, sends_to_lfe
-from cupola.render.sources.listening_points import ThroughPoints
+from cupola.render.sources.direct_outs import DirectOuts, LfeSends, is_direct, sends_to_lfe
+from cupola.render.sources.listening_points import ListeningPointPanner
 from cupola.render.sources.source_panner import SourcePanner
 from cupola.session.mixing.groups import audible, group_gains_db
 from cupola.session.model import Session
@@ -49,12 +49,12 @@ class Mixer:
         self.master = MasterDesign(session.master, arrangement.rate)
         self.output, self._tracks = output, len(session.tracks)
         grid, tracks, gains = FftGrid(arrangement.rate), session.tracks, track_trims(session)
-        self._reach = grid.reach
+        self._lookahead = grid.lookahead
         self._master_gain = np.float32(to_gain(session.master.gain_db) or 1)
         self._rows_of_track = {part.track: part.omni_rows for part in arrangement.parts}
         heard = [part for part in arrangement.parts if gains[part.track]]
-        pinned = [p for p in heard if not p.bed and is_pinned(tracks[p.track], session)]
-        placed = [p for p in heard if not p.bed and not is_pinned(tracks[p.track], session)]
+        pinned = [p for p in heard if not p.bed and is_direct(tracks[p.track], session)]
+        placed = [p for p in heard if not p.bed and not is_direct(tracks[p.track], session)]
         staged = [part for part in placed if goes_through_points(tracks[part.track], session)]
         placed = [part for part in placed if not goes_through_points(tracks[part.track], session)]
         sending = [part for part in heard if sends_to_lfe(tracks[part.track])]
@@ -69,7 +69,7 @@ class Mixer:
             own = [tracks[part.track] for part in placed]
             self._stages.append(SourcePanner(placed, own, trims(placed), output, grid))
         if staged:
-            self._stages.append(ThroughPoints(staged, session, trims(staged), output, grid))
+            self._stages.append(ListeningPointPanner(staged, session, trims(staged), output, grid))
         if pinned:
             self._stages.append(DirectOuts(pinned, session, trims(pinned), output, grid))
         self._sends = LfeSends(sending, session, trims(sending), output, grid) if sending else None
@@ -81,7 +81,9 @@ class Mixer:
 
     def process(self, window: Samples, seconds: Floats) -> Samples:
         """The bus for the middle of the strips' `window`, given the time at each control point."""
-        bus = np.zeros((self.output.bus_channels, window.shape[1] - 2 * self._reach), np.float32)
+        bus = np.zeros(
+            (self.output.bus_channels, window.shape[1] - 2 * self._lookahead), np.float32
+        )
         for stage in self._stages:
             stage.mix(window, seconds, bus)
         if self._sends:
@@ -107,12 +109,12 @@ class Mixer:
     def track_signal(self, window: Samples, track: int) -> Samples:
         """One channel (frames,) that stands for a track, after its strip and before its fader."""
         rows = self._rows_of_track.get(track, [])
-        block = window[rows, self._reach : -self._reach]
+        block = window[rows, self._lookahead : -self._lookahead]
         signal: Samples = block.sum(axis=0) / np.float32(max(len(rows), 1))
         return signal
 
     def _omnis(self, window: Samples) -> Samples:
-        return window[self._omni_rows, self._reach : -self._reach]
+        return window[self._omni_rows, self._lookahead : -self._lookahead]
 
 
 def track_trims(session: Session) -> Floats:

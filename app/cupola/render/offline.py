@@ -16,13 +16,13 @@ from cupola.render.inserts.master import MasterDesign, MasterDynamics
 from cupola.render.inserts.strips import StripDesign, Strips
 from cupola.render.mixer import BLOCK, STEP, Mixer
 from cupola.render.output.output import Output, OutputStage
-from cupola.render.pipeline import ahead
+from cupola.render.pipeline import prefetched
 from cupola.render.playlist.arrangement import Arrangement
 from cupola.render.playlist.clip_reader import ClipReader, OpenFiles
-from cupola.render.preroll import run_up_frames
+from cupola.render.preroll import preroll_frames
 from cupola.render.reverb.rooms import RoomReturns, add_return, heard_rooms
 from cupola.render.sources.direct_outs import sends_to_lfe
-from cupola.render.sources.panning import pair_of
+from cupola.render.sources.panning import stereo_pair_of
 from cupola.session.edits import set_tracks
 from cupola.session.model import Session
 
@@ -65,7 +65,7 @@ class Render:
         self._endings = [_Ending(output, span, master, block) for output, span in wanted]
         first = min(span.start for _, span in wanted)
         if first:
-            run_up = run_up_frames(session, arrangement, rooms.tail)
+            run_up = preroll_frames(session, arrangement, rooms.tail)
             first = int(max(first - run_up, 0)) // block * block
         self.starts = range(first, max(ending.late.stop for ending in self._endings), block)
 
@@ -79,7 +79,7 @@ class Render:
         with ExitStack() as stages:
 
             def staged(items: Iterator[_T]) -> Iterator[_T]:
-                return stages.enter_context(closing(ahead(items))) if in_parallel else items
+                return stages.enter_context(closing(prefetched(items))) if in_parallel else items
 
             clips = ClipReader(self._arrangement, files)
             windows = staged(strip_windows(clips, self._buses.strips, starts))
@@ -139,7 +139,7 @@ def _has_idle_feeds(session: Session, arrangement: Arrangement, output: Output) 
         part.bed and part.bed.speakers for part in arrangement.parts
     )
     feeds_subwoofers = has_lfe and bool(output.layout.subwoofers)
-    return not pair_of(output) and panners <= {"ambisonic"} and not feeds_subwoofers
+    return not stereo_pair_of(output) and panners <= {"ambisonic"} and not feeds_subwoofers
 
 
 def _fitted(bus: Samples, source: Output, output: Output) -> Samples:
@@ -168,11 +168,11 @@ class _Ending:
 
 def strip_windows(clips: ClipReader, design: StripDesign, starts: range) -> Iterator[Samples]:
     """Each read has a cost per clip, so small blocks are read several at a time."""
-    strips, reach = Strips(design), FftGrid(design.rate).reach
-    strips.process(clips.read(starts.start, reach), design)
+    strips, lookahead = Strips(design), FftGrid(design.rate).lookahead
+    strips.process(clips.read(starts.start, lookahead), design)
     frames = min(_READ_FRAMES, _READ_SAMPLES // max(len(design.row_tracks), 1))
     together = max(frames // starts.step, 1)
     for start in starts[::together]:
         count = min(together, len(range(start, starts.stop, starts.step)))
-        for dry in np.split(clips.read(start + reach, count * starts.step), count, axis=1):
+        for dry in np.split(clips.read(start + lookahead, count * starts.step), count, axis=1):
             yield strips.process(dry, design)

@@ -17,7 +17,7 @@ Advance = Callable[[float], None]
 Task = Callable[[Advance], None]
 
 
-def ahead(items: Iterator[_T]) -> Generator[_T, None, None]:
+def prefetched(items: Iterator[_T]) -> Generator[_T, None, None]:
     """The same items, each made a little before it is needed. Closing it waits for the thread."""
     with ThreadPoolExecutor(1, "render") as thread:
         coming = deque(thread.submit(next, items, None) for _ in range(_DEPTH))

@@ -13,7 +13,7 @@ _OUTPUT_S = 3.0  # for the ears' filters, and a venue's delays, crossovers and n
 _LIMITER_S = 5.0  # in which it lets go of 200 dB
 
 
-def run_up_frames(session: Session, arrangement: Arrangement, room_tail: int) -> float:
+def preroll_frames(session: Session, arrangement: Arrangement, room_tail: int) -> float:
     """Each stage must have forgotten how it began before the next can, so their memories add.
 
     Gains, Doppler and the zero-phase filters have none. A lossy decoder may never forget.

@@ -24,7 +24,7 @@ from cupola.room.model import (
 )
 from cupola.room.peaks import find_peaks
 from cupola.spatial.ambisonics.harmonics import order_of
-from cupola.spatial.ambisonics.transforms import turned
+from cupola.spatial.ambisonics.transforms import rotation_matrix
 from cupola.spatial.coordinates import to_angles
 
 EARLY_RANGE_S = (0.02, 0.1)
@@ -121,7 +121,7 @@ def early_reach_s(rate: int) -> float:
 
 
 def turn(order: int, azimuth: float) -> Samples:
-    return turned(order, np.array(azimuth), np.array(0.0)).astype(np.float32)
+    return rotation_matrix(order, np.array(azimuth), np.array(0.0)).astype(np.float32)
 
 
 def _trimmed(recording: Samples) -> Samples:

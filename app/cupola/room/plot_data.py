@@ -44,7 +44,7 @@ class RoomPlotData:
     rebuilt: Measures
 
 
-def portray(room: Room, shaping: Shaping, ears: Samples) -> RoomPlotData:
+def make_plot_data(room: Room, shaping: Shaping, ears: Samples) -> RoomPlotData:
     """`ears` is as for `measures.measure`."""
     field = whole_response(room, 1, shaping)
     times = times_of(field.shape[1], room.rate)

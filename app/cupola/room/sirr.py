@@ -115,7 +115,7 @@ def _band_starts(size: int) -> Indices:
     return read_only(np.unique(np.append(bins, 0)))
 
 
-def _analysed(tiles: Spectra) -> dirac.Field:
+def _analysed(tiles: Spectra) -> dirac.DiracParameters:
     def average(values: Floats) -> Floats:
         bands = np.add.reduceat(values, _band_starts(2 * tiles.shape[2] - 2), axis=-1)
         steps, reach = bands.shape[-2], len(_NEIGHBOURS) // 2

@@ -16,10 +16,10 @@ _Angle = TypeVar("_Angle", float, Floats)
 
 def to_vectors(azimuth: ArrayLike, elevation: ArrayLike) -> Floats:
     """Unit vectors, shaped (..., 3)."""
-    return swung(azimuth, elevation, 0.0)
+    return offset_vectors(azimuth, elevation, 0.0)
 
 
-def swung(azimuth: ArrayLike, elevation: ArrayLike, swing: ArrayLike) -> Floats:
+def offset_vectors(azimuth: ArrayLike, elevation: ArrayLike, swing: ArrayLike) -> Floats:
     """Unit vectors (..., 3) that lie `swing` degrees to the left of a direction.
 
     The swing follows a great circle, not the circle of equal elevation, so a stereo pair keeps
@@ -37,9 +37,11 @@ def swung(azimuth: ArrayLike, elevation: ArrayLike, swing: ArrayLike) -> Floats:
     return vectors
 
 
-def frames(azimuth: ArrayLike, elevation: ArrayLike, swing: ArrayLike = 0.0) -> Floats:
+def local_axes(azimuth: ArrayLike, elevation: ArrayLike, swing: ArrayLike = 0.0) -> Floats:
     """Rows (..., 3, 3) of ahead, left and up, for someone who faces a swung direction."""
-    ahead, left = (swung(azimuth, elevation, np.add(swing, aside)) for aside in (0.0, 90.0))
+    ahead, left = (
+        offset_vectors(azimuth, elevation, np.add(swing, aside)) for aside in (0.0, 90.0)
+    )
     up = np.broadcast_to(to_vectors(azimuth, np.add(elevation, 90.0)), ahead.shape)
     return np.stack([ahead, left, up], axis=-2)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from cupola.arrays import Samples, Spectra
 from cupola.dsp import stft
-from cupola.spatial.ambisonics.dirac import Field
+from cupola.spatial.ambisonics.dirac import DiracParameters
 from cupola.spatial.coordinates import normalised
 from cupola.upmix.analytic import AnalyticMethod
 from cupola.upmix.cues import CueFinder
@@ -23,7 +23,7 @@ class AnalysedTiles(NamedTuple):
     """W's tiles (steps, bins), and where they came from."""
 
     pressure: Spectra
-    field: Field
+    field: DiracParameters
 
 
 def block_at(rate: int) -> int:
@@ -49,7 +49,7 @@ class Analyser:
         above = tiles.shape[2] - diffuseness.shape[1]
         direction = normalised(directions[:, -_TOP_BINS:].mean(axis=1, keepdims=True))
         ambience = diffuseness[:, -_TOP_BINS:].mean(axis=1, keepdims=True)
-        field = Field(
+        field = DiracParameters(
             np.hstack([directions, direction.repeat(above, axis=1)]),
             np.hstack([diffuseness, ambience.repeat(above, axis=1)]),
         )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cupola.spatial.ambisonics.dirac import Field
+from cupola.spatial.ambisonics.dirac import DiracParameters
 from cupola.spatial.coordinates import to_vectors
 from cupola.upmix.cues import FLOOR, Cues, Steering
 from cupola.upmix.tiles import RunningAverage, across_bins
@@ -19,11 +19,11 @@ class AnalyticMethod:
         self._directions = to_vectors(steering.azimuths, 0.0).astype(np.float32)
         self._fitting, self._energy = RunningAverage(0.06), RunningAverage(0.06)
 
-    def __call__(self, cues: Cues) -> Field:
+    def __call__(self, cues: Cues) -> DiracParameters:
         # By its fit alone, a held note that a room has turned aside would be all ambience.
         pure = cues.energy * np.sqrt(np.square(cues.steady_state).sum(axis=0))
         fitting = (self._steering.fit(cues.state, cues.azimuth) + pure) / 2
         fitting = self._fitting(across_bins(fitting, 2))
         share = fitting / (self._energy(across_bins(cues.energy, 2)) + FLOOR)
         diffuseness = np.clip((_EXACT - share) / (_EXACT - _BY_CHANCE), 0, 1)
-        return Field(self._directions.take(cues.azimuth, axis=0), diffuseness)
+        return DiracParameters(self._directions.take(cues.azimuth, axis=0), diffuseness)

@@ -17,7 +17,7 @@ from cupola.files.disk.batch import Batch
 from cupola.files.disk.overwriting import protect_inputs
 from cupola.files.text.reading import validated
 from cupola.progress import Progress
-from cupola.render.pipeline import ahead
+from cupola.render.pipeline import prefetched
 from cupola.spatial.ambisonics.harmonics import channel_count
 from cupola.upmix.analysis import Analyser, block_at
 from cupola.upmix.pair_detection import guess_pair
@@ -75,7 +75,7 @@ def upmix_stereo(
         peak, mid, side = 0.0, 0.0, 0.0
         starts = range(0, file.frames + late, size)
         blocks = (file.read(start, size) for start in starts)
-        analysed = ahead((stereo, analyser.process(stereo)) for stereo in blocks)
+        analysed = prefetched((stereo, analyser.process(stereo)) for stereo in blocks)
         with AudioWriter(path, batch.temporary_file(path), encoding) as writer, closing(analysed):
             for start, ((left, right), parts) in zip(starts, analysed, strict=True):
                 block = synthesiser.process(parts)

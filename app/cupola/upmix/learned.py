@@ -9,7 +9,7 @@ import numpy as np
 from cupola.bundle import RESOURCES
 from cupola.errors import FileError
 from cupola.extras import require
-from cupola.spatial.ambisonics.dirac import Field
+from cupola.spatial.ambisonics.dirac import DiracParameters
 from cupola.upmix.cues import Cues, Steering
 from cupola.upmix.features import MAPS, features
 from cupola.upmix.pairs import Pair
@@ -27,7 +27,7 @@ class LearnedMethod:
         self._steering, self._pair = steering, pair
         self._session = _load(MODEL)
 
-    def __call__(self, cues: Cues) -> Field:
+    def __call__(self, cues: Cues) -> DiracParameters:
         maps = features(cues, self._steering, self._pair)
         _, steps, bins = maps.shape
         maps = np.pad(maps, [(0, 0), (0, -steps % PATCH_STEPS), (0, -bins % PATCH_BINS)], "edge")
@@ -39,7 +39,7 @@ class LearnedMethod:
             [self._session.run(None, {"features": row.copy()})[0] for row in patches]
         )
         field = answers.transpose(0, 3, 1, 4, 2).reshape(*maps.shape[1:], 4)[:steps, :bins]
-        return Field(field[..., :3], field[..., 3])
+        return DiracParameters(field[..., :3], field[..., 3])
 
 
 @lru_cache(maxsize=1)

@@ -45,7 +45,9 @@ class Synthesiser:
             ambience = diffuseness * 10 ** (self._settings.ambience_db / 10)
             total = 1 - diffuseness + ambience
             pressure, diffuseness = pressure * np.sqrt(total), ambience / total
-        field = dirac.Field(placed(directions, self._hz, self._pair, self._settings), diffuseness)
+        field = dirac.DiracParameters(
+            placed(directions, self._hz, self._pair, self._settings), diffuseness
+        )
         tiles = dirac.direct_part(pressure, field, self._settings.order)
         tiles[0] = pressure
         rest = np.stack([pressure * diffuseness, dirac.diffuse_part(pressure, field)])

@@ -16,7 +16,7 @@ from cupola.files.rooms.room_import import open_room
 from cupola.room.model import METHODS, Shaping
 from cupola.room.synthesis import rebuild
 from cupola.session.model import RoomBus
-from cupola.spatial.ambisonics.transforms import turned
+from cupola.spatial.ambisonics.transforms import rotation_matrix
 from support.paths import SAMPLES
 from support.signals import (
     RATE,
@@ -86,7 +86,9 @@ def shoebox(folder, room_gain=1.0):
 def test_the_early_part_turns_with_the_source_and_the_late_part_stays(click, azimuth):
     _, early, late = rebuild(open_room("studio"), 3, RATE)
     expected = late.astype(float)
-    expected[:, : early.shape[1]] += turned(3, np.array(float(azimuth)), np.array(0.0)) @ early
+    expected[:, : early.shape[1]] += (
+        rotation_matrix(3, np.array(float(azimuth)), np.array(0.0)) @ early
+    )
     room = room_alone(mix(track(click, azimuth, 20), order=3))[:, ONSET : ONSET + late.shape[1]]
     assert error_db(room, expected * (room[0] @ expected[0]) / (expected[0] @ expected[0])) < -100
 

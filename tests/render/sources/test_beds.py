@@ -32,7 +32,7 @@ def encoded(order, azimuth, elevation, sound=SOUND):
 @given(st.integers(1, 10), st.floats(-360, 360), st.floats(-90, 90))
 def test_turning_a_field_is_turning_its_sources(order, yaw, pitch):
     turned = Rotation.from_euler("ZY", [yaw, -pitch], degrees=True).apply(to_vectors(25.0, -40.0))
-    matrix = transforms.turned(order, np.array(yaw), np.array(pitch))
+    matrix = transforms.rotation_matrix(order, np.array(yaw), np.array(pitch))
     expected = ambix_gains(order, *to_angles(turned))
     assert matrix @ ambix_gains(order, 25, -40) == pytest.approx(expected, abs=1e-9)
 

@@ -23,7 +23,7 @@ SESSION = cupola.Session(order=2, layout="5.1", tracks=(TURNED, cupola.Track(pan
 ALONE = cupola.Session(order=2, layout="5.1", tracks=(TURNED,))
 JOINED = Arrangement(RATE, (Part(0, 0, 6, bed=BedFormat("ambix", head_locked=True)),))
 APART = Arrangement(RATE, (Part(0, 0, 4, bed=BedFormat("ambix")), Part(1, 4, 2)))
-WINDOW = noise(0.1, 6)[:, : 256 + 2 * FftGrid(RATE).reach]
+WINDOW = noise(0.1, 6)[:, : 256 + 2 * FftGrid(RATE).lookahead]
 SECONDS = np.array([0, 128, 256]) / RATE
 
 

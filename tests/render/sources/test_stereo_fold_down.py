@@ -35,7 +35,10 @@ def bed_gains(made_for, layout, target="speakers", seconds=(0.0,), **settings):
     part = Part(0, 0, own.outputs, bed=bed)
     playing = BedPanner(part, cupola.Track(**settings), 1, output, FftGrid(RATE))
     playing.move_to(np.array(seconds))
-    return np.tensordot(output.venue.matrix, playing.gains.ambisonic, 1) + playing.gains.feeds
+    return (
+        np.tensordot(output.speaker_processing.matrix, playing.gains.ambisonic, 1)
+        + playing.gains.feeds
+    )
 
 
 @pytest.mark.parametrize("panner", ["ambisonic", "vbap", "head_locked"])

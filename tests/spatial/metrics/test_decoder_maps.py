@@ -5,13 +5,19 @@ from cupola.files.layouts.layout_file import load_layout
 from cupola.spatial.decoders.decoding import METHODS, Decoding
 from cupola.spatial.decoders.design import design_decoder
 from cupola.spatial.decoders.methods import ignored_options, why_ignored
-from cupola.spatial.metrics.decoder_maps import CUTS, GAUGES, common_span, survey, survey_panner
+from cupola.spatial.metrics.decoder_maps import (
+    CUTS,
+    MEASURE_SCALES,
+    common_span,
+    map_decoder,
+    map_panner,
+)
 from cupola.spatial.metrics.measures import summarise_layout
 
 
 def surveyed(name, order, seat=None, **options):
     layout = load_layout(name)
-    return survey(name, layout, design_decoder(layout, order, Decoding(**options)), seat)
+    return map_decoder(name, layout, design_decoder(layout, order, Decoding(**options)), seat)
 
 
 def test_the_cuts_run_through_their_planes():
@@ -36,7 +42,7 @@ def test_rv_is_of_the_low_band():
 
 def test_two_decoders_share_the_scale_that_holds_both():
     good, bad = surveyed("dome-24", 3), surveyed("dome-24", 1, method="sampling")
-    for which in GAUGES:
+    for which in MEASURE_SCALES:
         (low, high), own = common_span([good, bad], which), common_span([good], which)
         assert low <= own[0] < own[1] <= high
     assert common_span([good, bad], "error")[1] >= bad.summary.max_error_deg
@@ -47,7 +53,7 @@ def test_all_is_finite_even_from_inside_a_speaker(name):
     layout = load_layout(name)
     seat = tuple(layout.directions()[0] * layout.speakers[0].distance)
     panner = design_decoder(layout, 1, Decoding()).panner
-    vbap = survey_panner("VBAP", layout, panner, seat)
+    vbap = map_panner("VBAP", layout, panner, seat)
     assert vbap.summary == summarise_layout(layout, panner, seat)
     for found in (vbap, surveyed(name, 3, seat)):
         assert np.isfinite([*found.maps.values(), found.weakness]).all()

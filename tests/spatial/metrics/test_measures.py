@@ -9,7 +9,7 @@ from cupola import Decoding, Speaker
 from cupola.spatial.coordinates import to_vectors
 from cupola.spatial.decoders.design import design_decoder
 from cupola.spatial.grids import even_rings, map_grid
-from cupola.spatial.layouts.coverage import Coverage
+from cupola.spatial.layouts.coverage import SpeakerCoverage
 from cupola.spatial.metrics.advice import advise, place_in_words
 from cupola.spatial.metrics.measures import arrival_spread_ms, measure, summarise_layout
 from cupola.spatial.panners.vbap import Vbap
@@ -23,7 +23,7 @@ def panned(layout, directions, seat=None):
 
 
 def coverage_of(places):
-    return Coverage(layout_of(places).directions())
+    return SpeakerCoverage(layout_of(places).directions())
 
 
 def advice_for(layout, order=3, **options):
@@ -153,5 +153,5 @@ def test_any_layout_has_a_summary_and_advice(places):
     design = design_decoder(layout, 2, Decoding())
     summary = summarise_layout(layout, design.matrix, seat=layout.directions()[0])
     assert np.isfinite(list(vars(summary).values())).all()
-    assert Coverage(layout.directions()).covers(layout.directions()).all()
+    assert SpeakerCoverage(layout.directions()).covers(layout.directions()).all()
     assert all("nan" not in advice.text for advice in advise(layout, 2, design))

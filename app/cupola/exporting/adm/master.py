@@ -31,11 +31,11 @@ from cupola.render.inserts.strips import StripDesign
 from cupola.render.mixer import STEP
 from cupola.render.offline import Render, strip_windows
 from cupola.render.output.output import Output
-from cupola.render.pipeline import ahead
+from cupola.render.pipeline import prefetched
 from cupola.render.playlist.arrangement import Arrangement, arrange
 from cupola.render.playlist.clip_reader import ClipReader, OpenFiles
 from cupola.render.reverb.rooms import HeardRooms, RoomReturns, heard_rooms
-from cupola.render.sources.direct_outs import stray_outs
+from cupola.render.sources.direct_outs import missing_output_warnings
 from cupola.session.model import Session
 from cupola.spatial.ambisonics.harmonics import channel_count
 
@@ -161,7 +161,7 @@ class _Take:
     def warnings(self) -> Iterator[str]:
         yield from (f"{problem}. It is left out." for problem in self._problems)
         yield from self._flaws
-        yield from stray_outs(self._session)
+        yield from missing_output_warnings(self._session)
         yield from self._mixer.remarks
         if self._rooms.indices:
             names = some(f"“{self._session.rooms[index].name}”" for index in self._rooms.indices)
@@ -209,7 +209,7 @@ class _Take:
             design = StripDesign(session, arrangement)
             windows = strip_windows(ClipReader(arrangement, files), design, starts)
             times = ((start + points) / arrangement.rate for start in starts)
-            blocks = stack.enter_context(closing(ahead(map(channels, windows, times))))
+            blocks = stack.enter_context(closing(prefetched(map(channels, windows, times))))
             for index, (start, whole) in enumerate(zip(starts, blocks, strict=True), 1):
                 block = whole[:, max(span.start - start, 0) : span.stop - start] * down[:, None]
                 if self._has_dynamics:

@@ -18,10 +18,10 @@ from cupola.files.layouts.layout_file import load_layout
 from cupola.render.mixer import track_trims
 from cupola.render.output.output import Output
 from cupola.render.playlist.arrangement import Arrangement, Part
-from cupola.render.sources.allocentric import room_directions
+from cupola.render.sources.allocentric import cube_directions
 from cupola.render.sources.beds import BedPanner
-from cupola.render.sources.direct_outs import LfeSends, is_pinned, sends_to_lfe
-from cupola.render.sources.listening_points import ThroughPoints
+from cupola.render.sources.direct_outs import LfeSends, is_direct, sends_to_lfe
+from cupola.render.sources.listening_points import ListeningPointPanner
 from cupola.render.sources.source_panner import SourcePanner
 from cupola.session.automation.curves import Curves, with_value, without_lane
 from cupola.session.edits import track_name
@@ -29,7 +29,7 @@ from cupola.session.model import Session, Track
 from cupola.session.panning.imaging import own_axes, zone_gains
 from cupola.session.panning.listening_points import goes_through_points
 from cupola.spatial.ambisonics.harmonics import channel_count, order_of
-from cupola.spatial.coordinates import frames, to_angles, to_vectors, wrapped
+from cupola.spatial.coordinates import local_axes, to_angles, to_vectors, wrapped
 
 _FIRST_ORDER = Output("ambix", 1)
 _REMARKS = {
@@ -74,7 +74,7 @@ class AdmMixer:
                 if part.bed.head_locked:
                     pair = Part(part.track, part.rows.stop - 2, 2)
                     self._stages.append(self._head_locked(pair, " head-locked"))
-            elif is_pinned(tracks[part.track], session):
+            elif is_direct(tracks[part.track], session):
                 self._stages.append(self._pinned(part))
             elif goes_through_points(tracks[part.track], session):
                 staged.append(part)
@@ -108,13 +108,15 @@ class AdmMixer:
         tracks = [self._session.tracks[part.track] for part in parts]
         points = [with_value(without_lane(track, "spread", 0), "spread", 0) for track in tracks]
         sources = SourcePanner(parts, points, self._trims_of(parts), _FIRST_ORDER, self._grid)
-        rays = sources.rays
-        keys = np.array([rays.owners, rays.sides, rays.swings])
+        rays = sources.virtual_sources
+        keys = np.array([rays.owners, rays.sides, rays.offsets_deg])
         firsts = np.flatnonzero(np.diff(keys, prepend=np.inf).any(axis=0))
         owners, items = rays.owners[firsts], []
         for owner in dict.fromkeys(owners.tolist()):
             own = firsts[owners == owner]
-            item = self._object(parts[owner], rays.sides[own].tolist(), rays.swings[own].tolist())
+            item = self._object(
+                parts[owner], rays.sides[own].tolist(), rays.offsets_deg[own].tolist()
+            )
             items.append((parts[owner].track, item))
 
         def signals(window: Samples, seconds: Floats) -> Samples:
@@ -156,7 +158,7 @@ class AdmMixer:
             flights = [ObjectChannel(f"{name} point {n}", path) for n, path in enumerate(paths, 1)]
             items.append((part.track, self._item(part, flights)))
         trims = self._trims_of(parts)
-        heard = ThroughPoints(parts, self._session, trims, _FIRST_ORDER, self._grid)
+        heard = ListeningPointPanner(parts, self._session, trims, _FIRST_ORDER, self._grid)
         return _Stage(items, heard.signals)
 
     def _pinned(self, part: Part) -> _Stage:
@@ -206,7 +208,7 @@ class AdmMixer:
         directions = to_vectors(*np.transpose([spot[:2] for spot in spots])) @ own_axes(track.bed)
         ways, name = directions, self._name(part)
         if in_room := track.panner == "allocentric":
-            ways = room_directions(part.bed.speakers)[rows] @ own_axes(track.bed)
+            ways = cube_directions(part.bed.speakers)[rows] @ own_axes(track.bed)
         is_lfe = np.array([spot.is_lfe for spot in spots])
         flights = [
             self._flight(f"{name} {output}", track, partial(_turned, way), opens=False)
@@ -233,7 +235,7 @@ class AdmMixer:
         def signals(window: Samples, seconds: Floats) -> Samples:
             block: Samples = faded(window, seconds)[rows]
             if track.bed.zones:
-                turned = directions @ frames(*front.at(seconds)[..., 0])
+                turned = directions @ local_axes(*front.at(seconds)[..., 0])
                 shades = np.where(is_lfe, 1, zone_gains(track.bed.zones, turned))
                 block *= ramped(shades.T.astype(np.float32), block.shape[1])
             return block[order]
@@ -252,7 +254,7 @@ class AdmMixer:
     ) -> Callable[[Samples, Floats], Samples]:
         def signals(window: Samples, seconds: Floats) -> Samples:
             bus = np.zeros(
-                (output.bus_channels, window.shape[1] - 2 * self._grid.reach), np.float32
+                (output.bus_channels, window.shape[1] - 2 * self._grid.lookahead), np.float32
             )
             stage.mix(window, seconds, bus)
             return bus[rows]
@@ -260,7 +262,10 @@ class AdmMixer:
         return signals
 
     def _faded(self, part: Part) -> Callable[[Samples, Floats], Samples]:
-        fader, reach = Curves([self._session.tracks[part.track]], ("gain_db",)), self._grid.reach
+        fader, reach = (
+            Curves([self._session.tracks[part.track]], ("gain_db",)),
+            self._grid.lookahead,
+        )
 
         def signals(window: Samples, seconds: Floats) -> Samples:
             block = window[part.rows, reach:-reach]
@@ -298,4 +303,4 @@ def _first_spot(flight: ObjectChannel) -> SpeakerPosition:
 
 
 def _turned(way: Floats, azimuth: Floats, elevation: Floats, _: Floats) -> tuple[Floats, Floats]:
-    return to_angles(way @ frames(azimuth, elevation))
+    return to_angles(way @ local_axes(azimuth, elevation))

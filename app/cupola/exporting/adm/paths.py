@@ -13,7 +13,7 @@ from cupola.render.sources.allocentric import JUST_BEFORE_S, size_of
 from cupola.session.automation.curves import Curves, curve, polyline
 from cupola.session.model import Parameter, Track
 from cupola.session.panning.cartesian import block_at
-from cupola.spatial.coordinates import swung, to_angles, to_vectors
+from cupola.spatial.coordinates import offset_vectors, to_angles, to_vectors
 from cupola.spatial.panners.cube import to_cube
 from cupola.spatial.sources.distance import NEAR, focus
 
@@ -36,7 +36,7 @@ def offset_aim(side: float, swing: float) -> Aim:
     def aim(azimuth: Floats, elevation: Floats, width: Floats) -> tuple[Floats, Floats]:
         if not side and not swing:
             return azimuth, elevation
-        return to_angles(swung(azimuth, elevation, width * side + swing))
+        return to_angles(offset_vectors(azimuth, elevation, width * side + swing))
 
     return aim
 

@@ -13,7 +13,7 @@ from cupola.files.disk.stamp import Stamp, stamp_of
 from cupola.files.text.reading import require_file
 from cupola.spatial.binaural.hrir_checks import far_set, first_ear_side
 from cupola.spatial.binaural.magls import Hrirs
-from cupola.spatial.coordinates import frames, normalised, to_angles, to_vectors
+from cupola.spatial.coordinates import local_axes, normalised, to_angles, to_vectors
 
 _MAX_VALUES = 100_000_000
 _MAX_TAPS = 16_384
@@ -111,7 +111,7 @@ def _seen_by_listener(sofa: Any, count: int, notes: list[str]) -> tuple[Floats, 
 
 def _head_axes(view: Floats, up: Floats) -> Floats:
     """Rows (M, 3, 3) of ahead, left and up. Where `up` tells nothing, the head is not rolled."""
-    ahead, unrolled, _ = np.moveaxis(frames(*to_angles(view)), 1, 0)
+    ahead, unrolled, _ = np.moveaxis(local_axes(*to_angles(view)), 1, 0)
     left = np.cross(normalised(up), ahead)
     left = normalised(np.where(np.linalg.norm(left, axis=1, keepdims=True) > 1e-6, left, unrolled))
     return np.stack([ahead, left, np.cross(ahead, left)], axis=1)

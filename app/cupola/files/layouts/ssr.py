@@ -22,7 +22,7 @@ from cupola.files.layouts.reading import (
 )
 from cupola.files.layouts.xml_values import xml_number
 from cupola.phrases import listed
-from cupola.spatial.coordinates import frames
+from cupola.spatial.coordinates import local_axes
 from cupola.spatial.layouts.layout import MAX_OUTPUTS, Layout, Speaker
 
 
@@ -100,7 +100,7 @@ class _Element:
         for name, steps in (("last", count - 1), ("second", 1)):
             if (angle := self._element.find(f"{name}/angle")) is not None:
                 step = self._number(angle, "azimuth") / steps
-        points: Floats = centre + (self._point("first") - centre) @ frames(
+        points: Floats = centre + (self._point("first") - centre) @ local_axes(
             step * np.arange(count), 0
         )
         return points

@@ -37,7 +37,7 @@ from cupola.room.model import (
     Room,
     Shaping,
 )
-from cupola.room.plot_data import RoomPlotData, portray
+from cupola.room.plot_data import RoomPlotData, make_plot_data
 from cupola.spatial.ambisonics.bed_format import BedFormat
 from cupola.spatial.ambisonics.harmonics import order_of
 from cupola.spatial.binaural.magls import design_magls
@@ -80,7 +80,7 @@ def is_response(path: Path) -> bool:
 
 def room_plot_data(room: Room, shaping: Shaping = UNSHAPED) -> RoomPlotData:
     """What the editor draws, with the IACC of the default head. It is not instant."""
-    return portray(room, shaping, _default_binaural_filters(room.rate))
+    return make_plot_data(room, shaping, _default_binaural_filters(room.rate))
 
 
 def response_files(path: Path) -> list[Path]:

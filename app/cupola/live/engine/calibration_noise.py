@@ -9,7 +9,7 @@ from cupola.dsp.levels import smooth_rise, to_gain
 from cupola.dsp.noise import LOOP_FRAMES, pink_loop
 from cupola.render.mixer import BLOCK
 from cupola.render.output.output import Output
-from cupola.render.sources.direct_outs import is_pinned, pinned_gains
+from cupola.render.sources.direct_outs import direct_gains, is_direct
 from cupola.session.model import Session, Track
 
 LOUDEST_DB = -14.0
@@ -29,10 +29,10 @@ class NoiseBurst:
 def burst(channel: int, level_db: float, session: Session, output: Output) -> NoiseBurst | None:
     """It goes the way of a direct out. It is None if the layout has no such output."""
     direct = Track(panner="direct", output=channel)
-    if not is_pinned(direct, session):
+    if not is_direct(direct, session):
         return None
     return NoiseBurst(
-        min(level_db, LOUDEST_DB), pinned_gains(direct, 1, session, output).astype(np.float32)
+        min(level_db, LOUDEST_DB), direct_gains(direct, 1, session, output).astype(np.float32)
     )
 
 

@@ -20,9 +20,9 @@ from cupola.live.engine.read_ahead import SHORTEST_LOOP, DiskThread, PlayRange, 
 from cupola.live.messages import EngineState, Problem, Status
 from cupola.live.meters import Meters
 from cupola.render.mixer import Mixer
-from cupola.render.output.optimiser import Optimiser
+from cupola.render.output.optimiser import DecoderOptimiser
 from cupola.render.output.output import Output, design_output
-from cupola.render.playlist.arrangement import arrange, basis
+from cupola.render.playlist.arrangement import arrange, arrangement_key
 from cupola.render.playlist.clip_reader import ClipReader, OpenFiles
 from cupola.session.model import Track
 
@@ -32,7 +32,7 @@ class Engine:
 
     def __init__(self, state: EngineState, meters: Meters) -> None:
         keep_freed_memory()
-        self._optimiser = Optimiser()
+        self._optimiser = DecoderOptimiser()
         state = self._state = self._playable(state)
         self._meters = meters
         self._design_problem: Problem | None = None
@@ -85,7 +85,7 @@ class Engine:
         if reread:
             self._disk.retire(self._files)
             self._files = OpenFiles(self._rate)
-        rearranged = reread or basis(state.session) != basis(before.session)
+        rearranged = reread or arrangement_key(state.session) != arrangement_key(before.session)
         if rearranged:
             self._arrangement = arrange(state.session, self._rate)
 
@@ -172,10 +172,10 @@ class Engine:
 
     def _preview(self, output: Output, rate: int) -> Samples | None:
         """A decoder that lights the speakers while headphones play."""
-        if not output.venue:
+        if not output.speaker_processing:
             with suppress(CupolaError):  # the window reports a bad layout, which is only drawn here
-                venue = design_output(self._state.session, "speakers", rate).venue
-                return venue.matrix if venue else None
+                speakers = design_output(self._state.session, "speakers", rate).speaker_processing
+                return speakers.matrix if speakers else None
         return None
 
     def _tune(self) -> None:
@@ -216,9 +216,9 @@ class Engine:
             self._disk.serve()
             return
         clips = ClipReader(self._arrangement, self._files)
-        route, reach = PlayRange(frame, self._loop()), FftGrid(self._rate).reach
+        route, lookahead = PlayRange(frame, self._loop()), FftGrid(self._rate).lookahead
         feed, player = (
-            ReadAheadBuffer(clips, route, transport.serial, anchor, reach),
+            ReadAheadBuffer(clips, route, transport.serial, anchor, lookahead),
             self._audio.player,
         )
         voice = player.voice

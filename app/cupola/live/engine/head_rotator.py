@@ -5,8 +5,8 @@ import numpy as np
 from cupola.arrays import Floats, Samples
 from cupola.dsp.ramps import mix_ramped
 from cupola.spatial.ambisonics.harmonics import order_of
-from cupola.spatial.ambisonics.transforms import moved, roll_axes
-from cupola.spatial.coordinates import frames
+from cupola.spatial.ambisonics.transforms import axes_matrix, roll_axes
+from cupola.spatial.coordinates import local_axes
 
 _LAG_S = 0.012  # about the time between a tracker's messages
 _FASTEST_RADIANS_PER_S = 30.0
@@ -16,7 +16,7 @@ _AHEAD = np.eye(3)
 
 def head_axes(yaw: float, pitch: float, roll: float) -> Floats:
     """Rows of ahead, left and up. Yaw is to the left, pitch is up, and roll lifts the left ear."""
-    return roll_axes(roll) @ frames(yaw, pitch)
+    return roll_axes(roll) @ local_axes(yaw, pitch)
 
 
 class HeadRotator:
@@ -55,7 +55,7 @@ class HeadRotator:
 
     def _matrix(self, order: int, axes: Floats) -> Samples:
         if order not in self._matrices or self._matrices[order][0] is not axes:
-            self._matrices[order] = axes, moved(order, axes.T).astype(np.float32)
+            self._matrices[order] = axes, axes_matrix(order, axes.T).astype(np.float32)
         return self._matrices[order][1]
 
     def _step(self) -> Floats:

@@ -67,7 +67,7 @@ class Player:
         self.played = 0
         self.stalls = 0
         self._rate = rate
-        self._reach = FftGrid(rate).reach
+        self._lookahead = FftGrid(rate).lookahead
         self._meters = meters
         self._loudness = LoudnessTap(output, rate, meters)
         self._head = HeadRotator(BLOCK / rate)
@@ -174,7 +174,7 @@ class Player:
         if chosen and chosen.feed not in self._strips:
             strips = self._strips[chosen.feed] = Strips(chosen.mixer.strips)
             window = strips.process(chosen.feed.run_up(self.played), chosen.mixer.strips)
-            if not present and not window[:, : -self._reach].any():
+            if not present and not window[:, : -self._lookahead].any():
                 self._rises = []  # nothing is cut into, so an attack at the very start is kept
 
     def _bus(self) -> _Mixed:

@@ -35,9 +35,9 @@ def take_of(
     alone = Session(
         order=session.order, layout=session.layout, decoding=session.decoding, tracks=(track,)
     )
-    arrangement, reach = arrange(alone, rate), FftGrid(rate).reach
-    feed = ReadAheadBuffer(ClipReader(arrangement, files), PlayRange(0), 0, 0, reach)
-    return PrelistenSound(feed, Mixer(alone, arrangement, output), arrangement.frames + reach)
+    arrangement, lookahead = arrange(alone, rate), FftGrid(rate).lookahead
+    feed = ReadAheadBuffer(ClipReader(arrangement, files), PlayRange(0), 0, 0, lookahead)
+    return PrelistenSound(feed, Mixer(alone, arrangement, output), arrangement.frames + lookahead)
 
 
 class PrelistenPlayer:

@@ -72,15 +72,15 @@ class ReadAheadBuffer:
     """
 
     def __init__(
-        self, clips: ClipReader, route: PlayRange, serial: int, anchor: int | None, reach: int
+        self, clips: ClipReader, route: PlayRange, serial: int, anchor: int | None, lookahead: int
     ) -> None:
         self.route = route
         self.serial = serial
         self.anchor = anchor
         self.carries_on = anchor is not None
         self._clips = clips
-        self._behind = max(_RUN_UP, reach)
-        self._lead = self._behind + reach
+        self._behind = max(_RUN_UP, lookahead)
+        self._lead = self._behind + lookahead
         self._chunks: dict[int, Samples] = {}  # the first begins `_behind` the route
         self._needed = 0
 
@@ -95,7 +95,7 @@ class ReadAheadBuffer:
         return all(index in self._chunks for index in range(self._needed, last + 1))
 
     def take(self, played: int) -> Samples:
-        """The block that is `reach` frames ahead of the one to be heard."""
+        """The block that is `lookahead` frames ahead of the one to be heard."""
         chunk, within = divmod(self.along(played) + self._lead, _CHUNK)
         return self._chunks[chunk][:, within : within + BLOCK]
 

@@ -14,7 +14,7 @@ from cupola.arrays import Floats
 from cupola.files.video.reader import Pixels, VideoInfo
 from cupola.picture.tracking.detections import Canvas, Detection, area, look_of, moved
 from cupola.picture.tracking.detector import Detector, LabelledBox
-from cupola.spatial.coordinates import frames, normalised, to_angles
+from cupola.spatial.coordinates import local_axes, normalised, to_angles
 from cupola.spatial.video.framing import Framing, spans
 from cupola.spatial.video.lens import Lens
 
@@ -164,7 +164,7 @@ class Scanner:
             chords = np.linalg.norm(sides[::2] - sides[1::2], axis=1).repeat(2)
             middle = normalised(chords**2 @ sides)
             round_, up = to_angles(middle)
-            wide, high = np.ptp(np.arcsin(sides @ frames(round_, up)[1:].T), axis=0)
+            wide, high = np.ptp(np.arcsin(sides @ local_axes(round_, up)[1:].T), axis=0)
             wide /= max(np.cos(np.radians(up)), 0.2)
             shares = [*sphere.places(middle), *np.degrees([wide, high]) / spans(sphere.coverage)]
             return np.asarray(np.tile(self.canvas.size, 2) * shares, float)

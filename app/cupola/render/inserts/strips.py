@@ -39,7 +39,7 @@ class StripDesign:
 
 
 class Strips:
-    """Runs on the dry signal `reach` frames ahead of the mixer, for filters that look ahead.
+    """Runs on the dry signal `lookahead` frames ahead of the mixer, for filters that look ahead.
 
     Every design that it is given must be for the same arrangement.
     """
@@ -49,7 +49,9 @@ class Strips:
         self._leaving: _Equaliser | None = None
         self._glided = 0
         self._compressors = Compressors(design.tuning)
-        self._kept = np.zeros((len(design.row_tracks), 2 * FftGrid(design.rate).reach), np.float32)
+        self._kept = np.zeros(
+            (len(design.row_tracks), 2 * FftGrid(design.rate).lookahead), np.float32
+        )
 
     @property
     def reduction_db(self) -> Floats:
@@ -57,7 +59,7 @@ class Strips:
         return self._compressors.reduction_db
 
     def process(self, dry: Samples, design: StripDesign) -> Samples:
-        """The window for the mixer: the last `2 * reach` frames that went through, then these."""
+        """The window for the mixer: the last `2 * lookahead` frames that went through, then these."""
         block = self._compressed(self._equalised(dry, design), design)
         window = np.concatenate([self._kept, block], axis=1)
         self._kept = window[:, dry.shape[1] :]

@@ -15,7 +15,7 @@ from cupola.spatial.layouts.layout import Layout
 _Question = tuple[Layout, int, Decoding]
 
 
-class Optimiser:
+class DecoderOptimiser:
     """Designs in the background, one at a time, and skips what has been overtaken meanwhile."""
 
     def __init__(self) -> None:

@@ -26,13 +26,13 @@ from cupola.files.layouts.layout_file import load_layout
 from cupola.render.output.speaker_processing import (
     SpeakerProcessing,
     SpeakerProcessor,
-    design_venue,
+    design_speaker_processing,
 )
 from cupola.session.model import Session
 from cupola.spatial.ambisonics.harmonics import channel_count, harmonics
-from cupola.spatial.ambisonics.transforms import Convention, moved, to_ambix
+from cupola.spatial.ambisonics.transforms import Convention, axes_matrix, to_ambix
 from cupola.spatial.binaural.magls import BinauralFilters, design_magls
-from cupola.spatial.coordinates import frames, to_vectors, wrapped
+from cupola.spatial.coordinates import local_axes, to_vectors, wrapped
 from cupola.spatial.decoders.decoding import Decoding, Panner
 from cupola.spatial.layouts.layout import Layout
 
@@ -47,7 +47,7 @@ _VIRTUAL_ORDER = 10
 
 @dataclass(frozen=True, eq=False)
 class Output:
-    """A finished design: a `venue` for speakers, `filters` for headphones, or neither for AmbiX.
+    """A finished design: a `speaker_processing` for speakers, `filters` for headphones, or neither for AmbiX.
 
     With both, the speakers are virtual, and `encoder` (channels, outputs) puts them in the sound
     field that the headphones play. With neither, the field comes out in its `convention`, and if
@@ -59,7 +59,7 @@ class Output:
     order: int
     layout: Layout | None = None
     panner: Panner | None = None
-    venue: SpeakerProcessing | None = None
+    speaker_processing: SpeakerProcessing | None = None
     filters: BinauralFilters | None = None
     encoder: Samples | None = None
     convention: Convention = "ambix"
@@ -95,7 +95,7 @@ class Output:
     def tail(self) -> int:
         """For how many frames it rings on after the last clip."""
         ears = self.filters.taps.shape[2] - self.latency - 1 if self.filters else 0
-        return ears + (self.venue.tail if self.venue else 0)
+        return ears + (self.speaker_processing.tail if self.speaker_processing else 0)
 
     @cached_property
     def loudness_weights(self) -> Samples:
@@ -114,8 +114,8 @@ class Output:
 
     def speaker_gains(self, bus: Samples) -> Samples:
         """(outputs, ...) from (bus, ...), above any crossover and before the calibration."""
-        assert self.venue
-        return self.venue.matrix @ bus[self.ambisonic_rows] + bus[self.feed_rows]
+        assert self.speaker_processing
+        return self.speaker_processing.matrix @ bus[self.ambisonic_rows] + bus[self.feed_rows]
 
 
 def design_output(
@@ -159,9 +159,9 @@ def _virtual_encoder(dome: Output) -> Samples:
     dome would be up to 14 dB louder than plain binaural.
     """
     assert dome.layout
-    assert dome.venue
+    assert dome.speaker_processing
     sources = speaker_encoder(dome.layout, dome.order)[:, dome.layout.rows()]
-    pressures = (dome.venue.matrix @ sources).sum(axis=0)
+    pressures = (dome.speaker_processing.matrix @ sources).sum(axis=0)
     excess = max(float(np.mean(pressures**2)) / 2, 1.0)
     return read_only(speaker_encoder(dome.layout, _VIRTUAL_ORDER) / np.float32(excess**0.5))
 
@@ -185,8 +185,8 @@ def _speakers(
     is_virtual: bool = False,
 ) -> Output:
     design = decoder_for(layout, order, decoding)
-    venue = design_venue(layout, design, decoding, rate, is_virtual)
-    return Output(target, order, layout, design.panner, venue)
+    speaker_processing = design_speaker_processing(layout, design, decoding, rate, is_virtual)
+    return Output(target, order, layout, design.panner, speaker_processing)
 
 
 def _from_ambix(output: Output) -> Samples:
@@ -201,20 +201,20 @@ class OutputStage:
     def __init__(self, output: Output, block: int) -> None:
         self.output = output
         self.speakers: Samples | None = None
-        self._venue = output.venue and SpeakerProcessor(output.venue)
+        self._processor = output.speaker_processing and SpeakerProcessor(output.speaker_processing)
         self._convolver = output.filters and MatrixConvolver(output.filters.taps, block)
         self._head_locked = Delay(2, output.latency)
         self._converter = None if output.convention == "ambix" else _from_ambix(output)
         self._facing = None
         if any(output.facing):
             order = output.order if output.encoder is None else _VIRTUAL_ORDER
-            self._facing = moved(order, frames(*output.facing).T).astype(np.float32)
+            self._facing = axes_matrix(order, local_axes(*output.facing).T).astype(np.float32)
 
     def process(self, bus: Samples, turn: Turn | None = None) -> Samples:
         output = self.output
         field, feeds = bus[output.ambisonic_rows], bus[output.feed_rows]
-        if self._venue:
-            self.speakers = self._venue.process(field, feeds)
+        if self._processor:
+            self.speakers = self._processor.process(field, feeds)
             if output.encoder is None:
                 return self.speakers
             field = output.encoder @ self.speakers
@@ -225,4 +225,4 @@ class OutputStage:
         if not self._convolver:
             return bus[:-1] if self._converter is None else self._converter @ bus[:-1]
         ears = self._convolver.process(turn(field) if turn else field)
-        return ears if self._venue else ears + self._head_locked.process(feeds)
+        return ears if self._processor else ears + self._head_locked.process(feeds)

@@ -40,7 +40,7 @@ class SpeakerProcessing:
     pair: StereoPair | None
 
 
-def design_venue(
+def design_speaker_processing(
     layout: Layout, design: DecoderDesign, decoding: Decoding, rate: int, is_virtual: bool
 ) -> SpeakerProcessing:
     """Virtual speakers are all at one distance, so they need no alignment and no near field."""

@@ -38,7 +38,7 @@ class Region:
 class Part:
     """The clips of one track that have the same channels. Most tracks have one part.
 
-    With Doppler, `flight` is the distance over time by which they are delayed.
+    With Doppler, `doppler_distance` is the distance over time by which they are delayed.
     """
 
     track: int
@@ -46,7 +46,7 @@ class Part:
     channels: int
     regions: tuple[Region, ...] = ()
     bed: BedFormat | None = None
-    flight: Lane = ()
+    doppler_distance: Lane = ()
 
     @property
     def rows(self) -> slice:
@@ -61,9 +61,11 @@ class Part:
         return [pressure, *range(self.rows.stop - 2 * self.bed.head_locked, self.rows.stop)]
 
     def longest_delay(self, rate: int) -> int:
-        if not self.flight:
+        if not self.doppler_distance:
             return 0
-        return math.ceil(max(NEAR, *(point[1] for point in self.flight)) / SPEED_OF_SOUND * rate)
+        return math.ceil(
+            max(NEAR, *(point[1] for point in self.doppler_distance)) / SPEED_OF_SOUND * rate
+        )
 
 
 @dataclass(frozen=True)
@@ -88,9 +90,9 @@ class Arrangement:
         return "; ".join(self.problems) or "the session has no clips"
 
 
-def basis(session: Session) -> object:
+def arrangement_key(session: Session) -> object:
     """While this stays equal, so does the arrangement."""
-    return [(track.clips, track.bed.format, _flight(track)) for track in session.tracks]
+    return [(track.clips, track.bed.format, _doppler_distance(track)) for track in session.tracks]
 
 
 def arrange(session: Session, rate: int) -> Arrangement:
@@ -114,8 +116,8 @@ def arrange(session: Session, rate: int) -> Arrangement:
                 regions.setdefault(key, []).append(_region(clip, info, rate))
     parts, row = [], 0
     for (index, channels, bed), own in regions.items():
-        flight = () if bed else _flight(session.tracks[index])
-        parts.append(Part(index, row, channels, tuple(own), bed, flight))
+        doppler_distance = () if bed else _doppler_distance(session.tracks[index])
+        parts.append(Part(index, row, channels, tuple(own), bed, doppler_distance))
         row += channels
     if row > _MOST_ROWS:
         excess = f"the tracks have {row:,} channels in all, and the limit is {_MOST_ROWS:,}"
@@ -131,7 +133,7 @@ def row_index(rows: Iterable[int]) -> slice | list[int]:
     return slice(first, first + len(listed)) if together else listed
 
 
-def _flight(track: Track) -> Lane:
+def _doppler_distance(track: Track) -> Lane:
     is_placed = track.panner in PLACING_PANNERS
     return curve(track, "distance") if track.doppler and is_placed else ()
 

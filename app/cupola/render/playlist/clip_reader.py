@@ -112,8 +112,10 @@ class ClipReader:
     def __init__(self, arrangement: Arrangement, files: OpenFiles) -> None:
         self._rows, self._rate = arrangement.rows, arrangement.rate
         self._files = files
-        self._flying = [part for part in arrangement.parts if part.flight]
-        self._regions = [(p, r) for p in arrangement.parts if not p.flight for r in p.regions]
+        self._flying = [part for part in arrangement.parts if part.doppler_distance]
+        self._regions = [
+            (p, r) for p in arrangement.parts if not p.doppler_distance for r in p.regions
+        ]
         self._starts = np.array([region.start for _, region in self._regions])
         self._ends = np.array([region.end for _, region in self._regions])
 
@@ -125,7 +127,7 @@ class ClipReader:
             self._add(part, region, start, block[part.rows])
         for part in self._flying:
             read = partial(self._read_part, part)
-            block[part.rows] = delayed(read, part.flight, start, frames, self._rate)
+            block[part.rows] = delayed(read, part.doppler_distance, start, frames, self._rate)
         self._files.close_idle()
         return block
 

@@ -18,14 +18,14 @@ from cupola.dsp.ramps import mix_ramped
 from cupola.dsp.zero_phase import FftGrid
 from cupola.render.mixer import STEP, track_trims
 from cupola.render.playlist.arrangement import Arrangement, Part, row_index
-from cupola.render.sources.direct_outs import is_pinned
-from cupola.render.sources.radiation import Radiators, working_directivity
+from cupola.render.sources.direct_outs import is_direct
+from cupola.render.sources.radiation import Radiators, active_directivity
 from cupola.session.automation.curves import LIMITS, Curves, extremes
 from cupola.session.mixing.processing import Master
 from cupola.session.mixing.rooms import room_of
 from cupola.session.model import Session, Track
 from cupola.session.panning.imaging import Directivity
-from cupola.spatial.coordinates import swung
+from cupola.spatial.coordinates import offset_vectors
 from cupola.spatial.sources.distance import focus
 
 _OVERHEAD = 0.5  # the cosine of the elevation from which an azimuth means less and less
@@ -83,7 +83,7 @@ class RoomSend:
             )
             for grid, some in by_grid.items()
         ]
-        self._order, self._rate, self._reach = order, rate, FftGrid(rate).reach
+        self._order, self._rate, self._lookahead = order, rate, FftGrid(rate).lookahead
         owners = [channel.track for channel in channels]
         self._trims = _trims(session)[owners] * [channel.weight for channel in channels]
         self._sides = np.array([channel.side for channel in channels])
@@ -97,9 +97,9 @@ class RoomSend:
 
     def process(self, window: Samples, seconds: Floats) -> Samples:
         """The send for the middle of the strips' `window`."""
-        reach = self._reach
+        lookahead = self._lookahead
         batches = [
-            power.process(window[rows], seconds) if power else window[rows, reach:-reach]
+            power.process(window[rows], seconds) if power else window[rows, lookahead:-lookahead]
             for rows, power in self._batches
         ]
         signals = batches[0] if len(batches) == 1 else np.concatenate(batches)
@@ -123,7 +123,7 @@ class RoomSend:
         fader_db, send_db, azimuth, elevation, distance, width, spread = self._curves.at(seconds)
         levels = to_gain(fader_db) * to_gain(send_db) * self._trims
         angles = np.array([azimuth % 360, elevation, width * self._sides], np.float32)
-        x, y, _ = np.moveaxis(swung(*angles), -1, 0)
+        x, y, _ = np.moveaxis(offset_vectors(*angles), -1, 0)
         turning = smooth_rise(np.hypot(x, y) / _OVERHEAD) * smooth_rise(1 - spread / 360)
         turned = (levels * turning * focus(distance) * self._turns).astype(np.float32)
         phases = np.arange(1, self._order + 1, dtype=np.float32)[:, None, None] * np.arctan2(y, x)
@@ -139,8 +139,8 @@ def _channels(part: Part, session: Session, rate: int) -> list[_Channel]:
     if part.bed:
         weights = zip(part.omni_rows, _bed_weights(part), strict=True)
         return [_Channel(row, part.track, weight, 0, False, None) for row, weight in weights]
-    is_placed = not is_pinned(track, session)
-    model = working_directivity(track) if is_placed else None
+    is_placed = not is_direct(track, session)
+    model = active_directivity(track) if is_placed else None
     grid = FftGrid(rate, coarse=model.model == "template") if model else None
     return [
         _Channel(row, part.track, 1, (part.channels - 1) / 2 - index, is_placed, grid)

@@ -141,7 +141,9 @@ def heard_rooms(session: Session, arrangement: Arrangement) -> HeardRooms:
         if return_gain(session, bus := session.rooms[index]):
             try:
                 with _DESIGNING:
-                    tails[index] = _length(_opened(bus), bus.shaping, rate) + FftGrid(rate).reach
+                    tails[index] = (
+                        _length(_opened(bus), bus.shaping, rate) + FftGrid(rate).lookahead
+                    )
             except CupolaError as error:
                 problems.append(room_problem(bus, error))
     return HeardRooms(tuple(tails), max(tails.values(), default=0), tuple(problems))

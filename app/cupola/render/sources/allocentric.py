@@ -14,7 +14,7 @@ from cupola.session.identity_cache import identity_cache
 from cupola.session.model import Parameter, Track
 from cupola.session.panning.cartesian import PLAIN, CartesianBlock, ExcludedZone
 from cupola.session.values import MAX_SECONDS
-from cupola.spatial.coordinates import swung, to_angles, to_vectors, wrapped
+from cupola.spatial.coordinates import offset_vectors, to_angles, to_vectors, wrapped
 from cupola.spatial.layouts.layout import Layout, Speaker
 from cupola.spatial.panners.allocentric import AllocentricPanner, cube_places, excluded_with_rows
 from cupola.spatial.panners.cube import from_cube, to_cube
@@ -28,13 +28,17 @@ _Zones = tuple[ExcludedZone, ...]
 _EDGE = 1e-6
 
 
-def pans_in_room(track: Track, output: Output) -> bool:
+def is_allocentric(track: Track, output: Output) -> bool:
     """Elsewhere, an allocentric track plays as a VBAP track does."""
-    return track.panner == "allocentric" and bool(output.layout and room_panner(output.layout))
+    return track.panner == "allocentric" and bool(
+        output.layout and allocentric_panner(output.layout)
+    )
 
 
 @lru_cache(maxsize=64)
-def room_panner(layout: Layout, zones: _Zones = ()) -> tuple[AllocentricPanner, Indices] | None:
+def allocentric_panner(
+    layout: Layout, zones: _Zones = ()
+) -> tuple[AllocentricPanner, Indices] | None:
     """For the speakers outside the `zones`, with their outputs counted from 0."""
     speakers = sorted(layout.speakers, key=_lock_priority)
     if (listed := cube_places(speakers)) is None:
@@ -44,7 +48,7 @@ def room_panner(layout: Layout, zones: _Zones = ()) -> tuple[AllocentricPanner, 
     return AllocentricPanner(places[kept]), np.array([s.channel - 1 for s in speakers])[kept]
 
 
-def room_directions(speakers: Sequence[Speaker | None]) -> Floats:
+def cube_directions(speakers: Sequence[Speaker | None]) -> Floats:
     """The unit vectors (channels, 3) that stand for the places of a bed's speakers in the cube."""
     angles = np.array([(s.azimuth, s.elevation) if s else (0.0, 0.0) for s in speakers])
     placed = {row: s for row, s in enumerate(speakers) if s and s.role != "subwoofer"}
@@ -131,14 +135,16 @@ class AllocentricSources:
     def _panned(self, values: Floats, rays: Indices, blocks: Indices) -> Floats:
         """Gains (n, outputs) for the values (parameters, n) of n rays, each within a block."""
         _, metres, azimuth, elevation, width, spread = values
-        directions = swung(azimuth, elevation, width * self._sides[rays] + self._swings[rays])
+        directions = offset_vectors(
+            azimuth, elevation, width * self._sides[rays] + self._swings[rays]
+        )
         places = to_cube(*to_angles(directions)) * adm_distance(focus(metres))[:, None]
         places = places.round(4)  # which puts one that has been through a lane back on its wall
         settings, gains = self._settings[blocks], np.zeros((len(rays), self._layout.outputs))
         sizes = settings[:, :3] * size_of(spread)[:, None]
         zones = self._zone_indices[blocks]
         for index in np.unique(zones).tolist():
-            room, some = room_panner(self._layout, self._zones[index]), zones == index
+            room, some = allocentric_panner(self._layout, self._zones[index]), zones == index
             assert room
             panned = _object_gains(room[0], places[some], sizes[some], *settings[some, 3:].T)
             gains[np.ix_(some, room[1])] = panned

@@ -10,14 +10,14 @@ from cupola.dsp.ramps import ramped
 from cupola.dsp.zero_phase import FftGrid
 from cupola.render.output.output import Output
 from cupola.render.playlist.arrangement import Part
-from cupola.render.sources.allocentric import pans_in_room, room_directions, room_panner
+from cupola.render.sources.allocentric import allocentric_panner, cube_directions, is_allocentric
 from cupola.render.sources.direct_outs import head_locked_gains
 from cupola.render.sources.panning import (
     Gains,
     low_frequency_effects,
-    pair_of,
     pan,
     pans_by_amplitude,
+    stereo_pair_of,
 )
 from cupola.session.automation.curves import Curves
 from cupola.session.model import Track
@@ -25,7 +25,7 @@ from cupola.session.panning.imaging import Bed, Zone, own_axes, zone_gains
 from cupola.spatial.ambisonics import transforms
 from cupola.spatial.ambisonics.bed_format import BedFormat
 from cupola.spatial.ambisonics.harmonics import channel_count, order_of
-from cupola.spatial.coordinates import angle_between, frames, to_angles, to_vectors
+from cupola.spatial.coordinates import angle_between, local_axes, to_angles, to_vectors
 from cupola.spatial.layouts.layout import Layout, Speaker
 from cupola.spatial.layouts.stereo_pair import fold_down_gains
 from cupola.spatial.panners.cube import to_cube
@@ -44,7 +44,7 @@ class BedPanner:
     ) -> None:
         assert part.bed
         self.parts = [part]
-        self._output, self._trim, self._reach = output, trim, grid.reach
+        self._output, self._trim, self._lookahead = output, trim, grid.lookahead
         self._fader = Curves([track], ("gain_db",))
         self._front = Curves([track], ("azimuth", "elevation"))
         self._turned = (_Field if part.bed.is_ambisonic else _Channels)(part, track, output)
@@ -57,7 +57,7 @@ class BedPanner:
             self.move_to(seconds)
         self.levels = to_gain(self._fader.at(seconds)[0]) * self._trim
         fader = ramped(self.levels.T.astype(np.float32), bus.shape[1])
-        signals = window[self.parts[0].rows, self._reach : -self._reach] * fader
+        signals = window[self.parts[0].rows, self._lookahead : -self._lookahead] * fader
         self.gains.mix(signals, self._output, bus)
 
     def move_to(self, seconds: Floats) -> None:
@@ -85,7 +85,7 @@ class _Field:
     def __call__(self, azimuth: Floats, elevation: Floats) -> Gains:
         matrices = np.broadcast_to(self._own, (len(azimuth), *self._own.shape))
         if azimuth.any() or elevation.any():
-            matrices = transforms.turned(self._order, azimuth, elevation) @ self._own
+            matrices = transforms.rotation_matrix(self._order, azimuth, elevation) @ self._own
         if self._shading is not None:
             matrices = self._shading @ matrices
         kept = matrices[:, : self._channels].transpose(1, 0, 2)
@@ -103,15 +103,17 @@ class _Channels:
         angles = np.transpose([(s.azimuth, s.elevation) if s else (0, 0) for s in speakers])
         self._directions, self._axes = to_vectors(angles[0], angles[1]), own_axes(track.bed)
         self._room = (
-            room_panner(output.layout) if output.layout and pans_in_room(track, output) else None
+            allocentric_panner(output.layout)
+            if output.layout and is_allocentric(track, output)
+            else None
         )
         self._homes = self._directions
-        if self._room and not pair_of(output):
-            self._homes = room_directions(speakers)
+        if self._room and not stereo_pair_of(output):
+            self._homes = cube_directions(speakers)
         is_lfe = np.array([bool(speaker and speaker.role == "subwoofer") for speaker in speakers])
         self._is_placed = np.array([speaker is not None for speaker in speakers]) & ~is_lfe
         self._by_amplitude = np.full(len(speakers), pans_by_amplitude(track, output))
-        self._zones, self._output, self._pair = track.bed.zones, output, pair_of(output)
+        self._zones, self._output, self._pair = track.bed.zones, output, stereo_pair_of(output)
         lfe = np.outer(low_frequency_effects(output), is_lfe)
         if self._pair:
             lfe[output.ambisonic_rows] = 0  # with no subwoofer, BS.775 drops it
@@ -125,7 +127,7 @@ class _Channels:
         self._lfe = lfe[:, None]
 
     def __call__(self, azimuth: Floats, elevation: Floats) -> Gains:
-        turn = self._axes @ frames(azimuth, elevation)
+        turn = self._axes @ local_axes(azimuth, elevation)
         directions = self._homes @ turn
         gains = self._panned(directions)
         if self._to_own is not None:
@@ -185,10 +187,10 @@ def _own_matrix(bed_format: BedFormat, channels: int, bed: Bed) -> Floats:
     """To AmbiX, mirrored and rolled."""
     matrix = bed_format.to_ambix(channels)
     if bed.mirror or bed.roll:
-        matrix = transforms.moved(order_of(len(matrix)) or 0, own_axes(bed)) @ matrix
+        matrix = transforms.axes_matrix(order_of(len(matrix)) or 0, own_axes(bed)) @ matrix
     return read_only(matrix)
 
 
 @lru_cache(maxsize=16)
 def _shading(order: int, to_order: int, zones: tuple[Zone, ...]) -> Floats:
-    return read_only(transforms.shaded(order, to_order, partial(zone_gains, zones)))
+    return read_only(transforms.weighting_matrix(order, to_order, partial(zone_gains, zones)))

@@ -13,7 +13,12 @@ from cupola.errors import CupolaError
 from cupola.files.layouts.layout_file import load_layout
 from cupola.render.output.output import Output
 from cupola.render.playlist.arrangement import Part, row_index
-from cupola.render.sources.panning import low_frequency_effects, pair_of, pan, pans_by_amplitude
+from cupola.render.sources.panning import (
+    low_frequency_effects,
+    pan,
+    pans_by_amplitude,
+    stereo_pair_of,
+)
 from cupola.session.automation.curves import Curves, extremes
 from cupola.session.edits import track_name
 from cupola.session.model import Session, Track
@@ -23,7 +28,7 @@ from cupola.spatial.layouts.layout import Layout
 LFE_HZ = 120.0
 
 
-def is_pinned(track: Track, session: Session) -> bool:
+def is_direct(track: Track, session: Session) -> bool:
     """A direct out to an output that the layout lacks plays from the track's position instead."""
     if track.panner != "direct":
         return track.panner == "head_locked"
@@ -32,13 +37,13 @@ def is_pinned(track: Track, session: Session) -> bool:
     return False
 
 
-def stray_outs(session: Session) -> list[str]:
+def missing_output_warnings(session: Session) -> list[str]:
     """A warning for each such track."""
     return [
         f"“{track_name(track, index)}” goes direct to output {track.output}, where the layout has "
         "no speaker. It plays from its position instead."
         for index, track in enumerate(session.tracks)
-        if track.panner == "direct" and not is_pinned(track, session)
+        if track.panner == "direct" and not is_direct(track, session)
     ]
 
 
@@ -46,7 +51,7 @@ def sends_to_lfe(track: Track) -> bool:
     return extremes(track, "lfe_db")[1] > SILENT_DB
 
 
-def pinned_gains(track: Track, channels: int, session: Session, output: Output) -> Floats:
+def direct_gains(track: Track, channels: int, session: Session, output: Output) -> Floats:
     """The matrix (bus, channels)."""
     if track.panner == "direct":
         layout = load_layout(session.layout)
@@ -60,7 +65,7 @@ def head_locked_gains(channels: int, output: Output) -> Floats:
     """The matrix (bus, channels) for mono or stereo that does not turn with the head."""
     if output.target != "binaural" and not output.head_locked:
         directions = to_vectors([30, -30] if channels == 2 else [0], 0)
-        if pair := pair_of(output):
+        if pair := stereo_pair_of(output):
             directions = pair.fitted(directions)
         return _towards(Track(panner="head_locked"), directions, output)
     gains = np.zeros((output.bus_channels, channels))
@@ -95,17 +100,17 @@ class DirectOuts:
         self.parts = parts
         tracks = [session.tracks[part.track] for part in parts]
         self._curves = Curves(tracks, ("gain_db",))
-        self._trims, self._reach = trims, grid.reach
+        self._trims, self._lookahead = trims, grid.lookahead
         self._rows = row_index(part.row + c for part in parts for c in range(part.channels))
         self._owners = np.repeat(range(len(parts)), [part.channels for part in parts])
-        gains = [pinned_gains(session.tracks[p.track], p.channels, session, output) for p in parts]
+        gains = [direct_gains(session.tracks[p.track], p.channels, session, output) for p in parts]
         self._gains = np.hstack(gains).astype(np.float32)
         self.levels: Floats = np.zeros((1, len(parts)))
 
     def mix(self, window: Samples, seconds: Floats, bus: Samples) -> None:
         self.levels = to_gain(self._curves.at(seconds)[0]) * self._trims
         faders = ramped(self.levels.T[self._owners].astype(np.float32), bus.shape[1])
-        bus += self._gains @ (window[self._rows, self._reach : -self._reach] * faders)
+        bus += self._gains @ (window[self._rows, self._lookahead : -self._lookahead] * faders)
 
 
 class LfeSends:

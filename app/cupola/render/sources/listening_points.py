@@ -17,7 +17,7 @@ from cupola.render.output.output import Output
 from cupola.render.playlist.arrangement import Part, row_index
 from cupola.render.sources.panning import Gains, pan, pans_by_amplitude
 from cupola.render.sources.split_filters import noise_mix
-from cupola.render.sources.virtual_microphones import Pickup
+from cupola.render.sources.virtual_microphones import VirtualMicrophones
 from cupola.render.sources.virtual_sources import rings_long
 from cupola.session.automation.curves import Curves
 from cupola.session.model import Position, Session, Track
@@ -27,7 +27,7 @@ from cupola.spatial.coordinates import normalised
 _PINK_HZ = np.geomspace(60, 16_000, 48)
 
 
-class ThroughPoints:
+class ListeningPointPanner:
     """`levels` (control points, parts) are the root of the power that all the points hear.
 
     They are of the latest block, and like those of any source they leave out directivity.
@@ -79,7 +79,7 @@ class _Batch:
         self._grid, self._trims = grid, trims
         self._rows = row_index(row for part in parts for row in part.omni_rows)
         self._faders = Curves(tracks, ["gain_db"])
-        self._pickup = Pickup(
+        self._pickup = VirtualMicrophones(
             [(track, part.channels) for track, part in zip(tracks, parts, strict=True)],
             session.listening_points,
             grid.hertz,
@@ -135,7 +135,7 @@ class PointNoises:
     def __init__(
         self, sources: Sequence[tuple[Track, int]], points: Sequence[Position], output: Output
     ) -> None:
-        self._pickup = Pickup(sources, points, _PINK_HZ)
+        self._pickup = VirtualMicrophones(sources, points, _PINK_HZ)
         kinds = [pans_by_amplitude(track, output) for track, _ in sources]
         panned = {kind: _panned(points, output, kind).first(output) for kind in set(kinds)}
         self._panned = np.array([panned[kinds[owner]] for owner in self._pickup.owners])

@@ -51,12 +51,12 @@ class Gains:
 def pans_by_amplitude(track: Track, output: Output) -> bool:
     """Stereo pans every source by amplitude, so that a stereo stem in front passes unchanged."""
     is_chosen = output.target == "speakers" and track.panner != "ambisonic"
-    return is_chosen or pair_of(output) is not None
+    return is_chosen or stereo_pair_of(output) is not None
 
 
-def pair_of(output: Output) -> StereoPair | None:
+def stereo_pair_of(output: Output) -> StereoPair | None:
     """The output's speakers, if they are plain stereo."""
-    return output.venue.pair if output.venue else None
+    return output.speaker_processing.pair if output.speaker_processing else None
 
 
 def pan(

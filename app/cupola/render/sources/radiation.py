@@ -18,14 +18,14 @@ from cupola.spatial.sources.distance import NEAR, air_loss_db, focus
 Smoothing = Callable[[Floats], Floats]
 
 
-def working_directivity(track: Track) -> Directivity | None:
+def active_directivity(track: Track) -> Directivity | None:
     return None if track.directivity is None or track.directivity.bypass else track.directivity
 
 
 def is_coloured(track: Track) -> bool:
     """Whether its directivity or the air can change its tone."""
     is_far = track.air and extremes(track, "distance")[1] > 1
-    return is_far or working_directivity(track) is not None
+    return is_far or active_directivity(track) is not None
 
 
 class Radiators:
@@ -88,7 +88,7 @@ class Radiation:
     def __init__(
         self, tracks: Sequence[Track], hertz: Floats, smooth: Smoothing | None = None
     ) -> None:
-        models = {i: model for i, t in enumerate(tracks) if (model := working_directivity(t))}
+        models = {i: model for i, t in enumerate(tracks) if (model := active_directivity(t))}
         self._directed = np.array(list(models), np.intp)
         self._radiators = Radiators(list(models.values()), hertz, smooth)
         # One that faces the listener sounds the same from any direction.

@@ -9,12 +9,12 @@ from cupola.dsp.levels import to_gain
 from cupola.dsp.zero_phase import FftGrid
 from cupola.render.output.output import Output
 from cupola.render.playlist.arrangement import Part
-from cupola.render.sources.allocentric import PANNED, AllocentricSources, pans_in_room
-from cupola.render.sources.panning import Gains, pair_of, pan, pans_by_amplitude
+from cupola.render.sources.allocentric import PANNED, AllocentricSources, is_allocentric
+from cupola.render.sources.panning import Gains, pan, pans_by_amplitude, stereo_pair_of
 from cupola.render.sources.virtual_sources import VirtualSources
 from cupola.session.automation.curves import Curves
 from cupola.session.model import Track
-from cupola.spatial.coordinates import frames, swung
+from cupola.spatial.coordinates import local_axes, offset_vectors
 from cupola.spatial.panners.spread import gathered
 from cupola.spatial.sources.distance import NEAR, focus
 
@@ -40,30 +40,32 @@ class SourcePanner:
         grid: FftGrid,
     ) -> None:
         self.parts = parts
-        in_room = [pans_in_room(track, output) for track in tracks]
-        self.rays = rays = VirtualSources(parts, tracks, grid, in_room)
+        in_room = [is_allocentric(track, output) for track in tracks]
+        self.virtual_sources = rays = VirtualSources(parts, tracks, grid, in_room)
         self._in_room = some = np.array(in_room)[rays.owners]
         self._room = None
         if output.layout and some.any():
             self._room = AllocentricSources(
-                tracks, rays.owners[some], rays.sides[some], rays.swings[some], output.layout
+                tracks, rays.owners[some], rays.sides[some], rays.offsets_deg[some], output.layout
             )
         self._output = output
         self._trims = trims
         self._curves = Curves(tracks, PANNED)
         by_amplitude = [pans_by_amplitude(track, output) for track in tracks]
-        self._by_amplitude = np.array(by_amplitude)[self.rays.owners]
-        self._pair = pair_of(output)
-        self._stereo_rays = np.flatnonzero(self.rays.sides)
+        self._by_amplitude = np.array(by_amplitude)[self.virtual_sources.owners]
+        self._pair = stereo_pair_of(output)
+        self._stereo_rays = np.flatnonzero(self.virtual_sources.sides)
         self.move_to(np.zeros(1))
         self._rate = grid.rate
-        self._points_ahead = min(_MOST_POINTS, _MOST_DIRECTIONS // len(self.rays.owners)) | 1
+        self._points_ahead = (
+            min(_MOST_POINTS, _MOST_DIRECTIONS // len(self.virtual_sources.owners)) | 1
+        )
         self._ahead = range(0), self.levels, self.gains
 
     def mix(self, window: Samples, seconds: Floats, bus: Samples) -> None:
         if self._curves.moving or (self._room and self._room.changing):
             self._follow(seconds)
-        self.gains.mix(self.rays.signals(window, seconds), self._output, bus)
+        self.gains.mix(self.virtual_sources.signals(window, seconds), self._output, bus)
 
     def _follow(self, seconds: Floats) -> None:
         """A short block's gains cost more in calls than in arithmetic, so work ahead of it."""
@@ -81,7 +83,7 @@ class SourcePanner:
         self.levels, self.gains = levels[points], gains.at(points)
 
     def move_to(self, seconds: Floats) -> None:
-        rays, values = self.rays, self._curves.at(seconds)
+        rays, values = self.virtual_sources, self._curves.at(seconds)
         self.levels = to_gain(values[0]) * self._trims / np.maximum(values[1], NEAR)
         values, levels, some = values[..., rays.owners], self.levels[:, rays.owners], self._in_room
         if self._room and some.all():
@@ -94,12 +96,12 @@ class SourcePanner:
             feeds[..., some] = self._room.gains(seconds, values[..., some]) * levels[:, some]
 
     def _by_direction(self, values: Floats, levels: Floats) -> Gains:
-        rays, (_, distance, azimuth, elevation, width, spread) = self.rays, values
-        swing = width * rays.sides + rays.swings
-        directions = swung(_single(azimuth % 360), _single(elevation), _single(swing))
+        rays, (_, distance, azimuth, elevation, width, spread) = self.virtual_sources, values
+        swing = width * rays.sides + rays.offsets_deg
+        directions = offset_vectors(_single(azimuth % 360), _single(elevation), _single(swing))
         sharpness = None
         if len(some := rays.opening):
-            own_axes = frames(azimuth[:, some], elevation[:, some], swing[:, some])
+            own_axes = local_axes(azimuth[:, some], elevation[:, some], swing[:, some])
             opened = (gathered(rays.corners, spread[:, some])[..., None, :] @ own_axes)[..., 0, :]
             # Close to the listener the rays part for their corners of the room, and stay there
             # while the source passes through.

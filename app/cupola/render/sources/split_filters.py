@@ -11,7 +11,7 @@ from cupola.dsp.zero_phase import FftGrid
 from cupola.session.automation.curves import extremes
 from cupola.session.model import Track
 from cupola.session.panning.imaging import SpectralPan, pans
-from cupola.spatial.panners.spectral import balance_gains, split_by_swing
+from cupola.spatial.panners.spectral import balance_gains, split_by_angle
 from cupola.spatial.panners.spread import ALL_ROUND, part_filters
 from cupola.spatial.sources.distance import NEAR
 
@@ -33,7 +33,7 @@ class SplitFilters:
     """
 
     side: float
-    swings: Floats
+    offsets_deg: Floats
     corners: list[int]
     filters: Spectra | None
 
@@ -42,7 +42,9 @@ class SplitFilters:
         return self.filters is not None and len(self.filters) > 1
 
 
-def fans(track: Track, channels: int, grid: FftGrid, may_open: bool = True) -> list[SplitFilters]:
+def split_filters(
+    track: Track, channels: int, grid: FftGrid, may_open: bool = True
+) -> list[SplitFilters]:
     """One for each channel of a mono or stereo clip. Not every panner spreads it by rays."""
     pan = None if track.spectral_pan is None or track.spectral_pan.bypass else track.spectral_pan
     opens = extremes(track, "spread")[1] > 0 or extremes(track, "distance")[0] < NEAR
@@ -68,7 +70,7 @@ def _design(
                 SplitFilters(side, *_rays(angles, gains[None], opens, grid))
                 for side, gains in by_side
             ]
-        angles, filters = split_by_swing(wanted * (pan.width / 2), _SWING_STEP * (1 + opens))
+        angles, filters = split_by_angle(wanted * (pan.width / 2), _SWING_STEP * (1 + opens))
     rays = _rays(angles, filters, opens, grid)
     return [SplitFilters(side, *rays) for side in sides]
 
@@ -94,7 +96,7 @@ def _rays(
 
 
 @lru_cache(maxsize=128)
-def ray_mixes(rays: SplitFilters, grid: FftGrid) -> Floats:
+def pink_noise_mixes(rays: SplitFilters, grid: FftGrid) -> Floats:
     """For each of its phases, the `noise_mix` of one channel's rays when it plays pink noise."""
     if rays.filters is None:
         return np.ones((1, 1, 1))

@@ -5,18 +5,18 @@ from collections.abc import Sequence
 import numpy as np
 
 from cupola.arrays import Floats, Spectra
-from cupola.render.sources.radiation import Radiators, Smoothing, working_directivity
+from cupola.render.sources.radiation import Radiators, Smoothing, active_directivity
 from cupola.session.automation.curves import OF_DIRECTIVITY, PLACE, Curves
 from cupola.session.model import Position, Track
 from cupola.session.panning.imaging import Directivity
 from cupola.session.panning.listening_points import point_places
 from cupola.session.panning.orientation import Orientations
-from cupola.spatial.coordinates import swung
+from cupola.spatial.coordinates import offset_vectors
 from cupola.spatial.sources.distance import NEAR
 from cupola.spatial.sources.virtual_microphones import heard_from
 
 
-class Pickup:
+class VirtualMicrophones:
     """The way from each channel of some tracks to each point, at the frequencies `hertz`.
 
     Each of `sources` is a track with its one or two channels, and `owners` has each channel's.
@@ -33,7 +33,7 @@ class Pickup:
         self.owners = np.repeat(range(len(tracks)), counts)
         self._sides = np.array([(n - 1) / 2 - channel for n in counts for channel in range(n)])
         self._places = point_places(points)
-        models = [working_directivity(tracks[owner]) for owner in self.owners]
+        models = [active_directivity(tracks[owner]) for owner in self.owners]
         self._is_directed = np.array([model is not None for model in models])
         self._radiators = Radiators(
             [model or Directivity() for model in models for _ in points], hertz, smooth
@@ -46,7 +46,7 @@ class Pickup:
         """The gains (times, channels, points) of distance, and directivity's with hertz last."""
         values = self._curves.at(seconds)[..., self.owners]
         azimuth, elevation, distance, width, _, _, sharpness, amount = values
-        sources = swung(azimuth, elevation, width * self._sides) * distance[..., None]
+        sources = offset_vectors(azimuth, elevation, width * self._sides) * distance[..., None]
         axes = self._orientations.axes(seconds)[:, self.owners]
         cosine, metres, gains = heard_from(self._places, sources, axes)
         responses = self._radiators.responses(

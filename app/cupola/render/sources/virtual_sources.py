@@ -14,8 +14,8 @@ from cupola.arrays import Floats, Samples, Spectra
 from cupola.dsp.zero_phase import HOP, FftGrid
 from cupola.errors import CupolaError
 from cupola.render.playlist.arrangement import Part, row_index
-from cupola.render.sources.radiation import Radiation, is_coloured, working_directivity
-from cupola.render.sources.split_filters import PHASES, WHOLE, SplitFilters, fans
+from cupola.render.sources.radiation import Radiation, active_directivity, is_coloured
+from cupola.render.sources.split_filters import PHASES, WHOLE, SplitFilters, split_filters
 from cupola.session.automation.curves import Curves
 from cupola.session.model import Track
 from cupola.spatial.panners.spread import ALL_ROUND
@@ -27,14 +27,14 @@ def working_rows(track: Track, channels: int, points: int, grid: FftGrid) -> int
     """About how many copies of each channel are in memory at once, with so many `points`."""
     if track.through_points and points:
         return points * 3 * FftGrid(grid.rate, coarse=not rings_long(track)).size // HOP
-    own = fans(track, min(channels, 2), grid)
+    own = split_filters(track, min(channels, 2), grid)
     filtered = _grid_for(track, own, grid)
-    return len(own[0].swings) * (3 * filtered.size // HOP if filtered else 1)
+    return len(own[0].offsets_deg) * (3 * filtered.size // HOP if filtered else 1)
 
 
 def rings_long(track: Track) -> bool:
     """Whether its directivity needs the fine grid."""
-    model = working_directivity(track)
+    model = active_directivity(track)
     return model is not None and (
         model.model == "bands" or (model.model == "array" and model.length > 1)
     )
@@ -44,7 +44,7 @@ class VirtualSources:
     """The rays of some mono and stereo parts.
 
     Per ray, `owners` has the index of its part, `sides` its channel's share of the width, and
-    `swings` its angle from there. `opening` picks those that spread, towards `corners`. They
+    `offsets_deg` its angle from there. `opening` picks those that spread, towards `corners`. They
     are in the order of `fans`, which has one for each channel. A part that is panned `in_room`
     needs none for its spread.
     """
@@ -53,7 +53,7 @@ class VirtualSources:
         self, parts: Sequence[Part], tracks: Sequence[Track], grid: FftGrid, in_room: Sequence[bool]
     ) -> None:
         split = [
-            fans(track, part.channels, grid, may_open=not is_in_room)
+            split_filters(track, part.channels, grid, may_open=not is_in_room)
             for part, track, is_in_room in zip(parts, tracks, in_room, strict=True)
         ]
         alike: dict[tuple[FftGrid | None, bool], list[int]] = {}
@@ -61,18 +61,18 @@ class VirtualSources:
             kind = _grid_for(track, split[index], grid), split[index][0].turns
             alike.setdefault(kind, []).append(index)
         ordered = [index for some in alike.values() for index in some]
-        owners, self.fans = zip(*((i, own) for i in ordered for own in split[i]), strict=True)
-        counts = [len(own.swings) for own in self.fans]
+        owners, self.splits = zip(*((i, own) for i in ordered for own in split[i]), strict=True)
+        counts = [len(own.offsets_deg) for own in self.splits]
         # A filter for every phase takes as much memory again.
-        _check_count(sum(len(own.swings) * (1 + own.turns) for own in self.fans), grid.rate)
+        _check_count(sum(len(own.offsets_deg) * (1 + own.turns) for own in self.splits), grid.rate)
         self.owners = np.repeat(owners, counts)
-        self.sides = np.repeat([own.side for own in self.fans], counts)
-        self.swings = np.concatenate([own.swings for own in self.fans])
-        corners = np.concatenate([own.corners for own in self.fans])
+        self.sides = np.repeat([own.side for own in self.splits], counts)
+        self.offsets_deg = np.concatenate([own.offsets_deg for own in self.splits])
+        corners = np.concatenate([own.corners for own in self.splits])
         self.opening = np.flatnonzero(corners != WHOLE)
         self.corners = ALL_ROUND[corners[self.opening]]
 
-        self._reach = grid.reach
+        self._lookahead = grid.lookahead
         self._batches = [
             (
                 row_index(row for index in some for row in parts[index].omni_rows),
@@ -86,7 +86,7 @@ class VirtualSources:
         batches = [
             filters.process(window[rows], seconds)
             if filters
-            else window[rows, self._reach : -self._reach]
+            else window[rows, self._lookahead : -self._lookahead]
             for rows, filters in self._batches
         ]
         return batches[0] if len(batches) == 1 else np.concatenate(batches)
@@ -122,7 +122,7 @@ class _Filters:
         owners, split = zip(
             *((i, f) for i, (_, own) in enumerate(sources) for f in own), strict=True
         )
-        counts = [len(own.swings) for own in split]
+        counts = [len(own.offsets_deg) for own in split]
         self._channels = np.repeat(range(len(split)), counts)
         self._radiators = row_index(np.repeat(owners, counts).tolist())
         self._fans: Spectra | None = None
@@ -172,8 +172,8 @@ class _Turning:
         for key, own in zip(keys, split, strict=True):
             if key not in rows and own.filters is not None:
                 designs.append(own.filters)
-                rows[key] = range(len(self._owners), len(self._owners) + len(own.swings))
-                self._owners += [key[0]] * len(own.swings)
+                rows[key] = range(len(self._owners), len(self._owners) + len(own.offsets_deg))
+                self._owners += [key[0]] * len(own.offsets_deg)
         self._designs = np.concatenate(designs, axis=1)
         self._rays = row_index(row for key in keys for row in rows[key])
 
@@ -193,6 +193,6 @@ class _Turning:
 
 def _fixed_filters(own: SplitFilters, grid: FftGrid) -> Spectra:
     if own.filters is None:
-        return np.ones((len(own.swings), len(grid.hertz)), np.complex64)
+        return np.ones((len(own.offsets_deg), len(grid.hertz)), np.complex64)
     filters: Spectra = own.filters[0]
     return filters

@@ -18,7 +18,7 @@ from cupola.session.automation.trajectories import (
 )
 from cupola.session.edits import with_tracks
 from cupola.session.model import Session
-from cupola.spatial.coordinates import frames
+from cupola.spatial.coordinates import local_axes
 
 _SAMPLES_PER_PIECE = 60
 _FLY_BY_SAMPLES = 2001
@@ -71,7 +71,7 @@ class Orbit(_Turning):
         progress, azimuth, quarters = self._round(phase)
         places = np.column_stack(np.broadcast_arrays(azimuth, self.elevation, self.distance))
         if self.tilt:
-            places = to_places(to_points(places) @ frames(0.0, self.tilt))
+            places = to_places(to_points(places) @ local_axes(0.0, self.tilt))
         return fitted(_times(span, progress), places, quarters)
 
     def trajectories(self, span: Span, count: int) -> list[Trajectory]:
@@ -107,7 +107,7 @@ class FlyBy(Generator):
     def trajectory(self, span: Span, phase: float = 0.0) -> Trajectory:
         # The samples crowd where it passes, as its direction changes fastest there.
         along = np.sinh(np.linspace(-8, 8, _FLY_BY_SAMPLES)) / np.sinh(8) / 2
-        towards, left, _ = frames(self.azimuth + 360 * phase, self.elevation)
+        towards, left, _ = local_axes(self.azimuth + 360 * phase, self.elevation)
         way = left * (-self.length if self.clockwise else self.length)
         places = to_places(towards * self.distance + along[:, None] * way)
         return fitted(_times(span, along + 0.5), places, 2, _FLY_BY_TOLERANCE)

@@ -12,7 +12,7 @@ from cupola.session.automation.curves import Curves, curve, is_automated, with_l
 from cupola.session.beds.rotation import heard_at
 from cupola.session.model import Automation, Clip, Position, Track
 from cupola.session.panning.imaging import own_axes
-from cupola.spatial.coordinates import frames, to_angles
+from cupola.spatial.coordinates import local_axes, to_angles
 
 _STEP_S = 0.1
 
@@ -54,7 +54,7 @@ def _following(track: Track, bed: Track, direction: Floats) -> Track:
     moments = [point[0] for name in ("azimuth", "elevation") for point in curve(bed, name)]
     times = np.union1d(moments, np.round(np.arange(min(moments), max(moments), _STEP_S), 3))
     fronts = Curves([bed], ("azimuth", "elevation")).at(times)[..., 0]
-    azimuths, elevations = to_angles(direction @ own_axes(bed.bed) @ frames(*fronts))
+    azimuths, elevations = to_angles(direction @ own_axes(bed.bed) @ local_axes(*fronts))
     round_, up = (
         tuple(zip(times.tolist(), np.round(angles, 2).tolist(), strict=True))
         for angles in (np.unwrap(azimuths, period=360), elevations)

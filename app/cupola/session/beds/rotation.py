@@ -19,7 +19,7 @@ from cupola.session.automation.curves import (
 from cupola.session.model import Parameter, Track
 from cupola.session.panning.imaging import own_axes
 from cupola.spatial.ambisonics.transforms import roll_axes
-from cupola.spatial.coordinates import frames, to_angles, wrapped
+from cupola.spatial.coordinates import local_axes, to_angles, wrapped
 
 
 def room_axes(track: Track, seconds: float) -> Floats:
@@ -45,17 +45,17 @@ def turned_to(
     if elevation is None:
         front = value_at(track, "azimuth", seconds) + azimuth - now[0]
         return _reading(track, "azimuth", wrapped(front), seconds)
-    turn = frames(*now).T @ frames(azimuth, elevation)
+    turn = local_axes(*now).T @ local_axes(azimuth, elevation)
     axes = roll_axes(track.bed.roll) @ _front(track, seconds) @ turn
     front, tilt = map(float, to_angles(axes[0]))
-    _, level, up = frames(front, tilt) @ axes[1]
+    _, level, up = local_axes(front, tilt) @ axes[1]
     roll = round(float(np.degrees(np.arctan2(up, level))), 2) + 0.0
     track = replace(track, bed=replace(track.bed, roll=roll))
     return _reading(_reading(track, "azimuth", front, seconds), "elevation", tilt, seconds)
 
 
 def _front(track: Track, seconds: float) -> Floats:
-    return frames(value_at(track, "azimuth", seconds), value_at(track, "elevation", seconds))
+    return local_axes(value_at(track, "azimuth", seconds), value_at(track, "elevation", seconds))
 
 
 def _reading(track: Track, parameter: Parameter, value: float, seconds: float) -> Track:

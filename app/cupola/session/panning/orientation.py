@@ -8,7 +8,7 @@ import numpy as np
 from cupola.arrays import Floats, read_only
 from cupola.session.automation.curves import PLACE, Curves, curve, polyline
 from cupola.session.model import Lane, Track
-from cupola.spatial.coordinates import frames, to_angles, to_vectors
+from cupola.spatial.coordinates import local_axes, to_angles, to_vectors
 
 _HEADINGS_PER_S = 20
 _MOST_HEADINGS = 40_000
@@ -32,7 +32,7 @@ class Orientations:
 
     def references(self, seconds: Floats) -> Floats:
         """The frames (times, tracks, 3, 3) that yaw and pitch are measured in: ahead, left, up."""
-        return frames(*self._headings_at(seconds, self._curves.at(seconds)))
+        return local_axes(*self._headings_at(seconds, self._curves.at(seconds)))
 
     def axes(self, seconds: Floats) -> Floats:
         """The axes as unit vectors (times, tracks, 3), in the room."""

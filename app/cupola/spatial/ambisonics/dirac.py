@@ -18,30 +18,30 @@ Average = Callable[[Floats], Floats]
 _XYZ = [3, 1, 2]  # in ACN order
 
 
-class Field(NamedTuple):
+class DiracParameters(NamedTuple):
     """Unit vectors (steps, bins, 3), and from 0 for a plane wave to 1 for sound from all round."""
 
     directions: Floats
     diffuseness: Floats
 
 
-def analyse(tiles: Spectra, average: Average) -> Field:
+def analyse(tiles: Spectra, average: Average) -> DiracParameters:
     """From first-order AmbiX tiles (4, steps, bins). The average may also merge bins into bands."""
     intensity = np.moveaxis(average((tiles[0].conj() * tiles[_XYZ]).real), 0, -1)
     energy = average((tiles.real**2 + tiles.imag**2).sum(axis=0))
     directness = 2 * np.linalg.norm(intensity, axis=-1) / np.maximum(energy, 1e-30)
     scale = np.maximum(energy, 1e-30)[..., None]  # a quiet tile has a direction too
-    return Field(normalised(intensity / scale), np.clip(1 - directness, 0, 1))
+    return DiracParameters(normalised(intensity / scale), np.clip(1 - directness, 0, 1))
 
 
-def direct_part(pressure: Spectra, field: Field, order: int) -> Spectra:
+def direct_part(pressure: Spectra, field: DiracParameters, order: int) -> Spectra:
     """AmbiX tiles (channels, steps, bins), from W's (steps, bins)."""
     gains = harmonics(order, field.directions.astype(np.float32))
     encoded: Spectra = gains * (pressure * np.sqrt(1 - field.diffuseness, dtype=np.float32))
     return encoded
 
 
-def diffuse_part(pressure: Spectra, field: Field) -> Spectra:
+def diffuse_part(pressure: Spectra, field: DiracParameters) -> Spectra:
     """The tiles that are left to decorrelate, and to play from all round."""
     rest: Spectra = pressure * np.sqrt(field.diffuseness, dtype=np.float32)
     return rest

@@ -11,7 +11,7 @@ import numpy as np
 
 from cupola.arrays import Floats, Indices
 from cupola.spatial.ambisonics.harmonics import channel_degrees, channel_orders, harmonics
-from cupola.spatial.coordinates import frames, normalised, to_angles, to_vectors
+from cupola.spatial.coordinates import local_axes, normalised, to_angles, to_vectors
 from cupola.spatial.grids import even_rings
 
 _GRID_DEG = 5.0
@@ -79,7 +79,7 @@ def strongest(steering: Steering, covariance: Floats, others: Floats) -> Floats:
     offsets = np.stack(np.meshgrid(steps, [0.0] if steering.is_flat else steps), -1).reshape(-1, 2)
     for zoom in range(_ZOOMS):
         direction = best(
-            normalised(direction + offsets @ frames(*to_angles(direction))[1:] / 3**zoom)
+            normalised(direction + offsets @ local_axes(*to_angles(direction))[1:] / 3**zoom)
         )
     return direction
 

@@ -41,7 +41,7 @@ def to_ambix(convention: Convention, channels: int) -> Floats:
     return matrix
 
 
-def moved(order: int, axes: Floats) -> Floats:
+def axes_matrix(order: int, axes: Floats) -> Floats:
     """The matrix that takes a sound from `direction` to `direction @ axes`, (3, 3) orthogonal."""
     directions, _ = quadrature(order + 1)
     matrix = harmonics(order, directions @ axes) @ _analysis(order, order + 1)
@@ -49,7 +49,7 @@ def moved(order: int, axes: Floats) -> Floats:
     return np.where(orders[:, None] == orders, matrix, 0)
 
 
-def shaded(order: int, to_order: int, gain: Callable[[Floats], Floats]) -> Floats:
+def weighting_matrix(order: int, to_order: int, gain: Callable[[Floats], Floats]) -> Floats:
     """The matrix that weights a field by a gain per direction, which also sharpens it."""
     rings = 32
     directions, _ = quadrature(rings)
@@ -57,7 +57,7 @@ def shaded(order: int, to_order: int, gain: Callable[[Floats], Floats]) -> Float
     return matrix
 
 
-def turned(order: int, azimuth: Floats, elevation: Floats) -> Floats:
+def rotation_matrix(order: int, azimuth: Floats, elevation: Floats) -> Floats:
     """Matrices (..., channels, channels) that take the front to a direction.
 
     A tilt is a turn about z between two fixed changes of axes, and turns about z are cheap.
@@ -94,7 +94,7 @@ def _about_z(order: int, degrees: Floats, matrices: Floats) -> Floats:
 
 @cache
 def _left_to_up(order: int) -> Floats:
-    return read_only(moved(order, roll_axes(90)))
+    return read_only(axes_matrix(order, roll_axes(90)))
 
 
 @cache

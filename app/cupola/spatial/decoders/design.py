@@ -21,7 +21,7 @@ from cupola.spatial.decoders.methods import (
 from cupola.spatial.decoders.optimised import optimise
 from cupola.spatial.decoders.planar import design_planar
 from cupola.spatial.grids import even_rings
-from cupola.spatial.layouts.coverage import Coverage
+from cupola.spatial.layouts.coverage import SpeakerCoverage
 from cupola.spatial.layouts.layout import Layout, Rows
 from cupola.spatial.metrics.measures import speaker_gains
 from cupola.spatial.panners.virtual_speakers import VirtualSpeakerVbap
@@ -52,11 +52,11 @@ def design_decoder(layout: Layout, order: int, decoding: Decoding) -> DecoderDes
     kind = "max_re" if method == "optimised" else decoding.weights
     matrix = _band(layout, panner, decoded, decoding, kind)
     if method == "optimised":
-        matrix = optimise(matrix, speakers, Coverage(speakers))
+        matrix = optimise(matrix, speakers, SpeakerCoverage(speakers))
     if not decoding.dual_band_hz or "dual_band_hz" in ignored_options(layout, decoding):
         return DecoderDesign(_resized(matrix, channels), panner)
     low = _band(layout, panner, decoded, decoding, "basic")
-    coverage = Coverage(speakers)
+    coverage = SpeakerCoverage(speakers)
     low = low * np.sqrt(_power(matrix, coverage) / _power(low, coverage))
     return DecoderDesign(
         _resized(matrix, channels), panner, _resized(low, channels), decoding.dual_band_hz
@@ -89,7 +89,7 @@ def _band(
         matrix = design_textbook(method, speakers, order, weights)
     else:
         return design_allrad(panner.plain, order, weights)
-    return matrix * _to_unit_power(matrix, Coverage(speakers))
+    return matrix * _to_unit_power(matrix, SpeakerCoverage(speakers))
 
 
 def _imported(layout: Layout, panner: Panner, kept: Floats, channels: int) -> DecoderDesign:
@@ -102,19 +102,19 @@ def _imported(layout: Layout, panner: Panner, kept: Floats, channels: int) -> De
         return routing @ _resized(np.array(rows), len(kept)) * kept
 
     matrix = placed(given.rows)
-    gain = _to_unit_power(matrix, Coverage(layout.directions()))
+    gain = _to_unit_power(matrix, SpeakerCoverage(layout.directions()))
     if abs(20 * np.log10(gain)) < _CLOSE_ENOUGH_DB:  # so that our own exports come back exactly
         gain = 1.0
     low = _resized(placed(given.low_rows) * gain, channels) if given.low_rows else None
     return DecoderDesign(_resized(matrix * gain, channels), panner, low, given.crossover_hz)
 
 
-def _power(matrix: Floats, coverage: Coverage) -> float:
+def _power(matrix: Floats, coverage: SpeakerCoverage) -> float:
     directions, weights = coverage.samples
     return float(np.square(speaker_gains(matrix, directions)).sum(axis=0) @ weights)
 
 
-def _to_unit_power(matrix: Floats, coverage: Coverage) -> float:
+def _to_unit_power(matrix: Floats, coverage: SpeakerCoverage) -> float:
     """The gain for it, or less if some direction would then be a shock."""
     loudest = np.square(speaker_gains(matrix, even_rings(5)[0])).sum(axis=0).max()
     power = max(_power(matrix, coverage), float(loudest) / _LOUDEST)

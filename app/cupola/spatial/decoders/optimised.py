@@ -11,7 +11,7 @@ from cupola.spatial.ambisonics.harmonics import channel_orders, harmonics, order
 from cupola.spatial.coordinates import to_angles
 from cupola.spatial.decoders.objective import Objective
 from cupola.spatial.grids import even_rings
-from cupola.spatial.layouts.coverage import Coverage
+from cupola.spatial.layouts.coverage import SpeakerCoverage
 from cupola.spatial.layouts.symmetry import Symmetry
 from cupola.spatial.metrics.measures import measure_gains, speaker_gains
 
@@ -27,7 +27,7 @@ _CHECK_STEP_DEG = 2.5
 _NEPERS_PER_DB = np.log(10) / 10
 
 
-def optimise(start: Floats, speakers: Floats, coverage: Coverage) -> Floats:
+def optimise(start: Floats, speakers: Floats, coverage: SpeakerCoverage) -> Floats:
     """Improve an AllRAD matrix (speakers, channels). Channels that it leaves out stay out.
 
     The result is checked on a finer grid, region by region. Where it does not clearly beat
@@ -79,7 +79,7 @@ class _Survey:
     as on a flat map, where the poles count for more.
     """
 
-    def __init__(self, speakers: Floats, coverage: Coverage, step: float) -> None:
+    def __init__(self, speakers: Floats, coverage: SpeakerCoverage, step: float) -> None:
         grid, areas = even_rings(step)
         # Errors peak on the edge of what is covered, and a ring is nothing but edge.
         outside = coverage.degrees_outside(grid)

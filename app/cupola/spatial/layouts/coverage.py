@@ -41,7 +41,7 @@ def is_ring(speakers: Floats) -> bool:
     return bool(len(speakers) > 1 and is_level and np.abs(elevations).max() < 45)
 
 
-class Coverage:
+class SpeakerCoverage:
     """What lies between the real speakers at unit vectors (L, 3): their triangles and arcs."""
 
     def __init__(self, speakers: Floats) -> None:

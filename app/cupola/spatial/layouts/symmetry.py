@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cupola.arrays import Floats
-from cupola.spatial.ambisonics.transforms import moved
+from cupola.spatial.ambisonics.transforms import axes_matrix
 from cupola.spatial.coordinates import to_angles, to_vectors
 
 _MATCH = np.cos(np.radians(0.05))
@@ -27,7 +27,10 @@ class Symmetry:
         groups = list(_turns(count))
         groups += [[np.eye(3), axes] for axes in mirrors if axes is not None and self._fits(axes)]
         self._groups = [
-            (np.array([self._swaps(a) for a in group]), np.array([moved(order, a) for a in group]))
+            (
+                np.array([self._swaps(a) for a in group]),
+                np.array([axes_matrix(order, a) for a in group]),
+            )
             for group in groups
         ]
 

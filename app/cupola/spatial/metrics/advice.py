@@ -10,7 +10,7 @@ from cupola.arrays import Floats
 from cupola.phrases import numbered, with_minus
 from cupola.spatial.coordinates import to_angles, wrapped
 from cupola.spatial.decoders.decoding import DecoderDesign, Decoding
-from cupola.spatial.layouts.coverage import Coverage, is_ring
+from cupola.spatial.layouts.coverage import SpeakerCoverage, is_ring
 from cupola.spatial.layouts.layout import Layout, Speaker
 from cupola.spatial.layouts.triangulation import SAME_PLACE
 from cupola.spatial.metrics.measures import arrival_spread_ms, measure
@@ -45,7 +45,7 @@ def advise(
 ) -> list[Advice]:
     """For the `design` that plays a session of this order. Warnings come first."""
     decoding = decoding or Decoding()
-    coverage = Coverage(layout.directions())
+    coverage = SpeakerCoverage(layout.directions())
     decoded = order if decoding.order is None else min(order, decoding.order)
     found = [
         *_on_order(layout, coverage.useful_order, decoded, decoding),
@@ -83,7 +83,7 @@ def _on_order(layout: Layout, useful: int, order: int, decoding: Decoding) -> It
     yield Advice("order", text)
 
 
-def _on_holes(layout: Layout, coverage: Coverage) -> Iterator[Advice]:
+def _on_holes(layout: Layout, coverage: SpeakerCoverage) -> Iterator[Advice]:
     if len(layout.speakers) == 1:
         return
     is_flat = is_ring(layout.directions())
@@ -105,7 +105,7 @@ def _on_holes(layout: Layout, coverage: Coverage) -> Iterator[Advice]:
 
 
 def _on_decoder(
-    layout: Layout, coverage: Coverage, design: DecoderDesign, decoding: Decoding
+    layout: Layout, coverage: SpeakerCoverage, design: DecoderDesign, decoding: Decoding
 ) -> Iterator[Advice]:
     directions, weights = coverage.samples
     measures = measure(layout, design.matrix, directions)

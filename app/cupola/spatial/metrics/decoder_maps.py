@@ -10,7 +10,7 @@ import numpy as np
 from cupola.arrays import Floats, read_only
 from cupola.spatial.decoders.decoding import DecoderDesign, Panner
 from cupola.spatial.grids import map_grid
-from cupola.spatial.layouts.coverage import Coverage
+from cupola.spatial.layouts.coverage import SpeakerCoverage
 from cupola.spatial.layouts.layout import Layout
 from cupola.spatial.metrics.advice import BLURRED_RE, MISPLACED_DEG, UNEVEN_DB
 from cupola.spatial.metrics.measures import Summary, measure, speaker_gains, summarise
@@ -30,7 +30,7 @@ class MeasureScale(NamedTuple):
     spans: tuple[tuple[float, float], ...]
 
 
-GAUGES: dict[Measure, MeasureScale] = {
+MEASURE_SCALES: dict[Measure, MeasureScale] = {
     "error": MeasureScale(
         "Direction error", "°", tuple((0, n) for n in (4, 8, 12, 20, 40, 60, 100, 180))
     ),
@@ -87,41 +87,39 @@ class DecoderMaps:
 class CoverageMap(NamedTuple):
     """The degrees by which `GRID` and `CUTS` lie beyond a layout's speakers."""
 
-    coverage: Coverage
+    coverage: SpeakerCoverage
     on_grid: Floats
     on_cuts: Floats
 
 
 @lru_cache(maxsize=2)
-def reach_of(layout: Layout) -> CoverageMap:
-    coverage = Coverage(layout.directions())
+def coverage_map(layout: Layout) -> CoverageMap:
+    coverage = SpeakerCoverage(layout.directions())
     return CoverageMap(coverage, coverage.degrees_outside(GRID), coverage.degrees_outside(CUTS))
 
 
-def survey(
+def map_decoder(
     name: str, layout: Layout, design: DecoderDesign, seat: Seat | None = None
 ) -> DecoderMaps:
     """Of the design's matrix. With two bands, |rV| is of the low one, where it is heard."""
     return _survey(name, layout, design.matrix, design.low_matrix, seat)
 
 
-def survey_panner(
-    name: str, layout: Layout, panner: Panner, seat: Seat | None = None
-) -> DecoderMaps:
+def map_panner(name: str, layout: Layout, panner: Panner, seat: Seat | None = None) -> DecoderMaps:
     return _survey(name, layout, panner, None, seat)
 
 
 def common_span(surveys: Sequence[DecoderMaps], which: Measure) -> tuple[float, float]:
     """The narrowest scale that holds every covered direction of them all, or else the widest."""
     lows, highs = np.round([each.extremes[which] for each in surveys], 6).T
-    spans = GAUGES[which].spans
+    spans = MEASURE_SCALES[which].spans
     return next((s for s in spans if s[0] <= lows.min() and highs.max() <= s[1]), spans[-1])
 
 
 def _survey(
     name: str, layout: Layout, decoder: Floats | Panner, low: Floats | None, seat: Seat | None
 ) -> DecoderMaps:
-    covered, weights = reach_of(layout).coverage.samples
+    covered, weights = coverage_map(layout).coverage.samples
     summary = summarise(measure(layout, decoder, covered, seat), weights)
 
     def values(directions: Floats) -> Values:

@@ -9,7 +9,7 @@ from cupola.arrays import Floats
 from cupola.spatial.ambisonics.harmonics import harmonics, order_of
 from cupola.spatial.coordinates import normalised
 from cupola.spatial.decoders.decoding import Panner
-from cupola.spatial.layouts.coverage import Coverage, degrees_between
+from cupola.spatial.layouts.coverage import SpeakerCoverage, degrees_between
 from cupola.spatial.layouts.layout import Layout
 from cupola.spatial.sources.distance import SPEED_OF_SOUND
 
@@ -18,7 +18,7 @@ _CLOSEST_M = 0.1
 
 
 @dataclass(frozen=True, eq=False)
-class Measures:
+class GerzonMeasures:
     """For sources that should be heard from `directions` (..., 3).
 
     `energy` is Σg² and `pressure` is Σg. `energy_vector` is rE, which predicts what is heard above
@@ -81,13 +81,13 @@ def speaker_gains(decoder: Floats | Panner, directions: Floats) -> Floats:
     return np.tensordot(decoder, harmonics(order_of(decoder.shape[1]) or 0, directions), 1)
 
 
-def measure_gains(gains: Floats, speakers: Floats, directions: Floats) -> Measures:
+def measure_gains(gains: Floats, speakers: Floats, directions: Floats) -> GerzonMeasures:
     """Of `gains` (L, ...) on speakers at unit vectors (L, 3), meant for `directions` (..., 3)."""
     powers = np.square(gains)
     energy, pressure = powers.sum(axis=0), gains.sum(axis=0)
     # Where the pressure cancels, rV has no meaning.
     divisor = np.where(np.square(pressure) > _SILENCE * energy, pressure, np.inf)
-    return Measures(
+    return GerzonMeasures(
         directions,
         energy,
         pressure,
@@ -98,7 +98,7 @@ def measure_gains(gains: Floats, speakers: Floats, directions: Floats) -> Measur
 
 def measure(
     layout: Layout, decoder: Floats | Panner, directions: Floats, seat: ArrayLike | None = None
-) -> Measures:
+) -> GerzonMeasures:
     """Of a design's matrix or panner, for unit vectors (..., 3).
 
     Without a `seat`, all speakers count as equally far away. With one, in metres from the centre,
@@ -127,7 +127,7 @@ def arrival_spread_ms(layout: Layout, seat: ArrayLike = (0, 0, 0)) -> float:
     return float(np.ptp(waiting_s + flight_s) * 1000)
 
 
-def summarise(measures: Measures, weights: Floats | None = None) -> Summary:
+def summarise(measures: GerzonMeasures, weights: Floats | None = None) -> Summary:
     """Over all the measured directions. `weights` are the areas that they stand for."""
 
     def mean(values: Floats) -> float:
@@ -150,7 +150,7 @@ def summarise_layout(
     layout: Layout, decoder: Floats | Panner, seat: ArrayLike | None = None
 ) -> Summary:
     """Over the directions that the layout covers."""
-    directions, weights = Coverage(layout.directions()).samples
+    directions, weights = SpeakerCoverage(layout.directions()).samples
     return summarise(measure(layout, decoder, directions, seat), weights)
 
 

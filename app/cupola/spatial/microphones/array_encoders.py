@@ -11,7 +11,7 @@ from cupola.dsp.levels import to_decibels
 from cupola.errors import CupolaError
 from cupola.spatial.ambisonics import transforms
 from cupola.spatial.ambisonics.harmonics import channel_degrees, channel_orders, harmonics, order_of
-from cupola.spatial.coordinates import frames, normalised, to_vectors
+from cupola.spatial.coordinates import local_axes, normalised, to_vectors
 from cupola.spatial.microphones.array_model import ArrayModel, aliasing_hz, equalisers
 from cupola.spatial.microphones.microphone import MAX_RING, Microphone, Mounting
 
@@ -195,9 +195,9 @@ def _mid_side(microphone: Microphone, inputs: int) -> Encoder:
         raise CupolaError(
             "Double mid/side needs mids between omni and figure-8, such as cardioids."
         )
-    axes = frames(microphone.rotation, 0)
+    axes = local_axes(microphone.rotation, 0)
     capsules = to_vectors([0, 90, 180][:inputs], 0) @ axes
-    return Encoder(transforms.moved(1, axes) @ matrix, capsules, notes=(note,))
+    return Encoder(transforms.axes_matrix(1, axes) @ matrix, capsules, notes=(note,))
 
 
 def _frontal_gain(pattern: float) -> float:
@@ -216,12 +216,12 @@ def _ambisonic(microphone: Microphone, inputs: int) -> Encoder:
         raise CupolaError(f"Ambisonics has 4, 9, 16… up to 121 channels, not {inputs}.")
     matrix = transforms.to_ambix("ambix" if convention == "sn3d" else convention, inputs)
     if microphone.rotation or microphone.mounting != "upright":
-        matrix = transforms.moved(order_of(len(matrix)) or 0, _axes(microphone)) @ matrix
+        matrix = transforms.axes_matrix(order_of(len(matrix)) or 0, _axes(microphone)) @ matrix
     return Encoder(matrix, np.zeros((0, 3)))
 
 
 def _axes(microphone: Microphone) -> Floats:
-    return _MOUNTINGS[microphone.mounting] @ frames(microphone.rotation, 0)
+    return _MOUNTINGS[microphone.mounting] @ local_axes(microphone.rotation, 0)
 
 
 def _chosen_order(microphone: Microphone, highest: int) -> int:

@@ -48,7 +48,7 @@ def balance_gains(pans: Floats) -> Floats:
     return gains
 
 
-def split_by_swing(swings: Floats, step: float) -> tuple[Floats, Floats]:
+def split_by_angle(swings: Floats, step: float) -> tuple[Floats, Floats]:
     """Share out frequencies among directions that are at most `step` degrees apart.
 
     From a swing per frequency come the directions' swings, and their gains (directions, ...,

@@ -51,7 +51,7 @@ class VirtualSpeakerVbap:
         return folded.T.reshape(self.plain.speakers, *directions.shape[:-1])
 
 
-def shadowed_sides(mesh: Triangulation, speakers: Floats, imaginary: Floats) -> list[int]:
+def virtual_speaker_sides(mesh: Triangulation, speakers: Floats, imaginary: Floats) -> list[int]:
     """Where VBAP departs from the plain `mesh`: below the ring (-1), above it (1), or both."""
     return [side for side in (-1, 1) if len(_shadows(mesh, speakers, imaginary, side)[0])]
 

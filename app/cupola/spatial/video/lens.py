@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cupola.arrays import Floats
-from cupola.spatial.coordinates import frames, normalised, to_angles, to_vectors
+from cupola.spatial.coordinates import local_axes, normalised, to_angles, to_vectors
 from cupola.spatial.video.framing import SPHERE, Coverage, spans
 
 Projection = Literal["flat", "equirectangular", "top_bottom"]
@@ -60,7 +60,7 @@ class Lens:
     @cached_property
     def axes(self) -> Floats:
         """Rows (3, 3) of the camera's ahead, left and up."""
-        return frames(self.azimuth, self.elevation)
+        return local_axes(self.azimuth, self.elevation)
 
     def directions(self, places: ArrayLike) -> Floats:
         """Unit vectors (..., 3) of places (..., 2), which may lie beyond the edges."""

@@ -11,7 +11,7 @@ from cupola.analysis.decoder_evaluation import DecoderComparison
 from cupola.dsp.iacc import DIFFUSE, NOTICEABLE
 from cupola.errors import CupolaError
 from cupola.spatial.layouts.coverage import is_ring
-from cupola.spatial.metrics.decoder_maps import EDGE_DEG, GAUGES, PLANES, Measure
+from cupola.spatial.metrics.decoder_maps import EDGE_DEG, MEASURE_SCALES, PLANES, Measure
 from cupola.ui import theme
 from cupola.ui.decoder.comparison import ComparisonBar
 from cupola.ui.decoder.cuts import PolarCut
@@ -82,7 +82,7 @@ class Charts(QWidget):
         for name, each in self.buttons.items():
             each.setChecked(name == page)
         self._pages.setCurrentIndex(list(PAGES).index(page))
-        options: dict[object, str] = {which: gauge.name for which, gauge in GAUGES.items()}
+        options: dict[object, str] = {which: gauge.name for which, gauge in MEASURE_SCALES.items()}
         was = self.measure.value if self.measure.count() else "error"
         options |= {} if page == "Maps" else {None: _GAIN}
         self.measure.set_options(options.items())

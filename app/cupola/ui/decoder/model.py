@@ -18,7 +18,7 @@ from cupola.analysis.weak_spots import WeakSpot, weak_spots
 from cupola.errors import CupolaError
 from cupola.files.layouts.decoder_cache import is_slow
 from cupola.files.layouts.layout_file import load_layout
-from cupola.render.output.optimiser import Optimiser
+from cupola.render.output.optimiser import DecoderOptimiser
 from cupola.session.model import Session
 from cupola.spatial.decoders.decoding import Decoding, Method
 from cupola.spatial.decoders.methods import chosen_method, why_unsuitable
@@ -65,7 +65,7 @@ class DecoderModel(QObject):
         self._worker = Worker(("maps", "envelopment", "advice", "spots"), self)
         self._worker.answered.connect(self._receive)
         # A design cannot be interrupted, so it has a thread apart, and waits for a drag to rest.
-        self._optimiser = Optimiser()
+        self._optimiser = DecoderOptimiser()
         self._optimised: tuple[Layout, int, Decoding] | None = None
         self._resting = QTimer(self, interval=_REST_MS)
         self._resting.timeout.connect(self._optimise_rival)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from cupola.spatial.metrics.decoder_maps import GAUGES, DecoderMaps, Measure, common_span
+from cupola.spatial.metrics.decoder_maps import MEASURE_SCALES, DecoderMaps, Measure, common_span
 from cupola.ui import theme
 from cupola.ui.widgets.plots import Scale
 
@@ -19,6 +19,6 @@ MEANINGS: dict[Measure, str] = {
 
 def scale_of(surveys: Sequence[DecoderMaps], which: Measure) -> Scale:
     low, high = common_span(surveys, which)
-    unit = GAUGES[which].unit.replace("dB", " dB")
+    unit = MEASURE_SCALES[which].unit.replace("dB", " dB")
     decimals = 2 if not unit else int(high < 2)
     return Scale(low, high, unit, decimals, reverse=which == "re")

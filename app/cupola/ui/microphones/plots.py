@@ -9,7 +9,7 @@ from PySide6.QtGui import QMouseEvent, QPainter
 from cupola.arrays import Floats
 from cupola.phrases import with_minus
 from cupola.spatial.ambisonics.localisation import Location
-from cupola.spatial.coordinates import frames, to_angles, to_vectors
+from cupola.spatial.coordinates import local_axes, to_angles, to_vectors
 from cupola.spatial.grids import map_grid
 from cupola.ui import theme
 from cupola.ui.widgets.plots import Plot, Scale, pen
@@ -44,7 +44,7 @@ class AimMap(ResponseMap):
 
     def show_beam(self, azimuth: float, elevation: float, width: float) -> None:
         across, along, left = to_vectors(_ROUND, 90 - width / 2).T[[0, 2, 1]]
-        self._outline = np.stack([along, left, across], -1) @ frames(azimuth, elevation)
+        self._outline = np.stack([along, left, across], -1) @ local_axes(azimuth, elevation)
         self.redraw()
 
     def paint_contents(self, painter: QPainter) -> None:

@@ -9,7 +9,7 @@ from PySide6.QtGui import QPainter
 from cupola.arrays import Floats
 from cupola.session.automation.curves import value_at
 from cupola.session.model import Parameter, Track
-from cupola.spatial.coordinates import frames, to_angles, wrapped
+from cupola.spatial.coordinates import local_axes, to_angles, wrapped
 from cupola.spatial.layouts.layout import Speaker
 from cupola.ui import theme
 from cupola.ui.state.studio import Studio
@@ -36,7 +36,7 @@ class Overlay:
     def __init__(self, studio: Studio, track: Track) -> None:
         self.studio, self.track = studio, track
         self.colour = theme.track_colour(track)
-        self.axes = frames(self.value("azimuth"), self.value("elevation"))
+        self.axes = local_axes(self.value("azimuth"), self.value("elevation"))
 
     def value(self, parameter: Parameter) -> float:
         return value_at(self.track, parameter, self.studio.transport.position_s)

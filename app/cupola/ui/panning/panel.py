@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout
 from cupola.analysis.track_image import SpeakerImage, speaker_image
 from cupola.arrays import Floats
 from cupola.errors import CupolaError
-from cupola.render.sources.direct_outs import is_pinned
+from cupola.render.sources.direct_outs import is_direct
 from cupola.session.model import Track
 from cupola.session.panning.listening_points import goes_through_points
 from cupola.spatial.ambisonics.bed_format import BedFormat
@@ -98,7 +98,7 @@ class PanningEditor(TrackEditor):
         counts = media.channels(track)
         is_mixed = min(counts, default=1) <= 2 < max(counts, default=1)
         as_bed = self.show_beds.isChecked() if is_mixed else media.is_bed(track)
-        is_placed = not as_bed and not is_pinned(track, self.studio.document.session)
+        is_placed = not as_bed and not is_direct(track, self.studio.document.session)
         is_staged = is_placed and goes_through_points(track, self.studio.document.session)
         self.staged.setVisible(is_staged)
         parts: dict[SourceForm | SpectralPanForm | BedForm | ZoneForm, bool] = {

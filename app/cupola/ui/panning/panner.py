@@ -4,8 +4,8 @@ from functools import partial
 
 from cupola.errors import CupolaError
 from cupola.phrases import with_minus
-from cupola.render.sources.allocentric import room_panner
-from cupola.render.sources.direct_outs import is_pinned
+from cupola.render.sources.allocentric import allocentric_panner
+from cupola.render.sources.direct_outs import is_direct
 from cupola.session.model import PLACING_PANNERS, Parameter, Track
 from cupola.session.panning.cartesian import kinds_in
 from cupola.session.panning.listening_points import goes_through_points, with_through_points
@@ -40,7 +40,7 @@ def parameters_in_use(studio: Studio, track: Track, as_bed: bool) -> set[Paramet
     always: set[Parameter] = {"gain_db", "lfe_db"}
     if as_bed:
         return always | {"azimuth", "elevation"}
-    if is_pinned(track, studio.document.session):
+    if is_direct(track, studio.document.session):
         return always
     placed: set[Parameter] = {"azimuth", "elevation", "distance"}
     if not goes_through_points(track, studio.document.session):
@@ -90,7 +90,7 @@ class PannerRows:
         is_vbap = as_bed and track.panner not in PLACING_PANNERS
         self.panner.show_value("vbap" if is_vbap else track.panner)
         session = self._studio.document.session
-        is_placed = not as_bed and not is_pinned(track, session)
+        is_placed = not as_bed and not is_direct(track, session)
         is_offered = is_placed and (track.through_points or not is_direct)
         self._section.show_row(self.through_points, is_offered)
         self.through_points.setChecked(track.through_points)
@@ -114,7 +114,7 @@ class PannerRows:
     def _room_note(self, track: Track) -> str:
         layout = self._studio.media.layout(self._studio.document.session.layout)
         notes = []
-        if isinstance(layout, Layout) and not room_panner(layout):
+        if isinstance(layout, Layout) and not allocentric_panner(layout):
             notes.append("This layout is not shaped like a room, so it plays as VBAP.")
         if kinds := kinds_in(track.cartesian_blocks):
             notes.append(f"From its ADM file: {', '.join(kinds)}.")

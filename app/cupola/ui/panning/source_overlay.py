@@ -8,11 +8,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPen
 
 from cupola.arrays import Floats
-from cupola.render.sources.allocentric import room_directions
+from cupola.render.sources.allocentric import cube_directions
 from cupola.session.model import Parameter, Track
 from cupola.session.panning.imaging import pans
 from cupola.session.panning.listening_points import point_places
-from cupola.spatial.coordinates import angle_between, normalised, swung, to_vectors
+from cupola.spatial.coordinates import angle_between, normalised, offset_vectors, to_vectors
 from cupola.spatial.layouts.layout import Layout, Speaker
 from cupola.ui import theme
 from cupola.ui.panning.overlay import Drag, Grip, Overlay
@@ -86,14 +86,14 @@ class SourceOverlay(Overlay):
         """The direction in which this track plays from that speaker alone."""
         layout = self.studio.media.layout(self.studio.document.session.layout)
         if self.track.panner == "allocentric" and isinstance(layout, Layout):
-            return np.asarray(room_directions(layout.speakers)[layout.speakers.index(speaker)])
+            return np.asarray(cube_directions(layout.speakers)[layout.speakers.index(speaker)])
         return to_vectors(speaker.azimuth, speaker.elevation)
 
     def hint(self) -> str:
         return "Click to put the source here."
 
     def _swung(self, swing: Floats) -> Floats:
-        return swung(self.value("azimuth"), self.value("elevation"), swing)
+        return offset_vectors(self.value("azimuth"), self.value("elevation"), swing)
 
     def _arc(self, first: float, last: float) -> Floats:
         return self._swung(np.linspace(first, last, 2 + int(abs(last - first) / 2)))

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from cupola.arrays import Floats
-from cupola.spatial.coordinates import normalised, swung, to_vectors
+from cupola.spatial.coordinates import normalised, offset_vectors, to_vectors
 
 VIEWS = {"3D": (198.0, 23.0), "Top": (180.0, 90.0), "Front": (180.0, 0.0), "Side": (-90.0, 0.0)}
 """Where the eye is. All but Side are from behind the listener, so that left is on the left.
@@ -60,7 +60,7 @@ class Camera:
     def axes(self) -> Floats:
         """Rows: to the right of the screen, down it, and out of it."""
         out = to_vectors(self.azimuth, self.elevation)
-        right = swung(self.azimuth, self.elevation, 90.0)
+        right = offset_vectors(self.azimuth, self.elevation, 90.0)
         return np.array([right, np.cross(right, out), out])
 
     @cached_property

@@ -8,14 +8,14 @@ import numpy as np
 from msgspec.structs import replace
 
 from cupola.arrays import Floats
-from cupola.render.sources.direct_outs import is_pinned
-from cupola.render.sources.radiation import working_directivity
+from cupola.render.sources.direct_outs import is_direct
+from cupola.render.sources.radiation import active_directivity
 from cupola.session.automation.curves import PLACE, Curves
 from cupola.session.mixing.groups import audible
 from cupola.session.model import Session, Track
 from cupola.session.panning.listening_points import goes_through_points
 from cupola.session.panning.orientation import Orientations
-from cupola.spatial.coordinates import swung
+from cupola.spatial.coordinates import offset_vectors
 from cupola.spatial.layouts.layout import Layout
 from cupola.ui.scene.camera import SPEAKER_SHELL_M
 from cupola.ui.state.audition import Audition
@@ -48,7 +48,7 @@ class Marker:
 def kind_of(track: Track, session: Session, channels: set[int]) -> Kind:
     if min(channels, default=1) > 2:
         return "bed"
-    if not is_pinned(track, session):
+    if not is_direct(track, session):
         return "source"
     return "direct" if track.panner == "direct" else "head_locked"
 
@@ -78,7 +78,7 @@ class Markers:
         self._heard = audible(session)
         sources = {i: t for i, t in enumerate(session.tracks) if self.kinds[i] == "source"}
         self.stereo = {index for index in sources if 2 in channels[index]}
-        self._directive = [index for index, track in sources.items() if working_directivity(track)]
+        self._directive = [index for index, track in sources.items() if active_directivity(track)]
         self._orientations = Orientations([sources[index] for index in self._directive])
         self._latest: tuple[float, list[Marker]] | None = None
 
@@ -106,7 +106,7 @@ class Markers:
             elif goes_through_points(track, self.session):
                 row[4] = 0
         azimuth, elevation, distance, width, _ = values.T[..., None]
-        arcs = swung(azimuth, elevation, width * _ARC) * distance[..., None]
+        arcs = offset_vectors(azimuth, elevation, width * _ARC) * distance[..., None]
         pointing = self._orientations.axes(moment)[0] if self._directive else []
         axes = dict(zip(self._directive, pointing, strict=True))
         return [

@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
 from cupola.session.model import Parameter
 from cupola.spatial.ambisonics.transforms import roll_axes
-from cupola.spatial.coordinates import frames, to_vectors
+from cupola.spatial.coordinates import local_axes, to_vectors
 from cupola.spatial.layouts.layout import Layout
 from cupola.ui import theme
 from cupola.ui.scene.camera import Camera
@@ -157,7 +157,7 @@ def paint_halo(painter: QPainter, camera: Camera, marker: Marker, selected: bool
     count = int(marker.spread // 40) + 1 if selected else 1
     off_axis = np.linspace(marker.spread / 2, 0, count, endpoint=False)
     rings = np.roll(to_vectors(_RING, 90 - off_axis[:, None]), 1, axis=-1)
-    pixels = camera.project(rings @ frames(azimuth, elevation) * distance)[0]
+    pixels = camera.project(rings @ local_axes(azimuth, elevation) * distance)[0]
     for inner, ring in enumerate(pixels):
         painter.setPen(QPen(theme.faded(colour, strength * (1 if inner else 3)), 1))
         painter.drawPolyline(polygon(ring))
@@ -180,7 +180,7 @@ def front_handle(camera: Camera, marker: Marker) -> QPointF:
 def paint_front(painter: QPainter, camera: Camera, marker: Marker) -> None:
     """An arrow from the listener to where a bed's front is, and its horizon."""
     colour, at = theme.track_colour(marker.track), front_handle(camera, marker)
-    axes = roll_axes(marker.track.bed.roll) @ frames(*marker.place[:2])
+    axes = roll_axes(marker.track.bed.roll) @ local_axes(*marker.place[:2])
     painter.setPen(QPen(theme.faded(colour, 0.5), 1.2, Qt.PenStyle.DashLine))
     painter.drawPolyline(polygon(camera.project(to_vectors(_RING, 0.0) @ axes)[0]))
     shaft = QLineF(QPointF(*camera.centre.tolist()), at)

@@ -12,7 +12,7 @@ from cupola.spatial.coordinates import to_vectors
 from cupola.spatial.layouts.layout import Layout, Speaker
 from cupola.spatial.layouts.triangulation import SAME_PLACE, Triangulation, triangulate
 from cupola.spatial.panners.quads import quad_middles
-from cupola.spatial.panners.virtual_speakers import shadowed_sides
+from cupola.spatial.panners.virtual_speakers import virtual_speaker_sides
 from cupola.ui import theme
 from cupola.ui.scene.camera import SPEAKER_SHELL_M, Camera
 from cupola.ui.scene.floor import paint_glow, paint_listener
@@ -80,7 +80,7 @@ def _mesh(
     """With its shadowed sides. Kept, as most edits move no speaker."""
     directions = [to_vectors(*np.reshape(some, (-1, 2)).T) for some in (real, imaginary)]
     mesh = triangulate(*directions)
-    return mesh, shadowed_sides(mesh, *directions)
+    return mesh, virtual_speaker_sides(mesh, *directions)
 
 
 class LayoutPicture:

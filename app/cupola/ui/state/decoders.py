@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from cupola.render.output.optimiser import Optimiser
+from cupola.render.output.optimiser import DecoderOptimiser
 from cupola.session.model import Session
 from cupola.ui.state.document import Document
 
@@ -17,7 +17,7 @@ class Decoders(QObject):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self._optimiser = Optimiser()
+        self._optimiser = DecoderOptimiser()
         self._waiting = QTimer(self, interval=_POLL_MS)
         self._waiting.timeout.connect(self._poll)
 

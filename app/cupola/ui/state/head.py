@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from cupola.arrays import Floats
 from cupola.live.playback import Playback
-from cupola.live.pose import AHEAD, Angles, Centre
+from cupola.live.pose import AHEAD, Angles, TrackerZero
 from cupola.spatial.coordinates import wrapped
 
 _FRAME_MS = 33
@@ -25,7 +25,7 @@ class Head(QObject):
         self._playback = playback
         self._lock = threading.Lock()
         self._tracker: Floats = np.eye(3)
-        self._centre = Centre(self._tracker)
+        self._centre = TrackerZero(self._tracker)
         self._is_unannounced = False
         self._frame = QTimer(self, singleShot=True, interval=_FRAME_MS)
         self._frame.timeout.connect(self._announce)
@@ -68,7 +68,7 @@ class Head(QObject):
     def recentre(self) -> None:
         """The way that the head faces now becomes the front. It may be called from any thread."""
         with self._lock:
-            self._centre = Centre(self._tracker)
+            self._centre = TrackerZero(self._tracker)
             self._follow_tracker()
         if threading.current_thread() is threading.main_thread():
             self.changed.emit()

@@ -113,7 +113,7 @@ class UpmixMap(QWidget):
                     for name in ("azimuth", "elevation")
                 )
                 gain = to_gain(clip_at(session, glance.key).gain_db)
-                turn = transforms.turned(session.order, azimuth, elevation)[0] * gain
+                turn = transforms.rotation_matrix(session.order, azimuth, elevation)[0] * gain
                 covariances.append(turn @ preview.covariance(settings) @ turn.T)
         levels = energy_map_db(np.sum(covariances, 0, np.float32)) if covariances else None
         if levels is None or levels.max() < _SILENT_DB:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cupola.arrays import Floats
-from cupola.spatial.coordinates import frames, to_angles, to_vectors
+from cupola.spatial.coordinates import local_axes, to_angles, to_vectors
 
 Caption = tuple[str, float, float]
 """Text, and the pixel at its middle."""
@@ -158,5 +158,5 @@ def parallel(elevation: float) -> Floats:
 def rim(centre: Floats, width: float) -> Floats:
     """Directions right round the edge of a cap that is `width` degrees across."""
     about_the_pole = parallel(90 - width / 2)
-    edge: Floats = about_the_pole[:, [2, 0, 1]] @ frames(*to_angles(centre))
+    edge: Floats = about_the_pole[:, [2, 0, 1]] @ local_axes(*to_angles(centre))
     return edge
