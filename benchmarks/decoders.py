@@ -18,10 +18,10 @@ from cupola.errors import CupolaError
 from cupola.files.layouts.layout_file import load_layout
 from cupola.spatial.coordinates import to_angles, to_vectors
 from cupola.spatial.decoders.design import design_decoder
+from cupola.spatial.decoders.measures import measure, speaker_gains, summarise
 from cupola.spatial.grids import map_grid
-from cupola.spatial.layouts.coverage import SpeakerCoverage
 from cupola.spatial.metrics.advice import advise
-from cupola.spatial.metrics.measures import measure, speaker_gains, summarise
+from cupola.spatial.panners.coverage import SpeakerCoverage
 
 VENUES = Path(__file__).resolve().parents[2] / "shared" / "data" / "layouts"
 OPTIMISED, ALLRAD = Decoding(method="optimised"), Decoding(method="allrad")

@@ -4,7 +4,7 @@ import pytest
 from cupola.analysis.ear_signals import Ears
 from cupola.analysis.gerzon_vectors import GerzonVectors, SourceVectors, moments
 from cupola.analysis.track_image import speaker_image
-from cupola.live.engine.head_rotator import head_axes
+from cupola.live.pose import head_axes
 from cupola.render.output.output import OutputStage, design_output
 from cupola.session.model import Automation, Position, Session, Track
 from cupola.spatial.coordinates import to_vectors

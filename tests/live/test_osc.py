@@ -8,12 +8,11 @@ import pytest
 from cupola.files.sessions.session_file import checked
 from cupola.files.settings import Osc
 from cupola.live.engine import head_rotator as engine_head
-from cupola.live.engine.head_rotator import head_axes
 from cupola.live.osc import inbox as inbox_module
 from cupola.live.osc.inbox import MOST_PER_SECOND, MOST_QUERIES, Inbox
 from cupola.live.osc.object_fields import ObjectFields
 from cupola.live.osc.packets import Message, encode
-from cupola.live.pose import TrackerZero, head_angles
+from cupola.live.pose import TrackerZero, head_angles, head_axes
 from cupola.session.automation.curves import with_value
 from cupola.session.model import Position, Session, Track
 from support import peers

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from cupola.files.video.reader import probe
-from cupola.live.engine.head_rotator import head_axes
+from cupola.live.pose import head_axes
 from cupola.picture.frame_server import FrameServer, covers
 from cupola.picture.viewport import Warp
 from cupola.spatial.video.framing import FLAT

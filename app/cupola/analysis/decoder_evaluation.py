@@ -17,6 +17,7 @@ from cupola.spatial.binaural.magls import Hrirs
 from cupola.spatial.coordinates import normalised
 from cupola.spatial.decoders.decoding import Decoding
 from cupola.spatial.decoders.design import design_panner
+from cupola.spatial.decoders.measures import paths_from
 from cupola.spatial.decoders.methods import (
     DESCRIPTIONS,
     WEIGHT_NAMES,
@@ -35,7 +36,6 @@ from cupola.spatial.metrics.decoder_maps import (
     map_panner,
 )
 from cupola.spatial.metrics.envelopment import diffuse_iacc
-from cupola.spatial.metrics.measures import paths_from
 
 Rival = Decoding | Literal["vbap"]
 

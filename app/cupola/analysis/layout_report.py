@@ -14,11 +14,11 @@ from cupola.session.model import Session
 from cupola.session.values import MAX_ORDER
 from cupola.spatial.ambisonics.harmonics import order_of
 from cupola.spatial.decoders.decoding import Decoding, Method
+from cupola.spatial.decoders.measures import Summary, summarise_layout
 from cupola.spatial.decoders.methods import chosen_method
-from cupola.spatial.layouts.coverage import SpeakerCoverage
 from cupola.spatial.layouts.layout import Layout
 from cupola.spatial.metrics.advice import Advice, advise
-from cupola.spatial.metrics.measures import Summary, summarise_layout
+from cupola.spatial.panners.coverage import SpeakerCoverage
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -20,11 +20,11 @@ from cupola.session.model import Position, Session, Track
 from cupola.session.panning.listening_points import point_places
 from cupola.spatial.coordinates import offset_vectors, to_angles
 from cupola.spatial.decoders.decoding import Panner
+from cupola.spatial.decoders.measures import measure, summarise
 from cupola.spatial.grids import map_grid
-from cupola.spatial.layouts.coverage import SpeakerCoverage
 from cupola.spatial.layouts.layout import Layout
 from cupola.spatial.metrics.advice import BLURRED_RE, MISPLACED_DEG, UNEVEN_DB, place_in_words
-from cupola.spatial.metrics.measures import measure, summarise
+from cupola.spatial.panners.coverage import SpeakerCoverage
 from cupola.spatial.sources.distance import NEAR
 
 Cause = Literal["uncovered", "quiet", "loud", "blurred", "misplaced"]

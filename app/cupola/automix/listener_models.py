@@ -13,7 +13,7 @@ from cupola.session.automation.curves import value_at
 from cupola.session.panning.listening_points import point_places
 from cupola.spatial.coordinates import local_axes, offset_vectors, to_vectors
 from cupola.spatial.sources.directivity import template
-from cupola.spatial.sources.virtual_microphones import heard_from
+from cupola.spatial.sources.distance import heard_from
 
 STEP = 5
 """Degrees between the directions that are tried."""

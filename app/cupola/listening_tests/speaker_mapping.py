@@ -7,8 +7,7 @@ from msgspec.structs import replace
 
 from cupola.arrays import Floats
 from cupola.errors import CupolaError
-from cupola.spatial.coordinates import to_vectors, wrapped
-from cupola.spatial.layouts.coverage import degrees_between
+from cupola.spatial.coordinates import degrees_between, to_vectors, wrapped
 from cupola.spatial.layouts.layout import MAX_OUTPUTS, Layout, Speaker
 
 FARTHEST_DEG = 10.0

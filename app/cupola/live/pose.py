@@ -3,10 +3,16 @@
 import math
 
 from cupola.arrays import Floats
-from cupola.live.engine.head_rotator import head_axes
+from cupola.spatial.ambisonics.transforms import roll_axes
+from cupola.spatial.coordinates import local_axes
 
 Angles = tuple[float, float, float]
 AHEAD: Angles = (0.0, 0.0, 0.0)
+
+
+def head_axes(yaw: float, pitch: float, roll: float) -> Floats:
+    """Rows of ahead, left and up. Yaw is to the left, pitch is up, and roll lifts the left ear."""
+    return roll_axes(roll) @ local_axes(yaw, pitch)
 
 
 def head_angles(axes: Floats, decimals: int = 9) -> Angles:

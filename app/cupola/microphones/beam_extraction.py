@@ -13,8 +13,8 @@ from cupola.errors import CupolaError, FileError
 from cupola.microphones.field_file import FieldFile, open_field
 from cupola.progress import Progress
 from cupola.room.model import InputConvention
-from cupola.spatial.ambisonics.beams import beam_gains, beam_width
 from cupola.spatial.coordinates import to_vectors
+from cupola.spatial.microphones.beams import beam_gains, beam_width
 from cupola.spatial.microphones.microphone import BeamPattern
 
 _BLOCK = 2**15

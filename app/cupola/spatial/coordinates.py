@@ -64,6 +64,13 @@ def angle_between(directions: Floats, other: Floats) -> Floats:
     return degrees
 
 
+def degrees_between(first: Floats, second: Floats) -> Floats:
+    """The angle between vectors (..., 3). No direction at all is 90° from every other."""
+    cosines = (normalised(first) * normalised(second)).sum(axis=-1)
+    angles: Floats = np.degrees(np.arccos(np.clip(cosines, -1, 1)))
+    return angles
+
+
 def wrapped(degrees: _Angle) -> _Angle:
     """The same angle, above -180 and up to 180."""
     return 180.0 - (180.0 - degrees) % 360.0

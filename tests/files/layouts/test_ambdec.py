@@ -3,8 +3,8 @@ import pytest
 
 from cupola.errors import FileError
 from cupola.files.layouts.layout_file import load_layout, parse_layout
-from cupola.spatial.layouts.coverage import degrees_between
-from cupola.spatial.metrics.measures import measure
+from cupola.spatial.coordinates import degrees_between
+from cupola.spatial.decoders.measures import measure
 
 PRESET = """/description Bob's "pair  # of two
 /version 3

@@ -17,8 +17,8 @@ from cupola.files.layouts.layout_file import load_layout, open_layout, parse_lay
 from cupola.files.layouts.reading import AmbiguousLayoutError, Answers
 from cupola.files.layouts.table.layout_csv import csv_text
 from cupola.spatial.ambisonics.harmonics import harmonics
+from cupola.spatial.coordinates import degrees_between
 from cupola.spatial.decoders.decoding import Decoding
-from cupola.spatial.layouts.coverage import degrees_between
 from cupola.spatial.layouts.layout import Layout, Matrix, Speaker
 from support.peers import why_no_iem
 from support.simple_decoder import played_matrices

@@ -13,6 +13,7 @@ from cupola.spatial.ambisonics.weights import order_weights
 from cupola.spatial.coordinates import to_vectors
 from cupola.spatial.decoders.decoding import METHODS
 from cupola.spatial.decoders.design import design_decoder
+from cupola.spatial.decoders.measures import measure, speaker_gains, summarise_layout
 from cupola.spatial.decoders.methods import (
     DESCRIPTIONS,
     TEXTBOOK,
@@ -21,7 +22,6 @@ from cupola.spatial.decoders.methods import (
 )
 from cupola.spatial.grids import map_grid
 from cupola.spatial.layouts.layout import Matrix
-from cupola.spatial.metrics.measures import measure, speaker_gains, summarise_layout
 from support.signals import ambix_gains, random_angles
 from support.speakers import ANY_PLACES, DOME, FIVE, ICOSAHEDRON, STEREO, layout_of, ring
 

@@ -7,8 +7,8 @@ from cupola import Decoding
 from cupola.files.layouts.layout_file import load_layout
 from cupola.spatial.coordinates import to_angles, to_vectors
 from cupola.spatial.decoders.design import design_decoder
+from cupola.spatial.decoders.measures import measure, speaker_gains, summarise, summarise_layout
 from cupola.spatial.decoders.objective import Objective
-from cupola.spatial.metrics.measures import measure, speaker_gains, summarise, summarise_layout
 from support.signals import ambix_gains, random_angles
 from support.speakers import DOME, FIVE, layout_of, ring
 

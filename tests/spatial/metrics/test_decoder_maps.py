@@ -4,6 +4,7 @@ import pytest
 from cupola.files.layouts.layout_file import load_layout
 from cupola.spatial.decoders.decoding import METHODS, Decoding
 from cupola.spatial.decoders.design import design_decoder
+from cupola.spatial.decoders.measures import summarise_layout
 from cupola.spatial.decoders.methods import ignored_options, why_ignored
 from cupola.spatial.metrics.decoder_maps import (
     CUTS,
@@ -12,7 +13,6 @@ from cupola.spatial.metrics.decoder_maps import (
     map_decoder,
     map_panner,
 )
-from cupola.spatial.metrics.measures import summarise_layout
 
 
 def surveyed(name, order, seat=None, **options):

@@ -11,7 +11,7 @@ from cupola.errors import FileError
 from cupola.files.layouts.reading import LoadedLayout, as_rows, checked_layout, parsed_number
 from cupola.spatial.ambisonics.harmonics import channel_count, channel_orders
 from cupola.spatial.ambisonics.transforms import to_ambix
-from cupola.spatial.layouts.estimation import estimated_speakers
+from cupola.spatial.decoders.speaker_estimation import estimated_speakers
 from cupola.spatial.layouts.layout import MAX_OUTPUTS, Layout, Matrix
 
 _MAX_ORDER, _MAX_FUMA_ORDER = 10, 3

@@ -29,7 +29,7 @@ from cupola.files.layouts.reading import (
 from cupola.files.text.reading import explain, parse_json
 from cupola.phrases import numbered
 from cupola.spatial.ambisonics.harmonics import channel_orders, order_of
-from cupola.spatial.layouts.estimation import estimated_speakers
+from cupola.spatial.decoders.speaker_estimation import estimated_speakers
 from cupola.spatial.layouts.layout import (
     MAX_OUTPUTS,
     Crossover,

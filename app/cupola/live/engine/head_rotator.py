@@ -4,19 +4,14 @@ import numpy as np
 
 from cupola.arrays import Floats, Samples
 from cupola.dsp.ramps import mix_ramped
+from cupola.live.pose import head_axes
 from cupola.spatial.ambisonics.harmonics import order_of
-from cupola.spatial.ambisonics.transforms import axes_matrix, roll_axes
-from cupola.spatial.coordinates import local_axes
+from cupola.spatial.ambisonics.transforms import axes_matrix
 
 _LAG_S = 0.012  # about the time between a tracker's messages
 _FASTEST_RADIANS_PER_S = 30.0
 _ARRIVED = 1e-4
 _AHEAD = np.eye(3)
-
-
-def head_axes(yaw: float, pitch: float, roll: float) -> Floats:
-    """Rows of ahead, left and up. Yaw is to the left, pitch is up, and roll lifts the left ear."""
-    return roll_axes(roll) @ local_axes(yaw, pitch)
 
 
 class HeadRotator:

@@ -12,8 +12,7 @@ from cupola.session.panning.imaging import Directivity
 from cupola.session.panning.listening_points import point_places
 from cupola.session.panning.orientation import Orientations
 from cupola.spatial.coordinates import offset_vectors
-from cupola.spatial.sources.distance import NEAR
-from cupola.spatial.sources.virtual_microphones import heard_from
+from cupola.spatial.sources.distance import NEAR, heard_from
 
 
 class VirtualMicrophones:

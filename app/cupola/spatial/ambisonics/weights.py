@@ -1,12 +1,14 @@
 """Gains per order, which trade the width of a source against its side lobes."""
 
 from math import factorial
+from typing import Literal
 
 import numpy as np
 
 from cupola.arrays import Floats
 from cupola.spatial.ambisonics.harmonics import channel_degrees, channel_orders, max_re_weights
-from cupola.spatial.decoders.decoding import Weights
+
+Weights = Literal["max_re", "basic", "in_phase"]
 
 
 def order_weights(kind: Weights, order: int, planar: bool = False) -> Floats:

@@ -7,13 +7,13 @@ from msgspec import Meta
 
 from cupola.arrays import Floats
 from cupola.schema import Value
+from cupola.spatial.ambisonics.weights import Weights
 from cupola.spatial.layouts.layout import Crossover
 
 Method = Literal[
     "auto", "allrad", "optimised", "sampling", "mode_matching", "epad", "imported", "downmix",
     "blumlein",
 ]  # fmt: skip
-Weights = Literal["max_re", "basic", "in_phase"]
 Dimensions = Literal["auto", "2d", "3d"]
 METHODS: tuple[Method, ...] = get_args(Method)
 

@@ -5,11 +5,12 @@ import numpy as np
 from cupola.arrays import Floats, read_only
 from cupola.errors import CupolaError
 from cupola.spatial.ambisonics.harmonics import channel_count
-from cupola.spatial.ambisonics.weights import channel_weights
+from cupola.spatial.ambisonics.weights import Weights, channel_weights
 from cupola.spatial.decoders.allrad import design_allrad
 from cupola.spatial.decoders.basic import design_textbook
-from cupola.spatial.decoders.decoding import DecoderDesign, Decoding, Panner, Weights
+from cupola.spatial.decoders.decoding import DecoderDesign, Decoding, Panner
 from cupola.spatial.decoders.downmix import FoldedPanner, blumlein, fold_down, nine_panner
+from cupola.spatial.decoders.measures import speaker_gains
 from cupola.spatial.decoders.methods import (
     TEXTBOOK,
     chosen_method,
@@ -21,9 +22,8 @@ from cupola.spatial.decoders.methods import (
 from cupola.spatial.decoders.optimised import optimise
 from cupola.spatial.decoders.planar import design_planar
 from cupola.spatial.grids import even_rings
-from cupola.spatial.layouts.coverage import SpeakerCoverage
 from cupola.spatial.layouts.layout import Layout, Rows
-from cupola.spatial.metrics.measures import speaker_gains
+from cupola.spatial.panners.coverage import SpeakerCoverage
 from cupola.spatial.panners.virtual_speakers import VirtualSpeakerVbap
 
 _LOUDEST = 10.0  # in power: no direction may be more than 10 dB over unity

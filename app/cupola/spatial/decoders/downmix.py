@@ -5,8 +5,7 @@ from functools import cache
 import numpy as np
 
 from cupola.arrays import Floats
-from cupola.spatial.coordinates import to_angles, to_vectors
-from cupola.spatial.layouts.coverage import degrees_between
+from cupola.spatial.coordinates import degrees_between, to_angles, to_vectors
 from cupola.spatial.panners.vbap import Vbap
 
 _HALF_POWER = 0.5**0.5

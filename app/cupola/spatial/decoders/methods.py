@@ -2,10 +2,11 @@
 
 from typing import Literal
 
-from cupola.spatial.decoders.decoding import METHODS, Decoding, Method, Weights
+from cupola.spatial.ambisonics.weights import Weights
+from cupola.spatial.decoders.decoding import METHODS, Decoding, Method
 from cupola.spatial.decoders.downmix import blumlein, fold_down
-from cupola.spatial.layouts.coverage import is_ring
 from cupola.spatial.layouts.layout import Layout
+from cupola.spatial.panners.coverage import is_ring
 
 Option = Literal["weights", "order", "vertical_order", "dimensions", "dual_band_hz"]
 """The fields of `Decoding` that a method may ignore."""

@@ -9,11 +9,11 @@ from threadpoolctl import threadpool_limits
 from cupola.arrays import Floats
 from cupola.spatial.ambisonics.harmonics import channel_orders, harmonics, order_of
 from cupola.spatial.coordinates import to_angles
+from cupola.spatial.decoders.measures import measure_gains, speaker_gains
 from cupola.spatial.decoders.objective import Objective
+from cupola.spatial.decoders.symmetry import Symmetry
 from cupola.spatial.grids import even_rings
-from cupola.spatial.layouts.coverage import SpeakerCoverage
-from cupola.spatial.layouts.symmetry import Symmetry
-from cupola.spatial.metrics.measures import measure_gains, speaker_gains
+from cupola.spatial.panners.coverage import SpeakerCoverage
 
 _AIM, _FOCUS, _HOLD, _EVEN, _PHASE = 1.0, 0.5, 20.0, 0.003, 1.0  # the terms of `Objective`
 _UNCOVERED = 0.25  # what the whole sphere weighs beside the covered directions

@@ -10,11 +10,11 @@ from cupola.spatial.ambisonics.harmonics import (
     channel_orders,
     harmonics,
 )
-from cupola.spatial.ambisonics.weights import order_weights
+from cupola.spatial.ambisonics.weights import Weights, order_weights
 from cupola.spatial.coordinates import to_angles, to_vectors
 from cupola.spatial.decoders.allrad import through_virtual
 from cupola.spatial.decoders.basic import invert
-from cupola.spatial.decoders.decoding import Method, Weights
+from cupola.spatial.decoders.decoding import Method
 from cupola.spatial.panners.vbap import Vbap
 
 _VIRTUAL_AZIMUTHS = np.arange(720) / 2

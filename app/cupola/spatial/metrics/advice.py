@@ -10,10 +10,10 @@ from cupola.arrays import Floats
 from cupola.phrases import numbered, with_minus
 from cupola.spatial.coordinates import to_angles, wrapped
 from cupola.spatial.decoders.decoding import DecoderDesign, Decoding
-from cupola.spatial.layouts.coverage import SpeakerCoverage, is_ring
+from cupola.spatial.decoders.measures import arrival_spread_ms, measure
 from cupola.spatial.layouts.layout import Layout, Speaker
 from cupola.spatial.layouts.triangulation import SAME_PLACE
-from cupola.spatial.metrics.measures import arrival_spread_ms, measure
+from cupola.spatial.panners.coverage import SpeakerCoverage, is_ring
 
 BLURRED_RE = 0.5
 MISPLACED_DEG = 20.0

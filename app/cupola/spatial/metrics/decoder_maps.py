@@ -9,11 +9,11 @@ import numpy as np
 
 from cupola.arrays import Floats, read_only
 from cupola.spatial.decoders.decoding import DecoderDesign, Panner
+from cupola.spatial.decoders.measures import Summary, measure, speaker_gains, summarise
 from cupola.spatial.grids import map_grid
-from cupola.spatial.layouts.coverage import SpeakerCoverage
 from cupola.spatial.layouts.layout import Layout
 from cupola.spatial.metrics.advice import BLURRED_RE, MISPLACED_DEG, UNEVEN_DB
-from cupola.spatial.metrics.measures import Summary, measure, speaker_gains, summarise
+from cupola.spatial.panners.coverage import SpeakerCoverage
 
 Seat = tuple[float, float, float]
 """Metres from the centre: to the front, to the left, and up."""

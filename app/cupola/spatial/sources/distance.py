@@ -32,3 +32,17 @@ def air_loss_db(hertz: Floats) -> Floats:
     nitrogen = 0.1068 * np.exp(-3352 / 293.15) / (_NITROGEN_HZ + squared / _NITROGEN_HZ)
     loss: Floats = 8.686 * squared * (1.84e-11 + oxygen + nitrogen)
     return loss
+
+
+def heard_from(points: Floats, sources: Floats, axes: Floats) -> tuple[Floats, Floats, Floats]:
+    """The cosine off the axis, the metres and the gain, each (..., points).
+
+    `points` (points, 3) and `sources` (..., 3) are in metres, and `axes` are unit vectors. The
+    points share one unit of power for a source that is a metre from them all.
+    """
+    ways = points - sources[..., None, :]
+    metres = np.linalg.norm(ways, axis=-1)
+    cosine = (ways * axes[..., None, :]).sum(axis=-1) / np.maximum(metres, 1e-9)
+    # Passing through a point, it would turn its back in an instant.
+    cosine = 1 - (1 - cosine) * focus(metres)
+    return cosine, metres, 1 / (np.maximum(metres, NEAR) * np.sqrt(len(points)))

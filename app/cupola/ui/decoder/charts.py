@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QVBoxLayout, QWidget
 from cupola.analysis.decoder_evaluation import DecoderComparison
 from cupola.dsp.iacc import DIFFUSE, NOTICEABLE
 from cupola.errors import CupolaError
-from cupola.spatial.layouts.coverage import is_ring
 from cupola.spatial.metrics.decoder_maps import EDGE_DEG, MEASURE_SCALES, PLANES, Measure
+from cupola.spatial.panners.coverage import is_ring
 from cupola.ui import theme
 from cupola.ui.decoder.comparison import ComparisonBar
 from cupola.ui.decoder.cuts import PolarCut

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
-from cupola.spatial.metrics.measures import Summary
+from cupola.spatial.decoders.measures import Summary
 from cupola.ui import theme
 from cupola.ui.widgets.controls import label
 

@@ -8,8 +8,8 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
 from cupola.arrays import Floats
+from cupola.spatial.decoders.measures import arrival_spread_ms, paths_from
 from cupola.spatial.metrics.decoder_maps import Seat
-from cupola.spatial.metrics.measures import arrival_spread_ms, paths_from
 from cupola.ui import theme
 from cupola.ui.decoder.model import DecoderModel
 from cupola.ui.widgets.controls import button, label

@@ -22,8 +22,8 @@ from cupola.progress import Progress
 from cupola.session.beds.beam_tracks import beam_span, beam_track
 from cupola.session.edits import add_tracks
 from cupola.session.model import Session
-from cupola.spatial.ambisonics.beams import beam_width
 from cupola.spatial.coordinates import to_angles, to_vectors
+from cupola.spatial.microphones.beams import beam_width
 from cupola.spatial.microphones.microphone import BeamPattern
 from cupola.ui import theme
 from cupola.ui.dialogs import prompts

@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QPainter, QPen
 
-from cupola.live.engine.head_rotator import head_axes
+from cupola.live.pose import head_axes
 from cupola.spatial.coordinates import to_angles, wrapped
 from cupola.spatial.video.lens import Lens
 from cupola.ui import theme

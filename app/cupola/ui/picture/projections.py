@@ -9,8 +9,7 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPolygonF
 
 from cupola.arrays import Floats
-from cupola.live.engine.head_rotator import head_axes
-from cupola.live.pose import Angles
+from cupola.live.pose import Angles, head_axes
 from cupola.spatial.video.framing import spans
 from cupola.spatial.video.lens import Lens
 from cupola.ui.widgets.shapes import polygon

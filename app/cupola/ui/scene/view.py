@@ -19,7 +19,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QApplication, QWidget
 
-from cupola.live.engine.head_rotator import head_axes
+from cupola.live.pose import head_axes
 from cupola.session.automation.curves import PLACE
 from cupola.session.automation.trajectories import to_places
 from cupola.session.panning.listening_points import point_places

@@ -15,7 +15,7 @@ from cupola.analysis.gerzon_vectors import GerzonVectors, SourceVectors, moments
 from cupola.arrays import Floats, Samples
 from cupola.dsp.stereo import CorrelationMeter
 from cupola.errors import CupolaError
-from cupola.live.engine.head_rotator import head_axes
+from cupola.live.pose import head_axes
 from cupola.render.output.output import Output, design_output, speaker_encoder
 from cupola.spatial.ambisonics.energy_map import covariance, energy_map_db
 from cupola.spatial.ambisonics.harmonics import channel_count

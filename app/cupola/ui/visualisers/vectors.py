@@ -7,8 +7,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QScrollArea, QWidget
 
-from cupola.spatial.coordinates import to_vectors
-from cupola.spatial.layouts.coverage import degrees_between
+from cupola.spatial.coordinates import degrees_between, to_vectors
 from cupola.spatial.metrics.advice import BLURRED_RE, MISPLACED_DEG
 from cupola.ui import theme
 from cupola.ui.state.document import Document

@@ -7,10 +7,10 @@ from numpy.typing import ArrayLike
 
 from cupola.arrays import Floats
 from cupola.spatial.ambisonics.harmonics import harmonics, order_of
-from cupola.spatial.coordinates import normalised
+from cupola.spatial.coordinates import degrees_between, normalised
 from cupola.spatial.decoders.decoding import Panner
-from cupola.spatial.layouts.coverage import SpeakerCoverage, degrees_between
 from cupola.spatial.layouts.layout import Layout
+from cupola.spatial.panners.coverage import SpeakerCoverage
 from cupola.spatial.sources.distance import SPEED_OF_SOUND
 
 _SILENCE = 1e-12

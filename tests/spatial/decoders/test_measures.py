@@ -8,10 +8,10 @@ from msgspec.structs import replace
 from cupola import Decoding, Speaker
 from cupola.spatial.coordinates import to_vectors
 from cupola.spatial.decoders.design import design_decoder
+from cupola.spatial.decoders.measures import arrival_spread_ms, measure, summarise_layout
 from cupola.spatial.grids import even_rings, map_grid
-from cupola.spatial.layouts.coverage import SpeakerCoverage
 from cupola.spatial.metrics.advice import advise, place_in_words
-from cupola.spatial.metrics.measures import arrival_spread_ms, measure, summarise_layout
+from cupola.spatial.panners.coverage import SpeakerCoverage
 from cupola.spatial.panners.vbap import Vbap
 from support.speakers import ANY_PLACES, DOME, FIVE, ICOSAHEDRON, STEREO, layout_of, ring
 

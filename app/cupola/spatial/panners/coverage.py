@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cupola.arrays import Floats
-from cupola.spatial.coordinates import normalised, to_angles, to_vectors
+from cupola.spatial.coordinates import degrees_between, normalised, to_angles, to_vectors
 from cupola.spatial.grids import map_grid, quadrature
 from cupola.spatial.panners.vbap import Vbap
 
@@ -25,13 +25,6 @@ class Hole:
     azimuth: float
     elevation: float
     radius: float
-
-
-def degrees_between(first: Floats, second: Floats) -> Floats:
-    """The angle between vectors (..., 3). No direction at all is 90° from every other."""
-    cosines = (normalised(first) * normalised(second)).sum(axis=-1)
-    angles: Floats = np.degrees(np.arccos(np.clip(cosines, -1, 1)))
-    return angles
 
 
 def is_ring(speakers: Floats) -> bool:

@@ -4,8 +4,7 @@ import numpy as np
 
 from cupola.arrays import Floats
 from cupola.spatial.ambisonics.harmonics import channel_orders, harmonics
-from cupola.spatial.ambisonics.weights import order_weights
-from cupola.spatial.decoders.decoding import Weights
+from cupola.spatial.ambisonics.weights import Weights, order_weights
 from cupola.spatial.microphones.microphone import BeamPattern
 
 _WEIGHTS: dict[BeamPattern, Weights] = {
