@@ -1,7 +1,7 @@
 """Filters with no delay, whose response may change at every hop.
 
-The signal is known for `lookahead` frames on both sides of a block, so nothing is kept from one block
-to the next, and a filtered signal lines up with a plain one.
+The signal is known for `lookahead` frames on both sides of a block, so nothing is kept from one
+block to the next, and a filtered signal lines up with a plain one.
 """
 
 from dataclasses import dataclass

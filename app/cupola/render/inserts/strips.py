@@ -59,7 +59,7 @@ class Strips:
         return self._compressors.reduction_db
 
     def process(self, dry: Samples, design: StripDesign) -> Samples:
-        """The window for the mixer: the last `2 * lookahead` frames that went through, then these."""
+        """The mixer's window (rows, frames): the last `2 * lookahead` frames, and then these."""
         block = self._compressed(self._equalised(dry, design), design)
         window = np.concatenate([self._kept, block], axis=1)
         self._kept = window[:, dry.shape[1] :]

@@ -47,7 +47,7 @@ _VIRTUAL_ORDER = 10
 
 @dataclass(frozen=True, eq=False)
 class Output:
-    """A finished design: a `speaker_processing` for speakers, `filters` for headphones, or neither for AmbiX.
+    """A designed output: `speaker_processing`, `filters` for headphones, or neither for AmbiX.
 
     With both, the speakers are virtual, and `encoder` (channels, outputs) puts them in the sound
     field that the headphones play. With neither, the field comes out in its `convention`, and if
