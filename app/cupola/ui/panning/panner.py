@@ -81,21 +81,21 @@ class PannerRows:
 
     def show(self, track: Track, as_bed: bool) -> None:
         media = self._studio.media
-        is_direct = track.panner == "direct" and not as_bed
+        is_direct_out = track.panner == "direct" and not as_bed
         has_channels = any(bed.speakers for _, bed in media.beds(track))
         self._section.show_row(self.panner, has_channels or not as_bed)
-        self._section.show_row(self.output, is_direct)
+        self._section.show_row(self.output, is_direct_out)
         self.panner.set_options(_PANNERS[:3] if as_bed else _PANNERS)
         # To a bed, a panner that has no use for a position is VBAP.
         is_vbap = as_bed and track.panner not in PLACING_PANNERS
         self.panner.show_value("vbap" if is_vbap else track.panner)
         session = self._studio.document.session
         is_placed = not as_bed and not is_direct(track, session)
-        is_offered = is_placed and (track.through_points or not is_direct)
+        is_offered = is_placed and (track.through_points or not is_direct_out)
         self._section.show_row(self.through_points, is_offered)
         self.through_points.setChecked(track.through_points)
         note, role = "", "dim"
-        if is_direct:
+        if is_direct_out:
             note, role = self._show_outputs(track)
         elif track.panner == "head_locked" and not as_bed:
             where = "at ±30°" if 2 in media.channels(track) else "in front"
