@@ -13,7 +13,7 @@ from cupola.session.edits import set_tracks
 from cupola.session.mixing.processing import Compressor, Equaliser
 from cupola.session.model import Automation
 from cupola.spatial.coordinates import to_vectors
-from cupola.ui.dialogs.recover import RecoverDialog
+from cupola.ui.commands.recover_dialog import RecoverDialog
 from cupola.ui.widgets.projections import FlatMap
 from support.gestures import (
     CTRL,

@@ -20,9 +20,9 @@ from cupola.files.sessions import validation
 from cupola.files.sessions.recovery import abandoned_autosaves
 from cupola.session.automation.curves import value_at
 from cupola.session.edits import set_tracks
+from cupola.ui.commands.recover_dialog import RecoverDialog
+from cupola.ui.commands.relink_dialog import RelinkDialog
 from cupola.ui.dialogs.progress import wait_for
-from cupola.ui.dialogs.recover import RecoverDialog
-from cupola.ui.dialogs.relink import RelinkDialog
 from cupola.ui.tasks.error_reporting import ErrorReporter, log_file, report_failure
 from support.gestures import click, drop, press, settle
 from support.signals import track

@@ -69,8 +69,8 @@ def test_the_other_formats(dialog, qtbot, tmp_path, target, channels):
 
 
 def test_an_edited_layout_with_another_decoder_and_through_virtual_speakers(mix, qtbot, tmp_path):
-    mix.studio.rig.adopt("quad")
-    mix.studio.rig.set("Mute", [1], mute=True)
+    mix.studio.speakers.adopt("quad")
+    mix.studio.speakers.set("Mute", [1], mute=True)
     session, dialog = mix.studio.document.session, mix.export_dialog
     press("Ctrl+E")
     for target, is_virtual in (("speakers", False), ("binaural", True)):

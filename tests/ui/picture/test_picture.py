@@ -10,8 +10,8 @@ from cupola.spatial.coordinates import to_vectors
 from cupola.spatial.video.lens import Lens
 from cupola.ui import theme
 from cupola.ui.listening_tests.panorama import Panorama
-from cupola.ui.picture.projections import HeadViewport, WholePicture
-from cupola.ui.picture.tools import Overlay, Tool
+from cupola.ui.projections.picture import HeadViewport, WholePicture
+from cupola.ui.state.picture_tools import Overlay, Tool
 from support import signals
 from support.counted_video import number_of, picture, write
 from support.gestures import (

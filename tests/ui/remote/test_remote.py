@@ -11,7 +11,7 @@ from cupola.files.settings import load_settings
 from cupola.live.osc.port import Port
 from cupola.session.automation.curves import value_at
 from cupola.session.edits import set_tracks
-from cupola.ui.remote import link
+from cupola.ui.state import osc_link
 from support.gestures import click, double_click, drag, press, type_into
 from support.osc import bundle, message, own_socket, port_of
 
@@ -58,13 +58,13 @@ def hosts(ports, monkeypatch):
         ports.append(Port("127.0.0.1", 0, receive))
         return ports[-1]
 
-    monkeypatch.setattr(link, "Port", on_loopback)
+    monkeypatch.setattr(osc_link, "Port", on_loopback)
     return asked
 
 
 @pytest.fixture
 def sender(hosts, ports, monkeypatch, request):
-    monkeypatch.setattr(link, "_FRAME_MS", 10**8)
+    monkeypatch.setattr(osc_link, "_FRAME_MS", 10**8)
     studio = request.getfixturevalue("mix").studio
     with own_socket() as socket:
         studio.preferences.set_osc(enabled=True, reply_port=port_of(socket))
@@ -191,7 +191,7 @@ def test_it_is_off_at_first_and_opens_only_after_a_warning(hosts, ports, window,
 
 
 def test_a_busy_port_is_reported_and_recovers(engine, open_window, qtbot, monkeypatch):
-    monkeypatch.setattr(link, "_RETRY_MS", 10)
+    monkeypatch.setattr(osc_link, "_RETRY_MS", 10)
     window = open_window()
     with own_socket() as other:
         press("Alt+H")

@@ -10,7 +10,7 @@ from cupola.files.rooms.room_file import read_room
 from cupola.room.model import UNSHAPED
 from cupola.session.model import RoomBus, Session
 from cupola.session.values import MAX_ROOMS
-from cupola.ui.dialogs.relink import RelinkDialog
+from cupola.ui.commands.relink_dialog import RelinkDialog
 from support import rooms, signals
 from support.gestures import (
     RIGHT,

@@ -10,10 +10,10 @@ from cupola.session.mixing.groups import grouped
 from cupola.session.model import Automation, Position, Session
 from cupola.session.panning.imaging import Directivity
 from cupola.spatial.coordinates import to_vectors
+from cupola.ui.drawing.labels import paint_names
+from cupola.ui.drawing.sources import handles
+from cupola.ui.drawing.speakers import lights, speaker_pixels, subwoofer_pixels
 from cupola.ui.scene.balloon import REACH
-from cupola.ui.scene.labels import paint_names
-from cupola.ui.scene.sources import handles
-from cupola.ui.scene.speakers import lights, speaker_pixels, subwoofer_pixels
 from support import signals
 from support.gestures import (
     CTRL,

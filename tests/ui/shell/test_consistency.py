@@ -183,7 +183,7 @@ def test_tab_goes_to_the_next_cell_while_a_speaker_is_typed(window):
     for text, key in (("5", "Tab"), ("7", "Return")):
         type_text(text)
         press(key)
-    first = window.studio.rig.layout.members[0]
+    first = window.studio.speakers.layout.members[0]
     assert (first.azimuth, first.elevation) == (5, 7)
 
 

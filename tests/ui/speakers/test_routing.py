@@ -54,7 +54,7 @@ def test_alignment_and_bass_management(mix, panel, engine, document, one_step):
 
 
 def test_the_walk(mix, panel, engine, document, one_step):
-    walk, controls, table = mix.studio.walk, panel.walk, mix.layout_editor.table
+    walk, controls, table = mix.studio.pink_noise, panel.walk, mix.layout_editor.table
     type_into(controls.dwell, "60")
     type_into_cell(table, 0, "Output", "9")
     press("Esc")
@@ -66,7 +66,7 @@ def test_the_walk(mix, panel, engine, document, one_step):
     assert controls.speaker.text().startswith("Output 3")
     with one_step():
         drag(controls.trim.slider, by=(-20, 0))
-    assert mix.studio.rig.layout.on_output(3).gain_db < 0
+    assert mix.studio.speakers.layout.on_output(3).gain_db < 0
     assert not walk.timer.isActive()
     press("Alt+Left", "Alt+Left")
     type_into(controls.level.entry, "0")

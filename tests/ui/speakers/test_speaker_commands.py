@@ -33,7 +33,7 @@ def editor(window):
 
 @pytest.fixture
 def values(window):
-    return lambda field: [getattr(each, field) for each in window.studio.rig.layout.members]
+    return lambda field: [getattr(each, field) for each in window.studio.speakers.layout.members]
 
 
 def from_menu(table, row, text):
@@ -88,7 +88,7 @@ def test_switches_roles_and_names(window, editor, values, one_step):
     assert values("role") == ["main", "main", "main", "subwoofer"]
     with one_step():
         type_into(editor.name, " Hall ")
-    assert window.studio.rig.layout.name == "Hall"
+    assert window.studio.speakers.layout.name == "Hall"
 
 
 def test_a_box_selects_the_speakers_in_it(window, editor, values):
@@ -96,7 +96,7 @@ def test_a_box_selects_the_speakers_in_it(window, editor, values):
     click(view.view_buttons["Top"])
     drag(view, (4, 40), (view.width() / 2, view.height() - 4), keys=CTRL)
     on_the_left = [index for index, azimuth in enumerate(values("azimuth")) if azimuth > 0]
-    assert sorted(window.studio.rig.selected) == on_the_left
+    assert sorted(window.studio.speakers.selected) == on_the_left
 
 
 def test_rings_are_added_and_removed_and_the_preview_is_turned(window, editor, values, qtbot):
@@ -123,11 +123,11 @@ def test_rings_are_added_and_removed_and_the_preview_is_turned(window, editor, v
 
 def test_the_patch_is_typed_and_the_walk_is_held(window, editor, engine):
     press("Alt+3")
-    panel, walk = window.routing, window.studio.walk
+    panel, walk = window.routing, window.studio.pink_noise
     type_into_cell(panel.table, 1, "Device channel", "9")
     type_into_cell(panel.table, 2, "Device channel", "nine")
     assert "“nine” is not a whole number" in panel.warning.text()
-    assert engine.state.monitor.patches == {window.studio.rig.layout.name: {2: 9}}
+    assert engine.state.monitor.patches == {window.studio.speakers.layout.name: {2: 9}}
     click(panel.walk.start_button)
     for steps in (False, True):
         click(panel.walk.automatic, (8, panel.walk.automatic.height() / 2))

@@ -8,10 +8,10 @@ from cupola.files.layouts.layout_file import load_layout, parse_layout
 from cupola.files.sessions.session_file import checked
 from cupola.session.edits import with_setting
 from cupola.spatial.layouts.layout import Layout, Speaker
+from cupola.ui.editors.speaker_wording import venue_name
 from cupola.ui.speakers.generator import ArrayDialog
 from cupola.ui.speakers.opening import OpeningDialog
 from cupola.ui.speakers.picture import LayoutGeometry
-from cupola.ui.speakers.wording import venue_name
 from support.gestures import (
     CTRL,
     SHIFT,
@@ -36,7 +36,7 @@ def editor(mix):
 
 @pytest.fixture
 def rig(mix):
-    return mix.studio.rig
+    return mix.studio.speakers
 
 
 def values(rig, field):

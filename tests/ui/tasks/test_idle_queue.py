@@ -26,7 +26,7 @@ def test_work_is_done_once_and_in_order_though_the_thread_is_never_idle(qtbot, m
 def test_the_views_catch_up_with_an_edit_of_a_crowd(mix, document, qtbot):
     def pictures():
         is_through = []
-        mix.studio.turns.ask(lambda: is_through.append(True))
+        mix.studio.idle_queue.ask(lambda: is_through.append(True))
         qtbot.waitUntil(lambda: bool(is_through), timeout=60_000)
         return [view.grab().toImage() for view in (mix.scene, mix.timeline.clips)]
 

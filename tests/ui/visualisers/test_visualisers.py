@@ -165,7 +165,7 @@ def test_all_are_open_at_once_and_the_next_window_remembers(mix, engine, open_wi
 
 def test_the_head_is_dragged_and_recentred_and_clips_leave_the_scene_alone(mix, document, engine):
     head, centre = mix.studio.head, tuple(mix.scene.camera.centre.tolist())
-    before, markers = document.session, mix.studio.roster.markers
+    before, markers = document.session, mix.studio.markers.markers
     drag(mix.scene, centre, by=(-40, -20))
     drag(mix.scene, centre, by=(30, 0), keys=SHIFT)
     assert head.angles == pytest.approx((40, 10, 15))
@@ -176,7 +176,7 @@ def test_the_head_is_dragged_and_recentred_and_clips_leave_the_scene_alone(mix, 
 
     pad = before.tracks[1].clips
     document.edit_selected("Move", lambda t: replace(t, clips=(replace(t.clips[0], start=1),)))
-    assert mix.studio.roster.markers is markers
+    assert mix.studio.markers.markers is markers
     document.edit_selected("Paste", lambda track: replace(track, clips=pad))
     settle()
     assert mix.scene.picture().markers[0].arc is not None

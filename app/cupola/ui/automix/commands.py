@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from cupola.phrases import counted
 from cupola.session.model import Session
-from cupola.ui.command import Command, Offer
+from cupola.ui.feature import Command, Offer
 from cupola.ui.widgets.deferred import Deferred
 
 if TYPE_CHECKING:

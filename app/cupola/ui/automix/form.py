@@ -9,8 +9,7 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from cupola.automix.settings import AutomixSettings
 from cupola.session.values import MAX_LISTENING_POINTS
-from cupola.ui.automix.shared_spectra import PLACES, target_of
-from cupola.ui.state.preferences import Preferences
+from cupola.ui.state.preferences import PLACES, Preferences, target_of
 from cupola.ui.widgets.controls import Choice, button, label, row, tick_box
 from cupola.ui.widgets.number_field import NumberEntry, NumberField, entry
 from cupola.ui.widgets.quantity import AZIMUTH, DISTANCE, ELEVATION, Quantity

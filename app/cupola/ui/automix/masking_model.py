@@ -13,7 +13,8 @@ from cupola.progress import Progress, part
 from cupola.render.output.output import Target, design_output
 from cupola.session.model import Session, Tempo
 from cupola.session.track_matching import matched
-from cupola.ui.automix.shared_spectra import SharedReader, hrtf_of, target_of
+from cupola.ui.automix.shared_spectra import SharedReader
+from cupola.ui.state.preferences import hrtf_of, target_of
 from cupola.ui.state.studio import Studio
 from cupola.ui.tasks.latest import Latest
 

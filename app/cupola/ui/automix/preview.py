@@ -11,8 +11,9 @@ from cupola.automix.settings import AutomixSettings
 from cupola.progress import Progress, part
 from cupola.session.model import Session
 from cupola.ui.automix.merging import carried
-from cupola.ui.automix.shared_spectra import SharedReader, hrtf_of
+from cupola.ui.automix.shared_spectra import SharedReader
 from cupola.ui.state.audition import Proposal
+from cupola.ui.state.preferences import hrtf_of
 from cupola.ui.state.studio import Studio
 from cupola.ui.tasks.latest import Latest
 

@@ -1,15 +1,10 @@
-"""What the view and the action have in common: the tracks' spectra, and the monitor."""
+"""The tracks' spectra, which the Masking view and the Automix dialog share."""
 
 import threading
-from pathlib import Path
-from typing import Literal
 
 from cupola.automix.spectra import MixSpectra, SpectraReader
-from cupola.files.settings import Monitor
 from cupola.progress import Progress
 from cupola.session.model import Session
-
-PLACES = {"binaural": "on headphones", "speakers": "on the speakers", "stereo": "in stereo"}
 
 _PATIENCE_S = 0.05
 
@@ -35,12 +30,3 @@ class SharedReader:
         finally:
             self._done = 0.0
             self._lock.release()
-
-
-def target_of(monitor: Monitor) -> Literal["binaural", "speakers"]:
-    """Whoever listens to virtual speakers is mixing for the real ones."""
-    return "speakers" if monitor.virtual_speakers else monitor.target
-
-
-def hrtf_of(monitor: Monitor) -> Path | None:
-    return Path(monitor.hrtf) if monitor.hrtf else None

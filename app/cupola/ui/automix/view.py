@@ -15,8 +15,9 @@ from cupola.ui.automix.caption import Caption
 from cupola.ui.automix.map_modes import Label, MapMode
 from cupola.ui.automix.masking_model import MaskingModel
 from cupola.ui.automix.matrix import MaskingMatrix, Row
-from cupola.ui.automix.shared_spectra import PLACES, SharedReader
+from cupola.ui.automix.shared_spectra import SharedReader
 from cupola.ui.automix.tile_map import TileMap
+from cupola.ui.state.preferences import PLACES
 from cupola.ui.state.studio import Studio
 from cupola.ui.tasks.latest import Latest
 from cupola.ui.widgets.controls import Choice, ProgressBar, button, label, row

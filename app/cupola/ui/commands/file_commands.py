@@ -17,13 +17,13 @@ from cupola.files.sessions.session_file import BACKUP_SUFFIX, SUFFIX, open_sessi
 from cupola.session.clips.clip_edits import add_clips
 from cupola.session.mixing.strip_edits import HEADROOM_DB, set_master, with_headroom
 from cupola.session.model import Clip, Session
+from cupola.ui.audio_settings.dialog import use_hrtf
 from cupola.ui.commands.autosave import Autosave, FileWatch
-from cupola.ui.commands.import_notes import ImportNotes
 from cupola.ui.commands.media_commands import MediaCommands
 from cupola.ui.commands.recovery import Recovery
 from cupola.ui.commands.saving import Saving
 from cupola.ui.dialogs import prompts
-from cupola.ui.dialogs.audio_settings import use_hrtf
+from cupola.ui.dialogs.import_notes import ImportNotes
 from cupola.ui.dialogs.progress import wait_for
 from cupola.ui.dialogs.prompts import Answer
 from cupola.ui.rooms.adding import RoomAdding

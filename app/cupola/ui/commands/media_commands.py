@@ -11,9 +11,9 @@ from cupola.files.disk.atomic import is_vacant
 from cupola.files.disk.file_names import portable_names
 from cupola.files.sessions.collecting import collect_session
 from cupola.files.sessions.relinking import describe_links, find_beside, missing_files, relinked
+from cupola.ui.commands.relink_dialog import RelinkDialog
 from cupola.ui.dialogs import prompts
 from cupola.ui.dialogs.progress import wait_for
-from cupola.ui.dialogs.relink import RelinkDialog
 from cupola.ui.state.document import Document
 from cupola.ui.widgets.notices import Notices
 

@@ -18,8 +18,8 @@ from cupola.files.sessions.recovery import (
 )
 from cupola.files.sessions.session_file import BACKUP_SUFFIX, SUFFIX, backup_of, open_session
 from cupola.ui.commands.autosave import Autosave, FileWatch
+from cupola.ui.commands.recover_dialog import RecoverDialog, when
 from cupola.ui.dialogs import prompts
-from cupola.ui.dialogs.recover import RecoverDialog, when
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.notices import Notices
 

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QHideEvent, QShowEvent
 
-from cupola.ui.command import Command, Offer
 from cupola.ui.decoder.model import DecoderModel
+from cupola.ui.feature import Command, Offer
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.deferred import Deferred
 

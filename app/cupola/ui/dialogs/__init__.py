@@ -1,1 +1,1 @@
-"""The dialogs."""
+"""The dialogs and prompts that several features share."""

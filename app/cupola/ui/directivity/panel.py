@@ -12,13 +12,13 @@ from cupola.session.model import Track
 from cupola.session.panning.directivity_edits import has_path, with_facing
 from cupola.session.panning.imaging import Facing
 from cupola.ui import theme
-from cupola.ui.command import Command, Offer
 from cupola.ui.directivity.field_map import FieldMap
 from cupola.ui.directivity.model import DEFAULT_HZ, DirectivityModel
 from cupola.ui.directivity.polar import PolarPlot
 from cupola.ui.directivity.response import ResponsePlot
 from cupola.ui.directivity.shape_controls import MODELS, ShapeControls
 from cupola.ui.editors.track_editor import TrackEditor
+from cupola.ui.feature import Command, Offer
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import Choice, button, label, row
 from cupola.ui.widgets.number_field import NumberField

@@ -1,1 +1,1 @@
-"""What the editors of the selected track have in common."""
+"""The controls and the edits that several features share."""

@@ -31,10 +31,10 @@ from cupola.progress import Progress
 from cupola.session.delivery import FILE_FORMATS, Delivery, Kind
 from cupola.ui import theme
 from cupola.ui.dialogs.prompts import Answer, ask, file_filter, may_replace, show_error
+from cupola.ui.editors.speaker_wording import silenced
 from cupola.ui.export import summary as words
 from cupola.ui.export.form import TargetForm, file_formats
 from cupola.ui.export.presets import PresetBar
-from cupola.ui.speakers.wording import silenced
 from cupola.ui.state.studio import Studio
 from cupola.ui.tasks.job import Job
 from cupola.ui.widgets.controls import Choice, ProgressBar, button, label, row

@@ -3,8 +3,8 @@
 from functools import partial
 
 from cupola.session.model import Track
-from cupola.ui.inspector.track import TrackSection
-from cupola.ui.rooms.sends import destination, room_options
+from cupola.ui.editors.sends import destination, room_options
+from cupola.ui.editors.track_section import TrackSection
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import Choice
 

@@ -7,54 +7,13 @@ from cupola.session.mixing.groups import Switch
 from cupola.session.model import Parameter, Track
 from cupola.ui import theme
 from cupola.ui.dialogs.prompts import choose_colour
-from cupola.ui.editors.controls import TrackControls
+from cupola.ui.editors.bed_format import FormatRows
 from cupola.ui.editors.selection import rename_track, switch_track
-from cupola.ui.panning.bed_format import FormatRows
-from cupola.ui.panning.panner import PannerRows, parameters_in_use
+from cupola.ui.editors.track_section import PanningSection, TrackSection
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import button, label, row
-from cupola.ui.widgets.number_field import NumberField
 from cupola.ui.widgets.quantity import PARAMETERS
-from cupola.ui.widgets.section import Section
 from cupola.ui.widgets.text_entry import TextEntry
-
-_TIPS: dict[Parameter, str] = {
-    "gain_db": "The track's fader",
-    "azimuth": "0° is in front, and 90° is to the left",
-    "elevation": "0° is the horizon, and 90° is overhead",
-    "distance": "Twice as far is 6 dB quieter",
-    "width": "The angle between the left and right channels",
-    "spread": "From a point to all round, at the same loudness",
-    "lfe_db": "After the fader, below 120 Hz, to the layout's subwoofers",
-}
-_OF_A_BED: dict[Parameter, tuple[str, str]] = {
-    "azimuth": ("Turn", "Turns the bed's front to the left"),
-    "elevation": ("Tilt", "Lifts the bed's front"),
-}
-
-
-class TrackSection(Section):
-    """A section that shows the selected track, and edits all that are selected."""
-
-    def __init__(self, studio: Studio, title: str) -> None:
-        super().__init__(title)
-        self.fields: dict[Parameter, NumberField] = {}
-        self.controls = TrackControls(studio)
-        self._studio = studio
-        self._document = studio.document
-
-    def add_parameter(self, parameter: Parameter) -> None:
-        field = self.fields[parameter] = self.controls.parameter(parameter)
-        self.add(field, PARAMETERS[parameter][0], _TIPS.get(parameter, ""))
-
-    def applies(self) -> bool:
-        return True
-
-    def show_parameters(self, track: Track) -> None:
-        self.controls.show(track)
-
-    def show_track(self, track: Track) -> None:
-        self.show_parameters(track)
 
 
 class ChannelSection(TrackSection):
@@ -91,29 +50,6 @@ class ChannelSection(TrackSection):
     def _rename(self, name: str) -> None:
         if selected := self._document.selected_tracks:
             rename_track(self._document, selected[-1], name)
-
-
-class PanningSection(TrackSection):
-    """It hides the parameters that the track's panner ignores."""
-
-    def add_panner(self) -> None:
-        self.rows = PannerRows(self._studio, self, self.controls)
-        self.panner = self.rows.panner
-
-    def is_for_bed(self, track: Track) -> bool:
-        return self._studio.media.is_bed(track)
-
-    def show_track(self, track: Track) -> None:
-        super().show_track(track)
-        as_bed = self.is_for_bed(track)
-        self.rows.show(track, as_bed)
-        in_use = parameters_in_use(self._studio, track, as_bed)
-        for parameter, field in self.fields.items():
-            self.show_row(field, parameter in in_use)
-            own = PARAMETERS[parameter][0], _TIPS.get(parameter, "")
-            name, tip = _OF_A_BED.get(parameter, own) if as_bed else own
-            self.name_of(field).setText(name)
-            self.name_of(field).setToolTip(tip)
 
 
 class PositionSection(PanningSection):

@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from cupola.ui.command import Command, Offer
+from cupola.ui.feature import Command, Offer
 from cupola.ui.library.insertion import SoundInserter
-from cupola.ui.shell.panels import Panels
+from cupola.ui.panels import Panels
 from cupola.ui.widgets.deferred import Deferred
 
 if TYPE_CHECKING:

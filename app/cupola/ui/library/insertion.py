@@ -19,9 +19,9 @@ from cupola.session.video.objects import boxes_at, object_at
 from cupola.session.video.picture import SeenObject
 from cupola.spatial.coordinates import to_angles
 from cupola.ui import theme
-from cupola.ui.picture.projections import PictureProjection
-from cupola.ui.picture.tools import Overlay, PointerPosition
-from cupola.ui.scene.camera import Camera
+from cupola.ui.projections.camera import Camera
+from cupola.ui.projections.picture import PictureProjection
+from cupola.ui.state.picture_tools import Overlay, PointerPosition
 from cupola.ui.widgets.shapes import as_array
 
 if TYPE_CHECKING:

@@ -14,7 +14,7 @@ from cupola.picture.viewport import Warp
 from cupola.session.video.picture import Video, framing_of, lens_of
 from cupola.spatial.coordinates import to_angles, to_vectors
 from cupola.ui import theme
-from cupola.ui.picture.projections import HeadViewport
+from cupola.ui.projections.picture import HeadViewport
 from cupola.ui.widgets.shapes import as_array
 
 _FRAME_MS = 33

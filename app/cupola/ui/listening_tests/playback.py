@@ -30,7 +30,7 @@ class ConditionPlayer(QObject):
         self._studio, self._head_was = studio, studio.head.angles
         self._stimulus, self._turn = "", 0.0
         self._systems: tuple[str, ...] = ()
-        studio.walk.stop()
+        studio.pink_noise.stop()
         self._playback = playback = studio.transport.lend()
         self._dropouts_seen = int(playback.meters.dropouts)
         playback.prelisten(None)

@@ -11,9 +11,9 @@ from cupola.listening_tests.design import Direction
 from cupola.listening_tests.trials import Trial
 from cupola.spatial.coordinates import to_angles, to_vectors, wrapped
 from cupola.ui import theme
+from cupola.ui.drawing.readouts import readout
 from cupola.ui.listening_tests.playback import ConditionPlayer
 from cupola.ui.listening_tests.question_page import SPACE, QuestionPage, arrow, headline, step_of
-from cupola.ui.scene.hints import readout
 from cupola.ui.widgets.projections import FlatMap, Hemispheres, Projection
 from cupola.ui.widgets.sphere_view import SphereView, paint_caption
 

@@ -29,9 +29,9 @@ from cupola.ui import theme
 from cupola.ui.dialogs import prompts
 from cupola.ui.dialogs.live_dialog import say
 from cupola.ui.dialogs.progress import wait_for
+from cupola.ui.editors.selected_bed import SelectedBed
 from cupola.ui.microphones.bed_dialog import NO_BED, BedDialog
 from cupola.ui.microphones.plots import AimMap
-from cupola.ui.microphones.selection import SelectedBed
 from cupola.ui.state.audition import BeforeAfter, Proposal
 from cupola.ui.state.studio import Studio
 from cupola.ui.tasks.latest import Latest

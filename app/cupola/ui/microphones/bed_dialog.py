@@ -8,7 +8,7 @@ from cupola.microphones.localisation import Localisation
 from cupola.session.beds.rotation import room_axes
 from cupola.ui import theme
 from cupola.ui.dialogs.live_dialog import LiveDialog
-from cupola.ui.microphones.selection import SelectedBed, selected_bed
+from cupola.ui.editors.selected_bed import SelectedBed, selected_bed
 from cupola.ui.state.studio import Studio
 from cupola.ui.tasks.latest import Latest
 from cupola.ui.widgets.controls import label

@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING, TypeVar
 
 from PySide6.QtWidgets import QDialog
 
-from cupola.ui.command import Command, Offer
 from cupola.ui.dialogs.live_dialog import put_over_the_inspector
-from cupola.ui.microphones.selection import selected_bed
+from cupola.ui.editors.selected_bed import selected_bed
+from cupola.ui.feature import Command, Offer
 
 if TYPE_CHECKING:
     from cupola.ui.microphones.beam_dialog import BeamDialog

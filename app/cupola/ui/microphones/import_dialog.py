@@ -31,8 +31,8 @@ from cupola.session.edits import set_tracks
 from cupola.spatial.microphones.array_encoders import Encoder, design_encoder, usual_inputs
 from cupola.spatial.microphones.microphone import likely_preset
 from cupola.ui import theme
-from cupola.ui.commands.import_notes import ImportNotes
 from cupola.ui.dialogs import prompts
+from cupola.ui.dialogs.import_notes import ImportNotes
 from cupola.ui.dialogs.live_dialog import say
 from cupola.ui.dialogs.progress import wait_for
 from cupola.ui.microphones.array_form import ArrayForm

@@ -14,8 +14,8 @@ from cupola.session.mixing.strip_edits import set_master
 from cupola.session.model import Group, RoomBus
 from cupola.ui import theme
 from cupola.ui.editors.selection import rename_track, switch_track
-from cupola.ui.rooms.model import rename_room
-from cupola.ui.rooms.sends import destination
+from cupola.ui.editors.sends import destination
+from cupola.ui.state.rooms import rename_room
 from cupola.ui.state.studio import Studio
 from cupola.ui.strip.reduction import track_reduction_db
 

@@ -6,7 +6,7 @@ from PySide6.QtGui import QCursor, QStatusTipEvent
 from PySide6.QtWidgets import QApplication, QMenu, QWidget
 
 from cupola.session.mixing.groups import grouped, new_group_name
-from cupola.ui.command import Command
+from cupola.ui.feature import Command
 from cupola.ui.state.document import Document
 from cupola.ui.widgets.controls import plain_item
 

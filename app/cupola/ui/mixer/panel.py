@@ -9,14 +9,14 @@ from PySide6.QtWidgets import QGridLayout, QMenu, QScrollBar, QWidget
 
 from cupola.session.edits import set_tracks
 from cupola.session.mixing.groups import Switch, with_none_switched
-from cupola.ui.command import Command, Offer
 from cupola.ui.dialogs.prompts import choose_colour
+from cupola.ui.editors.sends import room_options
+from cupola.ui.feature import Command, Offer
 from cupola.ui.mixer.channels import GroupChannel, MasterChannel, TrackChannel, channels
 from cupola.ui.mixer.console import Console
 from cupola.ui.mixer.grouping import Grouping
 from cupola.ui.mixer.master_controls import MasterControls
 from cupola.ui.mixer.strip_painting import WIDTH
-from cupola.ui.rooms.sends import room_options
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import plain_item
 

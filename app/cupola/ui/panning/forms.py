@@ -8,8 +8,8 @@ from cupola.session.beds.bed_edits import with_mirror
 from cupola.session.model import Track
 from cupola.session.panning.imaging import Mirror
 from cupola.session.panning.listening_points import goes_through_points
-from cupola.ui.inspector.track import PanningSection
-from cupola.ui.panning.bed_format import FormatRows
+from cupola.ui.editors.bed_format import FormatRows
+from cupola.ui.editors.track_section import PanningSection
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import button, row
 from cupola.ui.widgets.quantity import Quantity

@@ -10,8 +10,8 @@ from cupola.analysis.track_image import SpeakerImage
 from cupola.arrays import Floats
 from cupola.spatial.coordinates import to_angles, to_vectors
 from cupola.ui import theme
+from cupola.ui.editors.panner import speaker_wording
 from cupola.ui.panning.overlay import Drag, Grip, Overlay
-from cupola.ui.panning.panner import speaker_wording
 from cupola.ui.panning.press import Press
 from cupola.ui.widgets.controls import show_hint
 from cupola.ui.widgets.keys import DELETE, KeyClaim

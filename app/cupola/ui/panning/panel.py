@@ -13,8 +13,8 @@ from cupola.session.model import Track
 from cupola.session.panning.listening_points import goes_through_points
 from cupola.spatial.ambisonics.bed_format import BedFormat
 from cupola.ui import theme
-from cupola.ui.command import Command, Offer
 from cupola.ui.editors.track_editor import TrackEditor
+from cupola.ui.feature import Command, Offer
 from cupola.ui.panning.bed_overlay import BedOverlay
 from cupola.ui.panning.forms import BedForm, SourceForm
 from cupola.ui.panning.image_view import VAGUE, ImageView

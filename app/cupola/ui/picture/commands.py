@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from msgspec.structs import replace
 from PySide6.QtCore import QRectF
 
-from cupola.ui.command import Command, Offer
 from cupola.ui.dialogs import prompts
+from cupola.ui.feature import Command, Offer
 from cupola.ui.picture.crosshair import KEY_NOTCHES
 from cupola.ui.picture.docking import PictureDock
 

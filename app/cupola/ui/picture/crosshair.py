@@ -6,9 +6,9 @@ from PySide6.QtCore import QEvent, QObject, QPointF, Qt
 from PySide6.QtGui import QKeyEvent, QPainter, QPen
 
 from cupola.ui import theme
-from cupola.ui.picture.model import PictureModel
-from cupola.ui.picture.projections import PictureProjection
-from cupola.ui.picture.tools import Tool
+from cupola.ui.projections.picture import PictureProjection
+from cupola.ui.state.picture import PictureModel
+from cupola.ui.state.picture_tools import Tool
 from cupola.ui.widgets.keys import ENTER, ZOOMS
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from PySide6.QtCore import QByteArray, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDialog, QSplitter, QVBoxLayout, QWidget
 
-from cupola.ui.picture.model import Seat
+from cupola.ui.state.picture import Seat
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.deferred import Deferred
 from cupola.ui.widgets.keys import ESCAPE, KeyClaim

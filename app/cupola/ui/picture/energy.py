@@ -6,10 +6,10 @@ import numpy as np
 from PySide6.QtGui import QPainter
 
 from cupola.arrays import Floats
-from cupola.ui.picture.projections import PictureProjection
-from cupola.ui.picture.tools import Overlay
-from cupola.ui.scene.glow import glow_image, map_lookup
-from cupola.ui.visualisers.analyser import Analyser
+from cupola.ui.drawing.glow import glow_image, map_lookup
+from cupola.ui.projections.picture import PictureProjection
+from cupola.ui.state.analyser import Analyser
+from cupola.ui.state.picture_tools import Overlay
 
 _CELLS = 96, 54
 

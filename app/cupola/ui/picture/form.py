@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QFormLayout, QFrame
 
 from cupola.session.video.picture import MAX_FIELD_OF_VIEW, MIN_FIELD_OF_VIEW, framing_of
 from cupola.spatial.video.framing import HEMISPHERE, MIN_SPAN, PACKINGS, SPHERE, Coverage
-from cupola.ui.picture.model import PictureModel
+from cupola.ui.state.picture import PictureModel
 from cupola.ui.widgets.controls import Choice, label, row
 from cupola.ui.widgets.number_field import NumberEntry, NumberField
 from cupola.ui.widgets.quantity import AZIMUTH, ELEVATION

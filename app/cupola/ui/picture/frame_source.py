@@ -12,7 +12,7 @@ from cupola.picture.viewport import Warp
 from cupola.session.video.picture import framing_of
 from cupola.spatial.video.framing import spans
 from cupola.ui import theme
-from cupola.ui.picture.projections import HeadViewport, PictureProjection, WholePicture
+from cupola.ui.projections.picture import HeadViewport, PictureProjection, WholePicture
 from cupola.ui.state.studio import Studio
 
 _TO_THE_SCREEN_S = 0.008  # a frame is painted this much before it is due

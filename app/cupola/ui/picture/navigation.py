@@ -8,9 +8,9 @@ from cupola.live.pose import head_axes
 from cupola.spatial.coordinates import to_angles, wrapped
 from cupola.spatial.video.lens import Lens
 from cupola.ui import theme
-from cupola.ui.picture.projections import HeadViewport, PictureProjection, WholePicture
-from cupola.ui.picture.tools import Overlay, PointerPosition
-from cupola.ui.scene import hints
+from cupola.ui.drawing.readouts import head_readout, readout
+from cupola.ui.projections.picture import HeadViewport, PictureProjection, WholePicture
+from cupola.ui.state.picture_tools import Overlay, PointerPosition
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.shapes import as_array
 
@@ -50,9 +50,9 @@ class Navigation(Overlay):
 
     def hint(self, spot: PointerPosition) -> str:
         if isinstance(spot.sight, HeadViewport) and self._pressed and self._has_moved:
-            return hints.head_readout(self._head.angles)
+            return head_readout(self._head.angles)
         azimuth, elevation = map(float, to_angles(spot.direction))
-        where = hints.readout([("azimuth", azimuth), ("elevation", elevation)])
+        where = readout([("azimuth", azimuth), ("elevation", elevation)])
         if isinstance(spot.sight, HeadViewport):
             return f"{where}  ·  Drag to turn your head  ·  Wheel to zoom  ·  Double-click resets"
         moving = "  ·  Drag to look about  ·  Double-click resets" if self._zoom > 1 else ""

@@ -24,9 +24,9 @@ from cupola.ui.picture.crosshair import Crosshair
 from cupola.ui.picture.energy import EnergyOverlay
 from cupola.ui.picture.frame_source import FrameSource
 from cupola.ui.picture.navigation import Navigation
-from cupola.ui.picture.projections import PictureProjection
 from cupola.ui.picture.sources import SourcesOverlay
-from cupola.ui.picture.tools import Overlay, PointerPosition, Tool
+from cupola.ui.projections.picture import PictureProjection
+from cupola.ui.state.picture_tools import Overlay, PointerPosition, Tool
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import paint_advice, show_hint
 from cupola.ui.widgets.keys import ESCAPE, KeyClaim

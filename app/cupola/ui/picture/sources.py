@@ -12,14 +12,14 @@ from cupola.session.automation.curves import PLACE, Curves, value_at, with_value
 from cupola.session.model import Parameter, Track
 from cupola.spatial.coordinates import to_angles, to_vectors, wrapped
 from cupola.ui import theme
-from cupola.ui.picture.projections import PictureProjection
-from cupola.ui.picture.tools import Overlay, PointerPosition, paint_path
-from cupola.ui.scene import hints
-from cupola.ui.scene.floor import paint_arrowhead
-from cupola.ui.scene.labels import paint_names
-from cupola.ui.scene.markers import Marker
-from cupola.ui.scene.paths import has_path, sample_times
-from cupola.ui.scene.sources import DOT, paint_dot
+from cupola.ui.drawing.floor import paint_arrowhead
+from cupola.ui.drawing.labels import paint_names
+from cupola.ui.drawing.paths import has_path, sample_times
+from cupola.ui.drawing.readouts import readout
+from cupola.ui.drawing.sources import DOT, paint_dot
+from cupola.ui.projections.picture import PictureProjection
+from cupola.ui.state.markers import Marker
+from cupola.ui.state.picture_tools import Overlay, PointerPosition, paint_path
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.shapes import as_array
 
@@ -56,7 +56,7 @@ class SourcesOverlay(Overlay):
         """By track: the pixel, and if it only waits there, Qt's angle of the way to it."""
         if not self._studio.picture.look.sources:
             return {}
-        markers = [m for m in self._studio.roster.markers.at(seconds) if m.kind == "source"]
+        markers = [m for m in self._studio.markers.markers.at(seconds) if m.kind == "source"]
         directions = to_vectors(*np.reshape([m.place[:2] for m in markers], (-1, 2)).T)
         pixels, half = sight.pixels(directions), np.array([sight.width, sight.height]) / 2
         is_seen = (np.abs(pixels - half) <= half + 0.5).all(axis=1)
@@ -76,7 +76,10 @@ class SourcesOverlay(Overlay):
         painter.setClipping(False)  # a dot on the seam is shown whole
         if not (places := self.places(sight, seconds)):
             return
-        everyone, selected = self._studio.roster.markers.at(seconds), self._document.selected_tracks
+        everyone, selected = (
+            self._studio.markers.markers.at(seconds),
+            self._document.selected_tracks,
+        )
         markers = [everyone[index] for index in sorted(places, key=lambda i: i in selected)]
         peaks = self._studio.transport.meters.tracks
         for marker in markers:
@@ -98,7 +101,7 @@ class SourcesOverlay(Overlay):
     def hint(self, spot: PointerPosition) -> str:
         if self._hold and self._hold.has_moved:
             track = self._document.session.tracks[self._hold.marker.index]
-            return hints.readout((each, value_at(track, each, spot.seconds)) for each in PLACE)
+            return readout((each, value_at(track, each, spot.seconds)) for each in PLACE)
         marker = self._under(spot)
         return f"{marker.track.name}  ·  {_HINT}" if marker else ""
 
@@ -167,11 +170,11 @@ class SourcesOverlay(Overlay):
             for index, (at, _) in self.places(spot.sight, spot.seconds).items()
             if (gap := QLineF(at, spot.pixel).length()) <= _REACH
         ]
-        return self._studio.roster.markers.at(spot.seconds)[min(near)[1]] if near else None
+        return self._studio.markers.markers.at(spot.seconds)[min(near)[1]] if near else None
 
     def _paint_paths(self, painter: QPainter, sight: PictureProjection) -> None:
         """Of the tracks that were selected last. Each is worked out again only when it changes."""
-        markers = self._studio.roster.markers
+        markers = self._studio.markers.markers
         tracks, chosen = markers.session.tracks, self._document.selected_tracks[::-1]
         moving = (i for i in chosen if markers.kinds[i] == "source" and has_path(tracks[i]))
         routes, lines = {}, {}

@@ -8,9 +8,9 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
 from cupola.ui.picture.form import VideoForm
-from cupola.ui.picture.model import Seat
 from cupola.ui.picture.screen import Screen
-from cupola.ui.picture.tools import Tool
+from cupola.ui.state.picture import Seat
+from cupola.ui.state.picture_tools import Tool
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import Choice, button
 from cupola.ui.widgets.keys import ESCAPE, KeyClaim

@@ -5,9 +5,9 @@ from functools import partial
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QFormLayout, QSizePolicy, QWidget
 
-from cupola.ui.command import Command, Offer
 from cupola.ui.dialogs.live_dialog import LiveDialog, say
 from cupola.ui.dialogs.prompts import Answer, ask
+from cupola.ui.feature import Command, Offer
 from cupola.ui.remote.head_pad import HeadPad
 from cupola.ui.remote.message_list import MessageList
 from cupola.ui.state.studio import Studio

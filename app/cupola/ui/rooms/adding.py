@@ -18,7 +18,7 @@ from cupola.session.values import MAX_ROOMS
 from cupola.ui.dialogs import prompts
 from cupola.ui.dialogs.progress import wait_for
 from cupola.ui.dialogs.prompts import Answer
-from cupola.ui.rooms.model import SUFFIX
+from cupola.ui.state.rooms import SUFFIX
 from cupola.ui.state.studio import Studio
 from cupola.ui.tasks.latest import Latest
 from cupola.ui.widgets.notices import Notices

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 from cupola.errors import CupolaError
 from cupola.files.disk.file_names import safe_name
 from cupola.room.model import PRESETS, UNSHAPED
-from cupola.ui.command import Command, Offer
 from cupola.ui.dialogs import prompts
 from cupola.ui.dialogs.progress import wait_for
-from cupola.ui.rooms.model import SUFFIX
+from cupola.ui.feature import Command, Offer
+from cupola.ui.state.rooms import SUFFIX
 from cupola.ui.widgets.deferred import Deferred
 
 if TYPE_CHECKING:

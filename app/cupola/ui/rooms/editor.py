@@ -14,16 +14,16 @@ from cupola.files.audio.reader import AUDIO_SUFFIXES
 from cupola.room.model import PRESETS
 from cupola.session.model import RoomBus
 from cupola.ui import theme
+from cupola.ui.editors.sends import destination
 from cupola.ui.rooms.adding import RoomAdding
 from cupola.ui.rooms.analysis import RoomAnalysis
 from cupola.ui.rooms.bar import RoomBar
 from cupola.ui.rooms.figures import FigureTable, OctaveChart
-from cupola.ui.rooms.model import SUFFIX
 from cupola.ui.rooms.reflections import ReflectionFields
-from cupola.ui.rooms.sends import destination
 from cupola.ui.rooms.shaping import ShapingControls
 from cupola.ui.rooms.sphere import ReflectionSphere
 from cupola.ui.rooms.waveform import WaveformView
+from cupola.ui.state.rooms import SUFFIX
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import button, label, plain_tip, row
 

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 from cupola.room.model import DECAY_RANGE, MAX_PRE_DELAY_MS
 from cupola.session.model import RoomBus
 from cupola.ui import theme
-from cupola.ui.rooms.model import RoomModel
+from cupola.ui.state.rooms import RoomModel
 from cupola.ui.widgets.controls import label
 from cupola.ui.widgets.number_field import NumberField
 from cupola.ui.widgets.quantity import GAIN, Quantity

@@ -6,9 +6,9 @@ from PySide6.QtGui import QPainter, QPixmap
 from PySide6.QtWidgets import QWidget
 
 from cupola.ui import theme
-from cupola.ui.scene import floor
+from cupola.ui.drawing import floor
+from cupola.ui.drawing.paths import Path
 from cupola.ui.scene.frame import SceneFrame
-from cupola.ui.scene.paths import Path
 
 
 class Backdrop:

@@ -13,10 +13,10 @@ from cupola.session.automation.curves import value_at
 from cupola.session.panning.imaging import Directivity
 from cupola.spatial.coordinates import normalised
 from cupola.ui import theme
-from cupola.ui.scene.camera import Camera
-from cupola.ui.scene.floor import paint_arrowhead
-from cupola.ui.scene.markers import Marker
-from cupola.ui.scene.sources import DOT, in_view
+from cupola.ui.drawing.floor import paint_arrowhead
+from cupola.ui.drawing.sources import DOT, in_view
+from cupola.ui.projections.camera import Camera
+from cupola.ui.state.markers import Marker
 from cupola.ui.widgets.shapes import polygon
 
 HERTZ = 8000.0

@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout, QWidget
 
-from cupola.ui.scene.camera import VIEWS
+from cupola.ui.projections.camera import VIEWS
 from cupola.ui.scene.path_commands import DRAW_KEY, PathCommands
 from cupola.ui.widgets.controls import button
 

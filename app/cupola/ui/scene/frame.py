@@ -15,10 +15,11 @@ from cupola.session.automation.waypoints import Waypoint
 from cupola.session.mixing.groups import with_linked_tracks
 from cupola.session.panning.listening_points import point_places
 from cupola.ui import theme
-from cupola.ui.scene import balloon, floor, labels, sources, speakers
-from cupola.ui.scene.camera import Camera
-from cupola.ui.scene.markers import Marker, Markers
-from cupola.ui.scene.paths import POINT, Path
+from cupola.ui.drawing import floor, labels, sources, speakers
+from cupola.ui.drawing.paths import POINT, Path
+from cupola.ui.projections.camera import Camera
+from cupola.ui.scene import balloon
+from cupola.ui.state.markers import Marker, Markers
 from cupola.ui.widgets.dot import paint_listening_point
 from cupola.ui.widgets.shapes import as_array
 

@@ -73,7 +73,7 @@ class FrameLimiter:
         """A slow view is painted after the others, so that input is taken in between."""
         if self._is_crowded() or self._cost_s > _SLOW_S:
             self._stale = self._stale.united(region)
-            self._studio.turns.ask(self._repaint)
+            self._studio.idle_queue.ask(self._repaint)
         else:
             self._view.update(region)
 
@@ -83,7 +83,7 @@ class FrameLimiter:
             self._prepare()
         self._is_put_off = time.thread_time() - start > _SLOW_S
         if self._is_put_off:
-            self._studio.turns.ask(self._repaint)
+            self._studio.idle_queue.ask(self._repaint)
             return
         stale, self._stale = self._stale, QRegion()
         if self._view.isVisible():

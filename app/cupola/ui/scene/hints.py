@@ -1,17 +1,13 @@
 """What the status bar and Help say about the scene."""
 
-from collections.abc import Iterable
-
-from cupola.live.pose import Angles
-from cupola.session.automation.curves import PLACE, TURNING
+from cupola.session.automation.curves import PLACE
 from cupola.session.automation.trajectories import Span
 from cupola.session.mixing.groups import with_linked_tracks
-from cupola.session.model import Parameter, Session, Track
-from cupola.spatial.coordinates import wrapped
+from cupola.session.model import Session, Track
 from cupola.ui.scene.balloon import HERTZ
 from cupola.ui.scene.frame import HitTarget, Part
-from cupola.ui.scene.markers import Marker
-from cupola.ui.widgets.quantity import AZIMUTH, PARAMETERS, clock
+from cupola.ui.state.markers import Marker
+from cupola.ui.widgets.quantity import PARAMETERS, clock
 
 GESTURES = {
     "Drag a source": "Round the listener; in Top, Front and Side, over the sphere",
@@ -73,15 +69,3 @@ def drawing(track: Track, span: Span) -> str:
 def bypassed(track: Track) -> str:
     names = [PARAMETERS[p][0].lower() for p in PLACE if p in track.automation.bypassed]
     return f"  ·  Bypassed, and left alone: {', '.join(names)}" if names else ""
-
-
-def head_readout(angles: Angles) -> str:
-    named = zip(("Yaw", "Pitch", "Roll"), angles, strict=True)
-    return "   ".join(f"{name} {AZIMUTH.text(angle)}" for name, angle in named)
-
-
-def readout(values: Iterable[tuple[Parameter, float]]) -> str:
-    return "   ".join(
-        f"{PARAMETERS[p][0]} {PARAMETERS[p][1].text(wrapped(value) if p in TURNING else value)}"
-        for p, value in values
-    )

@@ -6,13 +6,13 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QPainter
 
-from cupola.ui.scene.arrows import paint_arrows
-from cupola.ui.scene.camera import Camera
+from cupola.ui.drawing.arrows import paint_arrows
+from cupola.ui.drawing.glow import Glow
+from cupola.ui.projections.camera import Camera
 from cupola.ui.scene.frame import SceneFrame
-from cupola.ui.scene.glow import Glow
+from cupola.ui.state.analyser import Need
 from cupola.ui.state.studio import Studio
-from cupola.ui.visualisers.analyser import Need
-from cupola.ui.visualisers.options import KEYS
+from cupola.ui.state.visualiser_options import KEYS
 from cupola.ui.widgets.controls import button
 
 _BUTTONS = {

@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QMenu, QWidget
 from cupola.session.automation.trajectories import without_trajectory
 from cupola.session.automation.waypoints import free_parameters
 from cupola.session.edits import change_tracks
-from cupola.ui.command import Command
-from cupola.ui.dialogs.generator import KINDS, GeneratorDialog
-from cupola.ui.scene.paths import has_path
+from cupola.ui.drawing.paths import has_path
+from cupola.ui.feature import Command
+from cupola.ui.scene.path_generator import KINDS, GeneratorDialog
 from cupola.ui.scene.pen import Pen
 from cupola.ui.state.studio import Studio
 
@@ -51,7 +51,7 @@ class PathCommands(QObject):
 
     def movable(self) -> list[int]:
         """The selected tracks that have a place, and a lane of it that is not bypassed."""
-        session, kinds = self._document.session, self._studio.roster.markers.kinds
+        session, kinds = self._document.session, self._studio.markers.markers.kinds
         return [
             index
             for index in self._document.selected_tracks

@@ -8,12 +8,13 @@ from PySide6.QtCore import Qt
 from cupola.arrays import Floats
 from cupola.session.automation.curves import PLACE, value_at, with_value
 from cupola.session.model import Parameter, Track
-from cupola.ui.scene import balloon, hints
-from cupola.ui.scene.dragging import AimDrag, PlaceDrag, head_turned
+from cupola.ui.drawing.readouts import head_readout, readout
+from cupola.ui.drawing.sources import FRONT_M
+from cupola.ui.projections.dragging import AimDrag, PlaceDrag, head_turned
+from cupola.ui.scene import balloon
 from cupola.ui.scene.frame import HEAD, HitTarget, Part, SceneFrame
 from cupola.ui.scene.path_editor import PathEditor
 from cupola.ui.scene.point_editor import PointEditor
-from cupola.ui.scene.sources import FRONT_M
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.quantity import PARAMETERS
 
@@ -141,13 +142,13 @@ class Pointer:
     def readout(self, target: HitTarget, picture: SceneFrame) -> str:
         """The values that dragging the target changes."""
         if target == HEAD:
-            return hints.head_readout(self._studio.head.angles)
+            return head_readout(self._studio.head.angles)
         if target.part == "point":
-            return hints.readout(zip(PLACE, self._points.place(target.point).tolist(), strict=True))
+            return readout(zip(PLACE, self._points.place(target.point).tolist(), strict=True))
         track = picture.markers[target.index].track
         seconds = target.seconds if target.part in ("waypoint", "path") else picture.seconds
         shown = _CHANGED_BY[target.part] if target.part in ("aim", "front") else PLACE
-        return hints.readout((each, value_at(track, each, seconds)) for each in shown)
+        return readout((each, value_at(track, each, seconds)) for each in shown)
 
 
 def _alone(part: Part, keys: Qt.KeyboardModifier) -> Parameter | None:

@@ -23,21 +23,22 @@ from cupola.live.pose import head_axes
 from cupola.session.automation.curves import PLACE
 from cupola.session.automation.trajectories import to_places
 from cupola.session.panning.listening_points import point_places
-from cupola.ui.command import Command, Offer
-from cupola.ui.scene import floor as stage
+from cupola.ui.drawing import floor as stage
+from cupola.ui.drawing.paths import Path, has_path
+from cupola.ui.drawing.readouts import readout
+from cupola.ui.feature import Command, Offer
+from cupola.ui.projections.camera import SPEAKER_SHELL_M, VIEWS, Camera
 from cupola.ui.scene import hints
 from cupola.ui.scene.backdrop import Backdrop
 from cupola.ui.scene.buttons import SceneButtons
-from cupola.ui.scene.camera import SPEAKER_SHELL_M, VIEWS, Camera
 from cupola.ui.scene.frame import HEAD, HitTarget, SceneFrame
 from cupola.ui.scene.frame_limiter import FrameLimiter
-from cupola.ui.scene.markers import Markers
 from cupola.ui.scene.overlays import Overlays
 from cupola.ui.scene.path_commands import PathCommands
 from cupola.ui.scene.path_editor import PathEditor
-from cupola.ui.scene.paths import Path, has_path
 from cupola.ui.scene.point_editor import PointEditor
 from cupola.ui.scene.pointer import Drag, Pointer
+from cupola.ui.state.markers import Markers
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import show_hint
 from cupola.ui.widgets.keys import DELETE, ESCAPE, KeyClaim
@@ -233,7 +234,7 @@ class SceneView(QWidget):
         self._redraw()
 
     def _tracks(self) -> Markers:
-        return self._studio.roster.markers
+        return self._studio.markers.markers
 
     def _shown_paths(self) -> dict[int, Path]:
         """Those of the tracks that were selected last."""
@@ -367,7 +368,7 @@ class SceneView(QWidget):
             if at is not None:
                 point = self.paths.pen.surface(self.camera, marker).point(as_array(at))
                 place = to_places(point[None])[0].tolist()
-                hint += f"  ·  {hints.readout(zip(PLACE, place, strict=True))}"
+                hint += f"  ·  {readout(zip(PLACE, place, strict=True))}"
         elif self._hover and self._drag:
             hint = self._pointer.readout(self._hover, self.picture())
         elif self._hover == HEAD:

@@ -51,7 +51,7 @@ def open_window(application: QApplication) -> MainWindow:
     )
     join_desktop(application, window.files.receive)
     window.show()
-    keep_house(window.studio.turns)
+    keep_house(window.studio.idle_queue)
     QTimer.singleShot(_SETTLED_MS, window, partial(_prepare, window))
     return window
 
@@ -60,11 +60,13 @@ def _prepare(window: MainWindow) -> None:
     """What is out of sight is built now, a piece at a time, so that the first visit is quick."""
     # This imports pyqtgraph, which cannot be done in pieces, nor safely on another thread, as
     # Qt's classes are set up at their first use. So it comes first.
-    window.studio.turns.ask(lambda: window.decoder.view)
+    window.studio.idle_queue.ask(lambda: window.decoder.view)
     for editor in window.findChildren(TrackEditor):
-        window.studio.turns.ask(editor.prepare)
+        window.studio.idle_queue.ask(editor.prepare)
     for hidden in (window.layout_editor, window.speaker_panels):
-        window.studio.turns.ask(hidden.grab)  # which lays it out, and loads its fonts and icons
+        window.studio.idle_queue.ask(
+            hidden.grab
+        )  # which lays it out, and loads its fonts and icons
 
 
 @contextmanager

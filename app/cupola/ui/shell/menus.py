@@ -10,10 +10,10 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QApplication, QMenu, QWidget
 
 from cupola.ui import theme
-from cupola.ui.command import Command, Offer
-from cupola.ui.dialogs.help import show_about, show_keys
 from cupola.ui.dialogs.prompts import choose_colour
+from cupola.ui.feature import Command, Offer
 from cupola.ui.shell.desktop import as_on_keyboard, free_key
+from cupola.ui.shell.help import show_about, show_keys
 from cupola.ui.state import audition
 from cupola.ui.state.parameters import MODES
 from cupola.ui.widgets.controls import plain_item
@@ -258,7 +258,7 @@ class Menus:
             window.timeline.lanes.selection_changed,
             window.layout_editor.sight_changed,
             window.listen.changed,
-            window.studio.rig.selection_changed,
+            window.studio.speakers.selection_changed,
             window.studio.picture.changed,
             window.tracking.desk.changed,
         ):

@@ -17,8 +17,8 @@ from cupola.session.automation.curves import extremes
 from cupola.session.mixing.groups import audible, soloed
 from cupola.session.model import Group, Session
 from cupola.ui import theme
+from cupola.ui.editors.speaker_wording import silenced
 from cupola.ui.shell.monitor_status import MonitorStatus
-from cupola.ui.speakers.wording import silenced
 from cupola.ui.state.media import one_of_each
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import label
@@ -61,7 +61,7 @@ class StatusBar(QStatusBar):
             signal.connect(self._show_files)
         for signal in (studio.document.changed, studio.preferences.monitor_changed):
             signal.connect(self._explain_silence)
-        studio.rig.decoder_lost.connect(lambda text: notices.post("decoder", text or None))
+        studio.speakers.decoder_lost.connect(lambda text: notices.post("decoder", text or None))
         studio.osc.state_changed.connect(self._show_osc)
         studio.preferences.monitor_changed.connect(self._show_files)
         self._hrtf = studio.preferences.monitor.hrtf
@@ -168,7 +168,7 @@ class StatusBar(QStatusBar):
             self.silence.setText("The monitor level is all the way down.")
         else:
             session = self._studio.document.session
-            left_out = [*_what_is_left_out(session), *silenced(self._studio.rig.layout)]
+            left_out = [*_what_is_left_out(session), *silenced(self._studio.speakers.layout)]
             self.silence.setText(_why_silent(session) or "  ·  ".join(left_out))
 
 

@@ -27,7 +27,7 @@ class TopBar(QToolBar):
     def __init__(self, studio: Studio, actions: Mapping[str, QAction]) -> None:
         super().__init__("Transport")
         self._document, self._transport = studio.document, studio.transport
-        self._rig, self._open_layout = studio.rig, actions["open layout"]
+        self._rig, self._open_layout = studio.speakers, actions["open layout"]
         preferences = self._preferences = studio.preferences
         self.setObjectName("transport")
         self.setMovable(False)

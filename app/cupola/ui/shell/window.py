@@ -9,26 +9,26 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QVBoxLayout, QWidget
 
 from cupola.ui import theme
+from cupola.ui.audio_settings.dialog import AudioSettingsDialog
 from cupola.ui.automix.commands import AutomixCommands
-from cupola.ui.command import Offer
 from cupola.ui.commands.edit_commands import EditCommands
 from cupola.ui.commands.file_commands import FileCommands
 from cupola.ui.decoder.panel import DecoderPanel
-from cupola.ui.dialogs.audio_settings import AudioSettingsDialog
 from cupola.ui.directivity.panel import DirectivityEditor
 from cupola.ui.export.dialog import ExportDialog
+from cupola.ui.feature import Offer
 from cupola.ui.inspector.panel import Inspector
 from cupola.ui.library.commands import LibraryCommands
 from cupola.ui.listening_tests.workspace import ListenWorkspace
 from cupola.ui.microphones.commands import RecordingCommands
 from cupola.ui.mixer.panel import MixerPanel
+from cupola.ui.panels import Panels
 from cupola.ui.panning.panel import PanningEditor
 from cupola.ui.picture.commands import PictureCommands
 from cupola.ui.remote.panel import RemoteControl
 from cupola.ui.rooms.commands import RoomCommands
 from cupola.ui.scene.view import SceneView
 from cupola.ui.shell.menus import Menus
-from cupola.ui.shell.panels import Panels
 from cupola.ui.shell.status_bar import StatusBar
 from cupola.ui.shell.top_bar import TopBar
 from cupola.ui.shell.workspaces import Workspace, Workspaces

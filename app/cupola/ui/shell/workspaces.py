@@ -7,7 +7,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QStackedWidget, QVBoxLayout, QWidget
 
-from cupola.ui.command import Command, Offer
+from cupola.ui.feature import Command, Offer
 from cupola.ui.widgets.controls import button
 
 

@@ -14,8 +14,8 @@ from cupola.session.speakers.venue_edits import adjusted, on_outputs, with_role
 from cupola.spatial.coordinates import wrapped
 from cupola.spatial.layouts.layout import MAX_OUTPUTS, Layout, Speaker
 from cupola.ui import theme
-from cupola.ui.speakers.model import LayoutModel
-from cupola.ui.speakers.wording import ROLES
+from cupola.ui.editors.speaker_wording import ROLES
+from cupola.ui.state.speakers import LayoutModel
 from cupola.ui.widgets.quantity import AZIMUTH, DISTANCE, ELEVATION, FREQUENCY, Quantity
 
 TRIM = Quantity("dB", (SILENT_DB, 24), stops=(-12, 12), step=0.5)

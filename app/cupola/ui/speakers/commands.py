@@ -12,7 +12,7 @@ from cupola.spatial.coordinates import wrapped
 from cupola.spatial.layouts import layout_edits
 from cupola.spatial.layouts.layout import Role, Speaker
 from cupola.spatial.layouts.layout_edits import Mirror
-from cupola.ui.speakers.model import LayoutModel
+from cupola.ui.state.speakers import LayoutModel
 
 _ELEVATIONS: dict[Role, float] = {"main": 0.0, "subwoofer": -20.0, "imaginary": -90.0}
 

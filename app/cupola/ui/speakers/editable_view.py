@@ -13,7 +13,7 @@ from cupola.session.speakers.venue_edits import adjusted
 from cupola.spatial.coordinates import wrapped
 from cupola.spatial.layouts.layout import Speaker
 from cupola.ui import theme
-from cupola.ui.scene.dragging import PlaceDrag
+from cupola.ui.projections.dragging import PlaceDrag
 from cupola.ui.speakers.columns import REACH
 from cupola.ui.speakers.picture import LayoutPicture
 from cupola.ui.speakers.view import LayoutView
@@ -29,7 +29,7 @@ class EditableLayoutView(LayoutView):
 
     def __init__(self, studio: Studio) -> None:
         super().__init__()
-        self._studio, self._rig = studio, studio.rig
+        self._studio, self._rig = studio, studio.speakers
         self._pressed: QPointF | None = None
         self._has_moved = False
         self._drag: PlaceDrag | None = None
@@ -41,7 +41,7 @@ class EditableLayoutView(LayoutView):
         self._rig.selection_changed.connect(self._redraw)
         for signal in (studio.document.interrupting, studio.document.replaced):
             signal.connect(self._let_go)
-        for signal in (studio.transport.metered, studio.walk.changed):
+        for signal in (studio.transport.metered, studio.pink_noise.changed):
             signal.connect(self.update)
         self.show_layout(self._rig.layout)
 
@@ -133,7 +133,7 @@ class EditableLayoutView(LayoutView):
 
     def _paint_live(self, painter: QPainter, picture: LayoutPicture) -> None:
         picture.paint_levels(painter, self._studio.transport.meters.speakers)
-        if self._studio.walk.is_on and self._rig.selected:
+        if self._studio.pink_noise.is_on and self._rig.selected:
             picture.paint_noise(painter, self._rig.selected[-1])
             picture.paint_name(painter, self._rig.selected[-1])
         if self._band is not None:

@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QMenu, QSizePolicy, QSplitter, QToolButton, QVBoxL
 
 from cupola.spatial.layouts.layout_edits import Mirror
 from cupola.ui import theme
-from cupola.ui.command import Command, Offer
-from cupola.ui.scene.camera import VIEWS
-from cupola.ui.speakers import wording
+from cupola.ui.editors import speaker_wording
+from cupola.ui.feature import Command, Offer
+from cupola.ui.projections.camera import VIEWS
 from cupola.ui.speakers.columns import speaker_columns
 from cupola.ui.speakers.commands import SpeakerCommands
 from cupola.ui.speakers.editable_view import EditableLayoutView
@@ -53,7 +53,7 @@ class LayoutEditor(QWidget):
 
     def __init__(self, studio: Studio, files: VenueFiles) -> None:
         super().__init__()
-        self._studio, self._rig, self._files = studio, studio.rig, files
+        self._studio, self._rig, self._files = studio, studio.speakers, files
         self._edits = SpeakerCommands(self._rig)
         self.table = SpeakerTable(studio, speaker_columns(self._rig))
         self.view = EditableLayoutView(studio)
@@ -78,7 +78,7 @@ class LayoutEditor(QWidget):
         self._rig.changed.connect(self._show)
         self._rig.selection_changed.connect(self._show)
         self._rig.remarked.connect(self._remark)
-        studio.walk.started.connect(self.wanted)
+        studio.pink_noise.started.connect(self.wanted)
         self._show()
 
     def offer(self) -> Offer:
@@ -93,7 +93,7 @@ class LayoutEditor(QWidget):
 
     def hideEvent(self, event: QHideEvent) -> None:
         self.window().removeEventFilter(self)
-        self._studio.walk.stop()
+        self._studio.pink_noise.stop()
         self.sight_changed.emit()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
@@ -141,7 +141,7 @@ class LayoutEditor(QWidget):
             enabled = {
                 "layout": lambda: rig.layout.members,
                 "selection": lambda: rig.selected,
-                "silence": lambda: wording.silenced(rig.layout),
+                "silence": lambda: speaker_wording.silenced(rig.layout),
             }
             return Command(text.lower().rstrip("…"), text, shown, enabled=enabled.get(needs))
 
@@ -258,14 +258,14 @@ class LayoutEditor(QWidget):
         rig = self._rig
         count = f"  ·  {len(rig.selected)} selected" if len(rig.selected) > 1 else ""
         text = text or (rig.problem and f"Open or generate a layout. {rig.problem}")
-        self.remark.setText(" ".join(text.split()) or wording.census(rig.layout) + count)
+        self.remark.setText(" ".join(text.split()) or speaker_wording.census(rig.layout) + count)
         self.remark.setToolTip(plain_tip(text))
         theme.set_role(self.remark, "warning" if text else "dim")
 
     def _show(self) -> None:
         layout = self._rig.layout
         self.name.show_text(layout.name)
-        self.silenced.setText("  ·  ".join(wording.silenced(layout)))
+        self.silenced.setText("  ·  ".join(speaker_wording.silenced(layout)))
         self.hear_button.setVisible(bool(self.silenced.text()))
         self.remove_button.setEnabled(bool(self._rig.selected))
         for part in (self.name, self.renumber_button):

@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 from cupola.spatial.layouts.layout import MAX_OUTPUTS, Layout
 from cupola.spatial.layouts.speaker_arrays import Ring, even_dome, rings
 from cupola.ui.speakers.columns import REACH
-from cupola.ui.speakers.model import LayoutModel
 from cupola.ui.speakers.preview import Preview
+from cupola.ui.state.speakers import LayoutModel
 from cupola.ui.widgets.controls import button, label, row
 from cupola.ui.widgets.number_field import NumberEntry, NumberField
 from cupola.ui.widgets.quantity import AZIMUTH, ELEVATION, Quantity

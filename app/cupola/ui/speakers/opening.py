@@ -17,10 +17,10 @@ from cupola.files.layouts.reading import (
 )
 from cupola.files.layouts.table.coordinates import USUAL_AXES
 from cupola.spatial.layouts.layout import Layout
+from cupola.ui.editors.speaker_wording import venue_name
 from cupola.ui.speakers.columns import REACH
-from cupola.ui.speakers.model import LayoutModel
 from cupola.ui.speakers.preview import Preview
-from cupola.ui.speakers.wording import venue_name
+from cupola.ui.state.speakers import LayoutModel
 from cupola.ui.widgets.controls import Choice, label
 from cupola.ui.widgets.number_field import NumberEntry
 from cupola.ui.widgets.quantity import Quantity

@@ -7,7 +7,7 @@ from functools import cached_property
 from cupola.errors import CupolaError
 from cupola.files.settings import Monitor
 from cupola.spatial.layouts.layout import MAX_OUTPUTS, Layout
-from cupola.ui.speakers.wording import outputs
+from cupola.ui.editors.speaker_wording import outputs
 
 
 @dataclass(frozen=True)

@@ -14,10 +14,10 @@ from cupola.spatial.layouts.triangulation import SAME_PLACE, Triangulation, tria
 from cupola.spatial.panners.quads import quad_middles
 from cupola.spatial.panners.virtual_speakers import virtual_speaker_sides
 from cupola.ui import theme
-from cupola.ui.scene.camera import SPEAKER_SHELL_M, Camera
-from cupola.ui.scene.floor import paint_glow, paint_listener
-from cupola.ui.scene.speakers import lights
-from cupola.ui.speakers import wording
+from cupola.ui.drawing.floor import paint_glow, paint_listener
+from cupola.ui.drawing.speakers import lights
+from cupola.ui.editors import speaker_wording
+from cupola.ui.projections.camera import SPEAKER_SHELL_M, Camera
 from cupola.ui.widgets.shapes import polygon
 
 _BELOW_FLOOR = 0.45  # in radii: where the nadir is drawn, so that a dome can fill the view
@@ -133,7 +133,7 @@ class LayoutPicture:
 
     def paint_name(self, painter: QPainter, index: int) -> None:
         painter.setFont(theme.font(11))
-        metrics, name = painter.fontMetrics(), wording.title(self._members[index])
+        metrics, name = painter.fontMetrics(), speaker_wording.title(self._members[index])
         text = metrics.elidedText(" ".join(name.split()), Qt.TextElideMode.ElideRight, 200)
         tag = QRectF(0, 0, metrics.horizontalAdvance(text) + 12, 18)
         tag.moveCenter(self._box(index).center() + QPointF(0, self._half + 14))

@@ -7,10 +7,10 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QSizePolicy, QWidget
 from cupola.dsp.levels import SILENT_DB
 from cupola.live.engine.calibration_noise import LOUDEST_DB
 from cupola.ui import theme
-from cupola.ui.speakers import wording
+from cupola.ui.editors import speaker_wording
 from cupola.ui.speakers.columns import TRIM
 from cupola.ui.speakers.patch import Patch
-from cupola.ui.speakers.pink_noise import QUIET_DB
+from cupola.ui.state.pink_noise import QUIET_DB
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import button, label, row
 from cupola.ui.widgets.number_field import NumberEntry, NumberField
@@ -25,8 +25,8 @@ class PinkNoiseControls(QWidget):
 
     def __init__(self, studio: Studio) -> None:
         super().__init__()
-        self._studio, self._rig = studio, studio.rig
-        walk = self._walk = studio.walk
+        self._studio, self._rig = studio, studio.speakers
+        walk = self._walk = studio.pink_noise
         self.start_button = button("Start", walk.toggle, "Alt+W", "play", checkable=True)
         self.start_button.setMinimumWidth(self.start_button.sizeHint().width())
         self.previous, self.next = (
@@ -88,13 +88,13 @@ class PinkNoiseControls(QWidget):
         self.level.setEnabled(walk.is_on)  # so it cannot be turned up unheard
         self.trim.show_value(speaker.gain_db if speaker else 0.0)
         self.trim.setEnabled(bool(speaker and speaker.channel))
-        self.speaker.setText(" ".join(wording.title(speaker).split()) if speaker else "")
+        self.speaker.setText(" ".join(speaker_wording.title(speaker).split()) if speaker else "")
         self.speaker.setVisible(speaker is not None)
         theme.set_role(self.speaker, "signal" if walk.is_on else "dim")
         caveat = self._caveat() if walk.is_on else None
         theme.set_role(self.state, "warning" if caveat else "dim")
         if walk.is_on and speaker:
-            self.state.setText(caveat or f"{wording.place(speaker)}. Esc stops.")
+            self.state.setText(caveat or f"{speaker_wording.place(speaker)}. Esc stops.")
         else:
             self.state.setText(
                 "Plays on one output at a time, to check the wiring and to match the levels. "

@@ -18,9 +18,9 @@ from cupola.errors import CupolaError
 from cupola.spatial.layouts.layout import Layout
 from cupola.spatial.layouts.layout_edits import added
 from cupola.ui import theme
-from cupola.ui.speakers.model import LayoutModel
+from cupola.ui.editors.speaker_wording import census
 from cupola.ui.speakers.view import LayoutView
-from cupola.ui.speakers.wording import census
+from cupola.ui.state.speakers import LayoutModel
 from cupola.ui.widgets.controls import label
 
 

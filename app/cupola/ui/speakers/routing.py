@@ -13,8 +13,8 @@ from cupola.errors import CupolaError
 from cupola.phrases import counted
 from cupola.spatial.layouts.layout import MAX_OUTPUTS, Layout, Speaker
 from cupola.ui import theme
-from cupola.ui.command import Command, Offer
 from cupola.ui.editors.choices import DeviceChoice
+from cupola.ui.feature import Command, Offer
 from cupola.ui.speakers import columns
 from cupola.ui.speakers.columns import CROSSOVER, DELAY, REACH, TRIM, Column, Entry
 from cupola.ui.speakers.patch import Patch, repatched
@@ -36,7 +36,7 @@ class RoutingPanel(QWidget):
 
     def __init__(self, studio: Studio) -> None:
         super().__init__()
-        self._studio, self._rig, self._preferences = studio, studio.rig, studio.preferences
+        self._studio, self._rig, self._preferences = studio, studio.speakers, studio.preferences
         self._patch = Patch({})
         self._aligned: dict[int, tuple[float, float]] = {}
         self._bass_hz = CROSSOVER.default
@@ -67,7 +67,7 @@ class RoutingPanel(QWidget):
         self.align.clicked.connect(lambda on: self._set("Change alignment", align=on))
         self.bass.clicked.connect(lambda on: self._set_bass(self._bass_hz if on else None))
         self.crossover.edited.connect(lambda hz, _: self._set_bass(float(hz)))
-        studio.walk.started.connect(self.wanted)
+        studio.pink_noise.started.connect(self.wanted)
         for signal in (
             self._rig.changed,
             self._preferences.monitor_changed,
@@ -76,7 +76,7 @@ class RoutingPanel(QWidget):
             signal.connect(self._show)
 
     def offer(self) -> Offer:
-        walk = self._studio.walk
+        walk = self._studio.pink_noise
         commands = [
             Command("walk", "Pink-Noise Walk", walk.toggle, "Alt+W", checked=lambda: walk.is_on),
             Command("previous speaker", "Previous Speaker", partial(walk.step, -1), "Alt+Left"),

@@ -23,7 +23,7 @@ class SpeakerTable(QTableView):
     def __init__(self, studio: Studio, columns: Sequence[Column]) -> None:
         super().__init__()
         self.speakers = SpeakerModel(studio, columns, self)
-        self._rig = studio.rig
+        self._rig = studio.speakers
         self._is_following = False
         self._sorted_by: tuple[int, bool] | None = None
         self.setModel(self.speakers)
@@ -50,7 +50,7 @@ class SpeakerTable(QTableView):
         self.selectionModel().selectionChanged.connect(self._share_selection)
         self._rig.changed.connect(self.refresh)
         self._rig.selection_changed.connect(self._follow_selection)
-        studio.walk.changed.connect(self.viewport().update)
+        studio.pink_noise.changed.connect(self.viewport().update)
         studio.transport.metered.connect(self._show_levels)
 
     def refresh(self) -> None:

@@ -25,8 +25,8 @@ from PySide6.QtWidgets import (
 from cupola.errors import CupolaError
 from cupola.spatial.layouts.layout import Speaker
 from cupola.ui import theme
+from cupola.ui.editors.speaker_wording import ROLES
 from cupola.ui.speakers.columns import Column, Entry
-from cupola.ui.speakers.wording import ROLES
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import Choice
 from cupola.ui.widgets.level_meter import paint_meter
@@ -53,7 +53,7 @@ class SpeakerModel(QAbstractTableModel):
         self.columns = columns
         self.rows: list[int] = []
         self.is_soloing = False
-        self._rig = studio.rig
+        self._rig = studio.speakers
         self._members: tuple[Speaker, ...] = ()
         self._lists_imaginary = any(column.kind == "role" for column in columns)
 
@@ -145,7 +145,7 @@ class Cells(QStyledItemDelegate):
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         column, speaker = self._model.columns[index.column()], self._model.speaker(index.row())
         box, state = QRectF(option.rect), option.state
-        if speaker.channel == self._studio.walk.channel:
+        if speaker.channel == self._studio.pink_noise.channel:
             painter.fillRect(box, theme.blend(theme.GROUND, theme.SIGNAL, 0.3))
         elif state & QStyle.StateFlag.State_Selected:
             painter.fillRect(box, theme.SELECTED)

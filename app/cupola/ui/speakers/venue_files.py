@@ -24,7 +24,7 @@ class VenueFiles:
     """Nothing reaches the session until its preview is accepted."""
 
     def __init__(self, studio: Studio, window: QWidget, notices: Notices) -> None:
-        self._rig, self._document = studio.rig, studio.document
+        self._rig, self._document = studio.speakers, studio.document
         self._window, self._notices = window, notices
         self._last_folder: Path | None = None
         self._rig.changed.connect(lambda: notices.withdraw("saved layout"))

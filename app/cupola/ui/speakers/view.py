@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from cupola.spatial.layouts.layout import Layout
 from cupola.ui import theme
-from cupola.ui.scene.camera import VIEWS, Camera
-from cupola.ui.speakers import wording
+from cupola.ui.editors import speaker_wording
+from cupola.ui.projections.camera import VIEWS, Camera
 from cupola.ui.speakers.picture import LayoutGeometry, LayoutPicture
 from cupola.ui.widgets.controls import button, show_hint
 from cupola.ui.widgets.quantity import DISTANCE
@@ -156,7 +156,12 @@ class LayoutView(QWidget):
             self._hover = index
             self.update()
         speaker = None if index is None else self._layout.members[index]
-        show_hint(self, f"{wording.title(speaker)}  ·  {wording.place(speaker)}" if speaker else "")
+        show_hint(
+            self,
+            f"{speaker_wording.title(speaker)}  ·  {speaker_wording.place(speaker)}"
+            if speaker
+            else "",
+        )
 
     def _look(self, camera: Camera) -> None:
         self.camera, self._picture = camera, None

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from pathlib import Path
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 import msgspec
 from msgspec.structs import replace
@@ -10,6 +10,8 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from cupola.errors import FileError
 from cupola.files.settings import Monitor, Osc, Settings, load_settings, save_settings
+
+PLACES = {"binaural": "on headphones", "speakers": "on the speakers", "stereo": "in stereo"}
 
 _RECENT = 10
 _State = TypeVar("_State", bound=msgspec.Struct)
@@ -73,3 +75,12 @@ class Preferences(QObject):
         self._saving.stop()
         with suppress(FileError, UnicodeError):  # a read-only home must not stop the mixing
             save_settings(self.settings)
+
+
+def target_of(monitor: Monitor) -> Literal["binaural", "speakers"]:
+    """Whoever listens to virtual speakers is mixing for the real ones."""
+    return "speakers" if monitor.virtual_speakers else monitor.target
+
+
+def hrtf_of(monitor: Monitor) -> Path | None:
+    return Path(monitor.hrtf) if monitor.hrtf else None

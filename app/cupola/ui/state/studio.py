@@ -1,22 +1,22 @@
 """The state that every view shares."""
 
-from cupola.ui.picture.model import PictureModel
-from cupola.ui.remote.link import OscLink
-from cupola.ui.rooms.model import RoomModel
-from cupola.ui.scene.markers import MarkerCache
-from cupola.ui.speakers.model import LayoutModel
-from cupola.ui.speakers.pink_noise import PinkNoise
+from cupola.ui.state.analyser import Analyser
 from cupola.ui.state.audition import Audition
 from cupola.ui.state.decoders import Decoders
 from cupola.ui.state.document import Document
 from cupola.ui.state.head import Head
+from cupola.ui.state.markers import MarkerCache
 from cupola.ui.state.media import Media
+from cupola.ui.state.osc_link import OscLink
 from cupola.ui.state.parameters import Parameters
+from cupola.ui.state.picture import PictureModel
+from cupola.ui.state.pink_noise import PinkNoise
 from cupola.ui.state.preferences import Preferences
+from cupola.ui.state.rooms import RoomModel
+from cupola.ui.state.speakers import LayoutModel
 from cupola.ui.state.track_spectrum import TrackSpectrum
 from cupola.ui.state.transport import Transport
 from cupola.ui.tasks.idle_queue import IdleQueue
-from cupola.ui.visualisers.analyser import Analyser
 
 
 class Studio:
@@ -26,7 +26,7 @@ class Studio:
         self.document = Document()
         self.audition = Audition(self.document)
         self.rooms = RoomModel(self.document)
-        self.turns = IdleQueue()
+        self.idle_queue = IdleQueue()
         self.media = Media()
         self.preferences = Preferences()
         self.transport = Transport(self.document, self.audition, self.media, self.preferences)
@@ -36,18 +36,18 @@ class Studio:
         self.osc = OscLink(
             self.document, self.transport, self.parameters, self.preferences, self.head
         )
-        self.rig = LayoutModel(self.document, self.media)
-        self.walk = PinkNoise(self.rig, self.document, self.transport, self.preferences)
+        self.speakers = LayoutModel(self.document, self.media)
+        self.pink_noise = PinkNoise(self.speakers, self.document, self.transport, self.preferences)
         self.decoders = Decoders(self.document)
-        self.roster = MarkerCache(self.audition, self.media)
+        self.markers = MarkerCache(self.audition, self.media)
         self.analyser = Analyser(
-            self.transport, self.preferences, self.decoders, self.roster, self.head
+            self.transport, self.preferences, self.decoders, self.markers, self.head
         )
         self.spectrum = TrackSpectrum(self.document, self.transport)
 
     def close(self) -> None:
-        self.turns.close()
-        self.walk.stop()
+        self.idle_queue.close()
+        self.pink_noise.stop()
         self.osc.close()
         self.decoders.close()
         self.spectrum.close()

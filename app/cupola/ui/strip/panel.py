@@ -9,8 +9,8 @@ from cupola.session.mixing.processing import Compressor
 from cupola.session.mixing.strip_edits import with_strip_of
 from cupola.session.model import Track
 from cupola.ui import theme
-from cupola.ui.command import Command, Offer
 from cupola.ui.editors.track_editor import TrackEditor
+from cupola.ui.feature import Command, Offer
 from cupola.ui.state.studio import Studio
 from cupola.ui.strip.band_row import BandRow
 from cupola.ui.strip.compressor import CompressorControls

@@ -11,9 +11,9 @@ from cupola.session.beds.rotation import room_axes, turned_to
 from cupola.session.edits import with_tracks
 from cupola.spatial.coordinates import to_angles
 from cupola.ui import theme
-from cupola.ui.microphones.selection import SelectedBed, selected_bed
-from cupola.ui.picture.projections import PictureProjection
-from cupola.ui.picture.tools import PointerPosition, Tool
+from cupola.ui.editors.selected_bed import SelectedBed, selected_bed
+from cupola.ui.projections.picture import PictureProjection
+from cupola.ui.state.picture_tools import PointerPosition, Tool
 from cupola.ui.state.studio import Studio
 from cupola.ui.tasks.latest import Latest
 from cupola.ui.widgets.quantity import clock

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from cupola.ui.command import Command, Offer
-from cupola.ui.microphones.selection import selected_bed
+from cupola.ui.editors.selected_bed import selected_bed
+from cupola.ui.feature import Command, Offer
 from cupola.ui.sync.angle import AngleTool
 from cupola.ui.sync.selection import selected_clips
 

@@ -212,7 +212,7 @@ class Canvas(Surface):
         self._hovered = None
         edited = set(map(id, self.document.session.tracks)) - set(map(id, self._framed))
         if self._frame and len(edited) > CROWD and self.isVisible():
-            self.studio.turns.ask(self._catch_up)
+            self.studio.idle_queue.ask(self._catch_up)
         else:
             self._frame = None
             self.update()

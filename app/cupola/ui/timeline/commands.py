@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from cupola.session.automation.curves import ALL_PARAMETERS, PLACE
 from cupola.session.markers import add_marker, marker_after, marker_at, marker_before, remove_marker
 from cupola.session.model import Parameter
-from cupola.ui.command import Command, Offer
+from cupola.ui.feature import Command, Offer
 from cupola.ui.state.studio import Studio
 
 if TYPE_CHECKING:

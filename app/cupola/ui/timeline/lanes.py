@@ -8,7 +8,7 @@ from cupola.session.automation.curves import ALL_PARAMETERS, OF_DIRECTIVITY, lan
 from cupola.session.edits import with_tracks
 from cupola.session.mixing.rooms import room_of
 from cupola.session.model import Lane, Parameter, Track
-from cupola.ui.panning.panner import parameters_in_use
+from cupola.ui.editors.panner import parameters_in_use
 from cupola.ui.state.studio import Studio
 
 LaneKey = tuple[int, Parameter]

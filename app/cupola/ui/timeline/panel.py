@@ -4,14 +4,14 @@ from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QGridLayout, QScrollBar, QWidget
 
-from cupola.ui.command import Offer
-from cupola.ui.picture.lane import LaneHeader, VideoLane
+from cupola.ui.feature import Offer
 from cupola.ui.state.studio import Studio
 from cupola.ui.timeline.canvas import Canvas
 from cupola.ui.timeline.commands import TimelineCommands
 from cupola.ui.timeline.headers import Headers
 from cupola.ui.timeline.lanes import Lanes
 from cupola.ui.timeline.ruler import Ruler
+from cupola.ui.timeline.video_lane import LaneHeader, VideoLane
 from cupola.ui.timeline.viewport import Viewport
 from cupola.ui.widgets.controls import button, row
 

@@ -4,8 +4,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cupola.ui.command import Command, Offer
 from cupola.ui.dialogs import prompts
+from cupola.ui.feature import Command, Offer
 from cupola.ui.tracking.broadcast import Broadcast
 from cupola.ui.tracking.model import TrackingModel
 from cupola.ui.tracking.overlay import Boxes, BoxTool

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 from cupola.session.video.objects import span_of
 from cupola.session.video.picture import SeenObject
 from cupola.ui import theme
-from cupola.ui.picture.model import PictureModel
+from cupola.ui.state.picture import PictureModel
 from cupola.ui.tracking.model import TrackingModel
 from cupola.ui.tracking.overlay import colour_of, name_of
 from cupola.ui.widgets.controls import paint_advice, plain_tip

@@ -8,9 +8,9 @@ from cupola.arrays import Floats
 from cupola.session.video.objects import boxes_at, in_view, object_at, span_of
 from cupola.session.video.picture import SeenObject
 from cupola.ui import theme
-from cupola.ui.picture.model import PictureModel
-from cupola.ui.picture.projections import PictureProjection
-from cupola.ui.picture.tools import Overlay, PointerPosition, Tool, paint_path
+from cupola.ui.projections.picture import PictureProjection
+from cupola.ui.state.picture import PictureModel
+from cupola.ui.state.picture_tools import Overlay, PointerPosition, Tool, paint_path
 from cupola.ui.tracking.model import TrackingModel
 
 _TRAIL_S = 10.0  # of a selected object's path, to either side of the playhead

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cupola.ui.command import Command, Offer
+from cupola.ui.feature import Command, Offer
 
 if TYPE_CHECKING:
     from cupola.ui.shell.window import MainWindow

@@ -12,9 +12,9 @@ from cupola.session.mixing.groups import audible
 from cupola.spatial.ambisonics.harmonics import channel_count
 from cupola.spatial.coordinates import wrapped
 from cupola.ui import theme
-from cupola.ui.automix.shared_spectra import PLACES, target_of
 from cupola.ui.dialogs.live_dialog import put_over_the_inspector
 from cupola.ui.state.audition import BeforeAfter
+from cupola.ui.state.preferences import PLACES, target_of
 from cupola.ui.state.studio import Studio
 from cupola.ui.upmix.energy import UpmixMap
 from cupola.ui.upmix.final_render import FinalRender

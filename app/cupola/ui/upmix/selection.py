@@ -12,7 +12,7 @@ from cupola.session.clips.clip_edits import clip_at, clip_keys
 from cupola.session.clips.clip_matching import followed
 from cupola.session.edits import ClipKey
 from cupola.session.model import Session
-from cupola.ui.automix.shared_spectra import hrtf_of, target_of
+from cupola.ui.state.preferences import hrtf_of, target_of
 from cupola.ui.state.studio import Studio
 from cupola.ui.tasks.latest import Latest
 from cupola.ui.upmix.scratch import Scratch

@@ -5,11 +5,11 @@ from functools import partial
 from PySide6.QtCore import QByteArray, QEvent, QObject, QRect, QTimer
 from PySide6.QtWidgets import QWidget
 
-from cupola.ui.command import Command, Offer
-from cupola.ui.shell.panels import Panels
+from cupola.ui.feature import Command, Offer
+from cupola.ui.panels import Panels
 from cupola.ui.state.studio import Studio
+from cupola.ui.state.visualiser_options import KEYS
 from cupola.ui.visualisers.meters import MetersView
-from cupola.ui.visualisers.options import KEYS
 from cupola.ui.visualisers.vectors import VectorsView
 from cupola.ui.visualisers.view import LiveView
 from cupola.ui.widgets.deferred import Deferred

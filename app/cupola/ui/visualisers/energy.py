@@ -10,10 +10,10 @@ from cupola.analysis.gerzon_vectors import GerzonVectors
 from cupola.spatial.ambisonics.energy_map import loudest
 from cupola.spatial.coordinates import to_angles, to_vectors
 from cupola.ui import theme
-from cupola.ui.scene import arrows
+from cupola.ui.drawing import arrows
+from cupola.ui.state.analyser import Need
 from cupola.ui.state.studio import Studio
-from cupola.ui.visualisers.analyser import Need
-from cupola.ui.visualisers.options import RANGE, SMOOTHING
+from cupola.ui.state.visualiser_options import RANGE, SMOOTHING
 from cupola.ui.visualisers.view import LiveView
 from cupola.ui.widgets.controls import label, row
 from cupola.ui.widgets.number_field import NumberField
@@ -113,7 +113,7 @@ class EnergyView(LiveView):
     def _mark(self) -> None:
         studio, has_arrows = self.studio, self.analyser.options.chosen.arrows
         vectors = self.analyser.sources() if has_arrows else {}
-        everyone = studio.roster.markers.at(studio.transport.position_s)
+        everyone = studio.markers.markers.at(studio.transport.position_s)
         heard = [marker for marker in everyone if marker.kind == "source" and marker.is_heard]
         directions = to_vectors(*np.reshape([m.place[:2] for m in heard], (-1, 2)).T)
         chosen, sources = studio.document.selected_tracks[-1:], []
@@ -132,7 +132,7 @@ class EnergyView(LiveView):
         self.map.set_markers([*self._speaker_markers(), *sources])
 
     def _speaker_markers(self) -> list[Marker]:
-        layout = self.studio.roster.markers.layout
+        layout = self.studio.markers.markers.layout
         if layout != self._speakers[0]:
             placed = zip(layout.speakers, layout.directions(), strict=True) if layout else ()
             numbered = [Marker(at, theme.DIM, "speaker", str(s.channel)) for s, at in placed]

@@ -187,7 +187,7 @@ class MetersView(LiveView):
         studio.transport.metered.connect(self._read)
 
     def refresh(self) -> None:
-        layout = self.studio.roster.markers.layout
+        layout = self.studio.markers.markers.layout
         self.bars.set_speakers(sorted(layout.wired, key=lambda s: s.channel) if layout else [])
         self.bars.take_levels(self.studio.transport.meters)
         self._describe()

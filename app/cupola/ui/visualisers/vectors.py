@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QScrollArea, QWidget
 from cupola.spatial.coordinates import degrees_between, to_vectors
 from cupola.spatial.metrics.advice import BLURRED_RE, MISPLACED_DEG
 from cupola.ui import theme
+from cupola.ui.state.analyser import Need
 from cupola.ui.state.document import Document
 from cupola.ui.state.studio import Studio
-from cupola.ui.visualisers.analyser import Need
 from cupola.ui.visualisers.view import LiveView
 
 ROW = 20
@@ -120,7 +120,7 @@ class VectorsView(LiveView):
     def refresh(self) -> None:
         studio, mix, sources = self.studio, self.analyser.mix, self.analyser.sources()
         rows = [Row(None, "Mix", theme.TEXT, mix.lengths.round(2).tolist() if mix else [])]
-        markers = studio.roster.markers
+        markers = studio.markers.markers
         if sources:
             everyone = markers.at(studio.transport.position_s)
             placed = [everyone[index] for index in sources]

@@ -5,8 +5,8 @@ from PySide6.QtGui import QHideEvent, QPainter, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from cupola.ui import theme
+from cupola.ui.state.analyser import Need
 from cupola.ui.state.studio import Studio
-from cupola.ui.visualisers.analyser import Need
 
 _EDIT_MS = 100
 

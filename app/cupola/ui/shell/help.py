@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QDialog, QLineEdit, QTextBrowser, QVBoxLayout, QWi
 
 from cupola.bundle import RESOURCES
 from cupola.ui import theme
-from cupola.ui.command import Offer
+from cupola.ui.feature import Offer
 
 _Topic = tuple[str, Mapping[str, str]]
 """A title, and what each key or gesture does."""

@@ -9,7 +9,7 @@ from PySide6.QtGui import QImage, QPainter
 
 from cupola.arrays import Floats
 from cupola.spatial.coordinates import to_angles
-from cupola.ui.scene.camera import SPEAKER_SHELL_M, Camera
+from cupola.ui.projections.camera import SPEAKER_SHELL_M, Camera
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

@@ -15,7 +15,7 @@ from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from cupola.arrays import Floats
 from cupola.ui import theme
-from cupola.ui.picture.projections import PictureProjection
+from cupola.ui.projections.picture import PictureProjection
 
 
 @dataclass(frozen=True)

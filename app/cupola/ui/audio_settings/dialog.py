@@ -17,7 +17,7 @@ from cupola.live.messages import Status
 from cupola.phrases import with_minus
 from cupola.spatial.coordinates import to_angles
 from cupola.spatial.layouts.layout import MAX_OUTPUTS
-from cupola.ui.dialogs.headphone_curve import HeadphoneCurve
+from cupola.ui.audio_settings.headphone_curve import HeadphoneCurve
 from cupola.ui.dialogs.live_dialog import LiveDialog, say
 from cupola.ui.dialogs.prompts import AUDIO_FILES, choose_file, file_filter, show_error
 from cupola.ui.editors.choices import DeviceChoice

@@ -6,7 +6,7 @@ from cupola.arrays import Floats
 from cupola.live.pose import Angles
 from cupola.session.model import Parameter
 from cupola.spatial.coordinates import normalised, to_angles, to_vectors, wrapped
-from cupola.ui.scene.camera import Camera
+from cupola.ui.projections.camera import Camera
 
 _DEGREES_PER_PIXEL = 0.5
 _PIXELS_PER_DOUBLING = 90.0

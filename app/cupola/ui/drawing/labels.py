@@ -10,9 +10,9 @@ from PySide6.QtGui import QColor, QFontMetrics, QImage, QPainter
 
 from cupola.arrays import Floats
 from cupola.ui import theme
-from cupola.ui.scene.floor import sprite
-from cupola.ui.scene.markers import Marker
-from cupola.ui.scene.sources import DOT, HANDLE
+from cupola.ui.drawing.floor import sprite
+from cupola.ui.drawing.sources import DOT, HANDLE
+from cupola.ui.state.markers import Marker
 
 _LONGEST = 120
 _HEIGHT = 14

@@ -11,9 +11,9 @@ from cupola.errors import FileError
 from cupola.files.video.info import VideoInfo
 from cupola.session.video.picture import Video, framing_of, lens_of, with_framing
 from cupola.spatial.video.lens import Lens
-from cupola.ui.picture.tools import Overlay, Tool
 from cupola.ui.state.document import Document
 from cupola.ui.state.media import Media
+from cupola.ui.state.picture_tools import Overlay, Tool
 from cupola.ui.state.preferences import Preferences
 
 Seat = Literal["beside", "instead", "detached"]

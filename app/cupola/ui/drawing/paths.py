@@ -12,9 +12,9 @@ from cupola.session.automation.trajectories import to_points
 from cupola.session.automation.waypoints import Waypoint, waypoint_times
 from cupola.session.model import Track
 from cupola.ui import theme
-from cupola.ui.scene.camera import Camera
-from cupola.ui.scene.floor import paint_arrowhead
-from cupola.ui.scene.labels import is_clear
+from cupola.ui.drawing.floor import paint_arrowhead
+from cupola.ui.drawing.labels import is_clear
+from cupola.ui.projections.camera import Camera
 from cupola.ui.widgets.quantity import clock
 from cupola.ui.widgets.shapes import polygon
 

@@ -22,7 +22,7 @@ from cupola.ui.widgets.number_field import entry
 from cupola.ui.widgets.quantity import TIME
 
 if TYPE_CHECKING:
-    from cupola.ui.picture.thumbnails import Thumbnails
+    from cupola.ui.timeline.thumbnails import Thumbnails
 
 _HEIGHT = 38
 _FRAME_HEIGHT = _HEIGHT - 4
@@ -175,7 +175,7 @@ class VideoLane(Surface):
     def _paint_frames(self, painter: QPainter, box: QRectF) -> None:
         """Times are rounded to a power of two, so that most frames outlast a zoom."""
         from cupola.ui.picture.frame_source import image_of  # a session with no video needs neither
-        from cupola.ui.picture.thumbnails import Thumbnails
+        from cupola.ui.timeline.thumbnails import Thumbnails
 
         if not ((video := self._desk.video) and (info := self._desk.info)):
             return

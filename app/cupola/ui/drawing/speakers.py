@@ -9,8 +9,8 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPen
 from cupola.arrays import Floats
 from cupola.spatial.layouts.layout import Layout
 from cupola.ui import theme
-from cupola.ui.scene.camera import SPEAKER_SHELL_M, Camera
-from cupola.ui.scene.floor import paint_glow, sprite
+from cupola.ui.drawing.floor import paint_glow, sprite
+from cupola.ui.projections.camera import SPEAKER_SHELL_M, Camera
 from cupola.ui.widgets.level_meter import deflection
 
 _LIT = QColor("#e4efff")  # white, as colours belong to tracks

@@ -3,9 +3,9 @@
 from PySide6.QtCore import QCoreApplication, QEvent, QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent
 
-from cupola.ui.speakers.model import LayoutModel
 from cupola.ui.state.document import Document
 from cupola.ui.state.preferences import Preferences
+from cupola.ui.state.speakers import LayoutModel
 from cupola.ui.state.transport import Transport
 
 QUIET_DB = -40.0

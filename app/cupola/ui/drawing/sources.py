@@ -13,10 +13,10 @@ from cupola.spatial.ambisonics.transforms import roll_axes
 from cupola.spatial.coordinates import local_axes, to_vectors
 from cupola.spatial.layouts.layout import Layout
 from cupola.ui import theme
-from cupola.ui.scene.camera import Camera
-from cupola.ui.scene.floor import paint_arrowhead, paint_glow, sprite
-from cupola.ui.scene.markers import Kind, Marker
-from cupola.ui.scene.speakers import subwoofer_pixels
+from cupola.ui.drawing.floor import paint_arrowhead, paint_glow, sprite
+from cupola.ui.drawing.speakers import subwoofer_pixels
+from cupola.ui.projections.camera import Camera
+from cupola.ui.state.markers import Kind, Marker
 from cupola.ui.widgets.level_meter import deflection
 from cupola.ui.widgets.shapes import polygon
 

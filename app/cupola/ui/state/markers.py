@@ -17,7 +17,7 @@ from cupola.session.panning.listening_points import goes_through_points
 from cupola.session.panning.orientation import Orientations
 from cupola.spatial.coordinates import offset_vectors
 from cupola.spatial.layouts.layout import Layout
-from cupola.ui.scene.camera import SPEAKER_SHELL_M
+from cupola.ui.projections.camera import SPEAKER_SHELL_M
 from cupola.ui.state.audition import Audition
 from cupola.ui.state.media import Media
 

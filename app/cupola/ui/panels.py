@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QDialog, QTabWidget, QVBoxLayout, QWidget
 
-from cupola.ui.command import Command, Offer
+from cupola.ui.feature import Command, Offer
 from cupola.ui.widgets.controls import button
 
 

@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPen, QRadialGradient
 from cupola.arrays import Floats
 from cupola.spatial.coordinates import to_vectors
 from cupola.ui import theme
-from cupola.ui.scene.camera import SPEAKER_SHELL_M, Camera
+from cupola.ui.projections.camera import SPEAKER_SHELL_M, Camera
 from cupola.ui.widgets.shapes import polygon
 
 _TURN = np.linspace(0, 360, 97)

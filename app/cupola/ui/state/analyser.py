@@ -19,12 +19,12 @@ from cupola.live.pose import head_axes
 from cupola.render.output.output import Output, design_output, speaker_encoder
 from cupola.spatial.ambisonics.energy_map import covariance, energy_map_db
 from cupola.spatial.ambisonics.harmonics import channel_count
-from cupola.ui.scene.markers import MarkerCache
 from cupola.ui.state.decoders import Decoders
 from cupola.ui.state.head import Head
+from cupola.ui.state.markers import MarkerCache
 from cupola.ui.state.preferences import Preferences
 from cupola.ui.state.transport import Transport
-from cupola.ui.visualisers.options import Options
+from cupola.ui.state.visualiser_options import Options
 
 Need = Literal["energy", "vectors", "ears"]
 
