@@ -1,16 +1,11 @@
 """The maps, the polar cuts and the diffuse-field IACC as tables for a spreadsheet."""
 
-import csv
-import io
 from collections.abc import Iterable, Iterator, Sequence
-from pathlib import Path
 
 import numpy as np
 
 from cupola.arrays import Floats
 from cupola.dsp.iacc import Iacc
-from cupola.files.disk.atomic import write_atomically
-from cupola.files.text.cells import escape_formula
 from cupola.spatial.layouts.layout import Layout
 from cupola.spatial.metrics.decoder_maps import (
     CUT_DEGREES,
@@ -25,15 +20,6 @@ from cupola.spatial.metrics.decoder_maps import (
 Table = Iterator[Sequence[object]]
 
 _MEASURES = [f"{name} ({unit})" if unit else name for name, unit, _ in MEASURE_SCALES.values()]
-
-
-def save_table(path: Path, table: Table) -> None:
-    """Write a CSV file, with the byte order mark that makes Excel read it as UTF-8."""
-    text = io.StringIO()
-    csv.writer(text).writerows(
-        [escape_formula(c) if isinstance(c, str) else c for c in r] for r in table
-    )
-    write_atomically(path, text.getvalue().encode("utf-8-sig", "replace"))
 
 
 def map_table(layout: Layout, surveys: Sequence[DecoderMaps]) -> Table:

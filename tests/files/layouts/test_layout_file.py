@@ -15,7 +15,8 @@ from cupola.files.layouts.decoder_cache import decoder_for
 from cupola.files.layouts.iem import iem_text
 from cupola.files.layouts.layout_file import load_layout, open_layout, parse_layout, save_layout
 from cupola.files.layouts.reading import AmbiguousLayoutError, Answers
-from cupola.files.layouts.table.layout_csv import csv_text
+from cupola.files.layouts.table.layout_csv import layout_rows
+from cupola.files.text.csv_file import csv_text
 from cupola.spatial.ambisonics.harmonics import harmonics
 from cupola.spatial.coordinates import degrees_between
 from cupola.spatial.decoders.decoding import Decoding
@@ -147,7 +148,14 @@ def layouts(draw):
 
 @given(layouts())
 @example(Layout(members=(Speaker(1, gain_db=-144, inverted=True),)))
-@pytest.mark.parametrize("write", [iem_text, csv_text, lambda layout: csv_text(layout, "\t")])
+@pytest.mark.parametrize(
+    "write",
+    [
+        iem_text,
+        lambda layout: csv_text(layout_rows(layout)),
+        lambda layout: csv_text(layout_rows(layout), "\t"),
+    ],
+)
 def test_a_layout_comes_back_whole_with_nothing_assumed(write, layout):
     reading = parse_layout(write(layout))
     assert (reading.layout, reading.notes) == (layout, ())

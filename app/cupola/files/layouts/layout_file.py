@@ -21,9 +21,10 @@ from cupola.files.layouts.presets import Presets
 from cupola.files.layouts.reading import Answers, LoadedLayout, as_rows, checked_layout
 from cupola.files.layouts.spatgris import read_spatgris
 from cupola.files.layouts.ssr import read_ssr
-from cupola.files.layouts.table.layout_csv import csv_text, read_csv
+from cupola.files.layouts.table.layout_csv import layout_rows, read_csv
 from cupola.files.layouts.xml_values import xml_root
-from cupola.files.text.reading import decoded, read_bytes
+from cupola.files.text.csv_file import WORKBOOK_SIGNATURES, save_csv
+from cupola.files.text.reading import decoded, read_bytes, with_plain_line_ends
 from cupola.spatial.decoders.decoding import DecoderDesign
 from cupola.spatial.layouts.layout import Layout, Matrix
 
@@ -42,8 +43,6 @@ OPENED_SUFFIXES = (
 )
 SAVED_SUFFIXES = (".json", ".csv", ".tsv")
 NO_ANSWERS = Answers()
-
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def presets() -> Mapping[str, Layout]:
@@ -113,8 +112,7 @@ def save_layout(
     suffix = checked_suffix(path)
     layout = checked_layout(path, layout)
     if suffix != ".json":
-        text = csv_text(layout, "\t" if suffix == ".tsv" else ",")
-        write_atomically(path, text.encode("utf-8-sig"))  # without the mark, Excel garbles names
+        save_csv(path, layout_rows(layout), "\t" if suffix == ".tsv" else ",")
         return ()
     if design:
         matrix = Matrix(
@@ -147,7 +145,7 @@ def _outcome(
 
 
 def _read(path: Path, content: bytes, answers: Answers) -> LoadedLayout:
-    if content.startswith(_WORKBOOKS):
+    if content.startswith(WORKBOOK_SIGNATURES):
         raise FileError(path, "is a workbook or an archive; save it as CSV, or paste its cells")
     try:
         text = decoded(path, content)
@@ -164,7 +162,7 @@ def _read(path: Path, content: bytes, answers: Answers) -> LoadedLayout:
 
 
 def _parsed(path: Path, text: str, answers: Answers) -> LoadedLayout:
-    text = re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff"))
+    text = with_plain_line_ends(text.lstrip("\ufeff"))
     if "\0" in text:
         raise FileError(path, "is not text, so it is not a layout")
     if not (start := text.lstrip()[:1]):

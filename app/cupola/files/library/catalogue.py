@@ -1,28 +1,22 @@
 """Tables that describe a library's sounds, such as the BBC's. A row names a file."""
 
-import csv
-import io
 import re
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
-from itertools import islice
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from cupola.errors import FileError
 from cupola.files.audio.reader import AUDIO_SUFFIXES
 from cupola.files.audio.tags import Tags, one_line
 from cupola.files.text.cells import words_in
-from cupola.files.text.code_pages import guess_text
-from cupola.files.text.reading import decoded, read_bytes
+from cupola.files.text.csv_file import text_tables
+from cupola.files.text.reading import decoded_or_guessed, read_bytes
 
 CATALOGUE_SUFFIXES = frozenset({".csv", ".tsv", ".tab", ".txt"})
 
 _MOST_BYTES = 64 * 2**20
-_MOST_COLUMNS = 200
 _SAMPLE_ROWS = 200
-_MARKS = "\t;|,~^:"
 _FILE_HEADINGS = frozenset({"file", "filename", "fname", "filepath", "path", "location", "id"})
 _DESCRIPTION_HEADINGS = (
     "description", "desc", "beschreibung", "descripcion", "descrizione", "caption",
@@ -65,15 +59,11 @@ class FileIndex:
         return bool(cell) and _parts(cell)[-1] in self._by_stem
 
 
-def read_catalogue(path: Path, shelf: FileIndex) -> Catalogue:
-    """It has no entries if no column names files of the `shelf`."""
-    content, code_page = read_bytes(path, _MOST_BYTES), None
-    try:
-        text = decoded(path, content)
-    except FileError:
-        text, code_page = guess_text(content)
-    for rows in _readings(re.sub(r"\r\n?", "\n", text).replace("\0", "")):
-        if entries := _entries(rows, shelf, path.parent):
+def read_catalogue(path: Path, index: FileIndex) -> Catalogue:
+    """Read a catalogue. It has no entries if no column names files of the `index`."""
+    text, code_page = decoded_or_guessed(path, read_bytes(path, _MOST_BYTES))
+    for rows in text_tables(text):
+        if entries := _entries(rows, index, path.parent):
             return Catalogue(entries, code_page)
     return Catalogue({})
 
@@ -92,49 +82,15 @@ def _shared(first: Iterable[str], second: Iterable[str]) -> int:
     return [*same, False].index(False)
 
 
-def _readings(text: str) -> Iterator[_Rows]:
-    """The rows by each likely delimiter, beginning with the one that splits most evenly."""
-    if declared := re.match(r'"?sep=(.)"?\n', text, re.I):  # Excel's own hint
-        yield _split(text[declared.end() :], declared[1])
-        return
-    sample = "".join(islice(io.StringIO(text), _SAMPLE_ROWS))
-    evenness = {}
-    for mark in filter(sample.__contains__, _MARKS):
-        widths = Counter(len(row) for row in _split(sample, mark) if len(row) > 1)
-        evenness[mark] = max(widths.values(), default=0)
-    for mark in sorted(evenness, key=lambda mark: -evenness[mark])[:3]:
-        yield _split(text, mark)
-    # Columns that are lined up with spaces, or a name and then its description.
-    gap, splits = (r"\s{2,}", 0) if re.search(r"\S  +\S", sample) else (r"\s", 1)
-    yield [re.split(gap, line.strip(), maxsplit=splits) for line in text.split("\n")]
-
-
-def _split(text: str, mark: str) -> _Rows:
-    try:
-        rows = list(
-            csv.reader(io.StringIO(text), delimiter=mark, skipinitialspace=True, strict=True)
-        )
-    except (csv.Error, ValueError):  # a stray quotation mark must not swallow the lines after it
-        rows = [_split_line(line, mark) for line in text.split("\n")]
-    return [[cell.strip() for cell in row[:_MOST_COLUMNS]] for row in rows if any(row)]
-
-
-def _split_line(line: str, mark: str) -> list[str]:
-    try:
-        return next(csv.reader([line], delimiter=mark, skipinitialspace=True), [])
-    except (csv.Error, ValueError):
-        return line.split(mark)
-
-
-def _entries(rows: _Rows, shelf: FileIndex, home: Path) -> dict[Path, Tags]:
+def _entries(rows: _Rows, index: FileIndex, home: Path) -> dict[Path, Tags]:
     headings = next(filter(_is_header, rows[:_SAMPLE_ROWS]), [])
     rows = [row for row in rows if len(row) > 1 and row != headings]
-    if (key := _file_column(rows, headings, shelf)) is None:
+    if (key := _file_column(rows, headings, index)) is None:
         return {}
     shown = _description_column(rows, headings, key)
     entries: dict[Path, Tags] = {}
     for row in rows:
-        if key < len(row) and (files := shelf.named(row[key], home)):
+        if key < len(row) and (files := index.named(row[key], home)):
             texts = {i: c for i, c in enumerate(row) if i != key and not _NO_WORDS.fullmatch(c)}
             tags = Tags(one_line(texts.pop(shown, "")), one_line(" ".join(texts.values())))
             for file in files:
@@ -163,14 +119,14 @@ def _has_suffix(cell: str) -> bool:
     return cell[cell.rfind(".") :].lower() in AUDIO_SUFFIXES
 
 
-def _file_column(rows: _Rows, headings: list[str], shelf: FileIndex) -> int | None:
+def _file_column(rows: _Rows, headings: list[str], index: FileIndex) -> int | None:
     """The one that names most files. A track number or a category may match a name by chance."""
     scores, columns = {}, range(max(map(len, rows), default=0))
     sample = rows[:_SAMPLE_ROWS]
     suffixed = Counter(i for row in sample for i, cell in enumerate(row) if _has_suffix(cell))
     for column in [i for i in columns if 2 * suffixed[i] > len(sample)] or columns:
         cells = {row[column] for row in rows if column < len(row)}
-        if found := list(filter(shelf.holds, cells)):
+        if found := list(filter(index.holds, cells)):
             heading = words_in(headings[column]) if column < len(headings) else []
             marks = any(map(_has_suffix, found)), not _FILE_HEADINGS.isdisjoint(heading)
             if any(marks) or 2 * len(found) > len(rows) or max(map(len, found)) > 6 < len(cells):

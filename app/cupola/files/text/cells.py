@@ -1,17 +1,8 @@
 """The cells of a CSV file or of a spreadsheet's clipboard, and the numbers in them."""
 
-import csv
-import io
 import re
 import unicodedata
-from collections.abc import Callable
-from pathlib import Path
 from typing import NamedTuple
-
-from cupola.errors import FileError
-
-MAX_LINES = 10_000
-MAX_LINE_LENGTH = 20_000
 
 _UNITS = {
     "m": "m metre metres meter meters metern metro metros",
@@ -96,54 +87,3 @@ def escape_formula(text: str) -> str:
 
 def unescape_formula(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and cell[1:].startswith(_FORMULA_STARTS) else cell
-
-
-def read_rows(path: Path, text: str, is_header: Callable[[Row], object]) -> list[Row]:
-    """The rows that are not blank, split at tabs, semicolons, bars, commas or spaces."""
-    lines = text.split("\n")
-    if sum(bool(line.strip(" \t,;")) for line in lines) > MAX_LINES:
-        raise FileError(path, f"has over {MAX_LINES} lines, too many for a table of speakers")
-    if max(map(len, lines)) > MAX_LINE_LENGTH:
-        raise FileError(path, f"has a line of over {MAX_LINE_LENGTH} characters")
-    if 2 * len(re.findall(r"(?m)^#\d", text)) > len(text.strip().split("\n")):
-        text = re.sub(r"(?m)^#(?=\d)", "", text)  # speakers #1, #2, #3, and no comments
-        lines = text.split("\n")
-    if declared := re.fullmatch(r'"?sep=([^"\s]|\t)"?\s*', lines[0], re.I):  # Excel's own hint
-        return _split(path, text, declared[1])[1:]
-    ways = [_split(path, text, mark) for mark in "\t;|," if mark in text]
-    spaced = (Row(number, _at_spaces(line)) for number, line in enumerate(lines, 1))
-    ways.append([row for row in spaced if any(row.cells)])
-    scores = [sum(map(_looks_like_data, rows)) for rows in ways]
-    for rows, score in zip(ways[:-1], scores, strict=False):
-        if score and any(len(row.cells) > 1 and is_header(row) for row in rows):
-            return rows
-    # Commas and spaces also come inside cells, so the earlier marks win unless they do far worse.
-    good = (rows for rows, score in zip(ways, scores, strict=True) if 2 * score > max(scores))
-    return next(good, ways[0])
-
-
-def _split(path: Path, text: str, mark: str) -> list[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=mark, skipinitialspace=mark != " ")
-    try:
-        rows = [Row(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
-    except csv.Error as error:
-        raise FileError(path, f"line {reader.line_num}: a quotation mark is not closed") from error
-    return [row for row in rows if any(row.cells)]
-
-
-def _at_spaces(line: str) -> list[str]:
-    """A unit or a remark in brackets stays with the word before it."""
-    cells: list[str] = []
-    for word in re.findall(r'"[^"]*"|\([^()]*\)|\[[^][]*\]|\S+', line):
-        if cells and (word[0] in "([" or (word in UNITS and number_in(f"{cells[-1]} {word}"))):
-            cells[-1] += f" {word}"
-        else:
-            cells.append(word.strip('"'))
-    return cells
-
-
-def _looks_like_data(row: Row) -> bool:
-    texts = [cell for cell in row.cells if cell and not number_in(cell)]
-    has_number = len(texts) < sum(map(bool, row.cells))
-    run_together = any(re.fullmatch(r"[-+.,;\s]*(\d[-+.,;\s]*){2,}", text[:64]) for text in texts)
-    return len(row.cells) > 1 and has_number and not run_together and not row.is_comment

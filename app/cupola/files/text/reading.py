@@ -14,6 +14,7 @@ import numpy as np
 
 from cupola.errors import CupolaError, FileError
 from cupola.files.disk.stamp import stamp_of
+from cupola.files.text.code_pages import guess_text
 
 MAX_TEXT_BYTES = 256 * 2**20
 # Counted before parsing, which takes up to fifty times the memory of the text.
@@ -69,6 +70,20 @@ def decoded(path: Path, content: bytes) -> str:
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise FileError(path, f"line {line} is not UTF-8 text; save the file as UTF-8") from error
+
+
+def decoded_or_guessed(path: Path, content: bytes) -> tuple[str, str | None]:
+    """Text with plain line ends and no NULs, and the code page if one had to be guessed."""
+    try:
+        text, code_page = decoded(path, content), None
+    except FileError:
+        text, code_page = guess_text(content)
+    return with_plain_line_ends(text).replace("\0", ""), code_page
+
+
+def with_plain_line_ends(text: str) -> str:
+    # Looking behind keeps a long run of carriage returns from being scanned once for each.
+    return re.sub(r"(?<!\r)\r+\n|\r", "\n", text)
 
 
 def read_json(path: Path) -> dict[str, Any]:

@@ -1,23 +1,20 @@
 """The table in a CSV file of answers: where it begins, and what each column holds."""
 
-import csv
-import io
 import re
 from collections.abc import Iterator
-from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
 from cupola.errors import FileError
 from cupola.files.text import cells
+from cupola.files.text.csv_file import possible_headers, split_rows
 from cupola.listening_tests.design import Kind
 from cupola.listening_tests.results.panel import ROWS, Row, Score
 from cupola.phrases import listed
 
 NO_VALUE = re.compile(r"|[-–—.?]|#?n/?[av]|n\.a\.|nan|null|none|missing|#[A-Z/0]+[!?]", re.I)
 
-_ROWS_ABOVE_HEADER = 100
-_MARKS = ",;\t| "
+_MOST_WIDE_HEADERS = 5
 _COLUMNS = {*(name for row in ROWS.values() for name in row._fields), "iacc", "mono", "simulated"}
 _OTHER_HEADINGS = {
     "listener": ("listeners", "listener_id", "subject", "participant", "assessor"),
@@ -75,28 +72,25 @@ def required(row: type[Row]) -> list[str]:
 
 
 def find_table(path: Path, text: str) -> AnswerTable:
-    """The mark between cells is the one that makes a header of some line."""
+    """Find the table of answers. Its delimiter is the one that makes a header of some line."""
     partial = []
-    for mark in _MARKS:
-        for line in islice(_lines(path, text, mark), _ROWS_ABOVE_HEADER):
-            if mark == " " and re.search("[,;]", "".join(line.cells)):
-                continue
-            headings = [_heading(cell) for cell in line.cells]
-            columns = _columns(headings)
-            for kind, row in ROWS.items():
-                if set(required(row)) <= columns.keys():
-                    if twice := [name for name in columns if headings.count(name) > 1]:
-                        raise FileError(path, f"line {line.line}: two columns are {twice[0]}")
-                    return AnswerTable(kind, line, columns, _under(line, path, text, mark))
-            # "Score (AllRAD)" beside "Score (EPAD)" are the columns of a wide table.
-            single = {n: at for n, at in columns.items() if headings.count(headings[at]) == 1}
-            if single.keys() & set(required(Score)):
-                partial.append((single, line, mark))
+    for line, delimiter in possible_headers(path, text):
+        headings = [_heading(cell) for cell in line.cells]
+        columns = _columns(headings)
+        for kind, row in ROWS.items():
+            if set(required(row)) <= columns.keys():
+                if twice := [name for name in columns if headings.count(name) > 1]:
+                    raise FileError(path, f"line {line.line}: two columns are {twice[0]}")
+                return AnswerTable(kind, line, columns, _under(line, path, text, delimiter))
+        # "Score (AllRAD)" beside "Score (EPAD)" are the columns of a wide table.
+        single = {n: at for n, at in columns.items() if headings.count(headings[at]) == 1}
+        if single.keys() & set(required(Score)):
+            partial.append((single, line, delimiter))
     partial.sort(key=lambda each: -len(each[0]))
-    for columns, line, mark in partial[: len(_MARKS)]:
+    for columns, line, delimiter in partial[:_MOST_WIDE_HEADERS]:
         if "score" in columns:
             break
-        if wide := _wide(line, columns, _under(line, path, text, mark)):
+        if wide := _wide(line, columns, _under(line, path, text, delimiter)):
             return wide
     missing = [name for name in required(Score) if not partial or name not in partial[0][0]]
     raise FileError(
@@ -143,20 +137,10 @@ def _cell(line: cells.Row, at: int) -> str:
     return cells.unescape_formula(line.cells[at]) if at < len(line.cells) else ""
 
 
-def _under(header: cells.Row, path: Path, text: str, mark: str) -> list[cells.Row]:
+def _under(header: cells.Row, path: Path, text: str, delimiter: str) -> list[cells.Row]:
     """The header comes again where two files were joined."""
-    lines = _lines(path, text, mark)
+    lines = split_rows(path, text, delimiter)
     return [line for line in lines if line.line > header.line and line.cells != header.cells]
-
-
-def _lines(path: Path, text: str, mark: str) -> Iterator[cells.Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=mark, skipinitialspace=True)
-    try:
-        for row in reader:
-            if any(trimmed := [re.sub("[\u200b\ufeff]", "", cell).strip() for cell in row]):
-                yield cells.Row(reader.line_num, trimmed)
-    except csv.Error as error:
-        raise FileError(path, f"line {reader.line_num}: a quotation mark is not closed") from error
 
 
 def _heading(cell: str) -> str:

@@ -6,11 +6,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from cupola.analysis.decoder_csv import Table, save_table
 from cupola.errors import FileError
 from cupola.files.text import cells
-from cupola.files.text.code_pages import guess_text
-from cupola.files.text.reading import decoded, read_bytes
+from cupola.files.text.csv_file import WORKBOOK_SIGNATURES, save_csv
+from cupola.files.text.reading import decoded_or_guessed, read_bytes
 from cupola.listening_tests.results.csv_table import NO_VALUE, AnswerTable, find_table, required
 from cupola.listening_tests.results.panel import ROWS, Panel, Row, Score, Vote, distinct, grouped
 from cupola.listening_tests.results.report import yes_or_no
@@ -21,10 +20,10 @@ _YES = {"yes", "true", "1", "y", "wahr", "vrai"}
 
 
 def save_panel(panel: Panel, path: Path) -> None:
-    save_table(path, _table(panel))
+    save_csv(path, _table(panel))
 
 
-def _table(panel: Panel) -> Table:
+def _table(panel: Panel) -> Iterator[tuple[object, ...]]:
     """Every row says whether it is simulated, so that no sorting or copying can lose that."""
     columns = [name for name in ROWS[panel.kind]._fields if name != "x" or panel.kind == "abx"]
     yield *columns, *(("iacc", "mono") if panel.kind == "rating" else ()), "simulated"
@@ -87,15 +86,12 @@ def _lookalikes(rows: list[Row]) -> Iterator[str]:
 
 
 def _text(path: Path) -> tuple[str, list[str]]:
-    content, notes = read_bytes(path, _MOST_BYTES), []
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    content = read_bytes(path, _MOST_BYTES)
+    if content.startswith(WORKBOOK_SIGNATURES):
         raise FileError(path, "is a spreadsheet's own file; save it as CSV")
-    try:
-        text = decoded(path, content)
-    except FileError:
-        text, code_page = guess_text(content)
-        notes.append(f"The file is not UTF-8, and was read as {code_page}.")
-    return unicodedata.normalize("NFC", re.sub(r"\r*\n|\r", "\n", text).replace("\0", "")), notes
+    text, code_page = decoded_or_guessed(path, content)
+    notes = [f"The file is not UTF-8, and was read as {code_page}."] if code_page else []
+    return re.sub("[\u200b\ufeff]", "", unicodedata.normalize("NFC", text)), notes
 
 
 def _row(path: Path, table: AnswerTable, line: cells.Row, record: dict[str, str]) -> Row | None:

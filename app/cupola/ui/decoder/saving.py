@@ -7,10 +7,11 @@ from pathlib import Path
 from PySide6.QtCore import QBuffer, QPoint, QRectF, QSize, Qt
 from PySide6.QtGui import QImage, QPainter
 
-from cupola.analysis.decoder_csv import cut_table, iacc_table, map_table, save_table
+from cupola.analysis.decoder_csv import cut_table, iacc_table, map_table
 from cupola.analysis.decoder_evaluation import DecoderComparison, Envelopment
 from cupola.errors import CupolaError
 from cupola.files.disk.atomic import write_atomically
+from cupola.files.text.csv_file import save_csv
 from cupola.ui import theme
 from cupola.ui.decoder.charts import Charts
 from cupola.ui.decoder.model import DecoderModel
@@ -35,10 +36,10 @@ def save_values(charts: Charts, study: DecoderModel, folder: Path) -> None:
     def write(path: Path, found: DecoderComparison) -> None:
         if charts.page != "IACC":
             table = map_table if charts.page == "Maps" else cut_table
-            save_table(path, table(found.layout, found.surveys))
+            save_csv(path, table(found.layout, found.surveys))
         elif isinstance(heard := study.envelopment, Envelopment):
             fields = (found.layout.name, heard.layout), ("All round", heard.all_round)
-            save_table(path, iacc_table(fields))
+            save_csv(path, iacc_table(fields))
         else:
             raise CupolaError("There is no IACC without an HRTF that can be read.")
 

@@ -7,7 +7,8 @@ import numpy as np
 from msgspec.structs import replace
 from PySide6.QtWidgets import QApplication
 
-from cupola.files.layouts.table.layout_csv import csv_text
+from cupola.files.layouts.table.layout_csv import layout_rows
+from cupola.files.text.csv_file import csv_text
 from cupola.spatial.coordinates import wrapped
 from cupola.spatial.layouts import layout_edits
 from cupola.spatial.layouts.layout import Role, Speaker
@@ -78,7 +79,7 @@ class SpeakerCommands:
         layout, chosen = self._rig.layout, self._rig.selected or listed
         members = tuple(layout.members[index] for index in listed if index in chosen)
         copied = replace(layout, members=members, matrix=None, estimated=False)
-        QApplication.clipboard().setText(csv_text(copied, "\t"))
+        QApplication.clipboard().setText(csv_text(layout_rows(copied), "\t"))
 
 
 def _widest_gap(azimuths: Sequence[float]) -> float:

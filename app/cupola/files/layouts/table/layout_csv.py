@@ -1,7 +1,6 @@
 """Layouts as tables: CSV, TSV, or cells that were copied from a spreadsheet."""
 
-import csv
-import io
+from collections.abc import Iterator, Sequence
 from itertools import count, takewhile
 from pathlib import Path
 
@@ -18,7 +17,7 @@ from cupola.files.layouts.reading import (
 )
 from cupola.files.layouts.table.coordinates import Place, read_places
 from cupola.files.layouts.table.rows import SpeakerTable
-from cupola.files.text.cells import Row, escape_formula, number_in
+from cupola.files.text.cells import Row, number_in
 from cupola.phrases import numbered
 from cupola.spatial.layouts.layout import Layout, Matrix, Speaker
 
@@ -165,10 +164,10 @@ def _matrix(table: SpeakerTable, channels: list[int]) -> Matrix | None:
     )
 
 
-def csv_text(layout: Layout, delimiter: str = ",") -> str:
+def layout_rows(layout: Layout) -> Iterator[Sequence[object]]:
     """One plain table: a row of headings, then a row for each speaker."""
     headings: list[str] = list(_HEADINGS)
-    whole: list[object] = [escape_formula(layout.name), _yes(layout.align), layout.bass_hz]
+    whole: list[object] = [layout.name, _yes(layout.align), layout.bass_hz]
     whole.append(_yes(layout.estimated))
     coefficients: dict[int, tuple[float, ...]] = {}
     if matrix := layout.matrix:
@@ -178,13 +177,11 @@ def csv_text(layout: Layout, delimiter: str = ",") -> str:
         whole.append(matrix.crossover_hz)
         for index, channel in enumerate(matrix.channels):
             coefficients[channel] = matrix.rows[index] + sum(matrix.low_rows[index : index + 1], ())
-    text = io.StringIO()
-    writer = csv.writer(text, delimiter=delimiter)
-    writer.writerow(headings)
+    yield headings
     for s in layout.members:
         cells = [
             s.channel or None,
-            escape_formula(s.name),
+            s.name,
             s.azimuth,
             s.elevation,
             s.distance,
@@ -192,9 +189,8 @@ def csv_text(layout: Layout, delimiter: str = ",") -> str:
         ]
         cells += [s.gain_db, s.delay_ms, s.high_pass_hz, *map(_yes, (s.inverted, s.mute, s.solo))]
         row = [*cells, *whole, *coefficients.get(s.channel, ())]
-        writer.writerow(row + [None] * (len(headings) - len(row)))
+        yield row + [None] * (len(headings) - len(row))
         whole = [None] * len(whole)
-    return text.getvalue()
 
 
 def _yes(is_so: bool) -> str:

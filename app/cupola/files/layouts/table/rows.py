@@ -14,7 +14,8 @@ from cupola.files.layouts.table.columns import (
     names_a_subwoofer,
     with_units,
 )
-from cupola.files.text.cells import Number, Row, number_in, read_rows, unescape_formula, words_in
+from cupola.files.text.cells import Number, Row, number_in, unescape_formula, words_in
+from cupola.files.text.csv_file import numeric_table
 from cupola.phrases import numbered
 from cupola.spatial.layouts.layout import Role
 
@@ -41,7 +42,7 @@ class SpeakerTable:
         self.path = path
         self.notes: list[str] = []
         self.questions: list[Question] = []
-        rows = read_rows(path, text, header_in)
+        rows = numeric_table(path, text, header_in)
         self.columns, header, body = _below_header(rows)
         self.is_headed = bool(self.columns)
         if not self.is_headed:
