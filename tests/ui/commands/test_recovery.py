@@ -6,7 +6,6 @@ import subprocess
 import sys
 import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -23,7 +22,8 @@ from cupola.session.edits import set_tracks
 from cupola.ui.commands.recover_dialog import RecoverDialog
 from cupola.ui.commands.relink_dialog import RelinkDialog
 from cupola.ui.dialogs.progress import wait_for
-from cupola.ui.tasks.error_reporting import ErrorReporter, log_file, report_failure
+from cupola.ui.tasks.error_reporting import ErrorReporter, log_file
+from cupola.ui.tasks.worker import Worker
 from support.gestures import click, drop, press, settle
 from support.signals import track
 
@@ -241,8 +241,8 @@ def test_errors_on_any_thread_are_shown_and_logged_without_a_flood(mix, document
     thread.join()
     settle()
     assert "OSError" in mix.notices.text("unexpected")
-    with ThreadPoolExecutor(1) as worker:
-        worker.submit(fail, ValueError).add_done_callback(report_failure)
+    (worker := Worker(mix)).start(lambda _: fail(ValueError))
+    worker.wait()
     settle()
     assert "ValueError" in mix.notices.text("unexpected")
     assert log_file().read_text().count("Traceback") == 3

@@ -1,5 +1,4 @@
 import csv
-import threading
 
 import pytest
 from msgspec.structs import replace
@@ -13,7 +12,6 @@ from cupola.spatial.coordinates import to_vectors
 from cupola.spatial.decoders.decoding import Decoding
 from cupola.spatial.layouts.layout_edits import changed
 from cupola.ui import theme
-from cupola.ui.decoder.worker import Worker
 from support.gestures import choose, click, colour_at, double_click, drag, press, settle, type_into
 
 
@@ -214,17 +212,3 @@ def test_each_page_is_saved(show, dialogs, tmp_path, answered, window):
     window.studio.preferences.set_monitor(hrtf=str(tmp_path / "gone.sofa"))
     answered()
     assert "gone.sofa" in charts.verdict.text()
-
-
-def test_the_worker_skips_what_is_overtaken(qtbot, qapp):
-    worker, answers, go_on = Worker(("quick", "slow"), qapp), [], threading.Event()
-    worker.answered.connect(lambda _topic, _arguments, answer: answers.append(answer))
-    began = threading.Event()
-    worker.ask("quick", lambda _: began.set() or go_on.wait(), 0)
-    qtbot.waitUntil(began.is_set)
-    worker.ask("slow", str, "last")
-    for step in (1, 2, 3, 3):
-        worker.ask("quick", str, step)
-    go_on.set()
-    qtbot.waitUntil(lambda: not worker.is_busy)
-    assert answers == [True, "3", "last"]

@@ -57,7 +57,7 @@ def names(document):
 
 
 def finish(window, qtbot):
-    qtbot.waitUntil(lambda: window.tracking.desk.job is None, timeout=LONG_MS)
+    qtbot.waitUntil(lambda: not window.tracking.desk.is_searching, timeout=LONG_MS)
 
 
 def test_a_drawn_box_moves_the_selected_track(window, document, panel, screen, qtbot, one_step):
@@ -103,7 +103,11 @@ def test_a_box_is_drawn_and_followed_by_keys_alone(window, document, panel, scre
 
 def test_escape_drops_a_box_that_is_half_drawn(window, screen):
     press("Shift+F", "Up", "Return", "Shift+Up", "Shift+Left", "Escape", "Return")
-    assert (window.tracking.desk.job, screen.crosshair.at, screen.is_held) == (None, None, False)
+    assert (window.tracking.desk.is_searching, screen.crosshair.at, screen.is_held) == (
+        False,
+        None,
+        False,
+    )
 
 
 def test_the_crosshair_zooms_and_pushes_the_view(window, screen):

@@ -274,9 +274,9 @@ class FileCommands:
         self._notices.withdraw("overtaken")
         self._studio.preferences.remember(path)
 
-    def _show_failed_save(self, error: CupolaError) -> None:
+    def _show_failed_save(self, cause: str) -> None:
         if not self._is_leaving:  # nobody is there to answer, and the work is offered next time
-            prompts.show_error(self._window, "The session was not saved. Try Save As.", error)
+            prompts.show_error(self._window, "The session was not saved. Try Save As.", cause)
 
     def _folder(self) -> Path:
         recent = self._studio.preferences.settings.recent

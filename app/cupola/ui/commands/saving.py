@@ -1,86 +1,71 @@
 """Writes the session's file from a thread, so that a large session or a slow disk stops nothing."""
 
-from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, Signal
 
 from cupola.files.sessions.recovery import digest_of
 from cupola.files.sessions.relinking import Links
 from cupola.files.sessions.saving import copying_made_audio, with_copied_audio
 from cupola.files.sessions.session_file import save_with_backup
 from cupola.session.model import Session
-from cupola.shortage import explanation
 from cupola.ui.state.document import Document
+from cupola.ui.tasks.worker import Worker
 
-_POLL_MS = 10
+_Saved = tuple[Session, Path, Links, str | None]
+"""The session, its file, where its made audio went, and the file's digest."""
 
 
 class Saving(QObject):
-    """One save at a time. The document counts as saved only once its file is on the disk.
+    """Saves the document, one save at a time. It counts as saved once its file is on the disk.
 
     What is edited meanwhile is not in the file, and stays unsaved. Made audio that the save
     carries into the session's folder is played from there, in every undo step too.
     """
 
     succeeded = Signal(object)  # the path
-    failed = Signal(object)  # the CupolaError
+    failed = Signal(str)
 
     def __init__(self, document: Document, parent: QObject) -> None:
         super().__init__(parent)
         self._document = document
-        self._running: tuple[Session, Path, Future[tuple[Links, str | None]]] | None = None
-        self._polling = QTimer(self, interval=_POLL_MS)
-        self._polling.timeout.connect(self._poll)
+        self._has_failed = False
+        self._worker = Worker(self)
+        self._worker.succeeded.connect(self._mark_saved)
+        self._worker.failed.connect(self._fail)
         document.replacing.connect(self.finish)
 
     @property
     def is_busy(self) -> bool:
-        return self._running is not None
+        return self._worker.is_busy
 
     def start(self, path: Path) -> None:
         self.finish()
         self._document.interrupting.emit()
-        session, thread = self._document.session, ThreadPoolExecutor(1, "save")
-        try:
-            future = thread.submit(_write, session, path)
-        except RuntimeError:  # there is no memory for a thread, and the work must still be saved
-            future = Future()
-            try:
-                future.set_result(_write(session, path))
-            except Exception as error:
-                future.set_exception(error)
-        self._running = session, path, future
-        thread.shutdown(wait=False)
-        self._polling.start()
+        session = self._document.session
+        self._worker.start(lambda _: _write(session, path), must_run=True)
 
     def finish(self) -> bool:
         """Wait for the save that is under way, if any. False if it fails."""
-        if self._running is None:
-            return True
-        (session, path, future), self._running = self._running, None
-        self._polling.stop()
-        try:
-            links, digest = future.result()
-        except Exception as error:
-            if not (problem := explanation(error)):
-                raise
-            self.failed.emit(problem)
-            return False
+        self._has_failed = False
+        self._worker.wait()
+        return not self._has_failed
+
+    def _mark_saved(self, saved: _Saved) -> None:
+        session, path, links, digest = saved
         if links:
             self._document.interrupting.emit()
             self._document.history.rewrite(partial(with_copied_audio, links=links))
         self._document.mark_saved(with_copied_audio(session, links), path, digest)
         self.succeeded.emit(path)
-        return True
 
-    def _poll(self) -> None:
-        if self._running and self._running[2].done():
-            self.finish()
+    def _fail(self, cause: str) -> None:
+        self.failed.emit(cause)
+        self._has_failed = True  # last, as `finish` may be called again while the message shows
 
 
-def _write(session: Session, path: Path) -> tuple[Links, str | None]:
+def _write(session: Session, path: Path) -> _Saved:
     with copying_made_audio(session, path) as links:
         save_with_backup(with_copied_audio(session, links), path)
-    return links, digest_of(path)
+    return session, path, links, digest_of(path)

@@ -25,8 +25,8 @@ from cupola.spatial.decoders.methods import chosen_method, why_unsuitable
 from cupola.spatial.layouts.layout import Layout
 from cupola.spatial.metrics.advice import Advice
 from cupola.spatial.metrics.decoder_maps import Seat
-from cupola.ui.decoder.worker import Worker
 from cupola.ui.state.studio import Studio
+from cupola.ui.tasks.latest import LatestByTopic
 
 Against = Method | Decoding | Literal["vbap"] | None
 """A method has the session's own options, and a whole `Decoding` stays as it is."""
@@ -62,7 +62,7 @@ class DecoderModel(QObject):
         self.is_optimising = False
         self._against: Against = "optimised"
         self._wants_envelopment = False
-        self._worker = Worker(("maps", "envelopment", "advice", "spots"), self)
+        self._worker = LatestByTopic(("maps", "envelopment", "advice", "spots"), self)
         self._worker.answered.connect(self._receive)
         # A design cannot be interrupted, so it has a thread apart, and waits for a drag to rest.
         self._optimiser = DecoderOptimiser()
@@ -163,7 +163,7 @@ class DecoderModel(QObject):
         self.asked.emit()
 
     def _drop_work(self) -> None:
-        self._worker.forget()
+        self._worker.discard()
         self._resting.stop()
         self.is_optimising = False
 

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QVBoxLayo
 
 from cupola.errors import CupolaError
 from cupola.progress import Progress
-from cupola.ui.tasks.job import Job
+from cupola.ui.tasks.worker import Worker
 from cupola.ui.widgets.controls import label
 
 _T = TypeVar("_T")
@@ -17,11 +17,10 @@ _STEPS = 1000
 def wait_for(parent: QWidget, text: str, work: Callable[[Progress], _T]) -> _T | None:
     """Do `work` in the background, with progress. None if it is cancelled; an error is raised."""
     results: list[_T] = []
-    dialog = ProgressDialog(parent, text, lambda progress: results.append(work(progress)))
-    dialog.job.start()
+    dialog = ProgressDialog(parent, text)
+    dialog.worker.start(lambda progress: results.append(work(progress)))
     dialog.exec()
-    dialog.job.cancel()  # the program may be ending
-    dialog.job.wait()
+    dialog.worker.close()  # the program may be ending
     dialog.deleteLater()
     if dialog.failure:
         raise CupolaError(dialog.failure)
@@ -29,9 +28,9 @@ def wait_for(parent: QWidget, text: str, work: Callable[[Progress], _T]) -> _T |
 
 
 class ProgressDialog(QDialog):
-    """It closes when its job ends. Cancel only asks for that, so that the job can tidy up."""
+    """A progress bar that closes when its job ends. Cancel only asks, so the job can tidy up."""
 
-    def __init__(self, parent: QWidget, text: str, work: Callable[[Progress], object]) -> None:
+    def __init__(self, parent: QWidget, text: str) -> None:
         super().__init__(parent)
         self.setWindowTitle("Cupola")
         self.setMinimumWidth(420)
@@ -42,14 +41,14 @@ class ProgressDialog(QDialog):
         column = QVBoxLayout(self)
         for part in (label(text, wrap=True), self._bar, buttons):
             column.addWidget(part)
-        self.job = Job(work, self)
-        self.job.progressed.connect(self._advance)
-        self.job.failed.connect(self._fail)
-        self.job.succeeded.connect(self.accept)
-        self.job.cancelled.connect(self.accept)
+        self.worker = Worker(self)
+        self.worker.progressed.connect(self._advance)
+        self.worker.failed.connect(self._fail)
+        self.worker.succeeded.connect(self.accept)
+        self.worker.cancelled.connect(self.accept)
 
     def reject(self) -> None:
-        self.job.cancel()
+        self.worker.cancel()
 
     def _advance(self, done: float) -> None:
         self._bar.setValue(max(self._bar.value(), round(_STEPS * done)))

@@ -2,9 +2,8 @@
 
 import os
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from msgspec.structs import replace
 from PySide6.QtCore import Qt
@@ -36,7 +35,7 @@ from cupola.ui.export import summary as words
 from cupola.ui.export.form import TargetForm, file_formats
 from cupola.ui.export.presets import PresetBar
 from cupola.ui.state.studio import Studio
-from cupola.ui.tasks.job import Job
+from cupola.ui.tasks.worker import Work, Worker
 from cupola.ui.widgets.controls import Choice, ProgressBar, button, label, row
 from cupola.ui.widgets.number_field import NumberEntry
 from cupola.ui.widgets.quantity import MOMENT
@@ -52,7 +51,14 @@ class ExportDialog(QDialog):
     def __init__(self, studio: Studio, parent: QWidget) -> None:
         super().__init__(parent)
         self._studio = studio
-        self._job: Job | None = None
+        self._planner, self._exporter = Worker(self), Worker(self)
+        self._planner.succeeded.connect(self._confirm)
+        self._exporter.succeeded.connect(self._succeed)
+        for worker in (self._planner, self._exporter):
+            worker.progressed.connect(self._advance)
+            worker.failed.connect(self._fail)
+            worker.cancelled.connect(self._cancel)
+        self._running: Worker | None = None
         self._suggested = ""
         self._deliveries = [Delivery()]
         self._chosen = 0
@@ -147,7 +153,7 @@ class ExportDialog(QDialog):
     def present_video(self) -> None:
         """With the video as its one target: AmbiX if that is of 360°, and else binaural."""
         video = self._studio.document.session.video
-        if not self._job and not any(each.is_video for each in self._deliveries):
+        if not self._running and not any(each.is_video for each in self._deliveries):
             kind: Kind = "ambix" if video and video.projection != "flat" else "binaural"
             self._deliveries, self._chosen = [Delivery(to=kind, format="mp4")], 0
             self._changed()
@@ -155,16 +161,15 @@ class ExportDialog(QDialog):
 
     def reject(self) -> None:
         """Cancel the export if one is running, and else close."""
-        if self._job:
-            self._job.cancel()
+        if self._running:
+            self._running.cancel()
         else:
             super().reject()
 
     def abandon(self) -> None:
-        if job := self._job:
-            self._job = None
-            job.cancel()
-            job.wait()
+        if self._running:
+            self._running.close()
+        self._running = None
 
     def _forget_session(self) -> None:
         self.path.clear()
@@ -347,26 +352,20 @@ class ExportDialog(QDialog):
             progress(0)
             return plans
 
-        self._run(planned, self._confirm)
+        self._run(self._planner, planned)
 
     def _confirm(self, plans: list[ExportPlan | AdmPlan]) -> None:
-        if not self._job:  # the window has closed
-            return
         existing = [path for plan in plans for path in plan.paths if os.path.isfile(path)]  # noqa: PTH113
         if existing and not may_replace(self, existing):
             self._finish("")
         else:
-            self._run(lambda progress: export_planned(plans, progress), self._succeed)
+            self._run(self._exporter, lambda progress: export_planned(plans, progress))
 
-    def _run(self, work: Callable[[Progress], object], then: Callable[[Any], None]) -> None:
+    def _run(self, worker: Worker, work: Work) -> None:
         self._began_s = time.monotonic()
         self._advance(0.0)
-        job = self._job = Job(work, self)
-        job.progressed.connect(self._advance)
-        job.succeeded.connect(then)
-        job.failed.connect(self._fail)
-        job.cancelled.connect(self._cancel)
-        job.start()
+        self._running = worker
+        worker.start(work)
 
     def _advance(self, done: float) -> None:
         self.bar.advance(done)
@@ -407,7 +406,7 @@ class ExportDialog(QDialog):
         self._finish("Cancelled. Nothing was written.")
 
     def _finish(self, text: str, role: str = "", warnings: str = "") -> None:
-        self._job = None
+        self._running = None
         self._inputs.setEnabled(True)
         self.close_button.setText("Close")
         self.bar.hide()

@@ -37,6 +37,7 @@ from cupola.ui.speakers.routing import RoutingPanel
 from cupola.ui.state.studio import Studio
 from cupola.ui.strip.panel import StripEditor
 from cupola.ui.sync.commands import SyncCommands
+from cupola.ui.tasks.worker import close_workers
 from cupola.ui.timeline.panel import Timeline
 from cupola.ui.tracking.commands import TrackingCommands
 from cupola.ui.upmix.commands import UpmixCommands
@@ -178,6 +179,7 @@ class MainWindow(QMainWindow):
         self.listen.finish()
         self.rooms.close()
         self.files.close()
+        close_workers(self)
         self.studio.close()
 
     def _arrange(self) -> Workspaces:

@@ -13,7 +13,7 @@ from cupola.progress import Progress
 from cupola.ui.dialogs import prompts
 from cupola.ui.speakers.opening import OpeningDialog, Read
 from cupola.ui.state.studio import Studio
-from cupola.ui.tasks.job import Job
+from cupola.ui.tasks.worker import Worker
 from cupola.ui.widgets.notices import Notices
 
 _KINDS = {".json": "IEM layout and decoder", ".csv": "Table"}
@@ -27,6 +27,9 @@ class VenueFiles:
         self._rig, self._document = studio.speakers, studio.document
         self._window, self._notices = window, notices
         self._last_folder: Path | None = None
+        self._saver = Worker(window)
+        self._saver.succeeded.connect(partial(notices.tell, "saved layout"))
+        self._saver.failed.connect(partial(prompts.show_error, window, "The layout was not saved."))
         self._rig.changed.connect(lambda: notices.withdraw("saved layout"))
 
     def open(self) -> None:
@@ -63,10 +66,7 @@ class VenueFiles:
             return " ".join([f"Saved {path.name}, with its decoder.", *caveats])
 
         self._notices.withdraw("saved layout")
-        job = Job(write, self._window)
-        job.succeeded.connect(partial(self._notices.tell, "saved layout"))
-        job.failed.connect(partial(prompts.show_error, self._window, "The layout was not saved."))
-        job.start()
+        self._saver.start(write, must_run=True)
 
     def _preview(self, source: str, read: Read) -> None:
         try:

@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Collection
-from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Literal, get_args
 
@@ -25,6 +24,7 @@ from cupola.ui.state.markers import MarkerCache
 from cupola.ui.state.preferences import Preferences
 from cupola.ui.state.transport import Transport
 from cupola.ui.state.visualiser_options import Options
+from cupola.ui.tasks.latest import Latest
 
 Need = Literal["energy", "vectors", "ears"]
 
@@ -67,8 +67,11 @@ class Analyser(QObject):
         self.is_skipping = False
         self._frames = 0
         self._measured_at = 0.0
-        self._worker = ThreadPoolExecutor(1, "ears")
-        self._listener: tuple[object, Future[Ears]] | None = None
+        self._ears_key: object = None
+        self._ear_filters: Ears | None = None
+        self._designer = Latest(self)
+        self._designer.succeeded.connect(self._store_ears)
+        self._designer.failed.connect(self._fail_ears)
         self._batch: tuple[object, SourceVectors | None] = None, None
         self._latest: tuple[object, dict[int, GerzonVectors]] = None, {}
         transport.metered.connect(self._frame)
@@ -81,7 +84,7 @@ class Analyser(QObject):
 
     @property
     def is_designing_ears(self) -> bool:
-        return self._listener is not None and not self._listener[1].done()
+        return self._designer.is_busy
 
     def want(self, view: object, needs: Collection[Need]) -> None:
         """All that this view needs from now on."""
@@ -115,7 +118,7 @@ class Analyser(QObject):
         return self._latest[1]
 
     def close(self) -> None:
-        self._worker.shutdown(cancel_futures=True)
+        self._designer.close()
 
     def _frame(self) -> None:
         self._frames += 1
@@ -193,17 +196,17 @@ class Analyser(QObject):
         session, hrtf = self._decoders.session(), self._preferences.monitor.hrtf
         rate, virtual = self._rate, self.is_on_speakers
         key = session.order, hrtf, rate, virtual and (self._roster.markers.layout, session.decoding)
-        if self._listener is None or self._listener[0] != key:
-            if self._listener:
-                self._listener[1].cancel()
+        if key != self._ears_key:
             self._forget(["ears"])
-            self.ears_problem, file = "", Path(hrtf) if hrtf else None
-            design = self._worker.submit(
-                lambda: Ears(design_output(session, "binaural", rate, file, virtual))
+            self._ears_key, self._ear_filters, self.ears_problem = key, None, ""
+            file = Path(hrtf) if hrtf else None
+            self._designer.start(
+                lambda _: Ears(design_output(session, "binaural", rate, file, virtual))
             )
-            self._listener = key, design
-        design = self._listener[1]
-        if design.done() and isinstance(error := design.exception(), CupolaError):
-            self.ears_problem = str(error)
-            return None
-        return design.result() if design.done() else None
+        return self._ear_filters
+
+    def _store_ears(self, ears: Ears) -> None:
+        self._ear_filters = ears
+
+    def _fail_ears(self, cause: str) -> None:
+        self.ears_problem = cause

@@ -10,33 +10,31 @@ _POLL_MS = 100
 
 
 class Decoders(QObject):
-    """A view that decodes on the window's thread does so with `session()`, and again on `ready`."""
+    """Gives views a session that is quick to decode. They ask `session()` again on `ready`."""
 
     ready = Signal()
 
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
+        # Not a Worker: a design cannot be interrupted, and closing must not wait for it. The
+        # optimiser, which the engine uses too, has a daemon thread that holds nothing of Qt's.
         self._optimiser = DecoderOptimiser()
-        self._waiting = QTimer(self, interval=_POLL_MS)
-        self._waiting.timeout.connect(self._poll)
-
-    @property
-    def is_busy(self) -> bool:
-        return self._waiting.isActive()
+        self._polling = QTimer(self, interval=_POLL_MS)
+        self._polling.timeout.connect(self._poll)
 
     def session(self) -> Session:
         """The open session, with AllRAD standing in until its own decoder is ready."""
         session = self._optimiser.playable(self._document.session)
-        if self._optimiser.is_busy and not self.is_busy:
-            self._waiting.start()
+        if self._optimiser.is_busy and not self._polling.isActive():
+            self._polling.start()
         return session
 
     def close(self) -> None:
-        self._waiting.stop()
+        self._polling.stop()
 
     def _poll(self) -> None:
         self.session()
         if not self._optimiser.is_busy:
-            self._waiting.stop()
+            self._polling.stop()
             self.ready.emit()

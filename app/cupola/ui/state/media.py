@@ -1,9 +1,9 @@
 """What the window knows of the session's files: lengths, faults, waveforms and the layout."""
 
 import threading
-from collections import deque
-from concurrent.futures import ThreadPoolExecutor
+import time
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -18,12 +18,13 @@ from cupola.files.identification.identify import ChannelIdentity, identify
 from cupola.files.importing.importer import probe_or_error
 from cupola.files.layouts.layout_file import load_layout
 from cupola.files.video.info import VideoInfo
+from cupola.progress import Progress
 from cupola.session.clips.crossfades import clip_length
 from cupola.session.identity_cache import identity_cache
 from cupola.session.model import Clip, Session, Track
 from cupola.spatial.ambisonics.bed_format import BedFormat
 from cupola.spatial.layouts.layout import Layout
-from cupola.ui.tasks.error_reporting import report_failure
+from cupola.ui.tasks.worker import Worker
 
 _UNKNOWN_LENGTH_S = 10.0  # room to show the fault in
 _PATIENCE_S = 0.05
@@ -31,32 +32,34 @@ _PATIENCE_S = 0.05
 _Stream = tuple[Path, int]
 """A file, and which of its audio streams, counted from 1."""
 
+_Waveform = Peaks | FileError | None
+"""A stream's peaks, or why it has none. None while they are being loaded."""
+
 
 class Media(QObject):
     """Each file is looked at once, until `refresh`. Waveforms arrive later, with `changed`."""
 
     changed = Signal()
-    _loaded = Signal()
 
     def __init__(self) -> None:
         super().__init__()
         self._found: dict[_Stream, AudioInfo | FileError] = {}
         self._videos: dict[Path, tuple[Stamp | None, VideoInfo | FileError]] = {}
         self._stamps: dict[Path, Stamp | None] = {}
-        self._peaks: dict[_Stream, Peaks | FileError | None] = {}
-        self._arrivals: deque[tuple[_Stream, Peaks | FileError | None]] = deque()
+        self._peaks: dict[_Stream, _Waveform] = {}
         self._layouts: dict[str, Layout | CupolaError] = {}
         self._beds: dict[
             tuple[Path, int, tuple[int, ...], str | Layout], BedFormat | FileError | None
         ] = {}
         # By identity: an edit asks several times for each clip, and a path is slow to hash.
         self._seconds: dict[tuple[int, int], tuple[Path, float]] = {}
-        self._worker = ThreadPoolExecutor(1, "peaks")
-        self._abandoned = threading.Event()
+        self._worker = Worker(self, reports_all=True)
+        self._worker.succeeded.connect(self._store_peaks)
+        # Once for all that came together, as every view then looks at every clip.
+        self._worker.delivered.connect(self.changed)
         self.right_of_way = threading.Lock()
         """Waveforms wait while it is held. Decoders take the interpreter lock for each packet, so
         two at once each go at half speed."""
-        self._loaded.connect(self._store)
 
     def info(self, file: Path, stream: int = 1) -> AudioInfo | None:
         found = self._look_at(file, stream)
@@ -86,7 +89,7 @@ class Media(QObject):
         key = file, stream
         if key not in self._peaks and self.info(file, stream):
             self._peaks[key] = None
-            self._worker.submit(self._load, key, self._abandoned).add_done_callback(report_failure)
+            self._worker.start(partial(self._load_peaks, key))
         peaks = self._peaks.get(key)
         return peaks if isinstance(peaks, Peaks) else None
 
@@ -203,16 +206,14 @@ class Media(QObject):
         return bool(stale)
 
     def clear(self) -> None:
-        self._abandoned.set()
-        self._abandoned = threading.Event()
+        self._worker.discard()
         self._found, self._stamps, self._peaks, self._layouts = {}, {}, {}, {}
         self._videos.clear()
         self._seconds.clear()
         self._beds.clear()
 
     def close(self) -> None:
-        self._abandoned.set()
-        self._worker.shutdown(cancel_futures=True)
+        self._worker.close()
 
     def _look_at(self, file: Path, stream: int) -> AudioInfo | FileError:
         if (found := self._found.get((file, stream))) is None:
@@ -220,27 +221,23 @@ class Media(QObject):
             found = self._found[file, stream] = probe_or_error(file, stream)
         return found
 
-    def _load(self, key: _Stream, abandoned: threading.Event) -> None:
+    def _load_peaks(self, key: _Stream, progress: Progress) -> tuple[_Stream, _Waveform]:
+        def give_way() -> bool:
+            progress(0.0)  # which raises if the job is cancelled
+            while self.right_of_way.locked():
+                time.sleep(_PATIENCE_S)
+                progress(0.0)
+            return False
+
         file, stream = key
-
-        def is_abandoned() -> bool:
-            while self.right_of_way.locked() and not abandoned.wait(_PATIENCE_S):
-                pass
-            return abandoned.is_set()
-
         try:
-            result: Peaks | FileError | None = load_peaks(file, is_abandoned, stream)
+            return key, load_peaks(file, give_way, stream)
         except FileError as error:
-            result = error
-        if not abandoned.is_set():
-            self._arrivals.append((key, result))
-            self._loaded.emit()
+            return key, error
 
-    def _store(self) -> None:
-        """All that have come are announced at once, as every view then looks at every clip."""
-        if arrived := [self._arrivals.popleft() for _ in range(len(self._arrivals))]:
-            self._peaks.update(arrived)
-            self.changed.emit()
+    def _store_peaks(self, loaded: tuple[_Stream, _Waveform]) -> None:
+        key, waveform = loaded
+        self._peaks[key] = waveform
 
 
 @identity_cache

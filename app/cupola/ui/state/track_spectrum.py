@@ -1,7 +1,5 @@
 """The selected track's spectrum, for an editor to draw behind its curve."""
 
-from concurrent.futures import ThreadPoolExecutor
-
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
@@ -11,7 +9,7 @@ from cupola.dsp.spectrum import FLOOR_DB, band_levels_db
 from cupola.session.model import Clip
 from cupola.ui.state.document import Document
 from cupola.ui.state.transport import Transport
-from cupola.ui.tasks.error_reporting import report_failure
+from cupola.ui.tasks.latest import Latest
 
 HERTZ = read_only(np.geomspace(20, 20_000, 240))
 
@@ -22,7 +20,6 @@ class TrackSpectrum(QObject):
     """Levels in dB at `HERTZ`. Nothing is worked out until it is asked for."""
 
     changed = Signal()
-    _measured = Signal(object, object)
 
     def __init__(self, document: Document, transport: Transport) -> None:
         super().__init__()
@@ -31,8 +28,8 @@ class TrackSpectrum(QObject):
         self._long_term: Floats | None = None
         self._live: Floats = np.full(len(HERTZ), FLOOR_DB)
         self._live_at: float | None = None
-        self._worker = ThreadPoolExecutor(1, "spectrum")
-        self._measured.connect(self._store)
+        self._worker = Latest(self, reports_all=True)
+        self._worker.succeeded.connect(self._store)
         document.selection_changed.connect(self._probe)
 
     def long_term(self) -> Floats | None:
@@ -43,12 +40,7 @@ class TrackSpectrum(QObject):
         if track.clips != self._clips:
             self._clips, self._long_term = track.clips, None
             rate = self._document.session.sample_rate
-
-            def measure() -> None:
-                if track.clips == self._clips:
-                    self._measured.emit(track.clips, track_spectrum_db(track, rate, HERTZ))
-
-            self._worker.submit(measure).add_done_callback(report_failure)
+            self._worker.start(lambda _: track_spectrum_db(track, rate, HERTZ))
         return self._long_term
 
     def live(self) -> Floats | None:
@@ -63,14 +55,13 @@ class TrackSpectrum(QObject):
         return self._live
 
     def close(self) -> None:
-        self._worker.shutdown(cancel_futures=True)
+        self._worker.close()
 
     def _probe(self) -> None:
         selected = self._document.selected_tracks
         self._transport.playback.set_probe(selected[-1] if selected else None)
         self._live = np.full(len(HERTZ), FLOOR_DB)
 
-    def _store(self, clips: tuple[Clip, ...], levels: Floats) -> None:
-        if clips == self._clips:
-            self._long_term = levels
-            self.changed.emit()
+    def _store(self, levels_db: Floats) -> None:
+        self._long_term = levels_db
+        self.changed.emit()

@@ -5,13 +5,11 @@ import sys
 import threading
 import time
 import traceback
-from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 from types import TracebackType
-from typing import Any
 
 from PySide6.QtCore import QObject, Qt, QUrl, Signal
 from PySide6.QtGui import QDesktopServices
@@ -27,12 +25,6 @@ _QUIET_S = 10.0  # an error that comes back after this long is news again
 
 def log_file() -> Path:
     return log_folder() / "window.log"
-
-
-def report_failure(future: "Future[Any]") -> None:
-    """A callback for work whose result is never asked for, as an executor keeps its error quiet."""
-    if not future.cancelled() and (error := future.exception()):
-        sys.excepthook(type(error), error, error.__traceback__)
 
 
 @dataclass

@@ -1,72 +1,70 @@
-"""Background work of which only the newest is wanted."""
+"""Workers for which only the newest request counts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
-from cupola.progress import Progress
-from cupola.ui.tasks.job import Job
+from cupola.errors import CupolaError
+from cupola.ui.tasks.worker import Work, Worker
 
 
-class Latest(QObject):
-    """New work cancels the old, and starts when that has stopped. The old is not heard from."""
+class Latest(Worker):
+    """A worker on which a new job cancels the old. A cancelled job is not heard from."""
 
-    progressed = Signal(float)
-    succeeded = Signal(object)
-    failed = Signal(str)
-
-    def __init__(self, parent: QObject) -> None:
-        super().__init__(parent)
-        self.is_busy = False
-        self._job: Job | None = None
-        self._waiting: Callable[[Progress], object] | None = None
-
-    def start(self, work: Callable[[Progress], object]) -> None:
-        self.cancel()
-        self.is_busy, self._waiting = True, work
-        if self._job is None:
-            self._next()
+    def start(self, work: Work, must_run: bool = False) -> None:
+        self.discard()
+        super().start(work, must_run)
 
     def cancel(self) -> None:
-        self.is_busy, self._waiting = False, None
-        if self._job:
-            self._job.cancel()
+        self.discard()
 
-    def close(self) -> None:
-        self.cancel()
-        if self._job:
-            self._job.wait()
+
+class LatestByTopic(Worker):
+    """A worker on which a request replaces the one that waits on its topic.
+
+    Earlier `topics` go first. `answered` gives the topic, the arguments, and the result or its
+    CupolaError. A request that has begun is answered even if overtaken, or a drag would show
+    nothing.
+    """
+
+    answered = Signal(str, object, object)
+
+    def __init__(self, topics: Sequence[str], parent: QObject) -> None:
+        super().__init__(parent, reports_all=True)
+        self._topics = topics
+        self._arguments: dict[str, tuple[object, ...]] = {}
+        self._waiting: dict[str, Callable[..., object]] = {}
+        self.succeeded.connect(self._announce_answer)
+        self.delivered.connect(self._start_next)
 
     @property
-    def _is_wanted(self) -> bool:
-        return self.is_busy and self._waiting is None
+    def is_busy(self) -> bool:
+        return bool(self._waiting) or super().is_busy
 
-    def _next(self) -> None:
-        if self._job:
-            self._job.wait()
-            self._job.deleteLater()
-        work, self._waiting, self._job = self._waiting, None, None
-        self.is_busy = work is not None
-        if work:
-            job = self._job = Job(work, self)
-            job.progressed.connect(self._advance)
-            job.succeeded.connect(self._succeed)
-            job.failed.connect(self._fail)
-            job.cancelled.connect(self._next)
-            job.start()
+    def ask(self, topic: str, function: Callable[..., object], *arguments: object) -> None:
+        """Request `function(*arguments)`. To repeat a topic's last request costs nothing."""
+        if self._arguments.get(topic) != arguments:
+            self._arguments[topic], self._waiting[topic] = arguments, function
+            QTimer.singleShot(0, self, self._start_next)  # an earlier topic may be asked next
 
-    def _advance(self, done: float) -> None:
-        if self._is_wanted:
-            self.progressed.emit(done)
+    def discard(self) -> None:
+        self._arguments.clear()
+        self._waiting.clear()
+        super().discard()
 
-    def _succeed(self, result: object) -> None:
-        is_wanted = self._is_wanted
-        self._next()
-        if is_wanted:
-            self.succeeded.emit(result)
+    def _start_next(self) -> None:
+        if super().is_busy or not self._waiting:
+            return
+        topic = min(self._waiting, key=self._topics.index)
+        function, arguments = self._waiting.pop(topic), self._arguments[topic]
+        self.start(lambda _: (topic, arguments, _result_or_error(function, arguments)))
 
-    def _fail(self, cause: str) -> None:
-        is_wanted = self._is_wanted
-        self._next()
-        if is_wanted:
-            self.failed.emit(cause)
+    def _announce_answer(self, answer: tuple[str, object, object]) -> None:
+        self.answered.emit(*answer)
+
+
+def _result_or_error(function: Callable[..., object], arguments: tuple[object, ...]) -> object:
+    try:
+        return function(*arguments)
+    except CupolaError as error:
+        return error

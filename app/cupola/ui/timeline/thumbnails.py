@@ -9,14 +9,16 @@ from PySide6.QtCore import QObject, Signal
 
 from cupola.errors import FileError
 from cupola.files.video.reader import Frame, Size, VideoInfo, VideoReader
+from cupola.progress import Progress
 from cupola.spatial.video.framing import Framing
+from cupola.ui.tasks.worker import Worker
 
 _KEPT = 1000
 _AFTER_KEY_S = 0.25  # an index has the time at which a frame is decoded, before it is shown
 
 
 class Thumbnails(QObject):
-    """Of one file, by the video's own time. Its thread runs only while some are wanted."""
+    """Small frames of one file, by the video's own time. The file is open only to make some."""
 
     arrived = Signal()
 
@@ -26,17 +28,15 @@ class Thumbnails(QObject):
         self._made: dict[float, Frame] = {}
         self._wanted: list[tuple[float, float]] = []
         self._lock = threading.Lock()
-        self._thread: threading.Thread | None = None
-        self._is_running = False
+        self._can_start = True
+        self._worker = Worker(self, reports_all=True)
+        self._worker.succeeded.connect(self._resume)
 
     def want(self, times: Sequence[float], slack_s: float = 0.0) -> None:
-        """These and no others. A key frame, being cheap, will do up to `slack_s` earlier."""
+        """Make these and no others. A key frame, being cheap, will do up to `slack_s` earlier."""
         with self._lock:
             self._wanted = [(seconds, slack_s) for seconds in times if seconds not in self._made]
-            if self._wanted and not self._is_running:
-                self._is_running = True
-                self._thread = threading.Thread(target=self._run, name="thumbnails", daemon=True)
-                self._thread.start()
+        self._resume(self._can_start)
 
     def nearest(self, seconds: float) -> Frame | None:
         with self._lock:
@@ -45,25 +45,31 @@ class Thumbnails(QObject):
 
     def close(self) -> None:
         self.want(())
-        if self._thread:
-            self._thread.join()
+        self._worker.close()
 
-    def _run(self) -> None:
+    def _resume(self, can_start: bool) -> None:
+        """One job makes all that are wanted, so that a scroll does not open the file anew."""
+        self._can_start = can_start and not self._wanted
+        if can_start and not self._can_start:
+            self._worker.start(self._make_wanted)
+
+    def _make_wanted(self, _progress: Progress) -> bool:
+        """False after a fault, which ends all tries. The picture's view says why."""
         file, info, framing, size = self.source
-        # After a fault it stays "running", and tries no more. The picture's view says why.
         with suppress(FileError), closing(VideoReader(file, info)) as reader:
-            while job := self._next():
-                seconds, slack_s = job
+            while request := self._next():
+                seconds, slack_s = request
                 key = reader.key_time(seconds)
                 is_near = key is not None and seconds - slack_s <= key < seconds - _AFTER_KEY_S
                 target = key + _AFTER_KEY_S if key is not None and is_near else seconds
-                if reader.go(target, lambda: job not in self._wanted):
+                if reader.go(target, lambda: request not in self._wanted):
                     self._keep(seconds, reader.frame(framing, size, "bgra"))
+            return True
+        return False
 
     def _next(self) -> tuple[float, float] | None:
         with self._lock:
-            self._wanted = [job for job in self._wanted if job[0] not in self._made]
-            self._is_running = bool(self._wanted)
+            self._wanted = [each for each in self._wanted if each[0] not in self._made]
             return self._wanted[0] if self._wanted else None
 
     def _keep(self, seconds: float, frame: Frame) -> None:

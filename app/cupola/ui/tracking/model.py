@@ -25,7 +25,7 @@ from cupola.session.video.objects import (
 )
 from cupola.session.video.picture import SeenObject, Video, framing_of
 from cupola.ui.state.studio import Studio
-from cupola.ui.tasks.job import Job
+from cupola.ui.tasks.worker import Worker
 
 if TYPE_CHECKING:
     from cupola.picture.tracking.run import Region, TrackingReport
@@ -53,7 +53,12 @@ class TrackingModel(QObject):
         super().__init__()
         self.objects: tuple[SeenObject, ...] = ()
         self.selected: tuple[int, ...] = ()
-        self.job: Job | None = None
+        self._step = ""
+        self._worker = Worker(self)
+        self._worker.progressed.connect(self.progressed)
+        self._worker.succeeded.connect(self._land)
+        self._worker.failed.connect(self._fail)
+        self._worker.cancelled.connect(self._give_up)
         self.news, self.tone = "", "dim"
         self.habits = studio.preferences.state(_SAVED_AS, TrackingOptions)
         self._studio, self._document = studio, studio.document
@@ -63,8 +68,12 @@ class TrackingModel(QObject):
         self._document.replacing.connect(self._start_over)
 
     @property
+    def is_searching(self) -> bool:
+        return self._worker.is_busy
+
+    @property
     def can_search(self) -> bool:
-        return self._studio.picture.lens is not None and self.job is None
+        return self._studio.picture.lens is not None and not self.is_searching
 
     @property
     def current(self) -> SeenObject | None:
@@ -106,13 +115,10 @@ class TrackingModel(QObject):
 
     def cancel(self) -> None:
         self._searched = None
-        if self.job:
-            self.job.cancel()
+        self._worker.cancel()
 
     def close(self) -> None:
-        self.cancel()
-        if self.job:
-            self.job.wait()
+        self._worker.close()
 
     def select(self, indices: Iterable[int]) -> None:
         if (wanted := tuple(i for i in indices if i < len(self.objects))) != self.selected:
@@ -169,25 +175,20 @@ class TrackingModel(QObject):
     ) -> None:
         if not (self.can_search and (video := self._document.session.video)):
             return
-        self._searched = video
-        job = self.job = Job(partial(work, video), self)
-        job.progressed.connect(self.progressed)
-        job.succeeded.connect(partial(self._land, step))
-        job.failed.connect(self._fail)
-        job.cancelled.connect(self._give_up)
-        job.start()
+        self._searched, self._step = video, step
+        self._worker.start(partial(work, video))
         self.say(doing)
         self.progressed.emit(0.0)
         self.wanted.emit()
 
-    def _land(self, step: str, found: "TrackingReport") -> None:
+    def _land(self, found: "TrackingReport") -> None:
         if self._searched is None:
             self._give_up()
             return
         known = {seen.boxes for seen in self.objects}  # from the same search, made before
         new, count = [seen for seen in found.objects if seen.boxes not in known], len(self.objects)
         if new:
-            self._document.edit(step, add_objects(self._document.session, new))
+            self._document.edit(self._step, add_objects(self._document.session, new))
         if len(new) == 1:
             self.select([count])
         amount = counted(len(new), "new object") if new else "No new objects"
@@ -204,10 +205,7 @@ class TrackingModel(QObject):
         self._end("The search was cancelled.", "dim")
 
     def _end(self, news: str, tone: str) -> None:
-        if job := self.job:
-            job.wait()
-            job.deleteLater()
-        self.job = self._searched = None
+        self._searched = None
         self.say(news, tone)
 
     def _follow_session(self) -> None:

@@ -118,7 +118,7 @@ class BoxTool(Tool):
         if box is None or not (first and info):
             return
         self._picture.choose(None)
-        if self._desk.job:
+        if self._desk.is_searching:
             self._desk.say("Another search is running. Draw the box again after it.", "warning")
             self._desk.wanted.emit()
             return

@@ -147,7 +147,7 @@ class ObjectsPanel(QWidget):
         self.news.setText(desk.news)
         self.news.setVisible(bool(desk.news))
         theme.set_role(self.news, desk.tone)
-        self.progress.setVisible(desk.job is not None)
+        self.progress.setVisible(desk.is_searching)
         self.with_distance.setChecked(habits.with_distance)
         self.distance.setEnabled(habits.with_distance and desk.current is not None)
         if seen := desk.current:

@@ -15,7 +15,7 @@ from cupola.progress import Progress, part
 from cupola.session.beds.upmix_edits import with_beds_kept
 from cupola.session.clips.clip_edits import clip_at
 from cupola.ui.state.document import Document
-from cupola.ui.tasks.job import Job
+from cupola.ui.tasks.worker import Worker
 from cupola.ui.upmix.scratch import Scratch
 from cupola.ui.upmix.selection import UpmixSelection
 from cupola.upmix.conversion import upmix_stereo
@@ -52,13 +52,14 @@ class FinalRender(QObject):
         super().__init__(subject)
         self.problem = ""
         self._document, self._subject, self._scratch = document, subject, scratch
-        self._job: Job | None = None
         self._orders: dict[Segment, _Order] = {}
         self._is_wanted = False
-
-    @property
-    def is_busy(self) -> bool:
-        return self._job is not None
+        self.is_busy = False
+        self._worker = Worker(self)
+        self._worker.progressed.connect(self.progressed)
+        self._worker.succeeded.connect(self._land)
+        self._worker.failed.connect(self._end)
+        self._worker.cancelled.connect(self._end)
 
     def start(self) -> None:
         subject = self._subject
@@ -67,19 +68,13 @@ class FinalRender(QObject):
             order = self._orders.setdefault(take, _Order(subject.settings_for(take)))
             if (bench := subject.bench_for(key)) not in order.benches:
                 order.benches.append(bench)
-        job = Job(partial(_render_all, self._orders, self._document.path, self._scratch), self)
-        job.progressed.connect(self.progressed)
-        job.succeeded.connect(self._land)
-        job.failed.connect(self._end)
-        job.cancelled.connect(self._end)
-        self._job = job
-        job.start()
+        self.is_busy = True
+        self._worker.start(partial(_render_all, self._orders, self._document.path, self._scratch))
         self.changed.emit()
 
     def cancel(self) -> None:
         self._is_wanted, self.problem = False, ""
-        if self._job:
-            self._job.cancel()
+        self._worker.cancel()
 
     def close(self) -> None:
         self.cancel()
@@ -113,15 +108,13 @@ class FinalRender(QObject):
         self.landed.emit(files)
 
     def _end(self, problem: str = "") -> None:
-        if self._job:
-            self._job.wait()
-            self._job.deleteLater()
+        self._worker.close()
         unused = [order.file for order in self._orders.values() if order.file]
         remove_scratch(unused)
         for file in unused:
             with suppress(OSError):
                 file.parent.rmdir()  # if it was made for these alone
-        self._job, self._orders, self.problem = None, {}, problem
+        self.is_busy, self._orders, self.problem = False, {}, problem
         self.changed.emit()
 
 
