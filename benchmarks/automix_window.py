@@ -30,7 +30,9 @@ def table(window):
     studio, hand = window.studio, Hand()
     print("| Step | Takes, s | Longest stall, ms | Of the processor, ms |\n|---|---|---|---|")
     studio.transport.toggle()
-    measure(window, hand, "first survey", lambda: window.panels.present(window.automix.masking))
+    measure(
+        window, hand, "first survey", lambda: window.tabs["editors"].present(window.automix.masking)
+    )
     measure(window, hand, "fader", lambda: studio.parameters.set("gain_db", -3.0))
     measure(window, hand, "pair", lambda: studio.document.select([0, 1]))
     studio.document.select()

@@ -11,27 +11,23 @@ from cupola.ui.widgets.controls import button
 
 
 class Panels(QTabWidget):
-    """`panels` are by title, each with its key."""
+    """Detachable tabs. `panels` are by title, each with the key that shows it."""
 
     presented = Signal(object)
 
     def __init__(self, panels: Mapping[str, tuple[QWidget, str]]) -> None:
         super().__init__()
-        self._panels: dict[str, tuple[QWidget, str]] = {}
+        self._panels = panels
         self._detached: dict[QWidget, QDialog] = {}
         self.setDocumentMode(True)
         self.tabBar().setDrawBase(False)
         self.tabBar().setFocusPolicy(Qt.FocusPolicy.NoFocus)
         for title, (panel, key) in panels.items():
-            self.add(title, panel, key)
+            self.setTabToolTip(self.addTab(panel, title), key)
         tip = "Move this panel into a window of its own"
         self.detach_button = button("", self.detach, tip, "open-in-new", "flat")
         self.setCornerWidget(self.detach_button)
         self.currentChanged.connect(self._take_focus)
-
-    def add(self, title: str, panel: QWidget, key: str) -> None:
-        self._panels[title] = panel, key
-        self.setTabToolTip(self.addTab(panel, title), key)
 
     def offer(self) -> Offer:
         shows = [

@@ -83,7 +83,7 @@ def test_it_follows_edits_only_while_it_is_seen(view, document, qtbot):
 
 
 def test_it_works_detached_and_explains_a_fault(view, window, tmp_path, qtbot):
-    click(window.panels.detach_button)
+    click(window.tabs["editors"].detach_button)
     window.studio.preferences.set_monitor(hrtf=str(tmp_path / "gone.sofa"))
     assert "gone.sofa" in rested(view, qtbot).empty.text()
     choose(view.heard_on, "In stereo")

@@ -111,7 +111,7 @@ def test_the_outline_stays_in_view_and_a_click_gives_the_arrows_back(mix, strips
 
 
 def test_its_key_goes_to_a_mixer_in_a_window_of_its_own(mix, strips, document, qtbot):
-    click(mix.panels.detach_button)
+    click(mix.tabs["editors"].detach_button)
     mix.activateWindow()
     qtbot.waitUntil(lambda: QApplication.activeWindow() is mix)
     press("Ctrl+M", "Tab", "-")

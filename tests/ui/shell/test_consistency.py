@@ -161,7 +161,7 @@ def test_tab_goes_all_the_way_round(full, workspace):
 @pytest.mark.parametrize("key", ["Ctrl+M", "Alt+E", "Alt+P", "Alt+D", "Alt+O", "Alt+K"])
 def test_tab_goes_into_the_panel_that_a_key_has_shown(full, key):
     press(key, "Tab")
-    panel = full.panels.currentWidget()
+    panel = full.tabs["editors"].currentWidget()
     assert full.focusWidget() is not panel
     assert panel.isAncestorOf(full.focusWidget())
 

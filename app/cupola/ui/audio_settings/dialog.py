@@ -21,6 +21,7 @@ from cupola.ui.audio_settings.headphone_curve import HeadphoneCurve
 from cupola.ui.dialogs.live_dialog import LiveDialog, say
 from cupola.ui.dialogs.prompts import AUDIO_FILES, choose_file, file_filter, show_error
 from cupola.ui.editors.choices import DeviceChoice
+from cupola.ui.feature import Command, Offer
 from cupola.ui.state.preferences import Preferences
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import Choice, label, row, tick_box
@@ -72,6 +73,10 @@ class AudioSettingsDialog(LiveDialog):
         self.eq_kind.chosen.connect(lambda inverse: set_monitor(headphone_eq_inverse=inverse))
         self._preferences.monitor_changed.connect(self._show)
         self._transport.status_changed.connect(self._show)
+
+    def offer(self) -> Offer:
+        command = Command("audio", "Audio Settings…", self.present, "Ctrl+P", "cog-outline")
+        return Offer("Audio Settings", {"File": [command]})
 
     def showEvent(self, event: QEvent) -> None:
         self._show()

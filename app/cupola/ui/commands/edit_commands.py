@@ -1,25 +1,123 @@
 """What the Edit, Clip and Track menus do to the selection."""
 
+from collections.abc import Sequence
+from functools import partial
+
 from cupola.session import edits
 from cupola.session.automation.lanes import move_points, paste_points, remove_points
 from cupola.session.clips import clip_edits
 from cupola.session.clips.clip_edits import CopiedClip, Placed
 from cupola.session.mixing.groups import Switch
 from cupola.session.model import Lane, Parameter, Track
+from cupola.ui.dialogs.prompts import choose_colour
 from cupola.ui.editors.selection import place_clips, switch_track
+from cupola.ui.feature import Command, Offer, Shell
+from cupola.ui.mixer.panel import MixerPanel
 from cupola.ui.state.studio import Studio
 from cupola.ui.timeline.panel import Timeline
+
+_FINE_S = 0.01
 
 
 class EditCommands:
     """Each is one undo step. It acts on the selected points, or else clips, or else tracks."""
 
-    def __init__(self, studio: Studio, timeline: Timeline) -> None:
+    def __init__(self, studio: Studio, shell: Shell, timeline: Timeline, mixer: MixerPanel) -> None:
+        self._shell, self._mixer = shell, mixer
         self._studio, self._document, self._transport = studio, studio.document, studio.transport
         self._media, self._file_s = studio.media, studio.media.file_seconds
         self._timeline, self._lanes = timeline, timeline.lanes
         self._copied_clips: list[CopiedClip] = []
         self._copied_points: tuple[Parameter, Lane] | None = None
+
+    def offer(self) -> Offer:
+        document, lanes = self._document, self._lanes
+
+        def has_tracks() -> bool:
+            return bool(document.session.tracks)
+
+        def has_selection() -> bool:
+            return bool(document.selected_tracks)
+
+        undone, redone = lambda: document.history.undo_label, lambda: document.history.redo_label
+        on_selection = partial(Command, enabled=has_selection)
+        on_items = partial(Command, enabled=self.has_items)
+        on_clips = partial(Command, enabled=lambda: document.selected_clips)
+        menus: dict[str, Sequence[Command | None]] = {
+            "Edit": [
+                Command("undo", "Undo", document.undo, "Ctrl+Z", enabled=undone, suffix=undone),
+                Command(
+                    "redo",
+                    "Redo",
+                    document.redo,
+                    "Ctrl+Shift+Z Ctrl+Y",
+                    enabled=redone,
+                    suffix=redone,
+                ),
+                None,
+                on_items("cut", "Cut", self.cut, "Ctrl+X"),
+                on_items("copy", "Copy", self.copy, "Ctrl+C"),
+                Command("paste", "Paste at Playhead", self.paste, "Ctrl+V", enabled=self.can_paste),
+                Command(
+                    "duplicate",
+                    "Duplicate",
+                    self.duplicate,
+                    "Ctrl+D",
+                    enabled=lambda: has_selection() and not lanes.focus,
+                ),
+                Command(
+                    "delete",
+                    "Delete",
+                    self.delete,
+                    "Del Backspace",
+                    enabled=lambda: lanes.points if lanes.focus else has_selection(),
+                ),
+                None,
+                on_items("nudge left", "Nudge Left by the Grid", partial(self.nudge, -1), ","),
+                on_items("nudge right", "Nudge Right by the Grid", partial(self.nudge, 1), "."),
+                on_items(
+                    "inch left", "Nudge Left by 10 ms", partial(self.nudge, -1, _FINE_S), "Ctrl+,"
+                ),
+                on_items(
+                    "inch right", "Nudge Right by 10 ms", partial(self.nudge, 1, _FINE_S), "Ctrl+."
+                ),
+                None,
+                Command("select all", "Select All", self.select_all, "Ctrl+A", enabled=has_tracks),
+                on_selection("select none", "Select None", document.select, "Esc"),
+            ],
+            "Clip": [
+                Command("split", "Split at Playhead", self.split, "S", enabled=has_tracks),
+                None,
+                on_clips("slip left", "Slip Left by 10 ms", partial(self.slip, -_FINE_S), "Alt+,"),
+                on_clips("slip right", "Slip Right by 10 ms", partial(self.slip, _FINE_S), "Alt+."),
+                None,
+                on_clips("clip up", "Gain Up by 1 dB", partial(self.amplify, 1), "Ctrl+Up"),
+                on_clips("clip down", "Gain Down by 1 dB", partial(self.amplify, -1), "Ctrl+Down"),
+            ],
+            "Track": [
+                Command("add track", "New Track", self.add_track, "Ctrl+T"),
+                on_selection("rename", "Rename", self._rename, "F2"),
+                on_selection(
+                    "colour", "Colour…", lambda: choose_colour(self._shell.window(), document)
+                ),
+                on_selection("mute", "Mute", partial(self.switch, "mute"), "F6"),
+                on_selection("solo", "Solo", partial(self.switch, "solo"), "F7"),
+                on_selection("duplicate tracks", "Duplicate Tracks", self.duplicate_tracks),
+                on_selection("delete tracks", "Delete Tracks", self.delete_tracks),
+                on_selection(
+                    "move up", "Move Up", partial(self.move_tracks, False), "Ctrl+Shift+Up"
+                ),
+                on_selection(
+                    "move down", "Move Down", partial(self.move_tracks, True), "Ctrl+Shift+Down"
+                ),
+                None,
+                Command(
+                    "previous", "Select Previous", partial(self.select_neighbour, -1), "Alt+Up"
+                ),
+                Command("next", "Select Next", partial(self.select_neighbour, 1), "Alt+Down"),
+            ],
+        }
+        return Offer("Editing", menus, signals=[lanes.selection_changed])
 
     def has_items(self) -> bool:
         return bool(self._lanes.points or self._document.selected_clips)
@@ -169,6 +267,13 @@ class EditCommands:
         if count := len(document.session.tracks):
             last = document.selected_tracks[-1] + step if document.selected_tracks else 0
             document.select([min(max(last, 0), count - 1)])
+
+    def _rename(self) -> None:
+        if self._mixer.isVisible() and self._mixer.isActiveWindow():
+            self._mixer.rename_selected()
+        else:
+            self._shell.present(self._timeline)
+            self._timeline.headers.rename(self._document.selected_tracks[-1])
 
     def _change(self, label: str, change: clip_edits.ClipChange) -> None:
         document, keys = self._document, self._document.selected_clips

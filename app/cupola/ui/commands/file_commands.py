@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtWidgets import QFileDialog
 
 from cupola.errors import CupolaError
 from cupola.files.audio.reader import AUDIO_SUFFIXES
@@ -26,10 +26,10 @@ from cupola.ui.dialogs import prompts
 from cupola.ui.dialogs.import_notes import ImportNotes
 from cupola.ui.dialogs.progress import wait_for
 from cupola.ui.dialogs.prompts import Answer
+from cupola.ui.feature import Command, Offer, Shell
 from cupola.ui.rooms.adding import RoomAdding
 from cupola.ui.speakers.venue_files import VenueFiles
 from cupola.ui.state.studio import Studio
-from cupola.ui.widgets.notices import Notices
 from cupola.ui.widgets.quantity import GAIN
 
 _SESSIONS = prompts.file_filter("Cupola session", [SUFFIX])
@@ -46,7 +46,8 @@ _HEADROOM = (
 class FileCommands:
     """What the File menu does, and what a drop does."""
 
-    def __init__(self, studio: Studio, window: QWidget, notices: Notices) -> None:
+    def __init__(self, studio: Studio, shell: Shell) -> None:
+        window, notices = shell.window(), shell.notices
         self._studio = studio
         self._document = studio.document
         self._window = window
@@ -70,6 +71,27 @@ class FileCommands:
         studio.audition.changed.connect(lambda: notices.withdraw("refused"))
         self._document.replaced.connect(self._withdraw_notices)
         self._document.changed.connect(self._withdraw_headroom_notice)
+
+    def offer(self) -> Offer:
+        def has_media() -> bool:
+            return self._document.has_media
+
+        commands = [
+            Command("new", "New", self.new, "Ctrl+N"),
+            Command("open", "Open…", self.open, "Ctrl+O"),
+            Command("demo", "Open the Demo", self.open_demo),
+            None,
+            Command("save", "Save", self.save, "Ctrl+S"),
+            Command("save as", "Save As…", self.save_as, "Ctrl+Shift+S"),
+            Command("recover", "Recover Work…", self.recovering.present),
+            Command("relink", "Relink Missing Files…", self.media.relink, enabled=has_media),
+            Command("collect", "Collect into a Folder…", self.media.collect, enabled=has_media),
+            None,
+            Command("add files", "Add Audio Files…", self.add_files, "Ctrl+I Ins"),
+            Command("add folder", "Add a Folder of Stems…", self.add_folder, "Ctrl+Shift+I"),
+            Command("quit", "Quit", self._window.close, "Ctrl+Q", after="audio"),
+        ]
+        return Offer("Files", {"File": commands}, close=self.close)
 
     def new(self) -> None:
         if self.may_discard():

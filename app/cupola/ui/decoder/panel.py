@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QHideEvent, QShowEvent
 
 from cupola.ui.decoder.model import DecoderModel
-from cupola.ui.feature import Command, Offer
+from cupola.ui.feature import Command, Offer, Panel
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.deferred import Deferred
 
@@ -46,7 +46,8 @@ class DecoderPanel(Deferred["DecoderPage"]):
                 enabled=is_showing,
             ),
         ]
-        return Offer("Decoder and Maps", {"Speakers": saves}, _GESTURES)
+        panel = Panel("Decoder and Maps", self, "Alt+2", "speakers")
+        return Offer(panel.title, {"Speakers": saves}, _GESTURES, [panel])
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)

@@ -18,7 +18,7 @@ from cupola.ui.directivity.polar import PolarPlot
 from cupola.ui.directivity.response import ResponsePlot
 from cupola.ui.directivity.shape_controls import MODELS, ShapeControls
 from cupola.ui.editors.track_editor import TrackEditor
-from cupola.ui.feature import Command, Offer
+from cupola.ui.feature import Command, Offer, Panel
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import Choice, button, label, row
 from cupola.ui.widgets.number_field import NumberField
@@ -84,7 +84,9 @@ class DirectivityEditor(TrackEditor):
                 checked=lambda: self.subject.model.bypass,
             ),
         ]
-        return Offer("Directivity", {"Track": commands}, _GESTURES)
+        return Offer(
+            "Directivity", {"Track": commands}, _GESTURES, [Panel("Directivity", self, "Alt+D")]
+        )
 
     def why_not(self, track: Track) -> str | None:
         if self.studio.media.is_bed(track):

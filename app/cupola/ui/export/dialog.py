@@ -34,6 +34,7 @@ from cupola.ui.editors.speaker_wording import silenced
 from cupola.ui.export import summary as words
 from cupola.ui.export.form import TargetForm, file_formats
 from cupola.ui.export.presets import PresetBar
+from cupola.ui.feature import Command, Offer
 from cupola.ui.state.studio import Studio
 from cupola.ui.tasks.worker import Work, Worker
 from cupola.ui.widgets.controls import Choice, ProgressBar, button, label, row
@@ -138,6 +139,15 @@ class ExportDialog(QDialog):
         grid.setRowMinimumHeight(1, 246)  # for the tallest form, so that nothing below it moves
         grid.addLayout(shared, 3, 0, 1, 2)
         return inputs
+
+    def offer(self) -> Offer:
+        def has_tracks() -> bool:
+            return bool(self._studio.document.session.tracks)
+
+        command = Command(
+            "export", "Export…", self.present, "Ctrl+E", "export", has_tracks, after="import array"
+        )
+        return Offer("Export", {"File": [command]}, close=self.abandon)
 
     def present(self) -> None:
         """A lone target follows the session and the monitor. A list, or a preset, is kept."""

@@ -3,6 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QScrollArea, QVBoxLayout, QWidget
 
+from cupola.ui.feature import Offer, Panel
 from cupola.ui.inspector.clip import ClipSection
 from cupola.ui.inspector.room import RoomSection
 from cupola.ui.inspector.session import SessionSection
@@ -51,6 +52,9 @@ class Inspector(QScrollArea):
             signal.connect(self._show)
         studio.transport.moved.connect(self._follow_automation)
         self._show()
+
+    def offer(self) -> Offer:
+        return Offer("Inspector", panels=[Panel("Inspector", self, "Ctrl+F", "side")])
 
     def _show(self) -> None:
         track, clip = self._document.track, self._document.clip

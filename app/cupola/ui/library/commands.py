@@ -1,15 +1,16 @@
-"""The Library's tab beside the inspector's. Its panel is made on demand."""
+"""The sound library as a feature of the window."""
 
 from typing import TYPE_CHECKING
 
-from cupola.ui.feature import Command, Offer
+from cupola.ui.dialogs.import_notes import ImportNotes
+from cupola.ui.feature import Command, Offer, Panel, Shell
 from cupola.ui.library.insertion import SoundInserter
-from cupola.ui.panels import Panels
+from cupola.ui.scene.view import SceneView
+from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.deferred import Deferred
 
 if TYPE_CHECKING:
     from cupola.ui.library.panel import LibraryPanel
-    from cupola.ui.shell.window import MainWindow
 
 _KEY = "Ctrl+F"
 _GESTURES = {
@@ -23,26 +24,28 @@ _GESTURES = {
 
 
 class LibraryCommands:
-    """`tabs` take the inspector's place, so the picture and the timeline lose no room."""
+    """Offers the Library tab, beside the inspector's so the picture and timeline lose no room."""
 
-    def __init__(self, window: "MainWindow") -> None:
-        self._window = window
-        self.placing = SoundInserter(window)
+    def __init__(
+        self, studio: Studio, shell: Shell, scene: SceneView, import_notes: ImportNotes
+    ) -> None:
+        self._studio, self._shell, self._scene = studio, shell, scene
+        self.placing = SoundInserter(studio, shell, scene, import_notes)
         self.page: Deferred[LibraryPanel] = Deferred(self._make)
-        self.tabs = Panels({"Inspector": (window.inspector, _KEY), "Library": (self.page, _KEY)})
 
     def offer(self) -> Offer:
         command = Command("library", "Sound Library", self.toggle, _KEY)
-        return Offer("Sound Library", {"View": [command]}, _GESTURES)
+        panel = Panel("Library", self.page, _KEY, "side")
+        return Offer("Sound Library", {"View": [command]}, _GESTURES, [panel], close=self.close)
 
     def toggle(self) -> None:
-        """To the search field, and from there back to the inspector."""
+        """Go to the search field, and from there back to the inspector."""
         field = self.page.view.field
         if field.isVisible() and field.hasFocus():
-            self.tabs.present(self._window.inspector)
-            self._window.scene.setFocus()
+            self._shell.present("Inspector")
+            self._scene.setFocus()
         else:
-            self.tabs.present(self.page)
+            self._shell.present(self.page)
             field.activateWindow()
             field.setFocus()
             field.selectAll()
@@ -54,4 +57,4 @@ class LibraryCommands:
     def _make(self) -> "LibraryPanel":
         from cupola.ui.library.panel import LibraryPanel
 
-        return LibraryPanel(self._window.studio, self.placing)
+        return LibraryPanel(self._studio, self.placing)

@@ -3,7 +3,7 @@
 import os
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from PySide6.QtCore import QMimeData, QObject, QPoint, QPointF, QTimer, QUrl, Signal
 from PySide6.QtGui import QPainter, QPen
@@ -19,13 +19,15 @@ from cupola.session.video.objects import boxes_at, object_at
 from cupola.session.video.picture import SeenObject
 from cupola.spatial.coordinates import to_angles
 from cupola.ui import theme
+from cupola.ui.dialogs.import_notes import ImportNotes
+from cupola.ui.feature import Shell
 from cupola.ui.projections.camera import Camera
 from cupola.ui.projections.picture import PictureProjection
+from cupola.ui.scene.view import SceneView
+from cupola.ui.state.picture import PictureModel
 from cupola.ui.state.picture_tools import Overlay, PointerPosition
+from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.shapes import as_array
-
-if TYPE_CHECKING:
-    from cupola.ui.shell.window import MainWindow
 
 _SOUND_TYPE = "application/x-cupola-sound"
 _LONGEST_NAME = 48
@@ -59,11 +61,14 @@ class SoundInserter(QObject):
 
     target_changed = Signal()
 
-    def __init__(self, window: "MainWindow") -> None:
-        super().__init__(window)
+    def __init__(
+        self, studio: Studio, shell: Shell, scene: SceneView, import_notes: ImportNotes
+    ) -> None:
+        super().__init__(shell.window())
         self.target: SeenObject | None = None
-        self._window, self._studio, self._document = window, window.studio, window.studio.document
-        self.drops = _PictureDrops(self, window)
+        self._studio, self._document, self._notices = studio, studio.document, shell.notices
+        self._scene, self._import_notes = scene, import_notes
+        self.drops = _PictureDrops(self, studio.picture)
         self._studio.picture.add(self.drops)
 
     @property
@@ -82,7 +87,7 @@ class SoundInserter(QObject):
         """
         if not (pick := _pick_in(data)):
             return False
-        scene, place = self._window.scene, partial(self.at_playhead, pick)
+        scene, place = self._scene, partial(self.at_playhead, pick)
         if landing:
             place = partial(self._add, pick, landing[1], row=landing[0])
         elif scene.isVisible() and scene.rect().contains(point := scene.mapFromGlobal(at)):
@@ -108,8 +113,8 @@ class SoundInserter(QObject):
             self._land("Add sound to object", add_tracks(session, [track]))
 
     def complain(self, text: str) -> None:
-        self._window.notices.withdraw(_TOPIC)
-        self._window.notices.post(_TOPIC, text)
+        self._notices.withdraw(_TOPIC)
+        self._notices.post(_TOPIC, text)
 
     def _add(
         self,
@@ -126,7 +131,7 @@ class SoundInserter(QObject):
             self.complain(f"Nothing was added. {error}.")
             return
         after, count = imported.session, len(before.tracks)
-        self._window.files.import_notes.expect(imported.notes)
+        self._import_notes.expect(imported.notes)
         if is_source and row is not None and row < count:
             after, keys = add_clips(before, [(row, Clip(file=pick.file, start=seconds))])
             self._document.edit("Add clip", after)
@@ -140,7 +145,7 @@ class SoundInserter(QObject):
 
     def _land(self, label: str, session: Session) -> None:
         count = len(self._document.session.tracks)
-        self._window.notices.withdraw(_TOPIC)
+        self._notices.withdraw(_TOPIC)
         self._document.edit(label, session)
         self._document.select([count])
 
@@ -148,8 +153,8 @@ class SoundInserter(QObject):
 class _PictureDrops(Overlay):
     """A sound that misses every object stays where it was dropped."""
 
-    def __init__(self, placing: SoundInserter, window: "MainWindow") -> None:
-        self._placing, self._desk = placing, window.studio.picture
+    def __init__(self, placing: SoundInserter, picture: PictureModel) -> None:
+        self._placing, self._desk = placing, picture
         self._aimed_at: SeenObject | None = None
 
     def accepts(self, data: QMimeData, spot: PointerPosition) -> bool:

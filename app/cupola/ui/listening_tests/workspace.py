@@ -1,13 +1,12 @@
 """The Listen workspace as the window knows it. Nothing more is imported until it is shown."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
 
-from cupola.ui.feature import Command, Offer
+from cupola.ui.feature import Command, Offer, Shell
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.deferred import Deferred
 
@@ -25,29 +24,28 @@ _GESTURES = {
 class ListenWorkspace(Deferred["ListenPages"]):
     """`changed` tells the menus that it has come or gone, or that its test has been edited."""
 
-    wanted = Signal()
     changed = Signal()
 
-    def __init__(self, studio: Studio) -> None:
+    def __init__(self, studio: Studio, shell: Shell) -> None:
         super().__init__(self._build)
-        self._studio = studio
+        self._studio, self._shell = studio, shell
 
     def offer(self) -> Offer:
         commands = [
             Command("new test", "New Listening Test…", lambda: self._present().new()),
             Command("open test", "Open a Listening Test…", lambda: self._present().choose()),
         ]
-        return Offer("Listening tests", {"Listen": commands}, _GESTURES)
+        return Offer(
+            "Listening tests",
+            {"Listen": commands},
+            _GESTURES,
+            signals=[self.changed],
+            stand_ins=self._stand_ins,
+            close=self.finish,
+        )
 
     def open_path(self, path: Path) -> None:
         self._present().open_path(path)
-
-    def stand_in(self, command: Command) -> Command:
-        """While it is in view, undo and redo are the test's."""
-        desk = self.view.desk
-        if command.name == "undo":
-            return replace(command, run=desk.undo, enabled=lambda: desk.undo_label)
-        return replace(command, run=desk.redo, enabled=lambda: desk.redo_label)
 
     def finish(self) -> None:
         if self.made:
@@ -60,8 +58,19 @@ class ListenWorkspace(Deferred["ListenPages"]):
     def hideEvent(self, event: QHideEvent) -> None:
         self.changed.emit()
 
+    def _stand_ins(self) -> list[Command]:
+        """While it is in view, undo and redo are the test's."""
+        if not self.isVisible():
+            return []
+        model = self.view.desk
+        undone, redone = lambda: model.undo_label, lambda: model.redo_label
+        return [
+            Command("undo", "Undo", model.undo, enabled=undone, suffix=undone),
+            Command("redo", "Redo", model.redo, enabled=redone, suffix=redone),
+        ]
+
     def _present(self) -> "ListenPages":
-        self.wanted.emit()
+        self._shell.present(self)
         return self.view
 
     def _build(self) -> "ListenPages":

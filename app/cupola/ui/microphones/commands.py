@@ -1,18 +1,19 @@
-"""How the window reaches the dialogs for recordings, which are made on demand."""
+"""Recordings from microphone arrays, as a feature of the window."""
 
 from typing import TYPE_CHECKING, TypeVar
 
 from PySide6.QtWidgets import QDialog
 
+from cupola.ui.dialogs.import_notes import ImportNotes
 from cupola.ui.dialogs.live_dialog import put_over_the_inspector
 from cupola.ui.editors.selected_bed import selected_bed
-from cupola.ui.feature import Command, Offer
+from cupola.ui.feature import Command, Offer, Shell
+from cupola.ui.state.studio import Studio
 
 if TYPE_CHECKING:
     from cupola.ui.microphones.beam_dialog import BeamDialog
     from cupola.ui.microphones.import_dialog import ImportDialog
     from cupola.ui.microphones.locate_dialog import LocateDialog
-    from cupola.ui.shell.window import MainWindow
 
 _Dialog = TypeVar("_Dialog", bound=QDialog)
 _GESTURES = {
@@ -23,13 +24,13 @@ _GESTURES = {
 
 
 class RecordingCommands:
-    """Each dialog is None until it is first opened."""
+    """Offers the import, locate and beam dialogs. Each is made when it is first opened."""
 
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(self, studio: Studio, shell: Shell, import_notes: ImportNotes) -> None:
         self.importing: ImportDialog | None = None
         self.locating: LocateDialog | None = None
         self.beaming: BeamDialog | None = None
-        self._window, self._studio = window, window.studio
+        self._studio, self._shell, self._import_notes = studio, shell, import_notes
 
     def offer(self) -> Offer:
         def has_bed() -> bool:
@@ -41,22 +42,23 @@ class RecordingCommands:
             ),
             Command("beam", "Extract a Beam…", self.extract_beam, "Shift+B", "", has_bed),
         ]
-        return Offer("Recordings", {"Clip": commands}, _GESTURES)
+        array = Command(
+            "import array", "Import an Array Recording…", self.import_array, after="add folder"
+        )
+        return Offer("Recordings", {"File": [array], "Clip": commands}, _GESTURES, close=self.close)
 
     def import_array(self) -> None:
         if self.importing is None:
             from cupola.ui.microphones.import_dialog import ImportDialog
 
-            self.importing = ImportDialog(
-                self._studio, self._window, self._window.files.import_notes
-            )
+            self.importing = ImportDialog(self._studio, self._shell.window(), self._import_notes)
         self.importing.present()
 
     def locate(self) -> None:
         if self.locating is None:
             from cupola.ui.microphones.locate_dialog import LocateDialog
 
-            self.locating = self._beside_the_mix(LocateDialog(self._studio, self._window))
+            self.locating = self._beside_the_mix(LocateDialog(self._studio, self._shell.window()))
             self.locating.beam_wanted.connect(self.extract_beam)
         self.locating.present()
 
@@ -64,7 +66,7 @@ class RecordingCommands:
         if self.beaming is None:
             from cupola.ui.microphones.beam_dialog import BeamDialog
 
-            self.beaming = self._beside_the_mix(BeamDialog(self._studio, self._window))
+            self.beaming = self._beside_the_mix(BeamDialog(self._studio, self._shell.window()))
         self.beaming.present(aim)
 
     def close(self) -> None:
@@ -73,6 +75,6 @@ class RecordingCommands:
                 dialog.abandon()
 
     def _beside_the_mix(self, dialog: _Dialog) -> _Dialog:
-        self._window.menus.lend(dialog, "locate", "beam")
-        put_over_the_inspector(dialog, self._window)
+        self._shell.lend_keys(dialog, "locate", "beam")
+        put_over_the_inspector(dialog, self._shell.window())
         return dialog

@@ -62,7 +62,7 @@ class Console(QWidget):
         self._fading: tuple[Callable[[float, object], None], SliderDrag] | None = None
         self._heard: list[bool] | None = None
         self._pictures: dict[tuple[StripAppearance, int, bool, int, float], QPixmap] = {}
-        self.keys = Cursor(self, studio.document)
+        self.keys = Cursor(self, self, studio.document)
         self.setAccessibleName(name)
         self.setMinimumSize(WIDTH, 190)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)

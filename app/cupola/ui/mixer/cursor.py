@@ -1,21 +1,18 @@
 """The place in a row of strips that the keyboard works on."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from PySide6.QtCore import QEvent, QObject, QRectF, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QStatusTipEvent
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QWidget
 
 from cupola.ui.mixer.channels import Channel, GroupChannel, MasterChannel, RoomChannel, TrackChannel
 from cupola.ui.state.document import Document
 from cupola.ui.widgets.keys import DELETE, ENTER
 from cupola.ui.widgets.level_meter import FLOOR_DB
 from cupola.ui.widgets.quantity import GAIN
-
-if TYPE_CHECKING:
-    from cupola.ui.mixer.console import Console
 
 _Key, _Held = Qt.Key, Qt.KeyboardModifier
 _STEPS_DB = {
@@ -37,6 +34,18 @@ _HINTS = {
 }
 
 
+class Strips(Protocol):
+    """The row of strips that a cursor moves over."""
+
+    channels: Sequence[Channel]
+
+    def outline(self, column: int, control: str) -> QRectF: ...
+    def rename(self, channel: TrackChannel | GroupChannel | RoomChannel) -> None: ...
+    def type_gain(self, channel: Channel) -> None: ...
+    def type_send(self, channel: TrackChannel) -> None: ...
+    def press(self, channel: Channel, part: str, keys: Qt.KeyboardModifier) -> None: ...
+
+
 class Cursor(QObject):
     """Tab brings it out, and a click puts it away: the arrows are then the transport's again.
 
@@ -46,23 +55,23 @@ class Cursor(QObject):
     moved = Signal(int)
     ran_off = Signal(int)  # to the right is positive
 
-    def __init__(self, console: "Console", document: Document) -> None:
-        super().__init__(console)
+    def __init__(self, widget: QWidget, strips: Strips, document: Document) -> None:
+        super().__init__(widget)
         self.row = "fader"
-        self._console, self._document = console, document
+        self._widget, self._strips, self._document = widget, strips, document
         self._column = 0
         self._is_out = False
         self._holding = object()  # a key that is held down makes one undo step
         document.selection_changed.connect(self._follow_selection)
-        console.installEventFilter(self)
+        widget.installEventFilter(self)
 
     @property
     def is_shown(self) -> bool:
-        return self._is_out and self._console.hasFocus() and bool(self._console.channels)
+        return self._is_out and self._widget.hasFocus() and bool(self._strips.channels)
 
     @property
     def column(self) -> int:
-        return min(self._column, len(self._console.channels) - 1)
+        return min(self._column, len(self._strips.channels) - 1)
 
     @property
     def control(self) -> str:
@@ -73,11 +82,11 @@ class Cursor(QObject):
 
     @property
     def box(self) -> QRectF:
-        return self._console.outline(self.column, self.control)
+        return self._strips.outline(self.column, self.control)
 
     def go_to(self, column: int, row: str) -> None:
         """It selects the track there, so that the inspector and the menus follow."""
-        self._console.setFocus()
+        self._widget.setFocus()
         self._column, self.row, self._is_out = column, row, True
         if isinstance(self._channel, TrackChannel):
             self._document.select(self._channel.tracks)
@@ -85,12 +94,12 @@ class Cursor(QObject):
 
     def put_away(self, column: int) -> None:
         self._column, self._is_out = column, False
-        self._console.update()
+        self._widget.update()
 
     def take_back(self) -> None:
         """After typing, unless the keyboard has been given to something else."""
-        if self._is_out and self._console.window().focusWidget() is None:
-            self._console.setFocus()
+        if self._is_out and self._widget.window().focusWidget() is None:
+            self._widget.setFocus()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         kind = event.type()
@@ -108,11 +117,11 @@ class Cursor(QObject):
 
     @property
     def _channel(self) -> Channel:
-        return self._console.channels[self.column]
+        return self._strips.channels[self.column]
 
     def _use_of(self, event: QKeyEvent) -> Callable[[], object] | None:
         key, held = _Key(event.key()), event.modifiers() & ~_Held.KeypadModifier
-        if not (self._console.hasFocus() and self._console.channels):
+        if not (self._widget.hasFocus() and self._strips.channels):
             return None  # such as a key that an entry had no use for
         if not self._is_out:
             return self._come_out if key == _Key.Key_Tab and not held else None
@@ -141,12 +150,12 @@ class Cursor(QObject):
 
     def _follow_selection(self) -> None:
         last = self._document.selected_tracks[-1:]
-        for column, channel in enumerate(self._console.channels if self.is_shown else ()):
+        for column, channel in enumerate(self._strips.channels if self.is_shown else ()):
             if isinstance(channel, TrackChannel) and channel.tracks == last:
                 self._column = column
 
     def _go_across(self, way: int) -> None:
-        if 0 <= self.column + way < len(self._console.channels):
+        if 0 <= self.column + way < len(self._strips.channels):
             self.go_to(self.column + way, self.row)
         else:
             self.ran_off.emit(way)
@@ -157,18 +166,18 @@ class Cursor(QObject):
         self._show()
 
     def _use(self, control: str, event: QKeyEvent) -> None:
-        console, channel = self._console, self._channel
+        strips, channel = self._strips, self._channel
         if event.isAutoRepeat() or control not in _controls(channel):
             return
         if control == "fader":
-            console.type_gain(channel)
+            strips.type_gain(channel)
         elif control == "send" and isinstance(channel, TrackChannel):
-            console.type_send(channel)
+            strips.type_send(channel)
         elif control == "name" and not isinstance(channel, MasterChannel):
-            console.rename(channel)
+            strips.rename(channel)
         else:
             is_switch = control in ("mute", "solo")
-            console.press(channel, control, event.modifiers() if is_switch else _Held.NoModifier)
+            strips.press(channel, control, event.modifiers() if is_switch else _Held.NoModifier)
 
     def _nudge(self, step_db: float, event: QKeyEvent) -> None:
         if not event.isAutoRepeat():
@@ -188,10 +197,10 @@ class Cursor(QObject):
         if self.is_shown:
             self.moved.emit(self.column)
             self._say(f"{' '.join(self._channel.name.split())}  ·  {_HINTS[self.control]}")
-            self._console.update()
+            self._widget.update()
 
     def _say(self, text: str) -> None:
-        QApplication.sendEvent(self._console, QStatusTipEvent(text))
+        QApplication.sendEvent(self._widget, QStatusTipEvent(text))
 
 
 def _controls(channel: Channel) -> tuple[str, ...]:

@@ -3,7 +3,7 @@
 from functools import partial
 from itertools import pairwise
 
-from PySide6.QtCore import QEvent, QObject, QPoint, Qt, Signal
+from PySide6.QtCore import QEvent, QObject, QPoint, Qt
 from PySide6.QtGui import QShowEvent, QWheelEvent
 from PySide6.QtWidgets import QGridLayout, QMenu, QScrollBar, QWidget
 
@@ -11,7 +11,7 @@ from cupola.session.edits import set_tracks
 from cupola.session.mixing.groups import Switch, with_none_switched
 from cupola.ui.dialogs.prompts import choose_colour
 from cupola.ui.editors.sends import room_options
-from cupola.ui.feature import Command, Offer
+from cupola.ui.feature import Command, Offer, Panel, Shell
 from cupola.ui.mixer.channels import GroupChannel, MasterChannel, TrackChannel, channels
 from cupola.ui.mixer.console import Console
 from cupola.ui.mixer.grouping import Grouping
@@ -45,10 +45,7 @@ _GESTURES = {
 class MixerPanel(QWidget):
     """The strips scroll. The master stays at the right, and its dynamics fold out beside it."""
 
-    edit_requested = Signal()
-    room_requested = Signal()
-
-    def __init__(self, studio: Studio) -> None:
+    def __init__(self, studio: Studio, shell: Shell) -> None:
         super().__init__()
         self._studio, self._document = studio, studio.document
         self.grouping = Grouping(studio.document, self)
@@ -72,9 +69,9 @@ class MixerPanel(QWidget):
         self.strips.installEventFilter(self)
         self.strips.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.strips.customContextMenuRequested.connect(self._pop_up)
-        self.strips.opened.connect(self.edit_requested)
+        self.strips.opened.connect(lambda: shell.present("EQ and Dynamics"))
         self.strips.room_opened.connect(studio.rooms.select)
-        self.strips.room_opened.connect(self.room_requested)
+        self.strips.room_opened.connect(lambda: shell.present("Room"))
         self.master.opened.connect(self._fold_dynamics)
         self.strips.keys.moved.connect(self._reveal)
         self.strips.keys.ran_off.connect(self._go_to_master)
@@ -87,7 +84,8 @@ class MixerPanel(QWidget):
             self._clearing("mute", "Unmute All", "Shift+F6"),
             self._clearing("solo", "Unsolo All", "Shift+F7"),
         ]
-        return Offer("Mixer", {"Track": [*clearing, None, *self.grouping.commands()]}, _GESTURES)
+        commands = [*clearing, None, *self.grouping.commands()]
+        return Offer("Mixer", {"Track": commands}, _GESTURES, [Panel("Mixer", self, "Ctrl+M")])
 
     def rename_selected(self) -> None:
         if (column := self._reveal_selected()) is not None:

@@ -14,7 +14,7 @@ from cupola.session.panning.listening_points import goes_through_points
 from cupola.spatial.ambisonics.bed_format import BedFormat
 from cupola.ui import theme
 from cupola.ui.editors.track_editor import TrackEditor
-from cupola.ui.feature import Command, Offer
+from cupola.ui.feature import Command, Offer, Panel
 from cupola.ui.panning.bed_overlay import BedOverlay
 from cupola.ui.panning.forms import BedForm, SourceForm
 from cupola.ui.panning.image_view import VAGUE, ImageView
@@ -91,7 +91,7 @@ class PanningEditor(TrackEditor):
             enabled=lambda: document.track and document.track.spectral_pan,
             checked=is_bypassed,
         )
-        return Offer("Panning", {"Track": [bypass]}, _GESTURES)
+        return Offer("Panning", {"Track": [bypass]}, _GESTURES, [Panel("Panning", self, "Alt+P")])
 
     def show_track(self, track: Track) -> None:
         media = self.studio.media

@@ -1,20 +1,18 @@
-"""The Picture menu."""
+"""The picture as a feature of the window."""
 
 import math
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
 from PySide6.QtCore import QRectF
+from PySide6.QtWidgets import QWidget
 
 from cupola.ui.dialogs import prompts
-from cupola.ui.feature import Command, Offer
+from cupola.ui.feature import Command, Offer, Shell
 from cupola.ui.picture.crosshair import KEY_NOTCHES
 from cupola.ui.picture.docking import PictureDock
-
-if TYPE_CHECKING:
-    from cupola.ui.shell.window import MainWindow
+from cupola.ui.state.studio import Studio
 
 _GESTURES = {
     "Drag a source": "Put it there; with Shift, up and down alone",
@@ -28,11 +26,11 @@ _GESTURES = {
 
 
 class PictureCommands:
-    """`seating` takes the scene's place in the window."""
+    """Offers the Picture menu. Its `dock` holds the scene, and takes its place in the window."""
 
-    def __init__(self, window: "MainWindow") -> None:
-        self._window, self._studio, self._desk = window, window.studio, window.studio.picture
-        self.seating = PictureDock(window.studio, window.scene, window)
+    def __init__(self, studio: Studio, shell: Shell, scene: QWidget) -> None:
+        self._studio, self._shell, self._desk = studio, shell, studio.picture
+        self.seating = PictureDock(studio, scene, shell.window())
         self._desk.changed.connect(self._report)
 
     def offer(self) -> Offer:
@@ -86,17 +84,17 @@ class PictureCommands:
             on_video("previous frame", "Previous Frame", partial(self._step, -1), "Shift+Left"),
             on_video("next frame", "Next Frame", partial(self._step, 1), "Shift+Right"),
         ]
-        return Offer("Picture", {"Picture": commands}, _GESTURES)
-
-    def close(self) -> None:
-        self.seating.shut()
-        self._window.timeline.video.shut()
+        return Offer(
+            "Picture", {"Picture": commands}, _GESTURES, signals=[desk.changed], close=seating.shut
+        )
 
     def _add(self) -> None:
         known = self._desk.video.file if self._desk.video else self._studio.document.path
         folder = known.parent if known else Path.home()
-        if file := prompts.choose_file(self._window, "Add Video", folder, prompts.VIDEO_FILES):
-            self._window.files.receive([file])
+        if file := prompts.choose_file(
+            self._shell.window(), "Add Video", folder, prompts.VIDEO_FILES
+        ):
+            self._shell.open_files([file])
 
     def _show_form(self) -> None:
         self.seating.present()
@@ -110,12 +108,12 @@ class PictureCommands:
         screen.zoom(KEY_NOTCHES * steps, QRectF(screen.rect()).center())
 
     def _remove(self) -> None:
-        """Its sound stays, as a track like any other."""
+        """Remove the video. Its sound stays, as a track like any other."""
         document = self._studio.document
         document.edit("Remove video", replace(document.session, video=None))
 
     def _step(self, frames: int) -> None:
-        """By the frame that is shown, as the rate may vary, and else by the average rate."""
+        """Step from the frame that is shown, as the rate may vary, or else by the average rate."""
         video, info, transport = self._desk.video, self._desk.info, self._studio.transport
         if not (video and info):
             return
@@ -130,9 +128,8 @@ class PictureCommands:
         transport.seek(video.start + seconds)
 
     def _report(self) -> None:
-        problem, files = self._desk.problem, self._window.files
-        video = self._desk.video
+        problem, video = self._desk.problem, self._desk.video
         is_lost = video is not None and not video.file.exists()
-        remedy = ("Relink…", files.media.relink) if is_lost else ("Add Video…", self._add)
+        remedy = ("Relink…", self._shell.relink_files) if is_lost else ("Add Video…", self._add)
         message = problem and f"{problem}. The picture cannot be shown."
-        self._window.notices.post("video", message, [remedy])
+        self._shell.notices.post("video", message, [remedy])

@@ -1,18 +1,16 @@
 """A pointer for the keyboard, so that every tool of the picture works without a mouse."""
 
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from PySide6.QtCore import QEvent, QObject, QPointF, Qt
 from PySide6.QtGui import QKeyEvent, QPainter, QPen
+from PySide6.QtWidgets import QWidget
 
 from cupola.ui import theme
 from cupola.ui.projections.picture import PictureProjection
 from cupola.ui.state.picture import PictureModel
 from cupola.ui.state.picture_tools import Tool
 from cupola.ui.widgets.keys import ENTER, ZOOMS
-
-if TYPE_CHECKING:
-    from cupola.ui.picture.screen import Screen
 
 KEY_NOTCHES = 3  # of the wheel, for one press of a key that zooms
 
@@ -27,17 +25,31 @@ _STEP, _LONG_STEP, _FINE_STEP = 8, 40, 1
 _GAP, _ARM = 5, 14
 
 
+class PointerTarget(Protocol):
+    """What takes the crosshair's moves and presses as it takes the mouse's."""
+
+    sight: PictureProjection | None
+
+    @property
+    def is_held(self) -> bool: ...
+    def zoom(self, notches: float, about: QPointF) -> None: ...
+    def look_aside(self, by: QPointF) -> None: ...
+    def press_at(self, pixel: QPointF, keys: Qt.KeyboardModifier) -> None: ...
+    def move_to(self, pixel: QPointF, keys: Qt.KeyboardModifier) -> None: ...
+    def release_at(self, pixel: QPointF, keys: Qt.KeyboardModifier) -> None: ...
+
+
 class Crosshair(QObject):
     """While a tool is in hand, the arrows move it and Enter is the mouse's button.
 
     It is `at` a pixel from the first such key until the mouse is pressed or the tool is put down.
     """
 
-    def __init__(self, screen: "Screen", desk: PictureModel) -> None:
-        super().__init__(screen)
+    def __init__(self, widget: QWidget, screen: PointerTarget, desk: PictureModel) -> None:
+        super().__init__(widget)
         self.at: QPointF | None = None
-        self._screen, self._desk = screen, desk
-        screen.installEventFilter(self)
+        self._widget, self._screen, self._desk = widget, screen, desk
+        widget.installEventFilter(self)
         desk.tools_changed.connect(self.hide)
 
     def hide(self) -> None:
@@ -61,7 +73,7 @@ class Crosshair(QObject):
             return False
         if event.type() == QEvent.Type.KeyPress:
             self._obey(event, tool, sight)
-            self._screen.update()
+            self._widget.update()
         event.accept()
         return True
 

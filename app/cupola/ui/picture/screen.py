@@ -47,7 +47,7 @@ class Screen(QWidget):
         self.gaze = Navigation(studio)
         self.sources = SourcesOverlay(studio)
         self.sight: PictureProjection | None = None
-        self.crosshair = Crosshair(self, self._desk)
+        self.crosshair = Crosshair(self, self, self._desk)
         self._energy = EnergyOverlay(studio.analyser)
         self._is_seen = False
         self._holder: Overlay | None = None

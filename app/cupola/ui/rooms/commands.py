@@ -1,4 +1,4 @@
-"""How the window reaches rooms: their commands, and an editor made on demand."""
+"""Rooms as a feature of the window."""
 
 from functools import partial
 from typing import TYPE_CHECKING
@@ -8,13 +8,15 @@ from cupola.files.disk.file_names import safe_name
 from cupola.room.model import PRESETS, UNSHAPED
 from cupola.ui.dialogs import prompts
 from cupola.ui.dialogs.progress import wait_for
-from cupola.ui.feature import Command, Offer
+from cupola.ui.feature import Command, Offer, Panel, Shell
+from cupola.ui.rooms.adding import RoomAdding
 from cupola.ui.state.rooms import SUFFIX
+from cupola.ui.state.studio import Studio
+from cupola.ui.timeline.panel import Timeline
 from cupola.ui.widgets.deferred import Deferred
 
 if TYPE_CHECKING:
     from cupola.ui.rooms.editor import RoomEditor
-    from cupola.ui.shell.window import MainWindow
 
 _GESTURES = {
     "Drag a reflection in the waveform": "Its time and level; with Shift, finely",
@@ -27,14 +29,15 @@ _GESTURES = {
 
 
 class RoomCommands:
-    """`editor` is the panel."""
+    """Offers the Room menu, and the Room panel, which is made when it is first shown."""
 
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(
+        self, studio: Studio, shell: Shell, adding: RoomAdding, timeline: Timeline
+    ) -> None:
         self.editor = Deferred(self._editor)
-        self._window, self._studio, self._adding = window, window.studio, window.files.rooms
-        self._document, self._desk = window.studio.document, window.studio.rooms
+        self._studio, self._shell, self._adding, self._timeline = studio, shell, adding, timeline
+        self._document, self._desk = studio.document, studio.rooms
         self._adding.editor_wanted.connect(self.present)
-        window.mixer.room_requested.connect(self.present)
         self._document.changed.connect(self._watch_files)
 
     def offer(self) -> Offer:
@@ -64,10 +67,17 @@ class RoomCommands:
             on_room("remove room", "Remove", desk.remove),
         ]
         lane = on_tracks("send lane", "Room Send Lane", self._toggle_lane)
-        return Offer("Room", {"Room": commands, "Automation": [lane]}, _GESTURES)
+        return Offer(
+            "Room",
+            {"Room": commands, "Automation": [lane]},
+            _GESTURES,
+            [Panel("Room", self.editor, "Alt+O")],
+            signals=[desk.selected],
+            close=self.close,
+        )
 
     def present(self) -> None:
-        self._window.panels.present(self.editor)
+        self._shell.present(self.editor)
 
     def close(self) -> None:
         self._adding.close()
@@ -77,10 +87,8 @@ class RoomCommands:
     def _editor(self) -> "RoomEditor":
         from cupola.ui.rooms.editor import RoomEditor
 
-        window = self._window
-        return RoomEditor(
-            self._studio, self._adding, window.menus.actions, window.files.media.relink
-        )
+        shell = self._shell
+        return RoomEditor(self._studio, self._adding, shell.command_actions(), shell.relink_files)
 
     def _step_method(self, step: int) -> None:
         self._desk.step_method(step)
@@ -91,9 +99,9 @@ class RoomCommands:
         self.editor.view.bar.rename()
 
     def _toggle_lane(self) -> None:
-        timeline, tracks = self._window.timeline, self._document.selected_tracks
+        timeline, tracks = self._timeline, self._document.selected_tracks
         is_open = timeline.isVisible() and "room_db" in timeline.lanes.shown(tracks[-1])
-        self._window.panels.present(timeline)
+        self._shell.present(timeline)
         timeline.lanes.show(tracks, ["room_db"], not is_open)
         timeline.viewport.reveal(tracks[-1])
 
@@ -103,7 +111,8 @@ class RoomCommands:
 
         if not (bus := self._desk.bus):
             return
-        window, suggested = self._window, self._adding.start() / f"{safe_name(bus.name)}{SUFFIX}"
+        window = self._shell.window()
+        suggested = self._adding.start() / f"{safe_name(bus.name)}{SUFFIX}"
         kinds = prompts.file_filter("Cupola room", [SUFFIX])
         if not (path := prompts.choose_target(window, "Save the Room", suggested, kinds)):
             return
@@ -121,13 +130,13 @@ class RoomCommands:
             return
         if self._studio.media.refresh():  # another of the session's rooms may be this file
             self._studio.transport.playback.reload_files()
-        window.notices.withdraw("room saved")
+        self._shell.notices.withdraw("room saved")
         if bus.shaping != UNSHAPED:
             text = f"{path.name} holds the room as it was measured. Your edits stay in the session."
-            window.notices.tell("room saved", text)
+            self._shell.notices.tell("room saved", text)
 
     def _watch_files(self) -> None:
-        """A file that has been looked at is picked up again when it changes or comes back."""
+        """Look at each room's file, so that it is picked up again when it changes or comes back."""
         for bus in self._document.session.rooms:
             if bus.file:
                 self._studio.media.info(bus.file)

@@ -63,7 +63,7 @@ def _prepare(window: MainWindow) -> None:
     window.studio.idle_queue.ask(lambda: window.decoder.view)
     for editor in window.findChildren(TrackEditor):
         window.studio.idle_queue.ask(editor.prepare)
-    for hidden in (window.layout_editor, window.speaker_panels):
+    for hidden in (window.layout_editor, window.tabs["speakers"]):
         window.studio.idle_queue.ask(
             hidden.grab
         )  # which lays it out, and loads its fonts and icons

@@ -1,11 +1,12 @@
-"""The main window: it puts the views together, and takes drops."""
+"""The main window: it puts the features together, and takes drops."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
+from typing import TypeVar, get_args
 
 from PySide6.QtCore import QEvent, QMimeData, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QVBoxLayout, QWidget
 
 from cupola.ui import theme
@@ -13,10 +14,11 @@ from cupola.ui.audio_settings.dialog import AudioSettingsDialog
 from cupola.ui.automix.commands import AutomixCommands
 from cupola.ui.commands.edit_commands import EditCommands
 from cupola.ui.commands.file_commands import FileCommands
+from cupola.ui.commands.transport_commands import TransportCommands
 from cupola.ui.decoder.panel import DecoderPanel
 from cupola.ui.directivity.panel import DirectivityEditor
 from cupola.ui.export.dialog import ExportDialog
-from cupola.ui.feature import Offer
+from cupola.ui.feature import Area, Feature, Offer
 from cupola.ui.inspector.panel import Inspector
 from cupola.ui.library.commands import LibraryCommands
 from cupola.ui.listening_tests.workspace import ListenWorkspace
@@ -38,6 +40,7 @@ from cupola.ui.state.studio import Studio
 from cupola.ui.strip.panel import StripEditor
 from cupola.ui.sync.commands import SyncCommands
 from cupola.ui.tasks.worker import close_workers
+from cupola.ui.timeline.commands import TimelineCommands
 from cupola.ui.timeline.panel import Timeline
 from cupola.ui.tracking.commands import TrackingCommands
 from cupola.ui.upmix.commands import UpmixCommands
@@ -45,9 +48,11 @@ from cupola.ui.visualisers.dock import Visualisers
 from cupola.ui.widgets.keys import EnterPresses
 from cupola.ui.widgets.notices import Notices
 
+_Feature = TypeVar("_Feature", bound=Feature)
+
 
 class MainWindow(QMainWindow):
-    """To mix: scene above, timeline below, inspector at the right. The speakers have a page too."""
+    """Lists the features, lays out what they offer, and is their `Shell`."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -55,53 +60,23 @@ class MainWindow(QMainWindow):
         self.notices = Notices()
         studio.document.changed.connect(self.notices.review)
         studio.document.replaced.connect(studio.transport.clear_peaks)
-        self.files = FileCommands(studio, self, self.notices)
-        self.scene = SceneView(studio)
-        self.picture = PictureCommands(self)
-        self.timeline = Timeline(studio)
-        self.edits = EditCommands(studio, self.timeline)
-        self.mixer = MixerPanel(studio)
-        self.strip = StripEditor(studio)
-        self.panning = PanningEditor(studio)
-        self.directivity = DirectivityEditor(studio)
-        self.rooms = RoomCommands(self)
-        self.automix = AutomixCommands(self)
-        self.upmix = UpmixCommands(self)
-        self.recordings = RecordingCommands(self)
-        self.sync = SyncCommands(self)
-        self.panels = Panels(
-            {
-                "Timeline": (self.timeline, "Alt+1"),
-                "Mixer": (self.mixer, "Ctrl+M"),
-                "EQ and Dynamics": (self.strip, "Alt+E"),
-                "Panning": (self.panning, "Alt+P"),
-                "Directivity": (self.directivity, "Alt+D"),
-                "Room": (self.rooms.editor, "Alt+O"),
-                "Masking": (self.automix.masking, "Alt+K"),
-            }
+        self._offers: list[Offer] = []
+        self._add_features(studio)
+        self._panels = sorted(
+            (panel for offer in self._offers for panel in offer.panels), key=lambda p: p.rank
         )
-        self.mixer.edit_requested.connect(lambda: self.panels.present(self.strip))
-        self.inspector = Inspector(studio)
-        self.library = LibraryCommands(self)
-        self.tracking = TrackingCommands(self)
-        self.visualisers = Visualisers(studio)
-        self.remote = RemoteControl(studio, self)
-        self.layout_editor = LayoutEditor(studio, self.files.venues)
-        self.decoder = DecoderPanel(studio)
-        self.routing = RoutingPanel(studio)
-        self.speaker_panels = Panels(
-            {
-                "Decoder and Maps": (self.decoder, "Alt+2"),
-                "Routing and Calibration": (self.routing, "Alt+3"),
-            }
-        )
-        self.listen = ListenWorkspace(studio)
-        self.files.open_test = self.listen.open_path
+        self.tabs = {
+            area: Panels({p.title: (p.widget, p.key) for p in self._panels if p.area == area})
+            for area in get_args(Area)
+        }
         self._splitters: dict[str, QSplitter] = {}
         self.workspaces = self._arrange()
-        self.export_dialog = ExportDialog(studio, self)
-        self.audio_dialog = AudioSettingsDialog(studio, self)
-        self.menus = Menus(self)
+        own = [
+            part.offer() for part in (self.workspaces, self.tabs["editors"], self.tabs["speakers"])
+        ]
+        self.menus = Menus(
+            self, studio, [*own, *self._offers], self._is_mix_in_sight, self.files.open_path
+        )
         self.top_bar = TopBar(studio, self.menus.actions)
         for dialog in (self.audio_dialog, self.remote):
             dialog.addActions(self.menus.listed["Transport"])
@@ -116,10 +91,6 @@ class MainWindow(QMainWindow):
         self.addToolBar(self.top_bar)
         self.setStatusBar(self.health)
         self._lay_out()
-        self.timeline.wanted.connect(lambda: self.panels.present(self.timeline))
-        self.layout_editor.wanted.connect(lambda: self.workspaces.present(self.layout_editor))
-        self.listen.wanted.connect(lambda: self.workspaces.present(self.listen))
-        self.routing.wanted.connect(lambda: self.speaker_panels.present(self.routing))
         for surface in self.timeline.surfaces:
             surface.menu_wanted.connect(self.menus.pop_up)
         self.setAcceptDrops(True)
@@ -127,17 +98,59 @@ class MainWindow(QMainWindow):
         studio.document.changed.connect(self._show_title)
         self._show_title()
 
-    def offers(self) -> list[Offer]:
-        return [
-            view.offer()
-            for view in (
-                self.workspaces, self.panels, self.speaker_panels, self.visualisers, self.scene,
-                self.timeline, self.mixer, self.strip, self.panning, self.directivity,
-                self.layout_editor, self.decoder, self.routing, self.remote, self.automix,
-                self.rooms, self.upmix, self.recordings, self.picture, self.library, self.sync,
-                self.tracking, self.listen,
-            )
-        ]  # fmt: skip
+    def _add_features(self, studio: Studio) -> None:
+        """Make the features, in the order that the menus, the tabs and Help list them."""
+
+        def add(feature: _Feature) -> _Feature:
+            self._offers.append(feature.offer())
+            return feature
+
+        files = self.files = add(FileCommands(studio, self))
+        self.timeline, self.mixer = Timeline(studio), MixerPanel(studio, self)
+        self.edits = add(EditCommands(studio, self, self.timeline, self.mixer))
+        add(TransportCommands(studio, self.timeline.viewport))
+        self.visualisers = add(Visualisers(studio))
+        self.scene = add(SceneView(studio))
+        add(TimelineCommands(studio, self, self.timeline))
+        add(self.mixer)
+        self.strip = add(StripEditor(studio))
+        self.panning = add(PanningEditor(studio))
+        self.directivity = add(DirectivityEditor(studio))
+        self.inspector = add(Inspector(studio))
+        self.layout_editor = add(LayoutEditor(studio, self, files.venues))
+        self.decoder = add(DecoderPanel(studio))
+        self.routing = add(RoutingPanel(studio, self))
+        self.remote = add(RemoteControl(studio, self))
+        self.automix = add(AutomixCommands(studio, self))
+        self.rooms = add(RoomCommands(studio, self, files.rooms, self.timeline))
+        self.upmix = add(UpmixCommands(studio, self))
+        self.recordings = add(RecordingCommands(studio, self, files.import_notes))
+        self.export_dialog = add(ExportDialog(studio, self))
+        self.picture = add(PictureCommands(studio, self, self.scene))
+        self.library = add(LibraryCommands(studio, self, self.scene, files.import_notes))
+        self.sync = add(SyncCommands(studio, self, self.export_dialog.present_video))
+        self.tracking = add(TrackingCommands(studio, self, self.library.placing))
+        self.listen = add(ListenWorkspace(studio, self))
+        self.audio_dialog = add(AudioSettingsDialog(studio, self))
+        files.open_test = self.listen.open_path
+
+    def present(self, view: QWidget | str) -> None:
+        if isinstance(view, str):
+            view = next(panel.widget for panel in self._panels if panel.title == view)
+        area = next((panel.area for panel in self._panels if panel.widget is view), None)
+        (self.tabs[area] if area else self.workspaces).present(view)
+
+    def lend_keys(self, dialog: QWidget, *names: str) -> None:
+        self.menus.lend(dialog, *names)
+
+    def command_actions(self) -> Mapping[str, QAction]:
+        return self.menus.actions
+
+    def open_files(self, paths: Sequence[Path]) -> None:
+        self.files.receive(paths)
+
+    def relink_files(self) -> None:
+        self.files.media.relink()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if _local_paths(event.mimeData()):
@@ -164,32 +177,29 @@ class MainWindow(QMainWindow):
         if not self.files.may_discard():
             event.ignore()
             return
-        self.picture.close()
         states = {name: splitter.saveState() for name, splitter in self._splitters.items()}
         states["geometry"] = self.saveGeometry()
         saved = {name: bytes(state.data()) for name, state in states.items()}
         self.studio.preferences.set(window=self.studio.preferences.settings.window | saved)
-        self.export_dialog.abandon()
-        self.automix.close()
-        self.upmix.close()
-        self.recordings.close()
-        self.sync.close()
-        self.library.close()
-        self.tracking.close()
-        self.listen.finish()
-        self.rooms.close()
-        self.files.close()
+        for offer in reversed(self._offers):
+            offer.close()
         close_workers(self)
         self.studio.close()
 
+    def _is_mix_in_sight(self) -> bool:
+        """In another workspace, the timeline or the mixer may be in a window of its own."""
+        is_elsewhere = self.listen.isVisible() or self.layout_editor.isVisible()
+        return not is_elsewhere or self.timeline.isVisible() or self.mixer.isVisible()
+
     def _arrange(self) -> Workspaces:
+        """To mix: scene above, editors below, inspector at the right. Two more pages follow."""
         across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
         views = self.picture.seating
         stage = self._split("stage", across, {views: (600, 3), self.visualisers: (420, 2)})
-        rows = self._split("rows", down, {stage: (360, 4), self.panels: (300, 3)})
-        mix = self._split("columns", across, {rows: (1020, 1), self.library.tabs: (292, 0)})
+        rows = self._split("rows", down, {stage: (360, 4), self.tabs["editors"]: (300, 3)})
+        mix = self._split("columns", across, {rows: (1020, 1), self.tabs["side"]: (292, 0)})
         venue = self._split(
-            "venue", down, {self.layout_editor: (300, 1), self.speaker_panels: (360, 1)}
+            "venue", down, {self.layout_editor: (300, 1), self.tabs["speakers"]: (360, 1)}
         )
         workspaces = Workspaces(
             {
@@ -198,15 +208,15 @@ class MainWindow(QMainWindow):
                 "Listen": Workspace(self.listen, "ear-hearing", "Ctrl+3"),
             }
         )
-        self.library.tabs.presented.connect(workspaces.present)
-        for panels in (self.panels, self.speaker_panels, self.visualisers, views):
-            panels.presented.connect(workspaces.present)
+        for tabs in (*self.tabs.values(), self.visualisers):
+            tabs.presented.connect(workspaces.present)
+        views.presented.connect(workspaces.present)
         return workspaces
 
     def _split(
         self, name: str, way: Qt.Orientation, parts: Mapping[QWidget, tuple[int, int]]
     ) -> QSplitter:
-        """Each part has its first size, and its share of any growth."""
+        """A splitter that is saved as `name`. Each part has a first size and a share of growth."""
         splitter = self._splitters[name] = QSplitter(way)
         splitter.setChildrenCollapsible(False)
         for index, (part, (_, stretch)) in enumerate(parts.items()):

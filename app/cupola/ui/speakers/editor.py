@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMenu, QSizePolicy, QSplitter, QToolButton, QVBoxL
 from cupola.spatial.layouts.layout_edits import Mirror
 from cupola.ui import theme
 from cupola.ui.editors import speaker_wording
-from cupola.ui.feature import Command, Offer
+from cupola.ui.feature import Command, Offer, Shell
 from cupola.ui.projections.camera import VIEWS
 from cupola.ui.speakers.columns import speaker_columns
 from cupola.ui.speakers.commands import SpeakerCommands
@@ -46,14 +46,14 @@ _GESTURES = {
 
 
 class LayoutEditor(QWidget):
-    """While it shows, its `stand_ins` take the place of the Edit menu's commands of those names."""
+    """Edits the layout in a table and a view. While it shows, the Edit menu acts on speakers."""
 
-    wanted = Signal()
     sight_changed = Signal()
 
-    def __init__(self, studio: Studio, files: VenueFiles) -> None:
+    def __init__(self, studio: Studio, shell: Shell, files: VenueFiles) -> None:
         super().__init__()
         self._studio, self._rig, self._files = studio, studio.speakers, files
+        self._shell = shell
         self._edits = SpeakerCommands(self._rig)
         self.table = SpeakerTable(studio, speaker_columns(self._rig))
         self.view = EditableLayoutView(studio)
@@ -68,7 +68,7 @@ class LayoutEditor(QWidget):
         self.hear_button = button("Clear", self._edits.hear_all, "Clear every mute and solo")
         self.hear_button.setFixedHeight(20)
         self._groups = self._commands()
-        self.stand_ins = {command.name: command for command in self._editing_commands()}
+        self._stand_ins = self._editing_commands()
         self._keys = self._editing_keys()
         self._lay_out()
         for surface in (self.table, self.view):
@@ -78,13 +78,19 @@ class LayoutEditor(QWidget):
         self._rig.changed.connect(self._show)
         self._rig.selection_changed.connect(self._show)
         self._rig.remarked.connect(self._remark)
-        studio.pink_noise.started.connect(self.wanted)
+        studio.pink_noise.started.connect(lambda: shell.present(self))
         self._show()
 
     def offer(self) -> Offer:
         groups = self._groups
         listed = [*groups["open"], *groups["save"], None, *groups["generate"], *groups["add"], None]
-        return Offer("Speakers", {"Speakers": [*listed, *groups["selected"]]}, _GESTURES)
+        return Offer(
+            "Speakers",
+            {"Speakers": [*listed, *groups["selected"]]},
+            _GESTURES,
+            signals=[self.sight_changed, self._rig.selection_changed],
+            stand_ins=lambda: self._stand_ins if self.isVisible() else (),
+        )
 
     def showEvent(self, event: QShowEvent) -> None:
         self.window().installEventFilter(self)
@@ -122,7 +128,7 @@ class LayoutEditor(QWidget):
 
     def _editing_keys(self) -> dict[str, Callable[[], object]]:
         return {
-            **{key: each.run for each in self.stand_ins.values() for key in each.keys.split()},
+            **{key: each.run for each in self._stand_ins for key in each.keys.split()},
             "F6": partial(self._edits.switch, "mute"),
             "F7": partial(self._edits.switch, "solo"),
             **{str(key): partial(self.view.set_view, name) for key, name in enumerate(VIEWS, 1)},
@@ -135,7 +141,7 @@ class LayoutEditor(QWidget):
             """It brings up the editor, so that what it does is seen."""
 
             def shown() -> None:
-                self.wanted.emit()
+                self._shell.present(self)
                 run()
 
             enabled = {

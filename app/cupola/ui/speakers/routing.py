@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 
 from msgspec.structs import replace
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QScrollArea, QSizePolicy, QVBoxLayout, QWidget
 
@@ -14,7 +14,7 @@ from cupola.phrases import counted
 from cupola.spatial.layouts.layout import MAX_OUTPUTS, Layout, Speaker
 from cupola.ui import theme
 from cupola.ui.editors.choices import DeviceChoice
-from cupola.ui.feature import Command, Offer
+from cupola.ui.feature import Command, Offer, Panel, Shell
 from cupola.ui.speakers import columns
 from cupola.ui.speakers.columns import CROSSOVER, DELAY, REACH, TRIM, Column, Entry
 from cupola.ui.speakers.patch import Patch, repatched
@@ -32,9 +32,7 @@ _UNSCALED = "\nIf these are not metres, open the file with the venue's radius fi
 class RoutingPanel(QWidget):
     """The device and the patch belong to this computer. The rest is part of the layout."""
 
-    wanted = Signal()
-
-    def __init__(self, studio: Studio) -> None:
+    def __init__(self, studio: Studio, shell: Shell) -> None:
         super().__init__()
         self._studio, self._rig, self._preferences = studio, studio.speakers, studio.preferences
         self._patch = Patch({})
@@ -67,7 +65,7 @@ class RoutingPanel(QWidget):
         self.align.clicked.connect(lambda on: self._set("Change alignment", align=on))
         self.bass.clicked.connect(lambda on: self._set_bass(self._bass_hz if on else None))
         self.crossover.edited.connect(lambda hz, _: self._set_bass(float(hz)))
-        studio.pink_noise.started.connect(self.wanted)
+        studio.pink_noise.started.connect(lambda: shell.present(self))
         for signal in (
             self._rig.changed,
             self._preferences.monitor_changed,
@@ -87,7 +85,8 @@ class RoutingPanel(QWidget):
             "Click a speaker during the walk": "Move the noise there",
             "Esc": "Stop the noise",
         }
-        return Offer("Routing and calibration", {"Speakers": commands}, gestures)
+        panel = Panel("Routing and Calibration", self, "Alt+3", "speakers")
+        return Offer("Routing and calibration", {"Speakers": commands}, gestures, [panel])
 
     def showEvent(self, event: QShowEvent) -> None:
         self._show()

@@ -48,6 +48,10 @@ class Document(QObject):
         return self.session != self._saved
 
     @property
+    def has_media(self) -> bool:
+        return bool(self.session.tracks) or self.session.video is not None
+
+    @property
     def track(self) -> Track | None:
         """The track that was selected last."""
         return self.session.tracks[self.selected_tracks[-1]] if self.selected_tracks else None

@@ -10,7 +10,7 @@ from cupola.session.mixing.strip_edits import with_strip_of
 from cupola.session.model import Track
 from cupola.ui import theme
 from cupola.ui.editors.track_editor import TrackEditor
-from cupola.ui.feature import Command, Offer
+from cupola.ui.feature import Command, Offer, Panel
 from cupola.ui.state.studio import Studio
 from cupola.ui.strip.band_row import BandRow
 from cupola.ui.strip.compressor import CompressorControls
@@ -81,7 +81,12 @@ class StripEditor(TrackEditor):
             ),
             on_selection("reset strip", "Reset EQ and Compressor", self.reset),
         ]
-        return Offer("EQ and Dynamics", {"Track": commands}, _GESTURES)
+        return Offer(
+            "EQ and Dynamics",
+            {"Track": commands},
+            _GESTURES,
+            [Panel("EQ and Dynamics", self, "Alt+E")],
+        )
 
     def copy(self) -> None:
         self._copied = self.studio.document.track

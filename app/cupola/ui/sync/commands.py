@@ -1,14 +1,15 @@
-"""How the window reaches the Sync dialog, which is made on demand, and the tool for the angle."""
+"""Synchronising sound with picture, as a feature of the window."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from cupola.ui.editors.selected_bed import selected_bed
-from cupola.ui.feature import Command, Offer
+from cupola.ui.feature import Command, Offer, Shell
+from cupola.ui.state.studio import Studio
 from cupola.ui.sync.angle import AngleTool
 from cupola.ui.sync.selection import selected_clips
 
 if TYPE_CHECKING:
-    from cupola.ui.shell.window import MainWindow
     from cupola.ui.sync.dialog import SyncDialog
 
 _TOPIC = "sync"
@@ -22,12 +23,12 @@ _GESTURES = {
 
 
 class SyncCommands:
-    """`dialog` is None until it is first opened."""
+    """Offers the tool for a bed's angle, and the Sync dialog, made when it is first opened."""
 
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(self, studio: Studio, shell: Shell, export_video: Callable[[], object]) -> None:
         self.dialog: SyncDialog | None = None
-        self._window, self._studio = window, window.studio
-        self.angle = AngleTool(window.studio, window)
+        self._studio, self._shell, self._export_video = studio, shell, export_video
+        self.angle = AngleTool(studio, shell.window())
         self._studio.picture.add(self.angle)
 
     def offer(self) -> Offer:
@@ -41,17 +42,18 @@ class SyncCommands:
         export = Command(
             "export video",
             "Export Video…",
-            self._window.export_dialog.present_video,
+            self._export_video,
             enabled=lambda: document.session.video and document.session.tracks,
         )
-        return Offer("Sync", {"Clip": [sync], "Picture": [angle, export]}, _GESTURES)
+        menus = {"Clip": [sync], "Picture": [angle, export]}
+        return Offer("Sync", menus, _GESTURES, close=self.close)
 
     def present(self) -> None:
         if self.dialog is None:
             from cupola.ui.sync.dialog import SyncDialog
 
-            self.dialog = SyncDialog(self._studio, self._window)
-            self._window.menus.lend(self.dialog, "sync")
+            self.dialog = SyncDialog(self._studio, self._shell.window())
+            self._shell.lend_keys(self.dialog, "sync")
             self.dialog.landed.connect(self._announce)
         self.dialog.present()
 
@@ -64,7 +66,7 @@ class SyncCommands:
         return bool(self._studio.picture.lens and selected_bed(self._studio))
 
     def _align(self) -> None:
-        self._window.notices.withdraw(_TOPIC)
+        self._shell.notices.withdraw(_TOPIC)
         self._studio.picture.choose(self.angle)
 
     def _announce(self, remarks: list[str]) -> None:
@@ -73,4 +75,4 @@ class SyncCommands:
             remarks = [*remarks, "The bed is in time with the picture. Does it face the same way?"]
         if remarks:
             holds = self._studio.document.until_next_edit()
-            self._window.notices.tell(_TOPIC, " ".join(remarks), remedies, holds)
+            self._shell.notices.tell(_TOPIC, " ".join(remarks), remedies, holds)

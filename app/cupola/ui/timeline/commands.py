@@ -2,16 +2,13 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING
 
 from cupola.session.automation.curves import ALL_PARAMETERS, PLACE
-from cupola.session.markers import add_marker, marker_after, marker_at, marker_before, remove_marker
+from cupola.session.markers import marker_after, marker_at, marker_before, remove_marker
 from cupola.session.model import Parameter
-from cupola.ui.feature import Command, Offer
+from cupola.ui.feature import Command, Offer, Panel, Shell
 from cupola.ui.state.studio import Studio
-
-if TYPE_CHECKING:
-    from cupola.ui.timeline.panel import Timeline
+from cupola.ui.timeline.panel import Timeline
 
 _GESTURES = {
     "Drag a clip": "Move it, in time or to another track",
@@ -41,11 +38,11 @@ _LOOK_BACK_S = 0.5  # while playing, or the marker just passed would catch every
 
 
 class TimelineCommands:
-    """Markers, lanes and the view."""
+    """The timeline as a feature: its tab, and the commands for markers, lanes and the view."""
 
-    def __init__(self, studio: Studio, timeline: "Timeline") -> None:
+    def __init__(self, studio: Studio, shell: Shell, timeline: Timeline) -> None:
         self._document, self._transport = studio.document, studio.transport
-        self._preferences = studio.preferences
+        self._preferences, self._shell = studio.preferences, shell
         self._timeline, self._lanes, self._view = timeline, timeline.lanes, timeline.viewport
 
     def offer(self) -> Offer:
@@ -55,7 +52,7 @@ class TimelineCommands:
         toggle = partial(partial, self._toggle_lanes)
         menus: dict[str, Sequence[Command | None]] = {
             "Edit": [
-                Command("snap", "Snap", self.toggle_snap, "Alt+S", checked=lambda: view.snaps)
+                Command("snap", "Snap", timeline.toggle_snap, "Alt+S", checked=lambda: view.snaps)
             ],
             "Automation": [
                 on_tracks("lanes", "Show or Hide Lanes", toggle(()), "A"),
@@ -72,13 +69,13 @@ class TimelineCommands:
                 Command(
                     "follow",
                     "Points Follow Clips",
-                    self.toggle_following,
+                    timeline.toggle_following,
                     "Alt+Shift+A",
                     checked=lambda: self._preferences.settings.automation_follows,
                 ),
             ],
             "Transport": [
-                Command("marker", "Add Marker", self.add_marker, "M"),
+                Command("marker", "Add Marker", timeline.add_marker, "M"),
                 Command("name marker", "Add or Name Marker…", self._name_marker, "Shift+M"),
                 Command("delete marker", "Delete Marker at Playhead", self._delete_marker, "Alt+M"),
                 Command("previous marker", "Previous Marker", self._go_back, "["),
@@ -91,37 +88,23 @@ class TimelineCommands:
                 Command(
                     "bars",
                     "Bars and Beats",
-                    self.toggle_bars,
+                    timeline.toggle_bars,
                     "Alt+B",
                     checked=lambda: view.in_bars,
                 ),
             ],
         }
-        return Offer("Timeline", menus, _GESTURES)
-
-    def toggle_snap(self) -> None:
-        self._view.snaps = not self._view.snaps
-        self._view.changed.emit()
-
-    def toggle_bars(self) -> None:
-        self._view.in_bars = not self._view.in_bars
-        self._view.changed.emit()
-
-    def toggle_following(self) -> None:
-        self._preferences.set(automation_follows=not self._preferences.settings.automation_follows)
-        self._view.changed.emit()
-
-    def add_marker(self) -> None:
-        self._document.edit("Add marker", add_marker(self._document.session, self._now_s))
+        panel = Panel("Timeline", timeline, "Alt+1")
+        return Offer("Timeline", menus, _GESTURES, [panel], close=timeline.video.shut)
 
     @property
     def _now_s(self) -> float:
         return round(self._transport.position_s, 6)
 
     def _name_marker(self) -> None:
-        self.add_marker()
+        self._timeline.add_marker()
         if (index := marker_at(self._document.session, self._now_s)) is not None:
-            self._timeline.wanted.emit()
+            self._shell.present(self._timeline)
             self._timeline.ruler.type_marker(index)
 
     def _delete_marker(self) -> None:
@@ -141,7 +124,7 @@ class TimelineCommands:
     def _toggle_lanes(self, parameters: Sequence[Parameter]) -> None:
         """From another panel, it brings up the timeline and never hides what is there."""
         tracks, was_in_view = self._document.selected_tracks, self._timeline.isVisible()
-        self._timeline.wanted.emit()
+        self._shell.present(self._timeline)
         if parameters and not was_in_view:
             self._lanes.show(tracks, parameters, True)
         elif was_in_view or not self._lanes.shown(tracks[-1]):

@@ -1,13 +1,12 @@
 """The timeline as a whole, with its tools and scroll bars."""
 
-from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QGridLayout, QScrollBar, QWidget
 
-from cupola.ui.feature import Offer
+from cupola.session.markers import add_marker
 from cupola.ui.state.studio import Studio
 from cupola.ui.timeline.canvas import Canvas
-from cupola.ui.timeline.commands import TimelineCommands
 from cupola.ui.timeline.headers import Headers
 from cupola.ui.timeline.lanes import Lanes
 from cupola.ui.timeline.ruler import Ruler
@@ -21,8 +20,6 @@ _STEPS_PER_S = 1000
 class Timeline(QWidget):
     """It keeps the playhead and the selected track in view."""
 
-    wanted = Signal()  # by a command whose result shows only here
-
     def __init__(self, studio: Studio) -> None:
         super().__init__()
         self._studio = studio
@@ -35,20 +32,19 @@ class Timeline(QWidget):
         self.clips = Canvas(studio, view, self.lanes)
         self.video, self.video_header = VideoLane(studio, view), LaneHeader(studio)
         self.surfaces = self.ruler, self.headers, self.clips, self.video
-        commands = self._commands = TimelineCommands(studio, self)
         self._across = QScrollBar(Qt.Orientation.Horizontal)
         self._down = QScrollBar(Qt.Orientation.Vertical)
         tip = "Snap to the grid, clip edges, markers and the playhead (Alt+S). Shift bypasses it."
-        self.snap = button("Snap", commands.toggle_snap, tip, checkable=True)
+        self.snap = button("Snap", self.toggle_snap, tip, checkable=True)
         tip = "Count in bars and beats (Alt+B). The tempo is in the inspector, under Session."
-        self.bars = button("Bars", commands.toggle_bars, tip, checkable=True)
+        self.bars = button("Bars", self.toggle_bars, tip, checkable=True)
         tip = "Automation points move and are copied with the clip above them (Alt+Shift+A)"
-        self.follow = button("", commands.toggle_following, tip, "vector-polyline", checkable=True)
+        self.follow = button("", self.toggle_following, tip, "vector-polyline", checkable=True)
         self.tools = row(
             self.snap,
             self.bars,
             self.follow,
-            button("", commands.add_marker, "Add a marker (M)", "flag-plus-outline", "flat"),
+            button("", self.add_marker, "Add a marker (M)", "flag-plus-outline", "flat"),
             None,
             button("", lambda: self.zoom(1 / 1.5), "Zoom out (−)", "magnify-minus-outline", "flat"),
             button("", lambda: self.zoom(1.5), "Zoom in (+)", "magnify-plus-outline", "flat"),
@@ -82,8 +78,22 @@ class Timeline(QWidget):
         self.lanes.recording_began.connect(self._reveal_selection)
         self._show_view()
 
-    def offer(self) -> Offer:
-        return self._commands.offer()
+    def toggle_snap(self) -> None:
+        self.viewport.snaps = not self.viewport.snaps
+        self.viewport.changed.emit()
+
+    def toggle_bars(self) -> None:
+        self.viewport.in_bars = not self.viewport.in_bars
+        self.viewport.changed.emit()
+
+    def toggle_following(self) -> None:
+        preferences = self._studio.preferences
+        preferences.set(automation_follows=not preferences.settings.automation_follows)
+        self.viewport.changed.emit()
+
+    def add_marker(self) -> None:
+        document, seconds = self._studio.document, round(self._studio.transport.position_s, 6)
+        document.edit("Add marker", add_marker(document.session, seconds))
 
     def fit(self) -> None:
         self.viewport.fit(self._studio.transport.end_s)

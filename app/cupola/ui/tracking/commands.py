@@ -1,18 +1,19 @@
-"""Tracking's part of the Picture menu. Its tab is made on demand."""
+"""Tracking objects in the picture, as a feature of the window."""
 
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cupola.ui.dialogs import prompts
-from cupola.ui.feature import Command, Offer
+from cupola.ui.feature import Command, Offer, Panel, Shell
+from cupola.ui.library.insertion import SoundInserter
+from cupola.ui.state.studio import Studio
 from cupola.ui.tracking.broadcast import Broadcast
 from cupola.ui.tracking.model import TrackingModel
 from cupola.ui.tracking.overlay import Boxes, BoxTool
 from cupola.ui.widgets.deferred import Deferred
 
 if TYPE_CHECKING:
-    from cupola.ui.shell.window import MainWindow
     from cupola.ui.tracking.panel import ObjectsPanel
 
 _GESTURES = {
@@ -23,22 +24,22 @@ _GESTURES = {
 
 
 class TrackingCommands:
-    """The tab is beside the inspector's, so the picture and the timeline stay in view."""
+    """Offers the Objects tab, beside the inspector's so the picture and timeline stay in view."""
 
-    def __init__(self, window: "MainWindow") -> None:
-        self._window, self._picture = window, window.studio.picture
-        desk = self.desk = TrackingModel(window.studio)
-        self.broadcast = Broadcast(window.studio, desk)
+    def __init__(self, studio: Studio, shell: Shell, placing: SoundInserter) -> None:
+        self._studio, self._shell, self._picture = studio, shell, studio.picture
+        self._placing = placing
+        desk = self.desk = TrackingModel(studio)
+        self.broadcast = Broadcast(studio, desk)
         self.boxes, self.tool = Boxes(desk, self._picture), BoxTool(desk, self._picture)
         self.page: Deferred[ObjectsPanel] = Deferred(self._make)
         for part in (self.boxes, self.tool):
             self._picture.add(part)
-        window.library.tabs.add("Objects", self.page, "Alt+J")
         desk.changed.connect(self._show_selection)
-        desk.wanted.connect(lambda: window.library.tabs.present(self.page))
+        desk.wanted.connect(lambda: shell.present(self.page))
 
     def offer(self) -> Offer:
-        desk, document = self.desk, self._window.studio.document
+        desk, document = self.desk, self._studio.document
         searching = partial(Command, enabled=lambda: desk.can_search)
         on_object = partial(Command, enabled=lambda: desk.selected)
         commands = [
@@ -61,27 +62,24 @@ class TrackingCommands:
                 checked=lambda: self.boxes.is_shown,
             ),
         ]
-        return Offer("Tracking", {"Picture": commands}, _GESTURES)
+        return Offer(
+            "Tracking",
+            {"Picture": commands},
+            _GESTURES,
+            [Panel("Objects", self.page, "Alt+J", "side")],
+            signals=[desk.changed],
+            close=self.close,
+        )
 
     def draw_box(self) -> None:
         self._picture.choose(self.tool)
-
-    def toggle_box(self) -> None:
-        self._picture.choose(None if self._picture.tool is self.tool else self.tool)
-
-    def detect(self) -> None:
-        """With the model that was used last, if it is still there."""
-        if (model := Path(self.desk.habits.model)).is_file():
-            self.desk.detect(model)
-        else:
-            self.choose_model()
 
     def choose_model(self) -> None:
         start, kinds = (
             self.desk.habits.model or Path.home(),
             prompts.file_filter("ONNX models", [".onnx"]),
         )
-        if model := prompts.choose_file(self._window, "Choose a Detector", start, kinds):
+        if model := prompts.choose_file(self._shell.window(), "Choose a Detector", start, kinds):
             self.desk.detect(model)
 
     def close(self) -> None:
@@ -90,14 +88,14 @@ class TrackingCommands:
 
     def _toggle(self) -> None:
         if self.page.isVisible():
-            self._window.library.tabs.present(self._window.inspector)
+            self._shell.present("Inspector")
         else:
-            self._window.library.tabs.present(self.page)
+            self._shell.present(self.page)
             self.page.view.list.setFocus()
 
     def _show_selection(self) -> None:
         self._picture.repaint()
-        placing = self._window.library.placing
+        placing = self._placing
         if placing.target is not self.desk.current:
             placing.target = self.desk.current
             placing.target_changed.emit()
@@ -105,4 +103,4 @@ class TrackingCommands:
     def _make(self) -> "ObjectsPanel":
         from cupola.ui.tracking.panel import ObjectsPanel
 
-        return ObjectsPanel(self._window.studio, self)
+        return ObjectsPanel(self._studio, self.desk, self.broadcast, self.tool, self.choose_model)

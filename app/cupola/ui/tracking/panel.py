@@ -4,21 +4,20 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QLineEdit, QSizePolicy, QVBoxLayout, QWidget
 
 from cupola.session.values import MAX_DISTANCE
 from cupola.ui import theme
 from cupola.ui.state.studio import Studio
+from cupola.ui.tracking.broadcast import Broadcast
+from cupola.ui.tracking.model import TrackingModel
 from cupola.ui.tracking.object_list import ObjectList
+from cupola.ui.tracking.overlay import BoxTool
 from cupola.ui.widgets.controls import Choice, ProgressBar, button, label, plain_tip, row, tick_box
 from cupola.ui.widgets.number_field import entry
 from cupola.ui.widgets.quantity import DISTANCE
 from cupola.ui.widgets.section import Section
-
-if TYPE_CHECKING:
-    from cupola.ui.tracking.commands import TrackingCommands
 
 _BUTTONS = {
     "box": ("Box", "", "Draw a box round a thing, and it is followed (Shift+F)"),
@@ -43,19 +42,26 @@ _CONVENTIONS = {
 class ObjectsPanel(QWidget):
     """From the top down, in the order of the work."""
 
-    def __init__(self, studio: Studio, commands: "TrackingCommands") -> None:
+    def __init__(
+        self,
+        studio: Studio,
+        desk: TrackingModel,
+        broadcast: Broadcast,
+        tool: BoxTool,
+        choose_model: Callable[[], object],
+    ) -> None:
         super().__init__()
-        desk = self._desk = commands.desk
-        self._studio, self._commands = studio, commands
+        self._studio, self._desk, self._broadcast = studio, desk, broadcast
+        self._tool, self._choose_model = tool, choose_model
         self.list = ObjectList(desk, studio.picture)
         self.news = label(wrap=True)
         self.news.setMinimumWidth(100)  # a long path must not widen the window
         self.bar = ProgressBar()
         actions: dict[str, Callable[[], object]] = {
-            "box": commands.toggle_box,
+            "box": self._toggle_box,
             "moving": desk.find_moving,
-            "detect": commands.detect,
-            "model": commands.choose_model,
+            "detect": self._detect,
+            "model": choose_model,
             "cancel": desk.cancel,
             "rename": self.list.rename,
             "join": desk.join,
@@ -110,7 +116,7 @@ class ObjectsPanel(QWidget):
 
     def _osc_section(self) -> Section:
         tip = "As the playhead moves. Objects are numbered as they are listed"
-        self.sending = tick_box("Send the paths", self._commands.broadcast.switch, tip)
+        self.sending = tick_box("Send the paths", self._broadcast.switch, tip)
         self.target = QLineEdit(self._desk.habits.target)
         self.target.setToolTip("A port on this computer, or HOST:PORT")
         self.target.setAccessibleName("OSC target")
@@ -128,8 +134,8 @@ class ObjectsPanel(QWidget):
     def _aim(self, **values: object) -> None:
         before = self._desk.habits
         self._desk.set_habits(**values)
-        if self._commands.broadcast.is_on and self._desk.habits != before:
-            self._commands.broadcast.switch(True)
+        if self._broadcast.is_on and self._desk.habits != before:
+            self._broadcast.switch(True)
 
     def _show(self) -> None:
         desk, habits = self._desk, self._desk.habits
@@ -141,7 +147,7 @@ class ObjectsPanel(QWidget):
         }
         for name, is_enabled in enabled.items():
             self.buttons[name].setEnabled(is_enabled)
-        self.buttons["box"].setChecked(self._studio.picture.tool is self._commands.tool)
+        self.buttons["box"].setChecked(self._studio.picture.tool is self._tool)
         model = Path(habits.model).name or "an ONNX model that you choose, such as a YOLO"
         self.buttons["detect"].setToolTip(plain_tip(f"Find and label things with {model}"))
         self.news.setText(desk.news)
@@ -154,4 +160,15 @@ class ObjectsPanel(QWidget):
             self.distance.show_value(desk.distance_of(seen))
         else:
             self.distance.show_text("–")
-        self.sending.setChecked(self._commands.broadcast.is_on)
+        self.sending.setChecked(self._broadcast.is_on)
+
+    def _toggle_box(self) -> None:
+        picture = self._studio.picture
+        picture.choose(None if picture.tool is self._tool else self._tool)
+
+    def _detect(self) -> None:
+        """Detect with the model that was used last, if it is still there."""
+        if (model := Path(self._desk.habits.model)).is_file():
+            self._desk.detect(model)
+        else:
+            self._choose_model()

@@ -1,34 +1,34 @@
-"""How the window reaches the Upmix dialog, which is made on demand."""
+"""Upmix as a feature of the window."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cupola.ui.feature import Command, Offer
+from cupola.ui.feature import Command, Offer, Shell
+from cupola.ui.state.studio import Studio
 
 if TYPE_CHECKING:
-    from cupola.ui.shell.window import MainWindow
     from cupola.ui.upmix.dialog import UpmixDialog
 
 _TOPIC = "upmix"
 
 
 class UpmixCommands:
-    """`dialog` is None until it is first opened."""
+    """Offers the Upmix dialog, which is made when it is first opened."""
 
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(self, studio: Studio, shell: Shell) -> None:
         self.dialog: UpmixDialog | None = None
-        self._window, self._document = window, window.studio.document
+        self._studio, self._shell, self._document = studio, shell, studio.document
 
     def offer(self) -> Offer:
-        command = Command("upmix", "Upmix to a Bed…", self.present, "U", "", self._can)
-        return Offer("Upmix", {"Clip": [command]})
+        command = Command("upmix", "Upmix to a Bed…", self.present, "U", "", self._has_clips)
+        return Offer("Upmix", {"Clip": [command]}, close=self.close)
 
     def present(self) -> None:
         if self.dialog is None:
             from cupola.ui.upmix.dialog import UpmixDialog
 
-            self.dialog = UpmixDialog(self._window.studio, self._window)
-            self._window.menus.lend(self.dialog)
+            self.dialog = UpmixDialog(self._studio, self._shell.window())
+            self._shell.lend_keys(self.dialog)
             self.dialog.keeping.landed.connect(self._announce)
         self.dialog.present()
 
@@ -36,11 +36,11 @@ class UpmixCommands:
         if self.dialog:
             self.dialog.abandon()
 
-    def _can(self) -> bool:
+    def _has_clips(self) -> bool:
         tracks = self._document.session.tracks
         return any(tracks[index].clips for index in self._document.selected_tracks)
 
     def _announce(self, files: list[Path]) -> None:
         where = files[0] if len(files) == 1 else files[0].parent
         text = f"The upmix is in {where}. The stereo is on the muted track above it."
-        self._window.notices.tell(_TOPIC, text, holds=self._document.until_next_edit())
+        self._shell.notices.tell(_TOPIC, text, holds=self._document.until_next_edit())
