@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QDialog, QTabWidget, QVBoxLayout, QWidget
 
 from cupola.ui.feature import Command, Offer
 from cupola.ui.widgets.controls import button
+from cupola.ui.widgets.keys import is_tab_stop
 
 
 class Panels(QTabWidget):
@@ -77,8 +78,7 @@ class Panels(QTabWidget):
     def _take_focus(self) -> None:
         """Qt gives it to the new panel's first control, which the next key would then change."""
         panel, focus = self.currentWidget(), self.window().focusWidget()
-        is_control = focus and focus.focusPolicy() & Qt.FocusPolicy.TabFocus
-        if focus and is_control and panel.isAncestorOf(focus):
+        if focus and is_tab_stop(focus) and panel.isAncestorOf(focus):
             panel.setFocus()
 
     def _toggle(self, panel: QWidget) -> None:
@@ -95,7 +95,7 @@ def _first_control(panel: QWidget) -> QWidget | None:
     part = panel.nextInFocusChain()
     while part and part is not panel:
         is_usable = part.isVisible() and part.isEnabled() and panel.isAncestorOf(part)
-        if is_usable and part.focusPolicy() & Qt.FocusPolicy.TabFocus:
+        if is_usable and is_tab_stop(part):
             return part
         part = part.nextInFocusChain()
     return None

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QGridLayout, QScrollArea, QVBoxLayout, QWidget
 from cupola.listening_tests.design import Kind
 from cupola.ui.listening_tests.question_page import headline, large_button
 from cupola.ui.widgets.controls import plain_item, row
-from cupola.ui.widgets.keys import ENTER
+from cupola.ui.widgets.keys import EnterKey
 
 TASKS: dict[Kind, str] = {
     "ab": "You will hear two versions of a sound, A and B, and choose one.",
@@ -53,14 +53,11 @@ class Interlude(QScrollArea):
             column.addWidget(part)
         column.addStretch(3)
         self.setWidget(page)
+        EnterKey(self)
 
     def begin(self) -> None:
         if not self._is_guarded:
             next(iter(self.buttons.values())).setFocus()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in ENTER and not event.isAutoRepeat():
-            if focused := [each for each in self.buttons.values() if each.hasFocus()]:
-                focused[0].click()
-        else:
-            event.ignore()
+        event.ignore()  # keys are for the listener's window, and must not scroll this

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from msgspec.structs import replace
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
 from cupola.errors import CupolaError
@@ -23,6 +22,7 @@ from cupola.ui.editors.choices import OWN, LayoutChoice
 from cupola.ui.listening_tests.model import ListeningTestModel
 from cupola.ui.listening_tests.sessions import SessionChooser, SessionSource, show_session
 from cupola.ui.widgets.controls import Choice, button, label, row
+from cupola.ui.widgets.keys import insert_in_tab_order
 from cupola.ui.widgets.number_field import entry
 from cupola.ui.widgets.quantity import AZIMUTH, ELEVATION, MOMENT
 from cupola.ui.widgets.text_entry import TextEntry
@@ -92,17 +92,12 @@ class Table(QWidget):
         rows = [self.row(index, design) for index in range(self.count(design))]
         self._shows = [show for _, show in rows]
         self.cells = [dict(zip(dict(headings), cells, strict=False)) for cells, _ in rows]
-        before = self.previousInFocusChain()
-        while before and not before.focusPolicy() & Qt.FocusPolicy.TabFocus:
-            before = before.previousInFocusChain()
         for line, (cells, _) in enumerate(rows, 1):
             for column, cell in enumerate(cells):
                 self._grid.addWidget(cell, line, column)
                 cell.setAccessibleName(cell.accessibleName() or headings[column][0])
                 cell.show()
-                if before and cell.focusPolicy() & Qt.FocusPolicy.TabFocus:
-                    self.setTabOrder(before, cell)  # or Tab would reach new rows last of all
-                    before = cell
+        insert_in_tab_order(self, (cell for cells, _ in rows for cell in cells))
 
     def name_entry(self, rename: Callable[..., Design], index: int) -> TextEntry:
         name = TextEntry()

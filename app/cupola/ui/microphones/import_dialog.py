@@ -7,9 +7,8 @@ from pathlib import Path
 
 from msgspec.structs import replace
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeyEvent
+from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import (
-    QAbstractButton,
     QDialog,
     QFileDialog,
     QHBoxLayout,
@@ -40,7 +39,7 @@ from cupola.ui.microphones.array_picture import ArrayPicture, OrderPlot
 from cupola.ui.microphones.capsule_list import CapsuleList
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import button, label, row
-from cupola.ui.widgets.keys import DELETE, ENTER, KeyClaim
+from cupola.ui.widgets.keys import DELETE, EnterKey, KeyClaim
 from cupola.ui.widgets.text_entry import TextEntry
 
 _MOST_NOTES = 4
@@ -77,6 +76,7 @@ class ImportDialog(QDialog):
         )
         self.import_button = button("Import", self._import, "Convert it, and add the bed (Enter)")
         self._lay_out()
+        EnterKey(self, lambda: self.import_button if self.focusWidget() is self.files else None)
         KeyClaim(self.files, DELETE, self.files.remove)
         self.files.changed.connect(self._refresh)
         self.form.changed.connect(self._refresh)
@@ -105,15 +105,6 @@ class ImportDialog(QDialog):
         if not self.form.is_chosen:
             self.form.use_preset("ambisonic" if is_part(files[0]) else likely_preset(channels))
         self.files.setFocus()
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        focus = self.focusWidget()
-        if event.key() not in ENTER:
-            super().keyPressEvent(event)
-        elif isinstance(focus, QAbstractButton):
-            focus.click()
-        elif focus is self.files:
-            self.import_button.click()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

@@ -25,6 +25,7 @@ from cupola.ui.mixer.strip_painting import CAP, WIDTH, outline, paint_held, part
 from cupola.ui.state.studio import Studio
 from cupola.ui.strip.reduction import paint_reduction
 from cupola.ui.widgets.controls import plain_tip
+from cupola.ui.widgets.keys import insert_in_tab_order
 from cupola.ui.widgets.level_meter import paint_meter
 from cupola.ui.widgets.number_field import SliderDrag
 from cupola.ui.widgets.quantity import GAIN
@@ -240,7 +241,7 @@ class Console(QWidget):
     def _type(self, box: QRectF, text: str, take: Callable[[str], None]) -> None:
         entry = open_entry(self, box, text, take)
         entry.left.connect(self.keys.take_back)
-        self.setTabOrder(self, entry)
+        insert_in_tab_order(self, [entry])
 
     def _look(self, channel: Channel) -> StripAppearance:
         if self._heard is None:

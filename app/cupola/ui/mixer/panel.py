@@ -1,7 +1,6 @@
 """The Mixer panel."""
 
 from functools import partial
-from itertools import pairwise
 
 from PySide6.QtCore import QEvent, QObject, QPoint, Qt
 from PySide6.QtGui import QShowEvent, QWheelEvent
@@ -19,6 +18,7 @@ from cupola.ui.mixer.master_controls import MasterControls
 from cupola.ui.mixer.strip_painting import WIDTH
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import plain_item
+from cupola.ui.widgets.keys import insert_in_tab_order
 
 _GESTURES = {
     "Drag a fader": "Gain, of all the selected tracks; with Shift, finely",
@@ -149,12 +149,8 @@ class MixerPanel(QWidget):
             self.strips.keys.go_to(len(self.strips.channels) - 1, self.master.keys.row)
 
     def _fold_dynamics(self) -> None:
-        """They are built late, which would put them at the far end of the window for Tab."""
         self.dynamics.setVisible(self.dynamics.isHidden())
-        parts = self.dynamics.findChildren(QWidget)
-        stops = [part for part in parts if part.focusPolicy() & Qt.FocusPolicy.TabFocus]
-        for first, second in pairwise([self.master, *stops]):
-            self.setTabOrder(first, second)
+        insert_in_tab_order(self.master, self.dynamics.findChildren(QWidget))
 
     def _offer_rooms(self, menu: QMenu, channel: TrackChannel) -> None:
         session, rooms = self._document.session, menu.addMenu("Room")

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication, QFrame, QHeaderView, QTableView
 from cupola.ui.speakers.columns import Column
 from cupola.ui.speakers.table_model import Cells, SpeakerModel
 from cupola.ui.state.studio import Studio
+from cupola.ui.widgets.keys import ENTER
 
 _ROW = 21
 _Flag = QItemSelectionModel.SelectionFlag
@@ -75,7 +76,7 @@ class SpeakerTable(QTableView):
             event.setAccepted(self._fill_down(QApplication.clipboard().text()))
         elif event.matches(keys.Copy) or event.key() in _PASSED_ON:
             event.ignore()
-        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+        elif event.key() in ENTER:
             is_idle = self.state() != QTableView.State.EditingState and current.isValid()
             if is_idle and not self._flip(current.row(), current.column()):
                 self.edit(current, QTableView.EditTrigger.EditKeyPressed, event)

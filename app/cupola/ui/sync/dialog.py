@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QWidget
 
 from cupola.errors import CupolaError
@@ -20,7 +19,7 @@ from cupola.ui.sync.preview import SyncPreview
 from cupola.ui.sync.selection import selected_clips
 from cupola.ui.sync.waves import Wave, Waves
 from cupola.ui.widgets.controls import Choice, ProgressBar, button, label, row, tick_box
-from cupola.ui.widgets.keys import ENTER
+from cupola.ui.widgets.keys import EnterKey
 from cupola.ui.widgets.number_field import entry
 from cupola.ui.widgets.quantity import TIME
 
@@ -83,6 +82,7 @@ class SyncDialog(LiveDialog):
             row(self.hear_button, BeforeAfter(studio.audition), None, self.keep_button, cancel)
         )
         self.resize(760, 470)
+        EnterKey(self, lambda: self.keep_button if self.waves.hasFocus() else None)
 
         self.camera.chosen.connect(self._choose)
         self.mover.chosen.connect(lambda moves: trial.set(moves_camera=moves))
@@ -111,12 +111,6 @@ class SyncDialog(LiveDialog):
     def abandon(self) -> None:
         self.reject()
         self.trial.close()
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in ENTER and self.waves.hasFocus():
-            self.keep_button.click()
-        else:
-            super().keyPressEvent(event)
 
     def _choose(self, camera: Camera) -> None:
         if placing := self.trial.placing:

@@ -1,8 +1,8 @@
 """The Upmix dialog. It stays open beside the mix, as the result is judged by ear."""
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QHideEvent, QKeyEvent
-from PySide6.QtWidgets import QDialog, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtGui import QHideEvent
+from PySide6.QtWidgets import QAbstractButton, QDialog, QSizePolicy, QVBoxLayout, QWidget
 
 from cupola.files.disk.batch import size_text
 from cupola.phrases import abridged
@@ -23,7 +23,7 @@ from cupola.ui.upmix.preview import UpmixPreview
 from cupola.ui.upmix.scratch import Scratch
 from cupola.ui.upmix.selection import UpmixSelection
 from cupola.ui.widgets.controls import ProgressBar, button, label, row
-from cupola.ui.widgets.keys import ENTER
+from cupola.ui.widgets.keys import EnterKey
 from cupola.ui.widgets.quantity import AZIMUTH, ELEVATION
 from cupola.ui.widgets.text_entry import TextEntry
 
@@ -57,6 +57,7 @@ class UpmixDialog(QDialog):
         self.close_button = button("Close", self.reject, "Leave the session as it is (Esc)")
         self._sweep = QTimer(self, singleShot=True, interval=self._scratch.grace_ms)
         self._lay_out(window)
+        EnterKey(self, self._default_button)
         for signal, slot in (
             (subject.changed, self._refresh),
             (subject.work.progressed, self.progress.advance),
@@ -83,12 +84,6 @@ class UpmixDialog(QDialog):
     def abandon(self) -> None:
         self.reject()
         self._tidy()
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in ENTER and self.focusWidget() in (None, self) and not self.keeping.is_busy:
-            self.keep_button.click()
-        else:
-            super().keyPressEvent(event)
 
     def hideEvent(self, event: QHideEvent) -> None:
         if not event.spontaneous():  # as it is when the window is minimised
@@ -130,6 +125,10 @@ class UpmixDialog(QDialog):
         for work in (self.subject.work, self.trial.work, self.energy.work):
             work.close()
         self._scratch.clear()
+
+    def _default_button(self) -> QAbstractButton | None:
+        can_keep = self.focusWidget() in (None, self) and not self.keeping.is_busy
+        return self.keep_button if can_keep else None
 
     def _keep_or_cancel(self) -> None:
         if self.keeping.is_busy:

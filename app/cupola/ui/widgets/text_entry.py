@@ -6,6 +6,8 @@ from PySide6.QtCore import QEvent, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent
 from PySide6.QtWidgets import QLineEdit, QWidget
 
+from cupola.ui.widgets.keys import ENTER, ESCAPE
+
 
 class TextEntry(QLineEdit):
     """Enter or leaving it gives `entered`, and Escape gives up.
@@ -39,7 +41,7 @@ class TextEntry(QLineEdit):
             is_play = event.key() == Qt.Key.Key_Space and not self._takes_spaces
             if (is_undo or is_play) and not self.isModified():
                 return False
-            if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Escape):
+            if event.key() in ENTER + ESCAPE:
                 event.accept()
                 return True
         return super().event(event)
@@ -47,7 +49,7 @@ class TextEntry(QLineEdit):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape:
             self.setText(self._shown)
-        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Escape):
+        if event.key() in ENTER + ESCAPE:
             self.commit()
             self.clearFocus()
         else:
