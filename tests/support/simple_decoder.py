@@ -16,7 +16,8 @@ SET_STATE = 24
 
 def played_matrices(*paths):
     """For each file, the gains (64 outputs, AmbiX channels) at a quarter of the sample rate."""
-    printed = subprocess.check_output([sys.executable, "-B", __file__, *paths], timeout=60)
+    command = [sys.executable, "-B", "-m", __name__, *paths]
+    printed = subprocess.check_output(command, cwd=Path(__file__).parents[1], timeout=60)
     return [np.array(matrix) for matrix in json.loads(printed.splitlines()[-1])]
 
 
