@@ -28,6 +28,10 @@ FRONT = {"Azimuth": 0, "Elevation": 0}
 SN3D = {"ExpectedInputNormalization": "sn3d"}
 
 
+def table_text(layout, delimiter=","):
+    return csv_text(layout_rows(layout), delimiter)
+
+
 def iem(*speakers, **decoder):
     section = {"LoudspeakerLayout": {"Loudspeakers": speakers}} if speakers else {}
     return json.dumps(section | ({"Decoder": SN3D | decoder} if decoder else {}))
@@ -148,14 +152,7 @@ def layouts(draw):
 
 @given(layouts())
 @example(Layout(members=(Speaker(1, gain_db=-144, inverted=True),)))
-@pytest.mark.parametrize(
-    "write",
-    [
-        iem_text,
-        lambda layout: csv_text(layout_rows(layout)),
-        lambda layout: csv_text(layout_rows(layout), "\t"),
-    ],
-)
+@pytest.mark.parametrize("write", [iem_text, table_text, lambda layout: table_text(layout, "\t")])
 def test_a_layout_comes_back_whole_with_nothing_assumed(write, layout):
     reading = parse_layout(write(layout))
     assert (reading.layout, reading.notes) == (layout, ())
@@ -225,7 +222,7 @@ def test_every_venue_opens_and_comes_back(data):
     assert len(files) >= 29
     for file in files:
         layout = load_layout(file)
-        for write in (iem_text, csv_text):
+        for write in (iem_text, table_text):
             assert parse_layout(write(layout)).layout.members == layout.members, file
 
 
