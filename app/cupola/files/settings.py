@@ -8,7 +8,7 @@ import msgspec
 from msgspec import Meta, Struct
 
 from cupola.errors import FileError
-from cupola.files.disk.atomic import write_atomically
+from cupola.files.disk.atomic import set_aside, write_atomically
 from cupola.files.disk.folders import settings_folder
 from cupola.files.text.reading import convert, read_json
 from cupola.spatial.layouts.layout import MAX_OUTPUTS
@@ -78,11 +78,7 @@ def load_settings() -> Settings:
     try:
         return convert(path, read_json(path), Settings)
     except FileError as error:
-        try:
-            aside = path.replace(path.with_suffix(".damaged.json"))
-        except OSError:
-            raise error from None
-        raise FileError(path, f"{error.cause}. It is kept as {aside.name}") from error
+        raise FileError(path, set_aside(path, error)) from error
 
 
 def save_settings(settings: Settings) -> None:

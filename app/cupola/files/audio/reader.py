@@ -13,26 +13,17 @@ from cupola.errors import FileError
 from cupola.files.audio.decoders import sndfile, truncation
 from cupola.files.audio.decoders.interface import (
     AudioDecoder,
-    AudioInfo,
     AudioSource,
     NoAudioError,
     SafeDecoder,
     check_limits,
 )
+from cupola.files.audio.decoders.interface import AudioInfo as AudioInfo
 from cupola.files.audio.resample import ResampledDecoder
 from cupola.files.containers import ogg
+from cupola.files.disk.os_errors import blamed_on
 from cupola.files.disk.stamp import Stamp, stamp_of
-
-__all__ = [
-    "AUDIO_SUFFIXES",
-    "AudioInfo",
-    "AudioReader",
-    "cut_short",
-    "probe",
-    "seeks_exactly",
-    "source_of",
-    "stream_count",
-]
+from cupola.session.values import MAX_STREAMS
 
 AUDIO_SUFFIXES = frozenset(
     {".wav", ".wave", ".bwf", ".amb", ".rf64", ".bw64", ".w64", ".aif", ".aiff", ".aifc", ".caf"}
@@ -55,6 +46,23 @@ _ONE_STREAM = re.compile(
 def probe(path: Path, stream: int = 1) -> AudioInfo:
     """Measure a file, or raise FileError. Cached until the file changes; safe on any thread."""
     return source_of(path, stream).info
+
+
+def probe_or_error(file: Path, stream: int = 1) -> AudioInfo | FileError:
+    """What a clip's file holds, or why it cannot play."""
+    try:
+        return probe(file, stream)
+    except FileError as error:
+        return error
+
+
+def probe_streams(file: Path) -> list[AudioInfo | FileError]:
+    """What each audio stream holds, or why it cannot play. There is always at least one."""
+    try:
+        streams = min(stream_count(file), MAX_STREAMS)
+    except FileError:
+        streams = 1
+    return [probe_or_error(file, number) for number in range(1, max(streams, 1) + 1)]
 
 
 def source_of(path: Path, stream: int = 1) -> AudioSource:
@@ -105,9 +113,7 @@ def _examine(
         # Behind a tag, libsndfile cannot seek to the end of a FLAC file.
         examined = None if start or stream > 1 else sndfile.examine(path, head)
         if examined is None:
-            from cupola.files.audio.decoders import (
-                ffmpeg,  # PyAV is slow to load, and often not needed
-            )
+            from cupola.files.audio.decoders import ffmpeg  # PyAV is slow to load
 
             examined = ffmpeg.examine(path, head, stream)
         source, stated_s = examined
@@ -123,15 +129,12 @@ def _examine(
 def _head(path: Path) -> tuple[bytes, int]:
     """The first bytes after any ID3 tag, and where they are."""
     start = 0
-    try:
-        with path.open("rb") as file:
+    with blamed_on(path), path.open("rb") as file:
+        head = file.read(_HEAD_BYTES)
+        if head.startswith(b"ID3"):
+            size = sum((byte & 0x7F) << 7 * place for place, byte in enumerate(head[9:5:-1]))
+            start = file.seek(_ID3_HEADER_BYTES + size)
             head = file.read(_HEAD_BYTES)
-            if head.startswith(b"ID3"):
-                size = sum((byte & 0x7F) << 7 * place for place, byte in enumerate(head[9:5:-1]))
-                start = file.seek(_ID3_HEADER_BYTES + size)
-                head = file.read(_HEAD_BYTES)
-    except OSError as error:
-        raise FileError(path, error) from error
     return head, start
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from cupola.errors import FileError
+from cupola.files.disk.os_errors import blamed_on
 
 MAX_CHUNK_BYTES = 256 * 2**20
 B_FORMAT_GUID = uuid.UUID("00000000-0721-11d3-8644-c8c1ca000000").bytes_le[4:]
@@ -31,9 +32,8 @@ class ChunkFormat(NamedTuple):
 
 
 RIFF = ChunkFormat(12, struct.Struct("<4sI"), 2)
-WAVE64 = ChunkFormat(
-    40, struct.Struct("<4s12xQ"), 8, counts_header=True
-)  # a GUID begins with a name
+# A GUID begins with a name.
+WAVE64 = ChunkFormat(40, struct.Struct("<4s12xQ"), 8, counts_header=True)
 CAF = ChunkFormat(8, struct.Struct(">4sq"), 1)
 AIFF = ChunkFormat(12, struct.Struct(">4sI"), 2)
 
@@ -75,20 +75,17 @@ def walk_chunks(file: BinaryIO) -> Iterator[tuple[bytes, int]]:
 def read_chunks(path: Path, names: Collection[bytes]) -> dict[bytes, bytes]:
     """Those of the named chunks that the file has. One that is not made of chunks has none."""
     chunks = {}
-    try:
-        with path.open("rb") as file:
-            length = os.fstat(file.fileno()).st_size
-            for name, size in walk_chunks(file):
-                if name not in names or name in chunks:
-                    continue
-                if not 0 <= size <= length - file.tell():
-                    raise FileError(path, f"its {name.decode()} chunk is cut short")
-                if size > MAX_CHUNK_BYTES:
-                    limit = MAX_CHUNK_BYTES >> 20
-                    raise FileError(path, f"its {name.decode()} chunk is over {limit} MB")
-                chunks[name] = file.read(size)
-    except OSError as error:
-        raise FileError(path, error) from error
+    with blamed_on(path), path.open("rb") as file:
+        length = os.fstat(file.fileno()).st_size
+        for name, size in walk_chunks(file):
+            if name not in names or name in chunks:
+                continue
+            if not 0 <= size <= length - file.tell():
+                raise FileError(path, f"its {name.decode()} chunk is cut short")
+            if size > MAX_CHUNK_BYTES:
+                limit = MAX_CHUNK_BYTES >> 20
+                raise FileError(path, f"its {name.decode()} chunk is over {limit} MB")
+            chunks[name] = file.read(size)
     return chunks
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO, Literal
 
-from cupola.errors import FileError
+from cupola.files.disk.os_errors import blamed_on
 
 # Granule position, stream serial number, count of segments.
 _PAGE_HEADER = struct.Struct("<6xqI8xB")
@@ -29,24 +29,21 @@ class Pages:
 def read_pages(path: Path) -> Pages:
     ends: list[int] = []
     serials = set()
-    try:
-        with path.open("rb", buffering=2**18) as file:
-            while header := file.read(_PAGE_HEADER.size):
-                if len(header) < _PAGE_HEADER.size:
-                    return Pages(ends, "a fragment")
-                granule, serial, segments = _PAGE_HEADER.unpack(header)
-                sizes = file.read(segments)
-                body = sizes + file.read(sum(sizes))
-                if not _is_intact(header, body):
-                    resumes = b"OggS" in body + file.read(16 * _LONGEST_PAGE_BYTES)
-                    return Pages(ends, "damage" if resumes else "a fragment")
-                serials.add(serial)
-                if len(serials) > 1 or (granule == 0 and ends and ends[-1] > 0):
-                    return Pages(ends, "another stream")
-                if granule != _NO_PACKET_ENDS_HERE:
-                    ends.append(granule)
-    except OSError as error:
-        raise FileError(path, error) from error
+    with blamed_on(path), path.open("rb", buffering=2**18) as file:
+        while header := file.read(_PAGE_HEADER.size):
+            if len(header) < _PAGE_HEADER.size:
+                return Pages(ends, "a fragment")
+            granule, serial, segments = _PAGE_HEADER.unpack(header)
+            sizes = file.read(segments)
+            body = sizes + file.read(sum(sizes))
+            if not _is_intact(header, body):
+                resumes = b"OggS" in body + file.read(16 * _LONGEST_PAGE_BYTES)
+                return Pages(ends, "damage" if resumes else "a fragment")
+            serials.add(serial)
+            if len(serials) > 1 or (granule == 0 and ends and ends[-1] > 0):
+                return Pages(ends, "another stream")
+            if granule != _NO_PACKET_ENDS_HERE:
+                ends.append(granule)
     return Pages(ends, "nothing")
 
 

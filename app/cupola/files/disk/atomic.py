@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from cupola.errors import FileError
+from cupola.files.disk.os_errors import blamed_on
 from cupola.files.disk.temporary_files import is_temporary, temporary_path_in
 
 
@@ -15,11 +16,8 @@ from cupola.files.disk.temporary_files import is_temporary, temporary_path_in
 def replacing(path: Path) -> Iterator[Path]:
     """Give a draft file beside `path`, which takes its place if the block ends without error."""
     target = Path(os.path.realpath(path))  # a link stays a link
-    with _blamed_on(path):
-        if target.exists() and not target.is_file():
-            raise FileError(path, "is a folder or a device, so a file cannot be written there")
-        if target.exists() and not os.access(target, os.W_OK):
-            raise FileError(path, "is read-only")
+    with blamed_on(path):
+        check_replaceable(target, path)
         with making_folder(target.parent, path), temporary_path_in(target.parent) as draft:
             draft.touch(exist_ok=False)
             yield draft
@@ -35,7 +33,7 @@ def replacing(path: Path) -> Iterator[Path]:
 def filling(path: Path) -> Iterator[Path]:
     """Give a draft folder, whose contents become those of `path`, which is new or empty."""
     target = Path(os.path.realpath(path))
-    with _blamed_on(path):
+    with blamed_on(path):
         if (exists := target.exists()) and not is_vacant(target):
             raise FileError(path, "is in use; choose a new or an empty folder")
         # A folder that exists may be a disk of its own, and so cannot be replaced.
@@ -53,23 +51,32 @@ def filling(path: Path) -> Iterator[Path]:
         _flush_folder(home)
 
 
+def check_replaceable(target: Path, path: Path) -> None:
+    """Raise a FileError about `path` unless `target` is new, or a file that may be written."""
+    if target.exists() and not target.is_file():
+        raise FileError(path, "is a folder or a device, so a file cannot be written there")
+    if target.exists() and not os.access(target, os.W_OK):
+        raise FileError(path, "is read-only")
+
+
 def is_vacant(folder: Path) -> bool:
     """Whether it is a folder with nothing in it but what a file manager or a kill has left."""
     litter = (".DS_Store", "Thumbs.db", "desktop.ini")
     return folder.is_dir() and all(is_temporary(p) or p.name in litter for p in folder.iterdir())
 
 
+def set_aside(path: Path, error: FileError) -> str:
+    """Rename a damaged file, so that saving does not destroy it, and say so. Or raise `error`."""
+    try:
+        aside = path.replace(path.with_suffix(".damaged.json"))
+    except OSError:
+        raise error from None
+    return f"{error.cause}. It is kept as {aside.name}"
+
+
 def write_atomically(path: Path, content: bytes) -> None:
     with replacing(path) as draft:
         draft.write_bytes(content)
-
-
-@contextmanager
-def _blamed_on(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise FileError(path, error) from error
 
 
 @contextmanager

@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import Self
 
 from cupola.errors import FileError
+from cupola.files.disk.atomic import check_replaceable
+from cupola.files.disk.os_errors import blamed_on
 from cupola.files.disk.temporary_files import clear_abandoned_temporaries, temporary_path_in
 
 _LONGEST_NAME = 255
@@ -55,20 +57,16 @@ class Batch:
     def scratch(self, path: Path) -> Path:
         """An empty file on the disk of `path`, which is not kept."""
         scratch = self._cleanup.enter_context(temporary_path_in(_nearest(self._targets[path])))
-        try:
+        with blamed_on(path):
             scratch.touch(exist_ok=False)
-        except OSError as error:
-            raise FileError(path, error) from error
         return scratch
 
     def publish(self) -> None:
         """All that may fail is done first, so that the renaming is over in a moment."""
         for step in (_prepare, Path.replace):
             for path, draft in self._drafts.items():
-                try:
+                with blamed_on(path):
                     step(draft, self._targets[path])
-                except OSError as error:
-                    raise FileError(path, error) from error
 
 
 def size_text(size: float) -> str:
@@ -80,10 +78,7 @@ def _target(path: Path) -> Path:
         target = Path(os.path.realpath(path))  # a link stays a link
         if any(_length(part) > _LONGEST_NAME for part in target.parts):
             raise FileError(path, "has too long a name")
-        if target.exists() and not target.is_file():
-            raise FileError(path, "is a folder or a device, so a file cannot be written there")
-        if target.exists() and not os.access(target, os.W_OK):
-            raise FileError(path, "is read-only")
+        check_replaceable(target, path)
         if not (nearest := _nearest(target)).is_dir():
             raise FileError(path, f"cannot be written, as {nearest.name} is not a folder")
     except OSError as error:

@@ -63,7 +63,7 @@ def usual_format(channels: int) -> str | None:
     return "ambix" if "ambix" in formats_for(channels) else _USUAL.get(channels)
 
 
-class _File:
+class _Clues:
     """The clues to one stream. Its signal is read only if it is asked about."""
 
     def __init__(self, path: Path, stream: int) -> None:
@@ -72,13 +72,14 @@ class _File:
         self.formats = formats_for(self.channels)
         self.named = named_format(path, self.channels)
         self.suffix = "" if "ambix" in self.formats else HEAD_LOCKED_SUFFIX
-        self.fits_a_field = f"ambix{self.suffix}" in self.formats
+        self.fits_ambisonics = f"ambix{self.suffix}" in self.formats
+        self.is_amb = path.suffix.lower() == ".amb" and self.named == "fuma"
 
     @cached_property
-    def evidence(self) -> EnergyRatios:
-        return self.evidence_of(3)
+    def ratios(self) -> EnergyRatios:
+        return self.ratios_with(3)
 
-    def evidence_of(self, fourth: int) -> EnergyRatios:
+    def ratios_with(self, fourth: int) -> EnergyRatios:
         """Of the first three channels and this one."""
         try:
             return Take([self.path], self._stream).energy_ratios([0, 1, 2, fourth])
@@ -88,16 +89,33 @@ class _File:
             return EnergyRatios.of_silence()  # its clip shows that it is damaged
 
     @property
-    def is_named_a_field(self) -> bool:
+    def is_named_ambisonic(self) -> bool:
         return self.named == AMBISONIC or bool(self.named and named_bed(self.named).is_ambisonic)
 
     @property
-    def sounds_like_a_field(self) -> bool:
+    def sounds_ambisonic(self) -> bool:
         """It takes more to say so where the count is that of a usual layout."""
-        if not self.fits_a_field:
+        if not self.fits_ambisonics:
             return False
         is_contested = self.channels > 4 and self.channels in _NEXT_MOST_USUAL
-        return self.evidence.is_plainly_a_field if is_contested else bool(self.evidence.is_field)
+        return self.ratios.is_plainly_a_field if is_contested else bool(self.ratios.is_field)
+
+    @property
+    def may_be_ambisonic(self) -> bool:
+        return self.fits_ambisonics and (self.is_named_ambisonic or not self.named)
+
+    @property
+    def seems_mislabelled_ambisonics(self) -> bool:
+        """Whether its signal, or its name with its signal's consent, overrules a layout."""
+        return self.may_be_ambisonic and (
+            self.sounds_ambisonic or (self.is_named_ambisonic and self.ratios.is_field is not False)
+        )
+
+    def guess(self, name: str, basis: str, *others: str, doubt: str = "") -> ChannelIdentity:
+        """A guess at the format `name`, with `others` preferred as its alternative."""
+        return ChannelIdentity(
+            named_bed(name), basis, True, self.alternative_to(name, *others), doubt
+        )
 
     def alternative_to(self, chosen: str, *preferred: str) -> str:
         others = [*preferred, usual_format(self.channels), _NEXT_MOST_USUAL.get(self.channels)]
@@ -114,14 +132,14 @@ def _identify(path: Path, absolute: Path, stamp: Stamp, stream: int) -> ChannelI
     if probe(path, stream).channels <= 2:
         first = found[0] if found else Declaration((), BY_COUNT)
         return ChannelIdentity(None, first.basis, labels=first.labels, family=first.family)
-    file = _File(path, stream)
+    clues = _Clues(path, stream)
     for declaration in found:
         if not declaration.is_layout and (identity := _of_labels(declaration)):
             return identity
-    layouts = (_of_layout(file, declaration) for declaration in found if declaration.is_layout)
-    identity = next(filter(None, layouts), None) or _guessed(file)
+    layouts = (_of_layout(clues, declaration) for declaration in found if declaration.is_layout)
+    identity = next(filter(None, layouts), None) or _guessed(clues)
     names = next((each for each in found if not each.is_layout or "Lt" in each.labels), None)
-    if names and _are_separate(file, names.labels, identity):
+    if names and _are_separate(clues, names.labels, identity):
         return replace(identity, basis=names.basis, labels=names.labels, are_separate=True)
     return identity
 
@@ -137,34 +155,34 @@ def _of_labels(declaration: Declaration) -> ChannelIdentity | None:
     return ChannelIdentity(bed, declaration.basis, doubt=doubt, labels=declaration.labels)
 
 
-def _of_layout(file: _File, declaration: Declaration) -> ChannelIdentity | None:
-    """FFmpeg and libsndfile stamp a layout on whatever they write, so it may not be believed."""
+def _of_layout(clues: _Clues, declaration: Declaration) -> ChannelIdentity | None:
+    """What a declared speaker layout makes of the file, or None if it is not believed.
+
+    FFmpeg and libsndfile stamp a layout on whatever they write.
+    """
     identity = _of_labels(_with_heights(declaration))
     if not (identity and identity.bed and identity.bed.speakers):
         return identity
-    bed, named = identity.bed, file.named
-    if named and named != bed.name and (declaration.is_implied or _is_amb(file)):
+    bed, named, is_implied = identity.bed, clues.named, declaration.is_implied
+    if named and named != bed.name and (is_implied or clues.is_amb):
         return None
-    if file.fits_a_field and (file.is_named_a_field or not named):
-        verdict = file.evidence.is_field
-        if file.sounds_like_a_field or (file.is_named_a_field and verdict is not False):
-            title = bed_title(bed, file.channels)
-            doubt = f"It is marked as {title}, but converters mark Ambisonics as speakers."
-            stamped = replace(_guessed(file), doubt=doubt, alternative=bed.name)
-            return None if declaration.is_implied else stamped
-        if file.channels == 4 and verdict is None:
-            doubt = "Converters mark Ambisonics so too, and its signal could be either."
-            other = file.evidence.convention or "ambix"
-            unsure = replace(identity, is_guess=True, alternative=other, doubt=doubt)
-            is_ffmpegs_default = bed.name == "lcrs"
-            return None if declaration.is_implied or is_ffmpegs_default else unsure
+    if clues.seems_mislabelled_ambisonics:
+        title = bed_title(bed, clues.channels)
+        doubt = f"It is marked as {title}, but converters mark Ambisonics as speakers."
+        return None if is_implied else replace(_guessed(clues), doubt=doubt, alternative=bed.name)
+    if clues.channels == 4 and clues.may_be_ambisonic and clues.ratios.is_field is None:
+        if is_implied or bed.name == "lcrs":  # FFmpeg's default
+            return None
+        doubt = "Converters mark Ambisonics so too, and its signal could be either."
+        other = clues.ratios.convention or "ambix"
+        return replace(identity, is_guess=True, alternative=other, doubt=doubt)
     if declaration.basis == BY_COUNT:
-        return None if file.channels == 4 else _by_count(file, bed)
+        return None if clues.channels == 4 else _by_count(clues, bed)
     if identity.labels == _LIBSNDFILE_EIGHT and declaration.basis == BY_MASK:
-        doubt = _lost_channel(file, bed) or "Libsndfile marks any eight channels so."
+        doubt = _lfe_warning(clues, bed) or "Libsndfile marks any eight channels so."
         return replace(identity, is_guess=True, alternative="7.1", doubt=doubt)
-    if declaration.is_implied and file.channels == 8 and not named and _lost_channel(file, bed):
-        return replace(_by_count(file, bed), basis=declaration.basis)
+    if is_implied and clues.channels == 8 and not named and _lfe_warning(clues, bed):
+        return replace(_by_count(clues, bed), basis=declaration.basis)
     return identity
 
 
@@ -181,64 +199,56 @@ def _with_heights(declaration: Declaration) -> Declaration:
     return replace(declaration, labels=named + heights, doubt=doubt)
 
 
-def _guessed(file: _File) -> ChannelIdentity:
-    if _is_amb(file):
+def _guessed(clues: _Clues) -> ChannelIdentity:
+    if clues.is_amb:
         return ChannelIdentity(
-            named_bed("fuma"), _BY_NAME, labels=ambisonic_labels("fuma", file.channels)
+            named_bed("fuma"), _BY_NAME, labels=ambisonic_labels("fuma", clues.channels)
         )
-    if file.named and file.named != AMBISONIC:
-        other = file.alternative_to(file.named)
-        return ChannelIdentity(named_bed(file.named), _BY_NAME, True, other)
-    usual = usual_format(file.channels)
-    if file.named or usual == "ambix" or file.sounds_like_a_field:
-        return _guessed_field(file)
+    if clues.named and clues.named != AMBISONIC:
+        return clues.guess(clues.named, _BY_NAME)
+    usual = usual_format(clues.channels)
+    if clues.named or usual == "ambix" or clues.sounds_ambisonic:
+        return _guessed_ambisonics(clues)
     if usual is None:
-        return ChannelIdentity(None, BY_COUNT, True, file.alternative_to(""), are_separate=True)
-    return _by_count(file, named_bed(usual))
+        return ChannelIdentity(None, BY_COUNT, True, clues.alternative_to(""), are_separate=True)
+    return _by_count(clues, named_bed(usual))
 
 
-def _guessed_field(file: _File) -> ChannelIdentity:
-    heard = file.evidence.convention
-    if heard == "n3d" and file.channels == 4 and is_named_b_format(file.path):
+def _guessed_ambisonics(clues: _Clues) -> ChannelIdentity:
+    heard = clues.ratios.convention
+    if heard == "n3d" and clues.channels == 4 and is_named_b_format(clues.path):
         heard = "fuma"  # whose gains often stray
-    others = ("ambix", "fuma", "n3d") if not file.suffix else ()
-    if heard and (name := heard + file.suffix) in file.formats:
-        return ChannelIdentity(
-            named_bed(name), _BY_SIGNAL, True, file.alternative_to(name, *others)
-        )
-    name, basis = f"ambix{file.suffix}", _BY_NAME if file.named else BY_COUNT
-    if file.evidence.is_field is False:
-        doubt = "Its signal is not that of a sound field."
-        return ChannelIdentity(named_bed(name), basis, True, file.alternative_to(name), doubt)
-    return ChannelIdentity(named_bed(name), basis, True, file.alternative_to(name, *others))
+    others = () if clues.suffix else ("ambix", "fuma", "n3d")
+    if heard and heard + clues.suffix in clues.formats:
+        return clues.guess(heard + clues.suffix, _BY_SIGNAL, *others)
+    name, basis = f"ambix{clues.suffix}", _BY_NAME if clues.named else BY_COUNT
+    if clues.ratios.is_field is False:
+        return clues.guess(name, basis, doubt="Its signal is not that of a sound field.")
+    return clues.guess(name, basis, *others)
 
 
-def _by_count(file: _File, bed: BedFormat) -> ChannelIdentity:
+def _by_count(clues: _Clues, bed: BedFormat) -> ChannelIdentity:
     return ChannelIdentity(
-        bed, BY_COUNT, True, file.alternative_to(bed.name), _lost_channel(file, bed)
+        bed, BY_COUNT, True, clues.alternative_to(bed.name), _lfe_warning(clues, bed)
     )
 
 
-def _lost_channel(file: _File, bed: BedFormat) -> str:
+def _lfe_warning(clues: _Clues, bed: BedFormat) -> str:
     """A warning if what the bed takes for its LFE is no LFE."""
     row = next((n for n, s in enumerate(bed.speakers) if s and s.role == "subwoofer"), None)
-    if row is None or not file.evidence_of(row).has_full_range_fourth:
+    if row is None or not clues.ratios_with(row).has_full_range_fourth:
         return ""
-    ring = ", so this may be a ring" if file.channels in (6, 8, 12, 24) else ""
+    ring = ", so this may be a ring" if clues.channels in (6, 8, 12, 24) else ""
     return f"Channel {row + 1} goes to the subwoofers as the LFE, though it is full-range{ring}."
 
 
-def _is_amb(file: _File) -> bool:
-    return file.path.suffix.lower() == ".amb" and file.named == "fuma"
-
-
-def _are_separate(file: _File, names: tuple[str, ...], identity: ChannelIdentity) -> bool:
+def _are_separate(clues: _Clues, names: tuple[str, ...], identity: ChannelIdentity) -> bool:
     """Whether track names that make no bed outweigh what else is known."""
     if "Lt" in names:  # a bed and its downmix
         return True
-    if len(set(names)) == 1 or (file.is_named_a_field and identity.basis == _BY_NAME):
+    if len(set(names)) == 1 or (clues.is_named_ambisonic and identity.basis == _BY_NAME):
         return False
     if len({re.sub(r"\d+", "", name) for name in names}) == 1:  # Tr1, Tr2 and so on
-        return identity.basis == BY_COUNT and not file.sounds_like_a_field
+        return identity.basis == BY_COUNT and not clues.sounds_ambisonic
     are_speakers = 2 * sum(map(bool, map(standard_label, names))) > len(names)
     return identity.is_guess or not are_speakers

@@ -42,7 +42,7 @@ def tracks_for(clip: Clip, name: str, identity: ChannelIdentity, channels: int) 
     if bed is None:
         return _mono_or_stereo(whole, identity.labels)
     spare = [number for number, label in enumerate(identity.labels, 1) if not label]
-    extras = (NewTrack(_picking(whole, f"{name} {n}", n), is_placed=False) for n in spare)
+    extras = (NewTrack(_one_channel(whole, n), is_placed=False) for n in spare)
     return [NewTrack(_panned_for(whole, bed)), *extras]
 
 
@@ -56,48 +56,24 @@ def on_speaker(track: Track, speaker: Speaker) -> Track:
 
 
 def split_track(session: Session, index: int) -> Session:
-    """A track for each of its channels, in its place. A head-locked pair leaves its sound field.
+    """Put a track for each of its channels in the place of a track.
 
     Clips that play another number of channels stay behind. Raises FileError if none can play.
     """
     track = session.tracks[index]
     counts = [len(c.channels) or probe(c.file, c.stream).channels for c in track.clips]
     count = max(counts)
-    own = tuple(clip for clip, n in zip(track.clips, counts, strict=True) if n == count)
-    others = tuple(clip for clip in track.clips if clip not in own)
-    whole = replace(track, clips=own)
-    plain = replace(whole, bed=Bed(), automation=Automation(gain_db=track.automation.gain_db))
-    clip, info = own[0], probe(own[0].file, own[0].stream)
-    identity = identify(clip.file, clip.stream)
-    is_known = identity.bed or track.bed.format != "auto"
-    bed = clip_bed(clip, info, track.bed.format) if is_known else None
-    if bed and bed.head_locked:
-        field = _picking(whole, track.name, *range(1, count - 1))
-        field = replace(field, bed=replace(track.bed, format=bed.name))
-        pair = _picking(plain, f"{track.name} head-locked", count - 1, count)
-        new = [NewTrack(field), NewTrack(replace(pair, panner="head_locked"))]
-    elif bed and bed.speakers and not (identity.is_guess and track.bed.format == "auto"):
-        usual = dict(enumerate(LAYOUTS.get(bed.name, "").split(), 1))
-        own_names = (s and (s.name or usual.get(s.channel)) for s in bed.speakers)
-        new = [
-            NewTrack(on_speaker(_picking(plain, f"{track.name} {name or n}", n), s))
-            for n, (s, name) in enumerate(zip(bed.speakers, own_names, strict=True), 1)
-            if s
-        ]
-    else:
-        names = identity.labels if identity.labels and not clip.channels else ("",) * count
-        new = [
-            NewTrack(_picking(plain, f"{track.name} {name or number}", number), is_placed=False)
-            for number, name in enumerate(names, 1)
-        ]
+    widest = tuple(clip for clip, n in zip(track.clips, counts, strict=True) if n == count)
+    others = tuple(clip for clip in track.clips if clip not in widest)
+    new = _track_per_channel(replace(track, clips=widest), count)
     rest = session.tracks[:index] + session.tracks[index + 1 :]
     kept = (replace(track, clips=others),) if others else ()
     made = tuple(replace(each, colour=track.colour) for each in placed(new, rest))
     return replace(session, tracks=(*rest[:index], *kept, *made, *rest[index:]))
 
 
-def read_as(session: Session, file: Path, stream: int, wanted: str | Layout) -> Session:
-    """The tracks of the file's latest import become one that plays all of it, as `wanted`.
+def read_as(session: Session, file: Path, stream: int, bed_format: str | Layout) -> Session:
+    """The tracks of the file's latest import become one that plays all of it, as `bed_format`.
 
     As `SEPARATE`, that track is then split. Raises FileError if the format does not fit.
     """
@@ -107,11 +83,13 @@ def read_as(session: Session, file: Path, stream: int, wanted: str | Layout) -> 
     if whole.clips[0].channels:
         clips = tuple(replace(clip, channels=()) for clip in whole.clips)
         whole = Track(name=track_name_for(file), colour=whole.colour, clips=clips)
-    if wanted != SEPARATE and (bed := clip_bed(whole.clips[0], probe(file, stream), wanted)):
-        whole = _panned_for(replace(whole, bed=replace(whole.bed, format=wanted)), bed)
+    if bed_format != SEPARATE and (
+        bed := clip_bed(whole.clips[0], probe(file, stream), bed_format)
+    ):
+        whole = _panned_for(replace(whole, bed=replace(whole.bed, format=bed_format)), bed)
     tracks = (*session.tracks[: own.start], whole, *session.tracks[own.stop :])
     session = replace(session, tracks=tracks)
-    return split_track(session, own.start) if wanted == SEPARATE else session
+    return split_track(session, own.start) if bed_format == SEPARATE else session
 
 
 def placed(new: Sequence[NewTrack], present: Sequence[Track]) -> list[Track]:
@@ -121,6 +99,28 @@ def placed(new: Sequence[NewTrack], present: Sequence[Track]) -> list[Track]:
 
 def track_name_for(file: Path) -> str:
     return file.stem.encode(errors="replace").decode()
+
+
+def _track_per_channel(track: Track, count: int) -> list[NewTrack]:
+    """Split a track of `count` channels. A head-locked pair only leaves its sound field."""
+    plain = replace(track, bed=Bed(), automation=Automation(gain_db=track.automation.gain_db))
+    clip, is_auto = track.clips[0], track.bed.format == "auto"
+    info, identity = probe(clip.file, clip.stream), identify(clip.file, clip.stream)
+    bed = clip_bed(clip, info, track.bed.format) if identity.bed or not is_auto else None
+    if bed and bed.head_locked:
+        field = _with_channels(track, track.name, *range(1, count - 1))
+        field = replace(field, bed=replace(track.bed, format=bed.name))
+        pair = _with_channels(plain, f"{track.name} head-locked", count - 1, count)
+        return [NewTrack(field), NewTrack(replace(pair, panner="head_locked"))]
+    if bed and bed.speakers and not (identity.is_guess and is_auto):
+        usual = dict(enumerate(LAYOUTS.get(bed.name, "").split(), 1))
+        return [
+            NewTrack(on_speaker(_one_channel(plain, n, s.name or usual.get(s.channel, "")), s))
+            for n, s in enumerate(bed.speakers, 1)
+            if s
+        ]
+    labels = identity.labels if identity.labels and not clip.channels else ("",) * count
+    return [NewTrack(_one_channel(plain, *each), is_placed=False) for each in enumerate(labels, 1)]
 
 
 def _latest_import(tracks: Sequence[Track], file: Path, stream: int) -> range:
@@ -141,7 +141,7 @@ def _panned_for(track: Track, bed: BedFormat) -> Track:
     return replace(track, panner="vbap" if bed.speakers else "ambisonic")
 
 
-def _picking(track: Track, name: str, *numbers: int) -> Track:
+def _with_channels(track: Track, name: str, *numbers: int) -> Track:
     """Those of the channels that its clips play, counted from 1."""
 
     def narrowed(clip: Clip) -> Clip:
@@ -150,6 +150,10 @@ def _picking(track: Track, name: str, *numbers: int) -> Track:
         )
 
     return replace(track, name=name, clips=tuple(map(narrowed, track.clips)))
+
+
+def _one_channel(track: Track, number: int, label: str = "") -> Track:
+    return _with_channels(track, f"{track.name} {label or number}", number)
 
 
 def _mono_or_stereo(track: Track, labels: tuple[str, ...]) -> list[NewTrack]:
@@ -165,7 +169,7 @@ def _mono_or_stereo(track: Track, labels: tuple[str, ...]) -> list[NewTrack]:
     if len(speakers) == 1:
         return [NewTrack(on_speaker(track, speaker)) for speaker in speakers if speaker]
     return [
-        NewTrack(on_speaker(_picking(track, f"{track.name} {number}", number), speaker))
+        NewTrack(on_speaker(_one_channel(track, number), speaker))
         for number, speaker in enumerate(speakers, 1)
         if speaker
     ]
@@ -186,15 +190,15 @@ def _named_tracks(whole: Track, labels: tuple[str, ...]) -> Iterator[NewTrack]:
         size, bed = _longest_bed(labels[at : at + _MOST_IN_A_BED])
         name = labels[at] or f"{whole.name} {at + 1}"
         if bed:
-            track = _picking(whole, whole.name, *range(at + 1, at + size + 1))
-            wanted = bed_layout(bed) if bed.speakers else "auto"
-            yield NewTrack(_panned_for(replace(track, bed=Bed(format=wanted)), bed))
+            track = _with_channels(whole, whole.name, *range(at + 1, at + size + 1))
+            bed_format = bed_layout(bed) if bed.speakers else "auto"
+            yield NewTrack(_panned_for(replace(track, bed=Bed(format=bed_format)), bed))
         elif at + 1 < len(labels) and are_a_pair(name, labels[at + 1]):
             size, shared = 2, re.sub(r"(?i)[\W_]*(l|left)$|^(l|left)[\W_]+", "", name)
             title = shared if len(shared) > 1 else f"{whole.name} {name}/{labels[at + 1]}"
-            yield NewTrack(_picking(whole, title, at + 1, at + 2), is_placed=False)
+            yield NewTrack(_with_channels(whole, title, at + 1, at + 2), is_placed=False)
         elif name != UNUSED:
-            yield NewTrack(_picking(whole, name, at + 1), is_placed=False)
+            yield NewTrack(_with_channels(whole, name, at + 1), is_placed=False)
         at += size
 
 

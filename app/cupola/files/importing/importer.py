@@ -4,13 +4,12 @@ import dataclasses
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import count
 from pathlib import Path
 
 from msgspec.structs import replace
 
 from cupola.errors import CupolaError, FileError
-from cupola.files.audio.reader import AudioInfo, cut_short, probe, stream_count
+from cupola.files.audio.reader import AudioInfo, cut_short, probe, probe_streams
 from cupola.files.channels.bed_formats import (
     bed_title,
     formats_for,
@@ -20,6 +19,7 @@ from cupola.files.channels.bed_formats import (
 )
 from cupola.files.channels.labels import labelled_speakers
 from cupola.files.containers.chunks import chunk_size
+from cupola.files.disk.file_names import numbered_names
 from cupola.files.identification.identify import ChannelIdentity, identify
 from cupola.files.importing.audio_search import Paths, search_audio
 from cupola.files.importing.channel_tracks import (
@@ -40,7 +40,6 @@ from cupola.session.edits import add_tracks
 from cupola.session.mixing.rooms import add_room, set_room
 from cupola.session.model import Clip, Group, Position, Session, Track
 from cupola.session.panning.imaging import Bed
-from cupola.session.values import MAX_STREAMS
 from cupola.spatial.ambisonics.bed_format import A_FORMAT
 from cupola.spatial.ambisonics.harmonics import order_of
 
@@ -82,15 +81,15 @@ class ImportResult:
     def noting(self, notes: Sequence[tuple[Path, str]]) -> "ImportResult":
         return dataclasses.replace(self, notes=(*self.notes, *notes))
 
-    def read_as(self, wanted: str) -> "ImportResult":
+    def read_as(self, bed_format: str) -> "ImportResult":
         """With every file that it fits in this format, which may be `SEPARATE` or a layout file."""
         clips = (clip for track in self.session.tracks for clip in track.clips)
         session, changed, misfit = self.session, set(), None
         for file, stream in dict.fromkeys((clip.file, clip.stream) for clip in clips):
             try:
                 if (channels := probe(file, stream).channels) > 2 and not adm_bytes(file):
-                    is_name = wanted == SEPARATE or is_known_format(wanted)
-                    own = wanted if is_name else layout_from_file(Path(wanted), channels)
+                    is_name = bed_format == SEPARATE or is_known_format(bed_format)
+                    own = bed_format if is_name else layout_from_file(Path(bed_format), channels)
                     session = read_as(session, file, stream, own)
                     changed.add((file, stream))
             except FileError as error:
@@ -126,48 +125,30 @@ def import_files(
     """
     for file in filter(_is_room, files):
         session = _with_room(session, file)
-    films = import_video(session, [file for file in files if not _is_room(file)], start)
-    session, files = films.session, films.audio
-    found = {file: _streams(file) for file in files}
+    video = import_video(session, [file for file in files if not _is_room(file)], start)
+    session, files = video.session, video.audio
+    found = {file: probe_streams(file) for file in files}
     good = [info for streams in found.values() for info in streams if isinstance(info, AudioInfo)]
     if not good:
-        for error, *_ in found.values():
-            assert isinstance(error, FileError)
-            raise error
-        return ImportResult(session, tuple(films.notes))
+        if errors := [first for first, *_ in found.values() if isinstance(first, FileError)]:
+            raise errors[0]
+        return ImportResult(session, tuple(video.notes))
     if not session.tracks:
         rate = Counter(info.rate for info in good).most_common(1)[0][0]
         session = replace(session, sample_rate=rate) if 44_100 <= rate <= 192_000 else session
-    batch = _Importer(session, start, progress)
+    importer = _Importer(session, start, progress, session_file)
     splits = split_takes(
         file for file, (first, *more) in found.items() if not more and isinstance(first, AudioInfo)
     )
     for file, streams in found.items():
-        if isinstance(streams[0], AudioInfo) and (flaw := cut_short(file)):
-            batch.notes.append((file, f"the file {flaw}."))
-        if isinstance(split := splits.get(file), SplitTake):
-            batch.add_split(split, session_file)
-            continue
-        if split:
-            batch.notes.append((file, f"it {split.cause}."))
-        first = streams[0]
-        if not (isinstance(first, AudioInfo) and adm_bytes(file) and batch.add_adm(file, first)):
-            batch.add_streams(file, streams)
-    unplaced = [index for index, new in enumerate(batch.tracks) if not new.is_placed]
-    after = films.lined_up(batch.finished(), unplaced)
-    return ImportResult(after, (*films.notes, *batch.notes), batch.is_mixed, tuple(batch.guesses))
+        importer.add_file(file, streams, splits.get(file))
+    after = video.lined_up(importer.finished(), importer.unplaced)
+    notes = (*video.notes, *importer.notes)
+    return ImportResult(after, notes, importer.is_mixed, tuple(importer.guesses))
 
 
 def adm_bytes(file: Path) -> int:
     return chunk_size(file, b"chna") + chunk_size(file, b"axml")
-
-
-def probe_or_error(file: Path, stream: int = 1) -> AudioInfo | FileError:
-    """What a clip's file holds, or why it cannot play."""
-    try:
-        return probe(file, stream)
-    except FileError as error:
-        return error
 
 
 @dataclass
@@ -177,40 +158,72 @@ class _Importer:
     session: Session
     start: float
     progress: Progress | None
+    session_file: Path | None
     tracks: list[NewTrack] = field(default_factory=list)
     notes: list[tuple[Path, str]] = field(default_factory=list)
     guesses: list[FormatGuess] = field(default_factory=list)
     is_mixed: bool = False
     joined: list[SplitTake] = field(default_factory=list)
 
-    def add_split(self, split: SplitTake, session_file: Path | None) -> None:
-        if split in self.joined:
+    @property
+    def unplaced(self) -> list[int]:
+        return [index for index, new in enumerate(self.tracks) if not new.is_placed]
+
+    def add_file(
+        self, file: Path, streams: list[AudioInfo | FileError], split: SplitTake | FileError | None
+    ) -> None:
+        """Add a file as part of its `split` recording, as ADM, or else stream by stream."""
+        info = streams[0] if isinstance(streams[0], AudioInfo) else None
+        if info and (flaw := cut_short(file)):
+            self.notes.append((file, f"the file {flaw}."))
+        if isinstance(split, SplitTake):
+            if split not in self.joined:
+                self._add_split(split)
             return
+        if split:
+            self.notes.append((file, f"it {split.cause}."))
+        if not (info and adm_bytes(file) and self._add_adm(file, info)):
+            self._add_streams(file, streams)
+
+    def finished(self) -> Session:
+        present = self.session.tracks
+        tracks = placed(self.tracks, present)
+        unplaced = self.unplaced
+        width = 30.0 if len(tracks) + len(present) >= _CROWDED else Track().width
+        for index in unplaced:
+            tracks[index] = replace(tracks[index], width=width)
+            if (video := self.session.video) and len(unplaced) == 1:  # or it may be out of sight
+                ahead = Position(azimuth=video.azimuth, elevation=video.elevation)
+                tracks[index] = replace(tracks[index], position=ahead)
+        return add_tracks(self.session, tracks)
+
+    def _add_split(self, split: SplitTake) -> None:
         self.joined.append(split)
-        take, path = split.take, split.join(session_file, self.progress)
-        clip, identity = Clip(file=path, start=self.start), identify(path)
-        new, first = tracks_for(clip, split.name, identity, take.channels), take.files[0]
+        path = split.join(self.session_file, self.progress)
+        take, clip, identity = split.take, Clip(file=path, start=self.start), identify(path)
+        first, channels = take.files[0], take.channels
+        new = tracks_for(clip, split.name, identity, channels)
         others = listed((file.name for file in take.files[1:]), 4)
         note = f"it is joined with {others} into “{path.name}”, in {path.parent.name}"
-        if not split.labels and "ambix" in formats_for(take.channels):
-            convention = take.likely_convention()
-            bed = Bed() if convention == "sn3d" and identity.bed == named_bed("ambix") else None
-            name = "ambix" if convention == "sn3d" else convention
-            new = [NewTrack(Track(name=split.name, bed=bed or Bed(format=name), clips=(clip,)))]
-            note += f", and read as {bed_title(named_bed(name), take.channels)}."
-            self._guess(first, clip, take.channels, note, "n3d" if name == "ambix" else "ambix")
+        if not split.labels and "ambix" in formats_for(channels):
+            name = take.likely_convention().replace("sn3d", "ambix")
+            is_identified = name == "ambix" and identity.bed == named_bed(name)
+            bed = Bed() if is_identified else Bed(format=name)
+            new = [NewTrack(Track(name=split.name, bed=bed, clips=(clip,)))]
+            note += f", and read as {bed_title(named_bed(name), channels)}."
+            self._guess(first, clip, channels, note, "n3d" if name == "ambix" else "ambix")
         elif not split.labels:
-            note += f", and {_reading(identity, take.channels, len(new)).removeprefix('it is ')}"
-            self._guess(first, clip, take.channels, note, identity.alternative)
+            note += f", and {_explanation(identity, channels, len(new)).removeprefix('it is ')}"
+            self._guess(first, clip, channels, note, identity.alternative)
         elif split.is_guess:
-            kind = bed_title(identity.bed, take.channels) if identity.bed else "a stereo pair"
-            self._guess(first, clip, take.channels, f"{note}, as {kind}, by their names.", SEPARATE)
+            kind = bed_title(identity.bed, channels) if identity.bed else "a stereo pair"
+            self._guess(first, clip, channels, f"{note}, as {kind}, by their names.", SEPARATE)
         if identity.bed and identity.bed.name == A_FORMAT:
             self.notes.append((first, _PLAIN_MATRIX))
         self.notes += [(first, note) for note in take.mismatches]
-        self._add(new, identity, take.channels)
+        self._add(new, identity, channels)
 
-    def add_streams(self, file: Path, streams: Sequence[AudioInfo | FileError]) -> None:
+    def _add_streams(self, file: Path, streams: Sequence[AudioInfo | FileError]) -> None:
         """Mono streams that are labelled as speakers go to those."""
         name, first = track_name_for(file), len(self.tracks)
         for number, info in enumerate(streams, 1):
@@ -228,7 +241,7 @@ class _Importer:
             how = ", each at its speaker." if are_speakers else ". Mute any alternatives."
             self.notes.append((file, f"it has {len(streams)} audio streams, which all play{how}"))
 
-    def add_adm(self, file: Path, info: AudioInfo) -> bool:
+    def _add_adm(self, file: Path, info: AudioInfo) -> bool:
         """False if the file has no ADM that can be used."""
         from cupola.files.adm.blocks import AdmError
         from cupola.files.adm.tracks import read_adm  # few sessions need an XML parser
@@ -256,25 +269,13 @@ class _Importer:
         self.is_mixed = True
         return True
 
-    def finished(self) -> Session:
-        present = self.session.tracks
-        tracks = placed(self.tracks, present)
-        unplaced = [index for index, new in enumerate(self.tracks) if not new.is_placed]
-        width = 30.0 if len(tracks) + len(present) >= _CROWDED else Track().width
-        for index in unplaced:
-            tracks[index] = replace(tracks[index], width=width)
-            if (video := self.session.video) and len(unplaced) == 1:  # or it may be out of sight
-                ahead = Position(azimuth=video.azimuth, elevation=video.elevation)
-                tracks[index] = replace(tracks[index], position=ahead)
-        return add_tracks(self.session, tracks)
-
     def _add_stream(self, clip: Clip, name: str, info: AudioInfo) -> None:
         identity = identify(clip.file, clip.stream)
         new = tracks_for(clip, name, identity, info.channels)
         self._add(new, identity, info.channels)
         which = f"in stream {clip.stream}, " if clip.stream > 1 else ""
         if identity.is_guess or identity.doubt or len(new) > 1:
-            note = which + _reading(identity, info.channels, len(new))
+            note = which + _explanation(identity, info.channels, len(new))
             whole = identity.bed.name if identity.bed and identity.are_separate else ""
             self._guess(clip.file, clip, info.channels, note, whole or identity.alternative)
         if identity.bed and identity.bed.name == A_FORMAT and not identity.are_separate:
@@ -309,15 +310,16 @@ class _Importer:
         if not self.session.tracks:
             self.session = replace(self.session, order=max(self.session.order, order))
 
-    def _new_group(self, wanted: str) -> str:
+    def _new_group(self, stem: str) -> str:
         taken = {group.name for group in self.session.groups}
-        names = (f"{wanted} {number}" if number > 1 else wanted for number in count(1))
-        group = Group(name=next(name for name in names if name not in taken), linked=False)
+        group = Group(
+            name=next(name for name in numbered_names(stem) if name not in taken), linked=False
+        )
         self.session = replace(self.session, groups=(*self.session.groups, group))
         return group.name
 
 
-def _reading(identity: ChannelIdentity, channels: int, tracks: int) -> str:
+def _explanation(identity: ChannelIdentity, channels: int, tracks: int) -> str:
     """What was made of a file, and why."""
     if not (identity.bed or identity.labels):
         others = " or ".join(formats_for(channels))
@@ -329,14 +331,6 @@ def _reading(identity: ChannelIdentity, channels: int, tracks: int) -> str:
     if tracks > 1:
         note += " Channels that it does not describe have tracks of their own."
     return f"{note} {identity.doubt}".rstrip()
-
-
-def _streams(file: Path) -> list[AudioInfo | FileError]:
-    try:
-        streams = min(stream_count(file), MAX_STREAMS)
-    except FileError:
-        streams = 1
-    return [probe_or_error(file, number) for number in range(1, max(streams, 1) + 1)]
 
 
 def _is_room(file: Path) -> bool:

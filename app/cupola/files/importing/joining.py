@@ -1,9 +1,11 @@
 """A recording that is split over several files becomes one file, as a clip has only one."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from cupola.errors import FileError
 from cupola.files.audio.channel_tags import ChannelTags
@@ -22,11 +24,29 @@ from cupola.files.channels.split_files import (
 from cupola.files.identification.identify import identify
 from cupola.files.sessions.made_audio import made_path
 from cupola.progress import Progress
+from cupola.spatial.ambisonics.bed_format import A_FORMAT
 
-_BLOCK = 2**15
+_BLOCK_FRAMES = 2**15
 _MOST_IN_ONE_FILE = 8  # in FLAC, and in a browser, which is why recordings are split
 _FEWEST_NUMBERED = 4  # fewer, such as 01_L and 02_R, may well be separate takes
 _ACN_ORDER = [0, 2, 3, 1]  # of W, X, Y and Z
+
+
+class _MonoFile(NamedTuple):
+    path: Path
+    label: str
+
+
+class _SetKey(NamedTuple):
+    """What the mono files of a set share: a `name` in theirs if it `is_guess`, or else a family."""
+
+    folder: Path
+    suffix: str
+    name: str
+    is_guess: bool
+
+
+_Sets = dict[_SetKey, list[_MonoFile]]
 
 
 @dataclass(frozen=True)
@@ -45,8 +65,8 @@ class SplitTake:
         """Write it beside the session. The samples stay as they are."""
         take, path = self.take, made_path(session_file, self.name)
         with take:
-            starts = range(0, take.frames, _BLOCK)
-            blocks = (take.read(at, min(_BLOCK, take.frames - at)) for at in starts)
+            starts = range(0, take.frames, _BLOCK_FRAMES)
+            blocks = (take.read(at, min(_BLOCK_FRAMES, take.frames - at)) for at in starts)
             take.write(
                 path, (take.channels, take.frames), blocks, progress, ChannelTags(self.labels)
             )
@@ -68,52 +88,67 @@ def split_takes(files: Iterable[Path]) -> dict[Path, SplitTake | FileError]:
     Parts are looked for beside a file. Mono files are joined only to others that are given.
     """
     found: dict[Path, SplitTake | FileError] = {}
-    sets: dict[tuple[Path, str, str, bool], list[tuple[Path, str]]] = {}
+    sets: _Sets = defaultdict(list)
     for file in sorted(files, key=natural_key):
         try:
             if file not in found and len(parts := parts_of(file)) > 1:
                 take = Take(parts)
                 if take.channels > _MOST_IN_ONE_FILE or "ambix" in formats_for(take.channels):
                     found |= dict.fromkeys(parts, SplitTake(take, take.name))
-            elif probe(file).channels == 1:
-                identity, named = identify(file), named_channel(file)
-                if identity.family and identity.labels:
-                    key = file.parent, file.suffix, identity.family, False
-                    sets.setdefault(key, []).append((file, identity.labels[0]))
-                elif named:
-                    key = file.parent, file.suffix, named.whole, True
-                    sets.setdefault(key, []).append((file, named.label))
+            elif probe(file).channels == 1 and (membership := _set_and_label(file)):
+                key, label = membership
+                sets[key].append(_MonoFile(file, label))
         except FileError as error:
             found[file] = error
-    numbered: dict[tuple[Path, str, str], list[tuple[Path, str]]] = {}
-    for (folder, suffix, name, is_guess), members in sets.items():
-        if is_guess and len(members) == 1:
-            numbered.setdefault((folder, suffix, without_channel_number(name)), []).extend(members)
-    for (folder, suffix, name), members in numbered.items():
-        if len(members) >= _FEWEST_NUMBERED and bed_of([label for _, label in members]):
-            sets.setdefault((folder, suffix, name, True), members)
-    for (_, _, name, is_guess), members in sets.items():
+    for key, members in (sets | _numbered_sets(sets)).items():
         with suppress(FileError):
-            for split in _sets_among(members, name, is_guess):
+            for split in _takes_among(members, key.name, key.is_guess):
                 found |= dict.fromkeys(split.take.files, split)
     return found
 
 
-def _sets_among(members: list[tuple[Path, str]], name: str, is_guess: bool) -> Iterator[SplitTake]:
+def _set_and_label(file: Path) -> tuple[_SetKey, str] | None:
+    identity = identify(file)
+    if identity.family and identity.labels:
+        return _SetKey(file.parent, file.suffix, identity.family, False), identity.labels[0]
+    if named := named_channel(file):
+        return _SetKey(file.parent, file.suffix, named.whole, True), named.label
+    return None
+
+
+def _numbered_sets(sets: _Sets) -> _Sets:
+    """The beds among lone files whose names differ by a number too, as `Mix_03_C` does."""
+    numbered: _Sets = defaultdict(list)
+    for key, members in sets.items():
+        if key.is_guess and len(members) == 1:
+            numbered[key._replace(name=without_channel_number(key.name))] += members
+    return {
+        key: members
+        for key, members in numbered.items()
+        if key not in sets
+        and len(members) >= _FEWEST_NUMBERED
+        and bed_of([m.label for m in members])
+    }
+
+
+def _takes_among(members: list[_MonoFile], name: str, is_guess: bool) -> Iterator[SplitTake]:
     """All of them as a bed, or else any pairs. Stems that only share a word stay apart."""
     labels = [label for _, label in members]
     bed = bed_of(labels)
     is_bed = bed and (bed.name or len(labels) >= 5 or "LFE" in labels or not is_guess)
     is_placed = not is_guess and len(labels) == 2 and labelled_speakers(labels)
     pairs = [
-        [left, right] for left in members for right in members if are_a_pair(left[1], right[1])
+        [left, right]
+        for left in members
+        for right in members
+        if are_a_pair(left.label, right.label)
     ]
     for chosen in [_in_order(members)] if is_bed or (is_placed and not pairs) else pairs:
         files, own = zip(*chosen, strict=True)
         take = Take(files)
         if is_guess and take.mismatches and not all(f.stem.endswith(f".{n}") for f, n in chosen):
             continue
-        title = (name if is_guess else "") or _title(take)
+        title = (name if is_guess else "") or _take_name(take)
         if is_guess and "".join(own).upper() == "WXYZ" and take.likely_convention() == "sn3d":
             take, own = Take([files[index] for index in _ACN_ORDER]), ambisonic_labels("ambix", 4)
         elif is_guess and bed and bed.name == "ambix" and take.likely_convention() == "n3d":
@@ -121,21 +156,21 @@ def _sets_among(members: list[tuple[Path, str]], name: str, is_guess: bool) -> I
         yield SplitTake(take, title, own, is_guess)
 
 
-def _in_order(members: list[tuple[Path, str]]) -> list[tuple[Path, str]]:
+def _in_order(members: list[_MonoFile]) -> list[_MonoFile]:
     """The format's usual order, where it has one."""
     bed = bed_of([label for _, label in members])
     if bed and bed.speakers and all(bed.speakers):
         ranks = [speaker.channel for speaker in bed.speakers if speaker]
-    elif bed and bed.adaptor and bed.name != "a-format" and not bed.head_locked:
+    elif bed and bed.adaptor and bed.name != A_FORMAT and not bed.head_locked:
         ranks = [column.index(1) for column in zip(*bed.adaptor, strict=True)]
     else:
         return members
     return [member for _, member in sorted(zip(ranks, members, strict=True))]
 
 
-def _title(take: Take) -> str:
-    named = named_channel(take.files[0])
-    whole = named.whole if named else ""
-    if whole.isdigit():
-        return take.files[0].parent.name
-    return whole or take.name if not take.name.isdigit() else take.files[0].parent.name
+def _take_name(take: Take) -> str:
+    """What the files' names share, or their folder's name if that is only a number."""
+    whole = named.whole if (named := named_channel(take.files[0])) else ""
+    return (
+        take.files[0].parent.name if whole.isdigit() or take.name.isdigit() else whole or take.name
+    )

@@ -1,7 +1,6 @@
 """A file with a moving picture becomes the session's video, and its sound a track that lines up."""
 
 from collections.abc import Collection, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import starmap
 from pathlib import Path
@@ -9,7 +8,7 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from cupola.errors import FileError
-from cupola.files.audio.reader import probe as probe_audio
+from cupola.files.audio.reader import AudioInfo, probe_streams
 from cupola.files.video.info import VIDEO_SUFFIXES, NoPictureError, VideoInfo
 from cupola.session.model import Clip, Position, Session, Track
 from cupola.session.video.picture import Video, with_framing
@@ -25,11 +24,11 @@ class VideoImport:
     info: VideoInfo | None = None
     """Of the video, if it is a new one."""
 
-    def lined_up(self, after: Session, unplaced: Collection[int] | None = None) -> Session:
+    def lined_up(self, after: Session, unplaced: Collection[int]) -> Session:
         """`after` has new tracks for the audio. The video's own start when their streams do.
 
         Those of them that are `unplaced`, counted from 0 among the new tracks, also go where the
-        picture is. By default they all are.
+        picture is.
         """
         video, info, known = after.video, self.info, len(self.session.tracks)
         if not (video and info):
@@ -44,7 +43,7 @@ class VideoImport:
             if {clip.file for clip in track.clips} != {video.file}:
                 return track
             track = replace(track, clips=tuple(map(timed, track.clips)))
-            if unplaced is None or index in unplaced:
+            if index in unplaced:
                 return replace(track, position=ahead, width=Track().width)
             return track
 
@@ -109,11 +108,4 @@ def _picture_in(file: Path) -> VideoInfo | None:
 
 
 def _has_audio(file: Path) -> bool:
-    """Whether any of its audio streams can be read."""
-    from cupola.files.video.probe import audio_stream_count  # PyAV is slow to load
-
-    for stream in range(1, max(audio_stream_count(file), 1) + 1):
-        with suppress(FileError):
-            probe_audio(file, stream)
-            return True
-    return False
+    return any(isinstance(info, AudioInfo) for info in probe_streams(file))

@@ -26,7 +26,7 @@ from cupola.files.layouts.reading import (
     checked_speaker,
     output_number,
 )
-from cupola.files.text.reading import explain, parse_json
+from cupola.files.text.reading import convert, parse_json
 from cupola.phrases import numbered
 from cupola.spatial.ambisonics.harmonics import channel_orders, order_of
 from cupola.spatial.decoders.speaker_estimation import estimated_speakers
@@ -137,12 +137,8 @@ def _reading(path: Path, file: _File) -> LoadedLayout:
 
 
 def _parsed(path: Path, text: str) -> _File:
-    try:  # not strictly: scripts put numbers in quotes, and the plug-ins take some of those
-        return msgspec.convert(parse_json(path, text), _File, strict=False, str_keys=True)
-    except msgspec.ValidationError as error:
-        raise FileError(path, explain(error, _File)) from error
-    except UnicodeError as error:
-        raise FileError(path, "holds text that is not valid Unicode") from error
+    # Not strictly: scripts put numbers in quotes, and the plug-ins take some of those.
+    return convert(path, parse_json(path, text), _File, strict=False)
 
 
 def _members(path: Path, section: _Loudspeakers) -> tuple[Speaker, ...]:

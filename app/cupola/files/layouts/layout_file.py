@@ -30,17 +30,8 @@ from cupola.spatial.layouts.layout import Layout, Matrix
 
 MAX_BYTES = 8 * 2**20
 OPENED_SUFFIXES = (
-    ".json",
-    ".xml",
-    ".asd",
-    ".yaml",
-    ".yml",
-    ".ambdec",
-    ".config",
-    ".csv",
-    ".tsv",
-    ".txt",
-)
+    ".json", ".xml", ".asd", ".yaml", ".yml", ".ambdec", ".config", ".csv", ".tsv", ".txt",
+)  # fmt: skip
 SAVED_SUFFIXES = (".json", ".csv", ".tsv")
 NO_ANSWERS = Answers()
 

@@ -8,8 +8,9 @@ from pathlib import Path
 from msgspec import Struct
 
 from cupola.errors import FileError
-from cupola.files.disk.atomic import write_atomically
+from cupola.files.disk.atomic import set_aside, write_atomically
 from cupola.files.disk.folders import settings_folder
+from cupola.files.disk.os_errors import blamed_on
 from cupola.files.text.reading import convert, read_json
 
 FORMAT = 1
@@ -30,12 +31,7 @@ def library_folders() -> list[Path]:
         if not (isinstance(version := document.get("format"), int) and version > FORMAT):
             return [_whole(Path(name)) for name in convert(path, document, _Listing).folders]
     except FileError as error:
-        try:
-            aside = path.replace(path.with_suffix(".damaged.json"))
-        except OSError:
-            raise error from None
-        cause = f"{error.cause}. It is kept as {aside.name}; add the folders again"
-        raise FileError(path, cause) from error
+        raise FileError(path, f"{set_aside(path, error)}; add the folders again") from error
     raise FileError(path, f"has format {version}, from a newer Cupola")
 
 
@@ -43,10 +39,8 @@ def add_folders(added: Iterable[Path]) -> None:
     """A folder within another adds nothing, so only the outer one is listed."""
     folders = library_folders()
     for given in added:
-        try:
+        with blamed_on(given):
             os.scandir(folder := _whole(given)).close()
-        except OSError as error:
-            raise FileError(given, error) from error
         if not any(_is_within(folder, other) for other in folders):
             folders = [*(other for other in folders if not _is_within(other, folder)), folder]
     _save(folders)

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from cupola.arrays import read_only
 from cupola.errors import FileError
 from cupola.files.disk.atomic import write_atomically
+from cupola.files.disk.os_errors import blamed_on
 from cupola.files.text.reading import convert, decoded, parse_json, read_bytes
 from cupola.room import sirr
 from cupola.room.balance import GAIN_RANGE
@@ -91,11 +92,8 @@ def room_bytes(room: Room) -> bytes:
 
 def is_room_file(path: Path) -> bool:
     """By its name or its content."""
-    try:
-        with path.open("rb") as file:
-            return path.suffix.lower() == ".room" or file.read(len(SIGNATURE)) == SIGNATURE
-    except OSError as error:
-        raise FileError(path, error) from error
+    with blamed_on(path), path.open("rb") as file:
+        return path.suffix.lower() == ".room" or file.read(len(SIGNATURE)) == SIGNATURE
 
 
 def read_room(path: Path) -> Room:

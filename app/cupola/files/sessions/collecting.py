@@ -9,6 +9,7 @@ from pathlib import Path
 from cupola.errors import FileError
 from cupola.files.disk.atomic import filling
 from cupola.files.disk.file_names import portable_names
+from cupola.files.disk.os_errors import blamed_on
 from cupola.files.disk.stamp import stamp_of
 from cupola.files.sessions.relinking import files_of, missing_files, relinked, room_files
 from cupola.files.sessions.saving import save_session
@@ -71,11 +72,8 @@ def collect_session(
 
 def _pieces(file: Path) -> Generator[bytes, None, None]:
     stamp = stamp_of(file)
-    try:
-        with file.open("rb") as original:
-            while piece := original.read(_CHUNK):
-                yield piece
-    except OSError as error:
-        raise FileError(file, error) from error
+    with blamed_on(file), file.open("rb") as original:
+        while piece := original.read(_CHUNK):
+            yield piece
     if stamp_of(file) != stamp:
         raise FileError(file, "was changed while it was being copied")

@@ -1,10 +1,9 @@
 """Where the audio goes that Cupola makes for a session: an upmix, a beam, a converted array."""
 
 import os
-from itertools import count
 from pathlib import Path
 
-from cupola.files.disk.file_names import safe_name
+from cupola.files.disk.file_names import numbered_names, safe_name
 from cupola.files.disk.folders import data_folder
 
 _FOLDER = "Made audio"
@@ -29,8 +28,8 @@ def made_folder(session_file: Path | None) -> Path:
 
 def made_path(session_file: Path | None, name: str) -> Path:
     """A free path for `name`.wav, numbered if need be. Undo leaves a file, as redo needs it."""
-    folder, stem = made_folder(session_file), safe_name(name)
-    paths = (folder / (f"{stem} {n}.wav" if n > 1 else f"{stem}.wav") for n in count(1))
+    folder = made_folder(session_file)
+    paths = (folder / each for each in numbered_names(safe_name(name), ".wav"))
     path = next(path for path in paths if not os.path.lexists(path))
     if session_file is None:
         named_here.add(path)

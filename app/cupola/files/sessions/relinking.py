@@ -15,6 +15,7 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from cupola.errors import FileError
+from cupola.files.channels.split_files import parts_of
 from cupola.files.disk.file_names import folded
 from cupola.files.sessions.session_file import layout_file
 from cupola.progress import Progress
@@ -37,15 +38,10 @@ def files_of(session: Session) -> list[Path]:
 
 def room_files(session: Session) -> list[Path]:
     """With the other parts of a response that is split over several files."""
-    if not (files := [bus.file for bus in session.rooms if bus.file]):
-        return []
-    from cupola.files.rooms.room_import import (
-        response_files,  # it brings the whole analysis with it
-    )
-
+    files = [bus.file for bus in session.rooms if bus.file]
     for file in files[:]:
         with suppress(FileError):  # opening the room reports a missing part
-            files += response_files(file)
+            files += parts_of(file)
     return list(dict.fromkeys(files))
 
 

@@ -12,11 +12,11 @@ import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from itertools import count
 from pathlib import Path
 
 from cupola.errors import FileError
 from cupola.files.disk.atomic import making_folder, replacing, write_atomically
+from cupola.files.disk.file_names import numbered_names
 from cupola.files.disk.folders import recovery_folder
 from cupola.files.sessions.made_audio import made_folder, named_here
 from cupola.files.sessions.relinking import Links, relinked
@@ -89,8 +89,7 @@ def remove_originals() -> None:
 
 def _copy(file: Path, folder: Path, undoing: ExitStack) -> Path:
     """One that an earlier save made is used again. No other file is replaced."""
-    names = (f"{file.stem} {n}{file.suffix}" if n > 1 else file.name for n in count(1))
-    for copy in (folder / name for name in names):
+    for copy in (folder / name for name in numbered_names(file.stem, file.suffix)):
         if not os.path.lexists(copy):
             break
         if copy.is_file() and _is_same(file, copy):

@@ -13,6 +13,7 @@ import msgspec.inspect
 import numpy as np
 
 from cupola.errors import CupolaError, FileError
+from cupola.files.disk.os_errors import blamed_on
 from cupola.files.disk.stamp import stamp_of
 from cupola.files.text.code_pages import guess_text
 
@@ -55,10 +56,8 @@ def read_text(path: Path) -> str:
 def read_bytes(path: Path, most: int) -> bytes:
     if require_file(path) > most:
         raise FileError(path, f"is over {most >> 20} MB, too large for this kind of file")
-    try:
+    with blamed_on(path):
         return path.read_bytes()
-    except OSError as error:
-        raise FileError(path, error) from error
 
 
 def decoded(path: Path, content: bytes) -> str:
@@ -137,10 +136,11 @@ def convert(
     document: object,
     schema: type[_T],
     hook: Callable[[type, Any], Any] | None = None,
+    strict: bool = True,
 ) -> _T:
     """Check the JSON from `path` against a msgspec schema. An error names the key."""
     try:
-        return msgspec.convert(document, schema, dec_hook=hook, str_keys=True)
+        return msgspec.convert(document, schema, strict=strict, dec_hook=hook, str_keys=True)
     except msgspec.ValidationError as error:
         raise FileError(path, explain(error, schema)) from error
     except UnicodeError as error:

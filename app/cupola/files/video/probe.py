@@ -13,6 +13,7 @@ from av.sidedata.sidedata import Type as SideData
 
 from cupola.errors import FileError
 from cupola.files.containers.ffmpeg import open_container
+from cupola.files.disk.os_errors import blamed_on
 from cupola.files.text.reading import require_file
 from cupola.files.video.framing import framing_from
 from cupola.files.video.info import NoPictureError, VideoInfo
@@ -43,13 +44,6 @@ def probe(path: Path) -> VideoInfo:
             return _described(path, container, stream, first)
     except av.FFmpegError as error:
         raise unreadable(path, error) from error
-
-
-def audio_stream_count(path: Path) -> int:
-    """0 for a file that cannot be opened."""
-    with suppress(av.FFmpegError), open_container(path) as container:
-        return len(container.streams.audio)
-    return 0
 
 
 def unreadable(path: Path, error: av.FFmpegError) -> FileError:
@@ -185,15 +179,12 @@ def _sound_start(path: Path, index: int, origin: float) -> float | None:
 def _tags(path: Path, stream: av.VideoStream, stereo: bytes | None) -> VideoTags:
     """The container's tags, and failing them the packing that the codec states as `stereo`."""
     tags, size, container = VideoTags(), (stream.width, stream.height), stream.container.format.name
-    try:
-        with path.open("rb") as file:
-            if container.startswith("mov"):
-                tags = mp4_tags(file, stream.id, size)
-            elif container.startswith("matroska"):
-                texts = {key.lower(): text for key, text in stream.metadata.items()}
-                tags = matroska_tags(file).over(v1_tags(texts.get("spherical-video", ""), size))
-    except OSError as error:
-        raise FileError(path, error) from error
+    with blamed_on(path), path.open("rb") as file:
+        if container.startswith("mov"):
+            tags = mp4_tags(file, stream.id, size)
+        elif container.startswith("matroska"):
+            texts = {key.lower(): text for key, text in stream.metadata.items()}
+            tags = matroska_tags(file).over(v1_tags(texts.get("spherical-video", ""), size))
     kind, flags = struct.unpack_from("=2i", stereo or bytes(8))
     coded = _CODED_PACKINGS.get(kind)
     return tags.over(VideoTags(coded[flags & 1])) if coded else tags

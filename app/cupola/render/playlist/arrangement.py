@@ -7,9 +7,8 @@ from pathlib import Path
 
 from cupola.dsp.levels import FadeShape, to_gain
 from cupola.errors import FileError
-from cupola.files.audio.reader import AudioInfo
+from cupola.files.audio.reader import AudioInfo, probe_or_error
 from cupola.files.identification.channel_map import channel_count, clip_bed
-from cupola.files.importing.importer import probe_or_error
 from cupola.session.automation.curves import curve
 from cupola.session.model import PLACING_PANNERS, Clip, Lane, Session, Track
 from cupola.spatial.ambisonics.bed_format import BedFormat

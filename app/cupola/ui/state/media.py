@@ -9,13 +9,12 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 from cupola.errors import CupolaError, FileError
-from cupola.files.audio.reader import AudioInfo, stream_count
+from cupola.files.audio.reader import AudioInfo, probe_or_error, stream_count
 from cupola.files.audio.waveforms import Peaks, load_peaks
 from cupola.files.channels.bed_formats import bed_title
 from cupola.files.disk.stamp import Stamp, stamp_of
 from cupola.files.identification.channel_map import channel_count, clip_bed
 from cupola.files.identification.identify import ChannelIdentity, identify
-from cupola.files.importing.importer import probe_or_error
 from cupola.files.layouts.layout_file import load_layout
 from cupola.files.video.info import VideoInfo
 from cupola.progress import Progress

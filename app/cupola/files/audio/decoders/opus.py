@@ -65,7 +65,7 @@ class DemixedSource:
     def info(self) -> AudioInfo:
         return replace(self.coded.info, channels=len(self.matrix))
 
-    def open(self) -> "_Decoder":
+    def open(self) -> AudioDecoder:
         return _Decoder(self.coded.open(), self.matrix)
 
 

@@ -20,6 +20,7 @@ from cupola.files.audio.decoders.interface import AudioInfo, ProbedSource, damag
 from cupola.files.containers import ogg
 from cupola.files.containers.bw64 import AsRf64
 from cupola.files.containers.chunks import chunk_size
+from cupola.files.disk.os_errors import blamed_on
 
 # Given content that it does not know, libsndfile goes by the suffix and plays anything as noise.
 _SIGNATURE = re.compile(
@@ -66,10 +67,8 @@ class _Stream(soundfile.SoundFile):  # type: ignore[misc]
 
 def _check_opening(path: Path) -> None:
     """Libsndfile does not say what the system refused. Too many open files is no bad format."""
-    try:
+    with blamed_on(path):
         path.open("rb").close()
-    except OSError as error:
-        raise FileError(path, error) from error
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ import struct
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
-from cupola.errors import FileError
 from cupola.files.audio.decoders.interface import AudioInfo
 from cupola.files.containers import mpeg_audio, ogg
 from cupola.files.containers.chunks import chunk_format, walk_chunks
+from cupola.files.disk.os_errors import blamed_on
 
 # What SoX, GStreamer, arecord, FFmpeg and others put for a size when they write to a pipe. Some
 # round it to whole frames.
@@ -38,15 +38,12 @@ class DeclaredLength(NamedTuple):
 
 def declared_length(path: Path, start: int = 0) -> DeclaredLength | None:
     """None if the container, which begins at byte `start`, is whole or does not tell."""
-    try:
-        with path.open("rb") as file:
-            length = os.fstat(file.fileno()).st_size
-            file.seek(start)
-            head = file.read(_FIELD_BYTES)
-            file.seek(start)
-            return _of_container(file, head, length)
-    except OSError as error:
-        raise FileError(path, error) from error
+    with blamed_on(path), path.open("rb") as file:
+        length = os.fstat(file.fileno()).st_size
+        file.seek(start)
+        head = file.read(_FIELD_BYTES)
+        file.seek(start)
+        return _of_container(file, head, length)
 
 
 def shortfall(promise: DeclaredLength, info: AudioInfo, stated_s: float | None) -> str | None:

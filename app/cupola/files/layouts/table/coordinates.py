@@ -27,22 +27,8 @@ USUAL_AXES = (
 
 _LARGEST_ROOM_M = 50
 _SIDES = {
-    1: ("l", "left", "fl", "lf", "sl", "bl", "rl", "lss", "lrs", "tfl", "ltf", "links", "gauche"),
-    -1: (
-        "r",
-        "right",
-        "fr",
-        "rf",
-        "sr",
-        "br",
-        "rr",
-        "rss",
-        "rrs",
-        "tfr",
-        "rtf",
-        "rechts",
-        "droite",
-    ),
+    1: "l left fl lf sl bl rl lss lrs tfl ltf links gauche",
+    -1: "r right fr rf sr br rr rss rrs tfr rtf rechts droite",
 }
 _ANTICLOCKWISE = r"(anti|counter)[- ]?clockwise|\b(ccw|acw)\b|gegen den uhrzeiger"
 _CLOCKWISE = r"clockwise|\bcw\b|\bbearing\b|im uhrzeiger"
@@ -265,7 +251,7 @@ class _Places:
         found: dict[int, list[bool]] = {1: [], -1: []}
         for row, place in zip(self._table.rows, places, strict=True):
             words = set(words_in(self._table.name(row)))
-            sides = [side for side, names in _SIDES.items() if words & set(names)]
+            sides = [side for side, names in _SIDES.items() if words & set(names.split())]
             if place and len(sides) == 1:
                 found[sides[0]].append(sides[0] * math.sin(math.radians(place[0])) > 0.01)
         if not all(found.values()):  # L1 to L8 alone are more likely a lower ring
