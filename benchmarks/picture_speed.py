@@ -123,7 +123,7 @@ def main():
         print(f"No video: {base:.0%} of a core")
         studio.document.load(replace(session, video=Video(file=path, projection="equirectangular")))
         wait(5)  # for the thumbnails
-        screen = window.picture.seating.page.view.picture
+        screen = window.picture.dock.page.view.picture
         paints = Paints(screen, studio.transport.playback)
         for title, through_window, each_tick in (
             ("Whole", False, lambda: None),
@@ -134,7 +134,7 @@ def main():
             if "looped" in title:  # from just before a key frame, which is the longest way
                 studio.document.edit("Loop", replace(studio.document.session, loop=(1.9, 3.5)))
                 studio.transport.set_looping(True)
-            studio.picture.set_look(through_window=through_window)
+            studio.picture.set_options(through_window=through_window)
             paints.seen, dropouts = [], float(studio.transport.meters.dropouts)
             load, first = play(window, seconds, each_tick)
             heard, numbers = np.array([each for each in paints.seen if each[0] >= first]).T

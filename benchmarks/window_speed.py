@@ -321,7 +321,7 @@ def at_rest(window, name, seconds=5):
     before = spent()
     wait(seconds)
     own, engine = ((now - then) / seconds for now, then in zip(spent(), before, strict=True))
-    device = window.health.device.text()
+    device = window.status_bar.device.text()
     print(f"At rest, {name}: window {own:.1%} of a core, engine {engine:.1%} ({device})")
 
 

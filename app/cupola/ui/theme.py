@@ -52,7 +52,7 @@ def apply(application: QApplication) -> None:
     application.setWindowIcon(QIcon(str(RESOURCES / "icons" / "cupola.svg")))
 
 
-def dress(window: QWidget) -> None:
+def apply_style_sheet(window: QWidget) -> None:
     """Give a finished window the style sheet, which its dialogs and menus inherit.
 
     With a sheet on the application, Qt restyles every widget each time that it or an ancestor is
@@ -74,30 +74,30 @@ def font(pixels: int, bold: bool = False) -> QFont:
 def icon(name: str, dim: bool = False) -> QIcon:
     """One of the Material Design icons."""
     colour = DIM if dim else TEXT
-    return QIcon(_KeptIcon(qtawesome.icon(f"mdi6.{name}", color=colour, color_disabled=FAINT)))
+    return QIcon(_CachedIcon(qtawesome.icon(f"mdi6.{name}", color=colour, color_disabled=FAINT)))
 
 
-class _KeptIcon(QIconEngine):
+class _CachedIcon(QIconEngine):
     """qtawesome sets its glyph anew, in Python, each time that a button is painted."""
 
     def __init__(self, source: QIcon) -> None:
         super().__init__()
         self._source = source
-        self._kept: dict[tuple[int, int, QIcon.Mode], QPixmap] = {}
+        self._cache: dict[tuple[int, int, QIcon.Mode], QPixmap] = {}
 
     def pixmap(self, size: QSize, mode: QIcon.Mode, state: QIcon.State) -> QPixmap:
         if size.isEmpty():  # as for a button that is squeezed while a layout settles
             return QPixmap()
-        if (key := (size.width(), size.height(), mode)) not in self._kept:
-            self._kept[key] = self._source.pixmap(size, 1.0, mode)
-        return self._kept[key]
+        if (key := (size.width(), size.height(), mode)) not in self._cache:
+            self._cache[key] = self._source.pixmap(size, 1.0, mode)
+        return self._cache[key]
 
     def paint(self, painter: QPainter, rect: QRect, mode: QIcon.Mode, state: QIcon.State) -> None:
         size = rect.size() * painter.device().devicePixelRatioF()
         painter.drawPixmap(rect, self.pixmap(size, mode, state))
 
     def clone(self) -> QIconEngine:
-        return _KeptIcon(self._source)
+        return _CachedIcon(self._source)
 
 
 def track_colour(track: Track) -> QColor:

@@ -105,8 +105,8 @@ def test_ear_speakers(text):
     assert "placed by their names, 2 m away: outputs 4 and 2" in reading.notes[0]
 
 
-PLACES = to_vectors([30, -100, 170, 60], [0, 20, -30, 60])
-ROWS = harmonics(2, PLACES).T
+TARGET_PHRASES = to_vectors([30, -100, 170, 60], [0, 20, -30, 60])
+ROWS = harmonics(2, TARGET_PHRASES).T
 FUMA_GAINS = np.array([0.5**0.5, 1, 1, 1, 1, *[(4 / 3) ** 0.5] * 4])
 
 
@@ -120,16 +120,16 @@ FUMA_GAINS = np.array([0.5**0.5, 1, 1, 1, 1, *[(4 / 3) ** 0.5] * 4])
             ["/coeff_scale fuma", "/coeff_seq fuma"],
         ),
         (ROWS[:, [0, 3, 1, 2, 8, 4, 7, 5, 6]], ["/coeff_seq sid"]),
-        (harmonics(2, PLACES * [1, -1, 1]).T, ["/flip 1"]),
-        (harmonics(2, PLACES * [-1, 1, 1]).T, ["/flop 1"]),
-        (harmonics(2, PLACES * [1, 1, -1]).T, ["/flap 1"]),
-        (harmonics(2, PLACES * [-1, -1, 1]).T, ["/invert_condon_shortley 1"]),
+        (harmonics(2, TARGET_PHRASES * [1, -1, 1]).T, ["/flip 1"]),
+        (harmonics(2, TARGET_PHRASES * [-1, 1, 1]).T, ["/flop 1"]),
+        (harmonics(2, TARGET_PHRASES * [1, 1, -1]).T, ["/flap 1"]),
+        (harmonics(2, TARGET_PHRASES * [-1, -1, 1]).T, ["/invert_condon_shortley 1"]),
     ],
 )
 def test_ambix_conventions(rows, settings):
     reading = parse_layout(ambix(rows, *settings))
     np.testing.assert_allclose(reading.layout.matrix.rows, ROWS, atol=1e-6)
-    np.testing.assert_allclose(reading.layout.directions(), PLACES, atol=0.01)
+    np.testing.assert_allclose(reading.layout.directions(), TARGET_PHRASES, atol=0.01)
     assert "estimated" in reading.notes[0]
 
 

@@ -40,7 +40,7 @@ def xyz(azimuth, elevation, distance):
     return ambix_gains(1, azimuth, elevation)[[3, 1, 2]] * distance
 
 
-PLACES = np.array([xyz(p.azimuth, p.elevation, p.distance) for p in POINTS])
+TARGET_PHRASES = np.array([xyz(p.azimuth, p.elevation, p.distance) for p in POINTS])
 ENCODER = np.transpose([ambix_gains(2, p.azimuth, p.elevation) for p in POINTS])
 
 
@@ -75,7 +75,7 @@ def test_each_point_hears_toms_template_over_its_distance(tmp_path):
     model = Directivity(sharpness=eta, yaw=30)
     heard = rendered(staged(track(file, 0, 0, 2.5, directivity=model, gain_db=-6)))
     spectra = heard @ np.exp(-2j * np.pi * np.outer(np.arange(heard.shape[1]) - 2500, hertz / RATE))
-    ways = PLACES - xyz(0, 0, 2.5)
+    ways = TARGET_PHRASES - xyz(0, 0, 2.5)
     metres = np.linalg.norm(ways, axis=1, keepdims=True)
     sines = np.sqrt(1 - (ways @ xyz(210, 0, 1)[:, None] / metres) ** 2)
     x = np.pi * (np.pi / 4 * hertz / 22_050) * sines
@@ -87,7 +87,7 @@ def test_a_pair_is_two_sources_with_no_spread_air_or_swing(tmp_path):
     sound = noise(0.1, 2)
     file = write(tmp_path / "in.wav", sound)
     heard = rendered(staged(track(file, 0, 0, 20, spread=90, spectral_pan=SpectralPan())))
-    metres = np.linalg.norm(PLACES[:, None] - [xyz(30, 0, 20), xyz(-30, 0, 20)], axis=2)
+    metres = np.linalg.norm(TARGET_PHRASES[:, None] - [xyz(30, 0, 20), xyz(-30, 0, 20)], axis=2)
     assert error_db(heard, ENCODER @ (1 / metres / np.sqrt(3)) @ sound) < -100
 
 
@@ -125,7 +125,7 @@ def test_the_meter_and_the_key_have_the_power_that_the_points_hear(tmp_path):
     mixer = Mixer(session, arrange(session, RATE), Output("ambix", 1))
     window = np.ones((1, 1280), np.float32)
     key = mixer.process(window, np.arange(3) * STEP / RATE)[-1]
-    metres = np.linalg.norm(PLACES - xyz(0, 0, 6), axis=1)
+    metres = np.linalg.norm(TARGET_PHRASES - xyz(0, 0, 6), axis=1)
     expected = np.sqrt(np.mean(metres**-2)) * 10 ** (-6 / 20)
     assert [*key, *mixer.track_peaks(window)] == pytest.approx([expected] * 257, rel=1e-4)
 

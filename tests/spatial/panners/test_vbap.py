@@ -54,10 +54,10 @@ def test_gains_equal_ears(name, azimuth, elevation, gains):
     assert Vbap(speakers).gains(to_vectors(azimuth, elevation)) == pytest.approx(expected, abs=1e-6)
 
 
-PLACES = st.tuples(st.integers(-11, 12), st.integers(-5, 5))
+TARGET_PHRASES = st.tuples(st.integers(-11, 12), st.integers(-5, 5))
 
 
-@given(st.lists(PLACES, min_size=3, max_size=20, unique=True))
+@given(st.lists(TARGET_PHRASES, min_size=3, max_size=20, unique=True))
 @example([(2, 0), (-2, 0), (0, 2)])
 @example([(2, 0), (-2, 0), (0, 0), (7, 0), (-7, 0), (6, 3), (-6, 3)])
 def test_every_true_triangle_is_plain_vbap_whatever_holes_and_squares_are_beside_it(places):
@@ -84,7 +84,10 @@ def test_an_imaginary_speaker_shapes_the_mesh_and_its_neighbours_play_it():
     assert np.abs(gains - Vbap(speakers).gains(source)).max() > 0.02
 
 
-@given(st.lists(PLACES, min_size=1, max_size=8), st.lists(PLACES, min_size=1, max_size=4))
+@given(
+    st.lists(TARGET_PHRASES, min_size=1, max_size=8),
+    st.lists(TARGET_PHRASES, min_size=1, max_size=4),
+)
 @example([(0, 0)], [(0, 0), (0, 0)])
 def test_no_imaginary_speaker_makes_a_direction_silent(real, imaginary):
     real, imaginary = (to_vectors(*np.transpose(places) * 15) for places in (real, imaginary))

@@ -100,7 +100,7 @@ def screen(mix, document, tmp_path):
     video = Video(file=tmp_path / "film.mp4", objects=(WALKER,))
     document.edit("Add video", replace(document.session, video=video))
     settle()
-    return mix.picture.seating.page.view.picture
+    return mix.picture.dock.page.view.picture
 
 
 def test_folders_come_and_go(mix, panel, folder, shown, dialogs):
@@ -195,7 +195,7 @@ def test_a_drop_on_the_timeline_snaps(source, mix, find, carry, document, tmp_pa
 
 def test_a_drop_on_an_object_follows_it(screen, find, carry, document, one_step):
     find("foot")
-    frame = screen.sight.frame
+    frame = screen.projection.frame
     left, right = (
         QPoint(round(frame.x() + x * frame.width()), round(frame.center().y()))
         for x in (0.25, 0.75)
@@ -214,7 +214,7 @@ def test_a_drop_on_an_object_follows_it(screen, find, carry, document, one_step)
 def test_a_selected_object_suggests_its_sounds(screen, panel, find, shown, document, one_step):
     find("rain")
     assert not panel.follow_button.isEnabled()
-    frame = screen.sight.frame
+    frame = screen.projection.frame
     click(screen, frame.topLeft() + QPointF(0.25 * frame.width(), 0.6 * frame.height()))
     assert (panel.field.text(), shown()) == ("person", ["Footsteps"])
     with one_step():

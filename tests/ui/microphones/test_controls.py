@@ -12,7 +12,7 @@ LONG_MS = 60_000
 
 def test_the_arrays_fields_set_the_microphone(window, dialogs, tmp_path, qtbot):
     window.menus.actions["import array"].trigger()
-    dialog = window.recordings.importing
+    dialog = window.recordings.import_dialog
     form, fields = dialog.form, dialog.form.fields
     qtbot.waitUntil(dialog.isActiveWindow)
     drop(dialog, *(write(tmp_path / f"{n}.wav", noise(0.01, seed=n)) for n in range(5)))
@@ -47,11 +47,11 @@ def test_a_located_peak_becomes_a_beam_whose_fault_is_told(window, tmp_path, qtb
     bed = track(write(tmp_path / "Hall.wav", field), azimuth=20)
     window.studio.document.load(cupola.Session(tracks=(bed,)))
     press("Shift+L")
-    locating, audition = window.recordings.locating, window.studio.audition
+    locating, audition = window.recordings.locate_dialog, window.studio.audition
     qtbot.waitUntil(lambda: locating.isActiveWindow() and bool(locating.finding), timeout=LONG_MS)
     click(locating.peaks.viewport(), locating.peaks.visualItemRect(locating.peaks.topLevelItem(1)))
     click(locating.beam_button)
-    beaming = window.recordings.beaming
+    beaming = window.recordings.beam_dialog
     qtbot.waitUntil(lambda: bool(audition.proposal and beaming.finding), timeout=LONG_MS)
     assert audition.heard.tracks[1].position.azimuth == pytest.approx(-80, abs=0.5)
 

@@ -12,8 +12,8 @@ from support.signals import error_db, noise, read, track, write
 @pytest.fixture
 def importing(window, qtbot):
     window.menus.actions["import array"].trigger()
-    qtbot.waitUntil(window.recordings.importing.isActiveWindow)
-    return window.recordings.importing
+    qtbot.waitUntil(window.recordings.import_dialog.isActiveWindow)
+    return window.recordings.import_dialog
 
 
 @pytest.fixture

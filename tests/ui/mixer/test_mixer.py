@@ -103,13 +103,13 @@ def test_a_group_fades_mutes_and_solos_its_tracks(mix, strips, band, document, o
     assert document.session.groups[0].gain_db < 0 == document.track.gain_db
     click(strips, strips.part(0, "solo"))
     assert audible(document.session) == [True, False, True]
-    assert mix.health.silence.text() == "Solo: 2 of 3 tracks, with group “Group 1”"
+    assert mix.status_bar.silence.text() == "Solo: 2 of 3 tracks, with group “Group 1”"
     click(strips, strips.part(0, "mute"))
-    assert mix.health.silence.text() == "Every soloed track is muted, or its group is."
+    assert mix.status_bar.silence.text() == "Every soloed track is muted, or its group is."
     click(strips, strips.part(0, "solo"))
-    assert mix.health.silence.text() == "Muted: group “Group 1”"
+    assert mix.status_bar.silence.text() == "Muted: group “Group 1”"
     type_gain(strips, 0, "-inf")
-    assert "Fader down: group" in mix.health.silence.text()
+    assert "Fader down: group" in mix.status_bar.silence.text()
 
 
 def test_a_group_is_renamed_unlinked_joined_and_dissolved(mix, strips, band, document):
@@ -136,7 +136,7 @@ def test_a_group_is_renamed_unlinked_joined_and_dissolved(mix, strips, band, doc
 def test_the_master_has_a_fader_a_compressor_and_a_limiter(mix, strips, document, engine):
     master, dynamics = mix.mixer.master, mix.mixer.dynamics
     type_gain(master, 0, "-inf")
-    assert mix.health.silence.text() == "The master fader is all the way down."
+    assert mix.status_bar.silence.text() == "The master fader is all the way down."
     click(master, master.part(0, "thumbnail"))
     type_into(dynamics.compressor.fields["ratio"].entry, "2:1")
     type_into(dynamics.ceiling.entry, "-3")

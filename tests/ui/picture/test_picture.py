@@ -43,18 +43,18 @@ def screen(mix, document, film):
     video = Video(file=film, projection="equirectangular")
     document.load(replace(document.session, video=video))
     settle()
-    return mix.picture.seating.page.view.picture
+    return mix.picture.dock.page.view.picture
 
 
 def pixel(screen, azimuth, elevation):
     """By the formula, and not by the view's own mapping."""
-    frame = screen.sight.frame
+    frame = screen.projection.frame
     x, y = 0.5 - azimuth / 360, 0.5 - elevation / 180
     return frame.left() + x * frame.width(), frame.top() + y * frame.height()
 
 
 def number_on(screen):
-    image = screen.grab(screen.sight.frame.toRect()).toImage()
+    image = screen.grab(screen.projection.frame.toRect()).toImage()
     image = image.convertToFormat(QImage.Format.Format_RGB32)
     return number_of(np.array(image.constBits()).reshape(image.height(), -1, 4))
 
@@ -63,8 +63,8 @@ def test_a_dropped_video_shows_the_frame_that_is_heard(window, document, engine,
     drop(window, film)
     assert document.session.video == Video(file=film, projection="equirectangular")
     assert [track.name for track in document.session.tracks] == ["dome"]
-    screen = window.picture.seating.page.view.picture
-    window.studio.picture.set_look(sources=False)
+    screen = window.picture.dock.page.view.picture
+    window.studio.picture.set_options(sources=False)
     press("Space")
     engine.advance(1.22)
     qtbot.waitUntil(lambda: number_on(screen) == 30, timeout=LONG_MS)
@@ -83,13 +83,13 @@ def test_a_silent_video_alone_plays_and_scrubs(window, dialogs, engine, tmp_path
     assert engine.state.transport.playing
     assert window.studio.transport.end_s == pytest.approx(2)
     press("Space")
-    lane, screen = window.timeline.video, window.picture.seating.page.view.picture
+    lane, screen = window.timeline.video, window.picture.dock.page.view.picture
     drag(lane, (1, 20), (lane.view.x(1.5), 20))
     qtbot.waitUntil(lambda: number_on(screen) == 37, timeout=LONG_MS)
 
 
 def test_the_picture_follows_a_loop_round(mix, screen, document, engine, qtbot):
-    mix.studio.picture.set_look(sources=False)
+    mix.studio.picture.set_options(sources=False)
     document.edit("Loop", replace(document.session, loop=(1.0, 3.0)))
     press("R", "Space")
     for seconds, number in ((2.9, 72), (-1.88, 25), (0.04, 26), (1.8, 71), (-1.84, 25)):
@@ -139,9 +139,9 @@ def test_the_window_turns_with_the_head_and_a_drag_turns_the_head(mix, screen, d
     click(screen, middle)
     assert document.selected_tracks == (2,)
     wheel(screen, 3, (20, 20))
-    assert screen.sight.field_of_view < 70
+    assert screen.projection.field_of_view < 70
     double_click(screen, (60, 60))
-    assert (mix.studio.head.is_turned, screen.sight.field_of_view) == (False, 90)
+    assert (mix.studio.head.is_turned, screen.projection.field_of_view) == (False, 90)
 
 
 def shows(screen, x, y, colour):
@@ -155,19 +155,19 @@ def vr180(mix, document, tmp_path):
     path = mp4(tmp_path / "a.mp4", st3d(2) + sv3d(body=bounds(left=0.25, right=0.25)))
     document.load(replace(document.session, video=new_session([path]).video))
     settle()
-    return mix.picture.seating.page.view
+    return mix.picture.dock.page.view
 
 
 def test_vr180_shows_its_left_eye_over_half_the_sphere(mix, vr180, document, qtbot):
     screen = vr180.picture
-    frame = screen.sight.frame
+    frame = screen.projection.frame
     assert frame.width() == frame.height()
-    start = screen.sight.point(to_vectors(-70, 30))
+    start = screen.projection.point(to_vectors(-70, 30))
     mark = frame.left() + frame.width() / 4, frame.top() + frame.height() / 4
     drag(screen, (start.x(), start.y()), mark)
     place = [value_at(document.track, each, 0) for each in ("azimuth", "elevation")]
     assert place == pytest.approx([45, 45], abs=1)
-    mix.studio.picture.set_look(sources=False, through_window=True)
+    mix.studio.picture.set_options(sources=False, through_window=True)
     mix.studio.head.set(45, 45)
     qtbot.waitUntil(lambda: shows(screen, 0.5, 0.5, (255, 255, 255)), timeout=LONG_MS)
     mix.studio.head.set(-90, 0)
@@ -189,7 +189,7 @@ def test_the_matching_game_shows_vr180_in_front_alone(vr180, document, qtbot):
 
 def test_the_form_changes_the_packing_and_the_coverage(mix, vr180, document, one_step, qtbot):
     form, before = vr180.form, document.session.video
-    mix.studio.picture.set_look(sources=False)
+    mix.studio.picture.set_options(sources=False)
     click(vr180.buttons["form"])
     assert (form.projection.currentText(), form.packing.currentText()) == ("180°", "Side by side")
     with one_step():
@@ -211,33 +211,33 @@ def test_the_form_changes_the_packing_and_the_coverage(mix, vr180, document, one
 
 
 def test_the_form_turns_the_picture_and_no_source(mix, screen, document, one_step):
-    view, tracks = mix.picture.seating.page.view, document.session.tracks
+    view, tracks = mix.picture.dock.page.view, document.session.tracks
     click(view.buttons["form"])
     type_into(view.form.fields["azimuth"].entry, "90")
     with one_step():
         choose(view.form.projection, "Flat")
     type_into(view.form.fields["field_of_view"].entry, "100")
-    assert screen.sight.lens == Lens("flat", 100, 2, 90)
+    assert screen.projection.lens == Lens("flat", 100, 2, 90)
     click(view.buttons["form"])
     click(screen)
     assert (document.track.name, document.session.tracks) == ("Pad", tracks)
 
 
 def test_it_takes_the_scenes_place_and_leaves_the_window(mix, screen, film):
-    seating = mix.picture.seating
+    dock = mix.picture.dock
     assert mix.scene.isVisible()
     press("Alt+V")
     assert mix.minimumSizeHint().width() <= 1366
     press("Alt+V")
     press("Shift+I")
     assert not mix.scene.isVisible()
-    click(seating.page.view.buttons["detached"])
+    click(dock.page.view.buttons["detached"])
     assert (mix.scene.isVisible(), screen.isVisible(), screen.window() is mix) == (
         True,
         True,
         False,
     )
-    seating.outside.close()
+    dock.outside.close()
     settle()
     assert (screen.isVisible(), screen.window()) == (True, mix)
 
@@ -256,21 +256,21 @@ def test_a_tool_gets_places_and_an_overlay_gets_drops(mix, screen, document, ste
     class Noting(Tool):
         text = "Note"
 
-        def release(self, spot):
-            spots.append(spot)
+        def release(self, pointer):
+            spots.append(pointer)
 
     class Left(Overlay):
-        def accepts(self, data, spot):
-            return spot.place[0] < 0.5
+        def accepts(self, data, pointer):
+            return pointer.place[0] < 0.5
 
-        def drop(self, data, spot):
-            spots.append(spot)
+        def drop(self, data, pointer):
+            spots.append(pointer)
 
     spots, tool, desk = [], Noting(), mix.studio.picture
     desk.add(tool)
     desk.add(Left())
     settle()
-    click(mix.picture.seating.page.view.tool_buttons[tool])
+    click(mix.picture.dock.page.view.tool_buttons[tool])
     drag(screen, pixel(screen, 0, 0), pixel(screen, 90, 45))
     assert spots[0].place == pytest.approx((0.25, 0.25), abs=0.005)
     assert spots[0].direction == pytest.approx(to_vectors(90, 45), abs=0.02)
@@ -292,7 +292,7 @@ def test_a_line_never_crosses_the_picture_to_get_round_the_seam(qapp):
 
 
 def test_escape_closes_the_video_settings(window, screen):
-    form = window.picture.seating.page.view.form
+    form = window.picture.dock.page.view.form
     window.menus.actions["video settings"].trigger()
     assert form.projection.hasFocus()
     press("Escape")
@@ -301,8 +301,8 @@ def test_escape_closes_the_video_settings(window, screen):
 
 
 def test_the_keys_zoom(screen):
-    whole = screen.sight.frame
+    whole = screen.projection.frame
     press("Alt+=")
-    assert screen.sight.frame.width() > 1.4 * whole.width()
+    assert screen.projection.frame.width() > 1.4 * whole.width()
     press("Alt+-")
-    assert screen.sight.frame == whole
+    assert screen.projection.frame == whole

@@ -23,11 +23,11 @@ def view(mix, document, film):
     video = Video(file=film, projection="equirectangular", objects=(seen,))
     document.load(replace(document.session, video=video))
     press("Shift+I")  # so that all its buttons fit
-    return mix.picture.seating.page.view
+    return mix.picture.dock.page.view
 
 
 def pixel(screen, azimuth, elevation):
-    frame = screen.sight.frame
+    frame = screen.projection.frame
     x, y = 0.5 - azimuth / 360, 0.5 - elevation / 180
     return frame.left() + x * frame.width(), frame.top() + y * frame.height()
 
@@ -70,7 +70,7 @@ def test_the_zoom_and_a_drag_keep_what_is_under_the_pointer(view, document, one_
 
     x, y = map(round, pixel(screen, 40, 25))
     wheel(screen, 8, (x, y))
-    assert screen.sight.zoom == pytest.approx(1.15**8)
+    assert screen.projection.zoom == pytest.approx(1.15**8)
     assert pixel(screen, 40, 25) == pytest.approx((x, y), abs=3)
     drag(screen, (x, y), by=(-60, 28))
     assert pixel(screen, 40, 25) == pytest.approx((x - 60, y + 28), abs=3)
@@ -91,7 +91,7 @@ def test_the_lane_names_the_video_zooms_and_brings_the_picture_back(mix, view, f
 
 
 def test_full_screen_ends_in_the_seat_that_it_began_in(mix, view, qtbot):
-    seating = mix.picture.seating
+    dock = mix.picture.dock
 
     def keys(chord):
         press(chord)
@@ -100,12 +100,12 @@ def test_full_screen_ends_in_the_seat_that_it_began_in(mix, view, qtbot):
         settle()
 
     keys("F11")
-    assert (seating.is_full_screen, view.bar.isVisible()) == (True, False)
+    assert (dock.is_full_screen, view.bar.isVisible()) == (True, False)
     keys("Esc")
     assert (view.window(), view.bar.isVisible(), mix.scene.isVisible()) == (mix, True, False)
 
     click(view.buttons["detached"])
     for chord in ("Esc", "F11", "F11", "Esc"):
         keys(chord)
-    assert (seating.is_full_screen, view.window()) == (False, seating.outside)
+    assert (dock.is_full_screen, view.window()) == (False, dock.outside)
     assert view.bar.isVisible()

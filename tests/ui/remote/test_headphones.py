@@ -24,11 +24,11 @@ def test_headphone_settings(mix, engine, dialogs, tmp_path):
     click(mix.top_bar.speakers)
     press("Ctrl+Shift+H")
     assert engine.state.monitor.hears_virtual_speakers
-    assert mix.health.listening.virtual.isVisible()
+    assert mix.status_bar.monitor.virtual.isVisible()
     press("Ctrl+P")
     dialog = mix.audio_dialog
     click(dialog.virtual, (8, 8))
-    assert not mix.health.listening.virtual.isVisible()
+    assert not mix.status_bar.monitor.virtual.isVisible()
     choose(dialog.ears[0], "31")
     choose(dialog.ears[1], "31")
     assert engine.state.monitor.headphone_channels == (2, 31)
@@ -73,7 +73,7 @@ def test_devices_come_and_go_under_the_real_engine(open_window, qtbot, tmp_path,
 
     def wait_for(words):
         def is_said():
-            assert words in (window.notices.text("device") or window.health.device.text())
+            assert words in (window.notices.text("device") or window.status_bar.device.text())
 
         qtbot.waitUntil(is_said, timeout=60_000)
 

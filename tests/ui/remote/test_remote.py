@@ -73,7 +73,7 @@ def sender(hosts, ports, monkeypatch, request):
 
 def test_the_head_is_turned_by_hand_and_is_no_edit(mix, document, engine):
     press("Alt+H")
-    remote, reminder = mix.remote, mix.health.listening.head
+    remote, reminder = mix.remote, mix.status_bar.monitor.head
     assert not reminder.isVisible()
     drag(remote.pad, None, remote.pad.point(90, 45))
     type_into(remote.angles["roll"].entry, "-10 deg")
@@ -94,7 +94,7 @@ def test_the_head_is_turned_by_hand_and_is_no_edit(mix, document, engine):
 def test_a_tracker_reaches_the_engine_without_the_window(sender, mix, engine, qtbot):
     sender.post(message("/ypr", 100, -20, 0))
     assert engine.meters.head.tolist() == [100, 20, 0]
-    qtbot.waitUntil(mix.health.listening.head.isVisible)
+    qtbot.waitUntil(mix.status_bar.monitor.head.isVisible)
     press("Ctrl+R")
     sender.post(message("/yaw", 130))
     assert sender.ask("/adm/lis/ypr") == [30, 0, 0]
@@ -182,7 +182,7 @@ def test_it_is_off_at_first_and_opens_only_after_a_warning(hosts, ports, window,
     assert (hosts, remote.open_to_network.isChecked()) == (["127.0.0.1"], False)
     click(remote.open_to_network)
     assert "no password" in dialogs.messages[0]
-    assert (hosts[-1], window.health.listening.osc.text()) == ("0.0.0.0", "OSC 4001, open")
+    assert (hosts[-1], window.status_bar.monitor.osc.text()) == ("0.0.0.0", "OSC 4001, open")
     type_into(remote.radius, "350 cm")
     window.close()
     Port("127.0.0.1", ports[-1].number, print).close()  # it has been given back

@@ -166,7 +166,7 @@ def test_a_bed_is_turned_by_its_arrow(window, document, tmp_path, one_step):
     scene = window.scene
     drop(window, audio_file(tmp_path / "Forest.wav", channels=4))
     hover(scene, scene.places()[0])
-    assert "arrow" in window.health.currentMessage()
+    assert "arrow" in window.status_bar.currentMessage()
     click(scene, scene.places()[0])
     with one_step():
         drag(scene, scene.picture().handles["front"], pixel(scene, 70))
@@ -202,7 +202,7 @@ def test_a_pinned_track_sits_where_it_plays_and_says_why(mix, document, panner, 
     double_click(scene, scene.places()[2])
     assert document.session == before
     hover(scene, scene.places()[2])
-    assert why in mix.health.currentMessage()
+    assert why in mix.status_bar.currentMessage()
     assert not scene.buttons.draw.isEnabled()
 
 
@@ -245,7 +245,7 @@ def test_spread_and_links_are_shown(mix, document):
     document.edit("", grouped(document.session, [0, 2], "Band"))
     assert scene.grab().toImage() != unlinked
     hover(scene, scene.places()[0])
-    assert "“Band”" in mix.health.currentMessage()
+    assert "“Band”" in mix.status_bar.currentMessage()
 
 
 def test_a_selected_name_at_the_edge_stays_in_view(mix):

@@ -14,8 +14,8 @@ from support.gestures import choose, press, settle
 DIALOGS = {
     "automix": ("Ctrl+U", 0, lambda window: window.automix.dialog),
     "upmix": ("U", 0, lambda window: window.upmix.dialog),
-    "locate": ("Shift+L", 1, lambda window: window.recordings.locating),
-    "beam": ("Shift+B", 1, lambda window: window.recordings.beaming),
+    "locate": ("Shift+L", 1, lambda window: window.recordings.locate_dialog),
+    "beam": ("Shift+B", 1, lambda window: window.recordings.beam_dialog),
 }
 
 
@@ -75,8 +75,8 @@ def test_the_panels_and_the_import_explain_themselves(window, document, opened):
         assert unexplained(panel) == []
     window.recordings.import_array()
     settle()
-    assert unexplained(window.recordings.importing) == []
-    window.recordings.importing.reject()
+    assert unexplained(window.recordings.import_dialog) == []
+    window.recordings.import_dialog.reject()
 
 
 @pytest.mark.parametrize("name", ["upmix", "beam"])

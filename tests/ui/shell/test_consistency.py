@@ -236,7 +236,7 @@ def test_the_focus_can_be_seen(themed, qtbot, role, is_on):
         control = tick_box("Name", print, "")
     control.setChecked(is_on)
     qtbot.addWidget(holder := row(QLineEdit(), control))
-    theme.dress(holder)
+    theme.apply_style_sheet(holder)
     with qtbot.waitActive(holder):
         holder.show()
         holder.activateWindow()

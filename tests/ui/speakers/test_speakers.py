@@ -79,10 +79,11 @@ def test_typing_in_the_table(mix, editor, rig, engine, one_step):
         click(table.viewport(), cell(table, 3, "M"))
     click(table.viewport(), cell(table, 7, "S"))
     assert (
-        mix.health.silence.text() == "Speaker solo: output 8  ·  Speaker mute: outputs 3, 4 and 5"
+        mix.status_bar.silence.text()
+        == "Speaker solo: output 8  ·  Speaker mute: outputs 3, 4 and 5"
     )
     click(editor.hear_button)
-    assert not mix.health.silence.text()
+    assert not mix.status_bar.silence.text()
 
     click(table.viewport(), cell(table, 7, "Role"))
     press("F2")

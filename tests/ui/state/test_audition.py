@@ -32,7 +32,7 @@ def test_after_is_as_loud_as_before_and_keeping_leaves_the_master(mix, document,
     press("B")
     assert engine.state.session == original
     assert not document.is_modified
-    click(mix.health.listening.audition)
+    click(mix.status_bar.monitor.audition)
     assert engine.state.session == heard
     with one_step():
         mix.studio.audition.keep()

@@ -74,10 +74,10 @@ def test_too_few_outputs_offer_headphones(mix, engine):
 
 def test_silence_is_explained(mix):
     press("Ctrl+A", "F6")
-    assert mix.health.silence.text() == "Every track is muted."
+    assert mix.status_bar.silence.text() == "Every track is muted."
     type_into(mix.top_bar.level.entry, "-inf")
-    assert "monitor level" in mix.health.silence.text()
-    assert mix.health.silence.isVisible()
+    assert "monitor level" in mix.status_bar.silence.text()
+    assert mix.status_bar.silence.isVisible()
 
 
 def test_the_window_fits_a_small_screen(mix):

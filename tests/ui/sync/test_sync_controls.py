@@ -57,7 +57,7 @@ def test_the_angle_tool_tells_of_silence_and_esc_ends_its_drag(window, document,
     film = write(tmp_path / "a.mp4", 8, 2, paint=lambda _: np.zeros((32, 64, 3), np.uint8))
     bed = signals.track(signals.write(tmp_path / "bed.wav", field))
     document.load(Session(tracks=(bed,), video=Video(file=film, projection="equirectangular")))
-    tool, screen = window.sync.angle, window.picture.seating.page.view.picture
+    tool, screen = window.sync.angle, window.picture.dock.page.view.picture
     press("Shift+Y")
     qtbot.waitUntil(lambda: tool.advice.startswith("bed.wav is silent"), timeout=LONG_MS)
     click(screen)
@@ -65,7 +65,7 @@ def test_the_angle_tool_tells_of_silence_and_esc_ends_its_drag(window, document,
 
     window.studio.transport.seek(2.1)
     qtbot.waitUntil(lambda: tool.finding is not None, timeout=LONG_MS)
-    steps, frame = iter(range(4)), screen.sight.frame
+    steps, frame = iter(range(4)), screen.projection.frame
     to_the_right = frame.width() / 4, 0
     drag(screen, frame, by=to_the_right, each_step=lambda: next(steps) == 1 and press("Esc"))
     assert document.track.position.azimuth == pytest.approx(-45 - 70, abs=1.5)

@@ -138,8 +138,8 @@ def test_a_click_on_the_picture_turns_the_bed(shoot, document, qtbot, one_step):
     shoot.studio.transport.seek(4.2)
     press("Shift+Y")
     qtbot.waitUntil(lambda: shoot.sync.angle.finding is not None, timeout=LONG_MS)
-    screen = shoot.picture.seating.page.view.picture
-    frame = screen.sight.frame
+    screen = shoot.picture.dock.page.view.picture
+    frame = screen.projection.frame
     with one_step():  # the right quarter of the picture is at -90°
         drag(screen, frame.center(), (frame.left() + 0.75 * frame.width(), frame.top() + 30))
     position = document.track.position
@@ -157,7 +157,7 @@ def test_the_keys_turn_the_bed(shoot, document, qtbot, one_step):
     assert document.track.position.azimuth == 0
     with one_step():
         press("Shift+Right", "Right", "Return")
-    seen = -360 * 48 / shoot.picture.seating.page.view.picture.sight.frame.width()
+    seen = -360 * 48 / shoot.picture.dock.page.view.picture.projection.frame.width()
     assert document.track.position.azimuth == pytest.approx(seen - 70, abs=1.5)
 
 

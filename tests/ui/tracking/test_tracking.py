@@ -30,14 +30,14 @@ def film(tmp_path_factory):
 @pytest.fixture
 def panel(mix, document, film):
     document.load(replace(document.session, video=Video(file=film, projection="equirectangular")))
-    mix.studio.picture.set_look(sources=False)
+    mix.studio.picture.set_options(sources=False)
     press("Alt+J")
     return mix.tracking.page.view
 
 
 @pytest.fixture
 def screen(panel, window):
-    return window.picture.seating.page.view.picture
+    return window.picture.dock.page.view.picture
 
 
 @pytest.fixture
@@ -48,7 +48,7 @@ def pair(panel, document):
 
 
 def pixel(screen, x, y):
-    frame = screen.sight.frame
+    frame = screen.projection.frame
     return frame.left() + x * frame.width(), frame.top() + y * frame.height()
 
 
@@ -57,7 +57,7 @@ def names(document):
 
 
 def finish(window, qtbot):
-    qtbot.waitUntil(lambda: not window.tracking.desk.is_searching, timeout=LONG_MS)
+    qtbot.waitUntil(lambda: not window.tracking.model.is_searching, timeout=LONG_MS)
 
 
 def test_a_drawn_box_moves_the_selected_track(window, document, panel, screen, qtbot, one_step):
@@ -103,7 +103,7 @@ def test_a_box_is_drawn_and_followed_by_keys_alone(window, document, panel, scre
 
 def test_escape_drops_a_box_that_is_half_drawn(window, screen):
     press("Shift+F", "Up", "Return", "Shift+Up", "Shift+Left", "Escape", "Return")
-    assert (window.tracking.desk.is_searching, screen.crosshair.at, screen.is_held) == (
+    assert (window.tracking.model.is_searching, screen.crosshair.at, screen.is_held) == (
         False,
         None,
         False,
@@ -111,12 +111,12 @@ def test_escape_drops_a_box_that_is_half_drawn(window, screen):
 
 
 def test_the_crosshair_zooms_and_pushes_the_view(window, screen):
-    whole = screen.sight.frame.width()
+    whole = screen.projection.frame.width()
     press("Shift+F", "+", "+")
-    frame = screen.sight.frame
+    frame = screen.projection.frame
     assert frame.width() > 2 * whole
     press(*["Shift+Right"] * (screen.width() // 80 + 2))
-    assert screen.sight.frame.left() < frame.left() - 39
+    assert screen.projection.frame.left() < frame.left() - 39
     press("Shift+W", "Shift+Right")
     assert window.studio.head.angles[0] < -1
 
@@ -124,9 +124,9 @@ def test_the_crosshair_zooms_and_pushes_the_view(window, screen):
 @pytest.mark.usefixtures("pair")
 def test_the_first_arrow_selects_the_first_object(window, panel):
     press("Alt+J", "Alt+J", "Down")
-    assert window.tracking.desk.selected == (0,)
+    assert window.tracking.model.selected == (0,)
     press("Down")
-    assert window.tracking.desk.selected == (1,)
+    assert window.tracking.model.selected == (1,)
 
 
 def test_searches_add_only_what_is_new(window, document, panel, dialogs, qtbot, tmp_path):
@@ -161,7 +161,7 @@ def test_a_search_is_given_up(way, window, document, panel, qtbot, monkeypatch):
 @pytest.mark.usefixtures("pair")
 def test_objects_are_picked_renamed_joined_and_deleted(window, document, panel, screen, one_step):
     click(screen, pixel(screen, 0.25, 0.5))
-    assert window.library.placing.target.name == "Object 1"
+    assert window.library.inserter.target.name == "Object 1"
     with one_step():
         click(panel.buttons["rename"])
         type_text("<b>Dog")

@@ -46,8 +46,8 @@ def test_the_notes_of_an_import_follow_undo_and_redo(window, qtbot, tmp_path):
 
 
 def test_a_reminder_does_not_shift_the_window(mix):
-    height = mix.health.height()
+    height = mix.status_bar.height()
     mix.studio.preferences.set_monitor(virtual_speakers=True)
     settle()
-    assert mix.health.listening.virtual.isVisible()
-    assert mix.health.height() == height
+    assert mix.status_bar.monitor.virtual.isVisible()
+    assert mix.status_bar.height() == height

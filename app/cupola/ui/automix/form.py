@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from cupola.automix.settings import AutomixSettings
 from cupola.session.values import MAX_LISTENING_POINTS
-from cupola.ui.state.preferences import PLACES, Preferences, target_of
+from cupola.ui.state.preferences import TARGET_PHRASES, Preferences, target_of
 from cupola.ui.widgets.controls import Choice, button, label, row, tick_box
 from cupola.ui.widgets.number_field import NumberEntry, NumberField, entry
 from cupola.ui.widgets.quantity import AZIMUTH, DISTANCE, ELEVATION, Quantity
@@ -167,7 +167,7 @@ class AutomixForm(QWidget):
         self.blend.show_value(100 * own.blend)
         self._blend_name.setText("Add panning" if is_directivity else "Add placing")
         self.over_time.setText("Move and turn over time" if places else "Follow the music")
-        now = PLACES[self._target].capitalize()
+        now = TARGET_PHRASES[self._target].capitalize()
         self.heard_on.set_options(
             [(False, f"{now}, as monitored"), (True, "On headphones and the speakers")]
         )

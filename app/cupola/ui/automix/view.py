@@ -17,7 +17,7 @@ from cupola.ui.automix.masking_model import MaskingModel
 from cupola.ui.automix.matrix import MaskingMatrix, Row
 from cupola.ui.automix.shared_spectra import SharedReader
 from cupola.ui.automix.tile_map import TileMap
-from cupola.ui.state.preferences import PLACES
+from cupola.ui.state.preferences import TARGET_PHRASES
 from cupola.ui.state.studio import Studio
 from cupola.ui.tasks.latest import Latest
 from cupola.ui.widgets.controls import Choice, ProgressBar, button, label, row
@@ -196,7 +196,9 @@ class MaskingView(QWidget):
         elif picture:
             side = ("After: " if audition.is_after else "Before: ") if audition.proposal else ""
             side = "Updating…  " if self.survey.work.is_busy or self._drawing.is_busy else side
-            place = "" if picture.tiles.rms is not None else f" {PLACES[self.survey.target]}"
+            place = (
+                "" if picture.tiles.rms is not None else f" {TARGET_PHRASES[self.survey.target]}"
+            )
             self.caption.show_text(f"{side}{picture.title}{place}", picture.legend)
         else:
             self.caption.show_text("")

@@ -100,7 +100,7 @@ class FileWatch(QObject):
         if self._saving.is_busy:  # the change would be our own
             return
         path = self._document.path
-        if path is None or not self._document.is_overtaken:
+        if path is None or not self._document.is_changed_on_disk:
             self._notices.withdraw("overtaken")
             return
         if os.path.lexists(path):

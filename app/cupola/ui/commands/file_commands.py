@@ -58,7 +58,7 @@ class FileCommands:
         self.saving.failed.connect(self._show_failed_save)
         self.autosave = Autosave(studio.document, studio.parameters, notices)
         self._watch = FileWatch(studio.document, self.saving, window, notices, self._reopen)
-        self.recovering = Recovery(
+        self.recovery = Recovery(
             studio, window, notices, self.autosave, self._watch, self.may_discard
         )
         self.media = MediaCommands(studio.document, window, notices, self._folder, self.open_path)
@@ -83,7 +83,7 @@ class FileCommands:
             None,
             Command("save", "Save", self.save, "Ctrl+S"),
             Command("save as", "Save As…", self.save_as, "Ctrl+Shift+S"),
-            Command("recover", "Recover Work…", self.recovering.present),
+            Command("recover", "Recover Work…", self.recovery.present),
             Command("relink", "Relink Missing Files…", self.media.relink, enabled=has_media),
             Command("collect", "Collect into a Folder…", self.media.collect, enabled=has_media),
             None,
@@ -103,7 +103,7 @@ class FileCommands:
 
     def open_path(self, path: Path) -> None:
         if path.suffix.lower() == BACKUP_SUFFIX:
-            self.recovering.open_backup(path)
+            self.recovery.open_backup(path)
             return
         if not self.may_discard():
             return
@@ -118,7 +118,7 @@ class FileCommands:
         self._load(session, path.absolute())
         self._studio.preferences.remember(path)
         self.media.relink_beside()
-        self.recovering.offer()
+        self.recovery.announce()
 
     def open_demo(self) -> None:
         from cupola.demo.piece import demo_session
@@ -138,7 +138,7 @@ class FileCommands:
         path = self._document.path
         if path is None:
             return self.save_as()
-        if self._document.is_overtaken and os.path.lexists(path):
+        if self._document.is_changed_on_disk and os.path.lexists(path):
             text = f"{path.name} has been changed by another program, or in another window."
             answer = prompts.either(self._window, text, "Replace It", "Save As…", Answer.No)
             if answer != Answer.Yes:

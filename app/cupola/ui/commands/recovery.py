@@ -41,9 +41,9 @@ class Recovery:
         self._studio, self._window, self._notices = studio, window, notices
         self._autosave, self._watch, self._may_discard = autosave, watch, may_discard
         clear_abandoned_temporaries()
-        self.offer()
+        self.announce()
 
-    def offer(self) -> None:
+    def announce(self) -> None:
         """The newest copy, or the newest of the open session."""
         copies = [copy for copy in abandoned_autosaves() if not copy.origin.is_discarded]
         if not copies:
@@ -69,7 +69,7 @@ class Recovery:
                 file, origin = backup_of(path), AutosaveOrigin(title=path.stem, path=str(path))
                 backups.append(AutosaveCopy(file, origin, file.stat().st_mtime))
         dialog = RecoverDialog(self._window, backups, self.restore)
-        dialog.rejected.connect(self.offer)
+        dialog.rejected.connect(self.announce)
         dialog.open()
 
     def restore(self, copy: AutosaveCopy) -> None:
@@ -88,7 +88,7 @@ class Recovery:
                 claimed.pop_all()
                 self._autosave.adopt(claim)
         self._watch.look()
-        self.offer()
+        self.announce()
 
     def open_backup(self, file: Path, of: Path | None = None) -> None:
         """Saving then goes to the session that it is a backup of."""
@@ -111,4 +111,4 @@ class Recovery:
 
     def _discard(self, copy: AutosaveCopy) -> None:
         discard(copy)
-        self.offer()
+        self.announce()

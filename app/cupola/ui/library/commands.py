@@ -30,7 +30,7 @@ class LibraryCommands:
         self, studio: Studio, shell: Shell, scene: SceneView, import_notes: ImportNotes
     ) -> None:
         self._studio, self._shell, self._scene = studio, shell, scene
-        self.placing = SoundInserter(studio, shell, scene, import_notes)
+        self.inserter = SoundInserter(studio, shell, scene, import_notes)
         self.page: Deferred[LibraryPanel] = Deferred(self._make)
 
     def offer(self) -> Offer:
@@ -57,4 +57,4 @@ class LibraryCommands:
     def _make(self) -> "LibraryPanel":
         from cupola.ui.library.panel import LibraryPanel
 
-        return LibraryPanel(self._studio, self.placing)
+        return LibraryPanel(self._studio, self.inserter)

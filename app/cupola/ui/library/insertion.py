@@ -157,31 +157,33 @@ class _PictureDrops(Overlay):
         self._placing, self._desk = placing, picture
         self._aimed_at: SeenObject | None = None
 
-    def accepts(self, data: QMimeData, spot: PointerPosition) -> bool:
-        video, (x, y) = self._desk.video, spot.place.tolist()
+    def accepts(self, data: QMimeData, pointer: PointerPosition) -> bool:
+        video, (x, y) = self._desk.video, pointer.place.tolist()
         if not (video and data.hasFormat(_SOUND_TYPE)):
             return False
-        index = object_at(video, (x, y), spot.seconds)
+        index = object_at(video, (x, y), pointer.seconds)
         self._aimed_at = None if index is None else video.objects[index]
         return True
 
-    def drop(self, data: QMimeData, spot: PointerPosition) -> None:
+    def drop(self, data: QMimeData, pointer: PointerPosition) -> None:
         if pick := _pick_in(data):
             if seen := self._aimed_at:
                 self._placing.on_object(pick, seen)
             else:
-                self._placing.at_playhead(pick, spot.direction)
+                self._placing.at_playhead(pick, pointer.direction)
         self.end_drag()
 
     def end_drag(self) -> None:
         self._aimed_at = None
         self._desk.repaint()
 
-    def paint(self, painter: QPainter, sight: PictureProjection, seconds: float) -> None:
+    def paint(self, painter: QPainter, projection: PictureProjection, seconds: float) -> None:
         if (seen := self._aimed_at) and (video := self._desk.video):
             x, y, width, height = boxes_at(seen, seconds - video.start).tolist()
             painter.setPen(QPen(theme.TEXT, 4))
-            for line in sight.outline(x - width / 2, y - height / 2, x + width / 2, y + height / 2):
+            for line in projection.outline(
+                x - width / 2, y - height / 2, x + width / 2, y + height / 2
+            ):
                 painter.drawPolyline(line)
 
 

@@ -61,7 +61,7 @@ class ListenerWindow(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_QuitOnClose, False)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self._lay_out()
-        theme.dress(self)
+        theme.apply_style_sheet(self)
         self.deck.changed.connect(self._refresh)
         attempt.begin(takes)
 

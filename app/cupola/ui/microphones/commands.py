@@ -27,9 +27,9 @@ class RecordingCommands:
     """Offers the import, locate and beam dialogs. Each is made when it is first opened."""
 
     def __init__(self, studio: Studio, shell: Shell, import_notes: ImportNotes) -> None:
-        self.importing: ImportDialog | None = None
-        self.locating: LocateDialog | None = None
-        self.beaming: BeamDialog | None = None
+        self.import_dialog: ImportDialog | None = None
+        self.locate_dialog: LocateDialog | None = None
+        self.beam_dialog: BeamDialog | None = None
         self._studio, self._shell, self._import_notes = studio, shell, import_notes
 
     def offer(self) -> Offer:
@@ -48,29 +48,33 @@ class RecordingCommands:
         return Offer("Recordings", {"File": [array], "Clip": commands}, _GESTURES, close=self.close)
 
     def import_array(self) -> None:
-        if self.importing is None:
+        if self.import_dialog is None:
             from cupola.ui.microphones.import_dialog import ImportDialog
 
-            self.importing = ImportDialog(self._studio, self._shell.window(), self._import_notes)
-        self.importing.present()
+            self.import_dialog = ImportDialog(
+                self._studio, self._shell.window(), self._import_notes
+            )
+        self.import_dialog.present()
 
     def locate(self) -> None:
-        if self.locating is None:
+        if self.locate_dialog is None:
             from cupola.ui.microphones.locate_dialog import LocateDialog
 
-            self.locating = self._beside_the_mix(LocateDialog(self._studio, self._shell.window()))
-            self.locating.beam_wanted.connect(self.extract_beam)
-        self.locating.present()
+            self.locate_dialog = self._beside_the_mix(
+                LocateDialog(self._studio, self._shell.window())
+            )
+            self.locate_dialog.beam_wanted.connect(self.extract_beam)
+        self.locate_dialog.present()
 
     def extract_beam(self, aim: tuple[float, float] | None = None) -> None:
-        if self.beaming is None:
+        if self.beam_dialog is None:
             from cupola.ui.microphones.beam_dialog import BeamDialog
 
-            self.beaming = self._beside_the_mix(BeamDialog(self._studio, self._shell.window()))
-        self.beaming.present(aim)
+            self.beam_dialog = self._beside_the_mix(BeamDialog(self._studio, self._shell.window()))
+        self.beam_dialog.present(aim)
 
     def close(self) -> None:
-        for dialog in (self.locating, self.beaming):
+        for dialog in (self.locate_dialog, self.beam_dialog):
             if dialog:
                 dialog.abandon()
 

@@ -29,47 +29,47 @@ class PictureCommands:
     """Offers the Picture menu. Its `dock` holds the scene, and takes its place in the window."""
 
     def __init__(self, studio: Studio, shell: Shell, scene: QWidget) -> None:
-        self._studio, self._shell, self._desk = studio, shell, studio.picture
-        self.seating = PictureDock(studio, scene, shell.window())
-        self._desk.changed.connect(self._report)
+        self._studio, self._shell, self._picture = studio, shell, studio.picture
+        self.dock = PictureDock(studio, scene, shell.window())
+        self._picture.changed.connect(self._report)
 
     def offer(self) -> Offer:
-        desk, seating = self._desk, self.seating
-        on_video = partial(Command, enabled=lambda: desk.lens)
+        picture, dock = self._picture, self.dock
+        on_video = partial(Command, enabled=lambda: picture.lens)
 
         def switch(name: str, text: str, keys: str = "") -> Command:
             def run() -> None:
-                desk.set_look(**{name: not getattr(desk.look, name)})
+                picture.set_options(**{name: not getattr(picture.options, name)})
 
             return on_video(
-                f"picture {name}", text, run, keys, checked=lambda: getattr(desk.look, name)
+                f"picture {name}", text, run, keys, checked=lambda: getattr(picture.options, name)
             )
 
         commands = [
             Command("add video", "Add Video…", self._add, "Ctrl+Alt+I"),
             on_video("video settings", "Video Settings", self._show_form),
-            Command("remove video", "Remove Video", self._remove, enabled=lambda: desk.video),
+            Command("remove video", "Remove Video", self._remove, enabled=lambda: picture.video),
             None,
-            Command("picture", "Picture", seating.toggle, "Alt+I", checked=lambda: seating.is_open),
+            Command("picture", "Picture", dock.toggle, "Alt+I", checked=lambda: dock.is_open),
             Command(
                 "picture instead",
                 "In the Scene's Place",
-                partial(seating.take_seat, "instead"),
+                partial(dock.take_seat, "instead"),
                 "Shift+I",
-                checked=lambda: desk.look.seat == "instead",
+                checked=lambda: picture.options.seat == "instead",
             ),
             Command(
                 "picture detached",
                 "In a Window of Its Own",
-                partial(seating.take_seat, "detached"),
-                checked=lambda: desk.look.seat == "detached",
+                partial(dock.take_seat, "detached"),
+                checked=lambda: picture.options.seat == "detached",
             ),
             on_video(
                 "picture full screen",
                 "Full Screen",
-                seating.toggle_full_screen,
+                dock.toggle_full_screen,
                 "F11",
-                checked=lambda: seating.is_full_screen,
+                checked=lambda: dock.is_full_screen,
             ),
             None,
             switch("through_window", "Window That Turns with the Head", "Shift+W"),
@@ -85,11 +85,11 @@ class PictureCommands:
             on_video("next frame", "Next Frame", partial(self._step, 1), "Shift+Right"),
         ]
         return Offer(
-            "Picture", {"Picture": commands}, _GESTURES, signals=[desk.changed], close=seating.shut
+            "Picture", {"Picture": commands}, _GESTURES, signals=[picture.changed], close=dock.shut
         )
 
     def _add(self) -> None:
-        known = self._desk.video.file if self._desk.video else self._studio.document.path
+        known = self._picture.video.file if self._picture.video else self._studio.document.path
         folder = known.parent if known else Path.home()
         if file := prompts.choose_file(
             self._shell.window(), "Add Video", folder, prompts.VIDEO_FILES
@@ -97,14 +97,14 @@ class PictureCommands:
             self._shell.open_files([file])
 
     def _show_form(self) -> None:
-        self.seating.present()
-        if (view := self.seating.page.view).form.isHidden():
+        self.dock.present()
+        if (view := self.dock.page.view).form.isHidden():
             view.toggle_form()
         view.form.projection.setFocus()
 
     def _zoom(self, steps: int) -> None:
-        self.seating.present()
-        screen = self.seating.page.view.picture
+        self.dock.present()
+        screen = self.dock.page.view.picture
         screen.zoom(KEY_NOTCHES * steps, QRectF(screen.rect()).center())
 
     def _remove(self) -> None:
@@ -114,10 +114,10 @@ class PictureCommands:
 
     def _step(self, frames: int) -> None:
         """Step from the frame that is shown, as the rate may vary, or else by the average rate."""
-        video, info, transport = self._desk.video, self._desk.info, self._studio.transport
+        video, info, transport = self._picture.video, self._picture.info, self._studio.transport
         if not (video and info):
             return
-        now, view = transport.position_s - video.start + 1e-3, self.seating.page.made
+        now, view = transport.position_s - video.start + 1e-3, self.dock.page.made
         shown = view.picture.film.frame if view else None
         if shown and shown.time <= now < shown.until and frames > 0:
             seconds = shown.until
@@ -128,7 +128,7 @@ class PictureCommands:
         transport.seek(video.start + seconds)
 
     def _report(self) -> None:
-        problem, video = self._desk.problem, self._desk.video
+        problem, video = self._picture.problem, self._picture.video
         is_lost = video is not None and not video.file.exists()
         remedy = ("Relink…", self._shell.relink_files) if is_lost else ("Add Video…", self._add)
         message = problem and f"{problem}. The picture cannot be shown."

@@ -28,7 +28,7 @@ _GAP, _ARM = 5, 14
 class PointerTarget(Protocol):
     """What takes the crosshair's moves and presses as it takes the mouse's."""
 
-    sight: PictureProjection | None
+    projection: PictureProjection | None
 
     @property
     def is_held(self) -> bool: ...
@@ -67,25 +67,25 @@ class Crosshair(QObject):
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if not isinstance(event, QKeyEvent):
             return False
-        tool, sight = self._desk.tool, self._screen.sight
+        tool, projection = self._desk.tool, self._screen.projection
         is_own = event.key() in (*_WAYS, *ENTER, *ZOOMS)
-        if not (tool and sight and is_own) or event.modifiers() & _Held.AltModifier:
+        if not (tool and projection and is_own) or event.modifiers() & _Held.AltModifier:
             return False
         if event.type() == QEvent.Type.KeyPress:
-            self._obey(event, tool, sight)
+            self._obey(event, tool, projection)
             self._widget.update()
         event.accept()
         return True
 
-    def _obey(self, event: QKeyEvent, tool: Tool, sight: PictureProjection) -> None:
+    def _obey(self, event: QKeyEvent, tool: Tool, projection: PictureProjection) -> None:
         screen, key, held = self._screen, _Key(event.key()), event.modifiers()
         was_shown = self.at is not None
-        at = self.at = sight.box.center() if self.at is None else _within(sight, self.at)
+        at = self.at = projection.box.center() if self.at is None else _within(projection, self.at)
         if key in _WAYS:
             is_long, is_fine = held & _Held.ShiftModifier, held & _Held.ControlModifier
             step = _LONG_STEP if is_long else _FINE_STEP if is_fine else _STEP
             wanted = at + QPointF(*_WAYS[key]) * step
-            self.at = _within(sight, wanted)
+            self.at = _within(projection, wanted)
             if wanted != self.at:
                 screen.look_aside(wanted - self.at)
             screen.move_to(self.at, _Held.NoModifier)
@@ -99,8 +99,8 @@ class Crosshair(QObject):
                 screen.release_at(at, held)
 
 
-def _within(sight: PictureProjection, at: QPointF) -> QPointF:
-    box = sight.box
+def _within(projection: PictureProjection, at: QPointF) -> QPointF:
+    box = projection.box
     return QPointF(
         min(max(at.x(), box.left()), box.right()), min(max(at.y(), box.top()), box.bottom())
     )

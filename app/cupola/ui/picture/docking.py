@@ -41,7 +41,7 @@ class PictureDock(QSplitter):
         self.setSizes(_SHARES)
         self.page.hide()
         self._desk.changed.connect(self._follow_video)
-        self._desk.wanted.connect(self.present)
+        self._desk.show_requested.connect(self.present)
 
     def present(self) -> None:
         self._arrange(True)
@@ -61,8 +61,8 @@ class PictureDock(QSplitter):
 
     def take_seat(self, seat: Seat) -> None:
         """Or go back beside the scene, if that seat is taken already."""
-        is_there = self.is_open and self._desk.look.seat == seat
-        self._desk.set_look(seat="beside" if is_there else seat)
+        is_there = self.is_open and self._desk.options.seat == seat
+        self._desk.set_options(seat="beside" if is_there else seat)
         self.present()
 
     @property
@@ -73,7 +73,7 @@ class PictureDock(QSplitter):
         """On the screen that its own window is on. It ends in the seat that it began in."""
         wanted = not self.is_full_screen
         if self.outside is None:
-            seat = self._desk.look.seat
+            seat = self._desk.options.seat
             self.take_seat("detached")
             self._left_seat = None if seat == "detached" else seat
         elif self._left_seat and not wanted:
@@ -107,7 +107,7 @@ class PictureDock(QSplitter):
             self._arrange(has_video)
 
     def _arrange(self, is_open: bool) -> None:
-        self.is_open, seat = is_open, self._desk.look.seat
+        self.is_open, seat = is_open, self._desk.options.seat
         if is_open and seat == "detached":
             self.outside = self.outside or self._detach()
         elif self.outside:
@@ -122,7 +122,7 @@ class PictureDock(QSplitter):
         column.setContentsMargins(0, 0, 0, 0)
         column.addWidget(self.page)
         outside.addActions(self._window.actions())
-        if not outside.restoreGeometry(QByteArray(self._desk.look.geometry)):
+        if not outside.restoreGeometry(QByteArray(self._desk.options.geometry)):
             outside.resize(960, 570)
             for screen in self.screen().virtualSiblings():
                 if screen is not self.screen():
@@ -132,7 +132,7 @@ class PictureDock(QSplitter):
         return outside
 
     def _come_back(self) -> None:
-        self._desk.set_look(seat="beside")
+        self._desk.set_options(seat="beside")
         self._arrange(self.is_open)
 
     def _attach(self, outside: QDialog) -> None:
@@ -146,4 +146,4 @@ class PictureDock(QSplitter):
 
     def _remember(self) -> None:
         if self.outside and not self.is_full_screen:
-            self._desk.set_look(geometry=bytes(self.outside.saveGeometry().data()))
+            self._desk.set_options(geometry=bytes(self.outside.saveGeometry().data()))

@@ -26,17 +26,17 @@ class EnergyOverlay(Overlay):
             self.is_on = is_on
             self._analyser.want(self, ["energy"] if is_on else [])
 
-    def paint(self, painter: QPainter, sight: PictureProjection, seconds: float) -> None:
+    def paint(self, painter: QPainter, projection: PictureProjection, seconds: float) -> None:
         if not self.is_on or (levels := self._analyser.relative_db()) is None:
             return
-        strengths = np.clip(1 + levels.ravel() / self._analyser.options.chosen.range_db, 0, 1)
-        seen = map_lookup(_directions(sight), len(levels)) @ strengths
-        painter.drawImage(sight.box, glow_image(seen.reshape(_CELLS[::-1])))
+        strengths = np.clip(1 + levels.ravel() / self._analyser.options.saved.range_db, 0, 1)
+        seen = map_lookup(_directions(projection), len(levels)) @ strengths
+        painter.drawImage(projection.box, glow_image(seen.reshape(_CELLS[::-1])))
 
 
 @lru_cache(maxsize=1)
-def _directions(sight: PictureProjection) -> Floats:
-    box, (columns, rows) = sight.box, _CELLS
+def _directions(projection: PictureProjection) -> Floats:
+    box, (columns, rows) = projection.box, _CELLS
     across = box.left() + box.width() * (np.arange(columns) + 0.5) / columns
     down = box.top() + box.height() * (np.arange(rows) + 0.5) / rows
-    return sight.directions(np.stack(np.meshgrid(across, down), axis=-1))
+    return projection.directions(np.stack(np.meshgrid(across, down), axis=-1))

@@ -52,14 +52,14 @@ class FrameSource(QObject):
     def problem(self) -> str | None:
         return self._projector.problem if self._projector else None
 
-    def set_sight(self, sight: PictureProjection | None, ratio: float = 1.0) -> None:
+    def set_sight(self, projection: PictureProjection | None, ratio: float = 1.0) -> None:
         """None while the picture cannot be seen. `ratio` is the screen's pixels to Qt's."""
         video, info, old = self._desk.video, self._desk.info, self._projector
         if old and not (video and old.info is info and old.framing == framing_of(video)):
             self.close()
         self._size = None
-        if sight and video and info:
-            self._size = self._size_for(sight, ratio, info.size(framing_of(video), _WIDEST))
+        if projection and video and info:
+            self._size = self._size_for(projection, ratio, info.size(framing_of(video), _WIDEST))
             if self._projector is None:
                 self._projector = FrameServer(video.file, info, framing_of(video), self._news.emit)
         self._advance()
@@ -69,34 +69,39 @@ class FrameSource(QObject):
             projector.close()
         self._projector = self._cued = self.frame = self._warped = None
 
-    def paint(self, painter: QPainter, sight: PictureProjection) -> None:
+    def paint(self, painter: QPainter, projection: PictureProjection) -> None:
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-        if isinstance(sight, HeadViewport) and self.frame:
-            painter.drawImage(sight.box, self._through(sight, self.frame))
-        elif isinstance(sight, WholePicture) and self.frame:
-            painter.drawImage(sight.frame, image_of(self.frame))
+        if isinstance(projection, HeadViewport) and self.frame:
+            painter.drawImage(projection.box, self._through(projection, self.frame))
+        elif isinstance(projection, WholePicture) and self.frame:
+            painter.drawImage(projection.frame, image_of(self.frame))
         else:
-            box = sight.frame if isinstance(sight, WholePicture) else QRectF(sight.box)
+            box = (
+                projection.frame if isinstance(projection, WholePicture) else QRectF(projection.box)
+            )
             painter.fillRect(box, Qt.GlobalColor.black)
 
-    def _size_for(self, sight: PictureProjection, ratio: float, full: Size) -> Size:
+    def _size_for(self, projection: PictureProjection, ratio: float, full: Size) -> Size:
         """No more pixels than are seen, and if it can be, just those: then they are only copied."""
-        if isinstance(sight, WholePicture):
-            size = (sight.frame.size() * ratio).toSize()
+        if isinstance(projection, WholePicture):
+            size = (projection.frame.size() * ratio).toSize()
             return (size.width(), size.height()) if size.width() < full[0] else full
-        assert isinstance(sight, HeadViewport)
-        lens = sight.lens
+        assert isinstance(projection, HeadViewport)
+        lens = projection.lens
         span = lens.screen[0] if lens.is_flat else math.radians(spans(lens.coverage)[0])
-        needed = sight.width * ratio * span / sight.pane.screen[0]
+        needed = projection.width * ratio * span / projection.pane.screen[0]
         halvings = max(math.floor(math.log2(full[0] / needed)), 0)
         return max(full[0] >> halvings, 1), max(full[1] >> halvings, 1)
 
-    def _through(self, sight: HeadViewport, frame: Frame) -> QImage:
+    def _through(self, projection: HeadViewport, frame: Frame) -> QImage:
         source = frame.pixels.shape[1], frame.pixels.shape[0]
-        scale = min(math.sqrt(_MOST_WARPED / (sight.width * sight.height)), 1.0)
-        size = max(round(sight.width * scale), 1), max(round(sight.height * scale), 1)
-        if self._warp is None or self._warp[0] != (sight, source):
-            self._warp = (sight, source), Warp(sight.lens, source, sight.pane, sight.axes, size)
+        scale = min(math.sqrt(_MOST_WARPED / (projection.width * projection.height)), 1.0)
+        size = max(round(projection.width * scale), 1), max(round(projection.height * scale), 1)
+        if self._warp is None or self._warp[0] != (projection, source):
+            self._warp = (
+                (projection, source),
+                Warp(projection.lens, source, projection.pane, projection.axes, size),
+            )
         warp = self._warp[1]
         if self._warped is None or self._warped[0] is not frame or self._warped[1] is not warp:
             words = warp.apply(frame.pixels, theme.GROUND.rgb())

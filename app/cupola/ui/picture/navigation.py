@@ -32,77 +32,79 @@ class Navigation(Overlay):
     def reset(self) -> None:
         self._zoom, self._centre, self._field_of_view = 1.0, (0.5, 0.5), _FIELD_OF_VIEW
 
-    def sight(self, lens: Lens, width: int, height: int) -> PictureProjection:
-        if self._studio.picture.look.through_window:
+    def projection(self, lens: Lens, width: int, height: int) -> PictureProjection:
+        if self._studio.picture.options.through_window:
             return HeadViewport(lens, width, height, self._head.angles, self._field_of_view)
         return WholePicture(lens, width, height, self._zoom, self._centre)
 
-    def paint(self, painter: QPainter, sight: PictureProjection, seconds: float) -> None:
+    def paint(self, painter: QPainter, projection: PictureProjection, seconds: float) -> None:
         """On the whole picture, a cross shows where a turned head is looking."""
-        is_wanted = self._head.is_turned and self._studio.picture.look.sources
-        if not (isinstance(sight, WholePicture) and is_wanted):
+        is_wanted = self._head.is_turned and self._studio.picture.options.sources
+        if not (isinstance(projection, WholePicture) and is_wanted):
             return
-        if (at := sight.point(head_axes(*self._head.angles)[0])) is not None:
+        if (at := projection.point(head_axes(*self._head.angles)[0])) is not None:
             for colour, width in ((theme.GROUND, 3), (theme.TEXT, 1)):
                 painter.setPen(QPen(colour, width))
                 for arm in (QPointF(7, 0), QPointF(0, 7)):
                     painter.drawLine(at - arm, at + arm)
 
-    def hint(self, spot: PointerPosition) -> str:
-        if isinstance(spot.sight, HeadViewport) and self._pressed and self._has_moved:
+    def hint(self, pointer: PointerPosition) -> str:
+        if isinstance(pointer.projection, HeadViewport) and self._pressed and self._has_moved:
             return head_readout(self._head.angles)
-        azimuth, elevation = map(float, to_angles(spot.direction))
+        azimuth, elevation = map(float, to_angles(pointer.direction))
         where = readout([("azimuth", azimuth), ("elevation", elevation)])
-        if isinstance(spot.sight, HeadViewport):
+        if isinstance(pointer.projection, HeadViewport):
             return f"{where}  ·  Drag to turn your head  ·  Wheel to zoom  ·  Double-click resets"
         moving = "  ·  Drag to look about  ·  Double-click resets" if self._zoom > 1 else ""
         return f"{where}  ·  Wheel to zoom{moving}"
 
-    def press(self, spot: PointerPosition) -> bool:
-        self._pressed, self._has_moved = spot, False
+    def press(self, pointer: PointerPosition) -> bool:
+        self._pressed, self._has_moved = pointer, False
         return True
 
-    def drag(self, spot: PointerPosition) -> None:
+    def drag(self, pointer: PointerPosition) -> None:
         if pressed := self._pressed:
             self._has_moved = True
-            self.pull(pressed.sight, pressed.pixel, spot.pixel)
+            self.pull(pressed.projection, pressed.pixel, pointer.pixel)
 
-    def pull(self, sight: PictureProjection, was: QPointF, now: QPointF) -> None:
+    def pull(self, projection: PictureProjection, was: QPointF, now: QPointF) -> None:
         """What `was` at one pixel of that sight is `now` at another."""
-        if isinstance(sight, HeadViewport):
+        if isinstance(projection, HeadViewport):
             ends = np.array([as_array(was), as_array(now)])
-            across, up = to_angles(sight.pane.directions(ends / (sight.width, sight.height)))
-            yaw, pitch, _ = sight.head
+            across, up = to_angles(
+                projection.pane.directions(ends / (projection.width, projection.height))
+            )
+            yaw, pitch, _ = projection.head
             self._head.set(wrapped(yaw + across[0] - across[1]), pitch + up[0] - up[1])
-        elif isinstance(sight, WholePicture):
-            self._hold(sight, was, now, 1.0)
+        elif isinstance(projection, WholePicture):
+            self._hold(projection, was, now, 1.0)
 
-    def release(self, spot: PointerPosition) -> None:
-        if not self._has_moved and spot.keys == Qt.KeyboardModifier.NoModifier:
+    def release(self, pointer: PointerPosition) -> None:
+        if not self._has_moved and pointer.keys == Qt.KeyboardModifier.NoModifier:
             self._studio.document.select()
         self.cancel()
 
     def cancel(self) -> None:
         self._pressed = None
 
-    def double_click(self, spot: PointerPosition) -> bool:
+    def double_click(self, pointer: PointerPosition) -> bool:
         self.reset()
-        if isinstance(spot.sight, HeadViewport):
+        if isinstance(pointer.projection, HeadViewport):
             self._head.recentre()
         return True
 
-    def zoom(self, sight: PictureProjection, about: QPointF, notches: float) -> None:
-        if isinstance(sight, WholePicture):
+    def zoom(self, projection: PictureProjection, about: QPointF, notches: float) -> None:
+        if isinstance(projection, WholePicture):
             zoom = min(max(self._zoom * _NOTCH**notches, 1.0), _MOST_ZOOM)
-            self._hold(sight, about, about, zoom / self._zoom)
+            self._hold(projection, about, about, zoom / self._zoom)
             self._zoom = zoom
         else:
             wanted = self._field_of_view / _NOTCH**notches
             self._field_of_view = min(max(wanted, _FIELDS_OF_VIEW[0]), _FIELDS_OF_VIEW[1])
 
-    def _hold(self, sight: WholePicture, was: QPointF, now: QPointF, growth: float) -> None:
+    def _hold(self, projection: WholePicture, was: QPointF, now: QPointF, growth: float) -> None:
         """Move the centre, so that what `was` at one pixel is `now` at another."""
-        frame, middle = sight.frame, np.array([sight.width, sight.height]) / 2
+        frame, middle = projection.frame, np.array([projection.width, projection.height]) / 2
         size = np.array([frame.width(), frame.height()])
         place = as_array(was - frame.topLeft()) / size
         x, y = (place + (middle - as_array(now)) / (size * growth)).tolist()

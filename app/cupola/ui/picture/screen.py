@@ -46,7 +46,7 @@ class Screen(QWidget):
         self.film = FrameSource(studio, self)
         self.gaze = Navigation(studio)
         self.sources = SourcesOverlay(studio)
-        self.sight: PictureProjection | None = None
+        self.projection: PictureProjection | None = None
         self.crosshair = Crosshair(self, self, self._desk)
         self._energy = EnergyOverlay(studio.analyser)
         self._is_seen = False
@@ -61,11 +61,11 @@ class Screen(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         KeyClaim(self, ESCAPE, self._escape, lambda: self._holder or self._desk.tool)
         document = studio.document
-        for signal in (self._desk.changed, self._desk.look_changed, studio.head.changed):
+        for signal in (self._desk.changed, self._desk.options_changed, studio.head.changed):
             signal.connect(self._look)
         for signal in (
             self.film.changed,
-            self._desk.painted_on,
+            self._desk.repaint_requested,
             document.changed,
             document.selection_changed,
             studio.audition.changed,
@@ -83,56 +83,56 @@ class Screen(QWidget):
         return self._holder is not None
 
     def zoom(self, notches: float, about: QPointF) -> None:
-        if self.sight:
-            self.gaze.zoom(self.sight, about, notches)
+        if self.projection:
+            self.gaze.zoom(self.projection, about, notches)
             self._look()
 
     def look_aside(self, by: QPointF) -> None:
         """Bring into view what lies so many pixels further."""
-        if self.sight:
-            middle = self.sight.box.center()
-            self.gaze.pull(self.sight, middle, middle - by)
+        if self.projection:
+            middle = self.projection.box.center()
+            self.gaze.pull(self.projection, middle, middle - by)
             self._look()
 
     def press_at(self, pixel: QPointF, keys: Qt.KeyboardModifier) -> None:
-        if spot := self._spot(pixel, keys):
-            self._latest, self._has_moved = spot, False
-            self._holder = next((each for each in self._takers() if each.press(spot)), None)
+        if pointer := self._spot(pixel, keys):
+            self._latest, self._has_moved = pointer, False
+            self._holder = next((each for each in self._takers() if each.press(pointer)), None)
             self.update()
 
     def move_to(self, pixel: QPointF, keys: Qt.KeyboardModifier) -> None:
-        if not (spot := self._spot(pixel, keys)):
+        if not (pointer := self._spot(pixel, keys)):
             return
         if (holder := self._holder) and self._latest:
-            gone = (spot.pixel - self._latest.pixel).manhattanLength()
+            gone = (pointer.pixel - self._latest.pixel).manhattanLength()
             if self._has_moved or gone >= QApplication.startDragDistance() / 3:
-                self._latest, self._has_moved = spot, True
-                holder.drag(spot)
+                self._latest, self._has_moved = pointer, True
+                holder.drag(pointer)
                 self._look()
-        self._show_hint(spot)
+        self._show_hint(pointer)
 
     def release_at(self, pixel: QPointF, keys: Qt.KeyboardModifier) -> None:
-        if (holder := self._holder) and (spot := self._spot(pixel, keys)):
+        if (holder := self._holder) and (pointer := self._spot(pixel, keys)):
             self._holder = None
-            holder.release(spot)
+            holder.release(pointer)
             self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         self._painted_at = time.monotonic()
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), theme.GROUND)
-        if not (sight := self.sight) or self.film.problem:
+        if not (projection := self.projection) or self.film.problem:
             text = self._desk.problem or self.film.problem or _EMPTY
             paint_advice(self, text, theme.WARNING if self._desk.video else theme.DIM)
             return
         with QPainter(self) as painter:
-            self.film.paint(painter, sight)
+            self.film.paint(painter, projection)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for overlay in self._overlays():
-                self._paint_overlay(painter, sight, overlay)
+                self._paint_overlay(painter, projection, overlay)
             self._paint_caption(painter)
             if self._desk.tool:
-                self._paint_overlay(painter, sight, self._desk.tool)
+                self._paint_overlay(painter, projection, self._desk.tool)
                 self.crosshair.paint(painter)
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -163,16 +163,16 @@ class Screen(QWidget):
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self._let_go()
-        spot = self._spot(event.position(), event.modifiers())
+        pointer = self._spot(event.position(), event.modifiers())
         is_left = event.button() == Qt.MouseButton.LeftButton
-        if spot and is_left and any(each.double_click(spot) for each in self._takers()):
+        if pointer and is_left and any(each.double_click(pointer) for each in self._takers()):
             self._look()
         else:
             self.mousePressEvent(event)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        notches, spot = event.angleDelta().y() / 120, self._spot(event.position())
-        if spot and not self._holder and not self.sources.wheel(spot, notches):
+        notches, pointer = event.angleDelta().y() / 120, self._spot(event.position())
+        if pointer and not self._holder and not self.sources.wheel(pointer, notches):
             self.zoom(notches, event.position())
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
@@ -209,33 +209,35 @@ class Screen(QWidget):
         return [self._desk.tool] if self._desk.tool else self._overlays()[::-1]
 
     def _receiver(self, event: QDropEvent) -> tuple[Overlay, PointerPosition] | None:
-        if spot := self._spot(event.position(), event.modifiers()):
+        if pointer := self._spot(event.position(), event.modifiers()):
             for overlay in self._overlays()[::-1]:
-                if overlay.accepts(event.mimeData(), spot):
-                    return overlay, spot
+                if overlay.accepts(event.mimeData(), pointer):
+                    return overlay, pointer
         return None
 
     def _spot(
         self, pixel: QPointF, keys: Qt.KeyboardModifier = Qt.KeyboardModifier.NoModifier
     ) -> PointerPosition | None:
-        if not ((sight := self.sight) and (video := self._desk.video)):
+        if not ((projection := self.projection) and (video := self._desk.video)):
             return None
         at, seconds = as_array(pixel), self._studio.transport.position_s
-        place, direction = sight.place(at), sight.directions(at)
-        spot = PointerPosition(sight, pixel, place, direction, seconds, seconds - video.start, keys)
-        if self._holder and self._latest and sight.lens.wraps:
+        place, direction = projection.place(at), projection.directions(at)
+        pointer = PointerPosition(
+            projection, pixel, place, direction, seconds, seconds - video.start, keys
+        )
+        if self._holder and self._latest and projection.lens.wraps:
             turns = np.round(self._latest.place[0] - place[0])
-            return replace(spot, place=place + np.array([turns, 0]))
-        return spot
+            return replace(pointer, place=place + np.array([turns, 0]))
+        return pointer
 
     def _look(self) -> None:
         lens = self._desk.lens
         size = max(self.width(), 1), max(self.height(), 1)
-        self.sight = self.gaze.sight(lens, *size) if lens else None
-        if not self.sight:
+        self.projection = self.gaze.projection(lens, *size) if lens else None
+        if not self.projection:
             self._let_go()
-        self.film.set_sight(self.sight if self._is_seen else None, self.devicePixelRatioF())
-        self._energy.switch(self._desk.look.energy and self._is_seen and lens is not None)
+        self.film.set_sight(self.projection if self._is_seen else None, self.devicePixelRatioF())
+        self._energy.switch(self._desk.options.energy and self._is_seen and lens is not None)
         self.update()
 
     def _keep_up(self) -> None:
@@ -244,11 +246,13 @@ class Screen(QWidget):
         if not has_frames or time.monotonic() - self._painted_at > 2 * _FRAME_S:
             self.update()
 
-    def _paint_overlay(self, painter: QPainter, sight: PictureProjection, overlay: Overlay) -> None:
+    def _paint_overlay(
+        self, painter: QPainter, projection: PictureProjection, overlay: Overlay
+    ) -> None:
         painter.save()
-        painter.setClipRect(sight.box)
+        painter.setClipRect(projection.box)
         painter.setBrush(Qt.BrushStyle.NoBrush)
-        overlay.paint(painter, sight, self._studio.transport.position_s)
+        overlay.paint(painter, projection, self._studio.transport.position_s)
         painter.restore()
 
     def _paint_caption(self, painter: QPainter) -> None:
@@ -280,10 +284,10 @@ class Screen(QWidget):
         enter = corner if tool.is_dragged else "clicks"
         return f"Enter {enter}  ·  Shift: faster  ·  Ctrl: finer  ·  +, −: zoom"
 
-    def _show_hint(self, spot: PointerPosition) -> None:
+    def _show_hint(self, pointer: PointerPosition) -> None:
         tool = self._desk.tool
         asked = [self._holder] if self._holder else self._takers()
-        owner, hint = next(((each, h) for each in asked if (h := each.hint(spot))), (None, ""))
+        owner, hint = next(((each, h) for each in asked if (h := each.hint(pointer))), (None, ""))
         show_hint(self, hint or (tool.advice if tool else ""))
         if not tool:
             shapes = Qt.CursorShape

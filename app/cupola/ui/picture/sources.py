@@ -51,16 +51,19 @@ class SourcesOverlay(Overlay):
         self._lines: dict[int, tuple[PictureProjection, Floats, list[QPolygonF]]] = {}
 
     def places(
-        self, sight: PictureProjection, seconds: float
+        self, projection: PictureProjection, seconds: float
     ) -> dict[int, tuple[QPointF, float | None]]:
         """By track: the pixel, and if it only waits there, Qt's angle of the way to it."""
-        if not self._studio.picture.look.sources:
+        if not self._studio.picture.options.sources:
             return {}
         markers = [m for m in self._studio.markers.markers.at(seconds) if m.kind == "source"]
         directions = to_vectors(*np.reshape([m.place[:2] for m in markers], (-1, 2)).T)
-        pixels, half = sight.pixels(directions), np.array([sight.width, sight.height]) / 2
+        pixels, half = (
+            projection.pixels(directions),
+            np.array([projection.width, projection.height]) / 2,
+        )
         is_seen = (np.abs(pixels - half) <= half + 0.5).all(axis=1)
-        behind = -(directions @ sight.axes[1:].T) + (1e-6, 0)
+        behind = -(directions @ projection.axes[1:].T) + (1e-6, 0)
         outward = np.where(np.isnan(pixels), behind, pixels - half)
         beyond = np.abs(outward / np.maximum(half - _EDGE, 1)).max(axis=1, keepdims=True)
         pixels = np.where(is_seen[:, None], pixels, half + outward / np.maximum(beyond, 1e-12))
@@ -70,11 +73,11 @@ class SourcesOverlay(Overlay):
             for row, marker in enumerate(markers)
         }
 
-    def paint(self, painter: QPainter, sight: PictureProjection, seconds: float) -> None:
-        if self._studio.picture.look.paths:
-            self._paint_paths(painter, sight)
+    def paint(self, painter: QPainter, projection: PictureProjection, seconds: float) -> None:
+        if self._studio.picture.options.paths:
+            self._paint_paths(painter, projection)
         painter.setClipping(False)  # a dot on the seam is shown whole
-        if not (places := self.places(sight, seconds)):
+        if not (places := self.places(projection, seconds)):
             return
         everyone, selected = (
             self._studio.markers.markers.at(seconds),
@@ -86,7 +89,7 @@ class SourcesOverlay(Overlay):
             (at, angle), colour = places[marker.index], theme.track_colour(marker.track)
             if marker.arc is not None and marker.index in selected and marker.place[2] > 0:
                 painter.setPen(QPen(theme.faded(colour, 0.9), 2))
-                for line in sight.lines(marker.arc):
+                for line in projection.lines(marker.arc):
                     painter.drawPolyline(line)
             if angle is not None:
                 painter.setOpacity(0.7)
@@ -98,38 +101,40 @@ class SourcesOverlay(Overlay):
         pixels = {index: at for index, (at, _) in places.items()}
         paint_names(painter, markers, pixels, selected[-1:], ())
 
-    def hint(self, spot: PointerPosition) -> str:
+    def hint(self, pointer: PointerPosition) -> str:
         if self._hold and self._hold.has_moved:
             track = self._document.session.tracks[self._hold.marker.index]
-            return readout((each, value_at(track, each, spot.seconds)) for each in PLACE)
-        marker = self._under(spot)
+            return readout((each, value_at(track, each, pointer.seconds)) for each in PLACE)
+        marker = self._under(pointer)
         return f"{marker.track.name}  ·  {_HINT}" if marker else ""
 
-    def press(self, spot: PointerPosition) -> bool:
-        if not (marker := self._under(spot)):
+    def press(self, pointer: PointerPosition) -> bool:
+        if not (marker := self._under(pointer)):
             return False
-        at = self.places(spot.sight, spot.seconds)[marker.index][0]
-        self._hold = _Hold(marker, as_array(at - spot.pixel))
-        if not spot.keys & _CTRL:
+        at = self.places(pointer.projection, pointer.seconds)[marker.index][0]
+        self._hold = _Hold(marker, as_array(at - pointer.pixel))
+        if not pointer.keys & _CTRL:
             self._document.focus_track(marker.index)
         return True
 
-    def drag(self, spot: PointerPosition) -> None:
+    def drag(self, pointer: PointerPosition) -> None:
         if not (hold := self._hold) or self._studio.audition.refuses_drag(hold.marker.index):
             return
         if not hold.has_moved:
             hold.has_moved = True
             self._document.focus_track(hold.marker.index)
-        azimuth, elevation = to_angles(spot.sight.directions(as_array(spot.pixel) + hold.grip))
+        azimuth, elevation = to_angles(
+            pointer.projection.directions(as_array(pointer.pixel) + hold.grip)
+        )
         hold.turned += wrapped(float(azimuth - hold.marker.place[0]) - hold.turned)
         shifts: dict[Parameter, float] = {"elevation": float(elevation - hold.marker.place[1])}
-        if not spot.keys & _SHIFT:
+        if not pointer.keys & _SHIFT:
             shifts["azimuth"] = hold.turned
         self._studio.parameters.shift("Move source", shifts, hold)
 
-    def release(self, spot: PointerPosition) -> None:
+    def release(self, pointer: PointerPosition) -> None:
         hold, self._hold = self._hold, None
-        if hold and not hold.has_moved and spot.keys & _CTRL:
+        if hold and not hold.has_moved and pointer.keys & _CTRL:
             self._document.toggle_track(hold.marker.index)
         elif hold and not hold.has_moved:
             self._document.select([hold.marker.index])
@@ -137,42 +142,47 @@ class SourcesOverlay(Overlay):
     def cancel(self) -> None:
         self._hold = None
 
-    def double_click(self, spot: PointerPosition) -> bool:
+    def double_click(self, pointer: PointerPosition) -> bool:
         """It goes to the middle of the picture."""
 
         def centred(track: Track) -> Track:
-            track = with_value(track, "azimuth", spot.sight.lens.azimuth, spot.seconds)
-            return with_value(track, "elevation", spot.sight.lens.elevation, spot.seconds)
+            track = with_value(track, "azimuth", pointer.projection.lens.azimuth, pointer.seconds)
+            return with_value(
+                track, "elevation", pointer.projection.lens.elevation, pointer.seconds
+            )
 
-        if marker := self._under(spot):
+        if marker := self._under(pointer):
             self._document.focus_track(marker.index)
             self._document.edit_selected("Reset position", centred)
         return marker is not None
 
-    def wheel(self, spot: PointerPosition, notches: float) -> bool:
+    def wheel(self, pointer: PointerPosition, notches: float) -> bool:
         """Change the distance of a selected source, and say whether there was one."""
-        marker = self._under(spot)
+        marker = self._under(pointer)
         if not marker or marker.index not in self._document.selected_tracks:
             return False
         if not self._studio.audition.refuses_drag(marker.index):
-            goes_on = self._wheeling and self._wheeling[0] == (spot.pixel, self._document.session)
+            goes_on = self._wheeling and self._wheeling[0] == (
+                pointer.pixel,
+                self._document.session,
+            )
             _, gesture, moved = self._wheeling if self._wheeling and goes_on else (0, object(), 0.0)
             moved += max(float(marker.place[2]), 0.1) * (1.06**notches - 1)
             self._studio.parameters.shift("Change distance", {"distance": moved}, gesture)
-            self._wheeling = (spot.pixel, self._document.session), gesture, moved
+            self._wheeling = (pointer.pixel, self._document.session), gesture, moved
         return True
 
-    def _under(self, spot: PointerPosition) -> Marker | None:
+    def _under(self, pointer: PointerPosition) -> Marker | None:
         """Of those that lie on each other, one that is selected."""
         selected = self._document.selected_tracks
         near = [
             (gap - _REACH / 2 * (index in selected), index)
-            for index, (at, _) in self.places(spot.sight, spot.seconds).items()
-            if (gap := QLineF(at, spot.pixel).length()) <= _REACH
+            for index, (at, _) in self.places(pointer.projection, pointer.seconds).items()
+            if (gap := QLineF(at, pointer.pixel).length()) <= _REACH
         ]
-        return self._studio.markers.markers.at(spot.seconds)[min(near)[1]] if near else None
+        return self._studio.markers.markers.at(pointer.seconds)[min(near)[1]] if near else None
 
-    def _paint_paths(self, painter: QPainter, sight: PictureProjection) -> None:
+    def _paint_paths(self, painter: QPainter, projection: PictureProjection) -> None:
         """Of the tracks that were selected last. Each is worked out again only when it changes."""
         markers = self._studio.markers.markers
         tracks, chosen = markers.session.tracks, self._document.selected_tracks[::-1]
@@ -184,8 +194,8 @@ class SourcesOverlay(Overlay):
                 azimuth, elevation, _ = Curves([track], PLACE).at(sample_times(track))[:, :, 0]
                 route = (track.automation, track.position), to_vectors(azimuth, elevation)
             drawn = self._lines.get(index)
-            if drawn is None or drawn[0] != sight or drawn[1] is not route[1]:
-                drawn = sight, route[1], sight.lines(route[1])
+            if drawn is None or drawn[0] != projection or drawn[1] is not route[1]:
+                drawn = projection, route[1], projection.lines(route[1])
             routes[index], lines[index] = route, drawn
             paint_path(painter, drawn[2], theme.track_colour(track))
         self._routes, self._lines = routes, lines

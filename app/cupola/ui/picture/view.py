@@ -35,7 +35,7 @@ class PictureView(QWidget):
         self.picture = Screen(studio, window)
         self.form = VideoForm(desk)
         self.form.hide()
-        look = partial(partial, desk.set_look)
+        look = partial(partial, desk.set_options)
         tip = "See through a window that turns with the listener's head (Shift+W)"
         self.buttons: dict[str, QToolButton] = {
             "whole": button("Whole", look(through_window=False), "See the whole picture"),
@@ -73,7 +73,7 @@ class PictureView(QWidget):
         column.setSpacing(0)
         column.addWidget(self.bar)
         column.addWidget(self.picture, 1)
-        for signal in (desk.changed, desk.look_changed, desk.tools_changed):
+        for signal in (desk.changed, desk.options_changed, desk.tools_changed):
             signal.connect(self._show)
         for part in (self.picture, *self.form.findChildren(Choice)):
             KeyClaim(part, ESCAPE, self.toggle_form, self.form.isVisible)
@@ -103,13 +103,13 @@ class PictureView(QWidget):
                 each.hide()
 
     def _switch(self, name: str) -> None:
-        self._desk.set_look(**{name: not getattr(self._desk.look, name)})
+        self._desk.set_options(**{name: not getattr(self._desk.options, name)})
 
     def _toggle_tool(self, tool: Tool) -> None:
         self._desk.choose(None if tool is self._desk.tool else tool)
 
     def _show(self) -> None:
-        desk, look = self._desk, self._desk.look
+        desk, look = self._desk, self._desk.options
         if not desk.lens:
             self.form.hide()
         states = {

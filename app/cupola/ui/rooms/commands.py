@@ -36,15 +36,15 @@ class RoomCommands:
     ) -> None:
         self.editor = Deferred(self._editor)
         self._studio, self._shell, self._adding, self._timeline = studio, shell, adding, timeline
-        self._document, self._desk = studio.document, studio.rooms
+        self._document, self._rooms = studio.document, studio.rooms
         self._adding.editor_wanted.connect(self.present)
         self._document.changed.connect(self._watch_files)
 
     def offer(self) -> Offer:
-        desk, document, adding = self._desk, self._document, self._adding
-        on_room = partial(Command, enabled=lambda: desk.bus)
-        on_method = partial(Command, enabled=lambda: desk.is_analysed)
-        on_tracks = partial(Command, enabled=lambda: desk.bus and document.selected_tracks)
+        rooms, document, adding = self._rooms, self._document, self._adding
+        on_room = partial(Command, enabled=lambda: rooms.bus)
+        on_method = partial(Command, enabled=lambda: rooms.is_analysed)
+        on_tracks = partial(Command, enabled=lambda: rooms.bus and document.selected_tracks)
         commands = [
             Command("add room", "Add an Impulse Response or Room…", adding.add),
             *(Command(f"add {p}", f"Add the {p.title()}", partial(adding.add, p)) for p in PRESETS),
@@ -52,19 +52,19 @@ class RoomCommands:
             on_method("next method", "Next Method", partial(self._step_method, 1), "N"),
             on_method("last method", "Previous Method", partial(self._step_method, -1), "Shift+N"),
             None,
-            on_tracks("send to room", "Send the Selected Tracks Here", desk.send_selected),
+            on_tracks("send to room", "Send the Selected Tracks Here", rooms.send_selected),
             Command(
-                "main room", "Make It the Main Room", desk.make_main, enabled=lambda: desk.index
+                "main room", "Make It the Main Room", rooms.make_main, enabled=lambda: rooms.index
             ),
             on_room("rename room", "Rename", self._rename),
             Command(
                 "reset room",
                 "Reset Its Edits",
-                partial(desk.set, "Reset room", shaping=UNSHAPED),
-                enabled=lambda: desk.bus and desk.bus.shaping != UNSHAPED,
+                partial(rooms.set, "Reset room", shaping=UNSHAPED),
+                enabled=lambda: rooms.bus and rooms.bus.shaping != UNSHAPED,
             ),
             on_room("save room", "Save as a Room File…", self._save),
-            on_room("remove room", "Remove", desk.remove),
+            on_room("remove room", "Remove", rooms.remove),
         ]
         lane = on_tracks("send lane", "Room Send Lane", self._toggle_lane)
         return Offer(
@@ -72,7 +72,7 @@ class RoomCommands:
             {"Room": commands, "Automation": [lane]},
             _GESTURES,
             [Panel("Room", self.editor, "Alt+O")],
-            signals=[desk.selected],
+            signals=[rooms.selected],
             close=self.close,
         )
 
@@ -91,7 +91,7 @@ class RoomCommands:
         return RoomEditor(self._studio, self._adding, shell.command_actions(), shell.relink_files)
 
     def _step_method(self, step: int) -> None:
-        self._desk.step_method(step)
+        self._rooms.step_method(step)
         self.present()  # where the method that is heard can be seen
 
     def _rename(self) -> None:
@@ -109,7 +109,7 @@ class RoomCommands:
         from cupola.files.rooms.room_file import save_room
         from cupola.files.rooms.room_import import open_room
 
-        if not (bus := self._desk.bus):
+        if not (bus := self._rooms.bus):
             return
         window = self._shell.window()
         suggested = self._adding.start() / f"{safe_name(bus.name)}{SUFFIX}"

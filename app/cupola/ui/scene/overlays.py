@@ -47,7 +47,7 @@ class Overlays(QObject):
         self._follow_options()
 
     def paint(self, painter: QPainter, picture: SceneFrame, named: Collection[int]) -> None:
-        analyser, chosen, camera = self._analyser, self._options.chosen, picture.camera
+        analyser, chosen, camera = self._analyser, self._options.saved, picture.camera
         if chosen.glow and (levels := analyser.relative_db()) is not None:
             if self._glow is None or self._glow[0] != camera:
                 self._glow = camera, Glow(camera, levels, chosen.range_db)
@@ -59,7 +59,7 @@ class Overlays(QObject):
         self._glow = None
 
     def _follow_options(self) -> None:
-        chosen = self._options.chosen
+        chosen = self._options.saved
         for name, each in self.buttons.items():
             each.setChecked(getattr(chosen, name))
         wishes: dict[Need, bool] = {"energy": chosen.glow, "vectors": chosen.arrows}

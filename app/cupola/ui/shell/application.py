@@ -32,7 +32,7 @@ def run(paths: Sequence[Path], demo: bool = False) -> None:
     application = QApplication(["cupola"])
     window = open_window(application)
     QTimer.singleShot(0, window.files.open_demo if demo else partial(window.files.receive, paths))
-    with _hearing_signals(window):
+    with _handling_signals(window):
         application.exec()
         if window.isVisible():
             window.files.leave_unasked()
@@ -70,26 +70,26 @@ def _prepare(window: MainWindow) -> None:
 
 
 @contextmanager
-def _hearing_signals(window: MainWindow) -> Iterator[None]:
+def _handling_signals(window: MainWindow) -> Iterator[None]:
     """Python hears a signal only when it runs, so a socket wakes the event loop for it."""
-    bell, ear = socket.socketpair()
+    writer, reader = socket.socketpair()
 
-    def obey() -> None:
-        if set(ear.recv(64)) == {signal.SIGINT}:
+    def handle() -> None:
+        if set(reader.recv(64)) == {signal.SIGINT}:
             window.close()
         else:
             window.files.autosave.flush()
             QApplication.exit()  # which also ends any dialog that is waiting for an answer
 
-    with bell, ear:
-        bell.setblocking(False)
-        signal.set_wakeup_fd(bell.fileno())
+    with writer, reader:
+        writer.setblocking(False)
+        signal.set_wakeup_fd(writer.fileno())
         for name in ("SIGINT", *_ENDINGS):
             number = getattr(signal, name, None)
             if number and signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
                 signal.signal(number, lambda *_: None)
-        notifier = QSocketNotifier(ear.fileno(), QSocketNotifier.Type.Read)
-        notifier.activated.connect(obey)
+        notifier = QSocketNotifier(reader.fileno(), QSocketNotifier.Type.Read)
+        notifier.activated.connect(handle)
         try:
             yield
         finally:

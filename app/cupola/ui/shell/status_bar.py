@@ -48,8 +48,8 @@ class StatusBar(QStatusBar):
         self.silence, self.device, self.load = label(role="warning"), label(role="dim"), label()
         self.silence.setContentsMargins(0, 0, 16, 0)
         self.addPermanentWidget(self.silence)  # the left is for the hints of the views
-        self.listening = MonitorStatus(studio, open_remote[1])
-        self.addPermanentWidget(self.listening)
+        self.monitor = MonitorStatus(studio, open_remote[1])
+        self.addPermanentWidget(self.monitor)
         self.device.setMinimumHeight(_LINE)
         self.addPermanentWidget(self.device)
         self.addPermanentWidget(self.load)

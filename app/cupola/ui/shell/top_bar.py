@@ -27,7 +27,7 @@ class TopBar(QToolBar):
     def __init__(self, studio: Studio, actions: Mapping[str, QAction]) -> None:
         super().__init__("Transport")
         self._document, self._transport = studio.document, studio.transport
-        self._rig, self._open_layout = studio.speakers, actions["open layout"]
+        self._layout_model, self._open_layout = studio.speakers, actions["open layout"]
         preferences = self._preferences = studio.preferences
         self.setObjectName("transport")
         self.setMovable(False)
@@ -95,7 +95,7 @@ class TopBar(QToolBar):
         if choice is _BROWSE:
             self._open_layout.trigger()
         elif isinstance(choice, str):
-            self._rig.adopt(choice)
+            self._layout_model.adopt(choice)
         self._show_monitor()
 
     def _show_mode(self, mode: Mode) -> None:

@@ -81,7 +81,7 @@ class MainWindow(QMainWindow):
         for dialog in (self.audio_dialog, self.remote):
             dialog.addActions(self.menus.listed["Transport"])
         EnterPresses(self.menus.actions["play"])
-        self.health = StatusBar(
+        self.status_bar = StatusBar(
             studio,
             self.notices,
             ("Audio Settings…", self.audio_dialog.present),
@@ -89,7 +89,7 @@ class MainWindow(QMainWindow):
             ("Relink…", self.files.media.relink),
         )
         self.addToolBar(self.top_bar)
-        self.setStatusBar(self.health)
+        self.setStatusBar(self.status_bar)
         self._lay_out()
         for surface in self.timeline.surfaces:
             surface.menu_wanted.connect(self.menus.pop_up)
@@ -129,7 +129,7 @@ class MainWindow(QMainWindow):
         self.picture = add(PictureCommands(studio, self, self.scene))
         self.library = add(LibraryCommands(studio, self, self.scene, files.import_notes))
         self.sync = add(SyncCommands(studio, self, self.export_dialog.present_video))
-        self.tracking = add(TrackingCommands(studio, self, self.library.placing))
+        self.tracking = add(TrackingCommands(studio, self, self.library.inserter))
         self.listen = add(ListenWorkspace(studio, self))
         self.audio_dialog = add(AudioSettingsDialog(studio, self))
         files.open_test = self.listen.open_path
@@ -163,7 +163,7 @@ class MainWindow(QMainWindow):
         receive = partial(self.files.receive, _local_paths(event.mimeData()), *landing or ())
         event.setDropAction(Qt.DropAction.CopyAction)
         event.accept()
-        if not self.library.placing.takes(event.mimeData(), at, landing):
+        if not self.library.inserter.takes(event.mimeData(), at, landing):
             QTimer.singleShot(0, self, receive)  # a question must not hold up the file manager
 
     def changeEvent(self, event: QEvent) -> None:
@@ -194,7 +194,7 @@ class MainWindow(QMainWindow):
     def _arrange(self) -> Workspaces:
         """To mix: scene above, editors below, inspector at the right. Two more pages follow."""
         across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
-        views = self.picture.seating
+        views = self.picture.dock
         stage = self._split("stage", across, {views: (600, 3), self.visualisers: (420, 2)})
         rows = self._split("rows", down, {stage: (360, 4), self.tabs["editors"]: (300, 3)})
         mix = self._split("columns", across, {rows: (1020, 1), self.tabs["side"]: (292, 0)})
@@ -233,7 +233,7 @@ class MainWindow(QMainWindow):
         column.addWidget(self.notices)
         column.addWidget(self.workspaces, 1)
         self.setCentralWidget(centre)
-        theme.dress(self)
+        theme.apply_style_sheet(self)
         self.setMinimumWidth(self.top_bar.sizeHint().width())  # or Qt would fold the bar away
         room = self.screen().availableGeometry()
         self.resize(min(room.width() - 16, 1600), min(room.height() - 48, 960))

@@ -23,7 +23,7 @@ from cupola.ui.state.head import Head
 from cupola.ui.state.markers import MarkerCache
 from cupola.ui.state.preferences import Preferences
 from cupola.ui.state.transport import Transport
-from cupola.ui.state.visualiser_options import Options
+from cupola.ui.state.visualiser_options import VisualiserOptions
 from cupola.ui.tasks.latest import Latest
 
 Need = Literal["energy", "vectors", "ears"]
@@ -48,20 +48,20 @@ class Analyser(QObject):
         transport: Transport,
         preferences: Preferences,
         decoders: Decoders,
-        roster: MarkerCache,
+        marker_cache: MarkerCache,
         head: Head,
     ) -> None:
         super().__init__()
-        self.options = Options(preferences)
+        self.options = VisualiserOptions(preferences)
         self.energy_db: Floats | None = None
         self.mix: GerzonVectors | None = None
         self.ears: Samples | None = None
-        self.likeness: CorrelationMeter | None = None
+        self.ear_correlation: CorrelationMeter | None = None
         self.elapsed_s = _FRAME_S
         self.ears_problem = ""
         self._transport, self._preferences = transport, preferences
-        self._decoders, self._roster, self._head = decoders, roster, head
-        self._wishes: dict[object, Collection[Need]] = {}
+        self._decoders, self._marker_cache, self._head = decoders, marker_cache, head
+        self._needs_by_view: dict[object, Collection[Need]] = {}
         self._needs: set[Need] = set()
         self._means: dict[Need, Floats] = {}
         self.is_skipping = False
@@ -88,8 +88,8 @@ class Analyser(QObject):
 
     def want(self, view: object, needs: Collection[Need]) -> None:
         """All that this view needs from now on."""
-        self._wishes[view] = needs
-        self._needs = {need for wishes in self._wishes.values() for need in wishes}
+        self._needs_by_view[view] = needs
+        self._needs = {need for needs in self._needs_by_view.values() for need in needs}
         self._transport.playback.set_watching(bool(self._needs))
         self._forget(set(get_args(Need)) - self._needs)
 
@@ -101,7 +101,11 @@ class Analyser(QObject):
 
     def sources(self) -> dict[int, GerzonVectors]:
         """By track, at the playhead. They need no signal, and so no `want`."""
-        markers, output, now = self._roster.markers, self._speakers(), self._transport.position_s
+        markers, output, now = (
+            self._marker_cache.markers,
+            self._speakers(),
+            self._transport.position_s,
+        )
         if self._batch[0] != (markers, output):
             placed = {
                 index: (track, 1 + (index in markers.stereo))
@@ -122,7 +126,7 @@ class Analyser(QObject):
 
     def _frame(self) -> None:
         self._frames += 1
-        stride = 2 if sum(map(bool, self._wishes.values())) <= _FEW_VIEWS else 3
+        stride = 2 if sum(map(bool, self._needs_by_view.values())) <= _FEW_VIEWS else 3
         self.is_skipping = self._transport.playing and self._frames % stride > 0
         if self.is_skipping or not self._needs:
             return
@@ -137,12 +141,12 @@ class Analyser(QObject):
 
     def _fits(self, field: Samples, feeds: Samples) -> bool:
         """The engine takes a moment to follow a change of order, layout or monitor."""
-        markers = self._roster.markers
+        markers = self._marker_cache.markers
         outputs = (markers.layout.outputs if markers.layout else 0) if self.is_on_speakers else 2
         return len(field) == channel_count(markers.session.order) and len(feeds) in (0, outputs)
 
     def _measure(self, field: Samples, feeds: Samples) -> None:
-        markers = self._roster.markers
+        markers = self._marker_cache.markers
         # On headphones the feeds are head-locked, and so have no direction.
         direct = feeds if self.is_on_speakers and feeds.any() else None
         if "energy" in self._needs:
@@ -158,11 +162,11 @@ class Analyser(QObject):
             )
         if "ears" in self._needs and (ears := self._ears()) and len(feeds) == ears.output.feeds:
             self.ears = ears.hear(field, feeds, head_axes(*self._head.angles))
-            self.likeness = self.likeness or CorrelationMeter(self._rate)
-            self.likeness.add(self.ears)
+            self.ear_correlation = self.ear_correlation or CorrelationMeter(self._rate)
+            self.ear_correlation.add(self.ears)
 
     def _smoothed(self, need: Need, latest: Floats) -> Floats:
-        mean, seconds = self._means.get(need), self.options.chosen.smoothing_s
+        mean, seconds = self._means.get(need), self.options.saved.smoothing_s
         if mean is not None and mean.shape == latest.shape and seconds:
             latest = latest + (mean - latest) * math.exp(-self.elapsed_s / seconds)
         self._means[need] = latest
@@ -176,12 +180,12 @@ class Analyser(QObject):
         if "vectors" in needs:
             self.mix = None
         if "ears" in needs:
-            self.ears = self.likeness = None
+            self.ears = self.ear_correlation = None
 
     @property
     def _rate(self) -> int:
         status = self._transport.status
-        return (status and status.rate) or self._roster.markers.session.sample_rate
+        return (status and status.rate) or self._marker_cache.markers.session.sample_rate
 
     def _speakers(self) -> Output | None:
         """None for a bad layout or decoder, which the window reports elsewhere."""
@@ -195,7 +199,12 @@ class Analyser(QObject):
         """None until the filters are designed."""
         session, hrtf = self._decoders.session(), self._preferences.monitor.hrtf
         rate, virtual = self._rate, self.is_on_speakers
-        key = session.order, hrtf, rate, virtual and (self._roster.markers.layout, session.decoding)
+        key = (
+            session.order,
+            hrtf,
+            rate,
+            virtual and (self._marker_cache.markers.layout, session.decoding),
+        )
         if key != self._ears_key:
             self._forget(["ears"])
             self._ears_key, self._ear_filters, self.ears_problem = key, None, ""

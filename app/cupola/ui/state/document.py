@@ -64,7 +64,7 @@ class Document(QObject):
         return self.session.tracks[track].clips[clip]
 
     @property
-    def is_overtaken(self) -> bool:
+    def is_changed_on_disk(self) -> bool:
         """Whether something else has changed or removed the file."""
         return self.path is not None and digest_of(self.path) != self.digest
 
@@ -109,7 +109,7 @@ class Document(QObject):
             self.interrupting.emit()  # which may finish off a recording
             finished = dict(zip(map(id, before), self.session.tracks, strict=True))
             session = replace(session, tracks=tuple(finished.get(id(t), t) for t in session.tracks))
-        self._travel(lambda: self.history.record(label, session, gesture))
+        self._move_in_history(lambda: self.history.record(label, session, gesture))
 
     def edit_selected(
         self, label: str, change: Callable[[Track], Track], gesture: object = None
@@ -120,11 +120,11 @@ class Document(QObject):
 
     def undo(self) -> None:
         self.interrupting.emit()
-        self._travel(self.history.undo, recall=True)
+        self._move_in_history(self.history.undo, recall=True)
 
     def redo(self) -> None:
         self.interrupting.emit()
-        self._travel(self.history.redo, recall=True)
+        self._move_in_history(self.history.redo, recall=True)
 
     def select(self, tracks: Iterable[int] = (), clips: Iterable[ClipKey] = ()) -> None:
         """Select these alone. A clip brings its track with it."""
@@ -145,7 +145,7 @@ class Document(QObject):
         others = self.selected_tracks if index in self.selected_tracks else ()
         self.select([*(track for track in others if track != index), index])
 
-    def _travel(self, move: Callable[[], None], recall: bool = False) -> None:
+    def _move_in_history(self, move: Callable[[], None], recall: bool = False) -> None:
         """A selection is indices, which mean other things once tracks or clips come, go or move.
 
         So undo and redo `recall` the selection that was last made in a session of that shape.

@@ -48,7 +48,7 @@ class OscLink(QObject):
         self.inbox = Inbox(head, self._settings)
         self.problem: str | None = None
         self._port: Port | None = None
-        self._placings = defaultdict[int, ObjectFields](
+        self._objects = defaultdict[int, ObjectFields](
             lambda: ObjectFields(self._settings.radius_m)
         )
         self._burst, self._still_frames = object(), 0
@@ -102,11 +102,11 @@ class OscLink(QObject):
     def _follow_settings(self) -> None:
         old, new = self._settings, self._preferences.osc
         self._settings = new
-        if _place_to_listen(old) != _place_to_listen(new):
+        if _listening_address(old) != _listening_address(new):
             self._open()
         if old.radius_m != new.radius_m:
-            self._placings.clear()
-        if _senses(old) != _senses(new) or not new.enabled:
+            self._objects.clear()
+        if _tracker_conventions(old) != _tracker_conventions(new) or not new.enabled:
             had_tracker = self.inbox.has_tracker
             self.inbox.set_trackers(new)
             if had_tracker:
@@ -117,7 +117,7 @@ class OscLink(QObject):
 
     def _start_over(self) -> None:
         self.inbox.take()
-        self._placings.clear()
+        self._objects.clear()
 
     def _is_user_dragging(self) -> bool:
         """A drag works from the session that it began with, so it must have that to itself."""
@@ -131,7 +131,7 @@ class OscLink(QObject):
         switched: dict[int, Track] = {}
         for index, fields in changes.items():
             track = session.tracks[index]
-            placed = self._placings[index].values(track, seconds, fields)
+            placed = self._objects[index].values(track, seconds, fields)
             if track.panner in ("head_locked", "direct") and placed.keys() - {"gain_db"}:
                 self.inbox.refuse(f"Position of track {index + 1}", "its panner has no position")
                 placed = {name: value for name, value in placed.items() if name == "gain_db"}
@@ -141,7 +141,7 @@ class OscLink(QObject):
         if switched:
             step = self._parameters.step_for(self._burst)
             self._document.edit(_LABEL, with_tracks(session, switched), step)
-        for index, parameter in self._parameters.obey(_LABEL, values, self._burst):
+        for index, parameter in self._parameters.set_from_remote(_LABEL, values, self._burst):
             what = f"{PARAMETERS[parameter][0]} of track {index + 1}"
             self.inbox.refuse(what, "it is automated: play in Touch or Latch, or bypass its lane")
 
@@ -149,8 +149,8 @@ class OscLink(QObject):
         if query.track is None:
             message = Message("/adm/lis/ypr", self._head.angles)
         else:
-            track, placing = self._document.session.tracks[query.track], self._placings[query.track]
-            arguments = placing.answer(track, self._transport.position_s, query.name)
+            track, fields = self._document.session.tracks[query.track], self._objects[query.track]
+            arguments = fields.answer(track, self._transport.position_s, query.name)
             message = Message(f"/adm/obj/{query.track + 1}/{query.name}", arguments)
         if self._port:
             self._port.send(message, query.host, self._settings.reply_port)
@@ -165,9 +165,9 @@ def _switched(track: Track, fields: Fields) -> Track:
     return track if is_same else replace(track, **said)
 
 
-def _place_to_listen(settings: Osc) -> object:
+def _listening_address(settings: Osc) -> object:
     return settings.enabled, settings.port, settings.open_to_network
 
 
-def _senses(settings: Osc) -> object:
+def _tracker_conventions(settings: Osc) -> object:
     return settings.flip_yaw, settings.flip_pitch, settings.flip_roll, settings.inverse

@@ -47,23 +47,23 @@ class Parameters(QObject):
         self.mode: Mode = "read"
         self._document, self._transport = document, transport
         self._began: tuple[object, Session, float] | None = None
-        self._takes: dict[_Key, AutomationPass] = {}
+        self._passes: dict[_Key, AutomationPass] = {}
         self._heard_s: dict[_Key, float] = {}
         self._step = object()
         self._latest_s = 0.0
         transport.moved.connect(self._follow)
         transport.state_changed.connect(self._follow)
         document.interrupting.connect(self.finish)
-        document.replaced.connect(self._takes.clear)
+        document.replaced.connect(self._passes.clear)
 
     @property
     def is_recording(self) -> bool:
-        return bool(self._takes)
+        return bool(self._passes)
 
     @property
     def recording(self) -> frozenset[_Key]:
         """The index of the track, and the parameter, of each lane that is being recorded."""
-        return frozenset(self._takes)
+        return frozenset(self._passes)
 
     def set_mode(self, mode: Mode) -> None:
         self.finish()
@@ -98,7 +98,9 @@ class Parameters(QObject):
         chosen = self._document.selected_tracks if tracks is None else tracks
         self._apply(label, self._shifted(shifts, gesture, chosen), gesture)
 
-    def obey(self, label: str, values: Mapping[_Key, float], gesture: object) -> list[_Key]:
+    def set_from_remote(
+        self, label: str, values: Mapping[_Key, float], gesture: object
+    ) -> list[_Key]:
         """Take values from a remote control, each for its own track. Gives those that it refuses.
 
         It refuses to shift a curve: a sender that goes on after a take would drag the take along.
@@ -111,7 +113,7 @@ class Parameters(QObject):
             track = changed.get(index, session.tracks[index])
             change = value - value_at(track, parameter, now)
             is_same = abs(wrapped(change) if parameter in TURNING else change) < 1e-6
-            if is_same and key not in self._takes:
+            if is_same and key not in self._passes:
                 continue  # or a packed message would start lanes for what never moves
             if self.records(track, parameter):
                 self._record(key, value, gesture)
@@ -122,23 +124,25 @@ class Parameters(QObject):
                 changed[index] = with_value(track, parameter, value)
         if changed:
             self._document.edit(label, with_tracks(session, changed), self.step_for(gesture))
-        self._write({key: self._takes[key].so_far() for key in values if key in self._takes})
+        self._write({key: self._passes[key].so_far() for key in values if key in self._passes})
         return refused
 
     def step_for(self, gesture: object) -> object:
         """The gesture for an edit that must not cut a recording into several undo steps."""
-        return self._step if self._takes else gesture
+        return self._step if self._passes else gesture
 
     def finish(self) -> None:
         """End whatever is being recorded."""
-        self._end(list(self._takes))
+        self._end(list(self._passes))
 
     def as_if_finished(self) -> Session:
         """While a take goes on, the document lacks the rest of the curve that it plays over."""
-        return self._with({k: take.as_if_ended(self._latest_s) for k, take in self._takes.items()})
+        return self._with(
+            {k: written.as_if_ended(self._latest_s) for k, written in self._passes.items()}
+        )
 
     def _end(self, keys: Sequence[_Key]) -> None:
-        self._write({key: self._takes.pop(key).ended(self._latest_s) for key in keys})
+        self._write({key: self._passes.pop(key).ended(self._latest_s) for key in keys})
 
     def _start_of(self, gesture: object) -> tuple[Session, float]:
         if gesture is None or self._began is None or self._began[0] is not gesture:
@@ -173,11 +177,11 @@ class Parameters(QObject):
                 self._record((index, parameter), value)
                 self._heard_s.pop((index, parameter), None)
             else:
-                track = changed.get(index, (session if self._takes else before).tracks[index])
+                track = changed.get(index, (session if self._passes else before).tracks[index])
                 changed[index] = with_value(track, parameter, value, seconds)
         if changed:
             self._document.edit(label, with_tracks(session, changed), gesture)
-        self._write({key: self._takes[key].so_far() for key in values if key in self._takes})
+        self._write({key: self._passes[key].so_far() for key in values if key in self._passes})
 
     def records(self, track: Track, parameter: Parameter) -> bool:
         """Whether moving that control now would be recorded."""
@@ -188,11 +192,11 @@ class Parameters(QObject):
 
     def _record(self, key: _Key, value: float, step: object = None) -> None:
         now = self._latest_s = self._transport.position_s
-        if not self._takes:
+        if not self._passes:
             self._step = step or object()
-        if key not in self._takes:
-            self._takes[key] = AutomationPass(self._document.session.tracks[key[0]], key[1], now)
-        self._takes[key].add(now, value)
+        if key not in self._passes:
+            self._passes[key] = AutomationPass(self._document.session.tracks[key[0]], key[1], now)
+        self._passes[key].add(now, value)
 
     def _write(self, lanes: Mapping[_Key, Lane]) -> None:
         if lanes:
@@ -213,15 +217,15 @@ class Parameters(QObject):
         return QApplication.mouseButtons() != Qt.MouseButton.NoButton
 
     def _follow(self) -> None:
-        if not self._takes:
+        if not self._passes:
             return
         now = self._transport.position_s
-        self._end([key for key in self._takes if not self._is_held(key)])
+        self._end([key for key in self._passes if not self._is_held(key)])
         if not 0 <= now - self._latest_s < _JUMP_S:  # round the loop, or a seek
             self._heard_s = {key: s + now - self._latest_s for key, s in self._heard_s.items()}
-            held, step = {key: take.value for key, take in self._takes.items()}, self._step
+            held, step = {key: written.value for key, written in self._passes.items()}, self._step
             self.finish()
             for key, value in held.items():
                 self._record(key, value, step)
-            self._write({key: take.so_far() for key, take in self._takes.items()})
+            self._write({key: written.so_far() for key, written in self._passes.items()})
         self._latest_s = now

@@ -36,10 +36,10 @@ class PictureModel(QObject):
     """`video`, `info` and `lens` change with `changed`. With no usable video, `lens` is None."""
 
     changed = Signal()
-    look_changed = Signal()
+    options_changed = Signal()
     tools_changed = Signal()
-    painted_on = Signal()
-    wanted = Signal()  # the picture should come into view
+    repaint_requested = Signal()
+    show_requested = Signal()  # the picture should come into view
 
     def __init__(self, document: Document, media: Media, preferences: Preferences) -> None:
         super().__init__()
@@ -50,7 +50,7 @@ class PictureModel(QObject):
         self.tools: list[Tool] = []
         self.tool: Tool | None = None
         self.overlays: list[Overlay] = []
-        self.look = preferences.state(_SAVED_AS, ViewOptions)
+        self.options = preferences.state(_SAVED_AS, ViewOptions)
         self._document, self._media, self._preferences = document, media, preferences
         for signal in (document.changed, media.changed):
             signal.connect(self._follow)
@@ -69,10 +69,10 @@ class PictureModel(QObject):
         self.tool = tool if self.lens else None
         self.tools_changed.emit()
         if tool:
-            self.wanted.emit()
+            self.show_requested.emit()
 
     def repaint(self) -> None:
-        self.painted_on.emit()
+        self.repaint_requested.emit()
 
     def edit(self, label: str, gesture: object = None, **values: object) -> None:
         """Change keys of the session's video."""
@@ -86,10 +86,10 @@ class PictureModel(QObject):
             chosen = with_framing(video, framing, is_chosen=True)
             self._document.edit(label, replace(session, video=chosen), gesture)
 
-    def set_look(self, **values: object) -> None:
-        self.look = replace(self.look, **values)
-        self._preferences.keep_state(_SAVED_AS, self.look)
-        self.look_changed.emit()
+    def set_options(self, **values: object) -> None:
+        self.options = replace(self.options, **values)
+        self._preferences.keep_state(_SAVED_AS, self.options)
+        self.options_changed.emit()
 
     def _follow(self) -> None:
         video = self._document.session.video

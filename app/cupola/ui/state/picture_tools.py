@@ -27,7 +27,7 @@ class PointerPosition:
     and `video_s` is the same moment in the video's own time.
     """
 
-    sight: PictureProjection
+    projection: PictureProjection
     pixel: QPointF
     place: Floats
     direction: Floats
@@ -39,35 +39,35 @@ class PointerPosition:
 class Overlay:
     """It is painted over the picture. The one that was added last is on top, and is asked first."""
 
-    def paint(self, painter: QPainter, sight: PictureProjection, seconds: float) -> None:
+    def paint(self, painter: QPainter, projection: PictureProjection, seconds: float) -> None:
         """`seconds` is the playhead's time on the timeline."""
 
-    def hint(self, spot: PointerPosition) -> str:
+    def hint(self, pointer: PointerPosition) -> str:
         """What the status bar says of a spot, if something of this overlay is there."""
         return ""
 
-    def press(self, spot: PointerPosition) -> bool:
+    def press(self, pointer: PointerPosition) -> bool:
         """Whether it takes this press of the left button, and so the drag and the release."""
         return False
 
-    def drag(self, spot: PointerPosition) -> None:
+    def drag(self, pointer: PointerPosition) -> None:
         """The pointer has moved, by more than a click may wander."""
 
-    def release(self, spot: PointerPosition) -> None:
+    def release(self, pointer: PointerPosition) -> None:
         """The end of a click or a drag."""
 
     def cancel(self) -> None:
         """Instead of the release: Esc, Undo or a menu has ended the gesture."""
 
-    def double_click(self, spot: PointerPosition) -> bool:
+    def double_click(self, pointer: PointerPosition) -> bool:
         """Whether it takes a double click."""
         return False
 
-    def accepts(self, data: QMimeData, spot: PointerPosition) -> bool:
+    def accepts(self, data: QMimeData, pointer: PointerPosition) -> bool:
         """Whether what is being dragged may be dropped here. It is asked at every move."""
         return False
 
-    def drop(self, data: QMimeData, spot: PointerPosition) -> None:
+    def drop(self, data: QMimeData, pointer: PointerPosition) -> None:
         """After `accepts`. `data` is gone once this returns."""
 
 
@@ -84,7 +84,7 @@ class Tool(Overlay):
     advice = ""
     is_dragged = False
 
-    def press(self, spot: PointerPosition) -> bool:
+    def press(self, pointer: PointerPosition) -> bool:
         return True
 
 

@@ -22,19 +22,23 @@ class PinkNoise(QObject):
     started = Signal()
 
     def __init__(
-        self, rig: LayoutModel, document: Document, transport: Transport, preferences: Preferences
+        self,
+        speakers: LayoutModel,
+        document: Document,
+        transport: Transport,
+        preferences: Preferences,
     ) -> None:
         super().__init__()
         self.channel: int | None = None
         self.level_db = QUIET_DB
         self.is_automatic = True
         self.timer = QTimer(self, interval=2000)
-        self._rig, self._transport, self._preferences = rig, transport, preferences
+        self._speakers, self._transport, self._preferences = speakers, transport, preferences
         self._monitor = preferences.monitor
         self._is_stepping = False
         self.timer.timeout.connect(self._advance)
-        rig.selection_changed.connect(self._follow_hand)
-        rig.changed.connect(self._follow_hand)
+        speakers.selection_changed.connect(self._follow_hand)
+        speakers.changed.connect(self._follow_hand)
         document.replaced.connect(self.stop)
         transport.state_changed.connect(self._yield_to_playback)
         preferences.monitor_changed.connect(self._check_destination)
@@ -48,10 +52,10 @@ class PinkNoise(QObject):
 
     def start(self) -> None:
         """From the selected speaker, or else the first."""
-        if not (self._rig.speaker and self._rig.speaker.channel):
-            self._rig.select()
+        if not (self._speakers.speaker and self._speakers.speaker.channel):
+            self._speakers.select()
             self.step(1)
-        if speaker := self._rig.speaker:
+        if speaker := self._speakers.speaker:
             if self._transport.playing:
                 self._transport.toggle()
             self.level_db = min(self.level_db, QUIET_DB)
@@ -65,11 +69,11 @@ class PinkNoise(QObject):
 
     def step(self, way: int) -> None:
         """Select the speaker on the next output, or with -1 on the one before."""
-        members, present = self._rig.layout.members, self._rig.selected[-1:]
+        members, present = self._speakers.layout.members, self._speakers.selected[-1:]
         wired = sorted((s.channel, index) for index, s in enumerate(members) if s.channel)
         if order := [index for _, index in wired][::way]:
             at = order.index(present[0]) if present and present[0] in order else -1
-            self._rig.select([order[(at + 1) % len(order)]])
+            self._speakers.select([order[(at + 1) % len(order)]])
 
     def set_level(self, level_db: float) -> None:
         self.level_db = level_db
@@ -97,7 +101,7 @@ class PinkNoise(QObject):
     def _follow_hand(self) -> None:
         if not self.is_on:
             return
-        if (speaker := self._rig.speaker) and speaker.channel:
+        if (speaker := self._speakers.speaker) and speaker.channel:
             self.is_automatic &= self._is_stepping
             self._sound(speaker.channel)
         else:

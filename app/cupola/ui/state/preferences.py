@@ -11,7 +11,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from cupola.errors import FileError
 from cupola.files.settings import Monitor, Osc, Settings, load_settings, save_settings
 
-PLACES = {"binaural": "on headphones", "speakers": "on the speakers", "stereo": "in stereo"}
+TARGET_PHRASES = {"binaural": "on headphones", "speakers": "on the speakers", "stereo": "in stereo"}
 
 _RECENT = 10
 _State = TypeVar("_State", bound=msgspec.Struct)

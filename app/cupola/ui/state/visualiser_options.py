@@ -29,7 +29,7 @@ class SavedOptions(Struct, frozen=True):
     smoothing_s: Annotated[float, Meta(ge=0, le=SMOOTHING.limits[1])] = SMOOTHING.default
 
 
-class Options(QObject):
+class VisualiserOptions(QObject):
     """Saved with the rest of the window's state."""
 
     changed = Signal()
@@ -37,13 +37,13 @@ class Options(QObject):
     def __init__(self, preferences: Preferences) -> None:
         super().__init__()
         self._preferences = preferences
-        self.chosen = preferences.state(_SAVED_AS, SavedOptions)
+        self.saved = preferences.state(_SAVED_AS, SavedOptions)
 
     def set(self, **values: object) -> None:
-        if (chosen := replace(self.chosen, **values)) != self.chosen:
-            self.chosen = chosen
-            self._preferences.keep_state(_SAVED_AS, chosen)
+        if (saved := replace(self.saved, **values)) != self.saved:
+            self.saved = saved
+            self._preferences.keep_state(_SAVED_AS, saved)
             self.changed.emit()
 
     def toggle(self, name: str) -> None:
-        self.set(**{name: not getattr(self.chosen, name)})
+        self.set(**{name: not getattr(self.saved, name)})

@@ -48,47 +48,47 @@ class AngleTool(Tool):
     def close(self) -> None:
         self._finder.close()
 
-    def paint(self, painter: QPainter, sight: PictureProjection, seconds: float) -> None:
+    def paint(self, painter: QPainter, projection: PictureProjection, seconds: float) -> None:
         painter.setFont(theme.font(12, bold=True))
         painter.setBrush(theme.faded(theme.GROUND, 0.75))
-        for number, at in self._rings(sight).items():
+        for number, at in self._rings(projection).items():
             ring = QRectF(at.x() - _RING, at.y() - _RING, 2 * _RING, 2 * _RING)
             painter.setPen(QPen(theme.ACCENT if number == self.chosen else theme.DIM, 2))
             painter.drawEllipse(ring)
             painter.setPen(theme.TEXT)
             painter.drawText(ring, Qt.AlignmentFlag.AlignCenter, str(number + 1))
 
-    def hint(self, spot: PointerPosition) -> str:
-        if (other := self._other_ring(spot)) is not None:
+    def hint(self, pointer: PointerPosition) -> str:
+        if (other := self._other_ring(pointer)) is not None:
             return f"Click to align peak {other + 1} instead"
         return "Click to turn the bed. With Shift it tilts too." if self.finding else ""
 
-    def press(self, spot: PointerPosition) -> bool:
-        if (other := self._other_ring(spot)) is not None:
+    def press(self, pointer: PointerPosition) -> bool:
+        if (other := self._other_ring(pointer)) is not None:
             self.chosen = other
             self._describe()
         elif self.finding:
             self._gesture = object()
-            self.drag(spot)
+            self.drag(pointer)
         return True
 
-    def drag(self, spot: PointerPosition) -> None:
+    def drag(self, pointer: PointerPosition) -> None:
         if self._gesture is None or not (self.finding and (subject := self._subject())):
             return
-        azimuth, elevation = map(float, to_angles(spot.direction))
+        azimuth, elevation = map(float, to_angles(pointer.direction))
         session = self._document.history.before(self._gesture)
         turned = turned_to(
             session.tracks[subject.index],
             self.finding.location.directions[self.chosen],
             subject.seconds,
             azimuth,
-            elevation if spot.keys & Qt.KeyboardModifier.ShiftModifier else None,
+            elevation if pointer.keys & Qt.KeyboardModifier.ShiftModifier else None,
         )
         self._document.edit(
             "Turn bed", with_tracks(session, {subject.index: turned}), self._gesture
         )
 
-    def release(self, spot: PointerPosition) -> None:
+    def release(self, pointer: PointerPosition) -> None:
         self._gesture = None
 
     def cancel(self) -> None:
@@ -100,17 +100,17 @@ class AngleTool(Tool):
             return None
         return replace(asked.at_onset(self.finding), session=session, index=index)
 
-    def _rings(self, sight: PictureProjection) -> dict[int, QPointF]:
+    def _rings(self, projection: PictureProjection) -> dict[int, QPointF]:
         if not (self.finding and (subject := self._subject())):
             return {}
         heard: Floats = self.finding.location.directions @ room_axes(subject.track, subject.seconds)
-        points = (sight.point(direction) for direction in heard[:_MOST_PEAKS])
+        points = (projection.point(direction) for direction in heard[:_MOST_PEAKS])
         return {number: at for number, at in enumerate(points) if at is not None}
 
-    def _other_ring(self, spot: PointerPosition) -> int | None:
-        rings = self._rings(spot.sight).items()
+    def _other_ring(self, pointer: PointerPosition) -> int | None:
+        rings = self._rings(pointer.projection).items()
         near = (
-            n for n, at in rings if n != self.chosen and QLineF(at, spot.pixel).length() < _RING
+            n for n, at in rings if n != self.chosen and QLineF(at, pointer.pixel).length() < _RING
         )
         return next(near, None)
 

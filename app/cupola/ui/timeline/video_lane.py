@@ -47,7 +47,7 @@ class LaneHeader(QWidget):
         line = QHBoxLayout(self)
         line.setContentsMargins(6, 0, 8, 0)
         tip = "Show the picture (Alt+I)"
-        line.addWidget(button("Video", self._desk.wanted.emit, tip, "filmstrip", "flat"))
+        line.addWidget(button("Video", self._desk.show_requested.emit, tip, "filmstrip", "flat"))
         line.addStretch()
         line.addWidget(label("Start", "dim"))
         line.addWidget(self.start)
@@ -127,7 +127,7 @@ class VideoLane(Surface):
         return self._desk.problem or (str(self._desk.video.file) if self._desk.video else "")
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        self._desk.wanted.emit()
+        self._desk.show_requested.emit()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         self.view.wheel(event, event.position().x())

@@ -26,39 +26,39 @@ _GESTURES = {
 class TrackingCommands:
     """Offers the Objects tab, beside the inspector's so the picture and timeline stay in view."""
 
-    def __init__(self, studio: Studio, shell: Shell, placing: SoundInserter) -> None:
+    def __init__(self, studio: Studio, shell: Shell, inserter: SoundInserter) -> None:
         self._studio, self._shell, self._picture = studio, shell, studio.picture
-        self._placing = placing
-        desk = self.desk = TrackingModel(studio)
-        self.broadcast = Broadcast(studio, desk)
-        self.boxes, self.tool = Boxes(desk, self._picture), BoxTool(desk, self._picture)
+        self._inserter = inserter
+        model = self.model = TrackingModel(studio)
+        self.broadcast = Broadcast(studio, model)
+        self.boxes, self.tool = Boxes(model, self._picture), BoxTool(model, self._picture)
         self.page: Deferred[ObjectsPanel] = Deferred(self._make)
         for part in (self.boxes, self.tool):
             self._picture.add(part)
-        desk.changed.connect(self._show_selection)
-        desk.wanted.connect(lambda: shell.present(self.page))
+        model.changed.connect(self._show_selection)
+        model.wanted.connect(lambda: shell.present(self.page))
 
     def offer(self) -> Offer:
-        desk, document = self.desk, self._studio.document
-        searching = partial(Command, enabled=lambda: desk.can_search)
-        on_object = partial(Command, enabled=lambda: desk.selected)
+        model, document = self.model, self._studio.document
+        searching = partial(Command, enabled=lambda: model.can_search)
+        on_object = partial(Command, enabled=lambda: model.selected)
         commands = [
             Command("objects", "Objects", self._toggle, "Alt+J"),
             searching("follow box", "Follow a Box", self.draw_box, "Shift+F"),
-            searching("find moving", "Find Moving Things", desk.find_moving),
+            searching("find moving", "Find Moving Things", model.find_moving),
             searching("detect objects", "Detect Objects with a Model…", self.choose_model),
             Command(
                 "follow object",
                 "Selected Track Follows Object",
-                partial(desk.automate, on_new_tracks=False),
-                enabled=lambda: desk.selected and document.selected_tracks,
+                partial(model.automate, on_new_tracks=False),
+                enabled=lambda: model.selected and document.selected_tracks,
             ),
-            on_object("new follower", "New Track Follows Object", partial(desk.automate, True)),
+            on_object("new follower", "New Track Follows Object", partial(model.automate, True)),
             Command(
                 "picture objects",
                 "Objects on the Picture",
                 self.boxes.toggle,
-                enabled=lambda: desk.objects,
+                enabled=lambda: model.objects,
                 checked=lambda: self.boxes.is_shown,
             ),
         ]
@@ -67,7 +67,7 @@ class TrackingCommands:
             {"Picture": commands},
             _GESTURES,
             [Panel("Objects", self.page, "Alt+J", "side")],
-            signals=[desk.changed],
+            signals=[model.changed],
             close=self.close,
         )
 
@@ -76,15 +76,15 @@ class TrackingCommands:
 
     def choose_model(self) -> None:
         start, kinds = (
-            self.desk.habits.model or Path.home(),
+            self.model.habits.model or Path.home(),
             prompts.file_filter("ONNX models", [".onnx"]),
         )
-        if model := prompts.choose_file(self._shell.window(), "Choose a Detector", start, kinds):
-            self.desk.detect(model)
+        if file := prompts.choose_file(self._shell.window(), "Choose a Detector", start, kinds):
+            self.model.detect(file)
 
     def close(self) -> None:
         self.broadcast.close()
-        self.desk.close()
+        self.model.close()
 
     def _toggle(self) -> None:
         if self.page.isVisible():
@@ -95,12 +95,12 @@ class TrackingCommands:
 
     def _show_selection(self) -> None:
         self._picture.repaint()
-        placing = self._placing
-        if placing.target is not self.desk.current:
-            placing.target = self.desk.current
-            placing.target_changed.emit()
+        inserter = self._inserter
+        if inserter.target is not self.model.current:
+            inserter.target = self.model.current
+            inserter.target_changed.emit()
 
     def _make(self) -> "ObjectsPanel":
         from cupola.ui.tracking.panel import ObjectsPanel
 
-        return ObjectsPanel(self._studio, self.desk, self.broadcast, self.tool, self.choose_model)
+        return ObjectsPanel(self._studio, self.model, self.broadcast, self.tool, self.choose_model)

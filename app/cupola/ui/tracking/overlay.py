@@ -37,7 +37,7 @@ class Boxes(Overlay):
         self.is_shown = not self.is_shown
         self._picture.repaint()
 
-    def paint(self, painter: QPainter, sight: PictureProjection, seconds: float) -> None:
+    def paint(self, painter: QPainter, projection: PictureProjection, seconds: float) -> None:
         if not (self.is_shown and (video := self._picture.video)):
             return
         now, present = seconds - video.start, in_view(video, seconds)
@@ -47,37 +47,37 @@ class Boxes(Overlay):
             pen = QPen(colour_of(seen), 2.5 if index in selected else 1.2)
             if index in selected:
                 times = np.clip(now + np.linspace(-_TRAIL_S, _TRAIL_S, 300), *span_of(seen))
-                trail = sight.lines(sight.lens.directions(boxes_at(seen, times)[:, :2]))
+                trail = projection.lines(projection.lens.directions(boxes_at(seen, times)[:, :2]))
                 paint_path(painter, trail, colour_of(seen))
             if index not in present:
                 pen = QPen(colour_of(seen), 1.2, Qt.PenStyle.DashLine)
-            _paint_box(painter, sight, box := boxes_at(seen, now), pen)
-            _paint_tag(painter, sight, box, seen, index in selected)
+            _paint_box(painter, projection, box := boxes_at(seen, now), pen)
+            _paint_tag(painter, projection, box, seen, index in selected)
 
-    def hint(self, spot: PointerPosition) -> str:
-        if (index := self._under(spot)) is None:
+    def hint(self, pointer: PointerPosition) -> str:
+        if (index := self._under(pointer)) is None:
             return ""
         name = name_of(self._desk.objects[index])
         return f"{name}: click to select it, or double-click to make the selected track follow it"
 
-    def press(self, spot: PointerPosition) -> bool:
-        desk, adds = self._desk, spot.keys & Qt.KeyboardModifier.ControlModifier
-        if (index := self._under(spot)) is None:
+    def press(self, pointer: PointerPosition) -> bool:
+        desk, adds = self._desk, pointer.keys & Qt.KeyboardModifier.ControlModifier
+        if (index := self._under(pointer)) is None:
             desk.select(desk.selected if adds else ())
             return False
         others = [each for each in desk.selected if each != index] if adds else []
         desk.select(others if adds and index in desk.selected else [*others, index])
         return True
 
-    def double_click(self, spot: PointerPosition) -> bool:
-        if (index := self._under(spot)) is not None:
+    def double_click(self, pointer: PointerPosition) -> bool:
+        if (index := self._under(pointer)) is not None:
             self._desk.select([index])
             self._desk.automate(on_new_tracks=False)
         return index is not None
 
-    def _under(self, spot: PointerPosition) -> int | None:
-        video, (x, y) = self._picture.video, spot.place.tolist()
-        return object_at(video, (x, y), spot.seconds) if video and self.is_shown else None
+    def _under(self, pointer: PointerPosition) -> int | None:
+        video, (x, y) = self._picture.video, pointer.place.tolist()
+        return object_at(video, (x, y), pointer.seconds) if video and self.is_shown else None
 
 
 class BoxTool(Tool):
@@ -93,26 +93,29 @@ class BoxTool(Tool):
         self._first: PointerPosition | None = None
         self._box: Floats | None = None
 
-    def paint(self, painter: QPainter, sight: PictureProjection, seconds: float) -> None:
+    def paint(self, painter: QPainter, projection: PictureProjection, seconds: float) -> None:
         if self._box is not None:
-            _paint_box(painter, sight, self._box, QPen(theme.TEXT, 1.5, Qt.PenStyle.DashLine))
+            _paint_box(painter, projection, self._box, QPen(theme.TEXT, 1.5, Qt.PenStyle.DashLine))
 
-    def press(self, spot: PointerPosition) -> bool:
-        self._first, self._box = spot, None
+    def press(self, pointer: PointerPosition) -> bool:
+        self._first, self._box = pointer, None
         return True
 
-    def drag(self, spot: PointerPosition) -> None:
+    def drag(self, pointer: PointerPosition) -> None:
         if not self._first:
             return
-        corners, moved = np.array([self._first.place, spot.place]), spot.pixel - self._first.pixel
-        reach = np.inf if spot.sight.lens.wraps else 0
+        corners, moved = (
+            np.array([self._first.place, pointer.place]),
+            pointer.pixel - self._first.pixel,
+        )
+        reach = np.inf if pointer.projection.lens.wraps else 0
         corners = np.clip(corners, (-reach, 0), (1 + reach, 1))
         box = np.concatenate([corners.mean(axis=0), np.ptp(corners, axis=0)])
         is_box = min(abs(moved.x()), abs(moved.y())) >= _LEAST_DRAG and (box[2:] > 0).all()
         self._box = box if is_box else None
 
-    def release(self, spot: PointerPosition) -> None:
-        self.drag(spot)
+    def release(self, pointer: PointerPosition) -> None:
+        self.drag(pointer)
         first, box, info = self._first, self._box, self._picture.info
         self.cancel()
         if box is None or not (first and info):
@@ -129,9 +132,9 @@ class BoxTool(Tool):
         self._first = self._box = None
 
 
-def _paint_box(painter: QPainter, sight: PictureProjection, box: Floats, pen: QPen) -> None:
+def _paint_box(painter: QPainter, projection: PictureProjection, box: Floats, pen: QPen) -> None:
     """On a dark line, so that it shows on any picture."""
-    lines = sight.outline(*(box[:2] - box[2:] / 2), *(box[:2] + box[2:] / 2))
+    lines = projection.outline(*(box[:2] - box[2:] / 2), *(box[:2] + box[2:] / 2))
     for each in (QPen(theme.faded(theme.GROUND, 0.45), pen.widthF() + 2), pen):
         painter.setPen(each)
         for line in lines:
@@ -139,13 +142,17 @@ def _paint_box(painter: QPainter, sight: PictureProjection, box: Floats, pen: QP
 
 
 def _paint_tag(
-    painter: QPainter, sight: PictureProjection, box: Floats, seen: SeenObject, is_selected: bool
+    painter: QPainter,
+    projection: PictureProjection,
+    box: Floats,
+    seen: SeenObject,
+    is_selected: bool,
 ) -> None:
     top = np.array([box[0], max(box[1] - box[3] / 2, 1e-3)])
-    if (at := sight.point(sight.lens.directions(top))) is None:
+    if (at := projection.point(projection.lens.directions(top))) is None:
         return
     painter.setFont(theme.font(11, bold=is_selected))
-    metrics, room = painter.fontMetrics(), sight.box
+    metrics, room = painter.fontMetrics(), projection.box
     text = metrics.elidedText(name_of(seen), Qt.TextElideMode.ElideRight, _WIDEST_TAG)
     tag = QRectF(0, 0, metrics.horizontalAdvance(text) + 8, metrics.height() + 1)
     left = min(max(at.x() - tag.width() / 2, room.left()), room.right() - tag.width())

@@ -14,7 +14,7 @@ from cupola.spatial.coordinates import wrapped
 from cupola.ui import theme
 from cupola.ui.dialogs.live_dialog import put_over_the_inspector
 from cupola.ui.state.audition import BeforeAfter
-from cupola.ui.state.preferences import PLACES, target_of
+from cupola.ui.state.preferences import TARGET_PHRASES, target_of
 from cupola.ui.state.studio import Studio
 from cupola.ui.upmix.energy import UpmixMap
 from cupola.ui.upmix.final_render import FinalRender
@@ -200,7 +200,7 @@ class UpmixDialog(QDialog):
             doing = "Rendering from the playhead…"
         elif trims := trial.trims_db:
             gains = " to ".join(dict.fromkeys(f"{db:+z.1f}" for db in (trims[0], trims[-1])))
-            place = PLACES[target_of(self._studio.preferences.monitor)]
+            place = TARGET_PHRASES[target_of(self._studio.preferences.monitor)]
             doing = f"As loud as the original {place}, with {gains.replace('-', '−')} dB."
         else:
             doing = "Matching the loudness…"

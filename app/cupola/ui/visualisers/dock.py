@@ -65,7 +65,7 @@ class Visualisers(Panels):
         def switch(name: str, text: str) -> Command:
             run = partial(options.toggle, name)
             return Command(
-                name, text, run, KEYS[name], checked=lambda: getattr(options.chosen, name)
+                name, text, run, KEYS[name], checked=lambda: getattr(options.saved, name)
             )
 
         one = partial(Command, submenu="One Visualiser")
@@ -131,7 +131,7 @@ class Visualisers(Panels):
             self.present(panel)
 
     def _restore(self) -> None:
-        chosen = self._options.chosen
+        chosen = self._options.saved
         for title, page in self.pages.items():
             if title in chosen.detached and self.count() > 1:
                 self.setCurrentWidget(page)
@@ -152,5 +152,5 @@ class Visualisers(Panels):
         self._options.set(tab=self.tabText(self.currentIndex()), detached=windows)
 
     def _follow_options(self) -> None:
-        if self.isHidden() == (is_wanted := self._options.chosen.dock):
+        if self.isHidden() == (is_wanted := self._options.saved.dock):
             self.setVisible(is_wanted)

@@ -93,10 +93,10 @@ class EnergyView(LiveView):
         self._speakers: tuple[object, list[Marker]] = None, []
 
     def needs(self) -> tuple[Need, ...]:
-        return ("energy", "vectors") if self.analyser.options.chosen.arrows else ("energy",)
+        return ("energy", "vectors") if self.analyser.options.saved.arrows else ("energy",)
 
     def refresh(self) -> None:
-        analyser, chosen = self.analyser, self.analyser.options.chosen
+        analyser, chosen = self.analyser, self.analyser.options.saved
         self.range.show_value(chosen.range_db)
         self.smoothing.show_value(chosen.smoothing_s)
         if self.map.colour_scale.low != -chosen.range_db:
@@ -111,7 +111,7 @@ class EnergyView(LiveView):
             self.caption.say(f"Loudest: {level} from azimuth {azimuth}, elevation {elevation}")
 
     def _mark(self) -> None:
-        studio, has_arrows = self.studio, self.analyser.options.chosen.arrows
+        studio, has_arrows = self.studio, self.analyser.options.saved.arrows
         vectors = self.analyser.sources() if has_arrows else {}
         everyone = studio.markers.markers.at(studio.transport.position_s)
         heard = [marker for marker in everyone if marker.kind == "source" and marker.is_heard]

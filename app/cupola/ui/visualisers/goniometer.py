@@ -95,8 +95,8 @@ class GoniometerView(EarsView):
             self._screen.add(ears)
 
     def refresh(self) -> None:
-        if self._screen and (likeness := self.analyser.likeness):
-            correlation = likeness.correlation()
+        if self._screen and (ear_correlation := self.analyser.ear_correlation):
+            correlation = ear_correlation.correlation()
             self.scope.show_trace(self._screen.picture(), correlation)
             figure = with_minus(f"{correlation:+z.2f}")
             self.caption.say(f"Correlation {figure}  ·  {self.whose()}")

@@ -51,18 +51,18 @@ class IaccView(EarsView):
         )
 
     def advance(self) -> None:
-        likeness, is_playing = self.analyser.likeness, self.studio.transport.playing
-        if likeness is None:
+        ear_correlation, is_playing = self.analyser.ear_correlation, self.studio.transport.playing
+        if ear_correlation is None:
             self.latest = None
-        if likeness or is_playing:
+        if ear_correlation or is_playing:
             self._seconds += self.analyser.elapsed_s
         if not self.history or self._seconds - self.history[-1][0] >= _REDRAW_S:
-            self.latest = now = likeness.iacc() if likeness else None
+            self.latest = now = ear_correlation.iacc() if ear_correlation else None
             values = (now.whole, float(now.bands[_MIDDLE].mean())) if now else (np.nan, np.nan)
             self.history.append((self._seconds, *values))
 
     def refresh(self) -> None:
-        now = self.latest if self.analyser.likeness else None
+        now = self.latest if self.analyser.ear_correlation else None
         if now:
             _, whole, middle = self.history[-1]
             self.caption.say(f"IACC {whole:.2f}  ·  0.5–2 kHz {middle:.2f}  ·  {self.whose()}")
