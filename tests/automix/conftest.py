@@ -13,7 +13,7 @@ def band_noise(seconds, low, high, seed, channels=1):
 
 @pytest.fixture(scope="session")
 def band(tmp_path_factory):
-    """Four rivals in the middle, one of them wide and lopsided, and a bass that has no rival."""
+    """Four tracks that mask each other, one of them wide and lopsided, and a bass that is clear."""
     folder = tmp_path_factory.mktemp("band")
     bass = 0.3 * np.sin(2 * np.pi * 55 * np.arange(2 * RATE) / RATE) * np.hanning(2 * RATE)
     sounds = {

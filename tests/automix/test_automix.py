@@ -97,8 +97,8 @@ def test_a_seed_repeats_a_result(band, panned):
 def test_the_lead_is_favoured(band, panned):
     favoured = automixed(band, "spectral", lead=1).track_masking[1][1]
     assert favoured <= panned["spectral"].track_masking[1][1]
-    voice = automixed(band, "directivity", lead=2, to="speakers").session.tracks[2]
-    assert abs(voice.position.azimuth) <= 15
+    source = automixed(band, "directivity", lead=2, to="speakers").session.tracks[2]
+    assert abs(source.position.azimuth) <= 15
 
 
 @pytest.mark.parametrize("target", ["binaural", "speakers"])
@@ -121,14 +121,14 @@ def test_locks_groups_the_selection_and_the_stage_are_obeyed(band):
         locks=((2, "azimuth"), (2, "gain_db"), (2, "lobes"), (3, "all")),
         azimuth=(150, -100), elevation=(10, 40),
     ).session  # fmt: skip
-    guitar, organ, voice, *others = result.tracks
+    guitar, organ, source, *others = result.tracks
     assert tuple(others) == start.tracks[3:]
-    assert (voice.position.azimuth, voice.gain_db, voice.spectral_pan.lobes) == (33, 0, 6)
+    assert (source.position.azimuth, source.gain_db, source.spectral_pan.lobes) == (33, 0, 6)
     assert (guitar.position.azimuth - organ.position.azimuth) % 360 == 20
     assert organ.position.elevation - guitar.position.elevation == 5
     assert (guitar.spectral_pan.phase, guitar.spectral_pan.depth) == (organ.spectral_pan.phase, 0.5)
     assert all(150 <= t.position.azimuth % 360 <= 260 for t in (guitar, organ))
-    assert all(10 <= t.position.elevation <= 40 for t in (guitar, organ, voice))
+    assert all(10 <= t.position.elevation <= 40 for t in (guitar, organ, source))
 
 
 def test_the_amount_goes_part_of_the_way(band):
@@ -188,7 +188,7 @@ def test_too_few_tracks_change_nothing_and_say_so(band, tmp_path, method):
 
 @pytest.mark.parametrize("method", ["instant", "directivity"])
 def test_every_kind_of_track_is_handled(band, tmp_path, method):
-    guitar, organ, voice, pad, _ = band.tracks
+    guitar, organ, source, pad, _ = band.tracks
     path = cupola.Automation(azimuth=((0, 0), (2, 90)), gain_db=((0, -6), (2, 0)))
     odd = (
         track(write(tmp_path / "bed.wav", noise(1, 4)), name="Bed"),
@@ -199,7 +199,7 @@ def test_every_kind_of_track_is_handled(band, tmp_path, method):
     usual = (
         replace(guitar, automation=path),
         replace(organ, clips=organ.clips + pad.clips, spread=40, panner="vbap"),
-        replace(voice, directivity=cupola.Directivity(model="bands")),
+        replace(source, directivity=cupola.Directivity(model="bands")),
         track(write(tmp_path / "click.wav", noise(0.01, amplitude=0.9), 44_100)),
     )
     report = automixed(replace(band, tracks=odd + usual), method, to="speakers")

@@ -17,7 +17,7 @@ from cupola.render.output.output import design_output
 from support.signals import RATE, blocks_of, noise, power_db, tone, track, write
 
 
-def ensemble_of(*tracks, **values):
+def mix_of(*tracks, **values):
     session = cupola.Session(tracks=tracks, **values)
     return MixSources(session, SpectraReader().read(session, lambda _: None))
 
@@ -46,7 +46,7 @@ def test_toms_example_comes_out_in_his_order():
 
 def test_similarity_has_its_closed_form(tmp_path):
     file = write(tmp_path / "noise.wav", noise(1, amplitude=0.5))
-    alike = similarities(ensemble_of(track(file), track(file), track(file, gain_db=-6.0206)))
+    alike = similarities(mix_of(track(file), track(file), track(file, gain_db=-6.0206)))
     assert alike == pytest.approx(np.array([[1, 1, 0.8], [1, 1, 0.8], [0.8, 0.8, 1]]), abs=0.01)
 
 
@@ -54,9 +54,9 @@ def test_similarity_has_its_closed_form(tmp_path):
 def test_powers_are_mean_squares_after_the_equaliser_and_the_fader(tmp_path, rate):
     eq = cupola.Equaliser(bands=(cupola.EqBand(hz=1000, gain_db=6),))
     source = track(write(tmp_path / "tone.wav", tone(1000, 2, rate), rate), gain_db=-12, eq=eq)
-    ensemble = ensemble_of(source, sample_rate=rate)
-    assert 10 * np.log10(ensemble.powers[0, 10].sum()) == pytest.approx(-15.05 - 6, abs=0.05)
-    assert ensemble.bands.hertz[ensemble.powers[0, 10].argmax()] == pytest.approx(1000, abs=50)
+    mix = mix_of(source, sample_rate=rate)
+    assert 10 * np.log10(mix.powers[0, 10].sum()) == pytest.approx(-15.05 - 6, abs=0.05)
+    assert mix.bands.hertz[mix.powers[0, 10].argmax()] == pytest.approx(1000, abs=50)
 
 
 def test_a_reader_reads_again_only_what_has_changed(tmp_path):
@@ -73,11 +73,11 @@ def test_a_reader_reads_again_only_what_has_changed(tmp_path):
 def test_the_gains_that_impulses_find_are_those_of_a_render(tmp_path, target):
     pair = noise(1, 2) + noise(1, seed=5)
     values = {"spectral_pan": cupola.SpectralPan(), "directivity": cupola.Directivity(yaw=30)}
-    ensemble = ensemble_of(track(write(tmp_path / "a.wav", pair), 20, 10, 2, **values), order=2)
-    output = design_output(ensemble.session, target, RATE)
-    gains = transfer_functions.gains_at(ensemble, ensemble.session, output)
-    predicted_db = 10 * np.log10(ensemble.mean_powers[0] @ gains[0])
-    spectra = np.fft.rfft(np.hstack(list(blocks_of(ensemble.session, target, 2048))), 2 * RATE)
+    mix = mix_of(track(write(tmp_path / "a.wav", pair), 20, 10, 2, **values), order=2)
+    output = design_output(mix.session, target, RATE)
+    gains = transfer_functions.gains_at(mix, mix.session, output)
+    predicted_db = 10 * np.log10(mix.mean_powers[0] @ gains[0])
+    spectra = np.fft.rfft(np.hstack(list(blocks_of(mix.session, target, 2048))), 2 * RATE)
     rendered_db = power_db(spectra[:, :40_000], axis=1) - 20 * np.log10(RATE)
     loud = rendered_db > rendered_db.max() - 20
     assert predicted_db[loud] == pytest.approx(rendered_db[loud], abs=0.3)
@@ -114,12 +114,12 @@ def test_the_swarm_finds_a_minimum_within_bounds_and_across_the_wrap(seed):
 
 def test_the_map_says_who_hides_whom_where_and_when(tmp_path):
     burst = tone(1000, 2, amplitude=0.5) * (np.arange(2 * RATE) > RATE)
-    ensemble = ensemble_of(
+    mix = mix_of(
         track(write(tmp_path / "quiet.wav", noise(2, amplitude=0.01))),
         track(write(tmp_path / "burst.wav", burst)),
         track(write(tmp_path / "high.wav", tone(8000, 2, amplitude=0.5)), azimuth=10),
     )
-    found = MaskingMap(ensemble, design_output(ensemble.session, "stereo", RATE))
+    found = MaskingMap(mix, design_output(mix.session, "stereo", RATE))
     early, late = np.searchsorted(found.seconds, [0.5, 1.5])
     mid, high = (np.abs(found.hertz - hz).argmin() for hz in (1000, 8000))
     assert found.masked_by(0, 1)[late, mid] > 0.95

@@ -29,10 +29,10 @@ TEST, ANSWERS = SAMPLES / "test-format-1.cupola-test", SAMPLES / "answers-format
 
 
 @pytest.fixture
-def takes_of():
-    shelf = RenderCache()
-    yield lambda design, dome=None: shelf.render(design, dome, 48_000, None, lambda _: None)
-    shelf.clear()
+def render_test():
+    cache = RenderCache()
+    yield lambda design, dome=None: cache.render(design, dome, 48_000, None, lambda _: None)
+    cache.clear()
 
 
 def test_the_sample_is_written_back_as_it_was_wherever_it_is(tmp_path):
@@ -180,36 +180,36 @@ def test_the_templates_can_be_played_on_the_usual_dome():
         assert routes_on(load_layout(system), load_layout("dome-24"))
 
 
-def test_versions_are_matched_and_equally_long(tmp_path, takes_of):
+def test_versions_are_matched_and_equally_long(tmp_path, render_test):
     quiet = session_file(tmp_path / "quiet.cupola", np.tile(signals.noise(0.6), 2) / 4)
     systems = System(name="a"), System(name="b", versions={"Zscene": quiet})
-    takes = takes_of(design := design_of(tmp_path, "ab", systems))
-    loud, soft = takes.measured
+    renders = render_test(design := design_of(tmp_path, "ab", systems))
+    loud, soft = renders.measured
     assert soft.gain_db - loud.gain_db == pytest.approx(12.04, abs=0.02)
-    assert [take.seconds for take in takes.by_name.values()] == [0.6, 0.6]
-    assert takes_of(design) is takes
+    assert [render.seconds for render in renders.by_name.values()] == [0.6, 0.6]
+    assert render_test(design) is renders
 
 
-def test_a_peak_turns_all_conditions_down_alike(tmp_path, takes_of):
+def test_a_peak_turns_all_conditions_down_alike(tmp_path, render_test):
     design, spiky = design_of(tmp_path, "rating", loudness_lufs=-20.0), signals.noise(0.6) / 10
     spiky[0, 9000] = 1
     signals.write(tmp_path / "scene.wav", spiky)
-    takes = takes_of(design)
-    reached = [each.loudness_lufs + each.gain_db for each in takes.measured]
+    renders = render_test(design)
+    reached = [each.loudness_lufs + each.gain_db for each in renders.measured]
     assert max(reached) < -21
     assert np.ptp(reached) < 0.03
-    assert takes.measured[0].iacc > 0.99  # mono, in front of a symmetrical head
+    assert renders.measured[0].iacc > 0.99  # mono, in front of a symmetrical head
 
 
-def test_a_target_is_heard_from_its_direction(tmp_path, takes_of):
+def test_a_target_is_heard_from_its_direction(tmp_path, render_test):
     stimulus = Stimulus(name="n", end=0.5, target=Direction(azimuth=90))
     systems = (System(name="s", layout="octagon", decoding=Decoding(order=3)),)
-    takes = takes_of(design_of(tmp_path, "localisation", systems, stimuli=(stimulus,)))
-    loudest = signals.read(takes.by_name["n", "s"].file).std(axis=1).argmax()
+    renders = render_test(design_of(tmp_path, "localisation", systems, stimuli=(stimulus,)))
+    loudest = signals.read(renders.by_name["n", "s"].file).std(axis=1).argmax()
     assert load_layout("octagon").on_output(loudest + 1).azimuth == 90
 
 
-def test_what_cannot_be_played_is_explained(tmp_path, takes_of, home):
+def test_what_cannot_be_played_is_explained(tmp_path, render_test, home):
     design = design_of(tmp_path, "ab")
     late = (replace(design.stimuli[0], start=9.0),)
     blumlein = (*SYSTEMS, System(name="b", decoding=Decoding(method="blumlein")))
@@ -220,13 +220,13 @@ def test_what_cannot_be_played_is_explained(tmp_path, takes_of, home):
         ({"kind": "matching"}, "no 360° video"),
     ):
         with pytest.raises(CupolaError, match=cause):
-            takes_of(replace(design, **changes))
+            render_test(replace(design, **changes))
     signals.write(tmp_path / "scene.wav", np.zeros((1, 48_000)))
     with pytest.raises(CupolaError, match="is silent"):
-        takes_of(design)
+        render_test(design)
     (tmp_path / "scene.wav").unlink()
     with pytest.raises(FileError, match=r"scene\.wav"):
-        takes_of(design)
+        render_test(design)
     assert not list(home.rglob("*.caf"))
 
 

@@ -8,7 +8,7 @@ from cupola.files.layouts.layout_file import load_layout
 from cupola.listening_tests.conditions import plan_programme
 from cupola.listening_tests.design import Stimulus, System
 from cupola.listening_tests.render_cache import RenderCache
-from cupola.listening_tests.rendering import render_takes
+from cupola.listening_tests.rendering import render_conditions
 from cupola.session.video.picture import Video
 from cupola.spatial.decoders.decoding import Decoding
 from support import signals
@@ -21,17 +21,17 @@ ON_A_RING = (*SYSTEMS[:2], System(name="Zring", decoding=Decoding(order=1)))
 
 @pytest.fixture
 def prepared(tmp_path):
-    shelf = RenderCache()
+    cache = RenderCache()
 
     def prepared(samples, systems=SYSTEMS, dome=None):
         stimulus = Stimulus(name="S", session=session_file(tmp_path / "s.cupola", samples))
         design = design_of(tmp_path, "rating", systems, stimuli=(stimulus,))
-        takes = shelf.render(design, dome, RATE, None, lambda _: None)
+        renders = cache.render(design, dome, RATE, None, lambda _: None)
         names = [system.name for system in systems]
-        return {name: takes.page("S", names, name) for name in names}
+        return {name: renders.page("S", names, name) for name in names}
 
     yield prepared
-    shelf.clear()
+    cache.clear()
 
 
 def monitor(dome):
@@ -107,10 +107,10 @@ def test_the_games_field_turns_on_the_systems_share_of_the_dome(start, tmp_path)
     file = session_file(tmp_path / "s.cupola", signals.noise(3), azimuth=0, video=video)
     systems, ring = (System(name="Five", layout="power-5.0"),), load_layout("ring-12")
     design = design_of(tmp_path, "matching", systems, stimuli=(Stimulus(name="S", session=file),))
-    takes = render_takes(
+    renders = render_conditions(
         plan_programme(design, ring, tmp_path), RATE, None, tmp_path, lambda _: None
     )
-    rig = start(takes.page("S", ["Five"], "Five", 120), target="speakers")
+    rig = start(renders.page("S", ["Five"], "Five", 120), target="speakers")
     rig.play()
     levels = rig.settled().std(axis=0)
     assert np.count_nonzero(levels) == 5

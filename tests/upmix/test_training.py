@@ -61,7 +61,7 @@ def test_the_folds_share_no_azimuth():
 
 
 def test_a_room_has_its_level_and_its_decay():
-    room = rooms.Room(np.array([9.0, 7, 4]), np.array([4.0, 3, 1.5]), 0.5, 6.0)
+    room = rooms.ShoeboxRoom(np.array([9.0, 7, 4]), np.array([4.0, 3, 1.5]), 0.5, 6.0)
     omni = rooms.reflections(room, np.array([1.0, 0, 0]), PAIRS["xy"], Fold.TEST.generator(0))[2]
     assert 10 * np.log10(omni @ omni) == pytest.approx(-6, abs=1)
     assert power_db(omni[4800:9600]) - power_db(omni[16_800:21_600]) == pytest.approx(30, abs=2)
@@ -115,14 +115,14 @@ def test_the_loss_wraps_round_and_minds_only_direct_and_loud_tiles(torch):
 
 
 def test_a_few_steps_train_resume_and_export(torch, tmp_path):
-    from cupola.upmix.training.fitting import Plan, to_onnx, train
+    from cupola.upmix.training.fitting import TrainingPlan, to_onnx, train
     from cupola.upmix.training.network import SIZES, UNet
 
     def interrupt(line):
         if "step 2" in line:
             raise KeyboardInterrupt
 
-    plan, lines = Plan(steps=3, batch=2, validation_scenes=1), []
+    plan, lines = TrainingPlan(steps=3, batch=2, validation_scenes=1), []
     with pytest.raises(KeyboardInterrupt):
         train(plan, [NOISE], [], tmp_path, interrupt)
     best = train(plan, [NOISE], [], tmp_path, lines.append)

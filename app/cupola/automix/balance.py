@@ -38,18 +38,18 @@ class BalanceLimits:
         limits_db = np.full(len(spans), 10 * np.log10(np.tan(LIMITS[1] * np.pi / 2)))
         limits_db[0] *= 2  # of RMS, not of energy
         limits_db *= np.where(np.arange(len(spans)) <= len(BANDS_HZ), *_SHARES_OF_LIMIT)
-        before_db = self.leanings_db(start) * (not is_centred)
+        before_db = self.imbalance_db(start) * (not is_centred)
         self._low_db, self._high_db = (
             np.minimum(-limits_db, before_db),
             np.maximum(limits_db, before_db),
         )
 
-    def leanings_db(self, energies: Floats) -> Floats:
+    def imbalance_db(self, energies: Floats) -> Floats:
         """To the left, (..., spans), from energies (..., bands, 2)."""
         sums = self._sums @ energies + self._floor
         leanings: Floats = 10 * np.log10(sums[..., 0] / sums[..., 1])
         return leanings
 
     def excess_db(self, energies: Floats) -> Floats:
-        leanings = self.leanings_db(energies)
+        leanings = self.imbalance_db(energies)
         return leanings - np.clip(leanings, self._low_db, self._high_db)

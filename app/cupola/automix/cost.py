@@ -1,4 +1,4 @@
-"""How much the voices hide each other: what the swarm lowers (Tom, 2019, 4.4.2, as mended)."""
+"""How much the sources hide each other: what the swarm lowers (Tom, 2019, 4.4.2, as mended)."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +15,7 @@ _OFFSETS_DB = (1000.0, -15.0), (10_000.0, -4.0)
 _SLOPES_DB = 20.0, 8.0  # per ERB, by which masking falls off downwards and upwards
 _WIDTH_POWER = 2 / 3  # at 0 every ERB would count alike, and at 1 every hertz
 _FAIRNESS = 0.03
-_TILES = 384  # per band, over all voices
+_TILES = 384  # per band, over all sources
 _CLEAREST = 3
 
 
@@ -30,30 +30,30 @@ def maskers(powers: Floats, bands: Bands) -> Floats:
 
 
 class MaskingCost:
-    """A voice's masking is the share rest / (rest + own), at the output where it is clearest.
+    """A source's masking is the share rest / (rest + own), at the output where it is clearest.
 
-    It is the mean over a sample of the tiles in which that voice is active, so a long song costs
+    It is the mean over a sample of the tiles in which that source is active, so a long song costs
     no more than a short one, and a rare sound is sampled as well as a constant one.
     """
 
     def __init__(
         self,
-        ensemble: MixSources,
+        mix: MixSources,
         lead: int | None,
         random: np.random.Generator,
         frames: slice = slice(None),
     ) -> None:
-        bands, voices = ensemble.bands, len(ensemble)
+        bands, source_count = mix.bands, len(mix)
         self.bands = bands.one_per_erb(*_HEARD_HZ)
-        powers, active = ensemble.powers[:, frames], ensemble.active[:, frames][..., self.bands]
-        hiding = maskers(powers, bands)[..., self.bands]
-        count = int(np.clip(_TILES // voices, 4, 64))
-        self._ratios = np.zeros((len(self.bands), voices, count, voices), np.float32)
-        for band, voice in np.argwhere(active.any(axis=1).T):
-            tiles = _evenly(active[voice, :, band], count, random)
-            own = powers[voice, tiles, self.bands[band]]
-            self._ratios[band, voice] = (hiding[:, tiles, band] / own).T
-            self._ratios[band, voice, :, voice] = 0
+        powers, active = mix.powers[:, frames], mix.active[:, frames][..., self.bands]
+        masking = maskers(powers, bands)[..., self.bands]
+        count = int(np.clip(_TILES // source_count, 4, 64))
+        self._ratios = np.zeros((len(self.bands), source_count, count, source_count), np.float32)
+        for band, source in np.argwhere(active.any(axis=1).T):
+            tiles = _stratified_sample(active[source, :, band], count, random)
+            own = powers[source, tiles, self.bands[band]]
+            self._ratios[band, source] = (masking[:, tiles, band] / own).T
+            self._ratios[band, source, :, source] = 0
         self._ratios[self._ratios < 1e-6] = 0  # before their products become denormal
         is_mid = (bands.hertz[self.bands] >= MID_HZ[0]) & (bands.hertz[self.bands] <= MID_HZ[1])
         importance = np.where(is_mid, _MID_WEIGHT, 1) * bands.widths[self.bands] ** _WIDTH_POWER
@@ -67,19 +67,23 @@ class MaskingCost:
         self._weights = weights / max(weights.sum(), 1e-9)
 
     def shares(self, gains: Floats) -> Floats:
-        """(particles, voices), from power gains (particles, voices, `bands`, outputs)."""
-        particles, voices, bands, outputs = gains.shape
+        """(particles, sources), from power gains (particles, sources, `bands`, outputs)."""
+        particles, source_count, bands, outputs = gains.shape
         own = np.ascontiguousarray(gains.transpose(2, 1, 3, 0), np.float32)
         own += np.float32(1e-9)
         if outputs <= _CLEAREST + 1:
-            flat = self._ratios.reshape(bands, -1, voices) @ own.reshape(bands, voices, -1)
-        else:  # far from its loudest speakers, a voice is clear only in theory
+            flat = self._ratios.reshape(bands, -1, source_count) @ own.reshape(
+                bands, source_count, -1
+            )
+        else:  # far from its loudest speakers, a source is clear only in theory
             loudest = np.argsort(own.sum(axis=0), axis=1)[:, -_CLEAREST:]
-            picks = (loudest * particles + np.arange(particles)).reshape(voices, -1)
-            at_each = own.reshape(bands, voices, -1).take(picks, axis=2).transpose(0, 2, 1, 3)
+            picks = (loudest * particles + np.arange(particles)).reshape(source_count, -1)
+            at_each = own.reshape(bands, source_count, -1).take(picks, axis=2).transpose(0, 2, 1, 3)
             flat = self._ratios @ at_each
-            own = at_each[:, range(voices), range(voices)].reshape(bands, voices, -1, particles)
-        rest = flat.reshape(bands, voices, -1, *own.shape[2:])
+            own = at_each[:, range(source_count), range(source_count)].reshape(
+                bands, source_count, -1, particles
+            )
+        rest = flat.reshape(bands, source_count, -1, *own.shape[2:])
         rest *= 1 / own[:, :, None]
         least = rest[..., 0, :].copy()
         for output in range(1, rest.shape[3]):
@@ -96,7 +100,7 @@ class MaskingCost:
         return costs
 
 
-def _evenly(
+def _stratified_sample(
     is_active: NDArray[np.bool], count: int, random: np.random.Generator
 ) -> NDArray[np.intp]:
     frames = np.flatnonzero(is_active)

@@ -1,4 +1,4 @@
-"""How far each voice swings at each frequency: Tom's ρ, and what keeps the mix in balance."""
+"""How far each source swings at each frequency: Tom's ρ, and what keeps the mix in balance."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from cupola.automix.pan_model import PanModel
 from cupola.spatial.panners.spectral import MID_HZ, drawn_curve
 
 KNOTS_HZ = np.array([float(f"{hz:.2g}") for hz in np.geomspace(250, 16_000, 19)])
-"""An envelope is (2, voices, knots): the farthest pan to the right, and to the left."""
+"""An envelope is (2, sources, knots): the farthest pan to the right, and to the left."""
 
 _LEAST_MID_DEPTH = 0.7
 _PER_DB = 10.0
@@ -16,32 +16,37 @@ _PROBE = 0.05  # several of the model's steps
 
 
 def widest(model: PanModel, hidden: Floats) -> Floats:
-    """The more a voice is `hidden`, the farther its midrange swings. The treble swings fully."""
-    is_near = _between(KNOTS_HZ, model.ensemble.bands.hertz) > 0.25
-    reach = np.where(is_near, np.abs(model.reach)[:, :, None], 1).min(axis=-1)
+    """The widest envelope: the treble swings fully, and the midrange by how `hidden` it is."""
+    is_near = _interpolation_matrix(KNOTS_HZ, model.mix.bands.hertz) > 0.25
+    pan_limits = np.where(is_near, np.abs(model.pan_limits)[:, :, None], 1).min(axis=-1)
     depths = _LEAST_MID_DEPTH + (1 - _LEAST_MID_DEPTH) * hidden / max(hidden.max(), 1e-9)
     rho = np.where(MID_HZ[1] >= KNOTS_HZ, depths[:, None], 1)
-    envelope: Floats = np.minimum(reach, rho) * np.array([-1, 1])[:, None, None]
+    envelope: Floats = np.minimum(pan_limits, rho) * np.array([-1, 1])[:, None, None]
     return envelope
 
 
 def per_band(model: PanModel, envelope: Floats) -> Floats:
-    return envelope @ _between(KNOTS_HZ, model.ensemble.bands.hertz)
+    return envelope @ _interpolation_matrix(KNOTS_HZ, model.mix.bands.hertz)
 
 
 def balanced(
     model: PanModel, envelope: Floats, depth: float, places: Floats, powers: Floats
 ) -> Floats:
-    """Where the mix leans to one side, the voices that are loud there swing less to that side.
+    """The envelope, narrowed until the mix is in balance.
 
+    Where the mix leans to one side, the sources that are loud there spectral pan less to that side.
     `places` and `powers` are for each section of the song.
     """
-    bands = model.ensemble.bands
-    loud = powers.sum(axis=0) @ _between(KNOTS_HZ, bands.hertz).T * (np.ptp(envelope, axis=0) > 0)
+    bands = model.mix.bands
+    loud = (
+        powers.sum(axis=0)
+        @ _interpolation_matrix(KNOTS_HZ, bands.hertz).T
+        * (np.ptp(envelope, axis=0) > 0)
+    )
     blame = np.sqrt(loud / np.maximum(loud.max(axis=0), 1e-30))
 
     def leaning(leans: Floats) -> Floats:
-        """Envelopes (2, trials, voices, knots), from leans to the left (trials, knots)."""
+        """Envelopes (2, trials, sources, knots), from leans to the left (trials, knots)."""
         low, high = envelope
         shift = leans[:, None] * blame * (high - low)
         return np.array([low + np.maximum(shift, 0), high + np.minimum(shift, 0)])
@@ -68,7 +73,7 @@ def balanced(
 
 
 def as_points(envelope: Floats) -> tuple[tuple[float, float, float], ...]:
-    """One voice's (2, knots), without the points that say nothing."""
+    """One source's (2, knots), without the points that say nothing."""
     rounded = envelope.round(2) + 0.0
     if (rounded == [[-1], [1]]).all():
         return ()
@@ -77,7 +82,7 @@ def as_points(envelope: Floats) -> tuple[tuple[float, float, float], ...]:
     return tuple(zip(KNOTS_HZ[kept].tolist(), *rounded[:, kept].tolist(), strict=True))
 
 
-def _between(knots_hz: Floats, hertz: Floats) -> Floats:
+def _interpolation_matrix(knots_hz: Floats, hertz: Floats) -> Floats:
     """The matrix (knots, hertz) that interpolates as a drawn curve does."""
     return np.array(
         [drawn_curve(hertz, list(zip(knots_hz, own, strict=True))) for own in np.eye(len(knots_hz))]

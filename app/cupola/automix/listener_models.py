@@ -15,14 +15,14 @@ from cupola.spatial.coordinates import local_axes, offset_vectors, to_vectors
 from cupola.spatial.sources.directivity import template
 from cupola.spatial.sources.distance import heard_from
 
-STEP = 5
+STEP_DEG = 5
 """Degrees between the directions that are tried."""
 
-_AZIMUTHS, _ELEVATIONS = np.arange(0, 360, STEP), np.arange(-90, 91, STEP)
+_AZIMUTHS, _ELEVATIONS = np.arange(0, 360, STEP_DEG), np.arange(-90, 91, STEP_DEG)
 
 
 class SourcePoses(NamedTuple):
-    """Each is (particles, voices)."""
+    """Each is (particles, sources)."""
 
     azimuth: Floats
     elevation: Floats
@@ -33,34 +33,34 @@ class SourcePoses(NamedTuple):
 
 
 class ListenerModel(Protocol):
-    """`before` has the power gains (voices, bands, outputs) as the session is."""
+    """`before` has the power gains (sources, bands, outputs) as the session is."""
 
     before: Floats
 
     def radiated(self, pose: SourcePoses, hertz: Floats) -> Floats:
-        """The power that reaches it: (..., particles, voices, hertz, outputs or 1).
+        """The power that reaches it: (..., particles, sources, hertz, outputs or 1).
 
         The pose's sharpness may have more axes in front.
         """
 
     def panned(self, pose: SourcePoses) -> Floats | float:
-        """The power gains from there to its outputs: (particles, voices, bands or 1, outputs)."""
+        """The power gains from there to its outputs: (particles, sources, bands or 1, outputs)."""
 
 
 class MonitorModel:
     """Both ears, or a venue's speakers. Distance only changes the level, which is held anyway."""
 
-    def __init__(self, ensemble: MixSources, output: Output, bands: Indices) -> None:
-        self.before = starting_gains(ensemble, output)
+    def __init__(self, mix: MixSources, output: Output, bands: Indices) -> None:
+        self.before = starting_gains(mix, output)
         tables, products = [], dict[object, Floats]()
-        for voice, track in enumerate(ensemble.tracks):
-            key = _sides(ensemble, voice), pans_by_amplitude(track, output)
+        for source, track in enumerate(mix.tracks):
+            key = _channel_offsets_deg(mix, source), pans_by_amplitude(track, output)
             if key not in products:
-                products[key] = _products(ensemble, output, *key)
+                products[key] = _response_products(mix, output, *key)
             if output.layout:
-                table = np.einsum("cdbxo,cd->xbo", products[key], _broad_coherence(ensemble, voice))
+                table = np.einsum("cdbxo,cd->xbo", products[key], _broad_coherence(mix, source))
             else:
-                coherence = ensemble.coherence(voice)[..., bands].astype(np.float32)
+                coherence = mix.coherence(source)[..., bands].astype(np.float32)
                 table = np.einsum("cdbxo,cdb->xbo", products[key][:, :, bands], coherence)
             tables.append(np.maximum(table, 0, dtype=np.float32))
         self._table = np.array(tables)
@@ -70,20 +70,20 @@ class MonitorModel:
         return np.square(template(pose.sharpness, cosines, hertz))[..., None]
 
     def panned(self, pose: SourcePoses) -> Floats | float:
-        round_ = np.rint(pose.azimuth / STEP).astype(np.intp) % len(_AZIMUTHS)
-        up = np.rint((pose.elevation + 90) / STEP).astype(np.intp)
+        round_ = np.rint(pose.azimuth / STEP_DEG).astype(np.intp) % len(_AZIMUTHS)
+        up = np.rint((pose.elevation + 90) / STEP_DEG).astype(np.intp)
         return self._table[range(len(self._table)), round_ * len(_ELEVATIONS) + up]
 
 
-def _products(
-    ensemble: MixSources, output: Output, sides: tuple[float, ...], by_amplitude: bool
+def _response_products(
+    mix: MixSources, output: Output, sides: tuple[float, ...], by_amplitude: bool
 ) -> Floats:
     """Of the channels' responses: (channels, channels, bands or 1, directions, outputs)."""
     directions = offset_vectors(_AZIMUTHS[:, None], _ELEVATIONS, np.reshape(sides, (-1, 1, 1)))
     flat = directions.reshape(1, -1, 3)
     bus = pan(output, flat, np.ones(flat.shape[:2]), np.full(flat.shape[1], by_amplitude))
-    gains, decoder = bus.first(output).astype(np.float32), decoder_response(output, ensemble.bands)
-    members = [[0]] if output.layout else map(np.flatnonzero, ensemble.bands.members.T)
+    gains, decoder = bus.first(output).astype(np.float32), decoder_response(output, mix.bands)
+    members = [[0]] if output.layout else map(np.flatnonzero, mix.bands.members.T)
     by_band = []
     for bins in members:
         some = decoder[bins[:: len(bins) // 4 + 1]]
@@ -94,22 +94,23 @@ def _products(
 
 
 class ListeningPointsModel:
-    """Listening points. A voice that does not go through them is taken to be heard by all alike."""
+    """Listening points. All of them hear alike a source that does not go through them."""
 
-    def __init__(self, ensemble: MixSources, output: Output) -> None:
-        self._places = point_places(ensemble.session.listening_points)
-        shared = starting_gains(ensemble, output).sum(axis=2, keepdims=True)
+    def __init__(self, mix: MixSources, output: Output) -> None:
+        self._places = point_places(mix.session.listening_points)
+        shared = starting_gains(mix, output).sum(axis=2, keepdims=True)
         self.before: Floats = shared.repeat(len(self._places), axis=2) / len(self._places)
-        self._sides = np.zeros((2, 1, len(ensemble)))
-        self._coherences = np.zeros((2, 2, len(ensemble)), np.float32)
-        for voice in range(len(ensemble)):
-            sides = _sides(ensemble, voice)
-            self._sides[: len(sides), 0, voice] = sides
-            self._coherences[: len(sides), : len(sides), voice] = _broad_coherence(ensemble, voice)
+        self._channel_offsets_deg = np.zeros((2, 1, len(mix)))
+        self._coherences = np.zeros((2, 2, len(mix)), np.float32)
+        for source in range(len(mix)):
+            sides = _channel_offsets_deg(mix, source)
+            self._channel_offsets_deg[: len(sides), 0, source] = sides
+            self._coherences[: len(sides), : len(sides), source] = _broad_coherence(mix, source)
 
     def radiated(self, pose: SourcePoses, hertz: Floats) -> Floats:
         channels = (
-            offset_vectors(pose.azimuth, pose.elevation, self._sides) * pose.distance[..., None]
+            offset_vectors(pose.azimuth, pose.elevation, self._channel_offsets_deg)
+            * pose.distance[..., None]
         )
         facing_in = local_axes(pose.azimuth + 180, -pose.elevation)
         axes = (to_vectors(pose.yaw, pose.pitch)[..., None, :] @ facing_in)[..., 0, :]
@@ -126,14 +127,14 @@ class ListeningPointsModel:
         return 1.0
 
 
-def _sides(ensemble: MixSources, voice: int) -> tuple[float, ...]:
-    """Each channel's degrees from the voice. Rounded, so that voices share their tables."""
-    width = value_at(ensemble.tracks[voice], "width", float(ensemble.typical_s[voice]))
-    half = round(width / 2 / STEP) * STEP
-    return (half, -half) if len(ensemble.spectra[voice].covariance) == 2 else (0.0,)
+def _channel_offsets_deg(mix: MixSources, source: int) -> tuple[float, ...]:
+    """Each channel's degrees from the source. Rounded, so that sources share their tables."""
+    width = value_at(mix.tracks[source], "width", float(mix.typical_s[source]))
+    half = round(width / 2 / STEP_DEG) * STEP_DEG
+    return (half, -half) if len(mix.spectra[source].covariance) == 2 else (0.0,)
 
 
-def _broad_coherence(ensemble: MixSources, voice: int) -> Floats:
-    loud = ensemble.loud_powers[voice]
-    coherence: Floats = ensemble.coherence(voice) @ loud / loud.sum()
+def _broad_coherence(mix: MixSources, source: int) -> Floats:
+    loud = mix.loud_powers[source]
+    coherence: Floats = mix.coherence(source) @ loud / loud.sum()
     return coherence

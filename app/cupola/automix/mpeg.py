@@ -21,8 +21,8 @@ T_MAX_DB = 20.0
 _SUBBAND_LINES = 16
 _TOP_HZ = 20_000.0
 _TONAL_DB = 7.0
-_REACHES = ((63, 2), (127, 3), (255, 6))  # below each line, how far a tone must stand out
-_WIDEST_REACH = 12
+_NEIGHBOURHOODS = ((63, 2), (127, 3), (255, 6))  # below each line, how far a tone must stand out
+_WIDEST_NEIGHBOURHOOD = 12
 _FRAMES_AT_ONCE = 32
 _NEPERS = np.float32(np.log(10) / 10)
 
@@ -50,7 +50,7 @@ def masked_bands(track: Spectra, rest: Spectra, alone: Spectra, spacing_hz: floa
     track is clearest, and only if it is heard in `alone`, the track before it was placed. So
     making a track inaudible does not pass for unmasking it.
     """
-    scale = _Scale.at(spacing_hz, track.shape[-1])
+    scale = _LineScale.at(spacing_hz, track.shape[-1])
     own, dry = (
         _levels_db(each[..., : scale.count]).reshape(*each.shape[:2], -1, _SUBBAND_LINES).max(-1)
         for each in (track, alone)
@@ -66,7 +66,7 @@ def masked_bands(track: Spectra, rest: Spectra, alone: Spectra, spacing_hz: floa
 
 def thresholds_db(spectra: Spectra, spacing_hz: float) -> Floats:
     """The lowest threshold in each subband, (frames, subbands), from `lines` (frames, lines)."""
-    scale = _Scale.at(spacing_hz, spectra.shape[-1])
+    scale = _LineScale.at(spacing_hz, spectra.shape[-1])
     levels = _levels_db(spectra[:, : scale.count])
     pieces = [
         _global_threshold_db(levels[first : first + _FRAMES_AT_ONCE], scale)
@@ -75,7 +75,7 @@ def thresholds_db(spectra: Spectra, spacing_hz: float) -> Floats:
     return scale.per_subband(np.vstack([np.zeros((0, len(scale.sampled))), *pieces]))
 
 
-class _Scale:
+class _LineScale:
     """The lines that count, and those at which the threshold is worked out."""
 
     def __init__(self, spacing_hz: float, count: int) -> None:
@@ -84,8 +84,10 @@ class _Scale:
         hertz = index * spacing_hz
         self.barks = bark(hertz).astype(np.float32)
         self.line_quiet_db = quiet_db(hertz).astype(np.float32)
-        self.reaches = np.select(
-            [index < top for top, _ in _REACHES], [reach for _, reach in _REACHES], _WIDEST_REACH
+        self.neighbourhoods = np.select(
+            [index < top for top, _ in _NEIGHBOURHOODS],
+            [width for _, width in _NEIGHBOURHOODS],
+            _WIDEST_NEIGHBOURHOOD,
         )
         steps = np.select([index < 48, index < 96, index < 192], [1, 2, 4], 8)
         self.sampled = np.flatnonzero(index % steps == 0)[1:]
@@ -96,8 +98,8 @@ class _Scale:
 
     @staticmethod
     @cache
-    def at(spacing_hz: float, count: int) -> "_Scale":
-        return _Scale(spacing_hz, count)
+    def at(spacing_hz: float, count: int) -> "_LineScale":
+        return _LineScale(spacing_hz, count)
 
     def per_subband(self, thresholds: Floats) -> Floats:
         firsts = np.searchsorted(self.sampled, np.arange(0, self.count, _SUBBAND_LINES))
@@ -116,7 +118,7 @@ def _levels_db(spectra: Spectra) -> Floats:
     return levels
 
 
-def _global_threshold_db(levels: Floats, scale: _Scale) -> Floats:
+def _global_threshold_db(levels: Floats, scale: _LineScale) -> Floats:
     frames, places, level, is_tonal = _maskers(levels, scale)
     own = scale.barks[places]
     height = level - 1.525 - np.where(is_tonal, 0.275 * own + 4.5, 0.175 * own + 0.5)
@@ -130,13 +132,15 @@ def _global_threshold_db(levels: Floats, scale: _Scale) -> Floats:
     return total
 
 
-def _maskers(levels: Floats, scale: _Scale) -> tuple[Indices, Indices, Floats, NDArray[np.bool]]:
+def _maskers(
+    levels: Floats, scale: _LineScale
+) -> tuple[Indices, Indices, Floats, NDArray[np.bool]]:
     """Each one's frame, line and level, and whether it is a tone."""
     powers = np.exp(levels * _NEPERS)
     frames, places = np.nonzero(_tones(levels, scale))
     tonal = sum(powers[frames, np.minimum(places + k, scale.count - 1)] for k in (-1, 0, 1))
-    for step in range(-_WIDEST_REACH, _WIDEST_REACH + 1):
-        near = abs(step) <= scale.reaches[places]
+    for step in range(-_WIDEST_NEIGHBOURHOOD, _WIDEST_NEIGHBOURHOOD + 1):
+        near = abs(step) <= scale.neighbourhoods[places]
         powers[frames[near], np.minimum(places[near] + step, scale.count - 1)] = 0
     tonal_db = 10 * np.log10(tonal)
     kept = tonal_db >= scale.line_quiet_db[places]
@@ -156,16 +160,16 @@ def _maskers(levels: Floats, scale: _Scale) -> tuple[Indices, Indices, Floats, N
     )
 
 
-def _tones(levels: Floats, scale: _Scale) -> NDArray[np.bool]:
-    padded = np.pad(levels, [(0, 0), (_WIDEST_REACH, _WIDEST_REACH)], "edge")
+def _tones(levels: Floats, scale: _LineScale) -> NDArray[np.bool]:
+    padded = np.pad(levels, [(0, 0), (_WIDEST_NEIGHBOURHOOD, _WIDEST_NEIGHBOURHOOD)], "edge")
 
     def shifted(step: int) -> Floats:
-        return padded[:, _WIDEST_REACH + step :][:, : scale.count]
+        return padded[:, _WIDEST_NEIGHBOURHOOD + step :][:, : scale.count]
 
     is_tone: NDArray[np.bool] = (levels > shifted(-1)) & (levels >= shifted(1))
     is_tone[:, :3] = False
-    for step in range(2, _WIDEST_REACH + 1):
-        first = np.searchsorted(scale.reaches, step)
+    for step in range(2, _WIDEST_NEIGHBOURHOOD + 1):
+        first = np.searchsorted(scale.neighbourhoods, step)
         around = np.maximum(shifted(-step)[:, first:], shifted(step)[:, first:])
         is_tone[:, first:] &= levels[:, first:] - around >= _TONAL_DB
     return is_tone

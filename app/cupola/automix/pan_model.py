@@ -19,85 +19,86 @@ PLAIN = SpectralPan()
 
 _PANS = np.linspace(-1, 1, 257)
 _MIDDLE = len(_PANS) // 2
-_RAY_STEP = 15.0
-_FRONT, _WIDE = 15.0, 40.0
+_VIRTUAL_SOURCE_STEP_DEG = 15.0
+_FRONT_DEG, _WIDE_DEG = 15.0, 40.0
 _NOTCH_DB, _COLOUR_DB = -3.1, 1.5
 
 
 class PanModel:
-    """`before` has the gains (voices, bands, 2) as the session is, and `unpanned` with no swing.
+    """The stereo gains of every source at every spectral pan, looked up in a table.
 
-    A wide pair in front already fills two speakers, so it `shifts_balance` instead of swinging.
-    Its channels may be unequal. So `reach` (2, voices, bands) has the farthest pans to the right
-    and the left at which a voice keeps its tone, in stereo and in the mono sum.
+    `before` has the gains (sources, bands, 2) as the session is, and `unpanned` with no spectral
+    pan. A wide pair in front already fills two speakers, so it `shifts_balance` instead of moving.
+    Its channels may be unequal. So `pan_limits` (2, sources, bands) has the farthest pans to the
+    right and the left at which a source keeps its tone, in stereo and in the mono sum.
     """
 
-    def __init__(self, ensemble: MixSources, units: LinkedTracks, output: Output) -> None:
-        self.ensemble, self.units = ensemble, units
-        session, voices, bands = ensemble.session, units.voices, ensemble.bands
-        self.before = starting_gains(ensemble, output)
-        is_centred = all(extremes(track, "azimuth") == (0, 0) for track in ensemble.tracks)
-        is_free = is_centred and len(voices) == len(ensemble)
+    def __init__(self, mix: MixSources, linked: LinkedTracks, output: Output) -> None:
+        self.mix, self.linked = mix, linked
+        session, sources, bands = mix.session, linked.sources, mix.bands
+        self.before = starting_gains(mix, output)
+        is_centred = all(extremes(track, "azimuth") == (0, 0) for track in mix.tracks)
+        is_free = is_centred and len(sources) == len(mix)
         self.limits = BalanceLimits(self.energies(self.before), bands, is_free)
-        self.shifts_balance = [self._is_wide_in_front(voice) for voice in range(len(ensemble))]
-        indices = [ensemble.indices[voice] for voice in voices]
+        self.shifts_balance = [self._is_wide_in_front(source) for source in range(len(mix))]
+        indices = [mix.indices[source] for source in sources]
         bare = change_tracks(session, indices, lambda track: replace(track, spectral_pan=None))
-        self.unpanned = self.before if bare == session else gains_at(ensemble, bare, output)
+        self.unpanned = self.before if bare == session else gains_at(mix, bare, output)
         table = np.repeat(self.unpanned[:, :, None], len(_PANS), axis=2)
-        self.reach = np.zeros((2, *table.shape[:2]))
-        for voice in voices:
-            *sides, mono = self._by_pan(voice, output)
+        self.pan_limits = np.zeros((2, *table.shape[:2]))
+        for source in sources:
+            *sides, mono = self._by_pan(source, output)
             power = np.sum(sides, axis=0)
-            level = self.unpanned[voice].sum(axis=1) / power[:, _MIDDLE]
-            table[voice] = np.stack(sides, axis=-1) * level[:, None, None]
-            self.reach[:, voice] = _reach(power, mono, self.shifts_balance[voice])
+            level = self.unpanned[source].sum(axis=1) / power[:, _MIDDLE]
+            table[source] = np.stack(sides, axis=-1) * level[:, None, None]
+            self.pan_limits[:, source] = _pan_limits(power, mono, self.shifts_balance[source])
         self._table = table.astype(np.float32).reshape(-1, 2)
-        self._rows = np.arange(0, len(self._table), len(_PANS)).reshape(len(ensemble), -1)
+        self._rows = np.arange(0, len(self._table), len(_PANS)).reshape(len(mix), -1)
         self._angles = erb_angle(bands.hertz, 1).astype(np.float32)
         self._above_bass = bass_envelope(bands.hertz, PLAIN.bass_hz)
 
     def gains(self, places: Floats, envelope: Floats) -> Floats:
-        """(..., voices, bands, 2), from lobes and phases (..., units, 2).
+        """(..., sources, bands, 2), from lobes and phases (..., units, 2).
 
-        Each voice swings between the two pans of the `envelope` (2, ..., voices, bands).
+        Each source swings between the two pans of the `envelope` (2, ..., sources, bands).
         """
         lobes, phases = np.moveaxis(places.astype(np.float32)[..., None], -2, 0)
-        # A voice that is in no unit has the same gains at every pan, so any unit's will do.
-        waves = np.sin(self._angles * lobes + np.radians(phases))[..., self.units.of_voice, :]
+        # A source that is in no unit has the same gains at every pan, so any unit's will do.
+        waves = np.sin(self._angles * lobes + np.radians(phases))[..., self.linked.unit_of, :]
         low, high = (envelope * (self._above_bass * _MIDDLE / 2)).astype(np.float32)
         steps = (waves * (high - low) + (high + low + _MIDDLE + 0.5)).astype(np.intp)
         gains: Floats = self._table.take(self._rows + steps, axis=0)
         return gains
 
     def energies(self, gains: Floats, powers: Floats | None = None) -> Floats:
-        """Of the mix, (..., bands, 2), for the voices' mean powers or others (voices, bands)."""
-        powers = self.ensemble.mean_powers if powers is None else powers
+        """Of the mix, (..., bands, 2), for the sources' mean powers or others (sources, bands)."""
+        powers = self.mix.mean_powers if powers is None else powers
         energies: Floats = (gains * powers.astype(np.float32)[..., None].repeat(2, -1)).sum(axis=-3)
         return energies
 
-    def _place(self, voice: int) -> tuple[float, float, float]:
-        track, seconds = self.ensemble.tracks[voice], float(self.ensemble.typical_s[voice])
+    def _place(self, source: int) -> tuple[float, float, float]:
+        track, seconds = self.mix.tracks[source], float(self.mix.typical_s[source])
         azimuth, elevation, width = (
             value_at(track, name, seconds) for name in ("azimuth", "elevation", "width")
         )
         return wrapped(azimuth), elevation, width
 
-    def _is_wide_in_front(self, voice: int) -> bool:
-        azimuth, _, width = self._place(voice)
-        is_pair = self.ensemble.spectra[voice].main.channels == 2
-        return is_pair and abs(azimuth) <= _FRONT and abs(width) >= _WIDE
+    def _is_wide_in_front(self, source: int) -> bool:
+        azimuth, _, width = self._place(source)
+        is_pair = self.mix.spectra[source].main.channels == 2
+        return is_pair and abs(azimuth) <= _FRONT_DEG and abs(width) >= _WIDE_DEG
 
-    def _by_pan(self, voice: int, output: Output) -> Floats:
+    def _by_pan(self, source: int, output: Output) -> Floats:
         """Power gains (3, bands, pans): to the left, to the right, and to their sum."""
         assert output.panner
-        coherence = self.ensemble.coherence(voice)
-        azimuth, elevation, width = self._place(voice)
+        coherence = self.mix.coherence(source)
+        azimuth, elevation, width = self._place(source)
         sides = width * ((len(coherence) - 1) / 2 - np.arange(len(coherence)))
-        if self.shifts_balance[voice]:
+        if self.shifts_balance[source]:
             pair = output.panner.gains(offset_vectors(azimuth, elevation, sides))
             gains = pair[..., None] * balance_gains(_PANS)
         else:
-            angles, shares = split_by_angle(_PANS * PLAIN.width / 2, _RAY_STEP)
+            angles, shares = split_by_angle(_PANS * PLAIN.width / 2, _VIRTUAL_SOURCE_STEP_DEG)
             gains = (
                 output.panner.gains(offset_vectors(azimuth, elevation, sides[:, None] + angles))
                 @ shares
@@ -107,8 +108,8 @@ class PanModel:
         return np.maximum(powers, 0) + 1e-9
 
 
-def _reach(power: Floats, mono: Floats, holds_colour: bool) -> Floats:
-    """(2, bands), from gains (bands, pans). A swing changes the colour on two speakers only."""
+def _pan_limits(power: Floats, mono: Floats, holds_colour: bool) -> Floats:
+    """The limits (2, bands), from gains (bands, pans). Panning colours on two speakers only."""
     power_db, mono_db = (10 * np.log10(each / each[:, _MIDDLE, None]) for each in (power, mono))
     is_good = (mono_db > _NOTCH_DB) & ((np.abs(power_db) < _COLOUR_DB) | (not holds_colour))
     right, left = (is_good[:, _MIDDLE::way].cumprod(axis=1).sum(axis=1) - 1 for way in (-1, 1))

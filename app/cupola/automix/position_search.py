@@ -22,105 +22,105 @@ from cupola.automix.section_automation import eased_lane
 from cupola.automix.settings import AutomixSettings
 from cupola.automix.similarity import unit_order
 from cupola.automix.sources import MixSources
-from cupola.automix.swarm import Watcher, search, search_from_several
+from cupola.automix.swarm import CostProgress, search, search_from_several
 from cupola.render.output.output import Output
 from cupola.session.automation.curves import TURNING, with_bypass, with_lane, with_value
 from cupola.session.model import Track
 from cupola.session.panning.imaging import Directivity
 from cupola.spatial.coordinates import wrapped
 
-_SCORINGS_PER_UNIT, _MOST_SCORINGS, _FULL_EFFORT_VOICES = 50, 520, 26
+_EVALUATIONS_PER_UNIT, _MOST_EVALUATIONS, _FULL_EFFORT_SOURCES = 50, 520, 26
 _SECTION_S, _MOST_SECTIONS = 8.0, 12
 _SHARE_FIXED = 0.5  # of the work, when it goes on to move
 _GOLDEN = (5**0.5 - 1) / 2
 
 
 class PositionSearch:
-    """One search. With `settings.points`, the ensemble's session has its listening points."""
+    """One search. With `settings.points`, the mix's session has its listening points."""
 
     def __init__(
         self,
-        ensemble: MixSources,
-        units: LinkedTracks,
+        mix: MixSources,
+        linked: LinkedTracks,
         outputs: Sequence[Output],
         settings: AutomixSettings,
         random: np.random.Generator,
     ) -> None:
-        self._ensemble, self._units, self._settings, self._random = (
-            ensemble,
-            units,
+        self._mix, self._linked, self._settings, self._random = (
+            mix,
+            linked,
             settings,
             random,
         )
-        self._cost = MaskingCost(ensemble, units.lead, random)
-        self._freedom = SearchSpace(ensemble, units, settings)
-        audiences: list[ListenerModel] = (
-            [ListeningPointsModel(ensemble, outputs[0])]
+        self._cost = MaskingCost(mix, linked.lead, random)
+        self._space = SearchSpace(mix, linked, settings)
+        listeners: list[ListenerModel] = (
+            [ListeningPointsModel(mix, outputs[0])]
             if settings.points
-            else [MonitorModel(ensemble, output, self._cost.bands) for output in outputs]
+            else [MonitorModel(mix, output, self._cost.bands) for output in outputs]
         )
-        self._hidden = self._cost.shares(audiences[0].before[None, :, self._cost.bands])[0]
+        self._hidden = self._cost.shares(listeners[0].before[None, :, self._cost.bands])[0]
         self._model = PlaceModel(
-            ensemble, audiences, self._cost.bands, self._freedom, settings.treble_loss_db
+            mix, listeners, self._cost.bands, self._space, settings.treble_loss_db
         )
-        locked = [settings.is_locked(index, "gain_db") for index in ensemble.indices]
+        locked = [settings.is_locked(index, "gain_db") for index in mix.indices]
         self._trims_db: Floats = np.where(locked, 0, np.nan)
 
-    def run(self, watch: Watcher) -> dict[int, Track]:
+    def run(self, report: CostProgress) -> dict[int, Track]:
         """The tracks that change, by their index. Their faders are left to the caller."""
-        ensemble, freedom = self._ensemble, self._freedom
-        watch(0.0, self._model.cost_before(self._cost))
-        if not freedom.is_free.any():
+        mix, space = self._mix, self._space
+        report(0.0, self._model.cost_before(self._cost))
+        if not space.is_free.any():
             return {}
-        sections = ensemble.sections(_SECTION_S, _MOST_SECTIONS if self._settings.over_time else 1)
+        sections = mix.sections(_SECTION_S, _MOST_SECTIONS if self._settings.over_time else 1)
         share = _SHARE_FIXED if len(sections) > 1 else 1.0
-        scorings = min(_SCORINGS_PER_UNIT * len(self._units), _MOST_SCORINGS)
-        scorings = round(scorings * min(_FULL_EFFORT_VOICES / len(ensemble), 1) ** 2)
+        evaluations = min(_EVALUATIONS_PER_UNIT * len(self._linked), _MOST_EVALUATIONS)
+        evaluations = round(evaluations * min(_FULL_EFFORT_SOURCES / len(mix), 1) ** 2)
         place = search_from_several(
-            partial(self._costs, self._cost), self._opposed(), freedom.bounds, scorings,
-            self._random, lambda done, cost: watch(done * share, cost),
+            partial(self._costs, self._cost), self._opposed(), space.bounds, evaluations,
+            self._random, lambda done, cost: report(done * share, cost),
         )  # fmt: skip
         places = place[None]
         if len(sections) > 1:
-            places = self._moving(place, sections, lambda d, c: watch(share + d * (1 - share), c))
-        poses = self._by_the_amount(places)
-        turns_s = [frames.start * ensemble.timeline.frame_s for frames in sections[1:]]
+            places = self._moving(place, sections, lambda d, c: report(share + d * (1 - share), c))
+        poses = self._scaled_by_amount(places)
+        turns_s = [frames.start * mix.time_grid.frame_s for frames in sections[1:]]
         return {
-            ensemble.indices[voice]: self._placed(voice, poses[:, voice], turns_s)
-            for voice in np.flatnonzero(freedom.is_free.any(axis=1)).tolist()
+            mix.indices[source]: self._placed(source, poses[:, source], turns_s)
+            for source in np.flatnonzero(space.is_free.any(axis=1)).tolist()
         }
 
     def _opposed(self) -> Floats:
         """Alike units start on opposite sides, and the most hidden ones are the sharpest."""
-        bounds, units = self._freedom.bounds, self._units
+        bounds, linked = self._space.bounds, self._linked
         shares = np.full(bounds.low.shape, 0.5)
-        for rank, unit in enumerate(unit_order(self._ensemble, units)):
+        for rank, unit in enumerate(unit_order(self._mix, linked)):
             pair, side = divmod(rank, 2)
             shares[unit, AZIMUTH] += (0.5 - side) * ((0.5 + pair * _GOLDEN) % 1)
             shares[unit, ELEVATION] = pair * 2**0.5 % 1
-            shares[unit, SHARPNESS] = self._hidden[units.members[unit]].max() / 2
+            shares[unit, SHARPNESS] = self._hidden[linked.members[unit]].max() / 2
         start: Floats = bounds.low + shares * (bounds.high - bounds.low)
         return start
 
     def _costs(self, cost: MaskingCost, places: Floats) -> Floats:
-        return self._model.costs(cost, self._freedom.pose(places), self._trims_db)
+        return self._model.costs(cost, self._space.pose(places), self._trims_db)
 
-    def _moving(self, place: Floats, sections: list[slice], watch: Watcher) -> Floats:
+    def _moving(self, place: Floats, sections: list[slice], report: CostProgress) -> Floats:
         """Each section starts from the one before. The faders stay, so the loudness must too."""
-        ensemble, units, fixed = self._ensemble, self._units, place
-        held_db = self._model.trims_db(self._freedom.pose(place[None]))[0]
+        mix, linked, fixed = self._mix, self._linked, place
+        held_db = self._model.trims_db(self._space.pose(place[None]))[0]
         self._trims_db = np.where(np.isnan(self._trims_db), held_db, self._trims_db)
-        section_s = (ensemble.powers.shape[1] // len(sections)) * ensemble.timeline.frame_s
+        section_s = (mix.powers.shape[1] // len(sections)) * mix.time_grid.frame_s
         overall, places = float(self._costs(self._cost, place[None])[0]), list[Floats]()
 
         def meanwhile(done: float, _: float) -> None:
-            watch((len(places) + done) / len(sections), overall)
+            report((len(places) + done) / len(sections), overall)
 
         for frames in sections:
-            cost = MaskingCost(ensemble, units.lead, self._random, frames)
-            is_present = np.array([cost.is_present[members].any() for members in units.members])
-            bounds = speed_limit.within_reach(self._freedom, place, section_s, is_present)
-            starts = np.array([place, bounds.hold(place + self._freedom.bounds.way(place, fixed))])
+            cost = MaskingCost(mix, linked.lead, self._random, frames)
+            is_present = np.array([cost.is_present[members].any() for members in linked.members])
+            bounds = speed_limit.within_reach(self._space, place, section_s, is_present)
+            starts = np.array([place, bounds.hold(place + self._space.bounds.way(place, fixed))])
             score = partial(self._costs, cost)
             place = search(
                 score, starts[np.argmin(score(starts))], bounds, 0, self._random, meanwhile
@@ -128,20 +128,20 @@ class PositionSearch:
             still, moved = score(np.array([fixed, place])).tolist()
             overall += (moved - still) / len(sections)
             places.append(place)
-        watch(1.0, overall)
+        report(1.0, overall)
         return np.array(places)
 
-    def _by_the_amount(self, places: Floats) -> Floats:
-        """(sections, voices, parameters): part of the way from where the voices were."""
-        origin = self._freedom.origin
-        way = np.stack(self._model.held(self._freedom.pose(places))[0], axis=-1) - origin
+    def _scaled_by_amount(self, places: Floats) -> Floats:
+        """(sections, sources, parameters): part of the way from where the sources were."""
+        origin = self._space.origin
+        way = np.stack(self._model.limit_treble_loss(self._space.pose(places))[0], axis=-1) - origin
         for angle in (AZIMUTH, YAW):
             way[..., angle] = np.unwrap(wrapped(way[..., angle]), period=360, axis=0)
         pose = SourcePoses(*np.moveaxis(origin + self._settings.placing_amount * way, -1, 0))
-        return np.stack(self._model.held(pose)[0], axis=-1).round(2)
+        return np.stack(self._model.limit_treble_loss(pose)[0], axis=-1).round(2)
 
-    def _placed(self, voice: int, poses: Floats, turns_s: list[float]) -> Track:
-        track, is_free = self._ensemble.tracks[voice], self._freedom.is_free[voice]
+    def _placed(self, source: int, poses: Floats, turns_s: list[float]) -> Track:
+        track, is_free = self._mix.tracks[source], self._space.is_free[source]
         if track.directivity is None and is_free[YAW:].any():
             track = replace(track, directivity=Directivity(sharpness=1.0))
         track = replace(track, through_points=bool(self._settings.points))

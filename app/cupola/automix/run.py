@@ -13,14 +13,14 @@ from cupola.arrays import Floats, keep_freed_memory
 from cupola.automix import transfer_functions
 from cupola.automix import warnings as remarks
 from cupola.automix.balance import balances
-from cupola.automix.linked_tracks import LinkedTracks, units_of
+from cupola.automix.linked_tracks import LinkedTracks, link_tracks
 from cupola.automix.pan_model import PanModel
 from cupola.automix.position_search import PositionSearch
 from cupola.automix.settings import AutomixSettings
 from cupola.automix.sources import MixSources
 from cupola.automix.spectra import MixSpectra, SpectraReader
 from cupola.automix.spectral_search import SpectralSearch
-from cupola.automix.swarm import Watcher
+from cupola.automix.swarm import CostProgress
 from cupola.errors import CupolaError
 from cupola.files.sessions.session_file import checked
 from cupola.files.text.reading import validated
@@ -61,9 +61,9 @@ def automix_session(
     session, tell = checked(session), progress or unheeded
     settings = checked_settings(settings or AutomixSettings(), session)
     outputs = evaluation_outputs(session, settings, None if hrtf is None else Path(hrtf))
-    reading = SpectraReader().read(session, lambda done: tell(done * _READING))
+    mix_spectra = SpectraReader().read(session, lambda done: tell(done * _READING))
     return unmask(
-        session, reading, settings, outputs, lambda done: tell(_READING + done * (1 - _READING))
+        session, mix_spectra, settings, outputs, lambda done: tell(_READING + done * (1 - _READING))
     )
 
 
@@ -88,7 +88,7 @@ def evaluation_outputs(
 
 def unmask(
     session: Session,
-    reading: MixSpectra,
+    mix_spectra: MixSpectra,
     settings: AutomixSettings,
     outputs: Sequence[Output],
     progress: Progress,
@@ -96,23 +96,23 @@ def unmask(
 ) -> AutomixReport:
     """The part after the reading. `on_cost` is told each cost of the search as it falls."""
     keep_freed_memory()
-    before = MixSources(session, reading)
-    units, costs = units_of(before, settings), []
-    warnings = [*reading.problems, *remarks.on_tracks(before, units, settings)]
+    before = MixSources(session, mix_spectra)
+    linked, costs = link_tracks(before, settings), []
+    warnings = [*mix_spectra.problems, *remarks.on_tracks(before, linked, settings)]
 
-    def watch(done: float, cost: float) -> None:
+    def report(done: float, cost: float) -> None:
         costs.append(round(cost, 5))
         on_cost(cost)
         progress(done * (_SEARCHING / (1 - _READING)))
 
-    def check_in() -> None:
+    def check_cancelled() -> None:
         progress(_SEARCHING / (1 - _READING))
 
     with threadpool_limits(1):
-        result = _searched(before, reading, units, settings, outputs, watch)
+        result = _searched(before, mix_spectra, linked, settings, outputs, report)
         result, moves_db, mix_db = _with_loudness_held(before, result, settings, outputs)
-        after = MixSources(result, reading)
-        was, now = (_masking(each, outputs, check_in) for each in (before, after))
+        after = MixSources(result, mix_spectra)
+        was, now = (_masking(each, outputs, check_cancelled) for each in (before, after))
         stereo = transfer_functions.starting_gains(
             after, transfer_functions.stereo_output(result, outputs)
         )
@@ -136,55 +136,53 @@ def unmask(
 
 
 def _searched(
-    ensemble: MixSources,
-    reading: MixSpectra,
-    units: LinkedTracks,
+    mix: MixSources,
+    mix_spectra: MixSpectra,
+    linked: LinkedTracks,
     settings: AutomixSettings,
     outputs: Sequence[Output],
-    watch: Watcher,
+    report: CostProgress,
 ) -> Session:
     """In a blend the pans come first, while two speakers can still tell the tracks' sides."""
-    session, random = ensemble.session, np.random.default_rng(settings.seed)
-    if len(ensemble) < 2 or not len(units):
+    session, random = mix.session, np.random.default_rng(settings.seed)
+    if len(mix) < 2 or not len(linked):
         return session
     split = 0.0 if not settings.panning_amount else 0.5 if settings.placing_amount else 1.0
     if settings.panning_amount:
-        model = PanModel(ensemble, units, transfer_functions.stereo_output(session, outputs))
+        model = PanModel(mix, linked, transfer_functions.stereo_output(session, outputs))
         panned = SpectralSearch(model, settings, random).run(
-            lambda done, cost: watch(done * split, cost)
+            lambda done, cost: report(done * split, cost)
         )
         session = with_tracks(session, panned)
     if settings.placing_amount:
         staged = session
         if settings.points and len(session.listening_points) != settings.points:
             staged = replace(session, listening_points=ring_of_points(settings.points))
-        voices = ensemble if staged is ensemble.session else MixSources(staged, reading)
-        placing = PositionSearch(voices, units, outputs, settings, random)
-        if placed := placing.run(lambda done, cost: watch(split + done * (1 - split), cost)):
+        staged_mix = mix if staged is mix.session else MixSources(staged, mix_spectra)
+        search = PositionSearch(staged_mix, linked, outputs, settings, random)
+        if placed := search.run(lambda done, cost: report(split + done * (1 - split), cost)):
             session = with_tracks(staged, placed)
     return session
 
 
 def _with_loudness_held(
-    ensemble: MixSources, result: Session, settings: AutomixSettings, outputs: Sequence[Output]
+    mix: MixSources, result: Session, settings: AutomixSettings, outputs: Sequence[Output]
 ) -> tuple[Session, Floats, float]:
-    """Also how far each voice's loudness has still moved at worst, and the whole mix's."""
-    if result == ensemble.session:
-        return result, np.zeros(len(ensemble)), 0.0
-    levels_db = partial(transfer_functions.loudness_db, ensemble)
-    was_db = np.array(
-        [levels_db(transfer_functions.starting_gains(ensemble, each)) for each in outputs]
-    )
+    """Also how far each source's loudness has still moved at worst, and the whole mix's."""
+    if result == mix.session:
+        return result, np.zeros(len(mix)), 0.0
+    levels_db = partial(transfer_functions.loudness_db, mix)
+    was_db = np.array([levels_db(transfer_functions.starting_gains(mix, each)) for each in outputs])
     now_db = np.array(
-        [levels_db(transfer_functions.gains_at(ensemble, result, each)) for each in outputs]
+        [levels_db(transfer_functions.gains_at(mix, result, each)) for each in outputs]
     )
     trims_db = (was_db - now_db).mean(axis=0)
     if not settings.placing_amount:  # a fader that need not move is left alone
         trims_db -= np.clip(trims_db, -_PANNING_SLACK_DB, _PANNING_SLACK_DB)
-    trims_db = trims_db.round(1) * [not settings.is_locked(i, "gain_db") for i in ensemble.indices]
+    trims_db = trims_db.round(1) * [not settings.is_locked(i, "gain_db") for i in mix.indices]
     trimmed = {
         index: with_value(track, "gain_db", round(value_at(track, "gain_db", 0) + trim_db, 4))
-        for index, trim_db in zip(ensemble.indices, trims_db.tolist(), strict=True)
+        for index, trim_db in zip(mix.indices, trims_db.tolist(), strict=True)
         if trim_db and (track := result.tracks[index])
     }
     now_db += trims_db
@@ -197,9 +195,9 @@ def _with_loudness_held(
 
 
 def _masking(
-    ensemble: MixSources, outputs: Sequence[Output], check_in: Callable[[], None]
+    mix: MixSources, outputs: Sequence[Output], check_cancelled: Callable[[], None]
 ) -> dict[int, float]:
     metrics = np.mean(
-        [transfer_functions.masking(ensemble, output, check_in) for output in outputs], axis=0
+        [transfer_functions.masking(mix, output, check_cancelled) for output in outputs], axis=0
     )
-    return dict(zip(ensemble.indices, metrics.round(4).tolist(), strict=True))
+    return dict(zip(mix.indices, metrics.round(4).tolist(), strict=True))

@@ -1,4 +1,4 @@
-"""The tracks that are heard in a session, at their faders' levels. Each is a *voice*."""
+"""The tracks that are heard in a session, at their faders' levels. Each is a *source*."""
 
 from functools import cached_property
 
@@ -17,34 +17,37 @@ _RANGE_DB = 60.0  # below a track's loudest tile, it is taken to be resting
 
 
 class MixSources:
-    """`indices` are the voices' tracks. `powers` is (voices, frames, bands), before the panner."""
+    """The audible tracks as band powers (sources, frames, bands), before the panner.
 
-    def __init__(self, session: Session, reading: MixSpectra) -> None:
-        self.session, self.timeline = session, reading.timeline
-        self.bands = self.timeline.bands
-        faders = np.square(fader_gains(session, self.timeline.seconds), dtype=np.float32)
-        powers = {i: own.powers * faders[:, i, None] for i, own in reading.tracks.items()}
+    `indices` has the track of each source.
+    """
+
+    def __init__(self, session: Session, mix_spectra: MixSpectra) -> None:
+        self.session, self.time_grid = session, mix_spectra.time_grid
+        self.bands = self.time_grid.bands
+        faders = np.square(fader_gains(session, self.time_grid.seconds), dtype=np.float32)
+        powers = {i: own.powers * faders[:, i, None] for i, own in mix_spectra.tracks.items()}
         self.indices = [i for i, own in powers.items() if (own > self.bands.quiet).any()]
-        self.spectra = [reading.tracks[index] for index in self.indices]
+        self.spectra = [mix_spectra.tracks[index] for index in self.indices]
         self.tracks = [session.tracks[index] for index in self.indices]
         shape = len(self), len(faders), len(self.bands.hertz)
         self.powers: Floats = np.array([powers[i] for i in self.indices], np.float32).reshape(shape)
-        self.heard: dict[Output, Floats] = {}
-        """What `hearing.starting_gains` has found."""
+        self.gain_cache: dict[Output, Floats] = {}
+        """What `transfer_functions.starting_gains` has found."""
 
     def __len__(self) -> int:
         return len(self.indices)
 
     @cached_property
     def active(self) -> NDArray[np.bool]:
-        """The tiles in which each voice has something to be heard."""
+        """The tiles in which each source has something to be heard."""
         floors = self.powers.max(axis=(1, 2), keepdims=True, initial=0) * 10 ** (-_RANGE_DB / 10)
         is_active: NDArray[np.bool] = self.powers > np.maximum(floors, self.bands.quiet)
         return is_active
 
     @cached_property
     def mean_powers(self) -> Floats:
-        """(voices, bands)."""
+        """(sources, bands)."""
         means: Floats = self.powers.mean(axis=1, dtype=float)
         return means
 
@@ -55,14 +58,14 @@ class MixSources:
 
     @cached_property
     def typical_s(self) -> Floats:
-        """For each voice, the time by which half of its energy has played."""
+        """For each source, the time by which half of its energy has played."""
         played = self.powers.sum(axis=2, dtype=float).cumsum(axis=1)
-        middles: Floats = self.timeline.seconds[(played < played[:, -1:] / 2).sum(axis=1)]
+        middles: Floats = self.time_grid.seconds[(played < played[:, -1:] / 2).sum(axis=1)]
         return middles
 
-    def coherence(self, voice: int) -> Floats:
-        """The covariance (channels, channels, bands) of a voice's channels, at unit power."""
-        pooled = self.spectra[voice].covariance @ self.bands.members
+    def coherence(self, source: int) -> Floats:
+        """The covariance (channels, channels, bands) of a source's channels, at unit power."""
+        pooled = self.spectra[source].covariance @ self.bands.members
         pooled += np.eye(len(pooled))[..., None] * 1e-30
         shares: Floats = pooled / np.trace(pooled)
         return shares
@@ -70,7 +73,7 @@ class MixSources:
     def sections(self, seconds: float, most: int) -> list[slice]:
         """The frames, in equal stretches of at least about this length."""
         frames = self.powers.shape[1]
-        count = int(np.clip(round(frames * self.timeline.frame_s / seconds), 1, most))
+        count = int(np.clip(round(frames * self.time_grid.frame_s / seconds), 1, most))
         return [slice(n * frames // count, (n + 1) * frames // count) for n in range(count)]
 
 

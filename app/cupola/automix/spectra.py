@@ -85,12 +85,12 @@ class TrackSpectra:
 class MixSpectra:
     """`tracks` has those that are heard, by their index. `problems` are of files."""
 
-    timeline: AnalysisFrames
+    time_grid: AnalysisFrames
     tracks: dict[int, TrackSpectra]
     problems: tuple[str, ...]
 
 
-class _Known(NamedTuple):
+class _CacheEntry(NamedTuple):
     spectra: TrackSpectra | None
     problems: tuple[str, ...]
 
@@ -99,14 +99,14 @@ class SpectraReader:
     """Reads again only the tracks whose sound has changed since it last read."""
 
     def __init__(self) -> None:
-        self._known: dict[object, _Known] = {}
+        self._cache: dict[object, _CacheEntry] = {}
 
     def read(self, session: Session, progress: Progress) -> MixSpectra:
         rate = session.sample_rate
         whole = arrange(replace(session, tracks=tuple(map(_dry, session.tracks))), rate)
-        timeline, problems = AnalysisFrames(rate, whole.frames), dict.fromkeys(whole.problems)
+        time_grid, problems = AnalysisFrames(rate, whole.frames), dict.fromkeys(whole.problems)
         keys = {index: _key(session, index, whole) for index in {p.track for p in whole.parts}}
-        known = self._known = {key: self._known[key] for key in keys.values() if key in self._known}
+        known = self._cache = {key: self._cache[key] for key in keys.values() if key in self._cache}
         heard = audible(session)
         keys = {index: key for index, key in sorted(keys.items()) if heard[index]}
         unread = {key: session.tracks[index] for index, key in keys.items() if key not in known}
@@ -121,12 +121,12 @@ class SpectraReader:
         with threadpool_limits(1):
             for key, track in unread.items():
                 with closing(OpenFiles(rate)) as files:
-                    summary = _summary(_dry(track), timeline, files, advance)
-                    known[key] = _Known(summary, (*files.problems.values(), *files.flaws))
+                    summary = _analyse_track(_dry(track), time_grid, files, advance)
+                    known[key] = _CacheEntry(summary, (*files.problems.values(), *files.flaws))
         for key in keys.values():
             problems.update(dict.fromkeys(known[key].problems))
         found = {index: spectra for index, key in keys.items() if (spectra := known[key].spectra)}
-        return MixSpectra(timeline, found, tuple(problems))
+        return MixSpectra(time_grid, found, tuple(problems))
 
 
 def _dry(track: Track) -> Track:
@@ -138,15 +138,15 @@ def _key(session: Session, index: int, whole: Arrangement) -> object:
     return _dry(session.tracks[index]), whole.rate, whole.frames, frozenset(map(stamp_of, files))
 
 
-def _summary(
-    track: Track, timeline: AnalysisFrames, files: OpenFiles, advance: Advance
+def _analyse_track(
+    track: Track, time_grid: AnalysisFrames, files: OpenFiles, advance: Advance
 ) -> TrackSpectra | None:
     """None if it is silent."""
-    session, bands, hop = Session(tracks=(track,)), timeline.bands, timeline.hop
-    arrangement = arrange(session, timeline.rate)
-    parts, moments = arrangement.parts, timeline.moments
+    session, bands, hop = Session(tracks=(track,)), time_grid.bands, time_grid.hop
+    arrangement = arrange(session, time_grid.rate)
+    parts, moments = arrangement.parts, time_grid.moments
     starts = range(0, arrangement.frames, hop * _STEPS_AT_ONCE)
-    powers = np.zeros((len(timeline.seconds), len(bands.hertz)), np.float32)
+    powers = np.zeros((len(time_grid.seconds), len(bands.hertz)), np.float32)
     excerpts = np.zeros((arrangement.rows, len(moments), len(bands.bins)), np.complex64)
     sums = [np.zeros((n, n, len(bands.bins))) for n in (1 if p.bed else p.channels for p in parts)]
     clips, design = ClipReader(arrangement, files), StripDesign(session, arrangement)
@@ -158,7 +158,7 @@ def _summary(
         for index in np.flatnonzero((moments >= start) & (moments < start + starts.step)):
             excerpts[:, index] = mpeg.lines(window[:, moments[index] - start :][:, : bands.size])
         frames = np.minimum(
-            (start // hop + np.arange(_STEPS_AT_ONCE)) // timeline.pooled, len(powers) - 1
+            (start // hop + np.arange(_STEPS_AT_ONCE)) // time_grid.pooled, len(powers) - 1
         )
         for part, total in zip(parts, sums, strict=True):
             signals = _channels(part, window[:, :-hop])
@@ -168,11 +168,11 @@ def _summary(
             total[range(len(tiles)), range(len(tiles))] += squares.sum(axis=1)
             if len(tiles) == 2:
                 total[[0, 1], [1, 0]] += (tiles[0] * tiles[1].conj()).real.sum(axis=0)
-    powers *= _MEAN_SQUARE / timeline.pooled
+    powers *= _MEAN_SQUARE / time_grid.pooled
     if not (powers > bands.quiet).any():
         return None
     loudest = int(np.argmax([np.trace(total).sum() for total in sums]))
-    covariance = sums[loudest] * (_MEAN_SQUARE / (timeline.pooled * len(powers)))
+    covariance = sums[loudest] * (_MEAN_SQUARE / (time_grid.pooled * len(powers)))
     return TrackSpectra(parts, parts[loudest], powers, covariance, excerpts)
 
 

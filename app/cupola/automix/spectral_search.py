@@ -12,7 +12,7 @@ from cupola.automix.pan_model import PLAIN, PanModel
 from cupola.automix.section_automation import eased_lane
 from cupola.automix.settings import AutomixSettings
 from cupola.automix.similarity import unit_order
-from cupola.automix.swarm import Bounds, Watcher, search, search_from_several
+from cupola.automix.swarm import Bounds, CostProgress, search, search_from_several
 from cupola.session.automation.curves import with_bypass, with_lane
 from cupola.session.model import Track
 from cupola.session.panning.imaging import SpectralPan
@@ -21,9 +21,9 @@ from cupola.spatial.coordinates import wrapped
 LOBES = 4.8, 7.2
 
 _LOBES, _PHASE = 0, 1
-_SCORINGS, _FULL_EFFORT_VOICES = 1100, 26
+_EVALUATIONS, _FULL_EFFORT_SOURCES = 1100, 26
 _SHARE_FIRST = 0.7
-_LOOSELY, _FIRMLY = 0.004, 0.015  # of cost, for each decibel beyond the limits of balance
+_LOOSE_PER_DB, _FIRM_PER_DB = 0.004, 0.015  # of cost, for each decibel beyond the limits of balance
 _SECTION_S, _GLIDE_S = 4.0, 1.0
 _MOST_SECTIONS, _MOST_SEARCHED_SECTIONS = 150, 40
 
@@ -35,80 +35,82 @@ class SpectralSearch:
         self, model: PanModel, settings: AutomixSettings, random: np.random.Generator
     ) -> None:
         self._model, self._settings, self._random = model, settings, random
-        ensemble, units = model.ensemble, model.units
+        mix, linked = model.mix, model.linked
         self._cost, self._bounds = (
-            MaskingCost(ensemble, units.lead, random),
+            MaskingCost(mix, linked.lead, random),
             _bounds(model, settings),
         )
-        self._order = unit_order(ensemble, units)
-        self._is_panned = np.isin(units.of_voice, self._order)
+        self._order = unit_order(mix, linked)
+        self._is_panned = np.isin(linked.unit_of, self._order)
         hidden = self._cost.shares(model.unpanned[None, :, self._cost.bands])[0]
         self._envelope = envelopes.widest(model, hidden) * self._is_panned[:, None]
-        self._swing = settings.panning_amount * envelopes.per_band(model, self._envelope)
+        self._pan_range = settings.panning_amount * envelopes.per_band(model, self._envelope)
         most = _MOST_SECTIONS if settings.method == "instant" else _MOST_SEARCHED_SECTIONS
-        self._sections = ensemble.sections(_SECTION_S, most if settings.over_time else 1)
-        powers = np.array([ensemble.powers[:, frames].sum(axis=1) for frames in self._sections])
-        self._powers = powers / ensemble.powers.shape[1]
+        self._sections = mix.sections(_SECTION_S, most if settings.over_time else 1)
+        powers = np.array([mix.powers[:, frames].sum(axis=1) for frames in self._sections])
+        self._powers = powers / mix.powers.shape[1]
 
-    def run(self, watch: Watcher) -> dict[int, Track]:
+    def run(self, report: CostProgress) -> dict[int, Track]:
         """The tracks that change, by their index."""
         model = self._model
-        watch(0.0, float(self._cost(model.before[None, :, self._cost.bands])[0]))
+        report(0.0, float(self._cost(model.before[None, :, self._cost.bands])[0]))
         if not self._is_panned.any():
             return {}
-        place = self._bounds.hold(np.tile([PLAIN.lobes, 0.0], (len(model.units), 1)))
+        place = self._bounds.hold(np.tile([PLAIN.lobes, 0.0], (len(model.linked), 1)))
         is_instant = self._settings.method == "instant"
-        places = self._opposed_by_section(place) if is_instant else self._searched(place, watch)
+        places = self._opposed_by_section(place) if is_instant else self._searched(place, report)
         self._balance(places, self._powers)
-        watch(1.0, self._overall(places))
-        turns_s = [frames.start * model.ensemble.timeline.frame_s for frames in self._sections[1:]]
+        report(1.0, self._overall(places))
+        turns_s = [frames.start * model.mix.time_grid.frame_s for frames in self._sections[1:]]
         return {
-            model.ensemble.indices[voice]: _panned(
-                model, voice, places, self._envelope[:, voice], turns_s, self._settings
+            model.mix.indices[source]: _panned(
+                model, source, places, self._envelope[:, source], turns_s, self._settings
             )
-            for voice in np.flatnonzero(self._is_panned).tolist()
+            for source in np.flatnonzero(self._is_panned).tolist()
         }
 
     def _balance(self, places: Floats, powers: Floats) -> None:
         model, depth = self._model, self._settings.panning_amount
         self._envelope = envelopes.balanced(model, self._envelope, depth, places, powers)
-        self._swing = depth * envelopes.per_band(model, self._envelope)
+        self._pan_range = depth * envelopes.per_band(model, self._envelope)
 
     def _opposed_by_section(self, place: Floats) -> Floats:
         model, places = self._model, [place]
         for frames, powers in zip(self._sections, self._powers, strict=True):
-            order = unit_order(model.ensemble, model.units, frames)
-            places.append(_opposed(model, order, places[-1], self._swing, powers, self._bounds))
+            order = unit_order(model.mix, model.linked, frames)
+            places.append(_opposed(model, order, places[-1], self._pan_range, powers, self._bounds))
         return np.array(places[1:])
 
-    def _searched(self, place: Floats, watch: Watcher) -> Floats:
+    def _searched(self, place: Floats, report: CostProgress) -> Floats:
         """Balance counts for little at first. The envelopes then mend it, and it is held.
 
         That second search is for each section, with the lobes fixed if there are several.
         """
         model, sections, random, bounds = self._model, self._sections, self._random, self._bounds
-        ensemble, units, powers = model.ensemble, model.units, model.ensemble.mean_powers
-        effort = min(len(units) / 10, 1, (_FULL_EFFORT_VOICES / len(ensemble)) ** 2)
-        start = _opposed(model, self._order, place, self._swing, powers, bounds)
-        score = partial(self._costs, self._cost, _LOOSELY, powers, 0.0)
+        mix, linked, powers = model.mix, model.linked, model.mix.mean_powers
+        effort = min(len(linked) / 10, 1, (_FULL_EFFORT_SOURCES / len(mix)) ** 2)
+        start = _opposed(model, self._order, place, self._pan_range, powers, bounds)
+        score = partial(self._costs, self._cost, _LOOSE_PER_DB, powers, 0.0)
         place = search_from_several(
-            score, start, bounds, round(_SCORINGS * effort), random,
-            lambda done, cost: watch(done * _SHARE_FIRST, cost),
+            score, start, bounds, round(_EVALUATIONS * effort), random,
+            lambda done, cost: report(done * _SHARE_FIRST, cost),
         )  # fmt: skip
         self._balance(place[None], powers[None])
         places, overall = np.array([place] * len(sections)), float(score(place[None])[0])
-        is_whole, scorings = len(sections) == 1, _SCORINGS * effort / (len(sections) + 2)
+        is_whole, evaluations = len(sections) == 1, _EVALUATIONS * effort / (len(sections) + 2)
         for index, frames in enumerate(sections):
-            cost = self._cost if is_whole else MaskingCost(ensemble, units.lead, random, frames)
+            cost = self._cost if is_whole else MaskingCost(mix, linked.lead, random, frames)
             others = np.arange(len(places)) != index
-            rest = model.energies(model.gains(places[others], self._swing), self._powers[others])
-            score = partial(self._costs, cost, _FIRMLY, self._powers[index], rest.sum(axis=0))
-            is_free = np.array([(is_whole, cost.is_present[own].any()) for own in units.members])
+            rest = model.energies(
+                model.gains(places[others], self._pan_range), self._powers[others]
+            )
+            score = partial(self._costs, cost, _FIRM_PER_DB, self._powers[index], rest.sum(axis=0))
+            is_free = np.array([(is_whole, cost.is_present[own].any()) for own in linked.members])
             low, high = (np.where(is_free, each, place) for each in (bounds.low, bounds.high))
             done = _SHARE_FIRST + (1 - _SHARE_FIRST) * index / len(sections)
             places[index] = search(
-                score, place, Bounds(low, high, bounds.is_round & is_free), round(scorings),
-                random, partial(_standing, watch, done, overall),
+                score, place, Bounds(low, high, bounds.is_circular & is_free), round(evaluations),
+                random, partial(_standing, report, done, overall),
             )  # fmt: skip
             overall += float(np.diff(score(np.array([place, places[index]])))[0]) / len(sections)
         return places
@@ -118,7 +120,7 @@ class SpectralSearch:
     ) -> Floats:
         """The balance is the whole song's: of these `powers`, and of the `rest` of its energy."""
         model = self._model
-        gains = model.gains(swarm, self._swing)
+        gains = model.gains(swarm, self._pan_range)
         excess_db = np.abs(model.limits.excess_db(model.energies(gains, powers) + rest)).sum(axis=1)
         costs: Floats = cost(gains[:, :, cost.bands]) + per_db * excess_db
         return costs
@@ -126,24 +128,24 @@ class SpectralSearch:
     def _overall(self, places: Floats) -> float:
         """The cost of the first place, less what each section gains by its own."""
         model, bands = self._model, self._cost.bands
-        gains = model.gains(places, self._swing)[:, :, bands]
+        gains = model.gains(places, self._pan_range)[:, :, bands]
         overall = float(self._cost(gains[:1])[0])
         for index, frames in enumerate(self._sections[1:], 1):
-            cost = MaskingCost(model.ensemble, model.units.lead, self._random, frames)
+            cost = MaskingCost(model.mix, model.linked.lead, self._random, frames)
             overall += float(np.diff(cost(gains[[0, index]]))[0]) / len(places)
         return overall
 
 
-def _standing(watch: Watcher, done: float, cost: float, *_: float) -> None:
-    watch(done, cost)
+def _standing(report: CostProgress, done: float, cost: float, *_: float) -> None:
+    report(done, cost)
 
 
 def _bounds(model: PanModel, settings: AutomixSettings) -> Bounds:
-    low = np.tile([LOBES[0], -180.0], (len(model.units), 1))
-    high = np.tile([LOBES[1], 180.0], (len(model.units), 1))
-    for voice in model.units.voices:
-        index, unit = model.ensemble.indices[voice], model.units.of_voice[voice]
-        pan = model.ensemble.tracks[voice].spectral_pan or PLAIN
+    low = np.tile([LOBES[0], -180.0], (len(model.linked), 1))
+    high = np.tile([LOBES[1], 180.0], (len(model.linked), 1))
+    for source in model.linked.sources:
+        index, unit = model.mix.indices[source], model.linked.unit_of[source]
+        pan = model.mix.tracks[source].spectral_pan or PLAIN
         if settings.is_locked(index, "lobes"):
             low[unit, _LOBES] = high[unit, _LOBES] = pan.lobes
         if settings.is_locked(index, "phase"):
@@ -152,7 +154,12 @@ def _bounds(model: PanModel, settings: AutomixSettings) -> Bounds:
 
 
 def _opposed(
-    model: PanModel, order: list[int], place: Floats, swing: Floats, powers: Floats, bounds: Bounds
+    model: PanModel,
+    order: list[int],
+    place: Floats,
+    pan_range: Floats,
+    powers: Floats,
+    bounds: Bounds,
 ) -> Floats:
     """Tom's instant method. Each pair's peaks fall half way between those that are taken.
 
@@ -161,38 +168,38 @@ def _opposed(
     """
     for first in range(0, len(order), 2):
         pair, ways = order[first : first + 2], np.array([place, place])
-        phases = _halving(first // 2) * 180 + np.array([[0, 180], [180, 0]])
+        phases = _van_der_corput(first // 2) * 180 + np.array([[0, 180], [180, 0]])
         ways[:, pair, _PHASE] = phases[:, : len(pair)]
         ways = bounds.hold(ways)
-        is_placed = np.isin(model.units.of_voice, order[: first + 2])
-        energies = model.energies(model.gains(ways, swing * is_placed[:, None]), powers)
-        place = ways[np.argmin(np.square(model.limits.leanings_db(energies)).sum(axis=1))]
+        is_placed = np.isin(model.linked.unit_of, order[: first + 2])
+        energies = model.energies(model.gains(ways, pan_range * is_placed[:, None]), powers)
+        place = ways[np.argmin(np.square(model.limits.imbalance_db(energies)).sum(axis=1))]
     return place
 
 
-def _halving(step: int) -> float:
+def _van_der_corput(step: int) -> float:
     """0, 1/2, 1/4, 3/4, 1/8 and so on."""
     return int(f"{step:b}"[::-1], 2) / (1 << step.bit_length())
 
 
 def _panned(
     model: PanModel,
-    voice: int,
+    source: int,
     places: Floats,
     envelope: Floats,
     turns_s: list[float],
     settings: AutomixSettings,
 ) -> Track:
-    lobes, phases = places[:, model.units.of_voice[voice]].T
+    lobes, phases = places[:, model.linked.unit_of[source]].T
     pan = SpectralPan(
         depth=settings.panning_amount,
         lobes=round(float(lobes[0]), 2),
         phase=round(wrapped(float(phases[0])), 1),
         envelope=envelopes.as_points(envelope),
-        stereo="balance" if model.shifts_balance[voice] else "pair",
+        stereo="balance" if model.shifts_balance[source] else "pair",
     )
-    track = replace(model.ensemble.tracks[voice], spectral_pan=pan)
-    if settings.is_locked(model.ensemble.indices[voice], "phase"):
+    track = replace(model.mix.tracks[source], spectral_pan=pan)
+    if settings.is_locked(model.mix.indices[source], "phase"):
         return track
     lane = eased_lane(np.unwrap(phases, period=360), turns_s, [_GLIDE_S] * len(turns_s))
     return with_bypass(with_lane(track, "phase", lane), "phase", False)

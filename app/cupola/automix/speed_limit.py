@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cupola.arrays import Floats
-from cupola.automix.listener_models import STEP
+from cupola.automix.listener_models import STEP_DEG
 from cupola.automix.search_space import AZIMUTH, DISTANCE, ELEVATION, PITCH, YAW, SearchSpace
 from cupola.automix.section_automation import PEAK_SPEED
 from cupola.automix.swarm import Bounds
@@ -14,7 +14,7 @@ SOURCE_RADIUS = 0.25
 
 _STRIDES = np.array([40.0, 20.0, 0.3, 30.0, 15.0, 2.0])
 _SHORTEST_S = 2.0
-_ROOM = 0.95  # of a section, so that one move ends before the next begins
+_USABLE_SHARE = 0.95  # of a section, so that one move ends before the next begins
 
 
 def move_s(changes: Floats, metres: Floats | float) -> Floats:
@@ -26,27 +26,29 @@ def move_s(changes: Floats, metres: Floats | float) -> Floats:
     round_ = angles[..., AZIMUTH] + angles[..., ELEVATION]
     turned = round_ + angles[..., YAW] + angles[..., PITCH]
     path = metres * round_ + np.abs(changes[..., DISTANCE]) + SOURCE_RADIUS * turned
-    seconds: Floats = path * PEAK_SPEED / (SPEED_LIMIT * _ROOM)
+    seconds: Floats = path * PEAK_SPEED / (SPEED_LIMIT * _USABLE_SHARE)
     return seconds
 
 
 def move_lengths_s(poses: Floats, section_s: float) -> Floats:
-    """For one voice's poses (sections, parameters). A short move is not hurried."""
+    """For one source's poses (sections, parameters). A short move is not hurried."""
     needed = move_s(np.diff(poses, axis=0), poses[:, DISTANCE].max())
-    return np.maximum(needed, min(_SHORTEST_S, section_s * _ROOM))
+    return np.maximum(needed, min(_SHORTEST_S, section_s * _USABLE_SHARE))
 
 
 def within_reach(
-    freedom: SearchSpace, place: Floats, section_s: float, is_present: NDArray[np.bool]
+    space: SearchSpace, place: Floats, section_s: float, is_present: NDArray[np.bool]
 ) -> Bounds:
     """Where each unit can get to in a section's time. One that is silent there stays."""
-    stage = freedom.bounds
-    metres = max(stage.high[:, DISTANCE].max(), freedom.origin[freedom.moves, DISTANCE].max())
+    stage = space.bounds
+    metres = max(stage.high[:, DISTANCE].max(), space.origin[space.moves, DISTANCE].max())
     strides = _STRIDES * (stage.high > stage.low) * is_present[:, None]
-    strides *= np.minimum(section_s * _ROOM / np.maximum(move_s(strides, metres), 1e-9), 1)[:, None]
-    strides[:, :DISTANCE] = strides[:, :DISTANCE] // STEP * STEP  # as the poses are rounded
+    strides *= np.minimum(section_s * _USABLE_SHARE / np.maximum(move_s(strides, metres), 1e-9), 1)[
+        :, None
+    ]
+    strides[:, :DISTANCE] = strides[:, :DISTANCE] // STEP_DEG * STEP_DEG  # as the poses are rounded
     low, high = (
-        np.where(stage.is_round, edge, np.clip(edge, stage.low, stage.high))
+        np.where(stage.is_circular, edge, np.clip(edge, stage.low, stage.high))
         for edge in (place - strides, place + strides)
     )
-    return Bounds(low, high, np.zeros_like(stage.is_round))
+    return Bounds(low, high, np.zeros_like(stage.is_circular))

@@ -15,40 +15,40 @@ from cupola.spatial.coordinates import wrapped
 Scorer = Callable[[Floats], Floats]
 """The costs (particles,) of a whole swarm's places."""
 
-Watcher = Callable[[float, float], None]
+CostProgress = Callable[[float, float], None]
 """Told the share of the work that is done, and the lowest cost so far."""
 
 _PARTICLES = 24
-_INERTIA, _PULL = 0.73, 1.5
+_INERTIA, _ACCELERATION = 0.73, 1.5
 _UNIT_MOVES = 2
 _SHARE_MOVED = 0.7
 _STARTS, _SHARE_OF_STARTS = 4, 0.6
-_GAIN = 1e-4  # a smaller fall in cost is not worth a change
+_LEAST_IMPROVEMENT = 1e-4  # a smaller fall in cost is not worth a change
 
 
 @dataclass(frozen=True, eq=False)
 class Bounds:
-    """A parameter whose two bounds are equal is locked. One that `is_round` wraps at 360."""
+    """A parameter whose two bounds are equal is locked. One that `is_circular` wraps at 360."""
 
     low: Floats
     high: Floats
-    is_round: NDArray[np.bool]
+    is_circular: NDArray[np.bool]
 
     def hold(self, places: Floats) -> Floats:
         turned = (places - self.low) % 360 + self.low
-        return np.where(self.is_round, turned, np.clip(places, self.low, self.high))
+        return np.where(self.is_circular, turned, np.clip(places, self.low, self.high))
 
     def way(self, origin: Floats, goal: Floats) -> Floats:
-        return np.where(self.is_round, wrapped(goal - origin), goal - origin)
+        return np.where(self.is_circular, wrapped(goal - origin), goal - origin)
 
 
 def search_from_several(
     score: Scorer,
     start: Floats,
     bounds: Bounds,
-    scorings: int,
+    evaluations: int,
     random: np.random.Generator,
-    watch: Watcher,
+    report: CostProgress,
 ) -> Floats:
     """Where the loudest unit goes decides the rest, so short searches choose where to begin."""
     done, lowest = 0.0, np.inf
@@ -57,10 +57,10 @@ def search_from_several(
         def tell(own_done: float, cost: float) -> None:
             nonlocal lowest
             lowest = min(lowest, cost)
-            watch(done + own_done * share, lowest)
+            report(done + own_done * share, lowest)
 
         nonlocal done
-        found = search(score, place, bounds, round(scorings * share), random, tell)
+        found = search(score, place, bounds, round(evaluations * share), random, tell)
         done += share
         return found
 
@@ -73,37 +73,37 @@ def search(
     score: Scorer,
     start: Floats,
     bounds: Bounds,
-    scorings: int,
+    evaluations: int,
     random: np.random.Generator,
-    watch: Watcher,
+    report: CostProgress,
 ) -> Floats:
-    """The best place that about so many `scorings` find. It is never worse than `start`.
+    """The best place that about so many `evaluations` find. It is never worse than `start`.
 
     One swarm moves everything at once, as Tom's does. In scores of dimensions it soon settles, so
     each unit then gets small swarms of its own (van den Bergh and Engelbrecht, 2004).
     """
     is_free = bounds.high > bounds.low
-    units, together = np.flatnonzero(is_free.any(axis=1)), scorings // 10
+    units, together = np.flatnonzero(is_free.any(axis=1)), evaluations // 10
     best, done = bounds.hold(start), 0
     if not len(units):
         return best
-    flights = [(is_free, together)] if together > _UNIT_MOVES else []
-    turns = max((scorings - together) // _UNIT_MOVES, len(units))
+    runs = [(is_free, together)] if together > _UNIT_MOVES else []
+    turns = max((evaluations - together) // _UNIT_MOVES, len(units))
     for unit in np.resize(random.permutation(units), turns):
-        flights.append((is_free & (np.arange(len(start)) == unit)[:, None], _UNIT_MOVES))
-    total = sum(moves for _, moves in flights)
+        runs.append((is_free & (np.arange(len(start)) == unit)[:, None], _UNIT_MOVES))
+    total = sum(moves for _, moves in runs)
 
     def tell(cost: float) -> None:
         nonlocal done
         done += 1
-        watch(done / total, cost)
+        report(done / total, cost)
 
-    for moving, moves in flights:
-        best = _fly(score, best, bounds, moving, moves, random, tell)
+    for moving, moves in runs:
+        best = _run_swarm(score, best, bounds, moving, moves, random, tell)
     return best
 
 
-def _fly(
+def _run_swarm(
     score: Scorer,
     start: Floats,
     bounds: Bounds,
@@ -113,20 +113,20 @@ def _fly(
     tell: Callable[[float], None],
 ) -> Floats:
     places = bounds.hold(_scattered(start, bounds, moving, random))
-    speeds = np.zeros(shape := places.shape)
-    own_best, own_costs = places.copy(), score(places)
-    own_costs[0] -= _GAIN
+    velocities = np.zeros(shape := places.shape)
+    personal_best, personal_costs = places.copy(), score(places)
+    personal_costs[0] -= _LEAST_IMPROVEMENT
     for _ in range(moves - 1):
-        tell(float(own_costs.min()))
-        goals = own_best, own_best[np.argmin(own_costs)]
+        tell(float(personal_costs.min()))
+        goals = personal_best, personal_best[np.argmin(personal_costs)]
         pulls = sum(random.random(shape) * bounds.way(places, goal) for goal in goals)
-        speeds = _INERTIA * speeds + _PULL * pulls
-        places = bounds.hold(places + speeds)
+        velocities = _INERTIA * velocities + _ACCELERATION * pulls
+        places = bounds.hold(places + velocities)
         costs = score(places)
-        better = costs < own_costs
-        own_best[better], own_costs[better] = places[better], costs[better]
-    tell(float(own_costs.min()))
-    found: Floats = own_best[np.argmin(own_costs)]
+        better = costs < personal_costs
+        personal_best[better], personal_costs[better] = places[better], costs[better]
+    tell(float(personal_costs.min()))
+    found: Floats = personal_best[np.argmin(personal_costs)]
     return found
 
 

@@ -1,4 +1,4 @@
-"""What the renderer itself does to each voice, found by sending impulses through its mixer."""
+"""What the renderer itself does to each source, found by sending impulses through its mixer."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace as changed
@@ -20,7 +20,7 @@ from cupola.session.mixing.processing import Equaliser
 from cupola.session.model import Parameter, Session, Track
 
 _CHECKED_OUTPUTS = 4
-_ALIKE: dict[Parameter, float] = {
+_RESOLUTIONS: dict[Parameter, float] = {
     "azimuth": 5, "elevation": 5, "distance": 0.1, "width": 10, "spread": 20,
     "yaw": 5, "pitch": 5, "sharpness": 0.25, "amount": 0.1, "phase": 10,
 }  # fmt: skip
@@ -39,11 +39,11 @@ def decoder_response(output: Output, bands: Bands) -> Spectra:
     return np.fft.rfft(taps).transpose(2, 0, 1).astype(np.complex64, order="C")
 
 
-def starting_gains(ensemble: MixSources, output: Output) -> Floats:
-    """`gains_at` for the ensemble's own session. The renderer is asked once for each output."""
-    if output not in ensemble.heard:
-        ensemble.heard[output] = read_only(gains_at(ensemble, ensemble.session, output))
-    return ensemble.heard[output]
+def starting_gains(mix: MixSources, output: Output) -> Floats:
+    """`gains_at` for the mix's own session. The renderer is asked once for each output."""
+    if output not in mix.gain_cache:
+        mix.gain_cache[output] = read_only(gains_at(mix, mix.session, output))
+    return mix.gain_cache[output]
 
 
 def stereo_output(session: Session, outputs: Sequence[Output]) -> Output:
@@ -52,62 +52,62 @@ def stereo_output(session: Session, outputs: Sequence[Output]) -> Output:
     return next(known, None) or design_output(session, "stereo", session.sample_rate)
 
 
-def gains_at(ensemble: MixSources, session: Session, output: Output) -> Floats:
-    """Power gains (voices, bands, outputs) on top of the ensemble's faders, as means over time.
+def gains_at(mix: MixSources, session: Session, output: Output) -> Floats:
+    """Power gains (sources, bands, outputs) on top of the mix's faders, as means over time.
 
-    `session` is the ensemble's own, or one with the same faders in which its tracks have moved.
+    `session` is the mix's own, or one with the same faders in which its tracks have moved.
     """
-    bands, outputs = ensemble.bands, decoder_response(output, ensemble.bands).shape[1]
-    gains = np.empty((len(ensemble), len(bands.hertz), outputs))
-    played = ensemble.powers.sum(axis=2, dtype=float).cumsum(axis=1)
-    for voice, spectra in enumerate(ensemble.spectra):
-        track = session.tracks[ensemble.indices[voice]]
+    bands, outputs = mix.bands, decoder_response(output, mix.bands).shape[1]
+    gains = np.empty((len(mix), len(bands.hertz), outputs))
+    played = mix.powers.sum(axis=2, dtype=float).cumsum(axis=1)
+    for source, spectra in enumerate(mix.spectra):
+        track = session.tracks[mix.indices[source]]
         if spectra.main.bed:
-            gains[voice] = 1 / outputs
+            gains[source] = 1 / outputs
             continue
-        shares = (np.arange(24) + 0.5) / 24 * played[voice, -1]
-        seconds = ensemble.timeline.seconds[np.searchsorted(played[voice], shares)]
+        shares = (np.arange(24) + 0.5) / 24 * played[source, -1]
+        seconds = mix.time_grid.seconds[np.searchsorted(played[source], shares)]
         heard = np.zeros((len(bands.bins), outputs))
         for moments, response in _responses(track, spectra.main, session, output, bands, seconds):
             weighted = response @ spectra.covariance.transpose(2, 0, 1)
             heard += (weighted * response.conj()).real.sum(axis=2) * (len(moments) / len(seconds))
         dry = np.trace(spectra.covariance) @ bands.members
-        gains[voice] = bands.members.T @ heard / np.maximum(dry, 1e-300)[:, None]
+        gains[source] = bands.members.T @ heard / np.maximum(dry, 1e-300)[:, None]
     return gains
 
 
-def loudness_db(ensemble: MixSources, gains: Floats) -> Floats:
-    """Of each voice (..., voices), from gains (..., voices, bands, outputs)."""
-    levels: Floats = 10 * np.log10((gains.sum(axis=-1) * ensemble.loud_powers).sum(axis=-1) + 1e-30)
+def loudness_db(mix: MixSources, gains: Floats) -> Floats:
+    """Of each source (..., sources), from gains (..., sources, bands, outputs)."""
+    levels: Floats = 10 * np.log10((gains.sum(axis=-1) * mix.loud_powers).sum(axis=-1) + 1e-30)
     return levels
 
 
-def masking(ensemble: MixSources, output: Output, check_in: Callable[[], None]) -> Floats:
-    """The MPEG metric of each voice, as its mean over the timeline's moments.
+def masking(mix: MixSources, output: Output, check_cancelled: Callable[[], None]) -> Floats:
+    """The MPEG metric of each source, as its mean over the timeline's moments.
 
-    In a dome, a voice is judged at the few speakers where it is loudest.
+    In a dome, a source is judged at the few speakers where it is loudest.
     """
-    bands, seconds = ensemble.bands, ensemble.timeline.moments / ensemble.timeline.rate
-    faders = fader_gains(ensemble.session, seconds)[:, ensemble.indices].astype(np.float32)
+    bands, seconds = mix.bands, mix.time_grid.moments / mix.time_grid.rate
+    faders = fader_gains(mix.session, seconds)[:, mix.indices].astype(np.float32)
     outputs = decoder_response(output, bands).shape[1]
-    mix = np.zeros((len(seconds), outputs, len(bands.bins)), np.complex64)
+    total = np.zeros((len(seconds), outputs, len(bands.bins)), np.complex64)
     kept: list[tuple[Indices, Spectra]] = []
-    for voice, (track, spectra) in enumerate(zip(ensemble.tracks, ensemble.spectra, strict=True)):
-        check_in()
-        heard = np.zeros_like(mix)
+    for source, (track, spectra) in enumerate(zip(mix.tracks, mix.spectra, strict=True)):
+        check_cancelled()
+        heard = np.zeros_like(total)
         for part in spectra.parts:
-            for some, response in _responses(track, part, ensemble.session, output, bands, seconds):
+            for some, response in _responses(track, part, mix.session, output, bands, seconds):
                 dry = spectra.excerpts[part.rows, some].transpose(2, 0, 1)
                 heard[some] += (response @ dry).T
-        heard *= faders[:, voice, None, None]
-        mix += heard
+        heard *= faders[:, source, None, None]
+        total += heard
         strengths = np.square(heard.view(np.float32)).sum(axis=2)
         loudest = np.argsort(strengths, axis=1)[:, -_CHECKED_OUTPUTS:, None]
         kept.append((loudest, np.take_along_axis(heard, loudest, axis=1)))
     metrics = []
-    for (loudest, own), spectra, fader in zip(kept, ensemble.spectra, faders.T, strict=True):
-        check_in()
-        rest = np.take_along_axis(mix, loudest, axis=1) - own
+    for (loudest, own), spectra, fader in zip(kept, mix.spectra, faders.T, strict=True):
+        check_cancelled()
+        rest = np.take_along_axis(total, loudest, axis=1) - own
         alone = spectra.excerpts.transpose(1, 0, 2) * fader[:, None, None]
         metrics.append(mpeg.masked_bands(own, rest, alone, float(bands.bins[1])).mean())
     return np.array(metrics)
@@ -125,7 +125,9 @@ def _responses(
         layout=session.layout, listening_points=session.listening_points, tracks=(plain,)
     )
     mixer = Mixer(alone, Arrangement(bands.rate, (changed(part, track=0, row=0),)), output)
-    settings = Curves([plain], list(_ALIKE)).at(seconds)[..., 0].T / list(_ALIKE.values())
+    settings = Curves([plain], list(_RESOLUTIONS)).at(seconds)[..., 0].T / list(
+        _RESOLUTIONS.values()
+    )
     _, kinds = np.unique(np.rint(settings), axis=0, return_inverse=True)
     impulses = np.zeros((part.channels, part.channels, 2 * bands.size), np.float32)
     impulses[..., bands.size] = np.eye(part.channels)

@@ -21,16 +21,14 @@ _LOUDNESS_DB = 1.0
 _LITTLE_GAIN = 0.95
 
 
-def on_tracks(
-    ensemble: MixSources, units: LinkedTracks, settings: AutomixSettings
-) -> Iterator[str]:
-    session, indices = ensemble.session, ensemble.indices
-    if len(ensemble) < 2:
+def on_tracks(mix: MixSources, linked: LinkedTracks, settings: AutomixSettings) -> Iterator[str]:
+    session, indices = mix.session, mix.indices
+    if len(mix) < 2:
         heard = "Only one track is heard" if indices else "No track is heard"
         yield f"{heard}, so nothing is masked and nothing was changed."
         return
     chosen = range(len(session.tracks)) if settings.tracks is None else settings.tracks
-    placeless = [index for voice, index in enumerate(indices) if not has_a_place(ensemble, voice)]
+    placeless = [index for source, index in enumerate(indices) if not has_a_place(mix, source)]
     travelling = [i for i in indices if settings.placing_amount and travels(session.tracks[i])]
     for reason, some in {
         "Silent and muted tracks are left as they are": set(chosen) - set(indices),
@@ -39,21 +37,21 @@ def on_tracks(
     }.items():
         if named := sorted(set(some) & set(chosen)):
             yield f"{reason}: {_names(session, named)}."
-    if not len(units):
+    if not len(linked):
         yield "None of the chosen tracks can be changed."
     if settings.points and settings.method == "directivity" and settings.blend:
         yield "Listening points do not hear panning by frequency, so none was blended in."
 
 
 def on_result(
-    ensemble: MixSources,
+    mix: MixSources,
     settings: AutomixSettings,
     changed: Sequence[int],
     moves_db: Floats,
     balance: Floats,
 ) -> Iterator[str]:
-    if moved := [ensemble.indices[voice] for voice in np.flatnonzero(moves_db > _LOUDNESS_DB)]:
-        names = _names(ensemble.session, moved)
+    if moved := [mix.indices[source] for source in np.flatnonzero(moves_db > _LOUDNESS_DB)]:
+        names = _names(mix.session, moved)
         yield f"The loudness moved by up to {moves_db.max():.1f} dB: {names}."
     worst = balance[np.argmax(np.abs(balance - 0.5))]
     if changed and not settings.placing_amount and not LIMITS[0] <= worst <= LIMITS[1]:

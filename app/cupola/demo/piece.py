@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from cupola.demo import score
 from cupola.demo.notation import BAR_S, TEMPO_BPM
-from cupola.demo.rendering import record
+from cupola.demo.rendering import write_phrase
 from cupola.demo.score import BUILD, CHORUS, END, ENDING, INTRO, VERSE, Phrase
 from cupola.demo.synthesis import SAMPLE_RATE
 from cupola.errors import FileError
@@ -39,12 +39,12 @@ def demo_session(folder: Path | None = None) -> Session:
     """The demo, with its audio in `folder`. Files that are missing there are synthesised."""
     home = (folder or data_folder() / f"demo-{AUDIO_VERSION}").absolute()
 
-    def clips(takes: tuple[Phrase, ...]) -> tuple[Clip, ...]:
-        return tuple(clip for take in takes for clip in _clips(take, home))
+    def clips(phrases: tuple[Phrase, ...]) -> tuple[Clip, ...]:
+        return tuple(clip for phrase in phrases for clip in _clips(phrase, home))
 
-    def drum(name: str, takes: tuple[Phrase, ...], gain_db: float, position: Position) -> Track:
+    def drum(name: str, phrases: tuple[Phrase, ...], gain_db: float, position: Position) -> Track:
         return Track(
-            name=name, group=_DRUMS, clips=clips(takes), gain_db=gain_db, position=position
+            name=name, group=_DRUMS, clips=clips(phrases), gain_db=gain_db, position=position
         )
 
     tracks = (
@@ -90,15 +90,15 @@ def demo_session(folder: Path | None = None) -> Session:
     )
 
 
-def _clips(take: Phrase, folder: Path) -> list[Clip]:
-    path = folder / f"{take.name}.flac"
+def _clips(phrase: Phrase, folder: Path) -> list[Clip]:
+    path = folder / f"{phrase.name}.flac"
     try:
         recorded = path.is_file()
     except OSError as error:
         raise FileError(path, error) from error
     if not recorded:
-        record(take, path)
-    return [Clip(file=path, start=bar * BAR_S) for bar in take.entries]
+        write_phrase(phrase, path)
+    return [Clip(file=path, start=bar * BAR_S) for bar in phrase.entries]
 
 
 def _moving(name: str, clips: tuple[Clip, ...], gain_db: float, path: Automation) -> Track:
@@ -168,9 +168,9 @@ def _gusts() -> Automation:
 
     # A straight line at a steady speed, from behind to in front, nearest on the chorus's downbeat.
     azimuth.append((VERSE, 180))
-    beside_m, reach_m = 0.9, 1.75
+    beside_m, half_path_m = 0.9, 1.75
     for step in range(-4, 5):
-        bar, ahead_m = CHORUS + step / 4, reach_m * step / 4
+        bar, ahead_m = CHORUS + step / 4, half_path_m * step / 4
         azimuth.append((bar, round(math.degrees(math.atan2(beside_m, ahead_m)))))
         distance.append((bar, round(math.hypot(beside_m, ahead_m), 2)))
 

@@ -6,7 +6,7 @@
     bar 10  chorus   D   Bm   G  A       everyone, and the tune's highest note
     bar 14  ending   D
 
-Bars count from zero. The times in a take count from its own start.
+Bars count from zero. The times in a phrase count from its own start.
 """
 
 from dataclasses import dataclass

@@ -49,21 +49,21 @@ class Attempt:
         if not self.left:
             raise CupolaError(f"“{self.listener}” has finished this test. Choose another name.")
 
-    def mismatch(self, takes: RenderedConditions) -> str | None:
-        """How these takes differ from what the last listener heard, if they do."""
+    def mismatch(self, renders: RenderedConditions) -> str | None:
+        """How these renders differ from what the last listener heard, if they do."""
         peers = [sheet for sheet in self._sheets if sheet.simulated == self._simulated]
         sittings = [sitting for sheet in peers for sitting in sheet.sittings]
         if not (last := max(sittings, key=lambda sitting: sitting.began, default=None)):
             return None
-        if last.monitor != self._sitting_at(takes).monitor:
+        if last.monitor != self._sitting_at(renders).monitor:
             return f"The last answers were given on {last.monitor}, and these would not be."
-        if last.sound and last.sound != takes.sound:
+        if last.sound and last.sound != renders.sound:
             return "A session, a layout or an audio file has changed since the last answers."
         return None
 
-    def begin(self, takes: RenderedConditions) -> None:
+    def begin(self, renders: RenderedConditions) -> None:
         """Nothing is written until the first answer."""
-        self._sitting = self._sitting_at(takes)
+        self._sitting = self._sitting_at(renders)
 
     def record(self, answer: Answer) -> None:
         """Raises FileError, after which it may be tried again."""
@@ -80,17 +80,17 @@ class Attempt:
         groups = [sheet.group for sheet in self._sheets if sheet.simulated == self._simulated]
         return 1 if groups.count(1) < groups.count(0) else 0
 
-    def _sitting_at(self, takes: RenderedConditions) -> Sitting:
+    def _sitting_at(self, renders: RenderedConditions) -> Sitting:
         return Sitting(
             format=1 if self._group is None else FORMAT,  # the oldest that can hold it
             listener=self.listener,
             kind=self.design.kind,
             design=self._fingerprint,
-            sound=takes.sound,
+            sound=renders.sound,
             simulated=self._simulated,
-            monitor="headphones" if takes.programme.is_virtual else "speakers",
+            monitor="headphones" if renders.programme.is_virtual else "speakers",
             began=datetime.now(UTC).isoformat(timespec="milliseconds"),
-            conditions=takes.measured,
+            conditions=renders.measured,
             group=self._group,
         )
 

@@ -17,9 +17,9 @@ from cupola.listening_tests.bursts import BURSTS_S
 from cupola.listening_tests.design import MAX_EXCERPT_S, Design, Direction, Stimulus, System
 from cupola.listening_tests.speaker_mapping import (
     Routes,
-    bare,
     playable_on,
     routes_on,
+    uncalibrated,
     virtual_room,
     virtual_routes,
 )
@@ -29,9 +29,9 @@ from cupola.spatial.decoders.decoding import Decoding
 from cupola.spatial.decoders.methods import why_unsuitable
 from cupola.spatial.layouts.layout import Layout
 
-USUAL_S = 30.0
+DEFAULT_EXCERPT_S = 30.0
 _SHORTEST_S = 0.5  # a loudness takes 0.4 s
-_GLIMPSE = 2**16
+_HASHED_BYTES = 2**16
 
 
 @dataclass(frozen=True)
@@ -113,14 +113,14 @@ def sound_fingerprint(programme: Programme) -> str:
     """It changes if a session is edited or a file is replaced, and not if they are moved."""
 
     @cache
-    def glimpse(file: Path) -> str:
+    def partial_hash(file: Path) -> str:
         with suppress(OSError), file.open("rb") as opened:
             opened.seek((size := file.stat().st_size) // 2)
-            return f"{size} {hashlib.sha256(opened.read(_GLIMPSE)).hexdigest()}"
+            return f"{size} {hashlib.sha256(opened.read(_HASHED_BYTES)).hexdigest()}"
         return ""
 
     sessions = [each.session for each in programme.conditions]
-    content = repr(msgspec.to_builtins(sessions, enc_hook=glimpse)).encode(errors="replace")
+    content = repr(msgspec.to_builtins(sessions, enc_hook=partial_hash)).encode(errors="replace")
     return hashlib.sha256(content).hexdigest()[:16]
 
 
@@ -141,10 +141,10 @@ def _conditions_of(
             session = Session(tracks=(Track(clips=(Clip(file=bursts),)),))
             ends.append(BURSTS_S)
         if design.kind == "localisation" and stimulus.target:
-            session = _aimed(session, stimulus.target)
+            session = _placed_at(session, stimulus.target)
         sessions.append(_set_up(session, system, dome))
     start = stimulus.start if min(ends) > stimulus.start else 0.0
-    end = min(start + USUAL_S, *ends) if stimulus.end is None else stimulus.end
+    end = min(start + DEFAULT_EXCERPT_S, *ends) if stimulus.end is None else stimulus.end
     return [
         Condition(stimulus.name, system.name, session, load_layout(session.layout), start, end)
         for system, session in zip(design.systems, sessions, strict=True)
@@ -163,7 +163,7 @@ def _checked_end(file: Path, session: Session, stimulus: Stimulus, design: Desig
     return end
 
 
-def _aimed(session: Session, target: Direction) -> Session:
+def _placed_at(session: Session, target: Direction) -> Session:
     """Every track is a still point there."""
     place = Position(azimuth=target.azimuth, elevation=target.elevation)
     tracks = (
@@ -185,7 +185,7 @@ def _aimed(session: Session, target: Direction) -> Session:
 
 
 def _set_up(session: Session, system: System, dome: Layout | None) -> Session:
-    layout = bare(load_layout(system.layout or dome or session.layout))
+    layout = uncalibrated(load_layout(system.layout or dome or session.layout))
     if dome:
         layout = playable_on(layout, dome)
     decoding = system.decoding or session.decoding

@@ -34,7 +34,7 @@ def open_design(path: Path) -> Design:
         return absolute(name, folder)
 
     design = convert(path, document, Design, file)
-    if problem := _fault(design):
+    if problem := _problem_with(design):
         raise FileError(path, problem)
     systems = (
         replace(each, layout=str(absolute(str(name), folder)))
@@ -46,7 +46,7 @@ def open_design(path: Path) -> Design:
 
 
 def save_design(design: Design, path: Path) -> None:
-    if problem := _fault(design):
+    if problem := _problem_with(design):
         raise FileError(path, problem)
     text = formatted({"format": FORMAT, **_members(design, path)})
     write_atomically(path, f"{text}\n".encode(errors="backslashreplace"))
@@ -85,7 +85,7 @@ def _layout_file(system: System) -> Path | None:
     return layout_file(Session(layout=system.layout)) if system.layout else None
 
 
-def _fault(design: Design) -> str | None:
+def _problem_with(design: Design) -> str | None:
     """What no test file may hold. One that is merely unfinished can be saved."""
     for key, names in (
         ("stimuli", [each.name for each in design.stimuli]),

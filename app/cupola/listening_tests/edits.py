@@ -30,7 +30,7 @@ def keep_copy(session: Session, title: str, test: Path) -> Path:
 
 def add_stimulus(design: Design, file: Path | None, loop: tuple[float, float] | None) -> Design:
     """A session's loop is its range."""
-    name = _free(_name_after(file), (each.name for each in design.stimuli))
+    name = _unique_name(_name_after(file), (each.name for each in design.stimuli))
     stimulus = Stimulus(name=name, session=file)
     if loop:
         stimulus = replace(stimulus, start=loop[0], end=min(loop[1], loop[0] + MAX_EXCERPT_S))
@@ -45,7 +45,7 @@ def with_kind(design: Design, kind: Kind) -> Design:
 
 
 def add_system(design: Design) -> Design:
-    system = System(name=_free("System", (each.name for each in design.systems)))
+    system = System(name=_unique_name("System", (each.name for each in design.systems)))
     return replace(design, systems=(*design.systems, system))
 
 
@@ -73,7 +73,7 @@ def set_system(design: Design, index: int, **values: Any) -> Design:
     old = systems[index]
     new = systems[index] = replace(old, **values)
     design = replace(design, systems=tuple(systems))
-    pairs = zip(_told_by(old), _told_by(new), strict=True)
+    pairs = zip(_name_words(old), _name_words(new), strict=True)
     changes = {word.lower(): now[0] for was, now in pairs if was != now for word in was}
 
     def followed(part: str) -> str:
@@ -90,13 +90,17 @@ def set_version(design: Design, system: int, stimulus: str, file: Path | None) -
 
 def rename_stimulus(design: Design, index: int, wanted: str) -> Design:
     old = design.stimuli[index].name
-    name = _free(wanted.strip() or old, (each.name for each in design.stimuli if each.name != old))
+    name = _unique_name(
+        wanted.strip() or old, (each.name for each in design.stimuli if each.name != old)
+    )
     return _with_versions_of(set_stimulus(design, index, name=name), old, name)
 
 
 def rename_system(design: Design, index: int, wanted: str) -> Design:
     old = design.systems[index].name
-    name = _free(wanted.strip() or old, (each.name for each in design.systems if each.name != old))
+    name = _unique_name(
+        wanted.strip() or old, (each.name for each in design.systems if each.name != old)
+    )
     return set_system(design, index, name=name)
 
 
@@ -109,7 +113,7 @@ def remove_system(design: Design, index: int) -> Design:
     return replace(design, systems=design.systems[:index] + design.systems[index + 1 :])
 
 
-def _told_by(system: System) -> list[tuple[str, ...]]:
+def _name_words(system: System) -> list[tuple[str, ...]]:
     """The words for its layout, its decoder and its order. The first of each is the usual one."""
     layout, decoding = system.layout, system.decoding
     order = decoding.order if decoding else None
@@ -139,6 +143,6 @@ def _unnumbered(name: str) -> str:
     return name.rstrip(digits).rstrip()
 
 
-def _free(wanted: str, taken: Iterable[str]) -> str:
+def _unique_name(wanted: str, taken: Iterable[str]) -> str:
     stem, used = wanted[:_LONGEST_NAME], set(taken)
     return next(name for n in count(1) if (name := f"{stem} {n}" if n > 1 else stem) not in used)

@@ -1,4 +1,4 @@
-"""From a test to its takes, which are kept from one listener to the next."""
+"""From a test to its renders, which are kept from one listener to the next."""
 
 from contextlib import ExitStack
 from pathlib import Path
@@ -9,13 +9,13 @@ from cupola.files.disk.temporary_files import temporary_path_in
 from cupola.listening_tests.bursts import write_bursts
 from cupola.listening_tests.conditions import Programme, plan_programme, sound_fingerprint
 from cupola.listening_tests.design import Design
-from cupola.listening_tests.rendering import RenderedConditions, render_takes
+from cupola.listening_tests.rendering import RenderedConditions, render_conditions
 from cupola.progress import Progress
 from cupola.spatial.layouts.layout import Layout
 
 
 class RenderCache:
-    """Holds the takes of one test, in a folder that goes when it is cleared, or after a kill."""
+    """Holds the renders of one test, in a folder that goes when it is cleared, or after a kill."""
 
     def __init__(self) -> None:
         self._held = ExitStack()
@@ -37,7 +37,7 @@ class RenderCache:
             key = design, dome, rate, hrtf, sound_fingerprint(programme)
             if self._kept is None or self._kept[0] != key or _has_gone(self._kept[1]):
                 self.clear()
-                self._kept = key, render_takes(programme, rate, hrtf, folder, progress)
+                self._kept = key, render_conditions(programme, rate, hrtf, folder, progress)
                 self._held = held.pop_all()
         return self._kept[1]
 
@@ -46,9 +46,9 @@ class RenderCache:
         self._held.close()
 
 
-def _has_gone(takes: RenderedConditions) -> bool:
+def _has_gone(renders: RenderedConditions) -> bool:
     """A cache may be emptied at any time."""
-    return not all(take.file.exists() for take in takes.by_name.values())
+    return not all(render.file.exists() for render in renders.by_name.values())
 
 
 def _check_videos(programme: Programme) -> None:

@@ -1,6 +1,6 @@
 """Each condition is rendered once, and is then played from its file.
 
-A page is one session with the takes of all its versions, of which all but one are muted. So a
+A page is one session with the renders of all its versions, of which all but one are muted. So a
 switch is the engine's ordinary crossfade: nothing is read, designed or restarted for it.
 """
 
@@ -22,7 +22,7 @@ from cupola.errors import CupolaError
 from cupola.files.audio.writer import AudioWriter, encoding_for
 from cupola.listening_tests.answers import Measured
 from cupola.listening_tests.conditions import Condition, Programme, sound_fingerprint
-from cupola.listening_tests.speaker_mapping import bare, rewired
+from cupola.listening_tests.speaker_mapping import rewired, uncalibrated
 from cupola.progress import Progress
 from cupola.render.offline import Render
 from cupola.render.output.output import Output, design_output
@@ -57,7 +57,7 @@ class RenderedCondition:
 
 @dataclass(frozen=True)
 class RenderedConditions:
-    """`takes` are by stimulus and system. `sound` is the fingerprint of their sessions."""
+    """`renders` are by stimulus and system. `sound` is the fingerprint of their sessions."""
 
     programme: Programme
     rate: int
@@ -67,37 +67,39 @@ class RenderedConditions:
 
     def page(self, stimulus: str, systems: Sequence[str], heard: str, turn: float = 0) -> Session:
         """What the engine plays. `turn` is the matching game's, in degrees to the left."""
-        takes = [self.by_name[stimulus, system] for system in sorted(set(systems))]
-        return _session(self.programme, self.rate, takes, heard, turn)
+        renders = [self.by_name[stimulus, system] for system in sorted(set(systems))]
+        return _session(self.programme, self.rate, renders, heard, turn)
 
 
-def render_takes(
+def render_conditions(
     programme: Programme, rate: int, hrtf: Path | None, folder: Path, progress: Progress
 ) -> RenderedConditions:
     """Loudness and IACC are measured at the ears of a head in the middle of the speakers.
 
-    If any take would peak too high at the test's loudness, all are turned down alike.
+    If any render would peak too high at the test's loudness, all are turned down alike.
     """
-    takes: dict[tuple[str, str], RenderedCondition] = {}
+    renders: dict[tuple[str, str], RenderedCondition] = {}
     measured, excess_db, total = [], 0.0, len(programme.conditions)
     for batch in _batches(programme, folder):
-        first, share = len(takes) / total, len(batch) / total
+        first, share = len(renders) / total, len(batch) / total
         peaks = np.zeros(len(batch))
-        for done, blocks in _written(batch, programme, rate):
+        for done, blocks in _write_batch(batch, programme, rate):
             peaks = np.maximum(peaks, [np.abs(block).max(initial=0) for block in blocks])
             progress(first + share * _RENDERING * done)
-        for count, (take, peak) in enumerate(zip(batch, peaks, strict=True), 1):
-            ears = _ears(take, programme, rate, hrtf)
-            measured.append(found := _measured(take.condition, ears, programme, rate))
-            takes[found.stimulus, found.system] = take
+        for count, (render, peak) in enumerate(zip(batch, peaks, strict=True), 1):
+            ears = _binaural(render, programme, rate, hrtf)
+            measured.append(found := _measured(render.condition, ears, programme, rate))
+            renders[found.stimulus, found.system] = render
             peak_db = to_decibels(float(np.abs(ears).max() if programme.is_virtual else peak))
             excess_db = max(excess_db, peak_db + found.gain_db - _HIGHEST_PEAK_DB)
             progress(first + share * (_RENDERING + (1 - _RENDERING) * count / len(batch)))
     measured = [replace(each, gain_db=round(each.gain_db - excess_db, 2)) for each in measured]
     for each in measured:
         key = each.stimulus, each.system
-        takes[key] = dataclasses.replace(takes[key], gain_db=each.gain_db)
-    return RenderedConditions(programme, rate, takes, tuple(measured), sound_fingerprint(programme))
+        renders[key] = dataclasses.replace(renders[key], gain_db=each.gain_db)
+    return RenderedConditions(
+        programme, rate, renders, tuple(measured), sound_fingerprint(programme)
+    )
 
 
 def _batches(programme: Programme, folder: Path) -> Iterable[list[RenderedCondition]]:
@@ -131,13 +133,15 @@ def _measured(condition: Condition, ears: Samples, programme: Programme, rate: i
 
 
 def _session(
-    programme: Programme, rate: int, takes: Sequence[RenderedCondition], heard: str, turn: float
+    programme: Programme, rate: int, renders: Sequence[RenderedCondition], heard: str, turn: float
 ) -> Session:
-    first = takes[0].condition
-    session = Session(sample_rate=rate, loop=(0.0, takes[0].seconds))
+    first = renders[0].condition
+    session = Session(sample_rate=rate, loop=(0.0, renders[0].seconds))
     if programme.design.kind == "matching":
         layout, routes = first.layout, programme.routes[first.layout]
-        field = replace(_track(takes[0]), bed=Bed(format="ambix"), position=Position(azimuth=turn))
+        field = replace(
+            _track(renders[0]), bed=Bed(format="ambix"), position=Position(azimuth=turn)
+        )
         return replace(
             session,
             order=min(first.session.order, _TURNED_ORDER),
@@ -146,43 +150,49 @@ def _session(
             tracks=(field,),
         )
     tracks = (
-        replace(_track(take, own), panner="direct", output=to, mute=take.condition.system != heard)
-        for take in takes
-        for own, to in programme.routes[take.condition.layout].items()
+        replace(
+            _track(render, own), panner="direct", output=to, mute=render.condition.system != heard
+        )
+        for render in renders
+        for own, to in programme.routes[render.condition.layout].items()
     )
     return replace(session, order=1, layout=programme.room, tracks=tuple(tracks))
 
 
-def _track(take: RenderedCondition, *channels: int) -> Track:
-    clip = Clip(file=take.file, channels=channels, fade_in=_FADE_S, fade_out=_FADE_S)
-    return Track(clips=(clip,), gain_db=take.gain_db)
+def _track(render: RenderedCondition, *channels: int) -> Track:
+    clip = Clip(file=render.file, channels=channels, fade_in=_FADE_S, fade_out=_FADE_S)
+    return Track(clips=(clip,), gain_db=render.gain_db)
 
 
-def _written(batch: list[RenderedCondition], programme: Programme, rate: int) -> Iterator[_Step]:
-    """The blocks as they go into the takes' files."""
+def _write_batch(
+    batch: list[RenderedCondition], programme: Programme, rate: int
+) -> Iterator[_Step]:
+    """The blocks as they go into the renders' files."""
     outputs = [
-        Output("ambix", min(take.condition.session.order, _TURNED_ORDER))
+        Output("ambix", min(render.condition.session.order, _TURNED_ORDER))
         if programme.design.kind == "matching"
-        else design_output(take.condition.session, "speakers", rate)
-        for take in batch
+        else design_output(render.condition.session, "speakers", rate)
+        for render in batch
     ]
     first = round(batch[0].condition.start * rate)
     span = range(first, first + round(batch[0].seconds * rate))
     with ExitStack() as opened:
         writers = []
-        for take, output in zip(batch, outputs, strict=True):
-            encoding = encoding_for(take.file, output.channels, rate, len(span))
-            writers.append(opened.enter_context(AudioWriter(take.file, take.file, encoding)))
+        for render, output in zip(batch, outputs, strict=True):
+            encoding = encoding_for(render.file, output.channels, rate, len(span))
+            writers.append(opened.enter_context(AudioWriter(render.file, render.file, encoding)))
         for done, blocks in _blocks(batch[0].condition.session, outputs, span, rate):
             for writer, block in zip(writers, blocks, strict=True):
                 writer.write(block)
             yield done, blocks
 
 
-def _ears(take: RenderedCondition, programme: Programme, rate: int, hrtf: Path | None) -> Samples:
-    """What the engine will make of the take, in a room that its calibration has made even."""
-    even = dataclasses.replace(programme, room=bare(programme.room))
-    session = _session(even, rate, [take], take.condition.system, 0.0)
+def _binaural(
+    render: RenderedCondition, programme: Programme, rate: int, hrtf: Path | None
+) -> Samples:
+    """What the engine will make of the render, in a room that its calibration has made even."""
+    even = dataclasses.replace(programme, room=uncalibrated(programme.room))
+    session = _session(even, rate, [render], render.condition.system, 0.0)
     output = design_output(session, "binaural", rate, hrtf, virtual=True)
     assert output.filters
     assert output.encoder is not None
@@ -191,14 +201,14 @@ def _ears(take: RenderedCondition, programme: Programme, rate: int, hrtf: Path |
     still = dataclasses.replace(
         output, filters=filters, encoder=np.eye(output.feeds, dtype=np.float32)
     )
-    span = range(round(take.seconds * rate))
+    span = range(round(render.seconds * rate))
     return np.hstack([block for _, (block,) in _blocks(session, [still], span, rate)])
 
 
 def _blocks(session: Session, outputs: list[Output], span: range, rate: int) -> Iterator[_Step]:
     render = Render(session, arrange(session, rate), [(output, span) for output in outputs])
     with closing(OpenFiles(rate)) as files, closing(render.blocks(files, False)) as blocks:
-        for count, rendered in enumerate(blocks, 1):
+        for count, step in enumerate(blocks, 1):
             if files.problems:
                 raise CupolaError(next(iter(files.problems.values())))
-            yield count / len(render.starts), [each.block for each in rendered]
+            yield count / len(render.starts), [each.block for each in step]

@@ -16,7 +16,7 @@ Routes = dict[int, int]
 """The room's output for each output of a system's layout."""
 
 
-def bare(layout: Layout) -> Layout:
+def uncalibrated(layout: Layout) -> Layout:
     """With no calibration. The room's own is applied once, to every system alike."""
     members = (
         replace(speaker, gain_db=0.0, delay_ms=0.0, high_pass_hz=None, inverted=False)
@@ -34,7 +34,7 @@ def playable_on(layout: Layout, dome: Layout) -> Layout:
 
 def routes_on(layout: Layout, dome: Layout) -> Routes:
     """Each speaker has the nearest real one to itself. Raises CupolaError if there is none."""
-    if bare(layout) == bare(dome):
+    if uncalibrated(layout) == uncalibrated(dome):
         return {speaker.channel: speaker.channel for speaker in layout.wired}
     gains = dome.trims()[0]
     real = [s for s in dome.wired if s.role != "subwoofer" and gains[s.channel - 1]]
@@ -80,7 +80,7 @@ def virtual_routes(layout: Layout, room: Layout) -> Routes:
 
 def rewired(layout: Layout, routes: Routes, dome: Layout) -> Layout:
     """The room with its calibration, in which only the system's speakers take part in panning."""
-    if bare(layout) == bare(dome):
+    if uncalibrated(layout) == uncalibrated(dome):
         return dome
     used = {routes[speaker.channel] for speaker in layout.speakers}
     members = (

@@ -33,16 +33,16 @@ def trials_for(design: Design, listener: str, group: int | None = None) -> list[
     A rating takes one scale at a time. All the pages of one repeat come before the next.
     With a `group`, 0 or 1, A/B pages are counterbalanced. With none, each page tosses a coin.
     """
-    chance = Random(f"{design.seed} {listener_key(listener)}")
+    random = Random(f"{design.seed} {listener_key(listener)}")
     trials = []
-    for scale in _shuffled(design.scales if design.kind == "rating" else design.scales[:1], chance):
+    for scale in _shuffled(design.scales if design.kind == "rating" else design.scales[:1], random):
         pages = [replace(page, scale=scale) for page in _pages(design)]
         if design.training:
-            trials += [replace(page, training=True) for page in _shuffled(pages, chance)[:1]]
+            trials += [replace(page, training=True) for page in _shuffled(pages, random)[:1]]
         for repeat in range(1, design.repeats + 1):
-            trials += [replace(page, repeat=repeat) for page in _shuffled(pages, chance)]
-    trials = [_disguised(trial, design, chance) for trial in trials]
-    return trials if group is None else _counterbalanced(trials, design, group, chance)
+            trials += [replace(page, repeat=repeat) for page in _shuffled(pages, random)]
+    trials = [_blinded(trial, design, random) for trial in trials]
+    return trials if group is None else _counterbalanced(trials, design, group, random)
 
 
 def page_count(design: Design) -> int:
@@ -59,16 +59,16 @@ def _pages(design: Design) -> Iterator[Trial]:
             yield Trial(stimulus.name, systems)
 
 
-def _disguised(trial: Trial, design: Design, chance: Random) -> Trial:
-    systems = _shuffled(trial.systems, chance)
+def _blinded(trial: Trial, design: Design, random: Random) -> Trial:
+    systems = _shuffled(trial.systems, random)
     if design.kind == "abx":  # a fair coin each time: a balanced deck could be counted
-        systems.append(systems[chance.random() < 0.5])
-    offset = round(360 * chance.random() - 180, 1) if design.kind == "matching" else 0.0
+        systems.append(systems[random.random() < 0.5])
+    offset = round(360 * random.random() - 180, 1) if design.kind == "matching" else 0.0
     return replace(trial, systems=tuple(systems), offset=offset)
 
 
 def _counterbalanced(
-    trials: list[Trial], design: Design, group: int, chance: Random
+    trials: list[Trial], design: Design, group: int, random: Random
 ) -> list[Trial]:
     """Each pair is in either order for half of its repeats, and which ones is left to chance.
 
@@ -81,7 +81,7 @@ def _counterbalanced(
         for column, pair in enumerate(pairs):
             first = design.seed + group + row + column
             both = (pair[::-1] if (first + n) % 2 else pair for n in range(design.repeats))
-            orders[stimulus.name, frozenset(pair)] = _shuffled(both, chance)
+            orders[stimulus.name, frozenset(pair)] = _shuffled(both, random)
     return [
         trial
         if trial.training
@@ -90,6 +90,6 @@ def _counterbalanced(
     ]
 
 
-def _shuffled(items: Iterable[_T], chance: Random) -> list[_T]:
+def _shuffled(items: Iterable[_T], random: Random) -> list[_T]:
     """Python promises the same `random()` in every version, but not the same `shuffle`."""
-    return sorted(items, key=lambda _: chance.random())
+    return sorted(items, key=lambda _: random.random())

@@ -1,4 +1,4 @@
-"""Frames for a playhead, decoded on a thread of their own. Only the latest wish counts."""
+"""Frames for a playhead, decoded on a thread of their own. Only the latest request counts."""
 
 import os
 import threading
@@ -13,39 +13,40 @@ from cupola.errors import FileError
 from cupola.files.video.reader import ROUNDING_S, Frame, Size, VideoInfo, VideoReader
 from cupola.spatial.video.framing import Framing
 
-_AHEAD = 4  # frames that are ready before they are due
+_FRAMES_AHEAD = 4  # frames that are ready before they are due
 _JUMP_S = 1.0  # a playhead that has moved further than this has not played there
-_CAUTION = 1.25
+_LEAD_MARGIN = 1.25
 _LONGEST_LEAD_S = 4.0
-_SKETCH_PIXELS = 320
-_SKETCH_SPACING_S = 0.2
-_SKETCHES = 240  # about 50 MB
-_PATIENCE_S = 0.06  # a frame that comes sooner than this needs no sketch before it
+_THUMBNAIL_PIXELS = 320
+_THUMBNAIL_SPACING_S = 0.2
+_MOST_THUMBNAILS = 240  # about 50 MB
+_PATIENCE_S = 0.06  # a frame that comes sooner than this needs no thumbnail before it
 
 
 @dataclass(frozen=True)
-class _Wish:
+class _Request:
     seconds: float
     size: Size
     is_playing: bool
 
 
 class FrameServer:
-    """Shows one file. `on_news` is called from its thread, when there is more to `show`.
+    """Shows one file. `on_frame` is called from its thread, when there is more to `show`.
 
-    A frame that is far from a key frame takes long to reach. Small sketches are kept of the frames
-    that pass on the way, and stand in meanwhile: so the picture follows a scrub in both directions.
+    A frame that is far from a key frame takes long to reach. Small thumbnails are kept of the
+    frames that pass on the way, and stand in meanwhile: so the picture follows a scrub in both
+    directions.
     """
 
     def __init__(
-        self, file: Path, info: VideoInfo, framing: Framing, on_news: Callable[[], object]
+        self, file: Path, info: VideoInfo, framing: Framing, on_frame: Callable[[], object]
     ) -> None:
         self.file, self.info, self.framing = file, info, framing
         self.problem: str | None = None
-        self._on_news = on_news
-        self._wish: _Wish | None = None
+        self._on_frame = on_frame
+        self._request: _Request | None = None
         self._ready: tuple[Frame, ...] = ()  # replaced whole, so that it is read with no lock
-        self._sketches: dict[int, Frame] = {}
+        self._thumbnails: dict[int, Frame] = {}
         self._shown: Frame | None = None
         self._met_at = time.monotonic()
         self._lead_s = self._worked_at_s = 0.0
@@ -56,32 +57,33 @@ class FrameServer:
 
     def show(self, seconds: float, size: Size, is_playing: bool) -> Frame | None:
         """The best frame that there is for this time, in BGRA. It never waits for a better one."""
-        now, before = time.monotonic(), self._wish
+        now, before = time.monotonic(), self._request
         if before is None or (self._shown and covers(self._shown, before.seconds)):
             self._met_at = now
-        if (wish := _Wish(seconds, size, is_playing)) != before:
-            self._wish = wish
+        if (request := _Request(seconds, size, is_playing)) != before:
+            self._request = request
             self._woken.set()
         frames = [frame for frame in self._ready if frame.time <= seconds + ROUNDING_S]
         frames += [self._shown] if self._shown else []
-        nearest = min(frames, key=lambda frame: _miss(frame, seconds), default=None)
+        nearest = min(frames, key=lambda frame: _distance_s(frame, seconds), default=None)
         if now - self._met_at > _PATIENCE_S:
-            sketches = list(self._sketches.values())
-            sketch = min(sketches, key=lambda frame: _miss(frame, seconds), default=None)
-            margin_s = 2 * _SKETCH_SPACING_S if is_playing else 0.0
-            if sketch and (
-                not nearest or _miss(sketch, seconds) + margin_s < _miss(nearest, seconds)
+            thumbnails = list(self._thumbnails.values())
+            thumbnail = min(thumbnails, key=lambda frame: _distance_s(frame, seconds), default=None)
+            margin_s = 2 * _THUMBNAIL_SPACING_S if is_playing else 0.0
+            if thumbnail and (
+                not nearest
+                or _distance_s(thumbnail, seconds) + margin_s < _distance_s(nearest, seconds)
             ):
-                nearest = sketch
+                nearest = thumbnail
         self._shown = nearest
         return nearest
 
     def rest(self) -> None:
         """Decode nothing until the next `show`."""
-        self._wish = None
+        self._request = None
 
     def close(self) -> None:
-        self._is_closed, self._wish = True, None
+        self._is_closed, self._request = True, None
         self._woken.set()
         self._thread.join()
 
@@ -93,58 +95,62 @@ class FrameServer:
                     self._woken.clear()
                     if self._is_closed:
                         return
-                    if not ((wish := self._wish) and self._work(reader, wish)):
+                    if not ((request := self._request) and self._decode_next(reader, request)):
                         self._woken.wait()
         except FileError as error:
             self.problem = str(error)
-            self._on_news()
+            self._on_frame()
 
-    def _work(self, reader: VideoReader, wish: _Wish) -> bool:
-        """Make one frame, if one is needed. False if there is no more to do for this wish."""
-        seconds = min(wish.seconds, self.info.seconds - 2 * ROUNDING_S)
+    def _decode_next(self, reader: VideoReader, request: _Request) -> bool:
+        """Make one frame, if one is needed. False if there is no more to do for this request."""
+        seconds = min(request.seconds, self.info.seconds - 2 * ROUNDING_S)
         ready = [frame for frame in self._ready if frame.until > seconds + ROUNDING_S]
         is_there = bool(ready) and covers(ready[0], seconds)
-        if not (wish.is_playing and 0 <= seconds - self._worked_at_s < _JUMP_S + self._lead_s):
+        if not (request.is_playing and 0 <= seconds - self._worked_at_s < _JUMP_S + self._lead_s):
             self._lead_s = 0.0
-            if not (is_there and (wish.is_playing or ready[0].pixels.shape[1::-1] == wish.size)):
+            if not (
+                is_there and (request.is_playing or ready[0].pixels.shape[1::-1] == request.size)
+            ):
                 ready = []
         self._worked_at_s = seconds
-        if ready and not wish.is_playing:
+        if ready and not request.is_playing:
             return False
-        if ready and (len(ready) > _AHEAD or ready[-1].until >= self.info.seconds - ROUNDING_S):
+        if ready and (
+            len(ready) > _FRAMES_AHEAD or ready[-1].until >= self.info.seconds - ROUNDING_S
+        ):
             return False
         # It aims at where the playhead will be by then. So a slow decoder leaves frames out.
         target = max(seconds + self._lead_s, ready[-1].until if ready else 0.0)
-        if reader.go(target, partial(self._is_overtaken, reader, wish, target)):
+        if reader.go(target, partial(self._is_overtaken, reader, request, target)):
             if ready and reader.time <= ready[-1].time:  # the file ends sooner than it says
                 return False
-            self._ready = (*ready, reader.frame(self.framing, wish.size, "bgra"))
+            self._ready = (*ready, reader.frame(self.framing, request.size, "bgra"))
             if not ready:
-                self._on_news()
-        if (latest := self._wish) and wish.is_playing:
+                self._on_frame()
+        if (latest := self._request) and request.is_playing:
             taken_s = latest.seconds - seconds if latest.seconds < target + _JUMP_S else 0.0
-            self._lead_s = min(max(_CAUTION * taken_s, 0.0), _LONGEST_LEAD_S)
-        return wish.is_playing
+            self._lead_s = min(max(_LEAD_MARGIN * taken_s, 0.0), _LONGEST_LEAD_S)
+        return request.is_playing
 
-    def _is_overtaken(self, reader: VideoReader, wish: _Wish, target: float) -> bool:
-        latest = self._wish
-        if latest and latest.is_playing and wish.is_playing:
-            return not wish.seconds <= latest.seconds < target + _JUMP_S
-        self._sketch(reader)
-        return latest != wish
+    def _is_overtaken(self, reader: VideoReader, request: _Request, target: float) -> bool:
+        latest = self._request
+        if latest and latest.is_playing and request.is_playing:
+            return not request.seconds <= latest.seconds < target + _JUMP_S
+        self._keep_thumbnail(reader)
+        return latest != request
 
-    def _sketch(self, reader: VideoReader) -> None:
-        if (key := int(reader.time / _SKETCH_SPACING_S)) not in self._sketches:
-            size = self.info.size(self.framing, _SKETCH_PIXELS)
-            self._sketches[key] = reader.frame(self.framing, size, "bgra")
-            if len(self._sketches) > _SKETCHES:
-                del self._sketches[next(iter(self._sketches))]
-            self._on_news()
+    def _keep_thumbnail(self, reader: VideoReader) -> None:
+        if (key := int(reader.time / _THUMBNAIL_SPACING_S)) not in self._thumbnails:
+            size = self.info.size(self.framing, _THUMBNAIL_PIXELS)
+            self._thumbnails[key] = reader.frame(self.framing, size, "bgra")
+            if len(self._thumbnails) > _MOST_THUMBNAILS:
+                del self._thumbnails[next(iter(self._thumbnails))]
+            self._on_frame()
 
 
 def covers(frame: Frame, seconds: float) -> bool:
     return frame.time <= seconds + ROUNDING_S < frame.until
 
 
-def _miss(frame: Frame, seconds: float) -> float:
+def _distance_s(frame: Frame, seconds: float) -> float:
     return 0.0 if covers(frame, seconds) else abs(frame.time - seconds)

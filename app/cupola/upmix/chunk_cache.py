@@ -1,4 +1,4 @@
-"""A clip's upmix in short pieces, each a file, so that any moment of it can be had quickly."""
+"""A clip's upmix in short chunks, each a file, so that any moment of it can be had quickly."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -16,12 +16,14 @@ from cupola.upmix.segments import ClipStereo, Segment, trimmed, write_scratch
 from cupola.upmix.settings import Upmixing
 from cupola.upmix.synthesis import Synthesiser
 
-_BLOCKS = 2
-_SEAM = 512  # frames by which pieces cross, as neighbours may differ in settings or in run-up
+_BLOCKS_PER_CHUNK = 2
+_CROSSFADE_FRAMES = (
+    512  # frames by which chunks cross, as neighbours may differ in settings or in preroll
+)
 
 
 class ChunkKey(NamedTuple):
-    """All that a clip's pieces depend on. It can be moved and turned up without new ones."""
+    """All that a clip's chunks depend on. It can be moved and turned up without new ones."""
 
     clip: Clip
     segment: Segment
@@ -34,58 +36,62 @@ class ChunkKey(NamedTuple):
 
     @property
     def chunk_frames(self) -> int:
-        return _BLOCKS * block_at(self.segment.rate)
+        return _BLOCKS_PER_CHUNK * block_at(self.segment.rate)
 
     @property
     def frames(self) -> int:
         return round((self.clip.length or 0.0) * self.segment.rate)
 
     def place(self, index: int, file: Path, source: Clip, trim_db: float) -> Clip:
-        """A piece, in step with the `source` that the cut was made of."""
+        """A chunk, in step with the `source` that the key was made of."""
         rate, first = self.segment.rate, index * self.chunk_frames
         is_last = first + self.chunk_frames >= self.frames
         return Clip(
             file=file,
             start=(round(round(source.start * rate, 4)) + first) / rate,
-            length=(self.frames - first if is_last else self.chunk_frames + _SEAM) / rate,
+            length=(self.frames - first if is_last else self.chunk_frames + _CROSSFADE_FRAMES)
+            / rate,
             gain_db=trimmed(source, trim_db),
-            fade_in=_SEAM / rate * (index > 0),
-            fade_out=_SEAM / rate * (not is_last),
+            fade_in=_CROSSFADE_FRAMES / rate * (index > 0),
+            fade_out=_CROSSFADE_FRAMES / rate * (not is_last),
             fade_in_shape="linear",
             fade_out_shape="linear",
         )
 
 
 class ChunkRenderer:
-    """Renders pieces, for one thread at a time. It carries on from one piece into the next."""
+    """Renders chunks, for one thread at a time. It carries on from one chunk into the next."""
 
-    def __init__(self, cut: ChunkKey, settings: Upmixing) -> None:
+    def __init__(self, key: ChunkKey, settings: Upmixing) -> None:
         self.settings = settings
-        self._cut = cut
+        self._key = key
         self._stages: tuple[Analyser, Synthesiser] | None = None
         self._held = np.zeros((channel_count(settings.order), 0), np.float32)
         self._first = self._read = 0  # the clip's frame that is held first, and is to be read next
 
     def write(self, index: int, path: Path, progress: Progress) -> Path:
-        rate, size = self._cut.segment.rate, block_at(self._cut.segment.rate)
-        start, frames = index * self._cut.chunk_frames, self._cut.chunk_frames + _SEAM
+        rate, size = self._key.segment.rate, block_at(self._key.segment.rate)
+        start, frames = index * self._key.chunk_frames, self._key.chunk_frames + _CROSSFADE_FRAMES
         if self._stages is None or not 0 <= start - self._first <= self._held.shape[1]:
             self._stages = self._begin(start)
         analyser, synthesiser = self._stages
-        with ClipStereo(self._cut.clip, rate) as stereo:
+        with ClipStereo(self._key.clip, rate) as stereo:
             while self._first + self._held.shape[1] < start + frames:
                 progress(0.0)
                 block = synthesiser.process(analyser.process(stereo.read(self._read, size)))
                 self._held, self._read = np.hstack([self._held, block]), self._read + size
-        piece = self._held[:, start - self._first :]
-        self._held, self._first = piece[:, frames - _SEAM :].copy(), start + frames - _SEAM
-        return write_scratch(path, [piece[:, :frames]], len(piece), rate)
+        chunk = self._held[:, start - self._first :]
+        self._held, self._first = (
+            chunk[:, frames - _CROSSFADE_FRAMES :].copy(),
+            start + frames - _CROSSFADE_FRAMES,
+        )
+        return write_scratch(path, [chunk[:, :frames]], len(chunk), rate)
 
     def _begin(self, start: int) -> tuple[Analyser, Synthesiser]:
         """The analysis has most of a block in which to settle."""
-        rate, pair = self._cut.segment.rate, PAIRS[self.settings.pair or "panned"]
+        rate, pair = self._key.segment.rate, PAIRS[self.settings.pair or "panned"]
         stages = Analyser(self.settings.method, pair, rate), Synthesiser(self.settings, pair, rate)
         latency = stages[1].latency
-        self._read = start - max(block_at(rate) - latency - _SEAM, 0)
+        self._read = start - max(block_at(rate) - latency - _CROSSFADE_FRAMES, 0)
         self._held, self._first = self._held[:, :0], self._read - latency
         return stages

@@ -71,21 +71,21 @@ def upmix_stereo(
         pair = settings.pair or guess_pair(file)
         analyser = Analyser(settings.method, PAIRS[pair], file.rate)
         synthesiser = Synthesiser(settings, PAIRS[pair], file.rate)
-        size, late = block_at(file.rate), synthesiser.latency
+        size, latency = block_at(file.rate), synthesiser.latency
         peak, mid, side = 0.0, 0.0, 0.0
-        starts = range(0, file.frames + late, size)
+        starts = range(0, file.frames + latency, size)
         blocks = (file.read(start, size) for start in starts)
         analysed = prefetched((stereo, analyser.process(stereo)) for stereo in blocks)
         with AudioWriter(path, batch.temporary_file(path), encoding) as writer, closing(analysed):
-            for start, ((left, right), parts) in zip(starts, analysed, strict=True):
-                block = synthesiser.process(parts)
-                block = block[:, max(late - start, 0) : file.frames + late - start]
+            for start, ((left, right), analysis) in zip(starts, analysed, strict=True):
+                block = synthesiser.process(analysis)
+                block = block[:, max(latency - start, 0) : file.frames + latency - start]
                 writer.write(block)
                 peak = max(peak, float(np.abs(block).max()))
                 mid += float(np.square(left + right).sum())
                 side += float(np.square(left - right).sum())
                 if progress:
-                    progress(min((start + size) / (file.frames + late), 1.0))
+                    progress(min((start + size) / (file.frames + latency), 1.0))
         batch.publish()
         flaws = [f"{source.name} {file.flaw}."] if file.flaw else []
     return UpmixReport(

@@ -25,8 +25,8 @@ _AZIMUTHS = 91
 _VOTERS = 64  # the bins of each step that say where the sources are
 _SHARPNESS = 60.0  # a vote falls by 1/e at about 10° on the sphere of states
 _DOUBT = 0.06  # keeps even the purest tile from outweighing the others without limit
-_TILE, _NEIGHBOURS, _ONSETS, _SCENE = 8.0, 15.0, 30.0, 8.0  # the say of each witness
-_BAND = 8  # bins
+_TILE_WEIGHT, _NEIGHBOUR_WEIGHT, _ONSET_WEIGHT, _SCENE_WEIGHT = 8.0, 15.0, 30.0, 8.0
+_BAND_BINS = 8  # bins
 
 
 class Cues(NamedTuple):
@@ -60,7 +60,7 @@ class Steering(NamedTuple):
 @lru_cache(maxsize=16)
 def steering(pair: Pair, rate: int) -> Steering:
     hz = frequencies(rate)
-    hz = hz[: np.count_nonzero(hz <= TOP_HZ) // _BAND * _BAND]
+    hz = hz[: np.count_nonzero(hz <= TOP_HZ) // _BAND_BINS * _BAND_BINS]
     azimuths = np.linspace(-pair.reach, pair.reach, _AZIMUTHS)
     coherence = 0.9 * pair.coherence(hz)  # real microphones have noise, and are not quite alike
     scales = (np.stack([1 + coherence, 1 - coherence])[:, None] ** -0.5).astype(np.float32)
@@ -72,9 +72,10 @@ def steering(pair: Pair, rate: int) -> Steering:
 class CueFinder:
     """Takes the tiles (2, steps, bins) of a signal, block after block.
 
-    A tile's azimuth is weighed from four witnesses: the tile, the bands round it, their last
-    onsets, and the whole scene. In a room a held note is pure and yet points anywhere, so the more
-    live the moment, the more the scene counts, and the onsets, which the room had not yet answered.
+    A tile's azimuth is weighed from four sources of evidence: the tile, the bands round it, their
+    last onsets, and the whole scene. In a room a held note is pure and yet points anywhere, so the
+    more live the moment, the more the scene counts, and the onsets, which the room had not yet
+    answered.
     """
 
     def __init__(self, pair: Pair, rate: int) -> None:
@@ -83,7 +84,7 @@ class CueFinder:
         self._recent, self._liveness = RunningAverage(0.15), RunningAverage(0.02)
         self._onset_fits, self._onset_weights = RunningAverage(0.4), RunningAverage(0.4)
         self._scene = RunningAverage(1.0)
-        wavelengths = self.steering.hz[::_BAND, None, None] * pair.spacing_m / SPEED_OF_SOUND
+        wavelengths = self.steering.hz[::_BAND_BINS, None, None] * pair.spacing_m / SPEED_OF_SOUND
         self._wrapping = np.minimum(wavelengths / 4, 1.5).astype(np.float32)
 
     def process(self, tiles: Spectra) -> Cues:
@@ -103,13 +104,13 @@ class CueFinder:
         onsets = clarity * amplitude * np.square(np.square(rise))
         weights = self._onset_weights(_banded(onsets).sum(axis=2, keepdims=True)) + FLOOR
         fits = self._onset_fits(self._band_fits(point * onsets))
-        hearsay = _across_bands(fits, 1) * (_ONSETS * liveness / _across_bands(weights, 1))
-        fits = self._band_fits(point * (_NEIGHBOURS / _BAND))
+        context = _across_bands(fits, 1) * (_ONSET_WEIGHT * liveness / _across_bands(weights, 1))
+        fits = self._band_fits(point * (_NEIGHBOUR_WEIGHT / _BAND_BINS))
         # Where the phase wraps, neighbours agree on false delays too. The whole spectrum does not.
-        hearsay += _across_bands(fits, 2) + self._wrapping * fits.mean(axis=0)
-        hearsay += _SCENE * (liveness + 0.02) * np.log(scene + 0.02)
-        evidence = _TILE * point + steady / (_DOUBT + liveness + impurity)
-        return Cues(energy, state, steady, recent, self._likeliest(evidence, hearsay), scene)
+        context += _across_bands(fits, 2) + self._wrapping * fits.mean(axis=0)
+        context += _SCENE_WEIGHT * (liveness + 0.02) * np.log(scene + 0.02)
+        evidence = _TILE_WEIGHT * point + steady / (_DOUBT + liveness + impurity)
+        return Cues(energy, state, steady, recent, self._likeliest(evidence, context), scene)
 
     def _votes(self, energy: Floats, state: Floats, rise: Floats) -> Floats:
         """(steps, azimuths), from the bins that are loud, pure and rising."""
@@ -135,11 +136,11 @@ class CueFinder:
         rows = _banded(np.moveaxis(state, 0, -1))
         return rows @ self.steering.states.reshape(len(rows), -1, _AZIMUTHS)
 
-    def _likeliest(self, evidence: Floats, hearsay: Floats) -> Indices:
+    def _likeliest(self, evidence: Floats, context: Floats) -> Indices:
         evidence = np.ascontiguousarray(evidence.T)
         best = np.empty(evidence.shape[:2], np.intp)
-        for band, heard in enumerate(hearsay):  # one at a time, to stay in the processor's cache
-            bins = slice(band * _BAND, (band + 1) * _BAND)
+        for band, heard in enumerate(context):  # one at a time, to stay in the processor's cache
+            bins = slice(band * _BAND_BINS, (band + 1) * _BAND_BINS)
             scores = evidence[bins] @ self.steering.states[bins]
             scores += heard
             scores.argmax(axis=2, out=best[bins])
@@ -155,8 +156,8 @@ def stokes(tiles: Spectra, scales: Floats) -> tuple[Floats, Floats]:
 
 def _banded(values: Floats) -> Floats:
     """From (steps, bins, ...) to (bands, steps, all that a band holds)."""
-    return values.reshape(len(values), values.shape[1] // _BAND, -1).swapaxes(0, 1)
+    return values.reshape(len(values), values.shape[1] // _BAND_BINS, -1).swapaxes(0, 1)
 
 
-def _across_bands(values: Floats, reach: int) -> Floats:
-    return across_bins(values.T, reach).T
+def _across_bands(values: Floats, half_width: int) -> Floats:
+    return across_bins(values.T, half_width).T

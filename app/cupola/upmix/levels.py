@@ -27,7 +27,7 @@ from cupola.upmix.survey import SegmentSurvey
 
 _MOST_DB = 18.0
 _BLOCK = 8192
-_LIFT_DB = 30.0  # so that a quiet take passes the meter's gate
+_LIFT_DB = 30.0  # so that a quiet segment passes the meter's gate
 
 
 @dataclass(frozen=True)
@@ -68,15 +68,15 @@ class LevelReference:
         return round(min(max(before - after, -_MOST_DB), _MOST_DB), 1)
 
     def estimate_db(
-        self, study: SegmentSurvey, settings: Upmixing, file: Path, tell: Progress
+        self, survey: SegmentSurvey, settings: Upmixing, file: Path, progress: Progress
     ) -> float:
         """From the digest alone, by way of a scratch `file`."""
-        preview = Preview(study.digest, settings)
-        tell(0.0)
+        preview = Preview(survey.digest, settings)
+        progress(0.0)
         field = preview.render(settings)
         try:
             write_scratch(file, [field], len(field), preview.rate)
-            return self.trim_db(study.digest, file, tell)
+            return self.trim_db(survey.digest, file, progress)
         finally:
             remove_scratch([file])
 
@@ -84,7 +84,7 @@ class LevelReference:
         session, rate = replace(self.session, tracks=(track,)), self.session.sample_rate
         arrangement = arrange(session, rate)
         output = design_output(session, self.target, rate, self.hrtf)
-        # Whole blocks, and enough of them for the meter however short the take is.
+        # Whole blocks, and enough of them for the meter however short the segment is.
         frames = range(-(-max(arrangement.frames, rate) // _BLOCK) * _BLOCK)
         render = Render(session, arrangement, [(output, frames)], _BLOCK)
         meter, steps = StepMeter(output.loudness_weights, rate), []

@@ -39,12 +39,12 @@ class Preview:
             self.start_s, self.stereo = start / file.rate, file.read(start, frames)
         analyser, size = Analyser(settings.method, PAIRS[self.pair], self.rate), block_at(self.rate)
         padded = np.pad(self.stereo, [(0, 0), (0, size + -frames % size)])  # room for the latency
-        self._parts = [analyser.process(b) for b in np.hsplit(padded, padded.shape[1] // size)]
+        self._analyses = [analyser.process(b) for b in np.hsplit(padded, padded.shape[1] // size)]
 
         # A map needs only the power from each azimuth in each octave, and that of the ambience.
         octaves = np.searchsorted(_OCTAVES_HZ[:-1] * np.sqrt(2), frequencies(self.rate))
         self._direct, self._ambience = np.zeros(len(_AZIMUTHS) * len(_OCTAVES_HZ)), 0.0
-        for pressure, (directions, diffuseness) in self._parts:
+        for pressure, (directions, diffuseness) in self._analyses:
             powers = power(pressure) * (2 / frames)
             rows = np.rint(to_angles(directions)[0] / 2).astype(int) + len(_AZIMUTHS) // 2
             cells, direct = rows * len(_OCTAVES_HZ) + octaves, powers * (1 - diffuseness)
@@ -63,7 +63,7 @@ class Preview:
     def render(self, settings: Upmixing) -> Samples:
         """The excerpt as AmbiX, in step with `stereo`. Slow enough to belong in a job."""
         synthesiser = Synthesiser(settings, PAIRS[self.pair], self.rate)
-        field = np.hstack([synthesiser.process(parts) for parts in self._parts])
+        field = np.hstack([synthesiser.process(analysis) for analysis in self._analyses])
         return field[:, synthesiser.latency :][:, : self.stereo.shape[1]]
 
 

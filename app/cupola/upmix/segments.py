@@ -53,17 +53,17 @@ class Segment:
 
     def holds(self, other: "Segment") -> bool:
         is_within = self.first_s <= other.first_s and other.last_s <= self.last_s
-        return is_within and self.is_of_a_file_with(other)
+        return is_within and self.has_same_source(other)
 
     def plays(self, clip: Clip) -> bool:
         is_within = self.first_s <= clip.offset < self.last_s
         return is_within and audio_of(clip) == (self.file, self.stream, self.channels)
 
-    def is_of_a_file_with(self, other: "Segment") -> bool:
+    def has_same_source(self, other: "Segment") -> bool:
         return replace(other, first_s=self.first_s, last_s=self.last_s) == self
 
     def bed_for(self, clip: Clip, file: Path, trim_db: float) -> Clip:
-        """The clip, as it plays from the upmix of this take."""
+        """The clip, as it plays from the upmix of this segment."""
         offset, gain_db = round(clip.offset - self.first_s, 9), trimmed(clip, trim_db)
         return structs.replace(
             clip, file=file, stream=1, channels=(), offset=offset, gain_db=gain_db
@@ -95,20 +95,20 @@ def segment_of(clip: Clip, rate: int) -> Segment:
 def assign_segments(
     needs: Mapping[ClipKey, Segment], known: Iterable[Segment]
 ) -> dict[ClipKey, Segment]:
-    """A `known` take serves while it holds a clip. New ones leave room to lengthen the clip."""
-    takes = list(known)
+    """A `known` segment serves while it holds a clip. New ones leave room to lengthen the clip."""
+    segments = list(known)
     made: list[Segment] = []
-    for need in sorted(needs.values(), key=lambda take: take.first_s):
-        if any(take.holds(need) for take in takes):
+    for need in sorted(needs.values(), key=lambda segment: segment.first_s):
+        if any(segment.holds(need) for segment in segments):
             continue
         seconds = probe(need.file, need.stream).frames_at(need.rate) / need.rate
         first_s, last_s = max(need.first_s - _HANDLE_S, 0), min(need.last_s + _HANDLE_S, seconds)
-        for near in [t for t in made if t.is_of_a_file_with(need) and t.last_s >= first_s]:
+        for near in [t for t in made if t.has_same_source(need) and t.last_s >= first_s]:
             made.remove(near)
             first_s, last_s = min(first_s, near.first_s), max(last_s, near.last_s)
         made.append(replace(need, first_s=first_s, last_s=last_s))
-    takes = made + takes
-    return {key: next(t for t in takes if t.holds(need)) for key, need in needs.items()}
+    segments = made + segments
+    return {key: next(t for t in segments if t.holds(need)) for key, need in needs.items()}
 
 
 class ClipStereo(StereoFile):

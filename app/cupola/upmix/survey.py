@@ -1,4 +1,4 @@
-"""A first listen to a take: its likely pair, what is odd about it, and a digest of it."""
+"""A first listen to a segment: its likely pair, what is odd about it, and a digest of it."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,37 +11,39 @@ from cupola.upmix.pair_detection import guess_pair
 from cupola.upmix.segments import ClipStereo, Segment, write_scratch
 from cupola.upmix.settings import PairName
 
-_BIT_S = 0.5
-_BITS = 8
+_EXCERPT_S = 0.5
+_EXCERPTS = 8
 
 
 @dataclass(frozen=True)
 class SegmentSurvey:
-    """`digest` is a stereo file of a few seconds, drawn from where the take's energy is."""
+    """`digest` is a stereo file of a few seconds, drawn from where the segment's energy is."""
 
     pair: PairName
     digest: Path
     oddity: str
 
 
-def survey_segment(take: Segment, digest: Path, progress: Progress) -> SegmentSurvey:
-    """Raises FileError if the take is silent."""
-    size = round(_BIT_S * take.rate)
-    with ClipStereo(take.clip, take.rate) as stereo:
+def survey_segment(segment: Segment, digest: Path, progress: Progress) -> SegmentSurvey:
+    """Raises FileError if the segment is silent."""
+    size = round(_EXCERPT_S * segment.rate)
+    with ClipStereo(segment.clip, segment.rate) as stereo:
         products = []
         for start in range(0, stereo.frames, size):
             progress(start / stereo.frames)
-            bit = stereo.read(start, size)
-            products.append(bit @ bit.T)
+            excerpt = stereo.read(start, size)
+            products.append(excerpt @ excerpt.T)
         so_far = np.cumsum(np.trace(products, axis1=1, axis2=2), dtype=float)
         if not so_far[-1]:
-            raise FileError(take.file, "is silent where the clip plays it")
-        chosen = np.unique(np.searchsorted(so_far, so_far[-1] * (np.arange(_BITS) + 0.5) / _BITS))
+            raise FileError(segment.file, "is silent where the clip plays it")
+        chosen = np.unique(
+            np.searchsorted(so_far, so_far[-1] * (np.arange(_EXCERPTS) + 0.5) / _EXCERPTS)
+        )
         pair = guess_pair(stereo)
-        bits = (stereo.read(index * size, size) for index in chosen.tolist())
-        write_scratch(digest, bits, 2, take.rate)
+        excerpts = (stereo.read(index * size, size) for index in chosen.tolist())
+        write_scratch(digest, excerpts, 2, segment.rate)
     (left, both), (_, right) = np.sum(products, axis=0, dtype=float).tolist()
-    return SegmentSurvey(pair, digest, _oddity(take.file.name, left, right, both))
+    return SegmentSurvey(pair, digest, _oddity(segment.file.name, left, right, both))
 
 
 def _oddity(name: str, left: float, right: float, both: float) -> str:

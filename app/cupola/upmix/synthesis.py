@@ -39,8 +39,8 @@ class Synthesiser:
         self._waiting = np.zeros((len(filters) + 1, odd.shape[1] // 2), np.float32)
         self.latency = hop + odd.shape[1] // 2
 
-    def process(self, parts: AnalysedTiles) -> Samples:
-        pressure, (directions, diffuseness) = parts
+    def process(self, analysis: AnalysedTiles) -> Samples:
+        pressure, (directions, diffuseness) = analysis
         if self._settings.ambience_db:
             ambience = diffuseness * 10 ** (self._settings.ambience_db / 10)
             total = 1 - diffuseness + ambience

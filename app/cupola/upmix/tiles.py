@@ -24,15 +24,15 @@ def power(tiles: Spectra) -> Floats:
     return squares
 
 
-def across_bins(values: Floats, reach: int = 1) -> Floats:
-    """The mean of each bin and of `reach` on either side. The first and last are repeated."""
+def across_bins(values: Floats, half_width: int = 1) -> Floats:
+    """The mean of each bin and of `half_width` on either side. The first and last are repeated."""
     total = values.copy(order="K")
-    for shift in range(1, reach + 1):
+    for shift in range(1, half_width + 1):
         total[..., shift:] += values[..., :-shift]
         total[..., :-shift] += values[..., shift:]
         total[..., :shift] += values[..., :1]
         total[..., -shift:] += values[..., -1:]
-    total *= 1 / (2 * reach + 1)
+    total *= 1 / (2 * half_width + 1)
     return total
 
 

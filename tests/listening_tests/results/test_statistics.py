@@ -10,7 +10,7 @@ from scipy import stats
 from statsmodels.stats.anova import AnovaRM
 
 from cupola.listening_tests.results.anova import repeated_measures
-from cupola.listening_tests.results.circular import bearing_of
+from cupola.listening_tests.results.circular import circular_mean
 from cupola.listening_tests.results.components import principal_components
 from cupola.listening_tests.results.estimates import box_of, mean_of, pairs_of, proportion_of
 from cupola.listening_tests.results.vocabulary import terms_in
@@ -115,10 +115,10 @@ def test_two_equal_clusters_of_scales_come_apart():
 
 
 def test_angles_round_the_back_are_pingouins():
-    found = bearing_of(np.array([170.0, -170, 150, -140, 100, 20, 175, -160]))
+    found = circular_mean(np.array([170.0, -170, 150, -140, 100, 20, 175, -160]))
     assert (found.mean_deg, found.rayleigh_p) == approx((168.980508, 0.04714567))
     assert 8 * found.resultant_length**2 == approx(2.95385618)
-    assert bearing_of(np.array([0.0, 180])).mean_deg is None
+    assert circular_mean(np.array([0.0, 180])).mean_deg is None
 
 
 @pytest.mark.parametrize(

@@ -3,12 +3,12 @@ import pytest
 
 from cupola.picture.tracking.detections import Canvas, Detection
 from cupola.picture.tracking.linking import Tracklet
-from cupola.picture.tracking.track_merging import mended
+from cupola.picture.tracking.track_merging import merge_tracklets
 
 CANVAS = Canvas(640, 320, wraps=True)
 
 
-def trail(start, end, x, speed=0, y=160, size=(40, 80), label="person"):
+def tracklet(start, end, x, speed=0, y=160, size=(40, 80), label="person"):
     """It is at `x` at time 0."""
     made = None
     for seconds in np.arange(10 * start, 10 * end) / 10:
@@ -31,13 +31,15 @@ def trail(start, end, x, speed=0, y=160, size=(40, 80), label="person"):
     ],
 )
 def test_a_gap_is_bridged_only_for_the_same_thing(speed, later, is_joined):
-    trails = mended(CANVAS, [trail(0, 2, 500, speed), trail(speed=speed, **later)], [], False)
-    assert len(trails) == 2 - is_joined
+    tracklets = merge_tracklets(
+        CANVAS, [tracklet(0, 2, 500, speed), tracklet(speed=speed, **later)], [], False
+    )
+    assert len(tracklets) == 2 - is_joined
     if is_joined:
-        assert trails[0].boxes[-1][0] == pytest.approx(500 + speed * trails[0].times[-1])
+        assert tracklets[0].boxes[-1][0] == pytest.approx(500 + speed * tracklets[0].times[-1])
 
 
 def test_a_head_is_one_thing_with_the_legs_below_it():
-    legs, head = trail(0, 3, 100, 50, y=200), trail(0, 2.5, 100, 50, y=120, size=(20, 20))
-    (whole,) = mended(CANVAS, [legs, head], [], outlines=True)
+    legs, head = tracklet(0, 3, 100, 50, y=200), tracklet(0, 2.5, 100, 50, y=120, size=(20, 20))
+    (whole,) = merge_tracklets(CANVAS, [legs, head], [], outlines=True)
     assert whole.boxes[10] == pytest.approx((150, (110 + 240) / 2, 40, 240 - 110))

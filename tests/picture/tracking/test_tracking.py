@@ -24,10 +24,10 @@ def over_the_seam(t):
 
 
 def film(folder, things, size=FLAT, seconds=3, after=lambda pixels, t: pixels):
-    backdrop, wraps = texture(size, 7, contrast=25), size == ROUND
+    background, wraps = texture(size, 7, contrast=25), size == ROUND
 
     def draw(t):
-        pixels = backdrop
+        pixels = background
         for thing, route in things:
             pixels = pasted(pixels, thing, *route(t), wraps=wraps)
         return after(pixels, t)
@@ -125,10 +125,10 @@ def test_a_still_picture_has_nothing_that_moves(seconds, tmp_path):
 
 
 def test_a_box_grows_with_its_thing_while_the_camera_pans(tmp_path):
-    backdrop, route = texture(FLAT, 3), line(0.3, 0.6)
+    background, route = texture(FLAT, 3), line(0.3, 0.6)
 
     def draw(t):
-        return pasted(np.roll(backdrop, round(-40 * t), axis=1), BLUE, *route(t), 2 ** (t / 3))
+        return pasted(np.roll(background, round(-40 * t), axis=1), BLUE, *route(t), 2 ** (t / 3))
 
     video = Video(file=write_film(tmp_path / "film.mp4", draw, 3))
     check(video, found := follow_box(video, region(BLUE, route, 0), 0), route, within=1)

@@ -211,8 +211,10 @@ def test_a_fault_and_a_lone_track_are_explained(crowd, document, dialog, tmp_pat
 def test_the_view_shows_what_is_auditioned_and_files_are_read_once(
     crowd, dialog, finish, qtbot, monkeypatch
 ):
-    reads, summary = [], spectra._summary
-    monkeypatch.setattr(spectra, "_summary", lambda *given: reads.append(1) or summary(*given))
+    reads, summary = [], spectra._analyse_track
+    monkeypatch.setattr(
+        spectra, "_analyse_track", lambda *given: reads.append(1) or summary(*given)
+    )
     press("Alt+K")
     view = crowd.automix.masking.view
     choose(dialog.form.method, "Quick")

@@ -17,7 +17,7 @@ class CircularMean:
     rayleigh_p: float
 
 
-def bearing_of(degrees: Floats) -> CircularMean:
+def circular_mean(degrees: Floats) -> CircularMean:
     """Rayleigh's p is by the approximation in Zar's Biostatistical Analysis."""
     n, mean = len(degrees), np.exp(1j * np.radians(degrees)).mean()
     length = min(1.0, float(abs(mean)))

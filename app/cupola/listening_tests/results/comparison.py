@@ -33,7 +33,7 @@ def compare(grid: ScoreGrid, measure: str) -> Findings:
     values = {name: grid.of_system(index) for index, name in enumerate(grid.systems)}
     means = {name: mean_of(each) for name, each in values.items()}
     boxes = {name: box_of(each) for name, each in values.items()}
-    places = _places(grid.scores)
+    places = _decimal_places(grid.scores)
     ticks = plots.interval_ticks(means.values(), np.concatenate(list(values.values())))
     parts: list[Part] = [
         plots.interval_plot(f"Mean {measure}, with its 95% interval", means, ticks),
@@ -51,7 +51,7 @@ def compare(grid: ScoreGrid, measure: str) -> Findings:
         "means": {name: asdict(mean) for name, mean in means.items()},
         "boxes": {name: asdict(box) for name, box in boxes.items()},
     }
-    scores = _complete(grid, notes)
+    scores = _complete_scores(grid, notes)
     effects = repeated_measures(scores) if len(scores) > 1 else {}
     tested = {name: effect for name, effect in effects.items() if effect}
     pairs = pairs_of(grid.systems, scores.mean(axis=2)) if "system" in effects else []
@@ -77,13 +77,13 @@ def compare(grid: ScoreGrid, measure: str) -> Findings:
     return Findings(sentence, sections, figures, notes, p)
 
 
-def _places(scores: Floats) -> int:
+def _decimal_places(scores: Floats) -> int:
     """Enough for three figures of the scores' range."""
     span = float(np.nanmax(scores) - np.nanmin(scores))
     return min(max(2 - math.floor(math.log10(span)), 1), 8) if span > 1e-9 else 1
 
 
-def _complete(grid: ScoreGrid, notes: list[str]) -> Floats:
+def _complete_scores(grid: ScoreGrid, notes: list[str]) -> Floats:
     """The scores that can be tested, with none missing."""
     missing = np.isnan(grid.scores)
     lacks = missing.any(axis=(1, 2))

@@ -9,11 +9,11 @@ from cupola.arrays import Floats
 from cupola.listening_tests.design import CLOSE_DEG
 from cupola.listening_tests.results import plots
 from cupola.listening_tests.results.anova import ALPHA
-from cupola.listening_tests.results.circular import CircularMean, bearing_of
+from cupola.listening_tests.results.circular import CircularMean, circular_mean
 from cupola.listening_tests.results.comparison import FEW_LISTENERS, compare
 from cupola.listening_tests.results.estimates import box_of
 from cupola.listening_tests.results.grid import grid_of
-from cupola.listening_tests.results.panel import Aim, Panel, Score, Turn, grouped
+from cupola.listening_tests.results.panel import MatchRow, Panel, PointingRow, Score, grouped
 from cupola.listening_tests.results.report import (
     Findings,
     Part,
@@ -45,13 +45,13 @@ class Accuracy:
 
 
 def localisation_findings(panel: Panel) -> Findings:
-    aims = panel.of(Aim)
+    answers = panel.of(PointingRow)
     errors = [
-        Score(aim.listener, aim.system, error, aim.stimulus or _place(aim))
-        for aim, error in zip(aims, _errors(*_vectors(aims)), strict=True)
+        Score(answer.listener, answer.system, error, answer.stimulus or _place(answer))
+        for answer, error in zip(answers, _errors(*_vectors(answers)), strict=True)
     ]
     compared = compare(grid_of(errors), "error in degrees")
-    by_system = grouped(aims, lambda aim: aim.system)
+    by_system = grouped(answers, lambda answer: answer.system)
     systems = {name: _accuracy(own) for name, own in by_system.items()}
     rows = [
         (
@@ -75,10 +75,10 @@ def localisation_findings(panel: Panel) -> Findings:
             f"{name}: targets and answers, by azimuth and elevation",
             (
                 (
-                    (wrapped(aim.target_azimuth), aim.target_elevation),
-                    (wrapped(aim.heard_azimuth), aim.heard_elevation),
+                    (wrapped(answer.target_azimuth), answer.target_elevation),
+                    (wrapped(answer.heard_azimuth), answer.heard_elevation),
                 )
-                for aim in own
+                for answer in own
             ),
         )
         for name, own in by_system.items()
@@ -94,29 +94,31 @@ def localisation_findings(panel: Panel) -> Findings:
     )
 
 
-def _place(aim: Aim) -> str:
-    return f"{aim.target_azimuth:g}°, {aim.target_elevation:g}°"
+def _place(answer: PointingRow) -> str:
+    return f"{answer.target_azimuth:g}°, {answer.target_elevation:g}°"
 
 
-def _vectors(aims: Sequence[Aim]) -> tuple[Floats, Floats]:
-    targets = to_vectors([a.target_azimuth for a in aims], [a.target_elevation for a in aims])
-    return targets, to_vectors([a.heard_azimuth for a in aims], [a.heard_elevation for a in aims])
+def _vectors(answers: Sequence[PointingRow]) -> tuple[Floats, Floats]:
+    targets = to_vectors([a.target_azimuth for a in answers], [a.target_elevation for a in answers])
+    return targets, to_vectors(
+        [a.heard_azimuth for a in answers], [a.heard_elevation for a in answers]
+    )
 
 
 def _errors(targets: Floats, heard: Floats) -> list[float]:
     return [float(angle_between(*pair)) for pair in zip(targets, heard, strict=True)]
 
 
-def _accuracy(aims: Sequence[Aim]) -> Accuracy:
-    targets, heard = _vectors(aims)
+def _accuracy(answers: Sequence[PointingRow]) -> Accuracy:
+    targets, heard = _vectors(answers)
     has_side = np.abs(targets) >= np.sin(np.radians(MARGIN_DEG)) - 1e-9
     trials = has_side.sum(axis=0).tolist()
     reversals = (has_side & (targets * heard < -1e-9)).sum(axis=0).tolist()
     return Accuracy(
-        answers=len(aims),
+        answers=len(answers),
         error_deg=float(np.mean(_errors(targets, heard))),
         elevation_error_deg=float(
-            np.mean([abs(aim.heard_elevation - aim.target_elevation) for aim in aims])
+            np.mean([abs(answer.heard_elevation - answer.target_elevation) for answer in answers])
         ),
         front_back_reversals=reversals[_FRONT],
         front_back_trials=trials[_FRONT],
@@ -126,17 +128,17 @@ def _accuracy(aims: Sequence[Aim]) -> Accuracy:
 
 
 def matching_findings(panel: Panel) -> Findings:
-    turns = panel.of(Turn)
-    several = len({turn.system for turn in turns}) > 1
-    groups = grouped(turns, lambda t: f"{t.stimulus}, {t.system}" if several else t.stimulus)
+    answers = panel.of(MatchRow)
+    several = len({answer.system for answer in answers}) > 1
+    groups = grouped(answers, lambda t: f"{t.stimulus}, {t.system}" if several else t.stimulus)
     errors = {name: np.array([wrapped(t.error) for t in own]) for name, own in groups.items()}
-    bearings = {name: bearing_of(each) for name, each in errors.items()}
+    means = {name: circular_mean(each) for name, each in errors.items()}
     boxes = {name: box_of(each) for name, each in errors.items()}
     everything = np.concatenate(list(errors.values()))
-    whole = bearing_of(everything)
-    rows = [_bearing_row(name, errors[name], each) for name, each in bearings.items()]
+    whole = circular_mean(everything)
+    rows = [_mean_row(name, errors[name], each) for name, each in means.items()]
     if len(rows) > 1:
-        rows.append(_bearing_row("All", everything, whole))
+        rows.append(_mean_row("All", everything, whole))
     text = (
         "An error is positive if the sound ended up to the left of the picture. Guesses also have "
         "a median near 0°, so go by the resultant length: 1 if all agree, and near 0 for guesses."
@@ -147,38 +149,38 @@ def matching_findings(panel: Panel) -> Findings:
         Table((*headings, f"Within {CLOSE_DEG}°"), rows),
         plots.box_plot("Error in degrees", boxes, plots.HALF_TURNS),
     ]
-    compasses = [plots.compass_plot(name, errors[name], each) for name, each in bearings.items()]
+    compasses = [plots.compass_plot(name, errors[name], each) for name, each in means.items()]
     notes = [
         f"At {name}, the answers agree on {each.mean_deg:.0f}°: check that its sound is aligned."
-        for name, each in bearings.items()
+        for name, each in means.items()
         if each.rayleigh_p < ALPHA and each.mean_deg and abs(each.mean_deg) > CLOSE_DEG
     ]
-    if few := [name for name, each in bearings.items() if each.n < FEW_LISTENERS]:
+    if few := [name for name, each in means.items() if each.n < FEW_LISTENERS]:
         notes.append(f"Too few answers to tell matching from guessing at {listed(few)}.")
     figures: dict[str, object] = {
         "all": asdict(whole),
-        "locations": {name: asdict(each) for name, each in bearings.items()},
+        "locations": {name: asdict(each) for name, each in means.items()},
         "boxes": {name: asdict(box) for name, box in boxes.items()},
     }
     sections = [Section("Errors", parts), Section("Seen from above", compasses)]
-    return Findings(_matching_sentence(whole, bearings), sections, figures, notes)
+    return Findings(_matching_sentence(whole, means), sections, figures, notes)
 
 
-def _bearing_row(name: str, errors: Floats, bearing: CircularMean) -> tuple[str, ...]:
+def _mean_row(name: str, errors: Floats, mean: CircularMean) -> tuple[str, ...]:
     return (
         name,
-        str(bearing.n),
-        figure(bearing.mean_deg, 1) + "°" * (bearing.mean_deg is not None),
-        figure(bearing.resultant_length),
-        p_figure(bearing.rayleigh_p),
+        str(mean.n),
+        figure(mean.mean_deg, 1) + "°" * (mean.mean_deg is not None),
+        figure(mean.resultant_length),
+        p_figure(mean.rayleigh_p),
         share(int((np.abs(errors) <= CLOSE_DEG).sum()), len(errors)),
     )
 
 
-def _matching_sentence(whole: CircularMean, bearings: dict[str, CircularMean]) -> str:
+def _matching_sentence(whole: CircularMean, means: dict[str, CircularMean]) -> str:
     p = p_phrase(whole.rayleigh_p)
     if whole.rayleigh_p < ALPHA:
         return f"The answers are not guesses ({p}): the mean error is {figure(whole.mean_deg, 0)}°."
-    if agreed := [n for n, each in bearings.items() if each.rayleigh_p * len(bearings) < ALPHA]:
+    if agreed := [n for n, each in means.items() if each.rayleigh_p * len(means) < ALPHA]:
         return f"The answers agree at {listed(agreed)}, but not over all locations ({p})."
     return f"The answers cannot be told from guesses ({p})."

@@ -17,16 +17,16 @@ def escaped(text: str) -> str:
 
 
 class Plot:
-    """Shapes in pixels from the top left. Their inks get colours when it is written."""
+    """Shapes in pixels from the top left. Their roles get colours when it is written."""
 
     def __init__(self, title: str, width: int, height: int) -> None:
         self.title, self.width, self.height = title, width, height
         self._shapes: list[tuple[str, dict[str, ColourRole], str]] = []
         self.text((0, 14), title, "text", "start")
 
-    def line(self, start: Point, end: Point, ink: ColourRole, width: float = 1) -> None:
+    def line(self, start: Point, end: Point, role: ColourRole, width: float = 1) -> None:
         ends = f'x1="{start[0]:.1f}" y1="{start[1]:.1f}" x2="{end[0]:.1f}" y2="{end[1]:.1f}"'
-        self._shapes.append((f'line {ends} stroke-width="{width}"', {"stroke": ink}, ""))
+        self._shapes.append((f'line {ends} stroke-width="{width}"', {"stroke": role}, ""))
 
     def bar(self, left: float, right: float, middle: float, height: float) -> None:
         across = f'x="{left:.1f}" width="{right - left:.1f}"'
@@ -34,15 +34,15 @@ class Plot:
         self._shapes.append((shape, {"fill": "wash", "stroke": "mark"}, ""))
 
     def dot(
-        self, at: Point, ink: ColourRole = "mark", radius: float = 3.5, hollow: bool = False
+        self, at: Point, role: ColourRole = "mark", radius: float = 3.5, hollow: bool = False
     ) -> None:
         shape = f'circle cx="{at[0]:.1f}" cy="{at[1]:.1f}" r="{radius}"'
         paint = "stroke" if hollow else "fill"
-        self._shapes.append((shape + ' fill="none"' * hollow, {paint: ink}, ""))
+        self._shapes.append((shape + ' fill="none"' * hollow, {paint: role}, ""))
 
-    def text(self, at: Point, words: str, ink: ColourRole = "dim", anchor: str = "middle") -> None:
+    def text(self, at: Point, words: str, role: ColourRole = "dim", anchor: str = "middle") -> None:
         shape = f'text x="{at[0]:.1f}" y="{at[1]:.1f}" text-anchor="{anchor}"'
-        self._shapes.append((shape, {"fill": ink}, words))
+        self._shapes.append((shape, {"fill": role}, words))
 
     def svg(self, colours: Mapping[ColourRole, str], font: str = "sans-serif") -> str:
         size = f'width="{self.width}" height="{self.height}"'
@@ -51,8 +51,8 @@ class Plot:
             f'viewBox="0 0 {self.width} {self.height}" font-family="{escaped(font)}">',
             f"<title>{escaped(self.title)}</title>",
         ]
-        for shape, inks, words in self._shapes:
-            paints = " ".join(f'{paint}="{colours[ink]}"' for paint, ink in inks.items())
+        for shape, roles, words in self._shapes:
+            paints = " ".join(f'{paint}="{colours[role]}"' for paint, role in roles.items())
             lines.append(f"<{shape} {paints}>{escaped(words)}</{shape.split()[0]}>")
         return "\n".join([*lines, "</svg>"])
 

@@ -10,7 +10,7 @@ from cupola.listening_tests.results.drawing import ColourRole, Plot, escaped
 from cupola.listening_tests.results.report import Part, Report, Table
 from cupola.phrases import printable
 
-_PAPER: dict[ColourRole, str] = {
+_PAPER_COLOURS: dict[ColourRole, str] = {
     "text": "#1b1f26",
     "dim": "#5a6372",
     "grid": "#dde1e7",
@@ -66,7 +66,7 @@ def save_html(report: Report, path: Path) -> None:
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>{title}</title>\n<style>{_STYLE}</style>\n</head>\n<body>",
-        html_body(report, lambda plot: plot.svg(_PAPER)),
+        html_body(report, lambda plot: plot.svg(_PAPER_COLOURS)),
         "</body>\n</html>\n",
     ]
     write_atomically(path, "\n".join(page).encode())

@@ -39,7 +39,7 @@ class Vote(NamedTuple):
     repeat: str = ""
 
 
-class Words(NamedTuple):
+class DescriptionRow(NamedTuple):
     """What was typed about one system."""
 
     listener: str
@@ -49,7 +49,7 @@ class Words(NamedTuple):
     repeat: str = ""
 
 
-class Aim(NamedTuple):
+class PointingRow(NamedTuple):
     """Where a sound was, and where it was heard, in degrees."""
 
     listener: str
@@ -62,7 +62,7 @@ class Aim(NamedTuple):
     repeat: str = ""
 
 
-class Turn(NamedTuple):
+class MatchRow(NamedTuple):
     """How many degrees to the left of the picture a sound field was left."""
 
     listener: str
@@ -72,14 +72,14 @@ class Turn(NamedTuple):
     repeat: str = ""
 
 
-Row = Score | Vote | Words | Aim | Turn
+Row = Score | Vote | DescriptionRow | PointingRow | MatchRow
 ROWS: dict[Kind, type[Row]] = {
     "rating": Score,
     "ab": Vote,
     "abx": Vote,
-    "description": Words,
-    "localisation": Aim,
-    "matching": Turn,
+    "description": DescriptionRow,
+    "localisation": PointingRow,
+    "matching": MatchRow,
 }
 
 _Row = TypeVar("_Row")
@@ -190,9 +190,9 @@ def _rows(sheet: answers.AnswerSheet) -> Iterator[Row]:
                 yield Vote(who, answer.a, answer.b, answer.chosen, answer.x, stimulus, repeat)
             case answers.Description():
                 for system, text in answer.texts.items():
-                    yield Words(who, system, text, stimulus, repeat)
+                    yield DescriptionRow(who, system, text, stimulus, repeat)
             case answers.Pointing(target=target, heard=heard):
                 angles = target.azimuth, target.elevation, heard.azimuth, heard.elevation
-                yield Aim(who, answer.system, *angles, stimulus, repeat)
+                yield PointingRow(who, answer.system, *angles, stimulus, repeat)
             case answers.Match():
-                yield Turn(who, stimulus, answer.error, answer.system, repeat)
+                yield MatchRow(who, stimulus, answer.error, answer.system, repeat)

@@ -14,7 +14,7 @@ from cupola.phrases import with_minus
 WIDTH = 460
 HALF_TURNS = [-180.0, -90.0, 0.0, 90.0, 180.0]
 SHARES = [0.0, 25.0, 50.0, 75.0, 100.0]
-_TOP, _ROW, _FOOT, _LETTER = 26, 24, 28, 7
+_TOP_MARGIN, _ROW_HEIGHT, _BOTTOM_MARGIN, _LETTER_WIDTH = 26, 24, 28, 7
 _LONGEST_NAME = 24
 _OVERHANG = 6
 
@@ -36,7 +36,9 @@ def interval_plot(
 ) -> Plot:
     plot, x, rows = _rows(title, list(means), ticks)
     if reference is not None:
-        plot.line((x(reference), _TOP), (x(reference), plot.height - _FOOT), "second")
+        plot.line(
+            (x(reference), _TOP_MARGIN), (x(reference), plot.height - _BOTTOM_MARGIN), "second"
+        )
     for y, each in zip(rows, means.values(), strict=True):
         if each.low is not None and each.high is not None:
             _whisker(plot, x, each.low, each.high, y)
@@ -95,7 +97,7 @@ def direction_plot(title: str, misses: Iterable[tuple[Point, Point]]) -> Plot:
     return plot
 
 
-def compass_plot(name: str, degrees: Iterable[float], bearing: CircularMean) -> Plot:
+def compass_plot(name: str, degrees: Iterable[float], mean: CircularMean) -> Plot:
     """Seen from above. The hand is the mean, and reaches the rim if all the angles agree."""
     plot, radius = Plot(_shortened(name, 30), WIDTH // 2 - 8, 216), 70
 
@@ -110,8 +112,8 @@ def compass_plot(name: str, degrees: Iterable[float], bearing: CircularMean) -> 
         plot.text((across, down + 4), f"{angle}°")
     for each in degrees:
         plot.dot(at(each, radius), radius=3)
-    if bearing.mean_deg is not None:
-        plot.line(at(0, 0), at(bearing.mean_deg, radius * bearing.resultant_length), "second", 2.5)
+    if mean.mean_deg is not None:
+        plot.line(at(0, 0), at(mean.mean_deg, radius * mean.resultant_length), "second", 2.5)
     return plot
 
 
@@ -130,10 +132,12 @@ def _whisker(plot: Plot, x: Axis, low: float, high: float, y: float) -> None:
 
 def _rows(title: str, names: list[str], ticks: list[float]) -> tuple[Plot, Axis, list[float]]:
     names = [_shortened(name, _LONGEST_NAME) for name in names]
-    plot = Plot(_shortened(title, 66), WIDTH, _TOP + _ROW * len(names) + _FOOT)
-    x = Axis(ticks, 20 + _LETTER * max(map(len, names)), WIDTH - 24)
+    plot = Plot(
+        _shortened(title, 66), WIDTH, _TOP_MARGIN + _ROW_HEIGHT * len(names) + _BOTTOM_MARGIN
+    )
+    x = Axis(ticks, 20 + _LETTER_WIDTH * max(map(len, names)), WIDTH - 24)
     _verticals(plot, x)
-    rows = [_TOP + _ROW * (index + 0.5) for index in range(len(names))]
+    rows = [_TOP_MARGIN + _ROW_HEIGHT * (index + 0.5) for index in range(len(names))]
     for y, name in zip(rows, names, strict=True):
         plot.text((x.start - 10, y + 4), name, "text", "end")
     return plot, x, rows
@@ -141,7 +145,7 @@ def _rows(title: str, names: list[str], ticks: list[float]) -> tuple[Plot, Axis,
 
 def _plane(title: str, across: list[float], up: list[float]) -> tuple[Plot, Axis, Axis]:
     plot = Plot(_shortened(title, 66), WIDTH, 250)
-    x, y = Axis(across, 44, WIDTH - 24), Axis(up, plot.height - _FOOT, _TOP)
+    x, y = Axis(across, 44, WIDTH - 24), Axis(up, plot.height - _BOTTOM_MARGIN, _TOP_MARGIN)
     _verticals(plot, x)
     for tick in up:
         plot.line((x.start, y(tick)), (x.end, y(tick)), "grid")
@@ -151,5 +155,5 @@ def _plane(title: str, across: list[float], up: list[float]) -> tuple[Plot, Axis
 
 def _verticals(plot: Plot, x: Axis) -> None:
     for tick in x.ticks:
-        plot.line((x(tick), _TOP), (x(tick), plot.height - _FOOT), "grid")
-        plot.text((x(tick), plot.height - _FOOT + 16), with_minus(f"{tick:g}"))
+        plot.line((x(tick), _TOP_MARGIN), (x(tick), plot.height - _BOTTOM_MARGIN), "grid")
+        plot.text((x(tick), plot.height - _BOTTOM_MARGIN + 16), with_minus(f"{tick:g}"))

@@ -27,7 +27,7 @@ def procedure_sections(panel: Panel) -> list[Section]:
         for each in sittings[-1].conditions
     ]
     parts: list[Part] = [
-        _account(design, sittings),
+        _procedure_text(design, sittings),
         Table(headings, [_set_up(system) for system in design.systems], len(headings)),
         Table(
             ("Stimulus", "System", "As it came (LUFS)", "Gain (dB)", "Matched (LUFS)", "IACC"),
@@ -38,7 +38,7 @@ def procedure_sections(panel: Panel) -> list[Section]:
     return [Section("What was played", parts)]
 
 
-def _account(design: Design, sittings: list[Sitting]) -> str:
+def _procedure_text(design: Design, sittings: list[Sitting]) -> str:
     days = distinct(each.began[:10] for each in sittings if each.began)
     when = f", from {days[0]} to {days[-1]}" if days[1:] else "".join(f", on {d}" for d in days)
     monitors = listed(distinct(each.monitor for each in sittings))

@@ -26,7 +26,7 @@ def screen(rows: Sequence[Score], is_on: bool) -> tuple[list[Score], Findings]:
     """The scores that count, and an account of it."""
     span = float(np.ptp([row.score for row in rows]))
     limit = LIMIT * (span if span > 200 else 100)  # unless the scale is plainly a longer one
-    records = _records(rows)
+    records = _consistencies(rows)
     errors = {name: r.repeat_error for name, r in records.items() if r.repeat_error is not None}
     failed = [name for name, error in errors.items() if error > limit + 1e-9]
     excluded = failed if is_on and len(records) - len(failed) >= 2 else []
@@ -69,7 +69,7 @@ def _condition(row: Score) -> tuple[str, str, str]:
     return row.scale, row.system, row.stimulus
 
 
-def _records(rows: Sequence[Score]) -> dict[str, Consistency]:
+def _consistencies(rows: Sequence[Score]) -> dict[str, Consistency]:
     sheets = {
         name: grouped(own, _condition) for name, own in grouped(rows, lambda r: r.listener).items()
     }

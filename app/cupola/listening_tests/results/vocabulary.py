@@ -5,7 +5,7 @@ import unicodedata
 from collections import Counter
 
 from cupola.listening_tests.results import plots
-from cupola.listening_tests.results.panel import Panel, Words, grouped
+from cupola.listening_tests.results.panel import DescriptionRow, Panel, grouped
 from cupola.listening_tests.results.report import Findings, Section, Table
 from cupola.phrases import listed
 
@@ -36,7 +36,7 @@ def terms_in(text: str) -> list[str]:
 
 
 def vocabulary_findings(panel: Panel) -> Findings:
-    rows = panel.of(Words)
+    rows = panel.of(DescriptionRow)
     systems = {
         name: Counter(term for row in own for term in terms_in(row.description))
         for name, own in grouped(rows, lambda row: row.system).items()

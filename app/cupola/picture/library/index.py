@@ -16,7 +16,7 @@ from cupola.files.library.catalogue import merged
 from cupola.picture.library.words import indexed
 
 _FILE = "library-1.sqlite"  # another schema, or another way to split words, takes another name
-_PATIENCE_S = 20.0
+_BUSY_TIMEOUT_S = 20.0
 _DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
 # Paths are bytes, as a file's name need not be valid Unicode.
 _SCHEMA = """
@@ -140,7 +140,7 @@ def open_index() -> Iterator[Index]:
     path = index_file()
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with closing(sqlite3.connect(path, _PATIENCE_S)) as connection:
+        with closing(sqlite3.connect(path, _BUSY_TIMEOUT_S)) as connection:
             connection.execute("PRAGMA synchronous = NORMAL")
             if connection.execute("PRAGMA user_version").fetchone() == (0,):
                 connection.executescript(_SCHEMA)

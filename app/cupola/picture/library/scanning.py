@@ -50,15 +50,15 @@ def _scan(progress: Progress, report: ScanReport) -> ScanReport:
             index.forget(gone := index.below(dropped))
             report.removed += len(gone)
         found = {root: scan_folder(root, lambda: progress(0.0)) for root in roots}
-        total, done = sum(len(holdings.sounds) for holdings in found.values()), 0
+        total, done = sum(len(contents.sounds) for contents in found.values()), 0
 
         def advance(files: int) -> None:
             nonlocal done
             done += files
             progress(done / max(total, 1))
 
-        for root, holdings in found.items():
-            if not _update(index, root, holdings, report, advance):
+        for root, contents in found.items():
+            if not _update(index, root, contents, report, advance):
                 report.offline.append(root)
                 report.warnings.append(f"{root}: is empty, or its drive is not connected")
         counts = index.counts()
@@ -69,20 +69,20 @@ def _scan(progress: Progress, report: ScanReport) -> ScanReport:
 def _update(
     index: Index,
     root: Path,
-    holdings: FolderContents,
+    contents: FolderContents,
     report: ScanReport,
     advance: Callable[[int], None],
 ) -> bool:
     """False if the folder is away, or goes away meanwhile. Nothing is forgotten then."""
-    listed = _listed(holdings, report, advance)
+    listed = _catalogue_tags(contents, report, advance)
     if not is_connected(root):
         return False
     known, batch, due = index.below(root), [], time.monotonic() + _BATCH_S
-    unknown = {error.path for error in holdings.unreadable}
-    gone = [f for f in known if f not in holdings.sounds and unknown.isdisjoint(f.parents)]
-    report.warnings += map(str, holdings.unreadable)
+    unknown = {error.path for error in contents.unreadable}
+    gone = [f for f in known if f not in contents.sounds and unknown.isdisjoint(f.parents)]
+    report.warnings += map(str, contents.unreadable)
     try:
-        for file, stamp in holdings.sounds.items():
+        for file, stamp in contents.sounds.items():
             advance(1)
             old, tags = known.get(file), listed.get(file, Tags())
             try:
@@ -110,16 +110,16 @@ def _update(
     return True
 
 
-def _listed(
-    holdings: FolderContents, report: ScanReport, advance: Callable[[int], None]
+def _catalogue_tags(
+    contents: FolderContents, report: ScanReport, advance: Callable[[int], None]
 ) -> dict[Path, Tags]:
     """What the catalogues say. A text file may be anything, so nothing is asked of one."""
     listed: dict[Path, Tags] = {}
-    shelf = FileIndex(holdings.sounds if holdings.catalogues else ())
-    for path in sorted(holdings.catalogues, key=lambda path: path.suffix.lower() == ".txt"):
+    file_index = FileIndex(contents.sounds if contents.catalogues else ())
+    for path in sorted(contents.catalogues, key=lambda path: path.suffix.lower() == ".txt"):
         advance(0)
         try:
-            entries, code_page = read_catalogue(path, shelf)
+            entries, code_page = read_catalogue(path, file_index)
         except FileError as error:
             entries, code_page, cause = {}, None, error.cause
         else:

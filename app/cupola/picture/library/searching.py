@@ -74,7 +74,7 @@ def _tiers(index: Index, runs: list[str], limit: int) -> Iterator[list[int]]:
         if is_only_class:
             yield best(terms)
         yield list(chain(*hits))
-    begun = [_begun(index, run) for run in runs]
+    begun = [_prefix_query(index, run) for run in runs]
     yield best([*terms[:-1], begun[-1]])
     if len(runs) > 1:
         yield best(begun)
@@ -86,7 +86,7 @@ def _any_of(phrases: Sequence[str]) -> str:
     return "(" + " OR ".join(f'"{phrase}"' for phrase in phrases) + ")"
 
 
-def _begun(index: Index, run: str) -> str:
+def _prefix_query(index: Index, run: str) -> str:
     """The index holds stems, and "barki" begins none. So whole words that it begins are added."""
     forms = spellings(run)
     longer = index.completions(forms[-1]) if len(run) > _SHORTEST_STEM else []

@@ -51,8 +51,8 @@ def prelisten_track(file: Path, share: float, progress: Progress) -> Track:
 
     A bed plays as one. Of any other file with many channels, the first is heard.
     """
-    outline = load_thumbnail(file, progress)
-    seconds, channels = outline.info.seconds, outline.info.channels
+    thumbnail = load_thumbnail(file, progress)
+    seconds, channels = thumbnail.info.seconds, thumbnail.info.channels
     picked = (1,) if channels > 2 and not identify(file).bed else ()
     offset = share * seconds
     clip = Clip(
@@ -60,7 +60,7 @@ def prelisten_track(file: Path, share: float, progress: Progress) -> Track:
         channels=picked,
         offset=offset,
         length=seconds - offset,
-        gain_db=outline.safe_gain_db,
+        gain_db=thumbnail.safe_gain_db,
         fade_in=CUT_FADE_S if offset else 0.0,
     )
     return Track(clips=(clip,))

@@ -7,7 +7,7 @@ import unicodedata
 _UNSPACED = "\u0e00-\u0eff\u3040-\u30ff\u3400-\u9fff"
 _RUN = re.compile(rf"[{_UNSPACED}]+|[^\W\d_{_UNSPACED}]+|\d+")
 _IS_UNSPACED = re.compile(f"[{_UNSPACED}]")
-_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
+_CAMEL_CASE_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
 _POSSESSIVE = re.compile(r"(?<=\w)['’]s\b")
 
 
@@ -27,7 +27,7 @@ def spellings(run: str) -> list[str]:
     whole = run.casefold()
     if run[1:] == whole[1:]:
         return [whole]
-    return list(dict.fromkeys([_HUMP.sub(" ", run).casefold(), whole]))
+    return list(dict.fromkeys([_CAMEL_CASE_BREAK.sub(" ", run).casefold(), whole]))
 
 
 def indexed(text: str) -> str:

@@ -60,50 +60,55 @@ def file_zero(clip: Clip) -> float:
     return clip.start - clip.offset
 
 
-def offset_with_drift(session: Session, placing: Alignment, file_s: FileSeconds) -> float:
+def offset_with_drift(session: Session, alignment: Alignment, file_s: FileSeconds) -> float:
     """The offset that is best if the drift stays: exact halfway through what both have."""
-    clip, offset = clip_at(session, placing.keys[-1]), placing.offset_s
+    clip, offset = clip_at(session, alignment.keys[-1]), alignment.offset_s
     first = max(clip.offset - offset, 0.0)
     last = min(
         clip.offset + clip_length(clip, file_s(clip)) - offset,
-        file_s(Clip(file=placing.camera.file, stream=placing.camera.stream)),
+        file_s(Clip(file=alignment.camera.file, stream=alignment.camera.stream)),
     )
-    return offset + (placing.speed - 1) * (first + last) / 2
+    return offset + (alignment.speed - 1) * (first + last) / 2
 
 
 def aligned(
     session: Session,
-    placing: Alignment,
+    alignment: Alignment,
     file_s: FileSeconds,
     retimed: Retimed | None = None,
 ) -> Session:
     """`retimed` has the clips' files on the camera's clock. Raises CupolaError if one is lost."""
     offset = (
-        placing.offset_s / placing.speed if retimed else offset_with_drift(session, placing, file_s)
+        alignment.offset_s / alignment.speed
+        if retimed
+        else offset_with_drift(session, alignment, file_s)
     )
     if retimed:
-        for key in placing.keys:
-            session = _relinked(session, key, retimed, placing.speed)
-    camera = placing.camera
-    shift = camera.zero - offset - file_zero(clip_at(session, placing.keys[-1]))
-    if placing.moves_camera and camera.key is None:
+        for key in alignment.keys:
+            session = _relinked(session, key, retimed, alignment.speed)
+    camera = alignment.camera
+    shift = camera.zero - offset - file_zero(clip_at(session, alignment.keys[-1]))
+    if alignment.moves_camera and camera.key is None:
         return move_video(session, round(camera.zero - shift, 9))
     keys, shift = (
-        ([camera.key], -shift) if placing.moves_camera and camera.key else (placing.keys, shift)
+        ([camera.key], -shift) if alignment.moves_camera and camera.key else (alignment.keys, shift)
     )
     return change_clips(session, keys, lambda clip: _shifted(clip, shift, file_s(clip)), file_s)
 
 
-def side_by_side(session: Session, placing: Alignment, file_s: FileSeconds) -> Session:
+def side_by_side(session: Session, alignment: Alignment, file_s: FileSeconds) -> Session:
     """As `placed`, with the recording and the camera's sound alone to be heard."""
-    session, camera = with_none_switched(aligned(session, placing, file_s), "solo"), placing.camera
+    session, camera = (
+        with_none_switched(aligned(session, alignment, file_s), "solo"),
+        alignment.camera,
+    )
     if camera.key:
         zero = file_zero(clip_at(session, camera.key))
     else:
         zero = (session.video.start if session.video else camera.zero) + camera.lead_s
     start, offset = max(zero, 0.0), max(-zero, 0.0)
     clip = Clip(file=camera.file, stream=camera.stream, channels=(1,), start=start, offset=offset)
-    own = {i: replace(session.tracks[i], solo=True, mute=False) for i, _ in placing.keys}
+    own = {i: replace(session.tracks[i], solo=True, mute=False) for i, _ in alignment.keys}
     heard = Track(name="Camera", panner="head_locked", solo=True, clips=(clip,))
     return replace(session, tracks=(*with_tracks(session, own).tracks, heard))
 

@@ -43,7 +43,7 @@ class Line:
 
 def likely_lines(short: WhitenedSound, long: WhitenedSound, progress: Progress) -> list[Line]:
     """The best few, each to within a cell or two."""
-    starts = np.array(short.liveliest(range(short.frames), _PROBE, _MOST_PROBES))
+    starts = np.array(short.most_active(range(short.frames), _PROBE, _MOST_PROBES))
     if len(starts) == _MOST_PROBES:  # a brief overlap is at one end
         starts = np.union1d(starts, [0, (short.frames - _PROBE) // CELL * CELL])
     scores = _scores(short, long, starts, progress)
@@ -85,12 +85,12 @@ def _scores(
     short: WhitenedSound, long: WhitenedSound, starts: Floats, progress: Progress
 ) -> Samples:
     """(probes, cells): how far each stands out if it begins at `cell * CELL - _PROBE`."""
-    probes = np.stack([np.pad(short.flat(int(s), _PROBE), (0, _SIZE - _PROBE)) for s in starts])
+    probes = np.stack([np.pad(short.whitened(int(s), _PROBE), (0, _SIZE - _PROBE)) for s in starts])
     powers = np.square(probes[:, :_PROBE]).reshape(len(starts), -1, CELL).mean(axis=2)
     spectra = fourier.forward(probes).conj()
     step, pooled = _SIZE - _PROBE, []
     for first in range(-_PROBE, long.frames, step):
-        block = long.flat(first, _SIZE)
+        block = long.whitened(first, _SIZE)
         spectrum, power = fourier.forward(block), np.square(block).reshape(-1, CELL).mean(axis=1)
         rows = []
         for probe, own in zip(spectra, powers, strict=True):

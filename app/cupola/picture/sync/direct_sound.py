@@ -45,7 +45,7 @@ def direct_shift(
 def _spectra(short: WhitenedSound, long: WhitenedSound, fit: Fit) -> tuple[Spectra, Floats, Floats]:
     """Welch's estimates, in which a gust or a loud passage counts for no more than the rest."""
     line, window = fit.line, np.sin(np.linspace(0, np.pi, _SIZE, dtype=np.float32))
-    starts = [s + (_HOP - _SIZE) // 2 for s in short.liveliest(fit.span, _HOP, _MOST_PIECES)]
+    starts = [s + (_HOP - _SIZE) // 2 for s in short.most_active(fit.span, _HOP, _MOST_PIECES)]
     own, other = np.empty((2, len(starts), _SIZE // 2 + 1), np.complex64)
     for row, start in enumerate(starts):
         frames, place = start + np.arange(_SIZE), line.at(start)
@@ -66,11 +66,11 @@ def _smoothed(power: Floats, share: float, least_hz: float) -> Floats:
     """The mean over a `share` of each frequency to either side, and over `least_hz` at least."""
     count = power.shape[-1]
     bins = np.arange(count)
-    reach = np.maximum(share * bins, least_hz * 2 * count / RATE).astype(int)
+    half_width = np.maximum(share * bins, least_hz * 2 * count / RATE).astype(int)
     # From the top down, as bass would leave nothing of the treble in a running sum.
     sums = np.zeros((*power.shape[:-1], count + 1))
     sums[..., :-1] = power[..., ::-1].cumsum(axis=-1, dtype=float)[..., ::-1]
-    low, high = np.maximum(bins - reach, 0), np.minimum(bins + reach + 1, count)
+    low, high = np.maximum(bins - half_width, 0), np.minimum(bins + half_width + 1, count)
     mean: Floats = np.maximum(sums[..., low] - sums[..., high], 0) / (high - low)
     return mean
 
@@ -78,7 +78,7 @@ def _smoothed(power: Floats, share: float, least_hz: float) -> Floats:
 def _edge(cross: Spectra, source: Floats) -> _Edge:
     response: Spectra = cross / (source + 0.1 * _smoothed(source, 0.1, 40) + 1e-30)
     response /= np.sqrt(_smoothed(np.square(np.abs(response)), 0.35, 150)) + 1e-30
-    response *= _trust(response) * band_shape(len(response))
+    response *= _wiener_weights(response) * band_shape(len(response))
     heights = envelope(response, _SIZE)
     least_share = _TWO_ROOMS_SHARE if _is_two_sided(heights) else _LEAST_SHARE
     heights = np.roll(heights, _BEFORE + _QUIET)[: _BEFORE + _QUIET + _AROUND]
@@ -110,7 +110,7 @@ def _is_two_sided(heights: Floats) -> bool:
     return bool(before > 1.8 * floor and before - floor > 0.25 * (after - floor))
 
 
-def _trust(response: Spectra) -> Floats:
+def _wiener_weights(response: Spectra) -> Floats:
     """Wiener's weight for each frequency: the response about its peak against that long before."""
     pieces = np.roll(fourier.inverse(response, _SIZE), _AROUND // 2).reshape(-1, _AROUND)
     powers = np.square(np.abs(fourier.forward(pieces * np.hanning(_AROUND).astype(np.float32))))

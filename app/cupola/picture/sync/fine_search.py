@@ -11,12 +11,12 @@ from cupola.picture.sync.coarse_search import MAX_DRIFT, Line
 from cupola.picture.sync.whitening import CELL, RATE, WhitenedSound
 
 _PIECE = 32 * CELL
-_REACH = 16 * CELL
-_SIZE = _PIECE + 2 * _REACH
+_MAX_LAG = 16 * CELL
+_SIZE = _PIECE + 2 * _MAX_LAG
 _MOST_PIECES = 64
 _NEAR = 4 * CELL
 _LEVEL = CELL // 4
-_FINER = 4
+_OVERSAMPLING = 4
 
 
 @dataclass(frozen=True)
@@ -51,34 +51,34 @@ def envelope(spectrum: Spectra, size: int) -> Floats:
 
 
 class _Correlations:
-    """Of pieces of the shorter sound, along a line. Lag 0 is at `_REACH`."""
+    """Of pieces of the shorter sound, along a line. Lag 0 is at `_MAX_LAG`."""
 
     def __init__(self, short: WhitenedSound, long: WhitenedSound, line: Line, span: range) -> None:
-        starts = short.liveliest(span, _PIECE, _MOST_PIECES)
+        starts = short.most_active(span, _PIECE, _MOST_PIECES)
         self.times = np.array(starts) + _PIECE / 2 - line.anchor
         own, other = np.zeros((2, len(starts), _SIZE), np.float32)
         places = np.array([line.at(start) for start in starts])
         for row, (start, place) in enumerate(zip(starts, np.rint(places), strict=True)):
-            piece = short.flat(start, _PIECE)
+            piece = short.whitened(start, _PIECE)
             piece[: max(span.start - start, 0)] = piece[span.stop - start :] = 0
             own[row, :_PIECE] = stretched(piece, line.drift)
-            other[row] = long.flat(int(place) - _REACH, _SIZE)
+            other[row] = long.whitened(int(place) - _MAX_LAG, _SIZE)
         spectra = fourier.forward(own).conj() * fourier.forward(other) * np.float32(_SIZE**0.5)
         self.spectra = spectra * delay(np.rint(places) - places, _SIZE)
-        own, other = np.square(own[:, :_PIECE]), np.square(other[:, _REACH:-_REACH])
+        own, other = np.square(own[:, :_PIECE]), np.square(other[:, _MAX_LAG:-_MAX_LAG])
         self.energy = float(np.sqrt(own.sum(dtype=float) * other.sum(dtype=float)))
         levels = [each.reshape(-1, _LEVEL).mean(axis=1) for each in (own, other)]
         self._chance = float(np.sqrt(_LEVEL * levels[0] @ levels[1]))
 
-    def summed(self, finer: int = 1) -> Floats:
-        """The envelope of their sum, at `finer` points to a frame."""
-        heights = envelope(self.spectra.sum(axis=0), finer * _SIZE)
-        scaled: Floats = heights[: 2 * _REACH * finer] * finer**0.5
+    def summed(self, oversampling: int = 1) -> Floats:
+        """The envelope of their sum, at `oversampling` points to a frame."""
+        heights = envelope(self.spectra.sum(axis=0), oversampling * _SIZE)
+        scaled: Floats = heights[: 2 * _MAX_LAG * oversampling] * oversampling**0.5
         return scaled
 
     def chance(self, summed: Floats) -> float:
         """From the levels, which tells of claps, or from the far lags, which tell of tones."""
-        sides = summed[: _REACH - _NEAR], summed[_REACH + _NEAR :]
+        sides = summed[: _MAX_LAG - _NEAR], summed[_MAX_LAG + _NEAR :]
         far = min(float(np.sqrt(np.square(side).mean() / 2)) for side in sides)
         return max(self._chance, far, 1e-3)
 
@@ -88,16 +88,16 @@ class _Correlations:
             return 0.0
         rows = fourier.inverse(self.spectra, _SIZE)
         drifts = np.arange(np.ceil(lowest * span / 1.5), highest * span / 1.5 + 1) * 1.5 / span
-        shifts = np.rint(np.outer(drifts, self.times)).astype(int) + _REACH - _NEAR
+        shifts = np.rint(np.outer(drifts, self.times)).astype(int) + _MAX_LAG - _NEAR
         total = np.zeros((len(drifts), 2 * _NEAR), np.float32)
-        for row, firsts in zip(rows, shifts.T.clip(0, 2 * (_REACH - _NEAR)), strict=True):
+        for row, firsts in zip(rows, shifts.T.clip(0, 2 * (_MAX_LAG - _NEAR)), strict=True):
             total += np.lib.stride_tricks.sliding_window_view(row, 2 * _NEAR)[firsts]
         total /= np.abs(total).max() + 1e-9
         return float(drifts[np.square(np.square(total)).sum(axis=1).argmax()])
 
     def refined_drift(self) -> tuple[float, float]:
         """What to add to the drift, and its standard error, from each piece's lag to the sum."""
-        rows = fourier.inverse(self.spectra, _SIZE)[:, _REACH - _NEAR : _REACH + _NEAR]
+        rows = fourier.inverse(self.spectra, _SIZE)[:, _MAX_LAG - _NEAR : _MAX_LAG + _NEAR]
         whole = rows.sum(axis=0)
         shape = envelope(fourier.forward(whole), len(whole))
         gate = np.minimum(np.square(shape / (shape.max() + 1e-9)) * 4, 1)
@@ -115,7 +115,7 @@ class _Correlations:
         return float(drift), float(np.sqrt(misfit @ misfit) / leverage)
 
 
-def fitted(short: WhitenedSound, long: WhitenedSound, line: Line) -> Fit:
+def fit_line(short: WhitenedSound, long: WhitenedSound, line: Line) -> Fit:
     """The best line near a coarse one. It passes through the correlation's highest peak."""
     if len(span := line.overlap(short, long)) < CELL:
         return Fit(line, 0.0, span)
@@ -125,7 +125,7 @@ def fitted(short: WhitenedSound, long: WhitenedSound, line: Line) -> Fit:
     return _peaked(short, long, Line(line.anchor, line.lag, line.drift + change), span)
 
 
-def polished(short: WhitenedSound, long: WhitenedSound, fit: Fit) -> Fit:
+def refine_fit(short: WhitenedSound, long: WhitenedSound, fit: Fit) -> Fit:
     """With the drift as exact as it can be, or with none if the sounds cannot tell it."""
     line, error = fit.line, np.inf
     slack = 24 / len(fit.span)
@@ -144,24 +144,28 @@ def polished(short: WhitenedSound, long: WhitenedSound, fit: Fit) -> Fit:
     return Fit(fit.line, max(fit.score, still.score), fit.span, has_drift=True)
 
 
-def likeness(
+def match_strength(
     short: WhitenedSound, long: WhitenedSound, line: Line, span: range
 ) -> tuple[float, float]:
     """How much of a span of the shorter sound is found along a line, and how much chance gives."""
     found = _Correlations(short, long, line, span)
     chance, energy = found.chance(found.summed()), found.energy + 1e-9
-    near = found.summed(_FINER)[_FINER * (_REACH - _NEAR) : _FINER * (_REACH + _NEAR)]
+    near = found.summed(_OVERSAMPLING)[
+        _OVERSAMPLING * (_MAX_LAG - _NEAR) : _OVERSAMPLING * (_MAX_LAG + _NEAR)
+    ]
     # The energy of all peaks, as which of them is highest may change from one line to another.
     excess = np.maximum(np.square(near) - np.square(max(3 * chance, near.max() / 4)), 0)
-    return float(np.sqrt(excess.sum() / _FINER)) / energy, chance / energy
+    return float(np.sqrt(excess.sum() / _OVERSAMPLING)) / energy, chance / energy
 
 
 def _peaked(short: WhitenedSound, long: WhitenedSound, line: Line, span: range) -> Fit:
     found = _Correlations(short, long, line, span)
     summed = found.summed()
-    shift = int(summed[_REACH - _NEAR : _REACH + _NEAR].argmax()) - _NEAR
+    shift = int(summed[_MAX_LAG - _NEAR : _MAX_LAG + _NEAR].argmax()) - _NEAR
     line = Line(line.anchor, line.lag + shift, line.drift)
     if abs(shift) > _LEVEL // 2:  # the levels are to be compared where the peak is
         found = _Correlations(short, long, line, span)
-    peak = found.summed(_FINER)[_FINER * (_REACH - _NEAR) : _FINER * (_REACH + _NEAR)].max()
+    peak = found.summed(_OVERSAMPLING)[
+        _OVERSAMPLING * (_MAX_LAG - _NEAR) : _OVERSAMPLING * (_MAX_LAG + _NEAR)
+    ].max()
     return Fit(line, float(peak) / found.chance(summed), span)

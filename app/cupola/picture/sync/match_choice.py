@@ -3,13 +3,13 @@
 from typing import NamedTuple
 
 from cupola.picture.sync.coarse_search import likely_lines
-from cupola.picture.sync.fine_search import Fit, fitted, likeness, polished
-from cupola.picture.sync.repeats import unrepeated
+from cupola.picture.sync.fine_search import Fit, fit_line, match_strength, refine_fit
+from cupola.picture.sync.repeats import without_repeats
 from cupola.picture.sync.whitening import RATE, WhitenedSound
 from cupola.progress import Progress, part
 
 _LEAST_SCORE = 8.0  # chance reaches 6.5 in the billions of lines that two hours offer
-_RIVAL_SHARE = 0.65
+_RUNNER_UP_SHARE = 0.65
 _REPEAT_SCORE = 12.0
 _SAME_FRAMES = 0.15 * RATE
 _MOST_PERIODS = 4
@@ -23,7 +23,7 @@ class MatchChoice(NamedTuple):
     margin: float
 
 
-def judged(
+def choose_match(
     short: WhitenedSound, long: WhitenedSound, recording: WhitenedSound, progress: Progress
 ) -> MatchChoice | None:
     """None if nothing fits. `recording` is one of the two, and is taken to be the cleaner."""
@@ -35,12 +35,12 @@ def judged(
     apart = {
         round(abs(fit.line.at(line.anchor) - line.at(line.anchor)) / speed) for fit in first.tied
     }
-    blocks = unrepeated(recording, sorted(apart)[:_MOST_PERIODS], part(progress, 0.7, 0.8))
+    blocks = without_repeats(recording, sorted(apart)[:_MOST_PERIODS], part(progress, 0.7, 0.8))
     with recording.replaced_by(blocks):
         second = _compared(short, long, part(progress, 0.8, 1))
     if second is None or second.tied:
         return first
-    best = polished(short, long, fitted(short, long, second.best.line))
+    best = refine_fit(short, long, fit_line(short, long, second.best.line))
     is_worse = best.score < _REPEAT_SCORE or _margin(short, long, first.best, best) > 1
     return first if is_worse else MatchChoice(best, [], second.margin)
 
@@ -48,24 +48,26 @@ def judged(
 def _compared(short: WhitenedSound, long: WhitenedSound, progress: Progress) -> MatchChoice | None:
     lines, fits = likely_lines(short, long, part(progress, 0, 0.7)), []
     for line in lines:
-        fits.append(fitted(short, long, line))
+        fits.append(fit_line(short, long, line))
         progress(0.7 + 0.3 * len(fits) / len(lines))
     fits.sort(key=lambda fit: -fit.score)
     if not fits or fits[0].score < _LEAST_SCORE - 1:
         return None
     # Where the overlaps differ, a repeat may outscore the true match, so near ones are weighed too.
     close = [fit for fit in fits if fit.score > max(0.4 * fits[0].score, _REPEAT_SCORE)] or fits[:1]
-    close = [polished(short, long, fit) for fit in close]
+    close = [refine_fit(short, long, fit) for fit in close]
     best = max(close, key=lambda fit: fit.score)
     for fit in close:
         if _is_apart(fit, best) and _margin(short, long, fit, best) > 1:
             best = fit
-    rivals = [fit for fit in [*close, *fits[len(close) :]] if _is_apart(fit, best)]
-    margins = [_RIVAL_SHARE * best.score / max(rival.score, 1e-9) for rival in rivals]
-    for index, rival in enumerate(rivals):
-        if best.score > _REPEAT_SCORE and rival.score > best.score / 2:
-            margins[index] = max(margins[index], _margin(short, long, best, rival))
-    tied = [rival for rival, margin in zip(rivals, margins, strict=True) if margin < 1]
+    other_fits = [fit for fit in [*close, *fits[len(close) :]] if _is_apart(fit, best)]
+    margins = [
+        _RUNNER_UP_SHARE * best.score / max(other_fit.score, 1e-9) for other_fit in other_fits
+    ]
+    for index, other_fit in enumerate(other_fits):
+        if best.score > _REPEAT_SCORE and other_fit.score > best.score / 2:
+            margins[index] = max(margins[index], _margin(short, long, best, other_fit))
+    tied = [other_fit for other_fit, margin in zip(other_fits, margins, strict=True) if margin < 1]
     if best.score < (_REPEAT_SCORE if tied else _LEAST_SCORE):
         return None
     return MatchChoice(best, tied, min([best.score / _LEAST_SCORE, *margins]))
@@ -81,5 +83,7 @@ def _margin(short: WhitenedSound, long: WhitenedSound, one: Fit, other: Fit) -> 
     span = range(max(one.span.start, other.span.start), min(one.span.stop, other.span.stop))
     if len(span) < min(RATE, short.frames // 2):
         return 0.0
-    (own, chance), (rival, _) = (likeness(short, long, fit.line, span) for fit in (one, other))
-    return (own - rival) / (3 * chance + 0.03 * own + 1e-9)
+    (own, chance), (other_fit, _) = (
+        match_strength(short, long, fit.line, span) for fit in (one, other)
+    )
+    return (own - other_fit) / (3 * chance + 0.03 * own + 1e-9)

@@ -11,15 +11,15 @@ from cupola.files.audio.reader import cut_short, probe
 from cupola.files.video import probe as video_probe
 from cupola.picture.sync.coarse_search import Line
 from cupola.picture.sync.direct_sound import direct_shift
-from cupola.picture.sync.match_choice import judged
-from cupola.picture.sync.whitening import RATE, WhitenedSound, mixes
+from cupola.picture.sync.match_choice import choose_match
+from cupola.picture.sync.whitening import RATE, WhitenedSound, mixdown_gains
 from cupola.progress import Progress, part, unheeded
 
 NOTICED_SLIP_S = 0.005
 """A drift matters once it adds up to this: two copies of a sound then colour each other."""
 
 _SHORTEST_S = 0.25
-_SILENT = 0.1  # of the flat version, in which any sound at all peaks above 1
+_SILENT = 0.1  # of the whitened version, in which any sound at all peaks above 1
 _DOUBTFUL = 0.6
 
 
@@ -65,7 +65,7 @@ def sync(
         if probe(path, stream).seconds < _SHORTEST_S:
             raise FileError(path, f"is too short to be matched: it has under {_SHORTEST_S:g} s")
     # If W of a bed finds nothing, the four channels may be four microphones.
-    gains = [mixes(*source) for source in sources]
+    gains = [mixdown_gains(*source) for source in sources]
     try:
         return _matched(paths, streams, [gains[0][0], gains[1][0]], leads, tell)
     except NoMatchError:
@@ -102,11 +102,11 @@ def _matched(
         )
         share = 0.5 * recording.frames / (recording.frames + camera.frames)
         for sound, start, end in ((recording, 0.0, share), (camera, share, 0.5)):
-            sound.flatten(part(progress, start, end))
+            sound.whiten(part(progress, start, end))
             if sound.peak < _SILENT:
                 raise NoMatchError(f"No match: {sound.path} is silent.")
         short, long = sorted((camera, recording), key=lambda sound: sound.frames)
-        verdict = judged(short, long, recording, part(progress, 0.5, 0.95))
+        choice = choose_match(short, long, recording, part(progress, 0.5, 0.95))
 
         def placed(line: Line) -> tuple[float, float]:
             """The offset, and the recording's seconds in one of the camera's."""
@@ -116,9 +116,9 @@ def _matched(
             return leads[0] + start - leads[1] * speed, speed
 
         names = f"{paths[0]} and {paths[1]}"
-        if verdict is None:
+        if choice is None:
             raise NoMatchError(f"No match: {names} have no sound in common that can be found.")
-        best, tied, margin = verdict
+        best, tied, margin = choice
         if tied:
             offsets = sorted(placed(fit.line)[0] for fit in [best, *tied[:2]])
             times = ", ".join(f"{offset:z.3f} s" for offset in offsets)

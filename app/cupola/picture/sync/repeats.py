@@ -11,22 +11,24 @@ from cupola.progress import Progress
 
 _BLOCK = 96 * CELL
 _MARGIN = 2 * CELL
-_LEAST_POWER = 0.004  # flattening alone leaves less of an exact loop
-_EDGE = 20 * CELL  # near the ends, flattening has silence in its levels, and repeats differ
+_LEAST_POWER = 0.004  # whitening alone leaves less of an exact loop
+_EDGE = 20 * CELL  # near the ends, whitening has silence in its levels, and repeats differ
 _LOADING = 1e-4
 
 
-def unrepeated(
+def without_repeats(
     sound: WhitenedSound, periods: Sequence[int], progress: Progress
 ) -> Iterator[Samples]:
-    """Blocks of the flat sound, less what can be predicted from a period before or after.
+    """Blocks of the whitened sound, less what can be predicted from a period before or after.
 
     Each frequency has gains of its own, by least squares, so a period need not be exact.
     """
     shifts = [0, *(sign * period for period in periods for sign in (-1, 1))]
     for start in range(0, sound.frames, _BLOCK):
-        copies = np.stack([sound.flat(start + s - _MARGIN, _BLOCK + 2 * _MARGIN) for s in shifts])
-        copies *= sound.inwards(start - _MARGIN, copies.shape[1], _EDGE) == 1
+        copies = np.stack(
+            [sound.whitened(start + s - _MARGIN, _BLOCK + 2 * _MARGIN) for s in shifts]
+        )
+        copies *= sound.edge_ramp(start - _MARGIN, copies.shape[1], _EDGE) == 1
         tiles = stft.analyse(copies, 2 * CELL, CELL).transpose(2, 1, 0)
         own, others = tiles[..., :1], tiles[..., 1:]
         adjoint = others.conj().transpose(0, 2, 1)

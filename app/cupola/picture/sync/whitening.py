@@ -1,4 +1,4 @@
-"""A file as the one channel that is compared: as it is, and with its spectrum made flat."""
+"""A file as the one channel that is compared: as it is, and with its spectrum whitened."""
 
 import math
 import tempfile
@@ -28,10 +28,10 @@ _BLOCK = 512 * CELL
 _DEPTH = 1e-8  # a bin this far under the strongest holds only leakage and rounding
 _FADE = 2 * CELL
 _SILENT = 1e-15
-_GLIMPSES, _GLIMPSE_FRAMES = 16, 8192
+_EXCERPTS, _EXCERPT_FRAMES = 16, 8192
 
 
-def mixes(path: Path, stream: int) -> list[Samples]:
+def mixdown_gains(path: Path, stream: int) -> list[Samples]:
     """Gains (channels) that make one channel of a file, the likeliest first.
 
     Ambisonics has its pressure in W. Other channels are summed, with any of opposite polarity
@@ -40,10 +40,10 @@ def mixes(path: Path, stream: int) -> list[Samples]:
     info = probe(path, stream)
     if info.channels == 1:
         return [np.ones(1, np.float32)]
-    starts = np.unique(np.linspace(0, max(info.frames - _GLIMPSE_FRAMES, 0), _GLIMPSES).astype(int))
+    starts = np.unique(np.linspace(0, max(info.frames - _EXCERPT_FRAMES, 0), _EXCERPTS).astype(int))
     with AudioReader(path, info.rate, stream=stream) as reader:
-        glimpses = (np.diff(reader.read(int(start), _GLIMPSE_FRAMES)) for start in starts)
-        products = np.sum([glimpse @ glimpse.T for glimpse in glimpses], axis=0, dtype=float)
+        excerpts = (np.diff(reader.read(int(start), _EXCERPT_FRAMES)) for start in starts)
+        products = np.sum([excerpt @ excerpt.T for excerpt in excerpts], axis=0, dtype=float)
     powers = products.diagonal()
     loudest = int(powers.argmax())
     is_opposed = products[loudest] < -0.5 * np.sqrt(powers * powers[loudest])
@@ -74,9 +74,9 @@ class _Mixdown:
 
 
 class WhitenedSound:
-    """The flat version is kept in a temporary file, so a take of hours needs little memory.
+    """The whitened version is kept in a temporary file, so a take of hours needs little memory.
 
-    `peak` is the flat version's. `activity` is, for each cell, the mean of the spectrum's
+    `peak` is the whitened version's. `activity` is, for each cell, the mean of the spectrum's
     logarithm, which wind and hum hardly raise.
     """
 
@@ -94,7 +94,7 @@ class WhitenedSound:
         self._decoder.close()
         self._file.close()
 
-    def flatten(self, progress: Progress) -> None:
+    def whiten(self, progress: Progress) -> None:
         """The phase transform (Knapp and Carter 1976), with each bin's level over a second."""
         margin = (_AVERAGED // 2 + 2) * CELL
         activities = []
@@ -104,10 +104,10 @@ class WhitenedSound:
             for start in range(0, self.frames, _BLOCK):
                 frames = min(_BLOCK, self.frames - start + CELL - 1) // CELL * CELL
                 read = np.concatenate([read[-2 * margin :], self.plain(start + margin, frames)])
-                flat, activity = _flattened(read)
-                flat[margin + self.frames - start :] = 0
+                whitened, activity = _whitened(read)
+                whitened[margin + self.frames - start :] = 0
                 activities.append(activity[margin // CELL :][: frames // CELL])
-                yield flat[margin : margin + frames]
+                yield whitened[margin : margin + frames]
                 progress(min((start + frames) / self.frames, 1.0))
 
         self.peak = _store(blocks(), self._file)
@@ -115,7 +115,7 @@ class WhitenedSound:
 
     @contextmanager
     def replaced_by(self, blocks: Iterable[Samples]) -> Iterator[None]:
-        """For a while, the flat version is these blocks, which may be made from it."""
+        """For a while, the whitened version is these blocks, which may be made from it."""
         own = self._file
         with tempfile.TemporaryFile() as other:
             _store(blocks, other)
@@ -130,15 +130,15 @@ class WhitenedSound:
         before = min(max(-start, 0), frames)
         samples = np.pad(self._decoder.decode(max(start, 0), frames - before)[0], (before, 0))
         if start < _FADE or start + frames > self.frames - _FADE:
-            samples *= np.sin(np.pi / 2 * self.inwards(start, frames, _FADE)) ** 2
+            samples *= np.sin(np.pi / 2 * self.edge_ramp(start, frames, _FADE)) ** 2
         return samples
 
-    def inwards(self, start: int, frames: int, depth: int) -> Samples:
+    def edge_ramp(self, start: int, frames: int, depth: int) -> Samples:
         """(frames): 0 outside the file, rising to 1 at `depth` frames from either end."""
         places = start + np.arange(frames)
         return (np.minimum(places, self.frames - places) / depth).clip(0, 1).astype(np.float32)
 
-    def flat(self, start: int, frames: int) -> Samples:
+    def whitened(self, start: int, frames: int) -> Samples:
         """(frames), of about unit power, and zero outside the file."""
         before = min(max(-start, 0), frames)
         self._file.seek(2 * max(start, 0))
@@ -147,7 +147,7 @@ class WhitenedSound:
         samples[before : before + len(stored)] = stored
         return samples
 
-    def liveliest(self, span: range, frames: int, most: int) -> list[int]:
+    def most_active(self, span: range, frames: int, most: int) -> list[int]:
         """Starts of stretches that cover the span, or else the liveliest of each part of it."""
         starts = np.arange(span.start // CELL * CELL, span.stop, frames)
         if len(starts) <= most:
@@ -156,9 +156,9 @@ class WhitenedSound:
         cells = np.minimum(
             (starts[:, None] + np.arange(0, frames, CELL)) // CELL, len(self.activity) - 1
         )
-        liveliness = self.activity[cells].mean(axis=1) + self.activity[cells].max(axis=1)
+        activities = self.activity[cells].mean(axis=1) + self.activity[cells].max(axis=1)
         parts = np.array_split(np.arange(len(starts)), most)
-        return [int(starts[part[liveliness[part].argmax()]]) for part in parts]
+        return [int(starts[part[activities[part].argmax()]]) for part in parts]
 
 
 def _store(blocks: Iterable[Samples], file: IO[bytes]) -> float:
@@ -174,12 +174,12 @@ def _store(blocks: Iterable[Samples], file: IO[bytes]) -> float:
     return peak
 
 
-def _flattened(signal: Samples) -> tuple[Samples, Floats]:
+def _whitened(signal: Samples) -> tuple[Samples, Floats]:
     tiles = stft.analyse(signal[None], _SIZE, _HOP)[0]
     power, shape = np.square(np.abs(tiles)), band_shape(tiles.shape[1])
-    reach = _AVERAGED // 2
-    sums = np.pad(power, [(reach + 1, reach), (0, 0)]).cumsum(axis=0, dtype=float)
+    half_width = _AVERAGED // 2
+    sums = np.pad(power, [(half_width + 1, half_width), (0, 0)]).cumsum(axis=0, dtype=float)
     level = np.maximum(sums[_AVERAGED:] - sums[:-_AVERAGED], 0).astype(np.float32) / _AVERAGED
     level += _DEPTH * level.max(axis=1, keepdims=True) + _SILENT
-    flat = stft.synthesise((tiles * (shape / np.sqrt(2 * level)))[None], _HOP)[0]
-    return flat, np.log(power[:, shape > 0.5] + _SILENT).mean(axis=1)
+    whitened = stft.synthesise((tiles * (shape / np.sqrt(2 * level)))[None], _HOP)[0]
+    return whitened, np.log(power[:, shape > 0.5] + _SILENT).mean(axis=1)

@@ -29,7 +29,7 @@ class BackgroundModel:
         self._limit: Pixels = np.full(samples[0].shape[:2], _LEAST_CHANGE + 8, np.uint8)
         self._picture: Pixels = np.sort(samples[::3], axis=0)[len(samples) // 6]
         samples = [self._exposed(sample) for sample in samples]
-        self._picture = _commonest(samples)
+        self._picture = _consensus(samples)
         # A slow thing touches its own ghost. Frames that are far apart agree on the ghost alone.
         half = len(samples) // 2
         for one, other in (
@@ -69,7 +69,7 @@ class BackgroundModel:
         return mask, firm
 
     def explains(self, canvas: Canvas, pixels: Pixels, box: Floats) -> bool:
-        """Whether a box only shows the backdrop, in another light or shifted a little."""
+        """Whether a box only shows the background, in another light or shifted a little."""
         size = np.ceil(box[2:]).astype(int) + 4
         seen, around = (
             canvas.cut(picture, np.concatenate([box[:2], sides]), (int(sides[0]), int(sides[1])))
@@ -121,7 +121,7 @@ class BackgroundModel:
                     break
 
 
-def _commonest(samples: Sequence[Pixels]) -> Pixels:
+def _consensus(samples: Sequence[Pixels]) -> Pixels:
     """Each pixel from the sample that the others agree with most."""
     halves = [cv2.pyrDown(sample) for sample in samples]
     discord = np.zeros((len(samples), *halves[0].shape[:2]), np.float32)

@@ -2,7 +2,7 @@
 
 A template is matched by normalised correlation at three sizes. Each pixel counts by how much more
 its colour belongs to the thing than to its surroundings (Bertinetto et al. 2016, Staple), so the
-backdrop within the box does not hold it back. The template adapts, and the first one corrects its
+background within the box does not hold it back. The template adapts, and the first one corrects its
 drift whenever that still fits (Matthews et al. 2004).
 """
 
@@ -18,7 +18,7 @@ from cupola.picture.tracking.detections import Canvas, area, moved
 _SIDE = 36  # of a square box, in the template's pixels
 _MARGIN = 1.3  # the outline is all that a plain thing has
 _STEP = 1.05
-_HOLDS, _IS_CLEAR, _IS_BACK = 0.55, 0.7, 0.72
+_HOLD_SCORE, _CLEAR_SCORE, _RECOVERY_SCORE = 0.55, 0.7, 0.72
 _BINS = 16
 _ROUND = 1.5 * np.array([(1, 0), (-1, 0), (0, 1), (0, -1)])
 
@@ -39,12 +39,12 @@ class BoxTracker:
         shape = np.clip(box[2:] / np.sqrt(area(box)) * _SIDE * _MARGIN, 12, 120)
         self._shape: Indices = shape.round().astype(np.intp)
         pixels = self._softened(pixels)
-        self._colours = self._counted(pixels, box)
+        self._colours = self._histograms(pixels, box)
         self._first = self._cut(pixels, box)
         self._template = self._features(self._first)
         beside = (moved(box, way * box[2:]) for way in _ROUND)
         self.is_camouflaged = any(
-            self._search(pixels, self._template, place, 0.3).score > _HOLDS for place in beside
+            self._search(pixels, self._template, place, 0.3).score > _HOLD_SCORE for place in beside
         )
 
     @property
@@ -62,13 +62,13 @@ class BoxTracker:
         match = self._sized(
             pixels, self._template, self._search(pixels, self._template, expected, 1)
         )
-        needed = _IS_BACK if self._is_missing else _HOLDS
+        needed = _RECOVERY_SCORE if self._is_missing else _HOLD_SCORE
         first = self._features(self._first)
-        if match.score < max(needed, _IS_CLEAR):  # it has jumped, or is hidden and may come out
+        if match.score < max(needed, _CLEAR_SCORE):  # it has jumped, or is hidden and may come out
             reach = min(2 + 6 * abs(passed), 6)
             for template in (self._template, first):
                 far = self._sized(pixels, template, self._search(pixels, template, expected, reach))
-                if far.score > max(_IS_BACK, match.score + 0.1):
+                if far.score > max(_RECOVERY_SCORE, match.score + 0.1):
                     match = far
         x, y = match.box[:2] / self._canvas.size
         self._is_missing = match.score < needed or not (
@@ -77,12 +77,12 @@ class BoxTracker:
         if self._is_missing:
             return None
         anchored = self._sized(pixels, first, self._search(pixels, first, match.box, 0.12))
-        box = anchored.box if anchored.score > max(_IS_CLEAR, match.score - 0.12) else match.box
+        box = anchored.box if anchored.score > max(_CLEAR_SCORE, match.score - 0.12) else match.box
         self._velocity += 0.5 * ((box[:2] - self._box[:2]) / passed - self._velocity)
         self._box, self.seen_at = box, seconds
-        if match.score > _IS_CLEAR - 0.05:  # or else something may be passing in front
+        if match.score > _CLEAR_SCORE - 0.05:  # or else something may be passing in front
             share = min(1.5 * abs(passed), 0.2)
-            self._colours += share / 2 * (self._counted(pixels, box) - self._colours)
+            self._colours += share / 2 * (self._histograms(pixels, box) - self._colours)
             self._template += share * (self._features(self._cut(pixels, box)) - self._template)
         return box
 
@@ -97,7 +97,7 @@ class BoxTracker:
         size = box[2:] * _MARGIN * (width, height) / self._shape
         return self._canvas.cut(pixels, np.concatenate([box[:2], size]), (int(width), int(height)))
 
-    def _counted(self, pixels: Pixels, box: Floats) -> Floats:
+    def _histograms(self, pixels: Pixels, box: Floats) -> Floats:
         """Histograms (2, colours) of the box's middle, and of what is round the box."""
         bins = _bins(self._canvas.cut(pixels, box * [1, 1, 2, 2], (64, 64)))
         steps = np.abs(np.arange(64) - 31.5) / 16
@@ -127,8 +127,8 @@ class BoxTracker:
         away = np.linspace(-1, 1, 2 * border + 1) ** 2
         favoured = (scores - 0.15 * min(reach, 1) * np.add.outer(away, away))[1:-1, 1:-1]
         row, column = np.add(np.unravel_index(favoured.argmax(), favoured.shape), 1)
-        x = column + _summit(*scores[row, column - 1 : column + 2]) - border
-        y = row + _summit(*scores[row - 1 : row + 2, column]) - border
+        x = column + _parabolic_peak(*scores[row, column - 1 : column + 2]) - border
+        y = row + _parabolic_peak(*scores[row - 1 : row + 2, column]) - border
         step = np.array([x, y]) * box[2:] * _MARGIN / self._shape
         # Correlation ignores contrast, by which a faint stain would pass for the thing.
         seen = features[row : row + self._shape[1], column : column + self._shape[0]]
@@ -141,7 +141,7 @@ class BoxTracker:
         for scale in (1 / _STEP, 1, _STEP):
             features = self._features(self._cut(pixels, match.box * [1, 1, scale, scale]))
             scores.append(cv2.matchTemplate(features, template, cv2.TM_CCOEFF_NORMED)[0, 0])
-        scale = _STEP ** (_summit(*scores) * (match.score > _IS_CLEAR - 0.05))
+        scale = _STEP ** (_parabolic_peak(*scores) * (match.score > _CLEAR_SCORE - 0.05))
         sizes = match.box[2:]
         scale = np.clip(scale, min(3 / sizes.min(), 1), max(min(self._canvas.size / sizes), 1))
         return _Match(match.score, match.box * [1, 1, scale, scale])
@@ -153,7 +153,7 @@ def _bins(patch: Pixels) -> Indices:
     return bins
 
 
-def _summit(before: float, middle: float, after: float) -> float:
+def _parabolic_peak(before: float, middle: float, after: float) -> float:
     """Where the parabola through three values peaks, from -1 to 1."""
     bend = max(2 * middle - before - after, 1e-4)
     return float(np.clip((after - before) / (2 * bend), -1, 1))

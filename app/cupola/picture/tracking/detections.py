@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike, NDArray
 from cupola.arrays import Floats
 from cupola.files.video.reader import Pixels
 
-_LOOK_SIZE = (16, 32)
+_PATCH_SIZE = (16, 32)
 _LEVELS = 8
 _SPILL = 0.7 * np.eye(_LEVELS) + 0.15 * (np.eye(_LEVELS, k=1) + np.eye(_LEVELS, k=-1))
-_MIDDLE = np.outer(np.hanning(_LOOK_SIZE[1] + 8)[4:-4], np.hanning(_LOOK_SIZE[0] + 2)[1:-1])
+_MIDDLE = np.outer(np.hanning(_PATCH_SIZE[1] + 8)[4:-4], np.hanning(_PATCH_SIZE[0] + 2)[1:-1])
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ class Detection:
     """Something in one frame. An object needs a few of which each `is_sure`."""
 
     box: Floats
-    look: Floats
+    histogram: Floats
     label: str
     is_sure: bool = True
 
@@ -93,20 +93,22 @@ def union(box: Floats, other: Floats) -> Floats:
     return np.concatenate([(low + high) / 2, high - low])
 
 
-def look_of(canvas: Canvas, pixels: Pixels, box: Floats, mask: Pixels | None = None) -> Floats:
+def colour_histogram(
+    canvas: Canvas, pixels: Pixels, box: Floats, mask: Pixels | None = None
+) -> Floats:
     """The colours of a box's upper and lower half, as histograms that sum to 1 together."""
-    red, green, blue = canvas.cut(pixels, box, _LOOK_SIZE).T.astype(np.intp) * _LEVELS // 256
-    is_lower = np.arange(_LOOK_SIZE[1]) >= _LOOK_SIZE[1] // 2
+    red, green, blue = canvas.cut(pixels, box, _PATCH_SIZE).T.astype(np.intp) * _LEVELS // 256
+    is_lower = np.arange(_PATCH_SIZE[1]) >= _PATCH_SIZE[1] // 2
     bins = ((is_lower * _LEVELS + red) * _LEVELS + green) * _LEVELS + blue
-    weights = _MIDDLE if mask is None else _MIDDLE * (canvas.cut(mask, box, _LOOK_SIZE) + 0.01)
+    weights = _MIDDLE if mask is None else _MIDDLE * (canvas.cut(mask, box, _PATCH_SIZE) + 0.01)
     counts: Floats = np.bincount(bins.ravel(), weights.T.ravel(), 2 * _LEVELS**3).astype(float)
     counts = counts.reshape(2, _LEVELS, _LEVELS, _LEVELS)
     for _ in range(3):  # so that a colour on the border of two bins does not flicker
         counts = np.moveaxis(counts @ _SPILL, 3, 1)
-    look: Floats = (counts.ravel() / counts.sum()).astype(np.float32)
-    return look
+    histogram: Floats = (counts.ravel() / counts.sum()).astype(np.float32)
+    return histogram
 
 
-def unlikeness(look: Floats, other: Floats) -> float:
+def hellinger_distance(histogram: Floats, other: Floats) -> float:
     """Hellinger's distance: 0 for the same colours, and 1 for none in common."""
-    return float(np.sqrt(max(1 - np.sqrt(look * other).sum(), 0)))
+    return float(np.sqrt(max(1 - np.sqrt(histogram * other).sum(), 0)))

@@ -20,7 +20,7 @@ from cupola.picture.tracking.detector_outputs import (
     proposals,
 )
 
-FAINT = 0.25
+MIN_SCORE = 0.25
 """The lowest score that counts at all."""
 
 _TYPES = {"tensor(float)": np.float32, "tensor(float16)": np.float16, "tensor(uint8)": np.uint8}
@@ -28,7 +28,7 @@ _USUAL_SIDE, _LARGEST_SIDE, _LARGEST_BATCH = 640, 4096, 32
 _YOLO_GREY = 114
 _NANODET_MEAN = np.array([103.53, 116.28, 123.675], np.float32)
 _NANODET_SPREAD = np.array([57.375, 57.12, 58.395], np.float32)
-_SAME_THING, _MOST_BOXES = 0.55, 100
+_NMS_OVERLAP, _MOST_BOXES = 0.55, 100
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ class Detector:
         scores = np.where(sizes.min(axis=1, initial=np.inf) >= 1, found.scores, 0)
         best = cv2.dnn.NMSBoxesBatched(
             np.hstack([corners[:, :2], sizes]).tolist(), scores.tolist(), found.classes.tolist(),
-            FAINT, _SAME_THING,
+            MIN_SCORE, _NMS_OVERLAP,
         )  # fmt: skip
         boxes = np.hstack([corners[:, :2] + sizes / 2, sizes])
         return [
@@ -120,7 +120,7 @@ class Detector:
 
     def _proposals(self, outputs: list[Floats]) -> Proposals:
         try:
-            return proposals(outputs, self.size, self._counts, FAINT)
+            return proposals(outputs, self.size, self._counts, MIN_SCORE)
         except (UnknownHeadError, IndexError, ValueError) as error:
             gives = ", ".join(_shape(each.shape) for each in outputs[:6]) or "nothing"
             cause = f"it gives {gives}, which are not the boxes and scores of a YOLO or a NanoDet"

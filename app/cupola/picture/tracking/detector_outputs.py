@@ -42,7 +42,7 @@ def proposals(
     """Those that score over `floor`. `counts` are likely numbers of classes, in order."""
     if is_nanodet(outputs):
         found = _nanodet(outputs, size, floor)
-    elif (found_apart := _apart(outputs)) is not None:
+    elif (found_apart := _separate_outputs(outputs)) is not None:
         found = found_apart
     else:
         found = _yolo(outputs, size, counts)
@@ -64,21 +64,23 @@ def _nanodet(outputs: Sequence[Floats], size: tuple[int, int], floor: float) -> 
         pair = [each[0] for each in outputs if each.shape[1] == across * down]
         if len(pair) != 2:
             raise UnknownHeadError
-        odds, sides = pair if pair[0].min() >= 0 else pair[::-1]
+        probabilities, sides = pair if pair[0].min() >= 0 else pair[::-1]
         if sides.shape[1] % 4:
             raise UnknownHeadError
-        cells = np.flatnonzero(odds.max(axis=1) >= floor)
+        cells = np.flatnonzero(probabilities.max(axis=1) >= floor)
         logits = sides[cells].reshape(-1, 4, sides.shape[1] // 4)
         shares = np.exp(logits - logits.max(axis=2, keepdims=True))
         reach = shares @ np.arange(shares.shape[2]) / shares.sum(axis=2)
         centres = np.column_stack([cells % across, cells // across]) + 0.5
         corners.append(stride * np.hstack([centres - reach[:, :2], centres + reach[:, 2:]]))
-        scores.append(odds[cells].max(axis=1))
-        classes.append(odds[cells].argmax(axis=1))
-    return Proposals(np.vstack(corners), np.hstack(scores), np.hstack(classes), odds.shape[1])
+        scores.append(probabilities[cells].max(axis=1))
+        classes.append(probabilities[cells].argmax(axis=1))
+    return Proposals(
+        np.vstack(corners), np.hstack(scores), np.hstack(classes), probabilities.shape[1]
+    )
 
 
-def _apart(outputs: Sequence[Floats]) -> Proposals | None:
+def _separate_outputs(outputs: Sequence[Floats]) -> Proposals | None:
     """YOLOv6 and others, end to end: a count, then boxes, scores and classes."""
     if len(outputs) != 4 or outputs[0].size != 1:
         return None
@@ -104,14 +106,16 @@ def _yolo(outputs: Sequence[Floats], size: tuple[int, int], counts: Sequence[int
     kind, rows = _kind(table, masks, counts)
     if kind == "end to end":
         return Proposals(rows[:, :4], rows[:, 4], rows[:, 5].astype(np.intp), None)
-    odds = rows[:, 4:] if kind == "v8" else rows[:, 5:] * rows[:, 4:5]
-    if not odds.size or odds.min() < -0.01:
+    probabilities = rows[:, 4:] if kind == "v8" else rows[:, 5:] * rows[:, 4:5]
+    if not probabilities.size or probabilities.min() < -0.01:
         raise UnknownHeadError
     cells = sum((size[0] // stride) * (size[1] // stride) for stride in _STRIDES[:3])
     if len(rows) == cells and rows[:, :2].max() < _STRIDES[0] and rows[:, :4].min() < -0.1:
         raise UnknownHeadError  # YOLOX: offsets within cells, which would pass for tiny boxes
     corners = np.hstack([rows[:, :2] - rows[:, 2:4] / 2, rows[:, :2] + rows[:, 2:4] / 2])
-    return Proposals(corners, odds.max(axis=1), odds.argmax(axis=1), odds.shape[1])
+    return Proposals(
+        corners, probabilities.max(axis=1), probabilities.argmax(axis=1), probabilities.shape[1]
+    )
 
 
 def _kind(table: Floats, masks: int, counts: Sequence[int]) -> tuple[_Kind, Floats]:
@@ -127,13 +131,15 @@ def _kind(table: Floats, masks: int, counts: Sequence[int]) -> tuple[_Kind, Floa
             ("v5", table.T, 5 + count),
         )
         for kind, rows, columns in layouts:
-            if rows.shape[1] == columns + masks and _holds_odds(rows[:, 4:columns]):
+            if rows.shape[1] == columns + masks and _holds_probabilities(rows[:, 4:columns]):
                 return kind, rows[:, :columns]
-    if _holds_odds(table[4 : down - masks]) and down <= across:
+    if _holds_probabilities(table[4 : down - masks]) and down <= across:
         return "v8", table[: down - masks].T
-    if counts and down <= across and _holds_odds(table[4 : 4 + counts[0]]):  # key points follow
+    if (
+        counts and down <= across and _holds_probabilities(table[4 : 4 + counts[0]])
+    ):  # key points follow
         return "v8", table[: 4 + counts[0]].T
-    if _holds_odds(table[:, 4 : across - masks]):
+    if _holds_probabilities(table[:, 4 : across - masks]):
         return "v5", table[:, : across - masks]
     raise UnknownHeadError
 
@@ -146,5 +152,5 @@ def _is_end_to_end(rows: Floats) -> bool:
     return bool(is_whole and not is_v5 and (used[:, 2:4] >= used[:, :2]).all())
 
 
-def _holds_odds(values: Floats) -> bool:
+def _holds_probabilities(values: Floats) -> bool:
     return bool(values.size and values.min() >= -0.01 and values.max() <= 1.01)

@@ -1,8 +1,8 @@
-"""From the sightings of each frame to trails, each of one thing.
+"""From the detections of each frame to tracklets, each of one thing.
 
-Sightings go to trails by the Hungarian method, on predicted place, size and colours. Doubtful
-sightings lengthen a trail but do not prove it (Zhang et al. 2022, ByteTrack). Things that cross
-may give a single sighting; it belongs to neither, and both coast until they part.
+Detections go to tracklets by the Hungarian method, on predicted place, size and colours. Doubtful
+detections lengthen a tracklet but do not prove it (Zhang et al. 2022, ByteTrack). Things that cross
+may give a single detection; it belongs to neither, and both coast until they part.
 """
 
 from collections import Counter, defaultdict
@@ -13,26 +13,26 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from cupola.arrays import Floats
-from cupola.picture.tracking.detections import Canvas, Detection, area, moved, unlikeness
+from cupola.picture.tracking.detections import Canvas, Detection, area, hellinger_distance, moved
 
 _PATIENCE_S = 1.0
 _LONGEST_HIDDEN_S = 8.0
 _SPECK = 0.04
-_POOR, _NEVER = 1.6, 4.0
-_MOST_SIGHTINGS = 40
+_POOR_COST, _FORBIDDEN_COST = 1.6, 4.0
+_MOST_DETECTIONS = 40
 
 
 class Tracklet:
     """`boxes` at `times`, with x unwrapped. A box that may be two things' has a low weight."""
 
-    def __init__(self, seconds: float, sighting: Detection, fit_s: float) -> None:
+    def __init__(self, seconds: float, detection: Detection, fit_s: float) -> None:
         self._fit_s = fit_s
-        self.times, self.boxes, self.weights = [seconds], [sighting.box], [1.0]
-        self.first_look = self.look = sighting.look
-        self.labels = Counter([sighting.label])
-        self.sure = int(sighting.is_sure)
+        self.times, self.boxes, self.weights = [seconds], [detection.box], [1.0]
+        self.first_histogram = self.histogram = detection.histogram
+        self.labels = Counter([detection.label])
+        self.sure = int(detection.is_sure)
         self.velocity: Floats = np.zeros(2)
-        self.box, self.placed_at = sighting.box, seconds  # seen or not
+        self.box, self.placed_at = detection.box, seconds  # seen or not
 
     @property
     def label(self) -> str:
@@ -41,15 +41,17 @@ class Tracklet:
     def expected(self, seconds: float) -> Floats:
         return moved(self.box, self.velocity * (seconds - self.placed_at))
 
-    def add(self, seconds: float, box: Floats, sighting: Detection, is_clear: bool) -> None:
+    def add(self, seconds: float, box: Floats, detection: Detection, is_clear: bool) -> None:
         self.times.append(seconds)
         self.boxes.append(box)
         self.weights.append(1.0 if is_clear else 0.3)
-        self.labels[sighting.label] += 1
-        self.sure += sighting.is_sure
+        self.labels[detection.label] += 1
+        self.sure += detection.is_sure
         if is_clear or len(self.times) < 4:
-            self.look = self.look + (sighting.look - self.look) * max(1 / len(self.times), 0.15)
-            self.first_look = self.look if len(self.times) < 10 else self.first_look
+            self.histogram = self.histogram + (detection.histogram - self.histogram) * max(
+                1 / len(self.times), 0.15
+            )
+            self.first_histogram = self.histogram if len(self.times) < 10 else self.first_histogram
             self.velocity = velocity(self.times[:-16:-1], self.boxes[:-16:-1], self._fit_s)
         else:  # the less the size is its own, the less the box tells of its place
             expected = self.expected(seconds)
@@ -68,136 +70,149 @@ class MergedBox:
 
 
 class Linker:
-    """With `outlines`, a sighting encloses all that touch, as a patch of motion does."""
+    """With `outlines`, a detection encloses all that touch, as a patch of motion does."""
 
     def __init__(self, canvas: Canvas, outlines: bool) -> None:
-        self.trails: list[Tracklet] = []
-        self.crowds: list[MergedBox] = []
+        self.tracklets: list[Tracklet] = []
+        self.merged_boxes: list[MergedBox] = []
         self._canvas, self._outlines = canvas, outlines
         self._active: list[Tracklet] = []
         self._before = 0.0
         self._fit_s = 0.45 if outlines else 0.9  # a detector's boxes jitter
 
-    def add(self, seconds: float, sightings: Sequence[Detection]) -> None:
-        sightings = sorted(sightings, key=lambda s: (not s.is_sure, -area(s.box)))[:_MOST_SIGHTINGS]
-        self._active = [trail for trail in self._active if self._is_awaited(trail, seconds)]
-        expected = {trail: trail.expected(seconds) for trail in self._active}
-        owners = self._assigned(seconds, expected, sightings)
-        hidden = self._hidden(expected, sightings, owners)
-        for index, sighting in enumerate(sightings):
+    def add(self, seconds: float, detections: Sequence[Detection]) -> None:
+        detections = sorted(detections, key=lambda s: (not s.is_sure, -area(s.box)))[
+            :_MOST_DETECTIONS
+        ]
+        self._active = [
+            tracklet for tracklet in self._active if self._is_awaited(tracklet, seconds)
+        ]
+        expected = {tracklet: tracklet.expected(seconds) for tracklet in self._active}
+        owners = self._assigned(seconds, expected, detections)
+        hidden = self._hidden(expected, detections, owners)
+        for index, detection in enumerate(detections):
             owner = owners.get(index)
             members = ([owner] if owner else []) + hidden[index]
             if len(members) > 1:
-                self._share(seconds, sighting, members, expected)
+                self._share(seconds, detection, members, expected)
             elif owner:
                 others = (
                     box
-                    for trail, box in expected.items()
-                    if trail is not owner and trail.sure > 2 and trail.label == owner.label
+                    for tracklet, box in expected.items()
+                    if tracklet is not owner and tracklet.sure > 2 and tracklet.label == owner.label
                 )
                 is_clear = self._outlines or all(
-                    self._canvas.overlap(sighting.box, other) < 0.1 for other in others
+                    self._canvas.overlap(detection.box, other) < 0.1 for other in others
                 )
-                owner.add(seconds, self._canvas.beside(sighting.box, owner.box), sighting, is_clear)
-            elif sighting.is_sure or not self._is_taken(sighting, expected):
-                self.trails.append(Tracklet(seconds, sighting, self._fit_s))
-                self._active.append(self.trails[-1])
+                owner.add(
+                    seconds, self._canvas.beside(detection.box, owner.box), detection, is_clear
+                )
+            elif detection.is_sure or not self._is_taken(detection, expected):
+                self.tracklets.append(Tracklet(seconds, detection, self._fit_s))
+                self._active.append(self.tracklets[-1])
         self._before = seconds
 
-    def _is_taken(self, sighting: Detection, expected: dict[Tracklet, Floats]) -> bool:
-        return any(self._canvas.covered(sighting.box, box) > 0.3 for box in expected.values())
+    def _is_taken(self, detection: Detection, expected: dict[Tracklet, Floats]) -> bool:
+        return any(self._canvas.covered(detection.box, box) > 0.3 for box in expected.values())
 
-    def _is_awaited(self, trail: Tracklet, seconds: float) -> bool:
-        patience = _PATIENCE_S if len(trail.times) > 2 else _PATIENCE_S / 3
-        is_recent = trail.placed_at == self._before or seconds - trail.placed_at < patience
-        return is_recent and self._before - trail.times[-1] < _LONGEST_HIDDEN_S
+    def _is_awaited(self, tracklet: Tracklet, seconds: float) -> bool:
+        patience = _PATIENCE_S if len(tracklet.times) > 2 else _PATIENCE_S / 3
+        is_recent = tracklet.placed_at == self._before or seconds - tracklet.placed_at < patience
+        return is_recent and self._before - tracklet.times[-1] < _LONGEST_HIDDEN_S
 
     def _assigned(
-        self, seconds: float, expected: dict[Tracklet, Floats], sightings: Sequence[Detection]
+        self, seconds: float, expected: dict[Tracklet, Floats], detections: Sequence[Detection]
     ) -> dict[int, Tracklet]:
         costs = np.array(
-            [[self._cost(seconds, t, box, s) for s in sightings] for t, box in expected.items()]
-        ).reshape(len(expected), len(sightings))
-        # Two poor pairs must not outbid a good one that leaves a trail without a sighting.
-        capped = np.minimum(costs, _POOR) + 0.1 * np.minimum(costs, _NEVER)
+            [[self._cost(seconds, t, box, s) for s in detections] for t, box in expected.items()]
+        ).reshape(len(expected), len(detections))
+        # Two poor pairs must not outbid a good one that leaves a tracklet without a detection.
+        capped = np.minimum(costs, _POOR_COST) + 0.1 * np.minimum(costs, _FORBIDDEN_COST)
         pairs = zip(*linear_sum_assignment(capped), strict=True)
-        return {int(s): self._active[t] for t, s in pairs if costs[t, s] < _NEVER}
+        return {int(s): self._active[t] for t, s in pairs if costs[t, s] < _FORBIDDEN_COST}
 
     def _cost(
-        self, seconds: float, trail: Tracklet, expected: Floats, sighting: Detection
+        self, seconds: float, tracklet: Tracklet, expected: Floats, detection: Detection
     ) -> float:
-        canvas, unseen = self._canvas, seconds - trail.times[-1]
-        size, miss = np.sqrt(area(expected)), canvas.distance(sighting.box, expected)
-        doubt = 0.6 * np.hypot(*trail.velocity) + 0.5 * size + 0.1 * canvas.width
-        doubt = canvas.width if len(trail.times) == 1 else doubt
-        if miss > 0.75 * max(size, np.sqrt(area(sighting.box))) + doubt * min(unseen, 1.0):
-            return _NEVER
+        canvas, unseen = self._canvas, seconds - tracklet.times[-1]
+        size, miss = np.sqrt(area(expected)), canvas.distance(detection.box, expected)
+        doubt = 0.6 * np.hypot(*tracklet.velocity) + 0.5 * size + 0.1 * canvas.width
+        doubt = canvas.width if len(tracklet.times) == 1 else doubt
+        if miss > 0.75 * max(size, np.sqrt(area(detection.box))) + doubt * min(unseen, 1.0):
+            return _FORBIDDEN_COST
         overlap, unlike = (
-            canvas.overlap(sighting.box, expected),
-            unlikeness(trail.look, sighting.look),
+            canvas.overlap(detection.box, expected),
+            hellinger_distance(tracklet.histogram, detection.histogram),
         )
-        growth = abs(np.log(area(sighting.box) / area(expected)))
-        is_other_kind = sighting.label != trail.label
-        if overlap < (0.7 if is_other_kind else 0 if sighting.is_sure else 0.2):
-            return _NEVER
-        is_continuous = trail.times[-1] == self._before and (
-            overlap > 0.25 or canvas.covered(expected, sighting.box) > 0.6
+        growth = abs(np.log(area(detection.box) / area(expected)))
+        is_other_kind = detection.label != tracklet.label
+        if overlap < (0.7 if is_other_kind else 0 if detection.is_sure else 0.2):
+            return _FORBIDDEN_COST
+        is_continuous = tracklet.times[-1] == self._before and (
+            overlap > 0.25 or canvas.covered(expected, detection.box) > 0.6
         )
         if not is_continuous and overlap < 0.6 and (unlike > 0.65 or growth > 1.6):
-            return _NEVER
+            return _FORBIDDEN_COST
         away = min(miss / (size + doubt * min(unseen, 0.3)), 1.5)
-        penalties = 0.3 * (is_other_kind + (not sighting.is_sure) + (trail.sure < 3))
+        penalties = 0.3 * (is_other_kind + (not detection.is_sure) + (tracklet.sure < 3))
         return float(away + 2 * unlike + 0.3 * min(growth, 2) + penalties)
 
     def _hidden(
         self,
         expected: dict[Tracklet, Floats],
-        sightings: Sequence[Detection],
+        detections: Sequence[Detection],
         owners: dict[int, Tracklet],
     ) -> dict[int, list[Tracklet]]:
-        """By sighting, the trails that were there a moment ago and are now within or behind it."""
+        """By detection, the tracklets that were just seen and are now within or behind it."""
         hidden = defaultdict(list)
-        for trail, box in expected.items():
-            if trail in owners.values() or trail.sure < 3 or self._before - trail.placed_at > 0.25:
+        for tracklet, box in expected.items():
+            if (
+                tracklet in owners.values()
+                or tracklet.sure < 3
+                or self._before - tracklet.placed_at > 0.25
+            ):
                 continue
             shares = [
-                self._canvas.covered(box, s.box) * (s.label == trail.label) for s in sightings
+                self._canvas.covered(box, s.box) * (s.label == tracklet.label) for s in detections
             ]
             if max(shares, default=0) > 0.35:
-                hidden[int(np.argmax(shares))].append(trail)
+                hidden[int(np.argmax(shares))].append(tracklet)
         return hidden
 
     def _share(
         self,
         seconds: float,
-        sighting: Detection,
+        detection: Detection,
         members: list[Tracklet],
         expected: dict[Tracklet, Floats],
     ) -> None:
-        *lesser, largest = sorted(members, key=lambda trail: area(trail.box))
+        *lesser, largest = sorted(members, key=lambda tracklet: area(tracklet.box))
         if seconds - largest.times[-1] > _LONGEST_HIDDEN_S - _PATIENCE_S:  # they are one, then
-            self._active = [trail for trail in self._active if trail not in lesser]
+            self._active = [tracklet for tracklet in self._active if tracklet not in lesser]
             lesser = []
-        if all(area(trail.box) < _SPECK * area(largest.box) for trail in lesser):
-            box = self._canvas.beside(sighting.box, largest.box)
-            largest.add(seconds, box, sighting, is_clear=True)
+        if all(area(tracklet.box) < _SPECK * area(largest.box) for tracklet in lesser):
+            box = self._canvas.beside(detection.box, largest.box)
+            largest.add(seconds, box, detection, is_clear=True)
             return
         coasting = []
-        for trail in members:
-            crowd, box = self._canvas.beside(sighting.box, trail.box), expected[trail]
-            is_in_front = trail is members[0] and (
-                np.abs(crowd[2:] / trail.boxes[-1][2:] - 1).max() < 0.1
-                and all(area(crowd) > 1.5 * area(other.box) for other in members[1:])
+        for tracklet in members:
+            merged, box = self._canvas.beside(detection.box, tracklet.box), expected[tracklet]
+            is_in_front = tracklet is members[0] and (
+                np.abs(merged[2:] / tracklet.boxes[-1][2:] - 1).max() < 0.1
+                and all(area(merged) > 1.5 * area(other.box) for other in members[1:])
                 if self._outlines
-                else self._canvas.overlap(crowd, box) > 0.7
+                else self._canvas.overlap(merged, box) > 0.7
             )
             if is_in_front:
-                trail.add(seconds, crowd, sighting, is_clear=False)
+                tracklet.add(seconds, merged, detection, is_clear=False)
                 continue
-            trail.box, trail.placed_at = within(box, crowd) if self._outlines else box, seconds
-            coasting.append(trail)
+            tracklet.box, tracklet.placed_at = (
+                within(box, merged) if self._outlines else box,
+                seconds,
+            )
+            coasting.append(tracklet)
         if len(coasting) == len(members):
-            self.crowds.append(MergedBox(seconds, sighting.box, tuple(members)))
+            self.merged_boxes.append(MergedBox(seconds, detection.box, tuple(members)))
 
 
 def velocity(times: Sequence[float], boxes: Sequence[Floats], span: float) -> Floats:

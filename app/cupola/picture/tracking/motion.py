@@ -6,7 +6,7 @@ import numpy as np
 from cupola.arrays import Floats
 from cupola.files.video.reader import Pixels
 from cupola.picture.tracking.background import BackgroundModel
-from cupola.picture.tracking.detections import Canvas, Detection, area, look_of, union
+from cupola.picture.tracking.detections import Canvas, Detection, area, colour_histogram, union
 from cupola.picture.tracking.shots import Shot, is_everywhere
 
 LABEL = "object"
@@ -20,22 +20,22 @@ class MotionDetector:
     """Takes the frames of one shot, in order."""
 
     def __init__(self, canvas: Canvas, shot: Shot) -> None:
-        self._canvas, self._shot, self._backdrop = canvas, shot, BackgroundModel(shot.samples)
+        self._canvas, self._shot, self._background = canvas, shot, BackgroundModel(shot.samples)
 
-    def sightings(self, pixels: Pixels) -> list[Detection]:
-        shift = self._shot.shift(pixels) if self._shot.trembles else None
-        pixels = self._shot.steadied(pixels, shift)
-        mask, firm = self._backdrop.differences(pixels)
+    def detections(self, pixels: Pixels) -> list[Detection]:
+        shift = self._shot.shift(pixels) if self._shot.shakes else None
+        pixels = self._shot.stabilised(pixels, shift)
+        mask, firm = self._background.differences(pixels)
         if is_everywhere(mask):  # a flash, or a bump
             return []
         found = []
         patches = self._patches(mask, firm)
-        new = [box for box in patches if not self._backdrop.explains(self._canvas, pixels, box)]
+        new = [box for box in patches if not self._background.explains(self._canvas, pixels, box)]
         for box in self._gathered(new):
-            look = look_of(self._canvas, pixels, box, mask)
+            histogram = colour_histogram(self._canvas, pixels, box, mask)
             if shift is not None:
                 box = np.concatenate([shift @ [*box[:2], 1], box[2:]])
-            found.append(Detection(box, look, LABEL))
+            found.append(Detection(box, histogram, LABEL))
         return found
 
     def _patches(self, mask: Pixels, firm: Pixels) -> list[Floats]:
@@ -60,7 +60,7 @@ class MotionDetector:
         return boxes
 
     def _gathered(self, boxes: list[Floats]) -> list[Floats]:
-        """A thing falls into pieces where it has the backdrop's colour."""
+        """A thing falls into pieces where it has the background's colour."""
         wholes: list[Floats] = []
         for box in boxes:
             for index, whole in enumerate(wholes):

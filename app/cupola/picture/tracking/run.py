@@ -64,18 +64,20 @@ def detect_objects(
     from cupola.picture.tracking.detector import Detector
     from cupola.picture.tracking.linking import Linker
     from cupola.picture.tracking.scanning import Scanner
-    from cupola.picture.tracking.track_merging import mended
+    from cupola.picture.tracking.track_merging import merge_tracklets
 
     info = probe(video.file)
     scanner = Scanner(Detector(model, threads), info, framing_of(video))
     linker = Linker(scanner.canvas, outlines=False)
-    with closing(_Film(video, info, scanner.canvas, progress)) as film:
-        for frame in film.frames(0, info.seconds, scanner.rate):
-            linker.add(frame.time, scanner.sightings(frame.time, frame.pixels))
-            film.report(frame.time / info.seconds)
-    trails = mended(scanner.canvas, linker.trails, linker.crowds, outlines=False)
-    warnings = [] if trails else [f"{model.name} found nothing that it knows."]
-    return _report(scanner.canvas, trails, warnings)
+    with closing(_FrameReader(video, info, scanner.canvas, progress)) as reader:
+        for frame in reader.frames(0, info.seconds, scanner.rate):
+            linker.add(frame.time, scanner.detections(frame.time, frame.pixels))
+            reader.report(frame.time / info.seconds)
+    tracklets = merge_tracklets(
+        scanner.canvas, linker.tracklets, linker.merged_boxes, outlines=False
+    )
+    warnings = [] if tracklets else [f"{model.name} found nothing that it knows."]
+    return _report(scanner.canvas, tracklets, warnings)
 
 
 def find_moving(video: Video, progress: Progress | None = None) -> TrackingReport:
@@ -84,28 +86,30 @@ def find_moving(video: Video, progress: Progress | None = None) -> TrackingRepor
     from cupola.picture.tracking.linking import Linker
     from cupola.picture.tracking.motion import MotionDetector
     from cupola.picture.tracking.shots import shots
-    from cupola.picture.tracking.track_merging import mended
+    from cupola.picture.tracking.track_merging import merge_tracklets
 
     info = probe(video.file)
     canvas = _canvas(video, info, 640 if video.projection == "flat" else 960)
     sampling = min(max(24 / info.seconds, 2.0), _MOTION_RATE)
-    trails, still, cuts = [], 0.0, []
+    tracklets, still, cuts = [], 0.0, []
     with (
-        closing(_Film(video, info, canvas, progress)) as scout,
-        closing(_Film(video, info, canvas, progress)) as film,
+        closing(_FrameReader(video, info, canvas, progress)) as shot_reader,
+        closing(_FrameReader(video, info, canvas, progress)) as reader,
     ):
-        for shot in shots(scout.frames(0, info.seconds, sampling), canvas.wraps):
+        for shot in shots(shot_reader.frames(0, info.seconds, sampling), canvas.wraps):
             length = shot.end - shot.start
             if length >= min(_SHORTEST_SHOT_S, info.seconds / 2):
-                watcher, linker = MotionDetector(canvas, shot), Linker(canvas, outlines=True)
-                for frame in film.frames(shot.start, shot.end, _MOTION_RATE):
-                    linker.add(frame.time, watcher.sightings(frame.pixels))
-                    scout.report(frame.time / info.seconds)
-                trails += mended(canvas, linker.trails, linker.crowds, outlines=True)
+                detector, linker = MotionDetector(canvas, shot), Linker(canvas, outlines=True)
+                for frame in reader.frames(shot.start, shot.end, _MOTION_RATE):
+                    linker.add(frame.time, detector.detections(frame.pixels))
+                    shot_reader.report(frame.time / info.seconds)
+                tracklets += merge_tracklets(
+                    canvas, linker.tracklets, linker.merged_boxes, outlines=True
+                )
                 still += length + 1 / sampling
-            scout.report(shot.end / info.seconds)
+            shot_reader.report(shot.end / info.seconds)
             cuts += [shot.start] if shot.start > 0 else []
-    trails = [trail for trail in trails if _travels(canvas, trail)]
+    tracklets = [tracklet for tracklet in tracklets if _travels(canvas, tracklet)]
     advice = "Draw a box round a thing to follow it, or use a detector."
     warnings = []
     if cuts and still < info.seconds - 1 / sampling:
@@ -113,9 +117,9 @@ def find_moving(video: Video, progress: Progress | None = None) -> TrackingRepor
         warnings = [f"The camera moves in {share}, where moving things cannot be found. {advice}"]
     elif cuts:
         warnings = [f"The camera moves or cuts at {cuts[0]:.1f} s, and paths end there. {advice}"]
-    elif not trails:
+    elif not tracklets:
         warnings = [f"Nothing moves far in this video. {advice}"]
-    return _report(canvas, trails, warnings)
+    return _report(canvas, tracklets, warnings)
 
 
 def follow_box(
@@ -139,33 +143,33 @@ def follow_box(
     if box[2:].min() < 4:
         raise CupolaError("The box is too small to follow. Make it at least 4 pixels each way.")
     warnings = []
-    with closing(_Film(video, info, canvas, progress)) as film:
-        first = next(film.frames(seconds, seconds, _FOLLOWING_RATE))
+    with closing(_FrameReader(video, info, canvas, progress)) as reader:
+        first = next(reader.frames(seconds, seconds, _FOLLOWING_RATE))
         boxes = {first.time: box}
         for frames, way, done in (
-            (film.frames(first.time, info.seconds, _FOLLOWING_RATE), "after", 0.0),
-            (film.backwards(first.time, _FOLLOWING_RATE), "before", info.seconds - first.time),
+            (reader.frames(first.time, info.seconds, _FOLLOWING_RATE), "after", 0.0),
+            (reader.backwards(first.time, _FOLLOWING_RATE), "before", info.seconds - first.time),
         ):
-            follower = BoxTracker(canvas, first.time, first.pixels, box)
-            if follower.is_featureless:
+            tracker = BoxTracker(canvas, first.time, first.pixels, box)
+            if tracker.is_featureless:
                 raise CupolaError("There is nothing in the box to follow. Draw it round a thing.")
-            if follower.is_camouflaged and way == "after":
+            if tracker.is_camouflaged and way == "after":
                 warnings.append("It looks much like what is round it, so check its path.")
             reached = first.time
             for frame in (frame for frame in frames if frame.time not in boxes):
-                if (found := follower.find(reached := frame.time, frame.pixels)) is not None:
+                if (found := tracker.find(reached := frame.time, frame.pixels)) is not None:
                     boxes[frame.time] = found
-                elif abs(frame.time - follower.seen_at) > _SEARCH_S:
+                elif abs(frame.time - tracker.seen_at) > _SEARCH_S:
                     break
-                film.report((done + abs(frame.time - first.time)) / info.seconds)
-            if abs(reached - follower.seen_at) > 0.2:
-                fate = "out of the picture" if follower.is_leaving else "lost"
-                warnings.append(f"It is {fate} {way} {follower.seen_at:.1f} s, and is held there.")
+                reader.report((done + abs(frame.time - first.time)) / info.seconds)
+            if abs(reached - tracker.seen_at) > 0.2:
+                fate = "out of the picture" if tracker.is_leaving else "lost"
+                warnings.append(f"It is {fate} {way} {tracker.seen_at:.1f} s, and is held there.")
     seen = seen_object(canvas, "object", list(boxes), list(boxes.values()))
     return TrackingReport((seen,), tuple(warnings))
 
 
-class _Film:
+class _FrameReader:
     """The frames of a video on a canvas. The caller may cancel at each, by `progress` raising."""
 
     def __init__(
@@ -211,10 +215,10 @@ def _canvas(video: Video, info: VideoInfo, longest: int) -> "Canvas":
     return Canvas(max(width, 16), max(height, 16), framing.wraps, span)
 
 
-def _travels(canvas: "Canvas", trail: "Tracklet") -> bool:
+def _travels(canvas: "Canvas", tracklet: "Tracklet") -> bool:
     """Unlike a flickering screen or a swaying branch: both of its sides move."""
-    boxes = np.array(trail.boxes)[np.equal(trail.weights, 1)]
-    # A trembling camera keeps uncovering things at the picture's edge.
+    boxes = np.array(tracklet.boxes)[np.equal(tracklet.weights, 1)]
+    # A shaking camera keeps uncovering things at the picture's edge.
     least = canvas.width * (0.06 if canvas.edges_met(boxes).any(axis=1).all() else 0.015)
     low, high = boxes[:, :2] - boxes[:, 2:] / 2, boxes[:, :2] + boxes[:, 2:] / 2
     ranges = [np.subtract(*np.percentile(side, [97, 3], axis=0)) for side in (low, high)]
@@ -223,12 +227,12 @@ def _travels(canvas: "Canvas", trail: "Tracklet") -> bool:
     )
 
 
-def _report(canvas: "Canvas", trails: list["Tracklet"], warnings: list[str]) -> TrackingReport:
+def _report(canvas: "Canvas", tracklets: list["Tracklet"], warnings: list[str]) -> TrackingReport:
     from cupola.picture.tracking.smoothing import seen_object
 
-    if len(trails) > MAX_OBJECTS:
+    if len(tracklets) > MAX_OBJECTS:
         warnings = [*warnings, f"Only the {MAX_OBJECTS} that are seen longest are kept."]
-        trails = sorted(trails, key=lambda trail: -len(trail.times))[:MAX_OBJECTS]
-    trails = sorted(trails, key=lambda trail: (trail.times[0], -len(trail.times)))
-    objects = (seen_object(canvas, t.label, t.times, t.boxes, t.weights) for t in trails)
+        tracklets = sorted(tracklets, key=lambda tracklet: -len(tracklet.times))[:MAX_OBJECTS]
+    tracklets = sorted(tracklets, key=lambda tracklet: (tracklet.times[0], -len(tracklet.times)))
+    objects = (seen_object(canvas, t.label, t.times, t.boxes, t.weights) for t in tracklets)
     return TrackingReport(tuple(objects), tuple(warnings))

@@ -12,16 +12,16 @@ import numpy as np
 
 from cupola.arrays import Floats
 from cupola.files.video.reader import Pixels, VideoInfo
-from cupola.picture.tracking.detections import Canvas, Detection, area, look_of, moved
+from cupola.picture.tracking.detections import Canvas, Detection, area, colour_histogram, moved
 from cupola.picture.tracking.detector import Detector, LabelledBox
 from cupola.spatial.coordinates import local_axes, normalised, to_angles
 from cupola.spatial.video.framing import Framing, spans
 from cupola.spatial.video.lens import Lens
 
-SURE = 0.42
+CONFIDENT_SCORE = 0.42
 
-_RING_REACH = 45.0
-_GLANCE = (104, 104)
+_RING_HALF_ANGLE = 45.0
+_THUMBNAIL_SIZE = (104, 104)
 _CHANGE, _STALE_S = 14, 2.0
 
 
@@ -36,7 +36,7 @@ class _View:
     back: Callable[[Floats], Floats]
     open_sides: tuple[bool, ...]
     trust: float = 1.0
-    glance: Pixels | None = None
+    thumbnail: Pixels | None = None
     looked_at: float = 0.0
     found: list[tuple[LabelledBox, float, bool]] = field(default_factory=list)
 
@@ -44,9 +44,9 @@ class _View:
 class Scanner:
     """Takes frames of its `canvas`, `rate` times a second."""
 
-    def __init__(self, network: Detector, info: VideoInfo, framing: Framing) -> None:
-        self._network = network
-        side = max(network.size)
+    def __init__(self, detector: Detector, info: VideoInfo, framing: Framing) -> None:
+        self._detector = detector
+        side = max(detector.size)
         if framing.coverage:
             sphere, span = Lens(coverage=framing.coverage), spans(framing.coverage)
             longest = round(side * max(max(span) / 90, 1))
@@ -69,29 +69,34 @@ class Scanner:
                 self._views += [self._piece(left, top, short, 1.0) for left, top in corners]
         self.rate = 10.0 if len(self._views) == 1 else 7.5
 
-    def sightings(self, seconds: float, pixels: Pixels) -> list[Detection]:
+    def detections(self, seconds: float, pixels: Pixels) -> list[Detection]:
         for view in self._views:
             self._refresh(view, seconds, view.show(pixels))
         return [
             Detection(
-                each.box, look_of(self.canvas, pixels, each.box), each.label, each.score >= SURE
+                each.box,
+                colour_histogram(self.canvas, pixels, each.box),
+                each.label,
+                each.score >= CONFIDENT_SCORE,
             )
             for each in self._merged([each for view in self._views for each in view.found])
         ]
 
     def _refresh(self, view: _View, seconds: float, shown: Pixels) -> None:
         """What was found in a view stands for as long as nothing in it changes."""
-        glance = np.asarray(cv2.resize(shown, _GLANCE, interpolation=cv2.INTER_AREA), np.uint8)
+        thumbnail = np.asarray(
+            cv2.resize(shown, _THUMBNAIL_SIZE, interpolation=cv2.INTER_AREA), np.uint8
+        )
         is_fresh = seconds - view.looked_at < _STALE_S * len(self._views)
         if (
-            view.glance is not None
+            view.thumbnail is not None
             and is_fresh
-            and cv2.absdiff(glance, view.glance).max() < _CHANGE
+            and cv2.absdiff(thumbnail, view.thumbnail).max() < _CHANGE
         ):
             return
-        view.glance, view.looked_at, view.found = glance, seconds, []
+        view.thumbnail, view.looked_at, view.found = thumbnail, seconds, []
         own = Canvas(shown.shape[1], shown.shape[0], wraps=False)
-        for each in self._network.detect(shown):
+        for each in self._detector.detect(shown):
             margins = np.tile(each.box[:2], 2) + np.outer([-0.5, 0.5], each.box[2:]).ravel()
             margins = np.abs(margins / np.tile(own.size, 2) - [0, 0, 1, 1])
             is_cut = bool((margins[list(view.open_sides)] < 0.02).any())
@@ -114,7 +119,7 @@ class Scanner:
                 if is_cut and self.canvas.covered(each.box, best.box) > (0.5 if is_alike else 0.8):
                     break
             else:
-                score = min(each.score, SURE * 0.99) if is_cut else each.score
+                score = min(each.score, CONFIDENT_SCORE * 0.99) if is_cut else each.score
                 groups.append([(LabelledBox(each.box, score, each.label), weight)])
         merged = []
         for group in groups:
@@ -143,7 +148,7 @@ class Scanner:
         )
 
     def _pinhole(self, sphere: Lens, lens: Lens) -> _View:
-        side = min(self._network.size)
+        side = min(self._detector.size)
         steps = (np.arange(side) + 0.5) / side
         places = sphere.places(lens.directions(np.stack(np.meshgrid(steps, steps), axis=-1)))
         x, y = (places * self.canvas.size - 0.5).astype(np.float32).transpose(2, 0, 1)
@@ -177,6 +182,6 @@ def _pinholes(sphere: Lens) -> list[Lens]:
     (across, above), (_, _, top, bottom) = sphere.middle, sphere.coverage
     level, reach = 0.0 if bottom < 0 < top else above, spans(sphere.coverage)[0] / 2
     turns = (turn for turn in range(0, 360, 60) if min(turn, 360 - turn) < reach + 15)
-    ring = [Lens("flat", 2 * _RING_REACH, 1.0, across + turn, level) for turn in turns]
-    poles = [pole for pole, edge in ((90.0, top), (-90.0, -bottom)) if edge > _RING_REACH]
+    ring = [Lens("flat", 2 * _RING_HALF_ANGLE, 1.0, across + turn, level) for turn in turns]
+    poles = [pole for pole, edge in ((90.0, top), (-90.0, -bottom)) if edge > _RING_HALF_ANGLE]
     return ring + [Lens("flat", 120.0, 1.0, across, pole) for pole in poles]

@@ -1,4 +1,4 @@
-"""The stretches of a video in which the camera stands still, or only trembles."""
+"""The stretches of a video in which the camera stands still, or only shakes."""
 
 from collections.abc import Iterable, Iterator
 
@@ -8,7 +8,7 @@ import numpy as np
 from cupola.arrays import Floats
 from cupola.files.video.reader import Frame, Pixels
 
-_TREMBLE = 0.025  # of the picture's width
+_MOST_SHAKE = 0.025  # of the picture's width
 _GRID = (16, 10)
 _MOST_SAMPLES = 32
 
@@ -19,7 +19,7 @@ class Shot:
     def __init__(self, frame: Frame, wraps: bool) -> None:
         self.start = self.end = frame.time
         self.samples = [frame.pixels]
-        self.trembles = False
+        self.shakes = False
         self._border = cv2.BORDER_WRAP if wraps else cv2.BORDER_REPLICATE
         self._grey = self._latest = _grey(frame.pixels)
         width = self._grey.shape[1]
@@ -27,16 +27,16 @@ class Shot:
         self._corners = np.asarray([] if corners is None else corners, np.float32).reshape(-1, 2)
         self._count, self._stride = 1, 1
 
-    def takes(self, frame: Frame) -> bool:
+    def try_add(self, frame: Frame) -> bool:
         """Add the frame, unless the camera has moved or the picture has cut."""
         shift = self.shift(frame.pixels)
-        if _reach(shift, self._grey) > _TREMBLE * self._grey.shape[1]:
+        if _reach(shift, self._grey) > _MOST_SHAKE * self._grey.shape[1]:
             return False
-        pixels = self.steadied(frame.pixels, shift)
+        pixels = self.stabilised(frame.pixels, shift)
         before, self._latest = self._latest, _grey(pixels)
         if _is_another(before, self._latest):
             return False
-        self.end, self.trembles = frame.time, self.trembles or shift is not None
+        self.end, self.shakes = frame.time, self.shakes or shift is not None
         if self._count % self._stride == 0:
             self.samples.append(pixels)
         if len(self.samples) > _MOST_SAMPLES:
@@ -74,7 +74,7 @@ class Shot:
         low, high = np.percentile(corners, [5, 95], axis=0)
         return bool(((high - low) / self._grey.shape[::-1] > (0.5, 0.25)).all())
 
-    def steadied(self, pixels: Pixels, shift: Floats | None) -> Pixels:
+    def stabilised(self, pixels: Pixels, shift: Floats | None) -> Pixels:
         if shift is None:
             return pixels
         flags, size = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP, self._grey.shape[::-1]
@@ -87,7 +87,7 @@ def shots(frames: Iterable[Frame], wraps: bool) -> Iterator[Shot]:
     for frame in frames:
         if shot is None:
             shot = Shot(frame, wraps)
-        elif not shot.takes(frame):
+        elif not shot.try_add(frame):
             yield shot
             shot = Shot(frame, wraps)
     if shot:

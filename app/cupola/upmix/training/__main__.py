@@ -33,11 +33,11 @@ def main(arguments: list[str] | None = None) -> None:
 def _run(options: Namespace) -> None:
     import torch
 
-    from cupola.upmix.training.fitting import Plan, to_onnx, train
+    from cupola.upmix.training.fitting import TrainingPlan, to_onnx, train
     from cupola.upmix.training.sounds import recordings
 
     torch.set_num_threads(options.threads)
-    plan = Plan(options.size, options.minutes, bfloat16=options.bfloat16)
+    plan = TrainingPlan(options.size, options.minutes, bfloat16=options.bfloat16)
     sounds, others = recordings(options.sounds), recordings(options.validation)
     best = train(plan, sounds, others, options.work, lambda line: print(line, flush=True))
     write_atomically(options.output, to_onnx(best))

@@ -25,7 +25,7 @@ _CHECKS = 12
 
 
 @dataclass(frozen=True)
-class Plan:
+class TrainingPlan:
     """Training ends after `minutes` or `steps`, whichever comes first."""
 
     size: str = "narrow"
@@ -38,7 +38,7 @@ class Plan:
 
 
 def train(
-    plan: Plan,
+    plan: TrainingPlan,
     sounds: Sequence[Samples],
     validation_sounds: Sequence[Samples],
     folder: Path,
@@ -145,6 +145,6 @@ def _validate(model: UNet, validation: Tensor) -> tuple[float, float]:
 
 
 def _save(state: object, path: Path) -> None:
-    draft = path.with_suffix(".part")
-    torch.save(state, draft)
-    draft.replace(path)
+    temporary = path.with_suffix(".part")
+    torch.save(state, temporary)
+    temporary.replace(path)

@@ -10,7 +10,7 @@ from cupola.upmix.features import MAPS
 
 
 @dataclass(frozen=True)
-class Size:
+class UNetSize:
     """The filters of the four encoder blocks and the bottleneck, and the maps in and out."""
 
     filters: tuple[int, ...]
@@ -18,10 +18,10 @@ class Size:
     outputs: int = 4
 
 
-SIZES = {"narrow": Size((16, 24, 32, 48, 64)), "thesis": Size((128, 256, 512, 1024, 2048))}
+SIZES = {"narrow": UNetSize((16, 24, 32, 48, 64)), "thesis": UNetSize((128, 256, 512, 1024, 2048))}
 
 
-class Block(nn.Module):
+class ResidualBlock(nn.Module):
     """Two units of normalisation, leaky ReLU and convolution, beside a shortcut."""
 
     def __init__(self, inputs: int, outputs: int, stride: int = 1, first: bool = False) -> None:
@@ -43,13 +43,13 @@ class Block(nn.Module):
 class UNet(nn.Module):
     """From (batch, maps, steps, bins), both multiples of 16, to x, y, z and diffuseness."""
 
-    def __init__(self, size: Size) -> None:
+    def __init__(self, size: UNetSize) -> None:
         super().__init__()
         levels = list(pairwise(size.filters))
-        self.first = Block(size.inputs, size.filters[0], first=True)
-        self.down = nn.ModuleList(Block(fine, coarse, stride=2) for fine, coarse in levels)
+        self.first = ResidualBlock(size.inputs, size.filters[0], first=True)
+        self.down = nn.ModuleList(ResidualBlock(fine, coarse, stride=2) for fine, coarse in levels)
         self.up = nn.ModuleList(nn.ConvTranspose2d(c, c, 2, 2) for _, c in reversed(levels))
-        self.merge = nn.ModuleList(Block(fine + c, fine) for fine, c in reversed(levels))
+        self.merge = nn.ModuleList(ResidualBlock(fine + c, fine) for fine, c in reversed(levels))
         self.last = nn.Conv2d(size.filters[0], size.outputs, 1)
         for weights in self.last.parameters():
             nn.init.zeros_(weights)  # so that training sets out from the first guess

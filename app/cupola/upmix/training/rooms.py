@@ -21,7 +21,7 @@ _REVERBERATOR = Pair("Two unrelated outputs", 1.0, 0.0, 3.0)
 
 
 @dataclass(frozen=True)
-class Room:
+class ShoeboxRoom:
     """`direct_db` is the direct sound over all the rest, at an omnidirectional microphone."""
 
     size_m: Floats
@@ -30,13 +30,15 @@ class Room:
     direct_db: float
 
 
-def random_room(rng: np.random.Generator, direct_db: float) -> Room:
+def random_room(rng: np.random.Generator, direct_db: float) -> ShoeboxRoom:
     size = rng.uniform([5, 5, 2.6], [18, 14, 7])
     listener = np.append(size[:2] * rng.uniform(0.35, 0.6, 2), rng.uniform(1.2, 1.8))
-    return Room(size, listener, rng.uniform(0.2, 1.2), direct_db)
+    return ShoeboxRoom(size, listener, rng.uniform(0.2, 1.2), direct_db)
 
 
-def reflections(room: Room, direction: Floats, pair: Pair, rng: np.random.Generator) -> Samples:
+def reflections(
+    room: ShoeboxRoom, direction: Floats, pair: Pair, rng: np.random.Generator
+) -> Samples:
     """All but the direct sound (6, FRAMES): left and right, then first-order AmbiX."""
     source = np.clip(room.listener + rng.uniform(1, 2.5) * direction, 0.1, room.size_m - 0.1)
     images = _CELLS * room.size_m + np.where(_CELLS % 2, room.size_m - source, source)

@@ -56,7 +56,7 @@ class Scene(NamedTuple):
 
 
 def record(
-    sources: Sequence[Source], pair: Pair, room: rooms.Room | None, rng: np.random.Generator
+    sources: Sequence[Source], pair: Pair, room: rooms.ShoeboxRoom | None, rng: np.random.Generator
 ) -> Scene:
     """A moving source keeps the reflections of the place where it began."""
     hz, size = frequencies(RATE), FRAMES + rooms.FRAMES
