@@ -7,13 +7,14 @@ from scipy.interpolate import make_smoothing_spline
 from scipy.ndimage import median_filter
 
 from cupola.arrays import Floats
+from cupola.dsp.thinning import corners
 from cupola.picture.tracking.detections import Canvas
-from cupola.session.automation.write import thinned
 from cupola.session.video.picture import SeenObject
 
 _PLACE_HZ, _SIZE_HZ = 0.9, 0.4  # a walker's arms swing faster than this
 _LONGEST_CURVE_S = 2.0  # a longer gap is crossed in a straight line
 _STEP_S = 0.05
+_TOLERANCE = 0.75
 
 
 def seen_object(
@@ -34,10 +35,10 @@ def seen_object(
         places = [_smooth(seconds, rows[:, i], trust, even, _PLACE_HZ, slack) for i in (0, 1)]
         sizes = [_smooth(seconds, np.log(rows[:, i]), trust, even, _SIZE_HZ, 0.15) for i in (2, 3)]
         seconds, rows = even, np.column_stack([*places, *np.exp(sizes)])
-    # Places to a sixth of a degree and sizes to 3%, in the units of an angle's tolerance.
+    # Scaled so that the tolerance is a sixth of a degree of position, and 3% of size.
     scaled = [*(rows[:, :2].T * 4.5 / degree), *(np.log(rows[:, 2:].T) * 25)]
-    corners = {point[0] for values in scaled for point in thinned(seconds, values, "azimuth")}
-    kept = np.isin([round(time, 4) for time in seconds.tolist()], list(corners))
+    needed = [corners(seconds, each, lambda a, b: np.abs(a - b) / _TOLERANCE) for each in scaled]
+    kept = np.unique(np.concatenate(needed))
     shares = rows[kept] / np.tile(canvas.size, 2)
     if canvas.wraps:
         shares[:, 0] -= np.floor(shares[0, 0])
