@@ -8,8 +8,7 @@ import pytest
 from cupola.dsp import stft
 from cupola.errors import FileError
 from cupola.spatial.ambisonics import dirac
-from cupola.upmix.features import MAPS
-from cupola.upmix.learned import MODEL, _load
+from cupola.upmix.learned import MAPS, MODEL, _load
 from cupola.upmix.pairs import PAIRS
 from cupola.upmix.training import rooms, scenes, sounds
 from cupola.upmix.training.examples import patches

@@ -1,16 +1,21 @@
 """The demo as a session: where each player is, how they move, and the balance."""
 
+import io
 import math
+from functools import cache
 from pathlib import Path
 
+import numpy as np
+import soundfile
 from msgspec.structs import replace
 
+from cupola.arrays import Samples
 from cupola.demo import score
-from cupola.demo.notation import BAR_S, TEMPO_BPM
-from cupola.demo.rendering import write_phrase
+from cupola.demo.notation import BAR_S, TEMPO_BPM, Note
 from cupola.demo.score import BUILD, CHORUS, END, ENDING, INTRO, VERSE, Phrase
-from cupola.demo.synthesis import SAMPLE_RATE
+from cupola.demo.synthesis import SAMPLE_RATE, faded, frames, plate, without_dc
 from cupola.errors import FileError
+from cupola.files.disk.atomic import write_atomically
 from cupola.files.disk.folders import data_folder
 from cupola.session.model import (
     Automation,
@@ -194,3 +199,34 @@ def _lane(*points: tuple[float, float]) -> Lane:
 
 def _at(azimuth: float, elevation: float, distance: float) -> Position:
     return Position(azimuth=azimuth, elevation=elevation, distance=distance)
+
+
+def render_phrase(phrase: Phrase) -> Samples:
+    """The phrase as (channels, frames). It fills its bars exactly, so that clips butt together."""
+
+    @cache  # most notes come round many times
+    def play(note: Note) -> Samples:
+        return without_dc(np.atleast_2d(phrase.instrument(note)))
+
+    sounds = [(frames(start_s), play(note)) for start_s, note in phrase.part]
+    audio = np.zeros((len(sounds[0][1]), frames(phrase.bars * BAR_S)), np.float32)
+    for start, sound in sounds:
+        audio[:, start : start + sound.shape[1]] += sound
+    if phrase.plate_db is None:
+        return audio
+    # Notes end within the phrase, but the plate may still be ringing.
+    return faded(plate(audio, phrase.plate_db), 0.001, 0.1)
+
+
+def write_phrase(phrase: Phrase, path: Path) -> None:
+    # Encoded in memory, so that a full disk is reported in words and not by libsndfile.
+    encoded = io.BytesIO()
+    soundfile.write(
+        encoded,
+        render_phrase(phrase).T,
+        SAMPLE_RATE,
+        "PCM_24",
+        format="FLAC",
+        compression_level=0.0,
+    )
+    write_atomically(path, encoded.getvalue())

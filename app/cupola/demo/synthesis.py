@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cupola.arrays import Floats, Indices, Samples
+from cupola.dsp.fourier import fast_size
 
 SAMPLE_RATE = 48_000
 HIGHEST_PARTIAL_HZ = 16_000.0
@@ -59,7 +60,7 @@ def modes(time: Floats, hz: float, table: Sequence[tuple[float, float, float]]) 
 def noise(seconds: float, low_hz: float, high_hz: float, seed: int) -> Samples:
     """Noise of unit RMS in a band with Butterworth skirts, 24 dB an octave."""
     length = frames(seconds)
-    size = _fft_size(length)
+    size = fast_size(length)
     hz = np.fft.rfftfreq(size, 1 / SAMPLE_RATE)
     band = (hz / low_hz) ** 4 / np.sqrt((1 + (hz / low_hz) ** 8) * (1 + (hz / high_hz) ** 8))
     band /= np.sqrt(1 + (hz / HIGHEST_PARTIAL_HZ) ** 16)
@@ -92,15 +93,10 @@ def plate(dry: Samples, level_db: float, t60_s: float = 1.6) -> Samples:
     # Noise in this band has a fifth of the spectrum, and so five times the gain within it.
     response *= 10 ** (level_db / 20) / np.sqrt(5 * np.sum(response**2))
     length = dry.shape[-1]
-    size = _fft_size(length + len(response))
+    size = fast_size(length + len(response))
     wet = np.fft.irfft(np.fft.rfft(dry, size) * np.fft.rfft(response, size))
     return np.asarray(dry + wet[..., :length], np.float32)
 
 
 def _rise(seconds: float) -> Samples:
     return sine(np.linspace(0, 0.25, frames(seconds))) ** 2
-
-
-def _fft_size(length: int) -> int:
-    """A size that holds `length` and has only small factors."""
-    return min(odd << max(1, (-(-length // odd) - 1).bit_length()) for odd in (1, 3, 5))

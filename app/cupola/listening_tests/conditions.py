@@ -8,12 +8,15 @@ from functools import cache
 from pathlib import Path
 
 import msgspec
+import numpy as np
 from msgspec.structs import replace
 
+from cupola.dsp.levels import smooth_rise
+from cupola.dsp.noise import pink_loop
 from cupola.errors import CupolaError, FileError
+from cupola.files.audio.writer import AudioWriter, encoding_for
 from cupola.files.layouts.layout_file import load_layout
 from cupola.files.sessions.session_file import open_session
-from cupola.listening_tests.bursts import BURSTS_S
 from cupola.listening_tests.design import MAX_EXCERPT_S, Design, Direction, Stimulus, System
 from cupola.listening_tests.speaker_mapping import (
     Routes,
@@ -32,6 +35,11 @@ from cupola.spatial.layouts.layout import Layout
 DEFAULT_EXCERPT_S = 30.0
 _SHORTEST_S = 0.5  # a loudness takes 0.4 s
 _HASHED_BYTES = 2**16
+_BURSTS_RATE = 48_000
+_BURSTS, _BURST_S, _GAP_S, _FADE_S = 3, 2.0, 0.3, 0.05
+_BURSTS_RMS = 0.1
+
+BURSTS_S = _BURSTS * (_BURST_S + _GAP_S)
 
 
 @dataclass(frozen=True)
@@ -197,3 +205,11 @@ def _set_up(session: Session, system: System, dome: Layout | None) -> Session:
         decoding = replace(decoding, near_field=False)
     order = max(session.order, decoding.order or 0)
     return replace(session, layout=layout, decoding=decoding, order=order)
+
+
+def write_bursts(path: Path) -> None:
+    seconds = np.arange(round(BURSTS_S * _BURSTS_RATE)) / _BURSTS_RATE % (_BURST_S + _GAP_S)
+    envelope = smooth_rise(np.clip(np.minimum(seconds, _BURST_S - seconds) / _FADE_S, 0, 1))
+    samples = _BURSTS_RMS * envelope * np.resize(pink_loop(_BURSTS_RATE), len(seconds))
+    with AudioWriter(path, path, encoding_for(path, 1, _BURSTS_RATE, len(samples))) as writer:
+        writer.write(samples[None].astype(np.float32))

@@ -6,8 +6,12 @@ from pathlib import Path
 from cupola.errors import FileError
 from cupola.files.disk.folders import cache_folder
 from cupola.files.disk.temporary_files import temporary_path_in
-from cupola.listening_tests.bursts import write_bursts
-from cupola.listening_tests.conditions import Programme, plan_programme, sound_fingerprint
+from cupola.listening_tests.conditions import (
+    Programme,
+    plan_programme,
+    sound_fingerprint,
+    write_bursts,
+)
 from cupola.listening_tests.design import Design
 from cupola.listening_tests.rendering import RenderedConditions, render_conditions
 from cupola.progress import Progress

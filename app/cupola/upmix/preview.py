@@ -11,9 +11,8 @@ from cupola.upmix.analysis import Analyser, block_at
 from cupola.upmix.pair_detection import guess_pair
 from cupola.upmix.pairs import PAIRS
 from cupola.upmix.settings import Upmixing
-from cupola.upmix.shaping import ambience_speakers, placed
 from cupola.upmix.stereo_file import Span, StereoFile
-from cupola.upmix.synthesis import Synthesiser
+from cupola.upmix.synthesis import Synthesiser, ambience_speakers, placed
 from cupola.upmix.tiles import frequencies, power
 
 EXCERPT_S = 8.0

@@ -10,9 +10,14 @@ from scipy import stats
 from statsmodels.stats.anova import AnovaRM
 
 from cupola.listening_tests.results.anova import repeated_measures
-from cupola.listening_tests.results.circular import circular_mean
-from cupola.listening_tests.results.components import principal_components
-from cupola.listening_tests.results.estimates import box_of, mean_of, pairs_of, proportion_of
+from cupola.listening_tests.results.estimates import (
+    box_of,
+    circular_mean,
+    mean_of,
+    pairs_of,
+    principal_components,
+    proportion_of,
+)
 from cupola.listening_tests.results.vocabulary import terms_in
 from support import listener_panels
 

@@ -9,9 +9,8 @@ from cupola.arrays import Floats
 from cupola.listening_tests.design import CLOSE_DEG
 from cupola.listening_tests.results import plots
 from cupola.listening_tests.results.anova import ALPHA
-from cupola.listening_tests.results.circular import CircularMean, circular_mean
 from cupola.listening_tests.results.comparison import FEW_LISTENERS, compare
-from cupola.listening_tests.results.estimates import box_of
+from cupola.listening_tests.results.estimates import CircularMean, box_of, circular_mean
 from cupola.listening_tests.results.grid import grid_of
 from cupola.listening_tests.results.panel import MatchRow, Panel, PointingRow, Score, grouped
 from cupola.listening_tests.results.report import (

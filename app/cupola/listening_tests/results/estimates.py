@@ -9,6 +9,8 @@ from scipy import stats
 from cupola.arrays import Floats
 from cupola.listening_tests.results.anova import ALPHA, ROUNDING
 
+SMALLEST_EIGENVALUE = 0.7  # Jolliffe's rule, as Power uses it
+
 
 @dataclass(frozen=True)
 class Mean:
@@ -115,3 +117,53 @@ def proportion_of(count: int, trials: int, one_sided: bool) -> Proportion:
     test = stats.binomtest(count, trials, alternative="greater") if one_sided else either_way
     low, high = either_way.proportion_ci(1 - ALPHA)
     return Proportion(count, trials, float(low), float(high), float(test.pvalue))
+
+
+@dataclass(frozen=True)
+class CircularMean:
+    """Angles that cancel have no mean. A small `rayleigh_p` says that they are not guesses."""
+
+    n: int
+    mean_deg: float | None
+    resultant_length: float
+    rayleigh_p: float
+
+
+def circular_mean(degrees: Floats) -> CircularMean:
+    """Rayleigh's p is by the approximation in Zar's Biostatistical Analysis."""
+    n, mean = len(degrees), np.exp(1j * np.radians(degrees)).mean()
+    length = min(1.0, float(abs(mean)))
+    p = np.exp(np.sqrt(1 + 4 * n + 4 * n**2 * (1 - length**2)) - (1 + 2 * n))
+    return CircularMean(
+        n, float(np.angle(mean, deg=True)) if length > 1e-9 else None, length, float(p)
+    )
+
+
+@dataclass(frozen=True)
+class Components:
+    """All the eigenvalues, largest first, and the loadings (scales, kept components)."""
+
+    eigenvalues: Floats
+    loadings: Floats
+
+    @property
+    def shares(self) -> Floats:
+        """Of the variance, before rotation."""
+        return self.eigenvalues / len(self.eigenvalues)
+
+
+def principal_components(correlations: Floats) -> Components:
+    """Rotated with Kaiser's normalisation, as SPSS and R do it."""
+    from statsmodels.multivariate.factor_rotation import rotate_factors
+
+    values, vectors = np.linalg.eigh(correlations)
+    values, vectors = np.maximum(values[::-1], 0), vectors[:, ::-1]
+    kept = values > SMALLEST_EIGENVALUE
+    loadings = vectors[:, kept] * np.sqrt(values[kept])
+    if (count := int(kept.sum())) > 1:
+        lengths = np.maximum(np.linalg.norm(loadings, axis=1, keepdims=True), 1e-12)
+        # Two equal clusters of scales start on the criterion's minimum, where it has no slope.
+        nudge = np.linalg.qr(np.eye(count) + 0.05 * np.tri(count, k=-1))[0]
+        loadings = rotate_factors(loadings @ nudge / lengths, "varimax")[0] * lengths
+    loadings = loadings[:, np.argsort(-(loadings**2).sum(axis=0), kind="stable")]
+    return Components(values, loadings * np.where(loadings.sum(axis=0) < 0, -1, 1))

@@ -6,9 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from cupola.arrays import Floats
-from cupola.listening_tests.results.circular import CircularMean
 from cupola.listening_tests.results.drawing import Axis, Plot, Point, round_ticks
-from cupola.listening_tests.results.estimates import Box, Mean
+from cupola.listening_tests.results.estimates import Box, CircularMean, Mean
 from cupola.phrases import with_minus
 
 WIDTH = 460

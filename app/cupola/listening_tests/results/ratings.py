@@ -11,8 +11,12 @@ from cupola.listening_tests.design import SCALES
 from cupola.listening_tests.results import plots
 from cupola.listening_tests.results.anova import ALPHA
 from cupola.listening_tests.results.comparison import compare
-from cupola.listening_tests.results.components import SMALLEST_EIGENVALUE, principal_components
-from cupola.listening_tests.results.estimates import correlation_of, varies
+from cupola.listening_tests.results.estimates import (
+    SMALLEST_EIGENVALUE,
+    correlation_of,
+    principal_components,
+    varies,
+)
 from cupola.listening_tests.results.grid import ScoreGrid, grid_of
 from cupola.listening_tests.results.panel import Panel, Score, distinct, grouped
 from cupola.listening_tests.results.report import (

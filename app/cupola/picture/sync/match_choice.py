@@ -1,11 +1,15 @@
 """Choosing among the ways in which two sounds fit together, or declining to."""
 
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from cupola.arrays import Samples
+from cupola.dsp import stft
 from cupola.picture.sync.coarse_search import likely_lines
 from cupola.picture.sync.fine_search import Fit, fit_line, match_strength, refine_fit
-from cupola.picture.sync.repeats import without_repeats
-from cupola.picture.sync.whitening import RATE, WhitenedSound
+from cupola.picture.sync.whitening import CELL, RATE, WhitenedSound
 from cupola.progress import Progress, part
 
 _LEAST_SCORE = 8.0  # chance reaches 6.5 in the billions of lines that two hours offer
@@ -13,6 +17,11 @@ _RUNNER_UP_SHARE = 0.65
 _REPEAT_SCORE = 12.0
 _SAME_FRAMES = 0.15 * RATE
 _MOST_PERIODS = 4
+_BLOCK = 96 * CELL
+_MARGIN = 2 * CELL
+_LEAST_POWER = 0.004  # whitening alone leaves less of an exact loop
+_EDGE = 20 * CELL  # near the ends, whitening has silence in its levels, and repeats differ
+_LOADING = 1e-4
 
 
 class MatchChoice(NamedTuple):
@@ -35,7 +44,7 @@ def choose_match(
     apart = {
         round(abs(fit.line.at(line.anchor) - line.at(line.anchor)) / speed) for fit in first.tied
     }
-    blocks = without_repeats(recording, sorted(apart)[:_MOST_PERIODS], part(progress, 0.7, 0.8))
+    blocks = _without_repeats(recording, sorted(apart)[:_MOST_PERIODS], part(progress, 0.7, 0.8))
     with recording.replaced_by(blocks):
         second = _compared(short, long, part(progress, 0.8, 1))
     if second is None or second.tied:
@@ -87,3 +96,26 @@ def _margin(short: WhitenedSound, long: WhitenedSound, one: Fit, other: Fit) -> 
         match_strength(short, long, fit.line, span) for fit in (one, other)
     )
     return (own - other_fit) / (3 * chance + 0.03 * own + 1e-9)
+
+
+def _without_repeats(
+    sound: WhitenedSound, periods: Sequence[int], progress: Progress
+) -> Iterator[Samples]:
+    """Blocks of the whitened sound, less what can be predicted from a period before or after.
+
+    Each frequency has gains of its own, by least squares, so a period need not be exact.
+    """
+    shifts = [0, *(sign * period for period in periods for sign in (-1, 1))]
+    for start in range(0, sound.frames, _BLOCK):
+        copies = np.stack(
+            [sound.whitened(start + s - _MARGIN, _BLOCK + 2 * _MARGIN) for s in shifts]
+        )
+        copies *= sound.edge_ramp(start - _MARGIN, copies.shape[1], _EDGE) == 1
+        tiles = stft.analyse(copies, 2 * CELL, CELL).transpose(2, 1, 0)
+        own, others = tiles[..., :1], tiles[..., 1:]
+        adjoint = others.conj().transpose(0, 2, 1)
+        loading = _LOADING * tiles.shape[1] * np.eye(len(shifts) - 1, dtype=np.float32)
+        rest = own - others @ np.linalg.solve(adjoint @ others + loading, adjoint @ own)
+        block = stft.synthesise(rest.transpose(2, 1, 0), CELL)[0, _MARGIN : _MARGIN + _BLOCK]
+        yield block * (np.square(block).mean() > _LEAST_POWER)
+        progress(min((start + _BLOCK) / sound.frames, 1.0))

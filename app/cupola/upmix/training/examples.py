@@ -5,9 +5,9 @@ import numpy as np
 from cupola.arrays import Floats, Samples
 from cupola.spatial.ambisonics import dirac
 from cupola.upmix.cues import CueFinder
-from cupola.upmix.features import features
 from cupola.upmix.learned import PATCH_BINS as BINS
 from cupola.upmix.learned import PATCH_STEPS as STEPS
+from cupola.upmix.learned import features
 from cupola.upmix.tiles import RunningAverage, across_bins, power
 from cupola.upmix.training.scenes import Scene
 from cupola.upmix.training.sounds import RATE

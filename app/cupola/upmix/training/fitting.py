@@ -13,8 +13,7 @@ import torch
 from torch import Tensor
 
 from cupola.arrays import Samples
-from cupola.upmix.features import MAPS
-from cupola.upmix.learned import PATCH_BINS, PATCH_STEPS
+from cupola.upmix.learned import MAPS, PATCH_BINS, PATCH_STEPS
 from cupola.upmix.training.examples import patches
 from cupola.upmix.training.network import SIZES, UNet, errors
 from cupola.upmix.training.scenes import Fold, random_scene

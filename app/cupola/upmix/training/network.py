@@ -6,7 +6,7 @@ from itertools import pairwise
 import torch
 from torch import Tensor, nn
 
-from cupola.upmix.features import MAPS
+from cupola.upmix.learned import MAPS
 
 
 @dataclass(frozen=True)
