@@ -39,10 +39,8 @@ class BalanceLimits:
         limits_db[0] *= 2  # of RMS, not of energy
         limits_db *= np.where(np.arange(len(spans)) <= len(BANDS_HZ), *_SHARES_OF_LIMIT)
         before_db = self.imbalance_db(start) * (not is_centred)
-        self._low_db, self._high_db = (
-            np.minimum(-limits_db, before_db),
-            np.maximum(limits_db, before_db),
-        )
+        self._low_db = np.minimum(-limits_db, before_db)
+        self._high_db = np.maximum(limits_db, before_db)
 
     def imbalance_db(self, energies: Floats) -> Floats:
         """To the left, (..., spans), from energies (..., bands, 2)."""

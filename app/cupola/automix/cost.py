@@ -85,7 +85,7 @@ class MaskingCost:
             )
         rest = flat.reshape(bands, source_count, -1, *own.shape[2:])
         rest *= 1 / own[:, :, None]
-        least = rest[..., 0, :].copy()
+        least = rest[..., 0, :].copy()  # `min` along so short an axis takes five times as long
         for output in range(1, rest.shape[3]):
             np.minimum(least, rest[..., output, :], out=least)
         least /= least + 1

@@ -46,12 +46,8 @@ class PositionSearch:
         settings: AutomixSettings,
         random: np.random.Generator,
     ) -> None:
-        self._mix, self._linked, self._settings, self._random = (
-            mix,
-            linked,
-            settings,
-            random,
-        )
+        self._mix, self._linked = mix, linked
+        self._settings, self._random = settings, random
         self._cost = MaskingCost(mix, linked.lead, random)
         self._space = SearchSpace(mix, linked, settings)
         listeners: list[ListenerModel] = (

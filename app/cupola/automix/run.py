@@ -21,6 +21,7 @@ from cupola.automix.sources import MixSources
 from cupola.automix.spectra import MixSpectra, SpectraReader
 from cupola.automix.spectral_search import SpectralSearch
 from cupola.automix.swarm import CostProgress
+from cupola.automix.transfer_functions import starting_gains, stereo_output
 from cupola.errors import CupolaError
 from cupola.files.sessions.session_file import checked
 from cupola.files.text.reading import validated
@@ -113,9 +114,7 @@ def unmask(
         result, moves_db, mix_db = _with_loudness_held(before, result, settings, outputs)
         after = MixSources(result, mix_spectra)
         was, now = (_masking(each, outputs, check_cancelled) for each in (before, after))
-        stereo = transfer_functions.starting_gains(
-            after, transfer_functions.stereo_output(result, outputs)
-        )
+        stereo = starting_gains(after, stereo_output(result, outputs))
     balance = balances((stereo * after.mean_powers[..., None]).sum(axis=0), after.bands)
     changed = tuple(i for i, track in enumerate(result.tracks) if track != session.tracks[i])
     masked = round(sum(was.values()), 4), round(sum(now.values()), 4)
@@ -149,7 +148,7 @@ def _searched(
         return session
     split = 0.0 if not settings.panning_amount else 0.5 if settings.placing_amount else 1.0
     if settings.panning_amount:
-        model = PanModel(mix, linked, transfer_functions.stereo_output(session, outputs))
+        model = PanModel(mix, linked, stereo_output(session, outputs))
         panned = SpectralSearch(model, settings, random).run(
             lambda done, cost: report(done * split, cost)
         )
@@ -172,7 +171,7 @@ def _with_loudness_held(
     if result == mix.session:
         return result, np.zeros(len(mix)), 0.0
     levels_db = partial(transfer_functions.loudness_db, mix)
-    was_db = np.array([levels_db(transfer_functions.starting_gains(mix, each)) for each in outputs])
+    was_db = np.array([levels_db(starting_gains(mix, each)) for each in outputs])
     now_db = np.array(
         [levels_db(transfer_functions.gains_at(mix, result, each)) for each in outputs]
     )
@@ -187,11 +186,8 @@ def _with_loudness_held(
     }
     now_db += trims_db
     mix_db = 10 * np.log10((10 ** (now_db / 10)).sum() / (10 ** (was_db / 10)).sum())
-    return (
-        with_tracks(result, trimmed),
-        np.abs(now_db - was_db).max(axis=0),
-        round(float(mix_db), 2),
-    )
+    moves_db = np.abs(now_db - was_db).max(axis=0)
+    return with_tracks(result, trimmed), moves_db, round(float(mix_db), 2)
 
 
 def _masking(

@@ -43,11 +43,8 @@ class SearchSpace:
         self.turns = self.moves & np.array([_has_plain_template(track) for track in tracks])
         self.is_free = np.array(
             [
-                [
-                    not settings.is_locked(index, n) and not is_automated(track, n)
-                    for n in PARAMETERS
-                ]
-                for index, track in zip(mix.indices, tracks, strict=True)
+                [not (settings.is_locked(i, n) or is_automated(track, n)) for n in PARAMETERS]
+                for i, track in zip(mix.indices, tracks, strict=True)
             ]
         )
         self.is_free &= np.transpose([self.moves] * len(PLACE) + [self.turns] * 3)

@@ -17,9 +17,8 @@ _ALONG = np.linspace(0, 1, 7)
 def eased_lane(values: Floats, turns_s: Sequence[float], lengths_s: Sequence[float]) -> Lane:
     """Holds each value, and eases to the next about the time of a turn. Empty if none differs."""
     points: list[tuple[float, float]] = []
-    for before, after, turn_s, length_s in zip(
-        values, values[1:], turns_s, lengths_s, strict=False
-    ):
+    moves = zip(values, values[1:], turns_s, lengths_s, strict=False)
+    for before, after, turn_s, length_s in moves:
         if abs(after - before) > 1e-3:
             times = turn_s + (_ALONG - 0.5) * length_s
             eased = before + (after - before) * smooth_rise(_ALONG).astype(float)

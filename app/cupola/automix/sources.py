@@ -79,7 +79,6 @@ class MixSources:
 
 def fader_gains(session: Session, seconds: Floats) -> Floats:
     """(times, tracks), with the groups' and the master's."""
-    gains: Floats = to_gain(Curves(session.tracks, ["gain_db"]).at(seconds)[0]) * track_trims(
-        session
-    )
+    faders_db = Curves(session.tracks, ["gain_db"]).at(seconds)[0]
+    gains: Floats = to_gain(faders_db) * track_trims(session)
     return gains

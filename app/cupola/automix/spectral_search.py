@@ -36,10 +36,8 @@ class SpectralSearch:
     ) -> None:
         self._model, self._settings, self._random = model, settings, random
         mix, linked = model.mix, model.linked
-        self._cost, self._bounds = (
-            MaskingCost(mix, linked.lead, random),
-            _bounds(model, settings),
-        )
+        self._cost = MaskingCost(mix, linked.lead, random)
+        self._bounds = _bounds(model, settings)
         self._order = unit_order(mix, linked)
         self._is_panned = np.isin(linked.unit_of, self._order)
         hidden = self._cost.shares(model.unpanned[None, :, self._cost.bands])[0]

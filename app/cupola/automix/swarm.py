@@ -140,9 +140,8 @@ def _scattered(
     shape = _PARTICLES, *start.shape
     reach = np.minimum(np.linspace(0, 2, _PARTICLES), 1)[:, None, None] ** 2
     reach = reach * moving * (random.random(shape) < _SHARE_MOVED)
-    places: Floats = start + reach * bounds.way(
-        start, random.uniform(bounds.low, bounds.high, shape)
-    )
+    goals = random.uniform(bounds.low, bounds.high, shape)
+    places: Floats = start + reach * bounds.way(start, goals)
     if len(units := np.flatnonzero(moving.any(axis=1))) == 1:
         others = random.permutation(np.flatnonzero((bounds.high > bounds.low).any(axis=1)))
         for particle, other in zip(range(2, _PARTICLES, 4), others, strict=False):

@@ -134,9 +134,8 @@ def _responses(
     decoder = decoder_response(output, bands)
     # The impulse is in the middle of the block, and so half a turn late in every other bin. The
     # transform is unitary, which is undone too.
-    undelayed = np.resize(np.array([1, -1], np.float32) * bands.size**0.5, len(bands.bins))[
-        :, None, None
-    ]
+    signs = np.array([1, -1], np.float32) * bands.size**0.5
+    undelayed = np.resize(signs, (len(bands.bins), 1, 1))
     for kind in range(kinds.max() + 1):
         moments = np.flatnonzero(kinds == kind)
         held = np.full(bands.size // STEP + 1, seconds[moments[0]])

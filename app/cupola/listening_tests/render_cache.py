@@ -59,7 +59,6 @@ def _check_videos(programme: Programme) -> None:
     if programme.design.kind == "matching":
         from cupola.files.video.probe import probe  # PyAV is slow to load
 
-        for file in {
-            each.session.video.file for each in programme.conditions if each.session.video
-        }:
+        videos = (each.session.video for each in programme.conditions)
+        for file in {video.file for video in videos if video}:
             probe(file)

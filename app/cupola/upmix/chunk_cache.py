@@ -81,10 +81,8 @@ class ChunkRenderer:
                 block = synthesiser.process(analyser.process(stereo.read(self._read, size)))
                 self._held, self._read = np.hstack([self._held, block]), self._read + size
         chunk = self._held[:, start - self._first :]
-        self._held, self._first = (
-            chunk[:, frames - _CROSSFADE_FRAMES :].copy(),
-            start + frames - _CROSSFADE_FRAMES,
-        )
+        self._held = chunk[:, frames - _CROSSFADE_FRAMES :].copy()
+        self._first = start + frames - _CROSSFADE_FRAMES
         return write_scratch(path, [chunk[:, :frames]], len(chunk), rate)
 
     def _begin(self, start: int) -> tuple[Analyser, Synthesiser]:

@@ -58,13 +58,8 @@ def upmix_stereo(
     keep_freed_memory()
     with StereoFile(source, span) as file, Batch([path]) as batch:
         protect_inputs([path], [source], "the stereo file itself")
-        encoding = encoding_for(
-            path,
-            channel_count(settings.order),
-            file.rate,
-            file.frames,
-            tags=ambix_tags(channel_count(settings.order)),
-        )
+        channels = channel_count(settings.order)
+        encoding = encoding_for(path, channels, file.rate, file.frames, tags=ambix_tags(channels))
         if encoding.is_b_format:
             raise FileError(path, "would be read as FuMa, and an upmix is AmbiX; use .wav or .caf")
         batch.check_space({path: encoding.size})

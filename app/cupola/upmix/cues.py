@@ -121,9 +121,8 @@ class CueFinder:
         count = min(_VOTERS, len(hz))
         voters = np.argpartition(weights, -count, axis=1)[:, -count:]
         steps = np.arange(len(voters))[:, None]
-        points = np.moveaxis(
-            state[:, steps, voters] / np.sqrt(purity[steps, voters] + FLOOR), 0, -1
-        )
+        lengths = np.sqrt(purity[steps, voters] + FLOOR)
+        points = np.moveaxis(state[:, steps, voters] / lengths, 0, -1)
         fits = (points[:, :, None] @ states[voters])[:, :, 0]
         fits = np.exp(np.maximum(_SHARPNESS * (fits - 1), -30))
         # A bin that fits many azimuths shares its vote out, and one that fits none has no say.

@@ -33,12 +33,9 @@ class LearnedMethod:
         _, steps, bins = maps.shape
         maps = np.pad(maps, [(0, 0), (0, -steps % PATCH_STEPS), (0, -bins % PATCH_BINS)], "edge")
         rows, columns = maps.shape[1] // PATCH_STEPS, maps.shape[2] // PATCH_BINS
-        patches = maps.reshape(MAPS, rows, PATCH_STEPS, columns, PATCH_BINS).transpose(
-            1, 3, 0, 2, 4
-        )
-        answers = np.array(
-            [self._session.run(None, {"features": row.copy()})[0] for row in patches]
-        )
+        patches = maps.reshape(MAPS, rows, PATCH_STEPS, columns, PATCH_BINS)
+        batches = (row.copy() for row in patches.transpose(1, 3, 0, 2, 4))
+        answers = np.array([self._session.run(None, {"features": each})[0] for each in batches])
         field = answers.transpose(0, 3, 1, 4, 2).reshape(*maps.shape[1:], 4)[:steps, :bins]
         return DiracParameters(field[..., :3], field[..., 3])
 

@@ -52,9 +52,8 @@ class Pair:
         # Beyond this the grid is too coarse, and next to no coherence is left.
         resolved = hz * self.spacing_m < 5 * SPEED_OF_SOUND
         coherence = np.zeros(len(hz))
-        coherence[resolved] = np.cos(2 * np.pi * hz[resolved, None] * lags) @ (
-            shares * left * right
-        )
+        weights = shares * left * right
+        coherence[resolved] = np.cos(2 * np.pi * hz[resolved, None] * lags) @ weights
         return coherence / float(shares @ left**2)
 
 

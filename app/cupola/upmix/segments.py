@@ -43,13 +43,8 @@ class Segment:
     @property
     def clip(self) -> Clip:
         length = self.last_s - self.first_s
-        return Clip(
-            file=self.file,
-            stream=self.stream,
-            channels=self.channels,
-            offset=self.first_s,
-            length=length,
-        )
+        whole = Clip(file=self.file, stream=self.stream, channels=self.channels)
+        return structs.replace(whole, offset=self.first_s, length=length)
 
     def holds(self, other: "Segment") -> bool:
         is_within = self.first_s <= other.first_s and other.last_s <= self.last_s

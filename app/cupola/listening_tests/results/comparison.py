@@ -35,16 +35,11 @@ def compare(grid: ScoreGrid, measure: str) -> Findings:
     boxes = {name: box_of(each) for name, each in values.items()}
     places = _decimal_places(grid.scores)
     ticks = plots.interval_ticks(means.values(), np.concatenate(list(values.values())))
+    rows = [(n, *_mean_cells(m, places), figure(boxes[n].median, places)) for n, m in means.items()]
     parts: list[Part] = [
         plots.interval_plot(f"Mean {measure}, with its 95% interval", means, ticks),
         plots.box_plot("The listeners' own means", boxes, ticks),
-        Table(
-            ("System", "Listeners", "Mean", "95% interval", "Median"),
-            [
-                (n, *_mean_cells(m, places), figure(boxes[n].median, places))
-                for n, m in means.items()
-            ],
-        ),
+        Table(("System", "Listeners", "Mean", "95% interval", "Median"), rows),
     ]
     sections = [Section("Means", parts)]
     figures: dict[str, object] = {

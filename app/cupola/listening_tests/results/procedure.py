@@ -26,14 +26,11 @@ def procedure_sections(panel: Panel) -> list[Section]:
         )
         for each in sittings[-1].conditions
     ]
+    columns = "Stimulus", "System", "As it came (LUFS)", "Gain (dB)", "Matched (LUFS)", "IACC"
     parts: list[Part] = [
         _procedure_text(design, sittings),
         Table(headings, [_set_up(system) for system in design.systems], len(headings)),
-        Table(
-            ("Stimulus", "System", "As it came (LUFS)", "Gain (dB)", "Matched (LUFS)", "IACC"),
-            levels,
-            2,
-        ),
+        Table(columns, levels, 2),
     ]
     return [Section("What was played", parts)]
 

@@ -42,18 +42,11 @@ def screen(rows: Sequence[Score], is_on: bool) -> tuple[list[Score], Findings]:
         sentence = f"No one is left out: everyone's repeats are within {limit:g} points on average."
     else:
         sentence = "No one is left out: there are no repeats to screen listeners by."
-    table = Table(
-        ("Listener", "Repeat error", "Agreement with the others (r)", "Counted"),
-        [
-            (
-                name,
-                figure(r.repeat_error, 1),
-                figure(r.agreement),
-                yes_or_no(name not in excluded),
-            )
-            for name, r in records.items()
-        ],
-    )
+    cells = [
+        (name, figure(r.repeat_error, 1), figure(r.agreement), yes_or_no(name not in excluded))
+        for name, r in records.items()
+    ]
+    table = Table(("Listener", "Repeat error", "Agreement with the others (r)", "Counted"), cells)
     figures = {
         "on": is_on,
         "limit": limit,
@@ -84,13 +77,11 @@ def _consistencies(rows: Sequence[Score]) -> dict[str, Consistency]:
         gaps = [gap for cell in sheet.values() if (gap := _repeat_error(cell)) is not None]
         shared = [key for key in sheet if len(given[key]) > 1]
         own = np.array([means[name][key] for key in shared])
-        others = (np.array([totals[key] for key in shared]) - own) / [
-            len(given[key]) - 1 for key in shared
-        ]
+        counts = [len(given[key]) - 1 for key in shared]
+        others = (np.array([totals[key] for key in shared]) - own) / counts
         agreement = correlation_of(own, others)
-        records[name] = Consistency(
-            fmean(gaps) if gaps else None, agreement.r if agreement else None
-        )
+        error = fmean(gaps) if gaps else None
+        records[name] = Consistency(error, agreement.r if agreement else None)
     return records
 
 

@@ -98,10 +98,8 @@ def aligned(
 
 def side_by_side(session: Session, alignment: Alignment, file_s: FileSeconds) -> Session:
     """As `placed`, with the recording and the camera's sound alone to be heard."""
-    session, camera = (
-        with_none_switched(aligned(session, alignment, file_s), "solo"),
-        alignment.camera,
-    )
+    session = with_none_switched(aligned(session, alignment, file_s), "solo")
+    camera = alignment.camera
     if camera.key:
         zero = file_zero(clip_at(session, camera.key))
     else:

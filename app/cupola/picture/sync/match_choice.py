@@ -92,10 +92,9 @@ def _margin(short: WhitenedSound, long: WhitenedSound, one: Fit, other: Fit) -> 
     span = range(max(one.span.start, other.span.start), min(one.span.stop, other.span.stop))
     if len(span) < min(RATE, short.frames // 2):
         return 0.0
-    (own, chance), (other_fit, _) = (
-        match_strength(short, long, fit.line, span) for fit in (one, other)
-    )
-    return (own - other_fit) / (3 * chance + 0.03 * own + 1e-9)
+    own, chance = match_strength(short, long, one.line, span)
+    others, _ = match_strength(short, long, other.line, span)
+    return (own - others) / (3 * chance + 0.03 * own + 1e-9)
 
 
 def _without_repeats(

@@ -32,10 +32,8 @@ class BackgroundModel:
         self._picture = _consensus(samples)
         # A slow thing touches its own ghost. Frames that are far apart agree on the ghost alone.
         half = len(samples) // 2
-        for one, other in (
-            (samples[0], samples[-1]),
-            *zip(samples[:half:2], samples[half::2], strict=False),
-        ):
+        far_apart = zip(samples[:half:2], samples[half::2], strict=False)
+        for one, other in ((samples[0], samples[-1]), *far_apart):
             agree = _largest(cv2.absdiff(one, other)) < _LEAST_CHANGE
             self._uncover(one, [other], self._mask(self._change(one)) * agree, 300)
         for sample in (*samples, *samples[::-2]):

@@ -59,15 +59,13 @@ class BoxTracker:
         """Its box, or None if it cannot be seen."""
         pixels, passed = self._softened(pixels), seconds - self.seen_at
         expected = moved(self._box, np.clip(passed, -1, 1) * self._velocity)
-        match = self._sized(
-            pixels, self._template, self._search(pixels, self._template, expected, 1)
-        )
+        match = self._match(pixels, self._template, expected, 1)
         needed = _RECOVERY_SCORE if self._is_missing else _HOLD_SCORE
         first = self._features(self._first)
         if match.score < max(needed, _CLEAR_SCORE):  # it has jumped, or is hidden and may come out
             reach = min(2 + 6 * abs(passed), 6)
             for template in (self._template, first):
-                far = self._sized(pixels, template, self._search(pixels, template, expected, reach))
+                far = self._match(pixels, template, expected, reach)
                 if far.score > max(_RECOVERY_SCORE, match.score + 0.1):
                     match = far
         x, y = match.box[:2] / self._canvas.size
@@ -76,7 +74,7 @@ class BoxTracker:
         )
         if self._is_missing:
             return None
-        anchored = self._sized(pixels, first, self._search(pixels, first, match.box, 0.12))
+        anchored = self._match(pixels, first, match.box, 0.12)
         box = anchored.box if anchored.score > max(_CLEAR_SCORE, match.score - 0.12) else match.box
         self._velocity += 0.5 * ((box[:2] - self._box[:2]) / passed - self._velocity)
         self._box, self.seen_at = box, seconds
@@ -136,8 +134,9 @@ class BoxTracker:
         score = float(scores[row, column] * min(contrast / 0.6, 1))
         return _Match(score, moved(box, step))
 
-    def _sized(self, pixels: Pixels, template: Floats, match: _Match) -> _Match:
-        scores = []
+    def _match(self, pixels: Pixels, template: Floats, box: Floats, reach: float) -> _Match:
+        """The best place, as `_search` finds it, and then the best size there."""
+        match, scores = self._search(pixels, template, box, reach), []
         for scale in (1 / _STEP, 1, _STEP):
             features = self._features(self._cut(pixels, match.box * [1, 1, scale, scale]))
             scores.append(cv2.matchTemplate(features, template, cv2.TM_CCOEFF_NORMED)[0, 0])

@@ -25,6 +25,7 @@ MIN_SCORE = 0.25
 
 _TYPES = {"tensor(float)": np.float32, "tensor(float16)": np.float16, "tensor(uint8)": np.uint8}
 _USUAL_SIDE, _LARGEST_SIDE, _LARGEST_BATCH = 640, 4096, 32
+_UNKNOWN = "is not an object detector that Cupola knows"
 _YOLO_GREY = 114
 _NANODET_MEAN = np.array([103.53, 116.28, 123.675], np.float32)
 _NANODET_SPREAD = np.array([57.375, 57.12, 58.395], np.float32)
@@ -90,7 +91,7 @@ class Detector:
         if len(inputs) != 1 or len(shape) != 4 or not (shape[1] in (0, 3) or shape[3] == 3):
             takes = " and ".join(_shape(each.shape) for each in inputs) or "nothing"
             cause = f"it takes {takes}, and not one colour picture such as 1 × 3 × 640 × 640"
-            raise FileError(self._path, f"is not an object detector that Cupola knows: {cause}")
+            raise FileError(self._path, f"{_UNKNOWN}: {cause}")
         self._colours_last = shape[3] == 3 and shape[1] != 3
         height, width = shape[1:3] if self._colours_last else shape[2:]
         stated = [int(side) for side in re.findall(r"\d{2,4}", stated_size)] or [_USUAL_SIDE]
@@ -124,9 +125,7 @@ class Detector:
         except (UnknownHeadError, IndexError, ValueError) as error:
             gives = ", ".join(_shape(each.shape) for each in outputs[:6]) or "nothing"
             cause = f"it gives {gives}, which are not the boxes and scores of a YOLO or a NanoDet"
-            raise FileError(
-                self._path, f"is not an object detector that Cupola knows: {cause}"
-            ) from error
+            raise FileError(self._path, f"{_UNKNOWN}: {cause}") from error
 
 
 def _load(path: Path, threads: int) -> Any:

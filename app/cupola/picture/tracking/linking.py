@@ -140,10 +140,8 @@ class Linker:
         doubt = canvas.width if len(tracklet.times) == 1 else doubt
         if miss > 0.75 * max(size, np.sqrt(area(detection.box))) + doubt * min(unseen, 1.0):
             return _FORBIDDEN_COST
-        overlap, unlike = (
-            canvas.overlap(detection.box, expected),
-            hellinger_distance(tracklet.histogram, detection.histogram),
-        )
+        overlap = canvas.overlap(detection.box, expected)
+        unlike = hellinger_distance(tracklet.histogram, detection.histogram)
         growth = abs(np.log(area(detection.box) / area(expected)))
         is_other_kind = detection.label != tracklet.label
         if overlap < (0.7 if is_other_kind else 0 if detection.is_sure else 0.2):
@@ -206,10 +204,8 @@ class Linker:
             if is_in_front:
                 tracklet.add(seconds, merged, detection, is_clear=False)
                 continue
-            tracklet.box, tracklet.placed_at = (
-                within(box, merged) if self._outlines else box,
-                seconds,
-            )
+            tracklet.box = within(box, merged) if self._outlines else box
+            tracklet.placed_at = seconds
             coasting.append(tracklet)
         if len(coasting) == len(members):
             self.merged_boxes.append(MergedBox(seconds, detection.box, tuple(members)))

@@ -88,11 +88,8 @@ class Scanner:
             cv2.resize(shown, _THUMBNAIL_SIZE, interpolation=cv2.INTER_AREA), np.uint8
         )
         is_fresh = seconds - view.looked_at < _STALE_S * len(self._views)
-        if (
-            view.thumbnail is not None
-            and is_fresh
-            and cv2.absdiff(thumbnail, view.thumbnail).max() < _CHANGE
-        ):
+        before = view.thumbnail
+        if before is not None and is_fresh and cv2.absdiff(thumbnail, before).max() < _CHANGE:
             return
         view.thumbnail, view.looked_at, view.found = thumbnail, seconds, []
         own = Canvas(shown.shape[1], shown.shape[0], wraps=False)
@@ -109,10 +106,8 @@ class Scanner:
         for each, weight, is_cut in sorted(found, key=lambda row: (row[2], -row[1])):
             for group in groups:
                 best = group[0][0]
-                overlap, is_alike = (
-                    self.canvas.overlap(each.box, best.box),
-                    each.label == best.label,
-                )
+                overlap = self.canvas.overlap(each.box, best.box)
+                is_alike = each.label == best.label
                 if overlap > (0.55 if is_alike else 0.75):
                     group += [(each, weight)] if is_alike and not is_cut else []
                     break

@@ -48,13 +48,9 @@ class Shot:
         """The matrix (2, 3) from the first frame to this one, or None if nothing shows a move."""
         if len(self._corners) < 12:
             return None
+        grey, guesses = _grey(pixels), self._corners.copy()
         moved, found, _ = cv2.calcOpticalFlowPyrLK(
-            self._grey,
-            _grey(pixels),
-            self._corners,
-            self._corners.copy(),
-            winSize=(15, 15),
-            maxLevel=4,
+            self._grey, grey, self._corners, guesses, winSize=(15, 15), maxLevel=4
         )
         is_found = found.ravel() > 0
         stayed = is_found & (np.hypot(*(moved - self._corners).T) < 0.4)

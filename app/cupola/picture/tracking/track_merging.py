@@ -108,10 +108,8 @@ def _joined(canvas: Canvas, tracklets: Sequence[Tracklet]) -> dict[Tracklet, Tra
 
 
 def _cost(canvas: Canvas, tracklet: Tracklet, later: Tracklet) -> float | None:
-    gap, unlike = (
-        later.times[0] - tracklet.times[-1],
-        hellinger_distance(tracklet.histogram, later.first_histogram),
-    )
+    gap = later.times[0] - tracklet.times[-1]
+    unlike = hellinger_distance(tracklet.histogram, later.first_histogram)
     if tracklet.label != later.label or unlike > 0.55:
         return None
     last, first = tracklet.boxes[-1], canvas.beside(later.boxes[0], tracklet.boxes[-1])
