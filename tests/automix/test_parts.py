@@ -12,7 +12,7 @@ from cupola.automix.masking_map import MaskingMap
 from cupola.automix.similarity import opposition_order, similarities
 from cupola.automix.sources import MixSources
 from cupola.automix.spectra import SpectraReader
-from cupola.automix.swarm import Bounds, search
+from cupola.automix.swarm import Bounds, Swarm
 from cupola.render.output.output import design_output
 from support.signals import RATE, blocks_of, noise, power_db, tone, track, write
 
@@ -103,10 +103,8 @@ def test_the_swarm_finds_a_minimum_within_bounds_and_across_the_wrap(seed):
         return (1 - np.cos(np.radians(way[..., 0])) + way[..., 1] ** 2).sum(axis=1)
 
     costs = []
-    found = search(
-        score, (low + high) / 2, Bounds(low, high, high - low == 360), 200, random,
-        lambda _, cost: costs.append(cost),
-    )  # fmt: skip
+    swarm = Swarm(score, Bounds(low, high, high - low == 360), random)
+    found = swarm.search((low + high) / 2, 200, lambda _, cost: costs.append(cost))
     assert (found[:, 0] - goal[:, 0] + 180) % 360 - 180 == pytest.approx(np.zeros(4), abs=5)
     assert found[:, 1] == pytest.approx(np.minimum(goal[:, 1], 1), abs=0.08)
     assert np.diff(costs).max() < 1e-3

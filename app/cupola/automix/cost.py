@@ -43,12 +43,12 @@ class MaskingCost:
         random: np.random.Generator,
         frames: slice = slice(None),
     ) -> None:
-        bands, source_count = mix.bands, len(mix)
+        bands, sources = mix.bands, len(mix)
         self.bands = bands.one_per_erb(*_HEARD_HZ)
         powers, active = mix.powers[:, frames], mix.active[:, frames][..., self.bands]
         masking = maskers(powers, bands)[..., self.bands]
-        count = int(np.clip(_TILES // source_count, 4, 64))
-        self._ratios = np.zeros((len(self.bands), source_count, count, source_count), np.float32)
+        count = int(np.clip(_TILES // sources, 4, 64))
+        self._ratios = np.zeros((len(self.bands), sources, count, sources), np.float32)
         for band, source in np.argwhere(active.any(axis=1).T):
             tiles = _stratified_sample(active[source, :, band], count, random)
             own = powers[source, tiles, self.bands[band]]
@@ -68,22 +68,18 @@ class MaskingCost:
 
     def shares(self, gains: Floats) -> Floats:
         """(particles, sources), from power gains (particles, sources, `bands`, outputs)."""
-        particles, source_count, bands, outputs = gains.shape
+        particles, sources, bands, outputs = gains.shape
         own = np.ascontiguousarray(gains.transpose(2, 1, 3, 0), np.float32)
         own += np.float32(1e-9)
         if outputs <= _CLEAREST + 1:
-            flat = self._ratios.reshape(bands, -1, source_count) @ own.reshape(
-                bands, source_count, -1
-            )
+            flat = self._ratios.reshape(bands, -1, sources) @ own.reshape(bands, sources, -1)
         else:  # far from its loudest speakers, a source is clear only in theory
             loudest = np.argsort(own.sum(axis=0), axis=1)[:, -_CLEAREST:]
-            picks = (loudest * particles + np.arange(particles)).reshape(source_count, -1)
-            at_each = own.reshape(bands, source_count, -1).take(picks, axis=2).transpose(0, 2, 1, 3)
+            picks = (loudest * particles + np.arange(particles)).reshape(sources, -1)
+            at_each = own.reshape(bands, sources, -1).take(picks, axis=2).transpose(0, 2, 1, 3)
             flat = self._ratios @ at_each
-            own = at_each[:, range(source_count), range(source_count)].reshape(
-                bands, source_count, -1, particles
-            )
-        rest = flat.reshape(bands, source_count, -1, *own.shape[2:])
+            own = at_each[:, range(sources), range(sources)].reshape(bands, sources, -1, particles)
+        rest = flat.reshape(bands, sources, -1, *own.shape[2:])
         rest *= 1 / own[:, :, None]
         least = rest[..., 0, :].copy()  # `min` along so short an axis takes five times as long
         for output in range(1, rest.shape[3]):

@@ -38,11 +38,8 @@ def balanced(
     `places` and `powers` are for each section of the song.
     """
     bands = model.mix.bands
-    loud = (
-        powers.sum(axis=0)
-        @ _interpolation_matrix(KNOTS_HZ, bands.hertz).T
-        * (np.ptp(envelope, axis=0) > 0)
-    )
+    to_knots = _interpolation_matrix(KNOTS_HZ, bands.hertz).T
+    loud = powers.sum(axis=0) @ to_knots * (np.ptp(envelope, axis=0) > 0)
     blame = np.sqrt(loud / np.maximum(loud.max(axis=0), 1e-30))
 
     def leaning(leans: Floats) -> Floats:

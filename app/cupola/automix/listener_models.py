@@ -54,7 +54,7 @@ class MonitorModel:
         self.before = starting_gains(mix, output)
         tables, products = [], dict[object, Floats]()
         for source, track in enumerate(mix.tracks):
-            key = _channel_offsets_deg(mix, source), pans_by_amplitude(track, output)
+            key = _offsets_deg(mix, source), pans_by_amplitude(track, output)
             if key not in products:
                 products[key] = _response_products(mix, output, *key)
             if output.layout:
@@ -100,16 +100,16 @@ class ListeningPointsModel:
         self._places = point_places(mix.session.listening_points)
         shared = starting_gains(mix, output).sum(axis=2, keepdims=True)
         self.before: Floats = shared.repeat(len(self._places), axis=2) / len(self._places)
-        self._channel_offsets_deg = np.zeros((2, 1, len(mix)))
+        self._offsets_deg = np.zeros((2, 1, len(mix)))
         self._coherences = np.zeros((2, 2, len(mix)), np.float32)
         for source in range(len(mix)):
-            sides = _channel_offsets_deg(mix, source)
-            self._channel_offsets_deg[: len(sides), 0, source] = sides
+            sides = _offsets_deg(mix, source)
+            self._offsets_deg[: len(sides), 0, source] = sides
             self._coherences[: len(sides), : len(sides), source] = _broad_coherence(mix, source)
 
     def radiated(self, pose: SourcePoses, hertz: Floats) -> Floats:
         channels = (
-            offset_vectors(pose.azimuth, pose.elevation, self._channel_offsets_deg)
+            offset_vectors(pose.azimuth, pose.elevation, self._offsets_deg)
             * pose.distance[..., None]
         )
         facing_in = local_axes(pose.azimuth + 180, -pose.elevation)
@@ -127,7 +127,7 @@ class ListeningPointsModel:
         return 1.0
 
 
-def _channel_offsets_deg(mix: MixSources, source: int) -> tuple[float, ...]:
+def _offsets_deg(mix: MixSources, source: int) -> tuple[float, ...]:
     """Each channel's degrees from the source. Rounded, so that sources share their tables."""
     width = value_at(mix.tracks[source], "width", float(mix.typical_s[source]))
     half = round(width / 2 / STEP_DEG) * STEP_DEG

@@ -46,9 +46,8 @@ class MaskingMap:
         pans = (1 - power_similarity(left, right)) * np.sign(left - right) * is_heard
         self.panning: Floats = np.where(is_heard, pans, np.nan)
         """The stereo panning spectrum: 1 at the left, -1 at the right, and NaN in silence."""
-        self.panning_rms: Floats = np.sqrt(
-            (pans**2).sum(axis=1) / np.maximum(is_heard.sum(axis=1), 1)
-        )
+        heard_bands = np.maximum(is_heard.sum(axis=1), 1)
+        self.panning_rms: Floats = np.sqrt((pans**2).sum(axis=1) / heard_bands)
         self.balance = balances(np.transpose([left.sum(axis=0), right.sum(axis=0)]), mix.bands)
         """Over all, and then in each of `BANDS_HZ`."""
 

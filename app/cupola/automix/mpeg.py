@@ -22,7 +22,7 @@ _SUBBAND_LINES = 16
 _TOP_HZ = 20_000.0
 _TONAL_DB = 7.0
 _NEIGHBOURHOODS = ((63, 2), (127, 3), (255, 6))  # below each line, how far a tone must stand out
-_WIDEST_NEIGHBOURHOOD = 12
+_WIDEST = 12
 _FRAMES_AT_ONCE = 32
 _NEPERS = np.float32(np.log(10) / 10)
 
@@ -84,11 +84,8 @@ class _LineScale:
         hertz = index * spacing_hz
         self.barks = bark(hertz).astype(np.float32)
         self.line_quiet_db = quiet_db(hertz).astype(np.float32)
-        self.neighbourhoods = np.select(
-            [index < top for top, _ in _NEIGHBOURHOODS],
-            [width for _, width in _NEIGHBOURHOODS],
-            _WIDEST_NEIGHBOURHOOD,
-        )
+        tops, widths = np.transpose(_NEIGHBOURHOODS)
+        self.neighbourhoods = np.select([index < top for top in tops], widths, _WIDEST)
         steps = np.select([index < 48, index < 96, index < 192], [1, 2, 4], 8)
         self.sampled = np.flatnonzero(index % steps == 0)[1:]
         self.quiet_db = self.line_quiet_db[self.sampled]
@@ -139,7 +136,7 @@ def _maskers(
     powers = np.exp(levels * _NEPERS)
     frames, places = np.nonzero(_tones(levels, scale))
     tonal = sum(powers[frames, np.minimum(places + k, scale.count - 1)] for k in (-1, 0, 1))
-    for step in range(-_WIDEST_NEIGHBOURHOOD, _WIDEST_NEIGHBOURHOOD + 1):
+    for step in range(-_WIDEST, _WIDEST + 1):
         near = abs(step) <= scale.neighbourhoods[places]
         powers[frames[near], np.minimum(places[near] + step, scale.count - 1)] = 0
     tonal_db = 10 * np.log10(tonal)
@@ -161,14 +158,14 @@ def _maskers(
 
 
 def _tones(levels: Floats, scale: _LineScale) -> NDArray[np.bool]:
-    padded = np.pad(levels, [(0, 0), (_WIDEST_NEIGHBOURHOOD, _WIDEST_NEIGHBOURHOOD)], "edge")
+    padded = np.pad(levels, [(0, 0), (_WIDEST, _WIDEST)], "edge")
 
     def shifted(step: int) -> Floats:
-        return padded[:, _WIDEST_NEIGHBOURHOOD + step :][:, : scale.count]
+        return padded[:, _WIDEST + step :][:, : scale.count]
 
     is_tone: NDArray[np.bool] = (levels > shifted(-1)) & (levels >= shifted(1))
     is_tone[:, :3] = False
-    for step in range(2, _WIDEST_NEIGHBOURHOOD + 1):
+    for step in range(2, _WIDEST + 1):
         first = np.searchsorted(scale.neighbourhoods, step)
         around = np.maximum(shifted(-step)[:, first:], shifted(step)[:, first:])
         is_tone[:, first:] &= levels[:, first:] - around >= _TONAL_DB

@@ -34,7 +34,7 @@ class PlaceModel:
         self._listeners, self._move, self._turn = listeners, space.moves, space.turns
         self._soften = space.is_free[:, SHARPNESS]
         # Two ears separate less than a dome does, and would otherwise have little say.
-        self._listener_weights = [
+        self._importance = [
             _BINAURAL_WEIGHT if each.before.shape[2] == 2 else 1 for each in listeners
         ]
         self._least_treble = 10 ** (-treble_loss_db / 10) - 1e-6
@@ -47,16 +47,12 @@ class PlaceModel:
         self._levels = [(each.before.sum(axis=2) * loud).sum(axis=1) + 1e-12 for each in listeners]
         bass = mix.mean_powers[:, hertz < _BASS_HZ].sum(axis=1)
         weights = np.array([mix.loud_powers.sum(axis=1), bass]) * self._levels[0]
-        self._weights = (
-            weights / np.maximum(weights.sum(axis=1, keepdims=True), weights.sum() / 100)
-        ).T
+        totals = np.maximum(weights.sum(axis=1, keepdims=True), weights.sum() / 100)
+        self._weights = (weights / totals).T
 
     def cost_before(self, cost: MaskingCost) -> float:
-        return float(
-            np.average(
-                [cost(gains[None])[0] for gains in self._before], weights=self._listener_weights
-            )
-        )
+        costs = [cost(gains[None])[0] for gains in self._before]
+        return float(np.average(costs, weights=self._importance))
 
     def limit_treble_loss(self, pose: SourcePoses) -> tuple[SourcePoses, Floats]:
         """Sharpness is lowered until the treble is within its bound. Any excess is in dB."""
@@ -90,9 +86,7 @@ class PlaceModel:
         lefts = np.sin(np.radians(pose.azimuth)) * np.cos(np.radians(pose.elevation))
         leaning = np.maximum(np.abs(lefts @ self._weights) - _IMBALANCE_LIMITS, 0).sum(axis=1)
         penalty = _PER_DB * excess_db[:, self._move & cost.is_present].sum(axis=1)
-        total: Floats = (
-            np.average(costs, 0, self._listener_weights) + penalty + _PER_IMBALANCE * leaning
-        )
+        total: Floats = np.average(costs, 0, self._importance) + penalty + _PER_IMBALANCE * leaning
         return total
 
     def _heard(self, pose: SourcePoses) -> tuple[list[Floats], Floats]:

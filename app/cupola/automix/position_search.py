@@ -22,7 +22,7 @@ from cupola.automix.section_automation import eased_lane
 from cupola.automix.settings import AutomixSettings
 from cupola.automix.similarity import unit_order
 from cupola.automix.sources import MixSources
-from cupola.automix.swarm import CostProgress, search, search_from_several
+from cupola.automix.swarm import CostProgress, Swarm
 from cupola.render.output.output import Output
 from cupola.session.automation.curves import TURNING, with_bypass, with_lane, with_value
 from cupola.session.model import Track
@@ -72,10 +72,10 @@ class PositionSearch:
         share = _SHARE_FIXED if len(sections) > 1 else 1.0
         evaluations = min(_EVALUATIONS_PER_UNIT * len(self._linked), _MOST_EVALUATIONS)
         evaluations = round(evaluations * min(_FULL_EFFORT_SOURCES / len(mix), 1) ** 2)
-        place = search_from_several(
-            partial(self._costs, self._cost), self._opposed(), space.bounds, evaluations,
-            self._random, lambda done, cost: report(done * share, cost),
-        )  # fmt: skip
+        swarm = Swarm(partial(self._costs, self._cost), space.bounds, self._random)
+        place = swarm.search_from_several(
+            self._opposed(), evaluations, lambda done, cost: report(done * share, cost)
+        )
         places = place[None]
         if len(sections) > 1:
             places = self._moving(place, sections, lambda d, c: report(share + d * (1 - share), c))
@@ -118,9 +118,8 @@ class PositionSearch:
             bounds = speed_limit.within_reach(self._space, place, section_s, is_present)
             starts = np.array([place, bounds.hold(place + self._space.bounds.way(place, fixed))])
             score = partial(self._costs, cost)
-            place = search(
-                score, starts[np.argmin(score(starts))], bounds, 0, self._random, meanwhile
-            )
+            swarm = Swarm(score, bounds, self._random)
+            place = swarm.search(starts[np.argmin(score(starts))], 0, meanwhile)
             still, moved = score(np.array([fixed, place])).tolist()
             overall += (moved - still) / len(sections)
             places.append(place)

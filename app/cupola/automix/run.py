@@ -25,7 +25,7 @@ from cupola.automix.transfer_functions import starting_gains, stereo_output
 from cupola.errors import CupolaError
 from cupola.files.sessions.session_file import checked
 from cupola.files.text.reading import validated
-from cupola.progress import Progress, unheeded
+from cupola.progress import Progress, part, unheeded
 from cupola.render.output.output import Output, Target, design_output
 from cupola.session.automation.curves import value_at, with_value
 from cupola.session.edits import with_tracks
@@ -62,10 +62,8 @@ def automix_session(
     session, tell = checked(session), progress or unheeded
     settings = checked_settings(settings or AutomixSettings(), session)
     outputs = evaluation_outputs(session, settings, None if hrtf is None else Path(hrtf))
-    mix_spectra = SpectraReader().read(session, lambda done: tell(done * _READING))
-    return unmask(
-        session, mix_spectra, settings, outputs, lambda done: tell(_READING + done * (1 - _READING))
-    )
+    mix_spectra = SpectraReader().read(session, part(tell, 0, _READING))
+    return unmask(session, mix_spectra, settings, outputs, part(tell, _READING, 1))
 
 
 def checked_settings(settings: AutomixSettings, session: Session) -> AutomixSettings:
@@ -149,9 +147,8 @@ def _searched(
     split = 0.0 if not settings.panning_amount else 0.5 if settings.placing_amount else 1.0
     if settings.panning_amount:
         model = PanModel(mix, linked, stereo_output(session, outputs))
-        panned = SpectralSearch(model, settings, random).run(
-            lambda done, cost: report(done * split, cost)
-        )
+        spectral = SpectralSearch(model, settings, random)
+        panned = spectral.run(lambda done, cost: report(done * split, cost))
         session = with_tracks(session, panned)
     if settings.placing_amount:
         staged = session
@@ -172,9 +169,8 @@ def _with_loudness_held(
         return result, np.zeros(len(mix)), 0.0
     levels_db = partial(transfer_functions.loudness_db, mix)
     was_db = np.array([levels_db(starting_gains(mix, each)) for each in outputs])
-    now_db = np.array(
-        [levels_db(transfer_functions.gains_at(mix, result, each)) for each in outputs]
-    )
+    gains = (transfer_functions.gains_at(mix, result, each) for each in outputs)
+    now_db = np.array([levels_db(each) for each in gains])
     trims_db = (was_db - now_db).mean(axis=0)
     if not settings.placing_amount:  # a fader that need not move is left alone
         trims_db -= np.clip(trims_db, -_PANNING_SLACK_DB, _PANNING_SLACK_DB)
@@ -193,7 +189,6 @@ def _with_loudness_held(
 def _masking(
     mix: MixSources, outputs: Sequence[Output], check_cancelled: Callable[[], None]
 ) -> dict[int, float]:
-    metrics = np.mean(
-        [transfer_functions.masking(mix, output, check_cancelled) for output in outputs], axis=0
-    )
+    by_output = [transfer_functions.masking(mix, output, check_cancelled) for output in outputs]
+    metrics = np.mean(by_output, axis=0)
     return dict(zip(mix.indices, metrics.round(4).tolist(), strict=True))

@@ -32,21 +32,14 @@ class SearchSpace:
 
     def __init__(self, mix: MixSources, linked: LinkedTracks, settings: AutomixSettings) -> None:
         self._linked, tracks = linked, mix.tracks
-        self.origin = np.array(
-            [
-                [value_at(track, name, seconds) for name in PARAMETERS]
-                for track, seconds in zip(tracks, mix.typical_s.tolist(), strict=True)
-            ]
-        )
+        typical = zip(tracks, mix.typical_s.tolist(), strict=True)
+        self.origin = np.array([[value_at(t, name, s) for name in PARAMETERS] for t, s in typical])
         self.origin[[track.directivity is None for track in tracks], SHARPNESS] = 1
         self.moves = (linked.unit_of >= 0) & ~np.array([travels(track) for track in tracks])
         self.turns = self.moves & np.array([_has_plain_template(track) for track in tracks])
-        self.is_free = np.array(
-            [
-                [not (settings.is_locked(i, n) or is_automated(track, n)) for n in PARAMETERS]
-                for i, track in zip(mix.indices, tracks, strict=True)
-            ]
-        )
+        is_locked = [[settings.is_locked(i, name) for name in PARAMETERS] for i in mix.indices]
+        has_lane = [[is_automated(track, name) for name in PARAMETERS] for track in tracks]
+        self.is_free = ~np.logical_or(is_locked, has_lane)
         self.is_free &= np.transpose([self.moves] * len(PLACE) + [self.turns] * 3)
         self.is_free[:, DISTANCE] &= bool(settings.points)
         right, left = settings.azimuth
@@ -62,9 +55,8 @@ class SearchSpace:
             offsets = self.origin[members, :DISTANCE] - self.origin[members[0], :DISTANCE]
             self._offsets[members, :DISTANCE] = wrapped(offsets)
         ranges_deg = _ranges_deg(mix, linked.lead)
-        low, high = np.transpose(
-            [self._of_unit(m, ranges_deg[m].min()) for m in linked.members], (1, 0, 2)
-        )
+        limits = [self._of_unit(members, ranges_deg[members].min()) for members in linked.members]
+        low, high = np.transpose(limits, (1, 0, 2))
         self.bounds = Bounds(low, high, (high - low == 360))
 
     def pose(self, places: Floats) -> SourcePoses:

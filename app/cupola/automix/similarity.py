@@ -27,9 +27,8 @@ def similarities(mix: MixSources, frames: slice = slice(None)) -> Floats:
     powers = mix.powers[:, frames][..., bands].reshape(active.shape) * active
     sums = np.zeros((source_count, source_count))
     for source, own in enumerate(active):
-        sums[source, source:] = power_similarity(powers[source, own], powers[source:, own]).sum(
-            axis=1
-        )
+        alike = power_similarity(powers[source, own], powers[source:, own])
+        sums[source, source:] = alike.sum(axis=1)
     counted = active.astype(np.float32)
     either = counted.sum(axis=1) + counted.sum(axis=1)[:, None] - counted @ counted.T
     means: Floats = np.maximum(sums, sums.T) / np.maximum(either, 1)

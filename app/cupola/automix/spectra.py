@@ -157,9 +157,8 @@ def _analyse_track(
             continue
         for index in np.flatnonzero((moments >= start) & (moments < start + starts.step)):
             excerpts[:, index] = mpeg.lines(window[:, moments[index] - start :][:, : bands.size])
-        frames = np.minimum(
-            (start // hop + np.arange(_STEPS_AT_ONCE)) // time_grid.pooled, len(powers) - 1
-        )
+        steps = start // hop + np.arange(_STEPS_AT_ONCE)
+        frames = np.minimum(steps // time_grid.pooled, len(powers) - 1)
         for part, total in zip(parts, sums, strict=True):
             signals = _channels(part, window[:, :-hop])
             tiles = mpeg.lines(sliding_window_view(signals, bands.size, axis=1)[:, ::hop])

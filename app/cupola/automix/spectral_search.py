@@ -12,7 +12,7 @@ from cupola.automix.pan_model import PLAIN, PanModel
 from cupola.automix.section_automation import eased_lane
 from cupola.automix.settings import AutomixSettings
 from cupola.automix.similarity import unit_order
-from cupola.automix.swarm import Bounds, CostProgress, search, search_from_several
+from cupola.automix.swarm import Bounds, CostProgress, Swarm
 from cupola.session.automation.curves import with_bypass, with_lane
 from cupola.session.model import Track
 from cupola.session.panning.imaging import SpectralPan
@@ -60,12 +60,8 @@ class SpectralSearch:
         self._balance(places, self._powers)
         report(1.0, self._overall(places))
         turns_s = [frames.start * model.mix.time_grid.frame_s for frames in self._sections[1:]]
-        return {
-            model.mix.indices[source]: _panned(
-                model, source, places, self._envelope[:, source], turns_s, self._settings
-            )
-            for source in np.flatnonzero(self._is_panned).tolist()
-        }
+        panned = np.flatnonzero(self._is_panned).tolist()
+        return {model.mix.indices[each]: self._panned(each, places, turns_s) for each in panned}
 
     def _balance(self, places: Floats, powers: Floats) -> None:
         model, depth = self._model, self._settings.panning_amount
@@ -76,7 +72,7 @@ class SpectralSearch:
         model, places = self._model, [place]
         for frames, powers in zip(self._sections, self._powers, strict=True):
             order = unit_order(model.mix, model.linked, frames)
-            places.append(_opposed(model, order, places[-1], self._pan_range, powers, self._bounds))
+            places.append(self._opposed(order, places[-1], powers))
         return np.array(places[1:])
 
     def _searched(self, place: Floats, report: CostProgress) -> Floats:
@@ -87,29 +83,25 @@ class SpectralSearch:
         model, sections, random, bounds = self._model, self._sections, self._random, self._bounds
         mix, linked, powers = model.mix, model.linked, model.mix.mean_powers
         effort = min(len(linked) / 10, 1, (_FULL_EFFORT_SOURCES / len(mix)) ** 2)
-        start = _opposed(model, self._order, place, self._pan_range, powers, bounds)
+        start = self._opposed(self._order, place, powers)
         score = partial(self._costs, self._cost, _LOOSE_PER_DB, powers, 0.0)
-        place = search_from_several(
-            score, start, bounds, round(_EVALUATIONS * effort), random,
-            lambda done, cost: report(done * _SHARE_FIRST, cost),
-        )  # fmt: skip
+        swarm, count = Swarm(score, bounds, random), round(_EVALUATIONS * effort)
+        place = swarm.search_from_several(start, count, lambda d, c: report(d * _SHARE_FIRST, c))
         self._balance(place[None], powers[None])
         places, overall = np.array([place] * len(sections)), float(score(place[None])[0])
         is_whole, evaluations = len(sections) == 1, _EVALUATIONS * effort / (len(sections) + 2)
         for index, frames in enumerate(sections):
             cost = self._cost if is_whole else MaskingCost(mix, linked.lead, random, frames)
             others = np.arange(len(places)) != index
-            rest = model.energies(
-                model.gains(places[others], self._pan_range), self._powers[others]
-            )
+            gains = model.gains(places[others], self._pan_range)
+            rest = model.energies(gains, self._powers[others])
             score = partial(self._costs, cost, _FIRM_PER_DB, self._powers[index], rest.sum(axis=0))
             is_free = np.array([(is_whole, cost.is_present[own].any()) for own in linked.members])
             low, high = (np.where(is_free, each, place) for each in (bounds.low, bounds.high))
             done = _SHARE_FIRST + (1 - _SHARE_FIRST) * index / len(sections)
-            places[index] = search(
-                score, place, Bounds(low, high, bounds.is_circular & is_free), round(evaluations),
-                random, partial(_standing, report, done, overall),
-            )  # fmt: skip
+            swarm = Swarm(score, Bounds(low, high, bounds.is_circular & is_free), random)
+            standing = partial(_standing, report, done, overall)
+            places[index] = swarm.search(place, round(evaluations), standing)
             overall += float(np.diff(score(np.array([place, places[index]])))[0]) / len(sections)
         return places
 
@@ -133,6 +125,40 @@ class SpectralSearch:
             overall += float(np.diff(cost(gains[[0, index]]))[0]) / len(places)
         return overall
 
+    def _opposed(self, order: list[int], place: Floats, powers: Floats) -> Floats:
+        """Tom's instant method. Each pair's peaks fall half way between those that are taken.
+
+        A pair can be either way round, and takes the way that leaves the mix so far better
+        balanced. Units that are not in the `order` keep their `place`.
+        """
+        model = self._model
+        for first in range(0, len(order), 2):
+            pair, ways = order[first : first + 2], np.array([place, place])
+            phases = _van_der_corput(first // 2) * 180 + np.array([[0, 180], [180, 0]])
+            ways[:, pair, _PHASE] = phases[:, : len(pair)]
+            ways = self._bounds.hold(ways)
+            is_placed = np.isin(model.linked.unit_of, order[: first + 2])
+            gains = model.gains(ways, self._pan_range * is_placed[:, None])
+            energies = model.energies(gains, powers)
+            place = ways[np.argmin(np.square(model.limits.imbalance_db(energies)).sum(axis=1))]
+        return place
+
+    def _panned(self, source: int, places: Floats, turns_s: list[float]) -> Track:
+        model, settings = self._model, self._settings
+        lobes, phases = places[:, model.linked.unit_of[source]].T
+        pan = SpectralPan(
+            depth=settings.panning_amount,
+            lobes=round(float(lobes[0]), 2),
+            phase=round(wrapped(float(phases[0])), 1),
+            envelope=envelopes.as_points(self._envelope[:, source]),
+            stereo="balance" if model.shifts_balance[source] else "pair",
+        )
+        track = replace(model.mix.tracks[source], spectral_pan=pan)
+        if settings.is_locked(model.mix.indices[source], "phase"):
+            return track
+        lane = eased_lane(np.unwrap(phases, period=360), turns_s, [_GLIDE_S] * len(turns_s))
+        return with_bypass(with_lane(track, "phase", lane), "phase", False)
+
 
 def _standing(report: CostProgress, done: float, cost: float, *_: float) -> None:
     report(done, cost)
@@ -151,53 +177,6 @@ def _bounds(model: PanModel, settings: AutomixSettings) -> Bounds:
     return Bounds(low, high, high - low == 360)
 
 
-def _opposed(
-    model: PanModel,
-    order: list[int],
-    place: Floats,
-    pan_range: Floats,
-    powers: Floats,
-    bounds: Bounds,
-) -> Floats:
-    """Tom's instant method. Each pair's peaks fall half way between those that are taken.
-
-    A pair can be either way round, and takes the way that leaves the mix so far better balanced.
-    Units that are not in the `order` keep their `place`.
-    """
-    for first in range(0, len(order), 2):
-        pair, ways = order[first : first + 2], np.array([place, place])
-        phases = _van_der_corput(first // 2) * 180 + np.array([[0, 180], [180, 0]])
-        ways[:, pair, _PHASE] = phases[:, : len(pair)]
-        ways = bounds.hold(ways)
-        is_placed = np.isin(model.linked.unit_of, order[: first + 2])
-        energies = model.energies(model.gains(ways, pan_range * is_placed[:, None]), powers)
-        place = ways[np.argmin(np.square(model.limits.imbalance_db(energies)).sum(axis=1))]
-    return place
-
-
 def _van_der_corput(step: int) -> float:
     """0, 1/2, 1/4, 3/4, 1/8 and so on."""
     return int(f"{step:b}"[::-1], 2) / (1 << step.bit_length())
-
-
-def _panned(
-    model: PanModel,
-    source: int,
-    places: Floats,
-    envelope: Floats,
-    turns_s: list[float],
-    settings: AutomixSettings,
-) -> Track:
-    lobes, phases = places[:, model.linked.unit_of[source]].T
-    pan = SpectralPan(
-        depth=settings.panning_amount,
-        lobes=round(float(lobes[0]), 2),
-        phase=round(wrapped(float(phases[0])), 1),
-        envelope=envelopes.as_points(envelope),
-        stereo="balance" if model.shifts_balance[source] else "pair",
-    )
-    track = replace(model.mix.tracks[source], spectral_pan=pan)
-    if settings.is_locked(model.mix.indices[source], "phase"):
-        return track
-    lane = eased_lane(np.unwrap(phases, period=360), turns_s, [_GLIDE_S] * len(turns_s))
-    return with_bypass(with_lane(track, "phase", lane), "phase", False)

@@ -43,9 +43,8 @@ def within_reach(
     stage = space.bounds
     metres = max(stage.high[:, DISTANCE].max(), space.origin[space.moves, DISTANCE].max())
     strides = _STRIDES * (stage.high > stage.low) * is_present[:, None]
-    strides *= np.minimum(section_s * _USABLE_SHARE / np.maximum(move_s(strides, metres), 1e-9), 1)[
-        :, None
-    ]
+    needed_s = np.maximum(move_s(strides, metres), 1e-9)
+    strides *= np.minimum(section_s * _USABLE_SHARE / needed_s, 1)[:, None]
     strides[:, :DISTANCE] = strides[:, :DISTANCE] // STEP_DEG * STEP_DEG  # as the poses are rounded
     low, high = (
         np.where(stage.is_circular, edge, np.clip(edge, stage.low, stage.high))

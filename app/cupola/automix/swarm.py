@@ -42,109 +42,93 @@ class Bounds:
         return np.where(self.is_circular, wrapped(goal - origin), goal - origin)
 
 
-def search_from_several(
-    score: Scorer,
-    start: Floats,
-    bounds: Bounds,
-    evaluations: int,
-    random: np.random.Generator,
-    report: CostProgress,
-) -> Floats:
-    """Where the loudest unit goes decides the rest, so short searches choose where to begin."""
-    done, lowest = 0.0, np.inf
+@dataclass(frozen=True)
+class Swarm:
+    """Particle swarm optimisation: lowers a `score` within `bounds`."""
 
-    def part(place: Floats, share: float) -> Floats:
-        def tell(own_done: float, cost: float) -> None:
-            nonlocal lowest
-            lowest = min(lowest, cost)
-            report(done + own_done * share, lowest)
+    score: Scorer
+    bounds: Bounds
+    random: np.random.Generator
 
-        nonlocal done
-        found = search(score, place, bounds, round(evaluations * share), random, tell)
-        done += share
+    def search_from_several(self, start: Floats, evaluations: int, report: CostProgress) -> Floats:
+        """Where the loudest unit goes decides the rest, so short searches choose where to begin."""
+        bounds, done, lowest = self.bounds, 0.0, np.inf
+
+        def part(place: Floats, share: float) -> Floats:
+            def tell(own_done: float, cost: float) -> None:
+                nonlocal lowest
+                lowest = min(lowest, cost)
+                report(done + own_done * share, lowest)
+
+            nonlocal done
+            found = self.search(place, round(evaluations * share), tell)
+            done += share
+            return found
+
+        others = self.random.uniform(bounds.low, bounds.high, (_STARTS - 1, *start.shape))
+        ends = np.array([part(each, _SHARE_OF_STARTS / _STARTS) for each in (start, *others)])
+        return part(ends[np.argmin(self.score(ends))], 1 - _SHARE_OF_STARTS)
+
+    def search(self, start: Floats, evaluations: int, report: CostProgress) -> Floats:
+        """The best place that about so many `evaluations` find. It is never worse than `start`.
+
+        One swarm moves everything at once, as Tom's does. In scores of dimensions it soon settles,
+        so each unit then gets small swarms of its own (van den Bergh and Engelbrecht, 2004).
+        """
+        is_free = self.bounds.high > self.bounds.low
+        units, together = np.flatnonzero(is_free.any(axis=1)), evaluations // 10
+        best, done = self.bounds.hold(start), 0
+        if not len(units):
+            return best
+        runs = [(is_free, together)] if together > _UNIT_MOVES else []
+        turns = max((evaluations - together) // _UNIT_MOVES, len(units))
+        for unit in np.resize(self.random.permutation(units), turns):
+            runs.append((is_free & (np.arange(len(start)) == unit)[:, None], _UNIT_MOVES))
+        total = sum(moves for _, moves in runs)
+
+        def tell(cost: float) -> None:
+            nonlocal done
+            done += 1
+            report(done / total, cost)
+
+        for moving, moves in runs:
+            best = self._run(best, moving, moves, tell)
+        return best
+
+    def _run(
+        self, start: Floats, moving: NDArray[np.bool], moves: int, tell: Callable[[float], None]
+    ) -> Floats:
+        bounds, random = self.bounds, self.random
+        places = bounds.hold(self._scattered(start, moving))
+        velocities = np.zeros(shape := places.shape)
+        personal_best, personal_costs = places.copy(), self.score(places)
+        personal_costs[0] -= _LEAST_IMPROVEMENT
+        for _ in range(moves - 1):
+            tell(float(personal_costs.min()))
+            goals = personal_best, personal_best[np.argmin(personal_costs)]
+            pulls = sum(random.random(shape) * bounds.way(places, goal) for goal in goals)
+            velocities = _INERTIA * velocities + _ACCELERATION * pulls
+            places = bounds.hold(places + velocities)
+            costs = self.score(places)
+            better = costs < personal_costs
+            personal_best[better], personal_costs[better] = places[better], costs[better]
+        tell(float(personal_costs.min()))
+        found: Floats = personal_best[np.argmin(personal_costs)]
         return found
 
-    starts = [start, *random.uniform(bounds.low, bounds.high, (_STARTS - 1, *start.shape))]
-    ends = np.array([part(each, _SHARE_OF_STARTS / _STARTS) for each in starts])
-    return part(ends[np.argmin(score(ends))], 1 - _SHARE_OF_STARTS)
+    def _scattered(self, start: Floats, moving: NDArray[np.bool]) -> Floats:
+        """The first particle is at the start, and the others ever farther, in some parameters each.
 
-
-def search(
-    score: Scorer,
-    start: Floats,
-    bounds: Bounds,
-    evaluations: int,
-    random: np.random.Generator,
-    report: CostProgress,
-) -> Floats:
-    """The best place that about so many `evaluations` find. It is never worse than `start`.
-
-    One swarm moves everything at once, as Tom's does. In scores of dimensions it soon settles, so
-    each unit then gets small swarms of its own (van den Bergh and Engelbrecht, 2004).
-    """
-    is_free = bounds.high > bounds.low
-    units, together = np.flatnonzero(is_free.any(axis=1)), evaluations // 10
-    best, done = bounds.hold(start), 0
-    if not len(units):
-        return best
-    runs = [(is_free, together)] if together > _UNIT_MOVES else []
-    turns = max((evaluations - together) // _UNIT_MOVES, len(units))
-    for unit in np.resize(random.permutation(units), turns):
-        runs.append((is_free & (np.arange(len(start)) == unit)[:, None], _UNIT_MOVES))
-    total = sum(moves for _, moves in runs)
-
-    def tell(cost: float) -> None:
-        nonlocal done
-        done += 1
-        report(done / total, cost)
-
-    for moving, moves in runs:
-        best = _run_swarm(score, best, bounds, moving, moves, random, tell)
-    return best
-
-
-def _run_swarm(
-    score: Scorer,
-    start: Floats,
-    bounds: Bounds,
-    moving: NDArray[np.bool],
-    moves: int,
-    random: np.random.Generator,
-    tell: Callable[[float], None],
-) -> Floats:
-    places = bounds.hold(_scattered(start, bounds, moving, random))
-    velocities = np.zeros(shape := places.shape)
-    personal_best, personal_costs = places.copy(), score(places)
-    personal_costs[0] -= _LEAST_IMPROVEMENT
-    for _ in range(moves - 1):
-        tell(float(personal_costs.min()))
-        goals = personal_best, personal_best[np.argmin(personal_costs)]
-        pulls = sum(random.random(shape) * bounds.way(places, goal) for goal in goals)
-        velocities = _INERTIA * velocities + _ACCELERATION * pulls
-        places = bounds.hold(places + velocities)
-        costs = score(places)
-        better = costs < personal_costs
-        personal_best[better], personal_costs[better] = places[better], costs[better]
-    tell(float(personal_costs.min()))
-    found: Floats = personal_best[np.argmin(personal_costs)]
-    return found
-
-
-def _scattered(
-    start: Floats, bounds: Bounds, moving: NDArray[np.bool], random: np.random.Generator
-) -> Floats:
-    """The first particle is at the start, and the others ever farther, in some parameters each.
-
-    If one unit moves, a few trade its place for another's, where it could not go by itself.
-    """
-    shape = _PARTICLES, *start.shape
-    reach = np.minimum(np.linspace(0, 2, _PARTICLES), 1)[:, None, None] ** 2
-    reach = reach * moving * (random.random(shape) < _SHARE_MOVED)
-    goals = random.uniform(bounds.low, bounds.high, shape)
-    places: Floats = start + reach * bounds.way(start, goals)
-    if len(units := np.flatnonzero(moving.any(axis=1))) == 1:
-        others = random.permutation(np.flatnonzero((bounds.high > bounds.low).any(axis=1)))
-        for particle, other in zip(range(2, _PARTICLES, 4), others, strict=False):
-            places[particle] = start
-            places[particle, [units[0], other], :2] = start[[other, units[0]], :2]
-    return places
+        If one unit moves, a few trade its place for another's, where it could not go by itself.
+        """
+        bounds, random, shape = self.bounds, self.random, (_PARTICLES, *start.shape)
+        reach = np.minimum(np.linspace(0, 2, _PARTICLES), 1)[:, None, None] ** 2
+        reach = reach * moving * (random.random(shape) < _SHARE_MOVED)
+        goals = random.uniform(bounds.low, bounds.high, shape)
+        places: Floats = start + reach * bounds.way(start, goals)
+        if len(units := np.flatnonzero(moving.any(axis=1))) == 1:
+            others = random.permutation(np.flatnonzero((bounds.high > bounds.low).any(axis=1)))
+            for particle, other in zip(range(2, _PARTICLES, 4), others, strict=False):
+                places[particle] = start
+                places[particle, [units[0], other], :2] = start[[other, units[0]], :2]
+        return places

@@ -125,9 +125,8 @@ def _responses(
         layout=session.layout, listening_points=session.listening_points, tracks=(plain,)
     )
     mixer = Mixer(alone, Arrangement(bands.rate, (changed(part, track=0, row=0),)), output)
-    settings = Curves([plain], list(_RESOLUTIONS)).at(seconds)[..., 0].T / list(
-        _RESOLUTIONS.values()
-    )
+    settings = Curves([plain], list(_RESOLUTIONS)).at(seconds)[..., 0].T
+    settings = settings / list(_RESOLUTIONS.values())
     _, kinds = np.unique(np.rint(settings), axis=0, return_inverse=True)
     impulses = np.zeros((part.channels, part.channels, 2 * bands.size), np.float32)
     impulses[..., bands.size] = np.eye(part.channels)

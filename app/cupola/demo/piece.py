@@ -221,12 +221,6 @@ def render_phrase(phrase: Phrase) -> Samples:
 def write_phrase(phrase: Phrase, path: Path) -> None:
     # Encoded in memory, so that a full disk is reported in words and not by libsndfile.
     encoded = io.BytesIO()
-    soundfile.write(
-        encoded,
-        render_phrase(phrase).T,
-        SAMPLE_RATE,
-        "PCM_24",
-        format="FLAC",
-        compression_level=0.0,
-    )
+    audio = render_phrase(phrase).T
+    soundfile.write(encoded, audio, SAMPLE_RATE, "PCM_24", format="FLAC", compression_level=0.0)
     write_atomically(path, encoded.getvalue())

@@ -21,7 +21,7 @@ def frames(seconds: float) -> int:
     return round(seconds * SAMPLE_RATE)
 
 
-def frame_times(seconds: float) -> Floats:
+def timebase(seconds: float) -> Floats:
     """The time of each frame."""
     return np.arange(frames(seconds), dtype=np.float64) / SAMPLE_RATE
 
@@ -89,7 +89,7 @@ def plate(dry: Samples, level_db: float, t60_s: float = 1.6) -> Samples:
 
     It is part of the instrument's tone and moves with it, so it has no direction of its own.
     """
-    response = faded(noise(t60_s, 300, 5000, seed=0) * decay(frame_times(t60_s), t60_s), 0.04, 0.1)
+    response = faded(noise(t60_s, 300, 5000, seed=0) * decay(timebase(t60_s), t60_s), 0.04, 0.1)
     # Noise in this band has a fifth of the spectrum, and so five times the gain within it.
     response *= 10 ** (level_db / 20) / np.sqrt(5 * np.sum(response**2))
     length = dry.shape[-1]

@@ -78,9 +78,8 @@ def why_unfinished(design: Design) -> str | None:
             return f"Give “{stimulus.name}” a target."
         if design.kind != "localisation" and not (stimulus.session or has_versions):
             return f"Choose a session for “{stimulus.name}”."
-        if stimulus.end is not None and not (
-            _SHORTEST_S <= stimulus.end - stimulus.start <= MAX_EXCERPT_S
-        ):
+        length_s = DEFAULT_EXCERPT_S if stimulus.end is None else stimulus.end - stimulus.start
+        if not _SHORTEST_S <= length_s <= MAX_EXCERPT_S:
             return f"“{stimulus.name}” must last from {_SHORTEST_S:g} to {MAX_EXCERPT_S:g} s."
     return None
 

@@ -90,17 +90,15 @@ def set_version(design: Design, system: int, stimulus: str, file: Path | None) -
 
 def rename_stimulus(design: Design, index: int, wanted: str) -> Design:
     old = design.stimuli[index].name
-    name = _unique_name(
-        wanted.strip() or old, (each.name for each in design.stimuli if each.name != old)
-    )
+    others = (each.name for each in design.stimuli if each.name != old)
+    name = _unique_name(wanted.strip() or old, others)
     return _with_versions_of(set_stimulus(design, index, name=name), old, name)
 
 
 def rename_system(design: Design, index: int, wanted: str) -> Design:
     old = design.systems[index].name
-    name = _unique_name(
-        wanted.strip() or old, (each.name for each in design.systems if each.name != old)
-    )
+    others = (each.name for each in design.systems if each.name != old)
+    name = _unique_name(wanted.strip() or old, others)
     return set_system(design, index, name=name)
 
 

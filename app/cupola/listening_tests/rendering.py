@@ -97,9 +97,8 @@ def render_conditions(
     for each in measured:
         key = each.stimulus, each.system
         renders[key] = dataclasses.replace(renders[key], gain_db=each.gain_db)
-    return RenderedConditions(
-        programme, rate, renders, tuple(measured), sound_fingerprint(programme)
-    )
+    sound = sound_fingerprint(programme)
+    return RenderedConditions(programme, rate, renders, tuple(measured), sound)
 
 
 def _batches(programme: Programme, folder: Path) -> Iterable[list[RenderedCondition]]:
@@ -109,9 +108,8 @@ def _batches(programme: Programme, folder: Path) -> Iterable[list[RenderedCondit
         mix = replace(condition.session, order=1, decoding=Decoding())
         if not any(track.panner == "direct" for track in mix.tracks):
             mix = replace(mix, layout="")
-        batches[condition.stimulus, mix].append(
-            RenderedCondition(condition, folder / f"{index}.caf")
-        )
+        file = folder / f"{index}.caf"
+        batches[condition.stimulus, mix].append(RenderedCondition(condition, file))
     return batches.values()
 
 
@@ -139,9 +137,8 @@ def _session(
     session = Session(sample_rate=rate, loop=(0.0, renders[0].seconds))
     if programme.design.kind == "matching":
         layout, routes = first.layout, programme.routes[first.layout]
-        field = replace(
-            _track(renders[0]), bed=Bed(format="ambix"), position=Position(azimuth=turn)
-        )
+        turned = Position(azimuth=turn)
+        field = replace(_track(renders[0]), bed=Bed(format="ambix"), position=turned)
         return replace(
             session,
             order=min(first.session.order, _TURNED_ORDER),
@@ -198,9 +195,8 @@ def _binaural(
     assert output.encoder is not None
     # The head is still, so each speaker can have its own pair of filters: far fewer than 121.
     filters = dataclasses.replace(output.filters, taps=output.encoder.T @ output.filters.taps)
-    still = dataclasses.replace(
-        output, filters=filters, encoder=np.eye(output.feeds, dtype=np.float32)
-    )
+    encoder = np.eye(output.feeds, dtype=np.float32)
+    still = dataclasses.replace(output, filters=filters, encoder=encoder)
     span = range(round(render.seconds * rate))
     return np.hstack([block for _, (block,) in _blocks(session, [still], span, rate)])
 

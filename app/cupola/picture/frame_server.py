@@ -63,17 +63,15 @@ class FrameServer:
         if (request := _Request(seconds, size, is_playing)) != before:
             self._request = request
             self._woken.set()
+        away_s = partial(_distance_s, seconds=seconds)
         frames = [frame for frame in self._ready if frame.time <= seconds + ROUNDING_S]
         frames += [self._shown] if self._shown else []
-        nearest = min(frames, key=lambda frame: _distance_s(frame, seconds), default=None)
+        nearest = min(frames, key=away_s, default=None)
         if now - self._met_at > _PATIENCE_S:
             thumbnails = list(self._thumbnails.values())
-            thumbnail = min(thumbnails, key=lambda frame: _distance_s(frame, seconds), default=None)
+            thumbnail = min(thumbnails, key=away_s, default=None)
             margin_s = 2 * _THUMBNAIL_SPACING_S if is_playing else 0.0
-            if thumbnail and (
-                not nearest
-                or _distance_s(thumbnail, seconds) + margin_s < _distance_s(nearest, seconds)
-            ):
+            if thumbnail and (not nearest or away_s(thumbnail) + margin_s < away_s(nearest)):
                 nearest = thumbnail
         self._shown = nearest
         return nearest
@@ -115,9 +113,8 @@ class FrameServer:
         self._worked_at_s = seconds
         if ready and not request.is_playing:
             return False
-        if ready and (
-            len(ready) > _FRAMES_AHEAD or ready[-1].until >= self.info.seconds - ROUNDING_S
-        ):
+        has_last = bool(ready) and ready[-1].until >= self.info.seconds - ROUNDING_S
+        if len(ready) > _FRAMES_AHEAD or has_last:
             return False
         # It aims at where the playhead will be by then. So a slow decoder leaves frames out.
         target = max(seconds + self._lead_s, ready[-1].until if ready else 0.0)

@@ -19,12 +19,7 @@ class Warp:
     """
 
     def __init__(
-        self,
-        lens: Lens,
-        source: tuple[int, int],
-        window: Lens,
-        axes: Floats,
-        size: tuple[int, int],
+        self, lens: Lens, source: tuple[int, int], window: Lens, axes: Floats, size: tuple[int, int]
     ) -> None:
         (wide, high), (width, height) = window.screen, source
         left = (wide * (0.5 - (np.arange(size[0]) + 0.5) / size[0])).astype(np.float32)

@@ -82,9 +82,8 @@ def segment_of(clip: Clip, rate: int) -> Segment:
     if (end - clip.offset) * rate < 1:
         raise FileError(clip.file, "ends before the clip begins")
     first_s, last_s = floor(clip.offset), min(ceil(end), seconds)
-    return Segment(
-        clip.file, clip.channels, stamp_of(clip.file), rate, first_s, last_s, clip.stream
-    )
+    stamp = stamp_of(clip.file)
+    return Segment(clip.file, clip.channels, stamp, rate, first_s, last_s, clip.stream)
 
 
 def assign_segments(

@@ -36,9 +36,8 @@ def survey_segment(segment: Segment, digest: Path, progress: Progress) -> Segmen
         so_far = np.cumsum(np.trace(products, axis1=1, axis2=2), dtype=float)
         if not so_far[-1]:
             raise FileError(segment.file, "is silent where the clip plays it")
-        chosen = np.unique(
-            np.searchsorted(so_far, so_far[-1] * (np.arange(_EXCERPTS) + 0.5) / _EXCERPTS)
-        )
+        quantiles = so_far[-1] * (np.arange(_EXCERPTS) + 0.5) / _EXCERPTS
+        chosen = np.unique(np.searchsorted(so_far, quantiles))
         pair = guess_pair(stereo)
         excerpts = (stereo.read(index * size, size) for index in chosen.tolist())
         write_scratch(digest, excerpts, 2, segment.rate)

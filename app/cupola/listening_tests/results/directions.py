@@ -99,9 +99,8 @@ def _place(answer: PointingRow) -> str:
 
 def _vectors(answers: Sequence[PointingRow]) -> tuple[Floats, Floats]:
     targets = to_vectors([a.target_azimuth for a in answers], [a.target_elevation for a in answers])
-    return targets, to_vectors(
-        [a.heard_azimuth for a in answers], [a.heard_elevation for a in answers]
-    )
+    heard = to_vectors([a.heard_azimuth for a in answers], [a.heard_elevation for a in answers])
+    return targets, heard
 
 
 def _errors(targets: Floats, heard: Floats) -> list[float]:

@@ -134,9 +134,8 @@ def circular_mean(degrees: Floats) -> CircularMean:
     n, mean = len(degrees), np.exp(1j * np.radians(degrees)).mean()
     length = min(1.0, float(abs(mean)))
     p = np.exp(np.sqrt(1 + 4 * n + 4 * n**2 * (1 - length**2)) - (1 + 2 * n))
-    return CircularMean(
-        n, float(np.angle(mean, deg=True)) if length > 1e-9 else None, length, float(p)
-    )
+    mean_deg = float(np.angle(mean, deg=True)) if length > 1e-9 else None
+    return CircularMean(n, mean_deg, length, float(p))
 
 
 @dataclass(frozen=True)

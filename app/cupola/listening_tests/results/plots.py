@@ -13,7 +13,7 @@ from cupola.phrases import with_minus
 WIDTH = 460
 HALF_TURNS = [-180.0, -90.0, 0.0, 90.0, 180.0]
 SHARES = [0.0, 25.0, 50.0, 75.0, 100.0]
-_TOP_MARGIN, _ROW_HEIGHT, _BOTTOM_MARGIN, _LETTER_WIDTH = 26, 24, 28, 7
+_TOP, _ROW_HEIGHT, _BOTTOM, _LETTER_WIDTH = 26, 24, 28, 7
 _LONGEST_NAME = 24
 _OVERHANG = 6
 
@@ -35,9 +35,7 @@ def interval_plot(
 ) -> Plot:
     plot, x, rows = _rows(title, list(means), ticks)
     if reference is not None:
-        plot.line(
-            (x(reference), _TOP_MARGIN), (x(reference), plot.height - _BOTTOM_MARGIN), "second"
-        )
+        plot.line((x(reference), _TOP), (x(reference), plot.height - _BOTTOM), "second")
     for y, each in zip(rows, means.values(), strict=True):
         if each.low is not None and each.high is not None:
             _whisker(plot, x, each.low, each.high, y)
@@ -131,12 +129,10 @@ def _whisker(plot: Plot, x: Axis, low: float, high: float, y: float) -> None:
 
 def _rows(title: str, names: list[str], ticks: list[float]) -> tuple[Plot, Axis, list[float]]:
     names = [_shortened(name, _LONGEST_NAME) for name in names]
-    plot = Plot(
-        _shortened(title, 66), WIDTH, _TOP_MARGIN + _ROW_HEIGHT * len(names) + _BOTTOM_MARGIN
-    )
+    plot = Plot(_shortened(title, 66), WIDTH, _TOP + _ROW_HEIGHT * len(names) + _BOTTOM)
     x = Axis(ticks, 20 + _LETTER_WIDTH * max(map(len, names)), WIDTH - 24)
     _verticals(plot, x)
-    rows = [_TOP_MARGIN + _ROW_HEIGHT * (index + 0.5) for index in range(len(names))]
+    rows = [_TOP + _ROW_HEIGHT * (index + 0.5) for index in range(len(names))]
     for y, name in zip(rows, names, strict=True):
         plot.text((x.start - 10, y + 4), name, "text", "end")
     return plot, x, rows
@@ -144,7 +140,7 @@ def _rows(title: str, names: list[str], ticks: list[float]) -> tuple[Plot, Axis,
 
 def _plane(title: str, across: list[float], up: list[float]) -> tuple[Plot, Axis, Axis]:
     plot = Plot(_shortened(title, 66), WIDTH, 250)
-    x, y = Axis(across, 44, WIDTH - 24), Axis(up, plot.height - _BOTTOM_MARGIN, _TOP_MARGIN)
+    x, y = Axis(across, 44, WIDTH - 24), Axis(up, plot.height - _BOTTOM, _TOP)
     _verticals(plot, x)
     for tick in up:
         plot.line((x.start, y(tick)), (x.end, y(tick)), "grid")
@@ -154,5 +150,5 @@ def _plane(title: str, across: list[float], up: list[float]) -> tuple[Plot, Axis
 
 def _verticals(plot: Plot, x: Axis) -> None:
     for tick in x.ticks:
-        plot.line((x(tick), _TOP_MARGIN), (x(tick), plot.height - _BOTTOM_MARGIN), "grid")
-        plot.text((x(tick), plot.height - _BOTTOM_MARGIN + 16), with_minus(f"{tick:g}"))
+        plot.line((x(tick), _TOP), (x(tick), plot.height - _BOTTOM), "grid")
+        plot.text((x(tick), plot.height - _BOTTOM + 16), with_minus(f"{tick:g}"))

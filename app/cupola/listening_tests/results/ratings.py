@@ -112,11 +112,10 @@ def _against_iacc(grid: ScoreGrid, panel: Panel) -> tuple[list[Section], object]
     found = {"all": correlation_of(iacc, score)}
     if mono.any():
         found["without_mono"] = correlation_of(iacc[mono == 0], score[mono == 0])
+    titled = {name.replace("_", " ").capitalize(): each for name, each in found.items()}
     rows = [
-        (name.replace("_", " ").capitalize(), str(c.n), figure(c.r), p_figure(c.p))
-        if c
-        else (name.replace("_", " ").capitalize(), NOTHING, NOTHING, NOTHING)
-        for name, c in found.items()
+        (name, str(c.n), figure(c.r), p_figure(c.p)) if c else (name, NOTHING, NOTHING, NOTHING)
+        for name, c in titled.items()
     ]
     text = "Pearson's correlation of each condition's mean score with its IACC."
     if mono.any():
@@ -130,10 +129,8 @@ def _against_iacc(grid: ScoreGrid, panel: Panel) -> tuple[list[Section], object]
         text += " It needs three conditions that differ in both."
     plot = plots.scatter_plot("Mean score against IACC", points)
     correlations = Table(("Conditions", "Number", "r", "p"), rows)
-    plotted = Table(
-        ("Condition", "IACC", "Mean score"),
-        [(name, figure(each[0]), figure(each[1], 1)) for name, each in conditions.items()],
-    )
+    cells = [(name, figure(each[0]), figure(each[1], 1)) for name, each in conditions.items()]
+    plotted = Table(("Condition", "IACC", "Mean score"), cells)
     section = Section("IACC", [text, plot, correlations, plotted])
     return [section], {name: asdict(each) if each else None for name, each in found.items()}
 
@@ -158,9 +155,8 @@ def _components(
     if len(scores) <= len(scales):
         notes.append("Too few conditions are rated on every scale to find principal components.")
         return [], None
-    if flat := [
-        _title(s) for s, column in zip(scales, scores.T, strict=True) if not varies(column)
-    ]:
+    columns = zip(scales, scores.T, strict=True)
+    if flat := [_title(scale) for scale, column in columns if not varies(column)]:
         notes.append(f"There are no principal components, as {listed(flat)} never varied.")
         return [], None
     found = principal_components(np.corrcoef(scores.T))

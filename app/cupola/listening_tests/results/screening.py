@@ -63,9 +63,8 @@ def _condition(row: Score) -> tuple[str, str, str]:
 
 
 def _consistencies(rows: Sequence[Score]) -> dict[str, Consistency]:
-    sheets = {
-        name: grouped(own, _condition) for name, own in grouped(rows, lambda r: r.listener).items()
-    }
+    by_listener = grouped(rows, lambda row: row.listener)
+    sheets = {name: grouped(own, _condition) for name, own in by_listener.items()}
     means = {
         name: {key: fmean(row.score for row in cell) for key, cell in sheet.items()}
         for name, sheet in sheets.items()

@@ -52,10 +52,8 @@ def vocabulary_findings(panel: Panel) -> Findings:
     common = [term for term in ranked if counts[term] >= FEWEST_USES]
     text = f"Of {len(ranked)} different words, {len(common)} came {FEWEST_USES} times or more."
     shown = ranked[: min(max(len(common), _MOST_BARS), _MOST_ROWS)]
-    table = Table(
-        ("Word", "In all", *systems),
-        [(term, str(counts[term]), *(str(c[term]) for c in systems.values())) for term in shown],
-    )
+    cells = [(term, str(counts[term]), *(str(c[term]) for c in systems.values())) for term in shown]
+    table = Table(("Word", "In all", *systems), cells)
     plot = plots.bar_plot("Times used", {term: counts[term] for term in shown[:_MOST_BARS]})
     typed = [(r.system, r.stimulus, r.listener, r.description) for r in rows if r.description]
     sections = [

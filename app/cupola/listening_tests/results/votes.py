@@ -65,9 +65,7 @@ def _pair(first: str, second: str, votes: Sequence[Vote], pairs: int) -> Finding
         _table("Stimulus", counted, shown),
         _table("Listener", counted, listeners),
     ]
-    leans = [
-        2 * each.count > each.trials for each in listeners.values() if each.count * 2 != each.trials
-    ]
+    leans = [2 * t.count > t.trials for t in listeners.values() if 2 * t.count != t.trials]
     by_head = proportion_of(sum(leans), len(leans), False) if leans and not is_abx else None
     if by_head and 1 < len(listeners) < len(votes):
         parts.append(

@@ -85,9 +85,8 @@ class Index:
                 )  # fmt: skip
                 added = self._sql.execute(f"INSERT INTO sounds VALUES (NULL{', ?' * 11})", row)
                 folders = " ".join(entry.file.parts[len(root.parts) - 1 : -1])
-                texts = list(
-                    map(indexed, (entry.file.stem, tags.description, folders, tags.keywords))
-                )
+                columns = entry.file.stem, tags.description, folders, tags.keywords
+                texts = list(map(indexed, columns))
                 self._sql.execute(
                     "INSERT INTO words (rowid, name, description, folders, keywords) "
                     "VALUES (?, ?, ?, ?, ?)",

@@ -54,17 +54,16 @@ def covering_clips(file: Path, start: float, end: float) -> tuple[Clip, ...]:
         fade_in = _CROSSFADE_S if turn else _ENTRY_S if is_steady else CUT_FADE_S * (offset > 0)
         fade_out = _CROSSFADE_S if turn + 1 < count else _ENTRY_S if is_cut else CUT_FADE_S
         lead = 0.0 if is_steady else min(offset, CUT_FADE_S, start)
-        clips.append(
-            Clip(
-                file=file,
-                channels=(1,) if info.channels > 2 else (),
-                start=round(start + turn * stride - lead, 6),
-                offset=round(offset - lead, 6),
-                length=round(lasts + lead, 6),
-                fade_in=min(fade_in, lasts),
-                fade_out=min(fade_out, lasts),
-            )
+        clip = Clip(
+            file=file,
+            channels=(1,) if info.channels > 2 else (),
+            start=round(start + turn * stride - lead, 6),
+            offset=round(offset - lead, 6),
+            length=round(lasts + lead, 6),
+            fade_in=min(fade_in, lasts),
+            fade_out=min(fade_out, lasts),
         )
+        clips.append(clip)
     return tuple(clips)
 
 

@@ -64,18 +64,13 @@ def offset_with_drift(session: Session, alignment: Alignment, file_s: FileSecond
     """The offset that is best if the drift stays: exact halfway through what both have."""
     clip, offset = clip_at(session, alignment.keys[-1]), alignment.offset_s
     first = max(clip.offset - offset, 0.0)
-    last = min(
-        clip.offset + clip_length(clip, file_s(clip)) - offset,
-        file_s(Clip(file=alignment.camera.file, stream=alignment.camera.stream)),
-    )
+    camera_s = file_s(Clip(file=alignment.camera.file, stream=alignment.camera.stream))
+    last = min(clip.offset + clip_length(clip, file_s(clip)) - offset, camera_s)
     return offset + (alignment.speed - 1) * (first + last) / 2
 
 
 def aligned(
-    session: Session,
-    alignment: Alignment,
-    file_s: FileSeconds,
-    retimed: Retimed | None = None,
+    session: Session, alignment: Alignment, file_s: FileSeconds, retimed: Retimed | None = None
 ) -> Session:
     """`retimed` has the clips' files on the camera's clock. Raises CupolaError if one is lost."""
     offset = (

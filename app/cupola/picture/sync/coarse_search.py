@@ -52,11 +52,8 @@ def likely_lines(short: WhitenedSound, long: WhitenedSound, progress: Progress) 
     drifts = sorted(np.linspace(-MAX_DRIFT, MAX_DRIFT, 2 * steps + 1) * bool(steps), key=abs)
     room = steps + 1
     # Column k of a row is a lag of k - room - cells of the shorter sound - cells of a probe.
-    columns = [
-        np.rint((starts[-1] - starts - drift * (centres - centres.mean())) / CELL).astype(int)
-        + room
-        for drift in drifts
-    ]
+    lags = (starts[-1] - starts - drift * (centres - centres.mean()) for drift in drifts)
+    columns = [np.rint(each / CELL).astype(int) + room for each in lags]
     width, length = scores.shape[1], scores.shape[1] + starts[-1] // CELL + 2 * room
     best, chosen = np.zeros(length, np.float32), np.zeros(length, int)
     for index, firsts in enumerate(columns):

@@ -76,6 +76,11 @@ class _Correlations:
         scaled: Floats = heights[: 2 * _MAX_LAG * oversampling] * oversampling**0.5
         return scaled
 
+    def near_peak(self) -> Floats:
+        """The oversampled envelope, within `_NEAR` of lag 0."""
+        first, last = (_OVERSAMPLING * (_MAX_LAG + lag) for lag in (-_NEAR, _NEAR))
+        return self.summed(_OVERSAMPLING)[first:last]
+
     def chance(self, summed: Floats) -> float:
         """From the levels, which tells of claps, or from the far lags, which tell of tones."""
         sides = summed[: _MAX_LAG - _NEAR], summed[_MAX_LAG + _NEAR :]
@@ -150,9 +155,7 @@ def match_strength(
     """How much of a span of the shorter sound is found along a line, and how much chance gives."""
     found = _Correlations(short, long, line, span)
     chance, energy = found.chance(found.summed()), found.energy + 1e-9
-    near = found.summed(_OVERSAMPLING)[
-        _OVERSAMPLING * (_MAX_LAG - _NEAR) : _OVERSAMPLING * (_MAX_LAG + _NEAR)
-    ]
+    near = found.near_peak()
     # The energy of all peaks, as which of them is highest may change from one line to another.
     excess = np.maximum(np.square(near) - np.square(max(3 * chance, near.max() / 4)), 0)
     return float(np.sqrt(excess.sum() / _OVERSAMPLING)) / energy, chance / energy
@@ -165,7 +168,4 @@ def _peaked(short: WhitenedSound, long: WhitenedSound, line: Line, span: range) 
     line = Line(line.anchor, line.lag + shift, line.drift)
     if abs(shift) > _LEVEL // 2:  # the levels are to be compared where the peak is
         found = _Correlations(short, long, line, span)
-    peak = found.summed(_OVERSAMPLING)[
-        _OVERSAMPLING * (_MAX_LAG - _NEAR) : _OVERSAMPLING * (_MAX_LAG + _NEAR)
-    ].max()
-    return Fit(line, float(peak) / found.chance(summed), span)
+    return Fit(line, float(found.near_peak().max()) / found.chance(summed), span)

@@ -41,9 +41,8 @@ def choose_match(
         return first
     line = first.best.line
     speed = 1 if recording is long else 1 + line.drift
-    apart = {
-        round(abs(fit.line.at(line.anchor) - line.at(line.anchor)) / speed) for fit in first.tied
-    }
+    here = line.at(line.anchor)
+    apart = {round(abs(fit.line.at(line.anchor) - here) / speed) for fit in first.tied}
     blocks = _without_repeats(recording, sorted(apart)[:_MOST_PERIODS], part(progress, 0.7, 0.8))
     with recording.replaced_by(blocks):
         second = _compared(short, long, part(progress, 0.8, 1))
@@ -69,14 +68,12 @@ def _compared(short: WhitenedSound, long: WhitenedSound, progress: Progress) -> 
     for fit in close:
         if _is_apart(fit, best) and _margin(short, long, fit, best) > 1:
             best = fit
-    other_fits = [fit for fit in [*close, *fits[len(close) :]] if _is_apart(fit, best)]
-    margins = [
-        _RUNNER_UP_SHARE * best.score / max(other_fit.score, 1e-9) for other_fit in other_fits
-    ]
-    for index, other_fit in enumerate(other_fits):
-        if best.score > _REPEAT_SCORE and other_fit.score > best.score / 2:
-            margins[index] = max(margins[index], _margin(short, long, best, other_fit))
-    tied = [other_fit for other_fit, margin in zip(other_fits, margins, strict=True) if margin < 1]
+    others = [fit for fit in [*close, *fits[len(close) :]] if _is_apart(fit, best)]
+    margins = [_RUNNER_UP_SHARE * best.score / max(other.score, 1e-9) for other in others]
+    for index, other in enumerate(others):
+        if best.score > _REPEAT_SCORE and other.score > best.score / 2:
+            margins[index] = max(margins[index], _margin(short, long, best, other))
+    tied = [other for other, margin in zip(others, margins, strict=True) if margin < 1]
     if best.score < (_REPEAT_SCORE if tied else _LEAST_SCORE):
         return None
     return MatchChoice(best, tied, min([best.score / _LEAST_SCORE, *margins]))
@@ -106,9 +103,8 @@ def _without_repeats(
     """
     shifts = [0, *(sign * period for period in periods for sign in (-1, 1))]
     for start in range(0, sound.frames, _BLOCK):
-        copies = np.stack(
-            [sound.whitened(start + s - _MARGIN, _BLOCK + 2 * _MARGIN) for s in shifts]
-        )
+        length = _BLOCK + 2 * _MARGIN
+        copies = np.stack([sound.whitened(start + shift - _MARGIN, length) for shift in shifts])
         copies *= sound.edge_ramp(start - _MARGIN, copies.shape[1], _EDGE) == 1
         tiles = stft.analyse(copies, 2 * CELL, CELL).transpose(2, 1, 0)
         own, others = tiles[..., :1], tiles[..., 1:]

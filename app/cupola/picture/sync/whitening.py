@@ -153,9 +153,8 @@ class WhitenedSound:
         if len(starts) <= most:
             return [int(start) for start in starts]
         starts = starts[:-1] if len(starts) > most + 1 else starts
-        cells = np.minimum(
-            (starts[:, None] + np.arange(0, frames, CELL)) // CELL, len(self.activity) - 1
-        )
+        cells = (starts[:, None] + np.arange(0, frames, CELL)) // CELL
+        cells = np.minimum(cells, len(self.activity) - 1)
         activities = self.activity[cells].mean(axis=1) + self.activity[cells].max(axis=1)
         parts = np.array_split(np.arange(len(starts)), most)
         return [int(starts[part[activities[part].argmax()]]) for part in parts]

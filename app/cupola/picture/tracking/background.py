@@ -60,9 +60,8 @@ class BackgroundModel:
         firm = mask.copy()
         firm[rows[is_shade], columns[is_shade]] = 0
         # The light may change slowly.
-        cv2.accumulateWeighted(
-            pixels, self._running, 0.03, 1 - cv2.dilate(mask, _SQUARE, iterations=4)
-        )
+        is_empty = 1 - cv2.dilate(mask, _SQUARE, iterations=4)
+        cv2.accumulateWeighted(pixels, self._running, 0.03, is_empty)
         self._picture = np.asarray(cv2.convertScaleAbs(self._running), np.uint8)
         return mask, firm
 

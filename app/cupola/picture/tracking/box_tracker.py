@@ -69,9 +69,8 @@ class BoxTracker:
                 if far.score > max(_RECOVERY_SCORE, match.score + 0.1):
                     match = far
         x, y = match.box[:2] / self._canvas.size
-        self._is_missing = match.score < needed or not (
-            0 <= y <= 1 and (self._canvas.wraps or 0 <= x <= 1)
-        )
+        is_inside = 0 <= y <= 1 and (self._canvas.wraps or 0 <= x <= 1)
+        self._is_missing = match.score < needed or not is_inside
         if self._is_missing:
             return None
         anchored = self._match(pixels, first, match.box, 0.12)
@@ -113,9 +112,8 @@ class BoxTracker:
         own, others = self._colours
         belonging = ((own + 2e-5) / (own + others + 1e-4)).astype(np.float32)[_bins(patch)]
         colours = (patch.astype(np.float32) - 128) / 100 * (belonging[..., None] + 0.05)
-        return np.asarray(
-            cv2.GaussianBlur(np.dstack([colours, belonging]), (3, 3), 0.7), np.float32
-        )
+        features = cv2.GaussianBlur(np.dstack([colours, belonging]), (3, 3), 0.7)
+        return np.asarray(features, np.float32)
 
     def _search(self, pixels: Pixels, template: Floats, box: Floats, reach: float) -> _Match:
         """The best place within `reach` times its size. Of two that are alike, the nearer."""

@@ -110,9 +110,8 @@ class Detector:
             values = (canvas - _NANODET_MEAN) / _NANODET_SPREAD
         else:
             values = canvas[..., ::-1] * np.float32(1 if self._type is np.uint8 else 1 / 255)
-        batch = np.stack(
-            [values if self._colours_last else values.transpose(2, 0, 1)] * self._batch
-        )
+        values = values if self._colours_last else values.transpose(2, 0, 1)
+        batch = np.stack([values] * self._batch)
         try:
             outputs = self._session.run(None, {self._name: np.ascontiguousarray(batch, self._type)})
             return [np.asarray(each, np.float32) for each in outputs]

@@ -64,20 +64,18 @@ def _nanodet(outputs: Sequence[Floats], size: tuple[int, int], floor: float) -> 
         pair = [each[0] for each in outputs if each.shape[1] == across * down]
         if len(pair) != 2:
             raise UnknownHeadError
-        probabilities, sides = pair if pair[0].min() >= 0 else pair[::-1]
+        probs, sides = pair if pair[0].min() >= 0 else pair[::-1]
         if sides.shape[1] % 4:
             raise UnknownHeadError
-        cells = np.flatnonzero(probabilities.max(axis=1) >= floor)
+        cells = np.flatnonzero(probs.max(axis=1) >= floor)
         logits = sides[cells].reshape(-1, 4, sides.shape[1] // 4)
         shares = np.exp(logits - logits.max(axis=2, keepdims=True))
         reach = shares @ np.arange(shares.shape[2]) / shares.sum(axis=2)
         centres = np.column_stack([cells % across, cells // across]) + 0.5
         corners.append(stride * np.hstack([centres - reach[:, :2], centres + reach[:, 2:]]))
-        scores.append(probabilities[cells].max(axis=1))
-        classes.append(probabilities[cells].argmax(axis=1))
-    return Proposals(
-        np.vstack(corners), np.hstack(scores), np.hstack(classes), probabilities.shape[1]
-    )
+        scores.append(probs[cells].max(axis=1))
+        classes.append(probs[cells].argmax(axis=1))
+    return Proposals(np.vstack(corners), np.hstack(scores), np.hstack(classes), probs.shape[1])
 
 
 def _separate_outputs(outputs: Sequence[Floats]) -> Proposals | None:
@@ -88,9 +86,8 @@ def _separate_outputs(outputs: Sequence[Floats]) -> Proposals | None:
     if not len(corners) == 4 * len(scores) == 4 * len(classes):
         return None
     some = slice(int(count[0]))
-    return Proposals(
-        corners.reshape(-1, 4)[some], scores[some], classes[some].astype(np.intp), None
-    )
+    corners = corners.reshape(-1, 4)
+    return Proposals(corners[some], scores[some], classes[some].astype(np.intp), None)
 
 
 def _yolo(outputs: Sequence[Floats], size: tuple[int, int], counts: Sequence[int]) -> Proposals:
@@ -106,16 +103,14 @@ def _yolo(outputs: Sequence[Floats], size: tuple[int, int], counts: Sequence[int
     kind, rows = _kind(table, masks, counts)
     if kind == "end to end":
         return Proposals(rows[:, :4], rows[:, 4], rows[:, 5].astype(np.intp), None)
-    probabilities = rows[:, 4:] if kind == "v8" else rows[:, 5:] * rows[:, 4:5]
-    if not probabilities.size or probabilities.min() < -0.01:
+    probs = rows[:, 4:] if kind == "v8" else rows[:, 5:] * rows[:, 4:5]
+    if not probs.size or probs.min() < -0.01:
         raise UnknownHeadError
     cells = sum((size[0] // stride) * (size[1] // stride) for stride in _STRIDES[:3])
     if len(rows) == cells and rows[:, :2].max() < _STRIDES[0] and rows[:, :4].min() < -0.1:
         raise UnknownHeadError  # YOLOX: offsets within cells, which would pass for tiny boxes
     corners = np.hstack([rows[:, :2] - rows[:, 2:4] / 2, rows[:, :2] + rows[:, 2:4] / 2])
-    return Proposals(
-        corners, probabilities.max(axis=1), probabilities.argmax(axis=1), probabilities.shape[1]
-    )
+    return Proposals(corners, probs.max(axis=1), probs.argmax(axis=1), probs.shape[1])
 
 
 def _kind(table: Floats, masks: int, counts: Sequence[int]) -> tuple[_Kind, Floats]:

@@ -77,64 +77,58 @@ class Linker:
         self.merged_boxes: list[MergedBox] = []
         self._canvas, self._outlines = canvas, outlines
         self._active: list[Tracklet] = []
+        self._expected: dict[Tracklet, Floats] = {}  # the box of each active one, in this frame
         self._before = 0.0
         self._fit_s = 0.45 if outlines else 0.9  # a detector's boxes jitter
 
     def add(self, seconds: float, detections: Sequence[Detection]) -> None:
-        detections = sorted(detections, key=lambda s: (not s.is_sure, -area(s.box)))[
-            :_MOST_DETECTIONS
-        ]
-        self._active = [
-            tracklet for tracklet in self._active if self._is_awaited(tracklet, seconds)
-        ]
-        expected = {tracklet: tracklet.expected(seconds) for tracklet in self._active}
-        owners = self._assigned(seconds, expected, detections)
-        hidden = self._hidden(expected, detections, owners)
+        ranked = sorted(detections, key=lambda each: (not each.is_sure, -area(each.box)))
+        detections = ranked[:_MOST_DETECTIONS]
+        self._active = [each for each in self._active if self._is_awaited(each, seconds)]
+        self._expected = {each: each.expected(seconds) for each in self._active}
+        owners = self._assigned(seconds, detections)
+        hidden = self._hidden(detections, owners)
         for index, detection in enumerate(detections):
             owner = owners.get(index)
             members = ([owner] if owner else []) + hidden[index]
             if len(members) > 1:
-                self._share(seconds, detection, members, expected)
+                self._share(seconds, detection, members)
             elif owner:
                 others = (
                     box
-                    for tracklet, box in expected.items()
+                    for tracklet, box in self._expected.items()
                     if tracklet is not owner and tracklet.sure > 2 and tracklet.label == owner.label
                 )
                 is_clear = self._outlines or all(
                     self._canvas.overlap(detection.box, other) < 0.1 for other in others
                 )
-                owner.add(
-                    seconds, self._canvas.beside(detection.box, owner.box), detection, is_clear
-                )
-            elif detection.is_sure or not self._is_taken(detection, expected):
+                box = self._canvas.beside(detection.box, owner.box)
+                owner.add(seconds, box, detection, is_clear)
+            elif detection.is_sure or not self._is_taken(detection):
                 self.tracklets.append(Tracklet(seconds, detection, self._fit_s))
                 self._active.append(self.tracklets[-1])
         self._before = seconds
 
-    def _is_taken(self, detection: Detection, expected: dict[Tracklet, Floats]) -> bool:
-        return any(self._canvas.covered(detection.box, box) > 0.3 for box in expected.values())
+    def _is_taken(self, detection: Detection) -> bool:
+        boxes = self._expected.values()
+        return any(self._canvas.covered(detection.box, box) > 0.3 for box in boxes)
 
     def _is_awaited(self, tracklet: Tracklet, seconds: float) -> bool:
         patience = _PATIENCE_S if len(tracklet.times) > 2 else _PATIENCE_S / 3
         is_recent = tracklet.placed_at == self._before or seconds - tracklet.placed_at < patience
         return is_recent and self._before - tracklet.times[-1] < _LONGEST_HIDDEN_S
 
-    def _assigned(
-        self, seconds: float, expected: dict[Tracklet, Floats], detections: Sequence[Detection]
-    ) -> dict[int, Tracklet]:
-        costs = np.array(
-            [[self._cost(seconds, t, box, s) for s in detections] for t, box in expected.items()]
-        ).reshape(len(expected), len(detections))
+    def _assigned(self, seconds: float, detections: Sequence[Detection]) -> dict[int, Tracklet]:
+        rows = [[self._cost(seconds, each, found) for found in detections] for each in self._active]
+        costs = np.array(rows).reshape(len(self._active), len(detections))
         # Two poor pairs must not outbid a good one that leaves a tracklet without a detection.
         capped = np.minimum(costs, _POOR_COST) + 0.1 * np.minimum(costs, _FORBIDDEN_COST)
         pairs = zip(*linear_sum_assignment(capped), strict=True)
         return {int(s): self._active[t] for t, s in pairs if costs[t, s] < _FORBIDDEN_COST}
 
-    def _cost(
-        self, seconds: float, tracklet: Tracklet, expected: Floats, detection: Detection
-    ) -> float:
-        canvas, unseen = self._canvas, seconds - tracklet.times[-1]
+    def _cost(self, seconds: float, tracklet: Tracklet, detection: Detection) -> float:
+        canvas, expected = self._canvas, self._expected[tracklet]
+        unseen = seconds - tracklet.times[-1]
         size, miss = np.sqrt(area(expected)), canvas.distance(detection.box, expected)
         doubt = 0.6 * np.hypot(*tracklet.velocity) + 0.5 * size + 0.1 * canvas.width
         doubt = canvas.width if len(tracklet.times) == 1 else doubt
@@ -156,19 +150,13 @@ class Linker:
         return float(away + 2 * unlike + 0.3 * min(growth, 2) + penalties)
 
     def _hidden(
-        self,
-        expected: dict[Tracklet, Floats],
-        detections: Sequence[Detection],
-        owners: dict[int, Tracklet],
+        self, detections: Sequence[Detection], owners: dict[int, Tracklet]
     ) -> dict[int, list[Tracklet]]:
         """By detection, the tracklets that were just seen and are now within or behind it."""
         hidden = defaultdict(list)
-        for tracklet, box in expected.items():
-            if (
-                tracklet in owners.values()
-                or tracklet.sure < 3
-                or self._before - tracklet.placed_at > 0.25
-            ):
+        for tracklet, box in self._expected.items():
+            is_recent = self._before - tracklet.placed_at <= 0.25
+            if tracklet in owners.values() or tracklet.sure < 3 or not is_recent:
                 continue
             shares = [
                 self._canvas.covered(box, s.box) * (s.label == tracklet.label) for s in detections
@@ -177,13 +165,7 @@ class Linker:
                 hidden[int(np.argmax(shares))].append(tracklet)
         return hidden
 
-    def _share(
-        self,
-        seconds: float,
-        detection: Detection,
-        members: list[Tracklet],
-        expected: dict[Tracklet, Floats],
-    ) -> None:
+    def _share(self, seconds: float, detection: Detection, members: list[Tracklet]) -> None:
         *lesser, largest = sorted(members, key=lambda tracklet: area(tracklet.box))
         if seconds - largest.times[-1] > _LONGEST_HIDDEN_S - _PATIENCE_S:  # they are one, then
             self._active = [tracklet for tracklet in self._active if tracklet not in lesser]
@@ -194,7 +176,7 @@ class Linker:
             return
         coasting = []
         for tracklet in members:
-            merged, box = self._canvas.beside(detection.box, tracklet.box), expected[tracklet]
+            merged, box = self._canvas.beside(detection.box, tracklet.box), self._expected[tracklet]
             is_in_front = tracklet is members[0] and (
                 np.abs(merged[2:] / tracklet.boxes[-1][2:] - 1).max() < 0.1
                 and all(area(merged) > 1.5 * area(other.box) for other in members[1:])

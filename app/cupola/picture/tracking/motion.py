@@ -45,9 +45,8 @@ class MotionDetector:
         turn = int(np.convolve(busy, np.ones(15), "valid").argmin()) + 7
         turn = turn if self._canvas.wraps else 0
         mask, firm = (np.roll(each, -turn, axis=1) for each in (mask, firm))
-        _, patches, figures, _ = cv2.connectedComponentsWithStats(
-            cv2.dilate(mask, _SQUARE, iterations=2)
-        )
+        grown = cv2.dilate(mask, _SQUARE, iterations=2)
+        _, patches, figures, _ = cv2.connectedComponentsWithStats(grown)
         boxes = []
         for index in 1 + np.argsort(-figures[1:, cv2.CC_STAT_AREA])[:_MOST_PATCHES]:
             left, top, width, height, _ = figures[index]

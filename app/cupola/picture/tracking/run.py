@@ -222,9 +222,8 @@ def _travels(canvas: "Canvas", tracklet: "Tracklet") -> bool:
     least = canvas.width * (0.06 if canvas.edges_met(boxes).any(axis=1).all() else 0.015)
     low, high = boxes[:, :2] - boxes[:, 2:] / 2, boxes[:, :2] + boxes[:, 2:] / 2
     ranges = [np.subtract(*np.percentile(side, [97, 3], axis=0)) for side in (low, high)]
-    return bool(
-        (np.minimum(*ranges) > np.maximum(0.25 * np.median(boxes[:, 2:], axis=0), least)).any()
-    )
+    needed = np.maximum(0.25 * np.median(boxes[:, 2:], axis=0), least)
+    return bool((np.minimum(*ranges) > needed).any())
 
 
 def _report(canvas: "Canvas", tracklets: list["Tracklet"], warnings: list[str]) -> TrackingReport:

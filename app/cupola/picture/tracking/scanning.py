@@ -6,6 +6,7 @@ pinhole views all round, which have no seam and no distortion, and a large flat 
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 
 import cv2
 import numpy as np
@@ -18,10 +19,10 @@ from cupola.spatial.coordinates import local_axes, normalised, to_angles
 from cupola.spatial.video.framing import Framing, spans
 from cupola.spatial.video.lens import Lens
 
-CONFIDENT_SCORE = 0.42
+SURE_SCORE = 0.42
 
 _RING_HALF_ANGLE = 45.0
-_THUMBNAIL_SIZE = (104, 104)
+_THUMBNAIL = (104, 104)
 _CHANGE, _STALE_S = 14, 2.0
 
 
@@ -72,20 +73,14 @@ class Scanner:
     def detections(self, seconds: float, pixels: Pixels) -> list[Detection]:
         for view in self._views:
             self._refresh(view, seconds, view.show(pixels))
-        return [
-            Detection(
-                each.box,
-                colour_histogram(self.canvas, pixels, each.box),
-                each.label,
-                each.score >= CONFIDENT_SCORE,
-            )
-            for each in self._merged([each for view in self._views for each in view.found])
-        ]
+        found = self._merged([each for view in self._views for each in view.found])
+        histogram = partial(colour_histogram, self.canvas, pixels)
+        return [Detection(f.box, histogram(f.box), f.label, f.score >= SURE_SCORE) for f in found]
 
     def _refresh(self, view: _View, seconds: float, shown: Pixels) -> None:
         """What was found in a view stands for as long as nothing in it changes."""
         thumbnail = np.asarray(
-            cv2.resize(shown, _THUMBNAIL_SIZE, interpolation=cv2.INTER_AREA), np.uint8
+            cv2.resize(shown, _THUMBNAIL, interpolation=cv2.INTER_AREA), np.uint8
         )
         is_fresh = seconds - view.looked_at < _STALE_S * len(self._views)
         before = view.thumbnail
@@ -114,7 +109,7 @@ class Scanner:
                 if is_cut and self.canvas.covered(each.box, best.box) > (0.5 if is_alike else 0.8):
                     break
             else:
-                score = min(each.score, CONFIDENT_SCORE * 0.99) if is_cut else each.score
+                score = min(each.score, SURE_SCORE * 0.99) if is_cut else each.score
                 groups.append([(LabelledBox(each.box, score, each.label), weight)])
         merged = []
         for group in groups:

@@ -97,9 +97,8 @@ def is_everywhere(mask: Pixels) -> bool:
 
 def _is_another(grey: Pixels, other: Pixels) -> bool:
     gain = np.median((grey[::8, ::8] + 4.0) / (other[::8, ::8] + 4.0))
-    change = cv2.absdiff(
-        cv2.blur(grey, (3, 3)), cv2.blur(cv2.convertScaleAbs(other, alpha=gain), (3, 3))
-    )
+    exposed = cv2.convertScaleAbs(other, alpha=gain)
+    change = cv2.absdiff(cv2.blur(grey, (3, 3)), cv2.blur(exposed, (3, 3)))
     return is_everywhere((change > 16).view(np.uint8))
 
 

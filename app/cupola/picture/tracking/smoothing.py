@@ -45,9 +45,8 @@ def seen_object(
     across = (-1e5, 1e5) if canvas.wraps else (0, 1)
     shares = np.clip(shares, [across[0], 0, 1e-4, 1e-4], [across[1], 1, 10, 10]).round(4)
     points = zip(seconds[kept].round(3).tolist(), *shares.T.tolist(), strict=True)
-    return SeenObject(
-        label=label, aspect=round(canvas.width / canvas.height, 5), boxes=tuple(points)
-    )
+    aspect = round(canvas.width / canvas.height, 5)
+    return SeenObject(label=label, aspect=aspect, boxes=tuple(points))
 
 
 def _completed(canvas: Canvas, seconds: Floats, boxes: Floats) -> Floats:
@@ -86,9 +85,8 @@ def _smooth(
     slack = max(slack, 3 * noise)
     # A stray box leaves and comes back, against the speed that its neighbours agree on.
     strays = (speeds - median_filter(speeds, 5, mode="nearest")) * steps
-    is_stray = (strays[:-1] * strays[1:] < 0) & (
-        np.minimum(*np.abs([strays[:-1], strays[1:]])) > slack
-    )
+    out, back = strays[:-1], strays[1:]
+    is_stray = (out * back < 0) & (np.minimum(np.abs(out), np.abs(back)) > slack)
     trust = trust * np.concatenate([[1], np.where(is_stray, 1e-3, 1), [1]])
     weights, stiffness = trust * np.median(steps), (2 * np.pi * hertz) ** -4
     for _ in range(6):

@@ -31,11 +31,8 @@ def merge_tracklets(
         tracklet.times.insert(at, seconds)
         tracklet.boxes.insert(at, canvas.beside(box, tracklet.boxes[max(at - 1, 0)]))
         tracklet.weights.insert(at, 0.3)
-    whole = [
-        tracklet
-        for tracklet in whole
-        if tracklet.sure > 2 and np.minimum(np.diff(tracklet.times), 0.25).sum() >= _SHORTEST_S
-    ]
+    seen_s = {each: np.minimum(np.diff(each.times), 0.25).sum() for each in whole}
+    whole = [each for each in whole if each.sure > 2 and seen_s[each] >= _SHORTEST_S]
     if outlines:
         longest_first = sorted(whole, key=lambda tracklet: -len(tracklet.times))
         for index, piece in enumerate(longest_first):
@@ -93,10 +90,8 @@ def _joined(canvas: Canvas, tracklets: Sequence[Tracklet]) -> dict[Tracklet, Tra
     for index, tracklet in enumerate(tracklets):
         root = roots[tracklet] = roots[tracklets[before[index]]] if index in before else tracklet
         if root is not tracklet:
-            turns = (
-                canvas.beside(tracklet.boxes[0], root.expected(tracklet.times[0]))
-                - tracklet.boxes[0]
-            )
+            first = tracklet.boxes[0]
+            turns = canvas.beside(first, root.expected(tracklet.times[0])) - first
             root.times += tracklet.times
             root.boxes += [box + turns for box in tracklet.boxes]
             root.weights += tracklet.weights
@@ -132,23 +127,17 @@ def _placed(
     canvas: Canvas, merged: MergedBox, roots: dict[Tracklet, Tracklet], outlines: bool
 ) -> list[tuple[Tracklet, float, Floats]]:
     """Where the members of a merged box are, now that it is known where they came out."""
-    members = list(
-        dict.fromkeys(roots[tracklet] for tracklet in merged.members if tracklet in roots)
-    )
+    members = list(dict.fromkeys(roots[each] for each in merged.members if each in roots))
     lasting = [tracklet for tracklet in members if tracklet.times[-1] > merged.seconds]
     if not lasting:  # they leave together, or the video ends
-        members = [
-            tracklet for tracklet in members if tracklet.sure * 4 > max(t.sure for t in members)
-        ]
+        members = [each for each in members if each.sure * 4 > max(t.sure for t in members)]
     members = lasting or members
     members = [t for t in members if t.times[bisect(t.times, merged.seconds) - 1] != merged.seconds]
     if len(members) == 1:  # the others were only parts of it
         return [(members[0], merged.seconds, merged.box)]
     if not members or not outlines:
         return []
-    guesses = [
-        canvas.beside(_between(tracklet, merged.seconds), merged.box) for tracklet in members
-    ]
+    guesses = [canvas.beside(_between(each, merged.seconds), merged.box) for each in members]
     boxes = np.array([within(box, merged.box) for box in guesses])
     for axis in (0, 1):  # each side of the outline is that of the outermost member
         room = np.maximum(merged.box[2 + axis] - boxes[:, 2 + axis], 0) / 2
