@@ -12,7 +12,7 @@ _SHARES_OF_LIMIT = 0.4, 0.75  # for his bands and the others, as the model is no
 
 
 def balances(energies: Floats, bands: Bands) -> Floats:
-    """Of the RMS over all, and then of the energy in each of `BANDS_HZ`, from (bands, 2).
+    """The balance over all (of RMS) and in each of `BANDS_HZ` (of energy), from (bands, 2).
 
     A silent band is in balance.
     """
@@ -24,10 +24,10 @@ def balances(energies: Floats, bands: Bands) -> Floats:
 
 
 class BalanceLimits:
-    """Unless it `is_centred`, a mix may stay as lopsided as at the `start` (bands, 2).
+    """How far a mix may lean to one side, over all and in each band.
 
-    The octave about each band's centre is held too, so that the balance does not hang on where
-    exactly a band ends.
+    Unless it `is_centred`, it may stay as lopsided as at the `start` (bands, 2). The octave about
+    each band's centre is held too, so that the balance does not hang on where a band ends.
     """
 
     def __init__(self, start: Floats, bands: Bands, is_centred: bool) -> None:
@@ -43,11 +43,12 @@ class BalanceLimits:
         self._high_db = np.maximum(limits_db, before_db)
 
     def imbalance_db(self, energies: Floats) -> Floats:
-        """To the left, (..., spans), from energies (..., bands, 2)."""
+        """The level of the left over the right (..., spans), from energies (..., bands, 2)."""
         sums = self._sums @ energies + self._floor
         leanings: Floats = 10 * np.log10(sums[..., 0] / sums[..., 1])
         return leanings
 
     def excess_db(self, energies: Floats) -> Floats:
+        """How far the imbalance (..., spans) of energies (..., bands, 2) is out of bounds."""
         leanings = self.imbalance_db(energies)
         return leanings - np.clip(leanings, self._low_db, self._high_db)

@@ -16,10 +16,10 @@ _TOP_HZ = 20_000.0
 
 
 class Bands:
-    """Bins are about 47 Hz apart, so the lowest bands are one bin each.
+    """The bins, about 47 Hz apart, and the bands that pool them. The lowest are one bin each.
 
-    `members` (bins, bands) is 1 where a bin is in a band. `quiet` is the least power that is
-    heard in each band, and `loudness` is BS.1770's weight for each bin.
+    `members` (bins, bands) is 1 where a bin is in a band. `quiet` is the least power that is heard
+    in each band, and `loudness` is BS.1770's weight for each bin.
     """
 
     def __init__(self, rate: int) -> None:
@@ -36,12 +36,12 @@ class Bands:
         self.loudness: Floats = np.abs(response(k_weighting(rate), self.bins, rate)) ** 2
 
     def mean(self, per_bin: Floats) -> Floats:
-        """(..., bands) from (..., bins)."""
+        """The mean in each band (..., bands), of values (..., bins)."""
         means: Floats = per_bin @ self.members / self.widths
         return means
 
     def share_within(self, low_hz: float, high_hz: float) -> Floats:
-        """How much of each band lies between these."""
+        """The share of each band (bands,) that lies between two frequencies."""
         return self.mean(((self.bins >= low_hz) & (self.bins < high_hz)).astype(np.float32))
 
     def one_per_erb(self, low_hz: float, high_hz: float) -> Indices:

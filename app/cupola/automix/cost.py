@@ -1,4 +1,4 @@
-"""How much the sources hide each other: what the swarm lowers (Tom, 2019, 4.4.2, as mended)."""
+"""The masking cost that the swarm lowers (Tom, 2019, 4.4.2, as mended)."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +20,7 @@ _CLEAREST = 3
 
 
 def maskers(powers: Floats, bands: Bands) -> Floats:
-    """The power (..., bands) that each band would need to be half hidden by these."""
+    """The power (..., bands) at which each band is half masked by `powers` (..., bands)."""
     away = erb_number(bands.hertz) - erb_number(bands.hertz)[:, None]
     spread = 10 ** (np.minimum(away * _SLOPES_DB[0], -away * _SLOPES_DB[1]) / 10)
     spread *= spread > 1e-6
@@ -30,10 +30,11 @@ def maskers(powers: Floats, bands: Bands) -> Floats:
 
 
 class MaskingCost:
-    """A source's masking is the share rest / (rest + own), at the output where it is clearest.
+    """Scores a swarm's gains by how much the sources mask each other.
 
-    It is the mean over a sample of the tiles in which that source is active, so a long song costs
-    no more than a short one, and a rare sound is sampled as well as a constant one.
+    A source's masking is the share rest / (rest + own), at the output where it is clearest. It is
+    the mean over a sample of the tiles in which that source is active, so a long song costs no more
+    than a short one, and a rare sound is sampled as well as a constant one.
     """
 
     def __init__(
@@ -67,7 +68,7 @@ class MaskingCost:
         self._weights = weights / max(weights.sum(), 1e-9)
 
     def shares(self, gains: Floats) -> Floats:
-        """(particles, sources), from power gains (particles, sources, `bands`, outputs)."""
+        """Masked shares (particles, sources), of gains (particles, sources, `bands`, outputs)."""
         particles, sources, bands, outputs = gains.shape
         own = np.ascontiguousarray(gains.transpose(2, 1, 3, 0), np.float32)
         own += np.float32(1e-9)
@@ -89,7 +90,7 @@ class MaskingCost:
         return shares
 
     def __call__(self, gains: Floats) -> Floats:
-        """The RMS of the shares, and a part of their range so that none pays for the others."""
+        """Costs (particles,): the shares' RMS, and some of their range so none pays for others."""
         shares = self.shares(gains)
         unfairness = np.ptp(shares[:, self.is_present], axis=1) if self.is_present.any() else 0
         costs: Floats = np.sqrt(np.square(shares) @ self._weights) + _FAIRNESS * unfairness

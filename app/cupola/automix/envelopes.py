@@ -1,4 +1,4 @@
-"""How far each source swings at each frequency: Tom's ρ, and what keeps the mix in balance."""
+"""How far each source is panned at each frequency: Tom's ρ, and what keeps the mix in balance."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ _PROBE = 0.05  # several of the model's steps
 
 
 def widest(model: PanModel, hidden: Floats) -> Floats:
-    """The widest envelope: the treble swings fully, and the midrange by how `hidden` it is."""
+    """The widest envelope: the treble is panned fully, and the midrange by how `hidden` it is."""
     is_near = _interpolation_matrix(KNOTS_HZ, model.mix.bands.hertz) > 0.25
     pan_limits = np.where(is_near, np.abs(model.pan_limits)[:, :, None], 1).min(axis=-1)
     depths = _LEAST_MID_DEPTH + (1 - _LEAST_MID_DEPTH) * hidden / max(hidden.max(), 1e-9)
@@ -26,6 +26,7 @@ def widest(model: PanModel, hidden: Floats) -> Floats:
 
 
 def per_band(model: PanModel, envelope: Floats) -> Floats:
+    """An envelope (..., knots), interpolated to (..., bands)."""
     return envelope @ _interpolation_matrix(KNOTS_HZ, model.mix.bands.hertz)
 
 
@@ -70,7 +71,7 @@ def balanced(
 
 
 def as_points(envelope: Floats) -> tuple[tuple[float, float, float], ...]:
-    """One source's (2, knots), without the points that say nothing."""
+    """One source's envelope (2, knots) as a curve's points, less those that add nothing."""
     rounded = envelope.round(2) + 0.0
     if (rounded == [[-1], [1]]).all():
         return ()

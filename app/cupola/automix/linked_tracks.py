@@ -13,7 +13,10 @@ from cupola.session.mixing.groups import with_linked_tracks
 
 @dataclass(frozen=True, eq=False)
 class LinkedTracks:
-    """`members` are sources. `unit_of` has each source's unit, or -1 if it stays as it is."""
+    """The *units* of a search: sets of sources that change together.
+
+    `members` has the sources of each unit. `unit_of` has each source's unit, or -1 if it is fixed.
+    """
 
     members: list[list[int]]
     unit_of: Indices
@@ -28,7 +31,7 @@ class LinkedTracks:
 
 
 def link_tracks(mix: MixSources, settings: AutomixSettings) -> LinkedTracks:
-    """The session's linked groups count as well as the settings' own."""
+    """Sort the free sources into units, by the session's linked groups and the settings' own."""
     session = mix.session
     source_of_track = {index: source for source, index in enumerate(mix.indices)}
     free = {

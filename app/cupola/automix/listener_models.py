@@ -22,7 +22,7 @@ _AZIMUTHS, _ELEVATIONS = np.arange(0, 360, STEP_DEG), np.arange(-90, 91, STEP_DE
 
 
 class SourcePoses(NamedTuple):
-    """Each is (particles, sources)."""
+    """Where the sources are and how they radiate. Each field is (particles, sources)."""
 
     azimuth: Floats
     elevation: Floats
@@ -33,7 +33,7 @@ class SourcePoses(NamedTuple):
 
 
 class ListenerModel(Protocol):
-    """`before` has the power gains (sources, bands, outputs) as the session is."""
+    """What hears a placement. `before` has the present gains (sources, bands, outputs)."""
 
     before: Floats
 
@@ -48,7 +48,7 @@ class ListenerModel(Protocol):
 
 
 class MonitorModel:
-    """Both ears, or a venue's speakers. Distance only changes the level, which is held anyway."""
+    """A model of both ears or a venue's speakers. Distance is ignored, as level is held."""
 
     def __init__(self, mix: MixSources, output: Output, bands: Indices) -> None:
         self.before = starting_gains(mix, output)
@@ -78,7 +78,7 @@ class MonitorModel:
 def _response_products(
     mix: MixSources, output: Output, sides: tuple[float, ...], by_amplitude: bool
 ) -> Floats:
-    """Of the channels' responses: (channels, channels, bands or 1, directions, outputs)."""
+    """The channels' cross-spectra (channels, channels, bands or 1, directions, outputs)."""
     directions = offset_vectors(_AZIMUTHS[:, None], _ELEVATIONS, np.reshape(sides, (-1, 1, 1)))
     flat = directions.reshape(1, -1, 3)
     bus = pan(output, flat, np.ones(flat.shape[:2]), np.full(flat.shape[1], by_amplitude))
@@ -94,7 +94,7 @@ def _response_products(
 
 
 class ListeningPointsModel:
-    """Listening points. All of them hear alike a source that does not go through them."""
+    """A model of the listening points. All hear alike a source that bypasses them."""
 
     def __init__(self, mix: MixSources, output: Output) -> None:
         self._places = point_places(mix.session.listening_points)

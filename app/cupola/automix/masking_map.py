@@ -1,4 +1,4 @@
-"""Who hides whom, at which frequency and time, and how the mix lies between two speakers."""
+"""Which source masks which, at what frequency and time, and how the mix lies in stereo."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ _CLEAREST = 3
 
 
 class MaskingMap:
-    """Of the mix's sources on one output. Tiles are (`seconds`, `hertz`).
+    """The masking among a mix's sources on one output, in tiles of (`seconds`, `hertz`).
 
     `indices` has each source's track. `similarity` is (sources, sources), and so is `hides`: the
     mean share of the row's source that the column's would hide by itself. `hidden` is each source's
@@ -60,7 +60,7 @@ class MaskingMap:
         return tiles
 
     def strongest_masker(self, source: int) -> Indices:
-        """For each tile, the source that does most to hide it, or -1 where it rests."""
+        """The source that masks it most in each tile, or -1 where it is silent."""
         tiles = np.full(self._active.shape[1:], -1)
         tiles[self._active[source]] = self._ratios(source).min(axis=1).argmax(axis=0)
         return tiles

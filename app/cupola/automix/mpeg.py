@@ -28,18 +28,20 @@ _NEPERS = np.float32(np.log(10) / 10)
 
 
 def quiet_db(hertz: Floats) -> Floats:
+    """The threshold in quiet at each frequency, in the model's dB (Terhardt's formula)."""
     kilo = np.clip(hertz, 20, _TOP_HZ) / 1000
     level: Floats = 3.64 * kilo**-0.8 - 6.5 * np.exp(-0.6 * (kilo - 3.3) ** 2) + 1e-3 * kilo**4
     return np.minimum(level, 68.0)
 
 
 def bark(hertz: Floats) -> Floats:
+    """The critical-band rate of each frequency (Zwicker's formula)."""
     rate: Floats = 13 * np.arctan(0.00076 * hertz) + 3.5 * np.arctan((hertz / 7500) ** 2)
     return rate
 
 
 def lines(frames: Samples) -> Spectra:
-    """The spectra of frames of about 21 ms, in which a full-scale sine has a magnitude of 1."""
+    """The spectra (..., lines) of frames (..., samples) of about 21 ms. A full-scale sine is 1."""
     return fourier.forward(frames * _window(frames.shape[-1]))
 
 
@@ -116,6 +118,7 @@ def _levels_db(spectra: Spectra) -> Floats:
 
 
 def _global_threshold_db(levels: Floats, scale: _LineScale) -> Floats:
+    """The sum of all maskers' thresholds (frames, sampled lines), from levels (frames, lines)."""
     frames, places, level, is_tonal = _maskers(levels, scale)
     own = scale.barks[places]
     height = level - 1.525 - np.where(is_tonal, 0.275 * own + 4.5, 0.175 * own + 0.5)
@@ -132,7 +135,7 @@ def _global_threshold_db(levels: Floats, scale: _LineScale) -> Floats:
 def _maskers(
     levels: Floats, scale: _LineScale
 ) -> tuple[Indices, Indices, Floats, NDArray[np.bool]]:
-    """Each one's frame, line and level, and whether it is a tone."""
+    """The maskers in `levels` (frames, lines): the frame, line, level and tonality of each."""
     powers = np.exp(levels * _NEPERS)
     frames, places = np.nonzero(_tones(levels, scale))
     tonal = sum(powers[frames, np.minimum(places + k, scale.count - 1)] for k in (-1, 0, 1))

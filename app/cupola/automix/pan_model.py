@@ -58,7 +58,7 @@ class PanModel:
         self._above_bass = bass_envelope(bands.hertz, PLAIN.bass_hz)
 
     def gains(self, places: Floats, envelope: Floats) -> Floats:
-        """(..., sources, bands, 2), from lobes and phases (..., units, 2).
+        """The power gains (..., sources, bands, 2) for lobes and phases (..., units, 2).
 
         Each source swings between the two pans of the `envelope` (2, ..., sources, bands).
         """
@@ -71,7 +71,7 @@ class PanModel:
         return gains
 
     def energies(self, gains: Floats, powers: Floats | None = None) -> Floats:
-        """Of the mix, (..., bands, 2), for the sources' mean powers or others (sources, bands)."""
+        """The mix's energies (..., bands, 2), for the mean powers or others (sources, bands)."""
         powers = self.mix.mean_powers if powers is None else powers
         # Broadcasting along the two outputs would take three times as long as the repeat.
         energies: Floats = (gains * powers.astype(np.float32)[..., None].repeat(2, -1)).sum(axis=-3)

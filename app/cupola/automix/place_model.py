@@ -21,7 +21,7 @@ _PER_IMBALANCE = 0.3
 
 
 class PlaceModel:
-    """The sources that do not move are heard as the renderer plays them now."""
+    """Scores poses on the listener models. Fixed sources keep the renderer's present gains."""
 
     def __init__(
         self,
@@ -55,7 +55,7 @@ class PlaceModel:
         return float(np.average(costs, weights=self._importance))
 
     def limit_treble_loss(self, pose: SourcePoses) -> tuple[SourcePoses, Floats]:
-        """Sharpness is lowered until the treble is within its bound. Any excess is in dB."""
+        """The pose, its sharpness lowered to keep the treble in bounds, and any excess in dB."""
         softer = np.where(self._soften, _SOFTENINGS[:, None, None], 1)
         tried = 1 + (pose.sharpness - 1) * self._turn * softer
         powers = self._listeners[0].radiated(pose._replace(sharpness=tried), _BASS_AND_TREBLE_HZ)
@@ -66,12 +66,12 @@ class PlaceModel:
         return pose._replace(sharpness=sharpness), excess_db
 
     def trims_db(self, pose: SourcePoses) -> Floats:
-        """(particles, sources): the gains that hold each source's loudness."""
+        """The gains (particles, sources) that hold each source's loudness."""
         trims: Floats = self._heard(self.limit_treble_loss(pose)[0])[1].mean(axis=0)
         return trims
 
     def costs(self, cost: MaskingCost, pose: SourcePoses, trims_db: Floats) -> Floats:
-        """Where `trims_db` (sources,) is NaN, the source's fader is free to hold its loudness."""
+        """Each particle's cost. Where `trims_db` (sources,) is NaN, the fader holds loudness."""
         pose, excess_db = self.limit_treble_loss(pose)
         gains, losses_db = self._heard(pose)
         trims_db = np.where(np.isnan(trims_db), losses_db.mean(axis=0), trims_db)

@@ -36,7 +36,7 @@ _GOLDEN = (5**0.5 - 1) / 2
 
 
 class PositionSearch:
-    """One search. With `settings.points`, the mix's session has its listening points."""
+    """One search for poses. With `settings.points`, the session must have those points."""
 
     def __init__(
         self,
@@ -87,7 +87,7 @@ class PositionSearch:
         }
 
     def _opposed(self) -> Floats:
-        """Alike units start on opposite sides, and the most hidden ones are the sharpest."""
+        """The starting place: alike units on opposite sides, and the most masked ones sharpest."""
         bounds, linked = self._space.bounds, self._linked
         shares = np.full(bounds.low.shape, 0.5)
         for rank, unit in enumerate(unit_order(self._mix, linked)):
@@ -102,7 +102,7 @@ class PositionSearch:
         return self._model.costs(cost, self._space.pose(places), self._trims_db)
 
     def _moving(self, place: Floats, sections: list[slice], report: CostProgress) -> Floats:
-        """Each section starts from the one before. The faders stay, so the loudness must too."""
+        """A place for each section, from the one before. Faders stay, so the loudness must too."""
         mix, linked, fixed = self._mix, self._linked, place
         held_db = self._model.trims_db(self._space.pose(place[None]))[0]
         self._trims_db = np.where(np.isnan(self._trims_db), held_db, self._trims_db)
@@ -127,7 +127,7 @@ class PositionSearch:
         return np.array(places)
 
     def _scaled_by_amount(self, places: Floats) -> Floats:
-        """(sections, sources, parameters): part of the way from where the sources were."""
+        """The poses (sections, sources, parameters), only `placing_amount` of the way there."""
         origin = self._space.origin
         way = np.stack(self._model.limit_treble_loss(self._space.pose(places))[0], axis=-1) - origin
         for angle in (AZIMUTH, YAW):

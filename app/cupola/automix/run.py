@@ -38,7 +38,7 @@ _PANNING_SLACK_DB = 0.5
 
 @dataclass(frozen=True)
 class AutomixReport:
-    """The new `session`, and how it compares. docs/reference/automix.md explains the figures."""
+    """An automix's new `session`, and how it compares. See docs/reference/automix.md."""
 
     session: Session
     changed: tuple[int, ...]
@@ -78,7 +78,7 @@ def checked_settings(settings: AutomixSettings, session: Session) -> AutomixSett
 def evaluation_outputs(
     session: Session, settings: AutomixSettings, hrtf: Path | None
 ) -> list[Output]:
-    """Panning alone is judged in stereo, and anything that moves tracks on the monitor."""
+    """The outputs that judge a result: stereo for panning alone, or else the monitors."""
     targets: list[Target] = ["stereo"]
     if settings.method == "directivity" or settings.blend:
         targets = ["speakers", "binaural"] if settings.to == "both" else [settings.to]
@@ -93,7 +93,7 @@ def unmask(
     progress: Progress,
     on_cost: Callable[[float], None] = lambda _: None,
 ) -> AutomixReport:
-    """The part after the reading. `on_cost` is told each cost of the search as it falls."""
+    """Automix tracks whose spectra are already read. `on_cost` is told each cost as it falls."""
     keep_freed_memory()
     before = MixSources(session, mix_spectra)
     linked, costs = link_tracks(before, settings), []
@@ -140,7 +140,7 @@ def _searched(
     outputs: Sequence[Output],
     report: CostProgress,
 ) -> Session:
-    """In a blend the pans come first, while two speakers can still tell the tracks' sides."""
+    """The best session found. A blend pans first, while stereo still tells the tracks' sides."""
     session, random = mix.session, np.random.default_rng(settings.seed)
     if len(mix) < 2 or not len(linked):
         return session
@@ -164,7 +164,7 @@ def _searched(
 def _with_loudness_held(
     mix: MixSources, result: Session, settings: AutomixSettings, outputs: Sequence[Output]
 ) -> tuple[Session, Floats, float]:
-    """Also how far each source's loudness has still moved at worst, and the whole mix's."""
+    """The result with trimmed faders, and the dB by which each source and the mix still moved."""
     if result == mix.session:
         return result, np.zeros(len(mix)), 0.0
     levels_db = partial(transfer_functions.loudness_db, mix)

@@ -24,10 +24,11 @@ _BASS_RANGE_DEG, _LEAD_RANGE_DEG = 60.0, 15.0
 
 
 class SearchSpace:
-    """A swarm's place has a row for each unit. Its sources keep their angles from its first.
+    """The bounds of a swarm's places, and the poses that they stand for.
 
-    `origin` and `is_free` are (sources, parameters). A source `moves` if it may change at all, and
-    `turns` if it has the template.
+    A place has a row for each unit, whose sources keep their angles from its first. `origin` and
+    `is_free` are (sources, parameters). A source `moves` if it may change at all, and `turns` if it
+    has the template.
     """
 
     def __init__(self, mix: MixSources, linked: LinkedTracks, settings: AutomixSettings) -> None:
@@ -60,6 +61,7 @@ class SearchSpace:
         self.bounds = Bounds(low, high, (high - low == 360))
 
     def pose(self, places: Floats) -> SourcePoses:
+        """The sources' poses for places (particles, units, parameters)."""
         values = places[:, self._linked.unit_of].copy()
         values[..., :DISTANCE] = np.rint(values[..., :DISTANCE] / STEP_DEG) * STEP_DEG
         values += self._offsets
@@ -68,7 +70,7 @@ class SearchSpace:
         return SourcePoses(*np.moveaxis(np.where(self.is_free, values, self.origin), -1, 0))
 
     def _of_unit(self, members: list[int], range_deg: float) -> Floats:
-        """(2, parameters). A unit with a `range_deg` stays near where it is, on the stage."""
+        """A unit's bounds (2, parameters): on the stage, and within `range_deg` of where it is."""
         own, offsets = self.origin[members[0]].copy(), self._offsets[members]
         low, high = self._stage - [offsets.min(axis=0), offsets.max(axis=0)]
         if np.ptp(self._stage[:, AZIMUTH]) == 360:
@@ -83,7 +85,7 @@ class SearchSpace:
 
 
 def travels(track: Track) -> bool:
-    """Its path is the user's own, and is kept."""
+    """Whether the track has a path of the user's own, which is kept."""
     return any(np.ptp(extremes(track, name)) > 0 for name in PLACE)
 
 
@@ -94,7 +96,7 @@ def _has_plain_template(track: Track) -> bool:
 
 
 def _ranges_deg(mix: MixSources, lead: int | None) -> NDArray[np.float64]:
-    """A listener expects the lead and the bass to stay about where the mixer put them."""
+    """How far each source may go. A listener expects the lead and the bass to stay put."""
     powers = mix.mean_powers
     bass = powers[:, mix.bands.hertz < _BASS_HZ].sum(axis=1) / powers.sum(axis=1)
     ranges_deg = np.where(bass > _BASS_SHARE, _BASS_RANGE_DEG, 360.0)

@@ -15,7 +15,7 @@ _ALONG = np.linspace(0, 1, 7)
 
 
 def eased_lane(values: Floats, turns_s: Sequence[float], lengths_s: Sequence[float]) -> Lane:
-    """Holds each value, and eases to the next about the time of a turn. Empty if none differs."""
+    """A lane that holds each value and eases to the next at a turn. Empty if none differs."""
     points: list[tuple[float, float]] = []
     moves = zip(values, values[1:], turns_s, lengths_s, strict=False)
     for before, after, turn_s, length_s in moves:

@@ -20,7 +20,7 @@ _Round = Annotated[float, Meta(ge=-360, le=360)]
 
 
 class AutomixSettings(Value, frozen=True, kw_only=True):
-    """Tracks are given by their index in the session. See docs/reference/automix.md."""
+    """The options of an automix, with tracks given by index. See docs/reference/automix.md."""
 
     method: Method = "spectral"
     tracks: tuple[int, ...] | None = None
@@ -40,7 +40,7 @@ class AutomixSettings(Value, frozen=True, kw_only=True):
 
     @property
     def panning_amount(self) -> float:
-        """Listening points hear no panning by frequency."""
+        """The depth of panning by frequency. It is 0 for listening points, which hear none."""
         if self.method != "directivity":
             return self.amount
         return 0.0 if self.points else self.amount * self.blend

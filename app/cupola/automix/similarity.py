@@ -12,13 +12,13 @@ _MOST_PRODUCTS = 2**26
 
 
 def power_similarity(first: Floats, second: Floats) -> Floats:
-    """Ψ of two powers: 1 where they are equal, and 0 where one is silent."""
+    """Tom's Ψ of two powers: 1 where they are equal, and 0 where one is silent."""
     alike: Floats = 2 * np.sqrt(first) * np.sqrt(second) / (first + second + np.float32(1e-30))
     return alike
 
 
 def similarities(mix: MixSources, frames: slice = slice(None)) -> Floats:
-    """(sources, sources): the mean of Ψ over the tiles in which either of the two is active."""
+    """The mean Ψ (sources, sources), over the tiles in which either of the two is active."""
     bands, source_count = mix.bands.one_per_erb(*_HEARD_HZ), len(mix)
     first, last, _ = frames.indices(mix.powers.shape[1])
     frames = slice(first, last, source_count**2 * (last - first) * len(bands) // _MOST_PRODUCTS + 1)
@@ -36,7 +36,7 @@ def similarities(mix: MixSources, frames: slice = slice(None)) -> Floats:
 
 
 def opposition_order(similarity: Floats, least: float, first: int | None = None) -> list[int]:
-    """As they first come up, when pairs are taken from the most alike down to `least`.
+    """The indices as they first come up, taking pairs from the most alike down to `least`.
 
     Neighbours in it are panned against each other. The pairs of `first` come before all others.
     """
@@ -49,9 +49,9 @@ def opposition_order(similarity: Floats, least: float, first: int | None = None)
 
 
 def unit_order(mix: MixSources, linked: LinkedTracks, frames: slice = slice(None)) -> list[int]:
-    """Two units are as alike as their most alike sources. One that resembles none is left out.
+    """The units in opposition order. Two are as alike as their most alike sources.
 
-    One that resembles only sources that stay as they are has no partner, and comes last.
+    One that resembles none is left out. One that resembles only fixed sources comes last.
     """
     alike = similarities(mix, frames) * (linked.unit_of != linked.unit_of[:, None])
     rows = np.array([alike[members].max(axis=0) for members in linked.members])

@@ -40,14 +40,14 @@ class MixSources:
 
     @cached_property
     def active(self) -> NDArray[np.bool]:
-        """The tiles in which each source has something to be heard."""
+        """Whether each source is audible in each tile (sources, frames, bands)."""
         floors = self.powers.max(axis=(1, 2), keepdims=True, initial=0) * 10 ** (-_RANGE_DB / 10)
         is_active: NDArray[np.bool] = self.powers > np.maximum(floors, self.bands.quiet)
         return is_active
 
     @cached_property
     def mean_powers(self) -> Floats:
-        """(sources, bands)."""
+        """The mean of `powers` over time, (sources, bands)."""
         means: Floats = self.powers.mean(axis=1, dtype=float)
         return means
 
@@ -78,7 +78,7 @@ class MixSources:
 
 
 def fader_gains(session: Session, seconds: Floats) -> Floats:
-    """(times, tracks), with the groups' and the master's."""
+    """The linear gains (times, tracks) of the faders, with the groups' and the master's."""
     faders_db = Curves(session.tracks, ["gain_db"]).at(seconds)[0]
     gains: Floats = to_gain(faders_db) * track_trims(session)
     return gains

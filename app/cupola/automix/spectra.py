@@ -68,10 +68,11 @@ class AnalysisFrames:
 
 @dataclass(frozen=True, eq=False)
 class TrackSpectra:
-    """`powers` is (frames, bands). `excerpts` are MPEG's lines, (rows, moments, bins).
+    """The summary of one track's sound.
 
-    `covariance` (channels, channels, bins) is the mean over all time, for the loudest of its
-    `parts`, which is `main`. A bed counts as one channel.
+    `powers` is (frames, bands). `excerpts` are MPEG's lines, (rows, moments, bins). `covariance`
+    (channels, channels, bins) is the mean over all time, for the loudest of its `parts`, which is
+    `main`. A bed counts as one channel.
     """
 
     parts: tuple[Part, ...]
@@ -83,7 +84,7 @@ class TrackSpectra:
 
 @dataclass(frozen=True, eq=False)
 class MixSpectra:
-    """`tracks` has those that are heard, by their index. `problems` are of files."""
+    """The summaries of the audible `tracks` by their index, and the `problems` of files."""
 
     time_grid: AnalysisFrames
     tracks: dict[int, TrackSpectra]
@@ -96,7 +97,7 @@ class _CacheEntry(NamedTuple):
 
 
 class SpectraReader:
-    """Reads again only the tracks whose sound has changed since it last read."""
+    """Summarises a session's tracks, and reads again only those whose sound has changed."""
 
     def __init__(self) -> None:
         self._cache: dict[object, _CacheEntry] = {}
@@ -141,7 +142,7 @@ def _key(session: Session, index: int, whole: Arrangement) -> object:
 def _analyse_track(
     track: Track, time_grid: AnalysisFrames, files: OpenFiles, advance: Advance
 ) -> TrackSpectra | None:
-    """None if it is silent."""
+    """The summary of a track, or None if it is silent."""
     session, bands, hop = Session(tracks=(track,)), time_grid.bands, time_grid.hop
     arrangement = arrange(session, time_grid.rate)
     parts, moments = arrangement.parts, time_grid.moments

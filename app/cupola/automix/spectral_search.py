@@ -29,7 +29,7 @@ _MOST_SECTIONS, _MOST_SEARCHED_SECTIONS = 150, 40
 
 
 class SpectralSearch:
-    """One run. Its `places` are (sections, units, 2): the lobes and the phase."""
+    """One search for spectral pans. Places are (sections, units, 2): lobes and phase."""
 
     def __init__(
         self, model: PanModel, settings: AutomixSettings, random: np.random.Generator
@@ -76,9 +76,9 @@ class SpectralSearch:
         return np.array(places[1:])
 
     def _searched(self, place: Floats, report: CostProgress) -> Floats:
-        """Balance counts for little at first. The envelopes then mend it, and it is held.
+        """The swarm's places. Balance counts for little until the envelopes have mended it.
 
-        That second search is for each section, with the lobes fixed if there are several.
+        A second search then holds it, for each section, with the lobes fixed if there are several.
         """
         model, sections, random, bounds = self._model, self._sections, self._random, self._bounds
         mix, linked, powers = model.mix, model.linked, model.mix.mean_powers
@@ -108,7 +108,7 @@ class SpectralSearch:
     def _costs(
         self, cost: MaskingCost, per_db: float, powers: Floats, rest: Floats | float, swarm: Floats
     ) -> Floats:
-        """The balance is the whole song's: of these `powers`, and of the `rest` of its energy."""
+        """A swarm's costs. Balance is the whole song's: these `powers` and the `rest` of it."""
         model = self._model
         gains = model.gains(swarm, self._pan_range)
         excess_db = np.abs(model.limits.excess_db(model.energies(gains, powers) + rest)).sum(axis=1)

@@ -31,7 +31,7 @@ def move_s(changes: Floats, metres: Floats | float) -> Floats:
 
 
 def move_lengths_s(poses: Floats, section_s: float) -> Floats:
-    """For one source's poses (sections, parameters). A short move is not hurried."""
+    """The time of each move between poses (sections, parameters). A short one is not hurried."""
     needed = move_s(np.diff(poses, axis=0), poses[:, DISTANCE].max())
     return np.maximum(needed, min(_SHORTEST_S, section_s * _USABLE_SHARE))
 

@@ -28,7 +28,7 @@ _LEAST_IMPROVEMENT = 1e-4  # a smaller fall in cost is not worth a change
 
 @dataclass(frozen=True, eq=False)
 class Bounds:
-    """A parameter whose two bounds are equal is locked. One that `is_circular` wraps at 360."""
+    """The limits of a place. Equal ones lock a parameter, and a circular one wraps at 360."""
 
     low: Floats
     high: Floats
@@ -51,7 +51,7 @@ class Swarm:
     random: np.random.Generator
 
     def search_from_several(self, start: Floats, evaluations: int, report: CostProgress) -> Floats:
-        """Where the loudest unit goes decides the rest, so short searches choose where to begin."""
+        """Search from the best of several short searches, as the loudest unit decides the rest."""
         bounds, done, lowest = self.bounds, 0.0, np.inf
 
         def part(place: Floats, share: float) -> Floats:
@@ -117,7 +117,7 @@ class Swarm:
         return found
 
     def _scattered(self, start: Floats, moving: NDArray[np.bool]) -> Floats:
-        """The first particle is at the start, and the others ever farther, in some parameters each.
+        """The first swarm: one particle at the start, and the others ever farther from it.
 
         If one unit moves, a few trade its place for another's, where it could not go by itself.
         """

@@ -28,7 +28,7 @@ _RESOLUTIONS: dict[Parameter, float] = {
 
 @lru_cache(maxsize=4)
 def decoder_response(output: Output, bands: Bands) -> Spectra:
-    """(bins, outputs, bus) to the ears, or (1, speakers, bus) to a venue that is in line."""
+    """The decoder: (bins, ears, bus), or (1, speakers, bus) for a venue that is in line."""
     if output.layout:
         gains = output.speaker_gains(np.eye(output.bus_channels, dtype=np.float32))
         return gains[None, output.layout.rows()].astype(np.complex64)
@@ -47,7 +47,7 @@ def starting_gains(mix: MixSources, output: Output) -> Floats:
 
 
 def stereo_output(session: Session, outputs: Sequence[Output]) -> Output:
-    """One of the `outputs` if it can be, since what is known of those is kept."""
+    """A stereo output: one of `outputs` if possible, since their gains are cached."""
     known = (output for output in outputs if output.target == "stereo")
     return next(known, None) or design_output(session, "stereo", session.sample_rate)
 
@@ -77,7 +77,7 @@ def gains_at(mix: MixSources, session: Session, output: Output) -> Floats:
 
 
 def loudness_db(mix: MixSources, gains: Floats) -> Floats:
-    """Of each source (..., sources), from gains (..., sources, bands, outputs)."""
+    """Each source's loudness (..., sources), from gains (..., sources, bands, outputs)."""
     levels: Floats = 10 * np.log10((gains.sum(axis=-1) * mix.loud_powers).sum(axis=-1) + 1e-30)
     return levels
 

@@ -1,4 +1,1 @@
-"""The demo piece, synthesised on first use.
-
-Private: the public API is what `cupola` itself exports.
-"""
+"""The demo piece, synthesised on first use."""

@@ -131,5 +131,5 @@ def wind(note: Note) -> Samples:
 
 
 def _seed(note: Note) -> int:
-    """Strokes of different force get different noise, so that a roll is no machine gun."""
+    """A noise seed that differs with the force, so that a roll is no machine gun."""
     return 1000 * note.pitch + round(999 * note.velocity)

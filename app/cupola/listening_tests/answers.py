@@ -32,7 +32,7 @@ Level = Annotated[float, Meta(ge=-1000, le=1000)]
 
 
 class Measured(Value, frozen=True, kw_only=True):
-    """A condition: its loudness as it came, the gain that matched it, and its IACC."""
+    """A condition's measurements: its own loudness, the gain that matched it, and its IACC."""
 
     stimulus: str
     system: str
@@ -42,9 +42,10 @@ class Measured(Value, frozen=True, kw_only=True):
 
 
 class Sitting(Value, frozen=True, kw_only=True, tag="sitting"):
-    """`design` is the test's fingerprint then, and `sound` that of its sessions.
+    """The record that opens each visit of a listener.
 
-    `group` is the listener's half of a counterbalanced A/B test. It is what format 2 adds.
+    `design` is the test's fingerprint then, and `sound` that of its sessions. `group` is the
+    listener's half of a counterbalanced A/B test. It is what format 2 adds.
     """
 
     format: int
@@ -60,10 +61,10 @@ class Sitting(Value, frozen=True, kw_only=True, tag="sitting"):
 
 
 class Page(Value, frozen=True, kw_only=True):
-    """What every answer has. One that was given in `training` does not count.
+    """The fields that every answer has. One that was given in `training` does not count.
 
-    `trial` is its place in the listener's order, and `repeat` counts from 1. It took `seconds`,
-    in which the sound had so many `dropouts`.
+    `trial` is its place in the listener's order, and `repeat` counts from 1. It took `seconds`, in
+    which the sound had so many `dropouts`.
     """
 
     trial: Annotated[int, Meta(ge=0)]
@@ -75,7 +76,7 @@ class Page(Value, frozen=True, kw_only=True):
 
 
 class Preference(Page, frozen=True, kw_only=True, tag="ab"):
-    """The systems that were A and B, and the one that was chosen."""
+    """An A/B answer: the systems that were A and B, and the one that was chosen."""
 
     a: str
     b: str
@@ -83,7 +84,7 @@ class Preference(Page, frozen=True, kw_only=True, tag="ab"):
 
 
 class Identification(Page, frozen=True, kw_only=True, tag="abx"):
-    """The systems that were A, B and X, and the one that X was taken for."""
+    """An ABX answer: the systems that were A, B and X, and the one that X was taken for."""
 
     a: str
     b: str
@@ -92,7 +93,7 @@ class Identification(Page, frozen=True, kw_only=True, tag="abx"):
 
 
 class Rating(Page, frozen=True, kw_only=True, tag="rating"):
-    """A score for each system, in the order that they were shown.
+    """A rating answer: a score for each system, in the order that they were shown.
 
     In training, `definition` is what the listener understood by the scale beforehand.
     """
@@ -109,7 +110,7 @@ class Description(Page, frozen=True, kw_only=True, tag="description"):
 
 
 class Pointing(Page, frozen=True, kw_only=True, tag="localisation"):
-    """Where the sound was, and where it was heard."""
+    """A localisation answer: where the sound was, and where it was heard."""
 
     system: str
     target: Direction
@@ -117,7 +118,7 @@ class Pointing(Page, frozen=True, kw_only=True, tag="localisation"):
 
 
 class Match(Page, frozen=True, kw_only=True, tag="matching"):
-    """How far to the left of the picture the field was turned: at first, and when confirmed."""
+    """A matching answer: the field's degrees to the left of the picture, at first and at last."""
 
     system: str
     offset: Bearing
@@ -157,12 +158,12 @@ def answers_folder(test: Path) -> Path:
 
 
 def listener_key(listener: str) -> str:
-    """Someone who comes back is known again, however they space or capitalise their name."""
+    """A name without its spacing and capitals, so that someone who comes back is known."""
     return " ".join(unicodedata.normalize("NFKC", listener).casefold().split())
 
 
 def sheet_path(test: Path, listener: str) -> Path:
-    """Any name makes a file name that every system takes, and no two make the same."""
+    """A listener's file. Every system takes its name, and no two listeners share one."""
     key = listener_key(listener)
     readable = re.sub(r"[^a-z0-9]+", "-", key).strip("-")[:40] or "listener"
     digest = hashlib.sha256(key.encode(errors="replace")).hexdigest()[:8]
@@ -201,7 +202,7 @@ def read_sheet(path: Path) -> AnswerSheet:
 
 
 def append(path: Path, entry: Sitting | Answer) -> None:
-    """It is on the disk when this returns. The line is ASCII, so a tear splits no character."""
+    """Add a line, which is on the disk on return. It is ASCII, so a tear splits no character."""
     line = json.dumps(msgspec.to_builtins(entry), allow_nan=False).encode() + b"\n"
     if not path.exists():
         if not isinstance(entry, Sitting):

@@ -22,7 +22,7 @@ from cupola.listening_tests.trials import trials_for
 
 
 class Attempt:
-    """`left` are the numbers of the `trials` that have no answer yet.
+    """One listener's progress. `left` are the numbers of the `trials` with no answer yet.
 
     Raises CupolaError if new answers would not belong with those that there are.
     """
@@ -62,11 +62,11 @@ class Attempt:
         return None
 
     def begin(self, renders: RenderedConditions) -> None:
-        """Nothing is written until the first answer."""
+        """Start a sitting. Nothing is written until the first answer."""
         self._sitting = self._sitting_at(renders)
 
     def record(self, answer: Answer) -> None:
-        """Raises FileError, after which it may be tried again."""
+        """Write an answer. After a FileError it may be tried again."""
         if self._sitting:
             append(self._path, self._sitting)
             self._sitting = None
@@ -74,7 +74,7 @@ class Attempt:
         self.left.remove(answer.trial)
 
     def _smaller_group(self) -> Literal[0, 1] | None:
-        """The one that a newcomer to an A/B test joins. Simulated listeners count apart."""
+        """The group that a newcomer to an A/B test joins. Simulated listeners count apart."""
         if self.design.kind != "ab":
             return None
         groups = [sheet.group for sheet in self._sheets if sheet.simulated == self._simulated]

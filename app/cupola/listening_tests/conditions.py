@@ -44,7 +44,7 @@ BURSTS_S = _BURSTS * (_BURST_S + _GAP_S)
 
 @dataclass(frozen=True)
 class Condition:
-    """`session` has the system's `layout` and decoder, and is played from `start` to `end`."""
+    """One stimulus on one system: a `session` with its `layout` and decoder, and a range."""
 
     stimulus: str
     system: str
@@ -66,7 +66,7 @@ class Programme:
 
 
 def why_unfinished(design: Design) -> str | None:
-    """What it still needs before it can be run. No file is looked at."""
+    """What a test still needs before it can be run, or None. No file is looked at."""
     fewest = 2 if design.kind in ("ab", "abx", "rating") else 1
     if not design.stimuli:
         return "Add a stimulus: a stretch of a session."
@@ -94,9 +94,9 @@ def identical_systems(design: Design) -> tuple[str, str] | None:
 
 
 def plan_programme(design: Design, dome: Layout | None, bursts: Path) -> Programme:
-    """For the real `dome`, or for headphones. `bursts` is the file of the localisation noise.
+    """A test's conditions, set up for the real `dome` or, with None, for headphones.
 
-    Raises CupolaError, which says why a condition cannot be played.
+    `bursts` is the file of the localisation noise. A CupolaError says what cannot be played.
     """
     if reason := why_unfinished(design):
         raise CupolaError(reason)
@@ -117,7 +117,7 @@ def plan_programme(design: Design, dome: Layout | None, bursts: Path) -> Program
 
 
 def sound_fingerprint(programme: Programme) -> str:
-    """It changes if a session is edited or a file is replaced, and not if they are moved."""
+    """A hash that changes if a session is edited or a file replaced, and not if they move."""
 
     @cache
     def partial_hash(file: Path) -> str:
@@ -138,7 +138,7 @@ def _conditions_of(
     opened: Callable[[Path], Session],
     bursts: Path,
 ) -> list[Condition]:
-    """All last equally long, or the length would tell them apart."""
+    """A stimulus on each system. All last equally long, or the length would tell them apart."""
     sessions, ends = [], []
     for system in design.systems:
         if file := system.versions.get(stimulus.name, stimulus.session):
@@ -171,7 +171,7 @@ def _checked_end(file: Path, session: Session, stimulus: Stimulus, design: Desig
 
 
 def _placed_at(session: Session, target: Direction) -> Session:
-    """Every track is a still point there."""
+    """The session with every track as a still point at the target."""
     place = Position(azimuth=target.azimuth, elevation=target.elevation)
     tracks = (
         replace(
@@ -207,6 +207,7 @@ def _set_up(session: Session, system: System, dome: Layout | None) -> Session:
 
 
 def write_bursts(path: Path) -> None:
+    """Write Power's localisation signal: three faded bursts of pink noise."""
     seconds = np.arange(round(BURSTS_S * _BURSTS_RATE)) / _BURSTS_RATE % (_BURST_S + _GAP_S)
     envelope = smooth_rise(np.clip(np.minimum(seconds, _BURST_S - seconds) / _FADE_S, 0, 1))
     samples = _BURSTS_RMS * envelope * np.resize(pink_loop(_BURSTS_RATE), len(seconds))

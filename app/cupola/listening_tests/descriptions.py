@@ -19,7 +19,7 @@ def layout_name(layout: str | Layout) -> str:
 
 
 def why_unused(system: System, option: Literal["weights", "order"]) -> str | None:
-    """A sentence, or None if the option makes a difference. No layout has a say in these two."""
+    """Why an option makes no difference, or None if it does. No layout affects these two."""
     if not system.decoding:
         return "This is as the session has it. Choose a decoder to set it."
     return why_ignored(preset("stereo").layout, system.decoding, option)

@@ -63,7 +63,7 @@ ATTRIBUTES: tuple[Scale, ...] = ("foreground", "background", "presence", "realis
 
 
 class Direction(Value, frozen=True, kw_only=True):
-    """Degrees to the left of the front, and above the horizon."""
+    """A direction, in degrees to the left of the front and above the horizon."""
 
     azimuth: Bearing = 0.0
     elevation: Elevation = 0.0

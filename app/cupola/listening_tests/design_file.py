@@ -53,7 +53,7 @@ def save_design(design: Design, path: Path) -> None:
 
 
 def fingerprint(design: Design, path: Path) -> str:
-    """It changes with whatever a listener is played or asked, and not if the folder is moved."""
+    """A hash of whatever a listener is played or asked. Moving the folder leaves it the same."""
     members = _members(replace(design, name="", instructions=""), path)
     return hashlib.sha256(formatted(members).encode(errors="backslashreplace")).hexdigest()[:16]
 
@@ -86,7 +86,7 @@ def _layout_file(system: System) -> Path | None:
 
 
 def _problem_with(design: Design) -> str | None:
-    """What no test file may hold. One that is merely unfinished can be saved."""
+    """Why a design may not be in a test file, or None. A merely unfinished one may."""
     for key, names in (
         ("stimuli", [each.name for each in design.stimuli]),
         ("systems", [each.name for each in design.systems]),

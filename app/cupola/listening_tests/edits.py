@@ -21,7 +21,7 @@ _ORDER_WORDS = {None: ("Full order",), 1: ("Order 1", "First order")}
 
 
 def keep_copy(session: Session, title: str, test: Path) -> Path:
-    """The mix may then move on, and the test stays as it is. No audio is copied."""
+    """Save a session beside the test, so that the mix may move on. No audio is copied."""
     folder, stem = test.with_suffix(".sessions"), safe_name(title)
     paths = (folder / f"{stem}{f' {n}' if n > 1 else ''}{SUFFIX}" for n in count(1))
     save_session(session, path := next(path for path in paths if not path.exists()))
@@ -29,7 +29,7 @@ def keep_copy(session: Session, title: str, test: Path) -> Path:
 
 
 def add_stimulus(design: Design, file: Path | None, loop: tuple[float, float] | None) -> Design:
-    """A session's loop is its range."""
+    """Add a session as a stimulus, with its loop as the range."""
     name = _unique_name(_name_after(file), (each.name for each in design.stimuli))
     stimulus = Stimulus(name=name, session=file)
     if loop:
@@ -38,7 +38,7 @@ def add_stimulus(design: Design, file: Path | None, loop: tuple[float, float] | 
 
 
 def with_kind(design: Design, kind: Kind) -> Design:
-    """To be localised, a stimulus needs a target."""
+    """Change the kind of test. For localisation, each stimulus is given a target."""
     front = Direction() if kind == "localisation" else None
     stimuli = (replace(each, target=each.target or front) for each in design.stimuli)
     return replace(design, kind=kind, stimuli=tuple(stimuli))
@@ -56,7 +56,7 @@ def set_stimulus(design: Design, index: int, **values: Any) -> Design:
 
 
 def set_session(design: Design, index: int, file: Path | None) -> Design:
-    """A name that is the session's follows it, as in the matching game the listener reads it."""
+    """Change a stimulus's session, and a name taken from it, which the matching game shows."""
     old = design.stimuli[index]
     design = set_stimulus(design, index, session=file)
     if _unnumbered(old.name) != _unnumbered(_name_after(old.session)):
@@ -65,7 +65,7 @@ def set_session(design: Design, index: int, file: Path | None) -> Design:
 
 
 def set_system(design: Design, index: int, **values: Any) -> Design:
-    """Where its name tells its layout, decoder or order, the name follows a change of that.
+    """Change a system. Where its name tells its layout, decoder or order, the name follows.
 
     Otherwise the results would credit one decoder with what was heard of another.
     """
@@ -123,7 +123,7 @@ def _name_words(system: System) -> list[tuple[str, ...]]:
 
 
 def _with_versions_of(design: Design, old: str, new: str | None) -> Design:
-    """The versions of a stimulus follow its name, and go when it does."""
+    """Rename a stimulus in every system's versions, or with None drop it from them."""
     for index, system in enumerate(design.systems):
         file = system.versions.get(old)
         design = set_version(design, index, old, None)
@@ -137,7 +137,7 @@ def _name_after(file: Path | None) -> str:
 
 
 def _unnumbered(name: str) -> str:
-    """As it was before it was made free."""
+    """A name without the number that made it unique."""
     return name.rstrip(digits).rstrip()
 
 

@@ -28,7 +28,7 @@ class RenderCache:
     def render(
         self, design: Design, dome: Layout | None, rate: int, hrtf: Path | None, progress: Progress
     ) -> RenderedConditions:
-        """They are rendered anew only if something has changed. Raises CupolaError."""
+        """The test's conditions, rendered anew only if something changed. Raises CupolaError."""
         with ExitStack() as held:
             folder = held.enter_context(temporary_path_in(cache_folder()))
             try:
@@ -51,7 +51,7 @@ class RenderCache:
 
 
 def _has_gone(renders: RenderedConditions) -> bool:
-    """A cache may be emptied at any time."""
+    """Whether any file is missing, as a cache may be emptied at any time."""
     return not all(render.file.exists() for render in renders.by_name.values())
 
 

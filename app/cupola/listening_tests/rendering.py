@@ -57,7 +57,7 @@ class RenderedCondition:
 
 @dataclass(frozen=True)
 class RenderedConditions:
-    """`renders` are by stimulus and system. `sound` is the fingerprint of their sessions."""
+    """A test's renders by stimulus and system. `sound` is the fingerprint of their sessions."""
 
     programme: Programme
     rate: int
@@ -66,7 +66,7 @@ class RenderedConditions:
     sound: str
 
     def page(self, stimulus: str, systems: Sequence[str], heard: str, turn: float = 0) -> Session:
-        """What the engine plays. `turn` is the matching game's, in degrees to the left."""
+        """The session that plays a page. `turn` is the matching game's, in degrees to the left."""
         renders = [self.by_name[stimulus, system] for system in sorted(set(systems))]
         return _session(self.programme, self.rate, renders, heard, turn)
 
@@ -74,9 +74,10 @@ class RenderedConditions:
 def render_conditions(
     programme: Programme, rate: int, hrtf: Path | None, folder: Path, progress: Progress
 ) -> RenderedConditions:
-    """Loudness and IACC are measured at the ears of a head in the middle of the speakers.
+    """Render every condition to a file, and match their loudness.
 
-    If any render would peak too high at the test's loudness, all are turned down alike.
+    Loudness and IACC are measured at the ears of a head in the middle of the speakers. If any
+    render would peak too high at the test's loudness, all are turned down alike.
     """
     renders: dict[tuple[str, str], RenderedCondition] = {}
     measured, excess_db, total = [], 0.0, len(programme.conditions)
@@ -102,7 +103,7 @@ def render_conditions(
 
 
 def _batches(programme: Programme, folder: Path) -> Iterable[list[RenderedCondition]]:
-    """Systems that play the same mix are rendered together, so that it is mixed only once."""
+    """The conditions in batches that play the same mix, so that each is mixed only once."""
     batches = defaultdict(list)
     for index, condition in enumerate(programme.conditions):
         mix = replace(condition.session, order=1, decoding=Decoding())
@@ -164,7 +165,7 @@ def _track(render: RenderedCondition, *channels: int) -> Track:
 def _write_batch(
     batch: list[RenderedCondition], programme: Programme, rate: int
 ) -> Iterator[_Step]:
-    """The blocks as they go into the renders' files."""
+    """Write a batch's files, and yield the blocks as they go in."""
     outputs = [
         Output("ambix", min(render.condition.session.order, _TURNED_ORDER))
         if programme.design.kind == "matching"
@@ -187,7 +188,7 @@ def _write_batch(
 def _binaural(
     render: RenderedCondition, programme: Programme, rate: int, hrtf: Path | None
 ) -> Samples:
-    """What the engine will make of the render, in a room that its calibration has made even."""
+    """The ear signals (2, frames) of a render, in a room that its calibration has made even."""
     even = dataclasses.replace(programme, room=uncalibrated(programme.room))
     session = _session(even, rate, [render], render.condition.system, 0.0)
     output = design_output(session, "binaural", rate, hrtf, virtual=True)

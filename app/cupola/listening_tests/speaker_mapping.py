@@ -17,7 +17,7 @@ Routes = dict[int, int]
 
 
 def uncalibrated(layout: Layout) -> Layout:
-    """With no calibration. The room's own is applied once, to every system alike."""
+    """The layout with no calibration. The room's own is applied once, to every system alike."""
     members = (
         replace(speaker, gain_db=0.0, delay_ms=0.0, high_pass_hz=None, inverted=False)
         for speaker in layout.members
@@ -26,14 +26,14 @@ def uncalibrated(layout: Layout) -> Layout:
 
 
 def playable_on(layout: Layout, dome: Layout) -> Layout:
-    """Where the room has no subwoofer, a system has none either."""
+    """The layout without its subwoofers, if the room has none."""
     if dome.subwoofers or not layout.subwoofers:
         return layout
     return replace(layout, members=tuple(s for s in layout.members if s.role != "subwoofer"))
 
 
 def routes_on(layout: Layout, dome: Layout) -> Routes:
-    """Each speaker has the nearest real one to itself. Raises CupolaError if there is none."""
+    """Route each speaker to the nearest free real one. Raises CupolaError if there is none."""
     if uncalibrated(layout) == uncalibrated(dome):
         return {speaker.channel: speaker.channel for speaker in layout.wired}
     gains = dome.trims()[0]
@@ -59,7 +59,7 @@ def routes_on(layout: Layout, dome: Layout) -> Routes:
 
 
 def virtual_room(layouts: Iterable[Layout]) -> Layout:
-    """A speaker wherever any of them has one, so that a switch changes nothing but the feeds."""
+    """A layout with all the layouts' speakers, so that a switch changes only the feeds."""
     places = dict.fromkeys(_place(speaker) for layout in layouts for speaker in layout.wired)
     if len(places) > MAX_OUTPUTS:
         raise CupolaError(

@@ -7,7 +7,7 @@ from cupola.spatial.decoders.decoding import Decoding
 
 
 class Template(NamedTuple):
-    """A `design` with no stimuli is given a session as its first."""
+    """A test to start from. A `design` with no stimuli is given a session as its first."""
 
     design: Design
     summary: str

@@ -14,7 +14,7 @@ _T = TypeVar("_T")
 
 @dataclass(frozen=True)
 class Trial:
-    """`systems` are in the order shown. In ABX they are A, B and X.
+    """One page of a test. `systems` are in the order shown, which in ABX is A, B and X.
 
     In the matching game, the field begins `offset` degrees to the left of the picture.
     """
@@ -28,10 +28,10 @@ class Trial:
 
 
 def trials_for(design: Design, listener: str, group: int | None = None) -> list[Trial]:
-    """The same for the same seed and name, on any computer.
+    """A listener's pages in order: the same for the same seed and name, on any computer.
 
-    A rating takes one scale at a time. All the pages of one repeat come before the next.
-    With a `group`, 0 or 1, A/B pages are counterbalanced. With none, each page tosses a coin.
+    A rating takes one scale at a time. All the pages of one repeat come before the next. With a
+    `group`, 0 or 1, A/B pages are counterbalanced. With none, each page tosses a coin.
     """
     random = Random(f"{design.seed} {listener_key(listener)}")
     trials = []
@@ -46,7 +46,7 @@ def trials_for(design: Design, listener: str, group: int | None = None) -> list[
 
 
 def page_count(design: Design) -> int:
-    """Of those that count."""
+    """The number of pages that count, which leaves out training."""
     scales = len(design.scales) if design.kind == "rating" else 1
     return scales * design.repeats * len(list(_pages(design)))
 
@@ -70,7 +70,7 @@ def _blinded(trial: Trial, design: Design, random: Random) -> Trial:
 def _counterbalanced(
     trials: list[Trial], design: Design, group: int, random: Random
 ) -> list[Trial]:
-    """Each pair is in either order for half of its repeats, and which ones is left to chance.
+    """The trials with each pair in either order for a random half of its repeats.
 
     An odd repeat has one order for group 0 and the other for group 1. That order also alternates
     from stimulus to stimulus and from pair to pair, so one listener's pages are even as a whole.
@@ -91,5 +91,5 @@ def _counterbalanced(
 
 
 def _shuffled(items: Iterable[_T], random: Random) -> list[_T]:
-    """Python promises the same `random()` in every version, but not the same `shuffle`."""
+    """A shuffled list. Python promises the same `random()` in every version, but not `shuffle`."""
     return sorted(items, key=lambda _: random.random())

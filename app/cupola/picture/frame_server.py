@@ -31,7 +31,7 @@ class _Request:
 
 
 class FrameServer:
-    """Shows one file. `on_frame` is called from its thread, when there is more to `show`.
+    """Serves the frames of one file. Its thread calls `on_frame` when there is more to `show`.
 
     A frame that is far from a key frame takes long to reach. Small thumbnails are kept of the
     frames that pass on the way, and stand in meanwhile: so the picture follows a scrub in both

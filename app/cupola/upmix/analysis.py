@@ -27,12 +27,12 @@ class AnalysedTiles(NamedTuple):
 
 
 def block_at(rate: int) -> int:
-    """The frames that are analysed and rebuilt at a time."""
+    """The number of frames that are analysed and rebuilt at a time."""
     return PATCH_STEPS * hop_at(rate)
 
 
 class Analyser:
-    """Takes the blocks (2, frames) of a signal."""
+    """Analyses stereo blocks (2, frames), in order, into W and its field."""
 
     def __init__(self, method: Method, pair: Pair, rate: int) -> None:
         self._tiles = stft.Analyser(2, 2 * hop_at(rate), hop_at(rate))

@@ -12,7 +12,7 @@ _BY_CHANCE, _EXACT = 0.35, 0.96
 
 
 class AnalyticMethod:
-    """Takes the cues of a signal, block after block."""
+    """Turns the cues of each block, in order, into directions and diffuseness."""
 
     def __init__(self, steering: Steering) -> None:
         self._steering = steering

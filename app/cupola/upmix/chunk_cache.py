@@ -43,7 +43,7 @@ class ChunkKey(NamedTuple):
         return round((self.clip.length or 0.0) * self.segment.rate)
 
     def place(self, index: int, file: Path, source: Clip, trim_db: float) -> Clip:
-        """A chunk, in step with the `source` that the key was made of."""
+        """The clip that plays a chunk, in step with the `source` that the key was made of."""
         rate, first = self.segment.rate, index * self.chunk_frames
         is_last = first + self.chunk_frames >= self.frames
         return Clip(
@@ -86,7 +86,7 @@ class ChunkRenderer:
         return write_scratch(path, [chunk[:, :frames]], len(chunk), rate)
 
     def _begin(self, start: int) -> tuple[Analyser, Synthesiser]:
-        """The analysis has most of a block in which to settle."""
+        """Start afresh before `start`, so that the analysis has most of a block to settle in."""
         rate, pair = self._key.segment.rate, PAIRS[self.settings.pair or "panned"]
         stages = Analyser(self.settings.method, pair, rate), Synthesiser(self.settings, pair, rate)
         latency = stages[1].latency

@@ -30,7 +30,7 @@ _BAND_BINS = 8  # bins
 
 
 class Cues(NamedTuple):
-    """Shaped (steps, bins), and states (3, steps, bins). Azimuths are indices into the pair's."""
+    """Cues for each tile (steps, bins). States are (3, steps, bins), and azimuths are indices."""
 
     energy: Floats
     state: Floats
@@ -70,7 +70,7 @@ def steering(pair: Pair, rate: int) -> Steering:
 
 
 class CueFinder:
-    """Takes the tiles (2, steps, bins) of a signal, block after block.
+    """Finds the cues in stereo tiles (2, steps, bins), block after block.
 
     A tile's azimuth is weighed from four sources of evidence: the tile, the bands round it, their
     last onsets, and the whole scene. In a room a held note is pure and yet points anywhere, so the
@@ -113,7 +113,7 @@ class CueFinder:
         return Cues(energy, state, steady, recent, self._likeliest(evidence, context), scene)
 
     def _votes(self, energy: Floats, state: Floats, rise: Floats) -> Floats:
-        """(steps, azimuths), from the bins that are loud, pure and rising."""
+        """Votes (steps, azimuths) from the bins that are loud, pure and rising."""
         hz, _, _, states = self.steering
         state = state / (energy + FLOOR)
         purity = np.square(state).sum(axis=0)
@@ -131,7 +131,7 @@ class CueFinder:
         return votes
 
     def _band_fits(self, state: Floats) -> Floats:
-        """(bands, steps, azimuths), summed over the bins of each band."""
+        """The fit to each azimuth (bands, steps, azimuths), summed over each band's bins."""
         rows = _banded(np.moveaxis(state, 0, -1))
         return rows @ self.steering.states.reshape(len(rows), -1, _AZIMUTHS)
 
@@ -147,7 +147,7 @@ class CueFinder:
 
 
 def stokes(tiles: Spectra, scales: Floats) -> tuple[Floats, Floats]:
-    """The energy and the state of tiles (2, ...), given the scales of mid and side."""
+    """The energy (...) and state (3, ...) of tiles (2, ...), given the scales of mid and side."""
     mid, side = (tiles[0] + tiles[1]) * scales[0], (tiles[0] - tiles[1]) * scales[1]
     cross, in_mid, in_side = 2 * mid * side.conj(), power(mid), power(side)
     return in_mid + in_side, np.stack([in_mid - in_side, cross.real, cross.imag])

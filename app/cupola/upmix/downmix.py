@@ -8,7 +8,7 @@ from cupola.upmix.tiles import RunningAverage, across_bins, power
 
 
 class Downmix:
-    """Takes tiles (2, steps, bins), block after block, and gives those of W.
+    """Mixes stereo tiles (2, steps, bins) down to those of W, block after block.
 
     The right channel is turned into phase with the left before they are added. The sum is then
     brought to the energy of both, which is how a loudness meter adds channels.

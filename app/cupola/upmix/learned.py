@@ -22,7 +22,7 @@ MAPS = 21
 
 
 class LearnedMethod:
-    """Takes the cues of a signal, block after block."""
+    """Runs the model on the cues of each block, for directions and diffuseness."""
 
     def __init__(self, steering: Steering, pair: Pair) -> None:
         self._steering, self._pair = steering, pair
@@ -56,10 +56,11 @@ def _load(model: Path) -> Any:
 
 
 def features(cues: Cues, steering: Steering, pair: Pair) -> Samples:
-    """(MAPS, steps, bins), the same at any level. The first two are x and y of a first guess.
+    """The model's input (MAPS, steps, bins). Its weights hold only for these and for `cues`.
 
-    Turner stacks a cross-correlation, whose axis is lag, with maps whose axis is frequency. Here
-    it is read first, and each tile is told the directions that it points to, and how it fits them.
+    The maps are the same at any level, and the first two are x and y of a first guess. Turner
+    stacks a cross-correlation, whose axis is lag, with maps whose axis is frequency. Here it is
+    read first, and each tile is told the directions that it points to, and how it fits them.
     """
     angles = np.radians(steering.azimuths)
     ahead, left = np.cos(angles), np.sin(angles)

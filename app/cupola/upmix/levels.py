@@ -70,7 +70,7 @@ class LevelReference:
     def estimate_db(
         self, survey: SegmentSurvey, settings: Upmixing, file: Path, progress: Progress
     ) -> float:
-        """From the digest alone, by way of a scratch `file`."""
+        """Estimate the trim from the digest alone, by way of a scratch `file`."""
         preview = Preview(survey.digest, settings)
         progress(0.0)
         field = preview.render(settings)

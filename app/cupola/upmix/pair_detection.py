@@ -20,7 +20,7 @@ _UNSCALED = np.ones(2, np.float32)
 
 
 def guess_pair(file: StereoFile) -> PairName:
-    """A spaced pair, if one plane wave to an excerpt fits it clearly better than a pan pot."""
+    """Guess the pair: spaced, if one plane wave to an excerpt clearly beats a pan pot."""
     hop, hz = hop_at(file.rate), frequencies(file.rate)
     band, length = (hz >= _BAND_HZ[0]) & (hz <= _BAND_HZ[1]), _EXCERPT_STEPS * hop
     states, total = [], FLOOR

@@ -30,22 +30,22 @@ class Pair:
     """How far to the side a source can be."""
 
     def gains(self, directions: Floats) -> Floats:
-        """Left and right (2, ...), for unit vectors (..., 3)."""
+        """The left and right gains (2, ...), for unit vectors (..., 3)."""
         axes = to_vectors([self.splay, -self.splay], 0.0)
         return self.omni + (1 - self.omni) * np.moveaxis(directions @ axes.T, -1, 0)
 
     def delays_s(self, directions: Floats) -> Floats:
-        """Left and right (2, ...), after the wave has passed the middle."""
+        """The left and right delays (2, ...) after the wave has passed the middle."""
         lead = directions[..., 1] * self.spacing_m / (2 * SPEED_OF_SOUND)
         return np.stack([-lead, lead])
 
     def response(self, directions: Floats, hz: Floats) -> Spectra:
-        """To plane waves, shaped (2, ..., frequencies)."""
+        """The response (2, ..., frequencies) to plane waves from unit vectors (..., 3)."""
         phases = -2 * np.pi * self.delays_s(directions)[..., None] * hz
         return np.asarray(self.gains(directions)[..., None] * np.exp(1j * phases))
 
     def coherence(self, hz: Floats) -> Floats:
-        """Between the channels, of sound from all round."""
+        """The diffuse-field coherence (frequencies,) between the channels."""
         directions, shares = quadrature(24)
         left, right = self.gains(directions)
         lags = 2 * self.delays_s(directions)[1]
@@ -58,7 +58,7 @@ class Pair:
 
 
 class PanPot(Pair):
-    """Constant power, by the tangent law: (L - R) / (L + R) = tan(azimuth) / tan(`HARD_PAN`)."""
+    """A constant-power pan, by the law (L - R) / (L + R) = tan(azimuth) / tan(`HARD_PAN`)."""
 
     def gains(self, directions: Floats) -> Floats:
         hardest = sin(radians(HARD_PAN))

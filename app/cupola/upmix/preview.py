@@ -23,11 +23,11 @@ _OCTAVES_HZ = 500.0 * 2 ** np.arange(5)
 
 
 class Preview:
-    """The loudest `EXCERPT_S` that are found in a file's span. Build it in a job.
+    """An analysis of the loudest `EXCERPT_S` that are found in a file's span. Build it in a job.
 
-    It holds for the `method` and `pair` that it was built with, and ignores them in later
-    settings. `pair` is the one that an upmix of the same span uses. `stereo` (2, frames) is the
-    excerpt at `rate`, and begins `start_s` after the start of the span. Safe on any thread.
+    It holds for the `method` and `pair` that it was built with, and ignores them in later settings.
+    `pair` is the one that an upmix of the same span uses. `stereo` (2, frames) is the excerpt at
+    `rate`, and begins `start_s` after the start of the span. Safe on any thread.
     """
 
     def __init__(self, path: Path, settings: Upmixing, span: Span = None) -> None:
@@ -51,7 +51,7 @@ class Preview:
             self._ambience += float((powers * diffuseness).sum())
 
     def covariance(self, settings: Upmixing) -> Samples:
-        """(channels, channels), for `energy_map_db`. Quick enough to follow a drag."""
+        """The covariance (channels, channels) for `energy_map_db`, quick enough for a drag."""
         heard = to_vectors(_AZIMUTHS[:, None], np.zeros(len(_OCTAVES_HZ)))
         sources = placed(heard, _OCTAVES_HZ, PAIRS[self.pair], settings).reshape(-1, 3)
         speakers, shares = ambience_speakers(settings)

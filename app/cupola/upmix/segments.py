@@ -70,7 +70,7 @@ def trimmed(clip: Clip, trim_db: float) -> float:
 
 
 def segment_of(clip: Clip, rate: int) -> Segment:
-    """Just what the clip needs. Raises FileError if that is not stereo."""
+    """Just the segment that a clip plays. Raises FileError if that is not stereo."""
     info = probe(clip.file, clip.stream)
     if (channels := channel_count(clip, info)) == 1:
         raise FileError(clip.file, "plays in mono, so it has no image to upmix")
@@ -89,7 +89,7 @@ def segment_of(clip: Clip, rate: int) -> Segment:
 def assign_segments(
     needs: Mapping[ClipKey, Segment], known: Iterable[Segment]
 ) -> dict[ClipKey, Segment]:
-    """A `known` segment serves while it holds a clip. New ones leave room to lengthen the clip."""
+    """A segment for each clip: a `known` one that holds it, or a new one with room to grow."""
     segments = list(known)
     made: list[Segment] = []
     for need in sorted(needs.values(), key=lambda segment: segment.first_s):
@@ -130,7 +130,7 @@ class ClipStereo(StereoFile):
 
 
 def write_scratch(path: Path, blocks: Iterable[Samples], channels: int, rate: int) -> Path:
-    """CAF has no limit to its length, which need then not be known beforehand."""
+    """Write blocks to a CAF file, which has no limit to its length, so none need be known."""
     with AudioWriter(path, path, encoding_for(path, channels, rate, 1)) as writer:
         for block in blocks:
             writer.write(block)
@@ -138,7 +138,7 @@ def write_scratch(path: Path, blocks: Iterable[Samples], channels: int, rate: in
 
 
 def remove_scratch(files: Iterable[Path]) -> None:
-    """Scratch files, as far as they can be."""
+    """Delete scratch files, and pass over any that cannot be."""
     for file in files:
         with suppress(OSError):
             file.unlink()

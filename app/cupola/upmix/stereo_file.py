@@ -15,7 +15,7 @@ Span = tuple[float, float | None] | None
 
 
 class StereoFile:
-    """It is read at its own rate. A mono file is panned to the centre."""
+    """Reads a span of a file as stereo, at its own rate. A mono file is panned to the centre."""
 
     def __init__(self, path: Path, span: Span = None) -> None:
         info = probe(path)
@@ -40,7 +40,7 @@ class StereoFile:
         return self._reader.flaw
 
     def read(self, start: int, frames: int) -> Samples:
-        """(2, frames), from a frame of the span. There is silence after its end."""
+        """Samples (2, frames) from a frame of the span, with silence after its end."""
         block = self._reader.read_rows(self._first + start, frames)
         block[:, max(self.frames - start, 0) :] = 0
         return block if len(block) == 2 else np.repeat(block * sqrt(0.5), 2, axis=0)

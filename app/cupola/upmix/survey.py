@@ -17,7 +17,7 @@ _EXCERPTS = 8
 
 @dataclass(frozen=True)
 class SegmentSurvey:
-    """`digest` is a stereo file of a few seconds, drawn from where the segment's energy is."""
+    """A segment's pair and oddity. `digest` is a few seconds from where its energy is."""
 
     pair: PairName
     digest: Path
@@ -25,7 +25,7 @@ class SegmentSurvey:
 
 
 def survey_segment(segment: Segment, digest: Path, progress: Progress) -> SegmentSurvey:
-    """Raises FileError if the segment is silent."""
+    """Survey a segment and write its digest. Raises FileError if it is silent."""
     size = round(_EXCERPT_S * segment.rate)
     with ClipStereo(segment.clip, segment.rate) as stereo:
         products = []

@@ -24,7 +24,7 @@ _LEAN = 0.15  # any more, and ambience all round would lift the image in a live 
 
 
 class Synthesiser:
-    """Takes the parts of one block at a time. Its blocks are `latency` frames behind the stereo.
+    """Renders each analysed block as AmbiX (channels, frames), `latency` frames late.
 
     Both parts of a tile are one signal. Decorrelated at any phase, the ambience would comb with the
     direct part and pull a held note aside. So W is left whole, and in the other channels the

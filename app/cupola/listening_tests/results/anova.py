@@ -19,7 +19,7 @@ ROUNDING = 1e-10  # a spread under this share of the scores' size is no spread
 
 @dataclass(frozen=True)
 class Sphericity:
-    """Mauchly's test. A small `p` says that some differences vary more than others."""
+    """Mauchly's test of sphericity. A small `p` says that some differences vary more."""
 
     w: float
     p: float
@@ -27,7 +27,7 @@ class Sphericity:
 
 @dataclass(frozen=True)
 class Effect:
-    """`sphericity` is None with two levels, and with too few listeners to test it."""
+    """One effect's F test. `sphericity` is None with two levels, or with too few listeners."""
 
     sum_of_squares: float
     error_sum_of_squares: float
@@ -46,7 +46,7 @@ class Effect:
 
     @property
     def corrected_p(self) -> float:
-        """By Greenhouse and Geisser."""
+        """The p with Greenhouse and Geisser's correction."""
         return float(stats.f.sf(self.f, self.epsilon * self.df, self.epsilon * self.error_df))
 
     @property
@@ -55,7 +55,7 @@ class Effect:
 
     @property
     def needs_correction(self) -> bool:
-        """Where sphericity fails, or cannot be tested."""
+        """Whether sphericity fails, or cannot be tested."""
         return self.df > 1 and (self.sphericity is None or self.sphericity.p < ALPHA)
 
     @property
@@ -64,7 +64,7 @@ class Effect:
 
 
 def repeated_measures(scores: Floats) -> dict[str, Effect | None]:
-    """For scores (listeners, systems, stimuli), of two or more listeners and with none missing.
+    """The effects in complete scores (listeners, systems, stimuli) of two or more listeners.
 
     A factor with one level is left out. An effect is None if it is the very same for every
     listener, as there is then no error to test it against.
@@ -88,7 +88,7 @@ def _mean_over(levels: int) -> Floats:
 
 
 def _effect(contrasts: Floats, floor: float) -> Effect | None:
-    """Whether the means of contrasts (listeners, df) are all zero."""
+    """The test of whether the means of contrasts (listeners, df) are all zero."""
     from statsmodels.stats.weightstats import DescrStatsW
 
     listeners, df = contrasts.shape
@@ -108,7 +108,7 @@ def _effect(contrasts: Floats, floor: float) -> Effect | None:
 
 
 def _mauchly(variances: Floats, listeners: int) -> Sphericity:
-    """With the second term of Box's series for p (Anderson 2003, section 10.7)."""
+    """Mauchly's test, with the second term of Box's series (Anderson 2003, section 10.7)."""
     d, n = len(variances), listeners - 1
     log_w = float(np.log(np.maximum(variances / variances.mean(), 1e-300)).sum())
     rho = 1 - (2 * d**2 + d + 2) / (6 * d * n)

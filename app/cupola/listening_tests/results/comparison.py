@@ -28,7 +28,7 @@ _MOST_PLOTS = 24
 
 
 def compare(grid: ScoreGrid, measure: str) -> Findings:
-    """`measure` names the scores in a sentence, as in "score" or "error"."""
+    """Compare the systems. `measure` names the scores in a sentence, as in "score" or "error"."""
     notes: list[str] = []
     values = {name: grid.of_system(index) for index, name in enumerate(grid.systems)}
     means = {name: mean_of(each) for name, each in values.items()}
@@ -73,7 +73,7 @@ def compare(grid: ScoreGrid, measure: str) -> Findings:
 
 
 def _decimal_places(scores: Floats) -> int:
-    """Enough for three figures of the scores' range."""
+    """Enough decimal places for three figures of the scores' range."""
     span = float(np.nanmax(scores) - np.nanmin(scores))
     return min(max(2 - math.floor(math.log10(span)), 1), 8) if span > 1e-9 else 1
 
@@ -214,7 +214,7 @@ def _pair_table(pairs: list[Pair], places: int) -> Table:
 
 
 def _by_stimulus(grid: ScoreGrid, scores: Floats | None, places: int) -> tuple[Section, object]:
-    """With complete `scores`, it also says which pairs differ for each stimulus."""
+    """The means for each stimulus and, with complete `scores`, the pairs that differ."""
     means = {
         stimulus: {
             system: mean_of(given)

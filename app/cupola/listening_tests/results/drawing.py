@@ -17,7 +17,7 @@ def escaped(text: str) -> str:
 
 
 class Plot:
-    """Shapes in pixels from the top left. Their roles get colours when it is written."""
+    """A list of shapes, in pixels from the top left. Their roles get colours when it is written."""
 
     def __init__(self, title: str, width: int, height: int) -> None:
         self.title, self.width, self.height = title, width, height
@@ -59,7 +59,7 @@ class Plot:
 
 @dataclass(frozen=True)
 class Axis:
-    """The `ticks` span the pixels from `start` to `end`."""
+    """Maps values to pixels: the `ticks` span those from `start` to `end`."""
 
     ticks: list[float]
     start: float
@@ -71,7 +71,7 @@ class Axis:
 
 
 def round_ticks(low: float, high: float) -> list[float]:
-    """Up to about seven, which take in both values."""
+    """Up to about seven round values, which take in both `low` and `high`."""
     if high - low <= 1e-9 * max(abs(low), abs(high), 1e-9):
         low, high = low - 1, high + 1
     power = 10.0 ** math.floor(math.log10((high - low) / 6))

@@ -1,4 +1,4 @@
-"""Means, boxes, paired differences, correlations and proportions."""
+"""Descriptive statistics and simple tests: of scores, proportions, angles and correlations."""
 
 from dataclasses import dataclass
 from itertools import combinations
@@ -14,7 +14,7 @@ SMALLEST_EIGENVALUE = 0.7  # Jolliffe's rule, as Power uses it
 
 @dataclass(frozen=True)
 class Mean:
-    """With its 95% interval by Student's t, which one value does not have."""
+    """A mean with its 95% interval by Student's t. A single value has no interval."""
 
     n: int
     mean: float
@@ -24,7 +24,7 @@ class Mean:
 
 @dataclass(frozen=True)
 class Box:
-    """Tukey's: the whiskers end at the last values within 1.5 times the box's length."""
+    """Tukey's box plot: the whiskers end at the last values within 1.5 times the box's length."""
 
     lowest: float
     lower_quartile: float
@@ -36,7 +36,7 @@ class Box:
 
 @dataclass(frozen=True)
 class Pair:
-    """`first` minus `second`. There is no `t` or `p` if that is the same for every listener."""
+    """A paired t-test of `first` minus `second`. It has no `t` or `p` if that never varies."""
 
     first: str
     second: str
@@ -49,7 +49,7 @@ class Pair:
 
 @dataclass(frozen=True)
 class Correlation:
-    """Pearson's."""
+    """Pearson's correlation of `n` points, and its p."""
 
     n: int
     r: float
@@ -77,6 +77,7 @@ def mean_of(values: Floats) -> Mean:
 
 
 def box_of(values: Floats) -> Box:
+    """The box plot of values (n,), with linearly interpolated quartiles."""
     lower, median, upper = np.percentile(values, [25, 50, 75]).tolist()
     reach = 1.5 * (upper - lower)
     inside = (values >= lower - reach) & (values <= upper + reach)
@@ -105,7 +106,7 @@ def varies(values: Floats) -> bool:
 
 
 def correlation_of(first: Floats, second: Floats) -> Correlation | None:
-    """None for fewer than three points, or if either is constant."""
+    """The correlation of two series, or None if either is constant or has under three points."""
     if len(first) < 3 or not (varies(first) and varies(second)):
         return None
     found = stats.pearsonr(first, second)
@@ -121,7 +122,7 @@ def proportion_of(count: int, trials: int, one_sided: bool) -> Proportion:
 
 @dataclass(frozen=True)
 class CircularMean:
-    """Angles that cancel have no mean. A small `rayleigh_p` says that they are not guesses."""
+    """The mean of angles, if they do not cancel. A small `rayleigh_p` rules out guessing."""
 
     n: int
     mean_deg: float | None
@@ -130,7 +131,7 @@ class CircularMean:
 
 
 def circular_mean(degrees: Floats) -> CircularMean:
-    """Rayleigh's p is by the approximation in Zar's Biostatistical Analysis."""
+    """The mean of angles (n,), with Rayleigh's p as Zar's Biostatistical Analysis has it."""
     n, mean = len(degrees), np.exp(1j * np.radians(degrees)).mean()
     length = min(1.0, float(abs(mean)))
     p = np.exp(np.sqrt(1 + 4 * n + 4 * n**2 * (1 - length**2)) - (1 + 2 * n))
@@ -140,19 +141,22 @@ def circular_mean(degrees: Floats) -> CircularMean:
 
 @dataclass(frozen=True)
 class Components:
-    """All the eigenvalues, largest first, and the loadings (scales, kept components)."""
+    """Principal components: all eigenvalues, largest first, and loadings (scales, kept)."""
 
     eigenvalues: Floats
     loadings: Floats
 
     @property
     def shares(self) -> Floats:
-        """Of the variance, before rotation."""
+        """Each component's share of the variance, before rotation."""
         return self.eigenvalues / len(self.eigenvalues)
 
 
 def principal_components(correlations: Floats) -> Components:
-    """Rotated with Kaiser's normalisation, as SPSS and R do it."""
+    """The components of a matrix (scales, scales), by varimax with Kaiser's normalisation.
+
+    That is how SPSS and R rotate them.
+    """
     from statsmodels.multivariate.factor_rotation import rotate_factors
 
     values, vectors = np.linalg.eigh(correlations)

@@ -16,7 +16,7 @@ _MOST_CELLS = 2_000_000
 
 @dataclass(frozen=True)
 class ScoreGrid:
-    """`scores` (listeners, systems, stimuli) are means over repeats, and NaN where missing."""
+    """Scores (listeners, systems, stimuli) as means over repeats, with NaN where missing."""
 
     listeners: list[str]
     systems: list[str]

@@ -73,7 +73,7 @@ def save_html(report: Report, path: Path) -> None:
 
 
 def html_body(report: Report, picture: Callable[[Plot], str]) -> str:
-    """In the part of HTML that Qt shows too. Section n has the anchor `section-n`."""
+    """A report in the part of HTML that Qt shows too. Section n has the anchor `section-n`."""
     return "\n".join(_elements(report, picture))
 
 

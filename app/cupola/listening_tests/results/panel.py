@@ -17,7 +17,7 @@ from cupola.spatial.layouts.layout import Layout
 
 
 class Score(NamedTuple):
-    """One slider."""
+    """One listener's score for one system, from one slider."""
 
     listener: str
     system: str
@@ -28,7 +28,7 @@ class Score(NamedTuple):
 
 
 class Vote(NamedTuple):
-    """The systems that were A, B, the choice, and in an ABX test X."""
+    """One choice: the systems that were A and B, the one chosen, and in an ABX test X."""
 
     listener: str
     a: str
@@ -88,9 +88,9 @@ _Key = TypeVar("_Key", bound=Hashable)
 
 @dataclass(frozen=True, kw_only=True)
 class Panel:
-    """`simulated` names listeners and `mono` systems. `iacc` is by system and stimulus.
+    """All the answers to a test. Only a test file's come with a `design` and `sittings`.
 
-    Only the answers to a test file come with its `design` and their `sittings`.
+    `simulated` names listeners and `mono` systems. `iacc` is by system and stimulus.
     """
 
     name: str
@@ -116,7 +116,7 @@ def distinct(keys: Iterable[_Key]) -> list[_Key]:
 
 
 def grouped(rows: Iterable[_Row], key: Callable[[_Row], _Key]) -> dict[_Key, list[_Row]]:
-    """In the order of first appearance."""
+    """The rows by their key, in the order of first appearance."""
     groups = defaultdict(list)
     for row in rows:
         groups[key(row)].append(row)

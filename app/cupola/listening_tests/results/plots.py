@@ -23,7 +23,10 @@ def ticks_for(values: Sequence[float]) -> list[float]:
 
 
 def interval_ticks(means: Iterable[Mean], values: Floats) -> list[float]:
-    """A few listeners have intervals far wider than the scale, which would squeeze the rest."""
+    """Ticks for scores and their intervals, within the usual scale.
+
+    A few listeners have intervals far wider than the scale, which would squeeze the rest.
+    """
     low, high = float(np.nanmin(values)), float(np.nanmax(values))
     floor, ceiling = 0 if low >= 0 else -math.inf, 100 if high <= 100 else math.inf
     ends = [end for each in means for end in (each.low, each.high) if end is not None]
@@ -62,7 +65,7 @@ def bar_plot(title: str, counts: Mapping[str, int]) -> Plot:
 
 
 def scatter_plot(title: str, points: Sequence[tuple[float, float, bool]]) -> Plot:
-    """Points of an IACC, a score, and whether they stand apart from the rest."""
+    """A scatter plot of points: an IACC, a score, and whether they stand apart from the rest."""
     plot, x, y = _plane(title, round_ticks(0, 1), ticks_for([point[1] for point in points]))
     for across, up, is_apart in points:
         plot.dot((x(across), y(up)), "second" if is_apart else "mark")
@@ -81,7 +84,7 @@ def scree_plot(eigenvalues: Sequence[float], limit: float) -> Plot:
 
 
 def direction_plot(title: str, misses: Iterable[tuple[Point, Point]]) -> Plot:
-    """A line from each target's azimuth and elevation to those that were heard."""
+    """A map with a line from each target's azimuth and elevation to those that were heard."""
     plot, x, y = _plane(title, HALF_TURNS[::-1], [-90.0, -45.0, 0.0, 45.0, 90.0])
     pairs = [((x(a), y(b)), (x(c), y(d))) for (a, b), (c, d) in misses]
     for target, heard in pairs:
@@ -95,7 +98,7 @@ def direction_plot(title: str, misses: Iterable[tuple[Point, Point]]) -> Plot:
 
 
 def compass_plot(name: str, degrees: Iterable[float], mean: CircularMean) -> Plot:
-    """Seen from above. The hand is the mean, and reaches the rim if all the angles agree."""
+    """Angles seen from above. The hand is their mean, and reaches the rim if all agree."""
     plot, radius = Plot(_shortened(name, 30), WIDTH // 2 - 8, 216), 70
 
     def at(angle: float, length: float) -> Point:
@@ -115,12 +118,12 @@ def compass_plot(name: str, degrees: Iterable[float], mean: CircularMean) -> Plo
 
 
 def _shortened(name: str, most: int) -> str:
-    """In the middle, as names often differ only at their ends."""
+    """A name cut in the middle, as names often differ only at their ends."""
     return name if len(name) <= most else f"{name[: most // 2]}…{name[1 - most // 2 :]}"
 
 
 def _whisker(plot: Plot, x: Axis, low: float, high: float, y: float) -> None:
-    """An end that is off the axis has no bar across it."""
+    """Draw an interval. An end that is off the axis has no bar across it."""
     left, right = max(x(low), x.start - _OVERHANG), min(x(high), x.end + _OVERHANG)
     plot.line((left, y), (right, y), "mark", 1.5)
     for end in {left, right} & {x(low), x(high)}:

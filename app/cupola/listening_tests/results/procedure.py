@@ -10,7 +10,7 @@ from cupola.spatial.decoders.methods import DESCRIPTIONS, WEIGHT_NAMES
 
 
 def procedure_sections(panel: Panel) -> list[Section]:
-    """The levels are those of the latest sitting. A CSV file tells none of this."""
+    """What was played, with the latest sitting's levels. A CSV file tells none of this."""
     if not (panel.design and panel.sittings):
         return []
     design, sittings = panel.design, sorted(panel.sittings, key=lambda each: each.began)

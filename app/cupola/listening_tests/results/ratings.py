@@ -34,7 +34,7 @@ _TITLES: dict[str, str] = {name: wording.title for name, wording in SCALES.items
 
 
 def rating_findings(panel: Panel, screening: bool) -> Findings:
-    """With several scales, the figures at the top are those of the first."""
+    """The findings of a rating test. With several scales, the top figures are the first's."""
     notes: list[str] = []
     rows, screened = screen(_without_strays(panel.of(Score), notes), screening)
     notes += screened.notes
@@ -67,7 +67,10 @@ def rating_findings(panel: Panel, screening: bool) -> Findings:
 
 
 def _without_strays(rows: list[Score], notes: list[str]) -> list[Score]:
-    """One slip in a name makes a system that everyone else lacks, and so nobody could be tested."""
+    """The rows without the systems that only one listener rated.
+
+    One slip in a name makes a system that everyone else lacks, and so nobody could be tested.
+    """
     systems = grouped(rows, lambda row: row.system)
     raters = {name: len({row.listener for row in own}) for name, own in systems.items()}
     strays = [name for name, count in raters.items() if count == 1]
@@ -95,7 +98,7 @@ def _overall(compared: dict[str, Findings]) -> str:
 
 
 def _against_iacc(grid: ScoreGrid, panel: Panel) -> tuple[list[Section], object]:
-    """A point for each condition."""
+    """The mean score against the IACC, with a point for each condition."""
     conditions = {
         grid.condition(row, column): (
             panel.iacc[system, stimulus],
@@ -142,7 +145,7 @@ def _is_mono(system: str, panel: Panel) -> bool:
 def _components(
     rows: list[Score], scales: list[str], notes: list[str]
 ) -> tuple[list[Section], object]:
-    """A case is one listener's scores for one condition."""
+    """The scales' principal components. A case is one listener's scores for one condition."""
     cases = grouped(rows, lambda row: (row.listener, row.system, row.stimulus)).values()
     sheets = (grouped(case, lambda row: row.scale) for case in cases)
     scores = np.array(

@@ -11,7 +11,7 @@ NOTHING = "–"
 
 
 class Table(NamedTuple):
-    """The first `names` columns hold words, and the rest figures."""
+    """A table of text. The first `names` columns hold words, and the rest figures."""
 
     headings: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -22,7 +22,7 @@ Part = str | Table | Plot
 
 
 class Section(NamedTuple):
-    """A string is a paragraph. Sections of one `chapter` share an entry in a list of contents."""
+    """Paragraphs, tables and plots. Those of one `chapter` share an entry in the contents."""
 
     title: str
     parts: Sequence[Part]
@@ -35,9 +35,9 @@ class Section(NamedTuple):
 
 @dataclass(frozen=True)
 class Findings:
-    """`figures` are plain values for JSON. `notes` say what was left out or cannot be shown.
+    """What an analysis found: a `sentence`, the `p` that it rests on if any, and the details.
 
-    `p` is the one that the sentence rests on, if there is one.
+    `figures` are plain values for JSON. `notes` say what was left out or cannot be shown.
     """
 
     sentence: str
@@ -49,7 +49,7 @@ class Findings:
 
 @dataclass(frozen=True)
 class Report:
-    """`simulation` is empty if all the listeners are people."""
+    """A test's findings under a title. `simulation` is empty if all the listeners are people."""
 
     title: str
     subtitle: str

@@ -19,7 +19,7 @@ _FILLERS = re.compile(
 
 
 def terms_in(text: str) -> list[str]:
-    """A negation stays with its word: "not very wide" is no vote for "wide"."""
+    """The words that count. A negation stays with its word: "not very wide" is not "wide"."""
     terms, negation = [], ""
     plain = unicodedata.normalize("NFKC", text).lower().replace("’", "'")
     # Vowel signs, as in Devanagari, are part of a word although they are not letters.

@@ -36,7 +36,7 @@ def vote_findings(panel: Panel) -> Findings:
 
 
 def _pair(first: str, second: str, votes: Sequence[Vote], pairs: int) -> Findings:
-    """ABX counts the right answers, and A/B those for the system that was chosen more."""
+    """One pair's findings. ABX counts right answers, and A/B those for the likelier system."""
     is_abx = bool(votes[0].x)
     if not is_abx and 2 * sum(vote.chosen == first for vote in votes) < len(votes):
         first, second = second, first

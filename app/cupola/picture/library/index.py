@@ -37,7 +37,7 @@ _COMPLETIONS = 6
 
 
 class DamagedIndexError(FileError):
-    """The index has been thrown away. A scan makes it again."""
+    """The index was damaged, and has been thrown away. A scan makes it again."""
 
 
 class Entry(NamedTuple):
@@ -55,7 +55,7 @@ class Entry(NamedTuple):
 
 
 class Index:
-    """For one thread. Others, and other processes, may read and write meanwhile."""
+    """One thread's connection to the index. Others may read and write meanwhile."""
 
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._sql = connection
@@ -135,7 +135,7 @@ def index_file() -> Path:
 
 @contextmanager
 def open_index() -> Iterator[Index]:
-    """An empty one is made if there is none. Damage, whenever it shows, is a DamagedIndexError."""
+    """Open the index, or make an empty one. Damage, whenever it shows, is a DamagedIndexError."""
     path = index_file()
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -30,10 +30,10 @@ _SHORTEST_S = 0.5  # a glimpse still gets a sound that can be heard
 
 
 def covering_clips(file: Path, start: float, end: float) -> tuple[Clip, ...]:
-    """The silence round the sound is left out. It is looped if it is too short, and steady.
+    """Clips that fill a time with a sound, less its silence. A short, steady sound is looped.
 
-    Steady means that its quarters are within 9 dB, which footsteps are and a door slam is not.
-    Of a file with more than two channels the first is taken, as only a point can follow anything.
+    Steady means that its quarters are within 9 dB, which footsteps are and a door slam is not. Of a
+    file with more than two channels the first is taken, as only a point can follow anything.
     """
     info = probe(file)
     examined_s = min(end - start + _LONGEST_LEAD_S, _MOST_EXAMINED_S)
@@ -68,7 +68,7 @@ def covering_clips(file: Path, start: float, end: float) -> tuple[Clip, ...]:
 
 
 def _powers(file: Path, seconds: float) -> Floats:
-    """Of each step, in the channels that will play."""
+    """The energy (steps,) of each 10 ms, in the channels that will play."""
     info = probe(file)
     step = _STEP_S * info.rate
     edges = np.round(np.arange(0, min(info.frames, seconds * info.rate), step)).astype(int)

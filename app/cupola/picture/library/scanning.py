@@ -19,7 +19,7 @@ _BATCH_S = 0.5  # what has been read is stored this often, and can then be searc
 
 @dataclass
 class ScanReport:
-    """`folders` has the count of sounds in each. Those that are `offline` keep theirs."""
+    """What a scan changed, and the sounds in each folder. `offline` folders keep theirs."""
 
     folders: dict[Path, int] = field(default_factory=dict)
     added: int = 0
@@ -34,7 +34,7 @@ class ScanReport:
 
 
 def scan(progress: Progress | None = None) -> ScanReport:
-    """`progress` may raise, to cancel. The next scan goes on from there."""
+    """Update the index. `progress` may raise to cancel, and the next scan goes on from there."""
     try:
         return _scan(progress or unheeded, ScanReport())
     except DamagedIndexError:
@@ -73,7 +73,7 @@ def _update(
     report: ScanReport,
     advance: Callable[[int], None],
 ) -> bool:
-    """False if the folder is away, or goes away meanwhile. Nothing is forgotten then."""
+    """Update one folder. False if it is away or goes away, and nothing is forgotten then."""
     listed = _catalogue_tags(contents, report, advance)
     if not is_connected(root):
         return False

@@ -18,7 +18,7 @@ _SHORTEST_STEM = 3
 
 @dataclass(frozen=True)
 class Sound:
-    """One that is not `online` was not on its drive when it was searched for."""
+    """A sound that was found. It is not `online` if its drive was away at the search."""
 
     file: Path
     description: str
@@ -35,7 +35,7 @@ class Sound:
 
 
 def search(text: str, limit: int = 200) -> list[Sound]:
-    """The best first. With no words, the library from its beginning."""
+    """The sounds that match, best first. With no words, the library from its beginning."""
     runs = runs_in(text)[:_MOST_WORDS]
     with open_index() as index:
         found: dict[int, None] = {}
@@ -87,7 +87,7 @@ def _any_of(phrases: Sequence[str]) -> str:
 
 
 def _prefix_query(index: Index, run: str) -> str:
-    """The index holds stems, and "barki" begins none. So whole words that it begins are added."""
+    """A query for a word's start. The index holds stems, so "barki" needs whole words added."""
     forms = spellings(run)
     longer = index.completions(forms[-1]) if len(run) > _SHORTEST_STEM else []
     return "(" + " OR ".join([*(f'"{form}"*' for form in forms), *map('"{}"'.format, longer)]) + ")"

@@ -21,19 +21,19 @@ _COLUMNS = 256
 
 @dataclass(frozen=True, eq=False)
 class WaveformThumbnail:
-    """`heights` (columns,) are the peaks over all channels."""
+    """A small waveform: `heights` (columns,) are the peaks over all channels."""
 
     info: AudioInfo
     heights: Samples
 
     @property
     def safe_gain_db(self) -> float:
-        """Library sounds are often at full scale. A quiet one is never turned up."""
+        """The gain for prelistening, as library sounds are often at full scale. It never boosts."""
         return min(SAFE_PEAK_DB - to_decibels(float(self.heights.max())), 0.0)
 
 
 def load_thumbnail(file: Path, progress: Progress) -> WaveformThumbnail:
-    """`progress` may raise, to cancel."""
+    """A file's waveform in small. `progress` may raise, to cancel."""
 
     def is_cancelled() -> bool:
         progress(0.0)
@@ -47,7 +47,7 @@ def load_thumbnail(file: Path, progress: Progress) -> WaveformThumbnail:
 
 
 def prelisten_track(file: Path, share: float, progress: Progress) -> Track:
-    """The sound in front, at a safe level, from that `share` of its length.
+    """A track that plays the sound in front, at a safe level, from that `share` of its length.
 
     A bed plays as one. Of any other file with many channels, the first is heard.
     """

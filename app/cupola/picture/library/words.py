@@ -21,7 +21,7 @@ def runs_in(text: str) -> list[str]:
 
 
 def spellings(run: str) -> list[str]:
-    """In lower case. "FootSteps" is both "foot steps" and "footsteps"."""
+    """A run's lower-case spellings: "FootSteps" is both "foot steps" and "footsteps"."""
     if _IS_UNSPACED.match(run):
         return [" ".join(run)]
     whole = run.casefold()

@@ -43,7 +43,7 @@ class Camera:
 
 @dataclass(frozen=True)
 class Alignment:
-    """The camera starts `offset_s` into the file of the last of the clips at `keys`.
+    """A match to apply: the camera starts `offset_s` into the file of the last clip at `keys`.
 
     The others keep their places beside that one. `speed` is its seconds in one of the camera's.
     """
@@ -72,7 +72,10 @@ def offset_with_drift(session: Session, alignment: Alignment, file_s: FileSecond
 def aligned(
     session: Session, alignment: Alignment, file_s: FileSeconds, retimed: Retimed | None = None
 ) -> Session:
-    """`retimed` has the clips' files on the camera's clock. Raises CupolaError if one is lost."""
+    """The session with the clips or the camera moved. Raises CupolaError if a clip is lost.
+
+    `retimed` has the clips' files on the camera's clock.
+    """
     offset = (
         alignment.offset_s / alignment.speed
         if retimed
@@ -107,7 +110,7 @@ def side_by_side(session: Session, alignment: Alignment, file_s: FileSeconds) ->
 
 
 def _shifted(clip: Clip, shift: float, file_s: float) -> Clip:
-    """What would lie before the timeline is trimmed off."""
+    """The clip moved in time, with what would lie before the timeline trimmed off."""
     if (trim := -(clip.start + shift)) <= 0:
         return moved(clip, clip.start + shift)
     if trim >= clip_length(clip, file_s):
@@ -117,7 +120,7 @@ def _shifted(clip: Clip, shift: float, file_s: float) -> Clip:
 
 
 def _relinked(session: Session, key: ClipKey, files: Retimed, speed: float) -> Session:
-    """Where the copy would not be read as the same bed, the track says what it is."""
+    """Point a clip at its retimed copy, and name the bed's format if the copy would lose it."""
     track, old = session.tracks[key[0]], clip_at(session, key)
     length = None if old.length is None else old.length / speed
     file = files[old.file, old.stream]

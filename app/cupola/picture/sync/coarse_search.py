@@ -26,7 +26,10 @@ _BY_SUM, _BY_MEAN = 6, 3
 
 @dataclass(frozen=True)
 class Line:
-    """Frame p of the shorter sound is frame `p + lag + drift * (p - anchor)` of the longer."""
+    """A straight line that maps one sound's clock to the other's.
+
+    Frame p of the shorter sound is frame `p + lag + drift * (p - anchor)` of the longer.
+    """
 
     anchor: float
     lag: float
@@ -42,7 +45,7 @@ class Line:
 
 
 def likely_lines(short: WhitenedSound, long: WhitenedSound, progress: Progress) -> list[Line]:
-    """The best few, each to within a cell or two."""
+    """The few lines along which the sounds match best, each to within a cell or two."""
     starts = np.array(short.most_active(range(short.frames), _PROBE, _MOST_PROBES))
     if len(starts) == _MOST_PROBES:  # a brief overlap is at one end
         starts = np.union1d(starts, [0, (short.frames - _PROBE) // CELL * CELL])
@@ -81,7 +84,7 @@ def likely_lines(short: WhitenedSound, long: WhitenedSound, progress: Progress) 
 def _scores(
     short: WhitenedSound, long: WhitenedSound, starts: Floats, progress: Progress
 ) -> Samples:
-    """(probes, cells): how far each stands out if it begins at `cell * CELL - _PROBE`."""
+    """How far each probe stands out (probes, cells), if it begins at `cell * CELL - _PROBE`."""
     probes = np.stack([np.pad(short.whitened(int(s), _PROBE), (0, _SIZE - _PROBE)) for s in starts])
     powers = np.square(probes[:, :_PROBE]).reshape(len(starts), -1, CELL).mean(axis=2)
     spectra = fourier.forward(probes).conj()

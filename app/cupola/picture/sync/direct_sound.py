@@ -25,7 +25,7 @@ _CLEAR_EDGE = 1.7
 
 
 class _Edge(NamedTuple):
-    """Frames from the highest peak, and how many times higher it is than all before it."""
+    """An onset: its frames from the highest peak, and its height over all that comes before."""
 
     shift: float
     sharpness: float
@@ -43,7 +43,7 @@ def direct_shift(
 
 
 def _spectra(short: WhitenedSound, long: WhitenedSound, fit: Fit) -> tuple[Spectra, Floats, Floats]:
-    """Welch's estimates, in which a gust or a loud passage counts for no more than the rest."""
+    """Welch's cross and power spectra (bins,), in which a loud passage counts like the rest."""
     line, window = fit.line, np.sin(np.linspace(0, np.pi, _SIZE, dtype=np.float32))
     starts = [s + (_HOP - _SIZE) // 2 for s in short.most_active(fit.span, _HOP, _MOST_PIECES)]
     own, other = np.empty((2, len(starts), _SIZE // 2 + 1), np.complex64)

@@ -21,7 +21,7 @@ _OVERSAMPLING = 4
 
 @dataclass(frozen=True)
 class Fit:
-    """`score` is the correlation's peak over what chance gives, in standard deviations."""
+    """A fitted line. `score` is the correlation's peak over chance, in standard deviations."""
 
     line: Line
     score: float
@@ -30,7 +30,7 @@ class Fit:
 
 
 def stretched(samples: Samples, drift: float) -> Samples:
-    """At the other clock's rate, with the same first frame and as many frames."""
+    """The samples at the other clock's rate, with the same first frame and as many frames."""
     if abs(drift) * len(samples) < 0.05:
         return samples
     changed: Samples = soxr.resample(samples, RATE, RATE * (1 + drift))[: len(samples)]
@@ -51,7 +51,7 @@ def envelope(spectrum: Spectra, size: int) -> Floats:
 
 
 class _Correlations:
-    """Of pieces of the shorter sound, along a line. Lag 0 is at `_MAX_LAG`."""
+    """Cross-spectra (pieces, bins) of the two sounds along a line. Lag 0 is at `_MAX_LAG`."""
 
     def __init__(self, short: WhitenedSound, long: WhitenedSound, line: Line, span: range) -> None:
         starts = short.most_active(span, _PIECE, _MOST_PIECES)
@@ -82,7 +82,7 @@ class _Correlations:
         return self.summed(_OVERSAMPLING)[first:last]
 
     def chance(self, summed: Floats) -> float:
-        """From the levels, which tells of claps, or from the far lags, which tell of tones."""
+        """The height that chance gives: by the levels, for claps, or by the far lags, for tones."""
         sides = summed[: _MAX_LAG - _NEAR], summed[_MAX_LAG + _NEAR :]
         far = min(float(np.sqrt(np.square(side).mean() / 2)) for side in sides)
         return max(self._chance, far, 1e-3)
@@ -131,7 +131,7 @@ def fit_line(short: WhitenedSound, long: WhitenedSound, line: Line) -> Fit:
 
 
 def refine_fit(short: WhitenedSound, long: WhitenedSound, fit: Fit) -> Fit:
-    """With the drift as exact as it can be, or with none if the sounds cannot tell it."""
+    """The fit with its drift as exact as it can be, or with none if the sounds cannot tell it."""
     line, error = fit.line, np.inf
     slack = 24 / len(fit.span)
     change = _Correlations(short, long, line, fit.span).best_drift(-slack, slack)

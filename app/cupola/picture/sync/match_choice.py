@@ -35,7 +35,7 @@ class MatchChoice(NamedTuple):
 def choose_match(
     short: WhitenedSound, long: WhitenedSound, recording: WhitenedSound, progress: Progress
 ) -> MatchChoice | None:
-    """None if nothing fits. `recording` is one of the two, and is taken to be the cleaner."""
+    """The best match, or None. `recording` is one of the two, and is taken to be the cleaner."""
     first = _compared(short, long, part(progress, 0, 0.7))
     if first is None or not first.tied:
         return first
@@ -85,7 +85,7 @@ def _is_apart(one: Fit, other: Fit) -> bool:
 
 
 def _margin(short: WhitenedSound, long: WhitenedSound, one: Fit, other: Fit) -> float:
-    """Above 1 if `one` is clearly the better on the stretch that both claim to explain."""
+    """How well `one` beats `other` where both overlap. Above 1 it is clearly the better."""
     span = range(max(one.span.start, other.span.start), min(one.span.stop, other.span.stop))
     if len(span) < min(RATE, short.frames // 2):
         return 0.0

@@ -29,10 +29,11 @@ class NoMatchError(CupolaError):
 
 @dataclass(frozen=True, kw_only=True)
 class SyncReport:
-    """Second t of the camera is second `offset_s + t * (1 + drift_ppm / 1e6)` of the recording.
+    """Where a camera starts in a recording, and how their clocks differ.
 
-    `drift_ppm` is None if the sounds cannot tell it. `confidence` is 0.5 for the weakest match
-    that is given, and nears 1. `overlap_s` is for how long both were running.
+    Second t of the camera is second `offset_s + t * (1 + drift_ppm / 1e6)` of the recording.
+    `drift_ppm` is None if the sounds cannot tell it. `confidence` is 0.5 for the weakest match that
+    is given, and nears 1. `overlap_s` is for how long both were running.
     """
 
     offset_s: float

@@ -19,7 +19,7 @@ _BLOCK_SAMPLES = 2**18
 
 
 def check_name(path: Path, *sources: Path) -> None:
-    """What can be refused before the matching."""
+    """Refuse a path that cannot be written, before the slow matching begins."""
     protect_inputs([path], sources, "one of the files that are matched")
     encoding_for(path, 1, 48_000, 1)
 
@@ -27,7 +27,7 @@ def check_name(path: Path, *sources: Path) -> None:
 def write_aligned(
     recording: Path, path: Path, found: SyncReport, progress: Progress | None = None
 ) -> list[str]:
-    """From the camera's start to the recording's end. Gives warnings."""
+    """Write the recording from the camera's start on, on its clock, and return warnings."""
     start_s = found.offset_s - sound_start(recording)
     return write_retimed(recording, path, found.drift_ppm or 0.0, start_s, progress)
 
@@ -40,7 +40,7 @@ def write_retimed(
     progress: Progress | None = None,
     stream: int = 1,
 ) -> list[str]:
-    """Its second t is the recording's `start_s + t * (1 + drift_ppm / 1e6)`. Gives warnings."""
+    """Write a copy whose second t is `start_s + t * (1 + drift_ppm / 1e6)`. Returns warnings."""
     speed = 1 + drift_ppm * 1e-6
     with Take([recording], stream) as take:
         start = round(start_s * take.rate)
@@ -52,7 +52,7 @@ def write_retimed(
 
 
 def _resampled(take: Take, start: int, speed: float, frames: int) -> Iterator[Samples]:
-    """With no drift, the samples stay as they are."""
+    """Blocks (channels, frames) at the new speed. With no drift, the samples stay as they are."""
     stream = soxr.ResampleStream(take.rate * speed, take.rate, take.channels, "float32", "HQ")
     step = _BLOCK_SAMPLES // take.channels
     while frames > 0:

@@ -53,7 +53,7 @@ def mixdown_gains(path: Path, stream: int) -> list[Samples]:
 
 
 def band_shape(bins: int) -> Samples:
-    """1 within the band, with edges that are soft enough not to ring."""
+    """Gains (bins,) that are 1 within the band, with edges soft enough not to ring."""
     (low, high), hertz = BAND_HZ, np.linspace(0, RATE / 2, bins)
     edges = np.clip(hertz / low - 0.5, 0, 1) * np.clip((high - hertz) / 800, 0, 1)
     shape: Samples = (np.sin(np.pi / 2 * edges) ** 2).astype(np.float32)
@@ -74,10 +74,11 @@ class _Mixdown:
 
 
 class WhitenedSound:
-    """The whitened version is kept in a temporary file, so a take of hours needs little memory.
+    """A file as one channel at `RATE`, both plain and whitened.
 
-    `peak` is the whitened version's. `activity` is, for each cell, the mean of the spectrum's
-    logarithm, which wind and hum hardly raise.
+    The whitened version is kept in a temporary file, so a take of hours needs little memory. `peak`
+    is that version's. `activity` is, for each cell, the mean of the spectrum's logarithm, which
+    wind and hum hardly raise.
     """
 
     def __init__(self, path: Path, stream: int, gains: Samples) -> None:
@@ -95,7 +96,7 @@ class WhitenedSound:
         self._file.close()
 
     def whiten(self, progress: Progress) -> None:
-        """The phase transform (Knapp and Carter 1976), with each bin's level over a second."""
+        """Apply the phase transform (Knapp and Carter 1976), by each bin's level over a second."""
         margin = (_AVERAGED // 2 + 2) * CELL
         activities = []
 
@@ -115,7 +116,7 @@ class WhitenedSound:
 
     @contextmanager
     def replaced_by(self, blocks: Iterable[Samples]) -> Iterator[None]:
-        """For a while, the whitened version is these blocks, which may be made from it."""
+        """Stand these blocks in for the whitened version, from which they may be made."""
         own = self._file
         with tempfile.TemporaryFile() as other:
             _store(blocks, other)
@@ -126,7 +127,7 @@ class WhitenedSound:
                 self._file = own
 
     def plain(self, start: int, frames: int) -> Samples:
-        """(frames), zero outside the file. Its ends fade, or any two would match by a click."""
+        """Plain samples (frames,), zero outside the file. Ends fade, lest their clicks match."""
         before = min(max(-start, 0), frames)
         samples = np.pad(self._decoder.decode(max(start, 0), frames - before)[0], (before, 0))
         if start < _FADE or start + frames > self.frames - _FADE:
@@ -134,12 +135,12 @@ class WhitenedSound:
         return samples
 
     def edge_ramp(self, start: int, frames: int, depth: int) -> Samples:
-        """(frames): 0 outside the file, rising to 1 at `depth` frames from either end."""
+        """A ramp (frames,) from 0 outside the file to 1 at `depth` frames from either end."""
         places = start + np.arange(frames)
         return (np.minimum(places, self.frames - places) / depth).clip(0, 1).astype(np.float32)
 
     def whitened(self, start: int, frames: int) -> Samples:
-        """(frames), of about unit power, and zero outside the file."""
+        """Whitened samples (frames,) of about unit power, and zero outside the file."""
         before = min(max(-start, 0), frames)
         self._file.seek(2 * max(start, 0))
         stored = np.frombuffer(self._file.read(2 * (frames - before)), np.float16)
@@ -148,7 +149,7 @@ class WhitenedSound:
         return samples
 
     def most_active(self, span: range, frames: int, most: int) -> list[int]:
-        """Starts of stretches that cover the span, or else the liveliest of each part of it."""
+        """Starts of stretches that cover the span, or else the most active of each part of it."""
         starts = np.arange(span.start // CELL * CELL, span.stop, frames)
         if len(starts) <= most:
             return [int(start) for start in starts]
@@ -161,7 +162,7 @@ class WhitenedSound:
 
 
 def _store(blocks: Iterable[Samples], file: IO[bytes]) -> float:
-    """Gives their peak."""
+    """Write blocks as half floats, and return their peak."""
     peak = 0.0
     for block in blocks:
         peak = max(peak, float(np.abs(block).max()))
@@ -174,6 +175,7 @@ def _store(blocks: Iterable[Samples], file: IO[bytes]) -> float:
 
 
 def _whitened(signal: Samples) -> tuple[Samples, Floats]:
+    """A signal (frames,) with a flat spectrum, and the activity of each of its cells."""
     tiles = stft.analyse(signal[None], _SIZE, _HOP)[0]
     power, shape = np.square(np.abs(tiles)), band_shape(tiles.shape[1])
     half_width = _AVERAGED // 2

@@ -18,7 +18,7 @@ _SWAY = 6
 
 
 class BackgroundModel:
-    """Made from frames that are spread over the shot.
+    """A shot's empty background, estimated from frames that are spread over it.
 
     What they agree on most would keep anything that stands still for long. Where a frame differs
     from that, the outline of the difference is an edge in whichever of the two holds the thing
@@ -76,7 +76,7 @@ class BackgroundModel:
         return not is_plain and cv2.matchTemplate(around, seen, cv2.TM_CCOEFF_NORMED).max() > 0.9
 
     def _exposed(self, pixels: Pixels) -> Pixels:
-        """With the camera's changes of exposure and white balance undone."""
+        """The frame with the camera's changes of exposure and white balance undone."""
         now, then = (each[::8, ::8].reshape(-1, 3) + 4.0 for each in (pixels, self._picture))
         gains = np.median(then / now, axis=0).clip(0.33, 3)
         if np.abs(gains - 1).max() < 0.01:

@@ -30,7 +30,7 @@ class _Match:
 
 
 class BoxTracker:
-    """Takes frames in order, forwards or backwards."""
+    """Follows one box through frames that come in order, forwards or backwards."""
 
     def __init__(self, canvas: Canvas, seconds: float, pixels: Pixels, box: Floats) -> None:
         self.seen_at, self._canvas, self._box = seconds, canvas, box
@@ -56,7 +56,7 @@ class BoxTracker:
         return bool(self._canvas.edges_met(self._box).any())
 
     def find(self, seconds: float, pixels: Pixels) -> Floats | None:
-        """Its box, or None if it cannot be seen."""
+        """The thing's box in the next frame, or None if it cannot be seen."""
         pixels, passed = self._softened(pixels), seconds - self.seen_at
         expected = moved(self._box, np.clip(passed, -1, 1) * self._velocity)
         match = self._match(pixels, self._template, expected, 1)
@@ -84,7 +84,7 @@ class BoxTracker:
         return box
 
     def _softened(self, pixels: Pixels) -> Pixels:
-        """Blurred to the template's resolution, or it would alias."""
+        """The frame blurred to the template's resolution, or it would alias."""
         side = max(round(np.sqrt(area(self._box)) / _SIDE), 1) | 1
         return np.asarray(cv2.blur(pixels, (side, side)), np.uint8) if side > 1 else pixels
 

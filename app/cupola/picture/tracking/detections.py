@@ -71,7 +71,7 @@ class Canvas:
 
 @dataclass(frozen=True)
 class Detection:
-    """Something in one frame. An object needs a few of which each `is_sure`."""
+    """A thing's box and colours in one frame. An object needs a few of which each `is_sure`."""
 
     box: Floats
     histogram: Floats

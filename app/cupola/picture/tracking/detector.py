@@ -34,7 +34,7 @@ _NMS_OVERLAP, _MOST_BOXES = 0.55, 100
 
 @dataclass(frozen=True)
 class LabelledBox:
-    """`box` is the centre's x and y, the width and the height, in pixels."""
+    """A detector's find. `box` is the centre's x and y, the width and the height, in pixels."""
 
     box: Floats
     score: float
@@ -42,7 +42,7 @@ class LabelledBox:
 
 
 class Detector:
-    """Takes pictures in BGR. `size` is the width and the height at which it sees them."""
+    """An ONNX detector of objects in BGR pictures, which it sees at `size` (width, height)."""
 
     def __init__(self, path: Path, threads: int = 1) -> None:
         self._path = path

@@ -19,7 +19,7 @@ class UnknownHeadError(Exception):
 
 @dataclass(frozen=True)
 class Proposals:
-    """`corners` (n, 4) are left, top, right and bottom in the network's pixels.
+    """Candidate boxes. `corners` (n, 4) are left, top, right and bottom in the network's pixels.
 
     `class_count` is None where the outputs do not tell.
     """
@@ -31,7 +31,7 @@ class Proposals:
 
 
 def is_nanodet(outputs: Sequence[Floats]) -> bool:
-    """It has two outputs for each stride: the cells' classes, and their boxes."""
+    """Whether there are two outputs for each stride, as NanoDet has: classes and boxes."""
     cells = [each.shape[1] for each in outputs if each.ndim == 3]
     return len(cells) == len(outputs) >= 6 and all(cells.count(count) == 2 for count in cells)
 
@@ -39,7 +39,7 @@ def is_nanodet(outputs: Sequence[Floats]) -> bool:
 def proposals(
     outputs: Sequence[Floats], size: tuple[int, int], counts: Sequence[int], floor: float
 ) -> Proposals:
-    """Those that score over `floor`. `counts` are likely numbers of classes, in order."""
+    """The boxes that score over `floor`. `counts` are likely numbers of classes, in order."""
     if is_nanodet(outputs):
         found = _nanodet(outputs, size, floor)
     elif (found_apart := _separate_outputs(outputs)) is not None:
@@ -57,7 +57,7 @@ def proposals(
 
 
 def _nanodet(outputs: Sequence[Floats], size: tuple[int, int], floor: float) -> Proposals:
-    """Each side's distance is the mean of a distribution (Li et al. 2020)."""
+    """Decode NanoDet, in which each side's distance is a distribution's mean (Li et al. 2020)."""
     corners, scores, classes = [], [], []
     for stride in _STRIDES[: len(outputs) // 2]:
         across, down = -(-size[0] // stride), -(-size[1] // stride)
@@ -79,7 +79,7 @@ def _nanodet(outputs: Sequence[Floats], size: tuple[int, int], floor: float) -> 
 
 
 def _separate_outputs(outputs: Sequence[Floats]) -> Proposals | None:
-    """YOLOv6 and others, end to end: a count, then boxes, scores and classes."""
+    """Decode an end-to-end YOLOv6 or the like: a count, then boxes, scores and classes."""
     if len(outputs) != 4 or outputs[0].size != 1:
         return None
     count, corners, scores, classes = (np.nan_to_num(each.ravel()) for each in outputs)
@@ -114,7 +114,7 @@ def _yolo(outputs: Sequence[Floats], size: tuple[int, int], counts: Sequence[int
 
 
 def _kind(table: Floats, masks: int, counts: Sequence[int]) -> tuple[_Kind, Floats]:
-    """And the table with a row for each box, without the masks' weights or the key points."""
+    """The YOLO layout, and the table with a row for each box, less masks and key points."""
     down, across = table.shape
     if across - masks == 6 and _is_end_to_end(table):
         return "end to end", table
@@ -140,7 +140,10 @@ def _kind(table: Floats, masks: int, counts: Sequence[int]) -> tuple[_Kind, Floa
 
 
 def _is_end_to_end(rows: Floats) -> bool:
-    """YOLOv5 with one class has six columns too, but gives centres and sizes, and no class 0."""
+    """Whether six columns hold corners, a score and a class.
+
+    YOLOv5 with one class has six columns too, but gives centres and sizes, and no class 0.
+    """
     used = rows[rows[:, 4] > 0.05]
     is_whole = (rows[:, 5] % 1 == 0).all() and (np.abs(rows[:, 4]) <= 1.01).all()
     is_v5 = len(rows) > 1000 and (used[:, 5] == 1).all()

@@ -23,7 +23,7 @@ _MOST_DETECTIONS = 40
 
 
 class Tracklet:
-    """`boxes` at `times`, with x unwrapped. A box that may be two things' has a low weight."""
+    """One thing's `boxes` at `times`, with x unwrapped. A doubtful box has a low weight."""
 
     def __init__(self, seconds: float, detection: Detection, fit_s: float) -> None:
         self._fit_s = fit_s
@@ -70,7 +70,7 @@ class MergedBox:
 
 
 class Linker:
-    """With `outlines`, a detection encloses all that touch, as a patch of motion does."""
+    """Links detections into tracklets. With `outlines`, one encloses all things that touch."""
 
     def __init__(self, canvas: Canvas, outlines: bool) -> None:
         self.tracklets: list[Tracklet] = []
@@ -194,7 +194,7 @@ class Linker:
 
 
 def velocity(times: Sequence[float], boxes: Sequence[Floats], span: float) -> Floats:
-    """Pixels a second, fitted to the first two boxes and any more within `span` of the first."""
+    """The velocity (2,) in pixels a second, from the first two boxes and more within `span`."""
     count = max(int((np.abs(np.subtract(times, times[0])) <= span).sum()), 2)
     offsets = np.array(times[:count]) - np.mean(times[:count])
     fitted: Floats = offsets @ np.array(boxes[:count])[:, :2] / max(offsets @ offsets, 1e-9)

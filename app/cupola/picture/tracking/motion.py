@@ -17,7 +17,7 @@ _SQUARE = np.ones((3, 3), np.uint8)
 
 
 class MotionDetector:
-    """Takes the frames of one shot, in order."""
+    """Detects moving things by background subtraction, in one shot's frames in order."""
 
     def __init__(self, canvas: Canvas, shot: Shot) -> None:
         self._canvas, self._shot, self._background = canvas, shot, BackgroundModel(shot.samples)
@@ -59,7 +59,7 @@ class MotionDetector:
         return boxes
 
     def _gathered(self, boxes: list[Floats]) -> list[Floats]:
-        """A thing falls into pieces where it has the background's colour."""
+        """Join the pieces into which a thing falls where it has the background's colour."""
         wholes: list[Floats] = []
         for box in boxes:
             for index, whole in enumerate(wholes):

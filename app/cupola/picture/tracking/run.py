@@ -33,7 +33,7 @@ _REVERSED_FRAMES = 48
 
 @dataclass(frozen=True)
 class TrackingReport:
-    """`warnings` say what the objects do not: where one was lost, or why there are none."""
+    """The objects that were found. `warnings` say where one was lost, or why there are none."""
 
     objects: tuple[SeenObject, ...]
     warnings: tuple[str, ...] = ()
@@ -47,7 +47,7 @@ def track_video(
     at: float = 0.0,
     progress: Progress | None = None,
 ) -> TrackingReport:
-    """What a `model` knows, or what is in a `box` `at` a time of the video, or else what moves."""
+    """Track what a `model` knows, or what is in a `box` `at` a time, or else what moves."""
     video = replace(video, file=Path(video.file))
     if model is not None and box is not None:
         raise CupolaError("Give a model or a box, and not both.")
@@ -59,7 +59,7 @@ def track_video(
 def detect_objects(
     video: Video, model: Path, progress: Progress | None = None, threads: int = 1
 ) -> TrackingReport:
-    """Everything that a detector knows, with its label."""
+    """Track everything that a detector knows, with its label."""
     require("Tracking with a detector", "cv2", "onnxruntime")
     from cupola.picture.tracking.detector import Detector
     from cupola.picture.tracking.linking import Linker
@@ -81,7 +81,7 @@ def detect_objects(
 
 
 def find_moving(video: Video, progress: Progress | None = None) -> TrackingReport:
-    """Whatever moves while the camera does not."""
+    """Track whatever moves while the camera does not."""
     require("Tracking", "cv2")
     from cupola.picture.tracking.linking import Linker
     from cupola.picture.tracking.motion import MotionDetector
@@ -125,7 +125,7 @@ def find_moving(video: Video, progress: Progress | None = None) -> TrackingRepor
 def follow_box(
     video: Video, region: Region, seconds: float, progress: Progress | None = None
 ) -> TrackingReport:
-    """What is in the region at that time of the video, forwards and backwards until it is lost."""
+    """Track what is in the region at that time, forwards and backwards until it is lost."""
     require("Tracking", "cv2")
     from cupola.picture.tracking.box_tracker import BoxTracker
     from cupola.picture.tracking.smoothing import seen_object
@@ -186,7 +186,7 @@ class _FrameReader:
         self._done = min(done, 1.0)
 
     def frames(self, start: float, end: float, rate: float) -> Iterator[Frame]:
-        """About `rate` a second, and always those that are shown at `start` and at `end`."""
+        """About `rate` frames a second, and always those that are shown at `start` and `end`."""
         reader, due = self._reader, -np.inf
         reader.go(start)
         while True:
@@ -200,7 +200,7 @@ class _FrameReader:
                 return
 
     def backwards(self, start: float, rate: float) -> Iterator[Frame]:
-        """A video decodes only forwards, so stretches of it are read and turned round."""
+        """Frames in reverse. A video decodes only forwards, so stretches are read and turned."""
         step = _REVERSED_FRAMES / min(rate, self._reader.info.rate)
         for end in np.arange(start, 0, -step).tolist():
             yield from reversed([f for f in self.frames(end - step, end, rate) if f.time < end])
@@ -216,7 +216,7 @@ def _canvas(video: Video, info: VideoInfo, longest: int) -> "Canvas":
 
 
 def _travels(canvas: "Canvas", tracklet: "Tracklet") -> bool:
-    """Unlike a flickering screen or a swaying branch: both of its sides move."""
+    """Whether both sides of the box move, unlike a flickering screen or a swaying branch."""
     boxes = np.array(tracklet.boxes)[np.equal(tracklet.weights, 1)]
     # A shaking camera keeps uncovering things at the picture's edge.
     least = canvas.width * (0.06 if canvas.edges_met(boxes).any(axis=1).all() else 0.015)

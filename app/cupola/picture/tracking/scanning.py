@@ -28,7 +28,7 @@ _CHANGE, _STALE_S = 14, 2.0
 
 @dataclass
 class _View:
-    """`show` makes it from a frame, and `back` takes a box in it to one on the canvas.
+    """A view for the detector. `show` makes it of a frame, and `back` takes a box to the canvas.
 
     A box that meets one of its `open_sides` (left, top, right, bottom) may be part of a thing.
     """
@@ -43,7 +43,7 @@ class _View:
 
 
 class Scanner:
-    """Takes frames of its `canvas`, `rate` times a second."""
+    """Runs a detector on views of frames, which come at `canvas` size, `rate` times a second."""
 
     def __init__(self, detector: Detector, info: VideoInfo, framing: Framing) -> None:
         self._detector = detector
@@ -78,7 +78,7 @@ class Scanner:
         return [Detection(f.box, histogram(f.box), f.label, f.score >= SURE_SCORE) for f in found]
 
     def _refresh(self, view: _View, seconds: float, shown: Pixels) -> None:
-        """What was found in a view stands for as long as nothing in it changes."""
+        """Run the detector on a view, unless nothing in it has changed since the last run."""
         thumbnail = np.asarray(
             cv2.resize(shown, _THUMBNAIL, interpolation=cv2.INTER_AREA), np.uint8
         )
@@ -96,7 +96,7 @@ class Scanner:
             view.found.append((placed, view.trust * each.score**2, is_cut))
 
     def _merged(self, found: list[tuple[LabelledBox, float, bool]]) -> list[LabelledBox]:
-        """One for each thing: the mean of the whole boxes that the views have of it."""
+        """One box for each thing: the mean of the whole boxes that the views have of it."""
         groups: list[list[tuple[LabelledBox, float]]] = []
         for each, weight, is_cut in sorted(found, key=lambda row: (row[2], -row[1])):
             for group in groups:
@@ -119,7 +119,7 @@ class Scanner:
         return [each for each in merged if not any(self._is_part(each, other) for other in merged)]
 
     def _is_part(self, part: LabelledBox, whole: LabelledBox) -> bool:
-        """Such as a doubtful box round the upper half of a person who is found whole."""
+        """Whether a box is a doubtful part of another, such as the upper half of a person."""
         return (
             part.label == whole.label
             and part.score < whole.score

@@ -14,7 +14,7 @@ _MOST_SAMPLES = 32
 
 
 class Shot:
-    """`samples` are spread evenly over it, and lined up with its first frame."""
+    """A stretch with a still camera. `samples` span it evenly, lined up with its first frame."""
 
     def __init__(self, frame: Frame, wraps: bool) -> None:
         self.start = self.end = frame.time
@@ -64,7 +64,7 @@ class Shot:
         return np.asarray(matrix, float)
 
     def _is_spread(self, corners: Floats) -> bool:
-        """Corners that agree in one part of the picture only are a thing, and not the scene."""
+        """Whether corners cover the picture. Those in one part only are a thing, not the scene."""
         if len(corners) < max(10, len(self._corners) / 10):
             return False
         low, high = np.percentile(corners, [5, 95], axis=0)
@@ -78,7 +78,7 @@ class Shot:
 
 
 def shots(frames: Iterable[Frame], wraps: bool) -> Iterator[Shot]:
-    """Every frame is in one. While the camera moves, they are very short."""
+    """Split frames into shots. While the camera moves, they are very short."""
     shot = None
     for frame in frames:
         if shot is None:

@@ -24,6 +24,7 @@ def seen_object(
     boxes: Sequence[Floats],
     weights: Sequence[float] | None = None,
 ) -> SeenObject:
+    """The stored path of boxes (n, 4) in pixels at `times`: completed, smoothed and thinned."""
     seconds, firsts = np.unique(np.maximum(times, 0).round(3), return_index=True)
     rows = _completed(canvas, seconds, np.array(boxes, float)[firsts])
     trust = np.ones(len(seconds)) if weights is None else np.array(weights)[firsts]
@@ -50,7 +51,7 @@ def seen_object(
 
 
 def _completed(canvas: Canvas, seconds: Floats, boxes: Floats) -> Floats:
-    """A box that the picture's edge cuts off gets the size that it had when it was last whole."""
+    """The boxes (n, 4), with those that the edge cuts off at the size they had when whole."""
     met, boxes = canvas.edges_met(boxes), boxes.copy()
     for axis in (0, 1):
         low, high, sizes = met[:, axis], met[:, 2 + axis], boxes[:, 2 + axis]
@@ -62,7 +63,7 @@ def _completed(canvas: Canvas, seconds: Floats, boxes: Floats) -> Floats:
 
 
 def _wholeness(seconds: Floats, boxes: Floats) -> Floats:
-    """Nearly 0 where a box holds only a part of its thing: for a moment, or on the way to a gap."""
+    """Weights (n,), near 0 where a box holds only a part: for a moment, or next to a gap."""
     trust, areas, steps = np.ones(len(seconds)), boxes[:, 2:].prod(axis=1), np.diff(seconds)
     shares = boxes[:, 2:] / median_filter(boxes[:, 2:], (21, 1), mode="nearest")
     trust[(shares < (0.6, 0.8)).any(axis=1)] = 1e-4  # a stride changes the width

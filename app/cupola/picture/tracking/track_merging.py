@@ -19,7 +19,7 @@ _SHORTEST_S = 0.4
 def merge_tracklets(
     canvas: Canvas, tracklets: Sequence[Tracklet], merged_boxes: Sequence[MergedBox], outlines: bool
 ) -> list[Tracklet]:
-    """Tracklets come and go in order of their first detection."""
+    """Join and clean tracklets, which come and go in order of their first detection."""
     tracklets = [tracklet for tracklet in tracklets if len(tracklet.times) > 2 and tracklet.sure]
     roots = _joined(canvas, tracklets)
     whole = [tracklet for tracklet in tracklets if roots[tracklet] is tracklet]
@@ -64,7 +64,7 @@ def _absorbs(canvas: Canvas, tracklet: Tracklet, piece: Tracklet) -> bool:
 
 
 def _distrust_overlaps(tracklet: Tracklet) -> None:
-    """Beside another thing, a box of an unusual width holds both, or only a part of one."""
+    """Weigh down boxes of odd width beside another thing: they hold both, or only a part."""
     times, widths = np.array(tracklet.times), np.array(tracklet.boxes)[:, 2]
     is_clear = np.equal(tracklet.weights, 1)
     usual = np.interp(times, times[is_clear], median_filter(widths[is_clear], 15, mode="mirror"))

@@ -14,7 +14,7 @@ from cupola.upmix.training.sounds import RATE
 
 
 def patches(scene: Scene, count: int, rng: np.random.Generator) -> Samples:
-    """(count, MAPS + 5, STEPS, BINS): the features, then x, y, z, diffuseness and a weight.
+    """Patches (count, MAPS + 5, STEPS, BINS): features, then x, y, z, diffuseness and a weight.
 
     The direction is that of the sources alone, as a reflection should not pull a source aside.
     Patches are drawn where the energy is, and weighted by it.

@@ -25,7 +25,7 @@ _CHECKS = 12
 
 @dataclass(frozen=True)
 class TrainingPlan:
-    """Training ends after `minutes` or `steps`, whichever comes first."""
+    """The settings of a training, which ends after `minutes` or `steps`, whichever is first."""
 
     size: str = "narrow"
     minutes: float = 45.0
@@ -43,7 +43,7 @@ def train(
     folder: Path,
     say: Callable[[str], None],
 ) -> Path:
-    """Gives the checkpoint that did best in validation. It resumes from the last in `folder`."""
+    """Train, resuming from `folder`, and return the checkpoint that did best in validation."""
     began = time.monotonic()
     torch.manual_seed(0)
     model = UNet(SIZES[plan.size]).to(memory_format=torch.channels_last)
@@ -117,7 +117,7 @@ def to_onnx(checkpoint: Path) -> bytes:
 
 
 class _Pool:
-    """A scene costs more than a step, so its patches are kept and drawn several times."""
+    """A pool of patches. A scene costs more than a step, so each is drawn several times."""
 
     def __init__(self, sounds: Sequence[Samples], rng: np.random.Generator) -> None:
         self._sounds, self._rng = sounds, rng

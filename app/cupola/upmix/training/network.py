@@ -41,7 +41,7 @@ class ResidualBlock(nn.Module):
 
 
 class UNet(nn.Module):
-    """From (batch, maps, steps, bins), both multiples of 16, to x, y, z and diffuseness."""
+    """A U-Net from (batch, maps, steps, bins), in multiples of 16, to x, y, z and diffuseness."""
 
     def __init__(self, size: UNetSize) -> None:
         super().__init__()

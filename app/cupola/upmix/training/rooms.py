@@ -22,7 +22,7 @@ _REVERBERATOR = Pair("Two unrelated outputs", 1.0, 0.0, 3.0)
 
 @dataclass(frozen=True)
 class ShoeboxRoom:
-    """`direct_db` is the direct sound over all the rest, at an omnidirectional microphone."""
+    """A room to simulate. `direct_db` is the direct sound over the rest, at an omni microphone."""
 
     size_m: Floats
     listener: Floats

@@ -20,7 +20,7 @@ HOP = hop_at(RATE)
 
 
 class Fold(IntEnum):
-    """Each has its own azimuths and its own stream of rooms and synthetic sounds."""
+    """A split of the data, with its own azimuths and its own stream of rooms and sounds."""
 
     TRAINING = 0
     VALIDATION = 1
@@ -30,7 +30,7 @@ class Fold(IntEnum):
         return np.random.default_rng([self, seed])
 
     def azimuth(self, rng: np.random.Generator, reach: float) -> float:
-        """Multiples of 5° are for the test, and the angles halfway between for validation."""
+        """A random azimuth. The test has the multiples of 5°, and validation those halfway."""
         step = rng.integers(-round(reach / 5), round(reach / 5) + (self is Fold.TEST))
         if self is Fold.TRAINING:
             return float(5 * step + rng.choice([0, 2.5]) + rng.uniform(0.5, 2))
@@ -47,7 +47,7 @@ class Source(NamedTuple):
 
 
 class Scene(NamedTuple):
-    """Tiles: of the pair, of first-order AmbiX, and of the same without the room."""
+    """A scene's tiles: of the pair, of first-order AmbiX, and of the same without the room."""
 
     pair: Pair
     stereo: Spectra
@@ -58,7 +58,7 @@ class Scene(NamedTuple):
 def record(
     sources: Sequence[Source], pair: Pair, room: rooms.ShoeboxRoom | None, rng: np.random.Generator
 ) -> Scene:
-    """A moving source keeps the reflections of the place where it began."""
+    """Simulate a scene. A moving source keeps the reflections of the place where it began."""
     hz, size = frequencies(RATE), FRAMES + rooms.FRAMES
     tiles = np.zeros((6, FRAMES // HOP, len(hz)), np.complex64)
     wet = np.zeros((6, size // 2 + 1), np.complex64)
