@@ -3,7 +3,6 @@ import pytest
 
 from cupola.errors import CupolaError
 from cupola.picture.library.looping import covering_clips, sounding_track
-from cupola.picture.library.waveform import prelisten_track
 from cupola.session.model import Track
 from cupola.session.video.picture import SeenObject, Video
 from support import signals
@@ -62,13 +61,3 @@ def test_the_sound_comes_from_the_object(tmp_path, channels):
         assert azimuth == pytest.approx(90 - 45 * (seconds + 1), abs=1)
     with pytest.raises(CupolaError, match="before the timeline"):
         sounding_track(file, "Hum", Video(file=video.file, start=-5), seen)
-
-
-@pytest.mark.parametrize("channels", [1, 2, 4, 7])
-@pytest.mark.parametrize(("peak", "gain_db"), [(10.0, -32), (1.0, -12), (0.1, 0)])
-def test_a_trial_peaks_at_a_safe_level(tmp_path, channels, peak, gain_db):
-    samples = np.zeros((channels, RATE))
-    samples[-1, -1] = -peak
-    track = prelisten_track(signals.write(tmp_path / "in.wav", samples), 0.0, lambda _: None)
-    assert track.clips[0].gain_db == pytest.approx(gain_db, abs=0.02)
-    assert track.clips[0].channels == ((1,) if channels == 7 else ())

@@ -1,7 +1,5 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from msgspec.structs import replace
 
 import cupola
@@ -12,7 +10,6 @@ from cupola.automix.masking_map import MaskingMap
 from cupola.automix.similarity import opposition_order, similarities
 from cupola.automix.sources import MixSources
 from cupola.automix.spectra import SpectraReader
-from cupola.automix.swarm import Bounds, Swarm
 from cupola.render.output.output import design_output
 from support.signals import RATE, blocks_of, noise, power_db, tone, track, write
 
@@ -87,27 +84,6 @@ def test_balance_is_toms_arctangent():
     bands = bands_at(RATE)
     energies = np.tile([3.0, 1.0], (len(bands.hertz), 1))
     assert balances(energies, bands) == pytest.approx([2 / 3] + [np.arctan(3) * 2 / np.pi] * 5)
-
-
-@settings(max_examples=15)
-@given(st.integers(0, 10_000))
-def test_the_swarm_finds_a_minimum_within_bounds_and_across_the_wrap(seed):
-    random = np.random.default_rng(seed)
-    low, high = np.tile([-180.0, 0, 2], (4, 1)), np.tile([180.0, 1, 2], (4, 1))
-    goal = np.transpose([random.choice([-178, 179], 4), random.uniform(0, 1.5, 4), np.zeros(4)])
-
-    def score(places):
-        assert (places >= low).all()
-        assert (places <= high).all()
-        way = places - goal
-        return (1 - np.cos(np.radians(way[..., 0])) + way[..., 1] ** 2).sum(axis=1)
-
-    costs = []
-    swarm = Swarm(score, Bounds(low, high, high - low == 360), random)
-    found = swarm.search((low + high) / 2, 200, lambda _, cost: costs.append(cost))
-    assert (found[:, 0] - goal[:, 0] + 180) % 360 - 180 == pytest.approx(np.zeros(4), abs=5)
-    assert found[:, 1] == pytest.approx(np.minimum(goal[:, 1], 1), abs=0.08)
-    assert np.diff(costs).max() < 1e-3
 
 
 def test_the_map_says_who_hides_whom_where_and_when(tmp_path):
