@@ -126,8 +126,8 @@ def _responses(
     )
     mixer = Mixer(alone, Arrangement(bands.rate, (changed(part, track=0, row=0),)), output)
     settings = Curves([plain], list(_RESOLUTIONS)).at(seconds)[..., 0].T
-    settings = settings / list(_RESOLUTIONS.values())
-    _, kinds = np.unique(np.rint(settings), axis=0, return_inverse=True)
+    steps = np.rint(settings / list(_RESOLUTIONS.values()))
+    _, kinds = np.unique(steps, axis=0, return_inverse=True)
     impulses = np.zeros((part.channels, part.channels, 2 * bands.size), np.float32)
     impulses[..., bands.size] = np.eye(part.channels)
     decoder = decoder_response(output, bands)
