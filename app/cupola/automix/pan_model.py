@@ -60,7 +60,7 @@ class PanModel:
     def gains(self, places: Floats, envelope: Floats) -> Floats:
         """The power gains (..., sources, bands, 2) for lobes and phases (..., units, 2).
 
-        Each source swings between the two pans of the `envelope` (2, ..., sources, bands).
+        Each source is panned between the two pans of the `envelope` (2, ..., sources, bands).
         """
         lobes, phases = np.moveaxis(places.astype(np.float32)[..., None], -2, 0)
         # A source that is in no unit has the same gains at every pan, so any unit's will do.

@@ -53,12 +53,12 @@ class MixSources:
 
     @cached_property
     def loud_powers(self) -> Floats:
-        """`mean_powers`, weighted for loudness."""
+        """The mean powers (sources, bands), weighted for loudness."""
         return self.mean_powers * self.bands.mean(self.bands.loudness)
 
     @cached_property
     def typical_s(self) -> Floats:
-        """For each source, the time by which half of its energy has played."""
+        """The time (sources,) by which half of each source's energy has played."""
         played = self.powers.sum(axis=2, dtype=float).cumsum(axis=1)
         middles: Floats = self.time_grid.seconds[(played < played[:, -1:] / 2).sum(axis=1)]
         return middles

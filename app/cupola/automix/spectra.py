@@ -92,6 +92,8 @@ class MixSpectra:
 
 
 class _CacheEntry(NamedTuple):
+    """A track's summary, or None if it is silent, and the problems of its files."""
+
     spectra: TrackSpectra | None
     problems: tuple[str, ...]
 

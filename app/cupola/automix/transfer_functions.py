@@ -40,7 +40,7 @@ def decoder_response(output: Output, bands: Bands) -> Spectra:
 
 
 def starting_gains(mix: MixSources, output: Output) -> Floats:
-    """`gains_at` for the mix's own session. The renderer is asked once for each output."""
+    """The gains of the mix's own session, for which the renderer is asked once per output."""
     if output not in mix.gain_cache:
         mix.gain_cache[output] = read_only(gains_at(mix, mix.session, output))
     return mix.gain_cache[output]

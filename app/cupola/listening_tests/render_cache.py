@@ -1,4 +1,4 @@
-"""From a test to its renders, which are kept from one listener to the next."""
+"""Renders a test's conditions, and keeps them from one listener to the next."""
 
 from contextlib import ExitStack
 from pathlib import Path

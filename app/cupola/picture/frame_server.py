@@ -25,6 +25,8 @@ _PATIENCE_S = 0.06  # a frame that comes sooner than this needs no thumbnail bef
 
 @dataclass(frozen=True)
 class _Request:
+    """The frame that was last asked for."""
+
     seconds: float
     size: Size
     is_playing: bool

@@ -43,7 +43,7 @@ class Warp:
         self._corners = [first + each for first in rows for each in (column, beside)]
 
     def apply(self, pixels: NDArray[np.uint8], blank: int) -> _Words:
-        """From (height, width, 4) bytes to (height, width) words. `blank` is beside the picture."""
+        """Resample (height, width, 4) bytes to (height, width) words, `blank` off the picture."""
         words = pixels.view(np.uint32).ravel()
         seen = np.empty(self._size[0] * self._size[1], np.uint32)
         for first in range(0, len(seen), _PIECE):
@@ -57,7 +57,7 @@ class Warp:
 
 
 def _between(first: _Words, second: _Words, share: _Words) -> _Words:
-    """`share` 256ths of the way. Every other byte of a word has room for its product."""
+    """Blend pixels by `share` 256ths. Every other byte of a word has room for its product."""
     rest = 256 - share
     even = (first & _EVEN) * rest + (second & _EVEN) * share
     odd = (first >> 8 & _EVEN) * rest + (second >> 8 & _EVEN) * share

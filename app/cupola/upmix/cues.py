@@ -154,7 +154,7 @@ def stokes(tiles: Spectra, scales: Floats) -> tuple[Floats, Floats]:
 
 
 def _banded(values: Floats) -> Floats:
-    """From (steps, bins, ...) to (bands, steps, all that a band holds)."""
+    """Regroup (steps, bins, ...) as (bands, steps, all that a band holds)."""
     return values.reshape(len(values), values.shape[1] // _BAND_BINS, -1).swapaxes(0, 1)
 
 

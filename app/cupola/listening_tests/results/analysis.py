@@ -1,4 +1,4 @@
-"""From a test or a CSV file to its report."""
+"""Analyses a test or a CSV file, and makes its report."""
 
 import os
 from dataclasses import replace

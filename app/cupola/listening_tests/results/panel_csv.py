@@ -95,7 +95,7 @@ def _text(path: Path) -> tuple[str, list[str]]:
 
 
 def _row(path: Path, table: AnswerTable, line: cells.Row, record: dict[str, str]) -> Row | None:
-    """None for a line with no answer in it: a remark, a total, or a score that was left out."""
+    """A line's answer, or None for a remark, a total, or a score that was left out."""
     kind = ROWS[table.kind]
     numeric = [name for name, type_ in kind.__annotations__.items() if type_ is float]
     values: dict[str, Any] = {name: record.get(name, "") for name in kind._fields}

@@ -1,4 +1,4 @@
-"""From a match to an edit of the session."""
+"""Applies a match to the session, as an edit."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -95,7 +95,7 @@ def aligned(
 
 
 def side_by_side(session: Session, alignment: Alignment, file_s: FileSeconds) -> Session:
-    """As `placed`, with the recording and the camera's sound alone to be heard."""
+    """The aligned session, with the recording and the camera's sound alone to be heard."""
     session = with_none_switched(aligned(session, alignment, file_s), "solo")
     camera = alignment.camera
     if camera.key:

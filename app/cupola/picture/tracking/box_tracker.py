@@ -25,6 +25,8 @@ _ROUND = 1.5 * np.array([(1, 0), (-1, 0), (0, 1), (0, -1)])
 
 @dataclass(frozen=True)
 class _Match:
+    """A box, and how well the template correlates with what is in it."""
+
     score: float
     box: Floats
 

@@ -1,4 +1,4 @@
-"""From the detections of each frame to tracklets, each of one thing.
+"""Links the detections of each frame into tracklets, each of one thing.
 
 Detections go to tracklets by the Hungarian method, on predicted place, size and colours. Doubtful
 detections lengthen a tracklet but do not prove it (Zhang et al. 2022, ByteTrack). Things that cross

@@ -1,4 +1,4 @@
-"""From a box in each frame to a smooth path with few points."""
+"""Turns a box in each frame into a smooth path with few points."""
 
 from collections.abc import Sequence
 
