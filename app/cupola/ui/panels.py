@@ -59,7 +59,7 @@ class Panels(QTabWidget):
         self.detach_button.setEnabled(self.count() > 1)
 
     def focusNextPrevChild(self, next: bool) -> bool:
-        """Tab goes from a panel to its first control. One that was made late has them far away."""
+        """Tab from a panel to its first control, which is far down the chain if made late."""
         panel = self.currentWidget()
         if next and panel.hasFocus() and (first := _first_control(panel)):
             first.setFocus(Qt.FocusReason.TabFocusReason)
@@ -76,13 +76,13 @@ class Panels(QTabWidget):
         window.deleteLater()
 
     def _take_focus(self) -> None:
-        """Qt gives it to the new panel's first control, which the next key would then change."""
+        """Focus the new panel. Qt would focus its first control, for the next key to change."""
         panel, focus = self.currentWidget(), self.window().focusWidget()
         if focus and is_tab_stop(focus) and panel.isAncestorOf(focus):
             panel.setFocus()
 
     def _toggle(self, panel: QWidget) -> None:
-        """The key of the panel that is showing goes back to the first."""
+        """Show a panel, or if it is showing, go back to the first."""
         if panel is self.currentWidget() and self.isVisible():
             self.setCurrentIndex(0)
         else:

@@ -78,7 +78,7 @@ def icon(name: str, dim: bool = False) -> QIcon:
 
 
 class _CachedIcon(QIconEngine):
-    """qtawesome sets its glyph anew, in Python, each time that a button is painted."""
+    """Keeps an icon's pixmaps, as qtawesome sets its glyph anew, in Python, at every paint."""
 
     def __init__(self, source: QIcon) -> None:
         super().__init__()

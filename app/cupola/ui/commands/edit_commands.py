@@ -20,7 +20,7 @@ _FINE_S = 0.01
 
 
 class EditCommands:
-    """Each is one undo step. It acts on the selected points, or else clips, or else tracks."""
+    """Edits the selected points, or else clips, or else tracks. Each command is one undo step."""
 
     def __init__(self, studio: Studio, shell: Shell, timeline: Timeline, mixer: MixerPanel) -> None:
         self._shell, self._mixer = shell, mixer
@@ -150,7 +150,7 @@ class EditCommands:
             self._copied_points = key[1], tuple(points[index] for index in sorted(lanes.points))
 
     def cut(self) -> None:
-        """The track stays selected, to be pasted into."""
+        """Copy and delete. The track stays selected, to be pasted into."""
         tracks, of_clips = self._document.selected_tracks, not self._lanes.points
         self.copy()
         self.delete()
@@ -158,7 +158,7 @@ class EditCommands:
             self._document.select(tracks)
 
     def paste(self) -> None:
-        """At the playhead, on the selected track. A playhead at rest goes on to the clips' end."""
+        """Paste at the playhead, on the selected track. At rest, it goes on to the clips' end."""
         document, seconds = self._document, self._transport.position_s
         if self._copied_points:
             parameter, points = self._copied_points
@@ -188,7 +188,7 @@ class EditCommands:
             self.duplicate_tracks()
 
     def split(self) -> None:
-        """The selected clips if the playhead crosses any, or else those of the selected tracks.
+        """Split the selected clips if the playhead crosses any, or else the selected tracks'.
 
         With nothing selected, it cuts through all the tracks.
         """
@@ -205,7 +205,7 @@ class EditCommands:
                 return
 
     def nudge(self, steps: int, step_s: float | None = None) -> None:
-        """By default, in steps of the grid."""
+        """Move the selected points or clips in time, by default in steps of the grid."""
         document, lanes = self._document, self._lanes
         seconds = steps * (step_s or self._timeline.viewport.grid.step_s)
         if key := lanes.focus:
@@ -253,7 +253,7 @@ class EditCommands:
             switch_track(self._document, selected[-1], switch)
 
     def select_all(self) -> None:
-        """A lane's points; or the tracks, and after a click among the clips, those too."""
+        """Select a lane's points; or the tracks, and after a click among the clips, those too."""
         session, lanes = self._document.session, self._lanes
         if lanes.focus:
             lanes.select(lanes.focus, range(len(lanes.lane(lanes.focus))))

@@ -133,7 +133,7 @@ class FileCommands:
             self._demo = self._document.session
 
     def save(self) -> bool:
-        """Whether a save has begun."""
+        """Save the session. Returns whether a save has begun."""
         self.saving.finish()
         path = self._document.path
         if path is None:
@@ -169,7 +169,7 @@ class FileCommands:
         return answer == Answer.Discard
 
     def leave_unasked(self) -> None:
-        """The system is ending the program. What is unsaved is offered at the next start."""
+        """Close with no question, as the system demands. Unsaved work is offered next time."""
         self._is_leaving = True
 
     def close(self) -> None:
@@ -253,7 +253,7 @@ class FileCommands:
             self._notices.tell("headroom", _HEADROOM, [("Set to 0 dB", self._give_up_headroom)])
 
     def _imported(self, session: Session, files: list[Path], start: float) -> ImportResult | None:
-        """None if it is cancelled."""
+        """The session with the files imported, or None if that is cancelled."""
         work = partial(import_files, session, files, start, session_file=self._document.path)
         if may_be_split(files):
             return wait_for(self._window, "Joining the parts of the recording…", work)

@@ -21,7 +21,7 @@ _RELINK = "Relink files"
 
 
 class MediaCommands:
-    """`start` gives the folder that a file dialog begins in."""
+    """Relink and Collect. `start` gives the folder that a file dialog begins in."""
 
     def __init__(
         self,
@@ -40,7 +40,7 @@ class MediaCommands:
         RelinkDialog(self._document, self._window, self._start()).open()
 
     def relink_beside(self) -> None:
-        """As an edit, so that it can be undone, and the file changes only if it is saved."""
+        """Relink to files beside the session, as an edit that can be undone or left unsaved."""
         document = self._document
         if document.path and (links := find_beside(document.session, document.path)):
             document.edit(_RELINK, relinked(document.session, links))

@@ -16,7 +16,7 @@ _ABOUT = (
 
 
 class RecoverDialog(ListDialog):
-    """`backups` are listed below the copies that were left behind."""
+    """Lists the copies that were left behind, and below them the `backups`."""
 
     def __init__(
         self,

@@ -27,7 +27,7 @@ _FAILED = "The work could not be restored."
 
 
 class Recovery:
-    """The offer is a notice, not a question: nobody must have to decide in the hurry of a crash."""
+    """Offers autosaved work in a notice, not a question, so that nobody decides in a hurry."""
 
     def __init__(
         self,
@@ -44,7 +44,7 @@ class Recovery:
         self.announce()
 
     def announce(self) -> None:
-        """The newest copy, or the newest of the open session."""
+        """Post a notice for the newest copy, or for the newest of the open session."""
         copies = [copy for copy in abandoned_autosaves() if not copy.origin.is_discarded]
         if not copies:
             self._notices.withdraw("recovered")
@@ -91,7 +91,7 @@ class Recovery:
         self.announce()
 
     def open_backup(self, file: Path, of: Path | None = None) -> None:
-        """Saving then goes to the session that it is a backup of."""
+        """Open a backup. Saving then goes to the session that it is a backup of."""
         if self._load(file, AutosaveOrigin(path=str(of or file.with_suffix(SUFFIX).absolute()))):
             self._studio.document.mark_unsaved()
 

@@ -23,7 +23,7 @@ _LAYOUTS = prompts.file_filter("Speaker layouts", OPENED_SUFFIXES)
 
 
 class RelinkDialog(ListDialog):
-    """What each search finds is used at once, as one undo step."""
+    """Lists the missing files. What each search finds is used at once, as one undo step."""
 
     def __init__(self, document: Document, parent: QWidget, start: Path) -> None:
         super().__init__(parent, "Relink Missing Files", ("File", "State", "Folder"))

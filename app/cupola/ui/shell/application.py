@@ -57,7 +57,7 @@ def open_window(application: QApplication) -> MainWindow:
 
 
 def _prepare(window: MainWindow) -> None:
-    """What is out of sight is built now, a piece at a time, so that the first visit is quick."""
+    """Build what is out of sight, a piece at a time, so that the first visit is quick."""
     # This imports pyqtgraph, which cannot be done in pieces, nor safely on another thread, as
     # Qt's classes are set up at their first use. So it comes first.
     window.studio.idle_queue.ask(lambda: window.decoder.view)
@@ -71,7 +71,7 @@ def _prepare(window: MainWindow) -> None:
 
 @contextmanager
 def _handling_signals(window: MainWindow) -> Iterator[None]:
-    """Python hears a signal only when it runs, so a socket wakes the event loop for it."""
+    """Close on a signal. Python sees one only when it runs, so a socket wakes the event loop."""
     writer, reader = socket.socketpair()
 
     def handle() -> None:

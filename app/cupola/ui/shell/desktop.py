@@ -27,7 +27,7 @@ def as_on_keyboard(gesture: str) -> str:
 
 
 def join_desktop(application: QObject, receive: Callable[[Sequence[Path]], object]) -> None:
-    """Call before the window is shown. `receive` gets the files that the Finder opens."""
+    """Set the taskbar's icon and `receive` the Finder's files. Call before the window shows."""
     if sys.platform == "darwin":  # only there, as the filter is called for every event
         application.installEventFilter(_FinderFiles(application, receive))
     elif sys.platform == "win32":  # or the taskbar shows Python's icon
@@ -35,7 +35,7 @@ def join_desktop(application: QObject, receive: Callable[[Sequence[Path]], objec
 
 
 class _FinderFiles(QObject):
-    """The Finder sends an event for each file. Stems that are opened together arrive as one."""
+    """Gathers the Finder's events, one for each file, so that stems arrive together."""
 
     def __init__(self, parent: QObject, receive: Callable[[Sequence[Path]], object]) -> None:
         super().__init__(parent)

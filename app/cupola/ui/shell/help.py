@@ -17,7 +17,7 @@ _Topic = tuple[str, Mapping[str, str]]
 
 
 def show_keys(parent: QWidget, menus: dict[str, list[QAction]], offers: Sequence[Offer]) -> None:
-    """The keys come from the menus themselves, so the list cannot go out of date."""
+    """List the gestures and the keys. These come from the menus, so are never out of date."""
     topics: list[_Topic] = [(offer.title, offer.gestures) for offer in offers]
     for title, actions in menus.items():
         topics.append((f"{title} menu", {_keys(a): a.iconText() for a in actions if a.shortcuts()}))
@@ -62,7 +62,7 @@ def _table(topics: Sequence[_Topic], search: str) -> str:
 
 
 def _show(parent: QWidget, title: str, *parts: QWidget) -> None:
-    """It takes the place of one that is open already."""
+    """Open a dialog, in place of any with the same title."""
     if earlier := parent.findChild(QDialog, title):
         earlier.close()
     dialog = QDialog(parent)

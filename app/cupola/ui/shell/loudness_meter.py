@@ -14,7 +14,7 @@ _GAP = 8
 
 
 class LoudnessMeter(QWidget):
-    """It begins again with a click, a start, or another output, which has another loudness."""
+    """Shows LUFS and true peak. A click, a start or a change of output resets it."""
 
     def __init__(self, studio: Studio) -> None:
         super().__init__()

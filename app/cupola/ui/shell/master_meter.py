@@ -15,7 +15,7 @@ _READING = QRectF(104, 0, 44, 30)
 
 
 class MasterMeter(QWidget):
-    """Two bars across for headphones, and a bar upright for each of a layout's outputs."""
+    """Peak meters: two across for headphones, or one upright for each of a layout's outputs."""
 
     def __init__(self, transport: Transport) -> None:
         super().__init__()

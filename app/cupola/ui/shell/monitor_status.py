@@ -11,7 +11,7 @@ from cupola.ui.widgets.controls import button
 
 
 class MonitorStatus(QWidget):
-    """Each shows only while it applies, and a click on it puts it away or opens its settings."""
+    """A button for each reminder that applies. A click ends it, or opens its settings."""
 
     def __init__(self, studio: Studio, open_remote: Callable[[], object]) -> None:
         super().__init__()

@@ -1,4 +1,4 @@
-"""Says how playback is doing, and why it is silent when it is."""
+"""The status bar: how playback is doing, and why it is silent when it is."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -30,7 +30,7 @@ _LINE = 20  # as tall as a reminder, so that the window does not shift when one 
 
 
 class StatusBar(QStatusBar):
-    """The status bar. What needs the user's hand goes to the `notices`, with its remedies."""
+    """Shows the device and its load. Problems go to the `notices`, with their remedies."""
 
     def __init__(
         self,
@@ -186,7 +186,7 @@ def _why_silent(session: Session) -> str | None:
 
 
 def _what_is_left_out(session: Session) -> Iterator[str]:
-    """Groups are named, since their switches and faders are out of sight outside the mixer."""
+    """Phrases for solos and silenced groups, whose controls are seen only in the mixer."""
     if count := sum(soloed(session)):
         groups = [group for group in session.groups if group.solo]
         through = f", with {_named(groups)}" if groups else ""

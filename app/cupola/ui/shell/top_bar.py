@@ -22,7 +22,7 @@ _BROWSE = object()
 
 
 class TopBar(QToolBar):
-    """The layout is part of the session. Headphones or speakers is the user's own setting."""
+    """The toolbar. The layout is the session's; headphones or speakers is the user's setting."""
 
     def __init__(self, studio: Studio, actions: Mapping[str, QAction]) -> None:
         super().__init__("Transport")

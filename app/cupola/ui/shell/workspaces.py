@@ -20,7 +20,7 @@ class Workspace(NamedTuple):
 
 
 class Workspaces(QWidget):
-    """`spaces` are by title."""
+    """The pages of the window, by title, and the rail that switches between them."""
 
     def __init__(self, spaces: Mapping[str, Workspace]) -> None:
         super().__init__()

@@ -19,13 +19,13 @@ _ELEVATIONS: dict[Role, float] = {"main": 0.0, "subwoofer": -20.0, "imaginary": 
 
 
 class SpeakerCommands:
-    """Mirroring and renumbering act on every speaker if none is selected."""
+    """Edits the selected speakers. Mirroring and renumbering act on all if none is selected."""
 
     def __init__(self, speakers: LayoutModel) -> None:
         self._speakers = speakers
 
     def add(self, role: Role) -> None:
-        """In the widest gap of its ring, which for a main one is that of the selected speaker."""
+        """Add a speaker in the widest gap of its ring: for a main one, the selected speaker's."""
         layout, chosen = self._speakers.layout, self._speakers.speaker
         elevation = chosen.elevation if chosen and chosen.role == role else _ELEVATIONS[role]
         if abs(elevation) == 90 and any(s.elevation == elevation for s in layout.members):
@@ -58,7 +58,7 @@ class SpeakerCommands:
             self._speakers.remarked.emit("Every mirror image has its speaker already.")
 
     def renumber(self, listed: Sequence[int]) -> None:
-        """In the order that they are `listed` in: all from 1, or the selected from their lowest."""
+        """Number outputs in the `listed` order: all from 1, or the selected from their lowest."""
         chosen = [index for index in listed if index in self._speakers.selected]
         channels = (self._speakers.layout.members[index].channel for index in chosen)
         first = min(filter(None, channels), default=1)
@@ -79,7 +79,7 @@ class SpeakerCommands:
         self._speakers.edit("Rename layout", lambda layout: replace(layout, name=name.strip()))
 
     def copy(self, listed: Sequence[int]) -> None:
-        """As cells for a spreadsheet, with headings."""
+        """Copy the speakers as cells for a spreadsheet, with headings."""
         layout, chosen = self._speakers.layout, self._speakers.selected or listed
         members = tuple(layout.members[index] for index in listed if index in chosen)
         copied = replace(layout, members=members, matrix=None, estimated=False)

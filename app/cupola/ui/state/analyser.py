@@ -35,8 +35,9 @@ _SILENCE = 1e-6
 
 
 class Analyser(QObject):
-    """While no view wants anything, the engine shares nothing and nothing is worked out.
+    """Measures the live mix for the visualisers.
 
+    While no view wants anything, the engine shares nothing and nothing is worked out.
     `energy_db`, `mix` and `ears` are None in silence. `measured` comes `elapsed_s` after the last:
     on every other frame of the transport, or on every third if many views are open.
     """
@@ -78,7 +79,7 @@ class Analyser(QObject):
 
     @property
     def is_on_speakers(self) -> bool:
-        """Real or virtual ones."""
+        """Whether speakers are monitored, real or virtual."""
         monitor = self._preferences.monitor
         return monitor.target == "speakers" or monitor.virtual_speakers
 
@@ -87,7 +88,7 @@ class Analyser(QObject):
         return self._designer.is_busy
 
     def want(self, view: object, needs: Collection[Need]) -> None:
-        """All that this view needs from now on."""
+        """Set all that this view needs from now on."""
         self._needs_by_view[view] = needs
         self._needs = {need for needs in self._needs_by_view.values() for need in needs}
         self._transport.playback.set_watching(bool(self._needs))
@@ -100,7 +101,7 @@ class Analyser(QObject):
         return self.energy_db - max(float(self.energy_db.max()), _QUIETEST_TOP_DB)
 
     def sources(self) -> dict[int, GerzonVectors]:
-        """By track, at the playhead. They need no signal, and so no `want`."""
+        """Each source's rE and rV at the playhead, by track. They need no signal, nor `want`."""
         markers, output, now = (
             self._marker_cache.markers,
             self._speakers(),
@@ -140,7 +141,7 @@ class Analyser(QObject):
         self.measured.emit()
 
     def _fits(self, field: Samples, feeds: Samples) -> bool:
-        """The engine takes a moment to follow a change of order, layout or monitor."""
+        """Whether the bus has caught up with the last change of order, layout or monitor."""
         markers = self._marker_cache.markers
         outputs = (markers.layout.outputs if markers.layout else 0) if self.is_on_speakers else 2
         return len(field) == channel_count(markers.session.order) and len(feeds) in (0, outputs)
@@ -188,7 +189,7 @@ class Analyser(QObject):
         return (status and status.rate) or self._marker_cache.markers.session.sample_rate
 
     def _speakers(self) -> Output | None:
-        """None for a bad layout or decoder, which the window reports elsewhere."""
+        """The speaker output, or None for a bad layout or decoder, which is reported elsewhere."""
         session = self._decoders.session()
         try:
             return design_output(session, "speakers", session.sample_rate)
@@ -196,7 +197,7 @@ class Analyser(QObject):
             return None
 
     def _ears(self) -> Ears | None:
-        """None until the filters are designed."""
+        """The binaural renderer, or None until its filters are designed."""
         session, hrtf = self._decoders.session(), self._preferences.monitor.hrtf
         rate, virtual = self._rate, self.is_on_speakers
         key = (

@@ -20,8 +20,9 @@ _PLACING = ("position", "directivity")
 
 @dataclass(frozen=True, eq=False)
 class Proposal:
-    """`label` names its undo step. It makes the mix louder by `loudness_change_db`.
+    """A change to the session that can be heard before it is kept.
 
+    `label` names its undo step. It makes the mix louder by `loudness_change_db`.
     `apply` is given the session as it is now, which the user may have edited since: `matched`
     finds the tracks again. It leaves each track at its index, and may add tracks at the end.
     """
@@ -32,7 +33,7 @@ class Proposal:
 
 
 class Audition(QObject):
-    """One proposal at a time. Another takes its place, and opening a session ends it.
+    """Plays one proposal at a time. Another takes its place, and opening a session ends it.
 
     A view that shows `session` follows `changed` as well as the document's own.
     """
@@ -67,7 +68,7 @@ class Audition(QObject):
         return with_setting(session, "master.gain_db", gain_db)
 
     def refuses_drag(self, index: int) -> bool:
-        """A drag edits the document's track, which would leap away from where it is shown."""
+        """Refuse a drag if the document's track, which it edits, is not where it is shown."""
         own, shown = self._document.session.tracks[index : index + 1], self.session.tracks[index]
         if own and all(getattr(own[0], key) == getattr(shown, key) for key in _PLACING):
             return False
@@ -89,7 +90,7 @@ class Audition(QObject):
         self.switch(not self.is_after)
 
     def keep(self) -> None:
-        """One undo step. The engine goes straight to it, with no moment of the mix before."""
+        """Apply the proposal as one undo step. The engine plays no moment of the mix before."""
         if proposal := self.proposal:
             self._document.interrupting.emit()  # which may finish off a recording
             self.proposal, self.is_after, self._applied = None, False, None
@@ -97,14 +98,14 @@ class Audition(QObject):
             self.changed.emit()
 
     def end(self, proposal: Proposal | None) -> None:
-        """Discard it, unless another has taken its place."""
+        """Discard a proposal, unless another has taken its place."""
         if proposal and proposal is self.proposal:
             self.proposal, self.is_after, self._applied = None, False, None
             self.changed.emit()
 
 
 class BeforeAfter(QWidget):
-    """The two buttons. They are greyed while there is nothing to compare."""
+    """The Before and After buttons. They are greyed while there is nothing to compare."""
 
     def __init__(self, audition: Audition) -> None:
         super().__init__()

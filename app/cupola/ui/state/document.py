@@ -16,7 +16,7 @@ _Shape = tuple[tuple[str, str | None, int], ...]  # each track's name, colour an
 
 
 class Document(QObject):
-    """Views read `session`, and change it only through `edit`.
+    """The open session. Views read `session`, and change it only through `edit`.
 
     `digest` is of the file at `path`, as it was when it was opened or saved.
     """
@@ -87,17 +87,17 @@ class Document(QObject):
         self.replaced.emit()
 
     def mark_saved(self, session: Session, path: Path, digest: str | None) -> None:
-        """The file now holds that version of the session, which need not be the present one."""
+        """Note that the file holds that version of the session, which need not be the latest."""
         self.path, self.title, self.digest, self._saved = path, path.stem, digest, session
         self.changed.emit()
 
     def mark_unsaved(self) -> None:
-        """No file holds this session, nor any that undo leads to."""
+        """Note that no file holds this session, nor any that undo leads to."""
         self._saved = None
         self.changed.emit()
 
     def edit(self, label: str, session: Session, gesture: object = None) -> None:
-        """One undo step, or part of the step of a `gesture` such as a drag.
+        """Make one undo step, or part of the step of a `gesture` such as a drag.
 
         It is `refused` if the session could not be saved and opened again.
         """
@@ -146,8 +146,9 @@ class Document(QObject):
         self.select([*(track for track in others if track != index), index])
 
     def _move_in_history(self, move: Callable[[], None], recall: bool = False) -> None:
-        """A selection is indices, which mean other things once tracks or clips come, go or move.
+        """Go to another version of the session, and keep the selection valid.
 
+        A selection is indices, which mean other things once tracks or clips come, go or move.
         So undo and redo `recall` the selection that was last made in a session of that shape.
         """
         before, selection = self.session, (self.selected_tracks, self.selected_clips)

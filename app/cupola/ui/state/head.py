@@ -14,7 +14,7 @@ _FRAME_MS = 33
 
 
 class Head(QObject):
-    """In degrees: yaw is to the left, pitch is up, and roll lifts the left ear."""
+    """The head's angles in degrees: yaw is to the left, pitch up, and roll lifts the left ear."""
 
     changed = Signal()
     _tracked = Signal()
@@ -66,7 +66,7 @@ class Head(QObject):
             self._follow_tracker()
 
     def recentre(self) -> None:
-        """The way that the head faces now becomes the front. It may be called from any thread."""
+        """Make the way that the head faces now the front. It may be called from any thread."""
         with self._lock:
             self._centre = TrackerZero(self._tracker)
             self._follow_tracker()

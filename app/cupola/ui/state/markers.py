@@ -136,7 +136,7 @@ class MarkerCache:
 
     @property
     def markers(self) -> Markers:
-        """The tracks in them have no clips."""
+        """The markers of the auditioned session. Their tracks have no clips."""
         session = self._audition.session
         if self._made is None or session is not self._seen:
             self._seen = session

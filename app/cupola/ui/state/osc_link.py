@@ -29,7 +29,7 @@ _LABEL = "Change by OSC"
 
 
 class OscLink(QObject):
-    """`problem` says why it is not listening though it should. It then keeps trying."""
+    """Listens for OSC. If it cannot, `problem` says why, and it keeps trying."""
 
     state_changed = Signal()
 
@@ -64,7 +64,7 @@ class OscLink(QObject):
         self._open()
 
     def tick(self) -> None:
-        """One frame: all that has arrived since the last is one edit."""
+        """Apply all that has arrived since the last frame, as one edit."""
         if self._is_user_dragging():
             return
         post, before = self.inbox.take(), self._document.session
@@ -120,7 +120,7 @@ class OscLink(QObject):
         self._objects.clear()
 
     def _is_user_dragging(self) -> bool:
-        """A drag works from the session that it began with, so it must have that to itself."""
+        """Whether a drag is on. It works from the session it began with, so OSC must wait."""
         is_pressed = QApplication.mouseButtons() != Qt.MouseButton.NoButton
         has_edited = self._document.session is not self._seen
         return is_pressed and has_edited and not self._parameters.is_recording
@@ -157,7 +157,7 @@ class OscLink(QObject):
 
 
 def _switched(track: Track, fields: Fields) -> Track:
-    """With the fields that cannot be automated."""
+    """The track with the fields that cannot be automated."""
     said: dict[str, object] = {n: float(fields[n]) >= 0.5 for n in ("mute", "solo") if n in fields}
     if "name" in fields:
         said["name"] = fields["name"]

@@ -34,8 +34,9 @@ _HOLD_S = 0.5  # a remote control has no button to let go of, so this much silen
 
 
 class Parameters(QObject):
-    """In "read", or while stopped, moving an automated control shifts its whole curve.
+    """Sets the parameters of tracks, and writes automation as the `mode` says.
 
+    In "read", or while stopped, moving an automated control shifts its whole curve.
     While playing, "touch" records a control until it is let go, and "latch" until playing stops.
     A `gesture` is any object that stands for one drag.
     """
@@ -77,7 +78,7 @@ class Parameters(QObject):
         gesture: object = None,
         tracks: Sequence[int] | None = None,
     ) -> None:
-        """For the selected `tracks`. A drag takes the last there, and moves the rest as far."""
+        """Set it on the selected `tracks`. A drag sets the last, and moves the rest as far."""
         chosen = self._document.selected_tracks if tracks is None else tracks
         if not chosen:
             return
@@ -101,9 +102,9 @@ class Parameters(QObject):
     def set_from_remote(
         self, label: str, values: Mapping[_Key, float], gesture: object
     ) -> list[_Key]:
-        """Take values from a remote control, each for its own track. Gives those that it refuses.
+        """Set values from a remote control, each on its own track. Returns those refused.
 
-        It refuses to shift a curve: a sender that goes on after a take would drag the take along.
+        It refuses to shift a curve: a sender that goes on after a pass would drag the pass along.
         """
         session, now = self._document.session, self._transport.position_s
         changed: dict[int, Track] = {}
@@ -136,7 +137,7 @@ class Parameters(QObject):
         self._end(list(self._passes))
 
     def as_if_finished(self) -> Session:
-        """While a take goes on, the document lacks the rest of the curve that it plays over."""
+        """The session with its passes ended. The document lacks the curves that lie ahead."""
         return self._with(
             {k: written.as_if_ended(self._latest_s) for k, written in self._passes.items()}
         )
@@ -152,7 +153,7 @@ class Parameters(QObject):
     def _shifted(
         self, shifts: Mapping[Parameter, float], gesture: object, chosen: Sequence[int]
     ) -> dict[_Key, float]:
-        """A linked group's tracks move with each other, unless Alt is held."""
+        """The values after a shift. A linked group's tracks move together, unless Alt is held."""
         session, seconds = self._start_of(gesture)
         is_alone = QApplication.keyboardModifiers() & Qt.KeyboardModifier.AltModifier
         together = chosen if is_alone else with_linked_tracks(session, chosen)

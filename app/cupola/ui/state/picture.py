@@ -33,7 +33,7 @@ class ViewOptions(Struct, frozen=True):
 
 
 class PictureModel(QObject):
-    """`video`, `info` and `lens` change with `changed`. With no usable video, `lens` is None."""
+    """The session's `video`, with its `info` and its `lens`, which is None if it is unusable."""
 
     changed = Signal()
     options_changed = Signal()
@@ -56,7 +56,7 @@ class PictureModel(QObject):
             signal.connect(self._follow)
 
     def add(self, part: Overlay) -> None:
-        """A tool or an overlay, for as long as the window is open."""
+        """Add a tool or an overlay, for as long as the window is open."""
         if isinstance(part, Tool):
             self.tools.append(part)
             self.tools_changed.emit()

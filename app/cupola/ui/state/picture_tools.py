@@ -37,13 +37,13 @@ class PointerPosition:
 
 
 class Overlay:
-    """It is painted over the picture. The one that was added last is on top, and is asked first."""
+    """A layer over the picture. The one that was added last is on top, and is asked first."""
 
     def paint(self, painter: QPainter, projection: PictureProjection, seconds: float) -> None:
-        """`seconds` is the playhead's time on the timeline."""
+        """Paint the layer as it is at the playhead, `seconds` into the timeline."""
 
     def hint(self, pointer: PointerPosition) -> str:
-        """What the status bar says of a spot, if something of this overlay is there."""
+        """The status bar's text, if something of this overlay is under the pointer."""
         return ""
 
     def press(self, pointer: PointerPosition) -> bool:
@@ -51,13 +51,13 @@ class Overlay:
         return False
 
     def drag(self, pointer: PointerPosition) -> None:
-        """The pointer has moved, by more than a click may wander."""
+        """Follow the pointer, once it has moved by more than a click may wander."""
 
     def release(self, pointer: PointerPosition) -> None:
-        """The end of a click or a drag."""
+        """Finish a click or a drag."""
 
     def cancel(self) -> None:
-        """Instead of the release: Esc, Undo or a menu has ended the gesture."""
+        """Abandon the gesture, which Esc, Undo or a menu has ended before its release."""
 
     def double_click(self, pointer: PointerPosition) -> bool:
         """Whether it takes a double click."""
@@ -68,7 +68,7 @@ class Overlay:
         return False
 
     def drop(self, data: QMimeData, pointer: PointerPosition) -> None:
-        """After `accepts`. `data` is gone once this returns."""
+        """Take a drop that it `accepts`. `data` is gone once this returns."""
 
 
 class Tool(Overlay):
@@ -89,7 +89,7 @@ class Tool(Overlay):
 
 
 def paint_path(painter: QPainter, lines: Sequence[QPolygonF], colour: QColor) -> None:
-    """With a shadow, which shows on a bright picture. A wider pen would be many times slower."""
+    """Paint lines with a shadow, for a bright picture. A wider pen would be many times slower."""
     for ink, drop in ((theme.GROUND, 1.0), (colour, 0.0)):
         painter.setPen(QPen(ink, 1))
         for line in lines:

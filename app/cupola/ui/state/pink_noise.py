@@ -12,7 +12,7 @@ QUIET_DB = -40.0
 
 
 class PinkNoise(QObject):
-    """The noise is on the speaker that was selected last, whose output is `channel`.
+    """Plays noise on the speaker that was selected last, whose output is `channel`.
 
     Choosing or changing a speaker by hand ends the automatic steps, so that the noise does not
     move on from under a trim that is being set.
@@ -51,7 +51,7 @@ class PinkNoise(QObject):
         (self.stop if self.is_on else self.start)()
 
     def start(self) -> None:
-        """From the selected speaker, or else the first."""
+        """Start from the selected speaker, or else the first."""
         if not (self._speakers.speaker and self._speakers.speaker.channel):
             self._speakers.select()
             self.step(1)
@@ -112,7 +112,7 @@ class PinkNoise(QObject):
             self.stop()
 
     def _check_destination(self) -> None:
-        """A level that was found on headphones, or on another device, may be far too loud."""
+        """Turn down for a new output, where the level of the old one may be far too loud."""
         old, new = self._monitor, self._preferences.monitor
         self._monitor = new
         if (old.target, old.device) != (new.target, new.device) and self.level_db > QUIET_DB:

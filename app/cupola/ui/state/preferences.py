@@ -18,7 +18,7 @@ _State = TypeVar("_State", bound=msgspec.Struct)
 
 
 class Preferences(QObject):
-    """`problem` says why the saved settings could not be used, if they could not."""
+    """Holds the settings and saves them. `problem` says why the saved ones were unusable."""
 
     monitor_changed = Signal()
     osc_changed = Signal()
@@ -78,7 +78,7 @@ class Preferences(QObject):
 
 
 def target_of(monitor: Monitor) -> Literal["binaural", "speakers"]:
-    """Whoever listens to virtual speakers is mixing for the real ones."""
+    """What the mix is for. Whoever listens to virtual speakers is mixing for the real ones."""
     return "speakers" if monitor.virtual_speakers else monitor.target
 
 

@@ -13,7 +13,7 @@ SUFFIX = ".room"
 
 
 class RoomModel(QObject):
-    """`changed` follows every edit of the session, and also that another room is `selected`."""
+    """The selected room. `changed` follows every edit of the session, and also `selected`."""
 
     changed = Signal()
     selected = Signal()
@@ -59,7 +59,7 @@ class RoomModel(QObject):
         self._document.edit("Remove room", rooms.remove_room(self._document.session, self.index))
 
     def use_method(self, method: Method) -> None:
-        """However long the methods are compared, it is one undo step."""
+        """Choose the method. However long they are compared, it is one undo step."""
         self.set("Change room method", self._comparison, method=method)
 
     def step_method(self, step: int) -> None:
@@ -67,7 +67,7 @@ class RoomModel(QObject):
             self.use_method(METHODS[(METHODS.index(bus.method) + step) % len(METHODS)])
 
     def read_as(self, convention: InputConvention | None) -> None:
-        """Other reflections may then be found, so the edits to single ones go."""
+        """Set the convention, and drop edits to single reflections, as others may be found."""
         if (bus := self.bus) and convention != bus.convention:
             shaping = replace(bus.shaping, reflections=())
             self.set("Change room convention", convention=convention, shaping=shaping)
@@ -84,7 +84,7 @@ class RoomModel(QObject):
             document.edit("Change room", sent)
 
     def _follow(self) -> None:
-        """A room is known by its name, or if that is gone, by its place."""
+        """Find the selected room again by its name, or if that is gone, by its place."""
         before, self._names = self._names, [bus.name for bus in self._document.session.rooms]
         if before and before[self.index] in self._names:
             self.index = self._names.index(before[self.index])

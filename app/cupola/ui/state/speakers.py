@@ -17,7 +17,7 @@ _MATRIX_LOST = "The file's decoder matrix no longer fits, and is dropped. Undo b
 
 
 class LayoutModel(QObject):
-    """`selected` are indices into the layout's members.
+    """The session's layout, and the indices of its `selected` members.
 
     If the session names a file that cannot be read, `layout` has no members, and `problem` says
     why. `remarked` gives the reason for a refusal or a side effect, and "" when that is over.
@@ -41,7 +41,7 @@ class LayoutModel(QObject):
 
     @property
     def speaker(self) -> Speaker | None:
-        """The one that was selected last."""
+        """The speaker that was selected last."""
         return self.layout.members[self.selected[-1]] if self.selected else None
 
     def select(self, indices: Iterable[int] = ()) -> None:

@@ -20,7 +20,7 @@ from cupola.ui.tasks.idle_queue import IdleQueue
 
 
 class Studio:
-    """Views talk to these, and never to each other."""
+    """The document, the transport and the other models, through which the views keep in step."""
 
     def __init__(self) -> None:
         self.document = Document()

@@ -20,7 +20,7 @@ _RING_OUT_S = 0.1
 
 
 class Transport(QObject):
-    """`position_s` changes only with `moved`, so that all views show one moment."""
+    """Controls playback. `position_s` changes only with `moved`, so all views show one moment."""
 
     moved = Signal()
     metered = Signal()
@@ -98,7 +98,7 @@ class Transport(QObject):
         self._announce()
 
     def lend(self) -> Playback:
-        """Until `take_back`, the engine is the borrower's, and no view hears of what it plays."""
+        """Hand the engine over until `take_back`. Meanwhile no view hears of what it plays."""
         self.playback.stop()
         self._announce()
         self._lent = self.position_s, self.looping
@@ -170,7 +170,7 @@ class Transport(QObject):
         self._measure()
 
     def _measure(self) -> None:
-        """An edit shares most tracks' clips with the session before, and those keep their ends."""
+        """Find `end_s`. Tracks whose clips an edit has not changed keep their known ends."""
         known, self._ends = self._ends, {}
         for clips in (track.clips for track in self._document.session.tracks):
             end = known.get(id(clips)) or (clips, max(map(self._media.end, clips), default=0.0))

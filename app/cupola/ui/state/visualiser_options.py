@@ -18,7 +18,10 @@ _SAVED_AS = "visualisers"
 
 
 class SavedOptions(Struct, frozen=True):
-    """`detached` has each window's geometry by its title. `glow` and `arrows` are in the scene."""
+    """The visualisers' settings.
+
+    `detached` has each window's geometry by its title. `glow` and `arrows` are in the scene.
+    """
 
     dock: bool = False
     tab: str = ""
@@ -30,7 +33,7 @@ class SavedOptions(Struct, frozen=True):
 
 
 class VisualiserOptions(QObject):
-    """Saved with the rest of the window's state."""
+    """Holds the visualisers' settings, and saves them with the rest of the window's state."""
 
     changed = Signal()
 

@@ -122,7 +122,7 @@ class TimelineCommands:
         )
 
     def _toggle_lanes(self, parameters: Sequence[Parameter]) -> None:
-        """From another panel, it brings up the timeline and never hides what is there."""
+        """Show or hide lanes. From another panel, bring up the timeline and hide nothing."""
         tracks, was_in_view = self._document.selected_tracks, self._timeline.isVisible()
         self._shell.present(self._timeline)
         if parameters and not was_in_view:
