@@ -127,6 +127,12 @@ def pick(text):
     settle()
 
 
+def pick_from_menu(widget, at, text):
+    """Right-click there, and click an entry of the context menu."""
+    click(widget, at, button=RIGHT)
+    pick(text)
+
+
 def drop(widget, *paths, at=None, keys=SHIFT):
     """Bring files or URLs from a file manager. Returns the action taken, or None if refused."""
     data = QMimeData()

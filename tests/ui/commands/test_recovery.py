@@ -16,7 +16,7 @@ from PySide6.QtWidgets import QApplication, QToolButton
 from cupola import Automation, Session, open_session, save_session
 from cupola.files.disk.folders import recovery_folder
 from cupola.files.sessions import validation
-from cupola.files.sessions.recovery import abandoned_autosaves
+from cupola.files.sessions.recovery import Autosaver, abandoned_autosaves
 from cupola.session.automation.curves import value_at
 from cupola.session.edits import set_tracks
 from cupola.ui.commands.recover_dialog import RecoverDialog
@@ -249,3 +249,29 @@ def test_errors_on_any_thread_are_shown_and_logged_without_a_flood(mix, document
     assert "100 times" in log_file().read_text()
     press("F6")
     assert document.track.mute
+
+
+def test_a_failing_autosave_is_told_and_a_copy_is_discarded(
+    window, open_window, monkeypatch, qtbot
+):
+    def fail(*_):
+        raise OSError(28, "No space left on device")
+
+    with monkeypatch.context() as full_disk:
+        full_disk.setattr(Autosaver, "_write", fail)
+        press("Ctrl+T")
+        window.files.autosave.flush()
+        qtbot.waitUntil(lambda: window.notices.text("autosave") is not None)
+        assert "no space left on device" in window.notices.text("autosave")
+    window.files.autosave.flush()
+    qtbot.waitUntil(lambda: window.notices.text("autosave") is None)
+    window.files.leave_unasked()
+    window.close()
+    second = open_window()
+    second.menus.actions["recover"].trigger()
+    dialog = second.findChild(RecoverDialog)
+    click(dialog.discard)
+    assert [copy.origin.is_discarded for copy in abandoned_autosaves()] == [True]
+    assert (dialog.discard.isEnabled(), dialog.restore.isEnabled()) == (False, True)
+    dialog.reject()
+    assert second.notices.text("recovered") is None

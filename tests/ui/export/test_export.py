@@ -2,7 +2,7 @@ import threading
 
 import pytest
 import soundfile
-from PySide6.QtWidgets import QInputDialog
+from PySide6.QtWidgets import QInputDialog, QToolButton
 
 from cupola import export as export_directly
 from cupola.exporting.presets import load_presets
@@ -229,3 +229,14 @@ def test_lack_of_memory_is_explained(dialog, qtbot, monkeypatch, failing):
         )
         click(dialog.start_button)
         assert outcome(dialog, qtbot).startswith("Nothing was written. There is not enough memory")
+
+
+def test_browsing_for_an_export_sets_its_file_type(mix, dialogs, tmp_path):
+    press("Ctrl+E")
+    dialog = mix.export_dialog
+    browse = next(each for each in dialog.findChildren(QToolButton) if each.text() == "Browse…")
+    dialogs.will_answer(tmp_path / "take.caf", "")
+    for _ in ("chosen", "cancelled"):
+        click(browse)
+        assert dialog.path.text() == str(tmp_path / "take.caf")
+        assert dialog.form.format.value == "caf"

@@ -2,7 +2,17 @@ import pytest
 from PySide6.QtWidgets import QLabel
 
 from cupola.ui.widgets.quantity import AZIMUTH, DISTANCE, GAIN, TIME
-from support.gestures import choose, click, double_click, drag, press, settle, type_into, type_text
+from support.gestures import (
+    CTRL,
+    choose,
+    click,
+    double_click,
+    drag,
+    press,
+    settle,
+    type_into,
+    type_text,
+)
 
 
 @pytest.mark.parametrize(
@@ -116,3 +126,23 @@ def test_nothing_is_pushed_under_the_scroll_bar(mix, document):
     settle()
     assert mix.inspector.verticalScrollBar().isVisible()
     assert mix.inspector.widget().width() <= mix.inspector.viewport().width()
+
+
+def test_a_clip_by_its_keys_and_in_the_inspector(mix, document, one_step):
+    document.select(clips=[(0, 0)])
+    type_into(mix.inspector.clip.entries["length"], "2")
+    for key in ("Alt+,", "Alt+,", "Alt+.", "Ctrl+Down", "Ctrl+Down", "Ctrl+Up"):
+        with one_step():
+            press(key)
+    assert (document.clip.start, document.clip.offset, document.clip.gain_db) == (0, 0.01, -1)
+    with one_step():
+        choose(mix.inspector.clip.shapes["fade_out_shape"], "Linear")
+        mix.activateWindow()
+        settle()
+    assert (document.clip.fade_in_shape, document.clip.fade_out_shape) == ("power", "linear")
+    with one_step():
+        click(mix.inspector.channel.solo)
+    press("Alt+Down")
+    click(mix.inspector.channel.mute)
+    click(mix.inspector.channel.solo, keys=CTRL)
+    assert [(t.mute, t.solo) for t in document.session.tracks] == [(0, 0), (1, 1), (0, 0)]

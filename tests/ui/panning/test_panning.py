@@ -379,3 +379,15 @@ def test_stray_keys_change_nothing(panel, mix, document):
     click(panel.view, at(panel, 0, 0))
     press("Del", "Alt+D", "Down", "Alt+P", "Down")
     assert not document.is_modified
+
+
+def test_width_and_spread_are_reset(mix, document, one_step):
+    press("Alt+Down", "Alt+P")
+    document.edit("", set_tracks(document.session, [1], width=100.0, spread=60.0))
+    view = mix.panning.view
+    click(mix.panning.projections[FlatMap])
+    with one_step():
+        double_click(view, view.point(to_vectors(40, 30)))
+    assert (document.track.width, document.track.spread) == (100, 0)
+    double_click(view, view.point(to_vectors(140, 0)))
+    assert (document.track.width, document.track.position.azimuth) == (60, 90)

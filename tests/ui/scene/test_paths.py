@@ -11,7 +11,20 @@ from cupola.session.automation.trajectories import to_points
 from cupola.session.automation.waypoints import waypoint_times
 from cupola.session.edits import set_tracks
 from cupola.session.model import Automation, Position
-from support.gestures import CTRL, SHIFT, choose, click, double_click, drag, press, type_into, wheel
+from cupola.spatial.coordinates import to_vectors
+from support.gestures import (
+    CTRL,
+    RIGHT,
+    SHIFT,
+    choose,
+    click,
+    double_click,
+    drag,
+    pick,
+    press,
+    type_into,
+    wheel,
+)
 
 ARC = Automation(azimuth=((0, 20), (1, 60), (2, 130), (3, 200)))
 
@@ -212,3 +225,15 @@ def test_another_edit_keeps_the_preview_and_closes_the_dialog(mix, document, gen
     assert not dialog.isVisible()
     document.undo()
     assert document.history.undo_label == "Spiral"
+
+
+def test_a_path_from_the_scene_s_own_menu(mix, document, qtbot):
+    scene, dialog = mix.scene, mix.scene.paths.dialog
+    voice = scene.camera.project(to_vectors(-70, 30))[0].tolist()
+    click(scene, tuple(voice), button=RIGHT)
+    assert [a.text() for a in scene.paths.menu.actions() if not a.isEnabled()] == ["Clear the Path"]
+    pick("Orbit…")
+    click(dialog.all_button)
+    dialog.accept()
+    lane = document.session.tracks[2].automation.azimuth
+    assert (lane[0][:2], lane[-1][:2]) == ((0, -70), (4, 290))

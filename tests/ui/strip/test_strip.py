@@ -2,9 +2,20 @@ import pytest
 from PySide6.QtCore import QPointF
 
 from cupola.files.sessions.session_file import checked
+from cupola.session.edits import set_tracks
 from cupola.session.mixing.processing import Compressor, Equaliser
 from cupola.ui.strip.equaliser import HIGH_PASS
-from support.gestures import choose, click, colour_at, double_click, drag, press, type_into, wheel
+from support.gestures import (
+    choose,
+    click,
+    colour_at,
+    double_click,
+    drag,
+    pick_from_menu,
+    press,
+    type_into,
+    wheel,
+)
 
 
 @pytest.fixture
@@ -102,3 +113,40 @@ def test_edits_are_for_the_named_track_and_pasting_is_for_all(editor, plot, docu
     with one_step():
         press("Ctrl+Alt+V")
     assert len({(t.eq, t.compressor) for t in document.session.tracks}) == 1
+
+
+def test_the_equaliser_and_the_compressor(mix, document, one_step):
+    press("Alt+E")
+    editor, plot = mix.strip, mix.strip.plot
+    double_click(plot, plot.point(1000, 6))
+    for text in ("High shelf", "Bypass"):
+        with one_step():
+            pick_from_menu(plot, plot.handles()[0], text)
+    assert [(band.shape, band.bypass) for band in document.track.eq.bands] == [("high_shelf", True)]
+    with one_step():
+        click(editor.on, (8, editor.on.height() / 2))
+    assert document.track.eq.bypass
+    pick_from_menu(plot, plot.handles()[0], "Remove")
+    assert not document.track.eq.bands
+    hard = Compressor(threshold_db=-40, ratio=10)
+    document.edit("", set_tracks(document.session, [0], compressor=hard))
+    curve = editor.compressor.curve
+    with one_step():
+        double_click(curve, curve.handles()["ratio"])
+    assert document.track.compressor == Compressor(threshold_db=-40)
+    double_click(curve, curve.handles()["threshold_db"])
+    assert document.track.compressor == Compressor()
+    with one_step():
+        mix.menus.actions["reset strip"].trigger()
+    assert (document.track.eq, document.track.compressor) == (Equaliser(), None)
+
+
+def test_a_band_is_selected_without_the_mouse(mix, document):
+    press("Alt+E")
+    row = mix.strip.band
+    assert not row.next.isEnabled()
+    for control in (row.add, row.add, row.next):
+        control.setFocus()
+        press("Return")
+    press("Tab", "Return")
+    assert [band.bypass for band in document.track.eq.bands] == [True, False]

@@ -6,9 +6,10 @@ from PySide6.QtWidgets import QApplication
 
 from cupola.session.automation.curves import value_at, with_lane
 from cupola.session.edits import change_tracks, set_tracks
+from cupola.session.model import Automation
 from cupola.session.panning.imaging import Directivity
 from cupola.ui.timeline.readings import value_text
-from support.gestures import ALT, CTRL, click, double_click, drag, press, type_text
+from support.gestures import ALT, CTRL, click, double_click, drag, pick_from_menu, press, type_text
 
 RAMP = ((1.0, -20.0), (2.0, 0.0), (3.0, 0.0))
 
@@ -151,3 +152,23 @@ def test_a_lane_shows_as_it_is_recorded(mix, engine):
     drag(headers, headers.part(0, "fader"), by=(-40, 0), each_step=play_on)
     assert shown(mix) == [(0, "gain_db")]
     assert counts[0] < counts[-1]
+
+
+def test_the_commands_for_a_lane(mix, document, one_step):
+    ramp = Automation(gain_db=((1.0, -20.0), (2.0, 0.0)))
+    document.edit("", set_tracks(document.session, [0], automation=ramp))
+    press("A")
+    view, clips = mix.timeline.viewport, mix.timeline.clips
+    lane = clips.lane_in(next(row for row in view.rows if row.parameter))
+    point = view.x(1), float(lane.shape.y(np.array(-20.0)))
+    pick_from_menu(clips, point, "Type Points…")
+    type_text("-6")
+    press("Return")
+    assert document.track.automation.gain_db == ((1, -6), (2, 0))
+    point = view.x(2), float(lane.shape.y(np.array(0.0)))
+    with one_step():
+        pick_from_menu(clips, point, "Bypass Lane")
+    assert list(document.track.automation.bypassed) == ["gain_db"]
+    with one_step():
+        pick_from_menu(clips, point, "Clear Lane")
+    assert not document.track.automation.gain_db

@@ -1,5 +1,7 @@
 import pytest
-from PySide6.QtGui import QColor
+from PySide6.QtCore import QEvent
+from PySide6.QtGui import QColor, QHelpEvent
+from PySide6.QtWidgets import QApplication, QToolTip
 
 from cupola.ui import theme
 from support.gestures import (
@@ -11,6 +13,7 @@ from support.gestures import (
     double_click,
     drag,
     drop,
+    pick_from_menu,
     press,
     type_text,
     wheel,
@@ -185,3 +188,39 @@ def test_selection_is_shared(mix, document):
     assert colour_at(headers, (10, mix.timeline.viewport.y(2) + 10)) == theme.SELECTED
     click(headers, headers.part(0, "name"), SHIFT)
     assert sorted(document.selected_tracks) == [0, 1, 2]
+
+
+def test_markers(mix, document, one_step):
+    ruler, transport = mix.timeline.ruler, mix.studio.transport
+    for seconds in (1, 2, 3):
+        transport.seek(seconds)
+        press("M")
+    press("Home", "]", "]")
+    with one_step():
+        press("Alt+M")
+    assert [marker.time for marker in document.session.markers] == [1, 3]
+    press("]", "]")
+    assert transport.position_s == 4
+    pick_from_menu(ruler, ruler.flags()[0], "Name and Time…")
+    type_text("Verse")
+    press("Return")
+    at = ruler.flags()[0].center().toPoint()
+    QApplication.sendEvent(ruler, QHelpEvent(QEvent.Type.ToolTip, at, ruler.mapToGlobal(at)))
+    assert "Verse" in QToolTip.text()
+    assert "0:01.000" in QToolTip.text()
+    QToolTip.hideText()
+    with one_step():
+        pick_from_menu(ruler, ruler.flags()[1], "Delete Marker")
+    assert [marker.name for marker in document.session.markers] == ["Verse"]
+
+
+def test_the_wheel_over_the_ruler_and_the_headers(mix):
+    timeline, view = mix.timeline, mix.timeline.viewport
+    scale, height, x = view.scale, view.row_height, round(view.x(2))
+    wheel(timeline.ruler, 2, (x, 20))
+    assert view.scale == pytest.approx(scale * 1.25**2)
+    assert view.x(2) == pytest.approx(x, abs=1)
+    wheel(timeline.headers, 9, keys=CTRL | SHIFT)
+    assert view.row_height > 2 * height
+    wheel(timeline.headers, -1)
+    assert view.top > 0
