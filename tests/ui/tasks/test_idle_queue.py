@@ -31,7 +31,7 @@ def test_the_views_catch_up_with_an_edit_of_a_crowd(mix, document, qtbot):
         return [view.grab().toImage() for view in (mix.scene, mix.timeline.clips)]
 
     bass, headers = document.track, mix.timeline.headers
-    crowd = tuple(replace(bass, name=str(number)) for number in range(idle_queue.CROWD + 1))
+    crowd = tuple(replace(bass, name=str(number)) for number in range(idle_queue.MANY_TRACKS + 1))
     document.load(replace(document.session, tracks=crowd))
     click(headers, headers.part(0, "name").center())
     press("Ctrl+A")

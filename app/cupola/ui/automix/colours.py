@@ -8,13 +8,13 @@ from PySide6.QtGui import QColor, QImage
 
 from cupola.arrays import Floats, Indices
 from cupola.ui import theme
-from cupola.ui.widgets.plots import Scale
+from cupola.ui.widgets.plots import ColourScale
 
 Pixels = NDArray[np.uint8]
 
 LEFT, RIGHT = theme.ACCENT, QColor("#f5875a")
 
-_HEAT = Scale(0, 1, colours="inferno").table
+_HEAT = ColourScale(0, 1, colours="inferno").table
 _FADE = 0.3  # below this share, the heat fades to slate
 
 

@@ -23,7 +23,7 @@ from cupola.ui.decoder.model import DecoderModel
 from cupola.ui.decoder.scales import MEANINGS, scale_of
 from cupola.ui.state.document import Document
 from cupola.ui.widgets.controls import Choice, button, label, row
-from cupola.ui.widgets.plots import Scale
+from cupola.ui.widgets.plots import ColourScale
 
 PAGES = {
     "Maps": "Every direction, laid flat",
@@ -162,11 +162,13 @@ class Charts(QWidget):
         if which is None:
             index = self._chosen_speaker(found)
             values = [each.gains[index] for each in found.surveys]
-            scale = Scale(0, max(np.ceil(np.abs(values).max() * 5 - 1e-6), 1) / 5, decimals=2)
+            scale = ColourScale(0, max(np.ceil(np.abs(values).max() * 5 - 1e-6), 1) / 5, decimals=2)
             meaning = "What this speaker plays of a source in each direction. Dashed: anti-phase."
         else:
             values = [each.cuts[which] for each in found.surveys]
-            scale = Scale(0, 1, decimals=2) if which == "re" else scale_of(found.surveys, which)
+            scale = (
+                ColourScale(0, 1, decimals=2) if which == "re" else scale_of(found.surveys, which)
+            )
             meaning = MEANINGS[which].removesuffix(" Bright is worse.")
             meaning += f" The middle is {scale.text(scale.low)}." if scale.low else ""
         for plane, cut in enumerate(self.cuts):

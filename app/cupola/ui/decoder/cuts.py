@@ -14,10 +14,10 @@ from cupola.spatial.coordinates import to_angles
 from cupola.spatial.metrics.decoder_maps import CUT_DEGREES, CUTS, PLANES
 from cupola.ui import theme
 from cupola.ui.decoder.scales import SIDE_COLOURS
-from cupola.ui.widgets.plots import Canvas, Scale, pen
+from cupola.ui.widgets.painting import paint_caption
+from cupola.ui.widgets.plots import ColourScale, PlotCanvas, pen
 from cupola.ui.widgets.shapes import as_array, polygon
 from cupola.ui.widgets.sphere_map import paint_reading
-from cupola.ui.widgets.sphere_view import paint_caption
 
 _WORDS = {
     (1, 0, 0): ("Front", "Back"),
@@ -29,13 +29,13 @@ _TURN = np.radians(np.append(CUT_DEGREES, 360))
 _OUTWARDS = -np.stack([np.sin(_TURN), np.cos(_TURN)], -1)  # 0° is at the top, and 90° at the left
 
 
-class PolarCut(Canvas):
+class PolarCut(PlotCanvas):
     """The scale runs from the middle to the rim. A signed value is dashed where it is negative."""
 
     def __init__(self, plane: int) -> None:
         self._plane = plane
         self.values: Sequence[Floats] = ()
-        self._scale, self._is_signed = Scale(0, 1), False
+        self._scale, self._is_signed = ColourScale(0, 1), False
         self._covered = np.ones(len(CUT_DEGREES), bool)
         self._curves = [
             [pg.PlotCurveItem(pen=pen(colour, 1.6, dashed)) for dashed in (False, True)]
@@ -48,7 +48,11 @@ class PolarCut(Canvas):
                 self.addItem(curve)
 
     def show_cuts(
-        self, values: Sequence[Floats], covered: NDArray[np.bool], scale: Scale, is_signed: bool
+        self,
+        values: Sequence[Floats],
+        covered: NDArray[np.bool],
+        scale: ColourScale,
+        is_signed: bool,
     ) -> None:
         self.values, self._covered = values, covered
         self._scale, self._is_signed = scale, is_signed

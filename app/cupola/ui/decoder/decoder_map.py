@@ -7,8 +7,8 @@ from PySide6.QtGui import QImage, QPainter
 from cupola.arrays import Floats, Indices
 from cupola.spatial.metrics.decoder_maps import EDGE_DEG
 from cupola.ui import theme
-from cupola.ui.widgets.plots import Scale
-from cupola.ui.widgets.sphere_map import SphereMap, cell, picture_of
+from cupola.ui.widgets.plots import ColourScale
+from cupola.ui.widgets.sphere_map import SphereMap, nearest_cell, resample_grid
 
 _HATCH_PIXELS = 7
 _RIBBON_ROWS = 4
@@ -19,7 +19,7 @@ class DecoderMap(SphereMap):
     """With no values, it shows `message`."""
 
     def __init__(self) -> None:
-        super().__init__(Scale(0, 1))
+        super().__init__(ColourScale(0, 1))
         self.message = ""
         self._regions: tuple[Floats, Floats] | None = None
         self._overlay = QImage()
@@ -49,7 +49,9 @@ class DecoderMap(SphereMap):
         text = super().describe(azimuth, elevation)
         if self._regions is None:
             return text
-        outside_deg, weakness = (each[cell(each, azimuth, elevation)] for each in self._regions)
+        outside_deg, weakness = (
+            each[nearest_cell(each, azimuth, elevation)] for each in self._regions
+        )
         return text + (
             ", uncovered" if outside_deg > EDGE_DEG else ", weak" * int(weakness > _WEAK)
         )
@@ -75,8 +77,8 @@ def _ribbon(outside_deg: Floats) -> Indices:
 
 
 def _overlay(outside_deg: Floats, weakness: Floats, height: int, width: int) -> QImage:
-    uncovered = picture_of(outside_deg, height, width) > EDGE_DEG
-    weak = (picture_of(weakness, height, width) > _WEAK) & ~uncovered
+    uncovered = resample_grid(outside_deg, height, width) > EDGE_DEG
+    weak = (resample_grid(weakness, height, width) > _WEAK) & ~uncovered
     inner = weak.copy()
     for shift in (-2, 2):
         inner &= np.roll(weak, shift, 1) & np.roll(weak, shift, 0)

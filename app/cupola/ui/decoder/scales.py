@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from cupola.spatial.metrics.decoder_maps import MEASURE_SCALES, DecoderMaps, Measure, common_span
 from cupola.ui import theme
-from cupola.ui.widgets.plots import Scale
+from cupola.ui.widgets.plots import ColourScale
 
 SIDE_COLOURS = (theme.ACCENT, theme.WARNING)
 
@@ -17,8 +17,8 @@ MEANINGS: dict[Measure, str] = {
 }
 
 
-def scale_of(surveys: Sequence[DecoderMaps], which: Measure) -> Scale:
+def scale_of(surveys: Sequence[DecoderMaps], which: Measure) -> ColourScale:
     low, high = common_span(surveys, which)
     unit = MEASURE_SCALES[which].unit.replace("dB", " dB")
     decimals = 2 if not unit else int(high < 2)
-    return Scale(low, high, unit, decimals, reverse=which == "re")
+    return ColourScale(low, high, unit, decimals, reverse=which == "re")

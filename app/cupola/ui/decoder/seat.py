@@ -14,9 +14,9 @@ from cupola.ui import theme
 from cupola.ui.decoder.model import DecoderModel
 from cupola.ui.widgets.controls import button, label
 from cupola.ui.widgets.number_field import NumberEntry
+from cupola.ui.widgets.painting import paint_caption
 from cupola.ui.widgets.quantity import DISTANCE, Quantity
 from cupola.ui.widgets.shapes import as_array
-from cupola.ui.widgets.sphere_view import paint_caption
 
 _CENTRE: Seat = (0.0, 0.0, 0.0)
 _OFFSET = Quantity("m", (-1000, 1000), decimals=2, step=0.1, other_units=DISTANCE.other_units)

@@ -16,7 +16,7 @@ from cupola.ui import theme
 from cupola.ui.directivity import marks
 from cupola.ui.directivity.model import DirectivityModel
 from cupola.ui.directivity.turntable import Turntable
-from cupola.ui.widgets.dot import paint_listening_point
+from cupola.ui.widgets.painting import paint_listening_point
 
 BOTTOM_DB, TOP_DB = -24.0, 12.0
 

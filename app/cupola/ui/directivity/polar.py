@@ -25,7 +25,7 @@ from cupola.ui.directivity import marks
 from cupola.ui.directivity.model import DirectivityModel
 from cupola.ui.directivity.turntable import Turntable
 from cupola.ui.widgets.controls import show_hint
-from cupola.ui.widgets.dot import paint_dot, paint_listening_point
+from cupola.ui.widgets.painting import paint_dot, paint_listening_point
 from cupola.ui.widgets.shapes import as_array, polygon
 
 RANGE_DB = 30.0

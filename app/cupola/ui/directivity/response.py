@@ -21,9 +21,9 @@ from cupola.ui.directivity import marks
 from cupola.ui.directivity.model import DEFAULT_HZ, DirectivityModel
 from cupola.ui.state.track_spectrum import HERTZ as SPECTRUM_HERTZ
 from cupola.ui.widgets.controls import show_hint
-from cupola.ui.widgets.dot import paint_listening_point
 from cupola.ui.widgets.frequency_plot import HIGHEST_HZ, LOWEST_HZ, FrequencyPlot
 from cupola.ui.widgets.keys import DELETE, KeyClaim
+from cupola.ui.widgets.painting import paint_listening_point
 from cupola.ui.widgets.quantity import FREQUENCY
 from cupola.ui.widgets.shapes import polygon
 

@@ -21,7 +21,7 @@ from cupola.ui import theme
 from cupola.ui.library.insertion import ChosenSound, drag_data
 from cupola.ui.library.library_model import WaveformLoader
 from cupola.ui.library.prelisten import Prelisten
-from cupola.ui.widgets.controls import paint_advice, plain_tip
+from cupola.ui.widgets.controls import paint_placeholder, plain_tip
 from cupola.ui.widgets.quantity import clock
 from cupola.ui.widgets.shapes import polygon
 
@@ -156,7 +156,7 @@ class ResultList(QListView):
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
         if not self.sounds:
-            paint_advice(self.viewport(), self.empty_text)
+            paint_placeholder(self.viewport(), self.empty_text)
 
     def currentChanged(self, current: _Index, previous: _Index) -> None:
         super().currentChanged(current, previous)

@@ -14,8 +14,9 @@ from cupola.ui import theme
 from cupola.ui.drawing.readouts import readout
 from cupola.ui.listening_tests.playback import ConditionPlayer
 from cupola.ui.listening_tests.question_page import SPACE, QuestionPage, arrow, headline, step_of
+from cupola.ui.widgets.painting import paint_caption
 from cupola.ui.widgets.projections import FlatMap, Hemispheres, Projection
-from cupola.ui.widgets.sphere_view import SphereView, paint_caption
+from cupola.ui.widgets.sphere_view import SphereView
 
 # For a listener who has never seen such a map: words, by the azimuth and elevation where they go.
 _LANDMARKS: dict[type[Projection], tuple[tuple[str, float, float], ...]] = {

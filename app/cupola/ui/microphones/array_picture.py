@@ -10,7 +10,7 @@ from cupola.session.edits import PALETTE
 from cupola.spatial.microphones.array_encoders import Encoder
 from cupola.ui import theme
 from cupola.ui.widgets.frequency_plot import HIGHEST_HZ, LOWEST_HZ, FrequencyPlot
-from cupola.ui.widgets.sphere_view import paint_caption
+from cupola.ui.widgets.painting import paint_caption
 
 # Where the screen's right, its top and the viewer are, in the room.
 _VIEWS = {

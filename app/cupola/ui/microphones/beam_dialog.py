@@ -38,7 +38,7 @@ from cupola.ui.tasks.latest import Latest
 from cupola.ui.widgets.controls import Choice, ProgressBar, button, row, tick_box
 from cupola.ui.widgets.number_field import NumberField
 from cupola.ui.widgets.quantity import AZIMUTH, ELEVATION, clock
-from cupola.ui.widgets.sphere_map import Marker
+from cupola.ui.widgets.sphere_map import MapMarker
 
 _LABEL = "Extract beam"
 _PAUSE_MS = 200
@@ -101,7 +101,7 @@ class BeamDialog(BedDialog):
         self.heading.setText(f"{subject.track.name} at {clock(subject.seconds)}" if subject else "")
         self.map.show_location(self.finding.location if self.finding else None, axes)
         self.map.show_beam(azimuth, elevation, width)
-        self.map.set_markers([Marker(self._direction @ axes, theme.ACCENT)])
+        self.map.set_markers([MapMarker(self._direction @ axes, theme.ACCENT)])
         self.azimuth.show_value(azimuth)
         self.elevation.show_value(elevation)
         self.keep_button.setEnabled(subject is not None)

@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPaintEvent
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
-from cupola.ui.widgets.controls import paint_advice, plain_tip
+from cupola.ui.widgets.controls import paint_placeholder, plain_tip
 
 _FILE = Qt.ItemDataRole.UserRole
 _EMPTY = (
@@ -52,7 +52,7 @@ class CapsuleList(QListWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
         if not self.count():
-            paint_advice(self.viewport(), _EMPTY)
+            paint_placeholder(self.viewport(), _EMPTY)
 
     def shift(self, step: int) -> None:
         files, row = self.files, self.currentRow()

@@ -16,7 +16,7 @@ from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import button, label, row, tick_box
 from cupola.ui.widgets.number_field import NumberEntry, entry
 from cupola.ui.widgets.quantity import AZIMUTH, ELEVATION, GAIN, clock
-from cupola.ui.widgets.sphere_map import Marker
+from cupola.ui.widgets.sphere_map import MapMarker
 
 
 class LocateDialog(BedDialog):
@@ -120,7 +120,7 @@ class LocateDialog(BedDialog):
         finding, axes, chosen = self.finding, self.axes, self._chosen
         self.map.set_markers(
             [
-                Marker(
+                MapMarker(
                     way @ axes,
                     theme.ACCENT if n == chosen else theme.DIM,
                     "ring",

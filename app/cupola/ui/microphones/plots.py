@@ -12,7 +12,7 @@ from cupola.spatial.ambisonics.localisation import Location
 from cupola.spatial.coordinates import local_axes, to_angles, to_vectors
 from cupola.spatial.grids import map_grid
 from cupola.ui import theme
-from cupola.ui.widgets.plots import Plot, Scale, pen
+from cupola.ui.widgets.plots import ColourScale, Plot, pen
 from cupola.ui.widgets.shapes import as_array, polygon
 from cupola.ui.widgets.sphere_map import SphereMap
 
@@ -24,7 +24,7 @@ class ResponseMap(SphereMap):
     """It shows the room, with the bed as it is turned."""
 
     def __init__(self) -> None:
-        super().__init__(Scale(-_RANGE_DB, 0, " dB", colours="inferno"))
+        super().__init__(ColourScale(-_RANGE_DB, 0, " dB", colours="inferno"))
         self.setMinimumHeight(205)
 
     def show_location(self, location: Location | None, axes: Floats) -> None:

@@ -15,9 +15,9 @@ from cupola.ui import theme
 from cupola.ui.mixer.channels import Send, StripAppearance
 from cupola.ui.strip.equaliser import curve_db
 from cupola.ui.widgets.level_meter import FLOOR_DB
+from cupola.ui.widgets.painting import paint_switch
 from cupola.ui.widgets.quantity import GAIN
 from cupola.ui.widgets.shapes import polygon
-from cupola.ui.widgets.switch import paint_switch
 
 WIDTH = 66
 CAP = 12

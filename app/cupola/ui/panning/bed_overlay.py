@@ -17,9 +17,9 @@ from cupola.ui import theme
 from cupola.ui.panning.overlay import Drag, Grip, Overlay
 from cupola.ui.panning.zones import ZONE_QUANTITIES, ZoneForm
 from cupola.ui.state.studio import Studio
-from cupola.ui.widgets.dot import paint_dot
+from cupola.ui.widgets.painting import paint_caption, paint_dot
 from cupola.ui.widgets.projections import parallel, rim
-from cupola.ui.widgets.sphere_view import SphereView, paint_caption
+from cupola.ui.widgets.sphere_view import SphereView
 
 _AXES = {"F": (1, 0, 0), "B": (-1, 0, 0), "L": (0, 1, 0), "R": (0, -1, 0), "U": (0, 0, 1)}
 

@@ -15,10 +15,11 @@ from cupola.ui.panning.overlay import Drag, Grip, Overlay
 from cupola.ui.panning.press import Press
 from cupola.ui.widgets.controls import show_hint
 from cupola.ui.widgets.keys import DELETE, KeyClaim
+from cupola.ui.widgets.painting import paint_caption
 from cupola.ui.widgets.projections import Hemispheres
 from cupola.ui.widgets.quantity import GAIN
 from cupola.ui.widgets.shapes import as_array
-from cupola.ui.widgets.sphere_view import SphereView, paint_caption
+from cupola.ui.widgets.sphere_view import SphereView
 
 VAGUE = 0.1
 """An energy vector that is shorter points nowhere in particular."""

@@ -18,7 +18,7 @@ from cupola.ui import theme
 from cupola.ui.panning.overlay import Drag, Grip, Overlay
 from cupola.ui.state.studio import Studio
 from cupola.ui.state.track_spectrum import HERTZ
-from cupola.ui.widgets.dot import paint_dot, paint_listening_point
+from cupola.ui.widgets.painting import paint_dot, paint_listening_point
 from cupola.ui.widgets.projections import rim
 from cupola.ui.widgets.quantity import PARAMETERS
 from cupola.ui.widgets.sphere_view import SphereView

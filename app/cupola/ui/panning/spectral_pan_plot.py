@@ -20,9 +20,9 @@ from cupola.ui.panning.shown_track import edit_shown
 from cupola.ui.state.studio import Studio
 from cupola.ui.state.track_spectrum import HERTZ
 from cupola.ui.widgets.controls import show_hint
-from cupola.ui.widgets.dot import paint_dot
 from cupola.ui.widgets.frequency_plot import FrequencyPlot
 from cupola.ui.widgets.keys import DELETE, KeyClaim
+from cupola.ui.widgets.painting import paint_dot
 from cupola.ui.widgets.quantity import FREQUENCY, SHARE, Quantity
 from cupola.ui.widgets.shapes import polygon
 

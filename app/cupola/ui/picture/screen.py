@@ -28,7 +28,7 @@ from cupola.ui.picture.sources import SourcesOverlay
 from cupola.ui.projections.picture import PictureProjection
 from cupola.ui.state.picture_tools import Overlay, PointerPosition, Tool
 from cupola.ui.state.studio import Studio
-from cupola.ui.widgets.controls import paint_advice, show_hint
+from cupola.ui.widgets.controls import paint_placeholder, show_hint
 from cupola.ui.widgets.keys import ESCAPE, KeyClaim
 from cupola.ui.widgets.quantity import clock
 from cupola.ui.widgets.shapes import as_array
@@ -123,7 +123,7 @@ class Screen(QWidget):
             painter.fillRect(self.rect(), theme.GROUND)
         if not (projection := self.projection) or self.film.problem:
             text = self._desk.problem or self.film.problem or _EMPTY
-            paint_advice(self, text, theme.WARNING if self._desk.video else theme.DIM)
+            paint_placeholder(self, text, theme.WARNING if self._desk.video else theme.DIM)
             return
         with QPainter(self) as painter:
             self.film.paint(painter, projection)

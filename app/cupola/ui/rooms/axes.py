@@ -11,8 +11,8 @@ from PySide6.QtGui import QPainter, QPolygonF
 from cupola.arrays import Floats
 from cupola.phrases import with_minus
 from cupola.ui import theme
+from cupola.ui.widgets.painting import paint_caption
 from cupola.ui.widgets.shapes import polygon
-from cupola.ui.widgets.sphere_view import paint_caption
 
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 

@@ -14,7 +14,7 @@ from cupola.ui import theme
 from cupola.ui.rooms.analysis import RoomAnalysis
 from cupola.ui.rooms.axes import Axes, marks
 from cupola.ui.widgets.controls import label
-from cupola.ui.widgets.sphere_view import paint_caption
+from cupola.ui.widgets.painting import paint_caption
 
 
 class Measure(NamedTuple):

@@ -20,7 +20,7 @@ from cupola.ui.drawing.paths import POINT, Path
 from cupola.ui.projections.camera import Camera
 from cupola.ui.scene import balloon
 from cupola.ui.state.markers import Marker, Markers
-from cupola.ui.widgets.dot import paint_listening_point
+from cupola.ui.widgets.painting import paint_listening_point
 from cupola.ui.widgets.shapes import as_array
 
 Part = Literal["dot", "elevation", "distance", "aim", "front", "waypoint", "path", "head", "point"]

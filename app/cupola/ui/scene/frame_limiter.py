@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from cupola.ui import theme
 from cupola.ui.state.studio import Studio
-from cupola.ui.tasks.idle_queue import CROWD
+from cupola.ui.tasks.idle_queue import MANY_TRACKS
 
 _ALLOWANCE_S = 0.003  # of each frame
 _MOST_FRAMES = 3
@@ -61,7 +61,7 @@ class FrameLimiter:
             self._ask_for(QRegion(self._view.rect()) - self._view.childrenRegion())
 
     def _is_crowded(self) -> bool:
-        return len(self._studio.document.session.tracks) > CROWD
+        return len(self._studio.document.session.tracks) > MANY_TRACKS
 
     def _draw_on(self, device: QWidget | QPixmap) -> None:
         self._frames, start = 0, time.thread_time()

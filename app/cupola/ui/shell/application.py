@@ -18,7 +18,7 @@ from cupola.ui.editors.track_editor import TrackEditor
 from cupola.ui.shell.desktop import join_desktop
 from cupola.ui.shell.window import MainWindow
 from cupola.ui.tasks.error_reporting import ErrorReporter, log_crashes
-from cupola.ui.tasks.garbage_collection import keep_house
+from cupola.ui.tasks.garbage_collection import limit_interpreter_pauses
 
 _ENDINGS = ("SIGTERM", "SIGHUP", "SIGBREAK")
 _SETTLED_MS = 100  # the window is up by then, and the hand has yet to reach it
@@ -51,7 +51,7 @@ def open_window(application: QApplication) -> MainWindow:
     )
     join_desktop(application, window.files.receive)
     window.show()
-    keep_house(window.studio.idle_queue)
+    limit_interpreter_pauses(window.studio.idle_queue)
     QTimer.singleShot(_SETTLED_MS, window, partial(_prepare, window))
     return window
 

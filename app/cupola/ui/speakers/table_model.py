@@ -30,7 +30,7 @@ from cupola.ui.speakers.columns import Column, Entry
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import Choice
 from cupola.ui.widgets.level_meter import paint_meter
-from cupola.ui.widgets.switch import paint_switch
+from cupola.ui.widgets.painting import paint_switch
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()

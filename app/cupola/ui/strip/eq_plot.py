@@ -24,9 +24,9 @@ from cupola.ui.state.studio import Studio
 from cupola.ui.state.track_spectrum import HERTZ
 from cupola.ui.strip.equaliser import HIGH_PASS, SHAPES, EqualiserEdits, Q, curve_db, has_gain
 from cupola.ui.widgets.controls import show_hint
-from cupola.ui.widgets.dot import paint_dot
 from cupola.ui.widgets.frequency_plot import LOWEST_HZ, FrequencyPlot
 from cupola.ui.widgets.keys import DELETE, KeyClaim
+from cupola.ui.widgets.painting import paint_dot
 from cupola.ui.widgets.shapes import polygon
 
 _RADIUS, _REACH = 7.0, 11.0

@@ -14,7 +14,7 @@ _SWEEPS_PER_AGE = 10, 200
 _TURN_S = 0.0005
 
 
-def keep_house(turns: IdleQueue) -> None:
+def limit_interpreter_pauses(turns: IdleQueue) -> None:
     """Call it once the window is built: what exists by then is never searched for garbage."""
     gc.freeze()
     gc.enable()

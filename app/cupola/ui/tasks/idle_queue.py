@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QObject, Qt, QTimer
 
-CROWD = 64
+MANY_TRACKS = 64
 """With more tracks than this, an edit and each view's drawing of it are worth a turn apiece."""
 
 _PAUSE_MS = 4

@@ -22,7 +22,7 @@ from cupola.session.edits import ClipKey
 from cupola.session.mixing.groups import audible
 from cupola.ui import theme
 from cupola.ui.state.studio import Studio
-from cupola.ui.tasks.idle_queue import CROWD
+from cupola.ui.tasks.idle_queue import MANY_TRACKS
 from cupola.ui.timeline.clip_gestures import ClipGestures
 from cupola.ui.timeline.clip_painting import paint_clip, paint_handles
 from cupola.ui.timeline.clip_shape import clip_box
@@ -211,7 +211,7 @@ class Canvas(Surface):
         """An edit of a crowd of tracks has taken long enough, so it is drawn in a later turn."""
         self._hovered = None
         edited = set(map(id, self.document.session.tracks)) - set(map(id, self._framed))
-        if self._frame and len(edited) > CROWD and self.isVisible():
+        if self._frame and len(edited) > MANY_TRACKS and self.isVisible():
             self.studio.idle_queue.ask(self._catch_up)
         else:
             self._frame = None

@@ -10,8 +10,8 @@ from cupola.session.model import Parameter
 from cupola.ui import theme
 from cupola.ui.timeline.lane_shape import stops_of
 from cupola.ui.widgets.number_field import paint_slider
+from cupola.ui.widgets.painting import paint_switch
 from cupola.ui.widgets.quantity import GAIN, PARAMETERS
-from cupola.ui.widgets.switch import paint_switch
 
 WIDTH = 320
 PARTS = {

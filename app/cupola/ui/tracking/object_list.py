@@ -10,7 +10,7 @@ from cupola.ui import theme
 from cupola.ui.state.picture import PictureModel
 from cupola.ui.tracking.model import TrackingModel
 from cupola.ui.tracking.overlay import colour_of, name_of
-from cupola.ui.widgets.controls import paint_advice, plain_tip
+from cupola.ui.widgets.controls import paint_placeholder, plain_tip
 from cupola.ui.widgets.keys import DELETE
 from cupola.ui.widgets.quantity import clock
 
@@ -79,7 +79,7 @@ class ObjectList(QTreeWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
         if not self._desk.objects:
-            paint_advice(self.viewport(), _NO_OBJECTS if self._picture.lens else _NO_VIDEO)
+            paint_placeholder(self.viewport(), _NO_OBJECTS if self._picture.lens else _NO_VIDEO)
 
     def _choose(self) -> None:
         rows = [self.indexOfTopLevelItem(row) for row in self.selectedItems()]

@@ -23,7 +23,7 @@ from cupola.ui.tasks.latest import Latest
 from cupola.ui.upmix.scratch import Scratch
 from cupola.ui.upmix.selection import UpmixSelection
 from cupola.ui.widgets.controls import label
-from cupola.ui.widgets.plots import Scale
+from cupola.ui.widgets.plots import ColourScale
 from cupola.ui.widgets.quantity import clock
 from cupola.ui.widgets.sphere_map import SphereMap
 from cupola.upmix.analysis import block_at
@@ -31,7 +31,7 @@ from cupola.upmix.preview import Preview
 from cupola.upmix.segments import ClipStereo, Segment, remove_scratch, write_scratch
 from cupola.upmix.settings import Upmixing
 
-_SCALE = Scale(-24, 0, " dB", colours="inferno")
+_SCALE = ColourScale(-24, 0, " dB", colours="inferno")
 _LOOK_MS = 300
 _MOST_CLIPS = 4
 _SILENT_DB = -90.0

@@ -17,13 +17,13 @@ from cupola.ui.state.visualiser_options import RANGE, SMOOTHING
 from cupola.ui.visualisers.view import LiveView
 from cupola.ui.widgets.controls import label, row
 from cupola.ui.widgets.number_field import NumberField
-from cupola.ui.widgets.plots import Scale
+from cupola.ui.widgets.plots import ColourScale
 from cupola.ui.widgets.shapes import polygon
-from cupola.ui.widgets.sphere_map import Marker, SphereMap, cell
+from cupola.ui.widgets.sphere_map import MapMarker, SphereMap, nearest_cell
 
-_SCALE = Scale(-RANGE.default, 0, " dB", colours="inferno")
-_LEVEL = Scale(0, 0, " dBFS")
-_ANGLE = Scale(0, 0, "°")
+_SCALE = ColourScale(-RANGE.default, 0, " dB", colours="inferno")
+_LEVEL = ColourScale(0, 0, " dBFS")
+_ANGLE = ColourScale(0, 0, "°")
 _MOST_NUMBERED = 32
 _CROSS = np.array([(-1, 0), (1, 0), (0, 0), (0, -1), (0, 1)])
 
@@ -33,13 +33,15 @@ class EnergyMap(SphereMap):
 
     def __init__(self, studio: Studio) -> None:
         self._analyser = studio.analyser
-        self.vectors: list[tuple[GerzonVectors, QColor, Marker | None]] = []
-        self.numbered: list[Marker] = []
+        self.vectors: list[tuple[GerzonVectors, QColor, MapMarker | None]] = []
+        self.numbered: list[MapMarker] = []
         super().__init__(_SCALE)
 
     def describe(self, azimuth: float, elevation: float) -> str:
         levels = self._analyser.energy_db
-        return "" if levels is None else _LEVEL.text(levels[cell(levels, azimuth, elevation)])
+        return (
+            "" if levels is None else _LEVEL.text(levels[nearest_cell(levels, azimuth, elevation)])
+        )
 
     def paint_contents(self, painter: QPainter) -> None:
         if self.projection.scale > 1.6:
@@ -90,7 +92,7 @@ class EnergyView(LiveView):
         self.column.addWidget(self.map, 1)
         self.column.addWidget(controls)
         self.map.marker_clicked.connect(lambda index: studio.document.select([index]))
-        self._speakers: tuple[object, list[Marker]] = None, []
+        self._speakers: tuple[object, list[MapMarker]] = None, []
 
     def needs(self) -> tuple[Need, ...]:
         return ("energy", "vectors") if self.analyser.options.saved.arrows else ("energy",)
@@ -123,7 +125,7 @@ class EnergyView(LiveView):
             own = vectors.get(marker.index)
             full = f"{name}  {arrows.wording(own)}" if own else name
             beside = name if marker.index in chosen else ""
-            sources.append(Marker(direction, colour, "source", beside, full, marker.index))
+            sources.append(MapMarker(direction, colour, "source", beside, full, marker.index))
             if own:
                 self.map.vectors.append((own, colour, sources[-1]))
         if has_arrows and self.analyser.mix:
@@ -131,11 +133,11 @@ class EnergyView(LiveView):
         sources.sort(key=lambda source: source.key in chosen)
         self.map.set_markers([*self._speaker_markers(), *sources])
 
-    def _speaker_markers(self) -> list[Marker]:
+    def _speaker_markers(self) -> list[MapMarker]:
         layout = self.studio.markers.markers.layout
         if layout != self._speakers[0]:
             placed = zip(layout.speakers, layout.directions(), strict=True) if layout else ()
-            numbered = [Marker(at, theme.DIM, "speaker", str(s.channel)) for s, at in placed]
+            numbered = [MapMarker(at, theme.DIM, "speaker", str(s.channel)) for s, at in placed]
             self.map.numbered = numbered if len(numbered) <= _MOST_NUMBERED else []
             marks = [m._replace(label="", name=f"Speaker {m.label}") for m in numbered]
             self._speakers = layout, marks

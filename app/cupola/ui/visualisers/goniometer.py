@@ -11,15 +11,15 @@ from cupola.phrases import with_minus
 from cupola.ui import theme
 from cupola.ui.state.studio import Studio
 from cupola.ui.visualisers.view import EarsView
-from cupola.ui.widgets.plots import Canvas
-from cupola.ui.widgets.sphere_view import paint_caption
+from cupola.ui.widgets.painting import paint_caption
+from cupola.ui.widgets.plots import PlotCanvas
 
 _CELLS = 161
 _BAR_ROOM = 40
 _AXES = {"S": 0, "R": 45, "M": 90, "L": 135}
 
 
-class Scope(Canvas):
+class Scope(PlotCanvas):
     """The trace in a circle, and below it the `correlation` from −1 to +1."""
 
     def __init__(self) -> None:

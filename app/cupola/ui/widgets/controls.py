@@ -102,7 +102,7 @@ def row(*parts: QWidget | None, spacing: int = 6) -> QWidget:
     return holder
 
 
-def paint_advice(view: QWidget, text: str, colour: QColor = theme.DIM) -> None:
+def paint_placeholder(view: QWidget, text: str, colour: QColor = theme.DIM) -> None:
     """What an empty view says, in its middle. It is for the view's `paintEvent`."""
     with QPainter(view) as painter:
         painter.setPen(colour)

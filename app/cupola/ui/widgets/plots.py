@@ -23,7 +23,7 @@ pg.setConfigOptions(
 
 
 @dataclass(frozen=True)
-class Scale:
+class ColourScale:
     """What a colour bar spans. `colours` is viridis, magma, inferno, plasma or cividis."""
 
     low: float
@@ -55,7 +55,7 @@ def pen(colour: QColor, width: float = 1, dashed: bool = False) -> QPen:
     return made
 
 
-class Canvas(pg.GraphicsView):  # type: ignore[misc]
+class PlotCanvas(pg.GraphicsView):  # type: ignore[misc]
     """A scene whose coordinates are the widget's pixels. `pointer` is None while it is outside."""
 
     def __init__(self) -> None:

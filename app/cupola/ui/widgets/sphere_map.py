@@ -13,18 +13,18 @@ from cupola.arrays import Floats
 from cupola.phrases import with_minus
 from cupola.spatial.coordinates import to_angles
 from cupola.ui import theme
-from cupola.ui.widgets.plots import Canvas, Scale
+from cupola.ui.widgets.painting import paint_caption
+from cupola.ui.widgets.plots import ColourScale, PlotCanvas
 from cupola.ui.widgets.projections import FlatMap
 from cupola.ui.widgets.shapes import as_array, polygon
-from cupola.ui.widgets.sphere_view import paint_caption
 
 _BAR_ROOM = 52
 _BAR_WIDTH = 8
 _BAR_TICKS = 5
-_REACH = 8
+_HIT_RADIUS = 8
 
 
-class Marker(NamedTuple):
+class MapMarker(NamedTuple):
     """`label` is drawn beside it, and `name` is shown under the pointer. `key` is the caller's."""
 
     direction: Floats
@@ -35,16 +35,16 @@ class Marker(NamedTuple):
     key: object = None
 
 
-class SphereMap(Canvas):
+class SphereMap(PlotCanvas):
     """Left is on the left. A subclass may draw more in `paint_contents`, at `point(direction)`."""
 
     marker_clicked = Signal(object)
 
-    def __init__(self, scale: Scale, colour_bar: bool = True) -> None:
+    def __init__(self, scale: ColourScale, colour_bar: bool = True) -> None:
         self._bar_room = _BAR_ROOM if colour_bar else 0
         self._image = pg.ImageItem()
         self.values: Floats | None = None
-        self.markers: Sequence[Marker] = ()
+        self.markers: Sequence[MapMarker] = ()
         self.colour_scale = scale
         self.projection = FlatMap(1, 1)
         self.box, self._fitted = QRectF(), QSize()
@@ -55,7 +55,7 @@ class SphereMap(Canvas):
         self.addItem(self._image)
         self.set_scale(scale)
 
-    def set_scale(self, scale: Scale) -> None:
+    def set_scale(self, scale: ColourScale) -> None:
         if scale == self.colour_scale and self._image.lut is not None:
             return
         self.colour_scale = scale
@@ -69,11 +69,11 @@ class SphereMap(Canvas):
         self._image.setVisible(values is not None)
         if values is not None:
             rows, columns = values.shape
-            self._image.setImage(picture_of(values, 2 * rows, 2 * columns), autoLevels=False)
+            self._image.setImage(resample_grid(values, 2 * rows, 2 * columns), autoLevels=False)
             self._image.setRect(self.box)
         self.redraw()
 
-    def set_markers(self, markers: Sequence[Marker]) -> None:
+    def set_markers(self, markers: Sequence[MapMarker]) -> None:
         """Later ones are on top."""
         self.markers = markers
         self.redraw()
@@ -81,12 +81,12 @@ class SphereMap(Canvas):
     def point(self, direction: Floats) -> QPointF:
         return QPointF(*self.projection.pixels(direction).tolist())
 
-    def marker_at(self, point: QPointF) -> Marker | None:
+    def marker_at(self, point: QPointF) -> MapMarker | None:
         if not self.markers:
             return None
         places = self.projection.pixels(np.array([each.direction for each in self.markers]))
         away = np.linalg.norm(places - as_array(point), axis=1)[::-1]
-        return self.markers[-1 - int(away.argmin())] if away.min() <= _REACH else None
+        return self.markers[-1 - int(away.argmin())] if away.min() <= _HIT_RADIUS else None
 
     def reading(self, point: QPointF) -> str:
         """What is at this pixel, in words. It is empty off the map."""
@@ -102,7 +102,7 @@ class SphereMap(Canvas):
     def describe(self, azimuth: float, elevation: float) -> str:
         if self.values is None:
             return ""
-        return self.colour_scale.text(self.values[cell(self.values, azimuth, elevation)], 1)
+        return self.colour_scale.text(self.values[nearest_cell(self.values, azimuth, elevation)], 1)
 
     def paint_contents(self, painter: QPainter) -> None:
         """Over the image, and under the markers."""
@@ -200,7 +200,7 @@ class SphereMap(Canvas):
         painter.drawText(QPointF(left, baseline), text)
 
 
-def cell(grid: NDArray[np.generic], azimuth: float, elevation: float) -> tuple[int, int]:
+def nearest_cell(grid: NDArray[np.generic], azimuth: float, elevation: float) -> tuple[int, int]:
     """The row and column of a `map_grid` that are nearest to a direction."""
     rows, columns = grid.shape[:2]
     return round((elevation + 90) / 180 * (rows - 1)), round((azimuth + 180) / 360 * (columns - 1))
@@ -220,7 +220,7 @@ def paint_reading(painter: QPainter, text: str, pointer: QPointF, within: QRectF
     painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
 
 
-def picture_of(values: Floats, height: int, width: int) -> Floats:
+def resample_grid(values: Floats, height: int, width: int) -> Floats:
     """A `map_grid`'s values at the middles of an image's pixels, from the top left."""
     for axis, count in enumerate((height, width)):
         places = (1 - (np.arange(count) + 0.5) / count) * (values.shape[axis] - 1)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF
 from PySide6.QtGui import (
     QColor,
     QImage,
@@ -18,6 +18,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from cupola.arrays import Floats
 from cupola.ui import theme
+from cupola.ui.widgets.painting import paint_caption
 from cupola.ui.widgets.projections import Projection, parallel
 from cupola.ui.widgets.shapes import as_array, polygon
 
@@ -106,8 +107,3 @@ class SphereView(QWidget):
             for text, x, y in self.projection.captions():
                 paint_caption(painter, QPointF(x, y), text)
         return backdrop
-
-
-def paint_caption(painter: QPainter, middle: QPointF, text: str) -> None:
-    box = QRectF(middle.x() - 60, middle.y() - 10, 120, 20)
-    painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)

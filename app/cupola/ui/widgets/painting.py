@@ -1,10 +1,25 @@
-"""A round handle and a listening point, as every plot draws them."""
+"""Small things that many views paint alike: captions, switches, handles and listening points."""
 
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from cupola.ui import theme
-from cupola.ui.widgets.sphere_view import paint_caption
+
+
+def paint_caption(painter: QPainter, middle: QPointF, text: str) -> None:
+    box = QRectF(middle.x() - 60, middle.y() - 10, 120, 20)
+    painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+
+
+def paint_switch(painter: QPainter, box: QRectF, letter: str, lit: QColor | None) -> None:
+    """A small lettered button, such as mute or solo."""
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(lit or theme.LINE)
+    painter.drawRoundedRect(box, 3, 3)
+    painter.setFont(theme.font(10, bold=True))
+    is_half_lit = lit is not None and lit.alpha() < 255
+    painter.setPen(theme.TEXT if is_half_lit else theme.GROUND if lit else theme.DIM)
+    painter.drawText(box, Qt.AlignmentFlag.AlignCenter, letter)
 
 
 def paint_dot(
@@ -16,7 +31,7 @@ def paint_dot(
     filled: bool = True,
     is_picked: bool = False,
 ) -> None:
-    """One that `is_picked` has a bright rim."""
+    """A round handle. One that `is_picked` has a bright rim."""
     ink = theme.GROUND if filled else colour
     painter.setPen(QPen(theme.TEXT if is_picked else ink, 1.4))
     painter.setBrush(colour if filled else theme.faded(theme.GROUND, 0.85))
