@@ -67,7 +67,7 @@ class Analyser(QObject):
         self._means: dict[Need, Floats] = {}
         self.is_skipping = False
         self._frames = 0
-        self._measured_at = 0.0
+        self._measured_at_s = 0.0
         self._ears_key: object = None
         self._ear_filters: Ears | None = None
         self._designer = Latest(self)
@@ -131,8 +131,8 @@ class Analyser(QObject):
         self.is_skipping = self._transport.playing and self._frames % stride > 0
         if self.is_skipping or not self._needs:
             return
-        before, self._measured_at = self._measured_at, time.monotonic()
-        self.elapsed_s = min(max(self._measured_at - before, _FRAME_S), 0.25)
+        before, self._measured_at_s = self._measured_at_s, time.monotonic()
+        self.elapsed_s = min(max(self._measured_at_s - before, _FRAME_S), 0.25)
         bus = self._transport.meters.bus()
         if bus is None or not _SILENCE < np.abs(np.vstack([bus[0][:1], bus[1]])).max() < np.inf:
             self._forget(self._needs)

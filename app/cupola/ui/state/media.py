@@ -26,7 +26,7 @@ from cupola.spatial.layouts.layout import Layout
 from cupola.ui.tasks.worker import Worker
 
 _UNKNOWN_LENGTH_S = 10.0  # room to show the fault in
-_PATIENCE_S = 0.05
+_GIVE_WAY_S = 0.05
 
 _Stream = tuple[Path, int]
 """A file, and which of its audio streams, counted from 1."""
@@ -36,13 +36,13 @@ _Waveform = Peaks | FileError | None
 
 
 class Media(QObject):
-    """Each file is looked at once, until `refresh`. Waveforms arrive later, with `changed`."""
+    """A cache of facts on files, kept until `refresh`. Waveforms come later, with `changed`."""
 
     changed = Signal()
 
     def __init__(self) -> None:
         super().__init__()
-        self._found: dict[_Stream, AudioInfo | FileError] = {}
+        self._infos: dict[_Stream, AudioInfo | FileError] = {}
         self._videos: dict[Path, tuple[Stamp | None, VideoInfo | FileError]] = {}
         self._stamps: dict[Path, Stamp | None] = {}
         self._peaks: dict[_Stream, _Waveform] = {}
@@ -61,7 +61,7 @@ class Media(QObject):
         two at once each go at half speed."""
 
     def info(self, file: Path, stream: int = 1) -> AudioInfo | None:
-        found = self._look_at(file, stream)
+        found = self._probe(file, stream)
         return found if isinstance(found, AudioInfo) else None
 
     def clip_info(self, clip: Clip) -> AudioInfo | None:
@@ -74,7 +74,7 @@ class Media(QObject):
         return 0
 
     def problem(self, file: Path, stream: int = 1) -> str | None:
-        for found in (self._look_at(file, stream), self._peaks.get((file, stream))):
+        for found in (self._probe(file, stream), self._peaks.get((file, stream))):
             if isinstance(found, FileError):
                 return found.cause
         return None
@@ -151,8 +151,8 @@ class Media(QObject):
         return self.problem(clip.file, clip.stream) or misfit
 
     def describe(self, track: Track, clip: Clip) -> str:
-        """Such as "Stereo, 48 kHz" or "FuMa, order 1, 44.1 kHz", or else why it cannot play."""
-        info = self._look_at(clip.file, clip.stream)
+        """A clip's format in words, such as "FuMa, order 1, 44.1 kHz", or why it cannot play."""
+        info = self._probe(clip.file, clip.stream)
         if isinstance(info, FileError):
             return info.cause
         bed = self.bed(clip, track.bed.format)
@@ -191,8 +191,8 @@ class Media(QObject):
     def refresh(self) -> bool:
         """Forget files that have changed on disk, and say whether there were any."""
         stale = {file for file, stamp in self._stamps.items() if _stamp(file) != stamp}
-        for key in [key for key in self._found if key[0] in stale]:
-            del self._found[key]
+        for key in [key for key in self._infos if key[0] in stale]:
+            del self._infos[key]
             self._stamps.pop(key[0], None)
             self._peaks.pop(key, None)
         self._seconds.clear()
@@ -206,7 +206,7 @@ class Media(QObject):
 
     def clear(self) -> None:
         self._worker.discard()
-        self._found, self._stamps, self._peaks, self._layouts = {}, {}, {}, {}
+        self._infos, self._stamps, self._peaks, self._layouts = {}, {}, {}, {}
         self._videos.clear()
         self._seconds.clear()
         self._beds.clear()
@@ -214,17 +214,17 @@ class Media(QObject):
     def close(self) -> None:
         self._worker.close()
 
-    def _look_at(self, file: Path, stream: int) -> AudioInfo | FileError:
-        if (found := self._found.get((file, stream))) is None:
+    def _probe(self, file: Path, stream: int) -> AudioInfo | FileError:
+        if (found := self._infos.get((file, stream))) is None:
             self._stamps.setdefault(file, _stamp(file))
-            found = self._found[file, stream] = probe_or_error(file, stream)
+            found = self._infos[file, stream] = probe_or_error(file, stream)
         return found
 
     def _load_peaks(self, key: _Stream, progress: Progress) -> tuple[_Stream, _Waveform]:
         def give_way() -> bool:
             progress(0.0)  # which raises if the job is cancelled
             while self.right_of_way.locked():
-                time.sleep(_PATIENCE_S)
+                time.sleep(_GIVE_WAY_S)
                 progress(0.0)
             return False
 

@@ -17,7 +17,7 @@ _FALL_DB_PER_FRAME = 1.2
 
 
 class TrackSpectrum(QObject):
-    """Levels in dB at `HERTZ`. Nothing is worked out until it is asked for."""
+    """The selected track's levels in dB at `HERTZ`, worked out only when they are asked for."""
 
     changed = Signal()
 
@@ -27,13 +27,13 @@ class TrackSpectrum(QObject):
         self._clips: tuple[Clip, ...] = ()
         self._long_term: Floats | None = None
         self._live: Floats = np.full(len(HERTZ), FLOOR_DB)
-        self._live_at: float | None = None
+        self._live_at_s: float | None = None
         self._worker = Latest(self, reports_all=True)
         self._worker.succeeded.connect(self._store)
         document.selection_changed.connect(self._probe)
 
     def long_term(self) -> Floats | None:
-        """Over all of its clips, before the equaliser. It is None until `changed`."""
+        """The spectrum of all of its clips, before the equaliser, or None until `changed`."""
         track = self._document.track
         if track is None:
             return None
@@ -44,12 +44,12 @@ class TrackSpectrum(QObject):
         return self._long_term
 
     def live(self) -> Floats | None:
-        """What is playing, after the equaliser and compressor. Ask again on `metered`."""
+        """The spectrum of what plays, after the equaliser and compressor. Ask on `metered`."""
         transport = self._transport
         if not (transport.playing and transport.status and transport.status.rate):
             return None
-        if self._live_at != transport.position_s:
-            self._live_at = transport.position_s
+        if self._live_at_s != transport.position_s:
+            self._live_at_s = transport.position_s
             now = band_levels_db(transport.meters.scope(), transport.status.rate, HERTZ)
             self._live = np.maximum(now, self._live - _FALL_DB_PER_FRAME)
         return self._live

@@ -1,4 +1,4 @@
-"""An error that nobody foresaw goes to a log and to a notice, and the session stays open."""
+"""Reports errors that nobody foresaw in a log and a notice, while the session stays open."""
 
 import faulthandler
 import sys
@@ -18,7 +18,7 @@ from cupola.files.disk.folders import log_folder
 from cupola.shortage import shortage_behind
 from cupola.ui.widgets.notices import Notices
 
-_LARGEST_LOG = 2**20
+_LARGEST_LOG_BYTES = 2**20
 _LONGEST_MESSAGE = 160
 _QUIET_S = 10.0  # an error that comes back after this long is news again
 
@@ -28,7 +28,7 @@ def log_file() -> Path:
 
 
 @dataclass
-class _Spell:
+class _Repeats:
     """A run of the same error."""
 
     latest_s: float
@@ -36,15 +36,15 @@ class _Spell:
 
 
 class ErrorReporter(QObject):
-    """Takes errors from any thread. One that repeats is told once, and then only counted."""
+    """Reports errors from any thread. One that repeats is shown once, and then only counted."""
 
     _happened = Signal(str)
 
     def __init__(self, notices: Notices) -> None:
         super().__init__(notices)
         self._notices = notices
-        self._spells: dict[object, _Spell] = {}
-        self._turn = threading.RLock()
+        self._repeats: dict[object, _Repeats] = {}
+        self._lock = threading.RLock()
         # Queued even on the window's thread, where the error may have come from a paint event.
         self._happened.connect(self._show, Qt.ConnectionType.QueuedConnection)
 
@@ -58,12 +58,12 @@ class ErrorReporter(QObject):
     ) -> None:
         places = [(frame.f_code, line) for frame, line in traceback.walk_tb(trace)]
         key, now = (kind, *places[-1:]), time.monotonic()
-        with self._turn:
-            spell = self._spells.get(key)
-            if spell is None or now - spell.latest_s > _QUIET_S:
-                spell = self._spells[key] = _Spell(now)
-            spell.latest_s, spell.count = now, spell.count + 1
-            if spell.count == 1:
+        with self._lock:
+            repeats = self._repeats.get(key)
+            if repeats is None or now - repeats.latest_s > _QUIET_S:
+                repeats = self._repeats[key] = _Repeats(now)
+            repeats.latest_s, repeats.count = now, repeats.count + 1
+            if repeats.count == 1:
                 _log("".join(traceback.format_exception(kind, error, trace)))
                 summary = " ".join(traceback.format_exception_only(kind, error)[-1].split())
                 what = (
@@ -72,8 +72,8 @@ class ErrorReporter(QObject):
                 )
                 with suppress(RuntimeError):  # the window has gone
                     self._happened.emit(str(what))
-            elif str(spell.count).rstrip("0") == "1":
-                _log(f"That {kind.__name__} has now come {spell.count} times.\n")
+            elif str(repeats.count).rstrip("0") == "1":
+                _log(f"That {kind.__name__} has now come {repeats.count} times.\n")
 
     def _show(self, what: str) -> None:
         self._notices.withdraw("unexpected")
@@ -85,7 +85,7 @@ class ErrorReporter(QObject):
 
 
 def log_crashes() -> None:
-    """A crash in a library gives Python no chance to report, so its place is written directly."""
+    """Have the place of a crash in a library logged, as Python gets no chance to report it."""
     with suppress(OSError):
         log_folder().mkdir(parents=True, exist_ok=True)
         faulthandler.enable((log_folder() / "crash.log").open("ab"))
@@ -95,7 +95,7 @@ def _log(text: str) -> None:
     entry = f"{datetime.now():%Y-%m-%d %H:%M:%S} {threading.current_thread().name}\n{text}\n"
     with suppress(OSError):
         log_folder().mkdir(parents=True, exist_ok=True)
-        if log_file().exists() and log_file().stat().st_size > _LARGEST_LOG:
+        if log_file().exists() and log_file().stat().st_size > _LARGEST_LOG_BYTES:
             log_file().replace(log_file().with_suffix(".old.log"))
         with log_file().open("a", encoding="utf-8", errors="backslashreplace") as file:
             file.write(entry)

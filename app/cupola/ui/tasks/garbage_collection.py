@@ -7,32 +7,36 @@ from PySide6.QtCore import QTimer
 
 from cupola.ui.tasks.idle_queue import IdleQueue
 
-_SWEEP_MS = 250
-_WORTH_A_SWEEP = 2000  # new objects
-_UNSWEPT = 200_000  # so many are collected at once, wherever that falls
-_SWEEPS_PER_AGE = 10, 200
-_TURN_S = 0.0005
+_CHECK_MS = 250
+_IDLE_THRESHOLD = 2000  # new objects
+_FORCED_THRESHOLD = 200_000  # so many are collected at once, wherever that falls
+_GENERATION_THRESHOLDS = 10, 200
+_SWITCH_INTERVAL_S = 0.0005
 
 
-def limit_interpreter_pauses(turns: IdleQueue) -> None:
-    """Call it once the window is built: what exists by then is never searched for garbage."""
+def limit_interpreter_pauses(idle_queue: IdleQueue) -> None:
+    """Collect garbage when the window is idle, and switch threads sooner.
+
+    Call it once the window is built: what exists by then is never searched for garbage.
+    """
     gc.freeze()
     gc.enable()
-    gc.set_threshold(_UNSWEPT, *_SWEEPS_PER_AGE)
+    gc.set_threshold(_FORCED_THRESHOLD, *_GENERATION_THRESHOLDS)
     # A frame gives up the interpreter lock hundreds of times. Beside a thread that is saving or
     # importing, it would wait 5 ms for it each time.
-    sys.setswitchinterval(_TURN_S)
+    sys.setswitchinterval(_SWITCH_INTERVAL_S)
 
-    def look() -> None:
-        if gc.get_count()[0] > _WORTH_A_SWEEP:
-            turns.ask(_sweep)
+    def check() -> None:
+        if gc.get_count()[0] > _IDLE_THRESHOLD:
+            idle_queue.ask(_collect)
 
-    timer = QTimer(turns, interval=_SWEEP_MS)
-    timer.timeout.connect(look)
+    timer = QTimer(idle_queue, interval=_CHECK_MS)
+    timer.timeout.connect(check)
     timer.start()
 
 
-def _sweep() -> None:
-    """As Python would, but between events, when most of what an edit made has gone by itself."""
+def _collect() -> None:
+    """Collect as Python would, but between events, when most of what an edit made has gone."""
     _, young, old = gc.get_count()
-    gc.collect(2 if old > _SWEEPS_PER_AGE[1] else 1 if young > _SWEEPS_PER_AGE[0] else 0)
+    young_limit, old_limit = _GENERATION_THRESHOLDS
+    gc.collect(2 if old > old_limit else 1 if young > young_limit else 0)

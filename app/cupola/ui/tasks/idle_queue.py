@@ -6,16 +6,16 @@ from collections.abc import Callable
 from PySide6.QtCore import QObject, Qt, QTimer
 
 MANY_TRACKS = 64
-"""With more tracks than this, an edit and each view's drawing of it are worth a turn apiece."""
+"""With more tracks than this, an edit and each view's drawing of it are queued apart."""
 
 _PAUSE_MS = 4
 _BUSY_S = 0.002  # of processor time, in a pause
-_PATIENCE = 4  # busy pauses in a row
+_MOST_BUSY_PAUSES = 4  # in a row
 _HEAVY_S = 0.012
 
 
 class IdleQueue(QObject):
-    """First come, first served. To ask again for what is waiting changes nothing.
+    """Does work in order on the window's thread. To ask again for what waits changes nothing.
 
     Work waits for a pause in which the thread had nothing else to do. If none comes, as in a fast
     drag, it is done anyway, a piece after each event. After a heavy event, it lets one more
@@ -54,8 +54,9 @@ class IdleQueue(QObject):
         was_busy = spent_s > _BUSY_S
         self._has_given_way = spent_s > _HEAVY_S and not self._has_given_way
         self._busy_pauses = self._busy_pauses + 1 if was_busy else 0
+        must_wait = self._has_given_way or 0 < self._busy_pauses <= _MOST_BUSY_PAUSES
         try:
-            if self._waiting and not self._has_given_way and not 0 < self._busy_pauses <= _PATIENCE:
+            if self._waiting and not must_wait:
                 del self._waiting[work := next(iter(self._waiting))]
                 work()
         finally:

@@ -23,7 +23,7 @@ from cupola.ui import theme
 
 
 def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
-    """Always plain text: a track's name is never markup."""
+    """A label of plain text, as a track's name is never markup."""
     made = QLabel()
     made.setTextFormat(Qt.TextFormat.PlainText)
     made.setText(text)
@@ -43,7 +43,7 @@ def plain_item(text: str) -> str:
 
 
 def show_hint(view: QWidget, text: str) -> None:
-    """What the status bar says while the pointer is over `view`."""
+    """Set what the status bar says while the pointer is over `view`."""
     if text != view.statusTip():
         view.setStatusTip(text)
         if view.underMouse():
@@ -103,7 +103,7 @@ def row(*parts: QWidget | None, spacing: int = 6) -> QWidget:
 
 
 def paint_placeholder(view: QWidget, text: str, colour: QColor = theme.DIM) -> None:
-    """What an empty view says, in its middle. It is for the view's `paintEvent`."""
+    """Paint what an empty view says in its middle, from the view's `paintEvent`."""
     with QPainter(view) as painter:
         painter.setPen(colour)
         flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
@@ -111,7 +111,7 @@ def paint_placeholder(view: QWidget, text: str, colour: QColor = theme.DIM) -> N
 
 
 class ProgressBar(QProgressBar):
-    """It shows a share of the work, from 0 to 1."""
+    """A bar that shows a share of the work, from 0 to 1."""
 
     def __init__(self) -> None:
         super().__init__(maximum=1000, textVisible=False)
@@ -147,13 +147,13 @@ class Choice(QComboBox):
             self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + 24)
 
     def show_value(self, value: object, wording: str | None = None) -> None:
-        """A value that is not on the list is added to it."""
+        """Select a value, and add it to the list if it is not there."""
         if value not in (known for known, _ in self._options):
             self.set_options([*self._options, (value, wording or str(value))])
         self.setCurrentIndex([known for known, _ in self._options].index(value))
 
     def paintEvent(self, e: QPaintEvent) -> None:
-        """A name that is too long loses its middle, where Qt would cut it off unmarked."""
+        """Elide the middle of a name that is too long, which Qt would cut off unmarked."""
         option = QStyleOptionComboBox()
         self.initStyleOption(option)
         painter, frame = QStylePainter(self), QStyle.ComplexControl.CC_ComboBox

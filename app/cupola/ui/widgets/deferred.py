@@ -10,7 +10,7 @@ View = TypeVar("View", bound=QWidget)
 
 
 class Deferred(QWidget, Generic[View]):
-    """`make` imports what it needs, so that nothing waits for a view that is never opened."""
+    """Holds a view that is made when first needed. `make` imports it, so start-up need not."""
 
     def __init__(self, make: Callable[[], View]) -> None:
         super().__init__()

@@ -17,7 +17,7 @@ _SPECTRUM_DB = (-90.0, -6.0)
 
 
 class FrequencyPlot(QWidget):
-    """Values run from `bottom` to `top`, with a line at each of `labels`.
+    """A graph over frequency of values from `bottom` to `top`, with a line at each of `labels`.
 
     A subclass draws in `paint_contents`.
     """
@@ -57,7 +57,7 @@ class FrequencyPlot(QWidget):
     def paint_spectrum(
         self, painter: QPainter, hertz: Floats, levels_db: Floats, colour: QColor
     ) -> None:
-        """Filled from below, on a scale of its own."""
+        """Paint a spectrum, filled from below, on a scale of its own."""
         heights = np.interp(levels_db, _SPECTRUM_DB, (self.bottom, self.top))
         closed = np.concatenate([[self.bottom], heights, [self.bottom]])
         painter.setPen(Qt.PenStyle.NoPen)

@@ -11,14 +11,14 @@ _ZONES = ((FLOOR_DB, -12.0, theme.SIGNAL), (-12.0, -3.0, theme.WARNING), (-3.0, 
 
 
 def deflection(peak: float, floor_db: float = FLOOR_DB, top_db: float = 0.0) -> float:
-    """From 0 at the floor to 1 at the top."""
+    """How far a peak moves a meter, from 0 at the floor to 1 at the top."""
     return min(max((to_decibels(peak) - floor_db) / (top_db - floor_db), 0.0), 1.0)
 
 
 def paint_meter(
     painter: QPainter, rect: QRectF, peak: float, upright: bool = False, held: float = 0.0
 ) -> None:
-    """A line stays at the peak that is `held`."""
+    """Paint a meter's bar, with a line at the peak that is `held`."""
 
     def paint(low: float, high: float, colour: QColor) -> None:
         if upright:

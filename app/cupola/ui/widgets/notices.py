@@ -10,10 +10,11 @@ Remedy = tuple[str, Callable[[], object]]
 
 
 class Notices(QWidget):
-    """At most one notice per topic. One that was dismissed stays away until its text changes.
+    """A column of notices, at most one per topic.
 
     A problem is posted, in the warning colour, and stays until it is withdrawn. News of what went
-    well is told, in a calm colour, and gives way to the next.
+    well is told, in a calm colour, and gives way to the next. One that was dismissed stays away
+    until its text changes.
     """
 
     def __init__(self) -> None:
@@ -29,7 +30,7 @@ class Notices(QWidget):
         return self._shown[topic][0] if topic in self._shown else None
 
     def post(self, topic: str, text: str | None, remedies: Sequence[Remedy] = ()) -> None:
-        """With no text, the topic's notice is withdrawn."""
+        """Show a problem, or with no text withdraw the topic's notice."""
         if text == self.text(topic):
             return
         self.withdraw(topic)
@@ -43,7 +44,7 @@ class Notices(QWidget):
         remedies: Sequence[Remedy] = (),
         holds: Callable[[], bool] = lambda: True,
     ) -> None:
-        """The news is withdrawn at the first review at which it no longer holds."""
+        """Show news, until the first `review` at which it no longer `holds`."""
         if self._news:
             self.withdraw(self._news[0])
         self.withdraw(topic)

@@ -47,7 +47,7 @@ def paint_slider(
 
 
 class Slider(QWidget):
-    """Gives `edited` with the value and the gesture."""
+    """A horizontal slider. `edited` gives the value and the gesture."""
 
     edited = Signal(float, object)
 
@@ -88,7 +88,7 @@ class Slider(QWidget):
 
 
 class NumberEntry(TextEntry):
-    """Gives `edited` for a typed value, and for the up and down keys."""
+    """An entry for a number. `edited` gives a typed value, or a step by the up and down keys."""
 
     edited = Signal(float, object)
 

@@ -50,7 +50,7 @@ def paint_listening_point(
     colour: QColor = theme.TEXT,
     is_picked: bool = False,
 ) -> None:
-    """A numbered diamond, so as to be taken for neither a source nor a speaker."""
+    """A numbered diamond, which is taken for neither a source nor a speaker."""
     painter.setPen(QPen(colour, 1.2))
     painter.setBrush(colour if is_picked else theme.faded(theme.GROUND, 0.85))
     painter.drawPolygon([at + QPointF(*step) for step in ((-9, 0), (0, -9), (9, 0), (0, 9))])

@@ -49,7 +49,7 @@ def _table(name: str) -> NDArray[np.uint8]:
 
 
 def pen(colour: QColor, width: float = 1, dashed: bool = False) -> QPen:
-    """Its width is in pixels, whatever the axes."""
+    """A pen whose width is in pixels, whatever the axes."""
     style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
     made: QPen = pg.mkPen(colour, width=width, style=style)
     return made

@@ -17,7 +17,7 @@ _EDGE = 1e-6  # degrees: what is on a seam is drawn on one side of it, whatever 
 
 
 class Projection(ABC):
-    """It fills a box of `width` by `height` pixels as far as its shape allows."""
+    """A map of the sphere that fills `width` by `height` pixels as far as its shape allows."""
 
     def __init__(self, width: float, height: float) -> None:
         self.width, self.height = width, height
@@ -29,11 +29,11 @@ class Projection(ABC):
 
     @abstractmethod
     def pixels(self, directions: Floats) -> Floats:
-        """(..., 2), for vectors (..., 3)."""
+        """The pixels (..., 2) of vectors (..., 3)."""
 
     @abstractmethod
     def directions(self, pixels: Floats, coming_from: Floats | None = None) -> Floats:
-        """Unit vectors (..., 3). Outside the picture, a drag keeps to the part that it was in."""
+        """The unit vectors (..., 3) at pixels. Off the map, a drag keeps to the part it was in."""
 
     @abstractmethod
     def outlines(self) -> list[Floats]:
@@ -52,14 +52,14 @@ class Projection(ABC):
         return [run for run in runs if len(run) > 1]
 
     def graticule(self) -> list[Floats]:
-        """Runs of pixels, every 45° of azimuth and 30° of elevation."""
+        """The grid's lines as runs of pixels, every 45° of azimuth and 30° of elevation."""
         lines = [to_vectors(azimuth, _UP * (1 - _EDGE)) for azimuth in range(-135, 181, 45)]
         lines += [parallel(elevation) for elevation in (-60, -30, 30, 60)]
         return [run for line in lines for run in self.strokes(line)]
 
 
 class FlatMap(Projection):
-    """Equirectangular, like 360° video: the front is in the middle, and the back at both ends."""
+    """An equirectangular map, like 360° video: the front in the middle, the back at both ends."""
 
     @property
     def scale(self) -> float:
@@ -118,9 +118,9 @@ class Hemispheres(Projection):
     def pixels(self, directions: Floats) -> Floats:
         azimuth, elevation = to_angles(directions)
         half, turn = self._half(directions), np.radians(azimuth)
-        reach = self._radii[half] * (1 - np.abs(elevation) / 90)
+        radius = self._radii[half] * (1 - np.abs(elevation) / 90)
         pixels: Floats = self._middles[half] - np.stack(
-            [reach * np.sin(turn), reach * np.cos(turn)], -1
+            [radius * np.sin(turn), radius * np.cos(turn)], -1
         )
         return pixels
 

@@ -15,7 +15,10 @@ _NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+|inf))\s*(.*)")
 
 @dataclass(frozen=True)
 class Quantity:
-    """Typing may reach `limits`. A slider passes through `stops`, evenly spaced from its left."""
+    """A kind of number, with its unit and its range.
+
+    Typing may reach `limits`. A slider passes through `stops`, evenly spaced from its left.
+    """
 
     unit: str
     limits: tuple[float, float]
@@ -65,7 +68,7 @@ class Quantity:
 
 
 def clock(seconds: float, decimals: int = 3) -> str:
-    """Such as 1:05.250, with hours where there are any."""
+    """A time written as 1:05.250, with hours where there are any."""
     minutes, rest = divmod(round(seconds, decimals), 60)
     hours, minutes = divmod(int(minutes), 60)
     lead = f"{hours}:{minutes:02}" if hours else str(minutes)

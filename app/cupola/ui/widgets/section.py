@@ -8,7 +8,7 @@ from cupola.ui.widgets.controls import button, label
 
 
 class Section(QWidget):
-    """Rows of a name and a control."""
+    """Rows of a name and a control, under a heading that folds them away."""
 
     def __init__(self, title: str, is_open: bool = True) -> None:
         super().__init__()
@@ -31,7 +31,7 @@ class Section(QWidget):
         self._fold()
 
     def add(self, control: QWidget, name: str = "", tip: str = "") -> None:
-        """With no name, the control takes the whole width. The row names and explains it."""
+        """Add a row that names and explains a control. With no name, it takes the whole width."""
         line = self._grid.rowCount()
         if name:
             self._names[control] = label(name, "dim")

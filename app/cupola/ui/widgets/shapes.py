@@ -1,4 +1,4 @@
-"""From numpy's points to Qt's, and back."""
+"""Converts numpy's points to Qt's, and back."""
 
 import numpy as np
 from PySide6.QtCore import QPointF
@@ -9,7 +9,7 @@ from cupola.arrays import Floats
 
 
 def polygon(pixels: Floats) -> QPolygonF:
-    """Copied straight into Qt's memory, as a QPointF for each would take most of a frame."""
+    """A polygon of pixels (n, 2), copied whole: a QPointF for each would take most of a frame."""
     made = QPolygonF()
     if len(pixels):
         made.resize(len(pixels))

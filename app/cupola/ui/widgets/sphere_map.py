@@ -1,4 +1,7 @@
-"""A value for every direction, as a flat map with a colour bar. It imports pyqtgraph."""
+"""A value for every direction, as a flat map with a colour bar.
+
+Left is on the left. This module imports pyqtgraph.
+"""
 
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
@@ -25,7 +28,10 @@ _HIT_RADIUS = 8
 
 
 class MapMarker(NamedTuple):
-    """`label` is drawn beside it, and `name` is shown under the pointer. `key` is the caller's."""
+    """A mark at a direction on the map.
+
+    `label` is drawn beside it, and `name` is shown under the pointer. `key` is the caller's.
+    """
 
     direction: Floats
     colour: QColor
@@ -36,7 +42,7 @@ class MapMarker(NamedTuple):
 
 
 class SphereMap(PlotCanvas):
-    """Left is on the left. A subclass may draw more in `paint_contents`, at `point(direction)`."""
+    """A coloured map of all directions, with markers. A subclass may add `paint_contents`."""
 
     marker_clicked = Signal(object)
 
@@ -64,7 +70,7 @@ class SphereMap(PlotCanvas):
         self.redraw()
 
     def set_values(self, values: Floats | None) -> None:
-        """(elevations, azimuths), as `spatial.grids.map_grid` has them. None clears the map."""
+        """Show values (elevations, azimuths) on a `map_grid`. None clears the map."""
         self.values = values
         self._image.setVisible(values is not None)
         if values is not None:
@@ -74,7 +80,7 @@ class SphereMap(PlotCanvas):
         self.redraw()
 
     def set_markers(self, markers: Sequence[MapMarker]) -> None:
-        """Later ones are on top."""
+        """Show these markers, with later ones on top."""
         self.markers = markers
         self.redraw()
 
@@ -105,7 +111,7 @@ class SphereMap(PlotCanvas):
         return self.colour_scale.text(self.values[nearest_cell(self.values, azimuth, elevation)], 1)
 
     def paint_contents(self, painter: QPainter) -> None:
-        """Over the image, and under the markers."""
+        """Paint over the image and under the markers, at `point(direction)`."""
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         super().resizeEvent(event)
@@ -188,7 +194,7 @@ class SphereMap(PlotCanvas):
                 self._paint_label(painter, marker.label, QPointF(x, y), size + 5)
 
     def _paint_label(self, painter: QPainter, text: str, at: QPointF, gap: float) -> None:
-        """To the right of its marker, or to the left where it would leave the map."""
+        """Paint it right of its marker, or left of it where it would leave the map."""
         box, metrics = self.box, painter.fontMetrics()
         width, left = metrics.horizontalAdvance(text) + 2, at.x() + gap
         if left + width > box.right():

@@ -26,7 +26,7 @@ _FIELD_CELLS = 12_000  # however large the view is, so that shading it always co
 
 
 class SphereView(QWidget):
-    """It draws the graticule. A subclass draws on that in `paint_contents`."""
+    """A projection of the sphere with its graticule. A subclass draws in `paint_contents`."""
 
     def __init__(self, kind: type[Projection]) -> None:
         super().__init__()

@@ -10,7 +10,7 @@ from cupola.ui.widgets.keys import ENTER, ESCAPE
 
 
 class TextEntry(QLineEdit):
-    """Enter or leaving it gives `entered`, and Escape gives up.
+    """A line of text to edit. Enter or leaving it gives `entered`, and Escape gives up.
 
     Until something is typed, the window's undo and redo keys keep working.
     """
