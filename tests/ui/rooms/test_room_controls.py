@@ -51,11 +51,11 @@ def test_a_room_is_muted_and_replaced_and_its_flaws_are_told(
         double_click(sphere, sphere.places()[0])
     assert editor.study.reflections[0].azimuth == pytest.approx(azimuth)
 
-    def exhausted(*_):
-        raise MemoryError
+    def unforeseen(*_):
+        raise ZeroDivisionError
 
     with monkeypatch.context() as patch:
-        patch.setattr(room_import, "open_room", exhausted)
+        patch.setattr(room_import, "open_room", unforeseen)
         patch.setattr(threading, "excepthook", (logged := []).append)
         dialogs.will_answer(file, "Ok")
         replace_with("Impulse Response")
