@@ -33,8 +33,9 @@ def write(*_):
     {writing}
 if {writing != "pass"}:
     from cupola.cli import watchdog
-    from cupola.exporting.sinks import Files
-    Files.write, watchdog._LOOK_S, watchdog._BUFFER_BYTES = write, 0.3, {"wait" in writing} << 40
+    from cupola.exporting.sinks import FileWriters
+    FileWriters.write = write
+    watchdog._LOOK_S, watchdog._BUFFER_BYTES = 0.3, {"wait" in writing} << 40
 sys.exit(main())"""
     command = [sys.executable, "-c", script, *EXPORT]
     return subprocess.run(command, capture_output=True, text=True, check=False, timeout=120)
@@ -81,4 +82,5 @@ def test_an_ample_limit_changes_nothing(out, writing, status):
     done = limited(4000, writing)
     assert done.returncode == status
     assert "not enough memory" not in done.stderr
+    assert ("ZeroDivisionError" in done.stderr) == (status == 1)
     assert len(list(out.iterdir())) == (not status)

@@ -16,7 +16,7 @@ _AIRY = {
     "air", "bell", "bells", "crash", "cymbal", "cymbals", "effect", "fx", "hat", "hats", "hh",
     "hihat", "overheads", "pad", "ride", "shaker", "sweep", "sweeps", "texture", "tops",
 }  # fmt: skip
-_SPOTS = np.array(
+_FIRST_POSITIONS = np.array(
     [
         (sign * azimuth, elevation)
         for elevation, step in ((0, 15), (15, 15), (30, 15), (45, 30), (60, 45))
@@ -36,9 +36,9 @@ def first_positions(names: Sequence[str], present: Sequence[Track] = ()) -> list
     """
     if len(names) + len(present) == 1:
         return [Position() for _ in names]
-    spots = to_vectors(*_SPOTS.T)
+    candidates = to_vectors(*_FIRST_POSITIONS.T)
     taken = [to_vectors(value_at(t, "azimuth", 0), value_at(t, "elevation", 0)) for t in present]
-    azimuths, elevations = np.abs(_SPOTS.T)
+    azimuths, elevations = np.abs(_FIRST_POSITIONS.T)
     zones = [(azimuths <= 30) & (elevations <= 15), elevations <= 30, elevations >= 30]
     roles = [_role(name) for name in names]
     positions = {}
@@ -48,13 +48,13 @@ def first_positions(names: Sequence[str], present: Sequence[Track] = ()) -> list
         taken.append(to_vectors(0, elevation))
     for index in sorted(set(range(len(names))) - set(central), key=lambda i: (roles[i], i)):
         others = np.reshape(taken, (-1, 3))
-        crowding = (1 / (1.01 - spots @ others.T)).sum(axis=1)
-        lopsided = np.abs(others[:, 1].sum() + spots[:, 1])
-        behind = 1 - spots[:, 0]
+        crowding = (1 / (1.01 - candidates @ others.T)).sum(axis=1)
+        lopsided = np.abs(others[:, 1].sum() + candidates[:, 1])
+        behind = 1 - candidates[:, 0]
         cost = crowding + lopsided + behind * (30 if roles[index] == 0 else 1.5)
         best = np.argmin(np.where(zones[roles[index]], cost.round(6), np.inf))
-        taken.append(spots[best])
-        azimuth, elevation = _SPOTS[best].tolist()
+        taken.append(candidates[best])
+        azimuth, elevation = _FIRST_POSITIONS[best].tolist()
         positions[index] = Position(azimuth=azimuth, elevation=elevation)
     return [positions[index] for index in range(len(names))]
 
