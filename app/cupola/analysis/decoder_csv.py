@@ -22,27 +22,29 @@ Table = Iterator[Sequence[object]]
 _MEASURES = [f"{name} ({unit})" if unit else name for name, unit, _ in MEASURE_SCALES.values()]
 
 
-def map_table(layout: Layout, surveys: Sequence[DecoderMaps]) -> Table:
+def map_table(layout: Layout, decoders: Sequence[DecoderMaps]) -> Table:
     """A row for each decoder and direction."""
     yield "Layout", "Decoder", "Azimuth (°)", "Elevation (°)", "Covered", *_MEASURES
     rows, columns, _ = GRID.shape
     angles = np.meshgrid(np.linspace(-180, 180, columns), np.linspace(-90, 90, rows))
     covered = (coverage_map(layout).on_grid <= EDGE_DEG).astype(float)
-    for survey in surveys:
-        for numbers in _rows([*angles, covered, *(survey.maps[which] for which in MEASURE_SCALES)]):
-            yield layout.name, survey.name, *numbers
+    for decoder in decoders:
+        for numbers in _rows(
+            [*angles, covered, *(decoder.maps[which] for which in MEASURE_SCALES)]
+        ):
+            yield layout.name, decoder.name, *numbers
 
 
-def cut_table(layout: Layout, surveys: Sequence[DecoderMaps]) -> Table:
+def cut_table(layout: Layout, decoders: Sequence[DecoderMaps]) -> Table:
     """A row for each decoder, plane and angle, with the gain of every speaker."""
     gains = (f"Gain of output {speaker.channel}" for speaker in layout.speakers)
     yield "Layout", "Decoder", "Plane", "Angle (°)", "Covered", *_MEASURES, *gains
     covered = (coverage_map(layout).on_cuts <= EDGE_DEG).astype(float)
-    for survey in surveys:
+    for decoder in decoders:
         for index, plane in enumerate(PLANES):
-            cuts = (survey.cuts[which][index] for which in MEASURE_SCALES)
-            for numbers in _rows([CUT_DEGREES, covered[index], *cuts, *survey.gains[:, index]]):
-                yield layout.name, survey.name, plane, *numbers
+            cuts = (decoder.cuts[which][index] for which in MEASURE_SCALES)
+            for numbers in _rows([CUT_DEGREES, covered[index], *cuts, *decoder.gains[:, index]]):
+                yield layout.name, decoder.name, plane, *numbers
 
 
 def iacc_table(fields: Sequence[tuple[str, Iacc]]) -> Table:

@@ -37,7 +37,7 @@ from cupola.spatial.metrics.decoder_maps import (
 )
 from cupola.spatial.metrics.envelopment import diffuse_iacc
 
-Rival = Decoding | Literal["vbap"]
+Alternative = Decoding | Literal["vbap"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,7 @@ class DecoderComparison:
     order: int
     seat: Seat | None
     reach: CoverageMap
-    surveys: Sequence[DecoderMaps]
+    decoders: Sequence[DecoderMaps]
 
 
 class Envelopment(NamedTuple):
@@ -60,16 +60,16 @@ class Envelopment(NamedTuple):
 
 
 def compare(
-    layout: Layout, order: int, decoding: Decoding, rival: Rival | None, seat: Seat | None
+    layout: Layout, order: int, decoding: Decoding, other: Alternative | None, seat: Seat | None
 ) -> DecoderComparison:
-    surveys = [
+    decoders = [
         map_decoder(decoder_name(layout, each), layout, decoder_for(layout, order, each), seat)
-        for each in (decoding, rival)
+        for each in (decoding, other)
         if isinstance(each, Decoding)
     ]
-    if rival == "vbap":
-        surveys.append(map_panner("VBAP", layout, design_panner(layout, decoding), seat))
-    return DecoderComparison(layout, order, seat, coverage_map(layout), surveys)
+    if other == "vbap":
+        decoders.append(map_panner("VBAP", layout, design_panner(layout, decoding), seat))
+    return DecoderComparison(layout, order, seat, coverage_map(layout), decoders)
 
 
 def advice_on(layout: Layout, order: int, playing: Decoding, wanted: Decoding) -> list[Advice]:

@@ -119,15 +119,15 @@ def export_planned(
     plans: Sequence[ExportPlan | AdmPlan], progress: Progress | None = None
 ) -> tuple[ExportReport, ...]:
     """Carry out the plans, and give a report for each."""
-    foreseen = [plan_warnings(plan) for plan in plans]
+    expected = [plan_warnings(plan) for plan in plans]
     results = carry_out(plans, progress or unheeded)
     written = [path for plan in plans for path in plan.paths]
     reports = []
-    for plan, result, known in zip(plans, results, foreseen, strict=True):
+    for plan, result, known in zip(plans, results, expected, strict=True):
         done = (
             _report(result) if isinstance(result, ExportResult) else _adm_report(result, plan.paths)
         )
-        old = _survey(plan, written) if isinstance(plan, ExportPlan) else StaleFiles()
+        old = _stale_files(plan, written) if isinstance(plan, ExportPlan) else StaleFiles()
         warnings = *known.mix, *stale_file_warnings(old), *known.flaws_beyond(done.warnings)
         reports.append(replace(done, warnings=warnings + done.warnings, leftovers=old.leftovers))
     return tuple(reports)
@@ -168,7 +168,7 @@ def all_warnings(reports: Sequence[ExportReport]) -> list[str]:
     )
 
 
-def _survey(plan: ExportPlan, written: Sequence[Path]) -> StaleFiles:
+def _stale_files(plan: ExportPlan, written: Sequence[Path]) -> StaleFiles:
     """Note a target's stems and mono files for later exports, and find what else is among them."""
     is_mono = plan.delivery.mono_files
     stems = [file.path for files in plan.stems.values() for file in files]

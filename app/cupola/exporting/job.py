@@ -39,7 +39,7 @@ from cupola.render.sources.virtual_sources import working_rows
 if TYPE_CHECKING:
     from cupola.exporting.adm.master import AdmReport
 
-_MIX_BLOCKS = 3584, 28_672  # threads gain on long calls, but a block of many rays fills memory
+_MIX_BLOCKS = 3584, 28_672  # threads gain on long calls, but a block of many sources fills memory
 _MIX_SAMPLES = 2**22
 _SHORTEST_BLOCK = 2048
 _STEM_BLOCK = 8192  # a stem is little work per block, and threads gain only on long calls
@@ -62,9 +62,9 @@ def carry_out(
     # These products are too small to gain from BLAS threads, which would only fight playback.
     with Batch(p for plan in plans for p in plan.paths) as batch, threadpool_limits(1):
         batch.check_space({path: size for plan in plans for path, size in _sizes(plan).items()})
-        outcomes = {plan: _outcome(plan, batch) for plan in plans if isinstance(plan, ExportPlan)}
+        results = {plan: _new_result(plan, batch) for plan in plans if isinstance(plan, ExportPlan)}
         written: dict[AdmPlan, AdmReport] = {}
-        works = [work for alike in _alike(list(outcomes.values())) for work in _works(alike)]
+        works = [work for alike in _alike(list(results.values())) for work in _works(alike)]
         works += [
             _Work(
                 partial(_write_adm, plan, batch.temporary_file(plan.path), written),
@@ -75,14 +75,14 @@ def carry_out(
         ]
         _run(works, progress)
         batch.publish()
-    return [outcomes[plan] if isinstance(plan, ExportPlan) else written[plan] for plan in plans]
+    return [results[plan] if isinstance(plan, ExportPlan) else written[plan] for plan in plans]
 
 
-def _is_taped(plan: ExportPlan) -> bool:
+def _spools_gains(plan: ExportPlan) -> bool:
     return bool(plan.stems) and MasterDesign(plan.session.master, plan.session.sample_rate).is_on
 
 
-def _is_spooled(plan: ExportPlan) -> bool:
+def _spools_master(plan: ExportPlan) -> bool:
     return bool(plan.master) and plan.delivery.is_normalised
 
 
@@ -93,57 +93,57 @@ def _sizes(plan: ExportPlan | AdmPlan) -> dict[Path, int]:
         path: encoding.size // _PACKING.get(encoding.container, 1) + (video.size() if video else 0)
         for path, _, encoding, video in plan.files
     }
-    scratch_rows = _is_taped(plan) + _is_spooled(plan) * plan.output.channels
+    scratch_rows = _spools_gains(plan) + _spools_master(plan) * plan.output.channels
     sizes[plan.files[0].path] += 4 * scratch_rows * len(plan.span)
     return sizes
 
 
-def _outcome(plan: ExportPlan, batch: Batch) -> ExportResult:
+def _new_result(plan: ExportPlan, batch: Batch) -> ExportResult:
     first = plan.files[0].path
     return ExportResult(
         plan,
         {path: batch.temporary_file(path) for path in plan.paths},
-        Spool(batch.scratch(first), first, 1) if _is_taped(plan) else None,
-        Spool(batch.scratch(first), first, plan.output.channels) if _is_spooled(plan) else None,
+        Spool(batch.scratch(first), first, 1) if _spools_gains(plan) else None,
+        Spool(batch.scratch(first), first, plan.output.channels) if _spools_master(plan) else None,
     )
 
 
-def _alike(outcomes: list[ExportResult]) -> list[list[ExportResult]]:
+def _alike(results: list[ExportResult]) -> list[list[ExportResult]]:
     """Groups of targets whose sessions differ only in what their outputs have taken up."""
     groups: dict[object, list[ExportResult]] = {}
-    for outcome in outcomes:
-        session = outcome.plan.session
+    for result in results:
+        session = result.plan.session
         has_direct_outs = any(track.panner == "direct" for track in session.tracks)
         key = session.sample_rate, has_direct_outs and session.layout
-        groups.setdefault(key, []).append(outcome)
+        groups.setdefault(key, []).append(result)
     return list(groups.values())
 
 
 def _works(alike: list[ExportResult]) -> Iterator[_Work]:
     session = alike[0].plan.session
-    takes = [(outcome, partial(MasterSink, outcome)) for outcome in alike]
-    mix = partial(_render, Stem(session), alike[0].plan.arrangement, takes, _mix_block(alike), True)
+    sinks = [(result, partial(MasterSink, result)) for result in alike]
+    mix = partial(_render, Stem(session), alike[0].plan.arrangement, sinks, _mix_block(alike), True)
     yield _Work(mix, _cost(alike, len(session.tracks)))
-    for outcome in alike:
-        if outcome.spool:
-            task = partial(_write_spooled, outcome, outcome.spool)
-            yield _Work(task, _cost([outcome], 0) / 2, True)
+    for result in alike:
+        if result.spool:
+            task = partial(_write_spooled, result, result.spool)
+            yield _Work(task, _cost([result], 0) / 2, True)
     splits: dict[object, list[ExportResult]] = {}
-    for outcome in alike:
-        delivery = outcome.plan.delivery
-        splits.setdefault((delivery.stems, delivery.rooms_apart), []).append(outcome)
-    for wanting in splits.values():
-        waits = any(outcome.tape or outcome.plan.delivery.is_normalised for outcome in wanting)
-        for name, part in stems_of(session, wanting[0].plan.delivery).items():
-            own = [(outcome, partial(StemSink, outcome, name)) for outcome in wanting]
+    for result in alike:
+        delivery = result.plan.delivery
+        splits.setdefault((delivery.stems, delivery.rooms_apart), []).append(result)
+    for targets in splits.values():
+        waits = any(result.gain_spool or result.plan.delivery.is_normalised for result in targets)
+        for name, part in stems_of(session, targets[0].plan.delivery).items():
+            own = [(result, partial(StemSink, result, name)) for result in targets]
             stem = partial(_render, part, None, own, _STEM_BLOCK, False)
-            yield _Work(stem, _cost(wanting, len(part.session.tracks)), waits)
+            yield _Work(stem, _cost(targets, len(part.session.tracks)), waits)
 
 
 def _mix_block(alike: list[ExportResult]) -> int:
     session, grid = alike[0].plan.session, FftGrid(alike[0].plan.session.sample_rate)
     parts = alike[0].plan.arrangement.parts
-    rows = sum(outcome.plan.output.bus_channels for outcome in alike)
+    rows = sum(result.plan.output.bus_channels for result in alike)
     for part in parts:
         track, points = session.tracks[part.track], len(session.listening_points)
         rows += part.channels * working_rows(track, part.channels, points, grid)
@@ -151,8 +151,8 @@ def _mix_block(alike: list[ExportResult]) -> int:
     return min(_MIX_SAMPLES // rows // shortest * shortest, longest) or _SHORTEST_BLOCK
 
 
-def _cost(outcomes: list[ExportResult], tracks: int) -> float:
-    return sum(len(o.plan.span) * (o.plan.output.bus_channels + tracks) for o in outcomes)
+def _cost(results: list[ExportResult], tracks: int) -> float:
+    return sum(len(o.plan.span) * (o.plan.output.bus_channels + tracks) for o in results)
 
 
 def _run(works: list[_Work], progress: Progress) -> None:
@@ -176,33 +176,33 @@ def _run(works: list[_Work], progress: Progress) -> None:
 def _render(
     part: Stem,
     arrangement: Arrangement | None,
-    takes: Sequence[tuple[ExportResult, Callable[[ExitStack], Sink]]],
+    sinks: Sequence[tuple[ExportResult, Callable[[ExitStack], Sink]]],
     block: int,
     in_parallel: bool,
     advance: Advance,
 ) -> None:
-    wanted = [(outcome.plan.output, outcome.plan.span) for outcome, _ in takes]
+    outputs = [(result.plan.output, result.plan.span) for result, _ in sinks]
     session, only_rooms = part
     arrangement = arrangement or arrange(session, session.sample_rate)
     check_left_out(session, arrangement)
-    render = Render(session, arrangement, wanted, block, only_rooms)
+    render = Render(session, arrangement, outputs, block, only_rooms)
     with ExitStack() as stack:
-        begun = [begin(stack) for _, begin in takes]
+        begun = [begin(stack) for _, begin in sinks]
         files = stack.enter_context(closing(OpenFiles(session.sample_rate)))
         for blocks in stack.enter_context(closing(render.blocks(files, in_parallel))):
-            for take, rendered in zip(begun, blocks, strict=True):
-                take.add(rendered)
+            for sink, rendered in zip(begun, blocks, strict=True):
+                sink.add(rendered)
             advance(1 / len(render.starts))
-        for take, (outcome, _) in zip(begun, takes, strict=True):
-            take.finish()
-            outcome.problems.update(dict.fromkeys(files.problems.values()))
-            outcome.flaws.update(dict.fromkeys(files.flaws))
+        for sink, (result, _) in zip(begun, sinks, strict=True):
+            sink.finish()
+            result.problems.update(dict.fromkeys(files.problems.values()))
+            result.flaws.update(dict.fromkeys(files.flaws))
 
 
-def _write_spooled(outcome: ExportResult, spool: Spool, advance: Advance) -> None:
-    frames = len(outcome.plan.span)
+def _write_spooled(result: ExportResult, spool: Spool, advance: Advance) -> None:
+    frames = len(result.plan.span)
     with ExitStack() as stack:
-        files = FileWriters(outcome, None, stack)
+        files = FileWriters(result, None, stack)
         for start, end in pairwise([*range(0, frames, chunk_frames(spool.channels)), frames]):
             files.write(spool.read(start, end - start))
             advance((end - start) / frames)

@@ -66,13 +66,13 @@ class Spool:
 class ExportResult:
     """What is found out about a target. Its `steps` and `true_peak` are from before the `gain`.
 
-    `tape` keeps the gains of the master's dynamics for the stems, which have none of their own.
+    `gain_spool` keeps the gains of the master's dynamics for the stems, which have none of their own.
     `spool` keeps a master until it is known by how much to turn it up.
     """
 
     plan: ExportPlan
-    drafts: dict[Path, Path]
-    tape: Spool | None
+    temporaries: dict[Path, Path]
+    gain_spool: Spool | None
     spool: Spool | None
     steps: Floats = field(default_factory=lambda: np.zeros(0))
     true_peak: float = 0.0
@@ -97,12 +97,12 @@ class ExportResult:
 class FileWriters:
     """Writes the master, or the `stem` of that name. `stack` closes what it opens."""
 
-    def __init__(self, outcome: ExportResult, stem: str | None, stack: ExitStack) -> None:
-        plan = outcome.plan
-        self._outcome, self._stem, self._peak = outcome, stem, 0.0
-        self._gain = np.float32(outcome.gain)
+    def __init__(self, result: ExportResult, stem: str | None, stack: ExitStack) -> None:
+        plan = result.plan
+        self._result, self._stem, self._peak = result, stem, 0.0
+        self._gain = np.float32(result.gain)
         self._writers = [
-            (_writer(file, outcome.drafts[file.path], stack), file.rows)
+            (_writer(file, result.temporaries[file.path], stack), file.rows)
             for file in (plan.stems[stem] if stem else plan.master)
         ]
 
@@ -113,7 +113,7 @@ class FileWriters:
         if not np.isfinite(peak):
             raise CupolaError("The mix is too loud for any file to hold. Turn its gains down.")
         self._peak = max(self._peak, peak)
-        self._outcome.peaks[self._stem] = self._peak
+        self._result.peaks[self._stem] = self._peak
         for write, rows in self._writers:
             write(block[rows])
 
@@ -150,32 +150,32 @@ class _Chunks:
 class MasterSink:
     """Measures and writes the master. It is measured even if only stems are written."""
 
-    def __init__(self, outcome: ExportResult, stack: ExitStack) -> None:
-        plan = outcome.plan
+    def __init__(self, result: ExportResult, stack: ExitStack) -> None:
+        plan = result.plan
         rate, weights = plan.session.sample_rate, plan.output.loudness_weights
-        self._outcome = outcome
+        self._result = result
         self._chunks = _Chunks(plan.output.channels)
         self._counted = np.flatnonzero(weights)
         self._loudness = StepMeter(weights[self._counted], rate)
         self._true_peak = TruePeak(plan.output.channels, rate)
         self._steps: list[float] = []
-        self._tape, self._spool = outcome.tape, outcome.spool
-        self._files = FileWriters(outcome, None, stack) if plan.master and not self._spool else None
+        self._gain_spool, self._spool = result.gain_spool, result.spool
+        self._files = FileWriters(result, None, stack) if plan.master and not self._spool else None
 
     def add(self, rendered: Rendered) -> None:
-        if self._tape and rendered.gains is not None:
-            self._tape.append(rendered.gains)
+        if self._gain_spool and rendered.gains is not None:
+            self._gain_spool.append(rendered.gains)
         for chunk in self._chunks.add(rendered.block):
-            self._take(chunk)
+            self._consume(chunk)
 
     def finish(self) -> None:
         for chunk in self._chunks.rest():
-            self._take(chunk)
+            self._consume(chunk)
         self._true_peak.finish()
-        self._outcome.steps, self._outcome.true_peak = np.array(self._steps), self._true_peak.peak
-        self._outcome.normalise()
+        self._result.steps, self._result.true_peak = np.array(self._steps), self._true_peak.peak
+        self._result.normalise()
 
-    def _take(self, chunk: Samples) -> None:
+    def _consume(self, chunk: Samples) -> None:
         self._steps += self._loudness.process(chunk[self._counted])
         self._true_peak.process(chunk)
         if self._spool:
@@ -187,14 +187,14 @@ class MasterSink:
 class StemSink:
     """Writes a stem, with the gains that the master's dynamics gave the whole mix."""
 
-    def __init__(self, outcome: ExportResult, name: str, stack: ExitStack) -> None:
-        self._tape, self._written = outcome.tape, 0
-        self._files = FileWriters(outcome, name, stack)
+    def __init__(self, result: ExportResult, name: str, stack: ExitStack) -> None:
+        self._gain_spool, self._written = result.gain_spool, 0
+        self._files = FileWriters(result, name, stack)
 
     def add(self, rendered: Rendered) -> None:
         if frames := (block := rendered.block).shape[1]:
-            if self._tape:
-                block = block * self._tape.read(self._written, frames)
+            if self._gain_spool:
+                block = block * self._gain_spool.read(self._written, frames)
             self._files.write(block)
             self._written += frames
 

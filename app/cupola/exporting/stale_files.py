@@ -62,9 +62,9 @@ def find_stale_files(
     found = [file for folder in folders for file in _numbered(folder) if file not in own]
     if not found:
         return StaleFiles()
-    strays = _apart_from(found, [*written, *files_of(session)])
-    recorded = _recorded(strays)
-    return StaleFiles(tuple(recorded), tuple(sorted(set(strays).difference(recorded))))
+    stale = _apart_from(found, [*written, *files_of(session)])
+    recorded = _recorded(stale)
+    return StaleFiles(tuple(recorded), tuple(sorted(set(stale).difference(recorded))))
 
 
 def remove_leftovers(files: Sequence[Path], session: Session) -> list[Path]:

@@ -58,11 +58,11 @@ def check_left_out(session: Session, arrangement: Arrangement) -> None:
         raise CupolaError(f"{passed[0]}. It can be read now, so export again.")
 
 
-def stale_file_warnings(strays: StaleFiles) -> Iterator[str]:
-    if files := strays.leftovers:
+def stale_file_warnings(stale: StaleFiles) -> Iterator[str]:
+    if files := stale.leftovers:
         folder, names = _located(files)
         yield f"An earlier export left {counted(len(files), 'file')} in {folder}: {names}."
-    if files := strays.lookalikes:
+    if files := stale.lookalikes:
         folder, names = _located(files)
         yield (
             f"{folder} also holds {counted(len(files), 'numbered file')} that this export did not "

@@ -42,7 +42,7 @@ def show(mix, document, answered):
 
 
 def names(comparison):
-    return [survey.name for survey in comparison.surveys]
+    return [survey.name for survey in comparison.decoders]
 
 
 def open_tab(desk, page):
@@ -169,7 +169,7 @@ def test_advice_moments_and_the_seat(show, document, window, one_step, answered)
     type_into(desk.seat.entries[0], "0")
     type_into(desk.seat.entries[1], "-50 cm")
     assert desk.seat_note.text() == "Seat: 0.5 m right"
-    assert answered().surveys[0].summary.mean_error_deg > centre.surveys[0].summary.mean_error_deg
+    assert answered().decoders[0].summary.mean_error_deg > centre.decoders[0].summary.mean_error_deg
     double_click(plan, (10, 10))
     assert answered().seat is None
     assert document.session is before

@@ -76,18 +76,20 @@ def export_adm(
     if os.path.realpath(path) in sources.union(map(os.path.realpath, room_files(session))):
         raise FileError(path, "is audio that this session plays; export to another name")
     rooms = heard_rooms(session, arrangement)
-    take = _Take(session, arrangement, rooms, _frames(arrangement, rooms, span), bits, progress)
+    render = _ChannelRender(
+        session, arrangement, rooms, _frames(arrangement, rooms, span), bits, progress
+    )
     with replacing(path) as draft, threadpool_limits(1):
-        take.write(draft)
-        if take.turn_down_what_clips():
-            take.write(draft)
+        render.write(draft)
+        if render.turn_down_what_clips():
+            render.write(draft)
     return AdmReport(
         file=path,
-        channels=len(take.gains),
+        channels=len(render.gains),
         sample_rate=session.sample_rate,
-        frames=len(take.span),
-        peak_db=to_decibels(float(take.peaks.max())),
-        warnings=tuple(take.warnings()),
+        frames=len(render.span),
+        peak_db=to_decibels(float(render.peaks.max())),
+        warnings=tuple(render.warnings()),
     )
 
 
@@ -106,7 +108,7 @@ def _frames(arrangement: Arrangement, rooms: HeardRooms, span: tuple[float, floa
     return frames
 
 
-class _Take:
+class _ChannelRender:
     """One render of the channels, each divided by a gain that its metadata restores."""
 
     def __init__(
@@ -213,7 +215,7 @@ class _Take:
             for index, (start, whole) in enumerate(zip(starts, blocks, strict=True), 1):
                 block = whole[:, max(span.start - start, 0) : span.stop - start] * down[:, None]
                 if self._has_dynamics:
-                    block *= master.take(block.shape[1])
+                    block *= master.read(block.shape[1])
                 self.peaks = np.maximum(self.peaks, peaks(block))
                 if self._progress:
                     self._progress(index / len(starts))
@@ -230,7 +232,7 @@ class _MasterGains:
         self._blocks = mix.blocks(self._files, in_parallel=False)
         self._waiting: Samples = np.zeros(0, np.float32)
 
-    def take(self, frames: int) -> Samples:
+    def read(self, frames: int) -> Samples:
         while len(self._waiting) < frames:
             ((block, gains),) = next(self._blocks)
             more = np.ones_like(block[0]) if gains is None else gains[0]

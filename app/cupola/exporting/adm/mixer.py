@@ -108,43 +108,45 @@ class AdmMixer:
         tracks = [self._session.tracks[part.track] for part in parts]
         points = [with_value(without_lane(track, "spread", 0), "spread", 0) for track in tracks]
         sources = SourcePanner(parts, points, self._trims_of(parts), _FIRST_ORDER, self._grid)
-        rays = sources.virtual_sources
-        keys = np.array([rays.owners, rays.sides, rays.offsets_deg])
+        virtual = sources.virtual_sources
+        keys = np.array([virtual.owners, virtual.sides, virtual.offsets_deg])
         firsts = np.flatnonzero(np.diff(keys, prepend=np.inf).any(axis=0))
-        owners, items = rays.owners[firsts], []
+        owners, items = virtual.owners[firsts], []
         for owner in dict.fromkeys(owners.tolist()):
             own = firsts[owners == owner]
             item = self._object(
-                parts[owner], rays.sides[own].tolist(), rays.offsets_deg[own].tolist()
+                parts[owner], virtual.sides[own].tolist(), virtual.offsets_deg[own].tolist()
             )
             items.append((parts[owner].track, item))
 
         def signals(window: Samples, seconds: Floats) -> Samples:
             sources.move_to(seconds)
-            summed = rays.signals(window, seconds)
+            summed = virtual.signals(window, seconds)
             if len(firsts) < len(summed):
                 summed = np.add.reduceat(summed, firsts)
             return summed * ramped(sources.levels.T[owners].astype(np.float32), summed.shape[1])
 
         return _Stage(items, signals)
 
-    def _object(self, part: Part, sides: list[float], swings: list[float]) -> AudioObject:
-        track, flights = self._session.tracks[part.track], []
-        for side, swing in zip(sides, swings, strict=True):
+    def _object(self, part: Part, sides: list[float], offsets: list[float]) -> AudioObject:
+        track, channels = self._session.tracks[part.track], []
+        for side, offset in zip(sides, offsets, strict=True):
             name = self._name(part) + (" L" if side > 0 else " R" if side else "")
-            name = f"{name} {swing:+.0f}°" if any(swings) else name
-            flights.append(self._flight(name, track, offset_aim(side, swing)))
-        is_polar = not flights[0].settings
+            name = f"{name} {offset:+.0f}°" if any(offsets) else name
+            channels.append(self._object_channel(name, track, offset_aim(side, offset)))
+        is_polar = not channels[0].settings
         for what, applies in {
-            "spread": is_polar and flights[0].path[:, 4].any(),
-            "near": is_polar and flights[0].path[:, 3].min() < 1,
-            "swung": any(swings),
+            "spread": is_polar and channels[0].path[:, 4].any(),
+            "near": is_polar and channels[0].path[:, 3].min() < 1,
+            "swung": any(offsets),
         }.items():
             if applies:
                 self._remark(what, part)
-        return self._item(part, flights)
+        return self._item(part, channels)
 
-    def _flight(self, name: str, track: Track, aim: Aim, opens: bool = True) -> ObjectChannel:
+    def _object_channel(
+        self, name: str, track: Track, aim: Aim, opens: bool = True
+    ) -> ObjectChannel:
         if track.panner == "allocentric":
             return cartesian_channel(name, track, aim, self._span, self._grid.rate, opens)
         return ObjectChannel(name, polar_path(track, aim, self._span, self._grid.rate, opens))
@@ -155,8 +157,8 @@ class AdmMixer:
         for part in parts:
             self._remark("points", part)
             name = self._name(part)
-            flights = [ObjectChannel(f"{name} point {n}", path) for n, path in enumerate(paths, 1)]
-            items.append((part.track, self._item(part, flights)))
+            channels = [ObjectChannel(f"{name} point {n}", path) for n, path in enumerate(paths, 1)]
+            items.append((part.track, self._item(part, channels)))
         trims = self._trims_of(parts)
         heard = ListeningPointPanner(parts, self._session, trims, _FIRST_ORDER, self._grid)
         return _Stage(items, heard.signals)
@@ -169,7 +171,9 @@ class AdmMixer:
         layout = load_layout(self._session.layout)
         numbers = track.output, track.output + bool(layout.on_output(track.output + 1))
         speakers = map(layout.on_output, numbers[: part.channels])
-        item = self._item(part, [common.speaker_spot(speaker) for speaker in speakers if speaker])
+        item = self._item(
+            part, [common.speaker_position(speaker) for speaker in speakers if speaker]
+        )
         return _Stage([(part.track, item)], self._faded(part))
 
     def _head_locked(self, part: Part, suffix: str = "") -> _Stage:
@@ -204,29 +208,34 @@ class AdmMixer:
             if any(not region.channels or region.channels[row] for region in part.regions)
         ]
         outputs, rows = np.transpose(sorted(sounding) or [(1, min(wired))]).tolist()
-        spots = [common.speaker_spot(wired[row]) for row in rows]
-        directions = to_vectors(*np.transpose([spot[:2] for spot in spots])) @ own_axes(track.bed)
+        positions = [common.speaker_position(wired[row]) for row in rows]
+        directions = to_vectors(*np.transpose([position[:2] for position in positions])) @ own_axes(
+            track.bed
+        )
         ways, name = directions, self._name(part)
         if in_room := track.panner == "allocentric":
             ways = cube_directions(part.bed.speakers)[rows] @ own_axes(track.bed)
-        is_lfe = np.array([spot.is_lfe for spot in spots])
-        flights = [
-            self._flight(f"{name} {output}", track, partial(_turned, way), opens=False)
+        is_lfe = np.array([position.is_lfe for position in positions])
+        channels = [
+            self._object_channel(f"{name} {output}", track, partial(_turned, way), opens=False)
             for output, way in zip(outputs, ways, strict=True)
         ]
-        order = np.arange(len(spots))
-        if all(len(flight.path) == 1 for flight in flights) or is_lfe.all():
+        order = np.arange(len(positions))
+        if all(len(channel.path) == 1 for channel in channels) or is_lfe.all():
             places = [
-                spot if spot.is_lfe else _first_spot(flight)
-                for spot, flight in zip(spots, flights, strict=True)
+                position if position.is_lfe else _first_position(channel)
+                for position, channel in zip(positions, channels, strict=True)
             ]
-            numbers = [[common.speaker_number(spot) for spot in each] for each in (places, spots)]
-            is_whole = len(spots) == part.channels and numbers[0] == numbers[1] and not in_room
+            numbers = [
+                [common.speaker_number(position) for position in each]
+                for each in (places, positions)
+            ]
+            is_whole = len(positions) == part.channels and numbers[0] == numbers[1] and not in_room
             items = [self._item(part, places, part.bed.name if is_whole else "")]
         else:
             self._remark("turning", part)
             order = np.argsort(is_lfe, kind="stable")
-            items = [self._item(part, [flights[i] for i in np.flatnonzero(~is_lfe)])]
+            items = [self._item(part, [channels[i] for i in np.flatnonzero(~is_lfe)])]
             items += (
                 [AudioObject(f"{name} LFE", [common.LFE] * is_lfe.sum())] if is_lfe.any() else []
             )
@@ -293,11 +302,11 @@ class AdmMixer:
         self._remarked.setdefault(what, {})[f"“{self._name(part)}”"] = None
 
 
-def _first_spot(flight: ObjectChannel) -> SpeakerPosition:
-    place = flight.path[0, 1:4]
+def _first_position(channel: ObjectChannel) -> SpeakerPosition:
+    place = channel.path[0, 1:4]
     return (
-        common.cube_spot(place)
-        if flight.settings
+        common.cube_position(place)
+        if channel.settings
         else SpeakerPosition(*place[:2].round(4).tolist())
     )
 

@@ -58,7 +58,7 @@ class Block(NamedTuple):
 
 @dataclass
 class Channel:
-    """An audioChannelFormat. Its `kind` says whether `blocks`, `spot` or `harmonic` counts.
+    """An audioChannelFormat. Its `kind` says whether `blocks`, `position` or `harmonic` counts.
 
     `settings` has one for each Cartesian block, with no times.
     """
@@ -67,7 +67,7 @@ class Channel:
     kind: Kind
     blocks: list[Block] = field(default_factory=list)
     settings: list[CartesianBlock] = field(default_factory=list)
-    spot: SpeakerPosition = field(default_factory=SpeakerPosition)
+    position: SpeakerPosition = field(default_factory=SpeakerPosition)
     harmonic: int | None = None
     normalisation: str = ""
     gain: float = 1.0
@@ -96,7 +96,7 @@ class Channel:
         else:
             self.gain = gain
             if self.kind == "DirectSpeakers":
-                self.spot = self._speaker(parts)
+                self.position = self._speaker(parts)
             elif self.kind == "HOA":
                 self._read_harmonic(block)
 
@@ -107,7 +107,7 @@ class Channel:
             self.lost.add("room-centred panning, where only some blocks are Cartesian")
         for limit in element.iterfind("frequency"):
             if limit.get("typeDefinition") == "lowPass" and number(limit) <= _LFE_HZ:
-                self.spot = common.LFE
+                self.position = common.LFE
             else:
                 self.lost.add("frequency limits")
 
@@ -151,27 +151,27 @@ class Channel:
 
     def _speaker(self, parts: dict[str, list[Element]]) -> SpeakerPosition:
         labels = [text(label) for label in parts.get("speakerLabel", ())]
-        spot = next(filter(None, map(common.labelled_spot, labels)), None)
+        position = next(filter(None, map(common.labelled_position, labels)), None)
         is_cartesian = any(each.get("coordinate") == "X" for each in parts.get("position", ()))
-        if is_cartesian and spot != common.LFE:
+        if is_cartesian and position != common.LFE:
             if any(each.get("bound") for each in parts["position"]):
                 self.lost.add("the bounds of a Cartesian speaker")
             # A renderer knows the ITU's labels, and goes by the position of any other.
             is_room_centric = any(label.startswith("RC_") for label in labels)
-            labelled = common.usual_place(spot) if spot and not is_room_centric else None
-            return common.cube_spot(labelled or self._place(parts)[1])
-        if spot is None:
+            labelled = common.usual_place(position) if position and not is_room_centric else None
+            return common.cube_position(labelled or self._place(parts)[1])
+        if position is None:
             _, (azimuth, elevation, _) = self._place(parts)
-            spot = SpeakerPosition(round(azimuth, 4), round(elevation, 4))
+            position = SpeakerPosition(round(azimuth, 4), round(elevation, 4))
         bounds = {
-            (position.get("coordinate"), position.get("bound")): number(position)
-            for position in parts.get("position", ())
+            (each.get("coordinate"), each.get("bound")): number(each)
+            for each in parts.get("position", ())
         }
-        low, high = (bounds.get(("azimuth", end), spot.azimuth) for end in ("min", "max"))
+        low, high = (bounds.get(("azimuth", end), position.azimuth) for end in ("min", "max"))
         # As a renderer does on any standard layout, take a speaker that the bounds allow.
         standard = (common.SPEAKERS[n] for name in common.PACKS for n in common.pack_channels(name))
-        allowed = [s for s in standard if s[1:] == spot[1:] and low <= s.azimuth <= high]
-        return min(allowed, key=lambda each: abs(each.azimuth - spot.azimuth), default=spot)
+        allowed = [s for s in standard if s[1:] == position[1:] and low <= s.azimuth <= high]
+        return min(allowed, key=lambda each: abs(each.azimuth - position.azimuth), default=position)
 
     def _read_harmonic(self, block: Element) -> None:
         order, degree = (int(number(block.find(tag), math.inf, tag)) for tag in ("order", "degree"))

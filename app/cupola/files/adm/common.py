@@ -70,13 +70,13 @@ HIGHEST_HOA_PACK = 6
 NORMALISATIONS = ("SN3D", "N3D", "FuMa")
 
 
-def cube_spot(place: Iterable[float]) -> SpeakerPosition:
+def cube_position(place: Iterable[float]) -> SpeakerPosition:
     x, y, z = (round(min(max(float(each), -1), 1), 4) + 0.0 for each in place)
     azimuth, elevation, _ = np.ravel(from_cube(*np.array([[x], [y], [z]]))).round(5).tolist()
     return SpeakerPosition(azimuth, elevation, cube=(x, y, z))
 
 
-def labelled_spot(label: str) -> SpeakerPosition | None:
+def labelled_position(label: str) -> SpeakerPosition | None:
     """The place of a speakerLabel such as "M+030" or "urn:itu:bs:2051:0:speaker:LFE1"."""
     name = label.rpartition(":")[2]
     if "LFE" in name.upper():
@@ -89,7 +89,9 @@ def labelled_spot(label: str) -> SpeakerPosition | None:
 
 
 SPEAKERS = {
-    number: spot for number, label in enumerate(_LABELS, 1) if (spot := labelled_spot(label))
+    number: position
+    for number, label in enumerate(_LABELS, 1)
+    if (position := labelled_position(label))
 }
 
 
@@ -97,12 +99,12 @@ def speaker_label(number: int) -> str:
     return _LABELS[number - 1]
 
 
-def speaker_number(spot: SpeakerPosition) -> int | None:
+def speaker_number(position: SpeakerPosition) -> int | None:
     """The common channel at that very place. Those that follow a screen's edge have none."""
-    if spot.cube:
+    if position.cube:
         return None
-    azimuth = round(wrapped(spot.azimuth), 2) if abs(spot.elevation) < 89.99 else 0.0
-    place = LFE if spot.is_lfe else SpeakerPosition(azimuth, round(spot.elevation, 2))
+    azimuth = round(wrapped(position.azimuth), 2) if abs(position.elevation) < 89.99 else 0.0
+    place = LFE if position.is_lfe else SpeakerPosition(azimuth, round(position.elevation, 2))
     plain = (n for n in SPEAKERS if not speaker_label(n).endswith(("SC", "Diff")))
     return next((number for number in plain if SPEAKERS[number] == place), None)
 
@@ -116,26 +118,32 @@ def pack_channels(preset: str) -> list[int]:
     return list(bytes.fromhex(PACKS[preset][1]))
 
 
-def pack_spots(preset: str) -> tuple[SpeakerPosition, ...]:
+def pack_positions(preset: str) -> tuple[SpeakerPosition, ...]:
     return tuple(SPEAKERS[number] for number in pack_channels(preset))
 
 
-def speaker_spot(speaker: Speaker) -> SpeakerPosition:
+def speaker_position(speaker: Speaker) -> SpeakerPosition:
     return (
         LFE if speaker.role == "subwoofer" else SpeakerPosition(speaker.azimuth, speaker.elevation)
     )
 
 
 @cache
-def in_cube(spots: tuple[SpeakerPosition, ...]) -> tuple[SpeakerPosition, ...]:
+def in_cube(positions: tuple[SpeakerPosition, ...]) -> tuple[SpeakerPosition, ...]:
     """A layout's speakers as room-centred ones, or none if it is not shaped like a room."""
-    speakers = [Speaker(0, spot.azimuth, spot.elevation) for spot in spots if not spot.is_lfe]
+    speakers = [
+        Speaker(0, position.azimuth, position.elevation)
+        for position in positions
+        if not position.is_lfe
+    ]
     if (places := cube_places(speakers)) is None:
         return ()
-    return tuple(spot if spot.is_lfe else cube_spot(places.pop(0)) for spot in spots)
+    return tuple(
+        position if position.is_lfe else cube_position(places.pop(0)) for position in positions
+    )
 
 
-def usual_place(spot: SpeakerPosition) -> Place | None:
+def usual_place(position: SpeakerPosition) -> Place | None:
     """Where in the cube the standard layouts have a common channel's speaker."""
-    packs = (spots for spots in map(pack_spots, PACKS) if spot in spots)
-    return next((in_cube(spots)[spots.index(spot)].cube for spots in packs), None)
+    packs = (positions for positions in map(pack_positions, PACKS) if position in positions)
+    return next((in_cube(positions)[positions.index(position)].cube for positions in packs), None)

@@ -43,7 +43,7 @@ class SelectedObject:
     gain: float = 1.0
     mute: bool = False
     head_locked: bool = False
-    wires: tuple[ChannelAssignment, ...] = ()
+    assignments: tuple[ChannelAssignment, ...] = ()
     lost: frozenset[str] = frozenset()
 
 
@@ -62,7 +62,7 @@ class Selection:
         elements = self.document.elements
         objects, programmes = elements["audioObject"], sorted(elements["audioProgramme"].items())
         if not objects:
-            self.objects[""] = SelectedObject(wires=self._wires(self.chna))
+            self.objects[""] = SelectedObject(assignments=self._assignments(self.chna))
             return
         self._alternatives = _all_refs(objects.values(), "audioComplementaryObjectID")
         contents = elements["audioContent"]
@@ -113,14 +113,14 @@ class Selection:
             gain=min(parent.gain * (1 if gain is None else abs(linear_gain(gain))), 1e9),
             mute=parent.mute or key in self._alternatives or bool(number(element.find("mute"))),
             head_locked=parent.head_locked or bool(number(element.find("headLocked"))),
-            wires=self._wires(refs(element, "audioTrackUID")),
+            assignments=self._assignments(refs(element, "audioTrackUID")),
             lost=frozenset(what for what, is_lost in lost.items() if is_lost) | parent.lost,
         )
         for child in refs(element, "audioObjectID"):
             self._visit(child, chosen, (*ancestors, key))
 
-    def _wires(self, uids: Iterable[str]) -> tuple[ChannelAssignment, ...]:
-        wires = []
+    def _assignments(self, uids: Iterable[str]) -> tuple[ChannelAssignment, ...]:
+        assignments = []
         for uid in uids:
             if (uses := self._uses + 1) > MAX_USES:
                 raise AdmError(f"its objects have over {MAX_USES} channels in all")
@@ -134,8 +134,10 @@ class Selection:
                 links = refs(said, "audioTrackFormatID") + refs(said, "audioChannelFormatID")
                 channel, pack = [*links, channel][0], [*refs(said, "audioPackFormatID"), pack][0]
             packs = self.document.elements["audioPackFormat"]
-            wires.append(ChannelAssignment(row, self.document.channel(channel), packs.get(pack)))
-        return tuple(wires)
+            assignments.append(
+                ChannelAssignment(row, self.document.channel(channel), packs.get(pack))
+            )
+        return tuple(assignments)
 
 
 def read_chna(chunk: bytes, channels: int) -> dict[str, tuple[int, str, str]]:
@@ -152,16 +154,18 @@ def read_chna(chunk: bytes, channels: int) -> dict[str, tuple[int, str, str]]:
     return table
 
 
-def normalisation(wire: ChannelAssignment) -> str:
+def normalisation(assignment: ChannelAssignment) -> str:
     """A channel's own normalisation, or else its pack's."""
-    of_pack = "" if wire.pack is None else text(wire.pack.find("normalization"))
-    return wire.channel.normalisation or of_pack or "SN3D"
+    of_pack = "" if assignment.pack is None else text(assignment.pack.find("normalization"))
+    return assignment.channel.normalisation or of_pack or "SN3D"
 
 
-def losses(wire: ChannelAssignment) -> Iterator[str]:
-    yield from wire.channel.lost
-    if wire.pack is not None:
-        yield from (what for tag, what in LOST_UNLESS_ZERO.items() if number(wire.pack.find(tag)))
+def losses(assignment: ChannelAssignment) -> Iterator[str]:
+    yield from assignment.channel.lost
+    if assignment.pack is not None:
+        yield from (
+            what for tag, what in LOST_UNLESS_ZERO.items() if number(assignment.pack.find(tag))
+        )
 
 
 def _all_refs(elements: Iterable[Element], kind: str) -> set[str]:

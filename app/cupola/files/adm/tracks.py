@@ -84,7 +84,11 @@ def read_adm(
     if not any(families.values()):
         raise AdmError("it describes no audio")
     notes = [*selection.notes, *map(_loss, sorted(builder.lost.items()))]
-    used = {wire.number for chosen in selection.objects.values() for wire in chosen.wires}
+    used = {
+        assignment.number
+        for chosen in selection.objects.values()
+        for assignment in chosen.assignments
+    }
     if unused := [str(number) for number in range(1, info.channels + 1) if number not in used]:
         notes.append(f"channels that no object plays are left out: {common.some(unused)}.")
     named = [(name, tracks) for (_, name), tracks in families.items() if tracks]
@@ -101,28 +105,37 @@ class _Builder:
 
     def tracks(self, chosen: SelectedObject) -> Iterator[Track]:
         makers = {"Objects": self._objects, "DirectSpeakers": self._speakers, "HOA": self._field}
-        for wires in _sets(chosen.wires):
-            kind = wires[0].channel.kind
-            for what in {*chosen.lost, *(what for wire in wires for what in losses(wire))}:
+        for assignments in _sets(chosen.assignments):
+            kind = assignments[0].channel.kind
+            for what in {
+                *chosen.lost,
+                *(what for assignment in assignments for what in losses(assignment)),
+            }:
                 self._lose(what, chosen)
-            yield from makers.get(kind, self._plain)(chosen, wires)
+            yield from makers.get(kind, self._plain)(chosen, assignments)
 
-    def _objects(self, chosen: SelectedObject, wires: list[ChannelAssignment]) -> Iterator[Track]:
-        is_locked = chosen.head_locked or all(wire.channel.head_locked for wire in wires)
-        tracks = [self._object(chosen, wire, len(wires) > 1) for wire in wires]
+    def _objects(
+        self, chosen: SelectedObject, assignments: list[ChannelAssignment]
+    ) -> Iterator[Track]:
+        is_locked = chosen.head_locked or all(
+            assignment.channel.head_locked for assignment in assignments
+        )
+        tracks = [
+            self._object(chosen, assignment, len(assignments) > 1) for assignment in assignments
+        ]
         if is_locked and (pinned := _head_locked(tracks, chosen.name)):
             yield pinned
             return
-        if is_locked or any(wire.channel.head_locked for wire in wires):
+        if is_locked or any(assignment.channel.head_locked for assignment in assignments):
             self._lose("head-locking", chosen)
         yield from tracks
 
     def _object(
-        self, chosen: SelectedObject, wire: ChannelAssignment, is_one_of_several: bool
+        self, chosen: SelectedObject, assignment: ChannelAssignment, is_one_of_several: bool
     ) -> Track:
-        self._spend("blocks", len(wire.channel.blocks), MAX_BLOCKS)
+        self._spend("blocks", len(assignment.channel.blocks), MAX_BLOCKS)
         start, end = (min(time, self._end) + self._at for time in (chosen.start, chosen.end))
-        blocks, settings = wire.channel.blocks, wire.channel.settings
+        blocks, settings = assignment.channel.blocks, assignment.channel.settings
         in_room = len(settings) == len(blocks)
         moving = movement(blocks, settings if in_room else (), start, max(start, end), chosen.gain)
         self._spend("points of movement", moving.points, 2 * MAX_POINTS)
@@ -130,77 +143,96 @@ class _Builder:
             self._lose(what, chosen)
         stretches = [(first - self._at, last - self._at) for first, last in moving.stretches]
         track = replace(
-            self._track(chosen, [wire.number], part=wire if is_one_of_several else None),
-            clips=self._clips([wire.number], stretches),
+            self._track(
+                chosen, [assignment.number], part=assignment if is_one_of_several else None
+            ),
+            clips=self._clips([assignment.number], stretches),
         )
         if in_room:
             track = replace(track, panner="allocentric", cartesian_blocks=moving.cartesian_blocks)
-        if wire.channel.spot.is_lfe:
+        if assignment.channel.position.is_lfe:
             self._lose("an object's low-pass", chosen)
         for parameter, lane in moving.lanes.items():
             track = with_value(track, parameter, lane[0][1])
             track = with_lane(track, parameter, lane) if len(lane) > 1 else track
         return track
 
-    def _speakers(self, chosen: SelectedObject, wires: list[ChannelAssignment]) -> Iterator[Track]:
-        spots, gain = [wire.channel.spot for wire in wires], wires[0].channel.gain
-        is_locked = chosen.head_locked or any(wire.channel.head_locked for wire in wires)
-        is_even = all(wire.channel.gain == gain for wire in wires)
-        in_room = any(spot.cube for spot in spots)
+    def _speakers(
+        self, chosen: SelectedObject, assignments: list[ChannelAssignment]
+    ) -> Iterator[Track]:
+        positions, gain = (
+            [assignment.channel.position for assignment in assignments],
+            assignments[0].channel.gain,
+        )
+        is_locked = chosen.head_locked or any(
+            assignment.channel.head_locked for assignment in assignments
+        )
+        is_even = all(assignment.channel.gain == gain for assignment in assignments)
+        in_room = any(position.cube for position in positions)
         front = common.in_cube(_PAIR) if in_room else _PAIR
-        if is_even and Counter(spots) == Counter(front):
-            pair = self._track(chosen, _numbers(wires, front), gain)
+        if is_even and Counter(positions) == Counter(front):
+            pair = self._track(chosen, _numbers(assignments, front), gain)
             pair = replace(pair, panner="allocentric") if in_room else pair
             yield replace(pair, panner="head_locked") if is_locked else pair
             return
         if is_locked:
             self._lose("head-locking", chosen)
-        if is_even and (found := bed_for(spots)):
-            track = self._track(chosen, _numbers(wires, found[1]), gain)
+        if is_even and (found := bed_for(positions)):
+            track = self._track(chosen, _numbers(assignments, found[1]), gain)
             track = replace(track, bed=Bed(format=found[0]))
             yield replace(track, panner="allocentric") if in_room else track
             return
-        for wire, spot in zip(wires, spots, strict=True):
+        for assignment, position in zip(assignments, positions, strict=True):
             # Only a bed has an LFE channel, so a lone one is a 5.1 bed with the rest silent.
-            numbers = [0, 0, 0, wire.number, 0, 0] if spot.is_lfe else [wire.number]
-            part = wire if len(wires) > 1 else None
+            numbers = [0, 0, 0, assignment.number, 0, 0] if position.is_lfe else [assignment.number]
+            part = assignment if len(assignments) > 1 else None
             track = replace(
-                self._track(chosen, numbers, wire.channel.gain, part),
-                position=Position(azimuth=wrapped(spot.azimuth), elevation=spot.elevation),
-                bed=Bed(format="5.1") if spot.is_lfe else Bed(),
+                self._track(chosen, numbers, assignment.channel.gain, part),
+                position=Position(azimuth=wrapped(position.azimuth), elevation=position.elevation),
+                bed=Bed(format="5.1") if position.is_lfe else Bed(),
             )
-            yield _in_room(track, max(map(abs, spot.cube))) if spot.cube else track
+            yield _in_room(track, max(map(abs, position.cube))) if position.cube else track
 
-    def _field(self, chosen: SelectedObject, wires: list[ChannelAssignment]) -> Iterator[Track]:
-        said = {normalisation(wire) for wire in wires}
+    def _field(
+        self, chosen: SelectedObject, assignments: list[ChannelAssignment]
+    ) -> Iterator[Track]:
+        said = {normalisation(assignment) for assignment in assignments}
         if len(said) > 1 or not (convention := _CONVENTIONS.get(min(said))):
             raise AdmError(f"the normalisation of “{chosen.name}” is mixed or unknown")
-        by_harmonic = {wire.channel.harmonic or 0: wire.number for wire in wires}
+        by_harmonic = {
+            assignment.channel.harmonic or 0: assignment.number for assignment in assignments
+        }
         highest = 3 if convention == "fuma" else MAX_ORDER
         order = max(int(max(by_harmonic) ** 0.5), 1)
         if order > highest:
             self._lose(f"Ambisonic orders over {highest}", chosen)
         order = min(order, highest)
-        if len({wire.channel.gain for wire in wires}) > 1:
+        if len({assignment.channel.gain for assignment in assignments}) > 1:
             self._lose("unequal gains within a sound field", chosen)
-        if chosen.head_locked or any(wire.channel.head_locked for wire in wires):
+        if chosen.head_locked or any(assignment.channel.head_locked for assignment in assignments):
             self._lose("head-locking", chosen)
         self.order = max(self.order, order)
         matrix = to_ambix("fuma" if convention == "fuma" else "ambix", channel_count(order))
         numbers = [by_harmonic.get(harmonic, 0) for harmonic in matrix.argmax(axis=0).tolist()]
-        track = self._track(chosen, numbers, wires[0].channel.gain)
+        track = self._track(chosen, numbers, assignments[0].channel.gain)
         yield replace(track, panner="ambisonic", bed=Bed(format=convention))
 
-    def _plain(self, chosen: SelectedObject, wires: list[ChannelAssignment]) -> Iterator[Track]:
+    def _plain(
+        self, chosen: SelectedObject, assignments: list[ChannelAssignment]
+    ) -> Iterator[Track]:
         """Tracks with no panning: binaural goes to the ears, and a matrix is not applied."""
-        if wires[0].channel.kind == "Binaural" and len(wires) == 2:
-            ears = sorted(wires, key=lambda wire: "right" in wire.channel.name.lower())
-            track = self._track(chosen, [wire.number for wire in ears], ears[0].channel.gain)
+        if assignments[0].channel.kind == "Binaural" and len(assignments) == 2:
+            ears = sorted(
+                assignments, key=lambda assignment: "right" in assignment.channel.name.lower()
+            )
+            track = self._track(
+                chosen, [assignment.number for assignment in ears], ears[0].channel.gain
+            )
             yield replace(track, panner="head_locked")
             return
-        self._lose(f"{wires[0].channel.kind} channels (their tracks are muted)", chosen)
-        for wire in wires:
-            yield replace(self._track(chosen, [wire.number], part=wire), mute=True)
+        self._lose(f"{assignments[0].channel.kind} channels (their tracks are muted)", chosen)
+        for assignment in assignments:
+            yield replace(self._track(chosen, [assignment.number], part=assignment), mute=True)
 
     def _track(
         self,
@@ -249,26 +281,31 @@ class _Builder:
             raise AdmError(f"its objects have over {limit:,} {what} in all")
 
 
-def _sets(wires: Sequence[ChannelAssignment]) -> list[list[ChannelAssignment]]:
+def _sets(assignments: Sequence[ChannelAssignment]) -> list[list[ChannelAssignment]]:
     """An object's packs. One ends where a harmonic or a channel comes again."""
     sets: list[list[ChannelAssignment]] = []
     latest: dict[str, tuple[list[ChannelAssignment], set[object]]] = {}
-    for wire in wires:
-        channel = wire.channel
-        role = channel.harmonic if channel.kind == "HOA" else (channel.name, channel.spot)
+    for assignment in assignments:
+        channel = assignment.channel
+        role = channel.harmonic if channel.kind == "HOA" else (channel.name, channel.position)
         members, roles = latest.get(channel.kind, ([], {role}))
         if not members or (role in roles and channel.kind != "Objects"):
             members, roles = latest[channel.kind] = [], set()
             sets.append(members)
-        members.append(wire)
+        members.append(assignment)
         roles.add(role)
     return sets
 
 
-def _numbers(wires: list[ChannelAssignment], spots: Sequence[SpeakerPosition]) -> list[int]:
+def _numbers(
+    assignments: list[ChannelAssignment], positions: Sequence[SpeakerPosition]
+) -> list[int]:
     """The file's channel for each of the speakers, or 0 where it has none."""
-    waiting = {spot: iter([w.number for w in wires if w.channel.spot == spot]) for spot in spots}
-    return [next(waiting[spot], 0) for spot in spots]
+    waiting = {
+        position: iter([w.number for w in assignments if w.channel.position == position])
+        for position in positions
+    }
+    return [next(waiting[position], 0) for position in positions]
 
 
 def _in_room(track: Track, away: float) -> Track:

@@ -159,17 +159,17 @@ class _Writer:
         self._define("TrackFormat", f"AT_{key}_01", name, links, **pcm)
         return number
 
-    def _blocks(self, key: str, flight: ObjectChannel, gain: float) -> Iterator[str]:
+    def _blocks(self, key: str, channel: ObjectChannel, gain: float) -> Iterator[str]:
         """Write a path's blocks. Values count at a block's end, so the first has no length."""
-        path = flight.path
+        path = channel.path
         ends = np.minimum(np.rint(path[:, 0] * _TICKS_PER_S), self._ticks).astype(int).tolist()
         ends[-1] = self._ticks
         always = f"<gain>{gain:.6f}</gain>" if gain != 1 else ""
-        always += "<headLocked>1</headLocked>" if flight.head_locked else ""
+        always += "<headLocked>1</headLocked>" if channel.head_locked else ""
         start = 0
         for index, (_, *place, extent) in enumerate(path.tolist()):
-            if flight.settings:
-                state = _cartesian(place, extent, flight.settings[index])
+            if channel.settings:
+                state = _cartesian(place, extent, channel.settings[index])
             else:
                 size = f"<width>{extent:.3f}</width><height>{extent:.3f}</height>" if extent else ""
                 state = _position(*place) + size
@@ -184,12 +184,14 @@ class _Writer:
         self._sections[kind].append(_named(kind, element_id, name, content, **more))
 
 
-def _speaker(key: str, spot: SpeakerPosition) -> str:
-    label = "<speakerLabel>LFE1</speakerLabel>" if spot.is_lfe else ""
-    place = _position(spot.azimuth, -30 if spot.is_lfe else spot.elevation, 1)
-    place = _in_cube(spot.cube) if spot.cube else place
+def _speaker(key: str, position: SpeakerPosition) -> str:
+    label = "<speakerLabel>LFE1</speakerLabel>" if position.is_lfe else ""
+    place = _position(position.azimuth, -30 if position.is_lfe else position.elevation, 1)
+    place = _in_cube(position.cube) if position.cube else place
     block = _element("BlockFormat", f"  {label}{place}\n", audioBlockFormatID=f"AB_{key}_00000001")
-    return block + ('<frequency typeDefinition="lowPass">120</frequency>\n' if spot.is_lfe else "")
+    return block + (
+        '<frequency typeDefinition="lowPass">120</frequency>\n' if position.is_lfe else ""
+    )
 
 
 def _position(azimuth: float, elevation: float, distance: float) -> str:

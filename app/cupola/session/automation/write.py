@@ -14,7 +14,7 @@ from cupola.session.values import MAX_SECONDS
 from cupola.spatial.coordinates import wrapped
 
 RETURN_S = 0.25
-"""After a take, the parameter glides back to its old curve in this time."""
+"""After a pass of writing, the parameter glides back to its old curve in this time."""
 
 _TOLERANCES: dict[Parameter, float] = {
     "gain_db": 0.15, "lfe_db": 0.15, "room_db": 0.15,

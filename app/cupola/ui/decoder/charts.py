@@ -129,7 +129,7 @@ class Charts(QWidget):
         self.speaker.setVisible(self.page == "Cuts" and which is None)
         if found is None:
             return
-        own, other = (*(each.summary for each in found.surveys), None)[:2]
+        own, other = (*(each.summary for each in found.decoders), None)[:2]
         self.figures[0].show_figures(own, other)
         self.figures[1].show_figures(other, own)
         if self.page == "Cuts":
@@ -140,9 +140,9 @@ class Charts(QWidget):
     def _show_maps(self, found: DecoderComparison, which: Measure) -> None:
         is_flat = is_ring(found.layout.directions())
         for side, view in enumerate(self.maps):
-            view.set_scale(scale_of(found.surveys, which))
-            if side < len(found.surveys):
-                survey = found.surveys[side]
+            view.set_scale(scale_of(found.decoders, which))
+            if side < len(found.decoders):
+                survey = found.decoders[side]
                 view.show_map(survey.maps[which], found.reach.on_grid, survey.weakness, is_flat)
             else:
                 view.show_message(view.message)
@@ -161,13 +161,13 @@ class Charts(QWidget):
     def _show_cuts(self, found: DecoderComparison, which: Measure | None) -> None:
         if which is None:
             index = self._chosen_speaker(found)
-            values = [each.gains[index] for each in found.surveys]
+            values = [each.gains[index] for each in found.decoders]
             scale = ColourScale(0, max(np.ceil(np.abs(values).max() * 5 - 1e-6), 1) / 5, decimals=2)
             meaning = "What this speaker plays of a source in each direction. Dashed: anti-phase."
         else:
-            values = [each.cuts[which] for each in found.surveys]
+            values = [each.cuts[which] for each in found.decoders]
             scale = (
-                ColourScale(0, 1, decimals=2) if which == "re" else scale_of(found.surveys, which)
+                ColourScale(0, 1, decimals=2) if which == "re" else scale_of(found.decoders, which)
             )
             meaning = MEANINGS[which].removesuffix(" Bright is worse.")
             meaning += f" The middle is {scale.text(scale.low)}." if scale.low else ""

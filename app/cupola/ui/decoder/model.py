@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from cupola.analysis.decoder_evaluation import (
     DecoderComparison,
     Envelopment,
-    Rival,
+    Alternative,
     advice_on,
     compare,
     envelopment,
@@ -99,7 +99,7 @@ class DecoderModel(QObject):
         return against
 
     @property
-    def rival(self) -> Rival | None:
+    def rival(self) -> Alternative | None:
         against = self.against
         if against is None or against == "vbap" or isinstance(against, Decoding):
             return against

@@ -36,7 +36,7 @@ def save_values(charts: Charts, study: DecoderModel, folder: Path) -> None:
     def write(path: Path, found: DecoderComparison) -> None:
         if charts.page != "IACC":
             table = map_table if charts.page == "Maps" else cut_table
-            save_csv(path, table(found.layout, found.surveys))
+            save_csv(path, table(found.layout, found.decoders))
         elif isinstance(heard := study.envelopment, Envelopment):
             fields = (found.layout.name, heard.layout), ("All round", heard.all_round)
             save_csv(path, iacc_table(fields))
@@ -67,7 +67,7 @@ def _save(
 
 def _picture(charts: Charts, found: DecoderComparison) -> QImage:
     """The charts, under headings that say what they are of."""
-    names = [] if charts.page == "IACC" else [survey.name for survey in found.surveys]
+    names = [] if charts.page == "IACC" else [survey.name for survey in found.decoders]
     width, top = charts.picture.width(), _LINE * (2 if names else 1) + 4
     size = QSize(width, top + charts.picture.height())
     image = QImage(size * _SHARPNESS, QImage.Format.Format_RGB32)
