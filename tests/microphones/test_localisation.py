@@ -159,3 +159,20 @@ def test_a_beam_has_its_textbook_gain_60_degrees_off(tmp_path, pattern, order, g
     source = write(tmp_path / "a.wav", field)
     done = cupola.extract_beam(source, tmp_path / "b.wav", 40, 20, pattern=pattern, order=order)
     assert error_db(read(done.file)[0], wanted + gain * other) < -70
+
+
+def test_a_guess_at_fuma_is_followed_and_said(located, tmp_path):
+    fuma = placed(clap(), 0.6, 1, 50, 20)[[0, 3, 1, 2]] * np.c_[[0.5**0.5, 1, 1, 1]]
+    found = located(fuma)
+    assert off(found.peaks[0], 50, 20) < 0.2
+    beam = cupola.extract_beam(tmp_path / "a.wav", tmp_path / "beam.wav", 50, 20)
+    for (warning,) in (found.warnings, beam.warnings):
+        assert "a.wav is guessed to be" in warning
+        assert "FuMa" in warning
+    assert cupola.locate(tmp_path / "a.wav", 0.6, convention="fuma").warnings == ()
+
+
+@pytest.mark.parametrize("w_db", [-2.3, -2.7, -3.5])
+def test_ambix_with_a_weak_w_and_a_sound_in_front_is_not_taken_for_fuma(located, w_db):
+    found = located(placed(clap(), 0.6, 1, 15, 5) * np.c_[[10 ** (w_db / 20), 1, 1, 1]])
+    assert off(found.peaks[0], 15, 5) < 0.2

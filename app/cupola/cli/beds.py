@@ -137,7 +137,7 @@ def _peaks_text(found: "LocateReport") -> str:
 def add_locate_options(parser: ArgumentParser) -> None:
     parser.add_argument("ambix", type=Path, metavar="AMBIX")
     _moment_option(parser, "within half a second of the sound's start", required=True)
-    add_input_option(parser, "sn3d, or fuma for an .amb file")
+    add_input_option(parser, "what the file declares or seems to be")
 
 
 def add_turn_options(parser: ArgumentParser) -> None:
@@ -158,7 +158,7 @@ def add_beam_options(parser: ArgumentParser) -> None:
     add("--elevation", type=_ELEVATION, default=0.0, metavar="DEG", help="default: 0")
     patterns = get_args(BeamPattern)
     add("--pattern", choices=patterns, default="supercardioid", help="default: supercardioid")
-    add_input_option(parser, "sn3d, or fuma for an .amb file")
+    add_input_option(parser, "what the file declares or seems to be")
     _track_option(parser)
     _moment_option(parser, "in a session: picks the clip, and the bed's turn", required=False)
 

@@ -66,7 +66,7 @@ class Spool:
 class ExportResult:
     """What is found out about a target. Its `steps` and `true_peak` are from before the `gain`.
 
-    `gain_spool` keeps the gains of the master's dynamics for the stems, which have none of their own.
+    `gain_spool` keeps the gains of the master's dynamics, for the stems.
     `spool` keeps a master until it is known by how much to turn it up.
     """
 

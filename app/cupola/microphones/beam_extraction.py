@@ -75,5 +75,5 @@ def write_beam(
         peak_db, warnings = take.write(path, (1, end - first), blocks, progress)
     width = round(beam_width(pattern, order), 1)
     return BeamReport(
-        file=path, order=order, width=width, peak_db=peak_db, warnings=tuple(warnings)
+        file=path, order=order, width=width, peak_db=peak_db, warnings=(*field.warnings, *warnings)
     )

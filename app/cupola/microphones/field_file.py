@@ -11,7 +11,7 @@ from cupola.arrays import Floats, Samples
 from cupola.errors import CupolaError, FileError
 from cupola.files.audio.reader import probe
 from cupola.files.audio.take import Take
-from cupola.files.channels.bed_formats import formats_for
+from cupola.files.channels.bed_formats import bed_title, formats_for
 from cupola.files.channels.split_files import parts_of
 from cupola.files.identification.channel_map import channel_count, clip_bed
 from cupola.files.identification.identify import identify
@@ -27,10 +27,14 @@ from cupola.spatial.layouts.layout import Layout
 
 @dataclass(frozen=True, eq=False)
 class FieldFile:
-    """A recording, and the `matrix` (AmbiX channels, its channels) that makes it AmbiX."""
+    """A recording, and the `matrix` (AmbiX channels, its channels) that makes it AmbiX.
+
+    `warnings` say so if it was guessed to be anything but AmbiX.
+    """
 
     take: Take
     matrix: Floats
+    warnings: tuple[str, ...] = ()
 
     @property
     def order(self) -> int:
@@ -52,10 +56,15 @@ def open_field(path: str | os.PathLike[str], convention: InputConvention | None)
         raise CupolaError(f'"{convention}" is not one of {", ".join(NAMES)}.')
     path = Path(path)
     take = Take(parts_of(path))
+    warnings: tuple[str, ...] = ()
     if convention is None and len(take.files) > 1:
         convention = take.likely_convention()
-    if convention is None and (bed := identify(path).bed) and bed.is_ambisonic:
-        return FieldFile(take, bed.to_ambix(take.channels))
+        if convention not in (None, "sn3d"):
+            warnings = (_guess_warning(path, NAMES[convention], "its signal"),)
+    if convention is None and (bed := (found := identify(path)).bed) and bed.is_ambisonic:
+        if found.is_guess and bed.name != "ambix":
+            warnings = (_guess_warning(path, bed_title(bed, take.channels), found.basis),)
+        return FieldFile(take, bed.to_ambix(take.channels), warnings)
     if convention is None and take.channels == 3:  # which can only be W, X and Y
         convention = "fuma"
     name: Convention = "ambix" if convention is None or convention == "sn3d" else convention
@@ -66,7 +75,13 @@ def open_field(path: str | os.PathLike[str], convention: InputConvention | None)
             f"has {counted(take.channels, 'channel')}, "
             f"but Ambisonics in {NAMES[convention or 'sn3d']} has {expected}",
         )
-    return FieldFile(take, to_ambix(name, take.channels))
+    return FieldFile(take, to_ambix(name, take.channels), warnings)
+
+
+def _guess_warning(path: Path, title: str, basis: str) -> str:
+    return (
+        f"{path.name} is guessed to be {title}, from {basis}. If it is not, state its convention."
+    )
 
 
 def clip_field(clip: Clip, bed_format: str | Layout) -> FieldFile:

@@ -84,7 +84,7 @@ def find_sound(
         onset_s=None if onset is None else round(max((start + onset) / take.rate, 0), 4),
         order=location.steering.order,
         horizontal=location.steering.is_flat,
-        warnings=_doubts(location),
+        warnings=field.warnings + _doubts(location),
     )
     return Localisation(report, location)
 
@@ -93,7 +93,7 @@ def _doubts(location: Location) -> tuple[str, ...]:
     doubts = []
     if location.clarity < _CLEAR:
         doubts.append("The sound comes from all round, so its direction means little.")
-    if rivals := int((location.levels_db[1:] >= -RIVAL_DB).sum()):
-        which = "Another peak is" if rivals == 1 else f"{rivals} other peaks are"
+    if others := int((location.levels_db[1:] >= -RIVAL_DB).sum()):
+        which = "Another peak is" if others == 1 else f"{others} other peaks are"
         doubts.append(f"{which} within 3 dB of the strongest. Check which is the sound you mean.")
     return tuple(doubts)

@@ -89,7 +89,9 @@ class EnergyRatios:
             return "ambix" if self.is_field else None
         if not self._is_directed or _are_alike(min(self._energies), max(self._energies)):
             return None
-        return "fuma" if self._ratio < _FUMA_RATIOS[1] else "n3d"
+        if self._ratio >= _FUMA_RATIOS[1]:
+            return "n3d"
+        return None if self._may_be_ambix_with_weak_w else "fuma"
 
     @property
     def is_louder_than_sn3d(self) -> bool:
@@ -154,6 +156,16 @@ class EnergyRatios:
         shared = np.linalg.norm(self.tiles[..., 0, 1:], axis=-1).sum()
         most = np.sqrt(self._energies[0] * self._energies[1:].sum())
         return bool(shared > 0.35 * most and not self._lacks_w)
+
+    @property
+    def _may_be_ambix_with_weak_w(self) -> bool:
+        """Whether the fourth channel outweighs the other two axes, in a recording.
+
+        As FuMa the sound would be overhead, and as AmbiX it is in front, which is far likelier.
+        A microphone's W can be 3 dB weak, but a panner's ratio is exact.
+        """
+        _, second, third, fourth = self._energies
+        return bool(fourth > second + third and self._share(0.97 * 2, 1.03 * 2) <= 0.8)
 
     @property
     def _is_flat_fuma(self) -> bool:

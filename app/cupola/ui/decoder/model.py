@@ -7,9 +7,9 @@ from msgspec.structs import replace
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from cupola.analysis.decoder_evaluation import (
+    Alternative,
     DecoderComparison,
     Envelopment,
-    Alternative,
     advice_on,
     compare,
     envelopment,
