@@ -11,7 +11,7 @@ from support.paths import ROOT
 PAGES = [
     *ROOT.glob("README.md"),
     *ROOT.glob("CONTRIBUTING.md"),
-    *sorted(ROOT.glob("docs/*/**/*.md")),
+    *sorted(ROOT.glob("docs/**/*.md")),
 ]
 REFERENCE = "\n".join(page.read_text("utf-8") for page in ROOT.glob("docs/reference/*.md"))
 OPTION = re.compile(r"(?<![\w-])--[a-z][a-z-]*")
