@@ -124,7 +124,7 @@ def test_playback_round_a_loop(tmp_path):
 
 def test_a_failure_inside_a_decoder_is_not_taken_for_the_end_of_the_file(tmp_path, monkeypatch):
     arrangement = arrange(crowd(encoded(tmp_path / "a.wav", 3), 1), RATE)
-    monkeypatch.setattr(descriptors, "_is_crowded", lambda: True)
+    monkeypatch.setattr(descriptors, "_is_near_limit", lambda: True)
     with closing(OpenFiles(RATE)) as files:
         ClipReader(arrangement, files).read(0, 100)
         with no_room(), pytest.raises(cupola.CupolaError, match="no more open files") as raised:

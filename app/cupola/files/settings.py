@@ -60,7 +60,7 @@ class Osc(Struct, frozen=True, kw_only=True):
 
 
 class Settings(Struct, frozen=True, kw_only=True):
-    """`window` holds the size and the dividers of the window, in Qt's own encoding."""
+    """The saved settings. `window` holds the window's size and dividers, in Qt's own encoding."""
 
     format: int = FORMAT
     monitor: Monitor = Monitor()

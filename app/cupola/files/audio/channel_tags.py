@@ -22,7 +22,10 @@ _FLAC_SPARE = 128  # bytes, for the mask and the headers of the blocks
 
 @dataclass(frozen=True)
 class ChannelTags:
-    """`names` are shown to people in the place of `labels`. Mono files can share a `family`."""
+    """What is written into a file about its channels.
+
+    `names` are shown to people in the place of `labels`. Mono files can share a `family`.
+    """
 
     labels: tuple[str, ...] = ()
     names: tuple[str, ...] = ()
@@ -34,7 +37,7 @@ class ChannelTags:
         return track_list_xml(self.labels, self.names or self.labels, self.family)
 
     @property
-    def room(self) -> int:
+    def reserved_bytes(self) -> int:
         """The bytes to keep free before the audio, in FLAC and Wave64."""
         return len(self.xml) + _FLAC_SPARE if self.labels else 0
 
@@ -43,12 +46,12 @@ NO_TAGS = ChannelTags()
 
 
 def ambix_tags(channels: int) -> ChannelTags:
-    """Those of AmbiX."""
+    """The tags of an AmbiX file."""
     return ChannelTags(ambisonic_labels("ambix", channels))
 
 
 def tag_wav(file: BinaryIO, tags: ChannelTags, is_b_format: bool) -> None:
-    """Libsndfile guesses a mask from the count, and would call first-order AmbiX quad."""
+    """Tag a WAV file, in which libsndfile's guess at a mask would call first-order AmbiX quad."""
     file.seek(0)
     head = file.read(256)
     if (form := head.find(b"fmt \x28\0\0\0")) >= 0:
@@ -67,7 +70,7 @@ def tag_wav(file: BinaryIO, tags: ChannelTags, is_b_format: bool) -> None:
 
 
 def tag_caf(file: BinaryIO, tags: ChannelTags) -> None:
-    """The chunks follow the audio, in the place of any padding."""
+    """Tag a CAF file. The chunks follow the audio, in the place of any padding."""
     start, size = _chunk(file, b"data")
     file.seek(start + size)
     chunks = {b"chan": core_audio.layout_for(tags.labels, tags.mask), b"iXML": tags.xml}
@@ -77,13 +80,13 @@ def tag_caf(file: BinaryIO, tags: ChannelTags) -> None:
 
 
 def tag_flac(file: BinaryIO, tags: ChannelTags) -> None:
-    """Over a comment that keeps the `room`. A mask of 0 says that they are no usual speakers."""
+    """Tag a FLAC file, over the comment that reserves the space. Mask 0 means no usual speakers."""
     values = {flac.MASK_COMMENT: f"0x{tags.mask:04X}"} if len(tags.labels) > 2 else {}
     flac.replace_comments(file, values, {b"iXML": tags.xml})
 
 
 def tag_wave64(file: BinaryIO, tags: ChannelTags, kept: int, frames: int) -> None:
-    """Over the first `kept` bytes of the audio. Libsndfile would play a chunk that follows it."""
+    """Tag Wave64 over its first `kept` bytes of audio. Libsndfile would play a later chunk."""
     header = WAVE64.header.size
     start, size = _chunk(file, b"data")
     xml = tags.xml.ljust(kept - header)
@@ -95,7 +98,7 @@ def tag_wave64(file: BinaryIO, tags: ChannelTags, kept: int, frames: int) -> Non
 
 
 def _chunk(file: BinaryIO, name: bytes) -> tuple[int, int]:
-    """Where its content starts, and its size. Zeros if there is none."""
+    """Where a chunk's content starts, and its size. Zeros if there is none."""
     file.seek(0)
     return next(((file.tell(), size) for found, size in walk_chunks(file) if found == name), (0, 0))
 

@@ -25,9 +25,10 @@ class TrackList:
 
 
 def read_track_list(chunk: bytes, channels: int) -> TrackList:
-    """A track's function, such as "Ls-5.1", outranks its name if the functions make a bed.
+    """Read the track list of an iXML chunk.
 
-    A list that does not fit the channels was left behind by an editor, and is not used.
+    A track's function, such as "Ls-5.1", outranks its name if the functions make a bed. A list that
+    does not fit the channels was left behind by an editor, and is not used.
     """
     text = _text(chunk)
     tracks = [dict(xml_leaves(track)) for track in _TRACK.findall(text)]
@@ -50,7 +51,7 @@ def read_track_list(chunk: bytes, channels: int) -> TrackList:
 
 
 def recorder_names(bext: bytes, channels: int) -> tuple[str, ...]:
-    """From lines such as sTRK3=Boom. Their numbers are the recorder's, and may have gaps."""
+    """The track names in lines such as sTRK3=Boom, whose numbers may have gaps."""
     found = sorted((int(n), name) for n, name in _RECORDED_TRACK.findall(tag_text(bext[:256])))
     return tuple(one_line(name) for _, name in found) if len(found) == channels else ()
 
@@ -71,7 +72,7 @@ def track_list_xml(labels: tuple[str, ...], names: tuple[str, ...], family: str)
 
 
 def _text(chunk: bytes) -> str:
-    """XML begins with ASCII, so a zero among its first bytes means UTF-16, marked or not."""
+    """Decode the XML. It begins with ASCII, so an early zero means UTF-16, marked or not."""
     if 0 not in chunk[:4]:
         return tag_text(chunk)
     return chunk.decode("utf-16-be" if chunk[0] in b"\0\xfe" else "utf-16-le", "ignore")

@@ -49,7 +49,7 @@ def probe(path: Path, stream: int = 1) -> AudioInfo:
 
 
 def probe_or_error(file: Path, stream: int = 1) -> AudioInfo | FileError:
-    """What a clip's file holds, or why it cannot play."""
+    """What an audio stream holds, or why it cannot play."""
     try:
         return probe(file, stream)
     except FileError as error:
@@ -94,7 +94,7 @@ def _stream_count(path: Path, absolute: Path, stamp: Stamp) -> int:
 
 
 def seeks_exactly(path: Path, stream: int = 1) -> bool:
-    """Whether its samples are the same after a seek as in a play from the start."""
+    """Whether a file's samples are the same after a seek as in a play from the start."""
     if not _ONE_STREAM.match(_head(path)[0]):  # Ogg, or a container that FFmpeg reads
         return False
     return isinstance(source_of(path, stream), sndfile.SndfileSource)
@@ -108,7 +108,7 @@ def _examine(
     if not stamp.size:
         raise FileError(path, "is empty")
     head, start = _head(path)
-    promise = truncation.declared_length(path, start)
+    declared = truncation.declared_length(path, start)
     try:
         # Behind a tag, libsndfile cannot seek to the end of a FLAC file.
         examined = None if start or stream > 1 else sndfile.examine(path, head)
@@ -119,11 +119,11 @@ def _examine(
         source, stated_s = examined
         check_limits(path, source.info)
     except NoAudioError as error:
-        if promise:
-            fault = "cut short" if promise.is_broken else "cut short or damaged"
+        if declared:
+            fault = "cut short" if declared.is_broken else "cut short or damaged"
             raise FileError(path, f"is {fault}, and what is left cannot be played") from error
         raise
-    return source, truncation.shortfall(promise, source.info, stated_s) if promise else None
+    return source, truncation.shortfall(declared, source.info, stated_s) if declared else None
 
 
 def _head(path: Path) -> tuple[bytes, int]:
@@ -174,20 +174,20 @@ class AudioReader:
 
     @property
     def flaw(self) -> str | None:
-        """That the file is cut short, and what had to be mended in all that has been read.
+        """A phrase to follow the file's name, if it is cut short or samples had to be mended.
 
         It goes on from the file's name.
         """
-        if self._safe is None or self._safe.first_wild is None:
+        if self._safe is None or self._safe.first_invalid is None:
             return self._shortfall
         mended = (
-            f"has invalid samples, the first at {self._safe.first_wild / self.info.rate:.3f} s. "
+            f"has invalid samples, the first at {self._safe.first_invalid / self.info.rate:.3f} s. "
             "NaN and infinity play as silence, and levels over +60 dBFS are clipped"
         )
         return f"{self._shortfall}. It also {mended}" if self._shortfall else mended
 
     def read(self, start: int, frames: int) -> Samples:
-        """(channels, frames) from frame `start`, zero outside the file. It may be read-only.
+        """Samples (channels, frames) from `start`, zero outside the file. It may be read-only.
 
         Raises FileError if the file is damaged there, or has changed or gone since it was opened.
         """

@@ -8,12 +8,12 @@ import soxr
 from cupola.arrays import Samples
 from cupola.files.audio.decoders.interface import AudioDecoder, AudioInfo
 
-# Several times the reach of soxr's filter, in frames at the lower of the two rates.
-_RUN_IN_FRAMES = 1024
+# Several times the length of soxr's filter, in frames at the lower of the two rates.
+_PREROLL_FRAMES = 1024
 
 
 class ResampledDecoder:
-    """Frame n at `rate` is the file's signal at exactly n / rate seconds."""
+    """A decoder at another `rate`. Frame n is the file's signal at exactly n / rate seconds."""
 
     def __init__(self, decoder: AudioDecoder, info: AudioInfo, rate: int, step: int) -> None:
         """`step` is how many of the file's frames to decode at a time."""
@@ -53,8 +53,8 @@ class ResampledDecoder:
         """Begin ahead of `start`, at an instant when both rates have a sample."""
         own_rate = self._info.rate
         common = gcd(own_rate, self._rate)
-        run_in = _RUN_IN_FRAMES * max(own_rate, self._rate) // own_rate
-        periods = max(0, start - run_in) * common // self._rate
+        preroll = _PREROLL_FRAMES * max(own_rate, self._rate) // own_rate
+        periods = max(0, start - preroll) * common // self._rate
         self._fed = periods * own_rate // common
         self._position = periods * self._rate // common
         self._ready = self._ready[:, :0]

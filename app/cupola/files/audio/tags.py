@@ -32,14 +32,14 @@ _Field = tuple[str, str]
 
 
 class Tags(NamedTuple):
-    """The `description` is shown. The `keywords` are only searched."""
+    """A file's text: a `description` that is shown, and `keywords` that are only searched."""
 
     description: str = ""
     keywords: str = ""
 
 
 def read_tags(path: Path) -> Tags:
-    """Tags that are damaged are left out: the sound may still be good."""
+    """Read a file's tags. Damaged ones are left out, as the sound may still be good."""
     fields: list[_Field] = []
     with suppress(OSError):
         fields.extend(_fields(path))
@@ -55,7 +55,7 @@ def read_tags(path: Path) -> Tags:
 
 
 def one_line(text: str) -> str:
-    """With nothing in it that a terminal would obey, or that is not valid Unicode."""
+    """The text on one line, with nothing that a terminal would obey or that is not Unicode."""
     return " ".join(re.sub(r"[\0-\x1f\x7f-\x9f\ud800-\udfff]", " ", text[:LONGEST_TEXT]).split())
 
 
@@ -78,14 +78,14 @@ def _fields(path: Path) -> Iterator[_Field]:
 
 
 def _bext(chunk: bytes) -> Iterator[_Field]:
-    """Field recorders fill the description with lines such as sTAKE=3 and sNOTE=rain."""
+    """The fields of a bext description, which recorders fill with lines such as sNOTE=rain."""
     text = tag_text(chunk[:_BEXT_DESCRIPTION_BYTES])
     yield from _RECORDER_LINE.findall(text)
     yield "description", _RECORDER_LINE.sub("", text)
 
 
 def _ixml(chunk: bytes) -> Iterator[_Field]:
-    """Only its leaves are wanted, and recorders often write XML that a parser would refuse."""
+    """The leaves of an iXML chunk. Recorders often write XML that a parser would refuse."""
     text = _STEINBERG_ATTRIBUTE.sub(r"<\1>\2</\1>", tag_text(chunk))
     for name, value in xml_leaves(text):
         yield from _RECORDER_LINE.findall(value)

@@ -30,7 +30,7 @@ _CORNERS = "FLU", "DFR", "BDL", "BRU"  # the letters of each, sorted
 
 
 def capsule_order(files: Iterable[Path]) -> list[Path]:
-    """By name, with 2 before 10. Four that are named for A-format's corners go in its order."""
+    """Sort files by name, with 2 before 10, or as A-format if four are named for its corners."""
     files = sorted(files, key=natural_key)
     words = [{"".join(sorted(w)) for w in re.findall("[A-Z]+", f.stem.upper())} for f in files]
     corners = [[file for file, own in zip(files, words, strict=True) if c in own] for c in _CORNERS]
@@ -94,7 +94,7 @@ class Take:
             return np.vstack([reader.read(start, frames) for reader in self._readers])
 
     def likely_convention(self) -> InputConvention:
-        """Of what is known to be Ambisonics: by its name, or else by its signal."""
+        """The convention of what is known to be Ambisonics, by its name or else its signal."""
         if self.channels < 4:
             return "fuma" if self.files[0].suffix.lower() == ".amb" else "sn3d"
         name = named_format(self.files[0], self.channels)
@@ -105,7 +105,7 @@ class Take:
         return "fuma" if name == "fuma" else "n3d" if name == "n3d" else "sn3d"
 
     def energy_ratios(self, rows: Sequence[int] = range(4)) -> EnergyRatios:
-        """What four of its channels say, in excerpts from here and there."""
+        """The energy ratios of four of its channels, in excerpts from here and there."""
         count = min(EXCERPTS, -(-self.frames // EXCERPT_FRAMES))
         length = min(EXCERPT_FRAMES, self.frames)
         starts = np.linspace(0, self.frames - length, count).astype(int).tolist()

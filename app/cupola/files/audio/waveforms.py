@@ -21,7 +21,7 @@ from cupola.files.disk.stamp import stamp_of
 BIN_FRAMES = 64
 CACHE_BYTES = 512 * 2**20
 
-_FAN_IN = 4
+_BINS_MERGED = 4
 _BLOCK_SAMPLES = 2**17
 _MOST_BINS = 12_000_000  # over all channels: 48 MB, or an hour of 64 channels at 21 ms a bin
 _CACHE_VERSION = 3
@@ -43,9 +43,9 @@ class Peaks:
         self._bin_frames = _bin_frames(info)
         self._levels = [bins]
         while len(bins) > 1:
-            coarse = bins[::_FAN_IN].copy()
-            for offset in range(1, _FAN_IN):
-                others = bins[offset::_FAN_IN]
+            coarse = bins[::_BINS_MERGED].copy()
+            for offset in range(1, _BINS_MERGED):
+                others = bins[offset::_BINS_MERGED]
                 np.maximum(coarse[: len(others)], others, out=coarse[: len(others)])
             self._levels.append(bins := coarse)
 
@@ -57,7 +57,7 @@ class Peaks:
         channels: Sequence[int] = (),
         merged: bool = False,
     ) -> Samples:
-        """(lanes, 2, columns): each column's minimum and maximum, zero outside the file.
+        """Each column's minimum and maximum (lanes, 2, columns), zero outside the file.
 
         There is a lane for each of the `channels` that a clip picks, or else for each of the
         file's. If `merged`, there is one lane, with the extremes of them all. A column takes in
@@ -81,8 +81,8 @@ class Peaks:
     def _columns(self, edges: Floats, width: float) -> _Bins:
         """A bin for each span between `edges`, which are `width` frames apart."""
         level, bin_frames = 0, self._bin_frames
-        while bin_frames * _FAN_IN <= width and level + 1 < len(self._levels):
-            level, bin_frames = level + 1, bin_frames * _FAN_IN
+        while bin_frames * _BINS_MERGED <= width and level + 1 < len(self._levels):
+            level, bin_frames = level + 1, bin_frames * _BINS_MERGED
         bins = self._levels[level]
         edges = np.clip(edges / bin_frames, 0, len(bins))
         first = edges[:-1].astype(np.intp)
@@ -96,10 +96,10 @@ class Peaks:
 def load_peaks(
     path: Path, cancelled: Callable[[], bool] = lambda: False, stream: int = 1
 ) -> Peaks | None:
-    """From the cache, or else by reading the file. None if cancelled; FileError for a bad file."""
+    """A stream's peaks, from the cache or the file. None if cancelled; FileError if it is bad."""
     entry = _cache_entry(path, stream)
     info, shortfall = probe(path, stream), cut_short(path, stream)
-    bins = _recall(entry, info)
+    bins = _read_cache(entry, info)
     if bins is None:
         with AudioReader(path, info.rate, stream=stream) as reader:
             if reader.info != info:
@@ -109,12 +109,12 @@ def load_peaks(
             return None
         if reader.flaw != shortfall:  # invalid samples are not cached, so are found each time
             return Peaks(info, bins, reader.flaw)
-        _remember(entry, bins)
+        _write_cache(entry, bins)
     return Peaks(info, bins, shortfall)
 
 
 def _bin_frames(info: AudioInfo) -> int:
-    """A file that is both long and wide has longer bins, so that its outline stays small."""
+    """The frames in a bin: more if a file is long and wide, so that its outline stays small."""
     frames = BIN_FRAMES
     while info.channels > 2 and info.frames // frames * info.channels > _MOST_BINS:
         frames *= 2
@@ -143,7 +143,7 @@ def _measure(reader: AudioReader, cancelled: Callable[[], bool]) -> _Bins | None
 
 
 def _encode(values: Samples) -> _Bins:
-    """Rounds upwards, so that the outline contains the signal."""
+    """The codes of values, rounded upwards so that the outline contains the signal."""
     halves = values.astype(np.float16)
     codes = _reorder(halves.view(np.int16))
     codes += halves < values
@@ -155,7 +155,7 @@ def _decode(codes: _Bins) -> NDArray[np.float16]:
 
 
 def _reorder(bits: _Bins) -> _Bins:
-    """Negative floats sort backwards as integers. This turns them round, and back again."""
+    """Turn negative floats round, or back again, as they sort backwards as integers."""
     return bits ^ ((bits >> 15) & np.int16(0x7FFF))
 
 
@@ -165,7 +165,7 @@ def _cache_entry(path: Path, stream: int) -> Path:
     return cache_folder() / "peaks" / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.peaks"
 
 
-def _recall(entry: Path, info: AudioInfo) -> _Bins | None:
+def _read_cache(entry: Path, info: AudioInfo) -> _Bins | None:
     shape = _shape(info)
     try:
         if entry.stat().st_size != _CHECKSUM.size + 2 * shape[0] * shape[1]:
@@ -181,7 +181,7 @@ def _recall(entry: Path, info: AudioInfo) -> _Bins | None:
     return np.frombuffer(codes, "<i2").reshape(shape)
 
 
-def _remember(entry: Path, bins: _Bins) -> None:
+def _write_cache(entry: Path, bins: _Bins) -> None:
     codes = bins.astype("<i2", copy=False).tobytes()
     with suppress(FileError, OSError):
         write_atomically(entry, _CHECKSUM.pack(zlib.crc32(codes)) + codes)

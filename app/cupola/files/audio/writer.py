@@ -1,4 +1,4 @@
-"""Writing exports."""
+"""Writing audio files through libsndfile, with dither and channel tags."""
 
 import io
 import os
@@ -60,14 +60,17 @@ def encoding_for(
     bits: int | None = None,
     tags: ChannelTags = NO_TAGS,
 ) -> Encoding:
-    """What the name asks for, or FileError if that format cannot hold this audio."""
+    """The encoding that the name asks for, or FileError if it cannot hold this audio."""
     suffix = path.suffix.lower()
     if (container := _CONTAINERS.get(suffix)) is None:
         raise FileError(path, f"cannot be written as {path.suffix}; use .wav, .caf, .flac or .w64")
     bits = bits or (24 if container == "FLAC" else 32)
     if container == "FLAC":
         _check_flac(path, channels, rate, bits)
-    elif container.startswith("WAV") and channels * frames * bits // 8 + tags.room > _WAV_LIMIT:
+    elif (
+        container.startswith("WAV")
+        and channels * frames * bits // 8 + tags.reserved_bytes > _WAV_LIMIT
+    ):
         container = "RF64"
     elif container == "WAV" and tags.mask:
         container = "WAVEX"
@@ -81,23 +84,23 @@ def _check_flac(path: Path, channels: int, rate: int, bits: int) -> None:
     if bits == 32:
         raise FileError(path, "FLAC cannot hold float samples; choose 16 or 24 bits")
     try:  # libFLAC takes only the rates that a frame's header can spell
-        with soundfile.SoundFile(io.BytesIO(), "w", rate, 1, format="FLAC") as trial:
-            trial.write(np.zeros(1))
+        with soundfile.SoundFile(io.BytesIO(), "w", rate, 1, format="FLAC") as test_file:
+            test_file.write(np.zeros(1))
     except soundfile.LibsndfileError as error:
         raise FileError(path, f"FLAC cannot hold a rate of {rate} Hz") from error
 
 
 class AudioWriter:
-    """Writes blocks (channels, frames) to `draft`. Errors name `path`, which it is to become."""
+    """Writes blocks (channels, frames) to `temporary`. Errors name `path`, its final name."""
 
-    def __init__(self, path: Path, draft: Path, encoding: Encoding) -> None:
-        self._path, self._draft, self._encoding = path, draft, encoding
+    def __init__(self, path: Path, temporary: Path, encoding: Encoding) -> None:
+        self._path, self._temporary, self._encoding = path, temporary, encoding
         # The same export gives the same file, and no two stems have the same dither.
         seed = zlib.crc32(os.fsencode(Path(*path.parts[-2:])))
         self._random = np.random.default_rng(seed) if encoding.bits < 32 else None
         with self._explained(), ExitStack() as opened:
-            self._raw: Any = opened.enter_context(draft.open("wb+", buffering=0))
-            if spare := reopening(draft, path):
+            self._raw: Any = opened.enter_context(temporary.open("wb+", buffering=0))
+            if spare := reopening(temporary, path):
                 self._raw.close()
                 self._raw = spare
             self._file = soundfile.SoundFile(
@@ -109,7 +112,7 @@ class AudioWriter:
                 format=encoding.container,
                 closefd=False,
             )
-            self._kept_frames = self._keep_room()
+            self._reserved_frames = self._reserve_space()
             opened.pop_all()
 
     def __enter__(self) -> Self:
@@ -119,7 +122,7 @@ class AudioWriter:
         with suppress(FileError) if failure else ExitStack(), self._explained(), self._raw:
             self._file.close()
             if not failure:
-                with self._draft.open("rb+", buffering=0) as self._raw:
+                with self._temporary.open("rb+", buffering=0) as self._raw:
                     self._finish()
 
     def write(self, block: Samples) -> None:
@@ -128,14 +131,14 @@ class AudioWriter:
         with self._explained():
             self._file.write(samples.T)
 
-    def _keep_room(self) -> int:
-        """For tags that go before the audio. Gives the frames of silence that stand in for them."""
+    def _reserve_space(self) -> int:
+        """Keep space for tags before the audio. Gives the frames of silence that hold it."""
         encoding = self._encoding
-        if encoding.container == "FLAC" and encoding.tags.room:
-            self._file.comment = "-" * encoding.tags.room
+        if encoding.container == "FLAC" and encoding.tags.reserved_bytes:
+            self._file.comment = "-" * encoding.tags.reserved_bytes
         if encoding.container != "W64":
             return 0
-        frames = 8 * -(-encoding.tags.room // (encoding.channels * encoding.bits))
+        frames = 8 * -(-encoding.tags.reserved_bytes // (encoding.channels * encoding.bits))
         self._file.write(np.zeros((frames, encoding.channels), np.int16))
         return frames
 
@@ -144,7 +147,7 @@ class AudioWriter:
         if encoding.container in ("WAV", "WAVEX", "RF64"):
             tag_wav(file, tags, encoding.is_b_format)
         elif tags.labels and encoding.container == "W64":
-            kept = self._kept_frames * encoding.channels * encoding.bits // 8
+            kept = self._reserved_frames * encoding.channels * encoding.bits // 8
             tag_wave64(file, tags, kept, encoding.frames)
         elif tags.labels:
             (tag_caf if encoding.container == "CAF" else tag_flac)(file, tags)

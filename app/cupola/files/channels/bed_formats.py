@@ -33,13 +33,13 @@ def is_known_format(name: str) -> bool:
 
 
 def format_key(name: str) -> str:
-    """The spelling that `formats_for` has."""
+    """A format's name as `formats_for` spells it."""
     return preset(name).key if is_preset(name) else name.lower()
 
 
 @cache
 def formats_for(channels: int) -> tuple[str, ...]:
-    """Those that have this many channels."""
+    """The names of the formats that have this many channels."""
 
     def conventions(count: int) -> tuple[str, ...]:
         return ("ambix", "n3d") if 0 < (order_of(max(count, 0)) or 0) <= MAX_ORDER else ()
@@ -74,7 +74,7 @@ def format_name(bed: BedFormat) -> str:
 
 
 def layout_bed(layout: Layout) -> BedFormat:
-    """Each channel is for the layout's output of that number."""
+    """The bed in which each channel is for the layout's output of that number."""
     return speaker_bed(_outputs(layout))
 
 
@@ -104,7 +104,7 @@ def bed_layout(bed: BedFormat) -> Layout:
 
 @lru_cache(maxsize=64)
 def speaker_bed(speakers: tuple[Speaker | None, ...]) -> BedFormat:
-    """Where a named format has the same speakers, it has that name, and they its outputs."""
+    """The bed of these speakers, with the name and outputs of any format that has the same."""
     for name in formats_for(len(speakers)):
         left = list(named_bed(name).speakers)
         if sorted(map(_place, left)) == sorted(places := list(map(_place, speakers))):
@@ -120,14 +120,14 @@ def a_format() -> BedFormat:
 
 
 def as_matrix(adaptor: Floats) -> tuple[tuple[float, ...], ...]:
-    """As a bed keeps it: empty if it changes nothing."""
+    """An adaptor matrix as a bed keeps it: empty if it changes nothing."""
     return (
         () if np.array_equal(adaptor, np.eye(len(adaptor))) else tuple(map(tuple, adaptor.tolist()))
     )
 
 
 def bed_title(bed: BedFormat, channels: int) -> str:
-    """Such as "AmbiX, order 3", "7.1.2" or "Dome 24"."""
+    """A bed's title, such as "AmbiX, order 3", "7.1.2" or "Dome 24"."""
     if bed.name == A_FORMAT:
         return "A-format"
     if bed.is_ambisonic:
@@ -144,7 +144,7 @@ def _capitalised(name: str) -> str:
 
 
 def _counted(speakers: Sequence[Speaker]) -> str:
-    """Those at ear height, the subwoofers and those above, and how it differs from the usual."""
+    """A title that counts ear-level speakers, subwoofers and heights, and names unusual ones."""
     if not all(speaker.name[:1].isalpha() for speaker in speakers):
         return f"{len(speakers)} speakers"
     subwoofers = sum(speaker.role == "subwoofer" for speaker in speakers)

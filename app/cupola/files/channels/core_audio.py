@@ -69,7 +69,7 @@ _COMPONENTS = {2: "ACN", 3: "N3D"}  # by the upper half of a label, whose lower 
 
 
 def layout_labels(layout: bytes, channels: int) -> list[str]:
-    """Those that an AudioChannelLayout gives. It gives none for discrete channels."""
+    """The labels that an AudioChannelLayout gives. It gives none for discrete channels."""
     if len(layout) < _HEADER.size:
         return []
     tag, bitmap, described = _HEADER.unpack_from(layout)
@@ -97,7 +97,7 @@ def layout_for(labels: tuple[str, ...], mask: int) -> bytes | None:
 
 
 def _described(label: int, flags: int, first: float, second: float, third: float) -> str:
-    """Apple's azimuth is clockwise, and its axes are right, front and up."""
+    """The label of a description. Apple's azimuth is clockwise, and its axes right, front, up."""
     if label >> 16 in _COMPONENTS:
         return f"{_COMPONENTS[label >> 16]} {label & 0xFFFF}"
     if label == _USE_COORDINATES and math.isfinite(first + second + third):

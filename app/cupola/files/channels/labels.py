@@ -1,4 +1,4 @@
-"""A label for each channel is the form to which every format's declaration is brought.
+"""Channel labels, to which every format's declaration is brought, and the beds that they make.
 
 A label names a speaker ("Ls", or "+110/+0" by its direction), an Ambisonic component ("ACN 3",
 "N3D 3" or "X"), a capsule of A-format ("FLU"), or an ear. Any other text is a track's name.
@@ -34,7 +34,7 @@ def ambisonic_labels(convention: Convention, channels: int) -> tuple[str, ...]:
 
 
 def speaker_labels(speakers: Sequence[Speaker | None]) -> tuple[str, ...]:
-    """By their directions, which need no company to be understood."""
+    """Label speakers by their directions, which need no company to be understood."""
 
     def label(number: int, speaker: Speaker | None) -> str:
         if speaker is None:
@@ -59,7 +59,7 @@ def bed_of(labels: Sequence[str]) -> BedFormat | None:
 
 
 def is_label(text: str) -> bool:
-    """Whether it could name a channel of a bed."""
+    """Whether the text could name a channel of a bed."""
     is_letter = len(text) == 1 and text.upper() in FUMA_CHANNELS[max(FUMA_CHANNELS)]
     is_capsule = sorted(text.upper()) in map(sorted, CAPSULES)
     is_component = is_letter or is_capsule or text in HEAD_LOCKED or _COMPONENT.fullmatch(text)
@@ -106,7 +106,7 @@ def _speakers(labels: Sequence[str]) -> BedFormat | None:
 
 
 def labelled_speakers(labels: Sequence[str]) -> tuple[Speaker | None, ...] | None:
-    """None unless each channel is a speaker of its own, or is not labelled."""
+    """The speakers of labels, or None unless each is a speaker of its own or is unlabelled."""
     if {"l", "lf"} <= {label.lower() for label in labels}:  # as older Pro Tools calls the LFE
         labels = ["LFE" if label.lower() == "lf" else label for label in labels]
     standard = [standard_label(label) for label in labels]

@@ -15,7 +15,7 @@ _SURROUNDS = {"Ls": "Lrs", "Rs": "Rrs"}  # a lone pair has the bits of the rear 
 
 @dataclass(frozen=True)
 class ChannelMask:
-    """`rows` are the layout's outputs, from 0, in the order that `bits` promises."""
+    """A WAV channel mask. `rows` are the layout's outputs, from 0, in the order of its `bits`."""
 
     bits: int
     rows: tuple[int, ...]
@@ -26,7 +26,7 @@ class ChannelMask:
 
 
 def mask_of(layout: Layout) -> ChannelMask | None:
-    """If its speakers stand and are wired as a standard layout's, whatever it is called."""
+    """The mask of a layout that stands and is wired as a standard one, whatever it is called."""
     bed = layout_bed(layout)
     outputs = [speaker and speaker.channel for speaker in bed.speakers]
     if bed.name not in _WRITTEN or outputs != list(range(1, len(outputs) + 1)):

@@ -28,12 +28,12 @@ _OTHER_NAMES = {
 
 
 def is_named_b_format(path: Path) -> bool:
-    """By tradition that means FuMa, though it is said of AmbiX too."""
+    """Whether the name says B-format, which by tradition is FuMa, but is said of AmbiX too."""
     return bool(re.search(_B_FORMAT, path.stem, re.I))
 
 
 def named_format(path: Path, channels: int) -> str | None:
-    """A format that fits the number of channels, `AMBISONIC`, or None."""
+    """The format in a file's name that fits its channels, or `AMBISONIC`, or None."""
     name, possible = path.stem.lower(), formats_for(channels)
     if path.suffix.lower() == ".amb" and "fuma" in possible:
         return "fuma"

@@ -84,7 +84,7 @@ _SPELLINGS = _spellings()
 
 
 def standard_label(name: str) -> str | None:
-    """Such as "Lrs" for "Lsr", "BL" or "Rear Left". None if it names no speaker."""
+    """Our label for a speaker, such as "Lrs" for "Lsr", "BL" or "Rear Left", or else None."""
     if _PLACE.fullmatch(name):
         return name
     if itu := _BS_2051.fullmatch(name):

@@ -25,7 +25,7 @@ _SEPARATORS = " ._-"
 
 
 class _Part(NamedTuple):
-    """It holds the channels from `first` to `last` of the `whole`."""
+    """A file that holds the channels from `first` to `last` of the `whole`."""
 
     first: int
     last: int
@@ -45,7 +45,7 @@ def is_part(path: Path) -> bool:
 
 
 def parts_of(path: Path, what: str = "recording") -> list[Path]:
-    """It alone, or all the parts that lie beside it, in order. `what` they are is for an error."""
+    """The file alone, or all the parts beside it, in order. `what` they are is for an error."""
     if not (own := _as_part(path)):
         return [path]
     try:
@@ -63,13 +63,13 @@ def parts_of(path: Path, what: str = "recording") -> list[Path]:
 
 
 def whole_name(path: Path) -> str:
-    """Its name without the channels that it holds."""
+    """A file's name without the channels that it holds."""
     part = _as_part(path)
     return (part.whole.strip(_SEPARATORS) if part else "") or path.stem
 
 
 def named_channel(path: Path) -> NamedChannel | None:
-    """By the longest ending that is a label. A name that is only a number counts as none."""
+    """Split a name at the longest ending that is a label. A mere number counts as no name."""
     version = found[0] if (found := _VERSION.search(path.stem)) else ""
     stem = path.stem.removesuffix(version).removesuffix(")").removesuffix("]")
     starts = (match.end() for match in re.finditer(r"^|[ ._(\[-]|[a-z](?=[LR]$)", stem))
@@ -84,7 +84,7 @@ def named_channel(path: Path) -> NamedChannel | None:
 
 
 def without_channel_number(whole: str) -> str:
-    """`Mix_03_C` is a channel of `Mix`, if the number is not that of a take."""
+    """The name less a last number: `Mix_03_C` is a channel of `Mix`, unless 3 is a take."""
     return _CHANNEL_NUMBER.sub("", whole)
 
 

@@ -34,7 +34,7 @@ class AsRf64(io.BufferedReader):
         return io.BufferedReader(raw, 2**16) if raw else None
 
     def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
-        """A damaged size must not raise within libsndfile, which sees that it has not moved."""
+        """Seek, or stay put. A damaged size must not raise within libsndfile, which checks."""
         with suppress(OSError, OverflowError, ValueError):
             return super().seek(offset, whence)
         return self.tell()

@@ -39,7 +39,7 @@ AIFF = ChunkFormat(12, struct.Struct(">4sI"), 2)
 
 
 def chunk_format(head: bytes) -> ChunkFormat | None:
-    """By a file's first twelve bytes. None if it is not made of chunks."""
+    """The format that a file's first twelve bytes tell, or None if it is not made of chunks."""
     if head[:4] in (b"RIFF", b"RF64", b"BW64") and head[8:12] == b"WAVE":
         return RIFF
     if head[:4] == b"FORM" and head[8:11] == b"AIF":
@@ -52,16 +52,16 @@ def walk_chunks(file: BinaryIO) -> Iterator[tuple[bytes, int]]:
 
     The size is the one stated, which may be more than is there. CAF's -1 means "to the end".
     """
-    if not (framing := chunk_format(file.read(12))):
+    if not (layout := chunk_format(file.read(12))):
         return
-    at, length, data_size = framing.first, os.fstat(file.fileno()).st_size, None
-    header = framing.header
+    at, length, data_size = layout.first, os.fstat(file.fileno()).st_size, None
+    header = layout.header
     for _ in range(_MAX_CHUNKS):
         if at + header.size > length:
             return
         file.seek(at)
         name, size = header.unpack(file.read(header.size))
-        size -= header.size * framing.counts_header
+        size -= header.size * layout.counts_header
         if name == b"ds64" and at + header.size + DS64.size <= length:
             data_size = DS64.unpack(file.read(DS64.size))[1]
         else:
@@ -69,7 +69,7 @@ def walk_chunks(file: BinaryIO) -> Iterator[tuple[bytes, int]]:
             yield name, size
         if size < 0:
             return
-        at += header.size + size + -size % framing.alignment
+        at += header.size + size + -size % layout.alignment
 
 
 def read_chunks(path: Path, names: Collection[bytes]) -> dict[bytes, bytes]:
@@ -90,7 +90,7 @@ def read_chunks(path: Path, names: Collection[bytes]) -> dict[bytes, bytes]:
 
 
 def chunk_size(path: Path, name: bytes) -> int:
-    """0 if there is no such chunk, or no such file."""
+    """The size of a chunk, or 0 if there is no such chunk or no such file."""
     try:
         with path.open("rb") as file:
             return next((max(size, 0) for found, size in walk_chunks(file) if found == name), 0)

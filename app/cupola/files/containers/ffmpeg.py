@@ -18,7 +18,7 @@ _CONTAINERS = (
 def open_container(
     path: Path, kind: str | None = None, options: dict[str, str] | None = None
 ) -> InputContainer:
-    """Raises FFmpeg's own errors. `kind` names the format, where its guess is not to be trusted."""
+    """Open a file, or raise FFmpeg's own error. `kind` overrules its guess at the format."""
     options = (options or {}) | {"format_whitelist": _CONTAINERS, "protocol_whitelist": "file"}
     raw = reopening(path)
     file = io.BufferedReader(raw) if raw else f"file:{path.absolute()}"

@@ -24,7 +24,7 @@ def metadata(file: BinaryIO) -> Iterator[tuple[bytes, bytes]]:
 
 
 def comments(block: bytes) -> dict[str, str]:
-    """By their names in upper case. The vendor's text comes first, and then the count."""
+    """A block's comments, by upper-case name. They follow the vendor's text and the count."""
     found, at = {}, 8 + int.from_bytes(block[:4], "little")
     while at + _LENGTH.size <= len(block):
         start = at + _LENGTH.size
@@ -50,7 +50,7 @@ def replace_comments(
 
 
 def _blocks(file: BinaryIO) -> Iterator[tuple[int, int]]:
-    """The first byte and the size of each, with the file at its content."""
+    """The first byte and the size of each block, with the file at its content."""
     at = 4
     for _ in range(_MOST_BLOCKS):
         file.seek(at)

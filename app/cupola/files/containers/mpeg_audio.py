@@ -21,6 +21,8 @@ _VBRI = struct.Struct(">36x4s6xII")
 
 
 class _Frame(NamedTuple):
+    """A frame's size in bytes, and the samples that it codes."""
+
     size: int
     samples: int
 

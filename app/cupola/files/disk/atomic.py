@@ -14,40 +14,40 @@ from cupola.files.disk.temporary_files import is_temporary, temporary_path_in
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Give a draft file beside `path`, which takes its place if the block ends without error."""
+    """Give a temporary file beside `path`, which takes its place if the block succeeds."""
     target = Path(os.path.realpath(path))  # a link stays a link
     with blamed_on(path):
         check_replaceable(target, path)
-        with making_folder(target.parent, path), temporary_path_in(target.parent) as draft:
-            draft.touch(exist_ok=False)
-            yield draft
-            _flush(draft)
+        with making_folder(target.parent, path), temporary_path_in(target.parent) as temporary:
+            temporary.touch(exist_ok=False)
+            yield temporary
+            _flush(temporary)
             if target.exists():
                 with suppress(OSError):  # a FAT stick has no modes
-                    shutil.copymode(target, draft)
-            draft.replace(target)
+                    shutil.copymode(target, temporary)
+            temporary.replace(target)
         _flush_folder(target.parent)
 
 
 @contextmanager
 def filling(path: Path) -> Iterator[Path]:
-    """Give a draft folder, whose contents become those of `path`, which is new or empty."""
+    """Give a temporary folder, whose contents become those of `path`, which is new or empty."""
     target = Path(os.path.realpath(path))
     with blamed_on(path):
         if (exists := target.exists()) and not is_vacant(target):
             raise FileError(path, "is in use; choose a new or an empty folder")
         # A folder that exists may be a disk of its own, and so cannot be replaced.
         home = target if exists else target.parent
-        with making_folder(home, path), temporary_path_in(home) as draft:
-            draft.mkdir()
-            yield draft
-            for file in filter(Path.is_file, draft.rglob("*")):
+        with making_folder(home, path), temporary_path_in(home) as temporary:
+            temporary.mkdir()
+            yield temporary
+            for file in filter(Path.is_file, temporary.rglob("*")):
                 _flush(file)
             if exists:
-                for entry in sorted(draft.iterdir(), key=Path.is_file):
+                for entry in sorted(temporary.iterdir(), key=Path.is_file):
                     entry.rename(target / entry.name)
             else:
-                draft.rename(target)
+                temporary.rename(target)
         _flush_folder(home)
 
 
@@ -75,8 +75,8 @@ def set_aside(path: Path, error: FileError) -> str:
 
 
 def write_atomically(path: Path, content: bytes) -> None:
-    with replacing(path) as draft:
-        draft.write_bytes(content)
+    with replacing(path) as temporary:
+        temporary.write_bytes(content)
 
 
 @contextmanager
@@ -107,7 +107,7 @@ def _flush(file: Path) -> None:
 
 
 def _flush_folder(folder: Path) -> None:
-    """So that the new name outlasts a power cut too. Windows cannot open a folder."""
+    """Make a new name outlast a power cut too. Windows cannot open a folder."""
     with suppress(OSError):
         descriptor = os.open(folder, os.O_RDONLY)
         try:

@@ -18,14 +18,14 @@ _LONGEST_NAME = 255
 
 
 class Batch:
-    """Leaving it removes every draft that `publish` has not put in its place.
+    """Files that are written under temporary names, which go unless `publish` renames them.
 
     Folders too are made only then, so that not even a kill leaves one that looks like a delivery.
     """
 
     def __init__(self, paths: Iterable[Path]) -> None:
         self._targets = {path: _target(path) for path in paths}
-        self._drafts: dict[Path, Path] = {}
+        self._temporaries: dict[Path, Path] = {}
         self._cleanup = ExitStack()
 
     def __enter__(self) -> Self:
@@ -35,7 +35,7 @@ class Batch:
         self._cleanup.close()
 
     def check_space(self, sizes: Mapping[Path, int]) -> None:
-        """Old files stand until the new ones are whole, so their room does not count."""
+        """Raise FileError unless the files fit beside the old ones, which stand to the end."""
         clear_abandoned_temporaries()
         needs: Counter[int] = Counter()
         disks: dict[int, Path] = {}
@@ -51,8 +51,8 @@ class Batch:
 
     def temporary_file(self, path: Path) -> Path:
         """Where to write, and flush, what is to become `path`."""
-        self._drafts[path] = self.scratch(path)
-        return self._drafts[path]
+        self._temporaries[path] = self.scratch(path)
+        return self._temporaries[path]
 
     def scratch(self, path: Path) -> Path:
         """An empty file on the disk of `path`, which is not kept."""
@@ -62,11 +62,11 @@ class Batch:
         return scratch
 
     def publish(self) -> None:
-        """All that may fail is done first, so that the renaming is over in a moment."""
+        """Put the files in place. All that may fail is done first, so renaming takes a moment."""
         for step in (_prepare, Path.replace):
-            for path, draft in self._drafts.items():
+            for path, temporary in self._temporaries.items():
                 with blamed_on(path):
-                    step(draft, self._targets[path])
+                    step(temporary, self._targets[path])
 
 
 def size_text(size: float) -> str:
@@ -89,7 +89,7 @@ def _target(path: Path) -> Path:
 
 
 def _length(name: str) -> int:
-    """Linux limits a name in bytes, and the others in characters."""
+    """A name's length as the system limits it: in bytes on Linux, and else in characters."""
     return len(os.fsencode(name) if sys.platform == "linux" else name)
 
 
@@ -97,7 +97,7 @@ def _nearest(target: Path) -> Path:
     return next((folder for folder in target.parents if folder.exists()), target.parent)
 
 
-def _prepare(draft: Path, target: Path) -> None:
+def _prepare(temporary: Path, target: Path) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
     with suppress(OSError):  # it is new, or on a FAT stick, which has no modes
-        shutil.copymode(target, draft)
+        shutil.copymode(target, temporary)

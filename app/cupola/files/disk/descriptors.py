@@ -19,7 +19,9 @@ _WINDOWS_LIMIT = 2048  # that of the oldest C runtime
 
 
 class _ThreadState(threading.local):
-    is_sparing = False
+    """Whether a thread is in a `DescriptorGuard`, and what that is to raise."""
+
+    is_guarded = False
     failure: BaseException | None = None
 
 
@@ -34,10 +36,10 @@ class DescriptorGuard:
     """
 
     def __enter__(self) -> None:
-        _THREAD.is_sparing = True
+        _THREAD.is_guarded = True
 
     def __exit__(self, *exception: object) -> None:
-        _THREAD.is_sparing = False
+        _THREAD.is_guarded = False
         if failure := _THREAD.failure:
             _THREAD.failure = None
             raise failure
@@ -61,7 +63,7 @@ class ReopeningFile(io.RawIOBase):
         return self._position
 
     def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
-        """A damaged size may lead to before the start, and then it stays where it is."""
+        """Seek, or stay put if a damaged size leads to before the start."""
         if whence == os.SEEK_END:
             offset += self._opened("r", lambda file: file.seek(0, os.SEEK_END))
         elif whence == os.SEEK_CUR:
@@ -102,11 +104,11 @@ class ReopeningFile(io.RawIOBase):
 
 def reopening(path: Path, owner: Path | None = None) -> ReopeningFile | None:
     """What to use in the place of `path`, or None if it can simply be kept open."""
-    return ReopeningFile(path, owner or path) if _THREAD.is_sparing and _is_crowded() else None
+    return ReopeningFile(path, owner or path) if _THREAD.is_guarded and _is_near_limit() else None
 
 
-def _is_crowded() -> bool:
-    """A new descriptor is the lowest that is free, so those at the top are never kept."""
+def _is_near_limit() -> bool:
+    """Whether the lowest free descriptor is near the limit. Those at the top are never kept."""
     try:
         os.close(lowest := os.open(os.devnull, os.O_RDONLY))
     except OSError:

@@ -38,5 +38,5 @@ def portable_names(names: Iterable[str]) -> Iterator[str]:
 
 
 def folded(name: str) -> str:
-    """Equal for names that some disk takes for the same."""
+    """A key that is equal for names that some disk takes for the same."""
     return unicodedata.normalize("NFD", unicodedata.normalize("NFD", name).upper().casefold())

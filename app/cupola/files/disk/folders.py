@@ -13,12 +13,12 @@ def settings_folder() -> Path:
 
 
 def cache_folder() -> Path:
-    """For what can be made again, such as waveform peaks."""
+    """The folder for what can be made again, such as waveform peaks."""
     return _moved("cache") or _PLATFORM.user_cache_path
 
 
 def data_folder() -> Path:
-    """For what a user's session may refer to, such as the demo's audio."""
+    """The folder for what a user's session may refer to, such as the demo's audio."""
     return _moved("data") or _PLATFORM.user_data_path
 
 

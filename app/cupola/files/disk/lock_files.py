@@ -13,7 +13,7 @@ from pathlib import Path
 class FileLock:
     """Holds `path` for this process, by a lock on a file beside it.
 
-    Raises OSError if it is held already, here or elsewhere. Claim a path before making it.
+    Raises OSError if it is held already, here or elsewhere. Lock a path before making it.
     """
 
     def __init__(self, path: Path) -> None:

@@ -22,7 +22,7 @@ def protect_inputs(
 
 
 def _identity(path: Path) -> object:
-    """None if there is no such file. Some network drives do not number theirs."""
+    """What tells a file from others, or None if absent. Some network drives number no files."""
     with suppress(OSError, ValueError):
         real = Path(os.path.realpath(path))  # as it is written: "new/../a" needs no folder "new"
         status = real.stat()

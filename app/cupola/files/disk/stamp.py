@@ -15,7 +15,7 @@ class Stamp(NamedTuple):
 
 
 def stamp_of(path: Path) -> Stamp:
-    """Raises FileError unless `path` is an ordinary file: opening a pipe would block for ever."""
+    """The stamp of an ordinary file, or else FileError: opening a pipe would block for ever."""
     try:
         status = path.stat()
     except OSError as error:

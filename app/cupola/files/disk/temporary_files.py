@@ -1,7 +1,7 @@
 """Unfinished files and folders, which do not outlast the process that was writing them for long.
 
-A kill gives no chance to tidy up, and the hidden draft of an export can be gigabytes. So a process
-lists its drafts in a ledger that it claims, and the next one removes those of unclaimed ledgers.
+A kill gives no chance to tidy up, and an export's hidden file can be gigabytes. So a process lists
+its temporary files in a ledger that it locks, and the next one removes those of unlocked ledgers.
 """
 
 import os
@@ -20,29 +20,29 @@ _TEMPORARY_NAME = re.compile(r"\.cupola-[0-9a-f]{12}\.part")
 
 
 class _Ledger:
-    """One for all of a process's drafts: hundreds of stems must not take a file handle each."""
+    """The one list of a process's temporary files. Hundreds must not take a file handle each."""
 
     def __init__(self) -> None:
-        self._turn = threading.Lock()
-        self._claim: FileLock | None = None
+        self._mutex = threading.Lock()
+        self._file_lock: FileLock | None = None
         self._unfinished = 0
 
-    def enter(self, draft: Path) -> None:
-        with self._turn, suppress(OSError):  # a read-only home must not stop an export
+    def enter(self, temporary: Path) -> None:
+        with self._mutex, suppress(OSError):  # a read-only home must not stop an export
             self._unfinished += 1
-            if self._claim is None:
+            if self._file_lock is None:
                 clear_abandoned_temporaries()
-                self._claim = FileLock(_ledgers() / f"{secrets.token_hex(6)}.list")
-            with self._claim.path.open("ab") as ledger:
-                ledger.write(os.fsencode(draft.absolute()) + b"\0")
+                self._file_lock = FileLock(_ledgers() / f"{secrets.token_hex(6)}.list")
+            with self._file_lock.path.open("ab") as ledger:
+                ledger.write(os.fsencode(temporary.absolute()) + b"\0")
 
     def leave(self) -> None:
-        with self._turn:
+        with self._mutex:
             self._unfinished -= 1
-            if self._claim and not self._unfinished:
-                _remove(self._claim.path)
-                self._claim.release()
-                self._claim = None
+            if self._file_lock and not self._unfinished:
+                _remove(self._file_lock.path)
+                self._file_lock.release()
+                self._file_lock = None
 
 
 _LEDGER = _Ledger()
@@ -51,12 +51,12 @@ _LEDGER = _Ledger()
 @contextmanager
 def temporary_path_in(folder: Path) -> Iterator[Path]:
     """A free, hidden name. Whatever still has it when the block ends is removed."""
-    draft = folder / f".cupola-{secrets.token_hex(6)}.part"
-    _LEDGER.enter(draft)
+    temporary = folder / f".cupola-{secrets.token_hex(6)}.part"
+    _LEDGER.enter(temporary)
     try:
-        yield draft
+        yield temporary
     finally:
-        _remove(draft)
+        _remove(temporary)
         _LEDGER.leave()
 
 
@@ -68,8 +68,8 @@ def clear_abandoned_temporaries() -> None:
     for ledger in {path.with_suffix(".list") for path in _ledgers().glob("*")}:
         with suppress(OSError), FileLock(ledger):
             for name in ledger.read_bytes().split(b"\0"):
-                if is_temporary(draft := Path(os.fsdecode(name))):
-                    _remove(draft)
+                if is_temporary(temporary := Path(os.fsdecode(name))):
+                    _remove(temporary)
             ledger.unlink()
 
 

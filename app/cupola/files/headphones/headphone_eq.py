@@ -14,7 +14,7 @@ _GATHERED_S = 0.05
 
 
 def read_headphone_eq(path: Path, rate: int, is_measured: bool) -> Samples:
-    """Taps (2, length). A file that `is_measured` from the headphones themselves is inverted."""
+    """Read taps (2, length), inverted if the file `is_measured` from the headphones."""
     info = probe(path)
     if info.channels > 2:
         raise FileError(path, f"has {info.channels} channels, and a headphone EQ has one or two")
@@ -25,8 +25,8 @@ def read_headphone_eq(path: Path, rate: int, is_measured: bool) -> Samples:
     if not response.any(axis=1).all():
         raise FileError(path, "has a silent channel")
     energy = np.square(response).sum(axis=0)
-    peak, reach = int(energy.argmax()), round(_GATHERED_S * info.rate)
-    if energy[max(peak - reach, 0) : peak + reach].sum() < 0.8 * energy.sum():
+    peak, half_window = int(energy.argmax()), round(_GATHERED_S * info.rate)
+    if energy[max(peak - half_window, 0) : peak + half_window].sum() < 0.8 * energy.sum():
         raise FileError(path, "is not an impulse response: it does not die away after one peak")
     taps = design_correction(response, info.rate, rate, invert=is_measured)
     return read_only(np.broadcast_to(taps, (2, taps.shape[1])).copy())

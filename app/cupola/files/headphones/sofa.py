@@ -20,7 +20,7 @@ _MAX_TAPS = 16_384
 
 
 class _UnusableError(Exception):
-    pass
+    """Why a SOFA file cannot be used for headphones."""
 
 
 def read_sofa(path: Path) -> Hrirs:
@@ -118,7 +118,7 @@ def _head_axes(view: Floats, up: Floats) -> Floats:
 
 
 def _is_up_spherical(sofa: Any) -> bool:
-    """ListenerUp shares ListenerView's type, but writers leave it at the Cartesian (0, 0, 1)."""
+    """Whether ListenerUp is of ListenerView's spherical type. Writers leave it at (0, 0, 1)."""
     if "ListenerView" not in sofa or "ListenerUp" not in sofa:
         return False
     has_angles = np.abs(sofa["ListenerUp"][()]).max(initial=0) > 1.001
@@ -137,7 +137,7 @@ def _declared_side(sofa: Any) -> int:
 
 
 def _left_ear_first(hrirs: Hrirs, declared: int, notes: list[str]) -> Hrirs:
-    """The responses outrank ReceiverPosition, whose signs are the wrong way round in many files."""
+    """Order the ears by the responses, as many files have ReceiverPosition's signs reversed."""
     by_level, by_time = first_ear_side(hrirs)
     if by_level * by_time < 0:
         notes.append(
@@ -161,7 +161,7 @@ def _left_ear_first(hrirs: Hrirs, declared: int, notes: list[str]) -> Hrirs:
 def _points(
     sofa: Any, name: str, count: int, is_spherical: bool, needs_radius: bool = True
 ) -> Floats:
-    """Cartesian (M, 3), from one point or one for each measurement.
+    """Cartesian points (M, 3), from one point or one for each measurement.
 
     `is_spherical` holds if the variable does not say.
     """
@@ -182,7 +182,7 @@ def _is_spherical(variable: Any, default: bool) -> bool:
 
 
 def _from_spherical(variable: Any, points: Floats, needs_radius: bool) -> Floats:
-    """Unless it `needs_radius`, a point with none is a direction, of length 1."""
+    """Cartesian points. Unless it `needs_radius`, one with none is a direction, of length 1."""
     is_in_radians = "rad" in _text(variable.attrs.get("Units")).lower().split(",")[0]
     angles, radii = np.degrees(points[:, :2]) if is_in_radians else points[:, :2], points[:, 2:]
     return to_vectors(*angles.T) * (radii if needs_radius else np.where(radii > 0, radii, 1))

@@ -27,10 +27,11 @@ def channel_count(clip: Clip, info: AudioInfo) -> int:
 
 
 def clip_bed(clip: Clip, info: AudioInfo, wanted: str | Layout) -> BedFormat | None:
-    """None for mono and stereo. Raises FileError if the clip fits neither its file nor `wanted`.
+    """The bed that a clip plays, or None for mono and stereo.
 
-    A file that is known to be of the `wanted` format keeps its own order of channels. Channels that
-    are picked are in the format's usual order.
+    Raises FileError if the clip fits neither its file nor `wanted`. A file that is known to be of
+    the `wanted` format keeps its own order of channels. Channels that are picked are in the
+    format's usual order.
     """
     if (highest := max(clip.channels, default=0)) > info.channels:
         raise FileError(clip.file, f"has no channel {highest}; its last is {info.channels}")
@@ -64,7 +65,7 @@ def clip_bed(clip: Clip, info: AudioInfo, wanted: str | Layout) -> BedFormat | N
 
 
 def _picked_bed(clip: Clip, info: AudioInfo, identity: ChannelIdentity) -> BedFormat | None:
-    """The lower orders of a sound field are still that sound field."""
+    """The bed of the channels that a clip picks. A sound field's lower orders are still it."""
     count, whole = len(clip.channels), identity.bed
     are_first = clip.channels == tuple(range(1, count + 1))
     if whole and whole.is_ambisonic and not identity.are_separate:

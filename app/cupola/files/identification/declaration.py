@@ -41,7 +41,7 @@ def mask_in_comment(value: str) -> int | None:
 
 
 def of_opus(head: bytes, channels: int) -> Iterator[Declaration]:
-    """Mapping families 2 and 3 are AmbiX, perhaps with a head-locked pair (RFC 8486)."""
+    """What an Opus header declares. Families 2 and 3 are AmbiX, perhaps with a pair (RFC 8486)."""
     if head.startswith(b"OpusHead") and head[18:19] in (b"\2", b"\3"):
         pair = () if order_of(channels) is not None else HEAD_LOCKED
         labels = ambisonic_labels("ambix", channels - len(pair)) + pair

@@ -1,4 +1,4 @@
-"""What a file says of its own channels, in each container's way."""
+"""Reading what a file says of its own channels, in each container's way."""
 
 import re
 import struct
@@ -47,7 +47,10 @@ _ALAC_ORDER = {
 
 
 def declarations(path: Path, stream: int = 1) -> list[Declaration]:
-    """The most telling first. Damaged metadata is passed over, as the sound may still be good."""
+    """A stream's declarations, the most telling first.
+
+    Damaged metadata is passed over, as the sound may still be good.
+    """
     source = source_of(path, stream)
     channels = source.info.channels
     found: list[Declaration] = []
@@ -72,7 +75,7 @@ def declarations(path: Path, stream: int = 1) -> list[Declaration]:
 
 
 def _of_sndfile(path: Path, channels: int) -> Iterator[Declaration]:
-    """Libsndfile gives the channels as they are stored."""
+    """The declarations of a file that libsndfile reads, which keeps the stored order."""
     with path.open("rb") as file:
         head = file.read(64)
         file.seek(0)

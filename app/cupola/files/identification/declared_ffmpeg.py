@@ -59,7 +59,7 @@ def of_ffmpeg(path: Path, number: int, channels: int) -> Iterator[Declaration]:
 
 
 def in_mask_order(path: Path, layout: bytes, channels: int) -> Iterator[Declaration]:
-    """FFmpeg picks a CAF file's tag by which speakers it has, and keeps its own order of them."""
+    """The layout of FFmpeg's CAF file. It picks a tag by the speakers, and keeps its own order."""
     labels = core_audio.layout_labels(layout, channels)
     with suppress(av.InvalidDataError), open_container(path) as container:
         if (bed := bed_of(labels)) and not bed.is_ambisonic:
@@ -95,14 +95,14 @@ def _sound_description(path: Path, number: int) -> bytes:
 
 
 def _box(description: bytes, name: bytes) -> bytes:
-    """Sound descriptions differ in length by version and codec, so a box is found by its name."""
+    """Find a box by its name, as sound descriptions differ in length by version and codec."""
     if (at := description.find(name)) < 4:
         return b""
     return description[at + 4 : at - 4 + int.from_bytes(description[at - 4 : at], "big")]
 
 
 def _of_sa3d(box: bytes, channels: int, coded: list[str]) -> Iterator[Declaration]:
-    """Google's Spatial Audio RFC. The map gives the channel that holds each ACN in turn."""
+    """Read an SA3D box (Google's Spatial Audio RFC), whose map gives the channel of each ACN."""
     _, kind, order, ordering, normalisation, count = _SA3D.unpack_from(box)
     if kind & ~_HAS_HEAD_LOCKED or ordering or normalisation or count > channels:
         return

@@ -54,7 +54,7 @@ class ChannelIdentity:
 
 
 def identify(path: Path, stream: int = 1) -> ChannelIdentity:
-    """Raises FileError if the file cannot play. Cached until the file changes."""
+    """What a stream's channels are, or FileError if it cannot play. Cached until it changes."""
     return _identify(path, path.absolute(), stamp_of(path), stream)
 
 
@@ -80,7 +80,7 @@ class _Clues:
         return self.ratios_with(3)
 
     def ratios_with(self, fourth: int) -> EnergyRatios:
-        """Of the first three channels and this one."""
+        """The energy ratios of the first three channels and this one."""
         try:
             return Take([self.path], self._stream).energy_ratios([0, 1, 2, fourth])
         except FileError as error:
@@ -94,7 +94,7 @@ class _Clues:
 
     @property
     def sounds_ambisonic(self) -> bool:
-        """It takes more to say so where the count is that of a usual layout."""
+        """Whether its signal is a sound field's. That takes more at a usual layout's count."""
         if not self.fits_ambisonics:
             return False
         is_contested = self.channels > 4 and self.channels in _NEXT_MOST_USUAL
@@ -145,7 +145,7 @@ def _identify(path: Path, absolute: Path, stamp: Stamp, stream: int) -> ChannelI
 
 
 def _of_labels(declaration: Declaration) -> ChannelIdentity | None:
-    """None unless they make one bed, in which every speaker is named."""
+    """The identity that labels give, or None unless they make a bed with every speaker named."""
     bed = declaration.bed or bed_of(declaration.labels)
     if not bed or (bed.speakers and "" in declaration.labels and not declaration.is_layout):
         return None
@@ -187,7 +187,7 @@ def _of_layout(clues: _Clues, declaration: Declaration) -> ChannelIdentity | Non
 
 
 def _with_heights(declaration: Declaration) -> Declaration:
-    """A WAV mask has no bits for Atmos's top middle pair, so programs leave heights out of it."""
+    """Add the heights that programs leave out, as a mask lacks Atmos's top middle pair."""
     named = tuple(filter(None, declaration.labels))
     if named == MASK_BITS and len(declaration.labels) == 24:
         return replace(declaration, labels=(*named, *_REST_OF_22_2.split()))

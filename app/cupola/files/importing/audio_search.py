@@ -20,7 +20,7 @@ _LINKED = "it is a link to a folder, and was skipped. To add its files, give it 
 
 @dataclass
 class FoundFiles:
-    """`notes` are about the folders that were passed over."""
+    """The `files` that were found, and `notes` about the folders that were passed over."""
 
     files: list[Path] = field(default_factory=list)
     notes: list[tuple[Path, str]] = field(default_factory=list)
@@ -45,7 +45,7 @@ def search_audio(paths: Paths) -> FoundFiles:
 
 
 def _audio_in(folder: Path, links: list[Path]) -> list[Path]:
-    """A link could lead in a circle, or to a whole disk, so it is only added to `links`."""
+    """The audio below a folder. Links, which may circle or span a disk, only go to `links`."""
     files: list[Path] = []
     for parent, subfolders, names in os.walk(folder):
         # Hidden files include the "._" twins that macOS leaves on other systems' disks.

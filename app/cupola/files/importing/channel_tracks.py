@@ -28,14 +28,14 @@ _MOST_IN_A_BED = 36
 
 @dataclass(frozen=True)
 class NewTrack:
-    """One that `is_placed` keeps its position, where others are spread round the listener."""
+    """A track to add. One that `is_placed` keeps its position; others are spread round."""
 
     track: Track
     is_placed: bool = True
 
 
 def tracks_for(clip: Clip, name: str, identity: ChannelIdentity, channels: int) -> list[NewTrack]:
-    """Those that play a whole file as it was meant."""
+    """The tracks that play a whole file as it was meant."""
     whole, bed = Track(name=name, clips=(clip,)), identity.bed
     if identity.are_separate or _are_two_microphones(identity.labels):
         return list(_named_tracks(whole, identity.labels or ("",) * channels))
@@ -73,7 +73,7 @@ def split_track(session: Session, index: int) -> Session:
 
 
 def read_as(session: Session, file: Path, stream: int, bed_format: str | Layout) -> Session:
-    """The tracks of the file's latest import become one that plays all of it, as `bed_format`.
+    """Make the tracks of the file's latest import one that plays all of it, in `bed_format`.
 
     As `SEPARATE`, that track is then split. Raises FileError if the format does not fit.
     """
@@ -137,12 +137,12 @@ def _latest_import(tracks: Sequence[Track], file: Path, stream: int) -> range:
 
 
 def _panned_for(track: Track, bed: BedFormat) -> Track:
-    """By amplitude, a bed for the very layout that is in use plays speaker for speaker."""
+    """Choose the panner. By amplitude, a bed for the layout in use plays speaker for speaker."""
     return replace(track, panner="vbap" if bed.speakers else "ambisonic")
 
 
 def _with_channels(track: Track, name: str, *numbers: int) -> Track:
-    """Those of the channels that its clips play, counted from 1."""
+    """The track with only these of the channels that its clips play, counted from 1."""
 
     def narrowed(clip: Clip) -> Clip:
         return replace(
@@ -176,7 +176,7 @@ def _mono_or_stereo(track: Track, labels: tuple[str, ...]) -> list[NewTrack]:
 
 
 def _are_two_microphones(labels: tuple[str, ...]) -> bool:
-    """Such as Boom and Lav. Letters, numbers and sides are the names of a stereo pair."""
+    """Whether they are such as Boom and Lav. Letters, numbers and sides name a stereo pair."""
     words = {re.sub(r"[\W\d_]", "", label).lower() for label in labels}
     if len(labels) != 2 or len(words) < 2 or min(map(len, words)) < 3:
         return False
@@ -184,7 +184,7 @@ def _are_two_microphones(labels: tuple[str, ...]) -> bool:
 
 
 def _named_tracks(whole: Track, labels: tuple[str, ...]) -> Iterator[NewTrack]:
-    """Neighbours stay together where their names make a bed or a pair."""
+    """A track for each name. Neighbours stay together where they make a bed or a pair."""
     at = 0
     while at < len(labels):
         size, bed = _longest_bed(labels[at : at + _MOST_IN_A_BED])

@@ -1,4 +1,4 @@
-"""Audio files and folders of them become tracks."""
+"""Importing audio, video and room files into a session."""
 
 import dataclasses
 from collections import Counter
@@ -67,7 +67,10 @@ class FormatGuess:
 
 @dataclass(frozen=True)
 class ImportResult:
-    """`notes` say what was guessed or left out. With `is_mixed`, a file brought its own balance."""
+    """The session after an import.
+
+    `notes` say what was guessed or left out. With `is_mixed`, a file brought its own balance.
+    """
 
     session: Session
     notes: tuple[tuple[Path, str], ...] = ()
@@ -82,7 +85,7 @@ class ImportResult:
         return dataclasses.replace(self, notes=(*self.notes, *notes))
 
     def read_as(self, bed_format: str) -> "ImportResult":
-        """With every file that it fits in this format, which may be `SEPARATE` or a layout file."""
+        """Read every file that fits in this format, which may be `SEPARATE` or a layout file."""
         clips = (clip for track in self.session.tracks for clip in track.clips)
         session, changed, misfit = self.session, set(), None
         for file, stream in dict.fromkeys((clip.file, clip.stream) for clip in clips):
@@ -224,7 +227,7 @@ class _Importer:
         self._add(new, identity, channels)
 
     def _add_streams(self, file: Path, streams: Sequence[AudioInfo | FileError]) -> None:
-        """Mono streams that are labelled as speakers go to those."""
+        """Add each stream's tracks. Mono streams that are labelled as speakers go to those."""
         name, first = track_name_for(file), len(self.tracks)
         for number, info in enumerate(streams, 1):
             clip = Clip(file=file, start=self.start, stream=number)
@@ -242,7 +245,7 @@ class _Importer:
             self.notes.append((file, f"it has {len(streams)} audio streams, which all play{how}"))
 
     def _add_adm(self, file: Path, info: AudioInfo) -> bool:
-        """False if the file has no ADM that can be used."""
+        """Add a file's ADM tracks. False if it has no ADM that can be used."""
         from cupola.files.adm.blocks import AdmError
         from cupola.files.adm.tracks import read_adm  # few sessions need an XML parser
 
@@ -295,7 +298,7 @@ class _Importer:
         )
 
     def _place_on_speakers(self, first: int) -> int:
-        """Returns how many of the tracks from `first` on are mono streams with a speaker."""
+        """Put the labelled mono tracks from `first` on at their speakers, and count them."""
         clips = {index: new.track.clips[0] for index, new in enumerate(self.tracks[first:], first)}
         found = {index: identify(clip.file, clip.stream).labels for index, clip in clips.items()}
         labels = {index: own[0] for index, own in found.items() if len(own) == 1}

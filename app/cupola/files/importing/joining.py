@@ -1,4 +1,4 @@
-"""A recording that is split over several files becomes one file, as a clip has only one."""
+"""Joining a recording that is split over several files into one, as a clip has only one."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -33,6 +33,8 @@ _ACN_ORDER = [0, 2, 3, 1]  # of W, X, Y and Z
 
 
 class _MonoFile(NamedTuple):
+    """A file that may be one channel of a recording."""
+
     path: Path
     label: str
 
@@ -62,7 +64,7 @@ class SplitTake:
     is_guess: bool = True
 
     def join(self, session_file: Path | None, progress: Progress | None) -> Path:
-        """Write it beside the session. The samples stay as they are."""
+        """Write it as one file beside the session. The samples stay as they are."""
         take, path = self.take, made_path(session_file, self.name)
         with take:
             starts = range(0, take.frames, _BLOCK_FRAMES)
@@ -132,7 +134,7 @@ def _numbered_sets(sets: _Sets) -> _Sets:
 
 
 def _takes_among(members: list[_MonoFile], name: str, is_guess: bool) -> Iterator[SplitTake]:
-    """All of them as a bed, or else any pairs. Stems that only share a word stay apart."""
+    """The files as one bed, or else any pairs. Stems that only share a word stay apart."""
     labels = [label for _, label in members]
     bed = bed_of(labels)
     is_bed = bed and (bed.name or len(labels) >= 5 or "LFE" in labels or not is_guess)
@@ -157,7 +159,7 @@ def _takes_among(members: list[_MonoFile], name: str, is_guess: bool) -> Iterato
 
 
 def _in_order(members: list[_MonoFile]) -> list[_MonoFile]:
-    """The format's usual order, where it has one."""
+    """The files in their format's usual order, where it has one."""
     bed = bed_of([label for _, label in members])
     if bed and bed.speakers and all(bed.speakers):
         ranks = [speaker.channel for speaker in bed.speakers if speaker]

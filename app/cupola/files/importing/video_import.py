@@ -1,4 +1,4 @@
-"""A file with a moving picture becomes the session's video, and its sound a track that lines up."""
+"""Importing a moving picture as the session's video, with its sound on tracks that line up."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
@@ -25,7 +25,7 @@ class VideoImport:
     """Of the video, if it is a new one."""
 
     def lined_up(self, after: Session, unplaced: Collection[int]) -> Session:
-        """`after` has new tracks for the audio. The video's own start when their streams do.
+        """Start the video's own tracks, among those new in `after`, when their streams do.
 
         Those of them that are `unplaced`, counted from 0 among the new tracks, also go where the
         picture is.
@@ -52,7 +52,7 @@ class VideoImport:
 
 
 def import_video(session: Session, files: Sequence[Path], start: float) -> VideoImport:
-    """The first file with a picture is taken. Of any other, only the sound is."""
+    """Make the first file with a picture the video. Of any other, only the sound is taken."""
     result, faults = VideoImport(session), []
     for file in files:
         try:
@@ -88,7 +88,7 @@ def import_video(session: Session, files: Sequence[Path], start: float) -> Video
 
 
 def _video(file: Path, info: VideoInfo, start: float, old: Video | None) -> Video:
-    """Most likely it is a new cut or a better copy of the old one, so it takes that one's seat."""
+    """The new video. It keeps the old one's place, being most likely a new cut or better copy."""
     video = with_framing(Video(file=file, start=start), info.framing)
     if old is None:
         return video

@@ -25,6 +25,8 @@ _MAX_ORDER = 4
 
 
 class _Line(NamedTuple):
+    """A line's number and its words."""
+
     number: int
     words: list[str]
 
@@ -58,7 +60,7 @@ def read_ambdec(path: Path, text: str) -> LoadedLayout:
 
 
 def _half_aligned(layout: Layout, by_delay: bool) -> Layout:
-    """Our alignment is delay and level together, so one of them alone becomes trims."""
+    """Turn alignment by delay or level alone into trims, as ours is both together."""
     gains, delays_s = layout.alignment()
     members = tuple(
         Speaker(

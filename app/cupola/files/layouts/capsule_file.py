@@ -25,7 +25,7 @@ class CapsuleTable:
 
 
 def read_capsules(path: str | os.PathLike[str], answers: Answers = NO_ANSWERS) -> CapsuleTable:
-    """Raises AmbiguousLayoutError if `answers` leave open how the table is to be read."""
+    """Read a table of capsules. Raises AmbiguousLayoutError if `answers` leave a doubt."""
     path = Path(path)
     try:
         reading = open_layout(path.absolute(), answers)

@@ -24,7 +24,7 @@ _KEPT = 200
 
 
 def decoder_for(layout: Layout, order: int, decoding: Decoding) -> DecoderDesign:
-    """Trims, names and distances make no difference to it, so changing them costs nothing."""
+    """The decoder of a layout, cached so that changing trims, names or distances is free."""
     return _designed(*_cache_key(layout, order, decoding))
 
 

@@ -45,10 +45,12 @@ _PLUG_IN_OUTPUTS = 64
 
 
 class _Part(Struct, rename="pascal", omit_defaults=True, kw_only=True):
-    pass
+    """An object of the file, whose keys are in Pascal case."""
 
 
 class _Loudspeaker(_Part, kw_only=True):
+    """One speaker's entry."""
+
     azimuth: Annotated[float, Meta(ge=-720, le=720)]
     elevation: Annotated[float, Meta(ge=-180, le=180)]
     radius: Annotated[float, Meta(ge=0, le=1000)] | None = None
@@ -68,6 +70,8 @@ _List = Annotated[tuple[_Loudspeaker, ...], Meta(max_length=MAX_MEMBERS)]
 
 
 class _Loudspeakers(_Part, kw_only=True):
+    """The "LoudspeakerLayout" or "GenericLayout" section."""
+
     name: str | int | None = None
     loudspeakers: _List = ()
     elements: _List = ()
@@ -77,6 +81,8 @@ class _Loudspeakers(_Part, kw_only=True):
 
 
 class _Decoder(_Part, kw_only=True):
+    """The "Decoder" section."""
+
     name: str | int | None = None
     description: str | None = None
     expected_input_normalization: str
@@ -92,6 +98,8 @@ class _Decoder(_Part, kw_only=True):
 
 
 class _Ours(_Part, kw_only=True):
+    """The "Cupola" section."""
+
     family: str = ""
     align: bool = False
     bass_hz: Crossover | None = None
@@ -99,6 +107,8 @@ class _Ours(_Part, kw_only=True):
 
 
 class _File(_Part, kw_only=True):
+    """The whole file."""
+
     name: str | int | None = None
     description: str | None = None
     cupola: _Ours | None = None
@@ -112,7 +122,7 @@ def read_iem(path: Path, text: str) -> LoadedLayout:
 
 
 def read_preset(path: Path, text: str) -> tuple[str, str, Layout]:
-    """Its family, its description and its layout."""
+    """A preset's family, its description and its layout."""
     file = _parsed(path, text)
     family = file.cupola.family if file.cupola else ""
     return family, file.description or "", _reading(path, file).layout
@@ -257,7 +267,7 @@ def _with_subwoofer(path: Path, layout: Layout, decoder: _Decoder, notes: list[s
 
 
 def iem_text(layout: Layout, description: str = "", family: str = "") -> str:
-    """The layout, with its matrix as the decoder."""
+    """The layout as JSON, with its matrix as the decoder."""
     apart = {role: list[_Loudspeaker]() for role in ("main", "subwoofer", "direct")}
     spare = layout.outputs  # the plug-ins want a channel on imaginary speakers too
     for row, speaker in enumerate(layout.members, 1):
@@ -296,7 +306,7 @@ def iem_text(layout: Layout, description: str = "", family: str = "") -> str:
 
 
 def _decoder(layout: Layout, matrix: Matrix) -> _Decoder:
-    """SimpleDecoder reads no speaker's `Gain`, so the trims go into the rows."""
+    """The decoder, with the trims in its rows, as SimpleDecoder reads no speaker's `Gain`."""
     levels = np.ones(MAX_OUTPUTS + 1)
     levels[1 : layout.outputs + 1] = layout.trims()[0] * layout.alignment()[0]
     trimmed = as_rows(np.array(matrix.rows) * levels[list(matrix.channels), None])

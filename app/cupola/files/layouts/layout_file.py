@@ -127,7 +127,7 @@ def checked_suffix(path: Path) -> str:
 def _outcome(
     path: Path, _whole_path: Path, _stamp: Stamp, answers: Answers
 ) -> LoadedLayout | FileError:
-    """Views ask on every frame, so a fault in the content is kept as well."""
+    """The layout or the fault in its content. Both are cached, as views ask on every frame."""
     content = read_bytes(path, MAX_BYTES)
     try:
         return _read(path, content, answers)

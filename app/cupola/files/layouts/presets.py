@@ -21,7 +21,7 @@ _ALIASES = {
 
 @dataclass(frozen=True)
 class LayoutPreset:
-    """`key` is what a session or the command line calls it."""
+    """A layout that ships with Cupola. `key` is what a session or the command line calls it."""
 
     key: str
     family: str
@@ -30,7 +30,7 @@ class LayoutPreset:
 
 
 class Presets(Mapping[str, Layout]):
-    """By key, in the order of the menu. Looking one up reads that one alone."""
+    """The presets by key, in the order of the menu. Looking one up reads that one alone."""
 
     def __getitem__(self, name: str) -> Layout:
         return preset(name).layout
@@ -51,7 +51,7 @@ def preset(name: str) -> LayoutPreset:
 
 @cache
 def preset_families() -> dict[str, tuple[LayoutPreset, ...]]:
-    """For a menu: the presets of each family, smallest first."""
+    """The presets of each family for a menu, smallest first."""
     by_size = sorted(map(preset, _paths()), key=lambda each: each.layout.outputs)
     families = dict.fromkeys([*FAMILIES, *(each.family for each in by_size)])
     return {name: tuple(each for each in by_size if each.family == name) for name in families}

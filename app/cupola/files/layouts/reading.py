@@ -40,7 +40,7 @@ class Answers(Value, frozen=True, kw_only=True):
 
 @dataclass(frozen=True)
 class Question:
-    """`key` is the field of `Answers` that settles it, and `guess` is one of `choices`."""
+    """A doubt about a table, which `Answers` settles under `key`. `guess` is one of `choices`."""
 
     key: Literal["columns", "units", "angles", "azimuth", "axes"]
     text: str
@@ -103,7 +103,7 @@ def with_gain(speaker: Speaker, factor: float) -> Speaker:
 
 
 def without_centred(speakers: list[Speaker], notes: list[str]) -> tuple[Speaker, ...]:
-    """One at the very centre has no place. Nothing is panned to it, and alignment leaves it be."""
+    """Make speakers at the very centre direct outs, which panning and alignment leave be."""
     farthest = max((speaker.distance for speaker in speakers), default=1.0)
     placed = []
     for speaker in speakers:

@@ -82,7 +82,7 @@ class _Setup:
             yield self._speaker(where, element, patch, point, high_pass_hz, "Gain", "DirectOut")
 
     def numbered(self, root: Element) -> Iterator[Speaker]:
-        """Version 3."""
+        """The speakers of version 3."""
         for element in root:
             if not (tag := re.fullmatch(r"SPEAKER_(\d+)", element.tag)):
                 continue
@@ -94,7 +94,7 @@ class _Setup:
             yield self._speaker(where, element, float(tag[1]), np.array([front, -right, up]), hz)
 
     def grouped(self, parent: Element, depth: int = 0) -> Iterator[Speaker]:
-        """Version 4. As in SpatGRIS, a speaker moves with its own group alone."""
+        """The speakers of version 4. As in SpatGRIS, each moves with its own group alone."""
         for group in parent.findall("SPEAKER_GROUP"):
             name = f'group "{group.get("SPEAKER_GROUP_NAME", "")}"'
             if depth > 1:
@@ -163,9 +163,10 @@ class _Setup:
 
 
 def _with_subwoofers(speakers: list[Speaker], notes: list[str]) -> tuple[Speaker, ...]:
-    """SpatGRIS marks subwoofers and solo speakers alike. A few are subwoofers, wherever they hang.
+    """Tell the subwoofers among the direct outs.
 
-    Of many, only those are that stand low, and no nearer than the nearest of the dome's.
+    SpatGRIS marks subwoofers and solo speakers alike. A few are subwoofers, wherever they hang. Of
+    many, only those are that stand low, and no nearer than the nearest of the dome's.
     """
     mains = [speaker for speaker in speakers if speaker.role == "main"]
     directs = [speaker for speaker in speakers if speaker.role == "direct"]

@@ -28,7 +28,7 @@ _Rows = list[list[str]]
 
 
 class Catalogue(NamedTuple):
-    """`code_page` is the one that was guessed, for a file that is not Unicode."""
+    """The tags of each file, and the `code_page` that was guessed if it is not Unicode."""
 
     entries: dict[Path, Tags]
     code_page: str | None = None
@@ -43,7 +43,7 @@ class FileIndex:
             self._by_stem[_parts(file.name)[-1]].append(file)
 
     def named(self, cell: str, home: Path) -> list[Path]:
-        """Of namesakes, those whose folders fit the cell best, and then those nearest `home`."""
+        """The files that a cell names. Of namesakes, the best-fitting path, then nearest `home`."""
         parts = _parts(cell)
         files = self._by_stem.get(parts[-1], []) if parts[-1] else []
         if len(files) < 2:
@@ -99,7 +99,7 @@ def _entries(rows: _Rows, index: FileIndex, home: Path) -> dict[Path, Tags]:
 
 
 def merged(first: Tags, second: Tags) -> Tags:
-    """The description of the first that has one. All the rest is kept as keywords."""
+    """Two sets of tags as one, with the first description, and all the rest as keywords."""
     if not any(first) or not any(second):
         return first if any(first) else second
     description = first.description or second.description
@@ -108,7 +108,7 @@ def merged(first: Tags, second: Tags) -> Tags:
 
 
 def _is_header(row: list[str]) -> bool:
-    """Two known headings, or one and nothing that looks like a file or a number."""
+    """Whether it has two known headings, or one and nothing like a file or a number."""
     known = _FILE_HEADINGS.union(_DESCRIPTION_HEADINGS)
     is_data = any(_has_suffix(cell) or cell[:1].isdigit() for cell in row)
     count = sum(len(words := words_in(cell)) < 4 and not known.isdisjoint(words) for cell in row)
@@ -120,7 +120,7 @@ def _has_suffix(cell: str) -> bool:
 
 
 def _file_column(rows: _Rows, headings: list[str], index: FileIndex) -> int | None:
-    """The one that names most files. A track number or a category may match a name by chance."""
+    """The column that names most files. A track number or a category may match by chance."""
     scores, columns = {}, range(max(map(len, rows), default=0))
     sample = rows[:_SAMPLE_ROWS]
     suffixed = Counter(i for row in sample for i, cell in enumerate(row) if _has_suffix(cell))
@@ -135,7 +135,7 @@ def _file_column(rows: _Rows, headings: list[str], index: FileIndex) -> int | No
 
 
 def _description_column(rows: _Rows, headings: list[str], key: int) -> int:
-    """By its heading, or else the one with the most text that differs from row to row."""
+    """The column with such a heading, or else the most text that differs from row to row."""
     texts: dict[int, set[str]] = defaultdict(set)
     for row in rows[:: len(rows) // _SAMPLE_ROWS + 1]:
         for column, cell in enumerate(row):

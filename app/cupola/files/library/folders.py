@@ -17,12 +17,14 @@ FORMAT = 1
 
 
 class _Listing(Struct):
+    """The file that lists the folders."""
+
     format: int
     folders: list[str]
 
 
 def library_folders() -> list[Path]:
-    """A damaged list is set aside, so that saving does not destroy it. A newer one is refused."""
+    """The listed folders. A damaged list is set aside, and a newer Cupola's is refused."""
     path = _path()
     if not path.exists():
         return []
@@ -36,7 +38,7 @@ def library_folders() -> list[Path]:
 
 
 def add_folders(added: Iterable[Path]) -> None:
-    """A folder within another adds nothing, so only the outer one is listed."""
+    """Add folders to the list. Of one within another, only the outer one is kept."""
     folders = library_folders()
     for given in added:
         with blamed_on(given):

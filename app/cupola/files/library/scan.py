@@ -14,19 +14,19 @@ from cupola.files.library.catalogue import CATALOGUE_SUFFIXES
 
 @dataclass
 class FolderContents:
-    """What is in a folder that is `unreadable` is unknown, rather than gone."""
+    """The files below a folder. What is in an `unreadable` one is unknown, rather than gone."""
 
     sounds: dict[Path, Stamp] = field(default_factory=dict)
     catalogues: list[Path] = field(default_factory=list)
     unreadable: list[FileError] = field(default_factory=list)
 
 
-def scan_folder(root: Path, pulse: Callable[[], object]) -> FolderContents:
-    """Links are followed, but no folder is entered twice. `pulse` may raise, to cancel."""
-    holdings, waiting, seen = FolderContents(), deque([root]), set()
+def scan_folder(root: Path, check_cancelled: Callable[[], object]) -> FolderContents:
+    """Walk a folder, following links but entering none twice. `check_cancelled` may raise."""
+    contents, waiting, seen = FolderContents(), deque([root]), set()
     while waiting:
         folder = waiting.pop()
-        pulse()
+        check_cancelled()
         try:
             if (real := os.path.realpath(folder)) in seen:
                 continue
@@ -34,7 +34,7 @@ def scan_folder(root: Path, pulse: Callable[[], object]) -> FolderContents:
             with os.scandir(folder) as listing:
                 entries = sorted(listing, key=lambda entry: entry.name)
         except OSError as error:
-            holdings.unreadable.append(FileError(folder, error))
+            contents.unreadable.append(FileError(folder, error))
             continue
         for entry in entries:
             if entry.name.startswith((".", "__MACOSX", "$RECYCLE")):
@@ -44,19 +44,19 @@ def scan_folder(root: Path, pulse: Callable[[], object]) -> FolderContents:
                 if entry.is_dir():  # links wait, so that a folder is known by its own name
                     (waiting.appendleft if entry.is_symlink() else waiting.append)(path)
                 elif (suffix := path.suffix.lower()) in CATALOGUE_SUFFIXES:
-                    holdings.catalogues.append(path)
+                    contents.catalogues.append(path)
                 elif suffix in AUDIO_SUFFIXES:
-                    pulse()
-                    holdings.sounds[path] = stamp_of(path)
+                    check_cancelled()
+                    contents.sounds[path] = stamp_of(path)
             except OSError as error:
-                holdings.unreadable.append(FileError(path, error))
+                contents.unreadable.append(FileError(path, error))
             except FileError as error:
-                holdings.unreadable.append(error)
-    return holdings
+                contents.unreadable.append(error)
+    return contents
 
 
 def is_connected(root: Path) -> bool:
-    """A drive that is unplugged may leave an empty folder where it was mounted."""
+    """Whether a folder has anything in it. An unplugged drive may leave an empty mount point."""
     try:
         with os.scandir(root) as listing:
             return next(listing, None) is not None

@@ -48,6 +48,8 @@ _Text = Annotated[str, Meta(max_length=MAX_NAME)]
 
 
 class _Header(Value, frozen=True, kw_only=True):
+    """The JSON header, which also gives the shapes of the arrays."""
+
     format: int
     name: _Text
     method: Method
@@ -68,7 +70,7 @@ _SHARED = [name for name in _Header.__struct_fields__ if name in Room.__dataclas
 
 
 def save_room(room: Room, path: Path) -> None:
-    """If that fails, the old file is intact."""
+    """Write a room file. If that fails, the old file is intact."""
     write_atomically(path, room_bytes(room))
 
 
@@ -91,7 +93,7 @@ def room_bytes(room: Room) -> bytes:
 
 
 def is_room_file(path: Path) -> bool:
-    """By its name or its content."""
+    """Whether it is a room file, by its name or its content."""
     with blamed_on(path), path.open("rb") as file:
         return path.suffix.lower() == ".room" or file.read(len(SIGNATURE)) == SIGNATURE
 

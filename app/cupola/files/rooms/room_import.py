@@ -84,7 +84,7 @@ def room_plot_data(room: Room, shaping: Shaping = UNSHAPED) -> RoomPlotData:
 
 
 def response_files(path: Path) -> list[Path]:
-    """It alone, or all the parts of a response that is split as `x_01-08ch`, `x_09-16ch`."""
+    """The file alone, or all the parts of a response that is split as `x_01-08ch`, `x_09-16ch`."""
     return parts_of(path, "response")
 
 
@@ -148,7 +148,7 @@ def _captured(paths: list[Path], convention: InputConvention | None) -> Capture:
 
 
 def _declared_field(path: Path) -> BedFormat | None:
-    """A response has better clues to its convention than other signals, so no guess is taken."""
+    """The Ambisonic format that a file declares. A response has better clues than a guess."""
     identity = identify(path)
     is_declared = identity.bed and identity.bed.is_ambisonic and not identity.is_guess
     return identity.bed if is_declared else None
@@ -166,7 +166,7 @@ def _check_channels(path: Path, channels: int, convention: InputConvention | Non
 
 
 def _printable(name: str) -> str:
-    """A file's name may hold bytes that are no text."""
+    """The name without bytes that are no text."""
     return name.encode(errors="replace").decode()
 
 

@@ -47,14 +47,14 @@ def collect_session(
     names = dict(zip(sources, portable_names(file.name for file in sources), strict=True))
     total, done = sum(stamp_of(file).size for file in sources), 0
     (own_name,) = portable_names([f"{name or Path(os.path.realpath(folder)).name}{SUFFIX}"])
-    with filling(folder) as draft:
-        if total > (free := shutil.disk_usage(draft).free):
+    with filling(folder) as temporary:
+        if total > (free := shutil.disk_usage(temporary).free):
             raise FileError(folder, f"needs {total / 1e6:,.0f} MB, and {free / 1e6:,.0f} are free")
         copies = {}
         for file in sources:
             kind = kinds.get(file, "audio")
-            copies[real[file]] = draft / kind / names[file]
-            (draft / kind).mkdir(exist_ok=True)
+            copies[real[file]] = temporary / kind / names[file]
+            (temporary / kind).mkdir(exist_ok=True)
             with copies[real[file]].open("xb") as copy, closing(_pieces(file)) as pieces:
                 for piece in pieces:
                     done += copy.write(piece)
@@ -64,7 +64,7 @@ def collect_session(
         is_renamed = any(file.name != copies[real[file]].name for file in real)
         named = labelled(session) if is_renamed else session
         try:
-            save_session(relinked(named, {f: copies[real[f]] for f in real}), draft / own_name)
+            save_session(relinked(named, {f: copies[real[f]] for f in real}), temporary / own_name)
         except FileError as error:
             raise FileError(folder, error.cause) from error
     return folder / own_name

@@ -13,7 +13,7 @@ named_here: set[Path] = set()
 
 
 def made_folder(session_file: Path | None) -> Path:
-    """Beside the session, so that the two move together.
+    """The folder for made audio: beside the session, so that the two move together.
 
     A session with no file yet, or in a place that cannot be written, uses Cupola's data folder,
     until it is saved. The folder itself comes to be when a file is written into it.

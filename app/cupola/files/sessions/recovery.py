@@ -1,7 +1,7 @@
 """Unsaved work, kept in Cupola's own folder for when a window ends without saving.
 
 A copy is an ordinary session file, with a note beside it of what it is a copy of. The window that
-writes it holds a claim on it, so a copy that can be claimed is one that was left behind.
+writes it holds a lock on it, so a copy that can be locked is one that was left behind.
 """
 
 import hashlib
@@ -43,7 +43,7 @@ class AutosaveOrigin(Struct, frozen=True, kw_only=True):
 
 @dataclass(frozen=True)
 class AutosaveCopy:
-    """`time` is when it was written, or discarded, in seconds since 1970."""
+    """An autosaved session. `time` is when it was written or discarded, in seconds since 1970."""
 
     file: Path
     origin: AutosaveOrigin
@@ -51,7 +51,7 @@ class AutosaveCopy:
 
 
 def digest_of(path: Path) -> str | None:
-    """None if there is nothing to read. Unlike a date, it is not changed by a backup program."""
+    """A file's hash, or None if it cannot be read. Unlike a date, no backup program changes it."""
     with suppress(FileError):
         return hashlib.sha256(read_bytes(path, MAX_TEXT_BYTES)).hexdigest()
     return None
@@ -76,7 +76,7 @@ def abandoned_autosaves() -> list[AutosaveCopy]:
 
 
 def discard(copy: AutosaveCopy) -> None:
-    """It is no longer offered, but can be had for `KEPT_DAYS` yet."""
+    """Stop offering a copy. It can be had for `KEPT_DAYS` yet."""
     with suppress(OSError, FileError), FileLock(copy.file):
         os.utime(copy.file)
         _write_origin(copy.file, replace(copy.origin, is_discarded=True))
@@ -92,8 +92,8 @@ class Autosaver:
     def __init__(self, report: Callable[[FileError | None], object]) -> None:
         self._report = report
         self._folder = recovery_folder()
-        self._claim: FileLock | None = None
-        self._wanted: tuple[Session, AutosaveOrigin] | None = None
+        self._lock: FileLock | None = None
+        self._pending: tuple[Session, AutosaveOrigin] | None = None
         self._written: tuple[Session, AutosaveOrigin] | None = None
         self._has_failed = False
         self._writing = threading.Lock()
@@ -102,49 +102,49 @@ class Autosaver:
         self._thread.start()
 
     def keep(self, session: Session, origin: AutosaveOrigin) -> None:
-        """This returns at once."""
-        self._wanted = session, origin
+        """Ask for this session to be autosaved. This returns at once."""
+        self._pending = session, origin
         self._woken.set()
 
     def drop(self) -> None:
-        """There is nothing unsaved. This returns at once."""
-        self._wanted = None
+        """Ask for the copy to go, as nothing is unsaved. This returns at once."""
+        self._pending = None
         self._woken.set()
 
     def flush(self) -> None:
         """Bring the copy up to date now."""
         with self._writing:
-            wanted = self._wanted
-            if wanted is self._written and (wanted or not self._claim):
+            pending = self._pending
+            if pending is self._written and (pending or not self._lock):
                 return
             try:
-                self._write(wanted)
+                self._write(pending)
             except (FileError, OSError) as error:
                 self._has_failed = True
                 cause = error.cause if isinstance(error, FileError) else error
                 self._report(FileError(self._folder, cause))
                 self._woken.set()  # to try again
             else:
-                self._written = wanted
+                self._written = pending
                 if self._has_failed:
                     self._has_failed = False
                     self._report(None)
 
     def release(self, is_discarded: bool) -> None:
         """Leave the copy behind, whole. What is kept next goes to a new one."""
-        if self._wanted and is_discarded:
-            self._wanted = self._wanted[0], replace(self._wanted[1], is_discarded=True)
+        if self._pending and is_discarded:
+            self._pending = self._pending[0], replace(self._pending[1], is_discarded=True)
         self.flush()
         with self._writing:
-            if self._claim:
-                self._claim.release()
-            self._claim = self._wanted = self._written = None
+            if self._lock:
+                self._lock.release()
+            self._lock = self._pending = self._written = None
 
-    def adopt(self, claim: FileLock, session: Session, origin: AutosaveOrigin) -> None:
+    def adopt(self, lock: FileLock, session: Session, origin: AutosaveOrigin) -> None:
         """Go on with a copy that was left behind, so that restored work is never without one."""
         self.release(is_discarded=True)
         with self._writing:
-            self._claim = claim
+            self._lock = lock
             self.keep(session, origin)
 
     def close(self, is_discarded: bool) -> None:
@@ -166,23 +166,23 @@ class Autosaver:
             if self._closed.wait(INTERVAL_S):
                 return
 
-    def _write(self, wanted: tuple[Session, AutosaveOrigin] | None) -> None:
-        if wanted is None:
-            if self._claim:
-                _remove(self._claim.path)
-                self._claim.release()
-                self._claim = None
+    def _write(self, pending: tuple[Session, AutosaveOrigin] | None) -> None:
+        if pending is None:
+            if self._lock:
+                _remove(self._lock.path)
+                self._lock.release()
+                self._lock = None
             return
-        session, origin = wanted
-        self._claim = self._claim or FileLock(self._folder / f"{secrets.token_hex(6)}{SUFFIX}")
+        session, origin = pending
+        self._lock = self._lock or FileLock(self._folder / f"{secrets.token_hex(6)}{SUFFIX}")
         if not self._written or origin != self._written[1]:
-            _write_origin(self._claim.path, origin)
-        with replacing(self._claim.path) as draft, draft.open("wb") as file:
+            _write_origin(self._lock.path, origin)
+        with replacing(self._lock.path) as temporary, temporary.open("wb") as file:
             file.writelines(autosave_chunks(session))
 
 
 def _origin(file: Path) -> AutosaveOrigin:
-    """The work is worth offering even if its note is damaged."""
+    """A copy's origin, or a blank one: the work is worth offering even if its note is damaged."""
     note = file.with_suffix(".json")
     with suppress(FileError):
         return convert(note, read_json(note), AutosaveOrigin)

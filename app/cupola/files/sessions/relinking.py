@@ -30,14 +30,14 @@ _MOST_ENTRIES_UNASKED = (
 
 
 def files_of(session: Session) -> list[Path]:
-    """Its audio, its video, its rooms' files and its layout file, each once."""
+    """A session's audio, video, room files and layout file, each once."""
     files = [clip.file for track in session.tracks for clip in track.clips]
     files += [session.video.file] if session.video else []
     return list(dict.fromkeys(filter(None, [*files, *room_files(session), layout_file(session)])))
 
 
 def room_files(session: Session) -> list[Path]:
-    """With the other parts of a response that is split over several files."""
+    """The rooms' files, with the other parts of a response that is split over several."""
     files = [bus.file for bus in session.rooms if bus.file]
     for file in files[:]:
         with suppress(FileError):  # opening the room reports a missing part
@@ -98,7 +98,7 @@ def find_with(session: Session, lost: Path, found: Path, progress: Progress | No
 
 
 def describe_links(links: Links) -> str:
-    """For one link or more."""
+    """A sentence about one link or more."""
     lost, found = next(iter(links.items()))
     if len(links) == 1:
         return f"{lost.name} was not where the session said, and was found as {found}."
@@ -121,14 +121,14 @@ def _matched(
         return {}
     in_use = set(files_of(session))  # take 1 does not stand in for a lost take 2 of the same name
     fits: dict[Path, dict[Path, tuple[int, ...]]] = defaultdict(dict)
-    suitors: dict[Path, dict[Path, tuple[int, ...]]] = defaultdict(dict)
+    fits_by_found: dict[Path, dict[Path, tuple[int, ...]]] = defaultdict(dict)
     for found in entries:
         for file in lost.get(folded(found.name), ()):
             if found not in in_use and is_likely(file, found) and _is_file(found):
                 fit = _shared_names(file, found), -len(found.parts), found.name == file.name
-                fits[file][found] = suitors[found][file] = fit
+                fits[file][found] = fits_by_found[found][file] = fit
     best = {file: _one_best(candidates) for file, candidates in fits.items()}
-    return {f: found for f, found in best.items() if found and _one_best(suitors[found]) == f}
+    return {f: found for f, found in best.items() if found and _one_best(fits_by_found[found]) == f}
 
 
 def _one_best(fits: Mapping[Path, tuple[int, ...]]) -> Path | None:
@@ -165,7 +165,7 @@ def _listing(folder: Path) -> dict[str, list[str]]:
 
 
 def _entries_below(folder: Path, progress: Progress | None = None) -> Iterator[Path]:
-    """Nearest first, without hidden folders or links to folders."""
+    """The entries, nearest first, without hidden folders or links to folders."""
     waiting, done = deque([folder]), 0
     while waiting:
         if progress:

@@ -39,7 +39,7 @@ def save_session(session: Session, path: str | os.PathLike[str]) -> None:
 
 @contextmanager
 def copying_made_audio(session: Session, path: Path) -> Iterator[Links]:
-    """Give the new place of each such file, for a save to `path`. If that fails, none is left."""
+    """Copy made audio for a save to `path`, and give its places. A failure leaves no copy."""
     home = made_folder(None)
     used = [clip.file for track in session.tracks for clip in track.clips]
     used += [bus.file for bus in session.rooms if bus.file]
@@ -64,14 +64,14 @@ def copying_made_audio(session: Session, path: Path) -> Iterator[Links]:
 
 
 def with_copied_audio(session: Session, links: Links) -> Session:
-    """With the files in their new places. A track that goes by a file's name keeps it."""
+    """The session with its files in their new places. A track named by its file keeps the name."""
     is_renamed = any(file.name != copy.name for file, copy in links.items())
     return relinked(labelled(session) if is_renamed else session, links) if links else session
 
 
 @atexit.register
 def remove_originals() -> None:
-    """Only those that this process made, whose copy stands, and that no unsaved work plays."""
+    """Remove the audio that this process made, whose copy stands, and no unsaved work plays."""
     workers = sys.modules.get("multiprocessing")
     if workers and workers.parent_process():  # it may have handed its session to its parent
         return
@@ -88,7 +88,7 @@ def remove_originals() -> None:
 
 
 def _copy(file: Path, folder: Path, undoing: ExitStack) -> Path:
-    """One that an earlier save made is used again. No other file is replaced."""
+    """Copy a file into a folder, or reuse an earlier save's copy. No other file is replaced."""
     for copy in (folder / name for name in numbered_names(file.stem, file.suffix)):
         if not os.path.lexists(copy):
             break
@@ -103,8 +103,8 @@ def _copy(file: Path, folder: Path, undoing: ExitStack) -> Path:
     try:
         os.link(file, copy)
     except OSError:  # another disk, or one with no links
-        with replacing(copy) as draft:
-            shutil.copyfile(file, draft)
+        with replacing(copy) as temporary:
+            shutil.copyfile(file, temporary)
     undoing.push(undo)
     return copy
 

@@ -58,8 +58,8 @@ def open_session(path: str | os.PathLike[str]) -> Session:
 def save_with_backup(session: Session, path: Path) -> None:
     """Write a session file, and keep the one that it replaces beside it."""
     content = session_bytes(checked(session), path)
-    with replacing(path) as draft:
-        draft.write_bytes(content)
+    with replacing(path) as temporary:
+        temporary.write_bytes(content)
         with suppress(FileError):  # with no room for both, the new one matters more
             if (old := read_bytes(path, MAX_TEXT_BYTES)) != content:
                 with replacing(backup_of(path)) as backup:
@@ -68,7 +68,7 @@ def save_with_backup(session: Session, path: Path) -> None:
 
 
 def backup_of(path: Path) -> Path:
-    """It is beside the real file, where its relative paths hold."""
+    """The path of the backup: beside the real file, where its relative paths hold."""
     return Path(os.path.realpath(path)).with_suffix(BACKUP_SUFFIX)
 
 
@@ -102,7 +102,7 @@ def checked(session: Session) -> Session:
 
 
 def layout_file(session: Session) -> Path | None:
-    """None if the layout is a preset, or is in the session itself."""
+    """The session's layout file, or None if the layout is a preset or is in the session."""
     name = session.layout
     if not isinstance(name, str) or is_preset(name):
         return None
@@ -158,7 +158,7 @@ def is_a_path(name: str) -> bool:
 
 
 def _is_foreign(name: str) -> bool:
-    """A whole path of Windows means nothing elsewhere. It is kept, for when the session returns."""
+    """Whether it is a Windows path on another system. It is kept, for the session's return."""
     return os.name != "nt" and bool(_ON_WINDOWS.match(name))
 
 
@@ -193,7 +193,7 @@ def formatted(value: Any, indent: int = 0) -> str:
 
 
 def _may_fit(value: Any) -> bool:
-    """Saves encoding a long lane once for each level above it, only to measure it."""
+    """Whether it may fit a line. This saves encoding a long lane at each level to measure it."""
     items = value.values() if isinstance(value, dict) else value
     if len(items) >= _LINE_WIDTH // 3:
         return False

@@ -25,7 +25,7 @@ MAX_POINTS = 2_000_000
 MAX_MARKERS = 10_000
 MAX_CURVE_POINTS = 1000
 
-_STRETCH = 1024
+_POINTS_PER_SPAN = 1024
 _EMPTY = Track()
 _lanes = attrgetter(*LIMITS)
 
@@ -86,14 +86,14 @@ def _changed_tracks(before: Session, after: Session) -> Iterator[tuple[int, Trac
             yield index, before.tracks[index] if index < len(before.tracks) else _EMPTY, track
 
 
-def _faults(session: Session, sound: Session) -> Iterator[str]:
-    """What `session` shares with the `sound` one is taken on trust."""
+def _faults(session: Session, trusted: Session) -> Iterator[str]:
+    """The rules that `session` breaks. What it shares with the `trusted` one is not checked."""
     yield from _excesses(session)
     if session.loop and session.loop[0] >= session.loop[1]:
         yield "loop: the end must come after the start"
     if not session.layout or (isinstance(session.layout, str) and "\0" in session.layout):
         yield "layout: expected a preset's name or the path of a file"
-    if isinstance(layout := _new_layout(sound, session), Layout) and (problem := layout.fault()):
+    if isinstance(layout := _new_layout(trusted, session), Layout) and (problem := layout.fault()):
         yield f"layout: {problem}"
     for key in ("tracks", "groups", "markers", "rooms"):
         for index, each in enumerate(getattr(session, key)):
@@ -105,18 +105,20 @@ def _faults(session: Session, sound: Session) -> Iterator[str]:
         and (problem := coverage_fault(session.video.coverage))
     ):
         yield f"video.coverage: {problem}"
-    for index, seen in enumerate(video.objects if (video := _new_objects(sound, session)) else ()):
+    for index, seen in enumerate(
+        video.objects if (video := _new_objects(trusted, session)) else ()
+    ):
         if (times := [box[0] for box in seen.boxes]) != sorted(times):
             yield f"video.objects[{index}].boxes: times must rise"
     yield from _naming_faults(session, "group")
     yield from _naming_faults(session, "room")
-    for index, old, track in _changed_tracks(sound, session):
+    for index, old, track in _changed_tracks(trusted, session):
         for problem in _track_faults(track, old):
             yield f"tracks[{index}].{problem}"
 
 
 def _naming_faults(session: Session, kind: str) -> Iterator[str]:
-    """Tracks refer to groups and to rooms by name."""
+    """Faults in the names by which tracks refer to groups or to rooms."""
     names: set[str | None] = {None}
     for index, each in enumerate(getattr(session, f"{kind}s")):
         if each.name in names:
@@ -142,19 +144,21 @@ def _excesses(session: Session) -> Iterator[str]:
             yield f"{count:,} {things} are too many; a session holds up to {most:,}"
 
 
-def _track_faults(track: Track, sound: Track) -> Iterator[str]:
+def _track_faults(track: Track, trusted: Track) -> Iterator[str]:
     if isinstance(wanted := track.bed.format, Layout):
-        if wanted is not sound.bed.format and (problem := wanted.fault()):
+        if wanted is not trusted.bed.format and (problem := wanted.fault()):
             yield f"bed.format: {problem}"
     elif not is_known_format(wanted):
         yield f"bed.format: expected auto, {', '.join(CONVENTIONS)}, a layout, or a layout's name"
     if track.spectral_pan and len(track.spectral_pan.curve) > MAX_CURVE_POINTS:
         yield f"spectral_pan.curve: has over {MAX_CURVE_POINTS} points"
-    lanes = zip(LIMITS, _lanes(track.automation), _lanes(sound.automation), strict=True)
+    lanes = zip(LIMITS, _lanes(track.automation), _lanes(trusted.automation), strict=True)
     for parameter, points, old in lanes:
-        for start in range(0, len(points), _STRETCH) if points is not old else ():
-            span = slice(start, start + _STRETCH + 1)  # they overlap, for the order of the times
-            if points[span] != old[span] and not _is_sound(points[span], parameter):
+        for start in range(0, len(points), _POINTS_PER_SPAN) if points is not old else ():
+            span = slice(
+                start, start + _POINTS_PER_SPAN + 1
+            )  # they overlap, for the order of the times
+            if points[span] != old[span] and not _are_valid(points[span], parameter):
                 for problem in _point_faults(points[span], start, parameter):
                     yield f"automation.{parameter}{problem}"
 
@@ -164,8 +168,8 @@ def _ranges(parameter: Parameter) -> tuple[tuple[float, float], ...]:
     return (0, MAX_SECONDS), (-1000 if parameter.endswith("_db") else low, high), (-1, 1)
 
 
-def _is_sound(points: Lane, parameter: Parameter) -> bool:
-    """The same rules as `_point_faults`, a column at a time, which is ten times as fast."""
+def _are_valid(points: Lane, parameter: Parameter) -> bool:
+    """Whether points keep to `_point_faults`. A column at a time is ten times as fast."""
     columns = list(zip_longest(*points, fillvalue=0.0))  # a point need not have a bend
     return list(columns[0]) == sorted(columns[0]) and all(
         low <= min(column) and max(column) <= high and not math.isnan(sum(column))

@@ -1,4 +1,4 @@
-"""The cells of a CSV file or of a spreadsheet's clipboard, and the numbers in them."""
+"""The numbers, units and words in the cells of a table."""
 
 import re
 import unicodedata
@@ -32,7 +32,7 @@ _FORMULA_STARTS = tuple("=+-@\t\r' ")
 
 
 class Row(NamedTuple):
-    """`line` counts from 1, as an editor shows it."""
+    """A row of a table. `line` counts from 1, as an editor shows it."""
 
     line: int
     cells: list[str]
@@ -44,7 +44,7 @@ class Row(NamedTuple):
 
 
 class Number(NamedTuple):
-    """`as_thousands` is the other reading of one such as 4,635."""
+    """The number in a cell. `as_thousands` is the other reading of one such as 4,635."""
 
     value: float
     unit: str | None = None
@@ -52,7 +52,7 @@ class Number(NamedTuple):
 
 
 def number_in(cell: str) -> Number | None:
-    """Takes decimal points and commas, a typographic minus, and a unit after the number."""
+    """Read a number, with a decimal point or comma, a typographic minus, or a unit after it."""
     text = " ".join(cell.translate(_PLAIN).lower().split()).removeprefix("'")
     match = _NUMBER.fullmatch(text) if len(text) < 64 else None
     if not match or (match["unit"] and match["unit"].rstrip(".") not in UNITS):
@@ -72,7 +72,7 @@ def number_in(cell: str) -> Number | None:
 
 
 def words_in(cell: str) -> list[str]:
-    """In lower case and without accents: "AzimutDeg (°)" gives azimut, deg and °."""
+    """A cell's words, in lower case and unaccented: "AzimutDeg (°)" gives azimut, deg and °."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=\bIs)(?=[A-Z])", " ", cell[:200].replace("º", "°"))
     plain = "".join(
         c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c)

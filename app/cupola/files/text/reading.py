@@ -49,7 +49,7 @@ def require_file(path: Path) -> int:
 
 
 def read_text(path: Path) -> str:
-    """UTF-8, or UTF-16 or -32 as Windows tools save it. A code page is not guessed at."""
+    """Read UTF-8, or UTF-16 or -32 as Windows tools save it. A code page is not guessed at."""
     return decoded(path, read_bytes(path, MAX_TEXT_BYTES))
 
 
@@ -119,12 +119,12 @@ def _check_counts(path: Path, text: str) -> None:
 
 
 def _shown(key: str) -> str:
-    """Short, and with nothing in it that a terminal would obey."""
+    """A key cut short, with nothing in it that a terminal would obey."""
     return repr(key[:_LONGEST_KEY])[1:-1] + "…" * (len(key) > _LONGEST_KEY)
 
 
 def _number(text: str) -> float:
-    """JSON has one kind of number, so a script's 48000.0 is as whole as 48000."""
+    """Parse a number. JSON has one kind, so a script's 48000.0 is as whole as 48000."""
     value = float(text)
     if text == "-0.0":  # a silent speaker's gain still tells its polarity
         return value
@@ -157,7 +157,7 @@ def validated(value: object, schema: type[_T]) -> _T:
 
 
 def explain(error: msgspec.ValidationError, schema: type) -> str:
-    """Say, for instance: `tracks[2].gain_db: expected a number, got text`."""
+    """An error in plain words, such as `tracks[2].gain_db: expected a number, got text`."""
     problem, _, place = str(error).partition(" - at `$")
     place = place.strip(".`")
     if field := re.match(r"Object (contains unknown|missing required) field `(.*)`", problem, re.S):

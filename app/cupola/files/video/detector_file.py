@@ -38,7 +38,7 @@ _NOT_ONNX = "is not an ONNX model, or is cut short"
 
 
 def read_model(path: Path) -> bytes:
-    """Its bytes, if they are all of it. onnxruntime would open whatever files they name."""
+    """A model's bytes, if they are all of it. onnxruntime would open whatever files they name."""
     content = read_bytes(path, MAX_MODEL_BYTES)
     if content.startswith(b"PK\3\4"):
         raise FileError(path, "is an archive or a PyTorch checkpoint; export the model to ONNX")
@@ -77,7 +77,7 @@ def labels_beside(model: Path) -> Iterator[tuple[tuple[str, ...], bool]]:
 
 
 def parse_labels(text: str) -> tuple[str, ...]:
-    """A name on each line, or a list or a dictionary as Python or JSON prints it."""
+    """The class names: one on each line, or a list or dictionary as Python or JSON prints it."""
     if text.lstrip()[:1] in ("[", "{"):
         names = [re.sub(r"\\(.)", r"\1", name) for _, name, key in _QUOTED.findall(text) if not key]
     else:

@@ -13,7 +13,7 @@ def _word(pattern: str) -> str:
 
 
 def _degrees(number: int) -> str:
-    """Not the lines of 360p or 640x360, nor the end of a take's number."""
+    """A pattern for degrees, but not the lines of 360p or 640x360, nor a take number's end."""
     return f"(?<![0-9])(?<![0-9]x){number}(?![0-9p]|x[0-9])"
 
 
@@ -41,7 +41,7 @@ def framing_from(tags: VideoTags, name: str, aspect: float) -> tuple[Framing, tu
     """
     name = name.lower()
     if tags.other_projection or tags.other_packing:
-        return _stand_in(tags, aspect)
+        return _nearest_supported(tags, aspect)
     if tags.coverage:
         # Untagged eyes are mono by the RFCs, unless the name and the shape agree against that.
         named = Framing(_named_packing(name, is_sphere=True) or "mono", tags.coverage)
@@ -73,7 +73,7 @@ def is_squeezed(framing: Framing, aspect: float) -> bool:
     return is_packed and 1.3 < aspect < 2.5 and not is_two_squares
 
 
-def _stand_in(tags: VideoTags, aspect: float) -> tuple[Framing, tuple[str, ...]]:
+def _nearest_supported(tags: VideoTags, aspect: float) -> tuple[Framing, tuple[str, ...]]:
     """The nearest that Cupola has to a projection or a packing that it lacks."""
     is_paired = tags.other_packing == CUSTOM_PACKING and _is_near(aspect, 2)
     packing = tags.packing or ("left_right" if is_paired else "mono")

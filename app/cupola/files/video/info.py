@@ -46,7 +46,7 @@ class VideoInfo:
 
     @property
     def sound_start(self) -> float | None:
-        """That of the first audio stream. None for a silent video."""
+        """The start of the first audio stream. None for a silent video."""
         return self.sound_starts[0] if self.sound_starts else None
 
     @property

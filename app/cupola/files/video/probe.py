@@ -71,14 +71,14 @@ def picture_stream(path: Path, container: InputContainer) -> av.VideoStream:
 
 
 def packets(container: InputContainer, stream: av.VideoStream) -> Iterator["Packet | None"]:
-    """From where the container stands, and then None, which drains a decoder."""
+    """The packets from where the container stands, and then None, which drains a decoder."""
     with suppress(av.FFmpegError):  # a file that was cut short ends here
         yield from (packet for packet in container.demux(stream) if packet.size)
     yield None
 
 
 def decoded(stream: av.VideoStream, source: Iterable["Packet | None"]) -> Iterator[av.VideoFrame]:
-    """Damaged frames are passed over."""
+    """The frames in some packets. Damaged frames are passed over."""
     bad = 0
     for packet in source:
         try:
@@ -132,7 +132,7 @@ def _described(
 
 
 def _orientation(matrix: bytes | None) -> tuple[int, bool]:
-    """A display matrix takes (x, y), with y downwards, to (ax + cy, bx + dy)."""
+    """The rotation and mirroring of a matrix that takes (x, y down) to (ax + cy, bx + dy)."""
     if matrix is None:
         return 0, False
     a, b, _, c, d = struct.unpack_from("=5i", matrix)
@@ -163,7 +163,7 @@ def _end(container: InputContainer, stream: av.VideoStream, rate: float) -> floa
 
 
 def _sound_start(path: Path, index: int, origin: float) -> float | None:
-    """The first decoded sample is a clip's first, and FFmpeg may have dropped some before it."""
+    """When the first decoded sample, a clip's first, is heard. FFmpeg may drop some before it."""
     with open_container(path) as container:
         stream = container.streams.audio[index]
         if stream.codec_context is None:

@@ -29,7 +29,7 @@ Colours = Literal["rgb24", "bgr24", "bgra", "gray"]
 Size = tuple[int, int]
 
 ROUNDING_S = 6e-4  # Matroska stamps frames in whole milliseconds
-_WAVER_S = 0.5
+_JITTER_S = 0.5
 _LOOSELY_STAMPED = "avi", "mpeg"
 _DECODE_ON_S = 0.5  # this near, to decode on is never much slower than to seek
 
@@ -98,7 +98,7 @@ class VideoReader:
         self._scaler = VideoReformatter()
         self._frames: Iterator[av.VideoFrame] = iter(())
         self._next: tuple[float, av.VideoFrame] | None = None
-        self._hurry_until = self._hurried_until = -math.inf
+        self._skip_until = self._skipped_until = -math.inf
         self._open()
 
     @property
@@ -124,7 +124,7 @@ class VideoReader:
             self._seek(target)
         if not self._walk(target, target - 1.5 / self.info.rate, give_up):
             return False
-        if self.time < self._hurried_until:  # at a variable rate, it may have been left out
+        if self.time < self._skipped_until:  # at a variable rate, it may have been left out
             self._seek(target)
             return self._walk(target, -math.inf, give_up)
         return True
@@ -169,10 +169,10 @@ class VideoReader:
             self._container.close()
             raise
 
-    def _walk(self, target: float, hurry_until: float, give_up: Callable[[], bool]) -> bool:
-        """Up to `hurry_until`, frames that no other is made from are not decoded."""
+    def _walk(self, target: float, skip_until: float, give_up: Callable[[], bool]) -> bool:
+        """Step to `target`. Up to `skip_until`, only reference frames are decoded."""
         if self._container.format.name not in _LOOSELY_STAMPED:
-            self._hurry_until = hurry_until
+            self._skip_until = skip_until
         try:
             while self._next is not None and self._next[0] <= target:
                 if give_up():
@@ -180,20 +180,20 @@ class VideoReader:
                 self.step()
             return True
         finally:
-            self._hurry_until = -math.inf
+            self._skip_until = -math.inf
 
     def _packets(self) -> Iterator["av.Packet[av.VideoStream] | None"]:
         for packet in packets(self._container, self._stream):
             time = math.inf
             if packet and packet.pts is not None and packet.time_base:
                 time = float(packet.pts * packet.time_base) - self.info.origin
-            if is_hurried := time < self._hurry_until:
-                self._hurried_until = max(self._hurried_until, time)
-            self._stream.codec_context.skip_frame = "NONREF" if is_hurried else "DEFAULT"
+            if may_skip := time < self._skip_until:
+                self._skipped_until = max(self._skipped_until, time)
+            self._stream.codec_context.skip_frame = "NONREF" if may_skip else "DEFAULT"
             yield packet
 
     def _begin(self) -> bool:
-        self._hurry_until = self._hurried_until = -math.inf
+        self._skip_until = self._skipped_until = -math.inf
         self._frames = decoded(self._stream, self._packets())
         self._next = self._following(None)
         return self.step()
@@ -206,8 +206,8 @@ class VideoReader:
         time = 0.0 if stamp is None else stamp - self.info.origin
         if previous is not None and time <= previous:
             # A stamp that wavers is caught up with. Others are missing, or of a joined recording.
-            wavers = stamp is not None and previous - time < _WAVER_S
-            time = previous + (ROUNDING_S / 10 if wavers else 1 / self.info.rate)
+            is_jitter = stamp is not None and previous - time < _JITTER_S
+            time = previous + (ROUNDING_S / 10 if is_jitter else 1 / self.info.rate)
         return time, picture
 
     def _tick(self, seconds: float) -> int:

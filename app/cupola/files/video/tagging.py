@@ -101,7 +101,7 @@ def _usage(own: bytes, declared: Framing, framing: Framing) -> bytes:
 
 
 def _equi(coverage: Coverage) -> Box:
-    """Its bounds are the shares that are cropped from each edge, in 0.32 fixed point."""
+    """An `equi` box. Its bounds are the shares cropped from each edge, in 0.32 fixed point."""
     left, right, top, bottom = coverage
     shares = (90 - top) / 180, (90 + bottom) / 180, (180 - left) / 360, (180 + right) / 360
     return b"equi", FULL + struct.pack(">4I", *(round(share * 2**32) for share in shares))

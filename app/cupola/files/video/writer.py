@@ -67,15 +67,15 @@ def can_hold(container: str, video: Path) -> bool:
         is_h26x = picture.codec_context.codec.canonical_name in ("h264", "hevc")
         if source.format.name == "avi" and is_h26x and picture.codec_context.has_b_frames:
             return False  # AVI does not say in which order such frames are shown
-        with av.open(io.BytesIO(), "w", container) as trial:
-            _copy_of(picture, trial)
-            trial.start_encoding()
+        with av.open(io.BytesIO(), "w", container) as test_file:
+            _copy_of(picture, test_file)
+            test_file.start_encoding()
         return True
     return False
 
 
 def _copy_of(source: av.VideoStream, container: OutputContainer) -> av.VideoStream:
-    """It brings its rotation and its colours along."""
+    """Add a stream like `source`, which brings its rotation and its colours along."""
     stream = container.add_stream_from_template(source, opaque=True)
     if source.codec_context.codec.canonical_name == "hevc":
         stream.codec_context.codec_tag = "hvc1"  # Apple's players take no other
@@ -83,13 +83,18 @@ def _copy_of(source: av.VideoStream, container: OutputContainer) -> av.VideoStre
 
 
 class VideoWriter:
-    """Writes blocks (channels, frames) to `draft`, and the picture's packets in step with them.
+    """Writes blocks (channels, frames) to `temporary`, and the picture's packets in step with them.
 
     Errors name `path`, which it is to become. An encoding of 32 `bits` is AAC or Opus.
     """
 
-    def __init__(self, path: Path, draft: Path, encoding: Encoding, footage: Footage) -> None:
-        self._path, self._draft, self._encoding, self._footage = path, draft, encoding, footage
+    def __init__(self, path: Path, temporary: Path, encoding: Encoding, footage: Footage) -> None:
+        self._path, self._temporary, self._encoding, self._footage = (
+            path,
+            temporary,
+            encoding,
+            footage,
+        )
         self._frames, self._random = 0, np.random.default_rng(0)
         with ExitStack() as opened:
             try:
@@ -102,7 +107,7 @@ class VideoWriter:
             with self._explained():
                 # "unofficial" keeps the boxes of Dolby Vision. Edits are timed in samples.
                 options = {"strict": "unofficial", "movie_timescale": str(encoding.rate)}
-                self._output = av.open(f"file:{draft}", "w", encoding.container, options)
+                self._output = av.open(f"file:{temporary}", "w", encoding.container, options)
                 opened.callback(self._abandon)
                 if footage.order is None:
                     self._output.metadata["comment"] = BINAURAL_COMMENT
@@ -125,7 +130,7 @@ class VideoWriter:
             self._output.mux(self._sound.encode())
             self._copy_until(np.inf)
             self._output.close()
-            with self._draft.open("rb+") as file:
+            with self._temporary.open("rb+") as file:
                 add_spatial_boxes(file, self._footage.boxes, self._footage.order)
                 file.flush()
                 os.fsync(file.fileno())
@@ -207,7 +212,7 @@ def _excerpt(source: InputContainer, stream: av.VideoStream, footage: Footage) -
 
 
 def _in_order(source: "Iterator[_Packet | None]", step: int) -> Iterator[_Packet]:
-    """With both times on every packet, and a rising time of decoding, which MP4 demands.
+    """The packets with both times, and a rising time of decoding, which MP4 demands.
 
     Matroska stores none, so FFmpeg leaves it out until it has seen a few packets.
     """

@@ -2,7 +2,7 @@
 
 A frame's place in the file is the number of samples decoded before it. After a seek that number
 comes from the frame's timestamp where timestamps count samples. Where they do not (Matroska rounds
-them to milliseconds) it comes from landmarks, noted while decoding the whole file once.
+them to milliseconds) it comes from an index, made while decoding the whole file once.
 """
 
 import errno
@@ -43,10 +43,10 @@ _BARE_STREAMS = frozenset({"aac", "ac3", "dts", "eac3", "flac", "loas", "mp3"})
 _EMPTY_WAV = re.compile(rb"RIFF.*?data\0{4}(LIST|id3 |ID3 |bext|iXML|axml|chna|JUNK)", re.DOTALL)
 _STREAMED_RF64 = re.compile(rb"RF64....WAVEds64....\0{16}", re.DOTALL)
 
-# Decoders need to run in. MP3 needs longest: its bit reservoir can reach back a second.
-_RUN_IN_S = 0.5
-_MP3_RUN_IN_S = 1.5
-_LANDMARK_SPACING_S = 0.25
+# Decoders need a preroll. MP3 needs longest: its bit reservoir can reach back a second.
+_PREROLL_S = 0.5
+_MP3_PREROLL_S = 1.5
+_INDEX_SPACING_S = 0.25
 _FRAMES_CHECKED = 32
 _MAX_TAIL_FRAMES = 512
 _MAX_BAD_PACKETS = 64
@@ -55,13 +55,15 @@ _NOT_AUDIO = "is not an audio file in a format that Cupola can read"
 
 
 class _Decoded(NamedTuple):
+    """A decoded frame, and where in the file it came from."""
+
     frame: av.AudioFrame
     offset: int | None
     """In bytes, if this is the first frame to come from a page, block or packet of the file."""
 
 
 @dataclass(frozen=True)
-class _Clock:
+class _TimestampIndex:
     """Places frames by timestamps that count samples."""
 
     origin: int
@@ -87,7 +89,7 @@ class _Clock:
 
 
 @dataclass(frozen=True)
-class _Landmarks:
+class _PacketIndex:
     """Knows some frames by their offset. A timestamp only gets a seek near to one."""
 
     ticks: list[int]
@@ -103,7 +105,9 @@ class _Landmarks:
 
 
 @dataclass(frozen=True)
-class _File:
+class _StreamOpener:
+    """One audio stream of a file, and how FFmpeg is to open it."""
+
     path: Path
     format: str | None
     options: dict[str, str]
@@ -135,9 +139,9 @@ class _File:
 class FfmpegSource:
     """A file that FFmpeg reads, and the means to find a place in it."""
 
-    file: _File
+    file: _StreamOpener
     info: AudioInfo
-    places: _Clock | _Landmarks
+    seek_index: _TimestampIndex | _PacketIndex
 
     def open(self) -> "_Decoder":
         return _Decoder(self)
@@ -149,7 +153,7 @@ def examine(path: Path, head: bytes, stream: int = 1) -> ProbedSource:
         raise no_audio(path)
     options = {"ignore_length": "1"} if _STREAMED_RF64.match(head) else {}
     # FFmpeg guesses MP3 for whatever follows a long ID3 tag.
-    file = _File(path, "flac" if head.startswith(b"fLaC") else None, options, stream)
+    file = _StreamOpener(path, "flac" if head.startswith(b"fLaC") else None, options, stream)
     # A seek in a chained Ogg file leaves the decoder set up for the wrong link.
     seekable = not head.startswith(b"OggS") or ogg.read_pages(path).followed_by != "another stream"
     cause = _NOT_AUDIO
@@ -175,7 +179,7 @@ def examine(path: Path, head: bytes, stream: int = 1) -> ProbedSource:
 
 def stream_count(path: Path) -> int:
     try:
-        with _File(path, None, {}, 1).open() as container:
+        with _StreamOpener(path, None, {}, 1).open() as container:
             return len(container.streams.audio)
     except av.FFmpegError as error:
         raise FileError(path, _NOT_AUDIO) from error
@@ -188,7 +192,7 @@ def _has_packets(container: InputContainer, stream: av.AudioStream) -> bool:
 
 
 def _stated_seconds(container: InputContainer, stream: av.AudioStream) -> float | None:
-    """Matroska states where a stream ends in a tag, or else only where the whole file does."""
+    """The stream's stated length. Matroska has it in a tag, or else only the whole file's."""
     if _format_name(container) != "matroska":
         return float((stream.duration or 0) * (stream.time_base or 0)) or None
     end_s = (container.duration or 0) / av.time_base
@@ -199,7 +203,7 @@ def _stated_seconds(container: InputContainer, stream: av.AudioStream) -> float 
     return end_s - max(start_s, 0) if 0 < end_s < MAX_SECONDS else None
 
 
-def _examine_ends(file: _File) -> FfmpegSource | None:
+def _examine_ends(file: _StreamOpener) -> FfmpegSource | None:
     """Decode the first and the last frames. None if the timestamps cannot be trusted."""
     with file.audio() as (container, stream):
         if _format_name(container) not in _EXACTLY_TIMED or not stream.time_base:
@@ -209,7 +213,7 @@ def _examine_ends(file: _File) -> FfmpegSource | None:
             return None
         rate = first[0].rate
         boundary = first[0].samples if stream.codec_context.name == "aac" else None
-        clock = _Clock(first[0].pts, stream.time_base * rate, boundary)
+        clock = _TimestampIndex(first[0].pts, stream.time_base * rate, boundary)
         if not _is_gapless(first, clock) or not _fills_its_duration(stream, first[-1], clock):
             return None
         try:
@@ -219,7 +223,7 @@ def _examine_ends(file: _File) -> FfmpegSource | None:
             final = next(container.demux(stream))
             if final.pts is None:
                 return None
-            container.seek(max(0, final.pts - int(_RUN_IN_S / stream.time_base)), stream=stream)
+            container.seek(max(0, final.pts - int(_PREROLL_S / stream.time_base)), stream=stream)
             last = _next_frames(container, stream, _MAX_TAIL_FRAMES)
         except (av.FFmpegError, _BadDataError):
             return None
@@ -238,7 +242,7 @@ def _next_frames(
     return [frame for frame, _ in islice(_frames(container, stream), count)]
 
 
-def _is_gapless(frames: list[av.AudioFrame], clock: _Clock) -> bool:
+def _is_gapless(frames: list[av.AudioFrame], clock: _TimestampIndex) -> bool:
     return all(
         earlier.pts is not None
         and later.pts is not None
@@ -247,36 +251,38 @@ def _is_gapless(frames: list[av.AudioFrame], clock: _Clock) -> bool:
     )
 
 
-def _fills_its_duration(stream: av.AudioStream, frame: av.AudioFrame, clock: _Clock) -> bool:
-    """False for a recording with dropouts, whose timestamps run ahead of its samples."""
+def _fills_its_duration(
+    stream: av.AudioStream, frame: av.AudioFrame, clock: _TimestampIndex
+) -> bool:
+    """Whether the samples keep up with the timestamps, as they do not after dropouts."""
     if not stream.frames or not stream.duration:
         return True
     return stream.duration * clock.frames_per_tick <= stream.frames * frame.samples
 
 
-def _examine_whole(file: _File, *, seekable: bool) -> FfmpegSource:
+def _examine_whole(file: _StreamOpener, *, seekable: bool) -> FfmpegSource:
     with file.audio() as (container, stream):
-        landmarks = _Landmarks([], [], {})
+        index = _PacketIndex([], [], {})
         position = due = rate = channels = 0
-        for frame, offset in _frames(container, stream, forgiving=True):
+        for frame, offset in _frames(container, stream, skips_damage=True):
             if not position:
                 rate, channels = frame.rate, frame.layout.nb_channels
             if seekable and position >= due and frame.pts is not None and offset is not None:
-                landmarks.ticks.append(frame.pts)
-                landmarks.positions.append(position)
-                landmarks.by_offset[offset] = position
-                due = position + int(_LANDMARK_SPACING_S * rate)
+                index.ticks.append(frame.pts)
+                index.positions.append(position)
+                index.by_offset[offset] = position
+                due = position + int(_INDEX_SPACING_S * rate)
             position += frame.samples
         if not position and _format_name(container) in _BARE_STREAMS:
             raise _BadDataError
         frames = _without_padding(container, stream, rate, position)
-        return FfmpegSource(file, AudioInfo(rate, channels, frames), landmarks)
+        return FfmpegSource(file, AudioInfo(rate, channels, frames), index)
 
 
 def _without_padding(
     container: InputContainer, stream: av.AudioStream, rate: int, decoded: int
 ) -> int:
-    """FFmpeg drops the encoder's delay from an MP4 file, but leaves the padding at its end."""
+    """The length less an MP4 file's end padding. FFmpeg drops only the encoder's delay."""
     if _format_name(container) != "mov" or not stream.time_base:
         return decoded
     stated = round((stream.duration or 0) * stream.time_base * rate)
@@ -292,7 +298,7 @@ def _format_name(container: InputContainer) -> str:
     return container.format.name.partition(",")[0]
 
 
-def _audio_stream(container: InputContainer, file: _File) -> av.AudioStream:
+def _audio_stream(container: InputContainer, file: _StreamOpener) -> av.AudioStream:
     audio = container.streams.audio[file.stream - 1]
     if file.header:
         audio.codec_context.extradata = file.header
@@ -308,12 +314,12 @@ class _BadDataError(Exception):
 
 
 def _frames(
-    container: InputContainer, stream: av.AudioStream, *, forgiving: bool = False
+    container: InputContainer, stream: av.AudioStream, *, skips_damage: bool = False
 ) -> Iterator[_Decoded]:
     """Decode from where the container stands.
 
     Bad packets are normal before the first frame (a seek, a cut stream) and after the last (tags,
-    truncation). Elsewhere they raise _BadDataError, unless `forgiving`.
+    truncation). Elsewhere they raise _BadDataError, unless `skips_damage`.
     """
     previous: av.AudioFrame | None = None
     joins: list[av.AudioFrame] = []
@@ -322,7 +328,7 @@ def _frames(
     packets = container.demux(stream)
     # MP4 hands over the half packet at which it was cut, and Opus would decode that as noise.
     drops_halves = _format_name(container) == "mov" and stream.codec_context.name == "opus"
-    while bad_packets <= _MAX_BAD_PACKETS or (previous and forgiving):
+    while bad_packets <= _MAX_BAD_PACKETS or (previous and skips_damage):
         try:
             packet = next(packets)
         except (StopIteration, av.InvalidDataError):
@@ -345,7 +351,7 @@ def _frames(
             continue
         if not frames:
             continue
-        if previous and bad_packets and not forgiving:
+        if previous and bad_packets and not skips_damage:
             break
         previous, bad_packets = frames[-1], 0
         if joins:
@@ -356,15 +362,17 @@ def _frames(
     raise _BadDataError
 
 
-def _silence_like(model: av.AudioFrame, pts: int | None) -> av.AudioFrame:
-    frame = av.AudioFrame(model.format.name, model.layout.name, model.samples)
+def _silence_like(original: av.AudioFrame, pts: int | None) -> av.AudioFrame:
+    frame = av.AudioFrame(original.format.name, original.layout.name, original.samples)
     for plane in frame.planes:
         plane.update(bytes(plane.buffer_size))
-    frame.rate, frame.pts = model.rate, pts
+    frame.rate, frame.pts = original.rate, pts
     return frame
 
 
 class _Decoder:
+    """The `AudioDecoder` of an `FfmpegSource`."""
+
     def __init__(self, source: FfmpegSource) -> None:
         self._source = source
         self._opened: tuple[InputContainer, av.AudioStream] | None = None
@@ -383,9 +391,9 @@ class _Decoder:
         try:
             if position is None or not 0 <= start - position <= info.rate:
                 position = self._seek(start)
-            while position < start and (skipped := self._take(min(start - position, 65_536))):
+            while position < start and (skipped := self._pull(min(start - position, 65_536))):
                 position += skipped.samples
-            frame = self._take(wanted)
+            frame = self._pull(wanted)
         except (av.FFmpegError, _BadDataError) as error:
             raise damaged(path, start / info.rate) from error
         if frame is not None:
@@ -401,7 +409,7 @@ class _Decoder:
             self._opened[0].close()
             self._opened = None
 
-    def _take(self, count: int) -> av.AudioFrame | None:
+    def _pull(self, count: int) -> av.AudioFrame | None:
         """The next `count` samples, or fewer at the end. The queue joins frames in C."""
         queue = self._queue
         while queue.samples < count and (decoded := next(self._frames, None)):
@@ -418,14 +426,14 @@ class _Decoder:
 
     def _seek(self, target: int) -> int:
         """Go to somewhere far enough before `target` for the decoder to settle, and say where."""
-        places, rate = self._source.places, self._source.info.rate
+        seek_index, rate = self._source.seek_index, self._source.info.rate
         self._queue = av.AudioFifo()
         container, stream = self._opened or self._reopen()
         is_mp3 = stream.codec_context.name.startswith("mp3")
-        run_in = int(rate * (_MP3_RUN_IN_S if is_mp3 else _RUN_IN_S))
+        preroll = int(rate * (_MP3_PREROLL_S if is_mp3 else _PREROLL_S))
         # A container may land later than it was asked to, or refuse; then aim earlier.
-        for lead in (run_in, 4 * run_in, 16 * run_in):
-            tick = places.tick_before(target - lead) if target > lead + run_in else None
+        for lead in (preroll, 4 * preroll, 16 * preroll):
+            tick = seek_index.tick_before(target - lead) if target > lead + preroll else None
             if tick is None:
                 break
             with suppress(av.FFmpegError, _BadDataError):
@@ -433,10 +441,10 @@ class _Decoder:
                 frames = _frames(container, stream)
                 # The first frame after a seek may be trimmed, or stamped as its neighbour.
                 for decoded in islice(frames, 1, None):
-                    position = places.position(decoded)
+                    position = seek_index.position(decoded)
                     if position is None:
                         continue
-                    if position > target - run_in // 4:
+                    if position > target - preroll // 4:
                         break
                     self._frames = chain([decoded], frames)
                     return position

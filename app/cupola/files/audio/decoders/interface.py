@@ -71,11 +71,11 @@ def check_limits(path: Path, info: AudioInfo) -> None:
 class SafeDecoder:
     """Turns NaN and infinity to zero, and bounds the rest. Sane samples keep every bit.
 
-    `first_wild` is the earliest frame that it has had to mend.
+    `first_invalid` is the earliest frame that it has had to mend.
     """
 
     def __init__(self, decoder: AudioDecoder) -> None:
-        self.first_wild: int | None = None
+        self.first_invalid: int | None = None
         self._decoder = decoder
 
     def decode(self, start: int, frames: int) -> Samples:
@@ -83,7 +83,9 @@ class SafeDecoder:
         # NaN fails both comparisons, so two passes clear the usual chunk.
         if not (samples.max() <= MAX_MAGNITUDE and samples.min() >= -MAX_MAGNITUDE):
             first = start + int((np.abs(samples) <= MAX_MAGNITUDE).all(axis=0).argmin())
-            self.first_wild = first if self.first_wild is None else min(first, self.first_wild)
+            self.first_invalid = (
+                first if self.first_invalid is None else min(first, self.first_invalid)
+            )
             samples[~np.isfinite(samples)] = 0
             np.clip(samples, -MAX_MAGNITUDE, MAX_MAGNITUDE, out=samples)
         return samples

@@ -23,7 +23,10 @@ _MAPPED_BY_TABLE = (0, 1, 2, _DISCRETE)
 
 @dataclass(frozen=True, eq=False)
 class Demixing:
-    """`header` makes a decoder give the coded channels. `matrix` is (channels, coded channels)."""
+    """How to decode family 3.
+
+    `header` makes a decoder give the coded channels. `matrix` is (channels, coded channels).
+    """
 
     header: bytes
     matrix: Samples
@@ -37,7 +40,7 @@ def needs_own_mapping(header: bytes) -> bool:
 
 
 def demixing_of(path: Path, header: bytes) -> Demixing | None:
-    """None unless it is of family 3. Raises FileError for a family that is not defined."""
+    """The demixing of family 3, or None for another. Raises FileError for an undefined family."""
     if not needs_own_mapping(header):
         return None
     before, channels, after, family = _FIELDS.unpack_from(header)
@@ -70,6 +73,8 @@ class DemixedSource:
 
 
 class _Decoder:
+    """The `AudioDecoder` of a `DemixedSource`."""
+
     def __init__(self, coded: AudioDecoder, matrix: Samples) -> None:
         self._coded, self._matrix = coded, matrix
 

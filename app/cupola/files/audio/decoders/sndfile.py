@@ -66,7 +66,7 @@ class _Stream(soundfile.SoundFile):  # type: ignore[misc]
 
 
 def _check_opening(path: Path) -> None:
-    """Libsndfile does not say what the system refused. Too many open files is no bad format."""
+    """Raise what the system refuses, such as too many open files. Libsndfile does not say."""
     with blamed_on(path):
         path.open("rb").close()
 
@@ -87,7 +87,7 @@ class SndfileSource:
 
 
 def examine(path: Path, head: bytes) -> ProbedSource | None:
-    """None if the file, which begins with `head`, is better tried with FFmpeg."""
+    """Measure a file that begins with `head`. None if it is better tried with FFmpeg."""
     if not _SIGNATURE.match(head) or _MPEG_IN_WAV.match(head):
         return None
     if opus.needs_own_mapping(ogg.first_packet(head)):
@@ -130,13 +130,13 @@ def _examine_ogg(
 
 
 def _wave64_length(path: Path, file: _Stream) -> int:
-    """Libsndfile counts to the end of the file, and would play markers or iXML as sound."""
+    """The frames in the data chunk. Libsndfile would play later markers or iXML as sound."""
     frame_bytes = file.channels * _SAMPLE_BYTES.get(file.subtype, 0)
     stated = chunk_size(path, b"data") // frame_bytes if frame_bytes else 0
     return int(min(stated or file.frames, file.frames))
 
 
-def _flac_length(path: Path, promised: int) -> int:
+def _flac_length(path: Path, declared: int) -> int:
     """The frames that are really there. The header of a truncated file promises them all."""
 
     def holds(frames: int) -> bool:
@@ -147,9 +147,9 @@ def _flac_length(path: Path, promised: int) -> int:
         except soundfile.SoundFileError:
             return False
 
-    if holds(promised):
-        return promised
-    present, absent = 0, promised
+    if holds(declared):
+        return declared
+    present, absent = 0, declared
     while absent - present > 1:
         middle = (present + absent) // 2
         present, absent = (middle, absent) if holds(middle) else (present, middle)
@@ -157,6 +157,8 @@ def _flac_length(path: Path, promised: int) -> int:
 
 
 class _Decoder:
+    """The `AudioDecoder` of a `SndfileSource`."""
+
     def __init__(self, source: SndfileSource) -> None:
         self._path = source.path
         self._info = source.info

@@ -1,4 +1,4 @@
-"""Telling that a file is cut short, from what its container promises. Nothing is decoded."""
+"""Telling that a file is cut short, from what its container declares. Nothing is decoded."""
 
 import os
 import re
@@ -37,7 +37,7 @@ class DeclaredLength(NamedTuple):
 
 
 def declared_length(path: Path, start: int = 0) -> DeclaredLength | None:
-    """None if the container, which begins at byte `start`, is whole or does not tell."""
+    """What the container at byte `start` declares, or None if it is whole or does not tell."""
     with blamed_on(path), path.open("rb") as file:
         length = os.fstat(file.fileno()).st_size
         file.seek(start)
@@ -46,19 +46,19 @@ def declared_length(path: Path, start: int = 0) -> DeclaredLength | None:
         return _of_container(file, head, length)
 
 
-def shortfall(promise: DeclaredLength, info: AudioInfo, stated_s: float | None) -> str | None:
+def shortfall(declared: DeclaredLength, info: AudioInfo, stated_s: float | None) -> str | None:
     """How much of a stream is there, unless all is. It goes on from the file's name.
 
     `stated_s` is the length that the file's header gives the stream.
     """
-    promised_s, slack_s, is_cut = promise.frames / info.rate, 0.5 / info.rate, promise.is_broken
-    if promise.is_by_stream and stated_s:
+    declared_s, slack_s, is_cut = declared.frames / info.rate, 0.5 / info.rate, declared.is_broken
+    if declared.is_by_stream and stated_s:
         # MP4 and Matroska may count in milliseconds.
-        promised_s, slack_s, is_cut = stated_s, 0.001 if is_cut else slack_s, False
-    if promised_s > info.seconds + slack_s:
-        digits = next(n for n in range(2, 9) if f"{promised_s:.{n}f}" != f"{info.seconds:.{n}f}")
+        declared_s, slack_s, is_cut = stated_s, 0.001 if is_cut else slack_s, False
+    if declared_s > info.seconds + slack_s:
+        digits = next(n for n in range(2, 9) if f"{declared_s:.{n}f}" != f"{info.seconds:.{n}f}")
         return (
-            f"is cut short: it has {info.seconds:.{digits}f} s of the {promised_s:.{digits}f} s "
+            f"is cut short: it has {info.seconds:.{digits}f} s of the {declared_s:.{digits}f} s "
             "that its header promises"
         )
     return f"is cut short: it breaks off after {info.seconds:.2f} s" if is_cut else None
@@ -86,7 +86,7 @@ def _of_container(file: BinaryIO, head: bytes, length: int) -> DeclaredLength | 
 
 
 def _of_chunks(file: BinaryIO, length: int) -> DeclaredLength | None:
-    """WAV and its kin, AIFF and CAF: the chunk of samples runs past the end."""
+    """Whether the chunk of samples runs past the end, in WAV and its kin, AIFF and CAF."""
     fields: dict[bytes, bytes] = {}
     for name, size in walk_chunks(file):
         if name in (b"data", b"SSND"):
@@ -102,7 +102,7 @@ def _of_chunks(file: BinaryIO, length: int) -> DeclaredLength | None:
 
 
 def _frames_in(size: int, fields: dict[bytes, bytes]) -> int:
-    """By the chunks that come before samples of `size` bytes. 0 if they do not tell."""
+    """The frames in `size` bytes of samples, by the chunks before them. 0 if they do not tell."""
     if b"COMM" in fields:
         return int.from_bytes(fields[b"COMM"][2:6], "big")
     if b"pakt" in fields:
@@ -117,7 +117,7 @@ def _frames_in(size: int, fields: dict[bytes, bytes]) -> int:
 
 
 def _of_mp4(file: BinaryIO, length: int) -> DeclaredLength | None:
-    """The last box runs past the end. Cameras append data of their own, which is no box."""
+    """Whether the last box runs past the end. Cameras append data of their own, which is no box."""
     at, kinds = 0, set()
     while at + 8 <= length:
         file.seek(at)
@@ -132,8 +132,8 @@ def _of_mp4(file: BinaryIO, length: int) -> DeclaredLength | None:
 
 
 def _of_matroska(file: BinaryIO, length: int) -> DeclaredLength | None:
-    """An element runs past the end (RFC 8794). One that was written live has no size."""
-    promise, has_audio = None, False
+    """Whether an element runs past the end (RFC 8794). One that was written live has no size."""
+    declared, has_audio = None, False
     while header := file.read(12):
         name = header[: 9 - header[0].bit_length()]
         rest = header[len(name) :]
@@ -147,18 +147,18 @@ def _of_matroska(file: BinaryIO, length: int) -> DeclaredLength | None:
         if name == _SEGMENT and size != unknown:
             if not overruns:
                 return None
-            promise = DeclaredLength(is_broken=True, is_by_stream=True)
+            declared = DeclaredLength(is_broken=True, is_by_stream=True)
         elif overruns:
             if name in _HOLDS_AUDIO:
-                return promise or DeclaredLength(is_broken=True)
-            return None if has_audio else promise  # an index or tags come after the last audio
+                return declared or DeclaredLength(is_broken=True)
+            return None if has_audio else declared  # an index or tags come after the last audio
         has_audio |= name == _CLUSTER
         file.seek(inside if name == _SEGMENT or size == unknown else inside + size)
-    return promise
+    return declared
 
 
 def _of_streamed_wavpack(file: BinaryIO, length: int) -> DeclaredLength | None:
-    """It states no length, but its last block may run past the end."""
+    """Whether the last block runs past the end, in WavPack that states no length."""
     while len(header := file.read(_WAVPACK_BLOCK.size)) == _WAVPACK_BLOCK.size:
         name, size = _WAVPACK_BLOCK.unpack(header)
         if name != b"wvpk":

@@ -62,7 +62,7 @@ CHOICES = (
 
 @dataclass(frozen=True)
 class Column:
-    """`words` are those of its heading, which may say which way it counts."""
+    """What a column holds. `words` are those of its heading, which may say which way it counts."""
 
     field: str
     unit: str | None = None
@@ -122,7 +122,7 @@ def with_units(columns: list[Column], row: Row) -> list[Column] | None:
 
 
 def given_columns(path: Path, answer: str, headed: list[Column]) -> list[Column]:
-    """They keep the units of their headings."""
+    """The columns that an answer names. They keep the units of their headings."""
     columns = []
     for index, word in enumerate(part.strip() for part in answer.split(",")):
         column = column_for(word)
@@ -167,11 +167,11 @@ def _counts(values: list[float]) -> bool:
 
 
 def _suits(field: str, values: list[float]) -> bool:
-    reach = max(map(abs, values))
+    largest = max(map(abs, values))
     if field == "azimuth":
-        return 20 <= reach <= 360
+        return 20 <= largest <= 360
     if field == "elevation":
-        return reach <= 90
+        return largest <= 90
     return min(values) > 0 if field == "distance" else field == "z" or min(values) < 0
 
 

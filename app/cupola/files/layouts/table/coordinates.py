@@ -35,7 +35,7 @@ _CLOCKWISE = r"clockwise|\bcw\b|\bbearing\b|im uhrzeiger"
 
 
 def read_places(table: SpeakerTable, answers: Answers) -> list[Place | None]:
-    """One for each row, or None for a subwoofer or a direct out that is given no place."""
+    """A place for each row, or None for a subwoofer or a direct out that is given no place."""
     reader = _Places(table, answers)
     is_polar = table.has("azimuth")
     if answers.axes and table.has("x") and table.has("y"):
@@ -44,6 +44,8 @@ def read_places(table: SpeakerTable, answers: Answers) -> list[Place | None]:
 
 
 class _Places:
+    """Reads a table's places, and notes or asks about what it does not state."""
+
     def __init__(self, table: SpeakerTable, answers: Answers) -> None:
         self._table, self._answers = table, answers
         self._ears_m = answers.ear_height or 0.0
@@ -126,7 +128,7 @@ class _Places:
         return rows
 
     def _stated_unit(self, numbers: list[Number], units: tuple[str, ...]) -> str | None:
-        """The one that other cells have, or that a remark such as "all in cm" gives."""
+        """The unit that other cells have, or that a remark such as "all in cm" gives."""
         found = {number.unit for number in numbers if number.unit}
         if not found:
             words = re.findall(r"(?:\b(?:in|en|units?)[\s:=]+|[(\[])(\w+)", self._table.remarks)

@@ -59,7 +59,7 @@ def read_csv(path: Path, text: str, answers: Answers) -> LoadedLayout:
 
 
 def _row_with(table: SpeakerTable, field: str) -> Row:
-    """What is of the whole layout is written in the first row, but the rows may get sorted."""
+    """The row with a field of the whole layout. We write it first, but rows may get sorted."""
     return next((row for row in table.rows if table.text(row, field)), table.rows[0])
 
 
@@ -70,7 +70,7 @@ def _name(table: SpeakerTable) -> str:
 
 
 def _channels(table: SpeakerTable) -> list[int]:
-    """An imaginary speaker has 0. With no column for them, outputs follow the rows."""
+    """Each row's output, or 0 if imaginary. With no column for them, outputs follow the rows."""
     wired = [row for row in table.rows if table.role(row) != "imaginary"]
     is_numbered = 2 * sum(bool(number_in(table.text(row, "number"))) for row in wired) > len(wired)
     field = "output" if table.has("output") else "number" if is_numbered else None
@@ -111,7 +111,7 @@ def _speaker(table: SpeakerTable, row: Row, channel: int, place: Place, farthest
 
 
 def _gain(table: SpeakerTable, row: Row) -> tuple[float, bool]:
-    """In decibels, and whether it inverts."""
+    """The gain in decibels, and whether it inverts."""
     if not (gain := table.number(row, "gain")):
         return 0.0, False
     unit = gain.unit

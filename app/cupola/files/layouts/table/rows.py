@@ -33,7 +33,7 @@ _ROLES: dict[Role, tuple[str, ...]] = {
 
 
 class SpeakerTable:
-    """`rows` are the speakers', and `remarks` is the text round them.
+    """A table of speakers: their `rows`, and as `remarks` the text round them.
 
     Reading it adds to `notes`, and to `questions`, whose guesses it goes on with.
     """
@@ -81,7 +81,7 @@ class SpeakerTable:
         return _OUTPUT_WORD.sub("", text) if field == "output" else text
 
     def number(self, row: Row, field: str) -> Number | None:
-        """None if it is blank. A cell with no unit has its column's."""
+        """A cell's number, or None if it is blank. One with no unit has its column's."""
         if (text := self.text(row, field)).lower() in _BLANK:
             return None
         if not (number := number_in(text)):
