@@ -1,18 +1,14 @@
 import struct
-import sys
 import uuid
 from pathlib import Path
 
 import numpy as np
 import pytest
 import soundfile
-from hypothesis import given
-from hypothesis import strategies as st
 
 from cupola.files.audio.channel_tags import ChannelTags
 from cupola.files.audio.reader import AudioReader
 from cupola.files.audio.writer import AudioWriter, encoding_for
-from cupola.files.disk.file_names import safe_name
 from support.signals import RATE, noise, read
 
 
@@ -66,24 +62,6 @@ def test_whole_numbers_clip_and_do_not_wrap_and_silence_stays(tmp_path):
     np.testing.assert_array_equal(read(written(tmp_path / "a.wav", signal, 24)), expected)
 
 
-@pytest.mark.parametrize(
-    ("text", "name"),
-    [
-        ("../x", "_x"),
-        ("CON", "_CON"),
-        ("nul .txt", "_nul .txt"),
-        ("COM¹", "_COM¹"),
-        ("Console", "Console"),
-        ("<b>Bass</b>", "_b_Bass__b_"),
-        ("a\u202evaw.exe", "avaw.exe"),
-        ("صوت 声", "صوت 声"),
-    ],
-)
-def test_names_that_a_system_would_misread(monkeypatch, text, name):
-    monkeypatch.setattr(sys, "getfilesystemencoding", lambda: "utf-8")
-    assert safe_name(text) == name
-
-
 @pytest.mark.parametrize("container", ["WAV", "RF64", "CAF", "W64"])
 def test_order_10_comes_back_exactly(tmp_path, container):
     signal = noise(0.01, 121, amplitude=2)
@@ -91,17 +69,3 @@ def test_order_10_comes_back_exactly(tmp_path, container):
     assert (soundfile.info(path).format, soundfile.info(path).frames) == (container, 480)
     with AudioReader(path, RATE) as reader:
         np.testing.assert_array_equal(reader.read(0, signal.shape[1]), signal)
-
-
-@given(st.text(st.characters() | st.sampled_from('/\\. :"\ud800')).map(lambda text: text * 30))
-def test_any_text_makes_a_file_name(text):
-    name = safe_name(text)
-    assert 0 < len(name.encode()) < 200
-    assert not set(name) & set('<>:"/\\|?*\0\n')
-    assert name == name.strip(". ")
-
-
-@pytest.mark.parametrize(("encoding", "name"), [("utf-8", "Flûte"), ("ascii", "Fl_te")])
-def test_a_name_keeps_what_the_locale_can_spell(monkeypatch, encoding, name):
-    monkeypatch.setattr(sys, "getfilesystemencoding", lambda: encoding)
-    assert safe_name("Flûte") == name

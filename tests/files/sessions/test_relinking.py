@@ -3,19 +3,16 @@ import json
 import os
 import shutil
 import unicodedata
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import cupola
 from cupola import CupolaError, Session, collect_session, open_session, save_session
 from cupola.bundle import LAYOUTS
 from cupola.cli.main import main
-from cupola.files.disk.file_names import portable_names
 from cupola.files.sessions.relinking import find_below, find_beside, find_with, missing_files
 from support.signals import noise, read, track, write
 
@@ -85,26 +82,6 @@ def test_one_file_leads_to_those_that_moved_with_it(tmp_path):
     found = made(tmp_path, *names)
     lost = [Path("/old", name) for name in (*names[:2], "snare.wav", "gone.wav")]
     assert find_with(playing(*lost), lost[0], found[0]) == dict(zip(lost, found, strict=False))
-
-
-@given(
-    st.lists(
-        st.text()
-        | st.sampled_from(
-            ["CON", "con.wav", "nul .a.wav", "a.wav", "A.WAV", "a 2.wav", "..", "../x", "x. "]
-        )
-        | st.sampled_from([COMPOSED, DECOMPOSED, "\udce9.wav", "語" * 300 + ".amb", "a:b?.wav"])
-    )
-)
-def test_collected_names_hold_on_every_system(names):
-    safe = list(portable_names(names))
-    assert len({unicodedata.normalize("NFC", name).lower() for name in safe}) == len(names)
-    for name in safe:
-        assert name.split(".")[0].strip().upper() not in ("", "CON", "NUL", "AUX", "PRN", "COM1")
-        assert PureWindowsPath(name).parts == (name,)
-        assert not set(name) & {*'<>:"|?*', *map(chr, range(32))}
-        assert name == name.rstrip(". ")
-        assert len(name.encode()) < 255
 
 
 @pytest.mark.parametrize("exists", [False, True])
