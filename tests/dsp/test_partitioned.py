@@ -31,7 +31,7 @@ def test_it_is_a_convolution_with_no_latency(block, length, silent_share, is_pla
     taps[..., : int(silent_share * length)] = 0
     signals[:, 2000:26_000] = signals[:, 30_000:] = 0  # it rings out, rests and starts again
     convolver = Convolver(wiring, 25_000, block, signals.dtype)
-    convolver.wanted = partition(taps, block, is_plain)
+    convolver.target = partition(taps, block, is_plain)
     heard = run(convolver, signals, block)
     expected = fftconvolve(signals[wiring].astype(complex), taps, axes=1)
     assert error_db(heard, expected[:, : heard.shape[1]]) < -115
@@ -41,10 +41,10 @@ def test_it_is_a_convolution_with_no_latency(block, length, silent_share, is_pla
 @pytest.mark.parametrize("before", [0, 300, 30_000])
 def test_new_filters_take_over_the_past_without_a_click(before):
     convolver, new = Convolver(PLAIN, RATE, 256, np.float32), taps_of(2, 40_000, seed=1)
-    convolver.wanted = partition(taps_of(2, before), 256, True) if before else SILENCE
+    convolver.target = partition(taps_of(2, before), 256, True) if before else SILENCE
     signal, change = tone(440, 2.5), 256 * 203
     run(convolver, signal[:, :change], 256)
-    convolver.wanted = partition(new, 256, True)
+    convolver.target = partition(new, 256, True)
     heard = run(convolver, signal[:, change:], 256)
     expected = fftconvolve(signal.astype(float), new, axes=1)[:, change:]
     assert error_db(heard[:, 24_576:], expected[:, 24_576 : heard.shape[1]]) < -110
@@ -53,8 +53,8 @@ def test_new_filters_take_over_the_past_without_a_click(before):
 
 def test_longer_filters_do_not_bring_back_what_had_rung_out():
     convolver = Convolver(PLAIN, RATE, 256, np.float32)
-    convolver.wanted = partition(taps_of(2, 3000), 256, True)
+    convolver.target = partition(taps_of(2, 3000), 256, True)
     run(convolver, np.pad(noise(0.5), [(0, 0), (0, 4000)]), 256)
-    convolver.wanted = partition(taps := taps_of(2, 30_000), 256, True)
+    convolver.target = partition(taps := taps_of(2, 30_000), 256, True)
     heard = run(convolver, np.eye(1, 30_720, dtype=np.float32), 256)
     assert error_db(heard[:, :30_000], taps) < -110

@@ -28,7 +28,7 @@ def test_the_noise_floor_is_met_where_the_lines_cross():
     times = np.arange(0, 3, STEP_S)
     floor = find_floor(10 ** (-5 * times) + 1e-5)
     assert floor.time_s == pytest.approx(1, abs=0.06)
-    assert floor.slope_db == pytest.approx(50, rel=0.06)
+    assert floor.slope_db_per_s == pytest.approx(50, rel=0.06)
     assert find_floor(np.ones(500)) is None
 
 

@@ -58,7 +58,7 @@ class StandInEngine:
                 window.studio.transport.tick()
         settle()
 
-    def close(self, patience_s=0):
+    def close(self, timeout_s=0):
         self.is_alive = False
 
 

@@ -65,33 +65,35 @@ class CompressorCoefficients:
 class Compressors:
     """The envelopes. The tuning may change from block to block, and the gain stays smooth."""
 
-    def __init__(self, tuning: CompressorCoefficients) -> None:
-        self._held_db = np.zeros(len(tuning.ratio))
-        self._makeup_db = tuning.makeup_db
+    def __init__(self, coefficients: CompressorCoefficients) -> None:
+        self._held_db = np.zeros(len(coefficients.ratio))
+        self._makeup_db = coefficients.makeup_db
         self.reduction_db = self._held_db
 
-    def is_idle(self, tuning: CompressorCoefficients) -> bool:
+    def is_idle(self, coefficients: CompressorCoefficients) -> bool:
         """Whether all are off, and have let go."""
-        return not (tuning.is_on or self.reduction_db.any() or self._makeup_db.any())
+        return not (coefficients.is_on or self.reduction_db.any() or self._makeup_db.any())
 
-    def gains(self, peaks: Samples, tuning: CompressorCoefficients) -> Samples:
+    def gains(self, peaks: Samples, coefficients: CompressorCoefficients) -> Samples:
         """Gains (compressors, frames), from the peak of each hop (compressors, hops)."""
         level_db = 20 * np.log10(peaks.T + 1e-9, dtype=float)
-        wanted = static_reduction_db(level_db, tuning.threshold_db, tuning.ratio, tuning.knee_db)
+        targets_db = static_reduction_db(
+            level_db, coefficients.threshold_db, coefficients.ratio, coefficients.knee_db
+        )
         held, reduction = self._held_db, self.reduction_db
         reductions = [reduction]
-        for asked in wanted:
-            held = np.maximum(asked, asked + tuning.release * (held - asked))
-            reduction = held + tuning.attack * (reduction - held)
+        for target_db in targets_db:
+            held = np.maximum(target_db, target_db + coefficients.release * (held - target_db))
+            reduction = held + coefficients.attack * (reduction - held)
             reductions.append(reduction)
-        left = tuning.glide ** np.arange(len(reductions))[:, None]
-        makeup = tuning.makeup_db + left * (self._makeup_db - tuning.makeup_db)
+        left = coefficients.glide ** np.arange(len(reductions))[:, None]
+        makeup = coefficients.makeup_db + left * (self._makeup_db - coefficients.makeup_db)
         self._held_db, self.reduction_db, self._makeup_db = (
             np.where(np.abs(decibels) < 1e-6, 0, decibels)
             for decibels in (held, reduction, makeup[-1])
         )
         points = to_gain(makeup - np.array(reductions)).T.astype(np.float32)
-        return ramped(points, HOP * len(wanted))
+        return ramped(points, HOP * len(targets_db))
 
 
 def hop_peaks(block: Samples) -> Samples:

@@ -1,4 +1,4 @@
-"""Delays: by a fixed count of frames, and by a time that varies."""
+"""ChannelDelays: by a fixed count of frames, and by a time that varies."""
 
 from functools import cache
 
@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from cupola.arrays import Floats, Indices, Samples, read_only
 
-SINC_REACH = 12
+SINC_HALF_WIDTH = 12
 _PHASES = 512
 
 
@@ -25,7 +25,7 @@ class Delay:
         return joined[:, : block.shape[1]]
 
 
-class Delays:
+class ChannelDelays:
     """A whole number of frames for each channel."""
 
     def __init__(self, frames: Indices) -> None:
@@ -39,14 +39,16 @@ class Delays:
         return delayed
 
 
-def between_frames(signal: Samples, places: Floats) -> Samples:
-    """The signal (channels, frames) at `places` that keep `SINC_REACH` frames from its ends."""
-    whole = np.floor(places).astype(np.intp)
-    phases = (places - whole) * _PHASES
+def sinc_interpolate(signal: Samples, positions: Floats) -> Samples:
+    """The signal (channels, frames) at `positions` that keep `SINC_HALF_WIDTH` frames from its ends."""
+    whole = np.floor(positions).astype(np.intp)
+    phases = (positions - whole) * _PHASES
     row = np.minimum(phases.astype(np.intp), _PHASES - 1)
     table, slopes = _sinc_table()
     taps = table[row] + slopes[row] * (phases - row).astype(np.float32)[:, None]
-    around = sliding_window_view(signal, 2 * SINC_REACH, axis=1)[:, whole - SINC_REACH + 1]
+    around = sliding_window_view(signal, 2 * SINC_HALF_WIDTH, axis=1)[
+        :, whole - SINC_HALF_WIDTH + 1
+    ]
     values: Samples = np.einsum("cft,ft->cf", around, taps)
     return values
 
@@ -54,7 +56,10 @@ def between_frames(signal: Samples, places: Floats) -> Samples:
 @cache
 def _sinc_table() -> tuple[Samples, Samples]:
     """Kaiser-windowed taps for each fraction of a frame, and the change to the next."""
-    offsets = np.arange(1 - SINC_REACH, SINC_REACH + 1) - np.linspace(0, 1, _PHASES + 1)[:, None]
-    taps = np.sinc(offsets) * np.i0(8 * np.sqrt(1 - (offsets / SINC_REACH) ** 2))
+    offsets = (
+        np.arange(1 - SINC_HALF_WIDTH, SINC_HALF_WIDTH + 1)
+        - np.linspace(0, 1, _PHASES + 1)[:, None]
+    )
+    taps = np.sinc(offsets) * np.i0(8 * np.sqrt(1 - (offsets / SINC_HALF_WIDTH) ** 2))
     table = (taps / taps.sum(axis=1, keepdims=True)).astype(np.float32)
     return read_only(table), read_only(np.diff(table, axis=0))

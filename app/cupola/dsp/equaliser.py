@@ -21,38 +21,38 @@ STRIDE = 32
 class Section(NamedTuple):
     """A tuning, a damping, and how much of the input, band-pass and low-pass come out."""
 
-    tuning: float
+    cutoff: float
     damping: float
     direct: float
     band: float
     low: float
 
 
-_WIRE = Section(0.1, 1.0, 1.0, 0.0, 0.0)
+_IDENTITY = Section(0.1, 1.0, 1.0, 0.0, 0.0)
 
 
 def design_section(shape: Shape, hz: float, gain_db: float, q: float, rate: int) -> Section:
-    tuning, damping = math.tan(math.pi * min(hz / rate, 0.49)), 1 / q
+    cutoff, damping = math.tan(math.pi * min(hz / rate, 0.49)), 1 / q
     half = 10 ** (gain_db / 40)
     match shape:
         case "bell":
-            return Section(tuning, damping / half, 1, damping * (half - 1 / half), 0)
+            return Section(cutoff, damping / half, 1, damping * (half - 1 / half), 0)
         case "low_shelf":
-            return Section(tuning / half**0.5, damping, 1, damping * (half - 1), half**2 - 1)
+            return Section(cutoff / half**0.5, damping, 1, damping * (half - 1), half**2 - 1)
         case "high_shelf":
             band = damping * (1 - half) * half
-            return Section(tuning * half**0.5, damping, half**2, band, 1 - half**2)
+            return Section(cutoff * half**0.5, damping, half**2, band, 1 - half**2)
         case "high_pass":
-            return Section(tuning, damping, 1, -damping, -1)
+            return Section(cutoff, damping, 1, -damping, -1)
         case "low_pass":
-            return Section(tuning, damping, 0, 0, 1)
+            return Section(cutoff, damping, 0, 0, 1)
 
 
 def response(sections: Sequence[Section], hertz: Floats, rate: int) -> Spectra:
     warped = 1j * np.tan(np.pi * np.minimum(hertz / rate, 0.4999))
     total: Spectra = np.ones(len(hertz), complex)
-    for tuning, damping, direct, band, low in sections:
-        s = warped / tuning
+    for cutoff, damping, direct, band, low in sections:
+        s = warped / cutoff
         total = total * (direct + (band * s + low) / (s * s + damping * s + 1))
     return total
 
@@ -62,13 +62,13 @@ class FilterBank:
 
     def __init__(self, cascades: Sequence[tuple[Section, ...]]) -> None:
         count = max(map(len, cascades))
-        padded = (cascade + (_WIRE,) * (count - len(cascade)) for cascade in cascades)
+        padded = (cascade + (_IDENTITY,) * (count - len(cascade)) for cascade in cascades)
         matrices = np.array([stride_matrix(cascade) for cascade in padded])
         self._from_input = matrices[:, :STRIDE].copy()
         self._state_to_output = matrices[:, STRIDE:, :STRIDE].copy()
         self._state_to_state = matrices[:, STRIDE:, STRIDE:].copy()
 
-    def at_rest(self) -> Floats:
+    def initial_state(self) -> Floats:
         """A state (channels, two per section) to begin with."""
         return np.zeros(self._state_to_state.shape[:2])
 
@@ -102,9 +102,9 @@ def _one_frame(sections: tuple[Section, ...]) -> Floats:
     signal, *states = np.eye(1 + 2 * len(sections))
     updated = []
     for section, first, second in zip(sections, states[::2], states[1::2], strict=True):
-        tuning = section.tuning
-        band = (first + tuning * (signal - second)) / (1 + tuning * (tuning + section.damping))
-        low = second + tuning * band
+        cutoff = section.cutoff
+        band = (first + cutoff * (signal - second)) / (1 + cutoff * (cutoff + section.damping))
+        low = second + cutoff * band
         updated += [2 * band - first, 2 * low - second]
         signal = section.direct * signal + section.band * band + section.low * low
     return np.array([signal, *updated])

@@ -16,7 +16,7 @@ DIFFUSE = 0.15
 NOTICEABLE = 0.075
 """The smallest difference that listeners hear (Power)."""
 
-_REACH_S = 0.001
+_MAX_LAG_S = 0.001
 _EMPTY_BAND = 1e-10  # of the whole: what is left below this is rounding
 
 
@@ -42,7 +42,7 @@ def iacc(
     The bands are `octaves` wide.
     """
     # The padding keeps the correlation from wrapping round.
-    size = 2 * fourier.fast_size((ears.shape[1] + _reach(rate)) // 2 + _reach(rate) + 1)
+    size = 2 * fourier.fast_size((ears.shape[1] + _max_lag(rate)) // 2 + _max_lag(rate) + 1)
     spectra = fft.rfft(np.asarray(ears, float), size)
     return iacc_of_spectra(spectra[None], rate, centres_hz, octaves)
 
@@ -54,13 +54,13 @@ def iacc_of_spectra(
 
     Unrelated sounds add nothing to each other's correlation, so their cross-spectra just add.
     """
-    size, reach = 2 * (spectra.shape[2] - 1), _reach(rate)
+    size, max_lag = 2 * (spectra.shape[2] - 1), _max_lag(rate)
     masks = _masks(size, rate, tuple(centres_hz), octaves)
     cross = (spectra[:, 0].conj() * spectra[:, 1]).sum(axis=0)
     powers = (np.square(spectra.real) + np.square(spectra.imag)).sum(axis=0)
     powers[:, 1:-1] *= 2  # for the negative frequencies
     scales = np.sqrt((masks @ powers.T / size).prod(axis=1))
-    lags = np.arange(-reach, reach + 1)
+    lags = np.arange(-max_lag, max_lag + 1)
     correlations = np.abs(fft.irfft(masks * cross, size)[:, lags])
     is_heard = scales > _EMPTY_BAND * scales[0]
     values = np.minimum(correlations.max(axis=1) / np.where(is_heard, scales, np.inf), 1)
@@ -68,8 +68,8 @@ def iacc_of_spectra(
     return Iacc(float(values[0]), float(lag / rate), tuple(centres_hz), values[1:])
 
 
-def _reach(rate: float) -> int:
-    return int(_REACH_S * rate + 1e-9)
+def _max_lag(rate: float) -> int:
+    return int(_MAX_LAG_S * rate + 1e-9)
 
 
 @lru_cache(maxsize=2)

@@ -14,7 +14,7 @@ _INVERTED_HZ = (30, 14_000)
 _SMOOTHING_OCTAVES = 1 / 6
 
 
-def design_correction(response: Floats, its_rate: int, rate: int, invert: bool) -> Samples:
+def design_correction(response: Floats, response_rate: int, rate: int, invert: bool) -> Samples:
     """Minimum-phase taps (channels, length) with the response's magnitude, or with its inverse.
 
     The gain is 1 in the middle of the spectrum. An inverse is smoothed, boosts by 12 dB at most,
@@ -23,15 +23,15 @@ def design_correction(response: Floats, its_rate: int, rate: int, invert: bool) 
     length = 256 * max(1, round(_LENGTH_S * rate / 256))
     size = 8 * length
     hertz = fft.rfftfreq(size, 1 / rate)
-    its_size = fourier.fast_size(max(response.shape[1], its_rate))
-    its_hertz = fft.rfftfreq(its_size, 1 / its_rate)
-    powers = np.square(np.abs(fft.rfft(response, its_size)))
+    response_size = fourier.fast_size(max(response.shape[1], response_rate))
+    response_hz = fft.rfftfreq(response_size, 1 / response_rate)
+    powers = np.square(np.abs(fft.rfft(response, response_size)))
     if invert:
         at = np.clip(hertz, *_INVERTED_HZ)
-        powers = np.array([_band_means(power, its_hertz, at) for power in powers])
+        powers = np.array([_band_means(power, response_hz, at) for power in powers])
     else:
-        at = np.minimum(hertz, 0.49 * its_rate)
-        powers = np.array([np.interp(at, its_hertz, power) for power in powers])
+        at = np.minimum(hertz, 0.49 * response_rate)
+        powers = np.array([np.interp(at, response_hz, power) for power in powers])
     logs = np.log(powers + 1e-10 * powers.max()) / 2
     logs -= np.interp(np.geomspace(*_MIDDLE_HZ, 100), hertz, logs.mean(axis=0)).mean()
     if invert:

@@ -82,16 +82,16 @@ class Limiter:
     def reduction_db(self) -> float:
         return self._gain.reduction_db
 
-    def process(self, block: Samples, riding: UpstreamLimiting | None = None) -> Samples:
+    def process(self, block: Samples, upstream: UpstreamLimiting | None = None) -> Samples:
         peak = np.abs(block).max()
         if not peak <= _LARGEST:
             block = np.clip(np.nan_to_num(block, posinf=0, neginf=0), -_LARGEST, _LARGEST)
         delayed = self._delay.process(block)
-        if riding:
-            gains, at_most = (np.nan_to_num(each, posinf=0, neginf=0) for each in riding)
+        if upstream:
+            gains, at_most = (np.nan_to_num(each, posinf=0, neginf=0) for each in upstream)
             block, delayed = block * at_most, delayed * gains
             peak = np.abs(block).max()
         if peak <= self._ceiling and self._gain.is_idle:
-            return np.clip(delayed, -self._ceiling, self._ceiling) if riding else delayed
+            return np.clip(delayed, -self._ceiling, self._ceiling) if upstream else delayed
         limited = delayed * self._gain.gains(np.abs(block).max(axis=0), self._ceiling)
         return np.clip(limited, -self._ceiling, self._ceiling, out=limited)  # rounding only

@@ -35,8 +35,8 @@ def k_weighting(rate: int) -> tuple[Section, Section]:
     band = (treble**0.49966677 - treble) * damping
     shelf = Section(math.tan(math.pi * 1681.97445 / rate), damping, treble, band, 1 - treble)
     gain, damping = 1.00499490, 1 / 0.50032704
-    tuning = math.tan(math.pi * 38.1354709 / rate)
-    return shelf, Section(tuning, damping, gain, -gain * damping, -gain)
+    cutoff = math.tan(math.pi * 38.1354709 / rate)
+    return shelf, Section(cutoff, damping, gain, -gain * damping, -gain)
 
 
 class StepMeter:
@@ -65,8 +65,8 @@ class StepMeter:
         """All channels have one filter, so every stride's state comes from one product."""
         direct, to_state, from_state, carry = self._matrices
         strides = block.reshape(-1, STRIDE)
-        kicks = np.concatenate([self._state, (strides @ to_state).reshape(len(block), -1)], axis=1)
-        states = kicks @ carry[: kicks.shape[1], : kicks.shape[1]]
+        inputs = np.concatenate([self._state, (strides @ to_state).reshape(len(block), -1)], axis=1)
+        states = inputs @ carry[: inputs.shape[1], : inputs.shape[1]]
         states[np.abs(states) < _NEGLIGIBLE] = 0
         self._state = states[:, -_STATES:]
         filtered: Samples = strides @ direct

@@ -28,7 +28,7 @@ _AT_ONCE = 4  # transforms fill a vector register
 _Signals = NDArray[Any]
 
 
-class _Stretch(NamedTuple):
+class _Segment(NamedTuple):
     """A stage's `spectra` (outputs, partitions, bins), after `skipped` silent partitions."""
 
     skipped: int
@@ -40,7 +40,7 @@ class Partitions:
     """Filters of `length` taps, ready for a `Convolver`. The default is silence."""
 
     length: int = 0
-    stretches: tuple[_Stretch, ...] = ()
+    segments: tuple[_Segment, ...] = ()
 
 
 SILENCE = Partitions()
@@ -50,7 +50,7 @@ def partition(taps: _Signals, block: int, one_input: bool) -> Partitions:
     """From `taps` (outputs, length), for blocks of this size."""
     outputs, length = taps.shape
     onset = int(np.argmax(taps.any(axis=0)))
-    stretches = []
+    segments = []
     for size, start, count in _stages(block, length):
         skipped = min(max(onset - start, 0) // size, count)
         own = taps[..., start + skipped * size : start + count * size]
@@ -64,8 +64,8 @@ def partition(taps: _Signals, block: int, one_input: bool) -> Partitions:
             padded = np.zeros((len(some), count, 2 * size), taps.dtype)
             padded[..., :size] = whole.reshape(len(some), count, size)
             spectra[first : first + _AT_ONCE] = _forward(padded) * (2 * size) ** 0.5
-        stretches.append(_Stretch(skipped, read_only(spectra)))
-    return Partitions(length, tuple(stretches))
+        segments.append(_Segment(skipped, read_only(spectra)))
+    return Partitions(length, tuple(segments))
 
 
 def _bins(size: int, dtype: DTypeLike) -> int:
@@ -97,12 +97,12 @@ def _stages(block: int, length: int) -> list[tuple[int, int, int]]:
 class Convolver:
     """Each output is one of the inputs, which `wiring` (outputs,) picks, through its own filter.
 
-    Any thread may assign to `wanted`, filters of up to `longest` taps. Each stage fades to them
+    Any thread may assign to `target`, filters of up to `longest` taps. Each stage fades to them
     as its next period begins, and they take over all that has been put in so far.
     """
 
     def __init__(self, wiring: Indices, longest: int, block: int, dtype: DTypeLike) -> None:
-        self.wanted = SILENCE
+        self.target = SILENCE
         self.is_idle = True
         self._stages = [
             _Stage(index, wiring, block, size, count, dtype)
@@ -113,19 +113,19 @@ class Convolver:
 
     def add(self, inputs: _Signals, out: _Signals) -> None:
         """Add to `out` (outputs, block). Once it has rung out, silence costs nothing."""
-        wanted = self.wanted
+        target = self.target
         if inputs.any():
             if self.is_idle:
                 for stage in self._stages:
-                    stage.start_afresh(wanted)
+                    stage.reset(target)
             self._silent, self.is_idle = 0, False
         elif self.is_idle:
             return
         else:
             self._silent += self._block
         for stage in self._stages:
-            stage.add(inputs, wanted, out)
-        if self._silent > wanted.length:
+            stage.add(inputs, target, out)
+        if self._silent > target.length:
             self.is_idle = self._silent > max(stage.length for stage in self._stages)
 
 
@@ -160,14 +160,14 @@ class _Stage:
         self._playing, self._coming = np.zeros((2, outputs, size), dtype)
         fade = size * -(-_FADE // size)
         self._rises = smooth_rise(np.arange(fade) / fade).reshape(-1, size)
-        self.start_afresh(SILENCE)
+        self.reset(SILENCE)
 
     @property
     def length(self) -> int:
         """Of the longest filters that may still be heard from this stage."""
         return max(self._length_before, self._leaving.length, self._present.length)
 
-    def start_afresh(self, filters: Partitions) -> None:
+    def reset(self, filters: Partitions) -> None:
         self._present = self._leaving = filters
         self._fading = len(self._rises)
         self._step = self._filled = self._length_before = 0
@@ -175,13 +175,13 @@ class _Stage:
         self._due: list[tuple[Spectra, Spectra]] = []
         self._is_playing = False
 
-    def add(self, inputs: _Signals, wanted: Partitions, out: _Signals) -> None:
+    def add(self, inputs: _Signals, target: Partitions, out: _Signals) -> None:
         block, steps = self._block, len(self._schedule)
         at = self._size + self._step * block
         self._recent[:, at : at + block] = inputs
         self._step = (self._step + 1) % steps
         if self._step == 0:
-            self._begin_period(wanted)
+            self._begin_period(target)
         bins, rows = self._schedule[self._step]
         for (spectra, past), sums in zip(self._due, self._sums, strict=False) if bins else ():
             self._multiply(spectra[..., bins], past[..., bins], sums[:, bins])
@@ -194,7 +194,7 @@ class _Stage:
         if self._is_playing:
             out += self._playing[:, piece * block : (piece + 1) * block]
 
-    def _begin_period(self, wanted: Partitions) -> None:
+    def _begin_period(self, target: Partitions) -> None:
         newest = self._newest = (self._newest - 1) % self._capacity
         self._history[:, newest :: self._capacity] = _forward(self._recent)[:, None]
         self._recent[:, : self._size] = self._recent[:, self._size :]
@@ -202,17 +202,17 @@ class _Stage:
         self._length_before = self._leaving.length
         self._fading += 1
         if self._fading >= len(self._rises):
-            self._leaving, self._present = self._present, wanted
-            self._fading = len(self._rises) if self._leaving is wanted else 0
+            self._leaving, self._present = self._present, target
+            self._fading = len(self._rises) if self._leaving is target else 0
         due = [self._operands(each) for each in dict.fromkeys((self._present, self._leaving))]
         self._due = due if any(past.size for _, past in due) else []
 
     def _operands(self, filters: Partitions) -> tuple[Spectra, Spectra]:
         """The partitions that have had any input yet, and those inputs."""
         nothing = self._history[:, :0]
-        if self._index >= len(filters.stretches):
+        if self._index >= len(filters.segments):
             return nothing, nothing
-        skipped, spectra = filters.stretches[self._index]
+        skipped, spectra = filters.segments[self._index]
         count = max(min(spectra.shape[1], self._filled - skipped), 0)
         first = self._newest + skipped
         return spectra[:, :count], self._history[:, first : first + count]

@@ -42,19 +42,19 @@ class CorrelationMeter:
 class Goniometer:
     """A screen with an afterglow. Mono is upright, and the left signal leans to the left.
 
-    It zooms by itself: a signal that peaks at `reach` on both sides just touches the top.
+    It zooms by itself: a signal that peaks at `full_scale` on both sides just touches the top.
     """
 
     def __init__(self, size: int) -> None:
-        self.reach = _QUIETEST
+        self.full_scale = _QUIETEST
         self._hits: Floats = np.zeros((size, size), np.float32)
 
     def add(self, pair: Samples) -> None:
         left, right = pair
         size, peak = len(self._hits), float(np.hypot(left, right).max()) / 2**0.5
-        self.reach = max(peak, self.reach * _RELEASE, _QUIETEST)
+        self.full_scale = max(peak, self.full_scale * _RELEASE, _QUIETEST)
         across, down = (
-            np.rint((axis / (2 * self.reach) + 1) * (size - 1) / 2).astype(np.intp)
+            np.rint((axis / (2 * self.full_scale) + 1) * (size - 1) / 2).astype(np.intp)
             for axis in (right - left, -left - right)
         )
         self._hits *= _AFTERGLOW

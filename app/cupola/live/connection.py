@@ -42,7 +42,9 @@ class Connection:
         except OSError:  # only Linux has that folder, and in a container it is soon full
             self._meters_file, self.meters = _share_meters(Path(tempfile.gettempdir()))
         self._process = _launch(self._meters_file)
-        self._threads = [threading.Thread(target=t, daemon=True) for t in (self._send, self._hear)]
+        self._threads = [
+            threading.Thread(target=t, daemon=True) for t in (self._send, self._receive)
+        ]
         for thread in self._threads:
             thread.start()
 
@@ -63,13 +65,13 @@ class Connection:
         if self.status:
             self._sent.wait(_HAND_OVER_S)
 
-    def close(self, patience_s: float = 2.5) -> None:
+    def close(self, timeout_s: float = 2.5) -> None:
         """Let the engine fade out and end, or else kill it."""
         with self._changed:
             self._closing = True
             self._changed.notify()
         with suppress(subprocess.TimeoutExpired):
-            self._process.wait(patience_s if self.status else 0)
+            self._process.wait(timeout_s if self.status else 0)
         self._process.kill()
         self._process.wait()
         for thread in self._threads:
@@ -91,7 +93,7 @@ class Connection:
                 requests.flush()
                 self._sent.set()
 
-    def _hear(self) -> None:
+    def _receive(self) -> None:
         assert self._process.stdout
         with suppress(EOFError, pickle.UnpicklingError), self._process.stdout as replies:
             while True:

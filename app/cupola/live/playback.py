@@ -24,7 +24,7 @@ class Playback:
         self._state = EngineState(session, monitor)
         self._connection = Connection(self._state)
         self._crash_times: list[float] = []
-        self._pulse = (0.0, time.monotonic())
+        self._heartbeat = (0.0, time.monotonic())
         self._had_device = False
         self._head = 0.0, 0.0, 0.0
 
@@ -103,19 +103,19 @@ class Playback:
     def rescan(self) -> None:
         """Look for devices again. PortAudio does that only when a process starts."""
         self._crash_times.clear()
-        self._restart(patience_s=1)
+        self._restart(timeout_s=1)
 
     def supervise(self) -> None:
         now, status = time.monotonic(), self._connection.status
-        if self.meters.blocks != self._pulse[0]:
-            self._pulse = (float(self.meters.blocks), now)
-        patience_s = _HUNG_S if status else _STARTING_S
-        has_failed = not self._connection.is_alive or now - self._pulse[1] > patience_s
+        if self.meters.blocks != self._heartbeat[0]:
+            self._heartbeat = (float(self.meters.blocks), now)
+        timeout_s = _HUNG_S if status else _STARTING_S
+        has_failed = not self._connection.is_alive or now - self._heartbeat[1] > timeout_s
         if has_failed and len(self._crash_times) < _CRASHES:
             self._crash_times = [*(t for t in self._crash_times if t > now - 60), now]
             if len(self._crash_times) < _CRASHES:
                 self.restarts += 1
-                self._restart(patience_s=0)
+                self._restart(timeout_s=0)
             else:
                 self.stop()
         elif status:
@@ -126,12 +126,12 @@ class Playback:
     def close(self) -> None:
         self._connection.close()
 
-    def _restart(self, patience_s: float) -> None:
+    def _restart(self, timeout_s: float) -> None:
         self._move(self.playing, self.position_s)
-        self._connection.close(patience_s)
+        self._connection.close(timeout_s)
         self._connection = Connection(self._state)
         self.set_head(*self._head)
-        self._pulse = (0.0, time.monotonic())
+        self._heartbeat = (0.0, time.monotonic())
 
     def _move(self, playing: bool, position_s: float) -> None:
         old = self._state.transport

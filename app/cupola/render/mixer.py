@@ -28,7 +28,7 @@ BLOCK = HOP
 """Frames in a live block. Any other block is a multiple of it."""
 
 
-class _Faded(Protocol):
+class _Panner(Protocol):
     """Some parts on their way to the bus, and their `levels` (points, parts) in the last block."""
 
     @property
@@ -53,27 +53,29 @@ class Mixer:
         self._master_gain = np.float32(to_gain(session.master.gain_db) or 1)
         self._rows_of_track = {part.track: part.omni_rows for part in arrangement.parts}
         heard = [part for part in arrangement.parts if gains[part.track]]
-        pinned = [p for p in heard if not p.bed and is_direct(tracks[p.track], session)]
+        direct = [p for p in heard if not p.bed and is_direct(tracks[p.track], session)]
         placed = [p for p in heard if not p.bed and not is_direct(tracks[p.track], session)]
-        staged = [part for part in placed if goes_through_points(tracks[part.track], session)]
+        at_points = [part for part in placed if goes_through_points(tracks[part.track], session)]
         placed = [part for part in placed if not goes_through_points(tracks[part.track], session)]
         sending = [part for part in heard if sends_to_lfe(tracks[part.track])]
 
         def trims(parts: list[Part]) -> Floats:
             return gains[[part.track for part in parts]]
 
-        self._stages: list[_Faded] = [
+        self._panners: list[_Panner] = [
             BedPanner(p, tracks[p.track], gains[p.track], output, grid) for p in heard if p.bed
         ]
         if placed:
             own = [tracks[part.track] for part in placed]
-            self._stages.append(SourcePanner(placed, own, trims(placed), output, grid))
-        if staged:
-            self._stages.append(ListeningPointPanner(staged, session, trims(staged), output, grid))
-        if pinned:
-            self._stages.append(DirectOuts(pinned, session, trims(pinned), output, grid))
+            self._panners.append(SourcePanner(placed, own, trims(placed), output, grid))
+        if at_points:
+            self._panners.append(
+                ListeningPointPanner(at_points, session, trims(at_points), output, grid)
+            )
+        if direct:
+            self._panners.append(DirectOuts(direct, session, trims(direct), output, grid))
         self._sends = LfeSends(sending, session, trims(sending), output, grid) if sending else None
-        parts = [part for stage in self._stages for part in stage.parts]
+        parts = [part for panner in self._panners for part in panner.parts]
         omnis = [(i, part.track, row) for i, part in enumerate(parts) for row in part.omni_rows]
         self._omni_parts, self._omni_tracks, self._omni_rows = np.reshape(
             np.array(omnis, np.intp), (-1, 3)
@@ -84,13 +86,14 @@ class Mixer:
         bus = np.zeros(
             (self.output.bus_channels, window.shape[1] - 2 * self._lookahead), np.float32
         )
-        for stage in self._stages:
-            stage.mix(window, seconds, bus)
+        for panner in self._panners:
+            panner.mix(window, seconds, bus)
         if self._sends:
             self._sends.mix(window, seconds, bus)
-        if self.master.tuning.is_on and self._stages:
+        if self.master.compressor.is_on and self._panners:
             levels = [
-                np.resize(stage.levels, (len(seconds), len(stage.parts))) for stage in self._stages
+                np.resize(panner.levels, (len(seconds), len(panner.parts)))
+                for panner in self._panners
             ]
             key = np.hstack(levels, dtype=np.float32)[None, :, self._omni_parts]
             mix_ramped(key, self._omnis(window), bus[-1:])
@@ -99,8 +102,10 @@ class Mixer:
     def track_peaks(self, window: Samples) -> Samples:
         """Each track's level in the last block: after its faders and distance, but no master."""
         heard = np.zeros(self._tracks, np.float32)
-        if self._stages:
-            levels = np.concatenate([stage.levels[-1] for stage in self._stages], dtype=np.float32)
+        if self._panners:
+            levels = np.concatenate(
+                [panner.levels[-1] for panner in self._panners], dtype=np.float32
+            )
             np.maximum.at(
                 heard, self._omni_tracks, peaks(self._omnis(window)) * levels[self._omni_parts]
             )

@@ -48,26 +48,26 @@ class Render:
         self,
         session: Session,
         arrangement: Arrangement,
-        wanted: Sequence[tuple[Output, range]],
+        spans: Sequence[tuple[Output, range]],
         block: int = 8 * BLOCK,
         only_rooms: bool = False,
     ) -> None:
         if block <= 0 or block % BLOCK:
             raise ValueError(f"a block is a multiple of {BLOCK} frames, and {block} is not")
         self._arrangement = arrangement
-        outputs, rooms = [output for output, _ in wanted], heard_rooms(session, arrangement)
+        outputs, rooms = [output for output, _ in spans], heard_rooms(session, arrangement)
         orders = {output.order for output in outputs} if rooms.indices else ()
         returns = {n: RoomReturns(session, arrangement, rooms, n, block) for n in orders}
         self._buses = _Buses(
             _muted(session) if only_rooms else session, arrangement, outputs, returns
         )
         master = MasterDesign(session.master, arrangement.rate)
-        self._endings = [_Ending(output, span, master, block) for output, span in wanted]
-        first = min(span.start for _, span in wanted)
+        self._chains = [_OutputChain(output, span, master, block) for output, span in spans]
+        first = min(span.start for _, span in spans)
         if first:
-            run_up = preroll_frames(session, arrangement, rooms.tail)
-            first = int(max(first - run_up, 0)) // block * block
-        self.starts = range(first, max(ending.late.stop for ending in self._endings), block)
+            preroll = preroll_frames(session, arrangement, rooms.tail)
+            first = int(max(first - preroll, 0)) // block * block
+        self.starts = range(first, max(chain.delayed_span.stop for chain in self._chains), block)
 
     def blocks(self, files: OpenFiles, in_parallel: bool) -> Generator[list[Rendered], None, None]:
         """One for each output. They are empty outside its stretch.
@@ -85,11 +85,11 @@ class Render:
             windows = staged(strip_windows(clips, self._buses.strips, starts))
             points = np.arange(0, starts.step + 1, STEP)
             times = ((start + points) / rate for start in starts)
-            ended = map(self._ended, starts, staged(map(self._buses.process, windows, times)))
-            yield from staged(ended) if len(self._endings) > 1 else ended
+            outputs = map(self._outputs, starts, staged(map(self._buses.process, windows, times)))
+            yield from staged(outputs) if len(self._chains) > 1 else outputs
 
-    def _ended(self, start: int, buses: list[Samples]) -> list[Rendered]:
-        return [end.process(start, bus) for end, bus in zip(self._endings, buses, strict=True)]
+    def _outputs(self, start: int, buses: list[Samples]) -> list[Rendered]:
+        return [chain.process(start, bus) for chain, bus in zip(self._chains, buses, strict=True)]
 
 
 def _muted(session: Session) -> Session:
@@ -149,21 +149,23 @@ def _fitted(bus: Samples, source: Output, output: Output) -> Samples:
     return np.vstack([bus[output.ambisonic_rows], feeds, bus[-1:]])
 
 
-class _Ending:
-    """An output's decoder and master dynamics. `late` is when its stretch comes out of them."""
+class _OutputChain:
+    """An output's decoder and master dynamics. `delayed_span` is when its stretch comes out of them."""
 
     def __init__(self, output: Output, span: range, design: MasterDesign, block: int) -> None:
         self._decoder, self._design = OutputStage(output, block), design
         self._master = MasterDynamics(design, output) if design.is_on else None
         latency = output.latency + (self._master.latency if self._master else 0)
-        self.late = range(span.start + latency, span.stop + latency)
+        self.delayed_span = range(span.start + latency, span.stop + latency)
 
     def process(self, start: int, bus: Samples) -> Rendered:
-        wanted = slice(max(self.late.start - start, 0), max(self.late.stop - start, 0))
+        kept = slice(
+            max(self.delayed_span.start - start, 0), max(self.delayed_span.stop - start, 0)
+        )
         block, gains = self._decoder.process(bus), None
         if self._master:
             block, gains = self._master.process(block, bus[-1:], self._design), self._master.gains
-        return Rendered(block[:, wanted], None if gains is None else gains[:, wanted])
+        return Rendered(block[:, kept], None if gains is None else gains[:, kept])
 
 
 def strip_windows(clips: ClipReader, design: StripDesign, starts: range) -> Iterator[Samples]:

@@ -22,7 +22,7 @@ def preroll_frames(session: Session, arrangement: Arrangement, room_tail: int) -
     if not all(map(seeks_exactly, {r.file for part in arrangement.parts for r in part.regions})):
         return math.inf
     strips = (
-        (0 if is_flat(track.eq) else sum(map(_ringing, sections(track.eq, rate))))
+        (0 if is_flat(track.eq) else sum(map(_ringing_frames, sections(track.eq, rate))))
         + rate * _holding_s(track.compressor)
         for track in session.tracks
     )
@@ -31,10 +31,10 @@ def preroll_frames(session: Session, arrangement: Arrangement, room_tail: int) -
     return max(strips, default=0) + room_tail + rate * ending_s
 
 
-def _ringing(section: Section) -> float:
+def _ringing_frames(section: Section) -> float:
     """In frames, from a bound on its slower pole."""
-    tuning, damping = section.tuning, section.damping
-    return _TIME_CONSTANTS / (min(tuning, 1 / tuning) * min(damping / 2, 1 / damping))
+    cutoff, damping = section.cutoff, section.damping
+    return _TIME_CONSTANTS / (min(cutoff, 1 / cutoff) * min(damping / 2, 1 / damping))
 
 
 def _holding_s(compressor: Compressor | None) -> float:

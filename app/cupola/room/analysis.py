@@ -8,7 +8,7 @@ from cupola.arrays import Samples, read_only
 from cupola.room import rsao, sirr
 from cupola.room.balance import measure_balance
 from cupola.room.bands import ThirdOctaveBank
-from cupola.room.capture import EARLY_RANGE_S, Capture, early_reach_s
+from cupola.room.capture import EARLY_RANGE_S, Capture, early_limit_s
 from cupola.room.decay import measure_decay, measured_gains
 from cupola.room.measures import measure
 from cupola.room.model import (
@@ -16,8 +16,8 @@ from cupola.room.model import (
     Decay,
     Method,
     Room,
+    cut_or_padded,
     early_end_s,
-    fitted,
     lead_frames,
 )
 
@@ -30,13 +30,13 @@ def analyse(capture: Capture, method: Method, name: str, ears: Samples) -> Room:
     mixing_s = (
         rsao.mixing_time_s(field[0], rate) if method == "rsao" else sirr.mixing_time_s(diffuseness)
     )
-    mixing_s = round(float(np.clip(mixing_s, EARLY_RANGE_S[0], early_reach_s(rate))), 4)
+    mixing_s = round(float(np.clip(mixing_s, EARLY_RANGE_S[0], early_limit_s(rate))), 4)
 
     if method == "rsao":
         kept = field[:1, :0]
     elif method == "combined":
         end_s = early_end_s(mixing_s, reflections)
-        kept = fitted(field[:4], lead_frames(rate) + round((end_s + HANDOVER_S) * rate))
+        kept = cut_or_padded(field[:4], lead_frames(rate) + round((end_s + HANDOVER_S) * rate))
     else:
         kept = _without_noise(field if method == "convolution" else field[:4], decay, rate)
     tiles = np.zeros((3, 0, 0), np.uint8)

@@ -17,8 +17,8 @@ from cupola.room.model import (
     LONGEST_S,
     InputConvention,
     Origin,
+    cut_or_padded,
     direct_window,
-    fitted,
     lead_frames,
     times_of,
 )
@@ -31,7 +31,7 @@ EARLY_RANGE_S = (0.02, 0.1)
 
 _MOST_EARLY_FRAMES = 9600  # so that a combined room is small at any rate
 _WEAKEST_DIRECT = 0.18  # of the highest peak: a focused reflection can be louder
-_RUN_UP = 0.6  # of a peak within the next millisecond
+_LEAST_PEAK_SHARE = 0.6  # of a peak within the next millisecond
 _SHORTEST_S = 0.2  # a shorter response is padded
 _FAINTEST_ROOM = 1e-6
 _BLOCK_S = 0.01
@@ -69,20 +69,20 @@ def capture(
     onset, lead = _onset(signals[0], rate), lead_frames(rate)
     _require_decay(signals[0, onset:], rate)
     frames = np.clip(signals.shape[1] - onset + lead, _SHORTEST_S * rate, LONGEST_S * rate)
-    signals = fitted(np.pad(signals, [(0, 0), (lead, 0)])[:, onset:], round(frames))
+    signals = cut_or_padded(np.pad(signals, [(0, 0), (lead, 0)])[:, onset:], round(frames))
     times = times_of(signals.shape[1], rate)
     signals[:, :lead] *= smooth_rise(2 * (times[:lead] / LEAD_S + 1))
     direct = signals[:, times < DIRECT_S] * direct_window(times[times < DIRECT_S])
     tail = signals[:, (times > _TAIL_S[0]) & (times < _TAIL_S[1])]
-    clues = Covariances(_covariance(direct, rate), _covariance(tail, rate))
-    _require_directions(clues)
+    covariances = Covariances(_covariance(direct, rate), _covariance(tail, rate))
+    _require_directions(covariances)
 
     notes = []
     if convention is None:
-        convention = guess_convention(clues, hint)
+        convention = guess_convention(covariances, hint)
         notes.append(f"It was read as {NAMES[convention]}, which is a guess.")
     matrix = to_sn3d(convention, len(signals))
-    w_gain_db = float(-20 * np.log10(directional_gain(clues, matrix)))
+    w_gain_db = float(-20 * np.log10(directional_gain(covariances, matrix)))
     if abs(w_gain_db) > _TOLERATED_DB:
         matrix[1:] *= 10 ** (w_gain_db / 20)
         way = "louder" if w_gain_db > 0 else "quieter"
@@ -97,12 +97,12 @@ def capture(
     if recording.shape[1] - onset > LONGEST_S * rate:
         notes.append(f"Only the first {LONGEST_S:g} s were used.")
 
-    peaks = find_peaks(np.asarray(matrix[:4], np.float32) @ signals, rate, early_reach_s(rate))
+    peaks = find_peaks(np.asarray(matrix[:4], np.float32) @ signals, rate, early_limit_s(rate))
     direct = matrix[:4] @ signals[:, times < DIRECT_S]
     direct *= direct_window(times[times < DIRECT_S], times[peaks])
     azimuth, elevation = map(float, to_angles(direct[[3, 1, 2]] @ direct[0]))
     gain = float(np.sqrt(_covariance(direct, rate)[0, 0]))
-    matrix = turn(order_of(len(matrix)) or 0, -azimuth) @ matrix / gain
+    matrix = yaw_matrix(order_of(len(matrix)) or 0, -azimuth) @ matrix / gain
     origin = Origin(
         convention=convention,
         onset=onset,
@@ -115,12 +115,12 @@ def capture(
     return Capture(field, rate, elevation, peaks, origin, tuple(notes))
 
 
-def early_reach_s(rate: int) -> float:
+def early_limit_s(rate: int) -> float:
     """The latest that a reflection or the mixing time can be."""
     return float(np.clip(_MOST_EARLY_FRAMES / rate, *EARLY_RANGE_S))
 
 
-def turn(order: int, azimuth: float) -> Samples:
+def yaw_matrix(order: int, azimuth: float) -> Samples:
     return rotation_matrix(order, np.array(azimuth), np.array(0.0)).astype(np.float32)
 
 
@@ -137,11 +137,11 @@ def _trimmed(recording: Samples) -> Samples:
 
 def _onset(pressure: Samples, rate: int) -> int:
     """The first peak that is not the run-up to a higher one, nor far below the highest."""
-    sizes, reach = np.abs(pressure), round(0.001 * rate)
+    sizes, span = np.abs(pressure), round(0.001 * rate)
     first = int(np.argmax(sizes >= _WEAKEST_DIRECT * sizes.max()))
-    ahead = sliding_window_view(np.pad(sizes[first : first + 20 * reach], (0, reach)), reach + 1)
-    is_peak = ahead[:, : reach // 4 + 1].argmax(axis=1) == 0
-    return first + int(np.argmax(is_peak & (ahead[:, 0] >= _RUN_UP * ahead.max(axis=1))))
+    ahead = sliding_window_view(np.pad(sizes[first : first + 20 * span], (0, span)), span + 1)
+    is_peak = ahead[:, : span // 4 + 1].argmax(axis=1) == 0
+    return first + int(np.argmax(is_peak & (ahead[:, 0] >= _LEAST_PEAK_SHARE * ahead.max(axis=1))))
 
 
 def _require_decay(pressure: Samples, rate: int) -> None:
@@ -169,8 +169,8 @@ def _require_decay(pressure: Samples, rate: int) -> None:
     )
 
 
-def _require_directions(clues: Covariances) -> None:
-    both = clues.direct + clues.tail
+def _require_directions(covariances: Covariances) -> None:
+    both = covariances.direct + covariances.tail
     powers = np.diag(both)[:4]
     if powers[0] < 1e-24:
         raise NoResponseError("has no sound between 200 Hz and 4 kHz")

@@ -23,14 +23,14 @@ _SCALES_HZ = (250.0, 1000.0, 4000.0)
 def measure_decay(pressure: Samples, rate: int) -> Decay:
     bank, length_s = ThirdOctaveBank(len(pressure), rate), len(pressure) / rate - LEAD_S
     floors = [find_floor(row) for row in bank.powers(pressure, np.arange(0, length_s, STEP_S))]
-    slopes = [floor.slope_db for floor in floors if floor] or [60 / length_s]
-    rt60s = np.array([60 / (f.slope_db if f else np.median(slopes)) for f in floors])
-    limits = np.array([f.time_s - _MARGIN_DB / f.slope_db if f else 0.0 for f in floors])
+    slopes = [floor.slope_db_per_s for floor in floors if floor] or [60 / length_s]
+    rt60s = np.array([60 / (f.slope_db_per_s if f else np.median(slopes)) for f in floors])
+    limits = np.array([f.time_s - _MARGIN_DB / f.slope_db_per_s if f else 0.0 for f in floors])
     last = np.searchsorted(EDGES_S, np.maximum(limits, _SHORTEST_LIMIT_S), "right") - 1
     levels = to_db(bank.powers(pressure))[:, : last.max() + 1]
     for row, floor, index in zip(levels, floors, last, strict=True):
         if floor:  # the line starts from the fit, not from one segment's chance
-            row[index] = floor.level_db + floor.slope_db * (floor.time_s - MIDDLES_S[index])
+            row[index] = floor.level_db + floor.slope_db_per_s * (floor.time_s - MIDDLES_S[index])
             row[index] = min(row[index], row[max(index - 3, 0) : index].max())
         row[index:] = row[index]
     # A floor that sinks slowly, as a sweep's does, can pass for a late decay of many seconds.

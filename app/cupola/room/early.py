@@ -14,9 +14,9 @@ from cupola.room.model import (
     DIRECT_S,
     HANDOVER_S,
     Room,
+    cut_or_padded,
     direct_window,
     early_end_s,
-    fitted,
     lead_frames,
     times_of,
 )
@@ -61,7 +61,7 @@ def _spatialised(pressure: Samples, room: Room, order: int) -> Samples:
     head = pressure[: windows.shape[1]]
     field[:, : len(head)] += harmonics(order, directions[1:]) @ windows[1:] * head
     # The parts have W's energy, but would smear it. W itself is known, so it is kept.
-    field[0] = fitted(pressure, field.shape[1])
+    field[0] = cut_or_padded(pressure, field.shape[1])
     field[0, : len(head)] -= windows[0] * head
     return field
 

@@ -36,14 +36,14 @@ def measure(field: Samples, rate: int, ears: Samples) -> Measures:
     spectra = np.array([fft.rfft(piece.astype(float), short) for piece in pieces])
     heard = fft.irfft((fft.rfft(ears, short) * fft.rfft(early, short)).sum(axis=1))
     rows: list[list[float | None]] = []
-    for hz, likeness in zip(OCTAVES_HZ, iacc(heard, rate, OCTAVES_HZ).bands, strict=True):
+    for hz, band_iacc in zip(OCTAVES_HZ, iacc(heard, rate, OCTAVES_HZ).bands, strict=True):
         if hz * 2**0.5 > rate / 2:
             rows.append([None] * 5)
             continue
         band = fft.irfft(spectrum * _octave(hz, size, rate))[: len(pressure)]
         clear, whole, lateral = fft.irfft(spectra * _octave(hz, short, rate))
         figures = *_decay_figures(band, clear, rate), lateral @ lateral / (whole @ whole + 1e-30)
-        rows.append([_rounded(figure) for figure in (*figures, likeness)])
+        rows.append([_rounded(figure) for figure in (*figures, band_iacc)])
     return Measures(**dict(zip(Measures.__struct_fields__, zip(*rows, strict=True), strict=True)))
 
 
@@ -66,12 +66,12 @@ def _decay_figures(band: Floats, clear: Floats, rate: int) -> tuple[float, float
     if floor is None:
         return np.nan, np.nan, np.nan
     end = min(lead + round(floor.time_s * rate), len(band))
-    hidden = 10 ** (floor.level_db / 10) / (floor.slope_db * np.log(10) / 10)
+    hidden = 10 ** (floor.level_db / 10) / (floor.slope_db_per_s * np.log(10) / 10)
     remaining = np.cumsum(energies[:end][::-1])[::-1] + hidden
     curve = to_db(remaining[lead:] / remaining[0])
     if curve[-1] > -_LEAST_RANGE_DB:
         return np.nan, np.nan, np.nan
-    curve = np.concatenate([curve, np.arange(curve[-1], _T30_DB[1], -floor.slope_db / rate)])
+    curve = np.concatenate([curve, np.arange(curve[-1], _T30_DB[1], -floor.slope_db_per_s / rate)])
     late = band[:end].copy()
     late[: len(clear)] -= clear[:end]
     clarity = to_db(clear @ clear) - to_db(late @ late + hidden)

@@ -21,11 +21,11 @@ _FAINTEST_ECHO = 1e-4  # of the whole energy
 
 
 class NoiseFloor(NamedTuple):
-    """The late decay falls by `slope_db` a second, and meets the noise's `level_db` at `time_s`."""
+    """The late decay falls by `slope_db_per_s` a second, and meets the noise's `level_db` at `time_s`."""
 
     time_s: float
     level_db: float
-    slope_db: float
+    slope_db_per_s: float
 
 
 def find_floor(powers: Floats) -> NoiseFloor | None:
@@ -57,16 +57,16 @@ def _crossing(powers: Floats) -> NoiseFloor | None:
     length_s, last = len(powers) * STEP_S, len(powers) * 9 // 10
     block_s, floor = min(_FIRST_BLOCK_S, length_s / 10), None
     for _ in range(_ROUNDS):
-        quiet = last if floor is None else int((floor.time_s + 10 / floor.slope_db) / STEP_S)
+        quiet = last if floor is None else int((floor.time_s + 10 / floor.slope_db_per_s) / STEP_S)
         # Bounded, or a line that is too steep by chance would take more decay for noise each round.
         noise = min(powers[min(quiet, last) :].mean(), 1.5 * powers[last:].mean())
         noise_db = float(to_db(max(noise, powers.max() * _DEEPEST)))
         block = max(round(block_s / STEP_S), 1)
         levels = to_db(_blocks(powers, block))
-        peak, stop = int(levels.argmax()), leading(levels > noise_db + _CLEAR_DB)
+        peak, stop = int(levels.argmax()), change_point(levels > noise_db + _CLEAR_DB)
         start = peak
         if floor is not None:
-            start = max(peak, min(leading(levels > noise_db + _CLEAR_DB + _LINE_DB), stop - 4))
+            start = max(peak, min(change_point(levels > noise_db + _CLEAR_DB + _LINE_DB), stop - 4))
         if stop - start < 3:
             block_s /= 2
             continue
@@ -77,10 +77,10 @@ def _crossing(powers: Floats) -> NoiseFloor | None:
             break
         time_s = min(max((noise_db - first) / slope, times[-1]), length_s)
         floor = NoiseFloor(float(time_s), float(first + slope * time_s), float(-slope))
-        block_s = min(3 / floor.slope_db, length_s / 10)
+        block_s = min(3 / floor.slope_db_per_s, length_s / 10)
     return floor
 
 
-def leading(truths: NDArray[np.bool_]) -> int:
+def change_point(truths: NDArray[np.bool_]) -> int:
     """The count at which they turn from mostly true to mostly false. A stray one is outvoted."""
     return int(np.argmax(np.concatenate([[0], np.cumsum(np.where(truths, 1, -1))])))

@@ -11,7 +11,7 @@ from cupola.arrays import Floats, Samples
 from cupola.dsp.fourier import fast_size
 from cupola.dsp.levels import smooth_rise
 from cupola.room.bands import to_db
-from cupola.room.capture import Capture, early_reach_s
+from cupola.room.capture import Capture, early_limit_s
 from cupola.room.model import (
     DIRECT_S,
     Reflection,
@@ -20,7 +20,7 @@ from cupola.room.model import (
     lead_frames,
     times_of,
 )
-from cupola.room.peaks import sharpened
+from cupola.room.peaks import high_passed
 from cupola.spatial.ambisonics.harmonics import channel_count, harmonics
 from cupola.spatial.coordinates import to_angles, to_vectors
 from cupola.spatial.grids import even_rings
@@ -39,17 +39,19 @@ _DENSITY_WINDOW_S = 0.02
 def describe_arrivals(capture: Capture) -> tuple[Reflection, tuple[Reflection, ...]]:
     """The direct sound, and the distinct reflections in order of time."""
     rate, peaks = capture.rate, capture.peaks
-    sharp = sharpened(capture.field, rate, early_reach_s(rate))
+    sharp = high_passed(capture.field, rate, early_limit_s(rate))
     times, pressure = (
         times_of(sharp.shape[1], rate),
         capture.field[0, : sharp.shape[1]].astype(float),
     )
     first, ahead = direct_window(times, times[peaks]), to_vectors(0.0, capture.elevation)
     gaps_s = np.diff(times[peaks], prepend=0, append=np.inf)
-    reaches_s = np.minimum(np.minimum(gaps_s[:-1], gaps_s[1:]) / 3, _STEERED_S)
+    half_widths_s = np.minimum(np.minimum(gaps_s[:-1], gaps_s[1:]) / 3, _STEERED_S)
     reflections = []
-    for peak, window, reach_s in zip(peaks, windows(times[peaks], times), reaches_s, strict=True):
-        direction = _steered(sharp[:, np.abs(times - times[peak]) <= reach_s])
+    for peak, window, half_width_s in zip(
+        peaks, windows(times[peaks], times), half_widths_s, strict=True
+    ):
+        direction = _steered(sharp[:, np.abs(times - times[peak]) <= half_width_s])
         reflections.append(_described(pressure * window * (1 - first), peak, rate, direction))
     return _described(pressure * first, lead_frames(rate), rate, ahead), tuple(reflections)
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from cupola.arrays import Floats, Indices, Samples, Spectra, read_only
 from cupola.dsp import fourier, stft
 from cupola.room.model import DIFFUSENESS_STEP_S, lead_frames
-from cupola.room.noise_floor import leading
+from cupola.room.noise_floor import change_point
 from cupola.spatial.ambisonics import dirac
 from cupola.spatial.ambisonics.diffuse import design_diffuse
 from cupola.spatial.ambisonics.harmonics import harmonics
@@ -67,7 +67,7 @@ def mixing_time_s(curve: Floats) -> float:
     """From when the diffuseness stays near its plateau, which no microphone brings to 1."""
     first, last = (round(seconds / DIFFUSENESS_STEP_S) for seconds in _PLATEAU_S)
     plateau = np.median(curve[min(first, len(curve) // 2) : last])
-    return leading(curve < _MIXED * plateau) * DIFFUSENESS_STEP_S
+    return change_point(curve < _MIXED * plateau) * DIFFUSENESS_STEP_S
 
 
 def plane_waves(pressure: Samples, tiles: NDArray[np.uint8], order: int, rate: int) -> Samples:
@@ -118,8 +118,8 @@ def _band_starts(size: int) -> Indices:
 def _analysed(tiles: Spectra) -> dirac.DiracParameters:
     def average(values: Floats) -> Floats:
         bands = np.add.reduceat(values, _band_starts(2 * tiles.shape[2] - 2), axis=-1)
-        steps, reach = bands.shape[-2], len(_NEIGHBOURS) // 2
-        padded = np.pad(bands, [(0, 0)] * (bands.ndim - 2) + [(reach, reach), (0, 0)])
+        steps, half_width = bands.shape[-2], len(_NEIGHBOURS) // 2
+        padded = np.pad(bands, [(0, 0)] * (bands.ndim - 2) + [(half_width, half_width), (0, 0)])
         shifted = (share * padded[..., k : k + steps, :] for k, share in enumerate(_NEIGHBOURS))
         return np.asarray(sum(shifted))
 

@@ -11,7 +11,7 @@ from cupola.arrays import Floats, Samples, read_only
 from cupola.dsp.levels import smooth_rise, to_gain
 from cupola.room import rsao
 from cupola.room.bands import ThirdOctaveBank
-from cupola.room.capture import turn
+from cupola.room.capture import yaw_matrix
 from cupola.room.decay import length_s, levels_db, measured_gains, stretch_db
 from cupola.room.early import late_share, rebuilt_parts
 from cupola.room.model import (
@@ -22,17 +22,17 @@ from cupola.room.model import (
     ReflectionEdit,
     Room,
     Shaping,
-    fitted,
+    cut_or_padded,
     lead_frames,
     times_of,
 )
-from cupola.room.tail import all_round, matched_tail, stretched_tail
+from cupola.room.tail import diffuse_field, matched_tail, stretched_tail
 from cupola.spatial.ambisonics.harmonics import channel_count, harmonics, order_of
 from cupola.spatial.coordinates import to_vectors
 
 LONGEST_EARLY_S = 0.12
 
-_EDITS_REACH_S = 0.25  # beyond the latest that a reflection can be moved to
+_EDITED_S = 0.25  # beyond the latest that a reflection can be moved to
 _GREATEST_STRETCH_DB = 70.0  # of a measured band: more would raise its rounding errors
 _FADE = 0.05  # of the length
 
@@ -73,7 +73,7 @@ def whole_response(room: Room, order: int, shaping: Shaping = UNSHAPED) -> Sampl
     """
     seconds = _seconds(room, _decay_of(shaping))
     if _decay_of(shaping) == UNSHAPED:
-        seconds = max((room.origin.frames - room.origin.onset) / room.rate, _EDITS_REACH_S)
+        seconds = max((room.origin.frames - room.origin.onset) / room.rate, _EDITED_S)
         seconds = min(seconds, len(matched_tail(room)[0]) / room.rate)
     field, _ = _shaped(room, order, room.rate, shaping, seconds)
     direct, _ = rebuilt_parts(room, order)
@@ -84,7 +84,9 @@ def whole_response(room: Room, order: int, shaping: Shaping = UNSHAPED) -> Sampl
 def as_recorded(room: Room, order: int) -> Samples:
     """AmbiX that lines up with the measured file in time, level and direction."""
     origin, lead = room.origin, lead_frames(room.rate)
-    field = (turn(order, origin.azimuth) * np.float32(origin.gain)) @ whole_response(room, order)
+    field = (yaw_matrix(order, origin.azimuth) * np.float32(origin.gain)) @ whole_response(
+        room, order
+    )
     return np.pad(field, [(0, 0), (origin.onset, 0)])[:, lead : lead + origin.frames]
 
 
@@ -122,14 +124,14 @@ def _shaped(
 ) -> tuple[Samples, Samples]:
     """All but the direct sound, and for its first frames the share that is the late part."""
     plain = _reverberation(room, order, rate, _decay_of(shaping), seconds)
-    delay, reach = round(shaping.pre_delay_ms / 1000 * rate), round(_EDITS_REACH_S * rate)
-    frames = max(plain.shape[1], reach)
+    delay, taps = round(shaping.pre_delay_ms / 1000 * rate), round(_EDITED_S * rate)
+    frames = max(plain.shape[1], taps)
     field = np.zeros((len(plain), delay + frames), np.float32)
     late_gain, early_gain = (float(to_gain(db)) for db in (shaping.late_db, shaping.early_db))
     np.multiply(plain, late_gain, out=field[:, delay : delay + plain.shape[1]])
-    head, share = fitted(plain, reach), late_share(room, times_of(reach, rate))
+    head, share = cut_or_padded(plain, taps), late_share(room, times_of(taps, rate))
     early = _with_edits(head * (1 - share), room, rate, shaping)
-    field[:, delay : delay + reach] = early * early_gain + head * (share * late_gain)
+    field[:, delay : delay + taps] = early * early_gain + head * (share * late_gain)
     return field, np.pad(share, (delay, 0))
 
 
@@ -162,8 +164,8 @@ def _reverberation(room: Room, order: int, rate: int, decay: Shaping, seconds: f
         gains_db = stretch_db(room.decay, decay)
         noise = stretched_tail(room, gains_db, seconds)
         known = _stretched(known, room, gains_db, rate)
-    noise = fitted(_resampled(noise[None], room.rate, rate)[0], frames)
-    field = all_round(room, noise, order_of(len(known)) or 0, rate)
+    noise = cut_or_padded(_resampled(noise[None], room.rate, rate)[0], frames)
+    field = diffuse_field(room, noise, order_of(len(known)) or 0, rate)
     field[:, : known.shape[1]] += known
     if missing := channel_count(order) - len(field):
         field = np.pad(field, [(0, missing), (0, 0)])

@@ -13,7 +13,15 @@ from cupola.room.balance import apply_balance
 from cupola.room.bands import EDGES_S, MIDDLES_S, SILENCE, ThirdOctaveBank, to_db
 from cupola.room.decay import length_s, levels_db, measured_gains
 from cupola.room.early import late_share, rebuilt_parts
-from cupola.room.model import LEAD_S, LONGEST_S, Room, direct_window, fitted, lead_frames, times_of
+from cupola.room.model import (
+    LEAD_S,
+    LONGEST_S,
+    Room,
+    cut_or_padded,
+    direct_window,
+    lead_frames,
+    times_of,
+)
 from cupola.spatial.ambisonics.harmonics import channel_orders
 
 _ROUNDS = 8
@@ -36,7 +44,7 @@ def matched_tail(room: Room) -> tuple[Samples, Floats]:
     if room.method in ("sirr", "convolution"):
         levels = levels + to_db(1 - measured_gains(room.decay).astype(float) ** 2)
         return _matched(room, bank, levels, _RESHAPING_ROUNDS), levels
-    known = sum(fitted(part[0], bank.frames) for part in rebuilt_parts(room, 1))
+    known = sum(cut_or_padded(part[0], bank.frames) for part in rebuilt_parts(room, 1))
     noise = _matched(room, bank, levels, _ROUNDS, np.asarray(known))
     return noise, np.where(min(0.2, seconds / 2) > MIDDLES_S, to_db(bank.powers(noise)), levels)
 
@@ -47,7 +55,7 @@ def stretched_tail(room: Room, gains_db: Floats, seconds: float) -> Samples:
     return _matched(room, bank, matched_tail(room)[1] + gains_db, _RESHAPING_ROUNDS)
 
 
-def all_round(room: Room, pressure: Samples, order: int, rate: int) -> Samples:
+def diffuse_field(room: Room, pressure: Samples, order: int, rate: int) -> Samples:
     """A diffuse AmbiX field that has this W, and the room's balance.
 
     Unrelated noises on evenly spread loudspeakers encode to unrelated channels, so those are made

@@ -19,16 +19,16 @@ def to_vectors(azimuth: ArrayLike, elevation: ArrayLike) -> Floats:
     return offset_vectors(azimuth, elevation, 0.0)
 
 
-def offset_vectors(azimuth: ArrayLike, elevation: ArrayLike, swing: ArrayLike) -> Floats:
-    """Unit vectors (..., 3) that lie `swing` degrees to the left of a direction.
+def offset_vectors(azimuth: ArrayLike, elevation: ArrayLike, offset: ArrayLike) -> Floats:
+    """Unit vectors (..., 3) that lie `offset` degrees to the left of a direction.
 
     The swing follows a great circle, not the circle of equal elevation, so a stereo pair keeps
     its width as it passes overhead.
     """
-    round_, up, aside = np.radians(azimuth), np.radians(elevation), np.radians(swing)
+    around, up, aside = np.radians(azimuth), np.radians(elevation), np.radians(offset)
     along, left = np.cos(aside), np.sin(aside)
     ahead = along * np.cos(up)
-    cos, sin = np.cos(round_), np.sin(round_)
+    cos, sin = np.cos(around), np.sin(around)
     x = ahead * cos - left * sin
     vectors = np.empty((*x.shape, 3), x.dtype)
     vectors[..., 0] = x
@@ -37,10 +37,10 @@ def offset_vectors(azimuth: ArrayLike, elevation: ArrayLike, swing: ArrayLike) -
     return vectors
 
 
-def local_axes(azimuth: ArrayLike, elevation: ArrayLike, swing: ArrayLike = 0.0) -> Floats:
+def local_axes(azimuth: ArrayLike, elevation: ArrayLike, offset: ArrayLike = 0.0) -> Floats:
     """Rows (..., 3, 3) of ahead, left and up, for someone who faces a swung direction."""
     ahead, left = (
-        offset_vectors(azimuth, elevation, np.add(swing, aside)) for aside in (0.0, 90.0)
+        offset_vectors(azimuth, elevation, np.add(offset, aside)) for aside in (0.0, 90.0)
     )
     up = np.broadcast_to(to_vectors(azimuth, np.add(elevation, 90.0)), ahead.shape)
     return np.stack([ahead, left, up], axis=-2)

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 import cupola
 from cupola import Decoding, Layout, Speaker
 from cupola.dsp import equaliser
-from cupola.dsp.crossover import gentle_pair
+from cupola.dsp.crossover import dual_band_pair
 from cupola.spatial.decoders.near_field import compensation
 from support.signals import (
     RATE,
@@ -82,7 +82,7 @@ def test_near_field_compensation_is_the_inverse_of_a_spherical_wave(order):
 
 def test_the_two_bands_are_in_phase():
     s = 1j * HERTZ[:28] / 400
-    low, both = (equaliser.response(c, HERTZ[:28], RATE) for c in gentle_pair(400, RATE))
+    low, both = (equaliser.response(c, HERTZ[:28], RATE) for c in dual_band_pair(400, RATE))
     assert low == pytest.approx(1 / (1 + s) ** 2, abs=2e-3)
     assert both - low == pytest.approx(-(s**2) / (1 + s) ** 2, abs=3e-3)
 

@@ -93,7 +93,7 @@ def _stream(device: Device, rate: int, channels: int, buffer_s: float) -> Any:
     )
 
 
-class Clock:
+class SilentClock:
     """Takes blocks at the pace of a device, and plays nothing."""
 
     device: Device | None = None

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from cupola.live.audio_io.devices import Clock, DeviceError, SoundCard
+from cupola.live.audio_io.devices import DeviceError, SilentClock, SoundCard
 from cupola.live.engine.player import Player
 from cupola.live.messages import Problem
 from cupola.live.meters import Meters
@@ -20,7 +20,7 @@ class AudioThread(threading.Thread):
 
     def __init__(
         self,
-        sink: SoundCard | Clock,
+        sink: SoundCard | SilentClock,
         player: Player,
         meters: Meters,
         on_failure: Callable[[Problem], None],
@@ -60,7 +60,7 @@ class AudioThread(threading.Thread):
         quiet_s = 0.0
         while not self._finishing:
             player, sink = self.player, self.sink
-            if self._woken.is_set() or player.wanted or not player.is_quiet:
+            if self._woken.is_set() or player.target or not player.is_quiet:
                 self._woken.clear()
                 quiet_s = 0.0
             try:
@@ -70,11 +70,11 @@ class AudioThread(threading.Thread):
                 else:
                     self._rest(player, sink)
             except DeviceError as error:
-                self.sink = Clock(sink.rate)
+                self.sink = SilentClock(sink.rate)
                 self._on_failure(error.problem)
             self._meters.blocks += 1
 
-    def _play_block(self, player: Player, sink: SoundCard | Clock) -> None:
+    def _play_block(self, player: Player, sink: SoundCard | SilentClock) -> None:
         meters = self._meters
         if not player.is_quiet and sink.wait_for_room():
             self._unedited.wait(min(sink.queued_s * _SPARE, BLOCK / sink.rate))
@@ -89,17 +89,17 @@ class AudioThread(threading.Thread):
         if sounding:
             meters.dropouts += sink.dropouts + player.stalls - missed
 
-    def _rest(self, player: Player, sink: SoundCard | Clock) -> None:
+    def _rest(self, player: Player, sink: SoundCard | SilentClock) -> None:
         began = time.perf_counter()
         sink.rest(self._woken)
         player.rest(time.perf_counter() - began)
 
     def _publish_position(self, player: Player) -> None:
         """The time that is being heard, which is behind the one that is being rendered."""
-        if voice := player.voice:
-            feed, rate = voice.feed, self.sink.rate
+        if snapshot := player.snapshot:
+            buffer, rate = snapshot.buffer, self.sink.rate
             behind = player.latency + round(self.sink.queued_s * rate)
-            along = feed.along(player.played) - behind
-            heard = feed.route.frame(along if feed.carries_on else max(along, 0))
+            elapsed = buffer.elapsed(player.played) - behind
+            heard = buffer.play_range.frame(elapsed if buffer.continues else max(elapsed, 0))
             self._meters.position_s[...] = max(heard, 0) / rate
-            self._meters.serial[...] = feed.serial
+            self._meters.serial[...] = buffer.serial

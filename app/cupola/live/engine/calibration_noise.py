@@ -37,10 +37,10 @@ def burst(channel: int, level_db: float, session: Session, output: Output) -> No
 
 
 class NoisePlayer:
-    """Plays the burst that is `wanted`. One fades out before the next fades in."""
+    """Plays the burst that is `target`. One fades out before the next fades in."""
 
     def __init__(self, rate: int) -> None:
-        self.wanted: NoiseBurst | None = None
+        self.target: NoiseBurst | None = None
         self._playing: NoiseBurst | None = None
         self._rate = rate
         self._at = 0
@@ -49,27 +49,27 @@ class NoisePlayer:
 
     @property
     def is_quiet(self) -> bool:
-        return self._playing is None and self.wanted is None
+        return self._playing is None and self.target is None
 
-    def want(self, burst: NoiseBurst | None) -> None:
+    def set_target(self, burst: NoiseBurst | None) -> None:
         """Not for the audio thread."""
         if burst:
             pink_loop(self._rate)
-        self.wanted = burst
+        self.target = burst
 
     def add_to(self, bus: Samples) -> None:
-        wanted = self.wanted
+        target = self.target
         if not self._progress:
-            self._playing = wanted
-            self._level = float(to_gain(wanted.level_db)) if wanted else 0.0
+            self._playing = target
+            self._level = float(to_gain(target.level_db)) if target else 0.0
         if (playing := self._playing) is None:
             return
-        goes_on = wanted is not None and np.array_equal(wanted.gains, playing.gains)
+        goes_on = target is not None and np.array_equal(target.gains, playing.gains)
         step = BLOCK / self._rate / (_RISE_S if goes_on else -_FALL_S)
         before = self._progress, self._level
         self._progress = min(max(self._progress + step, 0.0), 1.0)
-        if wanted and goes_on:
-            self._level += 0.1 * (float(to_gain(wanted.level_db)) - self._level)
+        if target and goes_on:
+            self._level += 0.1 * (float(to_gain(target.level_db)) - self._level)
         progress, level = np.linspace(before, (self._progress, self._level), BLOCK, False).T
         noise = pink_loop(self._rate)[self._at : self._at + BLOCK]
         bus += playing.gains * (noise * smooth_rise(progress) * level.astype(np.float32))

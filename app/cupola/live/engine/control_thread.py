@@ -10,12 +10,12 @@ from cupola.arrays import Samples, keep_freed_memory
 from cupola.dsp.levels import to_gain
 from cupola.dsp.zero_phase import FftGrid
 from cupola.errors import CupolaError
-from cupola.live.audio_io.devices import Clock, DeviceError, SoundCard, list_devices
+from cupola.live.audio_io.devices import DeviceError, SilentClock, SoundCard, list_devices
 from cupola.live.engine.audio_thread import AudioThread
 from cupola.live.engine.calibration_noise import burst
 from cupola.live.engine.monitoring import MonitorChain, MonitorDesign, design_monitoring
 from cupola.live.engine.player import Player, RenderSnapshot
-from cupola.live.engine.prelisten import take_of
+from cupola.live.engine.prelisten import prelisten_sound
 from cupola.live.engine.read_ahead import SHORTEST_LOOP, DiskThread, PlayRange, ReadAheadBuffer
 from cupola.live.messages import EngineState, Problem, Status
 from cupola.live.meters import Meters
@@ -41,10 +41,10 @@ class Engine:
         self._disk = DiskThread()
         self._disk.start()
         self._audio = self._open(state)
-        self._files, self._trial_files = OpenFiles(self._rate), OpenFiles(self._rate)
+        self._files, self._prelisten_files = OpenFiles(self._rate), OpenFiles(self._rate)
         self._arrangement = arrange(state.session, self._rate)
-        self._tune()
-        self._start_voice(round(state.transport.position_s * self._rate))
+        self._update_targets()
+        self._start_snapshot(round(state.transport.position_s * self._rate))
 
     @property
     def status(self) -> Status:
@@ -89,23 +89,23 @@ class Engine:
         if rearranged:
             self._arrangement = arrange(state.session, self._rate)
 
-        self._tune()
+        self._update_targets()
         if state.prelisten != before.prelisten:
             self._prelisten(state.prelisten[1] if state.prelisten else None)
         player = self._audio.player
         if state.transport.serial != before.transport.serial:
-            self._start_voice(round(state.transport.position_s * self._rate))
+            self._start_snapshot(round(state.transport.position_s * self._rate))
         elif resume is not None:
-            self._start_voice(round(resume * self._rate))
-        elif (voice := player.wanted) is None:
+            self._start_snapshot(round(resume * self._rate))
+        elif (snapshot := player.target) is None:
             return
-        elif rearranged or self._loop() != voice.feed.route.loop:
-            feed, played = voice.feed, player.played
-            anchor = None if feed.anchor is None else played
-            self._start_voice(feed.route.frame(feed.along(played)), anchor)
-        elif state.session != before.session or player.output is not voice.mixer.output:
+        elif rearranged or self._loop() != snapshot.buffer.play_range.loop:
+            buffer, played = snapshot.buffer, player.played
+            anchor = None if buffer.anchor is None else played
+            self._start_snapshot(buffer.play_range.frame(buffer.elapsed(played)), anchor)
+        elif state.session != before.session or player.output is not snapshot.mixer.output:
             with self._audio.editing():
-                player.wanted = self._voice(voice.feed)
+                player.target = self._snapshot(snapshot.buffer)
 
     @property
     def _rate(self) -> int:
@@ -124,8 +124,8 @@ class Engine:
         sink, player = self._audio.sink, self._audio.player
         is_usable = same_device and not (had_problem or self._design_problem)
         if is_usable and player.monitoring.can_glide_to(monitoring):
-            player.chains.wanted = MonitorChain(monitoring)
-            player.preview = self._preview(monitoring.output, self._rate)
+            player.switcher.target = MonitorChain(monitoring)
+            player.meter_decoder = self._meter_decoder(monitoring.output, self._rate)
             return None
         # A JACK stream with ports to spare stays open, so the user's own connections survive.
         has_spare = sink.device is not None and sink.device.host == "JACK"
@@ -142,7 +142,7 @@ class Engine:
     def _open(self, state: EngineState) -> AudioThread:
         monitor, rate = state.monitor, state.session.sample_rate
         channels = self._design(state, rate).device_channels
-        sink: SoundCard | Clock = Clock(rate)
+        sink: SoundCard | SilentClock = SilentClock(rate)
         self._device_problem = None
         if not self._design_problem:
             try:
@@ -167,10 +167,10 @@ class Engine:
     def _player(self, monitoring: MonitorDesign, rate: int) -> Player:
         gain = float(to_gain(self._state.monitor.level_db))
         player = Player(monitoring, rate, self._meters, gain)
-        player.preview = self._preview(monitoring.output, rate)
+        player.meter_decoder = self._meter_decoder(monitoring.output, rate)
         return player
 
-    def _preview(self, output: Output, rate: int) -> Samples | None:
+    def _meter_decoder(self, output: Output, rate: int) -> Samples | None:
         """A decoder that lights the speakers while headphones play."""
         if not output.speaker_processing:
             with suppress(CupolaError):  # the window reports a bad layout, which is only drawn here
@@ -178,58 +178,60 @@ class Engine:
                 return speakers.matrix if speakers else None
         return None
 
-    def _tune(self) -> None:
+    def _update_targets(self) -> None:
         """Whatever the player glides to by itself."""
         state, player = self._state, self._audio.player
         player.gain = float(to_gain(state.monitor.level_db))
         player.rooms.follow(state.session, state.reload)
         player.probe, player.watching = state.probe, state.watching
-        player.noise.want(state.noise and burst(*state.noise, state.session, player.output))
+        player.noise.set_target(state.noise and burst(*state.noise, state.session, player.output))
 
     def _prelisten(self, track: Track | None) -> None:
         """Its file is opened anew each time, and closed when it stops."""
-        player, files, take = self._audio.player, OpenFiles(self._rate), None
+        player, files, sound = self._audio.player, OpenFiles(self._rate), None
         if track:
             with suppress(CupolaError):  # the mix has the same fault, and reports it
-                take = take_of(track, self._state.session, player.output, files, self._rate)
-        player.trial.wanted = take
-        self._disk.serve_aside(take.feed if take else None)
-        self._disk.retire(self._trial_files)
-        self._trial_files = files
+                sound = prelisten_sound(
+                    track, self._state.session, player.output, files, self._rate
+                )
+        player.prelisten.target = sound
+        self._disk.serve_prelisten(sound.buffer if sound else None)
+        self._disk.retire(self._prelisten_files)
+        self._prelisten_files = files
 
     def _fade_out(self) -> float | None:
         player = self._audio.player
-        voice, player.wanted = player.wanted, None
-        player.noise.want(None)
-        player.trial.wanted = None
-        player.rooms.is_hushed = True
+        snapshot, player.target = player.target, None
+        player.noise.set_target(None)
+        player.prelisten.target = None
+        player.rooms.is_fading_out = True
         while not player.is_quiet:
             time.sleep(0.002)
-        if voice is None:
+        if snapshot is None:
             return None
-        return voice.feed.route.frame(voice.feed.along(player.played)) / self._rate
+        return snapshot.buffer.play_range.frame(snapshot.buffer.elapsed(player.played)) / self._rate
 
-    def _start_voice(self, frame: int, anchor: int | None = None) -> None:
+    def _start_snapshot(self, frame: int, anchor: int | None = None) -> None:
         transport = self._state.transport
         if not transport.playing:
-            self._audio.player.wanted = None
+            self._audio.player.target = None
             self._disk.serve()
             return
         clips = ClipReader(self._arrangement, self._files)
-        route, lookahead = PlayRange(frame, self._loop()), FftGrid(self._rate).lookahead
-        feed, player = (
-            ReadAheadBuffer(clips, route, transport.serial, anchor, lookahead),
+        play_range, lookahead = PlayRange(frame, self._loop()), FftGrid(self._rate).lookahead
+        buffer, player = (
+            ReadAheadBuffer(clips, play_range, transport.serial, anchor, lookahead),
             self._audio.player,
         )
-        voice = player.voice
-        self._disk.serve(feed, voice.feed if voice else None)
-        player.wanted = self._voice(feed)
+        snapshot = player.snapshot
+        self._disk.serve(buffer, snapshot.buffer if snapshot else None)
+        player.target = self._snapshot(buffer)
 
-    def _voice(self, feed: ReadAheadBuffer) -> RenderSnapshot:
+    def _snapshot(self, buffer: ReadAheadBuffer) -> RenderSnapshot:
         player = self._audio.player
         mixer, session = self._mixer(player.output), self._state.session
         sends = {} if self._mix_problem else player.rooms.sends(session, self._arrangement)
-        return RenderSnapshot(feed, mixer, sends)
+        return RenderSnapshot(buffer, mixer, sends)
 
     def _mixer(self, output: Output) -> Mixer:
         """A mix that is too large plays muted, until an edit makes it smaller."""

@@ -21,29 +21,29 @@ class HeadRotator:
         self._share = float(1 - np.exp(-block_s / _LAG_S))
         self._farthest = _FASTEST_RADIANS_PER_S * block_s
         self._angles = [0.0, 0.0, 0.0]
-        self._wanted: Floats = _AHEAD
-        self._was: Floats = _AHEAD
+        self._target: Floats = _AHEAD
+        self._previous: Floats = _AHEAD
         self._axes: Floats = _AHEAD
         self._matrices: dict[int, tuple[Floats, Samples]] = {}
 
     def follow(self, angles: Floats) -> None:
         """Call it once a block, with yaw, pitch and roll."""
-        if (said := angles.tolist()) != self._angles and np.isfinite(said).all():
-            self._angles, self._wanted = said, head_axes(*said) if any(said) else _AHEAD
-        self._was = self._axes
-        if self._axes is not self._wanted:
+        if (reported := angles.tolist()) != self._angles and np.isfinite(reported).all():
+            self._angles, self._target = reported, head_axes(*reported) if any(reported) else _AHEAD
+        self._previous = self._axes
+        if self._axes is not self._target:
             self._axes = self._step()
 
     def jump_to(self, angles: Floats) -> None:
         """In silence there is nothing to glide for."""
         self.follow(angles)
-        self._was = self._axes = self._wanted
+        self._previous = self._axes = self._target
 
     def turn(self, field: Samples) -> Samples:
-        if self._was is self._axes is _AHEAD:
+        if self._previous is self._axes is _AHEAD:
             return field
         order = order_of(len(field)) or 0
-        ends = [self._was] if self._was is self._axes else [self._was, self._axes]
+        ends = [self._previous] if self._previous is self._axes else [self._previous, self._axes]
         turned = np.zeros_like(field)
         mix_ramped(np.stack([self._matrix(order, axes) for axes in ends], axis=1), field, turned)
         return turned
@@ -55,10 +55,10 @@ class HeadRotator:
 
     def _step(self) -> Floats:
         """Part of the way round the one axis that leads there (Rodrigues)."""
-        rest = self._axes.T @ self._wanted
+        rest = self._axes.T @ self._target
         angle = float(np.arccos(np.clip((np.trace(rest) - 1) / 2, -1, 1)))
         if angle < _ARRIVED:
-            return self._wanted
+            return self._target
         x, y, z = np.linalg.eigh(rest + rest.T)[1][:, -1]
         cross = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
         step = np.copysign(min(angle * self._share, self._farthest), (cross * rest).sum())

@@ -34,7 +34,7 @@ class MonitorDesign:
     def tail(self) -> int:
         return self.output.tail + (0 if self.equaliser is None else self.equaliser.shape[1])
 
-    def routes(self) -> Samples | None:
+    def routing(self) -> Samples | None:
         """The matrix (device channels, channels), unless they are one to one."""
         if self.patch in ((), tuple(range(1, self.output.channels + 1))):
             return None
@@ -83,24 +83,24 @@ class MonitorChain:
 
 
 class MonitorSwitcher:
-    """Plays the chain that is `wanted`.
+    """Plays the chain that is `target`.
 
     A new one first runs unheard until its delays and filters are full, and is then faded to.
     """
 
     def __init__(self, chain: MonitorChain) -> None:
-        self.wanted = self.present = chain
+        self.target = self.present = chain
         self._coming: MonitorChain | None = None
         self._blocks = 0
 
-    def skip_to_wanted(self) -> None:
+    def skip_to_target(self) -> None:
         """In silence there is nothing to fade."""
-        self.present, self._coming = self.wanted, None
+        self.present, self._coming = self.target, None
 
     def process(self, bus: Samples, turn: Turn) -> Samples:
-        if self._coming is None and (wanted := self.wanted) is not self.present:
-            self._coming = wanted
-            self._blocks = -(wanted.monitoring.tail + wanted.monitoring.output.latency) // BLOCK
+        if self._coming is None and (target := self.target) is not self.present:
+            self._coming = target
+            self._blocks = -(target.monitoring.tail + target.monitoring.output.latency) // BLOCK
         block = self.present.process(bus, turn)
         if self._coming:
             coming = self._coming.process(bus, turn)

@@ -40,13 +40,13 @@ _Mixed = tuple[Samples, dict[LiveRoom, Samples]]
 class RenderSnapshot:
     """A version of the session, playing along a route."""
 
-    feed: ReadAheadBuffer
+    buffer: ReadAheadBuffer
     mixer: Mixer
     sends: Mapping[LiveRoom, RoomSend]
 
 
 class Player:
-    """Plays the `wanted` voice, or silence, and gets there from the present one by a crossfade.
+    """Plays the `target` voice, or silence, and gets there from the present one by a crossfade.
 
     That one crossfade is why nothing clicks: start, stop, seek and every edit are changes of
     voice. Other threads only assign to its public attributes, and to what its parts want.
@@ -54,16 +54,18 @@ class Player:
 
     def __init__(self, monitoring: MonitorDesign, rate: int, meters: Meters, gain: float) -> None:
         output = monitoring.output
-        self.chains = MonitorSwitcher(MonitorChain(monitoring))
+        self.switcher = MonitorSwitcher(MonitorChain(monitoring))
         self.noise = NoisePlayer(rate)
-        self.trial = PrelistenPlayer(rate)
+        self.prelisten = PrelistenPlayer(rate)
         self.rooms = LiveRooms(output.order, rate)
         self.watching = False
-        self.wanted: RenderSnapshot | None = None
+        self.target: RenderSnapshot | None = None
         self.gain = gain
         self.probe: int | None = None  # the track whose signal the window wants to see
-        self.preview: Samples | None = None  # a decoder that lights the speakers, on headphones
-        self.voice: RenderSnapshot | None = None
+        self.meter_decoder: Samples | None = (
+            None  # a decoder that lights the speakers, on headphones
+        )
+        self.snapshot: RenderSnapshot | None = None
         self.played = 0
         self.stalls = 0
         self._rate = rate
@@ -71,7 +73,7 @@ class Player:
         self._meters = meters
         self._loudness = LoudnessTap(output, rate, meters)
         self._head = HeadRotator(BLOCK / rate)
-        self._routes = monitoring.routes()
+        self._routing = monitoring.routing()
         self._strips: dict[ReadAheadBuffer, Strips] = {}
         self._master_design = self._no_dynamics = MasterDesign(Master(), rate)
         self._master = MasterDynamics(self._master_design, output)
@@ -89,7 +91,7 @@ class Player:
 
     @property
     def monitoring(self) -> MonitorDesign:
-        return self.chains.wanted.monitoring
+        return self.switcher.target.monitoring
 
     @property
     def output(self) -> Output:
@@ -110,12 +112,12 @@ class Player:
 
     @property
     def _is_sounding(self) -> bool:
-        is_playing = self.voice is not None or bool(self._rises)
+        is_playing = self.snapshot is not None or bool(self._rises)
         return is_playing or self._has_extras or self.rooms.is_ringing
 
     @property
     def _has_extras(self) -> bool:
-        return not (self.noise.is_quiet and self.trial.is_quiet)
+        return not (self.noise.is_quiet and self.prelisten.is_quiet)
 
     def next_block(self) -> Samples:
         """The next (channels, BLOCK) for the device."""
@@ -123,65 +125,65 @@ class Player:
         self._head.follow(self._meters.head)
         if self.is_quiet:
             self._gain = self.gain
-            self.chains.skip_to_wanted()
+            self.switcher.skip_to_target()
         if not self._rises:
-            self._change_voice()
+            self._change_snapshot()
         if self.is_quiet:
             self._meters.rest()
             self._loudness.rest()
             return np.zeros((self.monitoring.device_channels, BLOCK), np.float32)
-        tail = self.latency + self.chains.present.monitoring.tail
+        tail = self.latency + self.switcher.present.monitoring.tail
         self._ringing = tail if self._is_sounding else self._ringing - BLOCK
-        if self.voice is None and not self._rises and self._has_extras:
+        if self.snapshot is None and not self._rises and self._has_extras:
             self._master_design = self._no_dynamics  # or they would not be at their level
         bus, sent = self._bus()
         self.rooms.add(sent, self.output, bus, self._meters.rooms)
         self.noise.add_to(bus)
-        self.trial.add_to(bus)
-        decoded = self.chains.process(bus, self._head.turn)
+        self.prelisten.add_to(bus)
+        decoded = self.switcher.process(bus, self._head.turn)
         mastered = self._master.process(decoded, bus[-1:], self._master_design)
         self._meter_bus(bus)
         hold(self._meters.mix, peaks(mastered.reshape(1, -1)))
-        self._loudness.process(mastered, self.chains.present.monitoring.output)
-        if self._routes is not None:
-            decoded = self._routes @ decoded
-        block = self._limiter.process(self._at_monitor_level(decoded), self._master.riding)
+        self._loudness.process(mastered, self.switcher.present.monitoring.output)
+        if self._routing is not None:
+            decoded = self._routing @ decoded
+        block = self._limiter.process(self._at_monitor_level(decoded), self._master.upstream)
         hold(self._meters.outputs, peaks(block))
         np.fmax(self._meters.limiting_db, self._limiter.reduction_db, out=self._meters.limiting_db)
         return block
 
-    def _change_voice(self) -> None:
-        present, chosen = self.voice, self.wanted
-        can_go_on = present is not None and present.feed.is_ready(self.played)
-        if chosen and not chosen.feed.is_ready(self.played):
+    def _change_snapshot(self) -> None:
+        present, chosen = self.snapshot, self.target
+        can_go_on = present is not None and present.buffer.is_ready(self.played)
+        if chosen and not chosen.buffer.is_ready(self.played):
             chosen = present if can_go_on else None
             self.stalls += present is not None and not can_go_on
         if chosen is present:
             return
         was_quiet = self.is_quiet
-        carries_on = present and chosen and chosen.feed.anchor is not None
-        if chosen and chosen.feed.anchor is None:
-            chosen.feed.anchor = self.played
-        is_dragged = carries_on and self.played < self._drag_ends
+        continues = present and chosen and chosen.buffer.anchor is not None
+        if chosen and chosen.buffer.anchor is None:
+            chosen.buffer.anchor = self.played
+        is_dragged = continues and self.played < self._drag_ends
         self._drag_ends = self.played + round(_DRAG_S * self._rate)
         self._rises = list(self._glide if is_dragged else self._jump)
-        self._leaving, self.voice = present, chosen
-        self._strips = {present.feed: self._strips[present.feed]} if present else {}
+        self._leaving, self.snapshot = present, chosen
+        self._strips = {present.buffer: self._strips[present.buffer]} if present else {}
         if chosen:
             self._master_design = chosen.mixer.master
         if chosen and was_quiet:  # it takes up the settings at once, as an export does
             self._master.retune(self._master_design)
-        if chosen and chosen.feed not in self._strips:
-            strips = self._strips[chosen.feed] = Strips(chosen.mixer.strips)
-            window = strips.process(chosen.feed.run_up(self.played), chosen.mixer.strips)
+        if chosen and chosen.buffer not in self._strips:
+            strips = self._strips[chosen.buffer] = Strips(chosen.mixer.strips)
+            window = strips.process(chosen.buffer.preroll(self.played), chosen.mixer.strips)
             if not present and not window[:, : -self._lookahead].any():
                 self._rises = []  # nothing is cut into, so an attack at the very start is kept
 
     def _bus(self) -> _Mixed:
-        if self.voice is None and not self._rises:
+        if self.snapshot is None and not self._rises:
             return self._mixed(None, {})
         windows: dict[ReadAheadBuffer, Samples] = {}
-        bus, sent = self._mixed(self.voice, windows)
+        bus, sent = self._mixed(self.snapshot, windows)
         if self._rises:
             rise = self._rises.pop(0)
             old_bus, old_sent = self._mixed(self._leaving, windows)
@@ -192,42 +194,44 @@ class Player:
         return bus, sent
 
     def _mixed(
-        self, voice: RenderSnapshot | None, windows: dict[ReadAheadBuffer, Samples]
+        self, snapshot: RenderSnapshot | None, windows: dict[ReadAheadBuffer, Samples]
     ) -> _Mixed:
         """Two voices on one feed share its strips, which follow the first: the newer."""
-        if voice is None:
+        if snapshot is None:
             return np.zeros((self.output.bus_channels, BLOCK), np.float32), {}
-        feed, mixer = voice.feed, voice.mixer
-        if feed not in windows:
-            windows[feed] = self._strips[feed].process(feed.take(self.played), mixer.strips)
-        seconds = feed.route.frames(feed.along(self.played) + _POINTS) / self._rate
-        bus = mixer.process(windows[feed], seconds)
-        if voice is self.voice:
-            self._meter_tracks(voice, windows[feed])
-        return bus, {room: s.process(windows[feed], seconds) for room, s in voice.sends.items()}
+        buffer, mixer = snapshot.buffer, snapshot.mixer
+        if buffer not in windows:
+            windows[buffer] = self._strips[buffer].process(buffer.block(self.played), mixer.strips)
+        seconds = buffer.play_range.frames(buffer.elapsed(self.played) + _POINTS) / self._rate
+        bus = mixer.process(windows[buffer], seconds)
+        if snapshot is self.snapshot:
+            self._meter_tracks(snapshot, windows[buffer])
+        return bus, {
+            room: s.process(windows[buffer], seconds) for room, s in snapshot.sends.items()
+        }
 
     def _meter_bus(self, bus: Samples) -> None:
         meters, master = self._meters, self._master
         meters.master_db[:] = master.compression_db, master.limiting_db
         gain = np.float32(1) if master.gains is None else master.gains[0, -1]
-        speakers = self.chains.present.decoder.speakers
-        if speakers is None and (preview := self.preview) is not None:
-            speakers = preview @ bus[self.output.ambisonic_rows]
+        speakers = self.switcher.present.decoder.speakers
+        if speakers is None and (meter_decoder := self.meter_decoder) is not None:
+            speakers = meter_decoder @ bus[self.output.ambisonic_rows]
         if speakers is not None:
             hold(meters.speakers, peaks(speakers) * gain)
         if self.watching:
             meters.extend_bus(bus[:-1] * gain, self.output.feeds)
 
-    def _meter_tracks(self, voice: RenderSnapshot, window: Samples) -> None:
-        hold(self._meters.tracks, voice.mixer.track_peaks(window))
-        self._meters.show_compression(self._strips[voice.feed].reduction_db)
+    def _meter_tracks(self, snapshot: RenderSnapshot, window: Samples) -> None:
+        hold(self._meters.tracks, snapshot.mixer.track_peaks(window))
+        self._meters.show_compression(self._strips[snapshot.buffer].reduction_db)
         if (probe := self.probe) is not None:
-            self._meters.extend_scope(voice.mixer.track_signal(window, probe))
+            self._meters.extend_scope(snapshot.mixer.track_signal(window, probe))
 
     def _at_monitor_level(self, block: Samples) -> Samples:
-        before, wanted = self._gain, self.gain
-        if abs(wanted - before) < 1e-5:
-            self._gain = wanted
-            return block if wanted == 1 else block * np.float32(wanted)
-        self._gain += (wanted - before) * min(1, BLOCK / (_LEVEL_S * self._rate))
+        before, target = self._gain, self.gain
+        if abs(target - before) < 1e-5:
+            self._gain = target
+            return block if target == 1 else block * np.float32(target)
+        self._gain += (target - before) * min(1, BLOCK / (_LEVEL_S * self._rate))
         return block * ramped(np.array([before, self._gain], np.float32), BLOCK)

@@ -23,49 +23,53 @@ _POINTS = np.arange(0, BLOCK + 1, STEP)
 class PrelistenSound:
     """One track in a session of its own, so that no solo, room or master fader reaches it."""
 
-    feed: ReadAheadBuffer
+    buffer: ReadAheadBuffer
     mixer: Mixer
     frames: int
     played: int = 0
 
 
-def take_of(
+def prelisten_sound(
     track: Track, session: Session, output: Output, files: OpenFiles, rate: int
 ) -> PrelistenSound:
     alone = Session(
         order=session.order, layout=session.layout, decoding=session.decoding, tracks=(track,)
     )
     arrangement, lookahead = arrange(alone, rate), FftGrid(rate).lookahead
-    feed = ReadAheadBuffer(ClipReader(arrangement, files), PlayRange(0), 0, 0, lookahead)
-    return PrelistenSound(feed, Mixer(alone, arrangement, output), arrangement.frames + lookahead)
+    buffer = ReadAheadBuffer(ClipReader(arrangement, files), PlayRange(0), 0, 0, lookahead)
+    return PrelistenSound(buffer, Mixer(alone, arrangement, output), arrangement.frames + lookahead)
 
 
 class PrelistenPlayer:
-    """Plays the take that is `wanted`, once. One fades out before the next begins."""
+    """Plays the take that is `target`, once. One fades out before the next begins."""
 
     def __init__(self, rate: int) -> None:
-        self.wanted: PrelistenSound | None = None
+        self.target: PrelistenSound | None = None
         self._playing: tuple[PrelistenSound, Strips] | None = None
         self._rate = rate
 
     @property
     def is_quiet(self) -> bool:
-        take = self.wanted
-        return self._playing is None and (take is None or take.played >= take.frames)
+        sound = self.target
+        return self._playing is None and (sound is None or sound.played >= sound.frames)
 
     def add_to(self, bus: Samples) -> None:
         if self._playing is None:
-            take = self.wanted
-            if take is None or take.played >= take.frames or not take.feed.is_ready(take.played):
+            sound = self.target
+            if (
+                sound is None
+                or sound.played >= sound.frames
+                or not sound.buffer.is_ready(sound.played)
+            ):
                 return
-            self._playing = take, Strips(take.mixer.strips)
-            self._playing[1].process(take.feed.run_up(take.played), take.mixer.strips)
-        take, strips = self._playing
-        window = strips.process(take.feed.take(take.played), take.mixer.strips)
-        block = take.mixer.process(window, (take.played + _POINTS) / self._rate)
-        take.played += BLOCK
-        goes_on = take is self.wanted and take.feed.is_ready(take.played)
-        if not goes_on or take.played >= take.frames:  # a disk that stalls ends it too
+            self._playing = sound, Strips(sound.mixer.strips)
+            self._playing[1].process(sound.buffer.preroll(sound.played), sound.mixer.strips)
+        sound, strips = self._playing
+        window = strips.process(sound.buffer.block(sound.played), sound.mixer.strips)
+        block = sound.mixer.process(window, (sound.played + _POINTS) / self._rate)
+        sound.played += BLOCK
+        goes_on = sound is self.target and sound.buffer.is_ready(sound.played)
+        if not goes_on or sound.played >= sound.frames:  # a disk that stalls ends it too
             block *= _FALL
-            take.played, self._playing = take.frames, None
+            sound.played, self._playing = sound.frames, None
         bus += block

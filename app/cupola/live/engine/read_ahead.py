@@ -14,9 +14,9 @@ _CHUNK = 16 * BLOCK
 _CHUNKS_AHEAD = 10
 _MARGIN = _CHUNK  # what must be in hand to go on: enough to fade out in, should the disk stall
 LONGEST_FADE = _MARGIN // 2  # the margin holds a crossfade, and then the fade out
-_RUN_UP = 8 * BLOCK  # in which filters and compressors settle before a voice is heard
+_PREROLL = 8 * BLOCK  # in which filters and compressors settle before a voice is heard
 _SEAM = 256
-_GLANCE = 16
+_PEEK = 16
 SHORTEST_LOOP = 4 * _SEAM
 
 
@@ -30,37 +30,37 @@ class PlayRange:
     start: int
     loop: tuple[int, int] | None = None
 
-    def frames(self, along: Indices) -> Indices:
+    def frames(self, elapsed: Indices) -> Indices:
         """The timeline frames at these distances."""
-        straight = self.start + along
+        straight = self.start + elapsed
         if self.loop is None or self.start >= self.loop[1]:
             return straight
         first, last = self.loop
         return np.where(straight < last, straight, first + (straight - last) % (last - first))
 
-    def frame(self, along: int) -> int:
-        return int(self.frames(np.array([along]))[0])
+    def frame(self, elapsed: int) -> int:
+        return int(self.frames(np.array([elapsed]))[0])
 
-    def read(self, clips: ClipReader, along: int, frames: int) -> Samples:
+    def read(self, clips: ClipReader, elapsed: int, frames: int) -> Samples:
         """The dry signal. After each jump back, what would have come next is crossfaded out.
 
         A clip that begins with the loop is not faded in, so one that loops by itself has no seam.
         """
         pieces = []
-        end = along + frames
-        while along < end:
-            frame = self.frame(along)
+        end = elapsed + frames
+        while elapsed < end:
+            frame = self.frame(elapsed)
             first, last = self.loop if self.loop and frame < self.loop[1] else (0, frame + frames)
-            piece = clips.read(frame, min(end - along, last - frame))
+            piece = clips.read(frame, min(end - elapsed, last - frame))
             into_seam = frame - first
-            if frame != self.start + along and into_seam < _SEAM:
+            if frame != self.start + elapsed and into_seam < _SEAM:
                 count = min(_SEAM - into_seam, piece.shape[1])
                 rise = smooth_rise((into_seam + np.arange(count)) / _SEAM)
-                is_cut_into = clips.read(first - _GLANCE, _GLANCE).any(axis=1)
+                is_cut_into = clips.read(first - _PEEK, _PEEK).any(axis=1)
                 piece[is_cut_into, :count] *= rise
                 piece[:, :count] += clips.read(last + into_seam, count) * (1 - rise)
             pieces.append(piece)
-            along += piece.shape[1]
+            elapsed += piece.shape[1]
         return pieces[0] if len(pieces) == 1 else np.concatenate(pieces, axis=1)
 
 
@@ -72,37 +72,42 @@ class ReadAheadBuffer:
     """
 
     def __init__(
-        self, clips: ClipReader, route: PlayRange, serial: int, anchor: int | None, lookahead: int
+        self,
+        clips: ClipReader,
+        play_range: PlayRange,
+        serial: int,
+        anchor: int | None,
+        lookahead: int,
     ) -> None:
-        self.route = route
+        self.play_range = play_range
         self.serial = serial
         self.anchor = anchor
-        self.carries_on = anchor is not None
+        self.continues = anchor is not None
         self._clips = clips
-        self._behind = max(_RUN_UP, lookahead)
+        self._behind = max(_PREROLL, lookahead)
         self._lead = self._behind + lookahead
         self._chunks: dict[int, Samples] = {}  # the first begins `_behind` the route
         self._needed = 0
 
-    def along(self, played: int) -> int:
+    def elapsed(self, played: int) -> int:
         return 0 if self.anchor is None else played - self.anchor
 
     def is_ready(self, played: int) -> bool:
         """Whether it can play from here. Asking also tells the disk thread where to read."""
-        along = self.along(played)
-        self._needed = along // _CHUNK
-        last = (along + self._lead + _MARGIN) // _CHUNK
+        elapsed = self.elapsed(played)
+        self._needed = elapsed // _CHUNK
+        last = (elapsed + self._lead + _MARGIN) // _CHUNK
         return all(index in self._chunks for index in range(self._needed, last + 1))
 
-    def take(self, played: int) -> Samples:
+    def block(self, played: int) -> Samples:
         """The block that is `lookahead` frames ahead of the one to be heard."""
-        chunk, within = divmod(self.along(played) + self._lead, _CHUNK)
+        chunk, within = divmod(self.elapsed(played) + self._lead, _CHUNK)
         return self._chunks[chunk][:, within : within + BLOCK]
 
-    def run_up(self, played: int) -> Samples:
-        """What comes before `take`."""
-        first, within = divmod(self.along(played), _CHUNK)
-        last = (self.along(played) + self._lead) // _CHUNK
+    def preroll(self, played: int) -> Samples:
+        """What comes before `block`."""
+        first, within = divmod(self.elapsed(played), _CHUNK)
+        last = (self.elapsed(played) + self._lead) // _CHUNK
         joined = np.concatenate([self._chunks[index] for index in range(first, last + 1)], axis=1)
         return joined[:, within : within + self._lead]
 
@@ -113,8 +118,8 @@ class ReadAheadBuffer:
             del self._chunks[old]
         for index in range(needed, needed + _CHUNKS_AHEAD):
             if index not in self._chunks:
-                along = index * _CHUNK - self._behind
-                self._chunks[index] = self.route.read(self._clips, along, _CHUNK)
+                elapsed = index * _CHUNK - self._behind
+                self._chunks[index] = self.play_range.read(self._clips, elapsed, _CHUNK)
                 return True
         return False
 
@@ -124,8 +129,8 @@ class DiskThread(threading.Thread):
 
     def __init__(self) -> None:
         super().__init__(name="disk", daemon=True)
-        self._feeds: tuple[ReadAheadBuffer, ...] = ()
-        self._aside: tuple[ReadAheadBuffer, ...] = ()
+        self._buffers: tuple[ReadAheadBuffer, ...] = ()
+        self._prelisten: tuple[ReadAheadBuffer, ...] = ()
         self._retired: list[OpenFiles] = []
         self._wake = threading.Event()
         self._finishing = False
@@ -135,13 +140,13 @@ class DiskThread(threading.Thread):
         self._wake.set()
         self.join()
 
-    def serve(self, *feeds: ReadAheadBuffer | None) -> None:
-        self._feeds = tuple(feed for feed in dict.fromkeys(feeds) if feed)
+    def serve(self, *buffers: ReadAheadBuffer | None) -> None:
+        self._buffers = tuple(buffer for buffer in dict.fromkeys(buffers) if buffer)
         self._wake.set()
 
-    def serve_aside(self, feed: ReadAheadBuffer | None) -> None:
+    def serve_prelisten(self, buffer: ReadAheadBuffer | None) -> None:
         """One more, which has nothing to do with the transport."""
-        self._aside = (feed,) if feed else ()
+        self._prelisten = (buffer,) if buffer else ()
         self._wake.set()
 
     def retire(self, files: OpenFiles) -> None:
@@ -156,6 +161,6 @@ class DiskThread(threading.Thread):
                 self._retired.pop().close()
             if finishing:
                 return
-            feeds = self._feeds + self._aside
-            if not sum(feed.fill() for feed in feeds):
-                self._wake.wait(0.03 if feeds else None)
+            buffers = self._buffers + self._prelisten
+            if not sum(buffer.fill() for buffer in buffers):
+                self._wake.wait(0.03 if buffers else None)

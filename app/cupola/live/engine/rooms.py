@@ -35,13 +35,13 @@ class LiveRoom:
 
     def __init__(self, order: int, rate: int) -> None:
         self.bus = RoomBus()
-        self.wanted_gain = self._gain = 0.0
+        self.target_gain = self._gain = 0.0
         self._glide: list[Samples] = []
         self.convolver = RoomConvolver(order, rate, BLOCK)
         self.error: CupolaError | None = None
         self.is_designing = False
         self._order, self._rate = order, rate
-        self._wanted: tuple[RoomBus, int] | None = None
+        self._requested: tuple[RoomBus, int] | None = None
         self._lock = threading.Lock()
         self._silence = np.zeros((send_channels(order), BLOCK), np.float32)
 
@@ -51,23 +51,23 @@ class LiveRoom:
 
     def follow(self, bus: RoomBus, gain: float, reload: int) -> None:
         """A new `reload` makes it look at its file again."""
-        self.bus, self.wanted_gain = bus, gain
-        wanted = replace(bus, name=RoomBus().name, gain_db=0.0, mute=False), reload
+        self.bus, self.target_gain = bus, gain
+        target = replace(bus, name=RoomBus().name, gain_db=0.0, mute=False), reload
         with self._lock:
-            is_new, self._wanted = wanted != self._wanted, wanted
+            is_new, self._requested = target != self._requested, target
             if is_new and not self.is_designing:
                 self.is_designing = True
                 threading.Thread(target=self._design, name="room", daemon=True).start()
 
-    def process(self, send: Samples | None, is_hushed: bool) -> Samples | None:
+    def process(self, send: Samples | None, is_fading_out: bool) -> Samples | None:
         """Its sound field, or None once it has rung out."""
-        wanted = 0.0 if is_hushed else self.wanted_gain
+        target = 0.0 if is_fading_out else self.target_gain
         if self.convolver.is_idle:
-            self._gain, self._glide = wanted, []
+            self._gain, self._glide = target, []
             if send is None:
                 return None
-        if not self._glide and wanted != self._gain:
-            self._glide, self._gain = list(self._gain + (wanted - self._gain) * _RISES), wanted
+        if not self._glide and target != self._gain:
+            self._glide, self._gain = list(self._gain + (target - self._gain) * _RISES), target
         field = self.convolver.process(self._silence if send is None else send)
         field *= self._glide.pop(0) if self._glide else np.float32(self._gain)
         return field
@@ -77,22 +77,22 @@ class LiveRoom:
         done = None
         while True:
             with self._lock:
-                if self._wanted is None or self._wanted == done:
+                if self._requested is None or self._requested == done:
                     self.is_designing = False
                     return
-                done = self._wanted
+                done = self._requested
             try:
                 design, self.error = design_room(done[0], self._order, self._rate, BLOCK), None
             except CupolaError as error:
                 design, self.error = RoomDesign(), error
-            self.convolver.want(design)
+            self.convolver.set_design(design)
 
 
 class LiveRooms:
-    """All of a player's rooms. Once `is_hushed` they fade out, without waiting for their tails."""
+    """All of a player's rooms. Once `is_fading_out` they fade out, without waiting for their tails."""
 
     def __init__(self, order: int, rate: int) -> None:
-        self.is_hushed = False
+        self.is_fading_out = False
         self._order, self._rate = order, rate
         self._master_gain = 1.0
         self._present: list[LiveRoom] = []
@@ -101,7 +101,7 @@ class LiveRooms:
     @property
     def is_ringing(self) -> bool:
         """A muted room counts too, or its tail would wait to be unmuted."""
-        if self.is_hushed:
+        if self.is_fading_out:
             return any(room.is_heard for room in self._running)
         return not all(room.convolver.is_idle for room in self._running)
 
@@ -135,7 +135,7 @@ class LiveRooms:
         """Call it now and then, to let go of the rooms that were removed and have faded out."""
         removed = [room for room in self._running if room not in self._present]
         for room in removed:
-            room.wanted_gain = 0.0
+            room.target_gain = 0.0
         fading = (room for room in removed if room.is_heard)
         self._running = (*self._present, *fading)
 
@@ -151,6 +151,6 @@ class LiveRooms:
     ) -> None:
         """The `meter` has each room's W before the master's fader, as a track's meter is."""
         for index, room in enumerate(self._running):
-            if (field := room.process(sends.get(room), self.is_hushed)) is not None:
+            if (field := room.process(sends.get(room), self.is_fading_out)) is not None:
                 add_return(field, output, bus)
                 hold(meter[index:], np.abs(field[:1]).max(axis=1) / self._master_gain)

@@ -63,7 +63,7 @@ class Inbox:
         self.has_tracker = False
         self._head = head
         self._lock = threading.Lock()
-        self._post = PendingMessages()
+        self._pending = PendingMessages()
         self._entries: deque[LogEntry] = deque(maxlen=_LISTED)
         self._faults: deque[LogEntry] = deque(maxlen=_LISTED)  # which a stream would soon bury
         self._allowance, self._allowed_at = float(MOST_PER_SECOND), time.monotonic()
@@ -89,13 +89,13 @@ class Inbox:
                     self._check_allowance()
                     self._read(data, host)
             except UnusableError as error:
-                self._count(LogEntry(f"{len(datagram)} bytes from {host}", str(error)))
+                self._count_and_log(LogEntry(f"{len(datagram)} bytes from {host}", str(error)))
             self._turn_head()
 
     def take(self) -> PendingMessages:
         with self._lock:
-            post, self._post = self._post, PendingMessages()
-        return post
+            pending, self._pending = self._pending, PendingMessages()
+        return pending
 
     def entries(self, only_ignored: bool = False) -> list[LogEntry]:
         """The latest, oldest first."""
@@ -105,7 +105,7 @@ class Inbox:
     def refuse(self, what: str, fault: str) -> None:
         """Something that was received turns out to be of no use."""
         with self._lock:
-            self._list(LogEntry(what, fault))
+            self._log(LogEntry(what, fault))
 
     def clear(self) -> None:
         with self._lock:
@@ -122,23 +122,23 @@ class Inbox:
         what: Message | str = f"{len(data)} bytes from {host}"
         try:
             what = decode(data)
-            self._sort(what, host)
+            self._dispatch(what, host)
         except UnusableError as error:
-            self._count(LogEntry(what, str(error)))
+            self._count_and_log(LogEntry(what, str(error)))
         else:
-            self._count(LogEntry(what))
+            self._count_and_log(LogEntry(what))
 
-    def _count(self, entry: LogEntry) -> None:
+    def _count_and_log(self, entry: LogEntry) -> None:
         self.received += 1
-        self._list(entry)
+        self._log(entry)
 
-    def _list(self, entry: LogEntry) -> None:
+    def _log(self, entry: LogEntry) -> None:
         self._entries.append(entry)
         if entry.fault:
             self.ignored += 1
             self._faults.append(entry)
 
-    def _sort(self, message: Message, host: str) -> None:
+    def _dispatch(self, message: Message, host: str) -> None:
         arguments = message.arguments
         match message.address.lower().split("/")[1:]:
             case ["adm", "obj", number, name] if name in ADM_NAMES:
@@ -149,7 +149,7 @@ class Inbox:
                     if fields:
                         self._keep(track, fields)
                     else:
-                        self._ask(Query(host, track, name))
+                        self._queue_query(Query(host, track, name))
             case ["spat", "serv"]:
                 source, fields = from_spatgris(arguments)
                 self._keep(self._track(source), fields)
@@ -157,9 +157,9 @@ class Inbox:
                 source, fields = from_multi_encoder(name, arguments)
                 self._keep(self._track(source), fields)
             case ["adm", "lis", "ypr"] if not arguments:
-                self._ask(Query(host, None, "ypr"))
+                self._queue_query(Query(host, None, "ypr"))
             case ["adm", "lis", "ypr"]:
-                self._tell(self._adm, "ypr", message)
+                self._to_rotator(self._adm, "ypr", message)
             case ["adm", "lis", "xyz"]:
                 raise UnusableError("the listener stays at the centre")
             case ["cupola", "recentre" | "recenter"]:
@@ -167,13 +167,13 @@ class Inbox:
                     self._turn_head()
                     self._head.recentre()
             case ["scenerotator", name]:
-                self._tell(self._iem, name, message)
+                self._to_rotator(self._iem, name, message)
             case [name]:
-                self._tell(self._sparta, name, message)
+                self._to_rotator(self._sparta, name, message)
             case _:
                 raise UnusableError("an unknown address")
 
-    def _tell(self, rotator: Rotator, name: str, message: Message) -> None:
+    def _to_rotator(self, rotator: Rotator, name: str, message: Message) -> None:
         rotator.hear(name, message.arguments)
         self._turned, self.has_tracker = rotator, True
 
@@ -199,12 +199,12 @@ class Inbox:
 
     def _keep(self, track: int, fields: Fields) -> None:
         """In the order of their coming, as polar and Cartesian fields overrule each other."""
-        kept = self._post.tracks.setdefault(track, {})
+        kept = self._pending.tracks.setdefault(track, {})
         for name, value in fields.items():
             kept.pop(name, None)
             kept[name] = value
 
-    def _ask(self, query: Query) -> None:
-        if len(self._post.queries) >= MOST_QUERIES:
+    def _queue_query(self, query: Query) -> None:
+        if len(self._pending.queries) >= MOST_QUERIES:
             raise UnusableError("too many queries at once")
-        self._post.queries[query] = None
+        self._pending.queries[query] = None

@@ -27,9 +27,9 @@ class ObjectFields:
 
     def values(self, track: Track, seconds: float, fields: Fields) -> dict[Parameter, float]:
         """The parameters that `fields` set. A coordinate that they leave out stays as it is."""
-        said = {name: value for name, value in fields.items() if not isinstance(value, str)}
+        received = {name: value for name, value in fields.items() if not isinstance(value, str)}
         place, moved = self._place(track, seconds), set()
-        for name, value in said.items():
+        for name, value in received.items():
             if name in _POLAR:
                 place[name] = value
                 place |= _cartesian(*(place[each] for each in _POLAR))
@@ -38,16 +38,16 @@ class ObjectFields:
                 place[name] = value
                 place |= _polar(place)
                 moved.update(_POLAR)
-        if said.get("dmax", self.dmax) != self.dmax:
-            self.dmax = said["dmax"]
+        if received.get("dmax", self.dmax) != self.dmax:
+            self.dmax = received["dmax"]
             moved.add("dist")
-        self.dome = bool(said.get("dome", self.dome))
-        if self.dome and (moved or "dome" in said):
+        self.dome = bool(received.get("dome", self.dome))
+        if self.dome and (moved or "dome" in received):
             place["dist"] = 1.0
             moved.add("dist")
         polar = wrapped(place["azim"]), place["elev"], place["dist"] * self.dmax
         values = {p: v for p, v, name in zip(PLACE, polar, _POLAR, strict=True) if name in moved}
-        values |= {name: said[name] for name in ("gain_db", "spread") if name in said}
+        values |= {name: received[name] for name in ("gain_db", "spread") if name in received}
         return {name: round(limited(name, value), 3) + 0.0 for name, value in values.items()}
 
     def answer(self, track: Track, seconds: float, name: str) -> tuple[Argument, ...]:

@@ -55,8 +55,8 @@ class PathSender:
         for index, seen in enumerate(video.objects):
             distance = distances[index] if distances else None
             azimuth, elevation, metres = places_at(video, seen, np.array([seconds]), distance)[0]
-            reach = min(metres / (2 * max(distances)), 1.0) if distances else 1.0
-            place = (wrapped(float(azimuth)), float(elevation), float(reach))
+            relative = min(metres / (2 * max(distances)), 1.0) if distances else 1.0
+            place = (wrapped(float(azimuth)), float(elevation), float(relative))
             if self._sent.get(index) != place:
                 self._sent[index] = place
                 for message in messages(self._convention, index, *place):

@@ -20,27 +20,27 @@ class MasterDesign:
 
     def __init__(self, master: Master, rate: int) -> None:
         self.rate = rate
-        self.tuning = CompressorCoefficients([working(master.compressor)], rate)
+        self.compressor = CompressorCoefficients([working(master.compressor)], rate)
         is_limited = master.ceiling_db is not None
         self.ceiling = float(to_gain(master.ceiling_db or 0)) * _MARGIN if is_limited else math.inf
 
     @property
     def is_on(self) -> bool:
-        return self.tuning.is_on or self.ceiling < math.inf
+        return self.compressor.is_on or self.ceiling < math.inf
 
 
 class MasterDynamics:
     """The compressor listens to the plain sum of the tracks, so it works alike on every output.
 
     The limiter looks at the output itself. `gains` is what the latest block was multiplied by,
-    or None for 1. With `riding`, a later limiter can take the undelayed signal and do the same.
+    or None for 1. With `upstream`, a later limiter can take the undelayed signal and do the same.
     """
 
     def __init__(self, design: MasterDesign, output: Output) -> None:
-        self._compressor = Compressors(design.tuning)
+        self._compressor = Compressors(design.compressor)
         self._limiter = LimiterGain(design.rate)
         self.latency = self._limiter.latency
-        self.riding: UpstreamLimiting | None = None
+        self.upstream: UpstreamLimiting | None = None
         self._decoded = Delay(output.channels, self.latency)
         self._decoder_delay = Delay(1, output.latency, fill=1)
         self._limiter_delay = Delay(1, self.latency, fill=1)
@@ -48,11 +48,11 @@ class MasterDynamics:
 
     def retune(self, design: MasterDesign) -> None:
         """Start the compressor afresh. This may only be done in silence."""
-        self._compressor = Compressors(design.tuning)
+        self._compressor = Compressors(design.compressor)
 
     @property
     def gains(self) -> Samples | None:
-        return self.riding.gains if self.riding else None
+        return self.upstream.gains if self.upstream else None
 
     @property
     def compression_db(self) -> float:
@@ -65,17 +65,19 @@ class MasterDynamics:
     def process(self, decoded: Samples, key: Samples, design: MasterDesign) -> Samples:
         """`key` (1, frames) is from the bus, and so is earlier than `decoded` by its latency."""
         block = self._decoded.process(decoded)
-        if design.is_on or not (self._compressor.is_idle(design.tuning) and self._limiter.is_idle):
+        if design.is_on or not (
+            self._compressor.is_idle(design.compressor) and self._limiter.is_idle
+        ):
             self._settling = self._longest
         elif self._settling > 0:
             self._settling -= block.shape[1]
         else:
-            self.riding = None
+            self.upstream = None
             return block
-        compression = self._compressor.gains(hop_peaks(key), design.tuning)
+        compression = self._compressor.gains(hop_peaks(key), design.compressor)
         compression = self._decoder_delay.process(compression)
         peaks = np.abs(decoded).max(axis=0) * compression[0]
         limiting = self._limiter.gains(peaks, design.ceiling)
         gains = self._limiter_delay.process(compression) * limiting
-        self.riding = UpstreamLimiting(gains, compression / np.maximum(peaks / design.ceiling, 1))
+        self.upstream = UpstreamLimiting(gains, compression / np.maximum(peaks / design.ceiling, 1))
         return block * gains

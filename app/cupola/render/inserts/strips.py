@@ -33,7 +33,7 @@ class StripDesign:
         }
         self.filtered = row_index(self.cascades)
         self.bank = FilterBank(list(self.cascades.values())) if self.cascades else None
-        self.tuning = CompressorCoefficients(
+        self.compressor = CompressorCoefficients(
             [working(track.compressor) for track in session.tracks], rate
         )
 
@@ -48,7 +48,7 @@ class Strips:
         self._equaliser = _Equaliser(design)
         self._leaving: _Equaliser | None = None
         self._glided = 0
-        self._compressors = Compressors(design.tuning)
+        self._compressors = Compressors(design.compressor)
         self._kept = np.zeros(
             (len(design.row_tracks), 2 * FftGrid(design.rate).lookahead), np.float32
         )
@@ -81,13 +81,13 @@ class Strips:
         return block
 
     def _compressed(self, block: Samples, design: StripDesign) -> Samples:
-        if self._compressors.is_idle(design.tuning) or not len(block):
+        if self._compressors.is_idle(design.compressor) or not len(block):
             return block
         per_row = hop_peaks(block)
         firsts = np.flatnonzero(np.diff(design.row_tracks, prepend=-1))
         per_track = np.zeros((len(self.reduction_db), per_row.shape[1]), np.float32)
         per_track[design.row_tracks[firsts]] = np.maximum.reduceat(per_row, firsts)
-        return block * self._compressors.gains(per_track, design.tuning)[design.row_tracks]
+        return block * self._compressors.gains(per_track, design.compressor)[design.row_tracks]
 
 
 class _Equaliser:
@@ -95,7 +95,7 @@ class _Equaliser:
 
     def __init__(self, design: StripDesign, before: "_Equaliser | None" = None) -> None:
         self.design = design
-        self.state: Floats = design.bank.at_rest() if design.bank else np.zeros((0, 0))
+        self.state: Floats = design.bank.initial_state() if design.bank else np.zeros((0, 0))
         if before:
             _, ours, theirs = np.intersect1d(
                 list(design.cascades), list(before.design.cascades), return_indices=True

@@ -12,7 +12,7 @@ from cupola.session.model import Session
 from cupola.spatial.decoders.decoding import Decoding
 from cupola.spatial.layouts.layout import Layout
 
-_Question = tuple[Layout, int, Decoding]
+_Request = tuple[Layout, int, Decoding]
 
 
 class DecoderOptimiser:
@@ -20,36 +20,39 @@ class DecoderOptimiser:
 
     def __init__(self) -> None:
         self._thread: threading.Thread | None = None
-        self._done: _Question | None = None
+        self._done: _Request | None = None
         self._stand_in: tuple[Session, Session] | None = None
 
     @property
     def is_busy(self) -> bool:
         return self._stand_in is not None
 
-    def playable(self, wanted: Session) -> Session:
-        """`wanted` itself, or the same with AllRAD until its own decoder is ready."""
-        question = self._open_question(wanted)
-        if question is None:
+    def playable(self, session: Session) -> Session:
+        """`session` itself, or the same with AllRAD until its own decoder is ready."""
+        request = self._pending_request(session)
+        if request is None:
             self._stand_in = None
-            return wanted
+            return session
         if not (self._thread and self._thread.is_alive()):
-            self._thread = threading.Thread(target=self._design, args=(question,), daemon=True)
+            self._thread = threading.Thread(target=self._design, args=(request,), daemon=True)
             self._thread.start()
-        if self._stand_in is None or self._stand_in[0] is not wanted:
-            self._stand_in = wanted, replace(wanted, decoding=replace(question[2], method="allrad"))
+        if self._stand_in is None or self._stand_in[0] is not session:
+            self._stand_in = (
+                session,
+                replace(session, decoding=replace(request[2], method="allrad")),
+            )
         return self._stand_in[1]
 
-    def _open_question(self, session: Session) -> _Question | None:
+    def _pending_request(self, session: Session) -> _Request | None:
         if session.decoding.method == "optimised":
             with suppress(CupolaError):  # the caller meets the fault again, and reports it
-                question = load_layout(session.layout), session.order, session.decoding
-                if question != self._done and is_slow(*question):
-                    return question
-                self._done = question
+                request = load_layout(session.layout), session.order, session.decoding
+                if request != self._done and is_slow(*request):
+                    return request
+                self._done = request
         return None
 
-    def _design(self, question: _Question) -> None:
+    def _design(self, request: _Request) -> None:
         with suppress(CupolaError):
-            decoder_for(*question)
-        self._done = question
+            decoder_for(*request)
+        self._done = request

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from cupola.arrays import Floats, Indices, Samples
-from cupola.dsp.crossover import Cascade, gentle_pair, steep_pair
-from cupola.dsp.delay import Delays
+from cupola.dsp.crossover import Cascade, dual_band_pair, linkwitz_riley_pair
+from cupola.dsp.delay import ChannelDelays
 from cupola.dsp.equaliser import FilterBank
 from cupola.spatial.ambisonics.harmonics import channel_orders, order_of
 from cupola.spatial.decoders.decoding import DecoderDesign, Decoding
@@ -57,7 +57,7 @@ def design_speaker_processing(
         near_field = FilterBank([compensation(n, float(metres), rate) for n in orders])
     if design.low_matrix is not None:
         bass_change = on_outputs(design.low_matrix - design.matrix)
-        pair = gentle_pair(design.crossover_hz, rate)
+        pair = dual_band_pair(design.crossover_hz, rate)
         bands = FilterBank([cascade for cascade in pair for _ in range(layout.outputs)])
     high_passes = _high_passes(layout, rate)
     gather_bass, share_bass = np.zeros((2, layout.outputs), np.float32)
@@ -66,8 +66,8 @@ def design_speaker_processing(
         share_bass[layout.rows("subwoofer")] = 1 / len(layout.subwoofers)
     gains, delays_s = layout.trims()
     if not is_virtual:
-        matching, waiting_s = layout.alignment()
-        gains, delays_s = gains * matching, delays_s + waiting_s
+        matching, aligning_s = layout.alignment()
+        gains, delays_s = gains * matching, delays_s + aligning_s
     delays = np.rint(delays_s * rate).astype(np.intp)
     rings = bool(near_field or bands or high_passes)
     return SpeakerProcessing(
@@ -91,36 +91,36 @@ def _high_passes(layout: Layout, rate: int) -> FilterBank | None:
     for speaker in layout.wired:
         managed_hz = bass_hz if speaker.role == "main" else None
         if hz := max(speaker.high_pass_hz or 0, managed_hz or 0):
-            cascades[speaker.channel - 1] = steep_pair(hz, rate)[1]
-    cascades.append(steep_pair(bass_hz, rate)[0] if bass_hz else ())
+            cascades[speaker.channel - 1] = linkwitz_riley_pair(hz, rate)[1]
+    cascades.append(linkwitz_riley_pair(bass_hz, rate)[0] if bass_hz else ())
     return FilterBank(cascades) if any(cascades) else None
 
 
 class SpeakerProcessor:
     """Runs a design."""
 
-    def __init__(self, venue: SpeakerProcessing) -> None:
-        self._venue = venue
-        banks = venue.near_field, venue.bands, venue.high_passes
-        self._states = {bank: bank.at_rest() for bank in banks if bank}
-        self._is_trimmed = bool((venue.gains != 1).any())
-        self._delays = Delays(venue.delays) if venue.delays.any() else None
+    def __init__(self, design: SpeakerProcessing) -> None:
+        self._design = design
+        banks = design.near_field, design.bands, design.high_passes
+        self._states = {bank: bank.initial_state() for bank in banks if bank}
+        self._is_trimmed = bool((design.gains != 1).any())
+        self._delays = ChannelDelays(design.delays) if design.delays.any() else None
 
     def process(self, field: Samples, feeds: Samples) -> Samples:
-        venue = self._venue
-        if venue.near_field:
-            field = self._filtered(venue.near_field, field)
-        outputs = venue.matrix @ field + feeds
-        if venue.bands and venue.bass_change is not None:
+        design = self._design
+        if design.near_field:
+            field = self._filtered(design.near_field, field)
+        outputs = design.matrix @ field + feeds
+        if design.bands and design.bass_change is not None:
             # The feeds go through the all-pass too, so that they stay in phase with the field.
-            both = self._filtered(venue.bands, np.vstack([venue.bass_change @ field, outputs]))
+            both = self._filtered(design.bands, np.vstack([design.bass_change @ field, outputs]))
             outputs = both[: len(feeds)] + both[len(feeds) :]
-        if venue.high_passes:
-            split = np.vstack([outputs, venue.gather_bass @ outputs])
-            split = self._filtered(venue.high_passes, split)
-            outputs = split[:-1] + venue.share_bass * split[-1]
+        if design.high_passes:
+            split = np.vstack([outputs, design.gather_bass @ outputs])
+            split = self._filtered(design.high_passes, split)
+            outputs = split[:-1] + design.share_bass * split[-1]
         if self._is_trimmed:
-            outputs = outputs * venue.gains
+            outputs = outputs * design.gains
         return self._delays.process(outputs) if self._delays else outputs
 
     def _filtered(self, bank: FilterBank, block: Samples) -> Samples:

@@ -18,7 +18,7 @@ from cupola.render.playlist.doppler import delayed
 from cupola.shortage import shortage_behind
 
 _IDLE_READS = 32  # a file that so many reads have not needed is closed
-_SPARING = DescriptorGuard()
+_DESCRIPTOR_GUARD = DescriptorGuard()
 
 
 class _Key(NamedTuple):
@@ -60,7 +60,7 @@ class OpenFiles:
             return None
         try:
             key = _Key(file, region.stream, part.track, region.channels)
-            with _SPARING:
+            with _DESCRIPTOR_GUARD:
                 reader = self._reader(key, self._open)
                 if reader.info.channels != part.channels:
                     raise FileError(file, "was replaced while it was being read")
@@ -112,7 +112,7 @@ class ClipReader:
     def __init__(self, arrangement: Arrangement, files: OpenFiles) -> None:
         self._rows, self._rate = arrangement.rows, arrangement.rate
         self._files = files
-        self._flying = [part for part in arrangement.parts if part.doppler_distance]
+        self._doppler_parts = [part for part in arrangement.parts if part.doppler_distance]
         self._regions = [
             (p, r) for p in arrangement.parts if not p.doppler_distance for r in p.regions
         ]
@@ -125,7 +125,7 @@ class ClipReader:
         for index in np.flatnonzero((self._starts < start + frames) & (self._ends > start)):
             part, region = self._regions[index]
             self._add(part, region, start, block[part.rows])
-        for part in self._flying:
+        for part in self._doppler_parts:
             read = partial(self._read_part, part)
             block[part.rows] = delayed(read, part.doppler_distance, start, frames, self._rate)
         self._files.close_idle()

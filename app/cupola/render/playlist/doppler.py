@@ -9,12 +9,12 @@ from collections.abc import Callable
 import numpy as np
 
 from cupola.arrays import Floats, Indices, Samples, read_only
-from cupola.dsp.delay import SINC_REACH, between_frames
+from cupola.dsp.delay import SINC_HALF_WIDTH, sinc_interpolate
 from cupola.session.automation.curves import polyline
 from cupola.session.identity_cache import identity_cache
 from cupola.session.model import Lane
 from cupola.session.values import MAX_DISTANCE
-from cupola.spatial.sources.distance import SPEED_OF_SOUND, flight_time
+from cupola.spatial.sources.distance import SPEED_OF_SOUND, propagation_delay_s
 
 _STEP = 32
 _SMOOTHING_S = 0.08  # a corner in the lane would be a step in pitch
@@ -30,12 +30,12 @@ def delayed(
     departures = arrivals - _delays(distance, arrivals, rate)
     pitches, departures = np.diff(departures), departures[:-1]
     fast = pitches > _ALIASING_PITCH
-    reach = SINC_REACH * (_MOST_PITCH if fast.any() else 1)
-    first, last = int(departures.min()) - reach - 1, int(departures.max()) + reach + 2
-    signal, places = read(first, last - first), departures - first
-    heard = between_frames(signal, places)
+    half_width = SINC_HALF_WIDTH * (_MOST_PITCH if fast.any() else 1)
+    first, last = int(departures.min()) - half_width - 1, int(departures.max()) + half_width + 2
+    signal, positions = read(first, last - first), departures - first
+    heard = sinc_interpolate(signal, positions)
     if fast.any():
-        heard[:, fast] = _band_limited(signal, places[fast], pitches[fast])
+        heard[:, fast] = _band_limited(signal, positions[fast], pitches[fast])
     return heard
 
 
@@ -44,7 +44,7 @@ def _delays(distance: Lane, arrivals: Indices, rate: int) -> Floats:
     half = round(_SMOOTHING_S * rate / _STEP / 2)
     grid = np.arange(arrivals[0] // _STEP - half, arrivals[-1] // _STEP + half + 2) * _STEP
     window = np.hanning(2 * half + 1)
-    delays = rate * flight_time(np.interp(grid / rate, *_by_arrival(distance)))
+    delays = rate * propagation_delay_s(np.interp(grid / rate, *_by_arrival(distance)))
     smoothed = np.convolve(delays, window / window.sum(), "valid")
     return np.asarray(np.interp(arrivals, grid[half:-half], smoothed))
 
@@ -69,14 +69,17 @@ def _falling_slowly(times: Floats, metres: Floats, speed: float) -> tuple[Floats
     return times, np.insert(held, lags + 1, held[lags]) - speed * times
 
 
-def _band_limited(signal: Samples, places: Floats, pitches: Floats) -> Samples:
-    """The signal (channels, frames) at `places`, less what `pitches` would take past Nyquist."""
-    whole, reach = np.floor(places).astype(np.intp), int(SINC_REACH * pitches.max()) + 1
-    sums, weights = np.zeros((len(signal), len(places)), np.float32), np.zeros(len(places))
-    fractions, scales = (places - whole).astype(np.float32), (1 / pitches).astype(np.float32)
-    for tap in range(1 - reach, reach + 1):
-        offsets = np.clip((tap - fractions) * scales, -SINC_REACH, SINC_REACH)
-        weight = np.sinc(offsets) * np.cos(offsets * (np.pi / 2 / SINC_REACH)) ** 4
+def _band_limited(signal: Samples, positions: Floats, pitches: Floats) -> Samples:
+    """The signal (channels, frames) at `positions`, less what `pitches` would take past Nyquist."""
+    whole, half_width = (
+        np.floor(positions).astype(np.intp),
+        int(SINC_HALF_WIDTH * pitches.max()) + 1,
+    )
+    sums, weights = np.zeros((len(signal), len(positions)), np.float32), np.zeros(len(positions))
+    fractions, scales = (positions - whole).astype(np.float32), (1 / pitches).astype(np.float32)
+    for tap in range(1 - half_width, half_width + 1):
+        offsets = np.clip((tap - fractions) * scales, -SINC_HALF_WIDTH, SINC_HALF_WIDTH)
+        weight = np.sinc(offsets) * np.cos(offsets * (np.pi / 2 / SINC_HALF_WIDTH)) ** 4
         sums += signal.take(whole + tap, axis=1, mode="clip") * weight
         weights += weight
     return np.asarray(sums / weights, np.float32)

@@ -86,8 +86,8 @@ class RoomConvolver:
     def is_idle(self) -> bool:
         return self._early.is_idle and self._late.is_idle
 
-    def want(self, design: RoomDesign) -> None:
-        self._early.wanted, self._late.wanted = design.early, design.late
+    def set_design(self, design: RoomDesign) -> None:
+        self._early.target, self._late.target = design.early, design.late
 
     def process(self, send: Samples) -> Samples:
         block = send.shape[1]
@@ -159,7 +159,7 @@ class RoomReturns:
         self._rooms = []
         for index in heard.indices:
             bus, convolver = session.rooms[index], RoomConvolver(order, rate, block)
-            convolver.want(design_room(bus, order, rate, block))
+            convolver.set_design(design_room(bus, order, rate, block))
             gain = np.float32(return_gain(session, bus))
             self._rooms.append((RoomSend(parts[index], session, order, rate), gain, convolver))
 

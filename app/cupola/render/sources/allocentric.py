@@ -87,10 +87,10 @@ class AllocentricSources:
         tracks: Sequence[Track],
         owners: Indices,
         sides: Floats,
-        swings: Floats,
+        offsets_deg: Floats,
         layout: Layout,
     ) -> None:
-        self._layout, self._sides, self._swings = layout, sides, swings
+        self._layout, self._sides, self._offsets_deg = layout, sides, offsets_deg
         used, self._owners = np.unique(owners, return_inverse=True)
         own = [tracks[index] for index in used]
         tables, zones = zip(*(_table(t.cartesian_blocks or (PLAIN,)) for t in own), strict=True)
@@ -116,38 +116,41 @@ class AllocentricSources:
         firsts = self._firsts[self._owners]
         found = np.searchsorted(self._axis, seconds[:, None] + self._shifts[self._owners], "right")
         blocks = np.maximum(found - 1, firsts)
-        rays = np.broadcast_to(np.arange(len(firsts)), blocks.shape)
+        sources = np.broadcast_to(np.arange(len(firsts)), blocks.shape)
         since = seconds[:, None] - self._times[blocks]
         fading = (since < self._fades[blocks]) & (blocks > firsts)
         gains = np.empty((*blocks.shape, self._layout.outputs))
-        gains[~fading] = self._panned(values[:, ~fading], rays[~fading], blocks[~fading])
+        gains[~fading] = self._panned(values[:, ~fading], sources[~fading], blocks[~fading])
         if fading.any():
-            blocks, rays = blocks[fading], rays[fading]
+            blocks, sources = blocks[fading], sources[fading]
             before, after = self._ends[..., blocks]
             # A renderer fades the gain with the place, so the louder end weighs more.
             share = since[fading] / self._fades[blocks]
             leaving, coming = (1 - share) * to_gain(before[0]), share * to_gain(after[0])
             share = np.divide(coming, leaving + coming, out=share, where=leaving + coming > 0)
-            old, new = self._panned(before, rays, blocks - 1), self._panned(after, rays, blocks)
+            old, new = (
+                self._panned(before, sources, blocks - 1),
+                self._panned(after, sources, blocks),
+            )
             gains[fading] = old + share[:, None] * (new - old)
         return gains.transpose(2, 0, 1)
 
-    def _panned(self, values: Floats, rays: Indices, blocks: Indices) -> Floats:
+    def _panned(self, values: Floats, sources: Indices, blocks: Indices) -> Floats:
         """Gains (n, outputs) for the values (parameters, n) of n rays, each within a block."""
         _, metres, azimuth, elevation, width, spread = values
         directions = offset_vectors(
-            azimuth, elevation, width * self._sides[rays] + self._swings[rays]
+            azimuth, elevation, width * self._sides[sources] + self._offsets_deg[sources]
         )
         places = to_cube(*to_angles(directions)) * adm_distance(focus(metres))[:, None]
         places = places.round(4)  # which puts one that has been through a lane back on its wall
-        settings, gains = self._settings[blocks], np.zeros((len(rays), self._layout.outputs))
+        settings, gains = self._settings[blocks], np.zeros((len(sources), self._layout.outputs))
         sizes = settings[:, :3] * size_of(spread)[:, None]
         zones = self._zone_indices[blocks]
         for index in np.unique(zones).tolist():
-            room, some = allocentric_panner(self._layout, self._zones[index]), zones == index
-            assert room
-            panned = _object_gains(room[0], places[some], sizes[some], *settings[some, 3:].T)
-            gains[np.ix_(some, room[1])] = panned
+            found, some = allocentric_panner(self._layout, self._zones[index]), zones == index
+            assert found
+            panned = _object_gains(found[0], places[some], sizes[some], *settings[some, 3:].T)
+            gains[np.ix_(some, found[1])] = panned
         return gains
 
 
@@ -155,12 +158,12 @@ def _object_gains(
     panner: AllocentricPanner,
     places: Floats,
     sizes: Floats,
-    reaches: Floats,
+    lock_distances: Floats,
     divergences: Floats,
     ranges: Floats,
 ) -> Floats:
-    if (reaches >= 0).any():
-        places = panner.locked(places, reaches)
+    if (lock_distances >= 0).any():
+        places = panner.locked(places, lock_distances)
     gains = panner.gains(places, sizes)
     if (some := divergences > 0).any():
         aside, share = np.outer(ranges[some], (1, 0, 0)), divergences[some, None]

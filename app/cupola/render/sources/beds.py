@@ -47,7 +47,9 @@ class BedPanner:
         self._output, self._trim, self._lookahead = output, trim, grid.lookahead
         self._fader = Curves([track], ("gain_db",))
         self._front = Curves([track], ("azimuth", "elevation"))
-        self._turned = (_Field if part.bed.is_ambisonic else _Channels)(part, track, output)
+        self._gains_for = (_FieldGains if part.bed.is_ambisonic else _ChannelGains)(
+            part, track, output
+        )
         self._head_locked = head_locked_gains(2, output) if part.bed.head_locked else None
         self.levels: Floats = np.zeros((1, 1))
         self.move_to(np.zeros(1))
@@ -61,7 +63,7 @@ class BedPanner:
         self.gains.mix(signals, self._output, bus)
 
     def move_to(self, seconds: Floats) -> None:
-        self.gains = self._turned(*self._front.at(seconds)[..., 0])
+        self.gains = self._gains_for(*self._front.at(seconds)[..., 0])
         if self._head_locked is not None:
             output = self._output
             gains = np.zeros(
@@ -73,28 +75,28 @@ class BedPanner:
             self.gains = Gains.of_bus(gains, output)
 
 
-class _Field:
+class _FieldGains:
     def __init__(self, part: Part, track: Track, output: Output) -> None:
         assert part.bed
         self._own = _own_matrix(part.bed, part.channels, track.bed)
         self._order = order_of(len(self._own)) or 0
         self._channels = channel_count(output.order)
         zones = track.bed.zones
-        self._shading = _shading(self._order, output.order, zones) if zones else None
+        self._zone_matrix = _zone_matrix(self._order, output.order, zones) if zones else None
 
     def __call__(self, azimuth: Floats, elevation: Floats) -> Gains:
         matrices = np.broadcast_to(self._own, (len(azimuth), *self._own.shape))
         if azimuth.any() or elevation.any():
             matrices = transforms.rotation_matrix(self._order, azimuth, elevation) @ self._own
-        if self._shading is not None:
-            matrices = self._shading @ matrices
+        if self._zone_matrix is not None:
+            matrices = self._zone_matrix @ matrices
         kept = matrices[:, : self._channels].transpose(1, 0, 2)
         gains = np.zeros((self._channels, *kept.shape[1:]), np.float32)
         gains[: len(kept)] = kept
         return Gains(gains)
 
 
-class _Channels:
+class _ChannelGains:
     """Pans each channel from its speaker's direction, or on plain stereo folds it down."""
 
     def __init__(self, part: Part, track: Track, output: Output) -> None:
@@ -102,13 +104,13 @@ class _Channels:
         speakers = part.bed.speakers
         angles = np.transpose([(s.azimuth, s.elevation) if s else (0, 0) for s in speakers])
         self._directions, self._axes = to_vectors(angles[0], angles[1]), own_axes(track.bed)
-        self._room = (
+        self._allocentric = (
             allocentric_panner(output.layout)
             if output.layout and is_allocentric(track, output)
             else None
         )
         self._homes = self._directions
-        if self._room and not stereo_pair_of(output):
+        if self._allocentric and not stereo_pair_of(output):
             self._homes = cube_directions(speakers)
         is_lfe = np.array([bool(speaker and speaker.role == "subwoofer") for speaker in speakers])
         self._is_placed = np.array([speaker is not None for speaker in speakers]) & ~is_lfe
@@ -145,8 +147,8 @@ class _Channels:
         gains = np.zeros((output.bus_channels, *levels.shape), np.float32)
         if self._pair:
             gains[output.feed_rows][self._pair.rows] = fold_down_gains(directions)
-        elif self._room:
-            panner, outputs = self._room
+        elif self._allocentric:
+            panner, outputs = self._allocentric
             panned = panner.gains(to_cube(*to_angles(directions)).reshape(-1, 3))
             gains[output.feed_rows][outputs] = panned.T.reshape(-1, *levels.shape)
         else:
@@ -164,17 +166,17 @@ def _routing(speakers: tuple[Speaker | None, ...], layout: Layout) -> Floats | N
     matrix = np.zeros((layout.outputs, len(speakers)))
     for column, speaker in enumerate(speakers):
         if speaker:
-            misfit, _, index = min(
-                (_misfit(speaker, other), other.channel != speaker.channel, index)
+            mismatch, _, index = min(
+                (_mismatch_deg(speaker, other), other.channel != speaker.channel, index)
                 for index, other in enumerate(free)
             )
-            if misfit == np.inf:
+            if mismatch == np.inf:
                 return None
             matrix[free.pop(index).channel - 1, column] = 1
     return read_only(matrix)
 
 
-def _misfit(speaker: Speaker, other: Speaker) -> float:
+def _mismatch_deg(speaker: Speaker, other: Speaker) -> float:
     """The degrees between them, or infinity if one cannot be the other. Subwoofers always can."""
     ways = (to_vectors(each.azimuth, each.elevation) for each in (speaker, other))
     degrees = round(float(angle_between(*ways)), 1)
@@ -192,5 +194,5 @@ def _own_matrix(bed_format: BedFormat, channels: int, bed: Bed) -> Floats:
 
 
 @lru_cache(maxsize=16)
-def _shading(order: int, to_order: int, zones: tuple[Zone, ...]) -> Floats:
+def _zone_matrix(order: int, to_order: int, zones: tuple[Zone, ...]) -> Floats:
     return read_only(transforms.weighting_matrix(order, to_order, partial(zone_gains, zones)))

@@ -57,7 +57,7 @@ def direct_gains(track: Track, channels: int, session: Session, output: Output) 
         layout = load_layout(session.layout)
         # A stereo track on the last speaker of a row has both of its channels there.
         numbers = track.output, track.output + bool(layout.on_output(track.output + 1))
-        return np.transpose([_direct(track, n, layout, output) for n in numbers[:channels]])
+        return np.transpose([_output_gains(track, n, layout, output) for n in numbers[:channels]])
     return head_locked_gains(channels, output)
 
 
@@ -73,7 +73,7 @@ def head_locked_gains(channels: int, output: Output) -> Floats:
     return gains
 
 
-def _direct(track: Track, number: int, layout: Layout, output: Output) -> Floats:
+def _output_gains(track: Track, number: int, layout: Layout, output: Output) -> Floats:
     """Where that speaker is not there to be played, the sound comes from its direction."""
     speaker = layout.on_output(number)
     assert speaker

@@ -18,7 +18,7 @@ from cupola.render.playlist.arrangement import Part, row_index
 from cupola.render.sources.panning import Gains, pan, pans_by_amplitude
 from cupola.render.sources.split_filters import noise_mix
 from cupola.render.sources.virtual_microphones import VirtualMicrophones
-from cupola.render.sources.virtual_sources import rings_long
+from cupola.render.sources.virtual_sources import needs_fine_grid
 from cupola.session.automation.curves import Curves
 from cupola.session.model import Position, Session, Track
 from cupola.session.panning.listening_points import point_places
@@ -42,7 +42,7 @@ class ListeningPointPanner:
         alike: dict[tuple[bool, bool], list[int]] = {}
         for index, part in enumerate(parts):
             track = session.tracks[part.track]
-            alike.setdefault((rings_long(track), pans_by_amplitude(track, output)), []).append(
+            alike.setdefault((needs_fine_grid(track), pans_by_amplitude(track, output)), []).append(
                 index
             )
         self._batches = [
@@ -79,25 +79,25 @@ class _Batch:
         self._grid, self._trims = grid, trims
         self._rows = row_index(row for part in parts for row in part.omni_rows)
         self._faders = Curves(tracks, ["gain_db"])
-        self._pickup = VirtualMicrophones(
+        self._microphones = VirtualMicrophones(
             [(track, part.channels) for track, part in zip(tracks, parts, strict=True)],
             session.listening_points,
             grid.hertz,
             lambda fixed: grid.shortened(fixed).real,
         )
-        self._firsts = np.flatnonzero(np.diff(self._pickup.owners, prepend=-1))
+        self._firsts = np.flatnonzero(np.diff(self._microphones.owners, prepend=-1))
         self._latest_s = 0.0
-        self._latest: tuple[NDArray[Any], NDArray[Any]] = self._pickup.at(np.zeros(1))
+        self._latest: tuple[NDArray[Any], NDArray[Any]] = self._microphones.at(np.zeros(1))
         self._gains = self._latest[0]
 
     def heard(self, window: Samples, seconds: Floats, apart: bool) -> Samples:
         """(points, frames) of all the parts, or (parts * points, frames) of each one `apart`."""
         spectra = self._grid.analyse(window[self._rows])
-        is_still = not (self._pickup.moving or self._faders.moving)
+        is_still = not (self._microphones.moving or self._faders.moving)
         at_hops = seconds[:1] if is_still else seconds[:: (len(seconds) - 1) // len(spectra)]
         gains, shapes = self._picked_up(at_hops)
         faders = (to_gain(self._faders.at(at_hops)[0]) * self._trims).astype(np.float32)
-        self._gains = gains * faders[:, self._pickup.owners, None]
+        self._gains = gains * faders[:, self._microphones.owners, None]
         responses = shapes * self._gains[..., None]
 
         def filtered(by: Floats | Spectra) -> Spectra:
@@ -118,13 +118,13 @@ class _Batch:
         return levels
 
     def _picked_up(self, seconds: Floats) -> tuple[NDArray[Any], NDArray[Any]]:
-        if not self._pickup.moving:
+        if not self._microphones.moving:
             return self._latest
         if seconds[0] == self._latest_s:  # the block before ended here
-            pairs = zip(self._latest, self._pickup.at(seconds[1:]), strict=True)
+            pairs = zip(self._latest, self._microphones.at(seconds[1:]), strict=True)
             gains, shapes = (np.concatenate(pair) for pair in pairs)
         else:
-            gains, shapes = self._pickup.at(seconds)
+            gains, shapes = self._microphones.at(seconds)
         self._latest_s, self._latest = float(seconds[-1]), (gains[-1:], shapes[-1:])
         return gains, shapes
 
@@ -135,15 +135,15 @@ class PointNoises:
     def __init__(
         self, sources: Sequence[tuple[Track, int]], points: Sequence[Position], output: Output
     ) -> None:
-        self._pickup = VirtualMicrophones(sources, points, _PINK_HZ)
+        self._microphones = VirtualMicrophones(sources, points, _PINK_HZ)
         kinds = [pans_by_amplitude(track, output) for track, _ in sources]
         panned = {kind: _panned(points, output, kind).first(output) for kind in set(kinds)}
-        self._panned = np.array([panned[kinds[owner]] for owner in self._pickup.owners])
-        self.owners = self._pickup.owners.repeat(len(points))
+        self._panned = np.array([panned[kinds[owner]] for owner in self._microphones.owners])
+        self.owners = self._microphones.owners.repeat(len(points))
 
     def at(self, seconds: float) -> Floats:
         """The gains (bus, noises) of unrelated noises. `owners` has the source of each."""
-        gains, shapes = self._pickup.at(np.array([seconds]))
+        gains, shapes = self._microphones.at(np.array([seconds]))
         mixes = noise_mix(shapes[0] * gains[0, ..., None], np.ones(len(_PINK_HZ)))
         return np.hstack(list(self._panned @ mixes))
 

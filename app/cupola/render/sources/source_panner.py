@@ -15,7 +15,7 @@ from cupola.render.sources.virtual_sources import VirtualSources
 from cupola.session.automation.curves import Curves
 from cupola.session.model import Track
 from cupola.spatial.coordinates import local_axes, offset_vectors
-from cupola.spatial.panners.spread import gathered
+from cupola.spatial.panners.spread import within_cap
 from cupola.spatial.sources.distance import NEAR, focus
 
 _MOST_POINTS, _MOST_DIRECTIONS = 17, 2400
@@ -40,30 +40,32 @@ class SourcePanner:
         grid: FftGrid,
     ) -> None:
         self.parts = parts
-        in_room = [is_allocentric(track, output) for track in tracks]
-        self.virtual_sources = rays = VirtualSources(parts, tracks, grid, in_room)
-        self._in_room = some = np.array(in_room)[rays.owners]
-        self._room = None
+        allocentric = [is_allocentric(track, output) for track in tracks]
+        self.virtual_sources = sources = VirtualSources(parts, tracks, grid, allocentric)
+        self._is_allocentric = some = np.array(allocentric)[sources.owners]
+        self._allocentric = None
         if output.layout and some.any():
-            self._room = AllocentricSources(
-                tracks, rays.owners[some], rays.sides[some], rays.offsets_deg[some], output.layout
+            self._allocentric = AllocentricSources(
+                tracks,
+                sources.owners[some],
+                sources.sides[some],
+                sources.offsets_deg[some],
+                output.layout,
             )
         self._output = output
         self._trims = trims
         self._curves = Curves(tracks, PANNED)
         by_amplitude = [pans_by_amplitude(track, output) for track in tracks]
-        self._by_amplitude = np.array(by_amplitude)[self.virtual_sources.owners]
+        self._by_amplitude = np.array(by_amplitude)[sources.owners]
         self._pair = stereo_pair_of(output)
-        self._stereo_rays = np.flatnonzero(self.virtual_sources.sides)
+        self._stereo = np.flatnonzero(sources.sides)
         self.move_to(np.zeros(1))
         self._rate = grid.rate
-        self._points_ahead = (
-            min(_MOST_POINTS, _MOST_DIRECTIONS // len(self.virtual_sources.owners)) | 1
-        )
+        self._points_ahead = min(_MOST_POINTS, _MOST_DIRECTIONS // len(sources.owners)) | 1
         self._ahead = range(0), self.levels, self.gains
 
     def mix(self, window: Samples, seconds: Floats, bus: Samples) -> None:
-        if self._curves.moving or (self._room and self._room.changing):
+        if self._curves.moving or (self._allocentric and self._allocentric.changing):
             self._follow(seconds)
         self.gains.mix(self.virtual_sources.signals(window, seconds), self._output, bus)
 
@@ -83,36 +85,43 @@ class SourcePanner:
         self.levels, self.gains = levels[points], gains.at(points)
 
     def move_to(self, seconds: Floats) -> None:
-        rays, values = self.virtual_sources, self._curves.at(seconds)
+        sources, values = self.virtual_sources, self._curves.at(seconds)
         self.levels = to_gain(values[0]) * self._trims / np.maximum(values[1], NEAR)
-        values, levels, some = values[..., rays.owners], self.levels[:, rays.owners], self._in_room
-        if self._room and some.all():
+        values, levels, some = (
+            values[..., sources.owners],
+            self.levels[:, sources.owners],
+            self._is_allocentric,
+        )
+        if self._allocentric and some.all():
             self.gains = Gains(
-                None, np.ascontiguousarray(self._room.gains(seconds, values) * levels, np.float32)
+                None,
+                np.ascontiguousarray(self._allocentric.gains(seconds, values) * levels, np.float32),
             )
             return
         self.gains = self._by_direction(values, levels)
-        if self._room and (feeds := self.gains.feeds) is not None:
-            feeds[..., some] = self._room.gains(seconds, values[..., some]) * levels[:, some]
+        if self._allocentric and (feeds := self.gains.feeds) is not None:
+            feeds[..., some] = self._allocentric.gains(seconds, values[..., some]) * levels[:, some]
 
     def _by_direction(self, values: Floats, levels: Floats) -> Gains:
-        rays, (_, distance, azimuth, elevation, width, spread) = self.virtual_sources, values
-        swing = width * rays.sides + rays.offsets_deg
-        directions = offset_vectors(_single(azimuth % 360), _single(elevation), _single(swing))
+        sources, (_, distance, azimuth, elevation, width, spread) = self.virtual_sources, values
+        offset = width * sources.sides + sources.offsets_deg
+        directions = offset_vectors(_single(azimuth % 360), _single(elevation), _single(offset))
         sharpness = None
-        if len(some := rays.opening):
-            own_axes = local_axes(azimuth[:, some], elevation[:, some], swing[:, some])
-            opened = (gathered(rays.corners, spread[:, some])[..., None, :] @ own_axes)[..., 0, :]
+        if len(some := sources.spreading):
+            own_axes = local_axes(azimuth[:, some], elevation[:, some], offset[:, some])
+            opened = (within_cap(sources.corners, spread[:, some])[..., None, :] @ own_axes)[
+                ..., 0, :
+            ]
             # Close to the listener the rays part for their corners of the room, and stay there
             # while the source passes through.
             far = focus(distance[:, some])[..., None]
-            opened = far * opened + (1 - far) * rays.corners
+            opened = far * opened + (1 - far) * sources.corners
             lengths = np.linalg.norm(opened, axis=-1)
             directions[:, some] = opened / np.maximum(lengths, 1e-9)[..., None]
             if lengths.min() < _THROUGH_THE_HEAD:
-                sharpness = np.ones(swing.shape)
+                sharpness = np.ones(offset.shape)
                 sharpness[:, some] = np.minimum(lengths / _THROUGH_THE_HEAD, 1)
-        if self._pair and len(some := self._stereo_rays):
+        if self._pair and len(some := self._stereo):
             directions[:, some] = self._pair.fitted(directions[:, some])
         return pan(self._output, directions, levels, self._by_amplitude, sharpness)
 

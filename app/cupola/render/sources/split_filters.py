@@ -12,23 +12,23 @@ from cupola.session.automation.curves import extremes
 from cupola.session.model import Track
 from cupola.session.panning.imaging import SpectralPan, pans
 from cupola.spatial.panners.spectral import balance_gains, split_by_angle
-from cupola.spatial.panners.spread import ALL_ROUND, part_filters
+from cupola.spatial.panners.spread import ICOSAHEDRON, decorrelation_filters
 from cupola.spatial.sources.distance import NEAR
 
-WHOLE = -1
+NO_CORNER = -1
 """In the place of a corner: the ray does not spread."""
 
 PHASES = read_only(np.arange(0.0, 360, 15))
 """A sinusoid whose phase moves is designed at these, and is faded between them."""
 
-_SWING_STEP = 15.0  # between two rays this far apart, order 10 loses half a decibel
+_STEP_DEG = 15.0  # between two rays this far apart, order 10 loses half a decibel
 
 
 @dataclass(frozen=True, eq=False)
 class SplitFilters:
     """One channel's share of the width, and its rays: each one's swing in degrees, and corner.
 
-    The corners are of `ALL_ROUND`. `filters` are (phases, rays, hertz), with one phase unless it
+    The corners are of `ICOSAHEDRON`. `filters` are (phases, rays, hertz), with one phase unless it
     moves. A plain channel has none.
     """
 
@@ -38,70 +38,70 @@ class SplitFilters:
     filters: Spectra | None
 
     @property
-    def turns(self) -> bool:
+    def phase_moves(self) -> bool:
         return self.filters is not None and len(self.filters) > 1
 
 
 def split_filters(
-    track: Track, channels: int, grid: FftGrid, may_open: bool = True
+    track: Track, channels: int, grid: FftGrid, may_spread: bool = True
 ) -> list[SplitFilters]:
     """One for each channel of a mono or stereo clip. Not every panner spreads it by rays."""
     pan = None if track.spectral_pan is None or track.spectral_pan.bypass else track.spectral_pan
-    opens = extremes(track, "spread")[1] > 0 or extremes(track, "distance")[0] < NEAR
-    opens = opens and may_open
+    spreads = extremes(track, "spread")[1] > 0 or extremes(track, "distance")[0] < NEAR
+    spreads = spreads and may_spread
     lowest, highest = extremes(track, "phase") if pan and pan.model == "sinusoid" else (0.0, 0.0)
     if lowest == highest:
-        return _still_fans(pan, lowest, opens, channels, grid)
-    return _turning_fans(pan, None, opens, channels, grid)
+        return _fixed_design(pan, lowest, spreads, channels, grid)
+    return _moving_design(pan, None, spreads, channels, grid)
 
 
 def _design(
-    pan: SpectralPan | None, phase: float | None, opens: bool, channels: int, grid: FftGrid
+    pan: SpectralPan | None, phase: float | None, spreads: bool, channels: int, grid: FftGrid
 ) -> list[SplitFilters]:
     sides = [(channels - 1) / 2 - channel for channel in range(channels)]
     angles: Floats = np.zeros(1)
     filters: Floats = np.ones((1, 1, len(grid.hertz)))
     if pan:
         phases = PHASES if phase is None else [phase]
-        wanted = np.array([pans(pan, grid.hertz, each) for each in phases])
+        pan_curves = np.array([pans(pan, grid.hertz, each) for each in phases])
         if channels == 2 and pan.stereo == "balance":
-            by_side = zip(sides, balance_gains(wanted), strict=True)
+            by_side = zip(sides, balance_gains(pan_curves), strict=True)
             return [
-                SplitFilters(side, *_rays(angles, gains[None], opens, grid))
+                SplitFilters(side, *_split(angles, gains[None], spreads, grid))
                 for side, gains in by_side
             ]
-        angles, filters = split_by_angle(wanted * (pan.width / 2), _SWING_STEP * (1 + opens))
-    rays = _rays(angles, filters, opens, grid)
-    return [SplitFilters(side, *rays) for side in sides]
+        angles, filters = split_by_angle(pan_curves * (pan.width / 2), _STEP_DEG * (1 + spreads))
+    split = _split(angles, filters, spreads, grid)
+    return [SplitFilters(side, *split) for side in sides]
 
 
-_still_fans = lru_cache(maxsize=256)(_design)
-_turning_fans = lru_cache(maxsize=64)(_design)  # each is as large as one for every phase
+_fixed_design = lru_cache(maxsize=256)(_design)
+_moving_design = lru_cache(maxsize=64)(_design)  # each is as large as one for every phase
 
 
-def _rays(
-    angles: Floats, filters: Floats | Spectra, opens: bool, grid: FftGrid
+def _split(
+    angles: Floats, filters: Floats | Spectra, spreads: bool, grid: FftGrid
 ) -> tuple[Floats, list[int], Spectra | None]:
     """A fan's swings, corners and filters, from the responses (angles, phases, hertz)."""
-    if not opens and np.allclose(filters, 1, rtol=1e-9):
-        return angles, [WHOLE], None
-    corners = [WHOLE] * len(angles)
-    if opens:
-        parts = fft.rfft(part_filters(grid.rate, grid.size))
+    if not spreads and np.allclose(filters, 1, rtol=1e-9):
+        return angles, [NO_CORNER], None
+    corners = [NO_CORNER] * len(angles)
+    if spreads:
+        parts = fft.rfft(decorrelation_filters(grid.rate, grid.size))
         filters = (filters[:, None] * parts[:, None]).reshape(-1, *filters.shape[1:])
-        corners = list(range(len(ALL_ROUND))) * len(angles)
-        angles = angles.repeat(len(ALL_ROUND))
+        corners = list(range(len(ICOSAHEDRON))) * len(angles)
+        angles = angles.repeat(len(ICOSAHEDRON))
     designed = grid.shortened(filters.transpose(1, 0, 2)).astype(np.complex64)
     return angles, corners, read_only(designed)
 
 
 @lru_cache(maxsize=128)
-def pink_noise_mixes(rays: SplitFilters, grid: FftGrid) -> Floats:
+def pink_noise_mixes(split: SplitFilters, grid: FftGrid) -> Floats:
     """For each of its phases, the `noise_mix` of one channel's rays when it plays pink noise."""
-    if rays.filters is None:
+    if split.filters is None:
         return np.ones((1, 1, 1))
     pink = ((grid.hertz > 60) & (grid.hertz < 16_000)) / np.maximum(grid.hertz, 1)
-    return noise_mix(rays.filters, pink)
+    return noise_mix(split.filters, pink)
 
 
 def noise_mix(filters: Floats | Spectra, powers: Floats) -> Floats:

@@ -15,24 +15,24 @@ from cupola.dsp.zero_phase import HOP, FftGrid
 from cupola.errors import CupolaError
 from cupola.render.playlist.arrangement import Part, row_index
 from cupola.render.sources.radiation import Radiation, active_directivity, is_coloured
-from cupola.render.sources.split_filters import PHASES, WHOLE, SplitFilters, split_filters
+from cupola.render.sources.split_filters import NO_CORNER, PHASES, SplitFilters, split_filters
 from cupola.session.automation.curves import Curves
 from cupola.session.model import Track
-from cupola.spatial.panners.spread import ALL_ROUND
+from cupola.spatial.panners.spread import ICOSAHEDRON
 
-_MOST_RAYS = 16_384  # at 48 kHz. They take up to 4 GB, half of which grows with the rate.
+_MOST_SOURCES = 16_384  # at 48 kHz. They take up to 4 GB, half of which grows with the rate.
 
 
 def working_rows(track: Track, channels: int, points: int, grid: FftGrid) -> int:
     """About how many copies of each channel are in memory at once, with so many `points`."""
     if track.through_points and points:
-        return points * 3 * FftGrid(grid.rate, coarse=not rings_long(track)).size // HOP
+        return points * 3 * FftGrid(grid.rate, coarse=not needs_fine_grid(track)).size // HOP
     own = split_filters(track, min(channels, 2), grid)
     filtered = _grid_for(track, own, grid)
     return len(own[0].offsets_deg) * (3 * filtered.size // HOP if filtered else 1)
 
 
-def rings_long(track: Track) -> bool:
+def needs_fine_grid(track: Track) -> bool:
     """Whether its directivity needs the fine grid."""
     model = active_directivity(track)
     return model is not None and (
@@ -44,33 +44,39 @@ class VirtualSources:
     """The rays of some mono and stereo parts.
 
     Per ray, `owners` has the index of its part, `sides` its channel's share of the width, and
-    `offsets_deg` its angle from there. `opening` picks those that spread, towards `corners`. They
-    are in the order of `fans`, which has one for each channel. A part that is panned `in_room`
+    `offsets_deg` its angle from there. `spreading` picks those that spread, towards `corners`. They
+    are in the order of `splits`, which has one for each channel. A part that is panned `allocentric`
     needs none for its spread.
     """
 
     def __init__(
-        self, parts: Sequence[Part], tracks: Sequence[Track], grid: FftGrid, in_room: Sequence[bool]
+        self,
+        parts: Sequence[Part],
+        tracks: Sequence[Track],
+        grid: FftGrid,
+        allocentric: Sequence[bool],
     ) -> None:
         split = [
-            split_filters(track, part.channels, grid, may_open=not is_in_room)
-            for part, track, is_in_room in zip(parts, tracks, in_room, strict=True)
+            split_filters(track, part.channels, grid, may_spread=not is_allocentric)
+            for part, track, is_allocentric in zip(parts, tracks, allocentric, strict=True)
         ]
         alike: dict[tuple[FftGrid | None, bool], list[int]] = {}
         for index, track in enumerate(tracks):
-            kind = _grid_for(track, split[index], grid), split[index][0].turns
+            kind = _grid_for(track, split[index], grid), split[index][0].phase_moves
             alike.setdefault(kind, []).append(index)
         ordered = [index for some in alike.values() for index in some]
         owners, self.splits = zip(*((i, own) for i in ordered for own in split[i]), strict=True)
         counts = [len(own.offsets_deg) for own in self.splits]
         # A filter for every phase takes as much memory again.
-        _check_count(sum(len(own.offsets_deg) * (1 + own.turns) for own in self.splits), grid.rate)
+        _check_count(
+            sum(len(own.offsets_deg) * (1 + own.phase_moves) for own in self.splits), grid.rate
+        )
         self.owners = np.repeat(owners, counts)
         self.sides = np.repeat([own.side for own in self.splits], counts)
         self.offsets_deg = np.concatenate([own.offsets_deg for own in self.splits])
         corners = np.concatenate([own.corners for own in self.splits])
-        self.opening = np.flatnonzero(corners != WHOLE)
-        self.corners = ALL_ROUND[corners[self.opening]]
+        self.spreading = np.flatnonzero(corners != NO_CORNER)
+        self.corners = ICOSAHEDRON[corners[self.spreading]]
 
         self._lookahead = grid.lookahead
         self._batches = [
@@ -92,17 +98,17 @@ class VirtualSources:
         return batches[0] if len(batches) == 1 else np.concatenate(batches)
 
 
-def _check_count(rays: int, rate: int) -> None:
-    if rays > (most := round(_MOST_RAYS * min(2 / (1 + rate / 48_000), 1))):
+def _check_count(count: int, rate: int) -> None:
+    if count > (most := round(_MOST_SOURCES * min(2 / (1 + rate / 48_000), 1))):
         raise CupolaError(
-            f"This mix plays from {rays:,} directions at once, and the limit at this sample rate "
+            f"This mix plays from {count:,} directions at once, and the limit at this sample rate "
             f"is {most:,}. Use spread and panning by frequency on fewer tracks."
         )
 
 
 def _grid_for(track: Track, own: Sequence[SplitFilters], fine: FftGrid) -> FftGrid | None:
     """It depends on this track alone, so that a stem is filtered just as it is in the mix."""
-    if rings_long(track) or any(fan.filters is not None for fan in own):
+    if needs_fine_grid(track) or any(split.filters is not None for split in own):
         return fine
     return FftGrid(fine.rate, coarse=True) if is_coloured(track) else None
 
@@ -125,23 +131,23 @@ class _Filters:
         counts = [len(own.offsets_deg) for own in split]
         self._channels = np.repeat(range(len(split)), counts)
         self._radiators = row_index(np.repeat(owners, counts).tolist())
-        self._fans: Spectra | None = None
-        self._turning: _Turning | None = None
-        if split[0].turns:
-            self._turning = _Turning(tracks, owners, split)
+        self._fixed: Spectra | None = None
+        self._moving: _MovingFilters | None = None
+        if split[0].phase_moves:
+            self._moving = _MovingFilters(tracks, owners, split)
         elif any(own.filters is not None for own in split):
-            self._fans = np.concatenate([_fixed_filters(own, grid) for own in split])
+            self._fixed = np.concatenate([_fixed_filters(own, grid) for own in split])
         self._is_coloured = any(map(is_coloured, tracks))
         self._latest = 0.0, self._responses(np.zeros(1))
 
     def process(self, window: Samples, seconds: Floats) -> Samples:
         spectra = self._grid.analyse(window)
-        if self._fans is not None:
-            spectra = spectra[:, self._channels] * self._fans
-        elif self._turning:
+        if self._fixed is not None:
+            spectra = spectra[:, self._channels] * self._fixed
+        elif self._moving:
             spectra = spectra[:, self._channels]
         then, responses = self._latest
-        if self._radiation.moving or self._turning:
+        if self._radiation.moving or self._moving:
             at_hops = seconds[:: (len(seconds) - 1) // len(spectra)]
             if at_hops[0] == then:  # the block before ended here
                 responses = np.vstack([responses, self._responses(at_hops[1:])])
@@ -151,13 +157,13 @@ class _Filters:
         return self._grid.synthesise(spectra, responses)
 
     def _responses(self, seconds: Floats) -> NDArray[Any]:
-        if self._turning and not self._is_coloured:
-            return self._turning.at(seconds)
+        if self._moving and not self._is_coloured:
+            return self._moving.at(seconds)
         responses = self._radiation.at(seconds)[:, self._radiators]
-        return responses * self._turning.at(seconds) if self._turning else responses
+        return responses * self._moving.at(seconds) if self._moving else responses
 
 
-class _Turning:
+class _MovingFilters:
     """The filters of fans whose phases move. `owners` has the index of each fan's track."""
 
     def __init__(
@@ -175,7 +181,7 @@ class _Turning:
                 rows[key] = range(len(self._owners), len(self._owners) + len(own.offsets_deg))
                 self._owners += [key[0]] * len(own.offsets_deg)
         self._designs = np.concatenate(designs, axis=1)
-        self._rays = row_index(row for key in keys for row in rows[key])
+        self._rows = row_index(row for key in keys for row in rows[key])
 
     def at(self, seconds: Floats) -> Spectra:
         """(times, rays, hertz)."""
@@ -187,7 +193,7 @@ class _Turning:
         after -= before
         after *= past.astype(np.float32)[..., None]
         after += before
-        filters: Spectra = after[:, self._rays]
+        filters: Spectra = after[:, self._rows]
         return filters
 
 

@@ -42,9 +42,9 @@ def harmonics(order: int, directions: Floats) -> Floats:
     polynomials are Chebyshev series, so single precision is enough, and is kept if it is given.
     """
     x, y, z = directions.reshape(-1, 3).T
-    round_ = x + 1j * y
-    powers = np.empty((order + 1, 2, len(z)), round_.dtype)
-    powers[0], powers[1:2] = 1, (z + 1j * np.abs(round_), round_)
+    horizontal = x + 1j * y
+    powers = np.empty((order + 1, 2, len(z)), horizontal.dtype)
+    powers[0], powers[1:2] = 1, (z + 1j * np.abs(horizontal), horizontal)
     for exponent in range(1, order):
         np.multiply(powers[exponent], powers[1], out=powers[exponent + 1])
     polynomials, circular = _tables(order, powers.real.dtype)

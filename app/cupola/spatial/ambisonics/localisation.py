@@ -21,9 +21,9 @@ from cupola.spatial.ambisonics.plane_waves import (
     with_more_waves,
 )
 
-REACH_S = 0.5
+SEARCH_S = 0.5
 """How far from the given moment a sound may begin."""
-MARGIN_S = REACH_S + 0.15
+MARGIN_S = SEARCH_S + 0.15
 """How much audio is needed on either side of it."""
 
 _WINDOW_S = 0.05
@@ -64,7 +64,7 @@ def locate_in(field: Samples, near: int, rate: int, is_present: Floats) -> Locat
     signals = _band_limited(field, rate)
     steering = _steering(np.square(signals).sum(axis=1), is_present)
     signals = signals[steering.channels] * steering.scales[:, None]
-    onset = find_onset(np.square(signals).sum(axis=0), near, round(REACH_S * rate), rate)
+    onset = find_onset(np.square(signals).sum(axis=0), near, round(SEARCH_S * rate), rate)
     if onset is None:
         start = near - round(_STEADY_S * rate / 2)
         first = whole = _covariance(signals, start, _STEADY_S * rate)

@@ -19,7 +19,7 @@ _ZOOMS = 5
 _MOST_WAVES = 6
 _WEAKEST = 10 ** (-12 / 10)
 _ABOVE_DIFFUSE = 3.0
-_RIVAL = 10 ** (-4 / 10)  # which is listed however diffuse the field is
+_ALWAYS_LISTED = 10 ** (-4 / 10)  # which is listed however diffuse the field is
 _ROUNDS = 8
 _OPPOSITE = np.cos(np.radians(165))
 
@@ -107,18 +107,23 @@ def with_more_waves(steering: Steering, covariance: Floats, known: Floats, refit
     size = len(covariance)
     closest = np.cos(np.radians(90 / (steering.order + 1)))
     while len(known) < min(_MOST_WAVES, max(size // 2, 2)):
-        trial = np.vstack([known, strongest(steering, covariance, known)])
+        candidates = np.vstack([known, strongest(steering, covariance, known)])
         if refit:
-            for index in [*range(len(trial))] * _ROUNDS:
-                trial[index] = strongest(steering, covariance, np.delete(trial, index, 0))
-        own, diffuse = powers(steering, covariance, trial)
-        is_apart = (trial @ trial.T - 2 * np.eye(len(trial))).max() < closest
-        least = np.clip(_ABOVE_DIFFUSE * diffuse / size, _WEAKEST * own.max(), _RIVAL * own.max())
+            for index in [*range(len(candidates))] * _ROUNDS:
+                candidates[index] = strongest(steering, covariance, np.delete(candidates, index, 0))
+        own, diffuse = powers(steering, covariance, candidates)
+        is_apart = (candidates @ candidates.T - 2 * np.eye(len(candidates))).max() < closest
+        least = np.clip(
+            _ABOVE_DIFFUSE * diffuse / size, _WEAKEST * own.max(), _ALWAYS_LISTED * own.max()
+        )
         if not is_apart or own[-1] < least:
             break
-        if _beyond_side_lobes(steering, covariance, known[0], trial[-1]) < _WEAKEST * own.max():
+        if (
+            _beyond_side_lobes(steering, covariance, known[0], candidates[-1])
+            < _WEAKEST * own.max()
+        ):
             break
-        known = trial
+        known = candidates
     return known
 
 

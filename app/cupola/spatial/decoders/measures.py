@@ -115,16 +115,16 @@ def measure(
     arriving = aligned / np.maximum(np.linalg.norm(paths, axis=1), _CLOSEST_M)
     arriving /= np.sqrt(np.mean(np.square(aligned / np.maximum(metres, _CLOSEST_M))))
     powers = np.square(gains) + _SILENCE
-    reach = np.tensordot(metres, powers, 1) / powers.sum(axis=0)
-    meant = normalised(directions * reach[..., None] - seat)
+    radius = np.tensordot(metres, powers, 1) / powers.sum(axis=0)
+    meant = normalised(directions * radius[..., None] - seat)
     return measure_gains((gains.T * arriving).T, normalised(paths), meant)
 
 
 def arrival_spread_ms(layout: Layout, seat: ArrayLike = (0, 0, 0)) -> float:
     """From the first speaker's sound to the last's, with the alignment and the delay trims."""
-    waiting_s = (layout.alignment()[1] + layout.trims()[1])[layout.rows()]
-    flight_s = np.linalg.norm(paths_from(layout, seat), axis=1) / SPEED_OF_SOUND
-    return float(np.ptp(waiting_s + flight_s) * 1000)
+    delays_s = (layout.alignment()[1] + layout.trims()[1])[layout.rows()]
+    travel_s = np.linalg.norm(paths_from(layout, seat), axis=1) / SPEED_OF_SOUND
+    return float(np.ptp(delays_s + travel_s) * 1000)
 
 
 def summarise(measures: GerzonMeasures, weights: Floats | None = None) -> Summary:

@@ -40,20 +40,20 @@ def optimise(start: Floats, speakers: Floats, coverage: SpeakerCoverage) -> Floa
         return start
     # More threads only wait for each other on a busy machine, and change the rounding.
     with threadpool_limits(1):
-        check = _Survey(speakers, coverage, _CHECK_STEP_DEG)
-        fit = _Survey(speakers, coverage, min(7.5, 42 / (order + 1)))
+        check = _RegionGrid(speakers, coverage, _CHECK_STEP_DEG)
+        fit = _RegionGrid(speakers, coverage, min(7.5, 42 / (order + 1)))
         symmetry, before = Symmetry(speakers, order), check.scores(start)
         goals = _clear_wins(before, check.least_errors)
         objective, matrix = _objective(start, fit, before[1]), start
-        best, rival = start, before  # the rival is the last clear winner on direction
+        best, reference = start, before  # the rival is the last clear winner on direction
         for _ in range(_ROUNDS):
             matrix = _descend(objective, matrix, symmetry, np.linalg.norm(start, axis=0) > 0)
             scores = check.scores(matrix)
             misses = scores[:2] > goals + _TIE
-            degrees_won, _, re_lost = (rival - scores)[:, 0]
+            degrees_won, _, re_lost = (reference - scores)[:, 0]
             is_sharp = re_lost < _RE_PER_DEGREE * (1 + degrees_won)
             if is_sharp and (scores[:2] <= before[:2] + _TIE).all():
-                best, rival = matrix, rival if misses[0].any() else scores
+                best, reference = matrix, reference if misses[0].any() else scores
             if not misses.any():
                 break
             objective = replace(
@@ -71,7 +71,7 @@ def _clear_wins(before: Floats, least_errors: Floats) -> Floats:
     return np.array([errors - gain, np.maximum(0.8 * ranges, ranges - 0.1)])
 
 
-class _Survey:
+class _RegionGrid:
     """Directions all round, and the regions over which a decoder is commonly judged.
 
     They are what the layout covers, the speakers' span of elevations, the upper hemisphere and the
@@ -113,7 +113,7 @@ class _Survey:
         )
 
 
-def _objective(start: Floats, fit: _Survey, ranges_db: Floats) -> Objective:
+def _objective(start: Floats, fit: _RegionGrid, ranges_db: Floats) -> Objective:
     directions, (covered, _, _, sphere, *_) = fit.directions, fit.weights
     encoded = harmonics(order_of(start.shape[1]) or 0, directions)
     # A layout that crowds to the front, as 5.0 does, says what matters to its listeners.

@@ -58,10 +58,10 @@ def fold_down_gains(directions: Floats) -> Floats:
     counts as a surround. In between they glide, so that a bed can turn.
     """
     azimuth, elevation = to_angles(directions)
-    round_, steep = np.abs(azimuth), np.abs(elevation)
-    aside = np.interp(round_, (0, _NOMINAL_DEG, 150, 180), (0, 1, 1, 0))
+    around, steep = np.abs(azimuth), np.abs(elevation)
+    aside = np.interp(around, (0, _NOMINAL_DEG, 150, 180), (0, 1, 1, 0))
     aside *= np.sign(azimuth) * np.interp(steep, (60, 90), (1, 0))
     level = np.minimum(
-        np.interp(round_, (60, 90), (1, _HALF_POWER)), np.interp(steep, (15, 30), (1, _HALF_POWER))
+        np.interp(around, (60, 90), (1, _HALF_POWER)), np.interp(steep, (15, 30), (1, _HALF_POWER))
     )
     return np.asarray(level * np.sin(np.pi / 4 * np.array([1 + aside, 1 - aside])))

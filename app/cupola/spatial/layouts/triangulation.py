@@ -91,8 +91,8 @@ def _enclose(given: Floats) -> Floats:
     hull = _hull(points)
     is_true = (hull.simplices < len(given)).all(axis=1) & (-hull.equations[:, 3] >= _HOLE)
     added = _close_holes(points)[len(given) :]
-    room = _headroom(added, hull.equations[is_true]).min(axis=1, initial=np.inf)
-    return np.vstack([given, added * np.minimum(0.99 * room, 1)[:, None]])
+    headroom = _headroom(added, hull.equations[is_true]).min(axis=1, initial=np.inf)
+    return np.vstack([given, added * np.minimum(0.99 * headroom, 1)[:, None]])
 
 
 def _headroom(points: Floats, planes: Floats) -> Floats:
@@ -142,8 +142,8 @@ def _polygon_middles(points: Floats) -> tuple[Floats, NDArray[np.bool]]:
         if _is_ceiling(points[own]):
             middle[:2] = 0
     is_own = corners.astype(float) @ on_face.T >= 3
-    room = np.where(is_own, np.inf, _headroom(middles, planes)).min(axis=1, initial=1.5)
-    return middles * (1 + 0.1 * (room[:, None] - 1)), corners
+    headroom = np.where(is_own, np.inf, _headroom(middles, planes)).min(axis=1, initial=1.5)
+    return middles * (1 + 0.1 * (headroom[:, None] - 1)), corners
 
 
 def _is_ceiling(corners: Floats) -> bool:

@@ -109,9 +109,9 @@ def map_panner(name: str, layout: Layout, panner: Panner, seat: Seat | None = No
     return _survey(name, layout, panner, None, seat)
 
 
-def common_span(surveys: Sequence[DecoderMaps], which: Measure) -> tuple[float, float]:
+def common_span(maps: Sequence[DecoderMaps], which: Measure) -> tuple[float, float]:
     """The narrowest scale that holds every covered direction of them all, or else the widest."""
-    lows, highs = np.round([each.extremes[which] for each in surveys], 6).T
+    lows, highs = np.round([each.extremes[which] for each in maps], 6).T
     spans = MEASURE_SCALES[which].spans
     return next((s for s in spans if s[0] <= lows.min() and highs.max() <= s[1]), spans[-1])
 

@@ -77,10 +77,10 @@ class AllocentricPanner:
             gains[some] = self._extended(sources[some], sizes[some])
         return gains
 
-    def locked(self, sources: Floats, reaches: Floats) -> Floats:
+    def locked(self, sources: Floats, lock_distances: Floats) -> Floats:
         """Each source moved to the nearest speaker within its reach. The first wins a tie."""
         squares = np.square(sources.round(3)[:, None] - self.places)  # so that a tie stays one
-        is_near = np.sqrt(squares.sum(axis=-1)) < reaches[:, None] + _LOCK_TOLERANCE
+        is_near = np.sqrt(squares.sum(axis=-1)) < lock_distances[:, None] + _LOCK_TOLERANCE
         distances = np.where(is_near, np.sqrt(squares @ _LOCK_WEIGHTS), np.inf)
         nearest = (distances <= distances.min(axis=1)[:, None] + _LOCK_TOLERANCE).argmax(axis=1)
         return np.where(is_near.any(axis=1)[:, None], self.places[nearest], sources)

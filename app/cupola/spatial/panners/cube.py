@@ -18,19 +18,19 @@ _RISES, _ELEVATIONS = (-90, -45, 45, 90), (-90, -30, 30, 90)
 def from_cube(x: Floats, y: Floats, z: Floats) -> tuple[Floats, Floats, Floats]:
     """Azimuth, elevation and ADM distance, which is 1 on the walls."""
     side = np.abs(x)
-    reach = np.maximum(np.maximum(side, np.abs(y)), 1e-12)
+    radius = np.maximum(np.maximum(side, np.abs(y)), 1e-12)
     wall = np.where(y >= side, 0, np.where(y > -side, 1, 2))
     ends = _CORNERS[wall], _CORNERS[wall + 1]
     along = ends[1] - ends[0]
-    on_wall = np.stack([side, y], axis=-1) / reach[..., None]
+    on_wall = np.stack([side, y], axis=-1) / radius[..., None]
     share = ((on_wall - ends[0]) * along).sum(axis=-1) / np.square(along).sum(axis=-1)
     # The azimuth at which VBAP between the two corners has the gains of a sine-law pan.
     balance = np.tan((share - 0.5) * np.pi / 2)
     half = (_AZIMUTHS[wall + 1] - _AZIMUTHS[wall]) / 2
     azimuth = _AZIMUTHS[wall] + half + np.degrees(np.arctan(balance * np.tan(np.radians(half))))
-    rise = np.degrees(np.arctan2(z, reach))
+    rise = np.degrees(np.arctan2(z, radius))
     elevation = np.interp(rise, _RISES, _ELEVATIONS)
-    return np.where(x > 0, -azimuth, azimuth), elevation, np.maximum(reach, np.abs(z))
+    return np.where(x > 0, -azimuth, azimuth), elevation, np.maximum(radius, np.abs(z))
 
 
 def to_cube(azimuth: Floats, elevation: Floats) -> Floats:
@@ -42,6 +42,8 @@ def to_cube(azimuth: Floats, elevation: Floats) -> Floats:
     share = 0.5 + np.arctan(np.tan(np.radians(off_middle)) / np.tan(np.radians(half))) * 2 / np.pi
     on_wall = _CORNERS[wall] + share[..., None] * (_CORNERS[wall + 1] - _CORNERS[wall])
     rise = np.radians(np.interp(elevation, _ELEVATIONS, _RISES))
-    reach, z = np.cos(rise), np.sin(rise)
-    places = np.stack([-np.sign(azimuth) * on_wall[..., 0] * reach, on_wall[..., 1] * reach, z], -1)
-    return np.asarray(places / np.maximum(reach, np.abs(z))[..., None])
+    radius, z = np.cos(rise), np.sin(rise)
+    places = np.stack(
+        [-np.sign(azimuth) * on_wall[..., 0] * radius, on_wall[..., 1] * radius, z], -1
+    )
+    return np.asarray(places / np.maximum(radius, np.abs(z))[..., None])

@@ -48,15 +48,15 @@ def balance_gains(pans: Floats) -> Floats:
     return gains
 
 
-def split_by_angle(swings: Floats, step: float) -> tuple[Floats, Floats]:
+def split_by_angle(offsets_deg: Floats, step: float) -> tuple[Floats, Floats]:
     """Share out frequencies among directions that are at most `step` degrees apart.
 
     From a swing per frequency come the directions' swings, and their gains (directions, ...,
     frequencies), which sum to 1. One direction is straight on, for the bass.
     """
     left, right = (
-        np.linspace(0, reach, int(np.ceil(abs(reach) / step - 1e-6)) + 1)
-        for reach in (swings.max(initial=0), swings.min(initial=0))
+        np.linspace(0, extreme, int(np.ceil(abs(extreme) / step - 1e-6)) + 1)
+        for extreme in (offsets_deg.max(initial=0), offsets_deg.min(initial=0))
     )
     angles = np.concatenate([right[:0:-1], left])
-    return angles, np.array([np.interp(swings, angles, own) for own in np.eye(len(angles))])
+    return angles, np.array([np.interp(offsets_deg, angles, own) for own in np.eye(len(angles))])

@@ -16,7 +16,7 @@ from cupola.spatial.panners.spectral import erb_number
 
 _GOLDEN = (1 + 5**0.5) / 2
 _CORNERS = [(0, a, b * _GOLDEN) for a in (1, -1) for b in (1, -1)]
-ALL_ROUND = read_only(normalised(np.vstack([np.roll(_CORNERS, turn, 1) for turn in range(3)])))
+ICOSAHEDRON = read_only(normalised(np.vstack([np.roll(_CORNERS, turn, 1) for turn in range(3)])))
 """An icosahedron's corners: even over the sphere, and mirrored about every axis."""
 
 _DELAYS_S = (0.0005, 0.007)
@@ -24,7 +24,7 @@ _WANDER_ERBS = 5.0
 _SEED = 1
 
 
-def gathered(corners: Floats, spread: Floats) -> Floats:
+def within_cap(corners: Floats, spread: Floats) -> Floats:
     """Unit `corners` (..., 3), drawn towards x into a cap `spread` degrees across.
 
     Equal areas stay equal, so the cap is filled evenly.
@@ -35,10 +35,10 @@ def gathered(corners: Floats, spread: Floats) -> Floats:
 
 
 @cache
-def part_filters(rate: int, size: int) -> Floats:
+def decorrelation_filters(rate: int, size: int) -> Floats:
     """Impulse responses (12, size). They begin at once, and have died away within 8 ms."""
     random = np.random.default_rng(_SEED)
-    count, hertz = len(ALL_ROUND), fft.rfftfreq(size, 1 / rate)
+    count, hertz = len(ICOSAHEDRON), fft.rfftfreq(size, 1 / rate)
     knots = np.arange(0, 70, _WANDER_ERBS)
     # At each knot the copies' delays are dealt out evenly, so that no two keep in step for long.
     dealt = [random.permutation(np.linspace(*_DELAYS_S, count - 1)) for _ in knots]

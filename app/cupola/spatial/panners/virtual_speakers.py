@@ -33,9 +33,9 @@ class VirtualSpeakerVbap:
         players, places, poles = [*range(len(speakers))], [speakers], [imaginary]
         elevations = to_angles(np.vstack([speakers, imaginary]))[1]
         for side in (-1, 1):
-            owners, shadows = _shadows(self.plain.mesh, speakers, imaginary, side)
+            owners, virtual = _virtual_speakers(self.plain.mesh, speakers, imaginary, side)
             players += owners.tolist()
-            places.append(shadows)
+            places.append(virtual)
             if len(owners) and (side * elevations).max() <= _POLAR_DEG:
                 poles.append(np.array([[0.0, 0.0, side]]))
         self._fold = np.eye(len(speakers))[players]
@@ -53,10 +53,10 @@ class VirtualSpeakerVbap:
 
 def virtual_speaker_sides(mesh: Triangulation, speakers: Floats, imaginary: Floats) -> list[int]:
     """Where VBAP departs from the plain `mesh`: below the ring (-1), above it (1), or both."""
-    return [side for side in (-1, 1) if len(_shadows(mesh, speakers, imaginary, side)[0])]
+    return [side for side in (-1, 1) if len(_virtual_speakers(mesh, speakers, imaginary, side)[0])]
 
 
-def _shadows(
+def _virtual_speakers(
     mesh: Triangulation, speakers: Floats, imaginary: Floats, side: int
 ) -> tuple[Indices, Floats]:
     """The speakers that have one below (`side` -1) or above (1), and where those stand."""
@@ -74,8 +74,8 @@ def _shadows(
     turns = (azimuths[ring, None] - azimuths[layer]) % 360
     apart = np.minimum(turns, 360 - turns).min(axis=1, initial=180)
     places = to_vectors(azimuths[ring], np.full(len(ring), height))
-    wanted = (apart >= _CLEARANCE_DEG) & ~_would_break(mesh, beyond, places)
-    return ring[wanted], places[wanted]
+    kept = (apart >= _CLEARANCE_DEG) & ~_would_break(mesh, beyond, places)
+    return ring[kept], places[kept]
 
 
 def _borders_on_a_hole(mesh: Triangulation, beyond: Floats) -> bool:

@@ -18,7 +18,7 @@ def focus(distance: Floats) -> Floats:
     return share
 
 
-def flight_time(distance: Floats) -> Floats:
+def propagation_delay_s(distance: Floats) -> Floats:
     """Seconds. It is rounded off near the head, so that the pitch glides as a source passes."""
     rounded = (distance**2 + NEAR**2) / (2 * NEAR)
     seconds: Floats = np.where(distance < NEAR, rounded, distance) / SPEED_OF_SOUND
