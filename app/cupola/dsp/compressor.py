@@ -36,7 +36,7 @@ class CompressorSettings(Protocol):
 def static_reduction_db(
     level_db: Floats, threshold_db: Floats | float, ratio: Floats | float, knee_db: Floats | float
 ) -> Floats:
-    """By how much a steady level is turned down."""
+    """The static curve: the gain reduction of a steady level, with a soft knee."""
     over = level_db - threshold_db + knee_db / 2
     in_knee = np.minimum(np.maximum(over, 0), knee_db)
     excess = in_knee**2 / (2 * knee_db + 1e-12) + np.maximum(over - knee_db, 0)
@@ -45,7 +45,7 @@ def static_reduction_db(
 
 
 class CompressorCoefficients:
-    """The settings of several compressors, as arrays. None is one that is off."""
+    """The coefficients of several compressors, as arrays. A setting of None is one that is off."""
 
     def __init__(self, settings: Sequence[CompressorSettings | None], rate: int) -> None:
         rows = [
@@ -63,7 +63,7 @@ class CompressorCoefficients:
 
 
 class Compressors:
-    """The envelopes. The tuning may change from block to block, and the gain stays smooth."""
+    """The compressors' envelopes. The gain stays smooth when the coefficients change."""
 
     def __init__(self, coefficients: CompressorCoefficients) -> None:
         self._held_db = np.zeros(len(coefficients.ratio))
@@ -97,7 +97,7 @@ class Compressors:
 
 
 def hop_peaks(block: Samples) -> Samples:
-    """(channels, hops)."""
+    """The peak (channels, hops) of each `HOP` frames of a block (channels, frames)."""
     # Over the middle axis: numpy reduces a short last axis slowly.
     folded = np.abs(block).reshape(-1, HOP).T.copy()
     peaks: Samples = folded.max(axis=0).reshape(len(block), -1)

@@ -12,7 +12,7 @@ _PHASES = 512
 
 
 class Delay:
-    """A whole number of frames, for blocks (channels, frames)."""
+    """Delays blocks (channels, frames) by a whole number of frames."""
 
     def __init__(self, channels: int, frames: int, fill: float = 0.0) -> None:
         self._held = np.full((channels, frames), fill, np.float32)
@@ -26,7 +26,7 @@ class Delay:
 
 
 class ChannelDelays:
-    """A whole number of frames for each channel."""
+    """Delays each channel by its own whole number of frames."""
 
     def __init__(self, frames: Indices) -> None:
         self._held = np.zeros((len(frames), frames.max()), np.float32)
@@ -40,7 +40,7 @@ class ChannelDelays:
 
 
 def sinc_interpolate(signal: Samples, positions: Floats) -> Samples:
-    """The signal (channels, frames) at `positions` that keep `SINC_HALF_WIDTH` frames from its ends."""
+    """The signal (channels, frames) at `positions`, `SINC_HALF_WIDTH` or more from its ends."""
     whole = np.floor(positions).astype(np.intp)
     phases = (positions - whole) * _PHASES
     row = np.minimum(phases.astype(np.intp), _PHASES - 1)

@@ -1,4 +1,4 @@
-"""From floats to whole numbers, with an error that is noise and does not follow the signal."""
+"""Quantisation with dither, whose error is noise and does not follow the signal."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +9,7 @@ _CACHED_SAMPLES = 2**15
 
 
 def dithered(block: Samples, bits: int, random: np.random.Generator) -> NDArray[np.int32]:
-    """Rounded with triangular dither of ±1 step, and clipped. A silent channel stays silent."""
+    """A block rounded with triangular dither of ±1 step, and clipped. Silent channels stay so."""
     rounded = np.empty(block.shape, np.int32)
     rows = max(_CACHED_SAMPLES // max(block.shape[1], 1), 1)
     for first in range(0, len(block), rows):

@@ -19,7 +19,7 @@ STRIDE = 32
 
 
 class Section(NamedTuple):
-    """A tuning, a damping, and how much of the input, band-pass and low-pass come out."""
+    """A filter's prewarped cutoff and damping, and its mix of input, band-pass and low-pass."""
 
     cutoff: float
     damping: float
@@ -49,6 +49,7 @@ def design_section(shape: Shape, hz: float, gain_db: float, q: float, rate: int)
 
 
 def response(sections: Sequence[Section], hertz: Floats, rate: int) -> Spectra:
+    """The complex response (frequencies,) of a cascade."""
     warped = 1j * np.tan(np.pi * np.minimum(hertz / rate, 0.4999))
     total: Spectra = np.ones(len(hertz), complex)
     for cutoff, damping, direct, band, low in sections:
@@ -58,7 +59,7 @@ def response(sections: Sequence[Section], hertz: Floats, rate: int) -> Spectra:
 
 
 class FilterBank:
-    """A cascade per channel. A stride of each is one matrix, so a block is a few products."""
+    """Runs a cascade per channel. A stride of each is one matrix, so a block is a few products."""
 
     def __init__(self, cascades: Sequence[tuple[Section, ...]]) -> None:
         count = max(map(len, cascades))
@@ -69,7 +70,7 @@ class FilterBank:
         self._state_to_state = matrices[:, STRIDE:, STRIDE:].copy()
 
     def initial_state(self) -> Floats:
-        """A state (channels, two per section) to begin with."""
+        """The state (channels, two per section) of filters at rest."""
         return np.zeros(self._state_to_state.shape[:2])
 
     def process(self, block: Samples, state: Floats) -> Samples:
@@ -86,7 +87,7 @@ class FilterBank:
 
 @lru_cache(maxsize=1024)
 def stride_matrix(sections: tuple[Section, ...]) -> Floats:
-    """From a row of [a stride of input, state] to [a stride of output, the next state]."""
+    """The matrix from a row of [a stride of input, state] to [its output, the next state]."""
     step = _one_frame(sections)
     basis = np.eye(STRIDE + 2 * len(sections))
     state, outputs = basis[STRIDE:], []
@@ -98,7 +99,7 @@ def stride_matrix(sections: tuple[Section, ...]) -> Floats:
 
 
 def _one_frame(sections: tuple[Section, ...]) -> Floats:
-    """From a column of [input, state] to [output, the next state]."""
+    """The matrix from a column of [input, state] to [output, the next state]."""
     signal, *states = np.eye(1 + 2 * len(sections))
     updated = []
     for section, first, second in zip(sections, states[::2], states[1::2], strict=True):

@@ -1,4 +1,4 @@
-"""Transforms for the audio path.
+"""Real FFTs for the audio path, along the last axis.
 
 They are numpy's, as importing any part of scipy would double the time that a command takes to
 start. The pair is unitary, because numpy keeps to single precision only when it has to scale.

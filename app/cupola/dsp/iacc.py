@@ -22,7 +22,7 @@ _EMPTY_BAND = 1e-10  # of the whole: what is left below this is rounding
 
 @dataclass(frozen=True, eq=False)
 class Iacc:
-    """From 0 for unrelated ears, or a silent one, to 1.
+    """The IACC of two ears, from 0 for unrelated signals, or a silent one, to 1.
 
     `whole` is of the unfiltered signals, and peaks with the right ear `lag_s` behind the left.
     `bands` has a value for each of `centres_hz`.
@@ -50,7 +50,7 @@ def iacc(
 def iacc_of_spectra(
     spectra: Spectra, rate: float, centres_hz: Sequence[float] = OCTAVES_HZ, octaves: float = 1.0
 ) -> Iacc:
-    """Of the sum of unrelated sounds, from each one's real FFT (sounds, 2 ears, bins).
+    """The IACC of a sum of unrelated sounds, from their real FFTs (sounds, 2 ears, bins).
 
     Unrelated sounds add nothing to each other's correlation, so their cross-spectra just add.
     """
@@ -74,7 +74,7 @@ def _max_lag(rate: float) -> int:
 
 @lru_cache(maxsize=2)
 def _masks(size: int, rate: float, centres_hz: tuple[float, ...], octaves: float) -> Floats:
-    """(1 + bands, bins): everything, and then each band."""
+    """Masks (1 + bands, bins) for the whole spectrum, and then for each band."""
     hertz, centres = fft.rfftfreq(size, 1 / rate), np.array(centres_hz)[:, None]
     bands = (hertz >= centres / 2 ** (octaves / 2)) & (hertz < centres * 2 ** (octaves / 2))
     return read_only(np.vstack([np.ones(len(hertz)), bands]))

@@ -51,7 +51,7 @@ def _band_means(power: Floats, hertz: Floats, centres: Floats) -> Floats:
 
 
 def correction_db(taps: Samples, rate: int, hertz: Floats) -> Floats:
-    """The gain (channels, frequencies) of such taps."""
+    """The gain (channels, frequencies) of a correction filter (channels, length)."""
     size = 8 * taps.shape[1]
     gains = 20 * np.log10(np.abs(fft.rfft(taps, size)) + 1e-9)
     return np.array([np.interp(hertz, fft.rfftfreq(size, 1 / rate), gain) for gain in gains])

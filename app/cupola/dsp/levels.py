@@ -34,6 +34,6 @@ def smooth_rise(progress: Floats) -> Samples:
 
 
 def fade(progress: Floats, shape: FadeShape) -> Samples:
-    """Two "power" fades cross unrelated sounds evenly, and two "linear" ones the same sound."""
+    """A fade's gains. "power" crosses unrelated sounds evenly, and "linear" the same sound."""
     line = np.clip(progress, 0, 1)
     return np.asarray(np.sin(np.pi / 2 * line) if shape == "power" else line, np.float32)

@@ -48,7 +48,7 @@ class LimiterGain:
 
 
 def _running_maximum(values: Floats, width: int) -> Floats:
-    """Of each full window. Each round doubles the width that is covered."""
+    """The maximum of each full window. Each round doubles the width that is covered."""
     covered = 1
     while step := min(covered, width - covered):
         values = np.maximum(values[:-step], values[step:])
@@ -67,7 +67,7 @@ class UpstreamLimiting(NamedTuple):
 
 
 class Limiter:
-    """Nothing above `ceiling`, and nothing but numbers, comes out.
+    """Limits blocks (channels, frames) to `ceiling`, and lets no NaN or infinity through.
 
     A signal that stays below the ceiling passes bit for bit, `latency` frames late.
     """

@@ -25,7 +25,7 @@ _NEGLIGIBLE = 1e-15  # anything less is made zero, as denormals are slow
 
 
 def channel_weight(azimuth: float, elevation: float) -> float:
-    """Speakers to the side count for 1.5 dB more (annex 3). The azimuth is within ±180°."""
+    """A speaker's weight: 1.5 dB more at the side (annex 3). The azimuth is within ±180°."""
     return 1.41 if abs(elevation) < 30 and 60 <= abs(azimuth) <= 120 else 1.0
 
 
@@ -40,7 +40,7 @@ def k_weighting(rate: int) -> tuple[Section, Section]:
 
 
 class StepMeter:
-    """Turns blocks into steps. Each channel's power is multiplied by its one of `weights`."""
+    """Turns blocks into steps of K-weighted power, summed over the channels by their `weights`."""
 
     def __init__(self, weights: Samples, rate: int) -> None:
         self.weights = weights
@@ -62,7 +62,7 @@ class StepMeter:
         return steps
 
     def _filtered(self, block: Samples) -> Samples:
-        """All channels have one filter, so every stride's state comes from one product."""
+        """The K-weighted block. All channels have one filter, so one product gives every state."""
         direct, to_state, from_state, carry = self._matrices
         strides = block.reshape(-1, STRIDE)
         inputs = np.concatenate([self._state, (strides @ to_state).reshape(len(block), -1)], axis=1)
@@ -91,7 +91,7 @@ class StepMeter:
 
 @lru_cache(maxsize=8)
 def _matrices(rate: int) -> tuple[Samples, ...]:
-    """Input to output, input to state, state to output, and each state to all the later ones."""
+    """The matrices from input to output and to state, from state to output, and to later states."""
     from_input, from_state = np.split(stride_matrix(k_weighting(rate)), [STRIDE])
     count = _STRIDES_AT_ONCE + 1
     powers = np.array([np.linalg.matrix_power(from_state[:, STRIDE:], n) for n in range(count)])
@@ -107,18 +107,19 @@ def _matrices(rate: int) -> tuple[Samples, ...]:
 
 
 def latest_lufs(steps: Floats, count: int) -> float | None:
-    """The loudness of the last `count` steps. Here and below, None is too quiet or too short."""
+    """The loudness of the last `count` steps, or None if they are too quiet or too few."""
     power = float(steps[-count:].mean()) if len(steps) >= count else 0.0
     return _lufs(power) if power > _ABSOLUTE_GATE else None
 
 
 def integrated_lufs(steps: Floats) -> float | None:
+    """The gated loudness of all the steps, or None if they are too quiet or too few."""
     powers = _gated(steps, MOMENTARY_STEPS, 10)
     return _lufs(float(powers.mean())) if len(powers) else None
 
 
 def gain_to_reach(steps: Floats, lufs: float) -> float:
-    """In dB, or 0 if there is no loudness. A gain moves quiet passages across the absolute gate."""
+    """The gain in dB to that loudness, or 0 if there is none. It iterates, as the gate moves."""
     gain_db = 0.0
     for _ in range(_GATE_ROUNDS):
         if (found := integrated_lufs(steps * 10 ** (gain_db / 10))) is not None:
@@ -127,7 +128,7 @@ def gain_to_reach(steps: Floats, lufs: float) -> float:
 
 
 def range_lu(steps: Floats) -> float | None:
-    """From the 10th to the 95th percentile of the short-term loudness."""
+    """The loudness range, from the 10th to the 95th short-term percentile. None if too short."""
     powers = np.sort(_gated(steps, SHORT_TERM_STEPS, 20))
     if not len(powers):
         return None

@@ -13,7 +13,7 @@ _BAND_HZ = (20, 20_000)
 
 @cache
 def pink_loop(rate: int) -> Samples:
-    """A loop with an RMS of 1."""
+    """A seamless loop (`LOOP_FRAMES`,) of pink noise, with an RMS of 1."""
     hertz = fft.rfftfreq(LOOP_FRAMES, 1 / rate)
     in_band = (hertz >= _BAND_HZ[0]) & (hertz <= _BAND_HZ[1])
     phases = np.random.default_rng(0).uniform(0, 2 * np.pi, len(hertz))

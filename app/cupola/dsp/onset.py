@@ -15,7 +15,7 @@ _GRAIN_S = 0.0005
 
 
 def find_onset(power: Floats, near: int, radius: int, rate: int) -> int | None:
-    """The frame at which the sound nearest to frame `near` starts, at most `radius` frames away.
+    """The frame at which the sound nearest to frame `near` starts, within `radius` frames.
 
     `power` is the squared signal. None means that the sound there is steady.
     """

@@ -37,7 +37,7 @@ class _Segment(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Partitions:
-    """Filters of `length` taps, ready for a `Convolver`. The default is silence."""
+    """The spectra of filters of `length` taps, ready for a `Convolver`. The default is silence."""
 
     length: int = 0
     segments: tuple[_Segment, ...] = ()
@@ -47,7 +47,7 @@ SILENCE = Partitions()
 
 
 def partition(taps: _Signals, block: int, one_input: bool) -> Partitions:
-    """From `taps` (outputs, length), for blocks of this size."""
+    """The partitions of `taps` (outputs, length), for blocks of this size."""
     outputs, length = taps.shape
     onset = int(np.argmax(taps.any(axis=0)))
     segments = []
@@ -84,7 +84,7 @@ def _inverse(spectra: Spectra, size: int) -> _Signals:
 
 
 def _stages(block: int, length: int) -> list[tuple[int, int, int]]:
-    """For each: the size of its partitions, its first tap, and how many it has."""
+    """Each stage's size of partition, first tap, and count of partitions."""
     sizes = [block * n for n in _GROWTH if n == 1 or block * n <= _LARGEST]
     starts = [2 * (size - block) for size in sizes]
     return [
@@ -95,7 +95,7 @@ def _stages(block: int, length: int) -> list[tuple[int, int, int]]:
 
 
 class Convolver:
-    """Each output is one of the inputs, which `wiring` (outputs,) picks, through its own filter.
+    """Filters one of the inputs, which `wiring` (outputs,) picks, into each output.
 
     Any thread may assign to `target`, filters of up to `longest` taps. Each stage fades to them
     as its next period begins, and they take over all that has been put in so far.
@@ -164,7 +164,7 @@ class _Stage:
 
     @property
     def length(self) -> int:
-        """Of the longest filters that may still be heard from this stage."""
+        """The length of the longest filters that may still be heard from this stage."""
         return max(self._length_before, self._leaving.length, self._present.length)
 
     def reset(self, filters: Partitions) -> None:

@@ -1,4 +1,4 @@
-"""Spectra for the eye."""
+"""Smoothed spectra, for display."""
 
 import numpy as np
 from numpy import fft

@@ -14,7 +14,7 @@ _RELEASE = 0.95
 
 
 class CorrelationMeter:
-    """How alike the two are, over the latest few excerpts. These must be of one length."""
+    """Measures how alike two signals are, over the latest few excerpts, all of one length."""
 
     def __init__(self, rate: float) -> None:
         self._rate = rate
@@ -31,7 +31,7 @@ class CorrelationMeter:
         self._products.append(faded @ faded.T)
 
     def correlation(self) -> float:
-        """With no lag: 1 for mono, -1 for anti-phase, and 0 if unrelated or one is silent."""
+        """The correlation: 1 for mono, -1 for anti-phase, and 0 if unrelated or one is silent."""
         (left, both), (_, right) = np.sum(self._products, axis=0).tolist()
         return float(both / (left * right) ** 0.5) if left * right else 0.0
 
@@ -40,7 +40,7 @@ class CorrelationMeter:
 
 
 class Goniometer:
-    """A screen with an afterglow. Mono is upright, and the left signal leans to the left.
+    """A vectorscope with an afterglow. Mono is upright, and the left signal leans to the left.
 
     It zooms by itself: a signal that peaks at `full_scale` on both sides just touches the top.
     """

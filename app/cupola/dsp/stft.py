@@ -10,7 +10,7 @@ from cupola.dsp import fourier
 
 
 class Analyser:
-    """Takes a signal in blocks of any length. Step k ends at frame `(k + 1) * hop`.
+    """The STFT of a signal that comes in blocks of any length. Step k ends at `(k + 1) * hop`.
 
     The squares of all its tiles, with the negative frequencies, sum to the signal's energy.
     """
@@ -30,7 +30,7 @@ class Analyser:
 
 
 class Synthesiser:
-    """Gives `hop` frames for each step. After an `Analyser`, they are `size - hop` frames late."""
+    """The inverse STFT, `hop` frames a step. After an `Analyser`, it is `size - hop` frames late."""
 
     def __init__(self, channels: int, size: int, hop: int) -> None:
         self._size, self._hop = size, hop
@@ -48,7 +48,7 @@ class Synthesiser:
 
 
 def analyse(signals: Samples, size: int, hop: int) -> Spectra:
-    """Every step that touches a whole signal."""
+    """The tiles of every step that touches a whole signal (channels, frames)."""
     padded = np.pad(signals, [(0, 0), (0, size - hop + -signals.shape[1] % hop)])
     return Analyser(len(signals), size, hop).process(padded)
 

@@ -13,7 +13,7 @@ _OVERSAMPLED_RATE = 192_000
 
 
 class TruePeak:
-    """`peak` is the highest so far in any channel. Set it to zero to begin again."""
+    """A true-peak meter. `peak` is the highest so far in any channel; zero it to begin again."""
 
     def __init__(self, channels: int, rate: int) -> None:
         self.peak = 0.0
@@ -22,7 +22,7 @@ class TruePeak:
         self._before = np.zeros((channels, _TAPS), np.float32)
 
     def process(self, block: Samples) -> None:
-        """Only the last block may be no multiple of 32 frames. `finish` comes after it."""
+        """Measure a block. Only the last, before `finish`, may be no multiple of 32 frames."""
         if spare := -block.shape[1] % _TAPS:
             block = np.pad(block, ((0, 0), (0, spare)))
         highest = peaks(block)
@@ -42,7 +42,7 @@ class TruePeak:
 
 @lru_cache(maxsize=8)
 def _interpolator(factor: int) -> Samples:
-    """From 64 frames to the points between the middle 33, by a Kaiser-windowed sinc."""
+    """The Kaiser-windowed sinc matrix from 64 frames to the points between the middle 33."""
     places = _TAPS // 2 + np.arange(_TAPS)[:, None] + np.arange(1, factor) / factor
     offsets = np.arange(2 * _TAPS)[:, None] - places.ravel()
     inside = np.maximum(1 - (2 * offsets / _TAPS) ** 2, 0)

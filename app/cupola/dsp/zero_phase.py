@@ -21,14 +21,14 @@ _RISE = read_only(np.linspace(0, 1, HOP, endpoint=False, dtype=np.float32))
 
 @dataclass(frozen=True)
 class FftGrid:
-    """The frequencies at which responses are given. A `coarse` grid is for short filters."""
+    """The FFT of zero-phase filters, with its frequencies. A `coarse` grid is for short filters."""
 
     rate: int
     coarse: bool = False
 
     @property
     def lookahead(self) -> int:
-        """Over 10 ms and a whole number of hops, or a quarter of that."""
+        """The frames needed on each side: whole hops over 10 ms, or if coarse a quarter of that."""
         return 2 * HOP * -(-self.rate // 48_000) // (4 if self.coarse else 1)
 
     @property
@@ -40,14 +40,14 @@ class FftGrid:
         return read_only(fft.rfftfreq(self.size, 1 / self.rate))
 
     def shortened(self, responses: Floats | Spectra) -> Spectra:
-        """Smoothed until they ring for less than `lookahead`. Those that summed to 1 still do."""
+        """Responses (..., hertz) smoothed to ring within `lookahead`. A sum of 1 stays so."""
         lags = np.abs(fft.fftfreq(self.size, 1 / self.size))
         taper = smooth_rise((1 - lags / self.lookahead) * 3)
         smoothed: Spectra = fft.rfft(fft.irfft(responses, self.size) * taper)
         return smoothed
 
     def analyse(self, window: Samples) -> Spectra:
-        """Spectra (hops, channels, hertz) of a block with the fine grid's reach on both sides."""
+        """Spectra (hops, channels, hertz) of a block with the fine lookahead on both sides."""
         spare = FftGrid(self.rate).lookahead - self.lookahead
         window = window[:, spare : window.shape[1] - spare]
         if window.shape[1] == self.size:  # as in playback; a sliding view is slow to set up

@@ -30,7 +30,7 @@ def log_file() -> Path:
 
 
 class Connection:
-    """`status` is None until the engine has started."""
+    """Starts an engine process and talks to it. `status` is None until it has started."""
 
     def __init__(self, state: EngineState) -> None:
         self.status: Status | None = None
@@ -57,7 +57,7 @@ class Connection:
         return self._process.poll() is None
 
     def send(self, state: EngineState) -> None:
-        """It gives the sending thread a moment, which a repaint would otherwise keep waiting."""
+        """Queue a state, and give the sending thread a moment before a repaint can hold it up."""
         self._sent.clear()
         with self._changed:
             self._unsent = state

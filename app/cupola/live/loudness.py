@@ -27,7 +27,7 @@ class LoudnessTap:
         self._measure(block)
 
     def rest(self) -> None:
-        """Nothing plays. A step that has begun is seen out, so that its peak is not kept back."""
+        """Measure silence until a step that has begun is out, so its peak is not kept back."""
         if self._peak.peak:
             self._measure(self._silence)
 
@@ -39,7 +39,7 @@ class LoudnessTap:
 
 
 class LoudnessLog:
-    """What has played since the last `reset`. A figure is None until there is enough for it."""
+    """The loudness since the last `reset`. A figure is None until there is enough for it."""
 
     def __init__(self) -> None:
         self._meters: Meters | None = None
@@ -54,7 +54,7 @@ class LoudnessLog:
             self._seen = self._meters.steps_since(self._seen)[1]
 
     def follow(self, meters: Meters) -> bool:
-        """Whether there was news. An engine that has restarted has new `meters`."""
+        """Read the new steps, and say if there were any. A restarted engine has new `meters`."""
         seen = self._seen if meters is self._meters else 0
         self._meters, (steps, self._seen) = meters, meters.steps_since(seen)
         if len(steps):

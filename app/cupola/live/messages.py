@@ -1,7 +1,7 @@
 """What passes between the engine process and whoever started it.
 
-The engine is told the whole state that is wanted, never a change to it. So messages that pile up
-can be skipped, and a restarted engine needs only the last one.
+The engine is sent its whole state, never a change to it. So messages that pile up can be skipped,
+and a restarted engine needs only the last one.
 """
 
 from dataclasses import dataclass, field
@@ -13,7 +13,7 @@ from cupola.session.model import Session, Track
 
 @dataclass(frozen=True)
 class TransportState:
-    """Each play, stop and seek has a new `serial`. Only then is `position_s` jumped to."""
+    """The transport. Each play, stop and seek has a new `serial`, which jumps to `position_s`."""
 
     serial: int = 0
     playing: bool = False
@@ -23,7 +23,7 @@ class TransportState:
 
 @dataclass(frozen=True)
 class EngineState:
-    """The whole state. A new `reload` makes the engine look at the files on disk again.
+    """All that the engine is asked to do. A new `reload` makes it look at the files again.
 
     `probe` is the track whose signal goes to the meters' scope, and with `watching` the whole bus
     goes there too. `noise` is the layout's output that plays pink noise, and its RMS level in dB.
@@ -65,7 +65,7 @@ class Problem:
 
 @dataclass(frozen=True)
 class Status:
-    """`device` is None while the engine runs silently on a clock.
+    """What the engine reports. `device` is None while it runs silently on a clock.
 
     While it is `optimising` a decoder, AllRAD stands in. While it is `preparing_rooms`, each plays
     as it was before, and one that is new is not yet heard.

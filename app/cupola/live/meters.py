@@ -41,12 +41,12 @@ _RECORD = np.dtype(
 
 
 class Meters:
-    """Written by the audio thread alone, and read without a lock. Only `head` goes the other way.
+    """The shared record, which the audio thread alone writes and others read without a lock.
 
-    Each scalar is an array of no dimensions. Levels are linear peaks that fall by themselves, so
-    a reader misses none, however seldom it looks. `limiting_db` is the protective limiter's
-    work, `master_db` that of the master's compressor and limiter, and `compression_db` each
-    track's. `held` has the highest of each level, until the window clears it.
+    Only `head` goes the other way. Each scalar is an array of no dimensions. Levels are linear
+    peaks that fall by themselves, so a reader misses none, however seldom it looks. `limiting_db`
+    is the protective limiter's work, `master_db` that of the master's compressor and limiter, and
+    `compression_db` each track's. `held` has the highest of each level, until the window clears it.
     """
 
     SIZE = _RECORD.itemsize
@@ -132,12 +132,12 @@ class Meters:
         self.compression_db[: len(decibels)] = decibels[:MAX_METERED_TRACKS]
 
     def clear_peaks(self) -> None:
-        """With the levels, or those that are still falling would be held again."""
+        """Clear the held peaks, and the levels too, or those still falling would be held again."""
         self._levels.fill(0)
         self.held.fill(0)
 
     def rest(self) -> None:
-        """Nothing plays."""
+        """Clear what does not fall by itself, as nothing plays."""
         for meter in (self.master_db, self.compression_db, self._scope, self._bus_state):
             meter.fill(0)
 

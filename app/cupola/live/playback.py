@@ -17,7 +17,7 @@ _CRASHES = 3  # within a minute, after which restarting is given up
 
 
 class Playback:
-    """Call `supervise` now and then: it replaces an engine that has crashed or hung."""
+    """Drives an engine. Call `supervise` now and then, to replace one that has crashed or hung."""
 
     def __init__(self, session: Session, monitor: Monitor) -> None:
         self.restarts = 0
@@ -38,7 +38,7 @@ class Playback:
 
     @property
     def status(self) -> Status | None:
-        """None while the engine is starting."""
+        """The engine's latest report, or None while it is starting."""
         if len(self._crash_times) >= _CRASHES:
             message = f"The audio engine keeps stopping. The details are in {log_file()}."
             message += f" {no_memory()}" if memory_limit() else ""
@@ -81,11 +81,11 @@ class Playback:
         self._send(replace(self._state, noise=noise))
 
     def prelisten(self, track: Track | None) -> None:
-        """Play it once from its start, whatever the transport does. None stops it."""
+        """Play a track once from its start, whatever the transport does. None stops it."""
         self._send(replace(self._state, prelisten=(time.monotonic_ns(), track) if track else None))
 
     def set_head(self, yaw: float, pitch: float, roll: float) -> None:
-        """In degrees, as `head_axes` takes them. It may be called from any thread."""
+        """Turn the head, in degrees as `head_axes` takes them. Any thread may call it."""
         self._head = self.meters.head[:] = yaw, pitch, roll
 
     def reload_files(self) -> None:

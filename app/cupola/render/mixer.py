@@ -1,4 +1,4 @@
-"""The strips' signals to the bus."""
+"""The mixer, which pans the strips' signals onto the bus."""
 
 from collections.abc import Sequence
 from typing import Protocol
@@ -29,7 +29,7 @@ BLOCK = HOP
 
 
 class _Panner(Protocol):
-    """Some parts on their way to the bus, and their `levels` (points, parts) in the last block."""
+    """Mixes some parts onto the bus. `levels` (points, parts) are theirs in the last block."""
 
     @property
     def parts(self) -> Sequence[Part]: ...
@@ -39,7 +39,7 @@ class _Panner(Protocol):
 
 
 class Mixer:
-    """One version of a session. What it gives depends on the times and the window alone.
+    """Mixes one version of a session. What it gives depends on the times and the window alone.
 
     `strips` and `master` are the designs for the stages before and after it.
     """

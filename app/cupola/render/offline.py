@@ -39,7 +39,7 @@ class Rendered(NamedTuple):
 
 
 class Render:
-    """A stretch of the timeline, in frames, for each output. It takes `len(starts)` blocks.
+    """Renders a span of the timeline, in frames, for each output. It takes `len(starts)` blocks.
 
     With `only_rooms`, the tracks are heard through the rooms alone.
     """
@@ -70,7 +70,7 @@ class Render:
         self.starts = range(first, max(chain.delayed_span.stop for chain in self._chains), block)
 
     def blocks(self, files: OpenFiles, in_parallel: bool) -> Generator[list[Rendered], None, None]:
-        """One for each output. They are empty outside its stretch.
+        """The blocks, as a list with one for each output. They are empty outside its span.
 
         `in_parallel`, reading, mixing and decoding each have a thread: close it before `files`.
         """
@@ -97,7 +97,7 @@ def _muted(session: Session) -> Session:
 
 
 class _Buses:
-    """A lower order is the first rows of a higher one, but has `returns` of its own."""
+    """Mixes each output's bus. A lower order is the first rows of a higher, with its own returns."""
 
     def __init__(
         self,
@@ -150,7 +150,7 @@ def _fitted(bus: Samples, source: Output, output: Output) -> Samples:
 
 
 class _OutputChain:
-    """An output's decoder and master dynamics. `delayed_span` is when its stretch comes out of them."""
+    """An output's decoder and master dynamics, out of which its span comes at `delayed_span`."""
 
     def __init__(self, output: Output, span: range, design: MasterDesign, block: int) -> None:
         self._decoder, self._design = OutputStage(output, block), design
@@ -169,7 +169,7 @@ class _OutputChain:
 
 
 def strip_windows(clips: ClipReader, design: StripDesign, starts: range) -> Iterator[Samples]:
-    """Each read has a cost per clip, so small blocks are read several at a time."""
+    """The strips' window at each start. A read has a cost per clip, so several are read at once."""
     strips, lookahead = Strips(design), FftGrid(design.rate).lookahead
     strips.process(clips.read(starts.start, lookahead), design)
     frames = min(_READ_FRAMES, _READ_SAMPLES // max(len(design.row_tracks), 1))

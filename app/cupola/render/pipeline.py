@@ -27,13 +27,13 @@ def prefetched(items: Iterator[_T]) -> Generator[_T, None, None]:
 
 
 def cores() -> int:
-    """Those that this process may use."""
+    """The number of cores that this process may use."""
     affinity = getattr(os, "sched_getaffinity", None)
     return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
 def run_together(tasks: Sequence[Task], threads: int, advance: Advance) -> None:
-    """`advance` is called on this thread. If it or any task fails, all are stopped first."""
+    """Run tasks in parallel, calling `advance` on this thread. A failure first stops them all."""
     if min(threads, len(tasks)) <= 1:
         for task in tasks:
             task(advance)

@@ -14,7 +14,7 @@ _LIMITER_S = 5.0  # in which it lets go of 200 dB
 
 
 def preroll_frames(session: Session, arrangement: Arrangement, room_tail: int) -> float:
-    """Each stage must have forgotten how it began before the next can, so their memories add.
+    """The preroll: the sum of the stages' memories, as each must forget before the next can.
 
     Gains, Doppler and the zero-phase filters have none. A lossy decoder may never forget.
     """
@@ -32,7 +32,7 @@ def preroll_frames(session: Session, arrangement: Arrangement, room_tail: int) -
 
 
 def _ringing_frames(section: Section) -> float:
-    """In frames, from a bound on its slower pole."""
+    """How long a section rings, from a bound on its slower pole."""
     cutoff, damping = section.cutoff, section.damping
     return _TIME_CONSTANTS / (min(cutoff, 1 / cutoff) * min(damping / 2, 1 / damping))
 

@@ -23,7 +23,7 @@ from cupola.room.model import (
 
 
 def analyse(capture: Capture, method: Method, name: str, ears: Samples) -> Room:
-    """`ears` is as for `measures.measure`. Every method finds the same reflections."""
+    """The room in a capture. All methods find the same reflections. For `ears`, see `measure`."""
     field, rate = capture.field, capture.rate
     direct, reflections = rsao.describe_arrivals(capture)
     diffuseness, decay = sirr.diffuseness_curve(field, rate), measure_decay(field[0], rate)

@@ -18,7 +18,7 @@ _MEASURED_S = 0.5
 
 
 def measure_balance(room: Room, field: Samples) -> Floats:
-    """For `Room.balance`, from the measured `field` and the room that is otherwise complete."""
+    """The gains for `Room.balance`, from the measured `field` and the otherwise complete room."""
     frames = min(field.shape[1], lead_frames(room.rate) + round(_MEASURED_S * room.rate))
     bank = ThirdOctaveBank(frames, room.rate)
     _, windows = rsao.strong_arrivals(room.direct, room.reflections, room.rate)
@@ -43,7 +43,7 @@ def measure_balance(room: Room, field: Samples) -> Floats:
 
 
 def apply_balance(diffuse: Samples, room: Room, rate: int) -> None:
-    """To the first order of an even diffuse field, in place."""
+    """Apply a room's balance to the first order of an even diffuse field, in place."""
     if (room.balance != 1).any():
         bank, (early, late) = ThirdOctaveBank(diffuse.shape[1], rate), room.balance[..., None]
         for channel, gains in zip(diffuse[1:4], np.where(_is_late(room), late, early), strict=True):

@@ -39,7 +39,7 @@ def to_db(powers: Floats) -> Floats:
 
 
 class ThirdOctaveBank:
-    """For signals (..., frames) that begin `LEAD_S` early. Tables are (bands, segments)."""
+    """A filter bank for signals (..., frames) from `LEAD_S` early. Tables are (bands, segments)."""
 
     def __init__(self, frames: int, rate: int) -> None:
         self.frames, self._margin = frames, round(_MARGIN_S * rate)
@@ -68,7 +68,7 @@ class ThirdOctaveBank:
         return np.array(rows)
 
     def scaled(self, signals: Samples, gains: Floats) -> Samples:
-        """With a gain for each band that glides from the middle of one segment to the next."""
+        """The signals with a gain per band, gliding from the middle of one segment to the next."""
         glides, rows = list(self._glides(gains)), signals.reshape(-1, signals.shape[-1])
         result = np.empty((len(rows), self.frames), np.float32)
         for first in range(0, len(rows), _AT_ONCE):
@@ -92,7 +92,7 @@ class ThirdOctaveBank:
         return noises
 
     def _glides(self, gains: Floats) -> Iterator[Samples]:
-        """The table may be from another rate, and so have more bands or fewer."""
+        """Each band's gains over time. A table from another rate may have more bands or fewer."""
         for band, times in enumerate(self._times):
             yield np.interp(times, MIDDLES_S, gains[min(band, len(gains) - 1)]).astype(np.float32)
 

@@ -43,7 +43,7 @@ _TOLERATED_DB = 1.0
 
 
 class NoResponseError(CupolaError):
-    """The message goes on from a file's name."""
+    """A recording that is no usable room response. The message goes on from the file's name."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +64,7 @@ class Capture:
 def capture(
     recording: Samples, rate: int, convention: InputConvention | None, hint: str = ""
 ) -> Capture:
-    """With no `convention` it is guessed, and words in `hint`, the file's name, count a little."""
+    """Prepare a recording (channels, frames). With no `convention`, its name `hint` helps guess."""
     signals = _trimmed(recording)
     onset, lead = _onset(signals[0], rate), lead_frames(rate)
     _require_decay(signals[0, onset:], rate)
@@ -125,7 +125,7 @@ def yaw_matrix(order: int, azimuth: float) -> Samples:
 
 
 def _trimmed(recording: Samples) -> Samples:
-    """Without the padding at its end, which would pass for a perfect noise floor, or an offset."""
+    """The recording without an offset, or padding that would pass for a perfect noise floor."""
     if not (sounding := np.flatnonzero(np.abs(recording[0]) > 1e-12)).size:
         raise NoResponseError("is silent" + " in its first channel, W" * bool(recording.any()))
     signals = recording[:, : sounding[-1] + 1]
@@ -136,7 +136,7 @@ def _trimmed(recording: Samples) -> Samples:
 
 
 def _onset(pressure: Samples, rate: int) -> int:
-    """The first peak that is not the run-up to a higher one, nor far below the highest."""
+    """The first peak that neither leads into a higher one, nor is far below the highest."""
     sizes, span = np.abs(pressure), round(0.001 * rate)
     first = int(np.argmax(sizes >= _WEAKEST_DIRECT * sizes.max()))
     ahead = sliding_window_view(np.pad(sizes[first : first + 20 * span], (0, span)), span + 1)
@@ -181,7 +181,7 @@ def _require_directions(covariances: Covariances) -> None:
 
 
 def _covariance(signals: Floats, rate: int) -> Floats:
-    """Between the channels, as a mean over the middle frequencies: 1 for a unit impulse."""
+    """The channels' covariance, as a mean over the middle frequencies: 1 for a unit impulse."""
     size = max(signals.shape[1], rate // 50)
     hertz = fft.rfftfreq(size, 1 / rate)
     spectra = fft.rfft(signals.astype(float), size)

@@ -31,7 +31,7 @@ class Covariances(NamedTuple):
 
 
 def possible(channels: int) -> list[InputConvention]:
-    """Of a file with a whole order. FuMa ends at the third."""
+    """The conventions that a file of a whole order can have. FuMa ends at the third."""
     return [name for name in CONVENTIONS if name != "fuma" or channels in FUMA_CHANNELS]
 
 

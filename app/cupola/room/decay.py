@@ -44,7 +44,7 @@ def measure_decay(pressure: Samples, rate: int) -> Decay:
 
 
 def levels_db(decay: Decay) -> Floats:
-    """(bands, segments), to the end of the grid."""
+    """The decay's levels (bands, segments), carried on to the end of the grid."""
     missing = len(MIDDLES_S) - decay.levels_db.shape[1]
     held = np.pad(decay.levels_db, [(0, 0), (0, missing)], "edge")
     beyond_s = np.maximum(MIDDLES_S - decay.limits_s[:, None], 0)
@@ -53,7 +53,7 @@ def levels_db(decay: Decay) -> Floats:
 
 
 def measured_gains(decay: Decay) -> Floats:
-    """(bands, segments), which fade each band of the measurement out before its noise."""
+    """The gains (bands, segments) that fade each band of the measurement out before its noise."""
     return np.sqrt(smooth_rise((1 - MIDDLES_S / decay.limits_s[:, None]) * 10))
 
 
@@ -82,7 +82,7 @@ def stretch_db(decay: Decay, shaping: Shaping) -> Floats:
 
 
 def length_s(levels: Floats) -> float:
-    """Until no audible band has anything left that would be missed."""
+    """The time until no audible band has anything left that would be missed."""
     centres = CENTRES_HZ[: len(levels)]
     curves = remaining_db(levels)[(centres > 50) & (centres < 17_000)]
     # A band that is weak beside the others, or beside its direct sound, is not followed so far.

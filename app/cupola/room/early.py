@@ -25,7 +25,7 @@ from cupola.spatial.coordinates import to_vectors
 
 
 def late_share(room: Room, times: Floats) -> Samples:
-    """From 0 while the early part lasts, to 1."""
+    """The late part's share at each time, from 0 while the early part lasts, to 1."""
     return smooth_rise((times - early_end_s(room.mixing_time_s, room.reflections)) / HANDOVER_S)
 
 
@@ -67,7 +67,7 @@ def _spatialised(pressure: Samples, room: Room, order: int) -> Samples:
 
 
 def _arrivals(room: Room, order: int) -> Samples:
-    """RSAO's, with no more in any band than was measured.
+    """RSAO's arrivals, with no more in any band than was measured.
 
     Eight poles cannot follow a loudspeaker's bass, and the noise can only add what is missing.
     """

@@ -21,7 +21,7 @@ _DIGITS = 4
 
 
 def measure(field: Samples, rate: int, ears: Samples) -> Measures:
-    """Of an AmbiX response that begins `LEAD_S` early, with its source ahead.
+    """The figures of an AmbiX response that begins `LEAD_S` early, with its source ahead.
 
     `ears` (2, 4, taps) decodes first order to a head, for the IACC of the first 80 ms.
     """

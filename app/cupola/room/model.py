@@ -166,7 +166,7 @@ def times_of(frames: int, rate: int) -> Floats:
 
 
 def direct_window(times: Floats, arrivals_s: Sequence[float] | Floats = ()) -> Samples:
-    """Cuts the direct sound out. It closes sooner if a reflection arrives by then."""
+    """The window that cuts the direct sound out. It closes sooner if a reflection has arrived."""
     end_s = min([DIRECT_S, *(0.8 * time_s for time_s in arrivals_s)])
     return smooth_rise(2 * (1 - times / end_s))
 

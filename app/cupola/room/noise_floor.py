@@ -21,7 +21,7 @@ _FAINTEST_ECHO = 1e-4  # of the whole energy
 
 
 class NoiseFloor(NamedTuple):
-    """The late decay falls by `slope_db_per_s` a second, and meets the noise's `level_db` at `time_s`."""
+    """Where the late decay, falling by `slope_db_per_s`, meets the noise's `level_db`."""
 
     time_s: float
     level_db: float
@@ -29,7 +29,7 @@ class NoiseFloor(NamedTuple):
 
 
 def find_floor(powers: Floats) -> NoiseFloor | None:
-    """From a power every `STEP_S`. None if nothing stands out of the noise and then decays.
+    """The floor of powers that are `STEP_S` apart. None if nothing stands out and then decays.
 
     Outdoors, an echo can rise out of the noise long after. The floor then comes after the echo.
     """
@@ -82,5 +82,5 @@ def _crossing(powers: Floats) -> NoiseFloor | None:
 
 
 def change_point(truths: NDArray[np.bool_]) -> int:
-    """The count at which they turn from mostly true to mostly false. A stray one is outvoted."""
+    """The index at which values turn from mostly true to mostly false. A stray one is outvoted."""
     return int(np.argmax(np.concatenate([[0], np.cumsum(np.where(truths, 1, -1))])))

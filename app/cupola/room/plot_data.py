@@ -23,7 +23,7 @@ from cupola.room.synthesis import edited_reflections, whole_response
 
 @dataclass(frozen=True, eq=False)
 class RoomPlotData:
-    """Times are in seconds from the direct sound.
+    """The curves and figures of a room. Times are in seconds from the direct sound.
 
     `waveform` is the rebuilt W at `times_s`, with the shaping. `reflections` are by their index in
     the room, with their own edits, and without the muted ones; they and `mixing_time_s` lie earlier
@@ -45,7 +45,7 @@ class RoomPlotData:
 
 
 def make_plot_data(room: Room, shaping: Shaping, ears: Samples) -> RoomPlotData:
-    """`ears` is as for `measures.measure`."""
+    """The plot data of a shaped room. `ears` is as for `measures.measure`."""
     field = whole_response(room, 1, shaping)
     times = times_of(field.shape[1], room.rate)
     count = int(np.searchsorted(EDGES_S[:-1], times[-1]))

@@ -21,7 +21,7 @@ _AIR_HZ, _AIR_SCALE = 16_000.0, 0.5  # the top octave decays this much faster th
 
 
 class Shoebox(NamedTuple):
-    """Metres from a corner, the share that each bounce scatters, and RT60 for `OCTAVES_HZ`."""
+    """A room: places in metres from a corner, the share a bounce scatters, and RT60 by octave."""
 
     size: tuple[float, float, float]
     listener: tuple[float, float, float]

@@ -57,7 +57,7 @@ def describe_arrivals(capture: Capture) -> tuple[Reflection, tuple[Reflection, .
 
 
 def windows(arrivals_s: Floats, times: Floats) -> Samples:
-    """(arrivals, frames), which cut each one out. Where two meet, they sum to 1."""
+    """The windows (arrivals, frames) that cut each arrival out. Where two meet, they sum to 1."""
     between = (arrivals_s[1:] + arrivals_s[:-1]) / 2
     starts = np.maximum(arrivals_s - _BEFORE_S, np.append(-np.inf, between))[:, None]
     ends = np.minimum(arrivals_s + _AFTER_S, np.append(between, np.inf))[:, None]
@@ -116,7 +116,7 @@ def _steered(field: Floats) -> Floats:
 
 
 def _described(segment: Floats, peak: int, rate: int, direction: Floats) -> Reflection:
-    """With linear prediction by the autocorrelation method, whose filter is always stable."""
+    """An arrival, with linear prediction by autocorrelation, whose filter is always stable."""
     lags = np.array([segment[k:] @ segment[: len(segment) - k] for k in range(LPC_ORDER + 1)])
     steps = np.arange(LPC_ORDER)
     # A little white noise keeps the poles clear of the unit circle, and of the rounding below.

@@ -39,20 +39,20 @@ def tile_size(rate: int) -> int:
 
 
 def tile_shape(frames: int, rate: int) -> tuple[int, int, int]:
-    """Of the parameters for a signal."""
+    """The shape (3, steps, bands) of the parameters of a signal."""
     size = tile_size(rate)
     return 3, -(-frames // (size // 2)) + 1, len(_band_starts(size))
 
 
 def analyse_tiles(field: Samples, rate: int) -> NDArray[np.uint8]:
-    """Azimuth, elevation and diffuseness, each as a byte across its range."""
+    """Azimuth, elevation and diffuseness (3, steps, bands), each as a byte across its range."""
     found = _analysed(_tiles(field[:4], rate))
     values = np.array([*to_angles(found.directions), found.diffuseness])
     return read_only(np.rint((values - _LOWEST) / _SPANS * 255).astype(np.uint8))
 
 
 def diffuseness_curve(field: Samples, rate: int) -> Floats:
-    """The mean over frequency, every `DIFFUSENESS_STEP_S` from the direct sound."""
+    """The diffuseness, as a mean over frequency, every `DIFFUSENESS_STEP_S` from the onset."""
     size, lead = tile_size(rate), lead_frames(rate)
     tiles = _tiles(field[:4, : lead + round(_CURVE_S * rate)], rate)
     starts = _band_starts(size)
@@ -64,7 +64,7 @@ def diffuseness_curve(field: Samples, rate: int) -> Floats:
 
 
 def mixing_time_s(curve: Floats) -> float:
-    """From when the diffuseness stays near its plateau, which no microphone brings to 1."""
+    """The time from which the diffuseness stays near its plateau, which no microphone takes to 1."""
     first, last = (round(seconds / DIFFUSENESS_STEP_S) for seconds in _PLATEAU_S)
     plateau = np.median(curve[min(first, len(curve) // 2) : last])
     return change_point(curve < _MIXED * plateau) * DIFFUSENESS_STEP_S
@@ -138,7 +138,7 @@ def _levelling(signals: Samples, model: Samples, rate: int) -> Samples:
 
 
 def _filtered(signal: Samples, filters: Samples) -> Samples:
-    """By overlap-add, in pieces that stay in the processor's cache."""
+    """The signal through each filter, by overlap-add in pieces that stay in the cache."""
     taps = filters.shape[1]
     size, field = (
         fourier.fast_size(7 * taps),

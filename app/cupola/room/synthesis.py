@@ -38,7 +38,7 @@ _FADE = 0.05  # of the length
 
 
 class Response(NamedTuple):
-    """AmbiX (channels, taps), each of its own length. Tap 0 is the direct sound's arrival.
+    """A rebuilt response, in AmbiX parts (channels, taps) of any length from the direct sound.
 
     `direct` is the unit impulse from azimuth 0 against which the others are scaled. `early` is at
     most `LONGEST_EARLY_S` long, and `late` fades in as it fades out.
@@ -50,7 +50,7 @@ class Response(NamedTuple):
 
 
 def rebuild(room: Room, order: int, rate: int, shaping: Shaping = UNSHAPED) -> Response:
-    """The same arguments always give the same samples. Only a new decay takes any time."""
+    """The response, always the same for the same arguments. Only a new decay takes any time."""
     lead = lead_frames(rate)
     late, share = _shaped(room, order, rate, shaping, _seconds(room, _decay_of(shaping)))
     late, share = late[:, lead:], share[lead:]
@@ -67,7 +67,7 @@ def rebuild(room: Room, order: int, rate: int, shaping: Shaping = UNSHAPED) -> R
 
 
 def whole_response(room: Room, order: int, shaping: Shaping = UNSHAPED) -> Samples:
-    """With its own direct sound, at the room's rate and on the axes of `room.model`.
+    """The response with its own direct sound, at the room's rate and on the axes of `room.model`.
 
     Unless its decay is changed, it is as long as the measurement was.
     """
@@ -91,7 +91,7 @@ def as_recorded(room: Room, order: int) -> Samples:
 
 
 def edited_reflections(room: Room, shaping: Shaping) -> dict[int, Reflection]:
-    """By index, as the edits to single reflections leave them. Muted ones are absent."""
+    """The reflections by index, as the edits to single ones leave them. Muted ones are absent."""
     edits = {edit.index: edit for edit in shaping.reflections}
     return {
         index: _edited(reflection, edit)
@@ -136,7 +136,7 @@ def _shaped(
 
 
 def _with_edits(early: Samples, room: Room, rate: int, shaping: Shaping) -> Samples:
-    """Each edited reflection is cut out with a window, and put back as it now is."""
+    """The early part, with each edited reflection cut out by a window and put back as it now is."""
     result, edited = early.copy(), edited_reflections(room, shaping)
     arrivals_s = np.array([reflection.time_s for reflection in room.reflections])
     changed = [(k, old) for k, old in enumerate(room.reflections) if edited.get(k) != old]
@@ -180,7 +180,7 @@ def _stretched(known: Samples, room: Room, gains_db: Floats, rate: int) -> Sampl
 
 
 def _resampled(signals: Samples, rate: int, to_rate: int) -> Samples:
-    """As a filter: its gain at each frequency stays the same."""
+    """The signals resampled as filters, whose gain at each frequency stays the same."""
     if rate == to_rate:
         return signals
     resampled = np.array([soxr.resample(signal, rate, to_rate) for signal in signals])

@@ -90,7 +90,7 @@ def _matched(
 
 
 def _gate(room: Room, frames: int, rate: int) -> Samples:
-    """Keeps the noise out of what the method has exactly."""
+    """The gains that keep the noise out of what the method has exactly."""
     times = times_of(frames, rate)
     return (
         np.sqrt(late_share(room, times)) if room.method == "combined" else 1 - direct_window(times)

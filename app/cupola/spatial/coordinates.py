@@ -22,8 +22,8 @@ def to_vectors(azimuth: ArrayLike, elevation: ArrayLike) -> Floats:
 def offset_vectors(azimuth: ArrayLike, elevation: ArrayLike, offset: ArrayLike) -> Floats:
     """Unit vectors (..., 3) that lie `offset` degrees to the left of a direction.
 
-    The swing follows a great circle, not the circle of equal elevation, so a stereo pair keeps
-    its width as it passes overhead.
+    The offset follows a great circle, not the circle of equal elevation, so a stereo pair keeps its
+    width as it passes overhead.
     """
     around, up, aside = np.radians(azimuth), np.radians(elevation), np.radians(offset)
     along, left = np.cos(aside), np.sin(aside)
@@ -38,7 +38,7 @@ def offset_vectors(azimuth: ArrayLike, elevation: ArrayLike, offset: ArrayLike) 
 
 
 def local_axes(azimuth: ArrayLike, elevation: ArrayLike, offset: ArrayLike = 0.0) -> Floats:
-    """Rows (..., 3, 3) of ahead, left and up, for someone who faces a swung direction."""
+    """Rows (..., 3, 3) of ahead, left and up, for someone who faces as `offset_vectors` gives."""
     ahead, left = (
         offset_vectors(azimuth, elevation, np.add(offset, aside)) for aside in (0.0, 90.0)
     )
@@ -53,7 +53,7 @@ def to_angles(vectors: Floats) -> tuple[Floats, Floats]:
 
 
 def normalised(vectors: Floats) -> Floats:
-    """Scaled to unit length along the last axis. Zero stays zero."""
+    """The vectors scaled to unit length along the last axis. Zero stays zero."""
     lengths: Floats = np.linalg.norm(vectors, axis=-1, keepdims=True)
     return vectors / np.maximum(lengths, 1e-12)
 

@@ -44,7 +44,7 @@ def _portaudio() -> Any:
 
 @cache
 def list_devices() -> dict[Device, int]:
-    """The outputs, with PortAudio's index. It scans once in a process's life."""
+    """The outputs, each with its PortAudio index. PortAudio scans once in a process's life."""
     try:
         portaudio = _portaudio()
     except DeviceError:
@@ -151,7 +151,7 @@ class SoundCard:
         self.queued_s = max(self._capacity / self.rate, float(self._stream.latency))
 
     def wait_for_room(self) -> bool:
-        """Whether the queue was full. A block that is made too early only makes controls later."""
+        """Wait, and say if the queue was full. A block made too early only delays the controls."""
         give_up_at, was_full = time.perf_counter() + 1.5 * BLOCK / self.rate, False
         with suppress(_portaudio().PortAudioError):  # the write reports it
             while self._stream.write_available < BLOCK and time.perf_counter() < give_up_at:

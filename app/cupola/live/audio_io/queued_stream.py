@@ -21,7 +21,7 @@ _LONGEST_PERIOD = 8192
 
 
 class QueuedStream:
-    """Used like sounddevice's `OutputStream`.
+    """An output stream with its own ring buffer, used like sounddevice's `OutputStream`.
 
     rtmixer's callback is in C, so JACK never waits for the interpreter lock.
     """
@@ -47,7 +47,7 @@ class QueuedStream:
         return max(self._capacity - int(self._queue.read_available), 0)
 
     def start(self) -> None:
-        """A frame of silence is played, to learn the server's period."""
+        """Start, and play a frame of silence to learn the server's period."""
         self._stream.start()
         probe = self._stream.play_buffer(self._silence, self._silence.shape[1])
         while probe in self._stream.actions:

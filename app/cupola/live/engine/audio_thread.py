@@ -16,7 +16,7 @@ _SPARE = 1 / 6  # the share of a full queue that may run out while an edit is wa
 
 
 class AudioThread(threading.Thread):
-    """Runs until `finish`. The `player` may be swapped while it is quiet."""
+    """Plays blocks until `finish`. The `player` may be swapped while it is quiet."""
 
     def __init__(
         self,
@@ -36,7 +36,7 @@ class AudioThread(threading.Thread):
 
     @contextmanager
     def editing(self) -> Iterator[None]:
-        """For brief work on a new voice. A block that is due waits a little, so as to have it.
+        """Hold a due block back a little, so that it gets the snapshot that is being built.
 
         That costs the block next to nothing, as the two would share the interpreter lock.
         """
@@ -47,7 +47,7 @@ class AudioThread(threading.Thread):
             self._unedited.set()
 
     def wake(self) -> None:
-        """Call it after asking anything of the player."""
+        """End a rest. Call it after asking anything of the player."""
         self._woken.set()
 
     def finish(self) -> None:
@@ -95,7 +95,7 @@ class AudioThread(threading.Thread):
         player.rest(time.perf_counter() - began)
 
     def _publish_position(self, player: Player) -> None:
-        """The time that is being heard, which is behind the one that is being rendered."""
+        """Publish the time that is being heard, which is behind the one being rendered."""
         if snapshot := player.snapshot:
             buffer, rate = snapshot.buffer, self.sink.rate
             behind = player.latency + round(self.sink.queued_s * rate)

@@ -27,7 +27,7 @@ class NoiseBurst:
 
 
 def burst(channel: int, level_db: float, session: Session, output: Output) -> NoiseBurst | None:
-    """It goes the way of a direct out. It is None if the layout has no such output."""
+    """The noise for one output, routed as a direct out. None if the layout has no such output."""
     direct = Track(panner="direct", output=channel)
     if not is_direct(direct, session):
         return None
@@ -37,7 +37,7 @@ def burst(channel: int, level_db: float, session: Session, output: Output) -> No
 
 
 class NoisePlayer:
-    """Plays the burst that is `target`. One fades out before the next fades in."""
+    """Plays the `target` burst. One fades out before the next fades in."""
 
     def __init__(self, rate: int) -> None:
         self.target: NoiseBurst | None = None
@@ -52,7 +52,7 @@ class NoisePlayer:
         return self._playing is None and self.target is None
 
     def set_target(self, burst: NoiseBurst | None) -> None:
-        """Not for the audio thread."""
+        """Choose the burst. It may make the noise, so it is not for the audio thread."""
         if burst:
             pink_loop(self._rate)
         self.target = burst

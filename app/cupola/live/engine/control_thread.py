@@ -1,4 +1,4 @@
-"""The engine's control thread: it prepares whatever is wanted, and hands it to the audio thread."""
+"""The engine's control thread, which prepares each state and hands it to the audio thread."""
 
 import dataclasses
 import time
@@ -63,7 +63,7 @@ class Engine:
         )
 
     def apply(self, state: EngineState) -> None:
-        """Call it again now and then, as a decoder may have been finished meanwhile."""
+        """Bring the engine to this state. Repeat it now and then, to pick up a finished decoder."""
         state = self._playable(state)
         self._audio.player.rooms.sweep()
         if state != self._state:
@@ -115,7 +115,7 @@ class Engine:
         return dataclasses.replace(state, session=self._optimiser.playable(state.session))
 
     def _reconnect(self, before: EngineState, state: EngineState) -> float | None:
-        """Change the output or the device if need be. Then, the time at which sound stopped."""
+        """Change the output or the device if need be. Returns the time at which sound stopped."""
         same_device = _device_choice(state) == _device_choice(before)
         if same_device and _output_choice(state) == _output_choice(before):
             return None
@@ -155,7 +155,7 @@ class Engine:
         return audio
 
     def _design(self, state: EngineState, rate: int) -> MonitorDesign:
-        """If it cannot be made, a stand-in keeps the clock and the meters running."""
+        """The monitoring, or if that fails, a stand-in that keeps the clock and meters running."""
         try:
             monitoring = design_monitoring(state.session, state.monitor, rate)
         except CupolaError as error:
@@ -179,7 +179,7 @@ class Engine:
         return None
 
     def _update_targets(self) -> None:
-        """Whatever the player glides to by itself."""
+        """Pass on the settings that the player glides to by itself."""
         state, player = self._state, self._audio.player
         player.gain = float(to_gain(state.monitor.level_db))
         player.rooms.follow(state.session, state.reload)
@@ -187,7 +187,7 @@ class Engine:
         player.noise.set_target(state.noise and burst(*state.noise, state.session, player.output))
 
     def _prelisten(self, track: Track | None) -> None:
-        """Its file is opened anew each time, and closed when it stops."""
+        """Start or stop a prelisten. Its file is opened anew each time, and closed at the end."""
         player, files, sound = self._audio.player, OpenFiles(self._rate), None
         if track:
             with suppress(CupolaError):  # the mix has the same fault, and reports it
@@ -234,7 +234,7 @@ class Engine:
         return RenderSnapshot(buffer, mixer, sends)
 
     def _mixer(self, output: Output) -> Mixer:
-        """A mix that is too large plays muted, until an edit makes it smaller."""
+        """The mixer. A mix that is too large plays muted, until an edit makes it smaller."""
         session, self._mix_problem = self._state.session, None
         try:
             return Mixer(session, self._arrangement, output)

@@ -15,7 +15,7 @@ _AHEAD = np.eye(3)
 
 
 class HeadRotator:
-    """Glides towards where the head is said to be. While it faces the front, it costs nothing."""
+    """Rotates the field, gliding to the reported pose. Facing the front, it costs nothing."""
 
     def __init__(self, block_s: float) -> None:
         self._share = float(1 - np.exp(-block_s / _LAG_S))
@@ -27,7 +27,7 @@ class HeadRotator:
         self._matrices: dict[int, tuple[Floats, Samples]] = {}
 
     def follow(self, angles: Floats) -> None:
-        """Call it once a block, with yaw, pitch and roll."""
+        """Glide one block's worth towards this yaw, pitch and roll."""
         if (reported := angles.tolist()) != self._angles and np.isfinite(reported).all():
             self._angles, self._target = reported, head_axes(*reported) if any(reported) else _AHEAD
         self._previous = self._axes
@@ -35,7 +35,7 @@ class HeadRotator:
             self._axes = self._step()
 
     def jump_to(self, angles: Floats) -> None:
-        """In silence there is nothing to glide for."""
+        """Take up the angles at once, as there is no need to glide in silence."""
         self.follow(angles)
         self._previous = self._axes = self._target
 
@@ -54,7 +54,7 @@ class HeadRotator:
         return self._matrices[order][1]
 
     def _step(self) -> Floats:
-        """Part of the way round the one axis that leads there (Rodrigues)."""
+        """The axes part of the way to the target, about the one axis that leads there (Rodrigues)."""
         rest = self._axes.T @ self._target
         angle = float(np.arccos(np.clip((np.trace(rest) - 1) / 2, -1, 1)))
         if angle < _ARRIVED:

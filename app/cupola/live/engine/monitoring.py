@@ -1,4 +1,4 @@
-"""From the bus to the device's channels."""
+"""Monitoring: the path from the bus to the device's channels."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -68,7 +68,7 @@ def design_monitoring(session: Session, monitor: Monitor, rate: int) -> MonitorD
 
 
 class MonitorChain:
-    """Runs one design."""
+    """Runs a `MonitorDesign`: the output stage, and then the headphones' equaliser."""
 
     def __init__(self, monitoring: MonitorDesign) -> None:
         self.monitoring = monitoring
@@ -83,7 +83,7 @@ class MonitorChain:
 
 
 class MonitorSwitcher:
-    """Plays the chain that is `target`.
+    """Plays the `target` chain.
 
     A new one first runs unheard until its delays and filters are full, and is then faded to.
     """
@@ -94,7 +94,7 @@ class MonitorSwitcher:
         self._blocks = 0
 
     def skip_to_target(self) -> None:
-        """In silence there is nothing to fade."""
+        """Switch at once, as there is nothing to fade in silence."""
         self.present, self._coming = self.target, None
 
     def process(self, bus: Samples, turn: Turn) -> Samples:

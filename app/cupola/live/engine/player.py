@@ -38,7 +38,7 @@ _Mixed = tuple[Samples, dict[LiveRoom, Samples]]
 
 @dataclass(frozen=True, eq=False)
 class RenderSnapshot:
-    """A version of the session, playing along a route."""
+    """One version of the session, ready to play along a play range."""
 
     buffer: ReadAheadBuffer
     mixer: Mixer
@@ -46,10 +46,10 @@ class RenderSnapshot:
 
 
 class Player:
-    """Plays the `target` voice, or silence, and gets there from the present one by a crossfade.
+    """Plays the `target` snapshot, or silence, and crossfades to it from the present one.
 
     That one crossfade is why nothing clicks: start, stop, seek and every edit are changes of
-    voice. Other threads only assign to its public attributes, and to what its parts want.
+    snapshot. Other threads only assign to its public attributes, and to its parts' targets.
     """
 
     def __init__(self, monitoring: MonitorDesign, rate: int, meters: Meters, gain: float) -> None:
@@ -196,7 +196,7 @@ class Player:
     def _mixed(
         self, snapshot: RenderSnapshot | None, windows: dict[ReadAheadBuffer, Samples]
     ) -> _Mixed:
-        """Two voices on one feed share its strips, which follow the first: the newer."""
+        """A snapshot's block. Two on one buffer share its strips, which follow the newer."""
         if snapshot is None:
             return np.zeros((self.output.bus_channels, BLOCK), np.float32), {}
         buffer, mixer = snapshot.buffer, snapshot.mixer

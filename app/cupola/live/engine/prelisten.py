@@ -1,4 +1,4 @@
-"""A sound that is tried over the mix, whether or not that is playing."""
+"""Prelistening: a sound played over the mix, whether or not that is playing."""
 
 from dataclasses import dataclass
 
@@ -41,7 +41,7 @@ def prelisten_sound(
 
 
 class PrelistenPlayer:
-    """Plays the take that is `target`, once. One fades out before the next begins."""
+    """Plays the `target` sound, once. One fades out before the next begins."""
 
     def __init__(self, rate: int) -> None:
         self.target: PrelistenSound | None = None

@@ -1,8 +1,8 @@
 """The engine process: `python -m cupola.live.engine.process METERS_FILE`.
 
-It reads what is wanted from standard input, and writes its status to standard output. Both are
-pipes to the parent that started it, and nothing else is ever unpickled. It ends when the parent
-closes its input, or dies.
+It reads states from standard input, and writes its status to standard output. Both are pipes to the
+parent that started it, and nothing else is ever unpickled. It ends when the parent closes its
+input, or dies.
 """
 
 import ctypes
@@ -42,7 +42,7 @@ def main() -> None:
 
 
 def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
-    """Move them out of the reach of libraries.
+    """The two pipes, moved out of the reach of libraries.
 
     Audio libraries print, and must not do so into the replies. On Windows, scipy's libraries look
     at standard input as they load, and hang for as long as another thread is reading it.
@@ -95,7 +95,7 @@ def _listen(requests: BinaryIO, inbox: "queue.SimpleQueue[EngineState | None]") 
 
 
 def _die(failure: threading.ExceptHookArgs) -> None:
-    """Half an engine is no use. The parent sees the exit, and starts a new one."""
+    """Exit, as half an engine is no use. The parent then starts a new one."""
     traceback.print_exception(failure.exc_value)
     os._exit(1)
 

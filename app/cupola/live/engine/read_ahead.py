@@ -14,7 +14,7 @@ _CHUNK = 16 * BLOCK
 _CHUNKS_AHEAD = 10
 _MARGIN = _CHUNK  # what must be in hand to go on: enough to fade out in, should the disk stall
 LONGEST_FADE = _MARGIN // 2  # the margin holds a crossfade, and then the fade out
-_PREROLL = 8 * BLOCK  # in which filters and compressors settle before a voice is heard
+_PREROLL = 8 * BLOCK  # in which filters and compressors settle before a snapshot is heard
 _SEAM = 256
 _PEEK = 16
 SHORTEST_LOOP = 4 * _SEAM
@@ -22,16 +22,16 @@ SHORTEST_LOOP = 4 * _SEAM
 
 @dataclass(frozen=True)
 class PlayRange:
-    """The way that playback takes along the timeline: from `start`, then round and round `loop`.
+    """The part of the timeline that plays: from `start`, then round and round `loop`.
 
-    Distances along it are counted in frames from its beginning.
+    `elapsed` counts the frames that have been played since its beginning.
     """
 
     start: int
     loop: tuple[int, int] | None = None
 
     def frames(self, elapsed: Indices) -> Indices:
-        """The timeline frames at these distances."""
+        """The timeline's frame after each of these counts."""
         straight = self.start + elapsed
         if self.loop is None or self.start >= self.loop[1]:
             return straight
@@ -65,10 +65,10 @@ class PlayRange:
 
 
 class ReadAheadBuffer:
-    """The dry signal along a route. The disk thread fills it, and the audio thread takes from it.
+    """The dry signal of a play range. The disk thread fills it, and the audio thread reads it.
 
-    `anchor` is the player's count of played frames at the route's beginning. A feed that carries
-    on from another is born with one; a jump gets one when it starts to play.
+    `anchor` is the player's count of played frames at the range's beginning. A buffer that
+    continues another is made with one; a jump gets one when it starts to play.
     """
 
     def __init__(
@@ -86,7 +86,7 @@ class ReadAheadBuffer:
         self._clips = clips
         self._behind = max(_PREROLL, lookahead)
         self._lead = self._behind + lookahead
-        self._chunks: dict[int, Samples] = {}  # the first begins `_behind` the route
+        self._chunks: dict[int, Samples] = {}  # the first begins `_behind` the play range
         self._needed = 0
 
     def elapsed(self, played: int) -> int:
@@ -105,7 +105,7 @@ class ReadAheadBuffer:
         return self._chunks[chunk][:, within : within + BLOCK]
 
     def preroll(self, played: int) -> Samples:
-        """What comes before `block`."""
+        """The frames before `block`, in which the strips settle."""
         first, within = divmod(self.elapsed(played), _CHUNK)
         last = (self.elapsed(played) + self._lead) // _CHUNK
         joined = np.concatenate([self._chunks[index] for index in range(first, last + 1)], axis=1)
@@ -125,7 +125,7 @@ class ReadAheadBuffer:
 
 
 class DiskThread(threading.Thread):
-    """Keeps feeds filled. No other thread touches an open file."""
+    """Keeps the buffers filled. No other thread touches an open file."""
 
     def __init__(self) -> None:
         super().__init__(name="disk", daemon=True)
@@ -145,7 +145,7 @@ class DiskThread(threading.Thread):
         self._wake.set()
 
     def serve_prelisten(self, buffer: ReadAheadBuffer | None) -> None:
-        """One more, which has nothing to do with the transport."""
+        """Also fill this buffer, which has nothing to do with the transport."""
         self._prelisten = (buffer,) if buffer else ()
         self._wake.set()
 

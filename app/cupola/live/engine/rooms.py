@@ -1,4 +1,4 @@
-"""Rooms as they play. They outlive a voice, so a tail rings through edits, stops and seeks."""
+"""Rooms as they play. They outlive a snapshot, so a tail rings through edits, stops and seeks."""
 
 import threading
 from collections.abc import Mapping
@@ -28,7 +28,7 @@ _RISES = smooth_rise(np.linspace(0, 1, 4 * BLOCK, endpoint=False)).reshape(-1, B
 
 
 class LiveRoom:
-    """One bus. The control thread tells it what to `follow`, and a thread of its own designs that.
+    """One room bus, which the control thread sets by `follow` and a thread of its own designs.
 
     Until then it plays its last design, or none, and keeps what is sent to it.
     """
@@ -50,7 +50,7 @@ class LiveRoom:
         return not self.convolver.is_idle and bool(self._glide or self._gain)
 
     def follow(self, bus: RoomBus, gain: float, reload: int) -> None:
-        """A new `reload` makes it look at its file again."""
+        """Take up these settings. A new `reload` makes it look at its file again."""
         self.bus, self.target_gain = bus, gain
         target = replace(bus, name=RoomBus().name, gain_db=0.0, mute=False), reload
         with self._lock:
@@ -60,7 +60,7 @@ class LiveRoom:
                 threading.Thread(target=self._design, name="room", daemon=True).start()
 
     def process(self, send: Samples | None, is_fading_out: bool) -> Samples | None:
-        """Its sound field, or None once it has rung out."""
+        """The room's sound field (channels, BLOCK), or None once it has rung out."""
         target = 0.0 if is_fading_out else self.target_gain
         if self.convolver.is_idle:
             self._gain, self._glide = target, []
@@ -73,7 +73,7 @@ class LiveRoom:
         return field
 
     def _design(self) -> None:
-        """The steps of a drag that come while it works are skipped, but for the last."""
+        """Design the latest request. The steps of a drag that come meanwhile are skipped."""
         done = None
         while True:
             with self._lock:
@@ -89,7 +89,7 @@ class LiveRoom:
 
 
 class LiveRooms:
-    """All of a player's rooms. Once `is_fading_out` they fade out, without waiting for their tails."""
+    """All of a player's rooms. With `is_fading_out`, they do not wait for their tails."""
 
     def __init__(self, order: int, rate: int) -> None:
         self.is_fading_out = False
@@ -100,7 +100,7 @@ class LiveRooms:
 
     @property
     def is_ringing(self) -> bool:
-        """A muted room counts too, or its tail would wait to be unmuted."""
+        """Whether any rings. A muted one counts too, or its tail would wait to be unmuted."""
         if self.is_fading_out:
             return any(room.is_heard for room in self._running)
         return not all(room.convolver.is_idle for room in self._running)
@@ -118,7 +118,7 @@ class LiveRooms:
         )
 
     def follow(self, session: Session, reload: int) -> None:
-        """A room is known by its name, or if that is new, by its place in the list."""
+        """Take up the session's rooms. Each is known by its name, or if that is new, its index."""
         self._master_gain = float(to_gain(session.master.gain_db)) or 1.0
         named = {room.bus.name: room for room in self._present}
         names = {bus.name for bus in session.rooms}
@@ -132,7 +132,7 @@ class LiveRooms:
         self.sweep()
 
     def sweep(self) -> None:
-        """Call it now and then, to let go of the rooms that were removed and have faded out."""
+        """Let go of the rooms that were removed and have faded out. Call it now and then."""
         removed = [room for room in self._running if room not in self._present]
         for room in removed:
             room.target_gain = 0.0
@@ -140,7 +140,7 @@ class LiveRooms:
         self._running = (*self._present, *fading)
 
     def sends(self, session: Session, arrangement: Arrangement) -> dict[LiveRoom, RoomSend]:
-        """For a voice of the session that is being followed."""
+        """The sends for a snapshot of the session that is being followed."""
         return {
             self._present[index]: RoomSend(parts, session, self._order, self._rate)
             for index, parts in senders(session, arrangement).items()
@@ -149,7 +149,7 @@ class LiveRooms:
     def add(
         self, sends: Mapping[LiveRoom, Samples], output: Output, bus: Samples, meter: Floats
     ) -> None:
-        """The `meter` has each room's W before the master's fader, as a track's meter is."""
+        """Add the returns to the bus, and meter each W before the master's fader, like a track."""
         for index, room in enumerate(self._running):
             if (field := room.process(sends.get(room), self.is_fading_out)) is not None:
                 add_return(field, output, bus)

@@ -20,7 +20,7 @@ _LISTED = 100
 
 
 class TrackedHead(Protocol):
-    """Both are called on the listening thread."""
+    """What a head tracker turns. Both methods are called on the listening thread."""
 
     def track(self, axes: Floats) -> None: ...
     def recentre(self) -> None: ...
@@ -28,7 +28,7 @@ class TrackedHead(Protocol):
 
 @dataclass(frozen=True)
 class Query:
-    """For ADM-OSC's field `name` of a track, or with no track, for the head's angles."""
+    """A request for ADM-OSC's field `name` of a track, or with no track, for the head's angles."""
 
     host: str
     track: int | None
@@ -37,7 +37,7 @@ class Query:
 
 @dataclass
 class PendingMessages:
-    """Only the latest value of each track's field is kept, so it cannot grow without bound."""
+    """What waits for the window. It keeps only each field's latest value, so it stays bounded."""
 
     tracks: dict[int, Fields] = field(default_factory=dict)
     queries: dict[Query, None] = field(default_factory=dict)
@@ -52,9 +52,10 @@ class LogEntry:
 
 
 class Inbox:
-    """`receive` is for the listening thread, and the rest for the window's.
+    """Sorts the datagrams that arrive, and keeps a log of them.
 
-    That keeps `track_count` up to date.
+    `receive` is for the listening thread, and the rest for the window's, which keeps `track_count`
+    up to date.
     """
 
     def __init__(self, head: TrackedHead, settings: Osc) -> None:
@@ -71,14 +72,14 @@ class Inbox:
         self.set_trackers(settings)
 
     def set_trackers(self, settings: Osc) -> None:
-        """Start them afresh, with the flips in these settings."""
+        """Start the trackers afresh, with the flips in these settings."""
         with self._lock:
             self._iem, self._sparta = SceneRotator(settings), Sparta(settings)
             self._adm, self._inverse = AdmListener(settings), settings.inverse
             self.has_tracker = False
 
     def receive(self, datagram: bytes, host: str) -> None:
-        """A bundle takes effect as a whole."""
+        """Take in a datagram. A bundle takes effect as a whole."""
         with self._lock:
             now = time.monotonic()
             earned = (now - self._allowed_at) * MOST_PER_SECOND
@@ -98,12 +99,12 @@ class Inbox:
         return pending
 
     def entries(self, only_ignored: bool = False) -> list[LogEntry]:
-        """The latest, oldest first."""
+        """The latest lines of the log, oldest first."""
         with self._lock:
             return list(self._faults if only_ignored else self._entries)
 
     def refuse(self, what: str, fault: str) -> None:
-        """Something that was received turns out to be of no use."""
+        """Log that something which was received has turned out to be of no use."""
         with self._lock:
             self._log(LogEntry(what, fault))
 
@@ -198,7 +199,7 @@ class Inbox:
         return number - 1
 
     def _keep(self, track: int, fields: Fields) -> None:
-        """In the order of their coming, as polar and Cartesian fields overrule each other."""
+        """Keep fields in their order of arrival, as polar and Cartesian overrule each other."""
         kept = self._pending.tracks.setdefault(track, {})
         for name, value in fields.items():
             kept.pop(name, None)

@@ -51,7 +51,7 @@ class ObjectFields:
         return {name: round(limited(name, value), 3) + 0.0 for name, value in values.items()}
 
     def answer(self, track: Track, seconds: float, name: str) -> tuple[Argument, ...]:
-        """To ADM-OSC's query of that name, within ADM-OSC's ranges."""
+        """The answer to ADM-OSC's query of that name, within ADM-OSC's ranges."""
         place = self._place(track, seconds)
         known: dict[str, Argument] = {
             **{each: clamped(place[each], -1.0, 1.0) for each in ("dist", *_CARTESIAN)},
@@ -83,7 +83,7 @@ def _cartesian(azimuth: float, elevation: float, distance: float) -> dict[str, f
 
 
 def _polar(place: dict[str, float]) -> dict[str, float]:
-    """An angle that has no meaning, overhead or at the centre, is left as it was."""
+    """The polar fields, without an angle that has no meaning, overhead or at the centre."""
     x, y, z = (place[name] for name in _CARTESIAN)
     polar = {"dist": math.hypot(x, y, z)}
     if (level := math.hypot(x, y)) > 1e-9:

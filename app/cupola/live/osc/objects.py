@@ -28,7 +28,7 @@ _MULTI_ENCODER = re.compile(r"(azimuth|elevation|gain|mute|solo)([0-9]{1,4})")
 
 
 def from_adm(name: str, arguments: Sequence[Argument]) -> Fields:
-    """`name` is one of ADM_NAMES."""
+    """The fields of an ADM-OSC message, whose `name` is one of `ADM_NAMES`."""
     if name == "name":
         return {"name": _name(arguments)}
     if name == "dref":
@@ -75,7 +75,7 @@ def from_spatgris(arguments: Sequence[Argument]) -> tuple[int, Fields]:
 
 
 def from_multi_encoder(name: str, arguments: Sequence[Argument]) -> tuple[int, Fields]:
-    """Its addresses count from 0, though its window counts from 1."""
+    """The source's number, from 1 as in the plug-in's window, and its field. Addresses use 0."""
     if not (match := _MULTI_ENCODER.fullmatch(name)):
         raise UnusableError("an unknown address")
     field, low, high = {

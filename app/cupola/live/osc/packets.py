@@ -24,7 +24,7 @@ class UnusableError(Exception):
 
 @dataclass(frozen=True)
 class Message:
-    """With no arguments, it is a query."""
+    """An OSC message. With no arguments, it is a query."""
 
     address: str
     arguments: tuple[Argument, ...] = ()
@@ -35,7 +35,7 @@ class Message:
 
 
 def split(datagram: bytes) -> Iterator[bytes]:
-    """The messages in it, through bundles of any depth. Time tags are passed over.
+    """The messages in a datagram, through bundles of any depth. Time tags are passed over.
 
     python-osc's own bundles never return from a negative size, and recurse without a limit.
     """
@@ -82,7 +82,7 @@ def encode(message: Message) -> bytes:
 
 
 def numbers(arguments: Sequence[Argument], count: int) -> list[float]:
-    """Exactly so many, and all finite. Integers and booleans serve as well as floats."""
+    """The arguments as exactly `count` finite floats. Integers and booleans serve as well."""
     values = [float(argument) for argument in arguments if not isinstance(argument, str)]
     if not len(values) == len(arguments) == count:
         raise UnusableError("it takes one number" if count == 1 else f"it takes {count} numbers")

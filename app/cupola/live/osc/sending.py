@@ -24,7 +24,7 @@ RATE = 50
 
 
 class PathSender:
-    """Sends to `target`, which is PORT or HOST:PORT. Objects are numbered as they are listed."""
+    """Sends objects' places to `target`, PORT or HOST:PORT. They are numbered as they are listed."""
 
     def __init__(self, target: str, convention: Convention) -> None:
         host, _, port = target.strip().rpartition(":")
@@ -48,7 +48,7 @@ class PathSender:
         self._socket.close()
 
     def send(self, video: Video, seconds: float, distances: Sequence[float] | None = None) -> None:
-        """The places at a time on the timeline, of those objects that have moved.
+        """Send the places at a time on the timeline, of those objects that have moved.
 
         With their `distances` at median size, the farthest of those is sent as a half.
         """
@@ -71,7 +71,7 @@ class PathSender:
 def messages(
     convention: Convention, index: int, azimuth: float, elevation: float, distance: float
 ) -> list[Message]:
-    """For the object at an index from 0. `distance` is from 0 to 1."""
+    """The messages that place the object at an index from 0. `distance` is from 0 to 1."""
     if convention == "adm":
         return [Message(f"/adm/obj/{index + 1}/aed", (azimuth, elevation, distance))]
     if convention == "spatgris":

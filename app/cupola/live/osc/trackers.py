@@ -24,7 +24,7 @@ _FIELDS = {
 
 
 class Rotator:
-    """Three angles and a quaternion, which arrive whole or in parts. Each follows the other.
+    """A tracker's three angles and quaternion, sent whole or in parts. Each follows the other.
 
     As it is, the angles turn the head and the quaternion turns the scene, by the right-hand rule
     about z (up), y (left) and x (ahead).
@@ -59,7 +59,7 @@ class Rotator:
         self._update()
 
     def _angle(self, degrees: float) -> float:
-        """Many trackers count from 0 to 360, so angles wrap."""
+        """The angle wrapped, as many trackers count from 0 to 360."""
         return math.remainder(degrees, 360)
 
     def _from_angles(self, angles: Floats) -> Floats:
@@ -127,14 +127,14 @@ class SceneRotator(Rotator):
 
 
 class Sparta(Rotator):
-    """SPARTA's angles turn the head. Its quaternion turns the scene, and has x up and z ahead."""
+    """SPARTA, whose angles turn the head. Its quaternion turns the scene, with x up and z ahead."""
 
     def _reordered(self, parts: Floats) -> Floats:
         return parts
 
 
 class AdmListener(Rotator):
-    """ADM-OSC's angles turn the head, with pitch upwards, and are clamped."""
+    """ADM-OSC's listener, whose angles turn the head, with pitch upwards, and are clamped."""
 
     def _angle(self, degrees: float) -> float:
         return clamped(degrees, -180, 180)
@@ -157,7 +157,6 @@ def _about_axes(angles: Floats) -> Floats:
 
 
 def _angles_of(quaternion: Floats) -> Floats:
-    """The inverse of `_about_axes`."""
     return np.multiply(head_angles(_matrix(quaternion).T), (1, -1, 1))
 
 

@@ -16,7 +16,7 @@ _MARGIN = 1 - 1e-6  # so that rounding never takes a sample over the ceiling
 
 
 class MasterDesign:
-    """One version of the settings."""
+    """One version of the master's dynamics settings, ready for the audio thread."""
 
     def __init__(self, master: Master, rate: int) -> None:
         self.rate = rate
@@ -30,10 +30,11 @@ class MasterDesign:
 
 
 class MasterDynamics:
-    """The compressor listens to the plain sum of the tracks, so it works alike on every output.
+    """Runs the master's compressor and limiter on the decoded output.
 
-    The limiter looks at the output itself. `gains` is what the latest block was multiplied by,
-    or None for 1. With `upstream`, a later limiter can take the undelayed signal and do the same.
+    The compressor listens to the plain sum of the tracks, so it works alike on every output. The
+    limiter looks at the output itself. `gains` is what the latest block was multiplied by, or None
+    for 1. With `upstream`, a later limiter can take the undelayed signal and do the same.
     """
 
     def __init__(self, design: MasterDesign, output: Output) -> None:
@@ -63,7 +64,7 @@ class MasterDynamics:
         return self._limiter.reduction_db
 
     def process(self, decoded: Samples, key: Samples, design: MasterDesign) -> Samples:
-        """`key` (1, frames) is from the bus, and so is earlier than `decoded` by its latency."""
+        """The block after the dynamics. `key` (1, frames) is from the bus, before the decoder."""
         block = self._decoded.process(decoded)
         if design.is_on or not (
             self._compressor.is_idle(design.compressor) and self._limiter.is_idle

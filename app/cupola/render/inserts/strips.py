@@ -19,7 +19,7 @@ _EQ_GLIDE_S = 0.015
 
 
 class StripDesign:
-    """The filters and tunings of one version of a session, ready for the audio thread."""
+    """The equalisers and compressors of one version of a session, ready for the audio thread."""
 
     def __init__(self, session: Session, arrangement: Arrangement) -> None:
         rate, parts = arrangement.rate, arrangement.parts
@@ -39,7 +39,7 @@ class StripDesign:
 
 
 class Strips:
-    """Runs on the dry signal `lookahead` frames ahead of the mixer, for filters that look ahead.
+    """Runs the strips `lookahead` frames ahead of the mixer, for its zero-phase filters.
 
     Every design that it is given must be for the same arrangement.
     """
@@ -55,7 +55,7 @@ class Strips:
 
     @property
     def reduction_db(self) -> Floats:
-        """Per track."""
+        """Each track's gain reduction."""
         return self._compressors.reduction_db
 
     def process(self, dry: Samples, design: StripDesign) -> Samples:

@@ -16,7 +16,7 @@ _Request = tuple[Layout, int, Decoding]
 
 
 class DecoderOptimiser:
-    """Designs in the background, one at a time, and skips what has been overtaken meanwhile."""
+    """Designs decoders in the background, one at a time, and skips those that are overtaken."""
 
     def __init__(self) -> None:
         self._thread: threading.Thread | None = None
@@ -28,7 +28,7 @@ class DecoderOptimiser:
         return self._stand_in is not None
 
     def playable(self, session: Session) -> Session:
-        """`session` itself, or the same with AllRAD until its own decoder is ready."""
+        """The session itself, or the same with AllRAD until its own decoder is ready."""
         request = self._pending_request(session)
         if request is None:
             self._stand_in = None

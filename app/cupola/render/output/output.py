@@ -113,7 +113,7 @@ class Output:
         return read_only(weights)
 
     def speaker_gains(self, bus: Samples) -> Samples:
-        """(outputs, ...) from (bus, ...), above any crossover and before the calibration."""
+        """Gains (outputs, ...) from (bus, ...), above any crossover and before the calibration."""
         assert self.speaker_processing
         return self.speaker_processing.matrix @ bus[self.ambisonic_rows] + bus[self.feed_rows]
 
@@ -121,7 +121,7 @@ class Output:
 def design_output(
     session: Session, target: Target, rate: int, hrtf: Path | None = None, virtual: bool = False
 ) -> Output:
-    """With `virtual`, "binaural" is the session's speakers, heard on headphones."""
+    """The output for a target. With `virtual`, "binaural" is the speakers, heard on headphones."""
     order, hrtf = session.order, hrtf or DEFAULT_HRTF
     match target:
         case "ambix":
@@ -153,7 +153,7 @@ def speaker_encoder(layout: Layout, order: int) -> Samples:
 
 @lru_cache(maxsize=8)
 def _virtual_encoder(dome: Output) -> Samples:
-    """Turned down so that a source gains no more than a stereo pair's phantom centre does.
+    """The speakers' encoder, turned down so that a source gains no more than a phantom centre.
 
     A decoder keeps the speakers' power, but in the very middle their pressures add up: a large
     dome would be up to 14 dB louder than plain binaural.
@@ -170,7 +170,7 @@ def _virtual_encoder(dome: Output) -> Samples:
 def _ears(
     hrtf: Path, _stamp: Stamp, order: int, rate: int
 ) -> tuple[BinauralFilters, tuple[str, ...]]:
-    """The filters, and the warnings about their file."""
+    """The binaural filters, and the warnings about their file."""
     hrirs = read_sofa(hrtf)
     return design_magls(hrirs, order, rate), tuple(f"{hrtf.name}: {note}" for note in hrirs.notes)
 

@@ -19,7 +19,7 @@ _RING_S = 0.05
 
 @dataclass(frozen=True, eq=False)
 class SpeakerProcessing:
-    """A finished design. Each bank is None when it is not needed, and then costs nothing.
+    """The design of a venue's processing. A bank that is not needed is None, and costs nothing.
 
     `matrix` is (outputs, Ambisonic channels). With two bands, `bass_change` is what the low
     band's matrix differs from it by, and `bands` has a low-pass and then an all-pass per output.
@@ -43,7 +43,7 @@ class SpeakerProcessing:
 def design_speaker_processing(
     layout: Layout, design: DecoderDesign, decoding: Decoding, rate: int, is_virtual: bool
 ) -> SpeakerProcessing:
-    """Virtual speakers are all at one distance, so they need no alignment and no near field."""
+    """The processing for a layout. Virtual speakers, all equally far, get no alignment or NFC."""
 
     def on_outputs(matrix: Floats) -> Samples:
         rows = np.zeros((layout.outputs, matrix.shape[1]), np.float32)
@@ -97,7 +97,7 @@ def _high_passes(layout: Layout, rate: int) -> FilterBank | None:
 
 
 class SpeakerProcessor:
-    """Runs a design."""
+    """Runs a `SpeakerProcessing`, from the field and the feeds to (outputs, frames)."""
 
     def __init__(self, design: SpeakerProcessing) -> None:
         self._design = design

@@ -37,7 +37,7 @@ class Region:
 class Part:
     """The clips of one track that have the same channels. Most tracks have one part.
 
-    With Doppler, `doppler_distance` is the distance over time by which they are delayed.
+    With Doppler, they are delayed by the travel time over `doppler_distance`.
     """
 
     track: int
@@ -90,12 +90,12 @@ class Arrangement:
 
 
 def arrangement_key(session: Session) -> object:
-    """While this stays equal, so does the arrangement."""
+    """A value that changes whenever the session's arrangement does."""
     return [(track.clips, track.bed.format, _doppler_distance(track)) for track in session.tracks]
 
 
 def arrange(session: Session, rate: int) -> Arrangement:
-    """Clips whose files cannot play are left out, and listed as problems."""
+    """The session's arrangement. Clips whose files cannot play are left out, as `problems`."""
     files = dict.fromkeys(
         (clip.file, clip.stream) for track in session.tracks for clip in track.clips
     )
@@ -125,7 +125,7 @@ def arrange(session: Session, rate: int) -> Arrangement:
 
 
 def row_index(rows: Iterable[int]) -> slice | list[int]:
-    """Picks these rows out of a block: as a view, if they lie together."""
+    """An index that picks these rows out of a block: as a view, if they lie together."""
     listed = list(rows)
     first = listed[0] if listed else 0
     together = listed == list(range(first, first + len(listed)))
@@ -160,5 +160,5 @@ def _region(clip: Clip, info: AudioInfo, rate: int) -> Region:
 
 
 def _nearest(frames: float) -> int:
-    """The same for two sums that differ in their last bit, even half way between frames."""
+    """The nearest frame, alike for two sums that differ in their last bit, even half way."""
     return round(round(frames, 4))

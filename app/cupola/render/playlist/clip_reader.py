@@ -22,7 +22,7 @@ _DESCRIPTOR_GUARD = DescriptorGuard()
 
 
 class _Key(NamedTuple):
-    """`channels` is None for the reader that others pick from, and `track` if all share it."""
+    """Names a reader. `channels` is None if others pick from it, and `track` if all share it."""
 
     file: Path
     stream: int
@@ -51,7 +51,7 @@ class OpenFiles:
         return [f"{file} {flaw}." for file, flaw in (found | self._flaws).items()]
 
     def read(self, part: Part, region: Region, start: int, frames: int) -> Samples | None:
-        """None if the file has broken, which `problems` then explains.
+        """A region's samples (channels, frames), or None if its file has broken: see `problems`.
 
         A lack of memory or of descriptors is no fault of the file's, and raises ShortageError.
         """
@@ -107,7 +107,7 @@ def _at_own_rate(key: _Key) -> AudioReader:
 
 
 class ClipReader:
-    """The dry signal of every part, with the clips' gains and fades, and any time of flight."""
+    """Reads the dry signal of every part, with the clips' gains and fades, and any Doppler delay."""
 
     def __init__(self, arrangement: Arrangement, files: OpenFiles) -> None:
         self._rows, self._rate = arrangement.rows, arrangement.rate

@@ -1,4 +1,4 @@
-"""The time that sound takes to arrive from a moving source. As it changes, so does the pitch.
+"""The Doppler effect: a delay that follows a moving source's distance, and so bends its pitch.
 
 What is heard now left the source when it was somewhere else, so at a speed v towards the listener
 a frequency is multiplied by c / (c − v).
@@ -25,7 +25,7 @@ _ALIASING_PITCH = 1.2  # from here on, what would fold back into the audible ran
 def delayed(
     read: Callable[[int, int], Samples], distance: Lane, start: int, frames: int, rate: int
 ) -> Samples:
-    """What arrives from frame `start` on, of a signal that `read(start, frames)` gives."""
+    """What arrives (channels, frames) from `start` on, of a signal that `read` gives."""
     arrivals = np.arange(start, start + frames + 1)
     departures = arrivals - _delays(distance, arrivals, rate)
     pitches, departures = np.diff(departures), departures[:-1]
@@ -40,7 +40,7 @@ def delayed(
 
 
 def _delays(distance: Lane, arrivals: Indices, rate: int) -> Floats:
-    """In frames. They are worked out on a fixed grid, so they do not depend on the block."""
+    """The delays in frames, worked out on a fixed grid so that they do not depend on the block."""
     half = round(_SMOOTHING_S * rate / _STEP / 2)
     grid = np.arange(arrivals[0] // _STEP - half, arrivals[-1] // _STEP + half + 2) * _STEP
     window = np.hanning(2 * half + 1)
@@ -70,7 +70,7 @@ def _falling_slowly(times: Floats, metres: Floats, speed: float) -> tuple[Floats
 
 
 def _band_limited(signal: Samples, positions: Floats, pitches: Floats) -> Samples:
-    """The signal (channels, frames) at `positions`, less what `pitches` would take past Nyquist."""
+    """The signal (channels, frames) at `positions`, less what `pitches` would alias."""
     whole, half_width = (
         np.floor(positions).astype(np.intp),
         int(SINC_HALF_WIDTH * pitches.max()) + 1,

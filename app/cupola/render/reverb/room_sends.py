@@ -52,7 +52,7 @@ def senders(session: Session, arrangement: Arrangement) -> dict[int, list[Part]]
 
 
 def _trims(session: Session) -> Floats:
-    """The master's fader acts on a room's return, so that it takes the tail with it."""
+    """The trims without the master's fader, which acts on the return so as to take the tail too."""
     return track_trims(replace(session, master=Master()))
 
 
@@ -68,7 +68,7 @@ class _Channel(NamedTuple):
 
 
 class RoomSend:
-    """Some parts on their way to one room. What it gives depends on the times and the window."""
+    """Mixes some parts into one room's send. What it gives depends on the times and the window."""
 
     def __init__(self, parts: Sequence[Part], session: Session, order: int, rate: int) -> None:
         by_grid: dict[FftGrid | None, list[_Channel]] = {}
@@ -108,7 +108,7 @@ class RoomSend:
         return send
 
     def _follow(self, seconds: Floats) -> Samples:
-        """The gains for a live block are worked out with those of the next few."""
+        """The gains for a live block, which are worked out with those of the next few."""
         points = [round(time * self._rate) for time in seconds.tolist()]
         if points != self._ahead[: len(points)]:
             beyond = (points[-1] + STEP * n for n in range(1, _POINTS_AHEAD - len(points) + 1))
@@ -119,7 +119,7 @@ class RoomSend:
         return gains
 
     def _gains(self, seconds: Floats) -> Samples:
-        """(send channels, points, inputs). What does not turn is sent as if from the front."""
+        """Gains (send channels, points, inputs). What does not turn is sent from the front."""
         fader_db, send_db, azimuth, elevation, distance, width, spread = self._curves.at(seconds)
         levels = to_gain(fader_db) * to_gain(send_db) * self._trims
         angles = np.array([azimuth % 360, elevation, width * self._sides], np.float32)
@@ -149,7 +149,7 @@ def _channels(part: Part, session: Session, rate: int) -> list[_Channel]:
 
 
 def _bed_weights(part: Part) -> list[float]:
-    """A sound field sends its pressure, and a bed for speakers all but its LFE."""
+    """The weights of a bed's rows: a sound field's pressure, or all speakers but the LFE."""
     assert part.bed
     if part.bed.is_ambisonic:
         pressure = part.bed.to_ambix(part.channels)[0]
@@ -176,7 +176,7 @@ class _RadiatedPower:
         return self._grid.synthesise(spectra, responses)
 
     def _responses(self, seconds: Floats) -> Samples:
-        """(times, channels, hertz), of the pattern blended with an omni by `amount`."""
+        """Responses (times, channels, hertz) of the pattern, blended with an omni by `amount`."""
         sharpness, amount = self._curves.at(seconds)
         last = self._means.shape[1] - 1
         place = np.interp(sharpness, _SHARPNESSES, np.linspace(0, last, len(_SHARPNESSES)))
@@ -191,13 +191,13 @@ class _RadiatedPower:
 
 
 def _pattern(model: Directivity) -> Directivity:
-    """Without what does not change the radiated power, or can be automated."""
+    """The model without what does not change the radiated power, or can be automated."""
     return replace(model, sharpness=1.0, amount=1.0, facing="listener", yaw=0.0, pitch=0.0)
 
 
 @lru_cache(maxsize=256)
 def _means(pattern: Directivity, grid: FftGrid) -> Samples:
-    """(sharpnesses, 2, hertz): the means over the sphere of the gain, and of its square."""
+    """The means (sharpnesses, 2, hertz) over the sphere of the gain, and of its square."""
     cosines, weights = leggauss(_RINGS)
     radiator = Radiators([pattern], grid.hertz)
     cosine, ones = cosines[:, None], np.ones((_RINGS, 1))

@@ -47,14 +47,14 @@ _DESIGNING = threading.Lock()  # so that the stems' threads wait for one design,
 
 @dataclass(frozen=True, eq=False)
 class RoomDesign:
-    """For one order, rate and size of block. The default is no room."""
+    """A room's partitioned filters, for one order, rate and block size. The default is no room."""
 
     early: Partitions = SILENCE
     late: Partitions = SILENCE
 
 
 def design_room(bus: RoomBus, order: int, rate: int, block: int) -> RoomDesign:
-    """It may take seconds. Raises CupolaError if the room's file is missing or broken."""
+    """A bus's filters, which may take seconds. Raises CupolaError for a missing or broken file."""
     with _DESIGNING:
         return _design(_opened(bus), bus.shaping, order, rate, block)
 
@@ -68,7 +68,7 @@ def room_problem(bus: RoomBus, error: CupolaError) -> str:
 
 
 class RoomConvolver:
-    """Any thread may give it another design, which it fades to while it rings on."""
+    """Convolves a send with a room. Any thread may set a new design, faded to as it rings on."""
 
     def __init__(self, order: int, rate: int, block: int) -> None:
         from cupola.room.synthesis import LONGEST_EARLY_S
@@ -101,7 +101,7 @@ class RoomConvolver:
 
 
 def add_return(field: Samples, output: Output, bus: Samples) -> None:
-    """The master compressor listens to its pressure, as it does to the tracks."""
+    """Add a room's field to the bus, and its pressure to what the master compressor listens to."""
     if output.target == "stereo":
         bus[output.feed_rows] += _to_stereo(output.order) @ field
     else:
@@ -111,9 +111,10 @@ def add_return(field: Samples, output: Output, bus: Samples) -> None:
 
 @cache
 def _to_stereo(order: int) -> Samples:
-    """Each direction is panned by how far to the side it is, and a diffuse field keeps its power.
+    """The matrix (2, channels) that pans each direction by how far to the side it is.
 
-    A decoder for two speakers plays most of the sphere from both, and would make a room narrow.
+    A diffuse field keeps its power. A decoder for two speakers plays most of the sphere from both,
+    and would make a room narrow.
     """
     directions, areas = quadrature(32)
     angles = np.pi / 4 * (1 + np.clip(directions[:, 1] / _STEREO_SIDE, -1, 1))
@@ -150,7 +151,7 @@ def heard_rooms(session: Session, arrangement: Arrangement) -> HeardRooms:
 
 
 class RoomReturns:
-    """Some rooms of a session that does not change, at one order."""
+    """Renders the rooms of a session that does not change, at one order."""
 
     def __init__(
         self, session: Session, arrangement: Arrangement, heard: HeardRooms, order: int, block: int

@@ -29,7 +29,7 @@ _EDGE = 1e-6
 
 
 def is_allocentric(track: Track, output: Output) -> bool:
-    """Elsewhere, an allocentric track plays as a VBAP track does."""
+    """Whether a track is panned in the cube. On other layouts it plays as a VBAP track does."""
     return track.panner == "allocentric" and bool(
         output.layout and allocentric_panner(output.layout)
     )
@@ -39,7 +39,7 @@ def is_allocentric(track: Track, output: Output) -> bool:
 def allocentric_panner(
     layout: Layout, zones: _Zones = ()
 ) -> tuple[AllocentricPanner, Indices] | None:
-    """For the speakers outside the `zones`, with their outputs counted from 0."""
+    """The panner of the speakers outside `zones`, and their outputs from 0. None if no cube fits."""
     speakers = sorted(layout.speakers, key=_lock_priority)
     if (listed := cube_places(speakers)) is None:
         return None
@@ -77,7 +77,7 @@ def _is_in(speaker: Speaker, zone: ExcludedZone) -> bool:
 
 
 class AllocentricSources:
-    """The gains of some rays. Each has its track's index in `owners`, as well as a side and swing.
+    """Pans virtual sources in the cube. Each has its track in `owners`, a side and an offset.
 
     The blocks of all tracks are laid end to end on one time axis, so that one search serves all.
     """
@@ -112,7 +112,7 @@ class AllocentricSources:
             self._ends = np.concatenate(list(map(_at_ends, own, tables)), axis=-1)
 
     def gains(self, seconds: Floats, values: Floats) -> Floats:
-        """(outputs, points, rays), from the `PANNED` values (parameters, points, rays)."""
+        """Gains (outputs, points, sources), from `PANNED` values (parameters, points, sources)."""
         firsts = self._firsts[self._owners]
         found = np.searchsorted(self._axis, seconds[:, None] + self._shifts[self._owners], "right")
         blocks = np.maximum(found - 1, firsts)
@@ -136,7 +136,7 @@ class AllocentricSources:
         return gains.transpose(2, 0, 1)
 
     def _panned(self, values: Floats, sources: Indices, blocks: Indices) -> Floats:
-        """Gains (n, outputs) for the values (parameters, n) of n rays, each within a block."""
+        """Gains (n, outputs) for the values (parameters, n) of n sources, each within a block."""
         _, metres, azimuth, elevation, width, spread = values
         directions = offset_vectors(
             azimuth, elevation, width * self._sides[sources] + self._offsets_deg[sources]
@@ -175,7 +175,7 @@ def _object_gains(
 
 @identity_cache
 def _table(blocks: tuple[CartesianBlock, ...]) -> tuple[Floats, list[_Zones]]:
-    """A row for each in order of time, which ends with the index of its zones in the list."""
+    """A row for each block in order of time, ending in the index of its zones; and the zones."""
     zones: dict[_Zones, int] = {}
     rows = [
         (

@@ -177,7 +177,7 @@ def _routing(speakers: tuple[Speaker | None, ...], layout: Layout) -> Floats | N
 
 
 def _mismatch_deg(speaker: Speaker, other: Speaker) -> float:
-    """The degrees between them, or infinity if one cannot be the other. Subwoofers always can."""
+    """The angle between two speakers, or infinity if they differ. Subwoofers always match."""
     ways = (to_vectors(each.azimuth, each.elevation) for each in (speaker, other))
     degrees = round(float(angle_between(*ways)), 1)
     fits = speaker.role == other.role and (not degrees or speaker.role == "subwoofer")
@@ -186,7 +186,7 @@ def _mismatch_deg(speaker: Speaker, other: Speaker) -> float:
 
 @lru_cache(maxsize=64)
 def _own_matrix(bed_format: BedFormat, channels: int, bed: Bed) -> Floats:
-    """To AmbiX, mirrored and rolled."""
+    """The matrix from a bed's channels to AmbiX, mirrored and rolled."""
     matrix = bed_format.to_ambix(channels)
     if bed.mirror or bed.roll:
         matrix = transforms.axes_matrix(order_of(len(matrix)) or 0, own_axes(bed)) @ matrix

@@ -29,7 +29,7 @@ LFE_HZ = 120.0
 
 
 def is_direct(track: Track, session: Session) -> bool:
-    """A direct out to an output that the layout lacks plays from the track's position instead."""
+    """Whether a track skips the panner: it is head-locked, or goes to an output that exists."""
     if track.panner != "direct":
         return track.panner == "head_locked"
     with suppress(CupolaError):
@@ -38,7 +38,7 @@ def is_direct(track: Track, session: Session) -> bool:
 
 
 def missing_output_warnings(session: Session) -> list[str]:
-    """A warning for each such track."""
+    """A warning for each direct out to an output that the layout lacks."""
     return [
         f"“{track_name(track, index)}” goes direct to output {track.output}, where the layout has "
         "no speaker. It plays from its position instead."
@@ -52,7 +52,7 @@ def sends_to_lfe(track: Track) -> bool:
 
 
 def direct_gains(track: Track, channels: int, session: Session, output: Output) -> Floats:
-    """The matrix (bus, channels)."""
+    """The matrix (bus, channels) of a head-locked track or a direct out."""
     if track.panner == "direct":
         layout = load_layout(session.layout)
         # A stereo track on the last speaker of a row has both of its channels there.
@@ -74,7 +74,7 @@ def head_locked_gains(channels: int, output: Output) -> Floats:
 
 
 def _output_gains(track: Track, number: int, layout: Layout, output: Output) -> Floats:
-    """Where that speaker is not there to be played, the sound comes from its direction."""
+    """The gains (bus,) to one speaker, or from its direction if it is not there to be played."""
     speaker = layout.on_output(number)
     assert speaker
     if output.target == "speakers":
@@ -92,7 +92,7 @@ def _towards(track: Track, directions: Floats, output: Output) -> Floats:
 
 
 class DirectOuts:
-    """Head-locked tracks and direct outs. Of all their parameters, only the fader counts."""
+    """Mixes head-locked tracks and direct outs. Of their parameters, only the fader counts."""
 
     def __init__(
         self, parts: Sequence[Part], session: Session, trims: Floats, output: Output, grid: FftGrid
@@ -114,7 +114,7 @@ class DirectOuts:
 
 
 class LfeSends:
-    """After the fader. The low-pass has no delay, so it adds in phase with the track itself."""
+    """Mixes the post-fader LFE sends. Their low-pass has no delay, so they add in phase."""
 
     def __init__(
         self, parts: Sequence[Part], session: Session, trims: Floats, output: Output, grid: FftGrid

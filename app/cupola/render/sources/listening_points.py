@@ -28,9 +28,10 @@ _PINK_HZ = np.geomspace(60, 16_000, 48)
 
 
 class ListeningPointPanner:
-    """`levels` (control points, parts) are the root of the power that all the points hear.
+    """Mixes tracks onto the bus through the listening points.
 
-    They are of the latest block, and like those of any source they leave out directivity.
+    `levels` (control points, parts) are the root of the power that all the points heard in the
+    latest block. Like those of any source, they leave out directivity.
     """
 
     def __init__(
@@ -91,7 +92,7 @@ class _Batch:
         self._gains = self._latest[0]
 
     def heard(self, window: Samples, seconds: Floats, apart: bool) -> Samples:
-        """(points, frames) of all the parts, or (parts * points, frames) of each one `apart`."""
+        """What is heard (points, frames) of all parts, or (parts * points, frames) `apart`."""
         spectra = self._grid.analyse(window[self._rows])
         is_still = not (self._microphones.moving or self._faders.moving)
         at_hops = seconds[:1] if is_still else seconds[:: (len(seconds) - 1) // len(spectra)]
@@ -110,7 +111,7 @@ class _Batch:
         return self._grid.faded(filtered(responses[: len(spectra)]), ends)
 
     def levels(self, count: int) -> Floats:
-        """(count, parts), evenly through the latest block. A pair's is its louder channel's."""
+        """Levels (count, parts), evenly through the latest block. A pair's is its louder side's."""
         by_hop = np.maximum.reduceat(np.linalg.norm(self._gains, axis=2), self._firsts, axis=1)
         hop, past = np.divmod(np.linspace(0, len(by_hop) - 1, count), 1)
         before, after = (by_hop.take(hop.astype(np.intp) + n, 0, mode="clip") for n in (0, 1))

@@ -16,14 +16,14 @@ from cupola.spatial.layouts.stereo_pair import StereoPair
 
 @dataclass(frozen=True, eq=False)
 class Gains:
-    """(Ambisonic channels, points, inputs) and (feeds, points, inputs). None is all zero."""
+    """Gains (Ambisonic channels, points, inputs) and (feeds, points, inputs). None is all zero."""
 
     ambisonic: Samples | None
     feeds: Samples | None = None
 
     @classmethod
     def of_bus(cls, gains: Samples, output: Output) -> "Gains":
-        """From one array (bus, points, inputs)."""
+        """The gains in one array (bus, points, inputs)."""
         return cls(gains[output.ambisonic_rows], gains[output.feed_rows] if output.feeds else None)
 
     def by_rows(self, output: Output) -> list[tuple[Samples, slice]]:
@@ -49,7 +49,7 @@ class Gains:
 
 
 def pans_by_amplitude(track: Track, output: Output) -> bool:
-    """Stereo pans every source by amplitude, so that a stereo stem in front passes unchanged."""
+    """Whether a track uses VBAP. On stereo all do, so that a stem in front passes unchanged."""
     is_chosen = output.target == "speakers" and track.panner != "ambisonic"
     return is_chosen or stereo_pair_of(output) is not None
 

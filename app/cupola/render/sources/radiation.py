@@ -53,7 +53,7 @@ class Radiators:
     def responses(
         self, cosine: Floats, distance: Floats, sharpness: Floats, amount: Floats
     ) -> Floats | Spectra:
-        """(points, models, hertz), from values (points, models). `cosine` is off the axis."""
+        """Responses (points, models, hertz) from values (points, models). `cosine` is off axis."""
         shape = (*cosine.shape, len(self._hertz))
         gains: NDArray[Any] = np.empty(shape, np.complex64 if len(self._arrays) else np.float32)
         if len(some := self._templates):

@@ -19,7 +19,7 @@ from cupola.spatial.panners.spread import within_cap
 from cupola.spatial.sources.distance import NEAR, focus
 
 _MOST_POINTS, _MOST_DIRECTIONS = 17, 2400
-_THROUGH_THE_HEAD = 0.3  # of a unit vector: a ray that is shorter fades to no direction
+_THROUGH_THE_HEAD = 0.3  # of a unit vector: a source that is shorter fades to no direction
 
 
 class SourcePanner:
@@ -70,7 +70,7 @@ class SourcePanner:
         self.gains.mix(self.virtual_sources.signals(window, seconds), self._output, bus)
 
     def _follow(self, seconds: Floats) -> None:
-        """A short block's gains cost more in calls than in arithmetic, so work ahead of it."""
+        """Update the gains, working ahead, as a short block's cost more in calls than in sums."""
         first, second, *_, last = (round(time * self._rate) for time in seconds.tolist())
         step, count = second - first, len(seconds)
         if count >= self._points_ahead or step <= 0 or last - first != step * (count - 1):
@@ -112,8 +112,8 @@ class SourcePanner:
             opened = (within_cap(sources.corners, spread[:, some])[..., None, :] @ own_axes)[
                 ..., 0, :
             ]
-            # Close to the listener the rays part for their corners of the room, and stay there
-            # while the source passes through.
+            # Close to the listener the virtual sources part for their corners of the room, and
+            # stay there while the track passes through.
             far = focus(distance[:, some])[..., None]
             opened = far * opened + (1 - far) * sources.corners
             lengths = np.linalg.norm(opened, axis=-1)
@@ -127,5 +127,5 @@ class SourcePanner:
 
 
 def _single(degrees: Floats) -> Floats:
-    """Sines are several times faster in single precision."""
+    """The angles in single precision, in which sines are several times faster."""
     return degrees.astype(np.float32)

@@ -1,4 +1,4 @@
-"""The filters that split a channel into rays, for spread and for panning by frequency."""
+"""The filters that split a channel into virtual sources, for spread and spectral panning."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -16,20 +16,20 @@ from cupola.spatial.panners.spread import ICOSAHEDRON, decorrelation_filters
 from cupola.spatial.sources.distance import NEAR
 
 NO_CORNER = -1
-"""In the place of a corner: the ray does not spread."""
+"""In the place of a corner: the virtual source does not spread."""
 
 PHASES = read_only(np.arange(0.0, 360, 15))
 """A sinusoid whose phase moves is designed at these, and is faded between them."""
 
-_STEP_DEG = 15.0  # between two rays this far apart, order 10 loses half a decibel
+_STEP_DEG = 15.0  # between two sources this far apart, order 10 loses half a decibel
 
 
 @dataclass(frozen=True, eq=False)
 class SplitFilters:
-    """One channel's share of the width, and its rays: each one's swing in degrees, and corner.
+    """How one channel splits: its share of the width, and each virtual source's offset and corner.
 
-    The corners are of `ICOSAHEDRON`. `filters` are (phases, rays, hertz), with one phase unless it
-    moves. A plain channel has none.
+    The corners are of `ICOSAHEDRON`. `filters` are (phases, sources, hertz), with one phase unless
+    it moves. A plain channel has none.
     """
 
     side: float
@@ -45,7 +45,7 @@ class SplitFilters:
 def split_filters(
     track: Track, channels: int, grid: FftGrid, may_spread: bool = True
 ) -> list[SplitFilters]:
-    """One for each channel of a mono or stereo clip. Not every panner spreads it by rays."""
+    """The split of each channel of a mono or stereo clip. Not every panner spreads by splitting."""
     pan = None if track.spectral_pan is None or track.spectral_pan.bypass else track.spectral_pan
     spreads = extremes(track, "spread")[1] > 0 or extremes(track, "distance")[0] < NEAR
     spreads = spreads and may_spread
@@ -82,7 +82,7 @@ _moving_design = lru_cache(maxsize=64)(_design)  # each is as large as one for e
 def _split(
     angles: Floats, filters: Floats | Spectra, spreads: bool, grid: FftGrid
 ) -> tuple[Floats, list[int], Spectra | None]:
-    """A fan's swings, corners and filters, from the responses (angles, phases, hertz)."""
+    """A split's offsets, corners and filters, from the responses (angles, phases, hertz)."""
     if not spreads and np.allclose(filters, 1, rtol=1e-9):
         return angles, [NO_CORNER], None
     corners = [NO_CORNER] * len(angles)
@@ -97,7 +97,7 @@ def _split(
 
 @lru_cache(maxsize=128)
 def pink_noise_mixes(split: SplitFilters, grid: FftGrid) -> Floats:
-    """For each of its phases, the `noise_mix` of one channel's rays when it plays pink noise."""
+    """For each phase, the `noise_mix` of one channel's virtual sources when it plays pink noise."""
     if split.filters is None:
         return np.ones((1, 1, 1))
     pink = ((grid.hertz > 60) & (grid.hertz < 16_000)) / np.maximum(grid.hertz, 1)

@@ -16,7 +16,7 @@ from cupola.spatial.sources.distance import NEAR, heard_from
 
 
 class VirtualMicrophones:
-    """The way from each channel of some tracks to each point, at the frequencies `hertz`.
+    """The response from each channel of some tracks to each point, at the frequencies `hertz`.
 
     Each of `sources` is a track with its one or two channels, and `owners` has each channel's.
     """

@@ -1,7 +1,7 @@
-"""A source as rays: filtered copies of its signal, each of which comes from its own direction.
+"""Virtual sources: filtered copies of a channel, each of which comes from its own direction.
 
-A plain channel is one ray with no filter. Panning by frequency and spread both split it into
-rays that sum to the channel again.
+A plain channel is one virtual source with no filter. Spectral panning and spread both split it into
+several, which sum to the channel again.
 """
 
 from collections.abc import Sequence
@@ -33,7 +33,7 @@ def working_rows(track: Track, channels: int, points: int, grid: FftGrid) -> int
 
 
 def needs_fine_grid(track: Track) -> bool:
-    """Whether its directivity needs the fine grid."""
+    """Whether a track's directivity rings too long for the coarse grid."""
     model = active_directivity(track)
     return model is not None and (
         model.model == "bands" or (model.model == "array" and model.length > 1)
@@ -41,12 +41,12 @@ def needs_fine_grid(track: Track) -> bool:
 
 
 class VirtualSources:
-    """The rays of some mono and stereo parts.
+    """Splits some mono and stereo parts into virtual sources.
 
-    Per ray, `owners` has the index of its part, `sides` its channel's share of the width, and
+    For each, `owners` has the index of its part, `sides` its channel's share of the width, and
     `offsets_deg` its angle from there. `spreading` picks those that spread, towards `corners`. They
-    are in the order of `splits`, which has one for each channel. A part that is panned `allocentric`
-    needs none for its spread.
+    are in the order of `splits`, one for each channel. An `allocentric` part is not split to
+    spread.
     """
 
     def __init__(
@@ -88,7 +88,7 @@ class VirtualSources:
         ]
 
     def signals(self, window: Samples, seconds: Floats) -> Samples:
-        """(rays, frames), from the strips' window and the time at evenly spaced points."""
+        """Signals (sources, frames), from the strips' window and the time at each control point."""
         batches = [
             filters.process(window[rows], seconds)
             if filters
@@ -107,14 +107,14 @@ def _check_count(count: int, rate: int) -> None:
 
 
 def _grid_for(track: Track, own: Sequence[SplitFilters], fine: FftGrid) -> FftGrid | None:
-    """It depends on this track alone, so that a stem is filtered just as it is in the mix."""
+    """The grid that a track needs by itself, so that a stem is filtered just as in the mix."""
     if needs_fine_grid(track) or any(split.filters is not None for split in own):
         return fine
     return FftGrid(fine.rate, coarse=True) if is_coloured(track) else None
 
 
 class _Filters:
-    """The fans, directivities and air of some sources, each given with its channels' fans.
+    """Applies the split filters, directivity and air of some tracks, each given with its splits.
 
     The phase moves in all of them, or in none.
     """
@@ -164,7 +164,7 @@ class _Filters:
 
 
 class _MovingFilters:
-    """The filters of fans whose phases move. `owners` has the index of each fan's track."""
+    """The split filters whose phases move. `owners` has the index of each split's track."""
 
     def __init__(
         self, tracks: Sequence[Track], owners: Sequence[int], split: Sequence[SplitFilters]
@@ -184,7 +184,7 @@ class _MovingFilters:
         self._rows = row_index(row for key in keys for row in rows[key])
 
     def at(self, seconds: Floats) -> Spectra:
-        """(times, rays, hertz)."""
+        """The filters (times, sources, hertz)."""
         steps, past = np.divmod(self._phases.at(seconds)[0][:, self._owners] / PHASES[1], 1)
         rows = np.arange(len(self._owners))
         before, after = (

@@ -19,14 +19,14 @@ _XYZ = [3, 1, 2]  # in ACN order
 
 
 class DiracParameters(NamedTuple):
-    """Unit vectors (steps, bins, 3), and from 0 for a plane wave to 1 for sound from all round."""
+    """Each tile's unit direction (steps, bins, 3), and diffuseness from 0 (a plane wave) to 1."""
 
     directions: Floats
     diffuseness: Floats
 
 
 def analyse(tiles: Spectra, average: Average) -> DiracParameters:
-    """From first-order AmbiX tiles (4, steps, bins). The average may also merge bins into bands."""
+    """The parameters of first-order AmbiX tiles (4, steps, bins). `average` may merge bins."""
     intensity = np.moveaxis(average((tiles[0].conj() * tiles[_XYZ]).real), 0, -1)
     energy = average((tiles.real**2 + tiles.imag**2).sum(axis=0))
     directness = 2 * np.linalg.norm(intensity, axis=-1) / np.maximum(energy, 1e-30)

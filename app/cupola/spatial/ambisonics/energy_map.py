@@ -14,7 +14,7 @@ STEP_DEG = 5.0
 
 
 def covariance(field: Samples) -> Samples:
-    """(channels, channels). The mean of several is that of their signals end to end."""
+    """The covariance (channels, channels). The mean of several is that of the signals joined."""
     return field @ field.T / np.float32(max(field.shape[1], 1))
 
 

@@ -27,13 +27,13 @@ _SILENT = 1e-4  # of the energy of the first channel
 
 @dataclass(frozen=True, eq=False)
 class EnergyRatios:
-    """`tiles` (excerpts, bands, 4, 4) are covariances of the first four channels."""
+    """Judges a file by `tiles` (excerpts, bands, 4, 4), covariances of its first four channels."""
 
     tiles: Floats
 
     @classmethod
     def of(cls, excerpts: Samples, rate: int) -> "EnergyRatios":
-        """From (excerpts, 4, frames). The window is flat at the start, for an impulse response."""
+        """Measure (excerpts, 4, frames). The first window starts flat, for an impulse response."""
         frames = excerpts.shape[2]
         window = np.hanning(frames)
         windows = np.tile(window, (len(excerpts), 1))
@@ -70,7 +70,7 @@ class EnergyRatios:
 
     @property
     def is_plainly_a_field(self) -> bool:
-        """Enough to overrule a layout whose fourth channel would be an LFE."""
+        """Whether it is surely enough a field to overrule a layout with an LFE in channel 4."""
         return self.has_full_range_fourth and self._share(0.6, 1.6) > 0.8
 
     @property
@@ -80,7 +80,7 @@ class EnergyRatios:
 
     @property
     def convention(self) -> Convention | None:
-        """Of a sound field. None if the signal is no sound field, or does not tell."""
+        """The field's convention, or None if the signal is no sound field, or does not tell."""
         if self.is_field is False and not self._is_directed:
             return None
         if self._is_flat_fuma:
@@ -133,12 +133,12 @@ class EnergyRatios:
 
     @property
     def _lacks_w(self) -> bool:
-        """Rumble in the first order of a recording that is otherwise steady does not count."""
+        """Whether W lacks much of the sound. Rumble in a steady recording does not count."""
         return self._share(_ABSENT, np.inf) > 0.2 and self._spread_db > _STEADY_DB
 
     @property
     def _has_phantom_centre(self) -> bool:
-        """A front pair that carries most of a mix. As AmbiX, all would be hard left."""
+        """Whether a front pair carries most of a mix. As AmbiX, all would be hard left."""
         left, right, third, fourth = self._energies
         is_shared = self.tiles[..., 0, 1].sum() > 0.65 * np.sqrt(left * right)
         return bool(is_shared and 0.75 * left < right < 1.33 * left and third + fourth < left / 2)
@@ -169,7 +169,7 @@ class EnergyRatios:
 
     @property
     def _is_flat_fuma(self) -> bool:
-        """With no height, FuMa's fourth channel is silent.
+        """Whether it is FuMa with no height, whose fourth channel is silent.
 
         In AmbiX that is X, which is silent only if nothing at all is in front or behind. One source
         at the side is so, but fills a single axis.
@@ -180,5 +180,5 @@ class EnergyRatios:
 
 
 def _are_alike(first: float, second: float) -> bool:
-    """Within 1.5 dB."""
+    """Whether two energies are within 1.5 dB."""
     return max(first, second) <= 1.41 * min(first, second)

@@ -62,7 +62,7 @@ def max_re_weights(order: int) -> Floats:
 
 @cache
 def _tables(order: int, precision: DTypeLike) -> tuple[Floats, Indices]:
-    """Per channel: the coefficients of its polynomial, and its row among cosines then sines."""
+    """Each channel's polynomial coefficients, and its row among the cosines and then the sines."""
     polynomials = np.zeros((channel_count(order), order + 1), precision)
     circular = np.zeros(channel_count(order), np.intp)
     for n in range(order + 1):

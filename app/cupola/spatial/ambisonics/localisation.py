@@ -1,7 +1,7 @@
 """Where the sound at a moment comes from, by steered response power (Piller, 2023, section 5.2).
 
 Piller sums the power over 50 ms, in which a room's reflections pull the peak aside. So the
-direction is taken from the sound's first arrival, and the 50 ms give its rivals and their levels.
+direction is taken from the sound's first arrival, and the 50 ms give the other peaks and all levels.
 """
 
 from dataclasses import dataclass
@@ -39,7 +39,7 @@ _NONE = np.zeros((0, 3))
 
 @dataclass(frozen=True, eq=False)
 class Location:
-    """`directions` (peaks, 3) begin with the strongest, and `levels_db` are relative to it.
+    """A sound's `directions` (peaks, 3), strongest first, with `levels_db` relative to that.
 
     `onset` is a frame, or None for a steady sound. `clarity` is the share of the power that the
     peaks explain, beyond what they would of diffuse sound.
@@ -60,7 +60,7 @@ class Location:
 
 
 def locate_in(field: Samples, near: int, rate: int, is_present: Floats) -> Location | None:
-    """Near a frame of AmbiX `field`, whose channels need not all be present. None is silence."""
+    """Locate the sound near a frame of AmbiX `field`, which may lack channels. None in silence."""
     signals = _band_limited(field, rate)
     steering = _steering(np.square(signals).sum(axis=1), is_present)
     signals = signals[steering.channels] * steering.scales[:, None]
@@ -95,7 +95,7 @@ def locate_in(field: Samples, near: int, rate: int, is_present: Floats) -> Locat
 
 
 def _band_limited(field: Samples, rate: int) -> Floats:
-    """Butterworth filters, which are causal, so that no reflection leaks into what precedes it."""
+    """The field through causal Butterworth filters, so no reflection leaks into what precedes it."""
     size = fast_size(field.shape[1] + rate // 20)
     low, high = (1j * np.fft.rfftfreq(size, 1 / rate) / hertz for hertz in _BAND_HZ)
     response = low**2 / (low**2 + 2**0.5 * low + 1) / ((high + 1) * (high**2 + high + 1))
@@ -103,7 +103,7 @@ def _band_limited(field: Samples, rate: int) -> Floats:
 
 
 def _steering(energies: Floats, is_present: Floats) -> Steering:
-    """Without the height of a horizontal recording, and without orders that are only padding."""
+    """The steering, without the height of a horizontal recording or orders that are padding."""
     order = order_of(len(energies)) or 0
     orders = channel_orders(order)
     is_vertical = (orders + channel_degrees(order)) % 2 == 1
@@ -118,7 +118,7 @@ def _covariance(signals: Floats, start: int, frames: float) -> Floats:
 
 
 def _above(covariance: Floats, background: Floats) -> Floats:
-    """Without what was sounding already, such as a fan."""
+    """The covariance without what was sounding already, such as a fan."""
     values, vectors = np.linalg.eigh(covariance - background)
     return np.asarray((vectors * np.maximum(values, 0)) @ vectors.T)
 

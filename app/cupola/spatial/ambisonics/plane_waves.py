@@ -19,14 +19,14 @@ _ZOOMS = 5
 _MOST_WAVES = 6
 _WEAKEST = 10 ** (-12 / 10)
 _ABOVE_DIFFUSE = 3.0
-_ALWAYS_LISTED = 10 ** (-4 / 10)  # which is listed however diffuse the field is
+_ALWAYS_LISTED = 10 ** (-4 / 10)  # a wave this strong counts however diffuse the field is
 _ROUNDS = 8
 _OPPOSITE = np.cos(np.radians(165))
 
 
 @dataclass(frozen=True, eq=False)
 class Steering:
-    """The AmbiX `channels` that are listened to. If `is_flat`, they are circular harmonics."""
+    """Steering vectors for some AmbiX `channels`. If `is_flat`, they are circular harmonics."""
 
     order: int
     channels: Indices
@@ -38,7 +38,7 @@ class Steering:
 
     @cached_property
     def scales(self) -> Floats:
-        """From SN3D to N3D, in which diffuse sound is equally loud in every channel."""
+        """The gains from SN3D to N3D, in which diffuse sound is equally loud in every channel."""
         if not self.is_flat:
             return np.sqrt(2.0 * self.modes + 1)
         ahead = harmonics(self.order, np.array([1.0, 0, 0]))[self.modes * (self.modes + 2)]
@@ -49,7 +49,7 @@ class Steering:
         return to_vectors(np.arange(0, 360, 2), 0) if self.is_flat else even_rings(_GRID_DEG)[0]
 
     def vectors(self, directions: Floats) -> Floats:
-        """(channels, directions), scaled. One direction (3,) gives (channels,)."""
+        """The scaled vectors (channels, directions). One direction (3,) gives (channels,)."""
         return (harmonics(self.order, directions)[self.channels].T * self.scales).T
 
     def response_power(self, covariance: Floats, directions: Floats) -> Floats:
@@ -100,7 +100,7 @@ def powers(steering: Steering, covariance: Floats, directions: Floats) -> tuple[
 
 
 def with_more_waves(steering: Steering, covariance: Floats, known: Floats, refit: bool) -> Floats:
-    """`known` (waves, 3), and then those that stand out beside them.
+    """The `known` directions (waves, 3), and then those that stand out beside them.
 
     With `refit`, the known ones may move, as two near sources pull each other's peaks.
     """

@@ -1,4 +1,4 @@
-"""Matrices that turn, mirror, shade and convert whole Ambisonic sound fields."""
+"""Matrices that rotate, mirror, weight and convert whole Ambisonic sound fields."""
 
 from collections.abc import Callable
 from functools import cache
@@ -74,7 +74,7 @@ def roll_axes(degrees: float) -> Floats:
 
 
 def cap(directions: Floats, centre: Floats, width: float) -> Floats:
-    """1 within a cap `width` degrees across and 0 outside, with a soft edge."""
+    """Weights of 1 within a cap `width` degrees across and 0 outside, with a soft edge."""
     angles = np.degrees(np.arccos(np.clip(directions @ centre, -1, 1)))
     edge = max(min(width, 360 - width, 60.0) / 2, 1e-6)
     inside = np.clip((width / 2 - angles) / edge + 0.5 + (width >= 360), 0, 1)
@@ -99,6 +99,6 @@ def _left_to_up(order: int) -> Floats:
 
 @cache
 def _analysis(order: int, rings: int) -> Floats:
-    """From channels to the plane waves on the grid that make them up."""
+    """The matrix from channels to the plane waves on the grid that make them up."""
     directions, areas = quadrature(rings)
     return read_only((harmonics(order, directions) * areas).T * (2 * channel_orders(order) + 1))

@@ -12,7 +12,7 @@ Weights = Literal["max_re", "basic", "in_phase"]
 
 
 def order_weights(kind: Weights, order: int, planar: bool = False) -> Floats:
-    """(order + 1,) for a sphere or, if `planar`, for a ring (Daniel, 2001)."""
+    """The weights (order + 1,) for a sphere or, if `planar`, for a ring (Daniel, 2001)."""
     orders = np.arange(order + 1)
     if kind == "basic":
         return np.ones(order + 1)
@@ -25,7 +25,7 @@ def order_weights(kind: Weights, order: int, planar: bool = False) -> Floats:
 
 
 def channel_weights(kind: Weights, order: int, vertical_order: int | None = None) -> Floats:
-    """Per AmbiX channel. Mixed order keeps those with n - |m| up to `vertical_order` (Travis)."""
+    """The weights (channels,). Mixed order keeps n - |m| up to `vertical_order` (Travis)."""
     orders = channel_orders(order)
     highest = order if vertical_order is None else vertical_order
     weights: Floats = order_weights(kind, order)[orders]

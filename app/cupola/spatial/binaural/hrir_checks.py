@@ -20,7 +20,7 @@ def far_set(directions: Floats, distances: Floats) -> NDArray[np.bool]:
     """Which of the measurements to use, where directions (M, 3) repeat at several distances (M,).
 
     It is the farthest shell that covers most directions of the others. Shells are not mixed, as
-    they differ in level and in flight time. An array that is merely not round is kept whole.
+    they differ in level and in travel time. An array that is merely not round is kept whole.
     """
     ordered = np.sort(distances)
     edges = ordered[1:][ordered[1:] > _SAME_DISTANCE * ordered[:-1]]

@@ -36,7 +36,7 @@ class Hrirs:
 
 @dataclass(frozen=True, eq=False)
 class BinauralFilters:
-    """`taps` (2, channels, length), in which a frontal source peaks at frame `latency`."""
+    """Filters `taps` (2, channels, length) to the ears. A frontal source peaks at `latency`."""
 
     taps: Samples
     latency: int
@@ -121,7 +121,7 @@ def _equalised(
 ) -> Spectra:
     """Divide out what all directions share: the diffuse-field level and the frontal phase.
 
-    With the phase go the measurement's flight time, polarity and loudspeaker.
+    With the phase go the measurement's travel time, polarity and loudspeaker.
     """
     shares = np.bincount(measurement, weights, len(directions))
     level = np.sqrt(np.square(np.abs(spectra)).sum(axis=2) @ shares)

@@ -19,11 +19,12 @@ METHODS: tuple[Method, ...] = get_args(Method)
 
 
 class Decoding(Value, frozen=True, kw_only=True):
-    """The method "auto" is AllRAD, or the file's matrix where the file has nothing else.
+    """The settings of a decoder.
 
-    `order` and `vertical_order` decode less than the session has. With `dual_band_hz`, basic
-    weights are used below it. `near_field` compensates for the speakers' distance.
-    `dimensions` is for rings, where "auto" is 3D for AllRAD and 2D for the textbook methods.
+    The method "auto" is AllRAD, or the file's matrix where the file has nothing else. `order` and
+    `vertical_order` decode less than the session has. With `dual_band_hz`, basic weights are used
+    below it. `near_field` compensates for the speakers' distance. `dimensions` is for rings, where
+    "auto" is 3D for AllRAD and 2D for the textbook methods.
     """
 
     method: Method = "auto"
@@ -36,7 +37,7 @@ class Decoding(Value, frozen=True, kw_only=True):
 
 
 class Panner(Protocol):
-    """Amplitude panning."""
+    """An amplitude panner."""
 
     def gains(self, directions: Floats) -> Floats:
         """Gains (speakers, ...) for unit vectors (..., 3)."""
@@ -44,7 +45,7 @@ class Panner(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class DecoderDesign:
-    """`matrix` is (the layout's main speakers, AmbiX channels), and `panner` plays VBAP tracks.
+    """A decoder `matrix` (main speakers, AmbiX channels), and the `panner` of VBAP tracks.
 
     With two bands, `low_matrix` takes its place below `crossover_hz`.
     """

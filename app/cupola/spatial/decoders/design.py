@@ -31,7 +31,7 @@ _CLOSE_ENOUGH_DB = 1.0
 
 
 def design_decoder(layout: Layout, order: int, decoding: Decoding) -> DecoderDesign:
-    """For AmbiX of this order, at about unit power where the layout has speakers.
+    """A decoder for AmbiX of this order, at about unit power where the layout has speakers.
 
     Raises CupolaError if the method does not suit the layout.
     """
@@ -64,7 +64,7 @@ def design_decoder(layout: Layout, order: int, decoding: Decoding) -> DecoderDes
 
 
 def design_panner(layout: Layout, decoding: Decoding) -> VirtualSpeakerVbap | FoldedPanner:
-    """What plays the VBAP tracks."""
+    """The panner that plays the VBAP tracks."""
     speakers = layout.directions()
     if decoding.method == "downmix" and (fold := fold_down(speakers)) is not None:
         return FoldedPanner(fold)
@@ -93,7 +93,7 @@ def _band(
 
 
 def _imported(layout: Layout, panner: Panner, kept: Floats, channels: int) -> DecoderDesign:
-    """Both bands get one gain, which keeps the balance that the file has between them."""
+    """The layout's own decoder. Both bands get one gain, which keeps the file's balance."""
     assert layout.matrix
     given = layout.matrix
     routing = np.equal.outer([speaker.channel for speaker in layout.speakers], given.channels)
@@ -115,13 +115,13 @@ def _power(matrix: Floats, coverage: SpeakerCoverage) -> float:
 
 
 def _to_unit_power(matrix: Floats, coverage: SpeakerCoverage) -> float:
-    """The gain for it, or less if some direction would then be a shock."""
+    """The gain to unit power, or less if some direction would then be far too loud."""
     loudest = np.square(speaker_gains(matrix, even_rings(5)[0])).sum(axis=0).max()
     power = max(_power(matrix, coverage), float(loudest) / _LOUDEST)
     return float(power**-0.5) if power > 1e-30 else 1.0
 
 
 def _resized(matrix: Floats, channels: int) -> Floats:
-    """Cut, or padded with zeros."""
+    """The matrix cut, or padded with zeros, to so many channels."""
     missing = max(channels - matrix.shape[1], 0)
     return read_only(np.pad(matrix[:, :channels], ((0, 0), (0, missing))))

@@ -18,7 +18,7 @@ _FARTHEST_FROM_FIVE_DEG = 30.0
 
 @cache
 def nine_panner() -> Vbap:
-    """For L, R, C, Ls and Rs, and the four speakers at 60° above L, R, Ls and Rs."""
+    """VBAP for L, R, C, Ls and Rs, and the four speakers at 60° above L, R, Ls and Rs."""
     return Vbap(_NINE)
 
 
@@ -36,7 +36,7 @@ def fold_down(speakers: Floats) -> Floats | None:
 
 
 def blumlein(speakers: Floats) -> Floats | None:
-    """(speakers, 4) for AmbiX: figures of eight at ±45°, or W for mono. None for other layouts."""
+    """The matrix (speakers, 4) of figures of eight at ±45°, or W for mono. Otherwise None."""
     if len(speakers) == 1:
         return np.eye(1, 4)
     sides = _sides(speakers)
@@ -54,7 +54,7 @@ class FoldedPanner:
 
 
 def _sides(speakers: Floats) -> list[int] | None:
-    """0 for the left and 1 for the right, if they are a pair."""
+    """Each speaker's side, 0 for the left and 1 for the right, if they are a pair."""
     lefts = np.sin(np.radians(to_angles(speakers)[0]))
     if len(speakers) != 2 or lefts.max() < 1e-6 or lefts.min() > -1e-6:
         return None

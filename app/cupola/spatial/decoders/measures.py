@@ -19,7 +19,7 @@ _CLOSEST_M = 0.1
 
 @dataclass(frozen=True, eq=False)
 class GerzonMeasures:
-    """For sources that should be heard from `directions` (..., 3).
+    """Gerzon's measures of sources that should be heard from `directions` (..., 3).
 
     `energy` is Σg² and `pressure` is Σg. `energy_vector` is rE, which predicts what is heard above
     some 700 Hz, and `velocity_vector` is rV, for below. All are finite, even in silence.
@@ -38,13 +38,13 @@ class GerzonMeasures:
 
     @property
     def re_length(self) -> Floats:
-        """1 for a single speaker, and 0 for sound from all round."""
+        """|rE|, which is 1 for a single speaker, and 0 for sound from all round."""
         length: Floats = np.linalg.norm(self.energy_vector, axis=-1)
         return length
 
     @property
     def rv_length(self) -> Floats:
-        """1 for a real source. Speakers in anti-phase can make it longer."""
+        """|rV|, which is 1 for a real source. Speakers in anti-phase can make it longer."""
         length: Floats = np.linalg.norm(self.velocity_vector, axis=-1)
         return length
 
@@ -82,7 +82,7 @@ def speaker_gains(decoder: Floats | Panner, directions: Floats) -> Floats:
 
 
 def measure_gains(gains: Floats, speakers: Floats, directions: Floats) -> GerzonMeasures:
-    """Of `gains` (L, ...) on speakers at unit vectors (L, 3), meant for `directions` (..., 3)."""
+    """Measure `gains` (L, ...) on unit `speakers` (L, 3), meant for `directions` (..., 3)."""
     powers = np.square(gains)
     energy, pressure = powers.sum(axis=0), gains.sum(axis=0)
     # Where the pressure cancels, rV has no meaning.
@@ -99,7 +99,7 @@ def measure_gains(gains: Floats, speakers: Floats, directions: Floats) -> Gerzon
 def measure(
     layout: Layout, decoder: Floats | Panner, directions: Floats, seat: ArrayLike | None = None
 ) -> GerzonMeasures:
-    """Of a design's matrix or panner, for unit vectors (..., 3).
+    """Measure a design's matrix or panner, for unit vectors (..., 3).
 
     Without a `seat`, all speakers count as equally far away. With one, in metres from the centre,
     each is heard from where it stands, at the level that its distance and the layout's alignment
@@ -121,14 +121,14 @@ def measure(
 
 
 def arrival_spread_ms(layout: Layout, seat: ArrayLike = (0, 0, 0)) -> float:
-    """From the first speaker's sound to the last's, with the alignment and the delay trims."""
+    """The time from the first speaker's sound to the last's, with alignment and delay trims."""
     delays_s = (layout.alignment()[1] + layout.trims()[1])[layout.rows()]
     travel_s = np.linalg.norm(paths_from(layout, seat), axis=1) / SPEED_OF_SOUND
     return float(np.ptp(delays_s + travel_s) * 1000)
 
 
 def summarise(measures: GerzonMeasures, weights: Floats | None = None) -> Summary:
-    """Over all the measured directions. `weights` are the areas that they stand for."""
+    """The summary of all the measured directions. `weights` are the areas that they stand for."""
 
     def mean(values: Floats) -> float:
         return float(np.average(values, weights=weights))
@@ -149,13 +149,13 @@ def summarise(measures: GerzonMeasures, weights: Floats | None = None) -> Summar
 def summarise_layout(
     layout: Layout, decoder: Floats | Panner, seat: ArrayLike | None = None
 ) -> Summary:
-    """Over the directions that the layout covers."""
+    """The summary of the directions that the layout covers."""
     directions, weights = SpeakerCoverage(layout.directions()).samples
     return summarise(measure(layout, decoder, directions, seat), weights)
 
 
 def paths_from(layout: Layout, seat: ArrayLike) -> Floats:
-    """From the seat to each speaker, (L, 3) in metres."""
+    """The vectors (L, 3) from the seat to each speaker, in metres."""
     metres = np.array([speaker.distance for speaker in layout.speakers])
     paths: Floats = layout.directions() * metres[:, None] - np.asarray(seat, float)
     return paths

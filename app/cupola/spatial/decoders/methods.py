@@ -37,7 +37,7 @@ def chosen_method(layout: Layout, method: Method) -> Method:
 
 
 def why_unsuitable(layout: Layout, method: Method) -> str | None:
-    """A sentence, or None if the method can be used."""
+    """A sentence on why the method does not suit the layout, or None if it does."""
     if method == "imported":
         if not layout.matrix:
             return "This layout came with no decoder matrix."
@@ -65,7 +65,7 @@ def is_planar(layout: Layout, decoding: Decoding) -> bool:
 
 
 def ignored_options(layout: Layout, decoding: Decoding) -> frozenset[Option]:
-    """Those that make no difference, with the rest as they are."""
+    """The options that make no difference, with the rest as they are."""
     method = chosen_method(layout, decoding.method)
     ignored: set[Option] = set()
     if method not in ("allrad", *TEXTBOOK) or not is_ring(layout.directions()):
@@ -84,7 +84,7 @@ def ignored_options(layout: Layout, decoding: Decoding) -> frozenset[Option]:
 
 
 def why_ignored(layout: Layout, decoding: Decoding, option: Option) -> str | None:
-    """A sentence, or None if the option makes a difference."""
+    """A sentence on why the option makes no difference, or None if it makes one."""
     if option not in ignored_options(layout, decoding):
         return None
     method = chosen_method(layout, decoding.method)

@@ -45,7 +45,7 @@ def optimise(start: Floats, speakers: Floats, coverage: SpeakerCoverage) -> Floa
         symmetry, before = Symmetry(speakers, order), check.scores(start)
         goals = _clear_wins(before, check.least_errors)
         objective, matrix = _objective(start, fit, before[1]), start
-        best, reference = start, before  # the rival is the last clear winner on direction
+        best, reference = start, before  # the reference is the last clear winner on direction
         for _ in range(_ROUNDS):
             matrix = _descend(objective, matrix, symmetry, np.linalg.norm(start, axis=0) > 0)
             scores = check.scores(matrix)

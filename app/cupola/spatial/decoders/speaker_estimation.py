@@ -15,7 +15,7 @@ from cupola.spatial.layouts.layout import Speaker
 def estimated_speakers(
     path: Path, channels: Sequence[int], rows: Floats, notes: list[str]
 ) -> tuple[Speaker, ...]:
-    """A speaker is taken to stand where a source is loudest in it. `rows` are for AmbiX."""
+    """The speakers of AmbiX decoder `rows`, each where a source is loudest in it."""
     notes.append(
         "It holds only a decoder, which is played as it is. The speakers' directions are "
         "estimated from it and may be some 10° out; their distances are unknown."

@@ -13,7 +13,7 @@ _FINEST_TURN = 64
 
 
 class Symmetry:
-    """Of speakers (L, 3): turns about the vertical, and mirrors in upright and level planes."""
+    """The symmetry of speakers (L, 3): turns about the vertical, and upright and level mirrors."""
 
     def __init__(self, speakers: Floats, order: int) -> None:
         self._speakers = speakers

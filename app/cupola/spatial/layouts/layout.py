@@ -58,7 +58,7 @@ class Matrix(Value, frozen=True, kw_only=True):
 
 
 class Layout(Value, frozen=True, dict=True, cache_hash=True):
-    """Output numbers may leave gaps.
+    """A venue's speakers, whose output numbers may leave gaps.
 
     `align` delays and turns down the nearer speakers. With `bass_hz`, what is below it goes to the
     subwoofers. `estimated` means that the file had only a matrix, which the places are read from.
@@ -75,7 +75,7 @@ class Layout(Value, frozen=True, dict=True, cache_hash=True):
 
     @cached_property
     def speakers(self) -> tuple[Speaker, ...]:
-        """Those that take part in panning."""
+        """The speakers that take part in panning."""
         return self.with_role("main")
 
     @cached_property
@@ -84,7 +84,7 @@ class Layout(Value, frozen=True, dict=True, cache_hash=True):
 
     @cached_property
     def wired(self) -> tuple[Speaker, ...]:
-        """Those that have an output."""
+        """The speakers that have an output."""
         return tuple(speaker for speaker in self.members if speaker.role != "imaginary")
 
     @cached_property
@@ -104,12 +104,12 @@ class Layout(Value, frozen=True, dict=True, cache_hash=True):
         return next((speaker for speaker in self.wired if speaker.channel == channel), None)
 
     def directions(self, role: Role = "main") -> Floats:
-        """Unit vectors, shaped (speakers, 3)."""
+        """The unit vectors (speakers, 3) of the speakers with this role."""
         some = self.with_role(role)
         return to_vectors([s.azimuth for s in some], [s.elevation for s in some])
 
     def rows(self, role: Role = "main") -> Indices:
-        """Their outputs, counted from 0."""
+        """The outputs of the speakers with this role, counted from 0."""
         return np.array([speaker.channel - 1 for speaker in self.with_role(role)], np.intp)
 
     def alignment(self) -> tuple[Floats, Floats]:

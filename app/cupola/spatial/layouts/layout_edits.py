@@ -22,7 +22,7 @@ _SAME_PLACE = 0.01  # radians, and so about half a degree
 
 
 def added(layout: Layout, speakers: Iterable[Speaker]) -> Layout:
-    """A new speaker keeps its output if that is free, and otherwise gets one after the last."""
+    """Add speakers. Each keeps its output if that is free, or else gets one after the last."""
     members = list(layout.members)
     for speaker in speakers:
         members.append(_wired(speaker, members))
@@ -30,12 +30,12 @@ def added(layout: Layout, speakers: Iterable[Speaker]) -> Layout:
 
 
 def removed(layout: Layout, indices: Collection[int]) -> Layout:
-    """The others keep their outputs."""
+    """Remove speakers. The others keep their outputs."""
     return _edited(layout, {i: s for i, s in enumerate(layout.members) if i not in indices})
 
 
 def changed(layout: Layout, index: int, **fields: Any) -> Layout:
-    """A speaker that is given another's output swaps with it."""
+    """Change a speaker's fields. One that is given another's output swaps with it."""
     members = dict(enumerate(layout.members))
     old, new = members[index], replace(members[index], **fields)
     if old.channel and new.channel:
@@ -93,7 +93,7 @@ def _is_taken(layout: Layout, speaker: Speaker) -> bool:
 
 
 def _edited(layout: Layout, members: dict[int, Speaker]) -> Layout:
-    """`members` are keyed by the index that they had."""
+    """The checked layout with these `members`, which are keyed by the index that they had."""
 
     def aims(speakers: Iterable[tuple[int, Speaker]]) -> dict[int, tuple[float, float]]:
         return {i: (s.azimuth, s.elevation) for i, s in speakers if s.role == "main"}

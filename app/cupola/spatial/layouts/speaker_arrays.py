@@ -12,7 +12,7 @@ from cupola.spatial.layouts.layout import MAX_OUTPUTS, Speaker
 
 
 class Ring(NamedTuple):
-    """So many evenly spaced speakers, of which the first is at `azimuth`."""
+    """A ring of evenly spaced speakers, of which the first is at `azimuth`."""
 
     speakers: int
     elevation: float = 0.0
@@ -53,7 +53,7 @@ def even_dome(speakers: int, lowest: float = 0.0, distance: float = 1.0) -> Sequ
 
 
 def _plan(speakers: int, lowest: float, steps: float) -> tuple[float, list[float], list[int]]:
-    """How uneven it is, and each ring's elevation and count."""
+    """How uneven a dome of so many steps is, and each ring's elevation and count."""
     rise = (90 - lowest) / steps
     elevations = lowest + rise * np.arange(math.floor(steps) + 1)
     lengths = 360 * np.cos(np.radians(elevations))

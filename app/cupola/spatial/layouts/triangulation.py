@@ -147,7 +147,7 @@ def _polygon_middles(points: Floats) -> tuple[Floats, NDArray[np.bool]]:
 
 
 def _is_ceiling(corners: Floats) -> bool:
-    """Whether they are level, and stand well round the zenith. A floor is treated alike."""
+    """Whether corners are level, and stand well round the zenith. A floor is treated alike."""
     return bool(np.ptp(corners[:, 2]) < _FLAT) and surrounds(corners)
 
 

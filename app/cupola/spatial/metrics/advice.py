@@ -31,7 +31,7 @@ Topic = Literal[
 
 @dataclass(frozen=True)
 class Advice:
-    """`place` is the azimuth and elevation that it is about, and `channels` are the outputs."""
+    """One remark. `place` is the azimuth and elevation it is about, and `channels` the outputs."""
 
     topic: Topic
     text: str
@@ -43,7 +43,7 @@ class Advice:
 def advise(
     layout: Layout, order: int, design: DecoderDesign, decoding: Decoding | None = None
 ) -> list[Advice]:
-    """For the `design` that plays a session of this order. Warnings come first."""
+    """The advice on the `design` that plays a session of this order. Warnings come first."""
     decoding = decoding or Decoding()
     coverage = SpeakerCoverage(layout.directions())
     decoded = order if decoding.order is None else min(order, decoding.order)
@@ -58,7 +58,7 @@ def advise(
 
 
 def place_in_words(azimuth: float, elevation: float) -> str:
-    """Such as "overhead", or "high at the rear left (135°, 40°)"."""
+    """A direction in words, such as "overhead", or "high at the rear left (135°, 40°)"."""
     if abs(elevation) >= 70:
         return "overhead" if elevation > 0 else "underfoot"
     azimuth = wrapped(azimuth)

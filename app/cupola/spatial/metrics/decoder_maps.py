@@ -23,7 +23,7 @@ Values = dict[Measure, Floats]
 
 
 class MeasureScale(NamedTuple):
-    """`spans` are the scales that a measure may be drawn on, narrowest first."""
+    """A measure's name and unit, and the `spans` that it may be drawn on, narrowest first."""
 
     name: str
     unit: str
@@ -59,7 +59,7 @@ CUTS = read_only(_TURN @ np.array(list(PLANES.values()), float))
 
 @dataclass(frozen=True, eq=False)
 class DecoderMaps:
-    """`maps` are on `GRID` and `cuts` on `CUTS`. Energy is in dB from its mean.
+    """A decoder's measures: `maps` on `GRID` and `cuts` on `CUTS`. Energy is in dB from its mean.
 
     That mean, `summary`, and each measure's least and greatest in `extremes` are over the covered
     directions. `gains` (speakers, planes, degrees) are signed.
@@ -74,7 +74,7 @@ class DecoderMaps:
 
     @property
     def weakness(self) -> Floats:
-        """On `GRID`. It is over 1 where a source is misplaced, uneven or hard to place."""
+        """A score on `GRID`, over 1 where a source is misplaced, uneven or hard to place."""
         shares = (
             self.maps["error"] / MISPLACED_DEG,
             np.abs(self.maps["energy"]) / UNEVEN_DB,

@@ -16,7 +16,7 @@ _SMALLEST_FFT = 4096  # for enough bins in the lowest bands
 def diffuse_iacc(
     speakers: Floats, hrirs: Hrirs, centres_hz: Sequence[float] = OCTAVES_HZ, octaves: float = 1.0
 ) -> Iacc:
-    """With a white noise of its own on each of the speakers at unit vectors (L, 3).
+    """The IACC with an unrelated white noise on each of the speakers at unit vectors (L, 3).
 
     Each is heard through the nearest measured response. No noise is made: this is the value to
     which an endless one would lead.

@@ -34,7 +34,7 @@ _MOUNTINGS: dict[Mounting, Floats] = {
 
 @dataclass(frozen=True, eq=False)
 class Encoder:
-    """`matrix` is (AmbiX channels, inputs), and `capsules` (inputs, 3) are where they point.
+    """An array's `matrix` (AmbiX channels, inputs), and where its `capsules` (inputs, 3) point.
 
     With a `model`, each channel is then equalised for its one of `modes`. Directions hold up to
     `aliasing_hz`. A plane wave comes out `level_db` louder than it went in.
@@ -54,7 +54,7 @@ class Encoder:
         return order_of(len(self.matrix)) or 0
 
     def taps(self, rate: int) -> Samples:
-        """(channels, length), which delay by half of that length, rounded down."""
+        """The filters (channels, length), which delay by half of that length, rounded down."""
         if self.model is None:
             return np.ones((len(self.matrix), 1), np.float32)
         length = 2 ** round(np.log2(_FILTER_S * rate))
@@ -63,7 +63,7 @@ class Encoder:
         return np.asarray((np.fft.fftshift(pulses, -1) * taper)[self.modes], np.float32)
 
     def presence(self, hertz: Floats) -> Floats:
-        """(order + 1, hertz): how much of each order of a plane wave comes through, up to 1."""
+        """How much (order + 1, hertz) of each order of a plane wave comes through, up to 1."""
         if self.model is None:
             return np.ones((self.order + 1, len(hertz)))
         strengths = self.model.strengths(self.order + 1, self.model.kr(hertz))
@@ -77,7 +77,7 @@ class Encoder:
 
 @lru_cache(maxsize=8)
 def design_encoder(microphone: Microphone, inputs: int) -> Encoder:
-    """For a recording of so many channels. Raises CupolaError if the two do not go together."""
+    """The encoder for a recording of so many channels. Raises CupolaError if they do not fit."""
     design = {
         "tetrahedral": _tetrahedron, "ring": _ring, "sphere": _sphere, "mid_side": _mid_side,
         "ambisonic": _ambisonic,
@@ -137,7 +137,7 @@ def _sphere(microphone: Microphone, inputs: int) -> Encoder:
 
 
 def _highest_order(capsules: Floats) -> int:
-    """The last whose harmonics the capsules tell well apart."""
+    """The highest order whose harmonics the capsules tell well apart."""
     for order in range(1, _HIGHEST_ORDER + 1):
         sampled = harmonics(order, capsules).T * np.sqrt(2 * channel_orders(order) + 1)
         values = np.linalg.svd(sampled, compute_uv=False)
@@ -151,7 +151,7 @@ def _spherical_matrix(capsules: Floats, order: int) -> Floats:
 
 
 def _ring(microphone: Microphone, inputs: int) -> Encoder:
-    """Piller (2023), section 3.5. The field is taken to lie on the horizon."""
+    """A ring's encoder (Piller, 2023, section 3.5). The field is taken to lie on the horizon."""
     _require(inputs, microphone.count or inputs, "This ring")
     if not 3 <= inputs <= MAX_RING:
         raise CupolaError(f"A ring has 3 to {MAX_RING} microphones, not {inputs}.")
@@ -180,7 +180,7 @@ def _ring(microphone: Microphone, inputs: int) -> Encoder:
 
 
 def _mid_side(microphone: Microphone, inputs: int) -> Encoder:
-    """Mid, side with its positive lobe to the left, and perhaps a second mid that faces back."""
+    """The encoder of mid, side with its positive lobe to the left, and perhaps a rear mid."""
     if inputs not in (2, 3):
         raise CupolaError(f"Mid/side has 2 channels, or 3 with a rear mid, not {inputs}.")
     pattern, matrix = microphone.pattern, np.zeros((4, inputs))
@@ -201,7 +201,7 @@ def _mid_side(microphone: Microphone, inputs: int) -> Encoder:
 
 
 def _frontal_gain(pattern: float) -> float:
-    """The mid has to serve as both W and X. This much X keeps the worst direction truest."""
+    """The share of the mid in X that keeps the worst direction truest, as it also serves as W."""
     gains = np.linspace(0.5, 1, 101)
     mid = pattern + (1 - pattern) * np.cos(_MID_SIDE_ARC)
     errors = np.arctan2(np.sin(_MID_SIDE_ARC), gains[:, None] * mid) - _MID_SIDE_ARC

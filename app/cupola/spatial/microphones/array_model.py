@@ -27,7 +27,7 @@ _NULL_MARGIN = 1.1
 
 @dataclass(frozen=True)
 class ArrayModel:
-    """`capsules` (capsules, 3) point outwards. `pattern` is their omnidirectional share."""
+    """An array whose `capsules` (capsules, 3) point outwards, with an omni share of `pattern`."""
 
     shape: Literal["rigid", "open", "ring"]
     capsules: Floats
@@ -38,7 +38,7 @@ class ArrayModel:
         return np.maximum(2 * np.pi * hertz * self.radius / SPEED_OF_SOUND, _LOWEST_KR)
 
     def strengths(self, modes: int, kr: Floats) -> Spectra:
-        """(modes, kr), relative to the pressure at the centre with no array there."""
+        """The mode strengths (modes, kr), against the pressure at the centre with no array."""
         from scipy import special
 
         n = np.arange(modes)[:, None]
@@ -52,7 +52,7 @@ class ArrayModel:
         return np.asarray(1j ** (n - 1) / (kr**2 * (slope - 1j * outgoing)))
 
     def kernels(self, directions: Floats) -> Floats:
-        """(modes, capsules, directions). A ring's hold for sources on the horizon."""
+        """The kernels (modes, capsules, directions). A ring's hold for sources on the horizon."""
         cosines, n = np.clip(self.capsules @ directions.T, -1, 1), np.arange(_MODES)
         kernels: Floats
         if self.shape == "ring":
@@ -65,7 +65,7 @@ class ArrayModel:
 def equalisers(
     model: ArrayModel, matrix: Floats, modes: Indices, hertz: Floats, max_boost_db: float
 ) -> Spectra:
-    """(modes, hertz), for a `matrix` whose rows each pick out one of `modes`.
+    """The radial filters (modes, hertz), for a `matrix` whose rows each pick out one of `modes`.
 
     Each undoes its mode's phase, and makes its level in a diffuse field flat. Below aliasing that
     is the mode's plain inverse, and above it the treble is not raised by what folds in. Where it

@@ -13,7 +13,7 @@ _WEIGHTS: dict[BeamPattern, Weights] = {
 
 
 def beam_gains(pattern: BeamPattern, order: int, direction: Floats, is_present: Floats) -> Floats:
-    """For the AmbiX channels up to `order`. A sound from `direction` keeps its level.
+    """A beam's gains for the AmbiX channels up to `order`, with unit gain towards `direction`.
 
     Of a mixed order, only some channels are present.
     """
@@ -24,7 +24,7 @@ def beam_gains(pattern: BeamPattern, order: int, direction: Floats, is_present: 
 
 
 def beam_shape(pattern: BeamPattern, order: int, degrees: Floats) -> Floats:
-    """Its gain so far off its axis."""
+    """A beam's gain at these angles off its axis."""
     weights = order_weights(_WEIGHTS[pattern], order) * (2 * np.arange(order + 1) + 1)
     return np.asarray(
         np.polynomial.legendre.legval(np.cos(np.radians(degrees)), weights / weights.sum())
@@ -32,6 +32,6 @@ def beam_shape(pattern: BeamPattern, order: int, degrees: Floats) -> Floats:
 
 
 def beam_width(pattern: BeamPattern, order: int) -> float:
-    """The degrees between its half-power points."""
+    """The degrees between a beam's half-power points."""
     degrees = np.arange(0, 180, 0.1)
     return 2 * float(degrees[np.argmax(beam_shape(pattern, order, degrees) < 0.5**0.5)])

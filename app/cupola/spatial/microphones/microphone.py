@@ -60,7 +60,7 @@ SETTINGS: dict[Kind, tuple[str, ...]] = {
 
 
 class Preset(NamedTuple):
-    """`title` is what the window calls it."""
+    """A known microphone, with the `title` that the window gives it."""
 
     title: str
     microphone: Microphone
@@ -83,7 +83,7 @@ PRESETS = {
 
 
 def likely_preset(channels: int) -> str:
-    """For a recording of which only the number of channels is known."""
+    """The likeliest preset for a recording of which only the number of channels is known."""
     usual = {2: "mid-side", 3: "mid-side", 4: "a-format", 19: "zm-1", 32: "em32", 64: "em64"}
     is_whole_order = channels in (9, 16, 25, 36, 49, 81, 100, 121)
     return usual.get(channels, "ambisonic" if is_whole_order else "ring")

@@ -1,6 +1,6 @@
 """Room-centred panning, as for the Cartesian objects of ITU-R BS.2127, section 7.3.
 
-Sources and speakers have places in the cube of `spatial.cube`. A source is panned by the sine and
+Sources and speakers have places in the cube of `panners.cube`. A source is panned by the sine and
 cosine law between layers, within each layer between rows, and within each row between speakers.
 """
 
@@ -78,7 +78,7 @@ class AllocentricPanner:
         return gains
 
     def locked(self, sources: Floats, lock_distances: Floats) -> Floats:
-        """Each source moved to the nearest speaker within its reach. The first wins a tie."""
+        """Each source moved to the nearest speaker within its lock distance. The first wins a tie."""
         squares = np.square(sources.round(3)[:, None] - self.places)  # so that a tie stays one
         is_near = np.sqrt(squares.sum(axis=-1)) < lock_distances[:, None] + _LOCK_TOLERANCE
         distances = np.where(is_near, np.sqrt(squares @ _LOCK_WEIGHTS), np.inf)

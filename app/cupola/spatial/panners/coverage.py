@@ -60,7 +60,7 @@ class SpeakerCoverage:
         return degrees_between(directions, self.nearest(directions))
 
     def covers(self, directions: Floats) -> NDArray[np.bool]:
-        """With a margin of 3°, so that a ring shows on a map."""
+        """Whether unit vectors (..., 3) are covered, within 3°, so that a ring shows on a map."""
         return self.degrees_outside(directions) <= _EDGE_DEG
 
     @cached_property

@@ -15,6 +15,7 @@ _BASS_RISE = 2.5  # the envelope is complete at this multiple of where it begins
 
 
 def erb_number(hertz: Floats | float) -> Floats:
+    """The place of each frequency on the ERB-number scale (Glasberg and Moore, 1990)."""
     number: Floats = 21.4 * np.log10(1 + 0.00437 * hertz)
     return number
 
@@ -51,7 +52,7 @@ def balance_gains(pans: Floats) -> Floats:
 def split_by_angle(offsets_deg: Floats, step: float) -> tuple[Floats, Floats]:
     """Share out frequencies among directions that are at most `step` degrees apart.
 
-    From a swing per frequency come the directions' swings, and their gains (directions, ...,
+    From an offset per frequency come the directions' offsets, and their gains (directions, ...,
     frequencies), which sum to 1. One direction is straight on, for the bass.
     """
     left, right = (

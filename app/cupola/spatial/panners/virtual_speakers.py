@@ -2,7 +2,7 @@
 
 A hole's imaginary speaker is played by its whole rim, so a source that sinks below a dome would at
 once spread, and drift to where the speakers are densest. So each speaker of the ring gets a
-*shadow* under it, which it alone plays. A source stays as it was down to the shadows, and only
+*virtual speaker* under it, which it alone plays. A source stays as it was down to those, and only
 then opens out towards the pole. The same goes for the space above a ring.
 """
 
@@ -25,7 +25,7 @@ _TOUCHING = 1e-6
 class VirtualSpeakerVbap:
     """VBAP at unit power, for unit vectors `speakers` (speakers, 3) and any `imaginary` ones.
 
-    `plain` has no shadows. Decoders are designed with it.
+    `plain` has no virtual speakers. Decoders are designed with it.
     """
 
     def __init__(self, speakers: Floats, imaginary: Floats) -> None:
@@ -59,7 +59,7 @@ def virtual_speaker_sides(mesh: Triangulation, speakers: Floats, imaginary: Floa
 def _virtual_speakers(
     mesh: Triangulation, speakers: Floats, imaginary: Floats, side: int
 ) -> tuple[Indices, Floats]:
-    """The speakers that have one below (`side` -1) or above (1), and where those stand."""
+    """The speakers with a virtual one below (`side` -1) or above (1), and where those stand."""
     azimuths, elevations = to_angles(np.vstack([speakers, imaginary]))
     nearest = elevations[np.abs(elevations[: len(speakers)]).argmin()]
     level = nearest if abs(nearest) > _RING_DEG else 0.0
@@ -79,7 +79,7 @@ def _virtual_speakers(
 
 
 def _borders_on_a_hole(mesh: Triangulation, beyond: Floats) -> bool:
-    """Whether the ring does. `beyond` is each vertex's angle from it."""
+    """Whether the ring borders on a hole. `beyond` is each vertex's angle from it."""
     in_hole = (~mesh.solid & (beyond > _RING_DEG))[mesh.triangles].any(axis=1)
     on_ring = (mesh.solid & (np.abs(beyond) <= _RING_DEG))[mesh.triangles].any(axis=1)
     return bool((in_hole & on_ring).any())

@@ -13,20 +13,20 @@ _OXYGEN_HZ, _NITROGEN_HZ = 35_414.0, 331.9  # their relaxation, at 20 °C and 50
 
 
 def focus(distance: Floats) -> Floats:
-    """1 for a source that has a direction, falling to 0 in the middle of the head."""
+    """How much direction a source has: 1 beyond `NEAR`, falling to 0 in the middle of the head."""
     share: Floats = np.minimum(distance / NEAR, 1)
     return share
 
 
 def propagation_delay_s(distance: Floats) -> Floats:
-    """Seconds. It is rounded off near the head, so that the pitch glides as a source passes."""
+    """The travel time, rounded off near the head so that the pitch glides as a source passes."""
     rounded = (distance**2 + NEAR**2) / (2 * NEAR)
     seconds: Floats = np.where(distance < NEAR, rounded, distance) / SPEED_OF_SOUND
     return seconds
 
 
 def air_loss_db(hertz: Floats) -> Floats:
-    """Decibels per metre at 20 °C, 50% humidity and sea level (ISO 9613-1)."""
+    """Air absorption in dB per metre at 20 °C, 50% humidity and sea level (ISO 9613-1)."""
     squared = np.square(hertz, dtype=float)
     oxygen = 0.01275 * np.exp(-2239.1 / 293.15) / (_OXYGEN_HZ + squared / _OXYGEN_HZ)
     nitrogen = 0.1068 * np.exp(-3352 / 293.15) / (_NITROGEN_HZ + squared / _NITROGEN_HZ)
@@ -35,7 +35,7 @@ def air_loss_db(hertz: Floats) -> Floats:
 
 
 def heard_from(points: Floats, sources: Floats, axes: Floats) -> tuple[Floats, Floats, Floats]:
-    """The cosine off the axis, the metres and the gain, each (..., points).
+    """The cosine off axis, metres and gain, each (..., points), from sources to listening points.
 
     `points` (points, 3) and `sources` (..., 3) are in metres, and `axes` are unit vectors. The
     points share one unit of power for a source that is a metre from them all.
