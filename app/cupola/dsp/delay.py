@@ -46,9 +46,8 @@ def sinc_interpolate(signal: Samples, positions: Floats) -> Samples:
     row = np.minimum(phases.astype(np.intp), _PHASES - 1)
     table, slopes = _sinc_table()
     taps = table[row] + slopes[row] * (phases - row).astype(np.float32)[:, None]
-    around = sliding_window_view(signal, 2 * SINC_HALF_WIDTH, axis=1)[
-        :, whole - SINC_HALF_WIDTH + 1
-    ]
+    firsts = whole - SINC_HALF_WIDTH + 1
+    around = sliding_window_view(signal, 2 * SINC_HALF_WIDTH, axis=1)[:, firsts]
     values: Samples = np.einsum("cft,ft->cf", around, taps)
     return values
 
@@ -56,10 +55,8 @@ def sinc_interpolate(signal: Samples, positions: Floats) -> Samples:
 @cache
 def _sinc_table() -> tuple[Samples, Samples]:
     """Kaiser-windowed taps for each fraction of a frame, and the change to the next."""
-    offsets = (
-        np.arange(1 - SINC_HALF_WIDTH, SINC_HALF_WIDTH + 1)
-        - np.linspace(0, 1, _PHASES + 1)[:, None]
-    )
+    fractions = np.linspace(0, 1, _PHASES + 1)[:, None]
+    offsets = np.arange(1 - SINC_HALF_WIDTH, SINC_HALF_WIDTH + 1) - fractions
     taps = np.sinc(offsets) * np.i0(8 * np.sqrt(1 - (offsets / SINC_HALF_WIDTH) ** 2))
     table = (taps / taps.sum(axis=1, keepdims=True)).astype(np.float32)
     return read_only(table), read_only(np.diff(table, axis=0))

@@ -128,7 +128,7 @@ def gain_to_reach(steps: Floats, lufs: float) -> float:
 
 
 def range_lu(steps: Floats) -> float | None:
-    """The loudness range, from the 10th to the 95th short-term percentile. None if too short."""
+    """The range from the 10th to the 95th short-term percentile. None if too quiet or short."""
     powers = np.sort(_gated(steps, SHORT_TERM_STEPS, 20))
     if not len(powers):
         return None

@@ -30,7 +30,7 @@ class Analyser:
 
 
 class Synthesiser:
-    """The inverse STFT, `hop` frames a step. After an `Analyser`, it is `size - hop` frames late."""
+    """The inverse STFT, `hop` frames a step. It lags an `Analyser`'s input by `size - hop`."""
 
     def __init__(self, channels: int, size: int, hop: int) -> None:
         self._size, self._hop = size, hop

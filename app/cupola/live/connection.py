@@ -42,9 +42,8 @@ class Connection:
         except OSError:  # only Linux has that folder, and in a container it is soon full
             self._meters_file, self.meters = _share_meters(Path(tempfile.gettempdir()))
         self._process = _launch(self._meters_file)
-        self._threads = [
-            threading.Thread(target=t, daemon=True) for t in (self._send, self._receive)
-        ]
+        loops = self._send, self._receive
+        self._threads = [threading.Thread(target=loop, daemon=True) for loop in loops]
         for thread in self._threads:
             thread.start()
 

@@ -69,32 +69,26 @@ class Mixer:
             own = [tracks[part.track] for part in placed]
             self._panners.append(SourcePanner(placed, own, trims(placed), output, grid))
         if at_points:
-            self._panners.append(
-                ListeningPointPanner(at_points, session, trims(at_points), output, grid)
-            )
+            points = ListeningPointPanner(at_points, session, trims(at_points), output, grid)
+            self._panners.append(points)
         if direct:
             self._panners.append(DirectOuts(direct, session, trims(direct), output, grid))
         self._sends = LfeSends(sending, session, trims(sending), output, grid) if sending else None
         parts = [part for panner in self._panners for part in panner.parts]
         omnis = [(i, part.track, row) for i, part in enumerate(parts) for row in part.omni_rows]
-        self._omni_parts, self._omni_tracks, self._omni_rows = np.reshape(
-            np.array(omnis, np.intp), (-1, 3)
-        ).T
+        columns = np.array(omnis, np.intp).reshape(-1, 3).T
+        self._omni_parts, self._omni_tracks, self._omni_rows = columns
 
     def process(self, window: Samples, seconds: Floats) -> Samples:
         """The bus for the middle of the strips' `window`, given the time at each control point."""
-        bus = np.zeros(
-            (self.output.bus_channels, window.shape[1] - 2 * self._lookahead), np.float32
-        )
+        frames = window.shape[1] - 2 * self._lookahead
+        bus = np.zeros((self.output.bus_channels, frames), np.float32)
         for panner in self._panners:
             panner.mix(window, seconds, bus)
         if self._sends:
             self._sends.mix(window, seconds, bus)
         if self.master.compressor.is_on and self._panners:
-            levels = [
-                np.resize(panner.levels, (len(seconds), len(panner.parts)))
-                for panner in self._panners
-            ]
+            levels = [np.resize(p.levels, (len(seconds), len(p.parts))) for p in self._panners]
             key = np.hstack(levels, dtype=np.float32)[None, :, self._omni_parts]
             mix_ramped(key, self._omnis(window), bus[-1:])
         return bus
@@ -103,12 +97,9 @@ class Mixer:
         """Each track's level in the last block: after its faders and distance, but no master."""
         heard = np.zeros(self._tracks, np.float32)
         if self._panners:
-            levels = np.concatenate(
-                [panner.levels[-1] for panner in self._panners], dtype=np.float32
-            )
-            np.maximum.at(
-                heard, self._omni_tracks, peaks(self._omnis(window)) * levels[self._omni_parts]
-            )
+            levels = np.concatenate([p.levels[-1] for p in self._panners], dtype=np.float32)
+            row_peaks = peaks(self._omnis(window)) * levels[self._omni_parts]
+            np.maximum.at(heard, self._omni_tracks, row_peaks)
         return heard / self._master_gain
 
     def track_signal(self, window: Samples, track: int) -> Samples:

@@ -58,9 +58,8 @@ class Render:
         outputs, rooms = [output for output, _ in spans], heard_rooms(session, arrangement)
         orders = {output.order for output in outputs} if rooms.indices else ()
         returns = {n: RoomReturns(session, arrangement, rooms, n, block) for n in orders}
-        self._buses = _Buses(
-            _muted(session) if only_rooms else session, arrangement, outputs, returns
-        )
+        dry = set_tracks(session, range(len(session.tracks)), mute=True) if only_rooms else session
+        self._buses = _Buses(dry, arrangement, outputs, returns)
         master = MasterDesign(session.master, arrangement.rate)
         self._chains = [_OutputChain(output, span, master, block) for output, span in spans]
         first = min(span.start for _, span in spans)
@@ -92,12 +91,8 @@ class Render:
         return [chain.process(start, bus) for chain, bus in zip(self._chains, buses, strict=True)]
 
 
-def _muted(session: Session) -> Session:
-    return set_tracks(session, range(len(session.tracks)), mute=True)
-
-
 class _Buses:
-    """Mixes each output's bus. A lower order is the first rows of a higher, with its own returns."""
+    """Mixes each output's bus. A lower order is the top rows of a higher, with its own rooms."""
 
     def __init__(
         self,
@@ -135,9 +130,8 @@ def _has_idle_feeds(session: Session, arrangement: Arrangement, output: Output) 
         panners.add("head_locked")
     if not output.layout:
         return not output.feeds or "head_locked" not in panners
-    has_lfe = any(map(sends_to_lfe, session.tracks)) or any(
-        part.bed and part.bed.speakers for part in arrangement.parts
-    )
+    has_speaker_bed = any(part.bed and part.bed.speakers for part in arrangement.parts)
+    has_lfe = has_speaker_bed or any(map(sends_to_lfe, session.tracks))
     feeds_subwoofers = has_lfe and bool(output.layout.subwoofers)
     return not stereo_pair_of(output) and panners <= {"ambisonic"} and not feeds_subwoofers
 
@@ -159,9 +153,8 @@ class _OutputChain:
         self.delayed_span = range(span.start + latency, span.stop + latency)
 
     def process(self, start: int, bus: Samples) -> Rendered:
-        kept = slice(
-            max(self.delayed_span.start - start, 0), max(self.delayed_span.stop - start, 0)
-        )
+        span = self.delayed_span
+        kept = slice(max(span.start - start, 0), max(span.stop - start, 0))
         block, gains = self._decoder.process(bus), None
         if self._master:
             block, gains = self._master.process(block, bus[-1:], self._design), self._master.gains

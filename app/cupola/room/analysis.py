@@ -65,7 +65,6 @@ def analyse(capture: Capture, method: Method, name: str, ears: Samples) -> Room:
 
 
 def _without_noise(field: Samples, decay: Decay, rate: int) -> Samples:
-    frames = lead_frames(rate) + round(
-        max(float(decay.limits_s.max()), 2 * EARLY_RANGE_S[1]) * rate
-    )
+    seconds = max(float(decay.limits_s.max()), 2 * EARLY_RANGE_S[1])
+    frames = lead_frames(rate) + round(seconds * rate)
     return ThirdOctaveBank(frames, rate).scaled(field, measured_gains(decay))

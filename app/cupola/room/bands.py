@@ -52,9 +52,8 @@ class ThirdOctaveBank:
             count = fourier.fast_size(max(len(window), _SLOWEST_RATE * size // rate))
             self._bins.append(bins)
             self._windows.append(window)
-            self._times.append(
-                (np.arange(count) * (size / count) - self._margin - lead_frames(rate)) / rate
-            )
+            starts = np.arange(count) * (size / count) - self._margin - lead_frames(rate)
+            self._times.append(starts / rate)
 
     def powers(self, signal: Samples, edges_s: Floats = EDGES_S) -> Floats:
         """Each band's energy per second between the edges. The first has all that came before."""

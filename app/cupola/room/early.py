@@ -81,6 +81,5 @@ def _arrivals(room: Room, order: int) -> Samples:
         most = np.where(MIDDLES_S < DIRECT_S, 2.0, 1.0)
         field = bank.scaled(field, np.minimum(gains, most))
     # The bass has rung out to both ends.
-    return field * smooth_rise(
-        np.minimum(range(frames), range(frames, 0, -1)) / lead_frames(room.rate)
-    )
+    from_ends = np.minimum(range(frames), range(frames, 0, -1))
+    return field * smooth_rise(from_ends / lead_frames(room.rate))

@@ -61,9 +61,8 @@ def find_peaks(field: Samples, rate: int, limit_s: float) -> Indices:
         may_ring[0] |= gaps_s[0] < DIRECT_S
         purity, purities = np.linalg.norm(flows[frame]), np.linalg.norm(flows[found], axis=1)
         is_apart = flows[found] @ flows[frame] < _ELSEWHERE * purity * purities
-        is_other = (
-            is_apart & (shares > _FAINTEST_NEIGHBOUR) & (np.minimum(purities, purity) > _PLANE)
-        )
+        are_plane = np.minimum(purities, purity) > _PLANE
+        is_other = is_apart & (shares > _FAINTEST_NEIGHBOUR) & are_plane
         if not (may_ring & ~is_other).any():
             found.append(frame)
     in_time = sorted(found[1:])

@@ -40,10 +40,8 @@ def describe_arrivals(capture: Capture) -> tuple[Reflection, tuple[Reflection, .
     """The direct sound, and the distinct reflections in order of time."""
     rate, peaks = capture.rate, capture.peaks
     sharp = high_passed(capture.field, rate, early_limit_s(rate))
-    times, pressure = (
-        times_of(sharp.shape[1], rate),
-        capture.field[0, : sharp.shape[1]].astype(float),
-    )
+    times = times_of(sharp.shape[1], rate)
+    pressure = capture.field[0, : sharp.shape[1]].astype(float)
     first, ahead = direct_window(times, times[peaks]), to_vectors(0.0, capture.elevation)
     gaps_s = np.diff(times[peaks], prepend=0, append=np.inf)
     half_widths_s = np.minimum(np.minimum(gaps_s[:-1], gaps_s[1:]) / 3, _STEERED_S)

@@ -64,7 +64,7 @@ def diffuseness_curve(field: Samples, rate: int) -> Floats:
 
 
 def mixing_time_s(curve: Floats) -> float:
-    """The time from which the diffuseness stays near its plateau, which no microphone takes to 1."""
+    """The time from which diffuseness stays near its plateau, which no microphone takes to 1."""
     first, last = (round(seconds / DIFFUSENESS_STEP_S) for seconds in _PLATEAU_S)
     plateau = np.median(curve[min(first, len(curve) // 2) : last])
     return change_point(curve < _MIXED * plateau) * DIFFUSENESS_STEP_S
@@ -129,9 +129,8 @@ def _analysed(tiles: Spectra) -> dirac.DiracParameters:
 def _levelling(signals: Samples, model: Samples, rate: int) -> Samples:
     """The gain for each frame that gives `signals` together the power of `model`."""
     starts = np.arange(0, len(model), round(_LEVELLING_S * rate))
-    have, want = (
-        np.add.reduceat(power, starts) for power in (np.square(signals).sum(axis=0), model**2)
-    )
+    have = np.add.reduceat(np.square(signals).sum(axis=0), starts)
+    want = np.add.reduceat(model**2, starts)
     gains = np.minimum(np.sqrt(want / (have + 1e-30)), 2)
     middles = starts + _LEVELLING_S * rate / 2
     return np.interp(np.arange(len(model)), middles, gains).astype(np.float32)
@@ -140,15 +139,12 @@ def _levelling(signals: Samples, model: Samples, rate: int) -> Samples:
 def _filtered(signal: Samples, filters: Samples) -> Samples:
     """The signal through each filter, by overlap-add in pieces that stay in the cache."""
     taps = filters.shape[1]
-    size, field = (
-        fourier.fast_size(7 * taps),
-        np.zeros((len(filters), len(signal) + taps), np.float32),
-    )
+    size = fourier.fast_size(7 * taps)
+    field = np.zeros((len(filters), len(signal) + taps), np.float32)
     spectra = np.fft.rfft(filters, size).astype(np.complex64)
     for start in range(0, len(signal), size - taps):
         piece = signal[start : start + size - taps]
-        filtered = fourier.inverse(
-            spectra * fourier.forward(np.pad(piece, (0, size - len(piece)))), size
-        )
+        spectrum = fourier.forward(np.pad(piece, (0, size - len(piece))))
+        filtered = fourier.inverse(spectra * spectrum, size)
         field[:, start : start + len(piece) + taps] += filtered[:, : len(piece) + taps]
     return field

@@ -84,9 +84,8 @@ def whole_response(room: Room, order: int, shaping: Shaping = UNSHAPED) -> Sampl
 def as_recorded(room: Room, order: int) -> Samples:
     """AmbiX that lines up with the measured file in time, level and direction."""
     origin, lead = room.origin, lead_frames(room.rate)
-    field = (yaw_matrix(order, origin.azimuth) * np.float32(origin.gain)) @ whole_response(
-        room, order
-    )
+    matrix = yaw_matrix(order, origin.azimuth) * np.float32(origin.gain)
+    field = matrix @ whole_response(room, order)
     return np.pad(field, [(0, 0), (origin.onset, 0)])[:, lead : lead + origin.frames]
 
 

@@ -39,9 +39,8 @@ def offset_vectors(azimuth: ArrayLike, elevation: ArrayLike, offset: ArrayLike) 
 
 def local_axes(azimuth: ArrayLike, elevation: ArrayLike, offset: ArrayLike = 0.0) -> Floats:
     """Rows (..., 3, 3) of ahead, left and up, for someone who faces as `offset_vectors` gives."""
-    ahead, left = (
-        offset_vectors(azimuth, elevation, np.add(offset, aside)) for aside in (0.0, 90.0)
-    )
+    ahead = offset_vectors(azimuth, elevation, np.add(offset, 0.0))
+    left = offset_vectors(azimuth, elevation, np.add(offset, 90.0))
     up = np.broadcast_to(to_vectors(azimuth, np.add(elevation, 90.0)), ahead.shape)
     return np.stack([ahead, left, up], axis=-2)
 

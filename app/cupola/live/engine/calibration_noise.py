@@ -31,9 +31,8 @@ def burst(channel: int, level_db: float, session: Session, output: Output) -> No
     direct = Track(panner="direct", output=channel)
     if not is_direct(direct, session):
         return None
-    return NoiseBurst(
-        min(level_db, LOUDEST_DB), direct_gains(direct, 1, session, output).astype(np.float32)
-    )
+    gains = direct_gains(direct, 1, session, output).astype(np.float32)
+    return NoiseBurst(min(level_db, LOUDEST_DB), gains)
 
 
 class NoisePlayer:

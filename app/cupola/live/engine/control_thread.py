@@ -191,9 +191,8 @@ class Engine:
         player, files, sound = self._audio.player, OpenFiles(self._rate), None
         if track:
             with suppress(CupolaError):  # the mix has the same fault, and reports it
-                sound = prelisten_sound(
-                    track, self._state.session, player.output, files, self._rate
-                )
+                session = self._state.session
+                sound = prelisten_sound(track, session, player.output, files, self._rate)
         player.prelisten.target = sound
         self._disk.serve_prelisten(sound.buffer if sound else None)
         self._disk.retire(self._prelisten_files)
@@ -219,10 +218,8 @@ class Engine:
             return
         clips = ClipReader(self._arrangement, self._files)
         play_range, lookahead = PlayRange(frame, self._loop()), FftGrid(self._rate).lookahead
-        buffer, player = (
-            ReadAheadBuffer(clips, play_range, transport.serial, anchor, lookahead),
-            self._audio.player,
-        )
+        buffer = ReadAheadBuffer(clips, play_range, transport.serial, anchor, lookahead)
+        player = self._audio.player
         snapshot = player.snapshot
         self._disk.serve(buffer, snapshot.buffer if snapshot else None)
         player.target = self._snapshot(buffer)

@@ -54,7 +54,7 @@ class HeadRotator:
         return self._matrices[order][1]
 
     def _step(self) -> Floats:
-        """The axes part of the way to the target, about the one axis that leads there (Rodrigues)."""
+        """The axes turned part of the way to the target, about one axis (Rodrigues)."""
         rest = self._axes.T @ self._target
         angle = float(np.arccos(np.clip((np.trace(rest) - 1) / 2, -1, 1)))
         if angle < _ARRIVED:
@@ -62,7 +62,6 @@ class HeadRotator:
         x, y, z = np.linalg.eigh(rest + rest.T)[1][:, -1]
         cross = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
         step = np.copysign(min(angle * self._share, self._farthest), (cross * rest).sum())
-        axes: Floats = self._axes @ (
-            _AHEAD + np.sin(step) * cross + (1 - np.cos(step)) * cross @ cross
-        )
+        rotation = _AHEAD + np.sin(step) * cross + (1 - np.cos(step)) * cross @ cross
+        axes: Floats = self._axes @ rotation
         return axes

@@ -61,9 +61,8 @@ def design_monitoring(session: Session, monitor: Monitor, rate: int) -> MonitorD
         return MonitorDesign(output, patch=tuple(patch))
     equaliser = None
     if monitor.headphone_eq:
-        equaliser = read_headphone_eq(
-            Path(monitor.headphone_eq), rate, monitor.headphone_eq_inverse
-        )
+        file = Path(monitor.headphone_eq)
+        equaliser = read_headphone_eq(file, rate, monitor.headphone_eq_inverse)
     return MonitorDesign(output, equaliser, monitor.headphone_channels)
 
 

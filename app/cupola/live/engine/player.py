@@ -62,9 +62,7 @@ class Player:
         self.target: RenderSnapshot | None = None
         self.gain = gain
         self.probe: int | None = None  # the track whose signal the window wants to see
-        self.meter_decoder: Samples | None = (
-            None  # a decoder that lights the speakers, on headphones
-        )
+        self.meter_decoder: Samples | None = None  # lights the speakers while on headphones
         self.snapshot: RenderSnapshot | None = None
         self.played = 0
         self.stalls = 0
@@ -206,9 +204,8 @@ class Player:
         bus = mixer.process(windows[buffer], seconds)
         if snapshot is self.snapshot:
             self._meter_tracks(snapshot, windows[buffer])
-        return bus, {
-            room: s.process(windows[buffer], seconds) for room, s in snapshot.sends.items()
-        }
+        sent = {room: s.process(windows[buffer], seconds) for room, s in snapshot.sends.items()}
+        return bus, sent
 
     def _meter_bus(self, bus: Samples) -> None:
         meters, master = self._meters, self._master

@@ -24,7 +24,7 @@ RATE = 50
 
 
 class PathSender:
-    """Sends objects' places to `target`, PORT or HOST:PORT. They are numbered as they are listed."""
+    """Sends objects' places to `target`, PORT or HOST:PORT, numbered as they are listed."""
 
     def __init__(self, target: str, convention: Convention) -> None:
         host, _, port = target.strip().rpartition(":")

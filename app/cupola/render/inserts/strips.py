@@ -33,9 +33,8 @@ class StripDesign:
         }
         self.filtered = row_index(self.cascades)
         self.bank = FilterBank(list(self.cascades.values())) if self.cascades else None
-        self.compressor = CompressorCoefficients(
-            [working(track.compressor) for track in session.tracks], rate
-        )
+        settings = [working(track.compressor) for track in session.tracks]
+        self.compressor = CompressorCoefficients(settings, rate)
 
 
 class Strips:
@@ -49,9 +48,8 @@ class Strips:
         self._leaving: _Equaliser | None = None
         self._glided = 0
         self._compressors = Compressors(design.compressor)
-        self._kept = np.zeros(
-            (len(design.row_tracks), 2 * FftGrid(design.rate).lookahead), np.float32
-        )
+        lookahead = FftGrid(design.rate).lookahead
+        self._kept = np.zeros((len(design.row_tracks), 2 * lookahead), np.float32)
 
     @property
     def reduction_db(self) -> Floats:
@@ -97,9 +95,8 @@ class _Equaliser:
         self.design = design
         self.state: Floats = design.bank.initial_state() if design.bank else np.zeros((0, 0))
         if before:
-            _, ours, theirs = np.intersect1d(
-                list(design.cascades), list(before.design.cascades), return_indices=True
-            )
+            rows, rows_before = list(design.cascades), list(before.design.cascades)
+            _, ours, theirs = np.intersect1d(rows, rows_before, return_indices=True)
             shared = min(self.state.shape[1], before.state.shape[1])
             self.state[ours, :shared] = before.state[theirs, :shared]
 

@@ -62,9 +62,8 @@ class Part:
     def longest_delay(self, rate: int) -> int:
         if not self.doppler_distance:
             return 0
-        return math.ceil(
-            max(NEAR, *(point[1] for point in self.doppler_distance)) / SPEED_OF_SOUND * rate
-        )
+        farthest = max(NEAR, *(point[1] for point in self.doppler_distance))
+        return math.ceil(farthest / SPEED_OF_SOUND * rate)
 
 
 @dataclass(frozen=True)
@@ -96,9 +95,8 @@ def arrangement_key(session: Session) -> object:
 
 def arrange(session: Session, rate: int) -> Arrangement:
     """The session's arrangement. Clips whose files cannot play are left out, as `problems`."""
-    files = dict.fromkeys(
-        (clip.file, clip.stream) for track in session.tracks for clip in track.clips
-    )
+    clips = (clip for track in session.tracks for clip in track.clips)
+    files = dict.fromkeys((clip.file, clip.stream) for clip in clips)
     found = {file: probe_or_error(*file) for file in files}
     problems = [error for error in found.values() if isinstance(error, FileError)]
     regions: dict[tuple[int, int, BedFormat | None], list[Region]] = {}

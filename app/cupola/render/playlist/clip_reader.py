@@ -95,9 +95,8 @@ class OpenFiles:
     def _open(self, key: _Key) -> AudioReader:
         if not key.channels:
             return AudioReader(key.file, self._rate, stream=key.stream)
-        shared = key._replace(
-            track=None if seeks_exactly(key.file, key.stream) else key.track, channels=None
-        )
+        owner = None if seeks_exactly(key.file, key.stream) else key.track
+        shared = key._replace(track=owner, channels=None)
         whole = partial(self._reader, shared, _at_own_rate)
         return AudioReader(key.file, self._rate, ChannelSubset(whole, key.channels), key.stream)
 
@@ -107,15 +106,14 @@ def _at_own_rate(key: _Key) -> AudioReader:
 
 
 class ClipReader:
-    """Reads the dry signal of every part, with the clips' gains and fades, and any Doppler delay."""
+    """Reads every part's dry signal, with the clips' gains and fades, and any Doppler delay."""
 
     def __init__(self, arrangement: Arrangement, files: OpenFiles) -> None:
         self._rows, self._rate = arrangement.rows, arrangement.rate
         self._files = files
         self._doppler_parts = [part for part in arrangement.parts if part.doppler_distance]
-        self._regions = [
-            (p, r) for p in arrangement.parts if not p.doppler_distance for r in p.regions
-        ]
+        plain = (part for part in arrangement.parts if not part.doppler_distance)
+        self._regions = [(part, region) for part in plain for region in part.regions]
         self._starts = np.array([region.start for _, region in self._regions])
         self._ends = np.array([region.end for _, region in self._regions])
 

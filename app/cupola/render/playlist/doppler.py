@@ -71,10 +71,8 @@ def _falling_slowly(times: Floats, metres: Floats, speed: float) -> tuple[Floats
 
 def _band_limited(signal: Samples, positions: Floats, pitches: Floats) -> Samples:
     """The signal (channels, frames) at `positions`, less what `pitches` would alias."""
-    whole, half_width = (
-        np.floor(positions).astype(np.intp),
-        int(SINC_HALF_WIDTH * pitches.max()) + 1,
-    )
+    whole = np.floor(positions).astype(np.intp)
+    half_width = int(SINC_HALF_WIDTH * pitches.max()) + 1
     sums, weights = np.zeros((len(signal), len(positions)), np.float32), np.zeros(len(positions))
     fractions, scales = (positions - whole).astype(np.float32), (1 / pitches).astype(np.float32)
     for tap in range(1 - half_width, half_width + 1):

@@ -184,9 +184,8 @@ class _RadiatedPower:
         low, high = (self._means[self._kinds, np.minimum(below + n, last)] for n in (0, 1))
         means = low + (high - low) * (place - below)[..., None, None]
         share = amount[..., None]
-        power = share**2 * means[..., 1, :] + (1 - share) * (
-            2 * share * means[..., 0, :] + 1 - share
-        )
+        cross, mean_square = 2 * share * means[..., 0, :], means[..., 1, :]
+        power = share**2 * mean_square + (1 - share) * (cross + 1 - share)
         return np.asarray(np.sqrt(np.maximum(power, 0)), np.float32)
 
 

@@ -75,10 +75,8 @@ class RoomConvolver:
 
         self._channels = channel_count(order)
         self._real, self._imaginary = _pairs(order)
-        early, late = (
-            math.ceil(seconds * rate) + 1
-            for seconds in (LONGEST_EARLY_S, LONGEST_S + MAX_PRE_DELAY_MS / 1000)
-        )
+        early = math.ceil(LONGEST_EARLY_S * rate) + 1
+        late = math.ceil((LONGEST_S + MAX_PRE_DELAY_MS / 1000) * rate) + 1
         self._early = Convolver(channel_degrees(order)[self._real], early, block, np.complex64)
         self._late = Convolver(np.zeros(self._channels, np.intp), late, block, np.float32)
 
@@ -142,9 +140,8 @@ def heard_rooms(session: Session, arrangement: Arrangement) -> HeardRooms:
         if return_gain(session, bus := session.rooms[index]):
             try:
                 with _DESIGNING:
-                    tails[index] = (
-                        _length(_opened(bus), bus.shaping, rate) + FftGrid(rate).lookahead
-                    )
+                    length = _length(_opened(bus), bus.shaping, rate)
+                    tails[index] = length + FftGrid(rate).lookahead
             except CupolaError as error:
                 problems.append(room_problem(bus, error))
     return HeardRooms(tuple(tails), max(tails.values(), default=0), tuple(problems))

@@ -39,7 +39,7 @@ def is_allocentric(track: Track, output: Output) -> bool:
 def allocentric_panner(
     layout: Layout, zones: _Zones = ()
 ) -> tuple[AllocentricPanner, Indices] | None:
-    """The panner of the speakers outside `zones`, and their outputs from 0. None if no cube fits."""
+    """The panner of the speakers outside `zones`, and their outputs from 0, if they fit a cube."""
     speakers = sorted(layout.speakers, key=_lock_priority)
     if (listed := cube_places(speakers)) is None:
         return None
@@ -128,19 +128,16 @@ class AllocentricSources:
             share = since[fading] / self._fades[blocks]
             leaving, coming = (1 - share) * to_gain(before[0]), share * to_gain(after[0])
             share = np.divide(coming, leaving + coming, out=share, where=leaving + coming > 0)
-            old, new = (
-                self._panned(before, sources, blocks - 1),
-                self._panned(after, sources, blocks),
-            )
+            old = self._panned(before, sources, blocks - 1)
+            new = self._panned(after, sources, blocks)
             gains[fading] = old + share[:, None] * (new - old)
         return gains.transpose(2, 0, 1)
 
     def _panned(self, values: Floats, sources: Indices, blocks: Indices) -> Floats:
         """Gains (n, outputs) for the values (parameters, n) of n sources, each within a block."""
         _, metres, azimuth, elevation, width, spread = values
-        directions = offset_vectors(
-            azimuth, elevation, width * self._sides[sources] + self._offsets_deg[sources]
-        )
+        offset = width * self._sides[sources] + self._offsets_deg[sources]
+        directions = offset_vectors(azimuth, elevation, offset)
         places = to_cube(*to_angles(directions)) * adm_distance(focus(metres))[:, None]
         places = places.round(4)  # which puts one that has been through a lane back on its wall
         settings, gains = self._settings[blocks], np.zeros((len(sources), self._layout.outputs))

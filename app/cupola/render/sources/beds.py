@@ -47,9 +47,8 @@ class BedPanner:
         self._output, self._trim, self._lookahead = output, trim, grid.lookahead
         self._fader = Curves([track], ("gain_db",))
         self._front = Curves([track], ("azimuth", "elevation"))
-        self._gains_for = (_FieldGains if part.bed.is_ambisonic else _ChannelGains)(
-            part, track, output
-        )
+        kind = _FieldGains if part.bed.is_ambisonic else _ChannelGains
+        self._gains_for = kind(part, track, output)
         self._head_locked = head_locked_gains(2, output) if part.bed.head_locked else None
         self.levels: Floats = np.zeros((1, 1))
         self.move_to(np.zeros(1))
@@ -66,9 +65,8 @@ class BedPanner:
         self.gains = self._gains_for(*self._front.at(seconds)[..., 0])
         if self._head_locked is not None:
             output = self._output
-            gains = np.zeros(
-                (output.bus_channels, len(seconds), self.parts[0].channels), np.float32
-            )
+            shape = output.bus_channels, len(seconds), self.parts[0].channels
+            gains = np.zeros(shape, np.float32)
             for some, rows in self.gains.by_rows(output):
                 gains[rows, :, : some.shape[2]] = some
             gains[..., -2:] = self._head_locked[:, None]
@@ -104,11 +102,9 @@ class _ChannelGains:
         speakers = part.bed.speakers
         angles = np.transpose([(s.azimuth, s.elevation) if s else (0, 0) for s in speakers])
         self._directions, self._axes = to_vectors(angles[0], angles[1]), own_axes(track.bed)
-        self._allocentric = (
-            allocentric_panner(output.layout)
-            if output.layout and is_allocentric(track, output)
-            else None
-        )
+        self._allocentric = None
+        if output.layout and is_allocentric(track, output):
+            self._allocentric = allocentric_panner(output.layout)
         self._homes = self._directions
         if self._allocentric and not stereo_pair_of(output):
             self._homes = cube_directions(speakers)

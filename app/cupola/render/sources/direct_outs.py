@@ -29,7 +29,7 @@ LFE_HZ = 120.0
 
 
 def is_direct(track: Track, session: Session) -> bool:
-    """Whether a track skips the panner: it is head-locked, or goes to an output that exists."""
+    """Whether it is head-locked, or a direct out. One whose output is missing is panned instead."""
     if track.panner != "direct":
         return track.panner == "head_locked"
     with suppress(CupolaError):

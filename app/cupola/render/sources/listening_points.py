@@ -43,9 +43,8 @@ class ListeningPointPanner:
         alike: dict[tuple[bool, bool], list[int]] = {}
         for index, part in enumerate(parts):
             track = session.tracks[part.track]
-            alike.setdefault((needs_fine_grid(track), pans_by_amplitude(track, output)), []).append(
-                index
-            )
+            kind = needs_fine_grid(track), pans_by_amplitude(track, output)
+            alike.setdefault(kind, []).append(index)
         self._batches = [
             (
                 some,

@@ -40,9 +40,8 @@ class Radiators:
             np.flatnonzero([model.model == kind for model in models])
             for kind in ("template", "array", "bands")
         )
-        self._places, self._strengths = patterns.line_arrays(
-            [(models[index].elements, models[index].length) for index in self._arrays.tolist()]
-        )
+        sizes = [(models[index].elements, models[index].length) for index in self._arrays.tolist()]
+        self._places, self._strengths = patterns.line_arrays(sizes)
         blends = [
             patterns.band_blend([(b.hz, b.pattern, b.amount) for b in models[index].bands], hertz)
             for index in self._banded.tolist()

@@ -45,13 +45,9 @@ class SourcePanner:
         self._is_allocentric = some = np.array(allocentric)[sources.owners]
         self._allocentric = None
         if output.layout and some.any():
-            self._allocentric = AllocentricSources(
-                tracks,
-                sources.owners[some],
-                sources.sides[some],
-                sources.offsets_deg[some],
-                output.layout,
-            )
+            owners, sides = sources.owners[some], sources.sides[some]
+            offsets = sources.offsets_deg[some]
+            self._allocentric = AllocentricSources(tracks, owners, sides, offsets, output.layout)
         self._output = output
         self._trims = trims
         self._curves = Curves(tracks, PANNED)
@@ -87,16 +83,11 @@ class SourcePanner:
     def move_to(self, seconds: Floats) -> None:
         sources, values = self.virtual_sources, self._curves.at(seconds)
         self.levels = to_gain(values[0]) * self._trims / np.maximum(values[1], NEAR)
-        values, levels, some = (
-            values[..., sources.owners],
-            self.levels[:, sources.owners],
-            self._is_allocentric,
-        )
+        values, levels = values[..., sources.owners], self.levels[:, sources.owners]
+        some = self._is_allocentric
         if self._allocentric and some.all():
-            self.gains = Gains(
-                None,
-                np.ascontiguousarray(self._allocentric.gains(seconds, values) * levels, np.float32),
-            )
+            gains = self._allocentric.gains(seconds, values) * levels
+            self.gains = Gains(None, np.ascontiguousarray(gains, np.float32))
             return
         self.gains = self._by_direction(values, levels)
         if self._allocentric and (feeds := self.gains.feeds) is not None:
@@ -109,9 +100,8 @@ class SourcePanner:
         sharpness = None
         if len(some := sources.spreading):
             own_axes = local_axes(azimuth[:, some], elevation[:, some], offset[:, some])
-            opened = (within_cap(sources.corners, spread[:, some])[..., None, :] @ own_axes)[
-                ..., 0, :
-            ]
+            in_cap = within_cap(sources.corners, spread[:, some])
+            opened = (in_cap[..., None, :] @ own_axes)[..., 0, :]
             # Close to the listener the virtual sources part for their corners of the room, and
             # stay there while the track passes through.
             far = focus(distance[:, some])[..., None]

@@ -34,9 +34,8 @@ class VirtualMicrophones:
         self._places = point_places(points)
         models = [active_directivity(tracks[owner]) for owner in self.owners]
         self._is_directed = np.array([model is not None for model in models])
-        self._radiators = Radiators(
-            [model or Directivity() for model in models for _ in points], hertz, smooth
-        )
+        per_point = [model or Directivity() for model in models for _ in points]
+        self._radiators = Radiators(per_point, hertz, smooth)
         self._curves = Curves(tracks, (*PLACE, "width", *OF_DIRECTIVITY))
         self._orientations = Orientations(tracks)
         self.moving = self._curves.moving

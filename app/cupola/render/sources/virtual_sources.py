@@ -68,9 +68,8 @@ class VirtualSources:
         owners, self.splits = zip(*((i, own) for i in ordered for own in split[i]), strict=True)
         counts = [len(own.offsets_deg) for own in self.splits]
         # A filter for every phase takes as much memory again.
-        _check_count(
-            sum(len(own.offsets_deg) * (1 + own.phase_moves) for own in self.splits), grid.rate
-        )
+        cost = sum(len(own.offsets_deg) * (1 + own.phase_moves) for own in self.splits)
+        _check_count(cost, grid.rate)
         self.owners = np.repeat(owners, counts)
         self.sides = np.repeat([own.side for own in self.splits], counts)
         self.offsets_deg = np.concatenate([own.offsets_deg for own in self.splits])
@@ -125,9 +124,8 @@ class _Filters:
         self._grid = grid
         tracks = [track for track, _ in sources]
         self._radiation = Radiation(tracks, grid.hertz, lambda fixed: grid.shortened(fixed).real)
-        owners, split = zip(
-            *((i, f) for i, (_, own) in enumerate(sources) for f in own), strict=True
-        )
+        channels = [(index, split) for index, (_, own) in enumerate(sources) for split in own]
+        owners, split = zip(*channels, strict=True)
         counts = [len(own.offsets_deg) for own in split]
         self._channels = np.repeat(range(len(split)), counts)
         self._radiators = row_index(np.repeat(owners, counts).tolist())

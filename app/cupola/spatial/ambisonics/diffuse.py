@@ -54,7 +54,7 @@ def design_diffuse(
 
 
 def _mixing(encoded: Floats, shares: Floats) -> Floats:
-    """A matrix (channels, copies) with the speakers' covariance, whose W is the first copy alone."""
+    """A matrix (channels, copies) with the speakers' covariance, whose W is just the first copy."""
     mean = encoded @ shares
     rest = (encoded - mean[:, None]) * np.sqrt(shares)
     axes, sizes, _ = np.linalg.svd(rest, full_matrices=False)

@@ -19,7 +19,7 @@ _XYZ = [3, 1, 2]  # in ACN order
 
 
 class DiracParameters(NamedTuple):
-    """Each tile's unit direction (steps, bins, 3), and diffuseness from 0 (a plane wave) to 1."""
+    """Each tile's direction (steps, bins, 3), and diffuseness from 0 (one wave) to 1 (diffuse)."""
 
     directions: Floats
     diffuseness: Floats

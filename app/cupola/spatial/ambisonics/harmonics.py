@@ -69,9 +69,8 @@ def _tables(order: int, precision: DTypeLike) -> tuple[Floats, Indices]:
         for m in range(-n, n + 1):
             channel, degree = n * (n + 1) + m, abs(m)
             sn3d = sqrt((2 if m else 1) * factorial(n - degree) / factorial(n + degree))
-            derivative = chebyshev.poly2cheb(
-                legendre.leg2poly(legendre.legder(np.eye(n + 1)[n], degree))
-            )
+            series = legendre.legder(np.eye(n + 1)[n], degree)
+            derivative = chebyshev.poly2cheb(legendre.leg2poly(series))
             polynomials[channel, : len(derivative)] = sn3d * derivative
             circular[channel] = degree if m >= 0 else order + 1 + degree
     return read_only(polynomials), read_only(circular)

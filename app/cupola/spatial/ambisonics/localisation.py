@@ -95,7 +95,7 @@ def locate_in(field: Samples, near: int, rate: int, is_present: Floats) -> Locat
 
 
 def _band_limited(field: Samples, rate: int) -> Floats:
-    """The field through causal Butterworth filters, so no reflection leaks into what precedes it."""
+    """The field through Butterworth filters: causal, so no reflection leaks back in time."""
     size = fast_size(field.shape[1] + rate // 20)
     low, high = (1j * np.fft.rfftfreq(size, 1 / rate) / hertz for hertz in _BAND_HZ)
     response = low**2 / (low**2 + 2**0.5 * low + 1) / ((high + 1) * (high**2 + high + 1))

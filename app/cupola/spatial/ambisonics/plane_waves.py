@@ -78,9 +78,8 @@ def strongest(steering: Steering, covariance: Floats, others: Floats) -> Floats:
     direction, steps = best(steering.grid), np.radians(_GRID_DEG) * np.linspace(-1, 1, 7)
     offsets = np.stack(np.meshgrid(steps, [0.0] if steering.is_flat else steps), -1).reshape(-1, 2)
     for zoom in range(_ZOOMS):
-        direction = best(
-            normalised(direction + offsets @ local_axes(*to_angles(direction))[1:] / 3**zoom)
-        )
+        sideways = local_axes(*to_angles(direction))[1:]
+        direction = best(normalised(direction + offsets @ sideways / 3**zoom))
     return direction
 
 
@@ -113,9 +112,8 @@ def with_more_waves(steering: Steering, covariance: Floats, known: Floats, refit
                 candidates[index] = strongest(steering, covariance, np.delete(candidates, index, 0))
         own, diffuse = powers(steering, covariance, candidates)
         is_apart = (candidates @ candidates.T - 2 * np.eye(len(candidates))).max() < closest
-        least = np.clip(
-            _ABOVE_DIFFUSE * diffuse / size, _WEAKEST * own.max(), _ALWAYS_LISTED * own.max()
-        )
+        top = own.max()
+        least = np.clip(_ABOVE_DIFFUSE * diffuse / size, _WEAKEST * top, _ALWAYS_LISTED * top)
         if not is_apart or own[-1] < least:
             break
         if (
@@ -137,9 +135,8 @@ def _beyond_side_lobes(
     """
     if main @ other < _OPPOSITE:
         return np.inf
-    by_order = steering.vectors(main)[:, None] * (
-        steering.modes[:, None] == np.unique(steering.modes)
-    )
+    is_of_order = steering.modes[:, None] == np.unique(steering.modes)
+    by_order = steering.vectors(main)[:, None] * is_of_order
     unmixing = np.linalg.pinv(np.column_stack([by_order, steering.vectors(other)]))[-1]
     return float(unmixing @ covariance @ unmixing)
 

@@ -58,9 +58,8 @@ def design_decoder(layout: Layout, order: int, decoding: Decoding) -> DecoderDes
     low = _band(layout, panner, decoded, decoding, "basic")
     coverage = SpeakerCoverage(speakers)
     low = low * np.sqrt(_power(matrix, coverage) / _power(low, coverage))
-    return DecoderDesign(
-        _resized(matrix, channels), panner, _resized(low, channels), decoding.dual_band_hz
-    )
+    low = _resized(low, channels)
+    return DecoderDesign(_resized(matrix, channels), panner, low, decoding.dual_band_hz)
 
 
 def design_panner(layout: Layout, decoding: Decoding) -> VirtualSpeakerVbap | FoldedPanner:

@@ -108,9 +108,8 @@ class _RegionGrid:
         gains = speaker_gains(matrix, self.directions)
         measures = measure_gains(gains, self.speakers, self.directions)
         ranges = [np.ptp(measures.level_db[region]) for region in self.regions]
-        return np.array(
-            [self.weights @ measures.error_deg, ranges, self.weights @ measures.re_length]
-        )
+        errors, lengths = self.weights @ measures.error_deg, self.weights @ measures.re_length
+        return np.array([errors, ranges, lengths])
 
 
 def _objective(start: Floats, fit: _RegionGrid, ranges_db: Floats) -> Objective:

@@ -26,13 +26,10 @@ class Symmetry:
         mirrors = next(filter(self._fits, uprights), None), _mirror(np.eye(3)[2])
         groups = list(_turns(count))
         groups += [[np.eye(3), axes] for axes in mirrors if axes is not None and self._fits(axes)]
-        self._groups = [
-            (
-                np.array([self._swaps(a) for a in group]),
-                np.array([axes_matrix(order, a) for a in group]),
-            )
-            for group in groups
-        ]
+        self._groups = []
+        for group in groups:
+            swaps = np.array([self._swaps(axes) for axes in group])
+            self._groups.append((swaps, np.array([axes_matrix(order, axes) for axes in group])))
 
     def imposed(self, matrix: Floats) -> Floats:
         """The nearest matrix (speakers, channels) that has all of the layout's symmetry."""

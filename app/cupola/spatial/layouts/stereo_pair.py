@@ -32,9 +32,8 @@ class StereoPair:
         nominal = -180, -_NOMINAL_DEG, _NOMINAL_DEG, 180
         actual = -180, wrapped(right.azimuth), wrapped(left.azimuth), 180
         rise = np.interp(azimuth, nominal, (0, right.elevation, left.elevation, 0))
-        return to_vectors(
-            np.interp(azimuth, nominal, actual), elevation + rise * np.cos(np.radians(elevation))
-        )
+        raised = elevation + rise * np.cos(np.radians(elevation))
+        return to_vectors(np.interp(azimuth, nominal, actual), raised)
 
 
 def stereo_pair(layout: Layout) -> StereoPair | None:
@@ -61,7 +60,6 @@ def fold_down_gains(directions: Floats) -> Floats:
     around, steep = np.abs(azimuth), np.abs(elevation)
     aside = np.interp(around, (0, _NOMINAL_DEG, 150, 180), (0, 1, 1, 0))
     aside *= np.sign(azimuth) * np.interp(steep, (60, 90), (1, 0))
-    level = np.minimum(
-        np.interp(around, (60, 90), (1, _HALF_POWER)), np.interp(steep, (15, 30), (1, _HALF_POWER))
-    )
+    surround = np.interp(around, (60, 90), (1, _HALF_POWER))
+    level = np.minimum(surround, np.interp(steep, (15, 30), (1, _HALF_POWER)))
     return np.asarray(level * np.sin(np.pi / 4 * np.array([1 + aside, 1 - aside])))

@@ -79,9 +79,8 @@ def surrounds(points: Floats) -> bool:
 
 def _merge_coincident(directions: Floats) -> tuple[Floats, Floats]:
     """The distinct directions, and a matrix (places, speakers) of who stands in each."""
-    firsts, place = np.unique(
-        np.argmax(directions @ directions.T > SAME_PLACE, axis=1), return_inverse=True
-    )
+    first_alike = np.argmax(directions @ directions.T > SAME_PLACE, axis=1)
+    firsts, place = np.unique(first_alike, return_inverse=True)
     return directions[firsts], normalised(np.eye(len(firsts))[place].T)
 
 

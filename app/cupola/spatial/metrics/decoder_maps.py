@@ -134,6 +134,5 @@ def _survey(
         }
 
     extremes = {which: (float(v.min()), float(v.max())) for which, v in values(covered).items()}
-    return DecoderMaps(
-        name, summary, values(GRID), values(CUTS), extremes, speaker_gains(decoder, CUTS)
-    )
+    gains = speaker_gains(decoder, CUTS)
+    return DecoderMaps(name, summary, values(GRID), values(CUTS), extremes, gains)

@@ -26,9 +26,8 @@ def beam_gains(pattern: BeamPattern, order: int, direction: Floats, is_present: 
 def beam_shape(pattern: BeamPattern, order: int, degrees: Floats) -> Floats:
     """A beam's gain at these angles off its axis."""
     weights = order_weights(_WEIGHTS[pattern], order) * (2 * np.arange(order + 1) + 1)
-    return np.asarray(
-        np.polynomial.legendre.legval(np.cos(np.radians(degrees)), weights / weights.sum())
-    )
+    cosines = np.cos(np.radians(degrees))
+    return np.asarray(np.polynomial.legendre.legval(cosines, weights / weights.sum()))
 
 
 def beam_width(pattern: BeamPattern, order: int) -> float:

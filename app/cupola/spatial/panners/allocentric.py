@@ -62,9 +62,8 @@ class AllocentricPanner:
         self.places = places
         offsets = places[None] - places[:, None]
         in_layer = offsets[..., 2] == 0
-        in_line = np.stack(
-            [in_layer & (offsets[..., 1] == 0), in_layer, np.ones_like(in_layer)], -1
-        )
+        in_row = in_layer & (offsets[..., 1] == 0)
+        in_line = np.stack([in_row, in_layer, np.ones_like(in_layer)], -1)
         self._gaps = [
             np.where(in_line & (way * offsets > 0), way * offsets, np.inf).min(axis=1)
             for way in (1, -1)
@@ -106,9 +105,8 @@ class AllocentricPanner:
 
         sums, ends = np.empty((2, 3, len(sources), len(self.places)))
         for axis, grid in enumerate(grids):
-            away = (
-                (grid - sources[:, axis, None]) / extents[:, axis, None] * (0.75, 0.75, 1.5)[axis]
-            )
+            scale = (0.75, 0.75, 1.5)[axis]
+            away = (grid - sources[:, axis, None]) / extents[:, axis, None] * scale
             weights = 10 ** -np.minimum(away**4, _FLOOR)
             if axis == 2:
                 weights *= np.cos(grid * np.pi * 3 / 7)

@@ -43,7 +43,6 @@ def to_cube(azimuth: Floats, elevation: Floats) -> Floats:
     on_wall = _CORNERS[wall] + share[..., None] * (_CORNERS[wall + 1] - _CORNERS[wall])
     rise = np.radians(np.interp(elevation, _ELEVATIONS, _RISES))
     radius, z = np.cos(rise), np.sin(rise)
-    places = np.stack(
-        [-np.sign(azimuth) * on_wall[..., 0] * radius, on_wall[..., 1] * radius, z], -1
-    )
+    x, y = -np.sign(azimuth) * on_wall[..., 0] * radius, on_wall[..., 1] * radius
+    places = np.stack([x, y, z], -1)
     return np.asarray(places / np.maximum(radius, np.abs(z))[..., None])

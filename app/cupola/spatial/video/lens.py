@@ -53,9 +53,8 @@ class Lens:
     def sphere(self) -> Floats:
         """The places (2, 2) of the top left and the bottom right, were its coverage whole."""
         (wide, high), top = spans(self.coverage), self.coverage[2]
-        return np.array(
-            [(0.5 - 180 / wide, (top - 90) / high), (0.5 + 180 / wide, (top + 90) / high)]
-        )
+        top_left = 0.5 - 180 / wide, (top - 90) / high
+        return np.array([top_left, (0.5 + 180 / wide, (top + 90) / high)])
 
     @cached_property
     def axes(self) -> Floats:
