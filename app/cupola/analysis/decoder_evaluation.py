@@ -33,7 +33,6 @@ from cupola.spatial.metrics.decoder_maps import (
     Seat,
     coverage_map,
     map_decoder,
-    map_panner,
 )
 from cupola.spatial.metrics.envelopment import diffuse_iacc
 
@@ -68,7 +67,7 @@ def compare(
         if isinstance(each, Decoding)
     ]
     if other == "vbap":
-        decoders.append(map_panner("VBAP", layout, design_panner(layout, decoding), seat))
+        decoders.append(map_decoder("VBAP", layout, design_panner(layout, decoding), seat))
     return DecoderComparison(layout, order, seat, coverage_map(layout), decoders)
 
 

@@ -10,9 +10,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from cupola.files.disk.folders import log_folder
-from cupola.live.messages import EngineState, Status
+from cupola.live.messages import EngineState, Status, pack
 from cupola.live.meters import Meters
-from cupola.live.state_encoding import pack
 
 _IN_MEMORY = Path("/dev/shm")  # a mapped file on a disk can stall the thread that writes to it
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")

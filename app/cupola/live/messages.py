@@ -4,8 +4,10 @@ The engine is sent its whole state, never a change to it. So messages that pile 
 and a restarted engine needs only the last one.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
+
+from msgspec import structs
 
 from cupola.files.settings import Monitor
 from cupola.session.model import Session, Track
@@ -81,3 +83,25 @@ class Status:
     optimising: bool = False
     preparing_rooms: bool = False
     room_problems: tuple[str, ...] = ()
+
+
+Packed = tuple[EngineState, list[Track | int]]
+
+
+def pack(state: EngineState, before: EngineState) -> Packed:
+    """The state as it goes down the pipe, where a track that has not changed is its old index.
+
+    Dragging one source of two hundred would otherwise make the engine unpickle all the rest.
+    """
+    known = {id(track): index for index, track in enumerate(before.session.tracks)}
+    return _with_tracks(state, ()), [known.get(id(t), t) for t in state.session.tracks]
+
+
+def unpack(packed: Packed, before: EngineState) -> EngineState:
+    state, tracks = packed
+    known = before.session.tracks
+    return _with_tracks(state, tuple(known[t] if isinstance(t, int) else t for t in tracks))
+
+
+def _with_tracks(state: EngineState, tracks: tuple[Track, ...]) -> EngineState:
+    return replace(state, session=structs.replace(state.session, tracks=tracks))

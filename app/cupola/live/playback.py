@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import replace
+from typing import Any
 
 from cupola.files.settings import Monitor
 from cupola.live.connection import Connection, log_file
@@ -61,35 +62,35 @@ class Playback:
         return transport.position_s
 
     def set_session(self, session: Session) -> None:
-        self._send(replace(self._state, session=session))
+        self._update(session=session)
 
     def set_monitor(self, monitor: Monitor) -> None:
-        self._send(replace(self._state, monitor=monitor))
+        self._update(monitor=monitor)
 
     def set_looping(self, looping: bool) -> None:
-        self._send(replace(self._state, transport=replace(self._state.transport, looping=looping)))
+        self._update(transport=replace(self._state.transport, looping=looping))
 
     def set_probe(self, track: int | None) -> None:
         if track != self._state.probe:
-            self._send(replace(self._state, probe=track))
+            self._update(probe=track)
 
     def set_watching(self, watching: bool) -> None:
         if watching != self._state.watching:
-            self._send(replace(self._state, watching=watching))
+            self._update(watching=watching)
 
     def set_noise(self, noise: tuple[int, float] | None) -> None:
-        self._send(replace(self._state, noise=noise))
+        self._update(noise=noise)
 
     def prelisten(self, track: Track | None) -> None:
         """Play a track once from its start, whatever the transport does. None stops it."""
-        self._send(replace(self._state, prelisten=(time.monotonic_ns(), track) if track else None))
+        self._update(prelisten=(time.monotonic_ns(), track) if track else None)
 
     def set_head(self, yaw: float, pitch: float, roll: float) -> None:
         """Turn the head, in degrees as `head_axes` takes them. Any thread may call it."""
         self._head = self.meters.head[:] = yaw, pitch, roll
 
     def reload_files(self) -> None:
-        self._send(replace(self._state, reload=self._state.reload + 1))
+        self._update(reload=self._state.reload + 1)
 
     def play(self) -> None:
         self._move(True, self.position_s)
@@ -136,8 +137,8 @@ class Playback:
     def _move(self, playing: bool, position_s: float) -> None:
         old = self._state.transport
         new = replace(old, serial=old.serial + 1, playing=playing, position_s=position_s)
-        self._send(replace(self._state, transport=new))
+        self._update(transport=new)
 
-    def _send(self, state: EngineState) -> None:
-        self._state = state
-        self._connection.send(state)
+    def _update(self, **changes: Any) -> None:
+        self._state = replace(self._state, **changes)
+        self._connection.send(self._state)

@@ -26,6 +26,7 @@ STEP = 128
 
 BLOCK = HOP
 """Frames in a live block. Any other block is a multiple of it."""
+CONTROL_POINTS = np.arange(0, BLOCK + 1, STEP)
 
 
 class _Panner(Protocol):

@@ -11,10 +11,10 @@ from cupola.dsp.fourier import fast_size
 from cupola.room.bands import CENTRES_HZ, MIDDLES_S, SILENCE, ThirdOctaveBank, band_count
 from cupola.room.model import OCTAVES_HZ, direct_window, lead_frames, times_of
 from cupola.spatial.ambisonics.harmonics import channel_orders, harmonics
+from cupola.spatial.sources.distance import SPEED_OF_SOUND
 
 RATE = 48_000
 
-_SPEED = 343.0
 _IMAGES_S = 0.12
 _BOUNCES = 6
 _AIR_HZ, _AIR_SCALE = 16_000.0, 0.5  # the top octave decays this much faster than the last given
@@ -64,11 +64,11 @@ def simulate(box: Shoebox) -> Samples:
     distance = np.linalg.norm(np.subtract(box.source, box.listener))
     centres = CENTRES_HZ[: band_count(RATE)]
     widths = np.gradient(centres) * (centres < RATE / 2) / (RATE / 2)
-    travelled_s = MIDDLES_S + distance / _SPEED
+    travelled_s = MIDDLES_S + distance / SPEED_OF_SOUND
     # As many images arrive each second as the room fits into a shell, and each is 1 / r as loud.
-    powers = 4 * np.pi * _SPEED * distance**2 / np.prod(box.size) * widths[:, None]
+    powers = 4 * np.pi * SPEED_OF_SOUND * distance**2 / np.prod(box.size) * widths[:, None]
     powers = powers * 10 ** (-6 * travelled_s / _rt60_s(box, centres)[:, None])
-    bounces = np.maximum(MIDDLES_S, 0) * _SPEED / _mean_free_path(box)
+    bounces = np.maximum(MIDDLES_S, 0) * SPEED_OF_SOUND / _mean_free_path(box)
     scattered = np.where(MIDDLES_S < _IMAGES_S, 1 - (1 - box.scattering) ** bounces, 1)
     scattered[bounces > _BOUNCES] = 1
     noise = bank.noise(powers * scattered, 4, seed=0)
@@ -84,12 +84,12 @@ def _images(box: Shoebox) -> Floats:
     size, source = np.array(box.size), np.array(box.source)
     offsets = cells * size + np.where(cells % 2, size - source, source) - box.listener
     distances, bounces = np.linalg.norm(offsets, axis=1), np.abs(cells).sum(axis=1)
-    delays = np.rint((distances - distances.min()) / _SPEED * RATE) + lead_frames(RATE)
+    delays = np.rint((distances - distances.min()) / SPEED_OF_SOUND * RATE) + lead_frames(RATE)
     heard = (delays < _IMAGES_S * RATE) & (bounces <= _BOUNCES)
     offsets, distances, bounces, delays = (a[heard] for a in (offsets, distances, bounces, delays))
     hertz = fft.rfftfreq(fast_size(round(1.25 * _IMAGES_S * RATE)), 1 / RATE)
     # Eyring: what one bounce has to leave, for the room to decay as it is meant to.
-    left = 10 ** (-3 * _mean_free_path(box) / _SPEED / _rt60_s(box, hertz))
+    left = 10 ** (-3 * _mean_free_path(box) / SPEED_OF_SOUND / _rt60_s(box, hertz))
     spectra = (left * np.sqrt(1 - box.scattering)) ** bounces[:, None]
     spectra = spectra * np.exp(-2j * np.pi * np.outer(delays / RATE, hertz))
     gains = harmonics(1, offsets / distances[:, None]) * (distances.min() / distances)

@@ -11,7 +11,6 @@ from cupola.spatial.metrics.decoder_maps import (
     MEASURE_SCALES,
     common_span,
     map_decoder,
-    map_panner,
 )
 
 
@@ -53,7 +52,7 @@ def test_all_is_finite_even_from_inside_a_speaker(name):
     layout = load_layout(name)
     seat = tuple(layout.directions()[0] * layout.speakers[0].distance)
     panner = design_decoder(layout, 1, Decoding()).panner
-    vbap = map_panner("VBAP", layout, panner, seat)
+    vbap = map_decoder("VBAP", layout, panner, seat)
     assert vbap.summary == summarise_layout(layout, panner, seat)
     for found in (vbap, surveyed(name, 3, seat)):
         assert np.isfinite([*found.maps.values(), found.weakness]).all()

@@ -20,7 +20,7 @@ from cupola.live.loudness import LoudnessTap
 from cupola.live.meters import Meters, hold
 from cupola.render.inserts.master import MasterDesign, MasterDynamics
 from cupola.render.inserts.strips import Strips
-from cupola.render.mixer import BLOCK, STEP, Mixer
+from cupola.render.mixer import BLOCK, CONTROL_POINTS, Mixer
 from cupola.render.output.output import Output
 from cupola.render.reverb.room_sends import RoomSend
 from cupola.session.mixing.processing import Master
@@ -30,7 +30,6 @@ _JUMP_S = 0.005  # start, stop, seek and a lone edit: short, to keep an attack a
 _GLIDE_S = 0.011  # most of the time between mouse events, so that a drag is a line
 _DRAG_S = 0.1  # an edit that follows another so soon is part of a drag
 _LEVEL_S = 0.02
-_POINTS = np.arange(0, BLOCK + 1, STEP)
 
 _Mixed = tuple[Samples, dict[LiveRoom, Samples]]
 """A block of the bus, and of what is sent to each room."""
@@ -200,7 +199,9 @@ class Player:
         buffer, mixer = snapshot.buffer, snapshot.mixer
         if buffer not in windows:
             windows[buffer] = self._strips[buffer].process(buffer.block(self.played), mixer.strips)
-        seconds = buffer.play_range.frames(buffer.elapsed(self.played) + _POINTS) / self._rate
+        seconds = (
+            buffer.play_range.frames(buffer.elapsed(self.played) + CONTROL_POINTS) / self._rate
+        )
         bus = mixer.process(windows[buffer], seconds)
         if snapshot is self.snapshot:
             self._meter_tracks(snapshot, windows[buffer])

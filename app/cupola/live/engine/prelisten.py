@@ -9,14 +9,13 @@ from cupola.dsp.levels import smooth_rise
 from cupola.dsp.zero_phase import FftGrid
 from cupola.live.engine.read_ahead import PlayRange, ReadAheadBuffer
 from cupola.render.inserts.strips import Strips
-from cupola.render.mixer import BLOCK, STEP, Mixer
+from cupola.render.mixer import BLOCK, CONTROL_POINTS, Mixer
 from cupola.render.output.output import Output
 from cupola.render.playlist.arrangement import arrange
 from cupola.render.playlist.clip_reader import ClipReader, OpenFiles
 from cupola.session.model import Session, Track
 
 _FALL = 1 - smooth_rise(np.arange(BLOCK) / BLOCK)
-_POINTS = np.arange(0, BLOCK + 1, STEP)
 
 
 @dataclass(eq=False)
@@ -66,7 +65,7 @@ class PrelistenPlayer:
             self._playing[1].process(sound.buffer.preroll(sound.played), sound.mixer.strips)
         sound, strips = self._playing
         window = strips.process(sound.buffer.block(sound.played), sound.mixer.strips)
-        block = sound.mixer.process(window, (sound.played + _POINTS) / self._rate)
+        block = sound.mixer.process(window, (sound.played + CONTROL_POINTS) / self._rate)
         sound.played += BLOCK
         goes_on = sound is self.target and sound.buffer.is_ready(sound.played)
         if not goes_on or sound.played >= sound.frames:  # a disk that stalls ends it too

@@ -20,9 +20,8 @@ from pathlib import Path
 from typing import BinaryIO
 
 from cupola.live.engine.control_thread import Engine
-from cupola.live.messages import EngineState
+from cupola.live.messages import EngineState, unpack
 from cupola.live.meters import Meters
-from cupola.live.state_encoding import unpack
 
 _FADE_OUT_S = 2.0
 

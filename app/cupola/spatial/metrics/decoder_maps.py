@@ -99,26 +99,11 @@ def coverage_map(layout: Layout) -> CoverageMap:
 
 
 def map_decoder(
-    name: str, layout: Layout, design: DecoderDesign, seat: Seat | None = None
+    name: str, layout: Layout, design: DecoderDesign | Panner, seat: Seat | None = None
 ) -> DecoderMaps:
-    """Of the design's matrix. With two bands, |rV| is of the low one, where it is heard."""
-    return _survey(name, layout, design.matrix, design.low_matrix, seat)
-
-
-def map_panner(name: str, layout: Layout, panner: Panner, seat: Seat | None = None) -> DecoderMaps:
-    return _survey(name, layout, panner, None, seat)
-
-
-def common_span(maps: Sequence[DecoderMaps], which: Measure) -> tuple[float, float]:
-    """The narrowest scale that holds every covered direction of them all, or else the widest."""
-    lows, highs = np.round([each.extremes[which] for each in maps], 6).T
-    spans = MEASURE_SCALES[which].spans
-    return next((s for s in spans if s[0] <= lows.min() and highs.max() <= s[1]), spans[-1])
-
-
-def _survey(
-    name: str, layout: Layout, decoder: Floats | Panner, low: Floats | None, seat: Seat | None
-) -> DecoderMaps:
+    """The maps of a decoder or a panner. With two bands, |rV| is of the low, where it is heard."""
+    decoder = design.matrix if isinstance(design, DecoderDesign) else design
+    low = design.low_matrix if isinstance(design, DecoderDesign) else None
     covered, weights = coverage_map(layout).coverage.samples
     summary = summarise(measure(layout, decoder, covered, seat), weights)
 
@@ -136,3 +121,10 @@ def _survey(
     extremes = {which: (float(v.min()), float(v.max())) for which, v in values(covered).items()}
     gains = speaker_gains(decoder, CUTS)
     return DecoderMaps(name, summary, values(GRID), values(CUTS), extremes, gains)
+
+
+def common_span(maps: Sequence[DecoderMaps], which: Measure) -> tuple[float, float]:
+    """The narrowest scale that holds every covered direction of them all, or else the widest."""
+    lows, highs = np.round([each.extremes[which] for each in maps], 6).T
+    spans = MEASURE_SCALES[which].spans
+    return next((s for s in spans if s[0] <= lows.min() and highs.max() <= s[1]), spans[-1])
