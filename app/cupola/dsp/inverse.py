@@ -1,4 +1,4 @@
-"""A correction filter from an impulse response."""
+"""Correction filters, such as a headphone equaliser, from an impulse response."""
 
 import numpy as np
 from numpy import fft

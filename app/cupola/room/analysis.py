@@ -16,9 +16,9 @@ from cupola.room.model import (
     Decay,
     Method,
     Room,
-    cut_or_padded,
     early_end_s,
     lead_frames,
+    to_length,
 )
 
 
@@ -36,7 +36,7 @@ def analyse(capture: Capture, method: Method, name: str, ears: Samples) -> Room:
         kept = field[:1, :0]
     elif method == "combined":
         end_s = early_end_s(mixing_s, reflections)
-        kept = cut_or_padded(field[:4], lead_frames(rate) + round((end_s + HANDOVER_S) * rate))
+        kept = to_length(field[:4], lead_frames(rate) + round((end_s + HANDOVER_S) * rate))
     else:
         kept = _without_noise(field if method == "convolution" else field[:4], decay, rate)
     tiles = np.zeros((3, 0, 0), np.uint8)

@@ -37,8 +37,8 @@ def measure_balance(room: Room, field: Samples) -> Floats:
     weights = WIDTHS_S * (MIDDLES_S > DIRECT_S) * (room.decay.limits_s[:, None] > MIDDLES_S)
     gains = []
     for part in (~is_late, is_late):
-        wanted, given = ((p * weights * part).sum(axis=2) for p in (measured - plane, diffuse))
-        gains.append(np.sqrt((np.maximum(wanted, 0) + SILENCE) / (given + SILENCE)))
+        target, given = ((p * weights * part).sum(axis=2) for p in (measured - plane, diffuse))
+        gains.append(np.sqrt((np.maximum(target, 0) + SILENCE) / (given + SILENCE)))
     return np.asarray(np.clip(gains, *GAIN_RANGE).astype(np.float16), np.float32)
 
 

@@ -17,10 +17,10 @@ from cupola.room.model import (
     LONGEST_S,
     InputConvention,
     Origin,
-    cut_or_padded,
     direct_window,
     lead_frames,
     times_of,
+    to_length,
 )
 from cupola.room.peaks import find_peaks
 from cupola.spatial.ambisonics.harmonics import order_of
@@ -69,7 +69,7 @@ def capture(
     onset, lead = _onset(signals[0], rate), lead_frames(rate)
     _require_decay(signals[0, onset:], rate)
     frames = np.clip(signals.shape[1] - onset + lead, _SHORTEST_S * rate, LONGEST_S * rate)
-    signals = cut_or_padded(np.pad(signals, [(0, 0), (lead, 0)])[:, onset:], round(frames))
+    signals = to_length(np.pad(signals, [(0, 0), (lead, 0)])[:, onset:], round(frames))
     times = times_of(signals.shape[1], rate)
     signals[:, :lead] *= smooth_rise(2 * (times[:lead] / LEAD_S + 1))
     direct = signals[:, times < DIRECT_S] * direct_window(times[times < DIRECT_S])

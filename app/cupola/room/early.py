@@ -14,11 +14,11 @@ from cupola.room.model import (
     DIRECT_S,
     HANDOVER_S,
     Room,
-    cut_or_padded,
     direct_window,
     early_end_s,
     lead_frames,
     times_of,
+    to_length,
 )
 from cupola.spatial.ambisonics.harmonics import channel_count, harmonics
 from cupola.spatial.coordinates import to_vectors
@@ -61,7 +61,7 @@ def _spatialised(pressure: Samples, room: Room, order: int) -> Samples:
     head = pressure[: windows.shape[1]]
     field[:, : len(head)] += harmonics(order, directions[1:]) @ windows[1:] * head
     # The parts have W's energy, but would smear it. W itself is known, so it is kept.
-    field[0] = cut_or_padded(pressure, field.shape[1])
+    field[0] = to_length(pressure, field.shape[1])
     field[0, : len(head)] -= windows[0] * head
     return field
 
@@ -73,10 +73,10 @@ def _arrivals(room: Room, order: int) -> Samples:
     """
     end_s = early_end_s(room.mixing_time_s, room.reflections) + 2 * HANDOVER_S
     frames = lead_frames(room.rate) + round(end_s * room.rate)
-    bank, wanted = ThirdOctaveBank(frames, room.rate), 10 ** (levels_db(room.decay) / 10)
+    bank, target = ThirdOctaveBank(frames, room.rate), 10 ** (levels_db(room.decay) / 10)
     field = rsao.synthesise((room.direct, *room.reflections), order, room.rate, frames)
     for _ in range(2):
-        gains = np.sqrt(wanted / (bank.powers(field[0]) + SILENCE))
+        gains = np.sqrt(target / (bank.powers(field[0]) + SILENCE))
         # The direct sound has no noise to help it, so it may also be raised.
         most = np.where(MIDDLES_S < DIRECT_S, 2.0, 1.0)
         field = bank.scaled(field, np.minimum(gains, most))

@@ -176,7 +176,7 @@ def early_end_s(mixing_time_s: float, reflections: Sequence[Reflection]) -> floa
     return max([mixing_time_s, *(reflection.time_s + 0.0015 for reflection in reflections)])
 
 
-def cut_or_padded(signals: Samples, frames: int) -> Samples:
+def to_length(signals: Samples, frames: int) -> Samples:
     """A copy, cut or padded to a length."""
     result = np.zeros((*signals.shape[:-1], frames), np.float32)
     result[..., : signals.shape[-1]] = signals[..., :frames]

@@ -15,8 +15,8 @@ from cupola.room.model import (
     Reflection,
     Room,
     Shaping,
-    cut_or_padded,
     times_of,
+    to_length,
 )
 from cupola.room.synthesis import edited_reflections, whole_response
 
@@ -50,7 +50,7 @@ def make_plot_data(room: Room, shaping: Shaping, ears: Samples) -> RoomPlotData:
     times = times_of(field.shape[1], room.rate)
     count = int(np.searchsorted(EDGES_S[:-1], times[-1]))
     # The low bands ring round the bank's circle, from before the direct sound into its far end.
-    padded = cut_or_padded(field[0], round(1.1 * len(times)) + room.rate)
+    padded = to_length(field[0], round(1.1 * len(times)) + room.rate)
     powers = ThirdOctaveBank(len(padded), room.rate).powers(padded)
     rebuilt = to_db(powers * (np.arange(powers.shape[1]) < count))
     return RoomPlotData(

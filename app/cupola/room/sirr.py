@@ -59,8 +59,8 @@ def diffuseness_curve(field: Samples, rate: int) -> Floats:
     widths = np.diff(starts, append=size // 2 + 1) * (starts * rate / size < _CURVE_TOP_HZ)
     curve = _analysed(tiles).diffuseness @ widths / widths.sum()
     times = (np.arange(len(curve)) * (size // 2) - lead) / rate
-    wanted = np.arange(0, times[-2], DIFFUSENESS_STEP_S)
-    return read_only(np.interp(wanted, times, curve).astype(np.float16).astype(np.float32))
+    steps_s = np.arange(0, times[-2], DIFFUSENESS_STEP_S)
+    return read_only(np.interp(steps_s, times, curve).astype(np.float16).astype(np.float32))
 
 
 def mixing_time_s(curve: Floats) -> float:
@@ -129,9 +129,9 @@ def _analysed(tiles: Spectra) -> dirac.DiracParameters:
 def _levelling(signals: Samples, model: Samples, rate: int) -> Samples:
     """The gain for each frame that gives `signals` together the power of `model`."""
     starts = np.arange(0, len(model), round(_LEVELLING_S * rate))
-    have = np.add.reduceat(np.square(signals).sum(axis=0), starts)
-    want = np.add.reduceat(model**2, starts)
-    gains = np.minimum(np.sqrt(want / (have + 1e-30)), 2)
+    present = np.add.reduceat(np.square(signals).sum(axis=0), starts)
+    target = np.add.reduceat(model**2, starts)
+    gains = np.minimum(np.sqrt(target / (present + 1e-30)), 2)
     middles = starts + _LEVELLING_S * rate / 2
     return np.interp(np.arange(len(model)), middles, gains).astype(np.float32)
 

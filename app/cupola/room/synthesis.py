@@ -22,9 +22,9 @@ from cupola.room.model import (
     ReflectionEdit,
     Room,
     Shaping,
-    cut_or_padded,
     lead_frames,
     times_of,
+    to_length,
 )
 from cupola.room.tail import diffuse_field, matched_tail, stretched_tail
 from cupola.spatial.ambisonics.harmonics import channel_count, harmonics, order_of
@@ -128,7 +128,7 @@ def _shaped(
     field = np.zeros((len(plain), delay + frames), np.float32)
     late_gain, early_gain = (float(to_gain(db)) for db in (shaping.late_db, shaping.early_db))
     np.multiply(plain, late_gain, out=field[:, delay : delay + plain.shape[1]])
-    head, share = cut_or_padded(plain, taps), late_share(room, times_of(taps, rate))
+    head, share = to_length(plain, taps), late_share(room, times_of(taps, rate))
     early = _with_edits(head * (1 - share), room, rate, shaping)
     field[:, delay : delay + taps] = early * early_gain + head * (share * late_gain)
     return field, np.pad(share, (delay, 0))
@@ -163,7 +163,7 @@ def _reverberation(room: Room, order: int, rate: int, decay: Shaping, seconds: f
         gains_db = stretch_db(room.decay, decay)
         noise = stretched_tail(room, gains_db, seconds)
         known = _stretched(known, room, gains_db, rate)
-    noise = cut_or_padded(_resampled(noise[None], room.rate, rate)[0], frames)
+    noise = to_length(_resampled(noise[None], room.rate, rate)[0], frames)
     field = diffuse_field(room, noise, order_of(len(known)) or 0, rate)
     field[:, : known.shape[1]] += known
     if missing := channel_count(order) - len(field):

@@ -17,10 +17,10 @@ from cupola.room.model import (
     LEAD_S,
     LONGEST_S,
     Room,
-    cut_or_padded,
     direct_window,
     lead_frames,
     times_of,
+    to_length,
 )
 from cupola.spatial.ambisonics.harmonics import channel_orders
 
@@ -44,7 +44,7 @@ def matched_tail(room: Room) -> tuple[Samples, Floats]:
     if room.method in ("sirr", "convolution"):
         levels = levels + to_db(1 - measured_gains(room.decay).astype(float) ** 2)
         return _matched(room, bank, levels, _RESHAPING_ROUNDS), levels
-    known = sum(cut_or_padded(part[0], bank.frames) for part in rebuilt_parts(room, 1))
+    known = sum(to_length(part[0], bank.frames) for part in rebuilt_parts(room, 1))
     noise = _matched(room, bank, levels, _ROUNDS, np.asarray(known))
     return noise, np.where(min(0.2, seconds / 2) > MIDDLES_S, to_db(bank.powers(noise)), levels)
 
@@ -75,15 +75,15 @@ def _matched(
     room: Room, bank: ThirdOctaveBank, levels: Floats, rounds: int, known: Samples | None = None
 ) -> Samples:
     """Noise that has the `levels`, together with what is `known`."""
-    wanted = 10 ** (np.minimum(levels, 150) / 10)
-    missing = wanted if known is None else np.maximum(wanted - bank.powers(known), 0.05 * wanted)
+    target = 10 ** (np.minimum(levels, 150) / 10)
+    missing = target if known is None else np.maximum(target - bank.powers(known), 0.05 * target)
     gate = _gate(room, bank.frames, room.rate)
     noise = bank.noise(missing, 1, _W_SEED)[0] * gate
     is_whole = EDGES_S[1:] <= bank.frames / room.rate - LEAD_S
     for _ in range(rounds):
         own = bank.powers(noise)
-        lacking = wanted - (own if known is None else bank.powers(known + noise))
-        change = lacking * is_whole / (own + _STEADYING * wanted + SILENCE)
+        lacking = target - (own if known is None else bank.powers(known + noise))
+        change = lacking * is_whole / (own + _STEADYING * target + SILENCE)
         noise = bank.scaled(noise, np.sqrt(np.clip(1 + change, 0.25, 4)))
         noise *= gate > 0
     return read_only(noise * np.minimum(4 * gate, 1))

@@ -22,10 +22,7 @@ SHORTEST_LOOP = 4 * _SEAM
 
 @dataclass(frozen=True)
 class PlayRange:
-    """The part of the timeline that plays: from `start`, then round and round `loop`.
-
-    `elapsed` counts the frames that have been played since its beginning.
-    """
+    """What plays: from `start`, then round and round `loop`. `elapsed` counts frames played."""
 
     start: int
     loop: tuple[int, int] | None = None

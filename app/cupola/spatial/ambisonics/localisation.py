@@ -1,7 +1,7 @@
 """Where the sound at a moment comes from, by steered response power (Piller, 2023, section 5.2).
 
 Piller sums the power over 50 ms, in which a room's reflections pull the peak aside. So the
-direction is taken from the sound's first arrival, and the 50 ms give the other peaks and all levels.
+direction is taken from the first arrival, and the 50 ms give the other peaks and their levels.
 """
 
 from dataclasses import dataclass

@@ -121,6 +121,5 @@ def _to_unit_power(matrix: Floats, coverage: SpeakerCoverage) -> float:
 
 
 def _resized(matrix: Floats, channels: int) -> Floats:
-    """The matrix cut, or padded with zeros, to so many channels."""
     missing = max(channels - matrix.shape[1], 0)
     return read_only(np.pad(matrix[:, :channels], ((0, 0), (0, missing))))

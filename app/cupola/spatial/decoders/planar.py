@@ -59,11 +59,11 @@ def _overhead_fill(powers: Floats) -> Floats:
     if not order:
         return fill
     faded = 1 - (1 - _HEIGHTS[:, None] ** 2) ** np.arange(order + 1)
-    wanted = np.sqrt(1 + faded @ powers / powers[0])
+    target = np.sqrt(1 + faded @ powers / powers[0])
     # Even orders treat above and below alike. At order 1 there is only Z, which favours above.
     used = np.arange(2, order + 1, 2) if order > 1 else np.array([1])
     zonal = legendre.legvander(_HEIGHTS, order)[:, used].astype(float)
     shapes = zonal - zonal[0]
-    fill[used] = np.linalg.lstsq(shapes * wanted[:, None], (wanted - 1) * wanted)[0]
+    fill[used] = np.linalg.lstsq(shapes * target[:, None], (target - 1) * target)[0]
     fill[0] -= zonal[0] @ fill[used]
     return fill

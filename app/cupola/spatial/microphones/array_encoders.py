@@ -230,6 +230,6 @@ def _chosen_order(microphone: Microphone, highest: int) -> int:
     return order
 
 
-def _require(inputs: int, wanted: int, what: str) -> None:
-    if inputs != wanted:
-        raise CupolaError(f"{what} has {wanted} channels, and the recording has {inputs}.")
+def _require(inputs: int, expected: int, what: str) -> None:
+    if inputs != expected:
+        raise CupolaError(f"{what} has {expected} channels, and the recording has {inputs}.")

@@ -77,7 +77,7 @@ class AllocentricPanner:
         return gains
 
     def locked(self, sources: Floats, lock_distances: Floats) -> Floats:
-        """Each source moved to the nearest speaker within its lock distance. The first wins a tie."""
+        """Each source moved to the nearest speaker within its distance. The first wins a tie."""
         squares = np.square(sources.round(3)[:, None] - self.places)  # so that a tie stays one
         is_near = np.sqrt(squares.sum(axis=-1)) < lock_distances[:, None] + _LOCK_TOLERANCE
         distances = np.where(is_near, np.sqrt(squares @ _LOCK_WEIGHTS), np.inf)
