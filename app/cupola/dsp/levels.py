@@ -14,8 +14,7 @@ SILENT_DB = -144.0
 
 
 def to_gain(decibels: Floats | float) -> Floats:
-    gain: Floats = np.exp(decibels * (math.log(10) / 20)) * (decibels > SILENT_DB)
-    return gain
+    return np.exp(decibels * (math.log(10) / 20)) * (decibels > SILENT_DB)
 
 
 def to_decibels(gain: float) -> float:

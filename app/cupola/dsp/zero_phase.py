@@ -43,8 +43,7 @@ class FftGrid:
         """Responses (..., hertz) smoothed to ring within `lookahead`. A sum of 1 stays so."""
         lags = np.abs(fft.fftfreq(self.size, 1 / self.size))
         taper = smooth_rise((1 - lags / self.lookahead) * 3)
-        smoothed: Spectra = fft.rfft(fft.irfft(responses, self.size) * taper)
-        return smoothed
+        return fft.rfft(fft.irfft(responses, self.size) * taper)
 
     def analyse(self, window: Samples) -> Spectra:
         """Spectra (hops, channels, hertz) of a block with the fine lookahead on both sides."""

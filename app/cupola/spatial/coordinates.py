@@ -59,8 +59,7 @@ def normalised(vectors: Floats) -> Floats:
 
 def angle_between(directions: Floats, other: Floats) -> Floats:
     """The degrees from each unit vector (..., 3) to another."""
-    degrees: Floats = np.degrees(np.arccos(np.clip(directions @ other, -1, 1)))
-    return degrees
+    return np.degrees(np.arccos(np.clip(directions @ other, -1, 1)))
 
 
 def degrees_between(first: Floats, second: Floats) -> Floats:

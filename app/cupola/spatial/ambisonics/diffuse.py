@@ -81,5 +81,4 @@ def _all_passes(count: int, rate: int, seed: int) -> Floats:
 
 def _cut(spectra: Spectra) -> Floats:
     taps = spectra.shape[1] - 1
-    filters: Floats = fft.irfft(spectra)[:, :taps] * smooth_rise(np.linspace(16, 0, taps))
-    return filters
+    return fft.irfft(spectra)[:, :taps] * smooth_rise(np.linspace(16, 0, taps))

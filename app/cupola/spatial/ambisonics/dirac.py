@@ -37,11 +37,9 @@ def analyse(tiles: Spectra, average: Average) -> DiracParameters:
 def direct_part(pressure: Spectra, field: DiracParameters, order: int) -> Spectra:
     """AmbiX tiles (channels, steps, bins), from W's (steps, bins)."""
     gains = harmonics(order, field.directions.astype(np.float32))
-    encoded: Spectra = gains * (pressure * np.sqrt(1 - field.diffuseness, dtype=np.float32))
-    return encoded
+    return gains * (pressure * np.sqrt(1 - field.diffuseness, dtype=np.float32))
 
 
 def diffuse_part(pressure: Spectra, field: DiracParameters) -> Spectra:
     """The tiles that are left to decorrelate, and to play from all round."""
-    rest: Spectra = pressure * np.sqrt(field.diffuseness, dtype=np.float32)
-    return rest
+    return pressure * np.sqrt(field.diffuseness, dtype=np.float32)

@@ -53,8 +53,7 @@ def weighting_matrix(order: int, to_order: int, gain: Callable[[Floats], Floats]
     """The matrix that weights a field by a gain per direction, which also sharpens it."""
     rings = 32
     directions, _ = quadrature(rings)
-    matrix: Floats = (harmonics(to_order, directions) * gain(directions)) @ _analysis(order, rings)
-    return matrix
+    return (harmonics(to_order, directions) * gain(directions)) @ _analysis(order, rings)
 
 
 def rotation_matrix(order: int, azimuth: Floats, elevation: Floats) -> Floats:
@@ -78,8 +77,7 @@ def cap(directions: Floats, centre: Floats, width: float) -> Floats:
     angles = np.degrees(np.arccos(np.clip(directions @ centre, -1, 1)))
     edge = max(min(width, 360 - width, 60.0) / 2, 1e-6)
     inside = np.clip((width / 2 - angles) / edge + 0.5 + (width >= 360), 0, 1)
-    weights: Floats = np.sin(np.pi / 2 * inside) ** 2
-    return weights
+    return np.sin(np.pi / 2 * inside) ** 2
 
 
 def _about_z(order: int, degrees: Floats, matrices: Floats) -> Floats:

@@ -33,8 +33,7 @@ class GerzonMeasures:
 
     @property
     def level_db(self) -> Floats:
-        level: Floats = 10 * np.log10(np.maximum(self.energy, _SILENCE))
-        return level
+        return 10 * np.log10(np.maximum(self.energy, _SILENCE))
 
     @property
     def re_length(self) -> Floats:
@@ -56,8 +55,7 @@ class GerzonMeasures:
     @property
     def width_deg(self) -> Floats:
         """The apparent source width: 5/8 of 2 arccos |rE| (Piller, 2023)."""
-        width: Floats = 5 / 8 * 2 * np.degrees(np.arccos(np.minimum(self.re_length, 1)))
-        return width
+        return 5 / 8 * 2 * np.degrees(np.arccos(np.minimum(self.re_length, 1)))
 
 
 @dataclass(frozen=True)

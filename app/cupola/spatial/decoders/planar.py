@@ -31,8 +31,7 @@ def design_planar(method: Method, panner: Vbap, ring: Floats, order: int, kind: 
     weights = order_weights(kind, order, planar=True)[orders[sectoral]]
 
     def circular(azimuths: Floats) -> Floats:
-        encoded: Floats = harmonics(order, to_vectors(azimuths, 0))[sectoral] * to_circular[:, None]
-        return encoded
+        return harmonics(order, to_vectors(azimuths, 0))[sectoral] * to_circular[:, None]
 
     azimuths, elevations = to_angles(ring)
     if method == "allrad":

@@ -96,8 +96,7 @@ def _enclose(given: Floats) -> Floats:
 
 def _headroom(points: Floats, planes: Floats) -> Floats:
     """The factor (points, planes) by which each point could grow before it met each plane."""
-    factors: Floats = -planes[:, 3] / np.maximum(points @ planes[:, :3].T, 1e-12)
-    return factors
+    return -planes[:, 3] / np.maximum(points @ planes[:, :3].T, 1e-12)
 
 
 def _give_volume(points: Floats) -> Floats:

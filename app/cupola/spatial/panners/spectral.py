@@ -16,8 +16,7 @@ _BASS_RISE = 2.5  # the envelope is complete at this multiple of where it begins
 
 def erb_number(hertz: Floats | float) -> Floats:
     """The place of each frequency on the ERB-number scale (Glasberg and Moore, 1990)."""
-    number: Floats = 21.4 * np.log10(1 + 0.00437 * hertz)
-    return number
+    return 21.4 * np.log10(1 + 0.00437 * hertz)
 
 
 def erb_angle(hertz: Floats | float, lobes: float) -> Floats:

@@ -49,8 +49,7 @@ def monopole_array(
     paths = np.sqrt(np.maximum(far**2 + places**2 - 2 * far * places * sine, 0))
     weights = (strengths * far / np.maximum(paths, NEAR / 2)).astype(np.float32)[..., None, :]
     phases = ((far - paths) * (2 * np.pi / SPEED_OF_SOUND)).astype(np.float32)[..., None] * hertz
-    responses: Spectra = (weights @ np.cos(phases) + 1j * (weights @ np.sin(phases)))[..., 0, :]
-    return responses
+    return (weights @ np.cos(phases) + 1j * (weights @ np.sin(phases)))[..., 0, :]
 
 
 def pure_patterns(cosine: Floats) -> Floats:

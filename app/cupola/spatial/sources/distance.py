@@ -21,8 +21,7 @@ def focus(distance: Floats) -> Floats:
 def propagation_delay_s(distance: Floats) -> Floats:
     """The travel time, rounded off near the head so that the pitch glides as a source passes."""
     rounded = (distance**2 + NEAR**2) / (2 * NEAR)
-    seconds: Floats = np.where(distance < NEAR, rounded, distance) / SPEED_OF_SOUND
-    return seconds
+    return np.where(distance < NEAR, rounded, distance) / SPEED_OF_SOUND
 
 
 def air_loss_db(hertz: Floats) -> Floats:
