@@ -32,6 +32,7 @@ _IDENTITY = Section(0.1, 1.0, 1.0, 0.0, 0.0)
 
 
 def design_section(shape: Shape, hz: float, gain_db: float, q: float, rate: int) -> Section:
+    """The section of this shape at `hz`, which is kept just under Nyquist."""
     cutoff, damping = math.tan(math.pi * min(hz / rate, 0.49)), 1 / q
     half = 10 ** (gain_db / 40)
     match shape:

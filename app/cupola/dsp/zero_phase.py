@@ -33,6 +33,7 @@ class FftGrid:
 
     @property
     def size(self) -> int:
+        """The length of a transform: a hop, with the lookahead on both sides."""
         return HOP + 2 * self.lookahead
 
     @cached_property

@@ -199,9 +199,8 @@ class Player:
         buffer, mixer = snapshot.buffer, snapshot.mixer
         if buffer not in windows:
             windows[buffer] = self._strips[buffer].process(buffer.block(self.played), mixer.strips)
-        seconds = (
-            buffer.play_range.frames(buffer.elapsed(self.played) + CONTROL_POINTS) / self._rate
-        )
+        points = buffer.play_range.frames(buffer.elapsed(self.played) + CONTROL_POINTS)
+        seconds = points / self._rate
         bus = mixer.process(windows[buffer], seconds)
         if snapshot is self.snapshot:
             self._meter_tracks(snapshot, windows[buffer])
@@ -213,8 +212,8 @@ class Player:
         meters.master_db[:] = master.compression_db, master.limiting_db
         gain = np.float32(1) if master.gains is None else master.gains[0, -1]
         speakers = self.switcher.present.decoder.speakers
-        if speakers is None and (meter_decoder := self.meter_decoder) is not None:
-            speakers = meter_decoder @ bus[self.output.ambisonic_rows]
+        if speakers is None and (decoder := self.meter_decoder) is not None:
+            speakers = decoder @ bus[self.output.ambisonic_rows]
         if speakers is not None:
             hold(meters.speakers, peaks(speakers) * gain)
         if self.watching:

@@ -55,11 +55,9 @@ class PrelistenPlayer:
     def add_to(self, bus: Samples) -> None:
         if self._playing is None:
             sound = self.target
-            if (
-                sound is None
-                or sound.played >= sound.frames
-                or not sound.buffer.is_ready(sound.played)
-            ):
+            if sound is None or sound.played >= sound.frames:
+                return
+            if not sound.buffer.is_ready(sound.played):
                 return
             self._playing = sound, Strips(sound.mixer.strips)
             self._playing[1].process(sound.buffer.preroll(sound.played), sound.mixer.strips)

@@ -37,10 +37,8 @@ class DecoderOptimiser:
             self._thread = threading.Thread(target=self._design, args=(request,), daemon=True)
             self._thread.start()
         if self._stand_in is None or self._stand_in[0] is not session:
-            self._stand_in = (
-                session,
-                replace(session, decoding=replace(request[2], method="allrad")),
-            )
+            allrad = replace(session.decoding, method="allrad")
+            self._stand_in = session, replace(session, decoding=allrad)
         return self._stand_in[1]
 
     def _pending_request(self, session: Session) -> _Request | None:

@@ -30,9 +30,8 @@ _EDGE = 1e-6
 
 def is_allocentric(track: Track, output: Output) -> bool:
     """Whether a track is panned in the cube. On other layouts it plays as a VBAP track does."""
-    return track.panner == "allocentric" and bool(
-        output.layout and allocentric_panner(output.layout)
-    )
+    layout = output.layout
+    return track.panner == "allocentric" and bool(layout and allocentric_panner(layout))
 
 
 @lru_cache(maxsize=64)

@@ -29,7 +29,7 @@ LFE_HZ = 120.0
 
 
 def is_direct(track: Track, session: Session) -> bool:
-    """Whether it is head-locked, or a direct out. One whose output is missing is panned instead."""
+    """Whether a track is head-locked or a direct out. If its output is missing, it is panned."""
     if track.panner != "direct":
         return track.panner == "head_locked"
     with suppress(CupolaError):

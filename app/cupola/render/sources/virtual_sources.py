@@ -41,24 +41,19 @@ def needs_fine_grid(track: Track) -> bool:
 
 
 class VirtualSources:
-    """Splits some mono and stereo parts into virtual sources.
+    """Splits some mono and stereo parts into virtual sources, in the order of their `splits`.
 
     For each, `owners` has the index of its part, `sides` its channel's share of the width, and
-    `offsets_deg` its angle from there. `spreading` picks those that spread, towards `corners`. They
-    are in the order of `splits`, one for each channel. An `allocentric` part is not split to
-    spread.
+    `offsets_deg` its angle from there. `spreading` picks those that spread, towards `corners`.
+    There is one split for each channel. A part that is `in_cube` is not split for its spread.
     """
 
     def __init__(
-        self,
-        parts: Sequence[Part],
-        tracks: Sequence[Track],
-        grid: FftGrid,
-        allocentric: Sequence[bool],
+        self, parts: Sequence[Part], tracks: Sequence[Track], grid: FftGrid, in_cube: Sequence[bool]
     ) -> None:
         split = [
-            split_filters(track, part.channels, grid, may_spread=not is_allocentric)
-            for part, track, is_allocentric in zip(parts, tracks, allocentric, strict=True)
+            split_filters(track, part.channels, grid, may_spread=not is_in_cube)
+            for part, track, is_in_cube in zip(parts, tracks, in_cube, strict=True)
         ]
         alike: dict[tuple[FftGrid | None, bool], list[int]] = {}
         for index, track in enumerate(tracks):

@@ -53,6 +53,7 @@ class Steering:
         return (harmonics(self.order, directions)[self.channels].T * self.scales).T
 
     def response_power(self, covariance: Floats, directions: Floats) -> Floats:
+        """The steered response power (...) of a covariance, towards unit vectors (..., 3)."""
         vectors = self.vectors(directions.reshape(-1, 3))
         power: Floats = ((covariance @ vectors) * vectors).sum(axis=0)
         return power.reshape(directions.shape[:-1])

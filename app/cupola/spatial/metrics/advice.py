@@ -63,16 +63,10 @@ def place_in_words(azimuth: float, elevation: float) -> str:
         return "overhead" if elevation > 0 else "underfoot"
     azimuth = wrapped(azimuth)
     side = "left" if azimuth > 0 else "right"
-    sectors = (
-        "in front",
-        f"at the front {side}",
-        f"on the {side}",
-        f"at the rear {side}",
-        "behind",
-    )
+    names = "in front", f"at the front {side}", f"on the {side}", f"at the rear {side}", "behind"
     height = "high " if elevation > 20 else "low " if elevation < -20 else ""
     angles = with_minus(f"{round(azimuth)}°, {round(elevation)}°")
-    return f"{height}{sectors[round(abs(azimuth) / 45)]} ({angles})"
+    return f"{height}{names[round(abs(azimuth) / 45)]} ({angles})"
 
 
 def _on_order(layout: Layout, useful: int, order: int, decoding: Decoding) -> Iterator[Advice]:

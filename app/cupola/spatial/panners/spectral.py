@@ -25,6 +25,7 @@ def erb_angle(hertz: Floats | float, lobes: float) -> Floats:
 
 
 def erb_sinusoid(hertz: Floats, lobes: float, phase_degrees: float) -> Floats:
+    """The pan (hertz,) that swings from side to side `lobes` times, evenly over the ERB scale."""
     pans: Floats = np.sin(erb_angle(hertz, lobes) + np.radians(phase_degrees))
     return pans
 
@@ -38,6 +39,7 @@ def drawn_curve(hertz: Floats, points: Sequence[tuple[float, float]]) -> Floats:
 
 
 def bass_envelope(hertz: Floats, bass_hz: float) -> Floats:
+    """The share (hertz,) of the pan, from 0 below `bass_hz` to 1 well above it."""
     return smooth_rise(np.log(np.maximum(hertz, 1) / bass_hz) / np.log(_BASS_RISE))
 
 
