@@ -5,7 +5,7 @@ EAR 2.1 needs numpy 1, so give the Python of an environment of its own:
     python -m venv ear && ear/bin/pip install ear==2.1.0 'setuptools<80'
     python benchmarks/vbap_against_ear.py ear/bin/python [--table]
 
-`--table` prints the reference gains that tests/spatial/test_vbap.py holds.
+`--table` prints the reference gains that tests/spatial/panners/test_vbap.py holds.
 """
 
 import json

@@ -82,15 +82,15 @@ def test_the_mixing_time_is_where_the_noise_begins(room_by, method):
     assert 0.025 < room_by(method).mixing_time_s < 0.06
 
 
-def test_the_portrait_shows_what_was_put_in(room_by):
-    portrait = room_plot_data(room_by("combined"))
-    assert portrait.times_s[np.abs(portrait.waveform).argmax()] == 0
-    levels = [portrait.reflections[index].level_db for index in range(3)]
+def test_the_plot_data_shows_what_was_put_in(room_by):
+    plot_data = room_plot_data(room_by("combined"))
+    assert plot_data.times_s[np.abs(plot_data.waveform).argmax()] == 0
+    levels = [plot_data.reflections[index].level_db for index in range(3)]
     assert levels == pytest.approx(20 * np.log10([0.5, 0.4, 0.3]), abs=0.2)
-    assert portrait.diffuseness[0] < 0.05
-    assert np.median(portrait.diffuseness[portrait.diffuseness_times_s > 0.05]) > 0.6
-    shown = portrait.measured_decay_db > -35  # as far as RT60 looks
-    assert np.abs(portrait.measured_decay_db - portrait.rebuilt_decay_db)[shown].max() < 1.5
+    assert plot_data.diffuseness[0] < 0.05
+    assert np.median(plot_data.diffuseness[plot_data.diffuseness_times_s > 0.05]) > 0.6
+    shown = plot_data.measured_decay_db > -35  # as far as RT60 looks
+    assert np.abs(plot_data.measured_decay_db - plot_data.rebuilt_decay_db)[shown].max() < 1.5
 
 
 @pytest.mark.parametrize("name", PRESETS)

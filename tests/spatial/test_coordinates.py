@@ -14,10 +14,10 @@ def test_x_is_front_y_is_left_and_z_is_up():
 
 
 @given(azimuths, st.floats(-90, 90), st.floats(-180, 180))
-def test_a_swing_is_a_turn_about_the_tilted_vertical(azimuth, elevation, swing):
-    turn = Rotation.from_euler("ZYZ", [azimuth, -elevation, swing], degrees=True)
+def test_an_offset_is_a_turn_about_the_tilted_vertical(azimuth, elevation, offset):
+    turn = Rotation.from_euler("ZYZ", [azimuth, -elevation, offset], degrees=True)
     np.testing.assert_allclose(
-        offset_vectors(azimuth, elevation, swing), turn.apply([1, 0, 0]), atol=1e-12
+        offset_vectors(azimuth, elevation, offset), turn.apply([1, 0, 0]), atol=1e-12
     )
 
 

@@ -188,7 +188,7 @@ def test_a_sharper_source_is_drier_in_the_treble(click):
     ("channels", "values"),
     [(4, {}), (6, {}), (1, {"panner": "head_locked"}), (1, {"panner": "direct"})],
 )
-def test_beds_and_pinned_tracks_send_only_to_a_room_that_they_name(tmp_path, channels, values):
+def test_beds_and_direct_tracks_send_only_to_a_room_that_they_name(tmp_path, channels, values):
     samples = noise(0.1, channels)
     source = track(write(tmp_path / "a.wav", samples), 70, **values)
     assert np.array_equal(heard(mix(source)), heard(mix(source, rooms=())))

@@ -28,7 +28,7 @@ def test_without_air_distance_is_level_alone(tmp_path):
     assert error_db(heard[:1], sound / 8) < -120
 
 
-def test_doppler_delays_by_the_time_of_flight_and_keeps_the_end(tmp_path):
+def test_doppler_delays_by_the_travel_time_and_keeps_the_end(tmp_path):
     sound = noise(0.1)
     far = track(write(tmp_path / "in.wav", sound), distance=34.3, air=False, doppler=True)
     assert error_db(exported(tmp_path, far, order=1)[:1, 4800:9600], sound / 34.3) < -80

@@ -39,5 +39,5 @@ def test_the_pair_goes_where_a_head_locked_track_does(target):
 def test_in_adm_the_pair_is_an_object_of_its_own():
     joined, apart = AdmMixer(ALONE, JOINED, range(256)), AdmMixer(SESSION, APART, range(256))
     assert [item.kind for item in joined.items] == ["HOA", "Objects"]
-    assert all(flight.head_locked for flight in joined.items[1].channels)
+    assert all(channel.head_locked for channel in joined.items[1].channels)
     assert joined.process(WINDOW, SECONDS) == pytest.approx(apart.process(WINDOW, SECONDS))

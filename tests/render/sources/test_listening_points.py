@@ -83,7 +83,7 @@ def test_each_point_hears_toms_template_over_its_distance(tmp_path):
     assert error_db(spectra, ENCODER @ expected) < -50
 
 
-def test_a_pair_is_two_sources_with_no_spread_air_or_swing(tmp_path):
+def test_a_pair_is_two_sources_with_no_spread_air_or_spectral_pan(tmp_path):
     sound = noise(0.1, 2)
     file = write(tmp_path / "in.wav", sound)
     heard = rendered(staged(track(file, 0, 0, 20, spread=90, spectral_pan=SpectralPan())))
@@ -157,7 +157,7 @@ def test_weak_spots_are_those_of_the_points(tmp_path):
 def test_adm_has_still_objects_that_play_as_the_master_does(band, tmp_path):
     report = export_adm(band, tmp_path / "adm.wav")
     assert any("listening points" in remark and "“a”" in remark for remark in report.warnings)
-    azimuths = [30 * side + swing for side in (1, -1) for swing in (-15, 0, 15, 30)] + [30, -30]
+    azimuths = [30 * side + offset for side in (1, -1) for offset in (-15, 0, 15, 30)] + [30, -30]
     encoder = np.hstack([*[ENCODER] * 4, ambix_gains(2, np.array(azimuths), np.zeros(10))])
     assert error_db(encoder @ read(report.file), rendered(band)) < -90
     again = import_files(Session(), [report.file])

@@ -14,7 +14,7 @@ from cupola.spatial.metrics.decoder_maps import (
 )
 
 
-def surveyed(name, order, seat=None, **options):
+def mapped(name, order, seat=None, **options):
     layout = load_layout(name)
     return map_decoder(name, layout, design_decoder(layout, order, Decoding(**options)), seat)
 
@@ -25,7 +25,7 @@ def test_the_cuts_run_through_their_planes():
 
 
 def test_a_first_order_octagon_has_a_rear_lobe_in_anti_phase():
-    found = surveyed("octagon", 1, method="sampling", weights="basic")
+    found = mapped("octagon", 1, method="sampling", weights="basic")
     ahead = found.gains[load_layout("octagon").directions()[:, 0].argmax(), 0]
     assert ahead[180] / ahead[0] == pytest.approx(-1 / 3)
     assert found.cuts["re"][0] == pytest.approx(2 / 3)
@@ -33,14 +33,14 @@ def test_a_first_order_octagon_has_a_rear_lobe_in_anti_phase():
 
 
 def test_rv_is_of_the_low_band():
-    one, two = (surveyed("octagon", 2, method="sampling", dual_band_hz=hz) for hz in (None, 400))
+    one, two = (mapped("octagon", 2, method="sampling", dual_band_hz=hz) for hz in (None, 400))
     assert one.cuts["rv"][0] == pytest.approx(np.cos(np.pi / 6))
     assert two.cuts["rv"][0] == pytest.approx(1)
     assert two.cuts["re"] == pytest.approx(one.cuts["re"])
 
 
 def test_two_decoders_share_the_scale_that_holds_both():
-    good, bad = surveyed("dome-24", 3), surveyed("dome-24", 1, method="sampling")
+    good, bad = mapped("dome-24", 3), mapped("dome-24", 1, method="sampling")
     for which in MEASURE_SCALES:
         (low, high), own = common_span([good, bad], which), common_span([good], which)
         assert low <= own[0] < own[1] <= high
@@ -54,7 +54,7 @@ def test_all_is_finite_even_from_inside_a_speaker(name):
     panner = design_decoder(layout, 1, Decoding()).panner
     vbap = map_decoder("VBAP", layout, panner, seat)
     assert vbap.summary == summarise_layout(layout, panner, seat)
-    for found in (vbap, surveyed(name, 3, seat)):
+    for found in (vbap, mapped(name, 3, seat)):
         assert np.isfinite([*found.maps.values(), found.weakness]).all()
 
 

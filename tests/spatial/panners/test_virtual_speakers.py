@@ -57,7 +57,7 @@ def test_gains_equal_ears(system, azimuth, elevation, gains):
 
 @pytest.mark.parametrize("imaginary", [NONE, to_vectors([0], [-90])])
 @pytest.mark.parametrize("level", [0, 15])
-def test_a_source_stays_in_its_speaker_down_to_the_shadow(level, imaginary):
+def test_a_source_stays_in_its_speaker_down_to_the_virtual_one(level, imaginary):
     speakers = to_vectors([0, 60, 120, 180, -120, -60, 0], [level] * 6 + [90])
     gains = VirtualSpeakerVbap(speakers, imaginary).gains(
         to_vectors([60] * 31, level - np.arange(31))
@@ -66,7 +66,7 @@ def test_a_source_stays_in_its_speaker_down_to_the_shadow(level, imaginary):
 
 
 @pytest.mark.parametrize("name", ["stereo", "3.0", "cube", "octahedron", "t-design-24"])
-def test_a_front_and_a_whole_sphere_get_no_shadows(name):
+def test_a_front_and_a_whole_sphere_get_no_virtual_speakers(name):
     panner, directions = panner_of(name), to_vectors(*random_angles(200))
     np.testing.assert_array_equal(panner.gains(directions), panner.plain.gains(directions))
 

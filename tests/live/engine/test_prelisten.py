@@ -37,7 +37,7 @@ def test_the_mix_plays_on_beneath_it(start, noise, tone):
 def test_it_is_replaced_and_stopped_with_no_click(start, tone, tmp_path):
     rig = start(session_of())
     faded = Track(clips=(Clip(file=tone, fade_in=0.02),))
-    for trial in ((1, faded), (2, faded), None, (3, track(tmp_path / "gone.wav"))):
-        rig.want(prelisten=trial)
-        assert (peak(rig.settled()) > 0.02) == (trial is not None and trial[1] is faded)
+    for request in ((1, faded), (2, faded), None, (3, track(tmp_path / "gone.wav"))):
+        rig.want(prelisten=request)
+        assert (peak(rig.settled()) > 0.02) == (request is not None and request[1] is faded)
     assert click_db(rig.sound) < -50
