@@ -8,7 +8,7 @@ import sys
 
 import numpy as np
 
-from support.paths import SHARED
+from support.paths import ROOT, SHARED
 
 IEM = SHARED / "peers" / "iem.py"
 PACKAGE = "iem-plugin-suite-vst"
@@ -48,8 +48,8 @@ def iem_rotations(steps):
 
 
 def _apart(job, settings):
-    command = [sys.executable, "-B", __file__, job, json.dumps(settings)]
-    printed = subprocess.check_output(command, text=True, timeout=60)
+    command = [sys.executable, "-B", "-m", __name__, job, json.dumps(settings)]
+    printed = subprocess.check_output(command, cwd=ROOT / "tests", text=True, timeout=60)
     return np.array(json.loads(printed.splitlines()[-1]))
 
 
