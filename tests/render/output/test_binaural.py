@@ -149,8 +149,8 @@ def test_the_last_sample_rings_out(tmp_path):
 def test_an_hrtf_file_that_is_replaced_is_read_again(tmp_path):
     azimuths, elevations = random_angles(100)
     head = write_head(tmp_path / "head.sofa", azimuths, elevations)
-    assert right_ear_lag_s(responses(tmp_path, [90], 0, order=3, hrtf=head)[0]) > 0
+    assert right_ear_lag_s(responses(tmp_path, [30], 0, order=3, hrtf=head)[0]) > 0
     with h5py.File(head, "r+") as sofa:
-        sofa["SourcePosition"][:, 0] = -azimuths
+        sofa["SourcePosition"][:, 0] = azimuths + 60  # a mirrored head would be put right
     os.utime(head, (0, 0))
-    assert right_ear_lag_s(responses(tmp_path, [90], 0, order=3, hrtf=head)[0]) < 0
+    assert right_ear_lag_s(responses(tmp_path, [30], 0, order=3, hrtf=head)[0]) < 0
