@@ -112,12 +112,12 @@ def test_places_are_judged_on_the_monitor_and_shown_in_the_scene(crowd, document
     click(dialog.run_button)
     report = finish()
     assert dialog.plot.costs == pytest.approx(report.costs, abs=1e-5)
-    assert all(20 <= marker.place[0] <= 100 for marker in crowd.scene.picture().markers)
+    assert all(20 <= marker.place[0] <= 100 for marker in crowd.scene.frame().markers)
     drag(crowd.scene, crowd.scene.places()[1], by=(30, 0))
     assert document.session == original
     assert "keep the result" in crowd.notices.text("refused")
     click(dialog.compare.before)
-    assert not any(marker.place[0] for marker in crowd.scene.picture().markers)
+    assert not any(marker.place[0] for marker in crowd.scene.frame().markers)
     choose(dialog.form.heard_on, "On headphones and")
     assert dialog.settings.to == "both"
     assert "Run again" in dialog.warnings.text()
@@ -130,7 +130,7 @@ def test_listening_points_arrive_with_the_result_and_not_before(crowd, document,
     assert dialog.form.bounds["distance"][0].isVisible()
     click(dialog.run_button)
     finish()
-    drag(crowd.scene, crowd.scene.picture().points[1], by=(20, 0))
+    drag(crowd.scene, crowd.scene.frame().points[1], by=(20, 0))
     assert document.history.undo_label is None
     click(dialog.keep_button)
     assert len(document.session.listening_points) == 4

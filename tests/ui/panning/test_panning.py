@@ -114,7 +114,7 @@ def test_what_a_panner_ignores_is_hidden(panel, mix, document):
     assert document.track.doppler
     choose(mix.inspector.position.panner, "Head-locked")
     assert (shown(panel.source), shown(mix.inspector.position)) == ({"lfe_db"}, set())
-    assert not panel.swing.isVisible()
+    assert not panel.spectral_pan.isVisible()
     assert not panel.source.air.isVisible()
     drag(panel.view, at(panel, 0, 0), at(panel, 70, 40))
     assert place(document.track.position) == (0, 0)
@@ -157,7 +157,7 @@ def test_a_broken_layout_is_explained(panel, document, tmp_path):
 
 
 def test_the_sinusoid_is_dragged_typed_and_turned_into_a_curve(panel, document, one_step):
-    form, plot = panel.swing, panel.swing.plot
+    form, plot = panel.spectral_pan, panel.spectral_pan.plot
     choose(form.model, "Sinusoid")
     with one_step():
         drag(plot, plot.point(1200, 0.9), plot.point(1600, 0.4))
@@ -182,7 +182,7 @@ def test_the_sinusoid_is_dragged_typed_and_turned_into_a_curve(panel, document, 
 
 
 def test_the_envelope_is_shown_drawn_typed_and_cleared(panel, document, one_step):
-    form, plot = panel.swing, panel.swing.plot
+    form, plot = panel.spectral_pan, panel.spectral_pan.plot
     change(document, spectral_pan=SpectralPan(lobes=0.5, envelope=((1000, -0.5, 0.9),)))
     inside, outside = (colour_at(plot, plot.point(14_000, pan)) for pan in (-0.3, -0.7))
     assert inside.red() > outside.red() + 15
@@ -191,7 +191,7 @@ def test_the_envelope_is_shown_drawn_typed_and_cleared(panel, document, one_step
         drag(plot, plot.point(1000, -0.5), plot.point(2000, 0.2))
     assert document.track.spectral_pan.envelope[0] == pytest.approx((2000, 0.2, 0.9), rel=0.1)
     type_into(form.point_hz, "3k")
-    type_into(form.point_swing, "30")
+    type_into(form.point_pan, "30")
     assert document.track.spectral_pan.envelope == ((3000, 1, 1),)
     double_click(plot, plot.point(3000, 1))
     assert document.track.spectral_pan.envelope == ((3000, -1, 1),)
@@ -210,19 +210,19 @@ def test_the_envelope_is_shown_drawn_typed_and_cleared(panel, document, one_step
 
 
 def test_balance_is_for_stereo_and_has_no_width(panel, document):
-    form = panel.swing
+    form = panel.spectral_pan
     assert not form.stereo.isVisible()
     press("Alt+Down")
     change(document, spectral_pan=SpectralPan(width=180))
     choose(form.stereo, "Balance")
     assert document.track.spectral_pan.stereo == "balance"
     assert not form.fields["width"].isVisible()
-    (swing,) = panel.view.overlay.swings()
+    (swing,) = panel.view.overlay.spectral_offsets()
     assert (swing.min(), swing.max()) == pytest.approx((-30, 30), abs=1)
 
 
 def test_the_phase_follows_its_lane_and_shifts_it(panel, mix, document, one_step):
-    form, plot = panel.swing, panel.swing.plot
+    form, plot = panel.spectral_pan, panel.spectral_pan.plot
     assert "phase" not in mix.timeline.lanes.offered(0)
     change(document, spectral_pan=SpectralPan(), automation=Automation(phase=((0, 0), (2, 900))))
     assert "phase" in mix.timeline.lanes.offered(0)
@@ -242,8 +242,8 @@ def test_the_phase_follows_its_lane_and_shifts_it(panel, mix, document, one_step
 
 
 def test_touch_records_the_phase_from_the_plot(panel, mix, document, engine, one_step):
-    plot = panel.swing.plot
-    choose(panel.swing.model, "Sinusoid")
+    plot = panel.spectral_pan.plot
+    choose(panel.spectral_pan.model, "Sinusoid")
     mix.studio.parameters.set_mode("touch")
     press("Space")
     with one_step():
@@ -255,7 +255,7 @@ def test_touch_records_the_phase_from_the_plot(panel, mix, document, engine, one
 
 
 def test_a_curve_is_drawn_and_its_points_are_edited(panel, document, one_step):
-    form, plot = panel.swing, panel.swing.plot
+    form, plot = panel.spectral_pan, panel.spectral_pan.plot
     click(plot)
     assert document.track.spectral_pan is None
     with one_step():
@@ -266,7 +266,7 @@ def test_a_curve_is_drawn_and_its_points_are_edited(panel, document, one_step):
         double_click(plot, plot.point(8000, 0.5))
     click(plot, plot.point(8000, 0.5))
     type_into(form.point_hz, "10k")
-    type_into(form.point_swing, "-15")
+    type_into(form.point_pan, "-15")
     assert document.track.spectral_pan.curve[-1] == (10_000, -0.5)
     with one_step():
         drag(plot, plot.point(10_000, -0.5), plot.point(300, 1))

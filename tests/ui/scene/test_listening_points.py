@@ -32,10 +32,10 @@ def test_the_switch_makes_a_ring_and_hides_what_does_nothing(mix, document, one_
     with one_step():
         click(panel.source.rows.through_points, (6, 8))
     assert (document.track.through_points, azimuths(document)) == (True, [45, 135, -135, -45])
-    idle = panel.swing, panel.source.air, panel.source.fields["spread"]
+    idle = panel.spectral_pan, panel.source.air, panel.source.fields["spread"]
     assert not any(part.isVisible() for part in idle)
-    assert not panel.view.overlay.swings()
-    assert not mix.scene.picture().chosen.spread
+    assert not panel.view.overlay.spectral_offsets()
+    assert not mix.scene.frame().chosen.spread
     assert not {"spread", "phase"} & set(mix.timeline.lanes.offered(0))
     document.edit("", replace(document.session, listening_points=()))
     settle()
@@ -47,18 +47,18 @@ def test_a_point_is_dragged_and_reset_in_the_scene(staged, document, one_step):
     scene = staged.scene
     with one_step():
         to = tuple(scene.camera.project(to_vectors(110, 0) * 1.5)[0].tolist())
-        drag(scene, scene.picture().points[1], to)
+        drag(scene, scene.frame().points[1], to)
     assert azimuths(document) == pytest.approx([45, 110, -135, -45], abs=1.5)
-    drag(scene, scene.picture().points[1], by=(0, -40), keys=SHIFT)
+    drag(scene, scene.frame().points[1], by=(0, -40), keys=SHIFT)
     assert document.session.listening_points[1].elevation > 18
-    double_click(scene, scene.picture().points[1])
+    double_click(scene, scene.frame().points[1])
     assert document.session.listening_points[1] == Position(azimuth=135, distance=1.5)
     assert document.selected_tracks == (0,)
 
 
 def test_del_removes_the_held_point_and_never_the_track(staged, document):
     scene = staged.scene
-    click(scene, scene.picture().points[3])
+    click(scene, scene.frame().points[3])
     press("Del")
     assert azimuths(document) == [45, 135, -135]
     press("Del", "Del", "Del", "Del")

@@ -38,7 +38,7 @@ def route(track, *times):
 
 
 def on_path(scene, seconds):
-    return scene.picture().path.pixel(seconds)
+    return scene.frame().path.pixel(seconds)
 
 
 @pytest.fixture
@@ -168,7 +168,7 @@ def test_a_dense_path_shows_few_points_and_bends_smoothly(scene, document):
     dense = Automation(azimuth=tuple((n / 100, 20 + n) for n in range(700)))
     document.edit("", set_tracks(document.session, [0], automation=dense))
     press("2")
-    shown = scene.picture().path.waypoints
+    shown = scene.frame().path.waypoints
     assert min(QLineF(*pair).length() for pair in combinations(shown.values(), 2)) > 12
     point = min(shown, key=lambda each: abs(each.seconds - 1.5))
     drag(scene, shown[point], by=(0, -40), keys=SHIFT)
@@ -199,7 +199,7 @@ def test_a_generator_is_heard_and_drawn_at_once_and_is_one_step(
         assert engine.state.transport.playing
         heard = engine.state.session.tracks
         assert [value_at(track, "azimuth", 1) for track in heard] == [180, 360, -70]
-        assert scene.picture().path
+        assert scene.frame().path
         close(dialog, "Ok", qtbot)
 
 

@@ -169,7 +169,7 @@ def test_a_bed_is_turned_by_its_arrow(window, document, tmp_path, one_step):
     assert "arrow" in window.status_bar.currentMessage()
     click(scene, scene.places()[0])
     with one_step():
-        drag(scene, scene.picture().handles["front"], pixel(scene, 70))
+        drag(scene, scene.frame().handles["front"], pixel(scene, 70))
     assert place(document) == pytest.approx((70, 0, 1), abs=2)
 
 
@@ -213,12 +213,12 @@ def test_the_balloon_is_turned_by_its_handle(mix, document, one_step, view):
     press(view)
     to_the_left = scene.places()[0] + QPointF(*scene.camera.axes[:2, 1] * REACH)
     with one_step():
-        drag(scene, scene.picture().handles["aim"], to_the_left)
+        drag(scene, scene.frame().handles["aim"], to_the_left)
     turned = document.track.directivity
     assert (turned.yaw, turned.pitch) == pytest.approx((-90, 0), abs=3)
-    drag(scene, scene.picture().handles["aim"], by=(0, -40), keys=SHIFT)
+    drag(scene, scene.frame().handles["aim"], by=(0, -40), keys=SHIFT)
     assert document.track.directivity == replace(turned, pitch=20)
-    double_click(scene, scene.picture().handles["aim"])
+    double_click(scene, scene.frame().handles["aim"])
     assert (document.track.directivity, document.track.position) == (Directivity(), Position())
 
 
@@ -227,7 +227,7 @@ def test_a_turn_is_recorded_and_the_balloon_follows_it(mix, document, engine):
     document.edit("", set_tracks(document.session, [0], directivity=Directivity(model="bands")))
     press("2", "Alt+L", "Space")
     left = scene.places()[0] + QPointF(-45, 0)
-    drag(scene, scene.picture().handles["aim"], left, each_step=lambda: engine.advance(0.2))
+    drag(scene, scene.frame().handles["aim"], left, each_step=lambda: engine.advance(0.2))
     press("Space")
     assert document.track.automation.yaw
     mix.studio.transport.seek(0.75)
@@ -249,7 +249,7 @@ def test_spread_and_links_are_shown(mix, document):
 
 
 def test_a_selected_name_at_the_edge_stays_in_view(mix):
-    [marker, *_] = mix.scene.picture().markers
+    [marker, *_] = mix.scene.frame().markers
     image, at = QImage(300, 100, QImage.Format.Format_ARGB32), QPointF(293, 50)
     crowd = [at + QPointF(-20, down) for down in (-20, 0, 20)]
     with QPainter(image) as painter:

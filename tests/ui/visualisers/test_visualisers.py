@@ -179,4 +179,15 @@ def test_the_head_is_dragged_and_recentred_and_clips_leave_the_scene_alone(mix, 
     assert mix.studio.markers.markers is markers
     document.edit_selected("Paste", lambda track: replace(track, clips=pad))
     settle()
-    assert mix.scene.picture().markers[0].arc is not None
+    assert mix.scene.frame().markers[0].arc is not None
+
+
+def test_the_meters_name_a_speaker_only_while_it_is_pointed_at(mix):
+    press("Alt+6")
+    meters = mix.visualisers.pages["Meters"].made
+    idle = meters.caption.text
+    for elsewhere in (meters.caption, mix.scene):
+        hover(meters.bars, meters.bars.boxes[2])
+        assert meters.caption.text.startswith("Speaker 3")
+        hover(elsewhere)
+        assert meters.caption.text == idle

@@ -18,7 +18,7 @@ _LONGEST = 120
 _HEIGHT = 14
 _GAP = DOT + 4
 # Where a name may go, the best first: pixels right, widths of the name to the left, pixels down.
-_SEATS = np.array(
+_SLOTS = np.array(
     [
         (_GAP, 0, -7), (-_GAP, 1, -7), (0, 0.5, _GAP - 2), (0, 0.5, -_GAP - 13),
         (_GAP - 3, 0, 4), (_GAP - 3, 0, -19), (3 - _GAP, 1, 4), (3 - _GAP, 1, -19),
@@ -33,27 +33,27 @@ def paint_names(
     wanted: Collection[int],
     avoided: Iterable[QPointF],
 ) -> Floats:
-    """Beds and the `wanted` are always named. The boxes now taken come back, as in `clash`."""
+    """Paint the names that fit, and all of beds and the `wanted`. Returns the boxes taken."""
     markers = sorted(markers, key=lambda each: (each.kind != "bed", each.index not in wanted))
     texts = [_text(marker.track.name, marker.kind == "bed") for marker in markers]
     dots = _squares((at[marker.index] for marker in markers), DOT)
     widths = np.array([width for _, width in texts], np.float32)[:, None]
-    left = dots[0, :, None] + DOT + _SEATS[:, 0] - widths * _SEATS[:, 1]
-    top = dots[1, :, None] + DOT + _SEATS[:, 2]
-    seats = np.array([left, top, left + widths, top + _HEIGHT], np.float32)
+    left = dots[0, :, None] + DOT + _SLOTS[:, 0] - widths * _SLOTS[:, 1]
+    top = dots[1, :, None] + DOT + _SLOTS[:, 2]
+    slots = np.array([left, top, left + widths, top + _HEIGHT], np.float32)
     taken = [dots, _squares(avoided, HANDLE)]
-    is_inside = _is_inside(seats, QRectF(painter.window()))
+    is_inside = _is_inside(slots, QRectF(painter.window()))
     is_inside[[marker.kind == "bed" for marker in markers], 1:] = False
-    is_free = is_inside & ~clash(seats, np.hstack(taken))
+    is_free = is_inside & ~overlaps_any(slots, np.hstack(taken))
     ratio = painter.device().devicePixelRatioF()
     is_wanted = np.array([each.index in wanted or each.kind == "bed" for each in markers], bool)
     for row in np.flatnonzero(is_free.any(axis=1) | is_wanted).tolist():
-        marker, seat = markers[row], int(is_free[row].argmax())
-        if is_free[row, seat] or is_wanted[row]:
-            if not is_free[row, seat]:  # it covers something, but can at least be read
-                seat = int(is_inside[row].argmax())
-            taken.append(box := seats[:, row, seat, None])
-            is_free &= ~clash(seats, box)
+        marker, slot = markers[row], int(is_free[row].argmax())
+        if is_free[row, slot] or is_wanted[row]:
+            if not is_free[row, slot]:  # it covers something, but can at least be read
+                slot = int(is_inside[row].argmax())
+            taken.append(box := slots[:, row, slot, None])
+            is_free &= ~overlaps_any(slots, box)
             x, y = box[:2, 0].tolist()
             label = _label(*texts[row], marker.track.colour, marker.is_heard, ratio)
             painter.drawImage(round(x), round(y), label)
@@ -65,7 +65,7 @@ def bed_name_box(marker: Marker, at: QPointF) -> QRectF:
     return QRectF(at.x(), at.y() - _HEIGHT / 2, _GAP + _text(marker.track.name, True)[1], _HEIGHT)
 
 
-def clash(boxes: Floats, others: Floats) -> NDArray[np.bool]:
+def overlaps_any(boxes: Floats, others: Floats) -> NDArray[np.bool]:
     """Whether each of `boxes` (4, ...) overlaps any of `others`. Rows: left, top, right, bottom."""
     left, top, right, bottom = boxes[..., None]
     overlaps = (left < others[2]) & (right > others[0]) & (top < others[3]) & (bottom > others[1])
@@ -73,7 +73,7 @@ def clash(boxes: Floats, others: Floats) -> NDArray[np.bool]:
 
 
 def is_clear(boxes: Floats, window: QRectF, taken: Floats) -> NDArray[np.bool]:
-    return _is_inside(boxes, window) & ~clash(boxes, taken)
+    return _is_inside(boxes, window) & ~overlaps_any(boxes, taken)
 
 
 def _is_inside(boxes: Floats, window: QRectF) -> NDArray[np.bool]:

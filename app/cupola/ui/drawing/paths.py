@@ -32,7 +32,7 @@ _TIME_SPACING = 80.0
 _ON_THE_LINE = 5.0
 
 
-class Path:
+class ScenePath:
     """Where a path runs over itself, the pass that is nearest in time to `focus_s` is on top.
 
     `held` is a waypoint that is shown whatever crowds it.
@@ -115,8 +115,8 @@ class Path:
             corners = (5, -17), (5, 5), (-5 - width, -17), (-5 - width, 5), (-width / 2, 9)
             left, top = np.add(corners, (at.x(), at.y())).T
             is_free = is_clear(np.array([left, top, left + width, top + 12]), window, taken)
-            if is_free[seat := is_free.argmax()]:
-                box = QRectF(left[seat], top[seat], width, 12)
+            if is_free[slot := is_free.argmax()]:
+                box = QRectF(left[slot], top[slot], width, 12)
                 painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
 
     @cached_property

@@ -43,7 +43,7 @@ def places(camera: Camera, markers: Sequence[Marker], layout: Layout | None) -> 
     for marker in sources:
         if marker.kind != "source":
             output = marker.track.output if marker.kind == "direct" else 0
-            found[marker.index] = subwoofers.get(output, found[marker.index]) + _seat(
+            found[marker.index] = subwoofers.get(output, found[marker.index]) + _shared_offset(
                 sharing[output]
             )
             sharing[output] += 1
@@ -57,7 +57,7 @@ def in_view(camera: Camera, at: QPointF) -> QPointF:
     return QPointF(x, y)
 
 
-def _seat(taken: int) -> QPointF:
+def _shared_offset(taken: int) -> QPointF:
     """Round the rim of the head or the speaker, so that all who share it can be seen."""
     return QLineF.fromPolar(13 + 13 * (taken // 6), 120 - 60 * taken).p2()
 

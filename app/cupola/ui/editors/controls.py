@@ -26,10 +26,10 @@ class TrackControls:
 
     def __init__(self, studio: Studio) -> None:
         self._studio = studio
-        self._showers: list[Callable[[Track], None]] = []
+        self._refreshers: list[Callable[[Track], None]] = []
 
     def show(self, track: Track) -> None:
-        for show in self._showers:
+        for show in self._refreshers:
             show(track)
 
     def set(self, name: str, path: str, value: object, gesture: object = None) -> None:
@@ -49,7 +49,7 @@ class TrackControls:
             field.show_value(shown, theme.track_colour(track))
             theme.set_role(field.entry, "automated" if is_automated(track, parameter) else "")
 
-        self._showers.append(show)
+        self._refreshers.append(show)
         return field
 
     def number(self, name: str, path: str, quantity: Quantity) -> NumberField:
@@ -67,7 +67,7 @@ class TrackControls:
             )
 
         field.edited.connect(edit)
-        self._showers.append(show)
+        self._refreshers.append(show)
         return field
 
     def choice(self, name: str, path: str, options: Iterable[tuple[object, str]]) -> Choice:
@@ -80,7 +80,7 @@ class TrackControls:
             if value is not None:
                 choice.show_value(value)
 
-        self._showers.append(show)
+        self._refreshers.append(show)
         return choice
 
     def switch(self, name: str, path: str) -> QCheckBox:
@@ -92,5 +92,5 @@ class TrackControls:
             box.setEnabled((value := setting(track, path)) is not None)
             box.setChecked(bool(value))
 
-        self._showers.append(show)
+        self._refreshers.append(show)
         return box

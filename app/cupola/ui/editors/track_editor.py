@@ -54,10 +54,10 @@ class TrackEditor(QWidget):
             return
         self.prepare()
         track = self.studio.document.track
-        excuse = self.why_not(track) if track else "Select a track, in the scene or the timeline."
-        self.empty.setText(excuse or "")
-        self._pages.setCurrentWidget(self.empty if excuse else self.body)
-        if track and not excuse:
+        reason = self.why_not(track) if track else "Select a track, in the scene or the timeline."
+        self.empty.setText(reason or "")
+        self._pages.setCurrentWidget(self.empty if reason else self.body)
+        if track and not reason:
             self.controls.show(track)
             self.show_track(track)
 

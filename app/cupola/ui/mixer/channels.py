@@ -85,7 +85,7 @@ class TrackChannel:
         level_db = round(value_at(track, "room_db", self.studio.transport.position_s), 1)
         return Send(session.rooms[room].name, level_db, is_automated(track, "room_db"))
 
-    def look(self, heard: Sequence[bool]) -> StripAppearance:
+    def appearance(self, heard: Sequence[bool]) -> StripAppearance:
         document = self.studio.document
         track = document.session.tracks[self.index]
         return StripAppearance(
@@ -133,7 +133,7 @@ class GroupChannel:
     def gain_db(self) -> float:
         return self.settings.gain_db
 
-    def look(self, heard: Sequence[bool]) -> StripAppearance:
+    def appearance(self, heard: Sequence[bool]) -> StripAppearance:
         own = self.settings
         return StripAppearance(
             own.name, theme.DIM.name(), own.gain_db, mute=own.mute, solo=own.solo,
@@ -185,7 +185,7 @@ class RoomChannel:
     def gain_db(self) -> float:
         return self.bus.gain_db
 
-    def look(self, heard: Sequence[bool]) -> StripAppearance:
+    def appearance(self, heard: Sequence[bool]) -> StripAppearance:
         bus, colour = self.bus, theme.ACCENT.name()
         return StripAppearance(
             bus.name, colour, bus.gain_db, mute=bus.mute, is_heard=not bus.mute, is_room=True
@@ -222,7 +222,7 @@ class MasterChannel:
     def gain_db(self) -> float:
         return self.studio.document.session.master.gain_db
 
-    def look(self, heard: Sequence[bool]) -> StripAppearance:
+    def appearance(self, heard: Sequence[bool]) -> StripAppearance:
         master = self.studio.document.session.master
         return StripAppearance(self.name, theme.TEXT.name(), master.gain_db, master=master)
 

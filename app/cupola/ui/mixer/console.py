@@ -20,7 +20,7 @@ from cupola.ui.mixer.channels import (
     StripAppearance,
     TrackChannel,
 )
-from cupola.ui.mixer.cursor import Cursor
+from cupola.ui.mixer.cursor import StripCursor
 from cupola.ui.mixer.strip_painting import CAP, WIDTH, outline, paint_held, parts, picture
 from cupola.ui.state.studio import Studio
 from cupola.ui.strip.reduction import paint_reduction
@@ -60,10 +60,10 @@ class Console(QWidget):
         self.channels: Sequence[Channel] = ()
         self.offset = 0
         self._document, self._transport = studio.document, studio.transport
-        self._fading: tuple[Callable[[float, object], None], SliderDrag] | None = None
+        self._drag: tuple[Callable[[float, object], None], SliderDrag] | None = None
         self._heard: list[bool] | None = None
         self._pictures: dict[tuple[StripAppearance, int, bool, int, float], QPixmap] = {}
-        self.keys = Cursor(self, self, studio.document)
+        self.keys = StripCursor(self, self, studio.document)
         self.setAccessibleName(name)
         self.setMinimumSize(WIDTH, 190)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -78,7 +78,7 @@ class Console(QWidget):
     def show_channels(self, channels: Sequence[Channel]) -> None:
         """To be called after every edit."""
         if channels != self.channels:
-            self._fading = None
+            self._drag = None
             for entry in self.findChildren(TextEntry):  # its strip may be another's now
                 entry.setModified(False)
                 entry.clearFocus()
@@ -153,14 +153,20 @@ class Console(QWidget):
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), theme.GROUND)
             for column in columns:
-                look = self._look(self.channels[column])
-                key = look, self.height() - top, self._has_sends, rate, self.devicePixelRatioF()
+                appearance = self._appearance(self.channels[column])
+                key = (
+                    appearance,
+                    self.height() - top,
+                    self._has_sends,
+                    rate,
+                    self.devicePixelRatioF(),
+                )
                 self._pictures[key] = kept.get(key) or picture(*key)
                 painter.drawPixmap(column * WIDTH - self.offset, top, self._pictures[key])
                 peak, held, reduction_db = self.channels[column].levels()
                 paint_meter(painter, self.part(column, "meter"), peak, True, held)
                 paint_held(painter, self.part(column, "held"), held)
-                if look.compressor or look.master:
+                if appearance.compressor or appearance.master:
                     paint_reduction(painter, self.part(column, "reduction"), reduction_db)
             self._paint_groups(painter, columns)
             if self.keys.is_shown:
@@ -194,30 +200,30 @@ class Console(QWidget):
         elif part == "fader":
             span = self._parts["fader"].height() - CAP
             drag = SliderDrag(GAIN, channel.gain_db, -event.position().y(), span)
-            self._fading = channel.set_gain, drag
+            self._drag = channel.set_gain, drag
         elif isinstance(channel, TrackChannel) and part == "send" and (send := channel.send):
             drag = SliderDrag(GAIN, send.level_db, -event.position().y(), _SEND_TRAVEL)
-            self._fading = channel.set_send, drag
+            self._drag = channel.set_send, drag
         else:
             self.press(channel, part, event.modifiers())
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if self._fading:
-            set_level, drag = self._fading
+        if self._drag:
+            set_level, drag = self._drag
             set_level(drag.value(-event.position().y(), event), drag)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        self._fading = None
+        self._drag = None
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         channel, part = self._under(event.position())
         if event.button() != Qt.MouseButton.LeftButton:
             return
         if channel and part == "fader":
-            self._fading = None
+            self._drag = None
             channel.set_gain(GAIN.default)
         elif isinstance(channel, TrackChannel) and part == "send" and channel.send:
-            self._fading = None
+            self._drag = None
             channel.set_send(GAIN.default)
         elif isinstance(channel, TrackChannel | GroupChannel | RoomChannel) and part == "name":
             self.rename(channel)
@@ -238,15 +244,15 @@ class Console(QWidget):
     def _parts(self) -> dict[str, QRectF]:
         return parts(self.height() - self._top, self._has_sends)
 
-    def _type(self, box: QRectF, text: str, take: Callable[[str], None]) -> None:
-        entry = open_entry(self, box, text, take)
+    def _type(self, box: QRectF, text: str, on_entered: Callable[[str], None]) -> None:
+        entry = open_entry(self, box, text, on_entered)
         entry.left.connect(self.keys.take_back)
         insert_in_tab_order(self, [entry])
 
-    def _look(self, channel: Channel) -> StripAppearance:
+    def _appearance(self, channel: Channel) -> StripAppearance:
         if self._heard is None:
             self._heard = audible(self._document.session)
-        return channel.look(self._heard)
+        return channel.appearance(self._heard)
 
     def _under(self, point: QPointF) -> tuple[Channel | None, str]:
         channel = self.channel_at(point.x())

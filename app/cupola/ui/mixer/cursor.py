@@ -46,7 +46,7 @@ class Strips(Protocol):
     def press(self, channel: Channel, part: str, keys: Qt.KeyboardModifier) -> None: ...
 
 
-class Cursor(QObject):
+class StripCursor(QObject):
     """Tab brings it out, and a click puts it away: the arrows are then the transport's again.
 
     It keeps to its `row` from strip to strip, and is on the fader of one that has no such control.

@@ -71,39 +71,46 @@ def outline(boxes: dict[str, QRectF], control: str) -> QRectF:
 
 
 def picture(
-    look: StripAppearance, height: int, has_sends: bool, rate: int, ratio: float
+    appearance: StripAppearance, height: int, has_sends: bool, rate: int, ratio: float
 ) -> QPixmap:
-    boxes, colour = parts(height, has_sends), QColor(look.colour)
+    boxes, colour = parts(height, has_sends), QColor(appearance.colour)
     made = QPixmap(QSize(WIDTH, height) * ratio)
     made.setDevicePixelRatio(ratio)
-    made.fill(theme.SELECTED if look.is_selected else theme.PANEL if look.eq else theme.RAISED)
+    made.fill(
+        theme.SELECTED if appearance.is_selected else theme.PANEL if appearance.eq else theme.RAISED
+    )
     with QPainter(made) as painter:
         painter.fillRect(WIDTH - 1, 0, 1, height, theme.GROUND)
         painter.fillRect(boxes["colour"], colour)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        if look.master:
-            _paint_master(painter, look.master)
+        if appearance.master:
+            _paint_master(painter, appearance.master)
         else:
-            paint_switch(painter, boxes["mute"], "M", theme.ERROR if look.mute else None)
-            if look.is_room:
+            paint_switch(painter, boxes["mute"], "M", theme.ERROR if appearance.mute else None)
+            if appearance.is_room:
                 paint_switch(painter, _THUMBNAIL, "Room…", None)
             else:
-                paint_switch(painter, boxes["solo"], "S", theme.WARNING if look.solo else None)
-        if look.eq and has_sends:
-            _paint_send(painter, look.send, colour)
-        if look.eq:
-            _paint_thumbnail(painter, look, look.eq, rate)
-        if look.linked is not None:
-            paint_switch(painter, _LINK, "Linked", theme.DIM if look.linked else None)
+                paint_switch(
+                    painter, boxes["solo"], "S", theme.WARNING if appearance.solo else None
+                )
+        if appearance.eq and has_sends:
+            _paint_send(painter, appearance.send, colour)
+        if appearance.eq:
+            _paint_thumbnail(painter, appearance, appearance.eq, rate)
+        if appearance.linked is not None:
+            paint_switch(painter, _LINK, "Linked", theme.DIM if appearance.linked else None)
         _paint_fader(
-            painter, boxes["fader"], look.gain_db, colour if look.is_heard else theme.FAINT
+            painter,
+            boxes["fader"],
+            appearance.gain_db,
+            colour if appearance.is_heard else theme.FAINT,
         )
         painter.setFont(theme.font(11))
-        painter.setPen(theme.ACCENT if look.is_automated else theme.DIM)
-        painter.drawText(boxes["gain"], _CENTRE, GAIN.text(look.gain_db))
-        painter.setFont(theme.font(10, bold=not look.eq))
-        painter.setPen(theme.TEXT if look.is_heard else theme.FAINT)
-        name = _two_lines(look.name, painter.fontMetrics(), int(boxes["name"].width()))
+        painter.setPen(theme.ACCENT if appearance.is_automated else theme.DIM)
+        painter.drawText(boxes["gain"], _CENTRE, GAIN.text(appearance.gain_db))
+        painter.setFont(theme.font(10, bold=not appearance.eq))
+        painter.setPen(theme.TEXT if appearance.is_heard else theme.FAINT)
+        name = _two_lines(appearance.name, painter.fontMetrics(), int(boxes["name"].width()))
         painter.drawText(boxes["name"], _CENTRE, name)
     return made
 
@@ -153,9 +160,11 @@ def _paint_send(painter: QPainter, send: Send | None, colour: QColor) -> None:
     painter.drawText(_SEND, _CENTRE, f"{name}\n{GAIN.text(send.level_db)}")
 
 
-def _paint_thumbnail(painter: QPainter, look: StripAppearance, eq: Equaliser, rate: int) -> None:
+def _paint_thumbnail(
+    painter: QPainter, appearance: StripAppearance, eq: Equaliser, rate: int
+) -> None:
     """What is bypassed is there, in grey."""
-    colour = QColor(look.colour)
+    colour = QColor(appearance.colour)
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(theme.GROUND)
     painter.drawRoundedRect(_THUMBNAIL, 3, 3)
@@ -167,9 +176,9 @@ def _paint_thumbnail(painter: QPainter, look: StripAppearance, eq: Equaliser, ra
     else:
         painter.setFont(theme.font(10))
         painter.drawText(_THUMBNAIL, _CENTRE, "EQ")
-    if look.compressor:
+    if appearance.compressor:
         corner = _THUMBNAIL.bottomRight() - QPointF(13, 13)
-        lit = colour if working(look.compressor) else None
+        lit = colour if working(appearance.compressor) else None
         paint_switch(painter, QRectF(corner.x(), corner.y(), 12, 12), "C", lit)
 
 

@@ -14,7 +14,7 @@ from cupola.spatial.ambisonics.bed_format import BedFormat
 from cupola.spatial.coordinates import angle_between, to_angles, to_vectors
 from cupola.spatial.layouts.layout import Speaker
 from cupola.ui import theme
-from cupola.ui.panning.overlay import Drag, Grip, Overlay
+from cupola.ui.panning.overlay import Drag, Grip, TrackOverlay
 from cupola.ui.panning.zones import ZONE_QUANTITIES, ZoneForm
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.painting import paint_caption, paint_dot
@@ -24,7 +24,7 @@ from cupola.ui.widgets.sphere_view import SphereView
 _AXES = {"F": (1, 0, 0), "B": (-1, 0, 0), "L": (0, 1, 0), "R": (0, -1, 0), "U": (0, 0, 1)}
 
 
-class BedOverlay(Overlay):
+class BedOverlay(TrackOverlay):
     """`bed` is None when the track's format fits none of its files."""
 
     def __init__(self, studio: Studio, track: Track, bed: BedFormat | None, form: ZoneForm) -> None:
@@ -65,11 +65,14 @@ class BedOverlay(Overlay):
         for index, zone in enumerate(self._zones):
             change, remove = partial(self._form.change, index), partial(self._form.remove, index)
             hint = f"Zone {index + 1}: drag to move it. Right-click removes it."
-            take, reset = partial(self._moving_zone, index), partial(change, gain_db=0.0)
-            middles.append(Grip(_centre(zone)[None], hint, take, reset, remove))
+            begin_drag, reset = partial(self._moving_zone, index), partial(change, gain_db=0.0)
+            middles.append(Grip(_centre(zone)[None], hint, begin_drag, reset, remove))
             hint = f"Zone {index + 1}: drag to set its width."
-            take, reset = partial(self._sizing_zone, index), partial(change, width=Zone().width)
-            edges.append(Grip(rim(_centre(zone), zone.width), hint, take, reset))
+            begin_drag, reset = (
+                partial(self._sizing_zone, index),
+                partial(change, width=Zone().width),
+            )
+            edges.append(Grip(rim(_centre(zone), zone.width), hint, begin_drag, reset))
         return [*middles[::-1], self.place_grip("Drag to turn and tilt the bed."), *edges[::-1]]
 
     def press(self, direction: Floats, speaker: Speaker | None) -> None:

@@ -11,7 +11,7 @@ from cupola.arrays import Floats
 from cupola.spatial.coordinates import to_angles, to_vectors
 from cupola.ui import theme
 from cupola.ui.editors.panner import speaker_wording
-from cupola.ui.panning.overlay import Drag, Grip, Overlay
+from cupola.ui.panning.overlay import Drag, Grip, TrackOverlay
 from cupola.ui.panning.press import Press
 from cupola.ui.widgets.controls import show_hint
 from cupola.ui.widgets.keys import DELETE, KeyClaim
@@ -21,10 +21,10 @@ from cupola.ui.widgets.quantity import GAIN
 from cupola.ui.widgets.shapes import as_array
 from cupola.ui.widgets.sphere_view import SphereView
 
-VAGUE = 0.1
+MIN_FOCUS = 0.1
 """An energy vector that is shorter points nowhere in particular."""
 
-_DOT_REACH, _LINE_REACH = 9.0, 5.0
+_DOT_HIT_RADIUS, _LINE_HIT_RADIUS = 9.0, 5.0
 _LIT_RANGE_DB = 24.0
 _MOST_FIGURES = 4
 _FIGURE_HALF = np.array([14.0, 7.0])
@@ -35,7 +35,7 @@ class ImageView(SphereView):
 
     def __init__(self) -> None:
         super().__init__(Hemispheres)
-        self.overlay: Overlay | None = None
+        self.overlay: TrackOverlay | None = None
         self.image: SpeakerImage | None = None
         self._aim: Floats | None = None
         self._drag: Drag | None = None
@@ -45,7 +45,9 @@ class ImageView(SphereView):
         self.setMouseTracking(True)
         KeyClaim(self, DELETE, self._remove)
 
-    def show_image(self, overlay: Overlay, image: SpeakerImage | None, aim: Floats | None) -> None:
+    def show_image(
+        self, overlay: TrackOverlay, image: SpeakerImage | None, aim: Floats | None
+    ) -> None:
         """The energy vector is drawn if there is an `aim` to hold it against."""
         self.overlay, self.image, self._aim = overlay, image, aim
         self.update()
@@ -60,7 +62,7 @@ class ImageView(SphereView):
         if self.image:
             self._paint_speakers(painter, self.image)
         self.overlay.paint_over(self, painter)
-        if self.image and self._aim is not None and self.image.focus > VAGUE:
+        if self.image and self._aim is not None and self.image.focus > MIN_FOCUS:
             self._paint_energy_vector(painter, self.image)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -74,7 +76,7 @@ class ImageView(SphereView):
         self._offset = QPointF() if dot is None else self.point(dot) - at
         self._first = self._latest = self.direction(at) if dot is None else dot
         if grip:
-            self._drag = grip.take()
+            self._drag = grip.begin_drag()
         elif (index := self._speaker_at(at)) is not None and self.image:
             self._drag = self.overlay.press(self._first, self.image.layout.speakers[index])
         elif self._is_on_the_sphere(at):
@@ -113,7 +115,7 @@ class ImageView(SphereView):
             remove()
 
     def _is_on_the_sphere(self, at: QPointF) -> bool:
-        return QLineF(self.point(self.direction(at)), at).length() < _DOT_REACH
+        return QLineF(self.point(self.direction(at)), at).length() < _DOT_HIT_RADIUS
 
     def _distances(self, directions: Floats, at: QPointF) -> Floats:
         distances: Floats = np.linalg.norm(
@@ -124,8 +126,8 @@ class ImageView(SphereView):
     def _grip_at(self, at: QPointF) -> Grip | None:
         for grip in self.overlay.grips() if self.overlay else ():
             # A line's own points are a few degrees apart, which is many pixels in a large view.
-            along_a_line = max(_LINE_REACH, 2 * self.projection.scale)
-            reach = _DOT_REACH if len(grip.directions) == 1 else along_a_line
+            along_a_line = max(_LINE_HIT_RADIUS, 2 * self.projection.scale)
+            reach = _DOT_HIT_RADIUS if len(grip.directions) == 1 else along_a_line
             if self._distances(grip.directions, at).min() <= reach:
                 return grip
         return None

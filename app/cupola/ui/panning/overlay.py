@@ -21,16 +21,16 @@ Drag = Callable[[Floats], None]
 
 @dataclass(frozen=True, eq=False)
 class Grip:
-    """A dot at one of `directions` (1, 3), or a line through many. `take` begins a drag."""
+    """A dot at one of `directions` (1, 3), or a line through many. `begin_drag` begins a drag."""
 
     directions: Floats
     hint: str
-    take: Callable[[], Drag]
+    begin_drag: Callable[[], Drag]
     reset: Callable[[], None]
     remove: Callable[[], None] | None = None
 
 
-class Overlay:
+class TrackOverlay:
     """A track at the playhead. `axes` are ahead, left and up for someone who faces it."""
 
     def __init__(self, studio: Studio, track: Track) -> None:

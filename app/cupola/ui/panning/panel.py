@@ -17,9 +17,9 @@ from cupola.ui.editors.track_editor import TrackEditor
 from cupola.ui.feature import Command, Offer, Panel
 from cupola.ui.panning.bed_overlay import BedOverlay
 from cupola.ui.panning.forms import BedForm, SourceForm
-from cupola.ui.panning.image_view import VAGUE, ImageView
-from cupola.ui.panning.overlay import Overlay
-from cupola.ui.panning.source_overlay import PinnedOverlay, SourceOverlay
+from cupola.ui.panning.image_view import MIN_FOCUS, ImageView
+from cupola.ui.panning.overlay import TrackOverlay
+from cupola.ui.panning.source_overlay import DirectOverlay, SourceOverlay
 from cupola.ui.panning.spectral_pan_form import SpectralPanForm
 from cupola.ui.panning.zones import ZoneForm
 from cupola.ui.widgets.controls import button, label, row
@@ -53,7 +53,7 @@ class PanningEditor(TrackEditor):
     def build(self) -> None:
         studio = self.studio
         self.source, self.bed = SourceForm(studio), BedForm(studio)
-        self.swing, self.zones = SpectralPanForm(studio), ZoneForm(studio.document)
+        self.spectral_pan, self.zones = SpectralPanForm(studio), ZoneForm(studio.document)
         self.view = ImageView()
         self.projections = {
             kind: button(name, partial(self._project, kind), tip, checkable=True)
@@ -69,12 +69,12 @@ class PanningEditor(TrackEditor):
         self.readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.fault = label(role="error", wrap=True)
         self.fault.setContentsMargins(10, 0, 10, 0)
-        self.staged = label(_ABOUT_POINTS, "dim", wrap=True)
-        self.staged.setContentsMargins(14, 4, 10, 0)
+        self.points_note = label(_ABOUT_POINTS, "dim", wrap=True)
+        self.points_note.setContentsMargins(14, 4, 10, 0)
         self._lay_out()
         self._project(Hemispheres)
         self.zones.picked_changed.connect(self.refresh)
-        self.swing.plot.picked_changed.connect(self.refresh)
+        self.spectral_pan.plot.picked_changed.connect(self.refresh)
         studio.decoders.ready.connect(self.refresh)
         studio.document.selection_changed.connect(self.view.let_go)
 
@@ -99,11 +99,11 @@ class PanningEditor(TrackEditor):
         is_mixed = min(counts, default=1) <= 2 < max(counts, default=1)
         as_bed = self.show_beds.isChecked() if is_mixed else media.is_bed(track)
         is_placed = not as_bed and not is_direct(track, self.studio.document.session)
-        is_staged = is_placed and goes_through_points(track, self.studio.document.session)
-        self.staged.setVisible(is_staged)
+        uses_points = is_placed and goes_through_points(track, self.studio.document.session)
+        self.points_note.setVisible(uses_points)
         parts: dict[SourceForm | SpectralPanForm | BedForm | ZoneForm, bool] = {
             self.source: not as_bed,
-            self.swing: is_placed and not is_staged,
+            self.spectral_pan: is_placed and not uses_points,
             self.bed: as_bed,
             self.zones: as_bed,
         }
@@ -123,11 +123,11 @@ class PanningEditor(TrackEditor):
             overlay = SourceOverlay(self.studio, track, channels)
             self._show_image(overlay, channels, aim=overlay.axes[0])
         else:
-            self._show_image(PinnedOverlay(self.studio, track), channels)
+            self._show_image(DirectOverlay(self.studio, track), channels)
 
     def _show_image(
         self,
-        overlay: Overlay,
+        overlay: TrackOverlay,
         channels: int,
         bed: BedFormat | None = None,
         aim: Floats | None = None,
@@ -165,8 +165,8 @@ class PanningEditor(TrackEditor):
         middle.addLayout(top)
         middle.addWidget(self.view, 1)
         right.addWidget(self.fault)
-        right.addWidget(self.staged)
-        right.addWidget(self.swing, 1)
+        right.addWidget(self.points_note)
+        right.addWidget(self.spectral_pan, 1)
         right.addWidget(self.zones)
         for form in (self.source, self.bed):
             form.setFixedWidth(250)
@@ -179,12 +179,12 @@ class PanningEditor(TrackEditor):
         columns.setSpacing(0)
         for column, stretch in ((left, 0), (middle, 21), (right, 20)):
             columns.addLayout(column, stretch)
-        for part in (self.bed, self.zones, self.fault, self.staged):
+        for part in (self.bed, self.zones, self.fault, self.points_note):
             part.hide()
 
 
 def _reading(image: SpeakerImage, aim: Floats | None) -> str:
     if aim is None:
         return image.layout.name if image.gains.any() else "To the subwoofer"
-    error = f"error {image.error(aim):.1f}°" if image.focus > VAGUE else "all round"
+    error = f"error {image.error(aim):.1f}°" if image.focus > MIN_FOCUS else "all round"
     return f"✚ |rE| {image.focus:.2f}  ·  {error}"

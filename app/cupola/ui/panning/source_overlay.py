@@ -15,7 +15,7 @@ from cupola.session.panning.listening_points import point_places
 from cupola.spatial.coordinates import angle_between, normalised, offset_vectors, to_vectors
 from cupola.spatial.layouts.layout import Layout, Speaker
 from cupola.ui import theme
-from cupola.ui.panning.overlay import Drag, Grip, Overlay
+from cupola.ui.panning.overlay import Drag, Grip, TrackOverlay
 from cupola.ui.state.studio import Studio
 from cupola.ui.state.track_spectrum import HERTZ
 from cupola.ui.widgets.painting import paint_dot, paint_listening_point
@@ -27,7 +27,7 @@ _CAP_OPACITY = 0.16
 _CAP_EDGE = 4.0  # degrees: soft enough to hide the cells that it is shaded in
 
 
-class SourceOverlay(Overlay):
+class SourceOverlay(TrackOverlay):
     """`sides` are each channel's share of the width, with the left first."""
 
     def __init__(self, studio: Studio, track: Track, channels: int) -> None:
@@ -36,7 +36,7 @@ class SourceOverlay(Overlay):
         self._points = studio.document.session.listening_points if track.through_points else ()
         self._offsets = self._sides * self.value("width")
         self._spread = 0.0 if self._points else self.value("spread")
-        self._channels = self._swung(self._offsets)
+        self._channels = self._directions(self._offsets)
 
     def paint_under(self, view: SphereView, painter: QPainter) -> None:
         if self._spread:
@@ -44,12 +44,12 @@ class SourceOverlay(Overlay):
         for edge in self._rims():
             view.paint_line(painter, edge, QPen(theme.faded(self.colour, 0.7), 1))
         pen = QPen(theme.faded(self.colour, 0.4), 9, c=Qt.PenCapStyle.RoundCap)
-        for swing in self.swings():
-            view.paint_line(painter, self._arc(swing.min(), swing.max()), pen)
+        for offsets in self.spectral_offsets():
+            view.paint_line(painter, self._arc(offsets.min(), offsets.max()), pen)
         if len(self._sides) == 2:
             view.paint_line(painter, self._arc(*self._offsets), QPen(self.colour, 1.5))
 
-    def swings(self) -> list[Floats]:
+    def spectral_offsets(self) -> list[Floats]:
         """The degrees to the left of each frequency, for each channel or for their balance."""
         if (pan := self.track.spectral_pan) is None or pan.bypass or self._points:
             return []
@@ -70,8 +70,8 @@ class SourceOverlay(Overlay):
         grips = [self.place_grip("Drag to move. Ctrl keeps the elevation, and Shift the azimuth.")]
         if len(self._sides) == 2:
             for side, direction in zip(self._sides.tolist(), self._channels, strict=True):
-                take, hint = partial(self._widening, side), "Drag to set the width."
-                grips.append(Grip(direction[None], hint, take, partial(self._reset, "width")))
+                begin_drag, hint = partial(self._widening, side), "Drag to set the width."
+                grips.append(Grip(direction[None], hint, begin_drag, partial(self._reset, "width")))
         for centre, edge in zip(self._channels, self._rims(), strict=False):
             spreading, hint = partial(self._spreading, centre), "Drag to set the spread."
             grips.append(Grip(edge, hint, spreading, partial(self._reset, "spread")))
@@ -92,11 +92,11 @@ class SourceOverlay(Overlay):
     def hint(self) -> str:
         return "Click to put the source here."
 
-    def _swung(self, swing: Floats) -> Floats:
-        return offset_vectors(self.value("azimuth"), self.value("elevation"), swing)
+    def _directions(self, offsets: Floats) -> Floats:
+        return offset_vectors(self.value("azimuth"), self.value("elevation"), offsets)
 
     def _arc(self, first: float, last: float) -> Floats:
-        return self._swung(np.linspace(first, last, 2 + int(abs(last - first) / 2)))
+        return self._directions(np.linspace(first, last, 2 + int(abs(last - first) / 2)))
 
     def _rims(self) -> list[Floats]:
         return [rim(centre, self._spread) for centre in self._channels if 0 < self._spread < 360]
@@ -125,7 +125,7 @@ class SourceOverlay(Overlay):
         self.studio.parameters.set(parameter, PARAMETERS[parameter][1].default)
 
 
-class PinnedOverlay(Overlay):
+class DirectOverlay(TrackOverlay):
     """A head-locked track or a direct out. The speakers' gains say all there is to say."""
 
     def press(self, direction: Floats, speaker: Speaker | None) -> None:

@@ -20,7 +20,7 @@ from cupola.ui.widgets.quantity import FREQUENCY, SHARE, Quantity
 _MODELS = ((None, "Off"), ("sinusoid", "Sinusoid"), ("curve", "Curve"))
 _WIDTH = Quantity("°", (0, 360), 60, (0, 90, 180, 360), step=5, other_units={"deg": 1.0})
 _STEREO = (("pair", "Pair"), ("balance", "Balance"))
-_SWING = Quantity("°", (-180, 180), other_units={"deg": 1.0})
+_PAN_ANGLE = Quantity("°", (-180, 180), other_units={"deg": 1.0})
 _BALANCE = Quantity("%", (-100, 100), decimals=0, step=5)
 _ENTRY_WIDTH = 58
 _ABOUT_STEREO = (
@@ -54,17 +54,17 @@ class SpectralPanForm(QWidget):
         self.clear = button("Clear", self._clear, "Remove every point")
         self.bypass = self._controls.switch("Bypass", "spectral_pan.bypass")
         self.bypass.setToolTip("Hear it with no panning by frequency, and keep the settings")
-        self.point_hz, self.point_swing = NumberEntry(FREQUENCY), NumberEntry(_SWING)
+        self.point_hz, self.point_pan = NumberEntry(FREQUENCY), NumberEntry(_PAN_ANGLE)
         self.point_hz.edited.connect(lambda hertz, _: self._type_point(hertz=hertz))
-        self.point_swing.edited.connect(lambda swing, _: self._type_point(swing=swing))
+        self.point_pan.edited.connect(lambda pan, _: self._type_point(pan=pan))
         for entry, name, pixels in (
             (self.point_hz, "The point's frequency", 70),
-            (self.point_swing, "The point's swing to the left", _ENTRY_WIDTH),
+            (self.point_pan, "The point's swing to the left", _ENTRY_WIDTH),
         ):
             entry.setAccessibleName(name)
             entry.setToolTip(name)
             entry.setFixedWidth(pixels)
-        self._point = row(label("Point", "dim"), self.point_hz, self.point_swing)
+        self._point = row(label("Point", "dim"), self.point_hz, self.point_pan)
         self._wave = row(
             self._number("Lobes", "lobes", LOBES, "How often it swings out, up to 20 kHz"),
             _captioned("Phase", self.fields["phase"], "Set two similar tracks 180° apart"),
@@ -117,9 +117,9 @@ class SpectralPanForm(QWidget):
         if plot.picked is not None:
             hertz, height = plot.points[plot.picked]
             self.point_hz.show_value(hertz)
-            self.point_swing.quantity = _BALANCE if is_balance else _SWING
-            self.point_swing.show_value(height * plot.full_swing)
-            self.point_swing.setEnabled(plot.full_swing > 0)
+            self.point_pan.quantity = _BALANCE if is_balance else _PAN_ANGLE
+            self.point_pan.show_value(height * plot.full_scale)
+            self.point_pan.setEnabled(plot.full_scale > 0)
 
     def _number(
         self, name: str, key: str, quantity: Quantity, tip: str, slider: bool = False
@@ -153,10 +153,10 @@ class SpectralPanForm(QWidget):
             cleared = replace(pan, **{what: ()})
             edit_shown(self._document, f"Clear panning {what}", spectral_pan=cleared)
 
-    def _type_point(self, hertz: float | None = None, swing: float | None = None) -> None:
+    def _type_point(self, hertz: float | None = None, pan: float | None = None) -> None:
         if self.plot.picked is not None:
             was_hz, was_height = self.plot.points[self.plot.picked]
-            height = was_height if swing is None else swing / self.plot.full_swing
+            height = was_height if pan is None else pan / self.plot.full_scale
             self.plot.move_picked((hertz or was_hz, height))
 
 

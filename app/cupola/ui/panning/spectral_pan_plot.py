@@ -30,7 +30,7 @@ BASS = Quantity("Hz", (20, 2000), 200, decimals=0, step=10, other_units=FREQUENC
 LOBES = Quantity("", spectral_pan_edits.LOBES, 6, decimals=2, step=0.25)
 
 _Drag = Callable[[QPointF], None]  # it stands for the gesture as well
-_REACH = 7.0
+_HIT_RADIUS = 7.0
 _HINTS = {
     None: "Drag to draw where each frequency goes. Up is to the left.",
     "sinusoid": "Drag sideways for the phase, and up or down for the depth. "
@@ -65,7 +65,7 @@ class SpectralPanPlot(FrequencyPlot):
         return spectral_pan_edits.curve_points(self._pan) if self._pan and self._is_drawn_on else ()
 
     @property
-    def full_swing(self) -> float:
+    def full_scale(self) -> float:
         """The top of the plot, in degrees or in per cent of the balance.
 
         Where there are points the depth is in this, to keep the line on them.
@@ -181,16 +181,18 @@ class SpectralPanPlot(FrequencyPlot):
         if self.picked is not None and self.picked >= len(self.points):
             self.picked = None
         unit = "" if self.is_balance else "°"
-        reach = f"{self.full_swing:.0f}{unit}"
+        reach = f"{self.full_scale:.0f}{unit}"
         self.labels = {1: f"L {reach}", 0: f"0{unit}", -1: f"R {reach}"}
         self.update()
 
     def _point_at(self, at: QPointF) -> int | None:
         distances = [QLineF(self.point(*point), at).length() for point in self.points]
-        return int(np.argmin(distances)) if min(distances, default=np.inf) <= _REACH else None
+        return int(np.argmin(distances)) if min(distances, default=np.inf) <= _HIT_RADIUS else None
 
     def _is_on_bass(self, at: QPointF) -> bool:
-        return bool(self._pan and abs(self.point(self._pan.bass_hz, 0).x() - at.x()) <= _REACH - 2)
+        return bool(
+            self._pan and abs(self.point(self._pan.bass_hz, 0).x() - at.x()) <= _HIT_RADIUS - 2
+        )
 
     def _moving_point(self, pan: SpectralPan, index: int) -> _Drag:
         offset = self.point(*self.points[index]) - self._press.at

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from cupola.ui import theme
 from cupola.ui.drawing import floor
-from cupola.ui.drawing.paths import Path
+from cupola.ui.drawing.paths import ScenePath
 from cupola.ui.scene.frame import SceneFrame
 
 
@@ -18,15 +18,15 @@ class Backdrop:
         self._view = view
         self._kept: tuple[object, QPixmap] | None = None
 
-    def of(self, picture: SceneFrame, paths: Iterable[Path]) -> QPixmap:
-        lines = {path: 0.85 if path is picture.path else 0.4 for path in paths}
+    def of(self, frame: SceneFrame, paths: Iterable[ScenePath]) -> QPixmap:
+        lines = {path: 0.85 if path is frame.path else 0.4 for path in paths}
         routes = [(p.track.automation, p.track.position, p.track.colour, lines[p]) for p in lines]
-        look = picture.camera, self._view.devicePixelRatioF(), routes
+        look = frame.camera, self._view.devicePixelRatioF(), routes
         if self._kept is None or self._kept[0] != look:
             self._kept = look, theme.canvas(self._view)
             with QPainter(self._kept[1]) as painter:
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                floor.paint_grid(painter, picture.camera)
+                floor.paint_grid(painter, frame.camera)
                 for path, strength in lines.items():
                     path.paint_line(painter, strength)
         return self._kept[1]

@@ -16,7 +16,7 @@ from cupola.session.mixing.groups import with_linked_tracks
 from cupola.session.panning.listening_points import point_places
 from cupola.ui import theme
 from cupola.ui.drawing import floor, labels, sources, speakers
-from cupola.ui.drawing.paths import POINT, Path
+from cupola.ui.drawing.paths import POINT, ScenePath
 from cupola.ui.projections.camera import Camera
 from cupola.ui.scene import balloon
 from cupola.ui.state.markers import Marker, Markers
@@ -51,7 +51,7 @@ class SceneFrame:
     tracks: Markers
     seconds: float
     selected: tuple[int, ...]
-    path: Path | None
+    path: ScenePath | None
     is_drawing: bool
     held_point: int | None = None
 

@@ -52,7 +52,7 @@ class FrameLimiter:
     def update(self) -> None:
         self._ask_for(QRegion(self._view.rect()))
 
-    def frame(self, may_pass: bool) -> None:
+    def next_frame(self, may_pass: bool) -> None:
         """The controls that lie over the view are left as they are."""
         self._frames += 1
         due = min(math.ceil(self._cost_s / _ALLOWANCE_S), _MOST_FRAMES)

@@ -22,7 +22,7 @@ _BUTTONS = {
 }
 
 
-class Overlays(QObject):
+class AnalyserOverlays(QObject):
     """The glow and the arrows. `changed` asks for the scene to be painted again."""
 
     changed = Signal()
@@ -46,14 +46,14 @@ class Overlays(QObject):
         self._is_in_sight = is_in_sight
         self._follow_options()
 
-    def paint(self, painter: QPainter, picture: SceneFrame, named: Collection[int]) -> None:
-        analyser, chosen, camera = self._analyser, self._options.saved, picture.camera
+    def paint(self, painter: QPainter, frame: SceneFrame, named: Collection[int]) -> None:
+        analyser, chosen, camera = self._analyser, self._options.saved, frame.camera
         if chosen.glow and (levels := analyser.relative_db()) is not None:
             if self._glow is None or self._glow[0] != camera:
                 self._glow = camera, Glow(camera, levels, chosen.range_db)
             self._glow[1].paint(painter)
         if chosen.arrows:
-            paint_arrows(painter, camera, picture.markers, analyser.sources(), analyser.mix, named)
+            paint_arrows(painter, camera, frame.markers, analyser.sources(), analyser.mix, named)
 
     def _forget_glow(self) -> None:
         self._glow = None

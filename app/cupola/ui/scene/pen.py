@@ -30,7 +30,7 @@ DURATION = Quantity(
 )
 
 _SHORTEST_STROKE = 12.0
-_STEADYING = np.hanning(13) / np.hanning(13).sum()  # over pixels: a hand shakes, a mouse steps
+_SMOOTHING = np.hanning(13) / np.hanning(13).sum()  # over pixels: a hand shakes, a mouse steps
 _MOST_PIXELS = 4000
 _TURN = np.linspace(0, 360, 73)
 
@@ -119,7 +119,7 @@ class Pen(Card):
     def lift(self) -> bool:
         """Write the stroke to the selected track, and say whether there was enough of one."""
         stroke, self._stroke = self._stroke, None
-        if stroke is None or (pixels := _steadied(np.array(stroke[2]))) is None:
+        if stroke is None or (pixels := _smoothed(np.array(stroke[2]))) is None:
             return False
         surface, span, _ = stroke
         trajectory = stroke_trajectory(np.array([surface.point(p) for p in pixels]), span)
@@ -157,12 +157,12 @@ class Pen(Card):
         self.duration.show_value(end - start)
 
 
-def _steadied(pixels: Floats) -> Floats | None:
+def _smoothed(pixels: Floats) -> Floats | None:
     """Evenly spaced and smoothed, with its ends where they were."""
     along = np.concatenate([[0], np.linalg.norm(np.diff(pixels, axis=0), axis=1).cumsum()])
     if along[-1] < _SHORTEST_STROKE:
         return None
     even = np.linspace(0, along[-1], min(round(along[-1]), _MOST_PIXELS))
     resampled = (np.interp(even, along, axis) for axis in pixels.T)
-    padded = (np.pad(a, len(_STEADYING) // 2, "reflect", reflect_type="odd") for a in resampled)
-    return np.column_stack([np.convolve(axis, _STEADYING, "valid") for axis in padded])
+    padded = (np.pad(a, len(_SMOOTHING) // 2, "reflect", reflect_type="odd") for a in resampled)
+    return np.column_stack([np.convolve(axis, _SMOOTHING, "valid") for axis in padded])

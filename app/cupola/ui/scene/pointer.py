@@ -63,11 +63,11 @@ class Pointer:
         elif target.part == "dot":
             self._document.select([target.index])
 
-    def double_click(self, target: HitTarget, picture: SceneFrame) -> None:
+    def double_click(self, target: HitTarget, frame: SceneFrame) -> None:
         def reset(track: Track) -> Track:
             for parameter in _CHANGED_BY.get(target.part, PLACE):
                 default = PARAMETERS[parameter][1].default
-                track = with_value(track, parameter, default, picture.seconds)
+                track = with_value(track, parameter, default, frame.seconds)
             return track
 
         if target == HEAD:
@@ -79,13 +79,13 @@ class Pointer:
         elif target.part == "waypoint":
             self._path_editor.hold(target.waypoint)
             self._path_editor.delete()
-        elif picture.markers[target.index].kind in ("source", "bed"):
+        elif frame.markers[target.index].kind in ("source", "bed"):
             self._document.edit_selected(
                 "Reset orientation" if target.part == "aim" else "Reset position", reset
             )
 
     def drag(
-        self, target: HitTarget, picture: SceneFrame, pressed: Floats, keys: Qt.KeyboardModifier
+        self, target: HitTarget, frame: SceneFrame, pressed: Floats, keys: Qt.KeyboardModifier
     ) -> Drag | None:
         """None, if the target cannot be dragged."""
         if target == HEAD:
@@ -93,40 +93,40 @@ class Pointer:
             return lambda pixel: head.set(*head_turned(angles, pixel - pressed, rolls))
         if target.part == "point":
             place, number = self._points.place(target.point), target.point
-            held = PlaceDrag(picture.camera, place, pressed, _alone(target.part, keys))
+            held = PlaceDrag(frame.camera, place, pressed, _alone(target.part, keys))
             return lambda pixel: self._points.move_by(number, held.shifts(pixel), held)
         if self._studio.audition.refuses_drag(target.index):
             return None
         self._document.focus_track(target.index)
-        marker, shift = picture.markers[target.index], self._studio.parameters.shift
+        marker, shift = frame.markers[target.index], self._studio.parameters.shift
         if target.part == "aim" and marker.axis is not None:
-            frame = picture.tracks.frame(target.index, picture.seconds)
-            aim = AimDrag(picture.camera, marker.axis, frame, balloon.REACH, bool(keys & _SHIFT))
+            axes = frame.tracks.frame(target.index, frame.seconds)
+            aim = AimDrag(frame.camera, marker.axis, axes, balloon.REACH, bool(keys & _SHIFT))
             return lambda pixel: shift("Turn source", aim.shifts(pixel - pressed), aim)
         if marker.kind != "source" and target.part != "front":
             return None
         only = _alone(target.part, keys)
-        if picture.path and target.part in ("waypoint", "path"):
-            place = picture.path.places(np.array([target.seconds]))[0]
-            point = PlaceDrag(picture.camera, place, pressed, only)
+        if frame.path and target.part in ("waypoint", "path"):
+            place = frame.path.places(np.array([target.seconds]))[0]
+            point = PlaceDrag(frame.camera, place, pressed, only)
             if target.part == "path":
                 self._path_editor.add(target.seconds, point)
             return lambda pixel: self._path_editor.move_by(point.shifts(pixel), point)
         reach = FRONT_M if target.part == "front" else 1.0
-        source = PlaceDrag(picture.camera, marker.place * (1, 1, reach), pressed, only)
+        source = PlaceDrag(frame.camera, marker.place * (1, 1, reach), pressed, only)
         name = "Turn bed" if target.part == "front" else "Move source"
         return lambda pixel: shift(name, source.shifts(pixel), source)
 
-    def wheel(self, target: HitTarget, picture: SceneFrame, notches: float) -> bool:
+    def wheel(self, target: HitTarget, frame: SceneFrame, notches: float) -> bool:
         """Change the distance of a selected source or a waypoint, and say whether it was one."""
         if target.index < 0:
             return False
-        track, is_source = self._document.track, picture.markers[target.index].kind == "source"
-        if not (track and is_source and target.index in picture.selected) or target.part == "path":
+        track, is_source = self._document.track, frame.markers[target.index].kind == "source"
+        if not (track and is_source and target.index in frame.selected) or target.part == "path":
             return False
         if self._studio.audition.refuses_drag(target.index):
             return True
-        seconds = target.seconds if target.waypoint else picture.seconds
+        seconds = target.seconds if target.waypoint else frame.seconds
         self._wheeled += max(value_at(track, "distance", seconds), 0.1) * (1.06**notches - 1)
         shifts: dict[Parameter, float] = {"distance": self._wheeled}
         if target.waypoint:
@@ -139,14 +139,14 @@ class Pointer:
     def end_wheeling(self) -> None:
         self._wheel_gesture, self._wheeled = object(), 0.0
 
-    def readout(self, target: HitTarget, picture: SceneFrame) -> str:
+    def readout(self, target: HitTarget, frame: SceneFrame) -> str:
         """The values that dragging the target changes."""
         if target == HEAD:
             return head_readout(self._studio.head.angles)
         if target.part == "point":
             return readout(zip(PLACE, self._points.place(target.point).tolist(), strict=True))
-        track = picture.markers[target.index].track
-        seconds = target.seconds if target.part in ("waypoint", "path") else picture.seconds
+        track = frame.markers[target.index].track
+        seconds = target.seconds if target.part in ("waypoint", "path") else frame.seconds
         shown = _CHANGED_BY[target.part] if target.part in ("aim", "front") else PLACE
         return readout((each, value_at(track, each, seconds)) for each in shown)
 

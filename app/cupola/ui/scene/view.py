@@ -23,8 +23,8 @@ from cupola.live.pose import head_axes
 from cupola.session.automation.curves import PLACE
 from cupola.session.automation.trajectories import to_places
 from cupola.session.panning.listening_points import point_places
-from cupola.ui.drawing import floor as stage
-from cupola.ui.drawing.paths import Path, has_path
+from cupola.ui.drawing import floor
+from cupola.ui.drawing.paths import ScenePath, has_path
 from cupola.ui.drawing.readouts import readout
 from cupola.ui.feature import Command, Offer
 from cupola.ui.projections.camera import SPEAKER_SHELL_M, VIEWS, Camera
@@ -33,7 +33,7 @@ from cupola.ui.scene.backdrop import Backdrop
 from cupola.ui.scene.buttons import SceneButtons
 from cupola.ui.scene.frame import HEAD, HitTarget, SceneFrame
 from cupola.ui.scene.frame_limiter import FrameLimiter
-from cupola.ui.scene.overlays import Overlays
+from cupola.ui.scene.overlays import AnalyserOverlays
 from cupola.ui.scene.path_commands import PathCommands
 from cupola.ui.scene.path_editor import PathEditor
 from cupola.ui.scene.point_editor import PointEditor
@@ -56,12 +56,12 @@ class SceneView(QWidget):
         self.paths = PathCommands(studio, self)
         self.path_editor = PathEditor(studio)
         self.point_editor = PointEditor(studio)
-        self.overlays = Overlays(studio)
-        self._pace = FrameLimiter(self, studio, self._draw, self._prepare)
+        self.overlays = AnalyserOverlays(studio)
+        self._limiter = FrameLimiter(self, studio, self._draw, self._prepare)
         self._studio, self._document = studio, studio.document
         self._pointer = Pointer(studio, self.path_editor, self.point_editor)
         self._markers: Markers | None = None
-        self._paths: dict[int, Path] | None = None
+        self._paths: dict[int, ScenePath] | None = None
         self._backdrop = Backdrop(self)
         self._focus_s = 0.0
         self._hover: HitTarget | None = None
@@ -88,7 +88,7 @@ class SceneView(QWidget):
         studio.transport.state_changed.connect(self._follow_playhead)
         studio.transport.metered.connect(self._next_frame)
         studio.head.changed.connect(self._follow_head)
-        self.overlays.changed.connect(self._pace.update)
+        self.overlays.changed.connect(self._limiter.update)
         self._refresh()
 
     def offer(self) -> Offer:
@@ -106,24 +106,24 @@ class SceneView(QWidget):
 
     def set_view(self, name: str) -> None:
         azimuth, elevation = VIEWS[name]
-        self._look(replace(self.camera, azimuth=azimuth, elevation=elevation))
+        self._set_camera(replace(self.camera, azimuth=azimuth, elevation=elevation))
 
     def fit(self) -> None:
         """Zoom so that the farthest source is in view, and the paths that are shown."""
-        points = [marker.point for marker in self.picture().markers]
+        points = [marker.point for marker in self.frame().markers]
         points += [point for path in self._shown_paths().values() for point in path.points]
         points += list(point_places(self.point_editor.points))
         reach = np.linalg.norm(np.reshape(points, (-1, 3)), axis=1).max(initial=SPEAKER_SHELL_M)
-        self._look(replace(self.camera, zoom=SPEAKER_SHELL_M / float(reach)))
+        self._set_camera(replace(self.camera, zoom=SPEAKER_SHELL_M / float(reach)))
 
-    def picture(self) -> SceneFrame:
+    def frame(self) -> SceneFrame:
         selected, now = self._document.selected_tracks, self._studio.transport.position_s
         path = self._shown_paths().get(selected[-1]) if selected else None
         tools = self.paths.is_drawing, self.point_editor.held
         return SceneFrame(self.camera, self._tracks(), now, selected, path, *tools)
 
     def places(self) -> dict[int, QPointF]:
-        return self.picture().places
+        return self.frame().places
 
     def focusInEvent(self, event: QFocusEvent) -> None:
         """Qt would repaint the scene, which looks no different."""
@@ -134,17 +134,17 @@ class SceneView(QWidget):
             self.path_editor.release()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        self._pace.paint(event.region())
+        self._limiter.paint(event.region())
 
     def showEvent(self, event: QShowEvent) -> None:
-        self._pace.update()
+        self._limiter.update()
         self.overlays.set_in_sight(True)
 
     def hideEvent(self, event: QHideEvent) -> None:
         self.overlays.set_in_sight(False)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self._look(replace(self.camera, width=self.width(), height=self.height()))
+        self._set_camera(replace(self.camera, width=self.width(), height=self.height()))
         self.buttons.fit_into(self.width())
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
@@ -158,7 +158,7 @@ class SceneView(QWidget):
         if self._pressed is not None:
             return
         target = self._under(at) if is_left else None
-        if is_left and self.paths.is_drawing and (marker := self.picture().chosen):
+        if is_left and self.paths.is_drawing and (marker := self.frame().chosen):
             self.paths.pen.put_down(self.camera, marker, as_array(at))
         elif is_left:
             self._pointer.press(target, event.modifiers())
@@ -168,7 +168,7 @@ class SceneView(QWidget):
         at = event.position()
         if self.paths.pen.is_down:
             self.paths.pen.move_to(as_array(at))
-            self._pace.update()
+            self._limiter.update()
         elif self._pressed is None:
             self._set_hover(self._under(at))
         elif self._has_moved or (
@@ -196,9 +196,9 @@ class SceneView(QWidget):
         if self.paths.is_drawing or event.button() != Qt.MouseButton.LeftButton:
             self.mousePressEvent(event)
         elif target := self._under(event.position()):
-            self._pointer.double_click(target, self.picture())
+            self._pointer.double_click(target, self.frame())
         else:
-            self._look(replace(self.camera, zoom=1.0))
+            self._set_camera(replace(self.camera, zoom=1.0))
             self.set_view("3D")
 
     def wheelEvent(self, event: QWheelEvent) -> None:
@@ -206,8 +206,8 @@ class SceneView(QWidget):
         if self._drag or self.paths.pen.is_down:
             return
         self._set_hover(self._hover or self._under(event.position()))
-        if not (self._hover and self._pointer.wheel(self._hover, self.picture(), notches)):
-            self._look(self.camera.zoomed(1.12**notches))
+        if not (self._hover and self._pointer.wheel(self._hover, self.frame(), notches)):
+            self._set_camera(self.camera.zoomed(1.12**notches))
 
     def _escape(self) -> None:
         self._let_go()
@@ -227,7 +227,7 @@ class SceneView(QWidget):
         self._let_go()
         (self.path_editor if self.path_editor.held else self.point_editor).delete()
 
-    def _look(self, camera: Camera) -> None:
+    def _set_camera(self, camera: Camera) -> None:
         self.camera = camera
         for name, each in self.buttons.views.items():
             each.setChecked(name == camera.view)
@@ -236,7 +236,7 @@ class SceneView(QWidget):
     def _tracks(self) -> Markers:
         return self._studio.markers.markers
 
-    def _shown_paths(self) -> dict[int, Path]:
+    def _shown_paths(self) -> dict[int, ScenePath]:
         """Those of the tracks that were selected last."""
         if self._paths is None:
             tracks, kinds = self._document.session.tracks, self._tracks().kinds
@@ -245,40 +245,40 @@ class SceneView(QWidget):
             )
             moving = (i for i in wanted if kinds[i] == "source" and has_path(tracks[i]))
             self._paths = {
-                index: Path(tracks[index], self.camera, self._focus_s, self.path_editor.held)
+                index: ScenePath(tracks[index], self.camera, self._focus_s, self.path_editor.held)
                 for index in islice(moving, _MOST_PATHS)
             }
         return self._paths
 
     def _draw(self, painter: QPainter) -> None:
-        picture, head = self.picture(), self._studio.head
-        painter.drawPixmap(0, 0, self._backdrop.of(picture, self._shown_paths().values()))
+        frame, head = self.frame(), self._studio.head
+        painter.drawPixmap(0, 0, self._backdrop.of(frame, self._shown_paths().values()))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        self.overlays.paint(painter, picture, picture.named(self._hover))
-        stage.paint_listener(
+        self.overlays.paint(painter, frame, frame.named(self._hover))
+        floor.paint_listener(
             painter, self.camera, head_axes(*head.angles) if head.is_turned else None
         )
-        picture.paint(painter, self._studio.transport.meters, self._hover)
-        if self.paths.is_drawing and picture.chosen:
-            self.paths.pen.paint(painter, self.camera, picture.chosen)
+        frame.paint(painter, self._studio.transport.meters, self._hover)
+        if self.paths.is_drawing and frame.chosen:
+            self.paths.pen.paint(painter, self.camera, frame.chosen)
 
     def _prepare(self) -> None:
         """The slow parts of drawing an edit, which are kept for `_draw`."""
-        picture = self.picture()
-        self._backdrop.of(picture, self._shown_paths().values())
-        self._tracks().at(picture.seconds)
+        frame = self.frame()
+        self._backdrop.of(frame, self._shown_paths().values())
+        self._tracks().at(frame.seconds)
 
     def _redraw(self) -> None:
         self._paths = None
-        self._pace.update()
+        self._limiter.update()
 
     def _follow_markers(self) -> None:
         if self._markers is self._tracks():
             return
         self._markers = self._tracks()
         layout = self._markers.layout
-        floor = min(speaker.elevation for speaker in layout.speakers) if layout else 0.0
-        self.camera = replace(self.camera, floor=floor)
+        lowest = min(speaker.elevation for speaker in layout.speakers) if layout else 0.0
+        self.camera = replace(self.camera, floor=lowest)
         self._refresh()
 
     def _refresh(self) -> None:
@@ -302,14 +302,14 @@ class SceneView(QWidget):
             if self._paths:
                 self._redraw()
         if not transport.playing:
-            self._pace.update()
+            self._limiter.update()
 
     def _next_frame(self) -> None:
-        self._pace.frame(may_pass=self._studio.transport.playing)
+        self._limiter.next_frame(may_pass=self._studio.transport.playing)
 
     def _follow_head(self) -> None:
         if self._drag or not self._studio.transport.playing:
-            self._pace.update()
+            self._limiter.update()
 
     def _change_tool(self) -> None:
         self.buttons.draw.setChecked(self.paths.is_drawing)
@@ -323,7 +323,7 @@ class SceneView(QWidget):
 
     def _under(self, at: QPointF) -> HitTarget | None:
         """Listening points that are only auditioned cannot be held."""
-        target = self.picture().under(at)
+        target = self.frame().under(at)
         are_kept = self._tracks().session.listening_points == self.point_editor.points
         return None if target and target.part == "point" and not are_kept else target
 
@@ -333,24 +333,24 @@ class SceneView(QWidget):
             self._pointer.end_wheeling()
             self._show_cursor()
             self._show_hint()
-            self._pace.update()
+            self._limiter.update()
 
     def _pull(self, pressed: QPointF, event: QMouseEvent) -> None:
         at, is_first = event.position(), not self._has_moved
         self._has_moved = True
         if self._hover is None:
             self._pressed = at
-            self._look(self.camera.orbited(at.x() - pressed.x(), at.y() - pressed.y()))
+            self._set_camera(self.camera.orbited(at.x() - pressed.x(), at.y() - pressed.y()))
         elif is_first:
             keys = event.modifiers()
-            self._drag = self._pointer.drag(self._hover, self.picture(), as_array(pressed), keys)
+            self._drag = self._pointer.drag(self._hover, self.frame(), as_array(pressed), keys)
         if self._drag:
             self._drag(as_array(at))
 
     def _let_go(self) -> None:
         self._pressed = self._drag = None
         self.paths.pen.abandon()
-        self._pace.update()
+        self._limiter.update()
 
     def _show_cursor(self) -> None:
         hover, shapes = self._hover, Qt.CursorShape
@@ -363,19 +363,19 @@ class SceneView(QWidget):
 
     def _show_hint(self, at: QPointF | None = None) -> None:
         hint = hints.RESTING if self._document.session.tracks else ""
-        if self.paths.is_drawing and (marker := self.picture().chosen):
+        if self.paths.is_drawing and (marker := self.frame().chosen):
             hint = hints.drawing(marker.track, self.paths.pen.span())
             if at is not None:
                 point = self.paths.pen.surface(self.camera, marker).point(as_array(at))
                 place = to_places(point[None])[0].tolist()
                 hint += f"  ·  {readout(zip(PLACE, place, strict=True))}"
         elif self._hover and self._drag:
-            hint = self._pointer.readout(self._hover, self.picture())
+            hint = self._pointer.readout(self._hover, self.frame())
         elif self._hover == HEAD:
             hint = hints.ON_HEAD
         elif self._hover and self._hover.part == "point":
             hint = hints.ON_POINT
         elif self._hover:
-            marker = self.picture().markers[self._hover.index]
+            marker = self.frame().markers[self._hover.index]
             hint = hints.about(self._hover, marker, self._document.session)
         show_hint(self, hint)

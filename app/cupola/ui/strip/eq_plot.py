@@ -29,7 +29,7 @@ from cupola.ui.widgets.keys import DELETE, KeyClaim
 from cupola.ui.widgets.painting import paint_dot
 from cupola.ui.widgets.shapes import polygon
 
-_RADIUS, _REACH = 7.0, 11.0
+_RADIUS, _HIT_RADIUS = 7.0, 11.0
 _FINE = 0.15
 _Q_PER_NOTCH = 1.2
 _RANGE_DB, _WIDE_RANGE_DB = 18, 24
@@ -169,7 +169,7 @@ class EqPlot(FrequencyPlot):
         """Of handles that lie on each other, the one in hand."""
         away = {index: QLineF(point, at).length() for index, at in self.handles().items()}
         nearest = min(away, key=lambda index: (away[index], index != self._edits.index))
-        return nearest if away[nearest] <= _REACH else None
+        return nearest if away[nearest] <= _HIT_RADIUS else None
 
     def _pick(self, point: QPointF) -> bool:
         if (index := self._under(point)) is not None:

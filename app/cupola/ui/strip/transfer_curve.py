@@ -19,7 +19,7 @@ RATIO = Quantity(":1", (1, 100), Compressor().ratio, (1, 1.5, 2, 3, 4, 6, 10, 20
 
 _FLOOR_DB = -60.0
 _INPUTS_DB = np.linspace(_FLOOR_DB, 0, 121)
-_REACH = 12
+_HIT_RADIUS = 12
 
 
 class TransferCurve(QWidget):
@@ -100,7 +100,7 @@ class TransferCurve(QWidget):
         return QRectF(self.rect()).adjusted(8, 8, -8, -18)
 
     def _setting_at(self, point: QPointF) -> tuple[str, Quantity]:
-        is_at_end = QLineF(point, self.handles()["ratio"]).length() < _REACH
+        is_at_end = QLineF(point, self.handles()["ratio"]).length() < _HIT_RADIUS
         return ("ratio", RATIO) if is_at_end else ("threshold_db", THRESHOLD)
 
     def _outputs(self, inputs_db: Floats) -> Floats:

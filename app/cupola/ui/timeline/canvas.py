@@ -68,14 +68,14 @@ class Canvas(Surface):
     def __init__(self, studio: Studio, viewport: Viewport, lanes: Lanes) -> None:
         super().__init__(studio, viewport)
         self._lanes, self._clips = lanes, ClipGestures(self)
-        self._pictures = RowCache()
+        self._cache = RowCache()
         self._frame: list[tuple[int, QPixmap]] | None = None
         self._framed = self.document.session.tracks
         self._playhead_x = 0
         self._hovered: ClipKey | None = None
         self._marquee: QRectF | None = None
         studio.transport.moved.connect(self._move_playhead)
-        studio.media.changed.connect(self._pictures.clear)
+        studio.media.changed.connect(self._cache.clear)
         self.document.replaced.connect(self._start_over)
         for signal in (
             viewport.changed,
@@ -219,7 +219,7 @@ class Canvas(Surface):
         self._move_playhead()
 
     def _start_over(self) -> None:
-        self._pictures.clear()
+        self._cache.clear()
         self._frame = None
         self.update()
 
@@ -239,7 +239,7 @@ class Canvas(Surface):
         selected: defaultdict[int, set[int]] = defaultdict(set)
         for index, clip in document.selected_clips:
             selected[index].add(clip)
-        self._pictures.begin_frame()
+        self._cache.begin_frame()
         frame = []
         for row in view.visible_rows():
             track, key = document.session.tracks[row.track], (row.track, row.parameter)
@@ -261,11 +261,11 @@ class Canvas(Surface):
             is_lit = (
                 row.track in document.selected_tracks if row.kind == "clips" else lanes.focus == key
             )
-            look = content, chosen, colour, is_lit, view.left_s, view.scale, view.grid
+            appearance = content, chosen, colour, is_lit, view.left_s, view.scale, view.grid
             paint = partial(self._paint_row, row, colour, chosen, is_lit)
             size, ratio = QSize(view.width, row.height), self.devicePixelRatioF()
             frame.append(
-                (row.top - view.top, self._pictures.get(row[:3], look, size, ratio, paint))
+                (row.top - view.top, self._cache.get(row[:3], appearance, size, ratio, paint))
             )
         return frame
 

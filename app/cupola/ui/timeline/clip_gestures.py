@@ -13,7 +13,7 @@ from cupola.session.clips.crossfades import CUT_FADE_S
 from cupola.session.edits import ClipKey
 from cupola.session.model import Clip
 from cupola.ui.editors.selection import place_clips
-from cupola.ui.timeline.clip_shape import Grip, clip_box, grip_at
+from cupola.ui.timeline.clip_shape import ClipPart, clip_box, part_at
 from cupola.ui.timeline.readings import moment
 from cupola.ui.timeline.snapping import Snapper
 from cupola.ui.timeline.surface import ALT, CTRL, SHIFT, Gesture, Surface
@@ -34,14 +34,14 @@ class ClipGestures:
         view, clip = self._view, clip_at(self._document.session, key)
         return clip_box(view, view.rect(view.track_row(key[0])), clip, self._media.end(clip))
 
-    def under(self, point: QPointF) -> tuple[ClipKey, Grip] | None:
+    def under(self, point: QPointF) -> tuple[ClipKey, ClipPart] | None:
         """Where clips overlap, any edge or handle comes before a body."""
         row, session = self._view.row_at(point.y()), self._document.session
         if row is None or row.kind != "clips":
             return None
         seconds, slack_s = self._view.seconds(point.x()), 2 / self._view.scale
         found = [
-            ((row.track, i), grip_at(self._view, clip, self.box((row.track, i)), point))
+            ((row.track, i), part_at(self._view, clip, self.box((row.track, i)), point))
             for i, clip in enumerate(session.tracks[row.track].clips)
             if clip.start <= seconds <= max(self._media.end(clip), clip.start + slack_s)
         ]
@@ -54,7 +54,7 @@ class ClipGestures:
             tracks, self._view.seconds(area.left()), self._view.seconds(area.right())
         )
 
-    def press(self, key: ClipKey, grip: Grip, event: QMouseEvent) -> Gesture:
+    def press(self, key: ClipKey, part: ClipPart, event: QMouseEvent) -> Gesture:
         """Ctrl and Shift select only if no drag follows, for they also copy and bypass snapping."""
         selected = self._document.selected_clips
         others = [other for other in selected if other != key]
@@ -66,10 +66,10 @@ class ClipGestures:
         else:
             clicked = [key]
             self._document.select(clips=carried)
-        gesture = _Drag(self._surface, carried, grip, event).gesture
+        gesture = _Drag(self._surface, carried, part, event).gesture
         transport = self._surface.studio.transport
         seconds = Snapper(self._surface, event).moment(event)
-        seeks = grip == "body" and not event.modifiers() and not transport.playing
+        seeks = part == "body" and not event.modifiers() and not transport.playing
 
         def click() -> None:
             self._document.select(clips=clicked)
@@ -79,14 +79,14 @@ class ClipGestures:
         gesture.click = click
         return gesture
 
-    def reset(self, key: ClipKey, grip: Grip) -> None:
+    def reset(self, key: ClipKey, part: ClipPart) -> None:
         """A gain goes back to 0 dB, and a fade to what its edge has by itself."""
         session, file_s = self._document.session, self._media.file_seconds
         edges = clip_edits.copy_clips(session, [key], file_s)[0].edges
         plain = {"fade_in": edges.head.seconds, "fade_out": edges.tail.seconds, "gain": 0.0}
-        if grip in plain:
-            change = partial(replace, **{"gain_db" if grip == "gain" else grip: plain[grip]})
-            label = "Reset clip gain" if grip == "gain" else "Reset fade"
+        if part in plain:
+            change = partial(replace, **{"gain_db" if part == "gain" else part: plain[part]})
+            label = "Reset clip gain" if part == "gain" else "Reset fade"
             self._document.edit(label, clip_edits.change_clips(session, [key], change, file_s))
 
     def _range(self, first: ClipKey, last: ClipKey) -> list[ClipKey]:
@@ -109,18 +109,18 @@ class _Drag:
     """Of some clips, by a grip of the last of them. The others change by as much."""
 
     def __init__(
-        self, surface: Surface, keys: list[ClipKey], grip: Grip, press: QMouseEvent
+        self, surface: Surface, keys: list[ClipKey], part: ClipPart, press: QMouseEvent
     ) -> None:
         self._surface, self._keys = surface, keys
         self._document, self._media = surface.document, surface.studio.media
         self._before = self._document.session
         self._clip = clip_at(self._before, keys[-1])
         self._copies = bool(press.modifiers() & CTRL)
-        self._magnet = Snapper(surface, press, without=() if self._copies else keys)
+        self._snapper = Snapper(surface, press, without=() if self._copies else keys)
         self._y, self._gain_db = press.position().y(), 0.0
         # Many window managers keep Alt-drag for themselves, so Ardour's Ctrl-Shift slips too.
         slips = press.modifiers() in (ALT, CTRL | SHIFT)
-        drags: dict[Grip, Callable[[QMouseEvent], str]] = {
+        drags: dict[ClipPart, Callable[[QMouseEvent], str]] = {
             "body": self._slip if slips else self._move,
             "start": self._trim_start,
             "end": self._trim_end,
@@ -129,11 +129,11 @@ class _Drag:
             "gain": self._amplify,
         }
         self.gesture = Gesture(
-            drags[grip], scrolls_across=grip != "gain", scrolls_down=drags[grip] == self._move
+            drags[part], scrolls_across=part != "gain", scrolls_down=drags[part] == self._move
         )
 
     def _move(self, event: QMouseEvent) -> str:
-        shift = self._magnet.shift([self._clip.start, self._media.end(self._clip)], event)
+        shift = self._snapper.shift([self._clip.start, self._media.end(self._clip)], event)
         down = self._surface.view.track_at(event.position().y()) - self._keys[-1][0]
         place = (
             clip_edits.duplicate_clips
@@ -146,7 +146,7 @@ class _Drag:
         return moment(self._surface, clip_at(placed[0], placed[1][-1]).start)
 
     def _trim_start(self, event: QMouseEvent) -> str:
-        shift, file_s = self._magnet.shift([self._clip.start], event), self._media.file_seconds
+        shift, file_s = self._snapper.shift([self._clip.start], event), self._media.file_seconds
         clip = self._edit(
             "Trim clips", lambda c: clip_edits.trimmed_start(c, c.start + shift, file_s(c))
         )
@@ -154,21 +154,21 @@ class _Drag:
 
     def _trim_end(self, event: QMouseEvent) -> str:
         end, file_s = self._media.end, self._media.file_seconds
-        shift = self._magnet.shift([end(self._clip)], event)
+        shift = self._snapper.shift([end(self._clip)], event)
         clip = self._edit(
             "Trim clips", lambda c: clip_edits.trimmed_end(c, end(c) + shift, file_s(c))
         )
         return moment(self._surface, end(clip))
 
     def _slip(self, event: QMouseEvent) -> str:
-        shift, file_s = self._magnet.dragged_s(event), self._media.file_seconds
+        shift, file_s = self._snapper.dragged_s(event), self._media.file_seconds
         clip = self._edit(
             "Slip clips", lambda c: clip_edits.slipped(c, c.offset - shift, file_s(c))
         )
         return f"Offset {TIME.text(clip.offset)}"
 
     def _fade(self, fade: Fade, event: QMouseEvent) -> str:
-        longer = self._magnet.dragged_s(event) * (1 if fade == "fade_in" else -1)
+        longer = self._snapper.dragged_s(event) * (1 if fade == "fade_in" else -1)
 
         def change(clip: Clip) -> Clip:
             file_s = self._media.file_seconds(clip)

@@ -7,7 +7,7 @@ from PySide6.QtCore import QPointF, QRectF
 from cupola.session.model import Clip
 from cupola.ui.timeline.viewport import Viewport
 
-Grip = Literal["body", "start", "end", "fade_in", "fade_out", "gain"]
+ClipPart = Literal["body", "start", "end", "fade_in", "fade_out", "gain"]
 
 _EDGE = 6
 _HANDLE = 6
@@ -19,13 +19,13 @@ def clip_box(view: Viewport, row: QRectF, clip: Clip, end_s: float) -> QRectF:
     return QRectF(left, row.top() + 1, max(view.x(end_s) - left, 2), row.height() - 3)
 
 
-def handles(view: Viewport, clip: Clip, box: QRectF) -> dict[Grip, QRectF]:
+def handles(view: Viewport, clip: Clip, box: QRectF) -> dict[ClipPart, QRectF]:
     """Along the top: where the fades end, and between them the gain."""
     if box.width() < _FADES_FROM:
         return {}
     rise = min(box.left() + clip.fade_in * view.scale, box.right() - _HANDLE)
     fall = max(box.right() - clip.fade_out * view.scale, box.left() + _HANDLE)
-    found: dict[Grip, QRectF] = {
+    found: dict[ClipPart, QRectF] = {
         "fade_in": QRectF(rise, box.top(), _HANDLE, _HANDLE),
         "fade_out": QRectF(fall - _HANDLE, box.top(), _HANDLE, _HANDLE),
     }
@@ -35,10 +35,10 @@ def handles(view: Viewport, clip: Clip, box: QRectF) -> dict[Grip, QRectF]:
     return found
 
 
-def grip_at(view: Viewport, clip: Clip, box: QRectF, point: QPointF) -> Grip:
-    for grip, handle in handles(view, clip, box).items():
+def part_at(view: Viewport, clip: Clip, box: QRectF, point: QPointF) -> ClipPart:
+    for part, handle in handles(view, clip, box).items():
         if handle.adjusted(-3, -2, 3, 3).contains(point):
-            return grip
+            return part
     edge = min(_EDGE, box.width() / 4)
     if point.x() < box.left() + edge:
         return "start"

@@ -95,7 +95,7 @@ class TimelineCommands:
             ],
         }
         panel = Panel("Timeline", timeline, "Alt+1")
-        return Offer("Timeline", menus, _GESTURES, [panel], close=timeline.video.shut)
+        return Offer("Timeline", menus, _GESTURES, [panel], close=timeline.video.close_thumbnails)
 
     @property
     def _now_s(self) -> float:

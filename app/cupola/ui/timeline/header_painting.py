@@ -39,7 +39,7 @@ _LEFT = Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine
 _RIGHT = Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignRight
 
 
-class TrackLook(NamedTuple):
+class TrackAppearance(NamedTuple):
     """All that a track's header shows, but its meter. A switch is the colour that it is lit in."""
 
     name: str
@@ -88,7 +88,7 @@ class TrackLook(NamedTuple):
         return 0 if is_below else chip.width() + 3
 
 
-class LaneLook(NamedTuple):
+class LaneAppearance(NamedTuple):
     """All that a lane's header shows, but the value at the playhead."""
 
     parameter: Parameter

@@ -23,7 +23,14 @@ from cupola.ui import theme
 from cupola.ui.dialogs.prompts import choose_colour
 from cupola.ui.editors.selection import extend_selection, rename_track, switch_track
 from cupola.ui.state.studio import Studio
-from cupola.ui.timeline.header_painting import METER, PARTS, WIDTH, LaneLook, TrackLook, paint_more
+from cupola.ui.timeline.header_painting import (
+    METER,
+    PARTS,
+    WIDTH,
+    LaneAppearance,
+    TrackAppearance,
+    paint_more,
+)
 from cupola.ui.timeline.lane_gestures import typed_quantity
 from cupola.ui.timeline.lanes import LaneKey, Lanes
 from cupola.ui.timeline.readings import value_text
@@ -59,9 +66,9 @@ class Headers(Surface):
     def __init__(self, studio: Studio, viewport: Viewport, lanes: Lanes) -> None:
         super().__init__(studio, viewport)
         self._lanes, self._transport = lanes, studio.transport
-        self._pictures = RowCache()
+        self._cache = RowCache()
         self._heard: list[bool] | None = None
-        self._landing: int | None = None  # the track above which the dragged ones would go
+        self._drop_index: int | None = None  # the track above which the dragged ones would go
         self.setFixedWidth(WIDTH)
         self.setStatusTip(_HINT)
         self.document.changed.connect(self._follow_session)
@@ -128,7 +135,7 @@ class Headers(Surface):
         elif part in ("mute", "solo"):
             switch_track(document, index, "mute" if part == "mute" else "solo", event.modifiers())
         elif part in ("fader", "gain"):
-            return self._fade(index, point)
+            return self._drag_fader(index, point)
         else:
             return self._press_track(index, event)
         return None
@@ -177,14 +184,18 @@ class Headers(Surface):
     def paintEvent(self, event: QPaintEvent) -> None:
         """Each row is kept as a picture, so that playing draws little but meters and values."""
         view, ratio, meters = self.view, self.devicePixelRatioF(), self._transport.meters
-        self._pictures.begin_frame()
+        self._cache.begin_frame()
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), theme.PANEL)
             for row in view.rows_between(0, self.height()):
-                y, look = row.top - view.top, self._look(row)
-                paint = partial(paint_more, look) if isinstance(look, QColor) else look.paint
-                picture = self._pictures.get(
-                    row[:3], look, QSize(WIDTH, row.height), ratio, partial(paint, row.height)
+                y, appearance = row.top - view.top, self._appearance(row)
+                paint = (
+                    partial(paint_more, appearance)
+                    if isinstance(appearance, QColor)
+                    else appearance.paint
+                )
+                picture = self._cache.get(
+                    row[:3], appearance, QSize(WIDTH, row.height), ratio, partial(paint, row.height)
                 )
                 painter.drawPixmap(0, y, picture)
                 if row.kind == "clips":
@@ -196,9 +207,9 @@ class Headers(Surface):
                     )
             painter.fillRect(WIDTH - 1, 0, 1, self.height(), theme.LINE)
             if not self.is_held:
-                self._landing = None
-            if self._landing is not None:
-                painter.fillRect(0, view.y(self._landing) - 1, WIDTH, 3, theme.ACCENT)
+                self._drop_index = None
+            if self._drop_index is not None:
+                painter.fillRect(0, view.y(self._drop_index) - 1, WIDTH, 3, theme.ACCENT)
 
     def _paint_value(self, painter: QPainter, box: QRectF, key: LaneKey) -> None:
         track, parameter = self._lanes.track(key), key[1]
@@ -207,14 +218,14 @@ class Headers(Surface):
         painter.setPen(theme.ACCENT if is_automated(track, parameter) else theme.TEXT)
         painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, text)
 
-    def _look(self, row: Row) -> TrackLook | LaneLook | QColor:
+    def _appearance(self, row: Row) -> TrackAppearance | LaneAppearance | QColor:
         session, index = self.document.session, row.track
         track = session.tracks[index]
         colour = theme.track_colour(track)
         if row.kind == "more":
             return colour
         if parameter := row.parameter:
-            return LaneLook(
+            return LaneAppearance(
                 parameter, colour, bool(lane(track, parameter)),
                 parameter in track.automation.bypassed,
                 (index, parameter) in self.studio.parameters.recording,
@@ -222,7 +233,7 @@ class Headers(Surface):
         self._heard = self._heard or audible(session)
         group = next((group for group in session.groups if group.name == track.group), None)
         has_points = any(lane(track, each) for each in ALL_PARAMETERS)
-        return TrackLook(
+        return TrackAppearance(
             short_name(track), track.group, colour, round(self._gain(index), 1),
             is_automated(track, "gain_db"),
             _lit(theme.ACCENT, bool(self._lanes.shown(index)), has_points),
@@ -246,10 +257,10 @@ class Headers(Surface):
             y = event.position().y()
             over = view.track_at(y)
             is_below = y > (view.y(over) + view.y(over + 1)) / 2
-            self._landing = min(over + is_below, len(document.session.tracks))
+            self._drop_index = min(over + is_below, len(document.session.tracks))
 
         return Gesture(
-            aim, partial(document.select, [index]), lambda: self.reorder(self._landing or 0),
+            aim, partial(document.select, [index]), lambda: self.reorder(self._drop_index or 0),
             scrolls_down=True,
         )  # fmt: skip
 
@@ -263,7 +274,7 @@ class Headers(Surface):
         else:
             self._lanes.select(key)
 
-    def _fade(self, index: int, point: QPointF) -> Gesture:
+    def _drag_fader(self, index: int, point: QPointF) -> Gesture:
         self.document.focus_track(index)
         slider = SliderDrag(GAIN, self._gain(index), point.x(), 120)
 

@@ -32,7 +32,7 @@ from cupola.ui.widgets.shapes import as_array
 
 Part = Literal["point", "bend", "line", "space"]
 
-_REACH = 6  # pixels
+_HIT_RADIUS = 6  # pixels
 _PIXELS_PER_BEND = 60
 _BEND = Quantity("", (-1, 1), decimals=2, step=0.1)
 _SMOOTHING = np.hanning(17) / np.hanning(17).sum()  # over pixels, whose steps are not meant
@@ -61,14 +61,17 @@ class LaneGestures:
         """With the index of the point, or else of the one before, which may be -1."""
         shape = self.shape
         distances = np.linalg.norm(shape.points - as_array(point), axis=1)
-        if distances.min(initial=np.inf) <= _REACH:
+        if distances.min(initial=np.inf) <= _HIT_RADIUS:
             return "point", int(distances.argmin())
         index = int(np.searchsorted(shape.points[:, 0], point.x())) - 1
-        if index in shape.bends and (shape.bends[index] - point).manhattanLength() <= _REACH + 1:
+        if (
+            index in shape.bends
+            and (shape.bends[index] - point).manhattanLength() <= _HIT_RADIUS + 1
+        ):
             return "bend", index
-        across = np.arange(-_REACH, _REACH + 1.0)
+        across = np.arange(-_HIT_RADIUS, _HIT_RADIUS + 1.0)
         misses = np.hypot(across, shape.y(shape.curve(point.x() + across)) - point.y())
-        return "line" if misses.min() < _REACH else "space", index
+        return "line" if misses.min() < _HIT_RADIUS else "space", index
 
     def within(self, area: QRectF) -> list[int]:
         corners = as_array(area.topLeft()), as_array(area.bottomRight())
@@ -93,7 +96,7 @@ class LaneGestures:
             return self._bend(index, event) if is_segment else None
         gesture = Gesture()
         index = self._add(event, part == "line", gesture)
-        return self._carry([index], event, gesture)
+        return self._drag_points([index], event, gesture)
 
     def double_click(self, event: QMouseEvent) -> None:
         track = self._lanes.settled(self._key)
@@ -147,7 +150,7 @@ class LaneGestures:
         selected = lanes.points if lanes.focus == key else ()
         others = [other for other in selected if other != index]
         carried = [*others, index] if index in selected else [index]
-        gesture = self._carry(carried, event, Gesture())
+        gesture = self._drag_points(carried, event, Gesture())
         if event.modifiers() & ALT:
             gesture.click = partial(self._delete, index)
         elif event.modifiers() & CTRL:
@@ -178,9 +181,9 @@ class LaneGestures:
         self._lanes.select(self._key, [index])
         return index
 
-    def _carry(self, indices: list[int], press: QMouseEvent, gesture: Gesture) -> Gesture:
+    def _drag_points(self, indices: list[int], press: QMouseEvent, gesture: Gesture) -> Gesture:
         """By the last of them. The others move by as many seconds, decibels or degrees."""
-        shape, parameter, magnet = self.shape, self._parameter, Snapper(self._surface, press)
+        shape, parameter, snapper = self.shape, self._parameter, Snapper(self._surface, press)
         seconds, value, *_ = lane(shape.track, parameter)[indices[-1]]
         y, pressed_y = shape.points[indices[-1], 1], press.position().y()
         turns = float(shape.turns(np.array(value)))
@@ -190,7 +193,9 @@ class LaneGestures:
             if down:
                 reached = float(shape.value(np.array(y + down))) + 360 * turns
                 by = round(reached, PARAMETERS[parameter][1].decimals) - value
-            track = move_points(shape.track, parameter, indices, magnet.shift([seconds], event), by)
+            track = move_points(
+                shape.track, parameter, indices, snapper.shift([seconds], event), by
+            )
             self._edit("Move points", track, gesture)
             self._lanes.select(self._key, indices)
             point = lane(track, parameter)[indices[-1]]

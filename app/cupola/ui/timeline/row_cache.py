@@ -24,14 +24,14 @@ class RowCache:
     def get(
         self,
         name: Hashable,
-        look: object,
+        appearance: object,
         size: QSize,
         ratio: float,
         paint: Callable[[QPainter], None],
     ) -> QPixmap:
-        """`look` is all that `paint` depends on."""
-        look, kept = (look, size, ratio), self._last.get(name)
-        if kept and kept[0] == look:
+        """`appearance` is all that `paint` depends on."""
+        appearance, kept = (appearance, size, ratio), self._last.get(name)
+        if kept and kept[0] == appearance:
             picture = kept[1]
         else:
             picture = QPixmap(size * ratio)
@@ -40,5 +40,5 @@ class RowCache:
             with QPainter(picture) as painter:
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
                 paint(painter)
-        self._next[name] = look, picture
+        self._next[name] = appearance, picture
         return picture

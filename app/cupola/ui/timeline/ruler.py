@@ -44,7 +44,7 @@ class Ruler(Surface):
     def __init__(self, studio: Studio, viewport: Viewport) -> None:
         super().__init__(studio, viewport)
         self._transport = studio.transport
-        self._pictures = RowCache()
+        self._cache = RowCache()
         self.setFixedHeight(HEIGHT)
         for signal in (
             viewport.changed,
@@ -96,13 +96,13 @@ class Ruler(Surface):
             return Gesture(click=partial(self._offer_menu, marker, point))
         if marker is not None:
             return self._move_marker(marker, event)
-        magnet = Snapper(self, event)
-        seconds, other_end = magnet.moment(event), self._other_end(point.x())
+        snapper = Snapper(self, event)
+        seconds, other_end = snapper.moment(event), self._other_end(point.x())
         on_playhead = abs(point.x() - self.view.x(self._transport.position_s)) <= _GRIP
         if other_end is None and on_playhead and point.y() > HEIGHT - 10:
-            gesture = Gesture(lambda e: self._transport.seek(magnet.moment(e)), is_fragile=False)
+            gesture = Gesture(lambda e: self._transport.seek(snapper.moment(e)), is_fragile=False)
         else:
-            gesture = self._set_loop(seconds if other_end is None else other_end, magnet)
+            gesture = self._set_loop(seconds if other_end is None else other_end, snapper)
         gesture.click, gesture.scrolls_across = partial(self._transport.seek, seconds), True
         return gesture
 
@@ -131,13 +131,13 @@ class Ruler(Surface):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         view, session = self.view, self.document.session
-        look = (
+        appearance = (
             view.left_s, view.scale, view.in_bars, session.tempo, session.markers, session.loop,
             self._transport.looping,
         )  # fmt: skip
-        self._pictures.begin_frame()
-        scale = self._pictures.get(
-            "", look, self.size(), self.devicePixelRatioF(), self._paint_scale
+        self._cache.begin_frame()
+        scale = self._cache.get(
+            "", appearance, self.size(), self.devicePixelRatioF(), self._paint_scale
         )
         with QPainter(self) as painter:
             painter.drawPixmap(0, 0, scale)
@@ -148,9 +148,9 @@ class Ruler(Surface):
             painter.drawPolygon(QPolygonF([tip, tip + QPointF(-6, -8), tip + QPointF(6, -8)]))
             self.paint_reading(painter)
 
-    def _set_loop(self, fixed_s: float, magnet: Snapper) -> Gesture:
+    def _set_loop(self, fixed_s: float, snapper: Snapper) -> Gesture:
         def drag(event: QMouseEvent) -> None:
-            first, last = sorted((fixed_s, magnet.moment(event)))
+            first, last = sorted((fixed_s, snapper.moment(event)))
             if last > first:
                 looped = replace(self.document.session, loop=(first, last))
                 self.document.edit("Set loop range", looped, gesture)
@@ -163,11 +163,11 @@ class Ruler(Surface):
         return gesture
 
     def _move_marker(self, index: int, press: QMouseEvent) -> Gesture:
-        before, magnet = self.document.session, Snapper(self, press)
+        before, snapper = self.document.session, Snapper(self, press)
         was = before.markers[index].time
 
         def drag(event: QMouseEvent) -> str:
-            time = MOMENT.limited(round(was + magnet.shift([was], event), 9))
+            time = MOMENT.limited(round(was + snapper.shift([was], event), 9))
             self.document.edit("Move marker", change_marker(before, index, time=time), gesture)
             return moment(self, time)
 

@@ -10,7 +10,7 @@ from cupola.session.snapping import snapped_shift
 from cupola.session.values import MAX_SECONDS
 from cupola.ui.timeline.surface import SHIFT, Surface
 
-_REACH = 7  # pixels
+_HIT_RADIUS = 7  # pixels
 
 
 class Snapper:
@@ -48,13 +48,13 @@ class Snapper:
         view, shift = self._view, self.dragged_s(event)
         if not view.snaps or event.modifiers() & SHIFT:
             return shift
-        return snapped_shift(edges, shift, view.grid, self._anchors, _REACH / view.scale)
+        return snapped_shift(edges, shift, view.grid, self._anchors, _HIT_RADIUS / view.scale)
 
     def moment(self, event: QMouseEvent, anchored: bool = True) -> float:
         """The time under the pointer. If it is not `anchored`, only the grid pulls."""
         view = self._view
         seconds = round(view.seconds(event.position().x()), 4)
         if view.snaps and not event.modifiers() & SHIFT:
-            reach_s = _REACH / view.scale if anchored else -1.0
+            reach_s = _HIT_RADIUS / view.scale if anchored else -1.0
             seconds = snapped_shift([0.0], seconds, view.grid, self._anchors, reach_s)
         return min(max(seconds, 0.0), MAX_SECONDS)

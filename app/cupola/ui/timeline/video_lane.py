@@ -37,7 +37,7 @@ class LaneHeader(QWidget):
 
     def __init__(self, studio: Studio) -> None:
         super().__init__()
-        self._desk, document = studio.picture, studio.document
+        self._picture, document = studio.picture, studio.document
         self.start = entry(
             _START,
             "Where the video starts. It may be before zero",
@@ -47,17 +47,17 @@ class LaneHeader(QWidget):
         line = QHBoxLayout(self)
         line.setContentsMargins(6, 0, 8, 0)
         tip = "Show the picture (Alt+I)"
-        line.addWidget(button("Video", self._desk.show_requested.emit, tip, "filmstrip", "flat"))
+        line.addWidget(button("Video", self._picture.show_requested.emit, tip, "filmstrip", "flat"))
         line.addStretch()
         line.addWidget(label("Start", "dim"))
         line.addWidget(self.start)
-        self._desk.changed.connect(self._show)
+        self._picture.changed.connect(self._show)
         self.hide()
 
     def _show(self) -> None:
-        self.setVisible(self._desk.video is not None)
-        if self._desk.video:
-            self.start.show_value(self._desk.video.start)
+        self.setVisible(self._picture.video is not None)
+        if self._picture.video:
+            self.start.show_value(self._picture.video.start)
 
 
 class VideoLane(Surface):
@@ -65,29 +65,29 @@ class VideoLane(Surface):
 
     def __init__(self, studio: Studio, viewport: Viewport) -> None:
         super().__init__(studio, viewport)
-        self._desk, self._transport = studio.picture, studio.transport
+        self._picture, self._transport = studio.picture, studio.transport
         self._thumbnails: Thumbnails | None = None
-        self._pictures = RowCache()
+        self._cache = RowCache()
         self.setFixedHeight(_HEIGHT)
         self.hide()
-        self._desk.changed.connect(self._follow_video)
+        self._picture.changed.connect(self._follow_video)
         for signal in (viewport.changed, self._transport.moved):
             signal.connect(self.update)
 
     def box(self) -> QRectF:
-        video, info = self._desk.video, self._desk.info
+        video, info = self._picture.video, self._picture.info
         if video is None:
             return QRectF()
         width = (info.seconds if info else _UNKNOWN_LENGTH_S) * self.view.scale
         return QRectF(self.view.x(video.start), 2, max(width, 2), _FRAME_HEIGHT)
 
-    def shut(self) -> None:
+    def close_thumbnails(self) -> None:
         if self._thumbnails:
             self._thumbnails.close()
         self._thumbnails = None
 
     def press(self, event: QMouseEvent) -> Gesture | None:
-        point, video, before = event.position(), self._desk.video, self.document.session
+        point, video, before = event.position(), self._picture.video, self.document.session
         if event.button() != Qt.MouseButton.LeftButton:
             return Gesture(click=lambda: self.ask_for_menu("video", point))
         own = [
@@ -96,12 +96,12 @@ class VideoLane(Surface):
             for index, clip in enumerate(track.clips)
             if video and clip.file == video.file and not event.modifiers() & ALT
         ]
-        magnet, box = Snapper(self, event, own), self.box()
+        snapper, box = Snapper(self, event, own), self.box()
 
         def move(event: QMouseEvent) -> str:
             assert video
             edges = [video.start, video.start + box.width() / self.view.scale]
-            start = round(video.start + magnet.shift(edges, event), 6)
+            start = round(video.start + snapper.shift(edges, event), 6)
             self.document.edit(_MOVE, move_video(before, start, bool(own)), gesture)
             return _START.text(start)
 
@@ -124,10 +124,12 @@ class VideoLane(Surface):
         return Qt.CursorShape.OpenHandCursor
 
     def tip(self, point: QPointF) -> str:
-        return self._desk.problem or (str(self._desk.video.file) if self._desk.video else "")
+        return self._picture.problem or (
+            str(self._picture.video.file) if self._picture.video else ""
+        )
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        self._desk.show_requested.emit()
+        self._picture.show_requested.emit()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         self.view.wheel(event, event.position().x())
@@ -135,12 +137,12 @@ class VideoLane(Surface):
     def hideEvent(self, event: QHideEvent) -> None:
         if self._thumbnails:
             self._thumbnails.want(())
-        self._pictures.clear()
+        self._cache.clear()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        self._pictures.begin_frame()
+        self._cache.begin_frame()
         ratio = self.devicePixelRatioF()
-        strip = self._pictures.get("strip", self.box(), self.size(), ratio, self._paint_strip)
+        strip = self._cache.get("strip", self.box(), self.size(), ratio, self._paint_strip)
         with QPainter(self) as painter:
             painter.drawPixmap(0, 0, strip)
             if 0 <= (x := self.view.x(self._transport.position_s)) <= self.width():
@@ -148,25 +150,27 @@ class VideoLane(Surface):
             self.paint_reading(painter)
 
     def _follow_video(self) -> None:
-        self.setVisible(self._desk.video is not None)
-        if self._desk.info is None:
-            self.shut()
+        self.setVisible(self._picture.video is not None)
+        if self._picture.info is None:
+            self.close_thumbnails()
         self._redraw()
 
     def _redraw(self) -> None:
-        self._pictures.clear()
+        self._cache.clear()
         self.update()
 
     def _paint_strip(self, painter: QPainter) -> None:
         painter.fillRect(0, _HEIGHT - 1, self.width(), 1, theme.LINE)
         box = self.box() & QRectF(self.rect())
-        if (video := self._desk.video) is None or box.isEmpty():
+        if (video := self._picture.video) is None or box.isEmpty():
             return
         painter.setClipRect(box)
-        painter.fillRect(box, theme.faded(theme.ERROR, 0.3) if self._desk.problem else theme.RAISED)
+        painter.fillRect(
+            box, theme.faded(theme.ERROR, 0.3) if self._picture.problem else theme.RAISED
+        )
         self._paint_frames(painter, box)
         painter.setFont(theme.font(10))
-        text = self._desk.problem or video.file.name
+        text = self._picture.problem or video.file.name
         name = QRectF(box.left(), box.top(), painter.fontMetrics().horizontalAdvance(text) + 8, 13)
         painter.fillRect(name, theme.faded(theme.GROUND, 0.75))
         painter.setPen(theme.TEXT)
@@ -177,13 +181,13 @@ class VideoLane(Surface):
         from cupola.ui.picture.frame_source import image_of  # a session with no video needs neither
         from cupola.ui.timeline.thumbnails import Thumbnails
 
-        if not ((video := self._desk.video) and (info := self._desk.info)):
+        if not ((video := self._picture.video) and (info := self._picture.info)):
             return
         across, down = info.size(framing_of(video))
         width = min(max(round(_FRAME_HEIGHT * across / down), 12), 4 * _FRAME_HEIGHT)
         source = video.file, info, framing_of(video), (2 * width, 2 * _FRAME_HEIGHT)
         if self._thumbnails is None or self._thumbnails.source != source:
-            self.shut()
+            self.close_thumbnails()
             self._thumbnails = Thumbnails(*source)
             self._thumbnails.arrived.connect(self._redraw)
         left, tile_s = self.box().left(), width / self.view.scale
@@ -196,5 +200,5 @@ class VideoLane(Surface):
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
         for tile, seconds in zip(tiles, times, strict=True):
             if frame := self._thumbnails.nearest(seconds):
-                seat = QRectF(round(left + tile * width), box.top(), width - 1, _FRAME_HEIGHT)
-                painter.drawImage(seat, image_of(frame))
+                target = QRectF(round(left + tile * width), box.top(), width - 1, _FRAME_HEIGHT)
+                painter.drawImage(target, image_of(frame))

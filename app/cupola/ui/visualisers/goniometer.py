@@ -99,7 +99,7 @@ class GoniometerView(EarsView):
             correlation = ear_correlation.correlation()
             self.scope.show_trace(self._screen.picture(), correlation)
             figure = with_minus(f"{correlation:+z.2f}")
-            self.caption.say(f"Correlation {figure}  ·  {self.whose()}")
+            self.caption.say(f"Correlation {figure}  ·  {self.ears_caption()}")
         else:
             self.scope.show_trace(None, None)
-            self.caption.say(self.whose())
+            self.caption.say(self.ears_caption())

@@ -65,9 +65,11 @@ class IaccView(EarsView):
         now = self.latest if self.analyser.ear_correlation else None
         if now:
             _, whole, middle = self.history[-1]
-            self.caption.say(f"IACC {whole:.2f}  ·  0.5–2 kHz {middle:.2f}  ·  {self.whose()}")
+            self.caption.say(
+                f"IACC {whole:.2f}  ·  0.5–2 kHz {middle:.2f}  ·  {self.ears_caption()}"
+            )
         else:
-            self.caption.say(self.whose())
+            self.caption.say(self.ears_caption())
         if self.history and self._shown != (shown := (self.history[-1][0], now)):
             self._shown = shown
             seconds, *lines = np.transpose(self.history)

@@ -57,7 +57,7 @@ class MeterGrid:
         return QRectF(round(left), round(top), max(round(width), 1), max(round(height), 1))
 
 
-class Bars(QWidget):
+class MeterBars(QWidget):
     """`levels` and `held` are linear, by output. A click clears the holds."""
 
     cleared = Signal()
@@ -69,7 +69,7 @@ class Bars(QWidget):
         self.held: Floats = np.zeros(MAX_OUTPUTS)
         self.speakers: list[Speaker] = []
         self.boxes: list[QRectF] = []
-        self._rack = MeterGrid.fitting(1, 1, 1)
+        self._grid = MeterGrid.fitting(1, 1, 1)
         self._pictures: tuple[QPixmap, QPixmap] | None = None
         self._pointer: QPointF | None = None
         self.setMinimumSize(200, 120)
@@ -136,7 +136,7 @@ class Bars(QWidget):
                     holds.append(QRectF(left, top + round(held_drop * (height - 1)), width, 1))
                 if held > 1:
                     lamps.append(_lamp(box))
-                if held_drop < 1 and self._rack.has_readings:
+                if held_drop < 1 and self._grid.has_readings:
                     painter.setPen(theme.ERROR if held > 1 else theme.DIM)
                     above = QRectF(left, top - _LAMP - 2 - _NUMBER_ROOM, width, _NUMBER_ROOM)
                     painter.drawText(above, _CENTRED, decibels(held, int(width > 30)))
@@ -146,29 +146,29 @@ class Bars(QWidget):
                 painter.drawRects(boxes)
 
     def _arrange(self) -> None:
-        self._rack = MeterGrid.fitting(len(self.speakers), self.width(), self.height())
-        self.boxes = [self._rack.bar(place) for place in range(len(self.speakers))]
+        self._grid = MeterGrid.fitting(len(self.speakers), self.width(), self.height())
+        self.boxes = [self._grid.bar(place) for place in range(len(self.speakers))]
         self._pictures = None
         self.update()
 
     def _picture(self, is_lit: bool) -> QPixmap:
-        picture, rack = theme.canvas(self), self._rack
+        picture, grid = theme.canvas(self), self._grid
         digits = len(str(self.speakers[-1].channel)) if self.speakers else 1
-        every = 2 ** max(math.ceil(math.log2((6 * digits + 2) / rack.pitch)), 0)
+        every = 2 ** max(math.ceil(math.log2((6 * digits + 2) / grid.pitch)), 0)
         with QPainter(picture) as painter:
-            painter.setFont(theme.font(9 if rack.pitch < 22 else 11))
+            painter.setFont(theme.font(9 if grid.pitch < 22 else 11))
             for place, (speaker, box) in enumerate(zip(self.speakers, self.boxes, strict=True)):
                 if is_lit:
                     paint_meter(painter, box, 1, upright=True)
                     continue
                 for part in (box, _lamp(box)):
                     painter.fillRect(part, theme.RAISED)
-                if place % rack.columns % every == 0:
+                if place % grid.columns % every == 0:
                     colour = theme.ACCENT if speaker.role == "subwoofer" else theme.TEXT
                     painter.setPen(theme.FAINT if speaker.mute else colour)
                     below = QRectF(box.left(), box.bottom(), box.width(), _NUMBER_ROOM)
                     painter.drawText(below, _CENTRED, str(speaker.channel))
-            for first in self.boxes[:: rack.columns]:
+            for first in self.boxes[:: grid.columns]:
                 _paint_scale(painter, first)
         return picture
 
@@ -178,7 +178,7 @@ class MetersView(LiveView):
 
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self.bars = Bars()
+        self.bars = MeterBars()
         self.column.addWidget(self.bars, 1)
         self._was_playing = False
         self.bars.pointer_moved.connect(self._describe)

@@ -22,7 +22,7 @@ _LEFT = Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignLeft
 _RIGHT = Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignRight
 
 
-class Row(NamedTuple):
+class VectorRow(NamedTuple):
     """`lengths` are |rE| and |rV|, rounded as they are shown. The mix has no track and no error."""
 
     track: int | None
@@ -33,12 +33,12 @@ class Row(NamedTuple):
     is_selected: bool = False
 
 
-class Table(QWidget):
+class VectorTable(QWidget):
     """A heading, and then the rows. A click selects a track."""
 
     def __init__(self, document: Document) -> None:
         super().__init__()
-        self.rows: list[Row] = []
+        self.rows: list[VectorRow] = []
         self._document = document
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setToolTip(
@@ -47,7 +47,7 @@ class Table(QWidget):
             "Error is the angle between rE and where the source should be."
         )
 
-    def show_rows(self, rows: list[Row]) -> None:
+    def show_rows(self, rows: list[VectorRow]) -> None:
         before, self.rows = self.rows, rows
         if len(before) != len(rows):
             self.setMinimumHeight(ROW * (len(rows) + 1))
@@ -81,7 +81,7 @@ class Table(QWidget):
         widths = (name - 4, bar, bar, _ERROR)
         return [QRectF(x, top, width, ROW) for x, width in zip(lefts, widths, strict=True)]
 
-    def _paint_row(self, painter: QPainter, top: float, row: Row) -> None:
+    def _paint_row(self, painter: QPainter, top: float, row: VectorRow) -> None:
         name, *bars, error = self._columns(top)
         if row.is_selected:
             painter.fillRect(QRectF(0, top, self.width(), ROW), theme.SELECTED)
@@ -107,7 +107,7 @@ class VectorsView(LiveView):
 
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self.table = Table(studio.document)
+        self.table = VectorTable(studio.document)
         scroller = QScrollArea()
         scroller.setWidgetResizable(True)
         scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -119,7 +119,7 @@ class VectorsView(LiveView):
 
     def refresh(self) -> None:
         studio, mix, sources = self.studio, self.analyser.mix, self.analyser.sources()
-        rows = [Row(None, "Mix", theme.TEXT, mix.lengths.round(2).tolist() if mix else [])]
+        rows = [VectorRow(None, "Mix", theme.TEXT, mix.lengths.round(2).tolist() if mix else [])]
         markers = studio.markers.markers
         if sources:
             everyone = markers.at(studio.transport.position_s)
@@ -131,7 +131,9 @@ class VectorsView(LiveView):
             selected = studio.document.selected_tracks
             for marker, own, error in zip(placed, lengths, errors, strict=True):
                 index, colour = marker.index, theme.track_colour(marker.track)
-                rows.append(Row(index, marker.track.name, colour, own, error, index in selected))
+                rows.append(
+                    VectorRow(index, marker.track.name, colour, own, error, index in selected)
+                )
         self.table.show_rows(rows)
         if markers.layout is None:
             self.caption.say("Choose a layout that can be played")

@@ -47,7 +47,7 @@ class LiveView(QWidget):
         self.column.setContentsMargins(0, 0, 0, 0)
         self.column.setSpacing(0)
         self.column.addWidget(self.caption)
-        self._is_in_sight = False  # `isVisible` stays true in a minimised window
+        self.is_in_sight = False  # `isVisible` stays true in a minimised window
         self.analyser.measured.connect(self._take_measurement)
         self.analyser.options.changed.connect(self._ask)
         for signal in (
@@ -62,10 +62,6 @@ class LiveView(QWidget):
         studio.document.changed.connect(self._follow_edit)
         studio.audition.changed.connect(self._follow_edit)
         studio.transport.moved.connect(self._follow_seek)
-
-    @property
-    def is_in_sight(self) -> bool:
-        return self._is_in_sight
 
     def needs(self) -> tuple[Need, ...]:
         return ()
@@ -82,19 +78,19 @@ class LiveView(QWidget):
         return "Silence" if self.studio.transport.playing else "Press Space to play"
 
     def showEvent(self, event: QShowEvent) -> None:
-        self._is_in_sight = True
+        self.is_in_sight = True
         self._ask()
 
     def hideEvent(self, event: QHideEvent) -> None:
-        self._is_in_sight = False
+        self.is_in_sight = False
         self._ask()
 
     def _ask(self) -> None:
-        self.analyser.want(self, self.needs() if self._is_in_sight else ())
+        self.analyser.want(self, self.needs() if self.is_in_sight else ())
         self._refresh_if_in_sight()
 
     def _take_measurement(self) -> None:
-        if self._is_in_sight and self.needs():
+        if self.is_in_sight and self.needs():
             self.advance()
             self.refresh()
 
@@ -102,7 +98,7 @@ class LiveView(QWidget):
         """While playing, a drag must not redraw it more often than the signal does."""
         if not self.studio.transport.playing:
             self._refresh_if_in_sight()
-        elif self._is_in_sight and not self.needs() and not self._soon.isActive():
+        elif self.is_in_sight and not self.needs() and not self._soon.isActive():
             self._soon.start()
 
     def _follow_seek(self) -> None:
@@ -110,7 +106,7 @@ class LiveView(QWidget):
             self._refresh_if_in_sight()
 
     def _refresh_if_in_sight(self) -> None:
-        if self._is_in_sight:
+        if self.is_in_sight:
             self.refresh()
 
 
@@ -120,7 +116,7 @@ class EarsView(LiveView):
     def needs(self) -> tuple[Need, ...]:
         return ("ears",)
 
-    def whose(self) -> str:
+    def ears_caption(self) -> str:
         """Whose ears they are, or why there is nothing to show."""
         if self.analyser.is_designing_ears:
             return "Preparing the ears…"

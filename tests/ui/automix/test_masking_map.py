@@ -44,14 +44,3 @@ def test_a_pair_is_mapped_both_ways_and_automix_still_tells_of_a_flaw(
     document.load(cupola.Session())
     assert (view.matrix.isVisible(), view.picture) == (False, None)
     assert view.empty.text().startswith("Drop some stems")
-
-
-def test_the_meters_name_a_speaker_only_while_it_is_pointed_at(mix):
-    press("Alt+6")
-    meters = mix.visualisers.pages["Meters"].made
-    idle = meters.caption.text
-    for elsewhere in (meters.caption, mix.scene):
-        hover(meters.bars, meters.bars.boxes[2])
-        assert meters.caption.text.startswith("Speaker 3")
-        hover(elsewhere)
-        assert meters.caption.text == idle
