@@ -101,7 +101,7 @@ def test_dropped_parts_are_one_bed(window, document, qtbot, tmp_path):
 
 
 def test_a_peak_is_chosen_and_turned_to_a_direction(window, bed, document, one_step, qtbot):
-    dialog = opened(window, qtbot, "Shift+L", "locating")
+    dialog = opened(window, qtbot, "Shift+L", "locate_dialog")
     assert dialog.heading.text() == "Hall at 0:02.600"
     assert [dialog.peaks.topLevelItem(n).text(1) for n in (0, 1)] == ["70.0°", "−80.0°"]
     assert "within 3 dB" in dialog.remarks.text()
@@ -115,7 +115,7 @@ def test_a_peak_is_chosen_and_turned_to_a_direction(window, bed, document, one_s
 
 def test_silence_and_a_lost_bed_are_explained(window, bed, document, qtbot):
     window.studio.transport.seek(2.0)
-    dialog = opened(window, qtbot, "Shift+L", "locating")
+    dialog = opened(window, qtbot, "Shift+L", "locate_dialog")
     assert dialog.remarks.text().startswith("Hall.wav is silent at")
     assert not dialog.turn_button.isEnabled()
     document.edit("Delete", cupola.Session())
@@ -124,7 +124,7 @@ def test_silence_and_a_lost_bed_are_explained(window, bed, document, qtbot):
 
 
 def test_a_beam_is_heard_before_it_is_kept(window, bed, document, one_step, qtbot, tmp_path):
-    dialog, audition = opened(window, qtbot, "Shift+B", "beaming"), window.studio.audition
+    dialog, audition = opened(window, qtbot, "Shift+B", "beam_dialog"), window.studio.audition
     qtbot.waitUntil(lambda: audition.proposal is not None, timeout=30_000)
     heard = audition.heard.tracks[1]
     assert heard.solo
@@ -141,7 +141,7 @@ def test_a_beam_is_heard_before_it_is_kept(window, bed, document, one_step, qtbo
 
 
 def test_a_beam_is_aimed_by_a_click_and_leaves_nothing_if_discarded(window, bed, qtbot, tmp_path):
-    dialog, audition = opened(window, qtbot, "Shift+B", "beaming"), window.studio.audition
+    dialog, audition = opened(window, qtbot, "Shift+B", "beam_dialog"), window.studio.audition
 
     def is_aimed():
         tracks = audition.heard.tracks
