@@ -14,7 +14,8 @@ import numpy as np
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
-from cupola.files.video.reader import frame_at, probe
+from cupola.files.video.probe import probe
+from cupola.files.video.reader import frame_at
 from cupola.picture.tracking.run import detect_objects, find_moving, follow_box
 from cupola.session.video.objects import span_of
 from cupola.session.video.picture import Video, with_framing

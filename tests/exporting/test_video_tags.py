@@ -8,7 +8,7 @@ import pytest
 from msgspec.structs import replace
 
 import cupola
-from cupola.files.video.reader import probe
+from cupola.files.video.probe import probe
 from cupola.session.video.picture import framing_of, with_framing
 from cupola.spatial.video.framing import HEMISPHERE, PACKINGS, SPHERE, Framing
 from support import signals

@@ -4,7 +4,7 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from cupola.files.video.reader import probe
+from cupola.files.video.probe import probe
 from cupola.live.pose import head_axes
 from cupola.picture.frame_server import FrameServer, covers
 from cupola.picture.viewport import Warp

@@ -122,7 +122,7 @@ def _video(options: Namespace, session: "Session", is_tracked: bool) -> tuple["V
     """The video with the options on top, and notes of guesses. The session's own comes first."""
     from msgspec.structs import replace
 
-    from cupola.files.video.reader import probe
+    from cupola.files.video.probe import probe
     from cupola.session.video.picture import Video, framing_of, with_framing
 
     video, guesses = session.video, []
@@ -148,7 +148,7 @@ def _video(options: Namespace, session: "Session", is_tracked: bool) -> tuple["V
 
 
 def _find(options: Namespace, video: "Video") -> tuple[tuple["SeenObject", ...], tuple[str, ...]]:
-    from cupola.files.video.reader import probe
+    from cupola.files.video.probe import probe
     from cupola.picture.tracking.run import track_video
     from cupola.session.video.picture import framing_of
 

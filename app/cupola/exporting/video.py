@@ -8,7 +8,8 @@ from msgspec.structs import replace
 
 from cupola.errors import CupolaError, FileError
 from cupola.files.audio.writer import Encoding
-from cupola.files.video.reader import VideoReader, probe
+from cupola.files.video.probe import probe
+from cupola.files.video.reader import VideoReader
 from cupola.files.video.tagging import picture_boxes, tag_notes
 from cupola.files.video.writer import Footage, can_hold
 from cupola.session.delivery import VIDEO_KINDS, VIDEO_RATE, Delivery

@@ -10,7 +10,8 @@ from functools import partial
 from pathlib import Path
 
 from cupola.errors import FileError
-from cupola.files.video.reader import ROUNDING_S, Frame, Size, VideoInfo, VideoReader
+from cupola.files.video.info import VideoInfo
+from cupola.files.video.reader import ROUNDING_S, Frame, Size, VideoReader
 from cupola.spatial.video.framing import Framing
 
 _FRAMES_AHEAD = 4  # frames that are ready before they are due

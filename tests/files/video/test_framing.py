@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from cupola import CupolaError, Session, new_session, open_session, save_session
 from cupola.files.importing.importer import import_files
 from cupola.files.video.framing import framing_from
-from cupola.files.video.reader import frame_at, probe
+from cupola.files.video.probe import probe
+from cupola.files.video.reader import frame_at
 from cupola.files.video.tags import VideoTags, matroska_tags, mp4_tags
 from cupola.session.video.picture import framing_of
 from cupola.spatial.video.framing import HEMISPHERE, PACKINGS, SPHERE, Framing

@@ -8,10 +8,27 @@ import pytest
 
 from cupola import new_session
 from cupola.errors import FileError
-from cupola.files.video.reader import NoPictureError, VideoReader, frame_at, frames, probe
+from cupola.files.video.info import NoPictureError
+from cupola.files.video.probe import probe
+from cupola.files.video.reader import ROUNDING_S, VideoReader, frame_at
 from cupola.spatial.video.framing import SPHERE, Framing
 from support import signals
 from support.counted_video import BLUE, RED, number_of, picture, write
+
+
+def frames(path, size=None, start=0.0, end=np.inf, spacing=0.0):
+    """Step through a video, and give about one frame in each `spacing`."""
+    with closing(VideoReader(path, threads=0)) as reader:
+        if start >= reader.info.seconds:
+            return
+        reader.go(start)
+        due = reader.time
+        while reader.time < end:
+            if reader.time >= due - ROUNDING_S:
+                yield reader.frame(size=size)
+                due = max(due + spacing, reader.time + spacing / 2)
+            if not reader.step():
+                return
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ from msgspec.structs import replace
 from PySide6.QtGui import QImage
 
 from cupola import Video, new_session
-from cupola.files.video.reader import probe
+from cupola.files.video.probe import probe
 from cupola.session.automation.curves import value_at
 from cupola.spatial.coordinates import to_vectors
 from cupola.spatial.video.lens import Lens

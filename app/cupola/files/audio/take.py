@@ -21,6 +21,7 @@ from cupola.files.channels.name_hints import named_format
 from cupola.files.channels.split_files import natural_key, whole_name
 from cupola.files.disk.batch import Batch
 from cupola.files.disk.descriptors import DescriptorGuard
+from cupola.files.disk.file_names import valid_unicode
 from cupola.files.disk.overwriting import protect_inputs
 from cupola.progress import Progress
 from cupola.room.model import InputConvention
@@ -72,8 +73,7 @@ class Take:
         if len(names := {whole_name(file) for file in self.files}) > 1:
             shared = os.path.commonprefix(sorted(names))  # noqa: RUF071
             shared = re.sub(r"(?i)([\W_]+(ch|tr|track|mic|acn))?[\W_]*\d*$", "", shared)
-        name = shared or self.files[0].absolute().parent.name or "Recording"
-        return name.encode(errors="replace").decode()
+        return valid_unicode(shared or self.files[0].absolute().parent.name or "Recording")
 
     @property
     def mismatches(self) -> list[str]:

@@ -21,6 +21,11 @@ def safe_name(text: str) -> str:
     return f"_{name}" if not name or _DEVICE_NAME.match(name) else name
 
 
+def valid_unicode(name: str) -> str:
+    """A file's name with "?" for any bytes that are no text."""
+    return name.encode(errors="replace").decode()
+
+
 def numbered_names(stem: str, suffix: str = "") -> Iterator[str]:
     """Names to try in turn: "Mix.wav", "Mix 2.wav", "Mix 3.wav" and so on."""
     return (f"{stem} {n}{suffix}" if n > 1 else f"{stem}{suffix}" for n in count(1))

@@ -11,6 +11,7 @@ from cupola.files.audio.reader import probe
 from cupola.files.channels.bed_formats import bed_layout
 from cupola.files.channels.labels import BINAURAL, HEAD_LOCKED, UNUSED, bed_of, labelled_speakers
 from cupola.files.channels.speaker_labels import LAYOUTS, are_a_pair, is_place
+from cupola.files.disk.file_names import valid_unicode
 from cupola.files.identification.channel_map import clip_bed
 from cupola.files.identification.identify import ChannelIdentity, identify
 from cupola.session.model import Automation, Clip, Position, Session, Track
@@ -98,7 +99,7 @@ def placed(new: Sequence[NewTrack], present: Sequence[Track]) -> list[Track]:
 
 
 def track_name_for(file: Path) -> str:
-    return file.stem.encode(errors="replace").decode()
+    return valid_unicode(file.stem)
 
 
 def _track_per_channel(track: Track, count: int) -> list[NewTrack]:

@@ -12,6 +12,7 @@ from cupola.bundle import DEFAULT_HRTF
 from cupola.errors import CupolaError, FileError
 from cupola.files.audio.reader import AudioReader, probe
 from cupola.files.channels.split_files import parts_of, whole_name
+from cupola.files.disk.file_names import valid_unicode
 from cupola.files.disk.stamp import Stamp, stamp_of
 from cupola.files.headphones.sofa import read_sofa
 from cupola.files.identification.identify import identify
@@ -110,7 +111,7 @@ def _analysed(parts: _Parts, convention: InputConvention | None, method: Method)
     path = parts[0][0]
     captured = _captured([part for part, _ in parts], convention)
     return analyse(
-        captured, method, _printable(whole_name(path)), _default_binaural_filters(captured.rate)
+        captured, method, valid_unicode(whole_name(path)), _default_binaural_filters(captured.rate)
     )
 
 
@@ -163,11 +164,6 @@ def _check_channels(path: Path, channels: int, convention: InputConvention | Non
         )
     if convention and convention not in possible(channels):
         raise FileError(path, f"has {channels} channels, but FuMa has 16 at most")
-
-
-def _printable(name: str) -> str:
-    """The name without bytes that are no text."""
-    return name.encode(errors="replace").decode()
 
 
 @lru_cache(maxsize=4)

@@ -15,14 +15,9 @@ from numpy.typing import NDArray
 
 from cupola.errors import FileError
 from cupola.files.containers.ffmpeg import open_container
-from cupola.files.video.info import NoPictureError, VideoInfo
+from cupola.files.video.info import VideoInfo
 from cupola.files.video.probe import clock_time, decoded, packets, picture_stream, probe, unreadable
 from cupola.spatial.video.framing import FLAT, Framing
-
-__all__ = [
-    "ROUNDING_S", "Frame", "NoPictureError", "Pixels", "Size", "VideoInfo", "VideoReader",
-    "frame_at", "frames", "probe",
-]  # fmt: skip
 
 Pixels = NDArray[np.uint8]
 Colours = Literal["rgb24", "bgr24", "bgra", "gray"]
@@ -41,33 +36,6 @@ class Frame:
     time: float
     until: float
     pixels: Pixels
-
-
-def frames(
-    path: Path,
-    framing: Framing = FLAT,
-    size: Size | None = None,
-    *,
-    start: float = 0.0,
-    end: float = math.inf,
-    spacing: float = 0.0,
-    colours: Colours = "rgb24",
-) -> Iterator[Frame]:
-    """The frames that are shown from `start` until `end`, scaled to `size` (width, height).
-
-    With a `spacing` in seconds, about one frame in each such stretch is converted and given.
-    """
-    with closing(VideoReader(path, threads=0)) as reader:
-        if start >= reader.info.seconds:
-            return
-        reader.go(start)
-        due = reader.time
-        while reader.time < end:
-            if reader.time >= due - ROUNDING_S:
-                yield reader.frame(framing, size, colours)
-                due = max(due + spacing, reader.time + spacing / 2)
-            if not reader.step():
-                return
 
 
 def frame_at(

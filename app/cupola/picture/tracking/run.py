@@ -12,7 +12,9 @@ from msgspec.structs import replace
 
 from cupola.errors import CupolaError, FileError
 from cupola.extras import require
-from cupola.files.video.reader import Frame, VideoInfo, VideoReader, probe
+from cupola.files.video.info import VideoInfo
+from cupola.files.video.probe import probe
+from cupola.files.video.reader import Frame, VideoReader
 from cupola.progress import Progress
 from cupola.session.video.picture import MAX_OBJECTS, SeenObject, Video, framing_of
 from cupola.spatial.video.framing import spans

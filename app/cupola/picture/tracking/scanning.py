@@ -12,7 +12,8 @@ import cv2
 import numpy as np
 
 from cupola.arrays import Floats
-from cupola.files.video.reader import Pixels, VideoInfo
+from cupola.files.video.info import VideoInfo
+from cupola.files.video.reader import Pixels
 from cupola.picture.tracking.detections import Canvas, Detection, area, colour_histogram, moved
 from cupola.picture.tracking.detector import Detector, LabelledBox
 from cupola.spatial.coordinates import local_axes, normalised, to_angles

@@ -7,7 +7,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QImage, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from cupola.files.video.reader import Frame, VideoInfo
+from cupola.files.video.info import VideoInfo
+from cupola.files.video.reader import Frame
 from cupola.live.pose import AHEAD, Angles
 from cupola.picture.frame_server import FrameServer
 from cupola.picture.viewport import Warp

@@ -8,7 +8,8 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 from cupola.errors import FileError
-from cupola.files.video.reader import Frame, Size, VideoInfo, VideoReader
+from cupola.files.video.info import VideoInfo
+from cupola.files.video.reader import Frame, Size, VideoReader
 from cupola.progress import Progress
 from cupola.spatial.video.framing import Framing
 from cupola.ui.tasks.worker import Worker

@@ -50,7 +50,8 @@ class _Stream(soundfile.SoundFile):  # type: ignore[misc]
         except BaseException as error:
             self.close()
             if isinstance(error, soundfile.LibsndfileError) and error.code == _SYSTEM_ERROR:
-                _check_opening(path)
+                with blamed_on(path):  # libsndfile does not say why, as in too many open files
+                    path.open("rb").close()
             raise
 
     def close(self) -> None:
@@ -63,12 +64,6 @@ class _Stream(soundfile.SoundFile):  # type: ignore[misc]
 
     def can_seek(self) -> bool:
         return bool(super().seekable())
-
-
-def _check_opening(path: Path) -> None:
-    """Raise what the system refuses, such as too many open files. Libsndfile does not say."""
-    with blamed_on(path):
-        path.open("rb").close()
 
 
 @dataclass(frozen=True)
