@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication, QLabel, QToolTip
 
 from cupola.bundle import RESOURCES
 from cupola.files.sessions.session_file import open_session
-from cupola.ui.speakers.opening import OpeningDialog
+from cupola.ui.speakers.opening import OpenLayoutDialog
 from support.gestures import audio_file, click, drop, press, settle, type_text
 
 
@@ -53,7 +53,7 @@ def test_layouts_and_hrtfs_are_dropped_too(window, engine):
     sofa = next((RESOURCES / "hrtf").glob("*.sofa"))
     drop(window, sofa, RESOURCES.parent / "layouts" / "quad.json")
     assert engine.state.monitor.hrtf == str(sofa)
-    click(window.findChild(OpeningDialog).use_button)
+    click(window.findChild(OpenLayoutDialog).use_button)
     assert engine.state.session.layout.name == "Quad"
 
 

@@ -18,9 +18,9 @@ from support.gestures import choose, click, colour_at, double_click, drag, press
 @pytest.fixture
 def answered(window, qtbot):
     def wait():
-        qtbot.waitUntil(lambda: not window.decoder.study.is_busy, timeout=60_000)
+        qtbot.waitUntil(lambda: not window.decoder.model.is_busy, timeout=60_000)
         settle()
-        return window.decoder.study.comparison
+        return window.decoder.model.comparison
 
     return wait
 
@@ -42,20 +42,20 @@ def show(mix, document, answered):
 
 
 def names(comparison):
-    return [survey.name for survey in comparison.decoders]
+    return [decoder.name for decoder in comparison.decoders]
 
 
-def open_tab(desk, page):
-    bar = desk.tabs.tabBar()
-    click(bar, bar.tabRect(desk.tabs.indexOf(page)))
+def open_tab(view, page):
+    bar = view.tabs.tabBar()
+    click(bar, bar.tabRect(view.tabs.indexOf(page)))
 
 
 def test_options_are_heard_undone_and_explained(show, document, engine, one_step, answered):
-    desk = show("5.1", 2)
-    form = desk.form
-    assert desk.minimumSizeHint().width() < 820
-    assert desk.minimumSizeHint().height() < 230
-    choose(desk.charts.rivals.choice, "No comparison")
+    view = show("5.1", 2)
+    form = view.form
+    assert view.minimumSizeHint().width() < 820
+    assert view.minimumSizeHint().height() < 230
+    choose(view.charts.comparison_bar.choice, "No comparison")
     for choice, wording in (
         (form.weights, "In-phase"),
         (form.vertical_order, "1"),
@@ -75,7 +75,7 @@ def test_options_are_heard_undone_and_explained(show, document, engine, one_step
     )  # fmt: skip
     assert engine.state.session.decoding == document.session.decoding
     assert names(answered()) == ["EPAD, in-phase, order 1, 2D, dual band"]
-    assert not desk.charts.maps[1].isVisible()
+    assert not view.charts.maps[1].isVisible()
     assert not form.vertical_order.isEnabled()
     assert "2D design" in form.vertical_order.toolTip()
     imported = form.method.model().item(form.method.findText("Imported"))
@@ -83,46 +83,46 @@ def test_options_are_heard_undone_and_explained(show, document, engine, one_step
     assert "no decoder matrix" in imported.toolTip()
 
     show("5.1", method="imported")
-    assert desk.problem.isVisible()
-    click(desk.fall_back)
+    assert view.problem.isVisible()
+    click(view.fall_back)
     assert names(answered())[0] == "AllRAD"
     show("nowhere.json")
-    assert "nowhere.json" in desk.problem.text()
+    assert "nowhere.json" in view.problem.text()
     assert not form.isEnabled()
 
 
 def test_the_better_decoder_is_one_click_away(show, document, one_step, answered, window):
-    desk = show("5.1")
-    charts, rivals = desk.charts, desk.charts.rivals
+    view = show("5.1")
+    charts, comparison_bar = view.charts, view.charts.comparison_bar
     assert names(answered()) == ["AllRAD", "Optimised"]
     assert charts.maps[0].colour_scale == charts.maps[1].colour_scale
     assert charts.figures[1].values[0].property("role") == "signal"
     with one_step():
-        click(rivals.use)
+        click(comparison_bar.use)
     assert document.session.decoding.method == "optimised"
     assert names(answered()) == ["Optimised", "AllRAD"]
-    assert not desk.form.weights.isEnabled()
+    assert not view.form.weights.isEnabled()
 
     document.edit(
         "Move", replace(document.session, layout=changed(load_layout("5.1"), 0, azimuth=50))
     )
-    assert desk.form.progress.isVisible()
-    assert "optimising" in rivals.in_use.text()
+    assert view.form.progress.isVisible()
+    assert "optimising" in comparison_bar.in_use.text()
     assert names(answered())[0] == "Optimised"
-    assert not desk.form.progress.isVisible()
+    assert not view.form.progress.isVisible()
 
-    click(rivals.use)
-    choose(rivals.choice, "Keep")
-    assert not rivals.use.isEnabled()
-    choose(desk.form.weights, "Basic")
+    click(comparison_bar.use)
+    choose(comparison_bar.choice, "Keep")
+    assert not comparison_bar.use.isEnabled()
+    choose(view.form.weights, "Basic")
     assert names(answered()) == ["AllRAD, basic", "AllRAD"]
-    click(rivals.use)
+    click(comparison_bar.use)
     assert names(answered()) == ["AllRAD", "AllRAD, basic"]
 
-    choose(rivals.choice, "VBAP")
+    choose(comparison_bar.choice, "VBAP")
     choose(charts.measure, "|rE|")
     seen, vbap = answered(), charts.maps[1]
-    assert not rivals.use.isEnabled()
+    assert not comparison_bar.use.isEnabled()
     assert vbap.reading(vbap.point(to_vectors(180, 0))).startswith("0.342, weak")
     assert "uncovered" in vbap.reading(vbap.point(to_vectors(90, 60)))
     assert vbap.reading(vbap.point(to_vectors(50, 0))).startswith("Output 1")
@@ -132,43 +132,43 @@ def test_the_better_decoder_is_one_click_away(show, document, one_step, answered
 
     press("Ctrl+1")
     document.edit("Change layout", replace(document.session, layout="quad"))
-    assert not window.decoder.study.is_busy
-    assert window.decoder.study.comparison is seen
+    assert not window.decoder.model.is_busy
+    assert window.decoder.model.comparison is seen
     press("Ctrl+2")
     assert len(answered().layout.speakers) == 4
 
 
 def test_advice_moments_and_the_seat(show, document, window, one_step, answered):
-    desk = show(changed(load_layout("octagon"), 0, distance=6))
-    choose(desk.charts.rivals.choice, "VBAP")
+    view = show(changed(load_layout("octagon"), 0, distance=6))
+    choose(view.charts.comparison_bar.choice, "VBAP")
     for text in ("Align the Speakers", "Use Order 3"):
         with one_step():
-            click(desk.advice.remedies[text])
+            click(view.advice.remedies[text])
         answered()
     assert (document.session.layout.align, document.session.order) == (True, 3)
-    assert not desk.advice.remedies
+    assert not view.advice.remedies
 
     voice = replace(
         document.session.tracks[2], automation=Automation(elevation=((0, 0), (2, 60), (4, 0)))
     )
     document.edit("Fly", replace(document.session, tracks=(*document.session.tracks[:2], voice)))
     centre = answered()
-    open_tab(desk, desk.moments)
-    assert desk.tabs.tabText(1) == "This mix (1)"
-    click(desk.moments.viewport(), desk.moments.visualItemRect(desk.moments.item(0)))
+    open_tab(view, view.weak_spots)
+    assert view.tabs.tabText(1) == "This mix (1)"
+    click(view.weak_spots.viewport(), view.weak_spots.visualItemRect(view.weak_spots.item(0)))
     assert document.selected_tracks == (2,)
     assert window.studio.transport.position_s == pytest.approx(2, abs=0.1)
     document.select([0])
-    click(own := desk.charts.maps[0], own.point(to_vectors(-70, 60)))
+    click(own := view.charts.maps[0], own.point(to_vectors(-70, 60)))
     assert document.selected_tracks == (2,)
 
-    before, plan = document.session, desk.seat.plan
-    open_tab(desk, desk.seat)
+    before, plan = document.session, view.seat.plan
+    open_tab(view, view.seat)
     drag(plan, plan.point(0, 0), plan.point(-1, 2))
     assert answered().seat == pytest.approx((-1, 2, 0), abs=0.15)
-    type_into(desk.seat.entries[0], "0")
-    type_into(desk.seat.entries[1], "-50 cm")
-    assert desk.seat_note.text() == "Seat: 0.5 m right"
+    type_into(view.seat.entries[0], "0")
+    type_into(view.seat.entries[1], "-50 cm")
+    assert view.seat_note.text() == "Seat: 0.5 m right"
     assert answered().decoders[0].summary.mean_error_deg > centre.decoders[0].summary.mean_error_deg
     double_click(plan, (10, 10))
     assert answered().seat is None
@@ -176,12 +176,12 @@ def test_advice_moments_and_the_seat(show, document, window, one_step, answered)
 
 
 def test_each_page_is_saved(show, dialogs, tmp_path, answered, window):
-    desk = show(replace(load_layout("stereo"), name="=1+1"))
-    charts = desk.charts
+    view = show(replace(load_layout("stereo"), name="=1+1"))
+    charts = view.charts
 
     def table():
         dialogs.will_answer(tmp_path / "values.csv")
-        click(desk.csv)
+        click(view.csv)
         with (tmp_path / "values.csv").open(encoding="utf-8-sig", newline="") as file:
             return list(csv.DictReader(file))
 
@@ -190,10 +190,10 @@ def test_each_page_is_saved(show, dialogs, tmp_path, answered, window):
     assert {row["Layout"] for row in rows} == {"'=1+1"}
     assert {row["Elevation (°)"] for row in rows if row["Covered"] == "1.0"} == {"0.0"}
     dialogs.will_answer(tmp_path / "picture")
-    click(desk.png)
+    click(view.png)
     assert QImage(str(tmp_path / "picture.png")).width() == 2 * charts.picture.width()
     dialogs.will_answer(tmp_path / "picture.png" / "inside.png", "Ok")
-    click(desk.png)
+    click(view.png)
     assert "not saved" in dialogs.messages[0]
 
     click(charts.buttons["Cuts"])

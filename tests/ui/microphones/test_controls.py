@@ -48,11 +48,13 @@ def test_a_located_peak_becomes_a_beam_whose_fault_is_told(window, tmp_path, qtb
     window.studio.document.load(cupola.Session(tracks=(bed,)))
     press("Shift+L")
     locating, audition = window.recordings.locate_dialog, window.studio.audition
-    qtbot.waitUntil(lambda: locating.isActiveWindow() and bool(locating.finding), timeout=LONG_MS)
+    qtbot.waitUntil(
+        lambda: locating.isActiveWindow() and bool(locating.localisation), timeout=LONG_MS
+    )
     click(locating.peaks.viewport(), locating.peaks.visualItemRect(locating.peaks.topLevelItem(1)))
     click(locating.beam_button)
     beaming = window.recordings.beam_dialog
-    qtbot.waitUntil(lambda: bool(audition.proposal and beaming.finding), timeout=LONG_MS)
+    qtbot.waitUntil(lambda: bool(audition.proposal and beaming.localisation), timeout=LONG_MS)
     assert audition.heard.tracks[1].position.azimuth == pytest.approx(-80, abs=0.5)
 
     monkeypatch.setattr(beam_dialog, "write_beam", full)

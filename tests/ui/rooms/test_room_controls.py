@@ -16,7 +16,7 @@ def test_a_room_is_muted_and_replaced_and_its_flaws_are_told(
     mix, document, dialogs, tmp_path, qtbot, one_step, monkeypatch
 ):
     def drawn():
-        qtbot.waitUntil(lambda: not editor.study.is_busy, timeout=LONG_MS)
+        qtbot.waitUntil(lambda: not editor.analysis.is_busy, timeout=LONG_MS)
         settle()
 
     def replace_with(wording):
@@ -45,11 +45,11 @@ def test_a_room_is_muted_and_replaced_and_its_flaws_are_told(
     assert "invalid samples" in editor.note.text()
 
     (bus,) = document.session.rooms
-    sphere, azimuth = editor.sphere, editor.study.reflections[0].azimuth
+    sphere, azimuth = editor.sphere, editor.analysis.reflections[0].azimuth
     drag(sphere, sphere.places()[0], sphere.point(np.array([0, -1, 0])))
     with one_step():
         double_click(sphere, sphere.places()[0])
-    assert editor.study.reflections[0].azimuth == pytest.approx(azimuth)
+    assert editor.analysis.reflections[0].azimuth == pytest.approx(azimuth)
 
     def unforeseen(*_):
         raise ZeroDivisionError

@@ -47,7 +47,7 @@ def drawn(window, until):
     """Waits for the editor to catch up, and gives it."""
 
     def wait():
-        until(lambda: not window.rooms.editor.view.study.is_busy)
+        until(lambda: not window.rooms.editor.view.analysis.is_busy)
         settle()
         return window.rooms.editor.view
 
@@ -181,29 +181,29 @@ def test_the_figures_follow_the_sliders(editor, engine, drawn, one_step):
 
 
 def test_the_rebuilt_decay_falls_as_far_as_the_measured(editor):
-    portrait = editor.study.portrait
-    late = np.searchsorted(portrait.decay_times_s, 0.6)
-    assert (portrait.rebuilt_decay_db[:, late] < -55).all()
+    plot_data = editor.analysis.plot_data
+    late = np.searchsorted(plot_data.decay_times_s, 0.6)
+    assert (plot_data.rebuilt_decay_db[:, late] < -55).all()
 
 
 def test_a_reflection_is_dragged_typed_muted_and_reset(editor, document, one_step):
-    study, fields, waveform = editor.study, editor.reflection, editor.waveform
+    analysis, fields, waveform = editor.analysis, editor.reflection, editor.waveform
     click(waveform, start := waveform.places()[0])
     assert fields.time.text() == "8.0 ms"
-    assert study.reflections[0].azimuth == pytest.approx(70, abs=3)
+    assert analysis.reflections[0].azimuth == pytest.approx(70, abs=3)
     assert document.history.undo_label is None
     with one_step():
         drag(waveform, start, by=(9, 12))
     assert (waveform.places()[0] - start - QPointF(9, 12)).manhattanLength() < 1
     with one_step():
         drag(editor.sphere, editor.sphere.places()[0], editor.sphere.point(np.array([0, -1, 0])))
-    assert study.reflections[0].azimuth == pytest.approx(-90, abs=4)
+    assert analysis.reflections[0].azimuth == pytest.approx(-90, abs=4)
     for entry, typed in (
         (fields.time, "20 ms"), (fields.level, "-3"),
         (fields.azimuth, "200"), (fields.elevation, "45"),
     ):  # fmt: skip
         type_into(entry, typed)
-    own = study.reflections[0]
+    own = analysis.reflections[0]
     found = 1000 * own.time_s, own.level_db, own.azimuth, own.elevation
     assert found == pytest.approx((20, -3, -160, 45), abs=0.01)
     click(waveform, waveform.places()[0])
@@ -224,14 +224,14 @@ def test_methods_are_compared_while_it_plays(editor, window, document, engine, d
     assert engine.state.session.rooms[0].method == "sirr"
     assert [m for m, each in editor.bar.methods.items() if each.isChecked()] == ["sirr"]
     click(editor.bar.methods["rsao"])
-    assert drawn().study.room.method == "rsao"
+    assert drawn().analysis.room.method == "rsao"
     press("Ctrl+Z")
     assert document.history.undo_label is None
 
 
 def test_the_guess_is_overruled(editor, drawn):
     choose(editor.bar.convention, "FuMa")
-    assert drawn().study.room.origin.convention == "fuma"
+    assert drawn().analysis.room.origin.convention == "fuma"
     assert "guess" not in editor.note.text()
 
 

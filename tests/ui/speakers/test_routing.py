@@ -54,20 +54,20 @@ def test_alignment_and_bass_management(mix, panel, engine, document, one_step):
 
 
 def test_the_walk(mix, panel, engine, document, one_step):
-    walk, controls, table = mix.studio.pink_noise, panel.walk, mix.layout_editor.table
+    noise, controls, table = mix.studio.pink_noise, panel.noise, mix.layout_editor.table
     type_into(controls.dwell, "60")
     type_into_cell(table, 0, "Output", "9")
     press("Esc")
     click(controls.start_button)
     assert engine.state.noise == (2, -40)
     assert "on headphones" in controls.state.text()
-    walk.timer.timeout.emit()
-    assert (engine.state.noise, walk.timer.isActive()) == ((3, -40), True)
+    noise.timer.timeout.emit()
+    assert (engine.state.noise, noise.timer.isActive()) == ((3, -40), True)
     assert controls.speaker.text().startswith("Output 3")
     with one_step():
         drag(controls.trim.slider, by=(-20, 0))
     assert mix.studio.speakers.layout.on_output(3).gain_db < 0
-    assert not walk.timer.isActive()
+    assert not noise.timer.isActive()
     press("Alt+Left", "Alt+Left")
     type_into(controls.level.entry, "0")
     assert engine.state.noise == (9, -14)

@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import QPointF
 from PySide6.QtWidgets import QApplication, QToolButton
 
-from cupola.ui.speakers.generator import ArrayDialog
+from cupola.ui.speakers.generator import GeneratorDialog
 from support.gestures import (
     CTRL,
     RIGHT,
@@ -70,7 +70,7 @@ def test_switches_roles_and_names(window, editor, values, one_step):
     press("Down", "F7")
     assert (values("mute"), values("solo")) == ([0, 1, 0, 0], [0, 0, 1, 0])
     with one_step():
-        click(editor.hear_button)
+        click(editor.clear_button)
     assert not any(values("mute") + values("solo"))
     double_click(table.viewport(), cell(table, 0, "Ø"))  # two clicks
     assert not any(values("inverted"))
@@ -101,7 +101,7 @@ def test_a_box_selects_the_speakers_in_it(window, editor, values):
 
 def test_rings_are_added_and_removed_and_the_preview_is_turned(window, editor, values, qtbot):
     window.menus.actions["generate a ring"].trigger()
-    dialog = window.findChild(ArrayDialog)
+    dialog = window.findChild(GeneratorDialog)
     qtbot.waitUntil(dialog.isActiveWindow)
     for _ in range(5):
         click(dialog.add_button)
@@ -123,12 +123,12 @@ def test_rings_are_added_and_removed_and_the_preview_is_turned(window, editor, v
 
 def test_the_patch_is_typed_and_the_walk_is_held(window, editor, engine):
     press("Alt+3")
-    panel, walk = window.routing, window.studio.pink_noise
+    panel, noise = window.routing, window.studio.pink_noise
     type_into_cell(panel.table, 1, "Device channel", "9")
     type_into_cell(panel.table, 2, "Device channel", "nine")
     assert "“nine” is not a whole number" in panel.warning.text()
     assert engine.state.monitor.patches == {window.studio.speakers.layout.name: {2: 9}}
-    click(panel.walk.start_button)
+    click(panel.noise.start_button)
     for steps in (False, True):
-        click(panel.walk.automatic, (8, panel.walk.automatic.height() / 2))
-        assert (walk.is_on, walk.timer.isActive()) == (True, steps)
+        click(panel.noise.automatic, (8, panel.noise.automatic.height() / 2))
+        assert (noise.is_on, noise.timer.isActive()) == (True, steps)

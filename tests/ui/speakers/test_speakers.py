@@ -9,8 +9,8 @@ from cupola.files.sessions.session_file import checked
 from cupola.session.edits import with_setting
 from cupola.spatial.layouts.layout import Layout, Speaker
 from cupola.ui.editors.speaker_wording import venue_name
-from cupola.ui.speakers.generator import ArrayDialog
-from cupola.ui.speakers.opening import OpeningDialog
+from cupola.ui.speakers.generator import GeneratorDialog
+from cupola.ui.speakers.opening import OpenLayoutDialog
 from cupola.ui.speakers.picture import LayoutGeometry
 from support.gestures import (
     CTRL,
@@ -35,12 +35,12 @@ def editor(mix):
 
 
 @pytest.fixture
-def rig(mix):
+def model(mix):
     return mix.studio.speakers
 
 
-def values(rig, field):
-    return [getattr(speaker, field) for speaker in rig.layout.members]
+def values(model, field):
+    return [getattr(speaker, field) for speaker in model.layout.members]
 
 
 def shown(window, kind):
@@ -53,7 +53,7 @@ def back_in(window, qtbot):
         window.activateWindow()
 
 
-def test_typing_in_the_table(mix, editor, rig, engine, one_step):
+def test_typing_in_the_table(mix, editor, model, engine, one_step):
     table = editor.table
     with one_step():
         type_into_cell(table, 1, "Distance", "250 cm")
@@ -65,16 +65,16 @@ def test_typing_in_the_table(mix, editor, rig, engine, one_step):
     type_into_cell(table, 0, "Trim", "loud")
     assert "“loud” is not a value" in editor.remark.text()
     type_into_cell(table, 0, "Output", "256")
-    assert values(rig, "channel")[:2] == [256, 2]
+    assert values(model, "channel")[:2] == [256, 2]
     assert editor.view.camera.view == "3D"  # though its key was typed
 
     click(table.viewport(), cell(table, 2, "Trim"))
     with one_step():
         type_into_cell(table, 4, "Trim", "-3", keys=SHIFT)
-    assert values(rig, "gain_db") == [0, 0, -3, -3, -3, 0, 0, 0]
+    assert values(model, "gain_db") == [0, 0, -3, -3, -3, 0, 0, 0]
     QApplication.clipboard().setText("-1\n-2,5\n")
     press("Ctrl+V")
-    assert values(rig, "gain_db")[2:5] == [-1, -2.5, -3]
+    assert values(model, "gain_db")[2:5] == [-1, -2.5, -3]
     with one_step():
         click(table.viewport(), cell(table, 3, "M"))
     click(table.viewport(), cell(table, 7, "S"))
@@ -82,7 +82,7 @@ def test_typing_in_the_table(mix, editor, rig, engine, one_step):
         mix.status_bar.silence.text()
         == "Speaker solo: output 8  ·  Speaker mute: outputs 3, 4 and 5"
     )
-    click(editor.hear_button)
+    click(editor.clear_button)
     assert not mix.status_bar.silence.text()
 
     click(table.viewport(), cell(table, 7, "Role"))
@@ -90,17 +90,17 @@ def test_typing_in_the_table(mix, editor, rig, engine, one_step):
     roles = table.indexWidget(table.currentIndex())
     roles.hidePopup()
     choose(roles, "Subwoofer")
-    assert [speaker.channel for speaker in rig.layout.subwoofers] == [8]
+    assert [speaker.channel for speaker in model.layout.subwoofers] == [8]
     checked(mix.studio.document.session)
 
 
-def test_dragging_and_the_commands(mix, editor, rig, engine, one_step):
+def test_dragging_and_the_commands(mix, editor, model, engine, one_step):
     view, tracks = editor.view, mix.studio.document.session.tracks
 
     def at(index):
         return tuple(view.picture().pixels[index])
 
-    before, heard = values(rig, "azimuth"), set()
+    before, heard = values(model, "azimuth"), set()
     click(view, at(2))
     click(view, at(3), keys=CTRL)
     assert [index.row() for index in editor.table.selectionModel().selectedRows()] == [2, 3]
@@ -110,8 +110,8 @@ def test_dragging_and_the_commands(mix, editor, rig, engine, one_step):
             each_step=lambda: heard.add(engine.state.session.layout),
         )  # fmt: skip
     assert len(heard) == 4
-    assert values(rig, "elevation")[1:5] == [0, 20, 20, 0]
-    assert values(rig, "azimuth") == before
+    assert values(model, "elevation")[1:5] == [0, 20, 20, 0]
+    assert values(model, "azimuth") == before
     press("2")
     assert (view.camera.view, mix.scene.camera.view) == ("Top", "3D")
 
@@ -121,22 +121,22 @@ def test_dragging_and_the_commands(mix, editor, rig, engine, one_step):
     assert "no speaker that takes part" in editor.remark.text()
     click(view, at(0))
     press("Del", "Del")
-    assert values(rig, "channel") == [2, 3, 4, 5, 6, 7, 8, 0]
+    assert values(model, "channel") == [2, 3, 4, 5, 6, 7, 8, 0]
     assert mix.studio.document.session.tracks == tracks
     header = editor.table.horizontalHeader()
     click(header.viewport(), (header.sectionViewportPosition(3) + 20, 8))
     click(editor.renumber_button)
-    by_azimuth = sorted(rig.layout.wired, key=lambda speaker: speaker.azimuth)
+    by_azimuth = sorted(model.layout.wired, key=lambda speaker: speaker.azimuth)
     assert [speaker.channel for speaker in by_azimuth] == [1, 2, 3, 4, 5, 6, 7]
 
 
-def test_a_file_is_previewed_with_its_questions_and_saved(mix, rig, dialogs, qtbot, tmp_path):
+def test_a_file_is_previewed_with_its_questions_and_saved(mix, model, dialogs, qtbot, tmp_path):
     (tmp_path / "hall.csv").write_text("1,30,0,400\n2,-30,0,400\n3,120,20,300\n4,-120,20,300\n")
     drop(mix, tmp_path / "hall.csv")
-    dialog = shown(mix, OpeningDialog)
+    dialog = shown(mix, OpenLayoutDialog)
     assert dialog.choices["units"].currentText() == "Centimetres"
     choose(dialog.choices["azimuth"], "Clockwise")
-    assert dialog.view.picture().model.layout.members[0].azimuth == -30
+    assert dialog.view.picture().geometry.layout.members[0].azimuth == -30
     assert not mix.studio.document.is_modified
     click(dialog.use_button)
     layout = mix.studio.document.session.layout
@@ -152,15 +152,15 @@ def test_a_file_is_previewed_with_its_questions_and_saved(mix, rig, dialogs, qtb
     back_in(mix, qtbot)
     mix.layout_editor.table.setFocus()
     press("Ctrl+C")
-    rig.adopt("stereo")
+    model.adopt("stereo")
     press("Ctrl+V")
-    click(shown(mix, OpeningDialog).use_button)
-    assert rig.layout == layout
+    click(shown(mix, OpenLayoutDialog).use_button)
+    assert model.layout == layout
 
 
-def test_the_generators(mix, editor, rig, qtbot):
+def test_the_generators(mix, editor, model, qtbot):
     mix.menus.actions["generate a dome"].trigger()
-    dialog = shown(mix, ArrayDialog)
+    dialog = shown(mix, GeneratorDialog)
     back_in(dialog, qtbot)
     type_into(dialog.count.entry, "256")
     click(dialog.adding, (8, dialog.adding.height() / 2))
@@ -168,38 +168,38 @@ def test_the_generators(mix, editor, rig, qtbot):
     click(dialog.adding, (8, dialog.adding.height() / 2))
     type_into(dialog.distance.entry, "4 m")
     click(dialog.use_button)
-    assert (rig.layout.name, set(values(rig, "distance"))) == ("Dome of 256", {4})
+    assert (model.layout.name, set(values(model, "distance"))) == ("Dome of 256", {4})
 
-    rig.adopt("quad")
+    model.adopt("quad")
     mix.menus.actions["generate a ring"].trigger()
-    dialog = shown(mix, ArrayDialog)
+    dialog = shown(mix, GeneratorDialog)
     back_in(dialog, qtbot)
     type_into(dialog.entries[0]["speakers"], "3")
     type_into(dialog.entries[0]["elevation"], "45")
     click(dialog.adding, (8, dialog.adding.height() / 2))
     click(dialog.use_button)
-    assert values(rig, "elevation") == [0, 0, 0, 0, 45, 45, 45]
-    assert rig.selected == (4, 5, 6)
+    assert values(model, "elevation") == [0, 0, 0, 0, 45, 45, 45]
+    assert model.selected == (4, 5, 6)
 
 
-def test_tracks_that_are_out_of_sight_are_not_edited(mix, editor, rig, document):
+def test_tracks_that_are_out_of_sight_are_not_edited(mix, editor, model, document):
     mix.studio.transport.seek(1.0)
     editor.view.setFocus()
     before, actions = document.session, mix.menus.actions
     press("S", "M", "Ctrl+T", "Ctrl+Shift+Down", "Del")
     assert document.session == before
     assert not actions["delete"].isEnabled()
-    rig.select([0])
+    model.select([0])
     assert actions["delete"].text() == "Delete Speakers"
     actions["delete"].trigger()
-    assert (len(rig.layout.members), document.session.tracks) == (7, before.tracks)
+    assert (len(model.layout.members), document.session.tracks) == (7, before.tracks)
     press("Ctrl+1", "S")
     assert actions["delete"].text() == "Delete"
     assert len(document.session.tracks[0].clips) == 2
 
 
-def test_a_decoder_that_gives_way_says_so(mix, editor, rig, document):
-    rig.adopt("stereo")
+def test_a_decoder_that_gives_way_says_so(mix, editor, model, document):
+    model.adopt("stereo")
     document.edit("Decode", with_setting(document.session, "decoding.method", "blumlein"))
     choose(mix.top_bar.layout_choice, "Octagon in pairs")
     assert "Blumlein decoder does not suit" in mix.notices.text("decoder")
@@ -209,8 +209,8 @@ def test_a_decoder_that_gives_way_says_so(mix, editor, rig, document):
     assert "now Automatic" in editor.remark.text()
 
 
-def test_alignment_is_to_the_farthest_main_speaker(mix, editor, rig):
-    rig.adopt(parse_layout("name,az,r\nL,30,1\nR,-30,1.4\nSub,0,3").layout)
+def test_alignment_is_to_the_farthest_main_speaker(mix, editor, model):
+    model.adopt(parse_layout("name,az,r\nL,30,1\nR,-30,1.4\nSub,0,3").layout)
     press("Alt+3")
     assert "farthest, at 1.40 m" in mix.routing.alignment.text()
     assert "not metres" in mix.routing.alignment.text()

@@ -209,9 +209,9 @@ class FileCommands:
     def _add_audio_and_rooms(
         self, paths: list[Path], row: int | None = None, seconds: float = 0.0
     ) -> None:
-        if (rooms := self.rooms.pick_out(paths)) is not None:
+        if (rooms := self.rooms.find_rooms(paths)) is not None:
             self._add_audio([path for path in paths if path not in rooms], row, seconds)
-            self.rooms.take_the_mix(rooms)  # last, as the stems may have replaced the demo
+            self.rooms.add_as_main(rooms)  # last, as the stems may have replaced the demo
 
     def _add_audio(
         self, paths: list[Path], row: int | None = None, seconds: float = 0.0, afresh: bool = False

@@ -15,19 +15,19 @@ from cupola.ui.widgets.controls import button, label
 class AdviceList(QScrollArea):
     """Warnings are numbered, as they are on the map. `remedies` are by their text."""
 
-    def __init__(self, document: Document, study: DecoderModel) -> None:
+    def __init__(self, document: Document, model: DecoderModel) -> None:
         super().__init__()
-        self._document, self._study = document, study
+        self._document, self._model = document, model
         self._shown: list[tuple[Advice, str | None]] = []
         self.texts: list[QLabel] = []
         self.remedies: dict[str, QToolButton] = {}
         self.setWidgetResizable(True)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        study.advised.connect(self._show)
+        model.advised.connect(self._show)
 
     def _remedy(self, topic: Topic) -> Remedy | None:
-        layout, found = self._study.layout, self._study.comparison
+        layout, found = self._model.layout, self._model.comparison
         if layout is None or found is None:
             return None
         return remedy(topic, self._document.session, layout, found.reach.coverage.useful_order)
@@ -38,7 +38,7 @@ class AdviceList(QScrollArea):
             self._document.edit(found.text, found.session)
 
     def _show(self) -> None:
-        rows = [(a, r.text if (r := self._remedy(a.topic)) else None) for a in self._study.advice]
+        rows = [(a, r.text if (r := self._remedy(a.topic)) else None) for a in self._model.advice]
         if rows == self._shown:
             return
         self._shown, self.texts, self.remedies = rows, [], {}

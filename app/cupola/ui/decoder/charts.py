@@ -16,7 +16,7 @@ from cupola.ui import theme
 from cupola.ui.decoder.comparison import ComparisonBar
 from cupola.ui.decoder.cuts import PolarCut
 from cupola.ui.decoder.decoder_map import DecoderMap
-from cupola.ui.decoder.figures import Figures
+from cupola.ui.decoder.figures import SummaryFigures
 from cupola.ui.decoder.iacc_plot import IaccPlot, verdict
 from cupola.ui.decoder.markers import advice_markers, speaker_markers, spot_markers
 from cupola.ui.decoder.model import DecoderModel
@@ -33,14 +33,14 @@ PAGES = {
 _GAIN = "Gain of a speaker"
 
 
-class Charts(QWidget):
+class DecoderCharts(QWidget):
     """`picture` is the part that is saved as one. `page` is one of `PAGES`."""
 
     spot_clicked = Signal(object)
 
-    def __init__(self, document: Document, study: DecoderModel, savers: QWidget) -> None:
+    def __init__(self, document: Document, model: DecoderModel, save_buttons: QWidget) -> None:
         super().__init__()
-        self._study = study
+        self._model = model
         self.page = "Maps"
         self.buttons = {
             page: button(page, partial(self.turn_to, page), tip, checkable=True)
@@ -54,23 +54,23 @@ class Charts(QWidget):
             choice.setMinimumContentsLength(letters)
             choice.setMinimumWidth(60)
             choice.chosen.connect(self._show_comparison)
-        self.rivals = ComparisonBar(document, study)
+        self.comparison_bar = ComparisonBar(document, model)
         self.maps = DecoderMap(), DecoderMap()
         self.cuts = [PolarCut(plane) for plane in range(len(PLANES))]
         self.iacc = IaccPlot()
-        self.figures = Figures(), Figures()
+        self.figures = SummaryFigures(), SummaryFigures()
         self.verdict, self.legend = label(wrap=True), label(role="dim")
-        self._lay_out(savers)
+        self._lay_out(save_buttons)
         self.maps[0].marker_clicked.connect(self.spot_clicked)
-        study.compared.connect(self._show_comparison)
-        study.asked.connect(self._show_waiting)
-        study.advised.connect(self._show_markers)
-        study.found_spots.connect(self._show_markers)
-        study.enveloped.connect(self._show_envelopment)
+        model.compared.connect(self._show_comparison)
+        model.asked.connect(self._show_waiting)
+        model.advised.connect(self._show_markers)
+        model.found_spots.connect(self._show_markers)
+        model.found_envelopment.connect(self._show_envelopment)
         self.turn_to(self.page)
 
     @property
-    def subject(self) -> str:
+    def title(self) -> str:
         if self.page == "IACC":
             return "Diffuse-field IACC"
         if self.measure.value is None:
@@ -82,21 +82,21 @@ class Charts(QWidget):
         for name, each in self.buttons.items():
             each.setChecked(name == page)
         self._pages.setCurrentIndex(list(PAGES).index(page))
-        options: dict[object, str] = {which: gauge.name for which, gauge in MEASURE_SCALES.items()}
+        options: dict[object, str] = {which: scale.name for which, scale in MEASURE_SCALES.items()}
         was = self.measure.value if self.measure.count() else "error"
         options |= {} if page == "Maps" else {None: _GAIN}
         self.measure.set_options(options.items())
         self.measure.show_value(was if was in options else "error")
-        for part in (self.measure, self.rivals, self._numbers):
+        for part in (self.measure, self.comparison_bar, self._numbers):
             part.setVisible(page != "IACC")
         self.verdict.setVisible(page == "IACC")
-        self._study.want_envelopment(page == "IACC")
+        self._model.want_envelopment(page == "IACC")
         self._show_comparison()
         self._show_envelopment()
 
-    def _lay_out(self, savers: QWidget) -> None:
+    def _lay_out(self, save_buttons: QWidget) -> None:
         pages = row(*self.buttons.values(), spacing=2)
-        tools = row(pages, self.measure, self.speaker, None, savers)
+        tools = row(pages, self.measure, self.speaker, None, save_buttons)
         tools.setContentsMargins(10, 6, 6, 6)
         self._pages = QStackedWidget()
         for page in (row(*self.maps, spacing=0), row(*self.cuts, spacing=0), self.iacc):
@@ -110,7 +110,7 @@ class Charts(QWidget):
         self.picture = QWidget()
         for holder, parts in (
             (self.picture, (self._pages, self._numbers, self.verdict, self.legend)),
-            (self, (tools, self.rivals, self.picture)),
+            (self, (tools, self.comparison_bar, self.picture)),
         ):
             column = QVBoxLayout(holder)
             column.setContentsMargins(0, 0, 0, 0)
@@ -120,12 +120,12 @@ class Charts(QWidget):
 
     def _show_waiting(self) -> None:
         for part in (self.maps[1], self.figures[1]):
-            part.setVisible(self._study.against is not None)
-        self.maps[1].message = "Optimising…" if self._study.awaits_rival else ""
+            part.setVisible(self._model.against is not None)
+        self.maps[1].message = "Optimising…" if self._model.awaits_alternative else ""
         self.maps[1].redraw()
 
     def _show_comparison(self) -> None:
-        found, which = self._study.comparison, cast(Measure | None, self.measure.value)
+        found, which = self._model.comparison, cast(Measure | None, self.measure.value)
         self.speaker.setVisible(self.page == "Cuts" and which is None)
         if found is None:
             return
@@ -142,8 +142,8 @@ class Charts(QWidget):
         for side, view in enumerate(self.maps):
             view.set_scale(scale_of(found.decoders, which))
             if side < len(found.decoders):
-                survey = found.decoders[side]
-                view.show_map(survey.maps[which], found.reach.on_grid, survey.weakness, is_flat)
+                decoder = found.decoders[side]
+                view.show_map(decoder.maps[which], found.reach.on_grid, decoder.weakness, is_flat)
             else:
                 view.show_message(view.message)
         self._show_markers()
@@ -151,11 +151,11 @@ class Charts(QWidget):
         self.legend.setText(f"{MEANINGS[which]}   Hatched: uncovered.   Red outline: weak.{ribbon}")
 
     def _show_markers(self) -> None:
-        study = self._study
-        if study.comparison:
-            speakers = speaker_markers(study.comparison.layout)
-            spots = spot_markers(study.spotted, study.spots)
-            self.maps[0].set_markers([*speakers, *advice_markers(study.advice), *spots])
+        model = self._model
+        if model.comparison:
+            speakers = speaker_markers(model.comparison.layout)
+            spots = spot_markers(model.spots_session, model.spots)
+            self.maps[0].set_markers([*speakers, *advice_markers(model.advice), *spots])
             self.maps[1].set_markers(speakers)
 
     def _show_cuts(self, found: DecoderComparison, which: Measure | None) -> None:
@@ -187,7 +187,7 @@ class Charts(QWidget):
         return channels.index(channel)
 
     def _show_envelopment(self) -> None:
-        found = self._study.envelopment
+        found = self._model.envelopment
         if self.page != "IACC":
             return
         if found is None or isinstance(found, CupolaError):

@@ -16,16 +16,16 @@ from cupola.ui.widgets.controls import Choice, button, label, row
 class ComparisonBar(QWidget):
     """The decoder in use is at the left."""
 
-    def __init__(self, document: Document, study: DecoderModel) -> None:
+    def __init__(self, document: Document, model: DecoderModel) -> None:
         super().__init__()
-        self._document, self._study = document, study
+        self._document, self._model = document, model
         self.in_use = label()
         self.choice = Choice()
         self.choice.setAccessibleName("Compare with")
         self.choice.setToolTip("What to compare the decoder with")
         self.choice.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         self.choice.chosen.connect(self._choose)
-        self.use = button("Use This", study.use_rival)
+        self.use = button("Use This", model.use_alternative)
         line = QHBoxLayout(self)
         line.setContentsMargins(0, 0, 0, 4)
         line.setSpacing(0)
@@ -33,18 +33,18 @@ class ComparisonBar(QWidget):
             half.setContentsMargins(10, 0, 10, 0)
             half.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
             line.addWidget(half, 1)
-        study.asked.connect(self._show)
+        model.asked.connect(self._show)
 
     def _choose(self, against: Against | Literal["keep"]) -> None:
-        self._study.set_against(self._document.session.decoding if against == "keep" else against)
+        self._model.set_against(self._document.session.decoding if against == "keep" else against)
 
     def _show(self) -> None:
-        study, decoding = self._study, self._document.session.decoding
-        if study.layout is None:
+        model, decoding = self._model, self._document.session.decoding
+        if model.layout is None:
             return
-        layout, against, rival = study.layout, study.against, study.rival
+        layout, against, alternative = model.layout, model.against, model.alternative
         name = (
-            "AllRAD, while optimising…" if study.is_optimising else decoder_name(layout, decoding)
+            "AllRAD, while optimising…" if model.is_optimising else decoder_name(layout, decoding)
         )
         self.in_use.setText(f"In use: {name}")
         taken = "auto", chosen_method(layout, decoding.method)
@@ -60,10 +60,10 @@ class ComparisonBar(QWidget):
         ]
         self.choice.set_options(options)
         self.choice.show_value(against)
-        self.use.setEnabled(isinstance(rival, Decoding) and rival != decoding)
+        self.use.setEnabled(isinstance(alternative, Decoding) and alternative != decoding)
         self.use.setToolTip(
             "VBAP is chosen for each track, as its panner"
-            if rival == "vbap"
+            if alternative == "vbap"
             else "Play through this decoder. Click again to go back."
         )
 

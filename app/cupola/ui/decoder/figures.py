@@ -14,7 +14,7 @@ _FIGURES = (
 """Each one's name, field and format, and the smallest change that counts as better."""
 
 
-class Figures(QWidget):
+class SummaryFigures(QWidget):
     """Those that beat the other decoder's are green."""
 
     def __init__(self) -> None:

@@ -41,9 +41,9 @@ _TIPS: dict[Option, str] = {
 class DecoderForm(QWidget):
     """An option that would make no difference is disabled, and its tip says why."""
 
-    def __init__(self, document: Document, study: DecoderModel) -> None:
+    def __init__(self, document: Document, model: DecoderModel) -> None:
         super().__init__()
-        self._document, self._study = document, study
+        self._document, self._model = document, model
         self._crossover_hz = _CROSSOVER.default
         self._grid = grid = QGridLayout(self)
         grid.setContentsMargins(10, 6, 10, 6)
@@ -77,7 +77,7 @@ class DecoderForm(QWidget):
         grid.addWidget(self.progress, row + 3, 0, 1, 2)
         grid.addWidget(self.note, row + 4, 0, 1, 2)
         grid.setRowStretch(row + 4, 1)
-        study.asked.connect(self._show)
+        model.asked.connect(self._show)
 
     def _choice(self, name: str, key: str, options: Iterable[tuple[object, str]] = ()) -> Choice:
         choice, row = Choice(options), self._grid.rowCount()
@@ -95,9 +95,9 @@ class DecoderForm(QWidget):
         self._set("bands", "dual_band_hz", self._crossover_hz if is_dual else None)
 
     def _show(self) -> None:
-        layout, session = self._study.layout, self._document.session
+        layout, session = self._model.layout, self._document.session
         self.setEnabled(layout is not None)
-        self.progress.setVisible(self._study.is_optimising)
+        self.progress.setVisible(self._model.is_optimising)
         if layout is None:
             self.note.clear()
             return
@@ -145,7 +145,7 @@ class DecoderForm(QWidget):
             model.item(index).setToolTip(reason or DESCRIPTIONS[method][1])
 
     def _note(self, layout: Layout, decoding: Decoding) -> str:
-        if self._study.is_optimising:
+        if self._model.is_optimising:
             return "Optimising for this layout. AllRAD plays until it is ready."
         name, sentence = DESCRIPTIONS[chosen_method(layout, decoding.method)]
         parts = (

@@ -31,20 +31,20 @@ from cupola.ui.tasks.latest import LatestByTopic
 Against = Method | Decoding | Literal["vbap"] | None
 """A method has the session's own options, and a whole `Decoding` stays as it is."""
 
-_REST_MS = 200
+_DEBOUNCE_MS = 200
 
 
 class DecoderModel(QObject):
     """It follows the session only while `is_active`.
 
     `asked` says that the question has changed. The other signals each bring a part of the answer.
-    `spots` are of the tracks of `spotted`, which may be a few edits behind.
+    `spots` are of the tracks of `spots_session`, which may be a few edits behind.
     """
 
     asked = Signal()
     compared = Signal()
     advised = Signal()
-    enveloped = Signal()
+    found_envelopment = Signal()
     found_spots = Signal()
 
     def __init__(self, studio: Studio, parent: QObject) -> None:
@@ -58,7 +58,7 @@ class DecoderModel(QObject):
         self.advice: Sequence[Advice] = ()
         self.envelopment: Envelopment | CupolaError | None = None
         self.spots: Sequence[WeakSpot] = ()
-        self.spotted = Session()
+        self.spots_session = Session()
         self.is_optimising = False
         self._against: Against = "optimised"
         self._wants_envelopment = False
@@ -67,8 +67,8 @@ class DecoderModel(QObject):
         # A design cannot be interrupted, so it has a thread apart, and waits for a drag to rest.
         self._optimiser = DecoderOptimiser()
         self._optimised: tuple[Layout, int, Decoding] | None = None
-        self._resting = QTimer(self, interval=_REST_MS)
-        self._resting.timeout.connect(self._optimise_rival)
+        self._debounce = QTimer(self, interval=_DEBOUNCE_MS)
+        self._debounce.timeout.connect(self._optimise_alternative)
         studio.document.replaced.connect(lambda: self.set_seat(None))
         for signal in (
             studio.document.changed,
@@ -80,11 +80,11 @@ class DecoderModel(QObject):
 
     @property
     def is_busy(self) -> bool:
-        return self._worker.is_busy or self.is_optimising or self.awaits_rival
+        return self._worker.is_busy or self.is_optimising or self.awaits_alternative
 
     @property
-    def awaits_rival(self) -> bool:
-        return self._resting.isActive()
+    def awaits_alternative(self) -> bool:
+        return self._debounce.isActive()
 
     @property
     def against(self) -> Against:
@@ -99,7 +99,7 @@ class DecoderModel(QObject):
         return against
 
     @property
-    def rival(self) -> Alternative | None:
+    def alternative(self) -> Alternative | None:
         against = self.against
         if against is None or against == "vbap" or isinstance(against, Decoding):
             return against
@@ -122,22 +122,22 @@ class DecoderModel(QObject):
         self._wants_envelopment = is_wanted
         self._ask()
 
-    def use_rival(self) -> None:
+    def use_alternative(self) -> None:
         """The two change places, so that doing it again goes back."""
-        document, rival = self._studio.document, self.rival
-        if self.layout and isinstance(rival, Decoding):
+        document, alternative = self._studio.document, self.alternative
+        if self.layout and isinstance(alternative, Decoding):
             was = document.session.decoding
             is_kept = isinstance(self.against, Decoding)
             self._against = was if is_kept else chosen_method(self.layout, was.method)
-            document.edit("Change decoder", replace(document.session, decoding=rival))
+            document.edit("Change decoder", replace(document.session, decoding=alternative))
 
     def _ask(self) -> None:
         if not self.is_active:
             return
-        wanted = self._studio.document.session
+        session = self._studio.document.session
         try:
-            layout = self.layout = load_layout(wanted.layout)
-            self.problem = why_unsuitable(layout, wanted.decoding.method)
+            layout = self.layout = load_layout(session.layout)
+            self.problem = why_unsuitable(layout, session.decoding.method)
         except CupolaError as error:
             self.layout, self.problem = None, str(error)
         if self.problem:
@@ -146,16 +146,20 @@ class DecoderModel(QObject):
             for signal in (self.asked, self.compared, self.advised, self.found_spots):
                 signal.emit()
             return
-        playing, rival, ask = self._studio.decoders.session(), self.rival, self._worker.ask
-        self.is_optimising = playing.decoding != wanted.decoding
-        self._resting.stop()
-        if isinstance(rival, Decoding):
-            question = layout, wanted.order, rival
+        playing, alternative, ask = (
+            self._studio.decoders.session(),
+            self.alternative,
+            self._worker.ask,
+        )
+        self.is_optimising = playing.decoding != session.decoding
+        self._debounce.stop()
+        if isinstance(alternative, Decoding):
+            question = layout, session.order, alternative
             if question != self._optimised and is_slow(*question):
-                rival = None
-                self._resting.start()
-        ask("maps", compare, layout, wanted.order, playing.decoding, rival, self.seat)
-        ask("advice", advice_on, layout, wanted.order, playing.decoding, wanted.decoding)
+                alternative = None
+                self._debounce.start()
+        ask("maps", compare, layout, session.order, playing.decoding, alternative, self.seat)
+        ask("advice", advice_on, layout, session.order, playing.decoding, session.decoding)
         ask("spots", weak_spots, playing)
         if self._wants_envelopment:
             hrtf = self._studio.preferences.monitor.hrtf
@@ -164,22 +168,22 @@ class DecoderModel(QObject):
 
     def _drop_work(self) -> None:
         self._worker.discard()
-        self._resting.stop()
+        self._debounce.stop()
         self.is_optimising = False
 
-    def _optimise_rival(self) -> None:
-        rival = self.rival
+    def _optimise_alternative(self) -> None:
+        alternative = self.alternative
         assert self.layout
-        assert isinstance(rival, Decoding)
-        wanted = replace(self._studio.document.session, layout=self.layout, decoding=rival)
-        if self._optimiser.playable(wanted) is wanted:
-            self._optimised = self.layout, wanted.order, rival
+        assert isinstance(alternative, Decoding)
+        session = replace(self._studio.document.session, layout=self.layout, decoding=alternative)
+        if self._optimiser.playable(session) is session:
+            self._optimised = self.layout, session.order, alternative
             self._ask()
 
     def _receive(self, topic: str, arguments: tuple[Any, ...], answer: Any) -> None:
         if topic == "envelopment":
             self.envelopment = answer
-            self.enveloped.emit()
+            self.found_envelopment.emit()
         elif isinstance(answer, CupolaError):
             self.problem = str(answer)
             self.asked.emit()
@@ -190,5 +194,5 @@ class DecoderModel(QObject):
             self.advice = answer
             self.advised.emit()
         else:
-            self.spotted, self.spots = arguments[0], answer
+            self.spots_session, self.spots = arguments[0], answer
             self.found_spots.emit()

@@ -17,7 +17,7 @@ from cupola.analysis.weak_spots import WeakSpot
 from cupola.session.edits import with_setting
 from cupola.ui import theme
 from cupola.ui.decoder.advice_list import AdviceList
-from cupola.ui.decoder.charts import Charts
+from cupola.ui.decoder.charts import DecoderCharts
 from cupola.ui.decoder.form import DecoderForm
 from cupola.ui.decoder.model import DecoderModel
 from cupola.ui.decoder.saving import save_picture, save_values
@@ -30,34 +30,34 @@ from cupola.ui.widgets.controls import button, label, row
 class DecoderPage(QWidget):
     """Where there is nothing to chart, `problem` says why."""
 
-    def __init__(self, studio: Studio, study: DecoderModel) -> None:
+    def __init__(self, studio: Studio, model: DecoderModel) -> None:
         super().__init__()
-        self._studio, self._study = studio, study
+        self._studio, self._model = studio, model
         document = studio.document
-        self.form = DecoderForm(document, study)
+        self.form = DecoderForm(document, model)
         self.png = button("PNG", self.save_picture, "Save this picture", role="flat")
         self.csv = button("CSV", self.save_values, "Save the values behind it", role="flat")
         self.seat_note = label(role="warning")
         self.seat_note.setMinimumWidth(1)
-        self.charts = Charts(document, study, row(self.seat_note, self.png, self.csv))
-        self.advice = AdviceList(document, study)
-        self.moments = WeakSpotList(study)
-        self.seat = SeatPage(study)
+        self.charts = DecoderCharts(document, model, row(self.seat_note, self.png, self.csv))
+        self.advice = AdviceList(document, model)
+        self.weak_spots = WeakSpotList(model)
+        self.seat = SeatPage(model)
         self.problem = label(role="warning", wrap=True)
         self.fall_back = button("Use the Automatic Decoder", self._fall_back)
         self.tabs = QTabWidget()
         self._lay_out()
-        for signal in (self.charts.spot_clicked, self.moments.chosen):
+        for signal in (self.charts.spot_clicked, self.weak_spots.chosen):
             signal.connect(self._go_to)
-        study.asked.connect(self._show_state)
-        study.advised.connect(self._count)
-        study.found_spots.connect(self._count)
+        model.asked.connect(self._show_state)
+        model.advised.connect(self._count)
+        model.found_spots.connect(self._count)
 
     def save_picture(self) -> None:
-        save_picture(self.charts, self._study, self._folder)
+        save_picture(self.charts, self._model, self._folder)
 
     def save_values(self) -> None:
-        save_values(self.charts, self._study, self._folder)
+        save_values(self.charts, self._model, self._folder)
 
     @property
     def _folder(self) -> Path:
@@ -71,8 +71,8 @@ class DecoderPage(QWidget):
         options.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         options.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         options.setFixedWidth(222)
-        self._trouble = QWidget()
-        column = QVBoxLayout(self._trouble)
+        self._problem_page = QWidget()
+        column = QVBoxLayout(self._problem_page)
         self.problem.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.problem.setMinimumWidth(100)
         column.addStretch()
@@ -81,7 +81,7 @@ class DecoderPage(QWidget):
         column.addStretch()
         self._middle = QStackedWidget()
         self._middle.addWidget(self.charts)
-        self._middle.addWidget(self._trouble)
+        self._middle.addWidget(self._problem_page)
         self.tabs.setDocumentMode(True)
         self.tabs.tabBar().setDrawBase(False)
         self.tabs.tabBar().setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -91,7 +91,7 @@ class DecoderPage(QWidget):
         self.tabs.setMaximumWidth(380)
         for page, title in (
             (self.advice, "Advice"),
-            (self.moments, "This mix"),
+            (self.weak_spots, "This mix"),
             (self.seat, "Seat"),
         ):
             self.tabs.addTab(page, title)
@@ -103,15 +103,15 @@ class DecoderPage(QWidget):
         line.addWidget(self.tabs, 3)
 
     def _show_state(self) -> None:
-        study = self._study
-        self._middle.setCurrentWidget(self._trouble if study.problem else self.charts)
-        self.problem.setText(study.problem or "")
-        self.fall_back.setVisible(study.layout is not None)
-        self.seat_note.setText(f"Seat: {seat_in_words(study.seat)}" if study.seat else "")
+        model = self._model
+        self._middle.setCurrentWidget(self._problem_page if model.problem else self.charts)
+        self.problem.setText(model.problem or "")
+        self.fall_back.setVisible(model.layout is not None)
+        self.seat_note.setText(f"Seat: {seat_in_words(model.seat)}" if model.seat else "")
 
     def _count(self) -> None:
-        warnings = sum(advice.is_warning for advice in self._study.advice)
-        counts = {"Advice": warnings, "This mix": len(self._study.spots)}
+        warnings = sum(advice.is_warning for advice in self._model.advice)
+        counts = {"Advice": warnings, "This mix": len(self._model.spots)}
         for index, (title, count) in enumerate(counts.items()):
             self.tabs.setTabText(index, f"{title} ({count})" if count else title)
 

@@ -24,13 +24,13 @@ class DecoderPanel(Deferred["DecoderPage"]):
     """It works only while it is shown."""
 
     def __init__(self, studio: Studio) -> None:
-        super().__init__(self._desk)
+        super().__init__(self._make_page)
         self._studio = studio
-        self.study = DecoderModel(studio, self)
+        self.model = DecoderModel(studio, self)
 
     def offer(self) -> Offer:
         def is_showing() -> bool:
-            return self.isVisible() and self.study.comparison is not None
+            return self.isVisible() and self.model.comparison is not None
 
         saves = [
             Command(
@@ -51,12 +51,12 @@ class DecoderPanel(Deferred["DecoderPage"]):
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
-        self.study.set_active(True)
+        self.model.set_active(True)
 
     def hideEvent(self, event: QHideEvent) -> None:
-        self.study.set_active(False)
+        self.model.set_active(False)
 
-    def _desk(self) -> "DecoderPage":
+    def _make_page(self) -> "DecoderPage":
         from cupola.ui.decoder.page import DecoderPage
 
-        return DecoderPage(self._studio, self.study)
+        return DecoderPage(self._studio, self.model)

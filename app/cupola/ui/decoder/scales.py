@@ -17,8 +17,8 @@ MEANINGS: dict[Measure, str] = {
 }
 
 
-def scale_of(surveys: Sequence[DecoderMaps], which: Measure) -> ColourScale:
-    low, high = common_span(surveys, which)
+def scale_of(decoders: Sequence[DecoderMaps], which: Measure) -> ColourScale:
+    low, high = common_span(decoders, which)
     unit = MEASURE_SCALES[which].unit.replace("dB", " dB")
     decimals = 2 if not unit else int(high < 2)
     return ColourScale(low, high, unit, decimals, reverse=which == "re")

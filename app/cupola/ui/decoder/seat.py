@@ -32,9 +32,9 @@ def seat_in_words(seat: Seat | None) -> str:
 class SeatPlan(QWidget):
     """The room from above, with the front at the top."""
 
-    def __init__(self, study: DecoderModel) -> None:
+    def __init__(self, model: DecoderModel) -> None:
         super().__init__()
-        self._study = study
+        self._model = model
         self._speakers: Floats = np.zeros((0, 3))
         self._radius_m = 1.0
         self.setMinimumSize(90, 70)
@@ -70,7 +70,7 @@ class SeatPlan(QWidget):
                 )
             painter.setPen(QPen(theme.GROUND, 2))
             painter.setBrush(theme.ACCENT)
-            painter.drawEllipse(self.point(*(self._study.seat or _CENTRE)[:2]), 7, 7)
+            painter.drawEllipse(self.point(*(self._model.seat or _CENTRE)[:2]), 7, 7)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self.mouseMoveEvent(event)
@@ -80,10 +80,10 @@ class SeatPlan(QWidget):
             metres = as_array(self.point(0, 0) - event.position()) / self._scale
             metres /= max(float(np.linalg.norm(metres)) / self._radius_m, 1)
             left, front = metres.round(2).tolist()
-            self._study.set_seat((front, left, (self._study.seat or _CENTRE)[2]))
+            self._model.set_seat((front, left, (self._model.seat or _CENTRE)[2]))
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        self._study.set_seat(None)
+        self._model.set_seat(None)
 
     @property
     def _scale(self) -> float:
@@ -94,13 +94,13 @@ class SeatPlan(QWidget):
 class SeatPage(QWidget):
     """The seat changes what is shown, and nothing that is heard or saved."""
 
-    def __init__(self, study: DecoderModel) -> None:
+    def __init__(self, model: DecoderModel) -> None:
         super().__init__()
-        self._study = study
-        self.plan = SeatPlan(study)
+        self._model = model
+        self.plan = SeatPlan(model)
         self.entries = [NumberEntry(_OFFSET) for _ in _WAYS]
         tip = "Back to the centre, with every speaker taken as equally far away"
-        self.centre = button("", partial(study.set_seat, None), tip, "image-filter-center-focus")
+        self.centre = button("", partial(model.set_seat, None), tip, "image-filter-center-focus")
         self.note = label(role="dim", wrap=True)
         self.note.setFont(theme.font(11))
         grid = QGridLayout(self)
@@ -114,15 +114,15 @@ class SeatPage(QWidget):
             grid.addWidget(entry, 2, axis)
         grid.addWidget(self.centre, 2, 3)
         grid.addWidget(self.note, 3, 0, 1, 4)
-        study.asked.connect(self._show)
+        model.asked.connect(self._show)
 
     def _type(self, axis: int, metres: float, _gesture: object) -> None:
-        seat = list(self._study.seat or _CENTRE)
+        seat = list(self._model.seat or _CENTRE)
         seat[axis] = metres
-        self._study.set_seat((seat[0], seat[1], seat[2]))
+        self._model.set_seat((seat[0], seat[1], seat[2]))
 
     def _show(self) -> None:
-        layout, seat = self._study.layout, self._study.seat
+        layout, seat = self._model.layout, self._model.seat
         self.setEnabled(layout is not None)
         self.centre.setEnabled(seat is not None)
         for entry, metres in zip(self.entries, seat or _CENTRE, strict=True):

@@ -15,9 +15,9 @@ class WeakSpotList(QListWidget):
 
     chosen = Signal(object)
 
-    def __init__(self, study: DecoderModel) -> None:
+    def __init__(self, model: DecoderModel) -> None:
         super().__init__()
-        self._study = study
+        self._model = model
         self.setWordWrap(True)
         self.setSpacing(3)
         self.setFrameShape(QFrame.Shape.NoFrame)
@@ -28,14 +28,14 @@ class WeakSpotList(QListWidget):
         self.setStyleSheet("QListWidget { background: transparent; }")
         self.itemClicked.connect(self._choose)
         self.itemActivated.connect(self._choose)
-        study.found_spots.connect(self._show)
+        model.found_spots.connect(self._show)
 
     def _choose(self, item: QListWidgetItem) -> None:
         if item.flags() & Qt.ItemFlag.ItemIsSelectable:
-            self.chosen.emit(self._study.spots[self.row(item)])
+            self.chosen.emit(self._model.spots[self.row(item)])
 
     def _show(self) -> None:
-        spots, tracks = self._study.spots, self._study.spotted.tracks
+        spots, tracks = self._model.spots, self._model.spots_session.tracks
         scrolled = self.verticalScrollBar().value()
         self.clear()
         for spot in spots[:MOST_SPOTS]:
@@ -45,7 +45,7 @@ class WeakSpotList(QListWidget):
             QListWidgetItem(QIcon(swatch), text, self)
         if len(spots) > MOST_SPOTS:
             self._remark(f"There are {len(spots) - MOST_SPOTS} more after these.")
-        elif not (spots or self._study.problem):
+        elif not (spots or self._model.problem):
             self._remark(
                 "No track passes through a weak spot of these speakers."
                 if tracks

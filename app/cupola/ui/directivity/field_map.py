@@ -15,7 +15,7 @@ from cupola.spatial.sources.directivity import line_arrays
 from cupola.ui import theme
 from cupola.ui.directivity import marks
 from cupola.ui.directivity.model import DirectivityModel
-from cupola.ui.directivity.turntable import Turntable
+from cupola.ui.directivity.top_view import TopView
 from cupola.ui.widgets.painting import paint_listening_point
 
 BOTTOM_DB, TOP_DB = -24.0, 12.0
@@ -27,19 +27,19 @@ _RULERS_M = (0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500)
 _TOWARDS_SOURCE = 0.65  # where the middle of the picture is, from the listener
 
 
-class FieldMap(Turntable):
+class FieldMap(TopView):
     """The plane through the source and the listener, with the front at the top.
 
     0 dB is what an omni would give at the listener, so the shade there is the level that is heard.
     """
 
-    def __init__(self, subject: DirectivityModel) -> None:
-        super().__init__(subject)
+    def __init__(self, model: DirectivityModel) -> None:
+        super().__init__(model)
         self._drawn: tuple[object, QImage] | None = None
         self._is_coarse = False
         self.setAccessibleName("Radiated field")
         self.setStatusTip("Drag to turn the source  ·  Double-click resets the yaw")
-        subject.studio.transport.state_changed.connect(self.update)
+        model.studio.transport.state_changed.connect(self.update)
 
     @property
     def area(self) -> QRectF:
@@ -95,7 +95,7 @@ class FieldMap(Turntable):
 
     def _picture(self, pose: SourcePose) -> QImage:
         """It is coarser while it changes under the playhead, and sharpens when that stops."""
-        area, transport = self.area, self.subject.studio.transport
+        area, transport = self.area, self.model.studio.transport
         key = pose, self.hertz, area.size()
         is_new = self._drawn is None or self._drawn[0] != key
         if self._drawn is None or is_new or (self._is_coarse and not transport.playing):

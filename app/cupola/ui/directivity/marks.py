@@ -8,7 +8,7 @@ from cupola.arrays import Floats
 from cupola.phrases import with_minus
 from cupola.ui import theme
 
-REACH = 11.0  # pixels within which a handle is caught
+HIT_RADIUS = 11.0  # pixels within which a handle is caught
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
@@ -32,7 +32,7 @@ def azimuth_of(step: QPointF) -> float:
 
 
 def is_near(first: QPointF, second: QPointF) -> bool:
-    return bool(np.hypot(*(first - second).toTuple()) <= REACH)
+    return bool(np.hypot(*(first - second).toTuple()) <= HIT_RADIUS)
 
 
 def paint_heading(painter: QPainter, width: float, title: str, reading: str) -> None:

@@ -31,7 +31,7 @@ class DirectivityModel(QObject):
     The chosen band is the one nearest to that, so the plots always show the band being edited.
     """
 
-    tuned = Signal()
+    frequency_changed = Signal()
 
     def __init__(self, studio: Studio) -> None:
         super().__init__()
@@ -39,20 +39,20 @@ class DirectivityModel(QObject):
         self.hertz = DEFAULT_HZ
 
     @property
-    def model(self) -> Directivity:
-        return self._model_in(self.studio.document.session)
+    def directivity(self) -> Directivity:
+        return self._directivity_in(self.studio.document.session)
 
     @property
     def band_index(self) -> int:
-        return nearest_band(self.model.bands, self.hertz)
+        return nearest_band(self.directivity.bands, self.hertz)
 
     @property
     def band(self) -> PatternBand:
-        return self.model.bands[self.band_index]
+        return self.directivity.bands[self.band_index]
 
-    def tune(self, hertz: float) -> None:
+    def set_frequency(self, hertz: float) -> None:
         self.hertz = FREQUENCY.limited(hertz)
-        self.tuned.emit()
+        self.frequency_changed.emit()
 
     def aim(self) -> None:
         """Point each selected source at the listener."""
@@ -81,11 +81,11 @@ class DirectivityModel(QObject):
 
     def add_band(self, hertz: float) -> None:
         self._edit_bands("Add band", lambda bands: add_band(bands, hertz))
-        self.tune(hertz)
+        self.set_frequency(hertz)
 
     def remove_band(self) -> None:
         self._edit_bands("Remove band", lambda bands: remove_band(bands, self.band_index))
-        self.tune(self.band.hz)
+        self.set_frequency(self.band.hz)
 
     def set_pattern(self, pattern: object) -> None:
         self._edit_bands("Change band", lambda b: change_band(b, self.band_index, pattern=pattern))
@@ -96,12 +96,12 @@ class DirectivityModel(QObject):
     def move_band(self, index: int, hertz: float, gesture: object = None) -> None:
         """`index` is from when the gesture began, as a band may pass its neighbours."""
         self._edit_bands("Move band", lambda bands: move_band(bands, index, hertz), gesture)
-        self.tune(hertz)
+        self.set_frequency(hertz)
 
     def _edit_bands(
         self, label: str, change: Callable[[Bands], Bands], gesture: object = None
     ) -> None:
-        before = self._model_in(self.studio.document.history.before(gesture))
+        before = self._directivity_in(self.studio.document.history.before(gesture))
         self._set(label, "bands", change(before.bands), gesture)
 
     def _set(self, label: str, name: str, value: object, gesture: object) -> None:
@@ -109,6 +109,6 @@ class DirectivityModel(QObject):
             label, lambda track: with_setting(track, f"directivity.{name}", value), gesture
         )
 
-    def _model_in(self, session: Session) -> Directivity:
+    def _directivity_in(self, session: Session) -> Directivity:
         selected = self.studio.document.selected_tracks
         return (session.tracks[selected[-1]].directivity if selected else None) or Directivity()

@@ -42,28 +42,28 @@ class DirectivityEditor(TrackEditor):
 
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self.subject = DirectivityModel(studio)
+        self.model = DirectivityModel(studio)
 
     def build(self) -> None:
-        subject = self.subject
-        self.shape = ShapeControls(subject, self.controls)
-        self.polar = PolarPlot(subject)
-        self.response = ResponsePlot(subject)
-        self.field = FieldMap(subject)
+        model = self.model
+        self.shape = ShapeControls(model, self.controls)
+        self.polar = PolarPlot(model)
+        self.response = ResponsePlot(model)
+        self.field = FieldMap(model)
         self.facing = Choice()
         self.facing.setAccessibleName("Facing")
         self.facing.chosen.connect(self._set_facing)
         self.yaw, self.pitch = self.controls.parameter("yaw"), self.controls.parameter("pitch")
-        self.aim = button("", subject.aim, "Aim at the listener", "target", "flat")
+        self.aim = button("", model.aim, "Aim at the listener", "target", "flat")
         self.frequency = NumberField(replace(FREQUENCY, default=DEFAULT_HZ), "Frequency shown")
-        self.frequency.edited.connect(lambda hertz: subject.tune(hertz))
+        self.frequency.edited.connect(lambda hertz: model.set_frequency(hertz))
         self.starters = {
-            model: button(name, partial(self.shape.set_model, model), tip)
-            for model, (name, tip) in MODELS.items()
+            kind: button(name, partial(self.shape.set_model, kind), tip)
+            for kind, (name, tip) in MODELS.items()
         }
         self._lay_out()
         self._fit_sliders()
-        subject.tuned.connect(self.refresh)
+        model.frequency_changed.connect(self.refresh)
 
     def offer(self) -> Offer:
         def is_directed() -> bool:
@@ -71,17 +71,17 @@ class DirectivityEditor(TrackEditor):
             return bool(track and track.directivity and not self.why_not(track))
 
         def switch_bypass() -> None:
-            self.controls.set("Bypass", "directivity.bypass", not self.subject.model.bypass)
+            self.controls.set("Bypass", "directivity.bypass", not self.model.directivity.bypass)
 
         commands = [
-            Command("aim", "Aim at the Listener", self.subject.aim, enabled=is_directed),
+            Command("aim", "Aim at the Listener", self.model.aim, enabled=is_directed),
             Command(
                 "bypass directivity",
                 "Bypass Directivity",
                 switch_bypass,
                 "Alt+Shift+D",
                 enabled=is_directed,
-                checked=lambda: self.subject.model.bypass,
+                checked=lambda: self.model.directivity.bypass,
             ),
         ]
         return Offer(
@@ -100,16 +100,17 @@ class DirectivityEditor(TrackEditor):
 
     def show_track(self, track: Track) -> None:
         points = self.studio.document.session.listening_points if track.through_points else ()
-        model, pose = track.directivity, pose_at(track, self.studio.transport.position_s, points)
+        directivity = track.directivity
+        pose = pose_at(track, self.studio.transport.position_s, points)
         self.shape.show_track(track, pose)
-        self._right.setCurrentIndex(1 if model else 0)
-        if model is None:
+        self._right.setCurrentIndex(1 if directivity else 0)
+        if directivity is None:
             return
         path = "Its path" if has_path(track) else "Path (none)"
         self.facing.set_options((("listener", "Listener"), ("free", "Free"), ("path", path)))
-        self.facing.show_value(model.facing)
-        self.frequency.show_value(self.subject.hertz, theme.DIM)
-        colour = theme.FAINT if model.bypass else theme.track_colour(track)
+        self.facing.show_value(directivity.facing)
+        self.frequency.show_value(self.model.hertz, theme.DIM)
+        colour = theme.FAINT if directivity.bypass else theme.track_colour(track)
         self.polar.show_pose(pose, colour)
         self.field.show_pose(pose, colour)
         self.response.show_track(track, points, colour)

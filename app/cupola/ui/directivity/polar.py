@@ -23,7 +23,7 @@ from cupola.spatial.coordinates import wrapped
 from cupola.ui import theme
 from cupola.ui.directivity import marks
 from cupola.ui.directivity.model import DirectivityModel
-from cupola.ui.directivity.turntable import Turntable
+from cupola.ui.directivity.top_view import TopView
 from cupola.ui.widgets.controls import show_hint
 from cupola.ui.widgets.painting import paint_dot, paint_listening_point
 from cupola.ui.widgets.shapes import as_array, polygon
@@ -36,18 +36,18 @@ _PULLS = {"template": "the sharpness", "array": "the length", "bands": "the near
 
 
 @dataclass(eq=False)
-class _Pull:
+class _LobeDrag:
     lobe: Lobe
     grip: QPointF  # from the pointer to the handle
     degrees: float
 
 
-class PolarPlot(Turntable):
+class PolarPlot(TopView):
     """A section through the axis and the listener, turned as the source is in the room."""
 
-    def __init__(self, subject: DirectivityModel) -> None:
-        super().__init__(subject)
-        self._pull: _Pull | None = None
+    def __init__(self, model: DirectivityModel) -> None:
+        super().__init__(model)
+        self._lobe_drag: _LobeDrag | None = None
         self.setMouseTracking(True)
         self.setAccessibleName("Polar pattern")
 
@@ -76,7 +76,7 @@ class PolarPlot(Turntable):
         if self.pose is None or not self.pose.model.amount:
             return []
         edge = lobe_edge(_unturned(self.pose), self.hertz, self.pose.distance)
-        edge = self._pull.degrees if self._pull else edge
+        edge = self._lobe_drag.degrees if self._lobe_drag else edge
         return [self.curve_point(edge), self.curve_point(-edge)]
 
     def paint_pose(self, painter: QPainter, pose: SourcePose) -> None:
@@ -84,20 +84,20 @@ class PolarPlot(Turntable):
         self._paint_curves(painter, pose)
         centre, angles = self.source_point(), pose.point_angles or [pose.listener_angle]
         for number, angle in enumerate(angles, 1):
-            hearer = self._beyond_rim(angle, 9)
+            listener = self._beyond_rim(angle, 9)
             painter.setPen(QPen(theme.DIM, 1, Qt.PenStyle.DashLine))
-            painter.drawLine(centre, hearer)
+            painter.drawLine(centre, listener)
             if pose.points:
-                paint_listening_point(painter, hearer, number)
+                paint_listening_point(painter, listener, number)
             else:
-                marks.paint_listener(painter, hearer)
+                marks.paint_listener(painter, listener)
         marks.paint_axis(painter, centre, self._beyond_rim(0, -8), self.colour, self.is_turning)
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(theme.TEXT)
         for angle in angles:
             painter.drawEllipse(self.curve_point(angle), 2.5, 2.5)
         for handle in self.lobe_handles():
-            is_held = self._pull is not None
+            is_held = self._lobe_drag is not None
             paint_dot(painter, handle, 4.5, self.colour, filled=is_held, is_picked=is_held)
         ends = dict.fromkeys(f"{end(map(abs, angles)):.0f}°" for end in (min, max))
         marks.paint_heading(painter, self.width(), "Pattern", f"{' to '.join(ends)} off axis")
@@ -107,7 +107,7 @@ class PolarPlot(Turntable):
         handle = self._handle_at(event)
         if self.pose and handle is not None and event.button() == Qt.MouseButton.LeftButton:
             lobe = Lobe(self.pose.model, self.hertz, self.pose.distance)
-            self._pull = _Pull(lobe, handle - event.position(), self._reading(handle)[0])
+            self._lobe_drag = _LobeDrag(lobe, handle - event.position(), self._reading(handle)[0])
             self.update()
         else:
             super().mousePressEvent(event)
@@ -115,10 +115,10 @@ class PolarPlot(Turntable):
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self.pose is None:
             return
-        if pull := self._pull:
-            pull.degrees, level = self._reading(event.position() + pull.grip)
-            if shape := pull.lobe.pulled(pull.degrees, level):
-                self.subject.reshape(shape, pull)
+        if drag := self._lobe_drag:
+            drag.degrees, level = self._reading(event.position() + drag.grip)
+            if shape := drag.lobe.pulled(drag.degrees, level):
+                self.model.reshape(shape, drag)
             self.update()
         elif self.is_turning:
             super().mouseMoveEvent(event)
@@ -131,16 +131,16 @@ class PolarPlot(Turntable):
             show_hint(self, "Drag to turn the source  ·  Pull a round handle to shape the lobe")
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        self._pull = None
+        self._lobe_drag = None
         super().mouseReleaseEvent(event)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if self._handle_at(event) is None:
             super().mouseDoubleClickEvent(event)
             return
-        model, band = self.subject.model, self.subject.band
-        bands = narrow_band(model.bands, self.subject.band_index, band.pattern != "omni")
-        self.subject.reshape(Directivity(model=model.model, bands=bands))
+        directivity, band = self.model.directivity, self.model.band
+        bands = narrow_band(directivity.bands, self.model.band_index, band.pattern != "omni")
+        self.model.reshape(Directivity(model=directivity.model, bands=bands))
 
     def _handle_at(self, event: QMouseEvent) -> QPointF | None:
         return next((h for h in self.lobe_handles() if marks.is_near(event.position(), h)), None)
@@ -172,11 +172,11 @@ class PolarPlot(Turntable):
 
     def _paint_curves(self, painter: QPainter, pose: SourcePose) -> None:
         # Only an array's pattern depends on the distance, and it can have many narrow lobes.
-        model = _unturned(pose)
-        distance, steps = (pose.distance, 360) if model.model == "array" else (1.0, 90)
-        (chosen,) = _outlines(model, (self.hertz,), distance, self.radius, steps)
+        directivity = _unturned(pose)
+        distance, steps = (pose.distance, 360) if directivity.model == "array" else (1.0, 90)
+        (chosen,) = _outlines(directivity, (self.hertz,), distance, self.radius, steps)
         roughly = float(f"{distance:.2g}")
-        octaves = _outlines(model, shaping_frequencies(model), roughly, self.radius, 90)
+        octaves = _outlines(directivity, shaping_frequencies(directivity), roughly, self.radius, 90)
         painter.save()
         painter.translate(self.source_point())
         painter.rotate(-pose.bearing)
@@ -218,10 +218,10 @@ def _unturned(pose: SourcePose) -> Directivity:
 
 @lru_cache(maxsize=4)
 def _outlines(
-    model: Directivity, hertz: tuple[float, ...], distance: float, radius: float, steps: int
+    directivity: Directivity, hertz: tuple[float, ...], distance: float, radius: float, steps: int
 ) -> list[QPolygonF]:
     """About the origin, with the axis upwards, in so many `steps` on each side."""
     degrees = np.linspace(0, 180, steps + 1)
-    radii = radius * _radii(polar_db(model, degrees, np.array(hertz), distance))
+    radii = radius * _radii(polar_db(directivity, degrees, np.array(hertz), distance))
     halves = radii.T[..., None] * marks.on_screen(degrees)
     return [polygon(np.concatenate([half, half[-2::-1] * (-1, 1)])) for half in halves]

@@ -50,20 +50,20 @@ class ResponsePlot(FrequencyPlot):
     Through listening points, `levels_db` is of them all, and `at_points_db` of each.
     """
 
-    def __init__(self, subject: DirectivityModel) -> None:
+    def __init__(self, model: DirectivityModel) -> None:
         super().__init__(-36, 6, {0: "0 dB", -12: "−12", -24: "−24", -36: "−36"})
         self.levels_db: Floats = np.zeros(len(HERTZ))
         self.at_points_db: Floats = np.zeros((0, len(HERTZ)))
-        self._subject = subject
+        self._model = model
         self._heard: tuple[object, HeardResponse | HeardAtPoints] | None = None
-        self._shown: tuple[Bands, float, QColor] = (), subject.hertz, theme.DIM
+        self._shown: tuple[Bands, float, QColor] = (), model.hertz, theme.DIM
         self._drag: _BandDrag | None = None
-        self._is_tuning = False
+        self._is_choosing_frequency = False
         self.setAccessibleName("Response at the listener")
         self.menu = QMenu(self)
         KeyClaim(self, DELETE, self._remove_band)
-        subject.studio.spectrum.changed.connect(self.update)
-        subject.studio.document.selection_changed.connect(self.update)
+        model.studio.spectrum.changed.connect(self.update)
+        model.studio.document.selection_changed.connect(self.update)
 
     @property
     def area(self) -> QRectF:
@@ -78,7 +78,7 @@ class ResponsePlot(FrequencyPlot):
 
     def show_track(self, track: Track, points: Sequence[Position], colour: QColor) -> None:
         """`points` are the listening points that it goes through."""
-        studio, model = self._subject.studio, self._subject.model
+        studio, directivity = self._model.studio, self._model.directivity
         rate, channels = (
             studio.document.session.sample_rate,
             1 + (2 in studio.media.channels(track)),
@@ -91,7 +91,7 @@ class ResponsePlot(FrequencyPlot):
             )
         levels = np.atleast_2d(self._heard[1].levels_db(studio.transport.position_s))
         before = np.vstack([self.levels_db, self.at_points_db])
-        shown = model.bands if model.model == "bands" else (), self._subject.hertz, colour
+        shown = directivity.bands if directivity.model == "bands" else (), self._model.hertz, colour
         if shown != self._shown or len(levels) != len(before) or abs(levels - before).max() > 0.005:
             self._shown, self.levels_db, self.at_points_db = shown, levels[0], levels[1:]
             self.update()
@@ -99,7 +99,7 @@ class ResponsePlot(FrequencyPlot):
     def paint_contents(self, painter: QPainter) -> None:
         (bands, hertz, colour), area = self._shown, self.area
         level = float(np.interp(hertz, HERTZ, self.levels_db))
-        if (spectrum := self._subject.studio.spectrum.long_term()) is not None:
+        if (spectrum := self._model.studio.spectrum.long_term()) is not None:
             self.paint_spectrum(painter, SPECTRUM_HERTZ, spectrum, theme.faded(theme.DIM, 0.14))
         self.paint_curve(painter, HERTZ, self.levels_db.clip(self.bottom), colour)
         self._paint_points(painter, colour)
@@ -112,7 +112,7 @@ class ResponsePlot(FrequencyPlot):
         painter.drawEllipse(cursor, 2.5, 2.5)
         painter.setClipping(False)
         for index, band in enumerate(bands):
-            self._paint_band(painter, band, colour, index == self._subject.band_index)
+            self._paint_band(painter, band, colour, index == self._model.band_index)
         reading = f"{marks.level_text(level)} at {marks.hertz_text(hertz)}"
         title = "At the points, together" if len(self.at_points_db) else "At the listener"
         marks.paint_heading(painter, self.width(), title, reading)
@@ -122,17 +122,17 @@ class ResponsePlot(FrequencyPlot):
         if (index := self._band_at(at)) is not None:
             band = self.bands[index]
             self._drag = _BandDrag(index, at, self.handle(band)) if is_left else None
-            self._subject.tune(band.hz)
+            self._model.set_frequency(band.hz)
         elif is_left:
-            self._is_tuning = True
-            self._subject.tune(self._hertz_at(at))
+            self._is_choosing_frequency = True
+            self._model.set_frequency(self._hertz_at(at))
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         at = event.position()
         if self._drag:
             self._drag_band(self._drag, at - self._drag.pressed)
-        elif self._is_tuning:
-            self._subject.tune(self._hertz_at(at))
+        elif self._is_choosing_frequency:
+            self._model.set_frequency(self._hertz_at(at))
         elif self._band_at(at) is not None:
             self.setCursor(Qt.CursorShape.SizeAllCursor)
             show_hint(self, "Drag sideways to move, down to narrow  ·  Right-click: pattern")
@@ -142,34 +142,34 @@ class ResponsePlot(FrequencyPlot):
             show_hint(self, f"Drag to choose the frequency that the other plots show{adding}")
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        self._drag, self._is_tuning = None, False
+        self._drag, self._is_choosing_frequency = None, False
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if not self.bands:
-            self._subject.tune(DEFAULT_HZ)
+            self._model.set_frequency(DEFAULT_HZ)
         elif self._band_at(event.position()) is None:
-            self._subject.add_band(self._hertz_at(event.position()))
-        elif self._subject.band.pattern != "omni":
-            self._subject.narrow_band(1.0)
+            self._model.add_band(self._hertz_at(event.position()))
+        elif self._model.band.pattern != "omni":
+            self._model.narrow_band(1.0)
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         if (index := self._band_at(QPointF(event.pos()))) is None:
             return
-        self._subject.tune(self.bands[index].hz)
+        self._model.set_frequency(self.bands[index].hz)
         self.menu.clear()
         for pattern in PATTERNS:
             entry = self.menu.addAction(pattern.title())
             entry.setCheckable(True)
-            entry.setChecked(pattern == self._subject.band.pattern)
-            entry.triggered.connect(partial(self._subject.set_pattern, pattern))
+            entry.setChecked(pattern == self._model.band.pattern)
+            entry.triggered.connect(partial(self._model.set_pattern, pattern))
         self.menu.addSeparator()
-        self.menu.addAction("Remove", self._subject.remove_band).setEnabled(len(self.bands) > 1)
+        self.menu.addAction("Remove", self._model.remove_band).setEnabled(len(self.bands) > 1)
         self.menu.popup(event.globalPos())
 
     def _remove_band(self) -> None:
         self._drag = None
         if self.bands:
-            self._subject.remove_band()
+            self._model.remove_band()
 
     def _drag_band(self, drag: _BandDrag, by: QPointF) -> None:
         if drag.is_sideways is None:
@@ -177,9 +177,9 @@ class ResponsePlot(FrequencyPlot):
                 return
             drag.is_sideways = abs(by.x()) >= abs(by.y())
         if drag.is_sideways:
-            self._subject.move_band(drag.index, self._hertz_at(drag.handle + by), drag)
+            self._model.move_band(drag.index, self._hertz_at(drag.handle + by), drag)
         else:
-            self._subject.narrow_band(self.reading(drag.handle + by)[1] / _FULL_DB, drag)
+            self._model.narrow_band(self.reading(drag.handle + by)[1] / _FULL_DB, drag)
 
     def _hertz_at(self, point: QPointF) -> float:
         return float(round(float(f"{self.reading(point)[0]:.3g}")))

@@ -47,9 +47,9 @@ _REAR = Quantity("dB", (-60, 0), stops=(-60, -30, -18, -12, -6, 0))
 class ShapeControls(QWidget):
     """The model or a preset, the rows that belong to it, and a note on what it does."""
 
-    def __init__(self, subject: DirectivityModel, controls: TrackControls) -> None:
+    def __init__(self, model: DirectivityModel, controls: TrackControls) -> None:
         super().__init__()
-        self._subject, self._document = subject, subject.studio.document
+        self._model, self._document = model, model.studio.document
         self._form = QFormLayout()
         self._form.setVerticalSpacing(4)
         self._form.setHorizontalSpacing(6)
@@ -88,7 +88,7 @@ class ShapeControls(QWidget):
         self.note.setText(text)
         theme.set_role(self.note, role)
         if model and kind == "bands":
-            band = self._subject.band
+            band = self._model.band
             self.band_hz.show_value(band.hz)
             self.pattern.show_value(band.pattern)
             self.band_amount.show_value(narrowing(band), theme.track_colour(track))
@@ -96,24 +96,24 @@ class ShapeControls(QWidget):
             self.remove_band.setEnabled(len(model.bands) > 1)
 
     def _make_band_controls(self) -> None:
-        subject = self._subject
+        model = self._model
         self.band_hz = NumberEntry(FREQUENCY)
         self.band_hz.setAccessibleName("Band frequency")
         self.band_hz.setFixedWidth(70)
-        self.band_hz.edited.connect(lambda hertz: subject.move_band(subject.band_index, hertz))
+        self.band_hz.edited.connect(lambda hertz: model.move_band(model.band_index, hertz))
         self.pattern = Choice((pattern, pattern.title()) for pattern in PATTERNS)
         self.pattern.setAccessibleName("Band pattern")
-        self.pattern.chosen.connect(subject.set_pattern)
+        self.pattern.chosen.connect(model.set_pattern)
         self.band_amount = NumberField(SHARE, "Band amount")
-        self.band_amount.edited.connect(subject.narrow_band)
+        self.band_amount.edited.connect(model.narrow_band)
         self.add_band = button(
             "",
-            lambda: subject.add_band(room_for_band(subject.model.bands)),
+            lambda: model.add_band(room_for_band(model.directivity.bands)),
             "Add a band in the widest gap",
             "plus",
             "flat",
         )
-        self.remove_band = button("", subject.remove_band, "Remove this band", "minus", "flat")
+        self.remove_band = button("", model.remove_band, "Remove this band", "minus", "flat")
 
     def _lay_out(self) -> None:
         for choice in (self.model, self.pattern):

@@ -65,7 +65,7 @@ class ExportDialog(QDialog):
         self._chosen = 0
         self._typed_range = (0.0, 0.0)
         self.setWindowTitle("Export")
-        self.presets = PresetBar(self._pinned)
+        self.presets = PresetBar(self._preset_targets)
         self.targets = QListWidget()
         self.add = button("Add", self._add, "Another target, made in the same job")
         self.remove = button("Remove", self._remove, "Take this target off the list")
@@ -82,7 +82,7 @@ class ExportDialog(QDialog):
         self.bar = ProgressBar()
         self.pace = label(role="dim")
         self._began_s = 0.0
-        self._inputs = self._laid_out()
+        self._inputs = self._lay_out_inputs()
         buttons = QDialogButtonBox()
         self.start_button = buttons.addButton("Export", QDialogButtonBox.ButtonRole.AcceptRole)
         self.close_button = buttons.addButton("Close", QDialogButtonBox.ButtonRole.RejectRole)
@@ -109,7 +109,7 @@ class ExportDialog(QDialog):
         self.path.textEdited.connect(self._follow_path)
         studio.document.replaced.connect(self._forget_session)
 
-    def _laid_out(self) -> QWidget:
+    def _lay_out_inputs(self) -> QWidget:
         inputs, shared = QWidget(), QFormLayout()
         inputs.setMinimumWidth(700)
         inputs.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
@@ -189,7 +189,7 @@ class ExportDialog(QDialog):
         self._deliveries, self._chosen = list(deliveries), 0
         self._follow_format()
 
-    def _pinned(self) -> list[Delivery]:
+    def _preset_targets(self) -> list[Delivery]:
         """The targets for a preset, with the order and the layout that they are shown with."""
         session = self._studio.document.session
         return [

@@ -54,7 +54,7 @@ def file_formats(delivery: Delivery) -> list[FileFormat]:
     return ["amb", *others] if delivery.to == "fuma" else others
 
 
-def is_whole_numbers(delivery: Delivery) -> bool:
+def is_integer_pcm(delivery: Delivery) -> bool:
     return delivery.to == "adm" or delivery.format in ("flac", "mov")
 
 
@@ -208,7 +208,7 @@ class TargetForm(QWidget):
             (name, name.upper() + " video" * (name in VIDEO_FORMATS)) for name in formats
         )
         self.format.show_value(delivery.format or formats[0])
-        depths = _DEPTHS[is_whole_numbers(delivery) :]
+        depths = _DEPTHS[is_integer_pcm(delivery) :]
         is_plain = delivery.to == "adm"
         self.bits.set_options((n, f"{n}-bit" if is_plain else text) for n, text in depths)
         self.bits.show_value(delivery.bits or depths[0][0])

@@ -13,7 +13,7 @@ from cupola.session.delivery import AMBISONIC_KINDS, MP4_BITS_PER_S, Delivery
 from cupola.session.model import Session
 from cupola.spatial.ambisonics.harmonics import channel_count
 from cupola.spatial.layouts.layout import Layout
-from cupola.ui.export.form import is_whole_numbers
+from cupola.ui.export.form import is_integer_pcm
 from cupola.ui.widgets.quantity import clock
 
 _NAMES = {"ambix": "AmbiX", "n3d": "N3D", "fuma": "FuMa", "adm": "ADM"}
@@ -49,7 +49,7 @@ def estimate(session: Session, delivery: Delivery, layout: Layout | None) -> Est
     elif delivery.to == "adm":
         channels = 0
     mixes = delivery.master + len(stems_of(session, delivery))
-    bits = delivery.bits or (24 if is_whole_numbers(delivery) else 32)
+    bits = delivery.bits or (24 if is_integer_pcm(delivery) else 32)
     size = mixes * channels * (delivery.sample_rate or session.sample_rate) * bits // 8
     if delivery.format == "mp4":
         return Estimate(1, channels, MP4_BITS_PER_S[channels] // 8)

@@ -57,11 +57,11 @@ class BeamDialog(BedDialog):
         self._direction = to_vectors(0, 0)  # in the bed's file
         self._is_aimed = False
         self._proposal: Proposal | None = None
-        self._drafts: TemporaryDirectory[str] | None = None
-        self._draft: Path | None = None
+        self._temporary_folder: TemporaryDirectory[str] | None = None
+        self._preview_file: Path | None = None
         self._numbers = count()
         self.rendering = Latest(self)
-        self.rendering.succeeded.connect(self._take_draft)
+        self.rendering.succeeded.connect(self._play_preview)
         self.rendering.failed.connect(self._show_fault)
         self.pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self.pause.timeout.connect(self._render)
@@ -73,49 +73,51 @@ class BeamDialog(BedDialog):
         super().present()
         self.keep_button.setFocus()
         self._is_aimed = False
-        self.listen_at_playhead()
+        self.locate_at_playhead()
         if aim:
             self._aim(*aim)
 
-    def listen_at_playhead(self) -> None:
+    def locate_at_playhead(self) -> None:
         self._stop()
-        super().listen_at_playhead()
+        super().locate_at_playhead()
         highest = 1
-        if subject := self.subject:
+        if selection := self.selection:
             with suppress(FileError):  # the finder reports it
-                highest = clip_field(subject.clip, subject.track.bed.format).order
+                highest = clip_field(selection.clip, selection.track.bed.format).order
         self.order.set_options((order, str(order)) for order in range(highest, 0, -1))
         self.order.setEnabled(highest > 1)
         self._change()
 
-    def take_finding(self, finding: Localisation) -> None:
+    def show_localisation(self, localisation: Localisation) -> None:
         if not self._is_aimed:
-            self._direction = finding.location.directions[0]
-        super().take_finding(finding)
+            self._direction = localisation.location.directions[0]
+        super().show_localisation(localisation)
         self._change()
 
     def refresh(self) -> None:
-        subject, axes = self.subject, self.axes
+        selection, axes = self.selection, self.axes
         azimuth, elevation = self._angles
         width = beam_width(*self._shape)
-        self.heading.setText(f"{subject.track.name} at {clock(subject.seconds)}" if subject else "")
-        self.map.show_location(self.finding.location if self.finding else None, axes)
+        self.heading.setText(
+            f"{selection.track.name} at {clock(selection.seconds)}" if selection else ""
+        )
+        self.map.show_location(self.localisation.location if self.localisation else None, axes)
         self.map.show_beam(azimuth, elevation, width)
         self.map.set_markers([MapMarker(self._direction @ axes, theme.ACCENT)])
         self.azimuth.show_value(azimuth)
         self.elevation.show_value(elevation)
-        self.keep_button.setEnabled(subject is not None)
+        self.keep_button.setEnabled(selection is not None)
         self.progress.setVisible(self.rendering.is_busy)
         text = f"The beam is {width:.0f}° wide. Keep adds it as a track; the bed stays as it is."
-        say(self.remarks, f"{self.fault} {text}".strip() if subject else NO_BED)
+        say(self.remarks, f"{self.fault} {text}".strip() if selection else NO_BED)
 
     def done(self, result: int) -> None:
         self._stop()
         self.finder.cancel()
         self.rendering.close()
-        if self._drafts:
-            self._drafts.cleanup()
-        self._drafts = None
+        if self._temporary_folder:
+            self._temporary_folder.cleanup()
+        self._temporary_folder = None
         super().done(result)
 
     @property
@@ -150,7 +152,7 @@ class BeamDialog(BedDialog):
         self.keep_button = button("Keep", self._keep, "Add the beam as a new track (Enter)")
         discard = button("Discard", self.reject, "Leave the session as it is (Esc)")
         again = button(
-            "At the Playhead", self.listen_at_playhead, "Show the sound there", "crosshairs-gps"
+            "At the Playhead", self.locate_at_playhead, "Show the sound there", "crosshairs-gps"
         )
         self.form.addRow(row(self.heading, None, again))
         self.form.addRow(self.map)
@@ -172,26 +174,28 @@ class BeamDialog(BedDialog):
 
     def _change(self) -> None:
         self.rendering.cancel()
-        if self.subject and (self._is_aimed or not self.finder.is_busy):
+        if self.selection and (self._is_aimed or not self.finder.is_busy):
             self.pause.start()
         self.refresh()
 
     def _work(self, path: Path) -> Callable[[Progress], BeamReport]:
-        assert self.subject
-        clip, bed_format = self.subject.clip, self.subject.track.bed.format
+        assert self.selection
+        clip, bed_format = self.selection.clip, self.selection.track.bed.format
         aim = self._direction, *self._shape, beam_span(clip)
         return lambda progress: write_beam(clip_field(clip, bed_format), path, *aim, progress)
 
     def _render(self) -> None:
-        self._drafts = self._drafts or TemporaryDirectory(
+        self._temporary_folder = self._temporary_folder or TemporaryDirectory(
             prefix="cupola-", ignore_cleanup_errors=True
         )
         # Each has a name of its own, as whoever has read a file remembers it by its name.
-        self.rendering.start(self._work(Path(self._drafts.name, f"{next(self._numbers)}.wav")))
+        self.rendering.start(
+            self._work(Path(self._temporary_folder.name, f"{next(self._numbers)}.wav"))
+        )
         self.progress.show()
 
-    def _take_draft(self, report: BeamReport) -> None:
-        playing, self._draft = self._draft, report.file
+    def _play_preview(self, report: BeamReport) -> None:
+        playing, self._preview_file = self._preview_file, report.file
         for old in set(report.file.parent.glob("*.wav")) - {playing, report.file}:
             with suppress(OSError):
                 old.unlink()
@@ -204,31 +208,33 @@ class BeamDialog(BedDialog):
         say(self.remarks, cause, True)
 
     def _propose(self) -> None:
-        if self._draft:
+        if self._preview_file:
             audition = self.studio.audition
             is_after = (
                 audition.is_after or audition.proposal is not self._proposal or not self._proposal
             )
-            self._proposal = self._adding(self._draft, self.alone.isChecked())
+            self._proposal = self._adding(self._preview_file, self.alone.isChecked())
             audition.begin(self._proposal, is_after)
 
     def _adding(self, file: Path, is_alone: bool) -> Proposal:
-        assert self.subject
-        return Proposal(_LABEL, partial(_with_beam, self.subject, self._direction, file, is_alone))
+        assert self.selection
+        return Proposal(
+            _LABEL, partial(_with_beam, self.selection, self._direction, file, is_alone)
+        )
 
     def _stop(self) -> None:
         self.pause.stop()
         self.rendering.cancel()
         self.studio.audition.end(self._proposal)
-        self._proposal = self._draft = None
+        self._proposal = self._preview_file = None
 
     def _keep(self) -> None:
         for field in (self.azimuth, self.elevation):
             field.entry.commit()
         self.pause.stop()
         self.rendering.cancel()
-        assert self.subject
-        path = made_path(self.document.path, f"{self.subject.track.name} beam")
+        assert self.selection
+        path = made_path(self.document.path, f"{self.selection.track.name} beam")
         try:
             done = wait_for(self, f"Writing {path}…", self._work(path))
         except CupolaError as error:
@@ -244,11 +250,11 @@ class BeamDialog(BedDialog):
 
 
 def _with_beam(
-    subject: SelectedBed, direction: Floats, file: Path, is_alone: bool, session: Session
+    selection: SelectedBed, direction: Floats, file: Path, is_alone: bool, session: Session
 ) -> Session:
-    if (index := subject.index_in(session)) is None:
+    if (index := selection.index_in(session)) is None:
         return session
-    beam = beam_track(session.tracks[index], subject.clip, file, direction, subject.seconds)
+    beam = beam_track(session.tracks[index], selection.clip, file, direction, selection.seconds)
     if is_alone:
         others = tuple(
             replace(track, solo=False) if track.solo else track for track in session.tracks

@@ -18,16 +18,17 @@ _WIDTH = 470
 
 
 class BedDialog(LiveDialog):
-    """It follows its `subject` through edits, and has a `finding` once that has been listened to.
+    """A dialog that works on the selected bed's clip, and follows that `selection` through edits.
 
-    `fault` is why it has none. A subclass shows all of this in `refresh`.
+    It has a `localisation` once the clip has been analysed, or else a `fault` that says why not.
+    A subclass shows all of this in `refresh`.
     """
 
     def __init__(self, title: str, studio: Studio, parent: QWidget) -> None:
         super().__init__(title, parent)
         self.studio, self.document = studio, studio.document
-        self.subject: SelectedBed | None = None
-        self.finding: Localisation | None = None
+        self.selection: SelectedBed | None = None
+        self.localisation: Localisation | None = None
         self.fault = ""
         self.heading, self.remarks = label(), label(wrap=True)
         self.heading.setFont(theme.font(12, bold=True))
@@ -35,7 +36,7 @@ class BedDialog(LiveDialog):
             line.setMinimumWidth(100)  # a long name must not widen the dialog
         self.remarks.setFixedHeight(3 * self.remarks.fontMetrics().lineSpacing())
         self.finder = Latest(self)
-        self.finder.succeeded.connect(self.take_finding)
+        self.finder.succeeded.connect(self.show_localisation)
         self.finder.failed.connect(self._fail)
         self.document.changed.connect(self._follow_edit)
         self.document.replacing.connect(self.reject)
@@ -44,24 +45,24 @@ class BedDialog(LiveDialog):
 
     @property
     def index(self) -> int | None:
-        return self.subject.index_in(self.document.session) if self.subject else None
+        return self.selection.index_in(self.document.session) if self.selection else None
 
     @property
     def axes(self) -> Floats:
         """From the bed's file to the room, as the bed is turned now."""
-        if self.subject is None or (index := self.index) is None:
+        if self.selection is None or (index := self.index) is None:
             return np.eye(3)
-        return room_axes(self.document.session.tracks[index], self.subject.seconds)
+        return room_axes(self.document.session.tracks[index], self.selection.seconds)
 
-    def listen_at_playhead(self) -> None:
+    def locate_at_playhead(self) -> None:
         self.finder.cancel()
-        self.subject, self.finding, self.fault = selected_bed(self.studio), None, ""
-        if self.subject:
-            self.finder.start(self.subject.listen)
+        self.selection, self.localisation, self.fault = selected_bed(self.studio), None, ""
+        if self.selection:
+            self.finder.start(self.selection.listen)
         self.refresh()
 
-    def take_finding(self, finding: Localisation) -> None:
-        self.finding = finding
+    def show_localisation(self, localisation: Localisation) -> None:
+        self.localisation = localisation
         self.refresh()
 
     def refresh(self) -> None:
@@ -73,12 +74,12 @@ class BedDialog(LiveDialog):
 
     def _fail(self, cause: str) -> None:
         """The file's name is enough here."""
-        folder = str(self.subject.clip.file.parent) if self.subject else ""
+        folder = str(self.selection.clip.file.parent) if self.selection else ""
         self.fault = cause.removeprefix(folder).lstrip("/\\").replace(": ", " ", 1) + "."
         self.refresh()
 
     def _follow_edit(self) -> None:
-        if self.isVisible() and self.subject and self.index is None:
-            self.listen_at_playhead()
+        if self.isVisible() and self.selection and self.index is None:
+            self.locate_at_playhead()
         elif self.isVisible():
             self.refresh()

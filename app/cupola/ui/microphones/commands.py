@@ -12,7 +12,7 @@ from cupola.ui.state.studio import Studio
 
 if TYPE_CHECKING:
     from cupola.ui.microphones.beam_dialog import BeamDialog
-    from cupola.ui.microphones.import_dialog import ImportDialog
+    from cupola.ui.microphones.import_dialog import ArrayImportDialog
     from cupola.ui.microphones.locate_dialog import LocateDialog
 
 _Dialog = TypeVar("_Dialog", bound=QDialog)
@@ -27,7 +27,7 @@ class RecordingCommands:
     """Offers the import, locate and beam dialogs. Each is made when it is first opened."""
 
     def __init__(self, studio: Studio, shell: Shell, import_notes: ImportNotes) -> None:
-        self.import_dialog: ImportDialog | None = None
+        self.import_dialog: ArrayImportDialog | None = None
         self.locate_dialog: LocateDialog | None = None
         self.beam_dialog: BeamDialog | None = None
         self._studio, self._shell, self._import_notes = studio, shell, import_notes
@@ -49,9 +49,9 @@ class RecordingCommands:
 
     def import_array(self) -> None:
         if self.import_dialog is None:
-            from cupola.ui.microphones.import_dialog import ImportDialog
+            from cupola.ui.microphones.import_dialog import ArrayImportDialog
 
-            self.import_dialog = ImportDialog(
+            self.import_dialog = ArrayImportDialog(
                 self._studio, self._shell.window(), self._import_notes
             )
         self.import_dialog.present()
@@ -60,9 +60,7 @@ class RecordingCommands:
         if self.locate_dialog is None:
             from cupola.ui.microphones.locate_dialog import LocateDialog
 
-            self.locate_dialog = self._beside_the_mix(
-                LocateDialog(self._studio, self._shell.window())
-            )
+            self.locate_dialog = self._place(LocateDialog(self._studio, self._shell.window()))
             self.locate_dialog.beam_wanted.connect(self.extract_beam)
         self.locate_dialog.present()
 
@@ -70,7 +68,7 @@ class RecordingCommands:
         if self.beam_dialog is None:
             from cupola.ui.microphones.beam_dialog import BeamDialog
 
-            self.beam_dialog = self._beside_the_mix(BeamDialog(self._studio, self._shell.window()))
+            self.beam_dialog = self._place(BeamDialog(self._studio, self._shell.window()))
         self.beam_dialog.present(aim)
 
     def close(self) -> None:
@@ -78,7 +76,7 @@ class RecordingCommands:
             if dialog:
                 dialog.abandon()
 
-    def _beside_the_mix(self, dialog: _Dialog) -> _Dialog:
+    def _place(self, dialog: _Dialog) -> _Dialog:
         self._shell.lend_keys(dialog, "locate", "beam")
         put_over_the_inspector(dialog, self._shell.window())
         return dialog

@@ -45,7 +45,7 @@ from cupola.ui.widgets.text_entry import TextEntry
 _MOST_NOTES = 4
 
 
-class ImportDialog(QDialog):
+class ArrayImportDialog(QDialog):
     """It keeps its settings from one take to the next."""
 
     def __init__(self, studio: Studio, parent: QWidget, notes: ImportNotes) -> None:
@@ -173,7 +173,7 @@ class ImportDialog(QDialog):
         self.channels.show_text(channels_text(self._picked) or "All")
         self.picture.show_encoder(encoder)
         self.orders.show_encoder(encoder)
-        self.summary.setText(_yield_of(encoder) if encoder else "")
+        self.summary.setText(_summary_text(encoder) if encoder else "")
         for control, is_usable in (
             (self.up_button, count > 1), (self.down_button, count > 1), (self.remove_button, count),
             (self.channels, take), (self.import_button, take and encoder and not fault),
@@ -216,7 +216,7 @@ class ImportDialog(QDialog):
         document.select([index])
 
 
-def _yield_of(encoder: Encoder) -> str:
+def _summary_text(encoder: Encoder) -> str:
     hertz, start = encoder.aliasing_hz, f"Order {encoder.order}, {len(encoder.matrix)} channels."
     if not hertz or math.isinf(hertz):
         return start

@@ -40,7 +40,7 @@ class LocateDialog(BedDialog):
         self.tilt = tick_box("and elevation", self.elevation.setEnabled, tip)
         self.elevation.setEnabled(False)
         self.again_button = button(
-            "At the Playhead", self.listen_at_playhead, "Locate again (Shift+L)", "crosshairs-gps"
+            "At the Playhead", self.locate_at_playhead, "Locate again (Shift+L)", "crosshairs-gps"
         )
         self.turn_button = button(
             "Turn the Bed", self._turn, "Put the chosen peak at this direction", "rotate-left"
@@ -58,18 +58,20 @@ class LocateDialog(BedDialog):
     def present(self) -> None:
         super().present()
         self.peaks.setFocus()
-        self.listen_at_playhead()
+        self.locate_at_playhead()
 
-    def take_finding(self, finding: Localisation) -> None:
-        self.subject = self.subject and self.subject.at_onset(finding)
-        super().take_finding(finding)
+    def show_localisation(self, localisation: Localisation) -> None:
+        self.selection = self.selection and self.selection.at_onset(localisation)
+        super().show_localisation(localisation)
 
     def refresh(self) -> None:
-        subject, finding, chosen = self.subject, self.finding, self._chosen
-        self.heading.setText(f"{subject.track.name} at {clock(subject.seconds)}" if subject else "")
-        self.map.show_location(finding.location if finding else None, self.axes)
+        selection, localisation, chosen = self.selection, self.localisation, self._chosen
+        self.heading.setText(
+            f"{selection.track.name} at {clock(selection.seconds)}" if selection else ""
+        )
+        self.map.show_location(localisation.location if localisation else None, self.axes)
         self.peaks.clear()
-        for number, peak in enumerate(finding.report.peaks if finding else ()):
+        for number, peak in enumerate(localisation.report.peaks if localisation else ()):
             azimuth, elevation = self._heard_at(number)
             texts = AZIMUTH.text(azimuth), ELEVATION.text(elevation), GAIN.text(peak.level_db)
             self.peaks.addTopLevelItem(item := QTreeWidgetItem([str(number + 1), *texts]))
@@ -78,17 +80,23 @@ class LocateDialog(BedDialog):
         self._choose(chosen)
         self._show_choice()
         for each in (self.turn_button, self.beam_button):
-            each.setEnabled(finding is not None)
-        if finding and finding.report.warnings:
-            say(self.remarks, " ".join(finding.report.warnings), True)
-        elif finding:
+            each.setEnabled(localisation is not None)
+        if localisation and localisation.report.warnings:
+            say(self.remarks, " ".join(localisation.report.warnings), True)
+        elif localisation:
             how = (
-                "A steady sound" if finding.report.onset_s is None else "The sound's first arrival"
+                "A steady sound"
+                if localisation.report.onset_s is None
+                else "The sound's first arrival"
             )
-            flat = " The recording has no height here." * finding.report.horizontal
-            say(self.remarks, f"{how}, heard at order {finding.report.order}.{flat}")
+            flat = " The recording has no height here." * localisation.report.horizontal
+            say(self.remarks, f"{how}, heard at order {localisation.report.order}.{flat}")
         else:
-            say(self.remarks, self.fault or ("Listening…" if subject else NO_BED), bool(self.fault))
+            say(
+                self.remarks,
+                self.fault or ("Listening…" if selection else NO_BED),
+                bool(self.fault),
+            )
 
     @property
     def _chosen(self) -> int:
@@ -96,8 +104,8 @@ class LocateDialog(BedDialog):
 
     @property
     def _directions(self) -> Floats:
-        assert self.finding
-        return self.finding.location.directions
+        assert self.localisation
+        return self.localisation.location.directions
 
     def _heard_at(self, peak: int) -> tuple[float, float]:
         azimuth, elevation = to_angles(self._directions[peak] @ self.axes)
@@ -117,7 +125,7 @@ class LocateDialog(BedDialog):
             self.peaks.setCurrentItem(item)
 
     def _show_choice(self) -> None:
-        finding, axes, chosen = self.finding, self.axes, self._chosen
+        localisation, axes, chosen = self.localisation, self.axes, self._chosen
         self.map.set_markers(
             [
                 MapMarker(
@@ -127,30 +135,30 @@ class LocateDialog(BedDialog):
                     str(n + 1),
                     key=n,
                 )
-                for n, way in enumerate(self._directions if finding else ())
+                for n, way in enumerate(self._directions if localisation else ())
             ]
         )
-        elevation = self._heard_at(chosen)[1] if finding else 0.0
-        self.cut.show_cut(finding.location if finding else None, axes, elevation)
+        elevation = self._heard_at(chosen)[1] if localisation else 0.0
+        self.cut.show_cut(localisation.location if localisation else None, axes, elevation)
 
     def _turn(self) -> None:
         for field in (self.azimuth, self.elevation):
             field.commit()
         self.document.interrupting.emit()  # which may finish off a recording
-        if self.subject and (index := self.index) is not None:
+        if self.selection and (index := self.index) is not None:
             session, target = self.document.session, self._target
             turned = turned_to(
                 session.tracks[index],
                 self._directions[self._chosen],
-                self.subject.seconds,
+                self.selection.seconds,
                 target["azimuth"],
                 target["elevation"] if self.tilt.isChecked() else None,
             )
             self.document.edit("Turn bed", with_tracks(session, {index: turned}))
 
     def _beam(self) -> None:
-        if self.subject and (index := self.index) is not None:
+        if self.selection and (index := self.index) is not None:
             self.document.select([index])
-            self.studio.transport.seek(self.subject.seconds)
+            self.studio.transport.seek(self.selection.seconds)
             self.accept()
             self.beam_wanted.emit(tuple(round(angle, 1) for angle in self._heard_at(self._chosen)))

@@ -47,7 +47,7 @@ class RoomAdding(QObject):
     ) -> None:
         super().__init__(window)
         self.start = start
-        self._document, self._desk = studio.document, studio.rooms
+        self._document, self._model = studio.document, studio.rooms
         self._window, self._notices = window, notices
         self._waiting: dict[Source, _Placing] = {}
         self._work = Latest(self)
@@ -55,7 +55,7 @@ class RoomAdding(QObject):
         self._work.failed.connect(self._fail)
         self._document.replacing.connect(self.cancel)
 
-    def pick_out(self, paths: Sequence[Path]) -> list[Path] | None:
+    def find_rooms(self, paths: Sequence[Path]) -> list[Path] | None:
         """The saved rooms, and the responses that the user wants as rooms. None is Cancel."""
         saved = [path for path in paths if _is_saved(path) and path.is_file()]
         sizes = {path: _samples(path) for path in paths} if len(paths) <= _MANY_FILES else {}
@@ -78,19 +78,19 @@ class RoomAdding(QObject):
         answer = prompts.either(self._window, *wording, Answer.Yes)
         return {Answer.Yes: saved + found, Answer.No: saved}.get(answer)
 
-    def take_the_mix(self, files: Sequence[Path]) -> None:
+    def add_as_main(self, files: Sequence[Path]) -> None:
         """Add rooms, of which the first becomes the main room."""
-        self._bring({f.absolute(): _last if place else _first for place, f in enumerate(files)})
+        self._load({f.absolute(): _last if place else _first for place, f in enumerate(files)})
 
     def add(self, source: Source | None = None) -> None:
         """With no source, a file is asked for."""
         if source := source or self._choose("Add a Room"):
-            self._bring({source: _last})
+            self._load({source: _last})
 
     def replace(self, source: Source | None = None) -> None:
         """The room that is being worked on keeps its tracks, its return and its shaping."""
-        if (bus := self._desk.bus) and (source := source or self._choose("Replace the Room")):
-            self._bring({source: partial(_in_place_of, bus.name)})
+        if (bus := self._model.bus) and (source := source or self._choose("Replace the Room")):
+            self._load({source: partial(_in_place_of, bus.name)})
 
     def cancel(self) -> None:
         self._work.cancel()
@@ -103,7 +103,7 @@ class RoomAdding(QObject):
     def _choose(self, title: str) -> Path | None:
         return prompts.choose_file(self._window, title, self.start(), FILES)
 
-    def _bring(self, placings: dict[Source, _Placing]) -> None:
+    def _load(self, placings: dict[Source, _Placing]) -> None:
         """Only a response takes any time. One that comes meanwhile joins those that wait."""
         if any(isinstance(source, Path) and not _is_saved(source) for source in placings):
             self._waiting |= placings
@@ -111,14 +111,14 @@ class RoomAdding(QObject):
             self._notices.post(_TOPIC, f"Analysing {name}…", [("Cancel", self.cancel)])
             self._work.start(partial(_opened, list(self._waiting)))
         elif placings:
-            self._land(placings, _opened(list(placings)))
+            self._apply(placings, _opened(list(placings)))
 
     def _finish(self, opened: _Opened) -> None:
         waiting = self._waiting
         self.cancel()
-        self._land(waiting, opened)
+        self._apply(waiting, opened)
 
-    def _land(self, placings: dict[Source, _Placing], opened: _Opened) -> None:
+    def _apply(self, placings: dict[Source, _Placing], opened: _Opened) -> None:
         before = session = self._document.session
         added: dict[str, Room | None] = {}
         faults = []
@@ -141,9 +141,9 @@ class RoomAdding(QObject):
             prompts.show_error(self._window, _FAILED, "\n\n".join(faults))
 
     def _present(self, name: str, room: Room | None) -> None:
-        self._desk.select([bus.name for bus in self._document.session.rooms].index(name))
+        self._model.select([bus.name for bus in self._document.session.rooms].index(name))
         self.editor_wanted.emit()
-        if room and room.notes and self._desk.is_analysed:
+        if room and room.notes and self._model.is_analysed:
             text = " ".join([f"“{name}” is now a room.", *room.notes, _OVERRULE])
             self._notices.tell(_TOPIC, text, holds=self._document.until_next_edit())
 

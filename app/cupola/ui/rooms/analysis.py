@@ -24,7 +24,7 @@ GAIN_RANGE_DB = (-60.0, 24.0)
 
 
 class RoomAnalysis(QObject):
-    """`room` and `portrait` stay while the next ones of the same source are made.
+    """`room` and `plot_data` stay while the next ones of the same source are made.
 
     The `reflections` follow an edit at once. They include the muted ones, and have neither the
     pre-delay nor the early level.
@@ -35,14 +35,14 @@ class RoomAnalysis(QObject):
     def __init__(self, studio: Studio, parent: QObject) -> None:
         super().__init__(parent)
         self.room: Room | None = None
-        self.portrait: RoomPlotData | None = None
+        self.plot_data: RoomPlotData | None = None
         self.problem: str | None = None
         self.selected: int | None = None
-        self._document, self._desk = studio.document, studio.rooms
+        self._document, self._model = studio.document, studio.rooms
         self._source: object = None
         self._asked: object = None
         self._work = Latest(self)
-        self._work.succeeded.connect(self._land)
+        self._work.succeeded.connect(self._apply)
         self._work.failed.connect(self._fail)
 
     @property
@@ -51,7 +51,7 @@ class RoomAnalysis(QObject):
 
     @property
     def shaping(self) -> Shaping:
-        return self._desk.bus.shaping if self._desk.bus else UNSHAPED
+        return self._model.bus.shaping if self._model.bus else UNSHAPED
 
     @property
     def reflections(self) -> dict[int, Reflection]:
@@ -66,18 +66,18 @@ class RoomAnalysis(QObject):
 
     def follow(self) -> None:
         """Catch up with the session, and with the room's file."""
-        bus, stamp = self._desk.bus, None
+        bus, stamp = self._model.bus, None
         if bus and bus.file:
             with suppress(FileError):
                 stamp = stamp_of(bus.file)
         source = bus and (bus.file or bus.preset, stamp)
         asked = bus and (source, bus.convention, bus.method, bus.shaping)
         if source != self._source:
-            self.room = self.portrait = self.problem = self.selected = None
+            self.room = self.plot_data = self.problem = self.selected = None
         if bus is None:
             self._work.cancel()
         elif asked != self._asked:
-            self._work.start(partial(_portrayed, bus))
+            self._work.start(partial(_analysed, bus))
         self._source, self._asked = source, asked
         self.changed.emit()
 
@@ -119,24 +119,24 @@ class RoomAnalysis(QObject):
 
     def reset(self) -> None:
         kept = tuple(edit for edit in self.shaping.reflections if edit.index != self.selected)
-        self._desk.shape("Reset reflection", reflections=kept)
+        self._model.shape("Reset reflection", reflections=kept)
 
     def _edit(self, label: str, gesture: object, /, **values: object) -> None:
         if self.selected is not None:
-            session, index = self._document.session, self._desk.index
+            session, index = self._document.session, self._model.index
             edited = edit_reflection(session, index, self.selected, **values)
             self._document.edit(label, edited, gesture)
 
-    def _land(self, result: tuple[Room, RoomPlotData]) -> None:
-        (self.room, self.portrait), self.problem = result, None
+    def _apply(self, result: tuple[Room, RoomPlotData]) -> None:
+        (self.room, self.plot_data), self.problem = result, None
         self.select(self.selected if self.selected in self.reflections else None)
 
     def _fail(self, cause: str) -> None:
-        self.room, self.portrait, self.problem = None, None, cause
+        self.room, self.plot_data, self.problem = None, None, cause
         self.select(None)
 
 
-def _portrayed(bus: RoomBus, progress: Progress) -> tuple[Room, RoomPlotData]:
+def _analysed(bus: RoomBus, progress: Progress) -> tuple[Room, RoomPlotData]:
     room = open_room(bus.file or bus.preset, bus.convention, bus.method)
     progress(0.5)  # where work that has been superseded ends
     return room, room_plot_data(room, bus.shaping)

@@ -34,10 +34,10 @@ class RoomBar(QWidget):
 
     def __init__(self, studio: Studio, adding: RoomAdding, actions: Mapping[str, QAction]) -> None:
         super().__init__()
-        self._document, self._desk = studio.document, studio.rooms
-        desk = self._desk
+        self._document, self._model = studio.document, studio.rooms
+        model = self._model
         self.rooms = _choice("The room to edit", 13)
-        self.rooms.chosen.connect(desk.select)
+        self.rooms.chosen.connect(model.select)
         self.mute = button(
             "M",
             self._toggle_mute,
@@ -58,7 +58,7 @@ class RoomBar(QWidget):
             for method, (name, _) in _METHODS.items()
         }
         self.convention = _choice("The order and scale of the file's channels", 11)
-        self.convention.chosen.connect(desk.read_as)
+        self.convention.chosen.connect(model.read_as)
         self._reading = row(label("Read as", "dim"), self.convention)
         self.chart = _choice("What the chart shows, octave by octave", 13)
         self.chart.set_options(CHARTS)
@@ -73,37 +73,37 @@ class RoomBar(QWidget):
 
     def show_bus(self, bus: RoomBus, room: Room | None) -> None:
         """`room` is None until it is known to be of this bus."""
-        desk, buses = self._desk, self._document.session.rooms
+        model, buses = self._model, self._document.session.rooms
         names = [each.name for each in buses]
         names[0] += " (main)" * (len(names) > 1)
         self.rooms.set_options(enumerate(names))
-        self.rooms.show_value(desk.index)
+        self.rooms.show_value(model.index)
         self.mute.setChecked(bus.mute)
-        heard = room.method if room and not desk.is_analysed else bus.method
+        heard = room.method if room and not model.is_analysed else bus.method
         for method, each in self.methods.items():
             each.setChecked(method == heard)
-            each.setEnabled(desk.is_analysed or method == heard)
-            each.setToolTip(f"{_METHODS[method][1]}\n{_COMPARE if desk.is_analysed else _KEPT}")
-        self._reading.setVisible(bool(bus.file) and desk.is_analysed)
+            each.setEnabled(model.is_analysed or method == heard)
+            each.setToolTip(f"{_METHODS[method][1]}\n{_COMPARE if model.is_analysed else _KEPT}")
+        self._reading.setVisible(bool(bus.file) and model.is_analysed)
         guess = room.origin.convention if room and not bus.convention else None
         unstated = f"{_SHORT[guess]} (guess)" if guess else "Guess"
         self.convention.set_options([(None, unstated), *NAMES.items()])
         self.convention.show_value(bus.convention)
 
     def rename(self) -> None:
-        if bus := self._desk.bus:
+        if bus := self._model.bus:
             box = QRectF(
                 self.rooms.rect().translated(self.rooms.mapTo(self, self.rect().topLeft()))
             )
-            open_entry(self, box, bus.name, self._desk.rename)
+            open_entry(self, box, bus.name, self._model.rename)
 
     def _use(self, method: Method) -> None:
-        if self._desk.is_analysed:
-            self._desk.use_method(method)
+        if self._model.is_analysed:
+            self._model.use_method(method)
         self.methods[method].setChecked(True)  # a click on the one in use has put it out
 
     def _toggle_mute(self) -> None:
-        self._desk.set("Mute room", mute=self.mute.isChecked())
+        self._model.set("Mute room", mute=self.mute.isChecked())
 
 
 def _choice(tip: str, letters: int) -> Choice:

@@ -82,7 +82,7 @@ class RoomCommands:
     def close(self) -> None:
         self._adding.close()
         if self.editor.made:
-            self.editor.made.study.close()
+            self.editor.made.analysis.close()
 
     def _editor(self) -> "RoomEditor":
         from cupola.ui.rooms.editor import RoomEditor

@@ -45,13 +45,13 @@ class RoomEditor(QWidget):
         relink: Callable[[], object],
     ) -> None:
         super().__init__()
-        self._studio, self._desk, self._adding = studio, studio.rooms, adding
-        study = self.study = RoomAnalysis(studio, self)
+        self._studio, self._model, self._adding = studio, studio.rooms, adding
+        analysis = self.analysis = RoomAnalysis(studio, self)
         self.bar = RoomBar(studio, adding, actions)
         self.shaping = ShapingControls(studio.rooms)
-        self.waveform, self.sphere = WaveformView(study), ReflectionSphere(study)
-        self.reflection = ReflectionFields(study)
-        self.chart, self.figures = OctaveChart(study), FigureTable(study)
+        self.waveform, self.sphere = WaveformView(analysis), ReflectionSphere(analysis)
+        self.reflection = ReflectionFields(analysis)
+        self.chart, self.figures = OctaveChart(analysis), FigureTable(analysis)
         self.bar.chart.chosen.connect(self.chart.show_measure)
         self.note, self.problem = label(role="dim"), label(role="error", wrap=True)
         self.note.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
@@ -63,13 +63,13 @@ class RoomEditor(QWidget):
         self.browse = button("Impulse Response…", adding.add, "Or a room file", "folder-open")
         self._lay_out()
         self.setAcceptDrops(True)
-        self._desk.changed.connect(self._follow)
+        self._model.changed.connect(self._follow)
         studio.media.changed.connect(self._follow)
         studio.transport.status_changed.connect(self._show)
-        study.changed.connect(self._show)
+        analysis.changed.connect(self._show)
 
     def showEvent(self, event: QShowEvent) -> None:
-        self.study.follow()
+        self.analysis.follow()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if _one_file(event.mimeData()):
@@ -78,7 +78,7 @@ class RoomEditor(QWidget):
 
     def dropEvent(self, event: QDropEvent) -> None:
         self.dragEnterEvent(event)  # type: ignore[arg-type]
-        QTimer.singleShot(0, self, partial(self._adding.take_the_mix, _one_file(event.mimeData())))
+        QTimer.singleShot(0, self, partial(self._adding.add_as_main, _one_file(event.mimeData())))
 
     def _lay_out(self) -> None:
         views = row(
@@ -109,20 +109,24 @@ class RoomEditor(QWidget):
 
     def _follow(self) -> None:
         if self.isVisible():
-            self.study.follow()
+            self.analysis.follow()
 
     def _show(self) -> None:
         if not self.isVisible():
             return
-        bus, study = self._desk.bus, self.study
+        bus, analysis = self._model.bus, self.analysis
         self._pages.setCurrentIndex(bus is not None)
         if bus is None:
             return
-        self.bar.show_bus(bus, study.room)
+        self.bar.show_bus(bus, analysis.room)
         self.shaping.show_bus(bus)
-        self._views.setCurrentIndex(bool(study.problem))
-        self.problem.setText(f"{(study.problem or '').rstrip('.')}.\nThis room's tracks play dry.")
-        self.relink.setVisible(bool(study.problem and bus.file and not os.path.lexists(bus.file)))
+        self._views.setCurrentIndex(bool(analysis.problem))
+        self.problem.setText(
+            f"{(analysis.problem or '').rstrip('.')}.\nThis room's tracks play dry."
+        )
+        self.relink.setVisible(
+            bool(analysis.problem and bus.file and not os.path.lexists(bus.file))
+        )
         text, role = self._state(bus)
         self.note.setText(text)
         self.note.setToolTip(plain_tip("\n".join(filter(None, [text, str(bus.file or "")]))))
@@ -130,10 +134,10 @@ class RoomEditor(QWidget):
 
     def _state(self, bus: RoomBus) -> tuple[str, str]:
         """Why the room is not heard as it is shown, or else its notes, with the label's role."""
-        studio, room = self._studio, self.study.room
+        studio, room = self._studio, self.analysis.room
         tracks, status = studio.document.session.tracks, studio.transport.status
-        count = sum(destination(studio, track) == self._desk.index for track in tracks)
-        if self.study.problem:
+        count = sum(destination(studio, track) == self._model.index for track in tracks)
+        if self.analysis.problem:
             return "", "dim"
         if room is None:
             return "Analysing the room…", "dim"

@@ -17,7 +17,7 @@ from cupola.ui.widgets.controls import label
 from cupola.ui.widgets.painting import paint_caption
 
 
-class Measure(NamedTuple):
+class RoomMeasure(NamedTuple):
     """How a field of `Measures` is named, written and explained."""
 
     name: str
@@ -31,11 +31,13 @@ class Measure(NamedTuple):
 
 
 MEASURES = {
-    "rt60_s": Measure("RT60", " s", 2, "Reverberation time"),
-    "edt_s": Measure("EDT", " s", 2, "Early decay time: how reverberant it seems"),
-    "c50_db": Measure("C50", " dB", 1, "Clarity: the first 50 ms against the rest"),
-    "lateral_fraction": Measure("Lateral fraction", "", 2, "Early sound from the sides"),
-    "iacc": Measure("IACC", "", 2, "How alike the ears are in the first 80 ms. Lower is wider."),
+    "rt60_s": RoomMeasure("RT60", " s", 2, "Reverberation time"),
+    "edt_s": RoomMeasure("EDT", " s", 2, "Early decay time: how reverberant it seems"),
+    "c50_db": RoomMeasure("C50", " dB", 1, "Clarity: the first 50 ms against the rest"),
+    "lateral_fraction": RoomMeasure("Lateral fraction", "", 2, "Early sound from the sides"),
+    "iacc": RoomMeasure(
+        "IACC", "", 2, "How alike the ears are in the first 80 ms. Lower is wider."
+    ),
 }
 CHARTS = ((None, "Decay per octave"), *((k, m.name) for k, m in MEASURES.items()))
 
@@ -48,14 +50,14 @@ _DASHED = Qt.PenStyle.DashLine
 class OctaveChart(QWidget):
     """The decay curves, or one of `MEASURES`. Measured is dashed, and rebuilt is solid."""
 
-    def __init__(self, study: RoomAnalysis) -> None:
+    def __init__(self, analysis: RoomAnalysis) -> None:
         super().__init__()
-        self._study = study
+        self._analysis = analysis
         self._measure: str | None = None
         self.setMinimumSize(190, 70)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setStatusTip("Dashed is as measured, and solid is as rebuilt, with your edits.")
-        study.changed.connect(self.update)
+        analysis.changed.connect(self.update)
 
     def show_measure(self, measure: str | None) -> None:
         self._measure = measure
@@ -65,15 +67,15 @@ class OctaveChart(QWidget):
         box = QRectF(self.rect()).adjusted(34, 8, -6, -17)
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), theme.GROUND)
-            if (portrait := self._study.portrait) and self._measure:
-                _paint_measure(painter, box, portrait, self._measure)
-            elif portrait:
-                _paint_decay(painter, box.adjusted(0, 0, -20, 0), portrait)
+            if (plot_data := self._analysis.plot_data) and self._measure:
+                _paint_measure(painter, box, plot_data, self._measure)
+            elif plot_data:
+                _paint_decay(painter, box.adjusted(0, 0, -20, 0), plot_data)
 
 
-def _paint_decay(painter: QPainter, box: QRectF, portrait: RoomPlotData) -> None:
-    times_s = portrait.decay_times_s
-    both = np.vstack([portrait.measured_decay_db, portrait.rebuilt_decay_db])
+def _paint_decay(painter: QPainter, box: QRectF, plot_data: RoomPlotData) -> None:
+    times_s = plot_data.decay_times_s
+    both = np.vstack([plot_data.measured_decay_db, plot_data.rebuilt_decay_db])
     end_s = float(times_s[(both > _FLOOR_DB).any(axis=0)].max(initial=0.05)) * 1.05
     axes = Axes(box, (0, end_s), (_FLOOR_DB, 0))
     axes.paint(painter, marks(0, end_s, box.width() / 36, " s"), marks(_FLOOR_DB, 0, 3, " dB"))
@@ -85,15 +87,15 @@ def _paint_decay(painter: QPainter, box: QRectF, portrait: RoomPlotData) -> None
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     for octave, colour in enumerate(_HUES):
         for curves, pen in (
-            (portrait.measured_decay_db, QPen(theme.faded(colour, 0.55), 1, _DASHED)),
-            (portrait.rebuilt_decay_db, QPen(colour, 1)),
+            (plot_data.measured_decay_db, QPen(theme.faded(colour, 0.55), 1, _DASHED)),
+            (plot_data.rebuilt_decay_db, QPen(colour, 1)),
         ):
             painter.setPen(pen)
             painter.drawPolyline(axes.line(times_s, np.maximum(curves[octave], 2 * _FLOOR_DB)))
 
 
-def _paint_measure(painter: QPainter, box: QRectF, portrait: RoomPlotData, name: str) -> None:
-    both = np.array([getattr(own, name) for own in (portrait.measured, portrait.rebuilt)], float)
+def _paint_measure(painter: QPainter, box: QRectF, plot_data: RoomPlotData, name: str) -> None:
+    both = np.array([getattr(own, name) for own in (plot_data.measured, plot_data.rebuilt)], float)
     known = both[np.isfinite(both)]
     low, high = 1.15 * float(known.min(initial=0)), 1.15 * float(known.max(initial=0.1))
     axes = Axes(box, (-0.4, len(_OCTAVES) - 0.6), (low, high))
@@ -113,9 +115,9 @@ def _paint_measure(painter: QPainter, box: QRectF, portrait: RoomPlotData, name:
 class FigureTable(QWidget):
     """The means over the octaves. `cells` has each measure's two labels."""
 
-    def __init__(self, study: RoomAnalysis) -> None:
+    def __init__(self, analysis: RoomAnalysis) -> None:
         super().__init__()
-        self._study = study
+        self._analysis = analysis
         self.cells = {name: (label(), label()) for name in MEASURES}
         grid = QGridLayout(self)
         grid.setContentsMargins(4, 0, 4, 0)
@@ -128,12 +130,12 @@ class FigureTable(QWidget):
             title.setToolTip(measure.about)
             for column, cell in enumerate(self.cells[name], 1):
                 grid.addWidget(cell, line, column, right)
-        study.changed.connect(self._show)
+        analysis.changed.connect(self._show)
 
     def _show(self) -> None:
-        portrait = self._study.portrait
-        both = (portrait.measured.means(), portrait.rebuilt.means()) if portrait else ({}, {})
+        plot_data = self._analysis.plot_data
+        both = (plot_data.measured.means(), plot_data.rebuilt.means()) if plot_data else ({}, {})
         for name, cells in self.cells.items():
             for cell, means in zip(cells, both, strict=True):
                 cell.setText(MEASURES[name].text(means.get(name)))
-            theme.set_role(cells[1], "dim" if self._study.is_busy else "")
+            theme.set_role(cells[1], "dim" if self._analysis.is_busy else "")

@@ -16,7 +16,7 @@ from cupola.ui.widgets.keys import DELETE, ESCAPE, KeyClaim
 from cupola.ui.widgets.number_field import entry
 from cupola.ui.widgets.quantity import AZIMUTH, ELEVATION, GAIN, Quantity
 
-_REACH = 9
+_HIT_RADIUS = 9
 _TIME = Quantity("ms", (0, 500), step=0.5, other_units={"s": 1000})
 _LEVEL = replace(GAIN, limits=(-100, 60))
 
@@ -24,45 +24,49 @@ _LEVEL = replace(GAIN, limits=(-100, 60))
 def nearest(places: Mapping[int, QPointF], point: QPointF) -> int | None:
     """The reflection under the pointer."""
     away = {index: QLineF(place, point).length() for index, place in places.items()}
-    return min((i for i in away if away[i] <= _REACH), key=away.__getitem__, default=None)
+    return min((i for i in away if away[i] <= _HIT_RADIUS), key=away.__getitem__, default=None)
 
 
 def paint_reflection(
-    painter: QPainter, study: RoomAnalysis, index: int, place: QPointF, radius: float
+    painter: QPainter, analysis: RoomAnalysis, index: int, place: QPointF, radius: float
 ) -> None:
     """Yellow if it was edited, hollow if it is muted, and ringed if it is selected."""
-    colour = theme.WARNING if study.is_edited(index) else theme.ACCENT
-    is_muted = study.is_muted(index)
+    colour = theme.WARNING if analysis.is_edited(index) else theme.ACCENT
+    is_muted = analysis.is_muted(index)
     painter.setPen(QPen(colour if is_muted else theme.GROUND, 1))
     painter.setBrush(theme.GROUND if is_muted else colour)
     painter.drawEllipse(place, radius, radius)
-    if index == study.selected:
+    if index == analysis.selected:
         painter.setPen(QPen(theme.TEXT, 1.5))
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.drawEllipse(place, radius + 2.5, radius + 2.5)
 
 
-def claim_keys(view: QWidget, study: RoomAnalysis) -> None:
+def claim_keys(view: QWidget, analysis: RoomAnalysis) -> None:
     view.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-    KeyClaim(view, DELETE, study.toggle_mute)
-    KeyClaim(view, ESCAPE, partial(study.select, None), lambda: study.selected is not None)
+    KeyClaim(view, DELETE, analysis.toggle_mute)
+    KeyClaim(view, ESCAPE, partial(analysis.select, None), lambda: analysis.selected is not None)
     for key, step in ((Qt.Key.Key_Left, -1), (Qt.Key.Key_Right, 1)):
-        KeyClaim(view, [key], partial(study.select_neighbour, step))
+        KeyClaim(view, [key], partial(analysis.select_neighbour, step))
 
 
 class ReflectionFields(QWidget):
     """Its time and level are before the pre-delay and the early level, which move them all."""
 
-    def __init__(self, study: RoomAnalysis) -> None:
+    def __init__(self, analysis: RoomAnalysis) -> None:
         super().__init__()
-        self._study = study
+        self._analysis = analysis
         self.title = label(role="dim")
-        self.mute = button("M", study.toggle_mute, "Mute it (Delete)", role="mute", checkable=True)
-        self.reset = button("Reset", study.reset, "Put it back as it was measured")
+        self.mute = button(
+            "M", analysis.toggle_mute, "Mute it (Delete)", role="mute", checkable=True
+        )
+        self.reset = button("Reset", analysis.reset, "Put it back as it was measured")
         self.time = entry(_TIME, "Time after the direct sound", self._set_time)
-        self.level = entry(_LEVEL, "Level against the direct sound", partial(study.move, None))
-        self.azimuth = entry(AZIMUTH, "Azimuth", lambda value: study.turn(azimuth=wrapped(value)))
-        self.elevation = entry(ELEVATION, "Elevation", lambda value: study.turn(elevation=value))
+        self.level = entry(_LEVEL, "Level against the direct sound", partial(analysis.move, None))
+        self.azimuth = entry(
+            AZIMUTH, "Azimuth", lambda value: analysis.turn(azimuth=wrapped(value))
+        )
+        self.elevation = entry(ELEVATION, "Elevation", lambda value: analysis.turn(elevation=value))
         self._entries = self.time, self.level, self.azimuth, self.elevation
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
@@ -72,17 +76,21 @@ class ReflectionFields(QWidget):
             line, column = 1 + place % 2, place // 2 * 2
             grid.addWidget(label(name, "dim"), line, column, Qt.AlignmentFlag.AlignRight)
             grid.addWidget(self._entries[place], line, column + 1)
-        study.changed.connect(self._show)
+        analysis.changed.connect(self._show)
 
     def _set_time(self, milliseconds: float) -> None:
-        self._study.move(milliseconds / 1000, None)
+        self._analysis.move(milliseconds / 1000, None)
 
     def _show(self) -> None:
-        study, index, reflections = self._study, self._study.selected, self._study.reflections
+        analysis, index, reflections = (
+            self._analysis,
+            self._analysis.selected,
+            self._analysis.reflections,
+        )
         for part in (self.mute, *self._entries):
             part.setEnabled(index is not None)
-        self.mute.setChecked(index is not None and study.is_muted(index))
-        self.reset.setEnabled(index is not None and study.is_edited(index))
+        self.mute.setChecked(index is not None and analysis.is_muted(index))
+        self.reset.setEnabled(index is not None and analysis.is_edited(index))
         if index is None:
             self.title.setText("Click a reflection" if reflections else "No reflections")
             for field in self._entries:

@@ -32,10 +32,10 @@ _RETURN = "Return", GAIN, "All of the room. It is the room's fader in the mixer.
 class ShapingControls(QWidget):
     """`fields` are by their names in `Shaping`, and the return's is `gain_db`."""
 
-    def __init__(self, desk: RoomModel) -> None:
+    def __init__(self, model: RoomModel) -> None:
         super().__init__()
         self.fields: dict[str, NumberField] = {}
-        self._desk = desk
+        self._model = model
         self.setFixedWidth(226)
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
@@ -58,5 +58,5 @@ class ShapingControls(QWidget):
         self.fields["gain_db"].show_value(bus.gain_db, theme.FAINT if bus.mute else theme.ACCENT)
 
     def _edit(self, key: str, name: str, value: float, gesture: object) -> None:
-        change = self._desk.shape if key in _SHAPING else self._desk.set
+        change = self._model.shape if key in _SHAPING else self._model.set
         change(f"Change room {name.lower()}", gesture, **{key: value})

@@ -36,82 +36,84 @@ class _Drag:
 class WaveformView(QWidget):
     """Height is the square root of the amplitude, so the tail shows beside the direct sound."""
 
-    def __init__(self, study: RoomAnalysis) -> None:
+    def __init__(self, analysis: RoomAnalysis) -> None:
         super().__init__()
-        self._study = study
+        self._analysis = analysis
         self._span_ms = _USUAL_MS
         self._drag: _Drag | None = None
         self.setMinimumSize(190, 130)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setAccessibleName("Waveform and reflections")
         self.setStatusTip(_HINT)
-        claim_keys(self, study)
-        study.changed.connect(self.update)
+        claim_keys(self, analysis)
+        analysis.changed.connect(self.update)
 
     def places(self) -> dict[int, QPointF]:
         """Of the reflections as they are heard, with the pre-delay and the early level."""
-        axes, shaping = self._axes()[0], self._study.shaping
+        axes, shaping = self._axes()[0], self._analysis.shaping
         return {
             index: axes.point(
                 1000 * own.time_s + shaping.pre_delay_ms,
                 min(_height(own.level_db + shaping.early_db), _TOP),
             )
-            for index, own in self._study.reflections.items()
+            for index, own in self._analysis.reflections.items()
         }
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        (upper, lower), portrait = self._axes(), self._study.portrait
+        (upper, lower), plot_data = self._axes(), self._analysis.plot_data
         times = marks(0, upper.across[1] * 0.95, upper.box.width() / 50, " ms")
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), theme.GROUND)
             levels = {_height(db): with_minus(f"{db or '0 dB'}") for db in _MARKS_DB}
             upper.paint(painter, dict.fromkeys(times, ""), levels)
             lower.paint(painter, times, {0: "0", 1: "1"})
-            if portrait:
+            if plot_data:
                 painter.setClipRect(upper.box.united(lower.box).adjusted(0, -_GAP, 0, 0))
-                _paint_waveform(painter, upper, portrait)
+                _paint_waveform(painter, upper, plot_data)
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                self._paint_diffuseness(painter, lower, portrait)
-                self._paint_mixing_time(painter, upper, lower, portrait)
+                self._paint_diffuseness(painter, lower, plot_data)
+                self._paint_mixing_time(painter, upper, lower, plot_data)
                 self._paint_reflections(painter, upper)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
             places = self.places()
-            self._study.select(index := nearest(places, event.position()))
+            self._analysis.select(index := nearest(places, event.position()))
             self._drag = None if index is None else _Drag(event.position(), places[index])
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if drag := self._drag:
             is_fine = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
             drag.place += (event.position() - drag.pointer) * (_FINE if is_fine else 1)
-            drag.pointer, shaping = event.position(), self._study.shaping
+            drag.pointer, shaping = event.position(), self._analysis.shaping
             time_ms, height = self._axes()[0].values(drag.place)
             level_db = 40 * math.log10(min(max(height, 0.01), _TOP)) - shaping.early_db
-            self._study.move((time_ms - shaping.pre_delay_ms) / 1000, level_db, drag)
+            self._analysis.move((time_ms - shaping.pre_delay_ms) / 1000, level_db, drag)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         self._drag = None
         self.update()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        self._study.select(nearest(self.places(), event.position()))
-        if self._study.selected is None:
+        self._analysis.select(nearest(self.places(), event.position()))
+        if self._analysis.selected is None:
             self._span_ms = _USUAL_MS
         else:
-            self._study.reset()
+            self._analysis.reset()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        if (portrait := self._study.portrait) and not self._drag:
+        if (plot_data := self._analysis.plot_data) and not self._drag:
             wanted_ms = self._span_ms * 1.4 ** (-event.angleDelta().y() / 120)
-            self._span_ms = max(min(wanted_ms, 1000 * float(portrait.times_s[-1])), _LEAST_MS)
+            self._span_ms = max(min(wanted_ms, 1000 * float(plot_data.times_s[-1])), _LEAST_MS)
             self.update()
 
     def _axes(self) -> tuple[Axes, Axes]:
         """The waveform's and the diffuseness's. No reflection is moved out of the usual view."""
-        shaping, span_ms = self._study.shaping, self._span_ms
+        shaping, span_ms = self._analysis.shaping, self._span_ms
         if span_ms == _USUAL_MS and not self._drag:
-            span_ms = max([span_ms, *(1050 * r.time_s for r in self._study.reflections.values())])
+            span_ms = max(
+                [span_ms, *(1050 * r.time_s for r in self._analysis.reflections.values())]
+            )
         end_ms = span_ms + shaping.pre_delay_ms
         whole = QRectF(self.rect()).adjusted(_LEFT, _GAP, -_GAP, -_BELOW)
         strip, across = round(whole.height() / 4.5), (-0.03 * end_ms, end_ms)
@@ -120,18 +122,18 @@ class WaveformView(QWidget):
             Axes(whole.adjusted(0, whole.height() - strip, 0, 0), across, (0, 1)),
         )
 
-    def _paint_diffuseness(self, painter: QPainter, axes: Axes, portrait: RoomPlotData) -> None:
-        times_ms = 1000 * portrait.diffuseness_times_s + self._study.shaping.pre_delay_ms
+    def _paint_diffuseness(self, painter: QPainter, axes: Axes, plot_data: RoomPlotData) -> None:
+        times_ms = 1000 * plot_data.diffuseness_times_s + self._analysis.shaping.pre_delay_ms
         painter.setPen(QPen(theme.SIGNAL, 1.2))
-        painter.drawPolyline(axes.line(times_ms, portrait.diffuseness))
+        painter.drawPolyline(axes.line(times_ms, plot_data.diffuseness))
         corner = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignBottom
         painter.drawText(axes.box.adjusted(0, 0, -4, -1), corner, "Diffuseness")
 
     def _paint_mixing_time(
-        self, painter: QPainter, upper: Axes, lower: Axes, portrait: RoomPlotData
+        self, painter: QPainter, upper: Axes, lower: Axes, plot_data: RoomPlotData
     ) -> None:
-        own_ms = 1000 * portrait.mixing_time_s
-        top = upper.point(own_ms + self._study.shaping.pre_delay_ms, _TOP)
+        own_ms = 1000 * plot_data.mixing_time_s
+        top = upper.point(own_ms + self._analysis.shaping.pre_delay_ms, _TOP)
         painter.setPen(QPen(theme.DIM, 1, Qt.PenStyle.DashLine))
         painter.drawLine(top, QPointF(top.x(), lower.box.bottom()))
         text = f"Mixing time {own_ms:.0f} ms"
@@ -144,16 +146,16 @@ class WaveformView(QWidget):
         for index, place in self.places().items():
             painter.setPen(theme.faded(theme.ACCENT, 0.45))
             painter.drawLine(place, QPointF(place.x(), middle))
-            paint_reflection(painter, self._study, index, place, 3.5)
+            paint_reflection(painter, self._analysis, index, place, 3.5)
 
 
 def _height(level_db: float) -> float:
     return float(10 ** (level_db / 40))
 
 
-def _paint_waveform(painter: QPainter, axes: Axes, portrait: RoomPlotData) -> None:
+def _paint_waveform(painter: QPainter, axes: Axes, plot_data: RoomPlotData) -> None:
     """Each column of pixels spans its lowest and highest sample."""
-    times_s, waveform = portrait.times_s, portrait.waveform
+    times_s, waveform = plot_data.times_s, plot_data.waveform
     edges_s = np.linspace(*axes.across, max(round(axes.box.width()), 2)) / 1000
     edges = np.unique(np.searchsorted(times_s, edges_s))
     shown, starts = waveform[: edges[-1]], edges[:-1]

@@ -20,7 +20,9 @@ from cupola.ui.widgets.quantity import AZIMUTH, DISTANCE, ELEVATION, FREQUENCY, 
 
 TRIM = Quantity("dB", (SILENT_DB, 24), stops=(-12, 12), step=0.5)
 DELAY = Quantity("ms", (0, 500), decimals=2, other_units={"s": 1000})
-REACH = replace(DISTANCE, limits=(0.01, 1000), other_units={**DISTANCE.other_units, "mm": 0.001})
+SPEAKER_DISTANCE = replace(
+    DISTANCE, limits=(0.01, 1000), other_units={**DISTANCE.other_units, "mm": 0.001}
+)
 CROSSOVER = replace(FREQUENCY, limits=(20, 5000), default=80, stops=(40, 80, 160), step=5)
 OFF = ("", "off", "none", "0")
 
@@ -56,11 +58,11 @@ NAME = Column(
 )
 
 
-def speaker_columns(rig: LayoutModel) -> list[Column]:
+def speaker_columns(model: LayoutModel) -> list[Column]:
     def setter(heading: str, field: str, read: Callable[[str], object]) -> Any:
         def enter(entries: Sequence[Entry]) -> None:
             changes = {index: {field: read(text)} for index, text in entries}
-            rig.edit(f"Change speaker {heading.lower()}", partial(adjusted, changes=changes))
+            model.edit(f"Change speaker {heading.lower()}", partial(adjusted, changes=changes))
 
         return enter
 
@@ -90,10 +92,10 @@ def speaker_columns(rig: LayoutModel) -> list[Column]:
         )
 
     def enter_output(entries: Sequence[Entry]) -> None:
-        indices, first = [index for index, _ in entries], channel_in(entries[0][1])
+        indices, first = [index for index, _ in entries], parse_channel(entries[0][1])
         if len({text for _, text in entries}) > 1:
             raise CupolaError("Paste outputs together with the places of their speakers.")
-        rig.edit("Change output", partial(on_outputs, indices=indices, first=first))
+        model.edit("Change output", partial(on_outputs, indices=indices, first=first))
 
     def enter_role(entries: Sequence[Entry]) -> None:
         roles = {index: _role(text) for index, text in entries}
@@ -103,7 +105,7 @@ def speaker_columns(rig: LayoutModel) -> list[Column]:
                 layout = with_role(layout, [index], role)
             return layout
 
-        rig.edit("Change role", change)
+        model.edit("Change role", change)
 
     return [
         replace(OUTPUT, enter=enter_output, tip="Several rows are numbered upwards from it"),
@@ -122,7 +124,9 @@ def speaker_columns(rig: LayoutModel) -> list[Column]:
         ),
         number("Azimuth", 66, "azimuth", AZIMUTH, "0° is in front, and 90° on the left"),
         number("Elevation", 70, "elevation", ELEVATION, "0° is at ear height, and 90° overhead"),
-        number("Distance", 68, "distance", REACH, "From the listener, in m, cm, mm or ft"),
+        number(
+            "Distance", 68, "distance", SPEAKER_DISTANCE, "From the listener, in m, cm, mm or ft"
+        ),
         number("Trim", 66, "gain_db", TRIM, "Added to any alignment"),
         number("Delay", 72, "delay_ms", DELAY, "Added to any alignment"),
         Column(
@@ -141,7 +145,7 @@ def speaker_columns(rig: LayoutModel) -> list[Column]:
     ]
 
 
-def channel_in(text: str) -> int:
+def parse_channel(text: str) -> int:
     digits = text.strip()
     if not (digits.isdecimal() and len(digits) < 9 and 1 <= int(digits) <= MAX_OUTPUTS):
         raise CupolaError(f"“{digits[:20]}” is not a whole number from 1 to {MAX_OUTPUTS}.")

@@ -22,65 +22,61 @@ class SpeakerCommands:
     """Edits the selected speakers. Mirroring and renumbering act on all if none is selected."""
 
     def __init__(self, speakers: LayoutModel) -> None:
-        self._speakers = speakers
+        self._model = speakers
 
     def add(self, role: Role) -> None:
         """Add a speaker in the widest gap of its ring: for a main one, the selected speaker's."""
-        layout, chosen = self._speakers.layout, self._speakers.speaker
+        layout, chosen = self._model.layout, self._model.speaker
         elevation = chosen.elevation if chosen and chosen.role == role else _ELEVATIONS[role]
         if abs(elevation) == 90 and any(s.elevation == elevation for s in layout.members):
             elevation /= 2
         ring = [s.azimuth for s in layout.members if abs(s.elevation - elevation) < 10]
         metres = float(np.median([speaker.distance for speaker in layout.speakers]))
         speaker = Speaker(0, _widest_gap(ring), elevation, round(metres, 2), role=role)
-        self._speakers.edit("Add speaker", partial(layout_edits.added, speakers=[speaker]))
+        self._model.edit("Add speaker", partial(layout_edits.added, speakers=[speaker]))
 
     def duplicate(self) -> None:
-        copies = [self._speakers.layout.members[index] for index in sorted(self._speakers.selected)]
-        self._speakers.edit("Duplicate speakers", partial(layout_edits.added, speakers=copies))
+        copies = [self._model.layout.members[index] for index in sorted(self._model.selected)]
+        self._model.edit("Duplicate speakers", partial(layout_edits.added, speakers=copies))
 
     def remove(self) -> None:
-        if chosen := self._speakers.selected:
-            self._speakers.edit(
-                "Remove speakers", partial(layout_edits.removed, indices=set(chosen))
-            )
+        if chosen := self._model.selected:
+            self._model.edit("Remove speakers", partial(layout_edits.removed, indices=set(chosen)))
 
     def flip(self, mirror: Mirror) -> None:
-        change = partial(
-            layout_edits.mirrored, mirror=mirror, indices=self._speakers.selected or None
-        )
-        self._speakers.edit("Flip speakers", change)
+        change = partial(layout_edits.mirrored, mirror=mirror, indices=self._model.selected or None)
+        self._model.edit("Flip speakers", change)
 
     def add_images(self, mirror: Mirror) -> None:
-        before, chosen = self._speakers.layout, self._speakers.selected or None
+        before, chosen = self._model.layout, self._model.selected or None
         change = partial(layout_edits.with_images, mirror=mirror, indices=chosen)
-        if self._speakers.edit("Add mirror images", change) and self._speakers.layout == before:
-            self._speakers.remarked.emit("Every mirror image has its speaker already.")
+        if self._model.edit("Add mirror images", change) and self._model.layout == before:
+            self._model.remarked.emit("Every mirror image has its speaker already.")
 
     def renumber(self, listed: Sequence[int]) -> None:
         """Number outputs in the `listed` order: all from 1, or the selected from their lowest."""
-        chosen = [index for index in listed if index in self._speakers.selected]
-        channels = (self._speakers.layout.members[index].channel for index in chosen)
+        chosen = [index for index in listed if index in self._model.selected]
+        channels = (self._model.layout.members[index].channel for index in chosen)
         first = min(filter(None, channels), default=1)
         change = partial(layout_edits.renumbered, indices=chosen or listed, first=first)
-        self._speakers.edit("Renumber outputs", change)
+        self._model.edit("Renumber outputs", change)
 
     def switch(self, field: str) -> None:
-        members = self._speakers.layout.members
-        wired = [index for index in self._speakers.selected if members[index].channel]
+        members = self._model.layout.members
+        wired = [index for index in self._model.selected if members[index].channel]
         is_on = all(getattr(members[index], field) for index in wired)
-        self._speakers.set(f"Change speaker {field}", wired, None, **{field: not is_on})
+        self._model.set(f"Change speaker {field}", wired, None, **{field: not is_on})
 
-    def hear_all(self) -> None:
-        everyone = range(len(self._speakers.layout.members))
-        self._speakers.set("Clear speaker mutes and solos", everyone, mute=False, solo=False)
+    def clear_mutes_and_solos(self) -> None:
+        everyone = range(len(self._model.layout.members))
+        self._model.set("Clear speaker mutes and solos", everyone, mute=False, solo=False)
 
     def rename(self, name: str) -> None:
-        self._speakers.edit("Rename layout", lambda layout: replace(layout, name=name.strip()))
+        self._model.edit("Rename layout", lambda layout: replace(layout, name=name.strip()))
 
     def copy(self, listed: Sequence[int]) -> None:
         """Copy the speakers as cells for a spreadsheet, with headings."""
-        layout, chosen = self._speakers.layout, self._speakers.selected or listed
+        layout, chosen = self._model.layout, self._model.selected or listed
         members = tuple(layout.members[index] for index in listed if index in chosen)
         copied = replace(layout, members=members, matrix=None, estimated=False)
         QApplication.clipboard().setText(csv_text(layout_rows(copied), "\t"))

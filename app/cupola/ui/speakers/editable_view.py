@@ -14,7 +14,7 @@ from cupola.spatial.coordinates import wrapped
 from cupola.spatial.layouts.layout import Speaker
 from cupola.ui import theme
 from cupola.ui.projections.dragging import PlaceDrag
-from cupola.ui.speakers.columns import REACH
+from cupola.ui.speakers.columns import SPEAKER_DISTANCE
 from cupola.ui.speakers.picture import LayoutPicture
 from cupola.ui.speakers.view import LayoutView
 from cupola.ui.state.studio import Studio
@@ -29,7 +29,7 @@ class EditableLayoutView(LayoutView):
 
     def __init__(self, studio: Studio) -> None:
         super().__init__()
-        self._studio, self._rig = studio, studio.speakers
+        self._studio, self._model = studio, studio.speakers
         self._pressed: QPointF | None = None
         self._has_moved = False
         self._drag: PlaceDrag | None = None
@@ -37,20 +37,20 @@ class EditableLayoutView(LayoutView):
         self._radius = 1.0
         self._band: QRectF | None = None
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
-        self._rig.changed.connect(lambda: self.show_layout(self._rig.layout))
-        self._rig.selection_changed.connect(self._redraw)
+        self._model.changed.connect(lambda: self.show_layout(self._model.layout))
+        self._model.selection_changed.connect(self._redraw)
         for signal in (studio.document.interrupting, studio.document.replaced):
-            signal.connect(self._let_go)
+            signal.connect(self._release)
         for signal in (studio.transport.metered, studio.pink_noise.changed):
             signal.connect(self.update)
-        self.show_layout(self._rig.layout)
+        self.show_layout(self._model.layout)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         index = self._under(event.position())
         is_adding = bool(event.modifiers() & _Keys.ControlModifier)
         self._set_hover(index)
         if index is not None and not is_adding:
-            self._take(index)
+            self._select(index)
         if event.button() == Qt.MouseButton.RightButton:
             return
         self._pressed, self._has_moved = event.position(), False
@@ -71,31 +71,31 @@ class EditableLayoutView(LayoutView):
             self._band = QRectF(pressed, at).normalized()
             self.update()
         elif self._has_moved and self._hover is not None:
-            self._pull(self._drag or self._grab(self._hover, pressed, event.modifiers()), at)
+            self._move(self._drag or self._grab(self._hover, pressed, event.modifiers()), at)
             self._set_hover(self._hover)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        rig, index = self._rig, self._hover
+        model, index = self._model, self._hover
         if self._band is not None and (picture := self.picture()):
-            rig.select([*rig.selected, *picture.within(self._band)])
+            model.select([*model.selected, *picture.within(self._band)])
         elif self._pressed is not None and not self._has_moved:
-            kept = rig.selected if event.modifiers() & _Keys.ControlModifier else ()
+            kept = model.selected if event.modifiers() & _Keys.ControlModifier else ()
             others = [other for other in kept if other != index]
-            rig.select(others if index is None or index in kept else [*others, index])
-        self._let_go()
+            model.select(others if index is None or index in kept else [*others, index])
+        self._release()
 
-    def _take(self, index: int) -> None:
+    def _select(self, index: int) -> None:
         """Select a speaker, and keep the selection if the speaker is part of it."""
-        kept = self._rig.selected if index in self._rig.selected else ()
-        self._rig.select([*(other for other in kept if other != index), index])
+        kept = self._model.selected if index in self._model.selected else ()
+        self._model.select([*(other for other in kept if other != index), index])
 
     def _grab(self, index: int, pressed: QPointF, keys: Qt.KeyboardModifier) -> PlaceDrag:
-        picture, members = self.picture(), self._rig.layout.members
+        picture, members = self.picture(), self._model.layout.members
         assert picture
-        self._take(index)
-        self._held = picture.model
-        self._grabbed = {each: members[each] for each in self._rig.selected}
-        self._radius = float(np.linalg.norm(picture.model.points[index]))
+        self._select(index)
+        self._held = picture.geometry
+        self._grabbed = {each: members[each] for each in self._model.selected}
+        self._radius = float(np.linalg.norm(picture.geometry.points[index]))
         only: Parameter | None = None
         if keys & (_Keys.ShiftModifier | _Keys.ControlModifier):
             only = "elevation" if keys & _Keys.ShiftModifier else "distance"
@@ -103,13 +103,13 @@ class EditableLayoutView(LayoutView):
         self._drag = PlaceDrag(picture.camera, place, as_array(pressed), only)
         return self._drag
 
-    def _pull(self, drag: PlaceDrag, at: QPointF) -> None:
+    def _move(self, drag: PlaceDrag, at: QPointF) -> None:
         shifts = drag.shifts(as_array(at))
 
         def moved(speaker: Speaker) -> dict[str, float]:
             if "distance" in shifts:
                 metres = speaker.distance * (1 + shifts["distance"] / self._radius)
-                return {"distance": REACH.limited(round(metres, 2))}
+                return {"distance": SPEAKER_DISTANCE.limited(round(metres, 2))}
             place = {}
             if "azimuth" in shifts:
                 place["azimuth"] = round(wrapped(speaker.azimuth + shifts["azimuth"]), 1)
@@ -119,23 +119,23 @@ class EditableLayoutView(LayoutView):
             return place
 
         changes = {index: moved(speaker) for index, speaker in self._grabbed.items()}
-        self._rig.edit("Move speakers", partial(adjusted, changes=changes), drag)
+        self._model.edit("Move speakers", partial(adjusted, changes=changes), drag)
 
-    def _let_go(self) -> None:
+    def _release(self) -> None:
         was_held = self._held
         self._pressed = self._orbiting = self._drag = self._band = self._held = None
         if was_held:
-            self._remodel()
+            self._reset_geometry()
         self.update()
 
     def _selected(self) -> Collection[int]:
-        return set(self._rig.selected)
+        return set(self._model.selected)
 
     def _paint_live(self, painter: QPainter, picture: LayoutPicture) -> None:
         picture.paint_levels(painter, self._studio.transport.meters.speakers)
-        if self._studio.pink_noise.is_on and self._rig.selected:
-            picture.paint_noise(painter, self._rig.selected[-1])
-            picture.paint_name(painter, self._rig.selected[-1])
+        if self._studio.pink_noise.is_on and self._model.selected:
+            picture.paint_noise(painter, self._model.selected[-1])
+            picture.paint_name(painter, self._model.selected[-1])
         if self._band is not None:
             painter.setPen(theme.ACCENT)
             painter.setBrush(theme.faded(theme.ACCENT, 0.1))

@@ -15,7 +15,7 @@ from cupola.ui.projections.camera import VIEWS
 from cupola.ui.speakers.columns import speaker_columns
 from cupola.ui.speakers.commands import SpeakerCommands
 from cupola.ui.speakers.editable_view import EditableLayoutView
-from cupola.ui.speakers.generator import ArrayDialog
+from cupola.ui.speakers.generator import GeneratorDialog
 from cupola.ui.speakers.table import SpeakerTable
 from cupola.ui.speakers.venue_files import VenueFiles
 from cupola.ui.state.studio import Studio
@@ -48,14 +48,14 @@ _GESTURES = {
 class LayoutEditor(QWidget):
     """Edits the layout in a table and a view. While it shows, the Edit menu acts on speakers."""
 
-    sight_changed = Signal()
+    visibility_changed = Signal()
 
     def __init__(self, studio: Studio, shell: Shell, files: VenueFiles) -> None:
         super().__init__()
-        self._studio, self._rig, self._files = studio, studio.speakers, files
+        self._studio, self._model, self._files = studio, studio.speakers, files
         self._shell = shell
-        self._edits = SpeakerCommands(self._rig)
-        self.table = SpeakerTable(studio, speaker_columns(self._rig))
+        self._edits = SpeakerCommands(self._model)
+        self.table = SpeakerTable(studio, speaker_columns(self._model))
         self.view = EditableLayoutView(studio)
         self.name = TextEntry()
         self.name.setAccessibleName("Name")
@@ -65,8 +65,10 @@ class LayoutEditor(QWidget):
         self.remark.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         self.remark.setMinimumWidth(100)
         self.silenced = label(role="warning")
-        self.hear_button = button("Clear", self._edits.hear_all, "Clear every mute and solo")
-        self.hear_button.setFixedHeight(20)
+        self.clear_button = button(
+            "Clear", self._edits.clear_mutes_and_solos, "Clear every mute and solo"
+        )
+        self.clear_button.setFixedHeight(20)
         self._groups = self._commands()
         self._stand_ins = self._editing_commands()
         self._keys = self._editing_keys()
@@ -75,9 +77,9 @@ class LayoutEditor(QWidget):
             surface.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
             surface.customContextMenuRequested.connect(partial(self._pop_up, surface))
         self.name.entered.connect(self._rename)
-        self._rig.changed.connect(self._show)
-        self._rig.selection_changed.connect(self._show)
-        self._rig.remarked.connect(self._remark)
+        self._model.changed.connect(self._show)
+        self._model.selection_changed.connect(self._show)
+        self._model.remarked.connect(self._remark)
         studio.pink_noise.started.connect(lambda: shell.present(self))
         self._show()
 
@@ -88,19 +90,19 @@ class LayoutEditor(QWidget):
             "Speakers",
             {"Speakers": [*listed, *groups["selected"]]},
             _GESTURES,
-            signals=[self.sight_changed, self._rig.selection_changed],
+            signals=[self.visibility_changed, self._model.selection_changed],
             stand_ins=lambda: self._stand_ins if self.isVisible() else (),
         )
 
     def showEvent(self, event: QShowEvent) -> None:
         self.window().installEventFilter(self)
         self.table.setFocus()
-        self.sight_changed.emit()
+        self.visibility_changed.emit()
 
     def hideEvent(self, event: QHideEvent) -> None:
         self.window().removeEventFilter(self)
         self._studio.pink_noise.stop()
-        self.sight_changed.emit()
+        self.visibility_changed.emit()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         """A key gets as far as the window if the widget that has the focus has no use for it."""
@@ -114,8 +116,8 @@ class LayoutEditor(QWidget):
         return True
 
     def _editing_commands(self) -> list[Command]:
-        rig, edits = self._rig, self._edits
-        on_selection = partial(Command, enabled=lambda: rig.selected)
+        model, edits = self._model, self._edits
+        on_selection = partial(Command, enabled=lambda: model.selected)
         return [
             on_selection("cut", "Cut Speakers", self._cut, "Ctrl+X"),
             Command("copy", "Copy Speakers", self._copy, "Ctrl+C"),
@@ -123,7 +125,7 @@ class LayoutEditor(QWidget):
             on_selection("duplicate", "Duplicate Speakers", edits.duplicate, "Ctrl+D"),
             on_selection("delete", "Delete Speakers", edits.remove, "Del Backspace"),
             Command("select all", "Select All Speakers", self._select_all, "Ctrl+A"),
-            on_selection("select none", "Select None", rig.select, "Esc"),
+            on_selection("select none", "Select None", model.select, "Esc"),
         ]
 
     def _editing_keys(self) -> dict[str, Callable[[], object]]:
@@ -135,7 +137,7 @@ class LayoutEditor(QWidget):
         }
 
     def _commands(self) -> dict[str, list[Command | None]]:
-        rig, edits, files = self._rig, self._edits, self._files
+        model, edits, files = self._model, self._edits, self._files
 
         def command(text: str, run: Callable[[], object], needs: str = "layout") -> Command:
             """It brings up the editor, so that what it does is seen."""
@@ -145,9 +147,9 @@ class LayoutEditor(QWidget):
                 run()
 
             enabled = {
-                "layout": lambda: rig.layout.members,
-                "selection": lambda: rig.selected,
-                "silence": lambda: speaker_wording.silenced(rig.layout),
+                "layout": lambda: model.layout.members,
+                "selection": lambda: model.selected,
+                "silence": lambda: speaker_wording.silenced(model.layout),
             }
             return Command(text.lower().rstrip("…"), text, shown, enabled=enabled.get(needs))
 
@@ -161,8 +163,8 @@ class LayoutEditor(QWidget):
                 command("Save as CSV…", partial(files.save, ".csv")),
             ],
             "generate": [
-                command("Generate a Ring…", lambda: ArrayDialog(rig, self, False).open(), ""),
-                command("Generate a Dome…", lambda: ArrayDialog(rig, self, True).open(), ""),
+                command("Generate a Ring…", lambda: GeneratorDialog(model, self, False).open(), ""),
+                command("Generate a Dome…", lambda: GeneratorDialog(model, self, True).open(), ""),
             ],
             "add": [
                 command("Add a Speaker", partial(edits.add, "main")),
@@ -182,7 +184,7 @@ class LayoutEditor(QWidget):
                 command("Duplicate Speakers", edits.duplicate, "selection"),
                 command("Remove Speakers", edits.remove, "selection"),
                 command("Renumber Down the Table", self._renumber),
-                command("Clear Speaker Mutes and Solos", edits.hear_all, "silence"),
+                command("Clear Speaker Mutes and Solos", edits.clear_mutes_and_solos, "silence"),
             ],
         }
 
@@ -198,7 +200,7 @@ class LayoutEditor(QWidget):
         edits = row(add, self.remove_button, mirror, self.renumber_button, spacing=3)
         tools = row(self.name, row(*of_files, spacing=3), edits, spacing=12)
         tools.setContentsMargins(8, 6, 8, 6)
-        foot = row(self.remark, self.silenced, self.hear_button)
+        foot = row(self.remark, self.silenced, self.clear_button)
         foot.setContentsMargins(8, 0, 8, 0)
         foot.setFixedHeight(24)
         left = QWidget()
@@ -240,7 +242,7 @@ class LayoutEditor(QWidget):
         menu.popup((self.table.viewport() if surface is self.table else surface).mapToGlobal(at))
 
     def _select_all(self) -> None:
-        self._rig.select(range(len(self._rig.layout.members)))
+        self._model.select(range(len(self._model.layout.members)))
 
     def _copy(self) -> None:
         self._edits.copy(self.table.speakers.rows)
@@ -256,24 +258,24 @@ class LayoutEditor(QWidget):
         """The patch is copied to the new name, and stays under the old one for an undo."""
         preferences, name = self._studio.preferences, name.strip()
         patches = preferences.monitor.patches
-        if patch := patches.get(self._rig.layout.name):
+        if patch := patches.get(self._model.layout.name):
             preferences.set_monitor(patches={name: patch, **patches})
         self._edits.rename(name)
 
     def _remark(self, text: str) -> None:
-        rig = self._rig
-        count = f"  ·  {len(rig.selected)} selected" if len(rig.selected) > 1 else ""
-        text = text or (rig.problem and f"Open or generate a layout. {rig.problem}")
-        self.remark.setText(" ".join(text.split()) or speaker_wording.census(rig.layout) + count)
+        model = self._model
+        count = f"  ·  {len(model.selected)} selected" if len(model.selected) > 1 else ""
+        text = text or (model.problem and f"Open or generate a layout. {model.problem}")
+        self.remark.setText(" ".join(text.split()) or speaker_wording.census(model.layout) + count)
         self.remark.setToolTip(plain_tip(text))
         theme.set_role(self.remark, "warning" if text else "dim")
 
     def _show(self) -> None:
-        layout = self._rig.layout
+        layout = self._model.layout
         self.name.show_text(layout.name)
         self.silenced.setText("  ·  ".join(speaker_wording.silenced(layout)))
-        self.hear_button.setVisible(bool(self.silenced.text()))
-        self.remove_button.setEnabled(bool(self._rig.selected))
+        self.clear_button.setVisible(bool(self.silenced.text()))
+        self.remove_button.setEnabled(bool(self._model.selected))
         for part in (self.name, self.renumber_button):
             part.setEnabled(bool(layout.members))
         self._remark("")

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
 from cupola.spatial.layouts.layout import MAX_OUTPUTS, Layout
 from cupola.spatial.layouts.speaker_arrays import Ring, even_dome, rings
-from cupola.ui.speakers.columns import REACH
-from cupola.ui.speakers.preview import Preview
+from cupola.ui.speakers.columns import SPEAKER_DISTANCE
+from cupola.ui.speakers.preview import LayoutPreviewDialog
 from cupola.ui.state.speakers import LayoutModel
 from cupola.ui.widgets.controls import button, label, row
 from cupola.ui.widgets.number_field import NumberEntry, NumberField
@@ -33,18 +33,18 @@ _TIPS = {
 }
 
 
-class ArrayDialog(Preview):
+class GeneratorDialog(LayoutPreviewDialog):
     """A list of rings. For a dome, two sliders fill the list in evenly."""
 
-    def __init__(self, rig: LayoutModel, parent: QWidget, is_dome: bool) -> None:
+    def __init__(self, model: LayoutModel, parent: QWidget, is_dome: bool) -> None:
         shape = "Dome" if is_dome else "Ring"
-        super().__init__(rig, parent, f"Generate a {shape}", f"Generate {shape.lower()}")
+        super().__init__(model, parent, f"Generate a {shape}", f"Generate {shape.lower()}")
         self._rings = [Ring(8)]
         self.entries: list[dict[str, NumberEntry]] = []
         if is_dome:
-            self.count = self._add_field("Speakers", _IN_DOME, self._spread)
-            self.lowest = self._add_field("Lowest ring", _LOWEST, self._spread)
-        self.distance = self._add_field("Distance", REACH, self.rebuild)
+            self.count = self._add_field("Speakers", _IN_DOME, self._fill_dome)
+            self.lowest = self._add_field("Lowest ring", _LOWEST, self._fill_dome)
+        self.distance = self._add_field("Distance", SPEAKER_DISTANCE, self.rebuild)
         self.clockwise = QCheckBox("Number the outputs clockwise")
         self.clockwise.setToolTip("As seen from above")
         self.clockwise.toggled.connect(self.rebuild)
@@ -58,7 +58,7 @@ class ArrayDialog(Preview):
         self.add_button = button("Add a Ring", self._add_ring, "Another layer of speakers", "plus")
         self.form.addRow(row(self.add_button, None))
         if is_dome:
-            self._spread()
+            self._fill_dome()
         else:
             self._set_rings(self._rings)
         self.use_button.setFocus()
@@ -78,7 +78,7 @@ class ArrayDialog(Preview):
         self.form.addRow(name, field)
         return field
 
-    def _spread(self) -> None:
+    def _fill_dome(self) -> None:
         self._set_rings(even_dome(round(self.count.slider.value), self.lowest.slider.value))
 
     def _add_ring(self) -> None:

@@ -18,8 +18,8 @@ from cupola.files.layouts.reading import (
 from cupola.files.layouts.table.coordinates import USUAL_AXES
 from cupola.spatial.layouts.layout import Layout
 from cupola.ui.editors.speaker_wording import venue_name
-from cupola.ui.speakers.columns import REACH
-from cupola.ui.speakers.preview import Preview
+from cupola.ui.speakers.columns import SPEAKER_DISTANCE
+from cupola.ui.speakers.preview import LayoutPreviewDialog
 from cupola.ui.state.speakers import LayoutModel
 from cupola.ui.widgets.controls import Choice, label
 from cupola.ui.widgets.number_field import NumberEntry
@@ -27,7 +27,9 @@ from cupola.ui.widgets.quantity import Quantity
 
 Read = Callable[[Answers], LoadedLayout]
 
-_EAR_HEIGHT = Quantity("m", (-100, 100), decimals=2, step=0.1, other_units=REACH.other_units)
+_EAR_HEIGHT = Quantity(
+    "m", (-100, 100), decimals=2, step=0.1, other_units=SPEAKER_DISTANCE.other_units
+)
 _HEADINGS = {
     "columns": "Columns", "units": "Lengths", "angles": "Angles", "azimuth": "Azimuth",
     "axes": "x, y, z",
@@ -40,7 +42,7 @@ _TIPS = {
     "axes": "Where the file's x, y and z point",
     "ear_height": "How far the listener's ears are above the file's origin",
 }
-_OVERRULED = {"units": tuple(METRES), "azimuth": ("anticlockwise", "clockwise"), "axes": USUAL_AXES}
+_OVERRIDES = {"units": tuple(METRES), "azimuth": ("anticlockwise", "clockwise"), "axes": USUAL_AXES}
 _WORDS = {
     "m": "Metres", "cm": "Centimetres", "mm": "Millimetres", "ft": "Feet", "in": "Inches",
     "anticlockwise": "Anticlockwise: 90° is on the left",
@@ -48,16 +50,16 @@ _WORDS = {
 }  # fmt: skip
 
 
-class OpeningDialog(Preview):
+class OpenLayoutDialog(LayoutPreviewDialog):
     """Raises CupolaError if the source is no layout, whatever the answers."""
 
-    def __init__(self, rig: LayoutModel, parent: QWidget, source: str, read: Read) -> None:
+    def __init__(self, model: LayoutModel, parent: QWidget, source: str, read: Read) -> None:
         questions: tuple[Question, ...] = ()
         try:
             read(answers := Answers())
         except AmbiguousLayoutError as error:
             questions, answers = error.questions, error.guess
-        super().__init__(rig, parent, f"Open {source}", "Open layout")
+        super().__init__(model, parent, f"Open {source}", "Open layout")
         self._read, self._answers = read, answers
         self.choices: dict[str, Choice] = {}
         self.entries: dict[str, NumberEntry] = {}
@@ -65,7 +67,7 @@ class OpeningDialog(Preview):
         self.form.addRow(self.notes)
         for question in questions:
             self._ask(question)
-        self._offer_overruling()
+        self._offer_overrides()
         self.rebuild()
         self.use_button.setFocus()
 
@@ -88,13 +90,13 @@ class OpeningDialog(Preview):
         self.form.insertRow(self.form.rowCount() - 1, label(question.text, "warning", wrap=True))
         self._add_choice(question.key, question.choices).show_value(question.guess)
 
-    def _offer_overruling(self) -> None:
+    def _offer_overrides(self) -> None:
         """What was assumed can be answered too, where an answer would make any difference."""
         if self._matters("ear_height", None, 0.25):
             self._add_entry("ear_height", "Ear height", _EAR_HEIGHT, float)
         elif self._matters("units", "m", "cm"):  # then they are radii, as in SpatGRIS
-            self._add_entry("units", "Radius", REACH, str)
-        for key, choices in _OVERRULED.items():
+            self._add_entry("units", "Radius", SPEAKER_DISTANCE, str)
+        for key, choices in _OVERRIDES.items():
             if key not in self.choices | self.entries and self._matters(key, *choices[:2]):
                 self._add_choice(key, (None, *choices))
 

@@ -29,7 +29,7 @@ class Patch:
         return offsets.pop() if len(offsets) == 1 else None
 
     @cached_property
-    def sharers(self) -> dict[int, list[int]]:
+    def outputs_by_channel(self) -> dict[int, list[int]]:
         """The outputs on each channel."""
         found: dict[int, list[int]] = {}
         for output, channel in self.channels.items():
@@ -48,16 +48,18 @@ class Patch:
             return "Not connected"
         if self._is_missing(channel):
             return "Not on device"
-        return "Shared" if len(self.sharers[channel]) > 1 else ""
+        return "Shared" if len(self.outputs_by_channel[channel]) > 1 else ""
 
     def warnings(self) -> list[str]:
         connected = {output: channel for output, channel in self.channels.items() if channel}
         missing = [output for output, channel in connected.items() if self._is_missing(channel)]
-        clashing = [output for output, c in connected.items() if len(self.sharers[c]) > 1]
+        clashing = [
+            output for output, c in connected.items() if len(self.outputs_by_channel[c]) > 1
+        ]
         found = (
             (missing, f"The device has {self.available} channels, and none for {{}}."),
             (clashing, "Summed on a shared channel: {}."),
-            (self.sharers.get(0), "Not connected: {}."),
+            (self.outputs_by_channel.get(0), "Not connected: {}."),
         )
         return [sentence.format(outputs(some)) for some, sentence in found if some]
 

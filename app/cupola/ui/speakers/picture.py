@@ -22,33 +22,35 @@ from cupola.ui.widgets.shapes import polygon
 
 _BELOW_FLOOR = 0.45  # in radii: where the nadir is drawn, so that a dome can fill the view
 _OUTERMOST = 1.15  # in radii: a far subwoofer must not shrink the picture
-_NUMBERED = 6.0
+_NUMBERED_HALF_PIXELS = 6.0
 _CENTRED = Qt.AlignmentFlag.AlignCenter
 
 
 class LayoutGeometry:
     """Where everything is drawn, in the camera's metres.
 
-    With `reach`, speakers at that distance are on the shell, and the rest are to scale. Without
+    With `radius_m`, speakers at that distance are on the shell, and the rest are to scale. Without
     it, all are on the shell, as the panner sees them.
     """
 
-    def __init__(self, layout: Layout, reach: float | None) -> None:
-        self.layout, self.reach = layout, reach
+    def __init__(self, layout: Layout, radius_m: float | None) -> None:
+        self.layout, self.radius_m = layout, radius_m
         members = layout.members
         directions = to_vectors([s.azimuth for s in members], [s.elevation for s in members])
-        radii = np.array([min(s.distance / reach, _OUTERMOST) if reach else 1.0 for s in members])
+        radii = np.array(
+            [min(s.distance / radius_m, _OUTERMOST) if radius_m else 1.0 for s in members]
+        )
         is_imaginary = np.array([s.role == "imaginary" for s in members])
         self._depth = max(0.0, -float((directions[:, 2] * radii)[~is_imaginary].min()))
-        radii[is_imaginary] = self._unreal_radii(directions[is_imaginary])
+        radii[is_imaginary] = self._imaginary_radii(directions[is_imaginary])
         self.points: Floats = directions * radii[:, None] * SPEAKER_SHELL_M
-        self.mesh, self.shadowed = _mesh(
+        self.mesh, self.virtual_sides = _mesh(
             tuple((s.azimuth, s.elevation) for s in layout.speakers),
             tuple((s.azimuth, s.elevation) for s in layout.with_role("imaginary")),
         )
         mesh = self.mesh
         among = mesh.downmix**2 @ self.points[[s.role == "main" for s in members]]
-        apart = mesh.vertices * self._unreal_radii(mesh.vertices)[:, None] * SPEAKER_SHELL_M
+        apart = mesh.vertices * self._imaginary_radii(mesh.vertices)[:, None] * SPEAKER_SHELL_M
         self.corners: Floats = np.where(mesh.solid[:, None], among, apart)
         is_given = (mesh.vertices @ directions[is_imaginary].T > SAME_PLACE).any(axis=1)
         is_drawn = ~np.isin(np.arange(len(mesh.vertices)), quad_middles(mesh))
@@ -65,10 +67,10 @@ class LayoutGeometry:
     @property
     def caveat(self) -> str:
         """What the lines do not show."""
-        sides = " and ".join("Below" if side < 0 else "Above" for side in self.shadowed)
+        sides = " and ".join("Below" if side < 0 else "Above" for side in self.virtual_sides)
         return sides and f"{sides.capitalize()} the ring, VBAP keeps to its nearest speakers"
 
-    def _unreal_radii(self, directions: Floats) -> Floats:
+    def _imaginary_radii(self, directions: Floats) -> Floats:
         radii: Floats = (self._depth + _BELOW_FLOOR) / np.maximum(-directions[:, 2], 1e-9)
         return np.minimum(radii, 1.0)
 
@@ -86,10 +88,10 @@ def _mesh(
 class LayoutPicture:
     """A model as a camera sees it."""
 
-    def __init__(self, model: LayoutGeometry, camera: Camera) -> None:
-        self.model, self.camera = model, camera
-        self.pixels, self._depths = camera.project(model.points)
-        self._members = model.layout.members
+    def __init__(self, geometry: LayoutGeometry, camera: Camera) -> None:
+        self.geometry, self.camera = geometry, camera
+        self.pixels, self._depths = camera.project(geometry.points)
+        self._members = geometry.layout.members
         self._half = min(max(camera.scale * 0.5 / len(self._members) ** 0.5, 3.5), 9.0)
 
     def under(self, pixel: Floats) -> int | None:
@@ -106,7 +108,7 @@ class LayoutPicture:
         paint_listener(painter, self.camera)
         if shows_mesh:
             self._paint_mesh(painter)
-        is_soloing = any(speaker.solo for speaker in self.model.layout.wired)
+        is_soloing = any(speaker.solo for speaker in self.geometry.layout.wired)
         for index in sorted(np.argsort(self._depths).tolist(), key=selected.__contains__):
             speaker = self._members[index]
             is_faint = speaker.channel and is_soloing and not speaker.solo
@@ -165,8 +167,8 @@ class LayoutPicture:
                 painter.drawText(QRectF(x - 30, y - 8, 60, 16), _CENTRED, name)
 
     def _paint_mesh(self, painter: QPainter) -> None:
-        mesh, edges = self.model.mesh, self.model.edges
-        pixels, depths = self.camera.project(self.model.corners)
+        mesh, edges = self.geometry.mesh, self.geometry.edges
+        pixels, depths = self.camera.project(self.geometry.corners)
         is_solid, is_real = mesh.solid[edges].all(axis=1), (edges < mesh.real).all(axis=1)
         is_near = depths[edges].mean(axis=1) >= -1e-6
         for chosen, pen in (
@@ -178,7 +180,7 @@ class LayoutPicture:
             painter.drawLines([QLineF(*e) for e in pixels[edges[chosen]].reshape(-1, 4).tolist()])
         painter.setPen(theme.DIM)
         painter.setBrush(theme.GROUND)
-        for x, y in self.camera.project(self.model.automatic)[0].tolist():
+        for x, y in self.camera.project(self.geometry.automatic)[0].tolist():
             _outline(painter, Speaker(role="imaginary"), QRectF(x - 4, y - 4, 8, 8))
 
     def _paint_speaker(
@@ -197,7 +199,7 @@ class LayoutPicture:
         if speaker.role == "direct" and not is_selected:
             painter.setPen(QPen(theme.DIM, 1, Qt.PenStyle.DotLine))
         _outline(painter, speaker, box)
-        if speaker.channel and self._half >= _NUMBERED:
+        if speaker.channel and self._half >= _NUMBERED_HALF_PIXELS:
             painter.setFont(theme.font(9 if speaker.channel < 100 else 7))
             painter.setPen(theme.GROUND if lit else theme.TEXT)
             painter.drawText(box.adjusted(-8, 0, 8, 0), _CENTRED, str(speaker.channel))

@@ -25,12 +25,12 @@ class PinkNoiseControls(QWidget):
 
     def __init__(self, studio: Studio) -> None:
         super().__init__()
-        self._studio, self._rig = studio, studio.speakers
-        walk = self._walk = studio.pink_noise
-        self.start_button = button("Start", walk.toggle, "Alt+W", "play", checkable=True)
+        self._studio, self._model = studio, studio.speakers
+        noise = self._noise = studio.pink_noise
+        self.start_button = button("Start", noise.toggle, "Alt+W", "play", checkable=True)
         self.start_button.setMinimumWidth(self.start_button.sizeHint().width())
         self.previous, self.next = (
-            button("", partial(walk.step, way), tip, icon)
+            button("", partial(noise.step, way), tip, icon)
             for way, tip, icon in (
                 (-1, "Previous output (Alt+Left)", "chevron-left"),
                 (1, "Next output (Alt+Right)", "chevron-right"),
@@ -59,15 +59,15 @@ class PinkNoiseControls(QWidget):
         form.addRow(self.speaker)
         form.addRow(self.state)
 
-        self.automatic.clicked.connect(walk.set_automatic)
-        self.dwell.edited.connect(lambda seconds, _: walk.set_seconds(seconds))
-        self.level.edited.connect(lambda level_db, _: walk.set_level(level_db))
+        self.automatic.clicked.connect(noise.set_automatic)
+        self.dwell.edited.connect(lambda seconds, _: noise.set_seconds(seconds))
+        self.level.edited.connect(lambda level_db, _: noise.set_level(level_db))
         self.trim.edited.connect(self._set_trim)
-        self.trim.entry.textEdited.connect(lambda _: walk.set_automatic(False))
+        self.trim.entry.textEdited.connect(lambda _: noise.set_automatic(False))
         for signal in (
-            walk.changed,
-            self._rig.changed,
-            self._rig.selection_changed,
+            noise.changed,
+            self._model.changed,
+            self._model.selection_changed,
             studio.preferences.monitor_changed,
             studio.transport.status_changed,
         ):
@@ -75,25 +75,25 @@ class PinkNoiseControls(QWidget):
         self._show()
 
     def _set_trim(self, gain_db: float, gesture: object) -> None:
-        self._rig.set("Change speaker trim", self._rig.selected[-1:], gesture, gain_db=gain_db)
+        self._model.set("Change speaker trim", self._model.selected[-1:], gesture, gain_db=gain_db)
 
     def _show(self) -> None:
-        walk, speaker = self._walk, self._rig.speaker
-        self.start_button.setChecked(walk.is_on)
-        self.start_button.setText("Stop" if walk.is_on else "Start")
-        self.start_button.setIcon(theme.icon("stop" if walk.is_on else "play"))
-        self.automatic.setChecked(walk.is_automatic)
-        self.dwell.show_value(walk.timer.interval() / 1000)
-        self.level.show_value(walk.level_db)
-        self.level.setEnabled(walk.is_on)  # so it cannot be turned up unheard
+        noise, speaker = self._noise, self._model.speaker
+        self.start_button.setChecked(noise.is_on)
+        self.start_button.setText("Stop" if noise.is_on else "Start")
+        self.start_button.setIcon(theme.icon("stop" if noise.is_on else "play"))
+        self.automatic.setChecked(noise.is_automatic)
+        self.dwell.show_value(noise.timer.interval() / 1000)
+        self.level.show_value(noise.level_db)
+        self.level.setEnabled(noise.is_on)  # so it cannot be turned up unheard
         self.trim.show_value(speaker.gain_db if speaker else 0.0)
         self.trim.setEnabled(bool(speaker and speaker.channel))
         self.speaker.setText(" ".join(speaker_wording.title(speaker).split()) if speaker else "")
         self.speaker.setVisible(speaker is not None)
-        theme.set_role(self.speaker, "signal" if walk.is_on else "dim")
-        caveat = self._caveat() if walk.is_on else None
+        theme.set_role(self.speaker, "signal" if noise.is_on else "dim")
+        caveat = self._caveat() if noise.is_on else None
         theme.set_role(self.state, "warning" if caveat else "dim")
-        if walk.is_on and speaker:
+        if noise.is_on and speaker:
             self.state.setText(caveat or f"{speaker_wording.place(speaker)}. Esc stops.")
         else:
             self.state.setText(
@@ -102,7 +102,7 @@ class PinkNoiseControls(QWidget):
             )
 
     def _caveat(self) -> str | None:
-        speaker, layout = self._rig.speaker, self._rig.layout
+        speaker, layout = self._model.speaker, self._model.layout
         monitor, status = self._studio.preferences.monitor, self._studio.transport.status
         if status and status.problem:
             return f"Nothing is heard. {status.problem.message}"

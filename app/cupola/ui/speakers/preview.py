@@ -24,12 +24,12 @@ from cupola.ui.state.speakers import LayoutModel
 from cupola.ui.widgets.controls import label
 
 
-class Preview(QDialog):
+class LayoutPreviewDialog(QDialog):
     """A picture, and beside it a `form` for what decides it. Subclasses give `_build`."""
 
-    def __init__(self, rig: LayoutModel, parent: QWidget, title: str, step: str) -> None:
+    def __init__(self, model: LayoutModel, parent: QWidget, title: str, step: str) -> None:
         super().__init__(parent)
-        self._rig, self._step = rig, step
+        self._model, self._step = model, step
         self._layout: Layout | None = None
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -39,7 +39,7 @@ class Preview(QDialog):
         self.name.setToolTip("The layout's name")
         self.adding = QCheckBox("Add to the present speakers")
         self.adding.setToolTip("Otherwise these take their place")
-        self.adding.setVisible(bool(rig.layout.members))
+        self.adding.setVisible(bool(model.layout.members))
         self.summary = label(wrap=True)
         buttons = QDialogButtonBox()
         buttons.addButton("Cancel", QDialogButtonBox.ButtonRole.RejectRole)
@@ -73,7 +73,7 @@ class Preview(QDialog):
         try:
             self._layout = self._build()
             if self.adding.isChecked():
-                self._layout = added(self._rig.layout, self._layout.members)
+                self._layout = added(self._model.layout, self._layout.members)
         except CupolaError as error:
             self._layout = None
             self.summary.setText(str(error))
@@ -91,9 +91,9 @@ class Preview(QDialog):
         if (layout := self._layout) is None:
             return
         if self.adding.isChecked():
-            self._rig.edit("Add speakers", lambda _: layout)
+            self._model.edit("Add speakers", lambda _: layout)
         else:
-            self._rig.adopt(replace(layout, name=self.name.text().strip()), self._step)
+            self._model.adopt(replace(layout, name=self.name.text().strip()), self._step)
         super().accept()
 
     def _build(self) -> Layout:

@@ -16,7 +16,14 @@ from cupola.ui import theme
 from cupola.ui.editors.choices import DeviceChoice
 from cupola.ui.feature import Command, Offer, Panel, Shell
 from cupola.ui.speakers import columns
-from cupola.ui.speakers.columns import CROSSOVER, DELAY, REACH, TRIM, Column, Entry
+from cupola.ui.speakers.columns import (
+    CROSSOVER,
+    DELAY,
+    SPEAKER_DISTANCE,
+    TRIM,
+    Column,
+    Entry,
+)
 from cupola.ui.speakers.patch import Patch, repatched
 from cupola.ui.speakers.pink_noise_controls import PinkNoiseControls
 from cupola.ui.speakers.table import SpeakerTable
@@ -34,7 +41,7 @@ class RoutingPanel(QWidget):
 
     def __init__(self, studio: Studio, shell: Shell) -> None:
         super().__init__()
-        self._studio, self._rig, self._preferences = studio, studio.speakers, studio.preferences
+        self._studio, self._model, self._preferences = studio, studio.speakers, studio.preferences
         self._patch = Patch({})
         self._aligned: dict[int, tuple[float, float]] = {}
         self._bass_hz = CROSSOVER.default
@@ -58,7 +65,7 @@ class RoutingPanel(QWidget):
         self.crossover.setToolTip("The frequency below which the subwoofers take over")
         self.crossover.setFixedWidth(64)
         self.bass_state = label(role="dim", wrap=True)
-        self.walk = PinkNoiseControls(studio)
+        self.noise = PinkNoiseControls(studio)
         self._lay_out()
 
         self.offset.edited.connect(self._shift)
@@ -67,18 +74,18 @@ class RoutingPanel(QWidget):
         self.crossover.edited.connect(lambda hz, _: self._set_bass(float(hz)))
         studio.pink_noise.started.connect(lambda: shell.present(self))
         for signal in (
-            self._rig.changed,
+            self._model.changed,
             self._preferences.monitor_changed,
             studio.transport.status_changed,
         ):
             signal.connect(self._show)
 
     def offer(self) -> Offer:
-        walk = self._studio.pink_noise
+        noise = self._studio.pink_noise
         commands = [
-            Command("walk", "Pink-Noise Walk", walk.toggle, "Alt+W", checked=lambda: walk.is_on),
-            Command("previous speaker", "Previous Speaker", partial(walk.step, -1), "Alt+Left"),
-            Command("next speaker", "Next Speaker", partial(walk.step, 1), "Alt+Right"),
+            Command("walk", "Pink-Noise Walk", noise.toggle, "Alt+W", checked=lambda: noise.is_on),
+            Command("previous speaker", "Previous Speaker", partial(noise.step, -1), "Alt+Left"),
+            Command("next speaker", "Next Speaker", partial(noise.step, 1), "Alt+Right"),
         ]
         gestures = {
             "Type a device channel": "Patch the selected outputs, upwards from it; 0 disconnects",
@@ -108,7 +115,7 @@ class RoutingPanel(QWidget):
             "Bass management": [row(self.bass, self.crossover, None), self.bass_state],
         }
         whole.addWidget(_side(calibration), 4)
-        whole.addWidget(_side({"Pink-noise walk": [self.walk]}), 5)
+        whole.addWidget(_side({"Pink-noise walk": [self.noise]}), 5)
 
     def _columns(self) -> list[Column]:
         def aligned(heading: str, quantity: Quantity, part: int) -> Column:
@@ -118,7 +125,7 @@ class RoutingPanel(QWidget):
                 "What alignment adds, on top of the speaker's own trim and delay",
                 lambda s: quantity.text(self._aligned.get(s.channel, (0, 0))[part]),
                 lambda s: s.distance,
-                colour=lambda _: None if self._rig.layout.align else theme.FAINT,
+                colour=lambda _: None if self._model.layout.align else theme.FAINT,
             )
 
         def channel(speaker: Speaker) -> int:
@@ -152,9 +159,9 @@ class RoutingPanel(QWidget):
         channels = dict(self._patch.channels)
         try:
             for step, (index, text) in enumerate(entries):
-                first = 0 if text.strip().lower() in columns.OFF else columns.channel_in(text)
-                channel = first and columns.channel_in(str(first + step * is_one_text))
-                channels[self._rig.layout.members[index].channel] = channel
+                first = 0 if text.strip().lower() in columns.OFF else columns.parse_channel(text)
+                channel = first and columns.parse_channel(str(first + step * is_one_text))
+                channels[self._model.layout.members[index].channel] = channel
         except CupolaError as error:
             self._warn([str(error)])
         else:
@@ -167,14 +174,14 @@ class RoutingPanel(QWidget):
             self._warn([str(error)])
 
     def _repatch(self, channels: Mapping[int, int]) -> None:
-        patches = repatched(self._preferences.monitor, self._rig.layout.name, channels)
+        patches = repatched(self._preferences.monitor, self._model.layout.name, channels)
         self._preferences.set_monitor(patches=patches)
 
     def _set_bass(self, hz: float | None) -> None:
         self._set("Change bass management", bass_hz=hz)
 
     def _set(self, step: str, **fields: object) -> None:
-        self._rig.edit(step, lambda layout: replace(layout, **fields))
+        self._model.edit(step, lambda layout: replace(layout, **fields))
 
     def _warn(self, sentences: Sequence[str]) -> None:
         self.warning.setText(" ".join(sentences))
@@ -183,7 +190,7 @@ class RoutingPanel(QWidget):
     def _show(self) -> None:
         if not self.isVisible():
             return
-        layout, monitor = self._rig.layout, self._preferences.monitor
+        layout, monitor = self._model.layout, self._preferences.monitor
         device = self.device.device
         self._patch = Patch.of(layout, monitor, device.channels if device else None)
         self._warn(self._patch.warnings())
@@ -191,7 +198,7 @@ class RoutingPanel(QWidget):
         if self._patch.offset is None:
             self.offset.show_text("")
         self.reset_button.setEnabled(layout.name in monitor.patches)
-        for part in (self.offset, self.align, self.walk):
+        for part in (self.offset, self.align, self.noise):
             part.setEnabled(bool(layout.members))
         self._show_alignment(layout)
         self._show_bass(layout)
@@ -205,7 +212,7 @@ class RoutingPanel(QWidget):
         gains, delays_s = replace(layout, align=True).alignment()
         pairs = zip(gains.tolist(), delays_s.tolist(), strict=True)
         self._aligned = {n: (to_decibels(gain), 1000 * s) for n, (gain, s) in enumerate(pairs, 1)}
-        farthest = REACH.text(max(speaker.distance for speaker in layout.speakers))
+        farthest = SPEAKER_DISTANCE.text(max(speaker.distance for speaker in layout.speakers))
         caution = _UNSCALED if layout.is_unscaled else ""
         self.alignment.setText(
             f"Nearer speakers {'are' if layout.align else 'would be'} matched to the farthest, at "

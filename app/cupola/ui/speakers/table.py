@@ -8,7 +8,7 @@ from PySide6.QtGui import QKeyEvent, QKeySequence, QMouseEvent, QShowEvent
 from PySide6.QtWidgets import QApplication, QFrame, QHeaderView, QTableView
 
 from cupola.ui.speakers.columns import Column
-from cupola.ui.speakers.table_model import Cells, SpeakerModel
+from cupola.ui.speakers.table_model import SpeakerDelegate, SpeakerTableModel
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.keys import ENTER
 
@@ -23,12 +23,12 @@ class SpeakerTable(QTableView):
 
     def __init__(self, studio: Studio, columns: Sequence[Column]) -> None:
         super().__init__()
-        self.speakers = SpeakerModel(studio, columns, self)
-        self._rig = studio.speakers
+        self.speakers = SpeakerTableModel(studio, columns, self)
+        self._layout_model = studio.speakers
         self._is_following = False
         self._sorted_by: tuple[int, bool] | None = None
         self.setModel(self.speakers)
-        self.setItemDelegate(Cells(studio, self.speakers))
+        self.setItemDelegate(SpeakerDelegate(studio, self.speakers))
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setShowGrid(False)
@@ -49,8 +49,8 @@ class SpeakerTable(QTableView):
         header.sectionPressed.disconnect()  # it would select every row
         header.sectionClicked.connect(self._sort)
         self.selectionModel().selectionChanged.connect(self._share_selection)
-        self._rig.changed.connect(self.refresh)
-        self._rig.selection_changed.connect(self._follow_selection)
+        self._layout_model.changed.connect(self.refresh)
+        self._layout_model.selection_changed.connect(self._follow_selection)
         studio.pink_noise.changed.connect(self.viewport().update)
         studio.transport.metered.connect(self._show_levels)
 
@@ -115,7 +115,7 @@ class SpeakerTable(QTableView):
         )
         if is_table or not lines or not current.isValid():
             return False
-        rows = self.speakers.fellows(current.row())
+        rows = self.speakers.rows_edited_with(current.row())
         if len(lines) == 1:
             texts = dict.fromkeys(rows, lines[0])
         else:
@@ -124,11 +124,11 @@ class SpeakerTable(QTableView):
         return True
 
     def _sort(self, section: int) -> None:
-        is_falling = self._sorted_by == (section, False)
-        self._sorted_by = section, is_falling
+        is_descending = self._sorted_by == (section, False)
+        self._sorted_by = section, is_descending
         orders = Qt.SortOrder.AscendingOrder, Qt.SortOrder.DescendingOrder
         with self._following():
-            self.speakers.sort(section, orders[is_falling])
+            self.speakers.sort(section, orders[is_descending])
         self._follow_selection()
 
     def _selected_rows(self) -> set[int]:
@@ -138,12 +138,12 @@ class SpeakerTable(QTableView):
     def _share_selection(self) -> None:
         if not self._is_following:
             rows = sorted(sorted(self._selected_rows()), key=self.currentIndex().row().__eq__)
-            self._rig.select(self.speakers.rows[row] for row in rows)
+            self._layout_model.select(self.speakers.rows[row] for row in rows)
 
     def _follow_selection(self) -> None:
         model = self.speakers
         places = {index: row for row, index in enumerate(model.rows)}
-        rows = [places[index] for index in self._rig.selected if index in places]
+        rows = [places[index] for index in self._layout_model.selected if index in places]
         if not self.isVisible() or set(rows) == self._selected_rows():
             return
         selection = QItemSelection()

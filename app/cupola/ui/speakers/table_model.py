@@ -45,7 +45,7 @@ _ALIGNMENTS = {
 }
 
 
-class SpeakerModel(QAbstractTableModel):
+class SpeakerTableModel(QAbstractTableModel):
     """`rows` are indices into the layout's members. They keep their order while values change."""
 
     def __init__(self, studio: Studio, columns: Sequence[Column], parent: QWidget) -> None:
@@ -53,14 +53,14 @@ class SpeakerModel(QAbstractTableModel):
         self.columns = columns
         self.rows: list[int] = []
         self.is_soloing = False
-        self._rig = studio.speakers
+        self._layout_model = studio.speakers
         self._members: tuple[Speaker, ...] = ()
         self._lists_imaginary = any(column.kind == "role" for column in columns)
 
     def refresh(self) -> None:
-        members = self._rig.layout.members
+        members = self._layout_model.layout.members
         listed = [i for i, s in enumerate(members) if s.channel or self._lists_imaginary]
-        self.is_soloing = any(speaker.solo for speaker in self._rig.layout.wired)
+        self.is_soloing = any(speaker.solo for speaker in self._layout_model.layout.wired)
         if listed != sorted(self.rows):
             self.beginResetModel()
             self._members, self.rows = members, listed
@@ -73,9 +73,9 @@ class SpeakerModel(QAbstractTableModel):
     def speaker(self, row: int) -> Speaker:
         return self._members[self.rows[row]]
 
-    def fellows(self, row: int) -> list[int]:
+    def rows_edited_with(self, row: int) -> list[int]:
         """The rows that an edit of this one goes to: all the selected, if it is one of them."""
-        chosen = set(self._rig.selected)
+        chosen = set(self._layout_model.selected)
         if self.rows[row] not in chosen:
             return [row]
         return [other for other, index in enumerate(self.rows) if index in chosen]
@@ -91,7 +91,7 @@ class SpeakerModel(QAbstractTableModel):
             if entries and column.enter:
                 column.enter(entries)
         except CupolaError as error:
-            self._rig.remarked.emit(str(error))
+            self._layout_model.remarked.emit(str(error))
 
     def rowCount(self, parent: Index = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.rows)
@@ -106,7 +106,9 @@ class SpeakerModel(QAbstractTableModel):
         return column.text(speaker) if column.applies(speaker) else ""
 
     def setData(self, index: Index, value: Any, role: int = _Role.EditRole) -> bool:
-        self.enter(self.columns[index.column()], dict.fromkeys(self.fellows(index.row()), value))
+        self.enter(
+            self.columns[index.column()], dict.fromkeys(self.rows_edited_with(index.row()), value)
+        )
         return True
 
     def flags(self, index: Index) -> Qt.ItemFlag:
@@ -130,15 +132,15 @@ class SpeakerModel(QAbstractTableModel):
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         if key := self.columns[column].key:
             self.beginResetModel()
-            is_falling = order == Qt.SortOrder.DescendingOrder
-            self.rows.sort(key=lambda index: key(self._members[index]), reverse=is_falling)
+            is_descending = order == Qt.SortOrder.DescendingOrder
+            self.rows.sort(key=lambda index: key(self._members[index]), reverse=is_descending)
             self.endResetModel()
 
 
-class Cells(QStyledItemDelegate):
+class SpeakerDelegate(QStyledItemDelegate):
     """The row of a speaker that is not heard is dimmed, and that of the pink noise is lit."""
 
-    def __init__(self, studio: Studio, model: SpeakerModel) -> None:
+    def __init__(self, studio: Studio, model: SpeakerTableModel) -> None:
         super().__init__(model)
         self._studio, self._model = studio, model
 

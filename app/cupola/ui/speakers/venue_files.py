@@ -11,7 +11,7 @@ from cupola.files.layouts.decoder_cache import decoder_for
 from cupola.files.layouts.layout_file import OPENED_SUFFIXES, open_layout, parse_layout, save_layout
 from cupola.progress import Progress
 from cupola.ui.dialogs import prompts
-from cupola.ui.speakers.opening import OpeningDialog, Read
+from cupola.ui.speakers.opening import OpenLayoutDialog, Read
 from cupola.ui.state.studio import Studio
 from cupola.ui.tasks.worker import Worker
 from cupola.ui.widgets.notices import Notices
@@ -24,13 +24,13 @@ class VenueFiles:
     """Nothing reaches the session until its preview is accepted."""
 
     def __init__(self, studio: Studio, window: QWidget, notices: Notices) -> None:
-        self._rig, self._document = studio.speakers, studio.document
+        self._model, self._document = studio.speakers, studio.document
         self._window, self._notices = window, notices
         self._last_folder: Path | None = None
         self._saver = Worker(window)
         self._saver.succeeded.connect(partial(notices.tell, "saved layout"))
         self._saver.failed.connect(partial(prompts.show_error, window, "The layout was not saved."))
-        self._rig.changed.connect(lambda: notices.withdraw("saved layout"))
+        self._model.changed.connect(lambda: notices.withdraw("saved layout"))
 
     def open(self) -> None:
         kinds = prompts.file_filter("Speaker layouts", OPENED_SUFFIXES)
@@ -50,7 +50,7 @@ class VenueFiles:
 
     def save(self, suffix: str) -> None:
         """In the background, since an optimised decoder may still have to be designed."""
-        layout, session = self._rig.layout, self._document.session
+        layout, session = self._model.layout, self._document.session
         start = self._folder() / f"{safe_name(layout.name or 'Layout')}{suffix}"
         kinds = prompts.file_filter(_KINDS[suffix], [suffix])
         if not (path := prompts.choose_target(self._window, "Save the Layout", start, kinds)):
@@ -70,7 +70,7 @@ class VenueFiles:
 
     def _preview(self, source: str, read: Read) -> None:
         try:
-            OpeningDialog(self._rig, self._window, source, read).open()
+            OpenLayoutDialog(self._model, self._window, source, read).open()
         except CupolaError as error:
             prompts.show_error(self._window, _UNCHANGED, error)
 

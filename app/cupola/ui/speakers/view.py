@@ -27,7 +27,7 @@ class LayoutView(QWidget):
         super().__init__()
         self.camera = _HOME
         self._layout = Layout()
-        self._model: LayoutGeometry | None = None
+        self._geometry: LayoutGeometry | None = None
         self._picture: LayoutPicture | None = None
         self._still: QPixmap | None = None
         self._held: LayoutGeometry | None = None  # whose scale and floor stay, during a drag
@@ -42,7 +42,7 @@ class LayoutView(QWidget):
         )
         self.mesh_button = button("", self._redraw, tip, "vector-triangle", checkable=True)
         tip = "Draw the distances to scale, and not the directions alone"
-        self.scale_button = button("", self._remodel, tip, "ruler", checkable=True)
+        self.scale_button = button("", self._reset_geometry, tip, "ruler", checkable=True)
         toggles = self.mesh_button, self.scale_button
         for each in toggles:
             each.setChecked(True)
@@ -64,7 +64,7 @@ class LayoutView(QWidget):
         if len(layout.members) != len(self._layout.members):
             self._hover = None
         self._layout = layout
-        self._remodel()
+        self._reset_geometry()
 
     def set_view(self, name: str) -> None:
         azimuth, elevation = VIEWS[name]
@@ -74,12 +74,12 @@ class LayoutView(QWidget):
         """It is worked out when it is first needed, so a hidden view costs nothing."""
         if self._picture is None and self._layout.speakers:
             farthest = max(speaker.distance for speaker in self._layout.speakers)
-            reach = farthest if self.scale_button.isChecked() else None
-            self._model = self._model or LayoutGeometry(
-                self._layout, self._held.reach if self._held else reach
+            radius_m = farthest if self.scale_button.isChecked() else None
+            self._geometry = self._geometry or LayoutGeometry(
+                self._layout, self._held.radius_m if self._held else radius_m
             )
-            floor = (self._held or self._model).floor
-            self._picture = LayoutPicture(self._model, replace(self.camera, floor=floor))
+            floor = (self._held or self._geometry).floor
+            self._picture = LayoutPicture(self._geometry, replace(self.camera, floor=floor))
         return self._picture
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -132,12 +132,12 @@ class LayoutView(QWidget):
                 with QPainter(self._still) as painter:
                     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
                     picture.paint_still(painter, self.mesh_button.isChecked(), self._selected())
-                    self._paint_caption(painter, picture.model)
+                    self._paint_caption(painter, picture.geometry)
         return self._still
 
-    def _paint_caption(self, painter: QPainter, model: LayoutGeometry) -> None:
-        radius = f"Radius {DISTANCE.text(model.reach)}" if model.reach else ""
-        caveat = model.caveat if self.mesh_button.isChecked() else ""
+    def _paint_caption(self, painter: QPainter, geometry: LayoutGeometry) -> None:
+        radius = f"Radius {DISTANCE.text(geometry.radius_m)}" if geometry.radius_m else ""
+        caveat = geometry.caveat if self.mesh_button.isChecked() else ""
         painter.setFont(theme.font(11))
         painter.setPen(theme.DIM)
         text = painter.fontMetrics().elidedText(
@@ -169,8 +169,8 @@ class LayoutView(QWidget):
             each.setChecked(name == camera.view)
         self._redraw()
 
-    def _remodel(self) -> None:
-        self._model = self._picture = None
+    def _reset_geometry(self) -> None:
+        self._geometry = self._picture = None
         self._redraw()
 
     def _redraw(self) -> None:

@@ -16,21 +16,21 @@ _FINE = 0.1
 
 
 @dataclass(eq=False)
-class _Turn:
+class _YawDrag:
     pointer: float
     degrees: float = 0.0
 
 
-class Turntable(QWidget):
+class TopView(QWidget):
     """A subclass says where the source is, and draws in `paint_pose`."""
 
-    def __init__(self, subject: DirectivityModel) -> None:
+    def __init__(self, model: DirectivityModel) -> None:
         super().__init__()
-        self.subject = subject
+        self.model = model
         self.pose: SourcePose | None = None
-        self.hertz = subject.hertz
+        self.hertz = model.hertz
         self.colour = theme.DIM
-        self._turn: _Turn | None = None
+        self._turn: _YawDrag | None = None
         self.setMinimumSize(150, 150)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
@@ -47,7 +47,7 @@ class Turntable(QWidget):
         raise NotImplementedError
 
     def show_pose(self, pose: SourcePose, colour: QColor) -> None:
-        shown = pose, self.subject.hertz, colour
+        shown = pose, self.model.hertz, colour
         if shown != (self.pose, self.hertz, self.colour):
             self.pose, self.hertz, self.colour = shown
             self.update()
@@ -61,7 +61,7 @@ class Turntable(QWidget):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
-            self._turn = _Turn(azimuth_of(event.position() - self.source_point()))
+            self._turn = _YawDrag(azimuth_of(event.position() - self.source_point()))
             self.update()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
@@ -72,11 +72,11 @@ class Turntable(QWidget):
         is_fine = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
         turn.degrees += wrapped(pointer - turn.pointer) * (_FINE if is_fine else 1)
         turn.pointer = pointer
-        self.subject.studio.parameters.shift("Turn source", {"yaw": turn.degrees}, turn)
+        self.model.studio.parameters.shift("Turn source", {"yaw": turn.degrees}, turn)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         self._turn = None
         self.update()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        self.subject.studio.parameters.set("yaw", 0.0)
+        self.model.studio.parameters.set("yaw", 0.0)
