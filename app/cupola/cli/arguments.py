@@ -7,13 +7,14 @@ from pathlib import Path
 from cupola.cli import arrays, automix, beds, commands, media
 from cupola.cli.export_options import add_export_options
 from cupola.cli.library import add_library_options, library
+from cupola.cli.options import add_order_option
 from cupola.cli.results import add_results_options, results
 from cupola.cli.room import add_room_options, room
 from cupola.cli.sync import add_sync_options, sync
 from cupola.cli.track import add_track_options, track
 from cupola.cli.upmix import add_upmix_options, upmix
 from cupola.cli.venue_options import add_venue_options
-from cupola.session.values import MAX_ORDER, MAX_SECONDS
+from cupola.session.values import MAX_SECONDS
 
 
 def parse(arguments: Sequence[str]) -> argparse.Namespace:
@@ -39,15 +40,13 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     _export_options(command(commands.export))
     _play_options(command(commands.play))
     _layout_options(command(commands.layout))
-    _room_options(command(room))
-    _upmix_options(command(upmix))
+    add_room_options(command(room))
+    add_upmix_options(command(upmix))
     add_sync_options(command(sync))
-    arrays.add_array_options(converting := command(arrays.array))
-    _order_option(converting, "the highest that the array yields")
+    arrays.add_array_options(command(arrays.array))
     beds.add_locate_options(command(beds.locate))
     beds.add_turn_options(command(beds.turn))
-    beds.add_beam_options(extracting := command(beds.beam))
-    _order_option(extracting, "the bed's")
+    beds.add_beam_options(command(beds.beam))
     automix.add_automix_options(command(automix.automix))
     add_library_options(command(library))
     add_track_options(command(track))
@@ -99,33 +98,13 @@ def _layout_options(parser: argparse.ArgumentParser) -> None:
         metavar="OUT",
         help="a .json file for IEM's plug-ins, with the decoder, or a .csv or .tsv file",
     )
-    _order_option(parser, "5, or that of an imported matrix")
+    add_order_option(parser, "5, or that of an imported matrix")
     add_venue_options(parser)
-
-
-def _upmix_options(parser: argparse.ArgumentParser) -> None:
-    add_upmix_options(parser)
-    _order_option(parser, "3")
-
-
-def _room_options(parser: argparse.ArgumentParser) -> None:
-    add_room_options(parser)
-    _order_option(parser, "1 for --impulse, or with convolution the response's own")
-
-
-def _order_option(parser: argparse.ArgumentParser, default: str) -> None:
-    parser.add_argument(
-        "--order",
-        type=int,
-        choices=range(1, MAX_ORDER + 1),
-        metavar="N",
-        help=f"Ambisonic order, 1 to {MAX_ORDER}; default: {default}",
-    )
 
 
 def _render_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("session", type=Path, metavar="SESSION")
-    _order_option(parser, "the session's")
+    add_order_option(parser, "the session's")
     parser.add_argument("--layout", metavar="L", help="a preset or a file; default: the session's")
     parser.add_argument("--hrtf", type=Path, metavar="F", help="a SOFA file; default: MIT KEMAR")
     parser.add_argument(

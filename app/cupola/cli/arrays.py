@@ -7,8 +7,8 @@ from typing import get_args
 
 from msgspec.structs import replace
 
+from cupola.cli.options import add_input_option, add_order_option, keyword, number
 from cupola.cli.terminal import progress_bar, report, termination_as_interrupt, warn
-from cupola.cli.venue_options import number
 from cupola.errors import CupolaError, FileError
 from cupola.session.clips.channel_lists import parse_channels
 from cupola.spatial.microphones.microphone import (
@@ -42,8 +42,8 @@ def array(options: Namespace) -> None:
         done = convert_array(
             files, options.output, microphone, channels=options.channels, progress=progress
         )
-    for warning in (warnings := [*notes, *done.warnings]):
-        warn(warning)
+    warnings = [*notes, *done.warnings]
+    warn(*warnings)
     holds = f"; directions hold up to {done.aliasing_hz:g} Hz" if done.aliasing_hz else ""
     summary = f"{done.file}: AmbiX of order {done.order}{holds}"
     if len(files) > 1:
@@ -79,7 +79,7 @@ def add_array_options(parser: ArgumentParser) -> None:
     )
     add("--capsule-order", metavar="LIST", help="of A-format; default: FLU,FRD,BLD,BRU")
     add("--count", type=int, metavar="N", help="a ring's microphones; default: all channels")
-    add("--method", type=_keyword, choices=get_args(RingMethod), help="default: least_squares")
+    add("--method", type=keyword, choices=get_args(RingMethod), help="default: least_squares")
     for way, is_so in (("clockwise", True), ("anticlockwise", False)):
         meaning = "how a ring is numbered, or a table's azimuth counts, from above"
         add(f"--{way}", dest="clockwise", action="store_const", const=is_so, help=meaning)
@@ -90,16 +90,7 @@ def add_array_options(parser: ArgumentParser) -> None:
     add("--units", metavar="U", help="m, cm, mm or in")
     add("--angles", choices=("degrees", "radians"))
     add("--axes", metavar="X,Y,Z", help="where they point, such as right,front,up")
-
-
-def add_input_option(parser: ArgumentParser, default: str) -> None:
-    parser.add_argument(
-        "--input",
-        dest="convention",
-        type=str.lower,
-        choices=("fuma", "sn3d", "n3d"),
-        help=f"the convention of Ambisonics; default: {default}",
-    )
+    add_order_option(parser, "the highest that the array yields")
 
 
 def _microphone(options: Namespace) -> tuple[Microphone, list[str]]:
@@ -127,10 +118,6 @@ def _microphone(options: Namespace) -> tuple[Microphone, list[str]]:
         raise FileError(options.capsules, "does not give the sphere's radius; add --radius")
     given = {"radius": table.radius or microphone.radius} | given | {"capsules": table.capsules}
     return replace(microphone, **given), [f"{options.capsules}: {note}" for note in table.notes]
-
-
-def _keyword(text: str) -> str:
-    return text.lower().replace("-", "_")
 
 
 def _radius(text: str) -> float:

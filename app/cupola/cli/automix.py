@@ -42,8 +42,8 @@ def automix(options: Namespace) -> None:
         in_venue = replace(session, layout=options.layout or session.layout)
         done = automix_session(in_venue, settings, hrtf=options.hrtf, progress=progress)
         save_with_backup(replace(done.session, layout=session.layout), options.output)
-    for warning in (warnings := [*_idle_options(options, settings), *done.warnings]):
-        warn(warning)
+    warnings = [*_idle_options(options, settings), *done.warnings]
+    warn(*warnings)
     result = {
         "session": options.output,
         "method": settings.method,

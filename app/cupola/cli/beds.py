@@ -5,10 +5,9 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, get_args
 
-from cupola.cli.arrays import add_input_option
 from cupola.cli.media import opened, protect_session
+from cupola.cli.options import add_input_option, add_order_option, number
 from cupola.cli.terminal import progress_bar, report, termination_as_interrupt, warn
-from cupola.cli.venue_options import number
 from cupola.errors import CupolaError, FileError
 from cupola.progress import Progress
 from cupola.session.values import MAX_SECONDS
@@ -28,8 +27,7 @@ def locate(options: Namespace) -> None:
     from cupola.microphones import localisation
 
     found = localisation.locate(options.ambix, options.at, convention=options.convention)
-    for warning in found.warnings:
-        warn(warning)
+    warn(*found.warnings)
     report(options.json, asdict(found), _peaks_text(found))
 
 
@@ -43,8 +41,7 @@ def turn(options: Namespace) -> None:
     session, index, clip = _bed_clip(options.session, options)
     track = session.tracks[index]
     found, location = find_in_clip(clip, track.bed.format, options.at)
-    for warning in found.warnings:
-        warn(warning)
+    warn(*found.warnings)
     seconds = options.at if found.onset_s is None else found.onset_s - clip.offset + clip.start
     track = turned_to(track, location.directions[0], seconds, options.azimuth, options.elevation)
     with termination_as_interrupt():
@@ -73,8 +70,7 @@ def beam(options: Namespace) -> None:
                 convention=options.convention,
                 progress=progress,
             )
-    for warning in done.warnings:
-        warn(warning)
+    warn(*done.warnings)
     summary = f"{done.file}: a beam of order {done.order}, {done.width:.0f}° wide"
     report(options.json, asdict(done), summary)
 
@@ -161,6 +157,7 @@ def add_beam_options(parser: ArgumentParser) -> None:
     add_input_option(parser, "what the file declares or seems to be")
     _track_option(parser)
     _moment_option(parser, "in a session: picks the clip, and the bed's turn", required=False)
+    add_order_option(parser, "the bed's")
 
 
 def _moment_option(parser: ArgumentParser, meaning: str, required: bool) -> None:

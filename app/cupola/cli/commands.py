@@ -53,8 +53,7 @@ def new(options: Namespace) -> None:
     session = imported.session
     save_with_backup(session, path)
     problems = (*imported.warnings, *arrange(session, session.sample_rate).problems)
-    for problem in problems:
-        warn(problem)
+    warn(*problems)
     names = [track.name for track in session.tracks]
     rooms = [bus.name for bus in session.rooms]
     video = session.video.file if session.video else None
@@ -81,12 +80,11 @@ def export(options: Namespace) -> None:
             saved, left_out = to_save(targets, options)
             save_preset(options.save_preset, saved)
             notes += left_out
-        for note in notes:
-            warn(note)
+        warn(*notes)
         with progress_bar("Exporting") as progress:
             done = export_planned(plans, progress)
-    for warning in (warnings := all_warnings(done)):
-        warn(warning)
+    warnings = all_warnings(done)
+    warn(*warnings)
     report(
         options.json, as_object(done, [*found, *notes, *warnings]), as_text(done, options.output)
     )
@@ -133,8 +131,7 @@ def layout(options: Namespace) -> None:
     with termination_as_interrupt():
         done = report_layout(venue, order=options.order, decoding=decoding, output=options.output)
     warnings = [*notes, *done.warnings]
-    for warning in warnings:
-        warn(warning)
+    warn(*warnings)
     result = as_object(done) | {"file": options.output, "warnings": warnings}
     written = f"\n\nWritten to {options.output}" if options.output else ""
     report(options.json, result, as_text(done) + written)
@@ -155,8 +152,7 @@ def _session_in_venue(options: Namespace) -> tuple["Session", list[str]]:
 
     session, found = opened(options.session)
     session, notes = in_venue(session, options)
-    for note in notes:
-        warn(note)
+    warn(*notes)
     return session, [*found, *notes]
 
 

@@ -4,7 +4,7 @@ import argparse
 import re
 from pathlib import Path
 
-from cupola.cli.venue_options import number
+from cupola.cli.options import number
 
 
 def add_export_options(parser: argparse.ArgumentParser) -> None:

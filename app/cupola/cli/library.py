@@ -89,8 +89,7 @@ def _scanned() -> "ScanReport":
 
     with termination_as_interrupt(), progress_bar("Scanning") as progress:
         scanned = scan(progress)
-    for warning in scanned.warnings:
-        warn(warning)
+    warn(*scanned.warnings)
     return scanned
 
 

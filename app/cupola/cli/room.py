@@ -5,6 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from cupola.cli.options import add_order_option
 from cupola.cli.terminal import report, termination_as_interrupt, warn
 from cupola.phrases import counted
 
@@ -51,6 +52,7 @@ def add_room_options(parser: ArgumentParser) -> None:
     add("--input", type=str.lower, choices=CONVENTIONS, help="its convention; default: a guess")
     add("--method", type=str.lower, choices=METHODS, default="combined", help="default: combined")
     add("--impulse", type=Path, metavar="OUT.wav", help="also write the rebuilt response, in AmbiX")
+    add_order_option(parser, "1 for --impulse, or with convolution the response's own")
 
 
 def _summary(result: "RoomReport") -> str:

@@ -29,8 +29,7 @@ def sync(options: Namespace) -> None:
                 )
             result["file"] = options.output
             lines.append(f"{options.output} starts with the camera, and keeps to its clock.")
-    for warning in warnings:
-        warn(warning)
+    warn(*warnings)
     report(options.json, result | {"warnings": warnings}, "\n".join(lines))
 
 

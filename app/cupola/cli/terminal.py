@@ -19,9 +19,10 @@ def report(as_json: bool, result: object, summary: str) -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
-def warn(message: str) -> None:
+def warn(*messages: str) -> None:
     clear_bar = "\r\x1b[K" if sys.stderr.isatty() else ""
-    print(f"{clear_bar}cupola: warning: {message}", file=sys.stderr)
+    for message in messages:
+        print(f"{clear_bar}cupola: warning: {message}", file=sys.stderr)
 
 
 @contextmanager

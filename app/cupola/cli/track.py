@@ -49,8 +49,7 @@ def track(options: Namespace) -> None:
         if options.output:
             pairs = list(zip_longest(objects, distances or ()))
             save_with_backup(with_followers(session, pairs, targets), options.output)
-        for warning in warnings:
-            warn(warning)
+        warn(*warnings)
         _report(options, replace(video, objects=objects), distances, warnings)
         if sender:
             with progress_bar("Sending") as progress:

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import get_args
 
+from cupola.cli.options import add_order_option
 from cupola.cli.terminal import progress_bar, report, termination_as_interrupt, warn
 from cupola.upmix.settings import Method, PairName, Upmixing
 
@@ -24,8 +25,7 @@ def upmix(options: Namespace) -> None:
     settings = Upmixing(**{name: value for name, value in chosen.items() if value is not None})
     with termination_as_interrupt(), progress_bar("Upmixing") as progress:
         done = upmix_stereo(options.stereo, options.output, settings, progress=progress)
-    for warning in done.warnings:
-        warn(warning)
+    warn(*done.warnings)
     guessed = "" if options.pair else " (a guess; --pair sets it)"
     summary = f"{done.file}: AmbiX of order {settings.order}, {done.method}, from {done.pair}"
     report(options.json, asdict(done), summary + guessed)
@@ -44,3 +44,4 @@ def add_upmix_options(parser: ArgumentParser) -> None:
     for flag, (name, unit, meaning) in _CONTROLS.items():
         text = f"{meaning}; default: {getattr(Upmixing(), name):g}"
         parser.add_argument(flag, dest=name, type=float, metavar=unit, help=text)
+    add_order_option(parser, "3")

@@ -1,8 +1,8 @@
 """The options that `layout`, `export` and `play` share."""
 
 import argparse
-from collections.abc import Callable
 
+from cupola.cli.options import keyword, number
 from cupola.session.values import MAX_ORDER
 
 
@@ -54,21 +54,9 @@ def _table_options(parser: argparse.ArgumentParser) -> None:
 
 
 def _keyword(text: str) -> str:
-    word = text.lower().replace("-", "_")
+    word = keyword(text)
     return {"optimized": "optimised", "maxre": "max_re", "inphase": "in_phase"}.get(word, word)
 
 
 def _hertz(text: str) -> float:
     return 0.0 if text == "0" else number(20, 5000, "a frequency in Hz")(text)
-
-
-def number(least: float, most: float, what: str) -> Callable[[str], float]:
-    def parsed(text: str) -> float:
-        try:
-            if least <= (value := float(text)) <= most:
-                return value
-        except ValueError:
-            pass
-        raise argparse.ArgumentTypeError(f'"{text}" is not {what}, from {least:g} to {most:g}')
-
-    return parsed

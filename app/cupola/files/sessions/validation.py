@@ -169,7 +169,7 @@ def _ranges(parameter: Parameter) -> tuple[tuple[float, float], ...]:
 
 
 def _are_valid(points: Lane, parameter: Parameter) -> bool:
-    """Whether points keep to `_point_faults`. A column at a time is ten times as fast."""
+    """Whether points keep to `_point_faults`. A column at a time is faster."""
     columns = list(zip_longest(*points, fillvalue=0.0))  # a point need not have a bend
     return list(columns[0]) == sorted(columns[0]) and all(
         low <= min(column) and max(column) <= high and not math.isnan(sum(column))

@@ -23,7 +23,7 @@ from cupola.spatial.coordinates import local_axes
 _SAMPLES_PER_PIECE = 60
 _FLY_BY_SAMPLES = 2001
 _FLY_BY_TOLERANCE = 0.003  # with Doppler, an error in its speed is heard as one of pitch
-_MOST_TURNS = 1000
+_MOST_LEGS = 1000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -117,7 +117,7 @@ class FlyBy(Generator):
 class Wander(Generator):
     """A random walk of up to `sideways` and `upwards` degrees and `outwards` metres each way.
 
-    It changes its mind about every `pace` seconds. It ends where it began, so that it can loop.
+    It changes direction about every `pace` seconds. It ends where it began, so that it can loop.
     """
 
     sideways: float = 60.0
@@ -128,12 +128,12 @@ class Wander(Generator):
 
     def trajectory(self, span: Span, phase: float = 0.0) -> Trajectory:
         random = np.random.default_rng([self.seed, round(3600 * phase)])
-        turns = min(max(round((span[1] - span[0]) / self.pace), 2), _MOST_TURNS)
-        progress = np.linspace(0, 1, turns * _SAMPLES_PER_PIECE // 2 + 1)
+        legs = min(max(round((span[1] - span[0]) / self.pace), 2), _MOST_LEGS)
+        progress = np.linspace(0, 1, legs * _SAMPLES_PER_PIECE // 2 + 1)
         # One that is above the horizon stays there, as that is where the speakers are.
         floor = 0.0 if self.elevation >= 0 else -90.0
         columns = [
-            _roam(random, turns, progress, home, max(home - reach, low), min(home + reach, high))
+            _roam(random, legs, progress, home, max(home - reach, low), min(home + reach, high))
             for home, reach, low, high in (
                 (self.azimuth + 360 * phase, self.sideways, -math.inf, math.inf),
                 (self.elevation, self.upwards, floor, 90.0),
@@ -166,12 +166,12 @@ def _times(span: Span, progress: Floats) -> Floats:
 
 
 def _roam(
-    random: np.random.Generator, turns: int, progress: Floats, home: float, low: float, high: float
+    random: np.random.Generator, legs: int, progress: Floats, home: float, low: float, high: float
 ) -> Floats:
     """Eases between random values. Each axis turns at times of its own, so the path is round."""
-    steps = np.arange(turns + 1)
-    moments = (steps + np.pad(random.uniform(-0.35, 0.35, turns - 1), 1)) / turns
-    values = [home, *random.uniform(low, high, turns - 1), home]
+    steps = np.arange(legs + 1)
+    moments = (steps + np.pad(random.uniform(-0.35, 0.35, legs - 1), 1)) / legs
+    values = [home, *random.uniform(low, high, legs - 1), home]
     passed = np.interp(progress, moments, steps)
     eased = np.floor(passed) + np.sin(np.pi / 2 * (passed % 1)) ** 2
     return np.asarray(np.interp(eased, steps, values))
