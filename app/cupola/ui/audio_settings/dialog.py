@@ -3,11 +3,14 @@
 from functools import lru_cache, partial
 from pathlib import Path
 
+import numpy as np
 from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QLabel, QWidget
 
-from cupola.arrays import Samples
+from cupola.arrays import Floats, Samples
 from cupola.bundle import DEFAULT_HRTF
+from cupola.dsp.inverse import correction_db
 from cupola.errors import FileError
 from cupola.files.disk.stamp import Stamp, stamp_of
 from cupola.files.headphones.headphone_eq import read_headphone_eq
@@ -17,7 +20,7 @@ from cupola.live.messages import Status
 from cupola.phrases import with_minus
 from cupola.spatial.coordinates import to_angles
 from cupola.spatial.layouts.layout import MAX_OUTPUTS
-from cupola.ui.audio_settings.headphone_curve import HeadphoneCurve
+from cupola.ui import theme
 from cupola.ui.dialogs.live_dialog import LiveDialog, say
 from cupola.ui.dialogs.prompts import AUDIO_FILES, choose_file, file_filter, show_error
 from cupola.ui.editors.choices import DeviceChoice
@@ -25,12 +28,15 @@ from cupola.ui.feature import Command, Offer
 from cupola.ui.state.preferences import Preferences
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import Choice, label, row, tick_box
+from cupola.ui.widgets.frequency_plot import HIGHEST_HZ, LOWEST_HZ, FrequencyPlot
 
 _BUFFERS = [(ms, f"{ms:g} ms") for ms in (10.0, 20.0, 40.0, 80.0, 160.0)]
 _EQ_KINDS = ((False, "A correction: apply it"), (True, "A measurement: invert it"))
 _BROWSE = object()
 _UNCHANGED = "The headphones stay as they were."
 _CURVE_RATE = 48_000
+_HERTZ = np.geomspace(LOWEST_HZ, HIGHEST_HZ, 300)
+_LABELS = {12.0: "+12", 6.0: "+6", 0.0: "0 dB", -6.0: "−6", -12.0: "−12"}
 
 
 def use_hrtf(parent: QWidget, preferences: Preferences, path: Path) -> None:
@@ -60,7 +66,7 @@ class AudioSettingsDialog(LiveDialog):
         self.hrtf, self.eq, self.eq_kind = Choice(), Choice(), Choice(_EQ_KINDS)
         self.eq_kind.setFixedWidth(200)
         self.curve = HeadphoneCurve()
-        self.state, self.hrtf_line, self.eq_line = _lines(2), _lines(2), _lines(2)
+        self.state, self.hrtf_line, self.eq_line = _two_lines(), _two_lines(), _two_lines()
         self.hrtf_warning = label(role="warning", wrap=True)
         self.hrtf_line.setMaximumHeight(self.hrtf_line.minimumHeight())
         self._lay_out()
@@ -194,14 +200,14 @@ class AudioSettingsDialog(LiveDialog):
                 fault = f"{path.name}: {error.cause}."
         say(self.eq_line, fault, is_fault=True)
         self.form.setRowVisible(self.eq_line, bool(fault))
-        self.curve.show_taps(taps, _CURVE_RATE)
+        self.curve.show_taps(taps)
 
 
-def _lines(count: int) -> QLabel:
-    """With room kept for so many lines, so that the rows below it stand still."""
+def _two_lines() -> QLabel:
+    """A label that keeps room for two lines, so that the rows below it stand still."""
     made = label(role="dim", wrap=True)
     made.setAlignment(Qt.AlignmentFlag.AlignTop)
-    made.setMinimumSize(100, count * made.fontMetrics().lineSpacing() + 2)
+    made.setMinimumSize(100, 2 * made.fontMetrics().lineSpacing() + 2)
     return made
 
 
@@ -223,15 +229,43 @@ def _contents(path: Path, _stamp: Stamp) -> tuple[str, str]:
     elevations = to_angles(hrirs.directions)[1]
     lowest, highest = (with_minus(f"{round(e)}°") for e in (elevations.min(), elevations.max()))
     delays = ", with their delays apart" if hrirs.delays_s.any() else ""
-    is_partial = elevations.min() > -60 or elevations.max() < 60
-    return (
+    text = (
         f"{count} directions, at elevations from {lowest} to {highest}. "
         f"{taps} taps at {hrirs.rate / 1000:g} kHz{delays}."
-        + " Other directions borrow from the nearest."
-        * bool(is_partial)
-    ), " ".join(hrirs.notes)
+    )
+    if elevations.min() > -60 or elevations.max() < 60:
+        text += " Other directions borrow from the nearest."
+    return text, " ".join(hrirs.notes)
 
 
 @lru_cache(maxsize=4)
 def _equaliser(path: Path, _stamp: Stamp, is_measured: bool) -> Samples:
     return read_headphone_eq(path, _CURVE_RATE, is_measured)
+
+
+class HeadphoneCurve(FrequencyPlot):
+    """`gains_db` has a row for each ear, or one if they are the same, or none with no EQ."""
+
+    def __init__(self) -> None:
+        super().__init__(-16, 16, _LABELS)
+        self.gains_db: Floats = np.zeros((0, len(_HERTZ)))
+        self.setMinimumHeight(130)
+
+    def show_taps(self, taps: Samples | None) -> None:
+        if taps is None:
+            self.gains_db = self.gains_db[:0]
+        else:
+            distinct = taps[:1] if np.array_equal(*taps) else taps
+            self.gains_db = correction_db(distinct, _CURVE_RATE, _HERTZ)
+        self.update()
+
+    def paint_contents(self, painter: QPainter) -> None:
+        if not len(self.gains_db):
+            painter.setFont(theme.font(12))
+            words = "Choose an impulse response for your headphones.\n"
+            painter.drawText(self.area, Qt.AlignmentFlag.AlignCenter, words)
+        for ear, gains_db in enumerate(self.gains_db):
+            self.paint_curve(painter, _HERTZ, gains_db, (theme.ACCENT, theme.ERROR)[ear], 1.5)
+            if len(self.gains_db) == 2:
+                corner = self.area.adjusted(6 + 30 * ear, 0, 0, 0)
+                painter.drawText(corner, Qt.AlignmentFlag.AlignLeft, ("Left", "Right")[ear])

@@ -13,14 +13,11 @@ from cupola.errors import CupolaError
 from cupola.spatial.metrics.decoder_maps import EDGE_DEG, MEASURE_SCALES, PLANES, Measure
 from cupola.spatial.panners.coverage import is_ring
 from cupola.ui import theme
-from cupola.ui.decoder.comparison import ComparisonBar
+from cupola.ui.decoder.comparison import MEANINGS, ComparisonBar, SummaryFigures, scale_of
 from cupola.ui.decoder.cuts import PolarCut
-from cupola.ui.decoder.decoder_map import DecoderMap
-from cupola.ui.decoder.figures import SummaryFigures
+from cupola.ui.decoder.decoder_map import DecoderMap, advice_markers, speaker_markers, spot_markers
 from cupola.ui.decoder.iacc_plot import IaccPlot, verdict
-from cupola.ui.decoder.markers import advice_markers, speaker_markers, spot_markers
 from cupola.ui.decoder.model import DecoderModel
-from cupola.ui.decoder.scales import MEANINGS, scale_of
 from cupola.ui.state.document import Document
 from cupola.ui.widgets.controls import Choice, button, label, row
 from cupola.ui.widgets.plots import ColourScale
@@ -31,6 +28,7 @@ PAGES = {
     "IACC": "How enveloping these speakers can be: Power's diffuse-field simulation",
 }
 _GAIN = "Gain of a speaker"
+_NO_HRTF = "The headphones' HRTF is needed for this."
 
 
 class DecoderCharts(QWidget):
@@ -145,7 +143,7 @@ class DecoderCharts(QWidget):
                 decoder = found.decoders[side]
                 view.show_map(decoder.maps[which], found.reach.on_grid, decoder.weakness, is_flat)
             else:
-                view.show_message(view.message)
+                view.clear_map()
         self._show_markers()
         ribbon = "   The ring is drawn thick." if is_flat else ""
         self.legend.setText(f"{MEANINGS[which]}   Hatched: uncovered.   Red outline: weak.{ribbon}")
@@ -192,9 +190,7 @@ class DecoderCharts(QWidget):
             return
         if found is None or isinstance(found, CupolaError):
             self.iacc.show_envelopment(None)
-            self.verdict.setText(
-                f"The headphones' HRTF is needed for this. {found}" if found else ""
-            )
+            self.verdict.setText(f"{_NO_HRTF} {found}" if found else "")
             self.legend.clear()
             return
         self.iacc.show_envelopment(found)

@@ -1,16 +1,43 @@
 """The names of the two decoders that are compared, and the choice of the second."""
 
+from collections.abc import Sequence
 from typing import Literal
 
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QSizePolicy, QWidget
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QSizePolicy, QWidget
 
 from cupola.analysis.decoder_evaluation import decoder_name
 from cupola.spatial.decoders.decoding import Decoding
+from cupola.spatial.decoders.measures import Summary
 from cupola.spatial.decoders.methods import DESCRIPTIONS, chosen_method, suitable_methods
+from cupola.spatial.metrics.decoder_maps import MEASURE_SCALES, DecoderMaps, Measure, common_span
+from cupola.ui import theme
 from cupola.ui.decoder.model import Against, DecoderModel
-from cupola.ui.decoder.scales import SIDE_COLOURS
 from cupola.ui.state.document import Document
 from cupola.ui.widgets.controls import Choice, button, label, row
+from cupola.ui.widgets.plots import ColourScale
+
+SIDE_COLOURS = (theme.ACCENT, theme.WARNING)
+
+MEANINGS: dict[Measure, str] = {
+    "error": "How far from its place a source is heard. Bright is worse.",
+    "energy": "How loud a source is, beside the mean. 0 dB is best.",
+    "re": "How sharp a source is: under 0.5 it is hard to place. Bright is worse.",
+    "rv": "How true the bass is in direction. A real source has 1.",
+    "width": "How wide a point source sounds. Bright is worse.",
+}
+_FIGURES = (
+    ("Mean error", "mean_error_deg", "{:.1f}°", -0.1),
+    ("Loudness range", "loudness_range_db", "{:.1f} dB", -0.1),
+    ("Mean |rE|", "mean_re", "{:.2f}", 0.01),
+)
+"""Each one's name, field and format, and the smallest change that counts as better."""
+
+
+def scale_of(decoders: Sequence[DecoderMaps], which: Measure) -> ColourScale:
+    low, high = common_span(decoders, which)
+    unit = MEASURE_SCALES[which].unit.replace("dB", " dB")
+    decimals = 2 if not unit else int(high < 2)
+    return ColourScale(low, high, unit, decimals, reverse=which == "re")
 
 
 class ComparisonBar(QWidget):
@@ -74,3 +101,30 @@ def _key(side: int) -> QLabel:
     key.setFixedSize(10, 3)
     key.setStyleSheet(f"background: {SIDE_COLOURS[side].name()}")
     return key
+
+
+class SummaryFigures(QWidget):
+    """Those that beat the other decoder's are green."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setToolTip("Over the directions that the speakers cover. The better one is green.")
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        grid = QGridLayout(self)
+        grid.setContentsMargins(10, 4, 0, 0)
+        grid.setVerticalSpacing(0)
+        grid.setHorizontalSpacing(18)
+        grid.setColumnStretch(len(_FIGURES), 1)
+        self.values = [label() for _ in _FIGURES]
+        for column, ((name, *_), value) in enumerate(zip(_FIGURES, self.values, strict=True)):
+            caption = label(name, "dim")
+            caption.setFont(theme.font(10))
+            value.setFont(theme.font(14, bold=True))
+            grid.addWidget(value, 0, column)
+            grid.addWidget(caption, 1, column)
+
+    def show_figures(self, own: Summary | None, other: Summary | None) -> None:
+        for (_, field, form, step), value in zip(_FIGURES, self.values, strict=True):
+            value.setText(form.format(getattr(own, field)) if own else "–")
+            wins = own and other and (getattr(own, field) - getattr(other, field)) / step >= 1
+            theme.set_role(value, "signal" if wins else "")

@@ -13,7 +13,7 @@ from cupola.phrases import with_minus
 from cupola.spatial.coordinates import to_angles
 from cupola.spatial.metrics.decoder_maps import CUT_DEGREES, CUTS, PLANES
 from cupola.ui import theme
-from cupola.ui.decoder.scales import SIDE_COLOURS
+from cupola.ui.decoder.comparison import SIDE_COLOURS
 from cupola.ui.widgets.painting import paint_caption
 from cupola.ui.widgets.plots import ColourScale, PlotCanvas, pen
 from cupola.ui.widgets.shapes import as_array, polygon

@@ -1,18 +1,29 @@
 """One decoder's map, with what no speaker covers hatched, and what is weak outlined."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage, QPainter
 
+from cupola.analysis.weak_spots import WeakSpot
 from cupola.arrays import Floats, Indices
+from cupola.session.edits import track_name
+from cupola.session.model import Session
+from cupola.spatial.coordinates import angle_between, to_vectors
+from cupola.spatial.layouts.layout import Layout
+from cupola.spatial.metrics.advice import Advice
 from cupola.spatial.metrics.decoder_maps import EDGE_DEG
 from cupola.ui import theme
 from cupola.ui.widgets.plots import ColourScale
-from cupola.ui.widgets.sphere_map import SphereMap, nearest_cell, resample_grid
+from cupola.ui.widgets.quantity import clock
+from cupola.ui.widgets.sphere_map import MapMarker, SphereMap, nearest_cell, resample_grid
 
 _HATCH_PIXELS = 7
 _RIBBON_ROWS = 4
 _WEAK = 1.001  # a pair at 120° has an |rE| of just 0.5, and rounding should not condemn it
+MOST_SPOTS = 200
+_SAME_RING_DEG = 10
 
 
 class DecoderMap(SphereMap):
@@ -41,8 +52,8 @@ class DecoderMap(SphereMap):
         self._regions, self._overlay = (outside_deg, weakness), QImage()
         self.set_values(values)
 
-    def show_message(self, message: str) -> None:
-        self._regions, self.message = None, message
+    def clear_map(self) -> None:
+        self._regions = None
         self.set_values(None)
 
     def describe(self, azimuth: float, elevation: float) -> str:
@@ -88,3 +99,37 @@ def _overlay(outside_deg: Floats, weakness: Floats, height: int, width: int) -> 
     words[uncovered & stripes] = theme.LINE.rgba()
     words[weak & ~inner] = theme.ERROR.rgba()
     return QImage(words.data, width, height, QImage.Format.Format_ARGB32).copy()
+
+
+def speaker_markers(layout: Layout) -> list[MapMarker]:
+    return [
+        MapMarker(direction, theme.TEXT, "speaker", name=f"Output {speaker.channel}")
+        for speaker, direction in zip(layout.speakers, layout.directions(), strict=True)
+    ]
+
+
+def advice_markers(advice: Sequence[Advice]) -> list[MapMarker]:
+    """Warnings come first in the list, where they have the same numbers."""
+    markers: list[MapMarker] = []
+    for number, each in enumerate(advice, 1):
+        if each.is_warning and each.place:
+            direction, text = to_vectors(*each.place), str(number)
+            for index, other in enumerate(markers):
+                if angle_between(other.direction, direction) < _SAME_RING_DEG:
+                    markers[index] = other._replace(label=f"{other.label}, {text}")
+                    break
+            else:
+                markers.append(MapMarker(direction, theme.WARNING, "ring", text))
+    return markers
+
+
+def spot_markers(session: Session, spots: Sequence[WeakSpot]) -> list[MapMarker]:
+    return [
+        MapMarker(
+            to_vectors(spot.azimuth, spot.elevation),
+            theme.track_colour(track := session.tracks[spot.track]),
+            name=f"{track_name(track, spot.track)} at {clock(spot.worst, 1)}",
+            key=spot,
+        )
+        for spot in spots[:MOST_SPOTS]
+    ]

@@ -7,7 +7,7 @@ from typing import cast
 from msgspec.structs import replace
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QStandardItemModel
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QProgressBar, QWidget
+from PySide6.QtWidgets import QGridLayout, QProgressBar, QWidget
 
 from cupola.session.edits import with_setting
 from cupola.spatial.decoders.decoding import METHODS, Decoding
@@ -24,7 +24,7 @@ from cupola.spatial.layouts.layout import Layout
 from cupola.ui import theme
 from cupola.ui.decoder.model import DecoderModel
 from cupola.ui.state.document import Document
-from cupola.ui.widgets.controls import Choice, label
+from cupola.ui.widgets.controls import Choice, label, tick_box
 from cupola.ui.widgets.number_field import NumberEntry
 from cupola.ui.widgets.quantity import FREQUENCY, Quantity
 
@@ -55,23 +55,19 @@ class DecoderForm(QWidget):
         self.order = self._choice("Order", "order")
         self.vertical_order = self._choice("Vertical", "vertical_order")
         self.dimensions = self._choice("2D or 3D", "dimensions")
-        self.dual_band, self.near_field = QCheckBox("Dual band"), QCheckBox("Near field")
-        self.dual_band.clicked.connect(self._switch_bands)
-        self.near_field.clicked.connect(lambda is_on: self._set("Near field", "near_field", is_on))
-        self.near_field.setToolTip(
-            "Take out the bass boost that comes of the speakers being near. Real speakers only."
-        )
+        self.dual_band = tick_box("Dual band", self._switch_bands, "")
+        tip = "Take out the bass boost that comes of the speakers being near. Real speakers only."
+        self.near_field = tick_box("Near field", partial(self._set, "near_field"), tip)
         self.crossover = NumberEntry(_CROSSOVER)
         self.crossover.setAccessibleName("Crossover")
-        self.crossover.edited.connect(lambda hz, _: self._set("Crossover", "dual_band_hz", hz))
+        self.crossover.edited.connect(lambda hz, _: self._set("dual_band_hz", hz, "crossover"))
         self.progress = QProgressBar(minimum=0, maximum=0, textVisible=False)
         self.note = label(role="dim", wrap=True)
         self.note.setFont(theme.font(11))
         self.note.setAlignment(Qt.AlignmentFlag.AlignTop)
         row = grid.rowCount()
-        for offset, box in enumerate((self.dual_band, self.near_field)):
-            box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-            grid.addWidget(box, row + offset, 0)
+        grid.addWidget(self.dual_band, row, 0)
+        grid.addWidget(self.near_field, row + 1, 0)
         grid.addWidget(self.crossover, row, 1)
         grid.setRowMinimumHeight(row + 2, 4)
         grid.addWidget(self.progress, row + 3, 0, 1, 2)
@@ -82,17 +78,17 @@ class DecoderForm(QWidget):
     def _choice(self, name: str, key: str, options: Iterable[tuple[object, str]] = ()) -> Choice:
         choice, row = Choice(options), self._grid.rowCount()
         choice.setAccessibleName(name)
-        choice.chosen.connect(partial(self._set, key.replace("_", " "), key))
+        choice.chosen.connect(partial(self._set, key))
         self._grid.addWidget(label(name, "dim"), row, 0)
         self._grid.addWidget(choice, row, 1)
         return choice
 
-    def _set(self, name: str, key: str, value: object) -> None:
+    def _set(self, key: str, value: object, name: str = "") -> None:
         changed = with_setting(self._document.session, f"decoding.{key}", value)
-        self._document.edit(f"Change decoder's {name.lower()}", changed)
+        self._document.edit(f"Change decoder's {name or key.replace('_', ' ')}", changed)
 
     def _switch_bands(self, is_dual: bool) -> None:
-        self._set("bands", "dual_band_hz", self._crossover_hz if is_dual else None)
+        self._set("dual_band_hz", self._crossover_hz if is_dual else None, "bands")
 
     def _show(self) -> None:
         layout, session = self._model.layout, self._document.session

@@ -146,11 +146,8 @@ class DecoderModel(QObject):
             for signal in (self.asked, self.compared, self.advised, self.found_spots):
                 signal.emit()
             return
-        playing, alternative, ask = (
-            self._studio.decoders.session(),
-            self.alternative,
-            self._worker.ask,
-        )
+        playing, alternative = self._studio.decoders.session(), self.alternative
+        ask = self._worker.ask
         self.is_optimising = playing.decoding != session.decoding
         self._debounce.stop()
         if isinstance(alternative, Decoding):

@@ -1,8 +1,11 @@
 """The tab's contents: the decoder at the left, its charts in the middle, advice at the right."""
 
+import re
+from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QBuffer, QPoint, QRectF, QSize, Qt
+from PySide6.QtGui import QImage, QPainter
 from PySide6.QtWidgets import (
     QFrame,
     QHBoxLayout,
@@ -13,18 +16,27 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from cupola.analysis.decoder_csv import cut_table, iacc_table, map_table
+from cupola.analysis.decoder_evaluation import DecoderComparison, Envelopment
 from cupola.analysis.weak_spots import WeakSpot
+from cupola.errors import CupolaError
+from cupola.files.disk.atomic import write_atomically
+from cupola.files.text.csv_file import save_csv
 from cupola.session.edits import with_setting
 from cupola.ui import theme
 from cupola.ui.decoder.advice_list import AdviceList
 from cupola.ui.decoder.charts import DecoderCharts
+from cupola.ui.decoder.comparison import SIDE_COLOURS
 from cupola.ui.decoder.form import DecoderForm
 from cupola.ui.decoder.model import DecoderModel
-from cupola.ui.decoder.saving import save_picture, save_values
 from cupola.ui.decoder.seat import SeatPage, seat_in_words
 from cupola.ui.decoder.weak_spots import WeakSpotList
+from cupola.ui.dialogs.prompts import choose_target, file_filter, show_error
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import button, label, row
+
+_PIXEL_RATIO = 2
+_LINE = 24
 
 
 class DecoderPage(QWidget):
@@ -54,15 +66,39 @@ class DecoderPage(QWidget):
         model.found_spots.connect(self._count)
 
     def save_picture(self) -> None:
-        save_picture(self.charts, self._model, self._folder)
+        self._save(f"{self.charts.title}.png", self._write_picture)
 
     def save_values(self) -> None:
-        save_values(self.charts, self._model, self._folder)
+        self._save(f"{self.charts.page}.csv", self._write_values)
 
-    @property
-    def _folder(self) -> Path:
-        path = self._studio.document.path
-        return path.parent if path else Path.home()
+    def _save(self, name: str, write: Callable[[Path, DecoderComparison], None]) -> None:
+        model, session_file = self._model, self._studio.document.path
+        if model.comparison is None:
+            return
+        name = re.sub(r"[^\w .+-]", "", f"{model.comparison.layout.name[:80]} {name}").strip()
+        start = (session_file.parent if session_file else Path.home()) / name
+        kind = start.suffix[1:].upper()
+        path = choose_target(self, f"Save as {kind}", start, file_filter(kind, [start.suffix]))
+        if path and model.comparison:  # a design may have ended while the dialog was open
+            try:
+                write(path, model.comparison)
+            except CupolaError as error:
+                show_error(self, f"The {kind} file was not saved.", error)
+
+    def _write_picture(self, path: Path, found: DecoderComparison) -> None:
+        png = QBuffer()
+        _picture(self.charts, found).save(png, "PNG")  # type: ignore[call-overload]
+        write_atomically(path, bytes(png.data().data()))
+
+    def _write_values(self, path: Path, found: DecoderComparison) -> None:
+        if self.charts.page != "IACC":
+            table = map_table if self.charts.page == "Maps" else cut_table
+            save_csv(path, table(found.layout, found.decoders))
+        elif isinstance(heard := self._model.envelopment, Envelopment):
+            fields = (found.layout.name, heard.layout), ("All round", heard.all_round)
+            save_csv(path, iacc_table(fields))
+        else:
+            raise CupolaError("There is no IACC without an HRTF that can be read.")
 
     def _lay_out(self) -> None:
         options = QScrollArea()
@@ -89,12 +125,9 @@ class DecoderPage(QWidget):
         self.tabs.setElideMode(Qt.TextElideMode.ElideRight)
         self.tabs.setMinimumWidth(200)
         self.tabs.setMaximumWidth(380)
-        for page, title in (
-            (self.advice, "Advice"),
-            (self.weak_spots, "This mix"),
-            (self.seat, "Seat"),
-        ):
-            self.tabs.addTab(page, title)
+        self.tabs.addTab(self.advice, "Advice")
+        self.tabs.addTab(self.weak_spots, "This mix")
+        self.tabs.addTab(self.seat, "Seat")
         line = QHBoxLayout(self)
         line.setContentsMargins(0, 0, 0, 0)
         line.setSpacing(0)
@@ -130,3 +163,26 @@ def _rule() -> QFrame:
     rule.setStyleSheet(f"background: {theme.LINE.name()}")
     rule.setFixedWidth(1)
     return rule
+
+
+def _picture(charts: DecoderCharts, found: DecoderComparison) -> QImage:
+    """The charts, under headings that say what they are of."""
+    names = [] if charts.page == "IACC" else [decoder.name for decoder in found.decoders]
+    width, top = charts.picture.width(), _LINE * (2 if names else 1) + 4
+    size = QSize(width, top + charts.picture.height())
+    image = QImage(size * _PIXEL_RATIO, QImage.Format.Format_RGB32)
+    image.setDevicePixelRatio(_PIXEL_RATIO)
+    image.fill(theme.PANEL)
+    where = f"{found.layout.name}, order {found.order}" if names else found.layout.name
+    title = f"{charts.title}: {where}, from {seat_in_words(found.seat)}"
+    centred = Qt.AlignmentFlag.AlignVCenter
+    with QPainter(image) as painter:
+        painter.setFont(theme.font(12, bold=True))
+        painter.setPen(theme.TEXT)
+        painter.drawText(QRectF(10, 4, width, _LINE), centred, title)
+        painter.setFont(theme.font(12))
+        for side, name in enumerate(names):
+            painter.setPen(SIDE_COLOURS[side])
+            painter.drawText(QRectF(10 + side * width / 2, _LINE, width / 2, _LINE), centred, name)
+        charts.picture.render(painter, QPoint(0, top))
+    return image

@@ -1,5 +1,6 @@
 """Choosing a decoder, and seeing how well it plays."""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QHideEvent, QShowEvent
@@ -32,19 +33,10 @@ class DecoderPanel(Deferred["DecoderPage"]):
         def is_showing() -> bool:
             return self.isVisible() and self.model.comparison is not None
 
+        save = partial(Command, enabled=is_showing)
         saves = [
-            Command(
-                "save maps picture",
-                "Save Maps as PNG…",
-                lambda: self.view.save_picture(),
-                enabled=is_showing,
-            ),
-            Command(
-                "save maps values",
-                "Save Maps as CSV…",
-                lambda: self.view.save_values(),
-                enabled=is_showing,
-            ),
+            save("save maps picture", "Save Maps as PNG…", lambda: self.view.save_picture()),
+            save("save maps values", "Save Maps as CSV…", lambda: self.view.save_values()),
         ]
         panel = Panel("Decoder and Maps", self, "Alt+2", "speakers")
         return Offer(panel.title, {"Speakers": saves}, _GESTURES, [panel])

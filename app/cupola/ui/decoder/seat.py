@@ -65,9 +65,8 @@ class SeatPlan(QWidget):
             paint_caption(painter, middle - QPointF(0, radius + 11), "Front")
             painter.drawText(QPointF(6, self.height() - 6), f"Radius {self._radius_m:.1f} m")
             for front, left, _ in self._speakers.tolist():
-                painter.fillRect(
-                    QRectF(-2, -2, 4, 4).translated(self.point(front, left)), theme.DIM
-                )
+                square = QRectF(-2, -2, 4, 4).translated(self.point(front, left))
+                painter.fillRect(square, theme.DIM)
             painter.setPen(QPen(theme.GROUND, 2))
             painter.setBrush(theme.ACCENT)
             painter.drawEllipse(self.point(*(self._model.seat or _CENTRE)[:2]), 7, 7)

@@ -5,7 +5,7 @@ from PySide6.QtGui import QIcon, QPixmap
 from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem
 
 from cupola.ui import theme
-from cupola.ui.decoder.markers import MOST_SPOTS
+from cupola.ui.decoder.decoder_map import MOST_SPOTS
 from cupola.ui.decoder.model import DecoderModel
 from cupola.ui.widgets.quantity import clock
 

@@ -165,10 +165,8 @@ def _palette(rgb: int) -> list[int]:
     """From the ground, through the track's colour, to nearly white."""
     colour, shares = QColor(rgb), np.linspace(0, 1.15, _SHADES).tolist()
     return [
-        (
-            theme.blend(theme.GROUND, colour, share**1.8)
-            if share <= 1
-            else theme.blend(colour, QColor("white"), 3.6 * (share - 1))
-        ).rgb()
+        theme.blend(theme.GROUND, colour, share**1.8).rgb()
+        if share <= 1
+        else theme.blend(colour, QColor("white"), 3.6 * (share - 1)).rgb()
         for share in shares
     ]

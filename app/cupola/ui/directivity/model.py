@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, Signal
 
 from cupola.session.automation.curves import value_at
 from cupola.session.edits import with_setting
-from cupola.session.model import Session
+from cupola.session.model import Parameter, Session
 from cupola.session.panning.directivity_edits import (
     Bands,
     add_band,
@@ -60,15 +60,11 @@ class DirectivityModel(QObject):
         for index in document.selected_tracks:
             track = document.session.tracks[index]
             yaw, pitch = aim_at_listener(track, now)
-            self.studio.parameters.shift(
-                "Aim at the listener",
-                {
-                    "yaw": wrapped(yaw - value_at(track, "yaw", now)),
-                    "pitch": pitch - value_at(track, "pitch", now),
-                },
-                step,
-                [index],
-            )
+            shifts: dict[Parameter, float] = {
+                "yaw": wrapped(yaw - value_at(track, "yaw", now)),
+                "pitch": pitch - value_at(track, "pitch", now),
+            }
+            self.studio.parameters.shift("Aim at the listener", shifts, step, [index])
 
     def reshape(self, shape: Directivity, gesture: object = None) -> None:
         """Take the setting that makes the lobe narrow or wide from `shape`."""

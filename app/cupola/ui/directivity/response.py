@@ -79,16 +79,12 @@ class ResponsePlot(FrequencyPlot):
     def show_track(self, track: Track, points: Sequence[Position], colour: QColor) -> None:
         """`points` are the listening points that it goes through."""
         studio, directivity = self._model.studio, self._model.directivity
-        rate, channels = (
-            studio.document.session.sample_rate,
-            1 + (2 in studio.media.channels(track)),
-        )
-        if self._heard is None or self._heard[0] != (track, points, rate, channels):
+        rate = studio.document.session.sample_rate
+        channels = 1 + (2 in studio.media.channels(track))
+        key = track, points, rate, channels
+        if self._heard is None or self._heard[0] != key:
             heard = HeardAtPoints(track, channels, points, HERTZ, rate) if points else None
-            self._heard = (
-                (track, points, rate, channels),
-                heard or HeardResponse(track, HERTZ, rate),
-            )
+            self._heard = key, heard or HeardResponse(track, HERTZ, rate)
         levels = np.atleast_2d(self._heard[1].levels_db(studio.transport.position_s))
         before = np.vstack([self.levels_db, self.at_points_db])
         shown = directivity.bands if directivity.model == "bands" else (), self._model.hertz, colour

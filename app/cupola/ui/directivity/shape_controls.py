@@ -1,7 +1,6 @@
 """The column of controls that say what the pattern is."""
 
 from dataclasses import replace
-from typing import cast
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFormLayout, QSizePolicy, QVBoxLayout, QWidget
@@ -72,9 +71,8 @@ class ShapeControls(QWidget):
         self.note = label(role="dim", wrap=True)
         self._lay_out()
 
-    def set_model(self, model: object) -> None:
-        chosen = cast(Model | None, model)
-        self._document.edit_selected("Change directivity", lambda t: with_model(t, chosen))
+    def set_model(self, model: Model | None) -> None:
+        self._document.edit_selected("Change directivity", lambda t: with_model(t, model))
 
     def show_track(self, track: Track, pose: SourcePose) -> None:
         model = track.directivity
@@ -106,13 +104,7 @@ class ShapeControls(QWidget):
         self.pattern.chosen.connect(model.set_pattern)
         self.band_amount = NumberField(SHARE, "Band amount")
         self.band_amount.edited.connect(model.narrow_band)
-        self.add_band = button(
-            "",
-            lambda: model.add_band(room_for_band(model.directivity.bands)),
-            "Add a band in the widest gap",
-            "plus",
-            "flat",
-        )
+        self.add_band = button("", self._add_band, "Add a band in the widest gap", "plus", "flat")
         self.remove_band = button("", model.remove_band, "Remove this band", "minus", "flat")
 
     def _lay_out(self) -> None:
@@ -148,6 +140,9 @@ class ShapeControls(QWidget):
         if None not in kinds:  # showing a row that has no parent yet would open it as a window
             self._form.setRowVisible(control, False)
         self._rows[control] = kinds
+
+    def _add_band(self) -> None:
+        self._model.add_band(room_for_band(self._model.directivity.bands))
 
     def _set_preset(self, name: str) -> None:
         self._document.edit_selected("Choose directivity preset", lambda t: with_preset(t, name))

@@ -32,13 +32,13 @@ from cupola.ui import theme
 from cupola.ui.dialogs.prompts import Answer, ask, file_filter, may_replace, show_error
 from cupola.ui.editors.speaker_wording import silenced
 from cupola.ui.export import summary as words
-from cupola.ui.export.form import TargetForm, file_formats
+from cupola.ui.export.form import TargetForm, file_formats, format_of
 from cupola.ui.export.presets import PresetBar
 from cupola.ui.feature import Command, Offer
 from cupola.ui.state.studio import Studio
 from cupola.ui.tasks.worker import Work, Worker
 from cupola.ui.widgets.controls import Choice, ProgressBar, button, label, row
-from cupola.ui.widgets.number_field import NumberEntry
+from cupola.ui.widgets.number_field import entry
 from cupola.ui.widgets.quantity import MOMENT
 
 _RANGES = (("whole", "The whole"), ("loop", "The loop"), ("typed", "From, to"))
@@ -71,7 +71,8 @@ class ExportDialog(QDialog):
         self.remove = button("Remove", self._remove, "Take this target off the list")
         self.form = TargetForm(studio)
         self.range = Choice(_RANGES)
-        self.start, self.end = NumberEntry(MOMENT), NumberEntry(MOMENT)
+        self.start = entry(MOMENT, "From", lambda s: self._type_range(s, self._times()[1]), 96)
+        self.end = entry(MOMENT, "To", lambda s: self._type_range(self._times()[0], s), 96)
         self.path = QLineEdit()
         self.summary = label(role="dim", wrap=True)
         self.caution = label(role="warning", wrap=True)
@@ -104,8 +105,6 @@ class ExportDialog(QDialog):
         self.targets.currentRowChanged.connect(self._choose)
         self.form.edited.connect(self._edit)
         self.range.chosen.connect(self._describe)
-        self.start.edited.connect(lambda seconds, _: self._type_range(seconds, self._times()[1]))
-        self.end.edited.connect(lambda seconds, _: self._type_range(self._times()[0], seconds))
         self.path.textEdited.connect(self._follow_path)
         studio.document.replaced.connect(self._forget_session)
 
@@ -117,10 +116,8 @@ class ExportDialog(QDialog):
         self.targets.setSpacing(3)
         self.targets.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.range.setMinimumContentsLength(10)
-        for entry, name in ((self.start, "From"), (self.end, "To")):
-            entry.setFixedWidth(96)
-            entry.setAccessibleName(name)
-            entry.setToolTip("Type a time, to export a range of your own")
+        for field in (self.start, self.end):
+            field.setToolTip("Type a time, to export a range of your own")
         self.range.setToolTip("The part of the session that is exported")
         self.path.setAccessibleName("File")
         self.path.setToolTip("Where it is written")
@@ -255,8 +252,7 @@ class ExportDialog(QDialog):
         return (session.loop or (0.0, 0.0)) if self.range.value == "loop" else whole
 
     def _suffix(self) -> str:
-        first = self._deliveries[0]
-        return f".{first.format or file_formats(first)[0]}"
+        return f".{format_of(self._deliveries[0])}"
 
     def _is_named(self) -> bool:
         return bool(self.path.text().strip(" /"))
@@ -273,9 +269,7 @@ class ExportDialog(QDialog):
         hrtf, file = self._studio.preferences.monitor.hrtf, self._file()
         deliveries = [replace(each, hrtf=each.hrtf or hrtf) for each in self._deliveries]
         if len(deliveries) > 1:
-            typed = [
-                replace(each, format=each.format or file_formats(each)[0]) for each in deliveries
-            ]
+            typed = [replace(each, format=format_of(each)) for each in deliveries]
             return file if file.suffix[1:].lower() in FILE_FORMATS else Path(f"{file}.wav"), typed
         return file if deliveries[0].master else file.with_name(f"{file.stem} stems"), deliveries
 
@@ -351,9 +345,8 @@ class ExportDialog(QDialog):
         self._inputs.setEnabled(False)
         self.start_button.setEnabled(False)
         self.close_button.setText("Cancel")
-        self.outcome.hide()
-        self.warnings.hide()
-        self.tidy.hide()
+        for part in (self.outcome, self.warnings, self.tidy):
+            part.hide()
         self.bar.show()
         self.pace.show()
 
@@ -395,10 +388,8 @@ class ExportDialog(QDialog):
 
     def _remove_leftovers(self) -> None:
         leftovers = self._leftovers()
-        if (
-            ask(self, words.removal_question(leftovers), Answer.Yes | Answer.No, Answer.No)
-            != Answer.Yes
-        ):
+        question = words.removal_question(leftovers)
+        if ask(self, question, Answer.Yes | Answer.No, Answer.No) != Answer.Yes:
             return
         try:
             removed = remove_leftovers(leftovers, self._studio.document.session)
@@ -419,9 +410,8 @@ class ExportDialog(QDialog):
         self._running = None
         self._inputs.setEnabled(True)
         self.close_button.setText("Close")
-        self.bar.hide()
-        self.pace.hide()
-        self.tidy.hide()
+        for part in (self.bar, self.pace, self.tidy):
+            part.hide()
         for line, shown in ((self.outcome, text), (self.warnings, warnings)):
             line.setText(shown)
             line.setVisible(bool(shown))

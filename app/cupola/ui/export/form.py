@@ -1,6 +1,6 @@
 """The choices for one target of an export."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from msgspec.structs import replace
 from PySide6.QtCore import Signal
@@ -22,7 +22,7 @@ from cupola.spatial.layouts.layout import Layout
 from cupola.ui.editors.choices import ORDERS, OWN, LayoutChoice
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import Choice, row
-from cupola.ui.widgets.number_field import NumberEntry
+from cupola.ui.widgets.number_field import NumberEntry, entry
 from cupola.ui.widgets.quantity import Quantity
 
 _KINDS = (
@@ -34,6 +34,7 @@ _KINDS = (
     ("stereo", "Stereo"),
     ("adm", "ADM, with objects and beds"),
 )
+_STEMS = (("track", "by track"), ("group", "by group"))
 _ROOMS = (
     (False, "Wet: each stem with its own reverberation"),
     (True, "Apart: a stem for each room"),
@@ -42,6 +43,14 @@ _DEPTHS = ((32, "32-bit float"), (24, "24-bit, dithered"), (16, "16-bit, dithere
 _RATES = (44_100, 48_000, 88_200, 96_000, 176_400, 192_000)
 _LOUDNESS = Quantity("LUFS", (-60, 0), -23)
 _TRUE_PEAK = Quantity("dBTP", (-60, 0), -1, step=0.5, other_units={"db": 1})
+_HEAD_LOCKED_TIP = (
+    "Head-locked tracks go to two more channels, and not into the sound field.\n"
+    "With FuMa, those are a file of their own."
+)
+_WAV_ORDER_TIP = (
+    "The rear pair before the side pair, with a channel mask, as players expect.\n"
+    "Otherwise channel k is output k, and the file has no mask."
+)
 
 
 def file_formats(delivery: Delivery) -> list[FileFormat]:
@@ -52,6 +61,10 @@ def file_formats(delivery: Delivery) -> list[FileFormat]:
     if delivery.to in VIDEO_KINDS:
         return [*others, *VIDEO_FORMATS]
     return ["amb", *others] if delivery.to == "fuma" else others
+
+
+def format_of(delivery: Delivery) -> FileFormat:
+    return delivery.format or file_formats(delivery)[0]
 
 
 def is_integer_pcm(delivery: Delivery) -> bool:
@@ -67,42 +80,38 @@ class TargetForm(QWidget):
         super().__init__()
         self._studio = studio
         self._delivery = Delivery()
-        self.target = self._choice("to", Choice(_KINDS))
-        self.order = self._choice("order", Choice(ORDERS))
-        self.virtual = self._box("Through virtual speakers", "virtual_speakers")
-        self.virtual.setToolTip("The layout and its decoder, as heard from the best seat")
-        self.head_locked = self._box("With head-locked stereo", "head_locked")
-        self.head_locked.setToolTip(
-            "Head-locked tracks go to two more channels, and not into the sound field.\n"
-            "With FuMa, those are a file of their own."
-        )
+        self.target = self._choice("to", "What the file's channels are", _KINDS)
+        tip = "A higher Ambisonic order is sharper, and has more channels"
+        self.order = self._choice("order", tip, ORDERS)
+        tip = "The layout and its decoder, as heard from the best seat"
+        self.virtual = self._box("Through virtual speakers", "virtual_speakers", tip)
+        self.head_locked = self._box("With head-locked stereo", "head_locked", _HEAD_LOCKED_TIP)
         self.speakers = LayoutChoice()
+        self.speakers.setToolTip("The speakers that the channels are for")
         self.speakers.chosen.connect(lambda key: self._set(layout=None if key is OWN else key))
-        self.decoder = self._choice("decoder", Choice())
-        self.master = self._box("Master", "master")
-        self.stems = self._box("Stems", "stems", lambda: self.stems_by.value)
-        self.stems_by = self._choice(
-            "stems", Choice((("track", "by track"), ("group", "by group")))
-        )
-        self.rooms = self._choice("rooms_apart", Choice(_ROOMS))
-        self.rooms.setToolTip("Either way, the stems sum to the master")
-        self.mono_files = self._box("A mono file for each", "mono_files")
-        self.wav_order = self._box("In WAV order", "wav_order")
-        self.wav_order.setToolTip(
-            "The rear pair before the side pair, with a channel mask, as players expect.\n"
-            "Otherwise channel k is output k, and the file has no mask."
-        )
-        self.format = self._choice("format", Choice())
-        self.bits = self._choice("bits", Choice())
-        self.rate = self._choice("sample_rate", Choice())
-        self.to_loudness, self.loudness = self._level("Loudness", "loudness_lufs", _LOUDNESS)
-        self.to_peak, self.peak = self._level("True peak", "true_peak_db", _TRUE_PEAK)
-        self.to_peak.setToolTip("With a loudness too, this is a ceiling. Nothing is limited.")
-        self._explain()
+        tip = "How the sound field is turned into the speakers' feeds"
+        self.decoder = self._choice("decoder", tip)
+        self.master = self._box("Master", "master", "Write the whole mix")
+        tip = "Write its parts, each by itself"
+        self.stems = self._box("Stems", "stems", tip, lambda: self.stems_by.value)
+        self.stems_by = self._choice("stems", "What goes into one stem", _STEMS)
+        self.rooms = self._choice("rooms_apart", "Either way, the stems sum to the master", _ROOMS)
+        tip = "Write each channel to a file of its own"
+        self.mono_files = self._box("A mono file for each", "mono_files", tip)
+        self.wav_order = self._box("In WAV order", "wav_order", _WAV_ORDER_TIP)
+        tip = "AmbiX and binaural sound can also go into the session's video"
+        self.format = self._choice("format", tip)
+        self.bits = self._choice("bits", "How the samples are stored")
+        self.rate = self._choice("sample_rate", "The file's sample rate")
+        tip = "Turn it up or down to a loudness"
+        self.to_loudness, self.loudness = self._level("Loudness", "loudness_lufs", tip, _LOUDNESS)
+        self.loudness.setToolTip("The integrated loudness that is wanted")
+        tip = "With a loudness too, this is a ceiling. Nothing is limited."
+        self.to_peak, self.peak = self._level("True peak", "true_peak_db", tip, _TRUE_PEAK)
+        self.peak.setToolTip("The true peak that is wanted")
         self.stems_by.setMinimumContentsLength(8)
         self.bits.setMinimumContentsLength(12)
         self.format.setMinimumContentsLength(8)
-        self.format.setToolTip("AmbiX and binaural sound can also go into the session's video")
         self._writing = row(self.master, self.stems, self.stems_by, None, spacing=12)
         self._channels = row(self.mono_files, self.wav_order, None, spacing=12)
         self._levels = row(self.to_loudness, self.loudness, None, self.to_peak, self.peak)
@@ -122,24 +131,6 @@ class TargetForm(QWidget):
             ("Normalise", self._levels),
         ):
             form.addRow(name, part)
-
-    def _explain(self) -> None:
-        for control, tip in (
-            (self.target, "What the file's channels are"),
-            (self.order, "A higher Ambisonic order is sharper, and has more channels"),
-            (self.speakers, "The speakers that the channels are for"),
-            (self.decoder, "How the sound field is turned into the speakers' feeds"),
-            (self.master, "Write the whole mix"),
-            (self.stems, "Write its parts, each by itself"),
-            (self.stems_by, "What goes into one stem"),
-            (self.mono_files, "Write each channel to a file of its own"),
-            (self.bits, "How the samples are stored"),
-            (self.rate, "The file's sample rate"),
-            (self.to_loudness, "Turn it up or down to a loudness"),
-            (self.loudness, "The integrated loudness that is wanted"),
-            (self.peak, "The true peak that is wanted"),
-        ):
-            control.setToolTip(tip)
 
     def show_delivery(self, delivery: Delivery) -> None:
         self._delivery, session, kind = delivery, self._studio.document.session, delivery.to
@@ -164,13 +155,13 @@ class TargetForm(QWidget):
             (self.wav_order, delivery.wav_order),
         ):
             box.setChecked(bool(value))
-        for box, entry, level in (
+        for box, field, level in (
             (self.to_loudness, self.loudness, delivery.loudness_lufs),
             (self.to_peak, self.peak, delivery.true_peak_db),
         ):
             box.setChecked(level is not None)
-            entry.setEnabled(level is not None)
-            entry.show_value(entry.quantity.default if level is None else level)
+            field.setEnabled(level is not None)
+            field.show_value(field.quantity.default if level is None else level)
         for part, is_shown in (
             (self.order, kind != "stereo"),
             (self.virtual, kind == "binaural"),
@@ -207,7 +198,7 @@ class TargetForm(QWidget):
         self.format.set_options(
             (name, name.upper() + " video" * (name in VIDEO_FORMATS)) for name in formats
         )
-        self.format.show_value(delivery.format or formats[0])
+        self.format.show_value(format_of(delivery))
         depths = _DEPTHS[is_integer_pcm(delivery) :]
         is_plain = delivery.to == "adm"
         self.bits.set_options((n, f"{n}-bit" if is_plain else text) for n, text in depths)
@@ -258,21 +249,25 @@ class TargetForm(QWidget):
             bits=None if wanted.bits == 32 else wanted.bits,
         )
 
-    def _choice(self, field: str, choice: Choice) -> Choice:
+    def _choice(self, field: str, tip: str, options: Iterable[tuple[object, str]] = ()) -> Choice:
+        choice = Choice(options)
+        choice.setToolTip(tip)
         choice.chosen.connect(lambda value: self._set(**{field: value}))
         return choice
 
-    def _box(self, text: str, field: str, value: Callable[[], object] | None = None) -> QCheckBox:
-        """With a `value`, the field is that or None."""
+    def _box(
+        self, text: str, field: str, tip: str, value: Callable[[], object] | None = None
+    ) -> QCheckBox:
+        """A check box for a field. With a `value`, the field is that or None."""
         box = QCheckBox(text)
+        box.setToolTip(tip)
         box.clicked.connect(
             lambda on: self._set(**{field: on if value is None else value() if on else None})
         )
         return box
 
-    def _level(self, text: str, field: str, quantity: Quantity) -> tuple[QCheckBox, NumberEntry]:
-        entry = NumberEntry(quantity)
-        entry.setFixedWidth(88)
-        entry.setAccessibleName(text)
-        entry.edited.connect(lambda level, _: self._set(**{field: level}))
-        return self._box(text, field, lambda: float(quantity.default)), entry
+    def _level(
+        self, text: str, field: str, tip: str, quantity: Quantity
+    ) -> tuple[QCheckBox, NumberEntry]:
+        level = entry(quantity, text, lambda value: self._set(**{field: value}), 88)
+        return self._box(text, field, tip, lambda: float(quantity.default)), level

@@ -98,13 +98,10 @@ def names_text(places: Sequence[Destination], deliveries: Sequence[Delivery]) ->
 def outcome_text(reports: Sequence[ExportReport]) -> str:
     files = [file for report in reports for file in report.files]
     written = f"Wrote {len(files)} files" if len(files) > 1 else f"Wrote {files[0].name}"
+    levels = [(report.files[0].name, with_minus(levels_text(report))) for report in reports]
     if len(reports) == 1:
-        return f"{written}: {_levels(reports[0])}."
-    return "\n".join([f"{written}.", *(f"{r.files[0].name}: {_levels(r)}" for r in reports)])
-
-
-def _levels(report: ExportReport) -> str:
-    return with_minus(levels_text(report))
+        return f"{written}: {levels[0][1]}."
+    return "\n".join([f"{written}.", *(f"{name}: {text}" for name, text in levels)])
 
 
 def warnings_text(reports: Sequence[ExportReport]) -> str:

@@ -37,7 +37,7 @@ from cupola.ui.state.studio import Studio
 from cupola.ui.tasks.latest import Latest
 from cupola.ui.widgets.controls import Choice, ProgressBar, button, row, tick_box
 from cupola.ui.widgets.number_field import NumberField
-from cupola.ui.widgets.quantity import AZIMUTH, ELEVATION, clock
+from cupola.ui.widgets.quantity import AZIMUTH, ELEVATION
 from cupola.ui.widgets.sphere_map import MapMarker
 
 _LABEL = "Extract beam"
@@ -52,12 +52,14 @@ _PATTERNS = (
 class BeamDialog(BedDialog):
     """What is auditioned is a draft in a temporary folder, so discarding leaves nothing behind."""
 
+    map: AimMap
+
     def __init__(self, studio: Studio, parent: QWidget) -> None:
         super().__init__("Extract a Beam", studio, parent)
         self._direction = to_vectors(0, 0)  # in the bed's file
         self._is_aimed = False
         self._proposal: Proposal | None = None
-        self._temporary_folder: TemporaryDirectory[str] | None = None
+        self._folder: TemporaryDirectory[str] | None = None
         self._preview_file: Path | None = None
         self._numbers = count()
         self.rendering = Latest(self)
@@ -95,29 +97,25 @@ class BeamDialog(BedDialog):
         self._change()
 
     def refresh(self) -> None:
-        selection, axes = self.selection, self.axes
+        super().refresh()
         azimuth, elevation = self._angles
         width = beam_width(*self._shape)
-        self.heading.setText(
-            f"{selection.track.name} at {clock(selection.seconds)}" if selection else ""
-        )
-        self.map.show_location(self.localisation.location if self.localisation else None, axes)
         self.map.show_beam(azimuth, elevation, width)
-        self.map.set_markers([MapMarker(self._direction @ axes, theme.ACCENT)])
+        self.map.set_markers([MapMarker(self._direction @ self.axes, theme.ACCENT)])
         self.azimuth.show_value(azimuth)
         self.elevation.show_value(elevation)
-        self.keep_button.setEnabled(selection is not None)
+        self.keep_button.setEnabled(self.selection is not None)
         self.progress.setVisible(self.rendering.is_busy)
         text = f"The beam is {width:.0f}° wide. Keep adds it as a track; the bed stays as it is."
-        say(self.remarks, f"{self.fault} {text}".strip() if selection else NO_BED)
+        say(self.remarks, f"{self.fault} {text}".strip() if self.selection else NO_BED)
 
     def done(self, result: int) -> None:
         self._stop()
         self.finder.cancel()
         self.rendering.close()
-        if self._temporary_folder:
-            self._temporary_folder.cleanup()
-        self._temporary_folder = None
+        if self._folder:
+            self._folder.cleanup()
+        self._folder = None
         super().done(result)
 
     @property
@@ -156,11 +154,10 @@ class BeamDialog(BedDialog):
         )
         self.form.addRow(row(self.heading, None, again))
         self.form.addRow(self.map)
-        for name, field in (
-            ("Azimuth", self.azimuth), ("Elevation", self.elevation), ("Pattern", self.pattern),
-            ("Order", self.order),
-        ):  # fmt: skip
-            self.form.addRow(name, field)
+        self.form.addRow("Azimuth", self.azimuth)
+        self.form.addRow("Elevation", self.elevation)
+        self.form.addRow("Pattern", self.pattern)
+        self.form.addRow("Order", self.order)
         self.form.addRow(self.remarks)
         self.form.addRow(
             row(self.compare, self.alone, self.progress, None, self.keep_button, discard)
@@ -185,13 +182,10 @@ class BeamDialog(BedDialog):
         return lambda progress: write_beam(clip_field(clip, bed_format), path, *aim, progress)
 
     def _render(self) -> None:
-        self._temporary_folder = self._temporary_folder or TemporaryDirectory(
-            prefix="cupola-", ignore_cleanup_errors=True
-        )
+        if self._folder is None:
+            self._folder = TemporaryDirectory(prefix="cupola-", ignore_cleanup_errors=True)
         # Each has a name of its own, as whoever has read a file remembers it by its name.
-        self.rendering.start(
-            self._work(Path(self._temporary_folder.name, f"{next(self._numbers)}.wav"))
-        )
+        self.rendering.start(self._work(Path(self._folder.name, f"{next(self._numbers)}.wav")))
         self.progress.show()
 
     def _play_preview(self, report: BeamReport) -> None:
@@ -210,17 +204,15 @@ class BeamDialog(BedDialog):
     def _propose(self) -> None:
         if self._preview_file:
             audition = self.studio.audition
-            is_after = (
-                audition.is_after or audition.proposal is not self._proposal or not self._proposal
-            )
+            is_new = not self._proposal or audition.proposal is not self._proposal
+            is_after = is_new or audition.is_after
             self._proposal = self._adding(self._preview_file, self.alone.isChecked())
             audition.begin(self._proposal, is_after)
 
     def _adding(self, file: Path, is_alone: bool) -> Proposal:
         assert self.selection
-        return Proposal(
-            _LABEL, partial(_with_beam, self.selection, self._direction, file, is_alone)
-        )
+        change = partial(_with_beam, self.selection, self._direction, file, is_alone)
+        return Proposal(_LABEL, change)
 
     def _stop(self) -> None:
         self.pause.stop()

@@ -6,12 +6,15 @@ from PySide6.QtWidgets import QWidget
 from cupola.arrays import Floats
 from cupola.microphones.localisation import Localisation
 from cupola.session.beds.rotation import room_axes
+from cupola.spatial.ambisonics.localisation import Location
 from cupola.ui import theme
 from cupola.ui.dialogs.live_dialog import LiveDialog
 from cupola.ui.editors.selected_bed import SelectedBed, selected_bed
+from cupola.ui.microphones.plots import ResponseMap
 from cupola.ui.state.studio import Studio
 from cupola.ui.tasks.latest import Latest
 from cupola.ui.widgets.controls import label
+from cupola.ui.widgets.quantity import clock
 
 NO_BED = "Select a track with an Ambisonic clip, and put the playhead on the sound."
 _WIDTH = 470
@@ -21,8 +24,10 @@ class BedDialog(LiveDialog):
     """A dialog that works on the selected bed's clip, and follows that `selection` through edits.
 
     It has a `localisation` once the clip has been analysed, or else a `fault` that says why not.
-    A subclass shows all of this in `refresh`.
+    A subclass makes the `map`, and extends `refresh`.
     """
+
+    map: ResponseMap
 
     def __init__(self, title: str, studio: Studio, parent: QWidget) -> None:
         super().__init__(title, parent)
@@ -48,6 +53,10 @@ class BedDialog(LiveDialog):
         return self.selection.index_in(self.document.session) if self.selection else None
 
     @property
+    def location(self) -> Location | None:
+        return self.localisation.location if self.localisation else None
+
+    @property
     def axes(self) -> Floats:
         """From the bed's file to the room, as the bed is turned now."""
         if self.selection is None or (index := self.index) is None:
@@ -66,7 +75,9 @@ class BedDialog(LiveDialog):
         self.refresh()
 
     def refresh(self) -> None:
-        raise NotImplementedError
+        bed = self.selection
+        self.heading.setText(f"{bed.track.name} at {clock(bed.seconds)}" if bed else "")
+        self.map.show_location(self.location, self.axes)
 
     def abandon(self) -> None:
         self.reject()

@@ -1,5 +1,6 @@
 """Recordings from microphone arrays, as a feature of the window."""
 
+from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
 from PySide6.QtWidgets import QDialog
@@ -36,11 +37,10 @@ class RecordingCommands:
         def has_bed() -> bool:
             return selected_bed(self._studio) is not None
 
+        on_bed = partial(Command, enabled=has_bed)
         commands = [
-            Command(
-                "locate", "Locate the Sound at the Playhead…", self.locate, "Shift+L", "", has_bed
-            ),
-            Command("beam", "Extract a Beam…", self.extract_beam, "Shift+B", "", has_bed),
+            on_bed("locate", "Locate the Sound at the Playhead…", self.locate, "Shift+L"),
+            on_bed("beam", "Extract a Beam…", self.extract_beam, "Shift+B"),
         ]
         array = Command(
             "import array", "Import an Array Recording…", self.import_array, after="add folder"

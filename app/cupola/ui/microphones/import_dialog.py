@@ -8,13 +8,7 @@ from pathlib import Path
 from msgspec.structs import replace
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import (
-    QDialog,
-    QFileDialog,
-    QHBoxLayout,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QDialog, QFileDialog, QHBoxLayout, QVBoxLayout, QWidget
 
 from cupola.errors import CupolaError
 from cupola.files.audio.take import Take, capsule_order
@@ -25,6 +19,7 @@ from cupola.files.layouts.layout_file import OPENED_SUFFIXES
 from cupola.files.sessions.made_audio import made_path
 from cupola.microphones.array_conversion import ArrayReport, convert_array
 from cupola.phrases import abridged
+from cupola.progress import Progress
 from cupola.session.clips.channel_lists import channels_text, parse_channels
 from cupola.session.edits import set_tracks
 from cupola.spatial.microphones.array_encoders import Encoder, design_encoder, usual_inputs
@@ -66,14 +61,10 @@ class ArrayImportDialog(QDialog):
         self.choose_button = button(
             "Choose…", self._choose, "Choose the files", "folder-open-outline"
         )
-        self.up_button, self.down_button, self.remove_button = (
-            button("", run, tip, icon)
-            for run, tip, icon in (
-                (partial(self.files.shift, -1), "Move the file up", "arrow-up"),
-                (partial(self.files.shift, 1), "Move the file down", "arrow-down"),
-                (self.files.remove, "Leave the file out (Delete)", "close"),
-            )
-        )
+        shift, remove = self.files.shift, self.files.remove
+        self.up_button = button("", partial(shift, -1), "Move the file up", "arrow-up")
+        self.down_button = button("", partial(shift, 1), "Move the file down", "arrow-down")
+        self.remove_button = button("", remove, "Leave the file out (Delete)", "close")
         self.import_button = button("Import", self._import, "Convert it, and add the bed (Enter)")
         self._lay_out()
         EnterKey(self, lambda: self.import_button if self.focusWidget() is self.files else None)
@@ -193,13 +184,13 @@ class ArrayImportDialog(QDialog):
             return
         take, encoder = self._take, self._encoder
         path = made_path(self._document.path, f"{take.name} AmbiX")
-        convert = partial(
-            convert_array, take.files, path, self.form.microphone, channels=self._picked
-        )
+        microphone, channels = self.form.microphone, self._picked
+
+        def convert(progress: Progress) -> ArrayReport:
+            return convert_array(take.files, path, microphone, channels=channels, progress=progress)
+
         try:
-            if done := wait_for(
-                self, f"Writing {path}…", lambda progress: convert(progress=progress)
-            ):
+            if done := wait_for(self, f"Writing {path}…", convert):
                 self._add_bed(done, take.name, encoder)
                 self.accept()
         except CupolaError as error:

@@ -15,7 +15,7 @@ from cupola.ui.microphones.plots import AzimuthPlot, ResponseMap
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import button, label, row, tick_box
 from cupola.ui.widgets.number_field import NumberEntry, entry
-from cupola.ui.widgets.quantity import AZIMUTH, ELEVATION, GAIN, clock
+from cupola.ui.widgets.quantity import AZIMUTH, ELEVATION, GAIN
 from cupola.ui.widgets.sphere_map import MapMarker
 
 
@@ -65,13 +65,11 @@ class LocateDialog(BedDialog):
         super().show_localisation(localisation)
 
     def refresh(self) -> None:
-        selection, localisation, chosen = self.selection, self.localisation, self._chosen
-        self.heading.setText(
-            f"{selection.track.name} at {clock(selection.seconds)}" if selection else ""
-        )
-        self.map.show_location(localisation.location if localisation else None, self.axes)
+        super().refresh()
+        report = self.localisation.report if self.localisation else None
+        chosen = self._chosen
         self.peaks.clear()
-        for number, peak in enumerate(localisation.report.peaks if localisation else ()):
+        for number, peak in enumerate(report.peaks if report else ()):
             azimuth, elevation = self._heard_at(number)
             texts = AZIMUTH.text(azimuth), ELEVATION.text(elevation), GAIN.text(peak.level_db)
             self.peaks.addTopLevelItem(item := QTreeWidgetItem([str(number + 1), *texts]))
@@ -80,23 +78,16 @@ class LocateDialog(BedDialog):
         self._choose(chosen)
         self._show_choice()
         for each in (self.turn_button, self.beam_button):
-            each.setEnabled(localisation is not None)
-        if localisation and localisation.report.warnings:
-            say(self.remarks, " ".join(localisation.report.warnings), True)
-        elif localisation:
-            how = (
-                "A steady sound"
-                if localisation.report.onset_s is None
-                else "The sound's first arrival"
-            )
-            flat = " The recording has no height here." * localisation.report.horizontal
-            say(self.remarks, f"{how}, heard at order {localisation.report.order}.{flat}")
+            each.setEnabled(report is not None)
+        if report and report.warnings:
+            say(self.remarks, " ".join(report.warnings), True)
+        elif report:
+            how = "A steady sound" if report.onset_s is None else "The sound's first arrival"
+            flat = " The recording has no height here." * report.horizontal
+            say(self.remarks, f"{how}, heard at order {report.order}.{flat}")
         else:
-            say(
-                self.remarks,
-                self.fault or ("Listening…" if selection else NO_BED),
-                bool(self.fault),
-            )
+            waiting = "Listening…" if self.selection else NO_BED
+            say(self.remarks, self.fault or waiting, bool(self.fault))
 
     @property
     def _chosen(self) -> int:
@@ -125,21 +116,13 @@ class LocateDialog(BedDialog):
             self.peaks.setCurrentItem(item)
 
     def _show_choice(self) -> None:
-        localisation, axes, chosen = self.localisation, self.axes, self._chosen
-        self.map.set_markers(
-            [
-                MapMarker(
-                    way @ axes,
-                    theme.ACCENT if n == chosen else theme.DIM,
-                    "ring",
-                    str(n + 1),
-                    key=n,
-                )
-                for n, way in enumerate(self._directions if localisation else ())
-            ]
-        )
-        elevation = self._heard_at(chosen)[1] if localisation else 0.0
-        self.cut.show_cut(localisation.location if localisation else None, axes, elevation)
+        location, axes, chosen = self.location, self.axes, self._chosen
+        markers = []
+        for peak, direction in enumerate(location.directions if location else ()):
+            colour = theme.ACCENT if peak == chosen else theme.DIM
+            markers.append(MapMarker(direction @ axes, colour, "ring", str(peak + 1), key=peak))
+        self.map.set_markers(markers)
+        self.cut.show_cut(location, axes, self._heard_at(chosen)[1] if location else 0.0)
 
     def _turn(self) -> None:
         for field in (self.azimuth, self.elevation):

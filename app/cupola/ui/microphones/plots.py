@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter
 
 from cupola.arrays import Floats
@@ -54,14 +54,11 @@ class AimMap(ResponseMap):
                 painter.drawPolyline(polygon(run))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._aim(event)
+        self.mouseMoveEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         super().mouseMoveEvent(event)
-        self._aim(event)
-
-    def _aim(self, event: QMouseEvent) -> None:
-        point: QPointF = event.position()
+        point = event.position()
         if event.buttons() & Qt.MouseButton.LeftButton and self.box.contains(point):
             angles = to_angles(self.projection.directions(as_array(point)))
             self.aimed.emit(*(float(round(float(angle))) for angle in angles))

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from cupola.ui import theme
 from cupola.ui.state.head import Head
+from cupola.ui.widgets.painting import paint_caption
 
 _SIDES = {180: "Back", 90: "Left", 0: "Front", -90: "Right", -180: "Back"}
 
@@ -43,8 +44,7 @@ class HeadPad(QWidget):
                 painter.setPen(theme.RAISED if yaw else theme.LINE)
                 painter.drawLine(QLineF(self.point(yaw, 90), foot))
                 painter.setPen(theme.DIM)
-                box = QRectF(foot.x() - 20, foot.y(), 40, 14)
-                painter.drawText(box, Qt.AlignmentFlag.AlignCenter, name)
+                paint_caption(painter, foot + QPointF(0, 7), name)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.translate(self.point(self._head.yaw, self._head.pitch))
             painter.rotate(self._head.roll)

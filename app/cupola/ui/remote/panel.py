@@ -43,6 +43,7 @@ class RemoteControl(LiveDialog):
         self.angles = {name: NumberField(unit, name.title()) for name, unit in _ANGLES.items()}
         for name, field in self.angles.items():
             field.setToolTip(f"The {name} of the listener's head")
+            field.edited.connect(partial(self._turn, name))
         self.recentre = button(
             "Recentre", self._head.recentre, f"Make this the front ({RECENTRE_KEY})", "target"
         )
@@ -67,8 +68,6 @@ class RemoteControl(LiveDialog):
         self.messages = MessageList(self._link.inbox)
         self._lay_out()
 
-        for name, field in self.angles.items():
-            field.edited.connect(partial(self._turn, name))
         for signal in (self._head.changed, self._preferences.monitor_changed):
             signal.connect(self._show_head)
         for signal in (self._preferences.osc_changed, self._link.state_changed):
@@ -104,17 +103,12 @@ class RemoteControl(LiveDialog):
         self.form.addRow(row(self.pad, beside, spacing=14))
         self.form.addRow(self.head_line)
         self.add_heading("OSC")
-        listening = row(self.enabled, self.port, None, self.open_to_network)
-        self.form.addRow(listening)
+        self.form.addRow(row(self.enabled, self.port, None, self.open_to_network))
         self.form.addRow(self.state)
         self.form.addRow(label("Tracker", "dim"), row(*self.flips.values(), None, spacing=14))
-        self.form.addRow(
-            label("Sources", "dim"),
-            row(
-                label("A distance of 1 is"), self.radius, None,
-                label("Answer queries on port"), self.reply_port,
-            ),
-        )  # fmt: skip
+        radius = label("A distance of 1 is"), self.radius
+        replies = label("Answer queries on port"), self.reply_port
+        self.form.addRow(label("Sources", "dim"), row(*radius, None, *replies))
         self.add_heading("Messages")
         self.messages.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.form.addRow(self.messages)

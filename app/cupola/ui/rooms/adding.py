@@ -66,16 +66,12 @@ class RoomAdding(QObject):
         found = work() if is_quick else wait_for(self._window, "Looking at the audio…", work)
         if not found:
             return None if found is None else saved
-        wording = (
-            (f"{found[0].name} looks like an impulse response.", "Use as Room", "Add as Track")
-            if len(found) == 1
-            else (
-                f"{len(found)} files look like impulse responses.",
-                "Use as Rooms",
-                "Add as Tracks",
-            )
-        )
-        answer = prompts.either(self._window, *wording, Answer.Yes)
+        if len(found) == 1:
+            text, plural = f"{found[0].name} looks like an impulse response.", ""
+        else:
+            text, plural = f"{len(found)} files look like impulse responses.", "s"
+        yes, no = f"Use as Room{plural}", f"Add as Track{plural}"
+        answer = prompts.either(self._window, text, yes, no, Answer.Yes)
         return {Answer.Yes: saved + found, Answer.No: saved}.get(answer)
 
     def add_as_main(self, files: Sequence[Path]) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from functools import partial
 
-from PySide6.QtCore import QRectF
+from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QToolButton, QWidget
 
@@ -35,19 +35,13 @@ class RoomBar(QWidget):
     def __init__(self, studio: Studio, adding: RoomAdding, actions: Mapping[str, QAction]) -> None:
         super().__init__()
         self._document, self._model = studio.document, studio.rooms
-        model = self._model
         self.rooms = _choice("The room to edit", 13)
-        self.rooms.chosen.connect(model.select)
-        self.mute = button(
-            "M",
-            self._toggle_mute,
-            "Mute the room, to hear the mix dry",
-            role="mute",
-            checkable=True,
-        )
-        self.add = _menu_button("", "plus", "Add an impulse response, a room file or a preset")
+        self.rooms.chosen.connect(studio.rooms.select)
+        tip = "Mute the room, to hear the mix dry"
+        self.mute = button("M", self._toggle_mute, tip, role="mute", checkable=True)
+        self.add = _menu_button("plus", "Add an impulse response, a room file or a preset")
         self.add.menu().addActions([actions[name] for name in _ADDING])
-        self.more = _menu_button("", "dots-horizontal", "Replace, rename, save or remove this room")
+        self.more = _menu_button("dots-horizontal", "Replace, rename, save or remove this room")
         self.sources = self.more.menu().addMenu("Replace With")
         self.sources.addAction("An Impulse Response or Room…", partial(adding.replace, None))
         for preset in PRESETS:
@@ -58,7 +52,7 @@ class RoomBar(QWidget):
             for method, (name, _) in _METHODS.items()
         }
         self.convention = _choice("The order and scale of the file's channels", 11)
-        self.convention.chosen.connect(model.read_as)
+        self.convention.chosen.connect(studio.rooms.read_as)
         self._reading = row(label("Read as", "dim"), self.convention)
         self.chart = _choice("What the chart shows, octave by octave", 13)
         self.chart.set_options(CHARTS)
@@ -92,9 +86,7 @@ class RoomBar(QWidget):
 
     def rename(self) -> None:
         if bus := self._model.bus:
-            box = QRectF(
-                self.rooms.rect().translated(self.rooms.mapTo(self, self.rect().topLeft()))
-            )
+            box = QRectF(self.rooms.mapTo(self, QPointF()), self.rooms.size())
             open_entry(self, box, bus.name, self._model.rename)
 
     def _use(self, method: Method) -> None:
@@ -115,8 +107,8 @@ def _choice(tip: str, letters: int) -> Choice:
     return choice
 
 
-def _menu_button(text: str, icon: str, tip: str) -> QToolButton:
-    made = button(text, lambda: None, tip, icon)
+def _menu_button(icon: str, tip: str) -> QToolButton:
+    made = button("", lambda: None, tip, icon)
     made.setMenu(QMenu(made))
     made.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
     return made

@@ -44,6 +44,7 @@ class RoomCommands:
         rooms, document, adding = self._rooms, self._document, self._adding
         on_room = partial(Command, enabled=lambda: rooms.bus)
         on_method = partial(Command, enabled=lambda: rooms.is_analysed)
+        on_other = partial(Command, enabled=lambda: rooms.index)
         on_tracks = partial(Command, enabled=lambda: rooms.bus and document.selected_tracks)
         commands = [
             Command("add room", "Add an Impulse Response or Room…", adding.add),
@@ -53,9 +54,7 @@ class RoomCommands:
             on_method("last method", "Previous Method", partial(self._step_method, -1), "Shift+N"),
             None,
             on_tracks("send to room", "Send the Selected Tracks Here", rooms.send_selected),
-            Command(
-                "main room", "Make It the Main Room", rooms.make_main, enabled=lambda: rooms.index
-            ),
+            on_other("main room", "Make It the Main Room", rooms.make_main),
             on_room("rename room", "Rename", self._rename),
             Command(
                 "reset room",

@@ -19,9 +19,8 @@ from cupola.ui.rooms.adding import RoomAdding
 from cupola.ui.rooms.analysis import RoomAnalysis
 from cupola.ui.rooms.bar import RoomBar
 from cupola.ui.rooms.figures import FigureTable, OctaveChart
-from cupola.ui.rooms.reflections import ReflectionFields
+from cupola.ui.rooms.reflections import ReflectionFields, ReflectionSphere
 from cupola.ui.rooms.shaping import ShapingControls
-from cupola.ui.rooms.sphere import ReflectionSphere
 from cupola.ui.rooms.waveform import WaveformView
 from cupola.ui.state.rooms import SUFFIX
 from cupola.ui.state.studio import Studio
@@ -95,9 +94,8 @@ class RoomEditor(QWidget):
         self.problem.setAlignment(_CENTRE)
         self._views = QStackedLayout(middle := QWidget())
         self._views.addWidget(views)
-        self._views.addWidget(
-            _column(None, self.problem, row(None, self.relink, another, None), None)
-        )
+        remedies = row(None, self.relink, another, None)
+        self._views.addWidget(_column(None, self.problem, remedies, None))
         body = _column(self.bar, middle, self.note)
         body.setContentsMargins(10, 4, 8, 3)
         invitation = label(_EMPTY, "dim", wrap=True)
@@ -121,12 +119,10 @@ class RoomEditor(QWidget):
         self.bar.show_bus(bus, analysis.room)
         self.shaping.show_bus(bus)
         self._views.setCurrentIndex(bool(analysis.problem))
-        self.problem.setText(
-            f"{(analysis.problem or '').rstrip('.')}.\nThis room's tracks play dry."
-        )
-        self.relink.setVisible(
-            bool(analysis.problem and bus.file and not os.path.lexists(bus.file))
-        )
+        problem = (analysis.problem or "").rstrip(".")
+        self.problem.setText(f"{problem}.\nThis room's tracks play dry.")
+        is_missing = analysis.problem and bus.file and not os.path.lexists(bus.file)
+        self.relink.setVisible(bool(is_missing))
         text, role = self._state(bus)
         self.note.setText(text)
         self.note.setToolTip(plain_tip("\n".join(filter(None, [text, str(bus.file or "")]))))

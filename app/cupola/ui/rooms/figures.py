@@ -17,7 +17,7 @@ from cupola.ui.widgets.controls import label
 from cupola.ui.widgets.painting import paint_caption
 
 
-class RoomMeasure(NamedTuple):
+class Figure(NamedTuple):
     """How a field of `Measures` is named, written and explained."""
 
     name: str
@@ -31,13 +31,11 @@ class RoomMeasure(NamedTuple):
 
 
 MEASURES = {
-    "rt60_s": RoomMeasure("RT60", " s", 2, "Reverberation time"),
-    "edt_s": RoomMeasure("EDT", " s", 2, "Early decay time: how reverberant it seems"),
-    "c50_db": RoomMeasure("C50", " dB", 1, "Clarity: the first 50 ms against the rest"),
-    "lateral_fraction": RoomMeasure("Lateral fraction", "", 2, "Early sound from the sides"),
-    "iacc": RoomMeasure(
-        "IACC", "", 2, "How alike the ears are in the first 80 ms. Lower is wider."
-    ),
+    "rt60_s": Figure("RT60", " s", 2, "Reverberation time"),
+    "edt_s": Figure("EDT", " s", 2, "Early decay time: how reverberant it seems"),
+    "c50_db": Figure("C50", " dB", 1, "Clarity: the first 50 ms against the rest"),
+    "lateral_fraction": Figure("Lateral fraction", "", 2, "Early sound from the sides"),
+    "iacc": Figure("IACC", "", 2, "How alike the ears are in the first 80 ms. Lower is wider."),
 }
 CHARTS = ((None, "Decay per octave"), *((k, m.name) for k, m in MEASURES.items()))
 

@@ -26,7 +26,7 @@ _SHAPING = {
     "early_db": ("Early level", _LEVEL, "The reflections, up to the mixing time"),
     "late_db": ("Late level", _LEVEL, "The tail"),
 }
-_RETURN = "Return", GAIN, "All of the room. It is the room's fader in the mixer."
+_RETURN = {"gain_db": ("Return", GAIN, "All of the room. It is the room's fader in the mixer.")}
 
 
 class ShapingControls(QWidget):
@@ -41,9 +41,7 @@ class ShapingControls(QWidget):
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setVerticalSpacing(3)
         grid.setHorizontalSpacing(4)
-        for line, (key, (name, quantity, tip)) in enumerate(
-            (_SHAPING | {"gain_db": _RETURN}).items()
-        ):
+        for line, (key, (name, quantity, tip)) in enumerate((_SHAPING | _RETURN).items()):
             field = self.fields[key] = NumberField(quantity, name)
             field.edited.connect(partial(self._edit, key, name))
             grid.addWidget(title := label(name, "dim"), line, 0)

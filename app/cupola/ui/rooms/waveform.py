@@ -111,9 +111,8 @@ class WaveformView(QWidget):
         """The waveform's and the diffuseness's. No reflection is moved out of the usual view."""
         shaping, span_ms = self._analysis.shaping, self._span_ms
         if span_ms == _USUAL_MS and not self._drag:
-            span_ms = max(
-                [span_ms, *(1050 * r.time_s for r in self._analysis.reflections.values())]
-            )
+            reflections = self._analysis.reflections.values()
+            span_ms = max([span_ms, *(1050 * each.time_s for each in reflections)])
         end_ms = span_ms + shaping.pre_delay_ms
         whole = QRectF(self.rect()).adjusted(_LEFT, _GAP, -_GAP, -_BELOW)
         strip, across = round(whole.height() / 4.5), (-0.03 * end_ms, end_ms)

@@ -20,9 +20,7 @@ from cupola.ui.widgets.quantity import AZIMUTH, DISTANCE, ELEVATION, FREQUENCY, 
 
 TRIM = Quantity("dB", (SILENT_DB, 24), stops=(-12, 12), step=0.5)
 DELAY = Quantity("ms", (0, 500), decimals=2, other_units={"s": 1000})
-SPEAKER_DISTANCE = replace(
-    DISTANCE, limits=(0.01, 1000), other_units={**DISTANCE.other_units, "mm": 0.001}
-)
+RADIUS = replace(DISTANCE, limits=(0.01, 1000), other_units={**DISTANCE.other_units, "mm": 0.001})
 CROSSOVER = replace(FREQUENCY, limits=(20, 5000), default=80, stops=(40, 80, 160), step=5)
 OFF = ("", "off", "none", "0")
 
@@ -124,9 +122,7 @@ def speaker_columns(model: LayoutModel) -> list[Column]:
         ),
         number("Azimuth", 66, "azimuth", AZIMUTH, "0° is in front, and 90° on the left"),
         number("Elevation", 70, "elevation", ELEVATION, "0° is at ear height, and 90° overhead"),
-        number(
-            "Distance", 68, "distance", SPEAKER_DISTANCE, "From the listener, in m, cm, mm or ft"
-        ),
+        number("Distance", 68, "distance", RADIUS, "From the listener, in m, cm, mm or ft"),
         number("Trim", 66, "gain_db", TRIM, "Added to any alignment"),
         number("Delay", 72, "delay_ms", DELAY, "Added to any alignment"),
         Column(

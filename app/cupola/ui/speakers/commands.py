@@ -40,8 +40,8 @@ class SpeakerCommands:
         self._model.edit("Duplicate speakers", partial(layout_edits.added, speakers=copies))
 
     def remove(self) -> None:
-        if chosen := self._model.selected:
-            self._model.edit("Remove speakers", partial(layout_edits.removed, indices=set(chosen)))
+        if chosen := set(self._model.selected):
+            self._model.edit("Remove speakers", partial(layout_edits.removed, indices=chosen))
 
     def flip(self, mirror: Mirror) -> None:
         change = partial(layout_edits.mirrored, mirror=mirror, indices=self._model.selected or None)
@@ -67,12 +67,9 @@ class SpeakerCommands:
         is_on = all(getattr(members[index], field) for index in wired)
         self._model.set(f"Change speaker {field}", wired, None, **{field: not is_on})
 
-    def clear_mutes_and_solos(self) -> None:
+    def unmute_all(self) -> None:
         everyone = range(len(self._model.layout.members))
         self._model.set("Clear speaker mutes and solos", everyone, mute=False, solo=False)
-
-    def rename(self, name: str) -> None:
-        self._model.edit("Rename layout", lambda layout: replace(layout, name=name.strip()))
 
     def copy(self, listed: Sequence[int]) -> None:
         """Copy the speakers as cells for a spreadsheet, with headings."""

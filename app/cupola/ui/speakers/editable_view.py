@@ -14,7 +14,7 @@ from cupola.spatial.coordinates import wrapped
 from cupola.spatial.layouts.layout import Speaker
 from cupola.ui import theme
 from cupola.ui.projections.dragging import PlaceDrag
-from cupola.ui.speakers.columns import SPEAKER_DISTANCE
+from cupola.ui.speakers.columns import RADIUS
 from cupola.ui.speakers.picture import LayoutPicture
 from cupola.ui.speakers.view import LayoutView
 from cupola.ui.state.studio import Studio
@@ -62,9 +62,8 @@ class EditableLayoutView(LayoutView):
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         at, pressed = event.position(), self._pressed
         if pressed is not None:
-            self._has_moved |= (
-                at - pressed
-            ).manhattanLength() >= QApplication.startDragDistance() / 3
+            pixels = (at - pressed).manhattanLength()
+            self._has_moved |= pixels >= QApplication.startDragDistance() / 3
         if pressed is None or self._orbiting is not None:
             super().mouseMoveEvent(event)
         elif self._band is not None:
@@ -109,7 +108,7 @@ class EditableLayoutView(LayoutView):
         def moved(speaker: Speaker) -> dict[str, float]:
             if "distance" in shifts:
                 metres = speaker.distance * (1 + shifts["distance"] / self._radius)
-                return {"distance": SPEAKER_DISTANCE.limited(round(metres, 2))}
+                return {"distance": RADIUS.limited(round(metres, 2))}
             place = {}
             if "azimuth" in shifts:
                 place["azimuth"] = round(wrapped(speaker.azimuth + shifts["azimuth"]), 1)

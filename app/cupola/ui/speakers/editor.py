@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from functools import partial
 
+from msgspec.structs import replace
 from PySide6.QtCore import QEvent, QObject, QPoint, Qt, Signal
 from PySide6.QtGui import QHideEvent, QKeyEvent, QKeySequence, QShowEvent
 from PySide6.QtWidgets import QMenu, QSizePolicy, QSplitter, QToolButton, QVBoxLayout, QWidget
@@ -30,8 +31,8 @@ _MIRRORS: dict[Mirror, str] = {
 _MENU_TIPS = {
     "open": "Start from another layout",
     "save": "Keep this layout for other sessions or programs",
-    "add": "Add a speaker, a subwoofer or an imaginary speaker",
     "generate": "Make a ring or a dome from a few figures",
+    "add": "Add a speaker, a subwoofer or an imaginary speaker",
     "mirror": "Add mirror images of speakers, or flip them",
 }
 _GESTURES = {
@@ -65,9 +66,7 @@ class LayoutEditor(QWidget):
         self.remark.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         self.remark.setMinimumWidth(100)
         self.silenced = label(role="warning")
-        self.clear_button = button(
-            "Clear", self._edits.clear_mutes_and_solos, "Clear every mute and solo"
-        )
+        self.clear_button = button("Clear", self._edits.unmute_all, "Clear every mute and solo")
         self.clear_button.setFixedHeight(20)
         self._groups = self._commands()
         self._stand_ins = self._editing_commands()
@@ -184,7 +183,7 @@ class LayoutEditor(QWidget):
                 command("Duplicate Speakers", edits.duplicate, "selection"),
                 command("Remove Speakers", edits.remove, "selection"),
                 command("Renumber Down the Table", self._renumber),
-                command("Clear Speaker Mutes and Solos", edits.clear_mutes_and_solos, "silence"),
+                command("Clear Speaker Mutes and Solos", edits.unmute_all, "silence"),
             ],
         }
 
@@ -192,10 +191,7 @@ class LayoutEditor(QWidget):
         self.remove_button = button("Remove", self._edits.remove, "Remove the selected (Del)")
         tip = "Number the outputs down the table: the selected, or else all.\nA heading sorts it."
         self.renumber_button = button("Renumber", self._renumber, tip)
-        self.menu_buttons = {
-            group: self._menu_button(group)
-            for group in ("open", "save", "generate", "add", "mirror")
-        }
+        self.menu_buttons = {group: self._menu_button(group) for group in _MENU_TIPS}
         *of_files, add, mirror = self.menu_buttons.values()
         edits = row(add, self.remove_button, mirror, self.renumber_button, spacing=3)
         tools = row(self.name, row(*of_files, spacing=3), edits, spacing=12)
@@ -260,7 +256,7 @@ class LayoutEditor(QWidget):
         patches = preferences.monitor.patches
         if patch := patches.get(self._model.layout.name):
             preferences.set_monitor(patches={name: patch, **patches})
-        self._edits.rename(name)
+        self._model.edit("Rename layout", lambda layout: replace(layout, name=name))
 
     def _remark(self, text: str) -> None:
         model = self._model

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
 from cupola.spatial.layouts.layout import MAX_OUTPUTS, Layout
 from cupola.spatial.layouts.speaker_arrays import Ring, even_dome, rings
-from cupola.ui.speakers.columns import SPEAKER_DISTANCE
+from cupola.ui.speakers.columns import RADIUS
 from cupola.ui.speakers.preview import LayoutPreviewDialog
 from cupola.ui.state.speakers import LayoutModel
 from cupola.ui.widgets.controls import button, label, row
@@ -39,12 +39,12 @@ class GeneratorDialog(LayoutPreviewDialog):
     def __init__(self, model: LayoutModel, parent: QWidget, is_dome: bool) -> None:
         shape = "Dome" if is_dome else "Ring"
         super().__init__(model, parent, f"Generate a {shape}", f"Generate {shape.lower()}")
-        self._rings = [Ring(8)]
+        self._rings: list[Ring] = []
         self.entries: list[dict[str, NumberEntry]] = []
         if is_dome:
             self.count = self._add_field("Speakers", _IN_DOME, self._fill_dome)
             self.lowest = self._add_field("Lowest ring", _LOWEST, self._fill_dome)
-        self.distance = self._add_field("Distance", SPEAKER_DISTANCE, self.rebuild)
+        self.distance = self._add_field("Distance", RADIUS, self.rebuild)
         self.clockwise = QCheckBox("Number the outputs clockwise")
         self.clockwise.setToolTip("As seen from above")
         self.clockwise.toggled.connect(self.rebuild)
@@ -60,7 +60,7 @@ class GeneratorDialog(LayoutPreviewDialog):
         if is_dome:
             self._fill_dome()
         else:
-            self._set_rings(self._rings)
+            self._set_rings([Ring(8)])
         self.use_button.setFocus()
 
     def _build(self) -> Layout:

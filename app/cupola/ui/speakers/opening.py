@@ -18,7 +18,7 @@ from cupola.files.layouts.reading import (
 from cupola.files.layouts.table.coordinates import USUAL_AXES
 from cupola.spatial.layouts.layout import Layout
 from cupola.ui.editors.speaker_wording import venue_name
-from cupola.ui.speakers.columns import SPEAKER_DISTANCE
+from cupola.ui.speakers.columns import RADIUS
 from cupola.ui.speakers.preview import LayoutPreviewDialog
 from cupola.ui.state.speakers import LayoutModel
 from cupola.ui.widgets.controls import Choice, label
@@ -27,20 +27,14 @@ from cupola.ui.widgets.quantity import Quantity
 
 Read = Callable[[Answers], LoadedLayout]
 
-_EAR_HEIGHT = Quantity(
-    "m", (-100, 100), decimals=2, step=0.1, other_units=SPEAKER_DISTANCE.other_units
-)
-_HEADINGS = {
-    "columns": "Columns", "units": "Lengths", "angles": "Angles", "azimuth": "Azimuth",
-    "axes": "x, y, z",
-}  # fmt: skip
-_TIPS = {
-    "columns": "What the file's columns hold",
-    "units": "How long one of the file's units is",
-    "angles": "How the file gives its angles",
-    "azimuth": "Which way the file's azimuths go round, seen from above",
-    "axes": "Where the file's x, y and z point",
-    "ear_height": "How far the listener's ears are above the file's origin",
+_EAR_HEIGHT = Quantity("m", (-100, 100), decimals=2, step=0.1, other_units=RADIUS.other_units)
+_ROWS = {
+    "columns": ("Columns", "What the file's columns hold"),
+    "units": ("Lengths", "How long one of the file's units is"),
+    "angles": ("Angles", "How the file gives its angles"),
+    "azimuth": ("Azimuth", "Which way the file's azimuths go round, seen from above"),
+    "axes": ("x, y, z", "Where the file's x, y and z point"),
+    "ear_height": ("Ear height", "How far the listener's ears are above the file's origin"),
 }
 _OVERRIDES = {"units": tuple(METRES), "azimuth": ("anticlockwise", "clockwise"), "axes": USUAL_AXES}
 _WORDS = {
@@ -95,7 +89,7 @@ class OpenLayoutDialog(LayoutPreviewDialog):
         if self._matters("ear_height", None, 0.25):
             self._add_entry("ear_height", "Ear height", _EAR_HEIGHT, float)
         elif self._matters("units", "m", "cm"):  # then they are radii, as in SpatGRIS
-            self._add_entry("units", "Radius", SPEAKER_DISTANCE, str)
+            self._add_entry("units", "Radius", RADIUS, str)
         for key, choices in _OVERRIDES.items():
             if key not in self.choices | self.entries and self._matters(key, *choices[:2]):
                 self._add_choice(key, (None, *choices))
@@ -109,17 +103,18 @@ class OpenLayoutDialog(LayoutPreviewDialog):
 
     def _add_choice(self, key: str, choices: tuple[str | None, ...]) -> Choice:
         made = self.choices[key] = Choice((choice, _worded(choice)) for choice in choices)
-        made.setAccessibleName(_HEADINGS[key])
-        made.setToolTip(_TIPS[key])
+        heading, tip = _ROWS[key]
+        made.setAccessibleName(heading)
+        made.setToolTip(tip)
         made.chosen.connect(partial(self._answer, key))
-        self.form.insertRow(self.form.rowCount() - 1, _HEADINGS[key], made)
+        self.form.insertRow(self.form.rowCount() - 1, heading, made)
         return made
 
     def _add_entry(
         self, key: str, heading: str, quantity: Quantity, form: Callable[[float], object]
     ) -> None:
         made = self.entries[key] = NumberEntry(quantity)
-        made.setToolTip(_TIPS[key])
+        made.setToolTip(_ROWS[key][1])
         made.setFixedWidth(90)
         made.show_value(quantity.default)
         made.edited.connect(lambda value, _: made.show_value(value))

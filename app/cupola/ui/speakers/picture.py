@@ -18,6 +18,7 @@ from cupola.ui.drawing.floor import paint_glow, paint_listener
 from cupola.ui.drawing.speakers import lights
 from cupola.ui.editors import speaker_wording
 from cupola.ui.projections.camera import SPEAKER_SHELL_M, Camera
+from cupola.ui.widgets.painting import paint_caption
 from cupola.ui.widgets.shapes import polygon
 
 _BELOW_FLOOR = 0.45  # in radii: where the nadir is drawn, so that a dome can fill the view
@@ -164,7 +165,7 @@ class LayoutPicture:
         for name, edge in zip(("Front", "Left", "Back", "Right"), edges, strict=True):
             if (length := float(np.linalg.norm(edge - camera.centre))) > 25:
                 x, y = (edge + (edge - camera.centre) / length * (36, 19)).tolist()
-                painter.drawText(QRectF(x - 30, y - 8, 60, 16), _CENTRED, name)
+                paint_caption(painter, QPointF(x, y), name)
 
     def _paint_mesh(self, painter: QPainter) -> None:
         mesh, edges = self.geometry.mesh, self.geometry.edges

@@ -13,7 +13,7 @@ from cupola.ui.speakers.patch import Patch
 from cupola.ui.state.pink_noise import QUIET_DB
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import button, label, row
-from cupola.ui.widgets.number_field import NumberEntry, NumberField
+from cupola.ui.widgets.number_field import NumberField, entry
 from cupola.ui.widgets.quantity import Quantity
 
 _LEVEL = Quantity("dB", (-70, LOUDEST_DB), QUIET_DB)
@@ -29,19 +29,13 @@ class PinkNoiseControls(QWidget):
         noise = self._noise = studio.pink_noise
         self.start_button = button("Start", noise.toggle, "Alt+W", "play", checkable=True)
         self.start_button.setMinimumWidth(self.start_button.sizeHint().width())
-        self.previous, self.next = (
-            button("", partial(noise.step, way), tip, icon)
-            for way, tip, icon in (
-                (-1, "Previous output (Alt+Left)", "chevron-left"),
-                (1, "Next output (Alt+Right)", "chevron-right"),
-            )
-        )
+        back, forward = partial(noise.step, -1), partial(noise.step, 1)
+        self.previous = button("", back, "Previous output (Alt+Left)", "chevron-left")
+        self.next = button("", forward, "Next output (Alt+Right)", "chevron-right")
         self.automatic = QCheckBox("Step every")
         self.automatic.setToolTip("Go on to the next output by itself")
-        self.dwell = NumberEntry(_DWELL)
-        self.dwell.setAccessibleName("Step time")
+        self.dwell = entry(_DWELL, "Step time", noise.set_seconds, 52)
         self.dwell.setToolTip("For how long each output plays")
-        self.dwell.setFixedWidth(52)
         self.speaker = label()
         self.speaker.setFont(theme.font(17, bold=True))
         self.speaker.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
@@ -60,7 +54,6 @@ class PinkNoiseControls(QWidget):
         form.addRow(self.state)
 
         self.automatic.clicked.connect(noise.set_automatic)
-        self.dwell.edited.connect(lambda seconds, _: noise.set_seconds(seconds))
         self.level.edited.connect(lambda level_db, _: noise.set_level(level_db))
         self.trim.edited.connect(self._set_trim)
         self.trim.entry.textEdited.connect(lambda _: noise.set_automatic(False))

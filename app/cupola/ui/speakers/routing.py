@@ -16,20 +16,13 @@ from cupola.ui import theme
 from cupola.ui.editors.choices import DeviceChoice
 from cupola.ui.feature import Command, Offer, Panel, Shell
 from cupola.ui.speakers import columns
-from cupola.ui.speakers.columns import (
-    CROSSOVER,
-    DELAY,
-    SPEAKER_DISTANCE,
-    TRIM,
-    Column,
-    Entry,
-)
+from cupola.ui.speakers.columns import CROSSOVER, DELAY, RADIUS, TRIM, Column, Entry
 from cupola.ui.speakers.patch import Patch, repatched
 from cupola.ui.speakers.pink_noise_controls import PinkNoiseControls
 from cupola.ui.speakers.table import SpeakerTable
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import button, label, row
-from cupola.ui.widgets.number_field import NumberEntry
+from cupola.ui.widgets.number_field import entry
 from cupola.ui.widgets.quantity import Quantity
 
 _OFFSET = Quantity("", (-MAX_OUTPUTS, MAX_OUTPUTS), decimals=0)
@@ -47,9 +40,7 @@ class RoutingPanel(QWidget):
         self._bass_hz = CROSSOVER.default
         self.device = DeviceChoice(studio)
         self.rescan_button = self.device.rescan_button()
-        self.offset = NumberEntry(_OFFSET)
-        self.offset.setAccessibleName("Channel offset")
-        self.offset.setFixedWidth(52)
+        self.offset = entry(_OFFSET, "Channel offset", self._shift, 52)
         self.offset.setToolTip("Put every output on the channel of its own number plus this")
         tip = "Put every output on the channel of its own number"
         self.reset_button = button("Reset", partial(self._repatch, {}), tip)
@@ -60,18 +51,14 @@ class RoutingPanel(QWidget):
         self.alignment = label(role="dim", wrap=True)
         self.bass = QCheckBox("Send to subwoofers below")
         self.bass.setToolTip("Take the bass from the other speakers, and give it to the subwoofers")
-        self.crossover = NumberEntry(CROSSOVER)
-        self.crossover.setAccessibleName("Crossover")
+        self.crossover = entry(CROSSOVER, "Crossover", lambda hz: self._set_bass(float(hz)), 64)
         self.crossover.setToolTip("The frequency below which the subwoofers take over")
-        self.crossover.setFixedWidth(64)
         self.bass_state = label(role="dim", wrap=True)
         self.noise = PinkNoiseControls(studio)
         self._lay_out()
 
-        self.offset.edited.connect(self._shift)
         self.align.clicked.connect(lambda on: self._set("Change alignment", align=on))
         self.bass.clicked.connect(lambda on: self._set_bass(self._bass_hz if on else None))
-        self.crossover.edited.connect(lambda hz, _: self._set_bass(float(hz)))
         studio.pink_noise.started.connect(lambda: shell.present(self))
         for signal in (
             self._model.changed,
@@ -167,7 +154,7 @@ class RoutingPanel(QWidget):
         else:
             self._repatch(channels)
 
-    def _shift(self, offset: float, _gesture: object) -> None:
+    def _shift(self, offset: float) -> None:
         try:
             self._repatch(self._patch.shifted(round(offset)))
         except CupolaError as error:
@@ -212,7 +199,7 @@ class RoutingPanel(QWidget):
         gains, delays_s = replace(layout, align=True).alignment()
         pairs = zip(gains.tolist(), delays_s.tolist(), strict=True)
         self._aligned = {n: (to_decibels(gain), 1000 * s) for n, (gain, s) in enumerate(pairs, 1)}
-        farthest = SPEAKER_DISTANCE.text(max(speaker.distance for speaker in layout.speakers))
+        farthest = RADIUS.text(max(speaker.distance for speaker in layout.speakers))
         caution = _UNSCALED if layout.is_unscaled else ""
         self.alignment.setText(
             f"Nearer speakers {'are' if layout.align else 'would be'} matched to the farthest, at "

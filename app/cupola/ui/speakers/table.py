@@ -14,6 +14,7 @@ from cupola.ui.widgets.keys import ENTER
 
 _ROW = 21
 _Flag = QItemSelectionModel.SelectionFlag
+_Resize = QHeaderView.ResizeMode
 _MOVES = (Qt.Key.Key_Left, Qt.Key.Key_Right, Qt.Key.Key_Home, Qt.Key.Key_End, Qt.Key.Key_F2)
 _PASSED_ON = (Qt.Key.Key_Space, Qt.Key.Key_Delete, Qt.Key.Key_Backspace, Qt.Key.Key_Escape)
 
@@ -42,10 +43,8 @@ class SpeakerTable(QTableView):
         header.setMinimumSectionSize(min(column.width for column in columns))
         for section, column in enumerate(columns):
             header.resizeSection(section, column.width)
-            modes = QHeaderView.ResizeMode
-            header.setSectionResizeMode(
-                section, modes.Stretch if column.kind == "words" else modes.Fixed
-            )
+            mode = _Resize.Stretch if column.kind == "words" else _Resize.Fixed
+            header.setSectionResizeMode(section, mode)
         header.sectionPressed.disconnect()  # it would select every row
         header.sectionClicked.connect(self._sort)
         self.selectionModel().selectionChanged.connect(self._share_selection)

@@ -26,7 +26,7 @@ from cupola.errors import CupolaError
 from cupola.spatial.layouts.layout import Speaker
 from cupola.ui import theme
 from cupola.ui.editors.speaker_wording import ROLES
-from cupola.ui.speakers.columns import Column, Entry
+from cupola.ui.speakers.columns import Column
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import Choice
 from cupola.ui.widgets.level_meter import paint_meter
@@ -82,11 +82,8 @@ class SpeakerTableModel(QAbstractTableModel):
 
     def enter(self, column: Column, texts: dict[int, str]) -> None:
         """`texts` are by row."""
-        entries: list[Entry] = [
-            (self.rows[row], text)
-            for row, text in texts.items()
-            if column.applies(self.speaker(row))
-        ]
+        rows = (row for row in texts if column.applies(self.speaker(row)))
+        entries = [(self.rows[row], texts[row]) for row in rows]
         try:
             if entries and column.enter:
                 column.enter(entries)
@@ -160,9 +157,8 @@ class SpeakerDelegate(QStyledItemDelegate):
         if not column.applies(speaker):
             return
         if column.kind == "switch":
-            paint_switch(
-                painter, box.adjusted(3, 3, -3, -3), column.heading, column.colour(speaker)
-            )
+            box.adjust(3, 3, -3, -3)
+            paint_switch(painter, box, column.heading, column.colour(speaker))
         elif column.kind == "level":
             peak = float(self._studio.transport.meters.speakers[speaker.channel - 1])
             bar = QRectF(box.left() + 6, box.center().y() - 3, box.width() - 12, 6)

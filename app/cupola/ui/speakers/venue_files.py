@@ -60,9 +60,8 @@ class VenueFiles:
         def write(_: Progress) -> str:
             if suffix != ".json":
                 return " ".join([f"Saved {path.name}.", *save_layout(layout, path)])
-            caveats = save_layout(
-                layout, path, decoder_for(layout, session.order, session.decoding)
-            )
+            decoder = decoder_for(layout, session.order, session.decoding)
+            caveats = save_layout(layout, path, decoder)
             return " ".join([f"Saved {path.name}, with its decoder.", *caveats])
 
         self._notices.withdraw("saved layout")

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from cupola.spatial.layouts.layout import Layout
 from cupola.ui import theme
-from cupola.ui.editors import speaker_wording
+from cupola.ui.editors.speaker_wording import place, title
 from cupola.ui.projections.camera import VIEWS, Camera
 from cupola.ui.speakers.picture import LayoutGeometry, LayoutPicture
 from cupola.ui.widgets.controls import button, show_hint
@@ -156,12 +156,7 @@ class LayoutView(QWidget):
             self._hover = index
             self.update()
         speaker = None if index is None else self._layout.members[index]
-        show_hint(
-            self,
-            f"{speaker_wording.title(speaker)}  ·  {speaker_wording.place(speaker)}"
-            if speaker
-            else "",
-        )
+        show_hint(self, f"{title(speaker)}  ·  {place(speaker)}" if speaker else "")
 
     def _look(self, camera: Camera) -> None:
         self.camera, self._picture = camera, None
