@@ -49,7 +49,7 @@ def use_hrtf(parent: QWidget, preferences: Preferences, path: Path) -> None:
 
 
 class AudioSettingsDialog(LiveDialog):
-    """It reads the files that it describes only while it is open."""
+    """The Audio Settings dialog. It reads the files that it describes only while it is open."""
 
     def __init__(self, studio: Studio, parent: QWidget) -> None:
         super().__init__("Audio Settings", parent)
@@ -116,7 +116,7 @@ class AudioSettingsDialog(LiveDialog):
         self.add_close_button()
 
     def _choose_channel(self, ear: int, channel: int) -> None:
-        """Taking the other ear's channel swaps the two."""
+        """Set an ear's channel. Taking the other ear's swaps the two."""
         channels = list(self._preferences.monitor.headphone_channels)
         if channels[1 - ear] == channel:
             channels[1 - ear] = channels[ear]
@@ -223,7 +223,7 @@ def _show_file(choice: Choice, file: str | None, without: str, browse: str) -> N
 
 @lru_cache(maxsize=8)
 def _contents(path: Path, _stamp: Stamp) -> tuple[str, str]:
-    """What it holds, and the warnings about it."""
+    """A description of a SOFA file, and the warnings about it."""
     hrirs = read_sofa(path)
     count, _, taps = hrirs.responses.shape
     elevations = to_angles(hrirs.directions)[1]
@@ -244,7 +244,7 @@ def _equaliser(path: Path, _stamp: Stamp, is_measured: bool) -> Samples:
 
 
 class HeadphoneCurve(FrequencyPlot):
-    """`gains_db` has a row for each ear, or one if they are the same, or none with no EQ."""
+    """The headphone EQ's response. `gains_db` has a row per ear, one if they match, or none."""
 
     def __init__(self) -> None:
         super().__init__(-16, 16, _LABELS)

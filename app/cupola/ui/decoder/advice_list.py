@@ -13,7 +13,7 @@ from cupola.ui.widgets.controls import button, label
 
 
 class AdviceList(QScrollArea):
-    """Warnings are numbered, as they are on the map. `remedies` are by their text."""
+    """The list of advice, with warnings numbered as on the map. `remedies` are by their text."""
 
     def __init__(self, document: Document, model: DecoderModel) -> None:
         super().__init__()
@@ -33,7 +33,7 @@ class AdviceList(QScrollArea):
         return remedy(topic, self._document.session, layout, found.reach.coverage.useful_order)
 
     def _apply(self, topic: Topic) -> None:
-        """It is worked out anew, as the session may have changed since the button was made."""
+        """Apply the remedy, worked out anew, as the session may have changed since it was shown."""
         if found := self._remedy(topic):
             self._document.edit(found.text, found.session)
 

@@ -32,7 +32,7 @@ _NO_HRTF = "The headphones' HRTF is needed for this."
 
 
 class DecoderCharts(QWidget):
-    """`picture` is the part that is saved as one. `page` is one of `PAGES`."""
+    """Shows one `page` of `PAGES`, under its controls. `picture` is the part saved as a PNG."""
 
     spot_clicked = Signal(object)
 
@@ -175,7 +175,7 @@ class DecoderCharts(QWidget):
         self.legend.setText(f"{meaning}   Dark sectors: uncovered.")
 
     def _chosen_speaker(self, found: DecoderComparison) -> int:
-        """Its place among the layout's speakers. At first it is the one nearest to the front."""
+        """The chosen speaker's index in the layout. At first it is the nearest to the front."""
         channels = [speaker.channel for speaker in found.layout.speakers]
         channel = self.speaker.value if self.speaker.count() else None
         if not (isinstance(channel, int) and channel in channels):

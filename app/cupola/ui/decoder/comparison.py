@@ -1,4 +1,4 @@
-"""The names of the two decoders that are compared, and the choice of the second."""
+"""The comparison of two decoders: their names, colours, common scales and summary figures."""
 
 from collections.abc import Sequence
 from typing import Literal
@@ -41,7 +41,7 @@ def scale_of(decoders: Sequence[DecoderMaps], which: Measure) -> ColourScale:
 
 
 class ComparisonBar(QWidget):
-    """The decoder in use is at the left."""
+    """Names the decoder in use, at the left, and offers the one to compare it with."""
 
     def __init__(self, document: Document, model: DecoderModel) -> None:
         super().__init__()
@@ -96,7 +96,7 @@ class ComparisonBar(QWidget):
 
 
 def _key(side: int) -> QLabel:
-    """The colour that this side has in the cuts."""
+    """A swatch of the colour that this side has in the cuts."""
     key = label()
     key.setFixedSize(10, 3)
     key.setStyleSheet(f"background: {SIDE_COLOURS[side].name()}")
@@ -104,7 +104,7 @@ def _key(side: int) -> QLabel:
 
 
 class SummaryFigures(QWidget):
-    """Those that beat the other decoder's are green."""
+    """A decoder in three numbers. Those that beat the other decoder's are green."""
 
     def __init__(self) -> None:
         super().__init__()

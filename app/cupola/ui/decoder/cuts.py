@@ -30,7 +30,7 @@ _OUTWARDS = -np.stack([np.sin(_TURN), np.cos(_TURN)], -1)  # 0° is at the top, 
 
 
 class PolarCut(PlotCanvas):
-    """The scale runs from the middle to the rim. A signed value is dashed where it is negative."""
+    """A polar plot, with its scale from the middle to the rim. Negative gains are dashed."""
 
     def __init__(self, plane: int) -> None:
         self._plane = plane

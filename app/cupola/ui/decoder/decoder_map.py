@@ -1,4 +1,4 @@
-"""One decoder's map, with what no speaker covers hatched, and what is weak outlined."""
+"""One decoder's map of all directions, and the speakers, advice and weak spots marked on it."""
 
 from collections.abc import Sequence
 
@@ -27,7 +27,7 @@ _SAME_RING_DEG = 10
 
 
 class DecoderMap(SphereMap):
-    """With no values, it shows `message`."""
+    """A map, hatched where uncovered and outlined where weak. With no values, it has `message`."""
 
     def __init__(self) -> None:
         super().__init__(ColourScale(0, 1))
@@ -39,7 +39,7 @@ class DecoderMap(SphereMap):
     def show_map(
         self, values: Floats, outside_deg: Floats, weakness: Floats, is_ring: bool
     ) -> None:
-        """A ring covers only a line, so it is drawn as a ribbon."""
+        """Show a measure. A ring covers only a line, so it is drawn as a ribbon."""
         if is_ring:
             rows = _ribbon(outside_deg)
             values, outside_deg, weakness = (
@@ -109,7 +109,7 @@ def speaker_markers(layout: Layout) -> list[MapMarker]:
 
 
 def advice_markers(advice: Sequence[Advice]) -> list[MapMarker]:
-    """Warnings come first in the list, where they have the same numbers."""
+    """A ring for each warning, numbered as in the list, where the warnings come first."""
     markers: list[MapMarker] = []
     for number, each in enumerate(advice, 1):
         if each.is_warning and each.place:

@@ -39,7 +39,7 @@ _TIPS: dict[Option, str] = {
 
 
 class DecoderForm(QWidget):
-    """An option that would make no difference is disabled, and its tip says why."""
+    """The decoder's options. One that would have no effect is disabled, and its tip says why."""
 
     def __init__(self, document: Document, model: DecoderModel) -> None:
         super().__init__()

@@ -14,7 +14,7 @@ _BAR = 0.5
 
 
 class IaccPlot(Plot):
-    """A bar for each band. A wider one behind it is what cannot be told from sound all round."""
+    """A bar of IACC for each band. A wider one behind it spans what sounds fully diffuse."""
 
     def __init__(self) -> None:
         super().__init__(left="IACC")

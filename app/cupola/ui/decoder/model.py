@@ -1,4 +1,4 @@
-"""What the tab is looking at, and what has been found out about it so far."""
+"""The state of the Decoder tab: what is being evaluated, and the results so far."""
 
 from collections.abc import Sequence
 from typing import Any, Literal
@@ -35,7 +35,7 @@ _DEBOUNCE_MS = 200
 
 
 class DecoderModel(QObject):
-    """It follows the session only while `is_active`.
+    """Evaluates the session's decoder in the background, while `is_active`.
 
     `asked` says that the question has changed. The other signals each bring a part of the answer.
     `spots` are of the tracks of `spots_session`, which may be a few edits behind.
@@ -88,7 +88,7 @@ class DecoderModel(QObject):
 
     @property
     def against(self) -> Against:
-        """As it was chosen, unless that is the method in use or does not suit the layout."""
+        """What to compare with: as chosen, unless that is in use or does not suit the layout."""
         against, layout = self._against, self.layout
         if against is None or against == "vbap" or layout is None:
             return against
@@ -123,7 +123,7 @@ class DecoderModel(QObject):
         self._ask()
 
     def use_alternative(self) -> None:
-        """The two change places, so that doing it again goes back."""
+        """Swap the decoder in use with the alternative, so that doing it again goes back."""
         document, alternative = self._studio.document, self.alternative
         if self.layout and isinstance(alternative, Decoding):
             was = document.session.decoding

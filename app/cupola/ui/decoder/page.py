@@ -40,7 +40,7 @@ _LINE = 24
 
 
 class DecoderPage(QWidget):
-    """Where there is nothing to chart, `problem` says why."""
+    """Lays out the tab and saves its charts. With nothing to chart, `problem` says why."""
 
     def __init__(self, studio: Studio, model: DecoderModel) -> None:
         super().__init__()

@@ -1,4 +1,4 @@
-"""Choosing a decoder, and seeing how well it plays."""
+"""The Decoder and Maps tab, as a feature of the window."""
 
 from functools import partial
 from typing import TYPE_CHECKING
@@ -22,7 +22,7 @@ _GESTURES = {
 
 
 class DecoderPanel(Deferred["DecoderPage"]):
-    """It works only while it is shown."""
+    """Holds the tab's model, which works only while it is shown, and its deferred page."""
 
     def __init__(self, studio: Studio) -> None:
         super().__init__(self._make_page)

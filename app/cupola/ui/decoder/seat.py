@@ -24,7 +24,7 @@ _WAYS = (("front", "back"), ("left", "right"), ("up", "down"))
 
 
 def seat_in_words(seat: Seat | None) -> str:
-    """Such as "1.5 m back, 2 m left"."""
+    """The seat's offset from the centre, such as "1.5 m back, 2 m left"."""
     offsets = zip(seat or _CENTRE, _WAYS, strict=True)
     return ", ".join(f"{abs(m):g} m {ways[m < 0]}" for m, ways in offsets if m) or "the centre"
 
@@ -91,7 +91,7 @@ class SeatPlan(QWidget):
 
 
 class SeatPage(QWidget):
-    """The seat changes what is shown, and nothing that is heard or saved."""
+    """The seat's plan and entries. They change what is shown, and nothing heard or saved."""
 
     def __init__(self, model: DecoderModel) -> None:
         super().__init__()

@@ -11,7 +11,7 @@ from cupola.ui.widgets.quantity import clock
 
 
 class WeakSpotList(QListWidget):
-    """`chosen` gives the `WeakSpot` that was clicked."""
+    """The list of the mix's weak spots. `chosen` gives the `WeakSpot` that was clicked."""
 
     chosen = Signal(object)
 

@@ -28,7 +28,7 @@ _TOWARDS_SOURCE = 0.65  # where the middle of the picture is, from the listener
 
 
 class FieldMap(TopView):
-    """The plane through the source and the listener, with the front at the top.
+    """A heat map of the plane through the source and the listener, with the front at the top.
 
     0 dB is what an omni would give at the listener, so the shade there is the level that is heard.
     """
@@ -55,7 +55,7 @@ class FieldMap(TopView):
         return min(self.area.width(), self.area.height()) / span
 
     def point(self, metres: Floats) -> QPointF:
-        """From the listener: to the front, and to the left."""
+        """The pixel of a place that is so far in front of the listener, and to the left."""
         front, left = (metres - self._middle()) * self.scale
         return self.area.center() - QPointF(left, front)
 
@@ -94,7 +94,7 @@ class FieldMap(TopView):
         return middle
 
     def _picture(self, pose: SourcePose) -> QImage:
-        """It is coarser while it changes under the playhead, and sharpens when that stops."""
+        """The heat map. It is coarser while playback changes it, and sharpens when that stops."""
         area, transport = self.area, self.model.studio.transport
         key = pose, self.hertz, area.size()
         is_new = self._drawn is None or self._drawn[0] != key
@@ -162,7 +162,7 @@ def _steps(levels_db: Floats) -> NDArray[np.uint8]:
 
 @lru_cache(maxsize=16)
 def _palette(rgb: int) -> list[int]:
-    """From the ground, through the track's colour, to nearly white."""
+    """The map's shades: from the ground, through the track's colour, to nearly white."""
     colour, shares = QColor(rgb), np.linspace(0, 1.15, _SHADES).tolist()
     return [
         theme.blend(theme.GROUND, colour, share**1.8).rgb()

@@ -36,7 +36,7 @@ def is_near(first: QPointF, second: QPointF) -> bool:
 
 
 def paint_heading(painter: QPainter, width: float, title: str, reading: str) -> None:
-    """Along the top. The title gives way if there is no room for both."""
+    """Paint a title and a reading along the top. The title gives way if both do not fit."""
     box = QRectF(8, 3, width - 16, 16)
     painter.setFont(theme.font(11))
     painter.setPen(theme.TEXT)
@@ -49,7 +49,7 @@ def paint_heading(painter: QPainter, width: float, title: str, reading: str) -> 
 def paint_axis(
     painter: QPainter, start: QPointF, tip: QPointF, colour: QColor, is_lit: bool
 ) -> None:
-    """An arrow, whose head is the handle that turns the source."""
+    """Paint an arrow, whose head is the handle that turns the source."""
     painter.setPen(QPen(theme.faded(theme.TEXT, 0.7), 1))
     painter.drawLine(start, tip)
     painter.save()
@@ -62,7 +62,7 @@ def paint_axis(
 
 
 def paint_listener(painter: QPainter, at: QPointF) -> None:
-    """A head from above, with its nose to the front."""
+    """Paint a head from above, with its nose to the front."""
     painter.setPen(QPen(theme.GROUND, 1))
     painter.setBrush(theme.TEXT)
     painter.drawPolygon([at + QPointF(*corner) for corner in ((0, -9), (4, -2), (-4, -2))])

@@ -90,7 +90,7 @@ class DirectivityModel(QObject):
         self._edit_bands("Change band", lambda b: narrow_band(b, self.band_index, amount), gesture)
 
     def move_band(self, index: int, hertz: float, gesture: object = None) -> None:
-        """`index` is from when the gesture began, as a band may pass its neighbours."""
+        """Move a band. `index` is from when the gesture began, as it may pass its neighbours."""
         self._edit_bands("Move band", lambda bands: move_band(bands, index, hertz), gesture)
         self.set_frequency(hertz)
 

@@ -120,7 +120,7 @@ class DirectivityEditor(TrackEditor):
             self._fit_sliders()
 
     def _fit_sliders(self) -> None:
-        """The plots do what the sliders under them do, so those can go when it is narrow."""
+        """Hide the sliders when the panel is narrow, as the plots do what they do."""
         for field in (self.yaw, self.pitch, self.frequency):
             field.slider.setVisible(self.width() >= _ROOM_FOR_SLIDERS)
 

@@ -60,13 +60,13 @@ class PolarPlot(TopView):
         return QPointF(self.width() / 2, self.height() / 2 + 2)
 
     def point(self, degrees: float, level_db: float) -> QPointF:
-        """At an angle to the left of the axis."""
+        """The pixel of a level, at an angle to the left of the axis."""
         assert self.pose
         step = marks.on_screen(self.pose.bearing + degrees) * _radii(np.array(level_db))
         return self.source_point() + QPointF(*step) * self.radius
 
     def curve_point(self, degrees: float) -> QPointF:
-        """On the bold curve."""
+        """The pixel on the bold curve at that angle."""
         assert self.pose
         angles, hertz = np.array([degrees]), np.array([self.hertz])
         level = polar_db(self.pose.model, angles, hertz, self.pose.distance)
@@ -200,7 +200,7 @@ class PolarPlot(TopView):
             painter.drawText(box, Qt.AlignmentFlag.AlignCenter, name)
 
     def _shade(self, index: int, count: int) -> QColor:
-        """From dark in the bass to pale in the treble."""
+        """An octave's colour, from dark in the bass to pale in the treble."""
         share = index / (count - 1)
         tint = theme.blend(self.colour, theme.TEXT, share)
         return theme.blend(theme.GROUND, tint, 0.3 + 0.32 * share)
@@ -212,7 +212,7 @@ def _radii(levels_db: Floats) -> Floats:
 
 
 def _unturned(pose: SourcePose) -> Directivity:
-    """So that what is cached about its shape lasts while it turns."""
+    """The directivity with no yaw or pitch, so that its cached shape lasts while it turns."""
     return replace(pose.model, yaw=0.0, pitch=0.0)
 
 
@@ -220,7 +220,7 @@ def _unturned(pose: SourcePose) -> Directivity:
 def _outlines(
     directivity: Directivity, hertz: tuple[float, ...], distance: float, radius: float, steps: int
 ) -> list[QPolygonF]:
-    """About the origin, with the axis upwards, in so many `steps` on each side."""
+    """Each frequency's curve about the origin, with the axis upwards, in `steps` on each side."""
     degrees = np.linspace(0, 180, steps + 1)
     radii = radius * _radii(polar_db(directivity, degrees, np.array(hertz), distance))
     halves = radii.T[..., None] * marks.on_screen(degrees)

@@ -36,7 +36,7 @@ _ROUND = np.linspace(0, 360, 49)
 
 @dataclass(eq=False)
 class _BandDrag:
-    """It keeps to the way that it sets off in, so that moving a band does not change its amount."""
+    """A band's drag. It keeps to its first direction, so a move does not change the amount."""
 
     index: int
     pressed: QPointF
@@ -45,7 +45,7 @@ class _BandDrag:
 
 
 class ResponsePlot(FrequencyPlot):
-    """Directivity and air, over the track's spectrum. A band hangs lower as it is narrower.
+    """Plots directivity and air over the track's spectrum. A narrower band hangs lower.
 
     Through listening points, `levels_db` is of them all, and `at_points_db` of each.
     """
@@ -77,7 +77,7 @@ class ResponsePlot(FrequencyPlot):
         return self.point(FREQUENCY.limited(band.hz), _FULL_DB * narrowing(band))
 
     def show_track(self, track: Track, points: Sequence[Position], colour: QColor) -> None:
-        """`points` are the listening points that it goes through."""
+        """Show a track's response. `points` are the listening points that it goes through."""
         studio, directivity = self._model.studio, self._model.directivity
         rate = studio.document.session.sample_rate
         channels = 1 + (2 in studio.media.channels(track))
@@ -189,7 +189,7 @@ class ResponsePlot(FrequencyPlot):
         return min(near, key=near.__getitem__, default=None)
 
     def _paint_points(self, painter: QPainter, colour: QColor) -> None:
-        """Their numbers are staggered through the treble, where the curves part."""
+        """Paint each point's curve, with its number in the treble, where the curves part."""
         curves = self.at_points_db.clip(self.bottom)
         for levels in curves:
             self.paint_curve(painter, HERTZ, levels, theme.faded(colour, 0.5), 1)
@@ -200,7 +200,7 @@ class ResponsePlot(FrequencyPlot):
     def _paint_band(
         self, painter: QPainter, band: PatternBand, colour: QColor, is_chosen: bool
     ) -> None:
-        """A disc with the band's own pattern on it."""
+        """Paint a disc with the band's own pattern on it."""
         at = self.handle(band)
         painter.setPen(QPen(theme.faded(colour, 0.5), 1, Qt.PenStyle.DotLine))
         painter.drawLine(QPointF(at.x(), self.point(LOWEST_HZ, 0).y()), at)

@@ -149,7 +149,7 @@ class ShapeControls(QWidget):
 
 
 def _note(track: Track, preset: str | None, pose: SourcePose) -> tuple[str, str]:
-    """What most needs saying, and its look."""
+    """The note that most needs saying, and its label's role."""
     model = track.directivity
     if model is None:
         return "", "dim"

@@ -22,7 +22,7 @@ class _YawDrag:
 
 
 class TopView(QWidget):
-    """A subclass says where the source is, and draws in `paint_pose`."""
+    """A view that turns the source. A subclass gives `source_point`, and draws in `paint_pose`."""
 
     def __init__(self, model: DirectivityModel) -> None:
         super().__init__()

@@ -47,7 +47,7 @@ _MOST_TARGETS = 8
 
 
 class ExportDialog(QDialog):
-    """One or more targets, each with a master, stems, or both. Playback goes on while it works."""
+    """Exports one or more targets, each as a master, stems or both. Playback goes on meanwhile."""
 
     def __init__(self, studio: Studio, parent: QWidget) -> None:
         super().__init__(parent)
@@ -100,7 +100,7 @@ class ExportDialog(QDialog):
 
         buttons.accepted.connect(self._start)
         buttons.rejected.connect(self.reject)
-        self.presets.chosen.connect(self._take_preset)
+        self.presets.chosen.connect(self._use_preset)
         self.presets.failed.connect(lambda text: self._finish(text, "error"))
         self.targets.currentRowChanged.connect(self._choose)
         self.form.edited.connect(self._edit)
@@ -147,7 +147,7 @@ class ExportDialog(QDialog):
         return Offer("Export", {"File": [command]}, close=self.abandon)
 
     def present(self) -> None:
-        """A lone target follows the session and the monitor. A list, or a preset, is kept."""
+        """Open it. A lone target follows the session and monitor; a list or a preset is kept."""
         if len(self._deliveries) == 1 and self.presets.choice.value is None:
             virtual = self._studio.preferences.monitor.virtual_speakers
             own = replace(self._deliveries[0], order=None, layout=None, decoder=None)
@@ -158,7 +158,7 @@ class ExportDialog(QDialog):
         self.start_button.setFocus()
 
     def present_video(self) -> None:
-        """With the video as its one target: AmbiX if that is of 360°, and else binaural."""
+        """Open it with the video as its one target: AmbiX if that is of 360°, else binaural."""
         video = self._studio.document.session.video
         if not self._running and not any(each.is_video for each in self._deliveries):
             kind: Kind = "ambix" if video and video.projection != "flat" else "binaural"
@@ -182,7 +182,7 @@ class ExportDialog(QDialog):
         self.path.clear()
         self.range.show_value("whole")
 
-    def _take_preset(self, deliveries: Sequence[Delivery]) -> None:
+    def _use_preset(self, deliveries: Sequence[Delivery]) -> None:
         self._deliveries, self._chosen = list(deliveries), 0
         self._follow_format()
 
@@ -231,7 +231,7 @@ class ExportDialog(QDialog):
         self._describe()
 
     def _follow_path(self) -> None:
-        """Typing a lone target's suffix chooses its file type."""
+        """Set a lone target's file type from the suffix that is typed."""
         (first, *others), typed = self._deliveries, Path(self.path.text().strip()).suffix.lower()
         if not others and typed != self._suffix() and typed[1:] in file_formats(first):
             self._deliveries = [self.form.possible(replace(first, format=typed[1:]))]
@@ -339,7 +339,7 @@ class ExportDialog(QDialog):
         return "" if self._is_named() else "Give the file a name."
 
     def _start(self) -> None:
-        """Planning may design a decoder, so it is a job too."""
+        """Plan the export in the background, as that may design a decoder."""
         session, (path, deliveries) = self._studio.document.session, self._request()
         span: Span = None if self.range.value == "whole" else self._times()
         self._inputs.setEnabled(False)

@@ -54,7 +54,7 @@ _WAV_ORDER_TIP = (
 
 
 def file_formats(delivery: Delivery) -> list[FileFormat]:
-    """The usual one first."""
+    """The file types that a target can have, with the usual one first."""
     if delivery.to == "adm":
         return ["wav"]
     others: list[FileFormat] = ["wav", "caf", "flac", "w64", "rf64"]
@@ -72,7 +72,7 @@ def is_integer_pcm(delivery: Delivery) -> bool:
 
 
 class TargetForm(QWidget):
-    """It shows what it is told, and gives `edited` with the target as the user wants it."""
+    """One target's form. It shows what it is told, and `edited` gives the changed target."""
 
     edited = Signal(object)
 
@@ -176,7 +176,7 @@ class TargetForm(QWidget):
             self._form.setRowVisible(part, is_shown)
 
     def layout_of(self, delivery: Delivery) -> Layout | None:
-        """None if its file cannot be read."""
+        """The target's layout, or None if its file cannot be read."""
         found = self._studio.media.layout(delivery.layout or self._studio.document.session.layout)
         return found if isinstance(found, Layout) else None
 
@@ -224,7 +224,7 @@ class TargetForm(QWidget):
         self.edited.emit(self.possible(replace(self._delivery, **values)))
 
     def possible(self, wanted: Delivery) -> Delivery:
-        """Without what another choice has ruled out, so that no hidden control has an effect."""
+        """The target without what its other choices rule out, so no hidden control acts."""
         if wanted.to == "adm":
             wanted = Delivery(
                 to="adm", order=wanted.order, bits=wanted.bits, sample_rate=wanted.sample_rate

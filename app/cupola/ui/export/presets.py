@@ -13,7 +13,7 @@ from cupola.ui.widgets.controls import Choice, button, label
 
 
 class PresetBar(QWidget):
-    """Gives `chosen` with a preset's targets. `current` gives those that are to be saved."""
+    """The row of presets. `chosen` gives a preset's targets, and `current` those to be saved."""
 
     chosen = Signal(object)
     failed = Signal(str)

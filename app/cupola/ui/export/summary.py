@@ -22,7 +22,7 @@ _MOST_LISTED = 12
 
 
 class Estimate(NamedTuple):
-    """`channels` are those of each file. It is 0 for ADM, where they follow from the clips."""
+    """A target's size. `channels` is per file, and 0 for ADM, where it follows from the clips."""
 
     files: int
     channels: int
@@ -74,7 +74,7 @@ def size_line(estimates: Sequence[Estimate], seconds: float) -> str:
 
 
 def progress_text(done: float, elapsed_s: float) -> str:
-    """The time that is left is told once there is enough to judge it by."""
+    """The share that is done, and the time left once there is enough to judge it by."""
     if done < 0.03 or elapsed_s < 3:
         return f"Exporting: {done:.0%}"
     left_s = elapsed_s * (1 - done) / done
@@ -109,7 +109,7 @@ def warnings_text(reports: Sequence[ExportReport]) -> str:
 
 
 def warnings_tip(reports: Sequence[ExportReport]) -> str:
-    """Those that the dialog has no room for."""
+    """The warnings that the dialog has no room for."""
     rest = abridged(all_warnings(reports)[_MOST_WARNINGS:], _MOST_LISTED)
     return "".join(f"<p>{html.escape(line)}</p>" for line in rest.splitlines())
 

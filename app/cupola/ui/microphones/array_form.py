@@ -72,7 +72,10 @@ _TABLES = prompts.file_filter("Table of capsules", OPENED_SUFFIXES)
 
 
 class ArrayForm(QWidget):
-    """`notes` and `fault` are about the table of capsules. `is_chosen` once the user has edited."""
+    """The form for a `microphone`, which `is_chosen` once the user has edited it.
+
+    `notes` and `fault` are about the table of capsules.
+    """
 
     changed = Signal()
 

@@ -22,7 +22,7 @@ _CROWD = 20
 
 
 class ArrayPicture(QWidget):
-    """Capsules are numbered by channel, and those on the far side are faint."""
+    """Two views of the capsules, numbered by channel. Those on the far side are faint."""
 
     def __init__(self) -> None:
         super().__init__()

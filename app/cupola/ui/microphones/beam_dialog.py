@@ -50,7 +50,7 @@ _PATTERNS = (
 
 
 class BeamDialog(BedDialog):
-    """What is auditioned is a draft in a temporary folder, so discarding leaves nothing behind."""
+    """Aims and extracts a beam. Its preview is a temporary file, so discarding leaves nothing."""
 
     map: AimMap
 
@@ -71,7 +71,7 @@ class BeamDialog(BedDialog):
         self._add_controls()
 
     def present(self, aim: tuple[float, float] | None = None) -> None:
-        """With no `aim`, it points at the strongest sound at the playhead."""
+        """Open it at `aim`, or else at the strongest sound at the playhead."""
         super().present()
         self.keep_button.setFocus()
         self._is_aimed = False

@@ -58,7 +58,7 @@ class BedDialog(LiveDialog):
 
     @property
     def axes(self) -> Floats:
-        """From the bed's file to the room, as the bed is turned now."""
+        """The rotation from the bed's file to the room, as the bed is turned now."""
         if self.selection is None or (index := self.index) is None:
             return np.eye(3)
         return room_axes(self.document.session.tracks[index], self.selection.seconds)
@@ -84,7 +84,7 @@ class BedDialog(LiveDialog):
         self.finder.close()
 
     def _fail(self, cause: str) -> None:
-        """The file's name is enough here."""
+        """Show the cause without the file's folder, as its name is enough here."""
         folder = str(self.selection.clip.file.parent) if self.selection else ""
         self.fault = cause.removeprefix(folder).lstrip("/\\").replace(": ", " ", 1) + "."
         self.refresh()

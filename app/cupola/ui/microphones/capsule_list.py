@@ -16,7 +16,7 @@ _EMPTY = (
 
 
 class CapsuleList(QListWidget):
-    """`changed` comes when files come, go or move."""
+    """A list of files that can be reordered. It emits `changed` when they come, go or move."""
 
     changed = Signal()
 

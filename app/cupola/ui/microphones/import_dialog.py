@@ -41,7 +41,7 @@ _MOST_NOTES = 4
 
 
 class ArrayImportDialog(QDialog):
-    """It keeps its settings from one take to the next."""
+    """Converts an array's recording to a bed. It keeps its settings from one take to the next."""
 
     def __init__(self, studio: Studio, parent: QWidget, notes: ImportNotes) -> None:
         super().__init__(parent)
@@ -79,7 +79,7 @@ class ArrayImportDialog(QDialog):
         self.choose_button.setFocus()
 
     def receive(self, paths: Sequence[Path]) -> None:
-        """A table is taken for the capsules' directions, and the rest for the recording."""
+        """Use a table as the capsules' directions, and the other files as the recording."""
         tables = [path for path in paths if path.suffix.lower() in OPENED_SUFFIXES]
         for table in tables:
             self.form.open_table(table)

@@ -20,7 +20,7 @@ from cupola.ui.widgets.sphere_map import MapMarker
 
 
 class LocateDialog(BedDialog):
-    """Directions are shown as they are heard in the room, so the plots turn with the bed."""
+    """Lists a bed's peaks. Directions are as heard in the room, so the plots turn with the bed."""
 
     beam_wanted = Signal(object)
 

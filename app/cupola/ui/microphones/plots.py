@@ -21,7 +21,7 @@ _ROUND = np.arange(-180.0, 181)
 
 
 class ResponseMap(SphereMap):
-    """It shows the room, with the bed as it is turned."""
+    """A map of the response power in the room, with the bed as it is turned."""
 
     def __init__(self) -> None:
         super().__init__(ColourScale(-_RANGE_DB, 0, " dB", colours="inferno"))
@@ -32,7 +32,7 @@ class ResponseMap(SphereMap):
 
 
 class AimMap(ResponseMap):
-    """With a beam's half-power outline, which the mouse moves."""
+    """A response map with a beam's half-power outline, which the mouse moves."""
 
     aimed = Signal(float, float)
 

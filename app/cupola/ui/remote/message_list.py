@@ -14,7 +14,7 @@ _LONGEST_LINE = 160
 
 
 class MessageList(QWidget):
-    """The newest is at the top. It does no work while it is hidden."""
+    """The log of OSC messages, with the newest at the top. It does no work while it is hidden."""
 
     def __init__(self, inbox: Inbox) -> None:
         super().__init__()

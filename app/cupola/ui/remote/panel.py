@@ -34,7 +34,7 @@ _OPEN_QUESTION = (
 
 
 class RemoteControl(LiveDialog):
-    """Neither the head nor these settings are part of the session."""
+    """Turns the head and sets up OSC. Neither is part of the session."""
 
     def __init__(self, studio: Studio, parent: QWidget) -> None:
         super().__init__("Head Tracking and OSC", parent)
@@ -130,7 +130,7 @@ class RemoteControl(LiveDialog):
         self._set("open_to_network", is_open)
 
     def _switch_virtual(self) -> None:
-        """From the real speakers, it goes to the headphones."""
+        """Toggle the virtual speakers. From the real speakers, it goes to the headphones."""
         is_on = self._preferences.monitor.hears_virtual_speakers
         self._preferences.set_monitor(target="binaural", virtual_speakers=not is_on)
 

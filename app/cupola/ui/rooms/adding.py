@@ -1,4 +1,4 @@
-"""Rooms come in: recognised in a drop, analysed in the background, and added in one undo step."""
+"""Recognises rooms in a drop, analyses them in the background, and adds them in one undo step."""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -38,7 +38,7 @@ _Opened = dict[Source, Room | CupolaError | None]
 
 
 class RoomAdding(QObject):
-    """`start` gives the folder that a file dialog begins in."""
+    """Adds and replaces the session's rooms. `start` gives the folder for a file dialog."""
 
     editor_wanted = Signal()
 
@@ -79,12 +79,12 @@ class RoomAdding(QObject):
         self._load({f.absolute(): _last if place else _first for place, f in enumerate(files)})
 
     def add(self, source: Source | None = None) -> None:
-        """With no source, a file is asked for."""
+        """Add a room from a file or a preset. With no source, a file is asked for."""
         if source := source or self._choose("Add a Room"):
             self._load({source: _last})
 
     def replace(self, source: Source | None = None) -> None:
-        """The room that is being worked on keeps its tracks, its return and its shaping."""
+        """Replace the selected room's source. It keeps its tracks, its return and its shaping."""
         if (bus := self._model.bus) and (source := source or self._choose("Replace the Room")):
             self._load({source: partial(_in_place_of, bus.name)})
 
@@ -100,7 +100,7 @@ class RoomAdding(QObject):
         return prompts.choose_file(self._window, title, self.start(), FILES)
 
     def _load(self, placings: dict[Source, _Placing]) -> None:
-        """Only a response takes any time. One that comes meanwhile joins those that wait."""
+        """Open and place rooms. Responses take time, and a later one joins those that wait."""
         if any(isinstance(source, Path) and not _is_saved(source) for source in placings):
             self._waiting |= placings
             name = Path(next(iter(self._waiting))).name
@@ -161,7 +161,7 @@ def _first(session: Session, source: Source) -> tuple[Session, int]:
 
 
 def _in_place_of(name: str, session: Session, source: Source) -> tuple[Session, int]:
-    """If that room has gone in the meantime, this one is added."""
+    """Put the source in the room of that name, or add it if that has gone in the meantime."""
     for index, bus in enumerate(session.rooms):
         if bus.name == name:
             return set_source(session, index, source), index
@@ -169,7 +169,7 @@ def _in_place_of(name: str, session: Session, source: Source) -> tuple[Session, 
 
 
 def _samples(path: Path) -> int:
-    """In all its channels, or 0 if its header rules out a response."""
+    """The number of samples in all its channels, or 0 if its header rules out a response."""
     if path.suffix.lower() not in (*_LOSSY, SUFFIX) and path.is_file():
         with suppress(FileError):
             info = probe(path)
@@ -189,7 +189,7 @@ def _responses(files: Sequence[Path], progress: Progress = unheeded) -> list[Pat
 
 
 def _opened(sources: Sequence[Source], progress: Progress = unheeded) -> _Opened:
-    """The parts of a split response are one room."""
+    """Each source's room, or its error. The parts of a split response are one room."""
     opened: _Opened = {}
     for done, source in enumerate(sources):
         progress(done / len(sources))

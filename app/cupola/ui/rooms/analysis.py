@@ -1,4 +1,4 @@
-"""The room that the editor shows: analysed and portrayed in the background, and edited."""
+"""The room that the editor shows: its analysis in the background, and edits to its reflections."""
 
 from contextlib import suppress
 from functools import partial
@@ -24,7 +24,7 @@ GAIN_RANGE_DB = (-60.0, 24.0)
 
 
 class RoomAnalysis(QObject):
-    """`room` and `plot_data` stay while the next ones of the same source are made.
+    """The selected `room` and its `plot_data`, which stay while the same source is rebuilt.
 
     The `reflections` follow an edit at once. They include the muted ones, and have neither the
     pre-delay nor the early level.
@@ -89,14 +89,14 @@ class RoomAnalysis(QObject):
         self.changed.emit()
 
     def select_neighbour(self, step: int) -> None:
-        """In the order in which they arrive."""
+        """Select the next or the previous reflection, in the order in which they arrive."""
         reflections = self.reflections
         if order := sorted(reflections, key=lambda index: reflections[index].time_s):
             place = min(step, 0) if self.selected is None else order.index(self.selected) + step
             self.select(order[place % len(order)])
 
     def move(self, time_s: float | None, level_db: float | None, gesture: object = None) -> None:
-        """The selected reflection. What is None stays."""
+        """Set the selected reflection's time and level. What is None stays."""
         if self.room is None or self.selected is None:
             return
         measured, values = self.room.reflections[self.selected], {}

@@ -19,7 +19,7 @@ _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 @dataclass(frozen=True)
 class Axes:
-    """`across` is the value at the left and at the right, and `up` at the bottom and the top."""
+    """Maps values to pixels. `across` has those at the left and right, `up` at bottom and top."""
 
     box: QRectF
     across: tuple[float, float]
@@ -42,13 +42,13 @@ class Axes:
         )
 
     def line(self, across: Floats, up: Floats) -> QPolygonF:
-        """Without the points that are NaN."""
+        """A polyline through the points, without those that are NaN."""
         return polygon(self.pixels(across, up)[np.isfinite(up)])
 
     def paint(
         self, painter: QPainter, across: Mapping[float, str], up: Mapping[float, str]
     ) -> None:
-        """The ground, and a line for each mark, with its text outside the box."""
+        """Paint the ground, and a line for each mark, with its text outside the box."""
         box = self.box
         painter.fillRect(box, theme.PANEL)
         painter.setFont(theme.font(10))

@@ -30,7 +30,7 @@ _ON_ROOM = ("send to room", "main room", "rename room", "reset room", "save room
 
 
 class RoomBar(QWidget):
-    """`actions` are the window's, by name."""
+    """Chooses the room, its method and the chart. `actions` are the window's, by name."""
 
     def __init__(self, studio: Studio, adding: RoomAdding, actions: Mapping[str, QAction]) -> None:
         super().__init__()
@@ -66,7 +66,7 @@ class RoomBar(QWidget):
         line.addWidget(self.chart)
 
     def show_bus(self, bus: RoomBus, room: Room | None) -> None:
-        """`room` is None until it is known to be of this bus."""
+        """Show a room's settings. `room` is None until it is known to be of this bus."""
         model, buses = self._model, self._document.session.rooms
         names = [each.name for each in buses]
         names[0] += " (main)" * (len(names) > 1)

@@ -34,7 +34,7 @@ _CENTRE = Qt.AlignmentFlag.AlignCenter
 
 
 class RoomEditor(QWidget):
-    """Out of view it does no work. A file that is dropped on it is always meant as a room."""
+    """The room editor. Hidden, it does no work. A file dropped on it is always meant as a room."""
 
     def __init__(
         self,
@@ -157,7 +157,7 @@ def _column(*parts: QWidget | None, spacing: int = 4) -> QWidget:
 
 
 def _one_file(data: QMimeData) -> list[Path]:
-    """None of a drop of several, which the window sorts out."""
+    """The dropped file, if it is alone and may be a room. The window sorts out other drops."""
     files = [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]
     is_room = len(files) == 1 and files[0].suffix.lower() in (*AUDIO_SUFFIXES, SUFFIX)
     return files if is_room else []

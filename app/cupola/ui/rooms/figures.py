@@ -46,7 +46,7 @@ _DASHED = Qt.PenStyle.DashLine
 
 
 class OctaveChart(QWidget):
-    """The decay curves, or one of `MEASURES`. Measured is dashed, and rebuilt is solid."""
+    """Plots the decay curves, or one of `MEASURES`. Measured is dashed, and rebuilt is solid."""
 
     def __init__(self, analysis: RoomAnalysis) -> None:
         super().__init__()
@@ -111,7 +111,7 @@ def _paint_measure(painter: QPainter, box: QRectF, plot_data: RoomPlotData, name
 
 
 class FigureTable(QWidget):
-    """The means over the octaves. `cells` has each measure's two labels."""
+    """A table of the means over the octaves. `cells` has each measure's two labels."""
 
     def __init__(self, analysis: RoomAnalysis) -> None:
         super().__init__()

@@ -1,4 +1,4 @@
-"""What the views of the reflections share, and the fields of the one that is selected."""
+"""The early reflections: how they are painted and picked, their fields, and their directions."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -34,7 +34,7 @@ def nearest(places: Mapping[int, QPointF], point: QPointF) -> int | None:
 def paint_reflection(
     painter: QPainter, analysis: RoomAnalysis, index: int, place: QPointF, radius: float
 ) -> None:
-    """Yellow if it was edited, hollow if it is muted, and ringed if it is selected."""
+    """Paint a dot: yellow if it was edited, hollow if it is muted, and ringed if selected."""
     colour = theme.WARNING if analysis.is_edited(index) else theme.ACCENT
     is_muted = analysis.is_muted(index)
     painter.setPen(QPen(colour if is_muted else theme.GROUND, 1))
@@ -55,7 +55,7 @@ def claim_keys(view: QWidget, analysis: RoomAnalysis) -> None:
 
 
 class ReflectionFields(QWidget):
-    """Its time and level are before the pre-delay and the early level, which move them all."""
+    """The selected reflection's fields. Time and level are before pre-delay and early level."""
 
     def __init__(self, analysis: RoomAnalysis) -> None:
         super().__init__()
@@ -105,7 +105,7 @@ class ReflectionFields(QWidget):
 
 
 class ReflectionSphere(SphereView):
-    """A louder reflection is larger."""
+    """A map of where reflections come from, for a source in front. A louder one is larger."""
 
     def __init__(self, analysis: RoomAnalysis) -> None:
         super().__init__(FlatMap)
@@ -154,7 +154,7 @@ class ReflectionSphere(SphereView):
             self._analysis.reset()
 
     def _select_at(self, point: QPointF) -> int | None:
-        """Several may come from one direction, and the selected one can then still be dragged."""
+        """Select what is at a point. The selected one wins, as several may share a direction."""
         places, selected = self.places(), self._analysis.selected
         if selected is None or nearest({selected: places[selected]}, point) is None:
             self._analysis.select(nearest(places, point))

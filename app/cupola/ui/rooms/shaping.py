@@ -30,7 +30,7 @@ _RETURN = {"gain_db": ("Return", GAIN, "All of the room. It is the room's fader 
 
 
 class ShapingControls(QWidget):
-    """`fields` are by their names in `Shaping`, and the return's is `gain_db`."""
+    """The room's sliders. `fields` are by their names in `Shaping`; the return's is `gain_db`."""
 
     def __init__(self, model: RoomModel) -> None:
         super().__init__()

@@ -27,14 +27,14 @@ _HINT = "Drag a reflection for its time and level; double-click resets it. The w
 
 @dataclass(eq=False)
 class _Drag:
-    """It is relative, so that a click changes nothing."""
+    """A reflection's drag. It is relative, so that a click changes nothing."""
 
     pointer: QPointF
     place: QPointF
 
 
 class WaveformView(QWidget):
-    """Height is the square root of the amplitude, so the tail shows beside the direct sound."""
+    """The waveform, as the amplitude's square root, so the tail shows beside the direct sound."""
 
     def __init__(self, analysis: RoomAnalysis) -> None:
         super().__init__()
@@ -49,7 +49,7 @@ class WaveformView(QWidget):
         analysis.changed.connect(self.update)
 
     def places(self) -> dict[int, QPointF]:
-        """Of the reflections as they are heard, with the pre-delay and the early level."""
+        """Each reflection's pixel as it is heard, with the pre-delay and the early level."""
         axes, shaping = self._axes()[0], self._analysis.shaping
         return {
             index: axes.point(
@@ -108,7 +108,7 @@ class WaveformView(QWidget):
             self.update()
 
     def _axes(self) -> tuple[Axes, Axes]:
-        """The waveform's and the diffuseness's. No reflection is moved out of the usual view."""
+        """The axes of the waveform and the diffuseness. The usual view holds every reflection."""
         shaping, span_ms = self._analysis.shaping, self._span_ms
         if span_ms == _USUAL_MS and not self._drag:
             reflections = self._analysis.reflections.values()
@@ -153,7 +153,7 @@ def _height(level_db: float) -> float:
 
 
 def _paint_waveform(painter: QPainter, axes: Axes, plot_data: RoomPlotData) -> None:
-    """Each column of pixels spans its lowest and highest sample."""
+    """Paint each column of pixels from its lowest sample to its highest."""
     times_s, waveform = plot_data.times_s, plot_data.waveform
     edges_s = np.linspace(*axes.across, max(round(axes.box.width()), 2)) / 1000
     edges = np.unique(np.searchsorted(times_s, edges_s))

@@ -30,7 +30,7 @@ Entry = tuple[int, str]
 
 @dataclass(frozen=True)
 class Column:
-    """`enter` takes what was typed or pasted, and may raise CupolaError.
+    """A column of a table of speakers. `enter` takes typed or pasted text, or raises CupolaError.
 
     A "switch" shows its heading as its letter, and is lit in its `colour`. Only the columns that
     are `for_imaginary` say anything of an imaginary speaker.
@@ -149,7 +149,7 @@ def parse_channel(text: str) -> int:
 
 
 def _number(quantity: Quantity, text: str) -> float:
-    """An empty cell goes back to the default."""
+    """The value that was typed, or the default if the cell is empty."""
     value = quantity.parse(text) if text.strip() else quantity.default
     if value is None:
         example = quantity.text(quantity.default)

@@ -25,7 +25,7 @@ _Keys = Qt.KeyboardModifier
 
 
 class EditableLayoutView(LayoutView):
-    """All the selected speakers move by as much as the one that is dragged."""
+    """A layout view in which dragging a speaker moves all the selected ones by as much."""
 
     def __init__(self, studio: Studio) -> None:
         super().__init__()

@@ -104,7 +104,7 @@ class LayoutEditor(QWidget):
         self.visibility_changed.emit()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        """A key gets as far as the window if the widget that has the focus has no use for it."""
+        """Take the editor's keys, which reach the window if the focus has no use for them."""
         if not isinstance(event, QKeyEvent) or event.type() == QEvent.Type.KeyRelease:
             return False
         if not (run := self._keys.get(QKeySequence(event.keyCombination()).toString())):
@@ -139,7 +139,7 @@ class LayoutEditor(QWidget):
         model, edits, files = self._model, self._edits, self._files
 
         def command(text: str, run: Callable[[], object], needs: str = "layout") -> Command:
-            """It brings up the editor, so that what it does is seen."""
+            """A command that brings up the editor, so that what it does is seen."""
 
             def shown() -> None:
                 self._shell.present(self)
@@ -251,7 +251,7 @@ class LayoutEditor(QWidget):
         self._edits.renumber(self.table.speakers.rows)
 
     def _rename(self, name: str) -> None:
-        """The patch is copied to the new name, and stays under the old one for an undo."""
+        """Rename the layout. Its patch is copied, and stays under the old name for an undo."""
         preferences, name = self._studio.preferences, name.strip()
         patches = preferences.monitor.patches
         if patch := patches.get(self._model.layout.name):

@@ -1,4 +1,4 @@
-"""Rings and domes, made to measure."""
+"""The dialog that generates a ring or a dome of speakers."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -34,7 +34,7 @@ _TIPS = {
 
 
 class GeneratorDialog(LayoutPreviewDialog):
-    """A list of rings. For a dome, two sliders fill the list in evenly."""
+    """Makes a layout from a list of rings. For a dome, two sliders fill the list in evenly."""
 
     def __init__(self, model: LayoutModel, parent: QWidget, is_dome: bool) -> None:
         shape = "Dome" if is_dome else "Ring"
@@ -82,7 +82,7 @@ class GeneratorDialog(LayoutPreviewDialog):
         self._set_rings(even_dome(round(self.count.slider.value), self.lowest.slider.value))
 
     def _add_ring(self) -> None:
-        """Above the others, or below them once there is a speaker overhead."""
+        """Add a ring above the others, or below them once there is a speaker overhead."""
         bottom, top = (end(self._rings, key=lambda ring: ring.elevation) for end in (min, max))
         beside, step = (top, 30) if top.elevation < 90 else (bottom, -30)
         elevation = ELEVATION.limited(beside.elevation + step)

@@ -45,7 +45,7 @@ _WORDS = {
 
 
 class OpenLayoutDialog(LayoutPreviewDialog):
-    """Raises CupolaError if the source is no layout, whatever the answers."""
+    """Previews a layout that is read. Raises CupolaError if no answers would make it one."""
 
     def __init__(self, model: LayoutModel, parent: QWidget, source: str, read: Read) -> None:
         questions: tuple[Question, ...] = ()
@@ -85,7 +85,7 @@ class OpenLayoutDialog(LayoutPreviewDialog):
         self._add_choice(question.key, question.choices).show_value(question.guess)
 
     def _offer_overrides(self) -> None:
-        """What was assumed can be answered too, where an answer would make any difference."""
+        """Add a control for each assumption where another answer would make a difference."""
         if self._matters("ear_height", None, 0.25):
             self._add_entry("ear_height", "Ear height", _EAR_HEIGHT, float)
         elif self._matters("units", "m", "cm"):  # then they are radii, as in SpatGRIS

@@ -12,7 +12,7 @@ from cupola.ui.editors.speaker_wording import outputs
 
 @dataclass(frozen=True)
 class Patch:
-    """`channels` are by output, with 0 for none. `available` is the device's count, if known."""
+    """The device channel of each output, or 0. `available` is the device's count, if known."""
 
     channels: Mapping[int, int]
     available: int | None = None
@@ -30,7 +30,6 @@ class Patch:
 
     @cached_property
     def outputs_by_channel(self) -> dict[int, list[int]]:
-        """The outputs on each channel."""
         found: dict[int, list[int]] = {}
         for output, channel in self.channels.items():
             found.setdefault(channel, []).append(output)

@@ -67,7 +67,7 @@ class LayoutGeometry:
 
     @property
     def caveat(self) -> str:
-        """What the lines do not show."""
+        """A sentence on the panning that the lines do not show, or ""."""
         sides = " and ".join("Below" if side < 0 else "Above" for side in self.virtual_sides)
         return sides and f"{sides.capitalize()} the ring, VBAP keeps to its nearest speakers"
 
@@ -80,14 +80,14 @@ class LayoutGeometry:
 def _mesh(
     real: tuple[tuple[float, float], ...], imaginary: tuple[tuple[float, float], ...]
 ) -> tuple[Triangulation, list[int]]:
-    """With its shadowed sides. Kept, as most edits move no speaker."""
+    """The mesh, and the sides that have virtual speakers. Cached, as most edits move none."""
     directions = [to_vectors(*np.reshape(some, (-1, 2)).T) for some in (real, imaginary)]
     mesh = triangulate(*directions)
     return mesh, virtual_speaker_sides(mesh, *directions)
 
 
 class LayoutPicture:
-    """A model as a camera sees it."""
+    """Paints a layout's geometry as a camera sees it, and finds the speakers at a pixel."""
 
     def __init__(self, geometry: LayoutGeometry, camera: Camera) -> None:
         self.geometry, self.camera = geometry, camera
@@ -96,7 +96,7 @@ class LayoutPicture:
         self._half = min(max(camera.scale * 0.5 / len(self._members) ** 0.5, 3.5), 9.0)
 
     def under(self, pixel: Floats) -> int | None:
-        """Of two in one place, the nearer."""
+        """The index of the speaker at a pixel. Of two in one place, it is the nearer."""
         gaps = np.linalg.norm(self.pixels - pixel, axis=1)
         nearest = int(np.argmin(gaps - 1.5 * self._depths))
         return nearest if gaps[nearest] <= self._half + 4 else None
@@ -121,7 +121,7 @@ class LayoutPicture:
         painter.setOpacity(1.0)
 
     def paint_levels(self, painter: QPainter, levels: Floats) -> None:
-        """`levels` are by output."""
+        """Light each speaker's outline by its peak. `levels` are by output."""
         peaks = [float(levels[s.channel - 1]) if s.channel else 0.0 for s in self._members]
         painter.setBrush(Qt.BrushStyle.NoBrush)
         for index, light in enumerate(lights(peaks)):
@@ -153,7 +153,7 @@ class LayoutPicture:
         return QRectF(x - half, y - half, 2 * half, 2 * half)
 
     def _paint_floor(self, painter: QPainter) -> None:
-        """The plane of the ears."""
+        """Paint the plane of the ears."""
         camera = self.camera
         rim = to_vectors(np.linspace(0, 360, 73), 0.0) * SPEAKER_SHELL_M
         painter.setPen(theme.faded(theme.FAINT, 0.5))
@@ -207,7 +207,7 @@ class LayoutPicture:
 
 
 def _outline(painter: QPainter, speaker: Speaker, box: QRectF) -> None:
-    """A subwoofer is round, and an imaginary speaker a diamond."""
+    """Paint a speaker's shape: a subwoofer is round, and an imaginary speaker a diamond."""
     if speaker.role == "imaginary":
         at, half = box.center(), box.width() / 2
         painter.drawPolygon([at + QLineF.fromPolar(half, turn).p2() for turn in (0, 90, 180, 270)])

@@ -21,7 +21,7 @@ _DWELL = Quantity("s", (0.5, 60), 2, step=0.5)
 
 
 class PinkNoiseControls(QWidget):
-    """Names the speaker that has the noise, and says why if it cannot be heard."""
+    """Starts and steps the noise, names its speaker, and says why if it cannot be heard."""
 
     def __init__(self, studio: Studio) -> None:
         super().__init__()

@@ -25,7 +25,7 @@ from cupola.ui.widgets.controls import label
 
 
 class LayoutPreviewDialog(QDialog):
-    """A picture, and beside it a `form` for what decides it. Subclasses give `_build`."""
+    """A layout's picture, beside a `form` for what decides it. Subclasses give `_build`."""
 
     def __init__(self, model: LayoutModel, parent: QWidget, title: str, step: str) -> None:
         super().__init__(parent)

@@ -30,7 +30,7 @@ _UNSCALED = "\nIf these are not metres, open the file with the venue's radius fi
 
 
 class RoutingPanel(QWidget):
-    """The device and the patch belong to this computer. The rest is part of the layout."""
+    """The Routing tab. The device and patch belong to this computer, and the rest to the layout."""
 
     def __init__(self, studio: Studio, shell: Shell) -> None:
         super().__init__()

@@ -20,7 +20,7 @@ _PASSED_ON = (Qt.Key.Key_Space, Qt.Key.Key_Delete, Qt.Key.Key_Backspace, Qt.Key.
 
 
 class SpeakerTable(QTableView):
-    """What is typed in one selected row goes to all of them. A click on a heading sorts."""
+    """A sortable table of speakers. What is typed in one selected row goes to all of them."""
 
     def __init__(self, studio: Studio, columns: Sequence[Column]) -> None:
         super().__init__()
@@ -63,7 +63,7 @@ class SpeakerTable(QTableView):
         self.refresh()
 
     def event(self, event: QEvent) -> bool:
-        """Letters and digits are typed here, though the window has other uses for them."""
+        """Claim letters and digits for the cells, though the window has other uses for them."""
         if event.type() == QEvent.Type.ShortcutOverride and _is_for_cells(event):
             event.accept()
             return True
@@ -85,7 +85,7 @@ class SpeakerTable(QTableView):
                 event.accept()
 
     def keyboardSearch(self, search: str) -> None:
-        """Typing in a cell that cannot be changed must not select some other speaker."""
+        """Do nothing, as typing in a fixed cell must not select some other speaker."""
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if not self._flip_under(event):
@@ -107,7 +107,7 @@ class SpeakerTable(QTableView):
         return is_switch
 
     def _fill_down(self, text: str) -> bool:
-        """One pasted value goes to the selected rows, and a column of them from the first down."""
+        """Paste one value into the selected rows, or a column of them from the first down."""
         current, lines = self.currentIndex(), text.splitlines()
         is_table = any(mark in text for mark in "\t;{<") or any(
             line.count(",") > 1 for line in lines

@@ -46,7 +46,7 @@ _ALIGNMENTS = {
 
 
 class SpeakerTableModel(QAbstractTableModel):
-    """`rows` are indices into the layout's members. They keep their order while values change."""
+    """The speakers as a table. `rows` index the layout's members, and edits do not reorder them."""
 
     def __init__(self, studio: Studio, columns: Sequence[Column], parent: QWidget) -> None:
         super().__init__(parent)
@@ -81,7 +81,7 @@ class SpeakerTableModel(QAbstractTableModel):
         return [other for other, index in enumerate(self.rows) if index in chosen]
 
     def enter(self, column: Column, texts: dict[int, str]) -> None:
-        """`texts` are by row."""
+        """Enter texts, which are by row, into a column."""
         rows = (row for row in texts if column.applies(self.speaker(row)))
         entries = [(self.rows[row], texts[row]) for row in rows]
         try:
@@ -135,7 +135,7 @@ class SpeakerTableModel(QAbstractTableModel):
 
 
 class SpeakerDelegate(QStyledItemDelegate):
-    """The row of a speaker that is not heard is dimmed, and that of the pink noise is lit."""
+    """Paints and edits cells. An unheard speaker's row is dimmed, and the pink noise's is lit."""
 
     def __init__(self, studio: Studio, model: SpeakerTableModel) -> None:
         super().__init__(model)
@@ -193,7 +193,7 @@ class SpeakerDelegate(QStyledItemDelegate):
             super().setEditorData(editor, index)
 
     def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:
-        """A cell that was only looked into keeps the digits that it does not show."""
+        """Store only what was typed, so that a cell keeps the digits that it does not show."""
         if isinstance(editor, QLineEdit) and editor.isModified():
             editor.setModified(False)
             model.setData(index, editor.text())

@@ -21,7 +21,7 @@ _UNCHANGED = "The layout stays as it was."
 
 
 class VenueFiles:
-    """Nothing reaches the session until its preview is accepted."""
+    """Opens, pastes and saves layouts. None reaches the session until its preview is accepted."""
 
     def __init__(self, studio: Studio, window: QWidget, notices: Notices) -> None:
         self._model, self._document = studio.speakers, studio.document
@@ -49,7 +49,7 @@ class VenueFiles:
             prompts.show_error(self._window, _UNCHANGED, advice)
 
     def save(self, suffix: str) -> None:
-        """In the background, since an optimised decoder may still have to be designed."""
+        """Save in the background, since an optimised decoder may still have to be designed."""
         layout, session = self._model.layout, self._document.session
         start = self._folder() / f"{safe_name(layout.name or 'Layout')}{suffix}"
         kinds = prompts.file_filter(_KINDS[suffix], [suffix])

@@ -21,7 +21,7 @@ _HOME = Camera(zoom=0.9, headroom=28)
 
 
 class LayoutView(QWidget):
-    """Drag to orbit, and turn the wheel to zoom. The speaker under the pointer is named."""
+    """A layout in 3D, which a drag orbits and the wheel zooms. It names the speaker pointed at."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -71,7 +71,7 @@ class LayoutView(QWidget):
         self._look(replace(self.camera, azimuth=azimuth, elevation=elevation))
 
     def picture(self) -> LayoutPicture | None:
-        """It is worked out when it is first needed, so a hidden view costs nothing."""
+        """The picture, if there are speakers. It is made lazily, so a hidden view costs nothing."""
         if self._picture is None and self._layout.speakers:
             farthest = max(speaker.distance for speaker in self._layout.speakers)
             radius_m = farthest if self.scale_button.isChecked() else None
@@ -123,7 +123,7 @@ class LayoutView(QWidget):
         return ()
 
     def _paint_live(self, painter: QPainter, picture: LayoutPicture) -> None:
-        """Whatever changes from frame to frame."""
+        """Paint whatever changes from frame to frame."""
 
     def _still_part(self) -> QPixmap:
         if self._still is None or self._still.devicePixelRatio() != self.devicePixelRatioF():
