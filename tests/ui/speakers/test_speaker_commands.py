@@ -1,4 +1,4 @@
-"""The menus, keys and lesser gestures of the Speakers workspace."""
+"""The menus, keys and gestures of the Speakers workspace."""
 
 import pytest
 from PySide6.QtCore import QPointF

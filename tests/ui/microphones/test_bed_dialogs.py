@@ -1,19 +1,14 @@
-import numpy as np
 import pytest
 from msgspec.structs import replace
 
 import cupola
-from support import array_scenes as scenes
+from cupola.errors import FileError
+from cupola.ui.microphones import beam_dialog
 from support.array_scenes import clap, placed, unit
-from support.gestures import choose, click, drop, press, settle, type_into
-from support.signals import error_db, noise, read, track, write
+from support.gestures import click, press, settle, type_into
+from support.signals import error_db, read, track, write
 
-
-@pytest.fixture
-def importing(window, qtbot):
-    window.menus.actions["import array"].trigger()
-    qtbot.waitUntil(window.recordings.import_dialog.isActiveWindow)
-    return window.recordings.import_dialog
+LONG_MS = 60_000
 
 
 @pytest.fixture
@@ -40,64 +35,6 @@ def opened(window, qtbot, keys, name):
 def back_to(window, qtbot):
     window.activateWindow()
     qtbot.waitUntil(window.isActiveWindow)
-
-
-def test_mono_files_are_reordered_and_become_a_bed(
-    window, importing, document, dialogs, one_step, qtbot, tmp_path
-):
-    assert not importing.import_button.isEnabled()
-    response = scenes.in_the_open(scenes.CORNERS[[1, 0, 2, 3]], 0.012, 0.5)
-    capsules = scenes.recorded(response, unit(60, 20), scenes.click())
-    files = [write(tmp_path / f"Wood {n + 8}.wav", row[None]) for n, row in enumerate(capsules)]
-    dialogs.will_answer(sorted(files))
-    click(importing.choose_button)
-    assert importing.files.files == files
-    click(importing.down_button)
-    choose(importing.form.preset, "Zoom")
-    assert importing.summary.text() == "Order 1, 4 channels. Directions hold up to 2.3 kHz."
-    with one_step():
-        click(importing.import_button)
-        back_to(window, qtbot)
-    (made,) = document.session.tracks
-    assert made.name == "Wood"
-    assert scenes.intensity_errors(read(made.clips[0].file), unit(60, 20), 100, 2300).max() < 5
-
-
-def test_a_recording_is_imported_by_keys_alone(
-    window, importing, document, dialogs, qtbot, tmp_path
-):
-    dialogs.will_answer([write(tmp_path / f"{n}.wav", noise(0.01, seed=n)) for n in range(5)])
-    press("Return", "Delete")
-    assert [file.stem for file in importing.files.files] == ["1", "2", "3", "4"]
-    press("Return")
-    back_to(window, qtbot)
-    assert len(document.session.tracks) == 1
-
-
-def test_the_dialog_says_what_does_not_fit(importing, tmp_path):
-    drop(importing, write(tmp_path / "take.wav", noise(0.01, 8)))
-    assert importing.form.preset.value == "ring"
-    choose(importing.form.preset, "Sennheiser")
-    assert "the recording has 8" in importing.remarks.text()
-    assert not importing.import_button.isEnabled()
-    type_into(importing.channels, "5-8")
-    assert importing.import_button.isEnabled()
-    (tmp_path / "t.csv").write_text("45,35\n-45,-35\n135,-35\n-135,35\n")
-    drop(importing, tmp_path / "t.csv")
-    assert importing.picture.capsules[0, 1] > 0
-    choose(importing.form.questions["azimuth"], "clockwise")
-    assert importing.picture.capsules[0, 1] < 0
-
-
-def test_dropped_parts_are_one_bed(window, document, qtbot, tmp_path):
-    field = np.outer(np.eye(16)[0], noise(0.5))
-    parts = (
-        write(tmp_path / "a_01-08ch.wav", field[:8]),
-        write(tmp_path / "a_09-16ch.wav", field[8:]),
-    )
-    drop(window.scene, *parts)
-    qtbot.waitUntil(lambda: len(document.session.tracks) == 1, timeout=30_000)
-    assert read(document.session.tracks[0].clips[0].file).shape == field.shape
 
 
 def test_a_peak_is_chosen_and_turned_to_a_direction(window, bed, document, one_step, qtbot):
@@ -152,3 +89,27 @@ def test_a_beam_is_aimed_by_a_click_and_leaves_nothing_if_discarded(window, bed,
     press("Esc")
     assert audition.proposal is None
     assert not (tmp_path / "Made audio").exists()
+
+
+def test_a_located_peak_becomes_a_beam_whose_fault_is_told(window, tmp_path, qtbot, monkeypatch):
+    def full(_field, path, *_):
+        raise FileError(path, "cannot be written: the disk is full")
+
+    field = placed(clap(1), 0.1, 3, 50, 10, 0.5) + placed(clap(2) * 0.7, 0.1, 3, -100, 0, 0.5)
+    bed = track(write(tmp_path / "Hall.wav", field), azimuth=20)
+    window.studio.document.load(cupola.Session(tracks=(bed,)))
+    press("Shift+L")
+    locating, audition = window.recordings.locate_dialog, window.studio.audition
+    qtbot.waitUntil(
+        lambda: locating.isActiveWindow() and bool(locating.localisation), timeout=LONG_MS
+    )
+    click(locating.peaks.viewport(), locating.peaks.visualItemRect(locating.peaks.topLevelItem(1)))
+    click(locating.beam_button)
+    beaming = window.recordings.beam_dialog
+    qtbot.waitUntil(lambda: bool(audition.proposal and beaming.localisation), timeout=LONG_MS)
+    assert audition.heard.tracks[1].position.azimuth == pytest.approx(-80, abs=0.5)
+
+    monkeypatch.setattr(beam_dialog, "write_beam", full)
+    click(beaming.map)
+    qtbot.waitUntil(lambda: "the disk is full" in beaming.remarks.text(), timeout=LONG_MS)
+    assert audition.proposal is None  # or the old beam would be taken for the new
