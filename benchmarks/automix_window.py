@@ -20,7 +20,7 @@ def measure(window, hand, name, action):
     began, view, automix = time.perf_counter(), window.automix.masking, window.automix
     with hand.doing(name):
         hand.do(action)
-        while view.made.is_busy or (automix.dialog and automix.dialog.trial.work.is_busy):
+        while view.made.is_busy or (automix.dialog and automix.dialog.preview.work.is_busy):
             hand.rest(0.05)
     clock, processor = (1000 * seconds for seconds in hand.worst[name])
     print(f"| {name} | {time.perf_counter() - began:.1f} | {clock:.0f} | {processor:.0f} |")

@@ -66,7 +66,7 @@ class Paints(QObject):
         screen.installEventFilter(self)
 
     def eventFilter(self, screen, event):  # noqa: N802
-        if event.type() == QEvent.Type.Paint and (frame := screen.film.frame):
+        if event.type() == QEvent.Type.Paint and (frame := screen.frames.frame):
             self.seen.append((self._playback.position_s, counted_video.number_of(frame.pixels)))
         return False
 
@@ -91,7 +91,7 @@ def scrub_times(window, screen, seconds):
         began, near = time.perf_counter(), None
         window.studio.transport.seek(target)
         while True:
-            frame, taken = screen.film.frame, time.perf_counter() - began
+            frame, taken = screen.frames.frame, time.perf_counter() - began
             near = near or (taken if frame and abs(frame.time - target) < 0.25 else None)
             if frame and covers(frame, target):
                 break

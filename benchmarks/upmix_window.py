@@ -45,14 +45,14 @@ def compare(window, file, folder):
     window.studio.transport.seek(5.0)
     window.upmix.present()
     dialog, before = window.upmix.dialog, document.session
-    until(lambda: audition.proposal and not dialog.trial.work.is_busy)
+    until(lambda: audition.proposal and not dialog.preview.work.is_busy)
     old = {piece.file for piece in audition.session.tracks[0].clips}
     cpu = time.process_time()
-    dialog.subject.set("wrap", 0.3 if dialog.subject.settings.wrap != 0.3 else 0.31)
+    dialog.selection.set("wrap", 0.3 if dialog.selection.settings.wrap != 0.3 else 0.31)
     wall = until(lambda: {piece.file for piece in audition.session.tracks[0].clips} - old)
     cpu = time.process_time() - cpu
     dialog.keep_button.click()
-    until(lambda: not dialog.keeping.is_busy)
+    until(lambda: not dialog.final_render.is_busy)
     (was, old_lufs), (now, new_lufs) = (measured(s, folder) for s in (before, document.session))
     size = 2 * len(was)
     cross = np.fft.rfft(now, size) * np.fft.rfft(was, size).conj()

@@ -55,7 +55,7 @@ def sit_down(window, qtbot, name, simulated=True):
     if run.simulated.isChecked() != simulated:
         click(run.simulated, (8, run.simulated.height() / 2))
     click(run.start)
-    if booth := run.booth:
+    if booth := run.listener_window:
         qtbot.waitUntil(booth.isActiveWindow)
         press("Return")
     return booth

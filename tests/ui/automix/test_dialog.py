@@ -35,7 +35,7 @@ def dialog(crowd, qtbot):
 def finish(dialog, qtbot):
     def wait():
         qtbot.waitUntil(dialog.keep_button.isEnabled, timeout=60_000)
-        return dialog.trial.outcome.report
+        return dialog.preview.result.report
 
     return wait
 
@@ -105,7 +105,7 @@ def test_places_are_judged_on_the_monitor_and_shown_in_the_scene(crowd, document
     assert dialog.settings.to == "binaural"
     crowd.studio.preferences.set_monitor(target="speakers")
     assert dialog.settings.to == "speakers"
-    click(dialog.form.rare.heading)
+    click(dialog.form.advanced.heading)
     for field, text in zip(dialog.form.bounds["azimuth"], ("20", "100"), strict=True):
         type_into(field, text)
     original = document.session
@@ -125,7 +125,7 @@ def test_places_are_judged_on_the_monitor_and_shown_in_the_scene(crowd, document
 
 def test_listening_points_arrive_with_the_result_and_not_before(crowd, document, dialog, finish):
     choose(dialog.form.method, "Place")
-    click(dialog.form.rare.heading)
+    click(dialog.form.advanced.heading)
     choose(dialog.form.points, "4 in")
     assert dialog.form.bounds["distance"][0].isVisible()
     click(dialog.run_button)
@@ -190,7 +190,7 @@ def test_a_run_that_is_stopped_is_not_heard_from(crowd, document, engine, dialog
     else:
         document.load(replace(document.session, tracks=document.session.tracks[:2]))
     gate.set()
-    dialog.trial.work.close()
+    dialog.preview.work.close()
     settle()
     assert dialog.isVisible() == (way == "cancel")
     assert crowd.studio.audition.proposal is None

@@ -4,7 +4,7 @@ import pytest
 import cupola
 from cupola.session.edits import remove_tracks, set_tracks
 from cupola.ui import theme
-from cupola.ui.automix.matrix import MaskingMatrix, Row
+from cupola.ui.automix.matrix import MaskingMatrix, MatrixRow
 from support import signals
 from support.gestures import choose, click, colour_at, hover, press, settle
 
@@ -67,9 +67,9 @@ def test_the_stereo_image_has_each_sound_on_its_side(view, qtbot):
 
 
 def test_it_follows_edits_only_while_it_is_seen(view, document, qtbot):
-    first = view.survey.map
+    first = view.model.map
     document.edit("Rename", set_tracks(document.session, [0], name="<i>Shy"))
-    assert rested(view, qtbot).survey.map is first
+    assert rested(view, qtbot).model.map is first
     assert view.matrix.rows[0].name == "<i>Shy"
     document.edit("Delete", remove_tracks(document.session, [1]))
     assert [(row.track, row.name) for row in view.matrix.rows] == [(0, "<i>Shy"), (1, "High")]
@@ -93,7 +93,9 @@ def test_it_works_detached_and_explains_a_fault(view, window, tmp_path, qtbot):
 def test_two_hundred_tracks_scroll_to_the_selection(document, qtbot):
     document.load(cupola.Session(tracks=(cupola.Track(),) * 200))
     qtbot.addWidget(matrix := MaskingMatrix(document))
-    matrix.show_values([Row(n, str(n), theme.DIM, 0) for n in range(200)], np.zeros((200, 200)))
+    matrix.show_values(
+        [MatrixRow(n, str(n), theme.DIM, 0) for n in range(200)], np.zeros((200, 200))
+    )
     matrix.resize(400, 270)
     matrix.show()
     document.select([150, 190])

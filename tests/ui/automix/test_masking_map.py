@@ -42,5 +42,5 @@ def test_a_pair_is_mapped_both_ways_and_automix_still_tells_of_a_flaw(
     assert "Bob.wav has invalid samples, the first at 0.010 s" in dialog.warnings.text()
 
     document.load(cupola.Session())
-    assert (view.matrix.isVisible(), view.picture) == (False, None)
+    assert (view.matrix.isVisible(), view.mode) == (False, None)
     assert view.empty.text().startswith("Drop some stems")

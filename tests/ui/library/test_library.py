@@ -53,9 +53,9 @@ def shown(panel, qtbot):
     """The titles, once all is done."""
 
     def shown():
-        shelves = panel.shelves
+        model = panel.model
         qtbot.waitUntil(
-            lambda: not (shelves.scanner.is_busy or shelves.searcher.is_busy), timeout=60_000
+            lambda: not (model.scanner.is_busy or model.searcher.is_busy), timeout=60_000
         )
         settle()
         return [sound.title for sound in panel.results.sounds]

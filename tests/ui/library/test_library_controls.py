@@ -11,27 +11,25 @@ def test_sounds_are_stepped_through_and_what_was_left_out_is_told(window, engine
     (folder / "broken.wav").write_bytes(b"RIFF")
     press("Ctrl+F")
     panel = window.library.page.made
-    shelves, trying = panel.shelves, panel.trying
+    model, prelisten = panel.model, panel.prelisten
     drop(panel, files[0])
     assert "Bell.wav" in panel.problem.text()
     drop(panel, folder)
-    qtbot.waitUntil(
-        lambda: not (shelves.scanner.is_busy or shelves.searcher.is_busy), timeout=LONG_MS
-    )
+    qtbot.waitUntil(lambda: not (model.scanner.is_busy or model.searcher.is_busy), timeout=LONG_MS)
     settle()
     assert not panel.problem.isVisible()
 
     tried = []
-    trying.changed.connect(lambda: tried.append(trying.file))
+    prelisten.changed.connect(lambda: tried.append(prelisten.file))
     press("Down", "Down", "Down")
     assert list(dict.fromkeys(filter(None, tried))) == files
-    qtbot.waitUntil(lambda: trying.file is None, timeout=LONG_MS)  # it ends by itself
+    qtbot.waitUntil(lambda: prelisten.file is None, timeout=LONG_MS)  # it ends by itself
     press("Up", "Up")
-    assert (trying.file, panel.field.hasFocus()) == (files[0], True)
+    assert (prelisten.file, panel.field.hasFocus()) == (files[0], True)
     click(panel.play_button)
-    assert trying.file is None
+    assert prelisten.file is None
     click(panel.play_button)
-    assert trying.file == files[0]
+    assert prelisten.file == files[0]
 
     click(panel.notes_button)
     rows = QApplication.activeModalWidget().findChild(QTreeWidget)

@@ -75,7 +75,7 @@ def test_the_booth_plays_rewinds_and_is_not_closed_in_one_go(
     window, engine, dialogs, qtbot, tmp_path
 ):
     def state():
-        return engine.state.transport.playing, booth.deck.position_s
+        return engine.state.transport.playing, booth.player.position_s
 
     stimuli = (Stimulus(name="Noise", end=1.0, target=Direction()),)
     systems = (System(name="Quad", layout="quad"),)
@@ -117,7 +117,7 @@ def test_the_booth_plays_rewinds_and_is_not_closed_in_one_go(
     dialogs.will_answer(path, "Ok", copy := tmp_path / "more" / "copy.cupola-test")
     click(pages.build.view.copy)
     click(pages.build.view.copy)
-    assert (pages.desk.path, open_design(copy)) == (copy, open_design(path))
+    assert (pages.model.path, open_design(copy)) == (copy, open_design(path))
     assert (pages.build.view.form.isEnabled(), len(read_answers(path))) == (True, 1)
 
 

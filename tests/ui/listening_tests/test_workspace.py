@@ -183,9 +183,9 @@ def test_after_a_restart_the_test_and_its_listener_are_a_click_away(
     assert run.listener.hasFocus()
     click(run.listeners.viewport(), run.listeners.visualItemRect(run.listeners.item(0)).center())
     press("Return")
-    qtbot.waitUntil(run.booth.isActiveWindow)
+    qtbot.waitUntil(run.listener_window.isActiveWindow)
     press("Return")
-    assert run.booth.place.text() == "Page 2 of 3"
+    assert run.listener_window.place.text() == "Page 2 of 3"
 
 
 def test_the_builder_says_what_would_stop_the_test(mix, dialogs, qtbot, tmp_path):
@@ -237,7 +237,7 @@ def test_a_test_with_answers_is_not_changed_under_them(window, dialogs, qtbot, t
 def test_the_results_tell_of_dropouts_that_were_heard(window, qtbot, tmp_path):
     def drop_out():
         window.studio.transport.meters.dropouts += 1
-        booth.deck.tick()
+        booth.player.tick()
 
     path = open_test(window, tmp_path, "ab")
     booth = sit_down(window, qtbot, "One")
@@ -276,13 +276,13 @@ def test_training_asks_for_a_definition_and_plays_the_anchors(window, engine, qt
     type_text("all about me")
     press("Return")
     assert "rate" in booth.keys.text()
-    for example, speakers in zip(booth.question.players[3:], (1, 4), strict=True):
+    for example, speakers in zip(booth.question.play_buttons[3:], (1, 4), strict=True):
         click(example)
         assert speakers_playing(engine) == speakers
     press("A", "Up", "Right", "Shift+Down", "Right", "Down", "Down", "Return")
     (answer,) = read_answers(path)[0].answers
     assert (answer.definition, list(answer.scores.values())) == ("all about me", [55, 49, 40])
-    assert len(booth.question.players) == 3
+    assert len(booth.question.play_buttons) == 3
 
 
 def test_descriptions_belong_to_what_was_playing(window, engine, qtbot, tmp_path):
@@ -300,7 +300,7 @@ def test_pointing_by_mouse_and_by_keys(window, engine, qtbot, tmp_path):
     path = open_test(window, tmp_path, "localisation", SYSTEMS[2:], stimuli=stimuli, repeats=3)
     booth = sit_down(window, qtbot, "One")
     engine.advance(1.1)
-    booth.deck.tick()
+    booth.player.tick()
     assert not engine.state.transport.playing
     for index in range(2):
         view = booth.question.views[index]
@@ -336,7 +336,7 @@ def test_the_matching_game(window, engine, qtbot, tmp_path, target):
     assert (window.studio.head.yaw, turned()) == pytest.approx(looked)
     press("Right", "Right")
     ball = min(view.balls(), key=lambda at: abs(at.x() - view.width() / 2))
-    drag(view, ball, view.sight.point(to_vectors(20, -12)))
+    drag(view, ball, view.viewport.point(to_vectors(20, -12)))
     assert wrapped(turned() - offset) == pytest.approx(20, abs=0.5)
     press("D", "Return", "D")
     (answer,) = read_answers(path)[0].answers

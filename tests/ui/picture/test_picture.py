@@ -237,7 +237,7 @@ def test_it_takes_the_scenes_place_and_leaves_the_window(mix, screen, film):
         True,
         False,
     )
-    dock.outside.close()
+    dock.detached.close()
     settle()
     assert (screen.isVisible(), screen.window()) == (True, mix)
 

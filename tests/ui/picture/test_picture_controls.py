@@ -107,5 +107,5 @@ def test_full_screen_ends_in_the_seat_that_it_began_in(mix, view, qtbot):
     click(view.buttons["detached"])
     for chord in ("Esc", "F11", "F11", "Esc"):
         keys(chord)
-    assert (dock.is_full_screen, view.window()) == (False, dock.outside)
+    assert (dock.is_full_screen, view.window()) == (False, dock.detached)
     assert view.bar.isVisible()

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from cupola.session.edits import duplicate_tracks, labelled, set_tracks
 from cupola.session.model import Automation, Clip, Position, Session
 from cupola.session.track_matching import matched
-from cupola.ui.automix.merging import carried
+from cupola.ui.automix.merging import merged
 from cupola.ui.state.audition import Proposal
 from support import signals
 from support.gestures import click, press
@@ -67,14 +67,14 @@ def test_neither_a_copy_nor_a_namesake_is_taken_for_the_track():
 )
 def test_a_track_that_the_user_has_placed_since_stays_theirs(edit):
     now = set_tracks(BAND, [1], **edit)
-    session, own = carried(BAND, PLACED, now)
+    session, own = merged(BAND, PLACED, now)
     assert own == [1]
     assert session.tracks == (PLACED.tracks[0], now.tracks[1], *PLACED.tracks[2:])
 
 
 def test_a_trim_is_added_to_a_fader_ride_that_was_drawn_since():
     now = set_tracks(BAND, [0], automation=Automation(gain_db=((0, -6), (1, 0))), mute=True)
-    track = carried(BAND, PLACED, now)[0].tracks[0]
+    track = merged(BAND, PLACED, now)[0].tracks[0]
     assert track.automation.gain_db == ((0, -4.5), (1, 1.5))
     assert track.mute
     assert track.position.azimuth == 40

@@ -64,7 +64,7 @@ def test_the_angle_tool_tells_of_silence_and_esc_ends_its_drag(window, document,
     assert not document.is_modified
 
     window.studio.transport.seek(2.1)
-    qtbot.waitUntil(lambda: tool.finding is not None, timeout=LONG_MS)
+    qtbot.waitUntil(lambda: tool.localisation is not None, timeout=LONG_MS)
     steps, frame = iter(range(4)), screen.projection.frame
     to_the_right = frame.width() / 4, 0
     drag(screen, frame, by=to_the_right, each_step=lambda: next(steps) == 1 and press("Esc"))

@@ -45,7 +45,7 @@ def shoot(window, document, film, tmp_path):
 def opened(window, qtbot):
     press("Y")
     dialog = window.sync.dialog
-    qtbot.waitUntil(lambda: not dialog.trial.finder.is_busy, timeout=LONG_MS)
+    qtbot.waitUntil(lambda: not dialog.preview.finder.is_busy, timeout=LONG_MS)
     with qtbot.waitActive(dialog):
         dialog.activateWindow()
     return dialog
@@ -58,7 +58,7 @@ def back_to(window, qtbot):
 
 def test_the_clip_is_matched_nudged_heard_and_moved(shoot, document, engine, qtbot, one_step):
     dialog, before = opened(shoot, qtbot), document.session
-    assert dialog.trial.placing.offset_s == pytest.approx(1.5, abs=1e-3)
+    assert dialog.preview.alignment.offset_s == pytest.approx(1.5, abs=1e-3)
     assert dialog.confidence.text().startswith("9")
     assert not dialog.correct.isVisible()
 
@@ -71,7 +71,7 @@ def test_the_clip_is_matched_nudged_heard_and_moved(shoot, document, engine, qtb
     drag(dialog.waves, (200, dialog.waves.height() - 30), by=(100, 0))
     assert dialog.waves.seconds < whole / 4
     dragged = dialog.waves.seconds * 100 / dialog.waves.width()
-    assert dialog.trial.placing.offset_s == pytest.approx(1.4119 + dragged, abs=1e-4)
+    assert dialog.preview.alignment.offset_s == pytest.approx(1.4119 + dragged, abs=1e-4)
     double_click(dialog.waves)
     assert dialog.waves.seconds >= whole
     click(dialog.reset_button)
@@ -137,7 +137,7 @@ def test_drift_is_corrected_into_a_new_file_and_the_head_is_trimmed(
 def test_a_click_on_the_picture_turns_the_bed(shoot, document, qtbot, one_step):
     shoot.studio.transport.seek(4.2)
     press("Shift+Y")
-    qtbot.waitUntil(lambda: shoot.sync.angle.finding is not None, timeout=LONG_MS)
+    qtbot.waitUntil(lambda: shoot.sync.angle.localisation is not None, timeout=LONG_MS)
     screen = shoot.picture.dock.page.view.picture
     frame = screen.projection.frame
     with one_step():  # the right quarter of the picture is at -90°
@@ -152,7 +152,7 @@ def test_a_click_on_the_picture_turns_the_bed(shoot, document, qtbot, one_step):
 def test_the_keys_turn_the_bed(shoot, document, qtbot, one_step):
     shoot.studio.transport.seek(4.2)
     press("Shift+Y")
-    qtbot.waitUntil(lambda: shoot.sync.angle.finding is not None, timeout=LONG_MS)
+    qtbot.waitUntil(lambda: shoot.sync.angle.localisation is not None, timeout=LONG_MS)
     press("Return")  # which only shows where it would click
     assert document.track.position.azimuth == 0
     with one_step():

@@ -140,7 +140,7 @@ def test_searches_add_only_what_is_new(window, document, panel, dialogs, qtbot, 
     ):
         click(panel.buttons[name])
         finish(window, qtbot)
-        assert news in panel.news.text()
+        assert news in panel.status.text()
     assert names(document) == ["Sports ball 1", "Object 1"]
 
 
@@ -155,7 +155,7 @@ def test_a_search_is_given_up(way, window, document, panel, qtbot, monkeypatch):
     click(panel.buttons[way]) if way == "cancel" else window.menus.actions[way].trigger()
     held.set()
     finish(window, qtbot)
-    assert (names(document), panel.news.text()) == ([], "The search was cancelled.")
+    assert (names(document), panel.status.text()) == ([], "The search was cancelled.")
 
 
 @pytest.mark.usefixtures("pair")

@@ -39,7 +39,7 @@ def upmix(window, document, tmp_path, qtbot, monkeypatch):
         press("U")
         dialog = window.upmix.dialog
         qtbot.waitUntil(dialog.isActiveWindow, timeout=PATIENCE_MS)
-        qtbot.waitUntil(lambda: not dialog.subject.work.is_busy, timeout=PATIENCE_MS)
+        qtbot.waitUntil(lambda: not dialog.selection.work.is_busy, timeout=PATIENCE_MS)
         return dialog
 
     return opened
@@ -49,8 +49,8 @@ def upmix(window, document, tmp_path, qtbot, monkeypatch):
 def rested(qtbot):
     def wait(dialog):
         def is_done():
-            dialog.trial._advance()  # as its timer would, which a busy machine may hold up
-            return not dialog.trial.work.is_busy and "As loud" in dialog.status.text()
+            dialog.preview._advance()  # as its timer would, which a busy machine may hold up
+            return not dialog.preview.work.is_busy and "As loud" in dialog.status.text()
 
         qtbot.waitUntil(is_done, timeout=PATIENCE_MS)
 
@@ -74,7 +74,7 @@ def held_keep(monkeypatch):
 
 
 def finish(qtbot, dialog):
-    qtbot.waitUntil(lambda: not dialog.keeping.is_busy, timeout=PATIENCE_MS)
+    qtbot.waitUntil(lambda: not dialog.final_render.is_busy, timeout=PATIENCE_MS)
 
 
 def rendered(session, folder, to="ambix"):

@@ -10,7 +10,7 @@ from cupola.automix.balance import BANDS_HZ, LIMITS
 from cupola.ui import theme
 
 _NAMES = ("All", *(f"{low / 1000:g}–{high / 1000:g}k" for low, high in BANDS_HZ))
-_REACH = 0.15  # from the centre to either end
+_HALF_RANGE = 0.15  # from the centre to either end
 
 
 class BalanceBars(QWidget):
@@ -35,7 +35,7 @@ class BalanceBars(QWidget):
         right = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
         def x(balance: float) -> float:
-            return middle - min(max((balance - 0.5) / _REACH, -1), 1) * area.width() / 2
+            return middle - min(max((balance - 0.5) / _HALF_RANGE, -1), 1) * area.width() / 2
 
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), theme.GROUND)

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 from cupola.ui import theme
 from cupola.ui.automix.colours import Pixels, as_image
 
-_LONGEST = 110
+_LONGEST_NAME_PX = 110
 _FLAGS = Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine
 
 
@@ -37,7 +37,7 @@ class Caption(QWidget):
             painter.setFont(theme.font(10))
             painter.setPen(theme.DIM)
             for name, look in self.legend:
-                words = painter.fontMetrics().elidedText(name, middle, _LONGEST)
+                words = painter.fontMetrics().elidedText(name, middle, _LONGEST_NAME_PX)
                 swatch = QRectF(box.left(), 7, 8 if isinstance(look, QColor) else 48, 8)
                 box.setLeft(swatch.right() + 4)
                 if (width := painter.fontMetrics().horizontalAdvance(words)) > box.width():

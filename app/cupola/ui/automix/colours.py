@@ -24,9 +24,9 @@ def of_shares(shares: Floats) -> Pixels:
     return _tinted(heat.astype(float), np.minimum(shares / _FADE, 1))
 
 
-def of_hiders(shares: Floats, hiders: Indices, colours: Sequence[QColor]) -> Pixels:
+def of_maskers(shares: Floats, maskers: Indices, colours: Sequence[QColor]) -> Pixels:
     """Each tile has its hider's colour, as strongly as it is hidden."""
-    return _tinted(np.array([_rgb(colour) for colour in colours])[hiders], shares)
+    return _tinted(np.array([_rgb(colour) for colour in colours])[maskers], shares)
 
 
 def of_pans(pans: Floats) -> Pixels:

@@ -19,7 +19,7 @@ from cupola.ui import theme
 from cupola.ui.automix.balance_bars import BalanceBars
 from cupola.ui.automix.cost_plot import CostPlot
 from cupola.ui.automix.form import AutomixForm
-from cupola.ui.automix.merging import carried
+from cupola.ui.automix.merging import merged
 from cupola.ui.automix.preview import READING, AutomixPreview, AutomixResult
 from cupola.ui.automix.shared_spectra import SharedReader
 from cupola.ui.automix.track_constraints import TrackConstraints
@@ -31,7 +31,7 @@ from cupola.ui.widgets.controls import ProgressBar, button, label, row
 from cupola.ui.widgets.text_entry import TextEntry
 
 _WIDTH, _HEIGHT = 400, 720
-_PAUSE_MS = 250
+_DEBOUNCE_MS = 250
 _MOST_NAMES = 4
 
 
@@ -43,7 +43,7 @@ class AutomixDialog(QDialog):
     def __init__(self, studio: Studio, reader: SharedReader, window: QWidget) -> None:
         super().__init__(window)
         self.setWindowTitle("Automix")
-        self.trial = AutomixPreview(studio, reader, self)
+        self.preview = AutomixPreview(studio, reader, self)
         self._studio, self._document = studio, studio.document
         self._is_outdated = False
         self.form, self.tracks = AutomixForm(studio.preferences), TrackTable(studio.document)
@@ -56,18 +56,18 @@ class AutomixDialog(QDialog):
         self.compare = BeforeAfter(studio.audition)
         self.run_button, self.keep_button = QPushButton("Run"), QPushButton("Keep")
         self.close_button = QPushButton("Close")
-        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._debounce = QTimer(self, singleShot=True, interval=_DEBOUNCE_MS)
         self._lay_out(window)
         for signal, slot in (
-            (self._pause.timeout, self._run),
+            (self._debounce.timeout, self._run),
             (self.run_button.clicked, self._run_or_cancel),
             (self.keep_button.clicked, self._keep),
             (self.close_button.clicked, self.reject),
             (self.form.edited, self._follow_settings),
             (self.form.lead.chosen, self._set_lead),
             (self.tracks.edited, self._follow_settings),
-            (self.trial.changed, self._refresh),
-            (self.trial.work.progressed, self._advance),
+            (self.preview.changed, self._refresh),
+            (self.preview.work.progressed, self._advance),
             (self._document.changed, self._refresh),
             (self._document.replacing, self._start_over),
         ):
@@ -75,7 +75,7 @@ class AutomixDialog(QDialog):
 
     @property
     def settings(self) -> AutomixSettings:
-        return self.tracks.cast.applied(self.form.settings)
+        return self.tracks.constraints.applied(self.form.settings)
 
     def present(self) -> None:
         was_open = self.isVisible()
@@ -90,12 +90,12 @@ class AutomixDialog(QDialog):
 
     def abandon(self) -> None:
         self.reject()
-        self.trial.work.close()
+        self.preview.work.close()
 
     def hideEvent(self, event: QHideEvent) -> None:
         if not event.spontaneous():  # as it is when the window is minimised
-            self._pause.stop()
-            self.trial.discard()
+            self._debounce.stop()
+            self.preview.discard()
 
     def _lay_out(self, window: QWidget) -> None:
         self.run_button.setToolTip("It always starts from the mix as it is, not from the result")
@@ -114,7 +114,7 @@ class AutomixDialog(QDialog):
         buttons = row(self.compare, None, self.run_button, self.keep_button, self.close_button)
         plots = row(self.plot, self.balance, spacing=4)
         for holder, margins, parts in (
-            (upper, (0, 10, 0, 0), (self.form, self.form.rare, scope, self.tracks)),
+            (upper, (0, 10, 0, 0), (self.form, self.form.advanced, scope, self.tracks)),
             (lower, (10, 0, 10, 10), (plots, self.progress, self.summary, self.warnings, buttons)),
             (self, (0, 0, 0, 0), (scroll, lower)),
         ):
@@ -130,42 +130,42 @@ class AutomixDialog(QDialog):
 
     def _start_over(self) -> None:
         self.reject()
-        self.tracks.cast = TrackConstraints()
+        self.tracks.constraints = TrackConstraints()
 
     def _choose(self) -> None:
-        self.tracks.cast.follow(self._document.session.tracks)
+        self.tracks.constraints.follow(self._document.session.tracks)
         was = self.settings
-        self.tracks.cast.choose(self._document.selected_tracks)
+        self.tracks.constraints.choose(self._document.selected_tracks)
         if self.settings != was:
             self._follow_settings()
 
     def _set_lead(self, lead: int | None) -> None:
-        self.tracks.cast.set_lead(lead)
+        self.tracks.constraints.set_lead(lead)
         self._follow_settings()
 
     def _follow_settings(self) -> None:
         settings = self.settings
         self._is_outdated = True
         if settings.method == "instant" and not settings.blend and self.isVisible():
-            self._pause.start()
+            self._debounce.start()
         else:
-            self._pause.stop()
+            self._debounce.stop()
         self._refresh()
 
     def _run_or_cancel(self) -> None:
-        if self.trial.work.is_busy:
+        if self.preview.work.is_busy:
             self._is_outdated = True
-            self._pause.stop()
-            self.trial.cancel()
+            self._debounce.stop()
+            self.preview.cancel()
         else:
             if isinstance(typing := self.focusWidget(), TextEntry):
                 typing.commit()
             self._run()
 
     def _run(self) -> None:
-        self._pause.stop()
+        self._debounce.stop()
         self._is_outdated = False
-        self.trial.run(self.settings)
+        self.preview.run(self.settings)
         self._advance(0.0)
 
     def _keep(self) -> None:
@@ -176,20 +176,20 @@ class AutomixDialog(QDialog):
 
     def _advance(self, done: float) -> None:
         self.progress.advance(done)
-        self.plot.show_costs(self.trial.costs)
+        self.plot.show_costs(self.preview.costs)
         self.summary.setText("Listening to the tracks…" if done < READING else "Unmasking…")
 
     def _refresh(self) -> None:
         if not self.isVisible():
             return
-        trial, tracks = self.trial, self._document.session.tracks
-        outcome, is_busy = trial.outcome, trial.work.is_busy
-        self.tracks.cast.follow(tracks)
+        preview, tracks = self.preview, self._document.session.tracks
+        result, is_busy = preview.result, preview.work.is_busy
+        self.tracks.constraints.follow(tracks)
         settings, masking = self.settings, {}
-        if outcome:
-            now, figures = matched(outcome.original.tracks, tracks), outcome.report.track_masking
+        if result:
+            now, figures = matched(result.original.tracks, tracks), result.report.track_masking
             masking = {now[index]: pair for index, pair in figures.items() if index in now}
-        self.tracks.show_cast(settings, masking)
+        self.tracks.show_constraints(settings, masking)
         self.form.lead.set_options([(None, "None"), *enumerate(track.name for track in tracks)])
         self.form.lead.show_value(settings.lead)
         chosen = len(settings.tracks or ())
@@ -197,28 +197,28 @@ class AutomixDialog(QDialog):
         self.scope.setText(f"Changes {share}")
         self.run_button.setText("Cancel" if is_busy else "Run")
         self.run_button.setEnabled(is_busy or bool(tracks))
-        self.keep_button.setEnabled(trial.can_keep and not self._pause.isActive())
-        self.close_button.setText("Discard" if trial.can_keep else "Close")
-        self.plot.show_costs(trial.costs)
-        self.balance.show_balance(outcome.report.balance if outcome else ())
+        self.keep_button.setEnabled(preview.can_keep and not self._debounce.isActive())
+        self.close_button.setText("Discard" if preview.can_keep else "Close")
+        self.plot.show_costs(preview.costs)
+        self.balance.show_balance(result.report.balance if result else ())
         if not is_busy:
             self.progress.reset()
             ready = "Run it, and compare while the mix plays."
-            self.summary.setText(_summary(outcome.report) if outcome else ready)
-        lines = [trial.problem, *(self._remarks(outcome) if outcome else ())]
+            self.summary.setText(_summary(result.report) if result else ready)
+        lines = [preview.problem, *(self._warnings(result) if result else ())]
         self.warnings.setText("\n".join(filter(None, lines)))
         self.warnings.setVisible(any(lines))
 
-    def _remarks(self, outcome: AutomixResult) -> list[str]:
-        now, lines = self._document.session, list(outcome.report.warnings)
-        if own := carried(outcome.original, outcome.report.session, now)[1]:
+    def _warnings(self, result: AutomixResult) -> list[str]:
+        now, lines = self._document.session, list(result.report.warnings)
+        if own := merged(result.original, result.report.session, now)[1]:
             names = listed((f"“{now.tracks[index].name}”" for index in own), _MOST_NAMES)
             lines.append(f"Left as you have set them since: {names}.")
-        if self.trial.work.is_busy or self._pause.isActive():
+        if self.preview.work.is_busy or self._debounce.isActive():
             return lines
         if self._is_outdated:
             lines.append("The settings have changed since. Run again to apply them.")
-        elif now != outcome.original:
+        elif now != result.original:
             lines.append("Your edits since are kept. Run again to measure with them.")
         return lines
 

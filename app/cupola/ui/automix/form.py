@@ -41,7 +41,7 @@ _BOUNDS = {
 
 
 class AutomixForm(QWidget):
-    """It shows what applies to the method. The dialog lays out `rare`, and fills `lead`."""
+    """It shows what applies to the method. The dialog lays out `advanced`, and fills `lead`."""
 
     edited = Signal()
 
@@ -80,7 +80,7 @@ class AutomixForm(QWidget):
                 name.setToolTip(tip)
                 control.setAccessibleName(name.text() or "Blend")
                 grid.addWidget(name, line, 0)
-        self._add_rare()
+        self._add_advanced()
         preferences.monitor_changed.connect(self._follow_monitor)
         self._refresh()
 
@@ -104,9 +104,9 @@ class AutomixForm(QWidget):
         self._is_method_chosen = True
         self._set("method", method)
 
-    def _add_rare(self) -> None:
-        self.rare = Section("", is_open=False)
-        self.rare.setParent(self)  # or it would open as a window, until it is laid out
+    def _add_advanced(self) -> None:
+        self.advanced = Section("", is_open=False)
+        self.advanced.setParent(self)  # or it would open as a window, until it is laid out
         self.bounds: dict[str, list[NumberEntry]] = {}
         self._bound_rows: dict[str, QWidget] = {}
         for name, (quantity, *ends) in _BOUNDS.items():
@@ -115,21 +115,25 @@ class AutomixForm(QWidget):
                 for index, end in enumerate(ends)
             ]
             self._bound_rows[name] = row(first, label("to", "dim"), last, None)
-            self.rare.add(self._bound_rows[name], name.title(), f"From {ends[0]} to {ends[1]}")
+            self.advanced.add(self._bound_rows[name], name.title(), f"From {ends[0]} to {ends[1]}")
         self.treble = NumberField(_TREBLE, "Treble loss")
         self.treble.edited.connect(lambda value, _: self._set("treble_loss_db", value))
-        self.rare.add(self.treble, "Treble loss", "The most that a track may lose by turning away")
-        self.rare.name_of(self.treble).setMinimumWidth(_NAMES)
+        self.advanced.add(
+            self.treble, "Treble loss", "The most that a track may lose by turning away"
+        )
+        self.advanced.name_of(self.treble).setMinimumWidth(_NAMES)
         counts = range(2, MAX_LISTENING_POINTS + 1)
         self.points = Choice([(0, "None: one listener"), *((n, f"{n} in a ring") for n in counts)])
         self.points.chosen.connect(partial(self._set, "points"))
         self.points.setToolTip("The tracks are heard through listening points on the stage")
-        self.rare.add(self.points, "Points", self.points.toolTip())
+        self.advanced.add(self.points, "Points", self.points.toolTip())
         self.seed = entry(_SEED, "Seed", lambda value: self._set("seed", round(value)))
         self.another = button(
             "Another", lambda: self._set("seed", self._settings.seed + 1), "Take the next seed"
         )
-        self.rare.add(row(self.seed, self.another, None), "Seed", "The same seed repeats a result")
+        self.advanced.add(
+            row(self.seed, self.another, None), "Seed", "The same seed repeats a result"
+        )
 
     def _share(self, key: str, quantity: Quantity, name: str) -> NumberField:
         field = NumberField(quantity, name)
@@ -180,10 +184,10 @@ class AutomixForm(QWidget):
             for field, value in zip(fields, getattr(own, name), strict=True):
                 field.show_value(value)
             is_used = places and (name != "distance" or own.points > 0)
-            self.rare.show_row(self._bound_rows[name], is_used)
+            self.advanced.show_row(self._bound_rows[name], is_used)
         self.treble.show_value(own.treble_loss_db)
         self.seed.show_value(own.seed)
-        self.rare.show_row(self.treble, places)
-        self.rare.show_row(self.points, is_directivity)
-        self.rare.heading.setText("Stage and seed" if places else "Seed")
-        self.rare.setVisible(places or own.method != "instant")
+        self.advanced.show_row(self.treble, places)
+        self.advanced.show_row(self.points, is_directivity)
+        self.advanced.heading.setText("Stage and seed" if places else "Seed")
+        self.advanced.setVisible(places or own.method != "instant")

@@ -34,30 +34,30 @@ class MapMode:
 
 
 def of_masking(
-    found: MaskingMap, labels: Sequence[Label], voice: int, other: int | None, by_whom: bool
+    found: MaskingMap, labels: Sequence[Label], source: int, other: int | None, by_whom: bool
 ) -> MapMode:
     """Of one voice, under all the rest or the `other`. A pair `by_whom` is shown both ways."""
     if other is not None and by_whom:
-        return _of_pair(found, labels, voice, other)
-    name, shares = labels[voice][0], found.masked_by(voice, other)
-    hiders = found.strongest_masker(voice) if other is None else np.full(shares.shape, other)
-    title = f"{name} is {found.hidden[voice]:.0%} hidden"
+        return _of_pair(found, labels, source, other)
+    name, shares = labels[source][0], found.masked_by(source, other)
+    maskers = found.strongest_masker(source) if other is None else np.full(shares.shape, other)
+    title = f"{name} is {found.hidden[source]:.0%} hidden"
     if other is not None:
-        title = f"{labels[other][0]} hides {found.hides[voice, other]:.0%} of {name}"
+        title = f"{labels[other][0]} hides {found.hides[source, other]:.0%} of {name}"
 
     def about(column: int, band: int) -> str:
         if np.isnan(share := shares[column, band]):
             return f"{name} rests"
-        by = f", {'most ' * (other is None)}by {labels[hiders[column, band]][0]}"
+        by = f", {'most ' * (other is None)}by {labels[maskers[column, band]][0]}"
         return f"{share:.0%} hidden{by if share >= 0.005 else ''}"
 
     if not by_whom:
         ramp = colours.of_shares(np.linspace(0, 1, 32)[None])
         tiles = Tiles(found.seconds, found.hertz, colours.of_shares(shares))
         return MapMode(tiles, title, about, [("Clear to hidden", ramp)])
-    blame = np.bincount(hiders[hiders >= 0], shares[hiders >= 0], len(labels))
+    blame = np.bincount(maskers[maskers >= 0], shares[maskers >= 0], len(labels))
     worst = [labels[each] for each in np.argsort(-blame)[:_IN_LEGEND] if blame[each]]
-    pixels = colours.of_hiders(shares, hiders, [colour for _, colour in labels])
+    pixels = colours.of_maskers(shares, maskers, [colour for _, colour in labels])
     return MapMode(Tiles(found.seconds, found.hertz, pixels), title, about, worst)
 
 
@@ -74,13 +74,13 @@ def of_stereo(found: MaskingMap) -> MapMode:
     return MapMode(tiles, "The whole mix on two speakers", about, legend)
 
 
-def _of_pair(found: MaskingMap, labels: Sequence[Label], voice: int, other: int) -> MapMode:
+def _of_pair(found: MaskingMap, labels: Sequence[Label], source: int, other: int) -> MapMode:
     """Each tile has the colour of the one that is on top there."""
-    under, over = found.masked_by(voice, other), found.masked_by(other, voice)
+    under, over = found.masked_by(source, other), found.masked_by(other, source)
     is_under = np.nan_to_num(under, nan=-1) >= np.nan_to_num(over, nan=-1)
     shares = np.where(np.isnan(under) | np.isnan(over), 0, np.fmax(under, over))
     shares[np.isnan(under) & np.isnan(over)] = np.nan
-    pair = labels[voice], labels[other]
+    pair = labels[source], labels[other]
 
     def about(column: int, band: int) -> str:
         if not shares[column, band] > 0:
@@ -90,5 +90,5 @@ def _of_pair(found: MaskingMap, labels: Sequence[Label], voice: int, other: int)
 
     if pair[0][1] == pair[1][1]:  # the palette repeats
         pair = pair[0], (pair[1][0], QColor("white"))
-    pixels = colours.of_hiders(shares, is_under.astype(np.intp), [colour for _, colour in pair])
+    pixels = colours.of_maskers(shares, is_under.astype(np.intp), [colour for _, colour in pair])
     return MapMode(Tiles(found.seconds, found.hertz, pixels), "Which hides the other", about, pair)

@@ -18,8 +18,8 @@ from cupola.ui.state.preferences import hrtf_of, target_of
 from cupola.ui.state.studio import Studio
 from cupola.ui.tasks.latest import Latest
 
-_PAUSE_MS = 300
-_KEPT = 2  # before and after
+_DEBOUNCE_MS = 300
+_CACHED_MAPS = 2  # before and after
 
 
 class MaskingModel(QObject):
@@ -39,11 +39,11 @@ class MaskingModel(QObject):
         self.work = Latest(self)
         self._studio, self._reader = studio, reader
         self._is_seen = False
-        self._of = Session()
+        self._mapped_session = Session()
         self._asked: tuple[object, Session] | None = None
-        self._kept: list[tuple[object, MaskingMap | None]] = []
-        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
-        self._pause.timeout.connect(self._ask)
+        self._cache: list[tuple[object, MaskingMap | None]] = []
+        self._debounce = QTimer(self, singleShot=True, interval=_DEBOUNCE_MS)
+        self._debounce.timeout.connect(self._ask)
         self.work.succeeded.connect(self._take)
         self.work.failed.connect(self._fail)
         studio.document.changed.connect(self._follow_edit)
@@ -54,7 +54,7 @@ class MaskingModel(QObject):
 
     @property
     def is_busy(self) -> bool:
-        return self._pause.isActive() or self.work.is_busy
+        return self._debounce.isActive() or self.work.is_busy
 
     @property
     def target(self) -> Target:
@@ -72,43 +72,43 @@ class MaskingModel(QObject):
             self._stop()
 
     def _stop(self) -> None:
-        self._pause.stop()
+        self._debounce.stop()
         self.work.cancel()
         self._asked = None
 
     def _forget(self) -> None:
         self._stop()
-        self._kept.clear()
+        self._cache.clear()
         self.map, self.tracks, self.problem = None, {}, ""
 
     def _follow_edit(self) -> None:
         if self._is_seen:
-            self._pause.start()
+            self._debounce.start()
             self._announce()
 
     def _ask(self) -> None:
         if not self._is_seen:
             return
-        self._pause.stop()
+        self._debounce.stop()
         session, target = self._studio.audition.session, self.target
         hrtf = hrtf_of(self._studio.preferences.monitor) if target == "binaural" else None
         files = {clip.file for track in session.tracks for clip in track.clips}
         key = _sound_of(session), target, hrtf, {file: stamp_of(file) for file in files}
-        if known := [each for each in self._kept if each[0] == key]:
+        if known := [each for each in self._cache if each[0] == key]:
             self._stop()
             self._asked = key, session
             self._take(known[0][1])
             return
         if not (self.work.is_busy and self._asked and self._asked[0] == key):
-            self.work.start(partial(_surveyed, self._reader, session, target, hrtf))
+            self.work.start(partial(_masking_map, self._reader, session, target, hrtf))
         self._asked = key, session
         self._announce()
 
     def _take(self, found: MaskingMap | None) -> None:
         assert self._asked
-        key, self._of = self._asked
-        others = [each for each in self._kept if each[0] != key]
-        self._kept = [*others, (key, found)][-_KEPT:]
+        key, self._mapped_session = self._asked
+        others = [each for each in self._cache if each[0] != key]
+        self._cache = [*others, (key, found)][-_CACHED_MAPS:]
         self.map, self.problem = found, ""
         self._announce()
 
@@ -117,9 +117,9 @@ class MaskingModel(QObject):
         self._announce()
 
     def _announce(self) -> None:
-        now = matched(self._of.tracks, self._studio.audition.session.tracks)
-        voices = enumerate(self.map.indices if self.map else ())
-        self.tracks = {voice: now[index] for voice, index in voices if index in now}
+        now = matched(self._mapped_session.tracks, self._studio.audition.session.tracks)
+        sources = enumerate(self.map.indices if self.map else ())
+        self.tracks = {source: now[index] for source, index in sources if index in now}
         self.changed.emit()
 
 
@@ -129,12 +129,12 @@ def _sound_of(session: Session) -> Session:
     return replace(session, tracks=tracks, markers=(), loop=None, tempo=Tempo())
 
 
-def _surveyed(
+def _masking_map(
     reader: SharedReader, session: Session, target: Target, hrtf: Path | None, progress: Progress
 ) -> MaskingMap | None:
     """None if no track is heard."""
-    ensemble = MixSources(session, reader.read(session, part(progress, 0, 0.7)))
-    if not len(ensemble):
+    sources = MixSources(session, reader.read(session, part(progress, 0, 0.7)))
+    if not len(sources):
         return None
     output = design_output(session, target, session.sample_rate, hrtf)
-    return MaskingMap(ensemble, output, part(progress, 0.7, 1))
+    return MaskingMap(sources, output, part(progress, 0.7, 1))

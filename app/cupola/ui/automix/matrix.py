@@ -23,7 +23,7 @@ _STEPS = {
 }  # fmt: skip
 
 
-class Row(NamedTuple):
+class MatrixRow(NamedTuple):
     """`hidden` is the share of it that all the others hide."""
 
     track: int
@@ -42,7 +42,7 @@ class MaskingMatrix(QAbstractScrollArea):
 
     def __init__(self, document: Document) -> None:
         super().__init__()
-        self.rows: Sequence[Row] = ()
+        self.rows: Sequence[MatrixRow] = ()
         self.pointed: tuple[int, int] | None = None
         self._document = document
         self._cell = _CELLS[0]
@@ -56,7 +56,7 @@ class MaskingMatrix(QAbstractScrollArea):
             KeyClaim(self, [key], partial(self._step, *step), self._takes_arrows)
         document.selection_changed.connect(self._follow_selection)
 
-    def show_values(self, rows: Sequence[Row], values: Floats) -> None:
+    def show_values(self, rows: Sequence[MatrixRow], values: Floats) -> None:
         """`values` are (rows, rows), from 0 to 1. Most are small, so their root is drawn."""
         if len(rows) != len(self.rows):
             self.pointed = None

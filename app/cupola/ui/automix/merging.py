@@ -42,7 +42,7 @@ _ASPECTS = (
 )
 
 
-def carried(original: Session, result: Session, now: Session) -> tuple[Session, list[int]]:
+def merged(original: Session, result: Session, now: Session) -> tuple[Session, list[int]]:
     """`now` with the changes from `original` to `result`, and the tracks that stay the user's.
 
     Those are the ones on which the user has since changed what the automix changed too. A fader's

@@ -10,7 +10,7 @@ from cupola.automix.run import AutomixReport, checked_settings, evaluation_outpu
 from cupola.automix.settings import AutomixSettings
 from cupola.progress import Progress, part
 from cupola.session.model import Session
-from cupola.ui.automix.merging import carried
+from cupola.ui.automix.merging import merged
 from cupola.ui.automix.shared_spectra import SharedReader
 from cupola.ui.state.audition import Proposal
 from cupola.ui.state.preferences import hrtf_of
@@ -28,17 +28,17 @@ class AutomixResult:
     report: AutomixReport
 
     def applied(self, now: Session) -> Session:
-        return carried(self.original, self.report.session, now)[0]
+        return merged(self.original, self.report.session, now)[0]
 
 
 class AutomixPreview(QObject):
-    """An `outcome` is auditioned until the next is ready. `costs` grows during a run."""
+    """An `result` is auditioned until the next is ready. `costs` grows during a run."""
 
     changed = Signal()
 
     def __init__(self, studio: Studio, reader: SharedReader, parent: QObject) -> None:
         super().__init__(parent)
-        self.outcome: AutomixResult | None = None
+        self.result: AutomixResult | None = None
         self.costs: list[float] = []
         self.problem = ""
         self.work = Latest(self)
@@ -61,19 +61,19 @@ class AutomixPreview(QObject):
 
     def cancel(self) -> None:
         self.work.cancel()
-        self.costs = list(self.outcome.report.costs) if self.outcome else []
+        self.costs = list(self.result.report.costs) if self.result else []
         self.changed.emit()
 
     def discard(self) -> None:
-        self.outcome, self.problem = None, ""
+        self.result, self.problem = None, ""
         proposal, self._proposal = self._proposal, None
         self._audition.end(proposal)
         self.cancel()
 
-    def _take(self, outcome: AutomixResult) -> None:
-        earlier, report, self.outcome = self._proposal, outcome.report, outcome
+    def _take(self, result: AutomixResult) -> None:
+        earlier, report, self.result = self._proposal, result.report, result
         if report.changed:
-            self._proposal = Proposal("Automix", outcome.applied, report.loudness_change_db)
+            self._proposal = Proposal("Automix", result.applied, report.loudness_change_db)
             self._audition.begin(self._proposal)
         else:
             self._proposal = None
@@ -102,7 +102,7 @@ def _unmasked(
 
     settings = checked_settings(settings, session)
     outputs = evaluation_outputs(session, settings, hrtf)
-    reading = reader.read(session, part(progress, 0, READING))
+    spectra = reader.read(session, part(progress, 0, READING))
     return AutomixResult(
-        session, unmask(session, reading, settings, outputs, searching, costs.append)
+        session, unmask(session, spectra, settings, outputs, searching, costs.append)
     )

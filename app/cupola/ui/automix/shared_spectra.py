@@ -6,7 +6,7 @@ from cupola.automix.spectra import MixSpectra, SpectraReader
 from cupola.progress import Progress
 from cupola.session.model import Session
 
-_PATIENCE_S = 0.05
+_POLL_S = 0.05
 
 
 class SharedReader:
@@ -23,7 +23,7 @@ class SharedReader:
             self._done = done
             progress(done)
 
-        while not self._lock.acquire(timeout=_PATIENCE_S):
+        while not self._lock.acquire(timeout=_POLL_S):
             progress(self._done)
         try:
             return self._reader.read(session, tell)

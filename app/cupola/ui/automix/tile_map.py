@@ -53,7 +53,7 @@ class TileMap(QWidget):
         self.message = ""
         self.pointed: tuple[int, int] | None = None
         self._transport = transport
-        self._still: tuple[object, QPixmap] | None = None
+        self._background: tuple[object, QPixmap] | None = None
         self._playhead = 0
         self.setMinimumSize(160, 80)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
@@ -80,12 +80,12 @@ class TileMap(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         look = self.tiles, self.message, self.size(), self.devicePixelRatioF()
-        if self._still is None or self._still[0] != look:
-            self._still = look, theme.canvas(self)
-            with QPainter(self._still[1]) as painter:
-                self._paint_still(painter)
+        if self._background is None or self._background[0] != look:
+            self._background = look, theme.canvas(self)
+            with QPainter(self._background[1]) as painter:
+                self._paint_background(painter)
         with QPainter(self) as painter:
-            painter.drawPixmap(0, 0, self._still[1])
+            painter.drawPixmap(0, 0, self._background[1])
             if self.tiles:
                 self._playhead = round(self.point(self._transport.position_s, 0).x())
                 painter.fillRect(self._playhead - 1, 6, 3, self.height() - 23, theme.GROUND)
@@ -116,7 +116,7 @@ class TileMap(QWidget):
             for each in (self._playhead, x) if x != self._playhead else ():
                 self.update(QRect(each - 2, 0, 5, self.height()))
 
-    def _paint_still(self, painter: QPainter) -> None:
+    def _paint_background(self, painter: QPainter) -> None:
         area, tiles = self.area, self.tiles
         painter.setPen(theme.DIM)
         if tiles is None:

@@ -22,47 +22,53 @@ class TrackConstraint:
 
 
 class TrackConstraints:
-    """`roles` are in the order of the tracks that it last followed."""
+    """`per_track` are in the order of the tracks that it last followed."""
 
     def __init__(self) -> None:
-        self.roles: list[TrackConstraint] = []
+        self.per_track: list[TrackConstraint] = []
         self._gone: list[TrackConstraint] = []  # an undo may bring them back
         self._takes_all = True
 
     def follow(self, tracks: Sequence[Track]) -> None:
-        known = [*self.roles, *self._gone]
-        found = matched([role.track for role in known], tracks)
+        known = [*self.per_track, *self._gone]
+        found = matched([constraint.track for constraint in known], tracks)
         there = {new: known[old] for old, new in found.items()}
-        self._gone = [role for old, role in enumerate(known) if old not in found]
-        self.roles = [
+        self._gone = [constraint for old, constraint in enumerate(known) if old not in found]
+        self.per_track = [
             there.get(i) or TrackConstraint(t, self._takes_all) for i, t in enumerate(tracks)
         ]
-        for role, track in zip(self.roles, tracks, strict=True):
-            role.track = track
+        for constraint, track in zip(self.per_track, tracks, strict=True):
+            constraint.track = track
 
     def choose(self, selected: Collection[int]) -> None:
         """All of them, if fewer than two are selected."""
         self._takes_all = len(selected) < 2
-        for index, role in enumerate([*self.roles, *self._gone]):
-            role.is_chosen = self._takes_all or index in selected
+        for index, constraint in enumerate([*self.per_track, *self._gone]):
+            constraint.is_chosen = self._takes_all or index in selected
 
     def set_lead(self, lead: int | None) -> None:
-        for index, role in enumerate([*self.roles, *self._gone]):
-            role.is_lead = index == lead
+        for index, constraint in enumerate([*self.per_track, *self._gone]):
+            constraint.is_lead = index == lead
 
     def group(self, rows: Collection[int], together: bool) -> None:
-        taken = {r.group for i, r in enumerate([*self.roles, *self._gone]) if i not in rows}
+        taken = {r.group for i, r in enumerate([*self.per_track, *self._gone]) if i not in rows}
         number = min(set(range(1, len(taken) + 2)) - taken) if together else 0
         for index in rows:
-            self.roles[index].group = number
+            self.per_track[index].group = number
 
     def applied(self, settings: AutomixSettings) -> AutomixSettings:
-        roles = list(enumerate(self.roles))
-        numbers = sorted({role.group for role in self.roles} - {0})
+        per_track = list(enumerate(self.per_track))
+        numbers = sorted({constraint.group for constraint in self.per_track} - {0})
         return replace(
             settings,
-            tracks=tuple(index for index, role in roles if role.is_chosen),
-            lead=next((index for index, role in roles if role.is_lead), None),
-            locks=tuple((index, name) for index, role in roles for name in sorted(role.locks)),
-            groups=tuple(tuple(i for i, role in roles if role.group == n) for n in numbers),
+            tracks=tuple(index for index, constraint in per_track if constraint.is_chosen),
+            lead=next((index for index, constraint in per_track if constraint.is_lead), None),
+            locks=tuple(
+                (index, name)
+                for index, constraint in per_track
+                for name in sorted(constraint.locks)
+            ),
+            groups=tuple(
+                tuple(i for i, constraint in per_track if constraint.group == n) for n in numbers
+            ),
         )

@@ -38,7 +38,7 @@ class TrackTable(QWidget):
 
     def __init__(self, document: Document) -> None:
         super().__init__()
-        self.cast = TrackConstraints()
+        self.constraints = TrackConstraints()
         self._document = document
         self._is_following = False
         self._offered: list[Lockable] = []
@@ -80,16 +80,16 @@ class TrackTable(QWidget):
         document.selection_changed.connect(self._follow_selection)
         table.cellClicked.connect(self._click)
 
-    def show_cast(
+    def show_constraints(
         self, settings: AutomixSettings, masking: Mapping[int, tuple[float, float]]
     ) -> None:
         self._offered = [name for name in _LOCKS if _applies(name, settings)]
-        if len(self.cast.roles) != len(self._shown):
+        if len(self.constraints.per_track) != len(self._shown):
             self._is_following = True
-            self.table.setRowCount(len(self.cast.roles))
-            self._shown = [None] * len(self.cast.roles)
-        for index, role in enumerate(self.cast.roles):
-            look = self._cells(role, masking.get(index)), role.track.colour
+            self.table.setRowCount(len(self.constraints.per_track))
+            self._shown = [None] * len(self.constraints.per_track)
+        for index, constraint in enumerate(self.constraints.per_track):
+            look = self._cells(constraint, masking.get(index)), constraint.track.colour
             if look != self._shown[index]:
                 self._shown[index] = look
                 for column, (text, ink) in enumerate(look[0]):
@@ -97,22 +97,25 @@ class TrackTable(QWidget):
                     item.setForeground(ink)
                     item.setToolTip(plain_tip(text))
                     if not column:
-                        item.setIcon(_chip(theme.track_colour(role.track).name()))
+                        item.setIcon(_chip(theme.track_colour(constraint.track).name()))
                     self.table.setItem(index, column, item)
         self._follow_selection()
 
     def _cells(
-        self, role: TrackConstraint, masking: tuple[float, float] | None
+        self, constraint: TrackConstraint, masking: tuple[float, float] | None
     ) -> list[tuple[str, QColor]]:
-        locks = [_LOCKS[name] for name in self._offered if name in role.locks]
-        locked = _LOCKS["all"] if "all" in role.locks else ", ".join(locks)
-        ink = theme.TEXT if role.is_chosen else theme.FAINT
+        locks = [_LOCKS[name] for name in self._offered if name in constraint.locks]
+        locked = _LOCKS["all"] if "all" in constraint.locks else ", ".join(locks)
+        ink = theme.TEXT if constraint.is_chosen else theme.FAINT
         before, after = (f"{value:.2f}" for value in masking) if masking else ("", "")
         is_better = masking and masking[1] < masking[0]
         return [
-            (role.track.name + "  (lead)" * role.is_lead, ink),
-            ((locked or "–") if role.is_chosen else "Not chosen", ink if locked else theme.FAINT),
-            (str(role.group or ""), ink),
+            (constraint.track.name + "  (lead)" * constraint.is_lead, ink),
+            (
+                (locked or "–") if constraint.is_chosen else "Not chosen",
+                ink if locked else theme.FAINT,
+            ),
+            (str(constraint.group or ""), ink),
             (before, theme.DIM),
             (after, theme.DIM if before == after else theme.SIGNAL if is_better else theme.WARNING),
         ]
@@ -120,8 +123,12 @@ class TrackTable(QWidget):
     def _rows(self) -> list[int]:
         return [index.row() for index in self.table.selectionModel().selectedRows()]
 
-    def _roles(self) -> list[TrackConstraint]:
-        return [self.cast.roles[index] for index in self._rows() if index < len(self.cast.roles)]
+    def _per_track(self) -> list[TrackConstraint]:
+        return [
+            self.constraints.per_track[index]
+            for index in self._rows()
+            if index < len(self.constraints.per_track)
+        ]
 
     def _select(self) -> None:
         if not self._is_following:
@@ -130,7 +137,7 @@ class TrackTable(QWidget):
     def _follow_selection(self) -> None:
         if not self.isVisible():
             return
-        model, wanted, selected = (
+        model, selection, selected = (
             self.table.model(),
             QItemSelection(),
             self._document.selected_tracks,
@@ -138,17 +145,17 @@ class TrackTable(QWidget):
         self._is_following = True
         if set(selected) != set(self._rows()):
             for index in selected:
-                wanted.select(model.index(index, 0), model.index(index, len(_COLUMNS) - 1))
+                selection.select(model.index(index, 0), model.index(index, len(_COLUMNS) - 1))
             self.table.selectionModel().select(
-                wanted, QItemSelectionModel.SelectionFlag.ClearAndSelect
+                selection, QItemSelectionModel.SelectionFlag.ClearAndSelect
             )
             if selected:
                 self.table.scrollTo(model.index(selected[-1], 0))
         self._is_following = False
-        roles = self._roles()
-        self.lock.setEnabled(bool(roles))
-        self.group.setEnabled(len(roles) > 1)
-        self.ungroup.setEnabled(any(role.group for role in roles))
+        per_track = self._per_track()
+        self.lock.setEnabled(bool(per_track))
+        self.group.setEnabled(len(per_track) > 1)
+        self.ungroup.setEnabled(any(constraint.group for constraint in per_track))
 
     def _click(self, line: int, column: int) -> None:
         if column == _LOCKED and self._rows() == [line]:
@@ -160,16 +167,16 @@ class TrackTable(QWidget):
         for name in self._offered:
             action = self.menu.addAction(_LOCKS[name])
             action.setCheckable(True)
-            action.setChecked(all(name in role.locks for role in self._roles()))
+            action.setChecked(all(name in constraint.locks for constraint in self._per_track()))
             action.toggled.connect(partial(self._lock, name))
 
     def _lock(self, name: Lockable, is_locked: bool) -> None:
-        for role in self._roles():
-            (role.locks.add if is_locked else role.locks.discard)(name)
+        for constraint in self._per_track():
+            (constraint.locks.add if is_locked else constraint.locks.discard)(name)
         self.edited.emit()
 
     def _group(self, together: bool) -> None:
-        self.cast.group(self._rows(), together)
+        self.constraints.group(self._rows(), together)
         self.edited.emit()
 
 

@@ -14,7 +14,7 @@ from cupola.ui.automix.balance_bars import BalanceBars
 from cupola.ui.automix.caption import Caption
 from cupola.ui.automix.map_modes import Label, MapMode
 from cupola.ui.automix.masking_model import MaskingModel
-from cupola.ui.automix.matrix import MaskingMatrix, Row
+from cupola.ui.automix.matrix import MaskingMatrix, MatrixRow
 from cupola.ui.automix.shared_spectra import SharedReader
 from cupola.ui.automix.tile_map import TileMap
 from cupola.ui.state.preferences import TARGET_PHRASES
@@ -35,12 +35,12 @@ class MaskingView(QWidget):
 
     def __init__(self, studio: Studio, reader: SharedReader, automix: Callable[[], object]) -> None:
         super().__init__()
-        self.survey = MaskingModel(studio, reader, self)
-        self.picture: MapMode | None = None
+        self.model = MaskingModel(studio, reader, self)
+        self.mode: MapMode | None = None
         self._studio = studio
         self._drawing = Latest(self)
         self._drawn: object = None
-        self._voices: list[int] = []
+        self._sources: list[int] = []
         self.matrix, self.map = MaskingMatrix(studio.document), TileMap(studio.transport)
         self.matrix.setStatusTip(_MATRIX_HINT)
         self.caption, self.balance = Caption(), BalanceBars()
@@ -49,34 +49,34 @@ class MaskingView(QWidget):
         self.matrix_kind = self._choice(Choice(_MATRICES), "What the matrix shows")
         self.map_kind = self._choice(Choice(_MAPS), "What the map shows")
         self.heard_on = Choice([(False, "On the monitor"), (True, "In stereo")])
-        self.heard_on.chosen.connect(self.survey.set_in_stereo)
+        self.heard_on.chosen.connect(self.model.set_in_stereo)
         self._choice(self.heard_on, "Where the masking is judged")
         tip = "List the most hidden tracks first"
         self.sort = button("", self._refresh, tip, "sort-descending", checkable=True)
         tip = "Unmask the selected tracks, or all if fewer than two are selected"
         self.automix = button("Automix…", automix, tip, "auto-fix")
         self._lay_out()
-        self.survey.changed.connect(self._refresh)
-        self.survey.work.progressed.connect(self._advance)
-        self._drawing.succeeded.connect(self._show_picture)
+        self.model.changed.connect(self._refresh)
+        self.model.work.progressed.connect(self._advance)
+        self._drawing.succeeded.connect(self._show_mode)
         self.matrix.pointer_moved.connect(self._show_caption)
         self.map.pointer_moved.connect(self._show_caption)
         studio.document.selection_changed.connect(self._draw)
 
     @property
     def is_busy(self) -> bool:
-        return self.survey.is_busy or self._drawing.is_busy
+        return self.model.is_busy or self._drawing.is_busy
 
     def abandon(self) -> None:
-        self.survey.set_seen(False)
-        self.survey.work.close()
+        self.model.set_seen(False)
+        self.model.work.close()
         self._drawing.close()
 
     def showEvent(self, event: QShowEvent) -> None:
-        self.survey.set_seen(True)
+        self.model.set_seen(True)
 
     def hideEvent(self, event: QHideEvent) -> None:
-        self.survey.set_seen(False)
+        self.model.set_seen(False)
 
     def _choice(self, choice: Choice, tip: str) -> Choice:
         choice.setToolTip(tip)
@@ -120,12 +120,12 @@ class MaskingView(QWidget):
         self.progress.advance(done)
 
     def _refresh(self) -> None:
-        survey, has_tracks = self.survey, bool(self._studio.document.session.tracks)
+        model, has_tracks = self.model, bool(self._studio.document.session.tracks)
         self.automix.setEnabled(has_tracks)
-        self.progress.setVisible(survey.work.is_busy)
-        if not survey.work.is_busy:
+        self.progress.setVisible(model.work.is_busy)
+        if not model.work.is_busy:
             self.progress.reset()
-        found = survey.map if survey.tracks else None
+        found = model.map if model.tracks else None
         self.matrix.setVisible(found is not None)
         self._pages.setCurrentWidget(self._body if found else self.empty)
         if found:
@@ -133,46 +133,49 @@ class MaskingView(QWidget):
             self.balance.show_balance(found.balance.tolist())
         elif not has_tracks:
             self.empty.setText("Drop some stems on the window, to see which hides which.")
-        elif survey.is_busy:
+        elif model.is_busy:
             self.empty.setText("Listening to the tracks…")
         else:
-            self.empty.setText(survey.problem or "No track is heard. Unmute one, or add audio.")
+            self.empty.setText(model.problem or "No track is heard. Unmute one, or add audio.")
         self._draw()
 
     def _labels(self, found: MaskingMap) -> list[Label]:
-        tracks, now = self._studio.audition.session.tracks, self.survey.tracks
+        tracks, now = self._studio.audition.session.tracks, self.model.tracks
         return [
-            (tracks[now[voice]].name, theme.track_colour(tracks[now[voice]]))
-            if voice in now
+            (tracks[now[source]].name, theme.track_colour(tracks[now[source]]))
+            if source in now
             else ("A deleted track", theme.FAINT)
-            for voice in range(len(found.indices))
+            for source in range(len(found.indices))
         ]
 
     def _show_matrix(self, found: MaskingMap) -> None:
-        now, labels = self.survey.tracks, self._labels(found)
-        self._voices = voices = sorted(
-            now, key=lambda voice: -found.hidden[voice] if self.sort.isChecked() else now[voice]
+        now, labels = self.model.tracks, self._labels(found)
+        self._sources = sources = sorted(
+            now, key=lambda source: -found.hidden[source] if self.sort.isChecked() else now[source]
         )
         values = found.hides if self.matrix_kind.value == "hides" else found.similarity
-        rows = [Row(now[voice], *labels[voice], float(found.hidden[voice])) for voice in voices]
-        self.matrix.show_values(rows, values[np.ix_(voices, voices)])
+        rows = [
+            MatrixRow(now[source], *labels[source], float(found.hidden[source]))
+            for source in sources
+        ]
+        self.matrix.show_values(rows, values[np.ix_(sources, sources)])
 
     def _draw(self) -> None:
         if not self.isVisible():
             return
-        found, kind = self.survey.map, self.map_kind.value
-        voices = {track: voice for voice, track in self.survey.tracks.items()}
+        found, kind = self.model.map, self.map_kind.value
+        sources = {track: source for source, track in self.model.tracks.items()}
         selected = self._studio.document.selected_tracks
         self.balance.setVisible(kind == "stereo")
         if found and kind == "stereo":
             self._ask(map_modes.of_stereo, found)
-        elif found and selected and selected[-1] in voices:
-            other = voices.get(selected[0]) if len(selected) == 2 else None
-            subject = voices[selected[-1]], other, kind == "hiders"
-            self._ask(map_modes.of_masking, found, self._labels(found), *subject)
+        elif found and selected and selected[-1] in sources:
+            other = sources.get(selected[0]) if len(selected) == 2 else None
+            choice = sources[selected[-1]], other, kind == "hiders"
+            self._ask(map_modes.of_masking, found, self._labels(found), *choice)
         else:
             self._drawing.cancel()
-            self._drawn = self.picture = None
+            self._drawn = self.mode = None
             silent = "The selected track is silent or muted. " * bool(selected)
             self.map.show_tiles(None, f"{silent}Click a name, or a cell for a pair of tracks.")
         self._show_caption()
@@ -182,29 +185,27 @@ class MaskingView(QWidget):
             self._drawn = arguments
             self._drawing.start(lambda _: draw(*arguments))
 
-    def _show_picture(self, picture: MapMode) -> None:
-        self.picture = picture
-        self.map.show_tiles(picture.tiles)
+    def _show_mode(self, mode: MapMode) -> None:
+        self.mode = mode
+        self.map.show_tiles(mode.tiles)
         self._show_caption()
 
     def _show_caption(self) -> None:
-        found, picture, audition = self.survey.map, self.picture, self._studio.audition
-        if found and self.survey.tracks and self.matrix.pointed:
+        found, mode, audition = self.model.map, self.mode, self._studio.audition
+        if found and self.model.tracks and self.matrix.pointed:
             self.caption.show_text(self._about_cell(found, *self.matrix.pointed))
-        elif picture and self.map.pointed:
-            self.caption.show_text(picture.readout(*self.map.pointed))
-        elif picture:
+        elif mode and self.map.pointed:
+            self.caption.show_text(mode.readout(*self.map.pointed))
+        elif mode:
             side = ("After: " if audition.is_after else "Before: ") if audition.proposal else ""
-            side = "Updating…  " if self.survey.work.is_busy or self._drawing.is_busy else side
-            place = (
-                "" if picture.tiles.rms is not None else f" {TARGET_PHRASES[self.survey.target]}"
-            )
-            self.caption.show_text(f"{side}{picture.title}{place}", picture.legend)
+            side = "Updating…  " if self.model.work.is_busy or self._drawing.is_busy else side
+            place = "" if mode.tiles.rms is not None else f" {TARGET_PHRASES[self.model.target]}"
+            self.caption.show_text(f"{side}{mode.title}{place}", mode.legend)
         else:
             self.caption.show_text("")
 
     def _about_cell(self, found: MaskingMap, line: int, column: int) -> str:
-        under, over = self._voices[line], self._voices[column]
+        under, over = self._sources[line], self._sources[column]
         name, other = self.matrix.rows[line].name, self.matrix.rows[column].name
         if under == over:
             return f"All the others hide {found.hidden[under]:.0%} of {name}"

@@ -48,11 +48,11 @@ class ChosenSound(NamedTuple):
         return f"{self.title[:_LONGEST_NAME].rsplit(' ', 1)[0]}…" if is_long else self.title
 
 
-def drag_data(pick: ChosenSound) -> QMimeData:
+def drag_data(sound: ChosenSound) -> QMimeData:
     """Other programs take it as a file."""
     data = QMimeData()
-    data.setData(_SOUND_TYPE, bytes(pick.file) + b"\0" + pick.title.encode())
-    data.setUrls([QUrl.fromLocalFile(str(pick.file))])
+    data.setData(_SOUND_TYPE, bytes(sound.file) + b"\0" + sound.title.encode())
+    data.setUrls([QUrl.fromLocalFile(str(sound.file))])
     return data
 
 
@@ -85,20 +85,20 @@ class SoundInserter(QObject):
 
         `landing` is its track and its time, if it is on the timeline.
         """
-        if not (pick := _pick_in(data)):
+        if not (sound := _sound_in(data)):
             return False
-        scene, place = self._scene, partial(self.at_playhead, pick)
+        scene, place = self._scene, partial(self.at_playhead, sound)
         if landing:
-            place = partial(self._add, pick, landing[1], row=landing[0])
+            place = partial(self._add, sound, landing[1], row=landing[0])
         elif scene.isVisible() and scene.rect().contains(point := scene.mapFromGlobal(at)):
             place = partial(place, _direction(scene.camera, as_array(QPointF(point))))
         QTimer.singleShot(0, self, place)
         return True
 
-    def at_playhead(self, pick: ChosenSound, direction: Floats | None = None) -> None:
-        self._add(pick, round(self._studio.transport.position_s, 6), direction)
+    def at_playhead(self, sound: ChosenSound, direction: Floats | None = None) -> None:
+        self._add(sound, round(self._studio.transport.position_s, 6), direction)
 
-    def on_object(self, pick: ChosenSound, seen: SeenObject | None = None) -> None:
+    def on_object(self, sound: ChosenSound, seen: SeenObject | None = None) -> None:
         from cupola.picture.library.looping import sounding_track  # few sessions need it
 
         session, seen = self._document.session, seen or self.target
@@ -106,7 +106,7 @@ class SoundInserter(QObject):
             self.complain("Select an object in the picture, for the sound to follow.")
             return
         try:
-            track = sounding_track(pick.file, pick.name, session.video, seen)
+            track = sounding_track(sound.file, sound.name, session.video, seen)
         except CupolaError as error:
             self.complain(f"Nothing was added. {error}.")
         else:
@@ -118,29 +118,29 @@ class SoundInserter(QObject):
 
     def _add(
         self,
-        pick: ChosenSound,
+        sound: ChosenSound,
         seconds: float,
         direction: Floats | None = None,
         row: int | None = None,
     ) -> None:
         before = self._document.session
         try:
-            imported = import_files(before, [pick.file], seconds, session_file=self._document.path)
-            is_source = probe(pick.file).channels <= 2 and not imported.is_mixed
+            imported = import_files(before, [sound.file], seconds, session_file=self._document.path)
+            is_source = probe(sound.file).channels <= 2 and not imported.is_mixed
         except CupolaError as error:
             self.complain(f"Nothing was added. {error}.")
             return
         after, count = imported.session, len(before.tracks)
         self._import_notes.expect(imported.notes)
         if is_source and row is not None and row < count:
-            after, keys = add_clips(before, [(row, Clip(file=pick.file, start=seconds))])
+            after, keys = add_clips(before, [(row, Clip(file=sound.file, start=seconds))])
             self._document.edit("Add clip", after)
             self._document.select(clips=keys)
             return
         if is_source:
             azimuth, elevation = (0, 0) if direction is None else to_angles(direction)
             place = Position(azimuth=round(float(azimuth), 1), elevation=round(float(elevation), 1))
-            after = set_tracks(after, [count], name=pick.name, position=place)
+            after = set_tracks(after, [count], name=sound.name, position=place)
         self._land("Add sound", after)
 
     def _land(self, label: str, session: Session) -> None:
@@ -153,12 +153,12 @@ class SoundInserter(QObject):
 class _PictureDrops(Overlay):
     """A sound that misses every object stays where it was dropped."""
 
-    def __init__(self, placing: SoundInserter, picture: PictureModel) -> None:
-        self._placing, self._desk = placing, picture
+    def __init__(self, inserter: SoundInserter, picture: PictureModel) -> None:
+        self._inserter, self._picture = inserter, picture
         self._aimed_at: SeenObject | None = None
 
     def accepts(self, data: QMimeData, pointer: PointerPosition) -> bool:
-        video, (x, y) = self._desk.video, pointer.place.tolist()
+        video, (x, y) = self._picture.video, pointer.place.tolist()
         if not (video and data.hasFormat(_SOUND_TYPE)):
             return False
         index = object_at(video, (x, y), pointer.seconds)
@@ -166,19 +166,19 @@ class _PictureDrops(Overlay):
         return True
 
     def drop(self, data: QMimeData, pointer: PointerPosition) -> None:
-        if pick := _pick_in(data):
+        if sound := _sound_in(data):
             if seen := self._aimed_at:
-                self._placing.on_object(pick, seen)
+                self._inserter.on_object(sound, seen)
             else:
-                self._placing.at_playhead(pick, pointer.direction)
+                self._inserter.at_playhead(sound, pointer.direction)
         self.end_drag()
 
     def end_drag(self) -> None:
         self._aimed_at = None
-        self._desk.repaint()
+        self._picture.repaint()
 
     def paint(self, painter: QPainter, projection: PictureProjection, seconds: float) -> None:
-        if (seen := self._aimed_at) and (video := self._desk.video):
+        if (seen := self._aimed_at) and (video := self._picture.video):
             x, y, width, height = boxes_at(seen, seconds - video.start).tolist()
             painter.setPen(QPen(theme.TEXT, 4))
             for line in projection.outline(
@@ -187,7 +187,7 @@ class _PictureDrops(Overlay):
                 painter.drawPolyline(line)
 
 
-def _pick_in(data: QMimeData) -> ChosenSound | None:
+def _sound_in(data: QMimeData) -> ChosenSound | None:
     file, _, title = bytes(data.data(_SOUND_TYPE).data()).partition(b"\0")
     return ChosenSound(Path(os.fsdecode(file)), title.decode(errors="replace")) if file else None
 

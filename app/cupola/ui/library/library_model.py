@@ -20,7 +20,7 @@ MOST_SHOWN = 300
 
 _REFRESH_MS = 1500
 _SCREENFUL = 30
-_OUTLINES_KEPT = 2000
+_THUMBNAILS_KEPT = 2000
 
 
 class LibraryModel(QObject):
@@ -126,10 +126,10 @@ class WaveformLoader(QObject):
 
     def _read_next(self) -> None:
         if self._waiting and not self._reader.is_busy:
-            if len(self._known) > _OUTLINES_KEPT:
+            if len(self._known) > _THUMBNAILS_KEPT:
                 self._known.clear()
             self._known[sound := self._waiting.pop()] = None
-            self._reader.start(partial(_outlined, sound))
+            self._reader.start(partial(_with_thumbnail, sound))
 
     def _store(self, result: tuple[Sound, WaveformThumbnail | None]) -> None:
         self._known[result[0]] = result[1]
@@ -137,7 +137,7 @@ class WaveformLoader(QObject):
         self.arrived.emit()
 
 
-def _outlined(sound: Sound, progress: Progress) -> tuple[Sound, WaveformThumbnail | None]:
+def _with_thumbnail(sound: Sound, progress: Progress) -> tuple[Sound, WaveformThumbnail | None]:
     try:
         return sound, load_thumbnail(sound.file, progress)
     except CupolaError:  # trying the sound says why

@@ -42,60 +42,60 @@ _NO_FOLDERS = "Drop a folder of sounds here, or add one with the folder button a
 class LibraryPanel(QWidget):
     """It scans when it is made, which finds what has changed since the last time."""
 
-    def __init__(self, studio: Studio, placing: SoundInserter) -> None:
+    def __init__(self, studio: Studio, inserter: SoundInserter) -> None:
         super().__init__()
-        self._placing = placing
-        self.shelves = LibraryModel(self)
-        self.trying = Prelisten(studio.transport.playback, self)
-        self._outlines = WaveformLoader(self)
+        self._inserter = inserter
+        self.model = LibraryModel(self)
+        self.prelisten = Prelisten(studio.transport.playback, self)
+        self._waveforms = WaveformLoader(self)
         self._shown_text: str | None = None
         self.field = QLineEdit(placeholderText="Search sounds", clearButtonEnabled=True)
         self.field.setToolTip("Words from a name, a folder or a description, or a class of object")
-        self.results = ResultList(self._outlines, self.trying)
+        self.results = ResultList(self._waveforms, self.prelisten)
         self._make_controls()
         self._lay_out()
         self._claim_keys()
         self.setAcceptDrops(True)
-        self.field.textChanged.connect(self.shelves.look_for)
-        self.shelves.changed.connect(self._show)
-        self.shelves.found.connect(self._show_results)
-        self.shelves.scanner.progressed.connect(self.bar.advance)
+        self.field.textChanged.connect(self.model.look_for)
+        self.model.changed.connect(self._show)
+        self.model.found.connect(self._show_results)
+        self.model.scanner.progressed.connect(self.bar.advance)
         self.results.picked.connect(self._pick)
         self.results.pointed.connect(self.play)
-        self.results.drag_ended.connect(placing.drops.end_drag)
+        self.results.drag_ended.connect(inserter.drops.end_drag)
         self.results.doubleClicked.connect(self.add)
         self.results.selectionModel().currentChanged.connect(self._show)
-        self.trying.changed.connect(self._show)
-        self.trying.failed.connect(placing.complain)
-        placing.target_changed.connect(self._suggest)
-        self.shelves.rescan()
+        self.prelisten.changed.connect(self._show)
+        self.prelisten.failed.connect(inserter.complain)
+        inserter.target_changed.connect(self._suggest)
+        self.model.rescan()
         self._suggest()
 
     def play(self, share: float = 0.0) -> None:
         if sound := self.results.sound:
-            self.trying.play(sound.file, share)
+            self.prelisten.play(sound.file, share)
 
     def add(self) -> None:
         if sound := self.results.sound:
-            self.trying.stop()
-            self._placing.at_playhead(ChosenSound(sound.file, sound.title))
+            self.prelisten.stop()
+            self._inserter.at_playhead(ChosenSound(sound.file, sound.title))
 
     def follow(self) -> None:
         if sound := self.results.sound:
-            self.trying.stop()
-            self._placing.on_object(ChosenSound(sound.file, sound.title))
+            self.prelisten.stop()
+            self._inserter.on_object(ChosenSound(sound.file, sound.title))
 
     def choose_folder(self) -> None:
         if name := QFileDialog.getExistingDirectory(self, "Add a Folder to the Library"):
-            self.shelves.add([Path(name)])
+            self.model.add([Path(name)])
 
     def shut(self) -> None:
-        self.trying.close()
-        self._outlines.close()
-        self.shelves.close()
+        self.prelisten.close()
+        self._waveforms.close()
+        self.model.close()
 
     def hideEvent(self, event: QHideEvent) -> None:
-        self.trying.stop()  # its button is out of sight
+        self.prelisten.stop()  # its button is out of sight
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if event.mimeData().hasUrls():  # its own too, or the window would add them to the mix
@@ -107,7 +107,7 @@ class LibraryPanel(QWidget):
         event.accept()
         urls = [] if event.source() else event.mimeData().urls()
         if paths := [Path(url.toLocalFile()) for url in urls if url.isLocalFile()]:
-            self.shelves.add(paths)
+            self.model.add(paths)
 
     def _make_controls(self) -> None:
         self.folders_menu = QMenu(self)
@@ -125,9 +125,7 @@ class LibraryPanel(QWidget):
         self.problem = label(role="warning", wrap=True)
         self.problem.setMinimumWidth(100)
         self.bar = ProgressBar()
-        self.cancel_button = button(
-            "Cancel", self.shelves.cancel_scan, "Stop scanning", role="flat"
-        )
+        self.cancel_button = button("Cancel", self.model.cancel_scan, "Stop scanning", role="flat")
         self.notes_button = button("", self._list_notes, "What the scan left out", role="alarm")
 
     def _lay_out(self) -> None:
@@ -150,7 +148,7 @@ class LibraryPanel(QWidget):
         KeyClaim(self.field, ESCAPE, results.setFocus)
         KeyClaim(results, ENTER, self._add_or_follow)
         KeyClaim(results, (key.Key_Right,), self.play)
-        KeyClaim(results, (key.Key_Left, *ESCAPE), self.trying.stop)
+        KeyClaim(results, (key.Key_Left, *ESCAPE), self.prelisten.stop)
         KeyClaim(results, DELETE, lambda: None)  # it must not take the selected track
         for each, step in ((key.Key_Up, -1), (key.Key_Down, 1)):
             KeyClaim(results, (each,), partial(self._step, step))
@@ -171,28 +169,28 @@ class LibraryPanel(QWidget):
         (self.follow if is_shifted else self.add)()
 
     def _pick(self) -> None:
-        (self.play if self.automatic.isChecked() else self.trying.stop)()
+        (self.play if self.automatic.isChecked() else self.prelisten.stop)()
 
     def _play_or_stop(self) -> None:
-        (self.trying.stop if self.trying.file else self.play)()
+        (self.prelisten.stop if self.prelisten.file else self.play)()
 
     def _suggest(self) -> None:
-        if words := self._placing.suggestion:
+        if words := self._inserter.suggestion:
             self.field.setText(words)
         self._show()
 
     def _show_results(self) -> None:
-        text = self.shelves.text
-        self.results.show_sounds(self.shelves.sounds, keep_place=text == self._shown_text)
+        text = self.model.text
+        self.results.show_sounds(self.model.sounds, keep_place=text == self._shown_text)
         self._shown_text = text
         self._show()
 
     def _show(self) -> None:
-        shelves, sound, target = self.shelves, self.results.sound, self._placing.target
-        is_scanning = shelves.scanner.is_busy
-        notes = len(shelves.report.warnings) if shelves.report and not is_scanning else 0
-        self.problem.setText(one_line(shelves.problem or ""))
-        self.problem.setVisible(shelves.problem is not None)
+        model, sound, target = self.model, self.results.sound, self._inserter.target
+        is_scanning = model.scanner.is_busy
+        notes = len(model.report.warnings) if model.report and not is_scanning else 0
+        self.problem.setText(one_line(model.problem or ""))
+        self.problem.setVisible(model.problem is not None)
         self.bar.setVisible(is_scanning)
         self.cancel_button.setVisible(is_scanning)
         self.notes_button.setVisible(notes > 0)
@@ -202,8 +200,8 @@ class LibraryPanel(QWidget):
         self.status.setText("Scanning…" if is_scanning else self._count())
         self.results.empty_text = self._why_empty()
         self.results.viewport().update()
-        self.play_button.setIcon(theme.icon("stop" if self.trying.file else "play"))
-        self.play_button.setEnabled(bool(sound or self.trying.file))
+        self.play_button.setIcon(theme.icon("stop" if self.prelisten.file else "play"))
+        self.play_button.setEnabled(bool(sound or self.prelisten.file))
         self.add_button.setEnabled(sound is not None)
         self.follow_button.setEnabled(bool(sound and target))
         whom = f"“{target.name}”" if target else "the object that is selected in the picture"
@@ -212,8 +210,8 @@ class LibraryPanel(QWidget):
         )
 
     def _count(self) -> str:
-        shown, report = len(self.results.sounds), self.shelves.report
-        if not self.shelves.folders:
+        shown, report = len(self.results.sounds), self.model.report
+        if not self.model.folders:
             return ""
         if report is None:
             return "The scan is not finished"
@@ -222,11 +220,11 @@ class LibraryPanel(QWidget):
         return whole if shown == report.sounds else f"{some} of {whole}"
 
     def _why_empty(self) -> str:
-        if not self.shelves.folders:
+        if not self.model.folders:
             return _NO_FOLDERS
-        if self.shelves.scanner.is_busy:
+        if self.model.scanner.is_busy:
             return "Sounds appear here as they are read."
-        if self.shelves.text.strip():
+        if self.model.text.strip():
             return "No sound matches. Try other words."
         return "No sounds were found in the library's folders. Add another."
 
@@ -234,19 +232,19 @@ class LibraryPanel(QWidget):
         menu = self.folders_menu
         menu.clear()
         menu.addAction("Add a Folder…", self.choose_folder)
-        if self.shelves.folders:
-            menu.addAction("Scan Again", lambda: self.shelves.rescan())
+        if self.model.folders:
+            menu.addAction("Scan Again", lambda: self.model.rescan())
             menu.addSeparator()
-        for folder in self.shelves.folders:
+        for folder in self.model.folders:
             text = plain_item(f"Take Out {one_line(str(folder))}")
             menu.addAction(text).triggered.connect(partial(self._take_out, folder))
 
     def _take_out(self, folder: Path) -> None:
-        self.shelves.remove(folder)
+        self.model.remove(folder)
 
     def _list_notes(self) -> None:
         dialog = ListDialog(self, "Warnings of the Scan", ("Warning",))
         dialog.summary.setText("No file was changed. The next scan tries each of these again.")
-        warnings = self.shelves.report.warnings if self.shelves.report else []
+        warnings = self.model.report.warnings if self.model.report else []
         dialog.show_rows((one_line(warning),) for warning in warnings)
         dialog.open()

@@ -38,7 +38,7 @@ def facts_of(sound: Sound) -> str:
     return f"{length} · { {1: 'Mono', 2: 'Stereo'}.get(sound.channels, f'{sound.channels} ch') }"
 
 
-class _Sounds(QAbstractListModel):
+class _SoundListModel(QAbstractListModel):
     def __init__(self) -> None:
         super().__init__()
         self.sounds: list[Sound] = []
@@ -60,7 +60,7 @@ class _Sounds(QAbstractListModel):
         return None
 
 
-class _Row(QStyledItemDelegate):
+class _RowDelegate(QStyledItemDelegate):
     def __init__(self, view: "ResultList") -> None:
         super().__init__(view)
         self._view = view
@@ -83,23 +83,23 @@ class ResultList(QListView):
     pointed = Signal(float)
     drag_ended = Signal()
 
-    def __init__(self, outlines: WaveformLoader, trying: Prelisten) -> None:
+    def __init__(self, waveforms: WaveformLoader, prelisten: Prelisten) -> None:
         super().__init__()
         self.empty_text = ""
-        self._outlines, self._trying, self._model = outlines, trying, _Sounds()
+        self._waveforms, self._prelisten, self._model = waveforms, prelisten, _SoundListModel()
         self._is_silent = False
         self._pressed_row = -1
         self.setModel(self._model)
-        self.setItemDelegate(_Row(self))
+        self.setItemDelegate(_RowDelegate(self))
         self.setUniformItemSizes(True)
         self.setDragEnabled(True)
         self.setFrameShape(QListView.Shape.NoFrame)
         self.setVerticalScrollMode(QListView.ScrollMode.ScrollPerPixel)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setAccessibleName("Sounds")
-        for signal in (outlines.arrived, trying.changed):
+        for signal in (waveforms.arrived, prelisten.changed):
             signal.connect(self.viewport().update)
-        trying.moved.connect(lambda: self.update(self.currentIndex()))
+        prelisten.moved.connect(lambda: self.update(self.currentIndex()))
 
     @property
     def sounds(self) -> list[Sound]:
@@ -146,10 +146,10 @@ class ResultList(QListView):
         if not sound.online:
             painter.setPen(theme.WARNING)
             painter.drawText(wave, Qt.AlignmentFlag.AlignVCenter, "Offline")
-        elif outline := self._outlines.of(sound):
-            is_playing = sound.file == self._trying.file
-            _paint_wave(painter, wave, outline, theme.ACCENT if is_playing else theme.DIM)
-            if is_playing and (seconds := self._trying.position_s) is not None:
+        elif thumbnail := self._waveforms.of(sound):
+            is_playing = sound.file == self._prelisten.file
+            _paint_wave(painter, wave, thumbnail, theme.ACCENT if is_playing else theme.DIM)
+            if is_playing and (seconds := self._prelisten.position_s) is not None:
                 x = wave.left() + wave.width() * min(seconds / sound.seconds, 1)
                 painter.fillRect(QRectF(x, wave.top(), 1, wave.height()), theme.TEXT)
 
@@ -194,9 +194,11 @@ def _wave_box(row: QRectF) -> QRectF:
     return row.adjusted(_MARGIN + _FACTS, 3 + 2 * _LINE, -_MARGIN, -3)
 
 
-def _paint_wave(painter: QPainter, box: QRectF, outline: WaveformThumbnail, colour: QColor) -> None:
+def _paint_wave(
+    painter: QPainter, box: QRectF, thumbnail: WaveformThumbnail, colour: QColor
+) -> None:
     """Each fills its height, as the shape matters here and the level does not."""
-    heights = 0.4 + outline.heights / (outline.heights.max() or 1) * (box.height() / 2 - 0.4)
+    heights = 0.4 + thumbnail.heights / (thumbnail.heights.max() or 1) * (box.height() / 2 - 0.4)
     across, middle = np.linspace(box.left(), box.right(), len(heights)), box.center().y()
     edges = (np.column_stack([across, middle + side * heights])[::side] for side in (1, -1))
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)

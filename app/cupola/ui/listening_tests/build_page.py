@@ -34,17 +34,17 @@ class BuildPage(QWidget):
 
     def __init__(
         self,
-        desk: ListeningTestModel,
+        model: ListeningTestModel,
         sessions: SessionChooser,
         save_copy: Callable[[], object],
         go_on: Callable[[], object],
     ) -> None:
         super().__init__()
-        self._desk = desk
-        self.form = DesignForm(desk)
-        self.stimuli = StimulusTable(desk, sessions)
-        self.systems = SystemTable(desk, sessions)
-        self.versions = VersionTable(desk, sessions)
+        self._model = model
+        self.form = DesignForm(model)
+        self.stimuli = StimulusTable(model, sessions)
+        self.systems = SystemTable(model, sessions)
+        self.versions = VersionTable(model, sessions)
         self.state = label(wrap=True)
         self.copy = button("Edit a Copy…", save_copy, "Go on with a copy, which has no answers")
         tip = "Keep them under another name, and start this test afresh"
@@ -64,15 +64,15 @@ class BuildPage(QWidget):
         column.addLayout(foot)
         self.check = Latest(self)
         self.check.failed.connect(lambda cause: self._say(f"{cause.rstrip('.')}.", "warning"))
-        desk.changed.connect(self._show)
-        desk.answers_changed.connect(self._show)
+        model.changed.connect(self._show)
+        model.answers_changed.connect(self._show)
         self._show()
 
     def finish(self) -> None:
         self.check.close()
 
     def showEvent(self, event: QShowEvent) -> None:
-        self._desk.refresh()
+        self._model.refresh()
 
     def _lay_out(self) -> QWidget:
         left, right = QVBoxLayout(), QVBoxLayout()
@@ -94,13 +94,13 @@ class BuildPage(QWidget):
         return body
 
     def _show(self) -> None:
-        if not (design := self._desk.design):
+        if not (design := self._model.design):
             return
         for part in (self.form, self.stimuli, self.systems, self.versions):
             part.show_design(design)
         has_sessions = any(each.session for each in design.stimuli)
         self._versions.setVisible(has_sessions or any(each.versions for each in design.systems))
-        is_locked = self._desk.is_locked
+        is_locked = self._model.is_locked
         self._body.setEnabled(not is_locked)
         self.copy.setVisible(is_locked)
         self.set_aside.setVisible(is_locked)
@@ -119,13 +119,13 @@ class BuildPage(QWidget):
         theme.set_role(self.state, role)
 
     def _warning(self, design: Design) -> str | None:
-        desk = self._desk
-        if desk.problem:
-            return f"The test is locked, as its answers cannot be read. {desk.problem}."
-        if desk.path and has_changed(design, desk.path, desk.sheets):
+        model = self._model
+        if model.problem:
+            return f"The test is locked, as its answers cannot be read. {model.problem}."
+        if model.path and has_changed(design, model.path, model.sheets):
             return "The test's file has been changed since it was answered, so it cannot be run."
-        if desk.sheets:
-            listeners = counted(len(desk.sheets), "listener")
+        if model.sheets:
+            listeners = counted(len(model.sheets), "listener")
             return f"The test is locked, as it has answers from {listeners}."
         if reason := why_unfinished(design):
             return reason
@@ -142,6 +142,6 @@ class BuildPage(QWidget):
         )
         if prompts.ask(self, question, Answer.Yes | Answer.No, Answer.No) == Answer.Yes:
             try:
-                self._desk.set_answers_aside()
+                self._model.set_answers_aside()
             except CupolaError as error:
                 prompts.show_error(self, "The answers could not be set aside.", error)

@@ -16,17 +16,19 @@ from cupola.ui.widgets.controls import row
 class ChoicePage(QuestionPage):
     """With three versions, the third is X."""
 
-    def __init__(self, deck: ConditionPlayer, trial: Trial) -> None:
+    def __init__(self, player: ConditionPlayer, trial: Trial) -> None:
         has_x = len(trial.systems) > 2
-        title = "Is X the same as A, or as B?" if has_x else deck.takes.programme.design.question
-        super().__init__(deck, trial, title, "Switch as often as you like. If in doubt, guess.")
+        title = (
+            "Is X the same as A, or as B?" if has_x else player.rendered.programme.design.question
+        )
+        super().__init__(player, trial, title, "Switch as often as you like. If in doubt, guess.")
         self.letters = "ABX" if has_x else "AB"
         self.keys = f"{', '.join(self.letters)}: play", "← or →: answer", SPACE
         self._picked: int | None = None
         for letter in self.letters:
-            player = self.player(letter)
-            player.setFont(theme.font(44))
-            player.setFixedSize(150, 130)
+            play_button = self.add_play_button(letter)
+            play_button.setFont(theme.font(44))
+            play_button.setFixedSize(150, 130)
         self.answers = [
             large_button(
                 f"X is {letter}" if has_x else f"I choose {letter}",
@@ -38,7 +40,7 @@ class ChoicePage(QuestionPage):
         ]
         for each in self.answers:
             each.setFixedWidth(150)
-        a, b, *x = self.players
+        a, b, *x = self.play_buttons
         self.column.addStretch()
         self.column.addWidget(row(None, a, *x, b, None, spacing=24))
         self.column.addSpacing(24)

@@ -24,9 +24,9 @@ _BY_HAND = (
 class DescriptionPage(QuestionPage):
     """The version that plays is the one being written about."""
 
-    def __init__(self, deck: ConditionPlayer, trial: Trial) -> None:
+    def __init__(self, player: ConditionPlayer, trial: Trial) -> None:
         detail = "Type words for how each one sounds. Leave out whether you like it."
-        super().__init__(deck, trial, "Describe each version", detail)
+        super().__init__(player, trial, "Describe each version", detail)
         self.keys = "Tab or ↑ ↓: another version", f"Ctrl+{SPACE}"
         self.fields: list[QLineEdit] = []
         self.column.addStretch()
@@ -38,11 +38,11 @@ class DescriptionPage(QuestionPage):
             field.setFixedWidth(640)
             field.textChanged.connect(self.changed)
             field.installEventFilter(self)
-            player = self.player(letter, f"Play {letter}")
-            player.setMinimumHeight(32)
-            player.clicked.connect(field.setFocus)
+            play_button = self.add_play_button(letter, f"Play {letter}")
+            play_button.setMinimumHeight(32)
+            play_button.clicked.connect(field.setFocus)
             self.fields.append(field)
-            self.column.addWidget(row(None, player, field, None, spacing=12))
+            self.column.addWidget(row(None, play_button, field, None, spacing=12))
         self.column.addStretch()
 
     def begin(self) -> None:
@@ -58,7 +58,7 @@ class DescriptionPage(QuestionPage):
 
     def take_key(self, event: QKeyEvent) -> bool:
         if up := arrow(event)[1]:
-            self._go_to(((self.deck.chosen or 0) - up) % len(self.fields))
+            self._go_to(((self.player.chosen or 0) - up) % len(self.fields))
         elif event.key() in ENTER and self._empty():
             self._go_to(self._empty()[0])
         else:
@@ -67,11 +67,11 @@ class DescriptionPage(QuestionPage):
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QFocusEvent) and event.gotFocus() and event.reason() in _BY_HAND:
-            self.deck.switch([field is watched for field in self.fields].index(True))
+            self.player.switch([field is watched for field in self.fields].index(True))
         elif isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress:
             is_held = event.modifiers() & Qt.KeyboardModifier.ControlModifier
             if event.key() == Qt.Key.Key_Space and is_held:
-                self.deck.toggle()
+                self.player.toggle()
                 return True
         return False
 
@@ -80,4 +80,4 @@ class DescriptionPage(QuestionPage):
 
     def _go_to(self, place: int) -> None:
         self.fields[place].setFocus()
-        self.deck.switch(place)
+        self.player.switch(place)

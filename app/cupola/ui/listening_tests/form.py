@@ -21,9 +21,9 @@ _LOUDNESS = Quantity("LUFS", (-60, -10), -26)
 class DesignForm(Section):
     """It shows only what applies to the kind."""
 
-    def __init__(self, desk: ListeningTestModel) -> None:
+    def __init__(self, model: ListeningTestModel) -> None:
         super().__init__("Test")
-        self._desk = desk
+        self._model = model
         self.name = self._text("Name", "name", 100, "The title of the results")
         self.kind = Choice(KINDS.items())
         self.kind.setToolTip("What the listeners do")
@@ -77,12 +77,12 @@ class DesignForm(Section):
         return made
 
     def _set(self, **values: Any) -> None:
-        if design := self._desk.design:
-            self._desk.edit(replace(design, **values))
+        if design := self._model.design:
+            self._model.edit(replace(design, **values))
 
     def _set_kind(self, kind: Kind) -> None:
-        if design := self._desk.design:
-            self._desk.edit(with_kind(design, kind))
+        if design := self._model.design:
+            self._model.edit(with_kind(design, kind))
 
     def _set_scales(self) -> None:
         """The last one stays."""

@@ -20,7 +20,7 @@ _BUTTON = 190, 32
 _SMALL_WORDS = ("of", "a")
 
 
-class _Kept(msgspec.Struct):
+class _RecentTests(msgspec.Struct):
     recent: tuple[str, ...] = ()
 
 
@@ -67,12 +67,12 @@ class Gallery(QWidget):
     @property
     def last_tests(self) -> list[Path]:
         """Those that are still there, the latest first."""
-        names = self._preferences.state(_STATE, _Kept).recent
+        names = self._preferences.state(_STATE, _RecentTests).recent
         return [Path(name) for name in names if os.path.isfile(name)]  # noqa: PTH113, as it never raises
 
     def remember(self, test: Path) -> None:
         names = dict.fromkeys(map(str, (test, *self.last_tests)))
-        self._preferences.keep_state(_STATE, _Kept(tuple(names)[:_RECENT]))
+        self._preferences.keep_state(_STATE, _RecentTests(tuple(names)[:_RECENT]))
 
     def showEvent(self, event: QShowEvent) -> None:
         self._listed = self.last_tests[:_RECENT]

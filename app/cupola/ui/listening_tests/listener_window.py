@@ -26,10 +26,10 @@ from cupola.ui.widgets.controls import label, row
 from cupola.ui.widgets.keys import ENTER
 
 
-def _matching(deck: ConditionPlayer, trial: Trial) -> QuestionPage:
+def _matching(player: ConditionPlayer, trial: Trial) -> QuestionPage:
     from cupola.ui.listening_tests.matching_page import MatchingPage  # PyAV is slow to load
 
-    return MatchingPage(deck, trial)
+    return MatchingPage(player, trial)
 
 
 _QUESTIONS: dict[Kind, Callable[[ConditionPlayer, Trial], QuestionPage]] = {
@@ -48,9 +48,9 @@ class ListenerWindow(QWidget):
 
     left = Signal()
 
-    def __init__(self, studio: Studio, attempt: Attempt, takes: RenderedConditions) -> None:
+    def __init__(self, studio: Studio, attempt: Attempt, rendered: RenderedConditions) -> None:
         super().__init__()
-        self.attempt, self.deck = attempt, ConditionPlayer(studio, takes)
+        self.attempt, self.player = attempt, ConditionPlayer(studio, rendered)
         self.question: QuestionPage | None = None
         self.interlude: Interlude | None = None
         self._number, self._shown_at = 0, 0.0
@@ -62,8 +62,8 @@ class ListenerWindow(QWidget):
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self._lay_out()
         theme.apply_style_sheet(self)
-        self.deck.changed.connect(self._refresh)
-        attempt.begin(takes)
+        self.player.changed.connect(self._refresh)
+        attempt.begin(rendered)
 
     def take_over(self, window: QWidget) -> None:
         """Hide the program's other windows, which name the systems and meter them."""
@@ -82,7 +82,7 @@ class ListenerWindow(QWidget):
         if not self._has_left:
             self._has_left = True
             self._drop_question()
-            self.deck.close()
+            self.player.close()
             for each in sorted(self._hidden, key=lambda each: each.parent() is not None):
                 each.show()
             self.hide()
@@ -107,9 +107,9 @@ class ListenerWindow(QWidget):
         elif key in ENTER and not is_repeat:
             self._confirm()
         elif key == Qt.Key.Key_Space and not is_repeat:
-            self.deck.toggle()
+            self.player.toggle()
         elif key == Qt.Key.Key_Home:
-            self.deck.rewind()
+            self.player.rewind()
 
     def _lay_out(self) -> None:
         self.place, self.hint, self.keys = label(role="dim"), label(role="dim"), label(role="dim")
@@ -117,8 +117,8 @@ class ListenerWindow(QWidget):
         self.trouble = headline("", 14, "warning")
         self._progress = QProgressBar(maximum=len(self.attempt.trials), textVisible=False)
         self._progress.setFixedWidth(220)
-        self.play = large_button("Play", self.deck.toggle, "Play or stop (Space)")
-        rewind = large_button("From the Start", self.deck.rewind, "Play from the start (Home)")
+        self.play = large_button("Play", self.player.toggle, "Play or stop (Space)")
+        rewind = large_button("From the Start", self.player.rewind, "Play from the start (Home)")
         self.next = large_button("Next", self._confirm, "Save your answer, and go on (Enter)")
         pause = large_button("Take a Break", self._take_break, "Stop for now (Esc)")
         for each in (self.play, rewind, self.next, pause):
@@ -135,7 +135,7 @@ class ListenerWindow(QWidget):
         column.addWidget(self._foot)
 
     def _begin(self) -> None:
-        self.deck.head.recentre()  # whoever presses a button is facing the screen
+        self.player.head.recentre()  # whoever presses a button is facing the screen
         self._next()
 
     def _next(self) -> None:
@@ -162,9 +162,9 @@ class ListenerWindow(QWidget):
 
     def _ask(self, number: int) -> None:
         trial = self.attempt.trials[number]
-        self.deck.load(trial)
+        self.player.load(trial)
         try:
-            self.question = _QUESTIONS[self.attempt.design.kind](self.deck, trial)
+            self.question = _QUESTIONS[self.attempt.design.kind](self.player, trial)
         except CupolaError as error:
             self._show_interlude(
                 Interlude("The test cannot go on", str(error), {"Close": self.leave}, True)
@@ -187,7 +187,7 @@ class ListenerWindow(QWidget):
                 repeat=trial.repeat,
                 training=trial.training,
                 seconds=round(time.monotonic() - self._shown_at, 1),
-                dropouts=self.deck.dropouts,
+                dropouts=self.player.dropouts,
             )
             try:
                 self.attempt.record(answer)
@@ -204,12 +204,12 @@ class ListenerWindow(QWidget):
         """A page keeps what has been done on it. The break is not counted in its time."""
         if not self.attempt.left and not self.question:
             return
-        self.deck.stop()
+        self.player.stop()
         spent = time.monotonic() - self._shown_at
 
         def go_on() -> None:
             self._shown_at = time.monotonic() - spent
-            self.deck.head.recentre()
+            self.player.head.recentre()
             if self.question:
                 self._show_interlude(None)
                 self.question.begin()
@@ -239,13 +239,13 @@ class ListenerWindow(QWidget):
         if question := self.question:
             self.question = None
             self.setFocus()
-            self.deck.stop()
+            self.player.stop()
             question.end()
             self._pages.removeWidget(question)
             question.deleteLater()
 
     def _refresh(self) -> None:
-        trouble = self._failure or self.deck.problem
+        trouble = self._failure or self.player.problem
         self.trouble.setText(trouble or "")
         self.trouble.setVisible(bool(trouble))
         question = None if self.interlude else self.question
@@ -263,7 +263,7 @@ class ListenerWindow(QWidget):
         self.keys.setText(
             "  ·  ".join([*question.keys, f"Enter: {'confirm' if is_open else 'next'}"])
         )
-        self.play.setText("Stop" if self.deck.playing else "Play")
+        self.play.setText("Stop" if self.player.playing else "Play")
         self.hint.setText(missing := question.missing() or "")
         self.next.setEnabled(not missing)
         self.next.setText("Confirm" if is_open else "Next")

@@ -23,15 +23,15 @@ class MatchingPage(QuestionPage):
     In a dome the screen stays in front, so looking round turns the whole scene past it.
     """
 
-    def __init__(self, deck: ConditionPlayer, trial: Trial) -> None:
+    def __init__(self, player: ConditionPlayer, trial: Trial) -> None:
         detail = "Drag the picture to look round. Drag a ball to turn the sound."
-        super().__init__(deck, trial, "Turn the sound until it fits the picture", detail)
+        super().__init__(player, trial, "Turn the sound until it fits the picture", detail)
         self.keys = "Arrow keys: look round", "A, D: turn the sound, finely with Shift", SPACE
-        condition = deck.takes.by_name[trial.stimulus, trial.systems[0]].condition
+        condition = player.rendered.by_name[trial.stimulus, trial.systems[0]].condition
         video = condition.session.video
         assert video
         self._video_s = condition.start - video.start
-        self._is_on_headphones = deck.takes.programme.is_virtual
+        self._is_on_headphones = player.rendered.programme.is_virtual
         self._has_turned = self._is_confirmed = False
         self.panorama = Panorama(video, probe(video.file))
         self.panorama.looked.connect(self._look)
@@ -39,10 +39,10 @@ class MatchingPage(QuestionPage):
         self.panorama.due.connect(self._advance)
         self.column.addWidget(self.panorama, 1)
         if self._is_on_headphones:
-            deck.head.changed.connect(self._follow_head)
+            player.head.changed.connect(self._follow_head)
 
     def begin(self) -> None:
-        self.deck.switch(0)
+        self.player.switch(0)
 
     def end(self) -> None:
         self.panorama.finish()
@@ -86,19 +86,19 @@ class MatchingPage(QuestionPage):
     def _look(self, left: float, up: float) -> None:
         yaw, pitch, _ = self.panorama.head
         if self._is_on_headphones:
-            self.deck.head.set(yaw + left, pitch + up)
+            self.player.head.set(yaw + left, pitch + up)
         else:
             self.panorama.head = wrapped(yaw + left), min(max(pitch + up, -90), 90), 0.0
             self._update()
 
     def _follow_head(self) -> None:
-        self.panorama.head = self.deck.head.angles
+        self.panorama.head = self.player.head.angles
         self.panorama.update()
 
     def _update(self) -> None:
         facing = 0.0 if self._is_on_headphones else self.panorama.head[0]
-        self.deck.turn(wrapped(self._error - facing))
+        self.player.turn(wrapped(self._error - facing))
         self.panorama.update()
 
     def _advance(self) -> None:
-        self.panorama.show_time(self._video_s + self.deck.position_s, self.deck.playing)
+        self.panorama.show_time(self._video_s + self.player.position_s, self.player.playing)

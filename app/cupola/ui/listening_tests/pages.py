@@ -35,12 +35,12 @@ class ListenPages(QWidget):
     def __init__(self, studio: Studio) -> None:
         super().__init__()
         self._document = studio.document
-        self.desk = desk = ListeningTestModel()
+        self.model = model = ListeningTestModel()
         self._sessions = sessions = SessionChooser(studio.document, self)
         self.notices = Notices()
         self.gallery = Gallery(studio.preferences, self._use, self.open_path)
-        self.build = Deferred(lambda: BuildPage(desk, sessions, self._save_copy, self._go_to_run))
-        self.run = Deferred(lambda: RunPage(studio, desk))
+        self.build = Deferred(lambda: BuildPage(model, sessions, self._save_copy, self._go_to_run))
+        self.run = Deferred(lambda: RunPage(studio, model))
         self.results = Deferred(self._results_page)
         self._first = QStackedWidget()
         self._first.addWidget(self.gallery)
@@ -68,7 +68,7 @@ class ListenPages(QWidget):
         column.setSpacing(0)
         column.addWidget(self.notices)
         column.addWidget(self.tabs, 1)
-        desk.refused.connect(lambda cause: self.notices.post("refused", cause))
+        model.refused.connect(lambda cause: self.notices.post("refused", cause))
 
     def new(self) -> None:
         self._first.setCurrentWidget(self.gallery)
@@ -80,7 +80,7 @@ class ListenPages(QWidget):
 
     def open_path(self, path: Path) -> None:
         try:
-            self.desk.open(path)
+            self.model.open(path)
         except CupolaError as error:
             prompts.show_error(self, "The test could not be opened.", error)
             return
@@ -92,7 +92,7 @@ class ListenPages(QWidget):
         self._first.setCurrentWidget(self.build)
         if self.tabs.currentWidget() is not self.results:
             self.tabs.setCurrentWidget(self._first)
-            if self.desk.sheets:
+            if self.model.sheets:
                 self._go_to_run()
 
     def finish(self) -> None:
@@ -102,7 +102,7 @@ class ListenPages(QWidget):
                 page.finish()
 
     def _leave_gallery(self) -> None:
-        if self.desk.design:
+        if self.model.design:
             self._first.setCurrentWidget(self.build)
 
     def _go_to_run(self) -> None:
@@ -125,7 +125,7 @@ class ListenPages(QWidget):
         self._create(design, path)
 
     def _save_copy(self) -> None:
-        design, path = self.desk.design, self.desk.path
+        design, path = self.model.design, self.model.path
         if design and path and (target := self._choose_target(f"{path.stem} copy")):
             self._create(design, target)
 
@@ -150,10 +150,10 @@ class ListenPages(QWidget):
             self.open_path(path)
 
     def _folder(self) -> Path:
-        near = self.desk.path or self._document.path or next(iter(self.gallery.last_tests), None)
+        near = self.model.path or self._document.path or next(iter(self.gallery.last_tests), None)
         return near.parent if near else Path.home()
 
     def _results_page(self) -> "ResultsPage":
         from cupola.ui.listening_tests.results.page import ResultsPage
 
-        return ResultsPage(self.desk)
+        return ResultsPage(self.model)

@@ -20,11 +20,11 @@ from cupola.ui.widgets.shapes import as_array
 
 _FRAME_MS = 33
 _FIELD_OF_VIEW = 100.0
-_WIDEST = 2048
+_WIDEST_FRAME = 2048
 _MOST_WARPED = 300_000
 _BALLS = np.arange(0, 360, 45)
 _BALL = 13.0
-_REACH = 36.0
+_GRAB_RADIUS = 36.0
 
 
 class Panorama(QWidget):
@@ -43,8 +43,8 @@ class Panorama(QWidget):
         self.ring = 0.0
         framing = framing_of(video)
         self._lens = lens_of(video, info.eye_aspect(framing))
-        self._size = info.size(framing, _WIDEST)
-        self._projector = FrameServer(video.file, info, framing, lambda: None)
+        self._size = info.size(framing, _WIDEST_FRAME)
+        self._server = FrameServer(video.file, info, framing, lambda: None)
         self._frame: Frame | None = None
         self._warp: tuple[object, Warp] | None = None
         self._held: tuple[QPointF, bool] | None = None
@@ -57,36 +57,36 @@ class Panorama(QWidget):
         self._timer.start()
 
     @property
-    def sight(self) -> HeadViewport:
+    def viewport(self) -> HeadViewport:
         return HeadViewport(self._lens, self.width(), self.height(), self.head, _FIELD_OF_VIEW)
 
     def balls(self) -> list[QPointF]:
-        pixels = self.sight.pixels(to_vectors(_BALLS + self.ring, -12))
+        pixels = self.viewport.pixels(to_vectors(_BALLS + self.ring, -12))
         return [QPointF(x, y) for x, y in pixels.tolist() if math.isfinite(x + y)]
 
     def show_time(self, seconds: float, is_playing: bool) -> None:
         """In the video's own time."""
-        frame = self._projector.show(max(seconds, 0.0), self._size, is_playing)
-        if frame is not self._frame or self._projector.problem:
+        frame = self._server.show(max(seconds, 0.0), self._size, is_playing)
+        if frame is not self._frame or self._server.problem:
             self._frame = frame
             self.update()
 
     def finish(self) -> None:
         self._timer.stop()
-        self._projector.close()
+        self._server.close()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         at = event.position()
-        is_on_ring = any(math.hypot(*as_array(ball - at)) < _REACH for ball in self.balls())
+        is_on_ring = any(math.hypot(*as_array(ball - at)) < _GRAB_RADIUS for ball in self.balls())
         self._held = at, is_on_ring or event.button() == Qt.MouseButton.RightButton
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if not self._held:
             return
-        (was, turns), sight = self._held, self.sight
+        (was, turns), viewport = self._held, self.viewport
         self._held = event.position(), turns
         ends = np.array([as_array(was), as_array(event.position())])
-        across, up = to_angles(sight.pane.directions(ends / (sight.width, sight.height)))
+        across, up = to_angles(viewport.pane.directions(ends / (viewport.width, viewport.height)))
         if turns:
             self.turned.emit(float(across[1] - across[0]))
         else:
@@ -107,16 +107,16 @@ class Panorama(QWidget):
             painter.setBrush(theme.ACCENT)
             for ball in self.balls():
                 painter.drawEllipse(ball, _BALL, _BALL)
-            if self._projector.problem:
+            if self._server.problem:
                 painter.setPen(theme.ERROR)
                 painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, "The video has broken.")
 
     def _seen(self, frame: Frame) -> QImage:
-        sight, source = self.sight, (frame.pixels.shape[1], frame.pixels.shape[0])
-        shrink = max(math.sqrt(sight.width * sight.height / _MOST_WARPED), 1.0)
-        width, height = round(sight.width / shrink), round(sight.height / shrink)
-        if self._warp is None or self._warp[0] != (sight, source):
-            warp = Warp(sight.lens, source, sight.pane, sight.axes, (width, height))
-            self._warp = (sight, source), warp
+        viewport, source = self.viewport, (frame.pixels.shape[1], frame.pixels.shape[0])
+        shrink = max(math.sqrt(viewport.width * viewport.height / _MOST_WARPED), 1.0)
+        width, height = round(viewport.width / shrink), round(viewport.height / shrink)
+        if self._warp is None or self._warp[0] != (viewport, source):
+            warp = Warp(viewport.lens, source, viewport.pane, viewport.axes, (width, height))
+            self._warp = (viewport, source), warp
         words = self._warp[1].apply(frame.pixels, theme.GROUND.rgb())
         return QImage(words.data, width, height, 4 * width, QImage.Format.Format_RGB32).copy()

@@ -20,9 +20,9 @@ class ConditionPlayer(QObject):
 
     changed = Signal()
 
-    def __init__(self, studio: Studio, takes: RenderedConditions) -> None:
+    def __init__(self, studio: Studio, rendered: RenderedConditions) -> None:
         super().__init__()
-        self.takes, self.head = takes, studio.head
+        self.rendered, self.head = rendered, studio.head
         self.chosen: int | None = None
         self.heard: set[int] = set()
         self.problem: str | None = None
@@ -34,8 +34,8 @@ class ConditionPlayer(QObject):
         self._playback = playback = studio.transport.lend()
         self._dropouts_seen = int(playback.meters.dropouts)
         playback.prelisten(None)
-        playback.set_looping(takes.programme.design.kind != "localisation")
-        first = takes.programme.conditions[0]
+        playback.set_looping(rendered.programme.design.kind != "localisation")
+        first = rendered.programme.conditions[0]
         self.load(Trial(first.stimulus, (first.system,)))
         playback.set_monitor(replace(studio.preferences.monitor, virtual_speakers=True))
         playback.reload_files()
@@ -97,7 +97,7 @@ class ConditionPlayer(QObject):
         seen, self._dropouts_seen = self._dropouts_seen, int(self._playback.meters.dropouts)
         if self.playing:  # an engine that has restarted counts from 0 again
             self.dropouts += max(self._dropouts_seen - seen, 0)
-        seconds = self.takes.by_name[self._stimulus, self._systems[0]].seconds
+        seconds = self.rendered.by_name[self._stimulus, self._systems[0]].seconds
         if self.playing and not self._playback.looping and self.position_s > seconds:
             self.stop()
         status, problem = self._playback.status, None
@@ -124,5 +124,5 @@ class ConditionPlayer(QObject):
     def _send(self) -> None:
         heard = self._systems[self.chosen or 0]
         self._playback.set_session(
-            self.takes.page(self._stimulus, self._systems, heard, self._turn)
+            self.rendered.page(self._stimulus, self._systems, heard, self._turn)
         )

@@ -69,9 +69,9 @@ class PointingView(SphereView):
 class PointingPage(QuestionPage):
     """Two pictures of the one sphere: either takes the answer, and both show it."""
 
-    def __init__(self, deck: ConditionPlayer, trial: Trial) -> None:
+    def __init__(self, player: ConditionPlayer, trial: Trial) -> None:
         detail = "Face the front, keep your head still, and point at it on either picture."
-        super().__init__(deck, trial, "Where is the sound?", detail)
+        super().__init__(player, trial, "Where is the sound?", detail)
         self.keys = "Arrow keys: point, finely with Shift", SPACE
         self._heard: Direction | None = None
         self.views = [
@@ -88,13 +88,13 @@ class PointingPage(QuestionPage):
         self.column.addWidget(self._readout)
 
     def begin(self) -> None:
-        self.deck.switch(0)
+        self.player.switch(0)
 
     def missing(self) -> str | None:
         return None if self._heard else "Point at the sound."
 
     def answer(self, **page: Any) -> Answer:
-        stimuli = self.deck.takes.programme.design.stimuli
+        stimuli = self.player.rendered.programme.design.stimuli
         target = next(each.target for each in stimuli if each.name == self.trial.stimulus)
         assert target
         assert self._heard

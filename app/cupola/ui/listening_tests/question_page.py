@@ -30,18 +30,18 @@ class QuestionPage(QWidget):
 
     changed = Signal()
 
-    def __init__(self, deck: ConditionPlayer, trial: Trial, title: str, detail: str) -> None:
+    def __init__(self, player: ConditionPlayer, trial: Trial, title: str, detail: str) -> None:
         super().__init__()
-        self.deck, self.trial = deck, trial
+        self.player, self.trial = player, trial
         self.letters = ascii_uppercase[: len(trial.systems)]
         self.keys: tuple[str, ...] = ()
-        self.players: list[QToolButton] = []
+        self.play_buttons: list[QToolButton] = []
         self.title, self.detail = headline(title), headline(detail, 14, "dim")
         self.column = QVBoxLayout(self)
         self.column.setSpacing(10)
         self.column.addWidget(self.title)
         self.column.addWidget(self.detail)
-        deck.changed.connect(self._light_players)
+        player.changed.connect(self._light_play_buttons)
 
     def begin(self) -> None:
         """It has just come into view."""
@@ -51,7 +51,7 @@ class QuestionPage(QWidget):
 
     def missing(self) -> str | None:
         """What the listener has still to do."""
-        unheard = [own for place, own in enumerate(self.letters) if place not in self.deck.heard]
+        unheard = [own for place, own in enumerate(self.letters) if place not in self.player.heard]
         return still_to("Listen to", unheard)
 
     def answer(self, **page: Any) -> Answer:
@@ -68,20 +68,20 @@ class QuestionPage(QWidget):
     def take_key(self, event: QKeyEvent) -> bool:
         letter = event.text().upper()
         if is_ours := len(letter) == 1 and letter in self.letters:
-            self.deck.switch(self.letters.index(letter))
+            self.player.switch(self.letters.index(letter))
         return is_ours
 
-    def player(self, text: str, tip: str = "") -> QToolButton:
+    def add_play_button(self, text: str, tip: str = "") -> QToolButton:
         """The button for the next version. Tab passes it by, as its letter plays it."""
-        play = partial(self.deck.switch, len(self.players))
+        play = partial(self.player.switch, len(self.play_buttons))
         made = large_button(text, play, tip or f"Play {text} (key {text})", checkable=True)
         made.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.players.append(made)
+        self.play_buttons.append(made)
         return made
 
-    def _light_players(self) -> None:
-        for place, player in enumerate(self.players):
-            player.setChecked(place == self.deck.chosen)
+    def _light_play_buttons(self) -> None:
+        for place, play_button in enumerate(self.play_buttons):
+            play_button.setChecked(place == self.player.chosen)
 
 
 def still_to(verb: str, letters: list[str]) -> str | None:

@@ -80,9 +80,9 @@ class RatingPage(QuestionPage):
     For envelopment, the anchors are then there as examples of its two ends.
     """
 
-    def __init__(self, deck: ConditionPlayer, trial: Trial) -> None:
+    def __init__(self, player: ConditionPlayer, trial: Trial) -> None:
         self._wording = wording = SCALES[trial.scale]
-        super().__init__(deck, trial, wording.title, wording.meaning)
+        super().__init__(player, trial, wording.title, wording.meaning)
         self.sliders = [ScoreSlider(letter) for letter in self.letters]
         self._board = self._lay_out()
         self.definition = QLineEdit(maxLength=1000, placeholderText="In your own words")
@@ -93,7 +93,7 @@ class RatingPage(QuestionPage):
         self.column.addWidget(self._board, 1)
         self._is_asking = trial.training
         self._show_step()
-        deck.changed.connect(self._light_sliders)
+        player.changed.connect(self._light_sliders)
 
     def begin(self) -> None:
         if self._is_asking:
@@ -123,9 +123,9 @@ class RatingPage(QuestionPage):
     def take_key(self, event: QKeyEvent) -> bool:
         if self._is_asking:
             return False
-        (left, up), place = arrow(event), self.deck.chosen
+        (left, up), place = arrow(event), self.player.chosen
         if left:
-            self.deck.switch(0 if place is None else (place - left) % len(self.players))
+            self.player.switch(0 if place is None else (place - left) % len(self.play_buttons))
         elif up and place is not None and place < len(self.sliders):
             slider = self.sliders[place]
             score = 50 if slider.score is None else slider.score
@@ -146,21 +146,23 @@ class RatingPage(QuestionPage):
                 made.setFont(theme.font(14))
                 made.setContentsMargins(0, 3, 0, 3)
         for place, slider in enumerate(self.sliders):
-            slider.taken.connect(partial(self.deck.switch, place))
+            slider.taken.connect(partial(self.player.switch, place))
             slider.moved.connect(self.changed)
             grid.addWidget(slider, 0, place + 1)
-            grid.addWidget(self.player(self.letters[place]), 1, place + 1, CENTRE)
+            grid.addWidget(self.add_play_button(self.letters[place]), 1, place + 1, CENTRE)
         if examples := self._examples():
-            self.deck.load(self.trial, tuple(examples.values()))
-            players = [self.player(f"Example: {end}", "Play the example") for end in examples]
-            grid.addWidget(row(None, *players, None), 2, 0, 1, len(self.sliders) + 2)
+            self.player.load(self.trial, tuple(examples.values()))
+            play_buttons = [
+                self.add_play_button(f"Example: {end}", "Play the example") for end in examples
+            ]
+            grid.addWidget(row(None, *play_buttons, None), 2, 0, 1, len(self.sliders) + 2)
         return board
 
     def _examples(self) -> dict[str, str]:
         if not (self.trial.training and self.trial.scale == "envelopment"):
             return {}
         ends = {"low": "less enveloping", "high": "more enveloping"}
-        systems = self.deck.takes.programme.design.systems
+        systems = self.player.rendered.programme.design.systems
         return {ends[end]: each.name for end in ends for each in systems if each.anchor == end}
 
     def _show_step(self) -> None:
@@ -172,5 +174,5 @@ class RatingPage(QuestionPage):
 
     def _light_sliders(self) -> None:
         for place, slider in enumerate(self.sliders):
-            slider.is_lit = place == self.deck.chosen
+            slider.is_lit = place == self.player.chosen
             slider.update()

@@ -28,12 +28,12 @@ from cupola.ui.widgets.section import Section
 
 
 class RunPage(QWidget):
-    """`booth` is there while a listener is."""
+    """`listener_window` is there while a listener is."""
 
-    def __init__(self, studio: Studio, desk: ListeningTestModel) -> None:
+    def __init__(self, studio: Studio, model: ListeningTestModel) -> None:
         super().__init__()
-        self._studio, self._desk, self._shelf = studio, desk, RenderCache()
-        self.booth: ListenerWindow | None = None
+        self._studio, self._model, self._cache = studio, model, RenderCache()
+        self.listener_window: ListenerWindow | None = None
         self.listener = QLineEdit(maxLength=100, placeholderText="A name or a code")
         self.listener.setToolTip("Someone who gives the same name again goes on where they were")
         self.listener.textChanged.connect(self._show_start)
@@ -53,9 +53,9 @@ class RunPage(QWidget):
         self.listeners.itemDoubleClicked.connect(self._resume)
         KeyClaim(self.listeners, ENTER, self._resume)
         self._lay_out()
-        for signal in (desk.changed, studio.preferences.monitor_changed, studio.document.changed):
+        for signal in (model.changed, studio.preferences.monitor_changed, studio.document.changed):
             signal.connect(self._show_start)
-        desk.answers_changed.connect(self._list)
+        model.answers_changed.connect(self._list)
         self._list()
 
     def ask_for_name(self) -> None:
@@ -64,12 +64,12 @@ class RunPage(QWidget):
         self.listener.selectAll()
 
     def finish(self) -> None:
-        if self.booth:
-            self.booth.leave()
-        self._shelf.clear()
+        if self.listener_window:
+            self.listener_window.leave()
+        self._cache.clear()
 
     def showEvent(self, event: QShowEvent) -> None:
-        self._desk.refresh()
+        self._model.refresh()
 
     def _lay_out(self) -> None:
         form = Section("Next listener")
@@ -88,18 +88,18 @@ class RunPage(QWidget):
 
     def _list(self) -> None:
         self.listeners.clear()
-        for sheet in self._desk.sheets:
+        for sheet in self._model.sheets:
             simulated = "  (simulated)" * sheet.simulated
             item = QListWidgetItem(f"{sheet.listener}{simulated}  ·  {self._progress(sheet)}")
             item.setData(Qt.ItemDataRole.UserRole, sheet.listener)
             self.listeners.addItem(item)
-        if not self._desk.sheets:
+        if not self._model.sheets:
             self.listeners.addItem("Nobody yet. Type a name above, and start.")
-        self.listeners.setEnabled(bool(self._desk.sheets))
+        self.listeners.setEnabled(bool(self._model.sheets))
         self._show_start()
 
     def _pages_left(self, sheet: AnswerSheet | None) -> int:
-        design = self._desk.design
+        design = self._model.design
         return (page_count(design) if design else 0) - (len(sheet.counted) if sheet else 0)
 
     def _progress(self, sheet: AnswerSheet) -> str:
@@ -109,7 +109,7 @@ class RunPage(QWidget):
     def _take_name(self) -> None:
         item = self.listeners.currentItem()
         name = item.data(Qt.ItemDataRole.UserRole) if item else None
-        if sheet := sheet_of(self._desk.sheets, name or ""):
+        if sheet := sheet_of(self._model.sheets, name or ""):
             self.listener.setText(sheet.listener)
             self.simulated.setChecked(sheet.simulated)
 
@@ -118,7 +118,7 @@ class RunPage(QWidget):
         self._start()
 
     def _show_start(self) -> None:
-        if not (design := self._desk.design):
+        if not (design := self._model.design):
             return
         target, name = self._studio.preferences.monitor.target, self.listener.text().strip()
         self.monitor.show_value(target)
@@ -127,8 +127,8 @@ class RunPage(QWidget):
             if target == "speakers"
             else "Each system plays on virtual speakers. A head tracker works as it does in a mix."
         )
-        sheet = sheet_of(self._desk.sheets, name)
-        reason = self._desk.problem or why_unfinished(design)
+        sheet = sheet_of(self._model.sheets, name)
+        reason = self._model.problem or why_unfinished(design)
         if not reason and self._pages_left(sheet) <= 0:
             reason = f"“{name}” has finished this test."
         pages = f"{counted(self._pages_left(sheet), 'page')} to answer"
@@ -138,24 +138,24 @@ class RunPage(QWidget):
         self.start.setEnabled(bool(name) and not reason)
 
     def _start(self) -> None:
-        design, path = self._desk.design, self._desk.path
-        if self.booth or not (design and path and self.start.isEnabled()):
+        design, path = self._model.design, self._model.path
+        if self.listener_window or not (design and path and self.start.isEnabled()):
             return
         try:
             attempt = Attempt(design, path, self.listener.text(), self.simulated.isChecked())
-            takes = self._prepare(attempt)
+            rendered = self._prepare(attempt)
         except CupolaError as error:
             prompts.show_error(self, "The test cannot be started.", error)
             return
-        if not takes:
+        if not rendered:
             return
-        if doubt := attempt.mismatch(takes):
+        if doubt := attempt.mismatch(rendered):
             question = f"{doubt} The results would mix the two. Start anyway?"
             if prompts.ask(self, question, Answer.Yes | Answer.No, Answer.No) != Answer.Yes:
                 return
-        self.booth = ListenerWindow(self._studio, attempt, takes)
-        self.booth.left.connect(self._come_back)
-        self.booth.take_over(self.window())
+        self.listener_window = ListenerWindow(self._studio, attempt, rendered)
+        self.listener_window.left.connect(self._come_back)
+        self.listener_window.take_over(self.window())
 
     def _prepare(self, attempt: Attempt) -> RenderedConditions | None:
         session, monitor = self._studio.document.session, self._studio.preferences.monitor
@@ -164,17 +164,17 @@ class RunPage(QWidget):
         return wait_for(
             self,
             "Rendering the sound of the test, and matching its loudness…",
-            lambda progress: self._shelf.render(
+            lambda progress: self._cache.render(
                 attempt.design, dome, session.sample_rate, hrtf, progress
             ),
         )
 
     def _come_back(self) -> None:
-        if booth := self.booth:
-            self.booth = None
-            if not booth.attempt.left:
+        if listener_window := self.listener_window:
+            self.listener_window = None
+            if not listener_window.attempt.left:
                 self.listener.clear()
-            booth.deleteLater()
-        self._desk.refresh()
+            listener_window.deleteLater()
+        self._model.refresh()
         self.window().activateWindow()
         self.ask_for_name()

@@ -67,14 +67,14 @@ class SessionChooser:
         self,
         text: str,
         test: Callable[[], Path],
-        take: Callable[[SessionSource], object],
+        on_choice: Callable[[SessionSource], object],
         none: str = "",
     ) -> QToolButton:
         """It offers both ways, and what having `none` means, if it means anything."""
 
         def run(way: Callable[[Path], SessionSource | None]) -> None:
             if (source := way(test())) is not None:
-                take(source)
+                on_choice(source)
 
         def offer() -> None:
             menu.clear()
@@ -82,7 +82,7 @@ class SessionChooser:
             copy.setEnabled(self.has_mix)
             menu.addAction("A Session File…", partial(run, self.choose))
             if none:
-                menu.addAction(none, lambda: take(SessionSource()))
+                menu.addAction(none, lambda: on_choice(SessionSource()))
             menu.popup(made.mapToGlobal(made.rect().bottomLeft()))
 
         made = button(text, offer, "Choose a session", "menu-down")

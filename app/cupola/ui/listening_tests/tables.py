@@ -34,12 +34,12 @@ _BEARING = changed(AZIMUTH, limits=(-360, 360))
 _ROOMS, _FILE = "the room's", "a file"
 
 
-class Table(QWidget):
+class DesignTable(QWidget):
     """Its rows are made anew only when its shape changes, so that an edit keeps the focus."""
 
-    def __init__(self, desk: ListeningTestModel, sessions: SessionChooser) -> None:
+    def __init__(self, model: ListeningTestModel, sessions: SessionChooser) -> None:
         super().__init__()
-        self.desk, self.sessions = desk, sessions
+        self.model, self.sessions = model, sessions
         self.cells: list[dict[str, Any]] = []
         self._shape: object = None
         self._shows: list[Callable[[Design], None]] = []
@@ -49,15 +49,15 @@ class Table(QWidget):
 
     @property
     def design(self) -> Design:
-        assert self.desk.design
-        return self.desk.design
+        assert self.model.design
+        return self.model.design
 
     def test(self) -> Path:
-        assert self.desk.path
-        return self.desk.path
+        assert self.model.path
+        return self.model.path
 
     def edit(self, change: Callable[..., Design], *arguments: Any, **values: Any) -> None:
-        self.desk.edit(change(self.design, *arguments, **values))
+        self.model.edit(change(self.design, *arguments, **values))
 
     def headings(self, design: Design) -> list[tuple[str, int]]:
         """Each with its share of the width."""
@@ -109,11 +109,11 @@ class Table(QWidget):
         return button("", partial(self.edit, remove, index), "Remove", "close", "flat")
 
 
-class StimulusTable(Table):
+class StimulusTable(DesignTable):
     """What is played."""
 
-    def __init__(self, desk: ListeningTestModel, sessions: SessionChooser) -> None:
-        super().__init__(desk, sessions)
+    def __init__(self, model: ListeningTestModel, sessions: SessionChooser) -> None:
+        super().__init__(model, sessions)
         self.add = sessions.button("Add a Stimulus", self.test, self._add)
         tip = "Three bursts of pink noise, from a direction"
         self.add_noise = button("Add Noise Bursts", lambda: self._add(SessionSource()), tip)
@@ -135,7 +135,7 @@ class StimulusTable(Table):
         def aim(**values: float) -> None:
             put(target=replace(self.design.stimuli[index].target or Direction(), **values))
 
-        def take(source: SessionSource) -> None:
+        def on_choice(source: SessionSource) -> None:
             self.edit(edits.set_session, index, source.file)
 
         def end_at(text: str) -> None:
@@ -143,7 +143,7 @@ class StimulusTable(Table):
                 put(end=MOMENT.parse(text))
 
         name = self.name_entry(edits.rename_stimulus, index)
-        session = self.sessions.button("", self.test, take, none)
+        session = self.sessions.button("", self.test, on_choice, none)
         start = entry(MOMENT, "Where it begins in the session", lambda at: put(start=at), 84)
         end = TextEntry(takes_spaces=False)
         end.setFixedWidth(84)
@@ -171,11 +171,11 @@ class StimulusTable(Table):
         self.edit(edits.add_stimulus, *source)
 
 
-class SystemTable(Table):
+class SystemTable(DesignTable):
     """How it is played."""
 
-    def __init__(self, desk: ListeningTestModel, sessions: SessionChooser) -> None:
-        super().__init__(desk, sessions)
+    def __init__(self, model: ListeningTestModel, sessions: SessionChooser) -> None:
+        super().__init__(model, sessions)
         tip = "Another layout, decoder, order or downmix"
         self.add = button("Add a System", partial(self.edit, edits.add_system), tip)
         self.foot = row(self.add, None)
@@ -253,20 +253,20 @@ def _offer(choice: Choice, tip: str, why_not: str | None) -> None:
         choice.setCurrentIndex(-1)
 
 
-class VersionTable(Table):
+class VersionTable(DesignTable):
     """The session that each system plays for each stimulus."""
 
     def headings(self, design: Design) -> list[tuple[str, int]]:
         return [("", 1), *((system.name, 1) for system in design.systems)]
 
     def row(self, index: int, design: Design) -> Row:
-        def take(system: int, source: SessionSource) -> None:
+        def on_choice(system: int, source: SessionSource) -> None:
             self.edit(edits.set_version, system, self.design.stimuli[index].name, source.file)
 
         name = label()
         name.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         choosers = [
-            self.sessions.button("", self.test, partial(take, system), "No Change")
+            self.sessions.button("", self.test, partial(on_choice, system), "No Change")
             for system in range(len(design.systems))
         ]
 

@@ -62,7 +62,7 @@ class ListenWorkspace(Deferred["ListenPages"]):
         """While it is in view, undo and redo are the test's."""
         if not self.isVisible():
             return []
-        model = self.view.desk
+        model = self.view.model
         undone, redone = lambda: model.undo_label, lambda: model.redo_label
         return [
             Command("undo", "Undo", model.undo, enabled=undone, suffix=undone),
@@ -77,6 +77,6 @@ class ListenWorkspace(Deferred["ListenPages"]):
         from cupola.ui.listening_tests.pages import ListenPages
 
         pages = ListenPages(self._studio)
-        pages.desk.changed.connect(self.changed)
-        pages.desk.answers_changed.connect(self.changed)
+        pages.model.changed.connect(self.changed)
+        pages.model.answers_changed.connect(self.changed)
         return pages

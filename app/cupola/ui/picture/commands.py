@@ -118,7 +118,7 @@ class PictureCommands:
         if not (video and info):
             return
         now, view = transport.position_s - video.start + 1e-3, self.dock.page.made
-        shown = view.picture.film.frame if view else None
+        shown = view.picture.frames.frame if view else None
         if shown and shown.time <= now < shown.until and frames > 0:
             seconds = shown.until
         elif shown and shown.time <= now < shown.until:

@@ -45,12 +45,12 @@ class Crosshair(QObject):
     It is `at` a pixel from the first such key until the mouse is pressed or the tool is put down.
     """
 
-    def __init__(self, widget: QWidget, screen: PointerTarget, desk: PictureModel) -> None:
+    def __init__(self, widget: QWidget, screen: PointerTarget, model: PictureModel) -> None:
         super().__init__(widget)
         self.at: QPointF | None = None
-        self._widget, self._screen, self._desk = widget, screen, desk
+        self._widget, self._screen, self._model = widget, screen, model
         widget.installEventFilter(self)
-        desk.tools_changed.connect(self.hide)
+        model.tools_changed.connect(self.hide)
 
     def hide(self) -> None:
         self.at = None
@@ -67,7 +67,7 @@ class Crosshair(QObject):
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if not isinstance(event, QKeyEvent):
             return False
-        tool, projection = self._desk.tool, self._screen.projection
+        tool, projection = self._model.tool, self._screen.projection
         is_own = event.key() in (*_WAYS, *ENTER, *ZOOMS)
         if not (tool and projection and is_own) or event.modifiers() & _Held.AltModifier:
             return False

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _SHARES = [360, 660]
 
 
-class _Outside(QDialog):
+class _DetachedWindow(QDialog):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         event.ignore()  # Esc would close it, in the middle of a screening
 
@@ -31,8 +31,8 @@ class PictureDock(QSplitter):
         super().__init__()
         self.is_open = False
         self.page: Deferred[PictureView] = Deferred(self._make)
-        self.outside: QDialog | None = None
-        self._studio, self._desk, self._scene, self._window = studio, studio.picture, scene, window
+        self.detached: QDialog | None = None
+        self._studio, self._model, self._scene, self._window = studio, studio.picture, scene, window
         self._has_video = False
         self._left_seat: Seat | None = None  # the one that it left to fill the screen
         self.setChildrenCollapsible(False)
@@ -40,14 +40,14 @@ class PictureDock(QSplitter):
         self.addWidget(self.page)
         self.setSizes(_SHARES)
         self.page.hide()
-        self._desk.changed.connect(self._follow_video)
-        self._desk.show_requested.connect(self.present)
+        self._model.changed.connect(self._follow_video)
+        self._model.show_requested.connect(self.present)
 
     def present(self) -> None:
         self._arrange(True)
-        if self.outside:
-            self.outside.raise_()
-            self.outside.activateWindow()
+        if self.detached:
+            self.detached.raise_()
+            self.detached.activateWindow()
         else:
             self.presented.emit(self)
         self.page.view.picture.setFocus()
@@ -61,89 +61,89 @@ class PictureDock(QSplitter):
 
     def take_seat(self, seat: Seat) -> None:
         """Or go back beside the scene, if that seat is taken already."""
-        is_there = self.is_open and self._desk.options.seat == seat
-        self._desk.set_options(seat="beside" if is_there else seat)
+        is_there = self.is_open and self._model.options.seat == seat
+        self._model.set_options(seat="beside" if is_there else seat)
         self.present()
 
     @property
     def is_full_screen(self) -> bool:
-        return self.outside is not None and self.outside.isFullScreen()
+        return self.detached is not None and self.detached.isFullScreen()
 
     def toggle_full_screen(self) -> None:
         """On the screen that its own window is on. It ends in the seat that it began in."""
         wanted = not self.is_full_screen
-        if self.outside is None:
-            seat = self._desk.options.seat
+        if self.detached is None:
+            seat = self._model.options.seat
             self.take_seat("detached")
             self._left_seat = None if seat == "detached" else seat
         elif self._left_seat and not wanted:
             self.take_seat(self._left_seat)
             self._window.activateWindow()
-        if self.outside:
+        if self.detached:
             self.page.view.bar.setVisible(not wanted)
-            (self.outside.showFullScreen if wanted else self.outside.showNormal)()
-            self.outside.activateWindow()
+            (self.detached.showFullScreen if wanted else self.detached.showNormal)()
+            self.detached.activateWindow()
             self.page.view.picture.setFocus()
 
     def shut(self) -> None:
         self._remember()
         if self.page.made:
             self.page.made.picture.hide()
-            self.page.made.picture.film.close()
+            self.page.made.picture.frames.close()
 
     def _make(self) -> "PictureView":
         from cupola.ui.picture.view import PictureView  # a session with no video never needs it
 
         def fills_screen() -> bool:
-            return self.is_full_screen and not self._desk.tool and view.form.isHidden()
+            return self.is_full_screen and not self._model.tool and view.form.isHidden()
 
         view = PictureView(self._studio, self._window, self.take_seat)
         KeyClaim(view.picture, ESCAPE, self.toggle_full_screen, fills_screen)
         return view
 
     def _follow_video(self) -> None:
-        if (has_video := self._desk.video is not None) != self._has_video:
+        if (has_video := self._model.video is not None) != self._has_video:
             self._has_video = has_video
             self._arrange(has_video)
 
     def _arrange(self, is_open: bool) -> None:
-        self.is_open, seat = is_open, self._desk.options.seat
+        self.is_open, seat = is_open, self._model.options.seat
         if is_open and seat == "detached":
-            self.outside = self.outside or self._detach()
-        elif self.outside:
-            self._attach(self.outside)
+            self.detached = self.detached or self._detach()
+        elif self.detached:
+            self._attach(self.detached)
         self.page.setVisible(is_open)
         self._scene.setVisible(not (is_open and seat == "instead"))
 
     def _detach(self) -> QDialog:
-        outside = _Outside(self._window, Qt.WindowType.Window)
-        outside.setWindowTitle("Picture")
-        column = QVBoxLayout(outside)
+        detached = _DetachedWindow(self._window, Qt.WindowType.Window)
+        detached.setWindowTitle("Picture")
+        column = QVBoxLayout(detached)
         column.setContentsMargins(0, 0, 0, 0)
         column.addWidget(self.page)
-        outside.addActions(self._window.actions())
-        if not outside.restoreGeometry(QByteArray(self._desk.options.geometry)):
-            outside.resize(960, 570)
+        detached.addActions(self._window.actions())
+        if not detached.restoreGeometry(QByteArray(self._model.options.geometry)):
+            detached.resize(960, 570)
             for screen in self.screen().virtualSiblings():
                 if screen is not self.screen():
-                    outside.move(screen.availableGeometry().center() - outside.rect().center())
-        outside.finished.connect(self._come_back)
-        outside.show()
-        return outside
+                    detached.move(screen.availableGeometry().center() - detached.rect().center())
+        detached.finished.connect(self._come_back)
+        detached.show()
+        return detached
 
     def _come_back(self) -> None:
-        self._desk.set_options(seat="beside")
+        self._model.set_options(seat="beside")
         self._arrange(self.is_open)
 
-    def _attach(self, outside: QDialog) -> None:
+    def _attach(self, detached: QDialog) -> None:
         self._remember()
-        self.outside = self._left_seat = None
+        self.detached = self._left_seat = None
         self.addWidget(self.page)
         self.setSizes(_SHARES)
         self.page.view.bar.show()
-        outside.hide()
-        outside.deleteLater()
+        detached.hide()
+        detached.deleteLater()
 
     def _remember(self) -> None:
-        if self.outside and not self.is_full_screen:
-            self._desk.set_options(geometry=bytes(self.outside.saveGeometry().data()))
+        if self.detached and not self.is_full_screen:
+            self._model.set_options(geometry=bytes(self.detached.saveGeometry().data()))

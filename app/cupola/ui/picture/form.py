@@ -27,20 +27,20 @@ _FIELDS = {
 class VideoForm(QFrame):
     """How the picture lies on the sphere. No source moves when that changes."""
 
-    def __init__(self, desk: PictureModel) -> None:
+    def __init__(self, model: PictureModel) -> None:
         super().__init__()
-        self._desk = desk
+        self._model = model
         self.setProperty("role", "overlay")
         self.setFixedWidth(300)
         self.facts = label(role="dim")
         self.projection = Choice(_PROJECTIONS.items())
         self.projection.setToolTip("Any picture that is not flat is equirectangular")
         self.projection.chosen.connect(
-            lambda kind: desk.reframe("Change projection", coverage=kind)
+            lambda kind: model.reframe("Change projection", coverage=kind)
         )
         self.packing = Choice((packing, name.capitalize()) for packing, name in PACKINGS.items())
         self.packing.setToolTip("How the frame holds two eyes. The left eye is shown")
-        self.packing.chosen.connect(lambda kind: desk.reframe("Change packing", packing=kind))
+        self.packing.chosen.connect(lambda kind: model.reframe("Change packing", packing=kind))
         self._rows = QFormLayout(self)
         self._rows.setContentsMargins(10, 8, 10, 8)
         self._rows.setVerticalSpacing(4)
@@ -52,14 +52,14 @@ class VideoForm(QFrame):
         for name, pair in zip(("Left, right", "Top, bottom"), self._edge_rows, strict=True):
             self._rows.addRow(label(name, "dim"), pair)
         self.fields = {key: self._add_field(key) for key in _FIELDS}
-        desk.changed.connect(self._show)
+        model.changed.connect(self._show)
         self._show()
 
     def _add_field(self, key: str) -> NumberField:
         name, quantity, tip = _FIELDS[key]
         field, step = NumberField(quantity, name), f"Change the picture's {name.lower()}"
         field.setToolTip(tip)
-        field.edited.connect(lambda value, gesture: self._desk.edit(step, gesture, **{key: value}))
+        field.edited.connect(lambda value, gesture: self._model.edit(step, gesture, **{key: value}))
         self._rows.addRow(label(name, "dim"), field)
         return field
 
@@ -73,16 +73,16 @@ class VideoForm(QFrame):
 
     def _move_edge(self, index: int, angle: float, gesture: object) -> None:
         """It stops short of the opposite edge."""
-        if not ((video := self._desk.video) and (coverage := framing_of(video).coverage)):
+        if not ((video := self._model.video) and (coverage := framing_of(video).coverage)):
             return
         edges, opposite = list(coverage), coverage[index ^ 1]
         gap = MIN_SPAN + 1e-6  # so that rounding never makes it less
         edges[index] = min(angle, opposite - gap) if index % 2 else max(angle, opposite + gap)
-        self._desk.reframe("Change coverage", gesture, coverage=tuple(edges))
+        self._model.reframe("Change coverage", gesture, coverage=tuple(edges))
         self._show()
 
     def _show(self) -> None:
-        if not ((video := self._desk.video) and (info := self._desk.info)):
+        if not ((video := self._model.video) and (info := self._model.info)):
             return
         sound = "" if info.has_sound else ", silent"
         size = f"{info.width} × {info.height}"

@@ -18,7 +18,7 @@ from cupola.ui.state.studio import Studio
 _TO_THE_SCREEN_S = 0.008  # a frame is painted this much before it is due
 _CUED_FOR_S = 1.0  # a window that notices the turn of a loop late is still best served from there
 _RETRY_MS = 20
-_WIDEST = 4096
+_WIDEST_FRAME = 4096
 _MOST_WARPED = 300_000  # pixels in each frame of the window; Qt scales them up from there
 
 
@@ -29,14 +29,14 @@ class FrameSource(QObject):
     """
 
     changed = Signal()
-    _news = Signal()
+    _decoded = Signal()
 
     def __init__(self, studio: Studio, parent: QObject) -> None:
         super().__init__(parent)
         self.frame: Frame | None = None
-        self._desk, self._transport = studio.picture, studio.transport
+        self._model, self._transport = studio.picture, studio.transport
         self._document = studio.document
-        self._projector: FrameServer | None = None
+        self._server: FrameServer | None = None
         self._cued: FrameServer | None = None
         self._looped_s = 0.0
         self._size: Size | None = None
@@ -44,30 +44,32 @@ class FrameSource(QObject):
         self._warped: tuple[Frame, Warp, QImage] | None = None
         self._timer = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._advance)
-        self._news.connect(self._advance, Qt.ConnectionType.QueuedConnection)
+        self._decoded.connect(self._advance, Qt.ConnectionType.QueuedConnection)
         for signal in (self._transport.moved, self._transport.state_changed):
             signal.connect(self._advance)
 
     @property
     def problem(self) -> str | None:
-        return self._projector.problem if self._projector else None
+        return self._server.problem if self._server else None
 
-    def set_sight(self, projection: PictureProjection | None, ratio: float = 1.0) -> None:
+    def set_projection(self, projection: PictureProjection | None, ratio: float = 1.0) -> None:
         """None while the picture cannot be seen. `ratio` is the screen's pixels to Qt's."""
-        video, info, old = self._desk.video, self._desk.info, self._projector
+        video, info, old = self._model.video, self._model.info, self._server
         if old and not (video and old.info is info and old.framing == framing_of(video)):
             self.close()
         self._size = None
         if projection and video and info:
-            self._size = self._size_for(projection, ratio, info.size(framing_of(video), _WIDEST))
-            if self._projector is None:
-                self._projector = FrameServer(video.file, info, framing_of(video), self._news.emit)
+            self._size = self._size_for(
+                projection, ratio, info.size(framing_of(video), _WIDEST_FRAME)
+            )
+            if self._server is None:
+                self._server = FrameServer(video.file, info, framing_of(video), self._decoded.emit)
         self._advance()
 
     def close(self) -> None:
-        for projector in filter(None, (self._projector, self._cued)):
-            projector.close()
-        self._projector = self._cued = self.frame = self._warped = None
+        for server in filter(None, (self._server, self._cued)):
+            server.close()
+        self._server = self._cued = self.frame = self._warped = None
 
     def paint(self, painter: QPainter, projection: PictureProjection) -> None:
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
@@ -112,38 +114,38 @@ class FrameSource(QObject):
     def _change_over(
         self, shown: FrameServer, seconds: float, cue_s: float, size: Size
     ) -> FrameServer:
-        cued = self._cued or FrameServer(shown.file, shown.info, shown.framing, self._news.emit)
+        cued = self._cued or FrameServer(shown.file, shown.info, shown.framing, self._decoded.emit)
         if seconds < self._looped_s - 1 / shown.info.rate and seconds < cue_s + _CUED_FOR_S:
             shown, cued = cued, shown
-        self._projector, self._cued, self._looped_s = shown, cued, seconds
+        self._server, self._cued, self._looped_s = shown, cued, seconds
         cued.show(cue_s, size, True)
         return shown
 
     def _advance(self) -> None:
         """The engine's own position is read: the transport's is up to a frame old."""
-        projector, video, is_playing = self._projector, self._desk.video, self._transport.playing
+        server, video, is_playing = self._server, self._model.video, self._transport.playing
         self._timer.stop()
-        if not (projector and video and self._size):
-            for each in filter(None, (projector, self._cued)):
+        if not (server and video and self._size):
+            for each in filter(None, (server, self._cued)):
                 each.rest()
             return
         seconds = self._transport.playback.position_s - video.start + _TO_THE_SCREEN_S * is_playing
         if is_playing and self._transport.looping and (loop := self._document.session.loop):
             cue_s = max(loop[0] - video.start, 0.0)
-            projector = self._change_over(projector, max(seconds, 0.0), cue_s, self._size)
+            server = self._change_over(server, max(seconds, 0.0), cue_s, self._size)
         elif self._cued:
             self._cued.rest()
-        frame = projector.show(max(seconds, 0.0), self._size, is_playing and seconds > -1)
-        if not -1e-6 <= seconds < projector.info.seconds:
+        frame = server.show(max(seconds, 0.0), self._size, is_playing and seconds > -1)
+        if not -1e-6 <= seconds < server.info.seconds:
             frame = None
             if is_playing and seconds < 0:
                 self._timer.start(math.ceil(min(-seconds, 1) * 1000))
         elif not (frame and covers(frame, seconds)):
-            if not projector.problem:
+            if not server.problem:
                 self._timer.start(_RETRY_MS // (2 if is_playing else 1))
         elif is_playing:
             self._timer.start(max(math.ceil(min(frame.until - seconds, 1) * 1000), 3))
-        if frame is not self.frame or projector.problem:
+        if frame is not self.frame or server.problem:
             self.frame = frame
             self.changed.emit()
 

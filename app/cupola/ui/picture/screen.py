@@ -42,12 +42,12 @@ class Screen(QWidget):
 
     def __init__(self, studio: Studio, on_drop: QWidget) -> None:
         super().__init__()
-        self._studio, self._desk, self._on_drop = studio, studio.picture, on_drop
-        self.film = FrameSource(studio, self)
-        self.gaze = Navigation(studio)
+        self._studio, self._model, self._on_drop = studio, studio.picture, on_drop
+        self.frames = FrameSource(studio, self)
+        self.navigation = Navigation(studio)
         self.sources = SourcesOverlay(studio)
         self.projection: PictureProjection | None = None
-        self.crosshair = Crosshair(self, self, self._desk)
+        self.crosshair = Crosshair(self, self, self._model)
         self._energy = EnergyOverlay(studio.analyser)
         self._is_seen = False
         self._holder: Overlay | None = None
@@ -59,13 +59,13 @@ class Screen(QWidget):
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setMinimumSize(240, 120)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-        KeyClaim(self, ESCAPE, self._escape, lambda: self._holder or self._desk.tool)
+        KeyClaim(self, ESCAPE, self._escape, lambda: self._holder or self._model.tool)
         document = studio.document
-        for signal in (self._desk.changed, self._desk.options_changed, studio.head.changed):
-            signal.connect(self._look)
+        for signal in (self._model.changed, self._model.options_changed, studio.head.changed):
+            signal.connect(self._update_projection)
         for signal in (
-            self.film.changed,
-            self._desk.repaint_requested,
+            self.frames.changed,
+            self._model.repaint_requested,
             document.changed,
             document.selection_changed,
             studio.audition.changed,
@@ -73,9 +73,9 @@ class Screen(QWidget):
             signal.connect(self.update)
         for signal in (studio.transport.moved, studio.transport.metered, studio.analyser.measured):
             signal.connect(self._keep_up)
-        self._desk.tools_changed.connect(self._change_tool)
+        self._model.tools_changed.connect(self._change_tool)
         document.interrupting.connect(self._let_go)
-        document.replacing.connect(self.gaze.reset)
+        document.replacing.connect(self.navigation.reset)
 
     @property
     def is_held(self) -> bool:
@@ -84,35 +84,35 @@ class Screen(QWidget):
 
     def zoom(self, notches: float, about: QPointF) -> None:
         if self.projection:
-            self.gaze.zoom(self.projection, about, notches)
-            self._look()
+            self.navigation.zoom(self.projection, about, notches)
+            self._update_projection()
 
     def look_aside(self, by: QPointF) -> None:
         """Bring into view what lies so many pixels further."""
         if self.projection:
             middle = self.projection.box.center()
-            self.gaze.pull(self.projection, middle, middle - by)
-            self._look()
+            self.navigation.pull(self.projection, middle, middle - by)
+            self._update_projection()
 
     def press_at(self, pixel: QPointF, keys: Qt.KeyboardModifier) -> None:
-        if pointer := self._spot(pixel, keys):
+        if pointer := self._pointer_at(pixel, keys):
             self._latest, self._has_moved = pointer, False
-            self._holder = next((each for each in self._takers() if each.press(pointer)), None)
+            self._holder = next((each for each in self._press_order() if each.press(pointer)), None)
             self.update()
 
     def move_to(self, pixel: QPointF, keys: Qt.KeyboardModifier) -> None:
-        if not (pointer := self._spot(pixel, keys)):
+        if not (pointer := self._pointer_at(pixel, keys)):
             return
         if (holder := self._holder) and self._latest:
             gone = (pointer.pixel - self._latest.pixel).manhattanLength()
             if self._has_moved or gone >= QApplication.startDragDistance() / 3:
                 self._latest, self._has_moved = pointer, True
                 holder.drag(pointer)
-                self._look()
+                self._update_projection()
         self._show_hint(pointer)
 
     def release_at(self, pixel: QPointF, keys: Qt.KeyboardModifier) -> None:
-        if (holder := self._holder) and (pointer := self._spot(pixel, keys)):
+        if (holder := self._holder) and (pointer := self._pointer_at(pixel, keys)):
             self._holder = None
             holder.release(pointer)
             self.update()
@@ -121,31 +121,31 @@ class Screen(QWidget):
         self._painted_at = time.monotonic()
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), theme.GROUND)
-        if not (projection := self.projection) or self.film.problem:
-            text = self._desk.problem or self.film.problem or _EMPTY
-            paint_placeholder(self, text, theme.WARNING if self._desk.video else theme.DIM)
+        if not (projection := self.projection) or self.frames.problem:
+            text = self._model.problem or self.frames.problem or _EMPTY
+            paint_placeholder(self, text, theme.WARNING if self._model.video else theme.DIM)
             return
         with QPainter(self) as painter:
-            self.film.paint(painter, projection)
+            self.frames.paint(painter, projection)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for overlay in self._overlays():
                 self._paint_overlay(painter, projection, overlay)
             self._paint_caption(painter)
-            if self._desk.tool:
-                self._paint_overlay(painter, projection, self._desk.tool)
+            if self._model.tool:
+                self._paint_overlay(painter, projection, self._model.tool)
                 self.crosshair.paint(painter)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._is_seen = True
-        self._look()
+        self._update_projection()
 
     def hideEvent(self, event: QHideEvent) -> None:
         self._is_seen = False  # `isVisible` is true of a minimised window
         self._let_go()
-        self._look()
+        self._update_projection()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self._look()
+        self._update_projection()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._let_go()
@@ -163,15 +163,15 @@ class Screen(QWidget):
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self._let_go()
-        pointer = self._spot(event.position(), event.modifiers())
+        pointer = self._pointer_at(event.position(), event.modifiers())
         is_left = event.button() == Qt.MouseButton.LeftButton
-        if pointer and is_left and any(each.double_click(pointer) for each in self._takers()):
-            self._look()
+        if pointer and is_left and any(each.double_click(pointer) for each in self._press_order()):
+            self._update_projection()
         else:
             self.mousePressEvent(event)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        notches, pointer = event.angleDelta().y() / 120, self._spot(event.position())
+        notches, pointer = event.angleDelta().y() / 120, self._pointer_at(event.position())
         if pointer and not self._holder and not self.sources.wheel(pointer, notches):
             self.zoom(notches, event.position())
 
@@ -199,26 +199,26 @@ class Screen(QWidget):
 
     def event(self, event: QEvent) -> bool:
         if event.type() == QEvent.Type.DevicePixelRatioChange:
-            self._look()
+            self._update_projection()
         return super().event(event)
 
     def _overlays(self) -> list[Overlay]:
-        return [self._energy, self.gaze, *self._desk.overlays, self.sources]
+        return [self._energy, self.navigation, *self._model.overlays, self.sources]
 
-    def _takers(self) -> list[Overlay]:
-        return [self._desk.tool] if self._desk.tool else self._overlays()[::-1]
+    def _press_order(self) -> list[Overlay]:
+        return [self._model.tool] if self._model.tool else self._overlays()[::-1]
 
     def _receiver(self, event: QDropEvent) -> tuple[Overlay, PointerPosition] | None:
-        if pointer := self._spot(event.position(), event.modifiers()):
+        if pointer := self._pointer_at(event.position(), event.modifiers()):
             for overlay in self._overlays()[::-1]:
                 if overlay.accepts(event.mimeData(), pointer):
                     return overlay, pointer
         return None
 
-    def _spot(
+    def _pointer_at(
         self, pixel: QPointF, keys: Qt.KeyboardModifier = Qt.KeyboardModifier.NoModifier
     ) -> PointerPosition | None:
-        if not ((projection := self.projection) and (video := self._desk.video)):
+        if not ((projection := self.projection) and (video := self._model.video)):
             return None
         at, seconds = as_array(pixel), self._studio.transport.position_s
         place, direction = projection.place(at), projection.directions(at)
@@ -230,18 +230,20 @@ class Screen(QWidget):
             return replace(pointer, place=place + np.array([turns, 0]))
         return pointer
 
-    def _look(self) -> None:
-        lens = self._desk.lens
+    def _update_projection(self) -> None:
+        lens = self._model.lens
         size = max(self.width(), 1), max(self.height(), 1)
-        self.projection = self.gaze.projection(lens, *size) if lens else None
+        self.projection = self.navigation.projection(lens, *size) if lens else None
         if not self.projection:
             self._let_go()
-        self.film.set_sight(self.projection if self._is_seen else None, self.devicePixelRatioF())
-        self._energy.switch(self._desk.options.energy and self._is_seen and lens is not None)
+        self.frames.set_projection(
+            self.projection if self._is_seen else None, self.devicePixelRatioF()
+        )
+        self._energy.switch(self._model.options.energy and self._is_seen and lens is not None)
         self.update()
 
     def _keep_up(self) -> None:
-        info, is_playing = self._desk.info, self._studio.transport.playing
+        info, is_playing = self._model.info, self._studio.transport.playing
         has_frames = is_playing and info and info.rate * _FRAME_S > 1
         if not has_frames or time.monotonic() - self._painted_at > 2 * _FRAME_S:
             self.update()
@@ -256,7 +258,7 @@ class Screen(QWidget):
         painter.restore()
 
     def _paint_caption(self, painter: QPainter) -> None:
-        video, info, tool = self._desk.video, self._desk.info, self._desk.tool
+        video, info, tool = self._model.video, self._model.info, self._model.tool
         if not (video and info):
             return
         now, text = self._studio.transport.position_s, ""
@@ -285,24 +287,26 @@ class Screen(QWidget):
         return f"Enter {enter}  ·  Shift: faster  ·  Ctrl: finer  ·  +, −: zoom"
 
     def _show_hint(self, pointer: PointerPosition) -> None:
-        tool = self._desk.tool
-        asked = [self._holder] if self._holder else self._takers()
+        tool = self._model.tool
+        asked = [self._holder] if self._holder else self._press_order()
         owner, hint = next(((each, h) for each in asked if (h := each.hint(pointer))), (None, ""))
         show_hint(self, hint or (tool.advice if tool else ""))
         if not tool:
             shapes = Qt.CursorShape
-            self.setCursor(shapes.ArrowCursor if owner is self.gaze else shapes.OpenHandCursor)
+            self.setCursor(
+                shapes.ArrowCursor if owner is self.navigation else shapes.OpenHandCursor
+            )
 
     def _change_tool(self) -> None:
         self._let_go()
-        tool = self._desk.tool
+        tool = self._model.tool
         show_hint(self, tool.advice if tool else "")
         self.setCursor(Qt.CursorShape.CrossCursor if tool else Qt.CursorShape.ArrowCursor)
         self.update()
 
     def _escape(self) -> None:
         self._let_go()
-        self._desk.choose(None)
+        self._model.choose(None)
 
     def _let_go(self) -> None:
         holder, self._holder = self._holder, None

@@ -23,7 +23,7 @@ from cupola.ui.state.picture_tools import Overlay, PointerPosition, paint_path
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.shapes import as_array
 
-_REACH = DOT + 4
+_GRAB_RADIUS = DOT + 4
 _EDGE = DOT + 9
 _MOST_PATHS = 8
 _SHIFT, _CTRL = Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.ControlModifier
@@ -47,7 +47,7 @@ class SourcesOverlay(Overlay):
         self._studio, self._document = studio, studio.document
         self._hold: _Hold | None = None
         self._wheeling: tuple[object, object, float] | None = None
-        self._routes: dict[int, tuple[object, Floats]] = {}
+        self._paths: dict[int, tuple[object, Floats]] = {}
         self._lines: dict[int, tuple[PictureProjection, Floats, list[QPolygonF]]] = {}
 
     def places(
@@ -176,9 +176,9 @@ class SourcesOverlay(Overlay):
         """Of those that lie on each other, one that is selected."""
         selected = self._document.selected_tracks
         near = [
-            (gap - _REACH / 2 * (index in selected), index)
+            (gap - _GRAB_RADIUS / 2 * (index in selected), index)
             for index, (at, _) in self.places(pointer.projection, pointer.seconds).items()
-            if (gap := QLineF(at, pointer.pixel).length()) <= _REACH
+            if (gap := QLineF(at, pointer.pixel).length()) <= _GRAB_RADIUS
         ]
         return self._studio.markers.markers.at(pointer.seconds)[min(near)[1]] if near else None
 
@@ -187,15 +187,15 @@ class SourcesOverlay(Overlay):
         markers = self._studio.markers.markers
         tracks, chosen = markers.session.tracks, self._document.selected_tracks[::-1]
         moving = (i for i in chosen if markers.kinds[i] == "source" and has_path(tracks[i]))
-        routes, lines = {}, {}
+        paths, lines = {}, {}
         for index in islice(moving, _MOST_PATHS):
-            track, route = tracks[index], self._routes.get(index)
-            if route is None or route[0] != (track.automation, track.position):
+            track, path = tracks[index], self._paths.get(index)
+            if path is None or path[0] != (track.automation, track.position):
                 azimuth, elevation, _ = Curves([track], PLACE).at(sample_times(track))[:, :, 0]
-                route = (track.automation, track.position), to_vectors(azimuth, elevation)
+                path = (track.automation, track.position), to_vectors(azimuth, elevation)
             drawn = self._lines.get(index)
-            if drawn is None or drawn[0] != projection or drawn[1] is not route[1]:
-                drawn = projection, route[1], projection.lines(route[1])
-            routes[index], lines[index] = route, drawn
+            if drawn is None or drawn[0] != projection or drawn[1] is not path[1]:
+                drawn = projection, path[1], projection.lines(path[1])
+            paths[index], lines[index] = path, drawn
             paint_path(painter, drawn[2], theme.track_colour(track))
-        self._routes, self._lines = routes, lines
+        self._paths, self._lines = paths, lines

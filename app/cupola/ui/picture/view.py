@@ -31,11 +31,11 @@ class PictureView(QWidget):
 
     def __init__(self, studio: Studio, window: QWidget, take_seat: Callable[[Seat], None]) -> None:
         super().__init__()
-        desk = self._desk = studio.picture
+        model = self._model = studio.picture
         self.picture = Screen(studio, window)
-        self.form = VideoForm(desk)
+        self.form = VideoForm(model)
         self.form.hide()
-        look = partial(partial, desk.set_options)
+        look = partial(partial, model.set_options)
         tip = "See through a window that turns with the listener's head (Shift+W)"
         self.buttons: dict[str, QToolButton] = {
             "whole": button("Whole", look(through_window=False), "See the whole picture"),
@@ -73,7 +73,7 @@ class PictureView(QWidget):
         column.setSpacing(0)
         column.addWidget(self.bar)
         column.addWidget(self.picture, 1)
-        for signal in (desk.changed, desk.options_changed, desk.tools_changed):
+        for signal in (model.changed, model.options_changed, model.tools_changed):
             signal.connect(self._show)
         for part in (self.picture, *self.form.findChildren(Choice)):
             KeyClaim(part, ESCAPE, self.toggle_form, self.form.isVisible)
@@ -103,14 +103,14 @@ class PictureView(QWidget):
                 each.hide()
 
     def _switch(self, name: str) -> None:
-        self._desk.set_options(**{name: not getattr(self._desk.options, name)})
+        self._model.set_options(**{name: not getattr(self._model.options, name)})
 
     def _toggle_tool(self, tool: Tool) -> None:
-        self._desk.choose(None if tool is self._desk.tool else tool)
+        self._model.choose(None if tool is self._model.tool else tool)
 
     def _show(self) -> None:
-        desk, look = self._desk, self._desk.options
-        if not desk.lens:
+        model, look = self._model, self._model.options
+        if not model.lens:
             self.form.hide()
         states = {
             "whole": not look.through_window,
@@ -121,12 +121,12 @@ class PictureView(QWidget):
         }
         for name, each in self.buttons.items():
             each.setChecked(states[name])
-            each.setEnabled(name in _SEATS or desk.lens is not None)
-        for tool in desk.tools:
+            each.setEnabled(name in _SEATS or model.lens is not None)
+        for tool in model.tools:
             if tool not in self.tool_buttons:
                 run, tip = partial(self._toggle_tool, tool), tool.advice
                 self.tool_buttons[tool] = button(tool.text, run, tip, tool.icon, checkable=True)
                 self._tools.addWidget(self.tool_buttons[tool])
-            self.tool_buttons[tool].setChecked(tool is desk.tool)
-            self.tool_buttons[tool].setEnabled(desk.lens is not None)
+            self.tool_buttons[tool].setChecked(tool is model.tool)
+            self.tool_buttons[tool].setEnabled(model.lens is not None)
         self._fit_bar()

@@ -31,16 +31,16 @@ class AngleTool(Tool):
     advice = _ADVICE
 
     def __init__(self, studio: Studio, parent: QObject) -> None:
-        self.finding: Localisation | None = None
+        self.localisation: Localisation | None = None
         self.chosen = 0
-        self._studio, self._document, self._desk = studio, studio.document, studio.picture
+        self._studio, self._document, self._picture = studio, studio.document, studio.picture
         self._asked: SelectedBed | None = None
         self._gesture: object = None
         self._finder = Latest(parent)
         self._finder.succeeded.connect(self._take)
         self._finder.failed.connect(self._fail)
         for signal in (
-            self._desk.tools_changed, self._document.changed, self._document.selection_changed,
+            self._picture.tools_changed, self._document.changed, self._document.selection_changed,
             studio.transport.moved, studio.transport.state_changed,
         ):  # fmt: skip
             signal.connect(self._follow)
@@ -61,32 +61,30 @@ class AngleTool(Tool):
     def hint(self, pointer: PointerPosition) -> str:
         if (other := self._other_ring(pointer)) is not None:
             return f"Click to align peak {other + 1} instead"
-        return "Click to turn the bed. With Shift it tilts too." if self.finding else ""
+        return "Click to turn the bed. With Shift it tilts too." if self.localisation else ""
 
     def press(self, pointer: PointerPosition) -> bool:
         if (other := self._other_ring(pointer)) is not None:
             self.chosen = other
             self._describe()
-        elif self.finding:
+        elif self.localisation:
             self._gesture = object()
             self.drag(pointer)
         return True
 
     def drag(self, pointer: PointerPosition) -> None:
-        if self._gesture is None or not (self.finding and (subject := self._subject())):
+        if self._gesture is None or not (self.localisation and (bed := self._bed())):
             return
         azimuth, elevation = map(float, to_angles(pointer.direction))
         session = self._document.history.before(self._gesture)
         turned = turned_to(
-            session.tracks[subject.index],
-            self.finding.location.directions[self.chosen],
-            subject.seconds,
+            session.tracks[bed.index],
+            self.localisation.location.directions[self.chosen],
+            bed.seconds,
             azimuth,
             elevation if pointer.keys & Qt.KeyboardModifier.ShiftModifier else None,
         )
-        self._document.edit(
-            "Turn bed", with_tracks(session, {subject.index: turned}), self._gesture
-        )
+        self._document.edit("Turn bed", with_tracks(session, {bed.index: turned}), self._gesture)
 
     def release(self, pointer: PointerPosition) -> None:
         self._gesture = None
@@ -94,16 +92,16 @@ class AngleTool(Tool):
     def cancel(self) -> None:
         self._gesture = None
 
-    def _subject(self) -> SelectedBed | None:
+    def _bed(self) -> SelectedBed | None:
         asked, session = self._asked, self._document.session
-        if not (asked and self.finding) or (index := asked.index_in(session)) is None:
+        if not (asked and self.localisation) or (index := asked.index_in(session)) is None:
             return None
-        return replace(asked.at_onset(self.finding), session=session, index=index)
+        return replace(asked.at_onset(self.localisation), session=session, index=index)
 
     def _rings(self, projection: PictureProjection) -> dict[int, QPointF]:
-        if not (self.finding and (subject := self._subject())):
+        if not (self.localisation and (bed := self._bed())):
             return {}
-        heard: Floats = self.finding.location.directions @ room_axes(subject.track, subject.seconds)
+        heard: Floats = self.localisation.location.directions @ room_axes(bed.track, bed.seconds)
         points = (projection.point(direction) for direction in heard[:_MOST_PEAKS])
         return {number: at for number, at in enumerate(points) if at is not None}
 
@@ -115,9 +113,9 @@ class AngleTool(Tool):
         return next(near, None)
 
     def _follow(self) -> None:
-        if self._desk.tool is not self:
+        if self._picture.tool is not self:
             self._finder.cancel()
-            self._asked, self.finding, self.advice = None, None, _ADVICE
+            self._asked, self.localisation, self.advice = None, None, _ADVICE
             return
         asked, now = self._asked, selected_bed(self._studio)
         is_same_clip = (
@@ -129,16 +127,16 @@ class AngleTool(Tool):
             and is_same_clip
             and (self._studio.transport.playing or asked.seconds == now.seconds)
         ):
-            self._desk.repaint()
+            self._picture.repaint()
             return
         self._finder.cancel()
-        self._asked, self.finding, self.chosen = now, None, 0
+        self._asked, self.localisation, self.chosen = now, None, 0
         if now:
             self._finder.start(now.listen)
         self._say("Listening…" if now else _NO_BED)
 
-    def _take(self, finding: Localisation) -> None:
-        self.finding = finding
+    def _take(self, localisation: Localisation) -> None:
+        self.localisation = localisation
         self._describe()
 
     def _fail(self, cause: str) -> None:
@@ -146,10 +144,10 @@ class AngleTool(Tool):
         self._say(cause.replace(f"{file}:", file.name) if file else cause)
 
     def _describe(self) -> None:
-        if self.finding and (subject := self._subject()):
-            what = f"the sound at {clock(subject.seconds)} in {subject.track.name}"
-            self._say(" ".join([*self.finding.report.warnings, f"Click where {what} is seen"]))
+        if self.localisation and (bed := self._bed()):
+            what = f"the sound at {clock(bed.seconds)} in {bed.track.name}"
+            self._say(" ".join([*self.localisation.report.warnings, f"Click where {what} is seen"]))
 
     def _say(self, advice: str) -> None:
         self.advice = advice
-        self._desk.repaint()
+        self._picture.repaint()

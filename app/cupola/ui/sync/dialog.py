@@ -42,7 +42,7 @@ class SyncDialog(LiveDialog):
     def __init__(self, studio: Studio, parent: QWidget) -> None:
         super().__init__("Sync to the Camera", parent)
         self._studio = studio
-        trial = self.trial = SyncPreview(studio, self)
+        preview = self.preview = SyncPreview(studio, self)
         self.camera, self.mover, self.waves = Choice(), Choice(), Waves(studio.media)
         self.camera.setToolTip("The video, or a clip of the camera's sound")
         self.camera.setMinimumContentsLength(24)
@@ -51,7 +51,7 @@ class SyncDialog(LiveDialog):
         self.match_button = button("Match", self._match, "Find the offset from the sound")
         self.bar = ProgressBar()
         self.offset = entry(
-            _OFFSET, "The time in the recording at which the camera starts", trial.set, 110
+            _OFFSET, "The time in the recording at which the camera starts", preview.set, 110
         )
         self.reset_button = button("Back to the Match", self._reset, "Undo the nudging")
         self.confidence, self.drift, self.remarks = label(), label(), label(wrap=True)
@@ -85,62 +85,62 @@ class SyncDialog(LiveDialog):
         EnterKey(self, lambda: self.keep_button if self.waves.hasFocus() else None)
 
         self.camera.chosen.connect(self._choose)
-        self.mover.chosen.connect(lambda moves: trial.set(moves_camera=moves))
+        self.mover.chosen.connect(lambda moves: preview.set(moves_camera=moves))
         self.waves.nudged.connect(self._nudge)
         self.waves.clicked.connect(
             lambda seconds: studio.transport.seek(max(self._zero() + seconds, 0))
         )
-        for work in (trial.finder, trial.writer):
+        for work in (preview.finder, preview.writer):
             work.progressed.connect(self.bar.advance)
-        trial.changed.connect(self._refresh)
-        trial.matched.connect(self.waves.fit)
-        trial.landed.connect(self._finish)
+        preview.changed.connect(self._refresh)
+        preview.matched.connect(self.waves.fit)
+        preview.landed.connect(self._finish)
         studio.transport.moved.connect(self._show_playhead)
         studio.document.replacing.connect(self.reject)
 
     def present(self) -> None:
         super().present()
-        self.trial.begin(selected_clips(self._studio.document))
+        self.preview.begin(selected_clips(self._studio.document))
         self.waves.fit()
         self.waves.setFocus()
 
     def reject(self) -> None:
-        self.trial.end()
+        self.preview.end()
         super().reject()
 
     def abandon(self) -> None:
         self.reject()
-        self.trial.close()
+        self.preview.close()
 
     def _choose(self, camera: Camera) -> None:
-        if placing := self.trial.placing:
-            self.trial.begin(placing.keys, camera)
+        if alignment := self.preview.alignment:
+            self.preview.begin(alignment.keys, camera)
             self.waves.fit()
 
     def _match(self) -> None:
-        trial = self.trial
-        (trial.cancel if trial.finder.is_busy or trial.writer.is_busy else trial.match)()
+        preview = self.preview
+        (preview.cancel if preview.finder.is_busy or preview.writer.is_busy else preview.match)()
 
     def _nudge(self, seconds: float) -> None:
-        if (placing := self.trial.placing) and not self.trial.writer.is_busy:
-            self.trial.set(_OFFSET.limited(placing.offset_s + seconds))
+        if (alignment := self.preview.alignment) and not self.preview.writer.is_busy:
+            self.preview.set(_OFFSET.limited(alignment.offset_s + seconds))
 
     def _reset(self) -> None:
-        if found := self.trial.found:
-            self.trial.set(found.offset_s)
+        if report := self.preview.report:
+            self.preview.set(report.offset_s)
             self.waves.setFocus()
 
     def _correct(self, is_on: bool) -> None:
-        self.trial.corrects_drift = is_on
+        self.preview.corrects_drift = is_on
         self._refresh()
 
     def _hear(self) -> None:
         """From where both have sound, unless the playhead is there already."""
-        transport, placing = self._studio.transport, self.trial.placing
-        self.trial.hear_both(is_on := self.hear_button.isChecked())
-        if placing and is_on:
-            clip = clip_at(self._studio.audition.session, placing.keys[-1])
-            first = max(clip.start, file_zero(clip) + placing.offset_s)
+        transport, alignment = self._studio.transport, self.preview.alignment
+        self.preview.hear_both(is_on := self.hear_button.isChecked())
+        if alignment and is_on:
+            clip = clip_at(self._studio.audition.session, alignment.keys[-1])
+            first = max(clip.start, file_zero(clip) + alignment.offset_s)
             if not first <= transport.position_s < self._studio.media.end(clip):
                 transport.seek(first)
         if transport.playing != is_on:
@@ -148,7 +148,7 @@ class SyncDialog(LiveDialog):
 
     def _keep(self) -> None:
         self.offset.commit()
-        self.trial.keep()
+        self.preview.keep()
 
     def _finish(self, remarks: list[str]) -> None:
         self.accept()
@@ -156,81 +156,86 @@ class SyncDialog(LiveDialog):
 
     def _zero(self) -> float:
         """Where the recording's file begins on the timeline, as it is heard now."""
-        if not (placing := self.trial.placing):
+        if not (alignment := self.preview.alignment):
             return 0.0
-        return file_zero(clip_at(self._studio.audition.session, placing.keys[-1]))
+        return file_zero(clip_at(self._studio.audition.session, alignment.keys[-1]))
 
     def _show_playhead(self) -> None:
         if self.isVisible():
             self.waves.show_playhead(self._studio.transport.position_s - self._zero())
 
     def _refresh(self) -> None:
-        trial, placing, found = self.trial, self.trial.placing, self.trial.found
-        is_busy = trial.finder.is_busy or trial.writer.is_busy
+        preview, alignment, report = self.preview, self.preview.alignment, self.preview.report
+        is_busy = preview.finder.is_busy or preview.writer.is_busy
         if is_busy != self.bar.isVisibleTo(self):
             self.bar.setValue(0)
         self.bar.setVisible(is_busy)
         self.match_button.setText("Cancel" if is_busy else "Match")
         for part in (self.camera, self.offset, self.mover, self.hear_button, self.correct):
-            part.setEnabled(placing is not None and not trial.writer.is_busy)
-        self.match_button.setEnabled(placing is not None)
-        self.hear_button.setChecked(trial.hears_both)
-        self.correct.setVisible(trial.drift_matters)
-        self.correct.setChecked(trial.corrects_drift)
-        is_nudged = bool(placing and found and placing.offset_s != found.offset_s)
+            part.setEnabled(alignment is not None and not preview.writer.is_busy)
+        self.match_button.setEnabled(alignment is not None)
+        self.hear_button.setChecked(preview.hears_both)
+        self.correct.setVisible(preview.drift_matters)
+        self.correct.setChecked(preview.corrects_drift)
+        is_nudged = bool(alignment and report and alignment.offset_s != report.offset_s)
         self.reset_button.setEnabled(is_nudged and not is_busy)
-        self.confidence.setText(wording.confidence_text(found) if found else "–")
-        self.drift.setText(wording.drift_text(found) if found else "–")
-        result = trial.result() if placing else None
+        self.confidence.setText(wording.confidence_text(report) if report else "–")
+        self.drift.setText(wording.drift_text(report) if report else "–")
+        result = preview.result() if alignment else None
         self.keep_button.setEnabled(isinstance(result, Session) and not is_busy)
-        if not placing or result is None:
+        if not alignment or result is None:
             self.waves.show_waves([])
             say(self.remarks, _NOTHING)
             return
-        self._show_placing(placing)
-        say(self.remarks, *self._remark(placing, result))
+        self._show_alignment(alignment)
+        say(self.remarks, *self._remark(alignment, result))
 
-    def _show_placing(self, placing: Alignment) -> None:
-        trial, camera, session = self.trial, placing.camera, self._studio.document.session
-        self.camera.set_options((each, each.name) for each in trial.cameras)
+    def _show_alignment(self, alignment: Alignment) -> None:
+        preview, camera, session = self.preview, alignment.camera, self._studio.document.session
+        self.camera.set_options((each, each.name) for each in preview.cameras)
         self.camera.show_value(camera)
-        clips = "The clip" if len(placing.keys) == 1 else f"The {len(placing.keys)} clips"
+        clips = "The clip" if len(alignment.keys) == 1 else f"The {len(alignment.keys)} clips"
         self.mover.set_options(
             [(False, clips), (True, "The camera's clip" if camera.key else "The video")]
         )
-        self.mover.show_value(placing.moves_camera)
-        self.offset.show_value(placing.offset_s)
-        zero, speed = placing.offset_s, placing.speed
-        if not trial.corrects_drift:
-            zero, speed = offset_with_drift(session, placing, self._studio.media.file_seconds), 1.0
-        colour = theme.track_colour(session.tracks[placing.keys[-1][0]])
+        self.mover.show_value(alignment.moves_camera)
+        self.offset.show_value(alignment.offset_s)
+        zero, speed = alignment.offset_s, alignment.speed
+        if not preview.corrects_drift:
+            zero, speed = (
+                offset_with_drift(session, alignment, self._studio.media.file_seconds),
+                1.0,
+            )
+        colour = theme.track_colour(session.tracks[alignment.keys[-1][0]])
         other = Wave(camera.file, camera.stream, theme.DIM, zero + camera.lead_s, speed)
-        self.waves.show_waves([Wave(trial.clip.file, trial.clip.stream, colour), other])
+        self.waves.show_waves([Wave(preview.clip.file, preview.clip.stream, colour), other])
         self._show_playhead()
 
-    def _remark(self, placing: Alignment, result: Session | CupolaError) -> tuple[str, bool]:
-        trial = self.trial
-        if trial.writer.is_busy or trial.finder.is_busy:
+    def _remark(self, alignment: Alignment, result: Session | CupolaError) -> tuple[str, bool]:
+        preview = self.preview
+        if preview.writer.is_busy or preview.finder.is_busy:
             return (
-                "Writing the recording without its drift…" if trial.writer.is_busy else "Matching…",
+                "Writing the recording without its drift…"
+                if preview.writer.is_busy
+                else "Matching…",
                 False,
             )
         if isinstance(result, CupolaError):
             return f"{result} Move the other one instead.", True
-        if trial.fault:
+        if preview.fault:
             return (
-                f"{trial.fault.rstrip('.')}. You can still drag the lower waveform into place.",
+                f"{preview.fault.rstrip('.')}. You can still drag the lower waveform into place.",
                 True,
             )
-        if (video := self._studio.picture.video) and video.file == trial.clip.file:
+        if (video := self._studio.picture.video) and video.file == preview.clip.file:
             return _OWN_SOUND, True
-        if not trial.found:
+        if not preview.report:
             return "Choose the camera's sound and press Match, or drag the lower waveform.", False
-        now, before = clip_at(result, placing.keys[-1]), trial.clip
-        notes = list(trial.found.warnings)
+        now, before = clip_at(result, alignment.keys[-1]), preview.clip
+        notes = list(preview.report.warnings)
         if (trimmed := now.offset - before.offset) > 0:
             notes.append(
                 f"The clip's first {trimmed:.1f} s fall before the timeline, and are trimmed off."
             )
         hint = "To nudge the camera, drag the lower waveform or press Left and Right."
-        return " ".join(notes) or hint, bool(trial.found.warnings)
+        return " ".join(notes) or hint, bool(preview.report.warnings)

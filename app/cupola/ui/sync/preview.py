@@ -33,8 +33,9 @@ _Written = tuple[Retimed, list[str]]
 
 
 class SyncPreview(QObject):
-    """`placing` is None with nothing to align. `found` is the match, and `fault` why there is none.
+    """An alignment on its way to being kept.
 
+    `alignment` is None with nothing to align. `report` is the match, and `fault` why there is none.
     It follows its clips through edits of the session. `landed` gives what is worth a notice.
     """
 
@@ -44,9 +45,9 @@ class SyncPreview(QObject):
 
     def __init__(self, studio: Studio, parent: QObject) -> None:
         super().__init__(parent)
-        self.placing: Alignment | None = None
+        self.alignment: Alignment | None = None
         self.cameras: list[Camera] = []
-        self.found: SyncReport | None = None
+        self.report: SyncReport | None = None
         self.fault = ""
         self.corrects_drift = self.hears_both = False
         self.finder, self.writer = Latest(self), Latest(self)
@@ -61,31 +62,31 @@ class SyncPreview(QObject):
 
     @property
     def clip(self) -> Clip:
-        assert self.placing
-        return clip_at(self._session, self.placing.keys[-1])
+        assert self.alignment
+        return clip_at(self._session, self.alignment.keys[-1])
 
     @property
     def drift_matters(self) -> bool:
-        return self.found is not None and abs(self.found.slip_s) >= NOTICED_SLIP_S
+        return self.report is not None and abs(self.report.slip_s) >= NOTICED_SLIP_S
 
     def begin(self, keys: tuple[ClipKey, ...], camera: Camera | None = None) -> None:
         """From where the two are now. Of several clips, none is matched until it is chosen."""
-        moves_camera = bool(self.placing and self.placing.moves_camera)
+        moves_camera = bool(self.alignment and self.alignment.moves_camera)
         self.end()
         self._session = self._document.session
         self.cameras = cameras(self._studio, keys) if keys else []
         if against := camera or next(iter(self.cameras), None):
             offset = against.zero - file_zero(clip_at(self._session, keys[-1]))
-            self.placing = Alignment(keys, against, offset, moves_camera=moves_camera)
+            self.alignment = Alignment(keys, against, offset, moves_camera=moves_camera)
             self._propose()
             if camera or against.key is None or len(self.cameras) == 1:
                 self.match()
         self.changed.emit()
 
     def match(self) -> None:
-        if self.placing:
+        if self.alignment:
             self.fault = ""
-            self.finder.start(partial(_match, self.clip, self.placing.camera))
+            self.finder.start(partial(_match, self.clip, self.alignment.camera))
             self.changed.emit()
 
     def cancel(self) -> None:
@@ -94,11 +95,11 @@ class SyncPreview(QObject):
         self.changed.emit()
 
     def set(self, offset_s: float | None = None, moves_camera: bool | None = None) -> None:
-        if placing := self.placing:
-            self.placing = replace(
-                placing,
-                offset_s=placing.offset_s if offset_s is None else round(offset_s, 6),
-                moves_camera=placing.moves_camera if moves_camera is None else moves_camera,
+        if alignment := self.alignment:
+            self.alignment = replace(
+                alignment,
+                offset_s=alignment.offset_s if offset_s is None else round(offset_s, 6),
+                moves_camera=alignment.moves_camera if moves_camera is None else moves_camera,
             )
             self._propose()
 
@@ -108,25 +109,25 @@ class SyncPreview(QObject):
 
     def result(self) -> Session | CupolaError:
         """What keeping it would give, but for any drift."""
-        assert self.placing
+        assert self.alignment
         try:
-            return aligned(self._session, self.placing, self._studio.media.file_seconds)
+            return aligned(self._session, self.alignment, self._studio.media.file_seconds)
         except CupolaError as error:
             return error
 
     def keep(self) -> None:
-        if not (placing := self.placing):
+        if not (alignment := self.alignment):
             return
         if not (self.corrects_drift and self.drift_matters):
             self._land(({}, []))
             return
-        clips = (clip_at(self._session, key) for key in placing.keys)
+        clips = (clip_at(self._session, key) for key in alignment.keys)
         files = list(dict.fromkeys((clip.file, clip.stream) for clip in clips))
-        self.writer.start(partial(_retime, files, self._document.path, 1e6 * (placing.speed - 1)))
+        self.writer.start(partial(_retime, files, self._document.path, 1e6 * (alignment.speed - 1)))
         self.changed.emit()
 
     def end(self) -> None:
-        self.placing, self.found, self.fault, self.hears_both = None, None, "", False
+        self.alignment, self.report, self.fault, self.hears_both = None, None, "", False
         self._studio.audition.end(self._proposal)
         self.finder.cancel()
         self.writer.cancel()
@@ -136,12 +137,12 @@ class SyncPreview(QObject):
         self.finder.close()
         self.writer.close()
 
-    def _take(self, found: SyncReport) -> None:
-        if self.placing:
-            speed = 1 + 1e-6 * (found.drift_ppm or 0.0)
-            self.found, self.placing = (
-                found,
-                replace(self.placing, offset_s=found.offset_s, speed=speed),
+    def _take(self, report: SyncReport) -> None:
+        if self.alignment:
+            speed = 1 + 1e-6 * (report.drift_ppm or 0.0)
+            self.report, self.alignment = (
+                report,
+                replace(self.alignment, offset_s=report.offset_s, speed=speed),
             )
             self.corrects_drift = self.drift_matters
             self._propose()
@@ -149,33 +150,33 @@ class SyncPreview(QObject):
 
     def _fail(self, cause: str) -> None:
         """The files' names are enough here."""
-        files = (self.clip.file, self.placing.camera.file) if self.placing else ()
+        files = (self.clip.file, self.alignment.camera.file) if self.alignment else ()
         for file in files:
             cause = cause.replace(str(file), file.name)
         self.fault = cause
         self.changed.emit()
 
     def _propose(self) -> None:
-        if placing := self.placing:
+        if alignment := self.alignment:
             session, edit = self._session, side_by_side if self.hears_both else aligned
             made = session
             if isinstance(self.result(), Session):
-                made = edit(session, placing, self._studio.media.file_seconds)
+                made = edit(session, alignment, self._studio.media.file_seconds)
             self._proposal = Proposal(_LABEL, lambda now: made if now is session else now)
             self._studio.audition.begin(self._proposal)
         self.changed.emit()
 
     def _land(self, retimed: _Written) -> None:
         self._document.interrupting.emit()  # which may finish off a recording
-        if not (placing := self.placing):
+        if not (alignment := self.alignment):
             return
         files, remarks = retimed
         try:
-            session = aligned(self._session, placing, self._studio.media.file_seconds, files)
+            session = aligned(self._session, alignment, self._studio.media.file_seconds, files)
         except CupolaError as error:
             self._fail(str(error))
             return
-        self.placing = None
+        self.alignment = None
         self._document.edit(_LABEL, session)
         self.end()
         where = [f"The recording without its drift is in {file.parent}." for file in files.values()]
@@ -183,17 +184,17 @@ class SyncPreview(QObject):
 
     def _follow_edit(self) -> None:
         old, now = self._session, self._document.session
-        if not (placing := self.placing) or now is old:
+        if not (alignment := self.alignment) or now is old:
             return
-        was, matched = self.clip, followed(old, placing.keys[-1:], now)[-1:]
-        keys = (*(k for k in followed(old, placing.keys, now) if k not in matched), *matched)
+        was, matched = self.clip, followed(old, alignment.keys[-1:], now)[-1:]
+        keys = (*(k for k in followed(old, alignment.keys, now) if k not in matched), *matched)
         self._session, self.cameras = now, cameras(self._studio, keys)
         camera = next(
-            (each for each in self.cameras if _is_same_stream(each, placing.camera)), None
+            (each for each in self.cameras if _is_same_stream(each, alignment.camera)), None
         )
         self.writer.cancel()
         if camera and matched and _is_same_stream(clip_at(now, matched[0]), was):
-            self.placing = replace(placing, keys=keys, camera=camera)
+            self.alignment = replace(alignment, keys=keys, camera=camera)
         else:
             self.end()
         self._propose()
@@ -205,10 +206,10 @@ def _is_same_stream(one: Clip | Camera, other: Clip | Camera) -> bool:
 
 def _match(clip: Clip, camera: Camera, progress: Progress) -> SyncReport:
     """A clip's time counts from its first sample, even if its file is a video."""
-    found = sync(clip.file, camera.file, streams=(clip.stream, camera.stream), progress=progress)
+    report = sync(clip.file, camera.file, streams=(clip.stream, camera.stream), progress=progress)
     lead = sound_start(camera.file, camera.stream) - camera.lead_s
     lead -= sound_start(clip.file, clip.stream)
-    return replace(found, offset_s=round(found.offset_s + lead, 6))
+    return replace(report, offset_s=round(report.offset_s + lead, 6))
 
 
 def _retime(

@@ -8,16 +8,16 @@ from cupola.ui.state.studio import Studio
 from cupola.ui.tracking.model import TrackingModel
 
 
-class Broadcast(QObject):
+class PathBroadcast(QObject):
     """It is off whenever the window opens, so nothing is sent unasked."""
 
-    def __init__(self, studio: Studio, desk: TrackingModel) -> None:
-        super().__init__(desk)
-        self._studio, self._desk = studio, desk
+    def __init__(self, studio: Studio, model: TrackingModel) -> None:
+        super().__init__(model)
+        self._studio, self._model = studio, model
         self._sender: PathSender | None = None
         self._distances: list[float] | None = None
         studio.transport.moved.connect(self._send)
-        for signal in (desk.changed, studio.picture.changed, studio.transport.state_changed):
+        for signal in (model.changed, studio.picture.changed, studio.transport.state_changed):
             signal.connect(self._send_all)
 
     @property
@@ -27,14 +27,14 @@ class Broadcast(QObject):
     def switch(self, is_on: bool) -> None:
         """To switch it on again takes up a new target or convention."""
         self.close()
-        habits = self._desk.habits
+        options = self._model.options
         try:
-            self._sender = PathSender(habits.target, habits.convention) if is_on else None
+            self._sender = PathSender(options.target, options.convention) if is_on else None
         except CupolaError as error:
-            self._desk.say(str(error), "error")
-            self._desk.wanted.emit()
+            self._model.say(str(error), "error")
+            self._model.show_requested.emit()
         else:
-            self._desk.say(f"The paths are sent to {habits.target}." if is_on else "")
+            self._model.say(f"The paths are sent to {options.target}." if is_on else "")
 
     def close(self) -> None:
         if self._sender:
@@ -43,10 +43,10 @@ class Broadcast(QObject):
 
     def _send_all(self) -> None:
         if self._sender:
-            desk, video = self._desk, self._studio.document.session.video
-            is_deep = video is not None and desk.habits.with_distance
+            model, video = self._model, self._studio.document.session.video
+            has_distance = video is not None and model.options.with_distance
             self._distances = (
-                list(map(desk.distance_of, video.objects)) if video and is_deep else None
+                list(map(model.distance_of, video.objects)) if video and has_distance else None
             )
             self._sender.forget()
             self._send()

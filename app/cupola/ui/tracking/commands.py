@@ -8,9 +8,9 @@ from cupola.ui.dialogs import prompts
 from cupola.ui.feature import Command, Offer, Panel, Shell
 from cupola.ui.library.insertion import SoundInserter
 from cupola.ui.state.studio import Studio
-from cupola.ui.tracking.broadcast import Broadcast
+from cupola.ui.tracking.broadcast import PathBroadcast
 from cupola.ui.tracking.model import TrackingModel
-from cupola.ui.tracking.overlay import Boxes, BoxTool
+from cupola.ui.tracking.overlay import BoxOverlay, BoxTool
 from cupola.ui.widgets.deferred import Deferred
 
 if TYPE_CHECKING:
@@ -30,13 +30,13 @@ class TrackingCommands:
         self._studio, self._shell, self._picture = studio, shell, studio.picture
         self._inserter = inserter
         model = self.model = TrackingModel(studio)
-        self.broadcast = Broadcast(studio, model)
-        self.boxes, self.tool = Boxes(model, self._picture), BoxTool(model, self._picture)
+        self.broadcast = PathBroadcast(studio, model)
+        self.boxes, self.tool = BoxOverlay(model, self._picture), BoxTool(model, self._picture)
         self.page: Deferred[ObjectsPanel] = Deferred(self._make)
         for part in (self.boxes, self.tool):
             self._picture.add(part)
         model.changed.connect(self._show_selection)
-        model.wanted.connect(lambda: shell.present(self.page))
+        model.show_requested.connect(lambda: shell.present(self.page))
 
     def offer(self) -> Offer:
         model, document = self.model, self._studio.document
@@ -46,7 +46,7 @@ class TrackingCommands:
             Command("objects", "Objects", self._toggle, "Alt+J"),
             searching("follow box", "Follow a Box", self.draw_box, "Shift+F"),
             searching("find moving", "Find Moving Things", model.find_moving),
-            searching("detect objects", "Detect Objects with a Model…", self.choose_model),
+            searching("detect objects", "Detect Objects with a Model…", self.choose_detector),
             Command(
                 "follow object",
                 "Selected Track Follows Object",
@@ -74,9 +74,9 @@ class TrackingCommands:
     def draw_box(self) -> None:
         self._picture.choose(self.tool)
 
-    def choose_model(self) -> None:
+    def choose_detector(self) -> None:
         start, kinds = (
-            self.model.habits.model or Path.home(),
+            self.model.options.model or Path.home(),
             prompts.file_filter("ONNX models", [".onnx"]),
         )
         if file := prompts.choose_file(self._shell.window(), "Choose a Detector", start, kinds):
@@ -103,4 +103,6 @@ class TrackingCommands:
     def _make(self) -> "ObjectsPanel":
         from cupola.ui.tracking.panel import ObjectsPanel
 
-        return ObjectsPanel(self._studio, self.model, self.broadcast, self.tool, self.choose_model)
+        return ObjectsPanel(
+            self._studio, self.model, self.broadcast, self.tool, self.choose_detector
+        )

@@ -43,11 +43,11 @@ class TrackingOptions(Struct, frozen=True):
 
 
 class TrackingModel(QObject):
-    """`news` says what the running search is doing, or how the last one ended, in a `tone`."""
+    """`status` says what the running search is doing, or how the last one ended, in a `role`."""
 
     changed = Signal()
     progressed = Signal(float)
-    wanted = Signal()  # the list should come into view
+    show_requested = Signal()  # the list should come into view
 
     def __init__(self, studio: Studio) -> None:
         super().__init__()
@@ -59,8 +59,8 @@ class TrackingModel(QObject):
         self._worker.succeeded.connect(self._land)
         self._worker.failed.connect(self._fail)
         self._worker.cancelled.connect(self._give_up)
-        self.news, self.tone = "", "dim"
-        self.habits = studio.preferences.state(_SAVED_AS, TrackingOptions)
+        self.status, self.role = "", "dim"
+        self.options = studio.preferences.state(_SAVED_AS, TrackingOptions)
         self._studio, self._document = studio, studio.document
         self._searched: Video | None = None
         self._distances: dict[str, float] = {}
@@ -79,13 +79,13 @@ class TrackingModel(QObject):
     def current(self) -> SeenObject | None:
         return self.objects[self.selected[-1]] if self.selected else None
 
-    def set_habits(self, **values: object) -> None:
-        self.habits = replace(self.habits, **values)
-        self._studio.preferences.keep_state(_SAVED_AS, self.habits)
+    def set_options(self, **values: object) -> None:
+        self.options = replace(self.options, **values)
+        self._studio.preferences.keep_state(_SAVED_AS, self.options)
         self.changed.emit()
 
-    def say(self, news: str, tone: str = "dim") -> None:
-        self.news, self.tone = news, tone
+    def say(self, status: str, role: str = "dim") -> None:
+        self.status, self.role = status, role
         self.changed.emit()
 
     def find_moving(self) -> None:
@@ -96,7 +96,7 @@ class TrackingModel(QObject):
     def detect(self, model: Path) -> None:
         from cupola.picture.tracking.run import detect_objects
 
-        self.set_habits(model=str(model))
+        self.set_options(model=str(model))
         self._search(
             "Detect objects",
             f"Detecting with {model.name}…",
@@ -157,7 +157,7 @@ class TrackingModel(QObject):
 
     def automate(self, on_new_tracks: bool) -> None:
         """The selected tracks follow the selected objects, or a new track follows each."""
-        document, is_deep = self._document, self.habits.with_distance
+        document, has_distance = self._document, self.options.with_distance
         tracks, count = (
             () if on_new_tracks else document.selected_tracks,
             len(document.session.tracks),
@@ -165,7 +165,7 @@ class TrackingModel(QObject):
         chosen = [self.objects[index] for index in sorted(self.selected)]
         if not chosen or not (on_new_tracks or tracks):
             return
-        pairs = [(seen, self.distance_of(seen) if is_deep else None) for seen in chosen]
+        pairs = [(seen, self.distance_of(seen) if has_distance else None) for seen in chosen]
         document.edit("Follow object", with_followers(document.session, pairs, tracks))
         if on_new_tracks:
             document.select(range(count, count + len(chosen)))
@@ -179,7 +179,7 @@ class TrackingModel(QObject):
         self._worker.start(partial(work, video))
         self.say(doing)
         self.progressed.emit(0.0)
-        self.wanted.emit()
+        self.show_requested.emit()
 
     def _land(self, found: "TrackingReport") -> None:
         if self._searched is None:
@@ -199,14 +199,14 @@ class TrackingModel(QObject):
 
     def _fail(self, cause: str) -> None:
         self._end(cause, "error")
-        self.wanted.emit()
+        self.show_requested.emit()
 
     def _give_up(self) -> None:
         self._end("The search was cancelled.", "dim")
 
-    def _end(self, news: str, tone: str) -> None:
+    def _end(self, status: str, role: str) -> None:
         self._searched = None
-        self.say(news, tone)
+        self.say(status, role)
 
     def _follow_session(self) -> None:
         video, was = self._document.session.video, self._searched

@@ -27,9 +27,9 @@ _NO_OBJECTS = (
 class ObjectList(QTreeWidget):
     """To choose a row moves the playhead to where its object is seen."""
 
-    def __init__(self, desk: TrackingModel, picture: PictureModel) -> None:
+    def __init__(self, model: TrackingModel, picture: PictureModel) -> None:
         super().__init__()
-        self._desk, self._picture = desk, picture
+        self._model, self._picture = model, picture
         self._listed: tuple[tuple[SeenObject, ...], float] = ((), 0.0)
         self.setAccessibleName("Objects")
         self.setColumnCount(2)
@@ -44,14 +44,14 @@ class ObjectList(QTreeWidget):
         self.itemSelectionChanged.connect(self._choose)
         self.itemDoubleClicked.connect(self.rename)
         self.itemChanged.connect(
-            lambda row: desk.rename(self.indexOfTopLevelItem(row), row.text(0))
+            lambda row: model.rename(self.indexOfTopLevelItem(row), row.text(0))
         )
-        desk.changed.connect(self._show)
+        model.changed.connect(self._show)
         picture.changed.connect(self._show)
         self._show()
 
     def rename(self) -> None:
-        if self._desk.selected and (row := self.topLevelItem(self._desk.selected[-1])):
+        if self._model.selected and (row := self.topLevelItem(self._model.selected[-1])):
             self.setFocus()
             self.editItem(row, 0)
 
@@ -68,37 +68,37 @@ class ObjectList(QTreeWidget):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in DELETE:
-            self._desk.delete()
+            self._model.delete()
         elif event.key() == _Key.Key_F2:
             self.rename()
-        elif event.key() in _STEPS and not self._desk.selected and (first := self.topLevelItem(0)):
+        elif event.key() in _STEPS and not self._model.selected and (first := self.topLevelItem(0)):
             self.setCurrentItem(first, 0, _Select.ClearAndSelect)  # Qt would step past it
         else:
             super().keyPressEvent(event)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
-        if not self._desk.objects:
+        if not self._model.objects:
             paint_placeholder(self.viewport(), _NO_OBJECTS if self._picture.lens else _NO_VIDEO)
 
     def _choose(self) -> None:
         rows = [self.indexOfTopLevelItem(row) for row in self.selectedItems()]
-        self._desk.select(rows)
+        self._model.select(rows)
         if len(rows) == 1:
-            self._desk.go_to(rows[0])
+            self._model.go_to(rows[0])
 
     def _show(self) -> None:
-        desk, video = self._desk, self._picture.video
-        listed = (desk.objects, video.start if video else 0.0)
+        model, video = self._model, self._picture.video
+        listed = (model.objects, video.start if video else 0.0)
         with QSignalBlocker(self):  # rows are reused, as one may be in the middle of a signal
-            while self.topLevelItemCount() > len(desk.objects):
-                self.takeTopLevelItem(len(desk.objects))
-            for index, seen in enumerate(desk.objects):
+            while self.topLevelItemCount() > len(model.objects):
+                self.takeTopLevelItem(len(model.objects))
+            for index, seen in enumerate(model.objects):
                 row = self.topLevelItem(index) or QTreeWidgetItem(self)
                 row.setText(0, name_of(seen))
                 if listed[0] is not self._listed[0] or listed[1] != self._listed[1]:
                     _fill(row, seen, listed[1])
-                if row.isSelected() != (is_selected := index in desk.selected):
+                if row.isSelected() != (is_selected := index in model.selected):
                     row.setSelected(is_selected)
                     if is_selected:
                         self.setCurrentItem(row, 0, _Select.NoUpdate)

@@ -13,7 +13,7 @@ from cupola.ui.state.picture import PictureModel
 from cupola.ui.state.picture_tools import Overlay, PointerPosition, Tool, paint_path
 from cupola.ui.tracking.model import TrackingModel
 
-_TRAIL_S = 10.0  # of a selected object's path, to either side of the playhead
+_PATH_S = 10.0  # of a selected object's path, to either side of the playhead
 _WIDEST_TAG = 140
 _LEAST_DRAG = 6
 
@@ -26,12 +26,12 @@ def name_of(seen: SeenObject) -> str:
     return seen.name or seen.label
 
 
-class Boxes(Overlay):
+class BoxOverlay(Overlay):
     """A selected object shows its path too, and where it waits while it is out of sight."""
 
-    def __init__(self, desk: TrackingModel, picture: PictureModel) -> None:
+    def __init__(self, model: TrackingModel, picture: PictureModel) -> None:
         self.is_shown = True
-        self._desk, self._picture = desk, picture
+        self._model, self._picture = model, picture
 
     def toggle(self) -> None:
         self.is_shown = not self.is_shown
@@ -41,14 +41,14 @@ class Boxes(Overlay):
         if not (self.is_shown and (video := self._picture.video)):
             return
         now, present = seconds - video.start, in_view(video, seconds)
-        selected = [index for index in self._desk.selected if index < len(video.objects)]
+        selected = [index for index in self._model.selected if index < len(video.objects)]
         for index in (*(index for index in present if index not in selected), *selected):
             seen = video.objects[index]
             pen = QPen(colour_of(seen), 2.5 if index in selected else 1.2)
             if index in selected:
-                times = np.clip(now + np.linspace(-_TRAIL_S, _TRAIL_S, 300), *span_of(seen))
-                trail = projection.lines(projection.lens.directions(boxes_at(seen, times)[:, :2]))
-                paint_path(painter, trail, colour_of(seen))
+                times = np.clip(now + np.linspace(-_PATH_S, _PATH_S, 300), *span_of(seen))
+                path = projection.lines(projection.lens.directions(boxes_at(seen, times)[:, :2]))
+                paint_path(painter, path, colour_of(seen))
             if index not in present:
                 pen = QPen(colour_of(seen), 1.2, Qt.PenStyle.DashLine)
             _paint_box(painter, projection, box := boxes_at(seen, now), pen)
@@ -57,22 +57,22 @@ class Boxes(Overlay):
     def hint(self, pointer: PointerPosition) -> str:
         if (index := self._under(pointer)) is None:
             return ""
-        name = name_of(self._desk.objects[index])
+        name = name_of(self._model.objects[index])
         return f"{name}: click to select it, or double-click to make the selected track follow it"
 
     def press(self, pointer: PointerPosition) -> bool:
-        desk, adds = self._desk, pointer.keys & Qt.KeyboardModifier.ControlModifier
+        model, adds = self._model, pointer.keys & Qt.KeyboardModifier.ControlModifier
         if (index := self._under(pointer)) is None:
-            desk.select(desk.selected if adds else ())
+            model.select(model.selected if adds else ())
             return False
-        others = [each for each in desk.selected if each != index] if adds else []
-        desk.select(others if adds and index in desk.selected else [*others, index])
+        others = [each for each in model.selected if each != index] if adds else []
+        model.select(others if adds and index in model.selected else [*others, index])
         return True
 
     def double_click(self, pointer: PointerPosition) -> bool:
         if (index := self._under(pointer)) is not None:
-            self._desk.select([index])
-            self._desk.automate(on_new_tracks=False)
+            self._model.select([index])
+            self._model.automate(on_new_tracks=False)
         return index is not None
 
     def _under(self, pointer: PointerPosition) -> int | None:
@@ -88,8 +88,8 @@ class BoxTool(Tool):
     advice = "Drag a box round the thing to follow"
     is_dragged = True
 
-    def __init__(self, desk: TrackingModel, picture: PictureModel) -> None:
-        self._desk, self._picture = desk, picture
+    def __init__(self, model: TrackingModel, picture: PictureModel) -> None:
+        self._model, self._picture = model, picture
         self._first: PointerPosition | None = None
         self._box: Floats | None = None
 
@@ -121,12 +121,12 @@ class BoxTool(Tool):
         if box is None or not (first and info):
             return
         self._picture.choose(None)
-        if self._desk.is_searching:
-            self._desk.say("Another search is running. Draw the box again after it.", "warning")
-            self._desk.wanted.emit()
+        if self._model.is_searching:
+            self._model.say("Another search is running. Draw the box again after it.", "warning")
+            self._model.show_requested.emit()
             return
         x, y, width, height = box.tolist()
-        self._desk.follow((x % 1, y, width, height), min(max(first.video_s, 0), info.seconds))
+        self._model.follow((x % 1, y, width, height), min(max(first.video_s, 0), info.seconds))
 
     def cancel(self) -> None:
         self._first = self._box = None

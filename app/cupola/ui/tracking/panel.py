@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QLineEdit, QSizePolicy, QVBoxLayout, QWidget
 from cupola.session.values import MAX_DISTANCE
 from cupola.ui import theme
 from cupola.ui.state.studio import Studio
-from cupola.ui.tracking.broadcast import Broadcast
+from cupola.ui.tracking.broadcast import PathBroadcast
 from cupola.ui.tracking.model import TrackingModel
 from cupola.ui.tracking.object_list import ObjectList
 from cupola.ui.tracking.overlay import BoxTool
@@ -45,29 +45,29 @@ class ObjectsPanel(QWidget):
     def __init__(
         self,
         studio: Studio,
-        desk: TrackingModel,
-        broadcast: Broadcast,
+        model: TrackingModel,
+        broadcast: PathBroadcast,
         tool: BoxTool,
-        choose_model: Callable[[], object],
+        choose_detector: Callable[[], object],
     ) -> None:
         super().__init__()
-        self._studio, self._desk, self._broadcast = studio, desk, broadcast
-        self._tool, self._choose_model = tool, choose_model
-        self.list = ObjectList(desk, studio.picture)
-        self.news = label(wrap=True)
-        self.news.setMinimumWidth(100)  # a long path must not widen the window
+        self._studio, self._model, self._broadcast = studio, model, broadcast
+        self._tool, self._choose_detector = tool, choose_detector
+        self.list = ObjectList(model, studio.picture)
+        self.status = label(wrap=True)
+        self.status.setMinimumWidth(100)  # a long path must not widen the window
         self.bar = ProgressBar()
         actions: dict[str, Callable[[], object]] = {
             "box": self._toggle_box,
-            "moving": desk.find_moving,
+            "moving": model.find_moving,
             "detect": self._detect,
-            "model": choose_model,
-            "cancel": desk.cancel,
+            "model": choose_detector,
+            "cancel": model.cancel,
             "rename": self.list.rename,
-            "join": desk.join,
-            "delete": desk.delete,
-            "selected": partial(desk.automate, on_new_tracks=False),
-            "new": partial(desk.automate, on_new_tracks=True),
+            "join": model.join,
+            "delete": model.delete,
+            "selected": partial(model.automate, on_new_tracks=False),
+            "new": partial(model.automate, on_new_tracks=True),
         }
         self.buttons = {
             name: button(text, actions[name], tip, icon)
@@ -76,17 +76,17 @@ class ObjectsPanel(QWidget):
         self.buttons["box"].setCheckable(True)
         self.with_distance = tick_box(
             "Distance from size",
-            lambda is_on: desk.set_habits(with_distance=is_on),
+            lambda is_on: model.set_options(with_distance=is_on),
             "It comes nearer as it grows in the picture",
         )
         metres = replace(DISTANCE, limits=(0.1, MAX_DISTANCE))
-        self.distance = entry(metres, "Its distance at its median size", desk.set_distance)
+        self.distance = entry(metres, "Its distance at its median size", model.set_distance)
         self.progress = row(self.bar, self.buttons["cancel"])
         self._lay_out()
-        for signal in (desk.changed, studio.picture.changed, studio.document.selection_changed):
+        for signal in (model.changed, studio.picture.changed, studio.document.selection_changed):
             signal.connect(self._show)
         studio.picture.tools_changed.connect(self._show)
-        desk.progressed.connect(self.bar.advance)
+        model.progressed.connect(self.bar.advance)
         self._show()
 
     def _lay_out(self) -> None:
@@ -97,7 +97,7 @@ class ObjectsPanel(QWidget):
         top.setContentsMargins(10, 8, 10, 6)
         top.setSpacing(6)
         top.addWidget(self._buttons("box", "moving", "detect", "model"))
-        for part in (self.news, self.progress):
+        for part in (self.status, self.progress):
             top.addWidget(part)
         top.addWidget(self.list, 1)
         top.addWidget(self._buttons("rename", "join", "delete"))
@@ -117,13 +117,13 @@ class ObjectsPanel(QWidget):
     def _osc_section(self) -> Section:
         tip = "As the playhead moves. Objects are numbered as they are listed"
         self.sending = tick_box("Send the paths", self._broadcast.switch, tip)
-        self.target = QLineEdit(self._desk.habits.target)
+        self.target = QLineEdit(self._model.options.target)
         self.target.setToolTip("A port on this computer, or HOST:PORT")
         self.target.setAccessibleName("OSC target")
         self.target.editingFinished.connect(lambda: self._aim(target=self.target.text().strip()))
         self.convention = Choice(_CONVENTIONS.items())
         self.convention.setToolTip("The messages that the receiver understands")
-        self.convention.show_value(self._desk.habits.convention)
+        self.convention.show_value(self._model.options.convention)
         self.convention.chosen.connect(lambda value: self._aim(convention=value))
         section = self.osc = Section("OSC", is_open=False)
         section.add(self.target, "To")
@@ -132,32 +132,32 @@ class ObjectsPanel(QWidget):
         return section
 
     def _aim(self, **values: object) -> None:
-        before = self._desk.habits
-        self._desk.set_habits(**values)
-        if self._broadcast.is_on and self._desk.habits != before:
+        before = self._model.options
+        self._model.set_options(**values)
+        if self._broadcast.is_on and self._model.options != before:
             self._broadcast.switch(True)
 
     def _show(self) -> None:
-        desk, habits = self._desk, self._desk.habits
+        model, options = self._model, self._model.options
         enabled = {
-            **dict.fromkeys(("box", "moving", "detect", "model"), desk.can_search),
-            **dict.fromkeys(("rename", "delete", "new"), bool(desk.selected)),
-            "join": len(desk.selected) > 1,
-            "selected": bool(desk.selected and self._studio.document.selected_tracks),
+            **dict.fromkeys(("box", "moving", "detect", "model"), model.can_search),
+            **dict.fromkeys(("rename", "delete", "new"), bool(model.selected)),
+            "join": len(model.selected) > 1,
+            "selected": bool(model.selected and self._studio.document.selected_tracks),
         }
         for name, is_enabled in enabled.items():
             self.buttons[name].setEnabled(is_enabled)
         self.buttons["box"].setChecked(self._studio.picture.tool is self._tool)
-        model = Path(habits.model).name or "an ONNX model that you choose, such as a YOLO"
-        self.buttons["detect"].setToolTip(plain_tip(f"Find and label things with {model}"))
-        self.news.setText(desk.news)
-        self.news.setVisible(bool(desk.news))
-        theme.set_role(self.news, desk.tone)
-        self.progress.setVisible(desk.is_searching)
-        self.with_distance.setChecked(habits.with_distance)
-        self.distance.setEnabled(habits.with_distance and desk.current is not None)
-        if seen := desk.current:
-            self.distance.show_value(desk.distance_of(seen))
+        detector = Path(options.model).name or "an ONNX model that you choose, such as a YOLO"
+        self.buttons["detect"].setToolTip(plain_tip(f"Find and label things with {detector}"))
+        self.status.setText(model.status)
+        self.status.setVisible(bool(model.status))
+        theme.set_role(self.status, model.role)
+        self.progress.setVisible(model.is_searching)
+        self.with_distance.setChecked(options.with_distance)
+        self.distance.setEnabled(options.with_distance and model.current is not None)
+        if seen := model.current:
+            self.distance.show_value(model.distance_of(seen))
         else:
             self.distance.show_text("–")
         self.sending.setChecked(self._broadcast.is_on)
@@ -168,7 +168,7 @@ class ObjectsPanel(QWidget):
 
     def _detect(self) -> None:
         """Detect with the model that was used last, if it is still there."""
-        if (model := Path(self._desk.habits.model)).is_file():
-            self._desk.detect(model)
+        if (detector := Path(self._model.options.model)).is_file():
+            self._model.detect(detector)
         else:
-            self._choose_model()
+            self._choose_detector()

@@ -29,7 +29,7 @@ class UpmixCommands:
 
             self.dialog = UpmixDialog(self._studio, self._shell.window())
             self._shell.lend_keys(self.dialog)
-            self.dialog.keeping.landed.connect(self._announce)
+            self.dialog.final_render.landed.connect(self._announce)
         self.dialog.present()
 
     def close(self) -> None:

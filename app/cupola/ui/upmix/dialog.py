@@ -28,7 +28,7 @@ from cupola.ui.widgets.quantity import AZIMUTH, ELEVATION
 from cupola.ui.widgets.text_entry import TextEntry
 
 _WIDTH, _HEIGHT = 400, 540
-_MOST_REMARKS = 4
+_MOST_WARNINGS = 4
 _LIMITS = (
     "Stereo cannot tell front from back, or height. The sources are put {where}; "
     "what goes behind and above is your choice."
@@ -42,10 +42,10 @@ class UpmixDialog(QDialog):
         super().__init__(window)
         self.setWindowTitle("Upmix")
         self._studio, self._document, self._scratch = studio, studio.document, Scratch(self)
-        subject = self.subject = UpmixSelection(studio, self._scratch, self)
-        self.trial = UpmixPreview(studio, subject, self._scratch, self)
-        self.keeping = FinalRender(self._document, subject, self._scratch)
-        self.form, self.energy = UpmixForm(subject), UpmixMap(studio, subject, self._scratch)
+        selection = self.selection = UpmixSelection(studio, self._scratch, self)
+        self.preview = UpmixPreview(studio, selection, self._scratch, self)
+        self.final_render = FinalRender(self._document, selection, self._scratch)
+        self.form, self.energy = UpmixForm(selection), UpmixMap(studio, selection, self._scratch)
         self.scope, self.status = label(), label(wrap=True)
         self.limits = label(role="dim", wrap=True)
         self.warnings = label(role="warning", wrap=True)
@@ -55,27 +55,27 @@ class UpmixDialog(QDialog):
         self.compare = BeforeAfter(studio.audition)
         self.keep_button = button("Keep", self._keep_or_cancel)
         self.close_button = button("Close", self.reject, "Leave the session as it is (Esc)")
-        self._sweep = QTimer(self, singleShot=True, interval=self._scratch.grace_ms)
+        self._tidy_timer = QTimer(self, singleShot=True, interval=self._scratch.grace_ms)
         self._lay_out(window)
         EnterKey(self, self._default_button)
         for signal, slot in (
-            (subject.changed, self._refresh),
-            (subject.work.progressed, self.progress.advance),
-            (self.trial.changed, self._refresh),
-            (self.keeping.changed, self._refresh),
-            (self.keeping.progressed, self.progress.advance),
-            (self.keeping.landed, self.accept),
+            (selection.changed, self._refresh),
+            (selection.work.progressed, self.progress.advance),
+            (self.preview.changed, self._refresh),
+            (self.final_render.changed, self._refresh),
+            (self.final_render.progressed, self.progress.advance),
+            (self.final_render.landed, self.accept),
             (studio.audition.changed, self._refresh),
             (studio.preferences.monitor_changed, self._refresh),
             (self._document.replacing, self.reject),
-            (self._sweep.timeout, self._tidy_when_idle),
+            (self._tidy_timer.timeout, self._tidy_when_idle),
         ):
             signal.connect(slot)
 
     def present(self) -> None:
-        self._sweep.stop()
+        self._tidy_timer.stop()
         self.show()
-        if not (self.keeping.is_busy and self.subject.keys):
+        if not (self.final_render.is_busy and self.selection.keys):
             self._choose()
         self.setFocus()  # an entry would take the transport's keys
         self.raise_()
@@ -87,9 +87,9 @@ class UpmixDialog(QDialog):
 
     def hideEvent(self, event: QHideEvent) -> None:
         if not event.spontaneous():  # as it is when the window is minimised
-            self.keeping.cancel()
-            self.subject.release()
-            self._sweep.start()
+            self.final_render.cancel()
+            self.selection.release()
+            self._tidy_timer.start()
 
     def _lay_out(self, window: QWidget) -> None:
         self.scope.setFont(theme.font(12, bold=True))
@@ -113,56 +113,58 @@ class UpmixDialog(QDialog):
         put_over_the_inspector(self, window)
 
     def _choose(self) -> None:
-        self.keeping.problem = ""
-        self.subject.choose()
-        self.trial.resume()
+        self.final_render.problem = ""
+        self.selection.choose()
+        self.preview.resume()
 
     def _tidy_when_idle(self) -> None:
-        (self._sweep.start if self.keeping.is_busy else self._tidy)()
+        (self._tidy_timer.start if self.final_render.is_busy else self._tidy)()
 
     def _tidy(self) -> None:
-        self.keeping.close()
-        for work in (self.subject.work, self.trial.work, self.energy.work):
+        self.final_render.close()
+        for work in (self.selection.work, self.preview.work, self.energy.work):
             work.close()
         self._scratch.clear()
 
     def _default_button(self) -> QAbstractButton | None:
-        can_keep = self.focusWidget() in (None, self) and not self.keeping.is_busy
+        can_keep = self.focusWidget() in (None, self) and not self.final_render.is_busy
         return self.keep_button if can_keep else None
 
     def _keep_or_cancel(self) -> None:
-        if self.keeping.is_busy:
-            self.keeping.cancel()
+        if self.final_render.is_busy:
+            self.final_render.cancel()
             return
         if isinstance(typing := self.focusWidget(), TextEntry):
             typing.commit()
-        self.subject.refresh()
-        if self.subject.is_ready:
-            self.keeping.start()
+        self.selection.refresh()
+        if self.selection.is_ready:
+            self.final_render.start()
 
     def _refresh(self) -> None:
-        subject, is_keeping = self.subject, self.keeping.is_busy
+        selection, is_rendering = self.selection, self.final_render.is_busy
         session = self._document.session
-        if not self.isVisible() or subject.keys_in(session) != subject.keys:
+        if not self.isVisible() or selection.keys_in(session) != selection.keys:
             return  # the subject has yet to hear of an edit, and will then say so
-        names = [clip_at(session, key).file.name for key in subject.takes]
+        names = [clip_at(session, key).file.name for key in selection.segments]
         self.scope.setText(names[0] if len(names) == 1 else f"{len(names) or 'No'} stereo clips")
         for part in (self.form, self.use_selection):
-            part.setEnabled(not is_keeping)
-        self.keep_button.setText("Cancel" if is_keeping else "Keep")
-        self.keep_button.setEnabled(is_keeping or (subject.is_ready and not self.trial.problem))
+            part.setEnabled(not is_rendering)
+        self.keep_button.setText("Cancel" if is_rendering else "Keep")
+        self.keep_button.setEnabled(
+            is_rendering or (selection.is_ready and not self.preview.problem)
+        )
         self.keep_button.setToolTip(
             "Stop rendering"
-            if is_keeping
+            if is_rendering
             else "Render all of it to a bed, as one undo step (Enter)"
         )
-        self.close_button.setText("Discard" if subject.takes else "Close")
-        if not (is_keeping or subject.work.is_busy):
+        self.close_button.setText("Discard" if selection.segments else "Close")
+        if not (is_rendering or selection.work.is_busy):
             self.progress.reset()
         self.limits.setText(_LIMITS.format(where=self._front()))
         self.status.setText(self._status())
-        lines = list(dict.fromkeys(filter(None, self._remarks())))
-        self.warnings.setText(abridged(lines, _MOST_REMARKS))
+        lines = list(dict.fromkeys(filter(None, self._warnings())))
+        self.warnings.setText(abridged(lines, _MOST_WARNINGS))
         self.warnings.setVisible(bool(lines))
         if column := self.layout():  # Qt lets wrapped lines run into the map
             self.setMinimumHeight(column.totalMinimumHeightForWidth(self.width()))
@@ -172,7 +174,7 @@ class UpmixDialog(QDialog):
         tracks, now = self._document.session.tracks, self._studio.transport.position_s
         places = {
             (wrapped(value_at(tracks[i], "azimuth", now)), value_at(tracks[i], "elevation", now))
-            for i, _ in self.subject.takes
+            for i, _ in self.selection.segments
         }
         if places <= {(0, 0)}:
             return "in front"
@@ -183,22 +185,22 @@ class UpmixDialog(QDialog):
         return f"where the track is, round {angles}"
 
     def _status(self) -> str:
-        subject, trial, order = self.subject, self.trial, self._document.session.order
-        frames = sum((t.last_s - t.first_s) * t.rate for t in set(subject.takes.values()))
+        selection, preview, order = self.selection, self.preview, self._document.session.order
+        frames = sum((t.last_s - t.first_s) * t.rate for t in set(selection.segments.values()))
         size = f"order {order}, {size_text(4 * channel_count(order) * frames)}"
-        if self.keeping.is_busy:
+        if self.final_render.is_busy:
             return f"Rendering the bed: {size}.\nYou can go on playing and editing."
-        if not subject.takes:
+        if not selection.segments:
             return "Select a stereo clip in the timeline, and click Use the Selection."
-        if subject.obstacle or trial.problem:
+        if selection.obstacle or preview.problem:
             return ""
-        if trial.is_displaced:
+        if preview.is_displaced:
             return "Something else is being compared. To hear the upmix, click Use the Selection."
-        if subject.work.is_busy:
+        if selection.work.is_busy:
             doing = "Listening to the clip…"
-        elif trial.is_behind:
+        elif preview.is_behind:
             doing = "Rendering from the playhead…"
-        elif trims := trial.trims_db:
+        elif trims := preview.trims_db:
             gains = " to ".join(dict.fromkeys(f"{db:+z.1f}" for db in (trims[0], trims[-1])))
             place = TARGET_PHRASES[target_of(self._studio.preferences.monitor)]
             doing = f"As loud as the original {place}, with {gains.replace('-', '−')} dB."
@@ -206,19 +208,19 @@ class UpmixDialog(QDialog):
             doing = "Matching the loudness…"
         return f"{doing}\nKeep makes a bed of {size}."
 
-    def _remarks(self) -> list[str]:
-        subject, session = self.subject, self._document.session
+    def _warnings(self) -> list[str]:
+        selection, session = self.selection, self._document.session
         is_heard = audible(session)
         return [
-            subject.obstacle,
-            self.keeping.problem,
-            self.trial.problem,
-            *subject.faults,
-            *(f"{name} has changed on disk, and was read again." for name in subject.rewritten),
-            *(study.oddity for study in subject.studies.values()),
+            selection.obstacle,
+            self.final_render.problem,
+            self.preview.problem,
+            *selection.faults,
+            *(f"{name} has changed on disk, and was read again." for name in selection.rewritten),
+            *(survey.oddity for survey in selection.surveys.values()),
             *(
                 f"“{session.tracks[index].name}” is muted, or another track is in solo."
-                for index, _ in subject.takes
+                for index, _ in selection.segments
                 if not is_heard[index]
             ),
         ]

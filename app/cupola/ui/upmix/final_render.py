@@ -29,16 +29,18 @@ _OVERTAKEN = "A clip or its file changed while it was rendered, so nothing was k
 
 
 @dataclass
-class _Order:
+class _Job:
     """`file` and `trims_db` are filled in as they are made."""
 
     settings: Upmixing
-    benches: list[LevelReference] = field(default_factory=list)
+    references: list[LevelReference] = field(default_factory=list)
     file: Path | None = None
     trims_db: list[float] = field(default_factory=list)
 
-    def trim_for(self, bench: LevelReference) -> float:
-        return self.trims_db[self.benches.index(bench) if bench in self.benches else 0]
+    def trim_for(self, reference: LevelReference) -> float:
+        return self.trims_db[
+            self.references.index(reference) if reference in self.references else 0
+        ]
 
 
 class FinalRender(QObject):
@@ -48,11 +50,11 @@ class FinalRender(QObject):
     progressed = Signal(float)
     landed = Signal(list)
 
-    def __init__(self, document: Document, subject: UpmixSelection, scratch: Scratch) -> None:
-        super().__init__(subject)
+    def __init__(self, document: Document, selection: UpmixSelection, scratch: Scratch) -> None:
+        super().__init__(selection)
         self.problem = ""
-        self._document, self._subject, self._scratch = document, subject, scratch
-        self._orders: dict[Segment, _Order] = {}
+        self._document, self._selection, self._scratch = document, selection, scratch
+        self._jobs: dict[Segment, _Job] = {}
         self._is_wanted = False
         self.is_busy = False
         self._worker = Worker(self)
@@ -62,14 +64,14 @@ class FinalRender(QObject):
         self._worker.cancelled.connect(self._end)
 
     def start(self) -> None:
-        subject = self._subject
-        self._orders, self._is_wanted, self.problem = {}, True, ""
-        for key, take in subject.takes.items():
-            order = self._orders.setdefault(take, _Order(subject.settings_for(take)))
-            if (bench := subject.bench_for(key)) not in order.benches:
-                order.benches.append(bench)
+        selection = self._selection
+        self._jobs, self._is_wanted, self.problem = {}, True, ""
+        for key, segment in selection.segments.items():
+            job = self._jobs.setdefault(segment, _Job(selection.settings_for(segment)))
+            if (reference := selection.reference_for(key)) not in job.references:
+                job.references.append(reference)
         self.is_busy = True
-        self._worker.start(partial(_render_all, self._orders, self._document.path, self._scratch))
+        self._worker.start(partial(_render_all, self._jobs, self._document.path, self._scratch))
         self.changed.emit()
 
     def cancel(self) -> None:
@@ -84,24 +86,26 @@ class FinalRender(QObject):
         if not self._is_wanted:
             self._end()
             return
-        document, subject = self._document, self._subject
+        document, selection = self._document, self._selection
         document.interrupting.emit()  # which may finish off a recording
-        subject.refresh()
+        selection.refresh()
         session, beds = document.session, {}
-        for key, take in subject.takes.items():
-            if (order := self._orders.get(take)) and order.file:
-                trim_db = order.trim_for(subject.bench_for(key))
-                beds[key] = [take.bed_for(clip_at(session, key), order.file, trim_db)]
-        if not beds or len(beds) < len(subject.takes):
+        for key, segment in selection.segments.items():
+            if (job := self._jobs.get(segment)) and job.file:
+                trim_db = job.trim_for(selection.reference_for(key))
+                beds[key] = [segment.bed_for(clip_at(session, key), job.file, trim_db)]
+        if not beds or len(beds) < len(selection.segments):
             self._end(_OVERTAKEN)
             return
         changed, keys = with_beds_kept(session, beds)
         if fault := fault_of_edit(session, changed):
             self._end(f"Nothing was kept: {fault}.")
             return
-        files = [self._orders.pop(take).file for take in dict.fromkeys(subject.takes.values())]
+        files = [
+            self._jobs.pop(segment).file for segment in dict.fromkeys(selection.segments.values())
+        ]
         # The engine goes straight from the audition to the beds, with no moment of the stereo.
-        subject.let_go()
+        selection.let_go()
         document.edit("Upmix", changed)
         document.select(clips=keys)
         self._end()
@@ -109,38 +113,38 @@ class FinalRender(QObject):
 
     def _end(self, problem: str = "") -> None:
         self._worker.close()
-        unused = [order.file for order in self._orders.values() if order.file]
+        unused = [job.file for job in self._jobs.values() if job.file]
         remove_scratch(unused)
         for file in unused:
             with suppress(OSError):
                 file.parent.rmdir()  # if it was made for these alone
-        self.is_busy, self._orders, self.problem = False, {}, problem
+        self.is_busy, self._jobs, self.problem = False, {}, problem
         self.changed.emit()
 
 
 def _render_all(
-    orders: Mapping[Segment, _Order],
+    jobs: Mapping[Segment, _Job],
     session_file: Path | None,
     scratch: Scratch,
     progress: Progress,
 ) -> None:
-    total, so_far = sum(take.last_s - take.first_s for take in orders), 0.0
-    for take, order in orders.items():
-        begin, so_far = so_far, so_far + (take.last_s - take.first_s) / total
+    total, so_far = sum(segment.last_s - segment.first_s for segment in jobs), 0.0
+    for segment, job in jobs.items():
+        begin, so_far = so_far, so_far + (segment.last_s - segment.first_s) / total
         own, stereo = part(progress, begin, so_far), scratch.path()
         try:
-            write_scratch(stereo, _blocks(take, part(own, 0, _READ)), 2, take.rate)
-            path = made_path(session_file, f"{take.file.stem} upmix")
-            upmix_stereo(stereo, path, order.settings, progress=part(own, _READ, _UPMIXED))
-            order.file = path
-            for bench in order.benches:
-                order.trims_db.append(bench.trim_db(stereo, path, part(own, _UPMIXED, 1)))
+            write_scratch(stereo, _blocks(segment, part(own, 0, _READ)), 2, segment.rate)
+            path = made_path(session_file, f"{segment.file.stem} upmix")
+            upmix_stereo(stereo, path, job.settings, progress=part(own, _READ, _UPMIXED))
+            job.file = path
+            for reference in job.references:
+                job.trims_db.append(reference.trim_db(stereo, path, part(own, _UPMIXED, 1)))
         finally:
             remove_scratch([stereo])
 
 
-def _blocks(take: Segment, progress: Progress) -> Iterator[Samples]:
-    with ClipStereo(take.clip, take.rate) as stereo:
+def _blocks(segment: Segment, progress: Progress) -> Iterator[Samples]:
+    with ClipStereo(segment.clip, segment.rate) as stereo:
         for start in range(0, stereo.frames, _BLOCK):
             progress(start / stereo.frames)
             yield stereo.read(start, min(_BLOCK, stereo.frames - start))

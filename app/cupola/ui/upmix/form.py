@@ -39,12 +39,12 @@ _FIELDS = {
 class UpmixForm(QWidget):
     """It shows the subject's settings, and changes them."""
 
-    def __init__(self, subject: UpmixSelection) -> None:
+    def __init__(self, selection: UpmixSelection) -> None:
         super().__init__()
-        self._subject = subject
+        self._selection = selection
         self.method, self.pair = Choice(_METHODS), Choice()
-        self.method.chosen.connect(partial(subject.set, "method"))
-        self.pair.chosen.connect(partial(subject.set, "pair"))
+        self.method.chosen.connect(partial(selection.set, "method"))
+        self.pair.chosen.connect(partial(selection.set, "pair"))
         self.fields: dict[str, NumberField] = {}
         lines: list[tuple[str, QWidget, str]] = [
             ("Method", self.method, "How the direction of each sound is found"),
@@ -63,15 +63,15 @@ class UpmixForm(QWidget):
             for column, part in enumerate((label(name, "dim"), control)):
                 part.setToolTip(tip)
                 grid.addWidget(part, line, column)
-        subject.changed.connect(self._refresh)
+        selection.changed.connect(self._refresh)
         self._refresh()
 
     def _set(self, key: str, value: float, _gesture: object) -> None:
-        self._subject.set(key, value / _scale(key))
+        self._selection.set(key, value / _scale(key))
 
     def _refresh(self) -> None:
-        settings = self._subject.settings
-        guesses = {PAIRS[study.pair].title for study in self._subject.studies.values()}
+        settings = self._selection.settings
+        guesses = {PAIRS[survey.pair].title for survey in self._selection.surveys.values()}
         guess = "Guess for each clip" if len(guesses) > 1 else ": ".join(["Guess", *guesses])
         self.pair.set_options([(None, guess), *((key, p.title) for key, p in PAIRS.items())])
         self.pair.show_value(settings.pair)

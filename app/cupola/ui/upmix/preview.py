@@ -27,12 +27,12 @@ from cupola.upmix.survey import SegmentSurvey
 _TICK_MS = 120
 _LATE_S = 0.4  # a piece that ends sooner would be over before it was ready
 _SOON_S, _AHEAD_S = 3.0, 12.0
-_SPARE_PIECES = 8
+_SPARE_CHUNKS = 8
 
 _Slot = tuple[ChunkKey, int]
 
 
-class _Piece(NamedTuple):
+class _Chunk(NamedTuple):
     file: Path
     settings: Upmixing
 
@@ -51,25 +51,25 @@ class UpmixPreview(QObject):
     changed = Signal()
 
     def __init__(
-        self, studio: Studio, subject: UpmixSelection, scratch: Scratch, parent: QObject
+        self, studio: Studio, selection: UpmixSelection, scratch: Scratch, parent: QObject
     ) -> None:
         super().__init__(parent)
         self.problem = ""
         self.is_behind = False
         self.work = Latest(self)
         self._studio, self._audition = studio, studio.audition
-        self._subject, self._scratch = subject, scratch
-        self._pieces: dict[_Slot, _Piece] = {}
-        self._heard: dict[_Slot, _Piece] = {}
+        self._selection, self._scratch = selection, scratch
+        self._chunks: dict[_Slot, _Chunk] = {}
+        self._heard: dict[_Slot, _Chunk] = {}
         self._levels: dict[tuple[int, Segment], _Level] = {}
-        self._streams: dict[ChunkKey, ChunkRenderer] = {}
+        self._renderers: dict[ChunkKey, ChunkRenderer] = {}
         self._task: tuple[object, Callable[[Any], None]] | None = None
         self._proposal: Proposal | None = None
         self._timer = QTimer(self, interval=_TICK_MS)
         self._timer.timeout.connect(self._advance)
         self.work.succeeded.connect(self._take)
         self.work.failed.connect(self._fail)
-        subject.changed.connect(self._follow_subject)
+        selection.changed.connect(self._follow_selection)
 
     @property
     def trims_db(self) -> list[float]:
@@ -86,9 +86,9 @@ class UpmixPreview(QObject):
             self._proposal = None
             self._propose()
 
-    def _follow_subject(self) -> None:
+    def _follow_selection(self) -> None:
         self.problem = ""
-        if not self._subject.takes or self._subject.obstacle:
+        if not self._selection.segments or self._selection.obstacle:
             self._timer.stop()
             self._withdraw()
         elif not self._timer.isActive():
@@ -98,35 +98,35 @@ class UpmixPreview(QObject):
         self.work.cancel()
         proposal, self._proposal, self.is_behind = self._proposal, None, False
         self._audition.end(proposal)
-        self._scratch.retire(p.file for p in (*self._pieces.values(), *self._heard.values()))
-        self._pieces, self._heard, self._levels, self._streams = {}, {}, {}, {}
+        self._scratch.retire(p.file for p in (*self._chunks.values(), *self._heard.values()))
+        self._chunks, self._heard, self._levels, self._renderers = {}, {}, {}, {}
 
     def _advance(self) -> None:
         if not self._timer.isActive() or self.problem or self.is_displaced:
             return
-        session, subject = self._studio.document.session, self._subject
-        cuts = {
-            key: ChunkKey.of(clip_at(session, key), take)
-            for key, take in subject.takes.items()
-            if take in subject.studies
+        session, selection = self._studio.document.session, self._selection
+        chunk_keys = {
+            key: ChunkKey.of(clip_at(session, key), segment)
+            for key, segment in selection.segments.items()
+            if segment in selection.surveys
         }
-        due = self._due(session, cuts, 0.0)
-        wanted = self._due(session, cuts, _LATE_S * self._studio.transport.playing)
-        self._forget(due | wanted, cuts)
+        due = self._due(session, chunk_keys, 0.0)
+        wanted = self._due(session, chunk_keys, _LATE_S * self._studio.transport.playing)
+        self._forget(due | wanted, chunk_keys)
         lacking = [slot for slot in wanted if not self._is_fresh(slot)]
         if self._proposal:
             soon = (slot for slot, wait_s in due.items() if wait_s < _SOON_S)
-            if any(self._heard.get(slot) != self._pieces.get(slot) for slot in soon):
+            if any(self._heard.get(slot) != self._chunks.get(slot) for slot in soon):
                 self._propose()
-        elif self._levels and all(slot in self._pieces for slot in due if not due[slot]):
+        elif self._levels and all(slot in self._chunks for slot in due if not due[slot]):
             self._propose()  # the original plays until the upmix can take over with no gap
-        self._work_on(lacking, any(wanted[slot] < _SOON_S for slot in lacking), cuts)
+        self._work_on(lacking, any(wanted[slot] < _SOON_S for slot in lacking), chunk_keys)
         if (is_behind := any(not wanted[slot] for slot in lacking)) != self.is_behind:
             self.is_behind = is_behind
             self.changed.emit()
 
     def _due(
-        self, session: Session, cuts: dict[ClipKey, ChunkKey], skip_s: float
+        self, session: Session, chunk_keys: dict[ClipKey, ChunkKey], skip_s: float
     ) -> dict[_Slot, float]:
         """The pieces on the playhead's way, round any loop, by the time until they play."""
         transport = self._studio.transport
@@ -138,59 +138,68 @@ class UpmixPreview(QObject):
             legs = [(0.0, now, min(last, now + _AHEAD_S))]
             legs.append((left, first, min(last, first + _AHEAD_S - left)))
         waits: dict[_Slot, float] = {}
-        for key, cut in cuts.items():
-            start, piece_s = clip_at(session, key).start, cut.chunk_frames / cut.segment.rate
-            count = ceil(cut.frames / cut.chunk_frames)
+        for key, chunk_key in chunk_keys.items():
+            start, chunk_s = (
+                clip_at(session, key).start,
+                chunk_key.chunk_frames / chunk_key.segment.rate,
+            )
+            count = ceil(chunk_key.frames / chunk_key.chunk_frames)
             for leg_s, begin, end in (leg for leg in legs if leg[1] < leg[2]):
-                low, high = floor((begin - start) / piece_s), ceil((end - start) / piece_s)
+                low, high = floor((begin - start) / chunk_s), ceil((end - start) / chunk_s)
                 for index in range(max(low, 0), min(high, count)):
-                    wait_s = leg_s + max(start + index * piece_s - begin, 0.0)
-                    waits[cut, index] = min(wait_s, waits.get((cut, index), wait_s))
+                    wait_s = leg_s + max(start + index * chunk_s - begin, 0.0)
+                    waits[chunk_key, index] = min(wait_s, waits.get((chunk_key, index), wait_s))
         return dict(sorted(waits.items(), key=lambda item: item[1]))
 
     def _is_fresh(self, slot: _Slot) -> bool:
-        piece = self._pieces.get(slot)
-        return piece is not None and piece.settings == self._subject.settings_for(slot[0].segment)
+        chunk = self._chunks.get(slot)
+        return chunk is not None and chunk.settings == self._selection.settings_for(slot[0].segment)
 
-    def _forget(self, wanted: dict[_Slot, float], cuts: dict[ClipKey, ChunkKey]) -> None:
+    def _forget(self, wanted: dict[_Slot, float], chunk_keys: dict[ClipKey, ChunkKey]) -> None:
         """The latest few are spared, for the playhead to come back to."""
-        used = set(cuts.values())
-        idle = [slot for slot in self._pieces if slot not in wanted]
+        used = set(chunk_keys.values())
+        idle = [slot for slot in self._chunks if slot not in wanted]
         spared = [slot for slot in idle if slot[0] in used and self._is_fresh(slot)]
-        for slot in set(idle) - set(spared[-_SPARE_PIECES * len(used) :]):
+        for slot in set(idle) - set(spared[-_SPARE_CHUNKS * len(used) :]):
             self._drop(slot)
-        self._streams = {cut: stream for cut, stream in self._streams.items() if cut in used}
-        owners = {(key[0], cut.segment) for key, cut in cuts.items()}
+        self._renderers = {
+            chunk_key: renderer
+            for chunk_key, renderer in self._renderers.items()
+            if chunk_key in used
+        }
+        owners = {(key[0], chunk_key.segment) for key, chunk_key in chunk_keys.items()}
         self._levels = {owner: level for owner, level in self._levels.items() if owner in owners}
 
     def _drop(self, slot: _Slot) -> None:
-        if (piece := self._pieces.pop(slot, None)) and piece != self._heard.get(slot):
-            self._scratch.retire([piece.file])
+        if (chunk := self._chunks.pop(slot, None)) and chunk != self._heard.get(slot):
+            self._scratch.retire([chunk.file])
 
     def _work_on(
-        self, lacking: list[_Slot], is_urgent: bool, cuts: dict[ClipKey, ChunkKey]
+        self, lacking: list[_Slot], is_urgent: bool, chunk_keys: dict[ClipKey, ChunkKey]
     ) -> None:
         """A first level, then what is about to play, then a new level, then what comes later."""
-        subject = self._subject
-        for key, cut in cuts.items():
-            owner = key[0], cut.segment
+        selection = self._selection
+        for key, chunk_key in chunk_keys.items():
+            owner = key[0], chunk_key.segment
             level = self._levels.get(owner)
-            basis = subject.settings_for(cut.segment), subject.bench_for(key)
+            basis = selection.settings_for(chunk_key.segment), selection.reference_for(key)
             if level is None or (level.basis != basis and not is_urgent):
-                work = partial(_estimated, subject.studies[cut.segment], *basis, self._scratch)
+                work = partial(
+                    _estimated, selection.surveys[chunk_key.segment], *basis, self._scratch
+                )
                 self._begin(work, partial(self._set_level, owner, basis))
                 return
         if lacking:
-            cut, index = slot = lacking[0]
-            settings = subject.settings_for(cut.segment)
-            if cut not in self._streams or self._streams[cut].settings != settings:
-                self._streams[cut] = ChunkRenderer(cut, settings)
-            render = partial(_rendered, self._streams[cut], index, self._scratch)
-            self._begin(render, partial(self._set_piece, slot, settings))
+            chunk_key, index = slot = lacking[0]
+            settings = selection.settings_for(chunk_key.segment)
+            if chunk_key not in self._renderers or self._renderers[chunk_key].settings != settings:
+                self._renderers[chunk_key] = ChunkRenderer(chunk_key, settings)
+            render = partial(_rendered, self._renderers[chunk_key], index, self._scratch)
+            self._begin(render, partial(self._set_chunk, slot, settings))
 
     def _begin(self, work: Callable[[Progress], object], done: Callable[[Any], None]) -> None:
         """Work that is under way is short, and gives way only to other settings."""
-        controls = self._subject.settings
+        controls = self._selection.settings
         if not (self.work.is_busy and self._task and self._task[0] == controls):
             self._task = controls, done
             self.work.start(work)
@@ -201,16 +210,16 @@ class UpmixPreview(QObject):
         self._advance()
 
     def _fail(self, cause: str) -> None:
-        takes = self._subject.takes
-        self._subject.refresh()  # a file that has gone or changed is explained there
-        if self._subject.takes == takes:
+        segments = self._selection.segments
+        self._selection.refresh()  # a file that has gone or changed is explained there
+        if self._selection.segments == segments:
             self.problem = cause
             self._withdraw()
         self.changed.emit()
 
-    def _set_piece(self, slot: _Slot, settings: Upmixing, file: Path) -> None:
+    def _set_chunk(self, slot: _Slot, settings: Upmixing, file: Path) -> None:
         self._drop(slot)
-        self._pieces[slot] = _Piece(file, settings)
+        self._chunks[slot] = _Chunk(file, settings)
 
     def _set_level(
         self, owner: tuple[int, Segment], basis: tuple[Upmixing, LevelReference], db: float
@@ -223,34 +232,34 @@ class UpmixPreview(QObject):
     def _propose(self) -> None:
         if self.is_displaced:
             return
-        kept = {piece.file for piece in self._pieces.values()}
+        kept = {chunk.file for chunk in self._chunks.values()}
         self._scratch.retire(p.file for p in self._heard.values() if p.file not in kept)
-        self._heard = dict(self._pieces)
+        self._heard = dict(self._chunks)
         is_after = self._audition.is_after or self._proposal is None
         self._proposal = Proposal("Upmix", self._applied)
         self._audition.begin(self._proposal, is_after)
 
     def _applied(self, session: Session) -> Session:
         """A clip that is not yet rendered where it now lies is silent, and never the original."""
-        trims = {take: level.trim_db for (_, take), level in self._levels.items()}
+        trims = {segment: level.trim_db for (_, segment), level in self._levels.items()}
         beds: dict[ClipKey, list[Clip]] = {}
-        for key in self._subject.keys_in(session):
+        for key in self._selection.keys_in(session):
             clip = clip_at(session, key)
-            for take in self._subject.studies:
-                if not take.plays(clip):
+            for segment in self._selection.surveys:
+                if not segment.plays(clip):
                     continue
-                own, level = ChunkKey.of(clip, take), self._levels.get((key[0], take))
-                trim_db = level.trim_db if level else trims.get(take, 0.0)
+                own, level = ChunkKey.of(clip, segment), self._levels.get((key[0], segment))
+                trim_db = level.trim_db if level else trims.get(segment, 0.0)
                 beds.setdefault(key, []).extend(
-                    cut.place(index, piece.file, clip, trim_db)
-                    for (cut, index), piece in self._heard.items()
-                    if cut == own
+                    chunk_key.place(index, chunk.file, clip, trim_db)
+                    for (chunk_key, index), chunk in self._heard.items()
+                    if chunk_key == own
                 )
         return with_beds_heard(session, beds)
 
 
-def _rendered(stream: ChunkRenderer, index: int, scratch: Scratch, progress: Progress) -> Path:
-    file = stream.write(index, scratch.path(), progress)
+def _rendered(renderer: ChunkRenderer, index: int, scratch: Scratch, progress: Progress) -> Path:
+    file = renderer.write(index, scratch.path(), progress)
     try:
         progress(1.0)
     except BaseException:  # cancelled, so nobody will hear of the file
@@ -260,10 +269,10 @@ def _rendered(stream: ChunkRenderer, index: int, scratch: Scratch, progress: Pro
 
 
 def _estimated(
-    study: SegmentSurvey,
+    survey: SegmentSurvey,
     settings: Upmixing,
-    bench: LevelReference,
+    reference: LevelReference,
     scratch: Scratch,
     progress: Progress,
 ) -> float:
-    return bench.estimate_db(study, settings, scratch.path(), progress)
+    return reference.estimate_db(survey, settings, scratch.path(), progress)

@@ -23,11 +23,11 @@ class Scratch(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self._folder: Path | None = None
-        self._held, self._numbers, self._turn = ExitStack(), count(), Lock()
+        self._held, self._numbers, self._lock = ExitStack(), count(), Lock()
 
     def path(self) -> Path:
         """A name that has never been used. Safe on any thread."""
-        with self._turn:
+        with self._lock:
             if self._folder is None:
                 self._folder = self._held.enter_context(temporary_path_in(cache_folder()))
             try:
@@ -42,6 +42,6 @@ class Scratch(QObject):
 
     def clear(self) -> None:
         """No work may be writing here."""
-        with self._turn:
+        with self._lock:
             self._folder = None
             self._held.close()

@@ -25,7 +25,7 @@ from cupola.upmix.survey import SegmentSurvey, survey_segment
 class UpmixSelection(QObject):
     """`keys` are the chosen clips, in the document's present session.
 
-    `takes` are of those that can be upmixed, and `faults` say what is wrong with the others.
+    `segments` are of those that can be upmixed, and `faults` say what is wrong with the others.
     """
 
     changed = Signal()
@@ -33,8 +33,8 @@ class UpmixSelection(QObject):
     def __init__(self, studio: Studio, scratch: Scratch, parent: QObject) -> None:
         super().__init__(parent)
         self.keys: list[ClipKey] = []
-        self.takes: dict[ClipKey, Segment] = {}
-        self.studies: dict[Segment, SegmentSurvey] = {}
+        self.segments: dict[ClipKey, Segment] = {}
+        self.surveys: dict[Segment, SegmentSurvey] = {}
         self.faults: list[str] = []
         self.rewritten: list[str] = []
         self.settings = Upmixing()
@@ -43,7 +43,7 @@ class UpmixSelection(QObject):
         self._studio, self._document, self._scratch = studio, studio.document, scratch
         self._seen: tuple[Session, list[ClipKey]] | None = None
         self._unfit: dict[Segment, str] = {}
-        self._studied: Segment | None = None
+        self._surveyed: Segment | None = None
         self.work.succeeded.connect(self._take)
         self.work.failed.connect(self._take)
         for signal in (self._document.changed, studio.media.changed):
@@ -51,7 +51,7 @@ class UpmixSelection(QObject):
 
     @property
     def is_ready(self) -> bool:
-        return bool(self.takes) and not self.obstacle and not self.work.is_busy
+        return bool(self.segments) and not self.obstacle and not self.work.is_busy
 
     def choose(self) -> None:
         """The selected clips, or else all clips of the selected tracks."""
@@ -62,13 +62,13 @@ class UpmixSelection(QObject):
 
     def let_go(self) -> None:
         """Follow the clips no further, and tell nobody yet."""
-        self._seen, self.keys, self.takes = None, [], {}
+        self._seen, self.keys, self.segments = None, [], {}
 
     def release(self) -> None:
         self.work.cancel()
-        self._scratch.retire(each.digest for each in self.studies.values())
+        self._scratch.retire(each.digest for each in self.surveys.values())
         self.let_go()
-        self.studies, self.faults, self.rewritten = {}, [], []
+        self.surveys, self.faults, self.rewritten = {}, [], []
         self.changed.emit()
 
     def set(self, name: str, value: object) -> None:
@@ -80,11 +80,11 @@ class UpmixSelection(QObject):
                 self.obstacle = str(error)
         self.changed.emit()
 
-    def settings_for(self, take: Segment) -> Upmixing:
-        pair = self.settings.pair or self.studies[take].pair
+    def settings_for(self, segment: Segment) -> Upmixing:
+        pair = self.settings.pair or self.surveys[segment].pair
         return replace(self.settings, pair=pair, order=self._document.session.order)
 
-    def bench_for(self, key: ClipKey) -> LevelReference:
+    def reference_for(self, key: ClipKey) -> LevelReference:
         session, monitor = self._document.session, self._studio.preferences.monitor
         return LevelReference.of(
             session, session.tracks[key[0]], target_of(monitor), hrtf_of(monitor)
@@ -101,7 +101,7 @@ class UpmixSelection(QObject):
         """Look at the session and the files again."""
         if self._seen is None:
             return
-        session, was = self._document.session, set(self.takes.values())
+        session, was = self._document.session, set(self.segments.values())
         self.keys, self.faults, needs = self.keys_in(session), [], {}
         if self.keys:  # or the last sight of them is kept, for an undo or a paste to bring back
             self._seen = session, self.keys
@@ -109,39 +109,47 @@ class UpmixSelection(QObject):
             try:
                 needs[key] = segment_of(clip_at(session, key), session.sample_rate)
             except FileError as error:
-                self.faults.append(_said(error))
-        takes = assign_segments(needs, [*was, *self._unfit])
-        self.faults += [self._unfit[take] for take in takes.values() if take in self._unfit]
-        self.takes = {key: take for key, take in takes.items() if take not in self._unfit}
-        now = set(self.takes.values())
-        stamps = {take.file: take.stamp for take in was}
+                self.faults.append(_fault_text(error))
+        segments = assign_segments(needs, [*was, *self._unfit])
+        self.faults += [
+            self._unfit[segment] for segment in segments.values() if segment in self._unfit
+        ]
+        self.segments = {
+            key: segment for key, segment in segments.items() if segment not in self._unfit
+        }
+        now = set(self.segments.values())
+        stamps = {segment.file: segment.stamp for segment in was}
         self.rewritten += [t.file.name for t in now if stamps.get(t.file, t.stamp) != t.stamp]
-        self._scratch.retire([self.studies.pop(take).digest for take in self.studies.keys() - now])
-        self._study([take for take in self.takes.values() if take not in self.studies])
+        self._scratch.retire(
+            [self.surveys.pop(segment).digest for segment in self.surveys.keys() - now]
+        )
+        self._survey_next(
+            [segment for segment in self.segments.values() if segment not in self.surveys]
+        )
         self.changed.emit()
 
-    def _study(self, waiting: list[Segment]) -> None:
+    def _survey_next(self, waiting: list[Segment]) -> None:
         if not waiting:
             self.work.cancel()
-        elif not (self.work.is_busy and self._studied in waiting):
-            self._studied = waiting[0]
-            self.work.start(partial(_studied, waiting[0], self._scratch))
+        elif not (self.work.is_busy and self._surveyed in waiting):
+            self._surveyed = waiting[0]
+            self.work.start(partial(_surveyed, waiting[0], self._scratch))
 
     def _take(self, found: SegmentSurvey | str) -> None:
-        assert self._studied
+        assert self._surveyed
         if isinstance(found, SegmentSurvey):
-            self.studies[self._studied] = found
+            self.surveys[self._surveyed] = found
         else:
-            self._unfit[self._studied] = found
+            self._unfit[self._surveyed] = found
         self.refresh()
 
 
-def _studied(take: Segment, scratch: Scratch, progress: Progress) -> SegmentSurvey | str:
+def _surveyed(segment: Segment, scratch: Scratch, progress: Progress) -> SegmentSurvey | str:
     try:
-        return survey_segment(take, scratch.path(), progress)
+        return survey_segment(segment, scratch.path(), progress)
     except FileError as error:
-        return _said(error)
+        return _fault_text(error)
 
 
-def _said(error: FileError) -> str:
+def _fault_text(error: FileError) -> str:
     return f"{error.path.name}: {error.cause}."

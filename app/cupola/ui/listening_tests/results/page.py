@@ -51,11 +51,11 @@ def _analyse(path: Path, screening: bool) -> tuple["Panel", Report]:
 class ResultsPage(QWidget):
     """The answers are read afresh whenever it is shown."""
 
-    def __init__(self, desk: ListeningTestModel) -> None:
+    def __init__(self, model: ListeningTestModel) -> None:
         super().__init__()
-        self._desk = desk
+        self._model = model
         self._csv: Path | None = None
-        self._test = desk.path
+        self._test = model.path
         self._panel: Panel | None = None
         self.report: Report | None = None
         self.work = Latest(self)
@@ -102,7 +102,7 @@ class ResultsPage(QWidget):
             KeyClaim(part, [Qt.Key.Key_End], partial(self._go_to_entry, -1))
         self.work.succeeded.connect(self._show)
         self.work.failed.connect(partial(self._say, role="error"))
-        desk.answers_changed.connect(self._follow_desk)
+        model.answers_changed.connect(self._follow_model)
 
     def open_csv(self, path: Path | None) -> None:
         """With no path, go back to the open test."""
@@ -129,7 +129,7 @@ class ResultsPage(QWidget):
 
     @property
     def _source(self) -> Path | None:
-        return self._csv or self._desk.path
+        return self._csv or self._model.path
 
     def _lay_out(self) -> None:
         self._sheet = QWidget()
@@ -148,15 +148,15 @@ class ResultsPage(QWidget):
         column.addWidget(self._stack, 1)
         self._say(_READING)
 
-    def _follow_desk(self) -> None:
-        if self._desk.path != self._test:
-            self._test = self._desk.path
+    def _follow_model(self) -> None:
+        if self._model.path != self._test:
+            self._test = self._model.path
             self.open_csv(None)
         elif not self._csv:
             self._refresh()
 
     def _refresh(self) -> None:
-        self.back_button.setVisible(bool(self._csv and self._desk.path))
+        self.back_button.setVisible(bool(self._csv and self._model.path))
         self.work.cancel()
         if (source := self._source) is None:
             self._say(_NOTHING_OPEN)
