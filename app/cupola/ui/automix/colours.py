@@ -41,11 +41,8 @@ def as_image(pixels: Pixels) -> QImage:
 
 def _tinted(colours: Floats, strengths: Floats) -> Pixels:
     plain = _rgb(theme.LINE)
-    return _grounded(plain + (colours - plain) * strengths[..., None], strengths)
-
-
-def _grounded(pixels: Floats, values: Floats) -> Pixels:
-    return np.where(np.isnan(values)[..., None], _rgb(theme.GROUND), pixels).astype(np.uint8)
+    pixels = plain + (colours - plain) * strengths[..., None]
+    return np.where(np.isnan(strengths)[..., None], _rgb(theme.GROUND), pixels).astype(np.uint8)
 
 
 def _rgb(colour: QColor) -> Floats:

@@ -49,9 +49,10 @@ class AutomixCommands:
         self.dialog.present()
 
     def close(self) -> None:
-        for part in (self.dialog, self.masking.made):
-            if part:
-                part.abandon()
+        if self.dialog:
+            self.dialog.reject()
+        if self.masking.made:
+            self.masking.made.model.set_seen(False)
 
     @cached_property
     def _reader(self) -> "SharedReader":

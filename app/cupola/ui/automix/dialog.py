@@ -2,13 +2,7 @@
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QHideEvent
-from PySide6.QtWidgets import (
-    QDialog,
-    QPushButton,
-    QScrollArea,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QDialog, QPushButton, QScrollArea, QVBoxLayout, QWidget
 
 from cupola.automix.run import AutomixReport
 from cupola.automix.settings import AutomixSettings
@@ -16,10 +10,9 @@ from cupola.automix.warnings import is_spread
 from cupola.phrases import listed
 from cupola.session.track_matching import matched
 from cupola.ui import theme
-from cupola.ui.automix.balance_bars import BalanceBars
-from cupola.ui.automix.cost_plot import CostPlot
 from cupola.ui.automix.form import AutomixForm
 from cupola.ui.automix.merging import merged
+from cupola.ui.automix.plots import BalanceBars, CostPlot
 from cupola.ui.automix.preview import READING, AutomixPreview, AutomixResult
 from cupola.ui.automix.shared_spectra import SharedReader
 from cupola.ui.automix.track_constraints import TrackConstraints
@@ -58,20 +51,17 @@ class AutomixDialog(QDialog):
         self.close_button = QPushButton("Close")
         self._debounce = QTimer(self, singleShot=True, interval=_DEBOUNCE_MS)
         self._lay_out(window)
-        for signal, slot in (
-            (self._debounce.timeout, self._run),
-            (self.run_button.clicked, self._run_or_cancel),
-            (self.keep_button.clicked, self._keep),
-            (self.close_button.clicked, self.reject),
-            (self.form.edited, self._follow_settings),
-            (self.form.lead.chosen, self._set_lead),
-            (self.tracks.edited, self._follow_settings),
-            (self.preview.changed, self._refresh),
-            (self.preview.work.progressed, self._advance),
-            (self._document.changed, self._refresh),
-            (self._document.replacing, self._start_over),
-        ):
-            signal.connect(slot)
+        self._debounce.timeout.connect(self._run)
+        self.run_button.clicked.connect(self._run_or_cancel)
+        self.keep_button.clicked.connect(self._keep)
+        self.close_button.clicked.connect(self.reject)
+        self.form.edited.connect(self._follow_settings)
+        self.form.lead.chosen.connect(self._set_lead)
+        self.tracks.edited.connect(self._follow_settings)
+        self.preview.changed.connect(self._refresh)
+        self.preview.work.progressed.connect(self._advance)
+        self._document.changed.connect(self._refresh)
+        self._document.replacing.connect(self._start_over)
 
     @property
     def settings(self) -> AutomixSettings:
@@ -87,10 +77,6 @@ class AutomixDialog(QDialog):
         self.run_button.setFocus()  # an entry would take the transport's keys
         self.raise_()
         self.activateWindow()
-
-    def abandon(self) -> None:
-        self.reject()
-        self.preview.work.close()
 
     def hideEvent(self, event: QHideEvent) -> None:
         if not event.spontaneous():  # as it is when the window is minimised
@@ -227,7 +213,7 @@ def _summary(report: AutomixReport) -> str:
     before, after = report.masking_before, report.masking_after
     if not report.changed:
         return f"Masking {before:.2f}. Nothing was changed."
-    way = (
-        f": {abs(after / before - 1):.0%} {'less' if after <= before else 'more'}" if before else ""
-    )
-    return f"Masking {before:.2f} before, {after:.2f} after{way}"
+    change = ""
+    if before:
+        change = f": {abs(after / before - 1):.0%} {'less' if after <= before else 'more'}"
+    return f"Masking {before:.2f} before, {after:.2f} after{change}"

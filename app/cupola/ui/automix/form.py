@@ -118,22 +118,20 @@ class AutomixForm(QWidget):
             self.advanced.add(self._bound_rows[name], name.title(), f"From {ends[0]} to {ends[1]}")
         self.treble = NumberField(_TREBLE, "Treble loss")
         self.treble.edited.connect(lambda value, _: self._set("treble_loss_db", value))
-        self.advanced.add(
-            self.treble, "Treble loss", "The most that a track may lose by turning away"
-        )
+        tip = "The most that a track may lose by turning away"
+        self.advanced.add(self.treble, "Treble loss", tip)
         self.advanced.name_of(self.treble).setMinimumWidth(_NAMES)
         counts = range(2, MAX_LISTENING_POINTS + 1)
         self.points = Choice([(0, "None: one listener"), *((n, f"{n} in a ring") for n in counts)])
         self.points.chosen.connect(partial(self._set, "points"))
-        self.points.setToolTip("The tracks are heard through listening points on the stage")
-        self.advanced.add(self.points, "Points", self.points.toolTip())
+        tip = "The tracks are heard through listening points on the stage"
+        self.advanced.add(self.points, "Points", tip)
         self.seed = entry(_SEED, "Seed", lambda value: self._set("seed", round(value)))
         self.another = button(
             "Another", lambda: self._set("seed", self._settings.seed + 1), "Take the next seed"
         )
-        self.advanced.add(
-            row(self.seed, self.another, None), "Seed", "The same seed repeats a result"
-        )
+        tip = "The same seed repeats a result"
+        self.advanced.add(row(self.seed, self.another, None), "Seed", tip)
 
     def _share(self, key: str, quantity: Quantity, name: str) -> NumberField:
         field = NumberField(quantity, name)

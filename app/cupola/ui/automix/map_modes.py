@@ -8,8 +8,7 @@ from PySide6.QtGui import QColor
 
 from cupola.automix.masking_map import MaskingMap
 from cupola.ui.automix import colours
-from cupola.ui.automix.colours import Pixels
-from cupola.ui.automix.tile_map import Tiles
+from cupola.ui.automix.tile_map import Legend, Tiles
 from cupola.ui.widgets.quantity import clock
 
 Label = tuple[str, QColor]
@@ -25,7 +24,7 @@ class MapMode:
     tiles: Tiles
     title: str
     about: Callable[[int, int], str]
-    legend: Sequence[tuple[str, Pixels | QColor]]
+    legend: Legend
 
     def readout(self, column: int, band: int) -> str:
         moment, hertz = clock(self.tiles.seconds[column], 1), self.tiles.hertz[band]

@@ -53,7 +53,7 @@ class MaskingMatrix(QAbstractScrollArea):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.viewport().setMouseTracking(True)
         for key, step in _STEPS.items():
-            KeyClaim(self, [key], partial(self._step, *step), self._takes_arrows)
+            KeyClaim(self, [key], partial(self._step, *step), lambda: self.rows)
         document.selection_changed.connect(self._follow_selection)
 
     def show_values(self, rows: Sequence[MatrixRow], values: Floats) -> None:
@@ -177,9 +177,6 @@ class MaskingMatrix(QAbstractScrollArea):
 
     def _select(self, row: int, column: int) -> None:
         self._document.select([self.rows[column].track, self.rows[row].track])
-
-    def _takes_arrows(self) -> bool:
-        return bool(self.rows)
 
     def _step(self, down: int, across: int) -> None:
         row, column = self._selected() or (-down, -across)

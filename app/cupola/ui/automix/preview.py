@@ -97,12 +97,8 @@ def _unmasked(
     costs: list[float],
     progress: Progress,
 ) -> AutomixResult:
-    def searching(done: float) -> None:
-        progress(READING + done * (1 - READING))
-
     settings = checked_settings(settings, session)
     outputs = evaluation_outputs(session, settings, hrtf)
     spectra = reader.read(session, part(progress, 0, READING))
-    return AutomixResult(
-        session, unmask(session, spectra, settings, outputs, searching, costs.append)
-    )
+    report = unmask(session, spectra, settings, outputs, part(progress, READING, 1), costs.append)
+    return AutomixResult(session, report)

@@ -1,10 +1,11 @@
 """A picture over time and frequency, with the playhead, and perhaps a curve under it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt, Signal
-from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from cupola.arrays import Floats, Indices
@@ -18,8 +19,14 @@ from cupola.ui.widgets.shapes import polygon
 _HERTZ = {100: "100", 300: "300", 1000: "1k", 3000: "3k", 10_000: "10k"}
 _ROWS_HZ = np.geomspace(40, 20_000, 256)
 _LABEL_PIXELS, _CURVE_PIXELS = 56, 40
+_LONGEST_NAME_PX = 110
+_ONE_LINE = Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine
 _CENTRE = Qt.AlignmentFlag.AlignCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+
+
+Legend = Sequence[tuple[str, Pixels | QColor]]
+"""Words, each with a colour or a row of them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,3 +153,40 @@ class TileMap(QWidget):
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(QPen(theme.SIGNAL, 1))
         painter.drawPolyline(polygon(np.stack([across, up], axis=1)))
+
+
+class Caption(QWidget):
+    """The `text` comes first, and as much of the legend as fits beside it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.text = ""
+        self.legend: Legend = ()
+        self.setFixedHeight(20)
+
+    def show_text(self, text: str, legend: Legend = ()) -> None:
+        self.text, self.legend = text, legend
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        box, middle = QRectF(self.rect()).adjusted(8, 2, -8, 0), Qt.TextElideMode.ElideMiddle
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), theme.GROUND)
+            painter.setPen(theme.TEXT)
+            text = painter.fontMetrics().elidedText(self.text, middle, round(box.width()))
+            painter.drawText(box, _ONE_LINE, text)
+            box.setLeft(box.left() + painter.fontMetrics().horizontalAdvance(text) + 16)
+            painter.setFont(theme.font(10))
+            painter.setPen(theme.DIM)
+            for name, look in self.legend:
+                words = painter.fontMetrics().elidedText(name, middle, _LONGEST_NAME_PX)
+                swatch = QRectF(box.left(), 7, 8 if isinstance(look, QColor) else 48, 8)
+                box.setLeft(swatch.right() + 4)
+                if (width := painter.fontMetrics().horizontalAdvance(words)) > box.width():
+                    return
+                if isinstance(look, QColor):
+                    painter.fillRect(swatch, look)
+                else:
+                    painter.drawImage(swatch, as_image(look))
+                painter.drawText(box, _ONE_LINE, words)
+                box.setLeft(box.left() + width + 10)

@@ -30,45 +30,39 @@ class TrackConstraints:
         self._takes_all = True
 
     def follow(self, tracks: Sequence[Track]) -> None:
-        known = [*self.per_track, *self._gone]
-        found = matched([constraint.track for constraint in known], tracks)
+        known = self.per_track + self._gone
+        found = matched([each.track for each in known], tracks)
         there = {new: known[old] for old, new in found.items()}
-        self._gone = [constraint for old, constraint in enumerate(known) if old not in found]
+        self._gone = [each for old, each in enumerate(known) if old not in found]
         self.per_track = [
             there.get(i) or TrackConstraint(t, self._takes_all) for i, t in enumerate(tracks)
         ]
-        for constraint, track in zip(self.per_track, tracks, strict=True):
-            constraint.track = track
+        for each, track in zip(self.per_track, tracks, strict=True):
+            each.track = track
 
     def choose(self, selected: Collection[int]) -> None:
         """All of them, if fewer than two are selected."""
         self._takes_all = len(selected) < 2
-        for index, constraint in enumerate([*self.per_track, *self._gone]):
-            constraint.is_chosen = self._takes_all or index in selected
+        for index, each in enumerate(self.per_track + self._gone):
+            each.is_chosen = self._takes_all or index in selected
 
     def set_lead(self, lead: int | None) -> None:
-        for index, constraint in enumerate([*self.per_track, *self._gone]):
-            constraint.is_lead = index == lead
+        for index, each in enumerate(self.per_track + self._gone):
+            each.is_lead = index == lead
 
     def group(self, rows: Collection[int], together: bool) -> None:
-        taken = {r.group for i, r in enumerate([*self.per_track, *self._gone]) if i not in rows}
+        taken = {r.group for i, r in enumerate(self.per_track + self._gone) if i not in rows}
         number = min(set(range(1, len(taken) + 2)) - taken) if together else 0
         for index in rows:
             self.per_track[index].group = number
 
     def applied(self, settings: AutomixSettings) -> AutomixSettings:
-        per_track = list(enumerate(self.per_track))
-        numbers = sorted({constraint.group for constraint in self.per_track} - {0})
+        indexed = list(enumerate(self.per_track))
+        numbers = sorted({each.group for each in self.per_track} - {0})
         return replace(
             settings,
-            tracks=tuple(index for index, constraint in per_track if constraint.is_chosen),
-            lead=next((index for index, constraint in per_track if constraint.is_lead), None),
-            locks=tuple(
-                (index, name)
-                for index, constraint in per_track
-                for name in sorted(constraint.locks)
-            ),
-            groups=tuple(
-                tuple(i for i, constraint in per_track if constraint.group == n) for n in numbers
-            ),
+            tracks=tuple(index for index, each in indexed if each.is_chosen),
+            lead=next((index for index, each in indexed if each.is_lead), None),
+            locks=tuple((index, name) for index, each in indexed for name in sorted(each.locks)),
+            groups=tuple(tuple(i for i, each in indexed if each.group == n) for n in numbers),
         )

@@ -106,15 +106,13 @@ class TrackTable(QWidget):
     ) -> list[tuple[str, QColor]]:
         locks = [_LOCKS[name] for name in self._offered if name in constraint.locks]
         locked = _LOCKS["all"] if "all" in constraint.locks else ", ".join(locks)
+        state = (locked or "–") if constraint.is_chosen else "Not chosen"
         ink = theme.TEXT if constraint.is_chosen else theme.FAINT
         before, after = (f"{value:.2f}" for value in masking) if masking else ("", "")
         is_better = masking and masking[1] < masking[0]
         return [
             (constraint.track.name + "  (lead)" * constraint.is_lead, ink),
-            (
-                (locked or "–") if constraint.is_chosen else "Not chosen",
-                ink if locked else theme.FAINT,
-            ),
+            (state, ink if locked else theme.FAINT),
             (str(constraint.group or ""), ink),
             (before, theme.DIM),
             (after, theme.DIM if before == after else theme.SIGNAL if is_better else theme.WARNING),
@@ -123,12 +121,9 @@ class TrackTable(QWidget):
     def _rows(self) -> list[int]:
         return [index.row() for index in self.table.selectionModel().selectedRows()]
 
-    def _per_track(self) -> list[TrackConstraint]:
-        return [
-            self.constraints.per_track[index]
-            for index in self._rows()
-            if index < len(self.constraints.per_track)
-        ]
+    def _selected(self) -> list[TrackConstraint]:
+        known = self.constraints.per_track
+        return [known[index] for index in self._rows() if index < len(known)]
 
     def _select(self) -> None:
         if not self._is_following:
@@ -137,13 +132,10 @@ class TrackTable(QWidget):
     def _follow_selection(self) -> None:
         if not self.isVisible():
             return
-        model, selection, selected = (
-            self.table.model(),
-            QItemSelection(),
-            self._document.selected_tracks,
-        )
+        model, selected = self.table.model(), self._document.selected_tracks
         self._is_following = True
         if set(selected) != set(self._rows()):
+            selection = QItemSelection()
             for index in selected:
                 selection.select(model.index(index, 0), model.index(index, len(_COLUMNS) - 1))
             self.table.selectionModel().select(
@@ -152,10 +144,10 @@ class TrackTable(QWidget):
             if selected:
                 self.table.scrollTo(model.index(selected[-1], 0))
         self._is_following = False
-        per_track = self._per_track()
-        self.lock.setEnabled(bool(per_track))
-        self.group.setEnabled(len(per_track) > 1)
-        self.ungroup.setEnabled(any(constraint.group for constraint in per_track))
+        chosen = self._selected()
+        self.lock.setEnabled(bool(chosen))
+        self.group.setEnabled(len(chosen) > 1)
+        self.ungroup.setEnabled(any(each.group for each in chosen))
 
     def _click(self, line: int, column: int) -> None:
         if column == _LOCKED and self._rows() == [line]:
@@ -167,11 +159,11 @@ class TrackTable(QWidget):
         for name in self._offered:
             action = self.menu.addAction(_LOCKS[name])
             action.setCheckable(True)
-            action.setChecked(all(name in constraint.locks for constraint in self._per_track()))
+            action.setChecked(all(name in constraint.locks for constraint in self._selected()))
             action.toggled.connect(partial(self._lock, name))
 
     def _lock(self, name: Lockable, is_locked: bool) -> None:
-        for constraint in self._per_track():
+        for constraint in self._selected():
             (constraint.locks.add if is_locked else constraint.locks.discard)(name)
         self.edited.emit()
 

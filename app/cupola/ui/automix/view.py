@@ -10,13 +10,12 @@ from PySide6.QtWidgets import QGridLayout, QSplitter, QStackedLayout, QWidget
 from cupola.automix.masking_map import MaskingMap
 from cupola.ui import theme
 from cupola.ui.automix import map_modes
-from cupola.ui.automix.balance_bars import BalanceBars
-from cupola.ui.automix.caption import Caption
 from cupola.ui.automix.map_modes import Label, MapMode
 from cupola.ui.automix.masking_model import MaskingModel
 from cupola.ui.automix.matrix import MaskingMatrix, MatrixRow
+from cupola.ui.automix.plots import BalanceBars
 from cupola.ui.automix.shared_spectra import SharedReader
-from cupola.ui.automix.tile_map import TileMap
+from cupola.ui.automix.tile_map import Caption, TileMap
 from cupola.ui.state.preferences import TARGET_PHRASES
 from cupola.ui.state.studio import Studio
 from cupola.ui.tasks.latest import Latest
@@ -57,7 +56,7 @@ class MaskingView(QWidget):
         self.automix = button("Automix…", automix, tip, "auto-fix")
         self._lay_out()
         self.model.changed.connect(self._refresh)
-        self.model.work.progressed.connect(self._advance)
+        self.model.work.progressed.connect(self.progress.advance)
         self._drawing.succeeded.connect(self._show_mode)
         self.matrix.pointer_moved.connect(self._show_caption)
         self.map.pointer_moved.connect(self._show_caption)
@@ -66,11 +65,6 @@ class MaskingView(QWidget):
     @property
     def is_busy(self) -> bool:
         return self.model.is_busy or self._drawing.is_busy
-
-    def abandon(self) -> None:
-        self.model.set_seen(False)
-        self.model.work.close()
-        self._drawing.close()
 
     def showEvent(self, event: QShowEvent) -> None:
         self.model.set_seen(True)
@@ -116,9 +110,6 @@ class MaskingView(QWidget):
             layout.setContentsMargins(0, 0, 0, 0)
             layout.setSpacing(0)
 
-    def _advance(self, done: float) -> None:
-        self.progress.advance(done)
-
     def _refresh(self) -> None:
         model, has_tracks = self.model, bool(self._studio.document.session.tracks)
         self.automix.setEnabled(has_tracks)
@@ -154,10 +145,7 @@ class MaskingView(QWidget):
             now, key=lambda source: -found.hidden[source] if self.sort.isChecked() else now[source]
         )
         values = found.hides if self.matrix_kind.value == "hides" else found.similarity
-        rows = [
-            MatrixRow(now[source], *labels[source], float(found.hidden[source]))
-            for source in sources
-        ]
+        rows = [MatrixRow(now[each], *labels[each], float(found.hidden[each])) for each in sources]
         self.matrix.show_values(rows, values[np.ix_(sources, sources)])
 
     def _draw(self) -> None:

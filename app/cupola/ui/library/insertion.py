@@ -179,11 +179,9 @@ class _PictureDrops(Overlay):
 
     def paint(self, painter: QPainter, projection: PictureProjection, seconds: float) -> None:
         if (seen := self._aimed_at) and (video := self._picture.video):
-            x, y, width, height = boxes_at(seen, seconds - video.start).tolist()
+            box = boxes_at(seen, seconds - video.start)
             painter.setPen(QPen(theme.TEXT, 4))
-            for line in projection.outline(
-                x - width / 2, y - height / 2, x + width / 2, y + height / 2
-            ):
+            for line in projection.outline(*(box[:2] - box[2:] / 2), *(box[:2] + box[2:] / 2)):
                 painter.drawPolyline(line)
 
 

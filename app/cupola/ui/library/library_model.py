@@ -71,10 +71,8 @@ class LibraryModel(QObject):
         self.scanner.cancel()
         self._end_scan(None)
 
-    def close(self) -> None:
+    def stop_refreshing(self) -> None:
         self._refresh.stop()
-        self.scanner.close()
-        self.searcher.close()
 
     def _end_scan(self, report: ScanReport | None) -> None:
         self.report = report
@@ -119,10 +117,6 @@ class WaveformLoader(QObject):
             self._waiting.append(sound)
             self._read_next()
         return self._known.get(sound)
-
-    def close(self) -> None:
-        self._waiting.clear()
-        self._reader.close()
 
     def _read_next(self) -> None:
         if self._waiting and not self._reader.is_busy:

@@ -47,11 +47,10 @@ class LibraryPanel(QWidget):
         self._inserter = inserter
         self.model = LibraryModel(self)
         self.prelisten = Prelisten(studio.transport.playback, self)
-        self._waveforms = WaveformLoader(self)
         self._shown_text: str | None = None
         self.field = QLineEdit(placeholderText="Search sounds", clearButtonEnabled=True)
         self.field.setToolTip("Words from a name, a folder or a description, or a class of object")
-        self.results = ResultList(self._waveforms, self.prelisten)
+        self.results = ResultList(WaveformLoader(self), self.prelisten)
         self._make_controls()
         self._lay_out()
         self._claim_keys()
@@ -90,9 +89,8 @@ class LibraryPanel(QWidget):
             self.model.add([Path(name)])
 
     def shut(self) -> None:
-        self.prelisten.close()
-        self._waveforms.close()
-        self.model.close()
+        self.prelisten.stop()
+        self.model.stop_refreshing()
 
     def hideEvent(self, event: QHideEvent) -> None:
         self.prelisten.stop()  # its button is out of sight
@@ -237,10 +235,7 @@ class LibraryPanel(QWidget):
             menu.addSeparator()
         for folder in self.model.folders:
             text = plain_item(f"Take Out {one_line(str(folder))}")
-            menu.addAction(text).triggered.connect(partial(self._take_out, folder))
-
-    def _take_out(self, folder: Path) -> None:
-        self.model.remove(folder)
+            menu.addAction(text, partial(self.model.remove, folder))
 
     def _list_notes(self) -> None:
         dialog = ListDialog(self, "Warnings of the Scan", ("Warning",))

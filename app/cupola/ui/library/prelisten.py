@@ -49,10 +49,6 @@ class Prelisten(QObject):
             self._playback.prelisten(None)
             self._finish()
 
-    def close(self) -> None:
-        self.stop()
-        self._measurer.close()
-
     def _begin(self, track: Track) -> None:
         self._playback.prelisten(track)
         clip, now = track.clips[0], time.monotonic()

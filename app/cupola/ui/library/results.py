@@ -129,13 +129,12 @@ class ResultList(QListView):
         first, name = sound.title, one_line(sound.file.stem)
         second = name if first != name else sound.description or one_line(sound.file.parent.name)
         painter.fillRect(QRectF(box.left(), box.bottom() - 1, box.width(), 1), theme.PANEL)
-        for line, (text, size, colour) in enumerate(
-            (
-                (first, 12, theme.TEXT if sound.online else theme.FAINT),
-                (second, 11, theme.DIM),
-                (facts_of(sound), 11, theme.DIM),
-            )
-        ):
+        lines = (
+            (first, 12, theme.TEXT if sound.online else theme.FAINT),
+            (second, 11, theme.DIM),
+            (facts_of(sound), 11, theme.DIM),
+        )
+        for line, (text, size, colour) in enumerate(lines):
             painter.setFont(theme.font(size))
             painter.setPen(colour)
             fitted = painter.fontMetrics().elidedText(
@@ -194,11 +193,9 @@ def _wave_box(row: QRectF) -> QRectF:
     return row.adjusted(_MARGIN + _FACTS, 3 + 2 * _LINE, -_MARGIN, -3)
 
 
-def _paint_wave(
-    painter: QPainter, box: QRectF, thumbnail: WaveformThumbnail, colour: QColor
-) -> None:
+def _paint_wave(painter: QPainter, box: QRectF, wave: WaveformThumbnail, colour: QColor) -> None:
     """Each fills its height, as the shape matters here and the level does not."""
-    heights = 0.4 + thumbnail.heights / (thumbnail.heights.max() or 1) * (box.height() / 2 - 0.4)
+    heights = 0.4 + wave.heights / (wave.heights.max() or 1) * (box.height() / 2 - 0.4)
     across, middle = np.linspace(box.left(), box.right(), len(heights)), box.center().y()
     edges = (np.column_stack([across, middle + side * heights])[::side] for side in (1, -1))
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)

@@ -12,8 +12,8 @@ from cupola.listening_tests.conditions import identical_systems, plan_programme,
 from cupola.listening_tests.design import Design
 from cupola.listening_tests.trials import page_count
 from cupola.phrases import counted
-from cupola.ui import theme
 from cupola.ui.dialogs import prompts
+from cupola.ui.dialogs.live_dialog import say
 from cupola.ui.dialogs.prompts import Answer
 from cupola.ui.listening_tests.form import DesignForm
 from cupola.ui.listening_tests.model import ListeningTestModel
@@ -63,13 +63,10 @@ class BuildPage(QWidget):
         column.addWidget(scroll, 1)
         column.addLayout(foot)
         self.check = Latest(self)
-        self.check.failed.connect(lambda cause: self._say(f"{cause.rstrip('.')}.", "warning"))
+        self.check.failed.connect(lambda cause: say(self.state, f"{cause.rstrip('.')}.", True))
         model.changed.connect(self._show)
         model.answers_changed.connect(self._show)
         self._show()
-
-    def finish(self) -> None:
-        self.check.close()
 
     def showEvent(self, event: QShowEvent) -> None:
         self._model.refresh()
@@ -107,16 +104,10 @@ class BuildPage(QWidget):
         self.run.setEnabled(not why_unfinished(design))
         warning = self._warning(design)
         pages = f"{counted(page_count(design), 'page')} for each listener."
-        self._say(
-            warning or f"{pages} Every change is saved at once.", "warning" if warning else "dim"
-        )
+        say(self.state, warning or f"{pages} Every change is saved at once.", bool(warning))
         self.check.cancel()
         if not warning:  # what would stop it is better heard of now than with a listener waiting
             self.check.start(lambda _: plan_programme(design, None, Path()))
-
-    def _say(self, text: str, role: str) -> None:
-        self.state.setText(text)
-        theme.set_role(self.state, role)
 
     def _warning(self, design: Design) -> str | None:
         model = self._model
@@ -130,9 +121,8 @@ class BuildPage(QWidget):
         if reason := why_unfinished(design):
             return reason
         if pair := identical_systems(design):
-            return "“{}” and “{}” are alike. Change one's set-up, or give it a version.".format(
-                *pair
-            )
+            one, other = pair
+            return f"“{one}” and “{other}” are alike. Change one's set-up, or give it a version."
         return None
 
     def _set_aside(self) -> None:

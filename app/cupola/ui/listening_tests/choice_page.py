@@ -18,9 +18,8 @@ class ChoicePage(QuestionPage):
 
     def __init__(self, player: ConditionPlayer, trial: Trial) -> None:
         has_x = len(trial.systems) > 2
-        title = (
-            "Is X the same as A, or as B?" if has_x else player.rendered.programme.design.question
-        )
+        question = player.rendered.programme.design.question
+        title = "Is X the same as A, or as B?" if has_x else question
         super().__init__(player, trial, title, "Switch as often as you like. If in doubt, guess.")
         self.letters = "ABX" if has_x else "AB"
         self.keys = f"{', '.join(self.letters)}: play", "← or →: answer", SPACE

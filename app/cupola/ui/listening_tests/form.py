@@ -44,12 +44,9 @@ class DesignForm(Section):
         self.loudness = entry(_LOUDNESS, tip, lambda lufs: self._set(loudness_lufs=lufs), 90)
         tip = "With a listener's name, it decides their order"
         self.seed = entry(_SEED, tip, lambda seed: self._set(seed=round(seed)), 90)
-        for name, field in (
-            ("Repeats", self.repeats),
-            ("Loudness", self.loudness),
-            ("Seed", self.seed),
-        ):
-            self.add(row(field, None), name)
+        self.add(row(self.repeats, None), "Repeats")
+        self.add(row(self.loudness, None), "Loudness")
+        self.add(row(self.seed, None), "Seed")
         tip = "A practice page comes first, and does not count"
         self.training = tick_box("Training", lambda is_on: self._set(training=is_on), tip)
         self.add(self.training, " ")

@@ -69,7 +69,7 @@ class ListeningTestModel(QObject):
     def redo(self) -> None:
         self._step(self._future, self._past)
 
-    def set_answers_aside(self) -> Path:
+    def set_answers_aside(self) -> None:
         """Their folder gets a number, and a copy of the test that they answered goes with it."""
         assert self.path
         assert self.design
@@ -81,7 +81,6 @@ class ListeningTestModel(QObject):
         except OSError as error:
             raise FileError(answers_folder(self.path), error) from error
         self.refresh()
-        return aside
 
     def _step(self, source: list[Design], target: list[Design]) -> None:
         if source and (before := self.design) and self._save(source[-1]):

@@ -95,12 +95,6 @@ class ListenPages(QWidget):
             if self.model.sheets:
                 self._go_to_run()
 
-    def finish(self) -> None:
-        """The window is closing."""
-        for page in (self.build.made, self.run.made, self.results.made):
-            if page:
-                page.finish()
-
     def _leave_gallery(self) -> None:
         if self.model.design:
             self._first.setCurrentWidget(self.build)

@@ -58,7 +58,8 @@ class ConditionPlayer(QObject):
         self._stimulus, self._systems = trial.stimulus, (*trial.systems, *examples)
         self.chosen, self.heard, self._turn = None, set(), trial.offset
         self.dropouts = 0
-        self._face_front()
+        if not self._studio.osc.inbox.has_tracker:
+            self.head.set(0, 0, 0)
         self._send()
         self.changed.emit()
 
@@ -116,10 +117,6 @@ class ConditionPlayer(QObject):
         self._studio.transport.take_back()
         if not self._studio.osc.inbox.has_tracker:
             self.head.set(*self._head_was)
-
-    def _face_front(self) -> None:
-        if not self._studio.osc.inbox.has_tracker:
-            self.head.set(0, 0, 0)
 
     def _send(self) -> None:
         heard = self._systems[self.chosen or 0]

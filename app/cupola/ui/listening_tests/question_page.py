@@ -17,7 +17,6 @@ from cupola.ui import theme
 from cupola.ui.listening_tests.playback import ConditionPlayer
 from cupola.ui.widgets.controls import button, label
 
-CENTRE = Qt.AlignmentFlag.AlignCenter
 SPACE = "Space: play or stop"
 _STEP = 5
 
@@ -91,7 +90,7 @@ def still_to(verb: str, letters: list[str]) -> str | None:
 def headline(text: str, pixels: int = 22, role: str = "") -> QLabel:
     made = label(text, role, wrap=True)
     made.setFont(theme.font(pixels))
-    made.setAlignment(CENTRE)
+    made.setAlignment(Qt.AlignmentFlag.AlignCenter)
     return made
 
 

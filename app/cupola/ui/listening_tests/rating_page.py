@@ -12,14 +12,7 @@ from cupola.listening_tests.design import SCALES
 from cupola.listening_tests.trials import Trial
 from cupola.ui import theme
 from cupola.ui.listening_tests.playback import ConditionPlayer
-from cupola.ui.listening_tests.question_page import (
-    CENTRE,
-    SPACE,
-    QuestionPage,
-    arrow,
-    step_of,
-    still_to,
-)
+from cupola.ui.listening_tests.question_page import SPACE, QuestionPage, arrow, step_of, still_to
 from cupola.ui.widgets.controls import label, row
 
 _KNOB = 11.0
@@ -149,13 +142,14 @@ class RatingPage(QuestionPage):
             slider.taken.connect(partial(self.player.switch, place))
             slider.moved.connect(self.changed)
             grid.addWidget(slider, 0, place + 1)
-            grid.addWidget(self.add_play_button(self.letters[place]), 1, place + 1, CENTRE)
+            play = self.add_play_button(self.letters[place])
+            grid.addWidget(play, 1, place + 1, Qt.AlignmentFlag.AlignCenter)
         if examples := self._examples():
             self.player.load(self.trial, tuple(examples.values()))
-            play_buttons = [
+            buttons = [
                 self.add_play_button(f"Example: {end}", "Play the example") for end in examples
             ]
-            grid.addWidget(row(None, *play_buttons, None), 2, 0, 1, len(self.sliders) + 2)
+            grid.addWidget(row(None, *buttons, None), 2, 0, 1, len(self.sliders) + 2)
         return board
 
     def _examples(self) -> dict[str, str]:

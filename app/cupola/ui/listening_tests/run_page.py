@@ -1,5 +1,6 @@
 """The page that a listener is started from. It names no system, as they may be looking."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -15,8 +16,8 @@ from cupola.listening_tests.render_cache import RenderCache
 from cupola.listening_tests.rendering import RenderedConditions
 from cupola.listening_tests.trials import page_count
 from cupola.phrases import counted
-from cupola.ui import theme
 from cupola.ui.dialogs import prompts
+from cupola.ui.dialogs.live_dialog import say
 from cupola.ui.dialogs.progress import wait_for
 from cupola.ui.dialogs.prompts import Answer
 from cupola.ui.listening_tests.listener_window import ListenerWindow
@@ -90,7 +91,9 @@ class RunPage(QWidget):
         self.listeners.clear()
         for sheet in self._model.sheets:
             simulated = "  (simulated)" * sheet.simulated
-            item = QListWidgetItem(f"{sheet.listener}{simulated}  ·  {self._progress(sheet)}")
+            left = self._pages_left(sheet)
+            progress = f"{counted(left, 'page')} to go" if left > 0 else "finished"
+            item = QListWidgetItem(f"{sheet.listener}{simulated}  ·  {progress}")
             item.setData(Qt.ItemDataRole.UserRole, sheet.listener)
             self.listeners.addItem(item)
         if not self._model.sheets:
@@ -101,10 +104,6 @@ class RunPage(QWidget):
     def _pages_left(self, sheet: AnswerSheet | None) -> int:
         design = self._model.design
         return (page_count(design) if design else 0) - (len(sheet.counted) if sheet else 0)
-
-    def _progress(self, sheet: AnswerSheet) -> str:
-        left = self._pages_left(sheet)
-        return f"{counted(left, 'page')} to go" if left > 0 else "finished"
 
     def _take_name(self) -> None:
         item = self.listeners.currentItem()
@@ -132,8 +131,8 @@ class RunPage(QWidget):
         if not reason and self._pages_left(sheet) <= 0:
             reason = f"“{name}” has finished this test."
         pages = f"{counted(self._pages_left(sheet), 'page')} to answer"
-        self.state.setText(reason or f"{pages}. The test fills the screen; Esc takes a break.")
-        theme.set_role(self.state, "warning" if reason else "dim")
+        ready = f"{pages}. The test fills the screen; Esc takes a break."
+        say(self.state, reason or ready, is_fault=bool(reason))
         self.start.setText("Resume" if sheet else "Start")
         self.start.setEnabled(bool(name) and not reason)
 
@@ -161,13 +160,8 @@ class RunPage(QWidget):
         session, monitor = self._studio.document.session, self._studio.preferences.monitor
         dome = load_layout(session.layout) if monitor.target == "speakers" else None
         hrtf = Path(monitor.hrtf) if monitor.hrtf else None
-        return wait_for(
-            self,
-            "Rendering the sound of the test, and matching its loudness…",
-            lambda progress: self._cache.render(
-                attempt.design, dome, session.sample_rate, hrtf, progress
-            ),
-        )
+        render = partial(self._cache.render, attempt.design, dome, session.sample_rate, hrtf)
+        return wait_for(self, "Rendering the sound of the test, and matching its loudness…", render)
 
     def _come_back(self) -> None:
         if listener_window := self.listener_window:

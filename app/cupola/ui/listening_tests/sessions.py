@@ -34,11 +34,9 @@ class SessionChooser:
         return any(track.clips for track in self._document.session.tracks)
 
     def copy_open(self, test: Path) -> SessionSource | None:
-        document = self._document
+        session = self._document.session
         try:
-            return SessionSource(
-                keep_copy(document.session, document.title, test), document.session.loop
-            )
+            return SessionSource(keep_copy(session, self._document.title, test), session.loop)
         except CupolaError as error:
             prompts.show_error(self._parent, "The session could not be copied.", error)
             return None
@@ -53,9 +51,8 @@ class SessionChooser:
 
     def choose(self, test: Path) -> SessionSource | None:
         filters = prompts.file_filter("Cupola session", [SUFFIX])
-        if not (
-            file := prompts.choose_file(self._parent, "Choose a Session", test.parent, filters)
-        ):
+        file = prompts.choose_file(self._parent, "Choose a Session", test.parent, filters)
+        if not file:
             return None
         try:
             return SessionSource(file.absolute(), open_session(file).loop)

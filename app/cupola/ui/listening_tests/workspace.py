@@ -48,8 +48,8 @@ class ListenWorkspace(Deferred["ListenPages"]):
         self._present().open_path(path)
 
     def finish(self) -> None:
-        if self.made:
-            self.made.finish()
+        if self.made and self.made.run.made:
+            self.made.run.made.finish()
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)

@@ -12,6 +12,7 @@ from cupola.ui.dialogs import prompts
 from cupola.ui.feature import Command, Offer, Shell
 from cupola.ui.picture.crosshair import KEY_NOTCHES
 from cupola.ui.picture.docking import PictureDock
+from cupola.ui.state.picture import Seat
 from cupola.ui.state.studio import Studio
 
 _GESTURES = {
@@ -45,25 +46,20 @@ class PictureCommands:
                 f"picture {name}", text, run, keys, checked=lambda: getattr(picture.options, name)
             )
 
+        def seat(name: Seat, text: str, keys: str = "") -> Command:
+            run = partial(dock.take_seat, name)
+            return Command(
+                f"picture {name}", text, run, keys, checked=lambda: picture.options.seat == name
+            )
+
         commands = [
             Command("add video", "Add Video…", self._add, "Ctrl+Alt+I"),
             on_video("video settings", "Video Settings", self._show_form),
             Command("remove video", "Remove Video", self._remove, enabled=lambda: picture.video),
             None,
             Command("picture", "Picture", dock.toggle, "Alt+I", checked=lambda: dock.is_open),
-            Command(
-                "picture instead",
-                "In the Scene's Place",
-                partial(dock.take_seat, "instead"),
-                "Shift+I",
-                checked=lambda: picture.options.seat == "instead",
-            ),
-            Command(
-                "picture detached",
-                "In a Window of Its Own",
-                partial(dock.take_seat, "detached"),
-                checked=lambda: picture.options.seat == "detached",
-            ),
+            seat("instead", "In the Scene's Place", "Shift+I"),
+            seat("detached", "In a Window of Its Own"),
             on_video(
                 "picture full screen",
                 "Full Screen",
@@ -91,9 +87,8 @@ class PictureCommands:
     def _add(self) -> None:
         known = self._picture.video.file if self._picture.video else self._studio.document.path
         folder = known.parent if known else Path.home()
-        if file := prompts.choose_file(
-            self._shell.window(), "Add Video", folder, prompts.VIDEO_FILES
-        ):
+        file = prompts.choose_file(self._shell.window(), "Add Video", folder, prompts.VIDEO_FILES)
+        if file:
             self._shell.open_files([file])
 
     def _show_form(self) -> None:

@@ -2,8 +2,7 @@
 
 import math
 
-import numpy as np
-from PySide6.QtCore import QObject, QRectF, Qt, QTimer, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QImage, QPainter
 
 from cupola.files.video.reader import Frame, Size
@@ -59,9 +58,8 @@ class FrameSource(QObject):
             self.close()
         self._size = None
         if projection and video and info:
-            self._size = self._size_for(
-                projection, ratio, info.size(framing_of(video), _WIDEST_FRAME)
-            )
+            full = info.size(framing_of(video), _WIDEST_FRAME)
+            self._size = self._size_for(projection, ratio, full)
             if self._server is None:
                 self._server = FrameServer(video.file, info, framing_of(video), self._decoded.emit)
         self._advance()
@@ -78,9 +76,7 @@ class FrameSource(QObject):
         elif isinstance(projection, WholePicture) and self.frame:
             painter.drawImage(projection.frame, image_of(self.frame))
         else:
-            box = (
-                projection.frame if isinstance(projection, WholePicture) else QRectF(projection.box)
-            )
+            box = projection.frame if isinstance(projection, WholePicture) else projection.box
             painter.fillRect(box, Qt.GlobalColor.black)
 
     def _size_for(self, projection: PictureProjection, ratio: float, full: Size) -> Size:
@@ -100,10 +96,8 @@ class FrameSource(QObject):
         scale = min(math.sqrt(_MOST_WARPED / (projection.width * projection.height)), 1.0)
         size = max(round(projection.width * scale), 1), max(round(projection.height * scale), 1)
         if self._warp is None or self._warp[0] != (projection, source):
-            self._warp = (
-                (projection, source),
-                Warp(projection.lens, source, projection.pane, projection.axes, size),
-            )
+            warp = Warp(projection.lens, source, projection.pane, projection.axes, size)
+            self._warp = (projection, source), warp
         warp = self._warp[1]
         if self._warped is None or self._warped[0] is not frame or self._warped[1] is not warp:
             words = warp.apply(frame.pixels, theme.GROUND.rgb())
@@ -152,5 +146,5 @@ class FrameSource(QObject):
 
 def image_of(frame: Frame) -> QImage:
     """It shares the memory of a frame in BGRA, and must not outlive it."""
-    height, width = np.shape(frame.pixels)[:2]
+    height, width = frame.pixels.shape[:2]
     return QImage(frame.pixels.data, width, height, 4 * width, QImage.Format.Format_RGB32)

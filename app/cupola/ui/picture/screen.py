@@ -186,16 +186,15 @@ class Screen(QWidget):
         self.update()
 
     def dropEvent(self, event: QDropEvent) -> None:
+        copy = Qt.DropAction.CopyAction
+        event.setDropAction(copy)
+        event.accept()
         if receiver := self._receiver(event):
-            event.setDropAction(Qt.DropAction.CopyAction)
-            event.accept()
             receiver[0].drop(event.mimeData(), receiver[1])
         else:
-            nowhere, copy = QPointF(-1, -1), Qt.DropAction.CopyAction
+            nowhere = QPointF(-1, -1)
             passed = QDropEvent(nowhere, copy, event.mimeData(), event.buttons(), event.modifiers())
             self._on_drop.dropEvent(passed)
-            event.setDropAction(copy)
-            event.accept()
 
     def event(self, event: QEvent) -> bool:
         if event.type() == QEvent.Type.DevicePixelRatioChange:
@@ -236,9 +235,8 @@ class Screen(QWidget):
         self.projection = self.navigation.projection(lens, *size) if lens else None
         if not self.projection:
             self._let_go()
-        self.frames.set_projection(
-            self.projection if self._is_seen else None, self.devicePixelRatioF()
-        )
+        seen = self.projection if self._is_seen else None
+        self.frames.set_projection(seen, self.devicePixelRatioF())
         self._energy.switch(self._model.options.energy and self._is_seen and lens is not None)
         self.update()
 
@@ -292,10 +290,8 @@ class Screen(QWidget):
         owner, hint = next(((each, h) for each in asked if (h := each.hint(pointer))), (None, ""))
         show_hint(self, hint or (tool.advice if tool else ""))
         if not tool:
-            shapes = Qt.CursorShape
-            self.setCursor(
-                shapes.ArrowCursor if owner is self.navigation else shapes.OpenHandCursor
-            )
+            shapes, is_idle = Qt.CursorShape, owner is self.navigation
+            self.setCursor(shapes.ArrowCursor if is_idle else shapes.OpenHandCursor)
 
     def _change_tool(self) -> None:
         self._let_go()

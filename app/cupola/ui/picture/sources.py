@@ -46,7 +46,7 @@ class SourcesOverlay(Overlay):
     def __init__(self, studio: Studio) -> None:
         self._studio, self._document = studio, studio.document
         self._hold: _Hold | None = None
-        self._wheeling: tuple[object, object, float] | None = None
+        self._wheeling: tuple[object, object, float] = None, None, 0.0
         self._paths: dict[int, tuple[object, Floats]] = {}
         self._lines: dict[int, tuple[PictureProjection, Floats, list[QPolygonF]]] = {}
 
@@ -58,10 +58,8 @@ class SourcesOverlay(Overlay):
             return {}
         markers = [m for m in self._studio.markers.markers.at(seconds) if m.kind == "source"]
         directions = to_vectors(*np.reshape([m.place[:2] for m in markers], (-1, 2)).T)
-        pixels, half = (
-            projection.pixels(directions),
-            np.array([projection.width, projection.height]) / 2,
-        )
+        pixels = projection.pixels(directions)
+        half = np.array([projection.width, projection.height]) / 2
         is_seen = (np.abs(pixels - half) <= half + 0.5).all(axis=1)
         behind = -(directions @ projection.axes[1:].T) + (1e-6, 0)
         outward = np.where(np.isnan(pixels), behind, pixels - half)
@@ -79,10 +77,8 @@ class SourcesOverlay(Overlay):
         painter.setClipping(False)  # a dot on the seam is shown whole
         if not (places := self.places(projection, seconds)):
             return
-        everyone, selected = (
-            self._studio.markers.markers.at(seconds),
-            self._document.selected_tracks,
-        )
+        everyone = self._studio.markers.markers.at(seconds)
+        selected = self._document.selected_tracks
         markers = [everyone[index] for index in sorted(places, key=lambda i: i in selected)]
         peaks = self._studio.transport.meters.tracks
         for marker in markers:
@@ -123,9 +119,8 @@ class SourcesOverlay(Overlay):
         if not hold.has_moved:
             hold.has_moved = True
             self._document.focus_track(hold.marker.index)
-        azimuth, elevation = to_angles(
-            pointer.projection.directions(as_array(pointer.pixel) + hold.grip)
-        )
+        pixel = as_array(pointer.pixel) + hold.grip
+        azimuth, elevation = to_angles(pointer.projection.directions(pixel))
         hold.turned += wrapped(float(azimuth - hold.marker.place[0]) - hold.turned)
         shifts: dict[Parameter, float] = {"elevation": float(elevation - hold.marker.place[1])}
         if not pointer.keys & _SHIFT:
@@ -146,10 +141,9 @@ class SourcesOverlay(Overlay):
         """It goes to the middle of the picture."""
 
         def centred(track: Track) -> Track:
-            track = with_value(track, "azimuth", pointer.projection.lens.azimuth, pointer.seconds)
-            return with_value(
-                track, "elevation", pointer.projection.lens.elevation, pointer.seconds
-            )
+            lens = pointer.projection.lens
+            track = with_value(track, "azimuth", lens.azimuth, pointer.seconds)
+            return with_value(track, "elevation", lens.elevation, pointer.seconds)
 
         if marker := self._under(pointer):
             self._document.focus_track(marker.index)
@@ -162,11 +156,9 @@ class SourcesOverlay(Overlay):
         if not marker or marker.index not in self._document.selected_tracks:
             return False
         if not self._studio.audition.refuses_drag(marker.index):
-            goes_on = self._wheeling and self._wheeling[0] == (
-                pointer.pixel,
-                self._document.session,
-            )
-            _, gesture, moved = self._wheeling if self._wheeling and goes_on else (0, object(), 0.0)
+            place, gesture, moved = self._wheeling
+            if place != (pointer.pixel, self._document.session):
+                gesture, moved = object(), 0.0
             moved += max(float(marker.place[2]), 0.1) * (1.06**notches - 1)
             self._studio.parameters.shift("Change distance", {"distance": moved}, gesture)
             self._wheeling = (pointer.pixel, self._document.session), gesture, moved

@@ -45,9 +45,6 @@ class AngleTool(Tool):
         ):  # fmt: skip
             signal.connect(self._follow)
 
-    def close(self) -> None:
-        self._finder.close()
-
     def paint(self, painter: QPainter, projection: PictureProjection, seconds: float) -> None:
         painter.setFont(theme.font(12, bold=True))
         painter.setBrush(theme.faded(theme.GROUND, 0.75))
@@ -121,12 +118,8 @@ class AngleTool(Tool):
         is_same_clip = (
             asked and now and asked.index_in(now.session) == now.index and asked.clip == now.clip
         )
-        if (
-            asked
-            and now
-            and is_same_clip
-            and (self._studio.transport.playing or asked.seconds == now.seconds)
-        ):
+        is_same_time = asked and now and asked.seconds == now.seconds
+        if is_same_clip and (is_same_time or self._studio.transport.playing):
             self._picture.repaint()
             return
         self._finder.cancel()

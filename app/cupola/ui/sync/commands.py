@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from cupola.session.clips.clip_edits import clip_keys
+from cupola.session.edits import ClipKey
 from cupola.ui.editors.selected_bed import selected_bed
 from cupola.ui.feature import Command, Offer, Shell
 from cupola.ui.state.studio import Studio
 from cupola.ui.sync.angle import AngleTool
-from cupola.ui.sync.selection import selected_clips
 
 if TYPE_CHECKING:
     from cupola.ui.sync.dialog import SyncDialog
@@ -33,9 +34,7 @@ class SyncCommands:
 
     def offer(self) -> Offer:
         document = self._studio.document
-        sync = Command(
-            "sync", "Sync to the Camera…", self.present, "Y", "", lambda: selected_clips(document)
-        )
+        sync = Command("sync", "Sync to the Camera…", self.present, "Y", "", self._selected_clips)
         angle = Command(
             "align angle", "Align a Bed's Angle", self._align, "Shift+Y", "", self._can_align
         )
@@ -55,12 +54,17 @@ class SyncCommands:
             self.dialog = SyncDialog(self._studio, self._shell.window())
             self._shell.lend_keys(self.dialog, "sync")
             self.dialog.landed.connect(self._announce)
-        self.dialog.present()
+        self.dialog.open_on(self._selected_clips())
 
     def close(self) -> None:
-        self.angle.close()
         if self.dialog:
-            self.dialog.abandon()
+            self.dialog.reject()
+
+    def _selected_clips(self) -> tuple[ClipKey, ...]:
+        """The selected clips, or else all of the selected tracks'. The last one is matched."""
+        document = self._studio.document
+        tracks = document.selected_tracks
+        return document.selected_clips or tuple(clip_keys(document.session, tracks))
 
     def _can_align(self) -> bool:
         return bool(self._studio.picture.lens and selected_bed(self._studio))

@@ -9,6 +9,7 @@ from cupola.errors import CupolaError
 from cupola.picture.sync import wording
 from cupola.picture.sync.alignment import Alignment, Camera, file_zero, offset_with_drift
 from cupola.session.clips.clip_edits import clip_at
+from cupola.session.edits import ClipKey
 from cupola.session.model import Session
 from cupola.session.values import MAX_SECONDS
 from cupola.ui import theme
@@ -16,7 +17,6 @@ from cupola.ui.dialogs.live_dialog import LiveDialog, say
 from cupola.ui.state.audition import BeforeAfter
 from cupola.ui.state.studio import Studio
 from cupola.ui.sync.preview import SyncPreview
-from cupola.ui.sync.selection import selected_clips
 from cupola.ui.sync.waves import Wave, Waves
 from cupola.ui.widgets.controls import Choice, ProgressBar, button, label, row, tick_box
 from cupola.ui.widgets.keys import EnterKey
@@ -50,9 +50,8 @@ class SyncDialog(LiveDialog):
         self.mover.setMinimumContentsLength(14)
         self.match_button = button("Match", self._match, "Find the offset from the sound")
         self.bar = ProgressBar()
-        self.offset = entry(
-            _OFFSET, "The time in the recording at which the camera starts", preview.set, 110
-        )
+        tip = "The time in the recording at which the camera starts"
+        self.offset = entry(_OFFSET, tip, preview.set_offset, 110)
         self.reset_button = button("Back to the Match", self._reset, "Undo the nudging")
         self.confidence, self.drift, self.remarks = label(), label(), label(wrap=True)
         self.confidence.setToolTip("50% is the weakest match that is given")
@@ -85,7 +84,7 @@ class SyncDialog(LiveDialog):
         EnterKey(self, lambda: self.keep_button if self.waves.hasFocus() else None)
 
         self.camera.chosen.connect(self._choose)
-        self.mover.chosen.connect(lambda moves: preview.set(moves_camera=moves))
+        self.mover.chosen.connect(lambda moves: preview.adjust(moves_camera=moves))
         self.waves.nudged.connect(self._nudge)
         self.waves.clicked.connect(
             lambda seconds: studio.transport.seek(max(self._zero() + seconds, 0))
@@ -98,9 +97,9 @@ class SyncDialog(LiveDialog):
         studio.transport.moved.connect(self._show_playhead)
         studio.document.replacing.connect(self.reject)
 
-    def present(self) -> None:
-        super().present()
-        self.preview.begin(selected_clips(self._studio.document))
+    def open_on(self, keys: tuple[ClipKey, ...]) -> None:
+        self.present()
+        self.preview.begin(keys)
         self.waves.fit()
         self.waves.setFocus()
 
@@ -108,26 +107,21 @@ class SyncDialog(LiveDialog):
         self.preview.end()
         super().reject()
 
-    def abandon(self) -> None:
-        self.reject()
-        self.preview.close()
-
     def _choose(self, camera: Camera) -> None:
         if alignment := self.preview.alignment:
             self.preview.begin(alignment.keys, camera)
             self.waves.fit()
 
     def _match(self) -> None:
-        preview = self.preview
-        (preview.cancel if preview.finder.is_busy or preview.writer.is_busy else preview.match)()
+        (self.preview.cancel if self.preview.is_busy else self.preview.match)()
 
     def _nudge(self, seconds: float) -> None:
         if (alignment := self.preview.alignment) and not self.preview.writer.is_busy:
-            self.preview.set(_OFFSET.limited(alignment.offset_s + seconds))
+            self.preview.set_offset(_OFFSET.limited(alignment.offset_s + seconds))
 
     def _reset(self) -> None:
         if report := self.preview.report:
-            self.preview.set(report.offset_s)
+            self.preview.set_offset(report.offset_s)
             self.waves.setFocus()
 
     def _correct(self, is_on: bool) -> None:
@@ -166,7 +160,7 @@ class SyncDialog(LiveDialog):
 
     def _refresh(self) -> None:
         preview, alignment, report = self.preview, self.preview.alignment, self.preview.report
-        is_busy = preview.finder.is_busy or preview.writer.is_busy
+        is_busy = preview.is_busy
         if is_busy != self.bar.isVisibleTo(self):
             self.bar.setValue(0)
         self.bar.setVisible(is_busy)
@@ -202,10 +196,8 @@ class SyncDialog(LiveDialog):
         self.offset.show_value(alignment.offset_s)
         zero, speed = alignment.offset_s, alignment.speed
         if not preview.corrects_drift:
-            zero, speed = (
-                offset_with_drift(session, alignment, self._studio.media.file_seconds),
-                1.0,
-            )
+            zero = offset_with_drift(session, alignment, self._studio.media.file_seconds)
+            speed = 1.0
         colour = theme.track_colour(session.tracks[alignment.keys[-1][0]])
         other = Wave(camera.file, camera.stream, theme.DIM, zero + camera.lead_s, speed)
         self.waves.show_waves([Wave(preview.clip.file, preview.clip.stream, colour), other])
@@ -213,20 +205,15 @@ class SyncDialog(LiveDialog):
 
     def _remark(self, alignment: Alignment, result: Session | CupolaError) -> tuple[str, bool]:
         preview = self.preview
-        if preview.writer.is_busy or preview.finder.is_busy:
-            return (
-                "Writing the recording without its drift…"
-                if preview.writer.is_busy
-                else "Matching…",
-                False,
-            )
+        if preview.writer.is_busy:
+            return "Writing the recording without its drift…", False
+        if preview.finder.is_busy:
+            return "Matching…", False
         if isinstance(result, CupolaError):
             return f"{result} Move the other one instead.", True
         if preview.fault:
-            return (
-                f"{preview.fault.rstrip('.')}. You can still drag the lower waveform into place.",
-                True,
-            )
+            cause = preview.fault.rstrip(".")
+            return f"{cause}. You can still drag the lower waveform into place.", True
         if (video := self._studio.picture.video) and video.file == preview.clip.file:
             return _OWN_SOUND, True
         if not preview.report:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
@@ -19,16 +20,16 @@ from cupola.picture.sync.alignment import (
 from cupola.picture.sync.matching import NOTICED_SLIP_S, SyncReport, sound_start, sync
 from cupola.picture.sync.retiming import write_retimed
 from cupola.progress import Progress, part
-from cupola.session.clips.clip_edits import clip_at
+from cupola.session.clips.clip_edits import clip_at, clip_keys
 from cupola.session.clips.clip_matching import followed
 from cupola.session.edits import ClipKey
 from cupola.session.model import Clip, Session
 from cupola.ui.state.audition import Proposal
 from cupola.ui.state.studio import Studio
-from cupola.ui.sync.selection import cameras
 from cupola.ui.tasks.latest import Latest
 
 _LABEL = "Sync to the camera"
+_MOST_CAMERAS = 64
 _Written = tuple[Retimed, list[str]]
 
 
@@ -66,6 +67,10 @@ class SyncPreview(QObject):
         return clip_at(self._session, self.alignment.keys[-1])
 
     @property
+    def is_busy(self) -> bool:
+        return self.finder.is_busy or self.writer.is_busy
+
+    @property
     def drift_matters(self) -> bool:
         return self.report is not None and abs(self.report.slip_s) >= NOTICED_SLIP_S
 
@@ -74,7 +79,7 @@ class SyncPreview(QObject):
         moves_camera = bool(self.alignment and self.alignment.moves_camera)
         self.end()
         self._session = self._document.session
-        self.cameras = cameras(self._studio, keys) if keys else []
+        self.cameras = _cameras(self._studio, keys) if keys else []
         if against := camera or next(iter(self.cameras), None):
             offset = against.zero - file_zero(clip_at(self._session, keys[-1]))
             self.alignment = Alignment(keys, against, offset, moves_camera=moves_camera)
@@ -94,13 +99,12 @@ class SyncPreview(QObject):
         self.writer.cancel()
         self.changed.emit()
 
-    def set(self, offset_s: float | None = None, moves_camera: bool | None = None) -> None:
-        if alignment := self.alignment:
-            self.alignment = replace(
-                alignment,
-                offset_s=alignment.offset_s if offset_s is None else round(offset_s, 6),
-                moves_camera=alignment.moves_camera if moves_camera is None else moves_camera,
-            )
+    def set_offset(self, offset_s: float) -> None:
+        self.adjust(offset_s=round(offset_s, 6))
+
+    def adjust(self, **fields: Any) -> None:
+        if self.alignment:
+            self.alignment = replace(self.alignment, **fields)
             self._propose()
 
     def hear_both(self, is_on: bool) -> None:
@@ -132,20 +136,11 @@ class SyncPreview(QObject):
         self.finder.cancel()
         self.writer.cancel()
 
-    def close(self) -> None:
-        self.end()
-        self.finder.close()
-        self.writer.close()
-
     def _take(self, report: SyncReport) -> None:
         if self.alignment:
-            speed = 1 + 1e-6 * (report.drift_ppm or 0.0)
-            self.report, self.alignment = (
-                report,
-                replace(self.alignment, offset_s=report.offset_s, speed=speed),
-            )
+            self.report = report
             self.corrects_drift = self.drift_matters
-            self._propose()
+            self.adjust(offset_s=report.offset_s, speed=1 + 1e-6 * (report.drift_ppm or 0.0))
             self.matched.emit()
 
     def _fail(self, cause: str) -> None:
@@ -188,16 +183,29 @@ class SyncPreview(QObject):
             return
         was, matched = self.clip, followed(old, alignment.keys[-1:], now)[-1:]
         keys = (*(k for k in followed(old, alignment.keys, now) if k not in matched), *matched)
-        self._session, self.cameras = now, cameras(self._studio, keys)
-        camera = next(
-            (each for each in self.cameras if _is_same_stream(each, alignment.camera)), None
-        )
+        self._session, self.cameras = now, _cameras(self._studio, keys)
+        same = (each for each in self.cameras if _is_same_stream(each, alignment.camera))
+        camera = next(same, None)
         self.writer.cancel()
         if camera and matched and _is_same_stream(clip_at(now, matched[0]), was):
             self.alignment = replace(alignment, keys=keys, camera=camera)
         else:
             self.end()
         self._propose()
+
+
+def _cameras(studio: Studio, keys: tuple[ClipKey, ...]) -> list[Camera]:
+    """The video first, and then the first clip of each stream of another file."""
+    session, video, info = studio.document.session, studio.picture.video, studio.picture.info
+    found: dict[tuple[Path, int], Camera] = {}
+    if video and info:
+        found[video.file, 1] = Camera(video.file, video.start, info.sound_start or 0.0)
+    for key in clip_keys(session, range(len(session.tracks))):
+        clip = clip_at(session, key)
+        camera = Camera(clip.file, file_zero(clip), key=key, stream=clip.stream)
+        found.setdefault((clip.file, clip.stream), camera)
+    own = {clip_at(session, key).file for key in keys}
+    return [camera for camera in found.values() if camera.file not in own][:_MOST_CAMERAS]
 
 
 def _is_same_stream(one: Clip | Camera, other: Clip | Camera) -> bool:
@@ -219,13 +227,11 @@ def _retime(
     made: dict[tuple[Path, int], Path] = {}
     warnings: list[str] = []
 
-    def share(index: int) -> Progress:
-        return part(progress, index / len(files), (index + 1) / len(files))
-
     try:
         for index, (file, stream) in enumerate(files):
             path = made_path(session, f"{file.stem} synced")
-            warnings += write_retimed(file, path, drift_ppm, progress=share(index), stream=stream)
+            share = part(progress, index / len(files), (index + 1) / len(files))
+            warnings += write_retimed(file, path, drift_ppm, progress=share, stream=stream)
             made[file, stream] = path
     except Exception:
         for path in made.values():

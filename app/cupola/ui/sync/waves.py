@@ -169,9 +169,8 @@ class Waves(QWidget):
     def _paint_ruler(self, painter: QPainter) -> None:
         step = clock_grid(90 * self.seconds / self.width()).label_s
         painter.setPen(theme.DIM)
-        for tick in range(
-            math.ceil(self.left_s / step), math.floor(self.time(self.width()) / step) + 1
-        ):
+        first, last = math.ceil(self.left_s / step), math.floor(self.time(self.width()) / step)
+        for tick in range(first, last + 1):
             x, text = self.pixel(tick * step), clock(abs(tick * step), 2 if step < 1 else 0)
             painter.fillRect(QRectF(x, 0, 1, self.height()), theme.RAISED)
             text = "−" * (tick < 0) + text
@@ -191,10 +190,8 @@ class Waves(QWidget):
             lows, highs = outline
             scale = 0.46 * lane.height() / max(float(np.abs(outline).max()), 1e-4)
             columns = np.arange(self.width()) + 0.5
-            xs, ys = (
-                np.r_[columns, columns[::-1]],
-                lane.center().y() - scale * np.r_[highs, lows[::-1]],
-            )
+            xs = np.r_[columns, columns[::-1]]
+            ys = lane.center().y() - scale * np.r_[highs, lows[::-1]]
             painter.setClipRect(body)
             painter.setPen(QPen(wave.colour, 1))
             painter.setBrush(wave.colour)

@@ -43,11 +43,9 @@ class PathBroadcast(QObject):
 
     def _send_all(self) -> None:
         if self._sender:
-            model, video = self._model, self._studio.document.session.video
-            has_distance = video is not None and model.options.with_distance
-            self._distances = (
-                list(map(model.distance_of, video.objects)) if video and has_distance else None
-            )
+            video, self._distances = self._studio.document.session.video, None
+            if video and self._model.options.with_distance:
+                self._distances = [self._model.distance_of(seen) for seen in video.objects]
             self._sender.forget()
             self._send()
 

@@ -29,7 +29,7 @@ class TrackingCommands:
     def __init__(self, studio: Studio, shell: Shell, inserter: SoundInserter) -> None:
         self._studio, self._shell, self._picture = studio, shell, studio.picture
         self._inserter = inserter
-        model = self.model = TrackingModel(studio)
+        model = self.model = TrackingModel(studio, shell.window())
         self.broadcast = PathBroadcast(studio, model)
         self.boxes, self.tool = BoxOverlay(model, self._picture), BoxTool(model, self._picture)
         self.page: Deferred[ObjectsPanel] = Deferred(self._make)
@@ -68,23 +68,17 @@ class TrackingCommands:
             _GESTURES,
             [Panel("Objects", self.page, "Alt+J", "side")],
             signals=[model.changed],
-            close=self.close,
+            close=self.broadcast.close,
         )
 
     def draw_box(self) -> None:
         self._picture.choose(self.tool)
 
     def choose_detector(self) -> None:
-        start, kinds = (
-            self.model.options.model or Path.home(),
-            prompts.file_filter("ONNX models", [".onnx"]),
-        )
+        start = self.model.options.model or Path.home()
+        kinds = prompts.file_filter("ONNX models", [".onnx"])
         if file := prompts.choose_file(self._shell.window(), "Choose a Detector", start, kinds):
             self.model.detect(file)
-
-    def close(self) -> None:
-        self.broadcast.close()
-        self.model.close()
 
     def _toggle(self) -> None:
         if self.page.isVisible():

@@ -11,7 +11,6 @@ from PySide6.QtCore import QObject, Signal
 
 from cupola.live.osc.sending import Convention
 from cupola.phrases import counted
-from cupola.progress import Progress
 from cupola.schema import MAX_NAME
 from cupola.session.video.object_paths import usual_distance, with_followers
 from cupola.session.video.objects import (
@@ -46,19 +45,17 @@ class TrackingModel(QObject):
     """`status` says what the running search is doing, or how the last one ended, in a `role`."""
 
     changed = Signal()
-    progressed = Signal(float)
     show_requested = Signal()  # the list should come into view
 
-    def __init__(self, studio: Studio) -> None:
-        super().__init__()
+    def __init__(self, studio: Studio, parent: QObject) -> None:
+        super().__init__(parent)
         self.objects: tuple[SeenObject, ...] = ()
         self.selected: tuple[int, ...] = ()
         self._step = ""
-        self._worker = Worker(self)
-        self._worker.progressed.connect(self.progressed)
-        self._worker.succeeded.connect(self._land)
-        self._worker.failed.connect(self._fail)
-        self._worker.cancelled.connect(self._give_up)
+        self.work = Worker(self)
+        self.work.succeeded.connect(self._land)
+        self.work.failed.connect(self._fail)
+        self.work.cancelled.connect(self._give_up)
         self.status, self.role = "", "dim"
         self.options = studio.preferences.state(_SAVED_AS, TrackingOptions)
         self._studio, self._document = studio, studio.document
@@ -69,7 +66,7 @@ class TrackingModel(QObject):
 
     @property
     def is_searching(self) -> bool:
-        return self._worker.is_busy
+        return self.work.is_busy
 
     @property
     def can_search(self) -> bool:
@@ -97,28 +94,17 @@ class TrackingModel(QObject):
         from cupola.picture.tracking.run import detect_objects
 
         self.set_options(model=str(model))
-        self._search(
-            "Detect objects",
-            f"Detecting with {model.name}…",
-            lambda video, progress: detect_objects(video, model, progress),
-        )
+        self._search("Detect objects", f"Detecting with {model.name}…", detect_objects, model)
 
     def follow(self, region: "Region", seconds: float) -> None:
         """`seconds` is the video's own time."""
         from cupola.picture.tracking.run import follow_box
 
-        self._search(
-            "Follow a box",
-            "Following the box…",
-            lambda video, progress: follow_box(video, region, seconds, progress),
-        )
+        self._search("Follow a box", "Following the box…", follow_box, region, seconds)
 
     def cancel(self) -> None:
         self._searched = None
-        self._worker.cancel()
-
-    def close(self) -> None:
-        self._worker.close()
+        self.work.cancel()
 
     def select(self, indices: Iterable[int]) -> None:
         if (wanted := tuple(i for i in indices if i < len(self.objects))) != self.selected:
@@ -158,10 +144,8 @@ class TrackingModel(QObject):
     def automate(self, on_new_tracks: bool) -> None:
         """The selected tracks follow the selected objects, or a new track follows each."""
         document, has_distance = self._document, self.options.with_distance
-        tracks, count = (
-            () if on_new_tracks else document.selected_tracks,
-            len(document.session.tracks),
-        )
+        tracks = () if on_new_tracks else document.selected_tracks
+        count = len(document.session.tracks)
         chosen = [self.objects[index] for index in sorted(self.selected)]
         if not chosen or not (on_new_tracks or tracks):
             return
@@ -171,14 +155,14 @@ class TrackingModel(QObject):
             document.select(range(count, count + len(chosen)))
 
     def _search(
-        self, step: str, doing: str, work: Callable[[Video, Progress], "TrackingReport"]
+        self, step: str, doing: str, search: Callable[..., "TrackingReport"], *arguments: object
     ) -> None:
         if not (self.can_search and (video := self._document.session.video)):
             return
         self._searched, self._step = video, step
-        self._worker.start(partial(work, video))
+        self.work.start(partial(search, video, *arguments))
         self.say(doing)
-        self.progressed.emit(0.0)
+        self.work.progressed.emit(0.0)
         self.show_requested.emit()
 
     def _land(self, found: "TrackingReport") -> None:
@@ -193,9 +177,8 @@ class TrackingModel(QObject):
             self.select([count])
         amount = counted(len(new), "new object") if new else "No new objects"
         summary = f"{amount}." if found.objects else ""
-        self._end(
-            " ".join([summary, *found.warnings]).strip(), "warning" if found.warnings else "dim"
-        )
+        role = "warning" if found.warnings else "dim"
+        self._end(" ".join([summary, *found.warnings]).strip(), role)
 
     def _fail(self, cause: str) -> None:
         self._end(cause, "error")

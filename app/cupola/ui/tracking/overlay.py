@@ -104,10 +104,8 @@ class BoxTool(Tool):
     def drag(self, pointer: PointerPosition) -> None:
         if not self._first:
             return
-        corners, moved = (
-            np.array([self._first.place, pointer.place]),
-            pointer.pixel - self._first.pixel,
-        )
+        corners = np.array([self._first.place, pointer.place])
+        moved = pointer.pixel - self._first.pixel
         reach = np.inf if pointer.projection.lens.wraps else 0
         corners = np.clip(corners, (-reach, 0), (1 + reach, 1))
         box = np.concatenate([corners.mean(axis=0), np.ptp(corners, axis=0)])

@@ -86,7 +86,7 @@ class ObjectsPanel(QWidget):
         for signal in (model.changed, studio.picture.changed, studio.document.selection_changed):
             signal.connect(self._show)
         studio.picture.tools_changed.connect(self._show)
-        model.progressed.connect(self.bar.advance)
+        model.work.progressed.connect(self.bar.advance)
         self._show()
 
     def _lay_out(self) -> None:

@@ -58,19 +58,16 @@ class UpmixDialog(QDialog):
         self._tidy_timer = QTimer(self, singleShot=True, interval=self._scratch.grace_ms)
         self._lay_out(window)
         EnterKey(self, self._default_button)
-        for signal, slot in (
-            (selection.changed, self._refresh),
-            (selection.work.progressed, self.progress.advance),
-            (self.preview.changed, self._refresh),
-            (self.final_render.changed, self._refresh),
-            (self.final_render.progressed, self.progress.advance),
-            (self.final_render.landed, self.accept),
-            (studio.audition.changed, self._refresh),
-            (studio.preferences.monitor_changed, self._refresh),
-            (self._document.replacing, self.reject),
-            (self._tidy_timer.timeout, self._tidy_when_idle),
-        ):
-            signal.connect(slot)
+        selection.changed.connect(self._refresh)
+        selection.work.progressed.connect(self.progress.advance)
+        self.preview.changed.connect(self._refresh)
+        self.final_render.changed.connect(self._refresh)
+        self.final_render.work.progressed.connect(self.progress.advance)
+        self.final_render.landed.connect(self.accept)
+        studio.audition.changed.connect(self._refresh)
+        studio.preferences.monitor_changed.connect(self._refresh)
+        self._document.replacing.connect(self.reject)
+        self._tidy_timer.timeout.connect(self._tidy_when_idle)
 
     def present(self) -> None:
         self._tidy_timer.stop()
@@ -150,14 +147,10 @@ class UpmixDialog(QDialog):
         for part in (self.form, self.use_selection):
             part.setEnabled(not is_rendering)
         self.keep_button.setText("Cancel" if is_rendering else "Keep")
-        self.keep_button.setEnabled(
-            is_rendering or (selection.is_ready and not self.preview.problem)
-        )
-        self.keep_button.setToolTip(
-            "Stop rendering"
-            if is_rendering
-            else "Render all of it to a bed, as one undo step (Enter)"
-        )
+        can_keep = selection.is_ready and not self.preview.problem
+        self.keep_button.setEnabled(is_rendering or can_keep)
+        tip = "Render all of it to a bed, as one undo step (Enter)"
+        self.keep_button.setToolTip("Stop rendering" if is_rendering else tip)
         self.close_button.setText("Discard" if selection.segments else "Close")
         if not (is_rendering or selection.work.is_busy):
             self.progress.reset()

@@ -38,16 +38,14 @@ class _Job:
     trims_db: list[float] = field(default_factory=list)
 
     def trim_for(self, reference: LevelReference) -> float:
-        return self.trims_db[
-            self.references.index(reference) if reference in self.references else 0
-        ]
+        index = self.references.index(reference) if reference in self.references else 0
+        return self.trims_db[index]
 
 
 class FinalRender(QObject):
     """`landed` gives the new files. Whatever does not land leaves no file behind."""
 
     changed = Signal()
-    progressed = Signal(float)
     landed = Signal(list)
 
     def __init__(self, document: Document, selection: UpmixSelection, scratch: Scratch) -> None:
@@ -57,11 +55,10 @@ class FinalRender(QObject):
         self._jobs: dict[Segment, _Job] = {}
         self._is_wanted = False
         self.is_busy = False
-        self._worker = Worker(self)
-        self._worker.progressed.connect(self.progressed)
-        self._worker.succeeded.connect(self._land)
-        self._worker.failed.connect(self._end)
-        self._worker.cancelled.connect(self._end)
+        self.work = Worker(self)
+        self.work.succeeded.connect(self._land)
+        self.work.failed.connect(self._end)
+        self.work.cancelled.connect(self._end)
 
     def start(self) -> None:
         selection = self._selection
@@ -71,12 +68,12 @@ class FinalRender(QObject):
             if (reference := selection.reference_for(key)) not in job.references:
                 job.references.append(reference)
         self.is_busy = True
-        self._worker.start(partial(_render_all, self._jobs, self._document.path, self._scratch))
+        self.work.start(partial(_render_all, self._jobs, self._document.path, self._scratch))
         self.changed.emit()
 
     def cancel(self) -> None:
         self._is_wanted, self.problem = False, ""
-        self._worker.cancel()
+        self.work.cancel()
 
     def close(self) -> None:
         self.cancel()
@@ -101,9 +98,7 @@ class FinalRender(QObject):
         if fault := fault_of_edit(session, changed):
             self._end(f"Nothing was kept: {fault}.")
             return
-        files = [
-            self._jobs.pop(segment).file for segment in dict.fromkeys(selection.segments.values())
-        ]
+        files = [self._jobs.pop(each).file for each in dict.fromkeys(selection.segments.values())]
         # The engine goes straight from the audition to the beds, with no moment of the stereo.
         selection.let_go()
         document.edit("Upmix", changed)
@@ -112,7 +107,7 @@ class FinalRender(QObject):
         self.landed.emit(files)
 
     def _end(self, problem: str = "") -> None:
-        self._worker.close()
+        self.work.close()
         unused = [job.file for job in self._jobs.values() if job.file]
         remove_scratch(unused)
         for file in unused:

@@ -30,6 +30,7 @@ _SOON_S, _AHEAD_S = 3.0, 12.0
 _SPARE_CHUNKS = 8
 
 _Slot = tuple[ChunkKey, int]
+_ChunkKeys = dict[ClipKey, ChunkKey]
 
 
 class _Chunk(NamedTuple):
@@ -125,9 +126,7 @@ class UpmixPreview(QObject):
             self.is_behind = is_behind
             self.changed.emit()
 
-    def _due(
-        self, session: Session, chunk_keys: dict[ClipKey, ChunkKey], skip_s: float
-    ) -> dict[_Slot, float]:
+    def _due(self, session: Session, chunk_keys: _ChunkKeys, skip_s: float) -> dict[_Slot, float]:
         """The pieces on the playhead's way, round any loop, by the time until they play."""
         transport = self._studio.transport
         now = transport.position_s + skip_s
@@ -139,10 +138,8 @@ class UpmixPreview(QObject):
             legs.append((left, first, min(last, first + _AHEAD_S - left)))
         waits: dict[_Slot, float] = {}
         for key, chunk_key in chunk_keys.items():
-            start, chunk_s = (
-                clip_at(session, key).start,
-                chunk_key.chunk_frames / chunk_key.segment.rate,
-            )
+            start = clip_at(session, key).start
+            chunk_s = chunk_key.chunk_frames / chunk_key.segment.rate
             count = ceil(chunk_key.frames / chunk_key.chunk_frames)
             for leg_s, begin, end in (leg for leg in legs if leg[1] < leg[2]):
                 low, high = floor((begin - start) / chunk_s), ceil((end - start) / chunk_s)
@@ -155,18 +152,14 @@ class UpmixPreview(QObject):
         chunk = self._chunks.get(slot)
         return chunk is not None and chunk.settings == self._selection.settings_for(slot[0].segment)
 
-    def _forget(self, wanted: dict[_Slot, float], chunk_keys: dict[ClipKey, ChunkKey]) -> None:
+    def _forget(self, wanted: dict[_Slot, float], chunk_keys: _ChunkKeys) -> None:
         """The latest few are spared, for the playhead to come back to."""
         used = set(chunk_keys.values())
         idle = [slot for slot in self._chunks if slot not in wanted]
         spared = [slot for slot in idle if slot[0] in used and self._is_fresh(slot)]
         for slot in set(idle) - set(spared[-_SPARE_CHUNKS * len(used) :]):
             self._drop(slot)
-        self._renderers = {
-            chunk_key: renderer
-            for chunk_key, renderer in self._renderers.items()
-            if chunk_key in used
-        }
+        self._renderers = {key: each for key, each in self._renderers.items() if key in used}
         owners = {(key[0], chunk_key.segment) for key, chunk_key in chunk_keys.items()}
         self._levels = {owner: level for owner, level in self._levels.items() if owner in owners}
 
@@ -174,9 +167,7 @@ class UpmixPreview(QObject):
         if (chunk := self._chunks.pop(slot, None)) and chunk != self._heard.get(slot):
             self._scratch.retire([chunk.file])
 
-    def _work_on(
-        self, lacking: list[_Slot], is_urgent: bool, chunk_keys: dict[ClipKey, ChunkKey]
-    ) -> None:
+    def _work_on(self, lacking: list[_Slot], is_urgent: bool, chunk_keys: _ChunkKeys) -> None:
         """A first level, then what is about to play, then a new level, then what comes later."""
         selection = self._selection
         for key, chunk_key in chunk_keys.items():
@@ -184,9 +175,7 @@ class UpmixPreview(QObject):
             level = self._levels.get(owner)
             basis = selection.settings_for(chunk_key.segment), selection.reference_for(key)
             if level is None or (level.basis != basis and not is_urgent):
-                work = partial(
-                    _estimated, selection.surveys[chunk_key.segment], *basis, self._scratch
-                )
+                work = partial(self._estimate_db, selection.surveys[chunk_key.segment], *basis)
                 self._begin(work, partial(self._set_level, owner, basis))
                 return
         if lacking:
@@ -196,6 +185,11 @@ class UpmixPreview(QObject):
                 self._renderers[chunk_key] = ChunkRenderer(chunk_key, settings)
             render = partial(_rendered, self._renderers[chunk_key], index, self._scratch)
             self._begin(render, partial(self._set_chunk, slot, settings))
+
+    def _estimate_db(
+        self, survey: SegmentSurvey, settings: Upmixing, level: LevelReference, progress: Progress
+    ) -> float:
+        return level.estimate_db(survey, settings, self._scratch.path(), progress)
 
     def _begin(self, work: Callable[[Progress], object], done: Callable[[Any], None]) -> None:
         """Work that is under way is short, and gives way only to other settings."""
@@ -266,13 +260,3 @@ def _rendered(renderer: ChunkRenderer, index: int, scratch: Scratch, progress: P
         remove_scratch([file])
         raise
     return file
-
-
-def _estimated(
-    survey: SegmentSurvey,
-    settings: Upmixing,
-    reference: LevelReference,
-    scratch: Scratch,
-    progress: Progress,
-) -> float:
-    return reference.estimate_db(survey, settings, scratch.path(), progress)

@@ -111,21 +111,13 @@ class UpmixSelection(QObject):
             except FileError as error:
                 self.faults.append(_fault_text(error))
         segments = assign_segments(needs, [*was, *self._unfit])
-        self.faults += [
-            self._unfit[segment] for segment in segments.values() if segment in self._unfit
-        ]
-        self.segments = {
-            key: segment for key, segment in segments.items() if segment not in self._unfit
-        }
+        self.faults += [self._unfit[each] for each in segments.values() if each in self._unfit]
+        self.segments = {key: each for key, each in segments.items() if each not in self._unfit}
         now = set(self.segments.values())
         stamps = {segment.file: segment.stamp for segment in was}
         self.rewritten += [t.file.name for t in now if stamps.get(t.file, t.stamp) != t.stamp]
-        self._scratch.retire(
-            [self.surveys.pop(segment).digest for segment in self.surveys.keys() - now]
-        )
-        self._survey_next(
-            [segment for segment in self.segments.values() if segment not in self.surveys]
-        )
+        self._scratch.retire([self.surveys.pop(each).digest for each in self.surveys.keys() - now])
+        self._survey_next([each for each in self.segments.values() if each not in self.surveys])
         self.changed.emit()
 
     def _survey_next(self, waiting: list[Segment]) -> None:

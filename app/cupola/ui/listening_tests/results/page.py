@@ -61,24 +61,17 @@ class ResultsPage(QWidget):
         self.work = Latest(self)
         self.setAcceptDrops(True)
 
-        self.open_button = button(
-            "Open CSV…", self._choose, "Analyse answers from a spreadsheet", "folder-open-outline"
-        )
-        self.back_button = button(
-            "Back to the Test", partial(self.open_csv, None), "Show the open test's results"
-        )
-        self.screening = tick_box(
-            "Screen listeners",
-            lambda _: self._refresh(),
-            "Leave out those whose repeats differ by over 20 points on average",
-        )
+        tip = "Analyse answers from a spreadsheet"
+        self.open_button = button("Open CSV…", self._choose, tip, "folder-open-outline")
+        tip = "Show the open test's results"
+        self.back_button = button("Back to the Test", partial(self.open_csv, None), tip)
+        tip = "Leave out those whose repeats differ by over 20 points on average"
+        self.screening = tick_box("Screen listeners", lambda _: self._refresh(), tip)
         self.screening.setChecked(True)
-        self.csv_button = button(
-            "Export CSV…", partial(self._save, ".csv"), "Save every answer, for a spreadsheet"
-        )
-        self.html_button = button(
-            "Save Report…", partial(self._save, ".html"), "Save this page as one HTML file"
-        )
+        tip = "Save every answer, for a spreadsheet"
+        self.csv_button = button("Export CSV…", partial(self._save, ".csv"), tip)
+        tip = "Save this page as one HTML file"
+        self.html_button = button("Save Report…", partial(self._save, ".html"), tip)
         self.status = label(role="dim")
         self.contents = QListWidget()
         self.contents.setAccessibleName("Sections")
@@ -109,9 +102,6 @@ class ResultsPage(QWidget):
         self._csv = path
         self._say(_READING)
         self._refresh()
-
-    def finish(self) -> None:
-        self.work.close()
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
