@@ -55,16 +55,16 @@ def sit_down(window, qtbot, name, simulated=True):
     if run.simulated.isChecked() != simulated:
         click(run.simulated, (8, run.simulated.height() / 2))
     click(run.start)
-    if booth := run.listener_window:
-        qtbot.waitUntil(booth.isActiveWindow)
+    if listener := run.listener_window:
+        qtbot.waitUntil(listener.isActiveWindow)
         press("Return")
-    return booth
+    return listener
 
 
-def get_up(window, qtbot, booth):
-    if "Close" not in (booth.interlude.buttons if booth.interlude else ()):
+def get_up(window, qtbot, listener):
+    if "Close" not in (listener.interlude.buttons if listener.interlude else ()):
         press("Esc")
-    click(list(booth.interlude.buttons.values())[-1])
+    click(list(listener.interlude.buttons.values())[-1])
     qtbot.waitUntil(window.isActiveWindow)
 
 
@@ -74,9 +74,9 @@ def speakers_playing(engine):
     return sum(not track.mute for track in engine.state.session.tracks)
 
 
-def rate_page(booth, engine, opinion):
+def rate_page(listener, engine, opinion):
     """`opinion` gives a score for a number of speakers."""
-    page = booth.question
+    page = listener.question
     for letter, slider in zip(page.letters, page.sliders, strict=True):
         press(letter)
         click(slider, slider.point(np.clip(opinion(speakers_playing(engine)), 0, 100)))

@@ -5,7 +5,7 @@ import pytest
 from msgspec.structs import replace
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QDrag, QDragEnterEvent, QDragMoveEvent, QDropEvent
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QTreeWidget
 
 from cupola.files.library.folders import library_folders
 from cupola.picture.library import scanning
@@ -27,6 +27,7 @@ from support.gestures import (
 from support.library_files import bext, wav
 from support.synthetic_video import write_film
 
+LONG_MS = 60_000
 WALKER = SeenObject(
     name="Person 1", label="person", boxes=((0, 0.25, 0.5, 0.2, 0.4), (4, 0.75, 0.5, 0.2, 0.4))
 )
@@ -221,3 +222,34 @@ def test_a_selected_object_suggests_its_sounds(screen, panel, find, shown, docum
         click(panel.follow_button)
     press("Ctrl+F", "Down", "Shift+Return")
     assert [track.name for track in document.session.tracks[3:]] == ["Person 1: Footsteps"] * 2
+
+
+def test_sounds_are_stepped_through_and_what_was_left_out_is_told(window, engine, tmp_path, qtbot):
+    folder = tmp_path / "fx"
+    files = [audio_file(folder / "Bell.wav", 40, rate=8000), audio_file(folder / "Tick.wav", 0.05)]
+    (folder / "broken.wav").write_bytes(b"RIFF")
+    press("Ctrl+F")
+    panel = window.library.page.made
+    model, prelisten = panel.model, panel.prelisten
+    drop(panel, files[0])
+    assert "Bell.wav" in panel.problem.text()
+    drop(panel, folder)
+    qtbot.waitUntil(lambda: not (model.scanner.is_busy or model.searcher.is_busy), timeout=LONG_MS)
+    settle()
+    assert not panel.problem.isVisible()
+
+    tried = []
+    prelisten.changed.connect(lambda: tried.append(prelisten.file))
+    press("Down", "Down", "Down")
+    assert list(dict.fromkeys(filter(None, tried))) == files
+    qtbot.waitUntil(lambda: prelisten.file is None, timeout=LONG_MS)  # it ends by itself
+    press("Up", "Up")
+    assert (prelisten.file, panel.field.hasFocus()) == (files[0], True)
+    click(panel.play_button)
+    assert prelisten.file is None
+    click(panel.play_button)
+    assert prelisten.file == files[0]
+
+    click(panel.notes_button)
+    rows = QApplication.activeModalWidget().findChild(QTreeWidget)
+    assert "broken.wav" in rows.topLevelItem(0).text(0)

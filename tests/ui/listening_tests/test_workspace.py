@@ -59,16 +59,16 @@ def test_two_decoders_are_compared_from_a_template_and_the_mix_is_left_alone(
     choose(build.systems.cells[1]["Decoder"], "Sampling")
     press("Del", "Ctrl+Z")
     assert open_design(path).systems[1].decoding.method == "mode_matching"
-    booth = sit_down(mix, qtbot, "One", simulated=False)
-    assert "Practice" in booth.place.text()
+    listener = sit_down(mix, qtbot, "One", simulated=False)
+    assert "Practice" in listener.place.text()
     press("Return", "Left", "Return")
-    assert booth.hint.text() == "Listen to A and B."
+    assert listener.hint.text() == "Listen to A and B."
     prefer_a()
-    assert booth.place.text() == "Page 1 of 1"
+    assert listener.place.text() == "Page 1 of 1"
     prefer_a()
     press("Return", "Space", "Esc")
     assert not mix.isVisible()
-    get_up(mix, qtbot, booth)
+    get_up(mix, qtbot, listener)
     (sheet,) = read_answers(path)
     assert [answer.training for answer in sheet.answers] == [True, False]
     assert sheet.counted[0].chosen == sheet.counted[0].a
@@ -111,10 +111,12 @@ def test_simulated_listeners_give_back_what_was_planted(window, engine, qtbot, t
     """So many points for each doubling of the speakers, under noise of 4 and a bias of 8."""
     path, random = open_test(window, tmp_path, "rating", repeats=2), np.random.default_rng(3)
     for number in range(6):
-        bias, booth = random.normal(40, 8), sit_down(window, qtbot, f"S{number}")
-        while booth.question:
-            rate_page(booth, engine, lambda n, b=bias: random.normal(b + planted * np.log2(n), 4))
-        get_up(window, qtbot, booth)
+        bias, listener = random.normal(40, 8), sit_down(window, qtbot, f"S{number}")
+        while listener.question:
+            rate_page(
+                listener, engine, lambda n, b=bias: random.normal(b + planted * np.log2(n), 4)
+            )
+        get_up(window, qtbot, listener)
     sheets = read_answers(path)
     assert all(sheet.simulated for sheet in sheets)
     assert "simulated" in repr(results_of(path)[1]).lower()
@@ -137,11 +139,11 @@ def test_abx_gives_nothing_away_and_resumes_in_the_same_order(
         press("Left" if heard[2] == heard[0] else "Right", "Return")
 
     path = open_test(window, tmp_path, "abx", repeats=2, name="Zname")
-    booth = sit_down(window, qtbot, "Same Person")
-    order = booth.attempt.trials
+    listener = sit_down(window, qtbot, "Same Person")
+    order = listener.attempt.trials
     identify()
-    assert [each for each in QApplication.topLevelWidgets() if each.isVisible()] == [booth]
-    for widget in [booth, *booth.findChildren(QWidget)]:
+    assert [each for each in QApplication.topLevelWidgets() if each.isVisible()] == [listener]
+    for widget in [listener, *listener.findChildren(QWidget)]:
         shown = widget.toolTip(), widget.windowTitle(), widget.accessibleName()
         assert "Z" not in "".join(shown) + str(widget.property("text"))
     press("Ctrl+1", "Ctrl+H", "Ctrl+Q", "F1", "Esc", "Esc", "Return")
@@ -149,15 +151,15 @@ def test_abx_gives_nothing_away_and_resumes_in_the_same_order(
     assert engine.state.monitor.target == "binaural"
     identify()
     assert len(read_answers(path)[0].answers) == 2  # before anything is closed
-    get_up(window, qtbot, booth)
+    get_up(window, qtbot, listener)
     with read_answers(path)[0].path.open("ab") as file:
         file.write(b'{"type": "abx", "tri')
 
     again = open_window()
     again.files.receive([path])
-    booth = sit_down(again, qtbot, "same  person")
-    assert booth.place.text() == "Page 3 of 6"
-    while booth.question:
+    listener = sit_down(again, qtbot, "same  person")
+    assert listener.place.text() == "Page 3 of 6"
+    while listener.question:
         identify()
     (sheet,) = read_answers(path)
     assert [(a.a, a.b, a.x) for a in sheet.answers] == [trial.systems for trial in order]
@@ -168,9 +170,9 @@ def test_after_a_restart_the_test_and_its_listener_are_a_click_away(
     window, open_window, qtbot, tmp_path
 ):
     path = open_test(window, tmp_path, "ab")
-    booth = sit_down(window, qtbot, "One")
+    listener = sit_down(window, qtbot, "One")
     prefer_a()
-    get_up(window, qtbot, booth)
+    get_up(window, qtbot, listener)
     assert window.listen.view.run.view.listener.selectedText() == "One"
     window.studio.preferences.save()
 
@@ -209,9 +211,9 @@ def test_a_test_with_answers_is_not_changed_under_them(window, dialogs, qtbot, t
     path = open_test(window, tmp_path, "ab")
     pages = window.listen.view
     type_into(pages.build.view.form.seed, "5")
-    booth = sit_down(window, qtbot, "One")
+    listener = sit_down(window, qtbot, "One")
     prefer_a()
-    get_up(window, qtbot, booth)
+    get_up(window, qtbot, listener)
     press("Ctrl+Z")
     assert open_design(path).seed == 5
     assert not pages.build.view.form.isEnabled()
@@ -237,10 +239,10 @@ def test_a_test_with_answers_is_not_changed_under_them(window, dialogs, qtbot, t
 def test_the_results_tell_of_dropouts_that_were_heard(window, qtbot, tmp_path):
     def drop_out():
         window.studio.transport.meters.dropouts += 1
-        booth.player.tick()
+        listener.player.tick()
 
     path = open_test(window, tmp_path, "ab")
-    booth = sit_down(window, qtbot, "One")
+    listener = sit_down(window, qtbot, "One")
     press("A")
     drop_out()
     prefer_a()
@@ -252,37 +254,37 @@ def test_the_results_tell_of_dropouts_that_were_heard(window, qtbot, tmp_path):
 
 def test_the_loudness_meter_does_not_take_a_test_for_the_mix(window, qtbot, tmp_path):
     open_test(window, tmp_path, "ab")
-    booth, meter = sit_down(window, qtbot, "One"), window.findChild(LoudnessMeter)
+    listener, meter = sit_down(window, qtbot, "One"), window.findChild(LoudnessMeter)
     meter.log.integrated_lufs = -26.0
-    get_up(window, qtbot, booth)
+    get_up(window, qtbot, listener)
     assert meter.readings["I"] is None
 
 
 def test_an_answer_that_cannot_be_saved_keeps_its_page(window, qtbot, tmp_path):
     path = open_test(window, tmp_path, "ab")
-    booth = sit_down(window, qtbot, "One")
+    listener = sit_down(window, qtbot, "One")
     answers_folder(path).write_text("in the way")
     prefer_a()
-    assert "could not be saved" in booth.trouble.text()
+    assert "could not be saved" in listener.trouble.text()
     answers_folder(path).unlink()
     press("Return")
-    assert booth.place.text() == "Page 2 of 3"
+    assert listener.place.text() == "Page 2 of 3"
 
 
 def test_training_asks_for_a_definition_and_plays_the_anchors(window, engine, qtbot, tmp_path):
     path = open_test(window, tmp_path, "rating", training=True)
-    booth = sit_down(window, qtbot, "One")
-    assert booth.keys.text() == "Enter: confirm"
+    listener = sit_down(window, qtbot, "One")
+    assert listener.keys.text() == "Enter: confirm"
     type_text("all about me")
     press("Return")
-    assert "rate" in booth.keys.text()
-    for example, speakers in zip(booth.question.play_buttons[3:], (1, 4), strict=True):
+    assert "rate" in listener.keys.text()
+    for example, speakers in zip(listener.question.play_buttons[3:], (1, 4), strict=True):
         click(example)
         assert speakers_playing(engine) == speakers
     press("A", "Up", "Right", "Shift+Down", "Right", "Down", "Down", "Return")
     (answer,) = read_answers(path)[0].answers
     assert (answer.definition, list(answer.scores.values())) == ("all about me", [55, 49, 40])
-    assert len(booth.question.play_buttons) == 3
+    assert len(listener.question.play_buttons) == 3
 
 
 def test_descriptions_belong_to_what_was_playing(window, engine, qtbot, tmp_path):
@@ -298,14 +300,14 @@ def test_pointing_by_mouse_and_by_keys(window, engine, qtbot, tmp_path):
     target = Direction(azimuth=70, elevation=35)
     stimuli = (Stimulus(name="Noise", end=1.0, target=target),)
     path = open_test(window, tmp_path, "localisation", SYSTEMS[2:], stimuli=stimuli, repeats=3)
-    booth = sit_down(window, qtbot, "One")
+    listener = sit_down(window, qtbot, "One")
     engine.advance(1.1)
-    booth.player.tick()
+    listener.player.tick()
     assert not engine.state.transport.playing
     for index in range(2):
-        view = booth.question.views[index]
+        view = listener.question.views[index]
         click(view, (view.width() - 3, 3))
-        assert not booth.next.isEnabled()
+        assert not listener.next.isEnabled()
         click(view, view.point(to_vectors(120, -20)))
         press("Return")
     press("Left", "Left", "Shift+Up", "Return")
@@ -327,9 +329,9 @@ def test_the_matching_game(window, engine, qtbot, tmp_path, target):
     stimuli = tuple(Stimulus(name=name, session=file) for name in ("Roof", "Market"))
     window.studio.preferences.set_monitor(target=target)
     path = open_test(window, tmp_path, "matching", (System(name="Dome"),), stimuli=stimuli)
-    booth = sit_down(window, qtbot, "One")
-    click(booth.interlude.buttons["Market"])
-    view, offset = booth.question.panorama, turned()
+    listener = sit_down(window, qtbot, "One")
+    click(listener.interlude.buttons["Market"])
+    view, offset = listener.question.panorama, turned()
     press("Return", "Left", "Left")
     assert not read_answers(path)
     looked = (10, offset) if target == "binaural" else (0, wrapped(offset - 10))
@@ -343,11 +345,11 @@ def test_the_matching_game(window, engine, qtbot, tmp_path, target):
     assert (answer.stimulus, answer.offset) == ("Market", pytest.approx(offset))
     assert answer.error == pytest.approx(turned())
     assert wrapped(answer.error - offset) == pytest.approx(15, abs=0.5)
-    assert f"{abs(round(answer.error))}°" in booth.question.title.text()
-    assert (booth.question.title.property("role") == "signal") == (abs(answer.error) <= 30)
+    assert f"{abs(round(answer.error))}°" in listener.question.title.text()
+    assert (listener.question.title.property("role") == "signal") == (abs(answer.error) <= 30)
     press("Return")
     settle()
-    assert booth.question.trial.stimulus == "Roof"
+    assert listener.question.trial.stimulus == "Roof"
 
 
 def test_a_layout_that_the_dome_lacks_is_refused_with_the_reason(window, dialogs, qtbot, tmp_path):
