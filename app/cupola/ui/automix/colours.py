@@ -1,4 +1,4 @@
-"""From shares, pans and tracks to pixels. Each picture is (rows, columns, 3) bytes."""
+"""Turns shares, pans and tracks into pixels. Each picture is (rows, columns, 3) bytes."""
 
 from collections.abc import Sequence
 
@@ -19,18 +19,18 @@ _FADE = 0.3  # below this share, the heat fades to slate
 
 
 def of_shares(shares: Floats) -> Pixels:
-    """From slate to yellow. Nothing hidden must not look like NaN, which is the ground."""
+    """Shares from slate to yellow. Nothing hidden must not look like NaN, which is the ground."""
     heat = _HEAT[np.rint(np.interp(np.nan_to_num(shares), (0, 1), (30, 230))).astype(np.intp)]
     return _tinted(heat.astype(float), np.minimum(shares / _FADE, 1))
 
 
 def of_maskers(shares: Floats, maskers: Indices, colours: Sequence[QColor]) -> Pixels:
-    """Each tile has its hider's colour, as strongly as it is hidden."""
+    """Tiles in their masker's colour, each as strong as it is hidden."""
     return _tinted(np.array([_rgb(colour) for colour in colours])[maskers], shares)
 
 
 def of_pans(pans: Floats) -> Pixels:
-    """The root brings out the small leanings that a whole mix has."""
+    """Pans in their side's colour. The root brings out the small leanings of a whole mix."""
     return _tinted(np.where(pans[..., None] > 0, _rgb(LEFT), _rgb(RIGHT)), np.sqrt(np.abs(pans)))
 
 

@@ -29,7 +29,7 @@ _MOST_NAMES = 4
 
 
 class AutomixDialog(QDialog):
-    """Closing it discards. `kept` gives the session as it was before."""
+    """Runs and auditions an automix. Closing discards it. `kept` gives the session before."""
 
     kept = Signal(object)
 

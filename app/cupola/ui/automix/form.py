@@ -41,7 +41,7 @@ _BOUNDS = {
 
 
 class AutomixForm(QWidget):
-    """It shows what applies to the method. The dialog lays out `advanced`, and fills `lead`."""
+    """Shows the settings that apply to the method. The dialog places `advanced`, fills `lead`."""
 
     edited = Signal()
 
@@ -86,7 +86,7 @@ class AutomixForm(QWidget):
 
     @property
     def settings(self) -> AutomixSettings:
-        """A choice that is out of sight has no say."""
+        """The settings, in which a choice that is out of sight has no say."""
         own = self._settings
         return replace(
             own,
@@ -96,7 +96,7 @@ class AutomixForm(QWidget):
         )
 
     def suggest(self, method: str) -> None:
-        """Until the user has chosen one."""
+        """Select a method, unless the user has chosen one."""
         if not self._is_method_chosen:
             self._set("method", method)
 

@@ -12,14 +12,14 @@ from cupola.ui.automix.tile_map import Legend, Tiles
 from cupola.ui.widgets.quantity import clock
 
 Label = tuple[str, QColor]
-"""A voice's name and colour."""
+"""A source's name and colour."""
 
 _IN_LEGEND = 4
 
 
 @dataclass(frozen=True, eq=False)
 class MapMode:
-    """`about` says what a tile holds. `legend` is words, each with a colour or a row of them."""
+    """A picture for the map, with its words. `about` says what a tile holds."""
 
     tiles: Tiles
     title: str
@@ -35,7 +35,7 @@ class MapMode:
 def of_masking(
     found: MaskingMap, labels: Sequence[Label], source: int, other: int | None, by_whom: bool
 ) -> MapMode:
-    """Of one voice, under all the rest or the `other`. A pair `by_whom` is shown both ways."""
+    """A source's masking by all the rest, or by the `other`. A pair `by_whom` shows both ways."""
     if other is not None and by_whom:
         return _of_pair(found, labels, source, other)
     name, shares = labels[source][0], found.masked_by(source, other)
@@ -74,7 +74,7 @@ def of_stereo(found: MaskingMap) -> MapMode:
 
 
 def _of_pair(found: MaskingMap, labels: Sequence[Label], source: int, other: int) -> MapMode:
-    """Each tile has the colour of the one that is on top there."""
+    """A pair's masking, with each tile in the colour of the one that is on top there."""
     under, over = found.masked_by(source, other), found.masked_by(other, source)
     is_under = np.nan_to_num(under, nan=-1) >= np.nan_to_num(over, nan=-1)
     shares = np.where(np.isnan(under) | np.isnan(over), 0, np.fmax(under, over))

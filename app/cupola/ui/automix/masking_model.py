@@ -23,9 +23,9 @@ _CACHED_MAPS = 2  # before and after
 
 
 class MaskingModel(QObject):
-    """`map` may be of an earlier version of the session, until the next one is ready.
+    """The masking map of what is heard. It may be out of date until the next is ready.
 
-    `tracks` has the present index of each of its voices that is still there.
+    `tracks` has the present index of each of the map's sources that is still there.
     """
 
     changed = Signal()
@@ -124,7 +124,7 @@ class MaskingModel(QObject):
 
 
 def _sound_of(session: Session) -> Session:
-    """Without what is only seen, so that a new name or marker costs nothing."""
+    """The session without what is only seen, so that a new name or marker costs nothing."""
     tracks = tuple(replace(track, name="", colour=None, height=None) for track in session.tracks)
     return replace(session, tracks=tracks, markers=(), loop=None, tempo=Tempo())
 
@@ -132,7 +132,7 @@ def _sound_of(session: Session) -> Session:
 def _masking_map(
     reader: SharedReader, session: Session, target: Target, hrtf: Path | None, progress: Progress
 ) -> MaskingMap | None:
-    """None if no track is heard."""
+    """The session's map, or None if no track is heard."""
     sources = MixSources(session, reader.read(session, part(progress, 0, 0.7)))
     if not len(sources):
         return None

@@ -1,4 +1,4 @@
-"""Every track against every other. The names stay in sight while the cells scroll."""
+"""The matrix of every track against every other. The names stay in sight while the cells scroll."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -24,7 +24,7 @@ _STEPS = {
 
 
 class MatrixRow(NamedTuple):
-    """`hidden` is the share of it that all the others hide."""
+    """A track in the matrix. `hidden` is the share of it that all the others hide."""
 
     track: int
     name: str
@@ -33,7 +33,7 @@ class MatrixRow(NamedTuple):
 
 
 class MaskingMatrix(QAbstractScrollArea):
-    """The columns are the same tracks as the rows. A pair's row is selected last.
+    """A grid with the same tracks as rows and columns. A pair's row is selected last.
 
     `pointed` is the row and the column under the pointer. A name counts as its own column.
     """
@@ -57,7 +57,7 @@ class MaskingMatrix(QAbstractScrollArea):
         document.selection_changed.connect(self._follow_selection)
 
     def show_values(self, rows: Sequence[MatrixRow], values: Floats) -> None:
-        """`values` are (rows, rows), from 0 to 1. Most are small, so their root is drawn."""
+        """Show `values` (rows, rows), from 0 to 1. Most are small, so their root is drawn."""
         if len(rows) != len(self.rows):
             self.pointed = None
         self.rows = rows

@@ -1,4 +1,4 @@
-"""The stereo balance, over all and per band, against its limits."""
+"""The automix's two small plots: the stereo balance, and the cost of the search."""
 
 from collections.abc import Sequence
 
@@ -16,7 +16,7 @@ _HALF_RANGE = 0.15  # from the centre to either end
 
 
 class BalanceBars(QWidget):
-    """`balance` runs from 0 at the right to 1 at the left."""
+    """The stereo balance, over all and per band, from 0 at the right to 1 at the left."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -65,7 +65,7 @@ class BalanceBars(QWidget):
 
 
 class CostPlot(QWidget):
-    """The curve always fills it, from the first cost to the latest."""
+    """The search's cost as it falls. The curve always fills it, from the first to the latest."""
 
     def __init__(self) -> None:
         super().__init__()

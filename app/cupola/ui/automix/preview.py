@@ -1,4 +1,4 @@
-"""One automix at a time: it is run, auditioned, and then kept or discarded."""
+"""Runs one automix at a time, and auditions it until it is kept or discarded."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -22,7 +22,7 @@ READING = 0.3  # of the progress
 
 @dataclass(frozen=True, eq=False)
 class AutomixResult:
-    """The `report`'s indices are those of the `original`."""
+    """A finished automix. The `report`'s indices are those of the `original`."""
 
     original: Session
     report: AutomixReport
@@ -32,7 +32,7 @@ class AutomixResult:
 
 
 class AutomixPreview(QObject):
-    """An `result` is auditioned until the next is ready. `costs` grows during a run."""
+    """Auditions a `result` until the next is ready. `costs` grows during a run."""
 
     changed = Signal()
 
@@ -53,7 +53,7 @@ class AutomixPreview(QObject):
         return self._proposal is not None and not self.work.is_busy
 
     def run(self, settings: AutomixSettings) -> None:
-        """Always from the document, which a preview never enters."""
+        """Start an automix of the document's session, which a preview never enters."""
         session, hrtf = self._studio.document.session, hrtf_of(self._studio.preferences.monitor)
         self.costs, self.problem = [], ""
         self.work.start(partial(_unmasked, self._reader, session, settings, hrtf, self.costs))

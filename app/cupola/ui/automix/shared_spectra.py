@@ -10,9 +10,9 @@ _POLL_S = 0.05
 
 
 class SharedReader:
-    """One thread reads at a time. Another waits, can be cancelled meanwhile, and finds it done.
+    """Reads spectra on one thread at a time, which holds the `lock`.
 
-    The one that reads holds the `lock`.
+    Another thread waits, can be cancelled meanwhile, and finds the work done.
     """
 
     def __init__(self, lock: threading.Lock) -> None:

@@ -1,4 +1,4 @@
-"""A picture over time and frequency, with the playhead, and perhaps a curve under it."""
+"""A picture over time and frequency, with the playhead, and the caption that goes over it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -31,7 +31,7 @@ Legend = Sequence[tuple[str, Pixels | QColor]]
 
 @dataclass(frozen=True, eq=False)
 class Tiles:
-    """`pixels` are (seconds, hertz, 3). `rms` is (seconds), from 0 to 1."""
+    """The map's contents: `pixels` (seconds, hertz, 3), and perhaps `rms` (seconds), 0 to 1."""
 
     seconds: Floats
     hertz: Floats
@@ -44,13 +44,13 @@ class Tiles:
 
     @property
     def bands(self) -> Indices:
-        """The nearest to each row of the picture, from the bottom."""
+        """The band that is nearest to each row of the picture, from the bottom."""
         nearest: Indices = np.abs(_ROWS_HZ[:, None] - self.hertz).argmin(axis=1)
         return nearest
 
 
 class TileMap(QWidget):
-    """`pointed` is the time's and the band's index under the pointer."""
+    """Paints tiles. `pointed` is the index of the time and the band under the pointer."""
 
     pointer_moved = Signal()
 
@@ -144,7 +144,7 @@ class TileMap(QWidget):
             self._paint_rms(painter, tiles.rms)
 
     def _paint_rms(self, painter: QPainter, rms: Floats) -> None:
-        """On a fixed scale, so that before and after can be compared."""
+        """Paint the curve on a fixed scale, so that before and after can be compared."""
         box = QRectF(self.area.left(), self.area.bottom() + 4, self.area.width(), _CURVE_PIXELS - 4)
         painter.fillRect(box, theme.PANEL)
         painter.drawText(QRectF(0, box.top(), 28, box.height()), _RIGHT, "RMS")
@@ -156,7 +156,7 @@ class TileMap(QWidget):
 
 
 class Caption(QWidget):
-    """The `text` comes first, and as much of the legend as fits beside it."""
+    """A line of `text`, with as much of the legend as fits beside it."""
 
     def __init__(self) -> None:
         super().__init__()

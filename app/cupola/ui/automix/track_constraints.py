@@ -12,7 +12,7 @@ from cupola.session.track_matching import matched
 
 @dataclass(eq=False)
 class TrackConstraint:
-    """Tracks with the same `group`, other than 0, change as one."""
+    """What is asked of one track. Tracks with the same `group`, other than 0, change as one."""
 
     track: Track
     is_chosen: bool = True
@@ -22,7 +22,7 @@ class TrackConstraint:
 
 
 class TrackConstraints:
-    """`per_track` are in the order of the tracks that it last followed."""
+    """Every track's constraint. `per_track` is in the order of the tracks last followed."""
 
     def __init__(self) -> None:
         self.per_track: list[TrackConstraint] = []
@@ -41,7 +41,7 @@ class TrackConstraints:
             each.track = track
 
     def choose(self, selected: Collection[int]) -> None:
-        """All of them, if fewer than two are selected."""
+        """Choose the selected tracks, or all if fewer than two are selected."""
         self._takes_all = len(selected) < 2
         for index, each in enumerate(self.per_track + self._gone):
             each.is_chosen = self._takes_all or index in selected

@@ -32,7 +32,7 @@ _LOCKS: dict[Lockable, str] = {
 
 
 class TrackTable(QWidget):
-    """Its buttons work on the selected tracks. `edited` comes from the user alone."""
+    """The tracks, with buttons for the selected ones. `edited` comes from the user alone."""
 
     edited = Signal()
 

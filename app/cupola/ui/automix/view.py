@@ -30,7 +30,7 @@ _MATRIX_HINT = (
 
 
 class MaskingView(QWidget):
-    """It works only while it is seen."""
+    """Shows which track hides which. It does its work only while it is seen."""
 
     def __init__(self, studio: Studio, reader: SharedReader, automix: Callable[[], object]) -> None:
         super().__init__()

@@ -1,1 +1,1 @@
-"""The Library panel: finding sounds, trying them, and putting them in the mix."""
+"""The Library panel: finding sounds, prelistening to them, and putting them in the mix."""

@@ -1,4 +1,4 @@
-"""Putting a sound of the library in the mix: at a time, at a place, or on an object."""
+"""Puts a sound of the library in the mix: at a time, at a place, or on an object."""
 
 import os
 from functools import partial
@@ -43,13 +43,13 @@ class ChosenSound(NamedTuple):
 
     @property
     def name(self) -> str:
-        """For its track."""
+        """The name for its track."""
         is_long = len(self.title) > _LONGEST_NAME
         return f"{self.title[:_LONGEST_NAME].rsplit(' ', 1)[0]}…" if is_long else self.title
 
 
 def drag_data(sound: ChosenSound) -> QMimeData:
-    """Other programs take it as a file."""
+    """A sound as it is dragged. Other programs take it as a file."""
     data = QMimeData()
     data.setData(_SOUND_TYPE, bytes(sound.file) + b"\0" + sound.title.encode())
     data.setUrls([QUrl.fromLocalFile(str(sound.file))])
@@ -57,7 +57,7 @@ def drag_data(sound: ChosenSound) -> QMimeData:
 
 
 class SoundInserter(QObject):
-    """Each is one undo step. `target` is the object that is selected in the picture."""
+    """Adds sounds, each as one undo step. `target` is the object selected in the picture."""
 
     target_changed = Signal()
 
@@ -73,7 +73,7 @@ class SoundInserter(QObject):
 
     @property
     def suggestion(self) -> str:
-        """A box that was drawn by hand has no class, but may have been given a name."""
+        """Words to search for: the target's class, or the name of a box drawn by hand."""
         if not (seen := self.target):
             return ""
         name = seen.name.rstrip("0123456789 ")
@@ -151,7 +151,7 @@ class SoundInserter(QObject):
 
 
 class _PictureDrops(Overlay):
-    """A sound that misses every object stays where it was dropped."""
+    """Takes sounds dropped on the picture. One that misses every object stays where it fell."""
 
     def __init__(self, inserter: SoundInserter, picture: PictureModel) -> None:
         self._inserter, self._picture = inserter, picture
@@ -191,6 +191,6 @@ def _sound_in(data: QMimeData) -> ChosenSound | None:
 
 
 def _direction(camera: Camera, pixel: Floats) -> Floats:
-    """Of the two that a pixel stands for: the far one, unless that is under the floor."""
+    """A pixel's direction: the far one of the two, unless that is under the floor."""
     near, far = (camera.on_sphere(pixel, 1.0, side) for side in (True, False))
     return near if far[2] < min(near[2], 0) - 0.05 else far

@@ -24,7 +24,7 @@ _THUMBNAILS_KEPT = 2000
 
 
 class LibraryModel(QObject):
-    """`report` is of the last scan that was finished. `problem` is why something failed."""
+    """The folders and the sounds found. `report` is of the last scan that was finished."""
 
     changed = Signal()
     found = Signal()
@@ -93,7 +93,7 @@ class LibraryModel(QObject):
 
 
 def _searched(text: str, _progress: Progress) -> list[Sound] | None:
-    """None if the index is empty, as it is after damage, whichever search came upon that."""
+    """The matches, or None if the index is empty, as after damage that any search came upon."""
     try:
         return search(text, MOST_SHOWN) or ([] if search("", 1) else None)
     except DamagedIndexError:
@@ -101,7 +101,7 @@ def _searched(text: str, _progress: Progress) -> list[Sound] | None:
 
 
 class WaveformLoader(QObject):
-    """Waveforms, of which the one that was asked for last is read first."""
+    """Loads waveforms in the background, beginning with the one that was asked for last."""
 
     arrived = Signal()
 
@@ -134,5 +134,5 @@ class WaveformLoader(QObject):
 def _with_thumbnail(sound: Sound, progress: Progress) -> tuple[Sound, WaveformThumbnail | None]:
     try:
         return sound, load_thumbnail(sound.file, progress)
-    except CupolaError:  # trying the sound says why
+    except CupolaError:  # playing the sound says why
         return sound, None

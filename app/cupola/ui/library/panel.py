@@ -40,7 +40,7 @@ _NO_FOLDERS = "Drop a folder of sounds here, or add one with the folder button a
 
 
 class LibraryPanel(QWidget):
-    """It scans when it is made, which finds what has changed since the last time."""
+    """The Library tab. It scans when it is made, to find what has changed since last time."""
 
     def __init__(self, studio: Studio, inserter: SoundInserter) -> None:
         super().__init__()

@@ -1,4 +1,4 @@
-"""Trying a sound on the monitor. The session and its history know nothing of it."""
+"""Plays a sound on the monitor. The session and its history know nothing of it."""
 
 import time
 from functools import partial
@@ -15,7 +15,7 @@ _FRAME_MS = 40
 
 
 class Prelisten(QObject):
-    """`file` is the one that plays, or is being measured so that it can."""
+    """Plays one `file` at a time, once it has been measured."""
 
     changed = Signal()
     moved = Signal()
@@ -34,11 +34,11 @@ class Prelisten(QObject):
 
     @property
     def position_s(self) -> float | None:
-        """In the file."""
+        """The time in the file, or None unless it is playing."""
         return time.monotonic() - self._began if self._timer.isActive() else None
 
     def play(self, file: Path, share: float = 0.0) -> None:
-        """From that `share` of its length."""
+        """Play a file from that `share` of its length."""
         self.stop()
         self.file = file
         self._measurer.start(partial(prelisten_track, file, share))

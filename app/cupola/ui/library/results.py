@@ -77,7 +77,7 @@ class _RowDelegate(QStyledItemDelegate):
 
 
 class ResultList(QListView):
-    """`picked` is the user's choice of a row, and `pointed` a click at a share of its waveform."""
+    """The sounds. `picked` is the user's choice of one, and `pointed` a share of its waveform."""
 
     picked = Signal()
     pointed = Signal(float)
@@ -163,7 +163,7 @@ class ResultList(QListView):
             self.picked.emit()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        """It plays on release, so that a drag is silent."""
+        """Select silently. A sound plays on release, so that a drag is silent."""
         self._is_silent, self._pressed_row = True, self.indexAt(event.position().toPoint()).row()
         super().mousePressEvent(event)
         self._is_silent = False
@@ -194,7 +194,7 @@ def _wave_box(row: QRectF) -> QRectF:
 
 
 def _paint_wave(painter: QPainter, box: QRectF, wave: WaveformThumbnail, colour: QColor) -> None:
-    """Each fills its height, as the shape matters here and the level does not."""
+    """Paint a waveform at full height, as its shape matters here and its level does not."""
     heights = 0.4 + wave.heights / (wave.heights.max() or 1) * (box.height() / 2 - 0.4)
     across, middle = np.linspace(box.left(), box.right(), len(heights)), box.center().y()
     edges = (np.column_stack([across, middle + side * heights])[::side] for side in (1, -1))

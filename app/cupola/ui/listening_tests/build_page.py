@@ -30,7 +30,7 @@ _VERSIONS = (
 
 
 class BuildPage(QWidget):
-    """Once a test has answers it is locked, and the page says what can be done instead."""
+    """Edits a test. One with answers is locked, and the page says what can be done instead."""
 
     def __init__(
         self,

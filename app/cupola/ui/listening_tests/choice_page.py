@@ -14,7 +14,7 @@ from cupola.ui.widgets.controls import row
 
 
 class ChoicePage(QuestionPage):
-    """With three versions, the third is X."""
+    """Asks for a choice between A and B. With three versions, the third is X."""
 
     def __init__(self, player: ConditionPlayer, trial: Trial) -> None:
         has_x = len(trial.systems) > 2

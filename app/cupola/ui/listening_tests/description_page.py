@@ -22,7 +22,7 @@ _BY_HAND = (
 
 
 class DescriptionPage(QuestionPage):
-    """The version that plays is the one being written about."""
+    """Asks for words for each version. The one that plays is the one being written about."""
 
     def __init__(self, player: ConditionPlayer, trial: Trial) -> None:
         detail = "Type words for how each one sounds. Leave out whether you like it."

@@ -19,7 +19,7 @@ _LOUDNESS = Quantity("LUFS", (-60, -10), -26)
 
 
 class DesignForm(Section):
-    """It shows only what applies to the kind."""
+    """Shows the settings that apply to the test's kind."""
 
     def __init__(self, model: ListeningTestModel) -> None:
         super().__init__("Test")
@@ -82,6 +82,6 @@ class DesignForm(Section):
             self._model.edit(with_kind(design, kind))
 
     def _set_scales(self) -> None:
-        """The last one stays."""
+        """Use the ticked scales. The last one cannot be unticked."""
         ticked = tuple(scale for scale, box in self.scales.items() if box.isChecked())
         self._set(**({"scales": ticked} if ticked else {}))

@@ -25,7 +25,7 @@ class _RecentTests(msgspec.Struct):
 
 
 class Gallery(QWidget):
-    """`buttons` are by the template's name. `recent` reopen tests, as after a crash."""
+    """Offers the templates, as `buttons` by name, and `recent` tests to reopen after a crash."""
 
     def __init__(
         self,
@@ -66,7 +66,7 @@ class Gallery(QWidget):
 
     @property
     def last_tests(self) -> list[Path]:
-        """Those that are still there, the latest first."""
+        """The recent tests that are still there, the latest first."""
         names = self._preferences.state(_STATE, _RecentTests).recent
         return [Path(name) for name in names if os.path.isfile(name)]  # noqa: PTH113, as it never raises
 

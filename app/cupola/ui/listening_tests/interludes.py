@@ -23,7 +23,7 @@ _COLUMNS = 4
 
 
 class Interlude(QScrollArea):
-    """Enter presses the button that has the focus, which is the first unless it is `guarded`."""
+    """A message with buttons. Enter presses the focused one, at first none if `guarded`."""
 
     def __init__(
         self,

@@ -44,7 +44,10 @@ _SAVED = "Your answers are saved."
 
 
 class ListenerWindow(QWidget):
-    """It has no parent, so no key of the main window reaches it. No one key leaves it."""
+    """Runs a test. It has no parent, so no key of the main window reaches it.
+
+    No single key leaves it.
+    """
 
     left = Signal()
 
@@ -151,7 +154,7 @@ class ListenerWindow(QWidget):
             self._ask(attempt.left[0])
 
     def _locations(self) -> dict[str, int]:
-        """In the matching game, each that is left in this round, with its next page."""
+        """The matching game's locations that are left in this round, each with its next page."""
         trials, left = self.attempt.trials, self.attempt.left
         first = trials[left[0]]
         found: dict[str, int] = {}
@@ -201,7 +204,7 @@ class ListenerWindow(QWidget):
         self._next()
 
     def _take_break(self) -> None:
-        """A page keeps what has been done on it. The break is not counted in its time."""
+        """Pause. A page keeps what has been done on it, and the break is not in its time."""
         if not self.attempt.left and not self.question:
             return
         self.player.stop()
@@ -221,7 +224,7 @@ class ListenerWindow(QWidget):
         self._show_interlude(Interlude("A break", text, choices))
 
     def _show_interlude(self, interlude: Interlude | None) -> None:
-        """With None, the question."""
+        """Show an interlude, or with None the question."""
         old, self.interlude = self.interlude, interlude
         self.setFocus()
         if interlude:

@@ -18,9 +18,10 @@ _TURNS = {"A": 1, "D": -1}
 
 
 class MatchingPage(QuestionPage):
-    """On headphones, looking round turns the head, as a tracker does.
+    """Asks the listener to turn the sound until it fits the picture.
 
-    In a dome the screen stays in front, so looking round turns the whole scene past it.
+    On headphones, looking round turns the head, as a tracker does. In a dome the screen stays in
+    front, so looking round turns the whole scene past it.
     """
 
     def __init__(self, player: ConditionPlayer, trial: Trial) -> None:

@@ -12,7 +12,7 @@ from cupola.listening_tests.design_file import open_design, save_design
 
 
 class ListeningTestModel(QObject):
-    """An edit is saved at once, and is refused while there are answers.
+    """The open test and its answers. An edit is saved at once, or refused if it has any.
 
     `problem` says why the `sheets` could not be read. `answers_changed` also follows an opening.
     """
@@ -43,7 +43,7 @@ class ListeningTestModel(QObject):
         return "Change to the Test" if self._future and not self.is_locked else None
 
     def open(self, path: Path) -> None:
-        """Raises FileError, and then the test that was open stays."""
+        """Open a test. After a FileError, the test that was open stays."""
         self.design, self.path = open_design(path), path.absolute()
         self._past, self._future = [], []
         self._read_answers()
@@ -70,7 +70,7 @@ class ListeningTestModel(QObject):
         self._step(self._future, self._past)
 
     def set_answers_aside(self) -> None:
-        """Their folder gets a number, and a copy of the test that they answered goes with it."""
+        """Move the answers to a numbered folder, with a copy of the test that they answered."""
         assert self.path
         assert self.design
         names = (self.path.with_stem(f"{self.path.stem} (earlier {n})") for n in count(1))

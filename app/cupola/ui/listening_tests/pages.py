@@ -30,7 +30,7 @@ _LONGEST_TITLE = 60
 
 
 class ListenPages(QWidget):
-    """Each page is built when it is first shown."""
+    """The tabs of the workspace. Each page is built when it is first shown."""
 
     def __init__(self, studio: Studio) -> None:
         super().__init__()
@@ -124,7 +124,7 @@ class ListenPages(QWidget):
             self._create(design, target)
 
     def _choose_target(self, name: str) -> Path | None:
-        """A test that has answers is never replaced."""
+        """Ask where to save a test. One that has answers is never replaced."""
         start = self._folder() / f"{name}{SUFFIX}"
         path = prompts.choose_target(self, "Save the Listening Test", start, _TESTS)
         try:

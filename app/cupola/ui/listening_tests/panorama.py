@@ -28,7 +28,7 @@ _GRAB_RADIUS = 36.0
 
 
 class Panorama(QWidget):
-    """A drag on the picture gives `looked`, and one on the ring `turned`, in degrees to the left.
+    """A 360° video and a ring of balls. Drags give `looked` and `turned`, in degrees leftwards.
 
     The balls are all alike, and begin in the same places each time, so they give nothing away.
     """
@@ -65,7 +65,7 @@ class Panorama(QWidget):
         return [QPointF(x, y) for x, y in pixels.tolist() if math.isfinite(x + y)]
 
     def show_time(self, seconds: float, is_playing: bool) -> None:
-        """In the video's own time."""
+        """Show the frame at `seconds` of the video's own time."""
         frame = self._server.show(max(seconds, 0.0), self._size, is_playing)
         if frame is not self._frame or self._server.problem:
             self._frame = frame

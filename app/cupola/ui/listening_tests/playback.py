@@ -1,4 +1,4 @@
-"""The engine, while a test has borrowed it."""
+"""Plays a test's conditions on the engine, which it borrows from the mix."""
 
 from msgspec.structs import replace
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -52,7 +52,7 @@ class ConditionPlayer(QObject):
         return self._playback.position_s
 
     def load(self, trial: Trial, examples: tuple[str, ...] = ()) -> None:
-        """In silence, from the top. The `examples` take the places after the trial's own."""
+        """Cue a trial, silent and at its start. `examples` take the places after its own."""
         self._playback.stop()
         self._playback.seek(0.0)
         self._stimulus, self._systems = trial.stimulus, (*trial.systems, *examples)

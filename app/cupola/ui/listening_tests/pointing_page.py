@@ -34,7 +34,7 @@ _NEAR = 24  # pixels
 
 
 class PointingView(SphereView):
-    """It shows no speakers, as answers would gather at them."""
+    """A picture of the sphere to point at. It shows no speakers, as answers would gather there."""
 
     pointed = Signal(float, float)
 
@@ -59,7 +59,7 @@ class PointingView(SphereView):
         self.mouseMoveEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        """Well outside the picture is no direction."""
+        """Point, unless the pointer is well outside the picture."""
         direction = self.direction(at := event.position())
         is_near = (self.point(direction) - at).manhattanLength() < _NEAR
         if is_near and event.buttons() & Qt.MouseButton.LeftButton:

@@ -22,7 +22,7 @@ _STEP = 5
 
 
 class QuestionPage(QWidget):
-    """It shows letters, and never anything of the systems behind them.
+    """One page of a test. It shows letters, and never anything of the systems behind them.
 
     `keys` say how to work it from the keyboard, but for Enter.
     """
@@ -43,10 +43,10 @@ class QuestionPage(QWidget):
         player.changed.connect(self._light_play_buttons)
 
     def begin(self) -> None:
-        """It has just come into view."""
+        """Start the page, which has just come into view."""
 
     def end(self) -> None:
-        """It is going for good."""
+        """Stop the page, which is going for good."""
 
     def missing(self) -> str | None:
         """What the listener has still to do."""
@@ -71,7 +71,7 @@ class QuestionPage(QWidget):
         return is_ours
 
     def add_play_button(self, text: str, tip: str = "") -> QToolButton:
-        """The button for the next version. Tab passes it by, as its letter plays it."""
+        """Make the next version's button. Tab passes it by, as its letter plays it."""
         play = partial(self.player.switch, len(self.play_buttons))
         made = large_button(text, play, tip or f"Play {text} (key {text})", checkable=True)
         made.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -104,7 +104,7 @@ def large_button(
 
 
 def arrow(event: QKeyEvent) -> tuple[int, int]:
-    """To the left and upwards, each 1, 0 or -1."""
+    """An arrow key's direction: to the left and upwards, each 1, 0 or -1."""
     left, right, up, down = (
         event.key() == key
         for key in (Qt.Key.Key_Left, Qt.Key.Key_Right, Qt.Key.Key_Up, Qt.Key.Key_Down)
@@ -113,5 +113,5 @@ def arrow(event: QKeyEvent) -> tuple[int, int]:
 
 
 def step_of(event: QKeyEvent) -> int:
-    """In points or degrees."""
+    """How far a key moves something, in points or degrees."""
     return 1 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else _STEP

@@ -22,7 +22,7 @@ _KEYS = "A, B, C… or ← →: play", "↑ ↓: rate, finely with Shift", SPACE
 
 
 class ScoreSlider(QWidget):
-    """From 0 to 100. It has no ticks, and no knob until it is set: either would draw scores."""
+    """A score from 0 to 100. It has no ticks, and no knob until set: either would draw scores."""
 
     taken = Signal()
     moved = Signal()
@@ -68,9 +68,10 @@ class ScoreSlider(QWidget):
 
 
 class RatingPage(QuestionPage):
-    """In training it first asks what the scale means to the listener, and only then says.
+    """Asks for a score for each version.
 
-    For envelopment, the anchors are then there as examples of its two ends.
+    In training it first asks what the scale means to the listener, and only then says. For
+    envelopment, the anchors are then there as examples of its two ends.
     """
 
     def __init__(self, player: ConditionPlayer, trial: Trial) -> None:

@@ -29,7 +29,7 @@ from cupola.ui.widgets.section import Section
 
 
 class RunPage(QWidget):
-    """`listener_window` is there while a listener is."""
+    """Starts or resumes a listener. `listener_window` is there while one is listening."""
 
     def __init__(self, studio: Studio, model: ListeningTestModel) -> None:
         super().__init__()
@@ -60,7 +60,7 @@ class RunPage(QWidget):
         self._list()
 
     def ask_for_name(self) -> None:
-        """The next name replaces the last, or the two would run together as a third listener."""
+        """Select the last name, or the next would run on from it and make a third listener."""
         self.listener.setFocus()
         self.listener.selectAll()
 

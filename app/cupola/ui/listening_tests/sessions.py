@@ -24,7 +24,7 @@ class SessionSource(NamedTuple):
 
 
 class SessionChooser:
-    """Each way gives None if the user gives up, or has been told why not."""
+    """The ways to get a session. Each gives None if the user gives up, or is told why not."""
 
     def __init__(self, document: Document, parent: QWidget) -> None:
         self._document, self._parent = document, parent
@@ -42,7 +42,7 @@ class SessionChooser:
             return None
 
     def copy_saved(self, file: Path, test: Path) -> Path | None:
-        """The open session as it was last saved."""
+        """Copy the open session as it was last saved."""
         try:
             return keep_copy(open_session(file), f"{file.stem} as saved", test)
         except CupolaError as error:
@@ -67,7 +67,7 @@ class SessionChooser:
         on_choice: Callable[[SessionSource], object],
         none: str = "",
     ) -> QToolButton:
-        """It offers both ways, and what having `none` means, if it means anything."""
+        """A button that offers both ways, and what having `none` means, if it means anything."""
 
         def run(way: Callable[[Path], SessionSource | None]) -> None:
             if (source := way(test())) is not None:

@@ -35,7 +35,7 @@ _ROOMS, _FILE = "the room's", "a file"
 
 
 class DesignTable(QWidget):
-    """Its rows are made anew only when its shape changes, so that an edit keeps the focus."""
+    """A table of editors. It is rebuilt only when its shape changes, so edits keep the focus."""
 
     def __init__(self, model: ListeningTestModel, sessions: SessionChooser) -> None:
         super().__init__()
@@ -60,7 +60,7 @@ class DesignTable(QWidget):
         self.model.edit(change(self.design, *arguments, **values))
 
     def headings(self, design: Design) -> list[tuple[str, int]]:
-        """Each with its share of the width."""
+        """The columns' headings, each with its share of the width."""
         raise NotImplementedError
 
     def count(self, design: Design) -> int:
@@ -110,7 +110,7 @@ class DesignTable(QWidget):
 
 
 class StimulusTable(DesignTable):
-    """What is played."""
+    """The stimuli: what is played."""
 
     def __init__(self, model: ListeningTestModel, sessions: SessionChooser) -> None:
         super().__init__(model, sessions)
@@ -172,7 +172,7 @@ class StimulusTable(DesignTable):
 
 
 class SystemTable(DesignTable):
-    """How it is played."""
+    """The systems: how it is played."""
 
     def __init__(self, model: ListeningTestModel, sessions: SessionChooser) -> None:
         super().__init__(model, sessions)
@@ -246,7 +246,7 @@ class SystemTable(DesignTable):
 
 
 def _offer(choice: Choice, tip: str, why_not: str | None) -> None:
-    """One that has no say shows no value."""
+    """Enable a choice, or say why not. One that has no say shows no value."""
     choice.setEnabled(not why_not)
     choice.setToolTip(why_not or tip)
     if why_not:

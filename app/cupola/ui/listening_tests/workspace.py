@@ -22,7 +22,7 @@ _GESTURES = {
 
 
 class ListenWorkspace(Deferred["ListenPages"]):
-    """`changed` tells the menus that it has come or gone, or that its test has been edited."""
+    """Offers the Listen menu. `changed` follows its coming, its going and edits of its test."""
 
     changed = Signal()
 
@@ -59,7 +59,7 @@ class ListenWorkspace(Deferred["ListenPages"]):
         self.changed.emit()
 
     def _stand_ins(self) -> list[Command]:
-        """While it is in view, undo and redo are the test's."""
+        """The test's own undo and redo, while it is in view."""
         if not self.isVisible():
             return []
         model = self.view.model

@@ -40,7 +40,7 @@ class PointerTarget(Protocol):
 
 
 class Crosshair(QObject):
-    """While a tool is in hand, the arrows move it and Enter is the mouse's button.
+    """A pointer that the arrows move while a tool is in hand. Enter is the mouse's button.
 
     It is `at` a pixel from the first such key until the mouse is pressed or the tool is put down.
     """
@@ -56,7 +56,7 @@ class Crosshair(QObject):
         self.at = None
 
     def paint(self, painter: QPainter) -> None:
-        """It is open in the middle, so as not to cover what it points at."""
+        """Paint a cross that is open in the middle, so as not to cover what it points at."""
         if self.at is None:
             return
         for colour, width in ((theme.GROUND, 4), (theme.TEXT, 2)):

@@ -60,7 +60,7 @@ class PictureDock(QSplitter):
             self.present()
 
     def take_seat(self, seat: Seat) -> None:
-        """Or go back beside the scene, if that seat is taken already."""
+        """Move the picture to a seat, or back beside the scene if it is there already."""
         is_there = self.is_open and self._model.options.seat == seat
         self._model.set_options(seat="beside" if is_there else seat)
         self.present()
@@ -70,7 +70,7 @@ class PictureDock(QSplitter):
         return self.detached is not None and self.detached.isFullScreen()
 
     def toggle_full_screen(self) -> None:
-        """On the screen that its own window is on. It ends in the seat that it began in."""
+        """Fill the screen that its own window is on, or go back to the seat that it left."""
         wanted = not self.is_full_screen
         if self.detached is None:
             seat = self._model.options.seat

@@ -15,7 +15,7 @@ _CELLS = 96, 54
 
 
 class EnergyOverlay(Overlay):
-    """It has the range and the smoothing of the energy map."""
+    """A glow where the energy comes from, with the energy map's range and smoothing."""
 
     def __init__(self, analyser: Analyser) -> None:
         self._analyser = analyser

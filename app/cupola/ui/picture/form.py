@@ -72,7 +72,7 @@ class VideoForm(QFrame):
         return field
 
     def _move_edge(self, index: int, angle: float, gesture: object) -> None:
-        """It stops short of the opposite edge."""
+        """Move an edge, which stops short of the opposite one."""
         if not ((video := self._model.video) and (coverage := framing_of(video).coverage)):
             return
         edges, opposite = list(coverage), coverage[index ^ 1]

@@ -1,4 +1,4 @@
-"""The frame that belongs to what is being heard, and how it is painted in each sight."""
+"""The frame that belongs to what is being heard, and how it is painted in each projection."""
 
 import math
 
@@ -22,9 +22,9 @@ _MOST_WARPED = 300_000  # pixels in each frame of the window; Qt scales them up 
 
 
 class FrameSource(QObject):
-    """It decodes only while it has a sight. `frame` is None before and after the video.
+    """Decodes the `frame` at the playhead, which is None before and after the video.
 
-    While a loop plays, a second projector waits at its start, and the two change over there.
+    While a loop plays, a second server waits at its start, and the two change over there.
     """
 
     changed = Signal()
@@ -52,7 +52,7 @@ class FrameSource(QObject):
         return self._server.problem if self._server else None
 
     def set_projection(self, projection: PictureProjection | None, ratio: float = 1.0) -> None:
-        """None while the picture cannot be seen. `ratio` is the screen's pixels to Qt's."""
+        """Decode for a projection, or with None rest. `ratio` is the screen's pixels to Qt's."""
         video, info, old = self._model.video, self._model.info, self._server
         if old and not (video and old.info is info and old.framing == framing_of(video)):
             self.close()
@@ -80,7 +80,7 @@ class FrameSource(QObject):
             painter.fillRect(box, Qt.GlobalColor.black)
 
     def _size_for(self, projection: PictureProjection, ratio: float, full: Size) -> Size:
-        """No more pixels than are seen, and if it can be, just those: then they are only copied."""
+        """The size to decode: no more than is seen, and if it can be, just that, to only copy."""
         if isinstance(projection, WholePicture):
             size = (projection.frame.size() * ratio).toSize()
             return (size.width(), size.height()) if size.width() < full[0] else full
@@ -116,7 +116,7 @@ class FrameSource(QObject):
         return shown
 
     def _advance(self) -> None:
-        """The engine's own position is read: the transport's is up to a frame old."""
+        """Show the frame at the engine's own position: the transport's is up to a frame old."""
         server, video, is_playing = self._server, self._model.video, self._transport.playing
         self._timer.stop()
         if not (server and video and self._size):
@@ -145,6 +145,6 @@ class FrameSource(QObject):
 
 
 def image_of(frame: Frame) -> QImage:
-    """It shares the memory of a frame in BGRA, and must not outlive it."""
+    """An image that shares the memory of a frame in BGRA, and must not outlive it."""
     height, width = frame.pixels.shape[:2]
     return QImage(frame.pixels.data, width, height, 4 * width, QImage.Format.Format_RGB32)

@@ -21,7 +21,7 @@ _NOTCH = 1.15
 
 
 class Navigation(Overlay):
-    """The lowest overlay: it takes every press that no other wants."""
+    """Zooms and looks about. As the lowest overlay, it takes every press that no other wants."""
 
     def __init__(self, studio: Studio) -> None:
         self._studio, self._head = studio, studio.head
@@ -38,7 +38,7 @@ class Navigation(Overlay):
         return WholePicture(lens, width, height, self._zoom, self._centre)
 
     def paint(self, painter: QPainter, projection: PictureProjection, seconds: float) -> None:
-        """On the whole picture, a cross shows where a turned head is looking."""
+        """Paint a cross on the whole picture, where a turned head is looking."""
         is_wanted = self._head.is_turned and self._studio.picture.options.sources
         if not (isinstance(projection, WholePicture) and is_wanted):
             return
@@ -68,7 +68,7 @@ class Navigation(Overlay):
             self.pull(pressed.projection, pressed.pixel, pointer.pixel)
 
     def pull(self, projection: PictureProjection, was: QPointF, now: QPointF) -> None:
-        """What `was` at one pixel of that sight is `now` at another."""
+        """Look aside, so that what `was` at one pixel of the projection is `now` at another."""
         if isinstance(projection, HeadViewport):
             ends = np.array([as_array(was), as_array(now)])
             across, up = to_angles(

@@ -38,7 +38,7 @@ _FRAME_S = 0.045  # while frames come faster than this, the overlays move only w
 
 
 class Screen(QWidget):
-    """`on_drop` takes the drops that no overlay wants."""
+    """The picture under its overlays. `on_drop` takes the drops that no overlay wants."""
 
     def __init__(self, studio: Studio, on_drop: QWidget) -> None:
         super().__init__()

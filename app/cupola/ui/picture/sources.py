@@ -41,7 +41,7 @@ class _Hold:
 
 
 class SourcesOverlay(Overlay):
-    """A source that is out of view waits at the edge, from where it can be pulled in."""
+    """The sources' dots. One that is out of view waits at the edge, to be pulled in."""
 
     def __init__(self, studio: Studio) -> None:
         self._studio, self._document = studio, studio.document
@@ -53,7 +53,7 @@ class SourcesOverlay(Overlay):
     def places(
         self, projection: PictureProjection, seconds: float
     ) -> dict[int, tuple[QPointF, float | None]]:
-        """By track: the pixel, and if it only waits there, Qt's angle of the way to it."""
+        """Each track's pixel, and if it only waits there, Qt's angle of the way to it."""
         if not self._studio.picture.options.sources:
             return {}
         markers = [m for m in self._studio.markers.markers.at(seconds) if m.kind == "source"]
@@ -138,7 +138,7 @@ class SourcesOverlay(Overlay):
         self._hold = None
 
     def double_click(self, pointer: PointerPosition) -> bool:
-        """It goes to the middle of the picture."""
+        """Put the source in the middle of the picture."""
 
         def centred(track: Track) -> Track:
             lens = pointer.projection.lens
@@ -165,7 +165,7 @@ class SourcesOverlay(Overlay):
         return True
 
     def _under(self, pointer: PointerPosition) -> Marker | None:
-        """Of those that lie on each other, one that is selected."""
+        """The source under the pointer. Of those that lie on each other, a selected one."""
         selected = self._document.selected_tracks
         near = [
             (gap - _GRAB_RADIUS / 2 * (index in selected), index)
@@ -175,7 +175,7 @@ class SourcesOverlay(Overlay):
         return self._studio.markers.markers.at(pointer.seconds)[min(near)[1]] if near else None
 
     def _paint_paths(self, painter: QPainter, projection: PictureProjection) -> None:
-        """Of the tracks that were selected last. Each is worked out again only when it changes."""
+        """Paint the paths of the tracks selected last, working each out only when it changes."""
         markers = self._studio.markers.markers
         tracks, chosen = markers.session.tracks, self._document.selected_tracks[::-1]
         moving = (i for i in chosen if markers.kinds[i] == "source" and has_path(tracks[i]))

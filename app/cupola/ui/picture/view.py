@@ -27,7 +27,7 @@ _SEATS: dict[Seat, tuple[str, str]] = {
 
 
 class PictureView(QWidget):
-    """`take_seat` moves it to a seat, or back beside the scene if it is there already."""
+    """The screen and its bar. `take_seat` moves it to a seat, or back if it is there already."""
 
     def __init__(self, studio: Studio, window: QWidget, take_seat: Callable[[Seat], None]) -> None:
         super().__init__()
@@ -80,7 +80,7 @@ class PictureView(QWidget):
         self._show()
 
     def toggle_form(self) -> None:
-        """The form takes the keyboard, and gives it back."""
+        """Show the form, which takes the keyboard, or hide it and give that back."""
         is_wanted = self.form.isHidden()
         self.form.setVisible(is_wanted)
         (self.form.projection if is_wanted else self.picture).setFocus()
@@ -90,7 +90,7 @@ class PictureView(QWidget):
         self._fit_bar()
 
     def _fit_bar(self) -> None:
-        """Beside both the scene and the visualisers, some buttons are left to the menu."""
+        """Leave some buttons to the menu, as is needed beside both scene and visualisers."""
         spare = [
             *(self.buttons[name] for name in (*_OVERLAYS, "detached")),
             *self.tool_buttons.values(),

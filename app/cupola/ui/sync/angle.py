@@ -25,7 +25,7 @@ _MOST_PEAKS = 4
 
 
 class AngleTool(Tool):
-    """While it is in hand, it listens to the selected bed wherever the playhead stops."""
+    """Turns the selected bed. While in hand, it locates the sound wherever the playhead stops."""
 
     icon = "rotate-360"
     advice = _ADVICE

@@ -35,7 +35,7 @@ _OWN_SOUND = (
 
 
 class SyncDialog(LiveDialog):
-    """The alignment is heard at once, and enters the history when it is kept."""
+    """Aligns a recording with the camera. That is heard at once, and is an edit once kept."""
 
     landed = Signal(list)
 
@@ -129,7 +129,7 @@ class SyncDialog(LiveDialog):
         self._refresh()
 
     def _hear(self) -> None:
-        """From where both have sound, unless the playhead is there already."""
+        """Play or stop both, from where both have sound unless the playhead is there already."""
         transport, alignment = self._studio.transport, self.preview.alignment
         self.preview.hear_both(is_on := self.hear_button.isChecked())
         if alignment and is_on:

@@ -75,7 +75,7 @@ class SyncPreview(QObject):
         return self.report is not None and abs(self.report.slip_s) >= NOTICED_SLIP_S
 
     def begin(self, keys: tuple[ClipKey, ...], camera: Camera | None = None) -> None:
-        """From where the two are now. Of several clips, none is matched until it is chosen."""
+        """Start from where the two are now. Of several cameras, none is matched until chosen."""
         moves_camera = bool(self.alignment and self.alignment.moves_camera)
         self.end()
         self._session = self._document.session
@@ -144,7 +144,7 @@ class SyncPreview(QObject):
             self.matched.emit()
 
     def _fail(self, cause: str) -> None:
-        """The files' names are enough here."""
+        """Show the cause, with the files' names in place of their paths."""
         files = (self.clip.file, self.alignment.camera.file) if self.alignment else ()
         for file in files:
             cause = cause.replace(str(file), file.name)
@@ -195,7 +195,7 @@ class SyncPreview(QObject):
 
 
 def _cameras(studio: Studio, keys: tuple[ClipKey, ...]) -> list[Camera]:
-    """The video first, and then the first clip of each stream of another file."""
+    """What the clips can be aligned with: the video, then a clip of each stream of other files."""
     session, video, info = studio.document.session, studio.picture.video, studio.picture.info
     found: dict[tuple[Path, int], Camera] = {}
     if video and info:
@@ -213,7 +213,7 @@ def _is_same_stream(one: Clip | Camera, other: Clip | Camera) -> bool:
 
 
 def _match(clip: Clip, camera: Camera, progress: Progress) -> SyncReport:
-    """A clip's time counts from its first sample, even if its file is a video."""
+    """Match two sounds. A clip's time counts from its first sample, even in a video."""
     report = sync(clip.file, camera.file, streams=(clip.stream, camera.stream), progress=progress)
     lead = sound_start(camera.file, camera.stream) - camera.lead_s
     lead -= sound_start(clip.file, clip.stream)
@@ -223,7 +223,7 @@ def _match(clip: Clip, camera: Camera, progress: Progress) -> SyncReport:
 def _retime(
     files: list[tuple[Path, int]], session: Path | None, drift_ppm: float, progress: Progress
 ) -> _Written:
-    """All of the files, or none."""
+    """Write all of the files without their drift, or none."""
     made: dict[tuple[Path, int], Path] = {}
     warnings: list[str] = []
 

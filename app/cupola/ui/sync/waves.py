@@ -24,7 +24,7 @@ _NUDGES = {Qt.Key.Key_Left: -1e-3, Qt.Key.Key_Right: 1e-3}
 
 @dataclass(frozen=True)
 class Wave:
-    """Second t of the file is drawn at `zero + t * speed`."""
+    """A waveform to draw. Second t of the file is at `zero + t * speed`."""
 
     file: Path
     stream: int
@@ -34,7 +34,7 @@ class Wave:
 
 
 class Waves(QWidget):
-    """Gives `nudged` with the seconds that the camera is to move by, and `clicked` with a time."""
+    """Two waveforms. `nudged` gives the seconds to move the camera by, and `clicked` a time."""
 
     nudged = Signal(float)
     clicked = Signal(float)
@@ -72,7 +72,7 @@ class Waves(QWidget):
         self.update()
 
     def zoom(self, factor: float, x: float | None = None) -> None:
-        """About a pixel, or else about the playhead if it is in view."""
+        """Zoom about a pixel, or else about the playhead if it is in view."""
         if x is None:
             x = self.pixel(self._playhead)
             x = x if 0 < x < self.width() else self.width() / 2
@@ -87,7 +87,7 @@ class Waves(QWidget):
         return self.left_s + x / self.width() * self.seconds
 
     def event(self, event: QEvent) -> bool:
-        """Its keys would otherwise go to the transport."""
+        """Claim the arrow keys, which would otherwise go to the transport."""
         is_override = event.type() == QEvent.Type.ShortcutOverride
         if is_override and isinstance(event, QKeyEvent) and event.key() in _NUDGES:
             event.accept()
@@ -178,7 +178,7 @@ class Waves(QWidget):
                 painter.drawText(QPointF(x + 4, 14), text)
 
     def _paint_wave(self, painter: QPainter, wave: Wave, lane: QRectF) -> None:
-        """Each is scaled to its highest peak in view, as a camera's level means nothing."""
+        """Paint one, scaled to its highest peak in view, as a camera's level means nothing."""
         left, right = (self.pixel(seconds) for seconds in (wave.zero, self._end(wave)))
         body = QRectF(left, lane.top() + 1, right - left, lane.height() - 2) & lane
         painter.fillRect(body, theme.faded(wave.colour, 0.12))

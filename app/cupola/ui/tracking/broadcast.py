@@ -1,4 +1,4 @@
-"""Sending the objects' places by OSC as the playhead moves."""
+"""Sends the objects' places by OSC as the playhead moves."""
 
 from PySide6.QtCore import QObject
 
@@ -9,7 +9,7 @@ from cupola.ui.tracking.model import TrackingModel
 
 
 class PathBroadcast(QObject):
-    """It is off whenever the window opens, so nothing is sent unasked."""
+    """The sender of the paths. It is off whenever the window opens, so nothing is sent unasked."""
 
     def __init__(self, studio: Studio, model: TrackingModel) -> None:
         super().__init__(model)
@@ -25,7 +25,7 @@ class PathBroadcast(QObject):
         return self._sender is not None
 
     def switch(self, is_on: bool) -> None:
-        """To switch it on again takes up a new target or convention."""
+        """Start or stop sending. Starting again takes up a new target or convention."""
         self.close()
         options = self._model.options
         try:

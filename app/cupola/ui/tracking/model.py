@@ -42,7 +42,7 @@ class TrackingOptions(Struct, frozen=True):
 
 
 class TrackingModel(QObject):
-    """`status` says what the running search is doing, or how the last one ended, in a `role`."""
+    """The objects and their selection. `status` tells of the search, in a label's `role`."""
 
     changed = Signal()
     show_requested = Signal()  # the list should come into view
@@ -97,7 +97,7 @@ class TrackingModel(QObject):
         self._search("Detect objects", f"Detecting with {model.name}…", detect_objects, model)
 
     def follow(self, region: "Region", seconds: float) -> None:
-        """`seconds` is the video's own time."""
+        """Follow a box from `seconds` of the video's own time."""
         from cupola.picture.tracking.run import follow_box
 
         self._search("Follow a box", "Following the box…", follow_box, region, seconds)
@@ -133,7 +133,7 @@ class TrackingModel(QObject):
             self.select([min(chosen)])
 
     def distance_of(self, seen: SeenObject) -> float:
-        """In metres, at its median size: what was typed, or else an estimate."""
+        """An object's metres away at its median size: what was typed, or else an estimate."""
         video = self._document.session.video
         return self._distances.get(seen.name) or (usual_distance(video, seen) if video else 1.0)
 
@@ -142,7 +142,7 @@ class TrackingModel(QObject):
         self.changed.emit()
 
     def automate(self, on_new_tracks: bool) -> None:
-        """The selected tracks follow the selected objects, or a new track follows each."""
+        """Make the selected tracks follow the selected objects, or a new track follow each."""
         document, has_distance = self._document, self.options.with_distance
         tracks = () if on_new_tracks else document.selected_tracks
         count = len(document.session.tracks)

@@ -25,7 +25,7 @@ _NO_OBJECTS = (
 
 
 class ObjectList(QTreeWidget):
-    """To choose a row moves the playhead to where its object is seen."""
+    """A row for each object. Choosing one moves the playhead to where it is seen."""
 
     def __init__(self, model: TrackingModel, picture: PictureModel) -> None:
         super().__init__()
@@ -56,7 +56,7 @@ class ObjectList(QTreeWidget):
             self.editItem(row, 0)
 
     def event(self, event: QEvent) -> bool:
-        """The menus would take these keys for the tracks."""
+        """Claim the list's keys, which the menus would take for the tracks."""
         if (
             event.type() == QEvent.Type.ShortcutOverride
             and isinstance(event, QKeyEvent)

@@ -27,7 +27,7 @@ def name_of(seen: SeenObject) -> str:
 
 
 class BoxOverlay(Overlay):
-    """A selected object shows its path too, and where it waits while it is out of sight."""
+    """The objects' boxes. A selected one shows its path, and where it waits while unseen."""
 
     def __init__(self, model: TrackingModel, picture: PictureModel) -> None:
         self.is_shown = True
@@ -81,7 +81,7 @@ class BoxOverlay(Overlay):
 
 
 class BoxTool(Tool):
-    """The box belongs to the frame at which the drag began."""
+    """Draws a box to follow, which belongs to the frame at which the drag began."""
 
     text = "Box"
     icon = "selection-drag"
@@ -131,7 +131,7 @@ class BoxTool(Tool):
 
 
 def _paint_box(painter: QPainter, projection: PictureProjection, box: Floats, pen: QPen) -> None:
-    """On a dark line, so that it shows on any picture."""
+    """Paint a box on a dark line, so that it shows on any picture."""
     lines = projection.outline(*(box[:2] - box[2:] / 2), *(box[:2] + box[2:] / 2))
     for each in (QPen(theme.faded(theme.GROUND, 0.45), pen.widthF() + 2), pen):
         painter.setPen(each)

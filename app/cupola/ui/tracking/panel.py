@@ -40,7 +40,7 @@ _CONVENTIONS = {
 
 
 class ObjectsPanel(QWidget):
-    """From the top down, in the order of the work."""
+    """The controls for tracking, from the top down in the order of the work."""
 
     def __init__(
         self,

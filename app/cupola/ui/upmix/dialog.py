@@ -36,7 +36,7 @@ _LIMITS = (
 
 
 class UpmixDialog(QDialog):
-    """Closing it discards, and stops a Keep that is under way."""
+    """Auditions an upmix, and keeps it. Closing discards it, and stops a Keep under way."""
 
     def __init__(self, studio: Studio, window: QWidget) -> None:
         super().__init__(window)
@@ -141,7 +141,7 @@ class UpmixDialog(QDialog):
         selection, is_rendering = self.selection, self.final_render.is_busy
         session = self._document.session
         if not self.isVisible() or selection.keys_in(session) != selection.keys:
-            return  # the subject has yet to hear of an edit, and will then say so
+            return  # the selection has yet to hear of an edit, and will then say so
         names = [clip_at(session, key).file.name for key in selection.segments]
         self.scope.setText(names[0] if len(names) == 1 else f"{len(names) or 'No'} stereo clips")
         for part in (self.form, self.use_selection):
@@ -163,7 +163,7 @@ class UpmixDialog(QDialog):
             self.setMinimumHeight(column.totalMinimumHeightForWidth(self.width()))
 
     def _front(self) -> str:
-        """The bed faces the way of its track."""
+        """Words for where the sources are put, as the bed faces the way of its track."""
         tracks, now = self._document.session.tracks, self._studio.transport.position_s
         places = {
             (wrapped(value_at(tracks[i], "azimuth", now)), value_at(tracks[i], "elevation", now))

@@ -38,7 +38,7 @@ _SILENT_DB = -90.0
 
 
 class _Excerpt(NamedTuple):
-    """A block of a take from its frame `start`, or with None its digest."""
+    """A block of a segment from its frame `start`, or with None the segment's digest."""
 
     key: ClipKey
     segment: Segment
@@ -47,7 +47,7 @@ class _Excerpt(NamedTuple):
 
 
 class UpmixMap(QWidget):
-    """Where the playhead is on none of the clips, it shows them as a whole."""
+    """The energy map at the playhead, or of the clips as a whole if it is on none of them."""
 
     def __init__(self, studio: Studio, selection: UpmixSelection, scratch: Scratch) -> None:
         super().__init__()
@@ -69,7 +69,7 @@ class UpmixMap(QWidget):
         self._timer.timeout.connect(self._follow_playhead)
         self._redraw.timeout.connect(self._draw)
         self.work.succeeded.connect(self._take)
-        self.work.failed.connect(lambda: self._take([]))  # the trial says what is wrong
+        self.work.failed.connect(lambda: self._take([]))  # the preview says what is wrong
         selection.changed.connect(self._follow_selection)
 
     def _follow_selection(self) -> None:

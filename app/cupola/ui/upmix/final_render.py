@@ -1,4 +1,4 @@
-"""Keep: every take is rendered whole, and the beds land on the session as it is by then."""
+"""Keep: every segment is rendered whole, and the beds land on the session as it is by then."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -23,14 +23,14 @@ from cupola.upmix.levels import LevelReference
 from cupola.upmix.segments import ClipStereo, Segment, remove_scratch, write_scratch
 from cupola.upmix.settings import Upmixing
 
-_READ, _UPMIXED = 0.05, 0.8  # of a take's progress
+_READ, _UPMIXED = 0.05, 0.8  # of a segment's progress
 _BLOCK = 2**16
 _OVERTAKEN = "A clip or its file changed while it was rendered, so nothing was kept. Keep it again."
 
 
 @dataclass
 class _Job:
-    """`file` and `trims_db` are filled in as they are made."""
+    """The rendering of one segment. `file` and `trims_db` are filled in as they are made."""
 
     settings: Upmixing
     references: list[LevelReference] = field(default_factory=list)
@@ -43,7 +43,7 @@ class _Job:
 
 
 class FinalRender(QObject):
-    """`landed` gives the new files. Whatever does not land leaves no file behind."""
+    """Renders the beds. `landed` gives the new files, and whatever does not land leaves none."""
 
     changed = Signal()
     landed = Signal(list)

@@ -37,7 +37,7 @@ _FIELDS = {
 
 
 class UpmixForm(QWidget):
-    """It shows the subject's settings, and changes them."""
+    """Shows the selection's settings, and changes them."""
 
     def __init__(self, selection: UpmixSelection) -> None:
         super().__init__()

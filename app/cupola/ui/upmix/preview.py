@@ -25,7 +25,7 @@ from cupola.upmix.settings import Upmixing
 from cupola.upmix.survey import SegmentSurvey
 
 _TICK_MS = 120
-_LATE_S = 0.4  # a piece that ends sooner would be over before it was ready
+_LATE_S = 0.4  # a chunk that ends sooner would be over before it was ready
 _SOON_S, _AHEAD_S = 3.0, 12.0
 _SPARE_CHUNKS = 8
 
@@ -44,9 +44,9 @@ class _Level(NamedTuple):
 
 
 class UpmixPreview(QObject):
-    """A piece of earlier settings plays until its successor is there.
+    """Renders chunks ahead of the playhead. One of earlier settings plays until it is redone.
 
-    Each proposal makes the engine rebuild its mixer, so pieces are handed over several at a time.
+    Each proposal makes the engine rebuild its mixer, so chunks are handed over several at a time.
     """
 
     changed = Signal()
@@ -127,7 +127,7 @@ class UpmixPreview(QObject):
             self.changed.emit()
 
     def _due(self, session: Session, chunk_keys: _ChunkKeys, skip_s: float) -> dict[_Slot, float]:
-        """The pieces on the playhead's way, round any loop, by the time until they play."""
+        """The chunks on the playhead's way, round any loop, by the time until they play."""
         transport = self._studio.transport
         now = transport.position_s + skip_s
         legs = [(0.0, now, now + _AHEAD_S)]
@@ -153,7 +153,7 @@ class UpmixPreview(QObject):
         return chunk is not None and chunk.settings == self._selection.settings_for(slot[0].segment)
 
     def _forget(self, wanted: dict[_Slot, float], chunk_keys: _ChunkKeys) -> None:
-        """The latest few are spared, for the playhead to come back to."""
+        """Drop what is not wanted, but for the latest few: the playhead may come back."""
         used = set(chunk_keys.values())
         idle = [slot for slot in self._chunks if slot not in wanted]
         spared = [slot for slot in idle if slot[0] in used and self._is_fresh(slot)]
@@ -168,7 +168,7 @@ class UpmixPreview(QObject):
             self._scratch.retire([chunk.file])
 
     def _work_on(self, lacking: list[_Slot], is_urgent: bool, chunk_keys: _ChunkKeys) -> None:
-        """A first level, then what is about to play, then a new level, then what comes later."""
+        """Start on a first level, else what is about to play, a new level, or what is later."""
         selection = self._selection
         for key, chunk_key in chunk_keys.items():
             owner = key[0], chunk_key.segment
@@ -192,7 +192,7 @@ class UpmixPreview(QObject):
         return level.estimate_db(survey, settings, self._scratch.path(), progress)
 
     def _begin(self, work: Callable[[Progress], object], done: Callable[[Any], None]) -> None:
-        """Work that is under way is short, and gives way only to other settings."""
+        """Start work. What is under way is short, and gives way only to other settings."""
         controls = self._selection.settings
         if not (self.work.is_busy and self._task and self._task[0] == controls):
             self._task = controls, done
@@ -234,7 +234,7 @@ class UpmixPreview(QObject):
         self._audition.begin(self._proposal, is_after)
 
     def _applied(self, session: Session) -> Session:
-        """A clip that is not yet rendered where it now lies is silent, and never the original."""
+        """The session upmixed. What is not yet rendered is silent, and never the original."""
         trims = {segment: level.trim_db for (_, segment), level in self._levels.items()}
         beds: dict[ClipKey, list[Clip]] = {}
         for key in self._selection.keys_in(session):

@@ -15,7 +15,7 @@ from cupola.upmix.segments import remove_scratch
 
 
 class Scratch(QObject):
-    """One folder, there only while it is needed. After a kill, the next Cupola removes it."""
+    """A folder that is there only while it is needed. After a kill, the next Cupola removes it."""
 
     # The engine may be fading out of a file that it is no longer asked for, and would miss it.
     grace_ms = 1500
@@ -41,7 +41,7 @@ class Scratch(QObject):
             QTimer.singleShot(self.grace_ms, self, lambda: remove_scratch(listed))
 
     def clear(self) -> None:
-        """No work may be writing here."""
+        """Remove the folder. No work may be writing to it."""
         with self._lock:
             self._folder = None
             self._held.close()

@@ -23,7 +23,7 @@ from cupola.upmix.survey import SegmentSurvey, survey_segment
 
 
 class UpmixSelection(QObject):
-    """`keys` are the chosen clips, in the document's present session.
+    """The chosen clips, whose `keys` are in the document's present session.
 
     `segments` are of those that can be upmixed, and `faults` say what is wrong with the others.
     """
@@ -54,7 +54,7 @@ class UpmixSelection(QObject):
         return bool(self.segments) and not self.obstacle and not self.work.is_busy
 
     def choose(self) -> None:
-        """The selected clips, or else all clips of the selected tracks."""
+        """Choose the selected clips, or else all clips of the selected tracks."""
         document = self._document
         keys = document.selected_clips or clip_keys(document.session, document.selected_tracks)
         self._seen, self._unfit = (document.session, sorted(keys)), {}
@@ -91,7 +91,7 @@ class UpmixSelection(QObject):
         )
 
     def keys_in(self, session: Session) -> list[ClipKey]:
-        """Others may ask before the document's signal has come here."""
+        """The clips' keys in a session, for those who hear of an edit before this does."""
         if self._seen is None:
             return []
         before, keys = self._seen

@@ -49,7 +49,7 @@ def _analyse(path: Path, screening: bool) -> tuple["Panel", Report]:
 
 
 class ResultsPage(QWidget):
-    """The answers are read afresh whenever it is shown."""
+    """Shows a report of the answers, which are read afresh whenever it is shown."""
 
     def __init__(self, model: ListeningTestModel) -> None:
         super().__init__()
@@ -98,7 +98,7 @@ class ResultsPage(QWidget):
         model.answers_changed.connect(self._follow_model)
 
     def open_csv(self, path: Path | None) -> None:
-        """With no path, go back to the open test."""
+        """Show a CSV file's results, or with no path go back to the open test."""
         self._csv = path
         self._say(_READING)
         self._refresh()
@@ -107,7 +107,7 @@ class ResultsPage(QWidget):
         self._refresh()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        """Anywhere else in the window, a CSV file is a speaker layout."""
+        """Accept a CSV file, which anywhere else in the window is a speaker layout."""
         if _table_in(event):
             event.setDropAction(Qt.DropAction.CopyAction)  # a move would delete the user's file
             event.accept()

@@ -29,7 +29,7 @@ th, .dim {{ color: {_COLOURS["dim"]}; font-weight: normal }}
 
 
 class ReportView(QTextBrowser):
-    """Its text can be selected and copied. A plot is drawn when Qt first asks for it."""
+    """A report whose text can be selected and copied. A plot is drawn when Qt first asks for it."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -46,7 +46,7 @@ class ReportView(QTextBrowser):
         self.setHtml(html_body(report, self._picture))
 
     def go_to(self, section: int) -> None:
-        """Before the first section is the finding."""
+        """Scroll to a section, or with -1 to the finding before them."""
         if section < 0:
             self.verticalScrollBar().setValue(0)
         else:
