@@ -7,7 +7,7 @@ from cupola.session.mixing.groups import grouped, set_group
 from cupola.session.model import Automation
 from cupola.ui import theme
 from cupola.ui.timeline import canvas
-from cupola.ui.timeline.clip_shape import handles
+from cupola.ui.timeline.clip_view import handles
 from support.gestures import (
     ALT,
     CTRL,

@@ -8,7 +8,7 @@ from cupola.session.automation.curves import value_at, with_lane
 from cupola.session.edits import change_tracks, set_tracks
 from cupola.session.model import Automation
 from cupola.session.panning.imaging import Directivity
-from cupola.ui.timeline.readings import value_text
+from cupola.ui.timeline.lane_view import value_text
 from support.gestures import ALT, CTRL, click, double_click, drag, pick_from_menu, press, type_text
 
 RAMP = ((1.0, -20.0), (2.0, 0.0), (3.0, 0.0))

@@ -10,6 +10,7 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from cupola.analysis.gerzon_vectors import GerzonVectors
 from cupola.spatial.coordinates import normalised
 from cupola.ui import theme
+from cupola.ui.drawing.primitives import RIGHT, elided, paint_text
 from cupola.ui.projections.camera import SPEAKER_SHELL_M, Camera
 from cupola.ui.state.markers import Marker
 from cupola.ui.widgets.shapes import polygon
@@ -65,10 +66,8 @@ def _paint_legend(
     painter: QPainter, camera: Camera, listed: Sequence[tuple[GerzonVectors, QColor, str]]
 ) -> None:
     painter.setFont(theme.font(11))
-    right, align = camera.width - 10, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
     bottom = camera.height - 36  # above the subwoofers
     for line, (vectors, colour, name) in enumerate(listed):
-        short = painter.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, 80)
-        painter.setPen(theme.blend(colour, theme.TEXT, 0.4))
-        box = QRectF(0, bottom - (line + 1) * _LINE, right, _LINE)
-        painter.drawText(box, align, f"{short}   {wording(vectors)}")
+        text = f"{elided(painter, name, 80)}   {wording(vectors)}"
+        box = QRectF(0, bottom - (line + 1) * _LINE, camera.width - 10, _LINE)
+        paint_text(painter, box, text, theme.blend(colour, theme.TEXT, 0.4), 11, RIGHT)

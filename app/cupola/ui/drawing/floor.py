@@ -2,11 +2,12 @@
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QPainter, QPen, QRadialGradient
+from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF, QRadialGradient
 
 from cupola.arrays import Floats
 from cupola.spatial.coordinates import to_vectors
 from cupola.ui import theme
+from cupola.ui.drawing.primitives import fill_polygon, paint_circle, paint_text
 from cupola.ui.projections.camera import SPEAKER_SHELL_M, Camera
 from cupola.ui.widgets.shapes import polygon
 
@@ -23,9 +24,7 @@ def paint_grid(painter: QPainter, camera: Camera) -> None:
         painter.drawPolyline(polygon(camera.project(points)[0]))
 
     horizon = to_vectors(_TURN, 0.0)
-    painter.setPen(Qt.PenStyle.NoPen)
-    painter.setBrush(theme.faded(theme.ACCENT, 0.05))
-    painter.drawPolygon(polygon(camera.project(horizon)[0]))
+    fill_polygon(painter, polygon(camera.project(horizon)[0]), theme.faded(theme.ACCENT, 0.05))
     faint = theme.faded(theme.FAINT, 0.3)
     # In 3D the wires carry the speakers. In flat views they are the sphere that sources move on.
     dome = 1.0 if camera.is_flat else SPEAKER_SHELL_M
@@ -40,8 +39,6 @@ def paint_grid(painter: QPainter, camera: Camera) -> None:
             painter.setPen(theme.FAINT)
             x, y = camera.project(camera.axes[0] * radius)[0].tolist()
             painter.drawText(QPointF(x + 4, y + 16), f"{radius} m")
-    painter.setPen(theme.DIM)
-    painter.setFont(theme.font(11))
     for name, azimuth in _COMPASS.items():
         _paint_compass_point(painter, camera, name, to_vectors(azimuth, 0.0))
 
@@ -51,7 +48,7 @@ def _paint_compass_point(painter: QPainter, camera: Camera, name: str, direction
     outward = edge - camera.centre
     if (length := float(np.linalg.norm(outward))) > 25:
         x, y = (edge + outward / length * (34, 19)).tolist()
-        painter.drawText(QRectF(x - 30, y - 8, 60, 16), Qt.AlignmentFlag.AlignCenter, name)
+        paint_text(painter, QRectF(x - 30, y - 8, 60, 16), name, theme.DIM, 11)
 
 
 def head_radius(camera: Camera) -> float:
@@ -65,22 +62,10 @@ def paint_listener(painter: QPainter, camera: Camera, axes: Floats | None = None
         painter.setPen(QPen(theme.TEXT, 1, Qt.PenStyle.DotLine))
         painter.drawLine(centre, QPointF(*camera.project(axes[0] * SPEAKER_SHELL_M)[0].tolist()))
     seen = (_HEAD if axes is None else _HEAD @ axes) @ camera.axes.T * size
-    painter.setPen(QPen(theme.GROUND, 1))
     for part in np.argsort(seen[:, 2], kind="stable").tolist():
         right, down, _ = seen[part].tolist()
-        radius = size * _HEAD_RADII[part]
-        painter.setBrush(theme.TEXT if part else theme.DIM)
-        painter.drawEllipse(centre + QPointF(right, down), radius, radius)
-
-
-def sprite(width: float, height: float, ratio: float) -> QImage:
-    """A clear picture, for what is drawn once and then copied in every frame."""
-    image = QImage(
-        round(width * ratio), round(height * ratio), QImage.Format.Format_ARGB32_Premultiplied
-    )
-    image.setDevicePixelRatio(ratio)
-    image.fill(Qt.GlobalColor.transparent)
-    return image
+        radius, fill = size * _HEAD_RADII[part], theme.TEXT if part else theme.DIM
+        paint_circle(painter, centre + QPointF(right, down), radius, QPen(theme.GROUND, 1), fill)
 
 
 def paint_glow(painter: QPainter, centre: QPointF, radius: float, colour: QColor) -> None:
@@ -97,6 +82,4 @@ def paint_arrowhead(
 ) -> None:
     """`angle` is Qt's: degrees anticlockwise from the right."""
     corners = [centre + QLineF.fromPolar(size, angle + turn).p2() for turn in (0, 135, -135)]
-    painter.setPen(Qt.PenStyle.NoPen)
-    painter.setBrush(colour)
-    painter.drawPolygon(corners)
+    fill_polygon(painter, QPolygonF(corners), colour)

@@ -1,6 +1,6 @@
 """The energy map, as a glow on the speakers' sphere."""
 
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -19,15 +19,6 @@ _HALO = 0.12  # of the radius: it fades beyond the outline, where the horizon is
 _SHADES = np.linspace(0, 1, 256)
 # The map's own colours, from purple through orange to yellow, and clear where it is quiet.
 _STOPS = np.array([(87, 16, 110, 0), (150, 40, 100, 34), (230, 95, 45, 85), (252, 215, 90, 150)])
-
-
-def _colours() -> list[int]:
-    stops = np.linspace(0, 1, len(_STOPS))
-    red, green, blue, alpha = (np.interp(_SHADES, stops, part).astype(int) for part in _STOPS.T)
-    return [int(colour) for colour in alpha << 24 | red << 16 | green << 8 | blue]
-
-
-_COLOURS = _colours()
 
 
 class Glow:
@@ -74,9 +65,16 @@ def map_lookup(directions: Floats, rows: int) -> "csr_array":
     )
 
 
+@cache
+def _colours() -> list[int]:
+    stops = np.linspace(0, 1, len(_STOPS))
+    red, green, blue, alpha = (np.interp(_SHADES, stops, part).astype(int) for part in _STOPS.T)
+    return [int(colour) for colour in alpha << 24 | red << 16 | green << 8 | blue]
+
+
 def glow_image(strengths: Floats) -> QImage:
     """Of (rows, columns) from 0, which is clear, to 1."""
     (rows, columns), shades = strengths.shape, (255 * strengths).astype(np.uint8).tobytes()
     small = QImage(shades, columns, rows, columns, QImage.Format.Format_Indexed8)
-    small.setColorTable(_COLOURS)
+    small.setColorTable(_colours())
     return small.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)

@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QFontMetrics, QImage, QPainter
 
 from cupola.arrays import Floats
 from cupola.ui import theme
-from cupola.ui.drawing.floor import sprite
+from cupola.ui.drawing.primitives import paint_plate, paint_text, sprite
 from cupola.ui.drawing.sources import DOT, HANDLE
 from cupola.ui.state.markers import Marker
 
@@ -99,11 +99,8 @@ def _label(text: str, width: int, colour: str | None, is_heard: bool, ratio: flo
     image, box = sprite(width, _HEIGHT, ratio), QRectF(0, 0, width, _HEIGHT)
     with QPainter(image) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(theme.faded(theme.GROUND, 0.7 if is_heard else 0.85))
-        painter.drawRoundedRect(box, 3, 3)
-        painter.setFont(theme.font(11))
+        paint_plate(painter, box, theme.faded(theme.GROUND, 0.7 if is_heard else 0.85))
         ink = theme.blend(QColor(colour or theme.DIM), theme.TEXT, 0.4)
-        painter.setPen(ink if is_heard else theme.blend(theme.FAINT, theme.DIM, 0.5))
-        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+        muted = theme.blend(theme.FAINT, theme.DIM, 0.5)
+        paint_text(painter, box, text, ink if is_heard else muted, 11)
     return image

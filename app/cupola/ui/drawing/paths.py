@@ -10,10 +10,11 @@ from cupola.arrays import Floats
 from cupola.session.automation.curves import PLACE, Curves, curve, polyline
 from cupola.session.automation.trajectories import to_points
 from cupola.session.automation.waypoints import Waypoint, waypoint_times
-from cupola.session.model import Track
+from cupola.session.model import Lane, Track
 from cupola.ui import theme
 from cupola.ui.drawing.floor import paint_arrowhead
 from cupola.ui.drawing.labels import is_clear
+from cupola.ui.drawing.primitives import paint_circle
 from cupola.ui.projections.camera import Camera
 from cupola.ui.widgets.quantity import clock
 from cupola.ui.widgets.shapes import polygon
@@ -96,14 +97,11 @@ class ScenePath:
         colour = theme.track_colour(self.track)
         for waypoint, at in self.waypoints.items():
             is_held = waypoint == self._held
-            painter.setPen(QPen(theme.TEXT if is_held else colour, 1.5))
-            painter.setBrush(colour if is_held else theme.GROUND)
-            painter.drawEllipse(at, POINT + 1.5 * is_held, POINT + 1.5 * is_held)
+            ink, fill = (theme.TEXT, colour) if is_held else (colour, theme.GROUND)
+            paint_circle(painter, at, POINT + 1.5 * is_held, QPen(ink, 1.5), fill)
 
     def paint_hover(self, painter: QPainter, seconds: float) -> None:
-        painter.setPen(QPen(theme.TEXT, 1))
-        painter.setBrush(Qt.BrushStyle.NoBrush)
-        painter.drawEllipse(self.pixel(seconds), POINT + 2, POINT + 2)
+        paint_circle(painter, self.pixel(seconds), POINT + 2, QPen(theme.TEXT, 1))
 
     def paint_times(self, painter: QPainter, taken: Floats) -> None:
         """Of the ends and a few more, where there is room beside the `taken` boxes."""
@@ -153,13 +151,13 @@ class ScenePath:
 
 
 def has_path(track: Track) -> bool:
-    lanes = [points for parameter in PLACE if len(points := curve(track, parameter)) > 1]
-    return len({point[0] for points in lanes for point in (points[0], points[-1])}) > 1
+    return len({lane[end][0] for lane in _place_lanes(track) for end in (0, -1)}) > 1
 
 
 def sample_times(track: Track) -> Floats:
     """Enough of them for the track's path to look smooth."""
-    corners = _corners(track)
+    times = (polyline(points)[:, 0] for points in _place_lanes(track))
+    corners = np.unique(np.concatenate([np.zeros(0), *times]))
     angles = Curves([track], PLACE).at(corners)[:2, :, 0]
     turned = np.abs(np.diff(angles, axis=1)).max(axis=0)
     counts = np.concatenate([[0], np.cumsum(np.ceil(turned / _STEP_DEGREES) + 1)])
@@ -167,6 +165,5 @@ def sample_times(track: Track) -> Floats:
     return np.asarray(np.interp(along, counts, corners))
 
 
-def _corners(track: Track) -> Floats:
-    lanes = [points for parameter in PLACE if len(points := curve(track, parameter)) > 1]
-    return np.unique(np.concatenate([np.zeros(0), *(polyline(points)[:, 0] for points in lanes)]))
+def _place_lanes(track: Track) -> list[Lane]:
+    return [points for parameter in PLACE if len(points := curve(track, parameter)) > 1]

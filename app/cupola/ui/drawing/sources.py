@@ -13,7 +13,8 @@ from cupola.spatial.ambisonics.transforms import roll_axes
 from cupola.spatial.coordinates import local_axes, to_vectors
 from cupola.spatial.layouts.layout import Layout
 from cupola.ui import theme
-from cupola.ui.drawing.floor import paint_arrowhead, paint_glow, sprite
+from cupola.ui.drawing.floor import paint_arrowhead, paint_glow
+from cupola.ui.drawing.primitives import paint_circle, sprite
 from cupola.ui.drawing.speakers import subwoofer_pixels
 from cupola.ui.projections.camera import Camera
 from cupola.ui.state.markers import Kind, Marker
@@ -43,9 +44,8 @@ def places(camera: Camera, markers: Sequence[Marker], layout: Layout | None) -> 
     for marker in sources:
         if marker.kind != "source":
             output = marker.track.output if marker.kind == "direct" else 0
-            found[marker.index] = subwoofers.get(output, found[marker.index]) + _shared_offset(
-                sharing[output]
-            )
+            shared = subwoofers.get(output, found[marker.index])
+            found[marker.index] = shared + _shared_offset(sharing[output])
             sharing[output] += 1
     beds = (marker.index for marker in markers if marker.kind == "bed")
     return found | {index: QPointF(22, 56 + 22 * line) for line, index in enumerate(beds)}
@@ -99,10 +99,8 @@ def paint_arcs(
         painter.drawPolyline(arc)
         if is_crowd and not is_selected:
             continue
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(_colour(name, is_heard))
         for end in (arc.first(), arc.last()):
-            painter.drawEllipse(end, 2.6, 2.6)
+            paint_circle(painter, end, 2.6, None, _colour(name, is_heard))
 
 
 def paint_dot(painter: QPainter, marker: Marker, at: QPointF, peak: float, selected: bool) -> None:
@@ -137,7 +135,8 @@ def _dot(rgb: int, kind: Kind, shade: int, selected: bool, ratio: float) -> QIma
         painter.setPen(QPen(theme.TEXT, 2) if selected else QPen(theme.GROUND, 1))
         painter.setBrush(colour)
         if kind in ("head_locked", "direct"):
-            painter.drawRoundedRect(_square(middle, radius - 1), 3, 3)
+            half = radius - 1
+            painter.drawRoundedRect(QRectF(-half, -half, 2 * half, 2 * half), 3, 3)
         else:
             painter.drawEllipse(middle, radius, radius)
         if kind == "bed":
@@ -165,9 +164,8 @@ def paint_halo(painter: QPainter, camera: Camera, marker: Marker, selected: bool
 
 def paint_link(painter: QPainter, start: QPointF | None, end: QPointF) -> None:
     """From a selected track to one that moves with it. A bed is nowhere, so it has no line."""
-    painter.setBrush(Qt.BrushStyle.NoBrush)
-    painter.setPen(QPen(theme.faded(theme.TEXT, 0.55), 1, Qt.PenStyle.DashLine))
-    painter.drawEllipse(end, DOT + 5, DOT + 5)
+    dashes = QPen(theme.faded(theme.TEXT, 0.55), 1, Qt.PenStyle.DashLine)
+    paint_circle(painter, end, DOT + 5, dashes)
     if start is not None:
         painter.drawLine(start, end)
 
@@ -186,9 +184,7 @@ def paint_front(painter: QPainter, camera: Camera, marker: Marker) -> None:
     shaft = QLineF(QPointF(*camera.centre.tolist()), at)
     painter.setPen(QPen(colour, 1.5))
     painter.drawLine(shaft)
-    painter.setPen(QPen(theme.TEXT, 2))
-    painter.setBrush(colour)
-    painter.drawEllipse(at, HANDLE + 1, HANDLE + 1)
+    paint_circle(painter, at, HANDLE + 1, QPen(theme.TEXT, 2), colour)
     paint_arrowhead(painter, at, shaft.angle(), 5.5, theme.GROUND)
 
 
@@ -203,9 +199,7 @@ def handles(at: QPointF) -> dict[Parameter, QPointF]:
 
 def paint_handles(painter: QPainter, at: QPointF) -> None:
     for parameter, centre in handles(at).items():
-        painter.setPen(QPen(theme.DIM, 1))
-        painter.setBrush(theme.RAISED)
-        painter.drawEllipse(centre, HANDLE, HANDLE)
+        paint_circle(painter, centre, HANDLE, QPen(theme.DIM, 1), theme.RAISED)
         arrows = _arrows(parameter, painter.device().devicePixelRatioF())
         painter.drawImage(centre - QPointF(6, 6), arrows)
 
@@ -213,7 +207,3 @@ def paint_handles(painter: QPainter, at: QPointF) -> None:
 @cache
 def _arrows(parameter: Parameter, ratio: float) -> QImage:
     return theme.icon(_HANDLE_ICONS[parameter]).pixmap(QSize(12, 12), ratio).toImage()
-
-
-def _square(centre: QPointF, half: float) -> QRectF:
-    return QRectF(centre.x() - half, centre.y() - half, 2 * half, 2 * half)

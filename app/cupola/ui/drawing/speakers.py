@@ -3,13 +3,14 @@
 from functools import lru_cache
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
 from cupola.arrays import Floats
 from cupola.spatial.layouts.layout import Layout
 from cupola.ui import theme
-from cupola.ui.drawing.floor import paint_glow, sprite
+from cupola.ui.drawing.floor import paint_glow
+from cupola.ui.drawing.primitives import RIGHT, paint_text, sprite
 from cupola.ui.projections.camera import SPEAKER_SHELL_M, Camera
 from cupola.ui.widgets.level_meter import deflection
 
@@ -57,11 +58,9 @@ def paint_speakers(painter: QPainter, camera: Camera, layout: Layout, levels: Fl
         _paint_speaker(painter, channel, at, _SUBWOOFER, light)
     if subwoofers:
         first = min(at.x() for at in subwoofers.values())
-        painter.setFont(theme.font(11))
-        painter.setPen(theme.DIM)
         box = QRectF(first - 118, camera.height - 32, 100, 20)
         name = "Subwoofers" if len(subwoofers) > 1 else "Subwoofer"
-        painter.drawText(box, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, name)
+        paint_text(painter, box, name, theme.DIM, 11, RIGHT)
 
 
 def _paint_speaker(painter: QPainter, channel: int, at: QPointF, half: float, light: float) -> None:
@@ -83,7 +82,6 @@ def _picture(channel: int, half: float, shade: int, ratio: float) -> QImage:
         painter.setBrush(theme.blend(theme.PANEL, _LIT, light))
         painter.drawRoundedRect(box, 2.5, 2.5)
         if half >= 6:
-            painter.setFont(theme.font(9))
-            painter.setPen(theme.GROUND if light > 0.4 else theme.TEXT if light else theme.DIM)
-            painter.drawText(box.adjusted(-6, 0, 6, 0), Qt.AlignmentFlag.AlignCenter, str(channel))
+            ink = theme.GROUND if light > 0.4 else theme.TEXT if light else theme.DIM
+            paint_text(painter, box.adjusted(-6, 0, 6, 0), str(channel), ink, 9)
     return image

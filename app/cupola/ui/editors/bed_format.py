@@ -34,7 +34,6 @@ class FormatRows:
     def __init__(self, studio: Studio, section: Section, explains: bool = False) -> None:
         self._document, self._media, self._section = studio.document, studio.media, section
         self.choice = Choice()
-        self.choice.setAccessibleName("Format")
         self.choice.chosen.connect(self._choose)
         section.add(self.choice, "Format", "What the channels of this track's files are")
         self.note = label(role="dim", wrap=True) if explains else None
@@ -108,11 +107,8 @@ class FormatRows:
 
     def _ask_for_layout(self, track: Track) -> Layout | None:
         start = track.clips[0].file.parent if track.clips else Path.home()
-        if not (
-            path := prompts.choose_file(self._section, "The Bed's Layout", start, _LAYOUT_FILES)
-        ):
-            return None
-        return layout_from_file(path, max(self._counts(track), default=0))
+        path = prompts.choose_file(self._section, "The Bed's Layout", start, _LAYOUT_FILES)
+        return layout_from_file(path, max(self._counts(track), default=0)) if path else None
 
     def _set(self, wanted: str | Layout) -> None:
         """Other selected tracks take it only if it fits them, or they would fall silent."""

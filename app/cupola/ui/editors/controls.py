@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable
 from functools import partial
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox
 
 from cupola.session.automation.curves import TURNING, is_automated, value_at
@@ -12,7 +11,7 @@ from cupola.session.model import Parameter, Track
 from cupola.spatial.coordinates import wrapped
 from cupola.ui import theme
 from cupola.ui.state.studio import Studio
-from cupola.ui.widgets.controls import Choice
+from cupola.ui.widgets.controls import Choice, tick_box
 from cupola.ui.widgets.number_field import NumberField
 from cupola.ui.widgets.quantity import PARAMETERS, Quantity
 
@@ -84,9 +83,7 @@ class TrackControls:
         return choice
 
     def switch(self, name: str, path: str) -> QCheckBox:
-        box = QCheckBox(name)
-        box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        box.clicked.connect(lambda: self.set(name, path, box.isChecked()))
+        box = tick_box(name, partial(self.set, name, path), "")
 
         def show(track: Track) -> None:
             box.setEnabled((value := setting(track, path)) is not None)

@@ -68,7 +68,6 @@ class PannerRows:
             (self.panner, "Panner", _TIP),
             (self.output, "Output", "The layout's outputs, each with its azimuth and elevation"),
         ):
-            choice.setAccessibleName(name)
             choice.chosen.connect(partial(controls.set, name, name.lower()))
             section.add(choice, name, tip)
         self.through_points = tick_box("Through points", self._switch_points, _ABOUT_POINTS)
@@ -136,10 +135,8 @@ class PannerRows:
         self.output.set_options(options.items())
         self.output.show_value(track.output)
         if track.output not in speakers:
-            return (
-                f"The layout has no output {track.output}, so it plays from its position.",
-                "warning",
-            )
+            note = f"The layout has no output {track.output}, so it plays from its position."
+            return note, "warning"
         if 2 not in self._studio.media.channels(track):
             return "", "dim"
         if track.output + 1 in speakers:

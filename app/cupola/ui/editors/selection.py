@@ -46,6 +46,14 @@ def rename_track(document: Document, index: int, name: str) -> None:
         document.edit("Rename track", set_tracks(document.session, [index], name=name.strip()))
 
 
+def edit_shown_track(
+    document: Document, label: str, gesture: object = None, **values: object
+) -> None:
+    """Edit only the track that was selected last: its bands or zones mean nothing to others."""
+    shown = document.selected_tracks[-1:]
+    document.edit(label, set_tracks(document.session, shown, **values), gesture)
+
+
 def place_clips(
     studio: Studio,
     label: str,

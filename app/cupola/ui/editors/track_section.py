@@ -40,26 +40,22 @@ class TrackSection(Section):
     def applies(self) -> bool:
         return True
 
-    def show_parameters(self, track: Track) -> None:
-        self.controls.show(track)
-
     def show_track(self, track: Track) -> None:
-        self.show_parameters(track)
+        self.controls.show(track)
 
 
 class PanningSection(TrackSection):
     """It hides the parameters that the track's panner ignores."""
 
+    shows_beds: bool | None = None  # by default, as the track has them
+
     def add_panner(self) -> None:
         self.rows = PannerRows(self._studio, self, self.controls)
         self.panner = self.rows.panner
 
-    def is_for_bed(self, track: Track) -> bool:
-        return self._studio.media.is_bed(track)
-
     def show_track(self, track: Track) -> None:
         super().show_track(track)
-        as_bed = self.is_for_bed(track)
+        as_bed = self._studio.media.is_bed(track) if self.shows_beds is None else self.shows_beds
         self.rows.show(track, as_bed)
         in_use = parameters_in_use(self._studio, track, as_bed)
         for parameter, field in self.fields.items():

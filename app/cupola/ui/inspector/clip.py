@@ -5,7 +5,7 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from cupola.session.clips import clip_edits
+from cupola.session.clips import clip_edits as edits
 from cupola.session.clips.channel_lists import channels_text, parse_channels
 from cupola.session.model import Clip
 from cupola.ui import theme
@@ -33,11 +33,9 @@ class ClipSection(Section):
         self.relink = button("", self._replace_file, "Use another file", "folder-open-outline")
         self.add(row(self.file, self.relink))
         self.stream = Choice()
-        self.stream.setAccessibleName("Stream")
         self.stream.chosen.connect(self._set_stream)
         self.add(self.stream, "Stream", "Which of its file's audio streams it plays")
         self.channels = TextEntry()
-        self.channels.setAccessibleName("Channels")
         self.channels.setToolTip(
             "Those of the file that play, such as 3, or 1-6, or all. 0 is silent"
         )
@@ -89,12 +87,10 @@ class ClipSection(Section):
         document = self._document
         if not document.clip:
             return
-        last = clip_edits.clip_at(document.history.before(gesture), document.selected_clips[-1])
+        last = edits.clip_at(document.history.before(gesture), document.selected_clips[-1])
 
         def change(clip: Clip) -> Clip:
-            return clip_edits.amplified(
-                clip, gain_db + (clip.gain_db - last.gain_db if gesture else 0)
-            )
+            return edits.amplified(clip, gain_db + (clip.gain_db - last.gain_db if gesture else 0))
 
         self._edit("Change clip gain", change, gesture)
 
@@ -129,19 +125,17 @@ class ClipSection(Section):
             file_s = self._media.file_seconds(clip)
             match key:
                 case "length":
-                    return clip_edits.trimmed_end(clip, clip.start + seconds, file_s)
+                    return edits.trimmed_end(clip, clip.start + seconds, file_s)
                 case "fade_in" | "fade_out":
-                    return clip_edits.faded(clip, key, seconds, file_s)
-            return clip_edits.slipped(clip, seconds, file_s)
+                    return edits.faded(clip, key, seconds, file_s)
+            return edits.slipped(clip, seconds, file_s)
 
         self._edit(f"Change clip {key.replace('_', ' ')}", change)
 
     def _move(self, start: float) -> None:
         session, keys = self._document.session, self._document.selected_clips
         if last := self._document.clip:
-            moved = clip_edits.move_clips(
-                session, keys, start - last.start, 0, self._media.file_seconds
-            )
+            moved = edits.move_clips(session, keys, start - last.start, 0, self._media.file_seconds)
             place_clips(self._studio, "Move clips", session, keys, moved)
 
     def _replace_file(self) -> None:
@@ -155,8 +149,8 @@ class ClipSection(Section):
         fits = not info or max(clip.channels, default=0) <= info.channels
         return replace(clip, file=file, stream=stream, channels=clip.channels if fits else ())
 
-    def _edit(self, undo_label: str, change: clip_edits.ClipChange, gesture: object = None) -> None:
+    def _edit(self, undo_label: str, change: edits.ClipChange, gesture: object = None) -> None:
         document, file_s = self._document, self._media.file_seconds
         before = document.history.before(gesture)
-        session = clip_edits.change_clips(before, document.selected_clips, change, file_s)
+        session = edits.change_clips(before, document.selected_clips, change, file_s)
         document.edit(undo_label, session, gesture)

@@ -1,13 +1,13 @@
 """The inspector's column of sections."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QScrollArea, QWidget
 
+from cupola.ui.editors.boxes import vbox
 from cupola.ui.feature import Offer, Panel
 from cupola.ui.inspector.clip import ClipSection
-from cupola.ui.inspector.room import RoomSection
 from cupola.ui.inspector.session import SessionSection
-from cupola.ui.inspector.track import ChannelSection, PositionSection
+from cupola.ui.inspector.track import ChannelSection, PositionSection, RoomSection
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import label
 
@@ -30,12 +30,8 @@ class Inspector(QScrollArea):
         self._nothing = label(role="dim", wrap=True)
         self._nothing.setMargin(12)
         body = QWidget()
-        column = QVBoxLayout(body)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        for part in (self._nothing, *self._track_sections, self.clip, self.session):
-            column.addWidget(part)
-        column.addStretch()
+        parts = self._nothing, *self._track_sections, self.clip, self.session, None
+        body.setLayout(vbox(*parts, spacing=0, margins=(0, 0, 0, 0)))
         # Qt would let the controls' own idea of their width push them under the scroll bar.
         body.setMinimumWidth(260)
         self.setWidget(body)
@@ -72,4 +68,4 @@ class Inspector(QScrollArea):
     def _follow_automation(self) -> None:
         if track := self._document.track:
             for section in self._track_sections:
-                section.show_parameters(track)
+                section.controls.show(track)

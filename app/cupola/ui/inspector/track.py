@@ -1,4 +1,6 @@
-"""The selected track: its name and fader, and its place."""
+"""The selected track: its name and fader, its place and its room."""
+
+from functools import partial
 
 from PySide6.QtWidgets import QApplication
 
@@ -9,11 +11,15 @@ from cupola.ui import theme
 from cupola.ui.dialogs.prompts import choose_colour
 from cupola.ui.editors.bed_format import FormatRows
 from cupola.ui.editors.selection import rename_track, switch_track
+from cupola.ui.editors.sends import destination, room_options
 from cupola.ui.editors.track_section import PanningSection, TrackSection
 from cupola.ui.state.studio import Studio
-from cupola.ui.widgets.controls import button, label, row
+from cupola.ui.widgets.controls import Choice, button, label, row
 from cupola.ui.widgets.quantity import PARAMETERS
 from cupola.ui.widgets.text_entry import TextEntry
+
+_ROOM = "Beds, head-locked tracks and direct outs stay dry until they are given a room"
+_SEND = "After the fader. At 0 dB, distance and directivity alone set how much room is heard."
 
 
 class ChannelSection(TrackSection):
@@ -92,8 +98,30 @@ class PositionSection(PanningSection):
                 track = without_lane(track, parameter, self._studio.transport.position_s)
             return track
 
-        self._studio.parameters.finish()  # or a latched take would write its lane again
+        self._studio.parameters.finish()  # or a latched pass would write its lane again
         self._document.edit_selected("Clear automation", cleared)
+
+
+class RoomSection(TrackSection):
+    """For a session that has a room."""
+
+    def __init__(self, studio: Studio) -> None:
+        super().__init__(studio, "Room")
+        self.room = Choice()
+        self.room.chosen.connect(partial(self.controls.set, "Room", "room"))
+        self.send = self.controls.parameter("room_db")
+        self.add(self.room, "Room", _ROOM)
+        self.add(self.send, "Send", _SEND)
+
+    def applies(self) -> bool:
+        return bool(self._document.session.rooms)
+
+    def show_track(self, track: Track) -> None:
+        super().show_track(track)
+        is_bed = self._studio.media.is_bed(track)
+        self.room.set_options(room_options(self._document.session, track, is_bed))
+        self.room.show_value(track.room)
+        self.show_row(self.send, destination(self._studio, track) is not None)
 
 
 def _in_a_sentence(parameter: Parameter) -> str:

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QToolTip, QWidget
 from cupola.session.mixing.groups import audible
 from cupola.ui import theme
 from cupola.ui.dialogs.prompts import choose_colour
+from cupola.ui.drawing.primitives import LEFT, ONE_LINE, elided
 from cupola.ui.editors.selection import extend_selection
 from cupola.ui.mixer.channels import (
     Channel,
@@ -279,10 +280,7 @@ class Console(QWidget):
                 band = QRectF(spanned[0] * WIDTH - self.offset, 1, len(spanned) * WIDTH - 1, 14)
                 painter.fillRect(band, theme.LINE)
                 box = band.intersected(QRectF(self.rect())).adjusted(5, 0, -3, 0)
-                elide = Qt.TextElideMode.ElideRight
-                text = painter.fontMetrics().elidedText(name, elide, int(box.width()))
-                flags = Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine
-                painter.drawText(box, flags, text)
+                painter.drawText(box, LEFT | ONE_LINE, elided(painter, name, box.width()))
 
 
 def _type_gain(set_level: Callable[[float], None], text: str) -> None:

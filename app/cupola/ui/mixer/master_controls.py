@@ -2,10 +2,11 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from cupola.session.mixing.strip_edits import set_master
 from cupola.ui import theme
+from cupola.ui.editors.boxes import hbox, vbox
 from cupola.ui.state.studio import Studio
 from cupola.ui.strip.compressor import CompressorControls
 from cupola.ui.strip.reduction import ReductionMeter
@@ -59,22 +60,12 @@ class MasterControls(QWidget):
         note.setAlignment(Qt.AlignmentFlag.AlignTop)
         limiter = QWidget()
         limiter.setFixedWidth(200)
-        column = QVBoxLayout(limiter)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(6)
-        column.addWidget(heading)
-        column.addWidget(row(label("Ceiling", "dim"), self.ceiling))
-        column.addWidget(note, 1)
-        column.addWidget(row(None, button("Hide", self.hide, "Give the room back to the strips")))
+        ceiling = row(label("Ceiling", "dim"), self.ceiling)
+        hide = row(None, button("Hide", self.hide, "Give the room back to the strips"))
+        limiter.setLayout(vbox(heading, ceiling, (note, 1), hide, spacing=6, margins=(0, 0, 0, 0)))
         self.compressor.setMaximumHeight(280)
-        dynamics = QVBoxLayout()
-        dynamics.addWidget(self.compressor, 1)
-        dynamics.addStretch()
-        sides = QHBoxLayout(self)
-        sides.setContentsMargins(12, 6, 10, 6)
-        sides.setSpacing(18)
-        sides.addLayout(dynamics, 1)
-        sides.addWidget(limiter)
+        dynamics = vbox((self.compressor, 1), None)
+        self.setLayout(hbox((dynamics, 1), limiter, spacing=18, margins=(12, 6, 10, 6)))
 
     def _set(self, text: str, drag: object, **values: object) -> None:
         self._document.edit(text, set_master(self._document.session, **values), drag)

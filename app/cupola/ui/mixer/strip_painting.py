@@ -12,6 +12,7 @@ from cupola.dsp.levels import to_decibels
 from cupola.phrases import with_minus
 from cupola.session.mixing.processing import Equaliser, Master, is_flat, working
 from cupola.ui import theme
+from cupola.ui.drawing.primitives import CENTRE, RIGHT, elided, paint_plate, paint_text
 from cupola.ui.mixer.channels import Send, StripAppearance
 from cupola.ui.strip.equaliser import curve_db
 from cupola.ui.widgets.level_meter import FLOOR_DB
@@ -30,7 +31,6 @@ _LAMPS = QRectF(5, 5, WIDTH - 11, 25), QRectF(5, 33, WIDTH - 11, 25)
 _THUMBNAIL_DB = 15
 _THUMBNAIL_HERTZ = np.geomspace(20, 20_000, 56)
 _MARKS_DB = (12, 0, -10, -20, -36)
-_CENTRE = Qt.AlignmentFlag.AlignCenter
 
 
 @lru_cache(maxsize=8)
@@ -71,47 +71,38 @@ def outline(boxes: dict[str, QRectF], control: str) -> QRectF:
 
 
 def picture(
-    appearance: StripAppearance, height: int, has_sends: bool, rate: int, ratio: float
+    strip: StripAppearance, height: int, has_sends: bool, rate: int, ratio: float
 ) -> QPixmap:
-    boxes, colour = parts(height, has_sends), QColor(appearance.colour)
+    boxes, colour = parts(height, has_sends), QColor(strip.colour)
     made = QPixmap(QSize(WIDTH, height) * ratio)
     made.setDevicePixelRatio(ratio)
-    made.fill(
-        theme.SELECTED if appearance.is_selected else theme.PANEL if appearance.eq else theme.RAISED
-    )
+    made.fill(theme.SELECTED if strip.is_selected else theme.PANEL if strip.eq else theme.RAISED)
     with QPainter(made) as painter:
         painter.fillRect(WIDTH - 1, 0, 1, height, theme.GROUND)
         painter.fillRect(boxes["colour"], colour)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        if appearance.master:
-            _paint_master(painter, appearance.master)
+        if strip.master:
+            _paint_master(painter, strip.master)
         else:
-            paint_switch(painter, boxes["mute"], "M", theme.ERROR if appearance.mute else None)
-            if appearance.is_room:
+            paint_switch(painter, boxes["mute"], "M", theme.ERROR if strip.mute else None)
+            if strip.is_room:
                 paint_switch(painter, _THUMBNAIL, "Room…", None)
             else:
-                paint_switch(
-                    painter, boxes["solo"], "S", theme.WARNING if appearance.solo else None
-                )
-        if appearance.eq and has_sends:
-            _paint_send(painter, appearance.send, colour)
-        if appearance.eq:
-            _paint_thumbnail(painter, appearance, appearance.eq, rate)
-        if appearance.linked is not None:
-            paint_switch(painter, _LINK, "Linked", theme.DIM if appearance.linked else None)
-        _paint_fader(
-            painter,
-            boxes["fader"],
-            appearance.gain_db,
-            colour if appearance.is_heard else theme.FAINT,
-        )
-        painter.setFont(theme.font(11))
-        painter.setPen(theme.ACCENT if appearance.is_automated else theme.DIM)
-        painter.drawText(boxes["gain"], _CENTRE, GAIN.text(appearance.gain_db))
-        painter.setFont(theme.font(10, bold=not appearance.eq))
-        painter.setPen(theme.TEXT if appearance.is_heard else theme.FAINT)
-        name = _two_lines(appearance.name, painter.fontMetrics(), int(boxes["name"].width()))
-        painter.drawText(boxes["name"], _CENTRE, name)
+                paint_switch(painter, boxes["solo"], "S", theme.WARNING if strip.solo else None)
+        if strip.eq and has_sends:
+            _paint_send(painter, strip.send, colour)
+        if strip.eq:
+            _paint_thumbnail(painter, strip, strip.eq, rate)
+        if strip.linked is not None:
+            paint_switch(painter, _LINK, "Linked", theme.DIM if strip.linked else None)
+        cap = colour if strip.is_heard else theme.FAINT
+        _paint_fader(painter, boxes["fader"], strip.gain_db, cap)
+        ink = theme.ACCENT if strip.is_automated else theme.DIM
+        paint_text(painter, boxes["gain"], GAIN.text(strip.gain_db), ink, 11)
+        painter.setFont(theme.font(10, bold=not strip.eq))
+        painter.setPen(theme.TEXT if strip.is_heard else theme.FAINT)
+        name = _two_lines(strip.name, painter.fontMetrics(), int(boxes["name"].width()))
+        painter.drawText(boxes["name"], CENTRE, name)
     return made
 
 
@@ -120,7 +111,7 @@ def paint_held(painter: QPainter, box: QRectF, peak: float) -> None:
     if (decibels := to_decibels(peak)) > FLOOR_DB:
         painter.setFont(theme.font(9, bold=peak > 1))
         painter.setPen(theme.ERROR if peak > 1 else theme.DIM)
-        painter.drawText(box, _CENTRE, with_minus(f"{decibels:+.1f}"))
+        painter.drawText(box, CENTRE, with_minus(f"{decibels:+.1f}"))
 
 
 def _paint_fader(painter: QPainter, box: QRectF, gain_db: float, colour: QColor) -> None:
@@ -129,45 +120,32 @@ def _paint_fader(painter: QPainter, box: QRectF, gain_db: float, colour: QColor)
 
     x = box.left() + 25
     painter.fillRect(QRectF(x - 2, box.top() + CAP / 2, 4, box.height() - CAP), theme.GROUND)
-    painter.setFont(theme.font(8))
-    painter.setPen(theme.FAINT)
     for mark in _MARKS_DB:
         painter.fillRect(QRectF(x - 7, y(mark), 14, 1), theme.LINE if mark else theme.FAINT)
-        right = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-        painter.drawText(QRectF(0, y(mark) - 5, x - 13, 11), right, str(abs(mark)))
-    painter.setPen(Qt.PenStyle.NoPen)
-    painter.setBrush(colour)
-    painter.drawRoundedRect(QRectF(x - 11, y(gain_db) - CAP / 2, 22, CAP + 1), 3, 3)
+        beside = QRectF(0, y(mark) - 5, x - 13, 11)
+        paint_text(painter, beside, str(abs(mark)), theme.FAINT, 8, RIGHT)
+    paint_plate(painter, QRectF(x - 11, y(gain_db) - CAP / 2, 22, CAP + 1), colour)
     painter.fillRect(QRectF(x - 8, y(gain_db), 16, 1), theme.GROUND)
 
 
 def _paint_send(painter: QPainter, send: Send | None, colour: QColor) -> None:
     """The room's name over the level, on a bar that is as long as a fader's travel."""
-    painter.setPen(Qt.PenStyle.NoPen)
-    painter.setBrush(theme.GROUND)
-    painter.drawRoundedRect(_SEND, 3, 3)
-    painter.setFont(theme.font(9))
+    paint_plate(painter, _SEND, theme.GROUND)
     if send is None:
-        painter.setPen(theme.FAINT)
-        painter.drawText(_SEND, _CENTRE, "No room")
+        paint_text(painter, _SEND, "No room", theme.FAINT, 9)
         return
-    painter.setBrush(theme.faded(colour, 0.22))
     unfilled = (1 - GAIN.travel(send.level_db)) * _SEND.width()
-    painter.drawRoundedRect(_SEND.adjusted(0, 0, -unfilled, 0), 3, 3)
-    name, elide = " ".join(send.room.split()), Qt.TextElideMode.ElideRight
-    name = painter.fontMetrics().elidedText(name, elide, int(_SEND.width()) - 4)
-    painter.setPen(theme.ACCENT if send.is_automated else theme.TEXT)
-    painter.drawText(_SEND, _CENTRE, f"{name}\n{GAIN.text(send.level_db)}")
+    paint_plate(painter, _SEND.adjusted(0, 0, -unfilled, 0), theme.faded(colour, 0.22))
+    painter.setFont(theme.font(9))
+    name = elided(painter, " ".join(send.room.split()), _SEND.width() - 4)
+    ink = theme.ACCENT if send.is_automated else theme.TEXT
+    paint_text(painter, _SEND, f"{name}\n{GAIN.text(send.level_db)}", ink, 9)
 
 
-def _paint_thumbnail(
-    painter: QPainter, appearance: StripAppearance, eq: Equaliser, rate: int
-) -> None:
+def _paint_thumbnail(painter: QPainter, strip: StripAppearance, eq: Equaliser, rate: int) -> None:
     """What is bypassed is there, in grey."""
-    colour = QColor(appearance.colour)
-    painter.setPen(Qt.PenStyle.NoPen)
-    painter.setBrush(theme.GROUND)
-    painter.drawRoundedRect(_THUMBNAIL, 3, 3)
+    colour = QColor(strip.colour)
+    paint_plate(painter, _THUMBNAIL, theme.GROUND)
     painter.setPen(QPen(theme.FAINT if is_flat(eq) else colour, 1.3))
     if eq.bands or eq.high_pass_hz:
         painter.setClipRect(_THUMBNAIL)
@@ -175,10 +153,10 @@ def _paint_thumbnail(
         painter.setClipping(False)
     else:
         painter.setFont(theme.font(10))
-        painter.drawText(_THUMBNAIL, _CENTRE, "EQ")
-    if appearance.compressor:
+        painter.drawText(_THUMBNAIL, CENTRE, "EQ")
+    if strip.compressor:
         corner = _THUMBNAIL.bottomRight() - QPointF(13, 13)
-        lit = colour if working(appearance.compressor) else None
+        lit = colour if working(strip.compressor) else None
         paint_switch(painter, QRectF(corner.x(), corner.y(), 12, 12), "C", lit)
 
 

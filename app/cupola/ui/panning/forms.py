@@ -25,6 +25,8 @@ _ROLL = Quantity("°", (-180, 180), other_units={"deg": 1.0})
 class SourceForm(PanningSection):
     """Azimuth and elevation are left to the sphere, and to the inspector beside it."""
 
+    shows_beds = False
+
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio, "Source")
         self.heading.hide()
@@ -39,9 +41,6 @@ class SourceForm(PanningSection):
         self.add(self._switches, " ")
         self.add_parameter("lfe_db")
 
-    def is_for_bed(self, track: Track) -> bool:
-        return False
-
     def show_track(self, track: Track) -> None:
         super().show_track(track)
         self.show_row(self._switches, not self.fields["distance"].isHidden())
@@ -51,6 +50,8 @@ class SourceForm(PanningSection):
 
 class BedForm(PanningSection):
     """The format, and how the bed is turned."""
+
+    shows_beds = True
 
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio, "Bed")
@@ -68,9 +69,6 @@ class BedForm(PanningSection):
         }
         self.add(row(*self.mirrors.values(), None, spacing=4), "Mirror")
         self.add_parameter("lfe_db")
-
-    def is_for_bed(self, track: Track) -> bool:
-        return True
 
     def show_track(self, track: Track) -> None:
         super().show_track(track)

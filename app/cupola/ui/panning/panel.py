@@ -2,8 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout
+from PySide6.QtWidgets import QSizePolicy
 
 from cupola.analysis.track_image import SpeakerImage, speaker_image
 from cupola.arrays import Floats
@@ -13,6 +12,8 @@ from cupola.session.model import Track
 from cupola.session.panning.listening_points import goes_through_points
 from cupola.spatial.ambisonics.bed_format import BedFormat
 from cupola.ui import theme
+from cupola.ui.drawing.primitives import RIGHT
+from cupola.ui.editors.boxes import hbox, vbox
 from cupola.ui.editors.track_editor import TrackEditor
 from cupola.ui.feature import Command, Offer, Panel
 from cupola.ui.panning.bed_overlay import BedOverlay
@@ -65,7 +66,7 @@ class PanningEditor(TrackEditor):
         tip = "This track has beds and other clips. Show the settings for its beds."
         self.show_beds = button("Beds", self.refresh, tip, checkable=True)
         self.readout = label(role="dim")
-        self.readout.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.readout.setAlignment(RIGHT)
         self.readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.fault = label(role="error", wrap=True)
         self.fault.setContentsMargins(10, 0, 10, 0)
@@ -157,28 +158,13 @@ class PanningEditor(TrackEditor):
 
     def _lay_out(self) -> None:
         header = row(*self.projections.values(), self.show_beds, spacing=4)
-        top = QHBoxLayout()
-        top.addWidget(header)
-        top.addWidget(self.readout, 1)
-        left, middle, right = QVBoxLayout(), QVBoxLayout(), QVBoxLayout()
-        middle.setSpacing(4)
-        middle.addLayout(top)
-        middle.addWidget(self.view, 1)
-        right.addWidget(self.fault)
-        right.addWidget(self.points_note)
-        right.addWidget(self.spectral_pan, 1)
-        right.addWidget(self.zones)
+        middle = vbox(hbox(header, (self.readout, 1)), (self.view, 1), spacing=4)
+        left = vbox(self.source, self.bed, None)
+        right = vbox(self.fault, self.points_note, (self.spectral_pan, 1), self.zones, None)
         for form in (self.source, self.bed):
             form.setFixedWidth(250)
-            left.addWidget(form)
         self.zones.setMaximumWidth(360)  # the map has more use for the room
-        left.addStretch()
-        right.addStretch()
-        columns = QHBoxLayout(self.body)
-        columns.setContentsMargins(0, 8, 0, 6)
-        columns.setSpacing(0)
-        for column, stretch in ((left, 0), (middle, 21), (right, 20)):
-            columns.addLayout(column, stretch)
+        self.body.setLayout(hbox(left, (middle, 21), (right, 20), spacing=0, margins=(0, 8, 0, 6)))
         for part in (self.bed, self.zones, self.fault, self.points_note):
             part.hide()
 

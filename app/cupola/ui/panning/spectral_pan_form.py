@@ -1,20 +1,22 @@
 """Panning by frequency: the plot, with its settings above and below."""
 
+from functools import partial
 from typing import Literal
 
 from msgspec.structs import replace
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from cupola.session.automation.curves import value_at
 from cupola.session.model import Track
-from cupola.session.panning import spectral_pan_edits
+from cupola.session.panning import spectral_pan_edits as edits
 from cupola.spatial.coordinates import wrapped
+from cupola.ui.editors.boxes import vbox
 from cupola.ui.editors.controls import TrackControls
-from cupola.ui.panning.shown_track import edit_shown
+from cupola.ui.editors.selection import edit_shown_track
 from cupola.ui.panning.spectral_pan_plot import BASS, LOBES, SpectralPanPlot
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import Choice, button, label, row
-from cupola.ui.widgets.number_field import NumberEntry, NumberField
+from cupola.ui.widgets.number_field import NumberField, entry
 from cupola.ui.widgets.quantity import FREQUENCY, SHARE, Quantity
 
 _MODELS = ((None, "Off"), ("sinusoid", "Sinusoid"), ("curve", "Curve"))
@@ -54,16 +56,9 @@ class SpectralPanForm(QWidget):
         self.clear = button("Clear", self._clear, "Remove every point")
         self.bypass = self._controls.switch("Bypass", "spectral_pan.bypass")
         self.bypass.setToolTip("Hear it with no panning by frequency, and keep the settings")
-        self.point_hz, self.point_pan = NumberEntry(FREQUENCY), NumberEntry(_PAN_ANGLE)
-        self.point_hz.edited.connect(lambda hertz, _: self._type_point(hertz=hertz))
-        self.point_pan.edited.connect(lambda pan, _: self._type_point(pan=pan))
-        for entry, name, pixels in (
-            (self.point_hz, "The point's frequency", 70),
-            (self.point_pan, "The point's swing to the left", _ENTRY_WIDTH),
-        ):
-            entry.setAccessibleName(name)
-            entry.setToolTip(name)
-            entry.setFixedWidth(pixels)
+        self.point_hz = entry(FREQUENCY, "The point's frequency", self._type_point)
+        name = "The point's swing to the left"
+        self.point_pan = entry(_PAN_ANGLE, name, partial(self._type_point, None), _ENTRY_WIDTH)
         self._point = row(label("Point", "dim"), self.point_hz, self.point_pan)
         self._wave = row(
             self._number("Lobes", "lobes", LOBES, "How often it swings out, up to 20 kHz"),
@@ -83,13 +78,8 @@ class SpectralPanForm(QWidget):
         )
         self._title = label("Panning by frequency", "dim")
         buttons = self.envelope, self.convert, self.clear
-        column = QVBoxLayout(self)
-        column.setContentsMargins(10, 0, 10, 0)
-        column.setSpacing(4)
-        column.addWidget(row(self.model, self._title, *buttons, None, self.bypass, spacing=4))
-        column.addWidget(self.plot, 1)
-        for line in settings:
-            column.addWidget(line)
+        top = row(self.model, self._title, *buttons, None, self.bypass, spacing=4)
+        self.setLayout(vbox(top, (self.plot, 1), *settings, spacing=4, margins=(10, 0, 10, 0)))
 
     def show_track(self, track: Track) -> None:
         pan, plot, channels = track.spectral_pan, self.plot, self._studio.media.channels(track)
@@ -133,7 +123,7 @@ class SpectralPanForm(QWidget):
     def _set_model(self, model: Literal["sinusoid", "curve"] | None) -> None:
         self._document.edit_selected(
             "Change panning by frequency",
-            lambda track: spectral_pan_edits.with_spectral_model(track, model),
+            lambda track: edits.with_spectral_model(track, model),
         )
 
     def _convert(self) -> None:
@@ -141,9 +131,7 @@ class SpectralPanForm(QWidget):
             if (pan := track.spectral_pan) is None or pan.model == "curve":
                 return track
             phase = wrapped(value_at(track, "phase", self._studio.transport.position_s))
-            return replace(
-                track, spectral_pan=spectral_pan_edits.sinusoid_as_curve(replace(pan, phase=phase))
-            )
+            return replace(track, spectral_pan=edits.sinusoid_as_curve(replace(pan, phase=phase)))
 
         self._document.edit_selected("Turn sinusoid into curve", convert)
 
@@ -151,9 +139,9 @@ class SpectralPanForm(QWidget):
         if (track := self._document.track) and (pan := track.spectral_pan):
             what = "curve" if pan.model == "curve" else "envelope"
             cleared = replace(pan, **{what: ()})
-            edit_shown(self._document, f"Clear panning {what}", spectral_pan=cleared)
+            edit_shown_track(self._document, f"Clear panning {what}", spectral_pan=cleared)
 
-    def _type_point(self, hertz: float | None = None, pan: float | None = None) -> None:
+    def _type_point(self, hertz: float | None, pan: float | None = None) -> None:
         if self.plot.picked is not None:
             was_hz, was_height = self.plot.points[self.plot.picked]
             height = was_height if pan is None else pan / self.plot.full_scale

@@ -10,13 +10,14 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen, QWheelEvent
 from cupola.arrays import Floats
 from cupola.session.automation.curves import value_at, with_value
 from cupola.session.model import Track
-from cupola.session.panning import spectral_pan_edits
+from cupola.session.panning import spectral_pan_edits as edits
 from cupola.session.panning.imaging import SpectralPan, envelope_edges, outline
 from cupola.session.panning.spectral_pan_edits import CurvePoint
 from cupola.spatial.panners.spectral import bass_envelope
 from cupola.ui import theme
+from cupola.ui.drawing.primitives import CENTRE, fill_polygon, paint_text
+from cupola.ui.editors.selection import edit_shown_track
 from cupola.ui.panning.press import Press
-from cupola.ui.panning.shown_track import edit_shown
 from cupola.ui.state.studio import Studio
 from cupola.ui.state.track_spectrum import HERTZ
 from cupola.ui.widgets.controls import show_hint
@@ -27,7 +28,7 @@ from cupola.ui.widgets.quantity import FREQUENCY, SHARE, Quantity
 from cupola.ui.widgets.shapes import polygon
 
 BASS = Quantity("Hz", (20, 2000), 200, decimals=0, step=10, other_units=FREQUENCY.other_units)
-LOBES = Quantity("", spectral_pan_edits.LOBES, 6, decimals=2, step=0.25)
+LOBES = Quantity("", edits.LOBES, 6, decimals=2, step=0.25)
 
 _Drag = Callable[[QPointF], None]  # it stands for the gesture as well
 _HIT_RADIUS = 7.0
@@ -62,7 +63,7 @@ class SpectralPanPlot(FrequencyPlot):
 
     @property
     def points(self) -> tuple[CurvePoint, ...]:
-        return spectral_pan_edits.curve_points(self._pan) if self._pan and self._is_drawn_on else ()
+        return edits.curve_points(self._pan) if self._pan and self._is_drawn_on else ()
 
     @property
     def full_scale(self) -> float:
@@ -87,17 +88,15 @@ class SpectralPanPlot(FrequencyPlot):
 
     def move_picked(self, point: CurvePoint) -> None:
         if self._pan and self.picked is not None:
-            self._put(spectral_pan_edits.with_point_moved(self._pan, self.picked, point))
+            self._put(edits.with_point_moved(self._pan, self.picked, point))
 
     def paint_contents(self, painter: QPainter) -> None:
         if (levels := self._studio.spectrum.long_term()) is not None:
             self.paint_spectrum(painter, HERTZ, levels, theme.faded(self._colour, 0.14))
         if (pan := self._pan) is None:
-            painter.setPen(theme.DIM)
-            painter.setFont(theme.font(12))
-            flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
             text = "Swing each frequency to the left or right.\nChoose the sinusoid, or draw here."
-            painter.drawText(self.area.adjusted(0, 0, 0, -self.area.height() / 2), flags, text)
+            upper = self.area.adjusted(0, 0, 0, -self.area.height() / 2)
+            paint_text(painter, upper, text, theme.DIM, 12, CENTRE | Qt.TextFlag.TextWordWrap)
             return
         self._paint_bass(painter, pan)
         colour = theme.FAINT if pan.bypass else self._colour
@@ -131,10 +130,8 @@ class SpectralPanPlot(FrequencyPlot):
             stretches = bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
             self._drag = self._shaping_sinusoid(pan, at, stretches)
         else:
-            self._drag, self._press = (
-                self._drawing(pan or SpectralPan(model="curve"), at),
-                Press(at),
-            )
+            self._drag = self._drawing(pan or SpectralPan(model="curve"), at)
+            self._press = Press(at)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         at = event.position()
@@ -147,16 +144,13 @@ class SpectralPanPlot(FrequencyPlot):
         if event.button() != Qt.MouseButton.LeftButton:
             return
         if self._drag and self._pan and not (self._press.is_on_a_grip or self._press.is_drag):
-            self._put(spectral_pan_edits.with_curve_point(self._pan, self.reading(self._press.at)))
+            self._put(edits.with_curve_point(self._pan, self.reading(self._press.at)))
         self._drag = None
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         pan, usual, self._drag = self._pan, SpectralPan(), None
-        if (
-            pan is None
-            or not self._press.is_on_a_grip
-            or event.button() != Qt.MouseButton.LeftButton
-        ):
+        is_left = event.button() == Qt.MouseButton.LeftButton
+        if pan is None or not (is_left and self._press.is_on_a_grip):
             return
         if self.picked is not None:
             home = 0.0 if pan.model == "curve" else (-1.0, 1.0)[self.picked % 2]
@@ -198,9 +192,7 @@ class SpectralPanPlot(FrequencyPlot):
         offset = self.point(*self.points[index]) - self._press.at
 
         def move(at: QPointF) -> None:
-            self._put(
-                spectral_pan_edits.with_point_moved(pan, index, self.reading(at + offset)), move
-            )
+            self._put(edits.with_point_moved(pan, index, self.reading(at + offset)), move)
 
         return move
 
@@ -221,10 +213,10 @@ class SpectralPanPlot(FrequencyPlot):
             assert track
             hertz, height = self.reading(at)
             if stretches:
-                self._edit(label, spectral_pan_edits.stretched_sinusoid(pan, from_hz, hertz), shape)
+                self._edit(label, edits.stretched_sinusoid(pan, from_hz, hertz), shape)
                 return
             depth = SHARE.limited(round(pan.depth + outwards * (height - from_height), 2))
-            phase = round(from_phase + spectral_pan_edits.phase_slide(pan, from_hz, hertz), 1)
+            phase = round(from_phase + edits.phase_slide(pan, from_hz, hertz), 1)
             deeper = replace(pan, depth=depth)
             if parameters.records(track, "phase"):
                 parameters.set("phase", phase, shape, document.selected_tracks[-1:])
@@ -242,9 +234,9 @@ class SpectralPanPlot(FrequencyPlot):
         def draw(at: QPointF) -> None:
             stroke.append(self.reading(at))
             if pan.model == "curve":
-                self._edit("Draw panning curve", spectral_pan_edits.with_stroke(pan, stroke), draw)
+                self._edit("Draw panning curve", edits.with_stroke(pan, stroke), draw)
             else:
-                self._edit("Draw envelope", spectral_pan_edits.with_edge_stroke(pan, stroke), draw)
+                self._edit("Draw envelope", edits.with_edge_stroke(pan, stroke), draw)
 
         return draw
 
@@ -263,16 +255,16 @@ class SpectralPanPlot(FrequencyPlot):
     def _remove(self, index: int) -> None:
         assert self._pan
         self.picked = None
-        self._edit("Remove point", spectral_pan_edits.without_curve_point(self._pan, index))
+        self._edit("Remove point", edits.without_curve_point(self._pan, index))
 
     def _edit(self, label: str, pan: SpectralPan, gesture: object = None) -> None:
         step = self._studio.parameters.step_for(gesture)
-        edit_shown(self._studio.document, label, step, spectral_pan=pan)
+        edit_shown_track(self._studio.document, label, step, spectral_pan=pan)
 
     def _edit_wave(self, label: str, track: Track, gesture: object = None) -> None:
         """The phase may be in a lane."""
         changes = {"spectral_pan": track.spectral_pan, "automation": track.automation}
-        edit_shown(self._studio.document, label, gesture, **changes)
+        edit_shown_track(self._studio.document, label, gesture, **changes)
 
     def _pick(self, index: int | None) -> None:
         if index != self.picked:
@@ -305,10 +297,8 @@ class SpectralPanPlot(FrequencyPlot):
     ) -> None:
         """Shaded as it plays. While it is edited, its edges are as they were drawn."""
         right, left = edges * scale
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(theme.faded(colour, 0.16))
         around = self._pixels(np.append(HERTZ, HERTZ[::-1]), np.append(right, left[::-1]))
-        painter.drawPolygon(polygon(around))
+        fill_polygon(painter, polygon(around), theme.faded(colour, 0.16))
         for edge in edges if self.edits_envelope else (right, left):
             self.paint_curve(painter, HERTZ, edge, theme.faded(colour, 0.55), 1)
 

@@ -9,7 +9,7 @@ from cupola.session.beds.bed_edits import MOST_ZONES, ZONE_LIMITS
 from cupola.session.model import Track
 from cupola.session.panning.imaging import Bed, Zone
 from cupola.ui import theme
-from cupola.ui.panning.shown_track import edit_shown
+from cupola.ui.editors.selection import edit_shown_track
 from cupola.ui.state.document import Document
 from cupola.ui.widgets.controls import Choice, button, label, row
 from cupola.ui.widgets.number_field import NumberField
@@ -77,15 +77,17 @@ class ZoneForm(Section):
     def add_zone(self, azimuth: float, elevation: float) -> None:
         self.picked = len(self._bed.zones)
         bed = bed_edits.with_zone(self._bed, azimuth, elevation)
-        edit_shown(self._document, "Add zone", bed=bed)
+        edit_shown_track(self._document, "Add zone", bed=bed)
         self.picked_changed.emit()
 
     def change(self, index: int, gesture: object = None, **values: float) -> None:
         bed = bed_edits.with_zone_values(self._bed, index, **values)
-        edit_shown(self._document, "Change zone", gesture, bed=bed)
+        edit_shown_track(self._document, "Change zone", gesture, bed=bed)
 
     def remove(self, index: int) -> None:
-        edit_shown(self._document, "Remove zone", bed=bed_edits.without_zone(self._bed, index))
+        edit_shown_track(
+            self._document, "Remove zone", bed=bed_edits.without_zone(self._bed, index)
+        )
 
     def remove_picked(self) -> None:
         self.remove(self.picked)

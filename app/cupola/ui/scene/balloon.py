@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 from msgspec.structs import replace
-from PySide6.QtCore import QLineF, QPointF, Qt
+from PySide6.QtCore import QLineF, QPointF
 from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
 from cupola.arrays import Floats
@@ -14,6 +14,7 @@ from cupola.session.panning.imaging import Directivity
 from cupola.spatial.coordinates import normalised
 from cupola.ui import theme
 from cupola.ui.drawing.floor import paint_arrowhead
+from cupola.ui.drawing.primitives import fill_polygon, paint_circle, sprite
 from cupola.ui.drawing.sources import DOT, in_view
 from cupola.ui.projections.camera import Camera
 from cupola.ui.state.markers import Marker
@@ -91,10 +92,8 @@ def paint_knob(painter: QPainter, camera: Camera, marker: Marker, at: QPointF) -
     painter.setPen(QPen(theme.faded(theme.TEXT, 0.7), 1))
     painter.drawLine(at, end)
     is_towards = camera.axes[2] @ marker.axis > -0.05
-    painter.setPen(QPen(theme.TEXT, 1.5))
-    painter.setBrush(colour if is_towards else theme.GROUND)
-    painter.drawEllipse(end, KNOB, KNOB)
-    mark = theme.GROUND if is_towards else colour
+    fill, mark = (colour, theme.GROUND) if is_towards else (theme.GROUND, colour)
+    paint_circle(painter, end, KNOB, QPen(theme.TEXT, 1.5), fill)
     paint_arrowhead(painter, end, QLineF(at, end).angle(), 3.5, mark)
 
 
@@ -113,23 +112,19 @@ def _picture(model: Directivity, tilt: int, colour: str, ratio: float) -> QImage
     cos, sin = np.cos(np.radians(tilt)), np.sin(np.radians(tilt))
     mesh = np.stack([along * cos - out * sin, down, along * sin + out * cos], axis=-1)
     faces = np.stack([mesh[:-1, :-1], mesh[1:, :-1], mesh[1:, 1:], mesh[:-1, 1:]], axis=2)
-    facing = normalised(np.cross(*(faces[..., i + 2, :] - faces[..., i, :] for i in (1, 0))))[
-        ..., 2
-    ]
+    diagonals = (faces[..., i + 2, :] - faces[..., i, :] for i in (1, 0))
+    facing = normalised(np.cross(*diagonals))[..., 2]
     # The front is lighter than the back, as some patterns have the same shape both ways.
     front = (0.8 + 0.2 * np.tanh(4 * np.cos(_OFF_AXIS[1:] - _OFF_AXIS[1] / 2)))[:, None]
     lights = (front * (0.25 + 0.75 * np.abs(facing) ** 1.3))[facing > 0]
     faces = faces[facing > 0]
-    side = round((RADIUS + 1) * ratio)
-    image = QImage(2 * side, side, QImage.Format.Format_ARGB32_Premultiplied)
-    image.setDevicePixelRatio(ratio)
-    image.fill(Qt.GlobalColor.transparent)
+    side = round((RADIUS + 1) * ratio) / ratio
+    image = sprite(2 * side, side, ratio)
     with QPainter(image) as painter:
         painter.translate(RADIUS + 1, 0)
-        painter.setPen(Qt.PenStyle.NoPen)
         for index in np.argsort(faces[..., 2].mean(axis=1)).tolist():
             light = float(lights[index])
             shade = theme.blend(theme.GROUND, QColor(colour), light)
-            painter.setBrush(theme.blend(shade, theme.TEXT, 0.45 * light**8))
-            painter.drawPolygon(polygon(faces[index, :, :2]))
+            fill = theme.blend(shade, theme.TEXT, 0.45 * light**8)
+            fill_polygon(painter, polygon(faces[index, :, :2]), fill)
     return image

@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QToolButton, QWidget
 
+from cupola.ui.editors.boxes import hbox, vbox
 from cupola.ui.projections.camera import VIEWS
 from cupola.ui.scene.path_commands import DRAW_KEY, PathCommands
 from cupola.ui.widgets.controls import button
@@ -40,26 +41,15 @@ class SceneButtons:
     def lay_over(
         self, scene: QWidget, cards: Iterable[QWidget], overlays: Iterable[QWidget]
     ) -> None:
-        column = QVBoxLayout(scene)
-        column.addLayout(_row([*self.views.values(), self._fit], [self.draw, self.generate]))
+        top = hbox(*self.views.values(), self._fit, None, self.draw, self.generate, spacing=3)
+        scene.setLayout(column := vbox(top))
         for card in cards:
             column.addWidget(card, 0, Qt.AlignmentFlag.AlignRight)
         column.addStretch()
-        column.addLayout(_row([*overlays, self.points], []))
+        column.addLayout(hbox(*overlays, self.points, None, spacing=3))
 
     def fit_into(self, width: int) -> None:
         styles = Qt.ToolButtonStyle
         style = styles.ToolButtonIconOnly if width < _NARROW else styles.ToolButtonTextBesideIcon
         for each in (self.draw, self.generate):
             each.setToolButtonStyle(style)
-
-
-def _row(left: Iterable[QWidget], right: Iterable[QWidget]) -> QHBoxLayout:
-    row = QHBoxLayout()
-    row.setSpacing(3)
-    for each in left:
-        row.addWidget(each)
-    row.addStretch()
-    for each in right:
-        row.addWidget(each)
-    return row

@@ -38,7 +38,7 @@ class PathCommands(QObject):
             Command("clear path", "Clear the Path", self.clear, enabled=self._travelling),
         ]
         for command in self.commands:
-            self.menu.addAction(command.text).triggered.connect(partial(_run, command))
+            self.menu.addAction(command.text, command.run)
         self.menu.aboutToShow.connect(self._refresh_menu)
         self.dialog.finished.connect(self.changed)
         self.pen.shape.chosen.connect(self.changed)
@@ -90,7 +90,3 @@ class PathCommands(QObject):
     def _refresh_menu(self) -> None:
         for action, command in zip(self.menu.actions(), self.commands, strict=True):
             action.setEnabled(bool(command.enabled and command.enabled()))
-
-
-def _run(command: Command, _checked: bool = False) -> None:
-    command.run()

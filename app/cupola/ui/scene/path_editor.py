@@ -3,14 +3,12 @@
 from collections.abc import Mapping
 from functools import partial
 
-from PySide6.QtCore import Signal
-
 from cupola.session.automation import waypoints
 from cupola.session.automation.curves import PLACE, value_at
 from cupola.session.automation.waypoints import Waypoint
-from cupola.session.edits import set_tracks
 from cupola.session.model import Automation, Parameter, Track
 from cupola.spatial.coordinates import wrapped
+from cupola.ui.editors.selection import edit_shown_track
 from cupola.ui.scene.card import Card
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import button, label, row
@@ -20,21 +18,15 @@ from cupola.ui.widgets.quantity import MOMENT, PARAMETERS
 class PathEditor(Card):
     """A card with the values of the `held` waypoint. It is hidden while there is none."""
 
-    changed = Signal()
-
     def __init__(self, studio: Studio) -> None:
-        super().__init__()
+        super().__init__(studio)
         self.held: Waypoint | None = None
-        self._studio, self._document = studio, studio.document
         self._known: Automation | None = None
         self._began: tuple[object, Track] | None = None
         self.delete_button = button("", self.delete, "Delete it (Del)", "trash-can-outline", "flat")
         self.form.addRow(row(label("Point of the path"), None, self.delete_button))
-        self.time = self.add_entry("Time", MOMENT)
-        self.time.edited.connect(self._retime)
-        self.entries = {parameter: self.add_entry(*PARAMETERS[parameter]) for parameter in PLACE}
-        for parameter, entry in self.entries.items():
-            entry.edited.connect(partial(self._type, parameter))
+        self.time = self.add_entry("Time", MOMENT, self._retime)
+        self.entries = {p: self.add_entry(*PARAMETERS[p], partial(self._type, p)) for p in PLACE}
         self._document.selection_changed.connect(self.release)
         self._document.changed.connect(self._follow_session)
 
@@ -71,12 +63,12 @@ class PathEditor(Card):
         if self.held:
             self._edit("Delete path point", waypoints.without_waypoint(self._track(), self.held))
 
-    def _type(self, parameter: Parameter, value: float, _gesture: object) -> None:
+    def _type(self, parameter: Parameter, value: float) -> None:
         if self.held:
             shift = value - value_at(self._track(), parameter, self.held.seconds)
             self.move_by({parameter: wrapped(shift) if parameter == "azimuth" else shift})
 
-    def _retime(self, wanted: float, _gesture: object) -> None:
+    def _retime(self, wanted: float) -> None:
         if held := self.held:
             track = waypoints.retimed_waypoint(self._track(), held, wanted)
             seconds = waypoints.time_within(held, wanted)
@@ -87,7 +79,7 @@ class PathEditor(Card):
 
     def _track(self, gesture: object = None) -> Track:
         if gesture is None or self._began is None or self._began[0] is not gesture:
-            self._studio.parameters.finish()  # a take would write over the edit
+            self._studio.parameters.finish()  # an automation pass would write over the edit
             assert self._document.track
             self._began = gesture, self._document.track
         return self._began[1]
@@ -95,10 +87,9 @@ class PathEditor(Card):
     def _edit(
         self, name: str, track: Track, held: Waypoint | None = None, gesture: object = None
     ) -> None:
-        document, self._known = self._document, track.automation
+        self._known = track.automation
         lanes = {"automation": track.automation, "position": track.position}
-        changed = set_tracks(document.session, document.selected_tracks[-1:], **lanes)
-        document.edit(name, changed, gesture)
+        edit_shown_track(self._document, name, gesture, **lanes)
         self.hold(held)
 
     def _follow_session(self) -> None:

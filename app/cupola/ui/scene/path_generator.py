@@ -26,7 +26,14 @@ from cupola.ui import theme
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import button, label, row
 from cupola.ui.widgets.number_field import NumberEntry, NumberField
-from cupola.ui.widgets.quantity import AZIMUTH, DISTANCE, ELEVATION, MOMENT, TIME, Quantity
+from cupola.ui.widgets.quantity import (
+    DISTANCE,
+    ELEVATION,
+    MOMENT,
+    PARAMETERS,
+    TIME,
+    Quantity,
+)
 
 KINDS: dict[str, type[Generator]] = {
     "Orbit": Orbit, "Spiral": Spiral, "Fly-by": FlyBy, "Wander": Wander,
@@ -35,9 +42,7 @@ KINDS: dict[str, type[Generator]] = {
 _DEFAULT_S = 8.0
 _ARC = replace(ELEVATION, limits=(0, 180))
 _NUMBERS = {
-    "azimuth": ("Azimuth", AZIMUTH),
-    "elevation": ("Elevation", ELEVATION),
-    "distance": ("Distance", DISTANCE),
+    **{str(parameter): PARAMETERS[parameter] for parameter in PLACE},
     "end_elevation": ("End elevation", replace(ELEVATION, default=Spiral.end_elevation)),
     "end_distance": ("End distance", DISTANCE),
     "turns": ("Turns", Quantity("", (0.05, 200), 1, (0.25, 1, 2, 4, 8, 16), 2, 0.25)),
@@ -135,10 +140,6 @@ class GeneratorDialog(QDialog):
         choices = QDialogButtonBox.StandardButton
         self.buttons = QDialogButtonBox(choices.Ok | choices.Cancel)
         self._lay_out()
-        for key, field in self.numbers.items():
-            field.edited.connect(partial(self._set, key))
-        for key, box in self.switches.items():
-            box.toggled.connect(partial(self._set, key))
         self.start.edited.connect(lambda s: self._set_span(s, s + self._span[1] - self._span[0]))
         self.end.edited.connect(lambda seconds: self._set_span(self._span[0], seconds))
         self.buttons.accepted.connect(self.accept)
@@ -160,8 +161,10 @@ class GeneratorDialog(QDialog):
         form.addRow(row(*self.kind_buttons.values(), spacing=3))
         for key, field in self.numbers.items():
             field.setMinimumWidth(180)
+            field.edited.connect(partial(self._set, key))
             form.addRow(label(_NUMBERS[key][0], "dim"), field)
-        for box in self.switches.values():
+        for key, box in self.switches.items():
+            box.toggled.connect(partial(self._set, key))
             form.addRow(box)
         for entry, name in ((self.start, "From"), (self.end, "To")):
             entry.setAccessibleName(name)
@@ -234,10 +237,8 @@ class GeneratorDialog(QDialog):
         self.summary.setText(self._summary(generator))
 
     def _summary(self, generator: Generator) -> str:
-        tracks, seconds = (
-            [self._shown.tracks[i] for i in self.tracks],
-            self._span[1] - self._span[0],
-        )
+        tracks = [self._shown.tracks[i] for i in self.tracks]
+        seconds = self._span[1] - self._span[0]
         lines = [_PLACES[self._kind]]
         if isinstance(generator, FlyBy):
             speed = generator.length / seconds

@@ -1,7 +1,9 @@
 """The tool that turns a freehand stroke into a trajectory."""
 
+from functools import partial
+
 import numpy as np
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QPointF
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from cupola.arrays import Floats
@@ -17,6 +19,7 @@ from cupola.session.values import MAX_SECONDS
 from cupola.spatial.coordinates import to_vectors
 from cupola.spatial.sources.distance import NEAR
 from cupola.ui import theme
+from cupola.ui.drawing.primitives import paint_circle
 from cupola.ui.projections.camera import Camera
 from cupola.ui.scene.card import Card
 from cupola.ui.state.markers import Marker
@@ -74,8 +77,7 @@ class Pen(Card):
     """A card with the tool's choices. The tool is in hand while the card is shown."""
 
     def __init__(self, studio: Studio) -> None:
-        super().__init__()
-        self._studio, self._document = studio, studio.document
+        super().__init__(studio)
         self._stroke: tuple[DrawingSurface, Span, list[Floats]] | None = None
         self._seconds = DURATION.default
         self.shape = Choice([(False, "On a plane"), (True, "On the sphere")])
@@ -83,8 +85,7 @@ class Pen(Card):
         self.when = Choice()
         self.form.addRow(self.shape)
         self.form.addRow(self.when)
-        self.duration = self.add_entry("Duration", DURATION)
-        self.duration.edited.connect(self._set_duration)
+        self.duration = self.add_entry("Duration", DURATION, self._set_duration)
         self.when.chosen.connect(self._show_range)
         self._document.changed.connect(self._show_range)
         self._show_range()
@@ -124,12 +125,8 @@ class Pen(Card):
         surface, span, _ = stroke
         trajectory = stroke_trajectory(np.array([surface.point(p) for p in pixels]), span)
         self._studio.parameters.finish()
-        document = self._document
-        drawn = change_tracks(
-            document.session,
-            document.selected_tracks[-1:],
-            lambda t: with_trajectory(t, trajectory),
-        )
+        document, draw = self._document, partial(with_trajectory, trajectory=trajectory)
+        drawn = change_tracks(document.session, document.selected_tracks[-1:], draw)
         document.edit("Draw path", drawn)
         return True
 
@@ -141,10 +138,9 @@ class Pen(Card):
             line = camera.project(np.array([surface.point(pixel) for pixel in pixels]))[0]
             painter.setPen(QPen(colour, 2))
             painter.drawPolyline(polygon(line))
-            painter.setBrush(Qt.BrushStyle.NoBrush)
-            painter.drawEllipse(QPointF(*line[0].tolist()), 3, 3)
+            paint_circle(painter, QPointF(*line[0].tolist()), 3, painter.pen())
 
-    def _set_duration(self, seconds: float, _gesture: object) -> None:
+    def _set_duration(self, seconds: float) -> None:
         self._seconds = seconds
         self._show_range()
 

@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 from msgspec.structs import replace
-from PySide6.QtCore import Signal
 
 from cupola.arrays import Floats
 from cupola.phrases import counted
@@ -29,11 +28,8 @@ _COUNT = Quantity("", (1, MAX_LISTENING_POINTS), USUAL_POINTS, decimals=0)
 class PointEditor(Card):
     """`held` is the index of the point that it shows, while it is open."""
 
-    changed = Signal()
-
     def __init__(self, studio: Studio) -> None:
-        super().__init__()
-        self._document = studio.document
+        super().__init__(studio)
         self._index = 0
         self.choice = Choice()
         self.choice.setAccessibleName("Listening point")
@@ -43,12 +39,9 @@ class PointEditor(Card):
         self.remove = button("", self.delete, "Remove this listening point", "minus", "flat")
         self.form.addRow(row(self.choice, self.add, self.remove, spacing=0))
         self.choice.setMinimumWidth(100)
-        self.entries = {parameter: self.add_entry(*PARAMETERS[parameter]) for parameter in PLACE}
-        for parameter, entry in self.entries.items():
-            entry.edited.connect(partial(self._type, parameter))
-        self.ring = self.add_entry("Ring of", _COUNT)
+        self.entries = {p: self.add_entry(*PARAMETERS[p], partial(self._type, p)) for p in PLACE}
+        self.ring = self.add_entry("Ring of", _COUNT, self._make_ring)
         self.ring.setToolTip("Type a number, to replace the points with an even ring of so many")
-        self.ring.edited.connect(lambda count, _: self._make_ring(round(count)))
         self.note = label(role="dim", wrap=True)
         self.form.addRow(self.note)
         self._document.changed.connect(self._show)
@@ -98,10 +91,10 @@ class PointEditor(Card):
         self._index = len(self.points)
         self._edit("Add listening point", with_new_point(self.points))
 
-    def _make_ring(self, count: int) -> None:
-        self._edit("Make ring of listening points", ring_of_points(count))
+    def _make_ring(self, count: float) -> None:
+        self._edit("Make ring of listening points", ring_of_points(round(count)))
 
-    def _type(self, parameter: Parameter, value: float, _: object) -> None:
+    def _type(self, parameter: Parameter, value: float) -> None:
         if (index := self.held) is not None:
             place = self.place(index)
             place[PLACE.index(parameter)] = value

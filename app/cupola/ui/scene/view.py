@@ -13,6 +13,7 @@ from PySide6.QtGui import (
     QMouseEvent,
     QPainter,
     QPaintEvent,
+    QPixmap,
     QResizeEvent,
     QShowEvent,
     QWheelEvent,
@@ -25,11 +26,11 @@ from cupola.session.automation.trajectories import to_places
 from cupola.session.panning.listening_points import point_places
 from cupola.ui.drawing import floor
 from cupola.ui.drawing.paths import ScenePath, has_path
+from cupola.ui.drawing.pixmap_cache import PixmapCache
 from cupola.ui.drawing.readouts import readout
 from cupola.ui.feature import Command, Offer
 from cupola.ui.projections.camera import SPEAKER_SHELL_M, VIEWS, Camera
 from cupola.ui.scene import hints
-from cupola.ui.scene.backdrop import Backdrop
 from cupola.ui.scene.buttons import SceneButtons
 from cupola.ui.scene.frame import HEAD, HitTarget, SceneFrame
 from cupola.ui.scene.frame_limiter import FrameLimiter
@@ -62,7 +63,7 @@ class SceneView(QWidget):
         self._pointer = Pointer(studio, self.path_editor, self.point_editor)
         self._markers: Markers | None = None
         self._paths: dict[int, ScenePath] | None = None
-        self._backdrop = Backdrop(self)
+        self._cache = PixmapCache(self)
         self._focus_s = 0.0
         self._hover: HitTarget | None = None
         self._pressed: QPointF | None = None
@@ -79,9 +80,9 @@ class SceneView(QWidget):
         KeyClaim(self, DELETE, self._delete_held, self._holds)
         for changed in (self._document.changed, studio.audition.changed, studio.media.changed):
             changed.connect(self._follow_markers)
-        for signal in (self._document.selection_changed, self.path_editor.changed):
-            signal.connect(self._refresh)
-        self.point_editor.changed.connect(self._refresh)
+        for editor in (self.path_editor, self.point_editor):
+            editor.changed.connect(self._refresh)
+        self._document.selection_changed.connect(self._refresh)
         self.paths.changed.connect(self._change_tool)
         self._document.interrupting.connect(self._let_go)
         studio.transport.moved.connect(self._follow_playhead)
@@ -92,17 +93,16 @@ class SceneView(QWidget):
         self._refresh()
 
     def offer(self) -> Offer:
+        editor = self.point_editor
         views = [
             Command(view, f"{view} View", partial(self.set_view, view), str(number))
             for number, view in enumerate(VIEWS, 1)
         ]
-        points = self.point_editor
-        views.append(
-            Command(
-                "points", "Listening Points", self._switch_points, checked=lambda: points.is_open
-            )
+        points = Command(
+            "points", "Listening Points", self._switch_points, checked=lambda: editor.is_open
         )
-        return Offer("Scene", {"View": views, "Automation": self.paths.commands}, hints.GESTURES)
+        menus = {"View": [*views, points], "Automation": self.paths.commands}
+        return Offer("Scene", menus, hints.GESTURES)
 
     def set_view(self, name: str) -> None:
         azimuth, elevation = VIEWS[name]
@@ -252,7 +252,7 @@ class SceneView(QWidget):
 
     def _draw(self, painter: QPainter) -> None:
         frame, head = self.frame(), self._studio.head
-        painter.drawPixmap(0, 0, self._backdrop.of(frame, self._shown_paths().values()))
+        painter.drawPixmap(0, 0, self._backdrop(frame))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         self.overlays.paint(painter, frame, frame.named(self._hover))
         floor.paint_listener(
@@ -262,10 +262,22 @@ class SceneView(QWidget):
         if self.paths.is_drawing and frame.chosen:
             self.paths.pen.paint(painter, self.camera, frame.chosen)
 
+    def _backdrop(self, frame: SceneFrame) -> QPixmap:
+        """The grid and the paths' lines, which stand still while the session plays or is mixed."""
+        lines = {path: 0.85 if path is frame.path else 0.4 for path in self._shown_paths().values()}
+
+        def paint(painter: QPainter) -> None:
+            floor.paint_grid(painter, frame.camera)
+            for path, strength in lines.items():
+                path.paint_line(painter, strength)
+
+        shown = [(p.track.automation, p.track.position, p.track.colour, lines[p]) for p in lines]
+        return self._cache.whole((frame.camera, shown), paint)
+
     def _prepare(self) -> None:
         """The slow parts of drawing an edit, which are kept for `_draw`."""
         frame = self.frame()
-        self._backdrop.of(frame, self._shown_paths().values())
+        self._backdrop(frame)
         self._tracks().at(frame.seconds)
 
     def _redraw(self) -> None:

@@ -20,6 +20,7 @@ from PySide6.QtWidgets import QMenu
 from cupola.dsp.equaliser import Shape
 from cupola.session.mixing.processing import MAX_EQ_BANDS, EqBand, Equaliser
 from cupola.ui import theme
+from cupola.ui.drawing.primitives import fill_polygon, paint_text
 from cupola.ui.state.studio import Studio
 from cupola.ui.state.track_spectrum import HERTZ
 from cupola.ui.strip.equaliser import HIGH_PASS, SHAPES, EqualiserEdits, Q, curve_db, has_gain
@@ -34,6 +35,7 @@ _FINE = 0.15
 _Q_PER_NOTCH = 1.2
 _RANGE_DB, _WIDE_RANGE_DB = 18, 24
 _SHELVES_BEYOND_HZ = (50, 10_000)
+_EMPTY = "Double-click to add a band"
 _LABELS = {-12.0: "−12", -6.0: "−6", 0.0: "0  ", 6.0: "+6", 12.0: "+12"}
 
 
@@ -207,9 +209,8 @@ class EqPlot(FrequencyPlot):
             painter.setClipRect(area)
             alone = Equaliser(bands=(band,)) if band else Equaliser(high_pass_hz=eq.high_pass_hz)
             share = np.pad(curve_db(alone, hertz, self._rate), 1)
-            painter.setPen(Qt.PenStyle.NoPen)
-            painter.setBrush(theme.faded(colour, 0.18))
-            painter.drawPolygon(polygon(self._pixels(np.pad(hertz, 1, "edge"), share)))
+            under = polygon(self._pixels(np.pad(hertz, 1, "edge"), share))
+            fill_polygon(painter, under, theme.faded(colour, 0.18))
             whole = curve_db(replace(eq, bypass=False), hertz, self._rate)
             self.paint_curve(painter, hertz, whole, colour)
             painter.setClipping(False)
@@ -218,10 +219,9 @@ class EqPlot(FrequencyPlot):
             ):
                 self._paint_handle(painter, index, at, colour)
             if eq.bypass or not eq.bands:
-                painter.setFont(theme.font(12))
-                painter.setPen(theme.WARNING if eq.bypass else theme.DIM)
-                text = "Bypassed" if eq.bypass else "Double-click to add a band"
-                painter.drawText(area.adjusted(0, 6, 0, 0), Qt.AlignmentFlag.AlignHCenter, text)
+                text, ink = ("Bypassed", theme.WARNING) if eq.bypass else (_EMPTY, theme.DIM)
+                top = Qt.AlignmentFlag.AlignHCenter
+                paint_text(painter, area.adjusted(0, 6, 0, 0), text, ink, 12, top)
         return picture
 
     def _paint_handle(self, painter: QPainter, index: int, at: QPointF, colour: QColor) -> None:

@@ -1,16 +1,22 @@
-"""The equaliser that is being edited, and which of its filters is in hand."""
+"""The edits to a track's equaliser, and the row of entries for its selected band."""
+
+from functools import partial
 
 import numpy as np
 from msgspec.structs import replace
 from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
 
 from cupola.arrays import Floats
 from cupola.dsp.equaliser import Shape, response
-from cupola.session.edits import set_tracks
 from cupola.session.mixing import strip_edits
 from cupola.session.mixing.processing import MAX_EQ_BANDS, EqBand, Equaliser, sections
+from cupola.ui.editors.boxes import hbox
+from cupola.ui.editors.selection import edit_shown_track
 from cupola.ui.state.document import Document
-from cupola.ui.widgets.quantity import Quantity
+from cupola.ui.widgets.controls import Choice, button, label, tick_box
+from cupola.ui.widgets.number_field import entry
+from cupola.ui.widgets.quantity import FREQUENCY, Quantity
 
 HIGH_PASS = -1
 """Stands for the high-pass, where any other number is a band's index."""
@@ -102,7 +108,47 @@ class EqualiserEdits(QObject):
             self.set_high_pass(None)
 
     def _store(self, label: str, eq: Equaliser, gesture: object = None) -> None:
-        document = self._document
-        document.edit(
-            label, set_tracks(document.session, document.selected_tracks[-1:], eq=eq), gesture
-        )
+        edit_shown_track(self._document, label, gesture, eq=eq)
+
+
+class BandRow(QWidget):
+    """With no band in hand, it only offers to add one."""
+
+    def __init__(self, edits: EqualiserEdits) -> None:
+        super().__init__()
+        self._edits = edits
+        self.on = tick_box("Band 1", lambda on: edits.change(bypass=not on), "Untick to bypass it")
+        self.shape = Choice(SHAPES.items())
+        self.shape.setAccessibleName("Shape")
+        self.shape.setToolTip("The shape of the selected band")
+        self.shape.setFixedWidth(92)
+        self.shape.chosen.connect(edits.set_shape)
+        self.entries = {
+            "hz": entry(FREQUENCY, "Frequency", partial(self._set, "hz")),
+            "gain_db": entry(BAND_GAIN, "Gain", partial(self._set, "gain_db")),
+            "q": entry(Q, "Q", partial(self._set, "q"), width=52),
+        }
+        self.remove = button("", edits.remove, "Remove this band (Del)", "delete-outline", "flat")
+        self.add = button("", lambda: edits.add(EqBand()), "Add a band", "plus", "flat")
+        self.next = button("", edits.pick_next, "Select the next band", "chevron-right", "flat")
+        hz, gain, q = self.entries.values()
+        self._of_band = (self.on, self.shape, hz, gain, label("Q", "dim"), q, self.remove)
+        parts = self.next, *self._of_band, None, self.add
+        self.setLayout(hbox(*parts, spacing=5, margins=(0, 0, 0, 0)))
+
+    def refresh(self) -> None:
+        band = self._edits.band
+        shown = band or EqBand()
+        for part in self._of_band:
+            part.setEnabled(band is not None)
+        self.on.setText(f"Band {self._edits.index + 1}" if band else "Band")
+        self.on.setChecked(band is not None and not band.bypass)
+        self.shape.show_value(shown.shape)
+        for name, field in self.entries.items():
+            field.show_value(getattr(shown, name))
+        self.entries["gain_db"].setEnabled(band is not None and has_gain(band))
+        self.next.setEnabled(len(self._edits.eq.bands) > (1 if band else 0))
+        self.add.setEnabled(not self._edits.is_full)
+
+    def _set(self, name: str, value: float) -> None:
+        self._edits.change(None, **{name: value})

@@ -2,20 +2,20 @@
 
 from functools import partial
 
-from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout
+from PySide6.QtWidgets import QSizePolicy
 
-from cupola.session.edits import set_tracks
 from cupola.session.mixing.processing import Compressor
 from cupola.session.mixing.strip_edits import with_strip_of
 from cupola.session.model import Track
 from cupola.ui import theme
+from cupola.ui.editors.boxes import hbox, vbox
+from cupola.ui.editors.selection import edit_shown_track
 from cupola.ui.editors.track_editor import TrackEditor
 from cupola.ui.feature import Command, Offer, Panel
 from cupola.ui.state.studio import Studio
-from cupola.ui.strip.band_row import BandRow
 from cupola.ui.strip.compressor import CompressorControls
 from cupola.ui.strip.eq_plot import EqPlot
-from cupola.ui.strip.equaliser import EqualiserEdits
+from cupola.ui.strip.equaliser import BandRow, EqualiserEdits
 from cupola.ui.strip.reduction import track_reduction_db
 from cupola.ui.widgets.controls import button, label, row, tick_box
 from cupola.ui.widgets.number_field import entry
@@ -43,7 +43,7 @@ class StripEditor(TrackEditor):
 
     def build(self) -> None:
         studio = self.studio
-        edits = self._edits = EqualiserEdits(studio.document)
+        edits = EqualiserEdits(studio.document)
         self.plot, self.band = EqPlot(studio, edits), BandRow(edits)
         self.on = tick_box("EQ", lambda on: edits.set_bypass(not on), "Untick to bypass it all")
         self.high_pass_on = tick_box(
@@ -81,12 +81,8 @@ class StripEditor(TrackEditor):
             ),
             on_selection("reset strip", "Reset EQ and Compressor", self.reset),
         ]
-        return Offer(
-            "EQ and Dynamics",
-            {"Track": commands},
-            _GESTURES,
-            [Panel("EQ and Dynamics", self, "Alt+E")],
-        )
+        panel = Panel("EQ and Dynamics", self, "Alt+E")
+        return Offer(panel.title, {"Track": commands}, _GESTURES, [panel])
 
     def copy(self) -> None:
         self._copied = self.studio.document.track
@@ -115,32 +111,17 @@ class StripEditor(TrackEditor):
         self._show_reduction()
 
     def _lay_out(self) -> None:
-        heading = QHBoxLayout()
-        heading.addWidget(self.name, 1)
-        heading.addWidget(self.on)
+        heading = hbox((self.name, 1), self.on)
         heading.addSpacing(10)
-        heading.addWidget(
-            row(self.high_pass_on, self.high_pass, self.copy_button, self.paste_button)
-        )
-        equaliser = QVBoxLayout()
-        equaliser.setSpacing(4)
-        equaliser.addLayout(heading)
-        equaliser.addWidget(self.plot, 1)
-        equaliser.addWidget(self.band)
+        buttons = self.copy_button, self.paste_button
+        heading.addWidget(row(self.high_pass_on, self.high_pass, *buttons))
+        equaliser = vbox(heading, (self.plot, 1), self.band, spacing=4)
         self.compressor.setMaximumSize(520, 280)
-        dynamics = QVBoxLayout()
-        dynamics.addWidget(self.compressor, 1)
-        dynamics.addStretch()
-        sides = QHBoxLayout(self.body)
-        sides.setContentsMargins(10, 6, 10, 6)
-        sides.setSpacing(18)
-        sides.addLayout(equaliser, 8)
-        sides.addLayout(dynamics, 5)
+        dynamics = vbox((self.compressor, 1), None)
+        self.body.setLayout(hbox((equaliser, 8), (dynamics, 5), spacing=18, margins=(10, 6, 10, 6)))
 
     def _set_compressor(self, text: str, compressor: Compressor | None, gesture: object) -> None:
-        document = self.studio.document
-        shown = document.selected_tracks[-1:]
-        document.edit(text, set_tracks(document.session, shown, compressor=compressor), gesture)
+        edit_shown_track(self.studio.document, text, gesture, compressor=compressor)
 
     def _show_reduction(self) -> None:
         if self.isVisible() and (selected := self.studio.document.selected_tracks):

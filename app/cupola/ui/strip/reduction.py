@@ -1,11 +1,12 @@
 """Gain reduction, on one scale everywhere."""
 
-from PySide6.QtCore import QRectF, Qt
+from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from cupola.live.meters import MAX_METERED_TRACKS, Meters
 from cupola.ui import theme
+from cupola.ui.drawing.primitives import RIGHT
 from cupola.ui.widgets.quantity import GAIN
 
 _RANGE_DB = 18.0
@@ -48,5 +49,4 @@ class ReductionMeter(QWidget):
             bar = QRectF(0, self.height() // 2 - 3, self.width() - _READING_WIDTH, 6)
             paint_reduction(painter, bar, self.decibels)
             painter.setPen(theme.ACCENT if self.decibels else theme.FAINT)
-            right = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-            painter.drawText(self.rect().adjusted(0, 0, -6, 0), right, GAIN.text(-self.decibels))
+            painter.drawText(self.rect().adjusted(0, 0, -6, 0), RIGHT, GAIN.text(-self.decibels))

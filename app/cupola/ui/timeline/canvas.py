@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSize, Qt
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt
 from PySide6.QtGui import (
     QColor,
     QMouseEvent,
@@ -12,7 +12,6 @@ from PySide6.QtGui import (
     QPaintEvent,
     QPixmap,
     QResizeEvent,
-    QWheelEvent,
 )
 
 from cupola.session.automation.curves import is_automated
@@ -21,16 +20,14 @@ from cupola.session.clips.clip_edits import clip_at
 from cupola.session.edits import ClipKey
 from cupola.session.mixing.groups import audible
 from cupola.ui import theme
+from cupola.ui.drawing.primitives import paint_text
 from cupola.ui.state.studio import Studio
 from cupola.ui.tasks.idle_queue import MANY_TRACKS
 from cupola.ui.timeline.clip_gestures import ClipGestures
-from cupola.ui.timeline.clip_painting import paint_clip, paint_handles
-from cupola.ui.timeline.clip_shape import clip_box
+from cupola.ui.timeline.clip_view import clip_box, paint_clip, paint_handles
 from cupola.ui.timeline.lane_gestures import LaneGestures
-from cupola.ui.timeline.lane_painting import paint_invitation, paint_lane
-from cupola.ui.timeline.lane_shape import LaneShape
+from cupola.ui.timeline.lane_view import LaneShape, paint_invitation, paint_lane
 from cupola.ui.timeline.lanes import Lanes
-from cupola.ui.timeline.row_cache import RowCache
 from cupola.ui.timeline.snapping import Snapper
 from cupola.ui.timeline.surface import CTRL, Gesture, Surface
 from cupola.ui.timeline.viewport import Row, Viewport
@@ -68,14 +65,13 @@ class Canvas(Surface):
     def __init__(self, studio: Studio, viewport: Viewport, lanes: Lanes) -> None:
         super().__init__(studio, viewport)
         self._lanes, self._clips = lanes, ClipGestures(self)
-        self._cache = RowCache()
         self._frame: list[tuple[int, QPixmap]] | None = None
         self._framed = self.document.session.tracks
         self._playhead_x = 0
         self._hovered: ClipKey | None = None
         self._marquee: QRectF | None = None
         studio.transport.moved.connect(self._move_playhead)
-        studio.media.changed.connect(self._cache.clear)
+        studio.media.changed.connect(self.cache.clear)
         self.document.replaced.connect(self._start_over)
         for signal in (
             viewport.changed,
@@ -116,10 +112,10 @@ class Canvas(Surface):
         seconds = Snapper(self, event).moment(event)
 
         def click() -> None:
-            self._lanes.select((row.track, row.parameter) if row and row.parameter else None)
+            self._lanes.select(row.lane_key if row else None)
             document.select([row.track] if row else [])
-            if not (lane and self.studio.transport.playing):
-                self.studio.transport.seek(seconds)
+            if not (lane and self.transport.playing):
+                self.transport.seek(seconds)
 
         return self._select_area(event, click)
 
@@ -151,9 +147,6 @@ class Canvas(Surface):
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.view.resize(self.width(), self.height())
 
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        self.view.wheel(event, event.position().x())
-
     def paintEvent(self, event: QPaintEvent) -> None:
         if self._frame is None or any(
             picture.devicePixelRatio() != self.devicePixelRatioF() for _, picture in self._frame[:1]
@@ -166,15 +159,13 @@ class Canvas(Surface):
             if self.document.session.tracks:
                 self._paint_overlays(painter)
             else:
-                painter.setPen(theme.DIM)
-                painter.setFont(theme.font(15))
-                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, _EMPTY)
+                paint_text(painter, self.rect(), _EMPTY, theme.DIM, 15)
 
     def _select_area(self, press: QMouseEvent, click: Callable[[], None]) -> Gesture:
         """Points if it begins in a lane, and else clips. Ctrl adds them to the selection."""
         view, lanes = self.view, self._lanes
         corner, row = view.unscrolled(press.position()), view.row_at(press.position().y())
-        key, lane = (row.track, row.parameter) if row and row.parameter else None, self.lane_in(row)
+        key, lane = row.lane_key if row else None, self.lane_in(row)
         adds = bool(press.modifiers() & CTRL)
         points = lanes.points if adds and lanes.focus == key else ()
         clips = self.document.selected_clips if adds else ()
@@ -219,7 +210,7 @@ class Canvas(Surface):
         self._move_playhead()
 
     def _start_over(self) -> None:
-        self._cache.clear()
+        self.cache.clear()
         self._frame = None
         self.update()
 
@@ -229,7 +220,7 @@ class Canvas(Surface):
 
     def _move_playhead(self) -> None:
         self.update(self._playhead_x - 1, 0, 3, self.height())
-        x = self.view.x(self.studio.transport.position_s)
+        x = self.view.x(self.transport.position_s)
         self._playhead_x = round(min(max(x, -9), self.width() + 9))
         self.update(self._playhead_x - 1, 0, 3, self.height())
 
@@ -239,16 +230,18 @@ class Canvas(Surface):
         selected: defaultdict[int, set[int]] = defaultdict(set)
         for index, clip in document.selected_clips:
             selected[index].add(clip)
-        self._cache.begin_frame()
+        self.cache.begin_frame()
         frame = []
         for row in view.visible_rows():
-            track, key = document.session.tracks[row.track], (row.track, row.parameter)
+            track, key = document.session.tracks[row.track], row.lane_key
             colour = theme.track_colour(track) if heard[row.track] else theme.FAINT
             colour = theme.ERROR if key in recording else colour
             content: object = None
             chosen: set[int] = set()
+            is_lit = False
             if row.parameter:
-                chosen = set(lanes.points if lanes.focus == key else ())
+                is_lit = lanes.focus == key
+                chosen = set(lanes.points if is_lit else ())
                 content = (
                     outline(track, row.parameter),
                     is_automated(track, row.parameter),
@@ -256,17 +249,12 @@ class Canvas(Surface):
                     self._is_first_lane(row),
                 )
             elif row.kind == "clips":
-                chosen = selected[row.track]
+                chosen, is_lit = selected[row.track], row.track in document.selected_tracks
                 content = track.clips, track.bed.format
-            is_lit = (
-                row.track in document.selected_tracks if row.kind == "clips" else lanes.focus == key
-            )
             appearance = content, chosen, colour, is_lit, view.left_s, view.scale, view.grid
             paint = partial(self._paint_row, row, colour, chosen, is_lit)
-            size, ratio = QSize(view.width, row.height), self.devicePixelRatioF()
-            frame.append(
-                (row.top - view.top, self._cache.get(row[:3], appearance, size, ratio, paint))
-            )
+            pixmap = self.cache.row(row[:3], row.height, appearance, paint)
+            frame.append((row.top - view.top, pixmap))
         return frame
 
     def _paint_row(
@@ -301,7 +289,7 @@ class Canvas(Surface):
 
     def _paint_overlays(self, painter: QPainter) -> None:
         view, session, height = self.view, self.document.session, self.height()
-        if session.loop and self.studio.transport.looping:
+        if session.loop and self.transport.looping:
             left, right = (min(max(view.x(s), 0), self.width()) for s in session.loop)
             painter.fillRect(QRectF(left, 0, right - left, height), theme.faded(theme.ACCENT, 0.1))
         for marker in session.markers:

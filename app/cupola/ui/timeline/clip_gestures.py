@@ -7,14 +7,13 @@ from msgspec.structs import replace
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QMouseEvent
 
-from cupola.session.clips import clip_edits
+from cupola.session.clips import clip_edits as edits
 from cupola.session.clips.clip_edits import ClipChange, Fade, clip_at, clip_keys
 from cupola.session.clips.crossfades import CUT_FADE_S
 from cupola.session.edits import ClipKey
 from cupola.session.model import Clip
 from cupola.ui.editors.selection import place_clips
-from cupola.ui.timeline.clip_shape import ClipPart, clip_box, part_at
-from cupola.ui.timeline.readings import moment
+from cupola.ui.timeline.clip_view import ClipPart, clip_box, part_at
 from cupola.ui.timeline.snapping import Snapper
 from cupola.ui.timeline.surface import ALT, CTRL, SHIFT, Gesture, Surface
 from cupola.ui.widgets.quantity import GAIN, TIME
@@ -82,12 +81,12 @@ class ClipGestures:
     def reset(self, key: ClipKey, part: ClipPart) -> None:
         """A gain goes back to 0 dB, and a fade to what its edge has by itself."""
         session, file_s = self._document.session, self._media.file_seconds
-        edges = clip_edits.copy_clips(session, [key], file_s)[0].edges
+        edges = edits.copy_clips(session, [key], file_s)[0].edges
         plain = {"fade_in": edges.head.seconds, "fade_out": edges.tail.seconds, "gain": 0.0}
         if part in plain:
             change = partial(replace, **{"gain_db" if part == "gain" else part: plain[part]})
             label = "Reset clip gain" if part == "gain" else "Reset fade"
-            self._document.edit(label, clip_edits.change_clips(session, [key], change, file_s))
+            self._document.edit(label, edits.change_clips(session, [key], change, file_s))
 
     def _range(self, first: ClipKey, last: ClipKey) -> list[ClipKey]:
         ends = [clip_at(self._document.session, key) for key in (first, last)]
@@ -111,7 +110,7 @@ class _Drag:
     def __init__(
         self, surface: Surface, keys: list[ClipKey], part: ClipPart, press: QMouseEvent
     ) -> None:
-        self._surface, self._keys = surface, keys
+        self._studio, self._view, self._keys = surface.studio, surface.view, keys
         self._document, self._media = surface.document, surface.studio.media
         self._before = self._document.session
         self._clip = clip_at(self._before, keys[-1])
@@ -134,37 +133,29 @@ class _Drag:
 
     def _move(self, event: QMouseEvent) -> str:
         shift = self._snapper.shift([self._clip.start, self._media.end(self._clip)], event)
-        down = self._surface.view.track_at(event.position().y()) - self._keys[-1][0]
-        place = (
-            clip_edits.duplicate_clips
-            if self._copies and (shift or down)
-            else clip_edits.move_clips
-        )
+        down = self._view.track_at(event.position().y()) - self._keys[-1][0]
+        place = edits.duplicate_clips if self._copies and (shift or down) else edits.move_clips
         placed = place(self._before, self._keys, shift, down, self._media.file_seconds)
         label = "Copy clips" if self._copies else "Move clips"
-        place_clips(self._surface.studio, label, self._before, self._keys, placed, self.gesture)
-        return moment(self._surface, clip_at(placed[0], placed[1][-1]).start)
+        place_clips(self._studio, label, self._before, self._keys, placed, self.gesture)
+        return self._view.time_text(clip_at(placed[0], placed[1][-1]).start)
 
     def _trim_start(self, event: QMouseEvent) -> str:
         shift, file_s = self._snapper.shift([self._clip.start], event), self._media.file_seconds
         clip = self._edit(
-            "Trim clips", lambda c: clip_edits.trimmed_start(c, c.start + shift, file_s(c))
+            "Trim clips", lambda c: edits.trimmed_start(c, c.start + shift, file_s(c))
         )
-        return moment(self._surface, clip.start)
+        return self._view.time_text(clip.start)
 
     def _trim_end(self, event: QMouseEvent) -> str:
         end, file_s = self._media.end, self._media.file_seconds
         shift = self._snapper.shift([end(self._clip)], event)
-        clip = self._edit(
-            "Trim clips", lambda c: clip_edits.trimmed_end(c, end(c) + shift, file_s(c))
-        )
-        return moment(self._surface, end(clip))
+        clip = self._edit("Trim clips", lambda c: edits.trimmed_end(c, end(c) + shift, file_s(c)))
+        return self._view.time_text(end(clip))
 
     def _slip(self, event: QMouseEvent) -> str:
         shift, file_s = self._snapper.dragged_s(event), self._media.file_seconds
-        clip = self._edit(
-            "Slip clips", lambda c: clip_edits.slipped(c, c.offset - shift, file_s(c))
-        )
+        clip = self._edit("Slip clips", lambda c: edits.slipped(c, c.offset - shift, file_s(c)))
         return f"Offset {TIME.text(clip.offset)}"
 
     def _fade(self, fade: Fade, event: QMouseEvent) -> str:
@@ -174,7 +165,7 @@ class _Drag:
             file_s = self._media.file_seconds(clip)
             is_cut = clip.offset > 0 if fade == "fade_in" else clip.length is not None
             seconds = max(round(getattr(clip, fade) + longer, 4), CUT_FADE_S * is_cut)
-            return clip_edits.faded(clip, fade, seconds, file_s)
+            return edits.faded(clip, fade, seconds, file_s)
 
         return f"Fade {TIME.text(getattr(self._edit('Fade clips', change), fade))}"
 
@@ -183,13 +174,11 @@ class _Drag:
         self._gain_db += (self._y - event.position().y()) * rate
         self._y = event.position().y()
         by = round(self._gain_db, 1)
-        clip = self._edit("Change clip gain", lambda c: clip_edits.amplified(c, c.gain_db + by))
+        clip = self._edit("Change clip gain", lambda c: edits.amplified(c, c.gain_db + by))
         return GAIN.text(clip.gain_db)
 
     def _edit(self, label: str, change: ClipChange) -> Clip:
-        session = clip_edits.change_clips(
-            self._before, self._keys, change, self._media.file_seconds
-        )
+        session = edits.change_clips(self._before, self._keys, change, self._media.file_seconds)
         self._document.edit(label, session, self.gesture)
         self._document.select(clips=self._keys)
         return clip_at(session, self._keys[-1])

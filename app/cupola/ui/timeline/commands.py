@@ -132,7 +132,7 @@ class TimelineCommands:
         self._view.reveal(tracks[-1])
 
     def _type_points(self) -> None:
-        rows = (row for row in self._view.rows if (row.track, row.parameter) == self._lanes.focus)
+        rows = (row for row in self._view.rows if row.lane_key == self._lanes.focus)
         if self._lanes.focus and (lane := self._timeline.clips.lane_in(next(rows))):
             self._lanes.settled(self._lanes.focus)
             if self._lanes.points:

@@ -8,7 +8,16 @@ from PySide6.QtGui import QColor, QPainter
 from cupola.session.automation.curves import TURNING
 from cupola.session.model import Parameter
 from cupola.ui import theme
-from cupola.ui.timeline.lane_shape import stops_of
+from cupola.ui.drawing.primitives import (
+    CENTRE,
+    LEFT,
+    ONE_LINE,
+    RIGHT,
+    elided,
+    paint_plate,
+    paint_text,
+)
+from cupola.ui.timeline.lane_view import stops_of
 from cupola.ui.widgets.number_field import paint_slider
 from cupola.ui.widgets.painting import paint_switch
 from cupola.ui.widgets.quantity import GAIN, PARAMETERS
@@ -35,8 +44,7 @@ PARTS = {
 METER = QRectF(13, 22, WIDTH - 19, 3)
 
 _GROUP_BELOW_FROM = 46  # pixels of height
-_LEFT = Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine
-_RIGHT = Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignRight
+_MIDDLE = Qt.TextElideMode.ElideMiddle
 
 
 class TrackAppearance(NamedTuple):
@@ -55,18 +63,18 @@ class TrackAppearance(NamedTuple):
 
     def paint(self, height: int, painter: QPainter) -> None:
         parts = PARTS["clips"]
-        _paint_ground(painter, height, theme.SELECTED if self.is_selected else theme.PANEL)
+        painter.fillRect(
+            0, 0, WIDTH, height - 1, theme.SELECTED if self.is_selected else theme.PANEL
+        )
         painter.fillRect(0, 0, 6, height - 1, self.colour)
         room = parts["name"].adjusted(self._paint_group(painter, height), 0, 0, 0)
         painter.setFont(theme.font(12))
-        painter.setPen(theme.TEXT if self.is_heard else theme.FAINT)
-        elide = Qt.TextElideMode.ElideMiddle
-        painter.drawText(
-            room, _LEFT, painter.fontMetrics().elidedText(self.name, elide, int(room.width()))
-        )
-        painter.setFont(theme.font(11))
-        painter.setPen(theme.ACCENT if self.is_automated else theme.DIM)
-        painter.drawText(parts["gain"], _RIGHT, GAIN.text(self.gain_db).removesuffix(" dB"))
+        name = painter.fontMetrics().elidedText(self.name, _MIDDLE, int(room.width()))
+        ink = theme.TEXT if self.is_heard else theme.FAINT
+        paint_text(painter, room, name, ink, 12, LEFT | ONE_LINE)
+        ink = theme.ACCENT if self.is_automated else theme.DIM
+        gain = GAIN.text(self.gain_db).removesuffix(" dB")
+        paint_text(painter, parts["gain"], gain, ink, 11, RIGHT)
         paint_slider(painter, parts["fader"], GAIN, self.gain_db, self.colour)
         for part, letter in (("lanes", "A"), ("mute", "M"), ("solo", "S")):
             paint_switch(painter, parts[part], letter, getattr(self, part))
@@ -77,14 +85,11 @@ class TrackAppearance(NamedTuple):
             return 0
         name, is_below = PARTS["clips"]["name"], height >= _GROUP_BELOW_FROM
         painter.setFont(theme.font(9))
-        metrics = painter.fontMetrics()
-        text = metrics.elidedText(self.group, Qt.TextElideMode.ElideRight, 200 if is_below else 36)
-        chip = QRectF(name.left(), 29 if is_below else 5, metrics.horizontalAdvance(text) + 6, 13)
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(theme.GROUND)
-        painter.drawRoundedRect(chip, 3, 3)
-        painter.setPen(theme.DIM)
-        painter.drawText(chip, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextSingleLine, text)
+        text = elided(painter, self.group, 200 if is_below else 36)
+        width = painter.fontMetrics().horizontalAdvance(text) + 6
+        chip = QRectF(name.left(), 29 if is_below else 5, width, 13)
+        paint_plate(painter, chip, theme.GROUND)
+        paint_text(painter, chip, text, theme.DIM, 9, CENTRE | ONE_LINE)
         return 0 if is_below else chip.width() + 3
 
 
@@ -101,27 +106,28 @@ class LaneAppearance(NamedTuple):
         parts, (name, quantity) = PARTS["lane"], PARAMETERS[self.parameter]
         _paint_under_track(painter, height, self.colour)
         state = "recording" if self.is_recording else "bypassed" if self.is_bypassed else ""
-        painter.setFont(theme.font(11))
-        painter.setPen(theme.ERROR if self.is_recording else theme.DIM)
-        painter.drawText(QRectF(24, 4, 140, 18), _LEFT, f"{name}, {state}" if state else name)
+        ink = theme.ERROR if self.is_recording else theme.DIM
+        title = f"{name}, {state}" if state else name
+        paint_text(painter, QRectF(24, 4, 140, 18), title, ink, 11, LEFT)
         if self.has_points:
             paint_switch(painter, parts["bypass"], "B", theme.WARNING if self.is_bypassed else None)
             _paint_icon(painter, parts["clear"], "eraser")
         _paint_icon(painter, parts["hide"], "eye-off-outline")
-        painter.setFont(theme.font(9))
-        painter.setPen(theme.FAINT)
         low, *_, high = (quantity.text(v) for v in stops_of(self.parameter))
         if self.parameter in TURNING:
             low, high = "right 180°", "left 180°"
         for text, top in ((high, 1), (low, height - 14)):
-            painter.drawText(QRectF(0, top, WIDTH - 6, 12), _RIGHT, text)
+            paint_text(painter, QRectF(0, top, WIDTH - 6, 12), text, theme.FAINT, 9, RIGHT)
 
 
-def paint_more(colour: QColor, height: int, painter: QPainter) -> None:
-    _paint_under_track(painter, height, colour)
-    painter.setFont(theme.font(11))
-    painter.setPen(theme.DIM)
-    painter.drawText(QRectF(24, 0, 200, height - 1), _LEFT, "+ More lanes")
+class MoreAppearance(NamedTuple):
+    """The header of the row that offers more lanes."""
+
+    colour: QColor
+
+    def paint(self, height: int, painter: QPainter) -> None:
+        _paint_under_track(painter, height, self.colour)
+        paint_text(painter, QRectF(24, 0, 200, height - 1), "+ More lanes", theme.DIM, 11, LEFT)
 
 
 def _paint_icon(painter: QPainter, box: QRectF, name: str) -> None:
@@ -129,11 +135,7 @@ def _paint_icon(painter: QPainter, box: QRectF, name: str) -> None:
     theme.icon(name, dim=True).paint(painter, box.adjusted(3, 2, -3, -2).toRect())
 
 
-def _paint_ground(painter: QPainter, height: int, colour: QColor) -> None:
-    painter.fillRect(0, 0, WIDTH, height - 1, colour)
-
-
 def _paint_under_track(painter: QPainter, height: int, colour: QColor) -> None:
-    _paint_ground(painter, height, theme.blend(theme.GROUND, theme.PANEL, 0.6))
+    painter.fillRect(0, 0, WIDTH, height - 1, theme.blend(theme.GROUND, theme.PANEL, 0.6))
     painter.fillRect(0, height - 1, WIDTH, 1, theme.LINE)
     painter.fillRect(0, 0, 6, height, theme.faded(colour, 0.35))

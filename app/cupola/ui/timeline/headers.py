@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import QPointF, QRectF, QSize, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QMenu
 
@@ -21,6 +21,7 @@ from cupola.session.mixing.groups import audible, short_name
 from cupola.session.model import Parameter
 from cupola.ui import theme
 from cupola.ui.dialogs.prompts import choose_colour
+from cupola.ui.drawing.primitives import LEFT, paint_text
 from cupola.ui.editors.selection import extend_selection, rename_track, switch_track
 from cupola.ui.state.studio import Studio
 from cupola.ui.timeline.header_painting import (
@@ -28,13 +29,12 @@ from cupola.ui.timeline.header_painting import (
     PARTS,
     WIDTH,
     LaneAppearance,
+    MoreAppearance,
     TrackAppearance,
-    paint_more,
 )
 from cupola.ui.timeline.lane_gestures import typed_quantity
+from cupola.ui.timeline.lane_view import value_text
 from cupola.ui.timeline.lanes import LaneKey, Lanes
-from cupola.ui.timeline.readings import value_text
-from cupola.ui.timeline.row_cache import RowCache
 from cupola.ui.timeline.surface import Gesture, Surface
 from cupola.ui.timeline.viewport import LANE_HEIGHT, LANE_HEIGHTS, ROW_HEIGHTS, Row, Viewport
 from cupola.ui.widgets.level_meter import paint_meter
@@ -65,20 +65,13 @@ class Headers(Surface):
 
     def __init__(self, studio: Studio, viewport: Viewport, lanes: Lanes) -> None:
         super().__init__(studio, viewport)
-        self._lanes, self._transport = lanes, studio.transport
-        self._cache = RowCache()
+        self._lanes = lanes
         self._heard: list[bool] | None = None
         self._drop_index: int | None = None  # the track above which the dragged ones would go
         self.setFixedWidth(WIDTH)
         self.setStatusTip(_HINT)
         self.document.changed.connect(self._follow_session)
-        for signal in (
-            viewport.changed,
-            self.document.selection_changed,
-            self._transport.metered,
-            self._transport.moved,
-        ):
-            signal.connect(self.update)
+        self.update_on(self.document.selection_changed, self.transport.metered)
 
     def part(self, index: int, name: str) -> QRectF:
         return self.part_of(self.view.track_row(index), name)
@@ -88,10 +81,8 @@ class Headers(Surface):
 
     def rename(self, index: int) -> None:
         self.view.reveal(index)
-        name = self.document.session.tracks[index].name
-        self._open_entry(
-            self.part(index, "name"), name, partial(rename_track, self.document, index)
-        )
+        rename = partial(rename_track, self.document, index)
+        self._open_entry(self.part(index, "name"), self.document.session.tracks[index].name, rename)
 
     def reorder(self, before: int) -> None:
         """Put the selected tracks above the one that has this index now."""
@@ -107,7 +98,7 @@ class Headers(Surface):
         self._lanes.edit("Bypass lane", key, with_bypass(track, key[1], on))
 
     def clear_lane(self, key: LaneKey) -> None:
-        track = without_lane(self._lanes.settled(key), key[1], self._transport.position_s)
+        track = without_lane(self._lanes.settled(key), key[1], self.transport.position_s)
         self._lanes.edit("Clear lane", key, track)
 
     def press(self, event: QMouseEvent) -> Gesture | None:
@@ -120,15 +111,15 @@ class Headers(Surface):
         together = document.selected_tracks if index in document.selected_tracks else (index,)
         if event.button() != Qt.MouseButton.LeftButton:
             document.focus_track(index)
-            self._lanes.select((index, row.parameter) if row.parameter else None)
+            self._lanes.select(row.lane_key)
             menu = "lane" if row.parameter else "track"
             return Gesture(click=partial(self.ask_for_menu, menu, point))
         if part == "edge":
             return self._resize(row, together, point)
         if part == "more":
             return Gesture(click=partial(self._offer_lanes, index, point))
-        if row.parameter:
-            self._press_lane((index, row.parameter), part)
+        if row.lane_key:
+            self._press_lane(row.lane_key, part)
         elif part == "lanes":
             self._lanes.toggle([*(other for other in together if other != index), index])
             self.view.reveal(index)
@@ -157,13 +148,9 @@ class Headers(Surface):
             self.mousePressEvent(event)
         elif part == "edge":
             self._set_height(row, document.selected_tracks, None)
-        elif part == "value" and row.parameter:
-            value = value_at(
-                document.session.tracks[row.track], row.parameter, self._transport.position_s
-            )
-            text = PARAMETERS[row.parameter][1].text(value)
-            typed = partial(self._type_point, (row.track, row.parameter))
-            self._open_entry(self.part_of(row, "value"), text, typed)
+        elif part == "value" and (key := row.lane_key):
+            text = PARAMETERS[key[1]][1].text(self._value(*key))
+            self._open_entry(self.part_of(row, "value"), text, partial(self._type_point, key))
         elif row.kind != "clips" or part in ("lanes", "mute", "solo"):
             if part != "hide":  # another lane has just moved under the pointer
                 self.mousePressEvent(event)
@@ -171,7 +158,7 @@ class Headers(Surface):
             self._set_gain(row.track, "0")
         elif part == "gain":
             box = self.part(row.track, "gain").adjusted(-30, 0, 0, 0)
-            text = GAIN.text(self._gain(row.track))
+            text = GAIN.text(self._value(row.track))
             self._open_entry(box, text, partial(self._set_gain, row.track))
         elif part == "colour":
             choose_colour(self, document)
@@ -183,28 +170,19 @@ class Headers(Surface):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         """Each row is kept as a picture, so that playing draws little but meters and values."""
-        view, ratio, meters = self.view, self.devicePixelRatioF(), self._transport.meters
-        self._cache.begin_frame()
+        view, meters = self.view, self.transport.meters
+        self.cache.begin_frame()
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), theme.PANEL)
             for row in view.rows_between(0, self.height()):
                 y, appearance = row.top - view.top, self._appearance(row)
-                paint = (
-                    partial(paint_more, appearance)
-                    if isinstance(appearance, QColor)
-                    else appearance.paint
-                )
-                picture = self._cache.get(
-                    row[:3], appearance, QSize(WIDTH, row.height), ratio, partial(paint, row.height)
-                )
-                painter.drawPixmap(0, y, picture)
+                paint = partial(appearance.paint, row.height)
+                painter.drawPixmap(0, y, self.cache.row(row[:3], row.height, appearance, paint))
                 if row.kind == "clips":
                     level, held = meters.track(row.track), meters.track_held(row.track)
                     paint_meter(painter, METER.translated(0, y), level, held=held)
-                elif row.parameter:
-                    self._paint_value(
-                        painter, self.part_of(row, "value"), (row.track, row.parameter)
-                    )
+                elif row.lane_key:
+                    self._paint_value(painter, self.part_of(row, "value"), row.lane_key)
             painter.fillRect(WIDTH - 1, 0, 1, self.height(), theme.LINE)
             if not self.is_held:
                 self._drop_index = None
@@ -212,18 +190,15 @@ class Headers(Surface):
                 painter.fillRect(0, view.y(self._drop_index) - 1, WIDTH, 3, theme.ACCENT)
 
     def _paint_value(self, painter: QPainter, box: QRectF, key: LaneKey) -> None:
-        track, parameter = self._lanes.track(key), key[1]
-        text = value_text(parameter, value_at(track, parameter, self._transport.position_s))
-        painter.setFont(theme.font(12))
-        painter.setPen(theme.ACCENT if is_automated(track, parameter) else theme.TEXT)
-        painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, text)
+        colour = theme.ACCENT if is_automated(self._lanes.track(key), key[1]) else theme.TEXT
+        paint_text(painter, box, value_text(key[1], self._value(*key)), colour, 12, LEFT)
 
-    def _appearance(self, row: Row) -> TrackAppearance | LaneAppearance | QColor:
+    def _appearance(self, row: Row) -> TrackAppearance | LaneAppearance | MoreAppearance:
         session, index = self.document.session, row.track
         track = session.tracks[index]
         colour = theme.track_colour(track)
         if row.kind == "more":
-            return colour
+            return MoreAppearance(colour)
         if parameter := row.parameter:
             return LaneAppearance(
                 parameter, colour, bool(lane(track, parameter)),
@@ -234,7 +209,7 @@ class Headers(Surface):
         group = next((group for group in session.groups if group.name == track.group), None)
         has_points = any(lane(track, each) for each in ALL_PARAMETERS)
         return TrackAppearance(
-            short_name(track), track.group, colour, round(self._gain(index), 1),
+            short_name(track), track.group, colour, round(self._value(index), 1),
             is_automated(track, "gain_db"),
             _lit(theme.ACCENT, bool(self._lanes.shown(index)), has_points),
             _lit(theme.ERROR, track.mute, bool(group and group.mute)),
@@ -276,7 +251,7 @@ class Headers(Surface):
 
     def _drag_fader(self, index: int, point: QPointF) -> Gesture:
         self.document.focus_track(index)
-        slider = SliderDrag(GAIN, self._gain(index), point.x(), 120)
+        slider = SliderDrag(GAIN, self._value(index), point.x(), 120)
 
         def drag(event: QMouseEvent) -> None:
             self.studio.parameters.set("gain_db", slider.value(event.position().x(), event), slider)
@@ -310,10 +285,9 @@ class Headers(Surface):
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         hidden = [each for each in lanes.offered(index) if each not in lanes.shown(index)]
         for parameter in hidden:
-            name = PARAMETERS[parameter][0] + (
-                " (has points)" if lanes.lane((index, parameter)) else ""
-            )
-            menu.addAction(name, partial(self._add_lanes, index, [parameter]))
+            note = " (has points)" if lanes.lane((index, parameter)) else ""
+            add = partial(self._add_lanes, index, [parameter])
+            menu.addAction(PARAMETERS[parameter][0] + note, add)
         menu.addSeparator()
         menu.addAction("All", partial(self._add_lanes, index, hidden))
         menu.popup(self.mapToGlobal(point.toPoint()))
@@ -322,8 +296,8 @@ class Headers(Surface):
         self._lanes.show([index], parameters, True)
         self.view.reveal(index)
 
-    def _gain(self, index: int) -> float:
-        return value_at(self.document.session.tracks[index], "gain_db", self._transport.position_s)
+    def _value(self, index: int, parameter: Parameter = "gain_db") -> float:
+        return value_at(self.document.session.tracks[index], parameter, self.transport.position_s)
 
     def _set_gain(self, index: int, text: str) -> None:
         if (gain := GAIN.parse(text)) is not None:
@@ -331,7 +305,7 @@ class Headers(Surface):
 
     def _type_point(self, key: LaneKey, text: str) -> None:
         if (value := typed_quantity(key[1]).parse(text)) is not None:
-            seconds = round(self._transport.position_s, 6)
+            seconds = round(self.transport.position_s, 6)
             track, _ = add_point(self._lanes.settled(key), key[1], seconds, value)
             self._lanes.edit("Add point", key, track)
 
@@ -344,10 +318,8 @@ class Headers(Surface):
             return None, ""
         if row.kind != "more" and point.y() >= self.view.rect(row).bottom() - _EDGE:
             return row, "edge"
-        part = next(
-            (name for name in PARTS[row.kind] if self.part_of(row, name).contains(point)), ""
-        )
-        is_idle = row.parameter and not self._lanes.lane((row.track, row.parameter))
+        under = (name for name in PARTS[row.kind] if self.part_of(row, name).contains(point))
+        part, is_idle = next(under, ""), row.lane_key and not self._lanes.lane(row.lane_key)
         return row, "" if is_idle and part in ("bypass", "clear") else part
 
 

@@ -19,10 +19,9 @@ from cupola.session.automation.lanes import (
     remove_points,
 )
 from cupola.session.model import Parameter, Track
-from cupola.ui.timeline.lane_shape import LaneShape
+from cupola.ui.timeline.lane_view import LaneShape, value_text
 from cupola.ui.timeline.lanes import Lanes
 from cupola.ui.timeline.popover import Popover
-from cupola.ui.timeline.readings import moment, value_text
 from cupola.ui.timeline.snapping import Snapper
 from cupola.ui.timeline.surface import ALT, CTRL, SHIFT, Gesture, Surface
 from cupola.ui.timeline.viewport import Row
@@ -76,9 +75,8 @@ class LaneGestures:
     def within(self, area: QRectF) -> list[int]:
         corners = as_array(area.topLeft()), as_array(area.bottomRight())
         points = self.shape.points
-        return list(
-            map(int, np.flatnonzero(((points >= corners[0]) & (points <= corners[1])).all(1)))
-        )
+        is_inside = ((points >= corners[0]) & (points <= corners[1])).all(axis=1)
+        return [int(index) for index in np.flatnonzero(is_inside)]
 
     def press(self, event: QMouseEvent) -> Gesture | None:
         """None if there is nothing to take hold of."""
@@ -199,7 +197,7 @@ class LaneGestures:
             self._edit("Move points", track, gesture)
             self._lanes.select(self._key, indices)
             point = lane(track, parameter)[indices[-1]]
-            return f"{value_text(parameter, point[1])}  at  {moment(self._surface, point[0])}"
+            return f"{value_text(parameter, point[1])}  at  {self._view.time_text(point[0])}"
 
         gesture.drag, gesture.scrolls_across = drag, True
         return gesture

@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 
 from PySide6.QtCore import QPointF, Qt, QTimer
-from PySide6.QtWidgets import QApplication, QFrame, QHBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QFrame, QWidget
 
 from cupola.ui import theme
+from cupola.ui.editors.boxes import hbox
 from cupola.ui.state.document import Document
 from cupola.ui.widgets.controls import label
 from cupola.ui.widgets.text_entry import TextEntry
@@ -23,8 +24,7 @@ class Popover(QFrame):
         super().__init__(window)
         self._over, self._entries = over, list(entries.values())
         self.setStyleSheet(_STYLE)
-        line = QHBoxLayout(self)
-        line.setContentsMargins(8, 5, 6, 5)
+        self.setLayout(line := hbox(margins=(8, 5, 6, 5)))
         for name, entry in entries.items():
             entry.setFixedWidth(96)
             entry.setAccessibleName(name)

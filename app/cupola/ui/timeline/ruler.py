@@ -17,13 +17,12 @@ from PySide6.QtWidgets import QMenu
 
 from cupola.session.markers import change_marker, remove_marker
 from cupola.ui import theme
+from cupola.ui.drawing.primitives import CENTRE, ONE_LINE, elided, fill_polygon, paint_text
 from cupola.ui.state.studio import Studio
 from cupola.ui.timeline.popover import Popover
-from cupola.ui.timeline.readings import bars, moment
-from cupola.ui.timeline.row_cache import RowCache
 from cupola.ui.timeline.snapping import Snapper
 from cupola.ui.timeline.surface import ALT, Gesture, Surface
-from cupola.ui.timeline.viewport import Viewport
+from cupola.ui.timeline.viewport import Viewport, bars
 from cupola.ui.widgets.controls import show_hint
 from cupola.ui.widgets.number_field import NumberEntry
 from cupola.ui.widgets.quantity import MOMENT, clock
@@ -32,6 +31,7 @@ from cupola.ui.widgets.text_entry import TextEntry
 HEIGHT = 32
 _FLAG_HEIGHT, _FLAG_WIDTHS = 13, (8, 160)
 _GRIP = 6
+_PLAYHEAD = QPolygonF([QPointF(0, 0), QPointF(-6, -8), QPointF(6, -8)])
 _HINT = "Click to move the playhead  ·  Drag to set the loop range  ·  Double-click to clear it"
 _MARKER_HINT = (
     "Double-click to go there  ·  Drag to move  ·  Right-click: name  ·  Alt-click: delete"
@@ -43,16 +43,8 @@ class Ruler(Surface):
 
     def __init__(self, studio: Studio, viewport: Viewport) -> None:
         super().__init__(studio, viewport)
-        self._transport = studio.transport
-        self._cache = RowCache()
         self.setFixedHeight(HEIGHT)
-        for signal in (
-            viewport.changed,
-            self.document.changed,
-            self._transport.moved,
-            self._transport.state_changed,
-        ):
-            signal.connect(self.update)
+        self.update_on(self.document.changed, self.transport.state_changed)
 
     def flags(self) -> dict[int, QRectF]:
         """Of the markers in view, by index. Each stops short of the next."""
@@ -98,12 +90,12 @@ class Ruler(Surface):
             return self._move_marker(marker, event)
         snapper = Snapper(self, event)
         seconds, other_end = snapper.moment(event), self._other_end(point.x())
-        on_playhead = abs(point.x() - self.view.x(self._transport.position_s)) <= _GRIP
+        on_playhead = abs(point.x() - self.view.x(self.transport.position_s)) <= _GRIP
         if other_end is None and on_playhead and point.y() > HEIGHT - 10:
-            gesture = Gesture(lambda e: self._transport.seek(snapper.moment(e)), is_fragile=False)
+            gesture = Gesture(lambda e: self.transport.seek(snapper.moment(e)), is_fragile=False)
         else:
             gesture = self._set_loop(seconds if other_end is None else other_end, snapper)
-        gesture.click, gesture.scrolls_across = partial(self._transport.seek, seconds), True
+        gesture.click, gesture.scrolls_across = partial(self.transport.seek, seconds), True
         return gesture
 
     def hover(self, point: QPointF) -> Qt.CursorShape:
@@ -116,15 +108,15 @@ class Ruler(Surface):
         if (index := self._marker_at(point)) is None:
             return ""
         marker = self.document.session.markers[index]
-        return f"{marker.name}\n{moment(self, marker.time)}".strip()
+        return f"{marker.name}\n{self.view.time_text(marker.time)}".strip()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         session = self.document.session
         if (index := self._marker_at(event.position())) is not None:
-            self._transport.seek(session.markers[index].time)
+            self.transport.seek(session.markers[index].time)
         elif session.loop and not event.modifiers():
             self.document.edit("Clear loop range", replace(session, loop=None))
-            self._transport.set_looping(False)
+            self.transport.set_looping(False)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         self.view.zoom(1.25 ** (event.angleDelta().y() / 120), event.position().x())
@@ -133,19 +125,13 @@ class Ruler(Surface):
         view, session = self.view, self.document.session
         appearance = (
             view.left_s, view.scale, view.in_bars, session.tempo, session.markers, session.loop,
-            self._transport.looping,
+            self.transport.looping,
         )  # fmt: skip
-        self._cache.begin_frame()
-        scale = self._cache.get(
-            "", appearance, self.size(), self.devicePixelRatioF(), self._paint_scale
-        )
         with QPainter(self) as painter:
-            painter.drawPixmap(0, 0, scale)
+            painter.drawPixmap(0, 0, self.cache.whole(appearance, self._paint_scale))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(Qt.PenStyle.NoPen)
-            painter.setBrush(theme.TEXT)
-            tip = QPointF(round(view.x(self._transport.position_s)) + 0.5, HEIGHT)
-            painter.drawPolygon(QPolygonF([tip, tip + QPointF(-6, -8), tip + QPointF(6, -8)]))
+            tip = QPointF(round(view.x(self.transport.position_s)) + 0.5, HEIGHT)
+            fill_polygon(painter, _PLAYHEAD.translated(tip), theme.TEXT)
             self.paint_reading(painter)
 
     def _set_loop(self, fixed_s: float, snapper: Snapper) -> Gesture:
@@ -157,7 +143,7 @@ class Ruler(Surface):
 
         def drop() -> None:
             if self.document.session.loop:
-                self._transport.set_looping(True)
+                self.transport.set_looping(True)
 
         gesture = Gesture(drag, drop=drop, is_fragile=False)
         return gesture
@@ -169,7 +155,7 @@ class Ruler(Surface):
         def drag(event: QMouseEvent) -> str:
             time = MOMENT.limited(round(was + snapper.shift([was], event), 9))
             self.document.edit("Move marker", change_marker(before, index, time=time), gesture)
-            return moment(self, time)
+            return self.view.time_text(time)
 
         gesture = Gesture(drag, scrolls_across=True)
         if press.modifiers() & ALT:
@@ -191,18 +177,15 @@ class Ruler(Surface):
         session = self.document.session
         painter.fillRect(self.rect(), theme.PANEL)
         if session.loop:
-            colour = theme.ACCENT if self._transport.looping else theme.FAINT
+            colour = theme.ACCENT if self.transport.looping else theme.FAINT
             self._paint_loop(painter, session.loop, colour)
         painter.setFont(theme.font(10))
         self._paint_ticks(painter)
-        painter.setPen(theme.GROUND)
         for index, flag in reversed(self.flags().items()):
             painter.fillRect(flag, theme.WARNING)
             painter.fillRect(QRectF(flag.left(), 1, 1, HEIGHT), theme.WARNING)
-            name = painter.fontMetrics().elidedText(
-                session.markers[index].name, Qt.TextElideMode.ElideRight, int(flag.width()) - 6
-            )
-            painter.drawText(flag, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextSingleLine, name)
+            name = elided(painter, session.markers[index].name, flag.width() - 6)
+            paint_text(painter, flag, name, theme.GROUND, 10, CENTRE | ONE_LINE)
 
     def _paint_loop(self, painter: QPainter, loop: tuple[float, float], colour: QColor) -> None:
         left, right = (min(max(self.view.x(s), -9), self.width() + 9) for s in loop)

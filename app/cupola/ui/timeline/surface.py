@@ -3,11 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, QTimer, Signal
-from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, QTimer, Signal, SignalInstance
+from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QWheelEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from cupola.ui import theme
+from cupola.ui.drawing.pixmap_cache import PixmapCache
+from cupola.ui.drawing.primitives import CENTRE
 from cupola.ui.state.studio import Studio
 from cupola.ui.timeline.viewport import Viewport
 from cupola.ui.widgets.controls import plain_tip
@@ -48,6 +50,8 @@ class Surface(QWidget):
     def __init__(self, studio: Studio, viewport: Viewport) -> None:
         super().__init__()
         self.studio, self.document, self.view = studio, studio.document, viewport
+        self.transport = studio.transport
+        self.cache = PixmapCache(self)
         self.is_held = False
         self._gesture: Gesture | None = None
         self._pressed = QPointF()
@@ -69,6 +73,11 @@ class Surface(QWidget):
 
     def tip(self, point: QPointF) -> str:
         raise NotImplementedError
+
+    def update_on(self, *signals: SignalInstance) -> None:
+        """Repaint after these signals, and whenever the view or the playhead moves."""
+        for signal in (self.view.changed, self.transport.moved, *signals):
+            signal.connect(self.update)
 
     def ask_for_menu(self, name: str, point: QPointF) -> None:
         self.menu_wanted.emit(name, self.mapToGlobal(point.toPoint()))
@@ -104,6 +113,9 @@ class Surface(QWidget):
         self._let_go()
         self.update()
 
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        self.view.wheel(event, event.position().x())
+
     def paint_reading(self, painter: QPainter) -> None:
         if not (self._reading and self._latest):
             return
@@ -116,7 +128,7 @@ class Surface(QWidget):
         )
         painter.fillRect(box, theme.RAISED)
         painter.setPen(theme.TEXT)
-        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, self._reading)
+        painter.drawText(box, CENTRE, self._reading)
 
     def _valid_gesture(self) -> Gesture | None:
         if self._gesture and self._gesture.is_fragile:

@@ -5,15 +5,15 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QHideEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
-from PySide6.QtWidgets import QHBoxLayout, QWidget
+from PySide6.QtGui import QHideEvent, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QWidget
 
 from cupola.session.values import MAX_SECONDS
 from cupola.session.video.picture import framing_of
 from cupola.session.video.video_edits import move_video
 from cupola.ui import theme
+from cupola.ui.editors.boxes import hbox
 from cupola.ui.state.studio import Studio
-from cupola.ui.timeline.row_cache import RowCache
 from cupola.ui.timeline.snapping import Snapper
 from cupola.ui.timeline.surface import ALT, Gesture, Surface
 from cupola.ui.timeline.viewport import Viewport
@@ -44,13 +44,9 @@ class LaneHeader(QWidget):
             lambda seconds: document.edit(_MOVE, move_video(document.session, seconds)),
             width=92,
         )
-        line = QHBoxLayout(self)
-        line.setContentsMargins(6, 0, 8, 0)
         tip = "Show the picture (Alt+I)"
-        line.addWidget(button("Video", self._picture.show_requested.emit, tip, "filmstrip", "flat"))
-        line.addStretch()
-        line.addWidget(label("Start", "dim"))
-        line.addWidget(self.start)
+        show = button("Video", self._picture.show_requested.emit, tip, "filmstrip", "flat")
+        self.setLayout(hbox(show, None, label("Start", "dim"), self.start, margins=(6, 0, 8, 0)))
         self._picture.changed.connect(self._show)
         self.hide()
 
@@ -65,14 +61,12 @@ class VideoLane(Surface):
 
     def __init__(self, studio: Studio, viewport: Viewport) -> None:
         super().__init__(studio, viewport)
-        self._picture, self._transport = studio.picture, studio.transport
+        self._picture = studio.picture
         self._thumbnails: Thumbnails | None = None
-        self._cache = RowCache()
         self.setFixedHeight(_HEIGHT)
         self.hide()
         self._picture.changed.connect(self._follow_video)
-        for signal in (viewport.changed, self._transport.moved):
-            signal.connect(self.update)
+        self.update_on()
 
     def box(self) -> QRectF:
         video, info = self._picture.video, self._picture.info
@@ -106,18 +100,15 @@ class VideoLane(Surface):
             return _START.text(start)
 
         def scrub(event: QMouseEvent) -> None:
-            self._transport.seek(self.view.seconds(event.position().x()))
+            self.transport.seek(self.view.seconds(event.position().x()))
 
-        is_on_video = box.left() <= point.x() <= box.right()
-        is_on_playhead = abs(point.x() - self.view.x(self._transport.position_s)) <= 4
-        gesture = Gesture(move) if is_on_video and not is_on_playhead else Gesture(scrub)
+        gesture = Gesture(move if self._moves_video(point) else scrub)
         seconds = self.view.seconds(point.x())
-        gesture.click, gesture.scrolls_across = lambda: self._transport.seek(seconds), True
+        gesture.click, gesture.scrolls_across = lambda: self.transport.seek(seconds), True
         return gesture
 
     def hover(self, point: QPointF) -> Qt.CursorShape:
-        is_on_playhead = abs(point.x() - self.view.x(self._transport.position_s)) <= 4
-        if is_on_playhead or not self.box().left() <= point.x() <= self.box().right():
+        if not self._moves_video(point):
             show_hint(self, "Drag to scrub")
             return Qt.CursorShape.SizeHorCursor
         show_hint(self, _HINT)
@@ -131,23 +122,22 @@ class VideoLane(Surface):
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self._picture.show_requested.emit()
 
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        self.view.wheel(event, event.position().x())
-
     def hideEvent(self, event: QHideEvent) -> None:
         if self._thumbnails:
             self._thumbnails.want(())
-        self._cache.clear()
+        self.cache.clear()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        self._cache.begin_frame()
-        ratio = self.devicePixelRatioF()
-        strip = self._cache.get("strip", self.box(), self.size(), ratio, self._paint_strip)
+        strip = self.cache.whole(self.box(), self._paint_strip)
         with QPainter(self) as painter:
             painter.drawPixmap(0, 0, strip)
-            if 0 <= (x := self.view.x(self._transport.position_s)) <= self.width():
+            if 0 <= (x := self.view.x(self.transport.position_s)) <= self.width():
                 painter.fillRect(round(x), 0, 1, _HEIGHT, theme.TEXT)
             self.paint_reading(painter)
+
+    def _moves_video(self, point: QPointF) -> bool:
+        is_on_playhead = abs(point.x() - self.view.x(self.transport.position_s)) <= 4
+        return self.box().left() <= point.x() <= self.box().right() and not is_on_playhead
 
     def _follow_video(self) -> None:
         self.setVisible(self._picture.video is not None)
@@ -156,7 +146,7 @@ class VideoLane(Surface):
         self._redraw()
 
     def _redraw(self) -> None:
-        self._cache.clear()
+        self.cache.clear()
         self.update()
 
     def _paint_strip(self, painter: QPainter) -> None:

@@ -6,11 +6,12 @@ from typing import Literal, NamedTuple
 from PySide6.QtCore import QObject, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QWheelEvent
 
-from cupola.session.model import Parameter
-from cupola.session.snapping import SnapGrid, bar_grid, clock_grid
+from cupola.session.model import Parameter, Tempo
+from cupola.session.snapping import SnapGrid, bar_and_beat, bar_grid, clock_grid
 from cupola.session.values import MAX_SECONDS
 from cupola.ui.state.document import Document
-from cupola.ui.timeline.lanes import Lanes
+from cupola.ui.timeline.lanes import LaneKey, Lanes
+from cupola.ui.widgets.quantity import clock
 
 ROW_HEIGHTS = (26, 400)
 LANE_HEIGHT = 60
@@ -28,6 +29,10 @@ class Row(NamedTuple):
     parameter: Parameter | None
     top: int
     height: int
+
+    @property
+    def lane_key(self) -> LaneKey | None:
+        return (self.track, self.parameter) if self.parameter else None
 
 
 class Viewport(QObject):
@@ -75,6 +80,10 @@ class Viewport(QObject):
     def seconds(self, x: float) -> float:
         return min(max(self.left_s + x / self.scale, 0.0), MAX_SECONDS)
 
+    def time_text(self, seconds: float) -> str:
+        """A time, written in the units of the ruler."""
+        return bars(self._document.session.tempo, seconds) if self.in_bars else clock(seconds)
+
     def unscrolled(self, point: QPointF) -> QPointF:
         """(seconds, pixels from the first track), which stay put while the view scrolls."""
         return QPointF(self.left_s + point.x() / self.scale, point.y() + self.top)
@@ -84,9 +93,8 @@ class Viewport(QObject):
 
     def y(self, track: int) -> int:
         """The top of a track, or of the space below the last."""
-        return (
-            self._track_rows[track].top if track < len(self._track_rows) else self.bottom
-        ) - self.top
+        rows = self._track_rows
+        return (rows[track].top if track < len(rows) else self.bottom) - self.top
 
     def track_row(self, track: int) -> Row:
         return self._track_rows[track]
@@ -173,3 +181,9 @@ class Viewport(QObject):
 
     def _index(self, y: float) -> int:
         return max(bisect(self.rows, y + self.top, key=lambda row: row.top) - 1, 0)
+
+
+def bars(tempo: Tempo, seconds: float, fields: int = 3) -> str:
+    """Such as 17.3.50: the bar, the beat, and hundredths of a beat."""
+    bar, beat = bar_and_beat(tempo, seconds)
+    return ".".join((str(bar), str(int(beat)), f"{int(beat % 1 * 100 + 1e-6):02}")[:fields])

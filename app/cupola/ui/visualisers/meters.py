@@ -14,6 +14,7 @@ from cupola.live.meters import Meters
 from cupola.phrases import with_minus
 from cupola.spatial.layouts.layout import MAX_OUTPUTS, Speaker
 from cupola.ui import theme
+from cupola.ui.drawing.primitives import RIGHT, paint_text
 from cupola.ui.state.studio import Studio
 from cupola.ui.visualisers.view import LiveView
 from cupola.ui.widgets.level_meter import FLOOR_DB, paint_meter
@@ -238,10 +239,7 @@ def _lamp(bar: QRectF) -> QRectF:
 
 
 def _paint_scale(painter: QPainter, bar: QRectF) -> None:
-    painter.setFont(theme.font(9))
-    painter.setPen(theme.DIM)
     step = next((step for step in (6, 12, 30) if bar.height() * step / -FLOOR_DB >= 14), 60)
     for down in range(0, int(-FLOOR_DB), step):
         box = QRectF(0, bar.top() + bar.height() * down / -FLOOR_DB - 6, _SCALE_ROOM - 5, 12)
-        right = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-        painter.drawText(box, right, f"−{down}" if down else "0")
+        paint_text(painter, box, f"−{down}" if down else "0", theme.DIM, 9, RIGHT)

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QScrollArea, QWidget
 from cupola.spatial.coordinates import degrees_between, to_vectors
 from cupola.spatial.metrics.advice import BLURRED_RE, MISPLACED_DEG
 from cupola.ui import theme
+from cupola.ui.drawing.primitives import LEFT, RIGHT, elided
 from cupola.ui.state.analyser import Need
 from cupola.ui.state.document import Document
 from cupola.ui.state.studio import Studio
@@ -18,8 +19,6 @@ from cupola.ui.visualisers.view import LiveView
 ROW = 20
 _NUMBER = 36
 _ERROR = 46
-_LEFT = Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignLeft
-_RIGHT = Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignRight
 
 
 class VectorRow(NamedTuple):
@@ -68,8 +67,8 @@ class VectorTable(QWidget):
             painter.setPen(theme.DIM)
             _, *bars, error = self._columns(0)
             for box, title in zip(bars, ("|rE|", "|rV|"), strict=True):
-                painter.drawText(box.adjusted(0, 0, _NUMBER - box.width() - 6, 0), _RIGHT, title)
-            painter.drawText(error, _RIGHT, "Error")
+                painter.drawText(box.adjusted(0, 0, _NUMBER - box.width() - 6, 0), RIGHT, title)
+            painter.drawText(error, RIGHT, "Error")
             for line, row in enumerate(self.rows, 1):
                 if event.region().intersects(QRectF(0, line * ROW, self.width(), ROW).toRect()):
                     self._paint_row(painter, line * ROW, row)
@@ -86,9 +85,7 @@ class VectorTable(QWidget):
         if row.is_selected:
             painter.fillRect(QRectF(0, top, self.width(), ROW), theme.SELECTED)
         painter.setPen(theme.blend(row.colour, theme.TEXT, 0.4))
-        elide = Qt.TextElideMode.ElideRight
-        text = painter.fontMetrics().elidedText(row.name, elide, int(name.width()))
-        painter.drawText(name, _LEFT, text)
+        painter.drawText(name, LEFT, elided(painter, row.name, name.width()))
         for box, length, least in zip(bars, row.lengths, (BLURRED_RE, 0), strict=False):
             groove = box.adjusted(_NUMBER, 7, -6, -7)
             painter.fillRect(groove, theme.RAISED)
@@ -96,10 +93,10 @@ class VectorTable(QWidget):
             painter.fillRect(groove, row.colour)
             is_weak = row.track is not None and length < least
             painter.setPen(theme.WARNING if is_weak else theme.TEXT)
-            painter.drawText(QRectF(box.left(), top, _NUMBER - 6, ROW), _RIGHT, f"{length:.2f}")
+            painter.drawText(QRectF(box.left(), top, _NUMBER - 6, ROW), RIGHT, f"{length:.2f}")
         if row.error_deg is not None:
             painter.setPen(theme.WARNING if row.error_deg > MISPLACED_DEG else theme.TEXT)
-            painter.drawText(error, _RIGHT, f"{row.error_deg:.0f}°")
+            painter.drawText(error, RIGHT, f"{row.error_deg:.0f}°")
 
 
 class VectorsView(LiveView):

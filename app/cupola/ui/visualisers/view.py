@@ -2,9 +2,11 @@
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QHideEvent, QPainter, QPaintEvent, QShowEvent
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from cupola.ui import theme
+from cupola.ui.drawing.primitives import LEFT, elided
+from cupola.ui.editors.boxes import vbox
 from cupola.ui.state.analyser import Need
 from cupola.ui.state.studio import Studio
 
@@ -31,9 +33,7 @@ class Caption(QWidget):
             painter.fillRect(self.rect(), theme.GROUND)
             painter.setFont(theme.font(11))
             painter.setPen(theme.DIM)
-            elide = Qt.TextElideMode.ElideRight
-            text = painter.fontMetrics().elidedText(self.text, elide, box.width())
-            painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, text)
+            painter.drawText(box, LEFT, elided(painter, self.text, box.width()))
 
 
 class LiveView(QWidget):
@@ -43,10 +43,8 @@ class LiveView(QWidget):
         super().__init__()
         self.studio, self.analyser = studio, studio.analyser
         self.caption = Caption()
-        self.column = QVBoxLayout(self)
-        self.column.setContentsMargins(0, 0, 0, 0)
-        self.column.setSpacing(0)
-        self.column.addWidget(self.caption)
+        self.column = vbox(self.caption, spacing=0, margins=(0, 0, 0, 0))
+        self.setLayout(self.column)
         self.is_in_sight = False  # `isVisible` stays true in a minimised window
         self.analyser.measured.connect(self._take_measurement)
         self.analyser.options.changed.connect(self._ask)

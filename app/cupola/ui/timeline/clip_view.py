@@ -1,6 +1,7 @@
-"""Paints one clip: its body, its waveform, its fades, and its fault if it has one."""
+"""Where a clip and its handles are, and how its waveform, fades and fault are painted."""
 
 from functools import lru_cache
+from typing import Literal
 
 import numpy as np
 from msgspec.structs import replace
@@ -14,16 +15,59 @@ from cupola.files.identification.channel_map import channel_count
 from cupola.session.clips.channel_lists import channels_text
 from cupola.session.model import Clip, Track
 from cupola.ui import theme
+from cupola.ui.drawing.primitives import (
+    CENTRE,
+    ONE_LINE,
+    elided,
+    fill_polygon,
+    paint_plate,
+    paint_text,
+)
 from cupola.ui.state.media import Media
-from cupola.ui.timeline.clip_shape import handles
 from cupola.ui.timeline.viewport import Viewport
 from cupola.ui.widgets.quantity import GAIN
 from cupola.ui.widgets.shapes import polygon
 
+ClipPart = Literal["body", "start", "end", "fade_in", "fade_out", "gain"]
+
+_EDGE = 6
+_HANDLE = 6
+_FADES_FROM, _GAIN_FROM = 24, 64  # pixels of width
 _TWO_LANES_FROM = 56
 _LEAST_LANE = 6  # pixels of height, so that the tallest track shows 64
 _DETAIL_FROM = 6  # pixels of width
 _MARGIN = 8
+
+
+def clip_box(view: Viewport, row: QRectF, clip: Clip, end_s: float) -> QRectF:
+    left = view.x(clip.start)
+    return QRectF(left, row.top() + 1, max(view.x(end_s) - left, 2), row.height() - 3)
+
+
+def handles(view: Viewport, clip: Clip, box: QRectF) -> dict[ClipPart, QRectF]:
+    """Along the top: where the fades end, and between them the gain."""
+    if box.width() < _FADES_FROM:
+        return {}
+    rise = min(box.left() + clip.fade_in * view.scale, box.right() - _HANDLE)
+    fall = max(box.right() - clip.fade_out * view.scale, box.left() + _HANDLE)
+    found: dict[ClipPart, QRectF] = {
+        "fade_in": QRectF(rise, box.top(), _HANDLE, _HANDLE),
+        "fade_out": QRectF(fall - _HANDLE, box.top(), _HANDLE, _HANDLE),
+    }
+    left, right = max(rise, 0), min(fall, view.width)
+    if right - left >= _GAIN_FROM:
+        found["gain"] = QRectF((left + right) / 2 - 11, box.top(), 22, 4)
+    return found
+
+
+def part_at(view: Viewport, clip: Clip, box: QRectF, point: QPointF) -> ClipPart:
+    for part, handle in handles(view, clip, box).items():
+        if handle.adjusted(-3, -2, 3, 3).contains(point):
+            return part
+    edge = min(_EDGE, box.width() / 4)
+    if point.x() < box.left() + edge:
+        return "start"
+    return "end" if point.x() > box.right() - edge else "body"
 
 
 def paint_clip(
@@ -46,9 +90,7 @@ def paint_clip(
     if box.width() < _DETAIL_FROM:
         painter.fillRect(box, theme.TEXT if selected else theme.faded(colour, 0.6))
         return
-    painter.setPen(Qt.PenStyle.NoPen)
-    painter.setBrush(theme.faded(colour, 0.36 if selected else 0.2))
-    painter.drawRoundedRect(shown, 3, 3)
+    paint_plate(painter, shown, theme.faded(colour, 0.36 if selected else 0.2))
     if problem:
         painter.fillRect(shown, QBrush(theme.faded(colour, 0.3), Qt.BrushStyle.BDiagPattern))
     elif peaks := media.peaks(clip.file, clip.stream):
@@ -96,9 +138,7 @@ def _paint_fades(painter: QPainter, view: Viewport, clip: Clip, box: QRectF) -> 
         painter.setPen(QPen(theme.faded(theme.TEXT, 0.8), 1))
         painter.drawPolyline(line)
         line.append(QPointF(ends[0], box.top()))
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(theme.faded(theme.GROUND, 0.4))
-        painter.drawPolygon(line)
+        fill_polygon(painter, line, theme.faded(theme.GROUND, 0.4))
 
 
 @lru_cache(maxsize=16)
@@ -113,11 +153,10 @@ def _paint_caption(painter: QPainter, shown: QRectF, text: str) -> None:
     if not text or (room := int(shown.right() - left - 10)) < 30:
         return
     painter.setFont(theme.font(10))
-    elided = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, room)
-    plate = QRectF(left, shown.top() + 2, painter.fontMetrics().horizontalAdvance(elided) + 6, 13)
+    text = elided(painter, text, room)
+    plate = QRectF(left, shown.top() + 2, painter.fontMetrics().horizontalAdvance(text) + 6, 13)
     painter.fillRect(plate, theme.faded(theme.GROUND, 0.65))
-    painter.setPen(theme.TEXT)
-    painter.drawText(plate, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextSingleLine, elided)
+    paint_text(painter, plate, text, theme.TEXT, 10, CENTRE | ONE_LINE)
 
 
 _envelope = lru_cache(maxsize=256)(Peaks.envelope)  # a new fade or gain leaves it the same
@@ -146,11 +185,6 @@ def _outline(
     return scaled
 
 
-@lru_cache(maxsize=64)
-def _levels(rows: int) -> Samples:
-    return np.linspace(1, -1, rows, dtype=np.float32)[:, None]
-
-
 def _paint_waveform(
     painter: QPainter,
     view: Viewport,
@@ -170,7 +204,7 @@ def _paint_waveform(
     outline = _outline if _is_kept(peaks, clip, merged) else _outline.__wrapped__
     envelope = outline(peaks, replace(clip, start=0.0), span, column_s, columns, merged)
     rows = int(box.height() * ratio / len(envelope))
-    levels, pixel = _levels(rows), 1 / rows
+    levels, pixel = np.linspace(1, -1, rows, dtype=np.float32)[:, None], 1 / rows
     inside = (levels >= envelope[:, :1] - pixel) & (levels <= envelope[:, 1:] + pixel)
     pixels = inside.reshape(-1, columns) * np.uint32(colour.rgba())
     image = QImage(pixels.data, columns, len(pixels), QImage.Format.Format_ARGB32_Premultiplied)
