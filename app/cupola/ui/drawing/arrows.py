@@ -34,7 +34,7 @@ def paint_arrows(
     mix: GerzonVectors | None,
     named: Collection[int],
 ) -> None:
-    """An arrow for rE and a diamond for rV. The mix and the `named` have their lengths listed."""
+    """Paint rE as arrows and rV as diamonds, and list the lengths of the mix and the `named`."""
     shown = [
         (vectors, theme.track_colour(markers[i].track), markers[i].track.name if i in named else "")
         for i, vectors in sources.items()

@@ -56,7 +56,7 @@ def head_radius(camera: Camera) -> float:
 
 
 def paint_listener(painter: QPainter, camera: Camera, axes: Floats | None = None) -> None:
-    """A head, whose nose and ears show which way it faces. `axes` are those of a turned one."""
+    """Paint a head, whose nose and ears show which way it faces. `axes` are a turned one's."""
     centre, size = QPointF(*camera.centre.tolist()), head_radius(camera)
     if axes is not None:  # the nose is often hidden, and too small to show a few degrees
         painter.setPen(QPen(theme.TEXT, 1, Qt.PenStyle.DotLine))
@@ -80,6 +80,6 @@ def paint_glow(painter: QPainter, centre: QPointF, radius: float, colour: QColor
 def paint_arrowhead(
     painter: QPainter, centre: QPointF, angle: float, size: float, colour: QColor
 ) -> None:
-    """`angle` is Qt's: degrees anticlockwise from the right."""
+    """Paint an arrowhead. `angle` is Qt's: degrees anticlockwise from the right."""
     corners = [centre + QLineF.fromPolar(size, angle + turn).p2() for turn in (0, 135, -135)]
     fill_polygon(painter, QPolygonF(corners), colour)

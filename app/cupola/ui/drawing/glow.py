@@ -73,7 +73,7 @@ def _colours() -> list[int]:
 
 
 def glow_image(strengths: Floats) -> QImage:
-    """Of (rows, columns) from 0, which is clear, to 1."""
+    """The glow's image of strengths (rows, columns), from 0, which is clear, to 1."""
     (rows, columns), shades = strengths.shape, (255 * strengths).astype(np.uint8).tobytes()
     small = QImage(shades, columns, rows, columns, QImage.Format.Format_Indexed8)
     small.setColorTable(_colours())

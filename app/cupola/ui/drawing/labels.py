@@ -61,7 +61,7 @@ def paint_names(
 
 
 def bed_name_box(marker: Marker, at: QPointF) -> QRectF:
-    """Beds are listed in a corner, each with its name to the right of its ring."""
+    """The box of a bed's name, to the right of its ring in the corner."""
     return QRectF(at.x(), at.y() - _HEIGHT / 2, _GAP + _text(marker.track.name, True)[1], _HEIGHT)
 
 

@@ -34,7 +34,7 @@ _ON_THE_LINE = 5.0
 
 
 class ScenePath:
-    """Where a path runs over itself, the pass that is nearest in time to `focus_s` is on top.
+    """A track's path on the screen. Of passes that overlap, the nearest to `focus_s` is on top.
 
     `held` is a waypoint that is shown whatever crowds it.
     """
@@ -58,7 +58,7 @@ class ScenePath:
 
     @cached_property
     def waypoints(self) -> dict[Waypoint, QPointF]:
-        """Those that are shown, the most prominent first."""
+        """The waypoints that are shown, with their pixels, the most prominent first."""
         spaced = sorted(self._spaced(), key=lambda each: abs(each.seconds - self._focus_s))
         ranked = [self._held, *spaced] if self._held else spaced
         pixels = self._pixels_at(np.array([waypoint.seconds for waypoint in ranked]))
@@ -104,7 +104,7 @@ class ScenePath:
         paint_circle(painter, self.pixel(seconds), POINT + 2, QPen(theme.TEXT, 1))
 
     def paint_times(self, painter: QPainter, taken: Floats) -> None:
-        """Of the ends and a few more, where there is room beside the `taken` boxes."""
+        """Paint the times of the ends and a few more, where the `taken` boxes leave room."""
         painter.setFont(theme.font(10))
         painter.setPen(theme.blend(theme.track_colour(self.track), theme.TEXT, 0.3))
         window = QRectF(painter.window())
@@ -134,7 +134,7 @@ class ScenePath:
         return self._camera.project(to_points(self.places(seconds)))[0]
 
     def _spaced(self) -> list[Waypoint]:
-        """At least `SPACING` apart along the line, each with the time that it stays there."""
+        """Waypoints at least `SPACING` apart along the line, each with the time that it stays."""
         times = waypoint_times(self.track)
         along = np.interp(times, self._times, self._travelled)
         last = int(np.searchsorted(along, along[-1] - _SAME_PLACE))
@@ -155,7 +155,7 @@ def has_path(track: Track) -> bool:
 
 
 def sample_times(track: Track) -> Floats:
-    """Enough of them for the track's path to look smooth."""
+    """Enough times for the track's path to look smooth."""
     times = (polyline(points)[:, 0] for points in _place_lanes(track))
     corners = np.unique(np.concatenate([np.zeros(0), *times]))
     angles = Curves([track], PLACE).at(corners)[:2, :, 0]

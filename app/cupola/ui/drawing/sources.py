@@ -52,13 +52,13 @@ def places(camera: Camera, markers: Sequence[Marker], layout: Layout | None) -> 
 
 
 def in_view(camera: Camera, at: QPointF) -> QPointF:
-    """What is out of view waits at the edge, where it can still be taken hold of."""
+    """The nearest pixel in view: what is outside waits at the edge, and can still be dragged."""
     x, y = min(max(at.x(), DOT), camera.width - DOT), min(max(at.y(), DOT), camera.height - DOT)
     return QPointF(x, y)
 
 
 def _shared_offset(taken: int) -> QPointF:
-    """Round the rim of the head or the speaker, so that all who share it can be seen."""
+    """An offset round the head or a speaker, so that all who share it can be seen."""
     return QLineF.fromPolar(13 + 13 * (taken // 6), 120 - 60 * taken).p2()
 
 
@@ -69,7 +69,7 @@ def paint_plumb_lines(
     at: Mapping[int, QPointF],
     selected: Collection[int],
 ) -> None:
-    """From each source to the floor, and on to the listener if it is selected."""
+    """Paint a line from each source to the floor, and on to the listener if it is selected."""
     markers = [marker for marker in markers if marker.kind == "source"]
     below = np.reshape([marker.point for marker in markers], (-1, 3)) * (1, 1, 0)
     centre = QPointF(*camera.centre.tolist())
@@ -84,7 +84,7 @@ def paint_plumb_lines(
 def paint_arcs(
     painter: QPainter, camera: Camera, markers: Sequence[Marker], selected: Collection[int]
 ) -> None:
-    """Of the stereo pairs. A crowd would bury the dots, so there only the `selected` stand out."""
+    """Paint stereo pairs' arcs. A crowd would bury the dots, so there only `selected` stand out."""
     pairs = [marker for marker in markers if marker.arc is not None]
     if not pairs:
         return
@@ -123,7 +123,7 @@ def _pen(name: str | None, is_heard: bool, opacity: float, width: int) -> QPen:
 
 @lru_cache(maxsize=1024)
 def _dot(rgb: int, kind: Kind, shade: int, selected: bool, ratio: float) -> QImage:
-    """It swells and glows with the level. Kept, as gradients are slow to draw."""
+    """A dot that swells and glows with the level. It is cached, as gradients are slow to draw."""
     colour, pulse, middle = QColor(rgb), shade / _SHADES, QPointF()
     reach, radius = round(DOT + 2 + 24 * pulse), DOT + 3 * pulse
     image = sprite(2 * reach, 2 * reach, ratio)
@@ -146,7 +146,7 @@ def _dot(rgb: int, kind: Kind, shade: int, selected: bool, ratio: float) -> QIma
 
 
 def paint_halo(painter: QPainter, camera: Camera, marker: Marker, selected: bool) -> None:
-    """Spread is a cap of the sphere about the listener: a glow round it, and its rings."""
+    """Paint a source's spread, a cap of the sphere about the listener, as a glow and rings."""
     azimuth, elevation, distance = marker.place.tolist()
     colour, half = theme.track_colour(marker.track), np.radians(marker.spread / 2)
     middle = camera.project(marker.point * max(np.cos(half), 0))[0]
@@ -163,7 +163,7 @@ def paint_halo(painter: QPainter, camera: Camera, marker: Marker, selected: bool
 
 
 def paint_link(painter: QPainter, start: QPointF | None, end: QPointF) -> None:
-    """From a selected track to one that moves with it. A bed is nowhere, so it has no line."""
+    """Paint the link to a track that moves with the selected one. A bed has no line."""
     dashes = QPen(theme.faded(theme.TEXT, 0.55), 1, Qt.PenStyle.DashLine)
     paint_circle(painter, end, DOT + 5, dashes)
     if start is not None:
@@ -171,12 +171,12 @@ def paint_link(painter: QPainter, start: QPointF | None, end: QPointF) -> None:
 
 
 def front_handle(camera: Camera, marker: Marker) -> QPointF:
-    """Short of the sphere that sources start on, so as to cover none that is straight ahead."""
+    """The pixel of a bed's arrow, short of the sources' sphere so as to cover none of them."""
     return in_view(camera, QPointF(*camera.project(marker.point * FRONT_M)[0].tolist()))
 
 
 def paint_front(painter: QPainter, camera: Camera, marker: Marker) -> None:
-    """An arrow from the listener to where a bed's front is, and its horizon."""
+    """Paint an arrow from the listener to a bed's front, and the bed's horizon."""
     colour, at = theme.track_colour(marker.track), front_handle(camera, marker)
     axes = roll_axes(marker.track.bed.roll) @ local_axes(*marker.place[:2])
     painter.setPen(QPen(theme.faded(colour, 0.5), 1.2, Qt.PenStyle.DashLine))
@@ -189,7 +189,7 @@ def paint_front(painter: QPainter, camera: Camera, marker: Marker) -> None:
 
 
 def handles(at: QPointF) -> dict[Parameter, QPointF]:
-    """Above a source and to its left, or opposite where the scene's edge would hide them."""
+    """The handles' pixels: above a source and to its left, or opposite at the scene's edge."""
     room = {"elevation": at.y(), "distance": at.x()}
     return {
         parameter: at + offset if room[parameter] >= offset.manhattanLength() else at - offset

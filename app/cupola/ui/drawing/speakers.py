@@ -26,7 +26,7 @@ def speaker_pixels(camera: Camera, layout: Layout) -> tuple[Floats, Floats]:
 
 
 def subwoofer_pixels(camera: Camera, layout: Layout) -> dict[int, QPointF]:
-    """By output. They have no direction to be heard from, so they stand in a corner."""
+    """The subwoofers' pixels, by output. They have no direction, so they stand in a corner."""
     return {
         subwoofer.channel: QPointF(camera.width - 24 - 30 * place, camera.height - 22)
         for place, subwoofer in enumerate(reversed(layout.subwoofers))
@@ -34,7 +34,7 @@ def subwoofer_pixels(camera: Camera, layout: Layout) -> dict[int, QPointF]:
 
 
 def lights(levels: list[float]) -> list[float]:
-    """From 0 to 1, measured down from the loudest speaker.
+    """How brightly each speaker is lit, from 0 to 1, measured down from the loudest.
 
     A mix shared among two dozen speakers leaves each far below full scale, so on a meter's scale
     all would glow alike. The whole picture dims only as the mix nears silence.
@@ -45,7 +45,7 @@ def lights(levels: list[float]) -> list[float]:
 
 
 def paint_speakers(painter: QPainter, camera: Camera, layout: Layout, levels: Floats) -> None:
-    """`levels` are by output. Far speakers are drawn first, and a little smaller."""
+    """Paint the speakers, lit by `levels` by output. Far ones come first, and are smaller."""
     pixels, depths = speaker_pixels(camera, layout)
     channels = [speaker.channel for speaker in layout.speakers]
     subwoofers = subwoofer_pixels(camera, layout)
@@ -70,7 +70,7 @@ def _paint_speaker(painter: QPainter, channel: int, at: QPointF, half: float, li
 
 @lru_cache(maxsize=1024)
 def _picture(channel: int, half: float, shade: int, ratio: float) -> QImage:
-    """Kept, as drawing every speaker afresh was the largest cost of a frame."""
+    """One speaker's image. It is cached, as drawing them afresh was a frame's largest cost."""
     reach, light = _HALO * half, shade / _SHADES
     image = sprite(2 * reach, 2 * reach, ratio)
     with QPainter(image) as painter:

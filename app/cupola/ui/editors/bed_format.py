@@ -64,7 +64,7 @@ class FormatRows:
         return sorted(count for count in self._media.channels(track) if count > 2)
 
     def _formats(self, track: Track) -> dict[str | Layout, str]:
-        """Those that fit any of its files, with their wording."""
+        """The formats that fit any of the track's files, with their wording."""
         found = dict.fromkeys(bed_title(bed, n) for n, bed in self._media.beds(track, "auto"))
         options: dict[str | Layout, str] = {"auto": f"Auto: {'; '.join(found) or 'not known'}"}
         for count in self._counts(track):
@@ -72,7 +72,7 @@ class FormatRows:
         return options
 
     def _explanation(self, track: Track) -> tuple[str, str]:
-        """The line, and its role."""
+        """The line on how the format was found, and its role."""
         lines: dict[str, None] = {}
         is_doubtful = False
         for clip in one_of_each(track.clips):
@@ -111,7 +111,7 @@ class FormatRows:
         return layout_from_file(path, max(self._counts(track), default=0)) if path else None
 
     def _set(self, wanted: str | Layout) -> None:
-        """Other selected tracks take it only if it fits them, or they would fall silent."""
+        """Set the format of the selected tracks that it fits. The others would fall silent."""
 
         def change(track: Track) -> Track:
             fits = wanted == "auto" or self._media.beds(track, wanted)

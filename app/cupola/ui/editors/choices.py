@@ -27,7 +27,7 @@ OWN = object()
 
 
 class LayoutChoice(Choice):
-    """The `extras`, the session's own layout, and then the presets under their families."""
+    """A list of layouts: the `extras`, the session's own, and the presets under their families."""
 
     def __init__(self, extras: Sequence[tuple[object, str]] = ()) -> None:
         super().__init__()

@@ -17,7 +17,7 @@ from cupola.ui.widgets.quantity import PARAMETERS, Quantity
 
 
 class TrackControls:
-    """Each shows the track that was selected last, and edits all that are selected.
+    """Makes controls that show the last selected track, and edit all that are selected.
 
     A `path` is a setting's dotted name, such as "directivity.length". A control whose setting is
     not there, as on a track with no directivity, is disabled.
@@ -37,7 +37,7 @@ class TrackControls:
         )
 
     def parameter(self, parameter: Parameter) -> NumberField:
-        """It follows automation, and records it."""
+        """A field for a parameter, which follows automation and records it."""
         name, quantity = PARAMETERS[parameter]
         field = NumberField(quantity, name)
         field.edited.connect(partial(self._studio.parameters.set, parameter))
@@ -52,7 +52,7 @@ class TrackControls:
         return field
 
     def number(self, name: str, path: str, quantity: Quantity) -> NumberField:
-        """With no decimals, the setting is a whole number."""
+        """A field for a setting, which is a whole number if the quantity has no decimals."""
         field = NumberField(quantity, name)
 
         def edit(value: float, gesture: object) -> None:

@@ -36,7 +36,7 @@ _ABOUT_POINTS = (
 
 
 def parameters_in_use(studio: Studio, track: Track, as_bed: bool) -> set[Parameter]:
-    """Those that change the sound of the track's beds, or else of its mono and stereo clips."""
+    """The parameters that change the track's beds, or else its mono and stereo clips."""
     always: set[Parameter] = {"gain_db", "lfe_db"}
     if as_bed:
         return always | {"azimuth", "elevation"}

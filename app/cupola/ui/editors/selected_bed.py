@@ -27,7 +27,7 @@ class SelectedBed:
         return find_in_clip(self.clip, self.track.bed.format, self.seconds)
 
     def at_onset(self, finding: Localisation) -> "SelectedBed":
-        """At the sound's very start, as a bed that moves has to be turned for that moment."""
+        """The same at the sound's onset, as a bed that moves has to be turned for that moment."""
         if (onset_s := finding.report.onset_s) is None:
             return self
         return replace(self, seconds=onset_s - self.clip.offset + self.clip.start)

@@ -32,7 +32,7 @@ def extend_selection(document: Document, tracks: Sequence[int], keys: _Keys) -> 
 def switch_track(
     document: Document, index: int, switch: Switch, keys: _Keys = _Keys.NoModifier
 ) -> None:
-    """Toggle it, with the selection if it is part of it. With Ctrl, all others go off."""
+    """Toggle mute or solo, for the selection if the track is in it. With Ctrl, others go off."""
     session, selected = document.session, document.selected_tracks
     on = not getattr(session.tracks[index], switch)
     if keys & _Keys.ControlModifier:

@@ -18,13 +18,13 @@ _COUNTS = re.compile(r"(?:Dome|Cube)\d(?:Subs|Dir|Poly|[\d_() -])*(?<=[_) ])(?=[
 
 
 def venue_name(name: str) -> str:
-    """SpatGRIS begins a file's name with its counts of speakers, which would fill the top bar."""
+    """A layout's name without SpatGRIS's counts of speakers, which would fill the top bar."""
     counts = _COUNTS.match(name)
     return name[counts.end() :].replace("_", " ") if counts else name
 
 
 def outputs(channels: Sequence[int]) -> str:
-    """Such as "output 3", "outputs 3 and 4" or "12 outputs"."""
+    """Outputs in words, such as "output 3", "outputs 3 and 4" or "12 outputs"."""
     if len(channels) > _MOST_LISTED:
         return counted(len(channels), "output")
     return numbered("output", sorted(channels))
@@ -44,7 +44,7 @@ def place(speaker: Speaker) -> str:
 
 
 def census(layout: Layout) -> str:
-    """Such as "24 speakers, 2 subwoofers, on outputs up to 32"."""
+    """A layout in words, such as "24 speakers, 2 subwoofers, on outputs up to 32"."""
     parts = [counted(len(layout.speakers), "speaker")]
     if layout.subwoofers:
         parts.append(counted(len(layout.subwoofers), "subwoofer"))

@@ -11,7 +11,7 @@ from cupola.ui.widgets.controls import label
 
 
 class TrackEditor(QWidget):
-    """A subclass fills `body` in `build`, and draws in `show_track`.
+    """A panel about the selected track. A subclass fills `body` in `build`.
 
     Out of view it does no work, and it is not built until it is first shown, or prepared.
     """
@@ -36,7 +36,7 @@ class TrackEditor(QWidget):
         raise NotImplementedError
 
     def show_track(self, track: Track) -> None:
-        """Called after any edit, and as the playhead moves over an automated track."""
+        """Show the track, after any edit and as the playhead moves over its automation."""
         raise NotImplementedError
 
     def why_not(self, track: Track) -> str | None:

@@ -45,7 +45,7 @@ class TrackSection(Section):
 
 
 class PanningSection(TrackSection):
-    """It hides the parameters that the track's panner ignores."""
+    """A section with the panner's rows. It hides the parameters that the panner ignores."""
 
     shows_beds: bool | None = None  # by default, as the track has them
 

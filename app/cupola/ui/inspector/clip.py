@@ -23,7 +23,7 @@ _SHAPES = ("power", "Equal power"), ("linear", "Linear")
 
 
 class ClipSection(Section):
-    """It shows the clip that was selected last, and edits all that are selected."""
+    """A section that shows the clip that was selected last, and edits all that are selected."""
 
     def __init__(self, studio: Studio) -> None:
         super().__init__("Clip")
@@ -83,7 +83,7 @@ class ClipSection(Section):
             entry.show_value(length if key == "length" else getattr(clip, key))
 
     def _set_gain(self, gain_db: float, gesture: object) -> None:
-        """A drag keeps the clips' balance, and a typed gain goes to them all."""
+        """Set the gain. A drag keeps the clips' balance, and a typed gain goes to them all."""
         document = self._document
         if not document.clip:
             return
@@ -95,7 +95,7 @@ class ClipSection(Section):
         self._edit("Change clip gain", change, gesture)
 
     def _set_stream(self, stream: int) -> None:
-        """A clip whose file lacks it stays as it is."""
+        """Play that stream, in each clip whose file has it."""
 
         def change(clip: Clip) -> Clip:
             is_there = stream <= self._media.stream_count(clip.file)
@@ -104,7 +104,7 @@ class ClipSection(Section):
         self._edit("Change clip stream", change)
 
     def _set_channels(self, text: str) -> None:
-        """A clip whose file lacks them stays as it is."""
+        """Play those channels, in each clip whose file has them."""
 
         def change(clip: Clip) -> Clip:
             info = self._media.clip_info(clip)

@@ -16,7 +16,7 @@ _ADD = "Drop audio files on the window, or choose File ▸ Open the Demo."
 
 
 class Inspector(QScrollArea):
-    """It shows only the sections that the selection has a use for."""
+    """The Inspector panel. It shows only the sections that the selection has a use for."""
 
     def __init__(self, studio: Studio) -> None:
         super().__init__()

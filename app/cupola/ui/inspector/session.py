@@ -22,7 +22,7 @@ _TEMPO = {
 
 
 class SessionSection(Section):
-    """Order, sample rate, loop range and tempo."""
+    """The session's order, sample rate, loop range and tempo."""
 
     def __init__(self, studio: Studio) -> None:
         super().__init__("Session")

@@ -23,7 +23,7 @@ _SEND = "After the fader. At 0 dB, distance and directivity alone set how much r
 
 
 class ChannelSection(TrackSection):
-    """Name, colour, mute, solo and gain."""
+    """The track's name, colour, mute, solo and gain."""
 
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio, "Track")
@@ -103,7 +103,7 @@ class PositionSection(PanningSection):
 
 
 class RoomSection(TrackSection):
-    """For a session that has a room."""
+    """The track's room and its send, shown if the session has a room."""
 
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio, "Room")

@@ -21,7 +21,7 @@ from cupola.ui.strip.reduction import track_reduction_db
 
 
 class Send(NamedTuple):
-    """To the room of that name."""
+    """A track's send to the room of that name."""
 
     room: str
     level_db: float
@@ -57,7 +57,7 @@ class Levels(NamedTuple):
 
 @dataclass(frozen=True)
 class TrackChannel:
-    """Its fader and switches take the rest of the selection along."""
+    """A track's strip. Its fader and switches take the rest of the selection along."""
 
     studio: Studio
     index: int
@@ -115,7 +115,7 @@ class TrackChannel:
 
 @dataclass(frozen=True)
 class GroupChannel:
-    """It is no bus, so its meter shows the loudest of its `tracks`."""
+    """A group's strip. It is no bus, so its meter shows the loudest of its `tracks`."""
 
     studio: Studio
     group: str
@@ -211,7 +211,7 @@ class RoomChannel:
 
 @dataclass(frozen=True)
 class MasterChannel:
-    """Its meter shows the loudest channel of the mix, before the monitor level."""
+    """The master's strip. It meters the loudest channel of the mix, before the monitor level."""
 
     studio: Studio
     group: None = None

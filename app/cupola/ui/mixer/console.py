@@ -77,7 +77,7 @@ class Console(QWidget):
             signal.connect(self.update)
 
     def show_channels(self, channels: Sequence[Channel]) -> None:
-        """To be called after every edit."""
+        """Show these strips. Call it after every edit."""
         if channels != self.channels:
             self._drag = None
             for entry in self.findChildren(TextEntry):  # its strip may be another's now
@@ -140,13 +140,13 @@ class Console(QWidget):
                 self.opened.emit()
 
     def inputMethodQuery(self, query: Qt.InputMethodQuery) -> object:
-        """Qt asks where the cursor is, to open the context menu there for the Menu key."""
+        """Tell Qt where the cursor is, so that the Menu key opens the context menu there."""
         if query == Qt.InputMethodQuery.ImCursorRectangle and self.channels:
             return self.keys.box.toRect()
         return super().inputMethodQuery(query)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        """Each strip is kept as a picture, so that playing draws little but the meters."""
+        """Paint the strips from cached pixmaps, so that playing draws little but the meters."""
         top, rate = self._top, self._document.session.sample_rate
         end = min((self.offset + self.width()) // WIDTH + 1, len(self.channels))
         columns = range(self.offset // WIDTH, end)

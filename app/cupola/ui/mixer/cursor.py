@@ -47,7 +47,7 @@ class Strips(Protocol):
 
 
 class StripCursor(QObject):
-    """Tab brings it out, and a click puts it away: the arrows are then the transport's again.
+    """The keyboard's cursor. Tab brings it out; a click gives the arrows back to the transport.
 
     It keeps to its `row` from strip to strip, and is on the fader of one that has no such control.
     """
@@ -85,7 +85,7 @@ class StripCursor(QObject):
         return self._strips.outline(self.column, self.control)
 
     def go_to(self, column: int, row: str) -> None:
-        """It selects the track there, so that the inspector and the menus follow."""
+        """Move to a control, and select its track so that the inspector and the menus follow."""
         self._widget.setFocus()
         self._column, self.row, self._is_out = column, row, True
         if isinstance(self._channel, TrackChannel):
@@ -97,7 +97,7 @@ class StripCursor(QObject):
         self._widget.update()
 
     def take_back(self) -> None:
-        """After typing, unless the keyboard has been given to something else."""
+        """Take the focus back after typing, unless it has been given to something else."""
         if self._is_out and self._widget.window().focusWidget() is None:
             self._widget.setFocus()
 
@@ -143,7 +143,7 @@ class StripCursor(QObject):
         }.get(key)
 
     def _come_out(self) -> None:
-        """The selection stays, as Tab may only be passing through."""
+        """Show the cursor. The selection stays, as Tab may only be passing through."""
         self._is_out = True
         self._follow_selection()
         self._show()
@@ -204,7 +204,7 @@ class StripCursor(QObject):
 
 
 def _controls(channel: Channel) -> tuple[str, ...]:
-    """From the top down."""
+    """A strip's controls, from the top down."""
     match channel:
         case TrackChannel():
             return "thumbnail", *(["send"] if channel.send else []), "mute", "solo", "fader", "name"
@@ -216,7 +216,7 @@ def _controls(channel: Channel) -> tuple[str, ...]:
 
 
 def _stepped(step_db: float, level_db: float) -> float:
-    """One step leads from the meter's floor to silence, and one leads back."""
+    """A level after a step. One step leads from the meter's floor to silence, and one back."""
     stepped = round(level_db + step_db, 1)
     if stepped < FLOOR_DB:
         return FLOOR_DB if step_db > 0 else GAIN.limits[0]

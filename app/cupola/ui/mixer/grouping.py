@@ -12,7 +12,7 @@ from cupola.ui.widgets.controls import plain_item
 
 
 class Grouping:
-    """Each is one undo step. `menu` lists the groups that the selection could join."""
+    """The commands for groups, each one undo step. `menu` lists those the selection could join."""
 
     def __init__(self, document: Document, mixer: QWidget) -> None:
         self._document, self._mixer = document, mixer
@@ -43,7 +43,7 @@ class Grouping:
         self._join(new_group_name(self._document.session, self._document.selected_tracks))
 
     def ungroup(self, tracks: tuple[int, ...] = ()) -> None:
-        """These tracks, or else the selected ones."""
+        """Take these tracks, or else the selected ones, out of their groups."""
         document = self._document
         document.edit(
             "Ungroup", grouped(document.session, tracks or document.selected_tracks, None)

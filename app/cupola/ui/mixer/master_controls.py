@@ -22,7 +22,7 @@ _NOTE = (
 
 
 class MasterControls(QWidget):
-    """Moving the ceiling switches the limiter on."""
+    """The controls of the master's dynamics. Moving the ceiling switches the limiter on."""
 
     def __init__(self, studio: Studio) -> None:
         super().__init__()
@@ -30,7 +30,7 @@ class MasterControls(QWidget):
         self._ceiling_db = _CEILING.default  # what ticking the box brings back
 
     def setVisible(self, visible: bool) -> None:
-        """It is built when it is first folded out."""
+        """Show or hide it, and build it when it is first folded out."""
         if visible and self.layout() is None:
             self._build()
         super().setVisible(visible)

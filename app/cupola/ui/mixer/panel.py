@@ -43,7 +43,7 @@ _GESTURES = {
 
 
 class MixerPanel(QWidget):
-    """The strips scroll. The master stays at the right, and its dynamics fold out beside it."""
+    """The Mixer: strips that scroll, and at the right the master, whose dynamics fold out."""
 
     def __init__(self, studio: Studio, shell: Shell) -> None:
         super().__init__()
@@ -128,7 +128,7 @@ class MixerPanel(QWidget):
         self.scroll_bar.setVisible(self.scroll_bar.maximum() > 0)
 
     def _reveal_selected(self) -> int | None:
-        """Its column comes back."""
+        """Scroll to the selected track's strip, and return its column."""
         shown = self._document.selected_tracks[-1:] if self.isVisible() else ()
         for column, channel in enumerate(self.strips.channels if shown else ()):
             if isinstance(channel, TrackChannel) and channel.tracks == shown:

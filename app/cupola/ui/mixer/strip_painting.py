@@ -35,7 +35,7 @@ _MARKS_DB = (12, 0, -10, -20, -36)
 
 @lru_cache(maxsize=8)
 def parts(height: int, has_sends: bool) -> dict[str, QRectF]:
-    """The fader takes the height that is left."""
+    """The boxes of a strip's parts, by name. The fader takes the height that is left."""
     switches = _SEND.bottom() + 4 if has_sends else _SEND.top()
     top = switches + 26
     travel = height - top - 52
@@ -55,7 +55,7 @@ def parts(height: int, has_sends: bool) -> dict[str, QRectF]:
 
 
 def outline(boxes: dict[str, QRectF], control: str) -> QRectF:
-    """Of the control that the keyboard is on, among a strip's `parts`."""
+    """The outline of the control that the keyboard is on, among a strip's `parts`."""
     match control:
         case "fader":
             return boxes["fader"].united(boxes["gain"]).adjusted(-1, -2, 1, 0)
@@ -107,7 +107,7 @@ def picture(
 
 
 def paint_held(painter: QPainter, box: QRectF, peak: float) -> None:
-    """Nothing in silence, and red over full scale."""
+    """Paint the held peak: nothing in silence, and red over full scale."""
     if (decibels := to_decibels(peak)) > FLOOR_DB:
         painter.setFont(theme.font(9, bold=peak > 1))
         painter.setPen(theme.ERROR if peak > 1 else theme.DIM)
@@ -129,7 +129,7 @@ def _paint_fader(painter: QPainter, box: QRectF, gain_db: float, colour: QColor)
 
 
 def _paint_send(painter: QPainter, send: Send | None, colour: QColor) -> None:
-    """The room's name over the level, on a bar that is as long as a fader's travel."""
+    """Paint the room's name over the level, on a bar that is as long as a fader's travel."""
     paint_plate(painter, _SEND, theme.GROUND)
     if send is None:
         paint_text(painter, _SEND, "No room", theme.FAINT, 9)
@@ -143,7 +143,7 @@ def _paint_send(painter: QPainter, send: Send | None, colour: QColor) -> None:
 
 
 def _paint_thumbnail(painter: QPainter, strip: StripAppearance, eq: Equaliser, rate: int) -> None:
-    """What is bypassed is there, in grey."""
+    """Paint the EQ curve and the compressor's lamp, in grey if they are bypassed."""
     colour = QColor(strip.colour)
     paint_plate(painter, _THUMBNAIL, theme.GROUND)
     painter.setPen(QPen(theme.FAINT if is_flat(eq) else colour, 1.3))
@@ -175,7 +175,7 @@ def _paint_master(painter: QPainter, master: Master) -> None:
 
 
 def _two_lines(name: str, metrics: QFontMetrics, room: int) -> str:
-    """Broken between words. Stems tend to differ at the end, so the middle gives way."""
+    """A name broken between words. Stems tend to differ at the end, so the middle gives way."""
     name = " ".join(name.split())
     if metrics.horizontalAdvance(name) <= room:
         return name

@@ -25,7 +25,7 @@ _AXES = {"F": (1, 0, 0), "B": (-1, 0, 0), "L": (0, 1, 0), "R": (0, -1, 0), "U": 
 
 
 class BedOverlay(TrackOverlay):
-    """`bed` is None when the track's format fits none of its files."""
+    """A bed and its zones on the sphere. `bed` is None if the format fits none of its files."""
 
     def __init__(self, studio: Studio, track: Track, bed: BedFormat | None, form: ZoneForm) -> None:
         super().__init__(studio, track)
@@ -90,7 +90,7 @@ class BedOverlay(TrackOverlay):
         return self._form.remove_picked
 
     def _zone_opacity(self, sign: int, directions: Floats) -> Floats:
-        """For the boosts, or with a `sign` of -1 for the cuts."""
+        """The shading of the boosts, or with a `sign` of -1 of the cuts."""
         decibels = sign * 20 * np.log10(zone_gains(self._zones, directions))
         opacity: Floats = (0.45 if sign > 0 else 0.8) * np.tanh(decibels / 9)
         return opacity

@@ -23,7 +23,7 @@ _ROLL = Quantity("°", (-180, 180), other_units={"deg": 1.0})
 
 
 class SourceForm(PanningSection):
-    """Azimuth and elevation are left to the sphere, and to the inspector beside it."""
+    """A source's settings. Azimuth and elevation are left to the sphere and the inspector."""
 
     shows_beds = False
 
@@ -49,7 +49,7 @@ class SourceForm(PanningSection):
 
 
 class BedForm(PanningSection):
-    """The format, and how the bed is turned."""
+    """A bed's format, and how it is turned."""
 
     shows_beds = True
 

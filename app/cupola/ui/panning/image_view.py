@@ -31,7 +31,7 @@ _FIGURE_HALF = np.array([14.0, 7.0])
 
 
 class ImageView(SphereView):
-    """The `overlay` says what the track looks like, and what the mouse does to it."""
+    """The speakers as one track lights them. Its `overlay` paints it, and takes the mouse."""
 
     def __init__(self) -> None:
         super().__init__(Hemispheres)
@@ -48,7 +48,7 @@ class ImageView(SphereView):
     def show_image(
         self, overlay: TrackOverlay, image: SpeakerImage | None, aim: Floats | None
     ) -> None:
-        """The energy vector is drawn if there is an `aim` to hold it against."""
+        """Show a track. The energy vector is drawn if there is an `aim` to hold it against."""
         self.overlay, self.image, self._aim = overlay, image, aim
         self.update()
 
@@ -175,7 +175,7 @@ class ImageView(SphereView):
     def _paint_figures(
         self, painter: QPainter, image: SpeakerImage, indices: Iterable[int]
     ) -> None:
-        """These speakers' gains in dB, each on the side of it that has the most room."""
+        """Paint these speakers' gains in dB, each on the side of it that has the most room."""
         assert self.overlay
         speakers, half = self.projection.pixels(image.layout.directions()), self._speaker_half()
         dots = [grip.directions for grip in self.overlay.grips() if len(grip.directions) == 1]
@@ -194,7 +194,7 @@ class ImageView(SphereView):
             paint_caption(painter, QPointF(*place.tolist()), figure)
 
     def _paint_energy_vector(self, painter: QPainter, image: SpeakerImage) -> None:
-        """A cross where it points, with a line from where it should."""
+        """Paint a cross where rE points, with a line from where it should."""
         assert self._aim is not None
         heard = image.energy_vector / image.focus
         way = np.linspace(self._aim, heard, 40)
@@ -207,5 +207,5 @@ class ImageView(SphereView):
 
 
 def _decibels(gains: Floats) -> Floats:
-    """What is only rounding, such as from a VBAP triangle's far corner, reads as silence."""
+    """Gains in dB. Mere rounding, as from a VBAP triangle's far corner, reads as silence."""
     return np.where(gains > 1e-4, 20 * np.log10(np.maximum(gains, 1e-4)), GAIN.limits[0])

@@ -16,7 +16,7 @@ from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.sphere_view import SphereView
 
 Drag = Callable[[Floats], None]
-"""It is told each direction that it is taken to, and stands for the gesture as well."""
+"""Follows the pointer to a direction, and stands for the gesture as well."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,21 +42,21 @@ class TrackOverlay:
         return value_at(self.track, parameter, self.studio.transport.position_s)
 
     def paint_under(self, view: SphereView, painter: QPainter) -> None:
-        """Before the speakers are drawn."""
+        """Paint what lies under the speakers."""
 
     def paint_over(self, view: SphereView, painter: QPainter) -> None:
-        """After them."""
+        """Paint what lies over them."""
 
     def grips(self) -> list[Grip]:
-        """Where they overlap, the first is taken."""
+        """What can be dragged. Where they overlap, the first is taken."""
         return []
 
     def press(self, direction: Floats, speaker: Speaker | None) -> Drag | None:
-        """Away from any grip."""
+        """Take a press away from any grip, and give the drag that it begins."""
         return None
 
     def double_click(self, direction: Floats) -> None:
-        """Away from any grip."""
+        """Take a double click away from any grip."""
 
     def hint(self) -> str:
         return ""
@@ -69,7 +69,7 @@ class TrackOverlay:
         return Grip(self.axes[:1], hint, self.moving, lambda: self.moving()(np.eye(3)[0]))
 
     def moving(self) -> Drag:
-        """It shifts the track, so that the selection and any linked group keep their shape."""
+        """A drag that shifts the track, so the selection and a linked group keep their shape."""
         from_azimuth, from_elevation = self.value("azimuth"), self.value("elevation")
 
         def move(direction: Floats) -> None:

@@ -49,7 +49,7 @@ _ABOUT_RE = (
 
 
 class PanningEditor(TrackEditor):
-    """A track that has both beds and other clips shows one kind at a time."""
+    """The Panning panel. A track that has both beds and other clips shows one kind at a time."""
 
     def build(self) -> None:
         studio = self.studio
@@ -133,7 +133,7 @@ class PanningEditor(TrackEditor):
         bed: BedFormat | None = None,
         aim: Floats | None = None,
     ) -> None:
-        """With no `channels`, nothing plays, and so no speakers are drawn."""
+        """Show the speakers' gains. With no `channels`, nothing plays, and none are drawn."""
         session, seconds = self.studio.decoders.session(), self.studio.transport.position_s
         try:
             image = (

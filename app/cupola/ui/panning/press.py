@@ -16,6 +16,6 @@ class Press:
     is_drag: bool = False
 
     def drags_to(self, pointer: QPointF) -> bool:
-        """A hand that only trembles must not move anything."""
+        """Whether it is a drag by now. A hand that only trembles must not move anything."""
         self.is_drag |= QLineF(pointer, self.at).length() > _SLOP
         return self.is_drag

@@ -1,4 +1,4 @@
-"""A mono or stereo source on the sphere: its place, its pair, its spread and its swing."""
+"""A mono or stereo source on the sphere: its place, pair, spread and spectral pan."""
 
 from functools import partial
 
@@ -28,7 +28,7 @@ _CAP_EDGE = 4.0  # degrees: soft enough to hide the cells that it is shaded in
 
 
 class SourceOverlay(TrackOverlay):
-    """`sides` are each channel's share of the width, with the left first."""
+    """A mono or stereo source. `_sides` are its channels' shares of the width, left first."""
 
     def __init__(self, studio: Studio, track: Track, channels: int) -> None:
         super().__init__(studio, track)

@@ -32,7 +32,7 @@ _ABOUT_STEREO = (
 
 
 class SpectralPanForm(QWidget):
-    """What can be dragged in the plot has an entry alone, and the width and depth have sliders."""
+    """The spectral pan's settings. Only those that cannot be dragged in the plot have sliders."""
 
     def __init__(self, studio: Studio) -> None:
         super().__init__()

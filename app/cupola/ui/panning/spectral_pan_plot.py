@@ -1,4 +1,4 @@
-"""The swing of each frequency, over the track's spectrum. Up is to the left."""
+"""The spectral pan of each frequency, over the track's spectrum. Up is to the left."""
 
 from collections.abc import Callable
 
@@ -42,7 +42,7 @@ _ON_ENVELOPE = "Drag to draw the nearer edge of the envelope, or click to add a 
 
 
 class SpectralPanPlot(FrequencyPlot):
-    """`picked` is the index of one of `points`: a curve's, or an envelope's while it is edited."""
+    """The spectral pan's graph. `picked` indexes `points`, a curve's or an edited envelope's."""
 
     picked_changed = Signal()
 
@@ -262,7 +262,7 @@ class SpectralPanPlot(FrequencyPlot):
         edit_shown_track(self._studio.document, label, step, spectral_pan=pan)
 
     def _edit_wave(self, label: str, track: Track, gesture: object = None) -> None:
-        """The phase may be in a lane."""
+        """Store the sinusoid with the automation, as its phase may be in a lane."""
         changes = {"spectral_pan": track.spectral_pan, "automation": track.automation}
         edit_shown_track(self._studio.document, label, gesture, **changes)
 
@@ -295,7 +295,7 @@ class SpectralPanPlot(FrequencyPlot):
     def _paint_corridor(
         self, painter: QPainter, edges: Floats, scale: Floats, colour: QColor
     ) -> None:
-        """Shaded as it plays. While it is edited, its edges are as they were drawn."""
+        """Shade the envelope as it plays. While it is edited, its edges are as they were drawn."""
         right, left = edges * scale
         around = self._pixels(np.append(HERTZ, HERTZ[::-1]), np.append(right, left[::-1]))
         fill_polygon(painter, polygon(around), theme.faded(colour, 0.16))

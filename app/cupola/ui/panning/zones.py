@@ -31,7 +31,7 @@ _FREE_PLACES = (90, -90, 180, 45, -45, 135, -135, 0)  # away from the handle at 
 
 
 class ZoneForm(Section):
-    """The map edits zones through this too, so that both have the same one `picked`."""
+    """The form for a bed's zones. The map edits through it, so that both have one `picked`."""
 
     picked_changed = Signal()
 

@@ -106,7 +106,7 @@ class Camera:
         return point
 
     def is_near_side(self, point: Floats) -> bool:
-        """A point on the outline goes over the top, and stays in front of the listener."""
+        """Whether a point faces the eye. One on the outline goes over the top, and stays ahead."""
         return bool(point @ self.axes[2] > (1e-6 if self.view == "Front" else -1e-6))
 
     def through_sphere(self, pixels: Floats, radius: float) -> tuple[Floats, Floats]:
@@ -139,7 +139,7 @@ class Camera:
 
     @property
     def _margins(self) -> float:
-        """Above and below together. Only a view from overhead has a name at the top."""
+        """The sum of the margins above and below. Only an overhead view has a name at the top."""
         return _MARGIN * (1.3 + 0.7 * abs(self.elevation) / 90) + self.headroom
 
     def _ray(self, pixel: Floats) -> tuple[Floats, Floats]:

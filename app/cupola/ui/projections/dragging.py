@@ -52,7 +52,7 @@ class PlaceDrag:
         return {"azimuth": self._turned, "elevation": new_elevation - elevation}
 
     def _distance_after(self, right: float, down: float) -> float:
-        """Away from the listener on the screen is farther."""
+        """The distance after a drag. Away from the listener on the screen is farther."""
         outward = self._pressed + self._grip - self._camera.centre
         length = float(np.linalg.norm(outward))
         pulled = float(outward @ (right, down)) / length if length > 10 else right - down
@@ -76,7 +76,7 @@ class AimDrag:
         self._turned = 0.0
 
     def shifts(self, moved: Floats) -> dict[Parameter, float]:
-        """`moved` is how many pixels the pointer has gone since the press."""
+        """The changes of yaw and pitch, after the pointer has `moved` so many pixels."""
         if self._only_pitch:
             return {"pitch": _lift(self._pitch, float(moved[1]))}
         yaw, pitch = (float(angle) for angle in to_angles(self._frame @ self._aimed(moved)))

@@ -19,14 +19,14 @@ _SIDE = np.linspace(0, 1, 17)[:, None]
 
 @dataclass(frozen=True)
 class PictureProjection:
-    """Between directions in the room and the pixels of a widget. `lens` is the video's."""
+    """Maps directions in the room to a widget's pixels, and back. `lens` is the video's."""
 
     lens: Lens
     width: int
     height: int
 
     def pixels(self, directions: ArrayLike) -> Floats:
-        """(..., 2) of vectors (..., 3). They may lie off the widget, and are NaN behind it."""
+        """Pixels (..., 2) of vectors (..., 3), which may be off the widget. NaN behind it."""
         raise NotImplementedError
 
     def directions(self, pixels: ArrayLike) -> Floats:
@@ -39,7 +39,7 @@ class PictureProjection:
 
     @property
     def axes(self) -> Floats:
-        """Rows of ahead, left and up, of the view."""
+        """The view's axes, as rows of ahead, left and up."""
         raise NotImplementedError
 
     @property

@@ -58,7 +58,7 @@ def paint_arrow(painter: QPainter, camera: Camera, marker: Marker, at: QPointF) 
 def paint_balloon(
     painter: QPainter, camera: Camera, marker: Marker, at: QPointF, seconds: float
 ) -> None:
-    """Its radius is the gain in the third of an octave about `HERTZ`.
+    """Paint the balloon, whose radius is the gain in the third of an octave about `HERTZ`.
 
     Patterns are symmetric about their axis, and the light comes from the eye. So one picture for
     each tilt of the axis towards the eye serves, turned on the screen, for every way of facing.
@@ -86,7 +86,7 @@ def paint_balloon(
 
 
 def paint_knob(painter: QPainter, camera: Camera, marker: Marker, at: QPointF) -> None:
-    """It is hollow while it points away from the eye."""
+    """Paint the handle on the axis, hollow while it points away from the eye."""
     assert marker.axis is not None
     end, colour = knob(camera, marker.axis, at), theme.track_colour(marker.track)
     painter.setPen(QPen(theme.faded(theme.TEXT, 0.7), 1))

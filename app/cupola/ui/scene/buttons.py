@@ -15,7 +15,7 @@ _NARROW = 460  # as the scene is beside the picture
 
 
 class SceneButtons:
-    """Views at the top left, the tools for paths at the top right, and what is shown below."""
+    """The scene's buttons: views at the top left, paths at the top right, overlays below."""
 
     def __init__(
         self,

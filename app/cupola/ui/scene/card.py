@@ -12,7 +12,7 @@ from cupola.ui.widgets.quantity import Quantity
 
 
 class Card(QFrame):
-    """It is hidden at first."""
+    """A form over the scene, hidden at first."""
 
     changed = Signal()
 
@@ -39,6 +39,6 @@ class Card(QFrame):
         return entry
 
     def _hand_back_keys(self) -> None:
-        """Or else Del, after a value was typed for a point, would delete the whole track."""
+        """Focus the scene, or else Del after a typed value would delete the whole track."""
         if QApplication.focusWidget() is None and (scene := self.parentWidget()):
             scene.setFocus()

@@ -45,7 +45,7 @@ HEAD = HitTarget(-1, "head")
 
 @dataclass(frozen=True)
 class SceneFrame:
-    """The track that was `selected` last has the handles, and its `path` can be edited."""
+    """The scene at one moment. The track `selected` last has the handles and the `path`."""
 
     camera: Camera
     tracks: Markers
@@ -158,7 +158,7 @@ class SceneFrame:
             sources.paint_front(painter, camera, chosen)
 
     def _paint_points(self, painter: QPainter) -> None:
-        """They are joined to the selected source if they hear it, and dim if they hear none."""
+        """Paint the listening points, joined to the selected source that they hear, or dim."""
         if not self.points:
             return
         if (chosen := self.chosen) and chosen.kind == "source" and chosen.track.through_points:

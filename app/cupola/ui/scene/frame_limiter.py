@@ -17,7 +17,7 @@ _SLOW_S = 0.008
 
 
 class FrameLimiter:
-    """A view that is slow to `draw` lets some of the transport's frames pass while it plays.
+    """Skips some of the transport's frames for a view that is slow to `draw`.
 
     A crowd is drawn only in its turn, and kept for whenever else Qt wants the view painted. If it
     is slow to `prepare`, that is a turn by itself.
@@ -53,7 +53,7 @@ class FrameLimiter:
         self._ask_for(QRegion(self._view.rect()))
 
     def next_frame(self, may_pass: bool) -> None:
-        """The controls that lie over the view are left as they are."""
+        """Repaint if a frame is due, but not under the controls that lie over the view."""
         self._frames += 1
         due = min(math.ceil(self._cost_s / _ALLOWANCE_S), _MOST_FRAMES)
         if self._frames >= due or not may_pass:
@@ -70,7 +70,7 @@ class FrameLimiter:
         self._cost_s += 0.2 * (time.thread_time() - start - self._cost_s)
 
     def _ask_for(self, region: QRegion) -> None:
-        """A slow view is painted after the others, so that input is taken in between."""
+        """Ask for a repaint. A slow view comes after the others, so input is taken in between."""
         if self._is_crowded() or self._cost_s > _SLOW_S:
             self._stale = self._stale.united(region)
             self._studio.idle_queue.ask(self._repaint)

@@ -18,7 +18,7 @@ DRAW_KEY = "D"
 
 
 class PathCommands(QObject):
-    """They are in the Automation menu, and in the scene's own `menu`."""
+    """The path commands, for the Automation menu and for the scene's own `menu`."""
 
     changed = Signal()
 

@@ -54,7 +54,7 @@ class PathEditor(Card):
         self._edit("Add path point", track, waypoints.waypoint_at(track, seconds), gesture)
 
     def move_by(self, shifts: Mapping[Parameter, float], gesture: object = None) -> None:
-        """From where it was when the gesture began."""
+        """Move the held waypoint from where it was when the gesture began."""
         if self.held:
             track = waypoints.moved_waypoint(self._track(gesture), self.held, shifts)
             self._edit("Move path point", track, self.held, gesture)
@@ -93,7 +93,7 @@ class PathEditor(Card):
         self.hold(held)
 
     def _follow_session(self) -> None:
-        """After another edit to the lanes, the waypoint may be gone or have new neighbours."""
+        """Let go after another edit to the lanes: the waypoint may be gone, or its neighbours."""
         track = self._document.track
         if self.held:
             self.hold(self.held if track and track.automation == self._known else None)

@@ -87,7 +87,7 @@ _PLACES = {
 
 
 class GeneratorDialog(QDialog):
-    """The preview is the edit itself, as one undo step that Cancel takes back.
+    """The dialog that generates a path. Its preview is the edit, which Cancel takes back.
 
     The window stays in use, to play and to look round. Any other edit there keeps the preview,
     and closes the dialog.
@@ -104,7 +104,7 @@ class GeneratorDialog(QDialog):
         self._gesture = object()
 
     def present(self, kind: str, tracks: Sequence[int]) -> None:
-        """It begins at the place of the last of the `tracks`. Other settings are as they were."""
+        """Open it at the place of the last of the `tracks`, with other settings as they were."""
         if self.layout() is None:
             self._build()
         if list(tracks) != list(self.tracks):
@@ -194,7 +194,7 @@ class GeneratorDialog(QDialog):
         self._preview()
 
     def _change(self, **values: Any) -> None:
-        """The place is shared by all kinds, and the rest is each one's own."""
+        """Change settings. The place is shared by all kinds, and the rest is each one's own."""
         for name, generator in self._generators.items():
             if name == self._kind or values.keys() <= set(PLACE):
                 self._generators[name] = replace(generator, **values)

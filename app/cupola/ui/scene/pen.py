@@ -145,7 +145,7 @@ class Pen(Card):
         self._show_range()
 
     def _show_range(self) -> None:
-        """A new loop range is taken to be the one that is meant."""
+        """Show the stretch of time. A new loop range is taken to be the one that is meant."""
         loop = [("loop", "Over the loop range")] if self._document.session.loop else []
         self.when.set_options([*loop, ("playhead", "From the playhead")])
         start, end = self.span()
@@ -154,7 +154,7 @@ class Pen(Card):
 
 
 def _smoothed(pixels: Floats) -> Floats | None:
-    """Evenly spaced and smoothed, with its ends where they were."""
+    """The stroke evenly spaced and smoothed, with its ends in place. None if it is too short."""
     along = np.concatenate([[0], np.linalg.norm(np.diff(pixels, axis=0), axis=1).cumsum()])
     if along[-1] < _SHORTEST_STROKE:
         return None

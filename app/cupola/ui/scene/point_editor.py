@@ -26,7 +26,7 @@ _COUNT = Quantity("", (1, MAX_LISTENING_POINTS), USUAL_POINTS, decimals=0)
 
 
 class PointEditor(Card):
-    """`held` is the index of the point that it shows, while it is open."""
+    """The card for the listening points. While it is open, `held` is the index that it shows."""
 
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
@@ -80,7 +80,7 @@ class PointEditor(Card):
         self._put(index, tidy_point(*place.tolist()), gesture)
 
     def reset(self, index: int) -> None:
-        """To its place in an even ring."""
+        """Move a point to its place in an even ring."""
         self._put(index, ring_of_points(len(self.points))[index])
 
     def delete(self) -> None:

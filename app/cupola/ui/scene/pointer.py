@@ -31,7 +31,7 @@ _CHANGED_BY: dict[Part, tuple[Parameter, ...]] = {
 
 
 class Pointer:
-    """Each drag, and each run of the wheel over one target, is one undo step."""
+    """Edits what is under the pointer. A drag, or a run of the wheel on one target, is one step."""
 
     def __init__(self, studio: Studio, path_editor: PathEditor, points: PointEditor) -> None:
         self._studio, self._document, self._path_editor = studio, studio.document, path_editor
@@ -87,7 +87,7 @@ class Pointer:
     def drag(
         self, target: HitTarget, frame: SceneFrame, pressed: Floats, keys: Qt.KeyboardModifier
     ) -> Drag | None:
-        """None, if the target cannot be dragged."""
+        """Begin to drag a target, or give None if it cannot be dragged."""
         if target == HEAD:
             head, angles, rolls = self._studio.head, self._studio.head.angles, bool(keys & _SHIFT)
             return lambda pixel: head.set(*head_turned(angles, pixel - pressed, rolls))

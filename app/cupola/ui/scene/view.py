@@ -126,10 +126,10 @@ class SceneView(QWidget):
         return self.frame().places
 
     def focusInEvent(self, event: QFocusEvent) -> None:
-        """Qt would repaint the scene, which looks no different."""
+        """Do nothing, where Qt would repaint a scene that looks no different."""
 
     def focusOutEvent(self, event: QFocusEvent) -> None:
-        """A waypoint is shown as held only while Del would delete it."""
+        """Release the waypoint, which is shown as held only while Del would delete it."""
         if (focus := QApplication.focusWidget()) and not self.isAncestorOf(focus):
             self.path_editor.release()
 
@@ -237,7 +237,7 @@ class SceneView(QWidget):
         return self._studio.markers.markers
 
     def _shown_paths(self) -> dict[int, ScenePath]:
-        """Those of the tracks that were selected last."""
+        """The paths of the tracks that were selected last."""
         if self._paths is None:
             tracks, kinds = self._document.session.tracks, self._tracks().kinds
             wanted = dict.fromkeys(
@@ -307,7 +307,7 @@ class SceneView(QWidget):
         self._show_hint()
 
     def _follow_playhead(self) -> None:
-        """While it plays, the waypoints that are shown stay the same."""
+        """Follow a seek. While it plays, the waypoints that are shown stay the same."""
         transport = self._studio.transport
         if not transport.playing and self._focus_s != transport.position_s:
             self._focus_s = transport.position_s
@@ -334,7 +334,7 @@ class SceneView(QWidget):
         self._refresh()
 
     def _under(self, at: QPointF) -> HitTarget | None:
-        """Listening points that are only auditioned cannot be held."""
+        """The target at a pixel. Listening points that are only auditioned cannot be held."""
         target = self.frame().under(at)
         are_kept = self._tracks().session.listening_points == self.point_editor.points
         return None if target and target.part == "point" and not are_kept else target

@@ -55,7 +55,7 @@ SETTINGS = {
 
 
 class TransferCurve(QWidget):
-    """Gives `edited` with a setting's name, its value and the gesture.
+    """Output level against input level. `edited` gives a setting's name, value and gesture.
 
     The handle at the knee sets the threshold, and the one at the end sets the ratio.
     """
@@ -149,7 +149,7 @@ def _along(name: str, event: QMouseEvent) -> float:
 
 
 class CompressorControls(QWidget):
-    """Gives `edited` with the step's label, the new compressor and the gesture.
+    """A compressor's controls. `edited` gives the step's label, the new compressor, the gesture.
 
     Where there is no compressor yet, moving any control makes one.
     """

@@ -41,7 +41,7 @@ _LABELS = {-12.0: "−12", -6.0: "−6", 0.0: "0  ", 6.0: "+6", 12.0: "+12"}
 
 @dataclass(eq=False)
 class _Drag:
-    """It is relative, so that taking hold of a handle does not move it."""
+    """A drag of a handle. It is relative, so that taking hold does not move the handle."""
 
     handle: QPointF
     pointer: QPointF
@@ -54,7 +54,7 @@ class _Drag:
 
 
 class EqPlot(FrequencyPlot):
-    """The curve is kept as a picture, so that playing draws only the spectrum."""
+    """The EQ graph. Its curve is cached, so that playing draws only the spectrum."""
 
     def __init__(self, studio: Studio, edits: EqualiserEdits) -> None:
         super().__init__(-_RANGE_DB, _RANGE_DB, _LABELS)
@@ -80,7 +80,7 @@ class EqPlot(FrequencyPlot):
         self.update()
 
     def handles(self) -> dict[int, QPointF]:
-        """A high-pass that is off waits at the left edge."""
+        """Each filter's pixel. A high-pass that is off waits at the left edge."""
         eq = self._edits.eq
         places = {HIGH_PASS: (eq.high_pass_hz or LOWEST_HZ, 0.0)}
         places |= {i: (band.hz, band.gain_db * has_gain(band)) for i, band in enumerate(eq.bands)}
@@ -132,7 +132,7 @@ class EqPlot(FrequencyPlot):
             self._edits.add(EqBand(shape=shape, hz=hertz, gain_db=gain_db), self._drag)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        """For the band under the pointer, or else the one in hand."""
+        """Change the Q of the band under the pointer, or else of the selected one."""
         if not self._drag:
             self._pick(event.position())
         if band := self._edits.band:
@@ -168,7 +168,7 @@ class EqPlot(FrequencyPlot):
         self._edits.remove()
 
     def _under(self, point: QPointF) -> int | None:
-        """Of handles that lie on each other, the one in hand."""
+        """The handle at a pixel. Of those that lie on each other, it is the selected one."""
         away = {index: QLineF(point, at).length() for index, at in self.handles().items()}
         nearest = min(away, key=lambda index: (away[index], index != self._edits.index))
         return nearest if away[nearest] <= _HIT_RADIUS else None

@@ -43,7 +43,7 @@ def curve_db(eq: Equaliser, hertz: Floats, rate: int) -> Floats:
 
 
 class EqualiserEdits(QObject):
-    """Of the track that was selected last alone: another track's second band is another filter."""
+    """Edits the EQ of the last selected track alone: another's second band is another filter."""
 
     picked = Signal()
 
@@ -58,7 +58,7 @@ class EqualiserEdits(QObject):
 
     @property
     def index(self) -> int:
-        """The filter in hand. With no bands, that is the high-pass."""
+        """The selected filter. With no bands, that is the high-pass."""
         return min(self._index, len(self.eq.bands) - 1)
 
     @property
@@ -81,11 +81,11 @@ class EqualiserEdits(QObject):
         self.pick(len(self.eq.bands) - 1)
 
     def change(self, gesture: object = None, **values: object) -> None:
-        """The band in hand."""
+        """Change the selected band."""
         self._store("Change EQ band", strip_edits.set_band(self.eq, self.index, **values), gesture)
 
     def set_shape(self, shape: Shape) -> None:
-        """A bell's Q would make any other shape ring."""
+        """Change the shape, and reset Q, as a bell's would make any other shape ring."""
         if self.band and shape != self.band.shape:
             self.change(shape=shape, q=Q.default)
 
@@ -112,7 +112,7 @@ class EqualiserEdits(QObject):
 
 
 class BandRow(QWidget):
-    """With no band in hand, it only offers to add one."""
+    """The selected band's entries. With no band, it only offers to add one."""
 
     def __init__(self, edits: EqualiserEdits) -> None:
         super().__init__()

@@ -34,7 +34,7 @@ _GESTURES = {
 
 
 class StripEditor(TrackEditor):
-    """It edits the track that it names. Pasting is the way to set several alike."""
+    """Edits one track's EQ and compressor. Pasting is the way to set several alike."""
 
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)

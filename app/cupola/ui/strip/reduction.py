@@ -18,7 +18,7 @@ def track_reduction_db(meters: Meters, index: int) -> float:
 
 
 def paint_reduction(painter: QPainter, rect: QRectF, decibels: float) -> None:
-    """It grows from the top of an upright bar, and from the right of a lying one."""
+    """Paint a reduction, from the top of an upright bar or from the right of a lying one."""
     unlit = 1 - min(max(decibels / _RANGE_DB, 0), 1)
     if rect.height() > rect.width():
         lit = rect.adjusted(0, 0, 0, -unlit * rect.height())
@@ -30,7 +30,7 @@ def paint_reduction(painter: QPainter, rect: QRectF, decibels: float) -> None:
 
 
 class ReductionMeter(QWidget):
-    """A bar and its reading."""
+    """A gain reduction meter: a bar and its reading."""
 
     def __init__(self) -> None:
         super().__init__()

@@ -60,7 +60,7 @@ _HINTS = {
 
 
 class Canvas(Surface):
-    """Only the rows in view are painted or searched."""
+    """The area of clips and lanes. Only the rows in view are painted or searched."""
 
     def __init__(self, studio: Studio, viewport: Viewport, lanes: Lanes) -> None:
         super().__init__(studio, viewport)
@@ -162,7 +162,7 @@ class Canvas(Surface):
                 paint_text(painter, self.rect(), _EMPTY, theme.DIM, 15)
 
     def _select_area(self, press: QMouseEvent, click: Callable[[], None]) -> Gesture:
-        """Points if it begins in a lane, and else clips. Ctrl adds them to the selection."""
+        """Select points if it begins in a lane, and else clips. Ctrl adds to the selection."""
         view, lanes = self.view, self._lanes
         corner, row = view.unscrolled(press.position()), view.row_at(press.position().y())
         key, lane = row.lane_key if row else None, self.lane_in(row)
@@ -199,7 +199,7 @@ class Canvas(Surface):
             self.update()
 
     def _redraw(self) -> None:
-        """An edit of a crowd of tracks has taken long enough, so it is drawn in a later turn."""
+        """Repaint. An edit of many tracks has taken long enough, so it is drawn in a later turn."""
         self._hovered = None
         edited = set(map(id, self.document.session.tracks)) - set(map(id, self._framed))
         if self._frame and len(edited) > MANY_TRACKS and self.isVisible():

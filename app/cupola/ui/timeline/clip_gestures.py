@@ -34,7 +34,7 @@ class ClipGestures:
         return clip_box(view, view.rect(view.track_row(key[0])), clip, self._media.end(clip))
 
     def under(self, point: QPointF) -> tuple[ClipKey, ClipPart] | None:
-        """Where clips overlap, any edge or handle comes before a body."""
+        """The clip and its part at a pixel. Where clips overlap, edges and handles come first."""
         row, session = self._view.row_at(point.y()), self._document.session
         if row is None or row.kind != "clips":
             return None
@@ -54,7 +54,7 @@ class ClipGestures:
         )
 
     def press(self, key: ClipKey, part: ClipPart, event: QMouseEvent) -> Gesture:
-        """Ctrl and Shift select only if no drag follows, for they also copy and bypass snapping."""
+        """Begin a drag. Ctrl and Shift select only on a click: they also copy and stop snapping."""
         selected = self._document.selected_clips
         others = [other for other in selected if other != key]
         carried = [*others, key] if key in selected else [key]
@@ -79,7 +79,7 @@ class ClipGestures:
         return gesture
 
     def reset(self, key: ClipKey, part: ClipPart) -> None:
-        """A gain goes back to 0 dB, and a fade to what its edge has by itself."""
+        """Reset a gain to 0 dB, or a fade to what its edge has by itself."""
         session, file_s = self._document.session, self._media.file_seconds
         edges = edits.copy_clips(session, [key], file_s)[0].edges
         plain = {"fade_in": edges.head.seconds, "fade_out": edges.tail.seconds, "gain": 0.0}
@@ -105,7 +105,7 @@ class ClipGestures:
 
 
 class _Drag:
-    """Of some clips, by a grip of the last of them. The others change by as much."""
+    """A drag of some clips, by a part of the last of them. The others change by as much."""
 
     def __init__(
         self, surface: Surface, keys: list[ClipKey], part: ClipPart, press: QMouseEvent

@@ -45,7 +45,7 @@ def clip_box(view: Viewport, row: QRectF, clip: Clip, end_s: float) -> QRectF:
 
 
 def handles(view: Viewport, clip: Clip, box: QRectF) -> dict[ClipPart, QRectF]:
-    """Along the top: where the fades end, and between them the gain."""
+    """The handles along a clip's top: where the fades end, and between them the gain."""
     if box.width() < _FADES_FROM:
         return {}
     rise = min(box.left() + clip.fade_in * view.scale, box.right() - _HANDLE)
@@ -80,7 +80,7 @@ def paint_clip(
     colour: QColor,
     selected: bool,
 ) -> None:
-    """`box` is the whole clip, of which only the part in view is drawn.
+    """Paint the part in view of a clip, whose whole extent is `box`.
 
     Its body lets through what is under it, so that both sides of a crossfade show.
     """
@@ -163,7 +163,7 @@ _envelope = lru_cache(maxsize=256)(Peaks.envelope)  # a new fade or gain leaves 
 
 
 def _is_kept(peaks: Peaks, clip: Clip, merged: bool) -> bool:
-    """A few hundred outlines of 64 lanes would take hundreds of megabytes."""
+    """Whether to cache an outline: a few hundred of 64 lanes would take hundreds of megabytes."""
     return merged or channel_count(clip, peaks.info) <= 2
 
 
@@ -171,7 +171,7 @@ def _is_kept(peaks: Peaks, clip: Clip, merged: bool) -> bool:
 def _outline(
     peaks: Peaks, clip: Clip, span: tuple[float, float], column_s: float, columns: int, merged: bool
 ) -> Samples:
-    """(lanes, 2, columns) as drawn. `span` is the first time shown and the length, in the clip.
+    """The waveform as drawn, (lanes, 2, columns). `span` is (first time shown, length) in the clip.
 
     It is kept, as moving, selecting or muting a clip leaves it the same.
     """
@@ -194,7 +194,7 @@ def _paint_waveform(
     box: QRectF,
     colour: QColor,
 ) -> None:
-    """Built as an image in numpy: a line per column would be a thousand calls into Qt."""
+    """Paint it as an image built in numpy: a line per column is a thousand calls into Qt."""
     ratio = painter.device().devicePixelRatioF()
     if (columns := int(box.width() * ratio)) < 1:
         return

@@ -80,7 +80,7 @@ class TrackAppearance(NamedTuple):
             paint_switch(painter, parts[part], letter, getattr(self, part))
 
     def _paint_group(self, painter: QPainter, height: int) -> float:
-        """Before the name or, if there is room, below it. Returns what it takes from the name."""
+        """Paint the group before the name, or below if it fits. Returns the name's lost width."""
         if not self.group:
             return 0
         name, is_below = PARTS["clips"]["name"], height >= _GROUP_BELOW_FROM

@@ -61,7 +61,7 @@ _TIPS = {
 
 
 class Headers(Surface):
-    """Name, group, colour, switches, gain and meter; and for a lane, its value and switches."""
+    """The column of headers: a track's name, switches, gain and meter, and a lane's value."""
 
     def __init__(self, studio: Studio, viewport: Viewport, lanes: Lanes) -> None:
         super().__init__(studio, viewport)
@@ -169,7 +169,7 @@ class Headers(Surface):
         self.view.wheel(event, 0)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        """Each row is kept as a picture, so that playing draws little but meters and values."""
+        """Paint rows from cached pixmaps, so that playing draws little but meters and values."""
         view, meters = self.view, self.transport.meters
         self.cache.begin_frame()
         with QPainter(self) as painter:
@@ -271,7 +271,7 @@ class Headers(Surface):
     def _set_height(
         self, row: Row, together: tuple[int, ...], height: int | None, gesture: object = None
     ) -> None:
-        """Lanes all have one height, which belongs to the view."""
+        """Set the tracks' height, or the one height of all lanes, which belongs to the view."""
         if row.parameter:
             self.view.lane_height = height or LANE_HEIGHT
             self.view.lay_out()

@@ -38,12 +38,12 @@ _SMOOTHING = np.hanning(17) / np.hanning(17).sum()  # over pixels, whose steps a
 
 
 def typed_quantity(parameter: Parameter) -> Quantity:
-    """A lane holds more turns than a slider does."""
+    """A parameter's quantity with a lane's limits, which hold more turns than a slider's."""
     return dataclasses.replace(PARAMETERS[parameter][1], limits=LIMITS[parameter])
 
 
 class LaneGestures:
-    """Made anew for each press or hover."""
+    """The clicks and drags in one lane. It is made anew for each press or hover."""
 
     def __init__(self, surface: Surface, lanes: Lanes, row: Row) -> None:
         assert row.parameter
@@ -57,7 +57,7 @@ class LaneGestures:
         return LaneShape(self._view, self._view.rect(self._row), track, self._parameter)
 
     def under(self, point: QPointF) -> tuple[Part, int]:
-        """With the index of the point, or else of the one before, which may be -1."""
+        """The part at a pixel, and the index of that point or the one before, which may be -1."""
         shape = self.shape
         distances = np.linalg.norm(shape.points - as_array(point), axis=1)
         if distances.min(initial=np.inf) <= _HIT_RADIUS:
@@ -79,7 +79,7 @@ class LaneGestures:
         return [int(index) for index in np.flatnonzero(is_inside)]
 
     def press(self, event: QMouseEvent) -> Gesture | None:
-        """None if there is nothing to take hold of."""
+        """The gesture that a press begins, or None if there is nothing to take hold of."""
         lanes, keys = self._lanes, event.modifiers()
         if self.under(event.position())[0] == "space" and not keys & (CTRL | ALT | SHIFT):
             return None
@@ -107,7 +107,7 @@ class LaneGestures:
             self._add(event, on_line=False)
 
     def type_point(self, index: int) -> None:
-        """A value or a bend goes to all the selected points, and a time moves them together."""
+        """Open a point's entries. A value or bend goes to all selected, and a time shifts them."""
         lanes, key, parameter = self._lanes, self._key, self._parameter
         chosen = lanes.points if lanes.focus == key and index in lanes.points else (index,)
         lanes.select(key, chosen)
@@ -180,7 +180,7 @@ class LaneGestures:
         return index
 
     def _drag_points(self, indices: list[int], press: QMouseEvent, gesture: Gesture) -> Gesture:
-        """By the last of them. The others move by as many seconds, decibels or degrees."""
+        """Drag points by the last one. The others move by as many seconds, decibels or degrees."""
         shape, parameter, snapper = self.shape, self._parameter, Snapper(self._surface, press)
         seconds, value, *_ = lane(shape.track, parameter)[indices[-1]]
         y, pressed_y = shape.points[indices[-1], 1], press.position().y()
@@ -217,7 +217,7 @@ class LaneGestures:
         return gesture
 
     def _draw(self, press: QMouseEvent) -> Gesture:
-        """Going back over a stretch draws it anew."""
+        """Draw freehand. Going back over a stretch draws it anew."""
         shape, view = self.shape, self._view
         left_s, scale = view.left_s, view.scale
         last = np.clip(round(press.position().x()), 0, view.width), press.position().y()

@@ -36,9 +36,10 @@ def stops_of(parameter: Parameter) -> list[float]:
 
 @dataclass(frozen=True)
 class LaneShape:
-    """An angle that turns is drawn as its direction, to stay readable over any number of turns.
+    """Maps a lane's times and values to pixels, and back.
 
-    Its curve leaves the lane at one edge, and comes back in at the other.
+    An angle that turns is drawn as its direction, to stay readable over any number of turns. Its
+    curve leaves the lane at one edge, and comes back in at the other.
     """
 
     view: Viewport
@@ -61,7 +62,7 @@ class LaneShape:
         return self.row.top() + PADDING + (1 - travel) * self.span
 
     def value(self, y: Floats) -> Floats:
-        """An angle that turns goes on beyond the lane's edges."""
+        """The values at these heights. An angle that turns goes on beyond the lane's edges."""
         travel, stops = 1 - (y - self.row.top() - PADDING) / self.span, stops_of(self.parameter)
         if self.parameter in TURNING:
             return 360 * travel - 180
@@ -74,7 +75,7 @@ class LaneShape:
         return found
 
     def value_under(self, point: QPointF) -> float:
-        """An angle is taken in the turn that is nearest to the curve."""
+        """The value at a pixel. An angle is taken in the turn that is nearest to the curve."""
         value = float(self.value(np.array(point.y())))
         if self.parameter in TURNING:
             value += 360 * round((float(self.curve(np.array(point.x()))) - value) / 360)
@@ -82,7 +83,7 @@ class LaneShape:
 
     @cached_property
     def points(self) -> Floats:
-        """Rows of (x, y)."""
+        """The points' pixels, as rows of (x, y)."""
         times, values = self._points.T
         return np.column_stack([(times - self.view.left_s) * self.view.scale, self.y(values)])
 
@@ -106,7 +107,7 @@ class LaneShape:
 
 
 def value_text(parameter: Parameter, value: float) -> str:
-    """An angle that has wound up is written as its direction and its turns: 30.0° +2 turns."""
+    """A value as text. An angle that has wound up has its turns too: 30.0° +2 turns."""
     quantity = PARAMETERS[parameter][1]
     turns = round((value - wrapped(value)) / 360) if parameter in TURNING else 0
     if not turns:
@@ -118,7 +119,7 @@ def value_text(parameter: Parameter, value: float) -> str:
 def paint_lane(
     painter: QPainter, shape: LaneShape, colour: QColor, selected: Collection[int]
 ) -> None:
-    """A curve that does not play, because it is bypassed or has no points, is dashed."""
+    """Paint a lane's curve and points. One that is bypassed or has no points is dashed."""
     row, plays = shape.row, is_automated(shape.track, shape.parameter)
     home = float(shape.y(np.array(PARAMETERS[shape.parameter][1].default)))
     painter.fillRect(QRectF(0, round(home), row.width(), 1), theme.RAISED)
@@ -138,7 +139,7 @@ def paint_lane(
 
 
 def paint_invitation(painter: QPainter, shape: LaneShape) -> None:
-    """In an empty lane, clear of its line."""
+    """Paint the hint in an empty lane, clear of its line."""
     is_high = shape.y(shape.curve(np.zeros(1)))[0] <= shape.row.center().y()
     side = Qt.AlignmentFlag.AlignBottom if is_high else Qt.AlignmentFlag.AlignTop
     paint_text(painter, shape.row.adjusted(8, 4, 0, -5), _EMPTY, theme.DIM, 10, side)

@@ -16,7 +16,7 @@ LaneKey = tuple[int, Parameter]
 
 
 class Lanes(QObject):
-    """`points` are indices in the lane that has the `focus`, where Delete and Copy then apply."""
+    """The open lanes, and the selected `points` of the lane in `focus`, for Delete and Copy."""
 
     opened = Signal()
     selection_changed = Signal()
@@ -63,7 +63,7 @@ class Lanes(QObject):
         self.opened.emit()
 
     def toggle(self, indices: Sequence[int], parameters: Sequence[Parameter] = ()) -> None:
-        """As the last track needs. By default, the lanes that have points, or else the gain's."""
+        """Toggle lanes as the last track needs: by default those with points, or else gain."""
         shown = self.shown(indices[-1])
         if parameters:
             missing = set(parameters) & set(self.offered(indices[-1])) - set(shown)

@@ -18,7 +18,7 @@ _STEPS_PER_S = 1000
 
 
 class Timeline(QWidget):
-    """It keeps the playhead and the selected track in view."""
+    """The Timeline panel. It keeps the playhead and the selected track in view."""
 
     def __init__(self, studio: Studio) -> None:
         super().__init__()
@@ -99,7 +99,7 @@ class Timeline(QWidget):
         self.viewport.fit(self._studio.transport.end_s)
 
     def zoom(self, factor: float) -> None:
-        """About the playhead if it is in view, and else about the middle."""
+        """Zoom about the playhead if it is in view, and else about the middle."""
         view = self.viewport
         x = view.x(self._studio.transport.position_s)
         view.zoom(factor, x if 0 <= x <= view.width else view.width / 2)
@@ -115,7 +115,7 @@ class Timeline(QWidget):
         self._show_view()
 
     def _fetch_waveforms(self) -> None:
-        """Those in view were asked for first. The rest should be ready before a scroll."""
+        """Ask for the waveforms out of view too, so that they are ready before a scroll."""
         for track in self._studio.document.session.tracks:
             for clip in track.clips:
                 self._studio.media.peaks(clip.file, clip.stream)
@@ -138,7 +138,7 @@ class Timeline(QWidget):
                 bar.setValue(round(value))
 
     def _reveal_selection(self) -> None:
-        """Not from under the pointer."""
+        """Scroll to the selected track, unless that would take it from under a drag."""
         selected = self._studio.document.selected_tracks
         if selected and not (self.clips.is_held or self.headers.is_held):
             self.viewport.reveal(selected[-1])

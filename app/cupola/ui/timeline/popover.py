@@ -15,7 +15,7 @@ _STYLE = f"Popover {{ background: {theme.RAISED.name()}; border: 1px solid {them
 
 
 class Popover(QFrame):
-    """Tab goes from field to field. It closes on Enter, Escape, Undo or a click elsewhere."""
+    """A row of entries that Tab cycles. It closes on Enter, Escape, Undo or a click elsewhere."""
 
     def __init__(
         self, over: QWidget, at: QPointF, document: Document, entries: Mapping[str, TextEntry]

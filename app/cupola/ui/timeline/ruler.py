@@ -39,7 +39,7 @@ _MARKER_HINT = (
 
 
 class Ruler(Surface):
-    """The playhead, the loop's edges and the markers' flags can be taken hold of."""
+    """The ruler, in which the playhead, the loop's edges and the markers can be dragged."""
 
     def __init__(self, studio: Studio, viewport: Viewport) -> None:
         super().__init__(studio, viewport)
@@ -47,7 +47,7 @@ class Ruler(Surface):
         self.update_on(self.document.changed, self.transport.state_changed)
 
     def flags(self) -> dict[int, QRectF]:
-        """Of the markers in view, by index. Each stops short of the next."""
+        """The flags of the markers in view, by index. Each stops short of the next."""
         markers, metrics = self.document.session.markers, QFontMetrics(theme.font(10))
         flags, next_x = {}, float("inf")
         for index, marker in sorted(enumerate(markers), key=lambda each: -each[1].time):
@@ -173,7 +173,6 @@ class Ruler(Surface):
         menu.popup(self.mapToGlobal(point.toPoint()))
 
     def _paint_scale(self, painter: QPainter) -> None:
-        """All but the playhead."""
         session = self.document.session
         painter.fillRect(self.rect(), theme.PANEL)
         if session.loop:
@@ -208,7 +207,7 @@ class Ruler(Surface):
         painter.fillRect(0, HEIGHT - 1, self.width(), 1, theme.LINE)
 
     def _label(self, seconds: float) -> str:
-        """With no more digits than tell it from the next."""
+        """A time, with no more digits than tell it from the next label."""
         tempo, apart_s = self.document.session.tempo, self.view.grid.label_s
         if not self.view.in_bars:
             return clock(seconds, 0 if apart_s >= 1 else 1 if apart_s >= 0.099 else 2)

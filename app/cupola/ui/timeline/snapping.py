@@ -14,7 +14,7 @@ _HIT_RADIUS = 7  # pixels
 
 
 class Snapper:
-    """It pulls to the grid, the markers, the playhead, the loop and the edges of clips in view.
+    """Snaps one drag to the grid, markers, the playhead, the loop and the edges of clips in view.
 
     Holding Shift lets go of them all.
     """

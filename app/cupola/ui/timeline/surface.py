@@ -43,7 +43,7 @@ class Gesture:
 
 
 class Surface(QWidget):
-    """A subclass says what a press means. A drag past the edge scrolls the view."""
+    """A part of the timeline. A subclass says what a press means; a drag past the edge scrolls."""
 
     menu_wanted = Signal(str, QPoint)
 

@@ -49,13 +49,13 @@ class Thumbnails(QObject):
         self._worker.close()
 
     def _resume(self, can_start: bool) -> None:
-        """One job makes all that are wanted, so that a scroll does not open the file anew."""
+        """Start one job for all that are wanted, so that a scroll does not open the file anew."""
         self._can_start = can_start and not self._wanted
         if can_start and not self._can_start:
             self._worker.start(self._make_wanted)
 
     def _make_wanted(self, _progress: Progress) -> bool:
-        """False after a fault, which ends all tries. The picture's view says why."""
+        """Decode the frames. False after a fault, which ends all tries; the picture says why."""
         file, info, framing, size = self.source
         with suppress(FileError), closing(VideoReader(file, info)) as reader:
             while request := self._next():

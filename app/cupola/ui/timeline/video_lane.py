@@ -33,7 +33,7 @@ _HINT = "Drag to move the video and its sound  ·  Alt-drag: the picture alone  
 
 
 class LaneHeader(QWidget):
-    """Where the video starts can be typed here."""
+    """The header of the video's lane, where its start can be typed."""
 
     def __init__(self, studio: Studio) -> None:
         super().__init__()
@@ -57,7 +57,7 @@ class LaneHeader(QWidget):
 
 
 class VideoLane(Surface):
-    """It is there only while the session has a video."""
+    """A strip of the video's frames, shown only while the session has a video."""
 
     def __init__(self, studio: Studio, viewport: Viewport) -> None:
         super().__init__(studio, viewport)
@@ -167,7 +167,7 @@ class VideoLane(Surface):
         painter.drawText(name, Qt.AlignmentFlag.AlignCenter, text)
 
     def _paint_frames(self, painter: QPainter, box: QRectF) -> None:
-        """Times are rounded to a power of two, so that most frames outlast a zoom."""
+        """Paint the thumbnails, at times rounded to a power of two so that most outlast a zoom."""
         from cupola.ui.picture.frame_source import image_of  # a session with no video needs neither
         from cupola.ui.timeline.thumbnails import Thumbnails
 

@@ -36,7 +36,7 @@ class Row(NamedTuple):
 
 
 class Viewport(QObject):
-    """`scale` is in pixels per second, and `top` is the pixels scrolled down."""
+    """The scrolling and the zoom. `scale` is in pixels per second, and `top` in pixels."""
 
     changed = Signal()
 
@@ -85,7 +85,7 @@ class Viewport(QObject):
         return bars(self._document.session.tempo, seconds) if self.in_bars else clock(seconds)
 
     def unscrolled(self, point: QPointF) -> QPointF:
-        """(seconds, pixels from the first track), which stay put while the view scrolls."""
+        """A pixel as (seconds, pixels from the first track), which scrolling does not change."""
         return QPointF(self.left_s + point.x() / self.scale, point.y() + self.top)
 
     def scrolled(self, place: QPointF) -> QPointF:
@@ -106,7 +106,7 @@ class Viewport(QObject):
         return self.rows[self._index(y)] if 0 <= y + self.top < self.bottom else None
 
     def track_at(self, y: float) -> int:
-        """Lanes count as their track. Below the last track, it is the number of tracks."""
+        """The track at a height, lanes included. Below the last, it is the number of tracks."""
         if y + self.top >= self.bottom:
             return len(self._track_rows)
         return self.rows[self._index(y)].track
@@ -136,7 +136,7 @@ class Viewport(QObject):
             self.scroll_to()
 
     def resize(self, width: int, height: int) -> None:
-        """The same stretch of time stays in view."""
+        """Take a new size, with the same stretch of time in view."""
         self.scale *= max(width, 1) / self.width
         self.width, self.height = max(width, 1), height
         self.scroll_to()
@@ -162,7 +162,7 @@ class Viewport(QObject):
         self.scroll_to(top=self.y(first) + self.top)
 
     def reveal(self, track: int) -> None:
-        """With as many of its lanes as fit."""
+        """Scroll to a track, with as many of its lanes as fit."""
         self.scroll_to(top=self.top + min(max(self.y(track + 1) - self.height, 0), self.y(track)))
 
     def wheel(self, event: QWheelEvent, x: float) -> None:
@@ -184,6 +184,6 @@ class Viewport(QObject):
 
 
 def bars(tempo: Tempo, seconds: float, fields: int = 3) -> str:
-    """Such as 17.3.50: the bar, the beat, and hundredths of a beat."""
+    """A time as the bar, the beat and hundredths of a beat, such as 17.3.50."""
     bar, beat = bar_and_beat(tempo, seconds)
     return ".".join((str(bar), str(int(beat)), f"{int(beat % 1 * 100 + 1e-6):02}")[:fields])

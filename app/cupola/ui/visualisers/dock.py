@@ -48,7 +48,7 @@ def _make(title: str, studio: Studio) -> LiveView:
 
 
 class Visualisers(Panels):
-    """It shows and hides as the options say, and keeps them told of its tabs and windows."""
+    """The dock. It shows and hides as the options say, and saves its tabs and windows there."""
 
     def __init__(self, studio: Studio) -> None:
         self.pages = {title: Deferred(partial(_make, title, studio)) for title in _TABS}
@@ -97,7 +97,7 @@ class Visualisers(Panels):
         self._remember()
 
     def spread_out(self) -> None:
-        """One stays in the dock, and the rest stand in a row along the foot of the window.
+        """Keep one in the dock, and stand the rest in a row along the foot of the window.
 
         If they are all out already, they are gathered in again.
         """
@@ -124,7 +124,7 @@ class Visualisers(Panels):
         return False
 
     def _toggle(self, panel: QWidget) -> None:
-        """The key of the tab that is showing hides the dock."""
+        """Show a tab, or hide the dock if that tab is showing."""
         if panel is self.currentWidget() and self.isVisible():
             self._options.set(dock=False)
         else:

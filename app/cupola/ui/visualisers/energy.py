@@ -29,7 +29,7 @@ _CROSS = np.array([(-1, 0), (1, 0), (0, 0), (0, -1), (0, 1)])
 
 
 class EnergyMap(SphereMap):
-    """`vectors` are drawn too: each with its colour, and the source that it belongs to, if any."""
+    """The energy map, with `vectors` on it: each with its colour, and its source if it has one."""
 
     def __init__(self, studio: Studio) -> None:
         self._analyser = studio.analyser
@@ -63,7 +63,7 @@ class EnergyMap(SphereMap):
                 self._paint_key(painter, vectors)
 
     def _paint_key(self, painter: QPainter, mix: GerzonVectors) -> None:
-        """In the corner of the map where there is seldom anything to hide."""
+        """Paint the key in the corner of the map where there is seldom anything to hide."""
         at, (energy, velocity) = self.box.bottomLeft() + QPointF(6, -10), mix.lengths.tolist()
         painter.fillRect(QRectF(at.x() - 4, at.y() - 8, 152, 16), theme.faded(theme.GROUND, 0.8))
         for right, shape in ((30, _CROSS), (92, arrows.DIAMOND)):

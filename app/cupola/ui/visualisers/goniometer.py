@@ -79,7 +79,7 @@ class Scope(PlotCanvas):
 
 
 class GoniometerView(EarsView):
-    """It zooms with the level, so it shows the shape alone."""
+    """The Goniometer tab. It zooms with the level, so it shows the shape alone."""
 
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)

@@ -17,7 +17,7 @@ _MIDDLE = slice(OCTAVES_HZ.index(500), OCTAVES_HZ.index(2000) + 1)
 
 
 class IaccView(EarsView):
-    """`history` has rows of seconds, the whole signal's value, and the middle octaves' mean.
+    """The IACC tab. `history` has rows of seconds, the wideband value and the mid octaves' mean.
 
     It stands still while nothing plays, so that it can be read.
     """

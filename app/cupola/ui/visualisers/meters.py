@@ -59,7 +59,7 @@ class MeterGrid:
 
 
 class MeterBars(QWidget):
-    """`levels` and `held` are linear, by output. A click clears the holds."""
+    """The meters. `levels` and `held` are linear, by output, and a click clears the holds."""
 
     cleared = Signal()
     pointer_moved = Signal()
@@ -117,7 +117,7 @@ class MeterBars(QWidget):
         self.pointer_moved.emit()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        """Each bar is the lit picture, showing through the dark one."""
+        """Paint each bar as the lit picture, showing through the dark one."""
         ratio = self.devicePixelRatioF()
         if self._pictures is None or self._pictures[0].devicePixelRatio() != ratio:
             self._pictures = self._picture(is_lit=False), self._picture(is_lit=True)
@@ -175,7 +175,7 @@ class MeterBars(QWidget):
 
 
 class MetersView(LiveView):
-    """The holds begin afresh each time that playing does."""
+    """The Meters tab. The holds begin afresh each time that playing does."""
 
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)

@@ -22,7 +22,7 @@ _ERROR = 46
 
 
 class VectorRow(NamedTuple):
-    """`lengths` are |rE| and |rV|, rounded as they are shown. The mix has no track and no error."""
+    """One row. `lengths` are |rE| and |rV|, rounded as shown. The mix has no track or error."""
 
     track: int | None
     name: str
@@ -33,7 +33,7 @@ class VectorRow(NamedTuple):
 
 
 class VectorTable(QWidget):
-    """A heading, and then the rows. A click selects a track."""
+    """The table of rE and rV, under a heading. A click selects a track."""
 
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -100,7 +100,7 @@ class VectorTable(QWidget):
 
 
 class VectorsView(LiveView):
-    """The sources' rows follow the playhead, whether or not it plays."""
+    """The Vectors tab. The sources' rows follow the playhead, whether or not it plays."""
 
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)

@@ -37,7 +37,7 @@ class Caption(QWidget):
 
 
 class LiveView(QWidget):
-    """A subclass adds its parts to `column`, and shows the latest analysis in `refresh`."""
+    """A visualiser. A subclass adds its parts to `column`, and shows the analysis in `refresh`."""
 
     def __init__(self, studio: Studio) -> None:
         super().__init__()
@@ -93,7 +93,7 @@ class LiveView(QWidget):
             self.refresh()
 
     def _follow_edit(self) -> None:
-        """While playing, a drag must not redraw it more often than the signal does."""
+        """Refresh. While playing, a drag must not redraw it more often than the signal does."""
         if not self.studio.transport.playing:
             self._refresh_if_in_sight()
         elif self.is_in_sight and not self.needs() and not self._soon.isActive():
@@ -109,7 +109,7 @@ class LiveView(QWidget):
 
 
 class EarsView(LiveView):
-    """Of the signals at two ears."""
+    """A visualiser of the signals at two ears."""
 
     def needs(self) -> tuple[Need, ...]:
         return ("ears",)
