@@ -154,20 +154,14 @@ class Console(QWidget):
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), theme.GROUND)
             for column in columns:
-                appearance = self._appearance(self.channels[column])
-                key = (
-                    appearance,
-                    self.height() - top,
-                    self._has_sends,
-                    rate,
-                    self.devicePixelRatioF(),
-                )
+                strip = self._appearance(self.channels[column])
+                key = strip, self.height() - top, self._has_sends, rate, self.devicePixelRatioF()
                 self._pictures[key] = kept.get(key) or picture(*key)
                 painter.drawPixmap(column * WIDTH - self.offset, top, self._pictures[key])
                 peak, held, reduction_db = self.channels[column].levels()
                 paint_meter(painter, self.part(column, "meter"), peak, True, held)
                 paint_held(painter, self.part(column, "held"), held)
-                if appearance.compressor or appearance.master:
+                if strip.compressor or strip.master:
                     paint_reduction(painter, self.part(column, "reduction"), reduction_db)
             self._paint_groups(painter, columns)
             if self.keys.is_shown:
