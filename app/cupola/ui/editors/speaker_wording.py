@@ -43,7 +43,7 @@ def place(speaker: Speaker) -> str:
     )
 
 
-def census(layout: Layout) -> str:
+def summary(layout: Layout) -> str:
     """A layout in words, such as "24 speakers, 2 subwoofers, on outputs up to 32"."""
     parts = [counted(len(layout.speakers), "speaker")]
     if layout.subwoofers:

@@ -262,7 +262,7 @@ class LayoutEditor(QWidget):
         model = self._model
         count = f"  ·  {len(model.selected)} selected" if len(model.selected) > 1 else ""
         text = text or (model.problem and f"Open or generate a layout. {model.problem}")
-        self.remark.setText(" ".join(text.split()) or speaker_wording.census(model.layout) + count)
+        self.remark.setText(" ".join(text.split()) or speaker_wording.summary(model.layout) + count)
         self.remark.setToolTip(plain_tip(text))
         theme.set_role(self.remark, "warning" if text else "dim")
 

@@ -18,7 +18,7 @@ from cupola.errors import CupolaError
 from cupola.spatial.layouts.layout import Layout
 from cupola.spatial.layouts.layout_edits import added
 from cupola.ui import theme
-from cupola.ui.editors.speaker_wording import census
+from cupola.ui.editors.speaker_wording import summary
 from cupola.ui.speakers.view import LayoutView
 from cupola.ui.state.speakers import LayoutModel
 from cupola.ui.widgets.controls import label
@@ -78,7 +78,7 @@ class LayoutPreviewDialog(QDialog):
             self._layout = None
             self.summary.setText(str(error))
         else:
-            self.summary.setText(f"{census(self._layout)}.")
+            self.summary.setText(f"{summary(self._layout)}.")
             if not self.name.isModified():
                 self.name.setText(self._layout.name)
                 self.name.setCursorPosition(0)
