@@ -237,3 +237,15 @@ def test_a_path_from_the_scene_s_own_menu(mix, document, qtbot):
     dialog.accept()
     lane = document.session.tracks[2].automation.azimuth
     assert (lane[0][:2], lane[-1][:2]) == ((0, -70), (4, 290))
+
+
+def test_the_scene_s_own_menu_runs_the_path_commands(mix, document):
+    paths = mix.scene.paths
+    draw, orbit, *_, clear = paths.menu.actions()
+    draw.trigger()
+    assert paths.is_drawing
+    orbit.trigger()
+    paths.dialog.accept()
+    assert document.track.automation.azimuth
+    clear.trigger()
+    assert not document.track.automation.azimuth
