@@ -17,8 +17,8 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from cupola.files.video.probe import probe
 from cupola.files.video.reader import frame_at
 from cupola.picture.tracking.run import detect_objects, find_moving, follow_box
+from cupola.session.parts.picture import Video, with_framing
 from cupola.session.video.objects import span_of
-from cupola.session.video.picture import Video, with_framing
 from support.synthetic_video import pasted, sprite, texture, worst_error, write_film
 
 PEOPLE = "one-by-one-person-detection.mp4"

@@ -29,7 +29,6 @@ if TYPE_CHECKING:
     from cupola.picture.tracking.run import TrackingReport, track_video
     from cupola.room.model import ReflectionEdit, Shaping
     from cupola.session.delivery import Delivery
-    from cupola.session.mixing.processing import Compressor, EqBand, Equaliser, Master
     from cupola.session.model import (
         Automation,
         Clip,
@@ -41,10 +40,11 @@ if TYPE_CHECKING:
         Tempo,
         Track,
     )
-    from cupola.session.panning.cartesian import CartesianBlock, ExcludedZone
-    from cupola.session.panning.imaging import Bed, Directivity, PatternBand, SpectralPan, Zone
+    from cupola.session.parts.cartesian import CartesianBlock, ExcludedZone
+    from cupola.session.parts.imaging import Bed, Directivity, PatternBand, SpectralPan, Zone
+    from cupola.session.parts.picture import SeenObject, Video
+    from cupola.session.parts.processing import Compressor, EqBand, Equaliser, Master
     from cupola.session.video.object_paths import follower
-    from cupola.session.video.picture import SeenObject, Video
     from cupola.spatial.decoders.decoding import Decoding
     from cupola.spatial.layouts.layout import Layout, Speaker
     from cupola.spatial.microphones.microphone import Microphone
@@ -127,10 +127,10 @@ _HOMES = (
     "spatial.decoders.decoding",
     "spatial.microphones.microphone",
     "room.model",
-    "session.panning.cartesian",
-    "session.panning.imaging",
-    "session.mixing.processing",
-    "session.video.picture",
+    "session.parts.cartesian",
+    "session.parts.imaging",
+    "session.parts.processing",
+    "session.parts.picture",
     "session.model",
     "session.delivery",
     "session.video.object_paths",

@@ -4,7 +4,7 @@ import pytest
 from cupola import Position, Session, Track
 from cupola.analysis.track_image import speaker_image
 from cupola.session.model import Automation
-from cupola.session.panning.imaging import Bed, SpectralPan, Zone
+from cupola.session.parts.imaging import Bed, SpectralPan, Zone
 from cupola.spatial.ambisonics.bed_format import BedFormat
 from cupola.spatial.coordinates import to_vectors
 

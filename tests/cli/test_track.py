@@ -10,7 +10,7 @@ from cupola.files.sessions.saving import save_session
 from cupola.files.sessions.session_file import open_session
 from cupola.session.automation.curves import value_at
 from cupola.session.model import Session, Track
-from cupola.session.video.picture import SeenObject, Video
+from cupola.session.parts.picture import SeenObject, Video
 from support.detectors import red_finder
 from support.osc import own_socket, port_of
 from support.synthetic_video import pasted, sprite, texture, write_film

@@ -11,7 +11,7 @@ from scipy import signal
 
 import cupola
 from cupola.files.audio.reader import AudioReader, probe
-from cupola.session.video.picture import Video
+from cupola.session.parts.picture import Video
 from support import signals
 from support.camera_sounds import RATE, babble, write_camera
 

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 import cupola
 from cupola.files.video.probe import probe
-from cupola.session.video.picture import framing_of, with_framing
+from cupola.session.parts.picture import framing_of, with_framing
 from cupola.spatial.video.framing import HEMISPHERE, PACKINGS, SPHERE, Framing
 from support import signals
 from support.tagged_video import bounds, box, matroska, mp4, st3d, sv3d, v1, vexu

@@ -9,7 +9,7 @@ from cupola.listening_tests.conditions import plan_programme
 from cupola.listening_tests.design import Stimulus, System
 from cupola.listening_tests.render_cache import RenderCache
 from cupola.listening_tests.rendering import render_conditions
-from cupola.session.video.picture import Video
+from cupola.session.parts.picture import Video
 from cupola.spatial.decoders.decoding import Decoding
 from support import signals
 from support.ebur128 import ffmpeg_levels

@@ -17,9 +17,9 @@ from cupola.render.sources.virtual_microphones import VirtualMicrophones
 from cupola.session.automation.curves import OF_DIRECTIVITY, PLACE, value_at
 from cupola.session.model import Position, Track
 from cupola.session.panning.directivity_edits import narrow_band, narrowing, nearest_band
-from cupola.session.panning.imaging import Directivity
 from cupola.session.panning.listening_points import point_places
 from cupola.session.panning.orientation import Orientations
+from cupola.session.parts.imaging import Directivity
 from cupola.spatial.coordinates import local_axes, normalised, to_angles, to_vectors
 from cupola.spatial.sources.distance import NEAR, SPEED_OF_SOUND, air_loss_db
 

@@ -20,8 +20,8 @@ from cupola.render.sources.source_panner import SourcePanner
 from cupola.render.sources.split_filters import pink_noise_mixes
 from cupola.session.automation.curves import value_at
 from cupola.session.model import Position, Session, Track
-from cupola.session.panning.cartesian import block_at
 from cupola.session.panning.listening_points import goes_through_points
+from cupola.session.parts.cartesian import block_at
 from cupola.spatial.ambisonics.bed_format import BedFormat
 from cupola.spatial.ambisonics.harmonics import channel_orders, order_of
 from cupola.spatial.coordinates import angle_between, normalised, wrapped

@@ -11,7 +11,7 @@ from cupola.automix.transfer_functions import gains_at, starting_gains
 from cupola.render.output.output import Output
 from cupola.session.automation.curves import extremes, value_at
 from cupola.session.edits import change_tracks
-from cupola.session.panning.imaging import SpectralPan
+from cupola.session.parts.imaging import SpectralPan
 from cupola.spatial.coordinates import offset_vectors, wrapped
 from cupola.spatial.panners.spectral import balance_gains, bass_envelope, erb_angle, split_by_angle
 

@@ -26,7 +26,7 @@ from cupola.automix.swarm import CostProgress, Swarm
 from cupola.render.output.output import Output
 from cupola.session.automation.curves import TURNING, with_bypass, with_lane, with_value
 from cupola.session.model import Track
-from cupola.session.panning.imaging import Directivity
+from cupola.session.parts.imaging import Directivity
 from cupola.spatial.coordinates import wrapped
 
 _EVALUATIONS_PER_UNIT, _MOST_EVALUATIONS, _FULL_EFFORT_SOURCES = 50, 520, 26

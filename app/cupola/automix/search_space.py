@@ -11,7 +11,7 @@ from cupola.automix.sources import MixSources
 from cupola.automix.swarm import Bounds
 from cupola.session.automation.curves import PLACE, extremes, is_automated, value_at
 from cupola.session.model import Parameter, Track
-from cupola.session.panning.imaging import Directivity
+from cupola.session.parts.imaging import Directivity
 from cupola.spatial.coordinates import wrapped
 
 PARAMETERS: tuple[Parameter, ...] = (*PLACE, "yaw", "pitch", "sharpness")

@@ -15,7 +15,7 @@ from cupola.automix.similarity import unit_order
 from cupola.automix.swarm import Bounds, CostProgress, Swarm
 from cupola.session.automation.curves import with_bypass, with_lane
 from cupola.session.model import Track
-from cupola.session.panning.imaging import SpectralPan
+from cupola.session.parts.imaging import SpectralPan
 from cupola.spatial.coordinates import wrapped
 
 LOBES = 4.8, 7.2

@@ -16,8 +16,8 @@ from cupola.render.mixer import STEP, Mixer
 from cupola.render.output.output import Output, design_output
 from cupola.render.playlist.arrangement import Arrangement, Part
 from cupola.session.automation.curves import Curves, with_lane
-from cupola.session.mixing.processing import Equaliser
 from cupola.session.model import Parameter, Session, Track
+from cupola.session.parts.processing import Equaliser
 
 _CHECKED_OUTPUTS = 4
 _RESOLUTIONS: dict[Parameter, float] = {

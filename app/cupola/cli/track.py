@@ -14,7 +14,7 @@ from cupola.spatial.video.framing import PACKINGS, Framing, coverage_fault
 
 if TYPE_CHECKING:
     from cupola.session.model import Session
-    from cupola.session.video.picture import SeenObject, Video
+    from cupola.session.parts.picture import SeenObject, Video
     from cupola.spatial.video.lens import Projection
 
 
@@ -93,7 +93,7 @@ def add_track_options(parser: ArgumentParser) -> None:
 def _check(options: Namespace, is_tracked: bool) -> None:
     from cupola.files.disk.overwriting import protect_inputs
     from cupola.files.sessions.session_file import SUFFIX
-    from cupola.session.video.picture import MAX_FIELD_OF_VIEW, MIN_FIELD_OF_VIEW
+    from cupola.session.parts.picture import MAX_FIELD_OF_VIEW, MIN_FIELD_OF_VIEW
 
     if options.fov is not None and not MIN_FIELD_OF_VIEW <= options.fov <= MAX_FIELD_OF_VIEW:
         raise CupolaError(f"--fov is from {MIN_FIELD_OF_VIEW:g} to {MAX_FIELD_OF_VIEW:g} degrees.")
@@ -122,7 +122,7 @@ def _video(options: Namespace, session: "Session", is_tracked: bool) -> tuple["V
     from msgspec.structs import replace
 
     from cupola.files.video.probe import probe
-    from cupola.session.video.picture import Video, framing_of, with_framing
+    from cupola.session.parts.picture import Video, framing_of, with_framing
 
     video, guesses = session.video, []
     if video is None and is_tracked:
@@ -149,7 +149,7 @@ def _video(options: Namespace, session: "Session", is_tracked: bool) -> tuple["V
 def _find(options: Namespace, video: "Video") -> tuple[tuple["SeenObject", ...], tuple[str, ...]]:
     from cupola.files.video.probe import probe
     from cupola.picture.tracking.run import track_video
-    from cupola.session.video.picture import framing_of
+    from cupola.session.parts.picture import framing_of
 
     box = None
     if options.box:
@@ -170,8 +170,8 @@ def _wanted(options: Namespace, objects: tuple["SeenObject", ...]) -> tuple["See
 def _report(
     options: Namespace, video: "Video", distances: list[float] | None, warnings: tuple[str, ...]
 ) -> None:
+    from cupola.session.parts.picture import framing_of
     from cupola.session.video.object_paths import path_times, places_at
-    from cupola.session.video.picture import framing_of
 
     is_flat, framing = video.projection == "flat", framing_of(video)
     kind = f"flat, {video.field_of_view:g}° wide" if is_flat else video.projection

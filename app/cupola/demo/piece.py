@@ -29,7 +29,7 @@ from cupola.session.model import (
     Tempo,
     Track,
 )
-from cupola.session.panning.imaging import Directivity
+from cupola.session.parts.imaging import Directivity
 
 AUDIO_VERSION = 1
 """Raise this when the sound changes. Saved sessions may refer to the old files, so those stay."""

@@ -13,8 +13,8 @@ from cupola.files.layouts.layout_file import is_preset
 from cupola.session.delivery import FILE_FORMATS, Delivery
 from cupola.session.edits import track_name
 from cupola.session.mixing.groups import audible, with_none_switched
-from cupola.session.mixing.processing import Master
 from cupola.session.model import Session
+from cupola.session.parts.processing import Master
 
 
 class Destination(NamedTuple):

@@ -29,7 +29,7 @@ from cupola.render.output.output import Output, design_output
 from cupola.render.playlist.arrangement import arrange
 from cupola.render.playlist.clip_reader import OpenFiles
 from cupola.session.model import Clip, Position, Session, Track
-from cupola.session.panning.imaging import Bed
+from cupola.session.parts.imaging import Bed
 from cupola.session.values import MAX_GAIN_DB
 from cupola.spatial.decoders.decoding import Decoding
 

@@ -5,8 +5,8 @@ import math
 from cupola.dsp.equaliser import Section
 from cupola.files.audio.reader import seeks_exactly
 from cupola.render.playlist.arrangement import Arrangement
-from cupola.session.mixing.processing import Compressor, is_flat, sections, working
 from cupola.session.model import Session
+from cupola.session.parts.processing import Compressor, is_flat, sections, working
 
 _TIME_CONSTANTS = 20  # e⁻²⁰ is -174 dB
 _OUTPUT_S = 3.0  # for the ears' filters, and a venue's delays, crossovers and near field

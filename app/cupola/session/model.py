@@ -8,9 +8,10 @@ from msgspec import Meta
 from cupola.dsp.levels import SILENT_DB, FadeShape
 from cupola.room.model import UNSHAPED, InputConvention, Method, Shaping
 from cupola.schema import Value
-from cupola.session.mixing.processing import Compressor, Equaliser, Master
-from cupola.session.panning.cartesian import CartesianBlock
-from cupola.session.panning.imaging import Bed, Directivity, SpectralPan
+from cupola.session.parts.cartesian import CartesianBlock
+from cupola.session.parts.imaging import Bed, Directivity, SpectralPan
+from cupola.session.parts.picture import Video
+from cupola.session.parts.processing import Compressor, Equaliser, Master
 from cupola.session.values import (
     MAX_LISTENING_POINTS,
     MAX_ORDER,
@@ -24,7 +25,6 @@ from cupola.session.values import (
     Seconds,
     Width,
 )
-from cupola.session.video.picture import Video
 from cupola.spatial.decoders.decoding import Decoding
 from cupola.spatial.layouts.layout import MAX_OUTPUTS, Layout
 

@@ -12,7 +12,7 @@ from cupola.files.video.framing import framing_from
 from cupola.files.video.probe import probe
 from cupola.files.video.reader import frame_at
 from cupola.files.video.tags import VideoTags, matroska_tags, mp4_tags
-from cupola.session.video.picture import framing_of
+from cupola.session.parts.picture import framing_of
 from cupola.spatial.video.framing import HEMISPHERE, PACKINGS, SPHERE, Framing
 from support.counted_video import write
 from support.tagged_video import LEFT_EYE, bounds, eyes, matroska, mp4, st3d, sv3d, v1, vexu

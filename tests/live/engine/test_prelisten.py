@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from cupola import Clip, Track
-from cupola.session.mixing.processing import Master
+from cupola.session.parts.processing import Master
 from support.engine_rig import RATE, click_db, difference_db, exported, peak, session_of, track
 
 

@@ -4,7 +4,7 @@ import pytest
 from cupola.errors import CupolaError
 from cupola.picture.library.looping import covering_clips, sounding_track
 from cupola.session.model import Track
-from cupola.session.video.picture import SeenObject, Video
+from cupola.session.parts.picture import SeenObject, Video
 from support import signals
 from support.signals import RATE, power_db
 

@@ -5,8 +5,8 @@ import pytest
 
 from cupola.errors import CupolaError
 from cupola.picture.tracking.run import detect_objects, find_moving, follow_box
+from cupola.session.parts.picture import Video
 from cupola.session.video.objects import boxes_at, span_of
-from cupola.session.video.picture import Video
 from support.detectors import red_finder
 from support.synthetic_video import pasted, sprite, texture, worst_error, write_film
 

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 import cupola
 from cupola import Automation, Directivity, PatternBand
-from cupola.session.panning.imaging import Facing
 from cupola.session.panning.orientation import Orientations
+from cupola.session.parts.imaging import Facing
 from cupola.spatial.coordinates import to_vectors
 from support.signals import (
     RATE,

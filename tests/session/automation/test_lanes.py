@@ -7,7 +7,7 @@ from cupola import Session, Track
 from cupola.files.sessions.session_file import checked
 from cupola.session.automation import lanes
 from cupola.session.automation.curves import ALL_PARAMETERS, lane, value_at, with_lane
-from cupola.session.panning.imaging import Directivity
+from cupola.session.parts.imaging import Directivity
 
 RAMP = with_lane(Track(), "gain_db", ((1.0, -20.0, 0.6), (3.0, 0.0), (5.0, -6.0)))
 

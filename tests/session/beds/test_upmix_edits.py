@@ -10,8 +10,8 @@ from cupola.session.beds.upmix_edits import bed_track, with_beds_heard, with_bed
 from cupola.session.clips import clip_edits
 from cupola.session.clips.clip_matching import followed
 from cupola.session.edits import duplicate_tracks, move_tracks, remove_tracks
-from cupola.session.mixing.processing import Compressor, Equaliser
 from cupola.session.model import Automation, Clip, Group, Position, RoomBus, Session, Track
+from cupola.session.parts.processing import Compressor, Equaliser
 from support import signals
 
 FIRST, SECOND = (Clip(file=Path("a.wav"), start=s, offset=s, length=4.0) for s in (0.0, 10.0))

@@ -5,7 +5,7 @@ from msgspec.structs import replace
 from cupola import Session, Track
 from cupola.files.sessions.session_file import checked
 from cupola.session.mixing import strip_edits
-from cupola.session.mixing.processing import MAX_EQ_BANDS, Compressor, EqBand, Equaliser, working
+from cupola.session.parts.processing import MAX_EQ_BANDS, Compressor, EqBand, Equaliser, working
 
 BANDS = st.builds(EqBand, hz=st.floats(20, 20_000), gain_db=st.floats(-24, 24))
 

@@ -8,7 +8,7 @@ from cupola import Session, Track
 from cupola.files.sessions.session_file import checked
 from cupola.session.beds import bed_edits
 from cupola.session.panning import spectral_pan_edits
-from cupola.session.panning.imaging import Bed, SpectralPan, envelope_edges, pans
+from cupola.session.parts.imaging import Bed, SpectralPan, envelope_edges, pans
 from cupola.spatial.panners.spectral import drawn_curve, erb_sinusoid
 
 HERTZ = np.geomspace(20, 20_000, 500)

@@ -10,9 +10,9 @@ from cupola.files.sessions.session_file import open_session
 from cupola.session.automation.curves import value_at
 from cupola.session.edits import PALETTE
 from cupola.session.model import Automation, Session, Track
+from cupola.session.parts.picture import SeenObject, Video
 from cupola.session.video.object_paths import follower, following, usual_distance, with_followers
 from cupola.session.video.objects import add_objects, boxes_at, join_objects, object_at, objects_of
-from cupola.session.video.picture import SeenObject, Video
 
 FLAT = Video(file=Path("/film.mp4"), field_of_view=90)
 ROUND = Video(file=Path("/film.mp4"), projection="equirectangular")

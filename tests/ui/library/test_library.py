@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication, QTreeWidget
 from cupola.files.library.folders import library_folders
 from cupola.picture.library import scanning
 from cupola.picture.library.index import index_file
-from cupola.session.video.picture import SeenObject, Video
+from cupola.session.parts.picture import SeenObject, Video
 from support import signals
 from support.gestures import (
     LEFT,

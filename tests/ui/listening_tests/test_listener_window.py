@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QApplication
 from cupola.listening_tests.answers import read_answers
 from cupola.listening_tests.design import Direction, Stimulus, System
 from cupola.listening_tests.design_file import open_design
-from cupola.session.video.picture import Video
+from cupola.session.parts.picture import Video
 from support import synthetic_video
 from support.gestures import click, colour_at, press, settle, type_text
 from support.listening_tests import get_up, open_test, session_file, sit_down

@@ -10,7 +10,7 @@ from cupola.listening_tests.design_file import open_design, save_design
 from cupola.listening_tests.results.analysis import results_of
 from cupola.listening_tests.results.anova import repeated_measures
 from cupola.listening_tests.templates import TEMPLATES
-from cupola.session.video.picture import Video
+from cupola.session.parts.picture import Video
 from cupola.spatial.coordinates import to_vectors, wrapped
 from cupola.ui.shell.loudness_meter import LoudnessMeter
 from support import synthetic_video

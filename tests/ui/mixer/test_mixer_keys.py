@@ -9,8 +9,8 @@ from cupola import Session, Track
 from cupola.dsp.levels import SILENT_DB
 from cupola.session.edits import set_tracks
 from cupola.session.mixing.groups import grouped
-from cupola.session.mixing.processing import EqBand, Equaliser
 from cupola.session.mixing.rooms import add_room
+from cupola.session.parts.processing import EqBand, Equaliser
 from cupola.ui import theme
 from support.gestures import RIGHT, click, colour_at, double_click, pick, press, type_text
 

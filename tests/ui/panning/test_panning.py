@@ -7,8 +7,8 @@ from cupola.files.sessions.session_file import checked
 from cupola.session.automation.curves import value_at
 from cupola.session.edits import set_tracks
 from cupola.session.model import Automation, Clip, Group, Session
-from cupola.session.panning.cartesian import CartesianBlock
-from cupola.session.panning.imaging import Bed, SpectralPan, envelope_edges, pans
+from cupola.session.parts.cartesian import CartesianBlock
+from cupola.session.parts.imaging import Bed, SpectralPan, envelope_edges, pans
 from cupola.spatial.coordinates import to_vectors
 from cupola.spatial.panners.spectral import drawn_curve
 from cupola.ui.widgets.projections import FlatMap, Hemispheres

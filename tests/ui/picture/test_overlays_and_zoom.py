@@ -5,7 +5,7 @@ from PySide6.QtCore import QEvent, QPoint
 from PySide6.QtGui import QHelpEvent
 from PySide6.QtWidgets import QApplication, QToolTip
 
-from cupola.session.video.picture import SeenObject, Video
+from cupola.session.parts.picture import SeenObject, Video
 from support.counted_video import write
 from support.gestures import CTRL, click, colour_at, double_click, drag, press, settle, wheel
 from support.signals import RATE, ambix_gains, noise

@@ -8,7 +8,7 @@ from cupola.files.layouts.layout_file import load_layout, presets
 from cupola.session.edits import set_tracks
 from cupola.session.mixing.groups import grouped
 from cupola.session.model import Automation, Position, Session
-from cupola.session.panning.imaging import Directivity
+from cupola.session.parts.imaging import Directivity
 from cupola.spatial.coordinates import to_vectors
 from cupola.ui.drawing.labels import paint_names
 from cupola.ui.drawing.sources import handles

@@ -3,7 +3,7 @@ from PySide6.QtCore import QPointF
 
 from cupola.files.sessions.session_file import checked
 from cupola.session.edits import set_tracks
-from cupola.session.mixing.processing import Compressor, Equaliser
+from cupola.session.parts.processing import Compressor, Equaliser
 from cupola.ui.strip.equaliser import HIGH_PASS
 from support.gestures import (
     choose,

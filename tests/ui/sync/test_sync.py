@@ -7,7 +7,7 @@ from scipy import signal
 from cupola.files.audio.reader import probe
 from cupola.files.identification.identify import identify
 from cupola.session.model import Session
-from cupola.session.video.picture import Video
+from cupola.session.parts.picture import Video
 from cupola.ui.sync import preview
 from support import signals
 from support.camera_sounds import RATE, babble, filmed, write_camera

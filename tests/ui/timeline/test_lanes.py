@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication
 from cupola.session.automation.curves import value_at, with_lane
 from cupola.session.edits import change_tracks, set_tracks
 from cupola.session.model import Automation
-from cupola.session.panning.imaging import Directivity
+from cupola.session.parts.imaging import Directivity
 from cupola.ui.timeline.lane_view import value_text
 from support.gestures import ALT, CTRL, click, double_click, drag, pick_from_menu, press, type_text
 

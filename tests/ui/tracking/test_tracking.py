@@ -8,8 +8,8 @@ from pythonosc.osc_message import OscMessage
 
 from cupola.picture.tracking import run
 from cupola.session.automation.curves import value_at
+from cupola.session.parts.picture import SeenObject, Video
 from cupola.session.video.objects import add_objects, objects_of
-from cupola.session.video.picture import SeenObject, Video
 from support.detectors import red_finder
 from support.gestures import click, double_click, drag, hover, press, settle, type_into, type_text
 from support.osc import own_socket, port_of

@@ -26,8 +26,8 @@ from cupola.render.sources.source_panner import SourcePanner
 from cupola.session.automation.curves import Curves, with_value, without_lane
 from cupola.session.edits import track_name
 from cupola.session.model import Session, Track
-from cupola.session.panning.imaging import own_axes, zone_gains
 from cupola.session.panning.listening_points import goes_through_points
+from cupola.session.parts.imaging import own_axes, zone_gains
 from cupola.spatial.ambisonics.harmonics import channel_count, order_of
 from cupola.spatial.coordinates import local_axes, to_angles, to_vectors, wrapped
 

@@ -12,7 +12,7 @@ from cupola.render.mixer import STEP
 from cupola.render.sources.allocentric import JUST_BEFORE_S, size_of
 from cupola.session.automation.curves import Curves, curve, polyline
 from cupola.session.model import Parameter, Track
-from cupola.session.panning.cartesian import block_at
+from cupola.session.parts.cartesian import block_at
 from cupola.spatial.coordinates import offset_vectors, to_angles, to_vectors
 from cupola.spatial.panners.cube import to_cube
 from cupola.spatial.sources.distance import NEAR, focus

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 
 from cupola.files.adm import common
 from cupola.files.adm.common import Kind, SpeakerPosition
-from cupola.session.panning.cartesian import (
+from cupola.session.parts.cartesian import (
     ANY_DISTANCE,
     MAX_EXCLUDED_ZONES,
     PLAIN,

@@ -12,7 +12,7 @@ from cupola.dsp.thinning import corners, subdivided
 from cupola.files.adm.blocks import AdmError, Block
 from cupola.files.adm.geometry import apparent_extent, focus_at
 from cupola.session.model import Lane, Parameter
-from cupola.session.panning.cartesian import PLAIN, CartesianBlock
+from cupola.session.parts.cartesian import PLAIN, CartesianBlock
 from cupola.session.values import MAX_GAIN_DB
 from cupola.spatial.coordinates import normalised, to_angles, to_vectors, wrapped
 from cupola.spatial.panners.cube import from_cube

@@ -32,7 +32,7 @@ from cupola.files.layouts.layout_file import is_preset
 from cupola.progress import Progress
 from cupola.session.automation.curves import with_lane, with_value
 from cupola.session.model import Clip, Position, Track
-from cupola.session.panning.imaging import Bed
+from cupola.session.parts.imaging import Bed
 from cupola.session.values import MAX_GAIN_DB, MAX_ORDER, MAX_SECONDS
 from cupola.spatial.ambisonics.harmonics import channel_count
 from cupola.spatial.ambisonics.transforms import to_ambix

@@ -16,7 +16,7 @@ from cupola.files.adm import common
 from cupola.files.adm.common import TYPE_LABELS, Kind, SpeakerPosition
 from cupola.files.layouts.layout_file import is_preset
 from cupola.session.model import Session
-from cupola.session.panning.cartesian import ANY_DISTANCE, CartesianBlock, ExcludedZone
+from cupola.session.parts.cartesian import ANY_DISTANCE, CartesianBlock, ExcludedZone
 from cupola.spatial.ambisonics.harmonics import order_of
 from cupola.spatial.coordinates import wrapped
 

@@ -15,8 +15,8 @@ from cupola.files.disk.file_names import valid_unicode
 from cupola.files.identification.channel_map import clip_bed
 from cupola.files.identification.identify import ChannelIdentity, identify
 from cupola.session.model import Automation, Clip, Position, Session, Track
-from cupola.session.panning.imaging import Bed
 from cupola.session.panning.placement import first_positions
+from cupola.session.parts.imaging import Bed
 from cupola.spatial.ambisonics.bed_format import BedFormat
 from cupola.spatial.layouts.layout import Layout, Speaker
 

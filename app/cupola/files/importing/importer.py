@@ -39,7 +39,7 @@ from cupola.progress import Progress
 from cupola.session.edits import add_tracks
 from cupola.session.mixing.rooms import add_room, set_room
 from cupola.session.model import Clip, Group, Position, Session, Track
-from cupola.session.panning.imaging import Bed
+from cupola.session.parts.imaging import Bed
 from cupola.spatial.ambisonics.bed_format import A_FORMAT
 from cupola.spatial.ambisonics.harmonics import order_of
 

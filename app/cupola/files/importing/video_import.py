@@ -11,7 +11,7 @@ from cupola.errors import FileError
 from cupola.files.audio.reader import AudioInfo, probe_streams
 from cupola.files.video.info import VIDEO_SUFFIXES, NoPictureError, VideoInfo
 from cupola.session.model import Clip, Position, Session, Track
-from cupola.session.video.picture import Video, with_framing
+from cupola.session.parts.picture import Video, with_framing
 
 
 @dataclass

@@ -14,8 +14,8 @@ from cupola.files.text.reading import explain
 from cupola.schema import MAX_NAME
 from cupola.session.automation.curves import LIMITS
 from cupola.session.model import Automation, Lane, Parameter, Point, Session, Track
+from cupola.session.parts.picture import Video
 from cupola.session.values import MAX_ROOMS, MAX_SECONDS
-from cupola.session.video.picture import Video
 from cupola.spatial.layouts.layout import Layout
 from cupola.spatial.video.framing import coverage_fault
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from cupola.files.containers.mp4_boxes import FULL, Box, joined, split
 from cupola.files.video.tags import CUSTOM_PACKING, ST3D_MODES, VideoTags
-from cupola.session.video.picture import Video, framing_of
+from cupola.session.parts.picture import Video, framing_of
 from cupola.spatial.video.framing import PACKINGS, Coverage, Framing, coverage_name
 
 _CUSTOM_MODE = 3

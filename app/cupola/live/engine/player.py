@@ -23,7 +23,7 @@ from cupola.render.inserts.strips import Strips
 from cupola.render.mixer import BLOCK, CONTROL_POINTS, Mixer
 from cupola.render.output.output import Output
 from cupola.render.reverb.room_sends import RoomSend
-from cupola.session.mixing.processing import Master
+from cupola.session.parts.processing import Master
 
 CEILING = 0.98
 _JUMP_S = 0.005  # start, stop, seek and a lone edit: short, to keep an attack and to be prompt

@@ -12,9 +12,9 @@ from cupola.errors import CupolaError
 from cupola.live.osc.packets import Message, encode
 from cupola.live.osc.port import LOOPBACK
 from cupola.progress import Progress
+from cupola.session.parts.picture import Video
 from cupola.session.video.object_paths import places_at
 from cupola.session.video.objects import span_of
-from cupola.session.video.picture import Video
 from cupola.spatial.coordinates import wrapped
 
 Convention = Literal["adm", "spatgris", "multi-encoder", "stereo-encoder"]

@@ -12,10 +12,10 @@ from cupola.files.audio.reader import AudioReader, probe
 from cupola.schema import MAX_NAME
 from cupola.session.clips.crossfades import CUT_FADE_S
 from cupola.session.model import Clip, Track
+from cupola.session.parts.picture import SeenObject, Video
 from cupola.session.values import MAX_SECONDS
 from cupola.session.video.object_paths import follower
 from cupola.session.video.objects import span_of
-from cupola.session.video.picture import SeenObject, Video
 
 _STEP_S = 0.01
 _MOST_EXAMINED_S = 120.0

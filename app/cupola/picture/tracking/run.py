@@ -16,7 +16,7 @@ from cupola.files.video.info import VideoInfo
 from cupola.files.video.probe import probe
 from cupola.files.video.reader import Frame, VideoReader
 from cupola.progress import Progress
-from cupola.session.video.picture import MAX_OBJECTS, SeenObject, Video, framing_of
+from cupola.session.parts.picture import MAX_OBJECTS, SeenObject, Video, framing_of
 from cupola.spatial.video.framing import spans
 
 if TYPE_CHECKING:

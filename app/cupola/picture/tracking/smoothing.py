@@ -9,7 +9,7 @@ from scipy.ndimage import median_filter
 from cupola.arrays import Floats
 from cupola.dsp.thinning import corners
 from cupola.picture.tracking.detections import Canvas
-from cupola.session.video.picture import SeenObject
+from cupola.session.parts.picture import SeenObject
 
 _PLACE_HZ, _SIZE_HZ = 0.9, 0.4  # a walker's arms swing faster than this
 _LONGEST_CURVE_S = 2.0  # a longer gap is crossed in a straight line

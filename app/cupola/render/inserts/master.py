@@ -10,7 +10,7 @@ from cupola.dsp.delay import Delay
 from cupola.dsp.levels import to_gain
 from cupola.dsp.limiter import LimiterGain, UpstreamLimiting
 from cupola.render.output.output import Output
-from cupola.session.mixing.processing import Master, working
+from cupola.session.parts.processing import Master, working
 
 _MARGIN = 1 - 1e-6  # so that rounding never takes a sample over the ceiling
 

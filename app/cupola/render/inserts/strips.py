@@ -12,8 +12,8 @@ from cupola.dsp.equaliser import FilterBank
 from cupola.dsp.levels import smooth_rise
 from cupola.dsp.zero_phase import FftGrid
 from cupola.render.playlist.arrangement import Arrangement, row_index
-from cupola.session.mixing.processing import is_flat, sections, working
 from cupola.session.model import Session
+from cupola.session.parts.processing import is_flat, sections, working
 
 _EQ_GLIDE_S = 0.015
 

@@ -21,10 +21,10 @@ from cupola.render.playlist.arrangement import Arrangement, Part, row_index
 from cupola.render.sources.direct_outs import is_direct
 from cupola.render.sources.radiation import Radiators, active_directivity
 from cupola.session.automation.curves import LIMITS, Curves, extremes
-from cupola.session.mixing.processing import Master
 from cupola.session.mixing.rooms import room_of
 from cupola.session.model import Session, Track
-from cupola.session.panning.imaging import Directivity
+from cupola.session.parts.imaging import Directivity
+from cupola.session.parts.processing import Master
 from cupola.spatial.coordinates import offset_vectors
 from cupola.spatial.sources.distance import focus
 

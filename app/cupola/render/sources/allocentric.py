@@ -12,7 +12,7 @@ from cupola.render.output.output import Output
 from cupola.session.automation.curves import Curves
 from cupola.session.identity_cache import identity_cache
 from cupola.session.model import Parameter, Track
-from cupola.session.panning.cartesian import PLAIN, CartesianBlock, ExcludedZone
+from cupola.session.parts.cartesian import PLAIN, CartesianBlock, ExcludedZone
 from cupola.session.values import MAX_SECONDS
 from cupola.spatial.coordinates import offset_vectors, to_angles, to_vectors, wrapped
 from cupola.spatial.layouts.layout import Layout, Speaker

@@ -21,7 +21,7 @@ from cupola.render.sources.panning import (
 )
 from cupola.session.automation.curves import Curves
 from cupola.session.model import Track
-from cupola.session.panning.imaging import Bed, Zone, own_axes, zone_gains
+from cupola.session.parts.imaging import Bed, Zone, own_axes, zone_gains
 from cupola.spatial.ambisonics import transforms
 from cupola.spatial.ambisonics.bed_format import BedFormat
 from cupola.spatial.ambisonics.harmonics import channel_count, order_of

@@ -10,8 +10,8 @@ from cupola.arrays import Floats, Spectra
 from cupola.dsp.levels import to_gain
 from cupola.session.automation.curves import OF_DIRECTIVITY, PLACE, Curves, extremes
 from cupola.session.model import Track
-from cupola.session.panning.imaging import Directivity
 from cupola.session.panning.orientation import Orientations
+from cupola.session.parts.imaging import Directivity
 from cupola.spatial.sources import directivity as patterns
 from cupola.spatial.sources.distance import NEAR, air_loss_db, focus
 

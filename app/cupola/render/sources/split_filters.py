@@ -10,7 +10,7 @@ from cupola.arrays import Floats, Spectra, read_only
 from cupola.dsp.zero_phase import FftGrid
 from cupola.session.automation.curves import extremes
 from cupola.session.model import Track
-from cupola.session.panning.imaging import SpectralPan, pans
+from cupola.session.parts.imaging import SpectralPan, pans
 from cupola.spatial.panners.spectral import balance_gains, split_by_angle
 from cupola.spatial.panners.spread import ICOSAHEDRON, decorrelation_filters
 from cupola.spatial.sources.distance import NEAR

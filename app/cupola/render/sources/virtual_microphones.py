@@ -8,9 +8,9 @@ from cupola.arrays import Floats, Spectra
 from cupola.render.sources.radiation import Radiators, Smoothing, active_directivity
 from cupola.session.automation.curves import OF_DIRECTIVITY, PLACE, Curves
 from cupola.session.model import Position, Track
-from cupola.session.panning.imaging import Directivity
 from cupola.session.panning.listening_points import point_places
 from cupola.session.panning.orientation import Orientations
+from cupola.session.parts.imaging import Directivity
 from cupola.spatial.coordinates import offset_vectors
 from cupola.spatial.sources.distance import NEAR, heard_from
 

@@ -14,7 +14,7 @@ from cupola.arrays import Floats, read_only
 from cupola.dsp.levels import SILENT_DB
 from cupola.session.identity_cache import identity_cache
 from cupola.session.model import Lane, Parameter, Track
-from cupola.session.panning.imaging import Directivity
+from cupola.session.parts.imaging import Directivity
 from cupola.session.values import MAX_DISTANCE, MAX_GAIN_DB
 from cupola.spatial.coordinates import wrapped
 

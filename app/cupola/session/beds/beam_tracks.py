@@ -11,7 +11,7 @@ from cupola.dsp.levels import SILENT_DB
 from cupola.session.automation.curves import Curves, curve, is_automated, with_lane, with_value
 from cupola.session.beds.rotation import heard_at
 from cupola.session.model import Automation, Clip, Position, Track
-from cupola.session.panning.imaging import own_axes
+from cupola.session.parts.imaging import own_axes
 from cupola.spatial.coordinates import local_axes, to_angles
 
 _STEP_S = 0.1

@@ -4,7 +4,7 @@ from typing import get_args
 
 from msgspec.structs import replace
 
-from cupola.session.panning.imaging import Bed, Mirror, Zone
+from cupola.session.parts.imaging import Bed, Mirror, Zone
 from cupola.spatial.coordinates import wrapped
 
 MOST_ZONES = 8

@@ -17,7 +17,7 @@ from cupola.session.automation.curves import (
     with_value,
 )
 from cupola.session.model import Parameter, Track
-from cupola.session.panning.imaging import own_axes
+from cupola.session.parts.imaging import own_axes
 from cupola.spatial.ambisonics.transforms import roll_axes
 from cupola.spatial.coordinates import local_axes, to_angles, wrapped
 

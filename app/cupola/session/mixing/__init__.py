@@ -1,1 +1,1 @@
-"""The equaliser, dynamics, groups and rooms of a session, and edits to them."""
+"""Edits to the strips, groups and rooms of a session."""

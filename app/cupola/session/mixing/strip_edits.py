@@ -2,8 +2,8 @@
 
 from msgspec.structs import replace
 
-from cupola.session.mixing.processing import MAX_EQ_BANDS, Compressor, EqBand, Equaliser
 from cupola.session.model import Session, Track
+from cupola.session.parts.processing import MAX_EQ_BANDS, Compressor, EqBand, Equaliser
 
 HEADROOM_DB = -9.0
 _STEMS = 4  # from so many files on, their sum at unity is likely to pass full scale

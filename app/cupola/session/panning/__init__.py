@@ -1,1 +1,1 @@
-"""What shapes a track's place and image, and edits to it."""
+"""Edits to a track's place, image and directivity."""

@@ -10,8 +10,8 @@ from cupola.arrays import Floats
 from cupola.session.automation.curves import PLACE, extremes, is_automated, value_at, with_value
 from cupola.session.edits import with_setting
 from cupola.session.model import Track
-from cupola.session.panning.imaging import Directivity, Facing, PatternBand
 from cupola.session.panning.orientation import Orientations
+from cupola.session.parts.imaging import Directivity, Facing, PatternBand
 from cupola.spatial.coordinates import to_angles, to_vectors
 
 Model = Literal["template", "array", "bands"]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from msgspec.structs import replace
 
 from cupola.session.model import Track
-from cupola.session.panning.imaging import Directivity, PatternBand
+from cupola.session.parts.imaging import Directivity, PatternBand
 from cupola.spatial.sources.directivity import Pattern
 
 

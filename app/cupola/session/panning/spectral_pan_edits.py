@@ -12,7 +12,7 @@ from msgspec.structs import replace
 
 from cupola.session.automation.write import thinned
 from cupola.session.model import Track
-from cupola.session.panning.imaging import MAX_ENVELOPE, SpectralPan, envelope_edges, outline
+from cupola.session.parts.imaging import MAX_ENVELOPE, SpectralPan, envelope_edges, outline
 from cupola.spatial.panners.spectral import drawn_curve, erb_angle
 
 CurvePoint = tuple[float, float]

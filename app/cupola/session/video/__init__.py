@@ -1,1 +1,1 @@
-"""A session's video and its tracked objects."""
+"""Edits to a session's video and its tracked objects."""

@@ -11,9 +11,9 @@ from cupola.session.automation.curves import PLACE, with_bypass, with_lane, with
 from cupola.session.automation.trajectories import fitted, to_places, with_trajectory
 from cupola.session.edits import add_tracks, change_tracks
 from cupola.session.model import PLACING_PANNERS, Session, Track
+from cupola.session.parts.picture import SeenObject, Video, lens_of
 from cupola.session.values import MAX_DISTANCE, MAX_SECONDS
 from cupola.session.video.objects import boxes_at, span_of
-from cupola.session.video.picture import SeenObject, Video, lens_of
 from cupola.spatial.sources.distance import NEAR
 
 PATH_RATE = 10

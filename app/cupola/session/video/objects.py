@@ -11,7 +11,7 @@ from cupola.arrays import Floats
 from cupola.session.edits import PALETTE
 from cupola.session.identity_cache import identity_cache
 from cupola.session.model import Session
-from cupola.session.video.picture import Box, SeenObject, Video, framing_of
+from cupola.session.parts.picture import Box, SeenObject, Video, framing_of
 
 
 def objects_of(session: Session) -> tuple[SeenObject, ...]:

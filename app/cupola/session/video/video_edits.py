@@ -3,8 +3,8 @@
 from msgspec.structs import replace
 
 from cupola.session.model import Clip, Session, Track
+from cupola.session.parts.picture import Video
 from cupola.session.values import MAX_SECONDS
-from cupola.session.video.picture import Video
 
 
 def move_video(session: Session, start: float, with_sound: bool = True) -> Session:

@@ -17,7 +17,7 @@ from cupola.session.panning.directivity_edits import (
     nearest_band,
     remove_band,
 )
-from cupola.session.panning.imaging import Directivity, PatternBand
+from cupola.session.parts.imaging import Directivity, PatternBand
 from cupola.spatial.coordinates import wrapped
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.quantity import FREQUENCY

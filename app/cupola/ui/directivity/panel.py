@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QVBoxLayout, QWidget
 from cupola.analysis.radiation_plots import pose_at
 from cupola.session.model import Track
 from cupola.session.panning.directivity_edits import has_path, with_facing
-from cupola.session.panning.imaging import Facing
+from cupola.session.parts.imaging import Facing
 from cupola.ui import theme
 from cupola.ui.directivity.field_map import FieldMap
 from cupola.ui.directivity.model import DEFAULT_HZ, DirectivityModel

@@ -18,7 +18,7 @@ from cupola.analysis.radiation_plots import (
 )
 from cupola.arrays import Floats
 from cupola.session.panning.directivity_edits import narrow_band
-from cupola.session.panning.imaging import Directivity
+from cupola.session.parts.imaging import Directivity
 from cupola.spatial.coordinates import wrapped
 from cupola.ui import theme
 from cupola.ui.directivity import marks

@@ -14,7 +14,7 @@ from cupola.arrays import Floats
 from cupola.render.sources.radiation import radiated
 from cupola.session.model import Position, Track
 from cupola.session.panning.directivity_edits import Bands, narrowing
-from cupola.session.panning.imaging import Directivity, PatternBand
+from cupola.session.parts.imaging import Directivity, PatternBand
 from cupola.spatial.sources.directivity import PATTERNS
 from cupola.ui import theme
 from cupola.ui.directivity import marks

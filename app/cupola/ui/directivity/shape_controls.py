@@ -16,7 +16,7 @@ from cupola.session.panning.directivity_edits import (
     with_model,
 )
 from cupola.session.panning.directivity_presets import PRESETS, preset_name, with_preset
-from cupola.session.panning.imaging import Directivity
+from cupola.session.parts.imaging import Directivity
 from cupola.spatial.sources.directivity import PATTERNS
 from cupola.ui import theme
 from cupola.ui.directivity.model import DirectivityModel

@@ -10,9 +10,9 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from cupola.analysis.gerzon_vectors import GerzonVectors
 from cupola.spatial.coordinates import normalised
 from cupola.ui import theme
-from cupola.ui.drawing.primitives import RIGHT, elided, paint_text
 from cupola.ui.projections.camera import SPEAKER_SHELL_M, Camera
 from cupola.ui.state.markers import Marker
+from cupola.ui.widgets.primitives import RIGHT, elided, paint_text
 from cupola.ui.widgets.shapes import polygon
 
 DIAMOND = np.array([(-1, 0), (0, -1), (1, 0), (0, 1), (-1, 0)])

@@ -7,8 +7,8 @@ from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF, QRadialGradient
 from cupola.arrays import Floats
 from cupola.spatial.coordinates import to_vectors
 from cupola.ui import theme
-from cupola.ui.drawing.primitives import fill_polygon, paint_circle, paint_text
 from cupola.ui.projections.camera import SPEAKER_SHELL_M, Camera
+from cupola.ui.widgets.primitives import fill_polygon, paint_circle, paint_text
 from cupola.ui.widgets.shapes import polygon
 
 _TURN = np.linspace(0, 360, 97)

@@ -10,9 +10,9 @@ from PySide6.QtGui import QColor, QFontMetrics, QImage, QPainter
 
 from cupola.arrays import Floats
 from cupola.ui import theme
-from cupola.ui.drawing.primitives import paint_plate, paint_text, sprite
 from cupola.ui.drawing.sources import DOT, HANDLE
 from cupola.ui.state.markers import Marker
+from cupola.ui.widgets.primitives import paint_plate, paint_text, sprite
 
 _LONGEST = 120
 _HEIGHT = 14

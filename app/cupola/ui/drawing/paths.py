@@ -14,8 +14,8 @@ from cupola.session.model import Lane, Track
 from cupola.ui import theme
 from cupola.ui.drawing.floor import paint_arrowhead
 from cupola.ui.drawing.labels import is_clear
-from cupola.ui.drawing.primitives import paint_circle
 from cupola.ui.projections.camera import Camera
+from cupola.ui.widgets.primitives import paint_circle
 from cupola.ui.widgets.quantity import clock
 from cupola.ui.widgets.shapes import polygon
 

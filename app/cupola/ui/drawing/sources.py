@@ -14,11 +14,11 @@ from cupola.spatial.coordinates import local_axes, to_vectors
 from cupola.spatial.layouts.layout import Layout
 from cupola.ui import theme
 from cupola.ui.drawing.floor import paint_arrowhead, paint_glow
-from cupola.ui.drawing.primitives import paint_circle, sprite
 from cupola.ui.drawing.speakers import subwoofer_pixels
 from cupola.ui.projections.camera import Camera
 from cupola.ui.state.markers import Kind, Marker
 from cupola.ui.widgets.level_meter import deflection
+from cupola.ui.widgets.primitives import paint_circle, sprite
 from cupola.ui.widgets.shapes import polygon
 
 DOT = 7.0

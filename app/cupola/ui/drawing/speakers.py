@@ -10,9 +10,9 @@ from cupola.arrays import Floats
 from cupola.spatial.layouts.layout import Layout
 from cupola.ui import theme
 from cupola.ui.drawing.floor import paint_glow
-from cupola.ui.drawing.primitives import RIGHT, paint_text, sprite
 from cupola.ui.projections.camera import SPEAKER_SHELL_M, Camera
 from cupola.ui.widgets.level_meter import deflection
+from cupola.ui.widgets.primitives import RIGHT, paint_text, sprite
 
 _LIT = QColor("#e4efff")  # white, as colours belong to tracks
 _SHADES = 12

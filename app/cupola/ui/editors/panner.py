@@ -7,9 +7,9 @@ from cupola.phrases import with_minus
 from cupola.render.sources.allocentric import allocentric_panner
 from cupola.render.sources.direct_outs import is_direct
 from cupola.session.model import PLACING_PANNERS, Parameter, Track
-from cupola.session.panning.cartesian import kinds_in
 from cupola.session.panning.listening_points import goes_through_points, with_through_points
 from cupola.session.panning.spectral_pan_edits import has_sinusoid
+from cupola.session.parts.cartesian import kinds_in
 from cupola.spatial.layouts.layout import Layout, Speaker
 from cupola.ui import theme
 from cupola.ui.editors.controls import TrackControls

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
 
-from cupola.session.automation.follow_clips import with_points_carried
 from cupola.session.clips.clip_edits import Placed
+from cupola.session.clips.follow_clips import with_points_carried
 from cupola.session.edits import ClipKey, set_tracks
 from cupola.session.mixing.groups import Switch, with_none_switched
 from cupola.session.model import Session

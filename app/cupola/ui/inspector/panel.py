@@ -3,12 +3,12 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QScrollArea, QWidget
 
-from cupola.ui.editors.boxes import vbox
 from cupola.ui.feature import Offer, Panel
 from cupola.ui.inspector.clip import ClipSection
 from cupola.ui.inspector.session import SessionSection
 from cupola.ui.inspector.track import ChannelSection, PositionSection, RoomSection
 from cupola.ui.state.studio import Studio
+from cupola.ui.widgets.boxes import vbox
 from cupola.ui.widgets.controls import label
 
 _SELECT = "Select a track, in the scene or in the timeline."

@@ -15,8 +15,8 @@ from cupola.files.importing.importer import import_files
 from cupola.session.clips.clip_edits import add_clips
 from cupola.session.edits import add_tracks, set_tracks
 from cupola.session.model import Clip, Position, Session
+from cupola.session.parts.picture import SeenObject
 from cupola.session.video.objects import boxes_at, object_at
-from cupola.session.video.picture import SeenObject
 from cupola.spatial.coordinates import to_angles
 from cupola.ui import theme
 from cupola.ui.dialogs.import_notes import ImportNotes

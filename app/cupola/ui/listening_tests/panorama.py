@@ -12,7 +12,7 @@ from cupola.files.video.reader import Frame
 from cupola.live.pose import AHEAD, Angles
 from cupola.picture.frame_server import FrameServer
 from cupola.picture.viewport import Warp
-from cupola.session.video.picture import Video, framing_of, lens_of
+from cupola.session.parts.picture import Video, framing_of, lens_of
 from cupola.spatial.coordinates import to_angles, to_vectors
 from cupola.ui import theme
 from cupola.ui.projections.picture import HeadViewport

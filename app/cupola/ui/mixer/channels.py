@@ -8,10 +8,10 @@ from PySide6.QtCore import Qt
 
 from cupola.session.automation.curves import is_automated, value_at
 from cupola.session.mixing.groups import Switch, set_group, short_name, with_none_switched
-from cupola.session.mixing.processing import Compressor, Equaliser, Master
 from cupola.session.mixing.rooms import set_room
 from cupola.session.mixing.strip_edits import set_master
 from cupola.session.model import Group, RoomBus
+from cupola.session.parts.processing import Compressor, Equaliser, Master
 from cupola.ui import theme
 from cupola.ui.editors.selection import rename_track, switch_track
 from cupola.ui.editors.sends import destination

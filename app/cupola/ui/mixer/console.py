@@ -11,7 +11,6 @@ from PySide6.QtWidgets import QToolTip, QWidget
 from cupola.session.mixing.groups import audible
 from cupola.ui import theme
 from cupola.ui.dialogs.prompts import choose_colour
-from cupola.ui.drawing.primitives import LEFT, ONE_LINE, elided
 from cupola.ui.editors.selection import extend_selection
 from cupola.ui.mixer.channels import (
     Channel,
@@ -29,6 +28,7 @@ from cupola.ui.widgets.controls import plain_tip
 from cupola.ui.widgets.keys import insert_in_tab_order
 from cupola.ui.widgets.level_meter import paint_meter
 from cupola.ui.widgets.number_field import SliderDrag
+from cupola.ui.widgets.primitives import LEFT, ONE_LINE, elided
 from cupola.ui.widgets.quantity import GAIN
 from cupola.ui.widgets.text_entry import TextEntry, open_entry
 

@@ -6,10 +6,10 @@ from PySide6.QtWidgets import QWidget
 
 from cupola.session.mixing.strip_edits import set_master
 from cupola.ui import theme
-from cupola.ui.editors.boxes import hbox, vbox
 from cupola.ui.state.studio import Studio
 from cupola.ui.strip.compressor import CompressorControls
 from cupola.ui.strip.reduction import ReductionMeter
+from cupola.ui.widgets.boxes import hbox, vbox
 from cupola.ui.widgets.controls import button, label, row, tick_box
 from cupola.ui.widgets.number_field import NumberField
 from cupola.ui.widgets.quantity import Quantity

@@ -10,13 +10,13 @@ from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPen, QPixmap, QPolygo
 
 from cupola.dsp.levels import to_decibels
 from cupola.phrases import with_minus
-from cupola.session.mixing.processing import Equaliser, Master, is_flat, working
+from cupola.session.parts.processing import Equaliser, Master, is_flat, working
 from cupola.ui import theme
-from cupola.ui.drawing.primitives import CENTRE, RIGHT, elided, paint_plate, paint_text
 from cupola.ui.mixer.channels import Send, StripAppearance
 from cupola.ui.strip.equaliser import curve_db
 from cupola.ui.widgets.level_meter import FLOOR_DB
 from cupola.ui.widgets.painting import paint_switch
+from cupola.ui.widgets.primitives import CENTRE, RIGHT, elided, paint_plate, paint_text
 from cupola.ui.widgets.quantity import GAIN
 from cupola.ui.widgets.shapes import polygon
 

@@ -9,7 +9,7 @@ from PySide6.QtGui import QPainter, QPen
 
 from cupola.arrays import Floats
 from cupola.session.model import Track
-from cupola.session.panning.imaging import Zone, own_axes, zone_gains
+from cupola.session.parts.imaging import Zone, own_axes, zone_gains
 from cupola.spatial.ambisonics.bed_format import BedFormat
 from cupola.spatial.coordinates import angle_between, to_angles, to_vectors
 from cupola.spatial.layouts.layout import Speaker

@@ -6,8 +6,8 @@ from msgspec.structs import replace
 
 from cupola.session.beds.bed_edits import with_mirror
 from cupola.session.model import Track
-from cupola.session.panning.imaging import Mirror
 from cupola.session.panning.listening_points import goes_through_points
+from cupola.session.parts.imaging import Mirror
 from cupola.ui.editors.bed_format import FormatRows
 from cupola.ui.editors.track_section import PanningSection
 from cupola.ui.state.studio import Studio

@@ -12,8 +12,6 @@ from cupola.session.model import Track
 from cupola.session.panning.listening_points import goes_through_points
 from cupola.spatial.ambisonics.bed_format import BedFormat
 from cupola.ui import theme
-from cupola.ui.drawing.primitives import RIGHT
-from cupola.ui.editors.boxes import hbox, vbox
 from cupola.ui.editors.track_editor import TrackEditor
 from cupola.ui.feature import Command, Offer, Panel
 from cupola.ui.panning.bed_overlay import BedOverlay
@@ -23,7 +21,9 @@ from cupola.ui.panning.overlay import TrackOverlay
 from cupola.ui.panning.source_overlay import DirectOverlay, SourceOverlay
 from cupola.ui.panning.spectral_pan_form import SpectralPanForm
 from cupola.ui.panning.zones import ZoneForm
+from cupola.ui.widgets.boxes import hbox, vbox
 from cupola.ui.widgets.controls import button, label, row
+from cupola.ui.widgets.primitives import RIGHT
 from cupola.ui.widgets.projections import FlatMap, Hemispheres, Projection
 
 _GESTURES = {

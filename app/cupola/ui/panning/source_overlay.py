@@ -10,8 +10,8 @@ from PySide6.QtGui import QPainter, QPen
 from cupola.arrays import Floats
 from cupola.render.sources.allocentric import cube_directions
 from cupola.session.model import Parameter, Track
-from cupola.session.panning.imaging import pans
 from cupola.session.panning.listening_points import point_places
+from cupola.session.parts.imaging import pans
 from cupola.spatial.coordinates import angle_between, normalised, offset_vectors, to_vectors
 from cupola.spatial.layouts.layout import Layout, Speaker
 from cupola.ui import theme

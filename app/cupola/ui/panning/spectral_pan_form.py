@@ -10,11 +10,11 @@ from cupola.session.automation.curves import value_at
 from cupola.session.model import Track
 from cupola.session.panning import spectral_pan_edits as edits
 from cupola.spatial.coordinates import wrapped
-from cupola.ui.editors.boxes import vbox
 from cupola.ui.editors.controls import TrackControls
 from cupola.ui.editors.selection import edit_shown_track
 from cupola.ui.panning.spectral_pan_plot import BASS, LOBES, SpectralPanPlot
 from cupola.ui.state.studio import Studio
+from cupola.ui.widgets.boxes import vbox
 from cupola.ui.widgets.controls import Choice, button, label, row
 from cupola.ui.widgets.number_field import NumberField, entry
 from cupola.ui.widgets.quantity import FREQUENCY, SHARE, Quantity

@@ -11,11 +11,10 @@ from cupola.arrays import Floats
 from cupola.session.automation.curves import value_at, with_value
 from cupola.session.model import Track
 from cupola.session.panning import spectral_pan_edits as edits
-from cupola.session.panning.imaging import SpectralPan, envelope_edges, outline
 from cupola.session.panning.spectral_pan_edits import CurvePoint
+from cupola.session.parts.imaging import SpectralPan, envelope_edges, outline
 from cupola.spatial.panners.spectral import bass_envelope
 from cupola.ui import theme
-from cupola.ui.drawing.primitives import CENTRE, fill_polygon, paint_text
 from cupola.ui.editors.selection import edit_shown_track
 from cupola.ui.panning.press import Press
 from cupola.ui.state.studio import Studio
@@ -24,6 +23,7 @@ from cupola.ui.widgets.controls import show_hint
 from cupola.ui.widgets.frequency_plot import FrequencyPlot
 from cupola.ui.widgets.keys import DELETE, KeyClaim
 from cupola.ui.widgets.painting import paint_dot
+from cupola.ui.widgets.primitives import CENTRE, fill_polygon, paint_text
 from cupola.ui.widgets.quantity import FREQUENCY, SHARE, Quantity
 from cupola.ui.widgets.shapes import polygon
 

@@ -7,7 +7,7 @@ from PySide6.QtCore import Signal
 from cupola.session.beds import bed_edits
 from cupola.session.beds.bed_edits import MOST_ZONES, ZONE_LIMITS
 from cupola.session.model import Track
-from cupola.session.panning.imaging import Bed, Zone
+from cupola.session.parts.imaging import Bed, Zone
 from cupola.ui import theme
 from cupola.ui.editors.selection import edit_shown_track
 from cupola.ui.state.document import Document

@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QFormLayout, QFrame
 
-from cupola.session.video.picture import MAX_FIELD_OF_VIEW, MIN_FIELD_OF_VIEW, framing_of
+from cupola.session.parts.picture import MAX_FIELD_OF_VIEW, MIN_FIELD_OF_VIEW, framing_of
 from cupola.spatial.video.framing import HEMISPHERE, MIN_SPAN, PACKINGS, SPHERE, Coverage
 from cupola.ui.state.picture import PictureModel
 from cupola.ui.widgets.controls import Choice, label, row

@@ -8,7 +8,7 @@ from PySide6.QtGui import QImage, QPainter
 from cupola.files.video.reader import Frame, Size
 from cupola.picture.frame_server import FrameServer, covers
 from cupola.picture.viewport import Warp
-from cupola.session.video.picture import framing_of
+from cupola.session.parts.picture import framing_of
 from cupola.spatial.video.framing import spans
 from cupola.ui import theme
 from cupola.ui.projections.picture import HeadViewport, PictureProjection, WholePicture

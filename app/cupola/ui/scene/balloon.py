@@ -10,14 +10,14 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPen
 from cupola.arrays import Floats
 from cupola.render.sources.radiation import radiated
 from cupola.session.automation.curves import value_at
-from cupola.session.panning.imaging import Directivity
+from cupola.session.parts.imaging import Directivity
 from cupola.spatial.coordinates import normalised
 from cupola.ui import theme
 from cupola.ui.drawing.floor import paint_arrowhead
-from cupola.ui.drawing.primitives import fill_polygon, paint_circle, sprite
 from cupola.ui.drawing.sources import DOT, in_view
 from cupola.ui.projections.camera import Camera
 from cupola.ui.state.markers import Marker
+from cupola.ui.widgets.primitives import fill_polygon, paint_circle, sprite
 from cupola.ui.widgets.shapes import polygon
 
 HERTZ = 8000.0

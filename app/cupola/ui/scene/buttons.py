@@ -6,9 +6,9 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QToolButton, QWidget
 
-from cupola.ui.editors.boxes import hbox, vbox
 from cupola.ui.projections.camera import VIEWS
 from cupola.ui.scene.path_commands import DRAW_KEY, PathCommands
+from cupola.ui.widgets.boxes import hbox, vbox
 from cupola.ui.widgets.controls import button
 
 _NARROW = 460  # as the scene is beside the picture

@@ -19,12 +19,12 @@ from cupola.session.values import MAX_SECONDS
 from cupola.spatial.coordinates import to_vectors
 from cupola.spatial.sources.distance import NEAR
 from cupola.ui import theme
-from cupola.ui.drawing.primitives import paint_circle
 from cupola.ui.projections.camera import Camera
 from cupola.ui.scene.card import Card
 from cupola.ui.state.markers import Marker
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import Choice
+from cupola.ui.widgets.primitives import paint_circle
 from cupola.ui.widgets.quantity import TIME, Quantity
 from cupola.ui.widgets.shapes import polygon
 

@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, Signal
 
 from cupola.errors import FileError
 from cupola.files.video.info import VideoInfo
-from cupola.session.video.picture import Video, framing_of, lens_of, with_framing
+from cupola.session.parts.picture import Video, framing_of, lens_of, with_framing
 from cupola.spatial.video.lens import Lens
 from cupola.ui.state.document import Document
 from cupola.ui.state.media import Media

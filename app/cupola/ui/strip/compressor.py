@@ -11,13 +11,13 @@ from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 from cupola.arrays import Floats
 from cupola.dsp.compressor import static_reduction_db
 from cupola.phrases import with_minus
-from cupola.session.mixing.processing import Compressor, working
 from cupola.session.mixing.strip_edits import switched
+from cupola.session.parts.processing import Compressor, working
 from cupola.ui import theme
-from cupola.ui.drawing.primitives import paint_text
 from cupola.ui.strip.reduction import ReductionMeter
 from cupola.ui.widgets.controls import label, tick_box
 from cupola.ui.widgets.number_field import NumberField, SliderDrag
+from cupola.ui.widgets.primitives import paint_text
 from cupola.ui.widgets.quantity import Quantity
 from cupola.ui.widgets.shapes import as_array, polygon
 

@@ -18,9 +18,8 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QMenu
 
 from cupola.dsp.equaliser import Shape
-from cupola.session.mixing.processing import MAX_EQ_BANDS, EqBand, Equaliser
+from cupola.session.parts.processing import MAX_EQ_BANDS, EqBand, Equaliser
 from cupola.ui import theme
-from cupola.ui.drawing.primitives import fill_polygon, paint_text
 from cupola.ui.state.studio import Studio
 from cupola.ui.state.track_spectrum import HERTZ
 from cupola.ui.strip.equaliser import HIGH_PASS, SHAPES, EqualiserEdits, Q, curve_db, has_gain
@@ -28,6 +27,7 @@ from cupola.ui.widgets.controls import show_hint
 from cupola.ui.widgets.frequency_plot import LOWEST_HZ, FrequencyPlot
 from cupola.ui.widgets.keys import DELETE, KeyClaim
 from cupola.ui.widgets.painting import paint_dot
+from cupola.ui.widgets.primitives import fill_polygon, paint_text
 from cupola.ui.widgets.shapes import polygon
 
 _RADIUS, _HIT_RADIUS = 7.0, 11.0

@@ -10,10 +10,10 @@ from PySide6.QtWidgets import QWidget
 from cupola.arrays import Floats
 from cupola.dsp.equaliser import Shape, response
 from cupola.session.mixing import strip_edits
-from cupola.session.mixing.processing import MAX_EQ_BANDS, EqBand, Equaliser, sections
-from cupola.ui.editors.boxes import hbox
+from cupola.session.parts.processing import MAX_EQ_BANDS, EqBand, Equaliser, sections
 from cupola.ui.editors.selection import edit_shown_track
 from cupola.ui.state.document import Document
+from cupola.ui.widgets.boxes import hbox
 from cupola.ui.widgets.controls import Choice, button, label, tick_box
 from cupola.ui.widgets.number_field import entry
 from cupola.ui.widgets.quantity import FREQUENCY, Quantity

@@ -4,11 +4,10 @@ from functools import partial
 
 from PySide6.QtWidgets import QSizePolicy
 
-from cupola.session.mixing.processing import Compressor
 from cupola.session.mixing.strip_edits import with_strip_of
 from cupola.session.model import Track
+from cupola.session.parts.processing import Compressor
 from cupola.ui import theme
-from cupola.ui.editors.boxes import hbox, vbox
 from cupola.ui.editors.selection import edit_shown_track
 from cupola.ui.editors.track_editor import TrackEditor
 from cupola.ui.feature import Command, Offer, Panel
@@ -17,6 +16,7 @@ from cupola.ui.strip.compressor import CompressorControls
 from cupola.ui.strip.eq_plot import EqPlot
 from cupola.ui.strip.equaliser import BandRow, EqualiserEdits
 from cupola.ui.strip.reduction import track_reduction_db
+from cupola.ui.widgets.boxes import hbox, vbox
 from cupola.ui.widgets.controls import button, label, row, tick_box
 from cupola.ui.widgets.number_field import entry
 from cupola.ui.widgets.quantity import FREQUENCY

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from cupola.live.meters import MAX_METERED_TRACKS, Meters
 from cupola.ui import theme
-from cupola.ui.drawing.primitives import RIGHT
+from cupola.ui.widgets.primitives import RIGHT
 from cupola.ui.widgets.quantity import GAIN
 
 _RANGE_DB = 18.0

@@ -20,7 +20,6 @@ from cupola.session.clips.clip_edits import clip_at
 from cupola.session.edits import ClipKey
 from cupola.session.mixing.groups import audible
 from cupola.ui import theme
-from cupola.ui.drawing.primitives import paint_text
 from cupola.ui.state.studio import Studio
 from cupola.ui.tasks.idle_queue import MANY_TRACKS
 from cupola.ui.timeline.clip_gestures import ClipGestures
@@ -32,6 +31,7 @@ from cupola.ui.timeline.snapping import Snapper
 from cupola.ui.timeline.surface import CTRL, Gesture, Surface
 from cupola.ui.timeline.viewport import Row, Viewport
 from cupola.ui.widgets.controls import show_hint
+from cupola.ui.widgets.primitives import paint_text
 
 _EMPTY = "Drop audio files or a folder of stems here\nor choose File ▸ Add Audio Files"
 _FINE_GRID = theme.blend(theme.GROUND, theme.PANEL, 0.7)

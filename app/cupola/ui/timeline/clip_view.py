@@ -15,7 +15,9 @@ from cupola.files.identification.channel_map import channel_count
 from cupola.session.clips.channel_lists import channels_text
 from cupola.session.model import Clip, Track
 from cupola.ui import theme
-from cupola.ui.drawing.primitives import (
+from cupola.ui.state.media import Media
+from cupola.ui.timeline.viewport import Viewport
+from cupola.ui.widgets.primitives import (
     CENTRE,
     ONE_LINE,
     elided,
@@ -23,8 +25,6 @@ from cupola.ui.drawing.primitives import (
     paint_plate,
     paint_text,
 )
-from cupola.ui.state.media import Media
-from cupola.ui.timeline.viewport import Viewport
 from cupola.ui.widgets.quantity import GAIN
 from cupola.ui.widgets.shapes import polygon
 

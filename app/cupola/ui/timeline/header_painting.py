@@ -8,7 +8,10 @@ from PySide6.QtGui import QColor, QPainter
 from cupola.session.automation.curves import TURNING
 from cupola.session.model import Parameter
 from cupola.ui import theme
-from cupola.ui.drawing.primitives import (
+from cupola.ui.timeline.lane_view import stops_of
+from cupola.ui.widgets.number_field import paint_slider
+from cupola.ui.widgets.painting import paint_switch
+from cupola.ui.widgets.primitives import (
     CENTRE,
     LEFT,
     ONE_LINE,
@@ -17,9 +20,6 @@ from cupola.ui.drawing.primitives import (
     paint_plate,
     paint_text,
 )
-from cupola.ui.timeline.lane_view import stops_of
-from cupola.ui.widgets.number_field import paint_slider
-from cupola.ui.widgets.painting import paint_switch
 from cupola.ui.widgets.quantity import GAIN, PARAMETERS
 
 WIDTH = 320

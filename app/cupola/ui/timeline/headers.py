@@ -21,7 +21,6 @@ from cupola.session.mixing.groups import audible, short_name
 from cupola.session.model import Parameter
 from cupola.ui import theme
 from cupola.ui.dialogs.prompts import choose_colour
-from cupola.ui.drawing.primitives import LEFT, paint_text
 from cupola.ui.editors.selection import extend_selection, rename_track, switch_track
 from cupola.ui.state.studio import Studio
 from cupola.ui.timeline.header_painting import (
@@ -39,6 +38,7 @@ from cupola.ui.timeline.surface import Gesture, Surface
 from cupola.ui.timeline.viewport import LANE_HEIGHT, LANE_HEIGHTS, ROW_HEIGHTS, Row, Viewport
 from cupola.ui.widgets.level_meter import paint_meter
 from cupola.ui.widgets.number_field import SliderDrag
+from cupola.ui.widgets.primitives import LEFT, paint_text
 from cupola.ui.widgets.quantity import GAIN, PARAMETERS
 from cupola.ui.widgets.text_entry import open_entry
 

@@ -16,8 +16,8 @@ from cupola.session.automation.lanes import outline
 from cupola.session.model import Parameter, Track
 from cupola.spatial.coordinates import wrapped
 from cupola.ui import theme
-from cupola.ui.drawing.primitives import fill_polygon, paint_circle, paint_text
 from cupola.ui.timeline.viewport import Viewport
+from cupola.ui.widgets.primitives import fill_polygon, paint_circle, paint_text
 from cupola.ui.widgets.quantity import PARAMETERS
 from cupola.ui.widgets.shapes import polygon
 

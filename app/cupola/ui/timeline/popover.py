@@ -6,8 +6,8 @@ from PySide6.QtCore import QPointF, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QFrame, QWidget
 
 from cupola.ui import theme
-from cupola.ui.editors.boxes import hbox
 from cupola.ui.state.document import Document
+from cupola.ui.widgets.boxes import hbox
 from cupola.ui.widgets.controls import label
 from cupola.ui.widgets.text_entry import TextEntry
 

@@ -17,7 +17,6 @@ from PySide6.QtWidgets import QMenu
 
 from cupola.session.markers import change_marker, remove_marker
 from cupola.ui import theme
-from cupola.ui.drawing.primitives import CENTRE, ONE_LINE, elided, fill_polygon, paint_text
 from cupola.ui.state.studio import Studio
 from cupola.ui.timeline.popover import Popover
 from cupola.ui.timeline.snapping import Snapper
@@ -25,6 +24,7 @@ from cupola.ui.timeline.surface import ALT, Gesture, Surface
 from cupola.ui.timeline.viewport import Viewport, bars
 from cupola.ui.widgets.controls import show_hint
 from cupola.ui.widgets.number_field import NumberEntry
+from cupola.ui.widgets.primitives import CENTRE, ONE_LINE, elided, fill_polygon, paint_text
 from cupola.ui.widgets.quantity import MOMENT, clock
 from cupola.ui.widgets.text_entry import TextEntry
 

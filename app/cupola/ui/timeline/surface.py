@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QToolTip, QWidget
 
 from cupola.ui import theme
 from cupola.ui.drawing.pixmap_cache import PixmapCache
-from cupola.ui.drawing.primitives import CENTRE
 from cupola.ui.state.studio import Studio
 from cupola.ui.timeline.viewport import Viewport
 from cupola.ui.widgets.controls import plain_tip
+from cupola.ui.widgets.primitives import CENTRE
 
 ALT = Qt.KeyboardModifier.AltModifier
 CTRL = Qt.KeyboardModifier.ControlModifier

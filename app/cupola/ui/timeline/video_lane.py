@@ -8,15 +8,15 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QHideEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
+from cupola.session.parts.picture import framing_of
 from cupola.session.values import MAX_SECONDS
-from cupola.session.video.picture import framing_of
 from cupola.session.video.video_edits import move_video
 from cupola.ui import theme
-from cupola.ui.editors.boxes import hbox
 from cupola.ui.state.studio import Studio
 from cupola.ui.timeline.snapping import Snapper
 from cupola.ui.timeline.surface import ALT, Gesture, Surface
 from cupola.ui.timeline.viewport import Viewport
+from cupola.ui.widgets.boxes import hbox
 from cupola.ui.widgets.controls import button, label, show_hint
 from cupola.ui.widgets.number_field import entry
 from cupola.ui.widgets.quantity import TIME

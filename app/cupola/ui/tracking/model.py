@@ -12,6 +12,7 @@ from PySide6.QtCore import QObject, Signal
 from cupola.live.osc.sending import Convention
 from cupola.phrases import counted
 from cupola.schema import MAX_NAME
+from cupola.session.parts.picture import SeenObject, Video, framing_of
 from cupola.session.video.object_paths import usual_distance, with_followers
 from cupola.session.video.objects import (
     add_objects,
@@ -22,7 +23,6 @@ from cupola.session.video.objects import (
     rename_object,
     span_of,
 )
-from cupola.session.video.picture import SeenObject, Video, framing_of
 from cupola.ui.state.studio import Studio
 from cupola.ui.tasks.worker import Worker
 

@@ -4,8 +4,8 @@ from PySide6.QtCore import QEvent, QItemSelectionModel, QSignalBlocker, QSize, Q
 from PySide6.QtGui import QIcon, QKeyEvent, QKeySequence, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
+from cupola.session.parts.picture import SeenObject
 from cupola.session.video.objects import span_of
-from cupola.session.video.picture import SeenObject
 from cupola.ui import theme
 from cupola.ui.state.picture import PictureModel
 from cupola.ui.tracking.model import TrackingModel

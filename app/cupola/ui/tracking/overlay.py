@@ -5,8 +5,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from cupola.arrays import Floats
+from cupola.session.parts.picture import SeenObject
 from cupola.session.video.objects import boxes_at, in_view, object_at, span_of
-from cupola.session.video.picture import SeenObject
 from cupola.ui import theme
 from cupola.ui.projections.picture import PictureProjection
 from cupola.ui.state.picture import PictureModel

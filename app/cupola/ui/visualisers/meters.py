@@ -14,10 +14,10 @@ from cupola.live.meters import Meters
 from cupola.phrases import with_minus
 from cupola.spatial.layouts.layout import MAX_OUTPUTS, Speaker
 from cupola.ui import theme
-from cupola.ui.drawing.primitives import RIGHT, paint_text
 from cupola.ui.state.studio import Studio
 from cupola.ui.visualisers.view import LiveView
 from cupola.ui.widgets.level_meter import FLOOR_DB, paint_meter
+from cupola.ui.widgets.primitives import RIGHT, paint_text
 
 _SCALE_ROOM = 30
 _NUMBER_ROOM = 13

@@ -10,11 +10,11 @@ from PySide6.QtWidgets import QScrollArea, QWidget
 from cupola.spatial.coordinates import degrees_between, to_vectors
 from cupola.spatial.metrics.advice import BLURRED_RE, MISPLACED_DEG
 from cupola.ui import theme
-from cupola.ui.drawing.primitives import LEFT, RIGHT, elided
 from cupola.ui.state.analyser import Need
 from cupola.ui.state.document import Document
 from cupola.ui.state.studio import Studio
 from cupola.ui.visualisers.view import LiveView
+from cupola.ui.widgets.primitives import LEFT, RIGHT, elided
 
 ROW = 20
 _NUMBER = 36

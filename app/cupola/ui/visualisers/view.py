@@ -5,10 +5,10 @@ from PySide6.QtGui import QHideEvent, QPainter, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from cupola.ui import theme
-from cupola.ui.drawing.primitives import LEFT, elided
-from cupola.ui.editors.boxes import vbox
 from cupola.ui.state.analyser import Need
 from cupola.ui.state.studio import Studio
+from cupola.ui.widgets.boxes import vbox
+from cupola.ui.widgets.primitives import LEFT, elided
 
 _EDIT_MS = 100
 
