@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QDialog, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QTabWidget, QWidget
 
 from cupola.ui.feature import Command, Offer
+from cupola.ui.widgets.boxes import vbox
 from cupola.ui.widgets.controls import button
 from cupola.ui.widgets.keys import is_tab_stop
 
@@ -49,9 +50,7 @@ class Panels(QTabWidget):
         window = self._detached[panel] = QDialog(self, Qt.WindowType.Tool)
         window.setWindowTitle(title)
         window.resize(panel.width(), max(panel.height(), 400))
-        column = QVBoxLayout(window)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.addWidget(panel)
+        window.setLayout(vbox(panel, margins=(0, 0, 0, 0)))
         panel.show()
         window.addActions(self.window().actions())
         window.finished.connect(partial(self._attach, panel, title))

@@ -12,7 +12,6 @@ from PySide6.QtWidgets import (
     QTableWidget,
     QTableWidgetItem,
     QToolButton,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -20,6 +19,7 @@ from cupola.automix.settings import AutomixSettings, Lockable
 from cupola.ui import theme
 from cupola.ui.automix.track_constraints import TrackConstraint, TrackConstraints
 from cupola.ui.state.document import Document
+from cupola.ui.widgets.boxes import vbox
 from cupola.ui.widgets.controls import button, plain_tip, row
 
 _COLUMNS = {"Track": 0, "Locked": 80, "Group": 50, "Before": 53, "After": 44}
@@ -71,11 +71,14 @@ class TrackTable(QWidget):
         tip = "Change the rows' tracks as one, such as the microphones of a drum kit"
         self.group = button("Group", partial(self._group, True), tip)
         self.ungroup = button("Ungroup", partial(self._group, False), "Change each by itself")
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(4)
-        column.addWidget(table, 1)
-        column.addWidget(row(self.lock, self.group, self.ungroup, None))
+        self.setLayout(
+            vbox(
+                (table, 1),
+                row(self.lock, self.group, self.ungroup, None),
+                spacing=4,
+                margins=(0, 0, 0, 0),
+            )
+        )
         table.itemSelectionChanged.connect(self._select)
         document.selection_changed.connect(self._follow_selection)
         table.cellClicked.connect(self._click)

@@ -15,6 +15,7 @@ from cupola.ui.decoder.model import DecoderModel
 from cupola.ui.widgets.controls import button, label
 from cupola.ui.widgets.number_field import NumberEntry
 from cupola.ui.widgets.painting import paint_caption
+from cupola.ui.widgets.primitives import paint_circle
 from cupola.ui.widgets.quantity import DISTANCE, Quantity
 from cupola.ui.widgets.shapes import as_array
 
@@ -67,9 +68,13 @@ class SeatPlan(QWidget):
             for front, left, _ in self._speakers.tolist():
                 square = QRectF(-2, -2, 4, 4).translated(self.point(front, left))
                 painter.fillRect(square, theme.DIM)
-            painter.setPen(QPen(theme.GROUND, 2))
-            painter.setBrush(theme.ACCENT)
-            painter.drawEllipse(self.point(*(self._model.seat or _CENTRE)[:2]), 7, 7)
+            paint_circle(
+                painter,
+                self.point(*(self._model.seat or _CENTRE)[:2]),
+                7,
+                QPen(theme.GROUND, 2),
+                theme.ACCENT,
+            )
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self.mouseMoveEvent(event)

@@ -9,10 +9,10 @@ from PySide6.QtWidgets import (
     QPushButton,
     QTreeWidget,
     QTreeWidgetItem,
-    QVBoxLayout,
     QWidget,
 )
 
+from cupola.ui.widgets.boxes import vbox
 from cupola.ui.widgets.controls import label, plain_tip
 
 _WIDEST_COLUMN = 240
@@ -35,9 +35,7 @@ class ListDialog(QDialog):
         self.list.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self._buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         self._buttons.rejected.connect(self.reject)
-        column = QVBoxLayout(self)
-        for part in (self.summary, self.list, self._buttons):
-            column.addWidget(part)
+        self.setLayout(vbox(self.summary, self.list, self._buttons))
 
     @property
     def row(self) -> int:

@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QWidget
 
 from cupola.errors import CupolaError
 from cupola.progress import Progress
 from cupola.ui.tasks.worker import Worker
+from cupola.ui.widgets.boxes import vbox
 from cupola.ui.widgets.controls import label
 
 _T = TypeVar("_T")
@@ -38,9 +39,7 @@ class ProgressDialog(QDialog):
         self._bar = QProgressBar(maximum=_STEPS, textVisible=False)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         buttons.rejected.connect(self.reject)
-        column = QVBoxLayout(self)
-        for part in (label(text, wrap=True), self._bar, buttons):
-            column.addWidget(part)
+        self.setLayout(vbox(label(text, wrap=True), self._bar, buttons))
         self.worker = Worker(self)
         self.worker.progressed.connect(self._advance)
         self.worker.failed.connect(self._fail)

@@ -7,6 +7,7 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from cupola.arrays import Floats
 from cupola.phrases import with_minus
 from cupola.ui import theme
+from cupola.ui.widgets.primitives import paint_text
 
 HIT_RADIUS = 11.0  # pixels within which a handle is caught
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
@@ -38,9 +39,7 @@ def is_near(first: QPointF, second: QPointF) -> bool:
 def paint_heading(painter: QPainter, width: float, title: str, reading: str) -> None:
     """Paint a title and a reading along the top. The title gives way if both do not fit."""
     box = QRectF(8, 3, width - 16, 16)
-    painter.setFont(theme.font(11))
-    painter.setPen(theme.TEXT)
-    painter.drawText(box, RIGHT, reading)
+    paint_text(painter, box, reading, theme.TEXT, 11, RIGHT)
     if painter.fontMetrics().horizontalAdvance(f"{title}  {reading}") <= box.width():
         painter.setPen(theme.DIM)
         painter.drawText(box, LEFT, title)

@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QWidget
 
 from cupola.analysis.radiation_plots import pose_at
 from cupola.session.model import Track
@@ -20,6 +20,7 @@ from cupola.ui.directivity.shape_controls import MODELS, ShapeControls
 from cupola.ui.editors.track_editor import TrackEditor
 from cupola.ui.feature import Command, Offer, Panel
 from cupola.ui.state.studio import Studio
+from cupola.ui.widgets.boxes import hbox, vbox
 from cupola.ui.widgets.controls import Choice, button, label, row
 from cupola.ui.widgets.number_field import NumberField
 from cupola.ui.widgets.quantity import FREQUENCY
@@ -136,16 +137,8 @@ class DirectivityEditor(TrackEditor):
         across.setSpacing(2)
         for plot, stretch in ((self.polar, 23), (self.response, 33), (self.field, 25)):
             across.addWidget(plot, stretch)
-        column = QVBoxLayout(plots)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        column.addLayout(across, 1)
-        column.addLayout(self._bar())
-        whole = QHBoxLayout(self.body)
-        whole.setContentsMargins(0, 0, 0, 0)
-        whole.setSpacing(0)
-        whole.addWidget(self.shape)
-        whole.addWidget(self._right, 1)
+        plots.setLayout(vbox((across, 1), self._bar(), spacing=0, margins=(0, 0, 0, 0)))
+        self.body.setLayout(hbox(self.shape, (self._right, 1), spacing=0, margins=(0, 0, 0, 0)))
 
     def _bar(self) -> QHBoxLayout:
         bar = QHBoxLayout()
@@ -174,9 +167,5 @@ class DirectivityEditor(TrackEditor):
         )
         text.setAlignment(Qt.AlignmentFlag.AlignCenter)
         page = QWidget()
-        column = QVBoxLayout(page)
-        column.addStretch()
-        column.addWidget(text)
-        column.addWidget(row(None, *self.starters.values(), None))
-        column.addStretch()
+        page.setLayout(vbox(None, text, row(None, *self.starters.values(), None), None))
         return page

@@ -24,6 +24,7 @@ from cupola.ui.widgets.controls import show_hint
 from cupola.ui.widgets.frequency_plot import HIGHEST_HZ, LOWEST_HZ, FrequencyPlot
 from cupola.ui.widgets.keys import DELETE, KeyClaim
 from cupola.ui.widgets.painting import paint_listening_point
+from cupola.ui.widgets.primitives import fill_polygon, paint_circle
 from cupola.ui.widgets.quantity import FREQUENCY
 from cupola.ui.widgets.shapes import polygon
 
@@ -204,11 +205,15 @@ class ResponsePlot(FrequencyPlot):
         at = self.handle(band)
         painter.setPen(QPen(theme.faded(colour, 0.5), 1, Qt.PenStyle.DotLine))
         painter.drawLine(QPointF(at.x(), self.point(LOWEST_HZ, 0).y()), at)
-        painter.setPen(QPen(theme.TEXT, 1.5) if is_chosen else QPen(theme.FAINT, 1))
-        painter.setBrush(theme.PANEL)
-        painter.drawEllipse(at, 10, 10)
+        paint_circle(
+            painter,
+            at,
+            10,
+            QPen(theme.TEXT, 1.5) if is_chosen else QPen(theme.FAINT, 1),
+            theme.PANEL,
+        )
         alone = Directivity(model="bands", bands=(band,))
         gains = radiated(alone, np.cos(np.radians(_ROUND)), np.array([band.hz]))
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(colour)
-        painter.drawPolygon(polygon(7.5 * gains * marks.on_screen(_ROUND) + (at.x(), at.y())))
+        fill_polygon(
+            painter, polygon(7.5 * gains * marks.on_screen(_ROUND) + (at.x(), at.y())), colour
+        )

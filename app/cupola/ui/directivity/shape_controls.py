@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFormLayout, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFormLayout, QSizePolicy, QWidget
 
 from cupola.analysis.radiation_plots import SourcePose
 from cupola.session.model import Track
@@ -21,6 +21,7 @@ from cupola.spatial.sources.directivity import PATTERNS
 from cupola.ui import theme
 from cupola.ui.directivity.model import DirectivityModel
 from cupola.ui.editors.controls import TrackControls
+from cupola.ui.widgets.boxes import vbox
 from cupola.ui.widgets.controls import Choice, button, label, row
 from cupola.ui.widgets.number_field import NumberEntry, NumberField
 from cupola.ui.widgets.quantity import DISTANCE, FREQUENCY, SHARE, Quantity
@@ -124,10 +125,7 @@ class ShapeControls(QWidget):
         self.note.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.note.setFont(theme.font(11))
         self.note.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(10, 8, 10, 2)
-        column.addLayout(self._form)
-        column.addWidget(self.note, 1)
+        self.setLayout(vbox(self._form, (self.note, 1), margins=(10, 8, 10, 2)))
         self.setFixedWidth(260)
 
     def _add(self, name: str, control: QWidget, tip: str, *kinds: Model | None) -> None:

@@ -72,9 +72,7 @@ def paint_glow(painter: QPainter, centre: QPointF, radius: float, colour: QColor
     glow = QRadialGradient(centre, radius)
     glow.setColorAt(0.3, colour)
     glow.setColorAt(1.0, theme.faded(colour, 0))
-    painter.setPen(Qt.PenStyle.NoPen)
-    painter.setBrush(glow)
-    painter.drawEllipse(centre, radius, radius)
+    paint_circle(painter, centre, radius, None, glow)
 
 
 def paint_arrowhead(

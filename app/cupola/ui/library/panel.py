@@ -12,7 +12,6 @@ from PySide6.QtWidgets import (
     QMenu,
     QSizePolicy,
     QToolButton,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -25,6 +24,7 @@ from cupola.ui.library.library_model import MOST_SHOWN, LibraryModel, WaveformLo
 from cupola.ui.library.prelisten import Prelisten
 from cupola.ui.library.results import ResultList
 from cupola.ui.state.studio import Studio
+from cupola.ui.widgets.boxes import vbox
 from cupola.ui.widgets.controls import (
     ProgressBar,
     button,
@@ -130,14 +130,17 @@ class LibraryPanel(QWidget):
         status = row(self.status, self.bar, self.cancel_button, self.notes_button)
         status.setFixedHeight(22)
         actions = row(self.play_button, self.automatic, None, self.follow_button, self.add_button)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(6, 6, 6, 2)
-        column.setSpacing(4)
-        column.addWidget(row(self.field, self.folders_button))
-        column.addWidget(self.problem)
-        column.addWidget(self.results, 1)
-        column.addWidget(actions)
-        column.addWidget(status)
+        self.setLayout(
+            vbox(
+                row(self.field, self.folders_button),
+                self.problem,
+                (self.results, 1),
+                actions,
+                status,
+                spacing=4,
+                margins=(6, 6, 6, 2),
+            )
+        )
         self.bar.setFixedWidth(90)
 
     def _claim_keys(self) -> None:

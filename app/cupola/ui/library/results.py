@@ -22,6 +22,7 @@ from cupola.ui.library.insertion import ChosenSound, drag_data
 from cupola.ui.library.library_model import WaveformLoader
 from cupola.ui.library.prelisten import Prelisten
 from cupola.ui.widgets.controls import paint_placeholder, plain_tip
+from cupola.ui.widgets.primitives import fill_polygon
 from cupola.ui.widgets.quantity import clock
 from cupola.ui.widgets.shapes import polygon
 
@@ -199,6 +200,4 @@ def _paint_wave(painter: QPainter, box: QRectF, wave: WaveformThumbnail, colour:
     across, middle = np.linspace(box.left(), box.right(), len(heights)), box.center().y()
     edges = (np.column_stack([across, middle + side * heights])[::side] for side in (1, -1))
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    painter.setPen(Qt.PenStyle.NoPen)
-    painter.setBrush(colour)
-    painter.drawPolygon(polygon(np.vstack(list(edges))))
+    fill_polygon(painter, polygon(np.vstack(list(edges))), colour)

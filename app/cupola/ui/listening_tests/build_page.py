@@ -20,6 +20,7 @@ from cupola.ui.listening_tests.model import ListeningTestModel
 from cupola.ui.listening_tests.sessions import SessionChooser
 from cupola.ui.listening_tests.tables import StimulusTable, SystemTable, VersionTable
 from cupola.ui.tasks.latest import Latest
+from cupola.ui.widgets.boxes import hbox, vbox
 from cupola.ui.widgets.controls import button, label, row
 from cupola.ui.widgets.section import Section
 
@@ -54,14 +55,10 @@ class BuildPage(QWidget):
         self._body = self._lay_out()
         scroll = QScrollArea(widgetResizable=True)
         scroll.setWidget(self._body)
-        foot = QHBoxLayout()
-        foot.setContentsMargins(10, 6, 10, 8)
-        foot.addWidget(self.state, 1)
-        foot.addWidget(row(self.copy, self.set_aside, self.run))
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.addWidget(scroll, 1)
-        column.addLayout(foot)
+        foot = hbox(
+            (self.state, 1), row(self.copy, self.set_aside, self.run), margins=(10, 6, 10, 8)
+        )
+        self.setLayout(vbox((scroll, 1), foot, margins=(0, 0, 0, 0)))
         self.check = Latest(self)
         self.check.failed.connect(lambda cause: say(self.state, f"{cause.rstrip('.')}.", True))
         model.changed.connect(self._show)

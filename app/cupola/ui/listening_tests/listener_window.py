@@ -6,7 +6,7 @@ from functools import partial
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QCloseEvent, QGuiApplication, QKeyEvent
-from PySide6.QtWidgets import QApplication, QProgressBar, QStackedLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QProgressBar, QStackedLayout, QWidget
 
 from cupola.errors import CupolaError
 from cupola.listening_tests.attempt import Attempt
@@ -22,6 +22,7 @@ from cupola.ui.listening_tests.pointing_page import PointingPage
 from cupola.ui.listening_tests.question_page import QuestionPage, headline, large_button
 from cupola.ui.listening_tests.rating_page import RatingPage
 from cupola.ui.state.studio import Studio
+from cupola.ui.widgets.boxes import vbox
 from cupola.ui.widgets.controls import label, row
 from cupola.ui.widgets.keys import ENTER
 
@@ -130,12 +131,9 @@ class ListenerWindow(QWidget):
         self._top = row(self.place, self._progress, None, self.keys, spacing=16)
         self._foot = row(self.play, rewind, pause, None, self.hint, self.next, spacing=12)
         self._pages = QStackedLayout()
-        column = QVBoxLayout(self)
-        column.setContentsMargins(24, 16, 24, 20)
-        column.addWidget(self._top)
-        column.addWidget(self.trouble)
-        column.addLayout(self._pages, 1)
-        column.addWidget(self._foot)
+        self.setLayout(
+            vbox(self._top, self.trouble, (self._pages, 1), self._foot, margins=(24, 16, 24, 20))
+        )
 
     def _begin(self) -> None:
         self.player.head.recentre()  # whoever presses a button is facing the screen

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QStackedWidget, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QStackedWidget, QTabWidget, QWidget
 
 from cupola.errors import CupolaError, FileError
 from cupola.listening_tests.answers import read_answers
@@ -18,6 +18,7 @@ from cupola.ui.listening_tests.model import ListeningTestModel
 from cupola.ui.listening_tests.run_page import RunPage
 from cupola.ui.listening_tests.sessions import SessionChooser
 from cupola.ui.state.studio import Studio
+from cupola.ui.widgets.boxes import vbox
 from cupola.ui.widgets.controls import button, label, plain_tip, row
 from cupola.ui.widgets.deferred import Deferred
 from cupola.ui.widgets.notices import Notices
@@ -63,11 +64,7 @@ class ListenPages(QWidget):
             spacing=10,
         )
         self.tabs.setCornerWidget(self._corner)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        column.addWidget(self.notices)
-        column.addWidget(self.tabs, 1)
+        self.setLayout(vbox(self.notices, (self.tabs, 1), spacing=0, margins=(0, 0, 0, 0)))
         model.refused.connect(lambda cause: self.notices.post("refused", cause))
 
     def new(self) -> None:

@@ -4,10 +4,11 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, Qt, Signal
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QDialog, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QSplitter, QWidget
 
 from cupola.ui.state.picture import Seat
 from cupola.ui.state.studio import Studio
+from cupola.ui.widgets.boxes import vbox
 from cupola.ui.widgets.deferred import Deferred
 from cupola.ui.widgets.keys import ESCAPE, KeyClaim
 
@@ -118,9 +119,7 @@ class PictureDock(QSplitter):
     def _detach(self) -> QDialog:
         detached = _DetachedWindow(self._window, Qt.WindowType.Window)
         detached.setWindowTitle("Picture")
-        column = QVBoxLayout(detached)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.addWidget(self.page)
+        detached.setLayout(vbox(self.page, margins=(0, 0, 0, 0)))
         detached.addActions(self._window.actions())
         if not detached.restoreGeometry(QByteArray(self._model.options.geometry)):
             detached.resize(960, 570)

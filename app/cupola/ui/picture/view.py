@@ -12,6 +12,7 @@ from cupola.ui.picture.screen import Screen
 from cupola.ui.state.picture import Seat
 from cupola.ui.state.picture_tools import Tool
 from cupola.ui.state.studio import Studio
+from cupola.ui.widgets.boxes import vbox
 from cupola.ui.widgets.controls import Choice, button
 from cupola.ui.widgets.keys import ESCAPE, KeyClaim
 
@@ -68,11 +69,7 @@ class PictureView(QWidget):
             line.addWidget(each)
         corner = Qt.AlignmentFlag.AlignTop | Qt.AlignmentFlag.AlignRight
         QVBoxLayout(self.picture).addWidget(self.form, 0, corner)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        column.addWidget(self.bar)
-        column.addWidget(self.picture, 1)
+        self.setLayout(vbox(self.bar, (self.picture, 1), spacing=0, margins=(0, 0, 0, 0)))
         for signal in (model.changed, model.options_changed, model.tools_changed):
             signal.connect(self._show)
         for part in (self.picture, *self.form.findChildren(Choice)):

@@ -2,11 +2,12 @@
 
 from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QTextCharFormat, QTextCursor
-from PySide6.QtWidgets import QFrame, QPlainTextEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QPlainTextEdit, QWidget
 
 from cupola.live.osc.inbox import Inbox, LogEntry
 from cupola.ui import theme
 from cupola.ui.dialogs.live_dialog import say
+from cupola.ui.widgets.boxes import vbox
 from cupola.ui.widgets.controls import button, label, row
 
 _REFRESH_MS = 250
@@ -33,10 +34,13 @@ class MessageList(QWidget):
             "Only Ignored", self.refresh, "List only what had no effect", checkable=True
         )
         self.clear = button("Clear", self._clear, "Empty the list and the counts")
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.addWidget(self.lines, 1)
-        column.addWidget(row(self.counts, None, self.only_ignored, self.clear))
+        self.setLayout(
+            vbox(
+                (self.lines, 1),
+                row(self.counts, None, self.only_ignored, self.clear),
+                margins=(0, 0, 0, 0),
+            )
+        )
         self._timer = QTimer(self, interval=_REFRESH_MS)
         self._timer.timeout.connect(self.refresh)
 

@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QHBoxLayout, QMenu, QToolButton, QWidget
+from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 from cupola.room.conventions import NAMES
 from cupola.room.model import PRESETS, Method, Room
@@ -13,6 +13,7 @@ from cupola.session.model import RoomBus
 from cupola.ui.rooms.adding import RoomAdding
 from cupola.ui.rooms.figures import CHARTS
 from cupola.ui.state.studio import Studio
+from cupola.ui.widgets.boxes import hbox
 from cupola.ui.widgets.controls import Choice, button, label, row
 from cupola.ui.widgets.text_entry import open_entry
 
@@ -56,14 +57,17 @@ class RoomBar(QWidget):
         self._reading = row(label("Read as", "dim"), self.convention)
         self.chart = _choice("What the chart shows, octave by octave", 13)
         self.chart.set_options(CHARTS)
-        line = QHBoxLayout(self)
-        line.setContentsMargins(0, 0, 0, 0)
-        line.setSpacing(10)
-        line.addWidget(row(self.rooms, self.mute, self.add, self.more, spacing=3))
-        line.addWidget(row(*self.methods.values(), spacing=2))
-        line.addWidget(self._reading)
-        line.addStretch()
-        line.addWidget(self.chart)
+        self.setLayout(
+            hbox(
+                row(self.rooms, self.mute, self.add, self.more, spacing=3),
+                row(*self.methods.values(), spacing=2),
+                self._reading,
+                None,
+                self.chart,
+                spacing=10,
+                margins=(0, 0, 0, 0),
+            )
+        )
 
     def show_bus(self, bus: RoomBus, room: Room | None) -> None:
         """Show a room's settings. `room` is None until it is known to be of this bus."""

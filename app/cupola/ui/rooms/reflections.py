@@ -14,6 +14,7 @@ from cupola.ui.rooms.analysis import RoomAnalysis
 from cupola.ui.widgets.controls import button, label, row
 from cupola.ui.widgets.keys import DELETE, ESCAPE, KeyClaim
 from cupola.ui.widgets.number_field import entry
+from cupola.ui.widgets.primitives import paint_circle
 from cupola.ui.widgets.projections import FlatMap
 from cupola.ui.widgets.quantity import AZIMUTH, ELEVATION, GAIN, Quantity
 from cupola.ui.widgets.sphere_view import SphereView
@@ -37,13 +38,15 @@ def paint_reflection(
     """Paint a dot: yellow if it was edited, hollow if it is muted, and ringed if selected."""
     colour = theme.WARNING if analysis.is_edited(index) else theme.ACCENT
     is_muted = analysis.is_muted(index)
-    painter.setPen(QPen(colour if is_muted else theme.GROUND, 1))
-    painter.setBrush(theme.GROUND if is_muted else colour)
-    painter.drawEllipse(place, radius, radius)
+    paint_circle(
+        painter,
+        place,
+        radius,
+        QPen(colour if is_muted else theme.GROUND, 1),
+        theme.GROUND if is_muted else colour,
+    )
     if index == analysis.selected:
-        painter.setPen(QPen(theme.TEXT, 1.5))
-        painter.setBrush(Qt.BrushStyle.NoBrush)
-        painter.drawEllipse(place, radius + 2.5, radius + 2.5)
+        paint_circle(painter, place, radius + 2.5, QPen(theme.TEXT, 1.5))
 
 
 def claim_keys(view: QWidget, analysis: RoomAnalysis) -> None:

@@ -8,6 +8,7 @@ from cupola.live.loudness import LoudnessLog
 from cupola.phrases import with_minus
 from cupola.ui import theme
 from cupola.ui.state.studio import Studio
+from cupola.ui.widgets.primitives import paint_text
 
 _CELL = QRectF(0, 0, 50, 15)
 _GAP = 8
@@ -61,9 +62,7 @@ class LoudnessMeter(QWidget):
                 cell = _CELL.translated(
                     index // 2 * (_CELL.width() + _GAP), index % 2 * _CELL.height()
                 )
-                painter.setFont(theme.font(10))
-                painter.setPen(theme.DIM)
-                painter.drawText(cell, middle, name)
+                paint_text(painter, cell, name, theme.DIM, 10, middle)
                 is_over = name == "TP" and (value or 0) > 0
                 painter.setFont(theme.font(11, bold=name == "I"))
                 painter.setPen(

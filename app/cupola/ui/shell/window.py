@@ -7,7 +7,7 @@ from typing import TypeVar, get_args
 
 from PySide6.QtCore import QEvent, QMimeData, Qt, QTimer
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMainWindow, QSplitter, QWidget
 
 from cupola.ui import theme
 from cupola.ui.audio_settings.dialog import AudioSettingsDialog
@@ -45,6 +45,7 @@ from cupola.ui.timeline.panel import Timeline
 from cupola.ui.tracking.commands import TrackingCommands
 from cupola.ui.upmix.commands import UpmixCommands
 from cupola.ui.visualisers.dock import Visualisers
+from cupola.ui.widgets.boxes import vbox
 from cupola.ui.widgets.keys import EnterPresses
 from cupola.ui.widgets.notices import Notices
 
@@ -227,11 +228,7 @@ class MainWindow(QMainWindow):
 
     def _lay_out(self) -> None:
         centre = QWidget()
-        column = QVBoxLayout(centre)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        column.addWidget(self.notices)
-        column.addWidget(self.workspaces, 1)
+        centre.setLayout(vbox(self.notices, (self.workspaces, 1), spacing=0, margins=(0, 0, 0, 0)))
         self.setCentralWidget(centre)
         theme.apply_style_sheet(self)
         self.setMinimumWidth(self.top_bar.sizeHint().width())  # or Qt would fold the bar away

@@ -5,9 +5,10 @@ from functools import partial
 from typing import NamedTuple
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QStackedWidget, QVBoxLayout, QWidget
 
 from cupola.ui.feature import Command, Offer
+from cupola.ui.widgets.boxes import hbox
 from cupola.ui.widgets.controls import button
 
 
@@ -41,11 +42,7 @@ class Workspaces(QWidget):
             column.addWidget(made)
             self._pages.addWidget(page)
         column.addStretch()
-        line = QHBoxLayout(self)
-        line.setContentsMargins(0, 0, 0, 0)
-        line.setSpacing(0)
-        line.addWidget(rail)
-        line.addWidget(self._pages, 1)
+        self.setLayout(hbox(rail, (self._pages, 1), spacing=0, margins=(0, 0, 0, 0)))
         self.present(next(iter(spaces.values())).page)
 
     def offer(self) -> Offer:

@@ -6,7 +6,7 @@ from functools import partial
 from msgspec.structs import replace
 from PySide6.QtCore import QEvent, QObject, QPoint, Qt, Signal
 from PySide6.QtGui import QHideEvent, QKeyEvent, QKeySequence, QShowEvent
-from PySide6.QtWidgets import QMenu, QSizePolicy, QSplitter, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMenu, QSizePolicy, QSplitter, QToolButton, QWidget
 
 from cupola.spatial.layouts.layout_edits import Mirror
 from cupola.ui import theme
@@ -20,6 +20,7 @@ from cupola.ui.speakers.generator import GeneratorDialog
 from cupola.ui.speakers.table import SpeakerTable
 from cupola.ui.speakers.venue_files import VenueFiles
 from cupola.ui.state.studio import Studio
+from cupola.ui.widgets.boxes import vbox
 from cupola.ui.widgets.controls import button, label, plain_tip, row
 from cupola.ui.widgets.text_entry import TextEntry
 
@@ -200,19 +201,13 @@ class LayoutEditor(QWidget):
         foot.setContentsMargins(8, 0, 8, 0)
         foot.setFixedHeight(24)
         left = QWidget()
-        column = QVBoxLayout(left)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        for part in (tools, self.table, foot):
-            column.addWidget(part)
+        left.setLayout(vbox(tools, self.table, foot, spacing=0, margins=(0, 0, 0, 0)))
         splitter = QSplitter(childrenCollapsible=False)
         for stretch, part in enumerate((left, self.view)):
             splitter.addWidget(part)
             splitter.setStretchFactor(stretch, stretch)
         splitter.setSizes([830, 480])
-        whole = QVBoxLayout(self)
-        whole.setContentsMargins(0, 0, 0, 0)
-        whole.addWidget(splitter)
+        self.setLayout(vbox(splitter, margins=(0, 0, 0, 0)))
 
     def _menu_button(self, group: str) -> QToolButton:
         made = button(f"{group.capitalize()} ▾", lambda: None, _MENU_TIPS[group])

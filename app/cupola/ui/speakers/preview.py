@@ -7,10 +7,8 @@ from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
     QFormLayout,
-    QHBoxLayout,
     QLineEdit,
     QScrollArea,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -21,6 +19,7 @@ from cupola.ui import theme
 from cupola.ui.editors.speaker_wording import summary
 from cupola.ui.speakers.view import LayoutView
 from cupola.ui.state.speakers import LayoutModel
+from cupola.ui.widgets.boxes import hbox, vbox
 from cupola.ui.widgets.controls import label
 
 
@@ -54,15 +53,8 @@ class LayoutPreviewDialog(QDialog):
         scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroll.setFixedWidth(350)
         scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        side = QVBoxLayout()
-        side.setSpacing(8)
-        side.addWidget(scroll, 1)
-        for part in (self.summary, self.adding, buttons):
-            side.addWidget(part)
-        whole = QHBoxLayout(self)
-        whole.setSpacing(14)
-        whole.addWidget(self.view, 1)
-        whole.addLayout(side)
+        side = vbox((scroll, 1), self.summary, self.adding, buttons, spacing=8)
+        self.setLayout(hbox((self.view, 1), side, spacing=14))
         self.use_button.setDefault(True)  # once it is in the dialog, or that would not know of it
         self.resize(980, 500)
         self.adding.toggled.connect(self.rebuild)

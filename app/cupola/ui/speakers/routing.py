@@ -21,6 +21,7 @@ from cupola.ui.speakers.patch import Patch, repatched
 from cupola.ui.speakers.pink_noise_controls import PinkNoiseControls
 from cupola.ui.speakers.table import SpeakerTable
 from cupola.ui.state.studio import Studio
+from cupola.ui.widgets.boxes import vbox
 from cupola.ui.widgets.controls import button, label, row
 from cupola.ui.widgets.number_field import entry
 from cupola.ui.widgets.quantity import Quantity
@@ -90,9 +91,7 @@ class RoutingPanel(QWidget):
         self.device.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         offset = row(label("Offset", "dim"), self.offset, self.reset_button)
         offset.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
-        wiring = QVBoxLayout()
-        for part in (row(device, offset, spacing=16), self.table, self.warning):
-            wiring.addWidget(part)
+        wiring = vbox(row(device, offset, spacing=16), self.table, self.warning)
         whole = QHBoxLayout(self)
         whole.setContentsMargins(8, 8, 12, 6)
         whole.setSpacing(20)

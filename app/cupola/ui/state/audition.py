@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from functools import partial
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QHBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from cupola.session.edits import with_setting
 from cupola.session.model import Session
 from cupola.ui.state.document import Document
+from cupola.ui.widgets.boxes import hbox
 from cupola.ui.widgets.controls import button
 from cupola.ui.widgets.quantity import GAIN
 
@@ -117,11 +118,7 @@ class BeforeAfter(QWidget):
                 ("After", True, "Hear and see the result, at the same loudness"),
             )
         )
-        line = QHBoxLayout(self)
-        line.setContentsMargins(0, 0, 0, 0)
-        line.setSpacing(2)
-        line.addWidget(self.before)
-        line.addWidget(self.after)
+        self.setLayout(hbox(self.before, self.after, spacing=2, margins=(0, 0, 0, 0)))
         audition.changed.connect(self._refresh)
         self._refresh()
 

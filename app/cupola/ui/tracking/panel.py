@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QLineEdit, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QLineEdit, QSizePolicy, QWidget
 
 from cupola.session.values import MAX_DISTANCE
 from cupola.ui import theme
@@ -14,6 +14,7 @@ from cupola.ui.tracking.broadcast import PathBroadcast
 from cupola.ui.tracking.model import TrackingModel
 from cupola.ui.tracking.object_list import ObjectList
 from cupola.ui.tracking.overlay import BoxTool
+from cupola.ui.widgets.boxes import vbox
 from cupola.ui.widgets.controls import Choice, ProgressBar, button, label, plain_tip, row, tick_box
 from cupola.ui.widgets.number_field import entry
 from cupola.ui.widgets.quantity import DISTANCE
@@ -93,20 +94,18 @@ class ObjectsPanel(QWidget):
         following = Section("Follow it with")
         following.add(self._buttons("selected", "new"))
         following.add(row(self.with_distance, None, self.distance))
-        top = QVBoxLayout()
-        top.setContentsMargins(10, 8, 10, 6)
-        top.setSpacing(6)
-        top.addWidget(self._buttons("box", "moving", "detect", "model"))
-        for part in (self.status, self.progress):
-            top.addWidget(part)
-        top.addWidget(self.list, 1)
-        top.addWidget(self._buttons("rename", "join", "delete"))
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        column.addLayout(top, 1)
-        column.addWidget(following)
-        column.addWidget(self._osc_section())
+        top = vbox(
+            self._buttons("box", "moving", "detect", "model"),
+            self.status,
+            self.progress,
+            (self.list, 1),
+            self._buttons("rename", "join", "delete"),
+            spacing=6,
+            margins=(10, 8, 10, 6),
+        )
+        self.setLayout(
+            vbox((top, 1), following, self._osc_section(), spacing=0, margins=(0, 0, 0, 0))
+        )
 
     def _buttons(self, *names: str) -> QWidget:
         buttons = [self.buttons[name] for name in names]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from msgspec.structs import replace
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from cupola.dsp.levels import to_gain
 from cupola.progress import Progress
@@ -22,6 +22,7 @@ from cupola.ui.state.studio import Studio
 from cupola.ui.tasks.latest import Latest
 from cupola.ui.upmix.scratch import Scratch
 from cupola.ui.upmix.selection import UpmixSelection
+from cupola.ui.widgets.boxes import vbox
 from cupola.ui.widgets.controls import label
 from cupola.ui.widgets.plots import ColourScale
 from cupola.ui.widgets.quantity import clock
@@ -61,11 +62,7 @@ class UpmixMap(QWidget):
         self._redraw = QTimer(self, singleShot=True)
         self.map.setToolTip("Where the upmix comes from. The front is in the middle.")
         self.map.setMinimumHeight(170)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(2)
-        column.addWidget(self.map, 1)
-        column.addWidget(self.caption)
+        self.setLayout(vbox((self.map, 1), self.caption, spacing=2, margins=(0, 0, 0, 0)))
         self._timer.timeout.connect(self._follow_playhead)
         self._redraw.timeout.connect(self._draw)
         self.work.succeeded.connect(self._take)

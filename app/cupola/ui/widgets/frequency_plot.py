@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from cupola.arrays import Floats
 from cupola.ui import theme
+from cupola.ui.widgets.primitives import fill_polygon
 from cupola.ui.widgets.shapes import polygon
 
 LOWEST_HZ, HIGHEST_HZ = 20.0, 20_000.0
@@ -60,9 +61,7 @@ class FrequencyPlot(QWidget):
         """Paint a spectrum, filled from below, on a scale of its own."""
         heights = np.interp(levels_db, _SPECTRUM_DB, (self.bottom, self.top))
         closed = np.concatenate([[self.bottom], heights, [self.bottom]])
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(colour)
-        painter.drawPolygon(polygon(self._pixels(np.pad(hertz, 1, "edge"), closed)))
+        fill_polygon(painter, polygon(self._pixels(np.pad(hertz, 1, "edge"), closed)), colour)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         area = self.area

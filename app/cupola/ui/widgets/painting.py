@@ -4,6 +4,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from cupola.ui import theme
+from cupola.ui.widgets.primitives import paint_circle, paint_plate
 
 
 def paint_caption(painter: QPainter, middle: QPointF, text: str) -> None:
@@ -13,9 +14,7 @@ def paint_caption(painter: QPainter, middle: QPointF, text: str) -> None:
 
 def paint_switch(painter: QPainter, box: QRectF, letter: str, lit: QColor | None) -> None:
     """A small lettered button, such as mute or solo."""
-    painter.setPen(Qt.PenStyle.NoPen)
-    painter.setBrush(lit or theme.LINE)
-    painter.drawRoundedRect(box, 3, 3)
+    paint_plate(painter, box, lit or theme.LINE)
     painter.setFont(theme.font(10, bold=True))
     is_half_lit = lit is not None and lit.alpha() < 255
     painter.setPen(theme.TEXT if is_half_lit else theme.GROUND if lit else theme.DIM)
@@ -33,9 +32,13 @@ def paint_dot(
 ) -> None:
     """A round handle. One that `is_picked` has a bright rim."""
     ink = theme.GROUND if filled else colour
-    painter.setPen(QPen(theme.TEXT if is_picked else ink, 1.4))
-    painter.setBrush(colour if filled else theme.faded(theme.GROUND, 0.85))
-    painter.drawEllipse(at, radius, radius)
+    paint_circle(
+        painter,
+        at,
+        radius,
+        QPen(theme.TEXT if is_picked else ink, 1.4),
+        colour if filled else theme.faded(theme.GROUND, 0.85),
+    )
     painter.setBrush(Qt.BrushStyle.NoBrush)
     if text:
         painter.setPen(ink)

@@ -1,9 +1,10 @@
 """A titled group of labelled controls that folds away."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QWidget
 
 from cupola.ui import theme
+from cupola.ui.widgets.boxes import vbox
 from cupola.ui.widgets.controls import button, label
 
 
@@ -23,11 +24,7 @@ class Section(QWidget):
         self.heading.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.heading.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         self.heading.setChecked(is_open)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        column.addWidget(self.heading)
-        column.addWidget(self._body)
+        self.setLayout(vbox(self.heading, self._body, spacing=0, margins=(0, 0, 0, 0)))
         self._fold()
 
     def add(self, control: QWidget, name: str = "", tip: str = "") -> None:

@@ -8,11 +8,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QShowEvent
 from PySide6.QtWidgets import (
     QFrame,
-    QHBoxLayout,
     QListWidget,
     QListWidgetItem,
     QStackedWidget,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -23,6 +21,7 @@ from cupola.ui.dialogs import prompts
 from cupola.ui.listening_tests.model import ListeningTestModel
 from cupola.ui.listening_tests.results.view import ReportView
 from cupola.ui.tasks.latest import Latest
+from cupola.ui.widgets.boxes import hbox, vbox
 from cupola.ui.widgets.controls import button, label, plain_tip, row, tick_box
 from cupola.ui.widgets.keys import KeyClaim
 
@@ -123,19 +122,17 @@ class ResultsPage(QWidget):
 
     def _lay_out(self) -> None:
         self._sheet = QWidget()
-        sheet = QHBoxLayout(self._sheet)
-        sheet.setContentsMargins(0, 0, 0, 0)
-        sheet.addWidget(self.contents)
-        sheet.addWidget(self.view, 1)
+        self._sheet.setLayout(hbox(self.contents, (self.view, 1), margins=(0, 0, 0, 0)))
         self._stack = QStackedWidget()
         self._stack.addWidget(self.message)
         self._stack.addWidget(self._sheet)
         left = self.open_button, self.back_button, self.screening
-        column = QVBoxLayout(self)
-        column.addWidget(
-            row(*left, None, self.status, self.csv_button, self.html_button, spacing=8)
+        self.setLayout(
+            vbox(
+                row(*left, None, self.status, self.csv_button, self.html_button, spacing=8),
+                (self._stack, 1),
+            )
         )
-        column.addWidget(self._stack, 1)
         self._say(_READING)
 
     def _follow_model(self) -> None:
