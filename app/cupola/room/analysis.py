@@ -11,15 +11,7 @@ from cupola.room.bands import ThirdOctaveBank
 from cupola.room.capture import EARLY_RANGE_S, Capture, early_limit_s
 from cupola.room.decay import measure_decay, measured_gains
 from cupola.room.measures import measure
-from cupola.room.model import (
-    HANDOVER_S,
-    Decay,
-    Method,
-    Room,
-    early_end_s,
-    lead_frames,
-    to_length,
-)
+from cupola.room.model import HANDOVER_S, Decay, Method, Room, early_end_s, lead_frames, to_length
 
 
 def analyse(capture: Capture, method: Method, name: str, ears: Samples) -> Room:

@@ -22,7 +22,7 @@ from cupola.spatial.coordinates import to_angles
 from cupola.spatial.layouts.layout import MAX_OUTPUTS
 from cupola.ui import theme
 from cupola.ui.dialogs.live_dialog import LiveDialog, say
-from cupola.ui.dialogs.prompts import AUDIO_FILES, choose_file, file_filter, show_error
+from cupola.ui.dialogs.prompts import AUDIO_FILES, choose_file, file_filter, showing_errors
 from cupola.ui.editors.choices import DeviceChoice
 from cupola.ui.feature import Command, Offer
 from cupola.ui.state.preferences import Preferences
@@ -40,11 +40,8 @@ _LABELS = {12.0: "+12", 6.0: "+6", 0.0: "0 dB", -6.0: "−6", -12.0: "−12"}
 
 
 def use_hrtf(parent: QWidget, preferences: Preferences, path: Path) -> None:
-    try:
+    with showing_errors(parent, _UNCHANGED):
         _contents(path, stamp_of(path))
-    except FileError as error:
-        show_error(parent, _UNCHANGED, error)
-    else:
         preferences.set_monitor(hrtf=str(path.absolute()))
 
 
@@ -137,11 +134,8 @@ class AudioSettingsDialog(LiveDialog):
         if choice is not _BROWSE:
             self._preferences.set_monitor(headphone_eq=choice)
         elif path := choose_file(self, "Choose an Impulse Response", folder, AUDIO_FILES):
-            try:
+            with showing_errors(self, _UNCHANGED):
                 _equaliser(path, stamp_of(path), monitor.headphone_eq_inverse)
-            except FileError as error:
-                show_error(self, _UNCHANGED, error)
-            else:
                 self._preferences.set_monitor(headphone_eq=str(path.absolute()))
         self._show()
 

@@ -134,9 +134,7 @@ class AutomixForm(QWidget):
         self.advanced.add(row(self.seed, self.another, None), "Seed", tip)
 
     def _share(self, key: str, quantity: Quantity, name: str) -> NumberField:
-        field = NumberField(quantity, name)
-        field.edited.connect(lambda value, _: self._set(key, value / 100))
-        return field
+        return NumberField(quantity, name, lambda value, _: self._set(key, value / 100))
 
     def _set_bound(self, name: str, end: int, value: float) -> None:
         ends = list(getattr(self._settings, name))

@@ -11,7 +11,6 @@ from PySide6.QtWidgets import (
     QSizePolicy,
     QTableWidget,
     QTableWidgetItem,
-    QToolButton,
     QWidget,
 )
 
@@ -20,7 +19,7 @@ from cupola.ui import theme
 from cupola.ui.automix.track_constraints import TrackConstraint, TrackConstraints
 from cupola.ui.state.document import Document
 from cupola.ui.widgets.boxes import vbox
-from cupola.ui.widgets.controls import button, plain_tip, row
+from cupola.ui.widgets.controls import button, menu_button, plain_tip, row
 
 _COLUMNS = {"Track": 0, "Locked": 80, "Group": 50, "Before": 53, "After": 44}
 _LOCKED = 1
@@ -65,9 +64,7 @@ class TrackTable(QWidget):
         self.menu = QMenu(self)
         self.menu.aboutToShow.connect(self._fill_menu)
         tip = "Keep the rows' tracks as they are, or some of their settings"
-        self.lock = button("Lock", lambda: None, tip, "lock-outline")
-        self.lock.setMenu(self.menu)
-        self.lock.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.lock = menu_button("Lock", self.menu, tip, "lock-outline")
         tip = "Change the rows' tracks as one, such as the microphones of a drum kit"
         self.group = button("Group", partial(self._group, True), tip)
         self.ungroup = button("Ungroup", partial(self._group, False), "Change each by itself")

@@ -125,11 +125,8 @@ class FileCommands:
 
         if not self.may_discard():
             return
-        try:
+        with prompts.showing_errors(self._window, "The demo's audio could not be written."):
             self._load(demo_session(), title="Demo")
-        except CupolaError as error:
-            prompts.show_error(self._window, "The demo's audio could not be written.", error)
-        else:
             self._demo = self._document.session
 
     def save(self) -> bool:

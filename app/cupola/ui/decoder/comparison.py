@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Literal
 
-from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QSizePolicy, QWidget
+from PySide6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QWidget
 
 from cupola.analysis.decoder_evaluation import decoder_name
 from cupola.spatial.decoders.decoding import Decoding
@@ -13,6 +13,7 @@ from cupola.spatial.metrics.decoder_maps import MEASURE_SCALES, DecoderMaps, Mea
 from cupola.ui import theme
 from cupola.ui.decoder.model import Against, DecoderModel
 from cupola.ui.state.document import Document
+from cupola.ui.widgets.boxes import hbox
 from cupola.ui.widgets.controls import Choice, button, label, row
 from cupola.ui.widgets.plots import ColourScale
 
@@ -47,19 +48,16 @@ class ComparisonBar(QWidget):
         super().__init__()
         self._document, self._model = document, model
         self.in_use = label()
-        self.choice = Choice()
-        self.choice.setAccessibleName("Compare with")
-        self.choice.setToolTip("What to compare the decoder with")
+        self.choice = Choice(
+            on_choose=self._choose, tip="What to compare the decoder with", name="Compare with"
+        )
         self.choice.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
-        self.choice.chosen.connect(self._choose)
         self.use = button("Use This", model.use_alternative)
-        line = QHBoxLayout(self)
-        line.setContentsMargins(0, 0, 0, 4)
-        line.setSpacing(0)
-        for half in (row(_key(0), self.in_use, None), row(_key(1), self.choice, self.use)):
+        halves = row(_key(0), self.in_use, None), row(_key(1), self.choice, self.use)
+        for half in halves:
             half.setContentsMargins(10, 0, 10, 0)
             half.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-            line.addWidget(half, 1)
+        self.setLayout(hbox(*((half, 1) for half in halves), spacing=0, margins=(0, 0, 0, 4)))
         model.asked.connect(self._show)
 
     def _choose(self, against: Against | Literal["keep"]) -> None:

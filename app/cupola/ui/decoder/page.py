@@ -6,15 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QPoint, QRectF, QSize, Qt
 from PySide6.QtGui import QImage, QPainter
-from PySide6.QtWidgets import (
-    QFrame,
-    QHBoxLayout,
-    QScrollArea,
-    QStackedWidget,
-    QTabWidget,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QFrame, QScrollArea, QStackedWidget, QTabWidget, QVBoxLayout, QWidget
 
 from cupola.analysis.decoder_csv import cut_table, iacc_table, map_table
 from cupola.analysis.decoder_evaluation import DecoderComparison, Envelopment
@@ -31,8 +23,9 @@ from cupola.ui.decoder.form import DecoderForm
 from cupola.ui.decoder.model import DecoderModel
 from cupola.ui.decoder.seat import SeatPage, seat_in_words
 from cupola.ui.decoder.weak_spots import WeakSpotList
-from cupola.ui.dialogs.prompts import choose_target, file_filter, show_error
+from cupola.ui.dialogs.prompts import choose_target, file_filter, showing_errors
 from cupola.ui.state.studio import Studio
+from cupola.ui.widgets.boxes import hbox
 from cupola.ui.widgets.controls import button, label, row
 
 _PIXEL_RATIO = 2
@@ -80,10 +73,8 @@ class DecoderPage(QWidget):
         kind = start.suffix[1:].upper()
         path = choose_target(self, f"Save as {kind}", start, file_filter(kind, [start.suffix]))
         if path and model.comparison:  # a design may have ended while the dialog was open
-            try:
+            with showing_errors(self, f"The {kind} file was not saved."):
                 write(path, model.comparison)
-            except CupolaError as error:
-                show_error(self, f"The {kind} file was not saved.", error)
 
     def _write_picture(self, path: Path, found: DecoderComparison) -> None:
         png = QBuffer()
@@ -128,12 +119,8 @@ class DecoderPage(QWidget):
         self.tabs.addTab(self.advice, "Advice")
         self.tabs.addTab(self.weak_spots, "This mix")
         self.tabs.addTab(self.seat, "Seat")
-        line = QHBoxLayout(self)
-        line.setContentsMargins(0, 0, 0, 0)
-        line.setSpacing(0)
-        for part, stretch in ((options, 0), (_rule(), 0), (self._middle, 8), (_rule(), 0)):
-            line.addWidget(part, stretch)
-        line.addWidget(self.tabs, 3)
+        parts = options, _rule(), (self._middle, 8), _rule(), (self.tabs, 3)
+        self.setLayout(hbox(*parts, spacing=0, margins=(0, 0, 0, 0)))
 
     def _show_state(self) -> None:
         model = self._model

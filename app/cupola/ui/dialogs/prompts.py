@@ -1,12 +1,14 @@
 """Short questions and messages."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QColorDialog, QFileDialog, QMessageBox, QWidget
 
+from cupola.errors import CupolaError
 from cupola.files.audio.reader import AUDIO_SUFFIXES
 from cupola.files.video.info import VIDEO_SUFFIXES
 from cupola.session.edits import PALETTE, set_tracks
@@ -36,6 +38,15 @@ def either(parent: QWidget, text: str, yes: str, no: str, default: Answer) -> An
 
 def show_error(parent: QWidget, what_failed: str, cause: object) -> None:
     _message(parent, QMessageBox.Icon.Warning, f"{what_failed}\n\n{cause}", Answer.Ok, Answer.Ok)
+
+
+@contextmanager
+def showing_errors(parent: QWidget, what_failed: str) -> Iterator[None]:
+    """End the block at an error that the user can put right, and show it."""
+    try:
+        yield
+    except CupolaError as error:
+        show_error(parent, what_failed, error)
 
 
 def _message(

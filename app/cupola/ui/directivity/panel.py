@@ -51,9 +51,7 @@ class DirectivityEditor(TrackEditor):
         self.polar = PolarPlot(model)
         self.response = ResponsePlot(model)
         self.field = FieldMap(model)
-        self.facing = Choice()
-        self.facing.setAccessibleName("Facing")
-        self.facing.chosen.connect(self._set_facing)
+        self.facing = Choice(on_choose=self._set_facing, name="Facing")
         self.yaw, self.pitch = self.controls.parameter("yaw"), self.controls.parameter("pitch")
         self.aim = button("", model.aim, "Aim at the listener", "target", "flat")
         self.frequency = NumberField(replace(FREQUENCY, default=DEFAULT_HZ), "Frequency shown")
@@ -133,10 +131,7 @@ class DirectivityEditor(TrackEditor):
         self._right = QStackedWidget()
         self._right.addWidget(self._invitation())
         self._right.addWidget(plots := QWidget())
-        across = QHBoxLayout()
-        across.setSpacing(2)
-        for plot, stretch in ((self.polar, 23), (self.response, 33), (self.field, 25)):
-            across.addWidget(plot, stretch)
+        across = hbox((self.polar, 23), (self.response, 33), (self.field, 25), spacing=2)
         plots.setLayout(vbox((across, 1), self._bar(), spacing=0, margins=(0, 0, 0, 0)))
         self.body.setLayout(hbox(self.shape, (self._right, 1), spacing=0, margins=(0, 0, 0, 0)))
 

@@ -4,7 +4,6 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from cupola.errors import CupolaError
 from cupola.files.channels.bed_formats import (
     bed_title,
     format_key,
@@ -33,8 +32,7 @@ class FormatRows:
 
     def __init__(self, studio: Studio, section: Section, explains: bool = False) -> None:
         self._document, self._media, self._section = studio.document, studio.media, section
-        self.choice = Choice()
-        self.choice.chosen.connect(self._choose)
+        self.choice = Choice(on_choose=self._choose)
         section.add(self.choice, "Format", "What the channels of this track's files are")
         self.note = label(role="dim", wrap=True) if explains else None
         if self.note:
@@ -93,7 +91,7 @@ class FormatRows:
     def _choose(self, choice: str | Layout) -> None:
         if not (track := self._document.track):
             return
-        try:
+        with prompts.showing_errors(self._section, "The format was not changed."):
             if choice == SEPARATE:
                 index = self._document.selected_tracks[-1]
                 self._document.edit("Separate channels", split_track(self._document.session, index))
@@ -101,8 +99,6 @@ class FormatRows:
                 self._set(choice)
             elif layout := self._ask_for_layout(track):
                 self._set(layout)
-        except CupolaError as error:
-            prompts.show_error(self._section, "The format was not changed.", error)
         self.show(self._document.track or track)
 
     def _ask_for_layout(self, track: Track) -> Layout | None:

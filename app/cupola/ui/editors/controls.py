@@ -39,8 +39,7 @@ class TrackControls:
     def parameter(self, parameter: Parameter) -> NumberField:
         """A field for a parameter, which follows automation and records it."""
         name, quantity = PARAMETERS[parameter]
-        field = NumberField(quantity, name)
-        field.edited.connect(partial(self._studio.parameters.set, parameter))
+        field = NumberField(quantity, name, partial(self._studio.parameters.set, parameter))
 
         def show(track: Track) -> None:
             value = value_at(track, parameter, self._studio.transport.position_s)
@@ -70,9 +69,7 @@ class TrackControls:
         return field
 
     def choice(self, name: str, path: str, options: Iterable[tuple[object, str]]) -> Choice:
-        choice = Choice(options)
-        choice.setAccessibleName(name)
-        choice.chosen.connect(partial(self.set, name, path))
+        choice = Choice(options, partial(self.set, name, path), name=name)
 
         def show(track: Track) -> None:
             choice.setEnabled((value := setting(track, path)) is not None)

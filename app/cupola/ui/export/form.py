@@ -250,10 +250,7 @@ class TargetForm(QWidget):
         )
 
     def _choice(self, field: str, tip: str, options: Iterable[tuple[object, str]] = ()) -> Choice:
-        choice = Choice(options)
-        choice.setToolTip(tip)
-        choice.chosen.connect(lambda value: self._set(**{field: value}))
-        return choice
+        return Choice(options, lambda value: self._set(**{field: value}), tip=tip)
 
     def _box(
         self, text: str, field: str, tip: str, value: Callable[[], object] | None = None

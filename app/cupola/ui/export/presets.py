@@ -3,12 +3,13 @@
 from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QHBoxLayout, QInputDialog, QWidget
+from PySide6.QtWidgets import QInputDialog, QWidget
 
 from cupola.errors import CupolaError
 from cupola.exporting.presets import Presets, load_presets, save_preset
 from cupola.session.delivery import Delivery
 from cupola.ui.dialogs.prompts import Answer, ask
+from cupola.ui.widgets.boxes import hbox
 from cupola.ui.widgets.controls import Choice, button, label
 
 
@@ -23,14 +24,11 @@ class PresetBar(QWidget):
         self._current = current
         self._presets: Presets = {}
         self._latest = ""
-        self.choice = Choice([(None, "None")])
+        self.choice = Choice([(None, "None")], tip="A list of targets that was saved")
         self.save = button("Save…", self._save, "Keep these targets, for `cupola export` too")
         self.delete = button("Delete", self._delete, "Forget this preset")
-        self.choice.setToolTip("A list of targets that was saved")
-        line = QHBoxLayout(self)
-        line.setContentsMargins(0, 0, 0, 0)
-        for part in (label("Preset"), self.choice, self.save, self.delete):
-            line.addWidget(part, part is self.choice)
+        parts = label("Preset"), (self.choice, 1), self.save, self.delete
+        self.setLayout(hbox(*parts, margins=(0, 0, 0, 0)))
         self.choice.chosen.connect(self._choose)
 
     def reload(self) -> None:

@@ -32,8 +32,7 @@ class ClipSection(Section):
         self.file.setMinimumWidth(60)
         self.relink = button("", self._replace_file, "Use another file", "folder-open-outline")
         self.add(row(self.file, self.relink))
-        self.stream = Choice()
-        self.stream.chosen.connect(self._set_stream)
+        self.stream = Choice(on_choose=self._set_stream)
         self.add(self.stream, "Stream", "Which of its file's audio streams it plays")
         self.channels = TextEntry()
         self.channels.setToolTip(
@@ -41,8 +40,7 @@ class ClipSection(Section):
         )
         self.channels.entered.connect(self._set_channels)
         self.add(self.channels, "Channels", "Which of its file's channels it plays")
-        self.gain = NumberField(GAIN, "Clip gain")
-        self.gain.edited.connect(self._set_gain)
+        self.gain = NumberField(GAIN, "Clip gain", self._set_gain)
         self.add(self.gain, "Gain", "It comes before the track's EQ and compressor")
         entries = self.entries = {key: NumberEntry(quantity) for key, quantity in _TIMES.items()}
         for key, entry in entries.items():

@@ -27,8 +27,7 @@ class SessionSection(Section):
     def __init__(self, studio: Studio) -> None:
         super().__init__("Session")
         self._document, self._transport = studio.document, studio.transport
-        self.order = Choice(ORDERS)
-        self.order.chosen.connect(lambda order: self._set("Change order", order=order))
+        self.order = Choice(ORDERS, lambda order: self._set("Change order", order=order))
         self.add(self.order, "Order", "A higher Ambisonic order is sharper, and has more channels")
         self.rate = Choice((rate, _kilohertz(rate)) for rate in _RATES)
         self.rate.chosen.connect(lambda rate: self._set("Change sample rate", sample_rate=rate))

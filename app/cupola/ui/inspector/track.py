@@ -107,8 +107,7 @@ class RoomSection(TrackSection):
 
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio, "Room")
-        self.room = Choice()
-        self.room.chosen.connect(partial(self.controls.set, "Room", "room"))
+        self.room = Choice(on_choose=partial(self.controls.set, "Room", "room"))
         self.send = self.controls.parameter("room_db")
         self.add(self.room, "Room", _ROOM)
         self.add(self.send, "Send", _SEND)

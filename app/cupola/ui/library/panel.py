@@ -5,15 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QHideEvent
-from PySide6.QtWidgets import (
-    QApplication,
-    QFileDialog,
-    QLineEdit,
-    QMenu,
-    QSizePolicy,
-    QToolButton,
-    QWidget,
-)
+from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMenu, QSizePolicy, QWidget
 
 from cupola.files.audio.tags import one_line
 from cupola.phrases import counted
@@ -29,6 +21,7 @@ from cupola.ui.widgets.controls import (
     ProgressBar,
     button,
     label,
+    menu_button,
     plain_item,
     plain_tip,
     row,
@@ -110,9 +103,9 @@ class LibraryPanel(QWidget):
     def _make_controls(self) -> None:
         self.folders_menu = QMenu(self)
         self.folders_menu.aboutToShow.connect(self._list_folders)
-        self.folders_button = button("", lambda: None, "The library's folders", "folder-outline")
-        self.folders_button.setMenu(self.folders_menu)
-        self.folders_button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.folders_button = menu_button(
+            "", self.folders_menu, "The library's folders", "folder-outline"
+        )
         self.play_button = button("", self._play_or_stop, "Play or stop (Right, Left)", "play")
         self.automatic = tick_box("Auto", lambda _: None, "Play each sound as it is selected")
         self.automatic.setChecked(True)

@@ -4,9 +4,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QScrollArea, QWidget
 
-from cupola.errors import CupolaError
 from cupola.listening_tests.attempt import has_changed
 from cupola.listening_tests.conditions import identical_systems, plan_programme, why_unfinished
 from cupola.listening_tests.design import Design
@@ -69,9 +68,8 @@ class BuildPage(QWidget):
         self._model.refresh()
 
     def _lay_out(self) -> QWidget:
-        left, right = QVBoxLayout(), QVBoxLayout()
         self.form.setFixedWidth(320)
-        left.addWidget(self.form)
+        right = vbox()
         for section, parts in (
             (Section("Stimuli: what is played"), (self.stimuli, self.stimuli.foot)),
             (Section("Systems: how it is played"), (self.systems, self.systems.foot)),
@@ -80,11 +78,9 @@ class BuildPage(QWidget):
             right.addWidget(section)
             for part in parts:
                 section.add(part)
-        both = QHBoxLayout(body := QWidget())
-        both.setContentsMargins(0, 0, 0, 0)
-        for share, column in enumerate((left, right)):
-            column.addStretch()
-            both.addLayout(column, share)
+        right.addStretch()
+        body = QWidget()
+        body.setLayout(hbox(vbox(self.form, None), (right, 1), margins=(0, 0, 0, 0)))
         return body
 
     def _show(self) -> None:
@@ -128,7 +124,5 @@ class BuildPage(QWidget):
             "the answers are kept beside it, with a copy of the test, marked “earlier”."
         )
         if prompts.ask(self, question, Answer.Yes | Answer.No, Answer.No) == Answer.Yes:
-            try:
+            with prompts.showing_errors(self, "The answers could not be set aside."):
                 self._model.set_answers_aside()
-            except CupolaError as error:
-                prompts.show_error(self, "The answers could not be set aside.", error)

@@ -25,9 +25,7 @@ class DesignForm(Section):
         super().__init__("Test")
         self._model = model
         self.name = self._text("Name", "name", 100, "The title of the results")
-        self.kind = Choice(KINDS.items())
-        self.kind.setToolTip("What the listeners do")
-        self.kind.chosen.connect(self._set_kind)
+        self.kind = Choice(KINDS.items(), self._set_kind, tip="What the listeners do")
         self.add(self.kind, "Kind")
         self.instructions = self._text("Welcome", "instructions", 2000, "Shown before the test")
         self.instructions.setPlaceholderText("Your own words to the listener")

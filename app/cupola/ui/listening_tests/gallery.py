@@ -7,11 +7,12 @@ from pathlib import Path
 
 import msgspec
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QGridLayout, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QToolButton, QWidget
 
 from cupola.listening_tests.templates import TEMPLATES, Template
 from cupola.ui import theme
 from cupola.ui.state.preferences import Preferences
+from cupola.ui.widgets.boxes import vbox
 from cupola.ui.widgets.controls import button, label, plain_item, plain_tip, row
 
 _STATE = "listening tests"
@@ -59,10 +60,7 @@ class Gallery(QWidget):
         self._go_on.setContentsMargins(0, 12, 0, 0)
         for part in (self._go_on, row(*self.recent, None, spacing=10)):
             grid.addWidget(part, grid.rowCount(), 0, 1, 2)
-        column = QVBoxLayout(self)
-        column.addStretch(2)
-        column.addWidget(row(None, holder, None))
-        column.addStretch(3)
+        self.setLayout(vbox((None, 2), row(None, holder, None), (None, 3)))
 
     @property
     def last_tests(self) -> list[Path]:

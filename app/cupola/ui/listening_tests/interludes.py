@@ -4,10 +4,11 @@ from collections.abc import Callable, Mapping
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QGridLayout, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QScrollArea, QWidget
 
 from cupola.listening_tests.design import Kind
 from cupola.ui.listening_tests.question_page import headline, large_button
+from cupola.ui.widgets.boxes import vbox
 from cupola.ui.widgets.controls import plain_item, row
 from cupola.ui.widgets.keys import EnterKey
 
@@ -46,12 +47,9 @@ class Interlude(QScrollArea):
         for place, each in enumerate(self.buttons.values()):
             each.setFixedWidth(220)
             grid.addWidget(each, *divmod(place, _COLUMNS))
-        column = QVBoxLayout(page := QWidget())
-        column.setSpacing(20)
-        column.addStretch(2)
-        for part in (headline(title, 26), row(None, words, None), row(None, holder, None)):
-            column.addWidget(part)
-        column.addStretch(3)
+        parts = headline(title, 26), row(None, words, None), row(None, holder, None)
+        page = QWidget()
+        page.setLayout(vbox((None, 2), *parts, (None, 3), spacing=20))
         self.setWidget(page)
         EnterKey(self)
 

@@ -133,11 +133,8 @@ class ListenPages(QWidget):
         return path and path.absolute()
 
     def _create(self, design: Design, path: Path) -> None:
-        try:
+        with prompts.showing_errors(self, "The test could not be saved."):
             save_design(design, path)
-        except CupolaError as error:
-            prompts.show_error(self, "The test could not be saved.", error)
-        else:
             self.open_path(path)
 
     def _folder(self) -> Path:

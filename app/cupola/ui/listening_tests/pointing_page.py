@@ -4,7 +4,6 @@ from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPen
-from PySide6.QtWidgets import QHBoxLayout
 
 from cupola.listening_tests.answers import Answer, Pointing
 from cupola.listening_tests.design import Direction
@@ -14,6 +13,7 @@ from cupola.ui import theme
 from cupola.ui.drawing.readouts import readout
 from cupola.ui.listening_tests.playback import ConditionPlayer
 from cupola.ui.listening_tests.question_page import SPACE, QuestionPage, arrow, headline, step_of
+from cupola.ui.widgets.boxes import hbox
 from cupola.ui.widgets.painting import paint_caption
 from cupola.ui.widgets.projections import FlatMap, Hemispheres, Projection
 from cupola.ui.widgets.sphere_view import SphereView
@@ -79,12 +79,9 @@ class PointingPage(QuestionPage):
             PointingView(FlatMap, "All round you: the front is in the middle"),
         ]
         self._readout = headline(" ", 16)
-        both = QHBoxLayout()
-        both.setSpacing(16)
         for view in self.views:
             view.pointed.connect(self._point)
-            both.addWidget(view)
-        self.column.addLayout(both, 1)
+        self.column.addLayout(hbox(*self.views, spacing=16), 1)
         self.column.addWidget(self._readout)
 
     def begin(self) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QLabel, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QLabel, QToolButton, QWidget
 
 from cupola.listening_tests.answers import Answer
 from cupola.listening_tests.design import MAX_SYSTEMS
@@ -15,6 +15,7 @@ from cupola.listening_tests.trials import Trial
 from cupola.phrases import listed
 from cupola.ui import theme
 from cupola.ui.listening_tests.playback import ConditionPlayer
+from cupola.ui.widgets.boxes import vbox
 from cupola.ui.widgets.controls import button, label
 
 SPACE = "Space: play or stop"
@@ -36,10 +37,8 @@ class QuestionPage(QWidget):
         self.keys: tuple[str, ...] = ()
         self.play_buttons: list[QToolButton] = []
         self.title, self.detail = headline(title), headline(detail, 14, "dim")
-        self.column = QVBoxLayout(self)
-        self.column.setSpacing(10)
-        self.column.addWidget(self.title)
-        self.column.addWidget(self.detail)
+        self.column = vbox(self.title, self.detail, spacing=10)
+        self.setLayout(self.column)
         player.changed.connect(self._light_play_buttons)
 
     def begin(self) -> None:

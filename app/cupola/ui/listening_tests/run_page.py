@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QWidget
 
 from cupola.errors import CupolaError
 from cupola.files.layouts.layout_file import load_layout
@@ -23,6 +23,7 @@ from cupola.ui.dialogs.prompts import Answer
 from cupola.ui.listening_tests.listener_window import ListenerWindow
 from cupola.ui.listening_tests.model import ListeningTestModel
 from cupola.ui.state.studio import Studio
+from cupola.ui.widgets.boxes import vbox
 from cupola.ui.widgets.controls import Choice, button, label, row, tick_box
 from cupola.ui.widgets.keys import ENTER, KeyClaim
 from cupola.ui.widgets.section import Section
@@ -80,12 +81,10 @@ class RunPage(QWidget):
             form.add(part, " ")
         so_far = Section("Listeners so far")
         so_far.add(self.listeners)
-        column = QVBoxLayout(holder := QWidget())
-        column.addWidget(form)
-        column.addWidget(so_far)
-        column.addStretch()
+        holder = QWidget()
+        holder.setLayout(vbox(form, so_far, None))
         holder.setFixedWidth(620)
-        QVBoxLayout(self).addWidget(row(None, holder, None))
+        self.setLayout(vbox(row(None, holder, None)))
 
     def _list(self) -> None:
         self.listeners.clear()

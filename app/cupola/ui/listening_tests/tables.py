@@ -9,7 +9,6 @@ from typing import Any
 from msgspec.structs import replace
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
-from cupola.errors import CupolaError
 from cupola.files.layouts.layout_file import OPENED_SUFFIXES, load_layout
 from cupola.listening_tests import edits
 from cupola.listening_tests.descriptions import SESSIONS_OWN, why_unused
@@ -235,11 +234,9 @@ class SystemTable(DesignTable):
         if chosen == _FILE:
             filters = prompts.file_filter("Speaker layout", OPENED_SUFFIXES)
             file = prompts.choose_file(self, "Choose a Layout", self.test().parent, filters)
-            try:
+            with prompts.showing_errors(self, "The layout could not be opened."):
                 if file and load_layout(file):
                     layout = str(file.absolute())
-            except CupolaError as error:
-                prompts.show_error(self, "The layout could not be opened.", error)
         elif chosen is not OWN:
             layout = None if chosen == _ROOMS else str(chosen)
         self.edit(edits.set_system, index, layout=layout)

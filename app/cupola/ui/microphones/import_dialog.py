@@ -8,7 +8,7 @@ from pathlib import Path
 from msgspec.structs import replace
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QDialog, QFileDialog, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QFileDialog, QWidget
 
 from cupola.errors import CupolaError
 from cupola.files.audio.take import Take, capsule_order
@@ -33,6 +33,7 @@ from cupola.ui.microphones.array_form import ArrayForm
 from cupola.ui.microphones.array_picture import ArrayPicture, OrderPlot
 from cupola.ui.microphones.capsule_list import CapsuleList
 from cupola.ui.state.studio import Studio
+from cupola.ui.widgets.boxes import hbox, vbox
 from cupola.ui.widgets.controls import button, label, row
 from cupola.ui.widgets.keys import DELETE, EnterKey, KeyClaim
 from cupola.ui.widgets.text_entry import TextEntry
@@ -111,17 +112,10 @@ class ArrayImportDialog(QDialog):
         left, right = QWidget(), QWidget()
         tools = row(self.choose_button, None, self.up_button, self.down_button, self.remove_button)
         buttons = row(None, self.import_button, button("Cancel", self.reject, "Close (Esc)"))
-        across = QHBoxLayout(self)
-        across.setSpacing(14)
-        for side, parts in (
-            (left, (tools, self.files, self.form)),
-            (right, (self.picture, self.orders, self.summary, self.remarks, buttons)),
-        ):
-            column = QVBoxLayout(side)
-            column.setContentsMargins(0, 0, 0, 0)
-            for part in parts:
-                column.addWidget(part, int(part in (self.files, self.picture)))
-            across.addWidget(side)
+        left.setLayout(vbox(tools, (self.files, 1), self.form, margins=(0, 0, 0, 0)))
+        below = self.orders, self.summary, self.remarks, buttons
+        right.setLayout(vbox((self.picture, 1), *below, margins=(0, 0, 0, 0)))
+        self.setLayout(hbox(left, right, spacing=14))
         left.setFixedWidth(340)
         self.remarks.setMinimumSize(100, 64)  # a long path must not widen the dialog
         self.remarks.setAlignment(Qt.AlignmentFlag.AlignTop)
@@ -189,12 +183,10 @@ class ArrayImportDialog(QDialog):
         def convert(progress: Progress) -> ArrayReport:
             return convert_array(take.files, path, microphone, channels=channels, progress=progress)
 
-        try:
+        with prompts.showing_errors(self, "Nothing was added."):
             if done := wait_for(self, f"Writing {path}…", convert):
                 self._add_bed(done, take.name, encoder)
                 self.accept()
-        except CupolaError as error:
-            prompts.show_error(self, "Nothing was added.", error)
 
     def _add_bed(self, done: ArrayReport, name: str, encoder: Encoder) -> None:
         document = self._document

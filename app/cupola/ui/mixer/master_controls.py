@@ -46,9 +46,8 @@ class MasterControls(QWidget):
         )
         self.limiter_on = tick_box("Limiter", self._switch_limiter, "No sample passes the ceiling")
         self.limiting = ReductionMeter()
-        self.ceiling = NumberField(_CEILING, "Ceiling")
-        self.ceiling.edited.connect(
-            lambda db, drag: self._set("Change ceiling", drag, ceiling_db=db)
+        self.ceiling = NumberField(
+            _CEILING, "Ceiling", lambda db, drag: self._set("Change ceiling", drag, ceiling_db=db)
         )
         self._lay_out()
         self._document.changed.connect(self._refresh)

@@ -40,11 +40,10 @@ class SpectralPanForm(QWidget):
         self._controls = TrackControls(studio)
         self.fields: dict[str, NumberField] = {}
         self.plot = SpectralPanPlot(studio)
-        self.model = Choice(_MODELS)
-        self.model.setAccessibleName("Panning by frequency")
-        self.model.setToolTip("Panning by frequency")
+        self.model = Choice(
+            _MODELS, self._set_model, tip="Panning by frequency", name="Panning by frequency"
+        )
         self.model.setMinimumWidth(96)
-        self.model.chosen.connect(self._set_model)
         tip = "Turn the sinusoid, as it is at the playhead, into points to edit"
         self.convert = button("To Curve", self._convert, tip)
         tip = "Edit how far the sinusoid swings to each side, at each frequency"

@@ -40,9 +40,7 @@ class ZoneForm(Section):
         self.heading.hide()
         self.picked = 0
         self._document = document
-        self.choice = Choice()
-        self.choice.setAccessibleName("Zone")
-        self.choice.chosen.connect(self.pick)
+        self.choice = Choice(on_choose=self.pick, name="Zone")
         self.add_button = button("Add", self._add_elsewhere, f"Up to {MOST_ZONES} zones", "plus")
         self.remove_button = button("Remove", self.remove_picked)
         self.add(row(self.choice, self.add_button, self.remove_button), "Zone")

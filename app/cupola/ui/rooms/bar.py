@@ -103,9 +103,7 @@ class RoomBar(QWidget):
 
 
 def _choice(tip: str, letters: int) -> Choice:
-    choice = Choice()
-    choice.setToolTip(tip)
-    choice.setAccessibleName(tip)
+    choice = Choice(tip=tip, name=tip)
     choice.setMinimumContentsLength(letters)
     choice.setMinimumWidth(90)  # so that a narrow panel squeezes these, and not the buttons
     return choice

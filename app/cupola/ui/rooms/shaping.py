@@ -42,8 +42,7 @@ class ShapingControls(QWidget):
         grid.setVerticalSpacing(3)
         grid.setHorizontalSpacing(4)
         for line, (key, (name, quantity, tip)) in enumerate((_SHAPING | _RETURN).items()):
-            field = self.fields[key] = NumberField(quantity, name)
-            field.edited.connect(partial(self._edit, key, name))
+            field = self.fields[key] = NumberField(quantity, name, partial(self._edit, key, name))
             grid.addWidget(title := label(name, "dim"), line, 0)
             grid.addWidget(field, line, 1)
             title.setToolTip(tip)

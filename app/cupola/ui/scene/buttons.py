@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QToolButton, QWidget
+from PySide6.QtWidgets import QWidget
 
 from cupola.ui.projections.camera import VIEWS
 from cupola.ui.scene.path_commands import DRAW_KEY, PathCommands
 from cupola.ui.widgets.boxes import hbox, vbox
-from cupola.ui.widgets.controls import button
+from cupola.ui.widgets.controls import button, menu_button
 
 _NARROW = 460  # as the scene is beside the picture
 
@@ -32,9 +32,7 @@ class SceneButtons:
         tip = f"Draw the path of the selected source ({DRAW_KEY})"
         self.draw = button("Draw", paths.toggle_pen, tip, "draw", checkable=True)
         tip = "Orbit, spiral, fly-by or wander, for the selected sources"
-        self.generate = button("Generate", lambda: None, tip, "orbit")
-        self.generate.setMenu(paths.menu)
-        self.generate.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.generate = menu_button("Generate", paths.menu, tip, "orbit")
         tip = "Edit the listening points, which tracks can be heard through"
         self.points = button("Points", switch_points, tip, "rhombus-outline", checkable=True)
 

@@ -7,14 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import QPoint, QSignalBlocker, Qt
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QDialog,
-    QDialogButtonBox,
-    QFormLayout,
-    QLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QFormLayout, QLayout, QWidget
 
 from cupola.session.automation.curves import PLACE, value_at
 from cupola.session.automation.generators import FlyBy, Generator, Orbit, Spiral, Wander, generated
@@ -26,14 +19,7 @@ from cupola.ui import theme
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import button, label, row
 from cupola.ui.widgets.number_field import NumberEntry, NumberField
-from cupola.ui.widgets.quantity import (
-    DISTANCE,
-    ELEVATION,
-    MOMENT,
-    PARAMETERS,
-    TIME,
-    Quantity,
-)
+from cupola.ui.widgets.quantity import DISTANCE, ELEVATION, MOMENT, PARAMETERS, TIME, Quantity
 
 KINDS: dict[str, type[Generator]] = {
     "Orbit": Orbit, "Spiral": Spiral, "Fly-by": FlyBy, "Wander": Wander,

@@ -31,10 +31,8 @@ class PointEditor(Card):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
         self._index = 0
-        self.choice = Choice()
-        self.choice.setAccessibleName("Listening point")
+        self.choice = Choice(on_choose=self.hold, name="Listening point")
         self.choice.setPlaceholderText("No points")
-        self.choice.chosen.connect(self.hold)
         self.add = button("", self._add, "Add a listening point in the widest gap", "plus", "flat")
         self.remove = button("", self.delete, "Remove this listening point", "minus", "flat")
         self.form.addRow(row(self.choice, self.add, self.remove, spacing=0))

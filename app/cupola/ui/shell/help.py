@@ -6,11 +6,12 @@ from importlib import metadata
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QDialog, QLineEdit, QTextBrowser, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QLineEdit, QTextBrowser, QWidget
 
 from cupola.bundle import RESOURCES
 from cupola.ui import theme
 from cupola.ui.feature import Offer
+from cupola.ui.widgets.boxes import vbox
 
 _Topic = tuple[str, Mapping[str, str]]
 """A title, and what each key or gesture does."""
@@ -70,7 +71,5 @@ def _show(parent: QWidget, title: str, *parts: QWidget) -> None:
     dialog.setWindowTitle(title)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.resize(720, 600)
-    column = QVBoxLayout(dialog)
-    for part in parts:
-        column.addWidget(part)
+    dialog.setLayout(vbox(*parts))
     dialog.show()

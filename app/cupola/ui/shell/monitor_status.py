@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 
-from PySide6.QtWidgets import QHBoxLayout, QToolButton, QWidget
+from PySide6.QtWidgets import QToolButton, QWidget
 
 from cupola.phrases import with_minus
 from cupola.ui import theme
 from cupola.ui.state.studio import Studio
+from cupola.ui.widgets.boxes import hbox
 from cupola.ui.widgets.controls import button
 
 
@@ -29,12 +30,10 @@ class MonitorStatus(QWidget):
         tip = "This is not in the session until it is kept. Click to switch Before and After."
         self.audition = button("", studio.audition.toggle, tip)
         studio.audition.changed.connect(self._show)
-        line = QHBoxLayout(self)
-        line.setContentsMargins(0, 0, 8, 0)
-        line.setSpacing(4)
-        for each in (self.audition, self.head, self.virtual, self.osc):
+        reminders = self.audition, self.head, self.virtual, self.osc
+        self.setLayout(hbox(*reminders, spacing=4, margins=(0, 0, 8, 0)))
+        for each in reminders:
             theme.set_role(each, "reminder")
-            line.addWidget(each)
         for signal in (preferences.monitor_changed, studio.head.changed, studio.osc.state_changed):
             signal.connect(self._show)
         self._show()

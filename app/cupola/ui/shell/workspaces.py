@@ -5,10 +5,10 @@ from functools import partial
 from typing import NamedTuple
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtWidgets import QFrame, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QStackedWidget, QWidget
 
 from cupola.ui.feature import Command, Offer
-from cupola.ui.widgets.boxes import hbox
+from cupola.ui.widgets.boxes import hbox, vbox
 from cupola.ui.widgets.controls import button
 
 
@@ -29,9 +29,6 @@ class Workspaces(QWidget):
         self._pages = QStackedWidget()
         rail = QFrame()
         rail.setProperty("role", "rail")
-        column = QVBoxLayout(rail)
-        column.setContentsMargins(0, 0, 1, 0)
-        column.setSpacing(0)
         self.buttons = {}
         for title, (page, icon, key) in spaces.items():
             show = partial(self.present, page)
@@ -39,9 +36,8 @@ class Workspaces(QWidget):
             made.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
             made.setIconSize(QSize(20, 20))
             made.setFixedWidth(52)
-            column.addWidget(made)
             self._pages.addWidget(page)
-        column.addStretch()
+        rail.setLayout(vbox(*self.buttons.values(), None, spacing=0, margins=(0, 0, 1, 0)))
         self.setLayout(hbox(rail, (self._pages, 1), spacing=0, margins=(0, 0, 0, 0)))
         self.present(next(iter(spaces.values())).page)
 

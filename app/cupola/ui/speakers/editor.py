@@ -21,7 +21,7 @@ from cupola.ui.speakers.table import SpeakerTable
 from cupola.ui.speakers.venue_files import VenueFiles
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.boxes import vbox
-from cupola.ui.widgets.controls import button, label, plain_tip, row
+from cupola.ui.widgets.controls import button, label, menu_button, plain_tip, row
 from cupola.ui.widgets.text_entry import TextEntry
 
 _MIRRORS: dict[Mirror, str] = {
@@ -210,10 +210,9 @@ class LayoutEditor(QWidget):
         self.setLayout(vbox(splitter, margins=(0, 0, 0, 0)))
 
     def _menu_button(self, group: str) -> QToolButton:
-        made = button(f"{group.capitalize()} ▾", lambda: None, _MENU_TIPS[group])
-        made.setMenu(self._menu(self._groups[group]))
-        made.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        return made
+        return menu_button(
+            f"{group.capitalize()} ▾", self._menu(self._groups[group]), _MENU_TIPS[group]
+        )
 
     def _menu(self, commands: Iterable[Command | None]) -> QMenu:
         menu = QMenu(self)

@@ -6,7 +6,7 @@ from functools import partial
 from msgspec.structs import replace
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QScrollArea, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QScrollArea, QSizePolicy, QVBoxLayout, QWidget
 
 from cupola.dsp.levels import to_decibels
 from cupola.errors import CupolaError
@@ -21,7 +21,7 @@ from cupola.ui.speakers.patch import Patch, repatched
 from cupola.ui.speakers.pink_noise_controls import PinkNoiseControls
 from cupola.ui.speakers.table import SpeakerTable
 from cupola.ui.state.studio import Studio
-from cupola.ui.widgets.boxes import vbox
+from cupola.ui.widgets.boxes import hbox, vbox
 from cupola.ui.widgets.controls import button, label, row
 from cupola.ui.widgets.number_field import entry
 from cupola.ui.widgets.quantity import Quantity
@@ -92,16 +92,12 @@ class RoutingPanel(QWidget):
         offset = row(label("Offset", "dim"), self.offset, self.reset_button)
         offset.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         wiring = vbox(row(device, offset, spacing=16), self.table, self.warning)
-        whole = QHBoxLayout(self)
-        whole.setContentsMargins(8, 8, 12, 6)
-        whole.setSpacing(20)
-        whole.addLayout(wiring, 8)
         calibration = {
             "Alignment": [self.align, self.alignment],
             "Bass management": [row(self.bass, self.crossover, None), self.bass_state],
         }
-        whole.addWidget(_side(calibration), 4)
-        whole.addWidget(_side({"Pink-noise walk": [self.noise]}), 5)
+        sides = (_side(calibration), 4), (_side({"Pink-noise walk": [self.noise]}), 5)
+        self.setLayout(hbox((wiring, 8), *sides, spacing=20, margins=(8, 8, 12, 6)))
 
     def _columns(self) -> list[Column]:
         def aligned(heading: str, quantity: Quantity, part: int) -> Column:

@@ -14,13 +14,7 @@ from PySide6.QtCore import (
     QTimer,
 )
 from PySide6.QtGui import QPainter
-from PySide6.QtWidgets import (
-    QLineEdit,
-    QStyle,
-    QStyledItemDelegate,
-    QStyleOptionViewItem,
-    QWidget,
-)
+from PySide6.QtWidgets import QLineEdit, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from cupola.errors import CupolaError
 from cupola.spatial.layouts.layout import Speaker
@@ -179,9 +173,8 @@ class SpeakerDelegate(QStyledItemDelegate):
         column = self._model.columns[index.column()]
         if column.kind != "role":
             return QLineEdit(parent, alignment=_alignment(column))
-        roles = Choice(ROLES.items())
+        roles = Choice(ROLES.items(), partial(self._model.setData, QPersistentModelIndex(index)))
         roles.setParent(parent)
-        roles.chosen.connect(partial(self._model.setData, QPersistentModelIndex(index)))
         roles.chosen.connect(lambda _: self.closeEditor.emit(roles))
         QTimer.singleShot(0, roles, roles.showPopup)
         return roles

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QApplication, QWidget
 
-from cupola.errors import CupolaError
 from cupola.files.disk.file_names import safe_name
 from cupola.files.layouts.decoder_cache import decoder_for
 from cupola.files.layouts.layout_file import OPENED_SUFFIXES, open_layout, parse_layout, save_layout
@@ -68,10 +67,8 @@ class VenueFiles:
         self._saver.start(write, must_run=True)
 
     def _preview(self, source: str, read: Read) -> None:
-        try:
+        with prompts.showing_errors(self._window, _UNCHANGED):
             OpenLayoutDialog(self._model, self._window, source, read).open()
-        except CupolaError as error:
-            prompts.show_error(self._window, _UNCHANGED, error)
 
     def _folder(self) -> Path:
         session_file = self._document.path

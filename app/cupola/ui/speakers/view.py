@@ -6,13 +6,14 @@ from functools import partial
 
 from PySide6.QtCore import QEvent, QPointF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent, QWheelEvent
-from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from cupola.spatial.layouts.layout import Layout
 from cupola.ui import theme
 from cupola.ui.editors.speaker_wording import place, title
 from cupola.ui.projections.camera import VIEWS, Camera
 from cupola.ui.speakers.picture import LayoutGeometry, LayoutPicture
+from cupola.ui.widgets.boxes import hbox, vbox
 from cupola.ui.widgets.controls import button, show_hint
 from cupola.ui.widgets.quantity import DISTANCE
 from cupola.ui.widgets.shapes import as_array
@@ -46,15 +47,9 @@ class LayoutView(QWidget):
         toggles = self.mesh_button, self.scale_button
         for each in toggles:
             each.setChecked(True)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(6, 6, 6, 6)
-        top = QHBoxLayout()  # a widget here would keep the pointer from the speakers under it
-        top.setSpacing(3)
-        for each in (*self.view_buttons.values(), *toggles):
-            top.addWidget(each)
-        top.insertStretch(len(VIEWS))
-        column.addLayout(top)
-        column.addStretch()
+        # A layout, as a widget would keep the pointer from the speakers under it.
+        top = hbox(*self.view_buttons.values(), None, *toggles, spacing=3)
+        self.setLayout(vbox(top, None, margins=(6, 6, 6, 6)))
         self.set_view("3D")
         self.setMouseTracking(True)
         self.setMinimumSize(300, 180)

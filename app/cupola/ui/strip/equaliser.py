@@ -118,11 +118,10 @@ class BandRow(QWidget):
         super().__init__()
         self._edits = edits
         self.on = tick_box("Band 1", lambda on: edits.change(bypass=not on), "Untick to bypass it")
-        self.shape = Choice(SHAPES.items())
-        self.shape.setAccessibleName("Shape")
-        self.shape.setToolTip("The shape of the selected band")
+        self.shape = Choice(
+            SHAPES.items(), edits.set_shape, tip="The shape of the selected band", name="Shape"
+        )
         self.shape.setFixedWidth(92)
-        self.shape.chosen.connect(edits.set_shape)
         self.entries = {
             "hz": entry(FREQUENCY, "Frequency", partial(self._set, "hz")),
             "gain_db": entry(BAND_GAIN, "Gain", partial(self._set, "gain_db")),

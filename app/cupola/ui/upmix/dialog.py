@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QHideEvent
-from PySide6.QtWidgets import QAbstractButton, QDialog, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QAbstractButton, QDialog, QSizePolicy, QWidget
 
 from cupola.files.disk.batch import size_text
 from cupola.phrases import abridged
@@ -22,6 +22,7 @@ from cupola.ui.upmix.form import UpmixForm
 from cupola.ui.upmix.preview import UpmixPreview
 from cupola.ui.upmix.scratch import Scratch
 from cupola.ui.upmix.selection import UpmixSelection
+from cupola.ui.widgets.boxes import vbox
 from cupola.ui.widgets.controls import ProgressBar, button, label, row
 from cupola.ui.widgets.keys import EnterKey
 from cupola.ui.widgets.quantity import AZIMUTH, ELEVATION
@@ -98,13 +99,9 @@ class UpmixDialog(QDialog):
         self.warnings.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         heading = row(self.scope, self.use_selection)
         buttons = row(self.compare, None, self.keep_button, self.close_button)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(10, 10, 10, 10)
-        for part in (
-            heading, self.form, self.limits, self.energy, self.warnings,
-            self.status, self.progress, buttons,
-        ):  # fmt: skip
-            column.addWidget(part, int(part is self.energy))
+        above = heading, self.form, self.limits
+        below = self.warnings, self.status, self.progress, buttons
+        self.setLayout(vbox(*above, (self.energy, 1), *below, margins=(10, 10, 10, 10)))
         self.setMinimumWidth(_WIDTH)
         self.resize(_WIDTH, _HEIGHT)
         put_over_the_inspector(self, window)

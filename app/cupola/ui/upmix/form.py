@@ -51,8 +51,7 @@ class UpmixForm(QWidget):
             ("Microphones", self.pair, "How the stereo was made, which tells what its angles are"),
         ]
         for key, (name, quantity, tip) in _FIELDS.items():
-            field = self.fields[key] = NumberField(quantity, name)
-            field.edited.connect(partial(self._set, key))
+            field = self.fields[key] = NumberField(quantity, name, partial(self._set, key))
             lines.append((name, field, tip))
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)

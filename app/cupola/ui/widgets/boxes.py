@@ -3,8 +3,8 @@
 from PySide6.QtWidgets import QBoxLayout, QLayout, QWidget
 
 Margins = tuple[int, int, int, int]  # left, top, right, bottom
-Part = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
-"""A widget or a layout, alone or with its stretch factor. None is a stretch."""
+Part = QWidget | QLayout | tuple[QWidget | QLayout | None, int] | None
+"""A widget, a layout, or None for empty space, alone or with its stretch factor."""
 
 
 def hbox(*parts: Part, spacing: int = -1, margins: Margins | None = None) -> QBoxLayout:
@@ -27,7 +27,7 @@ def _box(
     for part in parts:
         item, stretch = part if isinstance(part, tuple) else (part, 0)
         if item is None:
-            box.addStretch()
+            box.addStretch(stretch)
         elif isinstance(item, QLayout):
             box.addLayout(item, stretch)
         else:

@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Callable, Iterable
+from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent, QStatusTipEvent, QWheelEvent
@@ -9,8 +10,8 @@ from PySide6.QtWidgets import (
     QApplication,
     QCheckBox,
     QComboBox,
-    QHBoxLayout,
     QLabel,
+    QMenu,
     QProgressBar,
     QStyle,
     QStyleOptionComboBox,
@@ -20,6 +21,7 @@ from PySide6.QtWidgets import (
 )
 
 from cupola.ui import theme
+from cupola.ui.widgets.boxes import hbox
 
 
 def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
@@ -73,6 +75,13 @@ def button(
     return made
 
 
+def menu_button(text: str, menu: QMenu, tip: str, icon: str = "") -> QToolButton:
+    made = button(text, lambda: None, tip, icon)
+    made.setMenu(menu)
+    made.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+    return made
+
+
 def tick_box(text: str, on_click: Callable[[bool], object], tip: str) -> QCheckBox:
     box = QCheckBox(text)
     box.setToolTip(tip)
@@ -91,14 +100,7 @@ def action_button(action: QAction) -> QToolButton:
 def row(*parts: QWidget | None, spacing: int = 6) -> QWidget:
     """Widgets side by side. None is a stretch."""
     holder = QWidget()
-    layout = QHBoxLayout(holder)
-    layout.setContentsMargins(0, 0, 0, 0)
-    layout.setSpacing(spacing)
-    for part in parts:
-        if part is None:
-            layout.addStretch()
-        else:
-            layout.addWidget(part)
+    holder.setLayout(hbox(*parts, spacing=spacing, margins=(0, 0, 0, 0)))
     return holder
 
 
@@ -125,8 +127,16 @@ class Choice(QComboBox):
 
     chosen = Signal(object)
 
-    def __init__(self, options: Iterable[tuple[object, str]] = ()) -> None:
+    def __init__(
+        self,
+        options: Iterable[tuple[object, str]] = (),
+        on_choose: Callable[[Any], object] | None = None,
+        tip: str = "",
+        name: str = "",
+    ) -> None:
         super().__init__()
+        self.setToolTip(tip)
+        self.setAccessibleName(name)
         self._options: list[tuple[object, str]] = []
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
@@ -134,6 +144,8 @@ class Choice(QComboBox):
         self.setMaxVisibleItems(24)
         self.set_options(options)
         self.activated.connect(lambda: self.chosen.emit(self.value))
+        if on_choose:
+            self.chosen.connect(on_choose)
 
     @property
     def value(self) -> object:

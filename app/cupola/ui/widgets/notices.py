@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Sequence
 
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QSizePolicy, QVBoxLayout, QWidget
 
+from cupola.ui.widgets.boxes import hbox
 from cupola.ui.widgets.controls import button, label
 
 Remedy = tuple[str, Callable[[], object]]
@@ -66,13 +67,10 @@ class Notices(QWidget):
     def _show(self, topic: str, text: str, remedies: Sequence[Remedy], role: str) -> None:
         frame = QFrame()
         frame.setProperty("role", role)
-        line = QHBoxLayout(frame)
-        line.setContentsMargins(12, 3, 6, 3)
         message = label(text, wrap=True)
         message.setMinimumWidth(100)  # a long path must not widen the window
-        line.addWidget(message, 1)
-        for name, remedy in remedies:
-            line.addWidget(button(name, remedy))
-        line.addWidget(button("", frame.hide, "Dismiss", "close", "flat"))
+        buttons = (button(name, remedy) for name, remedy in remedies)
+        dismiss = button("", frame.hide, "Dismiss", "close", "flat")
+        frame.setLayout(hbox((message, 1), *buttons, dismiss, margins=(12, 3, 6, 3)))
         self._column.addWidget(frame)
         self._shown[topic] = text, frame

@@ -4,9 +4,10 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from cupola.ui import theme
+from cupola.ui.widgets.boxes import hbox
 from cupola.ui.widgets.quantity import Quantity
 from cupola.ui.widgets.text_entry import TextEntry
 
@@ -121,18 +122,24 @@ class NumberField(QWidget):
 
     edited = Signal(float, object)
 
-    def __init__(self, quantity: Quantity, name: str) -> None:
+    def __init__(
+        self,
+        quantity: Quantity,
+        name: str,
+        on_edit: Callable[..., object] | None = None,
+        tip: str = "",
+    ) -> None:
         super().__init__()
+        self.setToolTip(tip)
         self.slider = Slider(quantity)
         self.entry = NumberEntry(quantity)
         self.entry.setFixedWidth(70)
         self.entry.setAccessibleName(name)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.setSpacing(6)
-        for part in (self.slider, self.entry):
-            row.addWidget(part)
-            part.edited.connect(self.edited)
+        self.setLayout(hbox(self.slider, self.entry, spacing=6, margins=(0, 0, 0, 0)))
+        self.slider.edited.connect(self.edited)
+        self.entry.edited.connect(self.edited)
+        if on_edit:
+            self.edited.connect(on_edit)
 
     def show_value(self, value: float, colour: QColor = theme.ACCENT) -> None:
         self.entry.show_value(value)

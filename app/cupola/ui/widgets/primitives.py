@@ -1,7 +1,7 @@
 """Text and plain shapes, each painted in one call. They leave the painter's pen and brush set."""
 
 from PySide6.QtCore import QPointF, QRect, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
+from PySide6.QtGui import QColor, QGradient, QImage, QPainter, QPen, QPolygonF
 
 from cupola.ui import theme
 
@@ -9,6 +9,7 @@ CENTRE = Qt.AlignmentFlag.AlignCenter
 LEFT = Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignRight
 ONE_LINE = Qt.TextFlag.TextSingleLine
+_Fill = QColor | QGradient
 
 
 def paint_text(
@@ -33,7 +34,7 @@ def paint_plate(painter: QPainter, box: QRectF, fill: QColor) -> None:
 
 
 def paint_circle(
-    painter: QPainter, at: QPointF, radius: float, pen: QPen | None, fill: QColor | None = None
+    painter: QPainter, at: QPointF, radius: float, pen: QPen | None, fill: _Fill | None = None
 ) -> None:
     painter.setPen(Qt.PenStyle.NoPen if pen is None else pen)
     painter.setBrush(Qt.BrushStyle.NoBrush if fill is None else fill)

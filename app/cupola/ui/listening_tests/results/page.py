@@ -6,15 +6,8 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QShowEvent
-from PySide6.QtWidgets import (
-    QFrame,
-    QListWidget,
-    QListWidgetItem,
-    QStackedWidget,
-    QWidget,
-)
+from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem, QStackedWidget, QWidget
 
-from cupola.errors import CupolaError
 from cupola.listening_tests.results.report import Report
 from cupola.ui import theme
 from cupola.ui.dialogs import prompts
@@ -213,9 +206,6 @@ class ResultsPage(QWidget):
         start = source.with_name(f"{source.stem} {what.lower()}{suffix}")
         kinds = prompts.file_filter(what, [suffix])
         if path := prompts.choose_target(self, f"Save the {what}", start, kinds):
-            try:
+            with prompts.showing_errors(self, "The file could not be saved."):
                 save_results(panel, report, path, source)
-            except CupolaError as error:
-                prompts.show_error(self, "The file could not be saved.", error)
-            else:
                 self.status.setText(f"Saved {path.name[-60:]}")
