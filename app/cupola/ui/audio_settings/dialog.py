@@ -211,8 +211,7 @@ def _folder(file: str | None) -> Path | str:
 
 def _show_file(choice: Choice, file: str | None, without: str, browse: str) -> None:
     own = [(file, Path(file).name)] if file else []
-    choice.set_options([(None, without), *own, (_BROWSE, browse)])
-    choice.show_value(file)
+    choice.show_options([(None, without), *own, (_BROWSE, browse)], file)
 
 
 @lru_cache(maxsize=8)

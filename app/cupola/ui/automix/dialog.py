@@ -1,8 +1,8 @@
 """The Automix dialog. It stays open beside the mix, as the result is judged by ear."""
 
-from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QHideEvent
-from PySide6.QtWidgets import QDialog, QPushButton, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QPushButton, QVBoxLayout, QWidget
 
 from cupola.automix.run import AutomixReport
 from cupola.automix.settings import AutomixSettings
@@ -20,6 +20,7 @@ from cupola.ui.automix.track_table import TrackTable
 from cupola.ui.dialogs.live_dialog import put_over_the_inspector
 from cupola.ui.state.audition import BeforeAfter
 from cupola.ui.state.studio import Studio
+from cupola.ui.widgets.boxes import scrolling
 from cupola.ui.widgets.controls import ProgressBar, button, label, row
 from cupola.ui.widgets.text_entry import TextEntry
 
@@ -94,9 +95,7 @@ class AutomixDialog(QDialog):
         for each in (scope, self.tracks):
             each.setContentsMargins(10, 0, 10, 0)
         # The settings scroll when all are unfolded, so that the result stays in sight.
-        scroll = QScrollArea(widgetResizable=True)
-        scroll.setWidget(upper)
-        scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        scroll = scrolling(upper)
         buttons = row(self.compare, None, self.run_button, self.keep_button, self.close_button)
         plots = row(self.plot, self.balance, spacing=4)
         for holder, margins, parts in (

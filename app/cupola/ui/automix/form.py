@@ -5,11 +5,12 @@ from functools import partial
 
 from msgspec.structs import replace
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QGridLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from cupola.automix.settings import AutomixSettings
 from cupola.session.values import MAX_LISTENING_POINTS
 from cupola.ui.state.preferences import TARGET_PHRASES, Preferences, target_of
+from cupola.ui.widgets.boxes import grid_in
 from cupola.ui.widgets.controls import Choice, button, label, row, tick_box
 from cupola.ui.widgets.number_field import NumberEntry, NumberField, entry
 from cupola.ui.widgets.quantity import AZIMUTH, DISTANCE, ELEVATION, Quantity
@@ -60,9 +61,7 @@ class AutomixForm(QWidget):
         self.lead, self.heard_on = Choice(), Choice()
         self.heard_on.chosen.connect(self._set_both)
         self._blend_name, self._heard_name = label(role="dim"), label("Judged", "dim")
-        grid = QGridLayout(self)
-        grid.setContentsMargins(10, 0, 10, 0)
-        grid.setVerticalSpacing(4)
+        grid = grid_in(self, (10, 0, 10, 0), down=4)
         grid.setColumnMinimumWidth(0, _NAMES)
         grid.setColumnStretch(1, 1)
         for line, (name, control, tip) in enumerate((

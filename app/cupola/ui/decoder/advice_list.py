@@ -3,12 +3,13 @@
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QLabel, QScrollArea, QToolButton, QWidget
+from PySide6.QtWidgets import QLabel, QScrollArea, QToolButton, QWidget
 
 from cupola.session.speakers.remedies import Remedy, remedy
 from cupola.spatial.metrics.advice import Advice, Topic
 from cupola.ui.decoder.model import DecoderModel
 from cupola.ui.state.document import Document
+from cupola.ui.widgets.boxes import grid_in
 from cupola.ui.widgets.controls import button, label
 
 
@@ -43,9 +44,7 @@ class AdviceList(QScrollArea):
             return
         self._shown, self.texts, self.remedies = rows, [], {}
         page = QWidget()
-        grid = QGridLayout(page)
-        grid.setContentsMargins(10, 8, 8, 8)
-        grid.setVerticalSpacing(8)
+        grid = grid_in(page, (10, 8, 8, 8), down=8)
         grid.setColumnStretch(1, 1)
         for number, (advice, action) in enumerate(rows, 1):
             mark = label(str(number), "warning") if advice.is_warning else label("•", "dim")

@@ -83,8 +83,7 @@ class DecoderCharts(QWidget):
         options: dict[object, str] = {which: scale.name for which, scale in MEASURE_SCALES.items()}
         was = self.measure.value if self.measure.count() else "error"
         options |= {} if page == "Maps" else {None: _GAIN}
-        self.measure.set_options(options.items())
-        self.measure.show_value(was if was in options else "error")
+        self.measure.show_options(options.items(), was if was in options else "error")
         for part in (self.measure, self.comparison_bar, self._numbers):
             part.setVisible(page != "IACC")
         self.verdict.setVisible(page == "IACC")
@@ -180,8 +179,7 @@ class DecoderCharts(QWidget):
         channel = self.speaker.value if self.speaker.count() else None
         if not (isinstance(channel, int) and channel in channels):
             channel = channels[int(found.layout.directions()[:, 0].argmax())]
-        self.speaker.set_options((each, f"Output {each}") for each in sorted(channels))
-        self.speaker.show_value(channel)
+        self.speaker.show_options(((each, f"Output {each}") for each in sorted(channels)), channel)
         return channels.index(channel)
 
     def _show_envelopment(self) -> None:

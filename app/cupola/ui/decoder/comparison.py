@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Literal
 
-from PySide6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QWidget
+from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
 
 from cupola.analysis.decoder_evaluation import decoder_name
 from cupola.spatial.decoders.decoding import Decoding
@@ -13,7 +13,7 @@ from cupola.spatial.metrics.decoder_maps import MEASURE_SCALES, DecoderMaps, Mea
 from cupola.ui import theme
 from cupola.ui.decoder.model import Against, DecoderModel
 from cupola.ui.state.document import Document
-from cupola.ui.widgets.boxes import hbox
+from cupola.ui.widgets.boxes import grid_in, hbox
 from cupola.ui.widgets.controls import Choice, button, label, row
 from cupola.ui.widgets.plots import ColourScale
 
@@ -83,8 +83,7 @@ class ComparisonBar(QWidget):
             ("keep", "Keep the present settings"),
             (None, "No comparison"),
         ]
-        self.choice.set_options(options)
-        self.choice.show_value(against)
+        self.choice.show_options(options, against)
         self.use.setEnabled(isinstance(alternative, Decoding) and alternative != decoding)
         self.use.setToolTip(
             "VBAP is chosen for each track, as its panner"
@@ -108,15 +107,11 @@ class SummaryFigures(QWidget):
         super().__init__()
         self.setToolTip("Over the directions that the speakers cover. The better one is green.")
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        grid = QGridLayout(self)
-        grid.setContentsMargins(10, 4, 0, 0)
-        grid.setVerticalSpacing(0)
-        grid.setHorizontalSpacing(18)
+        grid = grid_in(self, (10, 4, 0, 0), across=18, down=0)
         grid.setColumnStretch(len(_FIGURES), 1)
         self.values = [label() for _ in _FIGURES]
         for column, ((name, *_), value) in enumerate(zip(_FIGURES, self.values, strict=True)):
-            caption = label(name, "dim")
-            caption.setFont(theme.font(10))
+            caption = label(name, "dim", size=10)
             value.setFont(theme.font(14, bold=True))
             grid.addWidget(value, 0, column)
             grid.addWidget(caption, 1, column)

@@ -7,7 +7,7 @@ from typing import cast
 from msgspec.structs import replace
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QStandardItemModel
-from PySide6.QtWidgets import QGridLayout, QProgressBar, QWidget
+from PySide6.QtWidgets import QProgressBar, QWidget
 
 from cupola.session.edits import with_setting
 from cupola.spatial.decoders.decoding import METHODS, Decoding
@@ -21,9 +21,9 @@ from cupola.spatial.decoders.methods import (
     why_unsuitable,
 )
 from cupola.spatial.layouts.layout import Layout
-from cupola.ui import theme
 from cupola.ui.decoder.model import DecoderModel
 from cupola.ui.state.document import Document
+from cupola.ui.widgets.boxes import grid_in
 from cupola.ui.widgets.controls import Choice, label, tick_box
 from cupola.ui.widgets.number_field import NumberEntry
 from cupola.ui.widgets.quantity import FREQUENCY, Quantity
@@ -45,9 +45,7 @@ class DecoderForm(QWidget):
         super().__init__()
         self._document, self._model = document, model
         self._crossover_hz = _CROSSOVER.default
-        self._grid = grid = QGridLayout(self)
-        grid.setContentsMargins(10, 6, 10, 6)
-        grid.setVerticalSpacing(4)
+        self._grid = grid = grid_in(self, (10, 6, 10, 6), down=4)
         grid.setColumnStretch(1, 1)
         self.method = self._choice("Decoder", "method", [(m, DESCRIPTIONS[m][0]) for m in METHODS])
         self.method.setToolTip("How the sound field is turned into the speakers' feeds")
@@ -62,8 +60,7 @@ class DecoderForm(QWidget):
         self.crossover.setAccessibleName("Crossover")
         self.crossover.edited.connect(lambda hz, _: self._set("dual_band_hz", hz, "crossover"))
         self.progress = QProgressBar(minimum=0, maximum=0, textVisible=False)
-        self.note = label(role="dim", wrap=True)
-        self.note.setFont(theme.font(11))
+        self.note = label(role="dim", wrap=True, size=11)
         self.note.setAlignment(Qt.AlignmentFlag.AlignTop)
         row = grid.rowCount()
         grid.addWidget(self.dual_band, row, 0)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QPoint, QRectF, QSize, Qt
 from PySide6.QtGui import QImage, QPainter
-from PySide6.QtWidgets import QFrame, QScrollArea, QStackedWidget, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QStackedWidget, QTabWidget, QVBoxLayout, QWidget
 
 from cupola.analysis.decoder_csv import cut_table, iacc_table, map_table
 from cupola.analysis.decoder_evaluation import DecoderComparison, Envelopment
@@ -25,7 +25,7 @@ from cupola.ui.decoder.seat import SeatPage, seat_in_words
 from cupola.ui.decoder.weak_spots import WeakSpotList
 from cupola.ui.dialogs.prompts import choose_target, file_filter, showing_errors
 from cupola.ui.state.studio import Studio
-from cupola.ui.widgets.boxes import hbox
+from cupola.ui.widgets.boxes import hbox, scrolling
 from cupola.ui.widgets.controls import button, label, row
 
 _PIXEL_RATIO = 2
@@ -92,10 +92,7 @@ class DecoderPage(QWidget):
             raise CupolaError("There is no IACC without an HRTF that can be read.")
 
     def _lay_out(self) -> None:
-        options = QScrollArea()
-        options.setWidget(self.form)
-        options.setWidgetResizable(True)
-        options.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        options = scrolling(self.form)
         options.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         options.setFixedWidth(222)
         self._problem_page = QWidget()

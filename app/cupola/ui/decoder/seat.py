@@ -5,13 +5,14 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen
-from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from cupola.arrays import Floats
 from cupola.spatial.decoders.measures import arrival_spread_ms, paths_from
 from cupola.spatial.metrics.decoder_maps import Seat
 from cupola.ui import theme
 from cupola.ui.decoder.model import DecoderModel
+from cupola.ui.widgets.boxes import grid_in
 from cupola.ui.widgets.controls import button, label
 from cupola.ui.widgets.number_field import NumberEntry
 from cupola.ui.widgets.painting import paint_caption
@@ -105,11 +106,8 @@ class SeatPage(QWidget):
         self.entries = [NumberEntry(_OFFSET) for _ in _WAYS]
         tip = "Back to the centre, with every speaker taken as equally far away"
         self.centre = button("", partial(model.set_seat, None), tip, "image-filter-center-focus")
-        self.note = label(role="dim", wrap=True)
-        self.note.setFont(theme.font(11))
-        grid = QGridLayout(self)
-        grid.setContentsMargins(8, 6, 8, 6)
-        grid.setSpacing(4)
+        self.note = label(role="dim", wrap=True, size=11)
+        grid = grid_in(self, (8, 6, 8, 6), across=4, down=4)
         grid.addWidget(self.plan, 0, 0, 1, 4)
         for axis, (entry, (way, _)) in enumerate(zip(self.entries, _WAYS, strict=True)):
             entry.setAccessibleName(f"Seat, {way}")

@@ -23,8 +23,7 @@ class LiveDialog(QDialog):
         self.activateWindow()
 
     def add_heading(self, text: str) -> None:
-        heading = label(text)
-        heading.setFont(theme.font(12, bold=True))
+        heading = label(text, size=12, bold=True)
         heading.setContentsMargins(0, 8 if self.form.rowCount() else 0, 0, 0)
         self.form.addRow(heading)
 

@@ -30,6 +30,10 @@ def ask(parent: QWidget, text: str, answers: Answer, default: Answer) -> Answer:
     return _message(parent, QMessageBox.Icon.Question, text, answers, default)
 
 
+def confirm(parent: QWidget, question: str) -> bool:
+    return ask(parent, question, Answer.Yes | Answer.No, Answer.No) == Answer.Yes
+
+
 def either(parent: QWidget, text: str, yes: str, no: str, default: Answer) -> Answer:
     """Two ways on, each named on its button, or Cancel."""
     answers, names = Answer.Yes | Answer.No | Answer.Cancel, {Answer.Yes: yes, Answer.No: no}
@@ -85,7 +89,7 @@ def choose_target(parent: QWidget, title: str, start: Path, filters: str) -> Pat
 def may_replace(parent: QWidget, paths: list[Path]) -> bool:
     others = f" and {len(paths) - 1} more files" if len(paths) > 1 else ""
     question = f"Replace {paths[0].name}{others} in {paths[0].parent}?"
-    return ask(parent, question, Answer.Yes | Answer.No, Answer.No) == Answer.Yes
+    return confirm(parent, question)
 
 
 def choose_colour(parent: QWidget, document: Document) -> None:

@@ -55,8 +55,7 @@ class FormatRows:
         else:
             options.setdefault(wanted := format_key(wanted), f"{wanted} (does not fit)")
         options |= {_FROM_A_FILE: "From a layout file…", SEPARATE: "Separate tracks"}
-        self.choice.set_options(options.items())
-        self.choice.show_value(wanted)
+        self.choice.show_options(options.items(), wanted)
 
     def _counts(self, track: Track) -> list[int]:
         return sorted(count for count in self._media.channels(track) if count > 2)

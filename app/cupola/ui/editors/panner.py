@@ -132,8 +132,7 @@ class PannerRows:
         speakers = {s.channel: s for s in (*layout.subwoofers, *layout.speakers)}
         options = {n: f"{n}  ({speaker_wording(s, layout)})" for n, s in sorted(speakers.items())}
         options.setdefault(track.output, f"{track.output}  (no speaker)")
-        self.output.set_options(options.items())
-        self.output.show_value(track.output)
+        self.output.show_options(options.items(), track.output)
         if track.output not in speakers:
             note = f"The layout has no output {track.output}, so it plays from its position."
             return note, "warning"

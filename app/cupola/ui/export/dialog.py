@@ -12,7 +12,6 @@ from PySide6.QtWidgets import (
     QDialogButtonBox,
     QFileDialog,
     QFormLayout,
-    QGridLayout,
     QLineEdit,
     QListWidget,
     QSizePolicy,
@@ -29,7 +28,7 @@ from cupola.phrases import counted
 from cupola.progress import Progress
 from cupola.session.delivery import FILE_FORMATS, Delivery, Kind
 from cupola.ui import theme
-from cupola.ui.dialogs.prompts import Answer, ask, file_filter, may_replace, show_error
+from cupola.ui.dialogs.prompts import confirm, file_filter, may_replace, show_error
 from cupola.ui.editors.speaker_wording import silenced
 from cupola.ui.export import summary as words
 from cupola.ui.export.form import TargetForm, file_formats, format_of
@@ -37,6 +36,7 @@ from cupola.ui.export.presets import PresetBar
 from cupola.ui.feature import Command, Offer
 from cupola.ui.state.studio import Studio
 from cupola.ui.tasks.worker import Work, Worker
+from cupola.ui.widgets.boxes import grid_in
 from cupola.ui.widgets.controls import Choice, ProgressBar, button, label, row
 from cupola.ui.widgets.number_field import entry
 from cupola.ui.widgets.quantity import MOMENT
@@ -125,10 +125,7 @@ class ExportDialog(QDialog):
         shared.setSpacing(7)
         shared.addRow("Range", row(self.range, self.start, label("to"), self.end, None))
         shared.addRow("File", row(self.path, button("Browse…", self._browse, "Choose the file")))
-        grid = QGridLayout(inputs)
-        grid.setContentsMargins(0, 0, 0, 0)
-        grid.setHorizontalSpacing(14)
-        grid.setVerticalSpacing(8)
+        grid = grid_in(inputs, (0, 0, 0, 0), across=14, down=8)
         grid.addWidget(self.presets, 0, 0, 1, 2)
         grid.addWidget(self.targets, 1, 0)
         grid.addWidget(row(self.add, self.remove, None), 2, 0)
@@ -389,7 +386,7 @@ class ExportDialog(QDialog):
     def _remove_leftovers(self) -> None:
         leftovers = self._leftovers()
         question = words.removal_question(leftovers)
-        if ask(self, question, Answer.Yes | Answer.No, Answer.No) != Answer.Yes:
+        if not confirm(self, question):
             return
         try:
             removed = remove_leftovers(leftovers, self._studio.document.session)

@@ -139,8 +139,7 @@ class TargetForm(QWidget):
             orders = ORDERS[:1]
         is_plain = kind != "adm" and not delivery.is_video
         self.target.show_value(kind)
-        self.order.set_options(orders)
-        self.order.show_value(delivery.order_in(session))
+        self.order.show_options(orders, delivery.order_in(session))
         self._show_speakers(delivery)
         self.stems_by.setEnabled(bool(delivery.stems))
         self.stems_by.show_value(delivery.stems or self.stems_by.value)

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QInputDialog, QWidget
 from cupola.errors import CupolaError
 from cupola.exporting.presets import Presets, load_presets, save_preset
 from cupola.session.delivery import Delivery
-from cupola.ui.dialogs.prompts import Answer, ask
+from cupola.ui.dialogs.prompts import confirm
 from cupola.ui.widgets.boxes import hbox
 from cupola.ui.widgets.controls import Choice, button, label
 
@@ -63,7 +63,7 @@ class PresetBar(QWidget):
 
     def _may(self, verb: str, name: str) -> bool:
         question = f"{verb} the preset “{name}”?"
-        return ask(self, question, Answer.Yes | Answer.No, Answer.No) == Answer.Yes
+        return confirm(self, question)
 
     def _store(self, name: str, deliveries: Sequence[Delivery]) -> bool:
         try:

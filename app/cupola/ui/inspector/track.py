@@ -118,8 +118,7 @@ class RoomSection(TrackSection):
     def show_track(self, track: Track) -> None:
         super().show_track(track)
         is_bed = self._studio.media.is_bed(track)
-        self.room.set_options(room_options(self._document.session, track, is_bed))
-        self.room.show_value(track.room)
+        self.room.show_options(room_options(self._document.session, track, is_bed), track.room)
         self.show_row(self.send, destination(self._studio, track) is not None)
 
 

@@ -13,7 +13,6 @@ from cupola.listening_tests.trials import page_count
 from cupola.phrases import counted
 from cupola.ui.dialogs import prompts
 from cupola.ui.dialogs.live_dialog import say
-from cupola.ui.dialogs.prompts import Answer
 from cupola.ui.listening_tests.form import DesignForm
 from cupola.ui.listening_tests.model import ListeningTestModel
 from cupola.ui.listening_tests.sessions import SessionChooser
@@ -123,6 +122,6 @@ class BuildPage(QWidget):
             "Start this test afresh? Nothing is deleted: "
             "the answers are kept beside it, with a copy of the test, marked “earlier”."
         )
-        if prompts.ask(self, question, Answer.Yes | Answer.No, Answer.No) == Answer.Yes:
+        if prompts.confirm(self, question):
             with prompts.showing_errors(self, "The answers could not be set aside."):
                 self._model.set_answers_aside()

@@ -10,7 +10,6 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QGridLayout, QToolButton, QWidget
 
 from cupola.listening_tests.templates import TEMPLATES, Template
-from cupola.ui import theme
 from cupola.ui.state.preferences import Preferences
 from cupola.ui.widgets.boxes import vbox
 from cupola.ui.widgets.controls import button, label, plain_item, plain_tip, row
@@ -37,8 +36,7 @@ class Gallery(QWidget):
         super().__init__()
         self._preferences, self._reopen = preferences, reopen
         self._listed: list[Path] = []
-        title = label("Find out which really sounds better")
-        title.setFont(theme.font(20))
+        title = label("Find out which really sounds better", size=20)
         lead = label(
             "Choose a test to start from. It plays the open session, or asks for one.", "dim"
         )

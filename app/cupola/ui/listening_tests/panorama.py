@@ -4,24 +4,22 @@ import math
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt, QTimer, Signal
-from PySide6.QtGui import QImage, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from cupola.files.video.info import VideoInfo
 from cupola.files.video.reader import Frame
 from cupola.live.pose import AHEAD, Angles
 from cupola.picture.frame_server import FrameServer
-from cupola.picture.viewport import Warp
 from cupola.session.parts.picture import Video, framing_of, lens_of
 from cupola.spatial.coordinates import to_angles, to_vectors
 from cupola.ui import theme
-from cupola.ui.projections.picture import HeadViewport
+from cupola.ui.projections.picture import FrameWarper, HeadViewport
 from cupola.ui.widgets.shapes import as_array
 
 _FRAME_MS = 33
 _FIELD_OF_VIEW = 100.0
 _WIDEST_FRAME = 2048
-_MOST_WARPED = 300_000
 _BALLS = np.arange(0, 360, 45)
 _BALL = 13.0
 _GRAB_RADIUS = 36.0
@@ -46,7 +44,7 @@ class Panorama(QWidget):
         self._size = info.size(framing, _WIDEST_FRAME)
         self._server = FrameServer(video.file, info, framing, lambda: None)
         self._frame: Frame | None = None
-        self._warp: tuple[object, Warp] | None = None
+        self._warper = FrameWarper()
         self._held: tuple[QPointF, bool] | None = None
         self.setMinimumSize(320, 180)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
@@ -102,7 +100,9 @@ class Panorama(QWidget):
             )
             painter.fillRect(self.rect(), theme.GROUND)
             if self._frame:
-                painter.drawImage(QRectF(self.rect()), self._seen(self._frame))
+                painter.drawImage(
+                    QRectF(self.rect()), self._warper.image(self.viewport, self._frame)
+                )
             painter.setPen(QPen(theme.GROUND, 2))
             painter.setBrush(theme.ACCENT)
             for ball in self.balls():
@@ -110,13 +110,3 @@ class Panorama(QWidget):
             if self._server.problem:
                 painter.setPen(theme.ERROR)
                 painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, "The video has broken.")
-
-    def _seen(self, frame: Frame) -> QImage:
-        viewport, source = self.viewport, (frame.pixels.shape[1], frame.pixels.shape[0])
-        shrink = max(math.sqrt(viewport.width * viewport.height / _MOST_WARPED), 1.0)
-        width, height = round(viewport.width / shrink), round(viewport.height / shrink)
-        if self._warp is None or self._warp[0] != (viewport, source):
-            warp = Warp(viewport.lens, source, viewport.pane, viewport.axes, (width, height))
-            self._warp = (viewport, source), warp
-        words = self._warp[1].apply(frame.pixels, theme.GROUND.rgb())
-        return QImage(words.data, width, height, 4 * width, QImage.Format.Format_RGB32).copy()

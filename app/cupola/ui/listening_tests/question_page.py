@@ -87,8 +87,7 @@ def still_to(verb: str, letters: list[str]) -> str | None:
 
 
 def headline(text: str, pixels: int = 22, role: str = "") -> QLabel:
-    made = label(text, role, wrap=True)
-    made.setFont(theme.font(pixels))
+    made = label(text, role, wrap=True, size=pixels)
     made.setAlignment(Qt.AlignmentFlag.AlignCenter)
     return made
 

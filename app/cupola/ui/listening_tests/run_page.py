@@ -19,7 +19,6 @@ from cupola.phrases import counted
 from cupola.ui.dialogs import prompts
 from cupola.ui.dialogs.live_dialog import say
 from cupola.ui.dialogs.progress import wait_for
-from cupola.ui.dialogs.prompts import Answer
 from cupola.ui.listening_tests.listener_window import ListenerWindow
 from cupola.ui.listening_tests.model import ListeningTestModel
 from cupola.ui.state.studio import Studio
@@ -149,7 +148,7 @@ class RunPage(QWidget):
             return
         if doubt := attempt.mismatch(rendered):
             question = f"{doubt} The results would mix the two. Start anyway?"
-            if prompts.ask(self, question, Answer.Yes | Answer.No, Answer.No) != Answer.Yes:
+            if not prompts.confirm(self, question):
                 return
         self.listener_window = ListenerWindow(self._studio, attempt, rendered)
         self.listener_window.left.connect(self._come_back)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from msgspec.structs import replace
-from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from cupola.files.layouts.layout_file import OPENED_SUFFIXES, load_layout
 from cupola.listening_tests import edits
@@ -20,6 +20,7 @@ from cupola.ui.dialogs import prompts
 from cupola.ui.editors.choices import OWN, LayoutChoice
 from cupola.ui.listening_tests.model import ListeningTestModel
 from cupola.ui.listening_tests.sessions import SessionChooser, SessionSource, show_session
+from cupola.ui.widgets.boxes import grid_in
 from cupola.ui.widgets.controls import Choice, button, label, row
 from cupola.ui.widgets.keys import insert_in_tab_order
 from cupola.ui.widgets.number_field import entry
@@ -42,9 +43,7 @@ class DesignTable(QWidget):
         self.cells: list[dict[str, Any]] = []
         self._shape: object = None
         self._shows: list[Callable[[Design], None]] = []
-        self._grid = QGridLayout(self)
-        self._grid.setContentsMargins(0, 0, 0, 0)
-        self._grid.setSpacing(4)
+        self._grid = grid_in(self, (0, 0, 0, 0), across=4, down=4)
 
     @property
     def design(self) -> Design:

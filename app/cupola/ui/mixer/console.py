@@ -28,7 +28,7 @@ from cupola.ui.widgets.controls import plain_tip
 from cupola.ui.widgets.keys import insert_in_tab_order
 from cupola.ui.widgets.level_meter import paint_meter
 from cupola.ui.widgets.number_field import SliderDrag
-from cupola.ui.widgets.primitives import LEFT, ONE_LINE, elided
+from cupola.ui.widgets.primitives import LEFT, ONE_LINE, elided, paint_plate
 from cupola.ui.widgets.quantity import GAIN
 from cupola.ui.widgets.text_entry import TextEntry, open_entry
 
@@ -166,9 +166,7 @@ class Console(QWidget):
             self._paint_groups(painter, columns)
             if self.keys.is_shown:
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                painter.setPen(QPen(theme.ACCENT, 2))
-                painter.setBrush(Qt.BrushStyle.NoBrush)
-                painter.drawRoundedRect(self.keys.box, 4, 4)
+                paint_plate(painter, self.keys.box, None, QPen(theme.ACCENT, 2), radius=4)
             if not self.channels:
                 painter.setPen(theme.DIM)
                 text = "Drop audio files here. Each gets a strip."

@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import QEvent, QObject, QPoint, Qt
 from PySide6.QtGui import QShowEvent, QWheelEvent
-from PySide6.QtWidgets import QGridLayout, QMenu, QScrollBar, QWidget
+from PySide6.QtWidgets import QMenu, QScrollBar, QWidget
 
 from cupola.session.edits import set_tracks
 from cupola.session.mixing.groups import Switch, with_none_switched
@@ -17,6 +17,7 @@ from cupola.ui.mixer.grouping import Grouping
 from cupola.ui.mixer.master_controls import MasterControls
 from cupola.ui.mixer.strip_painting import WIDTH
 from cupola.ui.state.studio import Studio
+from cupola.ui.widgets.boxes import grid_in
 from cupola.ui.widgets.controls import plain_item
 from cupola.ui.widgets.keys import insert_in_tab_order
 
@@ -55,9 +56,7 @@ class MixerPanel(QWidget):
         self.scroll_bar.setSingleStep(WIDTH)
         self.scroll_bar.valueChanged.connect(self.strips.scroll_to)
         self.master.setFixedWidth(WIDTH)
-        grid = QGridLayout(self)
-        grid.setContentsMargins(0, 0, 0, 0)
-        grid.setSpacing(0)
+        grid = grid_in(self, (0, 0, 0, 0), across=0, down=0)
         grid.addWidget(self.strips, 0, 0)
         grid.addWidget(self.scroll_bar, 1, 0)
         grid.addWidget(self.dynamics, 0, 1, 2, 1)

@@ -57,8 +57,7 @@ class ZoneForm(Section):
         zones = track.bed.zones
         self.picked = max(min(self.picked, len(zones) - 1), 0)
         names = [f"{index + 1} of {len(zones)}" for index in range(len(zones))]
-        self.choice.set_options(enumerate(names or ["None"]))
-        self.choice.show_value(self.picked)
+        self.choice.show_options(enumerate(names or ["None"]), self.picked)
         self.choice.setEnabled(bool(zones))
         self.add_button.setEnabled(len(zones) < MOST_ZONES)
         self.remove_button.setEnabled(bool(zones))

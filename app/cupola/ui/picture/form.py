@@ -90,8 +90,7 @@ class VideoForm(QFrame):
         framing = framing_of(video)
         coverage = framing.coverage
         part = _FIRST_PART if coverage in _PROJECTIONS else coverage
-        self.projection.set_options([*_PROJECTIONS.items(), (part, _PART)])
-        self.projection.show_value(coverage)
+        self.projection.show_options([*_PROJECTIONS.items(), (part, _PART)], coverage)
         self.packing.show_value(framing.packing)
         for edge, angle in zip(self.edges, coverage or SPHERE, strict=True):
             edge.show_value(angle)

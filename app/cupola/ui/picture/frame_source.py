@@ -7,18 +7,15 @@ from PySide6.QtGui import QImage, QPainter
 
 from cupola.files.video.reader import Frame, Size
 from cupola.picture.frame_server import FrameServer, covers
-from cupola.picture.viewport import Warp
 from cupola.session.parts.picture import framing_of
 from cupola.spatial.video.framing import spans
-from cupola.ui import theme
-from cupola.ui.projections.picture import HeadViewport, PictureProjection, WholePicture
+from cupola.ui.projections.picture import FrameWarper, HeadViewport, PictureProjection, WholePicture
 from cupola.ui.state.studio import Studio
 
 _TO_THE_SCREEN_S = 0.008  # a frame is painted this much before it is due
 _CUED_FOR_S = 1.0  # a window that notices the turn of a loop late is still best served from there
 _RETRY_MS = 20
 _WIDEST_FRAME = 4096
-_MOST_WARPED = 300_000  # pixels in each frame of the window; Qt scales them up from there
 
 
 class FrameSource(QObject):
@@ -39,8 +36,7 @@ class FrameSource(QObject):
         self._cued: FrameServer | None = None
         self._looped_s = 0.0
         self._size: Size | None = None
-        self._warp: tuple[object, Warp] | None = None
-        self._warped: tuple[Frame, Warp, QImage] | None = None
+        self._warper = FrameWarper()
         self._timer = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._advance)
         self._decoded.connect(self._advance, Qt.ConnectionType.QueuedConnection)
@@ -67,12 +63,13 @@ class FrameSource(QObject):
     def close(self) -> None:
         for server in filter(None, (self._server, self._cued)):
             server.close()
-        self._server = self._cued = self.frame = self._warped = None
+        self._server = self._cued = self.frame = None
+        self._warper = FrameWarper()
 
     def paint(self, painter: QPainter, projection: PictureProjection) -> None:
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
         if isinstance(projection, HeadViewport) and self.frame:
-            painter.drawImage(projection.box, self._through(projection, self.frame))
+            painter.drawImage(projection.box, self._warper.image(projection, self.frame))
         elif isinstance(projection, WholePicture) and self.frame:
             painter.drawImage(projection.frame, image_of(self.frame))
         else:
@@ -90,20 +87,6 @@ class FrameSource(QObject):
         needed = projection.width * ratio * span / projection.pane.screen[0]
         halvings = max(math.floor(math.log2(full[0] / needed)), 0)
         return max(full[0] >> halvings, 1), max(full[1] >> halvings, 1)
-
-    def _through(self, projection: HeadViewport, frame: Frame) -> QImage:
-        source = frame.pixels.shape[1], frame.pixels.shape[0]
-        scale = min(math.sqrt(_MOST_WARPED / (projection.width * projection.height)), 1.0)
-        size = max(round(projection.width * scale), 1), max(round(projection.height * scale), 1)
-        if self._warp is None or self._warp[0] != (projection, source):
-            warp = Warp(projection.lens, source, projection.pane, projection.axes, size)
-            self._warp = (projection, source), warp
-        warp = self._warp[1]
-        if self._warped is None or self._warped[0] is not frame or self._warped[1] is not warp:
-            words = warp.apply(frame.pixels, theme.GROUND.rgb())
-            image = QImage(words.data, *size, 4 * size[0], QImage.Format.Format_RGB32)
-            self._warped = frame, warp, image.copy()
-        return self._warped[2]
 
     def _change_over(
         self, shown: FrameServer, seconds: float, cue_s: float, size: Size

@@ -1,19 +1,24 @@
 """How the picture lies in its widget: whole, or behind a window that turns with the head."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QPointF, QRectF
-from PySide6.QtGui import QPolygonF
+from PySide6.QtGui import QImage, QPolygonF
 
 from cupola.arrays import Floats
+from cupola.files.video.reader import Frame
 from cupola.live.pose import Angles, head_axes
+from cupola.picture.viewport import Warp
 from cupola.spatial.video.framing import spans
 from cupola.spatial.video.lens import Lens
+from cupola.ui import theme
 from cupola.ui.widgets.shapes import polygon
 
+_MOST_WARPED = 300_000  # pixels in each frame of the window; Qt scales them up from there
 _SIDE = np.linspace(0, 1, 17)[:, None]
 
 
@@ -159,3 +164,25 @@ class HeadViewport(PictureProjection):
 
     def directions(self, pixels: ArrayLike) -> Floats:
         return self.pane.directions(np.divide(pixels, (self.width, self.height))) @ self.axes
+
+
+class FrameWarper:
+    """Resamples frames to what a `HeadViewport` sees. It caches the last warp and its image."""
+
+    def __init__(self) -> None:
+        self._warp: tuple[object, Warp] | None = None
+        self._warped: tuple[Frame, Warp, QImage] | None = None
+
+    def image(self, viewport: HeadViewport, frame: Frame) -> QImage:
+        source = frame.pixels.shape[1], frame.pixels.shape[0]
+        scale = min(math.sqrt(_MOST_WARPED / (viewport.width * viewport.height)), 1.0)
+        size = max(round(viewport.width * scale), 1), max(round(viewport.height * scale), 1)
+        if self._warp is None or self._warp[0] != (viewport, source):
+            warp = Warp(viewport.lens, source, viewport.pane, viewport.axes, size)
+            self._warp = (viewport, source), warp
+        warp = self._warp[1]
+        if self._warped is None or self._warped[0] is not frame or self._warped[1] is not warp:
+            words = warp.apply(frame.pixels, theme.GROUND.rgb())
+            image = QImage(words.data, *size, 4 * size[0], QImage.Format.Format_RGB32)
+            self._warped = frame, warp, image.copy()
+        return self._warped[2]

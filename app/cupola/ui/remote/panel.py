@@ -6,7 +6,7 @@ from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QFormLayout, QSizePolicy, QWidget
 
 from cupola.ui.dialogs.live_dialog import LiveDialog, say
-from cupola.ui.dialogs.prompts import Answer, ask
+from cupola.ui.dialogs.prompts import confirm
 from cupola.ui.feature import Command, Offer
 from cupola.ui.remote.head_pad import HeadPad
 from cupola.ui.remote.message_list import MessageList
@@ -126,7 +126,7 @@ class RemoteControl(LiveDialog):
 
     def _open_up(self, is_open: bool) -> None:
         if is_open:
-            is_open = ask(self, _OPEN_QUESTION, Answer.Yes | Answer.No, Answer.No) == Answer.Yes
+            is_open = confirm(self, _OPEN_QUESTION)
         self._set("open_to_network", is_open)
 
     def _switch_virtual(self) -> None:

@@ -74,8 +74,7 @@ class RoomBar(QWidget):
         model, buses = self._model, self._document.session.rooms
         names = [each.name for each in buses]
         names[0] += " (main)" * (len(names) > 1)
-        self.rooms.set_options(enumerate(names))
-        self.rooms.show_value(model.index)
+        self.rooms.show_options(enumerate(names), model.index)
         self.mute.setChecked(bus.mute)
         heard = room.method if room and not model.is_analysed else bus.method
         for method, each in self.methods.items():
@@ -85,8 +84,7 @@ class RoomBar(QWidget):
         self._reading.setVisible(bool(bus.file) and model.is_analysed)
         guess = room.origin.convention if room and not bus.convention else None
         unstated = f"{_SHORT[guess]} (guess)" if guess else "Guess"
-        self.convention.set_options([(None, unstated), *NAMES.items()])
-        self.convention.show_value(bus.convention)
+        self.convention.show_options([(None, unstated), *NAMES.items()], bus.convention)
 
     def rename(self) -> None:
         if bus := self._model.bus:

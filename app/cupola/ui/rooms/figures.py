@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
-from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from cupola.phrases import with_minus
 from cupola.room.model import OCTAVES_HZ
@@ -13,6 +13,7 @@ from cupola.room.plot_data import RoomPlotData
 from cupola.ui import theme
 from cupola.ui.rooms.analysis import RoomAnalysis
 from cupola.ui.rooms.axes import Axes, marks
+from cupola.ui.widgets.boxes import grid_in
 from cupola.ui.widgets.controls import label
 from cupola.ui.widgets.painting import paint_caption
 
@@ -117,9 +118,7 @@ class FigureTable(QWidget):
         super().__init__()
         self._analysis = analysis
         self.cells = {name: (label(), label()) for name in MEASURES}
-        grid = QGridLayout(self)
-        grid.setContentsMargins(4, 0, 4, 0)
-        grid.setVerticalSpacing(0)
+        grid = grid_in(self, (4, 0, 4, 0), down=0)
         right = Qt.AlignmentFlag.AlignRight
         for column, heading in enumerate(("Measured", "Rebuilt"), 1):
             grid.addWidget(label(heading, "dim"), 0, column, right)

@@ -6,11 +6,12 @@ from functools import partial
 
 from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPen
-from PySide6.QtWidgets import QGridLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from cupola.spatial.coordinates import to_angles, to_vectors, wrapped
 from cupola.ui import theme
 from cupola.ui.rooms.analysis import RoomAnalysis
+from cupola.ui.widgets.boxes import grid_in
 from cupola.ui.widgets.controls import button, label, row
 from cupola.ui.widgets.keys import DELETE, ESCAPE, KeyClaim
 from cupola.ui.widgets.number_field import entry
@@ -75,9 +76,7 @@ class ReflectionFields(QWidget):
         )
         self.elevation = entry(ELEVATION, "Elevation", lambda value: analysis.turn(elevation=value))
         self._entries = self.time, self.level, self.azimuth, self.elevation
-        grid = QGridLayout(self)
-        grid.setContentsMargins(0, 0, 0, 0)
-        grid.setSpacing(3)
+        grid = grid_in(self, (0, 0, 0, 0), across=3, down=3)
         grid.addWidget(row(self.title, None, self.mute, self.reset, spacing=3), 0, 0, 1, 4)
         for place, name in enumerate(("Time", "Level", "Az", "El")):
             line, column = 1 + place % 2, place // 2 * 2

@@ -3,12 +3,13 @@
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtWidgets import QGridLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from cupola.room.model import DECAY_RANGE, MAX_PRE_DELAY_MS
 from cupola.session.model import RoomBus
 from cupola.ui import theme
 from cupola.ui.state.rooms import RoomModel
+from cupola.ui.widgets.boxes import grid_in
 from cupola.ui.widgets.controls import label
 from cupola.ui.widgets.number_field import NumberField
 from cupola.ui.widgets.quantity import GAIN, Quantity
@@ -37,10 +38,7 @@ class ShapingControls(QWidget):
         self.fields: dict[str, NumberField] = {}
         self._model = model
         self.setFixedWidth(226)
-        grid = QGridLayout(self)
-        grid.setContentsMargins(0, 0, 0, 0)
-        grid.setVerticalSpacing(3)
-        grid.setHorizontalSpacing(4)
+        grid = grid_in(self, (0, 0, 0, 0), across=4, down=3)
         for line, (key, (name, quantity, tip)) in enumerate((_SHAPING | _RETURN).items()):
             field = self.fields[key] = NumberField(quantity, name, partial(self._edit, key, name))
             grid.addWidget(title := label(name, "dim"), line, 0)

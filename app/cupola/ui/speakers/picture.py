@@ -19,6 +19,7 @@ from cupola.ui.drawing.speakers import lights
 from cupola.ui.editors import speaker_wording
 from cupola.ui.projections.camera import SPEAKER_SHELL_M, Camera
 from cupola.ui.widgets.painting import paint_caption
+from cupola.ui.widgets.primitives import paint_plate
 from cupola.ui.widgets.shapes import polygon
 
 _BELOW_FLOOR = 0.45  # in radii: where the nadir is drawn, so that a dome can fill the view
@@ -142,9 +143,7 @@ class LayoutPicture:
         tag.moveCenter(self._box(index).center() + QPointF(0, self._half + 14))
         tag.moveLeft(min(max(tag.left(), 2), self.camera.width - tag.width() - 2))
         tag.moveTop(min(tag.top(), self.camera.height - 20))
-        painter.setPen(theme.LINE)
-        painter.setBrush(theme.RAISED)
-        painter.drawRoundedRect(tag, 3, 3)
+        paint_plate(painter, tag, theme.RAISED, QPen(theme.LINE))
         painter.setPen(theme.TEXT)
         painter.drawText(tag, _CENTRED, text)
 

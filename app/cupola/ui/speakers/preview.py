@@ -2,15 +2,7 @@
 
 from msgspec.structs import replace
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QDialog,
-    QDialogButtonBox,
-    QFormLayout,
-    QLineEdit,
-    QScrollArea,
-    QWidget,
-)
+from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
 
 from cupola.errors import CupolaError
 from cupola.spatial.layouts.layout import Layout
@@ -19,7 +11,7 @@ from cupola.ui import theme
 from cupola.ui.editors.speaker_wording import summary
 from cupola.ui.speakers.view import LayoutView
 from cupola.ui.state.speakers import LayoutModel
-from cupola.ui.widgets.boxes import hbox, vbox
+from cupola.ui.widgets.boxes import hbox, scrolling, vbox
 from cupola.ui.widgets.controls import label
 
 
@@ -48,9 +40,7 @@ class LayoutPreviewDialog(QDialog):
         self.form.setContentsMargins(0, 0, 4, 0)
         self.form.setVerticalSpacing(8)
         self.form.addRow("Name", self.name)
-        scroll = QScrollArea(widgetResizable=True)
-        scroll.setWidget(fields)
-        scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        scroll = scrolling(fields)
         scroll.setFixedWidth(350)
         scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         side = vbox((scroll, 1), self.summary, self.adding, buttons, spacing=8)

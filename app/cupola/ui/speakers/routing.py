@@ -4,9 +4,8 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 
 from msgspec.structs import replace
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QCheckBox, QScrollArea, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QSizePolicy, QVBoxLayout, QWidget
 
 from cupola.dsp.levels import to_decibels
 from cupola.errors import CupolaError
@@ -21,7 +20,7 @@ from cupola.ui.speakers.patch import Patch, repatched
 from cupola.ui.speakers.pink_noise_controls import PinkNoiseControls
 from cupola.ui.speakers.table import SpeakerTable
 from cupola.ui.state.studio import Studio
-from cupola.ui.widgets.boxes import hbox, vbox
+from cupola.ui.widgets.boxes import hbox, scrolling, vbox
 from cupola.ui.widgets.controls import button, label, row
 from cupola.ui.widgets.number_field import entry
 from cupola.ui.widgets.quantity import Quantity
@@ -232,13 +231,9 @@ def _side(groups: Mapping[str, Sequence[QWidget]]) -> QWidget:
     column = QVBoxLayout(body)
     column.setContentsMargins(0, 4, 0, 0)
     for title, parts in groups.items():
-        heading = label(title)
-        heading.setFont(theme.font(12, bold=True))
+        heading = label(title, size=12, bold=True)
         for part in (heading, *parts):
             column.addWidget(part)
         column.addSpacing(14)
     column.addStretch()
-    scroll = QScrollArea(widgetResizable=True)
-    scroll.setWidget(body)
-    scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-    return scroll
+    return scrolling(body)

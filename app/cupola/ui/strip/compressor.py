@@ -6,7 +6,7 @@ import numpy as np
 from msgspec.structs import replace
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen
-from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from cupola.arrays import Floats
 from cupola.dsp.compressor import static_reduction_db
@@ -15,6 +15,7 @@ from cupola.session.mixing.strip_edits import switched
 from cupola.session.parts.processing import Compressor, working
 from cupola.ui import theme
 from cupola.ui.strip.reduction import ReductionMeter
+from cupola.ui.widgets.boxes import grid_in
 from cupola.ui.widgets.controls import label, tick_box
 from cupola.ui.widgets.number_field import NumberField, SliderDrag
 from cupola.ui.widgets.primitives import paint_text
@@ -166,10 +167,7 @@ class CompressorControls(QWidget):
         self.curve = TransferCurve()
         self.curve.edited.connect(self._set)
         self.fields: dict[str, NumberField] = {}
-        grid = QGridLayout(self)
-        grid.setContentsMargins(0, 0, 0, 0)
-        grid.setHorizontalSpacing(8)
-        grid.setVerticalSpacing(4)
+        grid = grid_in(self, (0, 0, 0, 0), across=8, down=4)
         grid.setRowMinimumHeight(0, 24)
         grid.addWidget(self.on, 0, 0)
         grid.addWidget(label("Reduction", "dim"), 0, 1)

@@ -52,8 +52,7 @@ class StripEditor(TrackEditor):
             "24 dB per octave",
         )
         self.high_pass = entry(FREQUENCY, "High-pass frequency", edits.set_high_pass)
-        self.name = label()
-        self.name.setFont(theme.font(12, bold=True))
+        self.name = label(size=12, bold=True)
         self.name.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.copy_button = button(
             "", self.copy, "Copy the EQ and compressor (Ctrl+Alt+C)", "content-copy", "flat"

@@ -186,8 +186,7 @@ class SyncDialog(LiveDialog):
 
     def _show_alignment(self, alignment: Alignment) -> None:
         preview, camera, session = self.preview, alignment.camera, self._studio.document.session
-        self.camera.set_options((each, each.name) for each in preview.cameras)
-        self.camera.show_value(camera)
+        self.camera.show_options(((each, each.name) for each in preview.cameras), camera)
         clips = "The clip" if len(alignment.keys) == 1 else f"The {len(alignment.keys)} clips"
         self.mover.set_options(
             [(False, clips), (True, "The camera's clip" if camera.key else "The video")]

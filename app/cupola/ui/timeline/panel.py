@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QHideEvent
-from PySide6.QtWidgets import QGridLayout, QScrollBar, QWidget
+from PySide6.QtWidgets import QScrollBar, QWidget
 
 from cupola.session.markers import add_marker
 from cupola.ui.state.studio import Studio
@@ -12,6 +12,7 @@ from cupola.ui.timeline.lanes import Lanes
 from cupola.ui.timeline.ruler import Ruler
 from cupola.ui.timeline.video_lane import LaneHeader, VideoLane
 from cupola.ui.timeline.viewport import Viewport
+from cupola.ui.widgets.boxes import grid_in
 from cupola.ui.widgets.controls import button, row
 
 _STEPS_PER_S = 1000
@@ -52,9 +53,7 @@ class Timeline(QWidget):
             spacing=3,
         )
         self.tools.setContentsMargins(6, 0, 0, 0)
-        grid = QGridLayout(self)
-        grid.setContentsMargins(0, 0, 0, 0)
-        grid.setSpacing(0)
+        grid = grid_in(self, (0, 0, 0, 0), across=0, down=0)
         grid.addWidget(self.tools, 0, 0)
         grid.addWidget(self.ruler, 0, 1)
         grid.addWidget(self.video_header, 1, 0)

@@ -2,9 +2,10 @@
 
 from functools import partial
 
-from PySide6.QtWidgets import QGridLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from cupola.ui.upmix.selection import UpmixSelection
+from cupola.ui.widgets.boxes import grid_in
 from cupola.ui.widgets.controls import Choice, label
 from cupola.ui.widgets.number_field import NumberField
 from cupola.ui.widgets.quantity import Quantity
@@ -53,9 +54,7 @@ class UpmixForm(QWidget):
         for key, (name, quantity, tip) in _FIELDS.items():
             field = self.fields[key] = NumberField(quantity, name, partial(self._set, key))
             lines.append((name, field, tip))
-        grid = QGridLayout(self)
-        grid.setContentsMargins(0, 0, 0, 0)
-        grid.setVerticalSpacing(4)
+        grid = grid_in(self, (0, 0, 0, 0), down=4)
         grid.setColumnStretch(1, 1)
         for line, (name, control, tip) in enumerate(lines):
             control.setAccessibleName(name)

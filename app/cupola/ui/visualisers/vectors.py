@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import QScrollArea, QWidget
+from PySide6.QtWidgets import QWidget
 
 from cupola.spatial.coordinates import degrees_between, to_vectors
 from cupola.spatial.metrics.advice import BLURRED_RE, MISPLACED_DEG
@@ -14,6 +14,7 @@ from cupola.ui.state.analyser import Need
 from cupola.ui.state.document import Document
 from cupola.ui.state.studio import Studio
 from cupola.ui.visualisers.view import LiveView
+from cupola.ui.widgets.boxes import scrolling
 from cupola.ui.widgets.primitives import LEFT, RIGHT, elided
 
 ROW = 20
@@ -105,10 +106,7 @@ class VectorsView(LiveView):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
         self.table = VectorTable(studio.document)
-        scroller = QScrollArea()
-        scroller.setWidgetResizable(True)
-        scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        scroller.setWidget(self.table)
+        scroller = scrolling(self.table)
         self.column.addWidget(scroller, 1)
 
     def needs(self) -> tuple[Need, ...]:

@@ -1,6 +1,7 @@
-"""Qt's box layouts, each made in one call."""
+"""Qt's layouts and scroll areas, each made in one call."""
 
-from PySide6.QtWidgets import QBoxLayout, QLayout, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QBoxLayout, QGridLayout, QLayout, QScrollArea, QWidget
 
 Margins = tuple[int, int, int, int]  # left, top, right, bottom
 Part = QWidget | QLayout | tuple[QWidget | QLayout | None, int] | None
@@ -15,6 +16,23 @@ def hbox(*parts: Part, spacing: int = -1, margins: Margins | None = None) -> QBo
 def vbox(*parts: Part, spacing: int = -1, margins: Margins | None = None) -> QBoxLayout:
     """Parts from the top down, as for `hbox`."""
     return _box(QBoxLayout.Direction.TopToBottom, parts, spacing, margins)
+
+
+def grid_in(parent: QWidget, margins: Margins, across: int = -1, down: int = -1) -> QGridLayout:
+    """An empty grid that fills `parent`, with these gaps between its columns and its rows."""
+    grid = QGridLayout(parent)
+    grid.setContentsMargins(*margins)
+    grid.setHorizontalSpacing(across)
+    grid.setVerticalSpacing(down)
+    return grid
+
+
+def scrolling(body: QWidget) -> QScrollArea:
+    """An area in which `body` scrolls if it does not fit. Tab passes it by."""
+    area = QScrollArea(widgetResizable=True)
+    area.setWidget(body)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    return area
 
 
 def _box(

@@ -24,12 +24,16 @@ from cupola.ui import theme
 from cupola.ui.widgets.boxes import hbox
 
 
-def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
-    """A label of plain text, as a track's name is never markup."""
+def label(
+    text: str = "", role: str = "", wrap: bool = False, size: int = 0, bold: bool = False
+) -> QLabel:
+    """A label of plain text, as a track's name is never markup. `size` is in pixels."""
     made = QLabel()
     made.setTextFormat(Qt.TextFormat.PlainText)
     made.setText(text)
     made.setWordWrap(wrap)
+    if size:
+        made.setFont(theme.font(size, bold))
     made.setProperty("role", role)
     return made
 
@@ -157,6 +161,10 @@ class Choice(QComboBox):
             self.clear()
             self.addItems([text for _, text in listed])
             self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + 24)
+
+    def show_options(self, options: Iterable[tuple[object, str]], value: object) -> None:
+        self.set_options(options)
+        self.show_value(value)
 
     def show_value(self, value: object, wording: str | None = None) -> None:
         """Select a value, and add it to the list if it is not there."""

@@ -26,11 +26,13 @@ def elided(painter: QPainter, text: str, width: float) -> str:
     return painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(width))
 
 
-def paint_plate(painter: QPainter, box: QRectF, fill: QColor) -> None:
-    """Fill a rectangle that has rounded corners."""
-    painter.setPen(Qt.PenStyle.NoPen)
-    painter.setBrush(fill)
-    painter.drawRoundedRect(box, 3, 3)
+def paint_plate(
+    painter: QPainter, box: QRectF, fill: QColor | None, pen: QPen | None = None, radius: float = 3
+) -> None:
+    """Paint a rectangle that has rounded corners."""
+    painter.setPen(Qt.PenStyle.NoPen if pen is None else pen)
+    painter.setBrush(Qt.BrushStyle.NoBrush if fill is None else fill)
+    painter.drawRoundedRect(box, radius, radius)
 
 
 def paint_circle(

@@ -1,10 +1,10 @@
 """A titled group of labelled controls that folds away."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QWidget
+from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
 
 from cupola.ui import theme
-from cupola.ui.widgets.boxes import vbox
+from cupola.ui.widgets.boxes import grid_in, vbox
 from cupola.ui.widgets.controls import button, label
 
 
@@ -14,9 +14,7 @@ class Section(QWidget):
     def __init__(self, title: str, is_open: bool = True) -> None:
         super().__init__()
         self._body = QWidget()
-        self._grid = QGridLayout(self._body)
-        self._grid.setContentsMargins(10, 0, 10, 8)
-        self._grid.setVerticalSpacing(4)
+        self._grid = grid_in(self._body, (10, 0, 10, 8), down=4)
         self._grid.setColumnMinimumWidth(0, 62)
         self._grid.setColumnStretch(1, 1)
         self._names: dict[QWidget, QLabel] = {}

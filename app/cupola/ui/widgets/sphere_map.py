@@ -18,6 +18,7 @@ from cupola.spatial.coordinates import to_angles
 from cupola.ui import theme
 from cupola.ui.widgets.painting import paint_caption
 from cupola.ui.widgets.plots import ColourScale, PlotCanvas
+from cupola.ui.widgets.primitives import paint_plate
 from cupola.ui.widgets.projections import FlatMap
 from cupola.ui.widgets.shapes import as_array, polygon
 
@@ -219,9 +220,7 @@ def paint_reading(painter: QPainter, text: str, pointer: QPointF, within: QRectF
     left = max(min(pointer.x() - width / 2, within.right() - width - 1), within.left() + 1)
     top = pointer.y() - 30 if pointer.y() - 30 > within.top() else pointer.y() + 22
     box = QRectF(left, top, width, 20)
-    painter.setPen(theme.LINE)
-    painter.setBrush(theme.faded(theme.GROUND, 0.92))
-    painter.drawRoundedRect(box, 3, 3)
+    paint_plate(painter, box, theme.faded(theme.GROUND, 0.92), QPen(theme.LINE))
     painter.setPen(theme.TEXT)
     painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
 
