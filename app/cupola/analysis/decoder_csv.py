@@ -29,9 +29,8 @@ def map_table(layout: Layout, decoders: Sequence[DecoderMaps]) -> Table:
     angles = np.meshgrid(np.linspace(-180, 180, columns), np.linspace(-90, 90, rows))
     covered = (coverage_map(layout).on_grid <= EDGE_DEG).astype(float)
     for decoder in decoders:
-        for numbers in _rows(
-            [*angles, covered, *(decoder.maps[which] for which in MEASURE_SCALES)]
-        ):
+        values = [*angles, covered, *(decoder.maps[which] for which in MEASURE_SCALES)]
+        for numbers in _rows(values):
             yield layout.name, decoder.name, *numbers
 
 

@@ -64,9 +64,8 @@ def analyse_room(
         room = read_room(draft)
         if rebuilt:
             field = as_recorded(room, int(order or order_of(len(room.signals)) or 1))
-            encoding = encoding_for(
-                rebuilt, len(field), room.rate, field.shape[1], tags=ambix_tags(len(field))
-            )
+            tags = ambix_tags(len(field))
+            encoding = encoding_for(rebuilt, len(field), room.rate, field.shape[1], tags=tags)
             with replacing(rebuilt) as audio, AudioWriter(rebuilt, audio, encoding) as writer:
                 writer.write(field)
     warnings = list(room.notes)

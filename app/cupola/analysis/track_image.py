@@ -109,9 +109,8 @@ def _played(output: Output, gains: Floats) -> SpeakerImage:
     powers = np.square(output.speaker_gains(gains.astype(np.float32))).sum(axis=1)
     assert output.layout
     heard = normalised(np.sqrt(powers))[[s.channel - 1 for s in output.layout.speakers]]
-    return SpeakerImage(
-        output.layout, heard, np.square(normalised(heard)) @ output.layout.directions()
-    )
+    energy_vectors = np.square(normalised(heard)) @ output.layout.directions()
+    return SpeakerImage(output.layout, heard, energy_vectors)
 
 
 def _diffuse_levels(bed: BedFormat, channels: int) -> Floats:

@@ -50,9 +50,8 @@ def link_tracks(mix: MixSources, settings: AutomixSettings) -> LinkedTracks:
     unit_of = np.full(len(mix), -1)
     for unit, own_sources in enumerate(members):
         unit_of[own_sources] = unit
-    return LinkedTracks(
-        members, unit_of, None if settings.lead is None else source_of_track.get(settings.lead)
-    )
+    lead_source = None if settings.lead is None else source_of_track.get(settings.lead)
+    return LinkedTracks(members, unit_of, lead_source)
 
 
 def has_a_place(mix: MixSources, source: int) -> bool:

@@ -108,10 +108,8 @@ class ListeningPointsModel:
             self._coherences[: len(sides), : len(sides), source] = _broad_coherence(mix, source)
 
     def radiated(self, pose: SourcePoses, hertz: Floats) -> Floats:
-        channels = (
-            offset_vectors(pose.azimuth, pose.elevation, self._offsets_deg)
-            * pose.distance[..., None]
-        )
+        unit_vectors = offset_vectors(pose.azimuth, pose.elevation, self._offsets_deg)
+        channels = unit_vectors * pose.distance[..., None]
         facing_in = local_axes(pose.azimuth + 180, -pose.elevation)
         axes = (to_vectors(pose.yaw, pose.pitch)[..., None, :] @ facing_in)[..., 0, :]
         cosines, _, gains = heard_from(self._places, channels, axes)

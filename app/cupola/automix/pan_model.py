@@ -100,10 +100,8 @@ class PanModel:
             gains = pair[..., None] * balance_gains(_PANS)
         else:
             angles, shares = split_by_angle(_PANS * PLAIN.width / 2, _VIRTUAL_SOURCE_STEP_DEG)
-            gains = (
-                output.panner.gains(offset_vectors(azimuth, elevation, sides[:, None] + angles))
-                @ shares
-            )
+            vectors = offset_vectors(azimuth, elevation, sides[:, None] + angles)
+            gains = output.panner.gains(vectors) @ shares
         gains = np.concatenate([gains, gains.sum(axis=0, keepdims=True)])
         powers: Floats = np.einsum("ocp,odp,cdb->obp", gains, gains, coherence, optimize=True)
         return np.maximum(powers, 0) + 1e-9

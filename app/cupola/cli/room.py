@@ -43,11 +43,7 @@ def add_room_options(parser: ArgumentParser) -> None:
     from cupola.room.model import CONVENTIONS, METHODS, PRESETS
 
     add = parser.add_argument
-    add(
-        "response",
-        metavar="RIR",
-        help=f"an audio file, a .room file, or one of {', '.join(PRESETS)}",
-    )
+    add("response", metavar="RIR", help=f"an audio or .room file, or one of {', '.join(PRESETS)}")
     add("-o", "--output", type=Path, required=True, metavar="OUT.room")
     add("--input", type=str.lower, choices=CONVENTIONS, help="its convention; default: a guess")
     add("--method", type=str.lower, choices=METHODS, default="combined", help="default: combined")

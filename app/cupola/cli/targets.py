@@ -83,11 +83,8 @@ def in_venues(
     """The session and the targets with the options for speakers on top, and warnings."""
     read = [options.session, layout_path(session.layout), *(layout_path(t.layout) for t in targets)]
     read += [Path(target.hrtf) for target in targets if target.hrtf]
-    masters = [
-        p.master
-        for p, t in zip(destinations(options.output, targets), targets, strict=True)
-        if t.master
-    ]
+    places = destinations(options.output, targets)
+    masters = [place.master for place, t in zip(places, targets, strict=True) if t.master]
     protect_inputs(masters, read, "a file that this export reads")
     has_speakers = any(target.uses_speakers for target in targets)
     placed, warnings, decoding = [], [], session.decoding

@@ -138,9 +138,8 @@ def without_leftovers(report: ExportReport, removed: Sequence[Path]) -> ExportRe
     rest = tuple(file for file in report.leftovers if file not in removed)
     told = list(stale_file_warnings(StaleFiles(report.leftovers)))
     others = (warning for warning in report.warnings if warning not in told)
-    return replace(
-        report, warnings=(*stale_file_warnings(StaleFiles(rest)), *others), leftovers=rest
-    )
+    warnings = *stale_file_warnings(StaleFiles(rest)), *others
+    return replace(report, warnings=warnings, leftovers=rest)
 
 
 def levels_text(report: ExportReport) -> str:

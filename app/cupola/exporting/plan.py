@@ -246,9 +246,8 @@ def _files(
         tags = ChannelTags(
             tuple(labels[r] for r in own), tuple(names[r] for r in own), family, mask
         )
-        return OutputFile(
-            path, rows, encoding_for(path, len(own), rate, frames, delivery.bits, tags)
-        )
+        encoding = encoding_for(path, len(own), rate, frames, delivery.bits, tags)
+        return OutputFile(path, rows, encoding)
 
     if suffix == ".amb" and delivery.to != "fuma":
         raise FileError(path, "would be taken for FuMa; export to FuMa, or use .wav or .caf")
@@ -275,10 +274,8 @@ def _channel_labels(output: Output) -> tuple[str, ...]:
         return BINAURAL
     if output.layout:
         return speaker_labels([output.layout.on_output(n + 1) for n in range(output.channels)])
-    return (
-        ambisonic_labels(output.convention, channel_count(output.order))
-        + HEAD_LOCKED[: output.feeds]
-    )
+    harmonics = ambisonic_labels(output.convention, channel_count(output.order))
+    return harmonics + HEAD_LOCKED[: output.feeds]
 
 
 def _channel_names(output: Output) -> list[str]:

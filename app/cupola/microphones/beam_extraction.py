@@ -74,6 +74,5 @@ def write_beam(
         blocks = (row @ take.read(at, min(_BLOCK, end - at)) for at in range(first, end, _BLOCK))
         peak_db, warnings = take.write(path, (1, end - first), blocks, progress)
     width = round(beam_width(pattern, order), 1)
-    return BeamReport(
-        file=path, order=order, width=width, peak_db=peak_db, warnings=(*field.warnings, *warnings)
-    )
+    notes = *field.warnings, *warnings
+    return BeamReport(file=path, order=order, width=width, peak_db=peak_db, warnings=notes)

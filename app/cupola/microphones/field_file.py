@@ -79,9 +79,7 @@ def open_field(path: str | os.PathLike[str], convention: InputConvention | None)
 
 
 def _guess_warning(path: Path, title: str, basis: str) -> str:
-    return (
-        f"{path.name} is guessed to be {title}, from {basis}. If it is not, state its convention."
-    )
+    return f"{path.name} is guessed to be {title}, from {basis}. If not, state its convention."
 
 
 def clip_field(clip: Clip, bed_format: str | Layout) -> FieldFile:

@@ -76,9 +76,8 @@ def export_adm(
     if os.path.realpath(path) in sources.union(map(os.path.realpath, room_files(session))):
         raise FileError(path, "is audio that this session plays; export to another name")
     rooms = heard_rooms(session, arrangement)
-    render = _ChannelRender(
-        session, arrangement, rooms, _frames(arrangement, rooms, span), bits, progress
-    )
+    frames = _frames(arrangement, rooms, span)
+    render = _ChannelRender(session, arrangement, rooms, frames, bits, progress)
     with replacing(path) as draft, threadpool_limits(1):
         render.write(draft)
         if render.turn_down_what_clips():
@@ -125,9 +124,7 @@ class _ChannelRender:
         self._bits, self._progress = bits, progress
         self._mixer = AdmMixer(session, arrangement, span)
         harmonics = range(channel_count(session.order))
-        beds = (
-            AudioObject(session.rooms[index].name, harmonics, "", True) for index in rooms.indices
-        )
+        beds = (AudioObject(session.rooms[i].name, harmonics, "", True) for i in rooms.indices)
         self._items = [*self._mixer.items, *beds]
         self._owners: list[AudioObject] = [item for item in self._items for _ in item.channels]
         if not self._owners:
@@ -178,9 +175,7 @@ class _ChannelRender:
         if not self.peaks.any():
             yield "The export is silent."
         channels = (channel for item in self._mixer.items for channel in item.channels)
-        blocks = sum(
-            len(channel.path) for channel in channels if isinstance(channel, ObjectChannel)
-        )
+        blocks = sum(len(each.path) for each in channels if isinstance(each, ObjectChannel))
         if (
             len(self.gains) > MAX_CHANNELS
             or blocks > MAX_BLOCKS

@@ -114,9 +114,8 @@ class AdmMixer:
         owners, items = virtual.owners[firsts], []
         for owner in dict.fromkeys(owners.tolist()):
             own = firsts[owners == owner]
-            item = self._object(
-                parts[owner], virtual.sides[own].tolist(), virtual.offsets_deg[own].tolist()
-            )
+            sides, offsets = virtual.sides[own].tolist(), virtual.offsets_deg[own].tolist()
+            item = self._object(parts[owner], sides, offsets)
             items.append((parts[owner].track, item))
 
         def signals(window: Samples, seconds: Floats) -> Samples:
@@ -171,9 +170,7 @@ class AdmMixer:
         layout = load_layout(self._session.layout)
         numbers = track.output, track.output + bool(layout.on_output(track.output + 1))
         speakers = map(layout.on_output, numbers[: part.channels])
-        item = self._item(
-            part, [common.speaker_position(speaker) for speaker in speakers if speaker]
-        )
+        item = self._item(part, [common.speaker_position(each) for each in speakers if each])
         return _Stage([(part.track, item)], self._faded(part))
 
     def _head_locked(self, part: Part, suffix: str = "") -> _Stage:
@@ -209,9 +206,8 @@ class AdmMixer:
         ]
         outputs, rows = np.transpose(sorted(sounding) or [(1, min(wired))]).tolist()
         positions = [common.speaker_position(wired[row]) for row in rows]
-        directions = to_vectors(*np.transpose([position[:2] for position in positions])) @ own_axes(
-            track.bed
-        )
+        angles = np.transpose([position[:2] for position in positions])
+        directions = to_vectors(*angles) @ own_axes(track.bed)
         ways, name = directions, self._name(part)
         if in_room := track.panner == "allocentric":
             ways = cube_directions(part.bed.speakers)[rows] @ own_axes(track.bed)
@@ -226,19 +222,15 @@ class AdmMixer:
                 position if position.is_lfe else _first_position(channel)
                 for position, channel in zip(positions, channels, strict=True)
             ]
-            numbers = [
-                [common.speaker_number(position) for position in each]
-                for each in (places, positions)
-            ]
+            numbers = [list(map(common.speaker_number, each)) for each in (places, positions)]
             is_whole = len(positions) == part.channels and numbers[0] == numbers[1] and not in_room
             items = [self._item(part, places, part.bed.name if is_whole else "")]
         else:
             self._remark("turning", part)
             order = np.argsort(is_lfe, kind="stable")
             items = [self._item(part, [channels[i] for i in np.flatnonzero(~is_lfe)])]
-            items += (
-                [AudioObject(f"{name} LFE", [common.LFE] * is_lfe.sum())] if is_lfe.any() else []
-            )
+            if is_lfe.any():
+                items.append(AudioObject(f"{name} LFE", [common.LFE] * is_lfe.sum()))
         faded, front = self._faded(part), Curves([track], ("azimuth", "elevation"))
 
         def signals(window: Samples, seconds: Floats) -> Samples:
@@ -262,19 +254,16 @@ class AdmMixer:
         self, stage: BedPanner | LfeSends, output: Output, rows: slice
     ) -> Callable[[Samples, Floats], Samples]:
         def signals(window: Samples, seconds: Floats) -> Samples:
-            bus = np.zeros(
-                (output.bus_channels, window.shape[1] - 2 * self._grid.lookahead), np.float32
-            )
+            frames = window.shape[1] - 2 * self._grid.lookahead
+            bus = np.zeros((output.bus_channels, frames), np.float32)
             stage.mix(window, seconds, bus)
             return bus[rows]
 
         return signals
 
     def _faded(self, part: Part) -> Callable[[Samples, Floats], Samples]:
-        fader, reach = (
-            Curves([self._session.tracks[part.track]], ("gain_db",)),
-            self._grid.lookahead,
-        )
+        fader = Curves([self._session.tracks[part.track]], ("gain_db",))
+        reach = self._grid.lookahead
 
         def signals(window: Samples, seconds: Floats) -> Samples:
             block = window[part.rows, reach:-reach]
@@ -304,11 +293,9 @@ class AdmMixer:
 
 def _first_position(channel: ObjectChannel) -> SpeakerPosition:
     place = channel.path[0, 1:4]
-    return (
-        common.cube_position(place)
-        if channel.settings
-        else SpeakerPosition(*place[:2].round(4).tolist())
-    )
+    if channel.settings:
+        return common.cube_position(place)
+    return SpeakerPosition(*place[:2].round(4).tolist())
 
 
 def _turned(way: Floats, azimuth: Floats, elevation: Floats, _: Floats) -> tuple[Floats, Floats]:

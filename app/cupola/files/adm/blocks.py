@@ -163,10 +163,8 @@ class Channel:
         if position is None:
             _, (azimuth, elevation, _) = self._place(parts)
             position = SpeakerPosition(round(azimuth, 4), round(elevation, 4))
-        bounds = {
-            (each.get("coordinate"), each.get("bound")): number(each)
-            for each in parts.get("position", ())
-        }
+        positions = parts.get("position", ())
+        bounds = {(each.get("coordinate"), each.get("bound")): number(each) for each in positions}
         low, high = (bounds.get(("azimuth", end), position.azimuth) for end in ("min", "max"))
         # As a renderer does on any standard layout, take a speaker that the bounds allow.
         standard = (common.SPEAKERS[n] for name in common.PACKS for n in common.pack_channels(name))

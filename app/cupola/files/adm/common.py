@@ -88,11 +88,7 @@ def labelled_position(label: str) -> SpeakerPosition | None:
     return SpeakerPosition(azimuth if match[2] == "+" else -azimuth, _LAYERS[match[1]])
 
 
-SPEAKERS = {
-    number: position
-    for number, label in enumerate(_LABELS, 1)
-    if (position := labelled_position(label))
-}
+SPEAKERS = {n: found for n, label in enumerate(_LABELS, 1) if (found := labelled_position(label))}
 
 
 def speaker_label(number: int) -> str:
@@ -123,24 +119,17 @@ def pack_positions(preset: str) -> tuple[SpeakerPosition, ...]:
 
 
 def speaker_position(speaker: Speaker) -> SpeakerPosition:
-    return (
-        LFE if speaker.role == "subwoofer" else SpeakerPosition(speaker.azimuth, speaker.elevation)
-    )
+    is_lfe = speaker.role == "subwoofer"
+    return LFE if is_lfe else SpeakerPosition(speaker.azimuth, speaker.elevation)
 
 
 @cache
 def in_cube(positions: tuple[SpeakerPosition, ...]) -> tuple[SpeakerPosition, ...]:
     """A layout's speakers as room-centred ones, or none if it is not shaped like a room."""
-    speakers = [
-        Speaker(0, position.azimuth, position.elevation)
-        for position in positions
-        if not position.is_lfe
-    ]
+    speakers = [Speaker(0, each.azimuth, each.elevation) for each in positions if not each.is_lfe]
     if (places := cube_places(speakers)) is None:
         return ()
-    return tuple(
-        position if position.is_lfe else cube_position(places.pop(0)) for position in positions
-    )
+    return tuple(each if each.is_lfe else cube_position(places.pop(0)) for each in positions)
 
 
 def usual_place(position: SpeakerPosition) -> Place | None:

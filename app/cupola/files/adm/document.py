@@ -139,9 +139,8 @@ def _common_channel(key: str) -> Channel | None:
         return None
     family, place = divmod(number - 1, 0x100)
     if label == common.TYPE_LABELS["DirectSpeakers"] and number in common.SPEAKERS:
-        return Channel(
-            common.speaker_label(number), "DirectSpeakers", position=common.SPEAKERS[number]
-        )
+        position = common.SPEAKERS[number]
+        return Channel(common.speaker_label(number), "DirectSpeakers", position=position)
     if label == common.TYPE_LABELS["HOA"] and 0 <= family < 3 and place < (121, 121, 16)[family]:
         return Channel("", "HOA", harmonic=place, normalisation=common.NORMALISATIONS[family])
     if label == common.TYPE_LABELS["Binaural"] and number in (1, 2):

@@ -134,9 +134,8 @@ class Selection:
                 links = refs(said, "audioTrackFormatID") + refs(said, "audioChannelFormatID")
                 channel, pack = [*links, channel][0], [*refs(said, "audioPackFormatID"), pack][0]
             packs = self.document.elements["audioPackFormat"]
-            assignments.append(
-                ChannelAssignment(row, self.document.channel(channel), packs.get(pack))
-            )
+            described = self.document.channel(channel)
+            assignments.append(ChannelAssignment(row, described, packs.get(pack)))
         return tuple(assignments)
 
 
@@ -163,9 +162,8 @@ def normalisation(assignment: ChannelAssignment) -> str:
 def losses(assignment: ChannelAssignment) -> Iterator[str]:
     yield from assignment.channel.lost
     if assignment.pack is not None:
-        yield from (
-            what for tag, what in LOST_UNLESS_ZERO.items() if number(assignment.pack.find(tag))
-        )
+        pack = assignment.pack
+        yield from (what for tag, what in LOST_UNLESS_ZERO.items() if number(pack.find(tag)))
 
 
 def _all_refs(elements: Iterable[Element], kind: str) -> set[str]:

@@ -43,6 +43,8 @@ MAX_CLIPS = 20_000
 _PAIR = SpeakerPosition(30), SpeakerPosition(-30)
 _CONVENTIONS = {"SN3D": "ambix", "N3D": "n3d", "FuMa": "fuma"}
 
+_Assignments = list[ChannelAssignment]
+
 
 class MixSettings(msgspec.Struct, frozen=True):
     """How an exported session played, as kept in a chunk of our own."""
@@ -84,11 +86,7 @@ def read_adm(
     if not any(families.values()):
         raise AdmError("it describes no audio")
     notes = [*selection.notes, *map(_loss, sorted(builder.lost.items()))]
-    used = {
-        assignment.number
-        for chosen in selection.objects.values()
-        for assignment in chosen.assignments
-    }
+    used = {each.number for chosen in selection.objects.values() for each in chosen.assignments}
     if unused := [str(number) for number in range(1, info.channels + 1) if number not in used]:
         notes.append(f"channels that no object plays are left out: {common.some(unused)}.")
     named = [(name, tracks) for (_, name), tracks in families.items() if tracks]
@@ -107,22 +105,13 @@ class _Builder:
         makers = {"Objects": self._objects, "DirectSpeakers": self._speakers, "HOA": self._field}
         for assignments in _sets(chosen.assignments):
             kind = assignments[0].channel.kind
-            for what in {
-                *chosen.lost,
-                *(what for assignment in assignments for what in losses(assignment)),
-            }:
+            for what in {*chosen.lost, *(what for each in assignments for what in losses(each))}:
                 self._lose(what, chosen)
             yield from makers.get(kind, self._plain)(chosen, assignments)
 
-    def _objects(
-        self, chosen: SelectedObject, assignments: list[ChannelAssignment]
-    ) -> Iterator[Track]:
-        is_locked = chosen.head_locked or all(
-            assignment.channel.head_locked for assignment in assignments
-        )
-        tracks = [
-            self._object(chosen, assignment, len(assignments) > 1) for assignment in assignments
-        ]
+    def _objects(self, chosen: SelectedObject, assignments: _Assignments) -> Iterator[Track]:
+        is_locked = chosen.head_locked or all(each.channel.head_locked for each in assignments)
+        tracks = [self._object(chosen, each, len(assignments) > 1) for each in assignments]
         if is_locked and (pinned := _head_locked(tracks, chosen.name)):
             yield pinned
             return
@@ -157,16 +146,10 @@ class _Builder:
             track = with_lane(track, parameter, lane) if len(lane) > 1 else track
         return track
 
-    def _speakers(
-        self, chosen: SelectedObject, assignments: list[ChannelAssignment]
-    ) -> Iterator[Track]:
-        positions, gain = (
-            [assignment.channel.position for assignment in assignments],
-            assignments[0].channel.gain,
-        )
-        is_locked = chosen.head_locked or any(
-            assignment.channel.head_locked for assignment in assignments
-        )
+    def _speakers(self, chosen: SelectedObject, assignments: _Assignments) -> Iterator[Track]:
+        positions = [each.channel.position for each in assignments]
+        gain = assignments[0].channel.gain
+        is_locked = chosen.head_locked or any(each.channel.head_locked for each in assignments)
         is_even = all(assignment.channel.gain == gain for assignment in assignments)
         in_room = any(position.cube for position in positions)
         front = common.in_cube(_PAIR) if in_room else _PAIR
@@ -193,15 +176,11 @@ class _Builder:
             )
             yield _in_room(track, max(map(abs, position.cube))) if position.cube else track
 
-    def _field(
-        self, chosen: SelectedObject, assignments: list[ChannelAssignment]
-    ) -> Iterator[Track]:
+    def _field(self, chosen: SelectedObject, assignments: _Assignments) -> Iterator[Track]:
         said = {normalisation(assignment) for assignment in assignments}
         if len(said) > 1 or not (convention := _CONVENTIONS.get(min(said))):
             raise AdmError(f"the normalisation of “{chosen.name}” is mixed or unknown")
-        by_harmonic = {
-            assignment.channel.harmonic or 0: assignment.number for assignment in assignments
-        }
+        by_harmonic = {each.channel.harmonic or 0: each.number for each in assignments}
         highest = 3 if convention == "fuma" else MAX_ORDER
         order = max(int(max(by_harmonic) ** 0.5), 1)
         if order > highest:
@@ -217,17 +196,11 @@ class _Builder:
         track = self._track(chosen, numbers, assignments[0].channel.gain)
         yield replace(track, panner="ambisonic", bed=Bed(format=convention))
 
-    def _plain(
-        self, chosen: SelectedObject, assignments: list[ChannelAssignment]
-    ) -> Iterator[Track]:
+    def _plain(self, chosen: SelectedObject, assignments: _Assignments) -> Iterator[Track]:
         """Tracks with no panning: binaural goes to the ears, and a matrix is not applied."""
         if assignments[0].channel.kind == "Binaural" and len(assignments) == 2:
-            ears = sorted(
-                assignments, key=lambda assignment: "right" in assignment.channel.name.lower()
-            )
-            track = self._track(
-                chosen, [assignment.number for assignment in ears], ears[0].channel.gain
-            )
+            ears = sorted(assignments, key=lambda each: "right" in each.channel.name.lower())
+            track = self._track(chosen, [ear.number for ear in ears], ears[0].channel.gain)
             yield replace(track, panner="head_locked")
             return
         self._lose(f"{assignments[0].channel.kind} channels (their tracks are muted)", chosen)
@@ -281,9 +254,9 @@ class _Builder:
             raise AdmError(f"its objects have over {limit:,} {what} in all")
 
 
-def _sets(assignments: Sequence[ChannelAssignment]) -> list[list[ChannelAssignment]]:
+def _sets(assignments: Sequence[ChannelAssignment]) -> list[_Assignments]:
     """An object's packs. One ends where a harmonic or a channel comes again."""
-    sets: list[list[ChannelAssignment]] = []
+    sets: list[_Assignments] = []
     latest: dict[str, tuple[list[ChannelAssignment], set[object]]] = {}
     for assignment in assignments:
         channel = assignment.channel
@@ -297,12 +270,10 @@ def _sets(assignments: Sequence[ChannelAssignment]) -> list[list[ChannelAssignme
     return sets
 
 
-def _numbers(
-    assignments: list[ChannelAssignment], positions: Sequence[SpeakerPosition]
-) -> list[int]:
+def _numbers(assignments: _Assignments, positions: Sequence[SpeakerPosition]) -> list[int]:
     """The file's channel for each of the speakers, or 0 where it has none."""
     waiting = {
-        position: iter([w.number for w in assignments if w.channel.position == position])
+        position: iter([a.number for a in assignments if a.channel.position == position])
         for position in positions
     }
     return [next(waiting[position], 0) for position in positions]

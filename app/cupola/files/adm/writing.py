@@ -189,9 +189,8 @@ def _speaker(key: str, position: SpeakerPosition) -> str:
     place = _position(position.azimuth, -30 if position.is_lfe else position.elevation, 1)
     place = _in_cube(position.cube) if position.cube else place
     block = _element("BlockFormat", f"  {label}{place}\n", audioBlockFormatID=f"AB_{key}_00000001")
-    return block + (
-        '<frequency typeDefinition="lowPass">120</frequency>\n' if position.is_lfe else ""
-    )
+    low_pass = '<frequency typeDefinition="lowPass">120</frequency>\n'
+    return block + low_pass if position.is_lfe else block
 
 
 def _position(azimuth: float, elevation: float, distance: float) -> str:

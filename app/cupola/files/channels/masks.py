@@ -32,6 +32,5 @@ def mask_of(layout: Layout) -> ChannelMask | None:
     if bed.name not in _WRITTEN or outputs != list(range(1, len(outputs) + 1)):
         return None
     bits = [MASK_BITS.index(_SURROUNDS.get(label, label)) for label in LAYOUTS[bed.name].split()]
-    return ChannelMask(
-        sum(1 << bit for bit in bits), tuple(sorted(range(len(bits)), key=bits.__getitem__))
-    )
+    order = sorted(range(len(bits)), key=bits.__getitem__)
+    return ChannelMask(sum(1 << bit for bit in bits), tuple(order))

@@ -201,9 +201,8 @@ def _with_heights(declaration: Declaration) -> Declaration:
 
 def _guessed(clues: _Clues) -> ChannelIdentity:
     if clues.is_amb:
-        return ChannelIdentity(
-            named_bed("fuma"), _BY_NAME, labels=ambisonic_labels("fuma", clues.channels)
-        )
+        labels = ambisonic_labels("fuma", clues.channels)
+        return ChannelIdentity(named_bed("fuma"), _BY_NAME, labels=labels)
     if clues.named and clues.named != AMBISONIC:
         return clues.guess(clues.named, _BY_NAME)
     usual = usual_format(clues.channels)
@@ -228,9 +227,8 @@ def _guessed_ambisonics(clues: _Clues) -> ChannelIdentity:
 
 
 def _by_count(clues: _Clues, bed: BedFormat) -> ChannelIdentity:
-    return ChannelIdentity(
-        bed, BY_COUNT, True, clues.alternative_to(bed.name), _lfe_warning(clues, bed)
-    )
+    alternative = clues.alternative_to(bed.name)
+    return ChannelIdentity(bed, BY_COUNT, True, alternative, _lfe_warning(clues, bed))
 
 
 def _lfe_warning(clues: _Clues, bed: BedFormat) -> str:

@@ -39,9 +39,8 @@ def search_audio(paths: Paths) -> FoundFiles:
         else:
             raise FileError(given, "no such file or folder")
     skipped = [link for link in links if not any(link in file.parents for file in files)]
-    return FoundFiles(
-        list(dict.fromkeys(files)), [(link, _LINKED) for link in dict.fromkeys(skipped)]
-    )
+    notes = [(link, _LINKED) for link in dict.fromkeys(skipped)]
+    return FoundFiles(list(dict.fromkeys(files)), notes)
 
 
 def _audio_in(folder: Path, links: list[Path]) -> list[Path]:

@@ -293,9 +293,8 @@ class _Importer:
 
     def _guess(self, file: Path, clip: Clip, channels: int, note: str, alternative: str) -> None:
         self.notes.append((file, note))
-        self.guesses.append(
-            FormatGuess(clip.file, clip.stream, channels, (file, note), alternative)
-        )
+        guess = FormatGuess(clip.file, clip.stream, channels, (file, note), alternative)
+        self.guesses.append(guess)
 
     def _place_on_speakers(self, first: int) -> int:
         """Put the labelled mono tracks from `first` on at their speakers, and count them."""

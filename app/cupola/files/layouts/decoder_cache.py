@@ -30,9 +30,8 @@ def decoder_for(layout: Layout, order: int, decoding: Decoding) -> DecoderDesign
 
 def is_slow(layout: Layout, order: int, decoding: Decoding) -> bool:
     """Whether `decoder_for` would keep a listener waiting."""
-    return (
-        decoding.method == "optimised" and not _path(*_cache_key(layout, order, decoding)).exists()
-    )
+    is_optimised = decoding.method == "optimised"
+    return is_optimised and not _path(*_cache_key(layout, order, decoding)).exists()
 
 
 def _cache_key(layout: Layout, order: int, decoding: Decoding) -> tuple[Layout, int, Decoding]:

@@ -61,9 +61,8 @@ def read_ear(path: Path, text: str) -> LoadedLayout:
         )
     if unknown := sorted({key[:40] for entry in entries for key in entry} - {*_KEYS}):
         notes.append(f"As in EAR, these keys are passed over: {listed(map(repr, unknown))}.")
-    return LoadedLayout(
-        checked_layout(path, Layout(path.stem, (*speakers.values(),))), tuple(notes)
-    )
+    layout = Layout(path.stem, tuple(speakers.values()))
+    return LoadedLayout(checked_layout(path, layout), tuple(notes))
 
 
 def _entries(path: Path, text: str) -> list[dict[str, Any]]:

@@ -100,9 +100,8 @@ class _Element:
         for name, steps in (("last", count - 1), ("second", 1)):
             if (angle := self._element.find(f"{name}/angle")) is not None:
                 step = self._number(angle, "azimuth") / steps
-        points: Floats = centre + (self._point("first") - centre) @ local_axes(
-            step * np.arange(count), 0
-        )
+        axes = local_axes(step * np.arange(count), 0)
+        points: Floats = centre + (self._point("first") - centre) @ axes
         return points
 
     def _has(self, child: str) -> bool:

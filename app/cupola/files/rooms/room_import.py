@@ -92,12 +92,8 @@ def response_files(path: Path) -> list[Path]:
 @lru_cache(maxsize=8)
 def _preset(name: str, method: Method) -> Room:
     field = presets.simulate(presets.SHOEBOXES[name])
-    return analyse(
-        capture(field, presets.RATE, "sn3d"),
-        method,
-        name.title(),
-        _default_binaural_filters(presets.RATE),
-    )
+    captured = capture(field, presets.RATE, "sn3d")
+    return analyse(captured, method, name.title(), _default_binaural_filters(presets.RATE))
 
 
 @lru_cache(maxsize=8)
@@ -110,9 +106,8 @@ def _saved(path: Path, stamp: Stamp) -> Room:
 def _analysed(parts: _Parts, convention: InputConvention | None, method: Method) -> Room:
     path = parts[0][0]
     captured = _captured([part for part, _ in parts], convention)
-    return analyse(
-        captured, method, valid_unicode(whole_name(path)), _default_binaural_filters(captured.rate)
-    )
+    ears = _default_binaural_filters(captured.rate)
+    return analyse(captured, method, valid_unicode(whole_name(path)), ears)
 
 
 def _captured(paths: list[Path], convention: InputConvention | None) -> Capture:

@@ -105,9 +105,8 @@ def _faults(session: Session, trusted: Session) -> Iterator[str]:
         and (problem := coverage_fault(session.video.coverage))
     ):
         yield f"video.coverage: {problem}"
-    for index, seen in enumerate(
-        video.objects if (video := _new_objects(trusted, session)) else ()
-    ):
+    video = _new_objects(trusted, session)
+    for index, seen in enumerate(video.objects if video else ()):
         if (times := [box[0] for box in seen.boxes]) != sorted(times):
             yield f"video.objects[{index}].boxes: times must rise"
     yield from _naming_faults(session, "group")
@@ -155,9 +154,8 @@ def _track_faults(track: Track, trusted: Track) -> Iterator[str]:
     lanes = zip(LIMITS, _lanes(track.automation), _lanes(trusted.automation), strict=True)
     for parameter, points, old in lanes:
         for start in range(0, len(points), _POINTS_PER_SPAN) if points is not old else ():
-            span = slice(
-                start, start + _POINTS_PER_SPAN + 1
-            )  # they overlap, for the order of the times
+            # Spans overlap by a point, so that the order of the times is checked across them.
+            span = slice(start, start + _POINTS_PER_SPAN + 1)
             if points[span] != old[span] and not _are_valid(points[span], parameter):
                 for problem in _point_faults(points[span], start, parameter):
                     yield f"automation.{parameter}{problem}"

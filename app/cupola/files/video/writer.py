@@ -89,12 +89,8 @@ class VideoWriter:
     """
 
     def __init__(self, path: Path, temporary: Path, encoding: Encoding, footage: Footage) -> None:
-        self._path, self._temporary, self._encoding, self._footage = (
-            path,
-            temporary,
-            encoding,
-            footage,
-        )
+        self._path, self._temporary = path, temporary
+        self._encoding, self._footage = encoding, footage
         self._frames, self._random = 0, np.random.default_rng(0)
         with ExitStack() as opened:
             try:

@@ -68,14 +68,8 @@ class TrackTable(QWidget):
         tip = "Change the rows' tracks as one, such as the microphones of a drum kit"
         self.group = button("Group", partial(self._group, True), tip)
         self.ungroup = button("Ungroup", partial(self._group, False), "Change each by itself")
-        self.setLayout(
-            vbox(
-                (table, 1),
-                row(self.lock, self.group, self.ungroup, None),
-                spacing=4,
-                margins=(0, 0, 0, 0),
-            )
-        )
+        buttons = row(self.lock, self.group, self.ungroup, None)
+        self.setLayout(vbox((table, 1), buttons, spacing=4, margins=(0, 0, 0, 0)))
         table.itemSelectionChanged.connect(self._select)
         document.selection_changed.connect(self._follow_selection)
         table.cellClicked.connect(self._click)

@@ -44,10 +44,8 @@ class RecoverDialog(ListDialog):
         self._show()
 
     def _show(self) -> None:
-        self._copies = [
-            *sorted(abandoned_autosaves(), key=lambda c: c.origin.is_discarded),
-            *self._backups,
-        ]
+        autosaves = sorted(abandoned_autosaves(), key=lambda copy: copy.origin.is_discarded)
+        self._copies = [*autosaves, *self._backups]
         self.show_rows(
             (copy.origin.title, when(copy), _kind(copy), copy.origin.path or "Never saved")
             for copy in self._copies

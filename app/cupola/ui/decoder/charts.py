@@ -163,9 +163,8 @@ class DecoderCharts(QWidget):
             meaning = "What this speaker plays of a source in each direction. Dashed: anti-phase."
         else:
             values = [each.cuts[which] for each in found.decoders]
-            scale = (
-                ColourScale(0, 1, decimals=2) if which == "re" else scale_of(found.decoders, which)
-            )
+            is_share = which == "re"
+            scale = ColourScale(0, 1, decimals=2) if is_share else scale_of(found.decoders, which)
             meaning = MEANINGS[which].removesuffix(" Bright is worse.")
             meaning += f" The middle is {scale.text(scale.low)}." if scale.low else ""
         for plane, cut in enumerate(self.cuts):

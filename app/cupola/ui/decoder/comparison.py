@@ -48,9 +48,8 @@ class ComparisonBar(QWidget):
         super().__init__()
         self._document, self._model = document, model
         self.in_use = label()
-        self.choice = Choice(
-            on_choose=self._choose, tip="What to compare the decoder with", name="Compare with"
-        )
+        tip = "What to compare the decoder with"
+        self.choice = Choice(on_choose=self._choose, tip=tip, name="Compare with")
         self.choice.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         self.use = button("Use This", model.use_alternative)
         halves = row(_key(0), self.in_use, None), row(_key(1), self.choice, self.use)

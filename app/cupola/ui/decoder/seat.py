@@ -69,13 +69,8 @@ class SeatPlan(QWidget):
             for front, left, _ in self._speakers.tolist():
                 square = QRectF(-2, -2, 4, 4).translated(self.point(front, left))
                 painter.fillRect(square, theme.DIM)
-            paint_circle(
-                painter,
-                self.point(*(self._model.seat or _CENTRE)[:2]),
-                7,
-                QPen(theme.GROUND, 2),
-                theme.ACCENT,
-            )
+            seat = self.point(*(self._model.seat or _CENTRE)[:2])
+            paint_circle(painter, seat, 7, QPen(theme.GROUND, 2), theme.ACCENT)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self.mouseMoveEvent(event)

@@ -205,15 +205,9 @@ class ResponsePlot(FrequencyPlot):
         at = self.handle(band)
         painter.setPen(QPen(theme.faded(colour, 0.5), 1, Qt.PenStyle.DotLine))
         painter.drawLine(QPointF(at.x(), self.point(LOWEST_HZ, 0).y()), at)
-        paint_circle(
-            painter,
-            at,
-            10,
-            QPen(theme.TEXT, 1.5) if is_chosen else QPen(theme.FAINT, 1),
-            theme.PANEL,
-        )
+        rim = QPen(theme.TEXT, 1.5) if is_chosen else QPen(theme.FAINT, 1)
+        paint_circle(painter, at, 10, rim, theme.PANEL)
         alone = Directivity(model="bands", bands=(band,))
         gains = radiated(alone, np.cos(np.radians(_ROUND)), np.array([band.hz]))
-        fill_polygon(
-            painter, polygon(7.5 * gains * marks.on_screen(_ROUND) + (at.x(), at.y())), colour
-        )
+        outline = 7.5 * gains * marks.on_screen(_ROUND) + (at.x(), at.y())
+        fill_polygon(painter, polygon(outline), colour)

@@ -103,9 +103,8 @@ class LibraryPanel(QWidget):
     def _make_controls(self) -> None:
         self.folders_menu = QMenu(self)
         self.folders_menu.aboutToShow.connect(self._list_folders)
-        self.folders_button = menu_button(
-            "", self.folders_menu, "The library's folders", "folder-outline"
-        )
+        tip = "The library's folders"
+        self.folders_button = menu_button("", self.folders_menu, tip, "folder-outline")
         self.play_button = button("", self._play_or_stop, "Play or stop (Right, Left)", "play")
         self.automatic = tick_box("Auto", lambda _: None, "Play each sound as it is selected")
         self.automatic.setChecked(True)
@@ -123,17 +122,8 @@ class LibraryPanel(QWidget):
         status = row(self.status, self.bar, self.cancel_button, self.notes_button)
         status.setFixedHeight(22)
         actions = row(self.play_button, self.automatic, None, self.follow_button, self.add_button)
-        self.setLayout(
-            vbox(
-                row(self.field, self.folders_button),
-                self.problem,
-                (self.results, 1),
-                actions,
-                status,
-                spacing=4,
-                margins=(6, 6, 6, 2),
-            )
-        )
+        parts = row(self.field, self.folders_button), self.problem, (self.results, 1), actions
+        self.setLayout(vbox(*parts, status, spacing=4, margins=(6, 6, 6, 2)))
         self.bar.setFixedWidth(90)
 
     def _claim_keys(self) -> None:

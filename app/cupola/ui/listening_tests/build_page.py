@@ -53,9 +53,8 @@ class BuildPage(QWidget):
         self._body = self._lay_out()
         scroll = QScrollArea(widgetResizable=True)
         scroll.setWidget(self._body)
-        foot = hbox(
-            (self.state, 1), row(self.copy, self.set_aside, self.run), margins=(10, 6, 10, 8)
-        )
+        buttons = row(self.copy, self.set_aside, self.run)
+        foot = hbox((self.state, 1), buttons, margins=(10, 6, 10, 8))
         self.setLayout(vbox((scroll, 1), foot, margins=(0, 0, 0, 0)))
         self.check = Latest(self)
         self.check.failed.connect(lambda cause: say(self.state, f"{cause.rstrip('.')}.", True))

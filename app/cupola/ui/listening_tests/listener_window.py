@@ -131,9 +131,8 @@ class ListenerWindow(QWidget):
         self._top = row(self.place, self._progress, None, self.keys, spacing=16)
         self._foot = row(self.play, rewind, pause, None, self.hint, self.next, spacing=12)
         self._pages = QStackedLayout()
-        self.setLayout(
-            vbox(self._top, self.trouble, (self._pages, 1), self._foot, margins=(24, 16, 24, 20))
-        )
+        parts = self._top, self.trouble, (self._pages, 1), self._foot
+        self.setLayout(vbox(*parts, margins=(24, 16, 24, 20)))
 
     def _begin(self) -> None:
         self.player.head.recentre()  # whoever presses a button is facing the screen

@@ -100,9 +100,8 @@ class Panorama(QWidget):
             )
             painter.fillRect(self.rect(), theme.GROUND)
             if self._frame:
-                painter.drawImage(
-                    QRectF(self.rect()), self._warper.image(self.viewport, self._frame)
-                )
+                seen = self._warper.image(self.viewport, self._frame)
+                painter.drawImage(QRectF(self.rect()), seen)
             painter.setPen(QPen(theme.GROUND, 2))
             painter.setBrush(theme.ACCENT)
             for ball in self.balls():

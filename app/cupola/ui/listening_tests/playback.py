@@ -120,6 +120,5 @@ class ConditionPlayer(QObject):
 
     def _send(self) -> None:
         heard = self._systems[self.chosen or 0]
-        self._playback.set_session(
-            self.rendered.page(self._stimulus, self._systems, heard, self._turn)
-        )
+        page = self.rendered.page(self._stimulus, self._systems, heard, self._turn)
+        self._playback.set_session(page)

@@ -68,10 +68,8 @@ class BedOverlay(TrackOverlay):
             begin_drag, reset = partial(self._moving_zone, index), partial(change, gain_db=0.0)
             middles.append(Grip(_centre(zone)[None], hint, begin_drag, reset, remove))
             hint = f"Zone {index + 1}: drag to set its width."
-            begin_drag, reset = (
-                partial(self._sizing_zone, index),
-                partial(change, width=Zone().width),
-            )
+            begin_drag = partial(self._sizing_zone, index)
+            reset = partial(change, width=Zone().width)
             edges.append(Grip(rim(_centre(zone), zone.width), hint, begin_drag, reset))
         return [*middles[::-1], self.place_grip("Drag to turn and tilt the bed."), *edges[::-1]]
 

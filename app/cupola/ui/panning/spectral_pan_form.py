@@ -40,9 +40,8 @@ class SpectralPanForm(QWidget):
         self._controls = TrackControls(studio)
         self.fields: dict[str, NumberField] = {}
         self.plot = SpectralPanPlot(studio)
-        self.model = Choice(
-            _MODELS, self._set_model, tip="Panning by frequency", name="Panning by frequency"
-        )
+        title = "Panning by frequency"
+        self.model = Choice(_MODELS, self._set_model, tip=title, name=title)
         self.model.setMinimumWidth(96)
         tip = "Turn the sinusoid, as it is at the playhead, into points to edit"
         self.convert = button("To Curve", self._convert, tip)

@@ -34,13 +34,8 @@ class MessageList(QWidget):
             "Only Ignored", self.refresh, "List only what had no effect", checkable=True
         )
         self.clear = button("Clear", self._clear, "Empty the list and the counts")
-        self.setLayout(
-            vbox(
-                (self.lines, 1),
-                row(self.counts, None, self.only_ignored, self.clear),
-                margins=(0, 0, 0, 0),
-            )
-        )
+        foot = row(self.counts, None, self.only_ignored, self.clear)
+        self.setLayout(vbox((self.lines, 1), foot, margins=(0, 0, 0, 0)))
         self._timer = QTimer(self, interval=_REFRESH_MS)
         self._timer.timeout.connect(self.refresh)
 

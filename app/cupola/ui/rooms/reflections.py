@@ -39,13 +39,8 @@ def paint_reflection(
     """Paint a dot: yellow if it was edited, hollow if it is muted, and ringed if selected."""
     colour = theme.WARNING if analysis.is_edited(index) else theme.ACCENT
     is_muted = analysis.is_muted(index)
-    paint_circle(
-        painter,
-        place,
-        radius,
-        QPen(colour if is_muted else theme.GROUND, 1),
-        theme.GROUND if is_muted else colour,
-    )
+    rim, fill = (colour, theme.GROUND) if is_muted else (theme.GROUND, colour)
+    paint_circle(painter, place, radius, QPen(rim, 1), fill)
     if index == analysis.selected:
         paint_circle(painter, place, radius + 2.5, QPen(theme.TEXT, 1.5))
 

@@ -255,9 +255,8 @@ class SceneView(QWidget):
         painter.drawPixmap(0, 0, self._backdrop(frame))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         self.overlays.paint(painter, frame, frame.named(self._hover))
-        floor.paint_listener(
-            painter, self.camera, head_axes(*head.angles) if head.is_turned else None
-        )
+        axes = head_axes(*head.angles) if head.is_turned else None
+        floor.paint_listener(painter, self.camera, axes)
         frame.paint(painter, self._studio.transport.meters, self._hover)
         if self.paths.is_drawing and frame.chosen:
             self.paths.pen.paint(painter, self.camera, frame.chosen)

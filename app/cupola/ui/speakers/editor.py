@@ -210,9 +210,8 @@ class LayoutEditor(QWidget):
         self.setLayout(vbox(splitter, margins=(0, 0, 0, 0)))
 
     def _menu_button(self, group: str) -> QToolButton:
-        return menu_button(
-            f"{group.capitalize()} ▾", self._menu(self._groups[group]), _MENU_TIPS[group]
-        )
+        menu = self._menu(self._groups[group])
+        return menu_button(f"{group.capitalize()} ▾", menu, _MENU_TIPS[group])
 
     def _menu(self, commands: Iterable[Command | None]) -> QMenu:
         menu = QMenu(self)

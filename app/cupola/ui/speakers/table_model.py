@@ -97,9 +97,8 @@ class SpeakerTableModel(QAbstractTableModel):
         return column.text(speaker) if column.applies(speaker) else ""
 
     def setData(self, index: Index, value: Any, role: int = _Role.EditRole) -> bool:
-        self.enter(
-            self.columns[index.column()], dict.fromkeys(self.rows_edited_with(index.row()), value)
-        )
+        values = dict.fromkeys(self.rows_edited_with(index.row()), value)
+        self.enter(self.columns[index.column()], values)
         return True
 
     def flags(self, index: Index) -> Qt.ItemFlag:

@@ -102,11 +102,8 @@ class Analyser(QObject):
 
     def sources(self) -> dict[int, GerzonVectors]:
         """Each source's rE and rV at the playhead, by track. They need no signal, nor `want`."""
-        markers, output, now = (
-            self._marker_cache.markers,
-            self._speakers(),
-            self._transport.position_s,
-        )
+        markers, output = self._marker_cache.markers, self._speakers()
+        now = self._transport.position_s
         if self._batch[0] != (markers, output):
             placed = {
                 index: (track, 1 + (index in markers.stereo))
@@ -200,12 +197,8 @@ class Analyser(QObject):
         """The binaural renderer, or None until its filters are designed."""
         session, hrtf = self._decoders.session(), self._preferences.monitor.hrtf
         rate, virtual = self._rate, self.is_on_speakers
-        key = (
-            session.order,
-            hrtf,
-            rate,
-            virtual and (self._marker_cache.markers.layout, session.decoding),
-        )
+        venue = virtual and (self._marker_cache.markers.layout, session.decoding)
+        key = session.order, hrtf, rate, venue
         if key != self._ears_key:
             self._forget(["ears"])
             self._ears_key, self._ear_filters, self.ears_problem = key, None, ""

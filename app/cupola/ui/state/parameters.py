@@ -138,9 +138,8 @@ class Parameters(QObject):
 
     def as_if_finished(self) -> Session:
         """The session with its passes ended. The document lacks the curves that lie ahead."""
-        return self._with(
-            {k: written.as_if_ended(self._latest_s) for k, written in self._passes.items()}
-        )
+        lanes = {key: each.as_if_ended(self._latest_s) for key, each in self._passes.items()}
+        return self._with(lanes)
 
     def _end(self, keys: Sequence[_Key]) -> None:
         self._write({key: self._passes.pop(key).ended(self._latest_s) for key in keys})

@@ -118,9 +118,8 @@ class BandRow(QWidget):
         super().__init__()
         self._edits = edits
         self.on = tick_box("Band 1", lambda on: edits.change(bypass=not on), "Untick to bypass it")
-        self.shape = Choice(
-            SHAPES.items(), edits.set_shape, tip="The shape of the selected band", name="Shape"
-        )
+        tip = "The shape of the selected band"
+        self.shape = Choice(SHAPES.items(), edits.set_shape, tip, "Shape")
         self.shape.setFixedWidth(92)
         self.entries = {
             "hz": entry(FREQUENCY, "Frequency", partial(self._set, "hz")),

@@ -115,9 +115,8 @@ class VideoLane(Surface):
         return Qt.CursorShape.OpenHandCursor
 
     def tip(self, point: QPointF) -> str:
-        return self._picture.problem or (
-            str(self._picture.video.file) if self._picture.video else ""
-        )
+        video = self._picture.video
+        return self._picture.problem or (str(video.file) if video else "")
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self._picture.show_requested.emit()

@@ -103,9 +103,8 @@ class ObjectsPanel(QWidget):
             spacing=6,
             margins=(10, 8, 10, 6),
         )
-        self.setLayout(
-            vbox((top, 1), following, self._osc_section(), spacing=0, margins=(0, 0, 0, 0))
-        )
+        parts = (top, 1), following, self._osc_section()
+        self.setLayout(vbox(*parts, spacing=0, margins=(0, 0, 0, 0)))
 
     def _buttons(self, *names: str) -> QWidget:
         buttons = [self.buttons[name] for name in names]

@@ -32,13 +32,8 @@ def paint_dot(
 ) -> None:
     """A round handle. One that `is_picked` has a bright rim."""
     ink = theme.GROUND if filled else colour
-    paint_circle(
-        painter,
-        at,
-        radius,
-        QPen(theme.TEXT if is_picked else ink, 1.4),
-        colour if filled else theme.faded(theme.GROUND, 0.85),
-    )
+    fill = colour if filled else theme.faded(theme.GROUND, 0.85)
+    paint_circle(painter, at, radius, QPen(theme.TEXT if is_picked else ink, 1.4), fill)
     painter.setBrush(Qt.BrushStyle.NoBrush)
     if text:
         painter.setPen(ink)

@@ -172,9 +172,8 @@ def examine(path: Path, head: bytes, stream: int = 1) -> ProbedSource:
         raise NoAudioError(path, cause) from error
     if not source.info.frames and cause != _NOT_AUDIO:
         raise NoAudioError(path, cause)
-    return ProbedSource(
-        opus.DemixedSource(source, demixing.matrix) if demixing else source, stated_s
-    )
+    demixed = opus.DemixedSource(source, demixing.matrix) if demixing else source
+    return ProbedSource(demixed, stated_s)
 
 
 def stream_count(path: Path) -> int:

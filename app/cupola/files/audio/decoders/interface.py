@@ -83,9 +83,8 @@ class SafeDecoder:
         # NaN fails both comparisons, so two passes clear the usual chunk.
         if not (samples.max() <= MAX_MAGNITUDE and samples.min() >= -MAX_MAGNITUDE):
             first = start + int((np.abs(samples) <= MAX_MAGNITUDE).all(axis=0).argmin())
-            self.first_invalid = (
-                first if self.first_invalid is None else min(first, self.first_invalid)
-            )
+            if self.first_invalid is None or first < self.first_invalid:
+                self.first_invalid = first
             samples[~np.isfinite(samples)] = 0
             np.clip(samples, -MAX_MAGNITUDE, MAX_MAGNITUDE, out=samples)
         return samples

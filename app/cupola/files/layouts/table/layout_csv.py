@@ -179,14 +179,7 @@ def layout_rows(layout: Layout) -> Iterator[Sequence[object]]:
             coefficients[channel] = matrix.rows[index] + sum(matrix.low_rows[index : index + 1], ())
     yield headings
     for s in layout.members:
-        cells = [
-            s.channel or None,
-            s.name,
-            s.azimuth,
-            s.elevation,
-            s.distance,
-            s.role,
-        ]
+        cells = [s.channel or None, s.name, s.azimuth, s.elevation, s.distance, s.role]
         cells += [s.gain_db, s.delay_ms, s.high_pass_hz, *map(_yes, (s.inverted, s.mute, s.solo))]
         row = [*cells, *whole, *coefficients.get(s.channel, ())]
         yield row + [None] * (len(headings) - len(row))

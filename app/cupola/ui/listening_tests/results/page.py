@@ -120,12 +120,8 @@ class ResultsPage(QWidget):
         self._stack.addWidget(self.message)
         self._stack.addWidget(self._sheet)
         left = self.open_button, self.back_button, self.screening
-        self.setLayout(
-            vbox(
-                row(*left, None, self.status, self.csv_button, self.html_button, spacing=8),
-                (self._stack, 1),
-            )
-        )
+        bar = row(*left, None, self.status, self.csv_button, self.html_button, spacing=8)
+        self.setLayout(vbox(bar, (self._stack, 1)))
         self._say(_READING)
 
     def _follow_model(self) -> None:
