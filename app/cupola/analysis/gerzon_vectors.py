@@ -124,11 +124,11 @@ class _RayNoises:
         parts = [Part(row, 0, count) for row, (_, count) in enumerate(sources)]
         self._output = output
         self._sources = SourcePanner(parts, tracks, np.ones(len(parts)), output, grid)
-        rays = self._sources.virtual_sources
-        self.owners = rays.owners
-        self._mixes = [pink_noise_mixes(own, grid) for own in rays.splits]
-        firsts = np.cumsum([0, *(len(own.offsets_deg) for own in rays.splits[:-1])])
-        self._phases = Curves([tracks[owner] for owner in rays.owners[firsts]], ["phase"])
+        virtual = self._sources.virtual_sources
+        self.owners = virtual.owners
+        self._mixes = [pink_noise_mixes(own, grid) for own in virtual.splits]
+        firsts = np.cumsum([0, *(len(own.offsets_deg) for own in virtual.splits[:-1])])
+        self._phases = Curves([tracks[owner] for owner in virtual.owners[firsts]], ["phase"])
         blocks = [np.ones(mix.shape[1:]) for mix in self._mixes]
         self._from_noises = sparse.block_diag(blocks, "csr", np.float32)
         self._steps: list[int] = []

@@ -100,7 +100,7 @@ def _image(output: Output, session: Session, track: Track, part: Part) -> Speake
         source = SourcePanner([part], [track], np.ones(1), output, grid)
         by_channel = np.split(source.gains.first(output), part.channels, axis=1)
         mixes = (pink_noise_mixes(own, grid)[0] for own in source.virtual_sources.splits)
-        gains = np.hstack([rays @ mix for rays, mix in zip(by_channel, mixes, strict=True)])
+        gains = np.hstack([virtual @ mix for virtual, mix in zip(by_channel, mixes, strict=True)])
     return _played(output, gains)
 
 

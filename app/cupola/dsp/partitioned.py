@@ -145,6 +145,8 @@ def _schedule(steps: int, outputs: int, bins: int) -> list[tuple[slice | None, s
 
 
 class _Stage:
+    """The partitions of one size."""
+
     def __init__(
         self, index: int, wiring: Indices, block: int, size: int, capacity: int, dtype: DTypeLike
     ) -> None:

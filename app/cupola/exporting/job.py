@@ -209,7 +209,7 @@ def _write_spooled(result: ExportResult, spool: Spool, advance: Advance) -> None
 
 
 def _write_adm(
-    plan: AdmPlan, draft: Path, written: dict[AdmPlan, "AdmReport"], advance: Advance
+    plan: AdmPlan, temporary: Path, written: dict[AdmPlan, "AdmReport"], advance: Advance
 ) -> None:
     from cupola.exporting.adm.master import (
         export_adm,  # its XML would slow every other export's start
@@ -225,7 +225,9 @@ def _write_adm(
     bits = plan.delivery.bits or 24
     try:
         written[plan] = export_adm(
-            plan.session, draft, span=plan.seconds, bits=bits, progress=progress
+            plan.session, temporary, span=plan.seconds, bits=bits, progress=progress
         )
     except FileError as error:
-        raise FileError(plan.path if error.path == draft else error.path, error.cause) from error
+        raise FileError(
+            plan.path if error.path == temporary else error.path, error.cause
+        ) from error

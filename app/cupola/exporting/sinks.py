@@ -118,12 +118,12 @@ class FileWriters:
             write(block[rows])
 
 
-def _writer(file: OutputFile, draft: Path, stack: ExitStack) -> Callable[[Samples], None]:
+def _writer(file: OutputFile, temporary: Path, stack: ExitStack) -> Callable[[Samples], None]:
     if not file.footage:
-        return stack.enter_context(AudioWriter(file.path, draft, file.encoding)).write
+        return stack.enter_context(AudioWriter(file.path, temporary, file.encoding)).write
     from cupola.files.video.writer import VideoWriter  # PyAV is slow to load
 
-    return stack.enter_context(VideoWriter(file.path, draft, file.encoding, file.footage)).write
+    return stack.enter_context(VideoWriter(file.path, temporary, file.encoding, file.footage)).write
 
 
 class _Chunks:

@@ -49,7 +49,7 @@ def plan_warnings(plan: ExportPlan | AdmPlan) -> PlanWarnings:
 
 
 def check_left_out(session: Session, arrangement: Arrangement) -> None:
-    """Raises CupolaError if a clip was left out for want of memory or of descriptors."""
+    """Raise CupolaError if a clip was left out for want of memory or of descriptors."""
     if not arrangement.problems:
         return
     _flaws({(clip.file, clip.stream) for track in session.tracks for clip in track.clips})

@@ -15,7 +15,7 @@ from cupola.spatial.ambisonics.localisation import MARGIN_S, Location, locate_in
 from cupola.spatial.coordinates import to_angles
 from cupola.spatial.layouts.layout import Layout
 
-RIVAL_DB = 3.0
+AMBIGUOUS_DB = 3.0
 _CLEAR = 0.3
 
 
@@ -93,7 +93,7 @@ def _doubts(location: Location) -> tuple[str, ...]:
     doubts = []
     if location.clarity < _CLEAR:
         doubts.append("The sound comes from all round, so its direction means little.")
-    if others := int((location.levels_db[1:] >= -RIVAL_DB).sum()):
+    if others := int((location.levels_db[1:] >= -AMBIGUOUS_DB).sum()):
         which = "Another peak is" if others == 1 else f"{others} other peaks are"
         doubts.append(f"{which} within 3 dB of the strongest. Check which is the sound you mean.")
     return tuple(doubts)

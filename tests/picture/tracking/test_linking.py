@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from cupola.picture.tracking.detections import Canvas, Detection
+from cupola.picture.tracking.detections import Detection, WorkingFrame
 from cupola.picture.tracking.linking import Linker
 from cupola.picture.tracking.track_merging import merge_tracklets
 
@@ -12,7 +12,7 @@ from cupola.picture.tracking.track_merging import merge_tracklets
 @pytest.mark.parametrize("meeting", [320, 640], ids=["in the middle", "on the seam"])
 def test_twins_who_cross_keep_their_identities(meeting, seed):
     canvas, random, histogram = (
-        Canvas(640, 320, wraps=True),
+        WorkingFrame(640, 320, wraps=True),
         np.random.default_rng(seed),
         np.ones(1),
     )
@@ -32,7 +32,7 @@ def test_twins_who_cross_keep_their_identities(meeting, seed):
 
 @pytest.mark.parametrize("side", [6, 40], ids=["a speck", "a smaller thing"])
 def test_a_thing_that_stands_before_another_for_long_stays_itself(side):
-    canvas, histogram = Canvas(640, 360, wraps=False), np.ones(1)
+    canvas, histogram = WorkingFrame(640, 360, wraps=False), np.ones(1)
     linker = Linker(canvas, outlines=True)
     for seconds in np.arange(140) / 10:
         x = 300 + 100 * (min(seconds - 2, 0) + max(seconds - 12, 0))

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from cupola.picture.tracking.detections import Canvas, Detection
+from cupola.picture.tracking.detections import Detection, WorkingFrame
 from cupola.picture.tracking.linking import Tracklet
 from cupola.picture.tracking.track_merging import merge_tracklets
 
-CANVAS = Canvas(640, 320, wraps=True)
+CANVAS = WorkingFrame(640, 320, wraps=True)
 
 
 def tracklet(start, end, x, speed=0, y=160, size=(40, 80), label="person"):

@@ -266,16 +266,16 @@ def test_a_tool_gets_places_and_an_overlay_gets_drops(mix, screen, document, ste
         def drop(self, data, pointer):
             spots.append(pointer)
 
-    spots, tool, desk = [], Noting(), mix.studio.picture
-    desk.add(tool)
-    desk.add(Left())
+    spots, tool, picture = [], Noting(), mix.studio.picture
+    picture.add(tool)
+    picture.add(Left())
     settle()
     click(mix.picture.dock.page.view.tool_buttons[tool])
     drag(screen, pixel(screen, 0, 0), pixel(screen, 90, 45))
     assert spots[0].place == pytest.approx((0.25, 0.25), abs=0.005)
     assert spots[0].direction == pytest.approx(to_vectors(90, 45), abs=0.02)
     press("Esc")
-    assert (desk.tool, document.is_modified) == (None, False)
+    assert (picture.tool, document.is_modified) == (None, False)
     drop(screen, stems / "Bass.wav", at=pixel(screen, 90, 0))
     drop(screen, stems / "Bass.wav", at=pixel(screen, -90, 0))
     assert (len(spots), len(document.session.tracks)) == (2, 4)

@@ -78,10 +78,10 @@ def export_adm(
     rooms = heard_rooms(session, arrangement)
     frames = _frames(arrangement, rooms, span)
     render = _ChannelRender(session, arrangement, rooms, frames, bits, progress)
-    with replacing(path) as draft, threadpool_limits(1):
-        render.write(draft)
+    with replacing(path) as temporary, threadpool_limits(1):
+        render.write(temporary)
         if render.turn_down_what_clips():
-            render.write(draft)
+            render.write(temporary)
     return AdmReport(
         file=path,
         channels=len(render.gains),

@@ -94,6 +94,8 @@ def read_adm(
 
 
 class _Builder:
+    """Makes tracks of an ADM file's objects, and notes what is `lost`."""
+
     def __init__(self, file: Path, seconds: float, at: float, mixed: MixSettings) -> None:
         self.lost: dict[str, list[str]] = {}
         self.order, self.mixed = 1, mixed

@@ -79,6 +79,8 @@ def adm_chunks(
 
 
 class _Writer:
+    """Writes the ADM elements of objects, and gathers their rows of `chna`."""
+
     def __init__(self, gains: Floats, ticks: int, rate: int, bits: int) -> None:
         self.chna: list[bytes] = []
         self._gains, self._ticks = gains, ticks

@@ -11,7 +11,7 @@ from cupola.errors import FileError
 def protect_inputs(
     outputs: Iterable[Path | None], inputs: Iterable[Path | None], what: str
 ) -> None:
-    """Raises FileError if an output is an input, under any spelling or through any link.
+    """Raise FileError if an output is an input, under any spelling or through any link.
 
     `what` names the inputs in the message, as in "the layout that is being read".
     """

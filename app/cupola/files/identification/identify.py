@@ -127,7 +127,7 @@ class _Clues:
 
 @lru_cache(maxsize=4096)
 def _identify(path: Path, absolute: Path, stamp: Stamp, stream: int) -> ChannelIdentity:
-    """`absolute` and `stamp` are here to key the cache."""
+    """The cached answer. `absolute` and `stamp` are here to key the cache."""
     found = declarations(path, stream)
     if probe(path, stream).channels <= 2:
         first = found[0] if found else Declaration((), BY_COUNT)

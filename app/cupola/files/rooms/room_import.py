@@ -98,7 +98,7 @@ def _preset(name: str, method: Method) -> Room:
 
 @lru_cache(maxsize=8)
 def _saved(path: Path, stamp: Stamp) -> Room:
-    """`stamp` is here to key the cache."""
+    """The room in a file. `stamp` is here to key the cache."""
     return read_room(path)
 
 

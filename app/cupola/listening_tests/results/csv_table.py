@@ -39,7 +39,7 @@ _NO_SCORES = re.compile(
 
 
 class AnswerTable(NamedTuple):
-    """`columns` gives the place of each field of a row.
+    """A table of answers, in which `columns` gives the place of each field of a row.
 
     In a wide table the scores are side by side, at `places`, and their headings are the names of
     what it runs `across`: systems, listeners or scales.

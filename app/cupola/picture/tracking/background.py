@@ -9,7 +9,7 @@ from cv2.typing import MatLike
 
 from cupola.arrays import Floats
 from cupola.files.video.reader import Pixels
-from cupola.picture.tracking.detections import Canvas
+from cupola.picture.tracking.detections import WorkingFrame
 
 _LEAST_CHANGE = 16
 _SQUARE = np.ones((3, 3), np.uint8)
@@ -65,7 +65,7 @@ class BackgroundModel:
         self._picture = np.asarray(cv2.convertScaleAbs(self._running), np.uint8)
         return mask, firm
 
-    def explains(self, canvas: Canvas, pixels: Pixels, box: Floats) -> bool:
+    def explains(self, canvas: WorkingFrame, pixels: Pixels, box: Floats) -> bool:
         """Whether a box only shows the background, in another light or shifted a little."""
         size = np.ceil(box[2:]).astype(int) + 4
         seen, around = (

@@ -13,7 +13,7 @@ import numpy as np
 
 from cupola.arrays import Floats, Indices
 from cupola.files.video.reader import Pixels
-from cupola.picture.tracking.detections import Canvas, area, moved
+from cupola.picture.tracking.detections import WorkingFrame, area, moved
 
 _SIDE = 36  # of a square box, in the template's pixels
 _MARGIN = 1.3  # the outline is all that a plain thing has
@@ -34,7 +34,7 @@ class _Match:
 class BoxTracker:
     """Follows one box through frames that come in order, forwards or backwards."""
 
-    def __init__(self, canvas: Canvas, seconds: float, pixels: Pixels, box: Floats) -> None:
+    def __init__(self, canvas: WorkingFrame, seconds: float, pixels: Pixels, box: Floats) -> None:
         self.seen_at, self._canvas, self._box = seconds, canvas, box
         self._velocity: Floats = np.zeros(2)
         self._is_missing = False

@@ -19,7 +19,7 @@ _MIDDLE = np.outer(np.hanning(_PATCH_SIZE[1] + 8)[4:-4], np.hanning(_PATCH_SIZE[
 
 
 @dataclass(frozen=True)
-class Canvas:
+class WorkingFrame:
     """The picture at the size at which it is worked on."""
 
     width: int
@@ -94,7 +94,7 @@ def union(box: Floats, other: Floats) -> Floats:
 
 
 def colour_histogram(
-    canvas: Canvas, pixels: Pixels, box: Floats, mask: Pixels | None = None
+    canvas: WorkingFrame, pixels: Pixels, box: Floats, mask: Pixels | None = None
 ) -> Floats:
     """The colours of a box's upper and lower half, as histograms that sum to 1 together."""
     red, green, blue = canvas.cut(pixels, box, _PATCH_SIZE).T.astype(np.intp) * _LEVELS // 256

@@ -13,7 +13,13 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from cupola.arrays import Floats
-from cupola.picture.tracking.detections import Canvas, Detection, area, hellinger_distance, moved
+from cupola.picture.tracking.detections import (
+    Detection,
+    WorkingFrame,
+    area,
+    hellinger_distance,
+    moved,
+)
 
 _PATIENCE_S = 1.0
 _LONGEST_HIDDEN_S = 8.0
@@ -72,7 +78,7 @@ class MergedBox:
 class Linker:
     """Links detections into tracklets. With `outlines`, one encloses all things that touch."""
 
-    def __init__(self, canvas: Canvas, outlines: bool) -> None:
+    def __init__(self, canvas: WorkingFrame, outlines: bool) -> None:
         self.tracklets: list[Tracklet] = []
         self.merged_boxes: list[MergedBox] = []
         self._canvas, self._outlines = canvas, outlines

@@ -6,7 +6,13 @@ import numpy as np
 from cupola.arrays import Floats
 from cupola.files.video.reader import Pixels
 from cupola.picture.tracking.background import BackgroundModel
-from cupola.picture.tracking.detections import Canvas, Detection, area, colour_histogram, union
+from cupola.picture.tracking.detections import (
+    Detection,
+    WorkingFrame,
+    area,
+    colour_histogram,
+    union,
+)
 from cupola.picture.tracking.shots import Shot, is_everywhere
 
 LABEL = "object"
@@ -19,7 +25,7 @@ _SQUARE = np.ones((3, 3), np.uint8)
 class MotionDetector:
     """Detects moving things by background subtraction, in one shot's frames in order."""
 
-    def __init__(self, canvas: Canvas, shot: Shot) -> None:
+    def __init__(self, canvas: WorkingFrame, shot: Shot) -> None:
         self._canvas, self._shot, self._background = canvas, shot, BackgroundModel(shot.samples)
 
     def detections(self, pixels: Pixels) -> list[Detection]:

@@ -20,7 +20,7 @@ from cupola.session.parts.picture import MAX_OBJECTS, SeenObject, Video, framing
 from cupola.spatial.video.framing import spans
 
 if TYPE_CHECKING:
-    from cupola.picture.tracking.detections import Canvas
+    from cupola.picture.tracking.detections import WorkingFrame
     from cupola.picture.tracking.linking import Tracklet
 
 Region = tuple[float, float, float, float]
@@ -175,7 +175,7 @@ class _FrameReader:
     """The frames of a video on a canvas. The caller may cancel at each, by `progress` raising."""
 
     def __init__(
-        self, video: Video, info: VideoInfo, canvas: "Canvas", progress: Progress | None
+        self, video: Video, info: VideoInfo, canvas: "WorkingFrame", progress: Progress | None
     ) -> None:
         self._reader = VideoReader(video.file, info)
         self._framing, self._size = framing_of(video), canvas.size
@@ -208,16 +208,16 @@ class _FrameReader:
             yield from reversed([f for f in self.frames(end - step, end, rate) if f.time < end])
 
 
-def _canvas(video: Video, info: VideoInfo, longest: int) -> "Canvas":
-    from cupola.picture.tracking.detections import Canvas
+def _canvas(video: Video, info: VideoInfo, longest: int) -> "WorkingFrame":
+    from cupola.picture.tracking.detections import WorkingFrame
 
     framing = framing_of(video)
     width, height = info.size(framing, longest)
     span = framing.coverage and spans(framing.coverage)[0]
-    return Canvas(max(width, 16), max(height, 16), framing.wraps, span)
+    return WorkingFrame(max(width, 16), max(height, 16), framing.wraps, span)
 
 
-def _travels(canvas: "Canvas", tracklet: "Tracklet") -> bool:
+def _travels(canvas: "WorkingFrame", tracklet: "Tracklet") -> bool:
     """Whether both sides of the box move, unlike a flickering screen or a swaying branch."""
     boxes = np.array(tracklet.boxes)[np.equal(tracklet.weights, 1)]
     # A shaking camera keeps uncovering things at the picture's edge.
@@ -228,7 +228,9 @@ def _travels(canvas: "Canvas", tracklet: "Tracklet") -> bool:
     return bool((np.minimum(*ranges) > needed).any())
 
 
-def _report(canvas: "Canvas", tracklets: list["Tracklet"], warnings: list[str]) -> TrackingReport:
+def _report(
+    canvas: "WorkingFrame", tracklets: list["Tracklet"], warnings: list[str]
+) -> TrackingReport:
     from cupola.picture.tracking.smoothing import seen_object
 
     if len(tracklets) > MAX_OBJECTS:

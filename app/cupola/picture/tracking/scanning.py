@@ -14,7 +14,13 @@ import numpy as np
 from cupola.arrays import Floats
 from cupola.files.video.info import VideoInfo
 from cupola.files.video.reader import Pixels
-from cupola.picture.tracking.detections import Canvas, Detection, area, colour_histogram, moved
+from cupola.picture.tracking.detections import (
+    Detection,
+    WorkingFrame,
+    area,
+    colour_histogram,
+    moved,
+)
 from cupola.picture.tracking.detector import Detector, LabelledBox
 from cupola.spatial.coordinates import local_axes, normalised, to_angles
 from cupola.spatial.video.framing import Framing, spans
@@ -52,7 +58,7 @@ class Scanner:
         if framing.coverage:
             sphere, span = Lens(coverage=framing.coverage), spans(framing.coverage)
             longest = round(side * max(max(span) / 90, 1))
-            self.canvas = Canvas(*info.size(framing, longest), framing.wraps, span[0])
+            self.canvas = WorkingFrame(*info.size(framing, longest), framing.wraps, span[0])
             # Something very near is larger than any pinhole view.
             if framing.wraps:
                 starts = (self.canvas.width * third // 3 for third in range(3))
@@ -61,7 +67,7 @@ class Scanner:
                 self._views = [_View(lambda pixels: pixels, lambda box: box, (False,) * 4, 0.5)]
             self._views += [self._pinhole(sphere, lens) for lens in _pinholes(sphere)]
         else:
-            self.canvas = Canvas(*info.size(framing, max(3 * side, 640)), wraps=False)
+            self.canvas = WorkingFrame(*info.size(framing, max(3 * side, 640)), wraps=False)
             self._views = [_View(lambda pixels: pixels, lambda box: box, (False,) * 4)]
             if max(info.size(framing)) >= 3 * side:
                 short, spare = min(self.canvas.size), np.array(self.canvas.size)
@@ -88,7 +94,7 @@ class Scanner:
         if before is not None and is_fresh and cv2.absdiff(thumbnail, before).max() < _CHANGE:
             return
         view.thumbnail, view.looked_at, view.found = thumbnail, seconds, []
-        own = Canvas(shown.shape[1], shown.shape[0], wraps=False)
+        own = WorkingFrame(shown.shape[1], shown.shape[0], wraps=False)
         for each in self._detector.detect(shown):
             margins = np.tile(each.box[:2], 2) + np.outer([-0.5, 0.5], each.box[2:]).ravel()
             margins = np.abs(margins / np.tile(own.size, 2) - [0, 0, 1, 1])

@@ -8,7 +8,7 @@ from scipy.ndimage import median_filter
 
 from cupola.arrays import Floats
 from cupola.dsp.thinning import corners
-from cupola.picture.tracking.detections import Canvas
+from cupola.picture.tracking.detections import WorkingFrame
 from cupola.session.parts.picture import SeenObject
 
 _PLACE_HZ, _SIZE_HZ = 0.9, 0.4  # a walker's arms swing faster than this
@@ -18,7 +18,7 @@ _TOLERANCE = 0.75
 
 
 def seen_object(
-    canvas: Canvas,
+    canvas: WorkingFrame,
     label: str,
     times: Sequence[float],
     boxes: Sequence[Floats],
@@ -50,7 +50,7 @@ def seen_object(
     return SeenObject(label=label, aspect=aspect, boxes=tuple(points))
 
 
-def _completed(canvas: Canvas, seconds: Floats, boxes: Floats) -> Floats:
+def _completed(canvas: WorkingFrame, seconds: Floats, boxes: Floats) -> Floats:
     """The boxes (n, 4), with those that the edge cuts off at the size they had when whole."""
     met, boxes = canvas.edges_met(boxes), boxes.copy()
     for axis in (0, 1):

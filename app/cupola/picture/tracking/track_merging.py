@@ -7,7 +7,7 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from cupola.arrays import Floats
-from cupola.picture.tracking.detections import Canvas, area, hellinger_distance, moved, union
+from cupola.picture.tracking.detections import WorkingFrame, area, hellinger_distance, moved, union
 from cupola.picture.tracking.linking import MergedBox, Tracklet, velocity, within
 
 _LONGEST_GAP_S = 5.0
@@ -17,7 +17,10 @@ _SHORTEST_S = 0.4
 
 
 def merge_tracklets(
-    canvas: Canvas, tracklets: Sequence[Tracklet], merged_boxes: Sequence[MergedBox], outlines: bool
+    canvas: WorkingFrame,
+    tracklets: Sequence[Tracklet],
+    merged_boxes: Sequence[MergedBox],
+    outlines: bool,
 ) -> list[Tracklet]:
     """Join and clean tracklets, which come and go in order of their first detection."""
     tracklets = [tracklet for tracklet in tracklets if len(tracklet.times) > 2 and tracklet.sure]
@@ -41,7 +44,7 @@ def merge_tracklets(
     return whole
 
 
-def _absorbs(canvas: Canvas, tracklet: Tracklet, piece: Tracklet) -> bool:
+def _absorbs(canvas: WorkingFrame, tracklet: Tracklet, piece: Tracklet) -> bool:
     """Grow a tracklet by one that keeps just above or below it, as a head does over a pale coat."""
     if piece.times[0] < tracklet.times[0] - 0.5 or piece.times[-1] > tracklet.times[-1] + 0.5:
         return False
@@ -72,7 +75,7 @@ def _distrust_overlaps(tracklet: Tracklet) -> None:
     tracklet.weights = np.where(is_odd, 1e-4, tracklet.weights).tolist()
 
 
-def _joined(canvas: Canvas, tracklets: Sequence[Tracklet]) -> dict[Tracklet, Tracklet]:
+def _joined(canvas: WorkingFrame, tracklets: Sequence[Tracklet]) -> dict[Tracklet, Tracklet]:
     """Append each tracklet to the one that it continues. Gives the root of each."""
     starts, links = [tracklet.times[0] for tracklet in tracklets], []
     for index, tracklet in enumerate(tracklets):
@@ -102,7 +105,7 @@ def _joined(canvas: Canvas, tracklets: Sequence[Tracklet]) -> dict[Tracklet, Tra
     return roots
 
 
-def _cost(canvas: Canvas, tracklet: Tracklet, later: Tracklet) -> float | None:
+def _cost(canvas: WorkingFrame, tracklet: Tracklet, later: Tracklet) -> float | None:
     gap = later.times[0] - tracklet.times[-1]
     unlike = hellinger_distance(tracklet.histogram, later.first_histogram)
     if tracklet.label != later.label or unlike > 0.55:
@@ -124,7 +127,7 @@ def _cost(canvas: Canvas, tracklet: Tracklet, later: Tracklet) -> float | None:
 
 
 def _placed(
-    canvas: Canvas, merged: MergedBox, roots: dict[Tracklet, Tracklet], outlines: bool
+    canvas: WorkingFrame, merged: MergedBox, roots: dict[Tracklet, Tracklet], outlines: bool
 ) -> list[tuple[Tracklet, float, Floats]]:
     """Where the members of a merged box are, now that it is known where they came out."""
     members = list(dict.fromkeys(roots[each] for each in merged.members if each in roots))

@@ -74,6 +74,8 @@ class BedPanner:
 
 
 class _FieldGains:
+    """The matrices that put an Ambisonic bed on the bus."""
+
     def __init__(self, part: Part, track: Track, output: Output) -> None:
         assert part.bed
         self._own = _own_matrix(part.bed, part.channels, track.bed)

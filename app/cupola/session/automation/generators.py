@@ -45,6 +45,8 @@ class Generator:
 
 @dataclass(frozen=True, kw_only=True)
 class _Turning(Generator):
+    """A movement of some `turns` round the listener."""
+
     turns: float = 1.0
     clockwise: bool = False
 

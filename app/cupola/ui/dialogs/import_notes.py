@@ -57,7 +57,7 @@ class ImportNotes:
             self._notices.post(_TOPIC, f"{file.name}: {first}", remedies)
 
     def _correction(self) -> Remedy:
-        """It is for all the files of the import that were guessed at alike."""
+        """A button that corrects all the files of the import that were guessed at alike."""
         first = self._guesses[0]
         wanted = first.alternative
         alike = [

@@ -20,7 +20,7 @@ _ROW_HEIGHT = 24
 
 
 class ListDialog(QDialog):
-    """`summary` says how things stand. The last column, for paths, takes the room that is left."""
+    """A table under a `summary`. The last column, for paths, takes the room that is left."""
 
     def __init__(self, parent: QWidget, title: str, headings: Sequence[str]) -> None:
         super().__init__(parent)

@@ -37,6 +37,8 @@ _PULLS = {"template": "the sharpness", "array": "the length", "bands": "the near
 
 @dataclass(eq=False)
 class _LobeDrag:
+    """A drag of a lobe's handle."""
+
     lobe: Lobe
     grip: QPointF  # from the pointer to the handle
     degrees: float

@@ -17,6 +17,8 @@ _FINE = 0.1
 
 @dataclass(eq=False)
 class _YawDrag:
+    """A drag that turns the source."""
+
     pointer: float
     degrees: float = 0.0
 

@@ -11,7 +11,7 @@ from cupola.analysis.gerzon_vectors import GerzonVectors
 from cupola.spatial.coordinates import normalised
 from cupola.ui import theme
 from cupola.ui.projections.camera import SPEAKER_SHELL_M, Camera
-from cupola.ui.state.markers import Marker
+from cupola.ui.state.markers import SourceMarker
 from cupola.ui.widgets.primitives import RIGHT, elided, paint_text
 from cupola.ui.widgets.shapes import polygon
 
@@ -29,7 +29,7 @@ def wording(vectors: GerzonVectors) -> str:
 def paint_arrows(
     painter: QPainter,
     camera: Camera,
-    markers: Sequence[Marker],
+    markers: Sequence[SourceMarker],
     sources: Mapping[int, GerzonVectors],
     mix: GerzonVectors | None,
     named: Collection[int],

@@ -11,7 +11,7 @@ from PySide6.QtGui import QColor, QFontMetrics, QImage, QPainter
 from cupola.arrays import Floats
 from cupola.ui import theme
 from cupola.ui.drawing.sources import DOT, HANDLE
-from cupola.ui.state.markers import Marker
+from cupola.ui.state.markers import SourceMarker
 from cupola.ui.widgets.primitives import paint_plate, paint_text, sprite
 
 _LONGEST = 120
@@ -28,7 +28,7 @@ _SLOTS = np.array(
 
 def paint_names(
     painter: QPainter,
-    markers: Sequence[Marker],
+    markers: Sequence[SourceMarker],
     at: Mapping[int, QPointF],
     wanted: Collection[int],
     avoided: Iterable[QPointF],
@@ -60,7 +60,7 @@ def paint_names(
     return np.hstack(taken)
 
 
-def bed_name_box(marker: Marker, at: QPointF) -> QRectF:
+def bed_name_box(marker: SourceMarker, at: QPointF) -> QRectF:
     """The box of a bed's name, to the right of its ring in the corner."""
     return QRectF(at.x(), at.y() - _HEIGHT / 2, _GAP + _text(marker.track.name, True)[1], _HEIGHT)
 

@@ -16,7 +16,7 @@ from cupola.ui import theme
 from cupola.ui.drawing.floor import paint_arrowhead, paint_glow
 from cupola.ui.drawing.speakers import subwoofer_pixels
 from cupola.ui.projections.camera import Camera
-from cupola.ui.state.markers import Kind, Marker
+from cupola.ui.state.markers import Kind, SourceMarker
 from cupola.ui.widgets.level_meter import deflection
 from cupola.ui.widgets.primitives import paint_circle, sprite
 from cupola.ui.widgets.shapes import polygon
@@ -31,7 +31,9 @@ _CROWD = 12
 _RING = np.linspace(0, 360, 49)
 
 
-def places(camera: Camera, markers: Sequence[Marker], layout: Layout | None) -> dict[int, QPointF]:
+def places(
+    camera: Camera, markers: Sequence[SourceMarker], layout: Layout | None
+) -> dict[int, QPointF]:
     """Each track's pixel, far ones first. Beds have no place, and are listed in a corner."""
     sources = [marker for marker in markers if marker.kind != "bed"]
     pixels, depths = camera.project(np.reshape([marker.point for marker in sources], (-1, 3)))
@@ -65,7 +67,7 @@ def _shared_offset(taken: int) -> QPointF:
 def paint_plumb_lines(
     painter: QPainter,
     camera: Camera,
-    markers: Sequence[Marker],
+    markers: Sequence[SourceMarker],
     at: Mapping[int, QPointF],
     selected: Collection[int],
 ) -> None:
@@ -82,7 +84,7 @@ def paint_plumb_lines(
 
 
 def paint_arcs(
-    painter: QPainter, camera: Camera, markers: Sequence[Marker], selected: Collection[int]
+    painter: QPainter, camera: Camera, markers: Sequence[SourceMarker], selected: Collection[int]
 ) -> None:
     """Paint stereo pairs' arcs. A crowd would bury the dots, so there only `selected` stand out."""
     pairs = [marker for marker in markers if marker.arc is not None]
@@ -103,7 +105,9 @@ def paint_arcs(
             paint_circle(painter, end, 2.6, None, _colour(name, is_heard))
 
 
-def paint_dot(painter: QPainter, marker: Marker, at: QPointF, peak: float, selected: bool) -> None:
+def paint_dot(
+    painter: QPainter, marker: SourceMarker, at: QPointF, peak: float, selected: bool
+) -> None:
     colour = _colour(marker.track.colour, marker.is_heard)
     shade = round(_SHADES * deflection(peak, -54, -12) ** 2)
     dot = _dot(colour.rgb(), marker.kind, shade, selected, painter.device().devicePixelRatioF())
@@ -145,7 +149,7 @@ def _dot(rgb: int, kind: Kind, shade: int, selected: bool, ratio: float) -> QIma
     return image
 
 
-def paint_halo(painter: QPainter, camera: Camera, marker: Marker, selected: bool) -> None:
+def paint_halo(painter: QPainter, camera: Camera, marker: SourceMarker, selected: bool) -> None:
     """Paint a source's spread, a cap of the sphere about the listener, as a glow and rings."""
     azimuth, elevation, distance = marker.place.tolist()
     colour, half = theme.track_colour(marker.track), np.radians(marker.spread / 2)
@@ -170,12 +174,12 @@ def paint_link(painter: QPainter, start: QPointF | None, end: QPointF) -> None:
         painter.drawLine(start, end)
 
 
-def front_handle(camera: Camera, marker: Marker) -> QPointF:
+def front_handle(camera: Camera, marker: SourceMarker) -> QPointF:
     """The pixel of a bed's arrow, short of the sources' sphere so as to cover none of them."""
     return in_view(camera, QPointF(*camera.project(marker.point * FRONT_M)[0].tolist()))
 
 
-def paint_front(painter: QPainter, camera: Camera, marker: Marker) -> None:
+def paint_front(painter: QPainter, camera: Camera, marker: SourceMarker) -> None:
     """Paint an arrow from the listener to a bed's front, and the bed's horizon."""
     colour, at = theme.track_colour(marker.track), front_handle(camera, marker)
     axes = roll_axes(marker.track.bed.roll) @ local_axes(*marker.place[:2])

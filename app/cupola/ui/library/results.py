@@ -40,6 +40,8 @@ def facts_of(sound: Sound) -> str:
 
 
 class _SoundListModel(QAbstractListModel):
+    """The sounds that were found, as Qt lists them."""
+
     def __init__(self) -> None:
         super().__init__()
         self.sounds: list[Sound] = []
@@ -62,6 +64,8 @@ class _SoundListModel(QAbstractListModel):
 
 
 class _RowDelegate(QStyledItemDelegate):
+    """Paints one sound of the list."""
+
     def __init__(self, view: "ResultList") -> None:
         super().__init__(view)
         self._view = view

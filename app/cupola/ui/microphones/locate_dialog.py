@@ -4,7 +4,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
 from cupola.arrays import Floats
-from cupola.microphones.localisation import RIVAL_DB, Localisation
+from cupola.microphones.localisation import AMBIGUOUS_DB, Localisation
 from cupola.session.beds.rotation import turned_to
 from cupola.session.edits import with_tracks
 from cupola.spatial.coordinates import to_angles
@@ -73,7 +73,7 @@ class LocateDialog(BedDialog):
             azimuth, elevation = self._heard_at(number)
             texts = AZIMUTH.text(azimuth), ELEVATION.text(elevation), GAIN.text(peak.level_db)
             self.peaks.addTopLevelItem(item := QTreeWidgetItem([str(number + 1), *texts]))
-            if number and peak.level_db >= -RIVAL_DB:
+            if number and peak.level_db >= -AMBIGUOUS_DB:
                 item.setForeground(3, theme.WARNING)
         self._choose(chosen)
         self._show_choice()

@@ -19,6 +19,8 @@ _SHARES = [360, 660]
 
 
 class _DetachedWindow(QDialog):
+    """The picture in a window of its own."""
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
         event.ignore()  # Esc would close it, in the middle of a screening
 

@@ -18,7 +18,7 @@ from cupola.ui.drawing.paths import has_path, sample_times
 from cupola.ui.drawing.readouts import readout
 from cupola.ui.drawing.sources import DOT, paint_dot
 from cupola.ui.projections.picture import PictureProjection
-from cupola.ui.state.markers import Marker
+from cupola.ui.state.markers import SourceMarker
 from cupola.ui.state.picture_tools import Overlay, PointerPosition, paint_path
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.shapes import as_array
@@ -34,7 +34,7 @@ _HINT = "Drag it onto what makes the sound  ·  Shift-drag: up and down  ·  Whe
 class _Hold:
     """One press on a source. It also stands for the drag in the history."""
 
-    marker: Marker
+    marker: SourceMarker
     grip: Floats
     turned: float = 0.0
     has_moved: bool = False
@@ -164,7 +164,7 @@ class SourcesOverlay(Overlay):
             self._wheeling = (pointer.pixel, self._document.session), gesture, moved
         return True
 
-    def _under(self, pointer: PointerPosition) -> Marker | None:
+    def _under(self, pointer: PointerPosition) -> SourceMarker | None:
         """The source under the pointer. Of those that lie on each other, a selected one."""
         selected = self._document.selected_tracks
         near = [

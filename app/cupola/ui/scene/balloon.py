@@ -16,7 +16,7 @@ from cupola.ui import theme
 from cupola.ui.drawing.floor import paint_arrowhead
 from cupola.ui.drawing.sources import DOT, in_view
 from cupola.ui.projections.camera import Camera
-from cupola.ui.state.markers import Marker
+from cupola.ui.state.markers import SourceMarker
 from cupola.ui.widgets.primitives import fill_polygon, paint_circle, sprite
 from cupola.ui.widgets.shapes import polygon
 
@@ -46,7 +46,7 @@ def arrow_tip(camera: Camera, axis: Floats, at: QPointF) -> QPointF:
     return at + QLineF.fromPolar(DOT + 3 + shaft.length(), shaft.angle()).p2()
 
 
-def paint_arrow(painter: QPainter, camera: Camera, marker: Marker, at: QPointF) -> None:
+def paint_arrow(painter: QPainter, camera: Camera, marker: SourceMarker, at: QPointF) -> None:
     assert marker.axis is not None
     colour = theme.faded(theme.track_colour(marker.track), 0.9 if marker.is_heard else 0.4)
     shaft = QLineF(at, arrow_tip(camera, marker.axis, at))
@@ -56,7 +56,7 @@ def paint_arrow(painter: QPainter, camera: Camera, marker: Marker, at: QPointF) 
 
 
 def paint_balloon(
-    painter: QPainter, camera: Camera, marker: Marker, at: QPointF, seconds: float
+    painter: QPainter, camera: Camera, marker: SourceMarker, at: QPointF, seconds: float
 ) -> None:
     """Paint the balloon, whose radius is the gain in the third of an octave about `HERTZ`.
 
@@ -85,7 +85,7 @@ def paint_balloon(
     painter.restore()
 
 
-def paint_knob(painter: QPainter, camera: Camera, marker: Marker, at: QPointF) -> None:
+def paint_knob(painter: QPainter, camera: Camera, marker: SourceMarker, at: QPointF) -> None:
     """Paint the handle on the axis, hollow while it points away from the eye."""
     assert marker.axis is not None
     end, colour = knob(camera, marker.axis, at), theme.track_colour(marker.track)

@@ -19,7 +19,7 @@ from cupola.ui.drawing import floor, labels, sources, speakers
 from cupola.ui.drawing.paths import POINT, ScenePath
 from cupola.ui.projections.camera import Camera
 from cupola.ui.scene import balloon
-from cupola.ui.state.markers import Marker, Markers
+from cupola.ui.state.markers import Markers, SourceMarker
 from cupola.ui.widgets.painting import paint_listening_point
 from cupola.ui.widgets.shapes import as_array
 
@@ -56,11 +56,11 @@ class SceneFrame:
     held_point: int | None = None
 
     @property
-    def markers(self) -> list[Marker]:
+    def markers(self) -> list[SourceMarker]:
         return self.tracks.at(self.seconds)
 
     @property
-    def chosen(self) -> Marker | None:
+    def chosen(self) -> SourceMarker | None:
         return self.markers[self.selected[-1]] if self.selected else None
 
     @cached_property
@@ -174,7 +174,9 @@ class SceneFrame:
         pixels = speakers.speaker_pixels(self.camera, layout)[0].T if layout else np.zeros((2, 0))
         return np.vstack([pixels - 8, pixels + 8])
 
-    def _paint_about(self, painter: QPainter, chosen: Marker, hover: HitTarget | None) -> None:
+    def _paint_about(
+        self, painter: QPainter, chosen: SourceMarker, hover: HitTarget | None
+    ) -> None:
         at = self.places[chosen.index]
         for index in with_linked_tracks(self.tracks.session, [chosen.index]):
             marker = self.markers[index]

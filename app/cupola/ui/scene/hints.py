@@ -6,7 +6,7 @@ from cupola.session.mixing.groups import with_linked_tracks
 from cupola.session.model import Session, Track
 from cupola.ui.scene.balloon import HERTZ
 from cupola.ui.scene.frame import HitTarget, Part
-from cupola.ui.state.markers import Marker
+from cupola.ui.state.markers import SourceMarker
 from cupola.ui.widgets.quantity import PARAMETERS, clock
 
 GESTURES = {
@@ -44,7 +44,7 @@ _OF_PARTS: dict[Part, str] = {
 }
 
 
-def about(target: HitTarget, marker: Marker, session: Session) -> str:
+def about(target: HitTarget, marker: SourceMarker, session: Session) -> str:
     track, hint = marker.track, _OF_PARTS[target.part]
     if target.part in ("waypoint", "path"):
         return f"{clock(target.seconds)}  ·  {hint}{bypassed(track)}"

@@ -10,7 +10,7 @@ from cupola.session.automation.waypoints import free_parameters
 from cupola.session.edits import change_tracks
 from cupola.ui.drawing.paths import has_path
 from cupola.ui.feature import Command
-from cupola.ui.scene.path_generator import KINDS, GeneratorDialog
+from cupola.ui.scene.path_generator import KINDS, PathDialog
 from cupola.ui.scene.pen import Pen
 from cupola.ui.state.studio import Studio
 
@@ -25,7 +25,7 @@ class PathCommands(QObject):
     def __init__(self, studio: Studio, scene: QWidget) -> None:
         super().__init__(scene)
         self.pen = Pen(studio)
-        self.dialog = GeneratorDialog(studio, scene)
+        self.dialog = PathDialog(studio, scene)
         self.menu = QMenu(scene)
         self._studio, self._document = studio, studio.document
         generators = [

@@ -72,7 +72,7 @@ _PLACES = {
 }
 
 
-class GeneratorDialog(QDialog):
+class PathDialog(QDialog):
     """The dialog that generates a path. Its preview is the edit, which Cancel takes back.
 
     The window stays in use, to play and to look round. Any other edit there keeps the preview,

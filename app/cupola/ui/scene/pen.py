@@ -21,7 +21,7 @@ from cupola.spatial.sources.distance import NEAR
 from cupola.ui import theme
 from cupola.ui.projections.camera import Camera
 from cupola.ui.scene.card import Card
-from cupola.ui.state.markers import Marker
+from cupola.ui.state.markers import SourceMarker
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.controls import Choice
 from cupola.ui.widgets.primitives import paint_circle
@@ -101,12 +101,12 @@ class Pen(Card):
             return span_from(loop[0], loop[1] - loop[0])
         return span_from(self._studio.transport.position_s, self._seconds)
 
-    def surface(self, camera: Camera, marker: Marker) -> DrawingSurface:
+    def surface(self, camera: Camera, marker: SourceMarker) -> DrawingSurface:
         if self._stroke:
             return self._stroke[0]
         return DrawingSurface(camera, marker.point, bool(self.shape.value))
 
-    def put_down(self, camera: Camera, marker: Marker, pixel: Floats) -> None:
+    def put_down(self, camera: Camera, marker: SourceMarker, pixel: Floats) -> None:
         self.duration.commit()
         self._stroke = self.surface(camera, marker), self.span(), [pixel]
 
@@ -130,7 +130,7 @@ class Pen(Card):
         document.edit("Draw path", drawn)
         return True
 
-    def paint(self, painter: QPainter, camera: Camera, marker: Marker) -> None:
+    def paint(self, painter: QPainter, camera: Camera, marker: SourceMarker) -> None:
         colour = theme.track_colour(marker.track)
         self.surface(camera, marker).paint(painter, colour)
         if self._stroke:

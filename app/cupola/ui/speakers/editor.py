@@ -17,7 +17,7 @@ from cupola.ui.speakers.columns import speaker_columns
 from cupola.ui.speakers.commands import SpeakerCommands
 from cupola.ui.speakers.editable_view import EditableLayoutView
 from cupola.ui.speakers.generator import GeneratorDialog
-from cupola.ui.speakers.table import SpeakerTable
+from cupola.ui.speakers.table import SpeakerTableView
 from cupola.ui.speakers.venue_files import VenueFiles
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.boxes import vbox
@@ -57,7 +57,7 @@ class LayoutEditor(QWidget):
         self._studio, self._model, self._files = studio, studio.speakers, files
         self._shell = shell
         self._edits = SpeakerCommands(self._model)
-        self.table = SpeakerTable(studio, speaker_columns(self._model))
+        self.table = SpeakerTableView(studio, speaker_columns(self._model))
         self.view = EditableLayoutView(studio)
         self.name = TextEntry()
         self.name.setAccessibleName("Name")

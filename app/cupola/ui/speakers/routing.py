@@ -18,7 +18,7 @@ from cupola.ui.speakers import columns
 from cupola.ui.speakers.columns import CROSSOVER, DELAY, RADIUS, TRIM, Column, Entry
 from cupola.ui.speakers.patch import Patch, repatched
 from cupola.ui.speakers.pink_noise_controls import PinkNoiseControls
-from cupola.ui.speakers.table import SpeakerTable
+from cupola.ui.speakers.table import SpeakerTableView
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.boxes import hbox, scrolling, vbox
 from cupola.ui.widgets.controls import button, label, row
@@ -44,7 +44,7 @@ class RoutingPanel(QWidget):
         self.offset.setToolTip("Put every output on the channel of its own number plus this")
         tip = "Put every output on the channel of its own number"
         self.reset_button = button("Reset", partial(self._repatch, {}), tip)
-        self.table = SpeakerTable(studio, self._columns())
+        self.table = SpeakerTableView(studio, self._columns())
         self.warning = label(role="warning", wrap=True)
         self.align = QCheckBox("Align delay and level from distance")
         self.align.setToolTip("Delay the nearer speakers and turn them down, to match the farthest")

@@ -19,7 +19,7 @@ _MOVES = (Qt.Key.Key_Left, Qt.Key.Key_Right, Qt.Key.Key_Home, Qt.Key.Key_End, Qt
 _PASSED_ON = (Qt.Key.Key_Space, Qt.Key.Key_Delete, Qt.Key.Key_Backspace, Qt.Key.Key_Escape)
 
 
-class SpeakerTable(QTableView):
+class SpeakerTableView(QTableView):
     """A sortable table of speakers. What is typed in one selected row goes to all of them."""
 
     def __init__(self, studio: Studio, columns: Sequence[Column]) -> None:

@@ -27,7 +27,7 @@ _ARC = np.linspace(0.5, -0.5, 13)
 
 
 @dataclass(frozen=True, eq=False)
-class Marker:
+class SourceMarker:
     """A track at a `place` (azimuth, elevation, distance), which is a `point` in metres.
 
     That of a bed is its front. A stereo pair has an `arc` (points, 3) from its left to its right,
@@ -80,9 +80,9 @@ class Markers:
         self.stereo = {index for index in sources if 2 in channels[index]}
         self._directive = [index for index, track in sources.items() if active_directivity(track)]
         self._orientations = Orientations([sources[index] for index in self._directive])
-        self._latest: tuple[float, list[Marker]] | None = None
+        self._latest: tuple[float, list[SourceMarker]] | None = None
 
-    def at(self, seconds: float) -> list[Marker]:
+    def at(self, seconds: float) -> list[SourceMarker]:
         if self._latest is None or self._latest[0] != seconds:
             self._latest = seconds, self._placed(np.array([seconds]))
         return self._latest[1]
@@ -92,7 +92,7 @@ class Markers:
         frames = self._orientations.references(np.array([seconds]))[0]
         return np.asarray(frames[self._directive.index(index)])
 
-    def _placed(self, moment: Floats) -> list[Marker]:
+    def _placed(self, moment: Floats) -> list[SourceMarker]:
         self._curves = self._curves or Curves(self.session.tracks, (*PLACE, "width", "spread"))
         values = self._curves.at(moment)[:, 0].T
         for row, track, kind in zip(values, self.session.tracks, self.kinds, strict=True):
@@ -110,7 +110,7 @@ class Markers:
         pointing = self._orientations.axes(moment)[0] if self._directive else []
         axes = dict(zip(self._directive, pointing, strict=True))
         return [
-            Marker(
+            SourceMarker(
                 index,
                 track,
                 self.kinds[index],

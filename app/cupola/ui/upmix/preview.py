@@ -34,11 +34,15 @@ _ChunkKeys = dict[ClipKey, ChunkKey]
 
 
 class _Chunk(NamedTuple):
+    """A rendered stretch of the preview."""
+
     file: Path
     settings: Upmixing
 
 
 class _Level(NamedTuple):
+    """A trim, with what it was worked out for."""
+
     trim_db: float
     basis: tuple[Upmixing, LevelReference]
 
