@@ -7,7 +7,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QMimeData, Qt, QTimer
 from PySide6.QtGui import QAction, QDragEnterEvent, QDropEvent, QShowEvent
-from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QStackedLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QBoxLayout, QSizePolicy, QStackedLayout, QWidget
 
 from cupola.dsp.levels import SILENT_DB
 from cupola.files.audio.reader import AUDIO_SUFFIXES
@@ -24,6 +24,7 @@ from cupola.ui.rooms.shaping import ShapingControls
 from cupola.ui.rooms.waveform import WaveformView
 from cupola.ui.state.rooms import SUFFIX
 from cupola.ui.state.studio import Studio
+from cupola.ui.widgets.boxes import vbox
 from cupola.ui.widgets.controls import button, label, plain_tip, row
 
 _EMPTY = (
@@ -87,7 +88,7 @@ class RoomEditor(QWidget):
             _column(self.chart, self.figures),
             spacing=10,
         )
-        if isinstance(line := views.layout(), QHBoxLayout):
+        if isinstance(line := views.layout(), QBoxLayout):
             for place, stretch in enumerate((0, 10, 7, 7)):
                 line.setStretch(place, stretch)
         another = button("Choose Another File…", self._adding.replace, "Keep its tracks and edits")
@@ -150,9 +151,8 @@ class RoomEditor(QWidget):
 
 def _column(*parts: QWidget | None, spacing: int = 4) -> QWidget:
     """Widgets one above the other. None is a stretch."""
-    holder = row(*parts, spacing=spacing)
-    if isinstance(layout := holder.layout(), QHBoxLayout):
-        layout.setDirection(QVBoxLayout.Direction.TopToBottom)
+    holder = QWidget()
+    holder.setLayout(vbox(*parts, spacing=spacing, margins=(0, 0, 0, 0)))
     return holder
 
 

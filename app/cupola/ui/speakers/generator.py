@@ -70,9 +70,10 @@ class GeneratorDialog(LayoutPreviewDialog):
         return Layout(f"{'Dome' if len(layers) > 1 else 'Ring'} of {len(speakers)}", speakers)
 
     def _add_field(self, name: str, quantity: Quantity, then: Callable[[], None]) -> NumberField:
-        field = NumberField(quantity, name, lambda *_: then(), tip=_TIPS[name])
+        field = NumberField(quantity, name, tip=_TIPS[name])
         field.show_value(quantity.default)
         field.edited.connect(lambda value, _: field.show_value(value))
+        field.edited.connect(lambda *_: then())
         self.form.addRow(name, field)
         return field
 
