@@ -44,7 +44,7 @@ def live(designs):
     send, room = circling_send(), RoomConvolver(ORDER, RATE, BLOCK)
     window, loads = noise(SOURCES, BLOCK + 2 * FftGrid(RATE).lookahead), []
     for index in range(SECONDS * RATE // BLOCK // CYCLE * CYCLE):
-        room.want(designs[index // 37 % len(designs)])
+        room.set_design(designs[index // 37 % len(designs)])
         seconds = (index * BLOCK + np.arange(0, BLOCK + 1, STEP)) / RATE
         began = time.thread_time()
         room.process(send.process(window, seconds))
@@ -54,7 +54,7 @@ def live(designs):
 
 def offline(block):
     room, send = RoomConvolver(ORDER, RATE, block), noise(send_channels(ORDER), block)
-    room.want(design_room(CHURCH, ORDER, RATE, block))
+    room.set_design(design_room(CHURCH, ORDER, RATE, block))
     count, began = 3 * SECONDS * RATE // block, time.thread_time()
     for _ in range(count):
         room.process(send)
