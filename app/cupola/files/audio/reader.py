@@ -88,9 +88,9 @@ def _stream_count(path: Path, absolute: Path, stamp: Stamp) -> int:
     head, _ = _head(path)
     if _ONE_STREAM.match(head) or ogg.has_one_stream(head):
         return 1
-    from cupola.files.audio.decoders import ffmpeg
+    from cupola.files.audio.decoders import ffmpeg_probe
 
-    return ffmpeg.stream_count(path)
+    return ffmpeg_probe.stream_count(path)
 
 
 def seeks_exactly(path: Path, stream: int = 1) -> bool:
@@ -113,9 +113,9 @@ def _examine(
         # Behind a tag, libsndfile cannot seek to the end of a FLAC file.
         examined = None if start or stream > 1 else sndfile.examine(path, head)
         if examined is None:
-            from cupola.files.audio.decoders import ffmpeg  # PyAV is slow to load
+            from cupola.files.audio.decoders import ffmpeg_probe  # PyAV is slow to load
 
-            examined = ffmpeg.examine(path, head, stream)
+            examined = ffmpeg_probe.examine(path, head, stream)
         source, stated_s = examined
         check_limits(path, source.info)
     except NoAudioError as error:
