@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cupola.cli.media import opened, protect_session
+from cupola.cli.media import check_session_output, opened, protect_session
 from cupola.cli.terminal import progress_bar, report, termination_as_interrupt, warn
 from cupola.errors import CupolaError, FileError
 from cupola.phrases import counted
@@ -27,14 +27,11 @@ def automix(options: Namespace) -> None:
     from cupola.automix.run import automix_session
     from cupola.files.disk.overwriting import protect_inputs
     from cupola.files.layouts.layout_file import layout_path
-    from cupola.files.sessions.session_file import SUFFIX, save_with_backup
+    from cupola.files.sessions.session_file import save_with_backup
     from cupola.session.edits import track_name
 
-    if options.output.suffix.lower() != SUFFIX:
-        raise FileError(options.output, f"the result is a session, and its name ends in {SUFFIX}")
+    check_session_output(options.output)
     protect_session(options.session, options.output)
-    if not options.output.absolute().parent.is_dir():
-        raise FileError(options.output, "there is no such folder")
     protect_inputs([options.output], [options.hrtf, layout_path(options.layout)], "being read")
     session, notes = opened(options.session)
     settings = _settings(options, session)

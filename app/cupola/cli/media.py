@@ -80,6 +80,15 @@ def opened(path: Path) -> tuple["Session", list[str]]:
     return relinked(session, links), [note]
 
 
+def check_session_output(output: Path) -> None:
+    from cupola.files.sessions.session_file import SUFFIX
+
+    if output.suffix.lower() != SUFFIX:
+        raise FileError(output, f"the result is a session, and its name ends in {SUFFIX}")
+    if not output.absolute().parent.is_dir():
+        raise FileError(output, "there is no such folder")
+
+
 def protect_session(path: Path, output: Path) -> None:
     """Refuse to replace a backup that is being read. A session may be updated in place."""
     from cupola.files.disk.overwriting import protect_inputs

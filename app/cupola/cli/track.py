@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cupola.cli.automix import track_index
+from cupola.cli.media import check_session_output
 from cupola.cli.terminal import progress_bar, report, termination_as_interrupt, warn
 from cupola.errors import CupolaError, FileError
 from cupola.phrases import counted
@@ -92,7 +93,6 @@ def add_track_options(parser: ArgumentParser) -> None:
 
 def _check(options: Namespace, is_tracked: bool) -> None:
     from cupola.files.disk.overwriting import protect_inputs
-    from cupola.files.sessions.session_file import SUFFIX
     from cupola.session.parts.picture import MAX_FIELD_OF_VIEW, MIN_FIELD_OF_VIEW
 
     if options.fov is not None and not MIN_FIELD_OF_VIEW <= options.fov <= MAX_FIELD_OF_VIEW:
@@ -107,10 +107,8 @@ def _check(options: Namespace, is_tracked: bool) -> None:
         raise CupolaError("--on needs the session that has the track, as -o.")
     if is_tracked and (options.model or options.box):
         raise FileError(options.video, "is a session; to track more, give its video, and it as -o")
-    if options.output and options.output.suffix.lower() != SUFFIX:
-        raise FileError(options.output, f"the result is a session, and its name ends in {SUFFIX}")
-    if options.output and not options.output.absolute().parent.is_dir():
-        raise FileError(options.output, "there is no such folder")
+    if options.output:
+        check_session_output(options.output)
     # A session may be its own output: the command adds to it.
     protect_inputs(
         [options.output], [options.model, None if is_tracked else options.video], "being read"

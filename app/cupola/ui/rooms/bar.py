@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QMenu, QToolButton, QWidget
+from PySide6.QtWidgets import QMenu, QWidget
 
 from cupola.room.conventions import NAMES
 from cupola.room.model import PRESETS, Method, Room
@@ -14,7 +14,7 @@ from cupola.ui.rooms.adding import RoomAdding
 from cupola.ui.rooms.figures import CHARTS
 from cupola.ui.state.studio import Studio
 from cupola.ui.widgets.boxes import hbox
-from cupola.ui.widgets.controls import Choice, button, label, row
+from cupola.ui.widgets.controls import Choice, button, label, menu_button, row
 from cupola.ui.widgets.text_entry import open_entry
 
 _METHODS: dict[Method, tuple[str, str]] = {
@@ -40,9 +40,13 @@ class RoomBar(QWidget):
         self.rooms.chosen.connect(studio.rooms.select)
         tip = "Mute the room, to hear the mix dry"
         self.mute = button("M", self._toggle_mute, tip, role="mute", checkable=True)
-        self.add = _menu_button("plus", "Add an impulse response, a room file or a preset")
+        self.add = menu_button(
+            "", QMenu(self), "Add an impulse response, a room file or a preset", "plus"
+        )
         self.add.menu().addActions([actions[name] for name in _ADDING])
-        self.more = _menu_button("dots-horizontal", "Replace, rename, save or remove this room")
+        self.more = menu_button(
+            "", QMenu(self), "Replace, rename, save or remove this room", "dots-horizontal"
+        )
         self.sources = self.more.menu().addMenu("Replace With")
         self.sources.addAction("An Impulse Response or Room…", partial(adding.replace, None))
         for preset in PRESETS:
@@ -105,10 +109,3 @@ def _choice(tip: str, letters: int) -> Choice:
     choice.setMinimumContentsLength(letters)
     choice.setMinimumWidth(90)  # so that a narrow panel squeezes these, and not the buttons
     return choice
-
-
-def _menu_button(icon: str, tip: str) -> QToolButton:
-    made = button("", lambda: None, tip, icon)
-    made.setMenu(QMenu(made))
-    made.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-    return made
